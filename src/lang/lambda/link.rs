@@ -1,0 +1,223 @@
+//! Makes one term of a module into a closed program: binds the definitions that it needs, and
+//! numbers its variables.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use super::Dialect;
+use super::resolve::{FUNCTIONS, Module};
+use super::term::{BinderId, Constant, DeBruijn, Form, Name, Sugar, Term, TermId, Terms};
+use crate::lang::text::nearest;
+use crate::lang::{Diagnostic, Inheritance, Parsed, Span, deeper};
+
+/// More warnings than this would bury the result.
+const MAX_WARNINGS: usize = 10;
+
+/// Abbreviations that use each other can double a program at every line.
+const MAX_EXPANDED_NODES: usize = 1 << 22;
+
+/// A closed term with de Bruijn indices. Parts are added before the term that holds them.
+#[derive(Debug)]
+pub struct Program {
+    pub terms: Terms,
+    pub root: TermId,
+    pub module: Arc<Module>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub fn link(module: &Arc<Module>, root: TermId, inheritance: Inheritance) -> Parsed<Program> {
+    let mut linker = Linker {
+        module,
+        terms: Terms::default(),
+        scope: Vec::new(),
+        bound: HashMap::new(),
+        expanding: HashSet::new(),
+        free: HashSet::new(),
+        warnings: Vec::new(),
+        inheritance,
+    };
+    let groups = if module.dialect == Dialect::Objects { Vec::new() } else { groups(module, root) };
+    let root = linker.under(&groups, root)?;
+    Ok(Program { terms: linker.terms, root, module: module.clone(), warnings: linker.warnings })
+}
+
+/// Definitions that need each other.
+struct Group {
+    members: Vec<BinderId>,
+    recursive: bool,
+}
+
+fn definitions_in(module: &Module, term: TermId) -> Vec<BinderId> {
+    let (mut found, mut pending) = (Vec::new(), vec![term]);
+    while let Some(term) = pending.pop() {
+        match module.terms[term] {
+            Term::Var(binder, _) if (binder.0 as usize) < module.definitions.len() => found.push(binder),
+            ref other => other.each_part(|part| pending.push(part)),
+        }
+    }
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+/// The definitions that `root` needs, each group after those it uses (Tarjan's algorithm).
+fn groups(module: &Module, root: TermId) -> Vec<Group> {
+    #[derive(Default)]
+    struct Search {
+        /// A definition's place on `path`, or `usize::MAX` once its group is complete.
+        places: HashMap<BinderId, usize>,
+        path: Vec<BinderId>,
+        groups: Vec<Group>,
+    }
+    fn visit(module: &Module, search: &mut Search, definition: BinderId) -> usize {
+        if let Some(&place) = search.places.get(&definition) {
+            return place;
+        }
+        let place = search.path.len();
+        search.places.insert(definition, place);
+        search.path.push(definition);
+        let uses = definitions_in(module, module.definitions[definition.0 as usize]);
+        let lowest = uses.iter().map(|&used| deeper(|| visit(module, search, used))).min().unwrap_or(usize::MAX);
+        if lowest < place {
+            return lowest;
+        }
+        let mut members = search.path.split_off(place);
+        members.sort_unstable();
+        search.places.extend(members.iter().map(|&member| (member, usize::MAX)));
+        search.groups.push(Group { members, recursive: lowest == place });
+        usize::MAX
+    }
+    let mut search = Search::default();
+    for definition in definitions_in(module, root) {
+        visit(module, &mut search, definition);
+    }
+    search.groups
+}
+
+struct Linker<'a> {
+    module: &'a Module,
+    terms: Terms,
+    scope: Vec<BinderId>,
+    /// The module's binders in scope: each one's copy, and its level.
+    bound: HashMap<BinderId, (BinderId, usize)>,
+    expanding: HashSet<BinderId>,
+    free: HashSet<Name>,
+    warnings: Vec<Diagnostic>,
+    inheritance: Inheritance,
+}
+
+impl Linker<'_> {
+    fn enter(&mut self, binders: &[BinderId]) -> Vec<BinderId> {
+        let enter = |&old: &BinderId| {
+            let new = self.terms.bind(self.module.terms[old].clone());
+            self.bound.insert(old, (new, self.scope.len()));
+            self.scope.push(old);
+            new
+        };
+        binders.iter().map(enter).collect()
+    }
+
+    fn leave(&mut self, binders: &[BinderId]) {
+        self.scope.truncate(self.scope.len() - binders.len());
+        for binder in binders {
+            self.bound.remove(binder);
+        }
+    }
+
+    fn under(&mut self, groups: &[Group], root: TermId) -> Parsed<TermId> {
+        let mut wrappers = Vec::new();
+        for Group { members, recursive } in groups {
+            let early = recursive.then(|| self.enter(members));
+            let values = members.iter().map(|it| self.copy(self.module.definitions[it.0 as usize]));
+            let values = values.collect::<Parsed<Vec<_>>>()?;
+            wrappers.push((early.unwrap_or_else(|| self.enter(members)), values, *recursive));
+        }
+        let body = self.copy(root)?;
+        Ok(wrappers.into_iter().rfold(body, |body, (binders, values, recursive)| {
+            let span = self.terms.span(values[0]);
+            let term = if recursive {
+                Term::Rec(binders.into_iter().zip(values).collect(), body)
+            } else {
+                Term::App(self.terms.add_at(Term::Lam(binders[0], body), span), values[0], Sugar::Let)
+            };
+            self.terms.add_at(term, span)
+        }))
+    }
+
+    fn copy(&mut self, term: TermId) -> Parsed<TermId> {
+        let module = self.module;
+        let span = module.terms.span(term);
+        let copied = match &module.terms[term] {
+            Term::Var(binder, _) => match self.bound.get(binder) {
+                Some(&(new, level)) => Term::Var(new, DeBruijn((self.scope.len() - 1 - level) as u32)),
+                None => return self.abbreviation(*binder, span),
+            },
+            Term::Name(name) => self.symbol(name, span),
+            Term::Object(form @ (Form::Shallow | Form::Refresh | Form::Clone), parts) => {
+                let operand = self.copy(parts[0])?;
+                return Ok(self.duplicate(form, operand, span));
+            }
+            other => {
+                let old = other.binders();
+                let binders = self.enter(&old);
+                let parts = other.parts().into_iter().map(|part| deeper(|| self.copy(part)));
+                let parts = parts.collect::<Parsed<Vec<_>>>()?;
+                self.leave(&old);
+                other.rebuild(&binders, &parts)
+            }
+        };
+        Ok(self.terms.add_at(copied, span))
+    }
+
+    /// In `.lobj` a definition is expanded where it is used.
+    fn abbreviation(&mut self, definition: BinderId, span: Span) -> Parsed<TermId> {
+        let name = &self.module.terms[definition].name;
+        if !self.expanding.insert(definition) {
+            let message = format!("`{name}` is an abbreviation, so it cannot use itself");
+            return Err(Diagnostic::new(span, message, "recur by sending a message to `self`"));
+        }
+        if self.terms.count() > MAX_EXPANDED_NODES {
+            let message = format!("expanding `{name}` makes the program too large");
+            return Err(Diagnostic::new(span, message, "share it with `let … in` instead"));
+        }
+        let expanded = deeper(|| self.copy(self.module.definitions[definition.0 as usize]));
+        self.expanding.remove(&definition);
+        expanded
+    }
+
+    /// The duplicators take a variable, so anything else is bound to one first.
+    fn duplicate(&mut self, form: &Form, operand: TermId, span: Span) -> TermId {
+        match (form, self.inheritance) {
+            (Form::Clone, Inheritance::Delegation) => self.duplicate(&Form::Shallow, operand, span),
+            (Form::Clone, Inheritance::Embedding) => {
+                let copy = self.duplicate(&Form::Shallow, operand, span);
+                self.duplicate(&Form::Refresh, copy, span)
+            }
+            _ if matches!(self.terms[operand], Term::Var(..)) => {
+                self.terms.add_at(Term::Object(form.clone(), [operand].into()), span)
+            }
+            _ => {
+                let binder = self.terms.bind_name("y");
+                let variable = self.terms.variable(binder, span);
+                let body = self.duplicate(form, variable, span);
+                let function = self.terms.add_at(Term::Lam(binder, body), span);
+                self.terms.add_at(Term::App(function, operand, Sugar::None), span)
+            }
+        }
+    }
+
+    fn symbol(&mut self, name: &Name, span: Span) -> Term {
+        if self.warnings.len() < MAX_WARNINGS && self.free.insert(name.clone()) {
+            let terms = &self.module.terms;
+            let defined = (0..self.module.definitions.len() as u32).map(BinderId);
+            let known = defined.chain(self.scope.iter().copied()).map(|binder| &*terms[binder].name);
+            let built_in = FUNCTIONS.iter().map(|it| it.0).chain(["true", "false", "nil"]);
+            let hint = match nearest(name, known.chain(built_in)).first() {
+                Some(near) => format!("did you mean `{near}`? If you meant a symbol, write `'{name}`"),
+                None => format!("if you meant a symbol, write `'{name}`"),
+            };
+            self.warnings.push(Diagnostic::new(span, format!("`{name}` is not bound, so it is a symbol"), hint));
+        }
+        Term::Const(Constant::Symbol(name.clone()))
+    }
+}

@@ -1,0 +1,35 @@
+//! The λ-calculus with data (`.lc`), and λObj⁺ᵃ (`.lobj`), which extends its grammar.
+
+mod equality;
+mod hints;
+mod lexer;
+mod link;
+mod parser;
+mod print;
+mod rename;
+mod resolve;
+mod term;
+#[cfg(test)]
+mod tests;
+
+pub use equality::{nameless, recognise};
+pub use link::{Program, link};
+pub use parser::Level;
+pub use print::{Printed, Style, print};
+pub use resolve::Module;
+pub use term::{Binary, BinderId, Constant, DeBruijn, Form, Name, Sugar, Term, TermId, Terms, Unary};
+
+use super::{Numerals, Parsed, Source};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Lambda,
+    Objects,
+    /// A breakpoint's condition, where names may start with `$`.
+    Condition,
+}
+
+pub fn parse(source: &Source, dialect: Dialect, numerals: Numerals) -> Parsed<Module> {
+    let (syntax, items) = parser::parse(source, dialect)?;
+    resolve::resolve(&syntax, &items, dialect, numerals)
+}

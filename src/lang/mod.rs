@@ -1,0 +1,137 @@
+//! Text to syntax trees with spans. One folder a language; nothing here knows a machine.
+
+mod diagnostic;
+pub mod lambda;
+mod number;
+mod source;
+pub mod text;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use diagnostic::{Diagnostic, MAX_NESTING, Parsed, deeper};
+pub use number::{MAX_INTEGER_BITS, decimal, integer};
+use serde::{Deserialize, Serialize};
+pub use source::{MAX_FILE_BYTES, Position, Source, Span, read_file, read_stream};
+
+use lambda::Dialect;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Language {
+    Lc,
+    Lobj,
+}
+
+impl Language {
+    pub const ALL: &[Language] = &[Language::Lc, Language::Lobj];
+
+    /// The extension, the language's own name, and its default machine.
+    fn facts(self) -> (&'static str, &'static str, &'static str) {
+        match self {
+            Language::Lc => ("lc", "lambda", "cek"),
+            Language::Lobj => ("lobj", "lobj", "lobj"),
+        }
+    }
+
+    pub fn extension(self) -> &'static str {
+        self.facts().0
+    }
+
+    pub fn default_machine(self) -> &'static str {
+        self.facts().2
+    }
+
+    pub fn named(name: &str) -> Result<Language, String> {
+        let name = name.trim_start_matches('.').to_lowercase();
+        let found = Language::ALL.iter().find(|it| name == it.facts().0 || name == it.facts().1);
+        found.copied().or((name == "lam").then_some(Language::Lc)).ok_or_else(|| {
+            let known = Language::ALL.iter().map(|it| it.extension());
+            format!("there is no language `{name}`; {}", text::suggest(&name, known))
+        })
+    }
+
+    pub fn of_file(path: &Path) -> Language {
+        let extension = path.extension().and_then(|it| it.to_str()).unwrap_or_default();
+        Language::named(extension).unwrap_or(Language::Lc)
+    }
+}
+
+/// What unbound digit strings, `true` and `false` mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Numerals {
+    #[default]
+    Integers,
+    Church,
+}
+
+/// What `clone` means in λObj⁺ᵃ.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Inheritance {
+    #[default]
+    Delegation,
+    Embedding,
+}
+
+/// A file that has been parsed and checked. It may hold several terms.
+#[derive(Clone)]
+pub enum Syntax {
+    Lambda(Arc<lambda::Module>),
+}
+
+/// One term or program, ready for a machine's compiler.
+#[derive(Clone)]
+pub enum Unit {
+    Lambda(Arc<lambda::Program>),
+}
+
+impl Syntax {
+    pub fn parse(source: &Source, language: Language, numerals: Numerals) -> Parsed<Syntax> {
+        Ok(match language {
+            Language::Lc => Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Lambda, numerals)?)),
+            Language::Lobj => Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Objects, numerals)?)),
+        })
+    }
+
+    pub fn term_count(&self) -> usize {
+        match self {
+            Syntax::Lambda(module) => module.roots.len(),
+        }
+    }
+
+    /// Term `index`, from 0.
+    pub fn unit(&self, index: usize, inheritance: Inheritance) -> Parsed<Unit> {
+        Ok(match self {
+            Syntax::Lambda(module) => Unit::Lambda(Arc::new(lambda::link(module, module.roots[index], inheritance)?)),
+        })
+    }
+}
+
+impl Unit {
+    pub fn warnings(&self) -> &[Diagnostic] {
+        match self {
+            Unit::Lambda(program) => &program.warnings,
+        }
+    }
+}
+
+/// White space, with the invisible characters that pasting from a page leaves behind.
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
+}
+
+/// The length of the comment at the start of `text`, or `None` if it is never closed.
+fn nested_comment(text: &str, open: &str, close: &str) -> Option<usize> {
+    let (mut at, mut depth) = (open.len(), 1);
+    while depth > 0 {
+        let rest = &text.as_bytes()[at..];
+        if rest.starts_with(close.as_bytes()) {
+            (at, depth) = (at + close.len(), depth - 1);
+        } else if rest.starts_with(open.as_bytes()) {
+            (at, depth) = (at + open.len(), depth + 1);
+        } else {
+            rest.first()?;
+            at += 1;
+        }
+    }
+    Some(at)
+}

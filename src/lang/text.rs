@@ -1,0 +1,209 @@
+//! Small helpers for text that people read.
+
+use std::borrow::Cow;
+
+use unicode_width::UnicodeWidthChar;
+
+/// Columns that a tab takes.
+const TAB: &str = "    ";
+
+fn is_unsafe(c: char) -> bool {
+    // The direction overrides reorder what follows them, so they are as unsafe as an escape.
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// One line of user text that is safe to send to a terminal.
+pub fn escape_line(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unsafe) {
+        return Cow::Borrowed(text);
+    }
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '\t' => safe.push_str(TAB),
+            '\n' => safe.push_str("\\n"),
+            c if c.is_control() => safe.push_str(&format!("\\x{:02x}", c as u32)),
+            c if is_unsafe(c) => safe.extend(c.escape_unicode()),
+            c => safe.push(c),
+        }
+    }
+    Cow::Owned(safe)
+}
+
+/// Like [`escape_line`], but keeps line ends and tabs.
+pub fn escape(text: &str) -> String {
+    let line = |line: &str| line.split('\t').map(escape_line).collect::<Vec<_>>().join("\t");
+    text.split('\n').map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// The columns that `text` takes on a terminal.
+pub fn width(text: &str) -> usize {
+    text.chars().map(|c| c.width().unwrap_or(0)).sum()
+}
+
+/// `text` cut to `columns`, with an ellipsis if anything was left out.
+pub fn clip(text: &str, columns: usize) -> Cow<'_, str> {
+    let mut used = 0;
+    let mut fits = 0;
+    for (at, c) in text.char_indices() {
+        if used < columns {
+            fits = at;
+        }
+        used += c.width().unwrap_or(0);
+        if used > columns {
+            return Cow::Owned(format!("{}…", &text[..fits]));
+        }
+    }
+    Cow::Borrowed(text)
+}
+
+/// `text` padded with spaces to `columns`.
+pub fn pad(text: &str, columns: usize) -> String {
+    format!("{text}{}", " ".repeat(columns.saturating_sub(width(text))))
+}
+
+/// Rows as left-aligned columns.
+pub fn columns(rows: &[Vec<String>]) -> Vec<String> {
+    let count = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let widest = |column| rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| width(cell)).max();
+    let widths: Vec<usize> = (0..count).map(|column| widest(column).unwrap_or(0)).collect();
+    let line = |row: &Vec<String>| {
+        let cells: Vec<String> = row.iter().zip(&widths).map(|(cell, &width)| pad(cell, width)).collect();
+        cells.join("  ").trim_end().to_owned()
+    };
+    rows.iter().map(line).collect()
+}
+
+/// `1234567` as `1,234,567`.
+pub fn grouped(number: u64) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// `1 step`, `2 steps`.
+pub fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+/// The candidates that look most like `word`, closest first.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+    let word = clip(word, 64).to_lowercase();
+    let distance = |other: &str| strsim::damerau_levenshtein(&word, &clip(other, 64).to_lowercase());
+    let mut ranked: Vec<_> = candidates.into_iter().map(|other| (distance(other), other)).collect();
+    ranked.sort_unstable();
+    ranked.dedup();
+    let best = ranked.first().map_or(0, |&(distance, _)| distance);
+    let tolerance = word.chars().count().div_ceil(3).min(best + 1);
+    ranked.into_iter().take_while(|&(distance, _)| distance <= tolerance).take(3).map(|(_, it)| it).collect()
+}
+
+/// "did you mean `x`?", or the candidates themselves when none is near.
+pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    let all: indexmap::IndexSet<&str> = candidates.into_iter().collect();
+    match nearest(word, all.iter().copied())[..] {
+        [] if all.is_empty() => "there are none".to_owned(),
+        [] => {
+            let shown: Vec<&str> = all.iter().copied().take(24).collect();
+            format!("choose from {}{}", shown.join(", "), if all.len() > shown.len() { ", …" } else { "" })
+        }
+        ref near => format!("did you mean `{}`?", near.join("` or `")),
+    }
+}
+
+/// Why an operation on a file failed, without the error number or a scratch file's name.
+pub fn cause(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_owned()
+}
+
+/// `text` with the glyphs of the papers and the screen spelled in ASCII.
+pub fn to_ascii(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return Cow::Borrowed(text);
+    }
+    let mut plain = String::with_capacity(text.len());
+    for c in text.chars() {
+        match ascii_spelling(c) {
+            Some(spelling) => plain.push_str(spelling),
+            None => plain.push(c),
+        }
+    }
+    Cow::Owned(plain)
+}
+
+/// How `--ascii` writes one of our glyphs.
+pub fn ascii_spelling(c: char) -> Option<&'static str> {
+    Some(match c {
+        'λ' => "\\",
+        'β' => "beta",
+        'Ω' => "Omega",
+        'α' => "alpha",
+        '⟨' | '◀' => "<",
+        '⟩' | '▶' | '▷' | '▸' => ">",
+        '⟦' => "[[",
+        '⟧' => "]]",
+        '⌈' => "[",
+        '⌉' => "]",
+        '⇒' => "=>",
+        '⇐' | '≤' => "<=",
+        '≥' => ">=",
+        '≠' => "!=",
+        '→' => "->",
+        '←' => "<-",
+        '↦' => "|->",
+        '↑' => "^",
+        '↓' | '▾' => "v",
+        '…' => "...",
+        '′' => "'",
+        '″' => "''",
+        '·' | '─' | '−' | '–' => "-",
+        '▢' => "[]",
+        '▫' => "<mark>",
+        '∅' => "{}",
+        '●' | '•' | '×' => "*",
+        '○' => "o",
+        '◆' => "!",
+        '⊕' => "op",
+        '│' => "|",
+        '┌' | '┐' | '└' | '┘' | '├' | '┤' => "+",
+        '▁' => "_",
+        '▂' => ".",
+        '▃' => ":",
+        '▄' => "-",
+        '▅' => "=",
+        '▆' => "+",
+        '▇' | '█' => "#",
+        '₀' => "0",
+        '₁' => "1",
+        '₂' => "2",
+        'ᵢ' => "i",
+        'ₙ' => "n",
+        '⁺' => "+",
+        'ᵃ' => "a",
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_are_spelled_out() {
+        assert_eq!(escape("a\x1b[2J\n\tb\u{9b}\u{202e}"), "a\\x1b[2J\n\tb\\x9b\\u{202e}");
+    }
+
+    #[test]
+    fn clipping_counts_columns() {
+        assert_eq!(clip("日本語", 6), "日本語");
+        assert_eq!(clip("日本語", 5), "日本…");
+        assert_eq!(clip("abcdef", 4), "abc…");
+    }
+
+    #[test]
+    fn suggestions_are_near_or_complete() {
+        assert_eq!(suggest("krivin", ["cek", "krivine"]), "did you mean `krivine`?");
+        assert_eq!(suggest("zzzzzz", ["cek", "krivine"]), "choose from cek, krivine");
+    }
+}

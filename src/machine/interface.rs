@@ -1,0 +1,107 @@
+//! What a machine's module provides.
+
+use std::collections::BTreeMap;
+
+use super::{Answer, Detail, Flow, Gate, Listing, Pane, Reading, Rows, Variable};
+use crate::lang::lambda::Printed;
+use crate::runtime::{Addr, CodeAddr, Heap, Trace};
+
+/// Compiled code. Every state of a run shares it.
+pub trait Program: Listing + Send + Sync + 'static {
+    type Cell: Trace + Clone + Send + 'static;
+
+    /// A cell's row in the Heap pane, after its number.
+    fn cell(&self, heap: &Heap<Self::Cell>, cell: Addr) -> String;
+}
+
+pub type HeapOf<M> = Heap<<<M as Machine>::Program as Program>::Cell>;
+
+/// A machine's registers. With the heap they are its whole state, which only goes forward.
+pub trait Machine: Trace + Clone + Send + 'static {
+    type Program: Program;
+
+    /// Takes one step. Mark it `#[inline(always)]`: it is the body of the running loop.
+    fn step(&mut self, program: &Self::Program, heap: &mut HeapOf<Self>, gate: &mut Gate) -> Flow;
+
+    /// Entries on all the stacks.
+    fn depth(&self) -> usize;
+
+    /// A measure of pending work that falls below [`Machine::call_level`] when the current call has
+    /// given its value.
+    fn level(&self, program: &Self::Program) -> usize;
+
+    fn call_level(&self, program: &Self::Program) -> usize {
+        self.level(program)
+    }
+
+    /// The instruction in the Control register. If there is none, `rows` gives that pane.
+    fn pc(&self) -> Option<CodeAddr>;
+
+    /// The calls that wait for a value, innermost first.
+    fn callers(&self, program: &Self::Program) -> impl Iterator<Item = CodeAddr>;
+
+    /// Any pane but the Heap.
+    fn rows(&self, program: &Self::Program, heap: &HeapOf<Self>, pane: Pane, rows: &mut Rows);
+
+    /// The value of a halted state.
+    fn answer(&self, program: &Self::Program, heap: &HeapOf<Self>) -> Option<Answer>;
+
+    fn variable(&self, program: &Self::Program, heap: &HeapOf<Self>, name: &str) -> Option<Variable>;
+
+    /// The state as a λ-term.
+    fn read_back(&self, _: &Self::Program, _: &HeapOf<Self>, _: Detail) -> Option<Reading> {
+        None
+    }
+
+    /// The state as text, which by default is the λ-term.
+    fn term(&self, program: &Self::Program, heap: &HeapOf<Self>, detail: Detail) -> Option<Printed> {
+        self.read_back(program, heap, detail).map(|reading| reading.print(detail))
+    }
+
+    /// What the stack holds at `index`, for a machine that keeps variables there.
+    fn slot(&self, _: &HeapOf<Self>, _index: usize) -> Option<Identity> {
+        None
+    }
+
+    fn output(&self) -> &str {
+        ""
+    }
+
+    /// The files that the program has written, by name.
+    fn files(&self, _: &HeapOf<Self>) -> BTreeMap<String, String> {
+        BTreeMap::new()
+    }
+
+    /// How many redexes the user may pick from.
+    fn choices(&self, _: &Self::Program, _: &HeapOf<Self>) -> usize {
+        0
+    }
+
+    /// Frees what is unreachable. It is called at any time, so no view may depend on when.
+    fn collect(&mut self, heap: &mut HeapOf<Self>) {
+        heap.collect(self);
+    }
+
+    /// The Heap pane, just after [`Machine::collect`].
+    fn heap_rows(&self, program: &Self::Program, heap: &HeapOf<Self>, rows: &mut Rows) {
+        rows.extend(heap.addresses().rev(), |cell| super::runner::cell_row(program, heap, cell));
+    }
+}
+
+/// What a value is, in terms that no collection changes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Identity {
+    Cell(crate::runtime::CellId),
+    Integer(num_bigint::BigInt),
+    Word(crate::runtime::Value),
+}
+
+impl Identity {
+    pub fn of<C: Trace>(heap: &Heap<C>, value: crate::runtime::Value) -> Identity {
+        match (value.target(), heap.integers().get(value)) {
+            (Some(cell), _) => Identity::Cell(heap.id(cell)),
+            (_, Some(number)) => Identity::Integer(number.into_owned()),
+            _ => Identity::Word(value),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The primitives of `.lc`, written once for every machine that runs it.
+
+use super::{Cell, Shape, Show, Store, Tables};
+use crate::lang::lambda::{Binary, Unary};
+use crate::machine::Next;
+use crate::runtime::{CodeAddr, Failure, Heap, Kind, Trace, Value};
+
+/// Why a primitive has no result.
+#[derive(Clone, Copy)]
+pub enum Refusal {
+    /// The operator, what it needs, and the operand that is something else.
+    Operand(&'static str, &'static str, Value),
+    Arithmetic(Failure),
+    NotAFunction(Value),
+}
+
+impl Refusal {
+    pub fn not_a_boolean(value: Value) -> Refusal {
+        Refusal::Operand("if", "a boolean", value)
+    }
+
+    #[cold]
+    pub fn explain(self, site: CodeAddr, show: impl Fn(Value) -> String) -> Next {
+        let message = match self {
+            Refusal::Operand(op, wanted, value) => format!("`{op}` needs {wanted}, but it got {}", show(value)),
+            Refusal::Arithmetic(Failure::TooLarge) => return Next::too_large(site),
+            Refusal::Arithmetic(_) => "division by zero".to_owned(),
+            Refusal::NotAFunction(value) => format!("{} is applied to an argument, but it is not a function", show(value)),
+        };
+        Next::stuck(site, message)
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn at(self, site: CodeAddr, tables: &Tables, heap: &Store) -> Next {
+        self.explain(site, |value| Show { tables, heap }.value(value))
+    }
+}
+
+/// A unary primitive other than a projection.
+#[inline(always)]
+pub fn calculate<C: Trace>(heap: &mut Heap<C>, op: Unary, operand: Value) -> Result<Value, Refusal> {
+    let (binary, left, right) = match op {
+        Unary::Neg => (Binary::Sub, Value::ZERO, operand),
+        Unary::Succ => (Binary::Add, operand, Value::ONE),
+        Unary::Pred => (Binary::Sub, operand, Value::ONE),
+        Unary::IsZero => (Binary::Eq, operand, Value::ZERO),
+        Unary::Not => {
+            return operand.as_bool().map(|it| Value::bool(!it)).ok_or(Refusal::Operand("not", "a boolean", operand));
+        }
+        Unary::Fst | Unary::Snd => return Err(Refusal::Operand(op.name(), "a pair", operand)),
+    };
+    let name = if op == Unary::Neg { "-" } else { op.name() };
+    heap.calculate(binary, left, right).map_err(|_| Refusal::Operand(name, "an integer", operand))
+}
+
+/// A binary primitive other than pairing. `is_pair` recognises the machine's own pairs.
+#[inline(always)]
+pub fn operate<C: Trace>(
+    heap: &mut Heap<C>,
+    op: Binary,
+    left: Value,
+    right: Value,
+    is_pair: impl Fn(&Heap<C>, Value) -> bool,
+) -> Result<Value, Refusal> {
+    heap.calculate(op, left, right).or_else(|failure| match (failure, op) {
+        (Failure::NotIntegers, Binary::Eq | Binary::Ne) => {
+            equality(op, [left, right].map(|value| (value, is_pair(heap, value))))
+        }
+        (Failure::NotIntegers, _) => {
+            Err(Refusal::Operand(op.sign(), "integers", if left.is_integer() { right } else { left }))
+        }
+        _ => Err(Refusal::Arithmetic(failure)),
+    })
+}
+
+fn is_atom(value: Value) -> bool {
+    !matches!(value.kind(), Kind::Ref(_) | Kind::Closure(..) | Kind::Thunk(..))
+}
+
+const COMPARABLE: &str = "an integer, a boolean, a symbol or nil";
+
+/// `==` or `!=` on two values that are not both integers, each with whether it is a pair.
+/// A pair differs from every atom, which is how a list is tested for `nil`. Two pairs are not
+/// compared: a by-name machine would have to evaluate their parts in the middle of a step.
+#[inline]
+pub fn equality(op: Binary, operands: [(Value, bool); 2]) -> Result<Value, Refusal> {
+    let [(left, left_is_pair), (right, right_is_pair)] = operands;
+    if !is_atom(left) && !left_is_pair {
+        return Err(Refusal::Operand(op.sign(), COMPARABLE, left));
+    }
+    if !is_atom(right) && (left_is_pair || !right_is_pair) {
+        return Err(Refusal::Operand(op.sign(), COMPARABLE, right));
+    }
+    Ok(Value::bool((left == right) == (op == Binary::Eq)))
+}
+
+/// Whether `value` depends on the variable of a λ that a strong machine has gone under.
+pub fn unknown(heap: &Store, value: Value) -> bool {
+    matches!(heap.behind(value), Some(Cell::Unknown(..) | Cell::Residual(..)))
+}
+
+impl Store {
+    #[inline(always)]
+    pub fn unary(&mut self, op: Unary, operand: Value) -> Result<Value, Refusal> {
+        match (op, self.behind(operand)) {
+            (Unary::Fst, Some(&Cell::Pair(part, _))) | (Unary::Snd, Some(&Cell::Pair(_, part))) => Ok(part),
+            _ => calculate(self, op, operand),
+        }
+    }
+
+    /// Any binary primitive but pairing, which allocates and so must wait for the gate.
+    #[inline(always)]
+    pub fn binary(&mut self, op: Binary, left: Value, right: Value) -> Result<Value, Refusal> {
+        operate(self, op, left, right, |heap, value| matches!(heap.behind(value), Some(Cell::Pair(..))))
+    }
+
+    /// The normal form of a primitive that waits for an unknown, if it is one.
+    pub fn residual(&self, shape: Shape, left: Value, right: Value) -> Option<Cell> {
+        let parts = [left, right];
+        let waits = parts.iter().any(|&it| unknown(self, it)) && parts.iter().all(|&it| is_atom(it) || unknown(self, it));
+        waits.then_some(Cell::Residual(shape, left, right))
+    }
+}

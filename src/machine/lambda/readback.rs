@@ -1,0 +1,339 @@
+//! Reads values and closures back as terms. A machine adds its own stacks around them.
+
+use std::collections::HashMap;
+
+use super::{Cell, Shape, Show};
+use crate::lang::deeper;
+use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Terms, recognise};
+use crate::machine::{Answer, Detail, MAX_RESULT_BYTES, Reading};
+use crate::runtime::{Addr, CodeAddr, Kind, Value};
+
+/// Nodes that each value may take once the whole term has proved too long to show.
+const NODES_WHEN_CROWDED: usize = 16;
+
+/// What a shared argument reads as.
+#[derive(Clone, Copy)]
+enum Shared {
+    /// It is being read, or forced. If it is met again, it needs a name and a `let rec`.
+    Open(Option<BinderId>),
+    /// It is being forced, and has come this far.
+    Reduced(TermId),
+}
+
+pub struct Reader<'a> {
+    pub show: Show<'a>,
+    out: Terms,
+    focus: Option<TermId>,
+    brief: bool,
+    /// Nodes left for the whole term, and for the value being read.
+    fuel: usize,
+    allowance: usize,
+    crowded: bool,
+    complete: bool,
+    /// Values already read. They keep the work linear when sharing makes the term exponential.
+    known: HashMap<Value, TermId>,
+    shared: HashMap<Addr, Shared>,
+    unknowns: HashMap<Addr, BinderId>,
+    knots_met: usize,
+    /// The binders passed inside closures. The current closure's start at `base`.
+    locals: Vec<BinderId>,
+    base: usize,
+    nested: bool,
+}
+
+impl<'a> Reader<'a> {
+    /// The term that `state` builds. It is called again, with less detail, if that is too long.
+    pub fn read(show: Show<'a>, detail: Detail, state: impl Fn(&mut Reader<'a>) -> TermId) -> Reading {
+        let brief = matches!(detail, Detail::Brief(_));
+        let attempt = |crowded| {
+            let mut reader = Reader {
+                show,
+                out: Terms::default(),
+                focus: None,
+                brief,
+                fuel: if brief { detail.limit() / 2 } else { detail.limit() },
+                allowance: usize::MAX,
+                crowded,
+                complete: true,
+                known: HashMap::new(),
+                shared: HashMap::new(),
+                unknowns: HashMap::new(),
+                knots_met: 0,
+                locals: Vec::new(),
+                base: 0,
+                nested: false,
+            };
+            let root = state(&mut reader);
+            let complete = reader.complete && reader.out.size(root) <= detail.limit();
+            Reading { terms: reader.out, root, focus: reader.focus.unwrap_or(root), complete }
+        };
+        let whole = attempt(false);
+        if whole.complete || !brief || whole.focus == whole.root { whole } else { Reading { complete: false, ..attempt(true) } }
+    }
+
+    /// The result of a machine that has halted, and what else it is known as.
+    pub fn answer(module: &crate::lang::lambda::Module, read_back: impl FnOnce(Detail) -> Option<Reading>) -> Option<Answer> {
+        let detail = Detail::Exact(MAX_RESULT_BYTES);
+        let reading = read_back(detail)?;
+        let printed = reading.print(detail);
+        if printed.cut || !reading.complete {
+            return Some(Answer { text: format!("{} (cut at 16 MiB)", printed.text), note: None });
+        }
+        Some(Answer { text: printed.text, note: recognise(module, &reading.terms, reading.root) })
+    }
+
+    pub fn focus_on(&mut self, read: impl FnOnce(&mut Self) -> TermId) -> TermId {
+        // The focus is what a reader looks at first, so it gets more room than its surroundings.
+        let crowded = std::mem::replace(&mut self.crowded, false);
+        self.allowance = if crowded { self.fuel / 3 } else { usize::MAX };
+        let term = read(self);
+        (self.crowded, self.allowance) = (crowded, usize::MAX);
+        self.mark_focus(term)
+    }
+
+    /// Makes `term` the focus, unless there is one.
+    pub fn mark_focus(&mut self, term: TermId) -> TermId {
+        self.focus.get_or_insert(term);
+        term
+    }
+
+    fn pay(&mut self) {
+        self.fuel = self.fuel.saturating_sub(1);
+        self.allowance = self.allowance.saturating_sub(1);
+    }
+
+    pub fn add(&mut self, term: Term) -> TermId {
+        self.pay();
+        self.out.add(term)
+    }
+
+    /// There is no room for more of the stack.
+    pub fn is_full(&self) -> bool {
+        self.fuel == 0
+    }
+
+    pub fn elided(&mut self) -> TermId {
+        self.complete = false;
+        self.out.add(Term::Name("…".into()))
+    }
+
+    /// `term` inside frames that there is no room for.
+    pub fn truncated(&mut self, term: TermId) -> TermId {
+        let outside = self.elided();
+        self.add(Term::App(outside, term, Sugar::None))
+    }
+
+    /// The construct that the instruction at `site` came from, over other parts.
+    pub fn rebuild(&mut self, site: CodeAddr, parts: &[TermId]) -> TermId {
+        self.add(self.show.tables.term(site).rebuild(&[], parts))
+    }
+
+    /// The source of the instruction at `site` with its first parts replaced by `done`.
+    pub fn complete(&mut self, site: CodeAddr, done: &[TermId], env: Addr) -> TermId {
+        let rest = self.show.tables.term(site).parts().split_off(done.len());
+        let parts: Vec<TermId> = done.iter().copied().chain(rest.into_iter().map(|it| self.closure(it, env))).collect();
+        self.rebuild(site, &parts)
+    }
+
+    /// The source of the instruction at `site`, closed by `env`.
+    pub fn source(&mut self, site: CodeAddr, env: Addr) -> TermId {
+        self.closure(self.show.tables.sites[site.index()].term, env)
+    }
+
+    pub fn value(&mut self, value: Value) -> TermId {
+        self.rationed(|reader| reader.nested_value(value))
+    }
+
+    fn closure(&mut self, term: TermId, env: Addr) -> TermId {
+        self.rationed(|reader| reader.close(term, env))
+    }
+
+    fn rationed(&mut self, read: impl FnOnce(&mut Self) -> TermId) -> TermId {
+        let outermost = !std::mem::replace(&mut self.nested, true);
+        if outermost && self.crowded {
+            self.allowance = NODES_WHEN_CROWDED;
+        }
+        let term = read(self);
+        self.nested = !outermost;
+        term
+    }
+
+    fn is_spent(&self) -> bool {
+        self.fuel == 0 || self.allowance == 0
+    }
+
+    fn nested_value(&mut self, mut value: Value) -> TermId {
+        let Show { tables, heap } = self.show;
+        // By name, a variable may stand for a variable a million times over.
+        while let Kind::Thunk(code, env) = value.kind()
+            && let Term::Var(binder, index) = tables.terms()[tables.sites[code.index()].denotes]
+            && tables.recursive[binder.0 as usize].is_none()
+        {
+            value = heap.lookup(env, index);
+        }
+        if let Some(constant) = tables.literals.constant(value, Some(heap.integers())) {
+            return self.add(Term::Const(constant));
+        }
+        if let Some(&term) = self.known.get(&value) {
+            return term;
+        }
+        if self.is_spent() {
+            return self.elided();
+        }
+        let knots_met = self.knots_met;
+        let term = deeper(|| match value.kind() {
+            Kind::Closure(code, env) | Kind::Thunk(code, env) => self.close(tables.sites[code.index()].denotes, env),
+            Kind::Ref(cell) if !cell.is_none() => self.cell(cell),
+            _ => self.elided(),
+        });
+        if !self.brief && knots_met == self.knots_met {
+            self.known.insert(value, term);
+        }
+        term
+    }
+
+    fn cell(&mut self, cell: Addr) -> TermId {
+        match (self.shared.get(&cell).copied(), self.show.heap[cell]) {
+            (Some(Shared::Reduced(term)), _) => {
+                let size = if self.brief { self.out.size(term) } else { 0 };
+                if size > self.fuel.min(self.allowance) {
+                    return self.elided();
+                }
+                self.fuel -= size;
+                term
+            }
+            (Some(Shared::Open(_)), Cell::Delayed(code, _) | Cell::Evaluated(code, _)) | (_, Cell::Forcing(code)) => {
+                let binder = match self.shared.get(&cell) {
+                    Some(&Shared::Open(Some(binder))) => binder,
+                    _ => self.out.bind_name(self.recursive_name(code)),
+                };
+                self.shared.insert(cell, Shared::Open(Some(binder)));
+                self.knots_met += 1;
+                self.add(Term::Var(binder, DeBruijn::default()))
+            }
+            (_, Cell::Delayed(code, env)) => self.knotted(cell, Value::thunk(code, env)),
+            (_, Cell::Evaluated(_, value)) => self.knotted(cell, value),
+            (_, Cell::Pair(left, right)) => self.residual(Shape::Binary(Binary::Pair), left, right),
+            (_, Cell::Residual(shape, left, right)) => self.residual(shape, left, right),
+            (_, Cell::Unknown(..)) => {
+                let binder = self.unknown(Value::reference(cell));
+                self.add(Term::Var(binder, DeBruijn::default()))
+            }
+            (_, Cell::Binding { .. }) => self.elided(),
+        }
+    }
+
+    /// The name that a `let rec` gave to the term at `code`.
+    fn recursive_name(&self, code: CodeAddr) -> &'a str {
+        let tables = self.show.tables;
+        tables.groups.iter().flatten().find(|member| member.1 == code).map_or("it", |member| tables.name(member.0))
+    }
+
+    fn knotted(&mut self, cell: Addr, contents: Value) -> TermId {
+        self.shared.insert(cell, Shared::Open(None));
+        let term = self.nested_value(contents);
+        self.tie(cell, term)
+    }
+
+    fn tie(&mut self, cell: Addr, term: TermId) -> TermId {
+        let Some(Shared::Open(Some(binder))) = self.shared.remove(&cell) else { return term };
+        let name = self.add(Term::Var(binder, DeBruijn::default()));
+        self.add(Term::Rec([(binder, term)].into(), name))
+    }
+
+    /// The shared argument in `cell` has been reduced as far as `term`, wherever it is used.
+    pub fn update(&mut self, cell: Addr, term: TermId) -> TermId {
+        let term = self.tie(cell, term);
+        self.shared.insert(cell, Shared::Reduced(term));
+        term
+    }
+
+    fn unknown(&mut self, variable: Value) -> BinderId {
+        let Some((cell, &Cell::Unknown(binder, _))) = variable.target().zip(self.show.heap.behind(variable)) else {
+            unreachable!("a residual λ binds an unknown")
+        };
+        *self.unknowns.entry(cell).or_insert_with(|| self.out.bind_name(self.show.tables.name(binder)))
+    }
+
+    pub fn lambda(&mut self, variable: Value, body: TermId) -> TermId {
+        let binder = self.unknown(variable);
+        self.add(Term::Lam(binder, body))
+    }
+
+    /// A conditional whose branches are the parts of a pair.
+    pub fn conditional(&mut self, test: TermId, branches: TermId) -> TermId {
+        let Term::Binary(Binary::Pair, yes, no) = self.out[branches] else { return self.elided() };
+        self.add(Term::If(test, yes, no, Sugar::None))
+    }
+
+    fn residual(&mut self, shape: Shape, left: Value, right: Value) -> TermId {
+        // The node is paid for first, so that a long spine runs out of fuel on the way down.
+        self.pay();
+        let first = self.nested_value(left);
+        if let Shape::Unary(op) = shape {
+            return self.out.add(Term::Unary(op, first));
+        }
+        let second = self.nested_value(right);
+        match shape {
+            Shape::Lambda => self.lambda(left, second),
+            Shape::If => self.conditional(first, second),
+            Shape::Binary(op) => self.out.add(Term::Binary(op, first, second)),
+            Shape::Apply | Shape::Unary(_) => self.out.add(Term::App(first, second, Sugar::None)),
+        }
+    }
+
+    fn close(&mut self, term: TermId, env: Addr) -> TermId {
+        let base = std::mem::replace(&mut self.base, self.locals.len());
+        let closed = self.member(term, env).unwrap_or_else(|| self.copy(term, env));
+        self.base = base;
+        closed
+    }
+
+    /// A member of a `let rec`, in that group's own environment, reads as `let rec … in name`. So
+    /// the cycle in the heap ends, and the term is the same before and after a look-up.
+    fn member(&mut self, term: TermId, env: Addr) -> Option<TermId> {
+        let Show { tables, heap } = self.show;
+        let (newest, value, _) = heap.binding(Some(env).filter(|env| !env.is_none())?);
+        let (rec, _) = tables.recursive[newest.0 as usize]?;
+        let Term::Rec(group, _) = &tables.terms()[rec] else { return None };
+        let position = group.iter().position(|member| member.1 == term)?;
+        // A shared member may have been updated since, so its cell has to be read instead.
+        if value.as_reference().is_some() && !tables.terms().is_function(term) {
+            return None;
+        }
+        if self.brief {
+            return Some(self.add(Term::Name(tables.name(group[position].0).clone())));
+        }
+        let outer = heap.skip(env, group.len() as u32);
+        let binders = self.enter(&tables.terms()[rec]);
+        let values: Vec<TermId> = group.iter().map(|member| self.copy(member.1, outer)).collect();
+        self.locals.truncate(self.base);
+        let name = self.add(Term::Var(binders[position], DeBruijn::default()));
+        Some(self.add(Term::Rec(binders.into_iter().zip(values).collect(), name)))
+    }
+
+    fn enter(&mut self, term: &Term) -> Vec<BinderId> {
+        let terms = self.show.tables.terms();
+        let binders: Vec<_> = term.binders().into_iter().map(|binder| self.out.bind(terms[binder].clone())).collect();
+        self.locals.extend(&binders);
+        binders
+    }
+
+    fn copy(&mut self, term: TermId, env: Addr) -> TermId {
+        let term = &self.show.tables.terms()[term];
+        if let Term::Var(_, DeBruijn(index)) = *term {
+            return match index.checked_sub((self.locals.len() - self.base) as u32) {
+                Some(outside) => self.nested_value(self.show.heap.lookup(env, DeBruijn(outside))),
+                None => self.add(Term::Var(self.locals[self.locals.len() - 1 - index as usize], DeBruijn::default())),
+            };
+        }
+        if self.is_spent() && !matches!(term, Term::Const(_)) {
+            return self.elided();
+        }
+        self.pay();
+        let binders = self.enter(term);
+        let parts: Vec<TermId> = term.parts().into_iter().map(|part| deeper(|| self.copy(part, env))).collect();
+        self.locals.truncate(self.locals.len() - binders.len());
+        self.out.add(term.rebuild(&binders, &parts))
+    }
+}

@@ -1,0 +1,324 @@
+//! Any machine behind one dynamic interface. One call runs many steps of a loop that is compiled
+//! for that machine.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::interface::HeapOf;
+use super::{
+    Answer, Detail, Feed, Firing, Flow, Gate, Identity, Listing, Machine, Next, Pane, Program, Reading, Row, Rows,
+    Stops, Variable,
+};
+use crate::lang::lambda::Printed;
+use crate::runtime::{Addr, CellId, CodeAddr, Heap, Trace, Value};
+
+static OPEN: Stops = Stops::none();
+static CLOSED: Stops = Stops::all();
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counters {
+    pub steps: u64,
+    pub betas: u64,
+    pub allocations: u64,
+    pub writes: u64,
+}
+
+/// The cheap facts about one step.
+pub struct Glance {
+    pub fired: Firing,
+    /// The rest describe the state that it led to.
+    pub next: Option<Firing>,
+    pub level: usize,
+    pub depth: usize,
+}
+
+/// A state of some machine.
+pub trait Run: Any + Send {
+    /// Takes up to `limit` steps, and at least one if it can. It stops before a later step that
+    /// `stops` catches, and may stop early to collect.
+    fn advance(&mut self, limit: u64, stops: &Stops, feed: &Feed);
+
+    /// Like `advance`, but stops after the first step for which `is_wanted` holds, and says so.
+    fn crawl(&mut self, limit: u64, feed: &Feed, is_wanted: &mut dyn FnMut(&Glance) -> bool) -> bool;
+
+    /// Works out again what comes next, after the feed has changed.
+    fn reconsider(&mut self, feed: &Feed);
+
+    fn next(&self) -> &Next;
+    fn counters(&self) -> Counters;
+    fn fork(&self) -> Box<dyn Run>;
+    /// Becomes a copy of `checkpoint`, an earlier fork.
+    fn restore(&mut self, checkpoint: &dyn Run);
+    fn collect(&mut self);
+    /// The memory held, with whatever has not been collected yet.
+    fn bytes(&self) -> usize;
+
+    fn listing(&self) -> &dyn Listing;
+    fn depth(&self) -> usize;
+    fn level(&self) -> usize;
+    fn call_level(&self) -> usize;
+    fn pc(&self) -> Option<CodeAddr>;
+    fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_>;
+    fn pane(&mut self, pane: Pane, window: Range<usize>) -> Rows;
+    /// A cell that is reachable, or that no collection has freed yet.
+    fn cell(&self, id: CellId) -> Option<Row>;
+    /// The first `limit` live cells that point at `id`, newest first.
+    fn referrers(&mut self, id: CellId, limit: usize) -> Rows;
+    fn written_since(&self, write: u64) -> Vec<CellId>;
+    fn read_back(&self, detail: Detail) -> Option<Reading>;
+    fn term(&self, detail: Detail) -> Option<Printed>;
+    fn answer(&self) -> Option<Answer>;
+    fn variable(&self, name: &str) -> Option<Variable>;
+    fn slot(&self, index: usize) -> Option<Identity>;
+    /// The small integers in the registers, in order.
+    fn integers(&mut self) -> Vec<i64>;
+    fn output(&self) -> &str;
+    fn files(&self) -> BTreeMap<String, String>;
+    fn choices(&self) -> usize;
+}
+
+impl dyn Run {
+    pub fn step(&self) -> u64 {
+        self.counters().steps
+    }
+
+    pub fn is_running(&self) -> bool {
+        matches!(self.next(), Next::Fire(_))
+    }
+
+    /// Takes up to `limit` steps whatever the breakpoints, and may stop early to collect.
+    pub fn hurry(&mut self, limit: u64, feed: &Feed) {
+        self.advance(limit, &OPEN, feed);
+    }
+}
+
+struct Runner<M: Machine> {
+    machine: M,
+    heap: HeapOf<M>,
+    program: Arc<M::Program>,
+    progress: Progress,
+}
+
+#[derive(Clone)]
+struct Progress {
+    steps: u64,
+    betas: u64,
+    next: Next,
+    /// No step has been taken since the last collection.
+    collected: bool,
+}
+
+/// State 0.
+pub fn start<M: Machine>(program: M::Program, heap: HeapOf<M>, machine: M) -> Box<dyn Run> {
+    let progress = Progress { steps: 0, betas: 0, next: Next::Halted, collected: false };
+    let mut runner = Runner { machine, heap, program: Arc::new(program), progress };
+    runner.reconsider(&Feed::default());
+    Box::new(runner)
+}
+
+pub(super) fn cell_row<P: Program>(program: &P, heap: &Heap<P::Cell>, cell: Addr) -> Row {
+    let id = heap.id(cell);
+    Row { text: format!("{id} {}", program.cell(heap, cell)), links: heap.links(&heap[cell]), cell: Some(id) }
+}
+
+/// The running loop. It gives the steps taken, and why it took no more if that was not `limit`.
+#[inline(never)]
+fn run<M: Machine>(machine: &mut M, program: &M::Program, heap: &mut HeapOf<M>, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+    let mut left = limit;
+    loop {
+        if let Err(next) = machine.step(program, heap, gate) {
+            return (limit - left, Err(next));
+        }
+        left -= 1;
+        if left == 0 || heap.is_due() {
+            return (limit - left, Ok(()));
+        }
+    }
+}
+
+impl<M: Machine> Runner<M> {
+    /// Takes from one to `limit` steps. If it is stopped, that also settles what comes next.
+    #[inline]
+    fn attempt(&mut self, limit: u64, stops: &Stops, feed: &Feed) -> bool {
+        let mut gate = Gate { feed, stops, betas: self.progress.betas };
+        let (taken, flow) = run(&mut self.machine, &self.program, &mut self.heap, &mut gate, limit);
+        self.progress.steps += taken;
+        self.progress.betas = gate.betas;
+        self.progress.collected &= taken == 0;
+        flow.map_err(|next| self.progress.next = next).is_ok()
+    }
+
+    fn collect_if_due(&mut self) {
+        if self.heap.is_due() {
+            self.progress.collected = false;
+            self.collect();
+        }
+    }
+}
+
+impl<M: Machine> Run for Runner<M> {
+    fn advance(&mut self, limit: u64, stops: &Stops, feed: &Feed) {
+        let Some(firing) = self.progress.next.firing().filter(|_| limit > 0) else { return };
+        let leaving = u64::from(stops.catches(firing));
+        if leaving > 0 {
+            self.attempt(1, &OPEN, feed);
+        }
+        if limit == leaving || self.attempt(limit - leaving, stops, feed) {
+            self.reconsider(feed);
+        }
+        self.collect_if_due();
+    }
+
+    fn crawl(&mut self, limit: u64, feed: &Feed, is_wanted: &mut dyn FnMut(&Glance) -> bool) -> bool {
+        let mut found = false;
+        for _ in 0..limit {
+            let Some(fired) = self.progress.next.firing() else { break };
+            self.attempt(1, &OPEN, feed);
+            self.reconsider(feed);
+            let (level, depth) = (self.machine.level(&self.program), self.machine.depth());
+            found = is_wanted(&Glance { fired, next: self.progress.next.firing(), level, depth });
+            if found || self.heap.is_due() {
+                break;
+            }
+        }
+        self.collect_if_due();
+        found
+    }
+
+    #[inline]
+    fn reconsider(&mut self, feed: &Feed) {
+        self.attempt(1, &CLOSED, feed);
+    }
+
+    fn next(&self) -> &Next {
+        &self.progress.next
+    }
+
+    fn counters(&self) -> Counters {
+        let Progress { steps, betas, .. } = self.progress;
+        Counters { steps, betas, allocations: self.heap.allocations(), writes: self.heap.writes() }
+    }
+
+    fn fork(&self) -> Box<dyn Run> {
+        let Runner { machine, heap, program, progress } = self;
+        Box::new(Runner { machine: machine.clone(), heap: heap.clone(), program: program.clone(), progress: progress.clone() })
+    }
+
+    fn restore(&mut self, checkpoint: &dyn Run) {
+        let checkpoint: &Self = (checkpoint as &dyn Any).downcast_ref().expect("a checkpoint of this machine");
+        self.machine.clone_from(&checkpoint.machine);
+        self.heap.clone_from(&checkpoint.heap);
+        self.progress = checkpoint.progress.clone();
+    }
+
+    fn collect(&mut self) {
+        if !std::mem::replace(&mut self.progress.collected, true) {
+            self.machine.collect(&mut self.heap);
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.machine.owned_bytes() + self.heap.bytes()
+    }
+
+    fn listing(&self) -> &dyn Listing {
+        &*self.program
+    }
+
+    fn depth(&self) -> usize {
+        self.machine.depth()
+    }
+
+    fn level(&self) -> usize {
+        self.machine.level(&self.program)
+    }
+
+    fn call_level(&self) -> usize {
+        self.machine.call_level(&self.program)
+    }
+
+    fn pc(&self) -> Option<CodeAddr> {
+        self.machine.pc()
+    }
+
+    fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_> {
+        Box::new(self.machine.callers(&self.program))
+    }
+
+    fn pane(&mut self, pane: Pane, window: Range<usize>) -> Rows {
+        let mut rows = Rows::window(window);
+        match (pane, self.machine.pc()) {
+            (Pane::Control, Some(pc)) => {
+                rows.extend(self.program.rest(pc), |at| Row::plain(self.program.line(CodeAddr(at))));
+            }
+            (Pane::Heap, _) => {
+                self.collect();
+                self.machine.heap_rows(&self.program, &self.heap, &mut rows);
+            }
+            _ => self.machine.rows(&self.program, &self.heap, pane, &mut rows),
+        }
+        rows
+    }
+
+    fn cell(&self, id: CellId) -> Option<Row> {
+        self.heap.find(id).map(|cell| cell_row(&*self.program, &self.heap, cell))
+    }
+
+    fn referrers(&mut self, id: CellId, limit: usize) -> Rows {
+        self.collect();
+        let mut rows = Rows::window(0..limit);
+        let Some(target) = self.heap.find(id) else { return rows };
+        for cell in self.heap.addresses().rev() {
+            let mut points = false;
+            self.heap[cell].clone().trace(&mut |value: &mut Value| points |= value.target() == Some(target));
+            if points {
+                rows.push(|| cell_row(&*self.program, &self.heap, cell));
+            }
+        }
+        rows
+    }
+
+    fn written_since(&self, write: u64) -> Vec<CellId> {
+        self.heap.written_since(write)
+    }
+
+    fn read_back(&self, detail: Detail) -> Option<Reading> {
+        self.machine.read_back(&self.program, &self.heap, detail)
+    }
+
+    fn term(&self, detail: Detail) -> Option<Printed> {
+        self.machine.term(&self.program, &self.heap, detail)
+    }
+
+    fn answer(&self) -> Option<Answer> {
+        matches!(self.progress.next, Next::Halted).then(|| self.machine.answer(&self.program, &self.heap))?
+    }
+
+    fn variable(&self, name: &str) -> Option<Variable> {
+        self.machine.variable(&self.program, &self.heap, name)
+    }
+
+    fn slot(&self, index: usize) -> Option<Identity> {
+        self.machine.slot(&self.heap, index)
+    }
+
+    fn integers(&mut self) -> Vec<i64> {
+        let mut integers = Vec::new();
+        self.machine.trace(&mut |value: &mut Value| integers.extend(value.as_int()));
+        integers
+    }
+
+    fn output(&self) -> &str {
+        self.machine.output()
+    }
+
+    fn files(&self) -> BTreeMap<String, String> {
+        self.machine.files(&self.heap)
+    }
+
+    fn choices(&self) -> usize {
+        self.machine.choices(&self.program, &self.heap)
+    }
+}

@@ -1,0 +1,213 @@
+//! What a state shows of itself. All of it is built on request, and only as much as is asked for.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use crate::lang::lambda::{Constant, Printed, Style, TermId, Terms, print};
+use crate::runtime::{CellId, CodeAddr, CodeMap};
+
+/// The longest printed result.
+pub const MAX_RESULT_BYTES: usize = 16 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Pane {
+    Control,
+    Stack,
+    Environment,
+    Dump,
+    Heap,
+}
+
+impl Pane {
+    pub const ALL: [Pane; 5] = [Pane::Control, Pane::Stack, Pane::Environment, Pane::Dump, Pane::Heap];
+
+    pub fn title(self) -> &'static str {
+        ["Control", "Stack", "Environment", "Dump", "Heap"][self as usize]
+    }
+
+    /// The name in commands and in JSON.
+    pub fn key(self) -> &'static str {
+        ["control", "stack", "environment", "dump", "heap"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Row {
+    pub text: String,
+    /// The cells that the row points at.
+    pub links: Vec<CellId>,
+    /// The cell that the row is.
+    pub cell: Option<CellId>,
+}
+
+impl Row {
+    pub fn new(text: impl Into<String>, links: Vec<CellId>) -> Row {
+        Row { text: text.into(), links, cell: None }
+    }
+
+    pub fn plain(text: impl Into<String>) -> Row {
+        Row::new(text, Vec::new())
+    }
+}
+
+/// A window on a pane, whose first row is the top of a stack or the newest entry.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Rows {
+    pub total: usize,
+    pub rows: Vec<Row>,
+    window: Range<usize>,
+}
+
+impl Rows {
+    pub fn window(window: Range<usize>) -> Rows {
+        Rows { total: 0, rows: Vec::new(), window }
+    }
+
+    /// The number of the first row in the window.
+    pub fn first(&self) -> usize {
+        self.window.start
+    }
+
+    /// Adds a row for each item, and builds those that fall in the window.
+    pub fn extend<T>(&mut self, items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>, row: impl FnMut(T) -> Row) {
+        let items = items.into_iter();
+        let skipped = self.window.start.saturating_sub(self.total);
+        let wanted = self.window.end.saturating_sub(self.total + skipped);
+        self.total += items.len();
+        self.rows.extend(items.skip(skipped).take(wanted).map(row));
+    }
+
+    pub fn push(&mut self, row: impl FnOnce() -> Row) {
+        if self.window.contains(&self.total) {
+            self.rows.push(row());
+        }
+        self.total += 1;
+    }
+}
+
+/// How much of a term to read back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// For a reader: about this many bytes around the focus, with recursive functions by name.
+    Brief(usize),
+    /// A closed term that parses back, unless it is longer than this many bytes.
+    Exact(usize),
+}
+
+impl Detail {
+    pub fn limit(self) -> usize {
+        let (Detail::Brief(limit) | Detail::Exact(limit)) = self;
+        limit
+    }
+}
+
+/// The term that a state stands for.
+pub struct Reading {
+    pub terms: Terms,
+    pub root: TermId,
+    pub focus: TermId,
+    /// Nothing was left out.
+    pub complete: bool,
+}
+
+impl Reading {
+    pub fn print(&self, detail: Detail) -> Printed {
+        let style = match detail {
+            // The reader has already cut a brief term to size, and has kept the focus.
+            Detail::Brief(limit) => Style::paper(limit * 16),
+            Detail::Exact(limit) => Style::plain(limit),
+        };
+        print(&self.terms, self.root, Style { focus: Some(self.focus), ..style })
+    }
+}
+
+/// The value of a halted state.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Answer {
+    pub text: String,
+    /// Another name for the value.
+    pub note: Option<String>,
+}
+
+/// A value as a breakpoint's condition sees it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Datum {
+    Atom(Constant),
+    Pair(Rc<(Datum, Datum)>),
+    /// A function, an object, or a term that has not been evaluated.
+    Opaque,
+}
+
+/// Where a variable is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Cell(CellId),
+    /// A position on the stack, from the bottom.
+    Slot(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub text: String,
+    pub datum: Datum,
+    pub place: Place,
+}
+
+pub struct Instruction {
+    pub name: &'static str,
+    pub operand: String,
+}
+
+impl Instruction {
+    pub fn new(name: &'static str, operand: impl ToString) -> Instruction {
+        Instruction { name, operand: operand.to_string() }
+    }
+
+    pub fn text(&self) -> String {
+        if self.operand.is_empty() { self.name.to_owned() } else { format!("{} {}", self.name, self.operand) }
+    }
+}
+
+/// A compiled program, as people read it.
+pub trait Listing {
+    fn map(&self) -> &CodeMap;
+
+    /// An empty name marks the end of an instruction list, which no step runs.
+    fn instruction(&self, at: CodeAddr) -> Instruction;
+
+    /// The variable, selector or operator that the code at `at` is about.
+    fn subject(&self, at: CodeAddr) -> Option<String>;
+
+    /// The names that `print` and `watch` may meet.
+    fn variables(&self) -> Vec<&str>;
+
+    /// Lines that follow the instructions in a listing.
+    fn tables(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The program as text for an assembler, if the machine has one.
+    fn assembly(&self) -> Option<String> {
+        None
+    }
+
+    /// `access x`, or `(end)`.
+    fn line(&self, at: CodeAddr) -> String {
+        let instruction = self.instruction(at);
+        if instruction.name.is_empty() { "(end)".to_owned() } else { instruction.text() }
+    }
+
+    /// The instruction list that starts at `at`.
+    fn rest(&self, at: CodeAddr) -> Range<u32> {
+        let Some((_, block)) = self.map().block(at) else { return 0..0 };
+        at.0..block.end - u32::from(self.instruction(CodeAddr(block.end - 1)).name.is_empty())
+    }
+
+    /// The first few instructions of the list that starts at `at`.
+    fn excerpt(&self, at: CodeAddr) -> String {
+        let rest = self.rest(at);
+        let more = (rest.len() > 3).then(|| "…".to_owned());
+        let shown: Vec<String> = rest.take(3).map(|at| self.line(CodeAddr(at))).chain(more).collect();
+        format!("[{}]", shown.join("; "))
+    }
+}

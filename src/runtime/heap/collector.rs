@@ -1,0 +1,135 @@
+//! A mark-and-slide collector.
+//!
+//! It keeps the order of the live cells. So a checkpoint copies nothing dead, the newest cells are
+//! last, and a cell is found from its number by binary search.
+
+use super::{CellId, Heap, NURSERY_BYTES};
+use crate::runtime::{Addr, Trace, Value};
+
+impl<C: Trace> Heap<C> {
+    /// Frees every cell that `roots` cannot reach.
+    pub fn collect(&mut self, roots: &mut impl Trace) {
+        let mut marks = self.mark(roots);
+        self.integers.sweep(&marks.integers);
+        let young = self.cells.len() - self.ids.len();
+        let first_dead = marks.first_dead().min(self.cells.len());
+        let (survivors, allocated) = (self.ids.len(), self.ledger.allocated);
+        let young_id = |index: usize| CellId(allocated + (index - survivors) as u64 + 1);
+        self.ids.extend((survivors..first_dead).map(young_id));
+        if first_dead < self.cells.len() {
+            let ranks = marks.ranks();
+            let pointing_forward = std::mem::take(&mut marks.pointing_forward);
+            let mut redirect = |value: &mut Value| {
+                if let Some(cell) = value.target().filter(|cell| cell.0 as usize > first_dead) {
+                    let (word, bit) = (cell.0 as usize / 64, cell.0 % 64);
+                    value.retarget(Addr(ranks[word] + (marks.cells[word] & ((1 << bit) - 1)).count_ones()));
+                }
+            };
+            roots.trace(&mut redirect);
+            // Cells below the first gap stay put, and only need mending if they point past it.
+            for index in pointing_forward.into_iter().filter(|&index| index < first_dead) {
+                self.cells[index].trace(&mut redirect);
+            }
+            let mut free = first_dead;
+            marks.each_from(first_dead, |index| {
+                self.cells[index].trace(&mut redirect);
+                self.cells.swap(free, index);
+                let id = if index < survivors { self.ids[index] } else { young_id(index) };
+                if free < self.ids.len() { self.ids[free] = id } else { self.ids.push(id) }
+                free += 1;
+            });
+            self.cells.truncate(free);
+            self.ids.truncate(free);
+        }
+        self.ledger.allocated += young as u64;
+        self.ledger.owned_bytes = marks.owned_bytes;
+        // Waiting for as much again as is live makes collecting cost a constant for each cell.
+        let live = self.bytes() + roots.owned_bytes();
+        self.ledger.due_at = self.cells.len() + live.max(NURSERY_BYTES) / size_of::<C>();
+    }
+
+    /// Cells mostly point at older ones, so one pass from newest to oldest marks nearly all, in the
+    /// order of memory. Only pointers to newer cells need a stack.
+    fn mark(&mut self, roots: &mut impl Trace) -> Marks {
+        let mut marks = Marks {
+            cells: vec![0; self.cells.len().div_ceil(64)],
+            integers: vec![false; self.integers.slot_count()],
+            pointing_forward: Vec::new(),
+            owned_bytes: 0,
+        };
+        roots.trace(&mut |value: &mut Value| {
+            marks.mark(*value);
+        });
+        let mut passed = Vec::new();
+        for word in (0..marks.cells.len()).rev() {
+            let mut unseen = u64::MAX;
+            while marks.cells[word] & unseen != 0 {
+                let bit = (marks.cells[word] & unseen).ilog2();
+                unseen = (1 << bit) - 1;
+                let sweep = word * 64 + bit as usize;
+                let mut next = Some(sweep);
+                while let Some(index) = next {
+                    let mut forward = false;
+                    marks.owned_bytes += self.cells[index].owned_bytes();
+                    self.cells[index].trace(&mut |value: &mut Value| {
+                        if let Some((target, new)) = marks.mark(*value) {
+                            forward |= target > index;
+                            if target > sweep && new {
+                                passed.push(target);
+                            }
+                        }
+                    });
+                    if forward {
+                        marks.pointing_forward.push(index);
+                    }
+                    next = passed.pop();
+                }
+            }
+        }
+        marks
+    }
+}
+
+struct Marks {
+    /// A bit for each cell.
+    cells: Vec<u64>,
+    integers: Vec<bool>,
+    pointing_forward: Vec<usize>,
+    owned_bytes: usize,
+}
+
+impl Marks {
+    /// The index of the value's cell, and whether it was unmarked until now.
+    #[inline(always)]
+    fn mark(&mut self, value: Value) -> Option<(usize, bool)> {
+        if let Some(slot) = value.big_slot() {
+            self.integers[slot] = true;
+        }
+        let index = value.target()?.0 as usize;
+        let (word, bit) = (&mut self.cells[index / 64], 1 << (index % 64));
+        let new = *word & bit == 0;
+        *word |= bit;
+        Some((index, new))
+    }
+
+    fn first_dead(&self) -> usize {
+        let full = self.cells.iter().take_while(|&&word| word == u64::MAX).count();
+        full * 64 + self.cells.get(full).map_or(0, |word| word.trailing_ones() as usize)
+    }
+
+    /// For each word, how many live cells come before it.
+    fn ranks(&self) -> Vec<u32> {
+        self.cells.iter().scan(0, |live, word| Some(std::mem::replace(live, *live + word.count_ones()))).collect()
+    }
+
+    fn each_from(&self, first: usize, mut visit: impl FnMut(usize)) {
+        let mut wanted = u64::MAX << (first % 64);
+        for (at, &word) in self.cells.iter().enumerate().skip(first / 64) {
+            let mut bits = word & std::mem::replace(&mut wanted, u64::MAX);
+            while bits != 0 {
+                visit(at * 64 + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+        }
+    }
+}

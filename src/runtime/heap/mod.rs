@@ -1,0 +1,196 @@
+//! The arena of cells.
+
+mod collector;
+
+use std::fmt;
+use std::ops::Index;
+
+use num_bigint::BigInt;
+
+use super::{Addr, Computed, Failure, Integers, Trace, Value};
+use crate::lang::lambda::Binary;
+
+/// Bytes allocated between collections when little is live: small enough to stay in the
+/// processor's cache, large enough that starting a collection costs nothing.
+const NURSERY_BYTES: usize = 384 << 10;
+
+/// How many writes are remembered, for marking what one step changed.
+const RECENT_WRITES: usize = 4;
+
+/// A cell's allocation number, from 1: the address that a user sees.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct CellId(pub u64);
+
+impl fmt::Display for CellId {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "#{}", self.0)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Ledger {
+    /// Cells allocated before the last collection.
+    allocated: u64,
+    /// The length of the arena at which a collection is due.
+    due_at: usize,
+    /// Memory that cells own outside the arena.
+    owned_bytes: usize,
+    writes: u64,
+    written: [CellId; RECENT_WRITES],
+}
+
+pub struct Heap<C> {
+    cells: Vec<C>,
+    /// The numbers of the cells that survived the last collection. The rest count on from
+    /// `ledger.allocated`, so allocating stores no number.
+    ids: Vec<CellId>,
+    ledger: Ledger,
+    integers: Integers,
+}
+
+impl<C: Clone> Clone for Heap<C> {
+    fn clone(&self) -> Self {
+        Heap { cells: self.cells.clone(), ids: self.ids.clone(), ledger: self.ledger, integers: self.integers.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.cells.clone_from(&source.cells);
+        self.ids.clone_from(&source.ids);
+        self.ledger = source.ledger;
+        self.integers = source.integers.clone();
+    }
+}
+
+impl<C> Index<Addr> for Heap<C> {
+    type Output = C;
+
+    #[inline(always)]
+    fn index(&self, cell: Addr) -> &C {
+        &self.cells[cell.0 as usize]
+    }
+}
+
+impl<C: Trace> Heap<C> {
+    pub fn new(integers: Integers) -> Heap<C> {
+        let ledger = Ledger { due_at: NURSERY_BYTES / size_of::<C>(), ..Ledger::default() };
+        Heap { cells: Vec::new(), ids: Vec::new(), ledger, integers }
+    }
+
+    #[inline(always)]
+    pub fn alloc(&mut self, cell: C) -> Addr {
+        let owned = cell.owned_bytes();
+        if owned > 0 {
+            self.grown(owned);
+        }
+        let addr = Addr(self.cells.len() as u32);
+        self.cells.push(cell);
+        addr
+    }
+
+    /// Notes that a cell has come to own `bytes` more.
+    pub fn grown(&mut self, bytes: usize) {
+        self.ledger.owned_bytes += bytes;
+        self.hasten(bytes);
+    }
+
+    fn hasten(&mut self, bytes: usize) {
+        self.ledger.due_at = self.ledger.due_at.saturating_sub(bytes.div_ceil(size_of::<C>()));
+    }
+
+    /// The address that the next cell but `skipped` will have, for tying a knot.
+    pub fn upcoming(&self, skipped: usize) -> Addr {
+        Addr((self.cells.len() + skipped) as u32)
+    }
+
+    #[inline]
+    pub fn write(&mut self, cell: Addr) -> &mut C {
+        self.ledger.written[self.ledger.writes as usize % RECENT_WRITES] = self.id(cell);
+        self.ledger.writes += 1;
+        &mut self.cells[cell.0 as usize]
+    }
+
+    pub fn writes(&self) -> u64 {
+        self.ledger.writes
+    }
+
+    /// The cells of the latest writes, from write number `first` on.
+    pub fn written_since(&self, first: u64) -> Vec<CellId> {
+        let Ledger { writes, written, .. } = self.ledger;
+        let first = first.max(writes.saturating_sub(RECENT_WRITES as u64));
+        (first..writes).map(|write| written[write as usize % RECENT_WRITES]).collect()
+    }
+
+    #[inline]
+    pub fn id(&self, cell: Addr) -> CellId {
+        let index = cell.0 as usize;
+        match self.ids.get(index) {
+            Some(&id) => id,
+            None => CellId(self.ledger.allocated + (index - self.ids.len()) as u64 + 1),
+        }
+    }
+
+    /// `#3`, or `none` for the empty address.
+    pub fn name(&self, cell: Addr, none: &str) -> String {
+        if cell.is_none() { none.to_owned() } else { self.id(cell).to_string() }
+    }
+
+    /// The cell with this number, unless it has been collected or is yet to come.
+    pub fn find(&self, id: CellId) -> Option<Addr> {
+        let index = match id.0.checked_sub(self.ledger.allocated + 1) {
+            Some(young) => self.ids.len().checked_add(young as usize).filter(|&it| it < self.cells.len())?,
+            None => self.ids.binary_search(&id).ok()?,
+        };
+        Some(Addr(index as u32))
+    }
+
+    /// The numbers of the cells that `holder` points at.
+    pub fn links(&self, holder: &(impl Trace + Clone)) -> Vec<CellId> {
+        let mut links = indexmap::IndexSet::new();
+        holder.clone().trace(&mut |value: &mut Value| links.extend(value.target().map(|cell| self.id(cell))));
+        links.into_iter().collect()
+    }
+
+    /// Every cell in the arena, oldest first. Just after a collection, these are the live ones.
+    pub fn addresses(&self) -> impl DoubleEndedIterator<Item = Addr> + ExactSizeIterator + use<C> {
+        (0..self.cells.len() as u32).map(Addr)
+    }
+
+    pub fn allocations(&self) -> u64 {
+        self.ledger.allocated + (self.cells.len() - self.ids.len()) as u64
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.cells.len() * (size_of::<C>() + size_of::<CellId>()) + self.ledger.owned_bytes + self.integers.bytes()
+    }
+
+    #[inline(always)]
+    pub fn is_due(&self) -> bool {
+        self.cells.len() >= self.ledger.due_at
+    }
+
+    pub fn integers(&self) -> &Integers {
+        &self.integers
+    }
+
+    pub fn integer(&mut self, number: BigInt) -> Value {
+        let before = self.integers.bytes();
+        let value = self.integers.store(number);
+        self.hasten(self.integers.bytes() - before);
+        value
+    }
+
+    /// Arithmetic or comparison on two integers.
+    #[inline(always)]
+    pub fn calculate(&mut self, op: Binary, left: Value, right: Value) -> Result<Value, Failure> {
+        Integers::quick(op, left, right).map_or_else(|| self.calculate_large(op, left, right), Ok)
+    }
+
+    #[cold]
+    fn calculate_large(&mut self, op: Binary, left: Value, right: Value) -> Result<Value, Failure> {
+        let (left, right) = self.integers.get(left).zip(self.integers.get(right)).ok_or(Failure::NotIntegers)?;
+        Ok(match Integers::exact(op, &left, &right)? {
+            Computed::Number(number) => self.integer(number),
+            Computed::Truth(truth) => Value::bool(truth),
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! What machines share: values, the heap and its collector, integers, and the code store.
+
+mod code;
+mod heap;
+mod integers;
+mod literals;
+mod trace;
+mod value;
+
+pub use code::{Assembler, Block, CodeAddr, CodeMap, Function, FunctionId, Label, assemble};
+pub use heap::{CellId, Heap};
+pub use integers::{Computed, Failure, Integers};
+pub use literals::{Interner, Literals};
+pub(crate) use trace::{registers, untraced};
+pub use trace::{Trace, Visit};
+pub use value::{Addr, Kind, Value};
