@@ -1,1 +1,5 @@
-//! x
+//! A time-travel debugger for abstract machines.
+
+mod lang;
+mod machine;
+mod runtime;

@@ -101,7 +101,9 @@ impl Syntax {
     /// Term `index`, from 0.
     pub fn unit(&self, index: usize, inheritance: Inheritance) -> Parsed<Unit> {
         Ok(match self {
-            Syntax::Lambda(module) => Unit::Lambda(Arc::new(lambda::link(module, module.roots[index], inheritance)?)),
+            Syntax::Lambda(module) => {
+                Unit::Lambda(Arc::new(lambda::link(module, module.roots[index], inheritance)?))
+            }
         })
     }
 }

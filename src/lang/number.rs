@@ -12,7 +12,11 @@ pub const MAX_INTEGER_BITS: u64 = 1 << 24;
 /// The value of a string of digits, which may have a sign.
 pub fn integer(digits: &str, span: Span) -> Parsed<BigInt> {
     if digits.len() as f64 > MAX_INTEGER_BITS as f64 * std::f64::consts::LOG10_2 {
-        return Err(Diagnostic::new(span, "this integer is too long", "integers have at most five million digits"));
+        return Err(Diagnostic::new(
+            span,
+            "this integer is too long",
+            "integers have at most five million digits",
+        ));
     }
     let value = match digits.strip_prefix('-') {
         Some(magnitude) => by_halves(magnitude).map(|it| -it),

@@ -65,13 +65,20 @@ pub fn pad(text: &str, columns: usize) -> String {
 /// Rows as left-aligned columns.
 pub fn columns(rows: &[Vec<String>]) -> Vec<String> {
     let count = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let widest = |column| rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| width(cell)).max();
+    let widest =
+        |column| rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| width(cell)).max();
     let widths: Vec<usize> = (0..count).map(|column| widest(column).unwrap_or(0)).collect();
     let line = |row: &Vec<String>| {
         let cells: Vec<String> = row.iter().zip(&widths).map(|(cell, &width)| pad(cell, width)).collect();
         cells.join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect()
+}
+
+/// The first `most` items with commas, and an ellipsis for any others.
+pub fn listed(items: impl IntoIterator<Item = String>, most: usize) -> String {
+    let shown = items.into_iter().take(most + 1).enumerate();
+    shown.map(|(at, item)| if at < most { item } else { "…".to_owned() }).collect::<Vec<_>>().join(", ")
 }
 
 /// `1234567` as `1,234,567`.

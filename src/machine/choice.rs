@@ -45,7 +45,11 @@ impl Choice {
     pub fn with(self, option: &str) -> Result<Choice, String> {
         let options = Choice::options(self.spec);
         if !options.contains(&option) {
-            return Err(format!("{} has no strategy `{option}`; {}", self.spec.name, suggest(option, options)));
+            return Err(format!(
+                "{} has no strategy `{option}`; {}",
+                self.spec.name,
+                suggest(option, options)
+            ));
         }
         let strategy = self.spec.strategies.iter().find(|it| it.name == option).unwrap_or(self.strategy);
         let inheritance = INHERITANCE.iter().find(|it| it.0 == option).map_or(self.inheritance, |it| it.1);
@@ -64,7 +68,12 @@ impl Choice {
             return Ok(());
         }
         let able: Vec<&str> = machines_for(language).map(|spec| spec.name).collect();
-        Err(format!("{} does not run .{} programs; use {}", self.spec.name, language.extension(), able.join(", ")))
+        Err(format!(
+            "{} does not run .{} programs; use {}",
+            self.spec.name,
+            language.extension(),
+            able.join(", ")
+        ))
     }
 
     /// Compiles `unit`, whose language the machine must accept, and gives state 0.

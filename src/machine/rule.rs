@@ -129,6 +129,11 @@ impl Next {
         Next::fault(site, Cause::Limit, "the integer would have more than five million digits".to_owned())
     }
 
+    #[cold]
+    pub fn not_understood(site: CodeAddr, receiver: &str, selector: &str) -> Next {
+        Next::stuck(site, format!("message not understood: {receiver} has no method `{selector}`"))
+    }
+
     pub fn firing(&self) -> Option<Firing> {
         if let Next::Fire(firing) = self { Some(*firing) } else { None }
     }

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::interface::HeapOf;
 use super::{
-    Answer, Detail, Feed, Firing, Flow, Gate, Identity, Listing, Machine, Next, Pane, Program, Reading, Row, Rows,
-    Stops, Variable,
+    Answer, Detail, Feed, Firing, Flow, Gate, Identity, Listing, Machine, Next, Pane, Program, Reading, Row,
+    Rows, Stops, Variable,
 };
 use crate::lang::lambda::Printed;
 use crate::runtime::{Addr, CellId, CodeAddr, Heap, Trace, Value};
@@ -125,7 +125,13 @@ pub(super) fn cell_row<P: Program>(program: &P, heap: &Heap<P::Cell>, cell: Addr
 
 /// The running loop. It gives the steps taken, and why it took no more if that was not `limit`.
 #[inline(never)]
-fn run<M: Machine>(machine: &mut M, program: &M::Program, heap: &mut HeapOf<M>, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+fn run<M: Machine>(
+    machine: &mut M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    gate: &mut Gate,
+    limit: u64,
+) -> (u64, Flow) {
     let mut left = limit;
     loop {
         if let Err(next) = machine.step(program, heap, gate) {
@@ -203,11 +209,17 @@ impl<M: Machine> Run for Runner<M> {
 
     fn fork(&self) -> Box<dyn Run> {
         let Runner { machine, heap, program, progress } = self;
-        Box::new(Runner { machine: machine.clone(), heap: heap.clone(), program: program.clone(), progress: progress.clone() })
+        Box::new(Runner {
+            machine: machine.clone(),
+            heap: heap.clone(),
+            program: program.clone(),
+            progress: progress.clone(),
+        })
     }
 
     fn restore(&mut self, checkpoint: &dyn Run) {
-        let checkpoint: &Self = (checkpoint as &dyn Any).downcast_ref().expect("a checkpoint of this machine");
+        let checkpoint: &Self =
+            (checkpoint as &dyn Any).downcast_ref().expect("a checkpoint of this machine");
         self.machine.clone_from(&checkpoint.machine);
         self.heap.clone_from(&checkpoint.heap);
         self.progress = checkpoint.progress.clone();

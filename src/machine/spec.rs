@@ -54,12 +54,23 @@ pub struct Loading<'a> {
     pub files: &'a BTreeMap<String, String>,
 }
 
+impl<'a> Loading<'a> {
+    /// The program, for a machine that takes only `.lc` and `.lobj`.
+    pub fn lambda(&self) -> &'a std::sync::Arc<crate::lang::lambda::Program> {
+        match self.unit {
+            Unit::Lambda(program) => program,
+        }
+    }
+}
+
 pub struct Spec {
     pub name: &'static str,
     pub title: &'static str,
     /// What to look for when it runs.
     pub summary: &'static str,
     pub paper: &'static str,
+    /// Where in the paper. It may be empty.
+    pub section: &'static str,
     pub languages: &'static [Language],
     /// The first is the default.
     pub strategies: &'static [Strategy],

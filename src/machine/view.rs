@@ -69,7 +69,11 @@ impl Rows {
     }
 
     /// Adds a row for each item, and builds those that fall in the window.
-    pub fn extend<T>(&mut self, items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>, row: impl FnMut(T) -> Row) {
+    pub fn extend<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+        row: impl FnMut(T) -> Row,
+    ) {
         let items = items.into_iter();
         let skipped = self.window.start.saturating_sub(self.total);
         let wanted = self.window.end.saturating_sub(self.total + skipped);

@@ -115,13 +115,18 @@ pub struct Assembler<I> {
 
 /// Runs `compile` twice. The first pass learns where the labels fall, so that the second can use
 /// the address of code that it has yet to emit, and no compiler has to patch an instruction.
-pub fn assemble<I, T>(mut compile: impl FnMut(&mut Assembler<I>) -> Parsed<T>) -> Parsed<(Vec<I>, CodeMap, T)> {
+pub fn assemble<I, T>(
+    mut compile: impl FnMut(&mut Assembler<I>) -> Parsed<T>,
+) -> Parsed<(Vec<I>, CodeMap, T)> {
     let mut pass = |labels| {
         let map = CodeMap::default();
-        let mut assembler = Assembler { code: Vec::new(), map, owner: None, labels, labels_made: 0, overflow: None };
+        let mut assembler =
+            Assembler { code: Vec::new(), map, owner: None, labels, labels_made: 0, overflow: None };
         let extra = compile(&mut assembler)?;
         match assembler.overflow {
-            Some(span) => Err(Diagnostic::new(span, "the code for this machine is too large", "try another machine")),
+            Some(span) => {
+                Err(Diagnostic::new(span, "the code for this machine is too large", "try another machine"))
+            }
             None => Ok((assembler, extra)),
         }
     };
@@ -159,7 +164,11 @@ impl<I> Assembler<I> {
     }
 
     pub fn place(&mut self, label: Label) {
-        self.labels[label.0] = self.here();
+        self.place_at(label, self.here());
+    }
+
+    pub fn place_at(&mut self, label: Label, at: CodeAddr) {
+        self.labels[label.0] = at;
     }
 
     pub fn begin_block(&mut self, title: impl Into<String>) {

@@ -36,10 +36,12 @@ pub struct Literals {
 impl Literals {
     pub fn value(&mut self, constant: &Constant) -> Value {
         match constant {
-            Constant::Int(number) => i64::try_from(&**number).ok().and_then(Value::int).unwrap_or_else(|| {
-                self.integers.push(number.clone());
-                Value::big(self.integers.len() as u32 - 1)
-            }),
+            Constant::Int(number) => {
+                i64::try_from(&**number).ok().and_then(Value::int).unwrap_or_else(|| {
+                    self.integers.push(number.clone());
+                    Value::big(self.integers.len() as u32 - 1)
+                })
+            }
             Constant::Bool(truth) => Value::bool(*truth),
             Constant::Nil => Value::NIL,
             Constant::Symbol(name) => Value::symbol(self.symbols.intern(name)),

@@ -11,6 +11,6 @@ pub use code::{Assembler, Block, CodeAddr, CodeMap, Function, FunctionId, Label,
 pub use heap::{CellId, Heap};
 pub use integers::{Computed, Failure, Integers};
 pub use literals::{Interner, Literals};
-pub(crate) use trace::{registers, untraced};
 pub use trace::{Trace, Visit};
+pub(crate) use trace::{registers, untraced};
 pub use value::{Addr, Kind, Value};

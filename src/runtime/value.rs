@@ -152,6 +152,12 @@ impl Value {
         (self.0 & TAG_MASK == CLOSURE).then_some((self.code(), Addr(self.payload())))
     }
 
+    /// The code and the address in a value that is known to be a thunk, a closure or a reference.
+    #[inline(always)]
+    pub fn parts(self) -> (CodeAddr, Addr) {
+        (self.code(), Addr(self.payload()))
+    }
+
     /// The cell that this value keeps alive.
     #[inline(always)]
     pub fn target(self) -> Option<Addr> {

@@ -27,7 +27,8 @@ struct Nameless<'a> {
 
 impl<'a> Nameless<'a> {
     fn of(terms: &'a Terms, definitions: &'a [TermId], term: TermId, fuel: usize) -> Option<String> {
-        let mut writer = Nameless { terms, definitions, levels: HashMap::new(), depth: 0, fuel, text: String::new() };
+        let mut writer =
+            Nameless { terms, definitions, levels: HashMap::new(), depth: 0, fuel, text: String::new() };
         writer.write(term)?;
         Some(writer.text)
     }
@@ -36,11 +37,13 @@ impl<'a> Nameless<'a> {
         self.fuel = self.fuel.checked_sub(1)?;
         let term = &self.terms[term];
         let head = match term {
-            Term::Var(binder, _) => match (self.levels.get(binder), self.definitions.get(binder.0 as usize)) {
-                (Some(level), _) => format!("${level}"),
-                (None, Some(&definition)) => return deeper(|| self.write(definition)),
-                (None, None) => format!("'{}", self.terms[*binder].name),
-            },
+            Term::Var(binder, _) => {
+                match (self.levels.get(binder), self.definitions.get(binder.0 as usize)) {
+                    (Some(level), _) => format!("${level}"),
+                    (None, Some(&definition)) => return deeper(|| self.write(definition)),
+                    (None, None) => format!("'{}", self.terms[*binder].name),
+                }
+            }
             Term::Name(name) | Term::Const(Constant::Symbol(name)) => format!("'{name}"),
             Term::Const(Constant::Int(number)) => number.to_str_radix(16),
             Term::Const(Constant::Bool(value)) => format!(":{value}"),
@@ -77,7 +80,8 @@ fn church_numeral(terms: &Terms, term: TermId) -> Option<usize> {
 
 /// What else a result is known as: a Church numeral, or some of the module's definitions.
 pub fn recognise(module: &Module, terms: &Terms, result: TermId) -> Option<String> {
-    let mut notes: Vec<String> = church_numeral(terms, result).map(|it| format!("Church {it}")).into_iter().collect();
+    let mut notes: Vec<String> =
+        church_numeral(terms, result).map(|it| format!("Church {it}")).into_iter().collect();
     if terms.size(result) <= MAX_RECOGNISED_NODES {
         let wanted = Some(nameless(terms, result));
         // Looking through a definition costs one unit for each name expanded.

@@ -33,13 +33,17 @@ pub fn unexpected(source: &Source, tokens: &[Token], at: usize, wanted: &str) ->
         let joined = touching && is_name(&run[0]) && run[1].kind == minus && is_name(&run[2]);
         joined.then(|| (run[1].span, format!("{}_{}", text(run[0]), text(run[2]))))
     });
-    let in_head = on_line.iter().all(|it| is_name(it) || it.kind == minus || matches!(it.kind, Kind::Let { .. }));
-    if let Some((span, name)) = hyphen.filter(|_| in_head && (token.kind == Kind::Equals || wanted == "`=`")) {
+    let in_head =
+        on_line.iter().all(|it| is_name(it) || it.kind == minus || matches!(it.kind, Kind::Let { .. }));
+    if let Some((span, name)) = hyphen.filter(|_| in_head && (token.kind == Kind::Equals || wanted == "`=`"))
+    {
         return Diagnostic::new(span, "a name cannot hold `-`, which subtracts", format!("write `{name}`"));
     }
-    if let Some(keyword) = tokens[..at].iter().rev().take_while(|it| is_name(it)).find(|&&it| {
-        matches!(text(it), "fn" | "fun" | "function" | "lambda") && token.kind != Kind::Equals
-    }) && matches!(text(token), "=>" | "->" | "→" | "." | ":")
+    if let Some(keyword) =
+        tokens[..at].iter().rev().take_while(|it| is_name(it)).find(|&&it| {
+            matches!(text(it), "fn" | "fun" | "function" | "lambda") && token.kind != Kind::Equals
+        })
+        && matches!(text(token), "=>" | "->" | "→" | "." | ":")
     {
         let message = format!("`{}` does not start a function here", text(*keyword));
         return Diagnostic::new(keyword.span, message, FUNCTIONS);
@@ -51,8 +55,12 @@ pub fn unexpected(source: &Source, tokens: &[Token], at: usize, wanted: &str) ->
         }
         (Kind::Foreign, "//" | "/*") => plain(COMMENTS),
         (Kind::Foreign, "^" | "=>" | "&" | "Λ") | (Kind::Dot, _) => plain(FUNCTIONS),
-        (Kind::Foreign, "\"" | "'" | "‘" | "’") => plain("there are no strings; a symbol is written `'X`"),
-        (Kind::Foreign, "[" | "]" | "{" | "}") => plain("group with `( )`; a list is pairs that end in `nil`"),
+        (Kind::Foreign, "\"" | "'" | "‘" | "’") => {
+            plain("there are no strings; a symbol is written `'X`")
+        }
+        (Kind::Foreign, "[" | "]" | "{" | "}") => {
+            plain("group with `( )`; a list is pairs that end in `nil`")
+        }
         (Kind::Foreign, _) => plain("this character has no meaning here; delete it or put it in a comment"),
         (Kind::Equals, _) if !on_line.is_empty() && on_line.iter().all(is_name) && wanted.contains(';') => {
             let previous = source.line_of(tokens[at - on_line.len() - 1].span.start);
@@ -70,7 +78,9 @@ pub fn unexpected(source: &Source, tokens: &[Token], at: usize, wanted: &str) ->
         _ if wanted == "`else`" => plain("a conditional needs both branches: `if c then a else b`"),
         _ if wanted == "a parameter" => plain(FUNCTIONS),
         _ if wanted == "`=`" || wanted == "a name to define" => plain("a binding is `name = term`"),
-        _ if wanted == "a term" => plain("a term is a name, a number, a function `\\x. e` or a term in brackets"),
+        _ if wanted == "a term" => {
+            plain("a term is a name, a number, a function `\\x. e` or a term in brackets")
+        }
         _ => plain(&format!("add {wanted} before this")),
     }
 }

@@ -21,7 +21,9 @@ pub enum Kind {
     /// `=` or `:=`
     Equals,
     /// `matched` says that an `in` closes it; otherwise it starts a definition.
-    Let { matched: bool },
+    Let {
+        matched: bool,
+    },
     In,
     /// An `if` that has a `then`. Any other is an ordinary name.
     If,
@@ -34,7 +36,9 @@ pub enum Kind {
     Reduces,
     OpenObject,
     CloseObject,
-    Update { imperative: bool },
+    Update {
+        imperative: bool,
+    },
     Send,
     UnclosedComment,
     /// Anything else. The parser explains it, so that errors come in the order of the text.
@@ -175,7 +179,9 @@ fn match_keywords(tokens: &mut [Token], text: &str) {
         match tokens[at].kind {
             Kind::Let { .. } => waiting.lets.push(at),
             Kind::Name if &text[tokens[at].span.range()] == "if" => waiting.ifs.push(at),
-            Kind::In => waiting.lets.pop().into_iter().for_each(|it| tokens[it].kind = Kind::Let { matched: true }),
+            Kind::In => {
+                waiting.lets.pop().into_iter().for_each(|it| tokens[it].kind = Kind::Let { matched: true })
+            }
             Kind::Then => waiting.ifs.pop().into_iter().for_each(|it| tokens[it].kind = Kind::If),
             Kind::Open => outside.push(std::mem::take(&mut waiting)),
             Kind::Close => {

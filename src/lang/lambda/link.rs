@@ -77,7 +77,8 @@ fn groups(module: &Module, root: TermId) -> Vec<Group> {
         search.places.insert(definition, place);
         search.path.push(definition);
         let uses = definitions_in(module, module.definitions[definition.0 as usize]);
-        let lowest = uses.iter().map(|&used| deeper(|| visit(module, search, used))).min().unwrap_or(usize::MAX);
+        let lowest =
+            uses.iter().map(|&used| deeper(|| visit(module, search, used))).min().unwrap_or(usize::MAX);
         if lowest < place {
             return lowest;
         }
@@ -216,7 +217,11 @@ impl Linker<'_> {
                 Some(near) => format!("did you mean `{near}`? If you meant a symbol, write `'{name}`"),
                 None => format!("if you meant a symbol, write `'{name}`"),
             };
-            self.warnings.push(Diagnostic::new(span, format!("`{name}` is not bound, so it is a symbol"), hint));
+            self.warnings.push(Diagnostic::new(
+                span,
+                format!("`{name}` is not bound, so it is a symbol"),
+                hint,
+            ));
         }
         Term::Const(Constant::Symbol(name.clone()))
     }

@@ -8,7 +8,11 @@ use crate::lang::{Diagnostic, MAX_NESTING, Parsed, Source, Span, deeper};
 
 pub enum Item {
     /// `recursive` is an explicit `let rec`.
-    Definition { binder: BinderId, value: TermId, recursive: bool },
+    Definition {
+        binder: BinderId,
+        value: TermId,
+        recursive: bool,
+    },
     Term(TermId),
 }
 
@@ -111,7 +115,8 @@ impl Parser<'_> {
 
     /// The kind of token after the names that start here.
     fn after_names(&self) -> Kind {
-        let continues = |token: Token| matches!(token.kind, Kind::Name | Kind::Bang) && !self.starts_item(token);
+        let continues =
+            |token: Token| matches!(token.kind, Kind::Name | Kind::Bang) && !self.starts_item(token);
         let end = (1..).find(|&distance| !continues(self.ahead(distance)));
         self.ahead(end.unwrap_or(1)).kind
     }
@@ -182,7 +187,9 @@ impl Parser<'_> {
 
     fn function_body(&mut self, parameters: Vec<(BinderId, Span)>) -> Parsed<TermId> {
         let body = self.term()?;
-        Ok(parameters.into_iter().rfold(body, |body, (binder, start)| self.add(Term::Lam(binder, body), start)))
+        Ok(parameters
+            .into_iter()
+            .rfold(body, |body, (binder, start)| self.add(Term::Lam(binder, body), start)))
     }
 
     fn binding(&mut self) -> Parsed<(BinderId, TermId, Span)> {

@@ -38,6 +38,21 @@ pub struct Printed {
     pub cut: bool,
 }
 
+impl Printed {
+    /// Adds as much of `text` as fits in `limit` bytes.
+    pub fn push(&mut self, text: &str, limit: usize) {
+        if self.cut {
+            return;
+        }
+        let room = limit - self.text.len();
+        self.cut = text.len() > room;
+        self.text.push_str(&text[..text.floor_char_boundary(room)]);
+        if self.cut {
+            self.text.push('…');
+        }
+    }
+}
+
 pub fn print(terms: &Terms, term: TermId, style: Style) -> Printed {
     let renamed = Renaming::of(terms, term, style.limit);
     let mut printer = Printer { terms, style, renamed, out: Printed::default() };
@@ -54,16 +69,7 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn put(&mut self, text: &str) {
-        let out = &mut self.out;
-        if out.cut {
-            return;
-        }
-        let room = self.style.limit - out.text.len();
-        out.cut = text.len() > room;
-        out.text.push_str(&text[..text.floor_char_boundary(room)]);
-        if out.cut {
-            out.text.push('…');
-        }
+        self.out.push(text, self.style.limit);
     }
 
     fn sign(&mut self, paper: &str, plain: &str) {
@@ -77,7 +83,8 @@ impl Printer<'_> {
 
     /// `a && b` or `a || b`, if the term was written so and still has that shape.
     fn connective(&self, term: &Term) -> Option<(TermId, &'static str, TermId, Level, Level)> {
-        let is = |term: TermId, value| matches!(self.terms[term], Term::Const(Constant::Bool(it)) if it == value);
+        let is =
+            |term: TermId, value| matches!(self.terms[term], Term::Const(Constant::Bool(it)) if it == value);
         match *term {
             Term::If(a, b, no, Sugar::And) if is(no, false) => Some((a, "&&", b, Level::And, Level::Compare)),
             Term::If(a, yes, b, Sugar::Or) if is(yes, true) => Some((a, "||", b, Level::Or, Level::And)),
@@ -102,7 +109,9 @@ impl Printer<'_> {
             Term::Const(Constant::Int(number)) if number.sign() == num_bigint::Sign::Minus => Level::Negation,
             Term::Object(Form::Send(_), _) => Level::Send,
             Term::App(..) | Term::Unary(..) => Level::Application,
-            Term::Object(Form::Shallow | Form::Refresh | Form::Clone | Form::Select(_), _) => Level::Application,
+            Term::Object(Form::Shallow | Form::Refresh | Form::Clone | Form::Select(_), _) => {
+                Level::Application
+            }
             Term::Var(..) | Term::Const(_) | Term::Name(_) | Term::Object(..) => Level::Atom,
         }
     }

@@ -20,7 +20,9 @@ pub fn constant_text(constant: &Constant, limit: usize) -> String {
 
 /// Whether the bare name would be read as something other than a symbol.
 fn needs_quote(name: &str) -> bool {
-    is_built_in(name) || name.starts_with('\'') || matches!(name, "let" | "letrec" | "in" | "then" | "else" | "lambda")
+    is_built_in(name)
+        || name.starts_with('\'')
+        || matches!(name, "let" | "letrec" | "in" | "then" | "else" | "lambda")
 }
 
 pub struct Renaming<'a> {
@@ -38,7 +40,8 @@ impl<'a> Renaming<'a> {
     /// New names for the binders that need them, in the first `limit` bytes of `term`.
     pub fn of(terms: &'a Terms, term: TermId, limit: usize) -> HashMap<BinderId, Name> {
         let (scope, captors) = (HashMap::new(), IndexSet::new());
-        let mut renaming = Renaming { terms, scope, captors, binds_numeral: false, fuel: limit.saturating_mul(2) };
+        let mut renaming =
+            Renaming { terms, scope, captors, binds_numeral: false, fuel: limit.saturating_mul(2) };
         renaming.visit(term);
         let mut taken: HashSet<String> = renaming.scope.keys().map(|&name| name.to_owned()).collect();
         let mut tries: HashMap<&str, usize> = HashMap::new();
@@ -46,7 +49,8 @@ impl<'a> Renaming<'a> {
             let name = &*terms[binder].name;
             let count = tries.entry(name).or_default();
             *count += 1;
-            let candidate = if *count <= 2 { format!("{name}{}", "'".repeat(*count)) } else { format!("{name}_{count}") };
+            let candidate =
+                if *count <= 2 { format!("{name}{}", "'".repeat(*count)) } else { format!("{name}_{count}") };
             if taken.insert(candidate.clone()) {
                 return (binder, Name::from(candidate));
             }

@@ -24,7 +24,8 @@ pub const FUNCTIONS: &[(&str, Unary)] = &[
     ("not", Unary::Not),
 ];
 
-const DUPLICATORS: &[(&str, Form)] = &[("shallow", Form::Shallow), ("refresh", Form::Refresh), ("clone", Form::Clone)];
+const DUPLICATORS: &[(&str, Form)] =
+    &[("shallow", Form::Shallow), ("refresh", Form::Refresh), ("clone", Form::Clone)];
 
 pub fn is_numeral(name: &str) -> bool {
     !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit())
@@ -164,7 +165,8 @@ impl Resolver<'_> {
         }
         let old = syntax[term].binders();
         let binders: Vec<_> = old.iter().map(|&binder| self.enter(binder)).collect();
-        let parts = syntax[term].parts().into_iter().map(|part| self.term(part)).collect::<Parsed<Vec<_>>>()?;
+        let parts =
+            syntax[term].parts().into_iter().map(|part| self.term(part)).collect::<Parsed<Vec<_>>>()?;
         old.into_iter().for_each(|binder| self.leave(binder));
         Ok(syntax[term].rebuild(&binders, &parts))
     }
@@ -192,7 +194,9 @@ impl Resolver<'_> {
         if let Some(&(_, op)) = FUNCTIONS.iter().find(|it| it.0 == name) {
             return Ok(Some(Term::Unary(op, self.term(argument)?)));
         }
-        if let Some((name, form)) = DUPLICATORS.iter().find(|it| it.0 == name && self.dialect == Dialect::Objects) {
+        if let Some((name, form)) =
+            DUPLICATORS.iter().find(|it| it.0 == name && self.dialect == Dialect::Objects)
+        {
             let variable = self.term(argument)?;
             if !matches!(self.terms[variable], Term::Var(..)) {
                 let hint = format!("bind the object first: `let x = … in {name}(x)`");
@@ -202,7 +206,9 @@ impl Resolver<'_> {
         }
         match (name, &self.syntax[argument]) {
             ("quote", Term::Name(symbol)) => Ok(Some(Term::Const(Constant::Symbol(symbol.clone())))),
-            ("lambda", _) => Err(Diagnostic::new(head, "`lambda` does not start a function here", hints::FUNCTIONS)),
+            ("lambda", _) => {
+                Err(Diagnostic::new(head, "`lambda` does not start a function here", hints::FUNCTIONS))
+            }
             _ => Ok(None),
         }
     }
@@ -228,7 +234,9 @@ impl Resolver<'_> {
                 let hint = "write `if c then a else b`, or define `if` yourself";
                 return Err(Diagnostic::new(span, "this `if` has no `then`", hint));
             }
-            "quote" => return Err(Diagnostic::new(span, "`quote` needs a name", "write `(quote X)` or `'X`")),
+            "quote" => {
+                return Err(Diagnostic::new(span, "`quote` needs a name", "write `(quote X)` or `'X`"));
+            }
             digits if is_numeral(digits) => match crate::lang::integer(digits, span)? {
                 number if church => self.church_numeral(&number, span)?,
                 number => Term::Const(Constant::Int(Arc::new(number))),

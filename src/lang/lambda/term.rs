@@ -122,7 +122,10 @@ pub enum Sugar {
 pub enum Form {
     Empty,
     /// The object and the method's body.
-    Update { method: Name, imperative: bool },
+    Update {
+        method: Name,
+        imperative: bool,
+    },
     /// The receiver.
     Send(Name),
     /// The object searched and the receiver. It only arises in a reduction.
@@ -140,7 +143,9 @@ impl Form {
     pub fn tag(&self) -> String {
         match self {
             Form::Empty => "<>".to_owned(),
-            Form::Update { method, imperative } => format!("<-{}{method}", if *imperative { ":" } else { "" }),
+            Form::Update { method, imperative } => {
+                format!("<-{}{method}", if *imperative { ":" } else { "" })
+            }
             Form::Send(method) => format!("<={method}"),
             Form::Select(method) => format!(":sel.{method}"),
             Form::Shallow => ":shallow".to_owned(),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::program::Site;
 use super::{Compiled, Tables};
 use crate::lang::lambda::{self, BinderId, Sugar, Term, TermId, Terms};
-use crate::lang::{Diagnostic, Parsed, Unit};
+use crate::lang::{Diagnostic, Parsed};
 use crate::machine::{Loading, Passing};
 use crate::runtime::{Assembler, CodeAddr, Function, FunctionId, Label, Literals, assemble};
 
@@ -22,7 +22,7 @@ pub enum Entry {
 }
 
 pub trait Scheme: Sized {
-    type Instr;
+    type Instr: Copy;
     const INDEXED: bool;
     const PAIRED: bool = false;
 
@@ -34,8 +34,7 @@ pub struct Compiler<'a, S: Scheme> {
     pub terms: &'a Terms,
     pub asm: &'a mut Assembler<S::Instr>,
     pub literals: Literals,
-    pub passing: Passing,
-    /// See [`Site::nesting`]. A list starts with the value that this had when it was asked for.
+    /// See [`Site::nesting`].
     pub nesting: u32,
     owners: &'a [Option<FunctionId>],
     sites: Vec<Site>,
@@ -64,8 +63,13 @@ impl<S: Scheme> Compiler<'_, S> {
 
     /// The address of a list that will be emitted after the current one.
     pub fn later(&mut self, term: TermId, entry: Entry) -> CodeAddr {
+        self.later_at(term, entry, 0)
+    }
+
+    /// The same, for a list that carries on the current call with `nesting` frames pushed.
+    pub fn later_at(&mut self, term: TermId, entry: Entry, nesting: u32) -> CodeAddr {
         let (label, address) = self.asm.label();
-        self.waiting.push_back((label, term, entry, self.nesting));
+        self.waiting.push_back((label, term, entry, nesting));
         address
     }
 
@@ -76,10 +80,12 @@ impl<S: Scheme> Compiler<'_, S> {
         self.groups.len() as u32 - 1
     }
 
-    /// The body of a λ.
-    pub fn body(&self, function: TermId) -> TermId {
-        let Term::Lam(_, body) = self.terms[function] else { unreachable!("only a λ is called") };
-        body
+    /// What a list evaluates: for a function, its body.
+    pub fn contents(&self, term: TermId, entry: Entry) -> TermId {
+        match self.terms[term] {
+            Term::Lam(_, body) if entry == Entry::Function => body,
+            _ => term,
+        }
     }
 }
 
@@ -94,17 +100,24 @@ pub struct Named {
 }
 
 pub fn name_functions(terms: &Terms) -> Named {
-    let mut named = Named { functions: Vec::new(), owners: vec![None; terms.count()], lets: vec![false; terms.count()] };
+    let mut named =
+        Named { functions: Vec::new(), owners: vec![None; terms.count()], lets: vec![false; terms.count()] };
     for term in terms.ids().rev() {
         let owner = named.owners[term.0 as usize];
         terms[term].each_part(|part| named.owners[part.0 as usize] = named.owners[part.0 as usize].or(owner));
         let bindings = match &terms[term] {
-            Term::Rec(group, _) => group.iter().map(|&(binder, value)| (terms[binder].name.clone(), value)).collect(),
+            Term::Rec(group, _) => {
+                group.iter().map(|&(binder, value)| (terms[binder].name.clone(), value)).collect()
+            }
             Term::Object(lambda::Form::Update { method, .. }, parts) => vec![(method.clone(), parts[1])],
             &Term::App(function, value, Sugar::Let) => {
                 named.lets[term.0 as usize] = true;
                 named.lets[function.0 as usize] = true;
-                terms[function].binders().into_iter().map(|binder| (terms[binder].name.clone(), value)).collect()
+                terms[function]
+                    .binders()
+                    .into_iter()
+                    .map(|binder| (terms[binder].name.clone(), value))
+                    .collect()
             }
             _ => continue,
         };
@@ -124,7 +137,7 @@ pub fn name_functions(terms: &Terms) -> Named {
 
 /// The λ-term of `loading`, unless it needs an order of evaluation that the machine lacks.
 pub fn refuse_for<'a>(loading: &Loading<'a>, honours_bang: bool) -> Parsed<&'a Arc<lambda::Program>> {
-    let Unit::Lambda(program) = loading.unit else { unreachable!("the language was checked") };
+    let program = loading.lambda();
     let terms = &program.terms;
     let by_value = loading.strategy.passing == Passing::Value;
     for term in terms.ids() {
@@ -136,7 +149,8 @@ pub fn refuse_for<'a>(loading: &Loading<'a>, honours_bang: bool) -> Parsed<&'a A
             Term::Rec(group, _) if by_value => {
                 if let Some(&(binder, value)) = group.iter().find(|it| !terms.is_function(it.1)) {
                     let name = &terms[binder].name;
-                    let message = format!("`{name}` is recursive, so a by-value machine needs it to be a function");
+                    let message =
+                        format!("`{name}` is recursive, so a by-value machine needs it to be a function");
                     let hint = "give it a parameter, or run it on `krivine` or `lazy`";
                     return Err(Diagnostic::new(terms.span(value), message, hint));
                 }
@@ -147,7 +161,7 @@ pub fn refuse_for<'a>(loading: &Loading<'a>, honours_bang: bool) -> Parsed<&'a A
     Ok(program)
 }
 
-pub fn compile<S: Scheme>(source: &Arc<lambda::Program>, passing: Passing) -> Parsed<Compiled<S::Instr>> {
+pub fn compile<S: Scheme>(source: &Arc<lambda::Program>) -> Parsed<Compiled<S::Instr>> {
     let terms = &source.terms;
     let named = name_functions(terms);
     let mut titles = vec![""; terms.count()];
@@ -157,7 +171,6 @@ pub fn compile<S: Scheme>(source: &Arc<lambda::Program>, passing: Passing) -> Pa
             terms,
             asm,
             literals: Literals::default(),
-            passing,
             nesting: 0,
             owners: &named.owners,
             sites: Vec::new(),
@@ -167,7 +180,9 @@ pub fn compile<S: Scheme>(source: &Arc<lambda::Program>, passing: Passing) -> Pa
             waiting: VecDeque::new(),
         };
         compiler.later(source.root, Entry::Program);
-        while let Some((label, term, entry, nesting)) = compiler.waiting.pop_front().filter(|_| !compiler.asm.is_full()) {
+        while let Some((label, term, entry, nesting)) =
+            compiler.waiting.pop_front().filter(|_| !compiler.asm.is_full())
+        {
             let start = compiler.asm.here().index();
             compiler.asm.place(label);
             compiler.asm.begin_block(titles[term.0 as usize]);
@@ -186,7 +201,10 @@ pub fn compile<S: Scheme>(source: &Arc<lambda::Program>, passing: Passing) -> Pa
     let mut recursive = vec![None; terms.binder_count()];
     for term in terms.ids() {
         if let Term::Rec(group, _) = &terms[term] {
-            group.iter().enumerate().for_each(|(at, member)| recursive[member.0.0 as usize] = Some((term, at)));
+            group
+                .iter()
+                .enumerate()
+                .for_each(|(at, member)| recursive[member.0.0 as usize] = Some((term, at)));
         }
     }
     let (source, indexed, paired) = (source.clone(), S::INDEXED, S::PAIRED);

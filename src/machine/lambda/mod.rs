@@ -9,13 +9,16 @@ mod show;
 mod store;
 
 pub mod context;
+pub mod outline;
+pub mod rewrite;
 pub mod stack;
 
 pub use compile::{Compiler, Entry, Scheme, compile, name_functions, refuse_for};
-pub use primitive::{Refusal, calculate, equality, operate, unknown};
+pub use primitive::{Refusal, calculate, operate, unknown};
 pub use program::{Compiled, Describe, Tables};
 pub use readback::Reader;
 pub use show::Show;
 pub use store::{Cell, Shape, Store};
 
-pub const INTERPRETER_TO_VM: &str = "Ager, Biernacki, Danvy and Midtgaard, From Interpreter to Compiler and Virtual Machine";
+pub const INTERPRETER_TO_VM: &str =
+    "Ager, Biernacki, Danvy and Midtgaard, From Interpreter to Compiler and Virtual Machine";

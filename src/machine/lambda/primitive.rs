@@ -22,10 +22,14 @@ impl Refusal {
     #[cold]
     pub fn explain(self, site: CodeAddr, show: impl Fn(Value) -> String) -> Next {
         let message = match self {
-            Refusal::Operand(op, wanted, value) => format!("`{op}` needs {wanted}, but it got {}", show(value)),
+            Refusal::Operand(op, wanted, value) => {
+                format!("`{op}` needs {wanted}, but it got {}", show(value))
+            }
             Refusal::Arithmetic(Failure::TooLarge) => return Next::too_large(site),
             Refusal::Arithmetic(_) => "division by zero".to_owned(),
-            Refusal::NotAFunction(value) => format!("{} is applied to an argument, but it is not a function", show(value)),
+            Refusal::NotAFunction(value) => {
+                format!("{} is applied to an argument, but it is not a function", show(value))
+            }
         };
         Next::stuck(site, message)
     }
@@ -46,7 +50,11 @@ pub fn calculate<C: Trace>(heap: &mut Heap<C>, op: Unary, operand: Value) -> Res
         Unary::Pred => (Binary::Sub, operand, Value::ONE),
         Unary::IsZero => (Binary::Eq, operand, Value::ZERO),
         Unary::Not => {
-            return operand.as_bool().map(|it| Value::bool(!it)).ok_or(Refusal::Operand("not", "a boolean", operand));
+            return operand.as_bool().map(|it| Value::bool(!it)).ok_or(Refusal::Operand(
+                "not",
+                "a boolean",
+                operand,
+            ));
         }
         Unary::Fst | Unary::Snd => return Err(Refusal::Operand(op.name(), "a pair", operand)),
     };
@@ -118,7 +126,8 @@ impl Store {
     /// The normal form of a primitive that waits for an unknown, if it is one.
     pub fn residual(&self, shape: Shape, left: Value, right: Value) -> Option<Cell> {
         let parts = [left, right];
-        let waits = parts.iter().any(|&it| unknown(self, it)) && parts.iter().all(|&it| is_atom(it) || unknown(self, it));
+        let waits = parts.iter().any(|&it| unknown(self, it))
+            && parts.iter().all(|&it| is_atom(it) || unknown(self, it));
         waits.then_some(Cell::Residual(shape, left, right))
     }
 }

@@ -87,7 +87,9 @@ pub fn subject(terms: &Terms, term: TermId) -> Option<String> {
         Term::Unary(Unary::Neg, _) => "-".to_owned(),
         Term::Unary(op, _) => op.name().to_owned(),
         Term::Binary(op, ..) => op.sign().to_owned(),
-        Term::Object(lambda::Form::Send(method) | lambda::Form::Update { method, .. }, _) => method.to_string(),
+        Term::Object(lambda::Form::Send(method) | lambda::Form::Update { method, .. }, _) => {
+            method.to_string()
+        }
         Term::Const(_) | Term::Object(..) => lambda::print(terms, term, lambda::Style::paper(40)).text,
         _ => return None,
     })

@@ -68,11 +68,18 @@ impl<'a> Reader<'a> {
             Reading { terms: reader.out, root, focus: reader.focus.unwrap_or(root), complete }
         };
         let whole = attempt(false);
-        if whole.complete || !brief || whole.focus == whole.root { whole } else { Reading { complete: false, ..attempt(true) } }
+        if whole.complete || !brief || whole.focus == whole.root {
+            whole
+        } else {
+            Reading { complete: false, ..attempt(true) }
+        }
     }
 
     /// The result of a machine that has halted, and what else it is known as.
-    pub fn answer(module: &crate::lang::lambda::Module, read_back: impl FnOnce(Detail) -> Option<Reading>) -> Option<Answer> {
+    pub fn answer(
+        module: &crate::lang::lambda::Module,
+        read_back: impl FnOnce(Detail) -> Option<Reading>,
+    ) -> Option<Answer> {
         let detail = Detail::Exact(MAX_RESULT_BYTES);
         let reading = read_back(detail)?;
         let printed = reading.print(detail);
@@ -131,7 +138,8 @@ impl<'a> Reader<'a> {
     /// The source of the instruction at `site` with its first parts replaced by `done`.
     pub fn complete(&mut self, site: CodeAddr, done: &[TermId], env: Addr) -> TermId {
         let rest = self.show.tables.term(site).parts().split_off(done.len());
-        let parts: Vec<TermId> = done.iter().copied().chain(rest.into_iter().map(|it| self.closure(it, env))).collect();
+        let parts: Vec<TermId> =
+            done.iter().copied().chain(rest.into_iter().map(|it| self.closure(it, env))).collect();
         self.rebuild(site, &parts)
     }
 
@@ -182,7 +190,9 @@ impl<'a> Reader<'a> {
         }
         let knots_met = self.knots_met;
         let term = deeper(|| match value.kind() {
-            Kind::Closure(code, env) | Kind::Thunk(code, env) => self.close(tables.sites[code.index()].denotes, env),
+            Kind::Closure(code, env) | Kind::Thunk(code, env) => {
+                self.close(tables.sites[code.index()].denotes, env)
+            }
             Kind::Ref(cell) if !cell.is_none() => self.cell(cell),
             _ => self.elided(),
         });
@@ -202,7 +212,8 @@ impl<'a> Reader<'a> {
                 self.fuel -= size;
                 term
             }
-            (Some(Shared::Open(_)), Cell::Delayed(code, _) | Cell::Evaluated(code, _)) | (_, Cell::Forcing(code)) => {
+            (Some(Shared::Open(_)), Cell::Delayed(code, _) | Cell::Evaluated(code, _))
+            | (_, Cell::Forcing(code)) => {
                 let binder = match self.shared.get(&cell) {
                     Some(&Shared::Open(Some(binder))) => binder,
                     _ => self.out.bind_name(self.recursive_name(code)),
@@ -226,7 +237,12 @@ impl<'a> Reader<'a> {
     /// The name that a `let rec` gave to the term at `code`.
     fn recursive_name(&self, code: CodeAddr) -> &'a str {
         let tables = self.show.tables;
-        tables.groups.iter().flatten().find(|member| member.1 == code).map_or("it", |member| tables.name(member.0))
+        tables
+            .groups
+            .iter()
+            .flatten()
+            .find(|member| member.1 == code)
+            .map_or("it", |member| tables.name(member.0))
     }
 
     fn knotted(&mut self, cell: Addr, contents: Value) -> TermId {
@@ -249,7 +265,8 @@ impl<'a> Reader<'a> {
     }
 
     fn unknown(&mut self, variable: Value) -> BinderId {
-        let Some((cell, &Cell::Unknown(binder, _))) = variable.target().zip(self.show.heap.behind(variable)) else {
+        let Some((cell, &Cell::Unknown(binder, _))) = variable.target().zip(self.show.heap.behind(variable))
+        else {
             unreachable!("a residual λ binds an unknown")
         };
         *self.unknowns.entry(cell).or_insert_with(|| self.out.bind_name(self.show.tables.name(binder)))
@@ -314,7 +331,8 @@ impl<'a> Reader<'a> {
 
     fn enter(&mut self, term: &Term) -> Vec<BinderId> {
         let terms = self.show.tables.terms();
-        let binders: Vec<_> = term.binders().into_iter().map(|binder| self.out.bind(terms[binder].clone())).collect();
+        let binders: Vec<_> =
+            term.binders().into_iter().map(|binder| self.out.bind(terms[binder].clone())).collect();
         self.locals.extend(&binders);
         binders
     }
@@ -324,7 +342,8 @@ impl<'a> Reader<'a> {
         if let Term::Var(_, DeBruijn(index)) = *term {
             return match index.checked_sub((self.locals.len() - self.base) as u32) {
                 Some(outside) => self.nested_value(self.show.heap.lookup(env, DeBruijn(outside))),
-                None => self.add(Term::Var(self.locals[self.locals.len() - 1 - index as usize], DeBruijn::default())),
+                None => self
+                    .add(Term::Var(self.locals[self.locals.len() - 1 - index as usize], DeBruijn::default())),
             };
         }
         if self.is_spent() && !matches!(term, Term::Const(_)) {
@@ -332,7 +351,8 @@ impl<'a> Reader<'a> {
         }
         self.pay();
         let binders = self.enter(term);
-        let parts: Vec<TermId> = term.parts().into_iter().map(|part| deeper(|| self.copy(part, env))).collect();
+        let parts: Vec<TermId> =
+            term.parts().into_iter().map(|part| deeper(|| self.copy(part, env))).collect();
         self.locals.truncate(self.locals.len() - binders.len());
         self.out.add(term.rebuild(&binders, &parts))
     }

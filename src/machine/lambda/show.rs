@@ -49,7 +49,13 @@ impl Show<'_> {
             Kind::Closure(code, env) | Kind::Thunk(code, env) => return self.closure(code, env),
             Kind::Ref(cell) if cell.is_none() => return self.env(cell),
             Kind::Ref(cell) => cell,
-            _ => return self.tables.literals.text(value, Some(self.heap.integers()), 80).unwrap_or("▫".to_owned()),
+            _ => {
+                return self
+                    .tables
+                    .literals
+                    .text(value, Some(self.heap.integers()), 80)
+                    .unwrap_or("▫".to_owned());
+            }
         };
         let id = self.heap.id(cell);
         if *pairs == 0 {
@@ -57,7 +63,9 @@ impl Show<'_> {
         }
         *pairs -= 1;
         match self.heap[cell] {
-            Cell::Pair(left, right) => format!("({}, {})", self.within(left, pairs), self.within(right, pairs)),
+            Cell::Pair(left, right) => {
+                format!("({}, {})", self.within(left, pairs), self.within(right, pairs))
+            }
             Cell::Binding { binder, value, rest } => {
                 let rest = self.within(Value::reference(rest), pairs);
                 format!("({rest}, {}: {})", self.tables.name(binder), self.within(value, pairs))
@@ -67,7 +75,8 @@ impl Show<'_> {
             Cell::Evaluated(_, value) => format!("{id}={}", self.within(value, pairs)),
             Cell::Unknown(..) | Cell::Residual(..) => {
                 let detail = Detail::Brief(4 * TERM_BYTES);
-                let reading = Reader::read(self, detail, |reader| reader.focus_on(|reader| reader.value(value)));
+                let reading =
+                    Reader::read(self, detail, |reader| reader.focus_on(|reader| reader.value(value)));
                 print(&reading.terms, reading.root, Style::paper(detail.limit())).text
             }
         }
@@ -87,8 +96,12 @@ impl Show<'_> {
             Cell::Pair(left, right) => format!("({}, {})", part(left), part(right)),
             Cell::Delayed(code, env) => format!("thunk {}", self.closure(code, env)),
             Cell::Forcing(code) => format!("being forced: {}", self.code(code, Level::Any)),
-            Cell::Evaluated(code, value) => format!("updated: {}, was {}", part(value), self.code(code, Level::Any)),
-            Cell::Unknown(binder, serial) => format!("fresh variable {serial}, for {}", self.tables.name(binder)),
+            Cell::Evaluated(code, value) => {
+                format!("updated: {}, was {}", part(value), self.code(code, Level::Any))
+            }
+            Cell::Unknown(binder, serial) => {
+                format!("fresh variable {serial}, for {}", self.tables.name(binder))
+            }
             Cell::Residual(..) => format!("normal form {}", self.value(Value::reference(cell))),
         }
     }
@@ -105,7 +118,8 @@ impl Show<'_> {
     pub fn bindings(self, env: Addr) -> String {
         let binding = |(at, cell)| {
             let (binder, value, _) = self.heap.binding(cell);
-            let value = if value.as_closure().is_some() { "λ…".to_owned() } else { self.within(value, &mut 2) };
+            let value =
+                if value.as_closure().is_some() { "λ…".to_owned() } else { self.within(value, &mut 2) };
             if at < 3 { format!("{} = {value}", self.tables.name(binder)) } else { "…".to_owned() }
         };
         format!("[{}]", self.heap.chain(env).take(4).enumerate().map(binding).collect::<Vec<_>>().join(", "))
@@ -122,7 +136,8 @@ impl Show<'_> {
     }
 
     pub fn variable(self, env: Addr, name: &str) -> Option<Variable> {
-        let cell = self.heap.chain(env).find(|&cell| **self.tables.name(self.heap.binding(cell).0) == *name)?;
+        let cell =
+            self.heap.chain(env).find(|&cell| **self.tables.name(self.heap.binding(cell).0) == *name)?;
         let value = match (self.heap.binding(cell).1, self.heap.behind(self.heap.binding(cell).1)) {
             (_, Some(&Cell::Evaluated(_, value))) | (value, _) => value,
         };
@@ -137,7 +152,11 @@ impl Show<'_> {
                 *pairs -= 1;
                 Datum::Pair(Rc::new((self.datum(left, pairs), self.datum(right, pairs))))
             }
-            _ => self.tables.literals.constant(value, Some(self.heap.integers())).map_or(Datum::Opaque, Datum::Atom),
+            _ => self
+                .tables
+                .literals
+                .constant(value, Some(self.heap.integers()))
+                .map_or(Datum::Opaque, Datum::Atom),
         }
     }
 }

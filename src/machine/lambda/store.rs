@@ -8,7 +8,11 @@ pub type Store = Heap<Cell>;
 #[derive(Clone, Copy, Debug)]
 pub enum Cell {
     /// An environment: its newest variable, and the rest.
-    Binding { binder: BinderId, value: Value, rest: Addr },
+    Binding {
+        binder: BinderId,
+        value: Value,
+        rest: Addr,
+    },
     Pair(Value, Value),
     /// A shared argument that has not been needed yet.
     Delayed(CodeAddr, Addr),
@@ -95,8 +99,22 @@ impl Store {
         std::iter::successors(present(env), move |&env| present(self.binding(env).2))
     }
 
+    /// Like [`Store::tie`], with a shared thunk for each member.
+    pub fn tie_shared(&mut self, group: &[(BinderId, CodeAddr)], rest: Addr) -> Addr {
+        let whole = self.upcoming(2 * group.len() - 1);
+        group.iter().fold(rest, |rest, &(binder, code)| {
+            let thunk = self.make(Cell::Delayed(code, whole));
+            self.bind(binder, thunk, rest)
+        })
+    }
+
     /// Extends `rest` with a `let rec` group. Each value closes over the environment that results.
-    pub fn tie(&mut self, group: &[(BinderId, CodeAddr)], rest: Addr, close: fn(CodeAddr, Addr) -> Value) -> Addr {
+    pub fn tie(
+        &mut self,
+        group: &[(BinderId, CodeAddr)],
+        rest: Addr,
+        close: fn(CodeAddr, Addr) -> Value,
+    ) -> Addr {
         let whole = self.upcoming(group.len() - 1);
         group.iter().fold(rest, |rest, &(binder, code)| self.bind(binder, close(code, whole), rest))
     }

@@ -35,7 +35,11 @@ impl<C: Trace> Heap<C> {
                 self.cells[index].trace(&mut redirect);
                 self.cells.swap(free, index);
                 let id = if index < survivors { self.ids[index] } else { young_id(index) };
-                if free < self.ids.len() { self.ids[free] = id } else { self.ids.push(id) }
+                if free < self.ids.len() {
+                    self.ids[free] = id
+                } else {
+                    self.ids.push(id)
+                }
                 free += 1;
             });
             self.cells.truncate(free);
@@ -119,7 +123,10 @@ impl Marks {
 
     /// For each word, how many live cells come before it.
     fn ranks(&self) -> Vec<u32> {
-        self.cells.iter().scan(0, |live, word| Some(std::mem::replace(live, *live + word.count_ones()))).collect()
+        self.cells
+            .iter()
+            .scan(0, |live, word| Some(std::mem::replace(live, *live + word.count_ones())))
+            .collect()
     }
 
     fn each_from(&self, first: usize, mut visit: impl FnMut(usize)) {

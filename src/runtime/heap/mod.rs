@@ -50,7 +50,12 @@ pub struct Heap<C> {
 
 impl<C: Clone> Clone for Heap<C> {
     fn clone(&self) -> Self {
-        Heap { cells: self.cells.clone(), ids: self.ids.clone(), ledger: self.ledger, integers: self.integers.clone() }
+        Heap {
+            cells: self.cells.clone(),
+            ids: self.ids.clone(),
+            ledger: self.ledger,
+            integers: self.integers.clone(),
+        }
     }
 
     fn clone_from(&mut self, source: &Self) {
@@ -109,6 +114,11 @@ impl<C: Trace> Heap<C> {
         &mut self.cells[cell.0 as usize]
     }
 
+    /// A cell to change in a way that means nothing to a reader, so it is not marked.
+    pub fn amend(&mut self, cell: Addr) -> &mut C {
+        &mut self.cells[cell.0 as usize]
+    }
+
     pub fn writes(&self) -> u64 {
         self.ledger.writes
     }
@@ -160,7 +170,9 @@ impl<C: Trace> Heap<C> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.cells.len() * (size_of::<C>() + size_of::<CellId>()) + self.ledger.owned_bytes + self.integers.bytes()
+        self.cells.len() * (size_of::<C>() + size_of::<CellId>())
+            + self.ledger.owned_bytes
+            + self.integers.bytes()
     }
 
     #[inline(always)]
@@ -187,7 +199,8 @@ impl<C: Trace> Heap<C> {
 
     #[cold]
     fn calculate_large(&mut self, op: Binary, left: Value, right: Value) -> Result<Value, Failure> {
-        let (left, right) = self.integers.get(left).zip(self.integers.get(right)).ok_or(Failure::NotIntegers)?;
+        let (left, right) =
+            self.integers.get(left).zip(self.integers.get(right)).ok_or(Failure::NotIntegers)?;
         Ok(match Integers::exact(op, &left, &right)? {
             Computed::Number(number) => self.integer(number),
             Computed::Truth(truth) => Value::bool(truth),

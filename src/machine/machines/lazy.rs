@@ -1,0 +1,119 @@
+//! Krivine's machine with sharing: call by need.
+//!
+//! An argument is a thunk in the heap. Its first use leaves an update mark on the stack, and the
+//! value that reaches the mark overwrites the thunk.
+
+use super::krivine::{COMPILER, grab, push};
+use crate::lang::Language;
+use crate::lang::lambda::Level;
+use crate::machine::Register::{Absent, Is};
+use crate::machine::lambda::context::{self, Focus, Frame, Instr, Rules, Step, Waiting};
+use crate::machine::lambda::{Cell, INTERPRETER_TO_VM, Show};
+use crate::machine::{Flow, Next, Passing, Spec, Strategy, rules};
+use crate::runtime::{Addr, CodeAddr, Value};
+
+pub const SPEC: Spec = Spec {
+    name: "lazy",
+    title: "The lazy Krivine machine",
+    summary: "An argument is a thunk in the heap, evaluated at its first use and then overwritten.",
+    paper: INTERPRETER_TO_VM,
+    section: "2.4",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::weak(Passing::Need, "by need")],
+    state: &[
+        "⟨c, e, s, h⟩: code, environment of addresses, stack, heap",
+        "s ::= nil | a :: s | update a :: s",
+        "h(a) ::= thunk [c, e] | v",
+    ],
+    compiler: COMPILER,
+    rules: &[rule::ALL, context::shared::ALL, context::by_name::ALL, context::forcing::ALL],
+    registers: [
+        Is("c"),
+        Is("s, arguments and marks"),
+        Is("e"),
+        Absent("The update marks on the stack are all that this machine returns to."),
+        Is("h"),
+    ],
+    load: context::load::<Lazy>,
+};
+
+rules! { pub mod rule, first = 16, extension = false;
+    PUSH "push" Plain "⟨push c′; c, e, s, h⟩ ⇒ ⟨c, e, a :: s, h[a ↦ thunk [c′, e]]⟩"
+        "Put the argument in the heap as a thunk, and push its address."
+        "The paper describes sharing in words; these rules spell it out.";
+    GRAB "grab" Bind "⟨grab; c, e, a :: s, h⟩ ⇒ ⟨c, a :: e, s, h⟩" "Take the argument from the stack and bind it to {x}.";
+    FORCE "force" Call "⟨access n, e, s, h⟩ ⇒ ⟨c′, e′, update a :: s, h⟩ if h(a = e(n)) = thunk [c′, e′]"
+        "{x} is needed for the first time; evaluate its thunk under an update mark."
+        "A thunk that needs its own value is stuck.";
+    ACCESS "access" Call "⟨access n, e, s, h⟩ ⇒ ⟨v, s, h⟩ if h(e(n)) = v" "{x} has a value already; use it.";
+    UPDATE "update" Plain "⟨v, update a :: s, h⟩ ⇒ ⟨v, s, h[a ↦ v]⟩"
+        "Overwrite the thunk with its value, so that it is never evaluated again.";
+}
+
+struct Lazy;
+
+impl Rules for Lazy {
+    const PASSING: Passing = Passing::Need;
+
+    #[inline(always)]
+    fn step(m: &mut Step<Self>) -> Flow {
+        share(m, |m| match m.state.focus {
+            Focus::Eval(pc, env) => match (m.code.code[pc.index()], m.top()) {
+                (Instr::Grab(_), None) => Err(Next::Halted),
+                (other, _) => m.extension(other, pc, env),
+            },
+            Focus::Return(value) => m.deliver(value, m.top()),
+            Focus::Normal(value) | Focus::Reify(value) => m.assemble(value),
+        })
+    }
+}
+
+/// Fires a rule of sharing if one applies, and `otherwise` if none does.
+#[inline(always)]
+pub fn share<R: Rules>(m: &mut Step<R>, otherwise: impl FnOnce(&mut Step<R>) -> Flow) -> Flow {
+    match (m.state.focus, m.top()) {
+        (Focus::Eval(pc, env), top) => match (m.code.code[pc.index()], top) {
+            (Instr::Push(argument), _) => return push(m, rule::PUSH, argument, pc, env),
+            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
+                return grab(m, rule::GRAB, x, value, pc, env);
+            }
+            (Instr::Grab(_), Some(mark @ Frame { waiting: Waiting::Update, .. })) => {
+                return update(m, mark, Value::closure(pc, env));
+            }
+            (Instr::Access(index), _) => {
+                let value = m.heap.lookup(env, index);
+                match m.heap.behind(value) {
+                    Some(Cell::Delayed(..)) => m.gate.execute(rule::FORCE, pc)?,
+                    Some(&Cell::Forcing(code)) => return Err(black_hole(m, code, pc)),
+                    _ => m.gate.execute(rule::ACCESS, pc)?,
+                }
+                return m.enter(value, pc);
+            }
+            _ => {}
+        },
+        (Focus::Return(value), Some(frame)) => match m.heap.behind(value) {
+            Some(&Cell::Forcing(code)) => return Err(black_hole(m, code, code)),
+            _ if frame.waiting == Waiting::Update => return update(m, frame, value),
+            _ => {}
+        },
+        _ => {}
+    }
+    otherwise(m)
+}
+
+#[inline(always)]
+fn update<R: Rules>(m: &mut Step<R>, mark: Frame, value: Value) -> Flow {
+    m.gate.fire(rule::UPDATE, mark.site)?;
+    let cell: Addr = mark.value.parts().1;
+    if let Cell::Forcing(code) = m.heap[cell] {
+        *m.heap.write(cell) = Cell::Evaluated(code, value);
+    }
+    m.pop();
+    Ok(())
+}
+
+#[inline(always)]
+fn black_hole<R: Rules>(m: &Step<R>, thunk: CodeAddr, site: CodeAddr) -> Next {
+    let term = Show { tables: &m.code.tables, heap: m.heap }.code(thunk, Level::Any);
+    Next::stuck(site, format!("`{term}` needs its own value"))
+}

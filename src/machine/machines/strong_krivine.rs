@@ -1,0 +1,157 @@
+//! Krivine's machine, made to reduce under λ: normal order.
+//!
+//! Where the weak machine would stop at a function, this one binds a fresh variable and goes on. A
+//! variable at the head of an application starts a residual term, whose arguments are normalised
+//! in turn. One stack holds both of the paper's contexts, since each ends in the other.
+
+use super::krivine::{COMPILER, grab, push};
+use crate::lang::Language;
+use crate::machine::Register::Is;
+use crate::machine::lambda::context::{self, Focus, Frame, Instr, Rules, Step, Waiting};
+use crate::machine::lambda::{Cell, INTERPRETER_TO_VM, Shape, unknown};
+use crate::machine::{Flow, Passing, Register, Rule, Spec, Strategy, rules};
+use crate::runtime::{CodeAddr, Value};
+
+pub const REGISTERS: [Register; 5] =
+    [Is("c"), Is("ke, evaluation context"), Is("e"), Is("kr, reification context"), Is("")];
+
+pub const SPEC: Spec = Spec {
+    name: "strong-krivine",
+    title: "The strong Krivine machine",
+    summary: "Krivine's machine goes on under λ, and builds the normal form from the outside in.",
+    paper: INTERPRETER_TO_VM,
+    section: "3.2",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::strong(Passing::Name, "by name, under λ")],
+    state: &[
+        "⟨c, e, ke⟩ evaluates; ⟨ke, r⟩ and ⟨kr, r⟩ return a residual term",
+        "v ::= FUN[c, e] | RES[r]",
+        "r ::= x | λx. r | r₀ @ r₁",
+        "ke ::= ECONT0 | ECONT1(x, kr) | ECONT2(r, ke) | ECONT3(c, e, ke)",
+        "kr ::= RCONT0 | RCONT1(x, kr) | RCONT2(r, ke)",
+    ],
+    compiler: COMPILER,
+    rules: &[
+        rule::ALL,
+        strong::ALL,
+        reify::ALL,
+        context::shared::ALL,
+        context::by_name::ALL,
+        context::forcing::ALL,
+        context::residual::ALL,
+    ],
+    registers: REGISTERS,
+    load: context::load::<StrongKrivine>,
+};
+
+rules! { mod rule, first = 0, extension = false;
+    ACCESS "access" Call "⟨access n; c, e, ke⟩ ⇒ ⟨c′, e′, ke⟩ if e(n) = FUN[c′, e′]"
+        "Look up {x} and run the closure that it is bound to.";
+    ACCESS_RES "access-res" Plain "⟨access n; c, e, ke⟩ ⇒ ⟨ke, r⟩ if e(n) = RES[r]"
+        "{x} is a fresh variable, so it starts a residual term.";
+    PUSH "push" Plain "⟨push c′; c, e, ke⟩ ⇒ ⟨c, e, ECONT3(c′, e, ke)⟩"
+        "Push the argument without evaluating it, and go on to the function.";
+    GRAB "grab" Bind "⟨grab; c, e, ECONT3(c′, e′, ke)⟩ ⇒ ⟨c, FUN[c′, e′] :: e, ke⟩"
+        "Take the argument from the context and bind it to {x}.";
+}
+
+rules! { pub mod strong, first = 32, extension = false;
+    GRAB_TOP "grab-top" Plain "⟨grab; c, e, ECONT0⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, RCONT0)⟩"
+        "The result is a function; go under its λ with a fresh variable for {x}.";
+    GRAB_BODY "grab-body" Plain "⟨grab; c, e, ECONT1(x, kr)⟩ ⇒ ⟨c, RES[x′] :: e, ECONT1(x′, RCONT1(x, kr))⟩"
+        "The body is a function too; go under its λ with a fresh variable for {x}."
+        "The paper builds RCONT1(x′, kr), which loses x.";
+    GRAB_ARG "grab-arg" Plain "⟨grab; c, e, ECONT2(r, ke)⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, RCONT2(r, ke))⟩"
+        "This part of the result is a function; go under its λ with a fresh variable for {x}.";
+    ECONT0 "econt0" Plain "⟨ECONT0, r⟩ ⇒ ⟨RCONT0, r⟩" "Nothing is left to evaluate; this is the normal form.";
+    ECONT1 "econt1" Plain "⟨ECONT1(x, kr), r⟩ ⇒ ⟨RCONT1(x, kr), r⟩" "The body of the λ is normal.";
+    ECONT2 "econt2" Plain "⟨ECONT2(r′, ke), r⟩ ⇒ ⟨RCONT2(r′, ke), r⟩" "The argument is normal.";
+    ECONT3 "econt3" Plain "⟨ECONT3(c, e, ke), r⟩ ⇒ ⟨c, e, ECONT2(r, ke)⟩"
+        "A residual term cannot be called, so normalise its argument.";
+}
+
+rules! { pub mod reify, first = 48, extension = false;
+    RCONT1 "rcont1" Plain "⟨RCONT1(x, kr), r⟩ ⇒ ⟨kr, λx. r⟩" "Put the λ back around its normal body.";
+    RCONT2 "rcont2" Plain "⟨RCONT2(r′, ke), r⟩ ⇒ ⟨ke, r′ @ r⟩" "Apply the residual term to its normal argument.";
+}
+
+struct StrongKrivine;
+
+impl Rules for StrongKrivine {
+    const PASSING: Passing = Passing::Name;
+    const STRONG: bool = true;
+    const FRAMES: [&'static str; 2] = ["ECONT3", ""];
+
+    #[inline(always)]
+    fn step(m: &mut Step<Self>) -> Flow {
+        let Focus::Eval(pc, env) = m.state.focus else { return normalise(m) };
+        match (m.code.code[pc.index()], m.top()) {
+            (Instr::Access(index), _) => {
+                let value = m.heap.lookup(env, index);
+                m.gate.execute(if unknown(m.heap, value) { rule::ACCESS_RES } else { rule::ACCESS }, pc)?;
+                m.enter(value, pc)
+            }
+            (Instr::Push(argument), _) => push(m, rule::PUSH, argument, pc, env),
+            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
+                grab(m, rule::GRAB, x, value, pc, env)
+            }
+            _ => normalise(m),
+        }
+    }
+}
+
+/// The rules that the weak machine lacks.
+#[inline(always)]
+pub fn normalise<R: Rules>(m: &mut Step<R>) -> Flow {
+    use Waiting::{Arg, First, Second, Spine, Under};
+    let top = m.top();
+    let (waiting, site) = (top.map(|it| it.waiting), top.map_or(CodeAddr::NOWHERE, |it| it.site));
+    let finished = |m: &mut Step<R>, rule: &'static Rule, value| {
+        if m.is_pair(value) {
+            return m.finish(value);
+        }
+        m.gate.fire(rule, site)?;
+        m.go(Focus::Normal(value))
+    };
+    match (m.state.focus, waiting) {
+        (Focus::Return(value), None) => finished(m, strong::ECONT0, value),
+        (Focus::Return(value), Some(Under)) => finished(m, strong::ECONT1, value),
+        (Focus::Return(value), Some(Spine)) => finished(m, strong::ECONT2, value),
+        (Focus::Return(head), Some(Arg)) if m.is_neutral(head) => {
+            m.gate.fire(strong::ECONT3, site)?;
+            let argument = top.map_or(head, |frame| frame.value);
+            m.replace(Spine, head);
+            m.enter(argument, site)
+        }
+        (Focus::Return(value), _) => m.deliver(value, top),
+        (Focus::Normal(value) | Focus::Reify(value), _) => rebuild(m, value),
+        (Focus::Eval(pc, env), _) => match (m.code.code[pc.index()], waiting) {
+            (Instr::Grab(x), None | Some(Under | Spine | First | Second)) => {
+                let rule = match waiting {
+                    None => strong::GRAB_TOP,
+                    Some(Under) => strong::GRAB_BODY,
+                    _ => strong::GRAB_ARG,
+                };
+                m.gate.execute(rule, pc)?;
+                m.go_under(x, pc, pc.next(), env)
+            }
+            (other, _) => m.extension(other, pc, env),
+        },
+    }
+}
+
+/// Hands a normal form to the reification context.
+#[inline(always)]
+pub fn rebuild<R: Rules>(m: &mut Step<R>, normal: Value) -> Flow {
+    let (rule, shape, then, frame): (_, _, fn(Value) -> Focus, _) = match m.top() {
+        Some(frame) if frame.waiting == Waiting::Under => {
+            (reify::RCONT1, Shape::Lambda, Focus::Normal, frame)
+        }
+        Some(frame) if frame.waiting == Waiting::Spine => (reify::RCONT2, Shape::Apply, Focus::Return, frame),
+        _ => return m.assemble(normal),
+    };
+    m.gate.fire(rule, frame.site)?;
+    m.pop();
+    let whole = m.heap.make(Cell::Residual(shape, frame.value, normal));
+    m.go(then(whole))
+}
