@@ -1,5 +1,6 @@
-//! A time-travel debugger for abstract machines.
-
+//! x
+mod debugger;
 mod lang;
 mod machine;
 mod runtime;
+mod timeline;

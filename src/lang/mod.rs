@@ -51,8 +51,11 @@ impl Language {
     }
 
     pub fn of_file(path: &Path) -> Language {
-        let extension = path.extension().and_then(|it| it.to_str()).unwrap_or_default();
-        Language::named(extension).unwrap_or(Language::Lc)
+        Language::by_extension(path).unwrap_or(Language::Lc)
+    }
+
+    pub fn by_extension(path: &Path) -> Option<Language> {
+        Language::named(path.extension()?.to_str()?).ok()
     }
 }
 

@@ -93,6 +93,12 @@ pub fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
+/// Bytes in the largest binary unit that divides them.
+pub fn size(bytes: usize) -> String {
+    let unit = [("GiB", 30), ("MiB", 20), ("KiB", 10)].into_iter().find(|unit| bytes.trailing_zeros() >= unit.1);
+    unit.map_or_else(|| counted(bytes as u64, "byte"), |(unit, shift)| format!("{} {unit}", bytes >> shift))
+}
+
 /// The candidates that look most like `word`, closest first.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let word = clip(word, 64).to_lowercase();

@@ -79,7 +79,7 @@ pub trait Run: Any + Send {
     fn choices(&self) -> usize;
 }
 
-impl dyn Run {
+impl dyn Run + '_ {
     pub fn step(&self) -> u64 {
         self.counters().steps
     }

@@ -1,0 +1,68 @@
+//! What may come next on the command line.
+
+use std::path::Path;
+
+use super::{Command, lookup, screen};
+use crate::debugger::{Debugger, library};
+use crate::machine::{Choice, MACHINES, Pane, machines_for};
+
+/// The words that could replace the last word of `line`, in order. `more` gives the arguments of a
+/// command that only a front end knows, such as the themes.
+pub fn complete(debugger: &Debugger, line: &str, more: impl Fn(&str) -> Vec<String>) -> Vec<String> {
+    let words: Vec<&str> = line.trim_start().split(' ').collect();
+    let (last, before) = words.split_last().unwrap_or((&"", &[]));
+    let command = before.first().and_then(|word| lookup(word.trim_end_matches('!')).ok()).map(Command::name);
+    let (spec, listing) = (debugger.side().choice.spec, debugger.side().now().listing());
+    let rules = || spec.rules().map(|rule| rule.name);
+    let machines = || {
+        machines_for(debugger.program.language).flat_map(|spec| {
+            let options = Choice::options(spec).into_iter().map(|option| format!("{}:{option}", spec.name));
+            [spec.name.to_owned()].into_iter().chain(options)
+        })
+    };
+    let marks = || debugger.marks.iter().map(|mark| mark.name.as_str());
+    let mut candidates = match (command.unwrap_or_default(), before.get(1..).unwrap_or_default()) {
+        _ if before.is_empty() => owned(Command::all().map(Command::name)),
+        ("break" | "watch", rest) if rest.contains(&"if") => {
+            owned(listing.variables().into_iter().chain(crate::debugger::condition::COUNTERS))
+        }
+        ("break", []) => {
+            let instructions = listing.map().addresses().map(|at| listing.instruction(at).name);
+            owned(instructions.chain(["in", "rule", "if"]))
+        }
+        ("break", ["in"]) => owned(listing.map().functions.iter().map(|function| function.name.as_str())),
+        ("break", ["rule"]) => owned(rules()),
+        ("watch", []) => owned(listing.variables().into_iter().chain(Pane::ALL.map(Pane::key))),
+        ("print" | "origin", []) => owned(listing.variables()),
+        ("goto", []) => owned(marks().chain(["end", "parting"])),
+        ("unmark", []) => owned(marks()),
+        ("machine", []) => machines().collect(),
+        ("compare", []) => machines().chain(["off".to_owned()]).collect(),
+        ("sync", []) => owned(["step", "beta", "off"]),
+        ("info", []) => owned(["breakpoints", "marks", "stack"]),
+        ("play", []) => owned(["back"]),
+        ("focus", []) => owned(screen::PANES),
+        ("example", []) => owned(library::ENTRIES.iter().map(|entry| entry.name)),
+        ("help", []) => owned(Command::all().map(Command::name).chain(MACHINES.iter().map(|it| it.name)).chain(rules())),
+        ("save" | "load" | "write", []) | ("export", [_]) => files(last),
+        (command, []) => more(command),
+        _ => Vec::new(),
+    };
+    candidates.retain(|candidate| !candidate.is_empty() && candidate.starts_with(last));
+    candidates.sort();
+    candidates.dedup();
+    candidates
+}
+
+fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    words.into_iter().map(str::to_owned).collect()
+}
+
+fn files(partial: &str) -> Vec<String> {
+    let folder = &partial[..partial.rfind(std::path::is_separator).map_or(0, |at| at + 1)];
+    let entries = Path::new(if folder.is_empty() { "." } else { folder }).read_dir().into_iter().flatten().flatten();
+    let name = |entry: std::fs::DirEntry| {
+        format!("{folder}{}{}", entry.file_name().to_string_lossy(), if entry.path().is_dir() { "/" } else { "" })
+    };
+    entries.map(name).collect()
+}

@@ -1,0 +1,116 @@
+//! Commands that choose machines, and that answer a machine's questions.
+
+use super::Kind::Session;
+use super::{Call, Command};
+use crate::debugger::{Debugger, Outcome, Pace, Picker, Reply, Request, Side};
+use crate::machine::{Cause, Choice, Next};
+
+pub const COMMANDS: &[Command] = &[
+    Command::new(Session, "machine M", "Start again on another machine, such as `subst:value`", machine)
+        .key(&[("m", "")]),
+    Command::new(Session, "compare M|off", "Put a second machine beside this one", compare).key(&[("v", "")]),
+    Command::new(Session, "sync step|beta|off", "Move the two sides together by step, by β, or not", sync)
+        .key(&[("y", "")]),
+    Command::new(Session, "side [1|2]", "Choose the side that leads, and that questions are about", side)
+        .key(&[("x", "")]),
+    Command::new(Session, "choose N", "Under `lobj:manual`, reduce redex N and forget the old future", choose),
+    Command::new(Session, "input [TEXT]", "Give a line to a program that waits for input", input),
+];
+
+fn load(debugger: &Debugger, name: &str) -> Result<Side, String> {
+    let defaults: Vec<&str> = debugger.defaults.iter().map(String::as_str).collect();
+    Side::load(&debugger.program, Choice::parse(name, &defaults)?, debugger.limits)
+}
+
+fn rearranged(debugger: &mut Debugger) -> Outcome {
+    debugger.forget_steps();
+    Ok(Reply { lines: debugger.misfits(), moved: true, ..Reply::default() })
+}
+
+fn machine(debugger: &mut Debugger, call: Call) -> Outcome {
+    if call.text.is_empty() {
+        return Reply::ask(Request::Pick(Picker::Machine));
+    }
+    *debugger.side_mut() = load(debugger, call.text)?;
+    if debugger.is_comparing() {
+        debugger.align(debugger.active, call.pulse);
+    }
+    rearranged(debugger)
+}
+
+fn compare(debugger: &mut Debugger, call: Call) -> Outcome {
+    let second = match call.text {
+        "" => return Reply::ask(Request::Pick(Picker::Comparison)),
+        "off" => None,
+        name => Some(load(debugger, name)?),
+    };
+    debugger.sides.truncate(1);
+    debugger.active = 0;
+    if let Some(second) = second {
+        debugger.sides.push(second);
+        debugger.align(1, call.pulse);
+    }
+    rearranged(debugger)
+}
+
+fn sync(debugger: &mut Debugger, call: Call) -> Outcome {
+    let (pace, how) = match (call.text, debugger.pace) {
+        ("step", _) | ("", Pace::Beta) => (Pace::Step, "together, by step"),
+        ("off", _) | ("", Pace::Step) => (Pace::Off, "separately; `side` picks the one that moves"),
+        ("beta" | "β", _) | ("", Pace::Off) => (Pace::Beta, "together, by β step"),
+        (other, _) => return Err(format!("`sync` takes step, beta or off, not `{other}`")),
+    };
+    debugger.pace = pace;
+    Reply::say(format!("The two sides move {how}."))
+}
+
+fn side(debugger: &mut Debugger, call: Call) -> Outcome {
+    if !debugger.is_comparing() {
+        return Err("there is only one side; `compare M` adds another".to_owned());
+    }
+    debugger.active = match call.text {
+        "" => 1 - debugger.active,
+        "1" | "left" => 0,
+        "2" | "right" => 1,
+        other => return Err(format!("`side` takes 1 or 2, not `{other}`")),
+    };
+    Reply::say(format!("{} leads.", debugger.side().choice.name()))
+}
+
+fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
+    let side = debugger.side_mut();
+    if side.choice.strategy.name != "manual" {
+        return Err("only `lobj:manual` lets you choose a redex".to_owned());
+    }
+    let (step, count) = (side.step(), side.now().choices());
+    let redex = match call.count()? as usize {
+        number if (1..=count).contains(&number) => number - 1,
+        _ if count == 0 => return Err("there is no redex to choose".to_owned()),
+        number => return Err(format!("there is no redex {number}; choose from 1 to {count}")),
+    };
+    if side.timeline.feed().choices.get(&step).copied().unwrap_or(0) != redex {
+        side.revise(|feed| {
+            feed.choices.split_off(&step);
+            feed.choices.insert(step, redex);
+        });
+        debugger.scouts = None;
+    }
+    debugger.remember(debugger.cursor());
+    debugger.side_mut().goto(step + 1, call.pulse);
+    Ok(Reply { moved: true, ..Reply::default() })
+}
+
+impl Side {
+    pub fn awaits_input(&self) -> bool {
+        matches!(self.now().next(), Next::Stuck(fault) if fault.cause == Cause::Input)
+    }
+}
+
+fn input(debugger: &mut Debugger, call: Call) -> Outcome {
+    let side = debugger.side_mut();
+    if !side.awaits_input() {
+        return Err("the program is not waiting for input at this step".to_owned());
+    }
+    side.revise(|feed| feed.input.push(format!("{}\n", call.text)));
+    Ok(Reply { moved: true, ..Reply::default() })
+}

@@ -1,0 +1,62 @@
+//! Commands that read and write files.
+
+use super::Kind::Outside;
+use super::{Call, Command};
+use crate::debugger::files::{parse_path, parse_range};
+use crate::debugger::{Debugger, Outcome, Picker, Reply, Request, Session, library};
+
+pub const COMMANDS: &[Command] = &[
+    Command::new(Outside, "edit", "Edit the source in place", |_, _| Reply::ask(Request::Edit)).key(&[("e", "")]),
+    Command::new(Outside, "reload", "Read the source file again, and restart", |d, c| {
+        d.keep_edits(c.forced, "reload")?;
+        Ok(Reply { lines: d.reload()?, moved: true, ..Reply::default() })
+    }),
+    Command::new(Outside, "write [FILE]", "Save the source", |d, c| {
+        let path = if c.text.is_empty() { None } else { Some(parse_path(c.text)?) };
+        Reply::say(d.write_source(path, c.forced)?)
+    })
+    .alias(&["w"]),
+    Command::new(Outside, "save FILE", "Save the session", save),
+    Command::new(Outside, "load FILE", "Open a saved session", |d, c| {
+        d.keep_edits(c.forced, "load")?;
+        let session = Session::read(&parse_path(c.text)?)?;
+        *d = session.open(d.limits, c.pulse)?;
+        let lines = session.verify(d).err().into_iter().chain(d.misfits()).collect();
+        Ok(Reply { lines, moved: true, ..Reply::default() })
+    }),
+    Command::new(Outside, "example [NAME]", "Open a built-in example or tour", |d, c| {
+        if c.text.is_empty() {
+            return Reply::ask(Request::Pick(Picker::Example));
+        }
+        d.keep_edits(c.forced, "example")?;
+        *d = library::find(c.text)?.open(d.limits)?;
+        Ok(Reply { moved: true, ..Reply::default() })
+    })
+    .alias(&["tour"])
+    .key(&[("E", "")]),
+    Command::new(
+        Outside,
+        "export FORMAT FILE [FROM..TO]",
+        "Write markdown, latex, html, text or json of some steps, dot of the heap, svg of the screen, or cast of the session",
+        export,
+    ),
+];
+
+fn save(debugger: &mut Debugger, call: Call) -> Outcome {
+    let path = parse_path(call.text)?;
+    if !call.forced && crate::lang::Language::by_extension(&path).is_some() {
+        return Err(format!("{} names a program; `write` saves the source, and a session ends in .ron", path.display()));
+    }
+    Session::of(debugger).save(&path)?;
+    Reply::say(format!("Saved the session to {}.", path.display()))
+}
+
+fn export(_: &mut Debugger, call: Call) -> Outcome {
+    let (format, rest) = call.text.split_once(' ').ok_or("give a format and a file, as in `export html steps.html 0..20`")?;
+    let is_range = |word: &str| word.contains("..") && word.chars().all(|c| c == '.' || c.is_ascii_digit());
+    let (path, steps) = match rest.trim().rsplit_once(' ') {
+        Some((path, range)) if is_range(range) => (path, Some(parse_range(range)?)),
+        _ => (rest, None),
+    };
+    Reply::ask(Request::Export { format: format.to_owned(), path: parse_path(path.trim())?, steps })
+}

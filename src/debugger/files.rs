@@ -1,0 +1,152 @@
+//! Writing files, and replacing the program's source.
+
+use std::io::Write;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use super::{Debugger, Program, Side, Target};
+use crate::lang::text::{cause, counted};
+use crate::lang::{Diagnostic, Source, read_file};
+use crate::machine::Choice;
+
+/// Writes a whole new file beside `path` and renames it, so that a failure leaves the old one whole.
+pub fn write_atomically(path: &Path, text: &str) -> Result<(), String> {
+    let write = || -> std::io::Result<()> {
+        // Renaming onto a link would replace the link, and onto a device would replace the device.
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let existing = target.metadata().ok();
+        if existing.as_ref().is_some_and(|it| !it.is_file()) {
+            return std::fs::write(&target, text);
+        }
+        if existing.as_ref().is_some_and(|it| it.permissions().readonly()) {
+            return Err(std::io::Error::other("it is read-only"));
+        }
+        let folder = target.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let mut file = tempfile::Builder::new().prefix(".vmdbg-").make_in(folder, |it| std::fs::File::create_new(it))?;
+        file.as_file_mut().write_all(text.as_bytes())?;
+        if let Some(existing) = existing {
+            file.as_file().set_permissions(existing.permissions())?;
+        }
+        file.as_file().sync_all()?;
+        file.persist(&target).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|error| format!("cannot write {}: {}", path.display(), cause(&error)))
+}
+
+/// A file's name as typed on the command line, where no shell has removed quotes or expanded `~`.
+pub fn parse_path(text: &str) -> Result<PathBuf, String> {
+    let unquoted = ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
+    match (unquoted.unwrap_or(text), dirs::home_dir()) {
+        ("", _) => Err("give the name of a file".to_owned()),
+        (text, Some(home)) if text.starts_with("~/") => Ok(home.join(&text[2..])),
+        (text, _) => Ok(PathBuf::from(text)),
+    }
+}
+
+/// `3..20`, with both ends included. Either may be left out.
+pub fn parse_range(text: &str) -> Result<RangeInclusive<u64>, String> {
+    let end = |digits: &str, default| if digits.is_empty() { Some(default) } else { digits.parse().ok() };
+    let range = text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..=end(to, u64::MAX)?));
+    range.filter(|it| !it.is_empty()).ok_or_else(|| format!("`{text}` is not a range of steps; write one as `3..20`"))
+}
+
+/// Where line `line` of `old` is in `new`, if it is still there.
+fn moved_line(old: &Source, new: &Source, line: usize) -> Option<usize> {
+    let (before, after) = (old.line_count(), new.line_count());
+    let same_end = (0..before.min(after)).take_while(|&back| old.line(before - back) == new.line(after - back)).count();
+    let same_start = (1..=before.min(after)).take_while(|&line| old.line(line) == new.line(line)).count();
+    if line <= same_start || line > before {
+        return Some(line);
+    }
+    if line > before - same_end {
+        return Some(line + after - before);
+    }
+    let identical = (same_start + 1..=after - same_end).filter(|&other| new.line(other) == old.line(line));
+    identical.min_by_key(|other| other.abs_diff(line)).or((line <= after - same_end).then_some(line))
+}
+
+impl Debugger {
+    fn machines(&self) -> Vec<Choice> {
+        self.sides.iter().map(|side| side.choice).collect()
+    }
+
+    /// The program with another text, if every side can run that.
+    pub fn vet(&self, source: &Source) -> Result<Program, Diagnostic> {
+        self.program.revised(source, &self.machines())
+    }
+
+    /// Restarts with an edited text, and says what did not carry over. With an error nothing changes.
+    pub fn apply_edit(&mut self, text: &str) -> Result<Vec<String>, String> {
+        let original = self.program.unedited.clone().unwrap_or_else(|| self.program.source.text.clone());
+        let mut lines = self.replace_source(text, true)?;
+        self.program.unedited = (original != self.program.source.text).then_some(original);
+        lines.insert(0, "Recompiled. `write` saves the source.".to_owned());
+        Ok(lines)
+    }
+
+    /// A breakpoint that no longer fits is dropped after an edit, where the user saw the change. After
+    /// a change made elsewhere it is kept, and reported.
+    fn replace_source(&mut self, text: &str, dropping: bool) -> Result<Vec<String>, String> {
+        let source = Source::new(&self.program.source.name, text);
+        let program = self.vet(&source).map_err(|error| error.render(&source))?;
+        let sides = self.machines().into_iter().map(|choice| Side::load(&program, choice, self.limits));
+        self.sides = sides.collect::<Result<_, _>>()?;
+        let old = std::mem::replace(&mut self.program, program).source;
+        let mut lines = Vec::new();
+        for mut breakpoint in std::mem::take(&mut self.breakpoints) {
+            let title = breakpoint.title();
+            let lost = match &mut breakpoint.target {
+                Target::Line(line) | Target::Position(crate::lang::Position { line, .. }) => {
+                    moved_line(&old, &source, *line).map(|moved| *line = moved).is_none().then_some("its line is gone")
+                }
+                Target::Address(_) | Target::Cell(_) if old.text != source.text => Some("the addresses have changed"),
+                _ => None,
+            };
+            let by_address = breakpoint.machine.is_some();
+            match self.misfit(&breakpoint).or(lost.map(str::to_owned)) {
+                Some(why) if dropping || by_address => lines.push(format!("Dropped {title} ({why}).")),
+                why => {
+                    let number = breakpoint.number;
+                    lines.extend(why.map(|why| format!("Check {title}: {why}. `delete {number}` removes it.")));
+                    self.breakpoints.push(breakpoint);
+                }
+            }
+        }
+        if old.text != source.text && !self.marks.is_empty() {
+            let marks = counted(self.marks.len() as u64, "bookmark");
+            lines.push(format!("Kept {marks} by step number, but the steps may have changed."));
+        }
+        self.forget_steps();
+        self.restart_history();
+        Ok(lines)
+    }
+
+    pub(super) fn keep_edits(&self, forced: bool, verb: &str) -> Result<(), String> {
+        if self.program.unedited.is_some() && !forced {
+            return Err(format!("the source has unsaved edits; `write` saves them, and `{verb}!` drops them"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn reload(&mut self) -> Result<Vec<String>, String> {
+        let path = self.program.path.clone().ok_or("this program did not come from a file alone")?;
+        let mut lines = self.replace_source(&read_file(&path)?, false)?;
+        self.program.unedited = None;
+        lines.insert(0, format!("Reloaded {}.", path.display()));
+        Ok(lines)
+    }
+
+    pub(super) fn write_source(&mut self, to: Option<PathBuf>, forced: bool) -> Result<String, String> {
+        let program = &mut self.program;
+        let path = to.or(program.path.clone()).ok_or("this program has no file yet; give one: `write FILE`")?;
+        let expected = program.unedited.as_ref().filter(|_| program.path.as_ref() == Some(&path));
+        let found = path.is_file().then(|| read_file(&path)).transpose()?;
+        if !forced && found.is_some_and(|found| found != program.source.text && Some(&found) != expected) {
+            return Err(format!("{} holds other text; `write!` replaces it", path.display()));
+        }
+        write_atomically(&path, &program.source.text)?;
+        let message = format!("Wrote {}.", path.display());
+        (program.path, program.unedited) = (Some(path), None);
+        Ok(message)
+    }
+}

@@ -1,0 +1,124 @@
+//! Help, made from the command table and from each machine's description of itself.
+
+use super::{COMMANDS, Command, lookup};
+use crate::lang::text::{columns, suggest};
+use crate::machine::{Choice, MACHINES, Pane, Register, Rule, Spec, find};
+
+/// The help on `topic`. `keys` gives the keys that a command is bound to.
+pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Result<Vec<String>, String> {
+    let rules: Vec<String> = spec.rules().filter(|it| it.name.eq_ignore_ascii_case(topic)).flat_map(rule).collect();
+    let found = match (topic, lookup(topic), find(topic)) {
+        ("" | "commands" | "keys", ..) => commands(keys),
+        ("machines", ..) => machines(),
+        ("rules", ..) => machine(spec),
+        (_, Ok(found), _) => command(found, keys).into_iter().chain(rules).collect(),
+        (_, _, Ok(found)) => machine(found),
+        _ => rules,
+    };
+    let topics = Command::all().map(Command::name).chain(MACHINES.iter().map(|it| it.name));
+    if found.is_empty() {
+        let topics = topics.chain(spec.rules().map(|it| it.name));
+        return Err(format!("there is no help on `{topic}`; {}", suggest(topic, topics)));
+    }
+    Ok(found)
+}
+
+/// The default keys of a command.
+pub fn default_keys(command: &Command) -> String {
+    command.keys.iter().map(|(key, _)| *key).collect::<Vec<_>>().join(" ")
+}
+
+fn commands(keys: &dyn Fn(&Command) -> String) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (heading, commands) in COMMANDS {
+        lines.push((*heading).to_owned());
+        for command in *commands {
+            let keys = keys(command);
+            let (short, long) = if keys.chars().count() > 10 { ("", format!(" ({keys})")) } else { (&*keys, String::new()) };
+            let keys = crate::lang::text::pad(short, 10);
+            lines.push(format!("  {keys} {:<24}  {}{long}", command.usage, command.summary));
+        }
+        lines.push(String::new());
+    }
+    lines.push("`help rules` shows this machine's rules, and `help machines` the other machines.".to_owned());
+    lines
+}
+
+fn command(command: &Command, keys: &dyn Fn(&Command) -> String) -> Vec<String> {
+    let mut lines = vec![command.usage.to_owned(), format!("  {}.", command.summary)];
+    for (label, text) in [("Keys", keys(command)), ("Also spelled", command.aliases.join(", "))] {
+        lines.extend((!text.is_empty()).then(|| format!("  {label}: {text}")));
+    }
+    lines
+}
+
+pub fn machines() -> Vec<String> {
+    let row = |spec: &&Spec| vec![spec.name.to_owned(), languages(spec), spec.title.to_owned(), order(spec)];
+    let header = ["machine", "runs", "title", "order"].map(str::to_owned).to_vec();
+    columns(&[header].into_iter().chain(MACHINES.iter().map(row)).collect::<Vec<_>>())
+}
+
+pub fn languages(spec: &Spec) -> String {
+    spec.languages.iter().map(|it| format!(".{}", it.extension())).collect::<Vec<_>>().join(" ")
+}
+
+/// The order of evaluation, or the names of the strategies.
+pub fn order(spec: &Spec) -> String {
+    match spec.strategies {
+        [only] => only.summary.to_owned(),
+        several => several.iter().map(|it| it.name).collect::<Vec<_>>().join(", "),
+    }
+}
+
+pub fn citation(spec: &Spec) -> String {
+    if spec.section.is_empty() { spec.paper.to_owned() } else { format!("{}, section {}", spec.paper, spec.section) }
+}
+
+/// What a pane holds on a machine.
+pub fn register(spec: &Spec, pane: Pane) -> String {
+    match spec.register(pane) {
+        Register::Is("") => "the live cells".to_owned(),
+        Register::Is(name) => name.to_owned(),
+        Register::Absent(why) => format!("none. {why}"),
+    }
+}
+
+/// Each option that may follow the machine's name, and what it does.
+pub fn options(spec: &Spec) -> Vec<[String; 2]> {
+    let describe = |option: &str| match spec.strategies.iter().find(|it| it.name == option) {
+        Some(strategy) => strategy.summary.to_owned(),
+        None => format!("`clone` by {option}"),
+    };
+    Choice::options(spec).into_iter().map(|option| [format!("{}:{option}", spec.name), describe(option)]).collect()
+}
+
+fn rule(rule: &Rule) -> Vec<String> {
+    let name = format!("  {}{}", rule.name, if rule.is_beta() { " (a β step)" } else { "" });
+    let note = (!rule.note.is_empty()).then(|| format!("      Note: {}", rule.note));
+    [name, format!("      {}", rule.notation), format!("      {}", rule.sentence_about(None))].into_iter().chain(note).collect()
+}
+
+pub fn machine(spec: &Spec) -> Vec<String> {
+    let mut lines = vec![
+        format!("{}: {}", spec.name, spec.title),
+        format!("  {}", spec.summary),
+        format!("  Runs {}; {}.", languages(spec), order(spec)),
+        format!("  From: {}.", citation(spec)),
+    ];
+    let indented = |rows: Vec<String>| rows.iter().map(|row| format!("  {row}")).collect::<Vec<_>>();
+    let plain = |rows: &[&str]| rows.iter().map(|row| format!("  {row}")).collect();
+    let panes = Pane::ALL.map(|pane| vec![pane.title().to_owned(), register(spec, pane)]);
+    let rules = |extension| spec.rules().filter(|it| it.extension == extension).flat_map(rule).collect();
+    let sections = [
+        ("Options", indented(columns(&options(spec).into_iter().map(Vec::from).collect::<Vec<_>>()))),
+        ("State", plain(spec.state)),
+        ("Panes", indented(columns(&panes))),
+        ("Compiler", plain(spec.compiler)),
+        ("Rules", rules(false)),
+        ("Extensions, which the paper does not have", rules(true)),
+    ];
+    for (heading, rows) in sections.into_iter().filter(|(_, rows)| !rows.is_empty()) {
+        lines.extend([String::new(), heading.to_owned()].into_iter().chain(rows));
+    }
+    lines
+}

@@ -1,0 +1,147 @@
+//! Questions about a run, answered in lines of text.
+
+use std::collections::HashMap;
+
+use super::Side;
+use super::breakpoint::parse_cell;
+use crate::lang::Source;
+use crate::lang::text::{clip, columns, counted, grouped, suggest};
+use crate::machine::{Feed, Glance, Identity, Place, Run, Variable};
+use crate::runtime::{CellId, CodeAddr};
+use crate::timeline::{Arrival, Crawler, Pulse, Seeker};
+
+/// Lines of a backtrace, and of a list of cells.
+const MOST_LINES: usize = 100;
+
+/// The variable, or `None` if the program has the name and it is out of scope.
+fn variable(side: &Side, name: &str) -> Result<Option<Variable>, String> {
+    let known = side.now().listing().variables();
+    match side.now().variable(name) {
+        None if !known.contains(&name) => Err(format!("there is no variable `{name}`; {}", suggest(name, known))),
+        found => Ok(found),
+    }
+}
+
+fn allocated(side: &Side, cell: CellId) -> Result<CellId, String> {
+    match side.now().counters().allocations {
+        0 => Err(format!("there is no cell {cell}: nothing has been allocated by this step")),
+        newest if cell.0 > newest => Err(format!("there is no cell {cell} at this step; the newest is #{newest}")),
+        _ => Ok(cell),
+    }
+}
+
+fn out_of_scope(name: &str) -> String {
+    format!("{name} is not in scope at this step")
+}
+
+pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
+    let Some(cell) = parse_cell(name) else {
+        return Ok(variable(side, name)?.map_or_else(|| out_of_scope(name), |it| format!("{name} = {}", it.text)));
+    };
+    let cell = allocated(side, cell?)?;
+    side.timeline.now_mut().collect();
+    Ok(match side.now().cell(cell) {
+        Some(row) => format!("{cell} = {}", row.text.split_once(' ').map_or("", |(_, contents)| contents)),
+        None => format!("{cell} is no longer reachable; `origin {cell}` goes to where it was made"),
+    })
+}
+
+pub fn referrers(side: &mut Side, name: &str) -> Result<Vec<String>, String> {
+    let cell = allocated(side, parse_cell(name).ok_or("give a cell, as in `referrers #42`")??)?;
+    let rows = side.timeline.now_mut().referrers(cell, MOST_LINES);
+    let heading = format!("{cell} is pointed at by {}", counted(rows.total as u64, "cell"));
+    Ok([heading].into_iter().chain(rows.rows.into_iter().map(|row| row.text)).collect())
+}
+
+pub fn backtrace(side: &Side, source: &Source) -> Vec<String> {
+    let (state, map) = (side.now(), side.now().listing().map());
+    let frame = |(number, site): (usize, CodeAddr)| {
+        let function = map.owner(site).map_or("(top level)", |function| &function.name);
+        let span = map.span(site);
+        let text = span.map_or("", |span| source.text[span.range()].lines().next().unwrap_or_default());
+        let place = span.map(|span| source.locate(span.start)).unwrap_or_default();
+        vec![number.to_string(), function.to_owned(), place, clip(text, 40).into_owned()]
+    };
+    let mut sites = [side.site()].into_iter().chain(state.callers());
+    let mut lines = columns(&sites.by_ref().take(MOST_LINES).enumerate().map(frame).collect::<Vec<_>>());
+    let more = sites.count() as u64;
+    lines.extend((more > 0).then(|| format!("… and {}", counted(more, "older call"))));
+    lines
+}
+
+/// Seeks the steps that change one position of the stack.
+struct SlotChange(usize, Option<Identity>);
+
+impl Seeker for SlotChange {
+    fn begin(&mut self, state: &mut dyn Run) {
+        self.1 = state.slot(self.0);
+    }
+
+    fn scan(&mut self, state: &mut dyn Run, _: u64, feed: &Feed) -> bool {
+        state.hurry(1, feed);
+        std::mem::replace(&mut self.1, state.slot(self.0)) != self.1
+    }
+}
+
+/// Where the cell or the variable that `name` names is kept.
+pub fn place_of(side: &Side, name: &str) -> Result<Place, String> {
+    match parse_cell(name) {
+        Some(cell) => allocated(side, cell?).map(Place::Cell),
+        None => variable(side, name)?.map(|it| it.place).ok_or_else(|| out_of_scope(name)),
+    }
+}
+
+/// Goes to just after the step that filled `place`.
+pub fn origin(side: &mut Side, place: Place, pulse: &mut Pulse) -> Arrival {
+    match place {
+        Place::Cell(cell) => side.timeline.seek_count(|at| at.allocations, cell.0, u64::MAX, pulse),
+        Place::Slot(index) => side.timeline.search_back(&mut SlotChange(index, None), side.step(), pulse),
+    }
+}
+
+/// Counts over the run from step 0 to the cursor.
+pub fn stats(side: &Side, pulse: &mut Pulse) -> Vec<String> {
+    let (map, mut scout) = (side.now().listing().map(), side.timeline.scout());
+    let (mut by_rule, mut by_site) = ([0u64; 256], vec![0u64; map.size() + 1]);
+    let (mut step, mut deepest) = (0, (scout.now().depth(), 0));
+    let mut count = Crawler(|glance: &Glance| {
+        step += 1;
+        by_rule[glance.fired.rule.slot as usize] += 1;
+        by_site[glance.fired.site.index().min(map.size())] += 1;
+        if glance.depth > deepest.0 {
+            deepest = (glance.depth, step);
+        }
+        false
+    });
+    scout.search(&mut count, side.step(), pulse);
+    let counters = scout.now().counters();
+    let mut lines = vec![
+        format!(
+            "{} up to {}: {}, {} β, {}",
+            side.choice.name(),
+            if counters.steps < side.step() { "the interruption" } else { "this step" },
+            counted(counters.steps, "step"),
+            grouped(counters.betas),
+            counted(counters.allocations, "allocation"),
+        ),
+        format!("deepest stack: {}, first at step {}", grouped(deepest.0 as u64), grouped(deepest.1)),
+    ];
+    let rules = side.choice.spec.rules().map(|rule| (rule.name, by_rule[rule.slot as usize]));
+    lines.extend(tally("rule", rules, counters.steps));
+    let owner = |at: usize| map.owner(CodeAddr(at as u32)).map_or("(top level)", |function| &function.name);
+    lines.extend(tally("function", by_site.iter().enumerate().map(|(at, &steps)| (owner(at), steps)), counters.steps));
+    lines
+}
+
+fn tally<'a>(heading: &str, counts: impl Iterator<Item = (&'a str, u64)>, total: u64) -> Vec<String> {
+    let mut sums: HashMap<&str, u64> = HashMap::new();
+    counts.filter(|it| it.1 > 0).for_each(|(name, count)| *sums.entry(name).or_default() += count);
+    let mut sums: Vec<_> = sums.into_iter().collect();
+    sums.sort_unstable_by_key(|&(name, count)| (std::cmp::Reverse(count), name));
+    let row = |&(name, count): &(&str, u64)| {
+        vec![name.to_owned(), grouped(count), format!("{:.0}%", 100.0 * count as f64 / total as f64)]
+    };
+    let header = vec![heading.to_owned(), "steps".to_owned(), "share".to_owned()];
+    let table: Vec<_> = [header].into_iter().chain(sums.iter().take(MOST_LINES).map(row)).collect();
+    if sums.is_empty() { Vec::new() } else { [String::new()].into_iter().chain(columns(&table)).collect() }
+}

@@ -1,0 +1,64 @@
+//! The examples and tours that are built into the binary.
+
+use std::path::Path;
+
+use super::{Debugger, Program, Session};
+use crate::lang::text::suggest;
+use crate::lang::{Language, Numerals, Source};
+use crate::machine::Choice;
+use crate::timeline::Limits;
+
+pub struct Entry {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// The machines that show its point. A tour names its own.
+    machines: &'static [&'static str],
+    text: &'static str,
+}
+
+macro_rules! entries {
+    ($($folder:literal $name:literal [$($machine:literal),*] $summary:literal;)*) => {
+        &[$(Entry {
+            name: $name,
+            summary: $summary,
+            machines: &[$($machine),*],
+            text: include_str!(concat!("../../", $folder, "/", $name)),
+        },)*]
+    };
+}
+
+pub const ENTRIES: &[Entry] = entries! {
+    "examples" "fact.lc" ["cek"] "Factorial: recursion and a growing continuation";
+    "examples" "ignored-omega.lc" ["krivine", "cek"] "An argument that loops and is never used";
+    "examples" "sharing.lc" ["krivine", "lazy"] "Duplicated work against sharing";
+    "examples" "weak-and-strong.lc" ["krivine", "strong-krivine"] "Stopping at a λ against reducing under it";
+    "examples" "tail-calls.lc" ["cek", "secd"] "A loop in constant space, and one that is not";
+    "examples" "currying.lc" ["zinc", "cek"] "Three arguments with no closure in between";
+    "examples" "church.lc" ["strong-krivine"] "Arithmetic with nothing but functions";
+    "examples" "by-value.lc" ["vec"] "Name and value parameters in one program";
+    "examples" "streams.lc" ["lazy"] "An endless list";
+    "examples" "fib.lc" ["cek"] "Naive Fibonacci: a run of over a hundred million steps";
+};
+
+pub fn find(name: &str) -> Result<&'static Entry, String> {
+    let found = ENTRIES.iter().find(|it| it.name == name || it.name.split('.').next() == Some(name));
+    found.ok_or_else(|| format!("there is no example `{name}`; {}", suggest(name, ENTRIES.iter().map(|it| it.name))))
+}
+
+impl Entry {
+    pub fn is_tour(&self) -> bool {
+        self.machines.is_empty()
+    }
+
+    pub fn open(&self, limits: Limits) -> Result<Debugger, String> {
+        if self.is_tour() {
+            let mut debugger = Session::parse(self.name, self.text)?.open(limits, &mut |_| true)?;
+            debugger.program.path = None;
+            return Ok(debugger);
+        }
+        let language = Language::of_file(Path::new(self.name));
+        let program = Program::parse(Source::new(self.name, self.text), language, Numerals::default())?;
+        let machines: Result<Vec<_>, _> = self.machines.iter().map(|name| Choice::parse(name, &[])).collect();
+        Debugger::new(program, &machines?, limits)
+    }
+}

@@ -1,0 +1,154 @@
+//! The debugger without a screen: a program on one or two machines, breakpoints, bookmarks, and the
+//! commands that act on them.
+
+mod breakpoint;
+mod changes;
+mod commands;
+mod condition;
+mod files;
+pub mod help;
+mod inspect;
+pub mod library;
+mod motion;
+mod parting;
+mod program;
+mod reply;
+pub mod report;
+mod session;
+mod side;
+mod trap;
+
+use std::collections::VecDeque;
+
+pub use breakpoint::{Breakpoint, Target};
+pub use changes::{Change, Changes};
+pub use commands::{COMMANDS, Command, complete, lookup, parse_number};
+pub use files::{parse_range, write_atomically};
+pub use parting::Parting;
+pub use program::Program;
+pub use reply::{Direction, Outcome, Picker, Reply, Request, View};
+use serde::{Deserialize, Serialize};
+pub use session::Session;
+use session::Setup;
+pub use side::Side;
+
+use crate::machine::Choice;
+use crate::timeline::Limits;
+
+/// Moves that `undo` can take back.
+const UNDO_DEPTH: usize = 10_000;
+
+/// How the two sides of a comparison move together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Pace {
+    Step,
+    #[default]
+    Beta,
+    Off,
+}
+
+/// A bookmark.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mark {
+    pub name: String,
+    pub note: String,
+    /// A step for each machine that was shown.
+    pub at: Vec<(String, u64)>,
+}
+
+impl Mark {
+    pub fn step_on(&self, side: &Side) -> Option<u64> {
+        let machine = side.choice.name();
+        self.at.iter().find(|(name, _)| *name == machine).map(|&(_, step)| step)
+    }
+}
+
+pub struct Debugger {
+    pub program: Program,
+    /// One, or two in a comparison.
+    pub sides: Vec<Side>,
+    /// The side that commands ask about, and that leads when the two move together.
+    pub active: usize,
+    pub pace: Pace,
+    pub breakpoints: Vec<Breakpoint>,
+    pub marks: Vec<Mark>,
+    /// Options from the command line, such as a strategy, for machines chosen later.
+    pub defaults: Vec<String>,
+    limits: Limits,
+    scouts: Option<parting::Scouts>,
+    undo: VecDeque<Vec<u64>>,
+    /// Where `history` starts.
+    setup: Setup,
+    /// The commands given, in a form that does the same again.
+    history: Vec<String>,
+}
+
+impl Debugger {
+    /// Loads `program` on one machine or two.
+    pub fn new(program: Program, machines: &[Choice], limits: Limits) -> Result<Debugger, String> {
+        let sides = machines.iter().map(|&choice| Side::load(&program, choice, limits));
+        let mut debugger = Debugger {
+            sides: sides.collect::<Result<_, _>>()?,
+            program,
+            active: 0,
+            pace: Pace::default(),
+            breakpoints: Vec::new(),
+            marks: Vec::new(),
+            defaults: Vec::new(),
+            limits,
+            scouts: None,
+            undo: VecDeque::new(),
+            setup: Setup::default(),
+            history: Vec::new(),
+        };
+        debugger.restart_history();
+        Ok(debugger)
+    }
+
+    pub fn side(&self) -> &Side {
+        &self.sides[self.active]
+    }
+
+    pub fn side_mut(&mut self) -> &mut Side {
+        &mut self.sides[self.active]
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    pub fn is_comparing(&self) -> bool {
+        self.sides.len() > 1
+    }
+
+    /// Each side's step.
+    pub fn cursor(&self) -> Vec<u64> {
+        self.sides.iter().map(Side::step).collect()
+    }
+
+    /// The bookmarks of the current step.
+    pub fn marks_here(&self) -> impl Iterator<Item = &Mark> {
+        self.marks.iter().filter(|mark| {
+            let mut here = self.sides.iter().filter_map(|side| Some(mark.step_on(side)? == side.step())).peekable();
+            here.peek().is_some() && here.all(|here| here)
+        })
+    }
+
+    fn remember(&mut self, cursor: Vec<u64>) {
+        if self.undo.len() == UNDO_DEPTH {
+            self.undo.pop_front();
+        }
+        self.undo.push_back(cursor);
+    }
+
+    /// Step numbers have lost their meaning, because a side has another machine or another future.
+    fn forget_steps(&mut self) {
+        self.undo.clear();
+        self.scouts = None;
+    }
+
+    fn restart_history(&mut self) {
+        self.setup = Setup::of(self);
+        self.history.clear();
+    }
+}

@@ -1,0 +1,153 @@
+//! A state and the outcome of a run, as text and as the JSON that scripts rely on.
+
+use serde::Serialize;
+
+use super::Side;
+use crate::lang::Source;
+use crate::lang::text::grouped;
+use crate::machine::{Answer, Detail, Next, Pane, Register};
+use crate::timeline::Status;
+
+/// Rows of a pane in a state's JSON or text.
+const PANE_ROWS: usize = 100;
+
+/// The longest term in a state's JSON. A trace has one for every step.
+const TERM_BYTES: usize = 64 << 10;
+
+/// The length of a term in a line of text.
+pub const BRIEF: Detail = Detail::Brief(200);
+
+#[derive(Serialize)]
+pub struct StateLine {
+    pub step: u64,
+    pub status: &'static str,
+    pub rule: Option<&'static str>,
+    pub betas: u64,
+    pub term: Option<String>,
+    pub output: String,
+    pub panes: Panes,
+    pub machine: String,
+}
+
+#[derive(Serialize)]
+pub struct Panes {
+    control: Vec<String>,
+    stack: Vec<String>,
+    environment: Vec<String>,
+    dump: Vec<String>,
+    heap: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct RunLine {
+    pub machine: String,
+    pub status: &'static str,
+    pub steps: u64,
+    pub betas: u64,
+    pub result: Option<String>,
+    pub output: String,
+    pub error: Option<String>,
+    pub allocations: u64,
+    /// Another name for the result.
+    #[serde(skip)]
+    pub note: Option<String>,
+}
+
+impl Status {
+    pub fn word(self) -> &'static str {
+        match self {
+            Status::Running => "running",
+            Status::Halted => "halted",
+            Status::Stuck => "stuck",
+            Status::Limit(_) => "limit",
+        }
+    }
+}
+
+impl Answer {
+    /// The value, with its other name as a comment.
+    pub fn annotated(&self) -> String {
+        self.note.as_ref().map_or_else(|| self.text.clone(), |note| format!("{}  -- {note}", self.text))
+    }
+}
+
+impl Side {
+    /// The first `most` rows of a pane, and how many it has.
+    pub fn rows(&mut self, pane: Pane, most: usize) -> (Vec<String>, usize) {
+        if !self.choice.spec.has(pane) {
+            return (Vec::new(), 0);
+        }
+        let rows = self.timeline.now_mut().pane(pane, 0..most);
+        (rows.rows.into_iter().map(|row| row.text).collect(), rows.total)
+    }
+
+    pub fn state_line(&mut self) -> StateLine {
+        let [control, stack, environment, dump, heap] = Pane::ALL.map(|pane| self.rows(pane, PANE_ROWS).0);
+        StateLine {
+            step: self.step(),
+            status: match self.now().next() {
+                Next::Fire(_) => "running",
+                Next::Halted => "halted",
+                Next::Stuck(_) => "stuck",
+            },
+            rule: self.firing().map(|firing| firing.rule.name),
+            betas: self.betas(),
+            term: self.now().term(Detail::Exact(TERM_BYTES)).map(|term| term.text),
+            output: self.now().output().to_owned(),
+            panes: Panes { control, stack, environment, dump, heap },
+            machine: self.choice.name(),
+        }
+    }
+
+    pub fn run_line(&self, source: &Source) -> RunLine {
+        let (counters, answer) = (self.now().counters(), self.now().answer());
+        RunLine {
+            machine: self.choice.name(),
+            status: self.timeline.status().word(),
+            steps: counters.steps,
+            betas: counters.betas,
+            note: answer.as_ref().and_then(|answer| answer.note.clone()),
+            result: answer.map(|answer| answer.text),
+            output: self.now().output().to_owned(),
+            error: self.trouble(source),
+            allocations: counters.allocations,
+        }
+    }
+
+    /// `cek  step 4  β 1  next: access`, or how the run ended.
+    pub fn headline(&self, source: &Source) -> String {
+        let status = self.timeline.status();
+        let doing = match (self.trouble(source), self.firing()) {
+            (Some(trouble), _) => format!("{}: {trouble}", status.word()),
+            (None, Some(firing)) => format!("next: {}", firing.rule.name),
+            (None, None) => match self.now().answer() {
+                Some(answer) => format!("halted: {}", crate::lang::text::clip(&answer.annotated(), 2000)),
+                None => "halted".to_owned(),
+            },
+        };
+        format!("{}  step {}  β {}  {doing}", self.choice.name(), grouped(self.step()), grouped(self.betas()))
+    }
+
+    /// The whole state as lines of text, with up to `most` rows of each pane.
+    pub fn state_text(&mut self, source: &Source, most: Option<usize>) -> Vec<String> {
+        let mut lines = vec![self.headline(source)];
+        let mut section = |title: &str, rows: Vec<String>| {
+            let titled = |(at, row)| format!("  {:<12} {row}", if at == 0 { title } else { "" });
+            lines.extend(rows.into_iter().enumerate().map(titled));
+        };
+        section("Rule", self.firing().map(|it| it.rule.notation.to_owned()).into_iter().chain(self.sentence()).collect());
+        section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());
+        for pane in Pane::ALL {
+            let (mut rows, total) = self.rows(pane, most.unwrap_or(PANE_ROWS));
+            match self.choice.spec.register(pane) {
+                Register::Absent(_) => continue,
+                _ if total == 0 => rows.push("(empty)".to_owned()),
+                _ if total > rows.len() => rows.push(format!("… {} more", grouped((total - rows.len()) as u64))),
+                _ => {}
+            }
+            section(pane.title(), rows);
+        }
+        section("Output", self.now().output().lines().map(str::to_owned).collect());
+        lines
+    }
+}

@@ -1,0 +1,267 @@
+//! Saved sessions. A session holds no machine state: the machines are deterministic, so the source,
+//! the user's decisions and a step number are enough. docs/sessions.md describes the format.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Breakpoint, Debugger, Mark, Outcome, Pace, Program, Reply, Side, Target, lookup, write_atomically};
+use crate::lang::lambda::nameless;
+use crate::lang::text::grouped;
+use crate::lang::{Language, MAX_FILE_BYTES, Numerals, Source, read_file};
+use crate::machine::{Choice, Detail, Feed};
+use crate::timeline::{Arrival, Limits, Pulse};
+
+const VERSION: u32 = 1;
+
+/// A term with more nodes than this is left out of the check.
+const CHECKED_NODES: usize = 10_000;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Session {
+    version: u32,
+    name: String,
+    #[serde(default)]
+    path: Option<PathBuf>,
+    language: Language,
+    #[serde(default)]
+    numerals: Numerals,
+    #[serde(default)]
+    term: Option<usize>,
+    /// A string for each line, so that the file can be read, and survives a change of line endings.
+    source: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unedited: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    appended_at: Option<usize>,
+    #[serde(default)]
+    files: BTreeMap<String, String>,
+    sides: Vec<SavedSide>,
+    #[serde(default)]
+    active: usize,
+    #[serde(default)]
+    sync: Pace,
+    #[serde(default)]
+    breakpoints: Vec<SavedBreakpoint>,
+    #[serde(default)]
+    marks: Vec<Mark>,
+    start: Setup,
+    #[serde(default)]
+    pub commands: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedSide {
+    machine: String,
+    step: u64,
+    #[serde(default)]
+    feed: Feed,
+    check: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedBreakpoint {
+    number: usize,
+    command: String,
+    enabled: bool,
+    #[serde(default)]
+    machine: Option<String>,
+}
+
+/// The debugger before the first recorded command, with every side at step 0.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Setup {
+    machines: Vec<String>,
+    active: usize,
+    sync: Pace,
+    breakpoints: Vec<SavedBreakpoint>,
+}
+
+impl Setup {
+    pub(super) fn of(debugger: &Debugger) -> Setup {
+        let save = |it: &Breakpoint| SavedBreakpoint {
+            number: it.number,
+            command: it.to_string(),
+            enabled: it.enabled,
+            machine: it.machine.clone(),
+        };
+        Setup {
+            machines: debugger.sides.iter().map(|side| side.choice.name()).collect(),
+            active: debugger.active,
+            sync: debugger.pace,
+            breakpoints: debugger.breakpoints.iter().map(save).collect(),
+        }
+    }
+}
+
+/// A digest of what the paper defines about a state. Released sessions hold it, so it never changes.
+fn check(side: &mut Side) -> String {
+    let reading = side.now().read_back(Detail::Exact(64 * CHECKED_NODES));
+    let contents = match reading {
+        Some(it) if it.complete && it.terms.size(it.root) <= CHECKED_NODES => nameless(&it.terms, it.root),
+        _ => side.timeline.now_mut().integers().iter().map(|number| format!("{number} ")).collect(),
+    };
+    // FNV-1a, because the hashers of the standard library may change.
+    let bytes = contents.bytes().chain(side.now().output().bytes());
+    let digest = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    let rule = side.firing().map_or_else(|| "ended".to_owned(), |it| format!("rule {}", it.rule.name));
+    format!("betas {}, {rule}, depth {}, digest {digest:016x}", side.betas(), side.now().depth())
+}
+
+impl Session {
+    pub fn of(debugger: &mut Debugger) -> Session {
+        let Setup { breakpoints, active, sync, .. } = Setup::of(debugger);
+        let save = |side: &mut Side| SavedSide {
+            machine: side.choice.name(),
+            step: side.step(),
+            feed: side.timeline.feed().clone(),
+            check: check(side),
+        };
+        let program = &debugger.program;
+        Session {
+            version: VERSION,
+            name: program.source.name.clone(),
+            path: program.path.clone(),
+            language: program.language,
+            numerals: program.numerals,
+            term: program.term,
+            source: program.source.text.split('\n').map(str::to_owned).collect(),
+            unedited: program.unedited.clone(),
+            appended_at: program.source.appended_at,
+            files: program.files.clone(),
+            sides: debugger.sides.iter_mut().map(save).collect(),
+            active,
+            sync,
+            breakpoints,
+            marks: debugger.marks.clone(),
+            start: debugger.setup.clone(),
+            commands: debugger.history.clone(),
+        }
+    }
+
+    /// Makes the source's path one that holds in any working folder.
+    pub fn anchored(self) -> Session {
+        Session { path: self.path.and_then(|path| std::path::absolute(path).ok()), ..self }
+    }
+
+    pub fn text(&self) -> Result<String, String> {
+        let style = ron::ser::PrettyConfig::new().new_line("\n").indentor("  ").depth_limit(3);
+        let text = ron::ser::to_string_pretty(self, style).map_err(|error| format!("cannot save the session: {error}"))?;
+        if text.len() as u64 >= MAX_FILE_BYTES {
+            return Err("cannot save the session: it would be larger than the 16 MiB that can be opened".to_owned());
+        }
+        Ok(text + "\n")
+    }
+
+    pub fn save(&self, path: &Path) -> Result<(), String> {
+        write_atomically(path, &self.text()?)
+    }
+
+    pub fn read(path: &Path) -> Result<Session, String> {
+        Session::parse(&path.display().to_string(), &read_file(path)?)
+    }
+
+    pub fn parse(name: &str, text: &str) -> Result<Session, String> {
+        #[derive(Deserialize)]
+        struct Header {
+            version: u32,
+        }
+        let damaged = |error: ron::error::SpannedError| {
+            let at = error.span.start;
+            format!("{name}:{}:{}: this session is damaged: {}", at.line, at.col, error.code)
+        };
+        match ron::from_str::<Header>(text).map_err(damaged)?.version {
+            VERSION => ron::from_str(text).map_err(damaged),
+            0 => Err(format!("{name}: this session is damaged: there is no format version 0")),
+            newer => Err(format!(
+                "{name} was saved by a newer vmdbg: it has format version {newer}, and this one reads up to {VERSION}"
+            )),
+        }
+    }
+
+    fn build(&self, setup: &Setup, limits: Limits) -> Result<Debugger, String> {
+        if !(1..=2).contains(&setup.machines.len()) || setup.active >= setup.machines.len() {
+            return Err("it needs one machine or two, and `active` must be one of them".to_owned());
+        }
+        let mut source = Source::new(&self.name, &self.source.join("\n"));
+        source.appended_at = self.appended_at;
+        let mut program = Program::parse(source, self.language, self.numerals)?;
+        program.select(self.term)?;
+        (program.path, program.files, program.unedited) = (self.path.clone(), self.files.clone(), self.unedited.clone());
+        let machines = setup.machines.iter().map(|name| Choice::parse(name, &[])).collect::<Result<Vec<_>, _>>()?;
+        let mut debugger = Debugger::new(program, &machines, limits)?;
+        for saved in &setup.breakpoints {
+            let machine = saved.machine.clone().unwrap_or_else(|| machines[0].name());
+            let breakpoint = Breakpoint { enabled: saved.enabled, ..Breakpoint::parse(saved.number, &saved.command, machine)? };
+            // Code addresses cannot go stale, because the session holds its own source.
+            let owner = debugger.sides.iter().find(|side| Some(side.choice.name()) == breakpoint.machine);
+            if let (Target::Address(_), Some(side)) = (&breakpoint.target, owner) {
+                breakpoint.sites(side, &debugger.program.source).map_err(|why| format!("{}: {why}", breakpoint.title()))?;
+            }
+            debugger.breakpoints.push(breakpoint);
+        }
+        (debugger.active, debugger.pace, debugger.setup) = (setup.active, setup.sync, self.start.clone());
+        Ok(debugger)
+    }
+
+    /// The debugger where it was saved.
+    pub fn open(&self, limits: Limits, pulse: &mut Pulse) -> Result<Debugger, String> {
+        let machines = self.sides.iter().map(|side| side.machine.clone()).collect();
+        let setup = Setup { machines, active: self.active, sync: self.sync, breakpoints: self.breakpoints.clone() };
+        let opened = self.build(&setup, limits).and_then(|mut debugger| {
+            // A damaged step number must not start an endless run, even where steps have no limit.
+            let most = if limits.steps == Limits::NONE { Limits::BATCH_STEPS } else { limits.steps };
+            for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {
+                let (machine, step) = (&saved.machine, grouped(saved.step));
+                if saved.step > most {
+                    return Err(format!("step {step} is beyond the limit of {}; raise it with --max-steps", grouped(most)));
+                }
+                side.revise(|feed| feed.clone_from(&saved.feed));
+                match side.goto(saved.step, pulse) {
+                    Arrival::Reached => {}
+                    Arrival::Interrupted => return Err("interrupted".to_owned()),
+                    Arrival::Edge => {
+                        return Err(format!("it is at step {step}, but {machine} stops at step {}", grouped(side.step())));
+                    }
+                }
+            }
+            (debugger.marks, debugger.history) = (self.marks.clone(), self.commands.clone());
+            Ok(debugger)
+        });
+        opened.map_err(|why| format!("cannot open the session: {why}"))
+    }
+
+    /// The debugger before the first command. `saved` is the same session, opened.
+    pub fn rewound(&self, saved: &Debugger) -> Result<Debugger, String> {
+        self.build(&self.start, saved.limits).map_err(|why| format!("cannot replay the session: {why}"))
+    }
+
+    /// Compares the state at the cursor with the saved check.
+    pub fn verify(&self, debugger: &mut Debugger) -> Result<(), String> {
+        debugger.sides.iter_mut().zip(&self.sides).try_for_each(|(side, saved)| match check(side) {
+            found if found == saved.check => Ok(()),
+            found => Err(format!(
+                "the check failed: step {} on {} is not the state that was saved\n  saved: {}\n  found: {found}",
+                grouped(saved.step),
+                saved.machine,
+                saved.check
+            )),
+        })
+    }
+}
+
+impl Debugger {
+    /// Gives a command from a saved session. One that would touch a file or the screen is skipped.
+    pub fn replay(&mut self, line: &str, pulse: &mut Pulse) -> Outcome {
+        let word = line.split_whitespace().next().unwrap_or("help");
+        if !lookup(word.trim_end_matches('!'))?.is_recorded() {
+            return Reply::say("skipped: a replay touches no file and no setting");
+        }
+        self.execute(line, pulse).map(|reply| Reply { request: None, ..reply })
+    }
+}

@@ -1,0 +1,177 @@
+//! One machine's run of the program, and the moves that concern only it.
+
+use super::Program;
+use super::changes::{Changes, Snapshot};
+use crate::lang::{Diagnostic, Source, Span};
+use crate::machine::{Choice, Firing, Glance, Next, Run};
+use crate::runtime::CodeAddr;
+use crate::timeline::{Arrival, Crawler, Limit, Limits, Pulse, Status, Timeline};
+
+pub struct Side {
+    pub choice: Choice,
+    pub timeline: Timeline,
+    pub warnings: Vec<Diagnostic>,
+    /// The step at which a search stopped, and the breakpoint that stopped it.
+    pub(super) hit: Option<(u64, usize)>,
+    /// The last two states shown. They spare a screen a second seek for marking what changed.
+    snapshots: Vec<Snapshot>,
+}
+
+impl Side {
+    pub fn load(program: &Program, choice: Choice, limits: Limits) -> Result<Side, String> {
+        let (start, warnings) = program.load(choice)?;
+        Ok(Side { choice, timeline: Timeline::new(start, limits), warnings, hit: None, snapshots: Vec::new() })
+    }
+
+    /// The same run from step 0, for work that should leave this cursor where it is.
+    pub fn scout(&self) -> Side {
+        let timeline = self.timeline.scout();
+        Side { choice: self.choice, timeline, warnings: Vec::new(), hit: None, snapshots: Vec::new() }
+    }
+
+    pub fn now(&self) -> &(dyn Run + 'static) {
+        self.timeline.now()
+    }
+
+    pub fn step(&self) -> u64 {
+        self.timeline.step()
+    }
+
+    pub fn betas(&self) -> u64 {
+        self.now().counters().betas
+    }
+
+    pub fn firing(&self) -> Option<Firing> {
+        self.now().next().firing()
+    }
+
+    pub fn site(&self) -> CodeAddr {
+        self.now().next().site()
+    }
+
+    /// The source under execution.
+    pub fn span(&self) -> Option<Span> {
+        self.now().listing().map().span(self.site())
+    }
+
+    /// The number of the breakpoint that stopped the run here.
+    pub fn hit(&self) -> Option<usize> {
+        self.hit.filter(|&(step, _)| step == self.step()).map(|(_, number)| number)
+    }
+
+    /// The rule about to fire, in words.
+    pub fn sentence(&self) -> Option<String> {
+        let firing = self.firing()?;
+        Some(firing.rule.sentence_about(self.now().listing().subject(firing.site).as_deref()))
+    }
+
+    /// Why the run cannot go on from here, unless it has halted or it can.
+    pub fn trouble(&self, source: &Source) -> Option<String> {
+        let limits = self.timeline.limits();
+        match (self.now().next(), self.timeline.status()) {
+            (Next::Stuck(fault), _) => {
+                let place = self.span().map(|span| format!(" (at {})", source.locate(span.start)));
+                Some(format!("{}{}", fault.message, place.unwrap_or_default()))
+            }
+            (_, Status::Limit(Limit::Memory)) => Some(format!(
+                "the live state is larger than {}; raise the limit with --max-memory",
+                crate::lang::text::size(limits.memory)
+            )),
+            (_, Status::Limit(_)) => Some(format!(
+                "still running after {}; raise the limit with --max-steps",
+                crate::lang::text::counted(limits.steps, "step")
+            )),
+            _ => None,
+        }
+    }
+
+    pub fn goto(&mut self, target: u64, pulse: &mut Pulse) -> Arrival {
+        if !self.snapshots.is_empty() && (1..self.step()).contains(&target) {
+            if self.timeline.seek(target - 1, pulse) == Arrival::Interrupted {
+                return Arrival::Interrupted;
+            }
+            self.snapshots = vec![Snapshot::of(self.timeline.now_mut())];
+        }
+        self.timeline.seek(target, pulse)
+    }
+
+    /// Goes to just after β step number `betas`, but no further than step `last`.
+    pub fn goto_beta(&mut self, betas: u64, last: u64, pulse: &mut Pulse) -> Arrival {
+        self.timeline.seek_count(|at| at.betas, betas, last, pulse)
+    }
+
+    /// What the last step changed.
+    pub fn changes(&mut self) -> Changes {
+        let step = self.step();
+        self.snapshots.retain(|it| it.step() + 1 == step);
+        if self.snapshots.is_empty() && step > 0 {
+            self.timeline.seek(step - 1, &mut |_| true);
+            self.snapshots.push(Snapshot::of(self.timeline.now_mut()));
+            self.timeline.seek(step, &mut |_| true);
+        }
+        let changes = Changes::since(self.snapshots.first().cloned(), self.now());
+        self.snapshots.push(Snapshot::of(self.timeline.now_mut()));
+        changes
+    }
+
+    pub(super) fn revise(&mut self, change: impl FnOnce(&mut crate::machine::Feed)) {
+        self.timeline.revise(change);
+        self.snapshots.clear();
+    }
+
+    /// The current call is over once the machine's level is below this.
+    fn call_level(&self) -> usize {
+        self.now().call_level().min(self.now().level())
+    }
+
+    /// Tells the steps that enter a function from those that only enter the body of a `let`.
+    fn call_test(&self) -> impl Fn(Firing) -> bool + use<> {
+        let lets = self.now().listing().map().lets.clone();
+        move |firing| firing.rule.is_call() && lets.binary_search(&firing.site).is_err()
+    }
+
+    pub fn finish(&mut self, pulse: &mut Pulse) -> Arrival {
+        let level = self.call_level();
+        self.timeline.search(&mut Crawler(|step: &Glance| step.level < level), u64::MAX, pulse)
+    }
+
+    /// Goes back to just before the current call was made.
+    pub fn start(&mut self, pulse: &mut Pulse) -> Arrival {
+        let (level, is_call, mut entered) = (self.call_level(), self.call_test(), false);
+        let mut seeker = Crawler(|step: &Glance| {
+            let entering = is_call(step.fired) && step.level <= level;
+            let hit = entering || step.level < level;
+            if hit {
+                entered = entering;
+            }
+            hit
+        });
+        match self.timeline.search_back(&mut seeker, self.step(), pulse) {
+            Arrival::Reached if entered => self.goto(self.step() - 1, pulse),
+            arrival => arrival,
+        }
+    }
+
+    pub fn next(&mut self, pulse: &mut Pulse) -> Arrival {
+        let calling = self.firing().is_some_and(self.call_test());
+        let level = self.call_level();
+        match self.goto(self.step() + 1, pulse) {
+            // A function that gives its value at once is over already.
+            Arrival::Reached if calling && self.now().level() >= level => self.finish(pulse),
+            arrival => arrival,
+        }
+    }
+
+    pub fn previous(&mut self, pulse: &mut Pulse) -> Arrival {
+        let Some(before) = self.step().checked_sub(1) else { return Arrival::Edge };
+        let (level, arrival) = (self.now().level(), self.goto(before, pulse));
+        if arrival != Arrival::Reached || level >= self.call_level() {
+            return arrival;
+        }
+        match self.start(pulse) {
+            // What ended was the program, and not a call.
+            Arrival::Edge => self.goto(before, pulse),
+            arrival => arrival,
+        }
+    }
+}

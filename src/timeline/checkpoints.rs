@@ -1,0 +1,100 @@
+//! The recorded states: spaced by what they cost, and thinned to fit a budget.
+
+use crate::machine::{Counters, Feed, Run};
+
+/// The least distance between checkpoints. Running it takes about a millisecond.
+const SPACING: u64 = 1 << 17;
+
+/// The history may always be this many times the live state, or a large state would have none.
+const LIVE_STATES: usize = 4;
+
+/// What the allocator and the program's handle add to each checkpoint.
+const OVERHEAD_BYTES: usize = 256;
+
+pub struct Checkpoints {
+    /// In order of step. The first is state 0.
+    spaced: Vec<Box<dyn Run>>,
+    /// One more, just behind where the cursor last jumped to.
+    near: Option<Box<dyn Run>>,
+    spacing: u64,
+    bytes: usize,
+    budget: usize,
+}
+
+fn weight(checkpoint: &dyn Run) -> usize {
+    checkpoint.bytes() + OVERHEAD_BYTES
+}
+
+impl Checkpoints {
+    pub fn new(start: Box<dyn Run>, budget: usize) -> Checkpoints {
+        // A small budget is better spent on many close checkpoints than left unused.
+        let spacing = SPACING.min(budget as u64 >> 10).max(1);
+        Checkpoints { bytes: weight(&*start), spaced: vec![start], near: None, spacing, budget }
+    }
+
+    pub fn first(&self) -> &(dyn Run + 'static) {
+        &*self.spaced[0]
+    }
+
+    /// The latest for which `is_early` holds, or else state 0.
+    pub fn latest(&self, is_early: impl Fn(Counters) -> bool) -> &(dyn Run + 'static) {
+        let spaced = self.latest_spaced(&is_early);
+        let near = self.near.as_deref().filter(|near| is_early(near.counters()) && near.step() > spaced.step());
+        near.unwrap_or(spaced)
+    }
+
+    pub fn latest_spaced(&self, is_early: impl Fn(Counters) -> bool) -> &(dyn Run + 'static) {
+        &*self.spaced[self.spaced.partition_point(|it| is_early(it.counters())).saturating_sub(1)]
+    }
+
+    /// Keeps a copy of the newest state if one is due. Copying a byte costs far less than a step, so
+    /// waiting a step for each byte of the last copy keeps recording to a small share of the time.
+    pub fn offer(&mut self, state: &mut dyn Run) {
+        let last = &self.spaced[self.spaced.len() - 1];
+        let scaled = last.bytes() as u64 * self.spacing.min(SPACING) / SPACING;
+        if self.budget == 0 || state.counters().steps - last.step() < self.spacing.max(scaled) {
+            return;
+        }
+        state.collect();
+        let budget = self.budget.max(LIVE_STATES * state.bytes());
+        while self.bytes + weight(state) > budget && self.spaced.len() > 1 {
+            self.thin();
+        }
+        self.bytes += weight(state);
+        self.spaced.push(state.fork());
+    }
+
+    /// Drops every other checkpoint, and spaces the later ones to match.
+    fn thin(&mut self) {
+        let mut keep = false;
+        self.spaced.retain(|_| {
+            keep = !keep;
+            keep
+        });
+        self.spacing = self.spacing.saturating_mul(2);
+        self.reweigh();
+    }
+
+    fn reweigh(&mut self) {
+        self.bytes = self.spaced.iter().map(|it| weight(&**it)).sum();
+    }
+
+    pub fn keep_near(&mut self, state: &mut (dyn Run + 'static)) {
+        if self.budget == 0 {
+            return;
+        }
+        state.collect();
+        match &mut self.near {
+            Some(near) => near.restore(state),
+            None => self.near = Some(state.fork()),
+        }
+    }
+
+    /// Drops what a change to the feed at `step` has made untrue.
+    pub fn forget_from(&mut self, step: u64, feed: &Feed) {
+        self.spaced.truncate(self.spaced.partition_point(|it| it.step() < step).max(1));
+        self.spaced[0].reconsider(feed);
+        self.near = None;
+        self.reweigh();
+    }
+}

@@ -1,0 +1,86 @@
+//! Finding the next or the previous state of some kind.
+
+use super::{Arrival, Pulse, Status, Timeline};
+use crate::machine::{Feed, Glance, Run};
+
+/// A reverse search first looks this far back, because most hits are close.
+const FIRST_WINDOW: u64 = 64;
+
+/// Each window costs a restore, so few are tried before a whole interval.
+const WINDOW_GROWTH: u64 = 16;
+
+/// Recognises the states that a search is for. It only ever runs forward.
+pub trait Seeker {
+    /// Scanning starts, or starts again, from `state`.
+    fn begin(&mut self, _state: &mut dyn Run) {}
+
+    /// Takes from one to `limit` steps without passing a hit, and says whether it stopped on one.
+    fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool;
+
+    /// Whether state 0, to which no step leads, is a hit.
+    fn accepts_start(&mut self, _state: &mut dyn Run) -> bool {
+        false
+    }
+}
+
+/// Seeks a step by the cheap facts about it.
+pub struct Crawler<F>(pub F);
+
+impl<F: FnMut(&Glance) -> bool> Seeker for Crawler<F> {
+    fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool {
+        state.crawl(limit, feed, &mut self.0)
+    }
+}
+
+impl Timeline {
+    /// Goes to the first hit after the cursor, up to step `last`.
+    pub fn search(&mut self, seeker: &mut dyn Seeker, last: u64, pulse: &mut Pulse) -> Arrival {
+        seeker.begin(&mut *self.now);
+        while self.step() < last && self.status() == Status::Running {
+            if self.stride(last - self.step(), |run, limit, feed| seeker.scan(run, limit, feed)) {
+                return Arrival::Reached;
+            }
+            if !pulse(self.step()) {
+                return Arrival::Interrupted;
+            }
+        }
+        Arrival::Edge
+    }
+
+    /// Goes to the last hit at or before step `newest`, or else to step 0. It scans one window at a
+    /// time, newest first. An interrupted search stays at the oldest step that it has ruled out.
+    pub fn search_back(&mut self, seeker: &mut dyn Seeker, newest: u64, pulse: &mut Pulse) -> Arrival {
+        let (mut high, mut window) = (newest, FIRST_WINDOW);
+        while high > 0 {
+            let floor = self.checkpoints.latest_spaced(|at| at.steps < high).step();
+            let low = floor.max(high.saturating_sub(window));
+            match self.last_hit(seeker, low, high, &mut |_| pulse(high)) {
+                Ok(None) => (high, window) = (low, window.saturating_mul(WINDOW_GROWTH)),
+                Ok(Some(hit)) => return self.seek(hit, &mut |_| true),
+                Err(interrupted) => {
+                    self.seek(high, &mut |_| true);
+                    return interrupted;
+                }
+            }
+        }
+        self.seek(0, pulse);
+        if seeker.accepts_start(&mut *self.now) { Arrival::Reached } else { Arrival::Edge }
+    }
+
+    fn last_hit(
+        &mut self,
+        seeker: &mut dyn Seeker,
+        low: u64,
+        high: u64,
+        pulse: &mut Pulse,
+    ) -> Result<Option<u64>, Arrival> {
+        let (mut hit, mut arrival) = (None, self.seek(low, pulse));
+        while arrival == Arrival::Reached {
+            arrival = self.search(seeker, high, pulse);
+            if arrival == Arrival::Reached {
+                hit = Some(self.step());
+            }
+        }
+        if arrival == Arrival::Interrupted { Err(arrival) } else { Ok(hit) }
+    }
+}
