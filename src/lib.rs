@@ -1,6 +1,37 @@
-//! x
+//! A time-travel debugger for abstract machines.
+//!
+//! [`Debugger`] loads a program on a machine and moves through its run in either direction:
+//!
+//! ```
+//! use vmdbg::{Debugger, Status};
+//!
+//! let mut debugger = Debugger::load(r"(\x. x * x) 7", "lc", "cek")?;
+//! debugger.forward(5);
+//! assert_eq!(debugger.term().as_deref(), Some("7 * 7"));
+//!
+//! debugger.goto(u64::MAX);
+//! assert_eq!(debugger.status(), Status::Halted);
+//! assert_eq!(debugger.result().as_deref(), Some("49"));
+//!
+//! debugger.command("reverse-beta")?;
+//! debugger.back(1);
+//! assert_eq!((debugger.step(), debugger.rule()), (4, Some("apply")));
+//! # Ok::<(), vmdbg::Error>(())
+//! ```
+
+mod api;
+mod cli;
 mod debugger;
+mod export;
 mod lang;
 mod machine;
 mod runtime;
 mod timeline;
+mod tui;
+
+pub use api::{Debugger, Error, Status};
+
+/// Runs the `vmdbg` program on this process's arguments.
+pub fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,2 +1,5 @@
-//! x
-fn main() {}
+//! The `vmdbg` program.
+
+fn main() -> std::process::ExitCode {
+    vmdbg::main()
+}

@@ -50,7 +50,8 @@ pub fn parse_cell(text: &str) -> Option<Result<CellId, String>> {
 
 impl Target {
     fn place(text: &str) -> Result<Target, String> {
-        let odd = || format!("`{text}` is not a place; write a name, `@12`, `7`, `7:15`, `in NAME` or `rule NAME`");
+        let odd =
+            || format!("`{text}` is not a place; write a name, `@12`, `7`, `7:15`, `in NAME` or `rule NAME`");
         let number = |digits: &str| digits.parse::<u32>().map_err(|_| odd());
         Ok(match text.split_whitespace().collect::<Vec<_>>()[..] {
             [] => Target::Anywhere,
@@ -58,9 +59,10 @@ impl Target {
             ["rule", name] => Target::Rule(name.to_owned()),
             [word] if word.starts_with('@') => Target::Address(CodeAddr(number(&word[1..])?)),
             [word] if word.starts_with(|c: char| c.is_ascii_digit()) => match word.split_once(':') {
-                Some((line, column)) => {
-                    Target::Position(Position { line: number(line)? as usize, column: number(column)? as usize })
-                }
+                Some((line, column)) => Target::Position(Position {
+                    line: number(line)? as usize,
+                    column: number(column)? as usize,
+                }),
                 None => Target::Line(number(word)? as usize),
             },
             [name] => Target::Instruction(name.to_owned()),
@@ -100,7 +102,9 @@ impl fmt::Display for Breakpoint {
             Target::Rule(name) => write!(f, "break rule {name}"),
             Target::Pane(pane) => write!(f, "watch {}", pane.key()),
             Target::Cell(cell) => write!(f, "watch {cell}"),
-            Target::Variable(name) if Target::watched(name).as_ref() == Ok(&self.target) => write!(f, "watch {name}"),
+            Target::Variable(name) if Target::watched(name).as_ref() == Ok(&self.target) => {
+                write!(f, "watch {name}")
+            }
             Target::Variable(name) => write!(f, "watch variable {name}"),
         }?;
         self.condition.iter().try_for_each(|condition| write!(f, " if {}", condition.text))
@@ -112,7 +116,11 @@ impl Breakpoint {
     pub fn parse(number: usize, command: &str, machine: String) -> Result<Breakpoint, String> {
         let (verb, rest) = command.split_at(command.find(' ').unwrap_or(command.len()));
         // `if` is also the name of a rule, and then no condition follows it.
-        let from = if rest.trim_start().starts_with("rule ") { rest.find("rule ").map_or(0, |at| at + 5) } else { 0 };
+        let from = if rest.trim_start().starts_with("rule ") {
+            rest.find("rule ").map_or(0, |at| at + 5)
+        } else {
+            0
+        };
         let (place, condition) = match rest[from..].find(" if ") {
             Some(at) => (&rest[..from + at], Some(Condition::parse(rest[from + at + 4..].trim())?)),
             None => (rest, None),
@@ -153,7 +161,10 @@ impl Breakpoint {
             Target::Instruction(name) => return instructions_named(side, name),
             Target::Address(at) if at.index() < map.size() => vec![*at],
             Target::Address(at) => {
-                return Err(format!("there is no address {at}; the code ends at @{}", map.size().saturating_sub(1)));
+                return Err(format!(
+                    "there is no address {at}; the code ends at @{}",
+                    map.size().saturating_sub(1)
+                ));
             }
             Target::Line(line) => on_line(map, source, *line)?,
             Target::Position(position) => at_position(map, source, *position)?,
@@ -167,7 +178,11 @@ fn rules_named(side: &Side, name: &str) -> Result<Sites, String> {
     let spec = side.choice.spec;
     let rules: Vec<_> = spec.rules().filter(|rule| rule.name.eq_ignore_ascii_case(name)).collect();
     if rules.is_empty() {
-        return Err(format!("{} has no rule `{name}`; {}", spec.name, suggest(name, spec.rules().map(|it| it.name))));
+        return Err(format!(
+            "{} has no rule `{name}`; {}",
+            spec.name,
+            suggest(name, spec.rules().map(|it| it.name))
+        ));
     }
     Ok(Sites { code: Vec::new(), rules })
 }
@@ -192,8 +207,10 @@ fn instructions_named(side: &Side, name: &str) -> Result<Sites, String> {
 
 fn entries(map: &CodeMap, name: &str) -> Result<Vec<CodeAddr>, String> {
     // A method is `Class.name`, and may be named without its class.
-    let matches = |known: &str| known == name || known.rsplit_once('.').is_some_and(|(_, method)| method == name);
-    let mut code: Vec<CodeAddr> = map.functions.iter().filter(|it| matches(&it.name)).map(|it| it.entry).collect();
+    let matches =
+        |known: &str| known == name || known.rsplit_once('.').is_some_and(|(_, method)| method == name);
+    let mut code: Vec<CodeAddr> =
+        map.functions.iter().filter(|it| matches(&it.name)).map(|it| it.entry).collect();
     code.retain(|at| at.index() < map.size());
     code.sort_unstable();
     if code.is_empty() {
@@ -213,8 +230,10 @@ fn on_line(map: &CodeMap, source: &Source, line: usize) -> Result<Vec<CodeAddr>,
     // A calculus never runs most parts of a term by themselves, so any part on the line will do.
     let code: Vec<CodeAddr> = here.take(if map.is_term { usize::MAX } else { 1 }).collect();
     if code.is_empty() {
-        let nearest = map.addresses().filter_map(line_of).min_by_key(|other| (other.abs_diff(line), *other < line));
-        let hint = nearest.map(|line| format!("; the nearest that has some is line {line}")).unwrap_or_default();
+        let nearest =
+            map.addresses().filter_map(line_of).min_by_key(|other| (other.abs_diff(line), *other < line));
+        let hint =
+            nearest.map(|line| format!("; the nearest that has some is line {line}")).unwrap_or_default();
         return Err(format!("line {line} has no code{hint}"));
     }
     Ok(code)
@@ -226,6 +245,7 @@ fn at_position(map: &CodeMap, source: &Source, position: Position) -> Result<Vec
     let offset = source.offset(position).ok_or_else(missing)?;
     let around = map.addresses().filter_map(|at| Some((at, map.span(at)?)));
     let around = around.filter(|(_, span)| (span.start..span.end).contains(&offset));
-    let best = around.min_by_key(|&(at, span)| (if span.start == offset { 0 } else { span.end - span.start }, at));
+    let best =
+        around.min_by_key(|&(at, span)| (if span.start == offset { 0 } else { span.end - span.start }, at));
     Ok(vec![best.ok_or_else(missing)?.0])
 }

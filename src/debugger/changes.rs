@@ -23,7 +23,8 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn of(state: &mut dyn Run) -> Snapshot {
-        let panes = [Pane::Stack, Pane::Environment, Pane::Dump].map(|pane| state.pane(pane, 0..COMPARED_ROWS));
+        let panes =
+            [Pane::Stack, Pane::Environment, Pane::Dump].map(|pane| state.pane(pane, 0..COMPARED_ROWS));
         Snapshot { counters: state.counters(), panes: Arc::new(panes) }
     }
 
@@ -60,8 +61,10 @@ impl Changes {
         };
         if pane == Pane::Environment {
             let name = |row| unnumbered(row).split(" = ").next();
-            let known = index >= COMPARED_ROWS || rows.rows.iter().any(|old| unnumbered(old) == unnumbered(row));
-            let rebound = rows.total == total && rows.rows.get(index).is_some_and(|old| name(old) == name(row));
+            let known =
+                index >= COMPARED_ROWS || rows.rows.iter().any(|old| unnumbered(old) == unnumbered(row));
+            let rebound =
+                rows.total == total && rows.rows.get(index).is_some_and(|old| name(old) == name(row));
             return (!known).then_some(if rebound { Change::Altered } else { Change::Added });
         }
         // Stacks grow at the top, so a row is matched by its distance from the bottom.

@@ -109,14 +109,18 @@ impl Evaluator<'_> {
             }
             &Term::Lam(binder, body) => Some(Known::Closure(binder, body, scope)),
             &Term::App(function, argument, _) => {
-                let Known::Closure(binder, body, closed) = self.evaluate(function, scope)? else { return None };
+                let Known::Closure(binder, body, closed) = self.evaluate(function, scope)? else {
+                    return None;
+                };
                 let argument = self.evaluate(argument, scope)?;
                 let inner = self.bind(binder, argument, closed);
                 self.evaluate(body, inner)
             }
             Term::Rec(group, body) => {
                 let whole = Some(self.bindings.len() + group.len() - 1);
-                group.iter().fold(scope, |scope, &(binder, term)| self.bind(binder, Known::Recursive(term, whole), scope));
+                group.iter().fold(scope, |scope, &(binder, term)| {
+                    self.bind(binder, Known::Recursive(term, whole), scope)
+                });
                 self.evaluate(*body, whole)
             }
             &Term::If(test, yes, no, _) => match self.evaluate(test, scope)? {
@@ -124,7 +128,9 @@ impl Evaluator<'_> {
                 _ => None,
             },
             &Term::Unary(op, operand) => unary(op, self.evaluate(operand, scope)?),
-            &Term::Binary(op, left, right) => binary(op, self.evaluate(left, scope)?, self.evaluate(right, scope)?),
+            &Term::Binary(op, left, right) => {
+                binary(op, self.evaluate(left, scope)?, self.evaluate(right, scope)?)
+            }
             Term::Object(..) => None,
         }
     }

@@ -22,7 +22,8 @@ pub fn write_atomically(path: &Path, text: &str) -> Result<(), String> {
             return Err(std::io::Error::other("it is read-only"));
         }
         let folder = target.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut file = tempfile::Builder::new().prefix(".vmdbg-").make_in(folder, |it| std::fs::File::create_new(it))?;
+        let mut file =
+            tempfile::Builder::new().prefix(".vmdbg-").make_in(folder, |it| std::fs::File::create_new(it))?;
         file.as_file_mut().write_all(text.as_bytes())?;
         if let Some(existing) = existing {
             file.as_file().set_permissions(existing.permissions())?;
@@ -47,13 +48,16 @@ pub fn parse_path(text: &str) -> Result<PathBuf, String> {
 pub fn parse_range(text: &str) -> Result<RangeInclusive<u64>, String> {
     let end = |digits: &str, default| if digits.is_empty() { Some(default) } else { digits.parse().ok() };
     let range = text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..=end(to, u64::MAX)?));
-    range.filter(|it| !it.is_empty()).ok_or_else(|| format!("`{text}` is not a range of steps; write one as `3..20`"))
+    range
+        .filter(|it| !it.is_empty())
+        .ok_or_else(|| format!("`{text}` is not a range of steps; write one as `3..20`"))
 }
 
 /// Where line `line` of `old` is in `new`, if it is still there.
 fn moved_line(old: &Source, new: &Source, line: usize) -> Option<usize> {
     let (before, after) = (old.line_count(), new.line_count());
-    let same_end = (0..before.min(after)).take_while(|&back| old.line(before - back) == new.line(after - back)).count();
+    let same_end =
+        (0..before.min(after)).take_while(|&back| old.line(before - back) == new.line(after - back)).count();
     let same_start = (1..=before.min(after)).take_while(|&line| old.line(line) == new.line(line)).count();
     if line <= same_start || line > before {
         return Some(line);
@@ -97,9 +101,14 @@ impl Debugger {
             let title = breakpoint.title();
             let lost = match &mut breakpoint.target {
                 Target::Line(line) | Target::Position(crate::lang::Position { line, .. }) => {
-                    moved_line(&old, &source, *line).map(|moved| *line = moved).is_none().then_some("its line is gone")
+                    moved_line(&old, &source, *line)
+                        .map(|moved| *line = moved)
+                        .is_none()
+                        .then_some("its line is gone")
                 }
-                Target::Address(_) | Target::Cell(_) if old.text != source.text => Some("the addresses have changed"),
+                Target::Address(_) | Target::Cell(_) if old.text != source.text => {
+                    Some("the addresses have changed")
+                }
                 _ => None,
             };
             let by_address = breakpoint.machine.is_some();
@@ -107,7 +116,9 @@ impl Debugger {
                 Some(why) if dropping || by_address => lines.push(format!("Dropped {title} ({why}).")),
                 why => {
                     let number = breakpoint.number;
-                    lines.extend(why.map(|why| format!("Check {title}: {why}. `delete {number}` removes it.")));
+                    lines.extend(
+                        why.map(|why| format!("Check {title}: {why}. `delete {number}` removes it.")),
+                    );
                     self.breakpoints.push(breakpoint);
                 }
             }
@@ -121,9 +132,12 @@ impl Debugger {
         Ok(lines)
     }
 
-    pub(super) fn keep_edits(&self, forced: bool, verb: &str) -> Result<(), String> {
+    /// Refuses `verb` if it would lose edits.
+    pub fn keep_edits(&self, forced: bool, verb: &str) -> Result<(), String> {
         if self.program.unedited.is_some() && !forced {
-            return Err(format!("the source has unsaved edits; `write` saves them, and `{verb}!` drops them"));
+            return Err(format!(
+                "the source has unsaved edits; `write` saves them, and `{verb}!` drops them"
+            ));
         }
         Ok(())
     }
@@ -138,7 +152,8 @@ impl Debugger {
 
     pub(super) fn write_source(&mut self, to: Option<PathBuf>, forced: bool) -> Result<String, String> {
         let program = &mut self.program;
-        let path = to.or(program.path.clone()).ok_or("this program has no file yet; give one: `write FILE`")?;
+        let path =
+            to.or(program.path.clone()).ok_or("this program has no file yet; give one: `write FILE`")?;
         let expected = program.unedited.as_ref().filter(|_| program.path.as_ref() == Some(&path));
         let found = path.is_file().then(|| read_file(&path)).transpose()?;
         if !forced && found.is_some_and(|found| found != program.source.text && Some(&found) != expected) {

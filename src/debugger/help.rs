@@ -6,7 +6,8 @@ use crate::machine::{Choice, MACHINES, Pane, Register, Rule, Spec, find};
 
 /// The help on `topic`. `keys` gives the keys that a command is bound to.
 pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Result<Vec<String>, String> {
-    let rules: Vec<String> = spec.rules().filter(|it| it.name.eq_ignore_ascii_case(topic)).flat_map(rule).collect();
+    let rules: Vec<String> =
+        spec.rules().filter(|it| it.name.eq_ignore_ascii_case(topic)).flat_map(rule).collect();
     let found = match (topic, lookup(topic), find(topic)) {
         ("" | "commands" | "keys", ..) => commands(keys),
         ("machines", ..) => machines(),
@@ -23,18 +24,14 @@ pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Resu
     Ok(found)
 }
 
-/// The default keys of a command.
-pub fn default_keys(command: &Command) -> String {
-    command.keys.iter().map(|(key, _)| *key).collect::<Vec<_>>().join(" ")
-}
-
 fn commands(keys: &dyn Fn(&Command) -> String) -> Vec<String> {
     let mut lines = Vec::new();
     for (heading, commands) in COMMANDS {
         lines.push((*heading).to_owned());
         for command in *commands {
             let keys = keys(command);
-            let (short, long) = if keys.chars().count() > 10 { ("", format!(" ({keys})")) } else { (&*keys, String::new()) };
+            let (short, long) =
+                if keys.chars().count() > 10 { ("", format!(" ({keys})")) } else { (&*keys, String::new()) };
             let keys = crate::lang::text::pad(short, 10);
             lines.push(format!("  {keys} {:<24}  {}{long}", command.usage, command.summary));
         }
@@ -71,7 +68,11 @@ pub fn order(spec: &Spec) -> String {
 }
 
 pub fn citation(spec: &Spec) -> String {
-    if spec.section.is_empty() { spec.paper.to_owned() } else { format!("{}, section {}", spec.paper, spec.section) }
+    if spec.section.is_empty() {
+        spec.paper.to_owned()
+    } else {
+        format!("{}, section {}", spec.paper, spec.section)
+    }
 }
 
 /// What a pane holds on a machine.
@@ -89,13 +90,19 @@ pub fn options(spec: &Spec) -> Vec<[String; 2]> {
         Some(strategy) => strategy.summary.to_owned(),
         None => format!("`clone` by {option}"),
     };
-    Choice::options(spec).into_iter().map(|option| [format!("{}:{option}", spec.name), describe(option)]).collect()
+    Choice::options(spec)
+        .into_iter()
+        .map(|option| [format!("{}:{option}", spec.name), describe(option)])
+        .collect()
 }
 
 fn rule(rule: &Rule) -> Vec<String> {
     let name = format!("  {}{}", rule.name, if rule.is_beta() { " (a β step)" } else { "" });
     let note = (!rule.note.is_empty()).then(|| format!("      Note: {}", rule.note));
-    [name, format!("      {}", rule.notation), format!("      {}", rule.sentence_about(None))].into_iter().chain(note).collect()
+    [name, format!("      {}", rule.notation), format!("      {}", rule.sentence_about(None))]
+        .into_iter()
+        .chain(note)
+        .collect()
 }
 
 pub fn machine(spec: &Spec) -> Vec<String> {

@@ -17,7 +17,9 @@ const MOST_LINES: usize = 100;
 fn variable(side: &Side, name: &str) -> Result<Option<Variable>, String> {
     let known = side.now().listing().variables();
     match side.now().variable(name) {
-        None if !known.contains(&name) => Err(format!("there is no variable `{name}`; {}", suggest(name, known))),
+        None if !known.contains(&name) => {
+            Err(format!("there is no variable `{name}`; {}", suggest(name, known)))
+        }
         found => Ok(found),
     }
 }
@@ -25,7 +27,9 @@ fn variable(side: &Side, name: &str) -> Result<Option<Variable>, String> {
 fn allocated(side: &Side, cell: CellId) -> Result<CellId, String> {
     match side.now().counters().allocations {
         0 => Err(format!("there is no cell {cell}: nothing has been allocated by this step")),
-        newest if cell.0 > newest => Err(format!("there is no cell {cell} at this step; the newest is #{newest}")),
+        newest if cell.0 > newest => {
+            Err(format!("there is no cell {cell} at this step; the newest is #{newest}"))
+        }
         _ => Ok(cell),
     }
 }
@@ -36,7 +40,9 @@ fn out_of_scope(name: &str) -> String {
 
 pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
     let Some(cell) = parse_cell(name) else {
-        return Ok(variable(side, name)?.map_or_else(|| out_of_scope(name), |it| format!("{name} = {}", it.text)));
+        return Ok(
+            variable(side, name)?.map_or_else(|| out_of_scope(name), |it| format!("{name} = {}", it.text))
+        );
     };
     let cell = allocated(side, cell?)?;
     side.timeline.now_mut().collect();
@@ -129,7 +135,11 @@ pub fn stats(side: &Side, pulse: &mut Pulse) -> Vec<String> {
     let rules = side.choice.spec.rules().map(|rule| (rule.name, by_rule[rule.slot as usize]));
     lines.extend(tally("rule", rules, counters.steps));
     let owner = |at: usize| map.owner(CodeAddr(at as u32)).map_or("(top level)", |function| &function.name);
-    lines.extend(tally("function", by_site.iter().enumerate().map(|(at, &steps)| (owner(at), steps)), counters.steps));
+    lines.extend(tally(
+        "function",
+        by_site.iter().enumerate().map(|(at, &steps)| (owner(at), steps)),
+        counters.steps,
+    ));
     lines
 }
 

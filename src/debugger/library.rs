@@ -42,7 +42,9 @@ pub const ENTRIES: &[Entry] = entries! {
 
 pub fn find(name: &str) -> Result<&'static Entry, String> {
     let found = ENTRIES.iter().find(|it| it.name == name || it.name.split('.').next() == Some(name));
-    found.ok_or_else(|| format!("there is no example `{name}`; {}", suggest(name, ENTRIES.iter().map(|it| it.name))))
+    found.ok_or_else(|| {
+        format!("there is no example `{name}`; {}", suggest(name, ENTRIES.iter().map(|it| it.name)))
+    })
 }
 
 impl Entry {

@@ -40,7 +40,10 @@ fn on_each<T: Send>(
 
 /// An interruption of either side counts, and else an arrival of either.
 fn joint(arrivals: &[Arrival]) -> Arrival {
-    [Arrival::Interrupted, Arrival::Reached].into_iter().find(|it| arrivals.contains(it)).unwrap_or(Arrival::Edge)
+    [Arrival::Interrupted, Arrival::Reached]
+        .into_iter()
+        .find(|it| arrivals.contains(it))
+        .unwrap_or(Arrival::Edge)
 }
 
 impl Debugger {
@@ -92,15 +95,19 @@ impl Debugger {
         let (target, moving) = (self.furthest(Side::betas).saturating_add(count), self.moving());
         let allowance = if self.together() { ROUND.saturating_mul(count) } else { u64::MAX };
         match direction {
-            Direction::Forward => {
-                self.each(pulse, |side, pulse| side.goto_beta(target, side.step().saturating_add(allowance), pulse))
-            }
+            Direction::Forward => self.each(pulse, |side, pulse| {
+                side.goto_beta(target, side.step().saturating_add(allowance), pulse)
+            }),
             Direction::Backward => betas_back(&mut self.sides[moving], count, pulse),
         }
     }
 
     /// Moves the active side, and brings the other level with it.
-    pub(super) fn lead(&mut self, pulse: &mut Pulse, work: impl FnOnce(&mut Side, &mut Pulse) -> Arrival) -> Arrival {
+    pub(super) fn lead(
+        &mut self,
+        pulse: &mut Pulse,
+        work: impl FnOnce(&mut Side, &mut Pulse) -> Arrival,
+    ) -> Arrival {
         let arrival = work(self.side_mut(), pulse);
         if !self.together() || arrival == Arrival::Interrupted {
             return arrival;
@@ -126,14 +133,16 @@ impl Debugger {
 
     /// Puts each side on the step given for it.
     pub(super) fn place(&mut self, cursor: &[u64], pulse: &mut Pulse) -> Arrival {
-        let arrivals: Vec<Arrival> = self.sides.iter_mut().zip(cursor).map(|(side, &step)| side.goto(step, pulse)).collect();
+        let arrivals: Vec<Arrival> =
+            self.sides.iter_mut().zip(cursor).map(|(side, &step)| side.goto(step, pulse)).collect();
         joint(&arrivals)
     }
 
     /// Runs to a breakpoint, or with `breaking` off to the end or to step 0.
     pub(super) fn run(&mut self, direction: Direction, breaking: bool, pulse: &mut Pulse) -> Arrival {
         let (moving, together, from) = (self.moving(), self.together(), self.cursor());
-        let (breakpoints, source) = (if breaking { &self.breakpoints[..] } else { &[] }, &self.program.source);
+        let (breakpoints, source) =
+            (if breaking { &self.breakpoints[..] } else { &[] }, &self.program.source);
         let allowance = if together { ROUND } else { u64::MAX };
         let arrivals = loop {
             let sides = &mut self.sides[moving.clone()];
@@ -171,13 +180,21 @@ impl Debugger {
     }
 }
 
-fn hunt(side: &mut Side, trap: &mut Trap, direction: Direction, allowance: u64, pulse: &mut Pulse) -> Arrival {
+fn hunt(
+    side: &mut Side,
+    trap: &mut Trap,
+    direction: Direction,
+    allowance: u64,
+    pulse: &mut Pulse,
+) -> Arrival {
     let last = side.step().saturating_add(allowance);
     match direction {
-        _ if trap.is_empty() => match side.goto(if direction == Direction::Forward { last } else { 0 }, pulse) {
-            Arrival::Interrupted => Arrival::Interrupted,
-            _ => Arrival::Edge,
-        },
+        _ if trap.is_empty() => {
+            match side.goto(if direction == Direction::Forward { last } else { 0 }, pulse) {
+                Arrival::Interrupted => Arrival::Interrupted,
+                _ => Arrival::Edge,
+            }
+        }
         Direction::Forward => side.timeline.search(trap, last, pulse),
         Direction::Backward if side.step() == 0 => Arrival::Edge,
         Direction::Backward => side.timeline.search_back(trap, side.step() - 1, pulse),

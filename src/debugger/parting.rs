@@ -38,10 +38,14 @@ impl Scouts {
     fn explore(&mut self, betas: u64) {
         while !self.finished && self.agreed < betas {
             let next = self.agreed + 1;
-            let reached = self.sides.each_mut().map(|it| it.goto_beta(next, MOST_STEPS, &mut |_| true) == Arrival::Reached);
+            let reached = self
+                .sides
+                .each_mut()
+                .map(|it| it.goto_beta(next, MOST_STEPS, &mut |_| true) == Arrival::Reached);
             let terms = self.sides.each_ref().map(|side| {
                 let reading = side.now().read_back(Detail::Exact(LARGEST_TERM)).filter(|it| it.complete)?;
-                (reading.terms.size(reading.root) <= LARGEST_TERM).then(|| nameless(&reading.terms, reading.root))
+                (reading.terms.size(reading.root) <= LARGEST_TERM)
+                    .then(|| nameless(&reading.terms, reading.root))
             });
             self.finished = true;
             let [Some(left), Some(right)] = terms else { break };

@@ -61,8 +61,9 @@ impl Program {
     /// State 0 on a machine, and the warnings about the program.
     pub fn load(&self, choice: Choice) -> Result<(Box<dyn Run>, Vec<Diagnostic>), String> {
         choice.accepts(self.language)?;
-        let loaded =
-            self.unit(choice).and_then(|unit| Ok((choice.load(&unit, &self.files)?, unit.warnings().to_vec())));
+        let loaded = self
+            .unit(choice)
+            .and_then(|unit| Ok((choice.load(&unit, &self.files)?, unit.warnings().to_vec())));
         loaded.map_err(|error| error.render(&self.source))
     }
 }

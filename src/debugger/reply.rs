@@ -42,13 +42,22 @@ pub enum Direction {
 /// The part of a command that only a front end can carry out.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Request {
-    Quit { forced: bool },
+    Quit {
+        forced: bool,
+    },
     Edit,
     State,
     Help(String),
     Theme(String),
-    Play { direction: Direction, steps_per_second: f64 },
-    Export { format: String, path: PathBuf, steps: Option<RangeInclusive<u64>> },
+    Play {
+        direction: Direction,
+        steps_per_second: f64,
+    },
+    Export {
+        format: String,
+        path: PathBuf,
+        steps: Option<RangeInclusive<u64>>,
+    },
     /// Open the command line with this text in it.
     Prompt(String),
     Pick(Picker),

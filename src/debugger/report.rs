@@ -38,7 +38,7 @@ pub struct Panes {
     heap: Vec<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct RunLine {
     pub machine: String,
     pub status: &'static str,
@@ -81,6 +81,10 @@ impl Side {
         (rows.rows.into_iter().map(|row| row.text).collect(), rows.total)
     }
 
+    pub fn exact_term(&self) -> Option<String> {
+        self.now().term(Detail::Exact(TERM_BYTES)).map(|term| term.text)
+    }
+
     pub fn state_line(&mut self) -> StateLine {
         let [control, stack, environment, dump, heap] = Pane::ALL.map(|pane| self.rows(pane, PANE_ROWS).0);
         StateLine {
@@ -92,7 +96,7 @@ impl Side {
             },
             rule: self.firing().map(|firing| firing.rule.name),
             betas: self.betas(),
-            term: self.now().term(Detail::Exact(TERM_BYTES)).map(|term| term.text),
+            term: self.exact_term(),
             output: self.now().output().to_owned(),
             panes: Panes { control, stack, environment, dump, heap },
             machine: self.choice.name(),
@@ -135,14 +139,19 @@ impl Side {
             let titled = |(at, row)| format!("  {:<12} {row}", if at == 0 { title } else { "" });
             lines.extend(rows.into_iter().enumerate().map(titled));
         };
-        section("Rule", self.firing().map(|it| it.rule.notation.to_owned()).into_iter().chain(self.sentence()).collect());
+        section(
+            "Rule",
+            self.firing().map(|it| it.rule.notation.to_owned()).into_iter().chain(self.sentence()).collect(),
+        );
         section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());
         for pane in Pane::ALL {
             let (mut rows, total) = self.rows(pane, most.unwrap_or(PANE_ROWS));
             match self.choice.spec.register(pane) {
                 Register::Absent(_) => continue,
                 _ if total == 0 => rows.push("(empty)".to_owned()),
-                _ if total > rows.len() => rows.push(format!("… {} more", grouped((total - rows.len()) as u64))),
+                _ if total > rows.len() => {
+                    rows.push(format!("… {} more", grouped((total - rows.len()) as u64)))
+                }
                 _ => {}
             }
             section(pane.title(), rows);

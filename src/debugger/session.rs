@@ -6,11 +6,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Breakpoint, Debugger, Mark, Outcome, Pace, Program, Reply, Side, Target, lookup, write_atomically};
+use super::{
+    Breakpoint, Debugger, Mark, Outcome, Pace, Program, Reply, Side, Target, lookup, write_atomically,
+};
 use crate::lang::lambda::nameless;
 use crate::lang::text::grouped;
 use crate::lang::{Language, MAX_FILE_BYTES, Numerals, Source, read_file};
-use crate::machine::{Choice, Detail, Feed};
+use crate::machine::{Choice, Detail, Feed, File};
 use crate::timeline::{Arrival, Limits, Pulse};
 
 const VERSION: u32 = 1;
@@ -108,7 +110,8 @@ fn check(side: &mut Side) -> String {
     };
     // FNV-1a, because the hashers of the standard library may change.
     let bytes = contents.bytes().chain(side.now().output().bytes());
-    let digest = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    let digest = bytes
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
     let rule = side.firing().map_or_else(|| "ended".to_owned(), |it| format!("rule {}", it.rule.name));
     format!("betas {}, {rule}, depth {}, digest {digest:016x}", side.betas(), side.now().depth())
 }
@@ -151,9 +154,12 @@ impl Session {
 
     pub fn text(&self) -> Result<String, String> {
         let style = ron::ser::PrettyConfig::new().new_line("\n").indentor("  ").depth_limit(3);
-        let text = ron::ser::to_string_pretty(self, style).map_err(|error| format!("cannot save the session: {error}"))?;
+        let text = ron::ser::to_string_pretty(self, style)
+            .map_err(|error| format!("cannot save the session: {error}"))?;
         if text.len() as u64 >= MAX_FILE_BYTES {
-            return Err("cannot save the session: it would be larger than the 16 MiB that can be opened".to_owned());
+            return Err(
+                "cannot save the session: it would be larger than the 16 MiB that can be opened".to_owned()
+            );
         }
         Ok(text + "\n")
     }
@@ -192,16 +198,23 @@ impl Session {
         source.appended_at = self.appended_at;
         let mut program = Program::parse(source, self.language, self.numerals)?;
         program.select(self.term)?;
-        (program.path, program.files, program.unedited) = (self.path.clone(), self.files.clone(), self.unedited.clone());
-        let machines = setup.machines.iter().map(|name| Choice::parse(name, &[])).collect::<Result<Vec<_>, _>>()?;
+        (program.path, program.files, program.unedited) =
+            (self.path.clone(), self.files.clone(), self.unedited.clone());
+        let machines =
+            setup.machines.iter().map(|name| Choice::parse(name, &[])).collect::<Result<Vec<_>, _>>()?;
         let mut debugger = Debugger::new(program, &machines, limits)?;
         for saved in &setup.breakpoints {
             let machine = saved.machine.clone().unwrap_or_else(|| machines[0].name());
-            let breakpoint = Breakpoint { enabled: saved.enabled, ..Breakpoint::parse(saved.number, &saved.command, machine)? };
+            let breakpoint = Breakpoint {
+                enabled: saved.enabled,
+                ..Breakpoint::parse(saved.number, &saved.command, machine)?
+            };
             // Code addresses cannot go stale, because the session holds its own source.
             let owner = debugger.sides.iter().find(|side| Some(side.choice.name()) == breakpoint.machine);
             if let (Target::Address(_), Some(side)) = (&breakpoint.target, owner) {
-                breakpoint.sites(side, &debugger.program.source).map_err(|why| format!("{}: {why}", breakpoint.title()))?;
+                breakpoint
+                    .sites(side, &debugger.program.source)
+                    .map_err(|why| format!("{}: {why}", breakpoint.title()))?;
             }
             debugger.breakpoints.push(breakpoint);
         }
@@ -212,21 +225,28 @@ impl Session {
     /// The debugger where it was saved.
     pub fn open(&self, limits: Limits, pulse: &mut Pulse) -> Result<Debugger, String> {
         let machines = self.sides.iter().map(|side| side.machine.clone()).collect();
-        let setup = Setup { machines, active: self.active, sync: self.sync, breakpoints: self.breakpoints.clone() };
+        let setup =
+            Setup { machines, active: self.active, sync: self.sync, breakpoints: self.breakpoints.clone() };
         let opened = self.build(&setup, limits).and_then(|mut debugger| {
             // A damaged step number must not start an endless run, even where steps have no limit.
             let most = if limits.steps == Limits::NONE { Limits::BATCH_STEPS } else { limits.steps };
             for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {
                 let (machine, step) = (&saved.machine, grouped(saved.step));
                 if saved.step > most {
-                    return Err(format!("step {step} is beyond the limit of {}; raise it with --max-steps", grouped(most)));
+                    return Err(format!(
+                        "step {step} is beyond the limit of {}; raise it with --max-steps",
+                        grouped(most)
+                    ));
                 }
                 side.revise(|feed| feed.clone_from(&saved.feed));
                 match side.goto(saved.step, pulse) {
                     Arrival::Reached => {}
                     Arrival::Interrupted => return Err("interrupted".to_owned()),
                     Arrival::Edge => {
-                        return Err(format!("it is at step {step}, but {machine} stops at step {}", grouped(side.step())));
+                        return Err(format!(
+                            "it is at step {step}, but {machine} stops at step {}",
+                            grouped(side.step())
+                        ));
                     }
                 }
             }
@@ -255,7 +275,52 @@ impl Session {
     }
 }
 
+impl Session {
+    /// The verdict on a replay. `replayed` is where its commands led, if all were given.
+    pub fn conclude(&self, replayed: Option<Debugger>, saved: &mut Debugger) -> Result<String, String> {
+        self.verify(saved)?;
+        match replayed {
+            Some(mut replayed) if replayed.is_at(saved) => self.verify(&mut replayed)?,
+            Some(_) => {
+                return Ok(
+                    "The commands ended elsewhere. This is the saved step, and its check holds.".to_owned()
+                );
+            }
+            None => {}
+        }
+        Ok("The replay has ended at the saved step, and its check holds.".to_owned())
+    }
+}
+
+impl Side {
+    /// The files that the program has written. Some of them are sessions that open it again.
+    pub fn written_files(&self, program: &Program) -> Result<BTreeMap<String, String>, String> {
+        let session = |program: Program, step: u64| {
+            let mut debugger = Debugger::new(program, &[self.choice], self.timeline.limits())?;
+            debugger.execute(&format!("goto {step}"), &mut |_| true)?;
+            Session::of(&mut debugger).text()
+        };
+        let text = |(name, file): (String, File)| {
+            let text = match file {
+                File::Text(text) => text,
+                File::State { step } => session(program.clone(), step)?,
+                File::Program { assembly } => session(
+                    Program::parse(Source::new(&name, &assembly), Language::Lc, program.numerals)?,
+                    0,
+                )?,
+            };
+            Ok((name, text))
+        };
+        self.now().files().into_iter().map(text).collect()
+    }
+}
+
 impl Debugger {
+    /// Whether it shows the same steps of the same machines as `other`.
+    pub fn is_at(&self, other: &Debugger) -> bool {
+        self.cursor() == other.cursor() && Setup::of(self).machines == Setup::of(other).machines
+    }
+
     /// Gives a command from a saved session. One that would touch a file or the screen is skipped.
     pub fn replay(&mut self, line: &str, pulse: &mut Pulse) -> Outcome {
         let word = line.split_whitespace().next().unwrap_or("help");

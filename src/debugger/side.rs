@@ -15,18 +15,34 @@ pub struct Side {
     pub(super) hit: Option<(u64, usize)>,
     /// The last two states shown. They spare a screen a second seek for marking what changed.
     snapshots: Vec<Snapshot>,
+    /// The start of the result. A large one is slow to print, so it is printed once.
+    result: Option<String>,
 }
 
 impl Side {
     pub fn load(program: &Program, choice: Choice, limits: Limits) -> Result<Side, String> {
         let (start, warnings) = program.load(choice)?;
-        Ok(Side { choice, timeline: Timeline::new(start, limits), warnings, hit: None, snapshots: Vec::new() })
+        Ok(Side {
+            choice,
+            timeline: Timeline::new(start, limits),
+            warnings,
+            hit: None,
+            snapshots: Vec::new(),
+            result: None,
+        })
     }
 
     /// The same run from step 0, for work that should leave this cursor where it is.
     pub fn scout(&self) -> Side {
         let timeline = self.timeline.scout();
-        Side { choice: self.choice, timeline, warnings: Vec::new(), hit: None, snapshots: Vec::new() }
+        Side {
+            choice: self.choice,
+            timeline,
+            warnings: Vec::new(),
+            hit: None,
+            snapshots: Vec::new(),
+            result: None,
+        }
     }
 
     pub fn now(&self) -> &(dyn Run + 'static) {
@@ -63,6 +79,15 @@ impl Side {
     pub fn sentence(&self) -> Option<String> {
         let firing = self.firing()?;
         Some(firing.rule.sentence_about(self.now().listing().subject(firing.site).as_deref()))
+    }
+
+    /// Enough of a halted state's value to fill a few lines.
+    pub fn result(&mut self) -> &str {
+        if self.result.is_none() {
+            self.result =
+                self.now().answer().map(|it| crate::lang::text::clip(&it.annotated(), 2000).into_owned());
+        }
+        self.result.as_deref().unwrap_or_default()
     }
 
     /// Why the run cannot go on from here, unless it has halted or it can.
@@ -116,7 +141,7 @@ impl Side {
 
     pub(super) fn revise(&mut self, change: impl FnOnce(&mut crate::machine::Feed)) {
         self.timeline.revise(change);
-        self.snapshots.clear();
+        (self.snapshots, self.result) = (Vec::new(), None);
     }
 
     /// The current call is over once the machine's level is below this.

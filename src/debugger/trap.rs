@@ -86,11 +86,13 @@ impl Seen {
         match target {
             Target::Pane(pane) => {
                 let old = std::mem::replace(&mut self.rows, state.pane(*pane, 0..WATCHED_ROWS));
-                old.total != self.rows.total || old.rows.iter().zip(&self.rows.rows).any(|(a, b)| a.text != b.text)
+                old.total != self.rows.total
+                    || old.rows.iter().zip(&self.rows.rows).any(|(a, b)| a.text != b.text)
             }
             Target::Cell(cell) => {
                 (before.allocations + 1..=self.counters.allocations).contains(&cell.0)
-                    || (self.counters.writes > before.writes && state.written_since(before.writes).contains(cell))
+                    || (self.counters.writes > before.writes
+                        && state.written_since(before.writes).contains(cell))
             }
             Target::Variable(name) => {
                 let variable = state.variable(name);

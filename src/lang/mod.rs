@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub use diagnostic::{Diagnostic, MAX_NESTING, Parsed, deeper};
 pub use number::{MAX_INTEGER_BITS, decimal, integer};
 use serde::{Deserialize, Serialize};
-pub use source::{MAX_FILE_BYTES, Position, Source, Span, read_file, read_stream};
+pub use source::{MAX_FILE_BYTES, Position, Source, Span, decode, read_file, read_stream};
 
 use lambda::Dialect;
 
@@ -39,6 +39,11 @@ impl Language {
 
     pub fn default_machine(self) -> &'static str {
         self.facts().2
+    }
+
+    /// Its programs print each value that they compute, as a top level does.
+    pub fn prints_its_results(self) -> bool {
+        false
     }
 
     pub fn named(name: &str) -> Result<Language, String> {

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthChar;
 /// Columns that a tab takes.
 const TAB: &str = "    ";
 
-fn is_unsafe(c: char) -> bool {
+pub fn is_unsafe(c: char) -> bool {
     // The direction overrides reorder what follows them, so they are as unsafe as an escape.
     c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
@@ -95,7 +95,8 @@ pub fn counted(number: u64, noun: &str) -> String {
 
 /// Bytes in the largest binary unit that divides them.
 pub fn size(bytes: usize) -> String {
-    let unit = [("GiB", 30), ("MiB", 20), ("KiB", 10)].into_iter().find(|unit| bytes.trailing_zeros() >= unit.1);
+    let unit =
+        [("GiB", 30), ("MiB", 20), ("KiB", 10)].into_iter().find(|unit| bytes.trailing_zeros() >= unit.1);
     unit.map_or_else(|| counted(bytes as u64, "byte"), |(unit, shift)| format!("{} {unit}", bytes >> shift))
 }
 
@@ -130,8 +131,25 @@ pub fn cause(error: &std::io::Error) -> String {
     text.split(" (os error").next().unwrap_or_default().to_owned()
 }
 
-/// `text` with the glyphs of the papers and the screen spelled in ASCII.
-pub fn to_ascii(text: &str) -> Cow<'_, str> {
+/// Whether the glyphs of the papers and the screen are shown, or spelled in ASCII.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Glyphs {
+    Unicode,
+    Ascii,
+}
+
+impl Glyphs {
+    pub fn spell(self, text: &str) -> Cow<'_, str> {
+        if self == Glyphs::Ascii { to_ascii(text) } else { Cow::Borrowed(text) }
+    }
+
+    /// Lines of text that are safe to send to a terminal.
+    pub fn safe(self, text: &str) -> String {
+        escape(&self.spell(text))
+    }
+}
+
+fn to_ascii(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return Cow::Borrowed(text);
     }
@@ -174,7 +192,8 @@ pub fn ascii_spelling(c: char) -> Option<&'static str> {
         '▢' => "[]",
         '▫' => "<mark>",
         '∅' => "{}",
-        '●' | '•' | '×' => "*",
+        '●' | '•' => "*",
+        '×' => "x",
         '○' => "o",
         '◆' => "!",
         '⊕' => "op",

@@ -68,7 +68,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
     }
 
     /// The files that the program has written, by name.
-    fn files(&self, _: &HeapOf<Self>) -> BTreeMap<String, String> {
+    fn files(&self, _: &HeapOf<Self>) -> BTreeMap<String, super::File> {
         BTreeMap::new()
     }
 

@@ -17,5 +17,6 @@ pub use rule::{Cause, Effect, Fault, Feed, Firing, Flow, Gate, Next, Rule, Stops
 pub use runner::{Counters, Glance, Run, start};
 pub use spec::{Loading, Passing, Register, Spec, Strategy};
 pub use view::{
-    Answer, Datum, Detail, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Reading, Row, Rows, Variable,
+    Answer, Datum, Detail, File, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Reading, Row, Rows,
+    Variable,
 };

@@ -75,7 +75,7 @@ pub trait Run: Any + Send {
     /// The small integers in the registers, in order.
     fn integers(&mut self) -> Vec<i64>;
     fn output(&self) -> &str;
-    fn files(&self) -> BTreeMap<String, String>;
+    fn files(&self) -> BTreeMap<String, super::File>;
     fn choices(&self) -> usize;
 }
 
@@ -326,7 +326,7 @@ impl<M: Machine> Run for Runner<M> {
         self.machine.output()
     }
 
-    fn files(&self) -> BTreeMap<String, String> {
+    fn files(&self) -> BTreeMap<String, super::File> {
         self.machine.files(&self.heap)
     }
 

@@ -133,6 +133,20 @@ pub struct Answer {
     pub note: Option<String>,
 }
 
+/// What a program has written to its own file system.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum File {
+    Text(String),
+    /// This run, to be opened at a step.
+    State {
+        step: u64,
+    },
+    /// Another program, to be opened at its start.
+    Program {
+        assembly: String,
+    },
+}
+
 /// A value as a breakpoint's condition sees it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Datum {

@@ -83,6 +83,7 @@ pub struct Timeline {
     /// The step at which the live state was found too large. Collections do not fall on the same
     /// steps in every pass, so it is remembered and not looked for again.
     overflow: Option<u64>,
+    surveyed: bool,
 }
 
 impl Timeline {
@@ -96,6 +97,7 @@ impl Timeline {
             limits,
             frontier: 0,
             overflow: None,
+            surveyed: false,
         }
     }
 
@@ -157,7 +159,7 @@ impl Timeline {
         self.now.reconsider(&self.feed);
         self.frontier = self.step();
         self.ended = !self.now.is_running();
-        self.overflow = None;
+        (self.overflow, self.surveyed) = (None, false);
         self.checkpoints.forget_from(self.frontier, &self.feed);
         self.profile.truncate(self.frontier);
     }
@@ -219,6 +221,15 @@ impl Timeline {
             self.checkpoints.keep_near(&mut *self.now);
         }
         self.run_to(target, pulse)
+    }
+
+    /// Looks ahead as far as step `last`, once for each future, and comes back.
+    pub fn survey(&mut self, last: u64, pulse: &mut Pulse) {
+        if !std::mem::replace(&mut self.surveyed, true) && self.frontier < last && !self.ended {
+            let cursor = self.step();
+            self.seek(last, pulse);
+            self.seek(cursor, &mut |_| true);
+        }
     }
 
     /// Goes to the first state, up to step `last`, at which a counter has reached `target`.

@@ -12,13 +12,18 @@ pub const COMMANDS: &[Command] = &[
         Session,
         "break [WHERE] [if COND]",
         "Stop at NAME, @ADDRESS, LINE, LINE:COLUMN, `in FUNCTION` or `rule NAME`; alone, toggle one here",
-        |d, c| if c.text.is_empty() { Reply::ask(Request::ToggleBreakpoint) } else { add(d, "break", c.text) },
+        |d, c| {
+            if c.text.is_empty() { Reply::ask(Request::ToggleBreakpoint) } else { add(d, "break", c.text) }
+        },
     )
     .alias(&["b"])
     .key(&[("b", "")]),
-    Command::new(Session, "watch PANE|#CELL|NAME [if COND]", "Stop just after a step that changes it", |d, c| {
-        add(d, "watch", c.text)
-    }),
+    Command::new(
+        Session,
+        "watch PANE|#CELL|NAME [if COND]",
+        "Stop just after a step that changes it",
+        |d, c| add(d, "watch", c.text),
+    ),
     Command::new(Session, "delete [N...]", "Remove these breakpoints, or all", |d, c| {
         let numbers = chosen(d, c.text)?;
         d.breakpoints.retain(|it| !numbers.contains(&it.number));
@@ -47,10 +52,13 @@ impl Debugger {
     /// The command that sets a breakpoint on `target`, or deletes those that are there.
     pub fn toggle(&self, target: Target) -> String {
         let machine = self.side().choice.name();
-        let same = |it: &&Breakpoint| it.target == target && it.machine.as_ref().is_none_or(|it| *it == machine);
-        let numbers: Vec<String> = self.breakpoints.iter().filter(same).map(|it| it.number.to_string()).collect();
+        let same =
+            |it: &&Breakpoint| it.target == target && it.machine.as_ref().is_none_or(|it| *it == machine);
+        let numbers: Vec<String> =
+            self.breakpoints.iter().filter(same).map(|it| it.number.to_string()).collect();
         if numbers.is_empty() {
-            return Breakpoint { number: 0, target, condition: None, enabled: true, machine: None }.to_string();
+            return Breakpoint { number: 0, target, condition: None, enabled: true, machine: None }
+                .to_string();
         }
         format!("delete {}", numbers.join(" "))
     }
@@ -58,7 +66,11 @@ impl Debugger {
     /// What `break` alone means where nothing is selected: the instruction or rule about to run.
     pub fn target_here(&self) -> Result<Target, String> {
         let firing = self.side().firing().ok_or("the run has ended, so no instruction is next")?;
-        Ok(if firing.executes { Target::Address(firing.site) } else { Target::Rule(firing.rule.name.to_owned()) })
+        Ok(if firing.executes {
+            Target::Address(firing.site)
+        } else {
+            Target::Rule(firing.rule.name.to_owned())
+        })
     }
 
     /// Whether a breakpoint on code, or a condition, would stop a run at the cursor.
@@ -84,7 +96,10 @@ fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
     let known = debugger.side().now().listing().variables();
     let mut names = breakpoint.condition.iter().flat_map(|condition| condition.names());
     if let Some(name) = names.find(|name| !name.starts_with('$') && !known.contains(name)) {
-        lines.push(format!("The program never binds `{name}`, so this will not hold; {}", suggest(name, known)));
+        lines.push(format!(
+            "The program never binds `{name}`, so this will not hold; {}",
+            suggest(name, known)
+        ));
     }
     drop(names);
     debugger.breakpoints.push(breakpoint);
@@ -114,7 +129,11 @@ fn done(verb: &str, numbers: &[usize]) -> String {
 
 fn switch(debugger: &mut Debugger, call: Call, enabled: bool) -> Outcome {
     let numbers = chosen(debugger, call.text)?;
-    debugger.breakpoints.iter_mut().filter(|it| numbers.contains(&it.number)).for_each(|it| it.enabled = enabled);
+    debugger
+        .breakpoints
+        .iter_mut()
+        .filter(|it| numbers.contains(&it.number))
+        .for_each(|it| it.enabled = enabled);
     Reply::say(done(if enabled { "Enabled" } else { "Disabled" }, &numbers))
 }
 
@@ -122,7 +141,12 @@ pub(super) fn list(debugger: &mut Debugger, _: Call) -> Outcome {
     let row = |it: &Breakpoint| {
         let remark = debugger.misfit(it).map(|why| format!("idle: {why}"));
         let remark = remark.or_else(|| Some(format!("on {}", it.machine.as_ref()?))).unwrap_or_default();
-        vec![it.number.to_string(), if it.enabled { "enabled" } else { "disabled" }.to_owned(), it.to_string(), remark]
+        vec![
+            it.number.to_string(),
+            if it.enabled { "enabled" } else { "disabled" }.to_owned(),
+            it.to_string(),
+            remark,
+        ]
     };
     match columns(&debugger.breakpoints.iter().map(row).collect::<Vec<_>>()) {
         lines if lines.is_empty() => Reply::say("No breakpoints. `break` and `watch` set them."),

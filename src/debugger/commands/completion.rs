@@ -43,7 +43,9 @@ pub fn complete(debugger: &Debugger, line: &str, more: impl Fn(&str) -> Vec<Stri
         ("play", []) => owned(["back"]),
         ("focus", []) => owned(screen::PANES),
         ("example", []) => owned(library::ENTRIES.iter().map(|entry| entry.name)),
-        ("help", []) => owned(Command::all().map(Command::name).chain(MACHINES.iter().map(|it| it.name)).chain(rules())),
+        ("help", []) => {
+            owned(Command::all().map(Command::name).chain(MACHINES.iter().map(|it| it.name)).chain(rules()))
+        }
         ("save" | "load" | "write", []) | ("export", [_]) => files(last),
         (command, []) => more(command),
         _ => Vec::new(),
@@ -60,9 +62,14 @@ fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
 
 fn files(partial: &str) -> Vec<String> {
     let folder = &partial[..partial.rfind(std::path::is_separator).map_or(0, |at| at + 1)];
-    let entries = Path::new(if folder.is_empty() { "." } else { folder }).read_dir().into_iter().flatten().flatten();
+    let entries =
+        Path::new(if folder.is_empty() { "." } else { folder }).read_dir().into_iter().flatten().flatten();
     let name = |entry: std::fs::DirEntry| {
-        format!("{folder}{}{}", entry.file_name().to_string_lossy(), if entry.path().is_dir() { "/" } else { "" })
+        format!(
+            "{folder}{}{}",
+            entry.file_name().to_string_lossy(),
+            if entry.path().is_dir() { "/" } else { "" }
+        )
     };
     entries.map(name).collect()
 }

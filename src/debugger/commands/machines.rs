@@ -13,7 +13,12 @@ pub const COMMANDS: &[Command] = &[
         .key(&[("y", "")]),
     Command::new(Session, "side [1|2]", "Choose the side that leads, and that questions are about", side)
         .key(&[("x", "")]),
-    Command::new(Session, "choose N", "Under `lobj:manual`, reduce redex N and forget the old future", choose),
+    Command::new(
+        Session,
+        "choose N",
+        "Under `lobj:manual`, reduce redex N and forget the old future",
+        choose,
+    ),
     Command::new(Session, "input [TEXT]", "Give a line to a program that waits for input", input),
 ];
 

@@ -23,16 +23,21 @@ pub const COMMANDS: &[Command] = &[
     Command::new(Move, "previous [N]", "Step back, but over a call", |d, c| repeat(d, c, Side::previous))
         .alias(&["rn", "reverse-next", "prev"])
         .key(&[("N", "")]),
-    Command::new(Move, "finish", "Run until the current call has its value", |d, c| repeat(d, c, Side::finish))
-        .alias(&["fin"])
-        .key(&[("f", "")]),
+    Command::new(Move, "finish", "Run until the current call has its value", |d, c| {
+        repeat(d, c, Side::finish)
+    })
+    .alias(&["fin"])
+    .key(&[("f", "")]),
     Command::new(Move, "start", "Go back to just before the current call", |d, c| repeat(d, c, Side::start))
         .alias(&["reverse-finish"])
         .key(&[("F", "")]),
-    Command::new(Move, "beta [N]", "Go to just after the next β step", |d, c| beta(d, c, Forward)).key(&[("]", "")]),
-    Command::new(Move, "reverse-beta [N]", "Go back to just after an earlier β step", |d, c| beta(d, c, Backward))
-        .alias(&["rb"])
-        .key(&[("[", "")]),
+    Command::new(Move, "beta [N]", "Go to just after the next β step", |d, c| beta(d, c, Forward))
+        .key(&[("]", "")]),
+    Command::new(Move, "reverse-beta [N]", "Go back to just after an earlier β step", |d, c| {
+        beta(d, c, Backward)
+    })
+    .alias(&["rb"])
+    .key(&[("[", "")]),
     Command::new(Move, "continue [N]", "Run to a breakpoint, or else to the end", |d, c| run(d, c, Forward))
         .alias(&["c", "cont"])
         .key(&[("c", "")]),
@@ -47,8 +52,13 @@ pub const COMMANDS: &[Command] = &[
     Command::new(Move, "undo", "Take back the last move", undo).key(&[("u", "")]),
     Command::new(Outside, "play [back] [SPEED]", "Animate, in steps a second, up to a breakpoint", play)
         .key(&[("Space", "")]),
-    Command::new(Session, "mark NAME [NOTE]", "Bookmark this step; the note shows whenever the step does", mark)
-        .key(&[("M", "")]),
+    Command::new(
+        Session,
+        "mark NAME [NOTE]",
+        "Bookmark this step; the note shows whenever the step does",
+        mark,
+    )
+    .key(&[("M", "")]),
     Command::new(Session, "unmark NAME", "Remove a bookmark", |d, c| {
         let found = find_mark(d, c.text)?;
         Reply::say(format!("Removed bookmark {}.", d.marks.remove(found).name))
@@ -71,7 +81,9 @@ pub(super) fn arrived(debugger: &Debugger, arrival: Arrival) -> Outcome {
         (Arrival::Edge, Some(ended), Some(running)) if debugger.pace != crate::debugger::Pace::Off => {
             Some(format!("{} has ended; {} is still running.", ended.choice.name(), running.choice.name()))
         }
-        (Arrival::Edge, ..) if debugger.side().step() == 0 => Some("This is the start of the run.".to_owned()),
+        (Arrival::Edge, ..) if debugger.side().step() == 0 => {
+            Some("This is the start of the run.".to_owned())
+        }
         _ => None,
     };
     let unrepeatable = arrival == Arrival::Interrupted || limited;
@@ -120,7 +132,8 @@ fn goto(debugger: &mut Debugger, call: Call) -> Outcome {
         ["end"] => debugger.run(Forward, false, call.pulse),
         ["start"] => debugger.run(Backward, false, call.pulse),
         ["parting"] => {
-            let parting = debugger.parting().ok_or("no parting is known: it takes two machines whose terms differ")?;
+            let parting =
+                debugger.parting().ok_or("no parting is known: it takes two machines whose terms differ")?;
             debugger.place(&parting.steps, call.pulse)
         }
         [word] if word.starts_with(|c: char| c.is_alphabetic()) => return Err(missing_mark(debugger, word)),
@@ -128,7 +141,9 @@ fn goto(debugger: &mut Debugger, call: Call) -> Outcome {
             let step = parse_number(step)?;
             debugger.lead(call.pulse, |side, pulse| side.goto(step, pulse))
         }
-        [left, right] if debugger.is_comparing() => debugger.place(&[parse_number(left)?, parse_number(right)?], call.pulse),
+        [left, right] if debugger.is_comparing() => {
+            debugger.place(&[parse_number(left)?, parse_number(right)?], call.pulse)
+        }
         _ => return Err("give one step, or one for each side of a comparison".to_owned()),
     };
     arrived(debugger, arrival)
@@ -168,7 +183,10 @@ fn mark(debugger: &mut Debugger, call: Call) -> Outcome {
 }
 
 fn missing_mark(debugger: &Debugger, name: &str) -> String {
-    format!("there is no bookmark `{name}`; {}", suggest(name, debugger.marks.iter().map(|it| it.name.as_str())))
+    format!(
+        "there is no bookmark `{name}`; {}",
+        suggest(name, debugger.marks.iter().map(|it| it.name.as_str()))
+    )
 }
 
 fn find_mark(debugger: &Debugger, name: &str) -> Result<usize, String> {
@@ -177,7 +195,8 @@ fn find_mark(debugger: &Debugger, name: &str) -> Result<usize, String> {
 
 pub(super) fn marks(debugger: &mut Debugger, _: Call) -> Outcome {
     let row = |mark: &Mark| {
-        let places: Vec<String> = mark.at.iter().map(|(name, step)| format!("{name} step {}", grouped(*step))).collect();
+        let places: Vec<String> =
+            mark.at.iter().map(|(name, step)| format!("{name} step {}", grouped(*step))).collect();
         vec![mark.name.clone(), places.join(", "), mark.note.clone()]
     };
     match columns(&debugger.marks.iter().map(row).collect::<Vec<_>>()) {
@@ -193,7 +212,8 @@ fn visit(debugger: &mut Debugger, mark: usize, pulse: &mut Pulse) -> Outcome {
         let machine = mark.at.first().map_or("", |(machine, _)| machine);
         return Err(format!("{} is a step of {machine}; give `machine {machine}` first", mark.name));
     };
-    let cursor: Vec<u64> = steps.iter().zip(debugger.cursor()).map(|(step, now)| step.unwrap_or(now)).collect();
+    let cursor: Vec<u64> =
+        steps.iter().zip(debugger.cursor()).map(|(step, now)| step.unwrap_or(now)).collect();
     let arrival = debugger.place(&cursor, pulse);
     if steps.contains(&None) {
         debugger.align(1 - known, pulse);
@@ -216,6 +236,9 @@ fn neighbour(debugger: &mut Debugger, call: Call, direction: Direction) -> Outco
     };
     match found {
         Some((_, mark)) => visit(debugger, mark, call.pulse),
-        None => Reply::say(format!("No bookmark comes {} this step.", if direction == Forward { "after" } else { "before" })),
+        None => Reply::say(format!(
+            "No bookmark comes {} this step.",
+            if direction == Forward { "after" } else { "before" }
+        )),
     }
 }

@@ -17,8 +17,13 @@ pub const COMMANDS: &[Command] = &[
     .alias(&["bt", "where"])
     .key(&[("t", "")]),
     Command::new(Outside, "state", "Show the whole state", |_, _| Reply::ask(Request::State)),
-    Command::new(Move, "origin #CELL|NAME", "Go to just after the step that allocated the cell or made the binding", origin)
-        .key(&[("o", "")]),
+    Command::new(
+        Move,
+        "origin #CELL|NAME",
+        "Go to just after the step that allocated the cell or made the binding",
+        origin,
+    )
+    .key(&[("o", "")]),
     Command::new(Session, "referrers #CELL", "List the cells that point at this one", |d, c| match c.text {
         "" => Reply::ask(Request::OnSelection("referrers")),
         cell => Reply::lines(inspect::referrers(d.side_mut(), cell)?),
@@ -27,11 +32,13 @@ pub const COMMANDS: &[Command] = &[
     Command::new(Session, "stats", "Count the steps so far by rule and by function", |d, c| {
         Reply::lines(inspect::stats(d.side(), c.pulse))
     }),
-    Command::new(Session, "info breakpoints|marks|stack", "List them, in gdb's spelling", |d, c| match c.text {
-        "breakpoints" | "break" | "b" | "watchpoints" => breaks::list(d, c),
-        "marks" | "bookmarks" => moves::marks(d, c),
-        "stack" => Reply::lines(inspect::backtrace(d.side(), &d.program.source)),
-        _ => Err("`info` takes breakpoints, marks or stack".to_owned()),
+    Command::new(Session, "info breakpoints|marks|stack", "List them, in gdb's spelling", |d, c| {
+        match c.text {
+            "breakpoints" | "break" | "b" | "watchpoints" => breaks::list(d, c),
+            "marks" | "bookmarks" => moves::marks(d, c),
+            "stack" => Reply::lines(inspect::backtrace(d.side(), &d.program.source)),
+            _ => Err("`info` takes breakpoints, marks or stack".to_owned()),
+        }
     })
     .alias(&["i"]),
 ];

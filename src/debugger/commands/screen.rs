@@ -27,12 +27,18 @@ pub const COMMANDS: &[Command] = &[
         .key(&[("PageDown", "1"), ("PageUp", "-1")]),
     Command::new(Outside, "pan N", "Shift long rows sideways by N columns", |_, c| by(c, View::Pan))
         .key(&[("l", "8"), ("h", "-8")]),
-    Command::new(Outside, "zoom", "Give the focused pane the whole screen, or take it back", |_, _| show(View::Zoom))
-        .key(&[("z", "")]),
-    Command::new(Outside, "expand", "Open or close the cells that the selected row points at", |_, _| show(View::Expand))
-        .key(&[("Enter", "")]),
-    Command::new(Outside, "follow", "Select, in the Heap, the cell that the row points at", |_, _| show(View::Follow))
-        .key(&[("a", "")]),
+    Command::new(Outside, "zoom", "Give the focused pane the whole screen, or take it back", |_, _| {
+        show(View::Zoom)
+    })
+    .key(&[("z", "")]),
+    Command::new(Outside, "expand", "Open or close the cells that the selected row points at", |_, _| {
+        show(View::Expand)
+    })
+    .key(&[("Enter", "")]),
+    Command::new(Outside, "follow", "Select, in the Heap, the cell that the row points at", |_, _| {
+        show(View::Follow)
+    })
+    .key(&[("a", "")]),
     Command::new(Outside, "unfollow", "Come back from following an address", |_, _| show(View::Unfollow))
         .key(&[("Backspace", "")]),
     Command::new(Outside, "search [TEXT]", "Select the next row with this text, or with the last", |_, c| {
@@ -42,18 +48,23 @@ pub const COMMANDS: &[Command] = &[
     Command::new(Outside, "prompt [TEXT]", "Open the command line", |_, c| {
         Reply::ask(Request::Prompt(if c.text.is_empty() { String::new() } else { format!("{} ", c.text) }))
     })
-    .key(&[(":", ""), ("/", "search")]),
-    Command::new(Outside, "theme NAME|FILE", "Use dark, light, high-contrast, monochrome or your own", |_, c| {
-        Reply::ask(Request::Theme(c.text.to_owned()))
-    }),
+    .key(&[(":", ""), ("/", "search"), ("i", "input")]),
+    Command::new(
+        Outside,
+        "theme NAME|FILE",
+        "Use dark, light, high-contrast, monochrome or your own",
+        |_, c| Reply::ask(Request::Theme(c.text.to_owned())),
+    ),
     Command::new(Outside, "help [TOPIC]", "Explain the screen, a command, a machine or a rule", |_, c| {
         Reply::ask(Request::Help(c.text.to_owned()))
     })
     .alias(&["h", "?"])
     .key(&[("?", "")]),
-    Command::new(Outside, "quit", "Leave; `vmdbg --resume` comes back", |_, c| Reply::ask(Request::Quit { forced: c.forced }))
-        .alias(&["q", "exit"])
-        .key(&[("q", "")]),
+    Command::new(Outside, "quit", "Leave; `vmdbg --resume` comes back", |_, c| {
+        Reply::ask(Request::Quit { forced: c.forced })
+    })
+    .alias(&["q", "exit"])
+    .key(&[("q", "")]),
 ];
 
 fn show(view: View) -> Outcome {
@@ -61,7 +72,8 @@ fn show(view: View) -> Outcome {
 }
 
 fn by(call: Call, view: fn(isize) -> View) -> Outcome {
-    let amount: i32 = call.text.parse().map_err(|_| format!("`{}` is not a number such as 1 or -1", call.text))?;
+    let amount: i32 =
+        call.text.parse().map_err(|_| format!("`{}` is not a number such as 1 or -1", call.text))?;
     show(view(amount as isize))
 }
 

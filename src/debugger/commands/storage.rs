@@ -6,7 +6,8 @@ use crate::debugger::files::{parse_path, parse_range};
 use crate::debugger::{Debugger, Outcome, Picker, Reply, Request, Session, library};
 
 pub const COMMANDS: &[Command] = &[
-    Command::new(Outside, "edit", "Edit the source in place", |_, _| Reply::ask(Request::Edit)).key(&[("e", "")]),
+    Command::new(Outside, "edit", "Edit the source in place", |_, _| Reply::ask(Request::Edit))
+        .key(&[("e", "")]),
     Command::new(Outside, "reload", "Read the source file again, and restart", |d, c| {
         d.keep_edits(c.forced, "reload")?;
         Ok(Reply { lines: d.reload()?, moved: true, ..Reply::default() })
@@ -45,14 +46,18 @@ pub const COMMANDS: &[Command] = &[
 fn save(debugger: &mut Debugger, call: Call) -> Outcome {
     let path = parse_path(call.text)?;
     if !call.forced && crate::lang::Language::by_extension(&path).is_some() {
-        return Err(format!("{} names a program; `write` saves the source, and a session ends in .ron", path.display()));
+        return Err(format!(
+            "{} names a program; `write` saves the source, and a session ends in .ron",
+            path.display()
+        ));
     }
     Session::of(debugger).save(&path)?;
     Reply::say(format!("Saved the session to {}.", path.display()))
 }
 
 fn export(_: &mut Debugger, call: Call) -> Outcome {
-    let (format, rest) = call.text.split_once(' ').ok_or("give a format and a file, as in `export html steps.html 0..20`")?;
+    let (format, rest) =
+        call.text.split_once(' ').ok_or("give a format and a file, as in `export html steps.html 0..20`")?;
     let is_range = |word: &str| word.contains("..") && word.chars().all(|c| c == '.' || c.is_ascii_digit());
     let (path, steps) = match rest.trim().rsplit_once(' ') {
         Some((path, range)) if is_range(range) => (path, Some(parse_range(range)?)),

@@ -1,0 +1,181 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+
+use crate::debugger::{parse_number, parse_range};
+use crate::export::Format;
+
+const EXAMPLES: &str = "\
+Examples:
+  vmdbg                                  pick a tour or an example
+  vmdbg fact.lc --machine secd           step through a program
+  vmdbg fact.lc -m krivine --compare cek two machines side by side
+  vmdbg run -e '(\\x. x * x) 7'           evaluate a term
+  vmdbg compare fact.lc --machines all   one table for every machine
+  vmdbg trace fact.lc --format latex     the steps, for a paper
+  vmdbg fact.lc --batch -x 'break in fact' -x continue -x 'print n'
+
+Exit codes: 0 halted, 1 stuck or failed, 2 bad usage or input, 3 a step or memory limit.";
+
+/// A time-travel debugger for abstract machines
+#[derive(Parser)]
+#[command(name = "vmdbg", version, after_help = EXAMPLES)]
+#[command(override_usage = "vmdbg [OPTIONS] [FILE]\n       vmdbg <COMMAND> [OPTIONS] [FILE]")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub task: Option<Task>,
+    /// A program, a saved session (.ron), or - for standard input
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub debugging: Debugging,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Debugging")]
+pub struct Debugging {
+    /// Put a second machine beside the first
+    #[arg(long, value_name = "M")]
+    pub compare: Option<String>,
+    /// Set a breakpoint: an instruction, @ADDRESS, LINE, 'in FUNCTION' or 'rule NAME'
+    #[arg(long = "break", short = 'b', value_name = "WHERE")]
+    pub breakpoints: Vec<String>,
+    /// Give a debugger command
+    #[arg(short = 'x', long = "execute", value_name = "COMMAND")]
+    pub commands: Vec<String>,
+    /// Give the commands in this file, one a line, before those of -x
+    #[arg(long, value_name = "FILE")]
+    pub script: Option<PathBuf>,
+    /// Print the commands' answers and end, with no screen
+    #[arg(long)]
+    pub batch: bool,
+    /// Reopen the session that was open when vmdbg last quit
+    #[arg(long, conflicts_with = "file")]
+    pub resume: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Everywhere")]
+pub struct Common {
+    /// The machine, as `vmdbg machines` lists them; the language picks the default
+    #[arg(long, short, global = true, value_name = "M")]
+    pub machine: Option<String>,
+    /// The term to run, with the definitions of FILE if there is one
+    #[arg(short = 'e', long = "expression", global = true, value_name = "TERM", allow_hyphen_values = true)]
+    pub expression: Option<String>,
+    /// The language, if not that of the extension: lc, oo, osm, lobj, ml or fam
+    #[arg(long, global = true, value_name = "LANG")]
+    pub lang: Option<String>,
+    /// Which of the file's terms, from 1 [default: the last; for run, all]
+    #[arg(long, global = true, value_name = "N")]
+    pub term: Option<usize>,
+    /// The strategy, for subst and lobj
+    #[arg(long, global = true, value_name = "S")]
+    pub strategy: Option<String>,
+    /// What clone means in .lobj
+    #[arg(long, global = true, value_name = "STYLE", value_parser = ["delegation", "embedding"])]
+    pub inheritance: Option<String>,
+    /// What digits, true and false mean in .lc
+    #[arg(long, global = true, value_name = "KIND", value_parser = ["integers", "church"])]
+    pub numerals: Option<String>,
+    /// Stop after this many steps [default: 1e9; compare 1e7; trace 1e4; none on the screen]
+    #[arg(long, global = true, value_name = "N", value_parser = parse_number)]
+    pub max_steps: Option<u64>,
+    /// Stop when the live state is larger, as in 64M [default: 2G]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = parse_size)]
+    pub max_memory: Option<usize>,
+    /// The text of the program's input stream
+    #[arg(long, global = true, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// Let a FAM program read FILE under NAME
+    #[arg(long, global = true, value_name = "NAME=FILE", value_parser = parse_binding)]
+    pub mount: Vec<(String, PathBuf)>,
+    /// Print JSON, one object a line
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// When to use colour; auto honours NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// Spell every sign in ASCII
+    #[arg(long, global = true)]
+    pub ascii: bool,
+    /// dark, light, high-contrast, monochrome, or a file
+    #[arg(long, global = true, value_name = "NAME")]
+    pub theme: Option<String>,
+    /// A file of key bindings
+    #[arg(long, global = true, value_name = "FILE")]
+    pub keys: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum Task {
+    /// Evaluate each term, and print its output and result
+    Run {
+        file: Option<PathBuf>,
+        /// When the run ends, write the FAM program's file NAME to FILE
+        #[arg(long, value_name = "NAME=FILE", value_parser = parse_binding)]
+        extract: Vec<(String, PathBuf)>,
+    },
+    /// Print every state of a run
+    Trace {
+        file: Option<PathBuf>,
+        #[arg(long, default_value = "text")]
+        format: Format,
+        /// Only these steps, as in 3..20
+        #[arg(long, value_name = "FROM..TO", value_parser = parse_range)]
+        steps: Option<std::ops::RangeInclusive<u64>>,
+    },
+    /// Run a term on several machines, and print one table
+    Compare {
+        file: Option<PathBuf>,
+        /// The machines, or all [default: krivine,cek]
+        #[arg(long, value_name = "A,B,...", value_delimiter = ',')]
+        machines: Vec<String>,
+    },
+    /// Print the compiled code, with addresses
+    Compile {
+        file: Option<PathBuf>,
+        #[arg(long, default_value = "text")]
+        format: CodeFormat,
+    },
+    /// Give a saved session's commands again
+    Replay {
+        session: PathBuf,
+        /// Print each command and the state that it reaches, with no screen
+        #[arg(long)]
+        batch: bool,
+    },
+    /// List the machines, or print one's state, compiler and rules
+    Machines { name: Option<String> },
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum CodeFormat {
+    /// A listing
+    Text,
+    /// FAM assembly that runs to the same result
+    Fam,
+}
+
+fn parse_size(text: &str) -> Result<usize, String> {
+    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.to_lowercase();
+    let power = ["", "k", "m", "g", "t"]
+        .iter()
+        .position(|it| *it == unit.trim_end_matches("ib").trim_end_matches('b'));
+    let number = digits.trim().parse::<f64>().ok().filter(|number| *number >= 0.0);
+    let bytes = number.zip(power).map(|(number, power)| (number * 1024f64.powi(power as i32)) as usize);
+    bytes.ok_or_else(|| "write a size such as 512K, 64M or 2G".to_owned())
+}
+
+fn parse_binding(text: &str) -> Result<(String, PathBuf), String> {
+    let parts = text.split_once('=').filter(|(name, path)| !name.is_empty() && !path.is_empty());
+    parts.map(|(name, path)| (name.to_owned(), path.into())).ok_or_else(|| "write NAME=FILE".to_owned())
+}

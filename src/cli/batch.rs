@@ -1,0 +1,141 @@
+//! The debugger without a screen: commands in, lines of text or JSON out.
+
+use std::io::{self, Write};
+
+use serde_json::json;
+
+use super::console::{Console, with_progress};
+use super::{Exit, Finished};
+use crate::debugger::report::BRIEF;
+use crate::debugger::{Debugger, Direction, Picker, Reply, Request, Session, help, library, lookup};
+use crate::lang::text::grouped;
+use crate::tui::App;
+
+/// Gives each command in turn. One that fails is reported, and the rest still run.
+pub fn serve(
+    mut app: App,
+    commands: impl Iterator<Item = String>,
+    json: bool,
+    console: &mut Console,
+) -> Finished {
+    let mut exit = Exit::Halted;
+    for line in commands {
+        let line = line.trim();
+        let outcome = with_progress(line, |pulse| {
+            let reply = app.debugger.execute(line, pulse)?;
+            match reply.request.clone() {
+                None | Some(Request::State | Request::Quit { .. }) => Ok(reply),
+                Some(Request::Play { direction: Direction::Forward, .. }) => {
+                    app.debugger.execute("continue", pulse)
+                }
+                Some(Request::Play { .. }) => app.debugger.execute("reverse-continue", pulse),
+                Some(Request::Pick(Picker::Example)) => {
+                    Reply::lines(library::ENTRIES.iter().map(|it| it.name.to_owned()).collect())
+                }
+                Some(Request::Pick(_)) => Reply::lines(help::machines()),
+                Some(Request::Edit) => {
+                    Err("editing needs the screen; change the file and give `reload`".to_owned())
+                }
+                Some(Request::Prompt(text)) => Err(usage(&text)),
+                Some(Request::OnSelection(command)) => Err(usage(command)),
+                Some(request) => app.fulfil(request, pulse),
+            }
+        });
+        match outcome {
+            Ok(Reply { request: Some(Request::Quit { .. }), .. }) => break,
+            Ok(Reply { request: Some(Request::State), .. }) => state(&mut app.debugger, json, console)?,
+            Ok(reply) => answer(&mut app.debugger, line, reply, json, console)?,
+            Err(error) => {
+                console.error(&format!("{line}: {error}"));
+                exit = Exit::BadInput;
+            }
+        }
+        console.flush()?;
+    }
+    Ok(exit)
+}
+
+fn usage(command: &str) -> String {
+    lookup(command.trim())
+        .map_or_else(|_| "this needs the screen".to_owned(), |it| format!("write `{}`", it.usage))
+}
+
+fn state(debugger: &mut Debugger, json: bool, console: &mut Console) -> io::Result<()> {
+    debugger.sides.iter_mut().try_for_each(|side| match json {
+        true => console.json(&side.state_line()),
+        false => console.lines(&side.state_text(&debugger.program.source, None)),
+    })
+}
+
+/// Where each side is, with whatever the screen would say of this step.
+fn position(debugger: &mut Debugger) -> Vec<String> {
+    let mut lines = Vec::new();
+    for side in &debugger.sides {
+        let hit = debugger.breakpoints.iter().find(|it| Some(it.number) == side.hit());
+        let hit = hit.map(|it| format!("  ({})", it.title())).unwrap_or_default();
+        lines.push(side.headline(&debugger.program.source) + &hit);
+        lines.extend(
+            side.now().term(BRIEF).filter(|_| side.firing().is_some()).map(|term| format!("  {}", term.text)),
+        );
+    }
+    lines.extend(
+        debugger.marks_here().map(|mark| format!("◆ {}  {}", mark.name, mark.note).trim_end().to_owned()),
+    );
+    let betas = debugger.sides.iter().map(|side| side.betas()).max().unwrap_or(0);
+    let parting = debugger.parting().filter(|parting| parting.betas <= betas);
+    lines.extend(parting.map(|it| format!("They part at β {}: {}.", grouped(it.betas), it.reason)));
+    lines
+}
+
+fn answer(
+    debugger: &mut Debugger,
+    command: &str,
+    reply: Reply,
+    json: bool,
+    console: &mut Console,
+) -> io::Result<()> {
+    let mut lines = reply.lines;
+    if reply.moved {
+        lines.extend(position(debugger));
+    }
+    match json {
+        true if lines.is_empty() => Ok(()),
+        true => console.json(&json!({"command": command, "message": lines.join("\n")})),
+        false => console.lines(&lines),
+    }
+}
+
+pub fn replay(session: &Session, mut saved: Debugger, json: bool, console: &mut Console) -> Finished {
+    let (mut debugger, mut exit) = (session.rewound(&saved)?, Exit::Halted);
+    for line in &session.commands {
+        let outcome = with_progress(line, |pulse| debugger.replay(line, pulse));
+        let said = outcome.as_ref().map_or(&[][..], |reply| &reply.lines);
+        if json {
+            console.json(&json!({"command": line, "message": said.join("\n")}))?;
+            state(&mut debugger, true, console)?;
+        } else {
+            console.line(&format!("> {line}"))?;
+            console.lines(&[said, &position(&mut debugger)].concat())?;
+        }
+        if let Err(error) = outcome {
+            console.error(&format!("{line}: {error}"));
+            exit = Exit::BadInput;
+        }
+    }
+    let elsewhere = session.commands.is_empty() || !debugger.is_at(&saved);
+    let verdict = session.conclude(Some(debugger), &mut saved);
+    match (json, elsewhere) {
+        (true, true) => state(&mut saved, true, console)?,
+        (false, true) => console.lines(&position(&mut saved))?,
+        (_, false) => {}
+    }
+    match verdict {
+        Ok(verdict) if !json => console.line(&verdict)?,
+        Ok(_) => {}
+        Err(failure) => {
+            console.error(&failure);
+            exit = Exit::Failed;
+        }
+    }
+    Ok(exit)
+}

@@ -1,0 +1,110 @@
+//! `vmdbg compare`: one term on several machines, in one table.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use serde::Serialize;
+
+use super::arguments::Common;
+use super::console::{Console, with_progress};
+use super::{Exit, Finished};
+use crate::debugger::report::RunLine;
+use crate::debugger::{Program, Side};
+use crate::lang::Language;
+use crate::lang::text::{clip, columns, escape_line, grouped};
+use crate::machine::{Choice, Glance, machines_for};
+use crate::timeline::{Crawler, Limits, Pulse};
+
+const COMPARE_STEPS: u64 = 10_000_000;
+const RESULT_COLUMNS: usize = 60;
+
+#[derive(Serialize)]
+struct Entry {
+    #[serde(flatten)]
+    line: RunLine,
+    deepest: usize,
+    /// The machine does not take this program. Its status is `stuck`, at step 0.
+    refused: bool,
+}
+
+fn measure(program: &Program, choice: Choice, limits: Limits, pulse: &mut Pulse) -> Entry {
+    let mut side = match Side::load(program, choice, limits) {
+        Ok(side) => side,
+        Err(refusal) => {
+            let line = RunLine {
+                machine: choice.name(),
+                status: "stuck",
+                error: Some(refusal),
+                ..RunLine::default()
+            };
+            return Entry { line, deepest: 0, refused: true };
+        }
+    };
+    let mut deepest = side.now().depth();
+    let mut sound = Crawler(|step: &Glance| {
+        deepest = deepest.max(step.depth);
+        false
+    });
+    side.timeline.search(&mut sound, u64::MAX, pulse);
+    Entry { line: side.run_line(&program.source), deepest, refused: false }
+}
+
+/// Two machines run at a time. More would multiply the memory that the limit allows.
+fn measure_all(program: &Program, choices: &[Choice], limits: Limits, pulse: &mut Pulse) -> Vec<Entry> {
+    let next = AtomicUsize::new(0);
+    let work = |pulse: &mut Pulse| -> Vec<(usize, Entry)> {
+        let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        turns.map_while(|turn| Some((turn, measure(program, *choices.get(turn)?, limits, pulse)))).collect()
+    };
+    let mut entries = std::thread::scope(|scope| {
+        let helper = scope.spawn(|| work(&mut |_| true));
+        let mut entries = work(pulse);
+        entries.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        entries
+    });
+    entries.sort_by_key(|entry| entry.0);
+    entries.into_iter().map(|entry| entry.1).collect()
+}
+
+pub fn compare(program: &Program, names: &[String], common: &Common, console: &mut Console) -> Finished {
+    let all = || machines_for(program.language).map(|spec| spec.name).collect::<Vec<_>>();
+    let names: Vec<&str> = match names {
+        [] if program.language == Language::Lc => vec!["krivine", "cek"],
+        [] => all(),
+        names => names.iter().flat_map(|name| if name == "all" { all() } else { vec![&**name] }).collect(),
+    };
+    let (choices, limits) = (common.choices(&names)?, common.limits(COMPARE_STEPS).unrecorded());
+    if let Some(side) = choices.iter().find_map(|&choice| Side::load(program, choice, limits).ok()) {
+        console.warnings(&side, &program.source);
+    }
+    let entries = with_progress("compare", |pulse| measure_all(program, &choices, limits, pulse));
+    if common.json {
+        entries.iter().try_for_each(|entry| console.json(entry))?;
+        return Ok(Exit::Halted);
+    }
+    let glyphs = console.glyphs;
+    let row = |Entry { line, deepest, refused }: &Entry| {
+        let number = |number: u64| if *refused { "-".to_owned() } else { grouped(number) };
+        let result = line.result.as_ref().map(|result| {
+            let note = line.note.as_ref().map(|note| format!("  -- {note}")).unwrap_or_default();
+            format!("{}{note}", clip(result, RESULT_COLUMNS))
+        });
+        let outcome =
+            result.or_else(|| Some(line.error.as_ref()?.lines().next()?.to_owned())).unwrap_or_default();
+        let status = if *refused { "refused" } else { line.status };
+        let numbers = [line.steps, line.betas, line.allocations, *deepest as u64].map(number);
+        [line.machine.clone(), status.to_owned()]
+            .into_iter()
+            .chain(numbers)
+            .chain([escape_line(&outcome).into_owned()])
+            .collect()
+    };
+    let header =
+        ["machine", "status", "steps", "β", "allocations", "deepest", "result"].map(|it| glyphs.safe(it));
+    let mut table: Vec<Vec<String>> = [header.to_vec()].into_iter().chain(entries.iter().map(row)).collect();
+    for column in 2..6 {
+        let widest = table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        table.iter_mut().for_each(|row| row[column] = format!("{:>widest$}", row[column]));
+    }
+    console.lines(&columns(&table))?;
+    Ok(Exit::Halted)
+}

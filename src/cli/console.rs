@@ -1,0 +1,101 @@
+//! Standard output and standard error, with the user's text made safe for a terminal.
+
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::time::{Duration, Instant};
+
+use clap::ColorChoice;
+
+use super::arguments::Common;
+use crate::debugger::Side;
+use crate::lang::Source;
+use crate::lang::text::{Glyphs, grouped};
+
+/// A run shorter than this shows no progress.
+const QUIET: Duration = Duration::from_millis(700);
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
+
+pub struct Console {
+    out: BufWriter<Stdout>,
+    pub glyphs: Glyphs,
+    coloured: bool,
+}
+
+impl Common {
+    pub fn wants_colour(&self, is_terminal: bool) -> bool {
+        match self.color {
+            ColorChoice::Auto => {
+                is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            }
+            choice => choice == ColorChoice::Always,
+        }
+    }
+}
+
+impl Console {
+    pub fn new(common: &Common) -> Console {
+        let glyphs = if common.ascii { Glyphs::Ascii } else { Glyphs::Unicode };
+        Console {
+            out: BufWriter::new(io::stdout()),
+            glyphs,
+            coloured: common.wants_colour(io::stderr().is_terminal()),
+        }
+    }
+
+    pub fn line(&mut self, text: &str) -> io::Result<()> {
+        writeln!(self.out, "{}", self.glyphs.safe(text))
+    }
+
+    pub fn lines(&mut self, lines: &[String]) -> io::Result<()> {
+        lines.iter().try_for_each(|line| self.line(line))
+    }
+
+    pub fn json(&mut self, value: &impl serde::Serialize) -> io::Result<()> {
+        writeln!(self.out, "{}", crate::export::json(value))
+    }
+
+    /// A message on standard error, after whatever has been printed before it.
+    pub fn notice(&mut self, label: &str, text: &str) {
+        let label = match (self.coloured, label) {
+            (false, _) => format!("{label}:"),
+            (true, "warning" | "note") => format!("\x1b[1;33m{label}:\x1b[0m"),
+            (true, _) => format!("\x1b[1;31m{label}:\x1b[0m"),
+        };
+        // A failure of standard output is met again at the end, and one of standard error cannot be told.
+        let _ = self.out.flush();
+        let _ = writeln!(io::stderr(), "{label} {}", self.glyphs.safe(text));
+    }
+
+    pub fn error(&mut self, text: &str) {
+        self.notice("error", text);
+    }
+
+    pub fn warnings(&mut self, side: &Side, source: &Source) {
+        side.warnings.iter().for_each(|warning| self.notice("warning", &warning.render(source)));
+    }
+}
+
+impl Write for Console {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+/// Does long work, with a count of steps on standard error if that is a terminal.
+pub fn with_progress<T>(label: &str, work: impl FnOnce(&mut crate::timeline::Pulse) -> T) -> T {
+    let (watched, mut due, mut shown) = (io::stderr().is_terminal(), Instant::now() + QUIET, false);
+    let result = work(&mut |step| {
+        if watched && Instant::now() >= due {
+            shown |= write!(io::stderr(), "\r{label}: step {}\x1b[K", grouped(step)).is_ok();
+            due = Instant::now() + PROGRESS_INTERVAL;
+        }
+        true
+    });
+    if shown {
+        let _ = write!(io::stderr(), "\r\x1b[K");
+    }
+    result
+}

@@ -1,0 +1,118 @@
+//! Opening the debugger on a program or a session, with a screen or without.
+
+use std::io::{self, BufRead, IsTerminal};
+use std::path::Path;
+
+use super::arguments::{Arguments, Common};
+use super::console::{Console, with_progress};
+use super::loading::{is_session, is_standard_input, read};
+use super::{Exit, Finished, batch};
+use crate::debugger::{Debugger, Reply, Session, library};
+use crate::timeline::Limits;
+use crate::tui::{self, App, Depth, Looks};
+
+impl Common {
+    fn app(&self, debugger: Debugger, console: &Console) -> Result<App, String> {
+        let depth = if self.wants_colour(true) { Depth::detect() } else { Depth::None };
+        let looks =
+            Looks::standard(depth, console.glyphs).customised(self.theme.as_deref(), self.keys.as_deref())?;
+        Ok(App::new(debugger, looks))
+    }
+
+    fn debugging_limits(&self, on_screen: bool) -> Limits {
+        self.limits(if on_screen { Limits::NONE } else { Limits::BATCH_STEPS })
+    }
+}
+
+fn has_terminal(reads_standard_input: bool) -> bool {
+    io::stdout().is_terminal() && (reads_standard_input || io::stdin().is_terminal())
+}
+
+fn open_session(path: &Path, limits: Limits) -> Result<(Session, Debugger), String> {
+    let session = Session::read(path)?;
+    let debugger = with_progress("opening", |pulse| session.open(limits, pulse));
+    Ok((session, debugger.map_err(|why| format!("{}: {why}", path.display()))?))
+}
+
+fn show(app: App, commands: &[String], console: &mut Console) -> Finished {
+    tui::run(app, commands)?.iter().for_each(|notice| console.notice("note", notice));
+    Ok(Exit::Halted)
+}
+
+/// The debugger, and the warnings to give about it.
+fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>), String> {
+    let Arguments { file, debugging, common, .. } = arguments;
+    let last = debugging.resume.then(tui::last_session).transpose()?;
+    if last.as_ref().is_some_and(|path| !path.exists()) {
+        return Err("there is no session to resume; one is kept whenever you quit the screen".to_owned());
+    }
+    if let Some(path) =
+        last.as_deref().or(file.as_deref().filter(|path| is_session(path) && common.lang.is_none()))
+    {
+        if common.machine.is_some() || common.expression.is_some() {
+            return Err(
+                "a session names its own program and machine; to switch, give -x 'machine M'".to_owned()
+            );
+        }
+        let (session, mut debugger) = open_session(path, limits)?;
+        let warnings = session.verify(&mut debugger).err().into_iter().chain(debugger.misfits()).collect();
+        if let Some(other) = &debugging.compare {
+            debugger.execute(&format!("compare {other}"), &mut |_| true)?;
+        }
+        return Ok((debugger, warnings));
+    }
+    let program = common.program(file.as_deref())?;
+    let names: Vec<&str> =
+        [common.machine_name(&program)].into_iter().chain(debugging.compare.as_deref()).collect();
+    let mut debugger = Debugger::new(program, &common.choices(&names)?, limits)?;
+    debugger.defaults = common.defaults().into_iter().map(str::to_owned).collect();
+    let warnings = debugger.side().warnings.iter().map(|it| it.render(&debugger.program.source)).collect();
+    Ok((debugger, warnings))
+}
+
+pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
+    let Arguments { file, debugging, common, .. } = arguments;
+    let mut read_files = file.iter().chain(&debugging.script).chain(&common.input);
+    let piped = read_files.any(|path| is_standard_input(path));
+    let on_screen = !debugging.batch && !common.json && has_terminal(piped);
+    let limits = common.debugging_limits(on_screen);
+    if file.is_none() && common.expression.is_none() && !debugging.resume && on_screen {
+        let mut app = common.app(library::find("fact.lc")?.open(limits)?, console)?;
+        app.welcome();
+        return show(app, &[], console);
+    }
+    let (mut debugger, warnings) = open(arguments, limits)?;
+    for place in &debugging.breakpoints {
+        debugger
+            .execute(&format!("break {place}"), &mut |_| true)
+            .map_err(|why| format!("--break {place}: {why}"))?;
+    }
+    let script = debugging.script.as_deref().map(read).transpose()?.unwrap_or_default();
+    let commands: Vec<String> =
+        script.lines().map(str::to_owned).chain(debugging.commands.iter().cloned()).collect();
+    let mut app = common.app(debugger, console)?;
+    if on_screen {
+        app.report("warning", Reply::lines(warnings));
+        return show(app, &commands, console);
+    }
+    warnings.iter().for_each(|warning| console.notice("warning", warning));
+    let told = debugging.script.is_some() || !commands.is_empty();
+    let listens = !piped
+        && !(told && (debugging.batch || io::stdin().is_terminal()))
+        && !(debugging.batch && io::stdin().is_terminal());
+    let typed = listens.then(|| {
+        io::stdin().lock().split(b'\n').map_while(Result::ok).map(|line| crate::lang::decode(&line))
+    });
+    batch::serve(app, commands.into_iter().chain(typed.into_iter().flatten()), common.json, console)
+}
+
+pub fn replay(path: &Path, batch: bool, common: &Common, console: &mut Console) -> Finished {
+    let on_screen = !batch && !common.json && has_terminal(false);
+    let (session, saved) = open_session(path, common.debugging_limits(on_screen))?;
+    if !on_screen {
+        return batch::replay(&session, saved, common.json, console);
+    }
+    let mut app = common.app(saved, console)?;
+    app.replay(session)?;
+    show(app, &[], console)
+}

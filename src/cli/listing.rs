@@ -1,0 +1,85 @@
+//! `vmdbg compile` and `vmdbg machines`.
+
+use serde_json::json;
+
+use super::arguments::{CodeFormat, Common};
+use super::console::Console;
+use super::{Exit, Finished};
+use crate::debugger::{Program, Side, help};
+use crate::machine::{Choice, MACHINES, Pane, Rule, Spec};
+
+pub fn compile(program: &Program, format: CodeFormat, common: &Common, console: &mut Console) -> Finished {
+    let side = Side::load(program, common.choice(program)?, common.limits(0))?;
+    console.warnings(&side, &program.source);
+    let listing = side.now().listing();
+    if format == CodeFormat::Fam {
+        console.line(listing.assembly().ok_or("only `--machine fam` has assembly".to_owned())?.trim_end())?;
+        return Ok(Exit::Halted);
+    }
+    let map = listing.map();
+    let digits = map.size().to_string().len() + 1;
+    for at in map.addresses() {
+        let line = map.span(at).map(|span| program.source.line_of(span.start));
+        if common.json {
+            console.json(&json!({"address": at.0, "instruction": listing.line(at), "line": line}))?;
+            continue;
+        }
+        if let Some((block, _)) = map.block(at).filter(|(block, _)| block.start == at) {
+            console.lines(
+                &[
+                    (at.0 > 0).then(String::new),
+                    (!block.title.is_empty()).then(|| format!("{}:", block.title)),
+                ]
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>(),
+            )?;
+        }
+        let place = line.map(|line| format!("  -- line {line}")).unwrap_or_default();
+        console.line(
+            format!(
+                "  {:>digits$}  {}{place}",
+                at.to_string(),
+                crate::lang::text::pad(&listing.line(at), 28)
+            )
+            .trim_end(),
+        )?;
+    }
+    console.lines(&if common.json { Vec::new() } else { listing.tables() })?;
+    Ok(Exit::Halted)
+}
+
+fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
+    let mut about = json!({
+        "name": spec.name,
+        "machine": spec.name,
+        "title": spec.title,
+        "summary": spec.summary,
+        "paper": help::citation(spec),
+        "languages": spec.languages.iter().map(|it| it.extension()).collect::<Vec<_>>(),
+        "order": help::order(spec),
+        "options": Choice::options(spec),
+    });
+    if in_full {
+        let rule = |rule: &Rule| {
+            json!({"name": rule.name, "notation": rule.notation, "sentence": rule.sentence_about(None),
+                   "beta": rule.is_beta(), "extension": rule.extension, "note": rule.note})
+        };
+        about["state"] = json!(spec.state);
+        about["compiler"] = json!(spec.compiler);
+        about["panes"] = Pane::ALL.into_iter().map(|pane| (pane.key(), help::register(spec, pane))).collect();
+        about["rules"] = spec.rules().map(rule).collect();
+    }
+    about
+}
+
+pub fn machines(name: Option<&str>, common: &Common, console: &mut Console) -> Finished {
+    let chosen = name.or(common.machine.as_deref()).map(|name| Choice::parse(name, &[])).transpose()?;
+    match (chosen, common.json) {
+        (Some(choice), true) => console.json(&describe(choice.spec, true)),
+        (Some(choice), false) => console.lines(&help::machine(choice.spec)),
+        (None, true) => MACHINES.iter().try_for_each(|spec| console.json(&describe(spec, false))),
+        (None, false) => console.lines(&help::machines()),
+    }?;
+    Ok(Exit::Halted)
+}

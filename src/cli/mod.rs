@@ -1,0 +1,113 @@
+//! The command line: reads the arguments and the program, and hands over to a subcommand or the screen.
+
+mod arguments;
+mod batch;
+mod compare;
+mod console;
+mod debug;
+mod listing;
+mod loading;
+mod run;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use arguments::{Arguments, Task};
+use clap::{CommandFactory, Parser};
+use console::Console;
+
+use crate::timeline::Status;
+
+/// The exit codes, in rising order of precedence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Halted = 0,
+    Failed = 1,
+    BadInput = 2,
+    Limit = 3,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Exit {
+        match status {
+            Status::Running | Status::Halted => Exit::Halted,
+            Status::Stuck => Exit::Failed,
+            Status::Limit(_) => Exit::Limit,
+        }
+    }
+}
+
+enum Failure {
+    BadInput(String),
+    Output(io::Error),
+}
+
+impl From<String> for Failure {
+    fn from(message: String) -> Failure {
+        Failure::BadInput(message)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::Output(error)
+    }
+}
+
+type Finished = Result<Exit, Failure>;
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let mut console = Console::new(&arguments.common);
+    let finished = dispatch(&arguments, &mut console);
+    let exit = match console.flush().map_err(Failure::from).and(finished) {
+        Ok(exit) => exit,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Exit::Halted,
+        Err(Failure::Output(error)) => {
+            console.error(&format!("cannot write the output: {}", crate::lang::text::cause(&error)));
+            Exit::Failed
+        }
+        Err(Failure::BadInput(message)) => {
+            console.error(&message);
+            Exit::BadInput
+        }
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
+    let common = &arguments.common;
+    let Some(task) = &arguments.task else { return debug::debug(arguments, console) };
+    let debugging = &arguments.debugging;
+    let commanded =
+        debugging.script.is_some() || !debugging.commands.is_empty() || !debugging.breakpoints.is_empty();
+    if arguments.file.is_some() || commanded || debugging.compare.is_some() || debugging.resume {
+        return Err("the subcommand comes first, and takes no debugging options: `vmdbg run FILE`"
+            .to_owned()
+            .into());
+    }
+    match task {
+        Task::Run { file, extract } => run::run(common.program(file.as_deref())?, extract, common, console),
+        Task::Trace { file, format, steps } => {
+            run::trace(&common.program(file.as_deref())?, *format, steps.clone(), common, console)
+        }
+        Task::Compare { file, machines } => {
+            compare::compare(&common.program(file.as_deref())?, machines, common, console)
+        }
+        Task::Compile { file, format } => {
+            listing::compile(&common.program(file.as_deref())?, *format, common, console)
+        }
+        Task::Replay { session, batch } => debug::replay(session, *batch || debugging.batch, common, console),
+        Task::Machines { name } => listing::machines(name.as_deref(), common, console),
+        Task::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "vmdbg", &mut script);
+            console.write_all(&script)?;
+            Ok(Exit::Halted)
+        }
+        Task::Man => {
+            clap_mangen::Man::new(Arguments::command()).render(console)?;
+            Ok(Exit::Halted)
+        }
+    }
+}

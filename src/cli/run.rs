@@ -1,0 +1,106 @@
+//! `vmdbg run` and `vmdbg trace`.
+
+use std::io::Write;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use super::arguments::Common;
+use super::console::{Console, with_progress};
+use super::{Exit, Failure, Finished};
+use crate::debugger::{Program, Side, write_atomically};
+use crate::export::{Format, write_steps};
+use crate::lang::text::suggest;
+use crate::timeline::Limits;
+
+const TRACE_STEPS: u64 = 10_000;
+
+pub fn run(
+    mut program: Program,
+    extract: &[(String, PathBuf)],
+    common: &Common,
+    console: &mut Console,
+) -> Finished {
+    let (choice, limits) = (common.choice(&program)?, common.limits(Limits::BATCH_STEPS).unrecorded());
+    choice.accepts(program.language)?;
+    let mut exit = Exit::Halted;
+    for term in program.term.map_or(1..=program.term_count(), |term| term..=term) {
+        program.select(Some(term))?;
+        let ended = match Side::load(&program, choice, limits) {
+            Ok(side) => evaluate(side, &program, extract, common, console)?,
+            Err(refusal) => {
+                console.error(&refusal);
+                Exit::BadInput
+            }
+        };
+        exit = exit.max(ended);
+    }
+    Ok(exit)
+}
+
+fn evaluate(
+    mut side: Side,
+    program: &Program,
+    extract: &[(String, PathBuf)],
+    common: &Common,
+    console: &mut Console,
+) -> Finished {
+    console.warnings(&side, &program.source);
+    with_progress(&side.choice.name(), |pulse| side.goto(u64::MAX, pulse));
+    let line = side.run_line(&program.source);
+    if common.json {
+        console.json(&line)?;
+    } else {
+        if !line.output.is_empty() {
+            console.line(line.output.strip_suffix('\n').unwrap_or(&line.output))?;
+        }
+        // ML's top level has printed the last phrase already.
+        if let Some(result) =
+            line.result.as_ref().filter(|it| !it.is_empty() && !program.language.prints_its_results())
+        {
+            console.line(
+                &line.note.as_ref().map_or_else(|| result.clone(), |note| format!("{result}  -- {note}")),
+            )?;
+        }
+        line.error.iter().for_each(|error| console.notice(line.status, error));
+    }
+    console.flush()?;
+    let mut exit = Exit::from(side.timeline.status());
+    for (name, path) in extract {
+        let files = side.written_files(program)?;
+        let missing =
+            || format!("the program has no file `{name}`; {}", suggest(name, files.keys().map(|it| &**it)));
+        if let Err(error) = files.get(name).ok_or_else(missing).and_then(|text| write_atomically(path, text))
+        {
+            console.error(&error);
+            exit = exit.max(Exit::Failed);
+        }
+    }
+    Ok(exit)
+}
+
+pub fn trace(
+    program: &Program,
+    format: Format,
+    steps: Option<RangeInclusive<u64>>,
+    common: &Common,
+    console: &mut Console,
+) -> Finished {
+    let steps = steps.unwrap_or(0..=u64::MAX);
+    let most = if *steps.end() == u64::MAX {
+        steps.start().saturating_add(TRACE_STEPS)
+    } else {
+        Limits::BATCH_STEPS
+    };
+    let mut side = Side::load(program, common.choice(program)?, common.limits(most).unrecorded())?;
+    console.warnings(&side, &program.source);
+    let (format, glyphs) = (if common.json { Format::Json } else { format }, console.glyphs);
+    write_steps(format, &mut side, &program.source, steps, glyphs, console, &mut |_| true).map_err(
+        |error| match error.kind() {
+            std::io::ErrorKind::Other => Failure::BadInput(error.to_string()),
+            _ => Failure::Output(error),
+        },
+    )?;
+    let status = side.timeline.status();
+    side.trouble(&program.source).iter().for_each(|trouble| console.notice(status.word(), trouble));
+    Ok(status.into())
+}

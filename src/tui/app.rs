@@ -1,0 +1,197 @@
+//! The screen's state, and the carrying out of commands on it.
+
+use std::collections::HashMap;
+
+use ratatui::layout::Rect;
+
+use super::config::Looks;
+use super::editor::{CommandLine, Editor};
+use super::highlight::Highlighter;
+use super::ink::Ink;
+use super::layout::PaneId;
+use super::overlay::{Menu, Page};
+use super::panes::{PaneView, Spot};
+use super::playback::Playback;
+use super::render::Regions;
+use super::theme::{Role, Theme};
+use crate::debugger::help::help;
+use crate::debugger::{Debugger, Outcome, Reply, Request};
+use crate::timeline::Pulse;
+
+/// Steps run ahead when a program is loaded, so that the strip shows the whole of a small run.
+const SURVEY_STEPS: u64 = 2_000;
+
+/// What has the keyboard.
+pub(super) enum Mode {
+    Panes,
+    Command(Box<CommandLine>),
+    Edit(Box<Editor>),
+    Page(Page),
+    Menu(Menu),
+}
+
+pub struct App {
+    pub debugger: Debugger,
+    pub(super) looks: Looks,
+    pub(super) ink: Ink,
+    /// It is made when the source is first shown.
+    pub(super) highlighter: Option<Highlighter>,
+    pub(super) mode: Mode,
+    pub(super) focus: PaneId,
+    pub(super) zoomed: bool,
+    pub(super) views: HashMap<(usize, PaneId), PaneView>,
+    /// Where the addresses that were followed came from.
+    pub(super) trail: Vec<(PaneId, Spot)>,
+    pub(super) search: String,
+    /// A count that has been typed for the next key.
+    pub(super) count: Option<u64>,
+    pub(super) message: Option<(String, Role)>,
+    pub(super) history: Vec<String>,
+    pub(super) playback: Option<Playback>,
+    /// The side whose strip is being dragged.
+    pub(super) scrubbing: Option<usize>,
+    /// Where things were last drawn, for the mouse.
+    pub(super) regions: Regions,
+    pub(super) area: Rect,
+    /// Nothing has been opened yet, so there is no session worth keeping.
+    pub(super) pristine: bool,
+    pub(super) quitting: bool,
+}
+
+impl App {
+    pub fn new(debugger: Debugger, looks: Looks) -> App {
+        App {
+            debugger,
+            ink: Ink { theme: looks.theme.at_depth(looks.depth), glyphs: looks.glyphs },
+            looks,
+            highlighter: None,
+            mode: Mode::Panes,
+            focus: PaneId::Source,
+            zoomed: false,
+            views: HashMap::new(),
+            trail: Vec::new(),
+            search: String::new(),
+            count: None,
+            message: None,
+            history: Vec::new(),
+            playback: None,
+            scrubbing: None,
+            regions: Regions::default(),
+            area: Rect::new(0, 0, 100, 30),
+            pristine: false,
+            quitting: false,
+        }
+    }
+
+    /// Starts with the examples and tours on offer.
+    pub fn welcome(&mut self) {
+        self.mode = Mode::Menu(Menu::examples());
+        self.pristine = true;
+    }
+
+    /// Runs a little ahead on each side that has not run yet, while `pulse` allows.
+    pub(super) fn survey(&mut self, pulse: &mut Pulse) {
+        self.debugger.sides.iter_mut().for_each(|side| side.timeline.survey(SURVEY_STEPS, pulse));
+    }
+
+    /// Carries out a command line, and shows what it says.
+    pub fn command(&mut self, line: &str, pulse: &mut Pulse) {
+        let outcome = self.execute(line, pulse);
+        self.report(line, outcome);
+    }
+
+    /// Carries out a command line, with the part of it that concerns the screen.
+    pub fn execute(&mut self, line: &str, pulse: &mut Pulse) -> Outcome {
+        let mut reply = self.debugger.execute(line, pulse)?;
+        if reply.moved {
+            self.moved();
+        }
+        match reply.request.take() {
+            Some(request) => self.fulfil(request, pulse),
+            None => Ok(reply),
+        }
+    }
+
+    pub(super) fn moved(&mut self) {
+        self.pristine = false;
+        for view in self.views.values_mut() {
+            view.browsing = false;
+        }
+    }
+
+    pub fn report(&mut self, title: &str, outcome: Outcome) {
+        let (lines, role) = match outcome {
+            Ok(reply) => (reply.lines, Role::Text),
+            Err(error) => (vec![error], Role::Error),
+        };
+        match lines.iter().flat_map(|line| line.split('\n')).collect::<Vec<_>>()[..] {
+            [] => {}
+            [line] => self.message = Some((line.to_owned(), role)),
+            ref lines => self.mode = Mode::Page(Page::new(title, lines)),
+        }
+        if self.debugger.side().awaits_input()
+            && matches!(self.mode, Mode::Panes)
+            && !title.starts_with("prompt")
+        {
+            self.message.get_or_insert((
+                "The program waits for input: press i, and type a line.".to_owned(),
+                Role::Note,
+            ));
+        }
+    }
+
+    /// The part of a request that needs no terminal, so that a batch can do it too.
+    pub fn fulfil(&mut self, request: Request, pulse: &mut Pulse) -> Outcome {
+        match request {
+            Request::Quit { forced } => {
+                self.debugger.keep_edits(forced, "quit")?;
+                self.quitting = true;
+            }
+            Request::Edit => {
+                let line = self.view(PaneId::Source).selected.0;
+                self.mode = Mode::Edit(Box::new(Editor::new(&self.debugger.program.source, line)));
+            }
+            Request::State => {
+                let Debugger { sides, program, .. } = &mut self.debugger;
+                return Reply::lines(
+                    sides.iter_mut().flat_map(|side| side.state_text(&program.source, None)).collect(),
+                );
+            }
+            Request::Help(topic) => {
+                let keys = &self.looks.keys;
+                let lines = help(&topic, self.debugger.side().choice.spec, &|command| keys.keys_of(command))?;
+                let legend = super::overlay::LEGEND.lines().filter(|_| topic.is_empty()).map(str::to_owned);
+                return Reply::lines(legend.chain(lines).collect());
+            }
+            Request::Theme(name) if name.is_empty() => {
+                return Reply::say(format!("Themes: {}", Theme::names().join(", ")));
+            }
+            Request::Theme(name) => {
+                self.looks.theme = Theme::find(&name)?;
+                self.ink.theme = self.looks.theme.at_depth(self.looks.depth);
+            }
+            Request::Play { direction, steps_per_second } => {
+                self.playback = Some(Playback::play(direction, steps_per_second))
+            }
+            Request::Export { format, path, steps } => return self.export(&format, &path, steps, pulse),
+            Request::Prompt(text) => self.mode = Mode::Command(Box::new(CommandLine::new(&text))),
+            Request::Pick(picker) => self.mode = Mode::Menu(Menu::of(picker, &self.debugger)),
+            Request::ToggleBreakpoint => {
+                let target = self.selected_target()?;
+                return self.execute(&self.debugger.toggle(target), pulse);
+            }
+            Request::OnSelection(command) => {
+                return match self.selected_name(command == "origin") {
+                    Some(name) => self.execute(&format!("{command} {name}"), pulse),
+                    None => self.fulfil(Request::Prompt(format!("{command} ")), pulse),
+                };
+            }
+            Request::View(view) => self.navigate(view, pulse)?,
+        }
+        Reply::done()
+    }
+
+    pub(super) fn view(&mut self, pane: PaneId) -> &mut PaneView {
+        self.views.entry((self.debugger.active, pane)).or_default()
+    }
+}

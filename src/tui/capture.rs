@@ -1,0 +1,131 @@
+//! A drawn screen as a picture, or as the bytes that would draw it on a terminal.
+
+use ratatui::buffer::{Buffer, Cell};
+use ratatui::style::{Color, Modifier};
+
+use super::colours::{ansi_number, rgb};
+use crate::lang::text::width;
+
+/// A cell's size in the picture, for a monospace font of 15 pixels.
+const CELL: (usize, usize) = (9, 18);
+
+/// Cells side by side that look alike.
+struct Run<'a> {
+    x: usize,
+    columns: usize,
+    text: String,
+    look: &'a Cell,
+}
+
+/// With `apart`, each character outside ASCII is a run of its own: a font may give it any width.
+fn runs(buffer: &Buffer, y: u16, apart: bool) -> Vec<Run<'_>> {
+    let (mut runs, mut x) = (Vec::<Run>::new(), 0);
+    while x < buffer.area.width as usize {
+        let cell = &buffer[(x as u16, y)];
+        let (text, columns) = (cell.symbol(), width(cell.symbol()).max(1));
+        match runs.last_mut() {
+            Some(run)
+                if run.look.style() == cell.style()
+                    && !(apart
+                        && !(text.is_ascii() && run.text.is_ascii())
+                        && !(text == "─" && run.text.ends_with('─'))) =>
+            {
+                run.text.push_str(text);
+                run.columns += columns;
+            }
+            _ => runs.push(Run { x, columns, text: text.to_owned(), look: cell }),
+        }
+        x += columns;
+    }
+    runs
+}
+
+/// The codes that switch to a cell's look. The sixteen named colours use the codes that every terminal has.
+pub fn sgr(fg: Color, bg: Color, modifier: Modifier) -> String {
+    let colour = |colour: Color, base: u8| match (colour, ansi_number(colour)) {
+        (Color::Rgb(red, green, blue), _) => format!(";{};2;{red};{green};{blue}", base + 8),
+        (Color::Indexed(index), _) => format!(";{};5;{index}", base + 8),
+        (_, Some(number)) => format!(";{}", base + number % 8 + number / 8 * 60),
+        (_, None) => String::new(),
+    };
+    let codes = [
+        (Modifier::BOLD, ";1"),
+        (Modifier::DIM, ";2"),
+        (Modifier::ITALIC, ";3"),
+        (Modifier::UNDERLINED, ";4"),
+        (Modifier::REVERSED, ";7"),
+    ];
+    let codes: String = codes.into_iter().filter(|it| modifier.contains(it.0)).map(|it| it.1).collect();
+    format!("\x1b[0{codes}{}{}m", colour(fg, 30), colour(bg, 40))
+}
+
+/// Draws the rows of `buffer` that differ from those `shown`.
+pub fn ansi(buffer: &Buffer, shown: Option<&Buffer>) -> String {
+    let row = |buffer: &'_ Buffer, y: u16| {
+        buffer.content.chunks(buffer.area.width.max(1) as usize).nth(y as usize).map(<[Cell]>::to_vec)
+    };
+    let shown = shown.filter(|shown| shown.area == buffer.area);
+    let mut text = String::new();
+    for y in (0..buffer.area.height).filter(|&y| shown.is_none_or(|shown| row(shown, y) != row(buffer, y))) {
+        text += &format!("\x1b[{};1H", y + 1);
+        text.extend(
+            runs(buffer, y, false)
+                .into_iter()
+                .map(|run| sgr(run.look.fg, run.look.bg, run.look.modifier) + &run.text),
+        );
+    }
+    text + "\x1b[0m"
+}
+
+pub fn svg(buffer: &Buffer) -> String {
+    let hex = |colour, default| {
+        rgb(colour).map_or(default, |[red, green, blue]| format!("#{red:02x}{green:02x}{blue:02x}"))
+    };
+    let colours = |cell: &Cell| {
+        let (fg, bg) = (hex(cell.fg, "#000000".to_owned()), hex(cell.bg, "#ffffff".to_owned()));
+        if cell.modifier.contains(Modifier::REVERSED) { (bg, fg) } else { (fg, bg) }
+    };
+    let paper = buffer.content.last().map(|cell| colours(cell).1).unwrap_or_default();
+    let (wide, high) = (buffer.area.width as usize * CELL.0, buffer.area.height as usize * CELL.1);
+    let (mut boxes, mut texts) = (String::new(), String::new());
+    for (y, run) in (0..buffer.area.height)
+        .flat_map(|y| runs(buffer, y, true).into_iter().map(move |run| (y as usize * CELL.1, run)))
+    {
+        let ((fg, bg), x, length) = (colours(run.look), run.x * CELL.0, run.columns * CELL.0);
+        if bg != paper {
+            boxes += &format!(
+                "<rect x=\"{x}\" y=\"{y}\" width=\"{length}\" height=\"{}\" fill=\"{bg}\"/>\n",
+                CELL.1
+            );
+        }
+        let looks = [
+            (Modifier::BOLD, " font-weight=\"bold\""),
+            (Modifier::ITALIC, " font-style=\"italic\""),
+            (Modifier::UNDERLINED, " text-decoration=\"underline\""),
+            (Modifier::DIM, " opacity=\".6\""),
+        ];
+        let looks: String =
+            looks.into_iter().filter(|it| run.look.modifier.contains(it.0)).map(|it| it.1).collect();
+        let word = run.text.trim_matches(' ');
+        if !word.is_empty() {
+            let x = x + (run.text.len() - run.text.trim_start_matches(' ').len()) * CELL.0;
+            let safe = word
+                .replace('&', "&amp;")
+                .replace('<', "&lt;")
+                .replace('>', "&gt;")
+                .replace(['\u{fffe}', '\u{ffff}'], "?");
+            let length = if word.chars().nth(1).is_some() {
+                format!(" textLength=\"{}\"", width(word) * CELL.0)
+            } else {
+                String::new()
+            };
+            texts +=
+                &format!("<text x=\"{x}\" y=\"{}\"{length} fill=\"{fg}\"{looks}>{safe}</text>\n", y + 14);
+        }
+    }
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{wide}\" height=\"{high}\" viewBox=\"0 0 {wide} {high}\" \
+         font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" font-size=\"15\" xml:space=\"preserve\">\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"{paper}\"/>\n<g shape-rendering=\"crispEdges\">\n{boxes}</g>\n{texts}</svg>\n"
+    )
+}

@@ -1,0 +1,59 @@
+//! The user's folders, and the looks and keys that a screen starts with.
+
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+
+use super::colours::Depth;
+use super::keys::Keymap;
+use super::theme::Theme;
+use crate::lang::text::Glyphs;
+
+/// Where themes and key bindings are.
+pub fn folder() -> Option<PathBuf> {
+    Some(dirs::config_dir()?.join("vmdbg"))
+}
+
+/// Where quitting keeps the session.
+pub fn last_session() -> Result<PathBuf, String> {
+    let folder = dirs::state_dir().or_else(dirs::data_local_dir).ok_or("this user has no state folder")?;
+    Ok(folder.join("vmdbg").join("last.ron"))
+}
+
+/// Reads a settings file, in which optional values need no `Some`.
+pub fn parse_ron<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, String> {
+    let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
+    options
+        .from_str(text)
+        .map_err(|error| format!("{name}:{}:{}: {}", error.span.end.line, error.span.end.col, error.code))
+}
+
+#[derive(Clone)]
+pub struct Looks {
+    /// In full colour, whatever the terminal has.
+    pub(super) theme: Theme,
+    pub(super) keys: Keymap,
+    pub(super) depth: Depth,
+    pub(super) glyphs: Glyphs,
+}
+
+impl Looks {
+    /// The built-in theme and keys, whatever the user has set up.
+    pub fn standard(depth: Depth, glyphs: Glyphs) -> Looks {
+        Looks { theme: Theme::find("dark").unwrap_or_default(), keys: Keymap::standard(), depth, glyphs }
+    }
+
+    /// Takes the theme and the keys that are named, or else those in the user's folder.
+    pub fn customised(mut self, theme: Option<&str>, keys: Option<&Path>) -> Result<Looks, String> {
+        let own = |name: &str| folder().map(|folder| folder.join(name)).filter(|path| path.is_file());
+        match (theme, own("theme.ron")) {
+            (Some(name), _) => self.theme = Theme::find(name)?,
+            (None, Some(path)) => self.theme = Theme::read(&path)?,
+            (None, None) => {}
+        }
+        if let Some(path) = keys.map(Path::to_owned).or_else(|| own("keys.ron")) {
+            self.keys.rebind(&path.display().to_string(), &crate::lang::read_file(&path)?)?;
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,45 @@
+//! The source editor and the command line. Only this module names tui-textarea. It keeps the text,
+//! the cursor and the undo history; the drawing is ours, so that text is highlighted and escaped.
+
+mod command_line;
+mod source;
+
+pub use command_line::{CommandLine, Typed};
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+pub use source::{Edited, Editor};
+use tui_textarea::TextArea;
+
+use super::ink::Ink;
+use super::theme::Role;
+
+/// Edits that can be undone.
+const UNDO_DEPTH: usize = 10_000;
+
+/// Gives a key to a text area, with the usual keys for undo and redo. It says whether the text changed.
+fn edit(area: &mut TextArea, key: KeyEvent) -> bool {
+    match (key.code, key.modifiers) {
+        (KeyCode::Char('z'), KeyModifiers::CONTROL) => area.undo(),
+        (KeyCode::Char('y'), KeyModifiers::CONTROL) => area.redo(),
+        (KeyCode::Char('v'), KeyModifiers::CONTROL) => area.paste(),
+        // Some keyboards type `\` and `|` with AltGr, which arrives as both modifiers.
+        (KeyCode::Char(c), held) if held.contains(KeyModifiers::CONTROL | KeyModifiers::ALT) => {
+            area.insert_str(c.to_string())
+        }
+        _ => area.input(key),
+    }
+}
+
+/// The characters of `line` to skip so that the cursor, which follows `column` of them, is within
+/// `width`; and the screen column that it is then in.
+fn scroll_to(ink: &Ink, line: &str, column: usize, width: usize) -> (usize, usize) {
+    let before: Vec<char> = line.chars().take(column).collect();
+    let (mut skipped, mut x) = (before.len(), 0);
+    for c in before.iter().rev() {
+        let columns = ink.span(&c.to_string(), Role::Text).width();
+        if x + columns + 1 >= width {
+            break;
+        }
+        (skipped, x) = (skipped - 1, x + columns);
+    }
+    (skipped, x)
+}

@@ -1,0 +1,140 @@
+//! The `export` command. Two of its formats are pictures of the screen, so it lives here.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use clap::ValueEnum;
+use ratatui::buffer::Buffer;
+use serde_json::json;
+
+use super::app::App;
+use super::capture;
+use super::colours::Depth;
+use super::config::Looks;
+use super::playback::REPLAY_PAUSE;
+use super::theme::Role;
+use crate::debugger::{Debugger, Outcome, Reply, Session, write_atomically};
+use crate::export::{self, Format};
+use crate::lang::text::{grouped, suggest};
+use crate::timeline::Pulse;
+
+pub const FORMATS: [&str; 8] = ["markdown", "latex", "html", "text", "json", "dot", "svg", "cast"];
+
+/// The most steps in one export. `vmdbg trace` streams longer ones.
+const MOST_STEPS: u64 = 10_000;
+
+impl App {
+    pub(super) fn export(
+        &mut self,
+        format: &str,
+        path: &Path,
+        steps: Option<RangeInclusive<u64>>,
+        pulse: &mut Pulse,
+    ) -> Outcome {
+        if crate::lang::Language::by_extension(path).is_some() {
+            return Err(format!("{} names a program; give the export another extension", path.display()));
+        }
+        let format = match format {
+            "md" => "markdown",
+            "tex" => "latex",
+            "asciicast" => "cast",
+            other => other,
+        };
+        let (text, what) = match (format, steps) {
+            ("dot" | "svg", Some(_)) => {
+                return Err(format!("{format} shows only the current step, so it takes no range"));
+            }
+            ("dot", _) => (export::heap_graph(self.debugger.side_mut()), "the heap".to_owned()),
+            ("svg", _) => (capture::svg(&self.picture()), "the screen".to_owned()),
+            ("cast", steps) => (self.cast(steps, pulse)?, "the replay".to_owned()),
+            (name, steps) => {
+                let format = Format::from_str(name, true)
+                    .map_err(|_| format!("there is no format `{name}`; {}", suggest(name, FORMATS)))?;
+                self.table(format, steps.unwrap_or(0..=u64::MAX), pulse)?
+            }
+        };
+        write_atomically(path, &text)?;
+        Reply::say(format!("Exported {what} to {}.", path.display()))
+    }
+
+    fn table(
+        &mut self,
+        format: Format,
+        steps: RangeInclusive<u64>,
+        pulse: &mut Pulse,
+    ) -> Result<(String, String), String> {
+        let Debugger { sides, active, program, .. } = &mut self.debugger;
+        let (side, (first, wanted)) = (&mut sides[*active], steps.into_inner());
+        let (cursor, last, mut bytes) =
+            (side.step(), wanted.min(first.saturating_add(MOST_STEPS)), Vec::new());
+        let written = export::write_steps(
+            format,
+            side,
+            &program.source,
+            first..=last,
+            self.looks.glyphs,
+            &mut bytes,
+            pulse,
+        );
+        let cut = if side.step() < wanted && side.firing().is_some() {
+            " (cut there; `vmdbg trace` writes more)"
+        } else {
+            ""
+        };
+        let what = format!("steps {} to {}{cut}", grouped(first), grouped(side.step()));
+        side.goto(cursor, &mut |_| true);
+        written.map_err(|error| format!("nothing was exported: {error}"))?;
+        Ok((String::from_utf8_lossy(&bytes).into_owned(), what))
+    }
+
+    /// The screen in full colour, whatever this terminal has.
+    pub(super) fn picture(&mut self) -> Buffer {
+        let shown = std::mem::replace(&mut self.ink.theme, self.looks.theme.clone());
+        let mut buffer = Buffer::empty(self.area);
+        self.survey(&mut |_| true);
+        self.render(&mut buffer);
+        self.ink.theme = shown;
+        buffer
+    }
+
+    /// An asciicast of the session's commands, or of stepping through `steps`.
+    fn cast(&mut self, steps: Option<RangeInclusive<u64>>, pulse: &mut Pulse) -> Result<String, String> {
+        let session = Session::of(&mut self.debugger);
+        let (debugger, commands) = match steps.map(RangeInclusive::into_inner) {
+            None => (session.rewound(&self.debugger)?, session.commands.clone()),
+            Some((first, last)) => {
+                let mut debugger = session.open(self.debugger.limits(), pulse)?;
+                debugger.execute(&format!("goto {first}"), pulse)?;
+                let later = (first..=last).skip(1).take(MOST_STEPS as usize);
+                (debugger, later.map(|step| format!("goto {step}")).collect())
+            }
+        };
+        let stepping = commands != session.commands;
+        let mut actor = App::new(debugger, Looks { depth: Depth::True, ..self.looks.clone() });
+        actor.area = self.area;
+        let title = &self.debugger.program.source.name;
+        let mut lines =
+            vec![json!({"version": 2, "width": self.area.width, "height": self.area.height, "title": title})];
+        let mut shown = actor.picture();
+        lines.push(json!([0.0, "o", format!("\x1b[?25l\x1b[2J{}", capture::ansi(&shown, None))]));
+        for (index, command) in commands.iter().enumerate() {
+            let before = actor.debugger.cursor();
+            let said = actor.debugger.replay(command, pulse)?.lines.into_iter().next().unwrap_or_default();
+            if !pulse(actor.debugger.side().step()) {
+                return Err("nothing was exported: interrupted".to_owned());
+            }
+            if stepping && before == actor.debugger.cursor() {
+                break;
+            }
+            actor.message = Some((format!(":{command}   {said}"), Role::Note));
+            let next = actor.picture();
+            lines.push(json!([
+                (REPLAY_PAUSE * (index as u32 + 1)).as_secs_f64(),
+                "o",
+                capture::ansi(&next, Some(&shown))
+            ]));
+            shown = next;
+        }
+        Ok(lines.iter().map(|line| export::json(line) + "\n").collect())
+    }
+}

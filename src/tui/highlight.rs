@@ -1,0 +1,127 @@
+//! Syntax highlighting with syntect, for the lines that are shown.
+
+use std::ops::Range;
+
+use ratatui::text::Span;
+use syntect::parsing::{ParseState, ScopeStack, SyntaxDefinition, SyntaxSet, SyntaxSetBuilder};
+
+use super::ink::Ink;
+use super::theme::Role;
+use crate::lang::{Language, Source};
+
+/// A line's colours depend on all the lines above it. Beyond this many bytes of a file each line is
+/// coloured by itself, so that jumping to the end of a large one takes no time.
+const CONTEXT_BYTES: u32 = 24 << 10;
+
+/// The rest of a longer line is plain.
+const LINE_BYTES: usize = 600;
+
+/// Where each run of one role starts.
+type Runs = Vec<(usize, Role)>;
+
+pub struct Highlighter {
+    pub language: Language,
+    syntaxes: SyntaxSet,
+    /// The first lines of the file: each one's text, its runs, and the parser's state after it.
+    lines: Vec<(String, Runs, (ParseState, ScopeStack))>,
+    /// Later lines that have been shown.
+    loose: std::collections::HashMap<String, Runs>,
+}
+
+fn definition(language: Language) -> &'static str {
+    match language {
+        Language::Lc | Language::Lobj => include_str!("../../syntaxes/lambda.sublime-syntax"),
+    }
+}
+
+fn role(scopes: &ScopeStack) -> Role {
+    let scope = scopes.as_slice().last().map(|scope| scope.build_string()).unwrap_or_default();
+    let roles = [
+        ("comment", Role::Comment),
+        ("keyword.operator", Role::Operator),
+        ("keyword", Role::Keyword),
+        ("string", Role::String),
+        ("constant", Role::Constant),
+        ("entity", Role::Name),
+    ];
+    roles.into_iter().find(|(prefix, _)| scope.starts_with(prefix)).map_or(Role::Text, |(_, role)| role)
+}
+
+impl Highlighter {
+    pub fn new(language: Language) -> Highlighter {
+        let mut builder = SyntaxSetBuilder::new();
+        builder.add(
+            SyntaxDefinition::load_from_str(definition(language), false, None)
+                .expect("a valid built-in syntax"),
+        );
+        Highlighter { language, syntaxes: builder.build(), lines: Vec::new(), loose: Default::default() }
+    }
+
+    fn fresh(&self) -> (ParseState, ScopeStack) {
+        (ParseState::new(&self.syntaxes.syntaxes()[0]), ScopeStack::new())
+    }
+
+    fn parse(&self, line: &str, (parser, scopes): &mut (ParseState, ScopeStack)) -> Runs {
+        let mut runs = vec![(0, role(scopes))];
+        for (at, operation) in parser.parse_line(line, &self.syntaxes).unwrap_or_default() {
+            if scopes.apply(&operation).is_ok() {
+                runs.push((at, role(scopes)));
+            }
+        }
+        runs.push((line.len(), Role::Text));
+        runs
+    }
+
+    fn runs(&mut self, source: &Source, line: usize) -> Runs {
+        let text = |line| &source.line(line)[..source.line(line).floor_char_boundary(LINE_BYTES)];
+        if source.line_span(line).start > CONTEXT_BYTES {
+            if !self.loose.contains_key(text(line)) {
+                self.loose.insert(text(line).to_owned(), self.parse(text(line), &mut self.fresh()));
+            }
+            return self.loose[text(line)].clone();
+        }
+        let unchanged =
+            self.lines.iter().zip(1..=line).take_while(|(known, at)| known.0 == text(*at)).count();
+        if unchanged < line {
+            self.lines.truncate(unchanged);
+        }
+        while self.lines.len() < line {
+            let mut state = self.lines.last().map_or_else(|| self.fresh(), |last| last.2.clone());
+            let next = text(self.lines.len() + 1);
+            self.lines.push((next.to_owned(), self.parse(next, &mut state), state));
+        }
+        self.lines[line - 1].1.clone()
+    }
+
+    /// The bytes `shown` of a line, with the bytes `marked` of the whole source in that role too.
+    pub fn spans(
+        &mut self,
+        ink: &Ink,
+        source: &Source,
+        line: usize,
+        shown: Range<usize>,
+        (marked, marking): (Range<usize>, Role),
+    ) -> Vec<Span<'static>> {
+        let (runs, text) = (self.runs(source, line), source.line(line));
+        let start = source.line_span(line).start as usize;
+        let indent = text.len() - text.trim_start().len();
+        let marked = marked.start.saturating_sub(start).max(indent)..marked.end.saturating_sub(start);
+        let cuts = runs.iter().map(|run| run.0).chain([marked.start, marked.end, shown.start, shown.end]);
+        let mut cuts: Vec<usize> = cuts.map(|at| at.clamp(shown.start, shown.end)).collect();
+        cuts.sort_unstable();
+        cuts.dedup();
+        let piece = |cut: &[usize]| {
+            let role = runs.iter().rfind(|run| run.0 <= cut[0]).map_or(Role::Text, |run| run.1);
+            let span = ink.span(&text[cut[0]..cut[1]], role);
+            if marked.contains(&cut[0]) { span.patch_style(ink.style(marking)) } else { span }
+        };
+        cuts.windows(2).map(piece).collect()
+    }
+}
+
+/// The bytes of `line` that show after skipping `skipped` characters, with some to spare.
+pub fn visible(line: &str, skipped: usize, width: usize) -> Range<usize> {
+    let offset = |text: &str, count| text.char_indices().nth(count).map_or(text.len(), |(at, _)| at);
+    let start = offset(line, skipped);
+    start..start + offset(&line[start..], 2 * width + 2)
+}

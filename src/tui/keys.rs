@@ -1,0 +1,138 @@
+//! Keys, and the command line that each one gives.
+
+use std::collections::BTreeMap;
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+use super::config::parse_ron;
+use crate::debugger::{Command, lookup};
+use crate::lang::text::suggest;
+
+const NAMED: [(&str, KeyCode); 15] = [
+    ("Left", KeyCode::Left),
+    ("Right", KeyCode::Right),
+    ("Up", KeyCode::Up),
+    ("Down", KeyCode::Down),
+    ("Home", KeyCode::Home),
+    ("End", KeyCode::End),
+    ("PageUp", KeyCode::PageUp),
+    ("PageDown", KeyCode::PageDown),
+    ("Tab", KeyCode::Tab),
+    ("BackTab", KeyCode::BackTab),
+    ("Enter", KeyCode::Enter),
+    ("Backspace", KeyCode::Backspace),
+    ("Delete", KeyCode::Delete),
+    ("Insert", KeyCode::Insert),
+    ("Space", KeyCode::Char(' ')),
+];
+
+/// A key by its one spelling, such as `s`, `Right` or `Ctrl-n`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
+#[serde(try_from = "String")]
+struct Key(String);
+
+impl Key {
+    fn of(event: KeyEvent) -> Option<Key> {
+        let name = match (NAMED.iter().find(|it| it.1 == event.code), event.code) {
+            (Some((name, _)), _) => (*name).to_owned(),
+            (_, KeyCode::Char(c)) => c.to_string(),
+            (_, KeyCode::F(number)) => format!("F{number}"),
+            _ => return None,
+        };
+        let held = |modifier, prefix| if event.modifiers.contains(modifier) { prefix } else { "" };
+        Some(Key(format!(
+            "{}{}{name}",
+            held(KeyModifiers::CONTROL, "Ctrl-"),
+            held(KeyModifiers::ALT, "Alt-")
+        )))
+    }
+}
+
+impl TryFrom<String> for Key {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Key, String> {
+        let bare = text.strip_prefix("Ctrl-").unwrap_or(&text);
+        let bare = bare.strip_prefix("Alt-").unwrap_or(bare);
+        let is_function = bare.strip_prefix('F').is_some_and(|number| number.parse::<u8>().is_ok());
+        match bare {
+            _ if text == "Esc" || text == "Ctrl-c" => {
+                Err(format!("`{text}` always interrupts, and cannot be bound"))
+            }
+            " " => Ok(Key(text.replace(' ', "Space"))),
+            _ if bare.chars().count() == 1 || is_function || NAMED.iter().any(|it| it.0 == bare) => {
+                Ok(Key(text))
+            }
+            _ => Err(format!("`{text}` is not a key; {}", suggest(bare, NAMED.map(|it| it.0)))),
+        }
+    }
+}
+
+/// A command line that names a command, or is empty.
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+struct Binding(String);
+
+impl TryFrom<String> for Binding {
+    type Error = String;
+
+    fn try_from(line: String) -> Result<Binding, String> {
+        line.split_whitespace().next().map(|word| lookup(word.trim_end_matches('!'))).transpose()?;
+        Ok(Binding(line.trim().to_owned()))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Keymap(IndexMap<Key, String>);
+
+impl Keymap {
+    pub fn standard() -> Keymap {
+        let bindings = Command::all().flat_map(|command| {
+            let line = |arguments| format!("{} {arguments}", command.name()).trim_end().to_owned();
+            command.keys.iter().map(move |(key, arguments)| (Key((*key).to_owned()), line(arguments)))
+        });
+        Keymap(bindings.collect())
+    }
+
+    /// Applies a file of bindings. An empty command frees its key.
+    pub fn rebind(&mut self, name: &str, text: &str) -> Result<(), String> {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct KeyFile {
+            #[serde(default)]
+            keys: BTreeMap<Key, Binding>,
+        }
+        self.0.extend(
+            parse_ron::<KeyFile>(name, text)?.keys.into_iter().map(|(key, binding)| (key, binding.0)),
+        );
+        self.0.retain(|_, line| !line.is_empty());
+        Ok(())
+    }
+
+    pub fn command(&self, event: KeyEvent) -> Option<&str> {
+        self.0.get(&Key::of(event)?).map(String::as_str)
+    }
+
+    /// The first key that gives exactly `line`.
+    pub fn key_for(&self, line: &str) -> Option<&str> {
+        self.0.iter().find(|(_, bound)| *bound == line).map(|(key, _)| symbol(key))
+    }
+
+    pub fn keys_of(&self, command: &Command) -> String {
+        let gives = |line: &str| line.split(' ').next().and_then(|word| lookup(word).ok()).map(Command::name);
+        let keys = self.0.iter().filter(|(_, line)| gives(line) == Some(command.name()));
+        keys.map(|(key, _)| symbol(key)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+fn symbol(key: &Key) -> &str {
+    match &*key.0 {
+        "Left" => "←",
+        "Right" => "→",
+        "Up" => "↑",
+        "Down" => "↓",
+        other => other,
+    }
+}

@@ -1,0 +1,213 @@
+//! Moving about in the panes: focus, selection, opening and following cells, and searching.
+
+use super::app::App;
+use super::layout::PaneId;
+use super::panes::tree::{self, Node};
+use crate::debugger::{Direction, Target, View};
+use crate::machine::{Pane, Register};
+use crate::runtime::{CellId, CodeAddr};
+use crate::timeline::Pulse;
+
+/// Rows that a search builds at a time.
+const SEARCH_CHUNK: usize = 4096;
+
+impl App {
+    /// The register whose rows the focused pane shows as a tree.
+    fn tree_pane(&self) -> Option<Pane> {
+        let PaneId::Register(pane) = self.focus else { return None };
+        (pane != Pane::Control || self.debugger.side().now().listing().map().is_term).then_some(pane)
+    }
+
+    pub(super) fn selected_node(&mut self) -> Option<Node> {
+        let (pane, view) = (self.tree_pane()?, self.view(self.focus).clone());
+        let (nodes, selected, _) = tree::around(self.debugger.side_mut().timeline.now_mut(), pane, &view, 0);
+        nodes.into_iter().nth(selected)
+    }
+
+    /// The selected cell, or if `variables` are wanted, the selected variable.
+    pub(super) fn selected_name(&mut self, variables: bool) -> Option<String> {
+        let row = self.selected_node()?.row;
+        let named = row.text.split_once(" = ").and_then(|(before, _)| before.split_whitespace().next_back());
+        let variable = named.filter(|name| variables && self.debugger.side().now().variable(name).is_some());
+        let cell = |cell: Option<CellId>| cell.map(|cell| cell.to_string());
+        cell(row.cell).or(variable.map(str::to_owned)).or(cell(row.links.first().copied()))
+    }
+
+    /// What `break` alone means: a breakpoint on the selected line or instruction, or a watch.
+    pub(super) fn selected_target(&mut self) -> Result<Target, String> {
+        let view = self.view(self.focus).clone();
+        match (self.focus, self.tree_pane()) {
+            (PaneId::Source, _) if view.height > 0 => Ok(Target::Line(view.selected.0 + 1)),
+            (PaneId::Register(Pane::Control), None) if view.browsing => {
+                Ok(Target::Address(CodeAddr(view.selected.0 as u32)))
+            }
+            (_, Some(Pane::Heap)) => self
+                .selected_node()
+                .and_then(|node| node.row.cell)
+                .map(Target::Cell)
+                .ok_or("no cell is selected".to_owned()),
+            _ => self.debugger.target_here(),
+        }
+    }
+
+    pub(super) fn can_focus(&self, pane: PaneId) -> bool {
+        match pane {
+            PaneId::Register(pane) => self.debugger.side().choice.spec.has(pane),
+            PaneId::Output => !self.debugger.side().now().output().is_empty(),
+            PaneId::Source | PaneId::Term => true,
+        }
+    }
+
+    pub(super) fn navigate(&mut self, view: View, pulse: &mut Pulse) -> Result<(), String> {
+        match view {
+            View::Focus(number) => {
+                let pane = PaneId::ALL[number - 1];
+                match (pane, self.can_focus(pane)) {
+                    (PaneId::Term, _) if self.focus == pane => self.focus = PaneId::Source,
+                    (_, true) => self.focus = pane,
+                    (PaneId::Register(pane), _) => {
+                        let (Register::Absent(why) | Register::Is(why)) =
+                            self.debugger.side().choice.spec.register(pane);
+                        return Err(format!("There is no {}. {why}", pane.title()));
+                    }
+                    _ => return Err("The program has printed nothing by this step.".to_owned()),
+                }
+            }
+            View::Cycle(direction) => {
+                let stride = if direction == Direction::Forward { 1 } else { PaneId::ALL.len() - 1 };
+                let mut others = (1..)
+                    .map(|turn| PaneId::ALL[(self.focus.number() - 1 + turn * stride) % PaneId::ALL.len()]);
+                self.focus =
+                    others.find(|&pane| pane != PaneId::Term && self.can_focus(pane)).unwrap_or(self.focus);
+            }
+            View::Scroll(rows) => self.scroll(rows),
+            View::Page(pages) => {
+                let height = self.view(self.focus).height.max(1) as isize;
+                self.scroll(pages.saturating_mul(height));
+            }
+            View::Pan(columns) => {
+                let view = self.view(self.focus);
+                (view.pan, view.browsing) = (view.pan.saturating_add_signed(columns), true);
+            }
+            View::Zoom => self.zoomed = !self.zoomed,
+            View::Expand => return self.expand(pulse),
+            View::Follow => return self.follow(),
+            View::Unfollow => {
+                let (pane, spot) = self.trail.pop().ok_or("No address has been followed.")?;
+                self.focus = pane;
+                self.view(pane).selected = spot;
+            }
+            View::Search(text) => {
+                if !text.is_empty() {
+                    self.search = text.to_lowercase();
+                }
+                let row = self
+                    .find_row(pulse)
+                    .ok_or_else(|| format!("{} has no `{}`.", self.focus.title(), self.search))?;
+                let view = self.view(self.focus);
+                (view.selected, view.browsing) = ((row, 0), true);
+            }
+        }
+        Ok(())
+    }
+
+    fn scroll(&mut self, lines: isize) {
+        let mut view = self.view(self.focus).clone();
+        view.selected = match self.tree_pane().filter(|_| lines.unsigned_abs() <= view.height.max(1)) {
+            Some(pane) => {
+                let state = self.debugger.side_mut().timeline.now_mut();
+                let (nodes, selected, _) = tree::around(state, pane, &view, lines.unsigned_abs());
+                nodes
+                    .get(selected.saturating_add_signed(lines))
+                    .or(nodes.last())
+                    .map_or((0, 0), |node| node.spot)
+            }
+            None => (view.selected.0.saturating_add_signed(lines), 0),
+        };
+        *self.view(self.focus) = super::panes::PaneView { browsing: true, ..view };
+    }
+
+    fn expand(&mut self, pulse: &mut Pulse) -> Result<(), String> {
+        let choosing =
+            self.debugger.side().choice.strategy.name == "manual" && self.tree_pane() == Some(Pane::Control);
+        let node =
+            self.selected_node().ok_or("Select a row of the Stack, Environment, Dump or Heap first.")?;
+        if choosing {
+            return self.execute(&format!("choose {}", node.spot.0 + 1), pulse).map(drop);
+        }
+        if node.row.links.is_empty() {
+            return Err("This row points at no cell.".to_owned());
+        }
+        let expanded = &mut self.view(self.focus).expanded;
+        if !expanded.remove(&node.path) {
+            expanded.insert(node.path);
+        }
+        Ok(())
+    }
+
+    fn follow(&mut self) -> Result<(), String> {
+        let node =
+            self.selected_node().ok_or("Select a row of the Stack, Environment, Dump or Heap first.")?;
+        let own = node.row.cell.filter(|_| node.depth() > 0);
+        let other = node.row.links.iter().copied().find(|&link| Some(link) != node.row.cell);
+        let cell = own.or(other).ok_or("This row points at no other cell.")?;
+        // The Heap is newest first, so a cell's row is found by halving.
+        let state = self.debugger.side_mut().timeline.now_mut();
+        let (mut low, mut high) = (0, state.pane(Pane::Heap, 0..0).total);
+        while low < high {
+            let middle = low.midpoint(high);
+            let newer = state
+                .pane(Pane::Heap, middle..middle + 1)
+                .rows
+                .iter()
+                .all(|row| row.cell.is_none_or(|it| it > cell));
+            if newer { low = middle + 1 } else { high = middle }
+        }
+        self.trail.push((self.focus, node.spot));
+        self.focus = PaneId::Register(Pane::Heap);
+        self.view(self.focus).selected = (low, 0);
+        Ok(())
+    }
+
+    /// The first row after the selection that holds the text searched for, going round at the end.
+    fn find_row(&mut self, pulse: &mut Pulse) -> Option<usize> {
+        let (from, pane) = (self.view(self.focus).selected.0 + 1, self.tree_pane());
+        let wanted = |text: &str| text.to_lowercase().contains(&self.search);
+        let among = |rows: &mut dyn Iterator<Item = bool>| {
+            rows.enumerate().filter(|it| it.1).map(|it| it.0).min_by_key(|&row| (row < from, row))
+        };
+        let (source, state) =
+            (&self.debugger.program.source, self.debugger.sides[self.debugger.active].timeline.now_mut());
+        let Some(pane) = pane else {
+            let listing = state.listing();
+            return match self.focus {
+                PaneId::Source => among(&mut source.text.lines().map(wanted)),
+                PaneId::Output => among(&mut state.output().lines().map(wanted)),
+                PaneId::Register(_) => {
+                    among(&mut listing.map().addresses().map(|at| wanted(&listing.line(at))))
+                }
+                PaneId::Term => {
+                    let width = self.area.width.saturating_sub(2) as usize;
+                    let term = self.ink.line(&[(
+                        &state.term(super::panes::rule::WHOLE_TERM)?.text,
+                        super::theme::Role::Text,
+                    )]);
+                    among(&mut super::ink::wrap(&term, width, 0).iter().map(|line| wanted(&line.to_string())))
+                }
+            };
+        };
+        let total = state.pane(pane, 0..0).total;
+        let step = state.step();
+        let starts = (from..total).step_by(SEARCH_CHUNK).chain((0..from).step_by(SEARCH_CHUNK));
+        starts.take_while(|_| pulse(step)).find_map(|start| {
+            Some(
+                start
+                    + state
+                        .pane(pane, start..start + SEARCH_CHUNK)
+                        .rows
+                        .iter()
+                        .position(|row| wanted(&row.text))?,
+            )
+        })
+    }
+}

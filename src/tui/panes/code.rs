@@ -1,0 +1,44 @@
+//! The Control pane of a machine with instructions: the whole listing, at the next one.
+
+use super::{PaneView, Panel, Scene};
+use crate::debugger::Side;
+use crate::machine::Pane;
+use crate::runtime::CodeAddr;
+use crate::tui::ink::shift;
+use crate::tui::theme::Role;
+
+pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize) -> Panel {
+    let (ink, pc, mut panel) = (scene.ink, side.now().pc(), Panel::default());
+    // Between instructions, the register holds a value. It stays above the code that waits for it.
+    if pc.is_none() {
+        for row in side.rows(Pane::Control, 1).0 {
+            panel.push(
+                shift(&ink.line(&[(" ▶", Role::Focus), (" ", Role::Text), (&row, Role::Current)]), view.pan),
+                None,
+            );
+        }
+    }
+    let (listing, site) = (side.now().listing(), pc.unwrap_or(side.site()));
+    let map = listing.map();
+    let live = pc.and_then(|pc| Some(pc.0..map.block(pc)?.1.end)).unwrap_or_default();
+    let current = Some(site.index()).filter(|&at| at < map.size());
+    let digits = map.size().to_string().len();
+    for index in view.window(map.size(), height.saturating_sub(panel.lines.len()), current) {
+        let at = CodeAddr(index as u32);
+        let (arrow, role) = match pc {
+            _ if at != site => (" ", if live.contains(&at.0) { Role::Text } else { Role::Dim }),
+            Some(_) => ("▶", Role::Current),
+            None => ("▷", Role::Text),
+        };
+        let title = map.block(at).map(|it| it.0).filter(|block| block.start == at && !block.title.is_empty());
+        let title = title.map(|block| format!("  -- {}", block.title)).unwrap_or_default();
+        let mut spans = vec![
+            scene.gutter(|_, code| code.binary_search(&at).is_ok()),
+            ink.span(arrow, Role::Focus),
+            ink.span(&format!("{index:>digits$} "), Role::Dim),
+        ];
+        spans.extend(shift(&ink.line(&[(&listing.line(at), role), (&title, Role::Comment)]), view.pan).spans);
+        panel.push(spans.into(), Some((index, 0)));
+    }
+    panel
+}

@@ -1,0 +1,114 @@
+//! The bottom of the screen: notes on this step, and a message or the keys that apply.
+
+use crate::debugger::{Pace, Parting};
+use crate::lang::text::{clip, grouped};
+use crate::machine::Pane;
+use crate::tui::app::{App, Mode};
+use crate::tui::ink::{Ink, Text};
+use crate::tui::layout::PaneId;
+use crate::tui::theme::Role;
+
+const NOTE_LINES: usize = 4;
+const MESSAGE_LINES: usize = 4;
+
+/// A bookmark's note, or else how a comparison stands.
+pub fn notes(ink: &Ink, app: &App, parting: Option<&Parting>, width: usize) -> Vec<Text> {
+    let debugger = &app.debugger;
+    if let Some(mark) = debugger.marks_here().last() {
+        let name = format!(" ◆ {}{} ", clip(&mark.name, 40), if mark.note.is_empty() { "" } else { ":" });
+        return ink.fit(
+            &ink.line(&[(&name, Role::Title), (&clip(&mark.note, 2000), Role::Note)]),
+            width,
+            3,
+            NOTE_LINES,
+        );
+    }
+    if !debugger.is_comparing() {
+        return Vec::new();
+    }
+    let betas = debugger.sides.iter().map(|side| side.betas()).max().unwrap_or(0);
+    let pace = match debugger.pace {
+        Pace::Beta => "Moving together by β.",
+        Pace::Step => "Moving together by step.",
+        Pace::Off => "Moving separately.",
+    };
+    let (text, role) = match parting {
+        Some(it) if it.betas <= betas => {
+            (format!(" × They part at β {}: {}.", grouped(it.betas), it.reason), Role::Note)
+        }
+        Some(it) => (format!(" {pace} The terms agree until β {} (×).", grouped(it.betas)), Role::Dim),
+        None => (format!(" {pace}"), Role::Dim),
+    };
+    // Two lines are kept free on a narrow screen, so that the panes hold still at the parting.
+    let mut lines = ink.fit(&ink.line(&[(&text, role)]), width, 3, 2);
+    lines.resize(lines.len().max(if width < 130 && parting.is_some() { 2 } else { 1 }), Text::default());
+    lines
+}
+
+pub fn status(ink: &Ink, app: &App, width: usize) -> Vec<Text> {
+    let say = |text: &str, role| {
+        ink.fit(&ink.line(&[(" ", role), (&clip(text, 2000), role)]), width, 1, MESSAGE_LINES)
+    };
+    let message = app.message.iter().flat_map(|(text, role)| say(text, *role));
+    match (&app.mode, &app.playback, app.count) {
+        (Mode::Command(line), ..) => vec![line.hint(ink), Text::default()],
+        (_, Some(playback), _) => message.chain(say(&playback.caption(), Role::Note)).collect(),
+        (_, _, Some(count)) => say(&format!("{count} times…"), Role::Note),
+        _ if app.message.is_some() => message.collect(),
+        _ => vec![hints(ink, app, width)],
+    }
+}
+
+/// As many hints as fit, the most useful first, and always the way to the help.
+fn hints(ink: &Ink, app: &App, width: usize) -> Text {
+    let debugger = &app.debugger;
+    let mut hints: Vec<(&[&str], &str)> = vec![(&["back", "step"], "step")];
+    let mut add = |wanted: bool, more: &[(&'static [&'static str], &'static str)]| {
+        hints.extend(more.iter().filter(|_| wanted))
+    };
+    let is_tree = matches!(app.focus, PaneId::Register(pane) if pane != Pane::Control);
+    add(debugger.side().awaits_input(), &[(&["prompt input"], "input")]);
+    add(!debugger.marks.is_empty(), &[(&["previous-mark", "next-mark"], "bookmarks")]);
+    add(debugger.side().choice.strategy.name == "manual", &[(&["focus 2", "expand"], "pick a redex")]);
+    add(app.zoomed, &[(&["zoom"], "unzoom")]);
+    add(app.focus == PaneId::Term, &[(&["focus 8"], "close")]);
+    add(!app.trail.is_empty(), &[(&["unfollow"], "return")]);
+    add(
+        is_tree,
+        &[(&["expand"], "open"), (&["follow"], "follow"), (&["origin"], "origin"), (&["zoom"], "zoom")],
+    );
+    add(debugger.is_comparing(), &[(&["sync"], "sync"), (&["side"], "side")]);
+    add(
+        true,
+        &[(&["continue", "reverse-continue"], "continue"), (&["break"], "break"), (&["compare"], "compare")],
+    );
+    add(
+        true,
+        &[(&["machine"], "machine"), (&["focus next"], "pane"), (&["play"], "play"), (&["edit"], "edit")],
+    );
+    add(
+        true,
+        &[
+            (&["next", "previous"], "next"),
+            (&["reverse-beta", "beta"], "β"),
+            (&["undo"], "undo"),
+            (&["prompt search"], "search"),
+        ],
+    );
+    let hint = |(commands, label): (&[&str], &str)| {
+        let keys: Option<Vec<&str>> = commands.iter().map(|line| app.looks.keys.key_for(line)).collect();
+        Some(ink.line(&[
+            (" ", Role::Text),
+            (&keys?.join("/"), Role::Key),
+            (&format!(" {label} "), Role::Dim),
+        ]))
+    };
+    let last = [(&["prompt"][..], "command"), (&["help"], "help"), (&["quit"], "quit")];
+    let last: Vec<Text> = last.into_iter().skip(usize::from(width < 60)).filter_map(hint).collect();
+    let mut used: usize = last.iter().map(Text::width).sum();
+    let fitting = hints.into_iter().filter_map(hint).take_while(|hint| {
+        used += hint.width();
+        used <= width
+    });
+    fitting.chain(last).flat_map(|hint| hint.spans).collect()
+}

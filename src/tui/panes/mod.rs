@@ -1,0 +1,101 @@
+//! What each part of the screen shows, as lines of styled text. Nothing here draws.
+
+pub mod code;
+pub mod footer;
+pub mod header;
+pub mod output;
+pub mod register;
+pub mod rule;
+pub mod source;
+pub mod strip;
+pub mod tree;
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use ratatui::text::Span;
+
+use super::ink::{Ink, Text};
+use super::theme::Role;
+use crate::debugger::{Breakpoint, Side};
+use crate::lang::Source;
+use crate::runtime::{CellId, CodeAddr};
+
+/// A row of a pane, and a line among the cells that are opened under it.
+pub type Spot = (usize, usize);
+
+/// What the user has done to one pane. It lasts across steps.
+#[derive(Clone, Default)]
+pub struct PaneView {
+    pub selected: Spot,
+    pub top: Spot,
+    pub pan: usize,
+    /// The user has moved the selection since the last step, so it no longer follows the machine.
+    pub browsing: bool,
+    /// The rows that are open, by the cells on the way to them.
+    pub expanded: HashSet<Vec<CellId>>,
+    /// Lines that fitted when it was last shown.
+    pub height: usize,
+}
+
+impl PaneView {
+    /// The rows to show of a plain list, which follows `current` unless the user is browsing.
+    pub fn window(&mut self, total: usize, height: usize, current: Option<usize>) -> Range<usize> {
+        let selected =
+            current.filter(|_| !self.browsing).unwrap_or(self.selected.0).min(total.saturating_sub(1));
+        let margin = height.saturating_sub(1) / 3;
+        let lowest = (selected + margin + 1).saturating_sub(height);
+        let top =
+            self.top.0.max(lowest).min(selected.saturating_sub(margin)).min(total.saturating_sub(height));
+        (self.selected, self.top, self.height) = ((selected, 0), (top, 0), height);
+        top..total.min(top + height)
+    }
+}
+
+/// The contents of one pane.
+#[derive(Default)]
+pub struct Panel {
+    pub subtitle: String,
+    pub lines: Vec<Text>,
+    /// What each line stands for, if it can be selected.
+    pub spots: Vec<Option<Spot>>,
+    /// Rows that there was no room for, below the last line.
+    pub more: usize,
+}
+
+impl Panel {
+    pub fn push(&mut self, line: Text, spot: Option<Spot>) {
+        self.lines.push(line);
+        self.spots.push(spot);
+    }
+}
+
+/// What every pane is made from.
+pub struct Scene<'a> {
+    pub ink: &'a Ink,
+    pub source: &'a Source,
+    /// Each breakpoint with the code that it stops on this side.
+    pub breakpoints: &'a [(&'a Breakpoint, Vec<CodeAddr>)],
+}
+
+impl Scene<'_> {
+    /// A breakpoint's sign for a gutter, where `is_here` holds of some.
+    fn gutter(&self, is_here: impl Fn(&Breakpoint, &[CodeAddr]) -> bool) -> Span<'static> {
+        let here = self.breakpoints.iter().filter(|(breakpoint, code)| is_here(breakpoint, code));
+        match here.map(|(breakpoint, _)| breakpoint.enabled).max() {
+            Some(true) => self.ink.span("●", Role::Breakpoint),
+            Some(false) => self.ink.span("○", Role::Dim),
+            None => Span::raw(" "),
+        }
+    }
+}
+
+/// The code that a breakpoint stops, including the instructions that a rule of their name runs.
+pub fn stopped_code(breakpoint: &Breakpoint, side: &Side, source: &Source) -> Vec<CodeAddr> {
+    let (sites, listing) = (breakpoint.sites(side, source).unwrap_or_default(), side.now().listing());
+    if sites.rules.is_empty() {
+        return sites.code;
+    }
+    let runs = |&at: &CodeAddr| sites.rules.iter().any(|rule| rule.name == listing.instruction(at).name);
+    listing.map().addresses().filter(runs).collect()
+}

@@ -1,0 +1,52 @@
+//! The Source pane: the program, with the part under execution marked.
+
+use super::{PaneView, Panel, Scene};
+use crate::debugger::{Breakpoint, Side, Target};
+use crate::runtime::CodeAddr;
+use crate::tui::highlight::{Highlighter, visible};
+use crate::tui::theme::Role;
+
+pub fn panel(
+    scene: &Scene,
+    side: &Side,
+    highlighter: &mut Highlighter,
+    view: &mut PaneView,
+    (width, height): (usize, usize),
+) -> Panel {
+    let Scene { ink, source, .. } = *scene;
+    let (span, map) = (side.span(), side.now().listing().map());
+    let current = span.map(|span| source.position(span.start));
+    let digits = source.line_count().to_string().len();
+    let room = width.saturating_sub(digits + 3);
+    let window = view.window(source.line_count(), height, current.map(|it| it.line - 1));
+    if let Some(current) = current.filter(|_| !view.browsing) {
+        view.pan = if current.column + 3 < room { 0 } else { current.column.saturating_sub(room / 2 + 1) };
+    }
+    let mut panel = Panel { more: source.line_count() - window.end, ..Panel::default() };
+    for line in window.start + 1..=window.end {
+        let bounds = source.line_span(line);
+        let stops_here = |breakpoint: &Breakpoint, code: &[CodeAddr]| match breakpoint.target {
+            Target::Line(wanted) => wanted == line,
+            _ => code
+                .iter()
+                .filter_map(|&at| map.span(at))
+                .any(|it| (bounds.start..=bounds.end).contains(&it.start)),
+        };
+        let arrow = if current.is_some_and(|it| it.line == line) { "▶" } else { " " };
+        let mut spans = vec![
+            scene.gutter(stops_here),
+            ink.span(arrow, Role::Focus),
+            ink.span(&format!("{line:>digits$} "), Role::Dim),
+        ];
+        let marked = (span.unwrap_or_default().range(), Role::Current);
+        spans.extend(highlighter.spans(
+            ink,
+            source,
+            line,
+            visible(source.line(line), view.pan, room),
+            marked,
+        ));
+        panel.push(spans.into(), Some((line - 1, 0)));
+    }
+    panel
+}

@@ -1,0 +1,210 @@
+//! Puts the parts of the screen together in a buffer.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+
+use super::app::{App, Mode};
+use super::highlight::Highlighter;
+use super::ink::{Ink, inside};
+use super::layout::{self, Needs, PaneId, take_bottom};
+use super::panes::{self, Panel, Scene, Spot, footer};
+use super::theme::Role;
+use crate::debugger::{Debugger, Parting};
+use crate::lang::text::{clip, grouped, width};
+use crate::machine::{Detail, Pane, Register};
+
+/// Where things were drawn.
+#[derive(Default)]
+pub struct Regions {
+    pub panes: Vec<Region>,
+    pub strips: Vec<(usize, Rect)>,
+}
+
+pub struct Region {
+    pub side: usize,
+    pub pane: PaneId,
+    pub frame: Rect,
+    pub inner: Rect,
+    pub spots: Vec<Option<Spot>>,
+}
+
+impl App {
+    /// Fills `buffer`, and gives the place of the text cursor if one shows.
+    pub(super) fn render(&mut self, buffer: &mut Buffer) -> Option<Position> {
+        let (area, ink, language) = (buffer.area, self.ink.clone(), self.debugger.program.language);
+        (self.area, self.regions) = (area, Regions::default());
+        ink.clear(buffer, area);
+        let known = self.highlighter.take().filter(|it| it.language == language);
+        let mut highlighter = known.unwrap_or_else(|| Highlighter::new(language));
+        let cursor = match &mut self.mode {
+            Mode::Edit(editor) => Some(editor.draw(&ink, &mut highlighter, buffer, area)),
+            _ => self.render_panes(&ink, &mut highlighter, buffer),
+        };
+        self.highlighter = Some(highlighter);
+        match &mut self.mode {
+            Mode::Page(page) => page.draw(&ink, buffer, area),
+            Mode::Menu(menu) => menu.draw(&ink, buffer, area),
+            _ => {}
+        }
+        cursor.filter(|&cursor| area.contains(cursor))
+    }
+
+    fn render_panes(
+        &mut self,
+        ink: &Ink,
+        highlighter: &mut Highlighter,
+        buffer: &mut Buffer,
+    ) -> Option<Position> {
+        if self.pristine {
+            return None;
+        }
+        if !self.can_focus(self.focus) {
+            self.focus = PaneId::Source;
+        }
+        let (mut area, parting) = (buffer.area, self.debugger.parting());
+        let bottom = take_bottom(&mut area, 1, u16::from(!matches!(self.mode, Mode::Command(_))));
+        let notes = footer::notes(ink, self, parting.as_ref(), area.width as usize);
+        let notes_area = take_bottom(&mut area, notes.len() as u16, 12);
+        ink.put_all(buffer, notes_area, &notes);
+
+        let alone =
+            !self.debugger.is_comparing() || self.zoomed || self.focus == PaneId::Term || area.width < 40;
+        if alone {
+            self.render_side(self.debugger.active, parting.as_ref(), highlighter, buffer, area);
+        } else {
+            let left = Rect { width: (area.width - 1) / 2, ..area };
+            let divider = Rect { x: left.right(), width: 1, ..area };
+            let right = Rect { x: divider.right(), width: area.width - left.width - 1, ..area };
+            self.render_side(0, parting.as_ref(), highlighter, buffer, left);
+            self.render_side(1, parting.as_ref(), highlighter, buffer, right);
+            let line = ink.line(&[(if left.width < 60 { "│" } else { " " }, Role::Border)]);
+            (0..area.height as usize).for_each(|row| ink.put(buffer, divider, row, &line));
+        }
+
+        // A long message lies over the rows above it, so that nothing moves.
+        let lines = footer::status(ink, self, area.width as usize);
+        let mut whole = buffer.area;
+        let status_area = take_bottom(&mut whole, lines.len() as u16, 1 - bottom.height);
+        ink.clear(buffer, status_area);
+        ink.put_all(buffer, status_area, &lines);
+        let Mode::Command(line) = &self.mode else { return None };
+        ink.clear(buffer, bottom);
+        Some(line.draw(ink, buffer, bottom))
+    }
+
+    fn render_side(
+        &mut self,
+        index: usize,
+        parting: Option<&Parting>,
+        highlighter: &mut Highlighter,
+        buffer: &mut Buffer,
+        area: Rect,
+    ) {
+        let ink = &self.ink;
+        let header = panes::header::line(ink, &self.debugger, index, area.width as usize);
+        let Debugger { sides, program, breakpoints, marks, active, .. } = &mut self.debugger;
+        let (side, source) = (&mut sides[index], &program.source);
+        let (spec, changes) = (side.choice.spec, side.changes());
+        let longest = (1..=source.line_count().min(200))
+            .map(|line| width(&clip(source.line(line), 200)))
+            .max()
+            .unwrap_or(0);
+        let needs = Needs {
+            spec,
+            output: !side.now().output().is_empty(),
+            term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
+            source_width: longest as u16 + 7,
+            focus: if matches!(self.focus, PaneId::Register(pane) if !spec.has(pane)) {
+                PaneId::Source
+            } else {
+                self.focus
+            },
+            zoomed: self.zoomed || self.focus == PaneId::Term,
+        };
+        let layout = layout::side(area, &needs);
+        let breakpoints: Vec<_> =
+            breakpoints.iter().map(|it| (it, panes::stopped_code(it, side, source))).collect();
+        let scene = Scene { ink, source, breakpoints: &breakpoints };
+        let size = |area: Rect| (area.width as usize, area.height as usize);
+
+        ink.put(buffer, layout.header, 0, &header);
+        for &(pane, frame) in &layout.panes {
+            let (inner, view) = (inside(frame, layout.boxed), self.views.entry((index, pane)).or_default());
+            let height = inner.height as usize;
+            let mut panel = match pane {
+                PaneId::Source => panes::source::panel(&scene, side, highlighter, view, size(inner)),
+                PaneId::Register(Pane::Control) if !side.now().listing().map().is_term => {
+                    panes::code::panel(&scene, side, view, height)
+                }
+                PaneId::Register(pane) => panes::register::panel(&scene, side, pane, &changes, view, height),
+                PaneId::Output => panes::output::panel(&scene, side, view, size(inner)),
+                PaneId::Term => panes::rule::term_panel(&scene, side, view, size(inner)),
+            };
+            if let (PaneId::Register(pane), true) = (pane, panel.subtitle.is_empty())
+                && let Register::Is(name) = spec.register(pane)
+            {
+                name.clone_into(&mut panel.subtitle);
+            }
+            let focused = index == *active && pane == self.focus;
+            let shows_selection = focused
+                && (view.browsing || !matches!(pane, PaneId::Source | PaneId::Register(Pane::Control)));
+            draw_panel(
+                ink,
+                buffer,
+                frame,
+                layout.boxed,
+                pane,
+                &panel,
+                focused.then(|| shows_selection.then_some(view.selected)),
+            );
+            self.regions.panes.push(Region { side: index, pane, frame, inner, spots: panel.spots });
+        }
+        for (pane, line) in layout.absent {
+            let title = format!(" {} {}: ", PaneId::Register(pane).number(), pane.title());
+            ink.put(
+                buffer,
+                line,
+                0,
+                &ink.line(&[(&title, Role::Dim), (&crate::debugger::help::register(spec, pane), Role::Dim)]),
+            );
+        }
+        let result = side.result().to_owned();
+        ink.put_all(buffer, layout.rule, &panes::rule::rule(&scene, side, &result, size(layout.rule)));
+        ink.put_all(buffer, layout.term, &panes::rule::term(&scene, side, size(layout.term)));
+        let parted = parting.map(|parting| parting.steps[index]);
+        ink.put(buffer, layout.strip, 0, &panes::strip::line(ink, side, marks, parted, area.width as usize));
+        self.regions.strips.push((index, layout.strip));
+    }
+}
+
+/// `focus` is there if the pane has it, and holds the selection if that shows.
+fn draw_panel(
+    ink: &Ink,
+    buffer: &mut Buffer,
+    frame: Rect,
+    boxed: bool,
+    pane: PaneId,
+    panel: &Panel,
+    focus: Option<Option<Spot>>,
+) {
+    let name = match focus {
+        Some(_) => format!("[{} {}]", pane.number(), pane.title()),
+        None => format!(" {} {} ", pane.number(), pane.title()),
+    };
+    let subtitle = if panel.subtitle.is_empty() { String::new() } else { format!("· {} ", panel.subtitle) };
+    let (title_role, edge_role) =
+        if focus.is_some() { (Role::Focus, Role::Focus) } else { (Role::Title, Role::Border) };
+    let title = ink.line(&[(&name, title_role), (&subtitle, Role::Dim)]);
+    ink.frame(buffer, frame, boxed, &title, edge_role);
+    for (row, (line, spot)) in panel.lines.iter().zip(&panel.spots).enumerate() {
+        let selected = spot.is_some() && focus == Some(*spot);
+        let line = if selected { line.clone().style(ink.style(Role::Selection)) } else { line.clone() };
+        ink.put(buffer, inside(frame, boxed), row, &line);
+    }
+    let more = ink.line(&[(&format!(" {} more ", grouped(panel.more as u64)), Role::Dim)]);
+    let taken = more.width() + 2 + if boxed { 0 } else { title.width() };
+    if panel.more > 0 && taken <= frame.width as usize && frame.height > 1 {
+        let place = Rect { x: frame.right() - 1 - more.width() as u16, width: more.width() as u16, ..frame };
+        ink.put(buffer, place, if boxed { frame.height as usize - 1 } else { 0 }, &more);
+    }
+}

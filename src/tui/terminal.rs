@@ -1,0 +1,241 @@
+//! The real terminal: taking it and giving it back, and the loop that waits for events.
+
+use std::collections::VecDeque;
+use std::io::{self, Write};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+use crossterm::event::{
+    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event,
+};
+use crossterm::terminal::{
+    self, DisableLineWrap, EnableLineWrap, EnterAlternateScreen, LeaveAlternateScreen,
+};
+use crossterm::{cursor, execute, queue};
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+
+use super::app::{App, Mode};
+use super::capture::ansi;
+use super::config::last_session;
+use super::ink::Ink;
+use super::input::is_interrupt;
+use super::theme::Role;
+use crate::debugger::{Session, write_atomically};
+use crate::lang::text::{cause, grouped};
+
+/// Work shorter than this shows no progress, and longer work shows it this often.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(80);
+
+/// The time that a frame may spend on running ahead.
+const SURVEY_TIME: Duration = Duration::from_millis(5);
+
+enum Wake {
+    Event(Event),
+    /// A signal has asked the program to end, or the terminal has gone.
+    Terminate,
+}
+
+fn restore() {
+    // Nothing more can be done for a terminal that refuses these.
+    let _ = execute!(
+        io::stdout(),
+        DisableBracketedPaste,
+        DisableMouseCapture,
+        EnableLineWrap,
+        LeaveAlternateScreen,
+        cursor::Show
+    );
+    let _ = terminal::disable_raw_mode();
+}
+
+struct Terminal {
+    wakes: Receiver<Wake>,
+    /// What arrived during long work.
+    waiting: VecDeque<Wake>,
+    shown: Buffer,
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        restore();
+    }
+}
+
+#[cfg(unix)]
+fn forward_signals(sender: Sender<Wake>) -> io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
+    std::thread::spawn(move || signals.forever().try_for_each(|_| sender.send(Wake::Terminate)).is_ok());
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn forward_signals(_: Sender<Wake>) -> io::Result<()> {
+    Ok(())
+}
+
+impl Terminal {
+    fn open() -> io::Result<Terminal> {
+        let (sender, wakes) = mpsc::channel();
+        forward_signals(sender.clone())?;
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            restore();
+            report(panic);
+        }));
+        terminal::enable_raw_mode()?;
+        let terminal = Terminal { wakes, waiting: VecDeque::new(), shown: Buffer::default() };
+        execute!(
+            io::stdout(),
+            EnterAlternateScreen,
+            DisableLineWrap,
+            EnableMouseCapture,
+            EnableBracketedPaste
+        )?;
+        // The first poll starts listening for resizes, and must come before the first frame.
+        event::poll(Duration::ZERO)?;
+        std::thread::spawn(move || {
+            while event::read().is_ok_and(|event| sender.send(Wake::Event(event)).is_ok()) {}
+            sender.send(Wake::Terminate).is_ok()
+        });
+        Ok(terminal)
+    }
+
+    fn blank() -> Buffer {
+        let (width, height) = terminal::size().unwrap_or((80, 24));
+        Buffer::empty(Rect::new(0, 0, width, height))
+    }
+
+    /// The frame is written by `ansi` and not by ratatui's backend, which spells even the sixteen
+    /// named colours in codes that only a 256-colour terminal has.
+    fn show(&mut self, buffer: Buffer, cursor: Option<Position>) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        queue!(bytes, cursor::Hide)?;
+        bytes.extend(ansi(&buffer, Some(&self.shown)).into_bytes());
+        if let Some(Position { x, y }) = cursor {
+            queue!(bytes, cursor::MoveTo(x, y), cursor::Show)?;
+        }
+        self.shown = buffer;
+        let mut out = io::stdout().lock();
+        out.write_all(&bytes)?;
+        out.flush()
+    }
+
+    /// Keeps the screen live during long work, and says whether the work may go on.
+    fn progress(&mut self, ink: &Ink, step: u64) -> bool {
+        let mut going = true;
+        while let Ok(wake) = self.wakes.try_recv() {
+            match wake {
+                Wake::Event(Event::Key(key)) if is_interrupt(key) => {
+                    self.waiting.retain(|wake| !matches!(wake, Wake::Event(Event::Key(_))));
+                    going = false;
+                }
+                wake => self.waiting.push_back(wake),
+            }
+        }
+        let mut buffer = Terminal::blank();
+        let area = buffer.area;
+        ink.clear(&mut buffer, area);
+        area.intersection(self.shown.area).positions().for_each(|at| buffer[at] = self.shown[at].clone());
+        let last = Rect { y: area.height.saturating_sub(1), ..area };
+        ink.clear(&mut buffer, last);
+        ink.put(
+            &mut buffer,
+            last,
+            0,
+            &ink.line(&[(&format!(" Working… step {}   Esc interrupts", grouped(step)), Role::Note)]),
+        );
+        self.show(buffer, None).is_ok()
+            && going
+            && !self.waiting.iter().any(|wake| matches!(wake, Wake::Terminate))
+    }
+
+    /// Does some work with a pulse that listens to this terminal. Once interrupted, it stays so.
+    fn work<T>(&mut self, app: &mut App, work: impl FnOnce(&mut App, &mut crate::timeline::Pulse) -> T) -> T {
+        let (ink, mut due, mut going) = (app.ink.clone(), Instant::now() + PROGRESS_INTERVAL, true);
+        work(app, &mut |step| {
+            if going && Instant::now() >= due {
+                going = self.progress(&ink, step);
+                due = Instant::now() + PROGRESS_INTERVAL;
+            }
+            going
+        })
+    }
+
+    fn draw(&mut self, app: &mut App) -> io::Result<()> {
+        let (deadline, mut buffer) = (Instant::now() + SURVEY_TIME, Terminal::blank());
+        app.survey(&mut |_| Instant::now() < deadline);
+        let cursor = app.render(&mut buffer);
+        self.show(buffer, cursor)
+    }
+
+    fn serve(&mut self, app: &mut App, commands: &[String]) -> io::Result<()> {
+        self.draw(app)?;
+        commands.iter().for_each(|line| self.work(app, |app, pulse| app.command(line, pulse)));
+        let (mut stale, mut ticked) = (!commands.is_empty(), Instant::now());
+        while !app.quitting {
+            if std::mem::take(&mut stale) {
+                self.draw(app)?;
+            }
+            let interval = app.playback.as_ref().and_then(super::playback::Playback::interval);
+            let wake = match (self.waiting.pop_front(), interval) {
+                (Some(wake), _) => Ok(wake),
+                (None, Some(interval)) => self.wakes.recv_timeout(interval.saturating_sub(ticked.elapsed())),
+                (None, None) => self.wakes.recv().map_err(|_| RecvTimeoutError::Disconnected),
+            };
+            match wake {
+                Ok(Wake::Event(event)) => {
+                    if matches!(event, Event::Resize(..)) {
+                        self.shown = Buffer::default();
+                    }
+                    stale = self.work(app, |app, pulse| app.handle(event, pulse));
+                }
+                Err(RecvTimeoutError::Timeout) => {
+                    (stale, ticked) = (true, Instant::now());
+                    self.work(app, App::tick);
+                }
+                Ok(Wake::Terminate) | Err(RecvTimeoutError::Disconnected) => break,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Keeps the session for `--resume`, and beside it any text that was still being edited.
+fn keep(app: &mut App) -> Result<Option<String>, String> {
+    let path = last_session()?;
+    let folder = path.parent().unwrap_or(&path);
+    std::fs::create_dir_all(folder)
+        .map_err(|error| format!("cannot create {}: {}", folder.display(), cause(&error)))?;
+    let mut notice = None;
+    if let Mode::Edit(editor) = &app.mode
+        && editor.is_changed()
+    {
+        let draft = folder.join(format!(
+            "unapplied-{}.{}",
+            std::process::id(),
+            app.debugger.program.language.extension()
+        ));
+        write_atomically(&draft, &editor.source().text)?;
+        notice = Some(format!("the text that was being edited is in {}", draft.display()));
+    }
+    app.stop_playback();
+    Session::of(&mut app.debugger).anchored().save(&path)?;
+    Ok(notice)
+}
+
+/// Gives `commands`, then runs the screen until the user leaves. It may have a last thing to say.
+pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>, String> {
+    let mut terminal =
+        Terminal::open().map_err(|error| format!("cannot use the terminal: {}", cause(&error)))?;
+    // Even after a panic the session is kept.
+    let served =
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| terminal.serve(&mut app, commands)));
+    drop(terminal);
+    let kept = if app.pristine { Ok(None) } else { keep(&mut app) };
+    served
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        .map_err(|error| format!("the terminal failed: {}", cause(&error)))?;
+    Ok(kept.unwrap_or_else(|why| Some(format!("the session was not kept for --resume: {why}"))))
+}

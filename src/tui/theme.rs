@@ -1,0 +1,176 @@
+//! Themes: a style for each role, read from RON files that override only what they name.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use ratatui::style::{Color, Modifier, Style};
+use serde::Deserialize;
+
+use super::colours::Depth;
+use super::config::{folder, parse_ron};
+use crate::lang::read_file;
+use crate::lang::text::suggest;
+
+const BUILT_IN: [(&str, &str); 4] = [
+    ("dark", include_str!("../../themes/dark.ron")),
+    ("light", include_str!("../../themes/light.ron")),
+    ("high-contrast", include_str!("../../themes/high-contrast.ron")),
+    ("monochrome", include_str!("../../themes/monochrome.ron")),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+pub enum Role {
+    Text,
+    Dim,
+    Border,
+    Focus,
+    Title,
+    Header,
+    Selection,
+    Current,
+    Added,
+    Altered,
+    Breakpoint,
+    Error,
+    Success,
+    Note,
+    Key,
+    Strip,
+    Keyword,
+    Comment,
+    String,
+    Constant,
+    Operator,
+    Name,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ThemeFile {
+    base: Option<Base>,
+    #[serde(default)]
+    styles: HashMap<Role, Look>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Look {
+    fg: Option<Colour>,
+    bg: Option<Colour>,
+    bold: Option<bool>,
+    dim: Option<bool>,
+    italic: Option<bool>,
+    underline: Option<bool>,
+    reverse: Option<bool>,
+}
+
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+struct Colour(Color);
+
+impl TryFrom<String> for Colour {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Colour, String> {
+        let colour = text.is_ascii().then(|| text.parse().ok()).flatten();
+        colour
+            .map(Colour)
+            .ok_or_else(|| format!("`{text}` is not a colour; write \"#rrggbb\", \"red\" or \"208\""))
+    }
+}
+
+/// A place in [`BUILT_IN`].
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+struct Base(usize);
+
+impl TryFrom<String> for Base {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Base, String> {
+        let found = BUILT_IN.iter().position(|it| it.0 == name).map(Base);
+        found
+            .ok_or_else(|| format!("there is no theme `{name}`; {}", suggest(&name, BUILT_IN.map(|it| it.0))))
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Theme(HashMap<Role, Style>);
+
+impl Theme {
+    pub fn style(&self, role: Role) -> Style {
+        self.0.get(&role).copied().unwrap_or_default()
+    }
+
+    /// The built-in themes, and those in the user's folder.
+    pub fn names() -> Vec<String> {
+        let files = folder().into_iter().flat_map(|it| it.join("themes").read_dir()).flatten().flatten();
+        let own = files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".ron")?.to_owned()));
+        BUILT_IN.iter().map(|it| it.0.to_owned()).chain(own).collect()
+    }
+
+    /// A built-in theme, one in the user's folder, or a file.
+    pub fn find(name: &str) -> Result<Theme, String> {
+        if let Some((name, text)) = BUILT_IN.iter().find(|it| it.0 == name) {
+            return Ok(Theme::default().overridden(parse_ron(name, text)?));
+        }
+        let own = folder().map(|it| it.join("themes").join(format!("{name}.ron"))).filter(|it| it.is_file());
+        let path = Path::new(name);
+        if own.is_none() && path.extension().is_none() && !path.is_file() {
+            return Err(format!(
+                "there is no theme `{name}`; {}",
+                suggest(name, Theme::names().iter().map(|it| &**it))
+            ));
+        }
+        Theme::read(own.as_deref().unwrap_or(path))
+    }
+
+    pub fn read(path: &Path) -> Result<Theme, String> {
+        Theme::parse(&path.display().to_string(), &read_file(path)?)
+    }
+
+    pub fn parse(name: &str, text: &str) -> Result<Theme, String> {
+        let file: ThemeFile = parse_ron(name, text)?;
+        Ok(Theme::find(BUILT_IN[file.base.as_ref().map_or(0, |base| base.0)].0)?.overridden(file))
+    }
+
+    fn overridden(mut self, file: ThemeFile) -> Theme {
+        for (role, look) in file.styles {
+            let style = self.0.entry(role).or_default();
+            (style.fg, style.bg) = (look.fg.map(|it| it.0).or(style.fg), look.bg.map(|it| it.0).or(style.bg));
+            let switches = [
+                (look.bold, Modifier::BOLD),
+                (look.dim, Modifier::DIM),
+                (look.italic, Modifier::ITALIC),
+                (look.underline, Modifier::UNDERLINED),
+                (look.reverse, Modifier::REVERSED),
+            ];
+            for (on, modifier) in switches {
+                style.add_modifier.set(modifier, on.unwrap_or(style.add_modifier.contains(modifier)));
+            }
+        }
+        self
+    }
+
+    /// The theme in the colours that a terminal has.
+    pub fn at_depth(&self, depth: Depth) -> Theme {
+        if depth == Depth::None {
+            return Theme::find("monochrome").unwrap_or_default();
+        }
+        let paper = self.style(Role::Text).bg.map(|it| depth.background(it));
+        let reduce = |(&role, style): (&Role, &Style)| {
+            let (fg, bg) = (style.fg.map(|it| depth.foreground(it)), style.bg.map(|it| depth.background(it)));
+            let reduced = match role {
+                Role::Text => Style { fg, bg, ..*style },
+                // A highlight that has become the colour of the page shows in reverse instead.
+                _ if bg.is_some() && bg == paper => {
+                    Style { fg, bg, ..*style }.add_modifier(Modifier::REVERSED)
+                }
+                _ if fg == paper => Style { fg: None, bg, ..*style },
+                _ => Style { fg, bg, ..*style },
+            };
+            (role, reduced)
+        };
+        Theme(self.0.iter().map(reduce).collect())
+    }
+}
