@@ -189,7 +189,7 @@ fn rules_named(side: &Side, name: &str) -> Result<Sites, String> {
 
 fn instructions_named(side: &Side, name: &str) -> Result<Sites, String> {
     let (spec, listing) = (side.choice.spec, side.now().listing());
-    let names = || listing.map().addresses().map(|at| (at, listing.instruction(at).name));
+    let names = || listing.map().addresses().map(|at| (at, listing.name(at)));
     let code: Vec<CodeAddr> = names().filter(|it| it.1.eq_ignore_ascii_case(name)).map(|it| it.0).collect();
     if !code.is_empty() {
         return Ok(Sites { code, rules: Vec::new() });

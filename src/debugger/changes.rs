@@ -36,6 +36,7 @@ impl Snapshot {
 pub struct Changes {
     before: Option<Snapshot>,
     written: Vec<CellId>,
+    allocated: u64,
 }
 
 /// A row without its de Bruijn index, which changes whenever a binding is added above it.
@@ -47,7 +48,9 @@ fn unnumbered(row: &Row) -> &str {
 impl Changes {
     pub(super) fn since(before: Option<Snapshot>, now: &dyn Run) -> Changes {
         let written = before.as_ref().map(|before| now.written_since(before.counters.writes));
-        Changes { before, written: written.unwrap_or_default() }
+        let allocated =
+            before.as_ref().map_or(0, |before| now.counters().allocations - before.counters.allocations);
+        Changes { before, written: written.unwrap_or_default(), allocated }
     }
 
     /// What happened to `row`, which is number `index` of the `total` in `pane`.
@@ -61,8 +64,11 @@ impl Changes {
         };
         if pane == Pane::Environment {
             let name = |row| unnumbered(row).split(" = ").next();
-            let known =
-                index >= COMPARED_ROWS || rows.rows.iter().any(|old| unnumbered(old) == unnumbered(row));
+            // Where the state before had no environment, only a binding that was just made is new.
+            let resumed = rows.total == 0 && index as u64 >= self.allocated && total > 1;
+            let known = resumed
+                || index >= COMPARED_ROWS
+                || rows.rows.iter().any(|old| unnumbered(old) == unnumbered(row));
             let rebound =
                 rows.total == total && rows.rows.get(index).is_some_and(|old| name(old) == name(row));
             return (!known).then_some(if rebound { Change::Altered } else { Change::Added });

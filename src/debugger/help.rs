@@ -33,7 +33,7 @@ fn commands(keys: &dyn Fn(&Command) -> String) -> Vec<String> {
             let (short, long) =
                 if keys.chars().count() > 10 { ("", format!(" ({keys})")) } else { (&*keys, String::new()) };
             let keys = crate::lang::text::pad(short, 10);
-            lines.push(format!("  {keys} {:<24}  {}{long}", command.usage, command.summary));
+            lines.push(format!("  {keys} {:<20}  {}{long}", command.usage, command.summary));
         }
         lines.push(String::new());
     }

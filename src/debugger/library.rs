@@ -38,6 +38,19 @@ pub const ENTRIES: &[Entry] = entries! {
     "examples" "by-value.lc" ["vec"] "Name and value parameters in one program";
     "examples" "streams.lc" ["lazy"] "An endless list";
     "examples" "fib.lc" ["cek"] "Naive Fibonacci: a run of over a hundred million steps";
+    "examples" "point.oo" ["utena"] "Nested objects, and variables that are sends";
+    "examples" "booleans.oo" ["utena"] "Choosing without a conditional";
+    "examples" "shapes.osm" ["osmall"] "Late binding, super and initialisation";
+    "examples" "wrappers.osm" ["osmall"] "One wrapper applied to two classes";
+    "examples" "lamp.lobj" ["lobj", "lobj:embedding"] "Cloning by delegation and by embedding";
+    "examples" "counter.lobj" ["lobj", "lobj-plus"] "An object that makes its successor";
+    "examples" "cycle.lobj" ["lobj"] "An object that points back at itself";
+    "examples" "sort.ml" ["fam"] "Merge sort, with inferred types";
+    "examples" "queue.ml" ["fam"] "An abstract type";
+    "examples" "tactics.ml" ["fam"] "Tactics composed with failure traps";
+    "examples" "even-odd.fam" ["fam"] "Mutual recursion in assembly";
+    "examples" "greet.fam" ["fam"] "Streams: asking for input";
+    "examples" "collector.fam" ["fam"] "The collector's areas";
 };
 
 pub fn find(name: &str) -> Result<&'static Entry, String> {

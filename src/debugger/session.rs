@@ -305,7 +305,7 @@ impl Side {
                 File::Text(text) => text,
                 File::State { step } => session(program.clone(), step)?,
                 File::Program { assembly } => session(
-                    Program::parse(Source::new(&name, &assembly), Language::Lc, program.numerals)?,
+                    Program::parse(Source::new(&name, &assembly), Language::Fam, program.numerals)?,
                     0,
                 )?,
             };

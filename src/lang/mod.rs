@@ -1,8 +1,14 @@
 //! Text to syntax trees with spans. One folder a language; nothing here knows a machine.
 
+pub mod arena;
 mod diagnostic;
+pub mod fam;
 pub mod lambda;
+pub mod ml;
 mod number;
+pub mod object;
+pub mod osmall;
+mod scanner;
 mod source;
 pub mod text;
 
@@ -19,17 +25,26 @@ use lambda::Dialect;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Language {
     Lc,
+    Oo,
+    Osm,
     Lobj,
+    Ml,
+    Fam,
 }
 
 impl Language {
-    pub const ALL: &[Language] = &[Language::Lc, Language::Lobj];
+    pub const ALL: &[Language] =
+        &[Language::Lc, Language::Oo, Language::Osm, Language::Lobj, Language::Ml, Language::Fam];
 
     /// The extension, the language's own name, and its default machine.
     fn facts(self) -> (&'static str, &'static str, &'static str) {
         match self {
             Language::Lc => ("lc", "lambda", "cek"),
+            Language::Oo => ("oo", "object", "utena"),
+            Language::Osm => ("osm", "osmall", "osmall"),
             Language::Lobj => ("lobj", "lobj", "lobj"),
+            Language::Ml => ("ml", "ml", "fam"),
+            Language::Fam => ("fam", "assembly", "fam"),
         }
     }
 
@@ -43,7 +58,7 @@ impl Language {
 
     /// Its programs print each value that they compute, as a top level does.
     pub fn prints_its_results(self) -> bool {
-        false
+        self == Language::Ml
     }
 
     pub fn named(name: &str) -> Result<Language, String> {
@@ -84,12 +99,20 @@ pub enum Inheritance {
 #[derive(Clone)]
 pub enum Syntax {
     Lambda(Arc<lambda::Module>),
+    Object(Arc<object::Module>),
+    /// A file in the other languages is one program.
+    Whole(Unit),
 }
 
 /// One term or program, ready for a machine's compiler.
 #[derive(Clone)]
 pub enum Unit {
     Lambda(Arc<lambda::Program>),
+    /// One of the module's terms.
+    Object(Arc<object::Module>, usize),
+    OSmall(Arc<osmall::Program>),
+    Ml(Arc<ml::Program>),
+    Fam(Arc<fam::Program>),
 }
 
 impl Syntax {
@@ -97,12 +120,18 @@ impl Syntax {
         Ok(match language {
             Language::Lc => Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Lambda, numerals)?)),
             Language::Lobj => Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Objects, numerals)?)),
+            Language::Oo => Syntax::Object(Arc::new(object::parse(source)?)),
+            Language::Osm => Syntax::Whole(Unit::OSmall(Arc::new(osmall::parse(source)?))),
+            Language::Ml => Syntax::Whole(Unit::Ml(Arc::new(ml::parse(source)?))),
+            Language::Fam => Syntax::Whole(Unit::Fam(Arc::new(fam::parse(source)?))),
         })
     }
 
     pub fn term_count(&self) -> usize {
         match self {
             Syntax::Lambda(module) => module.roots.len(),
+            Syntax::Object(module) => module.roots.len(),
+            Syntax::Whole(_) => 1,
         }
     }
 
@@ -112,6 +141,8 @@ impl Syntax {
             Syntax::Lambda(module) => {
                 Unit::Lambda(Arc::new(lambda::link(module, module.roots[index], inheritance)?))
             }
+            Syntax::Object(module) => Unit::Object(module.clone(), index),
+            Syntax::Whole(unit) => unit.clone(),
         })
     }
 }
@@ -120,6 +151,7 @@ impl Unit {
     pub fn warnings(&self) -> &[Diagnostic] {
         match self {
             Unit::Lambda(program) => &program.warnings,
+            _ => &[],
         }
     }
 }

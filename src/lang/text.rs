@@ -211,6 +211,7 @@ pub fn ascii_spelling(c: char) -> Option<&'static str> {
         '₂' => "2",
         'ᵢ' => "i",
         'ₙ' => "n",
+        'ₘ' => "m",
         '⁺' => "+",
         'ᵃ' => "a",
         _ => return None,

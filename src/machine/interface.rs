@@ -35,7 +35,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
     }
 
     /// The instruction in the Control register. If there is none, `rows` gives that pane.
-    fn pc(&self) -> Option<CodeAddr>;
+    fn pc(&self, program: &Self::Program) -> Option<CodeAddr>;
 
     /// The calls that wait for a value, innermost first.
     fn callers(&self, program: &Self::Program) -> impl Iterator<Item = CodeAddr>;

@@ -13,7 +13,7 @@ pub use choice::{Choice, find, machines_for};
 pub use interface::{Identity, Machine, Program};
 pub use machines::MACHINES;
 pub(crate) use rule::rules;
-pub use rule::{Cause, Effect, Fault, Feed, Firing, Flow, Gate, Next, Rule, Stops};
+pub use rule::{Cause, Effect, Feed, Firing, Flow, Gate, Next, Rule, Stops};
 pub use runner::{Counters, Glance, Run, start};
 pub use spec::{Loading, Passing, Register, Spec, Strategy};
 pub use view::{

@@ -29,7 +29,6 @@ pub struct Counters {
 pub struct Glance {
     pub fired: Firing,
     /// The rest describe the state that it led to.
-    pub next: Option<Firing>,
     pub level: usize,
     pub depth: usize,
 }
@@ -184,7 +183,7 @@ impl<M: Machine> Run for Runner<M> {
             self.attempt(1, &OPEN, feed);
             self.reconsider(feed);
             let (level, depth) = (self.machine.level(&self.program), self.machine.depth());
-            found = is_wanted(&Glance { fired, next: self.progress.next.firing(), level, depth });
+            found = is_wanted(&Glance { fired, level, depth });
             if found || self.heap.is_due() {
                 break;
             }
@@ -252,7 +251,7 @@ impl<M: Machine> Run for Runner<M> {
     }
 
     fn pc(&self) -> Option<CodeAddr> {
-        self.machine.pc()
+        self.machine.pc(&self.program)
     }
 
     fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_> {
@@ -261,7 +260,7 @@ impl<M: Machine> Run for Runner<M> {
 
     fn pane(&mut self, pane: Pane, window: Range<usize>) -> Rows {
         let mut rows = Rows::window(window);
-        match (pane, self.machine.pc()) {
+        match (pane, self.machine.pc(&self.program)) {
             (Pane::Control, Some(pc)) => {
                 rows.extend(self.program.rest(pc), |at| Row::plain(self.program.line(CodeAddr(at))));
             }

@@ -59,6 +59,7 @@ impl<'a> Loading<'a> {
     pub fn lambda(&self) -> &'a std::sync::Arc<crate::lang::lambda::Program> {
         match self.unit {
             Unit::Lambda(program) => program,
+            _ => unreachable!("a machine is only given the languages that it lists"),
         }
     }
 }

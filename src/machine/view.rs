@@ -193,6 +193,11 @@ pub trait Listing {
     /// An empty name marks the end of an instruction list, which no step runs.
     fn instruction(&self, at: CodeAddr) -> Instruction;
 
+    /// The instruction's name alone, which may be much quicker to find.
+    fn name(&self, at: CodeAddr) -> &'static str {
+        self.instruction(at).name
+    }
+
     /// The variable, selector or operator that the code at `at` is about.
     fn subject(&self, at: CodeAddr) -> Option<String>;
 

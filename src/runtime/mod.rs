@@ -4,6 +4,7 @@ mod code;
 mod heap;
 mod integers;
 mod literals;
+mod slots;
 mod trace;
 mod value;
 
@@ -11,6 +12,7 @@ pub use code::{Assembler, Block, CodeAddr, CodeMap, Function, FunctionId, Label,
 pub use heap::{CellId, Heap};
 pub use integers::{Computed, Failure, Integers};
 pub use literals::{Interner, Literals};
+pub use slots::Slots;
 pub use trace::{Trace, Visit};
 pub(crate) use trace::{registers, untraced};
 pub use value::{Addr, Kind, Value};

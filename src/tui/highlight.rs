@@ -31,6 +31,10 @@ pub struct Highlighter {
 fn definition(language: Language) -> &'static str {
     match language {
         Language::Lc | Language::Lobj => include_str!("../../syntaxes/lambda.sublime-syntax"),
+        Language::Oo => include_str!("../../syntaxes/object.sublime-syntax"),
+        Language::Osm => include_str!("../../syntaxes/osmall.sublime-syntax"),
+        Language::Ml => include_str!("../../syntaxes/ml.sublime-syntax"),
+        Language::Fam => include_str!("../../syntaxes/fam.sublime-syntax"),
     }
 }
 

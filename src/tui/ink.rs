@@ -50,7 +50,7 @@ pub fn shift(line: &Text, count: usize) -> Text {
 
 /// Breaks `line` at spaces where it can. Later lines start with `indent` spaces.
 pub fn wrap(line: &Text, width: usize, indent: usize) -> Vec<Text> {
-    let indent = if indent * 2 > width { 0 } else { indent };
+    let indent = if indent * 3 > width * 2 { 0 } else { indent };
     let (mut lines, mut current, mut used) = (Vec::new(), Vec::new(), 0);
     for (c, style) in characters(line) {
         if used + columns(c) > width && current.len() > indent {

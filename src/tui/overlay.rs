@@ -92,7 +92,7 @@ impl Page {
         let widest = self.lines.iter().map(|line| styled(line).width()).max().unwrap_or(0).max(36);
         let room = widest.min((area.width as usize).saturating_sub(4));
         // What follows a line's last gap is its description, and wraps under itself.
-        let indent = |line: &str| line.rfind("  ").map_or(0, |at| width(&line[..at + 2])).min(room / 2);
+        let indent = |line: &str| line.rfind("  ").map_or(0, |at| width(&line[..at + 2])).min(room * 3 / 5);
         let lines: Vec<Text> =
             self.lines.iter().flat_map(|line| wrap(&styled(line), room, indent(line))).collect();
         let area = centred(area, room + 4, lines.len() + 2);

@@ -27,7 +27,7 @@ pub fn complete(debugger: &Debugger, line: &str, more: impl Fn(&str) -> Vec<Stri
             owned(listing.variables().into_iter().chain(crate::debugger::condition::COUNTERS))
         }
         ("break", []) => {
-            let instructions = listing.map().addresses().map(|at| listing.instruction(at).name);
+            let instructions = listing.map().addresses().map(|at| listing.name(at));
             owned(instructions.chain(["in", "rule", "if"]))
         }
         ("break", ["in"]) => owned(listing.map().functions.iter().map(|function| function.name.as_str())),

@@ -10,6 +10,7 @@ mod store;
 
 pub mod context;
 pub mod outline;
+pub mod quote;
 pub mod rewrite;
 pub mod stack;
 

@@ -3,16 +3,19 @@
 mod cam;
 mod cek;
 mod cls;
+mod fam;
 mod krivine;
 mod lazy;
 mod lobj;
 mod lobj_plus;
+mod osmall;
 mod sec;
 mod secd;
 mod strong_cek;
 mod strong_krivine;
 mod strong_lazy;
 mod subst;
+mod utena;
 mod vec;
 mod zinc;
 
@@ -32,6 +35,9 @@ pub const MACHINES: &[&Spec] = &[
     &cls::SPEC,
     &sec::SPEC,
     &subst::SPEC,
+    &utena::SPEC,
+    &osmall::SPEC,
     &lobj::SPEC,
     &lobj_plus::SPEC,
+    &fam::SPEC,
 ];

@@ -249,7 +249,10 @@ impl Rules for Zinc {
             Instr::Apply => return Zinc::saturate(s),
             Instr::Data(data) if !s.data(data, &mut self.env, true) => return,
             Instr::Grab(_) => s.source(self.env),
-            Instr::End => return drop(s.resume()),
+            Instr::End => {
+                s.resume();
+                return;
+            }
             Instr::TailApply | Instr::Return | Instr::Data(_) => {}
         }
         Zinc::saturate(s);

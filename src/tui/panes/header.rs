@@ -38,7 +38,7 @@ pub fn line(ink: &Ink, debugger: &Debugger, index: usize, width: usize) -> Text 
         let file = program.source.name.rsplit(std::path::is_separator).next().unwrap_or_default();
         let file = format!("{file}{}  ", if program.unedited.is_some() { " (edited)" } else { "" });
         let room = width.saturating_sub(right.width() + machine.len() + 8);
-        let named = if room < 6 { [" ", ""] } else { [" vmdbg  ", &clip(&file, room).into_owned()] };
+        let named = if room < 6 { [" ", ""] } else { [" vmdbg  ", &*clip(&file, room)] };
         ink.line(&[(named[0], Role::Title), (named[1], Role::Text), (&machine, Role::Title)])
     };
     line.spans.push(" ".repeat(width.saturating_sub(line.width() + right.width())).into());

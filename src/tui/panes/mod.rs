@@ -96,6 +96,6 @@ pub fn stopped_code(breakpoint: &Breakpoint, side: &Side, source: &Source) -> Ve
     if sites.rules.is_empty() {
         return sites.code;
     }
-    let runs = |&at: &CodeAddr| sites.rules.iter().any(|rule| rule.name == listing.instruction(at).name);
+    let runs = |&at: &CodeAddr| sites.rules.iter().any(|rule| rule.name == listing.name(at));
     listing.map().addresses().filter(runs).collect()
 }

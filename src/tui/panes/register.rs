@@ -24,7 +24,9 @@ pub fn panel(
         (view.selected, view.top) = (node.spot, nodes[top].spot);
     }
     let mut panel = Panel::default();
-    if pane == Pane::Heap {
+    if pane == Pane::Heap
+        && matches!(side.choice.spec.register(pane), crate::machine::Register::Is("" | "addresses"))
+    {
         panel.subtitle = format!("{} live", grouped(total as u64));
     }
     if total == 0 {

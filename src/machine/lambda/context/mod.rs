@@ -74,7 +74,7 @@ impl<R: Rules> Machine for Context<R> {
 
     fn level(&self, code: &Code) -> usize {
         // By name, code that starts with `grab` is a value already.
-        let evaluating = self.pc().is_some_and(|pc| !matches!(code.code[pc.index()], Instr::Grab(_)));
+        let evaluating = self.pc(code).is_some_and(|pc| !matches!(code.code[pc.index()], Instr::Grab(_)));
         self.depth() + usize::from(evaluating)
     }
 
@@ -82,7 +82,7 @@ impl<R: Rules> Machine for Context<R> {
         self.0.base(code) + 1
     }
 
-    fn pc(&self) -> Option<CodeAddr> {
+    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
         if let Focus::Eval(pc, _) = self.0.focus { Some(pc) } else { None }
     }
 

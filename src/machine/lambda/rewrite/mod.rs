@@ -160,7 +160,7 @@ impl Machine for Zipper {
         self.calls.len()
     }
 
-    fn pc(&self) -> Option<CodeAddr> {
+    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
         None
     }
 

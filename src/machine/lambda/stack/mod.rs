@@ -141,7 +141,7 @@ impl<R: Rules> Machine for Stacked<R> {
         self.own.level(&self.core)
     }
 
-    fn pc(&self) -> Option<CodeAddr> {
+    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
         Some(self.core.pc)
     }
 

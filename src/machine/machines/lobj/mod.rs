@@ -128,7 +128,7 @@ impl Machine for State {
         self.calls.len()
     }
 
-    fn pc(&self) -> Option<CodeAddr> {
+    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
         None
     }
 

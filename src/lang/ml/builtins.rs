@@ -1,0 +1,94 @@
+//! The names that ML starts with, and their types.
+
+use super::types::{Head, TypeId, Types};
+
+/// The name of prefix `-`, which no program can write.
+pub const NEGATE: &str = "unary -";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    True,
+    False,
+    Nil,
+    Hd,
+    Tl,
+    Null,
+    Fst,
+    Snd,
+    Inl,
+    Inr,
+    Outl,
+    Outr,
+    Isl,
+    Isr,
+    Explode,
+    Implode,
+    TokOfInt,
+    IntOfTok,
+    Not,
+    Negate,
+    /// An abstract type's `abs…` or `rep…`.
+    Identity,
+    Plus,
+    Diff,
+    Times,
+    Divide,
+    Less,
+    Greater,
+    Equal,
+    /// `=` where the operands are known to be integers.
+    IntEq,
+    Cons,
+    Append,
+    Pair,
+    And,
+    Or,
+}
+
+/// Each name with its meaning and its type.
+pub fn builtins(types: &mut Types) -> Vec<(&'static str, Builtin, TypeId)> {
+    use Builtin as B;
+    let (a, b) = (types.generic(), types.generic());
+    let [int, bool, token] = [Head::Int, Head::Bool, Head::Token].map(|head| types.apply(head, &[]));
+    let [list, tokens] = [a, token].map(|element| types.apply(Head::List, &[element]));
+    let sum = types.apply(Head::Sum, &[a, b]);
+    let pairs = [[a, b], [int, int], [bool, bool], [a, a], [a, list], [list, list]];
+    let [pair, ints, bools, alike, cell, lists] = pairs.map(|parts| types.apply(Head::Product, &parts));
+    let functions = [
+        ("hd", B::Hd, list, a),
+        ("tl", B::Tl, list, list),
+        ("null", B::Null, list, bool),
+        ("fst", B::Fst, pair, a),
+        ("snd", B::Snd, pair, b),
+        ("inl", B::Inl, a, sum),
+        ("inr", B::Inr, b, sum),
+        ("outl", B::Outl, sum, a),
+        ("outr", B::Outr, sum, b),
+        ("isl", B::Isl, sum, bool),
+        ("isr", B::Isr, sum, bool),
+        ("explode", B::Explode, token, tokens),
+        ("implode", B::Implode, tokens, token),
+        ("tokofint", B::TokOfInt, int, token),
+        ("intoftok", B::IntOfTok, token, int),
+        ("not", B::Not, bool, bool),
+        (NEGATE, B::Negate, int, int),
+        ("+", B::Plus, ints, int),
+        ("-", B::Diff, ints, int),
+        ("*", B::Times, ints, int),
+        ("/", B::Divide, ints, int),
+        ("<", B::Less, ints, bool),
+        (">", B::Greater, ints, bool),
+        ("=", B::Equal, alike, bool),
+        (".", B::Cons, cell, list),
+        ("@", B::Append, lists, list),
+        (",", B::Pair, pair, pair),
+        ("&", B::And, bools, bool),
+        ("or", B::Or, bools, bool),
+    ];
+    let functions =
+        functions.map(|(name, builtin, from, to)| (name, builtin, types.apply(Head::Function, &[from, to])));
+    [("true", B::True, bool), ("false", B::False, bool), ("nil", B::Nil, list)]
+        .into_iter()
+        .chain(functions)
+        .collect()
+}

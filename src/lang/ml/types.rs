@@ -1,0 +1,261 @@
+//! Types as a graph, with Robinson's unification and generalisation by levels.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::lang::deeper;
+use crate::lang::lambda::{Name, Printed};
+
+/// Each `let` can square the size of a type, so a short program can need more than any memory.
+const MOST_NODES: usize = 1 << 22;
+
+/// The level of a variable that is quantified.
+const GENERIC: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TypeId(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Head {
+    Empty,
+    Int,
+    Bool,
+    Token,
+    List,
+    Function,
+    Sum,
+    Product,
+    Abstract(u32),
+}
+
+#[derive(Clone)]
+enum Node {
+    /// Its level is the depth of the outermost `let` whose context mentions it.
+    Variable {
+        level: u32,
+    },
+    Same(TypeId),
+    /// It is `ground` if it had no variables when it was made, and then no search need enter it.
+    Applied {
+        head: Head,
+        arguments: Box<[TypeId]>,
+        ground: bool,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Clash {
+    Different,
+    Circular,
+}
+
+#[derive(Clone, Default)]
+pub struct Types {
+    nodes: Vec<Node>,
+    abstract_names: Vec<Name>,
+}
+
+impl Types {
+    fn add(&mut self, node: Node) -> TypeId {
+        self.nodes.push(node);
+        TypeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.nodes.len() > MOST_NODES
+    }
+
+    pub(super) fn variable(&mut self, level: u32) -> TypeId {
+        self.add(Node::Variable { level })
+    }
+
+    pub(super) fn generic(&mut self) -> TypeId {
+        self.variable(GENERIC)
+    }
+
+    pub(super) fn apply(&mut self, head: Head, arguments: &[TypeId]) -> TypeId {
+        let ground =
+            arguments.iter().all(|&it| matches!(self.node(it).1, Node::Applied { ground: true, .. }));
+        self.add(Node::Applied { head, arguments: arguments.into(), ground })
+    }
+
+    pub(super) fn declare(&mut self, name: &Name) -> Head {
+        self.abstract_names.push(name.clone());
+        Head::Abstract(self.abstract_names.len() as u32 - 1)
+    }
+
+    fn node(&self, mut id: TypeId) -> (TypeId, &Node) {
+        while let Node::Same(other) = self.nodes[id.0 as usize] {
+            id = other;
+        }
+        (id, &self.nodes[id.0 as usize])
+    }
+
+    /// `None` for a variable.
+    pub fn shape(&self, id: TypeId) -> Option<(Head, &[TypeId])> {
+        if let Node::Applied { head, arguments, .. } = self.node(id).1 {
+            Some((*head, arguments))
+        } else {
+            None
+        }
+    }
+
+    /// The variables in a type, with their levels.
+    fn variables(&self, id: TypeId) -> Vec<(TypeId, u32)> {
+        let (mut pending, mut seen, mut found) = (vec![id], HashSet::new(), Vec::new());
+        while let Some(id) = pending.pop() {
+            match self.node(id) {
+                (id, &Node::Variable { level }) => found.push((id, level)),
+                (id, Node::Applied { arguments, ground: false, .. }) if seen.insert(id) => {
+                    pending.extend(arguments)
+                }
+                _ => {}
+            }
+        }
+        found
+    }
+
+    pub(super) fn has_variables(&self, id: TypeId) -> bool {
+        !self.variables(id).is_empty()
+    }
+
+    /// Gives each variable deeper than `level` the level `to`.
+    fn relevel(&mut self, variables: Vec<(TypeId, u32)>, level: u32, to: u32) {
+        variables
+            .into_iter()
+            .filter(|it| it.1 > level)
+            .for_each(|(id, _)| self.nodes[id.0 as usize] = Node::Variable { level: to });
+    }
+
+    pub(super) fn generalise(&mut self, id: TypeId, level: u32) {
+        self.relevel(self.variables(id), level, GENERIC);
+    }
+
+    /// Keeps any `let` deeper than `level` from generalising this type.
+    pub(super) fn pin(&mut self, id: TypeId, level: u32) {
+        self.relevel(self.variables(id), level, level);
+    }
+
+    /// A copy with fresh variables for the quantified ones, except those that `copies` settles.
+    pub(super) fn instantiate(
+        &mut self,
+        id: TypeId,
+        level: u32,
+        copies: &mut HashMap<TypeId, TypeId>,
+    ) -> TypeId {
+        let (id, node) = self.node(id);
+        let copy = match (copies.get(&id), node.clone()) {
+            (Some(&copy), _) => return copy,
+            (_, Node::Variable { level: GENERIC }) => self.variable(level),
+            (_, Node::Applied { head, arguments, ground: false }) => {
+                let fresh: Vec<TypeId> =
+                    arguments.iter().map(|&it| deeper(|| self.instantiate(it, level, copies))).collect();
+                if fresh.iter().zip(&arguments).all(|(&new, &old)| new == self.node(old).0) {
+                    id
+                } else {
+                    self.apply(head, &fresh)
+                }
+            }
+            _ => return id,
+        };
+        copies.insert(id, copy);
+        copy
+    }
+
+    pub(super) fn unify(&mut self, a: TypeId, b: TypeId) -> Result<(), Clash> {
+        let (mut pending, mut seen) = (vec![(a, b)], HashSet::new());
+        while let Some((a, b)) = pending.pop() {
+            let (a, b) = (self.node(a), self.node(b));
+            // The newer variable is the one replaced, which keeps chains of replacements short.
+            let (a, b) = if matches!(b.1, Node::Variable { .. })
+                && (b.0.0 > a.0.0 || !matches!(a.1, Node::Variable { .. }))
+            {
+                (b, a)
+            } else {
+                (a, b)
+            };
+            match (a, b) {
+                ((a, _), (b, _)) if a == b => {}
+                ((variable, &Node::Variable { level }), (other, _)) => {
+                    let inner = self.variables(other);
+                    if inner.iter().any(|it| it.0 == variable) {
+                        return Err(Clash::Circular);
+                    }
+                    self.relevel(inner, level, level);
+                    self.nodes[variable.0 as usize] = Node::Same(other);
+                }
+                (
+                    (a, Node::Applied { head, arguments, .. }),
+                    (b, Node::Applied { head: other, arguments: others, .. }),
+                ) if head == other => {
+                    if seen.insert((a, b)) {
+                        pending.extend(arguments.iter().copied().zip(others.iter().copied()).rev());
+                    }
+                }
+                _ => return Err(Clash::Different),
+            }
+        }
+        Ok(())
+    }
+
+    /// Types that share the names of their variables: `*`, `**` and on, in order of appearance.
+    pub fn print<const N: usize>(&self, ids: [TypeId; N], limit: usize) -> [String; N] {
+        let mut names = HashMap::new();
+        ids.map(|id| {
+            let mut out = Printed::default();
+            self.write(id, 0, &mut names, &mut out, limit);
+            out.text
+        })
+    }
+
+    fn write(
+        &self,
+        id: TypeId,
+        level: usize,
+        names: &mut HashMap<TypeId, usize>,
+        out: &mut Printed,
+        limit: usize,
+    ) {
+        let Some((head, arguments)) = self.shape(id).filter(|_| !out.cut) else {
+            let next = names.len() + 1;
+            let number = *names.entry(self.node(id).0).or_insert(next);
+            return out.push(&if number <= 6 { "*".repeat(number) } else { format!("*{number}") }, limit);
+        };
+        let (name, own) = match head {
+            Head::Function => (" -> ", 0),
+            Head::Sum => (" + ", 1),
+            Head::Product => (" # ", 2),
+            Head::Empty => (".", 3),
+            Head::Int => ("int", 3),
+            Head::Bool => ("bool", 3),
+            Head::Token => ("token", 3),
+            Head::List => ("list", 3),
+            Head::Abstract(index) => (&*self.abstract_names[index as usize], 3),
+        };
+        let bracketed = own < level || (own == 3 && arguments.len() > 1);
+        out.push(if bracketed { "(" } else { "" }, limit);
+        for (index, &argument) in arguments.iter().enumerate() {
+            out.push(
+                if index == 0 {
+                    ""
+                } else if own < 3 {
+                    name
+                } else {
+                    ", "
+                },
+                limit,
+            );
+            let level = if own < 3 {
+                own + 1 - index
+            } else if bracketed {
+                0
+            } else {
+                3
+            };
+            deeper(|| self.write(argument, level, names, out, limit));
+        }
+        out.push(if bracketed { ")" } else { "" }, limit);
+        if own == 3 {
+            out.push(&format!("{}{name}", if arguments.is_empty() { "" } else { " " }), limit);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! The types that a program writes: constraints, abbreviations and abstract types.
+
+use std::collections::HashMap;
+
+use super::Builtin;
+use super::infer::{Checker, Meaning};
+use super::syntax::{Binding, TypeBinding, TypeExpr};
+use super::types::{Head, TypeId, Types};
+use crate::lang::arena::Id;
+use crate::lang::lambda::Name;
+use crate::lang::text::{counted, suggest};
+use crate::lang::{Diagnostic, Parsed, deeper};
+
+/// What a type's name stands for: `body`, with the arguments in place of the `parameters`.
+#[derive(Clone)]
+pub struct Operator {
+    parameters: Vec<TypeId>,
+    body: TypeId,
+}
+
+impl Operator {
+    fn primitive(types: &mut Types, head: Head, arity: usize) -> Operator {
+        let parameters: Vec<TypeId> = (0..arity).map(|_| types.generic()).collect();
+        Operator { body: types.apply(head, &parameters), parameters }
+    }
+
+    pub fn standard(types: &mut Types) -> Vec<(&'static str, Operator)> {
+        let heads = [
+            (".", Head::Empty, 0),
+            ("int", Head::Int, 0),
+            ("bool", Head::Bool, 0),
+            ("token", Head::Token, 0),
+            ("tok", Head::Token, 0),
+            ("list", Head::List, 1),
+            ("->", Head::Function, 2),
+            ("+", Head::Sum, 2),
+            ("#", Head::Product, 2),
+        ];
+        heads.map(|(name, head, arity)| (name, Operator::primitive(types, head, arity))).into()
+    }
+}
+
+impl Checker<'_> {
+    /// In a type's definition the variables are its `parameters`. In a constraint, a variable is
+    /// whatever type fits, up to the end of the binding in which it first appears.
+    pub fn written(
+        &mut self,
+        written: Id<TypeExpr>,
+        parameters: Option<&HashMap<&Name, TypeId>>,
+    ) -> Parsed<TypeId> {
+        let span = self.tree.types.span(written);
+        match (&self.tree.types[written], parameters) {
+            (TypeExpr::Variable(name), Some(parameters)) => parameters.get(name).copied().ok_or_else(|| {
+                Diagnostic::new(
+                    span,
+                    format!("`{name}` is not a parameter of this type"),
+                    "list it before the type's name, as in `* t = * list`",
+                )
+            }),
+            (TypeExpr::Variable(name), None) => {
+                Ok(self.type_variables.get(name).copied().unwrap_or_else(|| {
+                    let fresh = self.types.variable(self.level);
+                    self.type_variables.bind(name, fresh);
+                    fresh
+                }))
+            }
+            (TypeExpr::Applied(name, arguments), _) => {
+                let known = self.operators.names().filter(|name| name.starts_with(char::is_alphabetic));
+                let unknown =
+                    || Diagnostic::new(span, format!("there is no type `{name}`"), suggest(name, known));
+                let operator = self.operators.get(name).ok_or_else(unknown)?.clone();
+                if operator.parameters.len() != arguments.len() {
+                    let message = format!(
+                        "the type `{name}` takes {}",
+                        counted(operator.parameters.len() as u64, "argument")
+                    );
+                    return Err(Diagnostic::new(
+                        span,
+                        message,
+                        "arguments come first, as in `int list`; a constrained parameter goes in brackets",
+                    ));
+                }
+                let arguments = arguments
+                    .iter()
+                    .map(|&it| deeper(|| self.written(it, parameters)))
+                    .collect::<Parsed<Vec<_>>>()?;
+                let mut settled = operator.parameters.into_iter().zip(arguments).collect();
+                let applied = self.types.instantiate(operator.body, self.level, &mut settled);
+                self.bounded(applied, span)
+            }
+        }
+    }
+
+    fn definition(&mut self, binding: &TypeBinding, parameters: Vec<TypeId>) -> Parsed<Operator> {
+        let named = binding.parameters.iter().zip(parameters.iter().copied()).collect();
+        Ok(Operator { body: self.written(binding.meaning, Some(&named))?, parameters })
+    }
+
+    pub fn abbreviations(&mut self, bindings: &[TypeBinding]) -> Parsed<()> {
+        let define = |binding: &TypeBinding| {
+            let parameters = binding.parameters.iter().map(|_| self.types.generic()).collect();
+            self.definition(binding, parameters)
+        };
+        let operators = bindings.iter().map(define).collect::<Parsed<Vec<_>>>()?;
+        bindings
+            .iter()
+            .zip(operators)
+            .for_each(|(binding, operator)| self.operators.bind(&binding.name, operator));
+        Ok(())
+    }
+
+    pub fn abstract_types(
+        &mut self,
+        recursive: bool,
+        bindings: &[TypeBinding],
+        with: &[Binding],
+    ) -> Parsed<Vec<usize>> {
+        let declare = |binding: &TypeBinding| {
+            let head = self.types.declare(&binding.name);
+            Operator::primitive(&mut self.types, head, binding.parameters.len())
+        };
+        let operators: Vec<Operator> = bindings.iter().map(declare).collect();
+        let name_all = |this: &mut Self| {
+            bindings
+                .iter()
+                .zip(&operators)
+                .for_each(|(it, operator)| this.operators.bind(&it.name, operator.clone()))
+        };
+        if recursive {
+            name_all(self);
+        }
+        let outside = self.values.mark();
+        for (binding, operator) in bindings.iter().zip(&operators) {
+            let representation = self.definition(binding, operator.parameters.clone())?.body;
+            for (prefix, parts) in
+                [("abs", [representation, operator.body]), ("rep", [operator.body, representation])]
+            {
+                let name: Name = format!("{prefix}{}", binding.name).into();
+                self.values.bind(
+                    &name,
+                    (Meaning::Builtin(Builtin::Identity), self.types.apply(Head::Function, &parts)),
+                );
+                self.private.insert(name, binding.name.clone());
+            }
+        }
+        name_all(self);
+        let variables = self.simultaneous(with, false)?;
+        self.values.restore(outside);
+        Ok(variables)
+    }
+}

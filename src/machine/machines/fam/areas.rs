@@ -1,0 +1,158 @@
+//! The collector of section 11, as something to watch.
+//!
+//! In a program that can reach `Collect`, the machine holds on to every cell until this collector
+//! frees it, so garbage stays in sight. The shared collector then reclaims what has been let go.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::state::{Cell, Memory, Registers, Step, cell};
+use crate::lang::text::counted;
+use crate::runtime::{Addr, CellId, Trace, Value, Visit};
+
+/// The machine collects by itself when it holds this many cells, or twice what survived the last time.
+const FULL: usize = 1 << 16;
+
+/// Freed cells that are listed one by one.
+const LISTED: usize = 40;
+
+#[derive(Clone, Default)]
+pub struct Areas {
+    kept: bool,
+    /// The cells of both areas, oldest first.
+    pub cells: Vec<Addr>,
+    /// Allocations that `cells` has seen.
+    seen: u64,
+    /// The present of the last collection: the cells after the first number, up to the second.
+    present: Option<(CellId, CellId)>,
+    survivors: usize,
+    /// What the last collection did.
+    pub report: Arc<[String]>,
+}
+
+impl Trace for Areas {
+    fn trace(&mut self, visit: &mut impl Visit) {
+        self.cells.trace(visit);
+    }
+
+    fn owned_bytes(&self) -> usize {
+        self.cells.owned_bytes()
+    }
+}
+
+impl Areas {
+    pub fn new(kept: bool) -> Areas {
+        Areas { kept, ..Areas::default() }
+    }
+
+    pub fn are_kept(&self) -> bool {
+        self.kept
+    }
+
+    /// Where a cell is. The monotonic area is divided as the last collection divided it.
+    pub fn of(&self, heap: &Memory, cell: Addr) -> &'static str {
+        match self.present {
+            _ if heap[cell].is_paradoxical() => "paradoxical",
+            None => "monotonic",
+            Some((after, _)) if heap.id(cell) <= after => "monotonic past",
+            Some((_, last)) if heap.id(cell) <= last => "monotonic present",
+            Some(_) => "monotonic future",
+        }
+    }
+}
+
+/// The cells that can be reached from `roots` through cells that `follows` accepts.
+pub fn reachable(
+    heap: &Memory,
+    roots: impl IntoIterator<Item = Value>,
+    follows: impl Fn(Addr) -> bool,
+) -> HashSet<Addr> {
+    let (mut pending, mut found): (Vec<Value>, _) = (roots.into_iter().collect(), HashSet::new());
+    while let Some(value) = pending.pop() {
+        if let Some(cell) = value.target().filter(|&cell| follows(cell) && found.insert(cell)) {
+            pending.extend(heap[cell].parts().iter());
+        }
+    }
+    found
+}
+
+impl Registers {
+    pub fn roots(&self) -> impl Iterator<Item = Value> {
+        let traps = self.traps.iter().flat_map(|trap| [trap.only, trap.frame]);
+        self.stack.iter().chain(&self.returns).copied().chain(traps).chain([self.frame])
+    }
+}
+
+impl Step<'_, '_> {
+    pub fn keep_new_cells(&mut self) {
+        let (areas, newest) = (&mut self.state.areas, self.heap.allocations());
+        areas.cells.extend((areas.seen + 1..=newest).filter_map(|id| self.heap.find(CellId(id))));
+        areas.seen = newest;
+        if areas.cells.len() > FULL.max(2 * areas.survivors) {
+            self.collect_present(CellId(0), CellId(newest));
+        }
+    }
+
+    pub fn collect(&mut self, parameter: Value) {
+        let (areas, newest) = (&self.state.areas, CellId(self.heap.allocations()));
+        let sizes = match cell(self.heap, parameter) {
+            Some(Cell::Pair(past, future)) => past.as_int().zip(future.as_int()),
+            _ => None,
+        };
+        let monotonic: Vec<CellId> = areas
+            .cells
+            .iter()
+            .filter(|&&it| !self.heap[it].is_paradoxical())
+            .map(|&it| self.heap.id(it))
+            .collect();
+        let through = |count: i64| {
+            monotonic[..count.clamp(0, monotonic.len() as i64) as usize].last().copied().unwrap_or_default()
+        };
+        let (after, last) = match sizes {
+            Some((past, future)) => {
+                (through(past), through(monotonic.len() as i64 - future).max(through(past)))
+            }
+            None => (areas.present.map(|(_, last)| last).unwrap_or_default(), newest),
+        };
+        self.collect_present(after, last);
+    }
+
+    fn collect_present(&mut self, after: CellId, last: CellId) {
+        let (heap, state) = (&*self.heap, &*self.state);
+        // The paradoxical area needs a search of everything.
+        let live = reachable(heap, state.roots(), |_| true);
+        let paradoxical = |cell: Addr| heap[cell].is_paradoxical();
+        // For the present it is enough to search from the roots and from that area, and never to enter
+        // the past: what is there points only further back, or into the paradoxical area.
+        let scavenged = state
+            .areas
+            .cells
+            .iter()
+            .filter(|&&it| paradoxical(it) && live.contains(&it))
+            .flat_map(|&it| heap[it].parts().into_owned());
+        let copied = reachable(heap, state.roots().chain(scavenged), |cell| {
+            !paradoxical(cell) && heap.id(cell) > after
+        });
+        let survives = |&cell: &Addr| match paradoxical(cell) {
+            true => live.contains(&cell),
+            false => heap.id(cell) <= after || heap.id(cell) > last || copied.contains(&cell),
+        };
+        let (cells, freed): (Vec<Addr>, Vec<Addr>) =
+            state.areas.cells.iter().partition(|cell| survives(cell));
+        let from_paradoxical = freed.iter().filter(|&&it| paradoxical(it)).count();
+        let summary = format!(
+            "collection at step {} freed {}: {} from the present, {from_paradoxical} paradoxical",
+            state.steps + 1,
+            counted(freed.len() as u64, "cell"),
+            freed.len() - from_paradoxical
+        );
+        let listed = freed
+            .iter()
+            .rev()
+            .take(LISTED)
+            .map(|&it| format!("  freed {} {}", heap.id(it), self.view().cell(it)));
+        let report = [summary].into_iter().chain(listed).collect();
+        self.state.areas =
+            Areas { survivors: cells.len(), cells, present: Some((after, last)), report, ..self.state.areas };
+    }
+}

@@ -1,0 +1,182 @@
+//! From FAM assembly to code.
+
+use std::collections::{HashMap, HashSet};
+
+use super::code::{Builder, Code, Origin, Text};
+use super::operations::{Form, OPCODES, Op, Opcode, TEXT};
+use crate::lang::fam::{Instruction, Operand, Program, Word};
+use crate::lang::text::suggest;
+use crate::lang::{Diagnostic, Parsed, Span};
+
+const ALIASES: [(&str, Opcode); 3] =
+    [("Id", Opcode::FunId), ("Comp", Opcode::FunComp), ("EndStream", Opcode::EmptyStream)];
+
+/// One operation may add this many cells, so that the memory limit is not passed by far in a step.
+const MOST_CELLS: u32 = 1 << 20;
+
+pub fn assemble(program: &Program) -> Parsed<Code> {
+    let origin = match program.notation.as_deref() {
+        Some("lc") => Origin::Lambda(None),
+        Some("ml") => Origin::Ml(None),
+        _ => Origin::Assembly,
+    };
+    append(&Code { origin, ..Code::default() }, program, "", |span| span)
+}
+
+/// The code of `base`, then that of `program` as the text `name`. `place` gives each span.
+pub fn append(base: &Code, program: &Program, name: &str, place: fn(Span) -> Span) -> Parsed<Code> {
+    let mut labels = HashMap::new();
+    for (instruction, at) in program.instructions.iter().zip(base.ops.len() as u32..) {
+        if let Some(twice) = instruction.labels.iter().find(|label| labels.insert(&*label.text, at).is_some())
+        {
+            return Err(Diagnostic::new(
+                twice.span,
+                format!("the label `{}` is defined twice", twice.text),
+                "rename one of them",
+            ));
+        }
+    }
+    let operands = program
+        .instructions
+        .iter()
+        .filter(|it| it.operation.as_ref().is_some_and(|it| it.text == "Text"))
+        .flat_map(|it| &it.operands);
+    let texts: HashSet<&str> = operands
+        .filter_map(|it| if let Operand::Word(label) = it { Some(&*label.text) } else { None })
+        .collect();
+    Code::build(base, |builder| {
+        builder.begin_text(Text { name: name.to_owned(), ..Text::default() });
+        for instruction in &program.instructions {
+            if let Some(label) = instruction.labels.iter().find(|label| texts.contains(&*label.text)) {
+                builder.begin_text(Text { name: label.text.clone(), ..Text::default() });
+                builder.asm.begin_function(&label.text);
+            }
+            if let Some(operation) = &instruction.operation {
+                let op = Operands { instruction, operation, labels: &labels }.op(builder)?;
+                builder.emit(op, 0, place(instruction.span));
+            }
+        }
+        builder.emit(Opcode::End, 0, Span::default());
+        Ok(())
+    })
+}
+
+struct Operands<'a> {
+    instruction: &'a Instruction,
+    operation: &'a Word,
+    labels: &'a HashMap<&'a str, u32>,
+}
+
+fn number(word: &Word) -> Parsed<u32> {
+    let small = u32::try_from(word.integer()?).ok().filter(|&number| number < 1 << 31);
+    small.ok_or_else(|| {
+        Diagnostic::new(
+            word.span,
+            format!("{} is out of range", word.text),
+            "this operand is a count or a displacement, from 0",
+        )
+    })
+}
+
+impl Operands<'_> {
+    fn label(&self, word: &Word) -> Parsed<u32> {
+        self.labels.get(&*word.text).copied().ok_or_else(|| {
+            let mut known: Vec<&str> = self.labels.keys().copied().collect();
+            known.sort_unstable();
+            Diagnostic::new(
+                word.span,
+                format!("there is no label `{}`", word.text),
+                suggest(&word.text, known),
+            )
+        })
+    }
+
+    fn opcode(&self) -> Parsed<Opcode> {
+        let written =
+            OPCODES.iter().filter(|it| it.1 != Form::Internal).map(|it| (it.0.name(), it.0)).chain(ALIASES);
+        let Word { text, span } = self.operation;
+        written.clone().find(|it| it.0 == text).map(|it| it.1).ok_or_else(|| {
+            let hint = match &**text {
+                "GetLiteral" => "write `String \"…\"` or `Text label`".to_owned(),
+                _ => suggest(text, written.map(|it| it.0).chain(["String", "Text"])),
+            };
+            Diagnostic::new(*span, format!("there is no operation `{text}`"), hint)
+        })
+    }
+
+    fn misused(&self, wanted: &str) -> Diagnostic {
+        let message = format!("`{}` takes {wanted}", self.operation.text);
+        Diagnostic::new(
+            self.instruction.span,
+            message,
+            "operands have `,` between them, and instructions `;`",
+        )
+    }
+
+    fn op(&self, builder: &mut Builder) -> Parsed<Op> {
+        let operands = &self.instruction.operands[..];
+        let code = match (&*self.operation.text, operands) {
+            ("String", [Operand::Text(text)]) => return Ok(builder.string(text)),
+            ("String", _) => return Err(self.misused("a string in double quotes")),
+            ("Text", [Operand::Word(label)]) => {
+                return Ok(Opcode::GetLiteral.with(self.label(label)?, TEXT, 0));
+            }
+            ("Text", _) => return Err(self.misused("a label")),
+            _ => self.opcode()?,
+        };
+        let words: Vec<&Word> = operands
+            .iter()
+            .map_while(|it| if let Operand::Word(word) = it { Some(word) } else { None })
+            .collect();
+        let mut list = |items: &[Word], item: &dyn Fn(&Word) -> Parsed<u32>| {
+            Ok(builder.list(items.iter().map(item).collect::<Parsed<_>>()?))
+        };
+        let op = match (code.form(), &words[..], &operands[words.len()..]) {
+            (Form::Bare, [], []) => code.into(),
+            (Form::Numbers(count), words, []) if words.len() == count => {
+                let at = |index: usize| words.get(index).map_or(Ok(0), |word| number(word));
+                code.with(at(0)?, at(1)?, at(2)?)
+            }
+            (Form::Label, [label], []) => code.with(self.label(label)?, 0, 0),
+            (Form::List(0), [], [Operand::List(items)]) => code.with(0, list(items, &number)?, 0),
+            (Form::List(1), [first], [Operand::List(items)]) => {
+                code.with(number(first)?, list(items, &number)?, 0)
+            }
+            (Form::Labels, [], [Operand::List(items)]) => {
+                code.with(0, list(items, &|label| self.label(label))?, 0)
+            }
+            (Form::Integer, [word], []) => builder.integer(&word.integer()?),
+            (form, ..) => {
+                return Err(self.misused(match form {
+                    Form::Bare | Form::Internal => "no operand",
+                    Form::Numbers(1) | Form::Integer => "one integer",
+                    Form::Numbers(2) => "two integers",
+                    Form::Numbers(_) => "three integers",
+                    Form::Label => "a label",
+                    Form::List(0) => "a list of integers, as in `[1; 0]`",
+                    Form::List(_) => "an integer and a list of integers, as in `0, [1; 0]`",
+                    Form::Labels => "a list of labels, as in `[a; b]`",
+                }));
+            }
+        };
+        self.check(op, &builder.code)
+    }
+
+    /// The conditions that the paper puts on operands.
+    fn check(&self, op: Op, code: &Code) -> Parsed<Op> {
+        let is_permutation = |list: &Vec<u32>| {
+            list.iter().filter(|&&it| (it as usize) < list.len()).collect::<HashSet<_>>().len() == list.len()
+        };
+        Err(self.misused(match op.code {
+            Opcode::Field | Opcode::Variant | Opcode::As | Opcode::Is | Opcode::DestVariant if op.a == 0 => {
+                "a number from 1"
+            }
+            Opcode::Permute if !is_permutation(&code.lists[op.b as usize]) => {
+                "each of the numbers from 0 once"
+            }
+            Opcode::RecClosure if op.b <= op.a => "a displacement greater than its number of globals",
+            Opcode::Inflate | Opcode::DumClosure if op.a > MOST_CELLS => "at most 1,048,576 cells",
+            _ => return Ok(op),
+        }))
+    }
+}

@@ -1,0 +1,419 @@
+//! The compiler of section 12: locals by displacement, flat closures, and proper tail calls.
+
+use std::collections::{HashMap, VecDeque};
+
+use indexmap::IndexSet;
+
+use super::code::{Builder, Code, Text, VarId};
+use super::operations::Opcode::{self, *};
+use super::operations::{Op, TEXT};
+use super::tree::{Handler, Lambda, Node, Pattern, Tree};
+use crate::lang::arena::Id;
+use crate::lang::{Diagnostic, Parsed, Span, deeper};
+use crate::runtime::{CodeAddr, Function, FunctionId, Label};
+
+/// A variable is copied into every closure between its binding and its use, so nested functions can
+/// need room for the square of the program.
+const MOST_GLOBALS: usize = 1 << 22;
+
+/// Finds the globals of every lambda.
+struct Captures<'a> {
+    tree: &'a Tree,
+    /// The lambdas around the current node, outermost first.
+    open: Vec<IndexSet<VarId>>,
+    /// How many lambdas enclose each variable's binding.
+    depths: Vec<usize>,
+    /// By node.
+    globals: HashMap<usize, IndexSet<VarId>>,
+    total: usize,
+}
+
+impl Captures<'_> {
+    fn bind(&mut self, pattern: Id<Pattern>) {
+        match self.tree.patterns[pattern] {
+            Pattern::Bind(variable) => self.depths[variable as usize] = self.open.len(),
+            Pattern::Pair(a, b) | Pattern::Cons(a, b) => {
+                [a, b].into_iter().for_each(|part| deeper(|| self.bind(part)))
+            }
+            Pattern::Ignore | Pattern::Nil => {}
+        }
+    }
+
+    fn visit(&mut self, node: Id<Node>) -> Parsed<()> {
+        let (tree, depth) = (self.tree, self.open.len());
+        let parts = match tree.nodes[node] {
+            Node::Variable(variable) => {
+                self.total += self.open[self.depths[variable as usize]..]
+                    .iter_mut()
+                    .rev()
+                    .map_while(|it| it.insert(variable).then_some(()))
+                    .count();
+                let large = || {
+                    Diagnostic::new(
+                        tree.nodes.span(node),
+                        "the closures for this machine are too large",
+                        "nest fewer functions",
+                    )
+                };
+                return if self.total > MOST_GLOBALS { Err(large()) } else { Ok(()) };
+            }
+            Node::Lambda(Lambda { parameter, body, .. }) => {
+                self.open.push(IndexSet::new());
+                self.bind(parameter);
+                deeper(|| self.visit(body))?;
+                self.globals.extend(self.open.pop().map(|globals| (node.index(), globals)));
+                return Ok(());
+            }
+            Node::Let(pattern, value, body) => {
+                self.bind(pattern);
+                vec![value, body]
+            }
+            Node::Rec(ref group, body) => {
+                group.iter().for_each(|member| self.depths[member.0 as usize] = depth);
+                group.iter().map(|member| member.1).chain([body]).collect()
+            }
+            Node::Trap(body, ref handlers) => {
+                handlers
+                    .iter()
+                    .filter_map(|it| it.reason)
+                    .for_each(|reason| self.depths[reason as usize] = depth);
+                handlers.iter().flat_map(|it| it.only.into_iter().chain([it.body])).chain([body]).collect()
+            }
+            Node::Op(_, ref operands) => operands.clone(),
+            Node::Apply(a, b, _) | Node::Sequence(a, b) => vec![b, a],
+            Node::If(a, b, c) => vec![a, b, c],
+            Node::Loop(body) | Node::Define(.., body) => vec![body],
+            Node::Int(_) | Node::String(_) | Node::Again => Vec::new(),
+        };
+        parts.into_iter().try_for_each(|part| deeper(|| self.visit(part)))
+    }
+}
+
+/// What happens to a value once it is computed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Then {
+    Keep,
+    Return,
+    Stop,
+}
+
+struct Compiler<'a, 'b> {
+    tree: &'a Tree,
+    out: &'a mut Builder<'b>,
+    captures: &'a HashMap<usize, IndexSet<VarId>>,
+    /// The globals of the text being compiled.
+    globals: Option<&'a IndexSet<VarId>>,
+    /// Each local's height in its frame.
+    heights: Vec<u32>,
+    /// The start and the frame's height of each loop around the current node.
+    loops: Vec<(CodeAddr, u32)>,
+    waiting: VecDeque<(Label, Id<Node>, Option<FunctionId>)>,
+}
+
+pub fn compile((tree, root): (Tree, Id<Node>)) -> Parsed<Code> {
+    let mut captures = Captures {
+        tree: &tree,
+        open: Vec::new(),
+        depths: vec![0; tree.variables.len()],
+        globals: HashMap::new(),
+        total: 0,
+    };
+    captures.visit(root)?;
+    let base = Code { variables: tree.variables.clone(), origin: tree.origin.clone(), ..Code::default() };
+    Code::build(&base, |out| {
+        let heights = vec![0; tree.variables.len()];
+        let mut compiler = Compiler {
+            tree: &tree,
+            out,
+            captures: &captures.globals,
+            globals: None,
+            heights,
+            loops: Vec::new(),
+            waiting: VecDeque::new(),
+        };
+        compiler.out.begin_text(Text::default());
+        compiler.push(None);
+        compiler.node(root, Then::Stop);
+        while let Some((label, function, owner)) = compiler.waiting.pop_front() {
+            compiler.out.asm.place(label);
+            compiler.text(function, owner);
+        }
+        compiler.out.emit(End, 0, Span::default());
+        Ok(())
+    })
+}
+
+impl Compiler<'_, '_> {
+    fn height(&self) -> u32 {
+        self.out.code.slots.current.height()
+    }
+
+    fn push(&mut self, variable: Option<VarId>) {
+        if let Some(variable) = variable {
+            self.heights[variable as usize] = self.height();
+        }
+        self.out.code.slots.push(variable);
+    }
+
+    /// Emits an operation that leaves one value in place of `pops` cells.
+    fn give(&mut self, op: impl Into<Op>, pops: u32, span: Span) {
+        self.out.emit(op, pops, span);
+        self.push(None);
+    }
+
+    fn text(&mut self, function: Id<Node>, mut owner: Option<FunctionId>) {
+        let Node::Lambda(lambda) = &self.tree.nodes[function] else {
+            unreachable!("only a lambda has a text")
+        };
+        let globals = &self.captures[&function.index()];
+        let (here, functions) = (self.out.asm.here(), &mut self.out.asm.map.functions);
+        if let Some(name) = &lambda.name {
+            owner = Some(FunctionId(functions.len() as u32));
+            functions.push(Function { name: name.to_string(), entry: CodeAddr::NOWHERE });
+        }
+        // A curried function is entered when it has all its arguments.
+        if let Some(unentered) =
+            owner.map(|it| &mut functions[it.0 as usize]).filter(|it| it.entry == CodeAddr::NOWHERE)
+            && !matches!(self.tree.nodes[lambda.body], Node::Lambda(Lambda { name: None, .. }))
+        {
+            unentered.entry = here;
+        }
+        let parameter = if let Pattern::Bind(variable) = self.tree.patterns[lambda.parameter] {
+            &self.tree.variables[variable as usize].name
+        } else {
+            "…"
+        };
+        let name = lambda.name.as_ref().map_or_else(|| format!("λ{parameter}"), |name| name.to_string());
+        self.out.begin_text(Text { name, globals: globals.iter().copied().collect(), term: lambda.term });
+        (self.out.asm.owner, self.globals) = (owner, Some(globals));
+        self.push(None);
+        self.bind(lambda.parameter);
+        self.node(lambda.body, Then::Return);
+    }
+
+    fn named(&self, pattern: Id<Pattern>) -> Option<VarId> {
+        if let Pattern::Bind(variable) = self.tree.patterns[pattern] { Some(variable) } else { None }
+    }
+
+    /// Matches the top of the stack against `pattern`.
+    fn bind(&mut self, pattern: Id<Pattern>) {
+        self.out.code.slots.pop(1);
+        self.push(self.named(pattern));
+        self.take_apart(pattern, self.height() - 1);
+    }
+
+    fn take_apart(&mut self, pattern: Id<Pattern>, height: u32) {
+        let (span, depth) = (self.tree.patterns.span(pattern), self.height() - 1 - height);
+        let (opcode, parts) = match self.tree.patterns[pattern] {
+            Pattern::Bind(_) | Pattern::Ignore => return,
+            Pattern::Nil => return self.out.emit(DestNil.with(depth, 0, 0), 0, span),
+            Pattern::Pair(left, right) => (DestPair, [left, right]),
+            Pattern::Cons(head, tail) => (DestCons, [head, tail]),
+        };
+        let first = self.height();
+        self.give(Inflate.with(2, 0, 0), 0, span);
+        self.push(None);
+        self.out.emit(opcode.with(depth + 2, 1, 0), 2, span);
+        parts.into_iter().for_each(|part| self.push(self.named(part)));
+        parts.into_iter().zip(first..).for_each(|(part, height)| deeper(|| self.take_apart(part, height)));
+    }
+
+    fn fetch(&mut self, variable: VarId, span: Span) {
+        let op = match self.globals.and_then(|globals| globals.get_index_of(&variable)) {
+            Some(index) => GetGlobal.with(index as u32, 0, 0),
+            None => GetLocal.with(self.height() - 1 - self.heights[variable as usize], 0, 0),
+        };
+        self.give(op, 0, span);
+    }
+
+    /// Pushes a lambda's globals and its text, and gives the number of globals.
+    fn ingredients(&mut self, function: Id<Node>) -> u32 {
+        let (globals, span) = (&self.captures[&function.index()], self.tree.nodes.span(function));
+        globals.iter().for_each(|&variable| self.fetch(variable, span));
+        let (label, text) = self.out.asm.label();
+        self.waiting.push_back((label, function, self.out.asm.owner));
+        self.give(GetLiteral.with(text.0, TEXT, 0), 0, span);
+        globals.len() as u32
+    }
+
+    fn finish(&mut self, then: Then, span: Span) {
+        match then {
+            Then::Keep => {}
+            Then::Return => self.out.emit(Return.with(self.height() - 1, 1, 0), 0, span),
+            Then::Stop => self.out.emit(Stop, 0, span),
+        }
+    }
+
+    /// Compiles `body`, and then drops the cells from `height` up that it had under its value.
+    fn scoped(&mut self, body: Id<Node>, height: u32, then: Then, span: Span) {
+        self.node(body, then);
+        if then == Then::Keep && self.height() > height + 1 {
+            self.give(Deflate.with(self.height() - 1 - height, 1, 0), self.height() - height, span);
+        }
+    }
+
+    /// `f a b` pushes b, a and f. Between its two calls, `RestFrame; SaveFrame` cancels.
+    fn application(&mut self, mut function: Id<Node>, then: Then, span: Span) {
+        let mut calls = Vec::new();
+        while let Node::Apply(inner, argument, is_let) = self.tree.nodes[function] {
+            self.node(argument, Then::Keep);
+            calls.push((is_let, self.tree.nodes.span(function)));
+            function = inner;
+        }
+        self.node(function, Then::Keep);
+        let ordinary = &calls[usize::from(then == Then::Return)..];
+        if let Some(&(_, first)) = ordinary.last() {
+            self.out.emit(SaveFrame, 0, first);
+            for &(is_let, span) in ordinary.iter().rev() {
+                self.note_let(is_let);
+                self.give(ApplFrame, 2, span);
+            }
+            self.out.emit(RestFrame, 0, ordinary[0].1);
+        }
+        if then != Then::Return {
+            return self.finish(then, span);
+        }
+        self.note_let(calls[0].0);
+        self.give(TailApply.with(self.height() - 2, 1, 0), 2, span);
+    }
+
+    fn note_let(&mut self, is_let: bool) {
+        let here = self.out.asm.here();
+        self.out.asm.map.lets.extend(is_let.then_some(here));
+    }
+
+    /// Drops `count` traps, and goes on at `target`.
+    fn untrap(&mut self, count: usize, target: Option<CodeAddr>, span: Span) {
+        for left in (0..count).rev() {
+            let next = self.out.asm.here().next();
+            self.out.emit(UnTrap.with(target.filter(|_| left == 0).unwrap_or(next).0, 0, 0), 0, span);
+        }
+    }
+
+    /// The first handler has the newest trap. A handler is not guarded by those after it.
+    fn trap(&mut self, body: Id<Node>, handlers: &[Handler], span: Span) {
+        let (labels, end): (Vec<_>, _) =
+            (handlers.iter().map(|_| self.out.asm.label()).collect(), self.out.asm.label());
+        let before = self.out.code.slots.current;
+        for (handler, label) in handlers.iter().zip(&labels).rev() {
+            handler.only.into_iter().for_each(|only| self.node(only, Then::Keep));
+            self.out.emit(
+                if handler.only.is_some() { TrapList } else { Trap }.with(label.1.0, 0, 0),
+                handler.only.is_some().into(),
+                span,
+            );
+        }
+        self.node(body, Then::Keep);
+        self.untrap(handlers.len(), Some(end.1), span);
+        for (index, (handler, label)) in handlers.iter().zip(labels).enumerate() {
+            let (later, span) = (handlers.len() - 1 - index, self.tree.nodes.span(handler.body));
+            self.out.asm.place(label.0);
+            self.out.code.slots.current = before;
+
+            self.push(handler.reason);
+            self.untrap(later, None, span);
+            if handler.reason.is_none() {
+                self.out.emit(Deflate.with(1, 0, 0), 1, span);
+            }
+            self.scoped(handler.body, before.height(), Then::Keep, span);
+            if later > 0 {
+                self.out.emit(Jump.with(end.1.0, 0, 0), 0, span);
+            }
+        }
+        self.out.asm.place(end.0);
+    }
+
+    fn node(&mut self, node: Id<Node>, then: Then) {
+        deeper(|| self.construct(node, then));
+    }
+
+    fn construct(&mut self, node: Id<Node>, then: Then) {
+        let (tree, span, height) = (self.tree, self.tree.nodes.span(node), self.height());
+        let (op, pops) = match tree.nodes[node] {
+            Node::Op(op, ref operands) => {
+                operands.iter().for_each(|&operand| self.node(operand, Then::Keep));
+                if op.code == Opcode::FailWith {
+                    return self.give(op, 1, span);
+                }
+                (op, operands.len() as u32)
+            }
+            Node::Int(ref number) => (self.out.integer(number), 0),
+            Node::String(ref text) => (self.out.string(text), 0),
+            Node::Lambda(_) => {
+                let count = self.ingredients(node);
+                (Closure.with(count, 0, 0), count + 1)
+            }
+            Node::Variable(variable) => {
+                self.fetch(variable, span);
+                return self.finish(then, span);
+            }
+            Node::Apply(..) => return self.application(node, then, span),
+            Node::Let(pattern, value, body) => {
+                self.node(value, Then::Keep);
+                self.bind(pattern);
+                return self.scoped(body, height, then, span);
+            }
+            Node::Rec(ref group, body) => {
+                for &(variable, function) in group {
+                    self.out.emit(
+                        DumClosure.with(self.captures[&function.index()].len() as u32, 0, 0),
+                        0,
+                        span,
+                    );
+                    self.push(Some(variable));
+                }
+                for &(variable, function) in group {
+                    let count = self.ingredients(function);
+                    let depth = self.height() - 1 - self.heights[variable as usize];
+                    self.out.emit(RecClosure.with(count, depth, 0), count + 1, tree.nodes.span(function));
+                }
+                return self.scoped(body, height, then, span);
+            }
+            Node::If(test, yes, no) => {
+                let (otherwise, end, before) =
+                    (self.out.asm.label(), self.out.asm.label(), self.out.code.slots.current);
+                self.node(test, Then::Keep);
+                self.out.emit(FalseJump.with(otherwise.1.0, 0, 0), 1, span);
+                self.node(yes, then);
+                if then == Then::Keep {
+                    self.out.emit(Jump.with(end.1.0, 0, 0), 0, span);
+                }
+                self.out.asm.place(otherwise.0);
+                self.out.code.slots.current = before;
+                self.node(no, then);
+                return self.out.asm.place(end.0);
+            }
+            Node::Sequence(first, rest) => {
+                self.node(first, Then::Keep);
+                self.out.emit(Deflate.with(1, 0, 0), 1, tree.nodes.span(first));
+                return self.node(rest, then);
+            }
+            Node::Trap(body, ref handlers) => {
+                self.trap(body, handlers, span);
+                return self.finish(then, span);
+            }
+            Node::Loop(body) => {
+                self.loops.push((self.out.asm.here(), height));
+                self.node(body, then);
+                return self.loops.truncate(self.loops.len() - 1);
+            }
+            Node::Again => {
+                let ((start, outer), inside) =
+                    (self.loops[self.loops.len() - 1], self.out.code.slots.current);
+                if height > outer {
+                    self.out.emit(Deflate.with(height - outer, 0, 0), height - outer, span);
+                }
+                self.out.emit(Jump.with(start.0, 0, 0), 0, span);
+                self.out.code.slots.current = inside;
+                return self.push(None);
+            }
+            Node::Define(ref printed, with_names, rest) => {
+                self.out.code.phrases.insert(self.out.asm.here(), (printed.clone(), with_names));
+                self.out.emit(Define, 0, span);
+                return self.node(rest, then);
+            }
+        };
+        self.give(op, pops, span);
+        self.finish(then, span);
+    }
+}

@@ -1,0 +1,310 @@
+//! The data operations of section 4.
+
+use num_bigint::BigInt;
+
+use super::equality::{Verdict, compare};
+use super::operations::Op;
+use super::operations::Opcode::*;
+use super::state::{Cell, Step};
+use crate::lang::lambda::Binary;
+use crate::machine::{Cause, Flow, Next};
+use crate::runtime::{CodeAddr, Failure, Value};
+
+/// The longest string, in bytes.
+const MOST_BYTES: usize = 1 << 28;
+
+/// The longest string that can be made into a list.
+const MOST_EXPLODED: usize = 1 << 24;
+
+pub fn count(number: usize) -> Value {
+    Value::int(number as i64).unwrap_or(Value::ZERO)
+}
+
+/// An integer as the FAM writes one.
+pub fn read_integer(text: &str) -> Option<BigInt> {
+    crate::lang::integer(text, Default::default()).ok().filter(|_| !text.starts_with('+'))
+}
+
+impl Step<'_, '_> {
+    /// Takes the step of an operation that cannot fail.
+    fn put(&mut self, pops: usize, value: Value) -> Flow {
+        self.give(pops, |_| Ok(value))
+    }
+
+    fn build(&mut self, pops: usize, cell: impl FnOnce(&Self) -> Cell) -> Flow {
+        self.give(pops, |m| Ok(m.make(cell(m))))
+    }
+
+    /// Takes the step of a `Dest` operation: each value goes to its displacement, unless it fails.
+    fn scatter(&mut self, places: &[u32], values: Result<&[Value], &str>) -> Flow {
+        self.need(places.iter().max().map_or(0, |&deepest| deepest as usize + 1))?;
+        self.pass()?;
+        let top = self.state.stack.len().wrapping_sub(1);
+        match values {
+            Ok(values) => places
+                .iter()
+                .zip(values)
+                .for_each(|(&place, &value)| self.state.stack[top - place as usize] = value),
+            Err(reason) => self.fail(reason),
+        }
+        Ok(())
+    }
+
+    fn contents(&self, value: Value) -> Result<Value, Next> {
+        self.open(
+            value,
+            "a reference",
+            |cell| if let &Cell::Ref(contents) = cell { Some(contents) } else { None },
+        )
+    }
+
+    fn pair(&self, value: Value) -> Result<[Value; 2], Next> {
+        self.open(value, "a pair", |cell| {
+            if let &Cell::Pair(left, right) = cell { Some([left, right]) } else { None }
+        })
+    }
+
+    fn variant(&self, value: Value) -> Result<(u32, Value), Next> {
+        self.open(value, "a variant", |cell| {
+            if let &Cell::Variant(tag, contents) = cell { Some((tag, contents)) } else { None }
+        })
+    }
+
+    fn record(&self, value: Value) -> Result<&[Value], Next> {
+        self.open(
+            value,
+            "a record",
+            |cell| if let Cell::Record(fields) = cell { Some(&**fields) } else { None },
+        )
+    }
+
+    fn array(&self, value: Value) -> Result<(Value, &[Value]), Next> {
+        self.open(value, "an array", |cell| {
+            if let Cell::Array(cells) = cell { Some((cells[0], &cells[1..])) } else { None }
+        })
+    }
+
+    fn top(&self) -> Result<Value, Next> {
+        self.operands().map(|[top]| top)
+    }
+
+    pub fn data(&mut self) -> Flow {
+        let Op { code, a, b, c } = self.op;
+        match code {
+            Triv => self.put(0, Value::UNIT),
+            True | False => self.put(0, Value::bool(code == True)),
+            Nil => self.put(0, Value::NIL),
+            Int => self.give(0, |m| Ok(m.heap.integer(m.code.integer(m.op)))),
+            Not => self.put(1, Value::bool(!self.truth(self.top()?)?)),
+            And | Or | Xor | BoolEq => {
+                let [left, right] = self.operands()?;
+                let (left, right) = (self.truth(left)?, self.truth(right)?);
+                let truths = [
+                    (And, left && right),
+                    (Or, left || right),
+                    (Xor, left != right),
+                    (BoolEq, left == right),
+                ];
+                self.put(2, Value::bool(truths.contains(&(code, true))))
+            }
+            Minus => self.arithmetic(1, Binary::Sub, [Value::ZERO, self.top()?]),
+            Ref => self.top().and_then(|contents| self.build(1, |_| Cell::Ref(contents))),
+            At => self.put(1, self.contents(self.top()?)?),
+            Assign => {
+                let [reference, value] = self.operands()?;
+                self.contents(reference).and_then(|_| self.put(2, Value::UNIT))?;
+                *self.heap.write(reference.parts().1) = Cell::Ref(value);
+                Ok(())
+            }
+            DestRef => self.scatter(&[b], Ok(&[self.contents(self.local(a)?)?])),
+            Pair => self.operands().and_then(|[left, right]| self.build(2, |_| Cell::Pair(left, right))),
+            Left | Right => self.put(1, self.pair(self.top()?)?[usize::from(code == Right)]),
+            DestPair => self.scatter(&[b, c], Ok(&self.pair(self.local(a)?)?)),
+            Cons => self.operands().and_then(|[head, tail]| {
+                self.list(tail).and_then(|_| self.build(2, |_| Cell::Cons(head, tail)))
+            }),
+            Head => self.list(self.top()?).and_then(|parts| self.give(1, |_| Ok(parts.ok_or("head")?[0]))),
+            Tail => self.list(self.top()?).and_then(|parts| self.give(1, |_| Ok(parts.ok_or("tail")?[1]))),
+            Null => self.put(1, Value::bool(self.list(self.top()?)?.is_none())),
+            DestNil => self.scatter(&[], self.list(self.local(a)?)?.map_or(Ok(&[]), |_| Err("destnil"))),
+            DestCons => self.scatter(
+                &[b, c],
+                self.list(self.local(a)?)?.as_ref().map(|parts| &parts[..]).ok_or("destcons"),
+            ),
+            Record | Field | DestRecord => self.records(),
+            Variant => self.top().and_then(|contents| self.build(1, |_| Cell::Variant(a, contents))),
+            As => self.variant(self.top()?).and_then(|(tag, contents)| {
+                self.give(1, |_| if tag == a { Ok(contents) } else { Err("as") })
+            }),
+            Is => self.put(1, Value::bool(self.variant(self.top()?)?.0 == a)),
+            DestVariant => {
+                let (tag, contents) = self.variant(self.local(b)?)?;
+                self.scatter(&[c], (tag == a).then_some(&[contents][..]).ok_or("destvariant"))
+            }
+            Case => {
+                let (tag, contents) = self.variant(self.top()?)?;
+                let target = *self.code.lists[b as usize]
+                    .get(tag as usize - 1)
+                    .ok_or_else(|| self.stuck(&format!("has no label for tag {tag}")))?;
+                self.put(1, contents).map(|()| self.state.pc = CodeAddr(target))
+            }
+            Array | LowerBound | Size | Sub | Update | ArrayToList => self.arrays(),
+            Equal | Isomorphic => match compare(self.code, self.heap, self.operands()?) {
+                Verdict::Circular(_) if code == Equal => Err(Next::fault(
+                    self.at,
+                    Cause::Limit,
+                    "`Equal` would never end on this circular data; use `Isomorphic`".to_owned(),
+                )),
+                Verdict::Circular(same) | Verdict::Finite(same) => self.put(2, Value::bool(same)),
+                Verdict::Functional => {
+                    self.give(2, |_| Err(if code == Equal { "equal" } else { "isomorphic" }))
+                }
+            },
+            _ => match code.arithmetic() {
+                Some(op) => self.arithmetic(2, op, self.operands()?),
+                None => self.strings(),
+            },
+        }
+    }
+
+    fn arithmetic(&mut self, pops: usize, op: Binary, [left, right]: [Value; 2]) -> Flow {
+        [left, right]
+            .into_iter()
+            .find(|it| !it.is_integer())
+            .map_or(Ok(()), |other| Err(self.wrong("an integer", other)))?;
+        let reason = |failure| match (failure, op) {
+            (Failure::DivisionByZero, Binary::Div) => "divide",
+            (Failure::DivisionByZero, _) => "modulo",
+            _ => "collect",
+        };
+        self.give(pops, |m| m.heap.calculate(op, left, right).map_err(reason))
+    }
+
+    fn records(&mut self) -> Flow {
+        let (Op { code, a, b, .. }, height) = (self.op, self.state.stack.len());
+        if code == Record {
+            return self.need(a as usize).and_then(|()| {
+                self.build(a as usize, |m| Cell::Record(m.state.stack[height - a as usize..].into()))
+            });
+        }
+        let record = if code == Field { self.top()? } else { self.local(a)? };
+        let fields = self.record(record)?;
+        if code == Field {
+            return self.put(
+                1,
+                *fields
+                    .get(a as usize - 1)
+                    .ok_or_else(|| self.wrong(&format!("a record with a field {a}"), record))?,
+            );
+        }
+        let (places, fields) = (&self.code.lists[b as usize], fields.to_vec());
+        if places.len() != fields.len() {
+            return Err(self.wrong(&format!("a record of {} fields", places.len()), record));
+        }
+        self.scatter(places, Ok(&fields))
+    }
+
+    fn arrays(&mut self) -> Flow {
+        let code = self.op.code;
+        if code == Array {
+            let [lower, list] = self.operands()?;
+            let elements = self.integer(lower).and_then(|_| self.each(list, |_, element| Ok(element)))?;
+            return self.build(2, |_| Cell::Array([lower].into_iter().chain(elements).collect()));
+        }
+        let pops = 1 + usize::from(code == Sub) + 2 * usize::from(code == Update);
+        let array = self.need(pops).and_then(|()| self.local(pops as u32 - 1))?;
+        let (lower, elements) = self.array(array)?;
+        match code {
+            LowerBound => return self.put(1, lower),
+            Size => return self.put(1, count(elements.len())),
+            ArrayToList => {
+                return self.give(1, |m| {
+                    Ok(m.make_list(
+                        m.heap[array.parts().1].parts().into_owned().into_iter().skip(1),
+                        |_, it| it,
+                    ))
+                });
+            }
+            _ => {}
+        }
+        let offset = self.integer(self.local(pops as u32 - 2)?)? - self.integer(lower)?;
+        let found = usize::try_from(offset).ok().and_then(|offset| Some((offset, *elements.get(offset)?)));
+        let new = self.local(0)?;
+        self.give(pops, |m| {
+            let (offset, old) = found.ok_or(if code == Sub { "sub" } else { "update" })?;
+            if code == Update
+                && let Cell::Array(cells) = m.heap.write(array.parts().1)
+            {
+                cells[offset + 1] = new;
+            }
+            Ok(if code == Sub { old } else { Value::UNIT })
+        })
+    }
+
+    /// Takes the step of an operation that gives a new string.
+    pub fn give_string(&mut self, pops: usize, text: impl FnOnce() -> Result<String, &'static str>) -> Flow {
+        self.give(pops, |m| Ok(m.make(Cell::String(text()?.into()))))
+    }
+
+    fn strings(&mut self) -> Flow {
+        match self.op.code {
+            Length => {
+                self.string(self.top()?).and_then(|text| self.give(1, |_| Ok(count(text.chars().count()))))
+            }
+            SubString => {
+                let [text, from, size] = self.operands()?;
+                let (text, skipped, size) =
+                    (self.string(text)?, self.integer(from)? - 1, self.integer(size)?);
+                let cut = usize::try_from(skipped).ok().zip(usize::try_from(size).ok());
+                let inside =
+                    |&(skipped, size): &(usize, usize)| skipped.saturating_add(size) <= text.chars().count();
+                self.give_string(3, || {
+                    cut.filter(inside)
+                        .map(|(skipped, size)| text.chars().skip(skipped).take(size).collect())
+                        .ok_or("substring")
+                })
+            }
+            code @ (Explode | ExplodeAscii) => {
+                let text = self.string(self.top()?)?;
+                let piece = |m: &mut Self, c: char| {
+                    if code == Explode {
+                        m.make(Cell::String(c.to_string().into()))
+                    } else {
+                        count(c as usize)
+                    }
+                };
+                self.give(1, |m| {
+                    if text.len() > MOST_EXPLODED {
+                        Err("collect")
+                    } else {
+                        Ok(m.make_list(text.chars(), piece))
+                    }
+                })
+            }
+            Implode => {
+                let pieces = self.each(self.top()?, Self::string)?;
+                self.give_string(1, || {
+                    (pieces.iter().map(|it| it.len()).sum::<usize>() <= MOST_BYTES)
+                        .then(|| pieces.concat())
+                        .ok_or("collect")
+                })
+            }
+            ImplodeAscii => {
+                let codes = self.each(self.top()?, Self::integer)?;
+                let character = |code: &BigInt| {
+                    u8::try_from(code).ok().filter(u8::is_ascii).map(char::from).ok_or("implodeascii")
+                };
+                self.give_string(1, || codes.iter().map(character).collect())
+            }
+            IntToString => {
+                self.integer(self.top()?).and_then(|number| self.give_string(1, || Ok(number.to_string())))
+            }
+            StringToInt => self.string(self.top()?).and_then(|text| {
+                self.give(1, |m| Ok(m.heap.integer(read_integer(&text).ok_or("stringtoint")?)))
+            }),
+            _ => self.operands().and_then(|[left, right]| {
+                self.put(2, Value::bool(self.string(left)? == self.string(right)?))
+            }),
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Values as text, in the manner of the language that the program came from.
+
+use super::code::{Code, Origin, Variable};
+use super::state::{Cell, Memory, Stream, as_code, cell, elements, string};
+use crate::lang::deeper;
+use crate::lang::fam::quote;
+use crate::lang::lambda::Printed;
+use crate::lang::ml::{Head, TypeId, Types};
+use crate::lang::text::clip;
+use crate::runtime::{Addr, CodeAddr, Value};
+
+/// Who reads the text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Audience {
+    /// A result, or ML's top level: functions and abstract values are `-`.
+    User,
+    /// A pane: closures show their names and addresses, and nothing is hidden.
+    Debugger,
+    /// A row of the Heap: the cell's neighbours show by address.
+    Neighbours,
+}
+
+pub struct Writer<'a> {
+    code: &'a Code,
+    heap: &'a Memory,
+    audience: Audience,
+    limit: usize,
+    out: Printed,
+    /// The references and arrays being written, which a cycle has to pass through.
+    open: std::collections::HashSet<Addr>,
+}
+
+impl Code {
+    fn types(&self) -> Option<&Types> {
+        if let Origin::Ml(Some(program)) = &self.origin { Some(&program.types) } else { None }
+    }
+
+    pub fn text_name(&self, text: CodeAddr) -> String {
+        let name = self.texts.get(&text).map(|it| &it.name).filter(|name| !name.is_empty());
+        name.map_or_else(|| text.to_string(), String::clone)
+    }
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(code: &'a Code, heap: &'a Memory, audience: Audience, limit: usize) -> Writer<'a> {
+        Writer { code, heap, audience, limit, out: Printed::default(), open: Default::default() }
+    }
+
+    pub fn value(mut self, value: Value, type_id: Option<TypeId>) -> Printed {
+        self.write(value, type_id);
+        self.out
+    }
+
+    pub fn cell(mut self, cell: Addr) -> String {
+        self.contents(cell, None);
+        self.out.text
+    }
+
+    /// A variable's value, and in ML its type.
+    pub fn variable(self, variable: &Variable, value: Value) -> String {
+        let typed = self
+            .code
+            .types()
+            .zip(variable.type_id)
+            .map(|(types, it)| format!(" : {}", types.print([it], self.limit)[0]));
+        let value = variable.contents(self.heap, value);
+        self.value(value, variable.type_id).text + &typed.unwrap_or_default()
+    }
+
+    fn say(&mut self, text: &str) {
+        self.out.push(text, self.limit);
+    }
+
+    fn write(&mut self, value: Value, type_id: Option<TypeId>) {
+        let shape = self.code.types().zip(type_id).and_then(|(types, it)| types.shape(it));
+        let text = match (value.as_reference(), string(self.code, self.heap, value)) {
+            _ if self.out.cut => return,
+            _ if self.audience == Audience::User && matches!(shape, Some((Head::Abstract(_), _))) => {
+                "-".to_owned()
+            }
+            (Some(cell), _) if self.audience == Audience::Neighbours || self.open.contains(&cell) => {
+                self.heap.id(cell).to_string()
+            }
+            (_, Some(text)) => self.string(text),
+            (Some(cell), _) => return deeper(|| self.contents(cell, type_id)),
+            _ if value == Value::NIL && !matches!(self.code.origin, Origin::Lambda(_)) => "[]".to_owned(),
+            _ => match as_code(value) {
+                Some(text) => format!("text {}", self.code.text_name(text)),
+                None => {
+                    self.code.literals.text(value, Some(self.heap.integers()), self.limit).unwrap_or_default()
+                }
+            },
+        };
+        self.say(&text);
+    }
+
+    fn string(&self, text: &str) -> String {
+        let text = clip(text, self.limit);
+        match self.code.origin {
+            Origin::Assembly => quote(&text),
+            Origin::Lambda(_) => text.into_owned(),
+            Origin::Ml(_) => {
+                format!("`{}`", text.replace('\\', "\\\\").replace('`', "\\`").replace('\n', "\\n"))
+            }
+        }
+    }
+
+    fn all(
+        &mut self,
+        [open, between, close]: [&str; 3],
+        parts: impl IntoIterator<Item = (Value, Option<TypeId>)>,
+    ) {
+        self.say(open);
+        for (index, (value, type_id)) in parts.into_iter().enumerate() {
+            if self.out.cut {
+                return;
+            }
+            self.say(if index == 0 { "" } else { between });
+            self.write(value, type_id);
+        }
+        self.say(close);
+    }
+
+    fn contents(&mut self, address: Addr, type_id: Option<TypeId>) {
+        let (code, heap, itself) = (self.code, self.heap, Value::reference(address));
+        let part = move |type_id: Option<TypeId>, wanted: Head, index: usize| {
+            code.types()?.shape(type_id?).filter(|it| it.0 == wanted).map(|it| it.1[index])
+        };
+        let untyped = |values: &'a [Value]| values.iter().map(|&value| (value, None));
+        let (is_ml, whole) = (matches!(code.origin, Origin::Ml(_)), self.audience != Audience::Neighbours);
+        match &heap[address] {
+            Cell::String(text) => self.say(&self.string(text)),
+            &Cell::Pair(left, right) => {
+                // In ML `,` groups to the right, and needs no inner brackets.
+                let (mut parts, mut rest) =
+                    (vec![(left, part(type_id, Head::Product, 0))], (right, part(type_id, Head::Product, 1)));
+                let hidden = |type_id: Option<TypeId>| {
+                    type_id.and_then(|it| code.types()?.shape(it)).is_some_and(|it| it.0 != Head::Product)
+                };
+                while let Some(&Cell::Pair(left, right)) = cell(heap, rest.0)
+                    .filter(|_| is_ml && whole && !hidden(rest.1) && parts.len() < self.limit)
+                {
+                    parts.push((left, part(rest.1, Head::Product, 0)));
+                    rest = (right, part(rest.1, Head::Product, 1));
+                }
+                self.all(["(", ", ", ")"], parts.into_iter().chain([rest]));
+            }
+            Cell::Cons(..) if whole => self
+                .all(["[", "; ", "]"], elements(heap, itself).map(|it| (it, part(type_id, Head::List, 0)))),
+            &Cell::Cons(head, tail) => self.all(["cons(", ", ", ")"], [(head, None), (tail, None)]),
+            Cell::Record(fields) => self.all(["record(", ", ", ")"], untyped(fields)),
+            &Cell::Variant(tag @ (1 | 2), contents) if is_ml => {
+                let nested = matches!(cell(heap, contents), Some(Cell::Variant(..)))
+                    || contents.as_int().is_some_and(|it| it < 0);
+                let open = format!("{} {}", ["inl", "inr"][tag as usize - 1], if nested { "(" } else { "" });
+                self.all(
+                    [&open, "", if nested { ")" } else { "" }],
+                    [(contents, part(type_id, Head::Sum, tag as usize - 1))],
+                );
+            }
+            &Cell::Variant(tag, contents) => self.all([&format!("[{tag}="), "", "]"], [(contents, None)]),
+            Cell::Closure { .. } if self.audience == Audience::User && is_ml => self.say("-"),
+            Cell::Closure { text: CodeAddr::NOWHERE, .. } => self.say("empty closure"),
+            Cell::Closure { text, .. } if whole => {
+                self.say(&format!("⟨{} {}⟩", code.text_name(*text), heap.id(address)))
+            }
+            Cell::Closure { text, globals, .. } => {
+                self.all([&format!("closure {} [", code.text_name(*text)), ", ", "]"], untyped(globals))
+            }
+            Cell::Stream(Stream::Queue(queue)) => {
+                self.say(&format!("stream {}", quote(&clip(queue.rest(), self.limit))))
+            }
+            Cell::Stream(standard) => self.say(&format!("stream {}", standard.name())),
+            cyclic @ (Cell::Ref(_) | Cell::Array(_)) => {
+                self.open.insert(address);
+                if let Cell::Array(cells) = cyclic {
+                    self.all(["array(", "", ", "], untyped(&cells[..1]));
+                    self.all(["[", "; ", "])"], untyped(&cells[1..]));
+                } else {
+                    self.all(["ref(", "", ")"], [(cyclic.parts()[0], None)]);
+                }
+                self.open.remove(&address);
+            }
+        }
+    }
+}
+
+impl Variable {
+    /// Its value, given what its cell holds.
+    pub fn contents(&self, heap: &Memory, held: Value) -> Value {
+        if let (true, Some(&Cell::Ref(contents))) = (self.assignable, cell(heap, held)) {
+            contents
+        } else {
+            held
+        }
+    }
+}

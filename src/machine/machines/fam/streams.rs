@@ -1,0 +1,272 @@
+//! Streams and files. All of them are part of the state, so they rewind, and none is the host's.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::code::Code;
+use super::data::read_integer;
+use super::operations::Opcode::*;
+use super::state::{Cell, Step, Stream};
+use crate::lang::{Source, Span, fam};
+use crate::machine::{Cause, File, Flow, Next};
+use crate::runtime::{CodeAddr, Trace, Value, Visit};
+
+/// What a stream starts with after `StandAlone` and after `Dump`. Both are comments in assembly.
+const STANDALONE: &str = "{ stand-alone }\n";
+const DUMP: &str = "{ dump at step ";
+
+/// Characters to be read. Copies share their text until one is written to.
+#[derive(Clone, Default)]
+pub struct Queue {
+    text: Arc<String>,
+    read: usize,
+}
+
+impl Queue {
+    pub fn rest(&self) -> &str {
+        &self.text[self.read..]
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of::<Queue>() + self.text.len()
+    }
+
+    fn write(&mut self, more: &str) {
+        if self.read > self.text.len() / 2 {
+            *self = Queue { text: Arc::new(self.rest().to_owned()), read: 0 };
+        }
+        Arc::make_mut(&mut self.text).push_str(more);
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Io {
+    pub output: String,
+    /// `input` is one of them, and is the only one that reading uses up.
+    files: BTreeMap<Arc<str>, Queue>,
+    /// How many of the user's answers have been added to `input`.
+    answers: usize,
+}
+
+impl Trace for Io {
+    fn trace(&mut self, _: &mut impl Visit) {}
+
+    fn owned_bytes(&self) -> usize {
+        self.output.len() + self.files.values().map(Queue::bytes).sum::<usize>()
+    }
+}
+
+impl Io {
+    pub fn new(files: &BTreeMap<String, String>) -> Io {
+        let file = |(name, text): (&String, &String)| {
+            (name[..].into(), Queue { text: Arc::new(text.clone()), read: 0 })
+        };
+        Io { files: files.iter().map(file).collect(), ..Io::default() }
+    }
+
+    pub fn written(&self) -> BTreeMap<String, File> {
+        let file = |text: &str| {
+            let step = text.strip_prefix(DUMP).and_then(|rest| rest.strip_suffix(" }\n")?.parse().ok());
+            match (step, text.strip_prefix(STANDALONE)) {
+                (Some(step), _) => File::State { step },
+                (_, Some(assembly)) => File::Program { assembly: assembly.to_owned() },
+                _ => File::Text(text.to_owned()),
+            }
+        };
+        let output = ("output".to_owned(), File::Text(self.output.clone()));
+        self.files
+            .iter()
+            .map(|(name, queue)| (name.to_string(), file(queue.rest())))
+            .chain([output])
+            .collect()
+    }
+
+    /// A copy of what can be read from a stream. What is output has been taken by the terminal.
+    pub fn contents(&self, stream: &Stream) -> Queue {
+        match stream {
+            Stream::Queue(queue) => (**queue).clone(),
+            Stream::Input => self.files.get("input").cloned().unwrap_or_default(),
+            Stream::Output | Stream::Error => Queue::default(),
+        }
+    }
+}
+
+fn is_good_name(name: &str) -> bool {
+    !name.is_empty() && !name.contains(char::is_control)
+}
+
+impl Step<'_, '_> {
+    fn stream_in(&self, value: Value) -> Result<&Stream, Next> {
+        self.open(value, "a stream", |cell| if let Cell::Stream(stream) = cell { Some(stream) } else { None })
+    }
+
+    fn queue(&self, value: Value) -> Result<Queue, Next> {
+        Ok(self.state.io.contents(self.stream_in(value)?))
+    }
+
+    fn give_stream(&mut self, pops: usize, queue: Queue) -> Flow {
+        self.give(pops, |m| Ok(m.make(Cell::Stream(Stream::Queue(Box::new(queue))))))
+    }
+
+    /// Changes the queue behind a stream, unless it is the terminal's output.
+    fn alter(&mut self, stream: Value, change: impl FnOnce(&mut Queue)) {
+        if matches!(self.stream_in(stream), Ok(Stream::Input)) {
+            change(self.state.io.files.entry("input".into()).or_default());
+        } else if let Cell::Stream(Stream::Queue(queue)) = self.heap.write(stream.parts().1) {
+            change(queue);
+        }
+    }
+
+    /// Takes the step of an operation that appends to the stream under its other operands.
+    fn write(&mut self, pops: usize, text: impl FnOnce(&Self) -> Result<String, &'static str>) -> Flow {
+        let stream = self.need(pops).and_then(|()| self.local(pops as u32 - 1))?;
+        let to_terminal = matches!(self.stream_in(stream)?, Stream::Output | Stream::Error);
+        self.give(pops, |m| {
+            let text = text(m)?;
+            m.heap.grown(text.len());
+            if to_terminal {
+                m.state.io.output += &text
+            } else {
+                m.alter(stream, |queue| queue.write(&text))
+            }
+            Ok(Value::UNIT)
+        })
+    }
+
+    /// Takes the step of an operation that reads. `extent` gives the length of what it reads, once
+    /// the stream has enough, and `value` what that means. The user's answers are used only when needed.
+    fn read(
+        &mut self,
+        pops: usize,
+        extent: impl Fn(&str) -> Option<usize>,
+        value: impl FnOnce(&mut Self, &str) -> Result<Value, &'static str>,
+    ) -> Flow {
+        let stream = self.need(pops).and_then(|()| self.local(pops as u32 - 1))?;
+        let (is_input, mut queue, mut answers) =
+            (matches!(self.stream_in(stream)?, Stream::Input), self.queue(stream)?, self.state.io.answers);
+        let length = loop {
+            match (extent(queue.rest()), self.gate.feed.input.get(answers)) {
+                (Some(length), _) => break length,
+                _ if !is_input => return Err(self.stuck("would wait for ever: the stream has run out")),
+                (None, Some(answer)) => queue.write(answer),
+                (None, None) => {
+                    let message = format!(
+                        "`{}` waits for input; give it with --input FILE or the `input` command",
+                        self.op.code.name()
+                    );
+                    return Err(Next::fault(self.at, Cause::Input, message));
+                }
+            }
+            answers += 1;
+        };
+        self.give(pops, |m| {
+            let result = value(m, &queue.rest()[..length]);
+            queue.read += if result.is_ok() { length } else { 0 };
+            m.state.io.answers = answers;
+            m.alter(stream, |old| *old = queue);
+            result
+        })
+    }
+
+    pub fn stream(&mut self) -> Flow {
+        let top = || self.operands().map(|[top]| top);
+        let text = |m: &mut Self, text: &str| Ok(m.make(Cell::String(text.into())));
+        match self.op.code {
+            NewStream => self.give_stream(0, Queue::default()),
+            CopyStream => self.give_stream(1, self.queue(top()?)?),
+            EmptyStream => self
+                .queue(top()?)
+                .and_then(|queue| self.give(1, |_| Ok(Value::bool(queue.rest().is_empty())))),
+            GetStream => {
+                let name = self.string(top()?)?;
+                match [Stream::Input, Stream::Output, Stream::Error]
+                    .into_iter()
+                    .find(|it| it.name() == &*name)
+                {
+                    Some(standard) => self.give(1, |m| Ok(m.make(Cell::Stream(standard)))),
+                    None if is_good_name(&name) => {
+                        self.give_stream(1, self.state.io.files.get(&name).cloned().unwrap_or_default())
+                    }
+                    None => self.give(1, |_| Err("getstream")),
+                }
+            }
+            PutStream => {
+                let (name, queue) = self
+                    .operands()
+                    .and_then(|[name, stream]| Ok((self.string(name)?, self.queue(stream)?)))?;
+                self.give(2, |m| {
+                    m.heap.grown(queue.bytes());
+                    match &*name {
+                        "output" | "error" => m.state.io.output += queue.rest(),
+                        good if is_good_name(good) => drop(m.state.io.files.insert(name, queue)),
+                        _ => return Err("putstream"),
+                    }
+                    Ok(Value::UNIT)
+                })
+            }
+            ListStreams => self.give(0, |m| {
+                let names: Vec<_> = m
+                    .state
+                    .io
+                    .files
+                    .iter()
+                    .filter(|(_, it)| !it.rest().is_empty())
+                    .map(|(name, _)| name.clone())
+                    .collect();
+                Ok(m.make_list(names.into_iter(), |m, name| m.make(Cell::String(name))))
+            }),
+            InChar => self.read(1, |rest| rest.chars().next().map(char::len_utf8), text),
+            InString => self
+                .string(top()?)
+                .and_then(|ends| self.read(2, |rest| rest.find(|c| ends.contains(c)), text)),
+            InInt => {
+                let digits = |rest: &str| {
+                    rest.bytes()
+                        .enumerate()
+                        .take_while(|&(at, c)| c.is_ascii_digit() || (at, c) == (0, b'-'))
+                        .count()
+                };
+                self.read(
+                    1,
+                    |rest| (!rest.is_empty()).then(|| digits(rest)),
+                    |m, digits| Ok(m.heap.integer(read_integer(digits).ok_or("inint")?)),
+                )
+            }
+            OutChar => self.string(top()?).and_then(|c| {
+                self.write(2, |_| (c.chars().count() == 1).then(|| c.to_string()).ok_or("outchar"))
+            }),
+            OutString => self.string(top()?).and_then(|text| self.write(2, |_| Ok(text.to_string()))),
+            OutInt => self.integer(top()?).and_then(|number| self.write(2, |_| Ok(number.to_string()))),
+            Dump => self.write(1, |m| Ok(format!("{DUMP}{} }}\n", m.state.steps + 1))),
+            code => {
+                let closure = top()?;
+                let text = self.open(closure, "a function", |cell| {
+                    if let Cell::Closure { text, .. } = cell { Some(*text) } else { None }
+                })?;
+                let (heading, reason) =
+                    if code == Export { ("", "export") } else { (STANDALONE, "standalone") };
+                self.write(2, |m| {
+                    (text != CodeAddr::NOWHERE)
+                        .then(|| heading.to_owned() + &m.code.export(m.heap, closure))
+                        .ok_or(reason)
+                })
+            }
+        }
+    }
+
+    pub fn import(&mut self, imported: &mut Option<Code>) -> Flow {
+        let queue = self.operands().and_then(|[stream]| self.queue(stream))?;
+        self.give(1, |m| {
+            let program = fam::parse(&Source::new("", queue.rest())).map_err(|_| "import")?;
+            let longer = super::assembler::append(m.code, &program, "imported", |_| Span::default())
+                .map_err(|_| "import")?;
+            m.heap.grown(size_of_val(&longer.ops[..]));
+            *imported = Some(longer);
+            Ok(m.make(Cell::Closure {
+                text: CodeAddr(m.code.ops.len() as u32),
+                globals: Box::default(),
+                recursive: false,
+            }))
+        })
+    }
+}
