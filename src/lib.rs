@@ -26,6 +26,8 @@ mod export;
 mod lang;
 mod machine;
 mod runtime;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod tui;
 

@@ -3,6 +3,9 @@
 use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use similar::{Algorithm, DiffOp};
 
 use super::{Debugger, Program, Side, Target};
 use crate::lang::text::{cause, counted};
@@ -53,20 +56,25 @@ pub fn parse_range(text: &str) -> Result<RangeInclusive<u64>, String> {
         .ok_or_else(|| format!("`{text}` is not a range of steps; write one as `3..20`"))
 }
 
-/// Where line `line` of `old` is in `new`, if it is still there.
-fn moved_line(old: &Source, new: &Source, line: usize) -> Option<usize> {
-    let (before, after) = (old.line_count(), new.line_count());
-    let same_end =
-        (0..before.min(after)).take_while(|&back| old.line(before - back) == new.line(after - back)).count();
-    let same_start = (1..=before.min(after)).take_while(|&line| old.line(line) == new.line(line)).count();
-    if line <= same_start || line > before {
+/// How the lines of `old` became those of `new`.
+fn line_changes(old: &Source, new: &Source) -> Vec<DiffOp> {
+    let [old, new] = [old, new].map(|source| source.text.lines().collect::<Vec<_>>());
+    // Past the deadline, the rest is taken to be replaced as a whole.
+    similar::capture_diff_slices_deadline(
+        Algorithm::Myers,
+        &old,
+        &new,
+        Some(Instant::now() + Duration::from_secs(1)),
+    )
+}
+
+/// Where a line has gone, unless it was deleted. One that was changed keeps its place in its passage.
+fn moved_line(changes: &[DiffOp], line: usize) -> Option<usize> {
+    let Some(change) = changes.iter().find(|it| it.old_range().contains(&line.wrapping_sub(1))) else {
         return Some(line);
-    }
-    if line > before - same_end {
-        return Some(line + after - before);
-    }
-    let identical = (same_start + 1..=after - same_end).filter(|&other| new.line(other) == old.line(line));
-    identical.min_by_key(|other| other.abs_diff(line)).or((line <= after - same_end).then_some(line))
+    };
+    let (old, new) = (change.old_range(), change.new_range());
+    Some(new.start + line - old.start).filter(|&moved| moved <= new.end)
 }
 
 impl Debugger {
@@ -96,12 +104,12 @@ impl Debugger {
         let sides = self.machines().into_iter().map(|choice| Side::load(&program, choice, self.limits));
         self.sides = sides.collect::<Result<_, _>>()?;
         let old = std::mem::replace(&mut self.program, program).source;
-        let mut lines = Vec::new();
+        let (changes, mut lines) = (line_changes(&old, &source), Vec::new());
         for mut breakpoint in std::mem::take(&mut self.breakpoints) {
             let title = breakpoint.title();
             let lost = match &mut breakpoint.target {
                 Target::Line(line) | Target::Position(crate::lang::Position { line, .. }) => {
-                    moved_line(&old, &source, *line)
+                    moved_line(&changes, *line)
                         .map(|moved| *line = moved)
                         .is_none()
                         .then_some("its line is gone")

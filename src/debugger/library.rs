@@ -28,6 +28,11 @@ macro_rules! entries {
 }
 
 pub const ENTRIES: &[Entry] = entries! {
+    "sessions" "first-steps.ron" [] "Tour: the debugger in five minutes";
+    "sessions" "krivine-and-cek.ron" [] "Tour: by name against by value";
+    "sessions" "laziness.ron" [] "Tour: thunks, forcing and sharing";
+    "sessions" "objects.ron" [] "Tour: frames, objects and late binding";
+    "sessions" "fam.ron" [] "Tour: ML on the Functional Abstract Machine";
     "examples" "fact.lc" ["cek"] "Factorial: recursion and a growing continuation";
     "examples" "ignored-omega.lc" ["krivine", "cek"] "An argument that loops and is never used";
     "examples" "sharing.lc" ["krivine", "lazy"] "Duplicated work against sharing";
@@ -45,6 +50,7 @@ pub const ENTRIES: &[Entry] = entries! {
     "examples" "lamp.lobj" ["lobj", "lobj:embedding"] "Cloning by delegation and by embedding";
     "examples" "counter.lobj" ["lobj", "lobj-plus"] "An object that makes its successor";
     "examples" "cycle.lobj" ["lobj"] "An object that points back at itself";
+    "examples" "count.ml" ["fam"] "Closures, a tail call and a trap";
     "examples" "sort.ml" ["fam"] "Merge sort, with inferred types";
     "examples" "queue.ml" ["fam"] "An abstract type";
     "examples" "tactics.ml" ["fam"] "Tactics composed with failure traps";

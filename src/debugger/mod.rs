@@ -15,6 +15,7 @@ mod program;
 mod reply;
 pub mod report;
 mod session;
+mod settings;
 mod side;
 mod trap;
 
@@ -30,6 +31,7 @@ pub use reply::{Direction, Outcome, Picker, Reply, Request, View};
 use serde::{Deserialize, Serialize};
 pub use session::Session;
 use session::Setup;
+pub use settings::parse_ron;
 pub use side::Side;
 
 use crate::machine::Choice;

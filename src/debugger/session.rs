@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Breakpoint, Debugger, Mark, Outcome, Pace, Program, Reply, Side, Target, lookup, write_atomically,
+    Breakpoint, Debugger, Mark, Outcome, Pace, Program, Reply, Side, Target, lookup, parse_ron,
+    write_atomically,
 };
 use crate::lang::lambda::nameless;
 use crate::lang::text::grouped;
@@ -177,12 +178,9 @@ impl Session {
         struct Header {
             version: u32,
         }
-        let damaged = |error: ron::error::SpannedError| {
-            let at = error.span.start;
-            format!("{name}:{}:{}: this session is damaged: {}", at.line, at.col, error.code)
-        };
-        match ron::from_str::<Header>(text).map_err(damaged)?.version {
-            VERSION => ron::from_str(text).map_err(damaged),
+        let damaged = |error| format!("this session is damaged: {error}");
+        match parse_ron::<Header>(name, text).map_err(damaged)?.version {
+            VERSION => parse_ron(name, text).map_err(damaged),
             0 => Err(format!("{name}: this session is damaged: there is no format version 0")),
             newer => Err(format!(
                 "{name} was saved by a newer vmdbg: it has format version {newer}, and this one reads up to {VERSION}"

@@ -117,14 +117,20 @@ pub enum Unit {
 
 impl Syntax {
     pub fn parse(source: &Source, language: Language, numerals: Numerals) -> Parsed<Syntax> {
-        Ok(match language {
+        let syntax = match language {
             Language::Lc => Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Lambda, numerals)?)),
             Language::Lobj => Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Objects, numerals)?)),
             Language::Oo => Syntax::Object(Arc::new(object::parse(source)?)),
             Language::Osm => Syntax::Whole(Unit::OSmall(Arc::new(osmall::parse(source)?))),
             Language::Ml => Syntax::Whole(Unit::Ml(Arc::new(ml::parse(source)?))),
             Language::Fam => Syntax::Whole(Unit::Fam(Arc::new(fam::parse(source)?))),
-        })
+        };
+        if syntax.term_count() == 0 {
+            let end = source.text.trim_end().len();
+            let hint = "add a term after the definitions, define `main`, or give a term with -e";
+            return Err(Diagnostic::new(Span::new(end, end), "there is no term to run", hint));
+        }
+        Ok(syntax)
     }
 
     pub fn term_count(&self) -> usize {
@@ -157,7 +163,7 @@ impl Unit {
 }
 
 /// White space, with the invisible characters that pasting from a page leaves behind.
-fn is_blank(c: char) -> bool {
+pub fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
 }
 

@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::de::DeserializeOwned;
-
 use super::colours::Depth;
 use super::keys::Keymap;
 use super::theme::Theme;
@@ -18,14 +16,6 @@ pub fn folder() -> Option<PathBuf> {
 pub fn last_session() -> Result<PathBuf, String> {
     let folder = dirs::state_dir().or_else(dirs::data_local_dir).ok_or("this user has no state folder")?;
     Ok(folder.join("vmdbg").join("last.ron"))
-}
-
-/// Reads a settings file, in which optional values need no `Some`.
-pub fn parse_ron<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, String> {
-    let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
-    options
-        .from_str(text)
-        .map_err(|error| format!("{name}:{}:{}: {}", error.span.end.line, error.span.end.col, error.code))
 }
 
 #[derive(Clone)]

@@ -123,7 +123,7 @@ impl Ink {
 
     pub fn clear(&self, buffer: &mut Buffer, area: Rect) {
         let area = area.intersection(buffer.area);
-        area.positions().for_each(|at| buffer[at].reset());
+        area.positions().filter(|&at| area.contains(at)).for_each(|at| buffer[at].reset());
         buffer.set_style(area, self.style(Role::Text));
     }
 

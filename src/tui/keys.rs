@@ -6,8 +6,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use super::config::parse_ron;
-use crate::debugger::{Command, lookup};
+use crate::debugger::{Command, lookup, parse_ron};
 use crate::lang::text::suggest;
 
 const NAMED: [(&str, KeyCode); 15] = [

@@ -137,7 +137,8 @@ impl Terminal {
         let mut buffer = Terminal::blank();
         let area = buffer.area;
         ink.clear(&mut buffer, area);
-        area.intersection(self.shown.area).positions().for_each(|at| buffer[at] = self.shown[at].clone());
+        let kept = area.intersection(self.shown.area);
+        kept.positions().filter(|&at| kept.contains(at)).for_each(|at| buffer[at] = self.shown[at].clone());
         let last = Rect { y: area.height.saturating_sub(1), ..area };
         ink.clear(&mut buffer, last);
         ink.put(

@@ -1,1 +1,322 @@
+//! The screen: keys go in, and the text of the cells is read.
 
+use crossterm::event::{
+    Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+use ratatui::style::{Color, Modifier};
+
+use super::keys::Keymap;
+use super::theme::{Role, Theme};
+use super::{App, Depth, Looks};
+use crate::debugger::{Command, Debugger, Session, library};
+use crate::lang::Language;
+use crate::lang::text::{Glyphs, width};
+use crate::tests::{assert_has, for_each_case, open, open_as, steps};
+
+struct Screen {
+    app: App,
+    buffer: Buffer,
+    cursor: Option<Position>,
+}
+
+impl Screen {
+    fn of(debugger: Debugger, looks: Looks, size: (u16, u16)) -> Screen {
+        let mut screen = Screen { app: App::new(debugger, looks), buffer: Buffer::default(), cursor: None };
+        screen.resize(size);
+        screen
+    }
+
+    fn new(debugger: Debugger) -> Screen {
+        Screen::of(debugger, Looks::standard(Depth::True, Glyphs::Unicode), (80, 24))
+    }
+
+    fn example(name: &str) -> Screen {
+        Screen::new(library::find(name).unwrap().open(steps(3000)).unwrap())
+    }
+
+    fn resize(&mut self, (width, height): (u16, u16)) -> String {
+        self.buffer = Buffer::empty(Rect::new(0, 0, width, height));
+        self.app.survey(&mut |_| true);
+        self.cursor = self.app.render(&mut self.buffer);
+        let row = |y| {
+            let (mut row, mut x) = (String::new(), 0);
+            while x < width {
+                row += self.buffer[(x, y)].symbol();
+                x += self::width(self.buffer[(x, y)].symbol()).max(1) as u16;
+            }
+            row.trim_end().to_owned() + "\n"
+        };
+        (0..height).map(row).collect()
+    }
+
+    fn send(&mut self, event: Event) -> String {
+        self.app.handle(event, &mut |_| true);
+        self.resize((self.buffer.area.width, self.buffer.area.height))
+    }
+
+    /// Types text, in which a few signs stand for keys, and gives the screen.
+    fn keys(&mut self, keys: &str) -> String {
+        let event = |c| match c {
+            '\n' => KeyCode::Enter.into(),
+            '\t' => KeyCode::Tab.into(),
+            '⎋' => KeyCode::Esc.into(),
+            '⌫' => KeyCode::Backspace.into(),
+            '←' => KeyCode::Left.into(),
+            '→' => KeyCode::Right.into(),
+            '↑' => KeyCode::Up.into(),
+            '↓' => KeyCode::Down.into(),
+            '⇲' => KeyCode::End.into(),
+            '\x01'..='\x1a' => KeyEvent::new(KeyCode::Char((c as u8 + 96) as char), KeyModifiers::CONTROL),
+            '①'..='⑨' => {
+                KeyEvent::new(KeyCode::Char((c as u32 - '①' as u32 + 49) as u8 as char), KeyModifiers::ALT)
+            }
+            c => KeyCode::Char(c).into(),
+        };
+        keys.chars().fold(self.send(Event::FocusGained), |_, c| self.send(Event::Key(event(c))))
+    }
+
+    fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> String {
+        self.send(Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }))
+    }
+
+    fn step(&self) -> u64 {
+        self.app.debugger.side().step()
+    }
+
+    /// The text in the style of what is under execution.
+    fn marked(&self) -> String {
+        let marking = self.app.ink.style(Role::Current).bg;
+        self.buffer.content.iter().filter(|cell| Some(cell.bg) == marking).map(|cell| cell.symbol()).collect()
+    }
+}
+
+const CLICK: MouseEventKind = MouseEventKind::Down(MouseButton::Left);
+
+#[test]
+fn screens_at_both_sizes() {
+    let scenes = [
+        ("cek", "fact", ":break access\n:goto 41\nc"),
+        ("comparison", "ignored-omega", "→"),
+        ("osmall", "objects", ">>>>>>"),
+        ("fam", "count", ":goto 85\n"),
+        ("lobj", "cycle", ":goto 6\n"),
+    ];
+    for (name, example, keys) in scenes {
+        let mut screen = Screen::example(example);
+        screen.keys(keys);
+        insta::assert_snapshot!(name, screen.resize((80, 24)) + "\n" + &screen.resize((160, 45)));
+    }
+}
+
+#[test]
+fn the_source_the_instruction_and_the_focus_are_marked() {
+    let mut screen = Screen::new(open("(\\x. x + 1) 41", "cek"));
+    assert_has(&screen.keys(":break access\nc"), "breakpoint 1: access");
+    assert_eq!(screen.marked(), "xaccess x41");
+    let keyword = screen.app.ink.style(Role::Keyword).fg;
+    assert!(screen.buffer.content.iter().any(|cell| cell.symbol() == "\\" && Some(cell.fg) == keyword));
+}
+
+#[test]
+fn a_press_and_its_release_are_one_action() {
+    let mut screen = Screen::example("fact");
+    for kind in [KeyEventKind::Press, KeyEventKind::Release] {
+        screen.send(Event::Key(KeyEvent::new_with_kind(KeyCode::Right, KeyModifiers::NONE, kind)));
+    }
+    assert_eq!(screen.step(), 1);
+    screen.keys("①②→");
+    assert_eq!(screen.step(), 13);
+}
+
+#[test]
+fn a_comparison_survives_every_size() {
+    let mut screen = Screen::example("sharing");
+    let before = screen.keys("→→");
+    (0..=26).for_each(|height| {
+        [0, 1, 2, 7, 39, 41, 61].into_iter().for_each(|width| drop(screen.resize((width, height))))
+    });
+    assert_has(&screen.resize((80, 24)), before.lines().next().unwrap());
+}
+
+#[test]
+fn the_command_line_completes_and_remembers() {
+    let mut screen = Screen::example("fact");
+    assert_has(&screen.keys(":brea\t"), "breakpoints");
+    assert_has(&screen.keys(" in f\t"), ":break in fact");
+    assert_has(&screen.keys("\n:step 3\n:↑↑"), ":break in fact");
+    assert_has(&screen.keys("⎋:stpe\n"), "did you mean `step`");
+    assert_has(&screen.keys("msecd\n"), "secd");
+}
+
+#[test]
+fn values_open_as_trees_and_addresses_can_be_followed() {
+    let mut screen = Screen::example("fact");
+    screen.keys(":goto 46\n6z\n");
+    assert_has(&screen.keys("→"), "▸ #1 fact");
+    assert_has(&screen.keys("\nar"), "#1 is pointed at by 2 cells");
+    assert_has(&screen.keys("⎋⌫o"), "step 44 ");
+    assert_has(&screen.keys("z1/else\nb"), "Set breakpoint 1: 5");
+    assert_has(&screen.keys("b"), "Deleted breakpoint 1");
+}
+
+#[test]
+fn the_mouse_scrubs_and_sets_breakpoints() {
+    let mut screen = Screen::example("fact");
+    screen.mouse(CLICK, 10, 22);
+    screen.mouse(MouseEventKind::Drag(MouseButton::Left), 79, 3);
+    assert_eq!(screen.step(), 94);
+    screen.mouse(MouseEventKind::Up(MouseButton::Left), 79, 3);
+    assert_has(&screen.keys("u"), "step 0 ");
+    assert_has(&screen.mouse(CLICK, 1, 5), "Set breakpoint 1: 4");
+    assert_has(&screen.mouse(MouseEventKind::ScrollDown, 40, 3), "[2 Control]");
+}
+
+#[test]
+fn playing_stops_at_a_breakpoint_and_is_one_move() {
+    let mut screen = Screen::example("fact");
+    screen.keys(":break in fact\n ");
+    (0..20).for_each(|_| screen.app.tick(&mut |_| true));
+    assert_eq!((screen.step(), screen.app.playback.is_some()), (6, false));
+    assert_eq!(Session::of(&mut screen.app.debugger).commands, ["break in fact", "goto 6"]);
+    assert_has(&screen.keys("u"), "step 0 ");
+}
+
+#[test]
+fn a_replay_pauses_and_ends_at_the_saved_step() {
+    let mut screen = Screen::example("fact");
+    screen.keys("→→→]");
+    let session = Session::of(&mut screen.app.debugger);
+    screen.app.replay(session).unwrap();
+    assert_has(&screen.keys(" →→"), "Replay 2/4: step");
+    assert_eq!(screen.step(), 2);
+    assert_has(&screen.keys("→→→"), "its check holds");
+    assert_eq!(screen.step(), 6);
+}
+
+#[test]
+fn the_editor_never_applies_an_error_or_loses_text() {
+    let mut screen = Screen::new(open("1 + 2", "cek"));
+    assert_has(&screen.keys("e⇲ *"), "1:8 expected a term");
+    assert_has(&screen.keys("\x13"), "Not applied");
+    assert_has(&screen.keys("⎋"), "a applies it");
+    screen.keys("x");
+    assert_has(&screen.send(Event::Paste(" 3\r\n  + 40".to_owned())), "No errors");
+    assert_has(&screen.keys("0\x1a\x13c"), "with 47");
+    assert_has(&screen.keys("q"), "unsaved edits");
+    assert!(!screen.app.quitting);
+}
+
+#[test]
+fn the_caret_allows_for_tabs_and_wide_characters() {
+    let mut screen = Screen::new(open("\tλ日本. 日本", "cek"));
+    let columns =
+        ["e⇲", "⌫", "⌫⌫⌫", "⌫⌫", "⌫", "⌫"].map(|keys| (screen.keys(keys), screen.cursor.unwrap().x - 4).1);
+    assert_eq!(columns, [15, 13, 9, 5, 4, 0]);
+    assert_eq!((screen.keys("⎋d:λ日"), screen.cursor.unwrap().x).1, 4);
+}
+
+#[test]
+fn control_characters_never_reach_a_cell() {
+    let mut screen = Screen::new(open_as(
+        "{ \x1b[2J } [String \"output\"; GetStream; String \"\\e]0;x\x07\"; OutString]",
+        Language::Fam,
+        "fam",
+    ));
+    screen.app.command("mark m \x1b[31m\u{9b}", &mut |_| true);
+    for keys in ["", "c", "e"] {
+        let text = screen.keys(keys);
+        assert!(text.contains("\\x1b") && !text.contains(|c: char| c.is_control() && c != '\n'), "{text}");
+    }
+}
+
+#[test]
+fn ascii_and_few_colours() {
+    for entry in library::ENTRIES {
+        let mut screen = Screen::of(
+            entry.open(steps(3000)).unwrap(),
+            Looks::standard(Depth::Sixteen, Glyphs::Ascii),
+            (160, 45),
+        );
+        let text = screen.keys(":goto 12\n")
+            + &screen.keys("?")
+            + &screen.keys("⎋:help rules\n")
+            + &screen.keys("⇲");
+        assert_eq!(text.chars().find(|c| !c.is_ascii()), None, "{}", entry.name);
+        assert!(screen.buffer.content.iter().all(|cell| {
+            [cell.fg, cell.bg].iter().all(|it| !matches!(it, Color::Rgb(..) | Color::Indexed(_)))
+        }));
+    }
+    for spec in crate::machine::MACHINES {
+        assert_eq!(
+            Glyphs::Ascii
+                .spell(&crate::debugger::help::machine(spec).concat())
+                .chars()
+                .find(|c| !c.is_ascii()),
+            None
+        );
+    }
+    let plain = Screen::of(open("1", "cek"), Looks::standard(Depth::None, Glyphs::Unicode), (80, 24));
+    assert!(plain.buffer.content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
+}
+
+#[test]
+fn themes_and_keys_override_only_what_they_name() {
+    let light = Theme::find("light").unwrap();
+    let own = Theme::read("tests/settings/1/theme.ron".as_ref()).unwrap();
+    assert_eq!(
+        own.style(Role::Current),
+        light.style(Role::Current).bg(Color::Rgb(255, 0, 0)).add_modifier(Modifier::UNDERLINED)
+    );
+    assert_eq!(own.style(Role::Text), light.style(Role::Text));
+
+    let looks = Looks::standard(Depth::True, Glyphs::Unicode)
+        .customised(Some("high-contrast"), Some("tests/settings/1/keys.ron".as_ref()));
+    let mut screen = Screen::of(open(r"(\x. x) 1", "cek"), looks.unwrap(), (80, 24));
+    assert!(!screen.keys("\x0e→q").contains("quit"));
+    assert_eq!((screen.step(), screen.app.quitting), (4, false));
+
+    let theme_errors = [
+        ("(\nstyles: {\nTxet: ()})", "t.ron:3:"),
+        ("(styles: {\nText: (fg: \"rde\")})", "`rde` is not a colour"),
+        ("(base: \"drak\")", "`dark`"),
+    ];
+    theme_errors
+        .into_iter()
+        .for_each(|(text, wanted)| assert_has(&Theme::parse("t.ron", text).unwrap_err(), wanted));
+    let key_errors = [
+        ("(keys: {\n\"x\": \"stpe\"})", "k.ron:2:"),
+        ("(keys: {\"Rihgt\": \"step\"})", "did you mean `Right`"),
+    ];
+    key_errors.into_iter().for_each(|(text, wanted)| {
+        assert_has(&Keymap::standard().rebind("k.ron", text).unwrap_err(), wanted)
+    });
+}
+
+#[test]
+fn random_keys_mouse_events_and_sizes() {
+    let keys: Vec<char> = Command::all()
+        .flat_map(|it| it.keys)
+        .filter_map(|it| it.0.parse().ok())
+        .chain("\n\n\t⎋⎋⌫←→→↑↓↓⇲ ③λ\x13\x1a".chars())
+        .collect();
+    let kinds = [
+        CLICK,
+        MouseEventKind::Drag(MouseButton::Left),
+        MouseEventKind::ScrollDown,
+        MouseEventKind::ScrollUp,
+    ];
+    for_each_case(40, |dice| {
+        let mut screen = Screen::example(library::ENTRIES[dice.roll(library::ENTRIES.len())].name);
+        for _ in 0..80 {
+            let text = match dice.roll(12) {
+                0 => screen.resize((dice.roll(130) as u16, dice.roll(50) as u16)),
+                1 => screen.mouse(dice.pick(&kinds), dice.roll(90) as u16, dice.roll(30) as u16),
+                2 => (screen.app.tick(&mut |_| true), screen.keys("")).1,
+                _ => screen.keys(&dice.pick(&keys).to_string()),
+            };
+            assert!(text.lines().all(|line| width(line) <= screen.buffer.area.width as usize), "{text}");
+        }
+    });
+}

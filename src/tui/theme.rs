@@ -7,7 +7,8 @@ use ratatui::style::{Color, Modifier, Style};
 use serde::Deserialize;
 
 use super::colours::Depth;
-use super::config::{folder, parse_ron};
+use super::config::folder;
+use crate::debugger::parse_ron;
 use crate::lang::read_file;
 use crate::lang::text::suggest;
 

@@ -22,7 +22,7 @@ pub const SPEC: Spec = Spec {
     name: "osmall",
     title: "The O'Small machine",
     summary: "Frames on one stack, objects in the heap, and late binding by one look-up in a table.",
-    paper: "Böschen, Fecht, Hense and Wilhelm, An Abstract Machine for an Object-Oriented Language with Top-Level Classes",
+    paper: "Boeschen, Fecht, Hense and Wilhelm, An Abstract Machine for an Object-Oriented Language with Top-Level Classes",
     section: "",
     languages: &[Language::Osm],
     strategies: &[Strategy::weak(Passing::Value, "by value")],

@@ -1,0 +1,246 @@
+//! Measures vmdbg against its targets, and beside `ocamldebug` if that is installed. Words after
+//! `cargo bench --` choose sections: peer, recording, machines, keys, memory, scaling.
+
+mod ocaml;
+mod process;
+#[path = "../../tests/support/mod.rs"]
+mod support;
+mod workloads;
+
+use std::time::Instant;
+
+use process::{Batch, run};
+use support::Terminal;
+use vmdbg::Debugger;
+use workloads::Workload;
+
+const REPEATS: usize = 5;
+const KEY_PRESSES: usize = 200;
+
+fn seconds(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+fn quantile(mut samples: Vec<f64>, share: f64) -> f64 {
+    samples.sort_by(f64::total_cmp);
+    samples[((samples.len() as f64 * share).ceil() as usize).max(1) - 1]
+}
+
+fn median(samples: impl IntoIterator<Item = f64>) -> f64 {
+    quantile(samples.into_iter().collect(), 0.5)
+}
+
+/// The median of each of several measures, which take turns so that noise falls on all alike.
+fn medians<const N: usize>(mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let rounds: Vec<[f64; N]> = (0..REPEATS).map(|_| round()).collect();
+    std::array::from_fn(|index| median(rounds.iter().map(|round| round[index])))
+}
+
+/// Places in a run, evenly spread but in no order: multiples of the golden ratio.
+fn places(count: usize) -> impl Iterator<Item = f64> {
+    (1..=count).map(|index| (index as f64 * 0.618_033_988_75).fract())
+}
+
+fn heading(title: &str, columns: &str) {
+    println!("\n### {title}\n\n| {columns} |\n|{}", "---|".repeat(columns.split('|').count()));
+}
+
+fn finished(workload: &Workload) -> (Debugger, f64) {
+    let mut debugger = workload.load();
+    let time = seconds(|| debugger.goto(u64::MAX));
+    (debugger, time)
+}
+
+fn peer() {
+    let ocaml = ocaml::measure();
+    match &ocaml {
+        Some(it) => println!(
+            "\n`fib 32`: ocamldebug runs it in {:.2} s and jumps in {:.0} ms; ocamlrun takes {:.0} ms.",
+            it.run,
+            it.jump * 1e3,
+            it.plain * 1e3
+        ),
+        None => println!(
+            "\nocamldebug is not installed (Debian's ocaml-nox has it), so nothing is compared with it."
+        ),
+    }
+    heading(
+        "fib 32, recorded",
+        "Machine | Steps | Run | Faster than ocamldebug | Slower than ocamlrun | Jump | Slowest jump | Faster than ocamldebug",
+    );
+    for machine in ["zinc", "fam", "cek"] {
+        let workload = workloads::fib(32, machine);
+        let ([run], mut debugger) = (medians(|| [finished(&workload).1]), finished(&workload).0);
+        let steps = debugger.step();
+        let jumps: Vec<f64> =
+            places(101).map(|place| seconds(|| debugger.goto((place * steps as f64) as u64))).collect();
+        let (jump, slowest) = (median(jumps.clone()), quantile(jumps, 1.0));
+        let ratios = ocaml
+            .as_ref()
+            .map(|it| [it.run / run, run / it.plain, it.jump / jump].map(|ratio| format!("{ratio:.1}×")));
+        let [faster, slower, jumping] = ratios.unwrap_or(["-"; 3].map(str::to_owned));
+        println!(
+            "| `{machine}` | {steps} | {run:.2} s | {faster} | {slower} | {:.2} ms | {:.1} ms | {jumping} |",
+            jump * 1e3,
+            slowest * 1e3
+        );
+    }
+}
+
+fn recording() {
+    heading(
+        "The cost of recording and searching",
+        "Workload | Steps | Not recording | Recording | With an idle breakpoint | Reverse-continue, no hit",
+    );
+    for workload in workloads::all() {
+        let (file, mut steps) = (workload.file(), 0);
+        let [plain, recorded, guarded, forward, backward] = medians(|| {
+            let arguments = [file.path().to_str().unwrap(), "-m", workload.machine];
+            let breakpoint = format!("break {}", workload.idle_breakpoint);
+            let plain = seconds(|| run(&[&["run"], &arguments[..]].concat()));
+            let [recorded, guarded] = ["delete", &breakpoint].map(|first| {
+                seconds(|| run(&[&arguments[..], &["--batch", "-x", first, "-x", "continue"]].concat()))
+            });
+            let (mut debugger, forward) = finished(&workload);
+            steps = debugger.step();
+            debugger.command(&breakpoint).unwrap();
+            let backward = seconds(|| drop(debugger.command("reverse-continue").unwrap()));
+            assert_eq!(debugger.step(), 0, "the breakpoint must never be hit");
+            [plain, recorded, guarded, forward, backward]
+        });
+        let ratios = [recorded / plain, guarded / recorded, backward / forward]
+            .map(|ratio| format!("{ratio:.2}×"))
+            .join(" | ");
+        println!("| {} | {steps} | {:.0} ms | {ratios} |", workload.title(), plain * 1e3);
+    }
+}
+
+fn machines() {
+    heading("Steps a second, recorded", "Workload | Million steps a second | Against `cek`");
+    let others = [
+        "krivine",
+        "secd",
+        "lazy",
+        "strong-krivine",
+        "strong-cek",
+        "strong-lazy",
+        "cam",
+        "vec",
+        "zinc",
+        "cls",
+        "sec",
+        "fam",
+    ];
+    let speed = |workload: &Workload| {
+        let (debugger, time) = finished(workload);
+        debugger.step() as f64 / time
+    };
+    let (cek, all) = (workloads::fib(27, "cek"), others.map(|machine| workloads::fib(27, machine)));
+    for workload in all.into_iter().chain([workloads::church(), workloads::sends()]) {
+        let [own, usual] = medians(|| [speed(&workload), speed(&cek)]);
+        println!("| {} | {:.0} | {:.2} |", workload.title(), own / 1e6, own / usual);
+    }
+}
+
+fn keys() {
+    let home = tempfile::tempdir().unwrap();
+    heading("Key to drawn frame at 160×45, 99th percentile", "Workload | At step | Step | Step back");
+    for workload in workloads::all() {
+        let (file, mut step) =
+            (workload.file(), (finished(&workload).0.step() as f64 * workload.fullest) as u64);
+        let arguments =
+            [file.path().to_str().unwrap(), "-m", workload.machine, "-x", &format!("goto {step}")];
+        let mut terminal = Terminal::start(&arguments, home.path(), (160, 45));
+        let mut press = |key: &str, step: u64| {
+            let shows = |screen: &vt100::Screen| {
+                screen.rows(0, 160).next().unwrap().replace(',', "").contains(&format!("step {step} "))
+            };
+            seconds(|| {
+                terminal.send(key);
+                terminal.wait_until("the step", shows);
+            })
+        };
+        press("", step);
+        let [forward, backward] = [("s", 1), ("S", -1)].map(|(key, by)| {
+            let times = (0..KEY_PRESSES).map(|_| {
+                step = step.saturating_add_signed(by);
+                press(key, step)
+            });
+            quantile(times.collect(), 0.99) * 1e3
+        });
+        println!("| {} | {step} | {forward:.1} ms | {backward:.1} ms |", workload.title());
+    }
+    let start =
+        || seconds(|| Terminal::start(&["examples/fact.lc"], home.path(), (80, 24)).expect("", "? help"));
+    println!(
+        "\nStart to first frame on `examples/fact.lc`: {:.0} ms.",
+        median((0..21).map(|_| start())) * 1e3
+    );
+}
+
+fn mebibytes(peak: Option<f64>) -> String {
+    peak.map_or("not measured on this system".to_owned(), |bytes| {
+        format!("{:.0} MiB", bytes / f64::from(1 << 20))
+    })
+}
+
+fn memory() {
+    let mut batch = Batch::start(&workloads::count(1_000_000_000));
+    let time = seconds(|| assert!(batch.give("continue").contains("step 1,000,000,000")));
+    let mut jump = |step: u64| {
+        assert!(batch.give(&format!("goto {step}")).replace(',', "").contains(&format!("step {step} ")))
+    };
+    let slowest = quantile(places(101).map(|place| seconds(|| jump((place * 1e9) as u64))).collect(), 1.0);
+    println!(
+        "\n10⁹ recorded steps of a small loop on `cek`: {time:.1} s, a peak of {}, and the slowest of 101 jumps {:.1} ms.",
+        mebibytes(batch.peak()),
+        slowest * 1e3
+    );
+}
+
+fn scaling() {
+    heading("Ten times as much", "Of | Time | Ratio | Peak memory | Ratio");
+    let pairs = [
+        ("steps", [1_000_000, 10_000_000].map(workloads::count)),
+        ("live stack", [1_000_000, 10_000_000].map(workloads::sum)),
+        ("live heap", [300_000, 3_000_000].map(workloads::pairs)),
+        ("source", [20_000, 200_000].map(workloads::definitions)),
+    ];
+    for (what, [small, large]) in pairs {
+        let measure = |workload| {
+            let mut batch = Batch::start(workload);
+            batch.give("continue");
+            [batch.started.elapsed().as_secs_f64(), batch.peak().unwrap_or(f64::NAN)]
+        };
+        let [time, peak, long, high] =
+            medians(|| [measure(&small), measure(&large)].concat().try_into().unwrap());
+        println!(
+            "| {what} | {long:.2} s | {:.1}× | {} | {:.1}× |",
+            long / time,
+            mebibytes(Some(high).filter(|it| it.is_finite())),
+            high / peak
+        );
+    }
+}
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let chosen: Vec<&String> = arguments.iter().filter(|it| !it.starts_with('-')).collect();
+    let sections: [(&str, fn()); 6] = [
+        ("peer", peer),
+        ("recording", recording),
+        ("machines", machines),
+        ("keys", keys),
+        ("memory", memory),
+        ("scaling", scaling),
+    ];
+    // `cargo test --all-targets` runs this too, unoptimised and without `--bench`.
+    if arguments.iter().any(|it| it == "--bench") {
+        sections
+            .into_iter()
+            .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name))
+            .for_each(|(_, section)| section());
+    }
+}

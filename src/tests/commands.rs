@@ -1,0 +1,187 @@
+//! What the commands mean to a user, on programs small enough to work out by hand.
+
+use super::{assert_has, lambda_machines, open};
+use crate::debugger::{Command, complete};
+
+const FACT: &str = include_str!("../../examples/fact.lc");
+const OMEGA: &str = include_str!("../../examples/ignored-omega.lc");
+
+#[test]
+fn names_keys_and_aliases_are_all_distinct() {
+    let words = Command::all().flat_map(|it| [it.name()].into_iter().chain(it.aliases.iter().copied()));
+    let keys = Command::all().flat_map(|it| it.keys.iter().map(|key| key.0));
+    for mut all in [words.collect::<Vec<_>>(), keys.collect()] {
+        all.sort_unstable();
+        assert_eq!(all.windows(2).find(|pair| pair[0] == pair[1]), None);
+    }
+}
+
+#[test]
+fn finish_and_next_leave_a_call_with_its_value() {
+    for machine in ["cek", "secd", "cam", "zinc", "cls", "sec", "strong-cek"] {
+        let mut debugger = open(FACT, machine);
+        debugger.give("break in fact if n == 2;; continue");
+        assert_eq!(debugger.give("print n"), "n = 2");
+        assert_eq!(
+            debugger.give("backtrace").lines().filter(|line| line.contains("fact  ")).count(),
+            3,
+            "{machine}"
+        );
+        debugger.give("start");
+        assert!(debugger.side().firing().unwrap().rule.is_call(), "{machine}");
+        let returned = debugger.after("next");
+        assert_eq!(debugger.side().exact_term().unwrap(), "4 * (3 * 2)", "{machine}");
+        assert_eq!(debugger.after("reverse-continue;; finish"), returned, "{machine}");
+    }
+}
+
+#[test]
+fn a_condition_forces_nothing() {
+    for (machine, stops) in [("cek", true), ("krivine", false)] {
+        let mut debugger = open(r"(\x. 0 + x) (1 + 1)", machine);
+        debugger.give("break if x == 2;; continue");
+        assert_eq!(debugger.side().hit().is_some(), stops);
+    }
+    let mut debugger = open(r"(\p. fst p) (1, 'a)", "cek");
+    debugger.give("break if let rec even = \\n. n == 0 || not (even (n - 1)) in snd p == 'a && even (fst p + 1);; continue");
+    assert_eq!(debugger.give("print p"), "p = (1, a)");
+}
+
+#[test]
+fn what_names_nothing_is_refused_with_the_nearest_name() {
+    let mut debugger = open(FACT, "cek");
+    let refusals = [
+        ("break acess", "did you mean `access`"),
+        ("break fact", "break in fact"),
+        ("break in fcat", "did you mean `fact`"),
+        ("break rule aply", "`apply`"),
+        ("break @999", "the code ends at @"),
+        ("break 1", "nearest that has some is line 3"),
+        ("break 99", "has 6 lines"),
+        ("break 4:99", "no code at 4:99"),
+        ("break if n ==", "condition:1:5"),
+        ("break if $stp > 1", "$step"),
+        ("watch dump", "cek has no Dump"),
+        ("watch m", "`n`"),
+        ("print #1", "nothing has been allocated"),
+        ("delete 4", "no breakpoint 4"),
+        ("stpe", "did you mean `step`"),
+        ("step -1", "not a whole number"),
+        ("machine cekk", "did you mean `cek`"),
+        ("machine osmall", "does not run .lc"),
+        ("goto nowhere", "no bookmark"),
+    ];
+    refusals.into_iter().for_each(|(line, wanted)| assert_has(&debugger.refuses(line), wanted));
+}
+
+#[test]
+fn a_stuck_state_names_its_cause_and_can_be_left() {
+    for machine in
+        lambda_machines().filter(|it| !it.starts_with("strong") && *it != "subst").chain(["fam", "lobj"])
+    {
+        let mut debugger = open("(\\x. x)\n  (1 2)", machine);
+        let line = debugger.outcome();
+        assert_eq!(line.status, "stuck", "{machine}");
+        assert_has(&line.error.unwrap(), "test:2:");
+        assert_eq!(
+            debugger.after("break if $step == 1;; reverse-continue"),
+            u64::from(line.steps > 1),
+            "{machine}"
+        );
+    }
+}
+
+#[test]
+fn undo_bookmarks_and_statistics() {
+    let mut debugger = open(FACT, "cek");
+    assert_eq!(debugger.after("step 7;; mark here a note;; goto end;; undo"), 7);
+    assert_eq!(debugger.marks_here().next().unwrap().note, "a note");
+    assert_eq!(debugger.after("undo"), 0);
+    assert_eq!(debugger.after("goto here"), 7);
+    // Five calls, each with one test, and four products.
+    let stats = debugger.give("goto end;; stats").split_whitespace().collect::<Vec<_>>().join(" ");
+    ["apply 5", "test 5", "rec 1", "fact 88", "(top level) 6", "deepest stack: 6"]
+        .into_iter()
+        .for_each(|it| assert_has(&stats, it));
+    assert_has(&debugger.give("goto 6;; referrers #1"), "#2 n = 4");
+}
+
+#[test]
+fn a_diverging_side_does_not_hold_up_the_other() {
+    let mut debugger = crate::tests::try_open(
+        OMEGA,
+        crate::lang::Language::Lc,
+        "cek krivine",
+        crate::timeline::Limits::default(),
+    )
+    .unwrap();
+    assert_eq!(debugger.give("continue"), "krivine has ended; cek is still running.");
+    assert_eq!(debugger.cursor()[1], 2);
+    let parting = debugger.parting().unwrap();
+    assert_eq!(
+        (parting.betas, &*parting.reason),
+        (1, "krivine passed the argument unevaluated; cek evaluated it first")
+    );
+}
+
+#[test]
+fn two_sides_move_by_beta_by_step_or_apart() {
+    let mut debugger = open(r"(\a.\b.a) (\x.x) (\y.y)", "krivine cek");
+    assert_eq!(debugger.parting(), None);
+    let moves = [
+        ("step", [3, 6]),
+        ("step", [4, 10]),
+        ("step", [5, 11]),
+        ("back", [4, 10]),
+        ("back 2", [0, 0]),
+        ("sync step;; step 7", [5, 7]),
+        ("back", [5, 6]),
+        ("back 2", [4, 4]),
+        ("sync off;; side 2;; step", [4, 5]),
+        ("sync step;; goto 0;; break grab;; continue", [2, 2]),
+        ("goto end;; reverse-continue", [3, 3]),
+    ];
+    for (commands, cursor) in moves {
+        debugger.give(commands);
+        assert_eq!(debugger.cursor(), cursor, "{commands}");
+    }
+}
+
+#[test]
+fn an_edit_keeps_the_breakpoints_that_still_fit() {
+    let mut debugger = open(FACT, "cek");
+    debugger.give("break 5;; break in fact;; break @2;; break mul;; step 9");
+    assert_has(&debugger.apply_edit("let x = in").unwrap_err(), "test:1:9");
+    assert_eq!((debugger.side().step(), debugger.breakpoints.len()), (9, 4));
+    let said = debugger.apply_edit(&format!("-- new\n{}", FACT.replace("n * ", "n + "))).unwrap().join("\n");
+    assert_has(&said, "Dropped breakpoint 3: @2");
+    assert_has(&said, "Dropped breakpoint 4: mul");
+    assert_eq!(
+        debugger.breakpoints.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        ["break 6", "break in fact"]
+    );
+    assert_eq!(debugger.value(), "11");
+    assert_has(&debugger.refuses("example fib"), "unsaved edits");
+}
+
+#[test]
+fn a_breakpoint_beyond_a_shortened_file_is_reported_and_can_be_deleted() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, mut debugger) = (folder.path().join("a.lc"), open(FACT, "cek"));
+    debugger.give(&format!("write {};; break 6", path.display()));
+    std::fs::write(&path, "1 + 1\n").unwrap();
+    assert_has(&debugger.refuses("write"), "holds other text");
+    assert_has(&debugger.give("reload"), "there is no line 6");
+    assert_has(&debugger.give("breakpoints"), "idle");
+    assert_eq!(debugger.give("continue;; delete 1"), "Deleted breakpoint 1.");
+}
+
+#[test]
+fn completion_knows_the_program() {
+    let debugger = open(FACT, "cek");
+    let offers = |line| complete(&debugger, line, |_| Vec::new());
+    assert_eq!(offers("reverse-"), ["reverse-beta", "reverse-continue"]);
+    assert_eq!(offers("b in f"), ["fact"]);
+    assert_eq!(offers("break ac"), ["access"]);
+    assert_eq!(offers("compare subst:n"), ["subst:name", "subst:normal"]);
+}

@@ -1,0 +1,126 @@
+//! Tests that cross the layers, and what they share.
+
+mod agreement;
+mod commands;
+mod corpus;
+mod fuzz;
+mod generate;
+mod hard_cases;
+mod objects;
+mod oracle;
+mod osmall;
+mod papers;
+mod searches;
+mod sessions;
+mod timeline;
+
+pub use generate::{Dice, for_each_case};
+
+use crate::debugger::report::RunLine;
+use crate::debugger::{Debugger, Program};
+use crate::lang::lambda::{self, Dialect, nameless};
+use crate::lang::{Language, Numerals, Source};
+use crate::machine::{Choice, MACHINES, Pane};
+use crate::timeline::Limits;
+
+/// The machines whose every state is a λ-term.
+pub fn lambda_machines() -> impl Iterator<Item = &'static str> + Clone {
+    MACHINES[..13].iter().map(|spec| spec.name)
+}
+
+pub fn steps(steps: u64) -> Limits {
+    Limits { steps, ..Limits::default() }
+}
+
+/// `machines` is one name, or two with a space between.
+pub fn try_open(text: &str, language: Language, machines: &str, limits: Limits) -> Result<Debugger, String> {
+    let program = Program::parse(Source::new("test", text), language, Numerals::Integers)?;
+    let machines: Vec<Choice> = machines.split(' ').map(|name| Choice::parse(name, &[]).unwrap()).collect();
+    Debugger::new(program, &machines, limits)
+}
+
+#[track_caller]
+pub fn open_as(text: &str, language: Language, machines: &str) -> Debugger {
+    try_open(text, language, machines, steps(20_000_000)).unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[track_caller]
+pub fn open(text: &str, machines: &str) -> Debugger {
+    open_as(text, Language::Lc, machines)
+}
+
+#[track_caller]
+pub fn refusal(text: &str, language: Language) -> String {
+    try_open(text, language, language.default_machine(), steps(0))
+        .err()
+        .unwrap_or_else(|| panic!("accepted: {text}"))
+}
+
+/// The term up to renaming.
+#[track_caller]
+pub fn shape(text: &str) -> String {
+    let source = Source::new("test", text);
+    let module = lambda::parse(&source, Dialect::Lambda, Numerals::Integers)
+        .unwrap_or_else(|it| panic!("{}", it.render(&source)));
+    nameless(&module.terms, module.roots[module.roots.len() - 1])
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, wanted: &str) {
+    assert!(text.contains(wanted), "no `{wanted}` in:\n{}", crate::lang::text::clip(text, 3000));
+}
+
+impl Debugger {
+    /// Gives commands with `;;` between them, and returns what the last one says.
+    #[track_caller]
+    pub fn give(&mut self, lines: &str) -> String {
+        let mut said = String::new();
+        for line in lines.split(";;") {
+            said = self
+                .execute(line, &mut |_| true)
+                .unwrap_or_else(|error| panic!("{line}: {error}"))
+                .lines
+                .join("\n");
+        }
+        said
+    }
+
+    #[track_caller]
+    pub fn refuses(&mut self, line: &str) -> String {
+        self.execute(line, &mut |_| true).expect_err(line)
+    }
+
+    /// The step after some commands.
+    #[track_caller]
+    pub fn after(&mut self, lines: &str) -> u64 {
+        self.give(lines);
+        self.side().step()
+    }
+
+    pub fn outcome(&mut self) -> RunLine {
+        self.give("goto end");
+        self.side().run_line(&self.program.source)
+    }
+
+    #[track_caller]
+    pub fn value(&mut self) -> String {
+        let outcome = self.outcome();
+        outcome.result.unwrap_or_else(|| panic!("{}: {:?}", outcome.machine, outcome.error))
+    }
+
+    pub fn state(&mut self) -> String {
+        crate::export::json(&self.side_mut().state_line())
+    }
+
+    pub fn pane(&mut self, pane: Pane) -> Vec<String> {
+        self.side_mut().rows(pane, 100).0
+    }
+
+    /// The rules from here to the end.
+    pub fn rules(&mut self) -> Vec<&'static str> {
+        std::iter::from_fn(|| {
+            self.side().firing().inspect(|_| drop(self.give("step"))).map(|it| it.rule.name)
+        })
+        .collect()
+    }
+}

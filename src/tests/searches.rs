@@ -1,0 +1,212 @@
+//! Every search command against a scan of all the states, in both directions, on every machine.
+
+use super::generate::for_every_machine;
+use super::timeline::cramped;
+use super::{Dice, for_each_case, steps, try_open};
+use crate::debugger::Debugger;
+use crate::lang::lambda::Constant;
+use crate::machine::{Counters, Datum, Firing, Identity, Pane, Place, Variable};
+use crate::runtime::CellId;
+
+const MOST_STEPS: u64 = 160;
+
+/// What is known of one state.
+struct Seen {
+    firing: Option<Firing>,
+    counters: Counters,
+    depth: usize,
+    level: usize,
+    call_level: usize,
+    panes: [(Vec<String>, usize); 5],
+    variable: Option<Variable>,
+    slots: Vec<Identity>,
+    /// The cells that the step before it wrote to.
+    written: Vec<CellId>,
+}
+
+fn scan(debugger: &mut Debugger, name: &str) -> Vec<Seen> {
+    let mut all: Vec<Seen> = Vec::new();
+    while debugger.side().step() == all.len() as u64 {
+        let panes = Pane::ALL.map(|pane| debugger.side_mut().rows(pane, 100));
+        let state = debugger.side().now();
+        all.push(Seen {
+            firing: state.next().firing(),
+            counters: state.counters(),
+            depth: state.depth(),
+            level: state.level(),
+            call_level: state.call_level().min(state.level()),
+            panes,
+            variable: state.variable(name),
+            slots: (0..).map_while(|index| state.slot(index)).collect(),
+            written: state.written_since(all.last().map_or(0, |last| last.counters.writes)),
+        });
+        debugger.give("step");
+    }
+    all
+}
+
+struct Trial<'a> {
+    debugger: Debugger,
+    all: &'a [Seen],
+    starts: Vec<usize>,
+    about: String,
+}
+
+impl Trial<'_> {
+    fn expect(&mut self, command: &str, expected: impl Fn(usize) -> usize) {
+        for &from in &self.starts {
+            let found = self.debugger.after(&format!("goto {from};; {command}"));
+            assert_eq!(found as usize, expected(from), "`{command}` from step {from} of {}", self.about);
+        }
+    }
+
+    fn pair(&mut self, [forward, backward]: [&str; 2], is_hit: impl Fn(usize) -> bool) {
+        let last = self.all.len() - 1;
+        self.expect(forward, |from| (from + 1..last).find(|&it| is_hit(it)).unwrap_or(last));
+        self.expect(backward, |from| (0..from).rfind(|&it| is_hit(it)).unwrap_or(0));
+    }
+
+    fn breakpoint(&mut self, command: &str, is_hit: impl Fn(usize) -> bool) {
+        self.debugger.give(&format!("delete;; {command}"));
+        let about = format!("{} with `{command}`", self.about);
+        let outer = std::mem::replace(&mut self.about, about);
+        self.pair(["continue", "reverse-continue"], is_hit);
+        self.about = outer;
+    }
+
+    fn code(&mut self, dice: &mut Dice) {
+        let (all, source) = (self.all, self.debugger.program.source.clone());
+        let Some(firing) = all[dice.roll(all.len())].firing else { return };
+        let listing = self.debugger.side().now().listing();
+        let (map, names) =
+            (listing.map().clone(), listing.map().addresses().map(|at| listing.name(at)).collect::<Vec<_>>());
+        let executed = |at: usize| all[at].firing.filter(|it| it.executes).map(|it| it.site);
+        let fires = |at: usize| all[at].firing.is_some_and(|it| it.rule.name == firing.rule.name);
+        self.breakpoint(&format!("break rule {}", firing.rule.name), fires);
+        self.breakpoint(&format!("break rule {} if $depth % 2 == 1", firing.rule.name), |at| {
+            fires(at) && all[at].depth % 2 == 1
+        });
+        if let Some(&name) = names.get(firing.site.index()).filter(|name| !name.is_empty()) {
+            self.breakpoint(&format!("break {}", firing.site), |at| executed(at) == Some(firing.site));
+            self.breakpoint(&format!("break {name}"), |at| {
+                executed(at).is_some_and(|site| names[site.index()] == name)
+            });
+        }
+        let line_of = |site| map.span(site).map(|span| source.line_of(span.start));
+        if let Some(line) = line_of(firing.site) {
+            let first = map.addresses().find(|&site| line_of(site) == Some(line));
+            let is_first = |site| if map.is_term { line_of(site) == Some(line) } else { Some(site) == first };
+            self.breakpoint(&format!("break {line}"), |at| executed(at).is_some_and(is_first));
+        }
+        if let Some(function) = map.functions.last() {
+            let enters = |site| map.functions.iter().any(|it| it.name == function.name && it.entry == site);
+            self.breakpoint(&format!("break in {}", function.name), |at| executed(at).is_some_and(enters));
+        }
+    }
+
+    fn watches(&mut self, dice: &mut Dice, name: &str) {
+        let (all, spec) = (self.all, self.debugger.side().choice.spec);
+        self.breakpoint("break if $step % 7 == 3 && $betas > 0", |at| {
+            at % 7 == 3 && all[at].counters.betas > 0
+        });
+        for pane in [dice.pick(&Pane::ALL)].into_iter().filter(|&pane| spec.has(pane)) {
+            self.breakpoint(&format!("watch {}", pane.key()), |at| {
+                at > 0 && all[at].panes[pane as usize] != all[at - 1].panes[pane as usize]
+            });
+        }
+        let cell = CellId(1 + dice.roll(6) as u64);
+        let made = all.iter().position(|it| it.counters.allocations >= cell.0);
+        self.breakpoint(&format!("watch {cell}"), |at| {
+            at > 0 && (Some(at) == made || all[at].written.contains(&cell))
+        });
+        if let Some(made) = made {
+            self.expect(&format!("goto end;; origin {cell}"), |_| made);
+        }
+        if name.is_empty() {
+            return;
+        }
+        let is_positive =
+            |it: &Variable| matches!(&it.datum, Datum::Atom(Constant::Int(number)) if **number > 0.into());
+        self.breakpoint(&format!("break if {name} > 0"), |at| {
+            all[at].variable.as_ref().is_some_and(is_positive)
+        });
+        self.breakpoint(&format!("watch variable {name}"), |at| {
+            match (at.checked_sub(1).map(|it| &all[it]), &all[at].variable) {
+                (Some(Seen { variable: Some(old), .. }), Some(new)) => old.text != new.text,
+                (Some(before), Some(Variable { place: Place::Cell(cell), .. })) => {
+                    cell.0 > before.counters.allocations
+                }
+                (Some(before), Some(_)) => all[at].depth >= before.depth,
+                _ => false,
+            }
+        });
+        for (from, variable) in
+            all.iter().enumerate().filter_map(|(at, it)| Some((at, it.variable.as_ref()?))).step_by(9)
+        {
+            let made = match variable.place {
+                Place::Cell(cell) => all.iter().position(|it| it.counters.allocations >= cell.0),
+                Place::Slot(slot) => {
+                    (1..=from).rfind(|&at| all[at].slots.get(slot) != all[at - 1].slots.get(slot))
+                }
+            };
+            assert_eq!(
+                self.debugger.after(&format!("goto {from};; origin {name}")) as usize,
+                made.unwrap_or(0),
+                "{}",
+                self.about
+            );
+        }
+    }
+
+    fn calls(&mut self) {
+        let (all, last, lets) =
+            (self.all, self.all.len() - 1, self.debugger.side().now().listing().map().lets.clone());
+        let calls =
+            |at: usize| all[at].firing.is_some_and(|it| it.rule.is_call() && !lets.contains(&it.site));
+        let finish =
+            |from: usize| (from + 1..last).find(|&at| all[at].level < all[from].call_level).unwrap_or(last);
+        let start = |from: usize| {
+            (1..=from).rev().find_map(|at| match all[at].level {
+                level if calls(at - 1) && level <= all[from].call_level => Some(at - 1),
+                level => (level < all[from].call_level).then_some(at),
+            })
+        };
+        self.pair(["beta", "reverse-beta"], |at| {
+            at > 0 && all[at].counters.betas > all[at - 1].counters.betas
+        });
+        self.expect("finish", finish);
+        self.expect("start", |from| start(from).unwrap_or(0));
+        self.expect("next", |from| match (from + 1).min(last) {
+            after if after > from && calls(from) && all[after].level >= all[from].call_level => finish(after),
+            after => after,
+        });
+        self.expect("previous", |from| match from.saturating_sub(1) {
+            before if all[from].level < all[before].call_level => start(before).unwrap_or(before),
+            before => before,
+        });
+    }
+}
+
+#[test]
+fn each_search_finds_what_a_scan_finds() {
+    for_each_case(8, |dice| {
+        for (machine, language, text) in for_every_machine(dice) {
+            let text = text.replace("(if", "\n (if");
+            let mut plain = try_open(&text, language, machine, steps(MOST_STEPS)).unwrap();
+            let names = plain.side().now().listing().variables();
+            let name = names
+                .iter()
+                .filter(|it| it.chars().all(char::is_alphabetic))
+                .nth(dice.roll(3))
+                .map_or("", |it| it)
+                .to_owned();
+            let all = scan(&mut plain, &name);
+            let starts = vec![0, all.len() - 1, dice.roll(all.len()), dice.roll(all.len())];
+            let debugger = try_open(&text, language, machine, cramped(MOST_STEPS)).unwrap();
+            let mut trial = Trial { debugger, all: &all, starts, about: format!("{machine} on {text}") };
+            trial.code(dice);
+            trial.watches(dice, &name);
+            trial.calls();
+        }
+    });
+}
