@@ -23,7 +23,13 @@ pub trait Machine: Trace + Clone + Send + 'static {
     /// Takes one step. Mark it `#[inline(always)]`: it is the body of the running loop.
     fn step(&mut self, program: &Self::Program, heap: &mut HeapOf<Self>, gate: &mut Gate) -> Flow;
 
-    /// Entries on all the stacks.
+    /// Takes from one to `limit` steps, as [`Machine::step`] would. A machine overrides it only for speed.
+#[inline(always)]
+fn run(&mut self, program: &Self::Program, heap: &mut HeapOf<Self>, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+    super::runner::run(self, program, heap, gate, limit)
+}
+
+/// Entries on all the stacks.
     fn depth(&self) -> usize;
 
     /// A measure of pending work that falls below [`Machine::call_level`] when the current call has

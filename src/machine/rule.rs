@@ -24,7 +24,7 @@ pub enum Effect {
 
 #[derive(Debug)]
 pub struct Rule {
-    /// Distinct among one machine's rules.
+    /// Distinct among one machine's rules, and below 128.
     pub slot: u8,
     pub name: &'static str,
     pub effect: Effect,
@@ -77,7 +77,6 @@ macro_rules! rules {
 }
 pub(crate) use rules;
 
-const RULE_SLOTS: usize = 256;
 
 /// What a state does next.
 #[derive(Clone, Debug)]
@@ -165,16 +164,17 @@ pub struct Feed {
 pub struct Stops {
     /// By code address. It may be shorter than the code.
     code: Vec<bool>,
-    rules: [bool; RULE_SLOTS],
+    /// A bit for each slot.
+    rules: u128,
 }
 
 impl Stops {
     pub const fn none() -> Stops {
-        Stops { code: Vec::new(), rules: [false; RULE_SLOTS] }
+        Stops { code: Vec::new(), rules: 0 }
     }
 
     pub const fn all() -> Stops {
-        Stops { code: Vec::new(), rules: [true; RULE_SLOTS] }
+        Stops { code: Vec::new(), rules: u128::MAX }
     }
 
     pub fn add_code(&mut self, at: CodeAddr) {
@@ -183,23 +183,30 @@ impl Stops {
     }
 
     pub fn add_rule(&mut self, rule: &Rule) {
-        self.rules[rule.slot as usize] = true;
-    }
-
-    #[inline(always)]
-    pub fn catches(&self, firing: Firing) -> bool {
-        self.rules[firing.rule.slot as usize]
-            || (firing.executes && self.code.get(firing.site.index()).is_some_and(|&stop| stop))
+        self.rules |= 1 << rule.slot;
     }
 }
 
+/// It holds the stops by value, so that asking it follows no pointer but that to the table of code.
+#[derive(Clone, Copy)]
 pub struct Gate<'a> {
     pub feed: &'a Feed,
-    pub(super) stops: &'a Stops,
+    code: &'a [bool],
+    rules: u128,
+    /// The β steps that have passed.
     pub(super) betas: u64,
 }
 
-impl Gate<'_> {
+impl<'a> Gate<'a> {
+    pub(super) fn new(stops: &'a Stops, feed: &'a Feed) -> Gate<'a> {
+        Gate { feed, code: &stops.code, rules: stops.rules, betas: 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn catches(&self, firing: Firing) -> bool {
+        self.rules >> firing.rule.slot & 1 == 1 || (firing.executes && self.code.get(firing.site.index()).is_some_and(|&stop| stop))
+    }
+
     /// Asks to run the instruction at `site` by `rule`.
     #[inline(always)]
     pub fn execute(&mut self, rule: &'static Rule, site: CodeAddr) -> Flow {
@@ -214,7 +221,7 @@ impl Gate<'_> {
 
     #[inline(always)]
     fn pass(&mut self, firing: Firing) -> Flow {
-        if self.stops.catches(firing) {
+        if self.catches(firing) {
             std::hint::cold_path();
             return Err(Next::Fire(firing));
         }

@@ -3,6 +3,7 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
+use std::mem::ManuallyDrop;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -123,14 +124,8 @@ pub(super) fn cell_row<P: Program>(program: &P, heap: &Heap<P::Cell>, cell: Addr
 }
 
 /// The running loop. It gives the steps taken, and why it took no more if that was not `limit`.
-#[inline(never)]
-fn run<M: Machine>(
-    machine: &mut M,
-    program: &M::Program,
-    heap: &mut HeapOf<M>,
-    gate: &mut Gate,
-    limit: u64,
-) -> (u64, Flow) {
+#[inline(always)]
+pub(super) fn run<M: Machine>(machine: &mut M, program: &M::Program, heap: &mut HeapOf<M>, gate: &mut Gate, limit: u64) -> (u64, Flow) {
     let mut left = limit;
     loop {
         if let Err(next) = machine.step(program, heap, gate) {
@@ -143,14 +138,30 @@ fn run<M: Machine>(
     }
 }
 
+/// The same loop on a local copy of the registers, which can then stay in the processor's own.
+#[inline(always)]
+pub fn run_detached<M: Machine>(machine: &mut M, placeholder: M, program: &M::Program, heap: &mut HeapOf<M>, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+    // Dropping it in a panic would take its address too.
+    let mut local = ManuallyDrop::new(std::mem::replace(machine, placeholder));
+    let result = run(&mut *local, program, heap, gate, limit);
+    *machine = ManuallyDrop::into_inner(local);
+    result
+}
+
+#[inline(never)]
+fn run_through<M: Machine>(machine: &mut M, program: &M::Program, heap: &mut HeapOf<M>, stops: &Stops, feed: &Feed, limit: u64) -> (u64, u64, Flow) {
+    let mut gate = Gate::new(stops, feed);
+    let (taken, flow) = machine.run(program, heap, &mut gate, limit);
+    (taken, gate.betas, flow)
+}
+
 impl<M: Machine> Runner<M> {
     /// Takes from one to `limit` steps. If it is stopped, that also settles what comes next.
     #[inline]
     fn attempt(&mut self, limit: u64, stops: &Stops, feed: &Feed) -> bool {
-        let mut gate = Gate { feed, stops, betas: self.progress.betas };
-        let (taken, flow) = run(&mut self.machine, &self.program, &mut self.heap, &mut gate, limit);
+        let (taken, betas, flow) = run_through(&mut self.machine, &self.program, &mut self.heap, stops, feed, limit);
         self.progress.steps += taken;
-        self.progress.betas = gate.betas;
+        self.progress.betas += betas;
         self.progress.collected &= taken == 0;
         flow.map_err(|next| self.progress.next = next).is_ok()
     }
@@ -166,7 +177,7 @@ impl<M: Machine> Runner<M> {
 impl<M: Machine> Run for Runner<M> {
     fn advance(&mut self, limit: u64, stops: &Stops, feed: &Feed) {
         let Some(firing) = self.progress.next.firing().filter(|_| limit > 0) else { return };
-        let leaving = u64::from(stops.catches(firing));
+        let leaving = u64::from(Gate::new(stops, feed).catches(firing));
         if leaving > 0 {
             self.attempt(1, &OPEN, feed);
         }

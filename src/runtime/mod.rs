@@ -5,6 +5,7 @@ mod heap;
 mod integers;
 mod literals;
 mod slots;
+mod stack;
 mod trace;
 mod value;
 
@@ -13,6 +14,7 @@ pub use heap::{CellId, Heap};
 pub use integers::{Computed, Failure, Integers};
 pub use literals::{Interner, Literals};
 pub use slots::Slots;
+pub use stack::Stack;
 pub use trace::{Trace, Visit};
 pub(crate) use trace::{registers, untraced};
 pub use value::{Addr, Kind, Value};

@@ -56,6 +56,7 @@ rules! { mod rule, first = 0, extension = false;
 }
 
 #[derive(Clone, Copy)]
+#[repr(u8)]
 enum Instr {
     Access(DeBruijn),
     Closure(CodeAddr),

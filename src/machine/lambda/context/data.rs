@@ -167,7 +167,7 @@ impl<R: Rules> Step<'_, '_, R> {
             Some(truth) => {
                 self.gate.fire(shared::BRANCH, site)?;
                 self.pop();
-                self.go(Focus::Eval(if truth { yes } else { no }, env))
+                self.go(Focus::Eval(CodeAddr::branch(truth, yes, no), env))
             }
             None if R::STRONG && unknown(self.heap, test) => {
                 self.gate.fire(residual::BRANCHES, site)?;
@@ -209,11 +209,13 @@ impl<R: Rules> Step<'_, '_, R> {
     }
 
     /// Whether applying `value` gives a normal form on a strong machine.
-    pub fn is_neutral(&self, value: Value) -> bool {
+    #[inline(always)]
+pub fn is_neutral(&self, value: Value) -> bool {
         matches!(value.kind(), Kind::Symbol(_)) || unknown(self.heap, value)
     }
 
-    pub fn is_pair(&self, value: Value) -> bool {
+    #[inline(always)]
+pub fn is_pair(&self, value: Value) -> bool {
         matches!(self.heap.behind(value), Some(Cell::Pair(..)))
     }
 }

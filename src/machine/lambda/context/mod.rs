@@ -17,7 +17,7 @@ use crate::lang::Parsed;
 use crate::machine::{
     Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Run, Variable, start,
 };
-use crate::runtime::{Addr, CodeAddr, Trace, Visit};
+use crate::runtime::{CodeAddr, Trace, Visit};
 
 /// What makes one of these machines itself.
 pub trait Rules: Send + Sized + 'static {
@@ -36,8 +36,8 @@ struct Context<R>(State, PhantomData<R>);
 pub fn load<R: Rules>(loading: &Loading) -> Parsed<Box<dyn Run>> {
     let code = compile::<code::Prefix<R>>(refuse_for(loading, false)?)?;
     let heap = code.tables.literals.heap();
-    let state = State { focus: Focus::Eval(CodeAddr(0), Addr::NONE), frames: Vec::new(), fresh: 0 };
-    Ok(start(code, heap, Context::<R>(state, PhantomData)))
+    
+    Ok(start(code, heap, Context::<R>(State::initial(), PhantomData)))
 }
 
 impl<R> Clone for Context<R> {
@@ -68,7 +68,12 @@ impl<R: Rules> Machine for Context<R> {
         R::step(&mut Step { state: &mut self.0, code, heap, gate, rules: PhantomData })
     }
 
-    fn depth(&self) -> usize {
+    #[inline(always)]
+fn run(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+    crate::machine::run_detached(self, Context(State::initial(), PhantomData), code, heap, gate, limit)
+}
+
+fn depth(&self) -> usize {
         self.0.frames.len()
     }
 

@@ -6,7 +6,7 @@ use super::{Code, Rules};
 use crate::lang::lambda::{Binary, BinderId, Unary};
 use crate::machine::lambda::{Cell, Refusal, Store};
 use crate::machine::{Flow, Gate, Passing};
-use crate::runtime::{Addr, CodeAddr, Kind, Trace, Value, Visit, registers};
+use crate::runtime::{Addr, CodeAddr, Kind, Stack, Trace, Value, Visit, registers};
 
 #[derive(Clone, Copy)]
 pub enum Focus {
@@ -58,7 +58,7 @@ pub struct Frame {
 registers! {
     pub struct State {
         pub focus: Focus,
-        pub frames: Vec<Frame>,
+        pub frames: Stack<Frame>,
         /// How many fresh variables have been made.
         pub fresh: u32,
     }
@@ -85,6 +85,10 @@ pub fn nesting(code: &Code, site: CodeAddr) -> usize {
 }
 
 impl State {
+pub fn initial() -> State {
+    State { focus: Focus::Eval(CodeAddr(0), Addr::NONE), frames: Stack::default(), fresh: 0 }
+}
+
     /// How many frames belong to the callers of the current call.
     pub fn base(&self, code: &Code) -> usize {
         let own = match self.focus {
@@ -107,7 +111,7 @@ pub struct Step<'a, 'g, R> {
 impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     pub fn top(&self) -> Option<Frame> {
-        self.state.frames.last().copied()
+        self.state.frames.peek(0)
     }
 
     #[inline(always)]
@@ -117,13 +121,13 @@ impl<R: Rules> Step<'_, '_, R> {
 
     #[inline(always)]
     pub fn pop(&mut self) {
-        self.state.frames.pop();
+        self.state.frames.drop(1);
     }
 
     /// Turns the top frame into the next stage of the same work.
     #[inline(always)]
     pub fn replace(&mut self, waiting: Waiting, value: Value) {
-        if let Some(frame) = self.state.frames.last_mut() {
+        if let Some(frame) = self.state.frames.top_mut() {
             (frame.waiting, frame.value) = (waiting, value);
         }
     }
@@ -168,7 +172,8 @@ impl<R: Rules> Step<'_, '_, R> {
     }
 
     /// Ends a transition by running the body of a λ with a fresh variable for its parameter.
-    pub fn go_under(&mut self, binder: BinderId, site: CodeAddr, body: CodeAddr, env: Addr) -> Flow {
+    #[inline(always)]
+pub fn go_under(&mut self, binder: BinderId, site: CodeAddr, body: CodeAddr, env: Addr) -> Flow {
         self.state.fresh = self.state.fresh.wrapping_add(1);
         let variable = self.heap.make(Cell::Unknown(binder, self.state.fresh));
         self.push(Waiting::Under, site, variable);

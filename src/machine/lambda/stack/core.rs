@@ -3,7 +3,7 @@
 use super::Rules;
 use crate::machine::lambda::{Compiled, Refusal, Store};
 use crate::machine::{Flow, Gate, Next};
-use crate::runtime::{Addr, CodeAddr, Trace, Value, Visit, registers};
+use crate::runtime::{Addr, CodeAddr, Stack, Trace, Value, Visit, registers};
 
 /// Code that waits for a call to end.
 #[derive(Clone, Copy)]
@@ -23,10 +23,11 @@ impl Trace for Frame {
 }
 
 registers! {
-    pub struct Core {
+    #[derive(Default)]
+pub struct Core {
         pub pc: CodeAddr,
-        pub stack: Vec<Value>,
-        pub frames: Vec<Frame>,
+        pub stack: Stack<Value>,
+        pub frames: Stack<Frame>,
     }
 }
 
@@ -59,12 +60,12 @@ impl<R: Rules> Step<'_, '_, R> {
     /// The value `depth` places below the top.
     #[inline(always)]
     pub fn peek(&self, depth: usize) -> Value {
-        self.core.stack[self.core.stack.len().wrapping_sub(depth + 1)]
+        self.core.stack.peek(depth).expect("compiled code keeps its stack balanced")
     }
 
     #[inline(always)]
     pub fn drop(&mut self, count: usize) {
-        self.core.stack.truncate(self.core.stack.len().wrapping_sub(count));
+        self.core.stack.drop(count);
     }
 
     /// Ends a transition by going on to the next instruction.
@@ -89,9 +90,7 @@ impl<R: Rules> Step<'_, '_, R> {
     /// Ends a transition by putting `value` in place of the top `count` values.
     #[inline(always)]
     pub fn replace(&mut self, count: usize, value: Value) -> Flow {
-        let place = self.core.stack.len().wrapping_sub(count);
-        self.core.stack[place] = value;
-        self.core.stack.truncate(place + 1);
+        self.core.stack.replace(count, value);
         self.proceed()
     }
 
@@ -112,7 +111,7 @@ impl<R: Rules> Step<'_, '_, R> {
 
     #[inline(always)]
     pub fn function(&self, value: Value) -> Result<(CodeAddr, Addr), Next> {
-        value.as_closure().ok_or_else(|| self.refusal(Refusal::NotAFunction(value)))
+        self.accept(value.as_closure().ok_or(Refusal::NotAFunction(value)))
     }
 
     /// The environment in which the function at `body` runs.
@@ -121,8 +120,17 @@ impl<R: Rules> Step<'_, '_, R> {
         self.heap.bind(self.code.tables.parameters[body.index()], argument, env)
     }
 
-    #[inline(always)]
-    pub fn refusal(&self, refusal: Refusal) -> Next {
+    /// A closure in place of this `match` would take the address of the registers.
+#[inline(always)]
+pub fn accept<T>(&self, result: Result<T, Refusal>) -> Result<T, Next> {
+    match result {
+        Ok(value) => Ok(value),
+        Err(refusal) => Err(self.refusal(refusal)),
+    }
+}
+
+#[inline(always)]
+pub fn refusal(&self, refusal: Refusal) -> Next {
         refusal.at(self.core.pc, &self.code.tables, self.heap)
     }
 }

@@ -71,7 +71,7 @@ impl<R: Rules> Step<'_, '_, R> {
             Data::Binary(op) => self.binary(op, rule::COMPUTE),
             Data::Test { otherwise, .. } => {
                 let truth = self.test(branching::TEST)?;
-                self.jump(if truth { pc.next() } else { otherwise })
+                self.jump(CodeAddr::branch(truth, pc.next(), otherwise))
             }
             Data::Jump(target) => {
                 self.gate.execute(branching::JUMP, pc)?;
@@ -93,7 +93,8 @@ impl<R: Rules> Step<'_, '_, R> {
 
     #[inline(always)]
     pub fn unary(&mut self, op: Unary, rule: &'static Rule) -> Flow {
-        let result = self.heap.unary(op, self.peek(0)).map_err(|refusal| self.refusal(refusal))?;
+        let result = self.heap.unary(op, self.peek(0));
+let result = self.accept(result)?;
         self.gate.execute(rule, self.core.pc)?;
         self.replace(1, result)
     }
@@ -106,7 +107,8 @@ impl<R: Rules> Step<'_, '_, R> {
             self.gate.execute(rule, self.core.pc)?;
             self.heap.make(Cell::Pair(left, right))
         } else {
-            let result = self.heap.binary(op, left, right).map_err(|refusal| self.refusal(refusal))?;
+            let result = self.heap.binary(op, left, right);
+let result = self.accept(result)?;
             self.gate.execute(rule, self.core.pc)?;
             result
         };
@@ -117,7 +119,7 @@ impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     pub fn test(&mut self, rule: &'static Rule) -> Result<bool, crate::machine::Next> {
         let value = self.peek(0);
-        let truth = value.as_bool().ok_or_else(|| self.refusal(Refusal::not_a_boolean(value)))?;
+        let truth = self.accept(value.as_bool().ok_or(Refusal::not_a_boolean(value)))?;
         self.gate.execute(rule, self.core.pc)?;
         self.drop(1);
         Ok(truth)

@@ -98,7 +98,7 @@ struct Stacked<R> {
 pub fn load<R: Rules>(loading: &Loading) -> Parsed<Box<dyn Run>> {
     let code = compile::<R>(refuse_for(loading, R::HONOURS_BANG)?)?;
     let heap = code.tables.literals.heap();
-    let mut core = Core { pc: CodeAddr(0), stack: Vec::new(), frames: Vec::new() };
+    let mut core = Core::default();
     let own = R::initial(&mut core);
     Ok(start(code, heap, Stacked { core, own }))
 }
@@ -133,8 +133,13 @@ impl<R: Rules> Machine for Stacked<R> {
         self.own.step(&mut Step { core: &mut self.core, code, heap, gate })
     }
 
-    fn depth(&self) -> usize {
-        self.core.stack.len() + self.core.frames.len() + self.own.depth()
+    #[inline(always)]
+fn run(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+    let placeholder = Stacked { core: Core::default(), own: R::initial(&mut Core::default()) };
+    crate::machine::run_detached(self, placeholder, code, heap, gate, limit)
+}
+
+fn depth(&self) -> usize { self.core.stack.len() + self.core.frames.len() + self.own.depth()
     }
 
     fn level(&self, _: &Self::Program) -> usize {

@@ -79,7 +79,7 @@ pub fn reachable(
 impl Registers {
     pub fn roots(&self) -> impl Iterator<Item = Value> {
         let traps = self.traps.iter().flat_map(|trap| [trap.only, trap.frame]);
-        self.stack.iter().chain(&self.returns).copied().chain(traps).chain([self.frame])
+        self.stack.iter().chain(self.returns.iter()).copied().chain(traps).chain([self.frame])
     }
 }
 

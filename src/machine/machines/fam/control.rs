@@ -4,11 +4,11 @@ use super::code::Code;
 use super::operations::Opcode::{self, *};
 use super::operations::{Op, TEXT};
 use super::state::{
-    self, Cell, Ending, Memory, Registers, Step, as_code, cell, elements, return_address, string,
+    self, Cell, Ending, Registers, Step, as_code, cell, elements, return_address, string,
 };
 use crate::lang::lambda::Binary;
-use crate::machine::{Flow, Gate, Next};
-use crate::runtime::{CodeAddr, Integers, Value};
+use crate::machine::{Flow, Next};
+use crate::runtime::{CodeAddr, Value};
 
 /// An array may have this many elements.
 const MOST_ELEMENTS: usize = 1 << 26;
@@ -31,95 +31,6 @@ impl Opcode {
             _ => return None,
         })
     }
-}
-
-/// Takes the step if it is the usual case of a frequent operation, and says whether it did.
-/// [`Step::run`] defines every operation in full; this is the same, without the work of explaining.
-#[inline(always)]
-pub fn quick_step(
-    state: &mut Registers,
-    code: &Code,
-    heap: &mut Memory,
-    gate: &mut Gate,
-) -> Result<bool, Next> {
-    let at = state.pc;
-    let Some(&Op { code: opcode, a, b, .. }) = code.ops.get(at.index()) else { return Ok(false) };
-    macro_rules! take {
-        ($opcode:ident, $pattern:pat = $operands:expr => $effect:expr) => {{
-            let $pattern = $operands else { return Ok(false) };
-            gate.execute(const { super::operations::RULES[$opcode as usize] }, at)?;
-            state.pc = at.next();
-            $effect;
-        }};
-    }
-    let (height, free) = (state.stack.len(), state.stack.len() - state.ep);
-    let top = |depth: usize| state.stack.get(height.wrapping_sub(depth + 1)).copied();
-    let popped = |depth: usize| top(depth).filter(|_| depth < free);
-    let opened = |value: Option<Value>| cell(heap, value?);
-    let entry = || match opened(popped(0)) {
-        Some(&Cell::Closure { text, .. }) if text != CodeAddr::NOWHERE => Some(text),
-        _ => None,
-    };
-    macro_rules! calculate {
-        ($opcode:ident, $op:ident) => {
-            take!($opcode, Some(value) = popped(1).zip(top(0)).and_then(|(a, b)| Integers::quick(Binary::$op, a, b)) => {
-                state.stack[height - 2] = value;
-                state.stack.pop();
-            })
-        };
-    }
-    match opcode {
-        GetLocal => take!(GetLocal, Some(value) = top(a as usize) => state.stack.push(value)),
-        GetGlobal => {
-            let global = if let Some(Cell::Closure { globals, .. }) = cell(heap, state.frame) {
-                globals.get(a as usize)
-            } else {
-                None
-            };
-            take!(GetGlobal, Some(&value) = global => state.stack.push(value));
-        }
-        Int => take!(Int, 0 = b => state.stack.push(Value::small(a as i32))),
-        Plus => calculate!(Plus, Add),
-        Diff => calculate!(Diff, Sub),
-        Times => calculate!(Times, Mul),
-        Less => calculate!(Less, Lt),
-        Greater => calculate!(Greater, Gt),
-        IntEq => calculate!(IntEq, Eq),
-        Equal => calculate!(Equal, Eq),
-        Head => take!(Head, Some(&Cell::Cons(head, _)) = opened(popped(0)) => state.stack[height - 1] = head),
-        Tail => take!(Tail, Some(&Cell::Cons(_, tail)) = opened(popped(0)) => state.stack[height - 1] = tail),
-        FalseJump => take!(FalseJump, Some(truth) = popped(0).and_then(Value::as_bool) => {
-            state.stack.pop();
-            state.pc = if truth { at.next() } else { CodeAddr(a) };
-        }),
-        SaveFrame => take!(SaveFrame, Some(frame) = Some(state.frame) => state.returns.push(frame)),
-        RestFrame => {
-            take!(RestFrame, Some(&frame) = state.returns.last().filter(|&&it| as_code(it).is_none()) => {
-                state.returns.pop();
-                state.frame = frame;
-            })
-        }
-        ApplFrame => take!(ApplFrame, (Some(text), 2..) = (entry(), free) => {
-            state.returns.push(return_address(at.next()));
-            (state.frame, state.pc, state.calls) = (state.stack[height - 1], text, state.calls + 1);
-            state.stack.pop();
-        }),
-        Return => {
-            take!(Return, (Some(resume), Some(_), 1) = (state.returns.last().and_then(|&it| as_code(it)), popped(a as usize), b) => {
-                state.stack[height - 1 - a as usize] = state.stack[height - 1];
-                state.stack.truncate(height - a as usize);
-                state.returns.pop();
-                (state.pc, state.calls) = (resume, state.calls - 1);
-            })
-        }
-        TailApply => take!(TailApply, (Some(text), Some(_), 1) = (entry(), popped(a as usize + 1), b) => {
-            (state.frame, state.pc) = (state.stack[height - 1], text);
-            state.stack[height - 2 - a as usize] = state.stack[height - 2];
-            state.stack.truncate(height - 1 - a as usize);
-        }),
-        _ => return Ok(false),
-    }
-    Ok(true)
 }
 
 impl Step<'_, '_> {
@@ -172,7 +83,8 @@ impl Step<'_, '_> {
     /// Removes `count` cells from under the top `kept`.
     fn deflate(&mut self, count: u32, kept: u32) {
         let end = self.state.stack.len() - kept as usize;
-        self.state.stack.drain(end - count as usize..end);
+        self.state.stack.copy_within(end.., end - count as usize);
+self.pop(count as usize);
     }
 
     fn rearrange(&mut self) -> Flow {

@@ -1,7 +1,7 @@
 //! Cardelli's Functional Abstract Machine: an SECD machine with true stacks and flat closures.
 //!
 //! AS holds arguments, locals and results; RS return addresses and saved closures; TS the traps.
-//! `control` has the operations that every program spends its time in, `data` and `streams` the rest.
+//! `control`, `data` and `streams` define the operations, and `quick` hurries the frequent ones.
 
 mod areas;
 mod assembler;
@@ -15,6 +15,7 @@ mod from_lambda;
 mod from_ml;
 mod notation;
 mod operations;
+mod quick;
 mod state;
 mod streams;
 #[cfg(test)]
@@ -96,18 +97,28 @@ impl Fam {
 impl Machine for Fam {
     type Program = Code;
 
-    #[inline(always)]
     fn step(&mut self, program: &Code, heap: &mut Memory, gate: &mut Gate) -> Flow {
-        let code = self.extended.as_deref().unwrap_or(program);
-        if !control::quick_step(&mut self.registers, code, heap, gate)? {
-            let mut imported = None;
-            Step::new(&mut self.registers, code, heap, gate).run(&mut imported)?;
-            if let Some(code) = imported {
-                self.extended = Some(Arc::new(code));
-            }
+        let (code, mut imported) = (self.extended.as_deref().unwrap_or(program), None);
+        Step::new(&mut self.registers, code, heap, gate).run(&mut imported)?;
+        if let Some(code) = imported {
+            self.extended = Some(Arc::new(code));
         }
         self.registers.steps += 1;
         Ok(())
+    }
+
+    fn run(&mut self, program: &Code, heap: &mut Memory, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+        let mut taken = 0;
+        loop {
+            taken += quick::run(&mut self.registers, self.extended.as_deref().unwrap_or(program), heap, gate, limit - taken);
+            if taken == limit || (taken > 0 && heap.is_due()) {
+                return (taken, Ok(()));
+            }
+            if let Err(next) = self.step(program, heap, gate) {
+                return (taken, Err(next));
+            }
+            taken += 1;
+        }
     }
 
     fn depth(&self) -> usize {

@@ -12,7 +12,7 @@ use super::operations::{Op, Opcode};
 use super::streams::{Io, Queue};
 use crate::lang::text::counted;
 use crate::machine::{Flow, Gate, Next};
-use crate::runtime::{Addr, CodeAddr, Heap, Kind, Trace, Value, Visit, registers, untraced};
+use crate::runtime::{Addr, CodeAddr, Heap, Kind, Stack, Trace, Value, Visit, registers, untraced};
 
 pub type Memory = Heap<Cell>;
 
@@ -157,9 +157,9 @@ registers! {
         pub pc: CodeAddr,
         /// FR. It is triv in the main program, which has no globals.
         pub frame: Value,
-        pub stack: Vec<Value>,
+        pub stack: Stack<Value>,
         pub ep: usize,
-        pub returns: Vec<Value>,
+        pub returns: Stack<Value>,
         pub traps: Vec<Trap>,
         /// The return addresses in RS.
         pub calls: usize,
@@ -175,12 +175,13 @@ registers! {
 
 impl Registers {
     pub fn start(code: &Code, files: &BTreeMap<String, String>) -> Registers {
-        Registers {
-            pc: CodeAddr(0),
+        let mut stack = Stack::default();
+stack.push(Value::UNIT);
+Registers { pc: CodeAddr(0),
             frame: Value::UNIT,
-            stack: vec![Value::UNIT],
+            stack,
             ep: 0,
-            returns: Vec::new(),
+            returns: Stack::default(),
             traps: Vec::new(),
             calls: 0,
             steps: 0,
@@ -313,7 +314,7 @@ impl<'a, 'g> Step<'a, 'g> {
     }
 
     pub fn pop(&mut self, count: usize) {
-        self.state.stack.truncate(self.state.stack.len() - count);
+        self.state.stack.drop(count);
     }
 
     /// Takes the step of an operation that replaces `pops` cells by one value, or else fails.

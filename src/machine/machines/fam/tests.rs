@@ -301,13 +301,15 @@ fn the_quick_path_does_what_the_full_rules_do() {
         .unwrap();
         let (mut state, mut heap) = (Registers::start(&code, &Default::default()), code.literals.heap());
         let (feed, stops) = (Feed::default(), Stops::none());
-        let mut gate = Gate { feed: &feed, stops: &stops, betas: 0 };
-        let registers = |it: &Registers| (it.pc, it.frame, it.stack.clone(), it.returns.clone(), it.calls);
+        let mut gate = Gate::new(&stops, &feed);
+        let registers = |it: &Registers| (it.pc, it.frame, it.stack.to_vec(), it.returns.to_vec(), it.calls);
         for _ in 0..200 {
-            let mut quick = state.clone();
-            let taken = super::control::quick_step(&mut quick, &code, &mut heap, &mut gate).unwrap();
+            let (mut quick, mut quick_heap) = (state.clone(), heap.clone());
+            let taken = super::quick::run(&mut quick, &code, &mut quick_heap, &mut gate, 1) == 1;
             let full = Step::new(&mut state, &code, &mut heap, &mut gate).run(&mut None);
             assert!(!taken || (full.is_ok() && registers(&quick) == registers(&state)), "{text}");
+let newest = |heap: &super::Memory| heap.addresses().next_back().map(|cell| crate::machine::Program::cell(&code, heap, cell));
+assert!(!taken || newest(&quick_heap) == newest(&heap), "{text}");
         }
         let mut debugger = crate::tests::try_open(text, Fam, "fam", steps(200)).unwrap();
         debugger.give("continue");

@@ -280,7 +280,7 @@ impl Machine for OSmall {
                 let truth = self.top(0).as_bool().ok_or_else(|| self.refuse(code, heap, &wrong()))?;
                 gate.execute(rule::JFALSE, pc)?;
                 self.stack.pop();
-                self.pc = if truth { pc.next() } else { target };
+                self.pc = CodeAddr::branch(truth, pc.next(), target);
                 return Ok(());
             }
             Instr::Pop(count) => gate
