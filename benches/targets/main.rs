@@ -1,5 +1,5 @@
 //! Measures vmdbg against its targets, and beside `ocamldebug` if that is installed. Words after
-//! `cargo bench --` choose sections: peer, recording, machines, keys, memory, scaling.
+//! `cargo bench --` choose sections: start, peer, recording, machines, keys, memory, scaling.
 
 mod ocaml;
 mod process;
@@ -172,8 +172,16 @@ fn keys() {
         });
         println!("| {} | {step} | {forward:.1} ms | {backward:.1} ms |", workload.title());
     }
-    let start =
-        || seconds(|| Terminal::start(&["examples/fact.lc"], home.path(), (80, 24)).expect("", "? help"));
+}
+
+fn start() {
+    let home = tempfile::tempdir().unwrap();
+    let start = || {
+        let (started, mut terminal) =
+            (Instant::now(), Terminal::start(&["examples/fact.lc"], home.path(), (80, 24)));
+        terminal.expect("", "? help");
+        started.elapsed().as_secs_f64()
+    };
     println!(
         "\nStart to first frame on `examples/fact.lc`: {:.0} ms.",
         median((0..21).map(|_| start())) * 1e3
@@ -228,7 +236,8 @@ fn scaling() {
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let chosen: Vec<&String> = arguments.iter().filter(|it| !it.starts_with('-')).collect();
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 7] = [
+        ("start", start),
         ("peer", peer),
         ("recording", recording),
         ("machines", machines),

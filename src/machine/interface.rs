@@ -24,12 +24,25 @@ pub trait Machine: Trace + Clone + Send + 'static {
     fn step(&mut self, program: &Self::Program, heap: &mut HeapOf<Self>, gate: &mut Gate) -> Flow;
 
     /// Takes from one to `limit` steps, as [`Machine::step`] would. A machine overrides it only for speed.
-#[inline(always)]
-fn run(&mut self, program: &Self::Program, heap: &mut HeapOf<Self>, gate: &mut Gate, limit: u64) -> (u64, Flow) {
-    super::runner::run(self, program, heap, gate, limit)
-}
+    #[inline(always)]
+    fn run(
+        &mut self,
+        program: &Self::Program,
+        heap: &mut HeapOf<Self>,
+        gate: &mut Gate,
+        limit: u64,
+    ) -> (u64, Flow) {
+        super::runner::run(self, program, heap, gate, limit)
+    }
 
-/// Entries on all the stacks.
+    /// A quick test for the commonest kind of step. The loop has a second copy of `step` for that
+    /// case, which the compiler cuts down to it, and which is reached with no indirect jump.
+    #[inline(always)]
+    fn is_at_common_step(&self, _: &Self::Program) -> bool {
+        false
+    }
+
+    /// Entries on all the stacks.
     fn depth(&self) -> usize;
 
     /// A measure of pending work that falls below [`Machine::call_level`] when the current call has

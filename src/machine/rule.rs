@@ -77,7 +77,6 @@ macro_rules! rules {
 }
 pub(crate) use rules;
 
-
 /// What a state does next.
 #[derive(Clone, Debug)]
 pub enum Next {
@@ -204,7 +203,8 @@ impl<'a> Gate<'a> {
 
     #[inline(always)]
     pub(super) fn catches(&self, firing: Firing) -> bool {
-        self.rules >> firing.rule.slot & 1 == 1 || (firing.executes && self.code.get(firing.site.index()).is_some_and(|&stop| stop))
+        self.rules >> firing.rule.slot & 1 == 1
+            || (firing.executes && self.code.get(firing.site.index()).is_some_and(|&stop| stop))
     }
 
     /// Asks to run the instruction at `site` by `rule`.

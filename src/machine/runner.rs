@@ -125,22 +125,43 @@ pub(super) fn cell_row<P: Program>(program: &P, heap: &Heap<P::Cell>, cell: Addr
 
 /// The running loop. It gives the steps taken, and why it took no more if that was not `limit`.
 #[inline(always)]
-pub(super) fn run<M: Machine>(machine: &mut M, program: &M::Program, heap: &mut HeapOf<M>, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+pub(super) fn run<M: Machine>(
+    machine: &mut M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    gate: &mut Gate,
+    limit: u64,
+) -> (u64, Flow) {
     let mut left = limit;
+    macro_rules! step {
+        () => {
+            if let Err(next) = machine.step(program, heap, gate) {
+                return (limit - left, Err(next));
+            }
+            left -= 1;
+            if left == 0 || heap.is_due() {
+                return (limit - left, Ok(()));
+            }
+        };
+    }
     loop {
-        if let Err(next) = machine.step(program, heap, gate) {
-            return (limit - left, Err(next));
-        }
-        left -= 1;
-        if left == 0 || heap.is_due() {
-            return (limit - left, Ok(()));
+        step!();
+        while machine.is_at_common_step(program) {
+            step!();
         }
     }
 }
 
 /// The same loop on a local copy of the registers, which can then stay in the processor's own.
 #[inline(always)]
-pub fn run_detached<M: Machine>(machine: &mut M, placeholder: M, program: &M::Program, heap: &mut HeapOf<M>, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+pub fn run_detached<M: Machine>(
+    machine: &mut M,
+    placeholder: M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    gate: &mut Gate,
+    limit: u64,
+) -> (u64, Flow) {
     // Dropping it in a panic would take its address too.
     let mut local = ManuallyDrop::new(std::mem::replace(machine, placeholder));
     let result = run(&mut *local, program, heap, gate, limit);
@@ -149,7 +170,14 @@ pub fn run_detached<M: Machine>(machine: &mut M, placeholder: M, program: &M::Pr
 }
 
 #[inline(never)]
-fn run_through<M: Machine>(machine: &mut M, program: &M::Program, heap: &mut HeapOf<M>, stops: &Stops, feed: &Feed, limit: u64) -> (u64, u64, Flow) {
+fn run_through<M: Machine>(
+    machine: &mut M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    stops: &Stops,
+    feed: &Feed,
+    limit: u64,
+) -> (u64, u64, Flow) {
     let mut gate = Gate::new(stops, feed);
     let (taken, flow) = machine.run(program, heap, &mut gate, limit);
     (taken, gate.betas, flow)
@@ -159,7 +187,8 @@ impl<M: Machine> Runner<M> {
     /// Takes from one to `limit` steps. If it is stopped, that also settles what comes next.
     #[inline]
     fn attempt(&mut self, limit: u64, stops: &Stops, feed: &Feed) -> bool {
-        let (taken, betas, flow) = run_through(&mut self.machine, &self.program, &mut self.heap, stops, feed, limit);
+        let (taken, betas, flow) =
+            run_through(&mut self.machine, &self.program, &mut self.heap, stops, feed, limit);
         self.progress.steps += taken;
         self.progress.betas += betas;
         self.progress.collected &= taken == 0;

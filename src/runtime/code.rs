@@ -27,14 +27,19 @@ impl CodeAddr {
     }
 
     /// One of two addresses, chosen by a real branch. The processor can guess that, but after a
-/// conditional move it has to wait for the test before it can fetch the next instruction.
-#[inline(always)]
-pub fn branch(truth: bool, yes: CodeAddr, no: CodeAddr) -> CodeAddr {
-    if truth { std::hint::black_box(()); yes } else { no }
-}
+    /// conditional move it has to wait for the test before it can fetch the next instruction.
+    #[inline(always)]
+    pub fn branch(truth: bool, yes: CodeAddr, no: CodeAddr) -> CodeAddr {
+        if truth {
+            std::hint::black_box(());
+            yes
+        } else {
+            no
+        }
+    }
 
-#[inline(always)]
-pub fn index(self) -> usize {
+    #[inline(always)]
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 }

@@ -239,6 +239,11 @@ impl Rules for Zinc {
         }
     }
 
+    #[inline(always)]
+    fn is_access(instruction: Instr) -> bool {
+        matches!(instruction, Instr::Access(_) | Instr::Data(Data::Const(_)))
+    }
+
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
         Some(self.env)
     }

@@ -3,31 +3,34 @@
 //! It keeps the order of the live cells. So a checkpoint copies nothing dead, the newest cells are
 //! last, and a cell is found from its number by binary search.
 
-use super::{CellId, Heap, NURSERY_BYTES};
+use std::sync::Arc;
+
+use super::{CellId, Heap, NURSERY_BYTES, settled};
 use crate::runtime::{Addr, Trace, Value};
 
 impl<C: Trace> Heap<C> {
     /// Frees every cell that `roots` cannot reach.
     pub fn collect(&mut self, roots: &mut impl Trace) {
-        let mut marks = self.mark(roots);
+        let marks = self.mark(roots);
         self.integers.sweep(&marks.integers);
         let young = self.cells.len() - self.ids.len();
         let first_dead = marks.first_dead().min(self.cells.len());
         let (survivors, allocated) = (self.ids.len(), self.ledger.allocated);
         let young_id = |index: usize| CellId(allocated + (index - survivors) as u64 + 1);
         self.ids.extend((survivors..first_dead).map(young_id));
+        let ranks = marks.ranks();
+        let moved = |index: usize| {
+            ranks[index / 64] + (marks.cells[index / 64] & ((1 << (index % 64)) - 1)).count_ones()
+        };
         if first_dead < self.cells.len() {
-            let ranks = marks.ranks();
-            let pointing_forward = std::mem::take(&mut marks.pointing_forward);
             let mut redirect = |value: &mut Value| {
                 if let Some(cell) = value.target().filter(|cell| cell.0 as usize > first_dead) {
-                    let (word, bit) = (cell.0 as usize / 64, cell.0 % 64);
-                    value.retarget(Addr(ranks[word] + (marks.cells[word] & ((1 << bit) - 1)).count_ones()));
+                    value.retarget(Addr(moved(cell.0 as usize)));
                 }
             };
             roots.trace(&mut redirect);
             // Cells below the first gap stay put, and only need mending if they point past it.
-            for index in pointing_forward.into_iter().filter(|&index| index < first_dead) {
+            for &index in marks.pointing_forward.iter().filter(|&&index| index < first_dead) {
                 self.cells[index].trace(&mut redirect);
             }
             let mut free = first_dead;
@@ -47,6 +50,13 @@ impl<C: Trace> Heap<C> {
         }
         self.ledger.allocated += young as u64;
         self.ledger.owned_bytes = marks.owned_bytes;
+        // Cells below the old floor point only below it, so the floor can rise without a look at them.
+        let skipped = self.settled.as_ref().map(|settled| settled.floor);
+        if skipped.is_none_or(|floor| self.cells.len() - floor > settled::MOST_ABOVE) {
+            self.settled = self
+                .settle(roots, marks.pointing_forward.iter().map(|&index| moved(index) as usize))
+                .map(Arc::new);
+        }
         // Waiting for as much again as is live makes collecting cost a constant for each cell.
         let live = self.bytes() + roots.owned_bytes();
         self.ledger.due_at = self.cells.len() + live.max(NURSERY_BYTES) / size_of::<C>();
@@ -66,6 +76,15 @@ impl<C: Trace> Heap<C> {
         });
         let mut passed = Vec::new();
         for word in (0..marks.cells.len()).rev() {
+            if let Some(settled) = self.settled.as_deref().filter(|settled| settled.floor == (word + 1) * 64)
+            {
+                if settled.entries.iter().all(|&entry| marks.cells[entry / 64] >> (entry % 64) & 1 == 1) {
+                    marks.cells[..=word].fill(u64::MAX);
+                    marks.owned_bytes += settled.owned_bytes;
+                    break;
+                }
+                self.settled = None;
+            }
             let mut unseen = u64::MAX;
             while marks.cells[word] & unseen != 0 {
                 let bit = (marks.cells[word] & unseen).ilog2();

@@ -1,11 +1,16 @@
 //! The arena of cells.
 
 mod collector;
+mod settled;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::ops::Index;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
+use settled::Settled;
 
 use super::{Addr, Computed, Failure, Integers, Trace, Value};
 use crate::lang::lambda::Binary;
@@ -46,6 +51,8 @@ pub struct Heap<C> {
     ids: Vec<CellId>,
     ledger: Ledger,
     integers: Integers,
+    /// Two heaps that share it have the same old cells.
+    settled: Option<Arc<Settled>>,
 }
 
 impl<C: Clone> Clone for Heap<C> {
@@ -55,12 +62,19 @@ impl<C: Clone> Clone for Heap<C> {
             ids: self.ids.clone(),
             ledger: self.ledger,
             integers: self.integers.clone(),
+            settled: self.settled.clone(),
         }
     }
 
     fn clone_from(&mut self, source: &Self) {
-        self.cells.clone_from(&source.cells);
-        self.ids.clone_from(&source.ids);
+        let shared =
+            self.settled.as_ref().zip(source.settled.as_ref()).filter(|(own, other)| Arc::ptr_eq(own, other));
+        let floor = shared.map_or(0, |(settled, _)| settled.floor);
+        self.cells.truncate(floor);
+        self.cells.extend_from_slice(&source.cells[floor..]);
+        self.ids.truncate(floor);
+        self.ids.extend_from_slice(&source.ids[floor..]);
+        self.settled.clone_from(&source.settled);
         self.ledger = source.ledger;
         self.integers = source.integers.clone();
     }
@@ -78,7 +92,7 @@ impl<C> Index<Addr> for Heap<C> {
 impl<C: Trace> Heap<C> {
     pub fn new(integers: Integers) -> Heap<C> {
         let ledger = Ledger { due_at: NURSERY_BYTES / size_of::<C>(), ..Ledger::default() };
-        Heap { cells: Vec::new(), ids: Vec::new(), ledger, integers }
+        Heap { cells: Vec::new(), ids: Vec::new(), ledger, integers, settled: None }
     }
 
     #[inline(always)]
@@ -111,11 +125,13 @@ impl<C: Trace> Heap<C> {
     pub fn write(&mut self, cell: Addr) -> &mut C {
         self.ledger.written[self.ledger.writes as usize % RECENT_WRITES] = self.id(cell);
         self.ledger.writes += 1;
-        &mut self.cells[cell.0 as usize]
+        self.amend(cell)
     }
 
     /// A cell to change in a way that means nothing to a reader, so it is not marked.
+    #[inline]
     pub fn amend(&mut self, cell: Addr) -> &mut C {
+        self.settled.take_if(|settled| (cell.0 as usize) < settled.floor);
         &mut self.cells[cell.0 as usize]
     }
 

@@ -210,12 +210,12 @@ impl<R: Rules> Step<'_, '_, R> {
 
     /// Whether applying `value` gives a normal form on a strong machine.
     #[inline(always)]
-pub fn is_neutral(&self, value: Value) -> bool {
+    pub fn is_neutral(&self, value: Value) -> bool {
         matches!(value.kind(), Kind::Symbol(_)) || unknown(self.heap, value)
     }
 
     #[inline(always)]
-pub fn is_pair(&self, value: Value) -> bool {
+    pub fn is_pair(&self, value: Value) -> bool {
         matches!(self.heap.behind(value), Some(Cell::Pair(..)))
     }
 }

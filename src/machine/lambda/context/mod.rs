@@ -36,7 +36,7 @@ struct Context<R>(State, PhantomData<R>);
 pub fn load<R: Rules>(loading: &Loading) -> Parsed<Box<dyn Run>> {
     let code = compile::<code::Prefix<R>>(refuse_for(loading, false)?)?;
     let heap = code.tables.literals.heap();
-    
+
     Ok(start(code, heap, Context::<R>(State::initial(), PhantomData)))
 }
 
@@ -69,11 +69,11 @@ impl<R: Rules> Machine for Context<R> {
     }
 
     #[inline(always)]
-fn run(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
-    crate::machine::run_detached(self, Context(State::initial(), PhantomData), code, heap, gate, limit)
-}
+    fn run(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+        crate::machine::run_detached(self, Context(State::initial(), PhantomData), code, heap, gate, limit)
+    }
 
-fn depth(&self) -> usize {
+    fn depth(&self) -> usize {
         self.0.frames.len()
     }
 

@@ -85,9 +85,9 @@ pub fn nesting(code: &Code, site: CodeAddr) -> usize {
 }
 
 impl State {
-pub fn initial() -> State {
-    State { focus: Focus::Eval(CodeAddr(0), Addr::NONE), frames: Stack::default(), fresh: 0 }
-}
+    pub fn initial() -> State {
+        State { focus: Focus::Eval(CodeAddr(0), Addr::NONE), frames: Stack::default(), fresh: 0 }
+    }
 
     /// How many frames belong to the callers of the current call.
     pub fn base(&self, code: &Code) -> usize {
@@ -173,7 +173,7 @@ impl<R: Rules> Step<'_, '_, R> {
 
     /// Ends a transition by running the body of a λ with a fresh variable for its parameter.
     #[inline(always)]
-pub fn go_under(&mut self, binder: BinderId, site: CodeAddr, body: CodeAddr, env: Addr) -> Flow {
+    pub fn go_under(&mut self, binder: BinderId, site: CodeAddr, body: CodeAddr, env: Addr) -> Flow {
         self.state.fresh = self.state.fresh.wrapping_add(1);
         let variable = self.heap.make(Cell::Unknown(binder, self.state.fresh));
         self.push(Waiting::Under, site, variable);

@@ -121,16 +121,16 @@ impl<R: Rules> Step<'_, '_, R> {
     }
 
     /// A closure in place of this `match` would take the address of the registers.
-#[inline(always)]
-pub fn accept<T>(&self, result: Result<T, Refusal>) -> Result<T, Next> {
-    match result {
-        Ok(value) => Ok(value),
-        Err(refusal) => Err(self.refusal(refusal)),
+    #[inline(always)]
+    pub fn accept<T>(&self, result: Result<T, Refusal>) -> Result<T, Next> {
+        match result {
+            Ok(value) => Ok(value),
+            Err(refusal) => Err(self.refusal(refusal)),
+        }
     }
-}
 
-#[inline(always)]
-pub fn refusal(&self, refusal: Refusal) -> Next {
+    #[inline(always)]
+    pub fn refusal(&self, refusal: Refusal) -> Next {
         refusal.at(self.core.pc, &self.code.tables, self.heap)
     }
 }

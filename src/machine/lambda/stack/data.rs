@@ -94,7 +94,7 @@ impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     pub fn unary(&mut self, op: Unary, rule: &'static Rule) -> Flow {
         let result = self.heap.unary(op, self.peek(0));
-let result = self.accept(result)?;
+        let result = self.accept(result)?;
         self.gate.execute(rule, self.core.pc)?;
         self.replace(1, result)
     }
@@ -108,7 +108,7 @@ let result = self.accept(result)?;
             self.heap.make(Cell::Pair(left, right))
         } else {
             let result = self.heap.binary(op, left, right);
-let result = self.accept(result)?;
+            let result = self.accept(result)?;
             self.gate.execute(rule, self.core.pc)?;
             result
         };

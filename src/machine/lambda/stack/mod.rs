@@ -28,6 +28,12 @@ pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
 
     fn step(&mut self, m: &mut Step<Self>) -> Flow;
 
+    /// Whether the instruction reads a variable, on a machine that mostly does that.
+    #[inline(always)]
+    fn is_access(_: Self::Instr) -> bool {
+        false
+    }
+
     /// The environment that the next instruction sees.
     fn env(&self, core: &Core, heap: &Store) -> Option<Addr>;
 
@@ -134,12 +140,18 @@ impl<R: Rules> Machine for Stacked<R> {
     }
 
     #[inline(always)]
-fn run(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
-    let placeholder = Stacked { core: Core::default(), own: R::initial(&mut Core::default()) };
-    crate::machine::run_detached(self, placeholder, code, heap, gate, limit)
-}
+    fn run(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+        let placeholder = Stacked { core: Core::default(), own: R::initial(&mut Core::default()) };
+        crate::machine::run_detached(self, placeholder, code, heap, gate, limit)
+    }
 
-fn depth(&self) -> usize { self.core.stack.len() + self.core.frames.len() + self.own.depth()
+    #[inline(always)]
+    fn is_at_common_step(&self, code: &Self::Program) -> bool {
+        R::is_access(code.code[self.core.pc.index()])
+    }
+
+    fn depth(&self) -> usize {
+        self.core.stack.len() + self.core.frames.len() + self.own.depth()
     }
 
     fn level(&self, _: &Self::Program) -> usize {

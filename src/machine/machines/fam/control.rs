@@ -3,9 +3,7 @@
 use super::code::Code;
 use super::operations::Opcode::{self, *};
 use super::operations::{Op, TEXT};
-use super::state::{
-    self, Cell, Ending, Registers, Step, as_code, cell, elements, return_address, string,
-};
+use super::state::{self, Cell, Ending, Registers, Step, as_code, cell, elements, return_address, string};
 use crate::lang::lambda::Binary;
 use crate::machine::{Flow, Next};
 use crate::runtime::{CodeAddr, Value};
@@ -84,7 +82,7 @@ impl Step<'_, '_> {
     fn deflate(&mut self, count: u32, kept: u32) {
         let end = self.state.stack.len() - kept as usize;
         self.state.stack.copy_within(end.., end - count as usize);
-self.pop(count as usize);
+        self.pop(count as usize);
     }
 
     fn rearrange(&mut self) -> Flow {

@@ -110,7 +110,13 @@ impl Machine for Fam {
     fn run(&mut self, program: &Code, heap: &mut Memory, gate: &mut Gate, limit: u64) -> (u64, Flow) {
         let mut taken = 0;
         loop {
-            taken += quick::run(&mut self.registers, self.extended.as_deref().unwrap_or(program), heap, gate, limit - taken);
+            taken += quick::run(
+                &mut self.registers,
+                self.extended.as_deref().unwrap_or(program),
+                heap,
+                gate,
+                limit - taken,
+            );
             if taken == limit || (taken > 0 && heap.is_due()) {
                 return (taken, Ok(()));
             }

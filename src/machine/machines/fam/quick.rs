@@ -17,10 +17,12 @@ use crate::runtime::{CodeAddr, Integers, Value};
 #[inline(never)]
 pub fn run(state: &mut Registers, code: &Code, heap: &mut Memory, outer: &mut Gate, limit: u64) -> u64 {
     let Registers { mut pc, mut frame, mut calls, ep, .. } = *state;
-    let (mut stack, mut returns) = (ManuallyDrop::new(take(&mut state.stack)), ManuallyDrop::new(take(&mut state.returns)));
+    let (mut stack, mut returns) =
+        (ManuallyDrop::new(take(&mut state.stack)), ManuallyDrop::new(take(&mut state.returns)));
     let (ops, may_allocate, mut gate, mut left) = (&code.ops[..], !state.areas.are_kept(), *outer, limit);
     while left > 0 {
         let Some(&Op { code: opcode, a, b, c }) = ops.get(pc.index()) else { break };
+        let mut next = pc.next();
         // If the operands fit the pattern and the gate is open, the step is taken.
         macro_rules! take {
             ($opcode:ident, $pattern:pat = $operands:expr => $effect:expr) => {{
@@ -28,7 +30,6 @@ pub fn run(state: &mut Registers, code: &Code, heap: &mut Memory, outer: &mut Ga
                 if gate.execute(const { RULES[$opcode as usize] }, pc).is_err() {
                     break;
                 }
-                pc = pc.next();
                 $effect;
             }};
         }
@@ -76,55 +77,79 @@ pub fn run(state: &mut Registers, code: &Code, heap: &mut Memory, outer: &mut Ga
             IntEq => calculate!(IntEq, Eq),
             Equal => calculate!(Equal, Eq),
             Pair => join!(Pair, true),
-            Cons => join!(Cons, stack.peek(0) == Some(Value::NIL) || matches!(behind!(stack.peek(0)), Some(Cell::Cons(..)))),
+            Cons => join!(
+                Cons,
+                stack.peek(0) == Some(Value::NIL) || matches!(behind!(stack.peek(0)), Some(Cell::Cons(..)))
+            ),
             Left => take!(Left, Some(&Cell::Pair(part, _)) = behind!(free!(0)) => stack.replace(1, part)),
             Right => take!(Right, Some(&Cell::Pair(_, part)) = behind!(free!(0)) => stack.replace(1, part)),
             Head => take!(Head, Some(&Cell::Cons(part, _)) = behind!(free!(0)) => stack.replace(1, part)),
             Tail => take!(Tail, Some(&Cell::Cons(_, part)) = behind!(free!(0)) => stack.replace(1, part)),
-            Null if free!(0) == Some(Value::NIL) => take!(Null, () = () => stack.replace(1, Value::bool(true))),
-            Null => take!(Null, Some(Cell::Cons(..)) = behind!(free!(0)) => stack.replace(1, Value::bool(false))),
+            Null if free!(0) == Some(Value::NIL) => {
+                take!(Null, () = () => stack.replace(1, Value::bool(true)))
+            }
+            Null => {
+                take!(Null, Some(Cell::Cons(..)) = behind!(free!(0)) => stack.replace(1, Value::bool(false)))
+            }
             Inflate => take!(Inflate, (2, 0) = (a, b) => {
                 stack.push(Value::UNIT);
                 stack.push(Value::UNIT);
             }),
-            DestPair => take!(DestPair, (Some(&Cell::Pair(left, right)), Some(_), 1, 0) = (behind!(stack.peek(a as usize)), free!(1), b, c) => {
-                stack.replace(2, left);
-                stack.push(right);
-            }),
-            Deflate if b == 0 => take!(Deflate, true = stack.len() - ep >= a as usize => stack.drop(a as usize)),
-            Deflate => take!(Deflate, (Some(_), Some(kept), 1) = (free!(a), stack.peek(0), b) => stack.replace(a as usize + 1, kept)),
-            Jump => take!(Jump, () = () => pc = CodeAddr(a)),
+            DestPair => {
+                take!(DestPair, (Some(&Cell::Pair(left, right)), Some(_), 1, 0) = (behind!(stack.peek(a as usize)), free!(1), b, c) => {
+                    stack.replace(2, left);
+                    stack.push(right);
+                })
+            }
+            Deflate if b == 0 => {
+                take!(Deflate, true = stack.len() - ep >= a as usize => stack.drop(a as usize))
+            }
+            Deflate => {
+                take!(Deflate, (Some(_), Some(kept), 1) = (free!(a), stack.peek(0), b) => stack.replace(a as usize + 1, kept))
+            }
+            Jump => take!(Jump, () = () => next = CodeAddr(a)),
             FalseJump => take!(FalseJump, Some(truth) = free!(0).and_then(Value::as_bool) => {
                 stack.drop(1);
-                pc = CodeAddr::branch(truth, pc, CodeAddr(a));
+                next = CodeAddr::branch(truth, next, CodeAddr(a));
             }),
             SaveFrame => take!(SaveFrame, () = () => returns.push(frame)),
-            RestFrame => take!(RestFrame, Some(saved) = returns.peek(0).filter(|&it| as_code(it).is_none()) => {
-                returns.drop(1);
-                frame = saved;
-            }),
-            Return => take!(Return, (Some(resume), Some(_), Some(result), 1) = (returns.peek(0).and_then(as_code), free!(a), stack.peek(0), b) => {
-                stack.replace(a as usize + 1, result);
-                returns.drop(1);
-                (pc, calls) = (resume, calls - 1);
-            }),
+            RestFrame => {
+                take!(RestFrame, Some(saved) = returns.peek(0).filter(|&it| as_code(it).is_none()) => {
+                    returns.drop(1);
+                    frame = saved;
+                })
+            }
+            Return => {
+                take!(Return, (Some(resume), Some(_), Some(result), 1) = (returns.peek(0).and_then(as_code), free!(a), stack.peek(0), b) => {
+                    stack.replace(a as usize + 1, result);
+                    returns.drop(1);
+                    (next, calls) = (resume, calls - 1);
+                })
+            }
             ApplFrame | TailApply => {
-                let (Some(closure), Some(argument), Some(_)) = (stack.peek(0), stack.peek(1), free!(a + 1)) else { break };
-                let Some(&Cell::Closure { text: text @ CodeAddr(..u32::MAX), .. }) = cell(heap, closure) else { break };
+                let (Some(closure), Some(argument), Some(_)) = (stack.peek(0), stack.peek(1), free!(a + 1))
+                else {
+                    break;
+                };
+                let Some(&Cell::Closure { text, .. }) = cell(heap, closure) else { break };
+                if text == CodeAddr::NOWHERE {
+                    break;
+                }
                 if opcode == ApplFrame {
-                    take!(ApplFrame, () = () => returns.push(return_address(pc)));
+                    take!(ApplFrame, () = () => returns.push(return_address(next)));
                     stack.drop(1);
                     calls += 1;
                 } else {
                     take!(TailApply, 1 = b => stack.replace(a as usize + 2, argument));
                 }
-                (frame, pc) = (closure, text);
+                (frame, next) = (closure, text);
             }
             _ => break,
         }
-        left -= 1;
+        (pc, left) = (next, left - 1);
     }
     (state.stack, state.returns) = (ManuallyDrop::into_inner(stack), ManuallyDrop::into_inner(returns));
-    (state.pc, state.frame, state.calls, state.steps, *outer) = (pc, frame, calls, state.steps + limit - left, gate);
+    (state.pc, state.frame, state.calls, state.steps, *outer) =
+        (pc, frame, calls, state.steps + limit - left, gate);
     limit - left
 }

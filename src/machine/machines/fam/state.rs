@@ -176,8 +176,9 @@ registers! {
 impl Registers {
     pub fn start(code: &Code, files: &BTreeMap<String, String>) -> Registers {
         let mut stack = Stack::default();
-stack.push(Value::UNIT);
-Registers { pc: CodeAddr(0),
+        stack.push(Value::UNIT);
+        Registers {
+            pc: CodeAddr(0),
             frame: Value::UNIT,
             stack,
             ep: 0,

@@ -308,8 +308,10 @@ fn the_quick_path_does_what_the_full_rules_do() {
             let taken = super::quick::run(&mut quick, &code, &mut quick_heap, &mut gate, 1) == 1;
             let full = Step::new(&mut state, &code, &mut heap, &mut gate).run(&mut None);
             assert!(!taken || (full.is_ok() && registers(&quick) == registers(&state)), "{text}");
-let newest = |heap: &super::Memory| heap.addresses().next_back().map(|cell| crate::machine::Program::cell(&code, heap, cell));
-assert!(!taken || newest(&quick_heap) == newest(&heap), "{text}");
+            let newest = |heap: &super::Memory| {
+                heap.addresses().next_back().map(|cell| crate::machine::Program::cell(&code, heap, cell))
+            };
+            assert!(!taken || newest(&quick_heap) == newest(&heap), "{text}");
         }
         let mut debugger = crate::tests::try_open(text, Fam, "fam", steps(200)).unwrap();
         debugger.give("continue");
