@@ -111,7 +111,7 @@ impl Debugger {
 
     /// The value of a halted state, in source syntax.
     pub fn result(&self) -> Option<String> {
-        self.0.side().now().answer().map(|answer| answer.text)
+        self.0.side().now().answer(crate::machine::MAX_RESULT_BYTES).map(|answer| answer.text)
     }
 
     /// The whole state, as the line of JSON that `vmdbg trace --format json` prints for it.

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::Side;
 use crate::lang::Source;
-use crate::lang::text::grouped;
-use crate::machine::{Answer, Detail, Next, Pane, Register};
+use crate::lang::text::{clip, grouped};
+use crate::machine::{Answer, Detail, MAX_RESULT_BYTES, Next, Pane, Register};
 use crate::timeline::Status;
 
 /// Rows of a pane in a state's JSON or text.
@@ -13,6 +13,9 @@ const PANE_ROWS: usize = 100;
 
 /// The longest term in a state's JSON. A trace has one for every step.
 const TERM_BYTES: usize = 64 << 10;
+
+/// The longest result or line of output in a state's text.
+const LINE_COLUMNS: usize = 2000;
 
 /// The length of a term in a line of text.
 pub const BRIEF: Detail = Detail::Brief(200);
@@ -85,6 +88,11 @@ impl Side {
         self.now().term(Detail::Exact(TERM_BYTES)).map(|term| term.text)
     }
 
+    /// Enough of a halted state's value to fill a few lines.
+    pub fn brief_result(&self) -> Option<String> {
+        self.now().answer(TERM_BYTES).map(|answer| clip(&answer.annotated(), LINE_COLUMNS).into_owned())
+    }
+
     pub fn state_line(&mut self) -> StateLine {
         let [control, stack, environment, dump, heap] = Pane::ALL.map(|pane| self.rows(pane, PANE_ROWS).0);
         StateLine {
@@ -104,7 +112,7 @@ impl Side {
     }
 
     pub fn run_line(&self, source: &Source) -> RunLine {
-        let (counters, answer) = (self.now().counters(), self.now().answer());
+        let (counters, answer) = (self.now().counters(), self.now().answer(MAX_RESULT_BYTES));
         RunLine {
             machine: self.choice.name(),
             status: self.timeline.status().word(),
@@ -124,8 +132,8 @@ impl Side {
         let doing = match (self.trouble(source), self.firing()) {
             (Some(trouble), _) => format!("{}: {trouble}", status.word()),
             (None, Some(firing)) => format!("next: {}", firing.rule.name),
-            (None, None) => match self.now().answer() {
-                Some(answer) => format!("halted: {}", crate::lang::text::clip(&answer.annotated(), 2000)),
+            (None, None) => match self.brief_result() {
+                Some(result) => format!("halted: {result}"),
                 None => "halted".to_owned(),
             },
         };
@@ -156,7 +164,8 @@ impl Side {
             }
             section(pane.title(), rows);
         }
-        section("Output", self.now().output().lines().map(str::to_owned).collect());
+        let latest: Vec<&str> = self.now().output().lines().rev().take(most.unwrap_or(PANE_ROWS)).collect();
+        section("Output", latest.iter().rev().map(|line| clip(line, LINE_COLUMNS).into_owned()).collect());
         lines
     }
 }

@@ -15,8 +15,6 @@ pub struct Side {
     pub(super) hit: Option<(u64, usize)>,
     /// The last two states shown. They spare a screen a second seek for marking what changed.
     snapshots: Vec<Snapshot>,
-    /// The start of the result. A large one is slow to print, so it is printed once.
-    result: Option<String>,
 }
 
 impl Side {
@@ -28,21 +26,13 @@ impl Side {
             warnings,
             hit: None,
             snapshots: Vec::new(),
-            result: None,
         })
     }
 
     /// The same run from step 0, for work that should leave this cursor where it is.
     pub fn scout(&self) -> Side {
         let timeline = self.timeline.scout();
-        Side {
-            choice: self.choice,
-            timeline,
-            warnings: Vec::new(),
-            hit: None,
-            snapshots: Vec::new(),
-            result: None,
-        }
+        Side { choice: self.choice, timeline, warnings: Vec::new(), hit: None, snapshots: Vec::new() }
     }
 
     pub fn now(&self) -> &(dyn Run + 'static) {
@@ -79,15 +69,6 @@ impl Side {
     pub fn sentence(&self) -> Option<String> {
         let firing = self.firing()?;
         Some(firing.rule.sentence_about(self.now().listing().subject(firing.site).as_deref()))
-    }
-
-    /// Enough of a halted state's value to fill a few lines.
-    pub fn result(&mut self) -> &str {
-        if self.result.is_none() {
-            self.result =
-                self.now().answer().map(|it| crate::lang::text::clip(&it.annotated(), 2000).into_owned());
-        }
-        self.result.as_deref().unwrap_or_default()
     }
 
     /// Why the run cannot go on from here, unless it has halted or it can.
@@ -141,7 +122,7 @@ impl Side {
 
     pub(super) fn revise(&mut self, change: impl FnOnce(&mut crate::machine::Feed)) {
         self.timeline.revise(change);
-        (self.snapshots, self.result) = (Vec::new(), None);
+        self.snapshots.clear();
     }
 
     /// The current call is over once the machine's level is below this.

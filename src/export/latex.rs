@@ -95,6 +95,7 @@ pub fn opening(sheet: &Sheet) -> String {
         "\\newcolumntype{L}[1]{>{\\raggedright\\arraybackslash\\ttfamily}p{#1}}",
         "\\setlength{\\tabcolsep}{1.5mm}",
         "\\setlength{\\extrarowheight}{2pt}",
+        "\\frenchspacing",
         "\\begin{document}",
         &format!("\\noindent\\texttt{{{}}}\n\\footnotesize", escape(&sheet.title)),
         &format!("\\begin{{longtable}}{{{columns}}}"),

@@ -29,7 +29,7 @@ impl<'a> Sheet<'a> {
     pub fn new(side: &Side, source: &'a Source) -> Sheet<'a> {
         let spec = side.choice.spec;
         Sheet {
-            title: format!("{} on {}", source.name, side.choice.name()),
+            title: format!("{} on {}", source.file_name(), side.choice.name()),
             spec,
             source,
             panes: Pane::ALL.into_iter().filter(|&pane| spec.has(pane)).collect(),

@@ -71,6 +71,11 @@ impl Source {
         joined
     }
 
+    /// The name without its folder.
+    pub fn file_name(&self) -> &str {
+        self.name.rsplit(std::path::is_separator).next().unwrap_or_default()
+    }
+
     /// The number of lines; a last newline does not start another.
     pub fn line_count(&self) -> usize {
         self.line_starts.len() - usize::from(self.text.ends_with('\n'))

@@ -62,8 +62,8 @@ pub trait Machine: Trace + Clone + Send + 'static {
     /// Any pane but the Heap.
     fn rows(&self, program: &Self::Program, heap: &HeapOf<Self>, pane: Pane, rows: &mut Rows);
 
-    /// The value of a halted state.
-    fn answer(&self, program: &Self::Program, heap: &HeapOf<Self>) -> Option<Answer>;
+    /// The value of a halted state, in at most `limit` bytes.
+    fn answer(&self, program: &Self::Program, heap: &HeapOf<Self>, limit: usize) -> Option<Answer>;
 
     fn variable(&self, program: &Self::Program, heap: &HeapOf<Self>, name: &str) -> Option<Variable>;
 

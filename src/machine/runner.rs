@@ -69,7 +69,7 @@ pub trait Run: Any + Send {
     fn written_since(&self, write: u64) -> Vec<CellId>;
     fn read_back(&self, detail: Detail) -> Option<Reading>;
     fn term(&self, detail: Detail) -> Option<Printed>;
-    fn answer(&self) -> Option<Answer>;
+    fn answer(&self, limit: usize) -> Option<Answer>;
     fn variable(&self, name: &str) -> Option<Variable>;
     fn slot(&self, index: usize) -> Option<Identity>;
     /// The small integers in the registers, in order.
@@ -343,8 +343,9 @@ impl<M: Machine> Run for Runner<M> {
         self.machine.term(&self.program, &self.heap, detail)
     }
 
-    fn answer(&self) -> Option<Answer> {
-        matches!(self.progress.next, Next::Halted).then(|| self.machine.answer(&self.program, &self.heap))?
+    fn answer(&self, limit: usize) -> Option<Answer> {
+        matches!(self.progress.next, Next::Halted)
+            .then(|| self.machine.answer(&self.program, &self.heap, limit))?
     }
 
     fn variable(&self, name: &str) -> Option<Variable> {

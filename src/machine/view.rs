@@ -133,6 +133,15 @@ pub struct Answer {
     pub note: Option<String>,
 }
 
+impl Answer {
+    /// A value with no other name, which was printed in at most `limit` bytes.
+    pub fn of(printed: Printed, limit: usize) -> Answer {
+        let mark =
+            if printed.cut { format!(" (cut at {})", crate::lang::text::size(limit)) } else { String::new() };
+        Answer { text: printed.text + &mark, note: None }
+    }
+}
+
 /// What a program has written to its own file system.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum File {

@@ -112,7 +112,7 @@ impl App {
         let stepping = commands != session.commands;
         let mut actor = App::new(debugger, Looks { depth: Depth::True, ..self.looks.clone() });
         actor.area = self.area;
-        let title = &self.debugger.program.source.name;
+        let title = self.debugger.program.source.file_name();
         let mut lines =
             vec![json!({"version": 2, "width": self.area.width, "height": self.area.height, "title": title})];
         let mut shown = actor.picture();

@@ -176,7 +176,7 @@ impl App {
                 self.command("break", pulse)
             }
             _ if again && self.selected_node().is_some() => self.command("expand", pulse),
-            _ => {}
+            _ => self.spell_out(),
         }
     }
 }

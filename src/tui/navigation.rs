@@ -125,6 +125,22 @@ impl App {
             None => (view.selected.0.saturating_add_signed(lines), 0),
         };
         *self.view(self.focus) = super::panes::PaneView { browsing: true, ..view };
+        self.spell_out();
+    }
+
+    /// Shows the selected row at the bottom of the screen, if its pane is too narrow for it.
+    pub(super) fn spell_out(&mut self) {
+        let here = (self.debugger.active, self.focus);
+        let room = self
+            .regions
+            .panes
+            .iter()
+            .find(|it| (it.side, it.pane) == here)
+            .map_or(usize::MAX, |it| it.inner.width.into());
+        let cut = self
+            .selected_node()
+            .filter(|node| crate::lang::text::width(&node.row.text) + node.depth() >= room);
+        self.message = cut.map(|node| (node.row.text, super::theme::Role::Text));
     }
 
     fn expand(&mut self, pulse: &mut Pulse) -> Result<(), String> {

@@ -168,8 +168,8 @@ impl App {
                 &ink.line(&[(&title, Role::Dim), (&crate::debugger::help::register(spec, pane), Role::Dim)]),
             );
         }
-        let result = side.result().to_owned();
-        ink.put_all(buffer, layout.rule, &panes::rule::rule(&scene, side, &result, size(layout.rule)));
+
+        ink.put_all(buffer, layout.rule, &panes::rule::rule(&scene, side, size(layout.rule)));
         ink.put_all(buffer, layout.term, &panes::rule::term(&scene, side, size(layout.term)));
         let parted = parting.map(|parting| parting.steps[index]);
         ink.put(buffer, layout.strip, 0, &panes::strip::line(ink, side, marks, parted, area.width as usize));

@@ -99,7 +99,7 @@ fn screens_at_both_sizes() {
     let scenes = [
         ("cek", "fact", ":break access\n:goto 41\nc"),
         ("comparison", "ignored-omega", "→"),
-        ("osmall", "objects", ">>>>>>"),
+        ("osmall", "objects", ">>>>>"),
         ("fam", "count", ":goto 85\n"),
         ("lobj", "cycle", ":goto 6\n"),
     ];

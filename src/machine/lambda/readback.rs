@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::{Cell, Shape, Show};
 use crate::lang::deeper;
-use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Terms, recognise};
-use crate::machine::{Answer, Detail, MAX_RESULT_BYTES, Reading};
+use crate::lang::lambda::{Binary, BinderId, DeBruijn, Printed, Sugar, Term, TermId, Terms, recognise};
+use crate::machine::{Answer, Detail, Reading};
 use crate::runtime::{Addr, CodeAddr, Kind, Value};
 
 /// Nodes that each value may take once the whole term has proved too long to show.
@@ -78,13 +78,14 @@ impl<'a> Reader<'a> {
     /// The result of a machine that has halted, and what else it is known as.
     pub fn answer(
         module: &crate::lang::lambda::Module,
+        limit: usize,
         read_back: impl FnOnce(Detail) -> Option<Reading>,
     ) -> Option<Answer> {
-        let detail = Detail::Exact(MAX_RESULT_BYTES);
+        let detail = Detail::Exact(limit);
         let reading = read_back(detail)?;
         let printed = reading.print(detail);
         if printed.cut || !reading.complete {
-            return Some(Answer { text: format!("{} (cut at 16 MiB)", printed.text), note: None });
+            return Some(Answer::of(Printed { cut: true, ..printed }, limit));
         }
         Some(Answer { text: printed.text, note: recognise(module, &reading.terms, reading.root) })
     }

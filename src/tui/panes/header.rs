@@ -35,7 +35,7 @@ pub fn line(ink: &Ink, debugger: &Debugger, index: usize, width: usize) -> Text 
         ])
     } else {
         let program = &debugger.program;
-        let file = program.source.name.rsplit(std::path::is_separator).next().unwrap_or_default();
+        let file = program.source.file_name();
         let file = format!("{file}{}  ", if program.unedited.is_some() { " (edited)" } else { "" });
         let room = width.saturating_sub(right.width() + machine.len() + 8);
         let named = if room < 6 { [" ", ""] } else { [" vmdbg  ", &*clip(&file, room)] };

@@ -14,8 +14,7 @@ const LABEL: usize = 7;
 /// How much of the term its own pane shows.
 pub const WHOLE_TERM: Detail = Detail::Brief(20_000);
 
-/// `result` is the value of a halted state.
-pub fn rule(scene: &Scene, side: &Side, result: &str, (width, height): (usize, usize)) -> Vec<Text> {
+pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<Text> {
     let ink = scene.ink;
     let fit = |parts: &[(&str, Role)], most| ink.fit(&ink.line(parts), width, LABEL, most);
     let status = side.timeline.status();
@@ -25,6 +24,7 @@ pub fn rule(scene: &Scene, side: &Side, result: &str, (width, height): (usize, u
     }
     let Some((firing, sentence)) = side.firing().zip(side.sentence()) else {
         let after = format!("halted after {}", counted(side.step(), "step"));
+        let result = &side.brief_result().unwrap_or_default();
         let with = if result.is_empty() { "" } else { " with " };
         return fit(
             &[(" Done  ", Role::Title), (&after, Role::Text), (with, Role::Text), (result, Role::Success)],

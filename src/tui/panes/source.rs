@@ -36,7 +36,7 @@ pub fn panel(
         let mut spans = vec![
             scene.gutter(stops_here),
             ink.span(arrow, Role::Focus),
-            ink.span(&format!("{line:>digits$} "), Role::Dim),
+            ink.span(&format!("{line:>digits$}{}", if view.pan > 0 { "◀" } else { " " }), Role::Dim),
         ];
         let marked = (span.unwrap_or_default().range(), Role::Current);
         spans.extend(highlighter.spans(

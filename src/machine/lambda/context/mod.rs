@@ -104,8 +104,8 @@ impl<R: Rules> Machine for Context<R> {
         view::rows::<R>(&self.0, Show { tables: &code.tables, heap }, pane, rows);
     }
 
-    fn answer(&self, code: &Code, heap: &Store) -> Option<Answer> {
-        Reader::answer(&code.tables.source.module, |detail| self.read_back(code, heap, detail))
+    fn answer(&self, code: &Code, heap: &Store, limit: usize) -> Option<Answer> {
+        Reader::answer(&code.tables.source.module, limit, |detail| self.read_back(code, heap, detail))
     }
 
     fn variable(&self, code: &Code, heap: &Store, name: &str) -> Option<Variable> {

@@ -172,8 +172,8 @@ impl Machine for Zipper {
         view::rows(self, code, heap, pane, rows);
     }
 
-    fn answer(&self, code: &Code, heap: &Nodes) -> Option<Answer> {
-        Reader::answer(&code.outline.source.module, |detail| self.read_back(code, heap, detail))
+    fn answer(&self, code: &Code, heap: &Nodes, limit: usize) -> Option<Answer> {
+        Reader::answer(&code.outline.source.module, limit, |detail| self.read_back(code, heap, detail))
     }
 
     fn variable(&self, code: &Code, heap: &Nodes, name: &str) -> Option<Variable> {

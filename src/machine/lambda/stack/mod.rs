@@ -171,8 +171,8 @@ impl<R: Rules> Machine for Stacked<R> {
         self.own.rows(View { core: &self.core, code, show: Show { tables: &code.tables, heap } }, pane, rows);
     }
 
-    fn answer(&self, code: &Self::Program, heap: &Store) -> Option<Answer> {
-        Reader::answer(&code.tables.source.module, |detail| self.read_back(code, heap, detail))
+    fn answer(&self, code: &Self::Program, heap: &Store, limit: usize) -> Option<Answer> {
+        Reader::answer(&code.tables.source.module, limit, |detail| self.read_back(code, heap, detail))
     }
 
     fn variable(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<Variable> {

@@ -151,8 +151,8 @@ impl Machine for Fam {
         self.view(program, heap).rows(Pane::Heap, rows);
     }
 
-    fn answer(&self, program: &Code, heap: &Memory) -> Option<Answer> {
-        self.view(program, heap).answer()
+    fn answer(&self, program: &Code, heap: &Memory, limit: usize) -> Option<Answer> {
+        self.view(program, heap).answer(limit)
     }
 
     fn variable(&self, program: &Code, heap: &Memory, name: &str) -> Option<Variable> {

@@ -196,6 +196,9 @@ impl<'a> View<'a> {
     /// What ML's top level prints for the `Define` at `at`.
     pub fn phrase(self, at: CodeAddr) -> String {
         let Some((variables, with_names)) = self.code.phrases.get(&at) else { return String::new() };
+        // Each phrase can double a value, so the limit on a result holds for all of them together.
+        let limit = (MAX_RESULT_BYTES.saturating_sub(self.state.io.output.len()) / variables.len().max(1))
+            .max(ROW_BYTES);
         let line = |&wanted: &VarId| {
             let (_, &value) = self
                 .code
@@ -205,19 +208,16 @@ impl<'a> View<'a> {
                 .find(|it| *it.0 == Some(wanted))?;
             let variable = &self.code.variables[wanted as usize];
             let name = if *with_names { format!("{} = ", variable.name) } else { String::new() };
-            Some(format!(
-                "{name}{}\n",
-                self.writer(Audience::User, MAX_RESULT_BYTES).variable(variable, value)
-            ))
+            Some(format!("{name}{}\n", self.writer(Audience::User, limit).variable(variable, value)))
         };
         variables.iter().filter_map(line).collect()
     }
 
-    pub fn answer(self) -> Option<Answer> {
+    pub fn answer(self, limit: usize) -> Option<Answer> {
         let value = *self.state.stack.last()?;
         let type_id = match &self.code.origin {
             Origin::Lambda(Some(program)) => {
-                return Reader::answer(&program.module, |detail| {
+                return Reader::answer(&program.module, limit, |detail| {
                     let mut quoter = Quoter::new(&program.terms, &self, detail);
                     let root = quoter.value(value);
                     Some(quoter.sketch.finish(root, root, detail))
@@ -228,8 +228,8 @@ impl<'a> View<'a> {
             }
             _ => None,
         };
-        let printed = self.writer(Audience::User, MAX_RESULT_BYTES).value(value, type_id);
-        Some(Answer { text: printed.text + if printed.cut { " (cut at 16 MiB)" } else { "" }, note: None })
+        let printed = self.writer(Audience::User, limit).value(value, type_id);
+        Some(Answer::of(printed, limit))
     }
 
     pub fn rows(self, pane: Pane, rows: &mut Rows) {

@@ -140,8 +140,8 @@ impl Machine for State {
         view::rows(self, code, heap, pane, rows);
     }
 
-    fn answer(&self, code: &Code, heap: &Graph) -> Option<Answer> {
-        Reader::answer(&code.outline.source.module, |detail| self.read_back(code, heap, detail))
+    fn answer(&self, code: &Code, heap: &Graph, limit: usize) -> Option<Answer> {
+        Reader::answer(&code.outline.source.module, limit, |detail| self.read_back(code, heap, detail))
     }
 
     fn variable(&self, code: &Code, heap: &Graph, name: &str) -> Option<Variable> {

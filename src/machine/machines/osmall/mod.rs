@@ -362,7 +362,7 @@ impl Machine for OSmall {
     }
 
     /// The main program's value is not needed, so it has none.
-    fn answer(&self, _: &Code, _: &Objects) -> Option<Answer> {
+    fn answer(&self, _: &Code, _: &Objects, _: usize) -> Option<Answer> {
         None
     }
 

@@ -249,8 +249,8 @@ impl Machine for Utena {
         view::rows(self, code, heap, pane, rows);
     }
 
-    fn answer(&self, code: &Code, heap: &Objects) -> Option<Answer> {
-        view::answer(self, code, heap)
+    fn answer(&self, code: &Code, heap: &Objects, limit: usize) -> Option<Answer> {
+        view::answer(self, code, heap, limit)
     }
 
     fn variable(&self, code: &Code, heap: &Objects, name: &str) -> Option<Variable> {

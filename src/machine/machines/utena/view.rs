@@ -7,8 +7,7 @@ use crate::lang::text::listed;
 use crate::machine::lambda::Reader;
 use crate::machine::lambda::quote::{Closures, Quotable, Quoter};
 use crate::machine::{
-    Answer, Datum, Detail, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Program, Reading, Row, Rows,
-    Variable,
+    Answer, Datum, Detail, Instruction, Listing, Pane, Place, Program, Reading, Row, Rows, Variable,
 };
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
 
@@ -138,19 +137,17 @@ pub fn variable(state: &Utena, code: &Code, heap: &Objects, name: &str) -> Optio
     Some(Variable { text: code.value(heap, value), datum, place: Place::Cell(heap.id(object)) })
 }
 
-pub fn answer(state: &Utena, code: &Code, heap: &Objects) -> Option<Answer> {
+pub fn answer(state: &Utena, code: &Code, heap: &Objects, limit: usize) -> Option<Answer> {
     if let Some(origin) = &code.origin {
-        return Reader::answer(&origin.program.module, |detail| read_back(state, code, heap, detail));
+        return Reader::answer(&origin.program.module, limit, |detail| read_back(state, code, heap, detail));
     }
     let value = *state.stack.last()?;
-    let mut printed = Printed {
-        text: code.literals.text(value, None, MAX_RESULT_BYTES).unwrap_or_default(),
-        ..Printed::default()
-    };
+    let mut printed =
+        Printed { text: code.literals.text(value, None, limit).unwrap_or_default(), ..Printed::default() };
     if let Some(Object::Instance { class, .. }) = value.as_reference().map(|object| heap[object]) {
-        code.module.print(code.classes[class as usize].expr, &mut printed, MAX_RESULT_BYTES);
+        code.module.print(code.classes[class as usize].expr, &mut printed, limit);
     }
-    Some(Answer { text: printed.text, note: None })
+    Some(Answer::of(printed, limit))
 }
 
 struct AsClosures<'a>(&'a Code, &'a Origin, &'a Objects);
