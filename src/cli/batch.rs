@@ -29,9 +29,7 @@ pub fn serve(
                     app.debugger.execute("continue", pulse)
                 }
                 Some(Request::Play { .. }) => app.debugger.execute("reverse-continue", pulse),
-                Some(Request::Pick(Picker::Example)) => {
-                    Reply::lines(library::ENTRIES.iter().map(|it| it.name.to_owned()).collect())
-                }
+                Some(Request::Pick(Picker::Example)) => Reply::lines(library::catalogue()),
                 Some(Request::Pick(_)) => Reply::lines(help::machines()),
                 Some(Request::Edit) => {
                     Err("editing needs the screen; change the file and give `reload`".to_owned())

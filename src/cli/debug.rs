@@ -76,12 +76,23 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
     let piped = read_files.any(|path| is_standard_input(path));
     let on_screen = !debugging.batch && !common.json && has_terminal(piped);
     let limits = common.debugging_limits(on_screen);
-    if file.is_none() && common.expression.is_none() && !debugging.resume && on_screen {
-        let mut app = common.app(library::find("fact.lc")?.open(limits)?, console)?;
-        app.welcome();
-        return show(app, &[], console);
-    }
-    let (mut debugger, warnings) = open(arguments, limits)?;
+    let unnamed = file.is_none() && common.expression.is_none() && !debugging.resume;
+    let opens_one =
+        |line: &String| ["example", "tour", "load"].contains(&line.split(' ').next().unwrap_or_default());
+    let (mut debugger, warnings) = match debugging.commands.first() {
+        None if unnamed && on_screen => {
+            let mut app = common.app(library::find("fact.lc")?.open(limits)?, console)?;
+            app.welcome();
+            return show(app, &[], console);
+        }
+        None if unnamed && debugging.script.is_none() && !common.json && !debugging.batch => {
+            console.line("Give a FILE, or open one of these with -x 'example NAME'. --help says more.\n")?;
+            console.lines(&library::catalogue())?;
+            return Ok(Exit::Halted);
+        }
+        Some(first) if unnamed && opens_one(first) => (library::find("fact.lc")?.open(limits)?, Vec::new()),
+        _ => open(arguments, limits)?,
+    };
     for place in &debugging.breakpoints {
         debugger
             .execute(&format!("break {place}"), &mut |_| true)

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Debugger, Program, Session};
-use crate::lang::text::suggest;
+use crate::lang::text::{columns, suggest};
 use crate::lang::{Language, Numerals, Source};
 use crate::machine::Choice;
 use crate::timeline::Limits;
@@ -58,6 +58,11 @@ pub const ENTRIES: &[Entry] = entries! {
     "examples" "greet.fam" ["fam"] "Streams: asking for input";
     "examples" "collector.fam" ["fam"] "The collector's areas";
 };
+
+/// A line for each entry.
+pub fn catalogue() -> Vec<String> {
+    columns(&ENTRIES.iter().map(|it| vec![it.name.to_owned(), it.summary.to_owned()]).collect::<Vec<_>>())
+}
 
 pub fn find(name: &str) -> Result<&'static Entry, String> {
     let found = ENTRIES.iter().find(|it| it.name == name || it.name.split('.').next() == Some(name));

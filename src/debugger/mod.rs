@@ -12,6 +12,7 @@ pub mod library;
 mod motion;
 mod parting;
 mod program;
+mod replay;
 mod reply;
 pub mod report;
 mod session;
@@ -76,6 +77,8 @@ pub struct Debugger {
     pub marks: Vec<Mark>,
     /// Options from the command line, such as a strategy, for machines chosen later.
     pub defaults: Vec<String>,
+    /// The number of the newest breakpoint, which is not used again if that is deleted.
+    numbered: usize,
     limits: Limits,
     scouts: Option<parting::Scouts>,
     undo: VecDeque<Vec<u64>>,
@@ -97,6 +100,7 @@ impl Debugger {
             breakpoints: Vec::new(),
             marks: Vec::new(),
             defaults: Vec::new(),
+            numbered: 0,
             limits,
             scouts: None,
             undo: VecDeque::new(),

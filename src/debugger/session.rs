@@ -6,10 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Breakpoint, Debugger, Mark, Outcome, Pace, Program, Reply, Side, Target, lookup, parse_ron,
-    write_atomically,
-};
+use super::{Breakpoint, Debugger, Mark, Pace, Program, Side, Target, parse_ron, write_atomically};
 use crate::lang::lambda::nameless;
 use crate::lang::text::grouped;
 use crate::lang::{Language, MAX_FILE_BYTES, Numerals, Source, read_file};
@@ -49,6 +46,8 @@ pub struct Session {
     #[serde(default)]
     breakpoints: Vec<SavedBreakpoint>,
     #[serde(default)]
+    numbered: usize,
+    #[serde(default)]
     marks: Vec<Mark>,
     start: Setup,
     #[serde(default)]
@@ -83,6 +82,7 @@ pub struct Setup {
     active: usize,
     sync: Pace,
     breakpoints: Vec<SavedBreakpoint>,
+    numbered: usize,
 }
 
 impl Setup {
@@ -98,6 +98,7 @@ impl Setup {
             active: debugger.active,
             sync: debugger.pace,
             breakpoints: debugger.breakpoints.iter().map(save).collect(),
+            numbered: debugger.numbered,
         }
     }
 }
@@ -119,7 +120,7 @@ fn check(side: &mut Side) -> String {
 
 impl Session {
     pub fn of(debugger: &mut Debugger) -> Session {
-        let Setup { breakpoints, active, sync, .. } = Setup::of(debugger);
+        let Setup { breakpoints, active, sync, numbered, .. } = Setup::of(debugger);
         let save = |side: &mut Side| SavedSide {
             machine: side.choice.name(),
             step: side.step(),
@@ -142,6 +143,7 @@ impl Session {
             active,
             sync,
             breakpoints,
+            numbered,
             marks: debugger.marks.clone(),
             start: debugger.setup.clone(),
             commands: debugger.history.clone(),
@@ -216,6 +218,7 @@ impl Session {
             }
             debugger.breakpoints.push(breakpoint);
         }
+        debugger.numbered = setup.breakpoints.iter().map(|it| it.number).fold(setup.numbered, usize::max);
         (debugger.active, debugger.pace, debugger.setup) = (setup.active, setup.sync, self.start.clone());
         Ok(debugger)
     }
@@ -223,8 +226,13 @@ impl Session {
     /// The debugger where it was saved.
     pub fn open(&self, limits: Limits, pulse: &mut Pulse) -> Result<Debugger, String> {
         let machines = self.sides.iter().map(|side| side.machine.clone()).collect();
-        let setup =
-            Setup { machines, active: self.active, sync: self.sync, breakpoints: self.breakpoints.clone() };
+        let setup = Setup {
+            machines,
+            active: self.active,
+            sync: self.sync,
+            breakpoints: self.breakpoints.clone(),
+            numbered: self.numbered,
+        };
         let opened = self.build(&setup, limits).and_then(|mut debugger| {
             // A damaged step number must not start an endless run, even where steps have no limit.
             let most = if limits.steps == Limits::NONE { Limits::BATCH_STEPS } else { limits.steps };
@@ -273,23 +281,6 @@ impl Session {
     }
 }
 
-impl Session {
-    /// The verdict on a replay. `replayed` is where its commands led, if all were given.
-    pub fn conclude(&self, replayed: Option<Debugger>, saved: &mut Debugger) -> Result<String, String> {
-        self.verify(saved)?;
-        match replayed {
-            Some(mut replayed) if replayed.is_at(saved) => self.verify(&mut replayed)?,
-            Some(_) => {
-                return Ok(
-                    "The commands ended elsewhere. This is the saved step, and its check holds.".to_owned()
-                );
-            }
-            None => {}
-        }
-        Ok("The replay has ended at the saved step, and its check holds.".to_owned())
-    }
-}
-
 impl Side {
     /// The files that the program has written. Some of them are sessions that open it again.
     pub fn written_files(&self, program: &Program) -> Result<BTreeMap<String, String>, String> {
@@ -310,21 +301,5 @@ impl Side {
             Ok((name, text))
         };
         self.now().files().into_iter().map(text).collect()
-    }
-}
-
-impl Debugger {
-    /// Whether it shows the same steps of the same machines as `other`.
-    pub fn is_at(&self, other: &Debugger) -> bool {
-        self.cursor() == other.cursor() && Setup::of(self).machines == Setup::of(other).machines
-    }
-
-    /// Gives a command from a saved session. One that would touch a file or the screen is skipped.
-    pub fn replay(&mut self, line: &str, pulse: &mut Pulse) -> Outcome {
-        let word = line.split_whitespace().next().unwrap_or("help");
-        if !lookup(word.trim_end_matches('!'))?.is_recorded() {
-            return Reply::say("skipped: a replay touches no file and no setting");
-        }
-        self.execute(line, pulse).map(|reply| Reply { request: None, ..reply })
     }
 }

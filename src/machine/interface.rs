@@ -32,7 +32,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
         gate: &mut Gate,
         limit: u64,
     ) -> (u64, Flow) {
-        super::runner::run(self, program, heap, gate, limit)
+        super::stepping::run(self, program, heap, gate, limit)
     }
 
     /// A quick test for the commonest kind of step. The loop has a second copy of `step` for that

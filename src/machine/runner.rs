@@ -3,14 +3,14 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
-use std::mem::ManuallyDrop;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::interface::HeapOf;
+use super::stepping::run_through;
 use super::{
-    Answer, Detail, Feed, Firing, Flow, Gate, Identity, Listing, Machine, Next, Pane, Program, Reading, Row,
-    Rows, Stops, Variable,
+    Answer, Detail, Feed, Firing, Gate, Identity, Listing, Machine, Next, Pane, Program, Reading, Row, Rows,
+    Stops, Variable,
 };
 use crate::lang::lambda::Printed;
 use crate::runtime::{Addr, CellId, CodeAddr, Heap, Trace, Value};
@@ -121,66 +121,6 @@ pub fn start<M: Machine>(program: M::Program, heap: HeapOf<M>, machine: M) -> Bo
 pub(super) fn cell_row<P: Program>(program: &P, heap: &Heap<P::Cell>, cell: Addr) -> Row {
     let id = heap.id(cell);
     Row { text: format!("{id} {}", program.cell(heap, cell)), links: heap.links(&heap[cell]), cell: Some(id) }
-}
-
-/// The running loop. It gives the steps taken, and why it took no more if that was not `limit`.
-#[inline(always)]
-pub(super) fn run<M: Machine>(
-    machine: &mut M,
-    program: &M::Program,
-    heap: &mut HeapOf<M>,
-    gate: &mut Gate,
-    limit: u64,
-) -> (u64, Flow) {
-    let mut left = limit;
-    macro_rules! step {
-        () => {
-            if let Err(next) = machine.step(program, heap, gate) {
-                return (limit - left, Err(next));
-            }
-            left -= 1;
-            if left == 0 || heap.is_due() {
-                return (limit - left, Ok(()));
-            }
-        };
-    }
-    loop {
-        step!();
-        while machine.is_at_common_step(program) {
-            step!();
-        }
-    }
-}
-
-/// The same loop on a local copy of the registers, which can then stay in the processor's own.
-#[inline(always)]
-pub fn run_detached<M: Machine>(
-    machine: &mut M,
-    placeholder: M,
-    program: &M::Program,
-    heap: &mut HeapOf<M>,
-    gate: &mut Gate,
-    limit: u64,
-) -> (u64, Flow) {
-    // Dropping it in a panic would take its address too.
-    let mut local = ManuallyDrop::new(std::mem::replace(machine, placeholder));
-    let result = run(&mut *local, program, heap, gate, limit);
-    *machine = ManuallyDrop::into_inner(local);
-    result
-}
-
-#[inline(never)]
-fn run_through<M: Machine>(
-    machine: &mut M,
-    program: &M::Program,
-    heap: &mut HeapOf<M>,
-    stops: &Stops,
-    feed: &Feed,
-    limit: u64,
-) -> (u64, u64, Flow) {
-    let mut gate = Gate::new(stops, feed);
-    let (taken, flow) = machine.run(program, heap, &mut gate, limit);
-    (taken, gate.betas, flow)
 }
 
 impl<M: Machine> Runner<M> {

@@ -174,6 +174,7 @@ fn a_breakpoint_beyond_a_shortened_file_is_reported_and_can_be_deleted() {
     assert_has(&debugger.give("reload"), "there is no line 6");
     assert_has(&debugger.give("breakpoints"), "idle");
     assert_eq!(debugger.give("continue;; delete 1"), "Deleted breakpoint 1.");
+    assert_eq!(debugger.give("break 1"), "Set breakpoint 2: 1");
 }
 
 #[test]

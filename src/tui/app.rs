@@ -96,8 +96,20 @@ impl App {
 
     /// Carries out a command line, and shows what it says.
     pub fn command(&mut self, line: &str, pulse: &mut Pulse) {
+        let waited =
+            self.debugger.side().awaits_input().then(|| self.debugger.side().timeline.feed().input.len());
         let outcome = self.execute(line, pulse);
         self.report(line, outcome);
+        if waited != Some(self.debugger.side().timeline.feed().input.len()) {
+            self.ask_for_input();
+        }
+    }
+
+    /// Opens the command line if the run has come to a read that has no input.
+    pub(super) fn ask_for_input(&mut self) {
+        if self.debugger.side().awaits_input() && matches!(self.mode, Mode::Panes) {
+            self.mode = Mode::Command(Box::new(CommandLine::new("input ")));
+        }
     }
 
     /// Carries out a command line, with the part of it that concerns the screen.
@@ -128,15 +140,6 @@ impl App {
             [] => {}
             [line] => self.message = Some((line.to_owned(), role)),
             ref lines => self.mode = Mode::Page(Page::new(title, lines)),
-        }
-        if self.debugger.side().awaits_input()
-            && matches!(self.mode, Mode::Panes)
-            && !title.starts_with("prompt")
-        {
-            self.message.get_or_insert((
-                "The program waits for input: press i, and type a line.".to_owned(),
-                Role::Note,
-            ));
         }
     }
 

@@ -78,6 +78,7 @@ impl App {
                 let going = self.play_frame(direction, steps, started, pulse);
                 self.playback =
                     going.then_some(Playback::Play { direction, steps_per_second, started: true });
+                self.ask_for_input();
             }
             Some(Playback::Replay(mut replay)) => match replay.session.commands.get(replay.done) {
                 Some(line) => {
@@ -107,6 +108,7 @@ impl App {
             };
             outcome.is_ok_and(|reply| reply.lines != ["Interrupted."])
                 && from != self.debugger.cursor()
+                && !self.debugger.side().awaits_input()
                 && !self.debugger.is_at_breakpoint()
         })
     }

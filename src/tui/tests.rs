@@ -196,6 +196,14 @@ fn a_replay_pauses_and_ends_at_the_saved_step() {
 }
 
 #[test]
+fn an_empty_input_is_asked_for_once() {
+    let mut screen = Screen::example("greet");
+    assert_has(&screen.keys("c"), ":input");
+    assert_has(&screen.keys("Ada\nc"), "Hello, Ada");
+    assert_has(&screen.keys("Cc"), "halted");
+}
+
+#[test]
 fn the_editor_never_applies_an_error_or_loses_text() {
     let mut screen = Screen::new(open("1 + 2", "cek"));
     assert_has(&screen.keys("e⇲ *"), "1:8 expected a term");

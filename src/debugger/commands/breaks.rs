@@ -87,7 +87,7 @@ impl Debugger {
 }
 
 fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
-    let number = debugger.breakpoints.iter().map(|it| it.number).max().unwrap_or(0).saturating_add(1);
+    let number = debugger.numbered.saturating_add(1);
     let breakpoint = Breakpoint::parse(number, &format!("{verb} {text}"), debugger.side().choice.name())?;
     if let Some(why) = debugger.misfit(&breakpoint) {
         return Err(why);
@@ -103,6 +103,7 @@ fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
     }
     drop(names);
     debugger.breakpoints.push(breakpoint);
+    debugger.numbered = number;
     Reply::lines(lines)
 }
 

@@ -1,11 +1,10 @@
 //! Milner's algorithm, which also settles what each name refers to.
 
-use std::collections::{HashMap, HashSet};
-
-use indexmap::IndexMap;
+use std::collections::HashMap;
 
 use super::builtins::builtins;
-use super::syntax::{Arm, Binding, Catch, Declaration, Expr, Phrase, Tree, Varstruct};
+use super::scope::Scope;
+use super::syntax::{Arm, Catch, Expr, Phrase, Tree};
 use super::types::{Clash, Head, TypeId, Types};
 use super::written::Operator;
 use super::{Builtin, Program};
@@ -27,45 +26,11 @@ pub struct Variable {
     pub name: Name,
     pub type_id: TypeId,
     pub assignable: bool,
-    span: Span,
+    pub(super) span: Span,
     /// How many functions enclose its declaration.
-    functions: usize,
+    pub(super) functions: usize,
     /// It outlives a call, so it must have one type for the whole run.
-    lasting: bool,
-}
-
-/// Names that hide those before them, until the scope is restored to a mark.
-pub struct Scope<T> {
-    meanings: IndexMap<Name, Vec<T>>,
-    order: Vec<usize>,
-}
-
-impl<T> Scope<T> {
-    fn new() -> Scope<T> {
-        Scope { meanings: IndexMap::new(), order: Vec::new() }
-    }
-
-    pub fn bind(&mut self, name: &str, meaning: T) {
-        let entry = self.meanings.entry(name.into());
-        self.order.push(entry.index());
-        entry.or_default().push(meaning);
-    }
-
-    pub fn get(&self, name: &str) -> Option<&T> {
-        self.meanings.get(name)?.last()
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.meanings.iter().filter(|(_, meanings)| !meanings.is_empty()).map(|(name, _)| &**name)
-    }
-
-    pub fn mark(&self) -> usize {
-        self.order.len()
-    }
-
-    pub fn restore(&mut self, mark: usize) {
-        self.order.drain(mark..).for_each(|index| drop(self.meanings[index].pop()));
-    }
+    pub(super) lasting: bool,
 }
 
 pub struct Checker<'a> {
@@ -77,10 +42,10 @@ pub struct Checker<'a> {
     /// Each `abs…` and `rep…` that there has been, with its type's name.
     pub private: HashMap<Name, Name>,
     pub level: u32,
-    functions: usize,
-    variables: Vec<Variable>,
+    pub(super) functions: usize,
+    pub(super) variables: Vec<Variable>,
     uses: Vec<Option<Meaning>>,
-    binders: Vec<Option<usize>>,
+    pub(super) binders: Vec<Option<usize>>,
     /// Each use of `=`, with its type.
     equations: Vec<(Id<Expr>, TypeId)>,
 }
@@ -149,7 +114,7 @@ impl Checker<'_> {
         Ok(variables)
     }
 
-    fn deeper_level<T>(&mut self, work: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub fn deeper_level<T>(&mut self, work: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let mark = self.type_variables.mark();
         self.level += 1;
         let result = work(self);
@@ -158,7 +123,7 @@ impl Checker<'_> {
         result
     }
 
-    fn variable(&mut self, name: &Name, type_id: TypeId, span: Span) -> usize {
+    pub fn variable(&mut self, name: &Name, type_id: TypeId, span: Span) -> usize {
         let functions = self.functions;
         self.variables.push(Variable {
             name: name.clone(),
@@ -171,7 +136,7 @@ impl Checker<'_> {
         self.variables.len() - 1
     }
 
-    fn enter(&mut self, variables: &[usize]) {
+    pub fn enter(&mut self, variables: &[usize]) {
         for &index in variables {
             self.values
                 .bind(&self.variables[index].name, (Meaning::Variable(index), self.variables[index].type_id));
@@ -193,7 +158,7 @@ impl Checker<'_> {
         if self.types.is_full() { Err(large()) } else { Ok(type_id) }
     }
 
-    fn agree(&mut self, found: TypeId, expected: TypeId, span: Span, hint: &str) -> Parsed<()> {
+    pub fn agree(&mut self, found: TypeId, expected: TypeId, span: Span, hint: &str) -> Parsed<()> {
         self.types.unify(found, expected).map_err(|clash| {
             let [found, expected] = self.types.print([found, expected], SHOWN);
             let hint = if clash == Clash::Circular {
@@ -209,7 +174,7 @@ impl Checker<'_> {
         })
     }
 
-    fn check(&mut self, expr: Id<Expr>, expected: TypeId, hint: &str) -> Parsed<()> {
+    pub fn check(&mut self, expr: Id<Expr>, expected: TypeId, hint: &str) -> Parsed<()> {
         let found = self.expression(expr)?;
         let is_fixed = |it: &Option<Meaning>| matches!(*it, Some(Meaning::Variable(index)) if self.variables[index].assignable);
         let hint =
@@ -222,7 +187,7 @@ impl Checker<'_> {
         self.check(expr, expected, hint).map(|()| expected)
     }
 
-    fn lookup(&self, name: &Name, span: Span) -> Parsed<(Meaning, TypeId)> {
+    pub fn lookup(&self, name: &Name, span: Span) -> Parsed<(Meaning, TypeId)> {
         self.values.get(name).copied().ok_or_else(|| match self.private.get(name) {
             Some(owner) => {
                 let message =
@@ -241,146 +206,9 @@ impl Checker<'_> {
         })
     }
 
-    /// The type of a varstruct. Its names are added to `bound`, or without that are being assigned.
-    fn varstruct(&mut self, varstruct: Id<Varstruct>, bound: &mut Option<&mut Vec<usize>>) -> Parsed<TypeId> {
-        let (tree, span) = (self.tree, self.tree.varstructs.span(varstruct));
-        let mut part = |this: &mut Self, part| deeper(|| this.varstruct(part, bound));
-        Ok(match tree.varstructs[varstruct] {
-            Varstruct::Name(ref name) => {
-                let index = match bound {
-                    Some(bound) => {
-                        let fresh = self.types.variable(self.level);
-                        bound.push(self.variable(name, fresh, span));
-                        self.variables.len() - 1
-                    }
-                    None => self.assigned(name, span)?,
-                };
-                self.binders[varstruct.index()] = Some(index);
-                self.variables[index].type_id
-            }
-            Varstruct::Empty => self.types.variable(self.level),
-            Varstruct::Nil => self.list_of_any(),
-            Varstruct::Pair(left, right) => {
-                let parts = [part(self, left)?, part(self, right)?];
-                self.types.apply(Head::Product, &parts)
-            }
-            Varstruct::Cons(head, tail) => {
-                let (element, rest) = (part(self, head)?, part(self, tail)?);
-                let list = self.types.apply(Head::List, &[element]);
-                self.agree(rest, list, tree.varstructs.span(tail), "the elements of a list have one type")
-                    .map(|()| list)?
-            }
-            Varstruct::Constrained(inner, written) => {
-                let (found, expected) = (part(self, inner)?, self.written(written, None)?);
-                self.agree(found, expected, span, "the constraint asks for that type").map(|()| expected)?
-            }
-        })
-    }
-
-    fn assigned(&mut self, name: &Name, span: Span) -> Parsed<usize> {
-        match self.lookup(name, span)?.0 {
-            Meaning::Variable(index) if self.variables[index].assignable => {
-                // A closure that assigns it may be used at several types, which would break typing.
-                if self.variables[index].functions < self.functions {
-                    self.variables[index].lasting = true;
-                    self.types.pin(self.variables[index].type_id, 0);
-                }
-                Ok(index)
-            }
-            _ => {
-                Err(Diagnostic::new(span, format!("`{name}` cannot be assigned"), "declare it with `letref`"))
-            }
-        }
-    }
-
-    fn list_of_any(&mut self) -> TypeId {
+    pub fn list_of_any(&mut self) -> TypeId {
         let element = self.types.variable(self.level);
         self.types.apply(Head::List, &[element])
-    }
-
-    /// The types of some varstructs, and their variables, which must differ.
-    fn varstructs(
-        &mut self,
-        varstructs: impl Iterator<Item = Id<Varstruct>>,
-    ) -> Parsed<(Vec<TypeId>, Vec<usize>)> {
-        let (mut bound, mut seen) = (Vec::new(), HashSet::new());
-        let types = varstructs.map(|it| self.varstruct(it, &mut Some(&mut bound))).collect::<Parsed<_>>()?;
-        match bound.iter().map(|&it| &self.variables[it]).find(|it| !seen.insert(&it.name)) {
-            Some(twice) => Err(Diagnostic::new(
-                twice.span,
-                format!("`{}` is bound twice here", twice.name),
-                "rename one of them",
-            )),
-            None => Ok((types, bound)),
-        }
-    }
-
-    fn bindings(&mut self, bindings: &[Binding], recursive: bool) -> Parsed<Vec<usize>> {
-        let (types, variables) = self.varstructs(bindings.iter().map(|it| it.0))?;
-        let mark = self.values.mark();
-        self.enter(if recursive { &variables } else { &[] });
-        for (&(name, value), expected) in bindings.iter().zip(types) {
-            let tree = self.tree;
-            let is_function = matches!(
-                (&tree.varstructs[tree.bare(name)], &tree.exprs[tree.unconstrained(value)]),
-                (Varstruct::Name(_), Expr::Lambda(..))
-            );
-            if recursive && !is_function {
-                return Err(Diagnostic::new(
-                    tree.varstructs.span(name),
-                    "`letrec` defines only functions",
-                    "write `letrec f x = …`",
-                ));
-            }
-            self.check(
-                value,
-                expected,
-                if recursive {
-                    "inside its own definition a function has one type"
-                } else {
-                    "the left side asks for that type"
-                },
-            )?;
-        }
-        self.values.restore(mark);
-        Ok(variables)
-    }
-
-    /// Bindings whose variables are polymorphic.
-    pub fn simultaneous(&mut self, bindings: &[Binding], recursive: bool) -> Parsed<Vec<usize>> {
-        let variables = self.deeper_level(|this| this.bindings(bindings, recursive))?;
-        variables.iter().for_each(|&it| self.types.generalise(self.variables[it].type_id, self.level));
-        Ok(variables)
-    }
-
-    /// The variables declared, which are not in scope yet.
-    fn declaration(&mut self, declaration: &Declaration) -> Parsed<Vec<usize>> {
-        match declaration {
-            Declaration::Let(bindings) => self.simultaneous(bindings, false),
-            Declaration::Rec(bindings) => self.simultaneous(bindings, true),
-            Declaration::Ref(bindings) => {
-                let variables = self.deeper_level(|this| this.bindings(bindings, false))?;
-                for &index in &variables {
-                    self.variables[index].assignable = true;
-                    self.types.pin(self.variables[index].type_id, self.level);
-                }
-                Ok(variables)
-            }
-            Declaration::Type(bindings) => self.abbreviations(bindings).map(|()| Vec::new()),
-            Declaration::Abstract { recursive, types, with } => self.abstract_types(*recursive, types, with),
-        }
-    }
-
-    fn under<T>(
-        &mut self,
-        varstruct: Id<Varstruct>,
-        work: impl FnOnce(&mut Self, TypeId) -> Parsed<T>,
-    ) -> Parsed<T> {
-        let ((types, variables), mark) = (self.varstructs([varstruct].into_iter())?, self.values.mark());
-        self.enter(&variables);
-        let result = work(self, types[0]);
-        self.values.restore(mark);
-        result
     }
 
     fn arm(&mut self, arm: Arm, result: TypeId) -> Parsed<()> {

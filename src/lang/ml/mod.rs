@@ -1,9 +1,11 @@
 //! Edinburgh ML (`.ml`): Sethi's grammar, and Milner's type inference.
 
+mod bindings;
 mod builtins;
 mod declarations;
 mod infer;
 mod parser;
+mod scope;
 pub mod syntax;
 #[cfg(test)]
 mod tests;

@@ -18,6 +18,15 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
     let ink = scene.ink;
     let fit = |parts: &[(&str, Role)], most| ink.fit(&ink.line(parts), width, LABEL, most);
     let status = side.timeline.status();
+    if side.awaits_input() {
+        return fit(
+            &[
+                (" Input ", Role::Title),
+                ("The program reads, and waits for you to give it a line.", Role::Note),
+            ],
+            height,
+        );
+    }
     if let Some(trouble) = side.trouble(scene.source) {
         let label = if status == Status::Stuck { " Stuck " } else { " Limit " };
         return fit(&[(label, Role::Error), (&clip(&trouble, width * height), Role::Error)], height);

@@ -1,93 +1,17 @@
 //! The compiler of section 12: locals by displacement, flat closures, and proper tail calls.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 
 use indexmap::IndexSet;
 
+use super::captures::{Globals, globals};
 use super::code::{Builder, Code, Text, VarId};
 use super::operations::Opcode::{self, *};
 use super::operations::{Op, TEXT};
 use super::tree::{Handler, Lambda, Node, Pattern, Tree};
 use crate::lang::arena::Id;
-use crate::lang::{Diagnostic, Parsed, Span, deeper};
+use crate::lang::{Parsed, Span, deeper};
 use crate::runtime::{CodeAddr, Function, FunctionId, Label};
-
-/// A variable is copied into every closure between its binding and its use, so nested functions can
-/// need room for the square of the program.
-const MOST_GLOBALS: usize = 1 << 22;
-
-/// Finds the globals of every lambda.
-struct Captures<'a> {
-    tree: &'a Tree,
-    /// The lambdas around the current node, outermost first.
-    open: Vec<IndexSet<VarId>>,
-    /// How many lambdas enclose each variable's binding.
-    depths: Vec<usize>,
-    /// By node.
-    globals: HashMap<usize, IndexSet<VarId>>,
-    total: usize,
-}
-
-impl Captures<'_> {
-    fn bind(&mut self, pattern: Id<Pattern>) {
-        match self.tree.patterns[pattern] {
-            Pattern::Bind(variable) => self.depths[variable as usize] = self.open.len(),
-            Pattern::Pair(a, b) | Pattern::Cons(a, b) => {
-                [a, b].into_iter().for_each(|part| deeper(|| self.bind(part)))
-            }
-            Pattern::Ignore | Pattern::Nil => {}
-        }
-    }
-
-    fn visit(&mut self, node: Id<Node>) -> Parsed<()> {
-        let (tree, depth) = (self.tree, self.open.len());
-        let parts = match tree.nodes[node] {
-            Node::Variable(variable) => {
-                self.total += self.open[self.depths[variable as usize]..]
-                    .iter_mut()
-                    .rev()
-                    .map_while(|it| it.insert(variable).then_some(()))
-                    .count();
-                let large = || {
-                    Diagnostic::new(
-                        tree.nodes.span(node),
-                        "the closures for this machine are too large",
-                        "nest fewer functions",
-                    )
-                };
-                return if self.total > MOST_GLOBALS { Err(large()) } else { Ok(()) };
-            }
-            Node::Lambda(Lambda { parameter, body, .. }) => {
-                self.open.push(IndexSet::new());
-                self.bind(parameter);
-                deeper(|| self.visit(body))?;
-                self.globals.extend(self.open.pop().map(|globals| (node.index(), globals)));
-                return Ok(());
-            }
-            Node::Let(pattern, value, body) => {
-                self.bind(pattern);
-                vec![value, body]
-            }
-            Node::Rec(ref group, body) => {
-                group.iter().for_each(|member| self.depths[member.0 as usize] = depth);
-                group.iter().map(|member| member.1).chain([body]).collect()
-            }
-            Node::Trap(body, ref handlers) => {
-                handlers
-                    .iter()
-                    .filter_map(|it| it.reason)
-                    .for_each(|reason| self.depths[reason as usize] = depth);
-                handlers.iter().flat_map(|it| it.only.into_iter().chain([it.body])).chain([body]).collect()
-            }
-            Node::Op(_, ref operands) => operands.clone(),
-            Node::Apply(a, b, _) | Node::Sequence(a, b) => vec![b, a],
-            Node::If(a, b, c) => vec![a, b, c],
-            Node::Loop(body) | Node::Define(.., body) => vec![body],
-            Node::Int(_) | Node::String(_) | Node::Again => Vec::new(),
-        };
-        parts.into_iter().try_for_each(|part| deeper(|| self.visit(part)))
-    }
-}
 
 /// What happens to a value once it is computed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -100,7 +24,7 @@ enum Then {
 struct Compiler<'a, 'b> {
     tree: &'a Tree,
     out: &'a mut Builder<'b>,
-    captures: &'a HashMap<usize, IndexSet<VarId>>,
+    captures: &'a Globals,
     /// The globals of the text being compiled.
     globals: Option<&'a IndexSet<VarId>>,
     /// Each local's height in its frame.
@@ -111,21 +35,14 @@ struct Compiler<'a, 'b> {
 }
 
 pub fn compile((tree, root): (Tree, Id<Node>)) -> Parsed<Code> {
-    let mut captures = Captures {
-        tree: &tree,
-        open: Vec::new(),
-        depths: vec![0; tree.variables.len()],
-        globals: HashMap::new(),
-        total: 0,
-    };
-    captures.visit(root)?;
+    let captures = globals(&tree, root)?;
     let base = Code { variables: tree.variables.clone(), origin: tree.origin.clone(), ..Code::default() };
     Code::build(&base, |out| {
         let heights = vec![0; tree.variables.len()];
         let mut compiler = Compiler {
             tree: &tree,
             out,
-            captures: &captures.globals,
+            captures: &captures,
             globals: None,
             heights,
             loops: Vec::new(),

@@ -5,6 +5,7 @@
 
 mod areas;
 mod assembler;
+mod captures;
 mod code;
 mod compiler;
 mod control;

@@ -1,141 +1,15 @@
-//! The paper's translation functions, and the method tables.
+//! The paper's translation functions.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::code::{Class, Code, Instr, Slot};
 use crate::lang::arena::Id;
 use crate::lang::lambda::{Constant, Name};
 use crate::lang::osmall::{self, Declaration, Expr, Operator, Statement, Word};
 use crate::lang::text::suggest;
 use crate::lang::{Diagnostic, Parsed, Span, deeper};
-use crate::runtime::{Assembler, CodeAddr, CodeMap, Interner, Literals, Slots, Value, assemble};
-
-/// Every class has an entry for every selector.
-const MOST_TABLE_ENTRIES: usize = 1 << 24;
-
-#[derive(Clone, Copy)]
-pub enum Instr {
-    PushUnit,
-    PushBool(bool),
-    PushInt(Value),
-    PushLoc(u32),
-    StoreLoc(u32),
-    PushInst(u32),
-    StoreInst(u32),
-    Output,
-    Ujmp(CodeAddr),
-    Jfalse(CodeAddr),
-    Pop(u32),
-    Slide(u32),
-    Mark,
-    Call { method: u32, arguments: u32 },
-    Send { selector: u32, arguments: u32 },
-    Return,
-    MakeObject(u32),
-    Operate(Operator),
-    Halt,
-}
-
-/// What a cell of a frame is for.
-#[derive(Clone)]
-pub enum Slot {
-    Variable(Name),
-    Operand,
-    /// The two cells that `mark` pushes.
-    ReturnAddress,
-    SavedFrame,
-}
-
-pub struct Method {
-    pub class: usize,
-    pub selector: u32,
-    pub arity: u32,
-    pub entry: CodeAddr,
-}
-
-pub struct Class {
-    /// Its own variables are those after its parent's.
-    pub size: usize,
-    pub init: u32,
-    /// The method for each selector.
-    pub table: Vec<Option<u32>>,
-}
-
-pub struct Code {
-    pub instructions: Vec<Instr>,
-    pub map: CodeMap,
-    /// The variable that each instruction names, or nothing.
-    pub subjects: Vec<Name>,
-    pub slots: Slots<Slot>,
-    pub literals: Literals,
-    pub selectors: Interner,
-    /// In the order of their code.
-    pub methods: Vec<Method>,
-    pub classes: Vec<Class>,
-    pub program: Arc<osmall::Program>,
-}
-
-impl Code {
-    #[inline(always)]
-    pub fn lookup(&self, class: u32, selector: u32) -> Option<&Method> {
-        Some(&self.methods[(*self.classes[class as usize].table.get(selector as usize)?)? as usize])
-    }
-
-    pub fn declaration(&self, class: usize) -> Option<&Declaration> {
-        self.program.classes[class].declaration.map(|index| &self.program.declarations[index])
-    }
-
-    /// The paper's `classInfo`, for every class.
-    fn tabulate(program: &Arc<osmall::Program>) -> Parsed<Code> {
-        let (mut selectors, mut methods, mut classes) =
-            (Interner::default(), Vec::new(), Vec::<Class>::new());
-        let mut entries = 0;
-        for (index, class) in program.classes.iter().enumerate() {
-            let declaration = class.declaration.map(|index| &program.declarations[index]);
-            let (size, mut table) =
-                class.parent.map_or((0, Vec::new()), |it| (classes[it].size, classes[it].table.clone()));
-            let init = methods.len() as u32;
-            methods.push(Method {
-                class: index,
-                selector: selectors.intern("_init "),
-                arity: 0,
-                entry: CodeAddr(0),
-            });
-            for method in declaration.iter().flat_map(|it| &it.methods) {
-                let selector = selectors.intern(&method.name.text);
-                table.resize(table.len().max(selector as usize + 1), None);
-                table[selector as usize] = Some(methods.len() as u32);
-                methods.push(Method {
-                    class: index,
-                    selector,
-                    arity: method.parameters.len() as u32,
-                    entry: CodeAddr(0),
-                });
-            }
-            entries += table.len();
-            if let Some(declaration) = declaration.filter(|_| entries > MOST_TABLE_ENTRIES) {
-                return Err(Diagnostic::new(
-                    declaration.name.span,
-                    "the method tables are too large",
-                    "use fewer classes or selectors",
-                ));
-            }
-            classes.push(Class { size: size + declaration.map_or(0, |it| it.variables.len()), init, table });
-        }
-        let (instructions, map, subjects, slots, literals) = Default::default();
-        Ok(Code {
-            instructions,
-            map,
-            subjects,
-            slots,
-            literals,
-            selectors,
-            methods,
-            classes,
-            program: program.clone(),
-        })
-    }
-}
+use crate::runtime::{Assembler, CodeAddr, assemble};
 
 #[derive(Clone, Copy)]
 enum Address {

@@ -3,10 +3,11 @@
 //! Classes are fixed before the run, so each has one table, and a send is one look-up in it. A frame
 //! is PC_old, FP_old, the current object (at FP), the arguments, the locals, and then operands.
 
+mod code;
 mod compile;
 mod view;
 
-use compile::{Code, Instr};
+use code::{Code, Instr};
 
 use crate::lang::lambda::Binary;
 use crate::lang::osmall::Operator;

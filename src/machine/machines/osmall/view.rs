@@ -1,6 +1,6 @@
 //! The O'Small machine's code and states, as people read them.
 
-use super::compile::{Code, Instr, Method, Slot};
+use super::code::{Code, Instr, Method, Slot};
 use super::{OSmall, Objects, UNDEFINED};
 use crate::lang::lambda::Name;
 use crate::lang::osmall::Operator;

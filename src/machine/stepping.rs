@@ -1,0 +1,65 @@
+//! The running loop, which is compiled once for each machine.
+
+use super::interface::HeapOf;
+use super::{Feed, Flow, Gate, Machine, Stops};
+use std::mem::ManuallyDrop;
+
+/// The running loop. It gives the steps taken, and why it took no more if that was not `limit`.
+#[inline(always)]
+pub(super) fn run<M: Machine>(
+    machine: &mut M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    gate: &mut Gate,
+    limit: u64,
+) -> (u64, Flow) {
+    let mut left = limit;
+    macro_rules! step {
+        () => {
+            if let Err(next) = machine.step(program, heap, gate) {
+                return (limit - left, Err(next));
+            }
+            left -= 1;
+            if left == 0 || heap.is_due() {
+                return (limit - left, Ok(()));
+            }
+        };
+    }
+    loop {
+        step!();
+        while machine.is_at_common_step(program) {
+            step!();
+        }
+    }
+}
+
+/// The same loop on a local copy of the registers, which can then stay in the processor's own.
+#[inline(always)]
+pub fn run_detached<M: Machine>(
+    machine: &mut M,
+    placeholder: M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    gate: &mut Gate,
+    limit: u64,
+) -> (u64, Flow) {
+    // Dropping it in a panic would take its address too.
+    let mut local = ManuallyDrop::new(std::mem::replace(machine, placeholder));
+    let result = run(&mut *local, program, heap, gate, limit);
+    *machine = ManuallyDrop::into_inner(local);
+    result
+}
+
+#[inline(never)]
+pub fn run_through<M: Machine>(
+    machine: &mut M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    stops: &Stops,
+    feed: &Feed,
+    limit: u64,
+) -> (u64, u64, Flow) {
+    let mut gate = Gate::new(stops, feed);
+    let (taken, flow) = machine.run(program, heap, &mut gate, limit);
+    (taken, gate.betas, flow)
+}
