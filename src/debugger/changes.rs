@@ -41,8 +41,8 @@ pub struct Changes {
 
 /// A row without its de Bruijn index, which changes whenever a binding is added above it.
 fn unnumbered(row: &Row) -> &str {
-    let numbered = row.text.split_once(": ").filter(|(index, _)| index.parse::<u32>().is_ok());
-    numbered.map_or(&row.text, |(_, rest)| rest)
+    let numbered = unmarked(row).split_once(": ").filter(|(index, _)| index.parse::<u32>().is_ok());
+    numbered.map_or(unmarked(row), |(_, rest)| rest)
 }
 
 impl Changes {

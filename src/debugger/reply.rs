@@ -28,6 +28,11 @@ impl Reply {
         Ok(Reply { lines, ..Reply::default() })
     }
 
+    /// The same, from a command that is to be recorded as the place where it ended.
+    pub(super) fn by_place(self) -> Reply {
+        Reply { unrepeatable: true, ..self }
+    }
+
     pub fn ask(request: Request) -> Outcome {
         Ok(Reply { request: Some(request), ..Reply::default() })
     }

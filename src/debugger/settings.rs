@@ -16,6 +16,9 @@ fn plain_blanks(text: &str) -> String {
 
 /// Optional values need no `Some`. An error starts with `name`, a line and a column.
 pub fn parse_ron<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, String> {
+    if text.trim().is_empty() {
+        return Err(format!("{name}:1:1: the file is empty"));
+    }
     let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
     let parsed = options.from_str(&plain_blanks(text));
     parsed.map_err(|error| format!("{name}:{}:{}: {}", error.span.end.line, error.span.end.col, error.code))

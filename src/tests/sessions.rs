@@ -68,6 +68,13 @@ fn a_saved_session_reopens_identically() {
     });
 }
 
+#[test]
+fn an_undo_that_did_nothing_does_nothing_in_a_replay() {
+    let mut debugger = open("1 + 1", "cek");
+    debugger.give("step 2;; undo;; undo");
+    assert_eq!(exercise(&Session::of(&mut debugger), steps(99)).cursor(), [0]);
+}
+
 /// These files were saved by a release. They are never to be regenerated.
 #[test]
 fn sessions_of_format_1_still_open() {

@@ -96,7 +96,8 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
         2
     };
     let term = take_bottom(&mut rest, term_rows, 4);
-    let rule = take_bottom(&mut rest, if area.width < 120 && (tall || !narrow) { 3 } else { 2 }, 2);
+    let wraps = area.width < 120 && (tall || !narrow);
+    let rule = take_bottom(&mut rest, if wraps { 3 + u16::from(tall || !needs.term) } else { 2 }, 2);
     let lacking = Pane::ALL.into_iter().filter(|&pane| !needs.spec.has(pane) && !needs.zoomed);
     let absent = lacking.rev().map(|pane| (pane, take_bottom(&mut rest, 1, 10))).collect();
 
@@ -129,7 +130,7 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
 }
 
 fn arrange(area: Rect, columns: &[Vec<PaneId>], source_width: u16) -> Vec<(PaneId, Rect)> {
-    let source = source_width.clamp(area.width / 4, area.width / 5 * 2);
+    let source = source_width.max(area.width / 4).min(area.width / 5 * 2);
     let widths = match columns.len() {
         3 => vec![Constraint::Length(source), Constraint::Fill(1), Constraint::Fill(1)],
         count => vec![Constraint::Fill(1); count],

@@ -135,7 +135,7 @@ fn a_comparison_survives_every_size() {
     let mut screen = Screen::example("sharing");
     let before = screen.keys("→→");
     (0..=26).for_each(|height| {
-        [0, 1, 2, 7, 39, 41, 61].into_iter().for_each(|width| drop(screen.resize((width, height))))
+        [0, 1, 2, 4, 7, 39, 41, 61].into_iter().for_each(|width| drop(screen.resize((width, height))))
     });
     assert_has(&screen.resize((80, 24)), before.lines().next().unwrap());
 }

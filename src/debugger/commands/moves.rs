@@ -150,10 +150,12 @@ fn goto(debugger: &mut Debugger, call: Call) -> Outcome {
 }
 
 fn undo(debugger: &mut Debugger, call: Call) -> Outcome {
-    let Some(cursor) = debugger.undo.pop_back() else { return Reply::say("There is no move to undo.") };
+    let Some(cursor) = debugger.undo.pop_back() else {
+        return Reply::say("There is no move to undo.").map(Reply::by_place);
+    };
     let arrival = debugger.place(&cursor, call.pulse);
     // A reopened session has no moves to undo, so the place is what gets recorded.
-    arrived(debugger, arrival).map(|reply| Reply { unrepeatable: true, ..reply })
+    arrived(debugger, arrival).map(Reply::by_place)
 }
 
 fn play(_: &mut Debugger, call: Call) -> Outcome {
@@ -219,7 +221,7 @@ fn visit(debugger: &mut Debugger, mark: usize, pulse: &mut Pulse) -> Outcome {
         debugger.align(1 - known, pulse);
     }
     // Bookmarks outlive an edit, which the recorded commands do not.
-    arrived(debugger, arrival).map(|reply| Reply { unrepeatable: true, ..reply })
+    arrived(debugger, arrival).map(Reply::by_place)
 }
 
 fn neighbour(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {
@@ -239,6 +241,7 @@ fn neighbour(debugger: &mut Debugger, call: Call, direction: Direction) -> Outco
         None => Reply::say(format!(
             "No bookmark comes {} this step.",
             if direction == Forward { "after" } else { "before" }
-        )),
+        ))
+        .map(Reply::by_place),
     }
 }

@@ -21,7 +21,7 @@ pub fn line(ink: &Ink, debugger: &Debugger, index: usize, width: usize) -> Text 
     let end = side
         .timeline
         .end()
-        .filter(|_| width >= 60)
+        .filter(|_| width >= 60 && !side.awaits_input())
         .map(|end| format!(" of {}", grouped(end)))
         .unwrap_or_default();
     let counters = format!("step {}{end}  β {}  ", grouped(side.step()), grouped(side.betas()));
