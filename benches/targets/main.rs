@@ -14,7 +14,7 @@ use support::Terminal;
 use vmdbg::Debugger;
 use workloads::Workload;
 
-const REPEATS: usize = 5;
+const REPEATS: usize = 7;
 const KEY_PRESSES: usize = 200;
 
 fn seconds(work: impl FnOnce()) -> f64 {

@@ -35,11 +35,11 @@ pub trait Machine: Trace + Clone + Send + 'static {
         super::stepping::run(self, program, heap, gate, limit)
     }
 
-    /// A quick test for the commonest kind of step. The loop has a second copy of `step` for that
-    /// case, which the compiler cuts down to it, and which is reached with no indirect jump.
+    /// Takes a few steps at once if it can, to exactly the state that `step` would reach, and gives
+    /// their number. It is only for speed, and must not pass an instruction that has a breakpoint.
     #[inline(always)]
-    fn is_at_common_step(&self, _: &Self::Program) -> bool {
-        false
+    fn leap(&mut self, _: &Self::Program, _: &mut HeapOf<Self>, _: &mut Gate) -> Option<u64> {
+        None
     }
 
     /// Entries on all the stacks.

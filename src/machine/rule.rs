@@ -203,8 +203,24 @@ impl<'a> Gate<'a> {
 
     #[inline(always)]
     pub(super) fn catches(&self, firing: Firing) -> bool {
-        self.rules >> firing.rule.slot & 1 == 1
-            || (firing.executes && self.code.get(firing.site.index()).is_some_and(|&stop| stop))
+        self.rules >> firing.rule.slot & 1 == 1 || (firing.executes && !self.is_clear(firing.site))
+    }
+
+    #[inline(always)]
+    pub fn stops_no_rule(&self) -> bool {
+        self.rules == 0
+    }
+
+    /// Whether the instruction at `site` has no breakpoint.
+    #[inline(always)]
+    pub fn is_clear(&self, site: CodeAddr) -> bool {
+        !self.code.get(site.index()).is_some_and(|&stop| stop)
+    }
+
+    /// Notes a β step that is part of a leap.
+    #[inline(always)]
+    pub fn count_beta(&mut self) {
+        self.betas += 1;
     }
 
     /// Asks to run the instruction at `site` by `rule`.

@@ -4,6 +4,9 @@ use super::interface::HeapOf;
 use super::{Feed, Flow, Gate, Machine, Stops};
 use std::mem::ManuallyDrop;
 
+/// The most steps in one [`Machine::leap`].
+pub const LONGEST_LEAP: u64 = 9;
+
 /// The running loop. It gives the steps taken, and why it took no more if that was not `limit`.
 #[inline(always)]
 pub(super) fn run<M: Machine>(
@@ -14,21 +17,20 @@ pub(super) fn run<M: Machine>(
     limit: u64,
 ) -> (u64, Flow) {
     let mut left = limit;
-    macro_rules! step {
-        () => {
-            if let Err(next) = machine.step(program, heap, gate) {
-                return (limit - left, Err(next));
-            }
-            left -= 1;
-            if left == 0 || heap.is_due() {
-                return (limit - left, Ok(()));
-            }
-        };
-    }
+    let may_leap = gate.stops_no_rule();
     loop {
-        step!();
-        while machine.is_at_common_step(program) {
-            step!();
+        if may_leap
+            && left >= LONGEST_LEAP
+            && let Some(steps) = machine.leap(program, heap, gate)
+        {
+            left -= steps;
+        } else if let Err(next) = machine.step(program, heap, gate) {
+            return (limit - left, Err(next));
+        } else {
+            left -= 1;
+        }
+        if left == 0 || heap.is_due() {
+            return (limit - left, Ok(()));
         }
     }
 }

@@ -31,6 +31,10 @@ fn with_room<T: Copy>(mut items: Vec<T>, filler: T) -> Vec<T> {
 }
 
 impl<T: Copy> Stack<T> {
+    pub fn of(item: T) -> Stack<T> {
+        Stack { items: vec![item], height: 1 }
+    }
+
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.height

@@ -3,6 +3,8 @@
 use super::generate::for_every_machine;
 use super::{assert_has, for_each_case, open, steps, try_open};
 use crate::lang::Language;
+use crate::machine::{Feed, Pane, Run, Stops};
+use crate::runtime::CodeAddr;
 use crate::timeline::{Limit, Limits, Status};
 
 /// So little history that checkpoints are close, and are thinned again and again.
@@ -25,6 +27,38 @@ fn any_route_to_a_step_gives_the_same_state() {
                     [step; 2]
                 );
                 assert_eq!(travelled.state(), direct.state(), "{machine} on {text}");
+            }
+        }
+    });
+}
+
+#[test]
+fn many_steps_at_once_are_the_same_as_one_at_a_time() {
+    let shown = |state: &mut dyn Run| {
+        (state.counters(), state.level(), state.next().site(), Pane::ALL.map(|pane| state.pane(pane, 0..50)))
+    };
+    for_each_case(80, |dice| {
+        for (machine, language, text) in for_every_machine(dice)
+            .into_iter()
+            .filter(|it| ["cek", "strong-cek", "zinc", "fam"].contains(&it.0))
+        {
+            let debugger = try_open(&text, language, machine, steps(0)).unwrap();
+            let (mut bulk, mut single, feed) =
+                (debugger.side().now().fork(), debugger.side().now().fork(), Feed::default());
+            let (mut stops, size) = (Stops::none(), bulk.listing().map().size());
+            let stopped: Vec<CodeAddr> =
+                (0..dice.roll(4)).map(|_| CodeAddr(dice.roll(size) as u32)).collect();
+            stopped.iter().for_each(|&at| stops.add_code(at));
+            while bulk.is_running() && bulk.step() < 400 {
+                let limit = 9 + dice.roll(20) as u64;
+                bulk.advance(limit, &stops, &feed);
+                for _ in 0..limit {
+                    single.hurry(1, &feed);
+                    if single.next().firing().is_some_and(|it| it.executes && stopped.contains(&it.site)) {
+                        break;
+                    }
+                }
+                assert_eq!(shown(&mut *bulk), shown(&mut *single), "{machine} on {text}");
             }
         }
     });

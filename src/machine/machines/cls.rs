@@ -11,7 +11,7 @@ use crate::machine::lambda::stack::{
 };
 use crate::machine::lambda::{Compiler, Describe, Entry, INTERPRETER_TO_VM, Scheme, Store, Tables};
 use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Spec, Strategy, rules};
-use crate::runtime::{Addr, CodeAddr, Value, registers};
+use crate::runtime::{Addr, CodeAddr, Stack, Value, registers};
 
 pub const SPEC: Spec = Spec {
     name: "cls",
@@ -65,7 +65,7 @@ impl Describe for Instr {
 
 registers! {
     struct Cls {
-        envs: Vec<Addr>,
+        envs: Stack<Addr>,
         /// How much the index of the current `access` has been lowered.
         skipped: u32,
     }
@@ -117,7 +117,7 @@ impl Postfix for Cls {
 impl Cls {
     #[inline(always)]
     fn first(&self) -> Addr {
-        self.envs.last().copied().unwrap_or(Addr::NONE)
+        self.envs.peek(0).unwrap_or(Addr::NONE)
     }
 
     #[inline(always)]
@@ -128,7 +128,7 @@ impl Cls {
 
 impl Rules for Cls {
     fn initial(_: &mut Core) -> Cls {
-        Cls { envs: vec![Addr::NONE], skipped: 0 }
+        Cls { envs: Stack::of(Addr::NONE), skipped: 0 }
     }
 
     #[inline(always)]
@@ -168,8 +168,8 @@ impl Rules for Cls {
                 m.proceed()
             }
             (Instr::Data(data), _) => {
-                m.data(data, self.envs.last_mut().unwrap_or(&mut { Addr::NONE }))?;
-                self.envs.pop_if(|_| matches!(data, Data::Const(_)));
+                m.data(data, self.envs.top_mut().unwrap_or(&mut { Addr::NONE }))?;
+                self.envs.drop(usize::from(matches!(data, Data::Const(_))));
                 Ok(())
             }
             (Instr::End, _) => Err(Next::Halted),
@@ -177,7 +177,7 @@ impl Rules for Cls {
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
-        self.envs.last().copied()
+        self.envs.peek(0)
     }
 
     fn depth(&self) -> usize {

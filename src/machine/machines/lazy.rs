@@ -57,28 +57,31 @@ impl Rules for Lazy {
 
     #[inline(always)]
     fn step(m: &mut Step<Self>) -> Flow {
-        share(m, |m| match m.state.focus {
+        if share(m)? {
+            return Ok(());
+        }
+        match m.state.focus {
             Focus::Eval(pc, env) => match (m.code.code[pc.index()], m.top()) {
                 (Instr::Grab(_), None) => Err(Next::Halted),
                 (other, _) => m.extension(other, pc, env),
             },
             Focus::Return(value) => m.deliver(value, m.top()),
             Focus::Normal(value) | Focus::Reify(value) => m.assemble(value),
-        })
+        }
     }
 }
 
-/// Fires a rule of sharing if one applies, and `otherwise` if none does.
+/// Fires a rule of sharing if one applies, and says whether one did.
 #[inline(always)]
-pub fn share<R: Rules>(m: &mut Step<R>, otherwise: impl FnOnce(&mut Step<R>) -> Flow) -> Flow {
-    match (m.state.focus, m.top()) {
+pub fn share<R: Rules>(m: &mut Step<R>) -> Result<bool, Next> {
+    let flow = match (m.state.focus, m.top()) {
         (Focus::Eval(pc, env), top) => match (m.code.code[pc.index()], top) {
-            (Instr::Push(argument), _) => return push(m, rule::PUSH, argument, pc, env),
+            (Instr::Push(argument), _) => push(m, rule::PUSH, argument, pc, env),
             (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
-                return grab(m, rule::GRAB, x, value, pc, env);
+                grab(m, rule::GRAB, x, value, pc, env)
             }
             (Instr::Grab(_), Some(mark @ Frame { waiting: Waiting::Update, .. })) => {
-                return update(m, mark, Value::closure(pc, env));
+                update(m, mark, Value::closure(pc, env))
             }
             (Instr::Access(index), _) => {
                 let value = m.heap.lookup(env, index);
@@ -87,18 +90,18 @@ pub fn share<R: Rules>(m: &mut Step<R>, otherwise: impl FnOnce(&mut Step<R>) -> 
                     Some(&Cell::Forcing(code)) => return Err(black_hole(m, code, pc)),
                     _ => m.gate.execute(rule::ACCESS, pc)?,
                 }
-                return m.enter(value, pc);
+                m.enter(value, pc)
             }
-            _ => {}
+            _ => return Ok(false),
         },
         (Focus::Return(value), Some(frame)) => match m.heap.behind(value) {
             Some(&Cell::Forcing(code)) => return Err(black_hole(m, code, code)),
-            _ if frame.waiting == Waiting::Update => return update(m, frame, value),
-            _ => {}
+            _ if frame.waiting == Waiting::Update => update(m, frame, value),
+            _ => return Ok(false),
         },
-        _ => {}
-    }
-    otherwise(m)
+        _ => return Ok(false),
+    };
+    flow.map(|()| true)
 }
 
 #[inline(always)]

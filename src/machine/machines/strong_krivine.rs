@@ -106,17 +106,10 @@ pub fn normalise<R: Rules>(m: &mut Step<R>) -> Flow {
     use Waiting::{Arg, First, Second, Spine, Under};
     let top = m.top();
     let (waiting, site) = (top.map(|it| it.waiting), top.map_or(CodeAddr::NOWHERE, |it| it.site));
-    let finished = |m: &mut Step<R>, rule: &'static Rule, value| {
-        if m.is_pair(value) {
-            return m.finish(value);
-        }
-        m.gate.fire(rule, site)?;
-        m.go(Focus::Normal(value))
-    };
     match (m.state.focus, waiting) {
-        (Focus::Return(value), None) => finished(m, strong::ECONT0, value),
-        (Focus::Return(value), Some(Under)) => finished(m, strong::ECONT1, value),
-        (Focus::Return(value), Some(Spine)) => finished(m, strong::ECONT2, value),
+        (Focus::Return(value), None) => finished(m, strong::ECONT0, site, value),
+        (Focus::Return(value), Some(Under)) => finished(m, strong::ECONT1, site, value),
+        (Focus::Return(value), Some(Spine)) => finished(m, strong::ECONT2, site, value),
         (Focus::Return(head), Some(Arg)) if m.is_neutral(head) => {
             m.gate.fire(strong::ECONT3, site)?;
             let argument = top.map_or(head, |frame| frame.value);
@@ -138,6 +131,16 @@ pub fn normalise<R: Rules>(m: &mut Step<R>) -> Flow {
             (other, _) => m.extension(other, pc, env),
         },
     }
+}
+
+/// Hands a value that the evaluation context has no use for to the reification context.
+#[inline(always)]
+fn finished<R: Rules>(m: &mut Step<R>, rule: &'static Rule, site: CodeAddr, value: Value) -> Flow {
+    if m.is_pair(value) {
+        return m.finish(value);
+    }
+    m.gate.fire(rule, site)?;
+    m.go(Focus::Normal(value))
 }
 
 /// Hands a normal form to the reification context.

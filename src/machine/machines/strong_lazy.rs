@@ -43,6 +43,6 @@ impl Rules for StrongLazy {
 
     #[inline(always)]
     fn step(m: &mut Step<Self>) -> Flow {
-        share(m, normalise)
+        if share(m)? { Ok(()) } else { normalise(m) }
     }
 }

@@ -12,7 +12,7 @@ use crate::machine::lambda::stack::{
 };
 use crate::machine::lambda::{Cell, Compiler, Describe, Entry, INTERPRETER_TO_VM, Scheme, Store, Tables};
 use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Rule, Spec, Strategy, rules};
-use crate::runtime::{Addr, CodeAddr, Kind, Value, registers};
+use crate::runtime::{Addr, CodeAddr, Kind, Stack, Value, registers};
 
 pub const SPEC: Spec = Spec {
     name: "vec",
@@ -90,10 +90,10 @@ impl Describe for Instr {
 
 registers! {
     struct Schmidt {
-        envs: Vec<Addr>,
+        envs: Stack<Addr>,
         /// For each pair of the result that is being worked out: its second part as a thunk, or
         /// else its finished first part.
-        parts: Vec<Value>,
+        parts: Stack<Value>,
         /// The pair on top of V is finished.
         finished: bool,
     }
@@ -164,7 +164,7 @@ fn is_thunk(value: Value) -> bool {
 impl Schmidt {
     #[inline(always)]
     fn first(&mut self) -> &mut Addr {
-        self.envs.last_mut().expect("the program's environment is never dropped")
+        self.envs.top_mut().expect("the program's environment is never dropped")
     }
 
     #[inline(always)]
@@ -175,9 +175,10 @@ impl Schmidt {
     }
 
     /// The code has ended. If the result is a pair, its parts have yet to be worked out.
+    #[inline(always)]
     fn finish(&mut self, m: &mut Step<Self>) -> Flow {
         let (value, site) = (m.peek(0), m.core.pc);
-        let thunk = match (m.heap.behind(value), self.parts.last_mut()) {
+        let thunk = match (m.heap.behind(value), self.parts.top_mut()) {
             (Some(&Cell::Pair(left, right)), _) if !self.finished => {
                 m.gate.fire(forcing::FIRST, site)?;
                 self.parts.push(right);
@@ -208,7 +209,7 @@ impl Rules for Schmidt {
     const HONOURS_BANG: bool = true;
 
     fn initial(_: &mut Core) -> Schmidt {
-        Schmidt { envs: vec![Addr::NONE], parts: Vec::new(), finished: false }
+        Schmidt { envs: Stack::of(Addr::NONE), parts: Stack::default(), finished: false }
     }
 
     #[inline(always)]
@@ -265,7 +266,8 @@ impl Rules for Schmidt {
             }
             Instr::Data(Data::Unary(Unary::Succ)) => m.unary(Unary::Succ, rule::INCR),
             Instr::Data(Data::Unary(op @ (Unary::Fst | Unary::Snd))) => {
-                let part = m.heap.unary(op, m.peek(0)).map_err(|refusal| m.refusal(refusal))?;
+                let part = m.heap.unary(op, m.peek(0));
+                let part = m.accept(part)?;
                 m.gate.execute(pairs::PROJECT, pc)?;
                 m.drop(1);
                 self.enter(m, part)
@@ -276,7 +278,7 @@ impl Rules for Schmidt {
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
-        self.envs.last().copied()
+        self.envs.peek(0)
     }
 
     fn level(&self, _: &Core) -> usize {
@@ -303,7 +305,7 @@ impl Rules for Schmidt {
                 s.resume();
             }
             Instr::Call | Instr::Bind(_) => s.combine(true),
-            Instr::Return => drop(self.envs.pop()),
+            Instr::Return => self.envs.drop(1),
             Instr::Test(..) => {
                 let test = s.pop();
                 s.conditional(test, env);

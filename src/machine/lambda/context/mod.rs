@@ -3,6 +3,7 @@
 
 mod code;
 mod data;
+mod leap;
 mod state;
 mod view;
 
@@ -71,6 +72,11 @@ impl<R: Rules> Machine for Context<R> {
     #[inline(always)]
     fn run(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
         crate::machine::run_detached(self, Context(State::initial(), PhantomData), code, heap, gate, limit)
+    }
+
+    #[inline(always)]
+    fn leap(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate) -> Option<u64> {
+        leap::leap::<R>(&mut Step { state: &mut self.0, code, heap, gate, rules: PhantomData })
     }
 
     fn depth(&self) -> usize {

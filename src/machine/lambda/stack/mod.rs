@@ -28,10 +28,10 @@ pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
 
     fn step(&mut self, m: &mut Step<Self>) -> Flow;
 
-    /// Whether the instruction reads a variable, on a machine that mostly does that.
+    /// See [`Machine::leap`].
     #[inline(always)]
-    fn is_access(_: Self::Instr) -> bool {
-        false
+    fn leap(&mut self, _: &mut Step<Self>) -> Option<u64> {
+        None
     }
 
     /// The environment that the next instruction sees.
@@ -146,8 +146,8 @@ impl<R: Rules> Machine for Stacked<R> {
     }
 
     #[inline(always)]
-    fn is_at_common_step(&self, code: &Self::Program) -> bool {
-        R::is_access(code.code[self.core.pc.index()])
+    fn leap(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate) -> Option<u64> {
+        self.own.leap(&mut Step { core: &mut self.core, code, heap, gate })
     }
 
     fn depth(&self) -> usize {

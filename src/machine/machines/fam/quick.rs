@@ -6,12 +6,24 @@
 use std::mem::{ManuallyDrop, take};
 
 use super::code::Code;
-use super::operations::Opcode::*;
+use super::operations::Opcode::{self, *};
 use super::operations::{Op, RULES, TEXT};
 use super::state::{Cell, Memory, Registers, as_code, cell, return_address};
 use crate::lang::lambda::Binary;
-use crate::machine::Gate;
+use crate::machine::{Gate, LONGEST_LEAP};
 use crate::runtime::{CodeAddr, Integers, Value};
+
+/// The operations that most often have a constant on their right.
+#[inline(always)]
+fn with_constant(opcode: Opcode, left: Value, right: Value) -> Option<Value> {
+    match opcode {
+        Diff => Integers::quick(Binary::Sub, left, right),
+        Less => Integers::quick(Binary::Lt, left, right),
+        Plus => Integers::quick(Binary::Add, left, right),
+        IntEq | Equal => Integers::quick(Binary::Eq, left, right),
+        _ => None,
+    }
+}
 
 /// Takes up to `limit` steps, and gives their number.
 #[inline(never)]
@@ -57,11 +69,48 @@ pub fn run(state: &mut Registers, code: &Code, heap: &mut Memory, outer: &mut Ga
                 })
             };
         }
+        // The operation `ahead` places on, if it may be taken in one leap with this one.
+        macro_rules! following {
+            ($ahead:expr) => {{
+                let at = CodeAddr(pc.0.wrapping_add($ahead));
+                if gate.stops_no_rule() && left >= LONGEST_LEAP && gate.is_clear(at) {
+                    ops.get(at.index())
+                } else {
+                    None
+                }
+            }};
+        }
         match opcode {
-            GetLocal => take!(GetLocal, Some(value) = stack.peek(a as usize) => stack.push(value)),
+            GetLocal => take!(GetLocal, Some(mut value) = stack.peek(a as usize) => {
+                if let Some(&Op { code: Int, a: number, b: 0, .. }) = following!(1)
+                    && let Some(operator) = following!(2)
+                    && let Some(result) = with_constant(operator.code, value, Value::small(number as i32))
+                {
+                    (value, next, left) = (result, CodeAddr(pc.0 + 3), left - 2);
+                }
+                if let Some(&Op { code: FalseJump, a: target, .. }) = following!(next.0 - pc.0)
+                    && let Some(truth) = value.as_bool()
+                {
+                    (next, left) = (CodeAddr::branch(truth, next.next(), CodeAddr(target)), left - 1);
+                } else {
+                    stack.push(value);
+                }
+            }),
             GetGlobal => {
                 let Some(Cell::Closure { globals, .. }) = cell(heap, frame) else { break };
-                take!(GetGlobal, Some(&value) = globals.get(a as usize) => stack.push(value));
+                take!(GetGlobal, Some(&value) = globals.get(a as usize) => {
+                    if let (Some(Op { code: SaveFrame, .. }), Some(Op { code: ApplFrame, .. })) = (following!(1), following!(2))
+                        && let (Some(&Cell::Closure { text, .. }), Some(_)) = (cell(heap, value), free!(0))
+                        && text != CodeAddr::NOWHERE
+                    {
+                        gate.count_beta();
+                        returns.push(frame);
+                        returns.push(return_address(CodeAddr(pc.0 + 3)));
+                        (frame, next, calls, left) = (value, text, calls + 1, left - 2);
+                    } else {
+                        stack.push(value);
+                    }
+                });
             }
             GetLiteral => take!(GetLiteral, TEXT = b => stack.push(return_address(CodeAddr(a)))),
             Int => take!(Int, 0 = b => stack.push(Value::small(a as i32))),
@@ -124,6 +173,12 @@ pub fn run(state: &mut Registers, code: &Code, heap: &mut Memory, outer: &mut Ga
                     stack.replace(a as usize + 1, result);
                     returns.drop(1);
                     (next, calls) = (resume, calls - 1);
+                    if let Some(Op { code: RestFrame, .. }) = following!(resume.0.wrapping_sub(pc.0))
+                        && let Some(saved) = returns.peek(0).filter(|&it| as_code(it).is_none())
+                    {
+                        returns.drop(1);
+                        (frame, next, left) = (saved, resume.next(), left - 1);
+                    }
                 })
             }
             ApplFrame | TailApply => {

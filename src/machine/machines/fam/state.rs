@@ -175,12 +175,10 @@ registers! {
 
 impl Registers {
     pub fn start(code: &Code, files: &BTreeMap<String, String>) -> Registers {
-        let mut stack = Stack::default();
-        stack.push(Value::UNIT);
         Registers {
             pc: CodeAddr(0),
             frame: Value::UNIT,
-            stack,
+            stack: Stack::of(Value::UNIT),
             ep: 0,
             returns: Stack::default(),
             traps: Vec::new(),

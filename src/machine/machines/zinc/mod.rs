@@ -3,6 +3,8 @@
 //! A call pushes a mark and then all its arguments. Each `grab` takes one, so no closure is built
 //! between them unless the mark is met first.
 
+mod leap;
+
 use crate::lang::Language;
 use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
 use crate::machine::Register::Is;
@@ -240,8 +242,8 @@ impl Rules for Zinc {
     }
 
     #[inline(always)]
-    fn is_access(instruction: Instr) -> bool {
-        matches!(instruction, Instr::Access(_) | Instr::Data(Data::Const(_)))
+    fn leap(&mut self, m: &mut Step<Self>) -> Option<u64> {
+        self.leap_over(m)
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
