@@ -121,6 +121,10 @@ impl Seeker for Trap<'_> {
         self.test(state, true)
     }
 
+    fn is_quick(&self) -> bool {
+        !self.single_steps && self.armed.iter().all(|it| it.breakpoint.condition.is_none())
+    }
+
     fn accepts_start(&mut self, state: &mut dyn Run) -> bool {
         self.test(state, false)
     }

@@ -161,24 +161,29 @@ pub struct Feed {
 /// Where a run stops.
 #[derive(Clone)]
 pub struct Stops {
-    /// By code address. It may be shorter than the code.
+    /// By code address from `first` on. It spans only the breakpoints, so most sites miss it at once.
     code: Vec<bool>,
+    first: u32,
     /// A bit for each slot.
     rules: u128,
 }
 
 impl Stops {
     pub const fn none() -> Stops {
-        Stops { code: Vec::new(), rules: 0 }
+        Stops { code: Vec::new(), first: 0, rules: 0 }
     }
 
     pub const fn all() -> Stops {
-        Stops { code: Vec::new(), rules: u128::MAX }
+        Stops { code: Vec::new(), first: 0, rules: u128::MAX }
     }
 
     pub fn add_code(&mut self, at: CodeAddr) {
-        self.code.resize(self.code.len().max(at.index() + 1), false);
-        self.code[at.index()] = true;
+        let first = if self.code.is_empty() { at.0 } else { self.first.min(at.0) };
+        self.code.splice(..0, std::iter::repeat_n(false, self.first.saturating_sub(first) as usize));
+        self.first = first;
+        let index = (at.0 - first) as usize;
+        self.code.resize(self.code.len().max(index + 1), false);
+        self.code[index] = true;
     }
 
     pub fn add_rule(&mut self, rule: &Rule) {
@@ -191,6 +196,7 @@ impl Stops {
 pub struct Gate<'a> {
     pub feed: &'a Feed,
     code: &'a [bool],
+    first: u32,
     rules: u128,
     /// The β steps that have passed.
     pub(super) betas: u64,
@@ -198,7 +204,7 @@ pub struct Gate<'a> {
 
 impl<'a> Gate<'a> {
     pub(super) fn new(stops: &'a Stops, feed: &'a Feed) -> Gate<'a> {
-        Gate { feed, code: &stops.code, rules: stops.rules, betas: 0 }
+        Gate { feed, code: &stops.code, first: stops.first, rules: stops.rules, betas: 0 }
     }
 
     #[inline(always)]
@@ -214,7 +220,7 @@ impl<'a> Gate<'a> {
     /// Whether the instruction at `site` has no breakpoint.
     #[inline(always)]
     pub fn is_clear(&self, site: CodeAddr) -> bool {
-        !self.code.get(site.index()).is_some_and(|&stop| stop)
+        !self.code.get(site.0.wrapping_sub(self.first) as usize).is_some_and(|&stop| stop)
     }
 
     /// Notes a β step that is part of a leap.

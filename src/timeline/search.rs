@@ -1,6 +1,6 @@
 //! Finding the next or the previous state of some kind.
 
-use super::{Arrival, Pulse, Status, Timeline};
+use super::{Arrival, NEAR, Pulse, Status, Timeline};
 use crate::machine::{Feed, Glance, Run};
 
 /// A reverse search first looks this far back, because most hits are close.
@@ -16,6 +16,11 @@ pub trait Seeker {
 
     /// Takes from one to `limit` steps without passing a hit, and says whether it stopped on one.
     fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool;
+
+    /// Whether scanning is about as fast as running.
+    fn is_quick(&self) -> bool {
+        false
+    }
 
     /// Whether state 0, to which no step leads, is a hit.
     fn accepts_start(&mut self, _state: &mut dyn Run) -> bool {
@@ -55,6 +60,10 @@ impl Timeline {
             let floor = self.checkpoints.latest_spaced(|at| at.steps < high).step();
             let low = floor.max(high.saturating_sub(window));
             match self.last_hit(seeker, low, high, &mut |_| pulse(high)) {
+                // Beyond the near checkpoint, reaching a window costs as much as scanning all before it.
+                Ok(None) if seeker.is_quick() && window > NEAR / WINDOW_GROWTH => {
+                    (high, window) = (low, u64::MAX)
+                }
                 Ok(None) => (high, window) = (low, window.saturating_mul(WINDOW_GROWTH)),
                 Ok(Some(hit)) => return self.seek(hit, &mut |_| true),
                 Err(interrupted) => {
