@@ -96,7 +96,8 @@ fn recording() {
     );
     for workload in workloads::all() {
         let (file, mut steps) = (workload.file(), 0);
-        let [plain, recorded, guarded, forward, backward] = medians(|| {
+        // Each ratio is taken within a round, because a shared processor changes speed between rounds.
+        let [plain, ratios @ ..] = medians(|| {
             let arguments = [file.path().to_str().unwrap(), "-m", workload.machine];
             let breakpoint = format!("break {}", workload.idle_breakpoint);
             let plain = seconds(|| run(&[&["run"], &arguments[..]].concat()));
@@ -108,11 +109,9 @@ fn recording() {
             debugger.command(&breakpoint).unwrap();
             let backward = seconds(|| drop(debugger.command("reverse-continue").unwrap()));
             assert_eq!(debugger.step(), 0, "the breakpoint must never be hit");
-            [plain, recorded, guarded, forward, backward]
+            [plain, recorded / plain, guarded / recorded, backward / forward]
         });
-        let ratios = [recorded / plain, guarded / recorded, backward / forward]
-            .map(|ratio| format!("{ratio:.2}×"))
-            .join(" | ");
+        let ratios = ratios.map(|ratio| format!("{ratio:.2}×")).join(" | ");
         println!("| {} | {steps} | {:.0} ms | {ratios} |", workload.title(), plain * 1e3);
     }
 }
