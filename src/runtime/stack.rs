@@ -2,7 +2,7 @@
 //!
 //! A `Vec` that may grow has its address taken, and so its length lives in memory, as does every
 //! register beside it. This one grows by value, so the running loop keeps them all in processor
-//! registers, which about doubles its speed.
+//! registers.
 
 use std::ops::{Deref, DerefMut};
 
