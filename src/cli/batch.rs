@@ -69,8 +69,7 @@ fn state(debugger: &mut Debugger, json: bool, console: &mut Console) -> io::Resu
 fn position(debugger: &mut Debugger) -> Vec<String> {
     let mut lines = Vec::new();
     for side in &debugger.sides {
-        let hit = debugger.breakpoints.iter().find(|it| Some(it.number) == side.hit());
-        let hit = hit.map(|it| format!("  ({})", it.title())).unwrap_or_default();
+        let hit = debugger.hit(side).map(|it| format!("  ({})", it.title())).unwrap_or_default();
         lines.push(side.headline(&debugger.program.source) + &hit);
         lines.extend(
             side.now().term(BRIEF).filter(|_| side.firing().is_some()).map(|term| format!("  {}", term.text)),
@@ -79,7 +78,7 @@ fn position(debugger: &mut Debugger) -> Vec<String> {
     lines.extend(
         debugger.marks_here().map(|mark| format!("◆ {}  {}", mark.name, mark.note).trim_end().to_owned()),
     );
-    let betas = debugger.sides.iter().map(|side| side.betas()).max().unwrap_or(0);
+    let betas = debugger.betas();
     let parting = debugger.parting().filter(|parting| parting.betas <= betas);
     lines.extend(parting.map(|it| format!("They part at β {}: {}.", grouped(it.betas), it.reason)));
     lines

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::arguments::Common;
 use super::console::{Console, with_progress};
 use super::{Exit, Finished};
-use crate::debugger::report::RunLine;
+use crate::debugger::report::{RunLine, annotate};
 use crate::debugger::{Program, Side};
 use crate::lang::Language;
 use crate::lang::text::{clip, columns, escape_line, grouped};
@@ -84,10 +84,8 @@ pub fn compare(program: &Program, names: &[String], common: &Common, console: &m
     let glyphs = console.glyphs;
     let row = |Entry { line, deepest, refused }: &Entry| {
         let number = |number: u64| if *refused { "-".to_owned() } else { grouped(number) };
-        let result = line.result.as_ref().map(|result| {
-            let note = line.note.as_ref().map(|note| format!("  -- {note}")).unwrap_or_default();
-            format!("{}{note}", clip(result, RESULT_COLUMNS))
-        });
+        let result =
+            line.result.as_ref().map(|result| annotate(&clip(result, RESULT_COLUMNS), line.note.as_deref()));
         let outcome =
             result.or_else(|| Some(line.error.as_ref()?.lines().next()?.to_owned())).unwrap_or_default();
         let status = if *refused { "refused" } else { line.status };

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use super::arguments::Common;
 use super::console::{Console, with_progress};
 use super::{Exit, Failure, Finished};
+use crate::debugger::report::annotate;
 use crate::debugger::{Program, Side, write_atomically};
 use crate::export::{Format, write_steps};
 use crate::lang::text::suggest;
@@ -57,16 +58,17 @@ fn evaluate(
         if let Some(result) =
             line.result.as_ref().filter(|it| !it.is_empty() && !program.language.prints_its_results())
         {
-            console.line(
-                &line.note.as_ref().map_or_else(|| result.clone(), |note| format!("{result}  -- {note}")),
-            )?;
+            console.line(&annotate(result, line.note.as_deref()))?;
         }
         line.error.iter().for_each(|error| console.notice(line.status, error));
     }
     console.flush()?;
     let mut exit = Exit::from(side.timeline.status());
+    if extract.is_empty() {
+        return Ok(exit);
+    }
+    let files = side.written_files(program)?;
     for (name, path) in extract {
-        let files = side.written_files(program)?;
         let missing =
             || format!("the program has no file `{name}`; {}", suggest(name, files.keys().map(|it| &**it)));
         if let Err(error) = files.get(name).ok_or_else(missing).and_then(|text| write_atomically(path, text))

@@ -119,6 +119,17 @@ impl Debugger {
         &mut self.sides[self.active]
     }
 
+    /// The β count of the side that is furthest on.
+    pub fn betas(&self) -> u64 {
+        self.sides.iter().map(Side::betas).max().unwrap_or(0)
+    }
+
+    /// The breakpoint that `side` is stopped at.
+    pub fn hit(&self, side: &Side) -> Option<&Breakpoint> {
+        let number = side.hit()?;
+        self.breakpoints.iter().find(|it| it.number == number)
+    }
+
     pub fn limits(&self) -> Limits {
         self.limits
     }

@@ -67,10 +67,14 @@ impl Status {
     }
 }
 
+/// A value, with its other name as a comment.
+pub fn annotate(value: &str, note: Option<&str>) -> String {
+    note.map_or_else(|| value.to_owned(), |note| format!("{value}  -- {note}"))
+}
+
 impl Answer {
-    /// The value, with its other name as a comment.
     pub fn annotated(&self) -> String {
-        self.note.as_ref().map_or_else(|| self.text.clone(), |note| format!("{}  -- {note}", self.text))
+        annotate(&self.text, self.note.as_deref())
     }
 }
 
@@ -82,6 +86,15 @@ impl Side {
         }
         let rows = self.timeline.now_mut().pane(pane, 0..most);
         (rows.rows.into_iter().map(|row| row.text).collect(), rows.total)
+    }
+
+    /// The first `most` rows of a pane, and a last one that counts the rest.
+    pub fn excerpt(&mut self, pane: Pane, most: usize) -> Vec<String> {
+        let (mut rows, total) = self.rows(pane, most);
+        if total > rows.len() {
+            rows.push(format!("… {} more", grouped((total - rows.len()) as u64)));
+        }
+        rows
     }
 
     pub fn exact_term(&self) -> Option<String> {
@@ -153,14 +166,12 @@ impl Side {
         );
         section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());
         for pane in Pane::ALL {
-            let (mut rows, total) = self.rows(pane, most.unwrap_or(PANE_ROWS));
-            match self.choice.spec.register(pane) {
-                Register::Absent(_) => continue,
-                _ if total == 0 => rows.push("(empty)".to_owned()),
-                _ if total > rows.len() => {
-                    rows.push(format!("… {} more", grouped((total - rows.len()) as u64)))
-                }
-                _ => {}
+            if let Register::Absent(_) = self.choice.spec.register(pane) {
+                continue;
+            }
+            let mut rows = self.excerpt(pane, most.unwrap_or(PANE_ROWS));
+            if rows.is_empty() {
+                rows.push("(empty)".to_owned());
             }
             section(pane.title(), rows);
         }

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::Sheet;
-use super::sheet::excerpt;
+
 use crate::debugger::Side;
 use crate::debugger::help::register;
 use crate::lang::text::{clip, escape, escape_line};
@@ -30,8 +30,7 @@ pub fn opening(sheet: &Sheet) -> String {
 }
 
 pub fn state(sheet: &Sheet, side: &mut Side) -> String {
-    let rows =
-        |pane| excerpt(side, pane, PANE_ROWS).iter().map(|row| escape_line(row).into_owned()).collect();
+    let rows = |pane| side.excerpt(pane, PANE_ROWS).iter().map(|row| escape_line(row).into_owned()).collect();
     let panes: Vec<Vec<String>> = sheet.panes.iter().copied().map(rows).collect();
     let term = side.now().term(Detail::Brief(600)).map(|term| {
         let focus = term.focus.unwrap_or_default();

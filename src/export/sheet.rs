@@ -3,7 +3,7 @@
 use crate::debugger::Side;
 use crate::debugger::report::BRIEF;
 use crate::lang::Source;
-use crate::lang::text::{clip, grouped};
+use crate::lang::text::clip;
 use crate::machine::{Pane, Spec};
 
 /// A table's row has to fit on a page.
@@ -16,13 +16,6 @@ pub struct Sheet<'a> {
     pub source: &'a Source,
     pub panes: Vec<Pane>,
     has_term: bool,
-}
-
-/// The first rows of a pane, and a last one that counts the rest.
-pub fn excerpt(side: &mut Side, pane: Pane, most: usize) -> Vec<String> {
-    let (mut rows, total) = side.rows(pane, most);
-    rows.extend((total > most).then(|| format!("… {} more", grouped((total - most) as u64))));
-    rows
 }
 
 impl<'a> Sheet<'a> {
@@ -50,7 +43,7 @@ impl<'a> Sheet<'a> {
     pub fn cells(&self, side: &mut Side) -> Vec<Vec<String>> {
         let rule = side.firing().map_or(side.timeline.status().word(), |firing| firing.rule.name);
         let mut cells = vec![vec![side.step().to_string()], vec![rule.to_owned()]];
-        cells.extend(self.panes.iter().map(|&pane| excerpt(side, pane, CELL_ROWS)));
+        cells.extend(self.panes.iter().map(|&pane| side.excerpt(pane, CELL_ROWS)));
         let last = side.now().term(BRIEF).map(|term| term.text);
         cells.push(
             last.or_else(|| side.now().output().lines().next_back().map(str::to_owned)).into_iter().collect(),

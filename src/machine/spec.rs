@@ -44,6 +44,11 @@ impl Strategy {
     pub const fn named(self, name: &'static str) -> Strategy {
         Strategy { name, ..self }
     }
+
+    /// The user picks each redex.
+    pub fn is_manual(&self) -> bool {
+        self.name == "manual"
+    }
 }
 
 /// What a machine is loaded with, beside the program.

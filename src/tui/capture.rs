@@ -61,9 +61,9 @@ pub fn sgr(fg: Color, bg: Color, modifier: Modifier) -> String {
 
 /// Draws the rows of `buffer` that differ from those `shown`.
 pub fn ansi(buffer: &Buffer, shown: Option<&Buffer>) -> String {
-    let row = |buffer: &'_ Buffer, y: u16| {
-        buffer.content.chunks(buffer.area.width.max(1) as usize).nth(y as usize).map(<[Cell]>::to_vec)
-    };
+    fn row(buffer: &Buffer, y: u16) -> Option<&[Cell]> {
+        buffer.content.chunks(buffer.area.width.max(1) as usize).nth(y as usize)
+    }
     let shown = shown.filter(|shown| shown.area == buffer.area);
     let mut text = String::new();
     for y in (0..buffer.area.height).filter(|&y| shown.is_none_or(|shown| row(shown, y) != row(buffer, y))) {

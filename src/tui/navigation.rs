@@ -145,7 +145,7 @@ impl App {
 
     fn expand(&mut self, pulse: &mut Pulse) -> Result<(), String> {
         let choosing =
-            self.debugger.side().choice.strategy.name == "manual" && self.tree_pane() == Some(Pane::Control);
+            self.debugger.side().choice.strategy.is_manual() && self.tree_pane() == Some(Pane::Control);
         let node =
             self.selected_node().ok_or("Select a row of the Stack, Environment, Dump or Heap first.")?;
         if choosing {

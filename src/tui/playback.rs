@@ -106,7 +106,7 @@ impl App {
             } else {
                 self.debugger.execute(&line, pulse)
             };
-            outcome.is_ok_and(|reply| reply.lines != ["Interrupted."])
+            outcome.is_ok_and(|reply| !reply.interrupted)
                 && from != self.debugger.cursor()
                 && !self.debugger.side().awaits_input()
                 && !self.debugger.is_at_breakpoint()

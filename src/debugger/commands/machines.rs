@@ -84,7 +84,7 @@ fn side(debugger: &mut Debugger, call: Call) -> Outcome {
 
 fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
     let side = debugger.side_mut();
-    if side.choice.strategy.name != "manual" {
+    if !side.choice.strategy.is_manual() {
         return Err("only `lobj:manual` lets you choose a redex".to_owned());
     }
     let (step, count) = (side.step(), side.now().choices());

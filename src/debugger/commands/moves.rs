@@ -86,8 +86,9 @@ pub(super) fn arrived(debugger: &Debugger, arrival: Arrival) -> Outcome {
         }
         _ => None,
     };
-    let unrepeatable = arrival == Arrival::Interrupted || limited;
-    Ok(Reply { lines: line.into_iter().collect(), unrepeatable, ..Reply::default() })
+    let interrupted = arrival == Arrival::Interrupted;
+    let unrepeatable = interrupted || limited;
+    Ok(Reply { lines: line.into_iter().collect(), interrupted, unrepeatable, ..Reply::default() })
 }
 
 fn step(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {

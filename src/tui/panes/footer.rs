@@ -26,7 +26,7 @@ pub fn notes(ink: &Ink, app: &App, parting: Option<&Parting>, width: usize) -> V
     if !debugger.is_comparing() {
         return Vec::new();
     }
-    let betas = debugger.sides.iter().map(|side| side.betas()).max().unwrap_or(0);
+    let betas = debugger.betas();
     let pace = match debugger.pace {
         Pace::Beta => "Moving together by β.",
         Pace::Step => "Moving together by step.",
@@ -69,7 +69,7 @@ fn hints(ink: &Ink, app: &App, width: usize) -> Text {
     let is_tree = matches!(app.focus, PaneId::Register(pane) if pane != Pane::Control);
     add(debugger.side().awaits_input(), &[(&["prompt input"], "input")]);
     add(!debugger.marks.is_empty(), &[(&["previous-mark", "next-mark"], "bookmarks")]);
-    add(debugger.side().choice.strategy.name == "manual", &[(&["focus 2", "expand"], "pick a redex")]);
+    add(debugger.side().choice.strategy.is_manual(), &[(&["focus 2", "expand"], "pick a redex")]);
     add(app.zoomed, &[(&["zoom"], "unzoom")]);
     add(app.focus == PaneId::Term, &[(&["focus 8"], "close")]);
     add(!app.trail.is_empty(), &[(&["unfollow"], "return")]);

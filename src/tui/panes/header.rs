@@ -8,7 +8,7 @@ use crate::tui::theme::Role;
 
 pub fn line(ink: &Ink, debugger: &Debugger, index: usize, width: usize) -> Text {
     let side = &debugger.sides[index];
-    let hit = side.hit().and_then(|number| debugger.breakpoints.iter().find(|it| it.number == number));
+    let hit = debugger.hit(side);
     let status = side.timeline.status();
     let (why, role) = match (hit, status) {
         (Some(hit), Status::Running) if width < 60 => (format!("● {} ", hit.number), Role::Breakpoint),

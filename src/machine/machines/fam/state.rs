@@ -296,11 +296,16 @@ impl<'a, 'g> Step<'a, 'g> {
         self.list(list).and_then(|_| elements(self.heap, list).map(|element| read(self, element)).collect())
     }
 
+    /// A closure's text, which is `NOWHERE` until RecClosure fills it.
+    pub fn closure_text(&self, closure: Value) -> Result<CodeAddr, Next> {
+        self.open(closure, "a function", |cell| {
+            if let Cell::Closure { text, .. } = cell { Some(*text) } else { None }
+        })
+    }
+
     /// Where a closure's code starts.
     pub fn entry(&self, closure: Value) -> Result<CodeAddr, Next> {
-        let text = self.open(closure, "a function", |cell| {
-            if let Cell::Closure { text, .. } = cell { Some(*text) } else { None }
-        })?;
+        let text = self.closure_text(closure)?;
         (text != CodeAddr::NOWHERE)
             .then_some(text)
             .ok_or_else(|| self.stuck("is given a closure that RecClosure has not filled"))

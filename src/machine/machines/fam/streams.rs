@@ -240,9 +240,7 @@ impl Step<'_, '_> {
             Dump => self.write(1, |m| Ok(format!("{DUMP}{} }}\n", m.state.steps + 1))),
             code => {
                 let closure = top()?;
-                let text = self.open(closure, "a function", |cell| {
-                    if let Cell::Closure { text, .. } = cell { Some(*text) } else { None }
-                })?;
+                let text = self.closure_text(closure)?;
                 let (heading, reason) =
                     if code == Export { ("", "export") } else { (STANDALONE, "standalone") };
                 self.write(2, |m| {

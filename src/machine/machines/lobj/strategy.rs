@@ -111,5 +111,5 @@ impl State {
 }
 
 fn is_manual(code: &Code) -> bool {
-    code.options.name == "manual"
+    code.options.is_manual()
 }
