@@ -5,7 +5,6 @@ use std::fmt;
 
 use crate::debugger::{self, Program};
 use crate::lang::{Language, Numerals, Source};
-use crate::machine::Choice;
 use crate::timeline::{self, Limits};
 
 /// Why a program was not loaded, or a command not carried out. It displays as the message.
@@ -51,7 +50,7 @@ impl Debugger {
                 Language::named(language)?,
                 Numerals::default(),
             )?;
-            debugger::Debugger::new(program, &[Choice::parse(machine, &[])?], Limits::default())
+            debugger::Debugger::new(program, &[crate::machines::choose(machine, &[])?], Limits::default())
         };
         load().map(Debugger).map_err(Error)
     }

@@ -25,6 +25,7 @@ mod debugger;
 mod export;
 mod lang;
 mod machine;
+mod machines;
 mod runtime;
 #[cfg(test)]
 mod tests;

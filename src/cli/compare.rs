@@ -11,7 +11,8 @@ use crate::debugger::report::{RunLine, annotate};
 use crate::debugger::{Program, Side};
 use crate::lang::Language;
 use crate::lang::text::{clip, columns, escape_line, grouped};
-use crate::machine::{Choice, Glance, machines_for};
+use crate::machine::{Choice, Glance};
+use crate::machines::machines_for;
 use crate::timeline::{Crawler, Limits, Pulse};
 
 const COMPARE_STEPS: u64 = 10_000_000;

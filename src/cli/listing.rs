@@ -6,7 +6,8 @@ use super::arguments::{CodeFormat, Common};
 use super::console::Console;
 use super::{Exit, Finished};
 use crate::debugger::{Program, Side, help};
-use crate::machine::{Choice, MACHINES, Pane, Rule, Spec};
+use crate::machine::{Choice, Pane, Rule, Spec};
+use crate::machines::MACHINES;
 
 pub fn compile(program: &Program, format: CodeFormat, common: &Common, console: &mut Console) -> Finished {
     let side = Side::load(program, common.choice(program)?, common.limits(0))?;
@@ -74,7 +75,8 @@ fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
 }
 
 pub fn machines(name: Option<&str>, common: &Common, console: &mut Console) -> Finished {
-    let chosen = name.or(common.machine.as_deref()).map(|name| Choice::parse(name, &[])).transpose()?;
+    let chosen =
+        name.or(common.machine.as_deref()).map(|name| crate::machines::choose(name, &[])).transpose()?;
     match (chosen, common.json) {
         (Some(choice), true) => console.json(&describe(choice.spec, true)),
         (Some(choice), false) => console.lines(&help::machine(choice.spec)),

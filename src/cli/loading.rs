@@ -30,7 +30,7 @@ impl Common {
     fn language(&self, file: Option<&Path>) -> Result<Language, String> {
         // With no file name to go by, a machine that does not run `.lc` says what the text must be.
         let by_machine = || {
-            let languages = Choice::parse(self.machine.as_deref()?, &[]).ok()?.spec.languages;
+            let languages = crate::machines::choose(self.machine.as_deref()?, &[]).ok()?.spec.languages;
             (!languages.contains(&Language::Lc)).then_some(languages[0])
         };
         match (&self.lang, file.filter(|path| !is_standard_input(path))) {
@@ -75,8 +75,10 @@ impl Common {
 
     /// The machines with these names. A `--strategy` has to suit one of them.
     pub fn choices(&self, names: &[&str]) -> Result<Vec<Choice>, String> {
-        let choices: Vec<Choice> =
-            names.iter().map(|name| Choice::parse(name, &self.defaults())).collect::<Result<_, _>>()?;
+        let choices: Vec<Choice> = names
+            .iter()
+            .map(|name| crate::machines::choose(name, &self.defaults()))
+            .collect::<Result<_, _>>()?;
         if let Some(strategy) =
             self.strategy.as_deref().filter(|it| choices.iter().all(|choice| choice.with(it).is_err()))
         {

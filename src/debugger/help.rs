@@ -2,7 +2,8 @@
 
 use super::{COMMANDS, Command, lookup};
 use crate::lang::text::{columns, suggest};
-use crate::machine::{Choice, MACHINES, Pane, Register, Rule, Spec, find};
+use crate::machine::{Choice, Pane, Register, Rule, Spec};
+use crate::machines::{MACHINES, find};
 
 /// The help on `topic`. `keys` gives the keys that a command is bound to.
 pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Result<Vec<String>, String> {

@@ -5,7 +5,6 @@ use std::path::Path;
 use super::{Debugger, Program, Session};
 use crate::lang::text::{columns, suggest};
 use crate::lang::{Language, Numerals, Source};
-use crate::machine::Choice;
 use crate::timeline::Limits;
 
 pub struct Entry {
@@ -84,7 +83,8 @@ impl Entry {
         }
         let language = Language::of_file(Path::new(self.name));
         let program = Program::parse(Source::new(self.name, self.text), language, Numerals::default())?;
-        let machines: Result<Vec<_>, _> = self.machines.iter().map(|name| Choice::parse(name, &[])).collect();
+        let machines: Result<Vec<_>, _> =
+            self.machines.iter().map(|name| crate::machines::choose(name, &[])).collect();
         Debugger::new(program, &machines?, limits)
     }
 }

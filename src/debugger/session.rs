@@ -10,7 +10,7 @@ use super::{Breakpoint, Debugger, Mark, Pace, Program, Side, Target, parse_ron, 
 use crate::lang::lambda::nameless;
 use crate::lang::text::grouped;
 use crate::lang::{Language, MAX_FILE_BYTES, Numerals, Source, read_file};
-use crate::machine::{Choice, Detail, Feed, File};
+use crate::machine::{Detail, Feed, File};
 use crate::timeline::{Arrival, Limits, Pulse};
 
 const VERSION: u32 = 1;
@@ -200,8 +200,11 @@ impl Session {
         program.select(self.term)?;
         (program.path, program.files, program.unedited) =
             (self.path.clone(), self.files.clone(), self.unedited.clone());
-        let machines =
-            setup.machines.iter().map(|name| Choice::parse(name, &[])).collect::<Result<Vec<_>, _>>()?;
+        let machines = setup
+            .machines
+            .iter()
+            .map(|name| crate::machines::choose(name, &[]))
+            .collect::<Result<Vec<_>, _>>()?;
         let mut debugger = Debugger::new(program, &machines, limits)?;
         for saved in &setup.breakpoints {
             let machine = saved.machine.clone().unwrap_or_else(|| machines[0].name());

@@ -5,7 +5,8 @@ use std::path::Path;
 use super::markdown::escape;
 use crate::debugger::COMMANDS;
 use crate::debugger::help::{citation, languages, options, order, register};
-use crate::machine::{MACHINES, Pane, Rule, Spec};
+use crate::machine::{Pane, Rule, Spec};
+use crate::machines::MACHINES;
 
 const NOTICE: &str = "<!-- Generated. To update: UPDATE_DOCS=1 cargo test reference -->";
 

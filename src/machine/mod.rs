@@ -1,18 +1,15 @@
-//! The machines, and the interface through which everything else sees them.
+//! What a machine is: the trait, its description, its rules and its views. No machine is here.
 
 mod choice;
 mod interface;
-mod lambda;
-mod machines;
 mod rule;
 mod runner;
 mod spec;
 mod stepping;
 mod view;
 
-pub use choice::{Choice, find, machines_for};
+pub use choice::Choice;
 pub use interface::{Identity, Machine, Program};
-pub use machines::MACHINES;
 pub(crate) use rule::rules;
 pub use rule::{Cause, Effect, Feed, Firing, Flow, Gate, Next, Rule, Stops};
 pub use runner::{Counters, Glance, Run, start};

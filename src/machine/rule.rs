@@ -203,7 +203,7 @@ pub struct Gate<'a> {
 }
 
 impl<'a> Gate<'a> {
-    pub(super) fn new(stops: &'a Stops, feed: &'a Feed) -> Gate<'a> {
+    pub fn new(stops: &'a Stops, feed: &'a Feed) -> Gate<'a> {
         Gate { feed, code: &stops.code, first: stops.first, rules: stops.rules, betas: 0 }
     }
 

@@ -8,7 +8,6 @@ use crate::debugger::report::RunLine;
 use crate::debugger::{Debugger, Program};
 use crate::lang::lambda::{self, Dialect, nameless};
 use crate::lang::{Language, Numerals, Source, read_file};
-use crate::machine::Choice;
 
 fn folder(name: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("VMDBG_CORPUS").expect("VMDBG_CORPUS is set")).join(name)
@@ -23,9 +22,13 @@ fn run_all(text: &str, machine: &str, most: u64) -> Vec<RunLine> {
     let mut program = Program::parse(Source::new("corpus", text), Language::Lc, Numerals::Integers).unwrap();
     let run = |term| {
         program.select(Some(term)).unwrap();
-        Debugger::new(program.clone(), &[Choice::parse(machine, &[]).unwrap()], steps(most).unrecorded())
-            .unwrap()
-            .outcome()
+        Debugger::new(
+            program.clone(),
+            &[crate::machines::choose(machine, &[]).unwrap()],
+            steps(most).unrecorded(),
+        )
+        .unwrap()
+        .outcome()
     };
     (1..=text_terms(text).len()).map(run).collect()
 }

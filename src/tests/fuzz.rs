@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Dice, for_each_case, steps, try_open};
 use crate::debugger::{Debugger, Session};
 use crate::lang::{Language, read_file};
-use crate::machine::machines_for;
+use crate::machines::machines_for;
 
 const PIECES: &[&str] = &[
     "(",

@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::oracle::Term;
 use crate::lang::Language;
-use crate::machine::MACHINES;
+use crate::machines::MACHINES;
 
 pub struct Dice(std::vec::IntoIter<u8>);
 

@@ -20,7 +20,8 @@ use crate::debugger::report::RunLine;
 use crate::debugger::{Debugger, Program};
 use crate::lang::lambda::{self, Dialect, nameless};
 use crate::lang::{Language, Numerals, Source};
-use crate::machine::{Choice, MACHINES, Pane};
+use crate::machine::{Choice, Pane};
+use crate::machines::MACHINES;
 use crate::timeline::Limits;
 
 /// The machines whose every state is a λ-term.
@@ -35,7 +36,8 @@ pub fn steps(steps: u64) -> Limits {
 /// `machines` is one name, or two with a space between.
 pub fn try_open(text: &str, language: Language, machines: &str, limits: Limits) -> Result<Debugger, String> {
     let program = Program::parse(Source::new("test", text), language, Numerals::Integers)?;
-    let machines: Vec<Choice> = machines.split(' ').map(|name| Choice::parse(name, &[]).unwrap()).collect();
+    let machines: Vec<Choice> =
+        machines.split(' ').map(|name| crate::machines::choose(name, &[]).unwrap()).collect();
     Debugger::new(program, &machines, limits)
 }
 

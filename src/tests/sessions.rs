@@ -5,7 +5,7 @@ use std::path::Path;
 use super::generate::for_every_machine;
 use super::{assert_has, for_each_case, open, steps, try_open};
 use crate::debugger::{Debugger, Session, library};
-use crate::machine::MACHINES;
+use crate::machines::MACHINES;
 use crate::timeline::Limits;
 
 fn replayed(session: &Session, saved: &Debugger) -> Debugger {

@@ -11,7 +11,7 @@ use super::panes::PaneView;
 use super::theme::Role;
 use crate::debugger::{Debugger, Picker, library};
 use crate::lang::text::{clip, pad, width};
-use crate::machine::{Choice, machines_for};
+use crate::machines::machines_for;
 
 pub const LEGEND: &str = "Reading the screen
   The panes are the machine's registers, with the newest entry first.
@@ -158,8 +158,9 @@ impl Menu {
         }
         for spec in machines_for(debugger.program.language) {
             items.push(item(spec.name.to_owned(), format!("{}, {}", spec.title, spec.strategies[0].summary)));
-            let unusual =
-                |[name, _]: &[String; 2]| Choice::parse(name, &[]).is_ok_and(|choice| choice.name() == *name);
+            let unusual = |[name, _]: &[String; 2]| {
+                crate::machines::choose(name, &[]).is_ok_and(|choice| choice.name() == *name)
+            };
             items.extend(
                 crate::debugger::help::options(spec)
                     .into_iter()

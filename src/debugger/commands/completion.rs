@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::{Command, lookup, screen};
 use crate::debugger::{Debugger, library};
-use crate::machine::{Choice, MACHINES, Pane, machines_for};
+use crate::machine::{Choice, Pane};
+use crate::machines::{MACHINES, machines_for};
 
 /// The words that could replace the last word of `line`, in order. `more` gives the arguments of a
 /// command that only a front end knows, such as the themes.

@@ -3,7 +3,7 @@
 use super::Kind::Session;
 use super::{Call, Command};
 use crate::debugger::{Debugger, Outcome, Pace, Picker, Reply, Request, Side};
-use crate::machine::{Cause, Choice, Next};
+use crate::machine::{Cause, Next};
 
 pub const COMMANDS: &[Command] = &[
     Command::new(Session, "machine M", "Start again on another machine, such as `subst:value`", machine)
@@ -24,7 +24,7 @@ pub const COMMANDS: &[Command] = &[
 
 fn load(debugger: &Debugger, name: &str) -> Result<Side, String> {
     let defaults: Vec<&str> = debugger.defaults.iter().map(String::as_str).collect();
-    Side::load(&debugger.program, Choice::parse(name, &defaults)?, debugger.limits)
+    Side::load(&debugger.program, crate::machines::choose(name, &defaults)?, debugger.limits)
 }
 
 fn rearranged(debugger: &mut Debugger) -> Outcome {

@@ -2,7 +2,6 @@
 
 use crate::debugger::{Debugger, Program};
 use crate::lang::{Language, Numerals, Source};
-use crate::machine::Choice;
 use crate::tests::{assert_has, open, refusal, shape, steps, try_open};
 
 #[test]
@@ -98,8 +97,9 @@ fn a_free_name_is_a_symbol_with_a_warning() {
 fn church_numerals_and_definitions_are_recognised() {
     let program =
         Program::parse(Source::new("test", "eight = 8\n3 2"), Language::Lc, Numerals::Church).unwrap();
-    let outcome =
-        Debugger::new(program, &[Choice::parse("subst", &[]).unwrap()], steps(999)).unwrap().outcome();
+    let outcome = Debugger::new(program, &[crate::machines::choose("subst", &[]).unwrap()], steps(999))
+        .unwrap()
+        .outcome();
     assert_eq!(outcome.note.as_deref(), Some("Church 8, eight"));
 }
 

@@ -1,0 +1,216 @@
+//! The rules for data and recursion, which the papers leave out.
+
+use super::{Focus, Frame, Instr, Rules, Step, Waiting};
+use crate::lang::lambda::{Binary, Unary};
+use crate::machine::{Flow, Next, Passing, rules};
+use crate::machines::lambda::forcing;
+use crate::machines::lambda::{Cell, Refusal, Shape, unknown};
+use crate::runtime::{Addr, CodeAddr, Kind, Value};
+
+rules! { pub mod shared, first = 64, extension = true;
+    CONST "const" Plain "⟨const v, e, k⟩ ⇒ ⟨k, v⟩" "Return the constant {x}.";
+    UNARY "unary" Plain "⟨⊕; c, e, k⟩ ⇒ ⟨c, e, (⊕ ▢) :: k⟩" "Evaluate the operand of {x}.";
+    LEFT "left" Plain "⟨⊕ c′; c, e, k⟩ ⇒ ⟨c, e, (▢ ⊕ [c′, e]) :: k⟩"
+        "Evaluate the left operand of {x}, and save the right one for later.";
+    RIGHT "right" Plain "⟨(▢ ⊕ [c, e]) :: k, v⟩ ⇒ ⟨c, e, (v ⊕ ▢) :: k⟩"
+        "The left operand of {x} is ready; evaluate the right one.";
+    COMPUTE "compute" Plain "⟨(v ⊕ ▢) :: k, v′⟩ ⇒ ⟨k, v ⊕ v′⟩" "Both operands are ready; compute {x}.";
+    PRIMITIVE "primitive" Plain "⟨(⊕ ▢) :: k, v⟩ ⇒ ⟨k, ⊕ v⟩" "The operand is ready; compute {x}.";
+    TEST "test" Plain "⟨test c₁ c₂; c, e, k⟩ ⇒ ⟨c, e, (if ▢ c₁ c₂ e) :: k⟩"
+        "Evaluate the condition, and save both branches.";
+    BRANCH "branch" Plain "⟨(if ▢ c₁ c₂ e) :: k, b⟩ ⇒ ⟨b ? c₁ : c₂, e, k⟩" "Take the branch that the condition picks.";
+    REC "rec" Plain "⟨rec c′; c, e, k⟩ ⇒ ⟨c, e′, k⟩ where e′ = [c′, e′] :: e"
+        "Bind {x} in an environment that points back at itself.";
+}
+
+rules! { pub mod by_name, first = 80, extension = true;
+    PAIR "pair" Plain "⟨pair c₁ c₂, e, k⟩ ⇒ ⟨k, ([c₁, e], [c₂, e])⟩" "Return a pair without evaluating its parts.";
+    FUNCTION "function" Plain "⟨grab; c, e, f :: k⟩ ⇒ ⟨f :: k, [grab; c, e]⟩"
+        "There is no argument for {x}, so the function itself is the value.";
+}
+
+rules! { pub mod residual, first = 96, extension = true;
+    KEEP "keep" Plain "⟨(r ⊕ ▢) :: k, r′⟩ ⇒ ⟨k, RES[r ⊕ r′]⟩"
+        "An operand depends on a variable, so {x} stays in the normal form.";
+    BRANCHES "branches" Plain "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, ([c₁, e], [c₂, e])⟩"
+        "The condition depends on a variable, so normalise both branches.";
+    IF "if" Plain "⟨(if r ▢) :: k, (r₁, r₂)⟩ ⇒ ⟨k, RES[if r then r₁ else r₂]⟩"
+        "Both branches are normal; rebuild the conditional.";
+}
+
+impl<R: Rules> Step<'_, '_, R> {
+    /// Runs an instruction that the paper does not have.
+    #[inline(always)]
+    pub fn extension(&mut self, instruction: Instr, pc: CodeAddr, mut env: Addr) -> Flow {
+        match instruction {
+            Instr::Const(value) => {
+                self.gate.execute(shared::CONST, pc)?;
+                return self.go(Focus::Return(value));
+            }
+            Instr::Unary(op) => {
+                self.gate.execute(shared::UNARY, pc)?;
+                self.push(Waiting::Unary(op), pc, Value::NIL);
+            }
+            Instr::Binary(op, right) => {
+                self.gate.execute(shared::LEFT, pc)?;
+                self.push(Waiting::Operand(op), pc, Value::thunk(right, env));
+            }
+            Instr::Test(..) => {
+                self.gate.execute(shared::TEST, pc)?;
+                self.push(Waiting::Branch, pc, Value::reference(env));
+            }
+            Instr::Rec(group) => {
+                self.gate.execute(shared::REC, pc)?;
+                env = self.tie(group, env);
+            }
+            Instr::Pair(left, right) => {
+                self.gate.execute(by_name::PAIR, pc)?;
+                return self.delay_pair(left, right, env);
+            }
+            Instr::Grab(_) => {
+                self.gate.execute(by_name::FUNCTION, pc)?;
+                return self.go(Focus::Return(Value::closure(pc, env)));
+            }
+            Instr::Access(_) | Instr::Push(_) | Instr::Close(_) => unreachable!("the paper has a rule"),
+        }
+        self.go(Focus::Eval(pc.next(), env))
+    }
+
+    #[inline(always)]
+    fn tie(&mut self, group: u32, env: Addr) -> Addr {
+        let group = &self.code.tables.groups[group as usize];
+        match R::PASSING {
+            Passing::Value => self.heap.tie(group, env, Value::closure),
+            Passing::Name => self.heap.tie(group, env, Value::thunk),
+            Passing::Need => self.heap.tie_shared(group, env),
+        }
+    }
+
+    #[inline(always)]
+    fn delay_pair(&mut self, left: CodeAddr, right: CodeAddr, env: Addr) -> Flow {
+        let pair = Cell::Pair(self.delay(left, env), self.delay(right, env));
+        let pair = self.heap.make(pair);
+        self.go(Focus::Return(pair))
+    }
+
+    /// Hands `value` to a frame for which the paper has no rule.
+    #[inline(always)]
+    pub fn deliver(&mut self, value: Value, top: Option<Frame>) -> Flow {
+        let Some(Frame { waiting, site, value: held }) = top else {
+            return if R::PASSING == Passing::Value { Err(Next::Halted) } else { self.finish(value) };
+        };
+        match waiting {
+            Waiting::Operand(op) => {
+                self.gate.fire(shared::RIGHT, site)?;
+                self.replace(Waiting::Compute(op), value);
+                let (code, env) = held.parts();
+                self.go(Focus::Eval(code, env))
+            }
+            Waiting::Compute(op) => self.compute(op, held, value, site),
+            Waiting::Unary(op) => self.primitive(op, value, site),
+            Waiting::Branch => self.branch(value, held.parts().1, site),
+            Waiting::Arg | Waiting::Call => self.refuse(Refusal::NotAFunction(value), site),
+            _ => self.finish(value),
+        }
+    }
+
+    #[inline(always)]
+    fn compute(&mut self, op: Binary, left: Value, right: Value, site: CodeAddr) -> Flow {
+        if op == Binary::Pair {
+            self.gate.fire(shared::COMPUTE, site)?;
+            let pair = self.heap.make(Cell::Pair(left, right));
+            self.pop();
+            return self.go(Focus::Return(pair));
+        }
+        match self.heap.binary(op, left, right) {
+            Ok(result) => {
+                self.gate.fire(shared::COMPUTE, site)?;
+                self.pop();
+                self.go(Focus::Return(result))
+            }
+            Err(refusal) => self.keep(self.heap.residual(Shape::Binary(op), left, right), refusal, site),
+        }
+    }
+
+    #[inline(always)]
+    fn primitive(&mut self, op: Unary, operand: Value, site: CodeAddr) -> Flow {
+        match self.heap.unary(op, operand) {
+            Ok(result) => {
+                self.gate.fire(shared::PRIMITIVE, site)?;
+                self.pop();
+                self.enter(result, site)
+            }
+            Err(refusal) => self.keep(self.heap.residual(Shape::Unary(op), operand, operand), refusal, site),
+        }
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, residual: Option<Cell>, refusal: Refusal, site: CodeAddr) -> Flow {
+        let Some(cell) = residual.filter(|_| R::STRONG) else { return self.refuse(refusal, site) };
+        self.gate.fire(residual::KEEP, site)?;
+        self.pop();
+        let value = self.heap.make(cell);
+        self.go(Focus::Return(value))
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, test: Value, env: Addr, site: CodeAddr) -> Flow {
+        let Instr::Test(yes, no) = self.code.code[site.index()] else {
+            unreachable!("`test` pushed the frame")
+        };
+        match test.as_bool() {
+            Some(truth) => {
+                self.gate.fire(shared::BRANCH, site)?;
+                self.pop();
+                self.go(Focus::Eval(CodeAddr::branch(truth, yes, no), env))
+            }
+            None if R::STRONG && unknown(self.heap, test) => {
+                self.gate.fire(residual::BRANCHES, site)?;
+                self.replace(Waiting::Cond, test);
+                self.delay_pair(yes, no, env)
+            }
+            None => self.refuse(Refusal::not_a_boolean(test), site),
+        }
+    }
+
+    /// `value` is the result or a part of it. The parts of a pair have yet to be evaluated.
+    #[inline(always)]
+    pub fn finish(&mut self, value: Value) -> Flow {
+        let Some(&Cell::Pair(left, right)) = self.heap.behind(value) else { return self.assemble(value) };
+        let site = self.top().map_or(CodeAddr::NOWHERE, |frame| frame.site);
+        self.gate.fire(forcing::FIRST, site)?;
+        self.push(Waiting::First, site, right);
+        self.enter(left, site)
+    }
+
+    /// Puts the finished `part` in its place in a pair or a conditional.
+    #[inline(always)]
+    pub fn assemble(&mut self, part: Value) -> Flow {
+        let Some(Frame { waiting, site, value: held }) = self.top() else { return Err(Next::Halted) };
+        let (rule, cell, then): (_, _, fn(Value) -> Focus) = match waiting {
+            Waiting::First => {
+                self.gate.fire(forcing::SECOND, site)?;
+                self.replace(Waiting::Second, part);
+                return self.enter(held, site);
+            }
+            Waiting::Second => (forcing::BOTH, Cell::Pair(held, part), Focus::Normal),
+            Waiting::Cond => (residual::IF, Cell::Residual(Shape::If, held, part), Focus::Return),
+            _ => unreachable!("only a part of the result is finished"),
+        };
+        self.gate.fire(rule, site)?;
+        self.pop();
+        let whole = self.heap.make(cell);
+        self.go(then(whole))
+    }
+
+    /// Whether applying `value` gives a normal form on a strong machine.
+    #[inline(always)]
+    pub fn is_neutral(&self, value: Value) -> bool {
+        matches!(value.kind(), Kind::Symbol(_)) || unknown(self.heap, value)
+    }
+
+    #[inline(always)]
+    pub fn is_pair(&self, value: Value) -> bool {
+        matches!(self.heap.behind(value), Some(Cell::Pair(..)))
+    }
+}

@@ -1,0 +1,129 @@
+//! What the machines with an evaluation context share: one compiler, one kind of frame, the steps that
+//! several of them take, and the rules for data.
+
+pub mod calls;
+mod code;
+mod data;
+mod leap;
+pub mod normalising;
+pub mod sharing;
+mod state;
+mod view;
+
+use std::marker::PhantomData;
+
+pub use crate::machines::lambda::forcing;
+pub use code::{Code, Instr};
+pub use data::{by_name, residual, shared};
+pub use state::{Focus, Frame, State, Step, Waiting};
+
+use crate::lang::Parsed;
+use crate::machine::{
+    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Run, Variable, start,
+};
+use crate::machines::lambda::{Reader, Show, Store, compile, refuse_for};
+use crate::runtime::{CodeAddr, Trace, Visit};
+
+/// What makes one of these machines itself.
+pub trait Rules: Send + Sized + 'static {
+    const PASSING: Passing;
+    const STRONG: bool = false;
+    /// The paper's variables are de Bruijn indices.
+    const INDEXED: bool = true;
+    /// The paper's constructors for a waiting argument and for a waiting function.
+    const FRAMES: [&'static str; 2] = ["", ""];
+
+    fn step(m: &mut Step<Self>) -> Flow;
+}
+
+struct Context<R>(State, PhantomData<R>);
+
+pub fn load<R: Rules>(loading: &Loading) -> Parsed<Box<dyn Run>> {
+    let code = compile::<code::Prefix<R>>(refuse_for(loading, false)?)?;
+    let heap = code.tables.literals.heap();
+
+    Ok(start(code, heap, Context::<R>(State::initial(), PhantomData)))
+}
+
+impl<R> Clone for Context<R> {
+    fn clone(&self) -> Self {
+        Context(self.0.clone(), PhantomData)
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.0.clone_from(&source.0);
+    }
+}
+
+impl<R> Trace for Context<R> {
+    fn trace(&mut self, visit: &mut impl Visit) {
+        self.0.trace(visit);
+    }
+
+    fn owned_bytes(&self) -> usize {
+        self.0.owned_bytes()
+    }
+}
+
+impl<R: Rules> Machine for Context<R> {
+    type Program = Code;
+
+    #[inline(always)]
+    fn step(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate) -> Flow {
+        R::step(&mut Step { state: &mut self.0, code, heap, gate, rules: PhantomData })
+    }
+
+    #[inline(always)]
+    fn run(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+        crate::machine::run_detached(self, Context(State::initial(), PhantomData), code, heap, gate, limit)
+    }
+
+    #[inline(always)]
+    fn leap(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate) -> Option<u64> {
+        leap::leap::<R>(&mut Step { state: &mut self.0, code, heap, gate, rules: PhantomData })
+    }
+
+    fn depth(&self) -> usize {
+        self.0.frames.len()
+    }
+
+    fn level(&self, code: &Code) -> usize {
+        // By name, code that starts with `grab` is a value already.
+        let evaluating = self.pc(code).is_some_and(|pc| !matches!(code.code[pc.index()], Instr::Grab(_)));
+        self.depth() + usize::from(evaluating)
+    }
+
+    fn call_level(&self, code: &Code) -> usize {
+        self.0.base(code) + 1
+    }
+
+    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
+        if let Focus::Eval(pc, _) = self.0.focus { Some(pc) } else { None }
+    }
+
+    fn callers(&self, code: &Code) -> impl Iterator<Item = CodeAddr> {
+        let mut below = self.0.base(code);
+        std::iter::from_fn(move || {
+            let site = self.0.frames[below.checked_sub(1)?].site;
+            below = below.saturating_sub(1 + state::nesting(code, site));
+            Some(site)
+        })
+    }
+
+    fn rows(&self, code: &Code, heap: &Store, pane: Pane, rows: &mut Rows) {
+        view::rows::<R>(&self.0, Show { tables: &code.tables, heap }, pane, rows);
+    }
+
+    fn answer(&self, code: &Code, heap: &Store, limit: usize) -> Option<Answer> {
+        Reader::answer(&code.tables.source.module, limit, |detail| self.read_back(code, heap, detail))
+    }
+
+    fn variable(&self, code: &Code, heap: &Store, name: &str) -> Option<Variable> {
+        let Focus::Eval(_, env) = self.0.focus else { return None };
+        Show { tables: &code.tables, heap }.variable(env, name)
+    }
+
+    fn read_back(&self, code: &Code, heap: &Store, detail: Detail) -> Option<Reading> {
+        Some(Reader::read(Show { tables: &code.tables, heap }, detail, |reader| view::read(&self.0, reader)))
+    }
+}

@@ -1,0 +1,67 @@
+//! Krivine's machine: call by name.
+//!
+//! The state is code, an environment of closures and a stack of closures. An argument is pushed
+//! without being evaluated, and is evaluated afresh each time its variable is used.
+
+use super::family::calls::{COMPILER, grab, push};
+use super::family::{self, Focus, Frame, Instr, Rules, Step, Waiting};
+use crate::lang::Language;
+use crate::machine::Register::{Absent, Is};
+use crate::machine::{Flow, Next, Passing, Spec, Strategy, rules};
+use crate::machines::papers::INTERPRETER_TO_VM;
+
+pub const SPEC: Spec = Spec {
+    name: "krivine",
+    title: "Krivine's machine",
+    summary: "Arguments wait on the stack unevaluated, and are evaluated at every use.",
+    paper: INTERPRETER_TO_VM,
+    section: "2.2",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::weak(Passing::Name, "by name")],
+    state: &["⟨c, e, s⟩: code, environment, stack", "v ::= [c, e]"],
+    compiler: COMPILER,
+    rules: &[rule::ALL, family::shared::ALL, family::by_name::ALL, family::forcing::ALL],
+    registers: [
+        Is("c"),
+        Is("s, arguments"),
+        Is("e"),
+        Absent("Krivine's machine never returns from a call, so it saves nothing."),
+        Is(""),
+    ],
+    load: family::load::<Krivine>,
+};
+
+rules! { mod rule, first = 0, extension = false;
+    ACCESS "access" Call "⟨access n; c, e, s⟩ ⇒ ⟨c′, e′, s⟩ where [c′, e′] = e(n)"
+        "Look up {x} and run the closure that it is bound to.";
+    GRAB "grab" Bind "⟨grab; c, e, [c′, e′] :: s⟩ ⇒ ⟨c, [c′, e′] :: e, s⟩"
+        "Take the argument from the stack and bind it to {x}.";
+    PUSH "push" Plain "⟨push c′; c, e, s⟩ ⇒ ⟨c, e, [c′, e] :: s⟩"
+        "Push the argument without evaluating it, and go on to the function.";
+}
+
+struct Krivine;
+
+impl Rules for Krivine {
+    const PASSING: Passing = Passing::Name;
+
+    #[inline(always)]
+    fn step(m: &mut Step<Self>) -> Flow {
+        match m.state.focus {
+            Focus::Eval(pc, env) => match (m.code.code[pc.index()], m.top()) {
+                (Instr::Access(index), _) => {
+                    m.gate.execute(rule::ACCESS, pc)?;
+                    m.enter(m.heap.lookup(env, index), pc)
+                }
+                (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
+                    grab(m, rule::GRAB, x, value, pc, env)
+                }
+                (Instr::Grab(_), None) => Err(Next::Halted),
+                (Instr::Push(argument), _) => push(m, rule::PUSH, argument, pc, env),
+                (other, _) => m.extension(other, pc, env),
+            },
+            Focus::Return(value) => m.deliver(value, m.top()),
+            Focus::Normal(value) | Focus::Reify(value) => m.assemble(value),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Krivine's machine with sharing: call by need.
+//!
+//! An argument is a thunk in the heap. Its first use leaves an update mark on the stack, and the
+//! value that reaches the mark overwrites the thunk.
+
+use super::family::calls::COMPILER;
+use super::family::sharing::{rule, share};
+use super::family::{self, Focus, Instr, Rules, Step};
+use crate::lang::Language;
+use crate::machine::Register::{Absent, Is};
+use crate::machine::{Flow, Next, Passing, Spec, Strategy};
+use crate::machines::papers::INTERPRETER_TO_VM;
+
+pub const SPEC: Spec = Spec {
+    name: "lazy",
+    title: "The lazy Krivine machine",
+    summary: "An argument is a thunk in the heap, evaluated at its first use and then overwritten.",
+    paper: INTERPRETER_TO_VM,
+    section: "2.4",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::weak(Passing::Need, "by need")],
+    state: &[
+        "⟨c, e, s, h⟩: code, environment of addresses, stack, heap",
+        "s ::= nil | a :: s | update a :: s",
+        "h(a) ::= thunk [c, e] | v",
+    ],
+    compiler: COMPILER,
+    rules: &[rule::ALL, family::shared::ALL, family::by_name::ALL, family::forcing::ALL],
+    registers: [
+        Is("c"),
+        Is("s, arguments and marks"),
+        Is("e"),
+        Absent("The update marks on the stack are all that this machine returns to."),
+        Is("h"),
+    ],
+    load: family::load::<Lazy>,
+};
+
+struct Lazy;
+
+impl Rules for Lazy {
+    const PASSING: Passing = Passing::Need;
+
+    #[inline(always)]
+    fn step(m: &mut Step<Self>) -> Flow {
+        if share(m)? {
+            return Ok(());
+        }
+        match m.state.focus {
+            Focus::Eval(pc, env) => match (m.code.code[pc.index()], m.top()) {
+                (Instr::Grab(_), None) => Err(Next::Halted),
+                (other, _) => m.extension(other, pc, env),
+            },
+            Focus::Return(value) => m.deliver(value, m.top()),
+            Focus::Normal(value) | Focus::Reify(value) => m.assemble(value),
+        }
+    }
+}

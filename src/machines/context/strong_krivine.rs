@@ -1,0 +1,78 @@
+//! Krivine's machine, made to reduce under λ: normal order.
+//!
+//! Where the weak machine would stop at a function, this one binds a fresh variable and goes on. A
+//! variable at the head of an application starts a residual term, whose arguments are normalised
+//! in turn. One stack holds both of the paper's contexts, since each ends in the other.
+
+use super::family::calls::{COMPILER, grab, push};
+use super::family::normalising::{REGISTERS, normalise, reify, strong};
+use super::family::{self, Focus, Frame, Instr, Rules, Step, Waiting};
+use crate::lang::Language;
+use crate::machine::{Flow, Passing, Spec, Strategy, rules};
+use crate::machines::lambda::unknown;
+use crate::machines::papers::INTERPRETER_TO_VM;
+
+pub const SPEC: Spec = Spec {
+    name: "strong-krivine",
+    title: "The strong Krivine machine",
+    summary: "Krivine's machine goes on under λ, and builds the normal form from the outside in.",
+    paper: INTERPRETER_TO_VM,
+    section: "3.2",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::strong(Passing::Name, "by name, under λ")],
+    state: &[
+        "⟨c, e, ke⟩ evaluates; ⟨ke, r⟩ and ⟨kr, r⟩ return a residual term",
+        "v ::= FUN[c, e] | RES[r]",
+        "r ::= x | λx. r | r₀ @ r₁",
+        "ke ::= ECONT0 | ECONT1(x, kr) | ECONT2(r, ke) | ECONT3(c, e, ke)",
+        "kr ::= RCONT0 | RCONT1(x, kr) | RCONT2(r, ke)",
+    ],
+    compiler: COMPILER,
+    rules: &[
+        rule::ALL,
+        strong::ALL,
+        reify::ALL,
+        family::shared::ALL,
+        family::by_name::ALL,
+        family::forcing::ALL,
+        family::residual::ALL,
+    ],
+    registers: REGISTERS,
+    load: family::load::<StrongKrivine>,
+};
+
+rules! { mod rule, first = 0, extension = false;
+    ACCESS "access" Call "⟨access n; c, e, ke⟩ ⇒ ⟨c′, e′, ke⟩ if e(n) = FUN[c′, e′]"
+        "Look up {x} and run the closure that it is bound to.";
+    ACCESS_RES "access-res" Plain "⟨access n; c, e, ke⟩ ⇒ ⟨ke, r⟩ if e(n) = RES[r]"
+        "{x} is a fresh variable, so it starts a residual term.";
+    PUSH "push" Plain "⟨push c′; c, e, ke⟩ ⇒ ⟨c, e, ECONT3(c′, e, ke)⟩"
+        "Push the argument without evaluating it, and go on to the function.";
+    GRAB "grab" Bind "⟨grab; c, e, ECONT3(c′, e′, ke)⟩ ⇒ ⟨c, FUN[c′, e′] :: e, ke⟩"
+        "Take the argument from the context and bind it to {x}.";
+}
+
+struct StrongKrivine;
+
+impl Rules for StrongKrivine {
+    const PASSING: Passing = Passing::Name;
+    const STRONG: bool = true;
+    const FRAMES: [&'static str; 2] = ["ECONT3", ""];
+
+    #[inline(always)]
+    fn step(m: &mut Step<Self>) -> Flow {
+        let Focus::Eval(pc, env) = m.state.focus else { return normalise(m) };
+        match (m.code.code[pc.index()], m.top()) {
+            (Instr::Access(index), _) => {
+                let value = m.heap.lookup(env, index);
+                m.gate.execute(if unknown(m.heap, value) { rule::ACCESS_RES } else { rule::ACCESS }, pc)?;
+                m.enter(value, pc)
+            }
+            (Instr::Push(argument), _) => push(m, rule::PUSH, argument, pc, env),
+            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
+                grab(m, rule::GRAB, x, value, pc, env)
+            }
+            _ => normalise(m),
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! `.lc` for the FAM. A `let` stays a call, so that β steps are counted as on the other machines.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::code::{Origin, Variable};
+use super::operations::Opcode;
+use super::tree::{Lambda, Node, Pattern, Tree};
+use crate::lang::arena::Id;
+use crate::lang::lambda::{self, Binary, BinderId, Constant, Name, Sugar, Term, TermId, Unary};
+use crate::machines::lambda::name_functions;
+
+pub fn translate(program: &Arc<lambda::Program>) -> (Tree, Id<Node>) {
+    let terms = &program.terms;
+    let variable =
+        |binder| Variable { name: terms[BinderId(binder)].name.clone(), type_id: None, assignable: false };
+    let variables = (0..terms.binder_count() as u32).map(variable).collect();
+    let mut tree = Tree { variables, origin: Origin::Lambda(Some(program.clone())), ..Tree::default() };
+    let names: HashMap<TermId, Name> =
+        name_functions(terms).functions.into_iter().map(|(name, term, _)| (term, name.into())).collect();
+    let mut translated: Vec<Id<Node>> = Vec::new();
+    // Parts come before the terms that hold them.
+    for term in terms.ids() {
+        let (span, of) = (terms.span(term), |part: TermId| translated[part.0 as usize]);
+        let op = |opcode: Opcode, operands: &[Id<Node>]| Node::Op(opcode.into(), operands.to_vec());
+        let node = match terms[term] {
+            Term::Var(binder, _) => Node::Variable(binder.0),
+            Term::Lam(binder, body) => {
+                let parameter = tree.patterns.add(Pattern::Bind(binder.0), span);
+                Node::Lambda(Lambda {
+                    parameter,
+                    body: of(body),
+                    name: names.get(&term).cloned(),
+                    term: Some(term),
+                })
+            }
+            Term::App(function, argument, sugar) => {
+                Node::Apply(of(function), of(argument), sugar == Sugar::Let)
+            }
+            Term::Const(Constant::Int(ref number)) => Node::Int(number.clone()),
+            Term::Const(Constant::Symbol(ref name)) => Node::String(name.clone()),
+            Term::Const(Constant::Bool(truth)) => op(if truth { Opcode::True } else { Opcode::False }, &[]),
+            Term::Const(Constant::Nil) => op(Opcode::Nil, &[]),
+            Term::Unary(unary, operand) => match unary {
+                Unary::Neg => op(Opcode::Minus, &[of(operand)]),
+                Unary::Not => op(Opcode::Not, &[of(operand)]),
+                Unary::Fst => op(Opcode::Left, &[of(operand)]),
+                Unary::Snd => op(Opcode::Right, &[of(operand)]),
+                Unary::Succ => op(Opcode::Plus, &[of(operand), tree.int(1, span)]),
+                Unary::Pred => op(Opcode::Diff, &[of(operand), tree.int(1, span)]),
+                Unary::IsZero => op(Opcode::IntEq, &[of(operand), tree.int(0, span)]),
+            },
+            Term::Binary(Binary::Ne, left, right) => {
+                op(Opcode::Not, &[tree.op(Opcode::Equal, &[of(left), of(right)], span)])
+            }
+            Term::Binary(binary, left, right) => {
+                let arithmetic = super::operations::OPCODES
+                    .iter()
+                    .map(|it| it.0)
+                    .find(|it| it.arithmetic() == Some(binary));
+                op(
+                    if binary == Binary::Eq { Opcode::Equal } else { arithmetic.unwrap_or(Opcode::Pair) },
+                    &[of(left), of(right)],
+                )
+            }
+            Term::If(test, yes, no, _) => Node::If(of(test), of(yes), of(no)),
+            Term::Rec(ref group, body) => {
+                Node::Rec(group.iter().map(|&(binder, value)| (binder.0, of(value))).collect(), of(body))
+            }
+            Term::Object(..) | Term::Name(_) => {
+                unreachable!("a linked `.lc` term has no objects and no loose names")
+            }
+        };
+        translated.push(tree.nodes.add(node, span));
+    }
+    (tree, translated[program.root.0 as usize])
+}

@@ -1,0 +1,21 @@
+//! What the λ machines share: cells, primitives, the compilers' frame, and the ways to show a value
+//! and to read a state back as a term.
+
+mod compile;
+mod primitive;
+mod program;
+mod readback;
+mod results;
+mod show;
+mod store;
+
+pub mod outline;
+pub mod quote;
+
+pub use compile::{Compiler, Entry, Scheme, compile, name_functions, refuse, refuse_for};
+pub use primitive::{Refusal, calculate, operate, unknown};
+pub use program::{Compiled, Describe, Tables};
+pub use readback::Reader;
+pub use results::forcing;
+pub use show::Show;
+pub use store::{Cell, Shape, Store};

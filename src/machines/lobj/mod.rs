@@ -1,0 +1,152 @@
+//! λObj⁺ᵃ: explicit substitutions on a graph of addresses, with functional and imperative objects.
+//!
+//! Every evaluation context of the paper is a cell, and its address is the cell's. A rule overwrites
+//! the cell of its redex, so everything that shares it is rewritten at once.
+
+mod graph;
+mod rules;
+mod strategy;
+mod unravel;
+mod view;
+
+use graph::{Graph, Node};
+use rules::{common, data, functional, imperative, lambda};
+
+use crate::lang::lambda::{Binary, Printed, Term, Unary};
+use crate::lang::{Language, Parsed};
+use crate::machine::Register::{Absent, Is};
+use crate::machine::{
+    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Program, Reading, Rows, Run, Spec, Strategy,
+    Variable, start,
+};
+use crate::machines::lambda::outline::{Calculus, Call, Outline};
+use crate::machines::lambda::{Reader, refuse, refuse_for};
+use crate::machines::papers::FRAMEWORK;
+use crate::runtime::{Addr, CodeAddr, registers};
+
+pub const SPEC: Spec = Spec {
+    name: "lobj",
+    title: "The addressed calculus of objects, λObj⁺ᵃ",
+    summary: "Graph rewriting with addresses: sharing, mutation and cycles are all in the term.",
+    paper: FRAMEWORK,
+    section: "5",
+    languages: &[Language::Lobj, Language::Lc],
+    strategies: &[
+        Strategy::weak(Passing::Need, "by need: a variable redirects (FVarG)").named("need"),
+        Strategy::weak(Passing::Name, "a variable is copied (FVarE)").named("copy"),
+        Strategy::weak(Passing::Value, "by value").named("value"),
+        Strategy::weak(Passing::Need, "you pick each redex with `choose N`").named("manual"),
+    ],
+    state: &[
+        "U ::= M[s]#a | (U V)#a | (U ⇐ m)#a | ⟨U ← m = V⟩#a | ⟨U ←: m = V⟩#a | ⌈O⌉#a | Sel#a(O, m, U) | •#a",
+        "O ::= ⟨⟩#a | ⟨O ← m = V⟩#a | copy(O)#a | •#a",
+        "s ::= U/x; s | id",
+        "#a is the paper's superscript address, and • points back to an enclosing term",
+    ],
+    compiler: &[],
+    rules: &[lambda::ALL, common::ALL, functional::ALL, imperative::ALL, data::ALL],
+    registers: [
+        Is("the next redex"),
+        Is("path to the redex"),
+        Is("s, substitution"),
+        Absent("A result is written at the address of its redex, so nothing returns."),
+        Is("addresses"),
+    ],
+    load,
+};
+
+fn load(loading: &Loading) -> Parsed<Box<dyn Run>> {
+    refuse(loading, "use objects for data, and recur by sending to `self`", |term| match term {
+        Term::Rec(..) => Some("lobj has no recursive definitions"),
+        Term::Binary(Binary::Pair, ..) | Term::Unary(Unary::Fst | Unary::Snd, _) => Some("lobj has no pairs"),
+        _ => None,
+    })?;
+    let outline = Outline::of(refuse_for(loading, false)?);
+    let mut heap = outline.literals.heap();
+    let root = heap.alloc(Node::Closure(CodeAddr(0), Addr::NONE));
+    let state = State { path: vec![root], calls: Vec::new(), steps: 0, chosen: 0 };
+    Ok(start(Calculus { outline, options: loading.strategy }, heap, state))
+}
+
+type Code = Calculus<&'static Strategy>;
+
+impl Program for Code {
+    type Cell = Node;
+
+    fn cell(&self, heap: &Graph, cell: Addr) -> String {
+        view::cell(self, heap, cell)
+    }
+}
+
+registers! {
+    struct State {
+        /// From the root to the next redex.
+        path: Vec<Addr>,
+        calls: Vec<Call>,
+        /// The user's choices are recorded by step.
+        steps: u64,
+        /// Which of the listed redexes is next.
+        chosen: usize,
+    }
+}
+
+impl Machine for State {
+    type Program = Code;
+
+    fn step(&mut self, code: &Code, heap: &mut Graph, gate: &mut Gate) -> Flow {
+        let redex = self.find(code, heap, gate.feed)?;
+        // A variable or a duplicator may take several steps, of which the first runs it.
+        if redex.starts {
+            gate.execute(redex.rule, redex.site)?
+        } else {
+            gate.fire(redex.rule, redex.site)?
+        }
+        if redex.rule.is_beta() {
+            Call::enter(&mut self.calls, self.path.len(), heap[redex.at].site());
+        }
+        let copying = rules::rewrite(&code.outline, heap, redex);
+        self.follow(heap, copying);
+        self.steps += 1;
+        Ok(())
+    }
+
+    fn depth(&self) -> usize {
+        self.path.len() - 1
+    }
+
+    fn level(&self, _: &Code) -> usize {
+        self.calls.len()
+    }
+
+    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
+        None
+    }
+
+    fn callers(&self, _: &Code) -> impl Iterator<Item = CodeAddr> {
+        self.calls.iter().rev().map(|call| call.site)
+    }
+
+    fn rows(&self, code: &Code, heap: &Graph, pane: Pane, rows: &mut Rows) {
+        view::rows(self, code, heap, pane, rows);
+    }
+
+    fn answer(&self, code: &Code, heap: &Graph, limit: usize) -> Option<Answer> {
+        Reader::answer(&code.outline.source.module, limit, |detail| self.read_back(code, heap, detail))
+    }
+
+    fn variable(&self, code: &Code, heap: &Graph, name: &str) -> Option<Variable> {
+        view::variable(self, code, heap, name)
+    }
+
+    fn read_back(&self, code: &Code, heap: &Graph, detail: Detail) -> Option<Reading> {
+        Some(unravel::unravel(code, heap, self.path[0], detail))
+    }
+
+    fn term(&self, code: &Code, heap: &Graph, detail: Detail) -> Option<Printed> {
+        Some(view::addressed(code, heap, &self.path, detail))
+    }
+
+    fn choices(&self, code: &Code, heap: &Graph) -> usize {
+        self.redexes(code, heap).len()
+    }
+}

@@ -1,0 +1,108 @@
+//! The graph unravelled into a plain term.
+
+use std::collections::{HashMap, HashSet};
+
+use super::Code;
+use super::graph::{Graph, Node};
+use crate::lang::deeper;
+use crate::lang::lambda::{BinderId, DeBruijn, Form, Sugar, Term, TermId};
+use crate::machine::{Detail, Reading};
+use crate::machines::lambda::outline::Sketch;
+use crate::runtime::{Addr, CodeAddr};
+
+struct Unraveller<'a> {
+    code: &'a Code,
+    heap: &'a Graph,
+    sketch: Sketch,
+    enclosing: HashSet<Addr>,
+    /// Cells already read that hold no back pointer, and so read the same everywhere.
+    known: HashMap<Addr, TermId>,
+    back_pointers: usize,
+}
+
+/// The term at `root` with its substitutions carried out and its addresses left out.
+pub fn unravel(code: &Code, heap: &Graph, root: Addr, detail: Detail) -> Reading {
+    let (enclosing, known) = (HashSet::new(), HashMap::new());
+    let mut reader =
+        Unraveller { code, heap, sketch: Sketch::new(detail), enclosing, known, back_pointers: 0 };
+    let term = reader.cell(root);
+    reader.sketch.finish(term, term, detail)
+}
+
+impl Unraveller<'_> {
+    fn cell(&mut self, cell: Addr) -> TermId {
+        let cell = self.heap.resolve(cell);
+        if let Some(&known) = self.known.get(&cell) {
+            return known;
+        }
+        if let Err(elided) = self.sketch.reserve() {
+            return elided;
+        }
+        if !self.enclosing.insert(cell) {
+            self.back_pointers += 1;
+            return self.sketch.text(&format!("•{}", self.heap.id(cell)));
+        }
+        let before = self.back_pointers;
+        let term = deeper(|| self.construct(self.heap[cell]));
+        self.enclosing.remove(&cell);
+        if before == self.back_pointers {
+            self.known.insert(cell, term);
+        }
+        term
+    }
+
+    fn construct(&mut self, node: Node) -> TermId {
+        let outline = &self.code.outline;
+        let method = |site: CodeAddr| outline.method(site).clone();
+        let term = match node {
+            Node::Closure(code, env) => return self.close(outline.id(code), env, &mut HashMap::new()),
+            Node::Object(inner)
+            | Node::Copy(_, inner)
+            | Node::Redirected(inner)
+            | Node::Binding(_, inner, _) => {
+                return self.cell(inner);
+            }
+            Node::Empty => Term::Object(Form::Empty, [].into()),
+            Node::Constant(value) => match outline.literals.constant(value, Some(self.heap.integers())) {
+                Some(constant) => Term::Const(constant),
+                None => unreachable!("a primitive gives a constant"),
+            },
+            Node::If(site, test, env) => {
+                let branches = outline.term(site).parts();
+                let [yes, no] = [1, 2].map(|at| self.close(branches[at], env, &mut HashMap::new()));
+                outline.term(site).rebuild(&[], &[self.cell(test), yes, no])
+            }
+            _ => {
+                let parts: Vec<TermId> = node.children().map(|child| self.cell(child)).collect();
+                match node {
+                    Node::App(..) => Term::App(parts[0], parts[1], Sugar::None),
+                    Node::Select(site, ..) => Term::Object(Form::Select(method(site)), parts.into()),
+                    Node::Method(site, ..) => {
+                        Term::Object(Form::Update { method: method(site), imperative: false }, parts.into())
+                    }
+                    _ => outline.term(node.site()).rebuild(&[], &parts),
+                }
+            }
+        };
+        self.sketch.terms.add(term)
+    }
+
+    fn close(&mut self, term: TermId, env: Addr, locals: &mut HashMap<BinderId, BinderId>) -> TermId {
+        let terms = self.code.outline.terms();
+        if let Term::Var(binder, _) = terms[term] {
+            return match (locals.get(&binder), self.heap.bindings(env).find(|it| it.1 == binder)) {
+                (Some(&local), _) => self.sketch.terms.add(Term::Var(local, DeBruijn::default())),
+                (None, Some((_, _, bound))) => self.cell(bound),
+                (None, None) => self.sketch.text(&terms[binder].name),
+            };
+        }
+        if let Err(elided) = self.sketch.reserve() {
+            return elided;
+        }
+        let bind = |old: BinderId| *locals.entry(old).or_insert(self.sketch.terms.bind(terms[old].clone()));
+        let binders: Vec<BinderId> = terms[term].binders().into_iter().map(bind).collect();
+        let parts: Vec<TermId> =
+            terms[term].parts().into_iter().map(|it| deeper(|| self.close(it, env, locals))).collect();
+        self.sketch.terms.add(terms[term].rebuild(&binders, &parts))
+    }
+}

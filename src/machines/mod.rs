@@ -1,0 +1,41 @@
+//! The machines and their registry. A folder is a family, with its shared steps and a module for each
+//! machine; `lambda` has what several families share.
+
+mod context;
+mod fam;
+mod lambda;
+mod lobj;
+mod osmall;
+mod papers;
+mod registry;
+mod rewrite;
+mod stack;
+mod utena;
+
+use context::{cek, krivine, lazy, strong_cek, strong_krivine, strong_lazy};
+pub use registry::{choose, find, machines_for};
+use rewrite::{lobj_plus, subst};
+use stack::{cam, cls, sec, secd, vec, zinc};
+
+use crate::machine::Spec;
+
+pub const MACHINES: &[&Spec] = &[
+    &krivine::SPEC,
+    &cek::SPEC,
+    &secd::SPEC,
+    &lazy::SPEC,
+    &strong_krivine::SPEC,
+    &strong_cek::SPEC,
+    &strong_lazy::SPEC,
+    &cam::SPEC,
+    &vec::SPEC,
+    &zinc::SPEC,
+    &cls::SPEC,
+    &sec::SPEC,
+    &subst::SPEC,
+    &utena::SPEC,
+    &osmall::SPEC,
+    &lobj::SPEC,
+    &lobj_plus::SPEC,
+    &fam::SPEC,
+];

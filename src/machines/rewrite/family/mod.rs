@@ -1,0 +1,195 @@
+//! Reduction by substitution, for `subst` and `lobj-plus`.
+//!
+//! The state is a term, split into the next redex and the context around it. After a step the search
+//! for a redex goes on from where it was, so it does not start from the root again.
+
+mod node;
+mod search;
+mod view;
+
+pub use node::{Node, Nodes, Shape};
+
+use crate::lang::Parsed;
+use crate::lang::lambda::{Binary, Unary};
+use crate::machine::Register::{self, Absent, Is};
+use crate::machine::{
+    Answer, Detail, Flow, Gate, Loading, Machine, Next, Pane, Program, Reading, Rows, Rule, Run, Strategy,
+    Variable, rules, start,
+};
+use crate::machines::lambda::outline::{Calculus, Call, Outline};
+use crate::machines::lambda::{Reader, Refusal, calculate, operate, refuse_for};
+use crate::runtime::{Addr, CodeAddr, Value, registers};
+
+rules! { pub mod data, first = 64, extension = true;
+    DELTA "delta" Plain "v ⊕ v′ → the result of ⊕" "The operands are ready; compute {x}.";
+    IF "if" Plain "if b then M else N → b ? M : N" "Keep the branch that the condition picks.";
+    REC "rec" Plain "let rec f = M in N → N{(let rec f = M in f)/f}" "Put the recursive definition in place of {x}.";
+    UNFOLD "unfold" Plain "let rec f = M in f → M{(let rec f = M in f)/f}" "Unfold the recursive definition once."
+        "A weak strategy unfolds a function only when it is applied.";
+}
+
+rules! { pub mod objects, first = 8, extension = false;
+    SELECT "Select" Plain "M ⇐ m → Sel(M, m, M)" "Start to look for {x} in the receiver.";
+    SUCCESS "Success" Plain "Sel(⟨M ← m = N⟩, m, P) → N P" "{x} is found; apply its body to the receiver.";
+    NEXT "Next" Plain "Sel(⟨M ← n = N⟩, m, P) → Sel(M, m, P) if m ≠ n" "This method is not {x}; look in the rest of the object.";
+}
+
+pub struct Options {
+    strategy: &'static Strategy,
+    beta: &'static Rule,
+}
+
+type Code = Calculus<Options>;
+
+impl Program for Code {
+    type Cell = Node;
+
+    fn cell(&self, heap: &Nodes, cell: Addr) -> String {
+        view::brief(self, heap, Value::reference(cell))
+    }
+}
+
+/// A term with a hole in one of its parts.
+#[derive(Clone, Copy)]
+struct Frame {
+    parent: Value,
+    slot: u8,
+}
+
+impl crate::runtime::Trace for Frame {
+    fn trace(&mut self, visit: &mut impl crate::runtime::Visit) {
+        visit(&mut self.parent);
+    }
+}
+
+registers! {
+    struct Zipper {
+        /// The next redex, or a subterm that is stuck, or the result.
+        focus: Value,
+        frames: Vec<Frame>,
+        calls: Vec<Call>,
+        halted: bool,
+    }
+}
+
+pub fn load(loading: &Loading, beta: &'static Rule) -> Parsed<Box<dyn Run>> {
+    let outline = Outline::of(refuse_for(loading, false)?);
+    let mut heap = outline.literals.heap();
+    let term = heap.load(&outline);
+    let mut zipper = Zipper { focus: term, frames: Vec::new(), calls: Vec::new(), halted: false };
+    zipper.search(&mut heap, loading.strategy, term);
+    Ok(start(Calculus { outline, options: Options { strategy: loading.strategy, beta } }, heap, zipper))
+}
+
+impl Zipper {
+    fn contract(&mut self, code: &Code, heap: &mut Nodes, gate: &mut Gate) -> Result<Value, Next> {
+        let Node { shape, site, parts: [first, second, third], .. } =
+            *heap.node(self.focus).ok_or(Next::Halted)?;
+        let refuse =
+            |heap: &Nodes, refusal: Refusal| refusal.explain(site, |value| view::brief(code, heap, value));
+        let result = match (shape, heap.node(first).copied()) {
+            (Shape::App, Some(function)) if function.shape == Shape::Lam => {
+                gate.execute(code.options.beta, function.site)?;
+                Call::enter(&mut self.calls, self.frames.len(), site);
+                return Ok(heap.substitute(function.parts[0], &[second]));
+            }
+            (Shape::App, _) => Err(Refusal::NotAFunction(first)),
+            (Shape::Unary(Unary::Fst), Some(pair)) if pair.is_pair() => Ok(pair.parts[0]),
+            (Shape::Unary(Unary::Snd), Some(pair)) if pair.is_pair() => Ok(pair.parts[1]),
+            (Shape::Unary(op), _) => calculate(heap, op, first),
+            (Shape::Binary(op), _) => {
+                operate(heap, op, first, second, |heap, it| heap.node(it).is_some_and(Node::is_pair))
+            }
+            (Shape::If, _) => {
+                let truth = first.as_bool().ok_or_else(|| refuse(heap, Refusal::not_a_boolean(first)))?;
+                gate.execute(data::IF, site)?;
+                return Ok(if truth { second } else { third });
+            }
+            (Shape::Rec(members), _) => {
+                let member = heap.member(first, second, members);
+                gate.execute(if member.is_some() { data::UNFOLD } else { data::REC }, site)?;
+                return Ok(heap.unfold(first, members, site, member.unwrap_or(second)));
+            }
+            (Shape::Send, _) => {
+                gate.execute(objects::SELECT, site)?;
+                return Ok(heap.build(Shape::Select, site, &[first, first]));
+            }
+            (_, Some(object)) if object.shape == Shape::Update => {
+                let found = code.outline.method(object.site) == code.outline.method(site);
+                gate.fire(if found { objects::SUCCESS } else { objects::NEXT }, site)?;
+                let (shape, part) =
+                    if found { (Shape::App, object.parts[1]) } else { (Shape::Select, object.parts[0]) };
+                return Ok(heap.build(shape, site, &[part, second]));
+            }
+            _ => {
+                return Err(Next::not_understood(
+                    site,
+                    &view::brief(code, heap, second),
+                    code.outline.method(site),
+                ));
+            }
+        };
+        let result = result.map_err(|refusal| refuse(heap, refusal))?;
+        gate.execute(data::DELTA, site)?;
+        Ok(result)
+    }
+}
+
+impl Node {
+    fn is_pair(&self) -> bool {
+        self.shape == Shape::Binary(Binary::Pair)
+    }
+}
+
+impl Machine for Zipper {
+    type Program = Code;
+
+    fn step(&mut self, code: &Code, heap: &mut Nodes, gate: &mut Gate) -> Flow {
+        if self.halted {
+            return Err(Next::Halted);
+        }
+        let reduct = self.contract(code, heap, gate)?;
+        self.search(heap, code.options.strategy, reduct);
+        Ok(())
+    }
+
+    fn depth(&self) -> usize {
+        self.frames.len()
+    }
+
+    fn level(&self, _: &Code) -> usize {
+        self.calls.len()
+    }
+
+    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
+        None
+    }
+
+    fn callers(&self, _: &Code) -> impl Iterator<Item = CodeAddr> {
+        self.calls.iter().rev().map(|call| call.site)
+    }
+
+    fn rows(&self, code: &Code, heap: &Nodes, pane: Pane, rows: &mut Rows) {
+        view::rows(self, code, heap, pane, rows);
+    }
+
+    fn answer(&self, code: &Code, heap: &Nodes, limit: usize) -> Option<Answer> {
+        Reader::answer(&code.outline.source.module, limit, |detail| self.read_back(code, heap, detail))
+    }
+
+    fn variable(&self, code: &Code, heap: &Nodes, name: &str) -> Option<Variable> {
+        view::substitution(self, code, heap).filter(|it| it.0 == name).map(|it| it.1)
+    }
+
+    fn read_back(&self, code: &Code, heap: &Nodes, detail: Detail) -> Option<Reading> {
+        Some(view::read(self, code, heap, detail))
+    }
+}
+
+pub const REGISTERS: [Register; 5] = [
+    Is("the next redex"),
+    Is("evaluation context"),
+    Is("the next substitution"),
+    Absent("The context around the redex is all that is left to do."),
+    Absent("Substitution copies terms, so nothing has an address."),
+];

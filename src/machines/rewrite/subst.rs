@@ -1,0 +1,32 @@
+//! The λ-calculus of the textbook: no machine at all, only redexes and substitution.
+
+use super::family;
+use crate::lang::Language;
+use crate::machine::{Passing, Spec, Strategy, rules};
+
+pub const SPEC: Spec = Spec {
+    name: "subst",
+    title: "Reduction by substitution",
+    summary: "The textbook calculus: find the next redex, and substitute.",
+    paper: "Any textbook on the λ-calculus",
+    section: "",
+    languages: &[Language::Lc],
+    strategies: &[
+        Strategy::strong(Passing::Name, "leftmost outermost, under λ").named("normal"),
+        Strategy::strong(Passing::Value, "leftmost innermost, under λ").named("applicative"),
+        Strategy::weak(Passing::Name, "by name").named("name"),
+        Strategy::weak(Passing::Value, "by value").named("value"),
+    ],
+    state: &[
+        "E[R]: a term, split into an evaluation context and the next redex",
+        "applicative order normalises a function before it is called, so it never ends on a recursive one",
+    ],
+    compiler: &[],
+    rules: &[rule::ALL, family::data::ALL],
+    registers: family::REGISTERS,
+    load: |loading| family::load(loading, rule::BETA),
+};
+
+rules! { mod rule, first = 0, extension = false;
+    BETA "beta" Beta "(λx. M) N → M{N/x}" "Substitute the argument for {x} in the function's body.";
+}

@@ -1,0 +1,262 @@
+//! The Categorical Abstract Machine: call by value, with environments as nested pairs.
+//!
+//! One register holds the environment while a term is evaluated, and then the term's value. It is
+//! kept as the top of the stack, which lets the instructions for data be the usual ones.
+
+use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate};
+use crate::lang::Language;
+use crate::lang::lambda::{Binary, Term, TermId, Unary};
+use crate::machine::Register::Is;
+use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Rule, Spec, Strategy, rules};
+use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Scheme, Store, Tables};
+use crate::machines::papers::INTERPRETER_TO_VM;
+use crate::runtime::{Addr, CodeAddr, Value, untraced};
+
+pub const SPEC: Spec = Spec {
+    name: "cam",
+    title: "The Categorical Abstract Machine",
+    summary: "The environment is a value made of nested pairs, and a variable is a path of fst and snd.",
+    paper: INTERPRETER_TO_VM,
+    section: "4.1",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::weak(Passing::Value, "by value")],
+    state: &["⟨c, v, s⟩: code, register, stack", "v ::= () | (v₁, v₂) | [v, c]"],
+    compiler: &[
+        "⟦0⟧ = snd",
+        "⟦n⟧ = fst; ⟦n-1⟧",
+        "⟦λt⟧ = cur ⟦t⟧",
+        "⟦t₀ t₁⟧ = push; ⟦t₀⟧; swap; ⟦t₁⟧; cons; call",
+        "⟦nil⟧ = quote nil",
+        "⟦(t₁, t₂)⟧ = push; ⟦t₁⟧; swap; ⟦t₂⟧; cons",
+        "⟦car t⟧ = ⟦t⟧; fst",
+        "⟦cdr t⟧ = ⟦t⟧; snd",
+    ],
+    rules: &[rule::ALL, family::rule::ALL, family::branching::ALL],
+    registers: [Is("c"), Is("s"), Is("v, the register"), Is("pending code"), Is("")],
+    load: family::load::<Cam>,
+};
+
+rules! { mod rule, first = 0, extension = false;
+    FST "fst" Plain "⟨fst; c, (v₁, v₂), s⟩ ⇒ ⟨c, v₁, s⟩" "Take the first part of the pair in the register.";
+    SND "snd" Plain "⟨snd; c, (v₁, v₂), s⟩ ⇒ ⟨c, v₂, s⟩" "Take the second part of the pair in the register.";
+    QUOTE "quote" Plain "⟨quote v′; c, v, s⟩ ⇒ ⟨c, v′, s⟩" "Put the constant {x} in the register.";
+    CUR "cur" Plain "⟨cur c′; c, v, s⟩ ⇒ ⟨c, [v, c′], s⟩" "Wrap the environment in a closure for the function of {x}.";
+    PUSH "push" Plain "⟨push; c, v, s⟩ ⇒ ⟨c, v, v :: s⟩" "Save the environment, since two parts will need it.";
+    SWAP "swap" Plain "⟨swap; c, v, v′ :: s⟩ ⇒ ⟨c, v′, v :: s⟩" "Put the first part's value aside, and take the environment back.";
+    CONS "cons" Plain "⟨cons; c, v, v′ :: s⟩ ⇒ ⟨c, (v′, v), s⟩" "Pair the saved value with the one in the register.";
+    CALL "call" Beta "⟨call; c, ([v, c′], v′), s⟩ ⇒ ⟨c′; c, (v, v′), s⟩"
+        "Pair the closure's environment with the argument, and run the function's body.";
+}
+
+#[derive(Clone, Copy)]
+enum Instr {
+    /// `fst` and `snd` on the way to a variable.
+    Outer,
+    Newest,
+    Push,
+    Swap,
+    Call,
+    Cur(CodeAddr),
+    Data(Data),
+    End,
+}
+
+const CONS: Instr = Instr::Data(Data::Binary(Binary::Pair));
+
+impl Describe for Instr {
+    fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
+        match (self, tables.term(at)) {
+            (Instr::Outer, _) => Instruction::new("fst", ""),
+            (Instr::Newest, &Term::Var(binder, _)) => {
+                Instruction::new("snd", format!("({})", tables.name(binder)))
+            }
+            (Instr::Push, _) => Instruction::new("push", ""),
+            (Instr::Swap, _) => Instruction::new("swap", ""),
+            (Instr::Call, _) => Instruction::new("call", ""),
+            (Instr::Cur(body), _) => Instruction::new("cur", format!("{} {body}", tables.variable(at))),
+            (Instr::Data(Data::Binary(Binary::Pair)), _) => Instruction::new("cons", ""),
+            (Instr::Data(data), _) => data.describe(rule::QUOTE, tables),
+            (Instr::End | Instr::Newest, _) => Instruction::new("", ""),
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Cam;
+
+untraced!(Cam);
+
+impl Scheme for Cam {
+    type Instr = Instr;
+    const INDEXED: bool = true;
+    const PAIRED: bool = true;
+
+    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        translate(c, c.contents(term, entry), true);
+    }
+}
+
+impl Postfix for Cam {
+    const KEEPS_ENV: bool = false;
+    const CONSTANT: &'static Rule = rule::QUOTE;
+    const END: Instr = Instr::End;
+
+    #[inline(always)]
+    fn is_end(instruction: Instr) -> bool {
+        matches!(instruction, Instr::End)
+    }
+
+    fn data(data: Data) -> Instr {
+        Instr::Data(data)
+    }
+
+    fn construct(c: &mut Compiler<Self>, term: TermId, _: bool) -> Option<Left> {
+        let last = match c.terms[term] {
+            Term::Var(_, index) => {
+                let length = if c.asm.is_full() { 0 } else { index.0 };
+                (0..length).for_each(|_| c.emit(Instr::Outer, term));
+                Instr::Newest
+            }
+            Term::Lam(..) => Instr::Cur(c.later(term, Entry::Function)),
+            Term::App(function, argument, _) => {
+                c.emit(Instr::Push, term);
+                translate(c, function, false);
+                c.emit(Instr::Swap, term);
+                translate(c, argument, false);
+                c.emit(CONS, term);
+                Instr::Call
+            }
+            _ => return None,
+        };
+        c.emit(last, term);
+        Some(Left::Open)
+    }
+
+    fn before(c: &mut Compiler<Self>, term: TermId) {
+        c.emit(Instr::Push, term);
+    }
+
+    fn between(c: &mut Compiler<Self>, term: TermId) {
+        c.emit(Instr::Swap, term);
+    }
+}
+
+impl Rules for Cam {
+    fn initial(core: &mut Core) -> Cam {
+        core.stack.push(Value::reference(Addr::NONE));
+        Cam
+    }
+
+    #[inline(always)]
+    fn step(&mut self, m: &mut Step<Self>) -> Flow {
+        let (instruction, pc) = m.fetch_pending(&mut { Addr::NONE });
+        let register = m.peek(0);
+        let mut env = register.parts().1;
+        match instruction {
+            Instr::Outer => {
+                m.gate.execute(rule::FST, pc)?;
+                m.replace(1, Value::reference(m.heap.binding(env).2))
+            }
+            Instr::Newest => {
+                m.gate.execute(rule::SND, pc)?;
+                m.replace(1, m.heap.binding(env).1)
+            }
+            Instr::Cur(body) => {
+                m.gate.execute(rule::CUR, pc)?;
+                m.replace(1, Value::closure(body, env))
+            }
+            Instr::Push => {
+                m.gate.execute(rule::PUSH, pc)?;
+                m.give(register)
+            }
+            Instr::Swap => {
+                m.gate.execute(rule::SWAP, pc)?;
+                let top = m.core.stack.len() - 1;
+                m.core.stack.swap(top, top - 1);
+                m.proceed()
+            }
+            Instr::Call => {
+                let Cell::Pair(function, argument) = m.heap[env] else { unreachable!("`cons` comes first") };
+                let (body, env) = m.function(function)?;
+                m.gate.execute(rule::CALL, pc)?;
+                let env = m.bind(body, argument, env);
+                m.drop(1);
+                m.core.stack.push(Value::reference(env));
+                m.prepend(body, Addr::NONE)
+            }
+            Instr::Data(Data::Const(value)) => {
+                m.gate.execute(rule::QUOTE, pc)?;
+                m.replace(1, value)
+            }
+            Instr::Data(Data::Unary(Unary::Fst)) => m.unary(Unary::Fst, rule::FST),
+            Instr::Data(Data::Unary(Unary::Snd)) => m.unary(Unary::Snd, rule::SND),
+            Instr::Data(Data::Binary(Binary::Pair)) => m.binary(Binary::Pair, rule::CONS),
+            Instr::Data(data) => {
+                m.data(data, &mut env)?;
+                if let (Data::Rec { .. }, Some(register)) = (data, m.core.stack.last_mut()) {
+                    *register = Value::reference(env);
+                }
+                Ok(())
+            }
+            Instr::End => Err(Next::Halted),
+        }
+    }
+
+    /// The register, or just before a `swap` or a `test`, the copy that was saved.
+    fn env(&self, core: &Core, heap: &Store) -> Option<Addr> {
+        let is_env = |&cell: &Addr| cell.is_none() || matches!(heap[cell], Cell::Binding { .. });
+        core.stack.iter().rev().take(2).find_map(|value| value.as_reference().filter(is_env))
+    }
+
+    fn replay(&mut self, instruction: Instr, s: &mut Symbolic) {
+        let heap = s.reader.show.heap;
+        let address = |item| if let Item::Value(value) = item { value.parts().1 } else { Addr::NONE };
+        let register = s.pop();
+        let mut env = address(register);
+        match instruction {
+            Instr::Outer => s.push(Item::Value(Value::reference(heap.binding(env).2))),
+            Instr::Newest => s.build([Item::Value(heap.binding(env).1)], |_, [term]| term),
+            Instr::Cur(_) => s.source(env),
+            Instr::Push => [register; 2].into_iter().for_each(|item| s.push(item)),
+            Instr::Swap => [register, s.pop()].into_iter().for_each(|item| s.push(item)),
+            Instr::Call => match (register, s.construct()) {
+                (Item::Value(pair), &Term::App(.., sugar)) => {
+                    let Some(&Cell::Pair(function, argument)) = heap.behind(pair) else { return };
+                    let parts = [function, argument].map(Item::Value);
+                    s.build(parts, |reader, [f, a]| reader.add(Term::App(f, a, sugar)));
+                }
+                // A symbolic `cons` has built the application already.
+                _ => s.push(register),
+            },
+            Instr::Data(data) => {
+                if let Data::Test { .. } = data {
+                    env = address(s.pop());
+                }
+                if !matches!(data, Data::Const(_) | Data::Rec { .. }) {
+                    s.push(register);
+                }
+                if s.data(data, &mut env, false) {
+                    s.resume();
+                }
+            }
+            Instr::End => {
+                s.push(register);
+                s.resume();
+            }
+        }
+    }
+
+    fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
+        let Some((register, stack)) = view.core.stack.split_last() else { return };
+        match pane {
+            Pane::Stack => rows.extend(stack.iter().rev(), |value| view.show.value_row(value)),
+            Pane::Environment => {
+                rows.push(|| view.show.value_row(register));
+                if self.env(view.core, view.show.heap).map(Value::reference) == Some(*register) {
+                    view.usual(self, pane, rows);
+                }
+            }
+            _ => view.usual(self, pane, rows),
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! Hannan and Miller's CLS machine: call by value, with a list of environments.
+//!
+//! Each term uses up the first environment of L, so an application copies it first. A variable is
+//! found by dropping one binding at each step.
+
+use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate};
+use crate::lang::Language;
+use crate::lang::lambda::{DeBruijn, Term, TermId};
+use crate::machine::Register::Is;
+use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Spec, Strategy, rules};
+use crate::machines::lambda::{Compiler, Describe, Entry, Scheme, Store, Tables};
+use crate::machines::papers::INTERPRETER_TO_VM;
+use crate::runtime::{Addr, CodeAddr, Stack, Value, registers};
+
+pub const SPEC: Spec = Spec {
+    name: "cls",
+    title: "The CLS machine",
+    summary: "Each term uses up one environment from a list, and a variable is found one step at a time.",
+    paper: INTERPRETER_TO_VM,
+    section: "5.1",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::weak(Passing::Value, "by value")],
+    state: &["⟨c, l, s⟩: code, list of environments, stack", "v ::= [c, e]"],
+    compiler: &["⟦n⟧ = access n", "⟦λt⟧ = lam ⟦t⟧", "⟦t₀ t₁⟧ = push; ⟦t₀⟧; ⟦t₁⟧; ap"],
+    rules: &[rule::ALL, family::constant::ALL, family::rule::ALL, family::branching::ALL],
+    registers: [Is("C"), Is("S"), Is("first of L"), Is("rest of L, pending code"), Is("")],
+    load: family::load::<Cls>,
+};
+
+rules! { mod rule, first = 0, extension = false;
+    ACCESS "access" Plain "⟨access 0; c, (v :: e) :: l, s⟩ ⇒ ⟨c, l, v :: s⟩"
+        "{x} is the first variable; push its value and drop the environment.";
+    SKIP "skip" Plain "⟨access (n+1); c, (v :: e) :: l, s⟩ ⇒ ⟨access n; c, e :: l, s⟩"
+        "{x} is further down; drop one variable.";
+    LAM "lam" Plain "⟨lam c′; c, e :: l, s⟩ ⇒ ⟨c, l, [c′, e] :: s⟩"
+        "Move the environment into a closure for the function of {x}.";
+    AP "ap" Beta "⟨ap; c, l, v :: [c′, e] :: s⟩ ⇒ ⟨c′; c, (v :: e) :: l, s⟩"
+        "Bind the argument, and run the function's body before the rest of the code.";
+    PUSH "push" Plain "⟨push; c, e :: l, s⟩ ⇒ ⟨c, e :: e :: l, s⟩" "Copy the environment, since two parts will need it.";
+}
+
+#[derive(Clone, Copy)]
+enum Instr {
+    Access(DeBruijn),
+    Lam(CodeAddr),
+    Ap,
+    Push,
+    Data(Data),
+    End,
+}
+
+impl Describe for Instr {
+    fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
+        match self {
+            Instr::Access(_) => Instruction::new("access", tables.variable(at)),
+            Instr::Lam(body) => Instruction::new("lam", format!("{} {body}", tables.variable(at))),
+            Instr::Ap => Instruction::new("ap", ""),
+            Instr::Push => Instruction::new("push", ""),
+            Instr::Data(data) => data.describe(Cls::CONSTANT, tables),
+            Instr::End => Instruction::new("", ""),
+        }
+    }
+}
+
+registers! {
+    struct Cls {
+        envs: Stack<Addr>,
+        /// How much the index of the current `access` has been lowered.
+        skipped: u32,
+    }
+}
+
+impl Scheme for Cls {
+    type Instr = Instr;
+    const INDEXED: bool = true;
+
+    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        translate(c, c.contents(term, entry), true);
+    }
+}
+
+impl Postfix for Cls {
+    const KEEPS_ENV: bool = false;
+    const END: Instr = Instr::End;
+
+    #[inline(always)]
+    fn is_end(instruction: Instr) -> bool {
+        matches!(instruction, Instr::End)
+    }
+
+    fn data(data: Data) -> Instr {
+        Instr::Data(data)
+    }
+
+    fn construct(c: &mut Compiler<Self>, term: TermId, _: bool) -> Option<Left> {
+        let last = match c.terms[term] {
+            Term::Var(_, index) => Instr::Access(index),
+            Term::Lam(..) => Instr::Lam(c.later(term, Entry::Function)),
+            Term::App(function, argument, _) => {
+                c.emit(Instr::Push, term);
+                translate(c, function, false);
+                translate(c, argument, false);
+                Instr::Ap
+            }
+            _ => return None,
+        };
+        c.emit(last, term);
+        Some(Left::Open)
+    }
+
+    fn before(c: &mut Compiler<Self>, term: TermId) {
+        c.emit(Instr::Push, term);
+    }
+}
+
+impl Cls {
+    #[inline(always)]
+    fn first(&self) -> Addr {
+        self.envs.peek(0).unwrap_or(Addr::NONE)
+    }
+
+    #[inline(always)]
+    fn take(&mut self) -> Addr {
+        self.envs.pop().unwrap_or(Addr::NONE)
+    }
+}
+
+impl Rules for Cls {
+    fn initial(_: &mut Core) -> Cls {
+        Cls { envs: Stack::of(Addr::NONE), skipped: 0 }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, m: &mut Step<Self>) -> Flow {
+        match m.fetch_pending(&mut { Addr::NONE }) {
+            (Instr::Access(index), pc) => {
+                let found = self.skipped == index.0;
+                let rule = if found { rule::ACCESS } else { rule::SKIP };
+                if self.skipped == 0 {
+                    m.gate.execute(rule, pc)?
+                } else {
+                    m.gate.fire(rule, pc)?
+                }
+                let (_, value, rest) = m.heap.binding(self.take());
+                if found {
+                    self.skipped = 0;
+                    return m.give(value);
+                }
+                self.skipped += 1;
+                self.envs.push(rest);
+                Ok(())
+            }
+            (Instr::Lam(body), pc) => {
+                m.gate.execute(rule::LAM, pc)?;
+                m.give(Value::closure(body, self.take()))
+            }
+            (Instr::Ap, pc) => {
+                let (argument, (body, env)) = (m.peek(0), m.function(m.peek(1))?);
+                m.gate.execute(rule::AP, pc)?;
+                m.drop(2);
+                self.envs.push(m.bind(body, argument, env));
+                m.prepend(body, Addr::NONE)
+            }
+            (Instr::Push, pc) => {
+                m.gate.execute(rule::PUSH, pc)?;
+                self.envs.push(self.first());
+                m.proceed()
+            }
+            (Instr::Data(data), _) => {
+                m.data(data, self.envs.top_mut().unwrap_or(&mut { Addr::NONE }))?;
+                self.envs.drop(usize::from(matches!(data, Data::Const(_))));
+                Ok(())
+            }
+            (Instr::End, _) => Err(Next::Halted),
+        }
+    }
+
+    fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
+        self.envs.peek(0)
+    }
+
+    fn depth(&self) -> usize {
+        self.envs.len().saturating_sub(1)
+    }
+
+    fn replay(&mut self, instruction: Instr, s: &mut Symbolic) {
+        match instruction {
+            Instr::Access(index) => {
+                let index = DeBruijn(index.0 - std::mem::take(&mut self.skipped));
+                let value = s.reader.show.heap.lookup(self.take(), index);
+                s.build([Item::Value(value)], |_, [term]| term);
+            }
+            Instr::Lam(_) => s.source(self.take()),
+            Instr::Ap => s.combine(false),
+            Instr::Push => self.envs.push(self.first()),
+            Instr::Data(data) => {
+                let uses_env = matches!(data, Data::Const(_) | Data::Test { .. } | Data::Rec { .. });
+                if s.data(data, &mut if uses_env { self.take() } else { Addr::NONE }, false) {
+                    s.resume();
+                }
+            }
+            Instr::End => drop(s.resume()),
+        }
+    }
+
+    fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
+        if pane == Pane::Dump {
+            view.saved(&self.envs, rows);
+        }
+        view.usual(self, pane, rows);
+    }
+}

@@ -1,0 +1,61 @@
+//! Landin's instructions. The SECD and SEC machines both have them, under different names.
+
+use super::{Data, Left, Postfix, Symbolic, constant, translate};
+use crate::lang::lambda::{DeBruijn, Term, TermId};
+use crate::machine::{Instruction, rules};
+use crate::machines::lambda::{Compiler, Describe, Entry, Tables};
+use crate::runtime::{Addr, CodeAddr};
+
+rules! { pub mod quoting, first = 15, extension = false;
+    QUOTE "quote" Plain "⟨s, e, quote v; c, d⟩ ⇒ ⟨v :: s, e, c, d⟩" "Push the constant {x}.";
+}
+
+#[derive(Clone, Copy)]
+pub enum Instr<const SEC: bool> {
+    Variable(DeBruijn),
+    Closure(CodeAddr),
+    Apply,
+    Data(Data),
+    End,
+}
+
+impl<const SEC: bool> Describe for Instr<SEC> {
+    fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
+        let [variable, closure, apply] =
+            if SEC { ["access", "close", "call"] } else { ["value", "create", "apply"] };
+        match self {
+            Instr::Variable(_) => Instruction::new(variable, tables.variable(at)),
+            Instr::Closure(body) => Instruction::new(closure, format!("{} {body}", tables.variable(at))),
+            Instr::Apply => Instruction::new(apply, ""),
+            Instr::Data(data) => data.describe(if SEC { constant::CONST } else { quoting::QUOTE }, tables),
+            Instr::End => Instruction::new("", ""),
+        }
+    }
+}
+
+impl<const SEC: bool> Instr<SEC> {
+    /// The SEC machine evaluates the argument before the function.
+    pub fn construct<S: Postfix<Instr = Self>>(c: &mut Compiler<S>, term: TermId) -> Option<Left> {
+        let last = match c.terms[term] {
+            Term::Var(_, index) => Instr::Variable(index),
+            Term::Lam(..) => Instr::Closure(c.later(term, Entry::Function)),
+            Term::App(function, argument, _) => {
+                let parts = if SEC { [argument, function] } else { [function, argument] };
+                parts.into_iter().for_each(|part| translate(c, part, false));
+                Instr::Apply
+            }
+            _ => return None,
+        };
+        c.emit(last, term);
+        Some(Left::Open)
+    }
+
+    pub fn replay(self, env: &mut Addr, s: &mut Symbolic) {
+        match self {
+            Instr::Variable(_) | Instr::Closure(_) => s.source(*env),
+            Instr::Apply => s.combine(SEC),
+            Instr::Data(data) if !s.data(data, env, false) => {}
+            Instr::Data(_) | Instr::End => *env = s.resume(),
+        }
+    }
+}

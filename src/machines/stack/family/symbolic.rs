@@ -1,0 +1,162 @@
+//! Reads a stack machine back by running the rest of its code on terms instead of values.
+
+use super::{Core, Data, Frame};
+use crate::lang::lambda::{Term, TermId};
+use crate::machines::lambda::Reader;
+use crate::runtime::{Addr, CodeAddr, Value};
+
+#[derive(Clone, Copy)]
+pub enum Item {
+    /// It is only read if it ends up in the term.
+    Value(Value),
+    Term(TermId),
+}
+
+pub struct Symbolic<'r, 'a> {
+    pub reader: &'r mut Reader<'a>,
+    /// The instruction being run.
+    pub site: CodeAddr,
+    /// The next one, or nowhere if this list is over.
+    pub pc: CodeAddr,
+    items: Vec<Item>,
+    /// What is left of the machine's own stacks.
+    stack: &'r [Value],
+    frames: &'r [Frame],
+    /// The largest term so far that holds the focus.
+    holder: Option<TermId>,
+    stopped: bool,
+}
+
+impl<'r, 'a> Symbolic<'r, 'a> {
+    pub fn new(reader: &'r mut Reader<'a>, core: &'r Core) -> Self {
+        let (stack, frames) = (&core.stack[..], &core.frames[..]);
+        Symbolic {
+            reader,
+            site: core.pc,
+            pc: core.pc,
+            items: Vec::new(),
+            stack,
+            frames,
+            holder: None,
+            stopped: false,
+        }
+    }
+
+    pub fn fetch(&mut self) -> Option<CodeAddr> {
+        self.stopped = self.pc != CodeAddr::NOWHERE && self.reader.is_full();
+        (self.site, self.pc) = (self.pc, self.pc.next());
+        Some(self.site).filter(|&site| site != CodeAddr::NOWHERE && !self.stopped)
+    }
+
+    /// Goes on with the pending code, and gives the environment saved with it.
+    pub fn resume(&mut self) -> Addr {
+        let frame = self.frames.split_off_last();
+        self.pc = frame.map_or(CodeAddr::NOWHERE, |frame| frame.resume);
+        frame.map_or(Addr::NONE, |frame| frame.env)
+    }
+
+    pub fn stop_if_full(&mut self) -> bool {
+        self.stopped |= self.reader.is_full();
+        self.stopped
+    }
+
+    pub fn push(&mut self, item: Item) {
+        self.items.push(item);
+    }
+
+    pub fn pop(&mut self) -> Item {
+        self.items
+            .pop()
+            .unwrap_or_else(|| Item::Value(self.stack.split_off_last().copied().unwrap_or(Value::MARK)))
+    }
+
+    pub fn term(&mut self, item: Item) -> TermId {
+        match item {
+            Item::Value(value) => self.reader.value(value),
+            Item::Term(term) => term,
+        }
+    }
+
+    /// Pushes a new term. The first one is the focus.
+    pub fn build<const N: usize>(
+        &mut self,
+        parts: [Item; N],
+        make: impl FnOnce(&mut Reader, [TermId; N]) -> TermId,
+    ) {
+        let read = |reader: &mut Reader| {
+            let parts = parts.map(|item| match item {
+                Item::Value(value) => reader.value(value),
+                Item::Term(term) => term,
+            });
+            make(reader, parts)
+        };
+        let term = if self.holder.is_none() { self.reader.focus_on(read) } else { read(self.reader) };
+        let holds = |item: &Item| matches!(*item, Item::Term(part) if Some(part) == self.holder);
+        if self.holder.is_none() || parts.iter().any(holds) {
+            self.holder = Some(term);
+        }
+        self.push(Item::Term(term));
+    }
+
+    /// Pushes the source of this instruction, closed by `env`.
+    pub fn source(&mut self, env: Addr) {
+        let site = self.site;
+        self.build([], |reader, []| reader.source(site, env));
+    }
+
+    /// Pushes the construct of this instruction, over `parts`.
+    pub fn rebuild<const N: usize>(&mut self, parts: [Item; N]) {
+        let site = self.site;
+        self.build(parts, |reader, parts| reader.rebuild(site, &parts));
+    }
+
+    /// Combines the top two items, of which the top one is the first part if `reversed`.
+    pub fn combine(&mut self, reversed: bool) {
+        let (top, under) = (self.pop(), self.pop());
+        self.rebuild(if reversed { [top, under] } else { [under, top] });
+    }
+
+    pub fn conditional(&mut self, test: Item, env: Addr) {
+        let site = self.site;
+        self.build([test], |reader, test| reader.complete(site, &test, env));
+    }
+
+    pub fn construct(&self) -> &'a Term {
+        self.reader.show.tables.term(self.site)
+    }
+
+    /// Says whether the instruction stood for the whole rest of its list.
+    pub fn data(&mut self, instruction: Data, env: &mut Addr, right_to_left: bool) -> bool {
+        match instruction {
+            Data::Const(_) => self.source(*env),
+            Data::Unary(_) => {
+                let operand = self.pop();
+                self.rebuild([operand]);
+            }
+            Data::Binary(_) => self.combine(right_to_left),
+            Data::Test { end, .. } => {
+                let test = self.pop();
+                self.conditional(test, *env);
+                self.pc = end;
+            }
+            Data::Jump(target) => self.pc = target,
+            Data::Rec { end, .. } => {
+                self.source(*env);
+                self.pc = end;
+            }
+            Data::EndRec(members) => *env = self.reader.show.heap.skip(*env, members),
+        }
+        self.pc == CodeAddr::NOWHERE
+    }
+
+    pub fn result(mut self) -> TermId {
+        match self.holder {
+            Some(holder) if self.stopped => self.reader.truncated(holder),
+            None if self.stopped => self.reader.elided(),
+            _ => {
+                let whole = self.pop();
+                self.term(whole)
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The SEC machine: the SECD without its dump.
+//!
+//! It evaluates the argument before the function, and a call puts the body in front of the rest of
+//! the code. So there is no rule for returning, and a tail call takes no room.
+
+use super::family::landin::Instr;
+use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, translate};
+use crate::lang::Language;
+use crate::lang::lambda::TermId;
+use crate::machine::Register::Is;
+use crate::machine::{Flow, Next, Passing, Spec, Strategy, rules};
+use crate::machines::lambda::{Compiler, Entry, Scheme, Store};
+use crate::machines::papers::INTERPRETER_TO_VM;
+use crate::runtime::{Addr, Value, registers};
+
+pub const SPEC: Spec = Spec {
+    name: "sec",
+    title: "The SEC machine",
+    summary: "An SECD with no dump and no return: the argument first, and calls prepend their code.",
+    paper: INTERPRETER_TO_VM,
+    section: "5.2",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::weak(Passing::Value, "by value, argument first")],
+    state: &["⟨s, e, c⟩: stack, environment, control", "v ::= [x, c, e]"],
+    compiler: &["⟦x⟧ = access x", "⟦λx. t⟧ = close(x, ⟦t⟧)", "⟦t₀ t₁⟧ = ⟦t₁⟧; ⟦t₀⟧; call"],
+    rules: &[rule::ALL, family::constant::ALL, family::rule::ALL, family::branching::ALL],
+    registers: [Is("C"), Is("S"), Is("E"), Is("pending code"), Is("")],
+    load: family::load::<Sec>,
+};
+
+rules! { mod rule, first = 0, extension = false;
+    ACCESS "access" Plain "⟨s, e, access x; c⟩ ⇒ ⟨e(x) :: s, e, c⟩" "Look up {x} and push its value.";
+    CLOSE "close" Plain "⟨s, e, close(x, c′); c⟩ ⇒ ⟨[x, c′, e] :: s, e, c⟩"
+        "Pair the function of {x} with the environment, and push that closure.";
+    CALL "call" Beta "⟨[x, c′, e′] :: v :: s, e, call; c⟩ ⇒ ⟨s, e′[x ↦ v], c′; c⟩"
+        "Bind the argument, and run the function's body before the rest of the code."
+        "The paper's rule drops e, which c still needs. Here the pending code keeps its environment.";
+}
+
+registers! {
+    struct Sec {
+        env: Addr,
+    }
+}
+
+impl Scheme for Sec {
+    type Instr = Instr<true>;
+    const INDEXED: bool = false;
+
+    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        translate(c, c.contents(term, entry), true);
+    }
+}
+
+impl Postfix for Sec {
+    const END: Self::Instr = Instr::End;
+
+    #[inline(always)]
+    fn is_end(instruction: Self::Instr) -> bool {
+        matches!(instruction, Instr::End)
+    }
+
+    fn data(data: Data) -> Self::Instr {
+        Instr::Data(data)
+    }
+
+    fn construct(c: &mut Compiler<Self>, term: TermId, _: bool) -> Option<Left> {
+        Instr::construct(c, term)
+    }
+}
+
+impl Rules for Sec {
+    fn initial(_: &mut Core) -> Sec {
+        Sec { env: Addr::NONE }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, m: &mut Step<Self>) -> Flow {
+        match m.fetch_pending(&mut self.env) {
+            (Instr::Variable(index), pc) => {
+                m.gate.execute(rule::ACCESS, pc)?;
+                m.give(m.heap.lookup(self.env, index))
+            }
+            (Instr::Closure(body), pc) => {
+                m.gate.execute(rule::CLOSE, pc)?;
+                m.give(Value::closure(body, self.env))
+            }
+            (Instr::Apply, pc) => {
+                let (argument, (body, env)) = (m.peek(1), m.function(m.peek(0))?);
+                m.gate.execute(rule::CALL, pc)?;
+                m.drop(2);
+                let caller = std::mem::replace(&mut self.env, m.bind(body, argument, env));
+                m.prepend(body, caller)
+            }
+            (Instr::Data(data), _) => m.data(data, &mut self.env),
+            (Instr::End, _) => Err(Next::Halted),
+        }
+    }
+
+    fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
+        Some(self.env)
+    }
+
+    fn replay(&mut self, instruction: Self::Instr, s: &mut Symbolic) {
+        instruction.replay(&mut self.env, s);
+    }
+}

@@ -1,0 +1,139 @@
+//! Landin's SECD machine: call by value, with a dump.
+//!
+//! S is a stack of values, E the environment, C the code, and D the states that wait for a call to
+//! return. Every call goes on the dump, so even a tail call makes it grow.
+
+use super::family::landin::{Instr, quoting};
+use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, View, translate};
+use crate::lang::Language;
+use crate::lang::lambda::TermId;
+use crate::machine::Register::Is;
+use crate::machine::{Flow, Listing, Next, Pane, Passing, Rows, Rule, Spec, Strategy, rules};
+use crate::machines::lambda::{Compiler, Entry, Scheme, Store};
+use crate::machines::papers::NEXT_700;
+use crate::runtime::{Addr, Value, registers};
+
+pub const SPEC: Spec = Spec {
+    name: "secd",
+    title: "The SECD machine",
+    summary: "Operands meet on the stack, and every call saves the whole state on the dump.",
+    paper: NEXT_700,
+    section: "",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::weak(Passing::Value, "by value")],
+    state: &[
+        "⟨s, e, c, d⟩: stack, environment, control, dump",
+        "v ::= symbol | [x, c, e]",
+        "d ::= end | ⟨s, e, c, d⟩",
+    ],
+    compiler: &["⟦x⟧ = value x", "⟦'X⟧ = quote X", "⟦λx. t⟧ = create(x, ⟦t⟧)", "⟦t₀ t₁⟧ = ⟦t₀⟧; ⟦t₁⟧; apply"],
+    rules: &[quoting::ALL, rule::ALL, family::rule::ALL, family::branching::ALL],
+    registers: [Is("C"), Is("S"), Is("E"), Is("D"), Is("")],
+    load: family::load::<Secd>,
+};
+
+rules! { mod rule, first = 0, extension = false;
+    VALUE "value" Plain "⟨s, e, value x; c, d⟩ ⇒ ⟨e(x) :: s, e, c, d⟩" "Look up {x} and push its value.";
+    CREATE "create" Plain "⟨s, e, create(x, c′); c, d⟩ ⇒ ⟨[x, c′, e] :: s, e, c, d⟩"
+        "Pair the function of {x} with the environment, and push that closure.";
+    APPLY "apply" Beta "⟨v :: [x, c′, e′] :: s, e, apply; c, d⟩ ⇒ ⟨nil, e′[x ↦ v], c′, ⟨s, e, c, d⟩⟩"
+        "Save the state on the dump, and run the function's body on an empty stack.";
+    RETURN "return" Plain "⟨v :: s, e, nil, ⟨s′, e′, c′, d⟩⟩ ⇒ ⟨v :: s′, e′, c′, d⟩"
+        "The body has ended; restore the saved state and push the result." "The paper gives this rule no name.";
+}
+
+registers! {
+    struct Secd {
+        env: Addr,
+    }
+}
+
+impl Scheme for Secd {
+    type Instr = Instr<false>;
+    const INDEXED: bool = false;
+
+    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        translate(c, c.contents(term, entry), true);
+    }
+}
+
+impl Postfix for Secd {
+    const CONSTANT: &'static Rule = quoting::QUOTE;
+    const END: Self::Instr = Instr::End;
+
+    fn is_end(instruction: Self::Instr) -> bool {
+        matches!(instruction, Instr::End)
+    }
+
+    fn data(data: Data) -> Self::Instr {
+        Instr::Data(data)
+    }
+
+    fn construct(c: &mut Compiler<Self>, term: TermId, _: bool) -> Option<Left> {
+        Instr::construct(c, term)
+    }
+}
+
+impl Rules for Secd {
+    fn initial(_: &mut Core) -> Secd {
+        Secd { env: Addr::NONE }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, m: &mut Step<Self>) -> Flow {
+        match m.fetch() {
+            (Instr::Variable(index), pc) => {
+                m.gate.execute(rule::VALUE, pc)?;
+                m.give(m.heap.lookup(self.env, index))
+            }
+            (Instr::Closure(body), pc) => {
+                m.gate.execute(rule::CREATE, pc)?;
+                m.give(Value::closure(body, self.env))
+            }
+            (Instr::Apply, pc) => {
+                let (argument, (body, env)) = (m.peek(0), m.function(m.peek(1))?);
+                m.gate.execute(rule::APPLY, pc)?;
+                m.drop(2);
+                m.save(self.env);
+                self.env = m.bind(body, argument, env);
+                m.jump(body)
+            }
+            (Instr::End, pc) => {
+                let frame = *m.core.frames.last().ok_or(Next::Halted)?;
+                m.gate.execute(rule::RETURN, pc)?;
+                m.core.frames.pop();
+                self.env = frame.env;
+                m.jump(frame.resume)
+            }
+            (Instr::Data(data), _) => m.data(data, &mut self.env),
+        }
+    }
+
+    fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
+        Some(self.env)
+    }
+
+    fn replay(&mut self, instruction: Self::Instr, s: &mut Symbolic) {
+        instruction.replay(&mut self.env, s);
+    }
+
+    /// The saved stacks lie under the current one, but the paper has them in the dump.
+    fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
+        let View { core, code, show } = view;
+        let base = |frames: usize| frames.checked_sub(1).map_or(0, |at| core.frames[at].base as usize);
+        match pane {
+            Pane::Stack => {
+                rows.extend(core.stack[base(core.frames.len())..].iter().rev(), |it| show.value_row(it))
+            }
+            Pane::Dump => rows.extend((0..core.frames.len()).rev(), |at| {
+                let (frame, saved) = (core.frames[at], &core.stack[base(at)..base(at + 1)]);
+                let stack = crate::lang::text::listed(saved.iter().rev().map(|&value| show.value(value)), 3);
+                show.row(
+                    format!("⟨[{stack}], {}, {}⟩", show.bindings(frame.env), code.excerpt(frame.resume)),
+                    &frame,
+                )
+            }),
+            _ => view.usual(self, pane, rows),
+        }
+    }
+}

@@ -1,0 +1,342 @@
+//! Schmidt's VEC machine: call by name, and by value for a parameter written `\!x`.
+//!
+//! V is a stack of values, E a stack of environments and C the code. Every argument is passed as a
+//! thunk; a function that wants a value starts by calling it.
+
+use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate};
+use crate::lang::Language;
+use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Unary};
+use crate::machine::Register::Is;
+use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Rule, Spec, Strategy, rules};
+use crate::machines::lambda::forcing;
+use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Scheme, Store, Tables};
+use crate::machines::papers::INTERPRETER_TO_VM;
+use crate::runtime::{Addr, CodeAddr, Kind, Stack, Value, registers};
+
+pub const SPEC: Spec = Spec {
+    name: "vec",
+    title: "The VEC machine",
+    summary: "Arguments are thunks; a parameter written \\!x calls its thunk once, before it is bound.",
+    paper: INTERPRETER_TO_VM,
+    section: "4.2",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::weak(Passing::Name, "by name; by value for \\!x")],
+    state: &["⟨V, E, C⟩: values, environments, code", "v ::= [C, e] | integer | true | false"],
+    compiler: &[
+        "⟦t₀ t₁⟧ = pushclosure(⟦t₁⟧; return); ⟦t₀⟧; call",
+        "⟦λx. t⟧ = pushclosure(bind x; ⟦t⟧; return)",
+        "⟦λ!x. t⟧ = pushclosure(call; bind x; ⟦t⟧; return)",
+        "⟦x⟧ = push x",
+        "⟦l⟧ = pushconst l",
+        "⟦succ t⟧ = ⟦t⟧; incr",
+        "⟦if t₀ then t₁ else t₂⟧ = ⟦t₀⟧; test(⟦t₁⟧, ⟦t₂⟧)",
+    ],
+    rules: &[rule::ALL, pairs::ALL, family::rule::ALL, forcing::ALL],
+    registers: [Is("C"), Is("V"), Is("first of E"), Is("rest of E, pending code"), Is("")],
+    load: family::load::<Schmidt>,
+};
+
+rules! { mod rule, first = 0, extension = false;
+    PUSHCLOSURE "pushclosure" Plain "⟨V, e :: E, pushclosure C′; C⟩ ⇒ ⟨[C′, e] :: V, e :: E, C⟩"
+        "Pair the code with the environment, and push it without running it.";
+    PUSHCONST "pushconst" Plain "⟨V, E, pushconst l; C⟩ ⇒ ⟨l :: V, E, C⟩" "Push the constant {x}.";
+    CALL "call" Call "⟨[C′, e] :: V, E, call; C⟩ ⇒ ⟨V, e :: E, C′; C⟩" "Run the closure on top of V in its own environment.";
+    RETURN "return" Plain "⟨V, e :: E, return; C⟩ ⇒ ⟨V, E, C⟩" "Drop the environment of the closure that has ended.";
+    PUSH "push" Plain "⟨V, e :: E, push x; C⟩ ⇒ ⟨v :: V, e :: E, C⟩ if e(x) = v" "{x} was bound by value; push it."
+        "The paper enters every closure. A function that was bound by value is pushed instead.";
+    ENTER "push-thunk" Call "⟨V, e :: E, push x; C⟩ ⇒ ⟨V, e′ :: e :: E, C′; C⟩ if e(x) = [C′, e′]"
+        "{x} was bound by name; run its thunk.";
+    BIND "bind" Bind "⟨v :: V, e :: E, bind x; C⟩ ⇒ ⟨V, e[x ↦ v] :: E, C⟩" "Take the argument from V and bind it to {x}.";
+    INCR "incr" Plain "⟨m :: V, E, incr; C⟩ ⇒ ⟨m + 1 :: V, E, C⟩" "Add one to the top value.";
+    TEST "test" Plain "⟨b :: V, E, test(C₁, C₂); C⟩ ⇒ ⟨V, E, (b ? C₁ : C₂); C⟩" "Pop the condition, and run the branch that it picks.";
+}
+
+rules! { mod pairs, first = 16, extension = true;
+    PAIR "pair" Plain "⟨V, e :: E, pair(C₁, C₂); C⟩ ⇒ ⟨([C₁, e], [C₂, e]) :: V, e :: E, C⟩" "Push a pair of thunks.";
+    PROJECT "project" Call "⟨([C₁, e], t) :: V, E, fst; C⟩ ⇒ ⟨V, e :: E, C₁; C⟩" "Run the thunk that {x} picks from the pair.";
+}
+
+#[derive(Clone, Copy)]
+enum Instr {
+    PushThunk(CodeAddr),
+    PushFunction(CodeAddr),
+    Call,
+    Return,
+    Push(DeBruijn),
+    Bind(BinderId),
+    Test(CodeAddr, CodeAddr),
+    Pair(CodeAddr, CodeAddr),
+    Data(Data),
+    End,
+}
+
+impl Describe for Instr {
+    fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
+        match self {
+            Instr::PushThunk(code) | Instr::PushFunction(code) => Instruction::new("pushclosure", code),
+            Instr::Call => Instruction::new("call", ""),
+            Instr::Return => Instruction::new("return", ""),
+            Instr::Push(_) => Instruction::new("push", tables.variable(at)),
+            Instr::Bind(_) => Instruction::new("bind", tables.variable(at)),
+            Instr::Test(yes, no) => Instruction::new("test", format!("{yes} {no}")),
+            Instr::Pair(left, right) => Instruction::new("pair", format!("{left} {right}")),
+            Instr::Data(Data::Unary(Unary::Succ)) => Instruction::new("incr", ""),
+            Instr::Data(data) => data.describe(rule::PUSHCONST, tables),
+            Instr::End => Instruction::new("", ""),
+        }
+    }
+}
+
+registers! {
+    struct Schmidt {
+        envs: Stack<Addr>,
+        /// For each pair of the result that is being worked out: its second part as a thunk, or
+        /// else its finished first part.
+        parts: Stack<Value>,
+        /// The pair on top of V is finished.
+        finished: bool,
+    }
+}
+
+impl Scheme for Schmidt {
+    type Instr = Instr;
+    const INDEXED: bool = false;
+
+    /// A branch is compiled like a program: it has no environment of its own to drop.
+    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        if let (Entry::Function, Term::Lam(binder, _)) = (entry, &c.terms[term]) {
+            if c.terms[*binder].by_value {
+                c.emit(Instr::Call, term);
+            }
+            c.emit(Instr::Bind(*binder), term);
+        }
+        translate(c, c.contents(term, entry), false);
+        if entry != Entry::Program {
+            c.emit(Instr::Return, term);
+        }
+        c.emit(Instr::End, term);
+    }
+}
+
+impl Postfix for Schmidt {
+    const PASSING: Passing = Passing::Name;
+    const CONSTANT: &'static Rule = rule::PUSHCONST;
+    const END: Instr = Instr::End;
+
+    #[inline(always)]
+    fn is_end(instruction: Instr) -> bool {
+        matches!(instruction, Instr::End)
+    }
+
+    fn data(data: Data) -> Instr {
+        Instr::Data(data)
+    }
+
+    fn construct(c: &mut Compiler<Self>, term: TermId, _: bool) -> Option<Left> {
+        let last = match c.terms[term] {
+            Term::Var(_, index) => Instr::Push(index),
+            Term::Lam(..) => Instr::PushFunction(c.later(term, Entry::Function)),
+            Term::App(function, argument, _) => {
+                let thunk = c.later(argument, Entry::Term);
+                c.emit(Instr::PushThunk(thunk), term);
+                translate(c, function, false);
+                Instr::Call
+            }
+            Term::If(test, yes, no, _) => {
+                translate(c, test, false);
+                Instr::Test(c.later(yes, Entry::Program), c.later(no, Entry::Program))
+            }
+            Term::Binary(Binary::Pair, left, right) => {
+                Instr::Pair(c.later(left, Entry::Term), c.later(right, Entry::Term))
+            }
+            _ => return None,
+        };
+        c.emit(last, term);
+        Some(Left::Open)
+    }
+}
+
+fn is_thunk(value: Value) -> bool {
+    matches!(value.kind(), Kind::Thunk(..))
+}
+
+impl Schmidt {
+    #[inline(always)]
+    fn first(&mut self) -> &mut Addr {
+        self.envs.top_mut().expect("the program's environment is never dropped")
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, m: &mut Step<Self>, closure: Value) -> Flow {
+        let (code, env) = closure.parts();
+        self.envs.push(env);
+        m.prepend(code, Addr::NONE)
+    }
+
+    /// The code has ended. If the result is a pair, its parts have yet to be worked out.
+    #[inline(always)]
+    fn finish(&mut self, m: &mut Step<Self>) -> Flow {
+        let (value, site) = (m.peek(0), m.core.pc);
+        let thunk = match (m.heap.behind(value), self.parts.top_mut()) {
+            (Some(&Cell::Pair(left, right)), _) if !self.finished => {
+                m.gate.fire(forcing::FIRST, site)?;
+                self.parts.push(right);
+                left
+            }
+            (_, None) => return Err(Next::Halted),
+            (_, Some(part)) if is_thunk(*part) => {
+                m.gate.fire(forcing::SECOND, site)?;
+                std::mem::replace(part, value)
+            }
+            (_, Some(&mut left)) => {
+                m.gate.fire(forcing::BOTH, site)?;
+                self.parts.pop();
+                self.finished = true;
+                m.drop(1);
+                m.core.stack.push(m.heap.make(Cell::Pair(left, value)));
+                return Ok(());
+            }
+        };
+        m.drop(1);
+        self.finished = false;
+        self.envs.push(thunk.parts().1);
+        m.jump(thunk.parts().0)
+    }
+}
+
+impl Rules for Schmidt {
+    const HONOURS_BANG: bool = true;
+
+    fn initial(_: &mut Core) -> Schmidt {
+        Schmidt { envs: Stack::of(Addr::NONE), parts: Stack::default(), finished: false }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, m: &mut Step<Self>) -> Flow {
+        let (instruction, pc) = m.fetch_pending(&mut { Addr::NONE });
+        let env = *self.first();
+        match instruction {
+            Instr::PushThunk(code) => {
+                m.gate.execute(rule::PUSHCLOSURE, pc)?;
+                m.give(Value::thunk(code, env))
+            }
+            Instr::PushFunction(code) => {
+                m.gate.execute(rule::PUSHCLOSURE, pc)?;
+                m.give(Value::closure(code, env))
+            }
+            Instr::Call => {
+                let closure = m.peek(0);
+                if !is_thunk(closure) {
+                    m.function(closure)?;
+                }
+                m.gate.execute(rule::CALL, pc)?;
+                m.drop(1);
+                self.enter(m, closure)
+            }
+            Instr::Return => {
+                m.gate.execute(rule::RETURN, pc)?;
+                self.envs.pop();
+                m.proceed()
+            }
+            Instr::Push(index) => match m.heap.lookup(env, index) {
+                thunk if is_thunk(thunk) => {
+                    m.gate.execute(rule::ENTER, pc)?;
+                    self.enter(m, thunk)
+                }
+                value => {
+                    m.gate.execute(rule::PUSH, pc)?;
+                    m.give(value)
+                }
+            },
+            Instr::Bind(binder) => {
+                m.gate.execute(rule::BIND, pc)?;
+                *self.first() = m.heap.bind(binder, m.peek(0), env);
+                m.drop(1);
+                m.proceed()
+            }
+            Instr::Test(yes, no) => {
+                let truth = m.test(rule::TEST)?;
+                m.prepend(if truth { yes } else { no }, Addr::NONE)
+            }
+            Instr::Pair(left, right) => {
+                m.gate.execute(pairs::PAIR, pc)?;
+                let pair = m.heap.make(Cell::Pair(Value::thunk(left, env), Value::thunk(right, env)));
+                m.give(pair)
+            }
+            Instr::Data(Data::Unary(Unary::Succ)) => m.unary(Unary::Succ, rule::INCR),
+            Instr::Data(Data::Unary(op @ (Unary::Fst | Unary::Snd))) => {
+                let part = m.heap.unary(op, m.peek(0));
+                let part = m.accept(part)?;
+                m.gate.execute(pairs::PROJECT, pc)?;
+                m.drop(1);
+                self.enter(m, part)
+            }
+            Instr::Data(data) => m.data(data, self.first()),
+            Instr::End => self.finish(m),
+        }
+    }
+
+    fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
+        self.envs.peek(0)
+    }
+
+    fn level(&self, _: &Core) -> usize {
+        self.envs.len()
+    }
+
+    fn depth(&self) -> usize {
+        self.envs.len() - 1 + self.parts.len()
+    }
+
+    fn replay(&mut self, instruction: Instr, s: &mut Symbolic) {
+        let env = *self.first();
+        match instruction {
+            Instr::PushThunk(code) => s.push(Item::Value(Value::thunk(code, env))),
+            Instr::PushFunction(_) | Instr::Push(_) | Instr::Pair(..) => s.source(env),
+            // A function has been entered, but its parameter is not bound yet.
+            Instr::Call | Instr::Bind(_) if matches!(s.construct(), Term::Lam(..)) => {
+                let (site, argument) = (s.site, s.pop());
+                s.build([argument], |reader, [argument]| {
+                    let function = reader.source(site, env);
+                    reader.add(Term::App(function, argument, Sugar::None))
+                });
+                self.envs.pop();
+                s.resume();
+            }
+            Instr::Call | Instr::Bind(_) => s.combine(true),
+            Instr::Return => self.envs.drop(1),
+            Instr::Test(..) => {
+                let test = s.pop();
+                s.conditional(test, env);
+            }
+            Instr::Data(data) => drop(s.data(data, self.first(), false)),
+            Instr::End => drop(s.resume()),
+        }
+    }
+
+    fn enclose(&self, s: &mut Symbolic) {
+        for &part in self.parts.iter().rev() {
+            if s.stop_if_full() {
+                return;
+            }
+            let (hole, part) = (s.pop(), Item::Value(part));
+            let parts =
+                if matches!(part, Item::Value(it) if is_thunk(it)) { [hole, part] } else { [part, hole] };
+            s.build(parts, |reader, [left, right]| reader.add(Term::Binary(Binary::Pair, left, right)));
+        }
+    }
+
+    fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
+        if pane == Pane::Dump {
+            view.saved(&self.envs, rows);
+        }
+        view.usual(self, pane, rows);
+        if pane == Pane::Dump {
+            rows.extend(self.parts.iter().rev(), |part| {
+                let text = view.show.value(*part);
+                view.show
+                    .row(if is_thunk(*part) { format!("(▢, {text})") } else { format!("({text}, ▢)") }, part)
+            });
+        }
+    }
+}

@@ -1,0 +1,269 @@
+//! Leroy's ZINC machine: call by value, right to left, with cheap currying.
+//!
+//! A call pushes a mark and then all its arguments. Each `grab` takes one, so no closure is built
+//! between them unless the mark is met first.
+
+mod leap;
+
+use crate::lang::Language;
+use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
+use crate::machine::Register::Is;
+use crate::machine::{Flow, Instruction, Next, Passing, Spec, Strategy, rules};
+use crate::machines::lambda::{Compiler, Describe, Entry, Scheme, Store, Tables};
+use crate::machines::stack::family::{
+    self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, translate,
+};
+use crate::runtime::{Addr, CodeAddr, Value, registers};
+
+pub const SPEC: Spec = Spec {
+    name: "zinc",
+    title: "The ZINC machine",
+    summary: "A curried function takes all its arguments from the stack, with no closure in between.",
+    paper: "Leroy, The ZINC experiment",
+    section: "",
+    languages: &[Language::Lc],
+    strategies: &[Strategy::weak(Passing::Value, "by value, right to left")],
+    state: &[
+        "⟨c, e, s, r⟩: code, environment, argument stack, return stack",
+        "▫ marks the end of a call's arguments",
+    ],
+    compiler: &[
+        "C⟦n⟧ = access n",
+        "C⟦λa⟧ = closure(T⟦λa⟧)",
+        "C⟦f a₁ … aₙ⟧ = pushmark; C⟦aₙ⟧; …; C⟦a₁⟧; C⟦f⟧; apply",
+        "T⟦n⟧ = access n; return",
+        "T⟦λa⟧ = grab; T⟦a⟧",
+        "T⟦f a₁ … aₙ⟧ = C⟦aₙ⟧; …; C⟦a₁⟧; C⟦f⟧; tailapply",
+    ],
+    rules: &[rule::ALL, family::constant::ALL, family::rule::ALL, family::branching::ALL],
+    registers: [Is("c"), Is("s, arguments"), Is("e"), Is("r, return stack"), Is("")],
+    load: family::load::<Zinc>,
+};
+
+rules! { mod rule, first = 0, extension = false;
+    ACCESS "access" Plain "⟨access n; c, e, s, r⟩ ⇒ ⟨c, e, e(n) :: s, r⟩" "Look up {x} and push its value.";
+    CLOSURE "closure" Plain "⟨closure c′; c, e, s, r⟩ ⇒ ⟨c, e, [c′, e] :: s, r⟩"
+        "Pair the function of {x} with the environment, and push that closure.";
+    PUSHMARK "pushmark" Plain "⟨pushmark; c, e, s, r⟩ ⇒ ⟨c, e, ▫ :: s, r⟩" "Mark where this call's arguments end.";
+    APPLY "apply" Call "⟨apply; c, e, [c′, e′] :: s, r⟩ ⇒ ⟨c′, e′, s, (c, e) :: r⟩"
+        "Save the return point and enter the function, which will grab its arguments.";
+    TAILAPPLY "tailapply" Call "⟨tailapply, e, [c′, e′] :: s, r⟩ ⇒ ⟨c′, e′, s, r⟩" "Enter the function, and save nothing.";
+    GRAB "grab" Bind "⟨grab; c, e, v :: s, r⟩ ⇒ ⟨c, v :: e, s, r⟩" "Take an argument from the stack and bind it to {x}.";
+    PARTIAL "grab-mark" Plain "⟨grab; c, e, ▫ :: s, (c′, e′) :: r⟩ ⇒ ⟨c′, e′, [grab; c, e] :: s, r⟩"
+        "No argument is left for {x}: return a closure that waits for it.";
+    RETURN "return" Plain "⟨return, e, v :: ▫ :: s, (c′, e′) :: r⟩ ⇒ ⟨c′, e′, v :: s, r⟩"
+        "All the arguments are used; drop the mark and return the value.";
+    OVER "return-apply" Call "⟨return, e, [c′, e′] :: s, r⟩ ⇒ ⟨c′, e′, s, r⟩"
+        "Arguments are left over, so enter the function that is the result.";
+}
+
+#[derive(Clone, Copy)]
+#[repr(u8)]
+enum Instr {
+    Access(DeBruijn),
+    Closure(CodeAddr),
+    PushMark,
+    Apply,
+    TailApply,
+    Grab(BinderId),
+    Return,
+    Data(Data),
+    End,
+}
+
+impl Describe for Instr {
+    fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
+        match self {
+            Instr::Access(_) => Instruction::new("access", tables.variable(at)),
+            Instr::Closure(code) => Instruction::new("closure", code),
+            Instr::PushMark => Instruction::new("pushmark", ""),
+            Instr::Apply => Instruction::new("apply", ""),
+            Instr::TailApply => Instruction::new("tailapply", ""),
+            Instr::Grab(_) => Instruction::new("grab", tables.variable(at)),
+            Instr::Return => Instruction::new("return", ""),
+            Instr::Data(data) => data.describe(Zinc::CONSTANT, tables),
+            Instr::End => Instruction::new("", ""),
+        }
+    }
+}
+
+registers! {
+    struct Zinc {
+        env: Addr,
+    }
+}
+
+impl Scheme for Zinc {
+    type Instr = Instr;
+    const INDEXED: bool = true;
+
+    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        translate(c, term, entry != Entry::Program);
+        if entry == Entry::Program {
+            c.emit(Instr::End, term);
+        }
+    }
+}
+
+impl Postfix for Zinc {
+    const RIGHT_TO_LEFT: bool = true;
+    const END: Instr = Instr::Return;
+
+    fn is_end(instruction: Instr) -> bool {
+        matches!(instruction, Instr::End)
+    }
+
+    fn data(data: Data) -> Instr {
+        Instr::Data(data)
+    }
+
+    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) -> Option<Left> {
+        let last = match c.terms[term] {
+            Term::Var(_, index) => Instr::Access(index),
+            Term::Lam(binder, body) if tail => {
+                c.emit(Instr::Grab(binder), term);
+                translate(c, body, true);
+                return Some(Left::Ended);
+            }
+            Term::Lam(..) => Instr::Closure(c.later(term, Entry::Function)),
+            Term::App(..) => {
+                if !tail {
+                    c.emit(Instr::PushMark, term);
+                }
+                let mut function = term;
+                while let Term::App(inner, argument, _) = c.terms[function] {
+                    translate(c, argument, false);
+                    function = inner;
+                }
+                translate(c, function, false);
+                c.emit(if tail { Instr::TailApply } else { Instr::Apply }, term);
+                return Some(Left::Ended);
+            }
+            _ => return None,
+        };
+        c.emit(last, term);
+        Some(Left::Open)
+    }
+}
+
+impl Zinc {
+    /// Puts `value` in place of the top `count` entries, and goes back to the caller.
+    #[inline(always)]
+    fn leave(&mut self, m: &mut Step<Self>, count: usize, value: Value) -> Flow {
+        m.replace(count, value)?;
+        let Some(frame) = m.core.frames.pop() else { unreachable!("each mark has a return point") };
+        self.env = frame.env;
+        m.jump(frame.resume)
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, m: &mut Step<Self>, (code, env): (CodeAddr, Addr)) -> Flow {
+        m.drop(1);
+        self.env = env;
+        m.jump(code)
+    }
+
+    /// Applies the top term to everything above the mark.
+    fn saturate(s: &mut Symbolic) {
+        let (terms, mut spine) = (s.reader.show.tables.terms(), s.construct());
+        let mut sugars = Vec::new();
+        while let Term::App(function, _, sugar) = *spine {
+            sugars.push(sugar);
+            spine = &terms[function];
+        }
+        loop {
+            match (s.pop(), s.pop()) {
+                (function, Item::Value(Value::MARK)) => return s.push(function),
+                (function, _) if s.reader.is_full() => {
+                    return s.build([function], |reader, [it]| reader.truncated(it));
+                }
+                (function, argument) => {
+                    let sugar = sugars.pop().unwrap_or(Sugar::None);
+                    s.build([function, argument], |reader, [f, a]| reader.add(Term::App(f, a, sugar)));
+                }
+            }
+        }
+    }
+}
+
+impl Rules for Zinc {
+    fn initial(_: &mut Core) -> Zinc {
+        Zinc { env: Addr::NONE }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, m: &mut Step<Self>) -> Flow {
+        match m.fetch() {
+            (Instr::Access(index), pc) => {
+                m.gate.execute(rule::ACCESS, pc)?;
+                m.give(m.heap.lookup(self.env, index))
+            }
+            (Instr::Closure(code), pc) => {
+                m.gate.execute(rule::CLOSURE, pc)?;
+                m.give(Value::closure(code, self.env))
+            }
+            (Instr::PushMark, pc) => {
+                m.gate.execute(rule::PUSHMARK, pc)?;
+                m.give(Value::MARK)
+            }
+            (Instr::Apply, pc) => {
+                let function = m.function(m.peek(0))?;
+                m.gate.execute(rule::APPLY, pc)?;
+                m.save(self.env);
+                self.enter(m, function)
+            }
+            (Instr::TailApply, pc) => {
+                let function = m.function(m.peek(0))?;
+                m.gate.execute(rule::TAILAPPLY, pc)?;
+                self.enter(m, function)
+            }
+            (Instr::Grab(_), pc) if m.peek(0) == Value::MARK => {
+                m.gate.execute(rule::PARTIAL, pc)?;
+                self.leave(m, 1, Value::closure(pc, self.env))
+            }
+            (Instr::Grab(binder), pc) => {
+                m.gate.execute(rule::GRAB, pc)?;
+                self.env = m.heap.bind(binder, m.peek(0), self.env);
+                m.drop(1);
+                m.proceed()
+            }
+            (Instr::Return, pc) if m.peek(1) == Value::MARK => {
+                m.gate.execute(rule::RETURN, pc)?;
+                self.leave(m, 2, m.peek(0))
+            }
+            (Instr::Return, pc) => {
+                let function = m.function(m.peek(0))?;
+                m.gate.execute(rule::OVER, pc)?;
+                self.enter(m, function)
+            }
+            (Instr::Data(data), _) => m.data(data, &mut self.env),
+            (Instr::End, _) => Err(Next::Halted),
+        }
+    }
+
+    #[inline(always)]
+    fn leap(&mut self, m: &mut Step<Self>) -> Option<u64> {
+        self.leap_over(m)
+    }
+
+    fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
+        Some(self.env)
+    }
+
+    fn replay(&mut self, instruction: Instr, s: &mut Symbolic) {
+        match instruction {
+            Instr::Access(_) | Instr::Closure(_) => return s.source(self.env),
+            Instr::PushMark => return s.push(Item::Value(Value::MARK)),
+            Instr::Apply => return Zinc::saturate(s),
+            Instr::Data(data) if !s.data(data, &mut self.env, true) => return,
+            Instr::Grab(_) => s.source(self.env),
+            Instr::End => {
+                s.resume();
+                return;
+            }
+            Instr::TailApply | Instr::Return | Instr::Data(_) => {}
+        }
+        Zinc::saturate(s);
+        self.env = s.resume();
+    }
+}
