@@ -23,6 +23,7 @@ mod api;
 mod cli;
 mod debugger;
 mod export;
+mod folders;
 mod lang;
 mod machine;
 mod machines;

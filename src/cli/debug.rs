@@ -42,7 +42,7 @@ fn show(app: App, commands: &[String], console: &mut Console) -> Finished {
 /// The debugger, and the warnings to give about it.
 fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>), String> {
     let Arguments { file, debugging, common, .. } = arguments;
-    let last = debugging.resume.then(tui::last_session).transpose()?;
+    let last = debugging.resume.then(crate::folders::last_session).transpose()?;
     if last.as_ref().is_some_and(|path| !path.exists()) {
         return Err("there is no session to resume; one is kept whenever you quit the screen".to_owned());
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Answer, Detail, Flow, Gate, Listing, Pane, Reading, Rows, Variable};
+use super::{Answer, Detail, Flow, Gate, Listing, Pane, Reading, Row, Rows, Variable};
 use crate::lang::lambda::Printed;
 use crate::runtime::{Addr, CodeAddr, Heap, Trace};
 
@@ -12,6 +12,15 @@ pub trait Program: Listing + Send + Sync + 'static {
 
     /// A cell's row in the Heap pane, after its number.
     fn cell(&self, heap: &Heap<Self::Cell>, cell: Addr) -> String;
+
+    fn cell_row(&self, heap: &Heap<Self::Cell>, cell: Addr) -> Row {
+        let id = heap.id(cell);
+        Row {
+            text: format!("{id} {}", self.cell(heap, cell)),
+            links: heap.links(&heap[cell]),
+            cell: Some(id),
+        }
+    }
 }
 
 pub type HeapOf<M> = Heap<<<M as Machine>::Program as Program>::Cell>;
@@ -32,7 +41,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
         gate: &mut Gate,
         limit: u64,
     ) -> (u64, Flow) {
-        super::stepping::run(self, program, heap, gate, limit)
+        run(self, program, heap, gate, limit)
     }
 
     /// Takes a few steps at once if it can, to exactly the state that `step` would reach, and gives
@@ -103,7 +112,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
 
     /// The Heap pane, just after [`Machine::collect`].
     fn heap_rows(&self, program: &Self::Program, heap: &HeapOf<Self>, rows: &mut Rows) {
-        rows.extend(heap.addresses().rev(), |cell| super::runner::cell_row(program, heap, cell));
+        rows.extend(heap.addresses().rev(), |cell| program.cell_row(heap, cell));
     }
 }
 
@@ -121,6 +130,37 @@ impl Identity {
             (Some(cell), _) => Identity::Cell(heap.id(cell)),
             (_, Some(number)) => Identity::Integer(number.into_owned()),
             _ => Identity::Word(value),
+        }
+    }
+}
+
+/// The most steps in one [`Machine::leap`].
+pub const LONGEST_LEAP: u64 = 9;
+
+/// The running loop. It gives the steps taken, and why it took no more if that was not `limit`.
+#[inline(always)]
+pub(super) fn run<M: Machine>(
+    machine: &mut M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    gate: &mut Gate,
+    limit: u64,
+) -> (u64, Flow) {
+    let mut left = limit;
+    let may_leap = gate.stops_no_rule();
+    loop {
+        if may_leap
+            && left >= LONGEST_LEAP
+            && let Some(steps) = machine.leap(program, heap, gate)
+        {
+            left -= steps;
+        } else if let Err(next) = machine.step(program, heap, gate) {
+            return (limit - left, Err(next));
+        } else {
+            left -= 1;
+        }
+        if left == 0 || heap.is_due() {
+            return (limit - left, Ok(()));
         }
     }
 }

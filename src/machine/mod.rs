@@ -9,12 +9,12 @@ mod stepping;
 mod view;
 
 pub use choice::Choice;
-pub use interface::{Identity, Machine, Program};
+pub use interface::{Identity, LONGEST_LEAP, Machine, Program};
 pub(crate) use rule::rules;
 pub use rule::{Cause, Effect, Feed, Firing, Flow, Gate, Next, Rule, Stops};
 pub use runner::{Counters, Glance, Run, start};
 pub use spec::{Loading, Passing, Register, Spec, Strategy};
-pub use stepping::{LONGEST_LEAP, run_detached};
+pub use stepping::run_detached;
 pub use view::{
     Answer, Datum, Detail, File, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Reading, Row, Rows,
     Variable,

@@ -13,7 +13,7 @@ use super::{
     Stops, Variable,
 };
 use crate::lang::lambda::Printed;
-use crate::runtime::{Addr, CellId, CodeAddr, Heap, Trace, Value};
+use crate::runtime::{CellId, CodeAddr, Trace, Value};
 
 static OPEN: Stops = Stops::none();
 static CLOSED: Stops = Stops::all();
@@ -116,11 +116,6 @@ pub fn start<M: Machine>(program: M::Program, heap: HeapOf<M>, machine: M) -> Bo
     let mut runner = Runner { machine, heap, program: Arc::new(program), progress };
     runner.reconsider(&Feed::default());
     Box::new(runner)
-}
-
-pub(super) fn cell_row<P: Program>(program: &P, heap: &Heap<P::Cell>, cell: Addr) -> Row {
-    let id = heap.id(cell);
-    Row { text: format!("{id} {}", program.cell(heap, cell)), links: heap.links(&heap[cell]), cell: Some(id) }
 }
 
 impl<M: Machine> Runner<M> {
@@ -254,7 +249,7 @@ impl<M: Machine> Run for Runner<M> {
     }
 
     fn cell(&self, id: CellId) -> Option<Row> {
-        self.heap.find(id).map(|cell| cell_row(&*self.program, &self.heap, cell))
+        self.heap.find(id).map(|cell| self.program.cell_row(&self.heap, cell))
     }
 
     fn referrers(&mut self, id: CellId, limit: usize) -> Rows {
@@ -265,7 +260,7 @@ impl<M: Machine> Run for Runner<M> {
             let mut points = false;
             self.heap[cell].clone().trace(&mut |value: &mut Value| points |= value.target() == Some(target));
             if points {
-                rows.push(|| cell_row(&*self.program, &self.heap, cell));
+                rows.push(|| self.program.cell_row(&self.heap, cell));
             }
         }
         rows

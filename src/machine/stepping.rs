@@ -1,39 +1,8 @@
-//! The running loop, which is compiled once for each machine.
+//! Ways into the running loop, which is compiled once for each machine.
 
-use super::interface::HeapOf;
+use super::interface::{HeapOf, run};
 use super::{Feed, Flow, Gate, Machine, Stops};
 use std::mem::ManuallyDrop;
-
-/// The most steps in one [`Machine::leap`].
-pub const LONGEST_LEAP: u64 = 9;
-
-/// The running loop. It gives the steps taken, and why it took no more if that was not `limit`.
-#[inline(always)]
-pub(super) fn run<M: Machine>(
-    machine: &mut M,
-    program: &M::Program,
-    heap: &mut HeapOf<M>,
-    gate: &mut Gate,
-    limit: u64,
-) -> (u64, Flow) {
-    let mut left = limit;
-    let may_leap = gate.stops_no_rule();
-    loop {
-        if may_leap
-            && left >= LONGEST_LEAP
-            && let Some(steps) = machine.leap(program, heap, gate)
-        {
-            left -= steps;
-        } else if let Err(next) = machine.step(program, heap, gate) {
-            return (limit - left, Err(next));
-        } else {
-            left -= 1;
-        }
-        if left == 0 || heap.is_due() {
-            return (limit - left, Ok(()));
-        }
-    }
-}
 
 /// The same loop on a local copy of the registers, which can then stay in the processor's own.
 #[inline(always)]

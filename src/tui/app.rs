@@ -12,7 +12,7 @@ use super::layout::PaneId;
 use super::overlay::{Menu, Page};
 use super::panes::{PaneView, Spot};
 use super::playback::Playback;
-use super::render::Regions;
+use super::regions::Regions;
 use super::theme::{Role, Theme};
 use crate::debugger::help::help;
 use crate::debugger::{Debugger, Outcome, Reply, Request};

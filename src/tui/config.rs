@@ -1,22 +1,11 @@
-//! The user's folders, and the looks and keys that a screen starts with.
+//! The looks and keys that a screen starts with.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::colours::Depth;
 use super::keys::Keymap;
 use super::theme::Theme;
 use crate::lang::text::Glyphs;
-
-/// Where themes and key bindings are.
-pub fn folder() -> Option<PathBuf> {
-    Some(dirs::config_dir()?.join("vmdbg"))
-}
-
-/// Where quitting keeps the session.
-pub fn last_session() -> Result<PathBuf, String> {
-    let folder = dirs::state_dir().or_else(dirs::data_local_dir).ok_or("this user has no state folder")?;
-    Ok(folder.join("vmdbg").join("last.ron"))
-}
 
 #[derive(Clone)]
 pub struct Looks {
@@ -35,7 +24,9 @@ impl Looks {
 
     /// Takes the theme and the keys that are named, or else those in the user's folder.
     pub fn customised(mut self, theme: Option<&str>, keys: Option<&Path>) -> Result<Looks, String> {
-        let own = |name: &str| folder().map(|folder| folder.join(name)).filter(|path| path.is_file());
+        let own = |name: &str| {
+            crate::folders::configuration().map(|folder| folder.join(name)).filter(|path| path.is_file())
+        };
         match (theme, own("theme.ron")) {
             (Some(name), _) => self.theme = Theme::find(name)?,
             (None, Some(path)) => self.theme = Theme::read(&path)?,

@@ -7,6 +7,7 @@ use ratatui::layout::Position;
 
 use super::app::{App, Mode};
 use super::editor::{Edited, Typed};
+use super::keys::is_interrupt;
 use super::layout::PaneId;
 use super::overlay::Choosing;
 use super::panes::strip::Scale;
@@ -16,13 +17,6 @@ use crate::timeline::Pulse;
 
 /// Rows that one notch of the wheel scrolls.
 const WHEEL: isize = 3;
-
-/// Esc and Ctrl-C, which no binding can take away.
-pub fn is_interrupt(key: KeyEvent) -> bool {
-    key.kind != KeyEventKind::Release
-        && (key.code == KeyCode::Esc
-            || (key.code == KeyCode::Char('c') && key.modifiers == KeyModifiers::CONTROL))
-}
 
 impl App {
     /// Acts on an event, and says whether the screen may have changed.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use indexmap::IndexMap;
 use serde::Deserialize;
 
@@ -134,4 +134,11 @@ fn symbol(key: &Key) -> &str {
         "Down" => "↓",
         other => other,
     }
+}
+
+/// Esc and Ctrl-C, which no binding can take away.
+pub fn is_interrupt(key: KeyEvent) -> bool {
+    key.kind != KeyEventKind::Release
+        && (key.code == KeyCode::Esc
+            || (key.code == KeyCode::Char('c') && key.modifiers == KeyModifiers::CONTROL))
 }

@@ -1,12 +1,14 @@
 //! The screen. An [`App`] turns events into commands and its state into a buffer of cells, without
 //! touching a terminal; `terminal` connects it to one.
 
+mod animation;
 mod app;
 mod capture;
 mod colours;
 mod config;
 mod editor;
 mod exports;
+mod footer;
 mod highlight;
 mod ink;
 mod input;
@@ -16,6 +18,7 @@ mod navigation;
 mod overlay;
 mod panes;
 mod playback;
+mod regions;
 mod render;
 mod terminal;
 #[cfg(test)]
@@ -24,5 +27,5 @@ mod theme;
 
 pub use app::App;
 pub use colours::Depth;
-pub use config::{Looks, last_session};
+pub use config::Looks;
 pub use terminal::run;

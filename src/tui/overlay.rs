@@ -5,7 +5,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use super::ink::{Ink, Text, inside, wrap};
-use super::input::is_interrupt;
+use super::keys::is_interrupt;
 use super::layout::centred;
 use super::panes::PaneView;
 use super::theme::Role;

@@ -2,21 +2,12 @@
 
 use std::time::Duration;
 
-use crossterm::event::{KeyCode, KeyEvent};
+use crate::debugger::{Debugger, Direction, Session};
 
-use super::app::App;
-use super::input::is_interrupt;
-use super::theme::Role;
-use crate::debugger::{Debugger, Direction, Reply, Session};
-use crate::timeline::Pulse;
-
-const FRAMES_PER_SECOND: f64 = 30.0;
+pub const FRAMES_PER_SECOND: f64 = 30.0;
 
 /// Long enough to read a command and see what it did.
 pub const REPLAY_PAUSE: Duration = Duration::from_millis(800);
-
-/// With breakpoints to look for, steps are taken one at a time, and only so many in a frame.
-const CHECKED_STEPS_PER_FRAME: u64 = 500;
 
 pub enum Playback {
     Play { direction: Direction, steps_per_second: f64, started: bool },
@@ -24,11 +15,11 @@ pub enum Playback {
 }
 
 pub struct Replay {
-    session: Session,
+    pub session: Session,
     /// Where the replay has to end.
-    saved: Debugger,
-    done: usize,
-    paused: bool,
+    pub saved: Debugger,
+    pub done: usize,
+    pub paused: bool,
 }
 
 impl Playback {
@@ -57,94 +48,6 @@ impl Playback {
                 let keys = if *paused { "Space resumes  → next" } else { "Space pauses" };
                 format!("Replay {done}/{}: {last}   {keys}  Esc skips to the end", session.commands.len())
             }
-        }
-    }
-}
-
-impl App {
-    /// Turns an opened session into its replay.
-    pub fn replay(&mut self, session: Session) -> Result<(), String> {
-        let start = session.rewound(&self.debugger)?;
-        let saved = std::mem::replace(&mut self.debugger, start);
-        self.playback = Some(Playback::Replay(Box::new(Replay { session, saved, done: 0, paused: false })));
-        Ok(())
-    }
-
-    /// The next frame of the animation.
-    pub(super) fn tick(&mut self, pulse: &mut Pulse) {
-        match self.playback.take() {
-            Some(Playback::Play { direction, steps_per_second, started }) => {
-                let steps = (steps_per_second / FRAMES_PER_SECOND).round().max(1.0) as u64;
-                let going = self.play_frame(direction, steps, started, pulse);
-                self.playback =
-                    going.then_some(Playback::Play { direction, steps_per_second, started: true });
-                self.ask_for_input();
-            }
-            Some(Playback::Replay(mut replay)) => match replay.session.commands.get(replay.done) {
-                Some(line) => {
-                    let said = self.debugger.replay(line, pulse).map(|reply| reply.lines.into_iter().next());
-                    self.message = said
-                        .map_or_else(|error| Some((error, Role::Error)), |line| Some((line?, Role::Text)));
-                    replay.done += 1;
-                    self.playback = Some(Playback::Replay(replay));
-                }
-                None => self.end_replay(*replay),
-            },
-            None => {}
-        }
-        self.moved();
-    }
-
-    fn play_frame(&mut self, direction: Direction, steps: u64, started: bool, pulse: &mut Pulse) -> bool {
-        let verb = if direction == Direction::Forward { "step" } else { "back" };
-        let checked = self.debugger.breakpoints.iter().any(|it| it.enabled);
-        let (moves, stride) = if checked { (steps.min(CHECKED_STEPS_PER_FRAME), 1) } else { (1, steps) };
-        (0..moves).all(|taken| {
-            let (from, line) = (self.debugger.cursor(), format!("{verb} {stride}"));
-            let outcome = if started || taken > 0 {
-                self.debugger.carry_on(&line, pulse)
-            } else {
-                self.debugger.execute(&line, pulse)
-            };
-            outcome.is_ok_and(|reply| !reply.interrupted)
-                && from != self.debugger.cursor()
-                && !self.debugger.side().awaits_input()
-                && !self.debugger.is_at_breakpoint()
-        })
-    }
-
-    fn end_replay(&mut self, replay: Replay) {
-        let Replay { session, saved, done, .. } = replay;
-        let replayed = std::mem::replace(&mut self.debugger, saved);
-        let verdict =
-            session.conclude((done == session.commands.len()).then_some(replayed), &mut self.debugger);
-        self.report("replay", verdict.and_then(Reply::say));
-    }
-
-    /// Lets a key control the animation, and says whether it was used up.
-    pub(super) fn steer(&mut self, key: KeyEvent, pulse: &mut Pulse) -> bool {
-        match (&mut self.playback, key.code) {
-            (None, _) => return false,
-            (Some(Playback::Play { steps_per_second, .. }), KeyCode::Char(sign @ ('+' | '=' | '-'))) => {
-                *steps_per_second =
-                    (*steps_per_second * if sign == '-' { 0.5 } else { 2.0 }).clamp(0.25, 1e9);
-            }
-            (Some(Playback::Replay(replay)), KeyCode::Char(' ')) => replay.paused = !replay.paused,
-            (Some(Playback::Replay(replay)), KeyCode::Right) => {
-                replay.paused = true;
-                self.tick(pulse);
-            }
-            (Some(_), code) => {
-                self.stop_playback();
-                return code == KeyCode::Char(' ') || is_interrupt(key);
-            }
-        }
-        true
-    }
-
-    pub(super) fn stop_playback(&mut self) {
-        if let Some(Playback::Replay(replay)) = self.playback.take() {
-            self.end_replay(*replay);
         }
     }
 }

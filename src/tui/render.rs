@@ -4,29 +4,16 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use super::app::{App, Mode};
+use super::footer;
 use super::highlight::Highlighter;
 use super::ink::{Ink, inside};
 use super::layout::{self, Needs, PaneId, take_bottom};
-use super::panes::{self, Panel, Scene, Spot, footer};
+use super::panes::{self, Panel, Scene, Spot};
+use super::regions::{Region, Regions};
 use super::theme::Role;
 use crate::debugger::{Debugger, Parting};
 use crate::lang::text::{clip, grouped, width};
 use crate::machine::{Detail, Pane, Register};
-
-/// Where things were drawn.
-#[derive(Default)]
-pub struct Regions {
-    pub panes: Vec<Region>,
-    pub strips: Vec<(usize, Rect)>,
-}
-
-pub struct Region {
-    pub side: usize,
-    pub pane: PaneId,
-    pub frame: Rect,
-    pub inner: Rect,
-    pub spots: Vec<Option<Spot>>,
-}
 
 impl App {
     /// Fills `buffer`, and gives the place of the text cursor if one shows.

@@ -17,11 +17,11 @@ use ratatui::layout::{Position, Rect};
 
 use super::app::{App, Mode};
 use super::capture::ansi;
-use super::config::last_session;
 use super::ink::Ink;
-use super::input::is_interrupt;
+use super::keys::is_interrupt;
 use super::theme::Role;
 use crate::debugger::{Session, write_atomically};
+use crate::folders::last_session;
 use crate::lang::text::{cause, grouped};
 
 /// Work shorter than this shows no progress, and longer work shows it this often.

@@ -7,7 +7,6 @@ use ratatui::style::{Color, Modifier, Style};
 use serde::Deserialize;
 
 use super::colours::Depth;
-use super::config::folder;
 use crate::debugger::parse_ron;
 use crate::lang::read_file;
 use crate::lang::text::suggest;
@@ -105,7 +104,11 @@ impl Theme {
 
     /// The built-in themes, and those in the user's folder.
     pub fn names() -> Vec<String> {
-        let files = folder().into_iter().flat_map(|it| it.join("themes").read_dir()).flatten().flatten();
+        let files = crate::folders::configuration()
+            .into_iter()
+            .flat_map(|it| it.join("themes").read_dir())
+            .flatten()
+            .flatten();
         let own = files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".ron")?.to_owned()));
         BUILT_IN.iter().map(|it| it.0.to_owned()).chain(own).collect()
     }
@@ -115,7 +118,9 @@ impl Theme {
         if let Some((name, text)) = BUILT_IN.iter().find(|it| it.0 == name) {
             return Ok(Theme::default().overridden(parse_ron(name, text)?));
         }
-        let own = folder().map(|it| it.join("themes").join(format!("{name}.ron"))).filter(|it| it.is_file());
+        let own = crate::folders::configuration()
+            .map(|it| it.join("themes").join(format!("{name}.ron")))
+            .filter(|it| it.is_file());
         let path = Path::new(name);
         if own.is_none() && path.extension().is_none() && !path.is_file() {
             return Err(format!(

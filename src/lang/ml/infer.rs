@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::builtins::builtins;
+use super::operator::Operator;
 use super::scope::Scope;
 use super::syntax::{Arm, Catch, Expr, Phrase, Tree};
 use super::types::{Clash, Head, TypeId, Types};
-use super::written::Operator;
 use super::{Builtin, Program};
 use crate::lang::arena::Id;
 use crate::lang::lambda::Name;

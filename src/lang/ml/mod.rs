@@ -4,6 +4,7 @@ mod bindings;
 mod builtins;
 mod declarations;
 mod infer;
+mod operator;
 mod parser;
 mod scope;
 pub mod syntax;

@@ -4,41 +4,13 @@ use std::collections::HashMap;
 
 use super::Builtin;
 use super::infer::{Checker, Meaning};
+use super::operator::Operator;
 use super::syntax::{Binding, TypeBinding, TypeExpr};
-use super::types::{Head, TypeId, Types};
+use super::types::{Head, TypeId};
 use crate::lang::arena::Id;
 use crate::lang::lambda::Name;
 use crate::lang::text::{counted, suggest};
 use crate::lang::{Diagnostic, Parsed, deeper};
-
-/// What a type's name stands for: `body`, with the arguments in place of the `parameters`.
-#[derive(Clone)]
-pub struct Operator {
-    parameters: Vec<TypeId>,
-    body: TypeId,
-}
-
-impl Operator {
-    fn primitive(types: &mut Types, head: Head, arity: usize) -> Operator {
-        let parameters: Vec<TypeId> = (0..arity).map(|_| types.generic()).collect();
-        Operator { body: types.apply(head, &parameters), parameters }
-    }
-
-    pub fn standard(types: &mut Types) -> Vec<(&'static str, Operator)> {
-        let heads = [
-            (".", Head::Empty, 0),
-            ("int", Head::Int, 0),
-            ("bool", Head::Bool, 0),
-            ("token", Head::Token, 0),
-            ("tok", Head::Token, 0),
-            ("list", Head::List, 1),
-            ("->", Head::Function, 2),
-            ("+", Head::Sum, 2),
-            ("#", Head::Product, 2),
-        ];
-        heads.map(|(name, head, arity)| (name, Operator::primitive(types, head, arity))).into()
-    }
-}
 
 impl Checker<'_> {
     /// In a type's definition the variables are its `parameters`. In a constraint, a variable is

@@ -9,7 +9,7 @@ use super::{edit, scroll_to};
 use crate::debugger::lookup;
 use crate::tui::highlight::visible;
 use crate::tui::ink::{Ink, Text};
-use crate::tui::input::is_interrupt;
+use crate::tui::keys::is_interrupt;
 use crate::tui::theme::Role;
 
 pub struct CommandLine {

@@ -10,7 +10,7 @@ use crate::debugger::Debugger;
 use crate::lang::{self, Diagnostic, Source};
 use crate::tui::highlight::{Highlighter, visible};
 use crate::tui::ink::{Ink, inside};
-use crate::tui::input::is_interrupt;
+use crate::tui::keys::is_interrupt;
 use crate::tui::layout::take_bottom;
 use crate::tui::panes::PaneView;
 use crate::tui::theme::Role;

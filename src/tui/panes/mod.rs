@@ -1,7 +1,6 @@
 //! What each part of the screen shows, as lines of styled text. Nothing here draws.
 
 pub mod code;
-pub mod footer;
 pub mod header;
 pub mod output;
 pub mod register;

@@ -5,12 +5,12 @@ use std::collections::VecDeque;
 use indexmap::IndexSet;
 
 use super::captures::{Globals, globals};
-use super::code::{Builder, Code, Text, VarId};
-use super::operations::Opcode::{self, *};
-use super::operations::{Op, TEXT};
 use super::tree::{Handler, Lambda, Node, Pattern, Tree};
 use crate::lang::arena::Id;
 use crate::lang::{Parsed, Span, deeper};
+use crate::machines::fam::code::{Builder, Code, Text, VarId};
+use crate::machines::fam::operations::Opcode::{self, *};
+use crate::machines::fam::operations::{Op, TEXT};
 use crate::runtime::{CodeAddr, Function, FunctionId, Label};
 
 /// What happens to a value once it is computed.

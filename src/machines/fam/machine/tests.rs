@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::operations::{Form, OPCODES, RULES};
-use super::state::{Registers, Step};
+use super::state::Registers;
+use super::step::Step;
 use crate::debugger::{Debugger, Session, library};
 use crate::lang::Language::{self, Fam};
 use crate::machine::{Feed, Gate, Pane, Stops};
+use crate::machines::fam::operations::{Form, OPCODES, RULES};
 use crate::tests::{Dice, assert_has, for_each_case, open, open_as, refusal, steps};
 
 const CALL: &str = "SaveFrame; ApplFrame; RestFrame";
@@ -216,7 +217,7 @@ fn misuse_is_stuck_or_refused_with_a_message() {
 
 #[test]
 fn rewinding_restores_output_and_reuses_input() {
-    let mut debugger = open_as(include_str!("../../../examples/greet.fam"), Fam, "fam");
+    let mut debugger = open_as(include_str!("../../../../examples/greet.fam"), Fam, "fam");
     let waiting = debugger.after("continue");
     assert!(debugger.side().awaits_input());
     debugger.give("input Ada");
@@ -295,7 +296,7 @@ fn any_program(dice: &mut Dice) -> String {
 #[test]
 fn the_quick_path_does_what_the_full_rules_do() {
     let check = |text: &str| {
-        let code = super::assembler::assemble(
+        let code = crate::machines::fam::assembler::assemble(
             &crate::lang::fam::parse(&crate::lang::Source::new("", text)).unwrap(),
         )
         .unwrap();
@@ -369,7 +370,7 @@ fn no_collection_frees_a_reachable_cell() {
 
 #[test]
 fn the_heap_shows_areas_and_what_was_freed() {
-    let mut debugger = open_as(include_str!("../../../examples/collector.fam"), Fam, "fam");
+    let mut debugger = open_as(include_str!("../../../../examples/collector.fam"), Fam, "fam");
     debugger.give("break Collect;; continue;; step");
     assert_eq!(
         debugger.pane(Pane::Heap)[1..],

@@ -2,16 +2,17 @@
 
 use std::rc::Rc;
 
-use super::areas::reachable;
-use super::code::{Code, Origin, VarId};
+use super::cell::reachable;
+use super::cell::{Cell, Memory, as_code, cell, string};
 use super::notation::{Audience, Writer};
-use super::operations::{Op, Opcode, TEXT};
-use super::state::{Cell, Ending, Memory, Registers, as_code, cell, string};
+use super::state::{Ending, Registers};
 use crate::lang::lambda::{BinderId, Constant};
 use crate::lang::text::clip;
 use crate::machine::{
     Answer, Datum, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Program, Row, Rows, Variable,
 };
+use crate::machines::fam::code::{Code, Origin, VarId};
+use crate::machines::fam::operations::{Op, Opcode, TEXT};
 use crate::machines::lambda::Reader;
 use crate::machines::lambda::quote::{Closures, Quotable, Quoter};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};

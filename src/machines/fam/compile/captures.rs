@@ -1,9 +1,9 @@
 //! Finds the free variables of every function, which become the globals of its closure.
 
-use super::code::VarId;
 use super::tree::{Lambda, Node, Pattern, Tree};
 use crate::lang::arena::Id;
 use crate::lang::{Diagnostic, Parsed, deeper};
+use crate::machines::fam::code::VarId;
 use indexmap::IndexSet;
 use std::collections::HashMap;
 

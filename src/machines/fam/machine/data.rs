@@ -2,12 +2,13 @@
 
 use num_bigint::BigInt;
 
+use super::cell::Cell;
 use super::equality::{Verdict, compare};
-use super::operations::Op;
-use super::operations::Opcode::*;
-use super::state::{Cell, Step};
+use super::step::Step;
 use crate::lang::lambda::Binary;
 use crate::machine::{Cause, Flow, Next};
+use crate::machines::fam::operations::Op;
+use crate::machines::fam::operations::Opcode::*;
 use crate::runtime::{CodeAddr, Failure, Value};
 
 /// The longest string, in bytes.

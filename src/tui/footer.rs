@@ -1,12 +1,12 @@
 //! The bottom of the screen: notes on this step, and a message or the keys that apply.
 
+use super::app::{App, Mode};
+use super::ink::{Ink, Text};
+use super::layout::PaneId;
+use super::theme::Role;
 use crate::debugger::{Pace, Parting};
 use crate::lang::text::{clip, grouped};
 use crate::machine::Pane;
-use crate::tui::app::{App, Mode};
-use crate::tui::ink::{Ink, Text};
-use crate::tui::layout::PaneId;
-use crate::tui::theme::Role;
 
 const NOTE_LINES: usize = 4;
 const MESSAGE_LINES: usize = 4;

@@ -1,16 +1,17 @@
 //! The usual cases of the frequent operations, in a loop of their own.
 //!
-//! [`Step::run`](super::state::Step::run) defines every operation in full, and takes over wherever
+//! [`Step::run`](super::step::Step::run) defines every operation in full, and takes over wherever
 //! this stops. Nothing here explains, fails or waits, so the registers can stay in the processor's.
 
 use std::mem::{ManuallyDrop, take};
 
-use super::code::Code;
-use super::operations::Opcode::{self, *};
-use super::operations::{Op, RULES, TEXT};
-use super::state::{Cell, Memory, Registers, as_code, cell, return_address};
+use super::cell::{Cell, Memory, as_code, cell, return_address};
+use super::state::Registers;
 use crate::lang::lambda::Binary;
 use crate::machine::{Gate, LONGEST_LEAP};
+use crate::machines::fam::code::Code;
+use crate::machines::fam::operations::Opcode::{self, *};
+use crate::machines::fam::operations::{Op, RULES, TEXT};
 use crate::runtime::{CodeAddr, Integers, Value};
 
 /// The operations that most often have a constant on their right.

@@ -3,78 +3,18 @@
 //! In a program that can reach `Collect`, the machine holds on to every cell until this collector
 //! frees it, so garbage stays in sight. The shared collector then reclaims what has been let go.
 
-use std::collections::HashSet;
-use std::sync::Arc;
-
-use super::state::{Cell, Memory, Registers, Step, cell};
+use super::areas::Areas;
+use super::cell::{Cell, cell, reachable};
+use super::state::Registers;
+use super::step::Step;
 use crate::lang::text::counted;
-use crate::runtime::{Addr, CellId, Trace, Value, Visit};
+use crate::runtime::{Addr, CellId, Value};
 
 /// The machine collects by itself when it holds this many cells, or twice what survived the last time.
 const FULL: usize = 1 << 16;
 
 /// Freed cells that are listed one by one.
 const LISTED: usize = 40;
-
-#[derive(Clone, Default)]
-pub struct Areas {
-    kept: bool,
-    /// The cells of both areas, oldest first.
-    pub cells: Vec<Addr>,
-    /// Allocations that `cells` has seen.
-    seen: u64,
-    /// The present of the last collection: the cells after the first number, up to the second.
-    present: Option<(CellId, CellId)>,
-    survivors: usize,
-    /// What the last collection did.
-    pub report: Arc<[String]>,
-}
-
-impl Trace for Areas {
-    fn trace(&mut self, visit: &mut impl Visit) {
-        self.cells.trace(visit);
-    }
-
-    fn owned_bytes(&self) -> usize {
-        self.cells.owned_bytes()
-    }
-}
-
-impl Areas {
-    pub fn new(kept: bool) -> Areas {
-        Areas { kept, ..Areas::default() }
-    }
-
-    pub fn are_kept(&self) -> bool {
-        self.kept
-    }
-
-    /// Where a cell is. The monotonic area is divided as the last collection divided it.
-    pub fn of(&self, heap: &Memory, cell: Addr) -> &'static str {
-        match self.present {
-            _ if heap[cell].is_paradoxical() => "paradoxical",
-            None => "monotonic",
-            Some((after, _)) if heap.id(cell) <= after => "monotonic past",
-            Some((_, last)) if heap.id(cell) <= last => "monotonic present",
-            Some(_) => "monotonic future",
-        }
-    }
-}
-
-/// The cells that can be reached from `roots` through cells that `follows` accepts.
-pub fn reachable(
-    heap: &Memory,
-    roots: impl IntoIterator<Item = Value>,
-    follows: impl Fn(Addr) -> bool,
-) -> HashSet<Addr> {
-    let (mut pending, mut found): (Vec<Value>, _) = (roots.into_iter().collect(), HashSet::new());
-    while let Some(value) = pending.pop() {
-        if let Some(cell) = value.target().filter(|&cell| follows(cell) && found.insert(cell)) {
-            pending.extend(heap[cell].parts().iter());
-        }
-    }
-    found
-}
 
 impl Registers {
     pub fn roots(&self) -> impl Iterator<Item = Value> {

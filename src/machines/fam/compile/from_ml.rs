@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::code::{Origin, VarId, Variable};
-use super::operations::{Op, Opcode};
 use super::tree::{Handler, Lambda, Node, Pattern, Tree};
 use crate::lang::arena::Id;
 use crate::lang::lambda::Name;
 use crate::lang::ml::syntax::{self, Arm, Binding, Catch, Declaration, Expr, Phrase, Varstruct};
 use crate::lang::ml::{self, Builtin, Meaning};
 use crate::lang::{Span, deeper};
+use crate::machines::fam::code::{Origin, VarId, Variable};
+use crate::machines::fam::operations::{Op, Opcode};
 
 struct Translator<'a> {
     program: &'a ml::Program,

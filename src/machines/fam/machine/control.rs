@@ -1,11 +1,13 @@
 //! The operations on the stacks, closures, calls and traps.
 
-use super::code::Code;
-use super::operations::Opcode::{self, *};
-use super::operations::{Op, TEXT};
-use super::state::{self, Cell, Ending, Registers, Step, as_code, cell, elements, return_address, string};
+use super::cell::{Cell, as_code, cell, elements, return_address, string};
+use super::state::{self, Ending, Registers};
+use super::step::Step;
 use crate::lang::lambda::Binary;
 use crate::machine::{Flow, Next};
+use crate::machines::fam::code::Code;
+use crate::machines::fam::operations::Opcode::{self, *};
+use crate::machines::fam::operations::{Op, TEXT};
 use crate::runtime::{CodeAddr, Value};
 
 /// An array may have this many elements.

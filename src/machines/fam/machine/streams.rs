@@ -1,95 +1,15 @@
-//! Streams and files. All of them are part of the state, so they rewind, and none is the host's.
+//! The operations on streams and files.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-
-use super::code::Code;
+use super::cell::Queue;
+use super::cell::{Cell, Stream};
 use super::data::read_integer;
-use super::operations::Opcode::*;
-use super::state::{Cell, Step, Stream};
+use super::io::{DUMP, STANDALONE};
+use super::step::Step;
 use crate::lang::{Source, Span, fam};
-use crate::machine::{Cause, File, Flow, Next};
-use crate::runtime::{CodeAddr, Trace, Value, Visit};
-
-/// What a stream starts with after `StandAlone` and after `Dump`. Both are comments in assembly.
-const STANDALONE: &str = "{ stand-alone }\n";
-const DUMP: &str = "{ dump at step ";
-
-/// Characters to be read. Copies share their text until one is written to.
-#[derive(Clone, Default)]
-pub struct Queue {
-    text: Arc<String>,
-    read: usize,
-}
-
-impl Queue {
-    pub fn rest(&self) -> &str {
-        &self.text[self.read..]
-    }
-
-    pub fn bytes(&self) -> usize {
-        size_of::<Queue>() + self.text.len()
-    }
-
-    fn write(&mut self, more: &str) {
-        if self.read > self.text.len() / 2 {
-            *self = Queue { text: Arc::new(self.rest().to_owned()), read: 0 };
-        }
-        Arc::make_mut(&mut self.text).push_str(more);
-    }
-}
-
-#[derive(Clone, Default)]
-pub struct Io {
-    pub output: String,
-    /// `input` is one of them, and is the only one that reading uses up.
-    files: BTreeMap<Arc<str>, Queue>,
-    /// How many of the user's answers have been added to `input`.
-    answers: usize,
-}
-
-impl Trace for Io {
-    fn trace(&mut self, _: &mut impl Visit) {}
-
-    fn owned_bytes(&self) -> usize {
-        self.output.len() + self.files.values().map(Queue::bytes).sum::<usize>()
-    }
-}
-
-impl Io {
-    pub fn new(files: &BTreeMap<String, String>) -> Io {
-        let file = |(name, text): (&String, &String)| {
-            (name[..].into(), Queue { text: Arc::new(text.clone()), read: 0 })
-        };
-        Io { files: files.iter().map(file).collect(), ..Io::default() }
-    }
-
-    pub fn written(&self) -> BTreeMap<String, File> {
-        let file = |text: &str| {
-            let step = text.strip_prefix(DUMP).and_then(|rest| rest.strip_suffix(" }\n")?.parse().ok());
-            match (step, text.strip_prefix(STANDALONE)) {
-                (Some(step), _) => File::State { step },
-                (_, Some(assembly)) => File::Program { assembly: assembly.to_owned() },
-                _ => File::Text(text.to_owned()),
-            }
-        };
-        let output = ("output".to_owned(), File::Text(self.output.clone()));
-        self.files
-            .iter()
-            .map(|(name, queue)| (name.to_string(), file(queue.rest())))
-            .chain([output])
-            .collect()
-    }
-
-    /// A copy of what can be read from a stream. What is output has been taken by the terminal.
-    pub fn contents(&self, stream: &Stream) -> Queue {
-        match stream {
-            Stream::Queue(queue) => (**queue).clone(),
-            Stream::Input => self.files.get("input").cloned().unwrap_or_default(),
-            Stream::Output | Stream::Error => Queue::default(),
-        }
-    }
-}
+use crate::machine::{Cause, Flow, Next};
+use crate::machines::fam::code::Code;
+use crate::machines::fam::operations::Opcode::*;
+use crate::runtime::{CodeAddr, Value};
 
 fn is_good_name(name: &str) -> bool {
     !name.is_empty() && !name.contains(char::is_control)
@@ -256,8 +176,9 @@ impl Step<'_, '_> {
         let queue = self.operands().and_then(|[stream]| self.queue(stream))?;
         self.give(1, |m| {
             let program = fam::parse(&Source::new("", queue.rest())).map_err(|_| "import")?;
-            let longer = super::assembler::append(m.code, &program, "imported", |_| Span::default())
-                .map_err(|_| "import")?;
+            let longer =
+                crate::machines::fam::assembler::append(m.code, &program, "imported", |_| Span::default())
+                    .map_err(|_| "import")?;
             m.heap.grown(size_of_val(&longer.ops[..]));
             *imported = Some(longer);
             Ok(m.make(Cell::Closure {

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::areas::reachable;
-use super::code::Code;
-use super::state::{Cell, Memory, Stream, cell, string};
+use super::cell::reachable;
+use super::cell::{Cell, Memory, Stream, cell, string};
+use crate::machines::fam::code::Code;
 use crate::runtime::Value;
 
 pub enum Verdict {

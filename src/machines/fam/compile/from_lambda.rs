@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::code::{Origin, Variable};
-use super::operations::Opcode;
 use super::tree::{Lambda, Node, Pattern, Tree};
 use crate::lang::arena::Id;
 use crate::lang::lambda::{self, Binary, BinderId, Constant, Name, Sugar, Term, TermId, Unary};
+use crate::machines::fam::code::{Origin, Variable};
+use crate::machines::fam::operations::Opcode;
 use crate::machines::lambda::name_functions;
 
 pub fn translate(program: &Arc<lambda::Program>) -> (Tree, Id<Node>) {
@@ -54,7 +54,7 @@ pub fn translate(program: &Arc<lambda::Program>) -> (Tree, Id<Node>) {
                 op(Opcode::Not, &[tree.op(Opcode::Equal, &[of(left), of(right)], span)])
             }
             Term::Binary(binary, left, right) => {
-                let arithmetic = super::operations::OPCODES
+                let arithmetic = crate::machines::fam::operations::OPCODES
                     .iter()
                     .map(|it| it.0)
                     .find(|it| it.arithmetic() == Some(binary));

@@ -1,0 +1,131 @@
+//! The machine that runs FAM code. `control`, `data` and `streams` define the operations, and `quick`
+//! hurries the frequent ones.
+
+mod areas;
+mod cell;
+mod collector;
+mod control;
+mod data;
+mod disassembler;
+mod equality;
+mod io;
+mod notation;
+mod quick;
+mod state;
+mod step;
+mod streams;
+#[cfg(test)]
+mod tests;
+mod view;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use cell::Memory;
+use state::Registers;
+use step::Step;
+
+use super::code::Code;
+use crate::machine::{Answer, File, Flow, Gate, Identity, Machine, Pane, Rows, Run, Variable, start};
+use crate::runtime::{CodeAddr, registers, untraced};
+
+/// State 0, in which `files` can be read.
+pub fn load(code: Code, files: &BTreeMap<String, String>) -> Box<dyn Run> {
+    let (heap, registers) = (code.literals.heap(), Registers::start(&code, files));
+    start(code, heap, Fam { registers, extended: None })
+}
+
+/// The program's code with all that `Import` has added to it.
+type Extended = Option<Arc<Code>>;
+untraced!(Extended);
+
+registers! {
+    struct Fam {
+        registers: Registers,
+        extended: Extended,
+    }
+}
+
+impl Fam {
+    fn view<'a>(&'a self, program: &'a Code, heap: &'a Memory) -> view::View<'a> {
+        view::View { state: &self.registers, code: self.extended.as_deref().unwrap_or(program), heap }
+    }
+}
+
+impl Machine for Fam {
+    type Program = Code;
+
+    fn step(&mut self, program: &Code, heap: &mut Memory, gate: &mut Gate) -> Flow {
+        let (code, mut imported) = (self.extended.as_deref().unwrap_or(program), None);
+        Step::new(&mut self.registers, code, heap, gate).run(&mut imported)?;
+        if let Some(code) = imported {
+            self.extended = Some(Arc::new(code));
+        }
+        self.registers.steps += 1;
+        Ok(())
+    }
+
+    fn run(&mut self, program: &Code, heap: &mut Memory, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+        let mut taken = 0;
+        loop {
+            taken += quick::run(
+                &mut self.registers,
+                self.extended.as_deref().unwrap_or(program),
+                heap,
+                gate,
+                limit - taken,
+            );
+            if taken == limit || (taken > 0 && heap.is_due()) {
+                return (taken, Ok(()));
+            }
+            if let Err(next) = self.step(program, heap, gate) {
+                return (taken, Err(next));
+            }
+            taken += 1;
+        }
+    }
+
+    fn depth(&self) -> usize {
+        self.registers.stack.len() + self.registers.returns.len() + self.registers.traps.len()
+    }
+
+    fn level(&self, _: &Code) -> usize {
+        self.registers.calls
+    }
+
+    fn pc(&self, program: &Code) -> Option<CodeAddr> {
+        Some(self.registers.pc).filter(|pc| pc.index() < program.ops.len())
+    }
+
+    fn callers(&self, _: &Code) -> impl Iterator<Item = CodeAddr> {
+        self.registers.resumptions().map(CodeAddr::previous)
+    }
+
+    fn rows(&self, program: &Code, heap: &Memory, pane: Pane, rows: &mut Rows) {
+        self.view(program, heap).rows(pane, rows);
+    }
+
+    fn heap_rows(&self, program: &Code, heap: &Memory, rows: &mut Rows) {
+        self.view(program, heap).rows(Pane::Heap, rows);
+    }
+
+    fn answer(&self, program: &Code, heap: &Memory, limit: usize) -> Option<Answer> {
+        self.view(program, heap).answer(limit)
+    }
+
+    fn variable(&self, program: &Code, heap: &Memory, name: &str) -> Option<Variable> {
+        self.view(program, heap).variable(name)
+    }
+
+    fn slot(&self, heap: &Memory, index: usize) -> Option<Identity> {
+        self.registers.stack.get(index).map(|&value| Identity::of(heap, value))
+    }
+
+    fn output(&self) -> &str {
+        &self.registers.io.output
+    }
+
+    fn files(&self, _: &Memory) -> BTreeMap<String, File> {
+        self.registers.io.written()
+    }
+}

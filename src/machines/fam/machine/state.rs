@@ -1,0 +1,78 @@
+//! The FAM's registers.
+
+use std::collections::BTreeMap;
+
+use super::areas::Areas;
+use super::cell::as_code;
+use super::io::Io;
+use crate::machines::fam::code::Code;
+use crate::machines::fam::operations::Opcode;
+use crate::runtime::{CodeAddr, Stack, Value, registers, untraced};
+
+registers! {
+    pub struct Trap {
+        /// The list of strings that it takes, or triv for all.
+        pub only: Value,
+        pub handler: CodeAddr,
+        pub frame: Value,
+        pub stack: usize,
+        pub returns: usize,
+        pub calls: usize,
+    }
+}
+
+/// What the machine does when PC is nowhere.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Stopped,
+    /// The operation here has failed, and `FailWith` is next.
+    Failing(CodeAddr),
+    /// No trap took the failure from here.
+    Failed(CodeAddr),
+}
+untraced!(Ending);
+
+registers! {
+    pub struct Registers {
+        pub pc: CodeAddr,
+        /// FR. It is triv in the main program, which has no globals.
+        pub frame: Value,
+        pub stack: Stack<Value>,
+        pub ep: usize,
+        pub returns: Stack<Value>,
+        pub traps: Vec<Trap>,
+        /// The return addresses in RS.
+        pub calls: usize,
+        /// For `Dump`.
+        pub steps: u64,
+        pub ending: Ending,
+        /// The last `Define`, whose layout names the cells under EP.
+        pub defined: CodeAddr,
+        pub io: Io,
+        pub areas: Areas,
+    }
+}
+
+impl Registers {
+    pub fn start(code: &Code, files: &BTreeMap<String, String>) -> Registers {
+        Registers {
+            pc: CodeAddr(0),
+            frame: Value::UNIT,
+            stack: Stack::of(Value::UNIT),
+            ep: 0,
+            returns: Stack::default(),
+            traps: Vec::new(),
+            calls: 0,
+            steps: 0,
+            ending: Ending::Stopped,
+            defined: CodeAddr::NOWHERE,
+            io: Io::new(files),
+            areas: Areas::new(code.ops.iter().any(|op| matches!(op.code, Opcode::Collect | Opcode::Import))),
+        }
+    }
+
+    /// The return addresses, newest first.
+    pub fn resumptions(&self) -> impl Iterator<Item = CodeAddr> {
+        self.returns.iter().rev().filter_map(|&entry| as_code(entry))
+    }
+}
