@@ -100,7 +100,7 @@ impl Debugger {
 
     /// The name of the rule about to fire.
     pub fn rule(&self) -> Option<&str> {
-        self.0.side().firing().map(|firing| firing.rule.name)
+        self.0.side().rule().map(|rule| &*rule.name)
     }
 
     /// The state read back as a term, on a machine whose states stand for terms.

@@ -27,7 +27,7 @@ struct Entry {
     refused: bool,
 }
 
-fn measure(program: &Program, choice: Choice, limits: Limits, pulse: &mut Pulse) -> Entry {
+fn measure(program: &Program, choice: &Choice, limits: Limits, pulse: &mut Pulse) -> Entry {
     let mut side = match Side::load(program, choice, limits) {
         Ok(side) => side,
         Err(refusal) => {
@@ -54,7 +54,7 @@ fn measure_all(program: &Program, choices: &[Choice], limits: Limits, pulse: &mu
     let next = AtomicUsize::new(0);
     let work = |pulse: &mut Pulse| -> Vec<(usize, Entry)> {
         let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        turns.map_while(|turn| Some((turn, measure(program, *choices.get(turn)?, limits, pulse)))).collect()
+        turns.map_while(|turn| Some((turn, measure(program, choices.get(turn)?, limits, pulse)))).collect()
     };
     let mut entries = std::thread::scope(|scope| {
         let helper = scope.spawn(|| work(&mut |_| true));
@@ -67,14 +67,14 @@ fn measure_all(program: &Program, choices: &[Choice], limits: Limits, pulse: &mu
 }
 
 pub fn compare(program: &Program, names: &[String], common: &Common, console: &mut Console) -> Finished {
-    let all = || machines_for(program.language).map(|spec| spec.name).collect::<Vec<_>>();
+    let all = || machines_for(program.language).map(|spec| &*spec.name).collect::<Vec<_>>();
     let names: Vec<&str> = match names {
         [] if program.language == Language::Lc => vec!["krivine", "cek"],
         [] => all(),
         names => names.iter().flat_map(|name| if name == "all" { all() } else { vec![&**name] }).collect(),
     };
     let (choices, limits) = (common.choices(&names)?, common.limits(COMPARE_STEPS).unrecorded());
-    if let Some(side) = choices.iter().find_map(|&choice| Side::load(program, choice, limits).ok()) {
+    if let Some(side) = choices.iter().find_map(|choice| Side::load(program, choice, limits).ok()) {
         console.warnings(&side, &program.source);
     }
     let entries = with_progress("compare", |pulse| measure_all(program, &choices, limits, pulse));

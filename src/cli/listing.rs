@@ -7,10 +7,10 @@ use super::console::Console;
 use super::{Exit, Finished};
 use crate::debugger::{Program, Side, help};
 use crate::machine::{Choice, Pane, Rule, Spec};
-use crate::machines::MACHINES;
+use crate::machines::built_in;
 
 pub fn compile(program: &Program, format: CodeFormat, common: &Common, console: &mut Console) -> Finished {
-    let side = Side::load(program, common.choice(program)?, common.limits(0))?;
+    let side = Side::load(program, &common.choice(program)?, common.limits(0))?;
     console.warnings(&side, &program.source);
     let listing = side.now().listing();
     if format == CodeFormat::Fam {
@@ -78,9 +78,9 @@ pub fn machines(name: Option<&str>, common: &Common, console: &mut Console) -> F
     let chosen =
         name.or(common.machine.as_deref()).map(|name| crate::machines::choose(name, &[])).transpose()?;
     match (chosen, common.json) {
-        (Some(choice), true) => console.json(&describe(choice.spec, true)),
-        (Some(choice), false) => console.lines(&help::machine(choice.spec)),
-        (None, true) => MACHINES.iter().try_for_each(|spec| console.json(&describe(spec, false))),
+        (Some(choice), true) => console.json(&describe(&choice.spec, true)),
+        (Some(choice), false) => console.lines(&help::machine(&choice.spec)),
+        (None, true) => built_in().try_for_each(|spec| console.json(&describe(spec, false))),
         (None, false) => console.lines(&help::machines()),
     }?;
     Ok(Exit::Halted)

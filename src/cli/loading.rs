@@ -30,7 +30,8 @@ impl Common {
     fn language(&self, file: Option<&Path>) -> Result<Language, String> {
         // With no file name to go by, a machine that does not run `.lc` says what the text must be.
         let by_machine = || {
-            let languages = crate::machines::choose(self.machine.as_deref()?, &[]).ok()?.spec.languages;
+            let languages =
+                crate::machines::choose(self.machine.as_deref()?, &[]).ok()?.spec.languages.clone();
             (!languages.contains(&Language::Lc)).then_some(languages[0])
         };
         match (&self.lang, file.filter(|path| !is_standard_input(path))) {
@@ -94,7 +95,7 @@ impl Common {
     }
 
     pub fn choice(&self, program: &Program) -> Result<Choice, String> {
-        Ok(self.choices(&[self.machine_name(program)])?[0])
+        Ok(self.choices(&[self.machine_name(program)])?[0].clone())
     }
 
     pub fn limits(&self, default_steps: u64) -> Limits {

@@ -26,7 +26,7 @@ pub fn run(
     let mut exit = Exit::Halted;
     for term in program.term.map_or(1..=program.term_count(), |term| term..=term) {
         program.select(Some(term))?;
-        let ended = match Side::load(&program, choice, limits) {
+        let ended = match Side::load(&program, &choice, limits) {
             Ok(side) => evaluate(side, &program, extract, common, console)?,
             Err(refusal) => {
                 console.error(&refusal);
@@ -93,7 +93,7 @@ pub fn trace(
     } else {
         Limits::BATCH_STEPS
     };
-    let mut side = Side::load(program, common.choice(program)?, common.limits(most).unrecorded())?;
+    let mut side = Side::load(program, &common.choice(program)?, common.limits(most).unrecorded())?;
     console.warnings(&side, &program.source);
     let (format, glyphs) = (if common.json { Format::Json } else { format }, console.glyphs);
     write_steps(format, &mut side, &program.source, steps, glyphs, console, &mut |_| true).map_err(

@@ -6,7 +6,7 @@ use super::Side;
 use super::condition::Condition;
 use crate::lang::text::{counted, suggest};
 use crate::lang::{Position, Source};
-use crate::machine::{Pane, Rule};
+use crate::machine::{Pane, RuleId};
 use crate::runtime::{CellId, CodeAddr, CodeMap};
 
 #[derive(Clone, Debug)]
@@ -39,7 +39,7 @@ pub enum Target {
 pub struct Sites {
     /// In order.
     pub code: Vec<CodeAddr>,
-    pub rules: Vec<&'static Rule>,
+    pub rules: Vec<RuleId>,
 }
 
 /// `#42`, if the text has that form.
@@ -143,8 +143,8 @@ impl Breakpoint {
 
     /// Where it stops `side`, or why it names nothing there.
     pub fn sites(&self, side: &Side, source: &Source) -> Result<Sites, String> {
-        let (spec, listing) = (side.choice.spec, side.now().listing());
-        let (map, machine) = (listing.map(), spec.name);
+        let (spec, listing) = (&side.choice.spec, side.now().listing());
+        let (map, machine) = (listing.map(), &spec.name);
         if let Some(owner) = self.machine.as_ref().filter(|&owner| *owner != side.choice.name()) {
             return Err(format!("it was set on {owner}"));
         }
@@ -175,20 +175,21 @@ impl Breakpoint {
 }
 
 fn rules_named(side: &Side, name: &str) -> Result<Sites, String> {
-    let spec = side.choice.spec;
-    let rules: Vec<_> = spec.rules().filter(|rule| rule.name.eq_ignore_ascii_case(name)).collect();
+    let spec = &side.choice.spec;
+    let rules: Vec<_> =
+        spec.rules().filter(|rule| rule.name.eq_ignore_ascii_case(name)).map(|rule| rule.id).collect();
     if rules.is_empty() {
         return Err(format!(
             "{} has no rule `{name}`; {}",
             spec.name,
-            suggest(name, spec.rules().map(|it| it.name))
+            suggest(name, spec.rules().map(|it| &*it.name))
         ));
     }
     Ok(Sites { code: Vec::new(), rules })
 }
 
 fn instructions_named(side: &Side, name: &str) -> Result<Sites, String> {
-    let (spec, listing) = (side.choice.spec, side.now().listing());
+    let (spec, listing) = (&side.choice.spec, side.now().listing());
     let names = || listing.map().addresses().map(|at| (at, listing.name(at)));
     let code: Vec<CodeAddr> = names().filter(|it| it.1.eq_ignore_ascii_case(name)).map(|it| it.0).collect();
     if !code.is_empty() {
@@ -196,7 +197,12 @@ fn instructions_named(side: &Side, name: &str) -> Result<Sites, String> {
     }
     // To a reader a rule such as `apply` is as much an instruction as any other.
     rules_named(side, name).map_err(|_| {
-        let known = names().map(|it| it.1).chain(spec.rules().map(|it| it.name)).filter(|it| !it.is_empty());
+        let instructions: Vec<_> = names().map(|it| it.1).collect();
+        let known = instructions
+            .iter()
+            .map(|it| &**it)
+            .chain(spec.rules().map(|it| &*it.name))
+            .filter(|it| !it.is_empty());
         let hint = match entries(listing.map(), name) {
             Ok(_) => format!("for the function, write `break in {name}`"),
             Err(_) => suggest(name, known),

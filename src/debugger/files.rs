@@ -79,7 +79,7 @@ fn moved_line(changes: &[DiffOp], line: usize) -> Option<usize> {
 
 impl Debugger {
     fn machines(&self) -> Vec<Choice> {
-        self.sides.iter().map(|side| side.choice).collect()
+        self.sides.iter().map(|side| side.choice.clone()).collect()
     }
 
     /// The program with another text, if every side can run that.
@@ -101,7 +101,7 @@ impl Debugger {
     fn replace_source(&mut self, text: &str, dropping: bool) -> Result<Vec<String>, String> {
         let source = Source::new(&self.program.source.name, text);
         let program = self.vet(&source).map_err(|error| error.render(&source))?;
-        let sides = self.machines().into_iter().map(|choice| Side::load(&program, choice, self.limits));
+        let sides = self.machines().into_iter().map(|choice| Side::load(&program, &choice, self.limits));
         self.sides = sides.collect::<Result<_, _>>()?;
         let old = std::mem::replace(&mut self.program, program).source;
         let (changes, mut lines) = (line_changes(&old, &source), Vec::new());

@@ -3,7 +3,8 @@
 use super::{COMMANDS, Command, lookup};
 use crate::lang::text::{columns, suggest};
 use crate::machine::{Choice, Pane, Register, Rule, Spec};
-use crate::machines::{MACHINES, find};
+use crate::machines::{built_in, find};
+use std::sync::Arc;
 
 /// The help on `topic`. `keys` gives the keys that a command is bound to.
 pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Result<Vec<String>, String> {
@@ -14,12 +15,12 @@ pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Resu
         ("machines", ..) => machines(),
         ("rules", ..) => machine(spec),
         (_, Ok(found), _) => command(found, keys).into_iter().chain(rules).collect(),
-        (_, _, Ok(found)) => machine(found),
+        (_, _, Ok(found)) => machine(&found),
         _ => rules,
     };
-    let topics = Command::all().map(Command::name).chain(MACHINES.iter().map(|it| it.name));
+    let topics = Command::all().map(|it| it.name()).chain(built_in().map(|it| &*it.name));
     if found.is_empty() {
-        let topics = topics.chain(spec.rules().map(|it| it.name));
+        let topics = topics.map(|it| it as &str).chain(spec.rules().map(|it| &*it.name));
         return Err(format!("there is no help on `{topic}`; {}", suggest(topic, topics)));
     }
     Ok(found)
@@ -51,9 +52,10 @@ fn command(command: &Command, keys: &dyn Fn(&Command) -> String) -> Vec<String> 
 }
 
 pub fn machines() -> Vec<String> {
-    let row = |spec: &&Spec| vec![spec.name.to_owned(), languages(spec), spec.title.to_owned(), order(spec)];
+    let row =
+        |spec: &Arc<Spec>| vec![spec.name.to_owned(), languages(spec), spec.title.to_owned(), order(spec)];
     let header = ["machine", "runs", "title", "order"].map(str::to_owned).to_vec();
-    columns(&[header].into_iter().chain(MACHINES.iter().map(row)).collect::<Vec<_>>())
+    columns(&[header].into_iter().chain(built_in().map(row)).collect::<Vec<_>>())
 }
 
 pub fn languages(spec: &Spec) -> String {
@@ -62,7 +64,7 @@ pub fn languages(spec: &Spec) -> String {
 
 /// The order of evaluation, or the names of the strategies.
 pub fn order(spec: &Spec) -> String {
-    match spec.strategies {
+    match &spec.strategies[..] {
         [only] => only.summary.to_owned(),
         several => several.iter().map(|it| it.name).collect::<Vec<_>>().join(", "),
     }
@@ -114,14 +116,14 @@ pub fn machine(spec: &Spec) -> Vec<String> {
         format!("  From: {}.", citation(spec)),
     ];
     let indented = |rows: Vec<String>| rows.iter().map(|row| format!("  {row}")).collect::<Vec<_>>();
-    let plain = |rows: &[&str]| rows.iter().map(|row| format!("  {row}")).collect();
+    let plain = |rows: &[String]| rows.iter().map(|row| format!("  {row}")).collect();
     let panes = Pane::ALL.map(|pane| vec![pane.title().to_owned(), register(spec, pane)]);
     let rules = |extension| spec.rules().filter(|it| it.extension == extension).flat_map(rule).collect();
     let sections = [
         ("Options", indented(columns(&options(spec).into_iter().map(Vec::from).collect::<Vec<_>>()))),
-        ("State", plain(spec.state)),
+        ("State", plain(&spec.state)),
         ("Panes", indented(columns(&panes))),
-        ("Compiler", plain(spec.compiler)),
+        ("Compiler", plain(&spec.compiler)),
         ("Rules", rules(false)),
         ("Extensions, which the paper does not have", rules(true)),
     ];

@@ -108,7 +108,8 @@ pub fn origin(side: &mut Side, place: Place, pulse: &mut Pulse) -> Arrival {
 /// Counts over the run from step 0 to the cursor.
 pub fn stats(side: &Side, pulse: &mut Pulse) -> Vec<String> {
     let (map, mut scout) = (side.now().listing().map(), side.timeline.scout());
-    let (mut by_rule, mut by_site) = ([0u64; 256], vec![0u64; map.size() + 1]);
+    let slots = side.choice.spec.rules().map(|rule| rule.id.slot as usize + 1).max().unwrap_or(0);
+    let (mut by_rule, mut by_site) = (vec![0u64; slots], vec![0u64; map.size() + 1]);
     let (mut step, mut deepest) = (0, (scout.now().depth(), 0));
     let mut count = Crawler(|glance: &Glance| {
         step += 1;
@@ -132,7 +133,7 @@ pub fn stats(side: &Side, pulse: &mut Pulse) -> Vec<String> {
         ),
         format!("deepest stack: {}, first at step {}", grouped(deepest.0 as u64), grouped(deepest.1)),
     ];
-    let rules = side.choice.spec.rules().map(|rule| (rule.name, by_rule[rule.slot as usize]));
+    let rules = side.choice.spec.rules().map(|rule| (&*rule.name, by_rule[rule.id.slot as usize]));
     lines.extend(tally("rule", rules, counters.steps));
     let owner = |at: usize| map.owner(CodeAddr(at as u32)).map_or("(top level)", |function| &function.name);
     lines.extend(tally(

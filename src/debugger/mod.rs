@@ -91,7 +91,7 @@ pub struct Debugger {
 impl Debugger {
     /// Loads `program` on one machine or two.
     pub fn new(program: Program, machines: &[Choice], limits: Limits) -> Result<Debugger, String> {
-        let sides = machines.iter().map(|&choice| Side::load(&program, choice, limits));
+        let sides = machines.iter().map(|choice| Side::load(&program, choice, limits));
         let mut debugger = Debugger {
             sides: sides.collect::<Result<_, _>>()?,
             program,

@@ -62,7 +62,7 @@ impl Scouts {
 
 fn explain(sides: &[Side; 2], reached: [bool; 2]) -> String {
     let either_way = [(0, 1), (1, 0)].into_iter().find_map(|(a, b)| {
-        let (this, that) = (sides[a].choice, sides[b].choice);
+        let (this, that) = (&sides[a].choice, &sides[b].choice);
         let (this_name, that_name) = (this.name(), that.name());
         let status = sides[a].timeline.status();
         Some(match (this.strategy.passing, that.strategy.passing) {

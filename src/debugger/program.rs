@@ -35,7 +35,7 @@ impl Program {
         let syntax = Syntax::parse(source, self.language, self.numerals)?;
         let term = self.term.filter(|&term| term <= syntax.term_count());
         let revised = Program { source: source.clone(), syntax, term, ..self.clone() };
-        for &choice in machines {
+        for choice in machines {
             choice.load(&revised.unit(choice)?, &revised.files)?;
         }
         Ok(revised)
@@ -54,12 +54,12 @@ impl Program {
         Ok(())
     }
 
-    fn unit(&self, choice: Choice) -> Result<Unit, Diagnostic> {
+    fn unit(&self, choice: &Choice) -> Result<Unit, Diagnostic> {
         self.syntax.unit(self.term.unwrap_or(self.term_count()) - 1, choice.inheritance)
     }
 
     /// State 0 on a machine, and the warnings about the program.
-    pub fn load(&self, choice: Choice) -> Result<(Box<dyn Run>, Vec<Diagnostic>), String> {
+    pub fn load(&self, choice: &Choice) -> Result<(Box<dyn Run>, Vec<Diagnostic>), String> {
         choice.accepts(self.language)?;
         let loaded = self
             .unit(choice)

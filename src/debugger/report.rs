@@ -24,7 +24,7 @@ pub const BRIEF: Detail = Detail::Brief(200);
 pub struct StateLine {
     pub step: u64,
     pub status: &'static str,
-    pub rule: Option<&'static str>,
+    pub rule: Option<String>,
     pub betas: u64,
     pub term: Option<String>,
     pub output: String,
@@ -115,7 +115,7 @@ impl Side {
                 Next::Halted => "halted",
                 Next::Stuck(_) => "stuck",
             },
-            rule: self.firing().map(|firing| firing.rule.name),
+            rule: self.rule().map(|rule| rule.name.to_string()),
             betas: self.betas(),
             term: self.exact_term(),
             output: self.now().output().to_owned(),
@@ -142,9 +142,9 @@ impl Side {
     /// `cek  step 4  β 1  next: access`, or how the run ended.
     pub fn headline(&self, source: &Source) -> String {
         let status = self.timeline.status();
-        let doing = match (self.trouble(source), self.firing()) {
+        let doing = match (self.trouble(source), self.rule()) {
             (Some(trouble), _) => format!("{}: {trouble}", status.word()),
-            (None, Some(firing)) => format!("next: {}", firing.rule.name),
+            (None, Some(rule)) => format!("next: {}", rule.name),
             (None, None) => match self.brief_result() {
                 Some(result) => format!("halted: {result}"),
                 None => "halted".to_owned(),
@@ -162,7 +162,7 @@ impl Side {
         };
         section(
             "Rule",
-            self.firing().map(|it| it.rule.notation.to_owned()).into_iter().chain(self.sentence()).collect(),
+            self.rule().map(|rule| rule.notation.to_string()).into_iter().chain(self.sentence()).collect(),
         );
         section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());
         for pane in Pane::ALL {

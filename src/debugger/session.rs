@@ -114,7 +114,7 @@ fn check(side: &mut Side) -> String {
     let bytes = contents.bytes().chain(side.now().output().bytes());
     let digest = bytes
         .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-    let rule = side.firing().map_or_else(|| "ended".to_owned(), |it| format!("rule {}", it.rule.name));
+    let rule = side.rule().map_or_else(|| "ended".to_owned(), |it| format!("rule {}", it.name));
     format!("betas {}, {rule}, depth {}, digest {digest:016x}", side.betas(), side.now().depth())
 }
 
@@ -288,7 +288,8 @@ impl Side {
     /// The files that the program has written. Some of them are sessions that open it again.
     pub fn written_files(&self, program: &Program) -> Result<BTreeMap<String, String>, String> {
         let session = |program: Program, step: u64| {
-            let mut debugger = Debugger::new(program, &[self.choice], self.timeline.limits())?;
+            let mut debugger =
+                Debugger::new(program, std::slice::from_ref(&self.choice), self.timeline.limits())?;
             debugger.execute(&format!("goto {step}"), &mut |_| true)?;
             Session::of(&mut debugger).text()
         };

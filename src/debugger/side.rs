@@ -3,7 +3,7 @@
 use super::Program;
 use super::changes::{Changes, Snapshot};
 use crate::lang::{Diagnostic, Source, Span};
-use crate::machine::{Choice, Firing, Glance, Next, Run};
+use crate::machine::{Choice, Firing, Glance, Next, Rule, Run};
 use crate::runtime::CodeAddr;
 use crate::timeline::{Arrival, Crawler, Limit, Limits, Pulse, Status, Timeline};
 
@@ -18,10 +18,10 @@ pub struct Side {
 }
 
 impl Side {
-    pub fn load(program: &Program, choice: Choice, limits: Limits) -> Result<Side, String> {
+    pub fn load(program: &Program, choice: &Choice, limits: Limits) -> Result<Side, String> {
         let (start, warnings) = program.load(choice)?;
         Ok(Side {
-            choice,
+            choice: choice.clone(),
             timeline: Timeline::new(start, limits),
             warnings,
             hit: None,
@@ -32,7 +32,7 @@ impl Side {
     /// The same run from step 0, for work that should leave this cursor where it is.
     pub fn scout(&self) -> Side {
         let timeline = self.timeline.scout();
-        Side { choice: self.choice, timeline, warnings: Vec::new(), hit: None, snapshots: Vec::new() }
+        Side { choice: self.choice.clone(), timeline, warnings: Vec::new(), hit: None, snapshots: Vec::new() }
     }
 
     pub fn now(&self) -> &(dyn Run + 'static) {
@@ -51,6 +51,11 @@ impl Side {
         self.now().next().firing()
     }
 
+    /// The rule about to fire.
+    pub fn rule(&self) -> Option<&Rule> {
+        self.firing().map(|firing| self.choice.spec.rule(firing.rule))
+    }
+
     pub fn site(&self) -> CodeAddr {
         self.now().next().site()
     }
@@ -67,8 +72,7 @@ impl Side {
 
     /// The rule about to fire, in words.
     pub fn sentence(&self) -> Option<String> {
-        let firing = self.firing()?;
-        Some(firing.rule.sentence_about(self.now().listing().subject(firing.site).as_deref()))
+        Some(self.rule()?.sentence_about(self.now().listing().subject(self.site()).as_deref()))
     }
 
     /// Why the run cannot go on from here, unless it has halted or it can.

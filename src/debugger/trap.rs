@@ -42,7 +42,7 @@ impl<'a> Trap<'a> {
         let mut stops = Stops::none();
         for Armed { sites, .. } in &armed {
             sites.code.iter().for_each(|&at| stops.add_code(at));
-            sites.rules.iter().for_each(|rule| stops.add_rule(rule));
+            sites.rules.iter().for_each(|&rule| stops.add_rule(rule));
         }
         let single_steps = armed.iter().any(|it| it.sites.code.is_empty() && it.sites.rules.is_empty());
         Trap { armed, stops, single_steps, hit: None }
@@ -73,7 +73,7 @@ impl<'a> Trap<'a> {
 
 impl Sites {
     fn catch(&self, firing: Firing) -> bool {
-        self.rules.iter().any(|rule| rule.slot == firing.rule.slot)
+        self.rules.contains(&firing.rule)
             || (firing.executes && self.code.binary_search(&firing.site).is_ok())
     }
 }

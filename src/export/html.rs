@@ -24,7 +24,7 @@ fn halves() -> (&'static str, &'static str) {
 
 pub fn opening(sheet: &Sheet) -> String {
     let panes: Vec<_> =
-        sheet.panes.iter().map(|&pane| [pane.title().to_owned(), register(sheet.spec, pane)]).collect();
+        sheet.panes.iter().map(|&pane| [pane.title().to_owned(), register(&sheet.spec, pane)]).collect();
     let about = json!({"title": escape_line(&sheet.title), "source": sheet.source.text, "panes": panes});
     format!("{}const about = {};\nconst states = [\n", halves().0, embed(&about))
 }
@@ -41,7 +41,7 @@ pub fn state(sheet: &Sheet, side: &mut Side) -> String {
     output.reverse();
     let state = json!({
         "headline": escape_line(&side.headline(sheet.source)),
-        "rule": side.firing().map(|firing| [firing.rule.name, firing.rule.notation]),
+        "rule": side.rule().map(|rule| [&rule.name, &rule.notation]),
         "sentence": side.sentence().as_deref().map(escape),
         "span": side.span().map(|span| [span.start, span.end]),
         "term": term,

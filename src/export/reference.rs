@@ -6,7 +6,7 @@ use super::markdown::escape;
 use crate::debugger::COMMANDS;
 use crate::debugger::help::{citation, languages, options, order, register};
 use crate::machine::{Pane, Rule, Spec};
-use crate::machines::MACHINES;
+use crate::machines::built_in;
 
 const NOTICE: &str = "<!-- Generated. To update: UPDATE_DOCS=1 cargo test reference -->";
 
@@ -57,24 +57,29 @@ fn commands() -> String {
 }
 
 fn index() -> String {
-    let row = |spec: &&Spec| {
-        vec![format!("[`{0}`]({0}.md)", spec.name), languages(spec), prose(&order(spec)), prose(spec.summary)]
+    let row = |spec: &std::sync::Arc<Spec>| {
+        vec![
+            format!("[`{0}`]({0}.md)", spec.name),
+            languages(spec),
+            prose(&order(spec)),
+            prose(&spec.summary),
+        ]
     };
     format!(
         "# Machines\n\n{NOTICE}\n\n{}",
-        table(&["Machine", "Runs", "Order", "What to look for"], MACHINES.iter().map(row))
+        table(&["Machine", "Runs", "Order", "What to look for"], built_in().map(row))
     )
 }
 
 fn machine(spec: &Spec) -> String {
-    let block = |lines: &[&str]| {
+    let block = |lines: &[String]| {
         if lines.is_empty() { String::new() } else { format!("```text\n{}\n```\n", lines.join("\n")) }
     };
     let rule = |rule: &Rule| {
         let note =
-            if rule.note.is_empty() { String::new() } else { format!(" **Note:** {}", prose(rule.note)) };
+            if rule.note.is_empty() { String::new() } else { format!(" **Note:** {}", prose(&rule.note)) };
         let beta = if rule.is_beta() { " (β)" } else { "" };
-        vec![code(rule.name) + beta, code(rule.notation), prose(&rule.sentence_about(None)) + &note]
+        vec![code(&rule.name) + beta, code(&rule.notation), prose(&rule.sentence_about(None)) + &note]
     };
     let rules = |extension| {
         table(
@@ -91,8 +96,8 @@ fn machine(spec: &Spec) -> String {
                 options(spec).into_iter().map(|[name, what]| vec![code(&name), prose(&what)]),
             ),
         ),
-        ("State", block(spec.state) + "\n" + &table(&["Pane", "Holds"], panes)),
-        ("Compiler", block(spec.compiler)),
+        ("State", block(&spec.state) + "\n" + &table(&["Pane", "Holds"], panes)),
+        ("Compiler", block(&spec.compiler)),
         ("Rules", rules(false)),
         ("Extensions, which the paper does not have", rules(true)),
     ];
@@ -104,7 +109,7 @@ fn machine(spec: &Spec) -> String {
         "# `{}`: {}\n\n{NOTICE}\n\n{}\nIt runs {} ({}).\nFrom: {}.\n{}",
         spec.name,
         spec.title,
-        prose(spec.summary),
+        prose(&spec.summary),
         languages(spec),
         prose(&order(spec)),
         citation(spec),
@@ -114,7 +119,7 @@ fn machine(spec: &Spec) -> String {
 
 #[test]
 fn the_reference_pages_are_current() {
-    let machines = MACHINES.iter().map(|spec| (format!("machines/{}.md", spec.name), machine(spec)));
+    let machines = built_in().map(|spec| (format!("machines/{}.md", spec.name), machine(spec)));
     for (name, page) in
         machines.chain([("machines/README.md".to_owned(), index()), ("commands.md".to_owned(), commands())])
     {

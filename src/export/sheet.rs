@@ -5,6 +5,7 @@ use crate::debugger::report::BRIEF;
 use crate::lang::Source;
 use crate::lang::text::clip;
 use crate::machine::{Pane, Spec};
+use std::sync::Arc;
 
 /// A table's row has to fit on a page.
 const CELL_ROWS: usize = 6;
@@ -12,7 +13,7 @@ const CELL_COLUMNS: usize = 160;
 
 pub struct Sheet<'a> {
     pub title: String,
-    pub spec: &'static Spec,
+    pub spec: Arc<Spec>,
     pub source: &'a Source,
     pub panes: Vec<Pane>,
     has_term: bool,
@@ -20,10 +21,10 @@ pub struct Sheet<'a> {
 
 impl<'a> Sheet<'a> {
     pub fn new(side: &Side, source: &'a Source) -> Sheet<'a> {
-        let spec = side.choice.spec;
+        let spec = &side.choice.spec;
         Sheet {
             title: format!("{} on {}", source.file_name(), side.choice.name()),
-            spec,
+            spec: spec.clone(),
             source,
             panes: Pane::ALL.into_iter().filter(|&pane| spec.has(pane)).collect(),
             has_term: side.now().term(BRIEF).is_some(),
@@ -41,7 +42,7 @@ impl<'a> Sheet<'a> {
 
     /// The lines of each cell of the current state's row.
     pub fn cells(&self, side: &mut Side) -> Vec<Vec<String>> {
-        let rule = side.firing().map_or(side.timeline.status().word(), |firing| firing.rule.name);
+        let rule = side.rule().map_or(side.timeline.status().word(), |rule| &*rule.name);
         let mut cells = vec![vec![side.step().to_string()], vec![rule.to_owned()]];
         cells.extend(self.panes.iter().map(|&pane| side.excerpt(pane, CELL_ROWS)));
         let last = side.now().term(BRIEF).map(|term| term.text);

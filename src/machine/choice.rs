@@ -1,15 +1,16 @@
 //! A machine with its options, as `subst:value` or `lobj:embedding` names it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::{Loading, Run, Spec, Strategy};
 use crate::lang::text::suggest;
 use crate::lang::{Inheritance, Language, Parsed, Unit};
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Choice {
-    pub spec: &'static Spec,
-    pub strategy: &'static Strategy,
+    pub spec: Arc<Spec>,
+    pub strategy: Strategy,
     pub inheritance: Inheritance,
 }
 
@@ -17,8 +18,8 @@ const INHERITANCE: [(&str, Inheritance); 2] =
     [("delegation", Inheritance::Delegation), ("embedding", Inheritance::Embedding)];
 
 impl Choice {
-    pub fn of(spec: &'static Spec) -> Choice {
-        Choice { spec, strategy: &spec.strategies[0], inheritance: Inheritance::default() }
+    pub fn of(spec: Arc<Spec>) -> Choice {
+        Choice { strategy: spec.strategies[0], spec, inheritance: Inheritance::default() }
     }
 
     /// The strategies and styles of inheritance that may follow the machine's name.
@@ -28,8 +29,8 @@ impl Choice {
         strategies.chain(INHERITANCE.iter().map(|it| it.0).filter(|_| clones)).collect()
     }
 
-    pub fn with(self, option: &str) -> Result<Choice, String> {
-        let options = Choice::options(self.spec);
+    pub fn with(&self, option: &str) -> Result<Choice, String> {
+        let options = Choice::options(&self.spec);
         if !options.contains(&option) {
             return Err(format!(
                 "{} has no strategy `{option}`; {}",
@@ -37,20 +38,21 @@ impl Choice {
                 suggest(option, options)
             ));
         }
-        let strategy = self.spec.strategies.iter().find(|it| it.name == option).unwrap_or(self.strategy);
+        let strategy =
+            self.spec.strategies.iter().find(|it| it.name == option).copied().unwrap_or(self.strategy);
         let inheritance = INHERITANCE.iter().find(|it| it.0 == option).map_or(self.inheritance, |it| it.1);
-        Ok(Choice { strategy, inheritance, ..self })
+        Ok(Choice { strategy, inheritance, ..self.clone() })
     }
 
     /// The shortest text that the registry reads as this.
-    pub fn name(self) -> String {
+    pub fn name(&self) -> String {
         let strategy = Some(self.strategy.name).filter(|&name| name != self.spec.strategies[0].name);
         let inheritance = (self.inheritance == Inheritance::Embedding).then_some("embedding");
-        [Some(self.spec.name), strategy, inheritance].into_iter().flatten().collect::<Vec<_>>().join(":")
+        [Some(&*self.spec.name), strategy, inheritance].into_iter().flatten().collect::<Vec<_>>().join(":")
     }
 
     /// Compiles `unit`, whose language the machine must accept, and gives state 0.
-    pub fn load(self, unit: &Unit, files: &BTreeMap<String, String>) -> Parsed<Box<dyn Run>> {
+    pub fn load(&self, unit: &Unit, files: &BTreeMap<String, String>) -> Parsed<Box<dyn Run>> {
         (self.spec.load)(&Loading { unit, strategy: self.strategy, files })
     }
 }

@@ -1,7 +1,9 @@
 //! What a machine is: the trait, its description, its rules and its views. No machine is here.
 
 mod choice;
+mod gate;
 mod interface;
+mod next;
 mod rule;
 mod runner;
 mod spec;
@@ -9,9 +11,11 @@ mod stepping;
 mod view;
 
 pub use choice::Choice;
+pub use gate::{Feed, Gate, Stops};
 pub use interface::{Identity, LONGEST_LEAP, Machine, Program};
+pub use next::{Cause, Firing, Flow, Next};
 pub(crate) use rule::rules;
-pub use rule::{Cause, Effect, Feed, Firing, Flow, Gate, Next, Rule, Stops};
+pub use rule::{Effect, Rule, RuleId};
 pub use runner::{Counters, Glance, Run, start};
 pub use spec::{Loading, Passing, Register, Spec, Strategy};
 pub use stepping::run_detached;

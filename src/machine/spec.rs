@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::{Pane, Rule, Run};
+use super::{Pane, Rule, RuleId, Run};
 use crate::lang::{Language, Parsed, Unit};
 
 /// What a pane holds on one machine.
 #[derive(Clone, Copy)]
-pub enum Register {
+pub enum Register<Text = String> {
     /// The paper's name for it.
-    Is(&'static str),
+    Is(Text),
     /// Why the machine does without.
-    Absent(&'static str),
+    Absent(Text),
 }
 
 /// When an argument is evaluated.
@@ -54,7 +54,7 @@ impl Strategy {
 /// What a machine is loaded with, beside the program.
 pub struct Loading<'a> {
     pub unit: &'a Unit,
-    pub strategy: &'static Strategy,
+    pub strategy: Strategy,
     /// The files that the program may read, by name. `input` is one.
     pub files: &'a BTreeMap<String, String>,
 }
@@ -69,32 +69,51 @@ impl<'a> Loading<'a> {
     }
 }
 
+impl<Text> Register<Text> {
+    pub fn map<'a, Other>(&'a self, change: impl FnOnce(&'a Text) -> Other) -> Register<Other> {
+        match self {
+            Register::Is(name) => Register::Is(change(name)),
+            Register::Absent(why) => Register::Absent(change(why)),
+        }
+    }
+}
+
+/// Compiles a program, and gives state 0.
+pub type Loader = dyn Fn(&Loading) -> Parsed<Box<dyn Run>> + Send + Sync;
+
 pub struct Spec {
-    pub name: &'static str,
-    pub title: &'static str,
+    pub name: String,
+    pub title: String,
     /// What to look for when it runs.
-    pub summary: &'static str,
-    pub paper: &'static str,
+    pub summary: String,
+    pub paper: String,
     /// Where in the paper. It may be empty.
-    pub section: &'static str,
-    pub languages: &'static [Language],
+    pub section: String,
+    pub languages: Vec<Language>,
     /// The first is the default.
-    pub strategies: &'static [Strategy],
-    pub state: &'static [&'static str],
-    pub compiler: &'static [&'static str],
-    pub rules: &'static [&'static [&'static Rule]],
+    pub strategies: Vec<Strategy>,
+    pub state: Vec<String>,
+    pub compiler: Vec<String>,
+    pub rules: Vec<Rule>,
     /// In the order of [`Pane::ALL`].
     pub registers: [Register; 5],
-    pub load: fn(&Loading) -> Parsed<Box<dyn Run>>,
+    pub load: Box<Loader>,
 }
 
 impl Spec {
-    pub fn rules(&self) -> impl Iterator<Item = &'static Rule> {
-        self.rules.iter().flat_map(|table| table.iter().copied())
+    pub fn rules(&self) -> impl Iterator<Item = &Rule> {
+        self.rules.iter()
     }
 
-    pub fn register(&self, pane: Pane) -> Register {
-        self.registers[pane as usize]
+    pub fn rule(&self, id: RuleId) -> &Rule {
+        let numbered = self.rules.get(id.slot as usize).filter(|rule| rule.id == id);
+        numbered
+            .or_else(|| self.rules().find(|rule| rule.id == id))
+            .expect("a machine fires only its own rules")
+    }
+
+    pub fn register(&self, pane: Pane) -> Register<&str> {
+        self.registers[pane as usize].map(String::as_str)
     }
 
     pub fn has(&self, pane: Pane) -> bool {

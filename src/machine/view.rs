@@ -1,5 +1,6 @@
 //! What a state shows of itself. All of it is built on request, and only as much as is asked for.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -181,17 +182,21 @@ pub struct Variable {
 }
 
 pub struct Instruction {
-    pub name: &'static str,
+    pub name: Cow<'static, str>,
     pub operand: String,
 }
 
 impl Instruction {
-    pub fn new(name: &'static str, operand: impl ToString) -> Instruction {
-        Instruction { name, operand: operand.to_string() }
+    pub fn new(name: impl Into<Cow<'static, str>>, operand: impl ToString) -> Instruction {
+        Instruction { name: name.into(), operand: operand.to_string() }
     }
 
     pub fn text(&self) -> String {
-        if self.operand.is_empty() { self.name.to_owned() } else { format!("{} {}", self.name, self.operand) }
+        if self.operand.is_empty() {
+            self.name.to_string()
+        } else {
+            format!("{} {}", self.name, self.operand)
+        }
     }
 }
 
@@ -203,7 +208,7 @@ pub trait Listing {
     fn instruction(&self, at: CodeAddr) -> Instruction;
 
     /// The instruction's name alone, which may be much quicker to find.
-    fn name(&self, at: CodeAddr) -> &'static str {
+    fn name(&self, at: CodeAddr) -> Cow<'_, str> {
         self.instruction(at).name
     }
 

@@ -1,6 +1,7 @@
 //! The machines and their registry. A folder is a family, with its shared steps and a module for each
 //! machine; `lambda` has what several families share.
 
+mod builtin;
 mod context;
 mod fam;
 mod lambda;
@@ -13,13 +14,13 @@ mod stack;
 mod utena;
 
 use context::{cek, krivine, lazy, strong_cek, strong_krivine, strong_lazy};
-pub use registry::{choose, find, machines_for};
+pub use registry::{built_in, choose, find, machines_for};
 use rewrite::{lobj_plus, subst};
 use stack::{cam, cls, sec, secd, vec, zinc};
 
-use crate::machine::Spec;
+use builtin::Builtin;
 
-pub const MACHINES: &[&Spec] = &[
+const BUILT_IN: &[&Builtin] = &[
     &krivine::SPEC,
     &cek::SPEC,
     &secd::SPEC,

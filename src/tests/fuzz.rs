@@ -102,8 +102,8 @@ fn damaged_programs() {
     for_each_case(1200, |dice| {
         let (language, text) = dice.pick(&samples);
         let (text, machine) =
-            (damage(&text, dice), dice.pick(&machines_for(language).collect::<Vec<_>>()).name);
-        match try_open(&text, language, machine, steps(300)) {
+            (damage(&text, dice), dice.pick(&machines_for(language).collect::<Vec<_>>()).name.clone());
+        match try_open(&text, language, &machine, steps(300)) {
             Ok(mut debugger) => look_around(&mut debugger, dice),
             Err(error) => assert!(error.contains("--> test:") && error.contains("= hint: "), "{error}"),
         }

@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::oracle::Term;
 use crate::lang::Language;
-use crate::machines::MACHINES;
+use crate::machines::built_in;
 
 pub struct Dice(std::vec::IntoIter<u8>);
 
@@ -176,5 +176,5 @@ pub fn for_every_machine(dice: &mut Dice) -> Vec<(&'static str, Language, String
         }
         _ => (name, Language::Lc, term.to_string()),
     };
-    MACHINES.iter().map(|spec| spec.name).map(program).collect()
+    built_in().map(|spec| &*spec.name).map(program).collect()
 }

@@ -5,7 +5,7 @@ use crate::debugger::Debugger;
 use crate::lang::Language::{self, Fam, Lc, Ml, Oo, Osm};
 
 fn all_for_lc() -> impl Iterator<Item = &'static str> {
-    crate::machines::machines_for(Lc).map(|spec| spec.name)
+    crate::machines::machines_for(Lc).map(|spec| &*spec.name)
 }
 
 #[test]

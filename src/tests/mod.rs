@@ -21,12 +21,12 @@ use crate::debugger::{Debugger, Program};
 use crate::lang::lambda::{self, Dialect, nameless};
 use crate::lang::{Language, Numerals, Source};
 use crate::machine::{Choice, Pane};
-use crate::machines::MACHINES;
+use crate::machines::built_in;
 use crate::timeline::Limits;
 
 /// The machines whose every state is a λ-term.
 pub fn lambda_machines() -> impl Iterator<Item = &'static str> + Clone {
-    MACHINES[..13].iter().map(|spec| spec.name)
+    built_in().take(13).map(|spec| &*spec.name)
 }
 
 pub fn steps(steps: u64) -> Limits {
@@ -119,9 +119,9 @@ impl Debugger {
     }
 
     /// The rules from here to the end.
-    pub fn rules(&mut self) -> Vec<&'static str> {
+    pub fn rules(&mut self) -> Vec<String> {
         std::iter::from_fn(|| {
-            self.side().firing().inspect(|_| drop(self.give("step"))).map(|it| it.rule.name)
+            self.side().rule().map(|it| it.name.to_string()).inspect(|_| drop(self.give("step")))
         })
         .collect()
     }

@@ -78,18 +78,22 @@ impl Trial<'_> {
         let (all, source) = (self.all, self.debugger.program.source.clone());
         let Some(firing) = all[dice.roll(all.len())].firing else { return };
         let listing = self.debugger.side().now().listing();
-        let (map, names) =
-            (listing.map().clone(), listing.map().addresses().map(|at| listing.name(at)).collect::<Vec<_>>());
+        let (map, names) = (
+            listing.map().clone(),
+            listing.map().addresses().map(|at| listing.name(at).into_owned()).collect::<Vec<_>>(),
+        );
         let executed = |at: usize| all[at].firing.filter(|it| it.executes).map(|it| it.site);
-        let fires = |at: usize| all[at].firing.is_some_and(|it| it.rule.name == firing.rule.name);
-        self.breakpoint(&format!("break rule {}", firing.rule.name), fires);
-        self.breakpoint(&format!("break rule {} if $depth % 2 == 1", firing.rule.name), |at| {
+        let spec = self.debugger.side().choice.spec.clone();
+        let name = &spec.rule(firing.rule).name;
+        let fires = |at: usize| all[at].firing.is_some_and(|it| spec.rule(it.rule).name == *name);
+        self.breakpoint(&format!("break rule {name}"), fires);
+        self.breakpoint(&format!("break rule {name} if $depth % 2 == 1"), |at| {
             fires(at) && all[at].depth % 2 == 1
         });
-        if let Some(&name) = names.get(firing.site.index()).filter(|name| !name.is_empty()) {
+        if let Some(name) = names.get(firing.site.index()).filter(|name| !name.is_empty()) {
             self.breakpoint(&format!("break {}", firing.site), |at| executed(at) == Some(firing.site));
             self.breakpoint(&format!("break {name}"), |at| {
-                executed(at).is_some_and(|site| names[site.index()] == name)
+                executed(at).is_some_and(|site| names[site.index()] == *name)
             });
         }
         let line_of = |site| map.span(site).map(|span| source.line_of(span.start));
@@ -105,7 +109,7 @@ impl Trial<'_> {
     }
 
     fn watches(&mut self, dice: &mut Dice, name: &str) {
-        let (all, spec) = (self.all, self.debugger.side().choice.spec);
+        let (all, spec) = (self.all, self.debugger.side().choice.spec.clone());
         self.breakpoint("break if $step % 7 == 3 && $betas > 0", |at| {
             at % 7 == 3 && all[at].counters.betas > 0
         });

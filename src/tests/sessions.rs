@@ -5,7 +5,7 @@ use std::path::Path;
 use super::generate::for_every_machine;
 use super::{assert_has, for_each_case, open, steps, try_open};
 use crate::debugger::{Debugger, Session, library};
-use crate::machines::MACHINES;
+use crate::machines::built_in;
 use crate::timeline::Limits;
 
 fn replayed(session: &Session, saved: &Debugger) -> Debugger {
@@ -78,7 +78,7 @@ fn an_undo_that_did_nothing_does_nothing_in_a_replay() {
 /// These files were saved by a release. They are never to be regenerated.
 #[test]
 fn sessions_of_format_1_still_open() {
-    for name in MACHINES.iter().map(|spec| spec.name).chain(["input", "choices"]) {
+    for name in built_in().map(|spec| &*spec.name).chain(["input", "choices"]) {
         exercise(
             &Session::read(Path::new(&format!("tests/sessions/1/{name}.ron"))).unwrap(),
             Limits::default(),

@@ -162,7 +162,8 @@ impl App {
             }
             Request::Help(topic) => {
                 let keys = &self.looks.keys;
-                let lines = help(&topic, self.debugger.side().choice.spec, &|command| keys.keys_of(command))?;
+                let lines =
+                    help(&topic, &self.debugger.side().choice.spec, &|command| keys.keys_of(command))?;
                 let legend = super::overlay::LEGEND.lines().filter(|_| topic.is_empty()).map(str::to_owned);
                 return Reply::lines(legend.chain(lines).collect());
             }

@@ -1,6 +1,7 @@
 //! Where each part of a side goes, at any size.
 
 use ratatui::layout::{Constraint, Layout, Rect};
+use std::sync::Arc;
 
 use crate::machine::{Pane, Spec};
 
@@ -53,7 +54,7 @@ impl PaneId {
 
 /// What the layout depends on, beside the size.
 pub struct Needs {
-    pub spec: &'static Spec,
+    pub spec: Arc<Spec>,
     pub output: bool,
     pub term: bool,
     /// The columns that the source would like.

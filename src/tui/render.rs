@@ -91,13 +91,13 @@ impl App {
         let header = panes::header::line(ink, &self.debugger, index, area.width as usize);
         let Debugger { sides, program, breakpoints, marks, active, .. } = &mut self.debugger;
         let (side, source) = (&mut sides[index], &program.source);
-        let (spec, changes) = (side.choice.spec, side.changes());
+        let (spec, changes) = (side.choice.spec.clone(), side.changes());
         let longest = (1..=source.line_count().min(200))
             .map(|line| width(&clip(source.line(line), 200)))
             .max()
             .unwrap_or(0);
         let needs = Needs {
-            spec,
+            spec: spec.clone(),
             output: !side.now().output().is_empty(),
             term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
             source_width: longest as u16 + 7,
@@ -152,7 +152,7 @@ impl App {
                 buffer,
                 line,
                 0,
-                &ink.line(&[(&title, Role::Dim), (&crate::debugger::help::register(spec, pane), Role::Dim)]),
+                &ink.line(&[(&title, Role::Dim), (&crate::debugger::help::register(&spec, pane), Role::Dim)]),
             );
         }
 

@@ -256,7 +256,7 @@ fn ascii_and_few_colours() {
             [cell.fg, cell.bg].iter().all(|it| !matches!(it, Color::Rgb(..) | Color::Indexed(_)))
         }));
     }
-    for spec in crate::machines::MACHINES {
+    for spec in crate::machines::built_in() {
         assert_eq!(
             Glyphs::Ascii
                 .spell(&crate::debugger::help::machine(spec).concat())

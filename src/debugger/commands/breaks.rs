@@ -69,7 +69,7 @@ impl Debugger {
         Ok(if firing.executes {
             Target::Address(firing.site)
         } else {
-            Target::Rule(firing.rule.name.to_owned())
+            Target::Rule(self.side().choice.spec.rule(firing.rule).name.to_string())
         })
     }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Command, lookup, screen};
 use crate::debugger::{Debugger, library};
 use crate::machine::{Choice, Pane};
-use crate::machines::{MACHINES, machines_for};
+use crate::machines::{built_in, machines_for};
 
 /// The words that could replace the last word of `line`, in order. `more` gives the arguments of a
 /// command that only a front end knows, such as the themes.
@@ -13,8 +13,8 @@ pub fn complete(debugger: &Debugger, line: &str, more: impl Fn(&str) -> Vec<Stri
     let words: Vec<&str> = line.trim_start().split(' ').collect();
     let (last, before) = words.split_last().unwrap_or((&"", &[]));
     let command = before.first().and_then(|word| lookup(word.trim_end_matches('!')).ok()).map(Command::name);
-    let (spec, listing) = (debugger.side().choice.spec, debugger.side().now().listing());
-    let rules = || spec.rules().map(|rule| rule.name);
+    let (spec, listing) = (&debugger.side().choice.spec, debugger.side().now().listing());
+    let rules = || spec.rules().map(|rule| &*rule.name);
     let machines = || {
         machines_for(debugger.program.language).flat_map(|spec| {
             let options = Choice::options(spec).into_iter().map(|option| format!("{}:{option}", spec.name));
@@ -28,8 +28,8 @@ pub fn complete(debugger: &Debugger, line: &str, more: impl Fn(&str) -> Vec<Stri
             owned(listing.variables().into_iter().chain(crate::debugger::condition::COUNTERS))
         }
         ("break", []) => {
-            let instructions = listing.map().addresses().map(|at| listing.name(at));
-            owned(instructions.chain(["in", "rule", "if"]))
+            let instructions: Vec<_> = listing.map().addresses().map(|at| listing.name(at)).collect();
+            owned(instructions.iter().map(|name| &**name).chain(["in", "rule", "if"]))
         }
         ("break", ["in"]) => owned(listing.map().functions.iter().map(|function| function.name.as_str())),
         ("break", ["rule"]) => owned(rules()),
@@ -44,9 +44,13 @@ pub fn complete(debugger: &Debugger, line: &str, more: impl Fn(&str) -> Vec<Stri
         ("play", []) => owned(["back"]),
         ("focus", []) => owned(screen::PANES),
         ("example", []) => owned(library::ENTRIES.iter().map(|entry| entry.name)),
-        ("help", []) => {
-            owned(Command::all().map(Command::name).chain(MACHINES.iter().map(|it| it.name)).chain(rules()))
-        }
+        ("help", []) => owned(
+            Command::all()
+                .map(Command::name)
+                .chain(built_in().map(|it| &*it.name))
+                .map(|it| it as &str)
+                .chain(rules()),
+        ),
         ("save" | "load" | "write", []) | ("export", [_]) => files(last),
         (command, []) => more(command),
         _ => Vec::new(),

@@ -24,7 +24,7 @@ pub const COMMANDS: &[Command] = &[
 
 fn load(debugger: &Debugger, name: &str) -> Result<Side, String> {
     let defaults: Vec<&str> = debugger.defaults.iter().map(String::as_str).collect();
-    Side::load(&debugger.program, crate::machines::choose(name, &defaults)?, debugger.limits)
+    Side::load(&debugger.program, &crate::machines::choose(name, &defaults)?, debugger.limits)
 }
 
 fn rearranged(debugger: &mut Debugger) -> Outcome {

@@ -7,10 +7,11 @@ use super::family::calls::{apply, argument, evaluate};
 use super::family::{self, Focus, Frame, Rules, Step, Waiting};
 use crate::lang::Language;
 use crate::machine::Register::{Absent, Is};
-use crate::machine::{Flow, Passing, Spec, Strategy, rules};
+use crate::machine::{Flow, Passing, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::papers::INTERPRETER_TO_VM;
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "cek",
     title: "The CEK machine",
     summary: "The function, then the argument, then the call; the continuation says what is left to do.",

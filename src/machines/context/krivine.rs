@@ -7,10 +7,11 @@ use super::family::calls::{COMPILER, grab, push};
 use super::family::{self, Focus, Frame, Instr, Rules, Step, Waiting};
 use crate::lang::Language;
 use crate::machine::Register::{Absent, Is};
-use crate::machine::{Flow, Next, Passing, Spec, Strategy, rules};
+use crate::machine::{Flow, Next, Passing, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::papers::INTERPRETER_TO_VM;
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "krivine",
     title: "Krivine's machine",
     summary: "Arguments wait on the stack unevaluated, and are evaluated at every use.",

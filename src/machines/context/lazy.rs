@@ -8,10 +8,11 @@ use super::family::sharing::{rule, share};
 use super::family::{self, Focus, Instr, Rules, Step};
 use crate::lang::Language;
 use crate::machine::Register::{Absent, Is};
-use crate::machine::{Flow, Next, Passing, Spec, Strategy};
+use crate::machine::{Flow, Next, Passing, Strategy};
+use crate::machines::builtin::Builtin;
 use crate::machines::papers::INTERPRETER_TO_VM;
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "lazy",
     title: "The lazy Krivine machine",
     summary: "An argument is a thunk in the heap, evaluated at its first use and then overwritten.",

@@ -6,11 +6,12 @@ use super::family::calls::{apply, argument, evaluate};
 use super::family::normalising::{REGISTERS, rebuild, reify};
 use super::family::{self, Focus, Frame, Rules, Step, Waiting};
 use crate::lang::Language;
-use crate::machine::{Flow, Passing, Spec, Strategy, rules};
+use crate::machine::{Flow, Passing, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::CodeAddr;
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "strong-cek",
     title: "The strong CEK machine",
     summary: "The CEK machine reifies its result: each closure is run on a fresh variable.",

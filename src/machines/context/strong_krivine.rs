@@ -8,11 +8,12 @@ use super::family::calls::{COMPILER, grab, push};
 use super::family::normalising::{REGISTERS, normalise, reify, strong};
 use super::family::{self, Focus, Frame, Instr, Rules, Step, Waiting};
 use crate::lang::Language;
-use crate::machine::{Flow, Passing, Spec, Strategy, rules};
+use crate::machine::{Flow, Passing, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::lambda::unknown;
 use crate::machines::papers::INTERPRETER_TO_VM;
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "strong-krivine",
     title: "The strong Krivine machine",
     summary: "Krivine's machine goes on under λ, and builds the normal form from the outside in.",

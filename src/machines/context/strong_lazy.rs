@@ -5,10 +5,11 @@ use super::family::normalising::{REGISTERS, normalise, reify, strong};
 use super::family::sharing::{self, share};
 use super::family::{self, Rules, Step};
 use crate::lang::Language;
-use crate::machine::{Flow, Passing, Spec, Strategy};
+use crate::machine::{Flow, Passing, Strategy};
+use crate::machines::builtin::Builtin;
 use crate::machines::papers::INTERPRETER_TO_VM;
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "strong-lazy",
     title: "The strong lazy machine",
     summary: "Normal forms with sharing: thunks are updated, and the machine goes on under λ.",

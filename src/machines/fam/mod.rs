@@ -13,10 +13,11 @@ use compile::{compile, from_lambda, from_ml};
 
 use crate::lang::{Language, Parsed, Unit};
 use crate::machine::Register::Is;
-use crate::machine::{Loading, Machine, Passing, Run, Spec, Strategy};
+use crate::machine::{Loading, Passing, Run, Strategy};
+use crate::machines::builtin::Builtin;
 use crate::machines::lambda::refuse_for;
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "fam",
     title: "The Functional Abstract Machine",
     summary: "Locals on a true stack, flat closures, a call in three parts, and traps for failures.",

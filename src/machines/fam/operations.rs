@@ -1,7 +1,9 @@
 //! Every operation of the FAM: its name, its operands and its rule. The machine, the assembler and
 //! the disassembler all read this one table.
 
-use crate::machine::{Effect, Rule};
+use std::borrow::Cow;
+
+use crate::machine::{Effect, Rule, RuleId};
 
 /// The operands that an operation takes, and where an [`Op`] keeps them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,13 +41,12 @@ macro_rules! operations {
         pub enum Opcode { $($name,)* End }
 
         pub const RULES: &[&Rule] = &[$(&Rule {
-            slot: Opcode::$name as u8,
-            name: stringify!($name),
-            effect: Effect::$effect,
-            notation: $notation,
-            sentence: $sentence,
+            id: RuleId { slot: Opcode::$name as u32, effect: Effect::$effect },
+            name: Cow::Borrowed(stringify!($name)),
+            notation: Cow::Borrowed($notation),
+            sentence: Cow::Borrowed($sentence),
             extension: matches!(Opcode::$name, Opcode::TabulateCall | Opcode::TabulateStore),
-            note: concat!($($note)?),
+            note: Cow::Borrowed(concat!($($note)?)),
         }),*];
 
         pub const OPCODES: &[(Opcode, Form)] = { use Form::*; &[$((Opcode::$name, $form)),*] };
@@ -60,7 +61,7 @@ impl Opcode {
     }
 
     pub fn name(self) -> &'static str {
-        RULES.get(self as usize).map_or("", |rule| rule.name)
+        RULES.get(self as usize).map_or("", |rule| &rule.name)
     }
 
     pub fn form(self) -> Form {

@@ -16,15 +16,16 @@ use crate::lang::lambda::{Binary, Printed, Term, Unary};
 use crate::lang::{Language, Parsed};
 use crate::machine::Register::{Absent, Is};
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Program, Reading, Rows, Run, Spec, Strategy,
+    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Program, Reading, Rows, Run, Strategy,
     Variable, start,
 };
+use crate::machines::builtin::Builtin;
 use crate::machines::lambda::outline::{Calculus, Call, Outline};
 use crate::machines::lambda::{Reader, refuse, refuse_for};
 use crate::machines::papers::FRAMEWORK;
 use crate::runtime::{Addr, CodeAddr, registers};
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "lobj",
     title: "The addressed calculus of objects, λObj⁺ᵃ",
     summary: "Graph rewriting with addresses: sharing, mutation and cycles are all in the term.",
@@ -68,7 +69,7 @@ fn load(loading: &Loading) -> Parsed<Box<dyn Run>> {
     Ok(start(Calculus { outline, options: loading.strategy }, heap, state))
 }
 
-type Code = Calculus<&'static Strategy>;
+type Code = Calculus<Strategy>;
 
 impl Program for Code {
     type Cell = Node;

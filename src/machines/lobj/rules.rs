@@ -192,7 +192,7 @@ fn first_binding(heap: &Graph, variable: &Term, env: Addr) -> Option<Addr> {
 
 /// Rewrites the redex. If that starts or continues a copy, gives the cell that is left to copy.
 pub fn rewrite(outline: &Outline, heap: &mut Graph, redex: Redex) -> Option<Addr> {
-    let is = |rule: &Rule| redex.rule.slot == rule.slot;
+    let is = |rule: &Rule| redex.rule.id.slot == rule.id.slot;
     let mut copying = None;
     let reduct = match heap[redex.at] {
         Node::Closure(site, env) => match (outline.term(site), (!env.is_none()).then(|| heap[env])) {

@@ -91,7 +91,7 @@ impl State {
         let variants = |redex: Redex| {
             let mut copying = redex;
             copying.rule = lambda::FVARE;
-            [Some(redex), (redex.rule.slot == lambda::FVARG.slot).then_some(copying)]
+            [Some(redex), (redex.rule.id.slot == lambda::FVARG.id.slot).then_some(copying)]
         };
         all.into_iter().flat_map(variants).flatten().collect()
     }

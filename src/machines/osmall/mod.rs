@@ -15,11 +15,12 @@ use crate::lang::text::counted;
 use crate::lang::{Language, Unit};
 use crate::machine::Register::Is;
 use crate::machine::{
-    Answer, Flow, Gate, Identity, Machine, Next, Pane, Passing, Rows, Spec, Strategy, Variable, rules, start,
+    Answer, Flow, Gate, Identity, Machine, Next, Pane, Passing, Rows, Strategy, Variable, rules, start,
 };
+use crate::machines::builtin::Builtin;
 use crate::runtime::{CodeAddr, Failure, Heap, Integers, Trace, Value, Visit, registers};
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "osmall",
     title: "The O'Small machine",
     summary: "Frames on one stack, objects in the heap, and late binding by one look-up in a table.",

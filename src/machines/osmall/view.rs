@@ -93,7 +93,7 @@ impl Listing for Code {
             Instr::Operate(operator) => (operator.sign(), String::new()),
             Instr::Halt => ("halt", String::new()),
         };
-        Instruction { name, operand }
+        Instruction::new(name, operand)
     }
 
     fn subject(&self, at: CodeAddr) -> Option<String> {

@@ -3,11 +3,12 @@
 use super::family;
 use crate::lang::Language;
 use crate::lang::lambda::{Form, Term};
-use crate::machine::{Passing, Spec, Strategy, rules};
+use crate::machine::{Passing, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::lambda::refuse;
 use crate::machines::papers::FRAMEWORK;
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "lobj-plus",
     title: "The lambda calculus of objects, λObj⁺",
     summary: "Objects as terms: a send searches the receiver, and applies the method to it.",

@@ -2,9 +2,10 @@
 
 use super::family;
 use crate::lang::Language;
-use crate::machine::{Passing, Spec, Strategy, rules};
+use crate::machine::{Passing, Strategy, rules};
+use crate::machines::builtin::Builtin;
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "subst",
     title: "Reduction by substitution",
     summary: "The textbook calculus: find the next redex, and substitute.",

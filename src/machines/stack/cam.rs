@@ -7,12 +7,13 @@ use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic
 use crate::lang::Language;
 use crate::lang::lambda::{Binary, Term, TermId, Unary};
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Rule, Spec, Strategy, rules};
+use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Scheme, Store, Tables};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Value, untraced};
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "cam",
     title: "The Categorical Abstract Machine",
     summary: "The environment is a value made of nested pairs, and a variable is a path of fst and snd.",

@@ -7,12 +7,13 @@ use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic
 use crate::lang::Language;
 use crate::lang::lambda::{DeBruijn, Term, TermId};
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Spec, Strategy, rules};
+use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Describe, Entry, Scheme, Store, Tables};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Stack, Value, registers};
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "cls",
     title: "The CLS machine",
     summary: "Each term uses up one environment from a list, and a variable is found one step at a time.",

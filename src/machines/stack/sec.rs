@@ -8,12 +8,13 @@ use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, tran
 use crate::lang::Language;
 use crate::lang::lambda::TermId;
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Next, Passing, Spec, Strategy, rules};
+use crate::machine::{Flow, Next, Passing, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Entry, Scheme, Store};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, Value, registers};
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "sec",
     title: "The SEC machine",
     summary: "An SECD with no dump and no return: the argument first, and calls prepend their code.",

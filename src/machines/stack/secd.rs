@@ -8,12 +8,13 @@ use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, View
 use crate::lang::Language;
 use crate::lang::lambda::TermId;
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Listing, Next, Pane, Passing, Rows, Rule, Spec, Strategy, rules};
+use crate::machine::{Flow, Listing, Next, Pane, Passing, Rows, Rule, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Entry, Scheme, Store};
 use crate::machines::papers::NEXT_700;
 use crate::runtime::{Addr, Value, registers};
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "secd",
     title: "The SECD machine",
     summary: "Operands meet on the stack, and every call saves the whole state on the dump.",
@@ -27,7 +28,13 @@ pub const SPEC: Spec = Spec {
         "d ::= end | ⟨s, e, c, d⟩",
     ],
     compiler: &["⟦x⟧ = value x", "⟦'X⟧ = quote X", "⟦λx. t⟧ = create(x, ⟦t⟧)", "⟦t₀ t₁⟧ = ⟦t₀⟧; ⟦t₁⟧; apply"],
-    rules: &[quoting::ALL, rule::ALL, family::rule::ALL, family::branching::ALL],
+    rules: &[
+        rule::ALL.split_at(1).0,
+        quoting::ALL,
+        rule::ALL.split_at(1).1,
+        family::rule::ALL,
+        family::branching::ALL,
+    ],
     registers: [Is("C"), Is("S"), Is("E"), Is("D"), Is("")],
     load: family::load::<Secd>,
 };

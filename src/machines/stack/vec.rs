@@ -7,13 +7,14 @@ use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic
 use crate::lang::Language;
 use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Unary};
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Rule, Spec, Strategy, rules};
+use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::lambda::forcing;
 use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Scheme, Store, Tables};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Kind, Stack, Value, registers};
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "vec",
     title: "The VEC machine",
     summary: "Arguments are thunks; a parameter written \\!x calls its thunk once, before it is bound.",

@@ -11,13 +11,13 @@ use compile::{Code, Instr};
 use crate::lang::Language;
 use crate::machine::Register::Is;
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Machine, Next, Pane, Passing, Reading, Rows, Spec, Strategy, Variable, rules,
-    start,
+    Answer, Detail, Flow, Gate, Machine, Next, Pane, Passing, Reading, Rows, Strategy, Variable, rules, start,
 };
+use crate::machines::builtin::Builtin;
 use crate::machines::papers::NEXT_700;
 use crate::runtime::{Addr, CodeAddr, Heap, Trace, Value, Visit, registers};
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "utena",
     title: "The Micro-Utena machine",
     summary: "Objects nest like closures, and even reading a variable is a send.",

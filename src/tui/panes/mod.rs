@@ -95,6 +95,7 @@ pub fn stopped_code(breakpoint: &Breakpoint, side: &Side, source: &Source) -> Ve
     if sites.rules.is_empty() {
         return sites.code;
     }
-    let runs = |&at: &CodeAddr| sites.rules.iter().any(|rule| rule.name == listing.name(at));
+    let runs =
+        |&at: &CodeAddr| sites.rules.iter().any(|&rule| side.choice.spec.rule(rule).name == listing.name(at));
     listing.map().addresses().filter(runs).collect()
 }

@@ -31,7 +31,7 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
         let label = if status == Status::Stuck { " Stuck " } else { " Limit " };
         return fit(&[(label, Role::Error), (&clip(&trouble, width * height), Role::Error)], height);
     }
-    let Some((firing, sentence)) = side.firing().zip(side.sentence()) else {
+    let Some((rule, sentence)) = side.rule().zip(side.sentence()) else {
         let after = format!("halted after {}", counted(side.step(), "step"));
         let result = &side.brief_result().unwrap_or_default();
         let with = if result.is_empty() { "" } else { " with " };
@@ -40,8 +40,8 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
             height,
         );
     };
-    let (name, blank) = (firing.rule.name, " ".repeat(LABEL));
-    let extension = if firing.rule.extension && width >= 100 { "  (an extension)" } else { "" };
+    let (name, blank) = (&*rule.name, " ".repeat(LABEL));
+    let extension = if rule.extension && width >= 100 { "  (an extension)" } else { "" };
     if width < 60 && height < 3 {
         return fit(
             &[(" Rule  ", Role::Title), (name, Role::Keyword), (": ", Role::Text), (&sentence, Role::Text)],
@@ -53,7 +53,7 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
         (" Rule  ", Role::Title),
         (name, Role::Keyword),
         ("  ", Role::Text),
-        (firing.rule.notation, Role::Text),
+        (&rule.notation, Role::Text),
         (extension, Role::Dim),
     ];
     fit(&notation, height - words.len()).into_iter().chain(words).collect()

@@ -6,7 +6,7 @@ use crate::machine::{Flow, Register, Rule, rules};
 use crate::machines::lambda::{Cell, Shape};
 use crate::runtime::{CodeAddr, Value};
 
-pub const REGISTERS: [Register; 5] =
+pub const REGISTERS: [Register<&str>; 5] =
     [Is("c"), Is("ke, evaluation context"), Is("e"), Is("kr, reification context"), Is("")];
 
 rules! { pub mod strong, first = 32, extension = false;

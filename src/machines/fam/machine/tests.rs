@@ -7,7 +7,7 @@ use super::step::Step;
 use crate::debugger::{Debugger, Session, library};
 use crate::lang::Language::{self, Fam};
 use crate::machine::{Feed, Gate, Pane, Stops};
-use crate::machines::fam::operations::{Form, OPCODES, RULES};
+use crate::machines::fam::operations::{Form, OPCODES, Opcode, RULES};
 use crate::tests::{Dice, assert_has, for_each_case, open, open_as, refusal, steps};
 
 const CALL: &str = "SaveFrame; ApplFrame; RestFrame";
@@ -152,7 +152,7 @@ fn the_table_covers_every_operation_and_every_failure() {
         fired.extend(debugger.rules());
         assert_eq!(result(&mut debugger), *expected, "{body}");
     }
-    assert_eq!(fired, RULES.iter().map(|rule| rule.name).collect());
+    assert_eq!(fired, RULES.iter().map(|rule| rule.name.to_string()).collect());
     let declared: BTreeSet<&str> =
         RULES.iter().filter_map(|rule| rule.notation.split("?'").nth(1)?.split('\'').next()).collect();
     let met = TABLE
@@ -349,7 +349,7 @@ fn no_collection_frees_a_reachable_cell() {
             changes.join("; ")
         ));
         debugger.give("break Collect");
-        while debugger.side().firing().is_some_and(|it| it.rule.name != "Stop") {
+        while debugger.side().rule().is_some_and(|rule| rule.name != "Stop") {
             debugger.give("continue;; step");
             let state = debugger.side_mut().timeline.now_mut();
             let held: BTreeSet<_> =
@@ -362,7 +362,7 @@ fn no_collection_frees_a_reachable_cell() {
                     reached.insert(cell).then(|| state.cell(cell).unwrap().links).into_iter().flatten(),
                 );
             }
-            let is_last = state.next().firing().is_some_and(|it| it.rule.name == "Stop");
+            let is_last = state.next().firing().is_some_and(|it| it.rule == Opcode::Stop.rule().id);
             assert!(if is_last { reached == held } else { reached.is_subset(&held) }, "{changes:?}");
         }
     });

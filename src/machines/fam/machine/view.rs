@@ -1,5 +1,6 @@
 //! The FAM's code and states, as people read them.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::cell::reachable;
@@ -56,8 +57,8 @@ impl Listing for Code {
         )
     }
 
-    fn name(&self, at: CodeAddr) -> &'static str {
-        self.ops[at.index()].code.name()
+    fn name(&self, at: CodeAddr) -> Cow<'_, str> {
+        self.ops[at.index()].code.name().into()
     }
 
     fn subject(&self, at: CodeAddr) -> Option<String> {

@@ -35,7 +35,7 @@ rules! { pub mod objects, first = 8, extension = false;
 }
 
 pub struct Options {
-    strategy: &'static Strategy,
+    strategy: Strategy,
     beta: &'static Rule,
 }
 
@@ -77,7 +77,7 @@ pub fn load(loading: &Loading, beta: &'static Rule) -> Parsed<Box<dyn Run>> {
     let mut heap = outline.literals.heap();
     let term = heap.load(&outline);
     let mut zipper = Zipper { focus: term, frames: Vec::new(), calls: Vec::new(), halted: false };
-    zipper.search(&mut heap, loading.strategy, term);
+    zipper.search(&mut heap, &loading.strategy, term);
     Ok(start(Calculus { outline, options: Options { strategy: loading.strategy, beta } }, heap, zipper))
 }
 
@@ -149,7 +149,7 @@ impl Machine for Zipper {
             return Err(Next::Halted);
         }
         let reduct = self.contract(code, heap, gate)?;
-        self.search(heap, code.options.strategy, reduct);
+        self.search(heap, &code.options.strategy, reduct);
         Ok(())
     }
 
@@ -186,7 +186,7 @@ impl Machine for Zipper {
     }
 }
 
-pub const REGISTERS: [Register; 5] = [
+pub const REGISTERS: [Register<&str>; 5] = [
     Is("the next redex"),
     Is("evaluation context"),
     Is("the next substitution"),

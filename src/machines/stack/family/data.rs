@@ -47,7 +47,7 @@ rules! { pub mod branching, first = 76, extension = true;
 impl Data {
     pub fn describe(self, constant: &Rule, tables: &Tables) -> Instruction {
         match self {
-            Data::Const(value) => Instruction::new(constant.name, tables.constant(value)),
+            Data::Const(value) => Instruction::new(constant.name.clone(), tables.constant(value)),
             Data::Unary(op) => Instruction::new(op.name(), ""),
             Data::Binary(op) => Instruction::new(op.name(), ""),
             Data::Test { otherwise, .. } => Instruction::new("test", otherwise),

@@ -8,14 +8,15 @@ mod leap;
 use crate::lang::Language;
 use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Instruction, Next, Passing, Spec, Strategy, rules};
+use crate::machine::{Flow, Instruction, Next, Passing, Strategy, rules};
+use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Describe, Entry, Scheme, Store, Tables};
 use crate::machines::stack::family::{
     self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, translate,
 };
 use crate::runtime::{Addr, CodeAddr, Value, registers};
 
-pub const SPEC: Spec = Spec {
+pub const SPEC: Builtin = Builtin {
     name: "zinc",
     title: "The ZINC machine",
     summary: "A curried function takes all its arguments from the stack, with no closure in between.",
