@@ -3,8 +3,9 @@
 
 use std::fmt;
 
-use crate::debugger::{self, Program};
+use crate::debugger::{self, Program, Route};
 use crate::lang::{Language, Numerals, Source};
+use crate::machines::Registry;
 use crate::timeline::{self, Limits};
 
 /// Why a program was not loaded, or a command not carried out. It displays as the message.
@@ -38,19 +39,23 @@ pub struct Debugger(debugger::Debugger);
 
 impl Debugger {
     /// Loads `source` at step 0. `language` is a file extension such as `lc`, and `machine` is a name
-    /// such as `cek` or `subst:value`.
+    /// such as `cek` or `subst:value`, or the path of a rule file. Such a machine reads any language but `lc` by
+    /// its own grammar.
     ///
     /// # Errors
     ///
     /// If either name is unknown, the source has an error, or the machine refuses the program.
     pub fn load(source: &str, language: &str, machine: &str) -> Result<Debugger, Error> {
         let load = || {
-            let program = Program::parse(
-                Source::new("source", source),
-                Language::named(language)?,
-                Numerals::default(),
-            )?;
-            debugger::Debugger::new(program, &[crate::machines::choose(machine, &[])?], Limits::default())
+            let (mut registry, source) = (Registry::default(), Source::new("source", source));
+            let choice = registry.choose(machine, &[])?;
+            let program = match Language::named(language) {
+                Err(_) if choice.spec.definition.is_some() => {
+                    Program::new(source, Language::Lc, Numerals::default(), Route::Grammar)
+                }
+                named => Program::parse(source, named?, Numerals::default())?,
+            };
+            debugger::Debugger::with_registry(program, &[choice], registry, Limits::default())
         };
         load().map(Debugger).map_err(Error)
     }

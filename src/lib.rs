@@ -28,6 +28,7 @@ mod lang;
 mod machine;
 mod machines;
 mod runtime;
+mod teaching;
 #[cfg(test)]
 mod tests;
 mod timeline;

@@ -1,6 +1,7 @@
 //! Measures vmdbg against its targets, and beside `ocamldebug` if that is installed. Words after
-//! `cargo bench --` choose sections: start, peer, recording, machines, keys, memory, scaling.
+//! `cargo bench --` choose sections: start, peer, rules, recording, machines, keys, memory, scaling.
 
+mod maude;
 mod ocaml;
 mod process;
 #[path = "../../tests/support/mod.rs"]
@@ -86,6 +87,34 @@ fn peer() {
             jump * 1e3,
             slowest * 1e3
         );
+    }
+}
+
+const CEK_RULES: &str = "tests/machines/cek.rules";
+
+fn rules() {
+    heading(
+        "Rule files on fib 28, recorded",
+        "Machine | Steps | Run | Maude | Faster than Maude | Slowest jump",
+    );
+    for machine in [CEK_RULES, "cek-terms", "cesk", "modern-secd"] {
+        let workload = workloads::fib(28, machine);
+        let [run, maude, ratio] = medians(|| {
+            let (run, maude) = (finished(&workload).1, maude::measure(28).unwrap_or(f64::NAN));
+            [run, maude, maude / run]
+        });
+        let mut debugger = finished(&workload).0;
+        let steps = debugger.step();
+        let slowest = quantile(
+            places(101).map(|place| seconds(|| debugger.goto((place * steps as f64) as u64))).collect(),
+            1.0,
+        );
+        let beside = if maude.is_nan() {
+            "not installed | -".to_owned()
+        } else {
+            format!("{maude:.2} s | {ratio:.1}×")
+        };
+        println!("| `{machine}` | {steps} | {run:.2} s | {beside} | {:.1} ms |", slowest * 1e3);
     }
 }
 
@@ -212,6 +241,7 @@ fn scaling() {
     let pairs = [
         ("steps", [1_000_000, 10_000_000].map(workloads::count)),
         ("live stack", [1_000_000, 10_000_000].map(workloads::sum)),
+        ("live stack, on cek.rules", [300_000, 3_000_000].map(|depth| workloads::sum(depth).on(CEK_RULES))),
         ("live heap", [300_000, 3_000_000].map(workloads::pairs)),
         ("source", [20_000, 200_000].map(workloads::definitions)),
     ];
@@ -235,9 +265,10 @@ fn scaling() {
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let chosen: Vec<&String> = arguments.iter().filter(|it| !it.starts_with('-')).collect();
-    let sections: [(&str, fn()); 7] = [
+    let sections: [(&str, fn()); 8] = [
         ("start", start),
         ("peer", peer),
+        ("rules", rules),
         ("recording", recording),
         ("machines", machines),
         ("keys", keys),

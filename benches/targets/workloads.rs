@@ -18,6 +18,10 @@ impl Workload {
         format!("{} on `{}`", self.name, self.machine)
     }
 
+    pub fn on(self, machine: &'static str) -> Workload {
+        Workload { machine, ..self }
+    }
+
     pub fn load(&self) -> Debugger {
         Debugger::load(&self.text, self.language, self.machine).unwrap()
     }

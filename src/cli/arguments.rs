@@ -12,6 +12,7 @@ Examples:
   vmdbg                                  pick a tour or an example
   vmdbg fact.lc --machine secd           step through a program
   vmdbg fact.lc -m krivine --compare cek two machines side by side
+  vmdbg fact.lc --machine my.rules       your own machine, from a rule file
   vmdbg run -e '(\\x. x * x) 7'           evaluate a term
   vmdbg compare fact.lc --machines all   one table for every machine
   vmdbg trace fact.lc --format latex     the steps, for a paper
@@ -26,7 +27,7 @@ Exit codes: 0 halted, 1 stuck or failed, 2 bad usage or input, 3 a step or memor
 pub struct Arguments {
     #[command(subcommand)]
     pub task: Option<Task>,
-    /// A program, a saved session (.ron), or - for standard input
+    /// A program, a saved session (.ron), a trace (.trace), or - for standard input
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub debugging: Debugging,
@@ -60,12 +61,21 @@ pub struct Debugging {
 #[derive(Args)]
 #[command(next_help_heading = "Everywhere")]
 pub struct Common {
-    /// The machine, as `vmdbg machines` lists them; the language picks the default
+    /// The machine, as `vmdbg machines` lists them, or a .rules file; the language picks the default
     #[arg(long, short, global = true, value_name = "M")]
     pub machine: Option<String>,
     /// The term to run, with the definitions of FILE if there is one
     #[arg(short = 'e', long = "expression", global = true, value_name = "TERM", allow_hyphen_values = true)]
     pub expression: Option<String>,
+    /// Start a machine from a rule file in this state, and not with a program
+    #[arg(
+        long,
+        global = true,
+        value_name = "STATE",
+        allow_hyphen_values = true,
+        conflicts_with = "expression"
+    )]
+    pub state: Option<String>,
     /// The language, if not that of the extension: lc, oo, osm, lobj, ml or fam
     #[arg(long, global = true, value_name = "LANG")]
     pub lang: Option<String>,
@@ -127,11 +137,49 @@ pub enum Task {
         /// Only these steps, as in 3..20
         #[arg(long, value_name = "FROM..TO", value_parser = parse_range)]
         steps: Option<std::ops::RangeInclusive<u64>>,
+        /// Write a trace file with `?` for each state after the first
+        #[arg(long)]
+        blank: bool,
+    },
+    /// Mark traces that were made by hand, and Elsa's files
+    Check {
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        /// A trace that stops before the machine does is wrong
+        #[arg(long)]
+        complete: bool,
+    },
+    /// Print small programs to trace by hand, one a line
+    Exercise {
+        /// How many steps each takes
+        #[arg(long, value_name = "FROM..TO", value_parser = parse_steps, default_value = "8..12")]
+        steps: std::ops::RangeInclusive<u64>,
+        #[arg(long, value_name = "N", default_value = "10")]
+        count: usize,
+        /// The same seed gives the same programs
+        #[arg(long, value_name = "S", default_value = "1")]
+        seed: u64,
+        /// Rules that each must fire
+        #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
+        using: Vec<String>,
+    },
+    /// Look for a machine's faults, on generated programs
+    Test {
+        #[arg(value_name = "MACHINE")]
+        name: Option<String>,
+        /// The machine that it should agree with [default: only look for stuck states]
+        #[arg(long, value_name = "OTHER")]
+        against: Option<String>,
+        #[arg(long, value_name = "N", value_parser = parse_number, default_value = "2000")]
+        count: u64,
+        /// The same seed gives the same programs
+        #[arg(long, value_name = "S", default_value = "1")]
+        seed: u64,
     },
     /// Run a term on several machines, and print one table
     Compare {
         file: Option<PathBuf>,
-        /// The machines, or all [default: krivine,cek]
+        /// The machines; all is the built-in ones, and library the others [default: krivine,cek]
         #[arg(long, value_name = "A,B,...", value_delimiter = ',')]
         machines: Vec<String>,
     },
@@ -149,7 +197,11 @@ pub enum Task {
         batch: bool,
     },
     /// List the machines, or print one's state, compiler and rules
-    Machines { name: Option<String> },
+    Machines {
+        name: Option<String>,
+        #[arg(long, default_value = "text")]
+        format: MachineFormat,
+    },
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page
@@ -162,6 +214,19 @@ pub enum CodeFormat {
     Text,
     /// FAM assembly that runs to the same result
     Fam,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum MachineFormat {
+    Text,
+    Markdown,
+    Latex,
+    /// The rule file itself
+    Rules,
+}
+
+fn parse_steps(text: &str) -> Result<std::ops::RangeInclusive<u64>, String> {
+    text.parse().map(|exact| exact..=exact).or_else(|_| parse_range(text))
 }
 
 fn parse_size(text: &str) -> Result<usize, String> {

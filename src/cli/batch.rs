@@ -31,7 +31,7 @@ pub fn serve(
                 Some(Request::Play { .. }) => app.debugger.execute("reverse-continue", pulse),
                 Some(Request::Pick(Picker::Example)) => Reply::lines(library::catalogue()),
                 Some(Request::Pick(_)) => Reply::lines(help::machines()),
-                Some(Request::Edit) => {
+                Some(Request::Edit(_)) => {
                     Err("editing needs the screen; change the file and give `reload`".to_owned())
                 }
                 Some(Request::Prompt(text)) => Err(usage(&text)),

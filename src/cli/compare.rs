@@ -1,5 +1,6 @@
 //! `vmdbg compare`: one term on several machines, in one table.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::Serialize;
@@ -13,6 +14,7 @@ use crate::lang::Language;
 use crate::lang::text::{clip, columns, escape_line, grouped};
 use crate::machine::{Choice, Glance};
 use crate::machines::machines_for;
+use crate::machines::{Registry, library};
 use crate::timeline::{Crawler, Limits, Pulse};
 
 const COMPARE_STEPS: u64 = 10_000_000;
@@ -66,16 +68,30 @@ fn measure_all(program: &Program, choices: &[Choice], limits: Limits, pulse: &mu
     entries.into_iter().map(|entry| entry.1).collect()
 }
 
-pub fn compare(program: &Program, names: &[String], common: &Common, console: &mut Console) -> Finished {
-    let all = || machines_for(program.language).map(|spec| &*spec.name).collect::<Vec<_>>();
-    let names: Vec<&str> = match names {
-        [] if program.language == Language::Lc => vec!["krivine", "cek"],
-        [] => all(),
-        names => names.iter().flat_map(|name| if name == "all" { all() } else { vec![&**name] }).collect(),
+pub fn compare(file: Option<&Path>, names: &[String], common: &Common, console: &mut Console) -> Finished {
+    let (program, own) = (common.program(file)?, common.machine_by_extension(file));
+    let all = || {
+        own.as_deref()
+            .map_or_else(|| machines_for(program.language).map(|spec| &*spec.name).collect(), |it| vec![it])
     };
-    let (choices, limits) = (common.choices(&names)?, common.limits(COMPARE_STEPS).unrecorded());
+    let library =
+        || library::all().filter(|it| it.languages.contains(&program.language)).map(|it| &*it.name).collect();
+    let named = |name| match name {
+        "all" => all(),
+        "library" => library(),
+        name => vec![name],
+    };
+    let names: Vec<&str> = match names {
+        [] if program.language == Language::Lc && own.is_none() => vec!["krivine", "cek"],
+        [] => all(),
+        names => names.iter().flat_map(|name| named(name)).collect(),
+    };
+    let (choices, limits) =
+        (common.choices(&names, &mut Registry::default())?, common.limits(COMPARE_STEPS).unrecorded());
+    let program = &program.checked(&choices)?;
+    choices.iter().for_each(|it| console.warnings(&it.spec.warnings()));
     if let Some(side) = choices.iter().find_map(|choice| Side::load(program, choice, limits).ok()) {
-        console.warnings(&side, &program.source);
+        console.warnings(&side.warnings);
     }
     let entries = with_progress("compare", |pulse| measure_all(program, &choices, limits, pulse));
     if common.json {

@@ -6,8 +6,6 @@ use std::time::{Duration, Instant};
 use clap::ColorChoice;
 
 use super::arguments::Common;
-use crate::debugger::Side;
-use crate::lang::Source;
 use crate::lang::text::{Glyphs, grouped};
 
 /// A run shorter than this shows no progress.
@@ -18,6 +16,7 @@ pub struct Console {
     out: BufWriter<Stdout>,
     pub glyphs: Glyphs,
     coloured: bool,
+    warned: std::collections::HashSet<String>,
 }
 
 impl Common {
@@ -37,6 +36,7 @@ impl Console {
         Console {
             out: BufWriter::new(io::stdout()),
             glyphs,
+            warned: Default::default(),
             coloured: common.wants_colour(io::stderr().is_terminal()),
         }
     }
@@ -47,6 +47,11 @@ impl Console {
 
     pub fn lines(&mut self, lines: &[String]) -> io::Result<()> {
         lines.iter().try_for_each(|line| self.line(line))
+    }
+
+    /// A file's text, whose signs are not respelled.
+    pub fn verbatim(&mut self, text: &str) -> io::Result<()> {
+        self.out.write_all(crate::lang::text::escape(text).as_bytes())
     }
 
     pub fn json(&mut self, value: &impl serde::Serialize) -> io::Result<()> {
@@ -69,8 +74,13 @@ impl Console {
         self.notice("error", text);
     }
 
-    pub fn warnings(&mut self, side: &Side, source: &Source) {
-        side.warnings.iter().for_each(|warning| self.notice("warning", &warning.render(source)));
+    /// Each is given once, however many terms or machines it is about.
+    pub fn warnings(&mut self, warnings: &[String]) {
+        for warning in warnings {
+            if self.warned.insert(warning.clone()) {
+                self.notice("warning", warning);
+            }
+        }
     }
 }
 
@@ -86,10 +96,15 @@ impl Write for Console {
 
 /// Does long work, with a count of steps on standard error if that is a terminal.
 pub fn with_progress<T>(label: &str, work: impl FnOnce(&mut crate::timeline::Pulse) -> T) -> T {
+    with_count(label, "step", work)
+}
+
+/// The same, with a count of something else.
+pub fn with_count<T>(label: &str, unit: &str, work: impl FnOnce(&mut crate::timeline::Pulse) -> T) -> T {
     let (watched, mut due, mut shown) = (io::stderr().is_terminal(), Instant::now() + QUIET, false);
     let result = work(&mut |step| {
         if watched && Instant::now() >= due {
-            shown |= write!(io::stderr(), "\r{label}: step {}\x1b[K", grouped(step)).is_ok();
+            shown |= write!(io::stderr(), "\r{label}: {unit} {}\x1b[K", grouped(step)).is_ok();
             due = Instant::now() + PROGRESS_INTERVAL;
         }
         true

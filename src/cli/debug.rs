@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::arguments::{Arguments, Common};
 use super::console::{Console, with_progress};
-use super::loading::{is_session, is_standard_input, read};
+use super::loading::{Opened, is_session, is_standard_input, read};
 use super::{Exit, Finished, batch};
 use crate::debugger::{Debugger, Reply, Session, library};
 use crate::timeline::Limits;
@@ -49,7 +49,7 @@ fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>)
     if let Some(path) =
         last.as_deref().or(file.as_deref().filter(|path| is_session(path) && common.lang.is_none()))
     {
-        if common.machine.is_some() || common.expression.is_some() {
+        if common.machine.is_some() || common.expression.is_some() || common.state.is_some() {
             return Err(
                 "a session names its own program and machine; to switch, give -x 'machine M'".to_owned()
             );
@@ -61,12 +61,16 @@ fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>)
         }
         return Ok((debugger, warnings));
     }
-    let program = common.program(file.as_deref())?;
-    let names: Vec<&str> =
-        [common.machine_name(&program)].into_iter().chain(debugging.compare.as_deref()).collect();
-    let mut debugger = Debugger::new(program, &common.choices(&names)?, limits)?;
+    if let Some(path) = file.as_deref().filter(|it| super::teaching::is_trace(it) && common.lang.is_none()) {
+        return Ok((super::teaching::open_trace(path, common, limits)?, Vec::new()));
+    }
+    let Opened { program, machines, registry } =
+        common.open(file.as_deref(), debugging.compare.as_deref())?;
+    let mut debugger = Debugger::with_registry(program, &machines, registry, limits)?;
     debugger.defaults = common.defaults().into_iter().map(str::to_owned).collect();
-    let warnings = debugger.side().warnings.iter().map(|it| it.render(&debugger.program.source)).collect();
+    let warnings: indexmap::IndexSet<String> =
+        debugger.sides.iter().flat_map(|side| side.warnings.clone()).collect();
+    let warnings = warnings.into_iter().collect();
     Ok((debugger, warnings))
 }
 
@@ -76,7 +80,8 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
     let piped = read_files.any(|path| is_standard_input(path));
     let on_screen = !debugging.batch && !common.json && has_terminal(piped);
     let limits = common.debugging_limits(on_screen);
-    let unnamed = file.is_none() && common.expression.is_none() && !debugging.resume;
+    let unnamed =
+        file.is_none() && common.expression.is_none() && common.state.is_none() && !debugging.resume;
     let opens_one =
         |line: &String| ["example", "tour", "load"].contains(&line.split(' ').next().unwrap_or_default());
     let (mut debugger, warnings) = match debugging.commands.first() {

@@ -2,19 +2,30 @@
 
 use serde_json::json;
 
-use super::arguments::{CodeFormat, Common};
+use super::arguments::{CodeFormat, Common, MachineFormat};
 use super::console::Console;
+use super::loading::Opened;
 use super::{Exit, Finished};
-use crate::debugger::{Program, Side, help};
+use crate::debugger::{Side, help};
 use crate::machine::{Choice, Pane, Rule, Spec};
-use crate::machines::built_in;
+use crate::machines::library;
 
-pub fn compile(program: &Program, format: CodeFormat, common: &Common, console: &mut Console) -> Finished {
-    let side = Side::load(program, &common.choice(program)?, common.limits(0))?;
-    console.warnings(&side, &program.source);
+pub fn compile(
+    Opened { program, machines, .. }: &Opened,
+    format: CodeFormat,
+    common: &Common,
+    console: &mut Console,
+) -> Finished {
+    let side = Side::load(program, &machines[0], common.limits(0))?;
+    console.warnings(&side.warnings);
     let listing = side.now().listing();
     if format == CodeFormat::Fam {
         console.line(listing.assembly().ok_or("only `--machine fam` has assembly".to_owned())?.trim_end())?;
+        return Ok(Exit::Halted);
+    }
+    if side.choice.spec.definition.is_some() {
+        let state = side.now().line(crate::machine::MAX_RESULT_BYTES, common.ascii).unwrap_or_default().text;
+        if common.json { console.json(&json!({"state": state})) } else { console.line(&state) }?;
         return Ok(Exit::Halted);
     }
     let map = listing.map();
@@ -57,7 +68,7 @@ fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
         "title": spec.title,
         "summary": spec.summary,
         "paper": help::citation(spec),
-        "languages": spec.languages.iter().map(|it| it.extension()).collect::<Vec<_>>(),
+        "languages": help::extensions(spec),
         "order": help::order(spec),
         "options": Choice::options(spec),
     });
@@ -74,13 +85,51 @@ fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
     about
 }
 
-pub fn machines(name: Option<&str>, common: &Common, console: &mut Console) -> Finished {
+fn typeset(spec: &Spec, format: MachineFormat) -> Result<String, String> {
+    let file = || spec.definition.as_ref().map(|it| it.files.last().text.clone());
+    match format {
+        MachineFormat::Latex => Ok(crate::export::typeset::latex(spec)),
+        MachineFormat::Rules => file().ok_or_else(|| {
+            format!(
+                "{} is compiled in, and has no rule file; these have: {}",
+                spec.name,
+                library::names().collect::<Vec<_>>().join(", ")
+            )
+        }),
+        _ => Ok(crate::export::reference::machine(spec, "")),
+    }
+}
+
+pub fn machines(
+    name: Option<&str>,
+    format: MachineFormat,
+    common: &Common,
+    console: &mut Console,
+) -> Finished {
+    // The files that are only extended are no machines, but someone who copies one that extends them wants them too.
+    if let Some(part) =
+        name.filter(|it| format == MachineFormat::Rules && it.starts_with("parts/")).and_then(library::source)
+    {
+        console.line(part.text.trim_end())?;
+        return Ok(Exit::Halted);
+    }
     let chosen =
         name.or(common.machine.as_deref()).map(|name| crate::machines::choose(name, &[])).transpose()?;
+    chosen.iter().for_each(|it| console.warnings(&it.spec.warnings()));
     match (chosen, common.json) {
+        (Some(choice), _) if format != MachineFormat::Text => {
+            console.verbatim(&typeset(&choice.spec, format)?)
+        }
+        (None, _) if format != MachineFormat::Text => {
+            return Err("say which machine, as in `vmdbg machines cek-terms --format latex`"
+                .to_owned()
+                .into());
+        }
         (Some(choice), true) => console.json(&describe(&choice.spec, true)),
         (Some(choice), false) => console.lines(&help::machine(&choice.spec)),
-        (None, true) => built_in().try_for_each(|spec| console.json(&describe(spec, false))),
+        (None, true) => {
+            crate::machines::all().iter().try_for_each(|spec| console.json(&describe(spec, false)))
+        }
         (None, false) => console.lines(&help::machines()),
     }?;
     Ok(Exit::Halted)

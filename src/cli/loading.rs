@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::arguments::Common;
-use crate::debugger::Program;
+use crate::debugger::{Program, Route};
 use crate::lang::text::cause;
 use crate::lang::{Language, Numerals, Source, read_file, read_stream};
 use crate::machine::Choice;
+use crate::machines::{self, Registry};
 use crate::timeline::Limits;
 
 pub fn is_standard_input(path: &Path) -> bool {
@@ -26,24 +27,73 @@ pub fn is_session(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
 }
 
+pub struct Opened {
+    pub program: Program,
+    /// One, or two to compare.
+    pub machines: Vec<Choice>,
+    pub registry: Registry,
+}
+
 impl Common {
-    fn language(&self, file: Option<&Path>) -> Result<Language, String> {
-        // With no file name to go by, a machine that does not run `.lc` says what the text must be.
-        let by_machine = || {
-            let languages =
-                crate::machines::choose(self.machine.as_deref()?, &[]).ok()?.spec.languages.clone();
-            (!languages.contains(&Language::Lc)).then_some(languages[0])
-        };
-        match (&self.lang, file.filter(|path| !is_standard_input(path))) {
-            (Some(name), _) => Language::named(name),
-            (None, Some(path)) => Ok(Language::of_file(path)),
-            (None, None) => Ok(by_machine().unwrap_or(Language::Lc)),
-        }
+    /// The machine of a library that the program's extension asks for.
+    pub fn machine_by_extension(&self, file: Option<&Path>) -> Option<String> {
+        let extension = self
+            .lang
+            .as_deref()
+            .map(|it| it.trim_start_matches('.'))
+            .or_else(|| file?.extension()?.to_str())?;
+        Language::named(extension).is_err().then(|| machines::for_extension(extension))?
     }
 
+    fn language(&self, file: Option<&Path>) -> Result<(Language, Route), String> {
+        // With no file name to go by, a machine that does not run `.lc` says what the text must be.
+        let by_machine = || {
+            let name = self.machine.as_deref()?.split(':').next()?.trim();
+            let languages = &machines::built_in().find(|it| it.name.eq_ignore_ascii_case(name))?.languages;
+            (!languages.contains(&Language::Lc)).then_some(languages[0])
+        };
+        let route =
+            |language| (language, if language == Language::Lc { Route::Lambda } else { Route::Grammar });
+        Ok(match (&self.lang, file.filter(|path| !is_standard_input(path))) {
+            _ if self.state.is_some() => (Language::Lc, Route::State),
+            (Some(_), _) if self.machine_by_extension(file).is_some() => (Language::Lc, Route::Grammar),
+            (Some(name), _) => route(Language::named(name)?),
+            (None, Some(path)) => Language::by_extension(path).map_or((Language::Lc, Route::Grammar), route),
+            (None, None) => (by_machine().unwrap_or(Language::Lc), Route::GrammarOrLambda),
+        })
+    }
+
+    /// The program, with its machine and any `other`.
+    pub fn open(&self, file: Option<&Path>, other: Option<&str>) -> Result<Opened, String> {
+        let program = self.program(file)?;
+        let first = self.machine.clone().or_else(|| self.machine_by_extension(file));
+        if first.is_none() && self.state.is_some() {
+            return Err("--state needs a machine from a rule file, as in `--machine cek-terms`".to_owned());
+        }
+        let names: Vec<&str> = [first.as_deref().unwrap_or(program.language.default_machine())]
+            .into_iter()
+            .chain(other)
+            .collect();
+        let mut registry = Registry::default();
+        let machines = self.choices(&names, &mut registry)?;
+        Ok(Opened { program: program.checked(&machines)?, machines, registry })
+    }
+
+    /// The program, which may yet turn out not to be in its language.
     pub fn program(&self, file: Option<&Path>) -> Result<Program, String> {
-        let language = self.language(file)?;
+        let (language, route) = self.language(file)?;
         let source = match (file, &self.expression) {
+            (Some(_), _) if self.state.is_some() => return Err("give a FILE or --state, not both".to_owned()),
+            (None, _) if let Some(state) = &self.state => Source::new("--state", state),
+            (Some(path), _) if machines::is_rule_file(path) => {
+                return Err(format!(
+                    "{0} is a machine; run a program on it with `vmdbg FILE --machine {0}`, or check it with `vmdbg machines {0}`",
+                    path.display()
+                ));
+            }
+            (Some(path), _) if super::teaching::is_trace(path) && self.lang.is_none() => {
+                return Err(format!("{0} is a trace; mark it with `vmdbg check {0}`", path.display()));
+            }
             (Some(path), _) if is_session(path) && self.lang.is_none() => {
                 return Err(format!("{0} is a saved session; open it with `vmdbg {0}`", path.display()));
             }
@@ -58,7 +108,10 @@ impl Common {
         };
         let numerals =
             if self.numerals.as_deref() == Some("church") { Numerals::Church } else { Numerals::Integers };
-        let mut program = Program::parse(source, language, numerals)?;
+        let mut program = Program::new(source, language, numerals, route);
+        if self.term.is_some() && self.machine.is_none() && self.machine_by_extension(file).is_none() {
+            program = program.checked(&[])?;
+        }
         program.select(self.term.or(program.source.appended_at.map(|_| program.term_count())))?;
         program.path =
             file.filter(|path| !is_standard_input(path) && self.expression.is_none()).map(Path::to_owned);
@@ -75,11 +128,9 @@ impl Common {
     }
 
     /// The machines with these names. A `--strategy` has to suit one of them.
-    pub fn choices(&self, names: &[&str]) -> Result<Vec<Choice>, String> {
-        let choices: Vec<Choice> = names
-            .iter()
-            .map(|name| crate::machines::choose(name, &self.defaults()))
-            .collect::<Result<_, _>>()?;
+    pub fn choices(&self, names: &[&str], registry: &mut Registry) -> Result<Vec<Choice>, String> {
+        let choices: Vec<Choice> =
+            names.iter().map(|name| registry.choose(name, &self.defaults())).collect::<Result<_, _>>()?;
         if let Some(strategy) =
             self.strategy.as_deref().filter(|it| choices.iter().all(|choice| choice.with(it).is_err()))
         {
@@ -88,14 +139,6 @@ impl Common {
             return Err(versatile.and_then(|choice| choice.with(strategy).err()).unwrap_or_else(fixed));
         }
         Ok(choices)
-    }
-
-    pub fn machine_name<'a>(&'a self, program: &Program) -> &'a str {
-        self.machine.as_deref().unwrap_or(program.language.default_machine())
-    }
-
-    pub fn choice(&self, program: &Program) -> Result<Choice, String> {
-        Ok(self.choices(&[self.machine_name(program)])?[0].clone())
     }
 
     pub fn limits(&self, default_steps: u64) -> Limits {

@@ -8,6 +8,7 @@ mod debug;
 mod listing;
 mod loading;
 mod run;
+mod teaching;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -87,18 +88,26 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
             .into());
     }
     match task {
-        Task::Run { file, extract } => run::run(common.program(file.as_deref())?, extract, common, console),
-        Task::Trace { file, format, steps } => {
-            run::trace(&common.program(file.as_deref())?, *format, steps.clone(), common, console)
+        Task::Run { file, extract } => {
+            run::run(common.open(file.as_deref(), None)?, extract, common, console)
         }
-        Task::Compare { file, machines } => {
-            compare::compare(&common.program(file.as_deref())?, machines, common, console)
+        Task::Trace { file, format, steps, blank } => {
+            let format = if *blank { &crate::export::Format::Blank } else { format };
+            run::trace(&common.open(file.as_deref(), None)?, *format, steps.clone(), common, console)
         }
+        Task::Compare { file, machines } => compare::compare(file.as_deref(), machines, common, console),
         Task::Compile { file, format } => {
-            listing::compile(&common.program(file.as_deref())?, *format, common, console)
+            listing::compile(&common.open(file.as_deref(), None)?, *format, common, console)
         }
         Task::Replay { session, batch } => debug::replay(session, *batch || debugging.batch, common, console),
-        Task::Machines { name } => listing::machines(name.as_deref(), common, console),
+        Task::Check { files, complete } => teaching::check(files, *complete, common, console),
+        Task::Exercise { steps, count, seed, using } => {
+            teaching::exercise(steps.clone(), *count, *seed, using, common, console)
+        }
+        Task::Test { name, against, count, seed } => {
+            teaching::test(name.as_deref(), against.as_deref(), *count, *seed, common, console)
+        }
+        Task::Machines { name, format } => listing::machines(name.as_deref(), *format, common, console),
         Task::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "vmdbg", &mut script);

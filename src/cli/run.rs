@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use super::arguments::Common;
 use super::console::{Console, with_progress};
+use super::loading::Opened;
 use super::{Exit, Failure, Finished};
 use crate::debugger::report::annotate;
 use crate::debugger::{Program, Side, write_atomically};
@@ -16,17 +17,17 @@ use crate::timeline::Limits;
 const TRACE_STEPS: u64 = 10_000;
 
 pub fn run(
-    mut program: Program,
+    Opened { mut program, machines, .. }: Opened,
     extract: &[(String, PathBuf)],
     common: &Common,
     console: &mut Console,
 ) -> Finished {
-    let (choice, limits) = (common.choice(&program)?, common.limits(Limits::BATCH_STEPS).unrecorded());
-    choice.accepts(program.language)?;
+    let (choice, limits) = (&machines[0], common.limits(Limits::BATCH_STEPS).unrecorded());
+    program.suits(choice)?;
     let mut exit = Exit::Halted;
-    for term in program.term.map_or(1..=program.term_count(), |term| term..=term) {
+    for term in program.term.map_or(1..=program.terms_for(choice), |term| term..=term) {
         program.select(Some(term))?;
-        let ended = match Side::load(&program, &choice, limits) {
+        let ended = match Side::load(&program, choice, limits) {
             Ok(side) => evaluate(side, &program, extract, common, console)?,
             Err(refusal) => {
                 console.error(&refusal);
@@ -45,7 +46,7 @@ fn evaluate(
     common: &Common,
     console: &mut Console,
 ) -> Finished {
-    console.warnings(&side, &program.source);
+    console.warnings(&side.warnings);
     with_progress(&side.choice.name(), |pulse| side.goto(u64::MAX, pulse));
     let line = side.run_line(&program.source);
     if common.json {
@@ -81,7 +82,7 @@ fn evaluate(
 }
 
 pub fn trace(
-    program: &Program,
+    Opened { program, machines, .. }: &Opened,
     format: Format,
     steps: Option<RangeInclusive<u64>>,
     common: &Common,
@@ -93,15 +94,15 @@ pub fn trace(
     } else {
         Limits::BATCH_STEPS
     };
-    let mut side = Side::load(program, &common.choice(program)?, common.limits(most).unrecorded())?;
-    console.warnings(&side, &program.source);
+    let mut side = Side::load(program, &machines[0], common.limits(most).unrecorded())?;
+    console.warnings(&side.warnings);
     let (format, glyphs) = (if common.json { Format::Json } else { format }, console.glyphs);
-    write_steps(format, &mut side, &program.source, steps, glyphs, console, &mut |_| true).map_err(
-        |error| match error.kind() {
+    write_steps(format, &mut side, program, steps, glyphs, console, &mut |_| true).map_err(|error| {
+        match error.kind() {
             std::io::ErrorKind::Other => Failure::BadInput(error.to_string()),
             _ => Failure::Output(error),
-        },
-    )?;
+        }
+    })?;
     let status = side.timeline.status();
     side.trouble(&program.source).iter().for_each(|trouble| console.notice(status.word(), trouble));
     Ok(status.into())

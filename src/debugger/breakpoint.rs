@@ -145,7 +145,7 @@ impl Breakpoint {
     pub fn sites(&self, side: &Side, source: &Source) -> Result<Sites, String> {
         let (spec, listing) = (&side.choice.spec, side.now().listing());
         let (map, machine) = (listing.map(), &spec.name);
-        if let Some(owner) = self.machine.as_ref().filter(|&owner| *owner != side.choice.name()) {
+        if let Some(owner) = self.machine.as_ref().filter(|&owner| *owner != side.choice.key()) {
             return Err(format!("it was set on {owner}"));
         }
         let code = match &self.target {
@@ -176,8 +176,12 @@ impl Breakpoint {
 
 fn rules_named(side: &Side, name: &str) -> Result<Sites, String> {
     let spec = &side.choice.spec;
-    let rules: Vec<_> =
-        spec.rules().filter(|rule| rule.name.eq_ignore_ascii_case(name)).map(|rule| rule.id).collect();
+    let is_exact = spec.definition.is_some() && spec.rules().any(|rule| rule.name == name);
+    let rules: Vec<_> = spec
+        .rules()
+        .filter(|rule| rule.name == name || (!is_exact && rule.name.eq_ignore_ascii_case(name)))
+        .map(|rule| rule.id)
+        .collect();
     if rules.is_empty() {
         return Err(format!(
             "{} has no rule `{name}`; {}",
@@ -190,10 +194,19 @@ fn rules_named(side: &Side, name: &str) -> Result<Sites, String> {
 
 fn instructions_named(side: &Side, name: &str) -> Result<Sites, String> {
     let (spec, listing) = (&side.choice.spec, side.now().listing());
+    if let (Some(_), Ok(sites)) = (&spec.definition, rules_named(side, name)) {
+        return Ok(sites);
+    }
     let names = || listing.map().addresses().map(|at| (at, listing.name(at)));
     let code: Vec<CodeAddr> = names().filter(|it| it.1.eq_ignore_ascii_case(name)).map(|it| it.0).collect();
     if !code.is_empty() {
         return Ok(Sites { code, rules: Vec::new() });
+    }
+    // A frame is not in the program, so its keyword stands for the rules that take it apart.
+    let rules: Vec<RuleId> =
+        spec.definition.iter().flat_map(|it| it.rules_on(name)).map(|at| spec.rules[at].id).collect();
+    if !rules.is_empty() {
+        return Ok(Sites { code, rules });
     }
     // To a reader a rule such as `apply` is as much an instruction as any other.
     rules_named(side, name).map_err(|_| {

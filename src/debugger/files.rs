@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 
 use similar::{Algorithm, DiffOp};
 
-use super::{Debugger, Program, Side, Target};
+use super::{Debugger, Editable, Program, Side, Target};
 use crate::lang::text::{cause, counted};
 use crate::lang::{Diagnostic, Source, read_file};
 use crate::machine::Choice;
+use crate::timeline::Pulse;
 
 /// Writes a whole new file beside `path` and renames it, so that a failure leaves the old one whole.
 pub fn write_atomically(path: &Path, text: &str) -> Result<(), String> {
@@ -35,6 +36,21 @@ pub fn write_atomically(path: &Path, text: &str) -> Result<(), String> {
         file.persist(&target).map(drop).map_err(|failure| failure.error)
     };
     write().map_err(|error| format!("cannot write {}: {}", path.display(), cause(&error)))
+}
+
+/// Writes a text that the user has edited, unless the file holds neither it nor what was `expected`.
+pub(super) fn write_text(
+    path: &Path,
+    text: &str,
+    expected: Option<&str>,
+    forced: bool,
+) -> Result<String, String> {
+    let found = path.is_file().then(|| read_file(path)).transpose()?;
+    if !forced && found.is_some_and(|found| found != text && Some(&*found) != expected) {
+        return Err(format!("{} holds other text; `write!` replaces it", path.display()));
+    }
+    write_atomically(path, text)?;
+    Ok(format!("Wrote {}.", path.display()))
 }
 
 /// A file's name as typed on the command line, where no shell has removed quotes or expanded `~`.
@@ -78,13 +94,32 @@ fn moved_line(changes: &[DiffOp], line: usize) -> Option<usize> {
 }
 
 impl Debugger {
-    fn machines(&self) -> Vec<Choice> {
-        self.sides.iter().map(|side| side.choice.clone()).collect()
+    /// The machines that are shown, as their rule files now are.
+    pub(super) fn machines(&self) -> Vec<Choice> {
+        let current = |side: &Side| {
+            self.registry
+                .0
+                .get(&side.choice.spec.key)
+                .map_or_else(|| side.choice.clone(), |it| Choice::of(it.spec.clone()))
+        };
+        self.sides.iter().map(current).collect()
     }
 
     /// The program with another text, if every side can run that.
     pub fn vet(&self, source: &Source) -> Result<Program, Diagnostic> {
         self.program.revised(source, &self.machines())
+    }
+
+    pub fn apply(
+        &mut self,
+        target: Editable,
+        source: &Source,
+        pulse: &mut Pulse,
+    ) -> Result<Vec<String>, String> {
+        match target {
+            Editable::Source => self.apply_edit(&source.text),
+            Editable::Rules => self.apply_rules(source, pulse),
+        }
     }
 
     /// Restarts with an edited text, and says what did not carry over. With an error nothing changes.
@@ -99,7 +134,11 @@ impl Debugger {
     /// A breakpoint that no longer fits is dropped after an edit, where the user saw the change. After
     /// a change made elsewhere it is kept, and reported.
     fn replace_source(&mut self, text: &str, dropping: bool) -> Result<Vec<String>, String> {
-        let source = Source::new(&self.program.source.name, text);
+        let source = if text == self.program.source.text {
+            self.program.source.clone()
+        } else {
+            Source::new(&self.program.source.name, text)
+        };
         let program = self.vet(&source).map_err(|error| error.render(&source))?;
         let sides = self.machines().into_iter().map(|choice| Side::load(&program, &choice, self.limits));
         self.sides = sides.collect::<Result<_, _>>()?;
@@ -142,34 +181,48 @@ impl Debugger {
 
     /// Refuses `verb` if it would lose edits.
     pub fn keep_edits(&self, forced: bool, verb: &str) -> Result<(), String> {
-        if self.program.unedited.is_some() && !forced {
-            return Err(format!(
-                "the source has unsaved edits; `write` saves them, and `{verb}!` drops them"
-            ));
+        if (self.program.unedited.is_some() || self.has_edited_rules()) && !forced {
+            let what = if self.program.unedited.is_some() { "the source" } else { "a rule file" };
+            return Err(format!("{what} has unsaved edits; `write` saves them, and `{verb}!` drops them"));
         }
         Ok(())
     }
 
-    pub(super) fn reload(&mut self) -> Result<Vec<String>, String> {
-        let path = self.program.path.clone().ok_or("this program did not come from a file alone")?;
-        let mut lines = self.replace_source(&read_file(&path)?, false)?;
-        self.program.unedited = None;
-        lines.insert(0, format!("Reloaded {}.", path.display()));
+    /// On a machine from a rule file the cursor keeps its step, since it is the rules that are being worked on.
+    pub(super) fn reload(&mut self, pulse: &mut Pulse) -> Result<Vec<String>, String> {
+        let (cursor, registry) = (self.cursor(), self.registry.clone());
+        let text = self.program.path.as_deref().map(read_file).transpose()?;
+        let rules = self.reread_rules()?;
+        if text.is_none() && rules.is_empty() {
+            return Err("this program did not come from a file alone".to_owned());
+        }
+        let text = text.unwrap_or_else(|| self.program.source.text.clone());
+        let mut lines = self.replace_source(&text, false).inspect_err(|_| self.registry = registry)?;
+        self.program.unedited.take_if(|_| self.program.path.is_some());
+        let paths: Vec<String> =
+            self.program.path.iter().chain(&rules).map(|it| it.display().to_string()).collect();
+        lines.insert(0, format!("Reloaded {}.", paths.join(" and ")));
+        if self.rule_file().is_ok() {
+            lines.extend(self.sides.iter().flat_map(|side| side.choice.spec.warnings()));
+            lines.extend(self.return_to(&cursor, pulse));
+        }
         Ok(lines)
     }
 
-    pub(super) fn write_source(&mut self, to: Option<PathBuf>, forced: bool) -> Result<String, String> {
-        let program = &mut self.program;
-        let path =
-            to.or(program.path.clone()).ok_or("this program has no file yet; give one: `write FILE`")?;
-        let expected = program.unedited.as_ref().filter(|_| program.path.as_ref() == Some(&path));
-        let found = path.is_file().then(|| read_file(&path)).transpose()?;
-        if !forced && found.is_some_and(|found| found != program.source.text && Some(&found) != expected) {
-            return Err(format!("{} holds other text; `write!` replaces it", path.display()));
+    /// Writes what has been edited, or else the source.
+    pub(super) fn write(&mut self, to: Option<PathBuf>, forced: bool) -> Result<Vec<String>, String> {
+        if to.as_deref().is_some_and(crate::machines::is_rule_file) {
+            return self.write_rules(to, forced);
         }
-        write_atomically(&path, &program.source.text)?;
-        let message = format!("Wrote {}.", path.display());
-        (program.path, program.unedited) = (Some(path), None);
-        Ok(message)
+        let mut lines = if to.is_none() { self.write_rules(None, forced)? } else { Vec::new() };
+        let program = &mut self.program;
+        if lines.is_empty() || program.unedited.is_some() {
+            let path =
+                to.or(program.path.clone()).ok_or("this program has no file yet; give one: `write FILE`")?;
+            let expected = program.unedited.as_deref().filter(|_| program.path.as_ref() == Some(&path));
+            lines.push(write_text(&path, &program.source.text, expected, forced)?);
+            (program.path, program.unedited) = (Some(path), None);
+        }
+        Ok(lines)
     }
 }

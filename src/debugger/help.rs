@@ -3,14 +3,14 @@
 use super::{COMMANDS, Command, lookup};
 use crate::lang::text::{columns, suggest};
 use crate::machine::{Choice, Pane, Register, Rule, Spec};
-use crate::machines::{built_in, find};
+use crate::machines::built_in;
 use std::sync::Arc;
 
 /// The help on `topic`. `keys` gives the keys that a command is bound to.
 pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Result<Vec<String>, String> {
     let rules: Vec<String> =
         spec.rules().filter(|it| it.name.eq_ignore_ascii_case(topic)).flat_map(rule).collect();
-    let found = match (topic, lookup(topic), find(topic)) {
+    let found = match (topic, lookup(topic), crate::machines::Registry::default().find(topic)) {
         ("" | "commands" | "keys", ..) => commands(keys),
         ("machines", ..) => machines(),
         ("rules", ..) => machine(spec),
@@ -52,14 +52,19 @@ fn command(command: &Command, keys: &dyn Fn(&Command) -> String) -> Vec<String> 
 }
 
 pub fn machines() -> Vec<String> {
-    let row =
-        |spec: &Arc<Spec>| vec![spec.name.to_owned(), languages(spec), spec.title.to_owned(), order(spec)];
+    let row = |spec: &Arc<Spec>| vec![spec.key.clone(), languages(spec), spec.title.to_owned(), order(spec)];
     let header = ["machine", "runs", "title", "order"].map(str::to_owned).to_vec();
-    columns(&[header].into_iter().chain(built_in().map(row)).collect::<Vec<_>>())
+    columns(&[header].into_iter().chain(crate::machines::all().iter().map(row)).collect::<Vec<_>>())
+}
+
+/// The extensions of its programs.
+pub fn extensions(spec: &Spec) -> Vec<&str> {
+    let own = spec.definition.as_ref().and_then(|it| it.heading.extension.as_deref());
+    spec.languages.iter().map(|it| it.extension()).chain(own).collect()
 }
 
 pub fn languages(spec: &Spec) -> String {
-    spec.languages.iter().map(|it| format!(".{}", it.extension())).collect::<Vec<_>>().join(" ")
+    extensions(spec).iter().map(|it| format!(".{it}")).collect::<Vec<_>>().join(" ")
 }
 
 /// The order of evaluation, or the names of the strategies.
@@ -67,6 +72,15 @@ pub fn order(spec: &Spec) -> String {
     match &spec.strategies[..] {
         [only] => only.summary.to_owned(),
         several => several.iter().map(|it| it.name).collect::<Vec<_>>().join(", "),
+    }
+}
+
+/// What its `state` and `compiler` lines are.
+pub fn headings(spec: &Spec) -> [&'static str; 2] {
+    if spec.definition.is_some() {
+        ["Grammar", "Loading, halting and functions"]
+    } else {
+        ["State", "Compiler"]
     }
 }
 
@@ -104,6 +118,7 @@ fn rule(rule: &Rule) -> Vec<String> {
     let note = (!rule.note.is_empty()).then(|| format!("      Note: {}", rule.note));
     [name, format!("      {}", rule.notation), format!("      {}", rule.sentence_about(None))]
         .into_iter()
+        .filter(|line| !line.trim().is_empty())
         .chain(note)
         .collect()
 }
@@ -112,18 +127,28 @@ pub fn machine(spec: &Spec) -> Vec<String> {
     let mut lines = vec![
         format!("{}: {}", spec.name, spec.title),
         format!("  {}", spec.summary),
-        format!("  Runs {}; {}.", languages(spec), order(spec)),
+        format!(
+            "  Runs {}; {}.",
+            if languages(spec).is_empty() {
+                "programs in its own grammar".to_owned()
+            } else {
+                languages(spec)
+            },
+            order(spec)
+        ),
         format!("  From: {}.", citation(spec)),
     ];
+    lines.retain(|line| !line.trim().is_empty());
+    let [state, compiler] = headings(spec);
     let indented = |rows: Vec<String>| rows.iter().map(|row| format!("  {row}")).collect::<Vec<_>>();
     let plain = |rows: &[String]| rows.iter().map(|row| format!("  {row}")).collect();
     let panes = Pane::ALL.map(|pane| vec![pane.title().to_owned(), register(spec, pane)]);
     let rules = |extension| spec.rules().filter(|it| it.extension == extension).flat_map(rule).collect();
     let sections = [
         ("Options", indented(columns(&options(spec).into_iter().map(Vec::from).collect::<Vec<_>>()))),
-        ("State", plain(&spec.state)),
+        (state, plain(&spec.state)),
         ("Panes", indented(columns(&panes))),
-        ("Compiler", plain(&spec.compiler)),
+        (compiler, plain(&spec.compiler)),
         ("Rules", rules(false)),
         ("Extensions, which the paper does not have", rules(true)),
     ];

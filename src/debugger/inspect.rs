@@ -47,7 +47,12 @@ pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
     let cell = allocated(side, cell?)?;
     side.timeline.now_mut().collect();
     Ok(match side.now().cell(cell) {
-        Some(row) => format!("{cell} = {}", row.text.split_once(' ').map_or("", |(_, contents)| contents)),
+        Some(row) => format!(
+            "{cell} = {}",
+            row.text
+                .split_once(' ')
+                .map_or("", |(_, contents)| contents.trim_start_matches("↦ ").trim_start_matches("|-> "))
+        ),
         None => format!("{cell} is no longer reachable; `origin {cell}` goes to where it was made"),
     })
 }
@@ -57,6 +62,30 @@ pub fn referrers(side: &mut Side, name: &str) -> Result<Vec<String>, String> {
     let rows = side.timeline.now_mut().referrers(cell, MOST_LINES);
     let heading = format!("{cell} is pointed at by {}", counted(rows.total as u64, "cell"));
     Ok([heading].into_iter().chain(rows.rows.into_iter().map(|row| row.text)).collect())
+}
+
+pub fn why(side: &Side, source: &Source, name: &str) -> Result<Vec<String>, String> {
+    let spec = &side.choice.spec;
+    let names = || spec.rules().map(|it| &*it.name).chain(spec.definition.as_ref().map(|_| "halt"));
+    let found =
+        || names().find(|it| *it == name).or_else(|| names().find(|it| it.eq_ignore_ascii_case(name)));
+    let missing = || format!("{} has no rule `{name}`; {}", spec.name, suggest(name, names()));
+    let wanted = (!name.is_empty()).then(|| found().ok_or_else(missing)).transpose()?;
+    // A compiled machine's instruction picks its rule, so at most one ever comes near.
+    Ok(side.now().why(wanted).unwrap_or_else(|| match (side.rule(), side.trouble(source)) {
+        (Some(rule), _) => {
+            let other = spec.rules().find(|it| wanted == Some(&it.name) && it.name != rule.name);
+            let missed = other.map(|it| {
+                format!(
+                    "{} does not apply: the state is not of the form on the left of {}",
+                    it.name, it.notation
+                )
+            });
+            missed.into_iter().chain([format!("{} applies: {}", rule.name, rule.notation)]).collect()
+        }
+        (None, Some(trouble)) => vec![format!("No rule applies: {trouble}")],
+        (None, None) => vec!["No rule applies: the machine has its result.".to_owned()],
+    }))
 }
 
 pub fn backtrace(side: &Side, source: &Source) -> Vec<String> {
@@ -97,10 +126,26 @@ pub fn place_of(side: &Side, name: &str) -> Result<Place, String> {
     }
 }
 
-/// Goes to just after the step that filled `place`.
-pub fn origin(side: &mut Side, place: Place, pulse: &mut Pulse) -> Arrival {
+/// Seeks the steps that change what a name stands for.
+struct Rebinding<'a>(&'a str, Option<String>);
+
+impl Seeker for Rebinding<'_> {
+    fn begin(&mut self, state: &mut dyn Run) {
+        self.1 = state.variable(self.0).map(|it| it.text);
+    }
+
+    fn scan(&mut self, state: &mut dyn Run, _: u64, feed: &Feed) -> bool {
+        state.hurry(1, feed);
+        std::mem::replace(&mut self.1, state.variable(self.0).map(|it| it.text)) != self.1
+    }
+}
+
+/// Goes to just after the step that filled `place`, which is where `name` is kept.
+pub fn origin(side: &mut Side, name: &str, place: Place, pulse: &mut Pulse) -> Arrival {
     match place {
         Place::Cell(cell) => side.timeline.seek_count(|at| at.allocations, cell.0, u64::MAX, pulse),
+        Place::Step(step) => side.goto(step, pulse),
+        Place::Unknown => side.timeline.search_back(&mut Rebinding(name, None), side.step(), pulse),
         Place::Slot(index) => side.timeline.search_back(&mut SlotChange(index, None), side.step(), pulse),
     }
 }

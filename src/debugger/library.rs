@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Debugger, Program, Session};
+use super::{Debugger, Program, Route, Session};
 use crate::lang::text::{columns, suggest};
 use crate::lang::{Language, Numerals, Source};
 use crate::timeline::Limits;
@@ -42,6 +42,15 @@ pub const ENTRIES: &[Entry] = entries! {
     "examples" "by-value.lc" ["vec"] "Name and value parameters in one program";
     "examples" "streams.lc" ["lazy"] "An endless list";
     "examples" "fib.lc" ["cek"] "Naive Fibonacci: a run of over a hundred million steps";
+    "examples" "factorial.while" ["while"] "A While loop on the Nielsons' AM";
+    "examples" "reverse.lisp" ["lispkit"] "LispKit on Henderson's SECD";
+    "examples" "escape.cesk" ["cesk"] "A store, and a continuation as a value";
+    "examples" "exception.harper" ["harper"] "An exception unwinds the stack";
+    "examples" "choice.handlers" ["handlers"] "A handler that resumes twice";
+    "examples" "twice.lc" ["cek-terms", "krivine-terms"] "CEK and Krivine's machine on source terms";
+    "examples" "contexts.lc" ["iswim", "ck"] "An evaluation context, and the same as a stack";
+    "examples" "gcd.lc" ["modern-secd"] "Tail calls that push no return frame";
+    "examples" "update.lc" ["sestoft"] "An update marker shares an argument's value";
     "examples" "point.oo" ["utena"] "Nested objects, and variables that are sends";
     "examples" "booleans.oo" ["utena"] "Choosing without a conditional";
     "examples" "shapes.osm" ["osmall"] "Late binding, super and initialisation";
@@ -82,7 +91,12 @@ impl Entry {
             return Ok(debugger);
         }
         let language = Language::of_file(Path::new(self.name));
-        let program = Program::parse(Source::new(self.name, self.text), language, Numerals::default())?;
+        let route = if Language::by_extension(Path::new(self.name)).is_some() {
+            Route::Lambda
+        } else {
+            Route::Grammar
+        };
+        let program = Program::new(Source::new(self.name, self.text), language, Numerals::default(), route);
         let machines: Result<Vec<_>, _> =
             self.machines.iter().map(|name| crate::machines::choose(name, &[])).collect();
         Debugger::new(program, &machines?, limits)

@@ -15,6 +15,7 @@ mod program;
 mod replay;
 mod reply;
 pub mod report;
+mod rules;
 mod session;
 mod settings;
 mod side;
@@ -27,8 +28,8 @@ pub use changes::{Change, Changes};
 pub use commands::{COMMANDS, Command, complete, lookup, parse_number};
 pub use files::{parse_range, write_atomically};
 pub use parting::Parting;
-pub use program::Program;
-pub use reply::{Direction, Outcome, Picker, Reply, Request, View};
+pub use program::{Program, Route};
+pub use reply::{Direction, Editable, Outcome, Picker, Reply, Request, View};
 use serde::{Deserialize, Serialize};
 pub use session::Session;
 use session::Setup;
@@ -36,6 +37,7 @@ pub use settings::parse_ron;
 pub use side::Side;
 
 use crate::machine::Choice;
+use crate::machines::Registry;
 use crate::timeline::Limits;
 
 /// Moves that `undo` can take back.
@@ -61,7 +63,7 @@ pub struct Mark {
 
 impl Mark {
     pub fn step_on(&self, side: &Side) -> Option<u64> {
-        let machine = side.choice.name();
+        let machine = side.choice.key();
         self.at.iter().find(|(name, _)| *name == machine).map(|&(_, step)| step)
     }
 }
@@ -77,6 +79,8 @@ pub struct Debugger {
     pub marks: Vec<Mark>,
     /// Options from the command line, such as a strategy, for machines chosen later.
     pub defaults: Vec<String>,
+    /// The rule files of its machines, and of any that its history names.
+    pub registry: Registry,
     /// The number of the newest breakpoint, which is not used again if that is deleted.
     numbered: usize,
     limits: Limits,
@@ -91,6 +95,23 @@ pub struct Debugger {
 impl Debugger {
     /// Loads `program` on one machine or two.
     pub fn new(program: Program, machines: &[Choice], limits: Limits) -> Result<Debugger, String> {
+        Debugger::with_registry(program, machines, Registry::default(), limits)
+    }
+
+    /// `registry` says where the machines' rule files are.
+    pub fn with_registry(
+        program: Program,
+        machines: &[Choice],
+        mut registry: Registry,
+        limits: Limits,
+    ) -> Result<Debugger, String> {
+        for spec in machines.iter().map(|it| &it.spec).filter(|it| it.definition.is_some()) {
+            registry.0.entry(spec.key.clone()).or_insert_with(|| crate::machines::Known {
+                spec: spec.clone(),
+                path: None,
+                unedited: None,
+            });
+        }
         let sides = machines.iter().map(|choice| Side::load(&program, choice, limits));
         let mut debugger = Debugger {
             sides: sides.collect::<Result<_, _>>()?,
@@ -100,6 +121,7 @@ impl Debugger {
             breakpoints: Vec::new(),
             marks: Vec::new(),
             defaults: Vec::new(),
+            registry,
             numbered: 0,
             limits,
             scouts: None,

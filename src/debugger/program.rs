@@ -2,16 +2,34 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
+use crate::lang::rules::Definition;
 use crate::lang::text::counted;
-use crate::lang::{Diagnostic, Language, Numerals, Source, Syntax, Unit};
+use crate::lang::{Diagnostic, Language, Numerals, Parsed, Source, Syntax, Unit};
 use crate::machine::{Choice, Run};
+use crate::machines::machines_for;
+
+/// How a machine with a grammar of its own reads the text. The others read it in its language.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Route {
+    /// As `.lc`, and then by the grammar as if that had been printed.
+    #[default]
+    Lambda,
+    GrammarOrLambda,
+    Grammar,
+    /// As a state, and not a program.
+    State,
+}
 
 #[derive(Clone)]
 pub struct Program {
     pub source: Source,
     pub language: Language,
     pub numerals: Numerals,
+    pub route: Route,
     /// Which term, from 1. Without one it is the last.
     pub term: Option<usize>,
     /// What the program may read, by name.
@@ -20,29 +38,66 @@ pub struct Program {
     pub path: Option<PathBuf>,
     /// The text as it was before any edits that have not been written.
     pub unedited: Option<String>,
-    syntax: Syntax,
+    /// An error here does not matter to a machine that reads the text by its own grammar.
+    syntax: Parsed<Syntax>,
 }
 
 impl Program {
+    pub fn new(source: Source, language: Language, numerals: Numerals, route: Route) -> Program {
+        let syntax = Syntax::parse(&source, language, numerals);
+        Program {
+            source,
+            language,
+            numerals,
+            route,
+            term: None,
+            files: BTreeMap::new(),
+            path: None,
+            unedited: None,
+            syntax,
+        }
+    }
+
+    /// A program that every machine reads in its language.
     pub fn parse(source: Source, language: Language, numerals: Numerals) -> Result<Program, String> {
-        let syntax = Syntax::parse(&source, language, numerals).map_err(|error| error.render(&source))?;
-        let files = BTreeMap::new();
-        Ok(Program { source, language, numerals, term: None, files, path: None, unedited: None, syntax })
+        Program::new(source, language, numerals, Route::Lambda).checked(&[])
+    }
+
+    /// Refuses a text that is not in its language, unless one of `machines` reads it in another way.
+    pub fn checked(self, machines: &[Choice]) -> Result<Program, String> {
+        let has_grammar =
+            self.route != Route::Lambda && machines.iter().any(|it| it.spec.definition.is_some());
+        match &self.syntax {
+            Err(error) if !has_grammar && self.route != Route::State => Err(error.render(&self.source)),
+            _ => Ok(self),
+        }
     }
 
     /// The same program with another text, if that loads on all of `machines`.
     pub fn revised(&self, source: &Source, machines: &[Choice]) -> Result<Program, Diagnostic> {
-        let syntax = Syntax::parse(source, self.language, self.numerals)?;
-        let term = self.term.filter(|&term| term <= syntax.term_count());
-        let revised = Program { source: source.clone(), syntax, term, ..self.clone() };
+        let mut revised = Program {
+            source: source.clone(),
+            syntax: Syntax::parse(source, self.language, self.numerals),
+            ..self.clone()
+        };
+        revised.term = self.term.filter(|&term| term <= revised.term_count());
         for choice in machines {
-            choice.load(&revised.unit(choice)?, &revised.files)?;
+            choice.load(&revised.unit(choice)?.0, &revised.files)?;
         }
         Ok(revised)
     }
 
     pub fn term_count(&self) -> usize {
-        self.syntax.term_count()
+        self.syntax.as_ref().map_or(1, Syntax::term_count)
+    }
+
+    /// The terms that `choice` finds in it.
+    pub fn terms_for(&self, choice: &Choice) -> usize {
+        if choice.spec.definition.is_some() && matches!(self.route, Route::Grammar | Route::State) {
+            1
+        } else {
+            self.term_count()
+        }
     }
 
     pub fn select(&mut self, term: Option<usize>) -> Result<(), String> {
@@ -54,16 +109,87 @@ impl Program {
         Ok(())
     }
 
-    fn unit(&self, choice: &Choice) -> Result<Unit, Diagnostic> {
-        self.syntax.unit(self.term.unwrap_or(self.term_count()) - 1, choice.inheritance)
+    fn in_its_language(&self, choice: &Choice) -> Parsed<Unit> {
+        self.syntax
+            .as_ref()
+            .map_err(Clone::clone)?
+            .unit(self.term.unwrap_or(self.term_count()) - 1, choice.inheritance)
     }
 
-    /// State 0 on a machine, and the warnings about the program.
-    pub fn load(&self, choice: &Choice) -> Result<(Box<dyn Run>, Vec<Diagnostic>), String> {
-        choice.accepts(self.language)?;
-        let loaded = self
-            .unit(choice)
-            .and_then(|unit| Ok((choice.load(&unit, &self.files)?, unit.warnings().to_vec())));
-        loaded.map_err(|error| error.render(&self.source))
+    fn through_lambda(&self, choice: &Choice, definition: &Definition) -> Parsed<(Unit, Vec<Diagnostic>)> {
+        let Unit::Lambda(program) = self.in_its_language(choice)? else {
+            unreachable!("only `.lc` takes this route")
+        };
+        let is_keyword =
+            |warning: &Diagnostic| definition.syntax.reserves(self.source.text[warning.span.range()].trim());
+        Ok((
+            Unit::Text(Arc::new(definition.read_lambda(&program)?)),
+            program.warnings.iter().filter(|it| !is_keyword(it)).cloned().collect(),
+        ))
+    }
+
+    pub fn unit(&self, choice: &Choice) -> Parsed<(Unit, Vec<Diagnostic>)> {
+        let Some(definition) = &choice.spec.definition else {
+            return self.in_its_language(choice).map(|unit| (unit.clone(), unit.warnings().to_vec()));
+        };
+        let own = |text| (Unit::Text(Arc::new(text)), Vec::new());
+        match self.route {
+            Route::State => definition.read_state(&self.source).map(own),
+            Route::Lambda if self.language == Language::Lc => self.through_lambda(choice, definition),
+            Route::GrammarOrLambda if self.language == Language::Lc && self.term_count() > 1 => self
+                .through_lambda(choice, definition)
+                .or_else(|error| definition.read_program(&self.source).map(own).map_err(|_| error)),
+            Route::GrammarOrLambda if self.language == Language::Lc => {
+                definition.read_program(&self.source).map(own).or_else(|first| {
+                    // Of two errors, the one that says more is from the reader that got further.
+                    let is_lambda = definition.syntax.reserves("λ");
+                    self.through_lambda(choice, definition).map_err(|second| {
+                        if is_lambda && (self.syntax.is_ok() || second.span.start > first.span.start) {
+                            second
+                        } else {
+                            first
+                        }
+                    })
+                })
+            }
+            _ => definition.read_program(&self.source).map(own),
+        }
+    }
+
+    pub fn suits(&self, choice: &Choice) -> Result<(), String> {
+        let spec = &choice.spec;
+        if spec.definition.is_none() && self.route == Route::State {
+            return Err(format!(
+                "{} runs compiled code, so it cannot start from a written state; use a rule file, or a library machine such as cek-terms",
+                spec.name
+            ));
+        }
+        if spec.definition.is_some() || spec.languages.contains(&self.language) {
+            return Ok(());
+        }
+        let able: Vec<&str> = machines_for(self.language).map(|spec| &*spec.name).collect();
+        Err(format!(
+            "{} does not run .{} programs; use {}",
+            spec.name,
+            self.language.extension(),
+            able.join(", ")
+        ))
+    }
+
+    /// State 0 on a machine, and the warnings about the machine and the program.
+    pub fn load(&self, choice: &Choice) -> Result<(Box<dyn Run>, Vec<String>), String> {
+        self.suits(choice)?;
+        let loaded =
+            self.unit(choice).and_then(|(unit, warnings)| Ok((choice.load(&unit, &self.files)?, warnings)));
+        let (start, warnings) = loaded.map_err(|error| error.render(&self.source))?;
+        Ok((
+            start,
+            choice
+                .spec
+                .warnings()
+                .into_iter()
+                .chain(warnings.iter().map(|it| it.render(&self.source)))
+                .collect(),
+        ))
     }
 }

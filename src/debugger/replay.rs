@@ -26,8 +26,8 @@ impl Debugger {
     pub fn is_at(&self, other: &Debugger) -> bool {
         self.sides
             .iter()
-            .map(|it| (it.choice.name(), it.step()))
-            .eq(other.sides.iter().map(|it| (it.choice.name(), it.step())))
+            .map(|it| (it.choice.key(), it.step()))
+            .eq(other.sides.iter().map(|it| (it.choice.key(), it.step())))
     }
 
     /// Gives a command from a saved session. One that would touch a file or the screen is skipped.

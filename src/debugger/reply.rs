@@ -52,7 +52,7 @@ pub enum Request {
     Quit {
         forced: bool,
     },
-    Edit,
+    Edit(Editable),
     State,
     Help(String),
     Theme(String),
@@ -96,4 +96,10 @@ pub enum View {
     Follow,
     Unfollow,
     Search(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Editable {
+    Source,
+    Rules,
 }

@@ -30,6 +30,9 @@ pub struct StateLine {
     pub output: String,
     pub panes: Panes,
     pub machine: String,
+    /// The whole state on one line, unless that is too long.
+    pub state: Option<String>,
+    pub bindings: indexmap::IndexMap<String, String>,
 }
 
 #[derive(Serialize)]
@@ -121,6 +124,8 @@ impl Side {
             output: self.now().output().to_owned(),
             panes: Panes { control, stack, environment, dump, heap },
             machine: self.choice.name(),
+            state: self.now().line(TERM_BYTES, false).filter(|it| !it.cut).map(|it| it.text),
+            bindings: self.now().bindings().into_iter().map(|it| (it.name, it.text)).collect(),
         }
     }
 
@@ -162,7 +167,11 @@ impl Side {
         };
         section(
             "Rule",
-            self.rule().map(|rule| rule.notation.to_string()).into_iter().chain(self.sentence()).collect(),
+            self.rule()
+                .map(|rule| rule.notation.to_string())
+                .into_iter()
+                .chain(self.sentence().filter(|it| !it.is_empty()))
+                .collect(),
         );
         section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());
         for pane in Pane::ALL {

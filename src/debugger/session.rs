@@ -6,14 +6,17 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Breakpoint, Debugger, Mark, Pace, Program, Side, Target, parse_ron, write_atomically};
+use super::{Breakpoint, Debugger, Mark, Pace, Program, Route, Side, Target, parse_ron, write_atomically};
 use crate::lang::lambda::nameless;
+use crate::lang::rules::Files;
 use crate::lang::text::grouped;
 use crate::lang::{Language, MAX_FILE_BYTES, Numerals, Source, read_file};
 use crate::machine::{Detail, Feed, File};
+use crate::machines::{Known, Registry, rule_file};
 use crate::timeline::{Arrival, Limits, Pulse};
 
-const VERSION: u32 = 1;
+/// A session that needs nothing of version 2 is written as version 1, which older releases open too.
+const VERSION: u32 = 2;
 
 /// A term with more nodes than this is left out of the check.
 const CHECKED_NODES: usize = 10_000;
@@ -28,6 +31,8 @@ pub struct Session {
     language: Language,
     #[serde(default)]
     numerals: Numerals,
+    #[serde(default, skip_serializing_if = "is_default")]
+    route: Route,
     #[serde(default)]
     term: Option<usize>,
     /// A string for each line, so that the file can be read, and survives a change of line endings.
@@ -38,6 +43,9 @@ pub struct Session {
     appended_at: Option<usize>,
     #[serde(default)]
     files: BTreeMap<String, String>,
+    /// By the text that names each machine.
+    #[serde(default, skip_serializing_if = "is_default")]
+    rules: BTreeMap<String, SavedRules>,
     sides: Vec<SavedSide>,
     #[serde(default)]
     active: usize,
@@ -52,6 +60,45 @@ pub struct Session {
     start: Setup,
     #[serde(default)]
     pub commands: Vec<String>,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn lines(source: &Source) -> Vec<String> {
+    source.text.split('\n').map(str::to_owned).collect()
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedRules {
+    #[serde(default)]
+    path: Option<PathBuf>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unedited: Option<String>,
+    /// Each file's name and lines, with a file before the one that extends it.
+    files: Vec<(String, Vec<String>)>,
+}
+
+impl SavedRules {
+    fn of(known: &Known) -> SavedRules {
+        let files = known.files().0.iter().map(|it| (it.name.clone(), lines(it))).collect();
+        SavedRules { path: known.path.clone(), unedited: known.unedited.clone(), files }
+    }
+
+    fn open(&self, key: &str) -> Result<Known, String> {
+        let mut sources = self.files.iter().map(|(name, lines)| Source::new(name, &lines.join("\n")));
+        let missing = || format!("a rule file of `{key}` is missing");
+        let files = Files::gather(sources.next_back().ok_or_else(missing)?, &mut |_, _| {
+            sources.next_back().ok_or_else(missing)
+        })?;
+        Ok(Known {
+            spec: rule_file::compile(&files, key)?,
+            path: self.path.clone(),
+            unedited: self.unedited.clone(),
+        })
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -94,7 +141,7 @@ impl Setup {
             machine: it.machine.clone(),
         };
         Setup {
-            machines: debugger.sides.iter().map(|side| side.choice.name()).collect(),
+            machines: debugger.sides.iter().map(|side| side.choice.key()).collect(),
             active: debugger.active,
             sync: debugger.pace,
             breakpoints: debugger.breakpoints.iter().map(save).collect(),
@@ -107,6 +154,7 @@ impl Setup {
 fn check(side: &mut Side) -> String {
     let reading = side.now().read_back(Detail::Exact(64 * CHECKED_NODES));
     let contents = match reading {
+        _ if let Some(digest) = side.now().digest() => digest,
         Some(it) if it.complete && it.terms.size(it.root) <= CHECKED_NODES => nameless(&it.terms, it.root),
         _ => side.timeline.now_mut().integers().iter().map(|number| format!("{number} ")).collect(),
     };
@@ -122,20 +170,26 @@ impl Session {
     pub fn of(debugger: &mut Debugger) -> Session {
         let Setup { breakpoints, active, sync, numbered, .. } = Setup::of(debugger);
         let save = |side: &mut Side| SavedSide {
-            machine: side.choice.name(),
+            machine: side.choice.key(),
             step: side.step(),
             feed: side.timeline.feed().clone(),
             check: check(side),
         };
         let program = &debugger.program;
+        let rules: BTreeMap<_, _> =
+            debugger.registry.0.iter().map(|(key, known)| (key.clone(), SavedRules::of(known))).collect();
+        // The route matters only to a machine with a grammar.
+        let route = if rules.is_empty() { Route::default() } else { program.route };
         Session {
-            version: VERSION,
+            version: if rules.is_empty() { 1 } else { VERSION },
+            route,
+            rules,
             name: program.source.name.clone(),
             path: program.path.clone(),
             language: program.language,
             numerals: program.numerals,
             term: program.term,
-            source: program.source.text.split('\n').map(str::to_owned).collect(),
+            source: lines(&program.source),
             unedited: program.unedited.clone(),
             appended_at: program.source.appended_at,
             files: program.files.clone(),
@@ -156,7 +210,10 @@ impl Session {
     }
 
     pub fn text(&self) -> Result<String, String> {
-        let style = ron::ser::PrettyConfig::new().new_line("\n").indentor("  ").depth_limit(3);
+        let style = ron::ser::PrettyConfig::new()
+            .new_line("\n")
+            .indentor("  ")
+            .depth_limit(if self.rules.is_empty() { 3 } else { 6 });
         let text = ron::ser::to_string_pretty(self, style)
             .map_err(|error| format!("cannot save the session: {error}"))?;
         if text.len() as u64 >= MAX_FILE_BYTES {
@@ -182,7 +239,7 @@ impl Session {
         }
         let damaged = |error| format!("this session is damaged: {error}");
         match parse_ron::<Header>(name, text).map_err(damaged)?.version {
-            VERSION => parse_ron(name, text).map_err(damaged),
+            1..=VERSION => parse_ron(name, text).map_err(damaged),
             0 => Err(format!("{name}: this session is damaged: there is no format version 0")),
             newer => Err(format!(
                 "{name} was saved by a newer vmdbg: it has format version {newer}, and this one reads up to {VERSION}"
@@ -196,24 +253,23 @@ impl Session {
         }
         let mut source = Source::new(&self.name, &self.source.join("\n"));
         source.appended_at = self.appended_at;
-        let mut program = Program::parse(source, self.language, self.numerals)?;
+        let mut program = Program::new(source, self.language, self.numerals, self.route);
         program.select(self.term)?;
         (program.path, program.files, program.unedited) =
             (self.path.clone(), self.files.clone(), self.unedited.clone());
-        let machines = setup
-            .machines
-            .iter()
-            .map(|name| crate::machines::choose(name, &[]))
-            .collect::<Result<Vec<_>, _>>()?;
-        let mut debugger = Debugger::new(program, &machines, limits)?;
+        let rules = self.rules.iter().map(|(key, saved)| Ok((key.clone(), saved.open(key)?)));
+        let mut registry = Registry(rules.collect::<Result<_, String>>()?);
+        let machines =
+            setup.machines.iter().map(|name| registry.choose(name, &[])).collect::<Result<Vec<_>, _>>()?;
+        let mut debugger = Debugger::with_registry(program, &machines, registry, limits)?;
         for saved in &setup.breakpoints {
-            let machine = saved.machine.clone().unwrap_or_else(|| machines[0].name());
+            let machine = saved.machine.clone().unwrap_or_else(|| machines[0].key());
             let breakpoint = Breakpoint {
                 enabled: saved.enabled,
                 ..Breakpoint::parse(saved.number, &saved.command, machine)?
             };
             // Code addresses cannot go stale, because the session holds its own source.
-            let owner = debugger.sides.iter().find(|side| Some(side.choice.name()) == breakpoint.machine);
+            let owner = debugger.sides.iter().find(|side| Some(side.choice.key()) == breakpoint.machine);
             if let (Target::Address(_), Some(side)) = (&breakpoint.target, owner) {
                 breakpoint
                     .sites(side, &debugger.program.source)

@@ -2,15 +2,20 @@
 
 use super::Program;
 use super::changes::{Changes, Snapshot};
-use crate::lang::{Diagnostic, Source, Span};
+use crate::lang::rules::spelling::metavariable;
+use crate::lang::text::clip;
+use crate::lang::{Source, Span};
 use crate::machine::{Choice, Firing, Glance, Next, Rule, Run};
 use crate::runtime::CodeAddr;
 use crate::timeline::{Arrival, Crawler, Limit, Limits, Pulse, Status, Timeline};
 
+/// Columns of a value in a sentence.
+const SENTENCE_VALUE: usize = 40;
+
 pub struct Side {
     pub choice: Choice,
     pub timeline: Timeline,
-    pub warnings: Vec<Diagnostic>,
+    pub warnings: Vec<String>,
     /// The step at which a search stopped, and the breakpoint that stopped it.
     pub(super) hit: Option<(u64, usize)>,
     /// The last two states shown. They spare a screen a second seek for marking what changed.
@@ -72,7 +77,14 @@ impl Side {
 
     /// The rule about to fire, in words.
     pub fn sentence(&self) -> Option<String> {
-        Some(self.rule()?.sentence_about(self.now().listing().subject(self.site()).as_deref()))
+        let rule = self.rule()?;
+        if self.choice.spec.definition.is_none() {
+            return Some(rule.sentence_about(self.now().listing().subject(self.site()).as_deref()));
+        }
+        let bindings = if rule.sentence.contains('{') { self.now().bindings() } else { Vec::new() };
+        let value =
+            |name: &str| bindings.iter().find(|it| metavariable(&it.name) == metavariable(name.trim()));
+        Some(rule.sentence_with(|name| value(name).map(|it| clip(&it.text, SENTENCE_VALUE).into_owned())))
     }
 
     /// Why the run cannot go on from here, unless it has halted or it can.

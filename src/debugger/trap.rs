@@ -101,6 +101,8 @@ impl Seen {
                 variable.is_some_and(|variable| match (old, variable.place) {
                     (Some(old), _) => old != variable.text,
                     (None, Place::Cell(cell)) => cell.0 > before.allocations,
+                    (None, Place::Step(step)) => step == self.counters.steps,
+                    (None, Place::Unknown) => true,
                     (None, Place::Slot(_)) => self.depth >= depth,
                 })
             }

@@ -37,7 +37,50 @@ const GREEK: [&str; 25] = [
 fn math(c: char) -> Option<&'static str> {
     Some(match c {
         'α'..='ω' => GREEK[c as usize - 'α' as usize],
+        'Γ' => "\\Gamma",
+        'Δ' => "\\Delta",
+        'Θ' => "\\Theta",
+        'Λ' => "\\Lambda",
+        'Ξ' => "\\Xi",
+        'Π' => "\\Pi",
+        'Σ' => "\\Sigma",
+        'Υ' => "\\Upsilon",
+        'Φ' => "\\Phi",
+        'Ψ' => "\\Psi",
         'Ω' => "\\Omega",
+        '⟦' => "[\\![",
+        '⟧' => "]\\!]",
+        '⌊' => "\\lfloor",
+        '⌋' => "\\rfloor",
+        '≤' => "\\leq",
+        '≥' => "\\geq",
+        '≠' => "\\neq",
+        '∈' => "\\in",
+        '∉' => "\\notin",
+        '∧' => "\\wedge",
+        '∨' => "\\vee",
+        '¬' => "\\neg",
+        '×' => "\\times",
+        '÷' => "\\div",
+        '▷' => "\\triangleright",
+        '◁' => "\\triangleleft",
+        '◂' => "\\blacktriangleleft",
+        '♯' => "\\sharp",
+        '⊕' => "\\oplus",
+        '⊗' => "\\otimes",
+        '⊢' => "\\vdash",
+        '⊥' => "\\bot",
+        '∘' => "\\circ",
+        '⟶' => "\\longrightarrow",
+        '−' => "-",
+        '↑' => "\\uparrow",
+        '↓' => "\\downarrow",
+        '∀' => "\\forall",
+        '∃' => "\\exists",
+        '∪' => "\\cup",
+        '∩' => "\\cap",
+        '⊆' => "\\subseteq",
+        '≡' => "\\equiv",
         '⟨' => "\\langle",
         '⟩' => "\\rangle",
         '⌈' => "\\lceil",
@@ -51,7 +94,7 @@ fn math(c: char) -> Option<&'static str> {
         '∅' => "\\emptyset",
         '•' => "\\bullet",
         '·' => "\\cdot",
-        '▢' => "[\\,]",
+        '▢' | '□' => "\\square",
         '▫' => "\\diamond",
         '◀' => "\\triangleleft",
         _ => return None,
@@ -68,6 +111,8 @@ fn escape(text: &str) -> String {
             run = 0;
         }
         match (c, math(c), ascii_spelling(c)) {
+            _ if let Some(script) = subscript(c) => safe.push_str(&format!("$_{script}$")),
+            _ if let Some(latin) = latin_twin(c) => safe.push(latin),
             (_, Some(math), _) => safe.push_str(&format!("${math}$")),
             (_, _, Some(spelling)) => safe.push_str(&escape(spelling)),
             ('\'', ..) => safe.push_str("\\char13{}"),
@@ -75,10 +120,82 @@ fn escape(text: &str) -> String {
             _ if "\\{}$&#^_%~\"<>|[]".contains(c) => safe.push_str(&format!("\\char{}{{}}", c as u32)),
             (' '..='~', ..) => safe.push(c),
             ('À'..='ÿ', ..) if !"ÐÞðþ÷".contains(c) => safe.push(c),
-            _ => safe.push_str(&format!("(U+{:04X})", c as u32)),
+            _ => safe.push_str(&format!("\\allowbreak{{}}(U+{:04X})\\allowbreak{{}}", c as u32)),
         }
     }
     safe
+}
+
+/// The Greek capitals that TeX has no name for are drawn as these.
+fn latin_twin(c: char) -> Option<char> {
+    "ΑΒΕΖΗΙΚΜΝΟΡΤΧ".chars().zip("ABEZHIKMNOPTX".chars()).find(|it| it.0 == c).map(|it| it.1)
+}
+
+fn subscript(c: char) -> Option<char> {
+    "₀₁₂₃₄₅₆₇₈₉ₐₑᵢⱼₖₘₙ".chars().zip("0123456789aeijkmn".chars()).find(|it| it.0 == c).map(|it| it.1)
+}
+
+pub fn is_script(c: char) -> bool {
+    subscript(c).is_some()
+}
+
+/// Running text, in whose backquotes is code.
+pub fn prose(text: &str) -> String {
+    let plain = |c: char| match c {
+        '\'' | '[' | ']' => format!("{{{c}}}"),
+        _ if c.is_ascii_punctuation() && !".,;:!?()-+*/=@".contains(c) => {
+            format!("\\texttt{{{}}}", escape(&c.to_string()))
+        }
+        _ => escape(&c.to_string()),
+    };
+    let part = |(at, part): (usize, &str)| {
+        if at % 2 == 0 { part.chars().map(plain).collect() } else { format!("\\texttt{{{}}}", escape(part)) }
+    };
+    text.split('`').enumerate().map(part).collect()
+}
+
+/// A word in a formula: its letters, and then its digits and primes as scripts.
+fn formula_word(word: &str, is_variable: bool) -> String {
+    let is_mark =
+        |c: char| is_script(c) || "'′″".contains(c) || (is_variable && (c.is_ascii_digit() || c == '_'));
+    let (root, marks) = word.split_at(word.find(is_mark).filter(|&it| it > 0).unwrap_or(word.len()));
+    let letter = |c: char| match math(c) {
+        Some(name) => format!("{name} "),
+        None if c.is_ascii_alphanumeric() => c.to_string(),
+        None => format!("\\mbox{{{}}}", prose(&c.to_string())),
+    };
+    let root: String = root.chars().map(letter).collect();
+    let below: String =
+        marks.chars().filter(|c| !"'′″_".contains(*c)).map(|c| letter(subscript(c).unwrap_or(c))).collect();
+    let primes =
+        "'".repeat(marks.chars().map(|c| usize::from("'′".contains(c)) + 2 * usize::from(c == '″')).sum());
+    let font = if is_variable { "mathit" } else { "mathsf" };
+    format!("\\{font}{{{root}}}{primes}{}", if below.is_empty() { below } else { format!("_{{{below}}}") })
+}
+
+/// Notation for math mode, spaced as it is typed. With `is_ascii`, `->` and `\` are an arrow and a λ.
+pub fn formula(text: &str, is_ascii: bool, is_variable: &dyn Fn(&str) -> bool) -> String {
+    let spelled = [("|->", "↦"), ("->", "→"), ("=>", "⇒"), ("\\", "λ"), ("{}", "∅"), ("!=", "≠")]
+        .into_iter()
+        .filter(|_| is_ascii);
+    let text = spelled.fold(escape_line(text).into_owned(), |text, (ascii, sign)| text.replace(ascii, sign));
+    let (mut formula, mut rest) = (String::new(), &*text);
+    while let Some(c) = rest.chars().next() {
+        let in_word = |c: char| (c.is_alphanumeric() && c != 'λ') || "'′″_".contains(c);
+        let length =
+            if c.is_alphabetic() && c != 'λ' { rest.find(|c| !in_word(c)).unwrap_or(rest.len()) } else { 0 };
+        formula += &match (c, math(c)) {
+            _ if length > 0 => formula_word(&rest[..length], is_variable(&rest[..length])),
+            (' ', _) => "\\;\\allowbreak ".to_owned(),
+            (_, Some(name)) => format!("{{{name}}}"),
+            ('{' | '}' | '#' | '%' | '&' | '$' | '_', _) => format!("\\{c}"),
+            ('′', _) => "{}'".to_owned(),
+            _ if c.is_ascii_digit() || "()[]<>|+-*/=,.;:!?@".contains(c) => format!("{{{c}}}"),
+            _ => format!("\\mbox{{\\ttfamily {}}}", escape(&c.to_string())),
+        };
+        rest = &rest[length.max(c.len_utf8())..];
+    }
+    formula
 }
 
 pub fn opening(sheet: &Sheet) -> String {
@@ -91,7 +208,7 @@ pub fn opening(sheet: &Sheet) -> String {
     [
         "\\documentclass{article}",
         "\\usepackage[a4paper,landscape,margin=10mm,includefoot]{geometry}",
-        "\\usepackage{array,longtable}",
+        "\\usepackage{amssymb,array,longtable}",
         "\\newcolumntype{L}[1]{>{\\raggedright\\arraybackslash\\ttfamily}p{#1}}",
         "\\setlength{\\tabcolsep}{1.5mm}",
         "\\setlength{\\extrarowheight}{2pt}",

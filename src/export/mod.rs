@@ -3,10 +3,13 @@
 mod dot;
 mod html;
 mod latex;
-mod markdown;
 #[cfg(test)]
+mod manual;
+mod markdown;
 pub mod reference;
 mod sheet;
+mod trace_file;
+pub mod typeset;
 
 use std::io::{self, Write};
 use std::ops::RangeInclusive;
@@ -14,8 +17,7 @@ use std::ops::RangeInclusive;
 pub use dot::heap_graph;
 use sheet::Sheet;
 
-use crate::debugger::Side;
-use crate::lang::Source;
+use crate::debugger::{Program, Side};
 use crate::lang::text::Glyphs;
 use crate::timeline::{Arrival, Pulse};
 
@@ -30,6 +32,11 @@ pub enum Format {
     Markdown,
     Latex,
     Html,
+    /// A file for `vmdbg check`
+    Trace,
+    /// The same with the states left for a student to fill in
+    #[value(skip)]
+    Blank,
 }
 
 /// One line of JSON, in which no control character stands for itself.
@@ -45,7 +52,7 @@ pub fn json(value: &impl serde::Serialize) -> String {
 pub fn write_steps(
     format: Format,
     side: &mut Side,
-    source: &Source,
+    program: &Program,
     steps: RangeInclusive<u64>,
     glyphs: Glyphs,
     out: &mut dyn Write,
@@ -63,9 +70,13 @@ pub fn write_steps(
             )));
         }
     }
-    let sheet = Sheet::new(side, source);
+    let (source, is_trace) = (&program.source, matches!(format, Format::Trace | Format::Blank));
+    if let Some(refusal) = crate::teaching::check::refusal(&side.choice).filter(|_| is_trace) {
+        return Err(io::Error::other(refusal));
+    }
+    let (sheet, mut last_rule) = (Sheet::new(side, source), None::<String>);
     match format {
-        Format::Text | Format::Json => Ok(()),
+        Format::Text | Format::Json | Format::Trace | Format::Blank => Ok(()),
         Format::Markdown => out.write_all(markdown::opening(&sheet, glyphs).as_bytes()),
         Format::Latex => out.write_all(latex::opening(&sheet).as_bytes()),
         Format::Html => out.write_all(html::opening(&sheet).as_bytes()),
@@ -77,7 +88,12 @@ pub fn write_steps(
             Format::Markdown => markdown::row(&sheet.cells(side), glyphs),
             Format::Latex => latex::row(&sheet.cells(side)),
             Format::Html => html::state(&sheet, side),
+            Format::Trace | Format::Blank => match &last_rule {
+                Some(rule) => trace_file::line(side, rule, format == Format::Blank, glyphs),
+                None => trace_file::opening(side, program, glyphs),
+            },
         };
+        last_rule = side.rule().map(|it| it.name.to_string());
         writeln!(out, "{state}")?;
         if !pulse(side.step()) {
             return Err(interrupted());
@@ -88,7 +104,7 @@ pub fn write_steps(
     }
     let ending = side.headline(source);
     match format {
-        Format::Text | Format::Json => Ok(()),
+        Format::Text | Format::Json | Format::Trace | Format::Blank => Ok(()),
         Format::Markdown => writeln!(out, "\n{}", markdown::escape(&glyphs.safe(&ending))),
         Format::Latex => out.write_all(latex::closing(&ending).as_bytes()),
         Format::Html => out.write_all(html::closing().as_bytes()),

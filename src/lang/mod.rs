@@ -8,6 +8,7 @@ pub mod ml;
 mod number;
 pub mod object;
 pub mod osmall;
+pub mod rules;
 mod scanner;
 mod source;
 pub mod text;
@@ -113,6 +114,8 @@ pub enum Unit {
     OSmall(Arc<osmall::Program>),
     Ml(Arc<ml::Program>),
     Fam(Arc<fam::Program>),
+    /// For the one machine whose grammar has read it.
+    Text(Arc<rules::Text>),
 }
 
 impl Syntax {

@@ -44,11 +44,20 @@ impl Choice {
         Ok(Choice { strategy, inheritance, ..self.clone() })
     }
 
-    /// The shortest text that the registry reads as this.
+    /// What it is called, with any options that are not the usual ones.
     pub fn name(&self) -> String {
+        self.with_options(&self.spec.name)
+    }
+
+    /// The shortest text that the registry reads as this. Two files may give their machines one name.
+    pub fn key(&self) -> String {
+        self.with_options(&self.spec.key)
+    }
+
+    fn with_options(&self, machine: &str) -> String {
         let strategy = Some(self.strategy.name).filter(|&name| name != self.spec.strategies[0].name);
         let inheritance = (self.inheritance == Inheritance::Embedding).then_some("embedding");
-        [Some(&*self.spec.name), strategy, inheritance].into_iter().flatten().collect::<Vec<_>>().join(":")
+        [Some(machine), strategy, inheritance].into_iter().flatten().collect::<Vec<_>>().join(":")
     }
 
     /// Compiles `unit`, whose language the machine must accept, and gives state 0.

@@ -94,6 +94,12 @@ impl<'a> Gate<'a> {
         self.open_from == 0
     }
 
+    /// Whether it stops nothing, so that a step's site does not matter.
+    #[inline(always)]
+    pub fn is_open(&self) -> bool {
+        self.stops_no_rule() && self.code.is_empty()
+    }
+
     /// Whether the instruction at `site` has no breakpoint.
     #[inline(always)]
     pub fn is_clear(&self, site: CodeAddr) -> bool {
@@ -104,6 +110,11 @@ impl<'a> Gate<'a> {
     #[inline(always)]
     pub fn count_beta(&mut self) {
         self.betas += 1;
+    }
+
+    /// Notes β steps that were taken past an open gate.
+    pub fn count_betas(&mut self, count: u64) {
+        self.betas += count;
     }
 
     /// Asks to run the instruction at `site` by `rule`.

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Answer, Detail, Flow, Gate, Listing, Pane, Reading, Row, Rows, Variable};
+use super::{Answer, Binding, Detail, Firing, Flow, Gate, Listing, Pane, Reading, Row, Rows, Variable};
 use crate::lang::lambda::Printed;
-use crate::runtime::{Addr, CodeAddr, Heap, Trace};
+use crate::runtime::{Addr, CellId, CodeAddr, Heap, Trace, Value};
 
 /// Compiled code. Every state of a run shares it.
 pub trait Program: Listing + Send + Sync + 'static {
@@ -51,6 +51,11 @@ pub trait Machine: Trace + Clone + Send + 'static {
         None
     }
 
+    /// What the run has cost so far, in simple steps, on a machine whose steps differ greatly in cost.
+    fn work(&self) -> Option<u64> {
+        None
+    }
+
     /// Entries on all the stacks.
     fn depth(&self) -> usize;
 
@@ -66,7 +71,11 @@ pub trait Machine: Trace + Clone + Send + 'static {
     fn pc(&self, program: &Self::Program) -> Option<CodeAddr>;
 
     /// The calls that wait for a value, innermost first.
-    fn callers(&self, program: &Self::Program) -> impl Iterator<Item = CodeAddr>;
+    fn callers<'a>(
+        &'a self,
+        program: &'a Self::Program,
+        heap: &'a HeapOf<Self>,
+    ) -> impl Iterator<Item = CodeAddr>;
 
     /// Any pane but the Heap.
     fn rows(&self, program: &Self::Program, heap: &HeapOf<Self>, pane: Pane, rows: &mut Rows);
@@ -81,9 +90,61 @@ pub trait Machine: Trace + Clone + Send + 'static {
         None
     }
 
-    /// The state as text, which by default is the λ-term.
-    fn term(&self, program: &Self::Program, heap: &HeapOf<Self>, detail: Detail) -> Option<Printed> {
+    /// The state as text, which by default is the λ-term. It is given the site of the next step.
+    fn term(
+        &self,
+        program: &Self::Program,
+        heap: &HeapOf<Self>,
+        detail: Detail,
+        _: CodeAddr,
+    ) -> Option<Printed> {
         self.read_back(program, heap, detail).map(|reading| reading.print(detail))
+    }
+
+    /// The whole state on one line, in at most `limit` bytes.
+    fn line(&self, _: &Self::Program, _: &HeapOf<Self>, _limit: usize, _ascii: bool) -> Option<Printed> {
+        None
+    }
+
+    /// What a session's check is made from, where that is not the term. It may never change.
+    fn digest(&self, _: &Self::Program, _: &HeapOf<Self>) -> Option<String> {
+        None
+    }
+
+    /// The metavariables of the rule about to fire.
+    fn bindings(&self, _: &Self::Program, _: &HeapOf<Self>, _: Firing) -> Vec<Binding> {
+        Vec::new()
+    }
+
+    /// Why each rule, or the one named, does or does not apply, on a machine that matches its rules as data.
+    fn why(&self, _: &Self::Program, _: &HeapOf<Self>, _rule: Option<&str>) -> Option<Vec<String>> {
+        None
+    }
+
+    /// How many cells that users can see have been made, and how often one has been written to.
+    fn census(&self, heap: &HeapOf<Self>) -> (u64, u64) {
+        (heap.allocations(), heap.writes())
+    }
+
+    fn written_since(&self, heap: &HeapOf<Self>, write: u64) -> Vec<CellId> {
+        heap.written_since(write)
+    }
+
+    /// A cell that is reachable, or that no collection has freed yet.
+    fn cell(&self, program: &Self::Program, heap: &HeapOf<Self>, id: CellId) -> Option<Row> {
+        heap.find(id).map(|cell| program.cell_row(heap, cell))
+    }
+
+    /// Just after [`Machine::collect`], the cells that point at `id`, newest first.
+    fn referrers(&self, program: &Self::Program, heap: &HeapOf<Self>, id: CellId, rows: &mut Rows) {
+        let Some(target) = heap.find(id) else { return };
+        for cell in heap.addresses().rev() {
+            let mut points = false;
+            heap[cell].clone().trace(&mut |value: &mut Value| points |= value.target() == Some(target));
+            if points {
+                rows.push(|| program.cell_row(heap, cell));
+            }
+        }
     }
 
     /// What the stack holds at `index`, for a machine that keeps variables there.
@@ -106,7 +167,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
     }
 
     /// Frees what is unreachable. It is called at any time, so no view may depend on when.
-    fn collect(&mut self, heap: &mut HeapOf<Self>) {
+    fn collect(&mut self, _: &Self::Program, heap: &mut HeapOf<Self>) {
         heap.collect(self);
     }
 
@@ -119,13 +180,13 @@ pub trait Machine: Trace + Clone + Send + 'static {
 /// What a value is, in terms that no collection changes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Identity {
-    Cell(crate::runtime::CellId),
+    Cell(CellId),
     Integer(num_bigint::BigInt),
-    Word(crate::runtime::Value),
+    Word(Value),
 }
 
 impl Identity {
-    pub fn of<C: Trace>(heap: &Heap<C>, value: crate::runtime::Value) -> Identity {
+    pub fn of<C: Trace>(heap: &Heap<C>, value: Value) -> Identity {
         match (value.target(), heap.integers().get(value)) {
             (Some(cell), _) => Identity::Cell(heap.id(cell)),
             (_, Some(number)) => Identity::Integer(number.into_owned()),

@@ -12,7 +12,7 @@ mod view;
 
 pub use choice::Choice;
 pub use gate::{Feed, Gate, Stops};
-pub use interface::{Identity, LONGEST_LEAP, Machine, Program};
+pub use interface::{HeapOf, Identity, LONGEST_LEAP, Machine, Program};
 pub use next::{Cause, Firing, Flow, Next};
 pub(crate) use rule::rules;
 pub use rule::{Effect, Rule, RuleId};
@@ -20,6 +20,6 @@ pub use runner::{Counters, Glance, Run, start};
 pub use spec::{Loading, Passing, Register, Spec, Strategy};
 pub use stepping::run_detached;
 pub use view::{
-    Answer, Datum, Detail, File, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Reading, Row, Rows,
-    Variable,
+    Answer, Binding, Datum, Detail, File, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Reading, Row,
+    Rows, Variable,
 };

@@ -50,7 +50,18 @@ impl Rule {
     }
 
     pub fn sentence_about(&self, subject: Option<&str>) -> String {
-        self.sentence.replace("{x}", subject.unwrap_or("x"))
+        self.sentence_with(|name| Some(subject.filter(|_| name == "x").unwrap_or(name).to_owned()))
+    }
+
+    /// Its sentence, with each `{name}` that has a `value` filled in.
+    pub fn sentence_with(&self, value: impl Fn(&str) -> Option<String>) -> String {
+        let mut pieces = self.sentence.split('{');
+        let first = pieces.next().unwrap_or_default().to_owned();
+        let filled = |piece: &str| {
+            let (name, rest) = piece.split_once('}').filter(|it| !it.0.is_empty() && !it.0.contains(' '))?;
+            Some(value(name)? + rest)
+        };
+        pieces.fold(first, |text, piece| text + &filled(piece).unwrap_or_else(|| format!("{{{piece}")))
     }
 }
 

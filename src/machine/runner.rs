@@ -9,11 +9,11 @@ use std::sync::Arc;
 use super::interface::HeapOf;
 use super::stepping::run_through;
 use super::{
-    Answer, Detail, Feed, Firing, Gate, Identity, Listing, Machine, Next, Pane, Program, Reading, Row, Rows,
+    Answer, Binding, Detail, Feed, Firing, Gate, Identity, Listing, Machine, Next, Pane, Reading, Row, Rows,
     Stops, Variable,
 };
 use crate::lang::lambda::Printed;
-use crate::runtime::{CellId, CodeAddr, Trace, Value};
+use crate::runtime::{CellId, CodeAddr, Value};
 
 static OPEN: Stops = Stops::none();
 static CLOSED: Stops = Stops::all();
@@ -48,12 +48,16 @@ pub trait Run: Any + Send {
 
     fn next(&self) -> &Next;
     fn counters(&self) -> Counters;
+    fn work(&self) -> u64;
     fn fork(&self) -> Box<dyn Run>;
     /// Becomes a copy of `checkpoint`, an earlier fork.
     fn restore(&mut self, checkpoint: &dyn Run);
     fn collect(&mut self);
     /// The memory held, with whatever has not been collected yet.
     fn bytes(&self) -> usize;
+
+    /// The part of that which large integers take.
+    fn integer_bytes(&self) -> usize;
 
     fn listing(&self) -> &dyn Listing;
     fn depth(&self) -> usize;
@@ -69,6 +73,10 @@ pub trait Run: Any + Send {
     fn written_since(&self, write: u64) -> Vec<CellId>;
     fn read_back(&self, detail: Detail) -> Option<Reading>;
     fn term(&self, detail: Detail) -> Option<Printed>;
+    fn line(&self, limit: usize, ascii: bool) -> Option<Printed>;
+    fn digest(&self) -> Option<String>;
+    fn bindings(&self) -> Vec<Binding>;
+    fn why(&self, rule: Option<&str>) -> Option<Vec<String>>;
     fn answer(&self, limit: usize) -> Option<Answer>;
     fn variable(&self, name: &str) -> Option<Variable>;
     fn slot(&self, index: usize) -> Option<Identity>;
@@ -178,7 +186,12 @@ impl<M: Machine> Run for Runner<M> {
 
     fn counters(&self) -> Counters {
         let Progress { steps, betas, .. } = self.progress;
-        Counters { steps, betas, allocations: self.heap.allocations(), writes: self.heap.writes() }
+        let (allocations, writes) = self.machine.census(&self.heap);
+        Counters { steps, betas, allocations, writes }
+    }
+
+    fn work(&self) -> u64 {
+        self.machine.work().unwrap_or(self.progress.steps)
     }
 
     fn fork(&self) -> Box<dyn Run> {
@@ -201,12 +214,16 @@ impl<M: Machine> Run for Runner<M> {
 
     fn collect(&mut self) {
         if !std::mem::replace(&mut self.progress.collected, true) {
-            self.machine.collect(&mut self.heap);
+            self.machine.collect(&self.program, &mut self.heap);
         }
     }
 
     fn bytes(&self) -> usize {
         size_of::<Self>() + self.machine.owned_bytes() + self.heap.bytes()
+    }
+
+    fn integer_bytes(&self) -> usize {
+        self.heap.integers().bytes()
     }
 
     fn listing(&self) -> &dyn Listing {
@@ -230,7 +247,7 @@ impl<M: Machine> Run for Runner<M> {
     }
 
     fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_> {
-        Box::new(self.machine.callers(&self.program))
+        Box::new(self.machine.callers(&self.program, &self.heap))
     }
 
     fn pane(&mut self, pane: Pane, window: Range<usize>) -> Rows {
@@ -249,25 +266,18 @@ impl<M: Machine> Run for Runner<M> {
     }
 
     fn cell(&self, id: CellId) -> Option<Row> {
-        self.heap.find(id).map(|cell| self.program.cell_row(&self.heap, cell))
+        self.machine.cell(&self.program, &self.heap, id)
     }
 
     fn referrers(&mut self, id: CellId, limit: usize) -> Rows {
         self.collect();
         let mut rows = Rows::window(0..limit);
-        let Some(target) = self.heap.find(id) else { return rows };
-        for cell in self.heap.addresses().rev() {
-            let mut points = false;
-            self.heap[cell].clone().trace(&mut |value: &mut Value| points |= value.target() == Some(target));
-            if points {
-                rows.push(|| self.program.cell_row(&self.heap, cell));
-            }
-        }
+        self.machine.referrers(&self.program, &self.heap, id, &mut rows);
         rows
     }
 
     fn written_since(&self, write: u64) -> Vec<CellId> {
-        self.heap.written_since(write)
+        self.machine.written_since(&self.heap, write)
     }
 
     fn read_back(&self, detail: Detail) -> Option<Reading> {
@@ -275,7 +285,26 @@ impl<M: Machine> Run for Runner<M> {
     }
 
     fn term(&self, detail: Detail) -> Option<Printed> {
-        self.machine.term(&self.program, &self.heap, detail)
+        self.machine.term(&self.program, &self.heap, detail, self.progress.next.site())
+    }
+
+    fn line(&self, limit: usize, ascii: bool) -> Option<Printed> {
+        self.machine.line(&self.program, &self.heap, limit, ascii)
+    }
+
+    fn digest(&self) -> Option<String> {
+        self.machine.digest(&self.program, &self.heap)
+    }
+
+    fn bindings(&self) -> Vec<Binding> {
+        self.progress
+            .next
+            .firing()
+            .map_or_else(Vec::new, |it| self.machine.bindings(&self.program, &self.heap, it))
+    }
+
+    fn why(&self, rule: Option<&str>) -> Option<Vec<String>> {
+        self.machine.why(&self.program, &self.heap, rule)
     }
 
     fn answer(&self, limit: usize) -> Option<Answer> {

@@ -1,8 +1,10 @@
 //! A machine's description of itself. The screen, the help and the reference pages are made from it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::{Pane, Rule, RuleId, Run};
+use crate::lang::rules::Definition;
 use crate::lang::{Language, Parsed, Unit};
 
 /// What a pane holds on one machine.
@@ -20,6 +22,8 @@ pub enum Passing {
     Name,
     Need,
     Value,
+    /// A user's machine that does none of these, or is not for the λ-calculus.
+    Unknown,
 }
 
 #[derive(Clone, Copy)]
@@ -83,6 +87,8 @@ pub type Loader = dyn Fn(&Loading) -> Parsed<Box<dyn Run>> + Send + Sync;
 
 pub struct Spec {
     pub name: String,
+    /// The text by which it is found: its name, or the path of its file.
+    pub key: String,
     pub title: String,
     /// What to look for when it runs.
     pub summary: String,
@@ -97,6 +103,8 @@ pub struct Spec {
     pub rules: Vec<Rule>,
     /// In the order of [`Pane::ALL`].
     pub registers: [Register; 5],
+    /// Its rule file, if it has one. Its programs are then read by that file's grammar.
+    pub definition: Option<Arc<Definition>>,
     pub load: Box<Loader>,
 }
 
@@ -110,6 +118,14 @@ impl Spec {
         numbered
             .or_else(|| self.rules().find(|rule| rule.id == id))
             .expect("a machine fires only its own rules")
+    }
+
+    /// What is odd about its rule file.
+    pub fn warnings(&self) -> Vec<String> {
+        self.definition
+            .iter()
+            .flat_map(|it| it.warnings.iter().map(|warning| it.files.render(warning)))
+            .collect()
     }
 
     pub fn register(&self, pane: Pane) -> Register<&str> {

@@ -76,9 +76,19 @@ impl Rows {
         row: impl FnMut(T) -> Row,
     ) {
         let items = items.into_iter();
+        self.extend_counted(items.len(), items, row);
+    }
+
+    /// The same for the first `count` of `items`.
+    pub fn extend_counted<T>(
+        &mut self,
+        count: usize,
+        items: impl Iterator<Item = T>,
+        row: impl FnMut(T) -> Row,
+    ) {
         let skipped = self.window.start.saturating_sub(self.total);
-        let wanted = self.window.end.saturating_sub(self.total + skipped);
-        self.total += items.len();
+        let wanted = self.window.end.saturating_sub(self.total + skipped).min(count.saturating_sub(skipped));
+        self.total += count;
         self.rows.extend(items.skip(skipped).take(wanted).map(row));
     }
 
@@ -172,6 +182,9 @@ pub enum Place {
     Cell(CellId),
     /// A position on the stack, from the bottom.
     Slot(usize),
+    /// In an entry that this step made.
+    Step(u64),
+    Unknown,
 }
 
 #[derive(Clone, Debug)]
@@ -179,6 +192,16 @@ pub struct Variable {
     pub text: String,
     pub datum: Datum,
     pub place: Place,
+}
+
+/// The value of one of a rule's metavariables.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binding {
+    /// As the rule spells it.
+    pub name: String,
+    pub text: String,
+    /// The pane that shows it, if one does.
+    pub pane: Option<Pane>,
 }
 
 pub struct Instruction {
@@ -203,6 +226,11 @@ impl Instruction {
 /// A compiled program, as people read it.
 pub trait Listing {
     fn map(&self) -> &CodeMap;
+
+    /// Whether its addresses are instructions that can be read in a row.
+    fn is_listed(&self) -> bool {
+        !self.map().is_term
+    }
 
     /// An empty name marks the end of an instruction list, which no step runs.
     fn instruction(&self, at: CodeAddr) -> Instruction;

@@ -23,6 +23,8 @@ impl Builtin {
         let lines = |lines: &[&str]| lines.iter().map(|&line| line.to_owned()).collect();
         Spec {
             name: self.name.to_owned(),
+            key: self.name.to_owned(),
+            definition: None,
             title: self.title.to_owned(),
             summary: self.summary.to_owned(),
             paper: self.paper.to_owned(),

@@ -5,16 +5,21 @@ mod builtin;
 mod context;
 mod fam;
 mod lambda;
+pub mod library;
 mod lobj;
 mod osmall;
 mod papers;
 mod registry;
 mod rewrite;
+pub mod rule_file;
 mod stack;
+pub mod user;
 mod utena;
 
 use context::{cek, krivine, lazy, strong_cek, strong_krivine, strong_lazy};
-pub use registry::{built_in, choose, find, machines_for};
+pub use registry::{
+    Known, Registry, all, built_in, choose, for_extension, is_rule_file, machines_for, names,
+};
 use rewrite::{lobj_plus, subst};
 use stack::{cam, cls, sec, secd, vec, zinc};
 

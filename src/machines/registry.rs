@@ -1,10 +1,13 @@
-//! Finding a machine by its name.
+//! Finding a machine by its name or its file.
 
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
-use super::BUILT_IN;
-use crate::lang::Language;
+use super::{BUILT_IN, library, rule_file};
+use crate::lang::rules::{Files, Heading};
 use crate::lang::text::suggest;
+use crate::lang::{Language, Source, read_file};
 use crate::machine::{Choice, Spec};
 
 /// The machines that are compiled in.
@@ -14,35 +17,170 @@ pub fn built_in() -> impl Iterator<Item = &'static Arc<Spec>> + Clone {
     SPECS.iter()
 }
 
-pub fn find(name: &str) -> Result<Arc<Spec>, String> {
-    let found = built_in().find(|spec| spec.name.eq_ignore_ascii_case(name));
-    let names = built_in().map(|spec| &*spec.name);
-    found.cloned().ok_or_else(|| format!("there is no machine `{name}`; {}", suggest(name, names)))
-}
-
+/// The built-in machines that run `language`.
 pub fn machines_for(language: Language) -> impl Iterator<Item = &'static Arc<Spec>> {
     built_in().filter(move |spec| spec.languages.contains(&language))
 }
 
-/// `defaults` are options that hold unless the text gives others or the machine lacks them.
-pub fn choose(text: &str, defaults: &[&str]) -> Result<Choice, String> {
-    let mut words = text.split(':').map(str::trim);
-    let plain = Choice::of(find(words.next().unwrap_or_default())?);
-    let preset = defaults.iter().fold(plain, |choice, option| choice.with(option).unwrap_or(choice));
-    words.try_fold(preset, |choice, option| choice.with(option))
+/// The rule files in the user's own folder, each with its name.
+fn own_files() -> Vec<(String, PathBuf)> {
+    let entries = crate::folders::configuration()
+        .into_iter()
+        .flat_map(|it| it.join("machines").read_dir())
+        .flatten()
+        .flatten();
+    let named = |path: PathBuf| Some((path.file_stem()?.to_str()?.to_owned(), path));
+    let mut files: Vec<_> =
+        entries.map(|it| it.path()).filter(|it| is_rule_file(it)).filter_map(named).collect();
+    files.sort();
+    files
 }
 
-impl Choice {
-    pub fn accepts(&self, language: Language) -> Result<(), String> {
-        if self.spec.languages.contains(&language) {
-            return Ok(());
-        }
-        let able: Vec<&str> = machines_for(language).map(|spec| &*spec.name).collect();
-        Err(format!(
-            "{} does not run .{} programs; use {}",
-            self.spec.name,
-            language.extension(),
-            able.join(", ")
-        ))
+pub fn is_rule_file(path: &Path) -> bool {
+    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("rules"))
+}
+
+fn read(path: &Path) -> Result<Source, String> {
+    Ok(Source::new(&path.display().to_string(), &read_file(path)?))
+}
+
+fn own_file(name: &str) -> Option<PathBuf> {
+    let files = own_files();
+    let by_heading = || {
+        files
+            .iter()
+            .find(|it| read(&it.1).is_ok_and(|source| Heading::of(&source).name.eq_ignore_ascii_case(name)))
+    };
+    files.iter().find(|it| it.0.eq_ignore_ascii_case(name)).or_else(by_heading).map(|it| it.1.clone())
+}
+
+/// Every name that finds a machine, in the order in which they are looked through.
+pub fn names() -> Vec<String> {
+    let shipped = built_in().map(|it| &*it.name).chain(library::names()).map(str::to_owned);
+    shipped
+        .chain(own_files().into_iter().map(|it| it.0))
+        .collect::<indexmap::IndexSet<_>>()
+        .into_iter()
+        .collect()
+}
+
+/// Every machine that has a name. One of the user's own that has mistakes is left out.
+pub fn all() -> Vec<Arc<Spec>> {
+    names().iter().filter_map(|name| Registry::default().find(name).ok()).collect()
+}
+
+/// The machine of a library whose programs have this extension.
+pub fn for_extension(extension: &str) -> Option<String> {
+    let claims =
+        |source: &Source| Heading::of(source).extension.is_some_and(|it| it.eq_ignore_ascii_case(extension));
+    let shipped = library::names().find(|name| library::source(name).is_some_and(|it| claims(&it)));
+    shipped
+        .map(str::to_owned)
+        .or_else(|| own_files().into_iter().find(|it| read(&it.1).is_ok_and(|it| claims(&it))).map(|it| it.0))
+}
+
+/// The file that `extends NAME` means in `from`.
+fn base(name: &str, from: &Source) -> Result<Source, String> {
+    let is_shipped = library::source(&from.name).is_some_and(|it| it.text == from.text);
+    let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
+    let beside = [name.to_owned(), format!("{name}.rules")].map(|it| folder.join(it));
+    let beside =
+        beside.iter().filter(|it| it.is_file() && !is_shipped).map(|it| read(it)).next().transpose()?;
+    match (beside, library::source(name)) {
+        (Some(own), Some(shipped)) if own.text == from.text => Ok(shipped),
+        (Some(found), _) | (_, Some(found)) => Ok(found),
+        _ if let Some(path) = own_file(name) => read(&path),
+        _ if built_in().any(|it| it.name == name) => Err(format!(
+            "`{name}` is compiled in, and has no rule file; {}",
+            suggest(&format!("{name}-terms"), library::names())
+        )),
+        _ => Err(format!(
+            "there is no such file beside this one, and no such library machine; {}",
+            suggest(name, library::names())
+        )),
     }
+}
+
+/// A machine that came from a rule file.
+#[derive(Clone)]
+pub struct Known {
+    pub spec: Arc<Spec>,
+    /// A library machine has none.
+    pub path: Option<PathBuf>,
+    /// Its text as it was before any edits that have not been written.
+    pub unedited: Option<String>,
+}
+
+impl Known {
+    pub fn files(&self) -> &Files {
+        &self.spec.definition.as_ref().expect("it came from a rule file").files
+    }
+
+    /// The files with another text for the last. What it extends is read again only if that has changed.
+    pub fn revised(&self, source: Source) -> Result<Files, String> {
+        let old = &self.files().0;
+        Files::gather(source, &mut |name, from| {
+            let stem = |path: &str| Path::new(path).file_stem().map(|it| it.to_owned());
+            old.iter()
+                .rev()
+                .skip(1)
+                .find(|it| stem(&it.name) == stem(name) && it.text != from.text)
+                .cloned()
+                .map_or_else(|| base(name, from), Ok)
+        })
+    }
+
+    pub fn read(path: &Path, key: &str) -> Result<Known, String> {
+        let spec = rule_file::compile(&Files::gather(read(path)?, &mut base)?, key)?;
+        Ok(Known { spec, path: Some(std::path::absolute(path).unwrap_or(path.to_owned())), unedited: None })
+    }
+}
+
+/// The rule files that one session has met, by the text that named them. A name keeps its meaning until it
+/// is reloaded, whatever becomes of its file.
+#[derive(Clone, Default)]
+pub struct Registry(pub BTreeMap<String, Known>);
+
+impl Registry {
+    pub fn find(&mut self, name: &str) -> Result<Arc<Spec>, String> {
+        let path = Path::new(name);
+        let known = match () {
+            _ if let Some(known) = self.0.get(name) => return Ok(known.spec.clone()),
+            _ if let Some(spec) = built_in().find(|spec| spec.name.eq_ignore_ascii_case(name)) => {
+                return Ok(spec.clone());
+            }
+            _ if is_rule_file(path) => Known::read(path, name)?,
+            _ if let Some(spec) = library::find(name) => {
+                Known { spec: spec.clone(), path: None, unedited: None }
+            }
+            _ if let Some(path) = own_file(name) => Known::read(&path, name)?,
+            _ if name.contains(['.', '/', '\\']) && path.exists() => Known::read(path, name)?,
+            _ if Path::new(&format!("{name}.rules")).is_file() => {
+                return Err(format!("there is no machine `{name}`; did you mean the file `{name}.rules`?"));
+            }
+            _ => {
+                return Err(format!(
+                    "there is no machine `{name}`; {}",
+                    suggest(name, names().iter().map(|it| &**it))
+                ));
+            }
+        };
+        Ok(self.0.entry(known.spec.key.clone()).or_insert(known).spec.clone())
+    }
+
+    /// `defaults` are options that hold unless the text gives others or the machine lacks them.
+    pub fn choose(&mut self, text: &str, defaults: &[&str]) -> Result<Choice, String> {
+        if is_rule_file(Path::new(text)) || self.0.contains_key(text) {
+            return self.find(text).map(Choice::of);
+        }
+        let mut words = text.split(':').map(str::trim);
+        let plain = Choice::of(self.find(words.next().unwrap_or_default())?);
+        let preset = defaults.iter().fold(plain, |choice, option| choice.with(option).unwrap_or(choice));
+        words.try_fold(preset, |choice, option| choice.with(option))
+    }
+}
+
+/// The machine that `text` names, outside any session.
+pub fn choose(text: &str, defaults: &[&str]) -> Result<Choice, String> {
+    Registry::default().choose(text, defaults)
 }

@@ -65,7 +65,7 @@ impl Integers {
         Value::big((self.literals.len() + slot) as u32)
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.bytes
     }
 

@@ -11,6 +11,10 @@ impl Addr {
     /// The empty environment, or the end of a chain.
     pub const NONE: Addr = Addr(u32::MAX);
 
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
     pub fn is_none(self) -> bool {
         self == Addr::NONE
     }
@@ -59,6 +63,18 @@ impl Value {
     pub const MARK: Value = Value(MARK);
     pub const ZERO: Value = Value::small(0);
     pub const ONE: Value = Value::small(1);
+
+    /// The whole word. Only integers and the tags from 8 on mean anything to the collector, so a machine may
+    /// give the other tags, and the bits of a reference's code address, meanings of its own.
+    #[inline(always)]
+    pub const fn bits(self) -> u64 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub const fn from_bits(bits: u64) -> Value {
+        Value(bits)
+    }
 
     const fn pack(tag: u64, payload: u32) -> Value {
         Value(tag | (payload as u64) << 32)

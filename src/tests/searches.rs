@@ -149,6 +149,8 @@ impl Trial<'_> {
         {
             let made = match variable.place {
                 Place::Cell(cell) => all.iter().position(|it| it.counters.allocations >= cell.0),
+                Place::Step(step) => Some(step as usize),
+                Place::Unknown => continue,
                 Place::Slot(slot) => {
                     (1..=from).rfind(|&at| all[at].slots.get(slot) != all[at - 1].slots.get(slot))
                 }

@@ -53,7 +53,7 @@ impl Checkpoints {
     pub fn offer(&mut self, state: &mut dyn Run) {
         let last = &self.spaced[self.spaced.len() - 1];
         let scaled = last.bytes() as u64 * self.spacing.min(SPACING) / SPACING;
-        if self.budget == 0 || state.counters().steps - last.step() < self.spacing.max(scaled) {
+        if self.budget == 0 || state.work() - last.work() < self.spacing.max(scaled) {
             return;
         }
         state.collect();

@@ -15,7 +15,7 @@ use super::playback::Playback;
 use super::regions::Regions;
 use super::theme::{Role, Theme};
 use crate::debugger::help::help;
-use crate::debugger::{Debugger, Outcome, Reply, Request};
+use crate::debugger::{Debugger, Editable, Outcome, Reply, Request};
 use crate::timeline::Pulse;
 
 /// Steps run ahead when a program is loaded, so that the strip shows the whole of a small run.
@@ -150,9 +150,14 @@ impl App {
                 self.debugger.keep_edits(forced, "quit")?;
                 self.quitting = true;
             }
-            Request::Edit => {
-                let line = self.view(PaneId::Source).selected.0;
-                self.mode = Mode::Edit(Box::new(Editor::new(&self.debugger.program.source, line)));
+            Request::Edit(target) => {
+                let (source, line) = match target {
+                    Editable::Source => {
+                        (self.debugger.program.source.clone(), self.view(PaneId::Source).selected.0)
+                    }
+                    Editable::Rules => self.debugger.rules_in_view()?,
+                };
+                self.mode = Mode::Edit(Box::new(Editor::new(target, &source, line)));
             }
             Request::State => {
                 let Debugger { sides, program, .. } = &mut self.debugger;

@@ -18,7 +18,7 @@ use crate::export::{self, Format};
 use crate::lang::text::{grouped, suggest};
 use crate::timeline::Pulse;
 
-pub const FORMATS: [&str; 8] = ["markdown", "latex", "html", "text", "json", "dot", "svg", "cast"];
+pub const FORMATS: [&str; 9] = ["markdown", "latex", "html", "trace", "text", "json", "dot", "svg", "cast"];
 
 /// The most steps in one export. `vmdbg trace` streams longer ones.
 const MOST_STEPS: u64 = 10_000;
@@ -67,15 +67,8 @@ impl App {
         let (side, (first, wanted)) = (&mut sides[*active], steps.into_inner());
         let (cursor, last, mut bytes) =
             (side.step(), wanted.min(first.saturating_add(MOST_STEPS)), Vec::new());
-        let written = export::write_steps(
-            format,
-            side,
-            &program.source,
-            first..=last,
-            self.looks.glyphs,
-            &mut bytes,
-            pulse,
-        );
+        let written =
+            export::write_steps(format, side, program, first..=last, self.looks.glyphs, &mut bytes, pulse);
         let cut = if side.step() < wanted && side.firing().is_some() {
             " (cut there; `vmdbg trace` writes more)"
         } else {

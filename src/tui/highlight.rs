@@ -20,7 +20,8 @@ const LINE_BYTES: usize = 600;
 type Runs = Vec<(usize, Role)>;
 
 pub struct Highlighter {
-    pub language: Language,
+    /// A rule file has none.
+    pub language: Option<Language>,
     syntaxes: SyntaxSet,
     /// The first lines of the file: each one's text, its runs, and the parser's state after it.
     lines: Vec<(String, Runs, (ParseState, ScopeStack))>,
@@ -28,7 +29,8 @@ pub struct Highlighter {
     loose: std::collections::HashMap<String, Runs>,
 }
 
-fn definition(language: Language) -> &'static str {
+fn definition(language: Option<Language>) -> &'static str {
+    let Some(language) = language else { return include_str!("../../syntaxes/rules.sublime-syntax") };
     match language {
         Language::Lc | Language::Lobj => include_str!("../../syntaxes/lambda.sublime-syntax"),
         Language::Oo => include_str!("../../syntaxes/object.sublime-syntax"),
@@ -52,7 +54,7 @@ fn role(scopes: &ScopeStack) -> Role {
 }
 
 impl Highlighter {
-    pub fn new(language: Language) -> Highlighter {
+    pub fn new(language: Option<Language>) -> Highlighter {
         let mut builder = SyntaxSetBuilder::new();
         builder.add(
             SyntaxDefinition::load_from_str(definition(language), false, None)

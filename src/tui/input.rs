@@ -56,7 +56,7 @@ impl App {
             Mode::Edit(mut editor) => match editor.key(key, &self.debugger) {
                 Edited::More => self.mode = Mode::Edit(editor),
                 Edited::Left => {}
-                Edited::Apply => match self.debugger.apply_edit(&editor.source().text) {
+                Edited::Apply => match self.debugger.apply(editor.target, editor.source(), pulse) {
                     Ok(lines) => {
                         self.moved();
                         self.report("edit", Reply::lines(lines));

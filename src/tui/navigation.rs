@@ -15,7 +15,7 @@ impl App {
     /// The register whose rows the focused pane shows as a tree.
     fn tree_pane(&self) -> Option<Pane> {
         let PaneId::Register(pane) = self.focus else { return None };
-        (pane != Pane::Control || self.debugger.side().now().listing().map().is_term).then_some(pane)
+        (pane != Pane::Control || !self.debugger.side().now().listing().is_listed()).then_some(pane)
     }
 
     pub(super) fn selected_node(&mut self) -> Option<Node> {

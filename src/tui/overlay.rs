@@ -11,6 +11,7 @@ use super::panes::PaneView;
 use super::theme::Role;
 use crate::debugger::{Debugger, Picker, library};
 use crate::lang::text::{clip, pad, width};
+use crate::machine::Choice;
 use crate::machines::machines_for;
 
 pub const LEGEND: &str = "Reading the screen
@@ -167,6 +168,14 @@ impl Menu {
                     .filter(unusual)
                     .map(|[name, what]| item(name, what)),
             );
+        }
+        let written =
+            crate::machines::all().into_iter().chain(debugger.registry.0.values().map(|it| it.spec.clone()));
+        for spec in written.filter(|it| it.definition.is_some()) {
+            let is_new = items.iter().all(|it| it.name != spec.key);
+            if is_new && debugger.program.load(&Choice::of(spec.clone())).is_ok() {
+                items.push(item(spec.key.clone(), format!("{}, {}", spec.title, spec.strategies[0].summary)));
+            }
         }
         Menu::new(title, items)
     }

@@ -18,7 +18,10 @@ use crate::machine::{Detail, Pane, Register};
 impl App {
     /// Fills `buffer`, and gives the place of the text cursor if one shows.
     pub(super) fn render(&mut self, buffer: &mut Buffer) -> Option<Position> {
-        let (area, ink, language) = (buffer.area, self.ink.clone(), self.debugger.program.language);
+        let edits_rules =
+            matches!(&self.mode, Mode::Edit(editor) if editor.target == crate::debugger::Editable::Rules);
+        let (area, ink, language) =
+            (buffer.area, self.ink.clone(), Some(self.debugger.program.language).filter(|_| !edits_rules));
         (self.area, self.regions) = (area, Regions::default());
         ink.clear(buffer, area);
         let known = self.highlighter.take().filter(|it| it.language == language);
@@ -120,7 +123,7 @@ impl App {
             let height = inner.height as usize;
             let mut panel = match pane {
                 PaneId::Source => panes::source::panel(&scene, side, highlighter, view, size(inner)),
-                PaneId::Register(Pane::Control) if !side.now().listing().map().is_term => {
+                PaneId::Register(Pane::Control) if side.now().listing().is_listed() => {
                     panes::code::panel(&scene, side, view, height)
                 }
                 PaneId::Register(pane) => panes::register::panel(&scene, side, pane, &changes, view, height),

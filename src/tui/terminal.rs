@@ -216,7 +216,11 @@ fn keep(app: &mut App) -> Result<Option<String>, String> {
         let draft = folder.join(format!(
             "unapplied-{}.{}",
             std::process::id(),
-            app.debugger.program.language.extension()
+            if editor.target == crate::debugger::Editable::Rules {
+                "rules"
+            } else {
+                app.debugger.program.language.extension()
+            }
         ));
         write_atomically(&draft, &editor.source().text)?;
         notice = Some(format!("the text that was being edited is in {}", draft.display()));

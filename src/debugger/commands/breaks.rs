@@ -51,7 +51,7 @@ impl Debugger {
 
     /// The command that sets a breakpoint on `target`, or deletes those that are there.
     pub fn toggle(&self, target: Target) -> String {
-        let machine = self.side().choice.name();
+        let machine = self.side().choice.key();
         let same =
             |it: &&Breakpoint| it.target == target && it.machine.as_ref().is_none_or(|it| *it == machine);
         let numbers: Vec<String> =
@@ -88,7 +88,7 @@ impl Debugger {
 
 fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
     let number = debugger.numbered.saturating_add(1);
-    let breakpoint = Breakpoint::parse(number, &format!("{verb} {text}"), debugger.side().choice.name())?;
+    let breakpoint = Breakpoint::parse(number, &format!("{verb} {text}"), debugger.side().choice.key())?;
     if let Some(why) = debugger.misfit(&breakpoint) {
         return Err(why);
     }

@@ -16,10 +16,14 @@ pub fn complete(debugger: &Debugger, line: &str, more: impl Fn(&str) -> Vec<Stri
     let (spec, listing) = (&debugger.side().choice.spec, debugger.side().now().listing());
     let rules = || spec.rules().map(|rule| &*rule.name);
     let machines = || {
-        machines_for(debugger.program.language).flat_map(|spec| {
-            let options = Choice::options(spec).into_iter().map(|option| format!("{}:{option}", spec.name));
-            [spec.name.to_owned()].into_iter().chain(options)
-        })
+        machines_for(debugger.program.language)
+            .flat_map(|spec| {
+                let options =
+                    Choice::options(spec).into_iter().map(|option| format!("{}:{option}", spec.name));
+                [spec.name.to_owned()].into_iter().chain(options)
+            })
+            .chain(crate::machines::names().into_iter().skip(built_in().count()))
+            .chain(files(last).into_iter().filter(|it| it.ends_with('/') || it.ends_with(".rules")))
     };
     let marks = || debugger.marks.iter().map(|mark| mark.name.as_str());
     let mut candidates = match (command.unwrap_or_default(), before.get(1..).unwrap_or_default()) {
@@ -32,7 +36,8 @@ pub fn complete(debugger: &Debugger, line: &str, more: impl Fn(&str) -> Vec<Stri
             owned(instructions.iter().map(|name| &**name).chain(["in", "rule", "if"]))
         }
         ("break", ["in"]) => owned(listing.map().functions.iter().map(|function| function.name.as_str())),
-        ("break", ["rule"]) => owned(rules()),
+        ("edit", []) => owned(["rules"]),
+        ("break", ["rule"]) | ("why", []) => owned(rules()),
         ("watch", []) => owned(listing.variables().into_iter().chain(Pane::ALL.map(Pane::key))),
         ("print" | "origin", []) => owned(listing.variables()),
         ("goto", []) => owned(marks().chain(["end", "parting"])),

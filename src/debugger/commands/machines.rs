@@ -6,8 +6,13 @@ use crate::debugger::{Debugger, Outcome, Pace, Picker, Reply, Request, Side};
 use crate::machine::{Cause, Next};
 
 pub const COMMANDS: &[Command] = &[
-    Command::new(Session, "machine M", "Start again on another machine, such as `subst:value`", machine)
-        .key(&[("m", "")]),
+    Command::new(
+        Session,
+        "machine M",
+        "Start again on another machine, such as `subst:value` or `my.rules`",
+        machine,
+    )
+    .key(&[("m", "")]),
     Command::new(Session, "compare M|off", "Put a second machine beside this one", compare).key(&[("v", "")]),
     Command::new(Session, "sync step|beta|off", "Move the two sides together by step, by β, or not", sync)
         .key(&[("y", "")]),
@@ -22,14 +27,28 @@ pub const COMMANDS: &[Command] = &[
     Command::new(Session, "input [TEXT]", "Give a line to a program that waits for input", input),
 ];
 
-fn load(debugger: &Debugger, name: &str) -> Result<Side, String> {
+fn load(debugger: &mut Debugger, name: &str) -> Result<Side, String> {
     let defaults: Vec<&str> = debugger.defaults.iter().map(String::as_str).collect();
-    Side::load(&debugger.program, &crate::machines::choose(name, &defaults)?, debugger.limits)
+    let name = crate::debugger::files::parse_path(name)?.display().to_string();
+    // A machine that refuses the program is not kept, so that its file is read again once it is mended.
+    let mut registry = debugger.registry.clone();
+    let side = Side::load(&debugger.program, &registry.choose(&name, &defaults)?, debugger.limits)?;
+    debugger.registry = registry;
+    Ok(side)
 }
 
 fn rearranged(debugger: &mut Debugger) -> Outcome {
     debugger.forget_steps();
-    Ok(Reply { lines: debugger.misfits(), moved: true, ..Reply::default() })
+    Ok(Reply {
+        lines: debugger
+            .sides
+            .iter()
+            .flat_map(|side| side.choice.spec.warnings())
+            .chain(debugger.misfits())
+            .collect(),
+        moved: true,
+        ..Reply::default()
+    })
 }
 
 fn machine(debugger: &mut Debugger, call: Call) -> Outcome {

@@ -144,14 +144,14 @@ impl Debugger {
     /// Machines are recorded by their full names, since a replay has no `--strategy` to go by.
     fn record(&mut self, command: &Command, text: &str) {
         let text = match (command.name(), &self.sides[..]) {
-            ("machine", _) => self.side().choice.name(),
-            ("compare", [_, other]) => other.choice.name(),
+            ("machine", _) => self.side().choice.key(),
+            ("compare", [_, other]) => other.choice.key(),
             _ => text.to_owned(),
         };
         self.history.push(format!("{} {text}", command.name()).trim_end().to_owned());
     }
 
-    fn record_cursor(&mut self) {
+    pub(super) fn record_cursor(&mut self) {
         let steps: Vec<String> = self.cursor().iter().map(u64::to_string).collect();
         self.history.push(format!("goto {}", steps.join(" ")));
     }

@@ -179,7 +179,7 @@ fn mark(debugger: &mut Debugger, call: Call) -> Outcome {
     if name == "end" || parse_number(name).is_ok() {
         return Err(format!("`goto {name}` has a meaning already; give the bookmark another name"));
     }
-    let at = debugger.sides.iter().map(|side| (side.choice.name(), side.step())).collect();
+    let at = debugger.sides.iter().map(|side| (side.choice.key(), side.step())).collect();
     debugger.marks.retain(|mark| mark.name != name);
     debugger.marks.push(Mark { name: name.to_owned(), note: note.trim().to_owned(), at });
     Reply::say(format!("Bookmarked step {} as {name}.", grouped(debugger.side().step())))

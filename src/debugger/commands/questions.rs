@@ -16,6 +16,10 @@ pub const COMMANDS: &[Command] = &[
     })
     .alias(&["bt", "where"])
     .key(&[("t", "")]),
+    Command::new(Session, "why [RULE]", "Say why rules do not apply here, nearest miss first", |d, c| {
+        Reply::lines(inspect::why(d.side(), &d.program.source, c.text)?)
+    })
+    .key(&[("w", "")]),
     Command::new(Outside, "state", "Show the whole state", |_, _| Reply::ask(Request::State)),
     Command::new(
         Move,
@@ -48,6 +52,6 @@ fn origin(debugger: &mut Debugger, call: Call) -> Outcome {
         return Reply::ask(Request::OnSelection("origin"));
     }
     let place = inspect::place_of(debugger.side(), call.text)?;
-    let arrival = debugger.lead(call.pulse, |side, pulse| inspect::origin(side, place, pulse));
+    let arrival = debugger.lead(call.pulse, |side, pulse| inspect::origin(side, call.text, place, pulse));
     moves::arrived(debugger, arrival)
 }

@@ -3,18 +3,29 @@
 use super::Kind::Outside;
 use super::{Call, Command};
 use crate::debugger::files::{parse_path, parse_range};
-use crate::debugger::{Debugger, Outcome, Picker, Reply, Request, Session, library};
+use crate::debugger::{Debugger, Editable, Outcome, Picker, Reply, Request, Session, library};
 
 pub const COMMANDS: &[Command] = &[
-    Command::new(Outside, "edit", "Edit the source in place", |_, _| Reply::ask(Request::Edit))
-        .key(&[("e", "")]),
-    Command::new(Outside, "reload", "Read the source file again, and restart", |d, c| {
-        d.keep_edits(c.forced, "reload")?;
-        Ok(Reply { lines: d.reload()?, moved: true, ..Reply::default() })
-    }),
-    Command::new(Outside, "write [FILE]", "Save the source", |d, c| {
+    Command::new(Outside, "edit [rules]", "Edit the source, or the machine's rule file, in place", |d, c| {
+        match c.text {
+            "" | "source" => Reply::ask(Request::Edit(Editable::Source)),
+            "rules" => d.rule_file().and_then(|_| Reply::ask(Request::Edit(Editable::Rules))),
+            other => Err(format!("`edit` takes `rules` or nothing, not `{other}`")),
+        }
+    })
+    .key(&[("e", "")]),
+    Command::new(
+        Outside,
+        "reload",
+        "Read the source file again, and restart; with a rule file, read that too and keep the step",
+        |d, c| {
+            d.keep_edits(c.forced, "reload")?;
+            Ok(Reply { lines: d.reload(c.pulse)?, moved: true, ..Reply::default() })
+        },
+    ),
+    Command::new(Outside, "write [FILE]", "Save the source, and any edited rules", |d, c| {
         let path = if c.text.is_empty() { None } else { Some(parse_path(c.text)?) };
-        Reply::say(d.write_source(path, c.forced)?)
+        Reply::lines(d.write(path, c.forced)?)
     })
     .alias(&["w"]),
     Command::new(Outside, "save FILE", "Save the session", save),
@@ -38,7 +49,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new(
         Outside,
         "export FORMAT FILE [FROM..TO]",
-        "Write markdown, latex, html, text or json of some steps, dot of the heap, svg of the screen, or cast of the session",
+        "Write markdown, latex, html, trace, text or json of some steps, dot of the heap, svg of the screen, or cast of the session",
         export,
     ),
 ];

@@ -16,6 +16,7 @@ pub use equality::{nameless, recognise};
 pub use link::{Program, link};
 pub use parser::Level;
 pub use print::{Printed, Style, print};
+pub use rename::Renaming;
 pub use resolve::Module;
 pub use term::{Binary, BinderId, Constant, DeBruijn, Form, Name, Sugar, Term, TermId, Terms, Unary};
 

@@ -86,7 +86,7 @@ fn errors_point_at_their_place() {
 #[test]
 fn a_free_name_is_a_symbol_with_a_warning() {
     let text = "twice f x = f (f x)\ntwise 1";
-    assert_has(&open(text, "cek").side().warnings[0].hint, "did you mean `twice`");
+    assert_has(&open(text, "cek").side().warnings[0], "did you mean `twice`");
     assert_eq!(
         (open(text, "cek").outcome().status, open(text, "strong-cek").value().as_str()),
         ("stuck", "twise 1")

@@ -14,6 +14,7 @@ use rules::{common, data, functional, imperative, lambda};
 
 use crate::lang::lambda::{Binary, Printed, Term, Unary};
 use crate::lang::{Language, Parsed};
+use crate::machine::HeapOf;
 use crate::machine::Register::{Absent, Is};
 use crate::machine::{
     Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Program, Reading, Rows, Run, Strategy,
@@ -123,7 +124,7 @@ impl Machine for State {
         None
     }
 
-    fn callers(&self, _: &Code) -> impl Iterator<Item = CodeAddr> {
+    fn callers<'a>(&'a self, _: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
         self.calls.iter().rev().map(|call| call.site)
     }
 
@@ -143,7 +144,7 @@ impl Machine for State {
         Some(unravel::unravel(code, heap, self.path[0], detail))
     }
 
-    fn term(&self, code: &Code, heap: &Graph, detail: Detail) -> Option<Printed> {
+    fn term(&self, code: &Code, heap: &Graph, detail: Detail, _: CodeAddr) -> Option<Printed> {
         Some(view::addressed(code, heap, &self.path, detail))
     }
 

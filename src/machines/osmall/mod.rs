@@ -13,6 +13,7 @@ use crate::lang::lambda::Binary;
 use crate::lang::osmall::Operator;
 use crate::lang::text::counted;
 use crate::lang::{Language, Unit};
+use crate::machine::HeapOf;
 use crate::machine::Register::Is;
 use crate::machine::{
     Answer, Flow, Gate, Identity, Machine, Next, Pane, Passing, Rows, Strategy, Variable, rules, start,
@@ -355,7 +356,7 @@ impl Machine for OSmall {
         Some(self.pc).filter(|pc| pc.index() < code.instructions.len())
     }
 
-    fn callers(&self, _: &Code) -> impl Iterator<Item = CodeAddr> {
+    fn callers<'a>(&'a self, _: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
         self.chain().skip(1).map(|(resume, _)| resume.previous())
     }
 

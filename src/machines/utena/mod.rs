@@ -9,6 +9,7 @@ mod view;
 use compile::{Code, Instr};
 
 use crate::lang::Language;
+use crate::machine::HeapOf;
 use crate::machine::Register::Is;
 use crate::machine::{
     Answer, Detail, Flow, Gate, Machine, Next, Pane, Passing, Reading, Rows, Strategy, Variable, rules, start,
@@ -241,7 +242,7 @@ impl Machine for Utena {
         Some(self.pc).filter(|_| self.reading(code).is_none())
     }
 
-    fn callers(&self, _: &Code) -> impl Iterator<Item = CodeAddr> {
+    fn callers<'a>(&'a self, _: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
         self.dump.iter().rev().map(|saved| saved.resume.previous())
     }
 

@@ -6,7 +6,7 @@ use ratatui::layout::{Position, Rect};
 use tui_textarea::{CursorMove, TextArea};
 
 use super::{UNDO_DEPTH, edit, scroll_to};
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, Editable};
 use crate::lang::{self, Diagnostic, Source};
 use crate::tui::highlight::{Highlighter, visible};
 use crate::tui::ink::{Ink, inside};
@@ -19,6 +19,7 @@ use crate::tui::theme::Role;
 const CHECKED_BYTES: usize = 100_000;
 
 pub struct Editor {
+    pub target: Editable,
     area: TextArea<'static>,
     source: Source,
     original: String,
@@ -36,13 +37,22 @@ pub enum Edited {
 }
 
 impl Editor {
-    pub fn new(source: &Source, line: usize) -> Editor {
+    pub fn new(target: Editable, source: &Source, line: usize) -> Editor {
         let mut area = TextArea::from(source.text.split('\n'));
         area.set_max_histories(UNDO_DEPTH);
         area.set_tab_length(2);
         area.move_cursor(CursorMove::Jump(line.min(u16::MAX as usize) as u16, 0));
         let (original, view) = (source.text.clone(), PaneView::default());
-        Editor { area, source: source.clone(), original, error: None, refused: false, leaving: false, view }
+        Editor {
+            target,
+            area,
+            source: source.clone(),
+            original,
+            error: None,
+            refused: false,
+            leaving: false,
+            view,
+        }
     }
 
     pub fn source(&self) -> &Source {
@@ -53,15 +63,21 @@ impl Editor {
         self.source.text != self.original
     }
 
+    fn vet(&self, debugger: &Debugger) -> Option<Diagnostic> {
+        match self.target {
+            Editable::Source => debugger.vet(&self.source).err(),
+            Editable::Rules => debugger.vet_rules(&self.source).err(),
+        }
+    }
+
     fn changed(&mut self, debugger: &Debugger) {
         self.source = Source::new(&self.source.name, &self.area.lines().join("\n"));
-        self.error =
-            if self.source.text.len() <= CHECKED_BYTES { debugger.vet(&self.source).err() } else { None };
+        self.error = if self.source.text.len() <= CHECKED_BYTES { self.vet(debugger) } else { None };
     }
 
     /// The text could not be applied.
     pub fn refuse(&mut self, debugger: &Debugger) {
-        (self.error, self.refused) = (debugger.vet(&self.source).err(), true);
+        (self.error, self.refused) = (self.vet(debugger), true);
     }
 
     pub fn paste(&mut self, text: &str, debugger: &Debugger) {

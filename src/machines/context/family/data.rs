@@ -80,7 +80,7 @@ impl<R: Rules> Step<'_, '_, R> {
     fn tie(&mut self, group: u32, env: Addr) -> Addr {
         let group = &self.code.tables.groups[group as usize];
         match R::PASSING {
-            Passing::Value => self.heap.tie(group, env, Value::closure),
+            Passing::Value | Passing::Unknown => self.heap.tie(group, env, Value::closure),
             Passing::Name => self.heap.tie(group, env, Value::thunk),
             Passing::Need => self.heap.tie_shared(group, env),
         }

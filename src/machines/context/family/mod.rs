@@ -18,6 +18,7 @@ pub use data::{by_name, residual, shared};
 pub use state::{Focus, Frame, State, Step, Waiting};
 
 use crate::lang::Parsed;
+use crate::machine::HeapOf;
 use crate::machine::{
     Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Run, Variable, start,
 };
@@ -101,7 +102,7 @@ impl<R: Rules> Machine for Context<R> {
         if let Focus::Eval(pc, _) = self.0.focus { Some(pc) } else { None }
     }
 
-    fn callers(&self, code: &Code) -> impl Iterator<Item = CodeAddr> {
+    fn callers<'a>(&'a self, code: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
         let mut below = self.0.base(code);
         std::iter::from_fn(move || {
             let site = self.0.frames[below.checked_sub(1)?].site;

@@ -26,6 +26,7 @@ use state::Registers;
 use step::Step;
 
 use super::code::Code;
+use crate::machine::HeapOf;
 use crate::machine::{Answer, File, Flow, Gate, Identity, Machine, Pane, Rows, Run, Variable, start};
 use crate::runtime::{CodeAddr, registers, untraced};
 
@@ -97,7 +98,7 @@ impl Machine for Fam {
         Some(self.registers.pc).filter(|pc| pc.index() < program.ops.len())
     }
 
-    fn callers(&self, _: &Code) -> impl Iterator<Item = CodeAddr> {
+    fn callers<'a>(&'a self, _: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
         self.registers.resumptions().map(CodeAddr::previous)
     }
 

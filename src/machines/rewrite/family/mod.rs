@@ -11,6 +11,7 @@ pub use node::{Node, Nodes, Shape};
 
 use crate::lang::Parsed;
 use crate::lang::lambda::{Binary, Unary};
+use crate::machine::HeapOf;
 use crate::machine::Register::{self, Absent, Is};
 use crate::machine::{
     Answer, Detail, Flow, Gate, Loading, Machine, Next, Pane, Program, Reading, Rows, Rule, Run, Strategy,
@@ -165,7 +166,7 @@ impl Machine for Zipper {
         None
     }
 
-    fn callers(&self, _: &Code) -> impl Iterator<Item = CodeAddr> {
+    fn callers<'a>(&'a self, _: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
         self.calls.iter().rev().map(|call| call.site)
     }
 

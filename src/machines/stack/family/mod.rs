@@ -14,6 +14,7 @@ pub use symbolic::{Item, Symbolic};
 
 use crate::lang::Parsed;
 use crate::lang::lambda::Term;
+use crate::machine::HeapOf;
 use crate::machine::{
     Answer, Detail, Flow, Gate, Listing, Loading, Machine, Pane, Reading, Row, Rows, Run, Variable, start,
 };
@@ -163,7 +164,7 @@ impl<R: Rules> Machine for Stacked<R> {
         Some(self.core.pc)
     }
 
-    fn callers(&self, code: &Self::Program) -> impl Iterator<Item = CodeAddr> {
+    fn callers<'a>(&'a self, code: &'a Self::Program, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
         let sites = self.core.frames.iter().rev().map(|frame| frame.resume.previous());
         sites.filter(|&site| !matches!(code.tables.term(site), Term::If(..)))
     }

@@ -1,0 +1,309 @@
+//! A machine's grammar. A *form* is a constructor: literals with slots between them. A *signature* is a
+//! form with a sort for each slot, and a *sort* is a set of signatures.
+
+mod alternative;
+mod builder;
+mod relations;
+
+pub use alternative::{Element, alternatives, elements};
+pub use builder::{Builder, Declaration};
+use fixedbitset::FixedBitSet;
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use super::spelling;
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            #[inline(always)]
+            pub const fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+ids! {
+    /// A literal, whichever way it is spelled.
+    Terminal
+    FormId
+    SignatureId
+    SortId
+    FunctionId
+}
+
+/// The built-in forms. The first four stand for all the values of their kind.
+impl FormId {
+    pub const NAME: FormId = FormId(0);
+    pub const INTEGER: FormId = FormId(1);
+    pub const BOOLEAN: FormId = FormId(2);
+    pub const ADDRESS: FormId = FormId(3);
+    /// A map with some entries. Its signatures give the sorts of key and value.
+    pub const MAP: FormId = FormId(4);
+    pub const EMPTY_MAP: FormId = FormId(5);
+    pub const PAIR: FormId = FormId(6);
+    pub const NIL: FormId = FormId(7);
+    pub const HOLE: FormId = FormId(8);
+
+    /// Whether it is written with literals and slots.
+    pub fn is_written(self) -> bool {
+        self > FormId::MAP
+    }
+}
+
+impl SortId {
+    pub const NAME: SortId = SortId(0);
+    pub const INTEGER: SortId = SortId(1);
+    pub const BOOLEAN: SortId = SortId(2);
+    pub const ADDRESS: SortId = SortId(3);
+    pub const SEXP: SortId = SortId(4);
+}
+
+pub const BUILT_IN_SORTS: [&str; 5] = ["name", "integer", "boolean", "address", "sexp"];
+
+/// A set of sorts.
+pub type Class = FixedBitSet;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Literal(Terminal),
+    Slot,
+}
+
+/// How one symbol of an alternative was written.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    /// The literal, or the metavariable of a slot.
+    pub text: String,
+    pub spaced: bool,
+}
+
+/// The name in slot `name` is bound in the slots `scope`.
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub name: usize,
+    pub scope: Vec<usize>,
+}
+
+#[derive(Default)]
+pub struct Form {
+    pub symbols: Vec<Symbol>,
+    pub arity: usize,
+    pub signatures: Vec<SignatureId>,
+    pub binders: Vec<Binder>,
+}
+
+pub struct Signature {
+    pub form: FormId,
+    /// Its place among its form's signatures.
+    pub place: usize,
+    pub slots: Vec<SortId>,
+    pub layout: Vec<Piece>,
+    /// In a list or a chain of frames, the slot that holds the rest.
+    pub rest: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct List {
+    pub empty: FormId,
+    pub cons: SignatureId,
+    pub item: usize,
+    pub rest: usize,
+}
+
+#[derive(Default)]
+pub struct Sort {
+    pub name: String,
+    /// It is a part of an alternative, and was never declared.
+    pub anonymous: bool,
+    /// In the grammar's order, with those of the sorts that it includes.
+    pub signatures: IndexSet<SignatureId>,
+    /// The metavariables in the slots of those signatures.
+    pub slot_names: FxHashMap<SignatureId, Vec<String>>,
+    pub list: Option<List>,
+    pub is_context: bool,
+    /// The sorts that hold all of its values, and those that may hold some.
+    pub supersorts: Class,
+    pub overlapping: Class,
+}
+
+/// A declared function.
+pub struct Function {
+    pub name: String,
+    pub symbols: Vec<Symbol>,
+    pub layout: Vec<Piece>,
+    pub parameters: Vec<SortId>,
+    pub result: SortId,
+}
+
+#[derive(Default)]
+pub struct Grammar {
+    pub terminals: IndexSet<String>,
+    pub forms: Vec<Form>,
+    pub signatures: Vec<Signature>,
+    pub sorts: Vec<Sort>,
+    pub functions: Vec<Function>,
+    /// The roots of metavariables.
+    pub roots: indexmap::IndexMap<String, SortId>,
+    /// Signs that `precedence` has given the level of another.
+    pub moved: FxHashMap<Terminal, String>,
+    /// For each signature, the sorts that have it.
+    pub holders: Vec<Class>,
+    shapes: FxHashMap<Vec<Symbol>, FormId>,
+}
+
+macro_rules! indexing {
+    ($($id:ty => $field:ident: $item:ty),*) => {$(
+        impl std::ops::Index<$id> for Grammar {
+            type Output = $item;
+
+            #[inline(always)]
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.index()]
+            }
+        }
+    )*};
+}
+
+indexing!(Terminal => terminals: String, FormId => forms: Form, SignatureId => signatures: Signature,
+    SortId => sorts: Sort, FunctionId => functions: Function);
+
+impl Grammar {
+    pub fn terminal(&self, text: &str) -> Option<Terminal> {
+        self.terminals.get_index_of(spelling::canonical(text)).map(|index| Terminal(index as u32))
+    }
+
+    pub fn intern(&mut self, text: &str) -> Terminal {
+        Terminal(self.terminals.insert_full(spelling::canonical(text).to_owned()).0 as u32)
+    }
+
+    /// The form with these literals, in which `_` is a slot.
+    pub fn form_like(&self, shape: &[&str]) -> Option<FormId> {
+        let symbol = |&text: &&str| {
+            if text == "_" { Some(Symbol::Slot) } else { self.terminal(text).map(Symbol::Literal) }
+        };
+        self.shapes.get(&shape.iter().map(symbol).collect::<Option<Vec<_>>>()?).copied()
+    }
+
+    /// The root of a metavariable, and its sort.
+    pub fn root(&self, word: &str) -> Option<(&str, SortId)> {
+        let word = spelling::metavariable(word);
+        let ends = (1..=word.len().min(100)).rev().filter(|&end| word.is_char_boundary(end));
+        let mut found = ends.filter(|&end| spelling::is_decoration(&word[end..]));
+        found.find_map(|end| self.roots.get_key_value(&word[..end])).map(|(root, &sort)| (&**root, sort))
+    }
+
+    /// The sort of a metavariable, or the built-in sort of that name.
+    pub fn sort_named(&self, word: &str) -> Option<SortId> {
+        let built_in = || BUILT_IN_SORTS.iter().position(|&name| name == word).map(|at| SortId(at as u32));
+        self.root(word).map(|(_, sort)| sort).or_else(built_in)
+    }
+
+    pub fn sort_ids(&self) -> impl Iterator<Item = SortId> + use<> {
+        (0..self.sorts.len() as u32).map(SortId)
+    }
+
+    pub fn form_ids(&self) -> impl Iterator<Item = FormId> + use<> {
+        (0..self.forms.len() as u32).map(FormId)
+    }
+
+    pub fn no_sorts(&self) -> Class {
+        Class::with_capacity(self.sorts.len())
+    }
+
+    pub fn signatures_of(&self, sort: SortId) -> impl Iterator<Item = &Signature> + Clone {
+        self[sort].signatures.iter().map(|&id| &self[id])
+    }
+
+    pub fn has_form(&self, sort: SortId, form: FormId) -> bool {
+        self[form].signatures.iter().any(|id| self.holders[id.index()].contains(sort.index()))
+    }
+
+    pub fn is_within(&self, sort: SortId, wider: SortId) -> bool {
+        self[sort].supersorts.contains(wider.index())
+    }
+
+    pub fn overlaps(&self, sort: SortId, other: SortId) -> bool {
+        self[sort].overlapping.contains(other.index())
+    }
+
+    /// The sorts of the keys and the values, if the sort has nothing but maps.
+    pub fn map(&self, sort: SortId) -> Option<[SortId; 2]> {
+        let signatures = &self[sort].signatures;
+        let map = self
+            .signatures_of(sort)
+            .take(2)
+            .find(|it| it.form == FormId::MAP)
+            .filter(|_| signatures.len() == 2)?;
+        Some([map.slots[0], map.slots[1]])
+    }
+
+    /// Whether all that the sort has is single literals, such as `+ | - | *`.
+    pub fn is_operator_sort(&self, sort: SortId) -> bool {
+        self.signatures_of(sort).all(|it| self.lone_literal(it.form).is_some())
+    }
+
+    pub fn lone_literal(&self, form: FormId) -> Option<Terminal> {
+        if let [Symbol::Literal(terminal)] = self[form].symbols[..] { Some(terminal) } else { None }
+    }
+
+    /// The word by which people would name a form, if it has one.
+    pub fn keyword(&self, form: FormId) -> Option<&str> {
+        self.literals(form).map(|it| &*self[it]).find(|it| it.starts_with(char::is_alphabetic))
+    }
+
+    pub fn literals(&self, form: FormId) -> impl Iterator<Item = Terminal> {
+        self[form].symbols.iter().filter_map(|it| if let Symbol::Literal(it) = it { Some(*it) } else { None })
+    }
+
+    /// A signature as the grammar writes it.
+    pub fn written(&self, signature: SignatureId) -> String {
+        match &self[signature] {
+            Signature { form: FormId::MAP, slots, .. } => {
+                format!("map({}, {})", self[slots[0]].name, self[slots[1]].name)
+            }
+            Signature { form, .. } if !form.is_written() => BUILT_IN_SORTS[form.index()].to_owned(),
+            Signature { layout, .. } => laid_out(layout),
+        }
+    }
+
+    /// The sorts whose values can occur in one of `sort`, which is among them.
+    pub fn reachable(&self, sort: SortId) -> Class {
+        let (mut found, mut pending) = (self.no_sorts(), vec![sort]);
+        while let Some(sort) = pending.pop() {
+            if !found.put(sort.index()) {
+                pending.extend(
+                    self.signatures_of(sort)
+                        .flat_map(|it| &it.slots)
+                        .filter(|it| !found.contains(it.index())),
+                );
+            }
+        }
+        found
+    }
+
+    /// The smallest of `class` for which `is_wanted` holds.
+    pub fn narrowest(&self, class: &Class, is_wanted: impl Fn(SortId) -> bool) -> Option<SortId> {
+        let sorts = class.ones().map(|it| SortId(it as u32)).filter(|&it| is_wanted(it));
+        // A declared name says more to a reader than `integer`, or than a part of an alternative.
+        sorts.min_by_key(|&it| {
+            (std::cmp::Reverse(self[it].supersorts.count_ones(..)), self[it].anonymous, it <= SortId::SEXP)
+        })
+    }
+
+    /// The slot of a context's signature that holds the hole.
+    pub fn hole_slot(&self, signature: &Signature) -> Option<usize> {
+        signature.slots.iter().position(|&slot| self[slot].is_context)
+    }
+}
+
+pub fn laid_out(layout: &[Piece]) -> String {
+    let piece =
+        |(at, piece): (usize, &Piece)| [if piece.spaced && at > 0 { " " } else { "" }, &piece.text].concat();
+    layout.iter().enumerate().map(piece).collect()
+}

@@ -1,0 +1,317 @@
+//! The steps of the λ-calculus, and whether one term reduces to another.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Binder, Exhausted, Id, Node, Terms, Worked};
+use crate::lang::deeper;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    /// Leftmost outermost.
+    Normal,
+    /// Leftmost innermost, under λ too.
+    Applicative,
+}
+
+/// How a substitution treats a binder that has the name of one of the argument's free variables.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Clash {
+    /// Names are not followed.
+    Ignored,
+    Renamed,
+    Captured,
+}
+
+struct Substitution {
+    argument: Id,
+    /// The argument's free variables, each with its name.
+    free: Vec<(u32, Id)>,
+    clash: Clash,
+    done: FxHashMap<(Id, u32), Id>,
+}
+
+/// What a step does at the root of a term, under binders of these names.
+pub type Contraction<'a> = dyn Fn(&mut Terms, Id, &[u32]) -> Worked<Option<Id>> + 'a;
+
+impl Terms {
+    fn rebuilt(
+        &mut self,
+        term: Id,
+        depth: u32,
+        mut part: impl FnMut(&mut Terms, Id, u32) -> Worked,
+    ) -> Worked {
+        self.spend()?;
+        let node = match self[term].clone() {
+            Node::Lambda(binder, body) => Node::Lambda(binder, deeper(|| part(self, body, depth + 1))?),
+            Node::Apply(a, b) => deeper(|| Ok(Node::Apply(part(self, a, depth)?, part(self, b, depth)?)))?,
+            node => node.with(
+                node.parts().into_iter().map(|it| deeper(|| part(self, it, depth))).collect::<Worked<_>>()?,
+            ),
+        };
+        Ok(self.add(node))
+    }
+
+    fn shift(&mut self, term: Id, by: i64, depth: u32) -> Worked {
+        match self[term] {
+            _ if by == 0 || self.loose(term) <= depth => Ok(term),
+            Node::Bound(index) => Ok(self.add(Node::Bound((i64::from(index) + by) as u32))),
+            _ => self.rebuilt(term, depth, |terms, part, depth| terms.shift(part, by, depth)),
+        }
+    }
+
+    fn mentions(&mut self, term: Id, index: u32) -> Worked<bool> {
+        self.spend()?;
+        let inner = index + u32::from(matches!(self[term], Node::Lambda(..)));
+        match self[term] {
+            _ if self.loose(term) <= index => Ok(false),
+            Node::Bound(own) => Ok(own == index),
+            _ => self[term]
+                .parts()
+                .into_iter()
+                .try_fold(false, |found, it| Ok(found || deeper(|| self.mentions(it, inner))?)),
+        }
+    }
+
+    /// `term`, in which `variable` has become the one that a binder `depth` levels up binds.
+    fn captured(&mut self, term: Id, variable: Id, depth: u32) -> Worked {
+        match self.shift(variable, depth.into(), 0)? {
+            same if same == term => Ok(self.add(Node::Bound(depth))),
+            _ => self.rebuilt(term, depth, |terms, part, depth| terms.captured(part, variable, depth)),
+        }
+    }
+
+    fn replace(&mut self, term: Id, depth: u32, s: &mut Substitution) -> Worked {
+        match (&self[term], s.done.get(&(term, depth))) {
+            _ if self.loose(term) <= depth => return Ok(term),
+            (_, Some(&done)) => return Ok(done),
+            (&Node::Bound(index), _) if index == depth => return self.shift(s.argument, depth.into(), 0),
+            (&Node::Bound(index), _) => return Ok(self.add(Node::Bound(index - 1))),
+            _ => {}
+        }
+        let mut replaced = self.rebuilt(term, depth, |terms, part, depth| terms.replace(part, depth, s))?;
+        if let Node::Lambda(binder, body) = self[replaced]
+            && let Some(&(_, variable)) = s.free.iter().find(|it| it.0 == binder.name)
+            && self.mentions(term, depth)?
+        {
+            let variable = self.shift(variable, i64::from(depth) + 1, 0)?;
+            let body = if s.clash == Clash::Captured { self.captured(body, variable, 0)? } else { body };
+            replaced =
+                self.add(Node::Lambda(Binder { is_renamed: s.clash == Clash::Renamed, ..binder }, body));
+        }
+        s.done.insert((term, depth), replaced);
+        Ok(replaced)
+    }
+
+    fn contract(&mut self, redex: Id, scope: &[u32], clash: Clash) -> Worked<Option<Id>> {
+        let Node::Apply(function, argument) = self[redex] else { return Ok(None) };
+        let Node::Lambda(_, body) = self[function] else { return Ok(None) };
+        let mut free = Vec::new();
+        if clash != Clash::Ignored {
+            free = self
+                .free_names(argument)
+                .into_iter()
+                .map(|name| (name, self.add(Node::Free(name))))
+                .collect();
+            for (index, &name) in (0..self.loose(argument)).zip(scope.iter().rev()) {
+                if self.mentions(argument, index)? {
+                    free.push((name, self.add(Node::Bound(index))));
+                }
+            }
+        }
+        self.replace(body, 0, &mut Substitution { argument, free, clash, done: FxHashMap::default() })
+            .map(Some)
+    }
+
+    /// β at the root, with the binders that it has to rename marked.
+    pub fn beta(&mut self, term: Id, scope: &[u32]) -> Worked<Option<Id>> {
+        self.contract(term, scope, Clash::Renamed)
+    }
+
+    /// β as it goes when nothing is renamed.
+    pub fn careless_beta(&mut self, term: Id, scope: &[u32]) -> Worked<Option<Id>> {
+        self.contract(term, scope, Clash::Captured)
+    }
+
+    pub fn eta(&mut self, term: Id, _: &[u32]) -> Worked<Option<Id>> {
+        let Node::Lambda(_, body) = self[term] else { return Ok(None) };
+        match self[body].clone() {
+            Node::Apply(function, argument)
+                if self[argument] == Node::Bound(0) && !self.mentions(function, 0)? =>
+            {
+                self.shift(function, -1, 0).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// All that `term` becomes by one contraction anywhere, outermost first.
+    pub fn steps(&mut self, term: Id, contraction: &Contraction, scope: &mut Vec<u32>) -> Worked<Vec<Id>> {
+        self.spend()?;
+        let (node, outer) = (self[term].clone(), scope.len());
+        let mut found: Vec<Id> = contraction(self, term, scope)?.into_iter().collect();
+        scope.extend(if let Node::Lambda(binder, _) = node { Some(binder.name) } else { None });
+        let parts = node.parts();
+        for (slot, &part) in parts.iter().enumerate() {
+            for reduct in deeper(|| self.steps(part, contraction, scope))? {
+                let mut parts = parts.clone();
+                parts[slot] = reduct;
+                self.spend()?;
+                found.push(self.add(node.with(parts)));
+            }
+        }
+        scope.truncate(outer);
+        Ok(found)
+    }
+
+    /// One β step in this order, unless the term is normal.
+    pub fn step(&mut self, term: Id, order: Order) -> Worked<Option<Id>> {
+        self.spend()?;
+        let mut parts = self[term].parts();
+        let inner = parts.iter().position(|&it| self.has_redex(it));
+        if (order == Order::Normal || inner.is_none())
+            && let Some(reduct) = self.contract(term, &[], Clash::Ignored)?
+        {
+            return Ok(Some(reduct));
+        }
+        let Some(slot) = inner else { return Ok(None) };
+        parts[slot] = deeper(|| self.step(parts[slot], order))?.ok_or(Exhausted)?;
+        Ok(Some(self.add(self[term].with(parts))))
+    }
+
+    /// One step at the head, outside every λ.
+    fn head_step(&mut self, term: Id) -> Worked<Option<Id>> {
+        self.spend()?;
+        match self[term] {
+            Node::Apply(function, argument) if !matches!(self[function], Node::Lambda(..)) => {
+                Ok(deeper(|| self.head_step(function))?.map(|it| self.add(Node::Apply(it, argument))))
+            }
+            _ => self.contract(term, &[], Clash::Ignored),
+        }
+    }
+
+    fn weak_head(&mut self, term: Id, known: &mut FxHashMap<Id, Id>) -> Worked {
+        let mut now = term;
+        while let Node::Apply(function, argument) = self[now] {
+            if let Some(&form) = known.get(&now) {
+                now = form;
+                break;
+            }
+            let head = self.spend().and_then(|()| deeper(|| self.weak_head(function, known)))?;
+            let applied = self.add(Node::Apply(head, argument));
+            match self.contract(applied, &[], Clash::Ignored)? {
+                Some(reduct) if reduct == now => return Err(Exhausted),
+                Some(reduct) => now = reduct,
+                None => {
+                    now = applied;
+                    break;
+                }
+            }
+        }
+        known.insert(term, now);
+        Ok(now)
+    }
+
+    pub fn normal_form(&mut self, term: Id) -> Worked {
+        fn normal(
+            terms: &mut Terms,
+            term: Id,
+            heads: &mut FxHashMap<Id, Id>,
+            known: &mut FxHashMap<Id, Id>,
+        ) -> Worked {
+            if let Some(&form) = known.get(&term).or((!terms.has_redex(term)).then_some(&term)) {
+                return Ok(form);
+            }
+            let head = terms.weak_head(term, heads)?;
+            let form = terms.rebuilt(head, 0, |terms, part, _| normal(terms, part, heads, known))?;
+            known.insert(term, form);
+            Ok(form)
+        }
+        normal(self, term, &mut FxHashMap::default(), &mut FxHashMap::default())
+    }
+
+    /// No redex outside a λ.
+    pub fn is_weak_normal(&self, term: Id) -> bool {
+        match self[term] {
+            Node::Apply(a, b) if self.has_redex(term) => {
+                !matches!(self[a], Node::Lambda(..))
+                    && deeper(|| self.is_weak_normal(a) && self.is_weak_normal(b))
+            }
+            _ => true,
+        }
+    }
+
+    pub fn is_head_normal(&self, term: Id) -> bool {
+        let body = std::iter::successors(Some(term), |&it| {
+            if let Node::Lambda(_, body) = self[it] { Some(body) } else { None }
+        })
+        .last();
+        let head = std::iter::successors(body, |&it| {
+            if let Node::Apply(function, _) = self[it] { Some(function) } else { None }
+        })
+        .last();
+        head.is_none_or(|it| !matches!(self[it], Node::Lambda(..)))
+    }
+
+    /// Whether steps in one order lead from `from` to `to`.
+    pub fn leads(&mut self, from: Id, to: Id, order: Order) -> Worked<bool> {
+        let (mut now, to, mut seen) = (Some(self.nameless(from)), self.nameless(to), FxHashSet::default());
+        while let Some(term) = now.filter(|&it| it != to && seen.insert(it)) {
+            now = self.step(term, order)?;
+        }
+        Ok(now == Some(to))
+    }
+
+    /// Whether any β steps lead from `from` to `to`.
+    ///
+    /// If some do, a standard reduction does: steps at the head, and then the same in each part. So only those
+    /// are tried, with ever more steps allowed at each head.
+    pub fn reaches(&mut self, from: Id, to: Id) -> Worked<bool> {
+        let (from, to, mut settled) = (self.nameless(from), self.nameless(to), FxHashMap::default());
+        if !self.has_redex(to) {
+            return Ok(self.normal_form(from)? == to);
+        }
+        let mut most = 4;
+        loop {
+            settled.retain(|_, verdict: &mut Option<bool>| verdict.is_some());
+            match self.standard(from, to, most, &mut settled)? {
+                Some(verdict) => return Ok(verdict),
+                None => most *= 4,
+            }
+        }
+    }
+
+    /// It gives nothing if some head needed more than `most` steps.
+    fn standard(
+        &mut self,
+        from: Id,
+        to: Id,
+        most: u64,
+        settled: &mut FxHashMap<(Id, Id), Option<bool>>,
+    ) -> Worked<Option<bool>> {
+        if from == to || !self.has_redex(from) {
+            return Ok(Some(from == to));
+        }
+        if let Some(&verdict) = settled.get(&(from, to)) {
+            return Ok(verdict);
+        }
+        let (mut now, mut seen, mut verdict) = (Some(from), FxHashSet::default(), Some(false));
+        while let Some(term) = now.filter(|&it| seen.insert(it)) {
+            self.spend()?;
+            let (own, other) = (self[term].parts(), self[to].parts());
+            let mut here = Some(own.len() == other.len() && self[term].with(other.clone()) == self[to]);
+            for (a, b) in own.into_iter().zip(other) {
+                if here != Some(false) {
+                    let part = deeper(|| self.standard(a, b, most, settled))?;
+                    here = if part == Some(true) { here } else { part };
+                }
+            }
+            verdict = if here == Some(false) { verdict } else { here };
+            now = if verdict == Some(true) { None } else { self.head_step(term)? };
+            if now.is_some() && seen.len() as u64 > most {
+                (now, verdict) = (None, None);
+            }
+        }
+        settled.insert((from, to), verdict);
+        Ok(verdict)
+    }
+}

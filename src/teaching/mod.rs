@@ -1,0 +1,10 @@
+//! For those who teach and learn machines: testing one against another, setting exercises, and checking
+//! traces that were made by hand.
+
+pub mod check;
+pub mod exercise;
+mod generate;
+mod lambda;
+mod sketch;
+pub mod testing;
+mod trial;

@@ -1,0 +1,69 @@
+//! A generated program as nested pieces of text, so that it can be shrunk whatever its language is.
+
+#[derive(Clone, Debug)]
+pub enum Piece {
+    Text(String),
+    Part(Sketch),
+}
+
+#[derive(Clone, Debug)]
+pub struct Sketch {
+    pub pieces: Vec<Piece>,
+    /// It needs no brackets as a part of another.
+    pub is_closed: bool,
+}
+
+impl Sketch {
+    pub fn atom(text: impl ToString) -> Sketch {
+        Sketch { pieces: vec![Piece::Text(text.to_string())], is_closed: true }
+    }
+
+    /// `template` with a part for each `_`.
+    pub fn of(template: &str, parts: impl IntoIterator<Item = Sketch>) -> Sketch {
+        let (mut pieces, mut parts) = (Vec::new(), parts.into_iter());
+        for text in template.split('_') {
+            pieces.push(Piece::Text(text.to_owned()));
+            pieces.extend(parts.next().map(Piece::Part));
+        }
+        Sketch { pieces, is_closed: false }
+    }
+
+    pub fn text(&self) -> String {
+        let piece = |piece: &Piece| match piece {
+            Piece::Text(text) => text.clone(),
+            Piece::Part(part) if part.is_closed => part.text(),
+            Piece::Part(part) => format!("({})", part.text()),
+        };
+        self.pieces.iter().map(piece).collect()
+    }
+
+    fn parts(&self) -> impl Iterator<Item = (usize, &Sketch)> {
+        self.pieces
+            .iter()
+            .enumerate()
+            .filter_map(|(at, it)| if let Piece::Part(part) = it { Some((at, part)) } else { None })
+    }
+
+    pub fn size(&self) -> usize {
+        1 + self.parts().map(|it| it.1.size()).sum::<usize>()
+    }
+
+    fn below(&self) -> Vec<&Sketch> {
+        self.parts().flat_map(|(_, part)| [part].into_iter().chain(part.below())).collect()
+    }
+
+    /// The sketches in which one node has become a node below it or one of `leaves`, the boldest first.
+    pub fn smaller(&self, leaves: &[Sketch]) -> Vec<Sketch> {
+        let own = self.text();
+        let simpler = leaves.iter().take_while(|it| self.size() > 1 || it.text() != own);
+        let mut found: Vec<Sketch> = simpler.chain(self.below()).cloned().collect();
+        for (at, part) in self.parts() {
+            found.extend(part.smaller(leaves).into_iter().map(|part| {
+                let mut whole = self.clone();
+                whole.pieces[at] = Piece::Part(part);
+                whole
+            }));
+        }
+        found
+    }
+}

@@ -1,0 +1,207 @@
+//! Finding a machine's faults for its author, by running generated programs.
+
+use std::collections::HashSet;
+
+use super::generate::{Generated, Generator};
+use super::sketch::Sketch;
+use super::trial::{self, Ending, Trial};
+use crate::debugger::Debugger;
+use crate::machine::{Choice, Datum, Passing};
+use crate::timeline::{Limits, Pulse};
+
+/// The steps of a program whose forms were guessed at. Many such loop.
+const GUESSED_STEPS: u64 = 1_000;
+
+/// Shrinking stops at a local minimum, so several counterexamples are tried unless one is this short.
+const SHORT: usize = 40;
+const MOST_SHRUNK: usize = 8;
+const MOST_TRIES: usize = 4_000;
+
+pub struct Counterexample {
+    pub text: String,
+    /// On the machine, and on the other.
+    pub outcomes: Vec<Trial>,
+    /// For each of them, the step at which to look.
+    pub steps: Vec<u64>,
+}
+
+pub struct Report {
+    pub programs: u64,
+    /// Those of them that ran to a result.
+    pub halted: u64,
+    pub counterexample: Option<Counterexample>,
+    pub unfired: Vec<String>,
+}
+
+struct Tester<'a> {
+    machine: &'a Choice,
+    other: Option<&'a Choice>,
+    /// The CEK machine, by which a shrunk program is known to be still sound.
+    judge: Choice,
+    /// The forms that some step has been about, in any program.
+    handled: HashSet<String>,
+}
+
+/// What a result is made of, whatever its notation: `num(3)` and `3` are one. A function has no such form.
+fn atoms(result: &str) -> Option<Vec<&str>> {
+    let words = result.split(|c: char| !c.is_alphanumeric() && !"-#".contains(c));
+    let is_atom =
+        |word: &&str| word.parse::<i128>().is_ok() || word.len() > 30 || matches!(*word, "true" | "false");
+    (!result.contains(['λ', '\\'])).then(|| words.filter(is_atom).collect())
+}
+
+impl Tester<'_> {
+    /// Whether the two evaluate in the same order, as far as is known.
+    fn are_alike(&self, other: &Choice) -> bool {
+        (self.machine.strategy.passing, self.machine.strategy.strong)
+            == (other.strategy.passing, other.strategy.strong)
+    }
+
+    /// The outcomes of a program, if they show a fault.
+    fn fault(&self, text: &str, is_guessed: bool, own: Trial) -> Option<Vec<Trial>> {
+        let Some(other) = self.other else {
+            let is_fault = matches!(&own.ending, Ending::Stuck(_, form) if !is_guessed || !(form.is_empty() || self.handled.contains(form)));
+            return is_fault.then(|| vec![own]);
+        };
+        let theirs = trial::run(text, other, if is_guessed { GUESSED_STEPS } else { u64::MAX })?;
+        // A guessed program may have effects or errors, whose order then shows.
+        let is_comparable = !is_guessed || self.are_alike(other);
+        let differs = match (&own.ending, &theirs.ending) {
+            (Ending::Halted(a), Ending::Halted(b)) => match (atoms(a), atoms(b)) {
+                (Some(a), Some(b)) if !is_guessed => a.first() != b.first() && !a.is_empty() && !b.is_empty(),
+                (Some(ours), Some(others)) => {
+                    ours != others
+                        || (ours.is_empty()
+                            && !(a.to_owned() + b).contains(|c: char| !c.is_alphabetic())
+                            && a != b)
+                }
+                // All that two functions can be held to is the work that they took.
+                _ => {
+                    self.are_alike(other)
+                        && other.strategy.passing != Passing::Unknown
+                        && own.betas != theirs.betas
+                }
+            },
+            (Ending::Halted(_), Ending::Stuck(..)) | (Ending::Stuck(..), Ending::Halted(_)) => true,
+            _ => false,
+        };
+        (differs && is_comparable).then(|| vec![own, theirs])
+    }
+
+    fn try_out(&self, text: &str, is_guessed: bool) -> Option<Vec<Trial>> {
+        let is_sound = || {
+            let is_closed = trial::program(text).load(&self.judge).is_ok_and(|it| it.1.is_empty());
+            is_closed
+                && trial::run(text, &self.judge, u64::MAX)
+                    .is_some_and(|it| matches!(it.ending, Ending::Halted(_)))
+        };
+        let own = (is_guessed || is_sound())
+            .then(|| trial::run(text, self.machine, if is_guessed { GUESSED_STEPS } else { u64::MAX }))??;
+        self.fault(text, is_guessed, own)
+    }
+
+    fn shrink(&self, mut sketch: Sketch, is_guessed: bool, leaves: &[Sketch]) -> Sketch {
+        let (mut tried, is_integer) = (HashSet::new(), |text: &str| {
+            trial::run(text, &self.judge, u64::MAX)
+                .is_some_and(|it| matches!(it.ending, Ending::Halted(it) if it.parse::<i128>().is_ok()))
+        });
+        let wants_integer = !is_guessed && is_integer(&sketch.text());
+        loop {
+            let mut candidates = sketch.smaller(leaves);
+            candidates.sort_by_cached_key(Sketch::size);
+            let still_fails = |it: &Sketch| {
+                let text = it.text();
+                tried.len() < MOST_TRIES
+                    && tried.insert(text.clone())
+                    && (!wants_integer || is_integer(&text))
+                    && self.try_out(&text, is_guessed).is_some()
+            };
+            match candidates.into_iter().find(still_fails) {
+                Some(smaller) => sketch = smaller,
+                None => return sketch,
+            }
+        }
+    }
+
+    /// Where the two part: where their terms do, or else just after the first β step that leaves a variable
+    /// with two values, or else after the last β step that both take.
+    fn parting(&self, text: &str, outcomes: &[Trial]) -> Option<Vec<u64>> {
+        let (own, other) = (self.machine, self.other?);
+        let mut debugger =
+            Debugger::new(trial::program(text), &[own.clone(), other.clone()], Limits::default()).ok()?;
+        if let Some(parting) = debugger.parting().filter(|_| self.are_alike(other)) {
+            return Some(parting.steps.into());
+        }
+        let names: Vec<String> =
+            debugger.side().now().listing().variables().into_iter().map(str::to_owned).collect();
+        for betas in 1..=outcomes.iter().map(|it| it.betas).min()?.min(1_000) {
+            for side in &mut debugger.sides {
+                side.goto_beta(betas, u64::MAX, &mut |_| true);
+            }
+            let value = |side: usize, name| debugger.sides[side].now().variable(name).map(|it| it.datum);
+            if names.iter().any(|name| matches!((value(0, name), value(1, name)), (Some(Datum::Atom(a)), Some(Datum::Atom(b))) if a != b)) {
+                break;
+            }
+        }
+        Some(debugger.cursor())
+    }
+}
+
+pub fn test(
+    machine: &Choice,
+    other: Option<&Choice>,
+    count: u64,
+    seed: u64,
+    pulse: &mut Pulse,
+) -> Result<Report, String> {
+    let machines: Vec<&Choice> = [machine].into_iter().chain(other).collect();
+    let mut generator = Generator::new(&machines, seed);
+    let mut tester =
+        Tester { machine, other, judge: crate::machines::choose("cek", &[])?, handled: HashSet::new() };
+    let (mut programs, mut halted, mut fired, mut suspects) = (0, 0, HashSet::new(), Vec::<Generated>::new());
+    let mut found = Vec::new();
+    for turn in 0..if generator.is_able() { count.saturating_mul(20) } else { 0 } {
+        // Rules go on being counted after a fault, so that only those that cannot fire are listed.
+        if programs == count || !pulse(programs) {
+            break;
+        }
+        let program = generator.program(2 + turn as usize % 4);
+        let text = program.sketch.text();
+        let Some(own) = trial::run(&text, machine, if program.is_guessed { GUESSED_STEPS } else { u64::MAX })
+        else {
+            continue;
+        };
+        (programs, halted) = (programs + 1, halted + u64::from(matches!(own.ending, Ending::Halted(_))));
+        fired.extend(own.fired.iter().copied());
+        tester.handled.extend(own.handled.iter().cloned());
+        if suspects.len() < 200 && tester.fault(&text, program.is_guessed, own).is_some() {
+            suspects.push(program);
+        }
+    }
+    let common =
+        |it: &Choice| (0..50).any(|_| trial::start(&generator.program(2).sketch.text(), it).is_some());
+    if programs == 0 || !other.is_none_or(common) {
+        let names: Vec<String> = machines.iter().map(|it| it.name()).collect();
+        return Err(format!(
+            "no program could be made for {}; testing needs `.lc` or a rule file's grammar, which both must read",
+            names.join(" and ")
+        ));
+    }
+    suspects.retain(|it| tester.try_out(&it.sketch.text(), it.is_guessed).is_some());
+    suspects.sort_by_key(|it| (it.is_guessed, it.sketch.size()));
+    for Generated { sketch, is_guessed } in suspects.into_iter().take(MOST_SHRUNK) {
+        let shrunk = tester.shrink(sketch, is_guessed, &generator.leaves()).text();
+        let texts = [generator.tidy(&shrunk, machine, is_guessed), shrunk];
+        found.extend(texts.into_iter().find_map(|text| Some((tester.try_out(&text, is_guessed)?, text))));
+        if found.last().is_some_and(|it| it.1.chars().count() <= SHORT) {
+            break;
+        }
+    }
+    let counterexample = found.into_iter().min_by_key(|it| it.1.chars().count()).map(|(outcomes, text)| {
+        let steps = tester.parting(&text, &outcomes).unwrap_or_else(|| vec![outcomes[0].steps]);
+        Counterexample { text, outcomes, steps }
+    });
+    let unfired =
+        machine.spec.rules().filter(|it| !fired.contains(&it.id.slot)).map(|it| it.name.to_string());
+    Ok(Report { programs, halted, counterexample, unfired: unfired.collect() })
+}

@@ -1,0 +1,81 @@
+//! Running a small generated program to its end, as `-e` would read it.
+
+use std::collections::HashSet;
+
+use crate::debugger::{Program, Route};
+use crate::lang::{Language, Numerals, Source};
+use crate::machine::{Cause, Choice, Feed, Next, Run};
+
+/// A generated program that takes more than this is taken not to end.
+const MOST_STEPS: u64 = 20_000;
+
+/// A loop that squares a number fills any memory in a few turns.
+const MOST_DIGITS: usize = 2_000;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Halted(String),
+    /// Why, and the name of the instruction or the form at which.
+    Stuck(String, String),
+    Limit,
+}
+
+#[derive(Clone, Debug)]
+pub struct Trial {
+    pub ending: Ending,
+    pub steps: u64,
+    pub betas: u64,
+    /// The slots of the rules that fired.
+    pub fired: HashSet<u32>,
+    /// The names of the instructions or forms that some step was about.
+    pub handled: HashSet<String>,
+}
+
+pub fn program(text: &str) -> Program {
+    Program::new(Source::new("-e", text), Language::Lc, Numerals::Integers, Route::GrammarOrLambda)
+}
+
+pub fn start(text: &str, choice: &Choice) -> Option<Box<dyn Run>> {
+    program(text).load(choice).ok().map(|it| it.0)
+}
+
+/// It gives nothing if the machine refuses the program.
+pub fn run(text: &str, choice: &Choice, most_steps: u64) -> Option<Trial> {
+    let (mut run, mut fired, mut sites) = (start(text, choice)?, HashSet::new(), HashSet::new());
+    while run.is_running() && run.step() < most_steps.min(MOST_STEPS) && run.integer_bytes() < MOST_DIGITS {
+        run.crawl(16.min(most_steps - run.step()), &Feed::default(), &mut |step| {
+            fired.insert(step.fired.rule.slot);
+            sites.insert(step.fired.site);
+            false
+        });
+    }
+    let listing = run.listing();
+    let name = |site: crate::runtime::CodeAddr| {
+        if site.index() < listing.map().size() { listing.name(site).into_owned() } else { String::new() }
+    };
+    let ending = match run.next() {
+        Next::Halted => Ending::Halted(run.answer(4096).unwrap_or_default().text),
+        Next::Stuck(fault) if fault.cause == Cause::NoRule => {
+            Ending::Stuck(fault.message.clone(), name(fault.site))
+        }
+        _ => Ending::Limit,
+    };
+    Some(Trial {
+        ending,
+        steps: run.step(),
+        betas: run.counters().betas,
+        fired,
+        handled: sites.into_iter().map(name).collect(),
+    })
+}
+
+impl std::fmt::Display for Trial {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let steps = crate::lang::text::counted(self.steps, "step");
+        match &self.ending {
+            Ending::Halted(result) => write!(f, "gives {result}, after {steps} ({} β)", self.betas),
+            Ending::Stuck(why, _) => write!(f, "is stuck after {steps}: {why}"),
+            Ending::Limit => write!(f, "is still running after {steps}"),
+        }
+    }
+}
