@@ -118,6 +118,26 @@ fn rules() {
     }
 }
 
+fn marking() {
+    let folder = tempfile::tempdir().expect("a scratch folder");
+    let write = |number: usize| {
+        let program = format!("let rec f = \\n. if n == 0 then {number} else n * f (n - 1) in f 4");
+        let trace = std::process::Command::new(env!("CARGO_BIN_EXE_vmdbg"))
+            .args(["trace", "-e", &program, "-m", "cek-terms", "--format", "trace", "--steps", "0..49"])
+            .output();
+        let path = folder.path().join(format!("{number}.trace"));
+        std::fs::write(&path, trace.expect("vmdbg runs").stdout).expect("the folder can be written to");
+        path.display().to_string()
+    };
+    let files: Vec<String> = (0..200).map(write).collect();
+    let arguments: Vec<&str> = ["check"].into_iter().chain(files.iter().map(String::as_str)).collect();
+    let [marked] = medians(|| [seconds(|| process::run(&arguments))]);
+    let [tested] = medians(|| [seconds(|| process::run(&["test", CEK_RULES, "--against", "cek"]))]);
+    println!(
+        "\nMarking 200 traces of 50 lines: {marked:.2} s. Testing a machine on 2,000 programs: {tested:.2} s."
+    );
+}
+
 fn recording() {
     heading(
         "The cost of recording and searching",
@@ -265,10 +285,11 @@ fn scaling() {
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let chosen: Vec<&String> = arguments.iter().filter(|it| !it.starts_with('-')).collect();
-    let sections: [(&str, fn()); 8] = [
+    let sections: [(&str, fn()); 9] = [
         ("start", start),
         ("peer", peer),
         ("rules", rules),
+        ("marking", marking),
         ("recording", recording),
         ("machines", machines),
         ("keys", keys),

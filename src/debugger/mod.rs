@@ -12,6 +12,7 @@ pub mod library;
 mod motion;
 mod parting;
 mod program;
+mod quiz;
 mod replay;
 mod reply;
 pub mod report;
@@ -81,6 +82,7 @@ pub struct Debugger {
     pub defaults: Vec<String>,
     /// The rule files of its machines, and of any that its history names.
     pub registry: Registry,
+    pub quiz: Option<quiz::Quiz>,
     /// The number of the newest breakpoint, which is not used again if that is deleted.
     numbered: usize,
     limits: Limits,
@@ -122,6 +124,7 @@ impl Debugger {
             marks: Vec::new(),
             defaults: Vec::new(),
             registry,
+            quiz: None,
             numbered: 0,
             limits,
             scouts: None,

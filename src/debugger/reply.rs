@@ -54,6 +54,8 @@ pub enum Request {
     },
     Edit(Editable),
     State,
+    /// Ask which rule fires next.
+    Quiz,
     Help(String),
     Theme(String),
     Play {

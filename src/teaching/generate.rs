@@ -450,7 +450,7 @@ impl Generator {
             .filter(|it| !it.patterns.is_empty())
             .collect();
         let Some(clause) = self.pick(&clauses).filter(|_| depth > 0) else {
-            return Sketch::atom(self.dice.u8(..5));
+            return if self.dice.bool() { Sketch::atom("x") } else { Sketch::atom(self.dice.u8(..5)) };
         };
         self.like(definition, clause.patterns[0], names, depth, false)
     }
@@ -479,15 +479,26 @@ impl Generator {
                 let cells: Vec<NodeId> =
                     std::iter::successors(Some(pattern), |&it| tree[it].parts.get(1).copied()).collect();
                 let items = cells.iter().filter_map(|&it| tree[it].parts.first()).enumerate();
-                let items: Vec<Sketch> =
+                let mut items: Vec<Sketch> =
                     items.map(|(at, &it)| self.like(definition, it, names, depth, at == 0)).collect();
+                if cells.last().is_some_and(|&it| matches!(tree[it].node, Node::Meta(..))) {
+                    let more = self.lisp(definition, names, depth - 1);
+                    items.push(if self.dice.bool() {
+                        more
+                    } else {
+                        Sketch { is_closed: true, ..Sketch::of("(x . _)", vec![more]) }
+                    });
+                }
                 Sketch {
                     is_closed: true,
                     ..Sketch::of(&format!("({})", vec!["_"; items.len()].join(" ")), items)
                 }
             }
             Node::Form(_) => Sketch::atom("()"),
-            Node::Meta(_, Some(sort)) if grammar[*sort].list.is_none() => Sketch::atom(self.dice.u8(..5)),
+            Node::Meta(_, Some(SortId::INTEGER)) => Sketch::atom(self.dice.u8(..5)),
+            // It may be a list of parameters.
+            _ if self.dice.u8(..6) == 0 => Sketch::atom("(x)"),
+            _ if self.dice.bool() => self.lisp(definition, names, 0),
             _ => self.lisp(definition, names, depth.saturating_sub(1)),
         }
     }

@@ -6,6 +6,7 @@ use super::generate::{Generated, Generator};
 use super::sketch::Sketch;
 use super::trial::{self, Ending, Trial};
 use crate::debugger::Debugger;
+use crate::lang::rules::grammar::FormId;
 use crate::machine::{Choice, Datum, Passing};
 use crate::timeline::{Limits, Pulse};
 
@@ -40,6 +41,8 @@ struct Tester<'a> {
     judge: Choice,
     /// The forms that some step has been about, in any program.
     handled: HashSet<String>,
+    /// Its programs are not S-expressions, whose forms no grammar tells apart.
+    has_forms: bool,
 }
 
 /// What a result is made of, whatever its notation: `num(3)` and `3` are one. A function has no such form.
@@ -60,7 +63,7 @@ impl Tester<'_> {
     /// The outcomes of a program, if they show a fault.
     fn fault(&self, text: &str, is_guessed: bool, own: Trial) -> Option<Vec<Trial>> {
         let Some(other) = self.other else {
-            let is_fault = matches!(&own.ending, Ending::Stuck(_, form) if !is_guessed || !(form.is_empty() || self.handled.contains(form)));
+            let is_fault = matches!(&own.ending, Ending::Stuck(_, form) if !is_guessed || (self.has_forms && !form.is_empty() && !self.handled.contains(form)));
             return is_fault.then(|| vec![own]);
         };
         let theirs = trial::run(text, other, if is_guessed { GUESSED_STEPS } else { u64::MAX })?;
@@ -156,8 +159,17 @@ pub fn test(
 ) -> Result<Report, String> {
     let machines: Vec<&Choice> = [machine].into_iter().chain(other).collect();
     let mut generator = Generator::new(&machines, seed);
-    let mut tester =
-        Tester { machine, other, judge: crate::machines::choose("cek", &[])?, handled: HashSet::new() };
+    let mut tester = Tester {
+        machine,
+        other,
+        judge: crate::machines::choose("cek", &[])?,
+        handled: HashSet::new(),
+        has_forms: machine
+            .spec
+            .definition
+            .as_ref()
+            .is_none_or(|it| it.grammar[it.programs].list.is_none_or(|list| list.empty != FormId::NIL)),
+    };
     let (mut programs, mut halted, mut fired, mut suspects) = (0, 0, HashSet::new(), Vec::<Generated>::new());
     let mut found = Vec::new();
     for turn in 0..if generator.is_able() { count.saturating_mul(20) } else { 0 } {

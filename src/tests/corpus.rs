@@ -119,3 +119,14 @@ fn both_ends_of_an_elsa_block_have_one_normal_form() {
     }
     assert!(blocks > 10, "only {blocks} blocks were found");
 }
+
+#[test]
+#[ignore = "needs VMDBG_CORPUS"]
+fn elsas_own_reductions_are_right() {
+    use crate::teaching::check::{Checker, SEARCH_STEPS, Status};
+    for path in files("elsa", ".lc") {
+        let report = Checker::new(None, SEARCH_STEPS, false)
+            .check(Source::new("corpus.lc", &read_file(&path).unwrap()));
+        assert!(report.status == Status::Right && report.lines > 0, "{}", path.display());
+    }
+}

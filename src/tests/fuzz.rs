@@ -57,6 +57,9 @@ const PIECES: &[&str] = &[
 fn samples(folder: &str) -> Vec<(Language, String)> {
     let mut paths: Vec<_> =
         Path::new(folder).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| {
+        Language::by_extension(path).is_some() || path.extension().is_some_and(|it| it == "ron")
+    });
     paths.sort();
     paths.iter().map(|path| (Language::of_file(path), read_file(path).unwrap())).collect()
 }

@@ -1,15 +1,19 @@
 //! Tests that cross the layers, and what they share.
 
 mod agreement;
+mod checking;
 mod commands;
 mod corpus;
 mod fuzz;
 mod generate;
 mod hard_cases;
+mod library;
+mod matching;
 mod objects;
 mod oracle;
 mod osmall;
 mod papers;
+mod rule_files;
 mod searches;
 mod sessions;
 mod timeline;
@@ -17,7 +21,7 @@ mod timeline;
 pub use generate::{Dice, for_each_case};
 
 use crate::debugger::report::RunLine;
-use crate::debugger::{Debugger, Program};
+use crate::debugger::{Debugger, Program, Route};
 use crate::lang::lambda::{self, Dialect, nameless};
 use crate::lang::{Language, Numerals, Source};
 use crate::machine::{Choice, Pane};
@@ -39,6 +43,21 @@ pub fn try_open(text: &str, language: Language, machines: &str, limits: Limits) 
     let machines: Vec<Choice> =
         machines.split(' ').map(|name| crate::machines::choose(name, &[]).unwrap()).collect();
     Debugger::new(program, &machines, limits)
+}
+
+pub fn try_open_by(text: &str, route: Route, machine: &Choice, limits: Limits) -> Result<Debugger, String> {
+    let (program, machines) =
+        (Program::new(Source::new("test", text), Language::Lc, Numerals::Integers, route), [machine.clone()]);
+    Debugger::new(program.checked(&machines)?, &machines, limits)
+}
+
+#[track_caller]
+pub fn open_by(text: &str, route: Route, machine: &Choice) -> Debugger {
+    try_open_by(text, route, machine, steps(20_000_000)).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn read(path: &str) -> String {
+    std::fs::read_to_string(path).unwrap()
 }
 
 #[track_caller]

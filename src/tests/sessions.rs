@@ -15,7 +15,7 @@ fn replayed(session: &Session, saved: &Debugger) -> Debugger {
 }
 
 /// Opens and replays a session, and checks that both lead to the saved state.
-fn exercise(session: &Session, limits: Limits) -> Debugger {
+pub fn exercise(session: &Session, limits: Limits) -> Debugger {
     let mut opened = session.open(limits, &mut |_| true).unwrap();
     let mut replayed = replayed(session, &opened);
     assert_eq!((replayed.cursor(), replayed.state()), (opened.cursor(), opened.state()));
@@ -90,7 +90,7 @@ fn sessions_of_format_1_still_open() {
 fn every_tour_replays_and_every_example_opens() {
     let on_disk =
         ["examples", "sessions"].into_iter().flat_map(|folder| Path::new(folder).read_dir().unwrap());
-    assert_eq!(on_disk.count(), library::ENTRIES.len());
+    assert_eq!(on_disk.filter(|it| it.as_ref().unwrap().path().is_file()).count(), library::ENTRIES.len());
     for entry in library::ENTRIES {
         let mut debugger = entry.open(steps(20_000)).unwrap();
         if !entry.is_tour() {
@@ -112,7 +112,7 @@ fn a_damaged_session_is_refused_with_its_cause() {
     debugger.give("break @1;; step 3");
     let text = Session::of(&mut debugger).text().unwrap();
     let damage = [
-        ("version: 1", "version: 2", "newer vmdbg"),
+        ("version: 1", "version: 3", "newer vmdbg"),
         ("version: 1", "version: one", "test:2:"),
         ("step: 3", "step: 4000", "cek stops at step 10"),
         ("step: 3", "step: 18446744073709551615", "--max-steps"),

@@ -28,6 +28,7 @@ pub(super) enum Mode {
     Edit(Box<Editor>),
     Page(Page),
     Menu(Menu),
+    Quiz(super::quiz::Answering),
 }
 
 pub struct App {
@@ -100,6 +101,9 @@ impl App {
             self.debugger.side().awaits_input().then(|| self.debugger.side().timeline.feed().input.len());
         let outcome = self.execute(line, pulse);
         self.report(line, outcome);
+        if matches!(self.mode, Mode::Quiz(_)) {
+            self.message = None;
+        }
         if waited != Some(self.debugger.side().timeline.feed().input.len()) {
             self.ask_for_input();
         }
@@ -163,6 +167,12 @@ impl App {
                 let Debugger { sides, program, .. } = &mut self.debugger;
                 return Reply::lines(
                     sides.iter_mut().flat_map(|side| side.state_text(&program.source, None)).collect(),
+                );
+            }
+            Request::Quiz => {
+                self.mode = Mode::Quiz(Default::default());
+                return Reply::say(
+                    "Which rule fires next? On the screen, type its name. In a script, give `quiz RULE`.",
                 );
             }
             Request::Help(topic) => {

@@ -52,6 +52,9 @@ pub fn status(ink: &Ink, app: &App, width: usize) -> Vec<Text> {
     let message = app.message.iter().flat_map(|(text, role)| say(text, *role));
     match (&app.mode, &app.playback, app.count) {
         (Mode::Command(line), ..) => vec![line.hint(ink), Text::default()],
+        (Mode::Quiz(_), ..) if app.message.is_none() => {
+            say(super::quiz::Answering::hint(&app.debugger), Role::Dim)
+        }
         (_, Some(playback), _) => message.chain(say(&playback.caption(), Role::Note)).collect(),
         (_, _, Some(count)) => say(&format!("{count} times…"), Role::Note),
         _ if app.message.is_some() => message.collect(),

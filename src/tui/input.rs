@@ -67,6 +67,14 @@ impl App {
                     }
                 },
             },
+            Mode::Quiz(mut answering) => {
+                if let Some(line) = answering.key(key, &self.debugger) {
+                    self.command(&line, pulse);
+                }
+                if self.debugger.quiz.is_some() && matches!(self.mode, Mode::Panes) {
+                    self.mode = Mode::Quiz(answering);
+                }
+            }
             Mode::Page(mut page) => match key.code {
                 _ if page.scroll(key.code) => self.mode = Mode::Page(page),
                 KeyCode::Esc | KeyCode::Enter | KeyCode::Char('q' | '?') => {}

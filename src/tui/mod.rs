@@ -18,6 +18,7 @@ mod navigation;
 mod overlay;
 mod panes;
 mod playback;
+mod quiz;
 mod regions;
 mod render;
 mod terminal;

@@ -92,6 +92,15 @@ impl App {
     ) {
         let ink = &self.ink;
         let header = panes::header::line(ink, &self.debugger, index, area.width as usize);
+        let question = self.debugger.is_asking().then(|| {
+            let answering = if let Mode::Quiz(it) = &self.mode { it.clone() } else { Default::default() };
+            // The other side of a comparison may be the same machine, and would give the answer away.
+            answering.question(
+                ink,
+                &self.debugger,
+                (area.width as usize, if area.width < 120 { 3 } else { 2 }),
+            )
+        });
         let Debugger { sides, program, breakpoints, marks, active, .. } = &mut self.debugger;
         let (side, source) = (&mut sides[index], &program.source);
         let (spec, changes) = (side.choice.spec.clone(), side.changes());
@@ -159,7 +168,12 @@ impl App {
             );
         }
 
-        ink.put_all(buffer, layout.rule, &panes::rule::rule(&scene, side, size(layout.rule)));
+        let rule = question.map(|it| if index == *active { it } else { Vec::new() });
+        ink.put_all(
+            buffer,
+            layout.rule,
+            &rule.unwrap_or_else(|| panes::rule::rule(&scene, side, size(layout.rule))),
+        );
         ink.put_all(buffer, layout.term, &panes::rule::term(&scene, side, size(layout.term)));
         let parted = parting.map(|parting| parting.steps[index]);
         ink.put(buffer, layout.strip, 0, &panes::strip::line(ink, side, marks, parted, area.width as usize));

@@ -20,6 +20,10 @@ pub const COMMANDS: &[Command] = &[
         Reply::lines(inspect::why(d.side(), &d.program.source, c.text)?)
     })
     .key(&[("w", "")]),
+    Command::new(Outside, "quiz [RULE|off]", "Guess which rule fires next, and keep the score", |d, c| {
+        d.quiz(c.text, c.pulse)
+    })
+    .key(&[("Q", "")]),
     Command::new(Outside, "state", "Show the whole state", |_, _| Reply::ask(Request::State)),
     Command::new(
         Move,

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::Exit;
 use super::likeness::{Comparison, Likeness};
-use super::values::{Engine, Memory, Scratch, Site, Sorts, Store, Tally, Word, leaf, leaves};
+use super::values::{Engine, Memory, Scratch, Site, Sorts, Tally, Word, leaf, leaves};
 use super::view::View;
 use super::view::explain::Explainer;
 use super::view::print::Style;

@@ -264,7 +264,24 @@ pub fn entries(source: &Source, lines: &[Span], reading: &mut dyn Reading) -> Ve
         || 2 * lines.iter().filter(|&&it| text.unnumbered(it).is_some_and(|it| it.start < it.end)).count()
             > lines.len();
     for &line in lines {
-        let number = |span| text.unnumbered(span).filter(|it| is_numbered && it.start < it.end);
+        // In a state that runs over lines, `0)` and `(5)` are parts of it.
+        let is_within = || {
+            let begun = pieces
+                .iter()
+                .rev()
+                .take(200)
+                .find(|it| it.arrow.is_some() || it.is_numbered)
+                .or(pieces.get(pieces.len().saturating_sub(200)));
+            begun.zip(pieces.last()).is_some_and(|(first, last)| {
+                last.claim.is_none()
+                    && !text.of(last.span).ends_with(['⟩', '>'])
+                    && is_open(text.of(first.span.to(last.span)))
+            })
+        };
+        let closes =
+            text.of(line).trim_start_matches(|c: char| c.is_ascii_digit() || c == '(').starts_with(')')
+                && is_within();
+        let number = |span| text.unnumbered(span).filter(|it| is_numbered && !closes && it.start < it.end);
         let (mut rest, mut numbered) = number(line).map_or((line, false), |it| (it, true));
         loop {
             if let Some((steps, after)) = text.arrow(rest) {

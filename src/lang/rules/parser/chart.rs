@@ -263,8 +263,10 @@ impl<'c, 'g> Chart<'c, 'g> {
     /// Takes `item` over its literals, to its next slot or its end.
     fn advance(&mut self, item: Item, at: u32) {
         self.work += 1;
-        // Any term can be the first part of some form, so that alone is no progress.
-        let is_begun = item.dot > 1 || item.slot == 0;
+        // Any terms can be the first parts of some form, so without a literal they are no progress.
+        let is_begun = item.slot == 0
+            || item.dot > item.slot
+            || item.dot as usize == self.production(item.production).symbols.len();
         if is_begun {
             self.reach(at);
         }

@@ -1,0 +1,79 @@
+//! The quiz: which rule fires next?
+
+use super::{Debugger, Outcome, Reply, inspect};
+use crate::lang::text::suggest;
+use crate::timeline::Pulse;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Quiz {
+    right: u64,
+    asked: u64,
+    /// The step whose rule has been given away. An answer there does not count.
+    revealed: Option<u64>,
+}
+
+impl Quiz {
+    pub fn score(&self) -> String {
+        format!("{} of {} right", self.right, self.asked)
+    }
+}
+
+impl Debugger {
+    /// Whether the rule about to fire is a secret.
+    pub fn is_asking(&self) -> bool {
+        self.quiz.is_some_and(|it| it.revealed != Some(self.side().step())) && self.side().rule().is_some()
+    }
+
+    /// The names that an answer may have.
+    pub fn answers(&self) -> Vec<&str> {
+        let names: indexmap::IndexSet<&str> = self.side().choice.spec.rules().map(|it| &*it.name).collect();
+        names.into_iter().collect()
+    }
+
+    pub(super) fn quiz(&mut self, text: &str, pulse: &mut Pulse) -> Outcome {
+        let names = self.answers();
+        let named = names
+            .iter()
+            .find(|it| **it == text)
+            .or_else(|| names.iter().find(|it| it.eq_ignore_ascii_case(text)));
+        let answer = match (named, text) {
+            (Some(name), _) => Some((*name).to_owned()),
+            (None, "") => None,
+            (None, "off") => {
+                return Reply::say(format!(
+                    "The quiz is over: {}.",
+                    self.quiz.take().ok_or("no quiz is on")?.score()
+                ));
+            }
+            (None, _) => {
+                return Err(format!(
+                    "{} has no rule `{text}`; {}",
+                    self.side().choice.name(),
+                    suggest(text, names)
+                ));
+            }
+        };
+        let (side, counts) = (self.side(), self.is_asking() || self.quiz.is_none());
+        let Some((rule, sentence)) = side.rule().map(|it| it.name.to_string()).zip(side.sentence()) else {
+            return Err("no rule fires here, so there is nothing to ask; `goto 0` starts again".to_owned());
+        };
+        let mut quiz = self.quiz.unwrap_or_default();
+        let Some(answer) = answer else {
+            self.quiz = Some(quiz);
+            return Ok(Reply { request: Some(super::Request::Quiz), ..Reply::default() });
+        };
+        quiz.asked += u64::from(counts);
+        if answer != rule {
+            let why = inspect::why(side, &self.program.source, &answer)?;
+            let reason = why.first().map_or("", |it| it.trim_end_matches('.'));
+            quiz.revealed = Some(side.step());
+            self.quiz = Some(quiz);
+            return Reply::say(format!("No, it is {rule}. {reason}. ({})", quiz.score()));
+        }
+        quiz.right += u64::from(counts);
+        let mut reply = self.execute("step", pulse)?;
+        self.quiz = Some(quiz);
+        reply.lines = vec![format!("Yes, {rule}. {sentence} ({})", quiz.score())];
+        Ok(reply)
+    }
+}

@@ -1,0 +1,158 @@
+//! The library's machines, and `vmdbg test` and `vmdbg exercise` on them.
+
+use std::path::Path;
+
+use super::generate::pure;
+use super::oracle::{Order, evaluate};
+use super::rule_files::{CEK, slipped};
+use super::{assert_has, for_each_case, open, open_by, read, steps};
+use crate::debugger::{Route, Session, library};
+use crate::machine::Choice;
+use crate::machines::{all, choose};
+use crate::teaching::{exercise, testing};
+
+const BY_VALUE: [&str; 7] = ["cek-terms", "iswim", "ck", "cesk", "harper", "modern-secd", "handlers"];
+
+fn machine(name: &str) -> Choice {
+    choose(name, &[]).unwrap()
+}
+
+pub fn machines() -> Vec<Choice> {
+    all().into_iter().filter(|it| it.definition.is_some()).map(Choice::of).collect()
+}
+
+#[test]
+fn every_lambda_machine_runs_the_factorial() {
+    for name in BY_VALUE.into_iter().chain(["krivine-terms", "sestoft"]) {
+        assert_eq!(open(&read("examples/fact.lc"), name).value(), "24", "{name}");
+    }
+}
+
+#[test]
+fn pure_terms_take_as_many_beta_steps_as_their_order_does() {
+    for_each_case(100, |dice| {
+        let term = pure(dice);
+        let betas = |name| {
+            let outcome = open(&term.to_string(), name).outcome();
+            assert_eq!(outcome.status, "halted", "{name} on {term}");
+            outcome.betas
+        };
+        if let Some((_, wanted)) = evaluate(&term, Order::Value) {
+            BY_VALUE.into_iter().for_each(|name| assert_eq!(betas(name), wanted, "{name} on {term}"));
+        }
+        if let Some((_, wanted)) = evaluate(&term, Order::Name) {
+            assert_eq!((betas("krivine-terms"), betas("sestoft")), (wanted, betas("lazy")), "{term}");
+        }
+    });
+}
+
+#[test]
+fn the_examples_give_the_results_worked_out_by_hand() {
+    let cases = [
+        ("factorial.while", "{x ↦ 1, y ↦ 120}"),
+        ("reverse.lisp", "(C B A)"),
+        ("escape.cesk", "42"),
+        ("exception.harper", "-30"),
+        ("choice.handlers", "32"),
+    ];
+    for (name, result) in cases {
+        let entry = library::ENTRIES.iter().find(|it| it.name == name).unwrap();
+        assert_eq!(entry.open(steps(100_000)).unwrap().value(), result, "{name}");
+    }
+}
+
+#[test]
+fn every_rule_has_a_sentence_and_no_file_a_warning() {
+    for Choice { spec, .. } in machines() {
+        assert_eq!(spec.warnings(), [""; 0]);
+        spec.rules()
+            .for_each(|rule| assert!(rule.sentence.ends_with(['.', '?']), "{} of {}", rule.name, spec.name));
+    }
+}
+
+/// These files were saved by a release. They are never to be regenerated.
+#[test]
+fn sessions_of_format_2_still_open() {
+    for name in machines().iter().map(Choice::name).chain(["own".to_owned(), "state".to_owned()]) {
+        let session = Session::read(Path::new(&format!("tests/sessions/2/{name}.ron"))).unwrap();
+        assert!(super::sessions::exercise(&session, steps(100_000)).side().step() > 0);
+    }
+}
+
+#[test]
+fn lispkit_compiles_its_own_compiler() {
+    let (compiler, lispkit) = (read("tests/programs/compiler.lisp"), machine("lispkit"));
+    let compiled =
+        |text: &str| open_by(&format!("({compiler} (QUOTE {text}))"), Route::Grammar, &lispkit).value();
+    assert_eq!(compiled("(LAMBDA (X) (ADD X (QUOTE 1)))"), "(3 (1 (0 . 0) 2 1 15 5) 4 21)");
+    // The machine's own compiler is written in equations, and leaves out the last application.
+    let loaded = open_by(&compiler, Route::Grammar, &lispkit).side().now().line(1 << 20, false).unwrap().text;
+    assert_eq!(format!("⟨NIL, NIL, {}, NIL, ∅⟩", compiled(&compiler).replace(" 7 4 21)", " 7 21)")), loaded);
+}
+
+fn test(machine: &Choice, other: Option<&str>, count: u64) -> testing::Report {
+    testing::test(machine, other.map(self::machine).as_ref(), count, 0, &mut |_| true).unwrap()
+}
+
+#[test]
+fn a_right_machine_passes_with_every_rule_fired() {
+    let report = test(&machine(CEK), Some("cek"), 300);
+    assert_eq!(
+        (report.programs, report.counterexample.map(|it| it.text), report.unfired),
+        (300, None, Vec::new())
+    );
+    for own in machines() {
+        let other = (!["while", "lispkit"].contains(&&*own.name())).then_some("krivine");
+        assert_eq!(test(&own, other, 60).counterexample.map(|it| it.text), None, "{}", own.name());
+    }
+}
+
+#[test]
+fn each_usual_slip_gives_a_short_counterexample() {
+    let slips = [
+        ("→ ⟨κ, ⟨λx. M, ρ⟩⟩", "→ ⟨κ, ⟨λx. M, ∅⟩⟩"),
+        ("→ ⟨M, ρ, ar(N, ρ, κ)⟩", "→ ⟨M, ρ, ar(N, ∅, κ)⟩"),
+        ("→ ⟨M, ρ, ar(N, ρ, κ)⟩", "→ ⟨M, ∅, ar(N, ρ, κ)⟩"),
+        ("⟨ar(N, ρ, κ), v⟩ → ⟨N, ρ, fn(v, κ)⟩", "⟨ar(N, ρ, κ), ⟨λx. M, ρ′⟩⟩ → ⟨N, ρ′, fn(⟨λx. M, ρ′⟩, κ)⟩"),
+        ("⟨M, ρ[x ↦ v], κ⟩", "⟨M, ∅[x ↦ v], κ⟩"),
+        ("→ ⟨M, ρ, left(op, N, ρ, κ)⟩", "→ ⟨M, ρ, left(op, N, ∅, κ)⟩"),
+        ("→ ⟨M, ρ, test(N₁, N₂, ρ, κ)⟩", "→ ⟨M, ρ, test(N₁, N₂, ∅, κ)⟩"),
+        ("false⟩ → ⟨N₂, ρ, κ⟩", "false⟩ → ⟨N₂, ∅, κ⟩"),
+        ("n₁ op n₂", "n₂ op n₁"),
+        ("→ ⟨M, ρ, test(N₁, N₂, ρ, κ)⟩", "→ ⟨M, ρ, test(N₂, N₁, ρ, κ)⟩"),
+        ("= ⟨λx. M, ρ[f ↦ rec(f, λx. M, ρ)]⟩", "= ⟨λx. M, ρ⟩"),
+        ("ρ[f ↦ rec(f, M, ρ)]", "ρ[f ↦ rec(f, M, ∅)]"),
+        ("[beta] ", "[keep β] ⟨fn(⟨λx. M, ρ⟩, κ), v⟩ → ⟨M, ρ, κ⟩ where x ∈ ρ\n[beta] "),
+    ];
+    for (right, wrong) in slips {
+        let wrongly = slipped(right, wrong).unwrap();
+        let text =
+            test(&wrongly, Some("cek"), 300).counterexample.unwrap_or_else(|| panic!("missed: {wrong}")).text;
+        assert!(text.chars().count() <= 80, "{wrong}: {text}");
+        assert_ne!(
+            open_by(&text, Route::Lambda, &wrongly).outcome().result,
+            open(&text, "cek").outcome().result
+        );
+    }
+}
+
+#[test]
+fn a_missing_rule_is_found_without_another_machine() {
+    let report = test(&slipped("[no] ", "-- ").unwrap(), None, 100);
+    assert_has(&report.counterexample.unwrap().text, "if ");
+}
+
+#[test]
+fn exercises_take_the_steps_and_fire_the_rules_asked_for() {
+    for (name, rule) in [("cek-terms", "beta"), ("krivine", "grab"), ("while", "store")] {
+        let programs =
+            exercise::programs(&machine(name), 8..=12, 6, 1, &[rule.to_owned()], &mut |_| true).unwrap();
+        assert_eq!(programs.iter().collect::<std::collections::HashSet<_>>().len(), 6);
+        for text in programs {
+            let mut debugger = open_by(&text, Route::GrammarOrLambda, &machine(name));
+            let rules = debugger.rules();
+            assert!((8..=12).contains(&rules.len()) && rules.iter().any(|it| it == rule), "{text}");
+            assert_eq!(debugger.outcome().status, "halted");
+        }
+    }
+}

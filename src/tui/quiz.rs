@@ -1,0 +1,85 @@
+//! Answering the quiz on the screen, where it takes the place of the Rule area.
+
+use crossterm::event::{KeyCode, KeyEvent};
+
+use super::ink::{Ink, Text};
+use super::keys::is_interrupt;
+use super::theme::Role;
+use crate::debugger::Debugger;
+use crate::lang::text::width;
+
+#[derive(Clone, Default)]
+pub struct Answering {
+    typed: String,
+    chosen: usize,
+}
+
+impl Answering {
+    /// The rules that start with what was typed, with an exact match first.
+    fn offered<'d>(&self, debugger: &'d Debugger) -> Vec<&'d str> {
+        let mut names = debugger.answers();
+        names.retain(|it| it.to_lowercase().starts_with(&self.typed.to_lowercase()));
+        names.sort_by_key(|it| (*it != self.typed, !it.eq_ignore_ascii_case(&self.typed)));
+        names
+    }
+
+    /// The command that the key gives, if it gives one.
+    pub fn key(&mut self, key: KeyEvent, debugger: &Debugger) -> Option<String> {
+        let offered = self.offered(debugger);
+        let count = offered.len().max(1);
+        match key.code {
+            _ if is_interrupt(key) || debugger.side().rule().is_none() => return Some("quiz off".to_owned()),
+            KeyCode::Enter | KeyCode::Right | KeyCode::Char(' ') if !debugger.is_asking() => {
+                return Some("step".to_owned());
+            }
+            _ if !debugger.is_asking() => {}
+            KeyCode::Enter => {
+                let Answering { typed, chosen } = std::mem::take(self);
+                return Some(format!("quiz {}", offered.get(chosen).copied().unwrap_or(&typed)));
+            }
+            KeyCode::Right | KeyCode::Down | KeyCode::Tab => self.chosen = (self.chosen + 1) % count,
+            KeyCode::Left | KeyCode::Up | KeyCode::BackTab => self.chosen = (self.chosen + count - 1) % count,
+            KeyCode::Backspace => self.chosen = self.typed.pop().map_or(self.chosen, |_| 0),
+            KeyCode::Char(c) => {
+                self.typed.push(c);
+                self.chosen = 0;
+            }
+            _ => {}
+        }
+        None
+    }
+
+    pub fn question(&self, ink: &Ink, debugger: &Debugger, (columns, height): (usize, usize)) -> Vec<Text> {
+        let score = debugger.quiz.map(|it| format!("   {}", it.score())).unwrap_or_default();
+        let question = ink.line(&[
+            (" Quiz  ", Role::Title),
+            ("Which rule fires next? ", Role::Note),
+            (&self.typed, Role::Keyword),
+            (&score, Role::Dim),
+        ]);
+        let (mut rows, mut used, mut chosen_row) = (Vec::<Text>::new(), usize::MAX, 0);
+        for (index, name) in self.offered(debugger).into_iter().enumerate() {
+            if used.saturating_add(width(name) + 2) > columns {
+                rows.push(ink.line(&[("      ", Role::Text)]));
+                used = 6;
+            }
+            used += width(name) + 2;
+            let (text, role) = if index == self.chosen {
+                (format!("[{name}]"), Role::Focus)
+            } else {
+                (format!(" {name} "), Role::Text)
+            };
+            chosen_row = if index == self.chosen { rows.len() - 1 } else { chosen_row };
+            rows.last_mut().into_iter().for_each(|row| row.spans.push(ink.span(&text, role)));
+        }
+        [question].into_iter().chain(rows.into_iter().skip((chosen_row + 2).saturating_sub(height))).collect()
+    }
+
+    pub fn hint(debugger: &Debugger) -> &'static str {
+        match (debugger.side().rule(), debugger.is_asking()) {
+            (None, _) => "The run is over. Any key ends the quiz.",
+            (_, true) => "Type a rule's name, or choose with ← →.  Enter answers.  Esc ends the quiz.",
+            _ => "Enter goes on.  Esc ends the quiz.",
+        }
+    }
+}
