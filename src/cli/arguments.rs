@@ -140,6 +140,12 @@ pub enum Task {
         /// Write a trace file with `?` for each state after the first
         #[arg(long)]
         blank: bool,
+        /// The columns of a table; by default, the terminal's
+        #[arg(long, value_parser = clap::value_parser!(u16).range(20..))]
+        width: Option<u16>,
+        /// A second machine, for the HTML page
+        #[arg(long, value_name = "MACHINE")]
+        compare: Option<String>,
     },
     /// Mark traces that were made by hand, and Elsa's files
     Check {

@@ -91,9 +91,16 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
         Task::Run { file, extract } => {
             run::run(common.open(file.as_deref(), None)?, extract, common, console)
         }
-        Task::Trace { file, format, steps, blank } => {
+        Task::Trace { file, format, steps, blank, width, compare } => {
             let format = if *blank { &crate::export::Format::Blank } else { format };
-            run::trace(&common.open(file.as_deref(), None)?, *format, steps.clone(), common, console)
+            run::trace(
+                &common.open(file.as_deref(), compare.as_deref())?,
+                *format,
+                steps.clone(),
+                width.map(usize::from),
+                common,
+                console,
+            )
         }
         Task::Compare { file, machines } => compare::compare(file.as_deref(), machines, common, console),
         Task::Compile { file, format } => {

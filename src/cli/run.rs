@@ -11,6 +11,7 @@ use super::{Exit, Failure, Finished};
 use crate::debugger::report::annotate;
 use crate::debugger::{Program, Side, write_atomically};
 use crate::export::{Format, write_steps};
+use crate::export::{Paper, page};
 use crate::lang::text::suggest;
 use crate::timeline::Limits;
 
@@ -85,6 +86,7 @@ pub fn trace(
     Opened { program, machines, .. }: &Opened,
     format: Format,
     steps: Option<RangeInclusive<u64>>,
+    width: Option<usize>,
     common: &Common,
     console: &mut Console,
 ) -> Finished {
@@ -94,14 +96,25 @@ pub fn trace(
     } else {
         Limits::BATCH_STEPS
     };
-    let mut side = Side::load(program, &machines[0], common.limits(most).unrecorded())?;
+    let mut side = Side::load(
+        program,
+        &machines[0],
+        if format == Format::Html { common.limits(most) } else { common.limits(most).unrecorded() },
+    )?;
     console.warnings(&side.warnings);
     let (format, glyphs) = (if common.json { Format::Json } else { format }, console.glyphs);
-    write_steps(format, &mut side, program, steps, glyphs, console, &mut |_| true).map_err(|error| {
-        match error.kind() {
-            std::io::ErrorKind::Other => Failure::BadInput(error.to_string()),
-            _ => Failure::Output(error),
+    let paper = Paper { glyphs, columns: width.or_else(crate::tui::columns).unwrap_or(120) };
+    let written = match machines.get(1).filter(|_| format == Format::Html) {
+        Some(other) => {
+            let mut other = Side::load(program, other, common.limits(Limits::BATCH_STEPS))?;
+            page(&mut [&mut side, &mut other], program, &[], steps, &mut |_| true)
+                .and_then(|page| console.write_all(page.as_bytes()))
         }
+        None => write_steps(format, &mut side, program, steps, paper, console, &mut |_| true),
+    };
+    written.map_err(|error| match error.kind() {
+        std::io::ErrorKind::Other => Failure::BadInput(error.to_string()),
+        _ => Failure::Output(error),
     })?;
     let status = side.timeline.status();
     side.trouble(&program.source).iter().for_each(|trouble| console.notice(status.word(), trouble));

@@ -40,9 +40,10 @@ fn out_of_scope(name: &str) -> String {
 
 pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
     let Some(cell) = parse_cell(name) else {
-        return Ok(
-            variable(side, name)?.map_or_else(|| out_of_scope(name), |it| format!("{name} = {}", it.text))
-        );
+        return Ok(variable(side, name)?.map_or_else(
+            || out_of_scope(name),
+            |it| format!("{name} = {}", side.now().spelled_out(name).unwrap_or(it.text)),
+        ));
     };
     let cell = allocated(side, cell?)?;
     side.timeline.now_mut().collect();

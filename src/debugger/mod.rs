@@ -1,6 +1,7 @@
 //! The debugger without a screen: a program on one or two machines, breakpoints, bookmarks, and the
 //! commands that act on them.
 
+pub mod board;
 mod breakpoint;
 mod changes;
 mod commands;
@@ -76,6 +77,9 @@ pub struct Debugger {
     /// The side that commands ask about, and that leads when the two move together.
     pub active: usize,
     pub pace: Pace,
+    pub board: board::Board,
+    /// Control shows the code with its addresses.
+    pub is_listing: bool,
     pub breakpoints: Vec<Breakpoint>,
     pub marks: Vec<Mark>,
     /// Options from the command line, such as a strategy, for machines chosen later.
@@ -120,6 +124,8 @@ impl Debugger {
             program,
             active: 0,
             pace: Pace::default(),
+            board: board::Board::default(),
+            is_listing: false,
             breakpoints: Vec::new(),
             marks: Vec::new(),
             defaults: Vec::new(),

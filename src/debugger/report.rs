@@ -6,6 +6,7 @@ use super::Side;
 use crate::lang::Source;
 use crate::lang::text::{clip, grouped};
 use crate::machine::{Answer, Detail, MAX_RESULT_BYTES, Next, Pane, Register};
+use crate::machine::{ROW_BYTES, Voice};
 use crate::timeline::Status;
 
 /// Rows of a pane in a state's JSON or text.
@@ -16,6 +17,8 @@ const TERM_BYTES: usize = 64 << 10;
 
 /// The longest result or line of output in a state's text.
 const LINE_COLUMNS: usize = 2000;
+
+const BINDING_BYTES: usize = 2000;
 
 /// The length of a term in a line of text.
 pub const BRIEF: Detail = Detail::Brief(200);
@@ -83,17 +86,17 @@ impl Answer {
 
 impl Side {
     /// The first `most` rows of a pane, and how many it has.
-    pub fn rows(&mut self, pane: Pane, most: usize) -> (Vec<String>, usize) {
+    pub fn rows(&mut self, voice: Voice, pane: Pane, most: usize) -> (Vec<String>, usize) {
         if !self.choice.spec.has(pane) {
             return (Vec::new(), 0);
         }
-        let rows = self.timeline.now_mut().pane(pane, 0..most);
+        let rows = self.timeline.now_mut().pane_in(voice, pane, 0..most);
         (rows.rows.into_iter().map(|row| row.text).collect(), rows.total)
     }
 
     /// The first `most` rows of a pane, and a last one that counts the rest.
     pub fn excerpt(&mut self, pane: Pane, most: usize) -> Vec<String> {
-        let (mut rows, total) = self.rows(pane, most);
+        let (mut rows, total) = self.rows(Voice::Reader, pane, most);
         if total > rows.len() {
             rows.push(format!("… {} more", grouped((total - rows.len()) as u64)));
         }
@@ -110,7 +113,8 @@ impl Side {
     }
 
     pub fn state_line(&mut self) -> StateLine {
-        let [control, stack, environment, dump, heap] = Pane::ALL.map(|pane| self.rows(pane, PANE_ROWS).0);
+        let [control, stack, environment, dump, heap] =
+            Pane::ALL.map(|pane| self.rows(Voice::Script, pane, PANE_ROWS).0);
         StateLine {
             step: self.step(),
             status: match self.now().next() {
@@ -125,7 +129,12 @@ impl Side {
             panes: Panes { control, stack, environment, dump, heap },
             machine: self.choice.name(),
             state: self.now().line(TERM_BYTES, false).filter(|it| !it.cut).map(|it| it.text),
-            bindings: self.now().bindings().into_iter().map(|it| (it.name, it.text)).collect(),
+            bindings: self
+                .bindings(BINDING_BYTES)
+                .into_iter()
+                .flat_map(|it| it.1)
+                .map(|it| (it.name, it.text))
+                .collect(),
         }
     }
 
@@ -167,9 +176,15 @@ impl Side {
         };
         section(
             "Rule",
-            self.rule()
-                .map(|rule| rule.notation.to_string())
+            self.bindings(ROW_BYTES)
                 .into_iter()
+                .flat_map(|(case, bindings)| {
+                    let values: Vec<String> = bindings
+                        .iter()
+                        .map(|it| format!("{} = {}", it.name, crate::lang::doc::fold(&it.text, 60)))
+                        .collect();
+                    [case.to_owned(), values.join("   ")].into_iter().filter(|it| !it.is_empty())
+                })
                 .chain(self.sentence().filter(|it| !it.is_empty()))
                 .collect(),
         );

@@ -51,6 +51,10 @@ pub struct Session {
     active: usize,
     #[serde(default)]
     sync: Pace,
+    #[serde(default, skip_serializing_if = "is_default")]
+    view: super::board::Board,
+    #[serde(default, skip_serializing_if = "is_default")]
+    listing: bool,
     #[serde(default)]
     breakpoints: Vec<SavedBreakpoint>,
     #[serde(default)]
@@ -181,7 +185,13 @@ impl Session {
         // The route matters only to a machine with a grammar.
         let route = if rules.is_empty() { Route::default() } else { program.route };
         Session {
-            version: if rules.is_empty() { 1 } else { VERSION },
+            version: if rules.is_empty() && is_default(&debugger.board) && !debugger.is_listing {
+                1
+            } else {
+                VERSION
+            },
+            view: debugger.board,
+            listing: debugger.is_listing,
             route,
             rules,
             name: program.source.name.clone(),
@@ -293,6 +303,7 @@ impl Session {
             numbered: self.numbered,
         };
         let opened = self.build(&setup, limits).and_then(|mut debugger| {
+            (debugger.board, debugger.is_listing) = (self.view, self.listing);
             // A damaged step number must not start an endless run, even where steps have no limit.
             let most = if limits.steps == Limits::NONE { Limits::BATCH_STEPS } else { limits.steps };
             for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {

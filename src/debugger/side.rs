@@ -5,6 +5,7 @@ use super::changes::{Changes, Snapshot};
 use crate::lang::rules::spelling::metavariable;
 use crate::lang::text::clip;
 use crate::lang::{Source, Span};
+use crate::machine::Binding;
 use crate::machine::{Choice, Firing, Glance, Next, Rule, Run};
 use crate::runtime::CodeAddr;
 use crate::timeline::{Arrival, Crawler, Limit, Limits, Pulse, Status, Timeline};
@@ -20,6 +21,9 @@ pub struct Side {
     pub(super) hit: Option<(u64, usize)>,
     /// The last two states shown. They spare a screen a second seek for marking what changed.
     snapshots: Vec<Snapshot>,
+    /// The lines of its table that have been made, by step.
+    pub(super) lines: std::collections::HashMap<u64, std::sync::Arc<super::board::table::Line>>,
+    pub(super) extent: Option<super::board::extent::Extent>,
 }
 
 impl Side {
@@ -31,13 +35,23 @@ impl Side {
             warnings,
             hit: None,
             snapshots: Vec::new(),
+            lines: Default::default(),
+            extent: None,
         })
     }
 
     /// The same run from step 0, for work that should leave this cursor where it is.
     pub fn scout(&self) -> Side {
         let timeline = self.timeline.scout();
-        Side { choice: self.choice.clone(), timeline, warnings: Vec::new(), hit: None, snapshots: Vec::new() }
+        Side {
+            choice: self.choice.clone(),
+            timeline,
+            warnings: Vec::new(),
+            hit: None,
+            snapshots: Vec::new(),
+            lines: Default::default(),
+            extent: None,
+        }
     }
 
     pub fn now(&self) -> &(dyn Run + 'static) {
@@ -73,6 +87,16 @@ impl Side {
     /// The number of the breakpoint that stopped the run here.
     pub fn hit(&self) -> Option<usize> {
         self.hit.filter(|&(step, _)| step == self.step()).map(|(_, number)| number)
+    }
+
+    /// The case of the rule about to fire that applies, and the values of its metavariables. A list in one is
+    /// cut at about `room` bytes.
+    pub fn bindings(&self, room: usize) -> Option<(&str, Vec<Binding>)> {
+        let notation = &*self.rule()?.notation;
+        if self.choice.spec.definition.is_some() {
+            return Some((notation, self.now().bindings()));
+        }
+        Some(self.now().formula(Some(notation), room).bind(notation).unwrap_or((notation, Vec::new())))
     }
 
     /// The rule about to fire, in words.
@@ -139,6 +163,7 @@ impl Side {
     pub(super) fn revise(&mut self, change: impl FnOnce(&mut crate::machine::Feed)) {
         self.timeline.revise(change);
         self.snapshots.clear();
+        self.lines.clear();
     }
 
     /// The current call is over once the machine's level is below this.

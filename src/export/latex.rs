@@ -227,6 +227,14 @@ pub fn row(cells: &[Vec<String>]) -> String {
     format!("{} \\\\ \\hline", cells.iter().map(cell).collect::<Vec<_>>().join(" & "))
 }
 
-pub fn closing(ending: &str) -> String {
-    format!("\\end{{longtable}}\n\\noindent\\texttt{{{}}}\n\\end{{document}}\n", escape(ending))
+pub fn closing(ending: &str, definitions: &[String]) -> String {
+    let lines: String = definitions
+        .iter()
+        .map(|it| format!("\\par\\noindent\\hangindent=2em\\texttt{{{}}}\n", escape(it)))
+        .collect();
+    let heading = if lines.is_empty() { "" } else { "\\par\\medskip\\raggedright\\noindent where\n" };
+    format!(
+        "\\end{{longtable}}\n\\noindent\\texttt{{{}}}\n{heading}{lines}\\end{{document}}\n",
+        escape(ending)
+    )
 }

@@ -3,6 +3,15 @@
 use super::Sheet;
 use crate::lang::text::{Glyphs, escape_line};
 
+fn is_address(before: &str, next: char) -> bool {
+    let word = before.rsplit(|c: char| !c.is_alphanumeric()).next().unwrap_or_default().to_lowercase();
+    match next {
+        '.' => word.ends_with("www"),
+        ':' => ["http", "https", "ftp", "mailto", "xmpp"].iter().any(|it| word.ends_with(it)),
+        _ => before.ends_with(|c: char| c.is_alphanumeric() || ".+-_".contains(c)),
+    }
+}
+
 pub fn escape(text: &str) -> String {
     let mut safe = String::new();
     for c in escape_line(text).chars() {
@@ -11,6 +20,8 @@ pub fn escape(text: &str) -> String {
             '>' => safe.push_str("&gt;"),
             '&' => safe.push_str("&amp;"),
             '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '$' | '#' => safe.extend(['\\', c]),
+            // GitHub makes links of bare addresses, unless something stands between their parts.
+            ':' | '.' | '@' if is_address(&safe, c) => safe.push_str(&format!("<!-- -->{c}")),
             c => safe.push(c),
         }
     }
@@ -28,4 +39,13 @@ pub fn row(cells: &[Vec<String>], glyphs: Glyphs) -> String {
         lines.iter().map(|line| escape(&glyphs.safe(line))).collect::<Vec<_>>().join("<br>")
     };
     format!("| {} |", cells.iter().map(cell).collect::<Vec<_>>().join(" | "))
+}
+
+pub fn closing(ending: &str, definitions: &[String], glyphs: Glyphs) -> String {
+    let items: String = definitions.iter().map(|it| format!("- {}\n", escape(&glyphs.safe(it)))).collect();
+    format!(
+        "\n{}\n{}{items}",
+        escape(&glyphs.safe(ending)),
+        if items.is_empty() { "" } else { "\nwhere\n\n" }
+    )
 }

@@ -1,5 +1,6 @@
 //! Steps, heaps and reference pages as documents. In every format the user's text stays text.
 
+mod abbreviations;
 mod dot;
 mod html;
 mod latex;
@@ -8,6 +9,7 @@ mod manual;
 mod markdown;
 pub mod reference;
 mod sheet;
+pub mod svg;
 mod trace_file;
 pub mod typeset;
 
@@ -15,14 +17,20 @@ use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
 pub use dot::heap_graph;
+pub use html::page;
 use sheet::Sheet;
 
+use crate::debugger::board::table::{Columns, GAP, Line};
 use crate::debugger::{Program, Side};
 use crate::lang::text::Glyphs;
+use crate::lang::text::escape_line;
 use crate::timeline::{Arrival, Pulse};
 
 /// Rows of each pane in a text trace.
 const TRACE_ROWS: usize = 8;
+
+/// A table's columns are fitted to this many of its first lines.
+const MEASURED_LINES: usize = 1_000;
 
 /// A way to write a range of steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -32,6 +40,8 @@ pub enum Format {
     Markdown,
     Latex,
     Html,
+    /// A state on each line, and a register in each column
+    Table,
     /// A file for `vmdbg check`
     Trace,
     /// The same with the states left for a student to fill in
@@ -48,20 +58,17 @@ pub fn json(value: &impl serde::Serialize) -> String {
     if text.contains(crate::lang::text::is_unsafe) { text.chars().map(spelled).collect() } else { text }
 }
 
-/// Writes the states in `steps` that exist, and leaves `side` on the last of them.
-pub fn write_steps(
-    format: Format,
+/// Goes to each of the `steps` that exist, while `each` says to go on.
+fn visit(
     side: &mut Side,
-    program: &Program,
     steps: RangeInclusive<u64>,
-    glyphs: Glyphs,
-    out: &mut dyn Write,
     pulse: &mut Pulse,
+    mut each: impl FnMut(&mut Side) -> io::Result<bool>,
 ) -> io::Result<()> {
-    let interrupted = || io::Error::other("interrupted");
+    let interrupted = || Err(io::Error::other("interrupted"));
     match side.goto(*steps.start(), pulse) {
         Arrival::Reached => {}
-        Arrival::Interrupted => return Err(interrupted()),
+        Arrival::Interrupted => return interrupted(),
         Arrival::Edge => {
             return Err(io::Error::other(format!(
                 "there is no step {}; the last is {}",
@@ -70,43 +77,106 @@ pub fn write_steps(
             )));
         }
     }
-    let (source, is_trace) = (&program.source, matches!(format, Format::Trace | Format::Blank));
-    if let Some(refusal) = crate::teaching::check::refusal(&side.choice).filter(|_| is_trace) {
-        return Err(io::Error::other(refusal));
+    while each(side)?
+        && side.step() < *steps.end()
+        && side.goto(side.step() + 1, &mut |_| true) == Arrival::Reached
+    {
+        if !pulse(side.step()) {
+            return interrupted();
+        }
     }
-    let (sheet, mut last_rule) = (Sheet::new(side, source), None::<String>);
-    match format {
-        Format::Text | Format::Json | Format::Trace | Format::Blank => Ok(()),
-        Format::Markdown => out.write_all(markdown::opening(&sheet, glyphs).as_bytes()),
-        Format::Latex => out.write_all(latex::opening(&sheet).as_bytes()),
-        Format::Html => out.write_all(html::opening(&sheet).as_bytes()),
-    }?;
-    loop {
-        let state = match format {
-            Format::Text => glyphs.safe(&side.state_text(source, Some(TRACE_ROWS)).join("\n")) + "\n",
-            Format::Json => json(&side.state_line()),
-            Format::Markdown => markdown::row(&sheet.cells(side), glyphs),
-            Format::Latex => latex::row(&sheet.cells(side)),
-            Format::Html => html::state(&sheet, side),
-            Format::Trace | Format::Blank => match &last_rule {
-                Some(rule) => trace_file::line(side, rule, format == Format::Blank, glyphs),
-                None => trace_file::opening(side, program, glyphs),
-            },
+    Ok(())
+}
+
+/// How text is to look.
+#[derive(Clone, Copy)]
+pub struct Paper {
+    pub glyphs: Glyphs,
+    /// The width of a table.
+    pub columns: usize,
+}
+
+fn write_table(
+    side: &mut Side,
+    steps: RangeInclusive<u64>,
+    Paper { glyphs, columns }: Paper,
+    out: &mut dyn Write,
+    pulse: &mut Pulse,
+) -> io::Result<()> {
+    let (spec, mut waiting, mut fitted) = (side.choice.spec.clone(), Vec::<Line>::new(), None);
+    let mut flush = |lines: &mut Vec<Line>| {
+        let mut put = |cells: Vec<String>| {
+            writeln!(
+                out,
+                "{}",
+                cells
+                    .iter()
+                    .map(|it| glyphs.fitted(&escape_line(it)))
+                    .collect::<Vec<_>>()
+                    .join(GAP)
+                    .trim_end()
+            )
+        };
+        if fitted.is_none() {
+            put(fitted.insert(Columns::fit(&spec, lines.iter(), columns)).headings())?;
+        }
+        lines.drain(..).try_for_each(|line| put(fitted.iter().flat_map(|it| it.cells(&line)).collect()))
+    };
+    visit(side, steps, pulse, |side| {
+        let mut line = side.table_line();
+        line.cells.iter_mut().for_each(|it| *it = glyphs.spell(it).into_owned());
+        waiting.push(line);
+        if waiting.len() == MEASURED_LINES {
+            flush(&mut waiting)?;
+        }
+        Ok(true)
+    })?;
+    flush(&mut waiting)
+}
+
+/// Writes the states in `steps` that exist, and leaves `side` on the last of them.
+pub fn write_steps(
+    format: Format,
+    side: &mut Side,
+    program: &Program,
+    steps: RangeInclusive<u64>,
+    paper: Paper,
+    out: &mut dyn Write,
+    pulse: &mut Pulse,
+) -> io::Result<()> {
+    let (source, glyphs) = (&program.source, paper.glyphs);
+    match (format, crate::teaching::check::refusal(&side.choice)) {
+        (Format::Trace | Format::Blank, Some(refusal)) => return Err(io::Error::other(refusal)),
+        (Format::Html, _) => return out.write_all(page(&mut [side], program, &[], steps, pulse)?.as_bytes()),
+        (Format::Table, _) => return write_table(side, steps, paper, out, pulse),
+        _ => {}
+    }
+    let (mut sheet, mut last_rule, first) = (Sheet::new(side, source), None::<String>, *steps.start());
+    visit(side, steps, pulse, |side| {
+        match format {
+            Format::Markdown if side.step() == first => {
+                out.write_all(markdown::opening(&sheet, glyphs).as_bytes())?
+            }
+            Format::Latex if side.step() == first => out.write_all(latex::opening(&sheet).as_bytes())?,
+            _ => {}
+        }
+        let state = match (format, &last_rule) {
+            (Format::Json, _) => json(&side.state_line()),
+            (Format::Markdown, _) => markdown::row(&sheet.cells(side), glyphs),
+            (Format::Latex, _) => latex::row(&sheet.cells(side)),
+            (Format::Trace | Format::Blank, Some(rule)) => {
+                trace_file::line(side, rule, format == Format::Blank, glyphs)
+            }
+            (Format::Trace | Format::Blank, None) => trace_file::opening(side, program, glyphs),
+            _ => glyphs.safe(&side.state_text(source, Some(TRACE_ROWS)).join("\n")) + "\n",
         };
         last_rule = side.rule().map(|it| it.name.to_string());
-        writeln!(out, "{state}")?;
-        if !pulse(side.step()) {
-            return Err(interrupted());
-        }
-        if side.step() == *steps.end() || side.goto(side.step() + 1, &mut |_| true) != Arrival::Reached {
-            break;
-        }
-    }
-    let ending = side.headline(source);
+        writeln!(out, "{state}").map(|()| true)
+    })?;
+    let (ending, definitions) = (side.headline(source), sheet.definitions(side));
     match format {
-        Format::Text | Format::Json | Format::Trace | Format::Blank => Ok(()),
-        Format::Markdown => writeln!(out, "\n{}", markdown::escape(&glyphs.safe(&ending))),
-        Format::Latex => out.write_all(latex::closing(&ending).as_bytes()),
-        Format::Html => out.write_all(html::closing().as_bytes()),
+        Format::Markdown => out.write_all(markdown::closing(&ending, &definitions, glyphs).as_bytes()),
+        Format::Latex => out.write_all(latex::closing(&ending, &definitions).as_bytes()),
+        _ => Ok(()),
     }
 }

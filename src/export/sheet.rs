@@ -3,29 +3,24 @@
 use crate::debugger::Side;
 use crate::debugger::report::BRIEF;
 use crate::lang::Source;
-use crate::lang::text::clip;
-use crate::machine::{Pane, Spec};
-use std::sync::Arc;
+use crate::machine::Pane;
 
-/// A table's row has to fit on a page.
-const CELL_ROWS: usize = 6;
-const CELL_COLUMNS: usize = 160;
+/// The rows of a register that a table holds.
+const MOST_ROWS: usize = 1_000;
 
-pub struct Sheet<'a> {
+pub struct Sheet {
     pub title: String,
-    pub spec: Arc<Spec>,
-    pub source: &'a Source,
+    abbreviations: super::abbreviations::Abbreviations,
     pub panes: Vec<Pane>,
     has_term: bool,
 }
 
-impl<'a> Sheet<'a> {
-    pub fn new(side: &Side, source: &'a Source) -> Sheet<'a> {
+impl Sheet {
+    pub fn new(side: &Side, source: &Source) -> Sheet {
         let spec = &side.choice.spec;
         Sheet {
             title: format!("{} on {}", source.file_name(), side.choice.name()),
-            spec: spec.clone(),
-            source,
+            abbreviations: Default::default(),
             panes: Pane::ALL.into_iter().filter(|&pane| spec.has(pane)).collect(),
             has_term: side.now().term(BRIEF).is_some(),
         }
@@ -41,15 +36,37 @@ impl<'a> Sheet<'a> {
     }
 
     /// The lines of each cell of the current state's row.
-    pub fn cells(&self, side: &mut Side) -> Vec<Vec<String>> {
+    pub fn cells(&mut self, side: &mut Side) -> Vec<Vec<String>> {
         let rule = side.rule().map_or(side.timeline.status().word(), |rule| &*rule.name);
         let mut cells = vec![vec![side.step().to_string()], vec![rule.to_owned()]];
-        cells.extend(self.panes.iter().map(|&pane| side.excerpt(pane, CELL_ROWS)));
+        for &pane in &self.panes {
+            // Code with addresses is given by its next instruction, and listed below the table.
+            let rows = match side
+                .now()
+                .pc()
+                .filter(|_| pane == Pane::Control && side.now().listing().has_addresses())
+            {
+                Some(pc) => vec![format!("{pc} {}", side.now().listing().line(pc))],
+                None => side.excerpt(pane, MOST_ROWS),
+            };
+            cells.push(self.abbreviations.cell(pane, &rows));
+        }
         let last = side.now().term(BRIEF).map(|term| term.text);
         cells.push(
             last.or_else(|| side.now().output().lines().next_back().map(str::to_owned)).into_iter().collect(),
         );
-        cells.iter_mut().flatten().for_each(|line| *line = clip(line, CELL_COLUMNS).into_owned());
         cells
+    }
+
+    /// What the table's names stand for, and the code that its addresses are in.
+    pub fn definitions(&self, side: &Side) -> Vec<String> {
+        let listing = side.now().listing();
+        let code = listing
+            .map()
+            .addresses()
+            .filter(|_| listing.has_addresses())
+            .take(MOST_ROWS)
+            .map(|at| format!("{at} {}", listing.line(at)));
+        self.abbreviations.definitions().chain(code).collect()
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod arena;
 mod diagnostic;
+pub mod doc;
 pub mod fam;
 pub mod lambda;
 pub mod ml;

@@ -38,28 +38,81 @@ pub fn escape(text: &str) -> String {
 
 /// The columns that `text` takes on a terminal.
 pub fn width(text: &str) -> usize {
-    text.chars().map(|c| c.width().unwrap_or(0)).sum()
+    if is_simple(text) {
+        text.chars().map(|c| c.width().unwrap_or(0)).sum()
+    } else {
+        graphemes(text).map(|it| it.1).sum()
+    }
+}
+
+/// Whether each character is sure to be a grapheme by itself, as those of the machines' notations are.
+fn is_simple(text: &str) -> bool {
+    text.chars().all(|c| matches!(c, '\0'..='\u{2ff}' | '\u{370}'..='\u{3ff}' | '\u{2010}'..='\u{20cf}' | '\u{2100}'..='\u{27ff}'))
+}
+
+/// What a reader takes for single characters, each with its width.
+pub fn graphemes(text: &str) -> impl Iterator<Item = (&str, usize)> {
+    let (is_simple, mut rest) = (is_simple(text), text);
+    std::iter::from_fn(move || {
+        let first = rest.chars().next()?;
+        let grapheme = if is_simple {
+            &rest[..first.len_utf8()]
+        } else {
+            unicode_segmentation::UnicodeSegmentation::graphemes(rest, true).next()?
+        };
+        rest = &rest[grapheme.len()..];
+        Some((grapheme, if first.is_control() { 0 } else { unicode_width::UnicodeWidthStr::width(grapheme) }))
+    })
 }
 
 /// `text` cut to `columns`, with an ellipsis if anything was left out.
 pub fn clip(text: &str, columns: usize) -> Cow<'_, str> {
-    let mut used = 0;
-    let mut fits = 0;
-    for (at, c) in text.char_indices() {
+    let (mut used, mut fits, mut at) = (0, 0, 0);
+    // No more than this can fit, and the text may be very long.
+    for (grapheme, width) in
+        graphemes(&text[..text.floor_char_boundary(columns.saturating_add(2).saturating_mul(64))])
+    {
         if used < columns {
             fits = at;
         }
-        used += c.width().unwrap_or(0);
+        (used, at) = (used + width, at + grapheme.len());
         if used > columns {
-            return Cow::Owned(format!("{}…", &text[..fits]));
+            break;
         }
     }
-    Cow::Borrowed(text)
+    if used > columns || at < text.len() {
+        Cow::Owned(format!("{}…", &text[..fits]))
+    } else {
+        Cow::Borrowed(text)
+    }
 }
 
 /// `text` padded with spaces to `columns`.
 pub fn pad(text: &str, columns: usize) -> String {
     format!("{text}{}", " ".repeat(columns.saturating_sub(width(text))))
+}
+
+/// Divides `total` among those who want so much. Each gets `least` if there is enough for that, small wants are met
+/// first, and what nobody wants is shared in proportion.
+pub fn share(total: usize, wants: &[usize], least: usize) -> Vec<usize> {
+    let wants: Vec<usize> = wants.iter().map(|&it| it.max(least)).collect();
+    let (mut order, mut shares, mut left) = (Vec::from_iter(0..wants.len()), vec![0; wants.len()], total);
+    order.sort_by_key(|&it| (wants[it], std::cmp::Reverse(it)));
+    for (served, &at) in order.iter().enumerate() {
+        shares[at] = wants[at].min(left / (wants.len() - served));
+        left -= shares[at];
+    }
+    let mut weights: usize = wants.iter().sum();
+    for (share, want) in shares.iter_mut().zip(wants) {
+        let extra = left * want / weights.max(1);
+        (*share, left, weights) = (*share + extra, left - extra, weights - want);
+    }
+    shares
+}
+
+/// `12` as `₁₂`.
+pub fn subscript(number: usize) -> String {
+    number.to_string().chars().filter_map(|it| char::from_u32('₀' as u32 + it.to_digit(10)?)).collect()
 }
 
 /// Rows as left-aligned columns.
@@ -141,6 +194,15 @@ pub enum Glyphs {
 impl Glyphs {
     pub fn spell(self, text: &str) -> Cow<'_, str> {
         if self == Glyphs::Ascii { to_ascii(text) } else { Cow::Borrowed(text) }
+    }
+
+    /// `text` in these glyphs, and no wider than it was.
+    pub fn fitted(self, text: &str) -> String {
+        let spelled = self.spell(text);
+        if width(&spelled) <= width(text) {
+            return spelled.into_owned();
+        }
+        pad(&clip(spelled.trim_end(), width(text)).replace('…', "~"), width(text))
     }
 
     /// Lines of text that are safe to send to a terminal.

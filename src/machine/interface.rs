@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Answer, Binding, Detail, Firing, Flow, Gate, Listing, Pane, Reading, Row, Rows, Variable};
+use super::{Formula, Twig, Voice};
 use crate::lang::lambda::Printed;
 use crate::runtime::{Addr, CellId, CodeAddr, Heap, Trace, Value};
 
@@ -13,10 +14,22 @@ pub trait Program: Listing + Send + Sync + 'static {
     /// A cell's row in the Heap pane, after its number.
     fn cell(&self, heap: &Heap<Self::Cell>, cell: Addr) -> String;
 
-    fn cell_row(&self, heap: &Heap<Self::Cell>, cell: Addr) -> Row {
+    /// The same in [`Voice::Reader`].
+    fn cell_for_readers(&self, heap: &Heap<Self::Cell>, cell: Addr) -> String {
+        self.cell(heap, cell)
+    }
+
+    fn cell_row(&self, heap: &Heap<Self::Cell>, cell: Addr, voice: Voice) -> Row {
         let id = heap.id(cell);
         Row {
-            text: format!("{id} {}", self.cell(heap, cell)),
+            text: format!(
+                "{id} {}",
+                if voice == Voice::Reader {
+                    self.cell_for_readers(heap, cell)
+                } else {
+                    self.cell(heap, cell)
+                }
+            ),
             links: heap.links(&heap[cell]),
             cell: Some(id),
         }
@@ -101,9 +114,46 @@ pub trait Machine: Trace + Clone + Send + 'static {
         self.read_back(program, heap, detail).map(|reading| reading.print(detail))
     }
 
-    /// The whole state on one line, in at most `limit` bytes.
-    fn line(&self, _: &Self::Program, _: &HeapOf<Self>, _limit: usize, _ascii: bool) -> Option<Printed> {
+    /// The term as a tree of at most `most` nodes.
+    fn twigs(
+        &self,
+        program: &Self::Program,
+        heap: &HeapOf<Self>,
+        _: CodeAddr,
+        most: usize,
+    ) -> Option<Vec<Twig>> {
+        self.read_back(program, heap, Detail::Brief(2 * most)).map(|reading| reading.twigs(2 * most))
+    }
+
+    /// Writes the registers as the paper does. It is given the rule about to fire as that is printed, and its site.
+    fn formula(&self, _: &Self::Program, _: &HeapOf<Self>, _rule: Option<(&str, CodeAddr)>, _: &mut Formula) {
+    }
+
+    /// The next instruction's operand, where a step has changed it.
+    fn operand(&self, _: &Self::Program) -> Option<String> {
         None
+    }
+
+    /// A variable's value with nothing left out.
+    fn spelled_out(&self, program: &Self::Program, heap: &HeapOf<Self>, name: &str) -> Option<String> {
+        self.variable(program, heap, name).map(|it| it.text)
+    }
+
+    /// The whole state on one line, in at most `limit` bytes.
+    fn line(
+        &self,
+        program: &Self::Program,
+        heap: &HeapOf<Self>,
+        limit: usize,
+        _ascii: bool,
+    ) -> Option<Printed> {
+        let (mut formula, mut line) = (Formula::new(limit), Printed::default());
+        self.formula(program, heap, None, &mut formula);
+        if formula.parts.is_empty() {
+            return self.term(program, heap, Detail::Exact(limit), CodeAddr::NOWHERE);
+        }
+        line.push(&formula.line(), limit);
+        Some(Printed { cut: line.cut || formula.is_cut, ..line })
     }
 
     /// What a session's check is made from, where that is not the term. It may never change.
@@ -111,7 +161,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
         None
     }
 
-    /// The metavariables of the rule about to fire.
+    /// The metavariables of the rule about to fire, on a machine that matches its rules as data.
     fn bindings(&self, _: &Self::Program, _: &HeapOf<Self>, _: Firing) -> Vec<Binding> {
         Vec::new()
     }
@@ -132,7 +182,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
 
     /// A cell that is reachable, or that no collection has freed yet.
     fn cell(&self, program: &Self::Program, heap: &HeapOf<Self>, id: CellId) -> Option<Row> {
-        heap.find(id).map(|cell| program.cell_row(heap, cell))
+        heap.find(id).map(|cell| program.cell_row(heap, cell, Voice::Reader))
     }
 
     /// Just after [`Machine::collect`], the cells that point at `id`, newest first.
@@ -142,7 +192,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
             let mut points = false;
             heap[cell].clone().trace(&mut |value: &mut Value| points |= value.target() == Some(target));
             if points {
-                rows.push(|| program.cell_row(heap, cell));
+                rows.push(|| program.cell_row(heap, cell, Voice::Script));
             }
         }
     }
@@ -173,7 +223,8 @@ pub trait Machine: Trace + Clone + Send + 'static {
 
     /// The Heap pane, just after [`Machine::collect`].
     fn heap_rows(&self, program: &Self::Program, heap: &HeapOf<Self>, rows: &mut Rows) {
-        rows.extend(heap.addresses().rev(), |cell| program.cell_row(heap, cell));
+        let voice = rows.voice;
+        rows.extend(heap.addresses().rev(), |cell| program.cell_row(heap, cell, voice));
     }
 }
 

@@ -1,13 +1,16 @@
 //! What a machine is: the trait, its description, its rules and its views. No machine is here.
 
 mod choice;
+pub mod formula;
 mod gate;
 mod interface;
+mod listing;
 mod next;
 mod rule;
 mod runner;
 mod spec;
 mod stepping;
+mod twig;
 mod view;
 
 pub use choice::Choice;
@@ -19,7 +22,9 @@ pub use rule::{Effect, Rule, RuleId};
 pub use runner::{Counters, Glance, Run, start};
 pub use spec::{Loading, Passing, Register, Spec, Strategy};
 pub use stepping::run_detached;
-pub use view::{
-    Answer, Binding, Datum, Detail, File, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Reading, Row,
-    Rows, Variable,
-};
+pub use view::{Answer, Datum, Detail, File, MAX_RESULT_BYTES, Pane, Place, Reading, Row, Rows, Variable};
+
+pub use formula::{Binding, Formula};
+pub use listing::{Instruction, Listing, without_addresses};
+pub use twig::Twig;
+pub use view::{ROW_BYTES, Voice, WHOLE_BYTES};

@@ -12,6 +12,7 @@ use super::{
     Answer, Binding, Detail, Feed, Firing, Gate, Identity, Listing, Machine, Next, Pane, Reading, Row, Rows,
     Stops, Variable,
 };
+use super::{Formula, Instruction, ROW_BYTES, Twig, Voice};
 use crate::lang::lambda::Printed;
 use crate::runtime::{CellId, CodeAddr, Value};
 
@@ -65,7 +66,16 @@ pub trait Run: Any + Send {
     fn call_level(&self) -> usize;
     fn pc(&self) -> Option<CodeAddr>;
     fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_>;
-    fn pane(&mut self, pane: Pane, window: Range<usize>) -> Rows;
+    fn pane_in(&mut self, voice: Voice, pane: Pane, window: Range<usize>) -> Rows;
+    fn twigs(&self, most: usize) -> Option<Vec<Twig>>;
+    /// `notation` is that of the rule about to fire.
+    fn formula(&self, notation: Option<&str>, room: usize) -> Formula;
+    fn spelled_out(&self, name: &str) -> Option<String>;
+
+    fn pane(&mut self, pane: Pane, window: Range<usize>) -> Rows {
+        self.pane_in(Voice::Reader, pane, window)
+    }
+
     /// A cell that is reachable, or that no collection has freed yet.
     fn cell(&self, id: CellId) -> Option<Row>;
     /// The first `limit` live cells that point at `id`, newest first.
@@ -250,11 +260,48 @@ impl<M: Machine> Run for Runner<M> {
         Box::new(self.machine.callers(&self.program, &self.heap))
     }
 
-    fn pane(&mut self, pane: Pane, window: Range<usize>) -> Rows {
-        let mut rows = Rows::window(window);
+    fn twigs(&self, most: usize) -> Option<Vec<Twig>> {
+        self.machine.twigs(&self.program, &self.heap, self.progress.next.site(), most)
+    }
+
+    fn formula(&self, notation: Option<&str>, room: usize) -> Formula {
+        let mut formula = Formula::new(room);
+        self.machine.formula(
+            &self.program,
+            &self.heap,
+            notation.map(|it| (it, self.progress.next.site())),
+            &mut formula,
+        );
+        formula
+    }
+
+    fn spelled_out(&self, name: &str) -> Option<String> {
+        self.machine.spelled_out(&self.program, &self.heap, name)
+    }
+
+    fn pane_in(&mut self, voice: Voice, pane: Pane, window: Range<usize>) -> Rows {
+        let mut rows = Rows::window(window).in_voice(voice);
         match (pane, self.machine.pc(&self.program)) {
             (Pane::Control, Some(pc)) => {
-                rows.extend(self.program.rest(pc), |at| Row::plain(self.program.line(CodeAddr(at))));
+                let program = &self.program;
+                let changed = self
+                    .machine
+                    .operand(program)
+                    .map(|it| Instruction::new(program.instruction(pc).name, it).text());
+                if voice == Voice::Reader && !program.has_addresses() {
+                    let code = program.written(pc, 4 * ROW_BYTES, true);
+                    let rest = &code[crate::lang::doc::split(&code, "; ")[0].len()..];
+                    rows.push(|| Row::plain(changed.map_or(code.clone(), |it| it + rest)));
+                } else {
+                    rows.extend(program.rest(pc), |at| {
+                        Row::plain(
+                            changed
+                                .clone()
+                                .filter(|_| at == pc.0)
+                                .unwrap_or_else(|| program.line(CodeAddr(at))),
+                        )
+                    });
+                }
             }
             (Pane::Heap, _) => {
                 self.collect();

@@ -1,14 +1,19 @@
 //! What a state shows of itself. All of it is built on request, and only as much as is asked for.
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::rc::Rc;
 
 use crate::lang::lambda::{Constant, Printed, Style, TermId, Terms, print};
-use crate::runtime::{CellId, CodeAddr, CodeMap};
+use crate::runtime::CellId;
 
 /// The longest printed result.
 pub const MAX_RESULT_BYTES: usize = 16 << 20;
+
+/// The longest value that `print` spells out.
+pub const WHOLE_BYTES: usize = 1 << 20;
+
+/// The length of a term in a row. Whoever draws the row folds it further.
+pub const ROW_BYTES: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Pane {
@@ -51,17 +56,32 @@ impl Row {
     }
 }
 
+/// Who a row is for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Voice {
+    /// Scripts read it in JSON, so its wording stays as it was released.
+    #[default]
+    Script,
+    /// It has the paper's notation for code, and definitions by name.
+    Reader,
+}
+
 /// A window on a pane, whose first row is the top of a stack or the newest entry.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Rows {
     pub total: usize,
     pub rows: Vec<Row>,
+    pub voice: Voice,
     window: Range<usize>,
 }
 
 impl Rows {
     pub fn window(window: Range<usize>) -> Rows {
-        Rows { total: 0, rows: Vec::new(), window }
+        Rows { window, ..Rows::default() }
+    }
+
+    pub fn in_voice(self, voice: Voice) -> Rows {
+        Rows { voice, ..self }
     }
 
     /// The number of the first row in the window.
@@ -192,87 +212,4 @@ pub struct Variable {
     pub text: String,
     pub datum: Datum,
     pub place: Place,
-}
-
-/// The value of one of a rule's metavariables.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Binding {
-    /// As the rule spells it.
-    pub name: String,
-    pub text: String,
-    /// The pane that shows it, if one does.
-    pub pane: Option<Pane>,
-}
-
-pub struct Instruction {
-    pub name: Cow<'static, str>,
-    pub operand: String,
-}
-
-impl Instruction {
-    pub fn new(name: impl Into<Cow<'static, str>>, operand: impl ToString) -> Instruction {
-        Instruction { name: name.into(), operand: operand.to_string() }
-    }
-
-    pub fn text(&self) -> String {
-        if self.operand.is_empty() {
-            self.name.to_string()
-        } else {
-            format!("{} {}", self.name, self.operand)
-        }
-    }
-}
-
-/// A compiled program, as people read it.
-pub trait Listing {
-    fn map(&self) -> &CodeMap;
-
-    /// Whether its addresses are instructions that can be read in a row.
-    fn is_listed(&self) -> bool {
-        !self.map().is_term
-    }
-
-    /// An empty name marks the end of an instruction list, which no step runs.
-    fn instruction(&self, at: CodeAddr) -> Instruction;
-
-    /// The instruction's name alone, which may be much quicker to find.
-    fn name(&self, at: CodeAddr) -> Cow<'_, str> {
-        self.instruction(at).name
-    }
-
-    /// The variable, selector or operator that the code at `at` is about.
-    fn subject(&self, at: CodeAddr) -> Option<String>;
-
-    /// The names that `print` and `watch` may meet.
-    fn variables(&self) -> Vec<&str>;
-
-    /// Lines that follow the instructions in a listing.
-    fn tables(&self) -> Vec<String> {
-        Vec::new()
-    }
-
-    /// The program as text for an assembler, if the machine has one.
-    fn assembly(&self) -> Option<String> {
-        None
-    }
-
-    /// `access x`, or `(end)`.
-    fn line(&self, at: CodeAddr) -> String {
-        let instruction = self.instruction(at);
-        if instruction.name.is_empty() { "(end)".to_owned() } else { instruction.text() }
-    }
-
-    /// The instruction list that starts at `at`.
-    fn rest(&self, at: CodeAddr) -> Range<u32> {
-        let Some((_, block)) = self.map().block(at) else { return 0..0 };
-        at.0..block.end - u32::from(self.instruction(CodeAddr(block.end - 1)).name.is_empty())
-    }
-
-    /// The first few instructions of the list that starts at `at`.
-    fn excerpt(&self, at: CodeAddr) -> String {
-        let rest = self.rest(at);
-        let more = (rest.len() > 3).then(|| "…".to_owned());
-        let shown: Vec<String> = rest.take(3).map(|at| self.line(CodeAddr(at))).chain(more).collect();
-        format!("[{}]", shown.join("; "))
-    }
 }

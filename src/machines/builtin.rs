@@ -14,6 +14,8 @@ pub struct Builtin {
     pub state: &'static [&'static str],
     pub compiler: &'static [&'static str],
     pub rules: &'static [&'static [&'static Rule]],
+    /// How this machine's state spells the rules that it shares with others.
+    pub restated: &'static [(&'static Rule, &'static str)],
     pub registers: [Register<&'static str>; 5],
     pub load: fn(&Loading) -> Parsed<Box<dyn Run>>,
 }
@@ -21,6 +23,10 @@ pub struct Builtin {
 impl Builtin {
     pub fn spec(&self) -> Spec {
         let lines = |lines: &[&str]| lines.iter().map(|&line| line.to_owned()).collect();
+        let restate = |&rule: &&Rule| {
+            let own = self.restated.iter().find(|it| it.0.id.slot == rule.id.slot);
+            Rule { notation: own.map_or(rule.notation.clone(), |it| it.1.into()), ..rule.clone() }
+        };
         Spec {
             name: self.name.to_owned(),
             key: self.name.to_owned(),
@@ -33,7 +39,7 @@ impl Builtin {
             strategies: self.strategies.to_vec(),
             state: lines(self.state),
             compiler: lines(self.compiler),
-            rules: self.rules.iter().flat_map(|table| table.iter().map(|&rule| rule.clone())).collect(),
+            rules: self.rules.iter().flat_map(|table| table.iter().map(restate)).collect(),
             registers: self.registers.map(|register| register.map(|&text| text.to_owned())),
             load: Box::new(self.load),
         }

@@ -29,8 +29,16 @@ fn assert_right(text: &str) {
 
 fn printed(program: &str, machine: &Choice, format: Format, glyphs: Glyphs) -> String {
     let (mut debugger, mut out) = (open_by(program, Route::GrammarOrLambda, machine), Vec::new());
-    write_steps(format, &mut debugger.sides[0], &debugger.program, 0..=99, glyphs, &mut out, &mut |_| true)
-        .unwrap();
+    write_steps(
+        format,
+        &mut debugger.sides[0],
+        &debugger.program,
+        0..=99,
+        crate::export::Paper { glyphs, columns: 80 },
+        &mut out,
+        &mut |_| true,
+    )
+    .unwrap();
     String::from_utf8(out).unwrap()
 }
 

@@ -9,6 +9,7 @@ mod generate;
 mod hard_cases;
 mod library;
 mod matching;
+mod notation;
 mod objects;
 mod oracle;
 mod osmall;
@@ -134,7 +135,7 @@ impl Debugger {
     }
 
     pub fn pane(&mut self, pane: Pane) -> Vec<String> {
-        self.side_mut().rows(pane, 100).0
+        self.side_mut().rows(crate::machine::Voice::Script, pane, 100).0
     }
 
     /// The rules from here to the end.

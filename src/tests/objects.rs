@@ -226,7 +226,13 @@ fn the_pixel_runs_in_all_four_styles() {
             let mut debugger = open_as(&PIXEL.replace("ARROW", arrow), Lobj, machine);
             assert_eq!(debugger.value(), expected, "{arrow} on {machine}");
             debugger.give("break rule TC;; reverse-continue");
-            debugger.side_mut().rows(Pane::Heap, 1000).0.iter().filter(|row| row.contains("← set")).count()
+            debugger
+                .side_mut()
+                .rows(crate::machine::Voice::Script, Pane::Heap, 1000)
+                .0
+                .iter()
+                .filter(|row| row.contains("← set"))
+                .count()
         });
         assert!(cells[1] == cells[0] + 1, "embedding has its own copy of the prototype's `set`: {cells:?}");
     }

@@ -144,7 +144,7 @@ fn the_commands_work() {
     assert_eq!(debugger.give("print n"), "n = 2");
     assert_eq!(debugger.pane(Pane::Stack), ["right(*, 3, κ)", "right(*, 4, κ)"]);
     debugger.give("delete;; finish");
-    assert_eq!(line(&debugger), "⟨right(*, 3, right(*, 4, mt)), 2⟩");
+    assert_eq!(line(&debugger), "⟨right(*, 4, mt), 6⟩");
     assert_has(&debugger.give("why beta"), "fn(");
     debugger.give("compare krivine");
     assert_eq!(debugger.value(), "24");

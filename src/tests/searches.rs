@@ -27,7 +27,7 @@ struct Seen {
 fn scan(debugger: &mut Debugger, name: &str) -> Vec<Seen> {
     let mut all: Vec<Seen> = Vec::new();
     while debugger.side().step() == all.len() as u64 {
-        let panes = Pane::ALL.map(|pane| debugger.side_mut().rows(pane, 100));
+        let panes = Pane::ALL.map(|pane| debugger.side_mut().rows(crate::machine::Voice::Script, pane, 100));
         let state = debugger.side().now();
         all.push(Seen {
             firing: state.next().firing(),

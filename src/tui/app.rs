@@ -40,6 +40,12 @@ pub struct App {
     pub(super) mode: Mode,
     pub(super) focus: PaneId,
     pub(super) zoomed: bool,
+    /// The view that was last drawn.
+    pub(super) board: crate::debugger::board::Board,
+    /// For each side.
+    pub(super) places: [crate::debugger::board::diagram::Places; 2],
+    pub(super) nudges: [super::layout::Nudges; 2],
+    pub(super) dragging: Option<super::mouse::Border>,
     pub(super) views: HashMap<(usize, PaneId), PaneView>,
     /// Where the addresses that were followed came from.
     pub(super) trail: Vec<(PaneId, Spot)>,
@@ -69,6 +75,10 @@ impl App {
             mode: Mode::Panes,
             focus: PaneId::Source,
             zoomed: false,
+            board: Default::default(),
+            places: Default::default(),
+            nudges: Default::default(),
+            dragging: None,
             views: HashMap::new(),
             trail: Vec::new(),
             search: String::new(),

@@ -109,11 +109,7 @@ pub fn svg(buffer: &Buffer) -> String {
         let word = run.text.trim_matches(' ');
         if !word.is_empty() {
             let x = x + (run.text.len() - run.text.trim_start_matches(' ').len()) * CELL.0;
-            let safe = word
-                .replace('&', "&amp;")
-                .replace('<', "&lt;")
-                .replace('>', "&gt;")
-                .replace(['\u{fffe}', '\u{ffff}'], "?");
+            let safe = crate::export::svg::xml(word);
             let length = if word.chars().nth(1).is_some() {
                 format!(" textLength=\"{}\"", width(word) * CELL.0)
             } else {

@@ -18,7 +18,8 @@ use crate::export::{self, Format};
 use crate::lang::text::{grouped, suggest};
 use crate::timeline::Pulse;
 
-pub const FORMATS: [&str; 9] = ["markdown", "latex", "html", "trace", "text", "json", "dot", "svg", "cast"];
+pub const FORMATS: [&str; 11] =
+    ["markdown", "latex", "html", "table", "trace", "text", "json", "dot", "diagram", "svg", "cast"];
 
 /// The most steps in one export. `vmdbg trace` streams longer ones.
 const MOST_STEPS: u64 = 10_000;
@@ -41,11 +42,22 @@ impl App {
             other => other,
         };
         let (text, what) = match (format, steps) {
-            ("dot" | "svg", Some(_)) => {
+            ("dot" | "svg" | "diagram", Some(_)) => {
                 return Err(format!("{format} shows only the current step, so it takes no range"));
             }
             ("dot", _) => (export::heap_graph(self.debugger.side_mut()), "the heap".to_owned()),
             ("svg", _) => (capture::svg(&self.picture()), "the screen".to_owned()),
+            ("diagram", _) => {
+                let side = self.debugger.side_mut();
+                let drawing = crate::debugger::board::diagram::Places::default().draw(side, None, (190, 32));
+                (
+                    export::svg::diagram(
+                        &drawing,
+                        &format!("{} at step {}", side.choice.name(), grouped(side.step())),
+                    ),
+                    "the diagram".to_owned(),
+                )
+            }
             ("cast", steps) => (self.cast(steps, pulse)?, "the replay".to_owned()),
             (name, steps) => {
                 let format = Format::from_str(name, true)
@@ -63,19 +75,28 @@ impl App {
         steps: RangeInclusive<u64>,
         pulse: &mut Pulse,
     ) -> Result<(String, String), String> {
-        let Debugger { sides, active, program, .. } = &mut self.debugger;
-        let (side, (first, wanted)) = (&mut sides[*active], steps.into_inner());
-        let (cursor, last, mut bytes) =
-            (side.step(), wanted.min(first.saturating_add(MOST_STEPS)), Vec::new());
-        let written =
-            export::write_steps(format, side, program, first..=last, self.looks.glyphs, &mut bytes, pulse);
+        let (cursor, (first, wanted), mut bytes) = (self.debugger.cursor(), steps.into_inner(), Vec::new());
+        let Debugger { sides, active, program, marks, .. } = &mut self.debugger;
+        let (steps, mut shown) =
+            (first..=wanted.min(first.saturating_add(MOST_STEPS)), sides.iter_mut().collect::<Vec<_>>());
+        shown.swap(0, *active);
+        let paper = export::Paper { glyphs: self.looks.glyphs, columns: self.area.width.into() };
+        let written = match format {
+            Format::Html => {
+                export::page(&mut shown, program, marks, steps, pulse).map(|page| bytes = page.into_bytes())
+            }
+            _ => export::write_steps(format, shown[0], program, steps, paper, &mut bytes, pulse),
+        };
+        let side = &sides[*active];
         let cut = if side.step() < wanted && side.firing().is_some() {
             " (cut there; `vmdbg trace` writes more)"
         } else {
             ""
         };
         let what = format!("steps {} to {}{cut}", grouped(first), grouped(side.step()));
-        side.goto(cursor, &mut |_| true);
+        for (side, step) in sides.iter_mut().zip(cursor) {
+            side.goto(step, &mut |_| true);
+        }
         written.map_err(|error| format!("nothing was exported: {error}"))?;
         Ok((String::from_utf8_lossy(&bytes).into_owned(), what))
     }

@@ -83,7 +83,12 @@ fn hints(ink: &Ink, app: &App, width: usize) -> Text {
     add(debugger.is_comparing(), &[(&["sync"], "sync"), (&["side"], "side")]);
     add(
         true,
-        &[(&["continue", "reverse-continue"], "continue"), (&["break"], "break"), (&["compare"], "compare")],
+        &[
+            (&["continue", "reverse-continue"], "continue"),
+            (&["break"], "break"),
+            (&["view"], "view"),
+            (&["compare"], "compare"),
+        ],
     );
     add(
         true,

@@ -4,7 +4,6 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
-use unicode_width::UnicodeWidthChar;
 
 use super::theme::{Role, Theme};
 use crate::lang::text::{Glyphs, escape_line};
@@ -18,20 +17,25 @@ pub struct Ink {
     pub glyphs: Glyphs,
 }
 
-fn characters(line: &Text) -> impl Iterator<Item = (char, Style)> {
-    line.spans.iter().flat_map(|span| span.content.chars().map(|c| (c, span.style)))
+/// A grapheme, and its width.
+type Character<'t> = (&'t str, usize);
+
+fn characters(line: &Text) -> impl Iterator<Item = (Character<'_>, Style)> {
+    line.spans.iter().flat_map(|span| crate::lang::text::graphemes(&span.content).map(|c| (c, span.style)))
 }
 
-fn columns(c: char) -> usize {
-    c.width().unwrap_or(0)
+fn columns(c: Character) -> usize {
+    c.1
 }
 
-fn assemble(characters: impl IntoIterator<Item = (char, Style)>, style: Style) -> Text {
+const SPACE: Character = (" ", 1);
+
+fn assemble<'t>(characters: impl IntoIterator<Item = (Character<'t>, Style)>, style: Style) -> Text {
     let mut spans: Vec<Span> = Vec::new();
     for (c, style) in characters {
         match spans.last_mut() {
-            Some(last) if last.style == style => last.content.to_mut().push(c),
-            _ => spans.push(Span::styled(c.to_string(), style)),
+            Some(last) if last.style == style => last.content.to_mut().push_str(c.0),
+            _ => spans.push(Span::styled(c.0.to_owned(), style)),
         }
     }
     Line::from(spans).style(style)
@@ -40,7 +44,7 @@ fn assemble(characters: impl IntoIterator<Item = (char, Style)>, style: Style) -
 /// `line` without its first `count` columns.
 pub fn shift(line: &Text, count: usize) -> Text {
     let mut left = count;
-    let skipped = |&(c, _): &(char, Style)| {
+    let skipped = |&(c, _): &(Character, Style)| {
         let skipping = left > 0;
         left = left.saturating_sub(columns(c));
         skipping
@@ -56,13 +60,13 @@ pub fn wrap(line: &Text, width: usize, indent: usize) -> Vec<Text> {
         if used + columns(c) > width && current.len() > indent {
             let space = current
                 .iter()
-                .rposition(|&(c, _)| c == ' ')
-                .filter(|&at| c != ' ' && at > indent && at * 2 > width);
+                .rposition(|&(c, _)| c == SPACE)
+                .filter(|&at| c != SPACE && at > indent && at * 2 > width);
             let rest = current.split_off(space.map_or(current.len(), |at| at + 1));
             lines.push(assemble(current, line.style));
-            current = std::iter::repeat_n((' ', Style::default()), indent).chain(rest).collect();
+            current = std::iter::repeat_n((SPACE, Style::default()), indent).chain(rest).collect();
             used = current.iter().map(|&(c, _)| columns(c)).sum();
-            if c == ' ' {
+            if c == SPACE {
                 continue;
             }
         }

@@ -1,22 +1,15 @@
-//! Keys, pastes and the mouse, turned into commands.
+//! Keys and pastes, turned into commands.
 
-use crossterm::event::{
-    Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
-};
-use ratatui::layout::Position;
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseEventKind};
 
 use super::app::{App, Mode};
 use super::editor::{Edited, Typed};
 use super::keys::is_interrupt;
 use super::layout::PaneId;
 use super::overlay::Choosing;
-use super::panes::strip::Scale;
 use super::theme::{Role, Theme};
 use crate::debugger::{Reply, complete, lookup};
 use crate::timeline::Pulse;
-
-/// Rows that one notch of the wheel scrolls.
-const WHEEL: isize = 3;
 
 impl App {
     /// Acts on an event, and says whether the screen may have changed.
@@ -32,7 +25,7 @@ impl App {
         true
     }
 
-    fn key(&mut self, key: KeyEvent, pulse: &mut Pulse) {
+    pub(super) fn key(&mut self, key: KeyEvent, pulse: &mut Pulse) {
         self.message = None;
         match std::mem::replace(&mut self.mode, Mode::Panes) {
             Mode::Panes if self.steer(key, pulse) => {}
@@ -103,82 +96,6 @@ impl App {
             let line =
                 count.filter(|_| counts).map_or_else(|| line.to_owned(), |count| format!("{line} {count}"));
             self.command(&line, pulse);
-        }
-    }
-
-    fn mouse(&mut self, mouse: MouseEvent, pulse: &mut Pulse) {
-        let wheel = match mouse.kind {
-            MouseEventKind::ScrollDown => Some((KeyCode::Down, WHEEL)),
-            MouseEventKind::ScrollUp => Some((KeyCode::Up, -WHEEL)),
-            _ => None,
-        };
-        let (at, clicked) =
-            (Position::new(mouse.column, mouse.row), mouse.kind == MouseEventKind::Down(MouseButton::Left));
-        match (&mut self.mode, wheel) {
-            (Mode::Panes, _) => {}
-            (Mode::Page(_) | Mode::Menu(_) | Mode::Edit(_), Some((code, _))) => {
-                return self.key(code.into(), pulse);
-            }
-            (Mode::Page(_), None) if clicked => return self.mode = Mode::Panes,
-            (Mode::Menu(menu), None) if clicked => {
-                return if menu.click(at) {
-                    self.key(KeyCode::Enter.into(), pulse)
-                };
-            }
-            _ => return,
-        }
-        let strip = self.regions.strips.iter().find(|(_, area)| area.contains(at)).map(|it| it.0);
-        match (mouse.kind, strip, self.scrubbing) {
-            (MouseEventKind::Up(_), ..) => self.scrubbing = None,
-            (_, Some(side), _) if clicked => self.scrub(side, at.x, pulse),
-            (MouseEventKind::Drag(_), _, Some(side)) => self.scrub(side, at.x, pulse),
-            _ if clicked || wheel.is_some() => self.point(at, wheel.map(|it| it.1), pulse),
-            _ => {}
-        }
-    }
-
-    fn lead_with(&mut self, side: usize, pulse: &mut Pulse) {
-        (self.playback, self.message) = (None, None);
-        if side != self.debugger.active {
-            self.command(&format!("side {}", side + 1), pulse);
-        }
-    }
-
-    fn scrub(&mut self, side: usize, x: u16, pulse: &mut Pulse) {
-        let Some(&(_, area)) = self.regions.strips.iter().find(|it| it.0 == side) else { return };
-        self.lead_with(side, pulse);
-        let step =
-            Scale::new(self.debugger.side(), area.width as usize).step_at(x.saturating_sub(area.x) as usize);
-        let line = format!("goto {step}");
-        let outcome = match self.scrubbing.replace(side) {
-            Some(_) => self.debugger.carry_on(&line, pulse),
-            None => self.debugger.execute(&line, pulse),
-        };
-        self.moved();
-        self.report(&line, outcome);
-    }
-
-    /// A click selects a row. In a gutter it toggles a breakpoint, and on the selected row opens it.
-    fn point(&mut self, at: Position, wheel: Option<isize>, pulse: &mut Pulse) {
-        let Some(region) = self.regions.panes.iter().find(|it| it.frame.contains(at)) else { return };
-        let spot = at.y.checked_sub(region.inner.y).and_then(|row| *region.spots.get(row as usize)?);
-        let (side, pane, in_gutter) = (region.side, region.pane, at.x < region.inner.x + 2);
-        let again =
-            (side, pane) == (self.debugger.active, self.focus) && spot == Some(self.view(pane).selected);
-        self.lead_with(side, pulse);
-        self.focus = pane;
-        if let Some(rows) = wheel {
-            return self.command(&format!("scroll {rows}"), pulse);
-        }
-        let Some(spot) = spot else { return };
-        let view = self.view(pane);
-        (view.selected, view.browsing) = (spot, true);
-        match pane {
-            PaneId::Source | PaneId::Register(crate::machine::Pane::Control) if in_gutter => {
-                self.command("break", pulse)
-            }
-            _ if again && self.selected_node().is_some() => self.command("expand", pulse),
-            _ => self.spell_out(),
         }
     }
 }

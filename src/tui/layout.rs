@@ -1,8 +1,11 @@
 //! Where each part of a side goes, at any size.
 
-use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::layout::Rect;
 use std::sync::Arc;
 
+use crate::debugger::board::Board;
+use crate::debugger::board::extent::Extent;
+use crate::lang::text::share;
 use crate::machine::{Pane, Spec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -11,6 +14,8 @@ pub enum PaneId {
     Register(Pane),
     Output,
     Term,
+    /// The trace, the diagram or the tree.
+    Board,
 }
 
 use PaneId::{Output, Register, Source, Term};
@@ -38,16 +43,7 @@ impl PaneId {
             Register(pane) => pane.title(),
             Output => "Output",
             Term => "Term",
-        }
-    }
-
-    /// Its share of a column's height.
-    fn weight(self, columns: usize) -> u16 {
-        match (self, columns) {
-            (Source, 1) | (Output | Register(Pane::Dump), _) => 3,
-            (Source, _) => 7,
-            (Register(Pane::Stack | Pane::Control), _) => 5,
-            _ => 4,
+            PaneId::Board => "View",
         }
     }
 }
@@ -57,16 +53,42 @@ pub struct Needs {
     pub spec: Arc<Spec>,
     pub output: bool,
     pub term: bool,
-    /// The columns that the source would like.
-    pub source_width: u16,
+    /// The columns and the lines that the source would like.
+    pub source: (usize, usize),
+    pub extent: Extent,
+    pub board: Board,
+    /// Control shows a listing.
+    pub is_listed: bool,
+    pub nudges: Nudges,
     /// The pane to show where there is room for only one.
     pub focus: PaneId,
     pub zoomed: bool,
 }
 
+/// How far the user has dragged the borders.
+#[derive(Clone, Default)]
+pub struct Nudges {
+    /// Each column's right border.
+    pub widths: [isize; 3],
+    /// Each pane's lower border.
+    pub heights: std::collections::HashMap<PaneId, isize>,
+}
+
+impl Nudges {
+    fn height(&self, pane: PaneId) -> isize {
+        self.heights.get(&pane).copied().unwrap_or(0)
+    }
+}
+
+pub struct Placed {
+    pub pane: PaneId,
+    pub frame: Rect,
+    pub column: Option<usize>,
+}
+
 pub struct SideLayout {
     pub header: Rect,
-    pub panes: Vec<(PaneId, Rect)>,
+    pub panes: Vec<Placed>,
     pub boxed: bool,
     /// A line for each register that the machine lacks.
     pub absent: Vec<(Pane, Rect)>,
@@ -97,22 +119,29 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
         2
     };
     let term = take_bottom(&mut rest, term_rows, 4);
-    let wraps = area.width < 120 && (tall || !narrow);
-    let rule = take_bottom(&mut rest, if wraps { 3 + u16::from(tall || !needs.term) } else { 2 }, 2);
-    let lacking = Pane::ALL.into_iter().filter(|&pane| !needs.spec.has(pane) && !needs.zoomed);
+    let rule_rows = match (tall, narrow) {
+        (false, true) => 2,
+        (true, _) if area.width < 120 => 5,
+        _ => 3 + u16::from(tall || area.width < 120),
+    };
+    let rule = take_bottom(&mut rest, rule_rows, 2);
+    let lacking = Pane::ALL
+        .into_iter()
+        .filter(|&pane| !needs.spec.has(pane) && !needs.zoomed && needs.board == Board::Registers);
     let absent = lacking.rev().map(|pane| (pane, take_bottom(&mut rest, 1, 10))).collect();
 
     let [control, stack, environment, dump, heap] = Pane::ALL.map(Register);
-    let mut columns = match () {
-        _ if narrow => vec![vec![Source, control, stack, environment, dump, heap, Output]],
-        _ if tall && area.width < 120 => {
-            vec![vec![Source, control, Output], vec![stack, environment, dump, heap]]
-        }
-        _ if needs.spec.has(Pane::Dump) => {
-            vec![vec![Source, Output], vec![control, environment], vec![stack, dump, heap]]
-        }
-        _ => vec![vec![Source, Output], vec![control, environment], vec![stack, heap]],
+    let is_board = needs.board != Board::Registers;
+    // A source that is too wide for a column of its own lies across the top, if there is the height for that.
+    let is_across =
+        rest.height >= 22 && (is_board || needs.source.0 > area.width as usize / 5 * 2 || area.width < 120);
+    let (mut across, mut columns) = match () {
+        _ if is_board => (vec![Source], vec![vec![PaneId::Board]]),
+        _ if narrow => (Vec::new(), vec![vec![Source, control, stack, environment, dump, heap, Output]]),
+        _ if is_across => (vec![Source], vec![vec![control, environment, Output], vec![stack, dump, heap]]),
+        _ => (Vec::new(), vec![vec![Source, Output], vec![control, environment], vec![stack, dump, heap]]),
     };
+    across.retain(|_| is_across);
     for column in &mut columns {
         column.retain(|&pane| match pane {
             Register(pane) => needs.spec.has(pane),
@@ -120,37 +149,83 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
             _ => true,
         });
     }
+    columns.retain(|it| !it.is_empty());
     let boxed = !narrow;
     let cramped = columns.iter().any(|column| column.len() * (2 + usize::from(boxed)) > rest.height as usize);
-    let panes = if needs.zoomed || cramped {
-        vec![(needs.focus, rest)]
+    let is_hidden = !across.iter().chain(columns.iter().flatten()).any(|&it| it == needs.focus);
+    let mut panes = Vec::new();
+    if needs.zoomed || cramped || is_hidden {
+        panes.push(Placed { pane: needs.focus, frame: rest, column: None });
     } else {
-        arrange(rest, &columns, needs.source_width)
-    };
+        for pane in across {
+            let most = rest.height as usize / if is_board { 4 } else { 3 };
+            let wanted = (needs.source.1 + 2).min(most).saturating_add_signed(needs.nudges.height(pane));
+            let frame = Rect { height: wanted.clamp(3, rest.height as usize - 9) as u16, ..rest };
+            rest = Rect { y: frame.bottom(), height: rest.height - frame.height, ..rest };
+            panes.push(Placed { pane, frame, column: None });
+        }
+        panes.extend(arrange(rest, &columns, needs, boxed));
+    }
     SideLayout { header, panes, boxed, absent, rule, term, strip }
 }
 
-fn arrange(area: Rect, columns: &[Vec<PaneId>], source_width: u16) -> Vec<(PaneId, Rect)> {
-    let source = source_width.max(area.width / 4).min(area.width / 5 * 2);
-    let widths = match columns.len() {
-        3 => vec![Constraint::Length(source), Constraint::Fill(1), Constraint::Fill(1)],
-        count => vec![Constraint::Fill(1); count],
-    };
-    let mut panes = Vec::new();
-    for (column, &area) in columns.iter().zip(Layout::horizontal(widths).split(area).iter()) {
-        // Each pane has its frame and one row, and the rest is shared by weight.
-        let least = if columns.len() == 1 { 2 } else { 3 };
-        let mut spare = u32::from(area.height) - least * column.len() as u32;
-        let mut weights: u32 = column.iter().map(|pane| u32::from(pane.weight(columns.len()))).sum();
-        let mut y = area.y;
-        for &pane in column {
-            let weight = u32::from(pane.weight(columns.len()));
-            let extra = (spare * weight + weights / 2) / weights;
-            (spare, weights) = (spare - extra, weights - weight);
-            let height = (least + extra) as u16;
-            panes.push((pane, Rect { y, height, ..area }));
-            y += height;
+/// Moves each border between `sizes` by what `nudge` says of the part before it.
+fn nudged(mut sizes: Vec<usize>, least: usize, nudge: impl Fn(usize) -> isize) -> Vec<usize> {
+    for at in 1..sizes.len() {
+        let both = sizes[at - 1] + sizes[at];
+        if both >= 2 * least {
+            sizes[at - 1] = sizes[at - 1].saturating_add_signed(nudge(at - 1)).clamp(least, both - least);
+            sizes[at] = both - sizes[at - 1];
         }
+    }
+    sizes
+}
+
+/// Shares `area` among the panes by what they hold.
+fn arrange(area: Rect, columns: &[Vec<PaneId>], needs: &Needs, boxed: bool) -> Vec<Placed> {
+    let (border, total) = (1 + usize::from(boxed), area.width as usize);
+    let wide = |&pane: &PaneId| match pane {
+        Source => needs.source.0,
+        // Code wraps well, so it asks for less.
+        Register(pane) => {
+            (needs.extent.columns(pane) + 4).clamp(26, if pane == Pane::Control { 48 } else { 90 })
+        }
+        _ => 26,
+    };
+    let wants: Vec<usize> = columns.iter().map(|it| it.iter().map(wide).max().unwrap_or(0)).collect();
+    let widths = match wants[..] {
+        [source, _, _] => {
+            let source = source.clamp(total / 5, total / 5 * 2);
+            [vec![source], share(total - source, &wants[1..], 10)].concat()
+        }
+        _ => share(total, &wants, 10),
+    };
+    let (mut panes, mut x) = (Vec::new(), area.x);
+    for (index, (column, width)) in
+        columns.iter().zip(nudged(widths, 10, |it| needs.nudges.widths[it])).enumerate()
+    {
+        let high = |&pane: &PaneId| {
+            border
+                + match pane {
+                    Source => needs.source.1,
+                    Register(Pane::Control) if needs.is_listed => 10,
+                    Register(pane) => needs.extent.lines(pane, width.saturating_sub(4)).max(1),
+                    _ => 5,
+                }
+        };
+        let heights = share(area.height as usize, &column.iter().map(high).collect::<Vec<_>>(), border + 1);
+        let mut y = area.y;
+        for (&pane, height) in
+            column.iter().zip(nudged(heights, border + 1, |it| needs.nudges.height(column[it])))
+        {
+            panes.push(Placed {
+                pane,
+                frame: Rect::new(x, y, width as u16, height as u16),
+                column: Some(index),
+            });
+            y += height as u16;
+        }
+        x += width as u16;
     }
     panes
 }

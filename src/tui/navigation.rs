@@ -3,6 +3,7 @@
 use super::app::App;
 use super::layout::PaneId;
 use super::panes::tree::{self, Node};
+use crate::debugger::board::Board;
 use crate::debugger::{Direction, Target, View};
 use crate::machine::{Pane, Register};
 use crate::runtime::{CellId, CodeAddr};
@@ -15,7 +16,9 @@ impl App {
     /// The register whose rows the focused pane shows as a tree.
     fn tree_pane(&self) -> Option<Pane> {
         let PaneId::Register(pane) = self.focus else { return None };
-        (pane != Pane::Control || !self.debugger.side().now().listing().is_listed()).then_some(pane)
+        let listing = self.debugger.side().now().listing();
+        let is_listed = listing.is_listed() && (self.debugger.is_listing || listing.has_addresses());
+        (pane != Pane::Control || !is_listed).then_some(pane)
     }
 
     pub(super) fn selected_node(&mut self) -> Option<Node> {
@@ -51,7 +54,10 @@ impl App {
     }
 
     pub(super) fn can_focus(&self, pane: PaneId) -> bool {
+        let has_board = self.debugger.board != Board::Registers;
         match pane {
+            PaneId::Board => has_board,
+            PaneId::Register(_) | PaneId::Output if has_board => false,
             PaneId::Register(pane) => self.debugger.side().choice.spec.has(pane),
             PaneId::Output => !self.debugger.side().now().output().is_empty(),
             PaneId::Source | PaneId::Term => true,
@@ -62,6 +68,10 @@ impl App {
         match view {
             View::Focus(number) => {
                 let pane = PaneId::ALL[number - 1];
+                if !matches!(pane, PaneId::Source | PaneId::Term) && self.debugger.board != Board::Registers {
+                    self.execute("view registers", pulse)?;
+                    self.board = Board::Registers;
+                }
                 match (pane, self.can_focus(pane)) {
                     (PaneId::Term, _) if self.focus == pane => self.focus = PaneId::Source,
                     (_, true) => self.focus = pane,
@@ -72,6 +82,9 @@ impl App {
                     }
                     _ => return Err("The program has printed nothing by this step.".to_owned()),
                 }
+            }
+            View::Cycle(_) if self.debugger.board != Board::Registers => {
+                self.focus = if self.focus == PaneId::Board { PaneId::Source } else { PaneId::Board };
             }
             View::Cycle(direction) => {
                 let stride = if direction == Direction::Forward { 1 } else { PaneId::ALL.len() - 1 };
@@ -144,6 +157,10 @@ impl App {
     }
 
     fn expand(&mut self, pulse: &mut Pulse) -> Result<(), String> {
+        if self.focus == PaneId::Board && self.debugger.board == Board::Trace {
+            let step = self.view(self.focus).selected.0;
+            return self.execute(&format!("goto {step}"), pulse).map(drop);
+        }
         let choosing =
             self.debugger.side().choice.strategy.is_manual() && self.tree_pane() == Some(Pane::Control);
         let node =
@@ -151,9 +168,13 @@ impl App {
         if choosing {
             return self.execute(&format!("choose {}", node.spot.0 + 1), pulse).map(drop);
         }
+        // A row that points at nothing can only be opened by showing all of it.
         if node.row.links.is_empty() {
-            return Err("This row points at no cell.".to_owned());
+            self.mode =
+                super::app::Mode::Page(super::overlay::Page::new(self.focus.title(), &[&node.row.text]));
+            return Ok(());
         }
+        self.spell_out();
         let expanded = &mut self.view(self.focus).expanded;
         if !expanded.remove(&node.path) {
             expanded.insert(node.path);
@@ -202,6 +223,13 @@ impl App {
                 PaneId::Register(_) => {
                     among(&mut listing.map().addresses().map(|at| wanted(&listing.line(at))))
                 }
+                PaneId::Board => among(
+                    &mut state
+                        .twigs(200)
+                        .filter(|_| self.debugger.board == Board::Tree)?
+                        .iter()
+                        .map(|it| wanted(&it.label)),
+                ),
                 PaneId::Term => {
                     let width = self.area.width.saturating_sub(2) as usize;
                     let term = self.ink.line(&[(

@@ -15,6 +15,7 @@ pub struct Region {
     pub side: usize,
     pub pane: PaneId,
     pub frame: Rect,
+    pub column: Option<usize>,
     pub inner: Rect,
     pub spots: Vec<Option<Spot>>,
 }

@@ -7,12 +7,15 @@ use super::app::{App, Mode};
 use super::footer;
 use super::highlight::Highlighter;
 use super::ink::{Ink, inside};
+use super::layout::Placed;
 use super::layout::{self, Needs, PaneId, take_bottom};
 use super::panes::{self, Panel, Scene, Spot};
 use super::regions::{Region, Regions};
 use super::theme::Role;
+use crate::debugger::board::Board;
 use crate::debugger::{Debugger, Parting};
 use crate::lang::text::{clip, grouped, width};
+use crate::machine::ROW_BYTES;
 use crate::machine::{Detail, Pane, Register};
 
 impl App {
@@ -48,8 +51,13 @@ impl App {
         if self.pristine {
             return None;
         }
+        let has_board = self.debugger.board != Board::Registers;
+        if std::mem::replace(&mut self.board, self.debugger.board) != self.debugger.board {
+            self.views.retain(|it, _| it.1 != PaneId::Board);
+            self.focus = PaneId::Board;
+        }
         if !self.can_focus(self.focus) {
-            self.focus = PaneId::Source;
+            self.focus = if has_board { PaneId::Board } else { PaneId::Source };
         }
         let (mut area, parting) = (buffer.area, self.debugger.parting());
         let bottom = take_bottom(&mut area, 1, u16::from(!matches!(self.mode, Mode::Command(_))));
@@ -101,18 +109,25 @@ impl App {
                 (area.width as usize, if area.width < 120 { 3 } else { 2 }),
             )
         });
-        let Debugger { sides, program, breakpoints, marks, active, .. } = &mut self.debugger;
+        let Debugger { sides, program, breakpoints, marks, active, board, is_listing, .. } =
+            &mut self.debugger;
         let (side, source) = (&mut sides[index], &program.source);
         let (spec, changes) = (side.choice.spec.clone(), side.changes());
         let longest = (1..=source.line_count().min(200))
             .map(|line| width(&clip(source.line(line), 200)))
             .max()
             .unwrap_or(0);
+        let listing = side.now().listing();
+        let is_listed = listing.is_listed() && (*is_listing || listing.has_addresses());
         let needs = Needs {
             spec: spec.clone(),
             output: !side.now().output().is_empty(),
             term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
-            source_width: longest as u16 + 7,
+            source: (longest + 7, source.line_count()),
+            extent: if *board == Board::Registers { side.extent() } else { Default::default() },
+            board: *board,
+            is_listed,
+            nudges: self.nudges[index].clone(),
             focus: if matches!(self.focus, PaneId::Register(pane) if !spec.has(pane)) {
                 PaneId::Source
             } else {
@@ -123,19 +138,40 @@ impl App {
         let layout = layout::side(area, &needs);
         let breakpoints: Vec<_> =
             breakpoints.iter().map(|it| (it, panes::stopped_code(it, side, source))).collect();
-        let scene = Scene { ink, source, breakpoints: &breakpoints };
+        let (case, bindings) = side
+            .bindings(ROW_BYTES)
+            .filter(|_| question.is_none())
+            .map(|it| (it.0.to_owned(), it.1))
+            .unwrap_or_default();
+        let scene = Scene {
+            ink,
+            source,
+            breakpoints: &breakpoints,
+            case: &case,
+            bindings: &bindings,
+            is_asking: question.is_some(),
+        };
         let size = |area: Rect| (area.width as usize, area.height as usize);
 
         ink.put(buffer, layout.header, 0, &header);
-        for &(pane, frame) in &layout.panes {
+        for &Placed { pane, frame, column } in &layout.panes {
             let (inner, view) = (inside(frame, layout.boxed), self.views.entry((index, pane)).or_default());
             let height = inner.height as usize;
             let mut panel = match pane {
                 PaneId::Source => panes::source::panel(&scene, side, highlighter, view, size(inner)),
-                PaneId::Register(Pane::Control) if side.now().listing().is_listed() => {
+                PaneId::Register(Pane::Control) if is_listed => {
                     panes::code::panel(&scene, side, view, height)
                 }
-                PaneId::Register(pane) => panes::register::panel(&scene, side, pane, &changes, view, height),
+                PaneId::Register(pane) => {
+                    panes::register::panel(&scene, side, pane, &changes, view, size(inner))
+                }
+                PaneId::Board => match board {
+                    Board::Diagram => {
+                        panes::board::diagram(&scene, side, view, &mut self.places[index], size(inner))
+                    }
+                    Board::Tree => panes::board::tree(&scene, side, view, size(inner)),
+                    _ => panes::board::trace(&scene, side, view, size(inner)),
+                },
                 PaneId::Output => panes::output::panel(&scene, side, view, size(inner)),
                 PaneId::Term => panes::rule::term_panel(&scene, side, view, size(inner)),
             };
@@ -146,17 +182,23 @@ impl App {
             }
             let focused = index == *active && pane == self.focus;
             let shows_selection = focused
-                && (view.browsing || !matches!(pane, PaneId::Source | PaneId::Register(Pane::Control)));
+                && (view.browsing
+                    || !matches!(pane, PaneId::Source | PaneId::Board | PaneId::Register(Pane::Control)));
+            let title = if pane == PaneId::Board {
+                format!("V {}", board.name())
+            } else {
+                format!("{} {}", pane.number(), pane.title())
+            };
             draw_panel(
                 ink,
                 buffer,
                 frame,
                 layout.boxed,
-                pane,
+                &title,
                 &panel,
                 focused.then(|| shows_selection.then_some(view.selected)),
             );
-            self.regions.panes.push(Region { side: index, pane, frame, inner, spots: panel.spots });
+            self.regions.panes.push(Region { side: index, pane, frame, column, inner, spots: panel.spots });
         }
         for (pane, line) in layout.absent {
             let title = format!(" {} {}: ", PaneId::Register(pane).number(), pane.title());
@@ -187,13 +229,13 @@ fn draw_panel(
     buffer: &mut Buffer,
     frame: Rect,
     boxed: bool,
-    pane: PaneId,
+    title: &str,
     panel: &Panel,
     focus: Option<Option<Spot>>,
 ) {
     let name = match focus {
-        Some(_) => format!("[{} {}]", pane.number(), pane.title()),
-        None => format!(" {} {} ", pane.number(), pane.title()),
+        Some(_) => format!("[{title}]"),
+        None => format!(" {title} "),
     };
     let subtitle = if panel.subtitle.is_empty() { String::new() } else { format!("· {} ", panel.subtitle) };
     let (title_role, edge_role) =

@@ -244,3 +244,9 @@ pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>, String> 
         .map_err(|error| format!("the terminal failed: {}", cause(&error)))?;
     Ok(kept.unwrap_or_else(|why| Some(format!("the session was not kept for --resume: {why}"))))
 }
+
+/// The width of the terminal that standard output goes to, if it goes to one.
+pub fn columns() -> Option<usize> {
+    let size = std::io::IsTerminal::is_terminal(&std::io::stdout()).then(crossterm::terminal::size)?;
+    size.ok().map(|it| it.0.into()).filter(|&it| it > 0)
+}

@@ -145,6 +145,7 @@ impl Debugger {
     fn record(&mut self, command: &Command, text: &str) {
         let text = match (command.name(), &self.sides[..]) {
             ("machine", _) => self.side().choice.key(),
+            ("view", _) => self.board.name().to_owned(),
             ("compare", [_, other]) => other.choice.key(),
             _ => text.to_owned(),
         };

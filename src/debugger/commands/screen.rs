@@ -1,7 +1,10 @@
 //! Commands that change only what is shown. They are here so that keys, help and scripts know them.
 
 use super::Kind::Outside;
+use super::Kind::Session;
 use super::{Call, Command};
+use crate::debugger::Debugger;
+use crate::debugger::board::Board;
 use crate::debugger::{Direction, Outcome, Reply, Request, View};
 use crate::lang::text::suggest;
 
@@ -9,6 +12,23 @@ use crate::lang::text::suggest;
 pub const PANES: [&str; 8] = ["source", "control", "stack", "environment", "dump", "heap", "output", "term"];
 
 pub const COMMANDS: &[Command] = &[
+    Command::new(
+        Session,
+        "view [registers|trace|diagram|tree]",
+        "Give the main area to this view, or to the next",
+        view,
+    )
+    .key(&[("V", "")]),
+    Command::new(
+        Session,
+        "listing",
+        "Show Control with code addresses, or as the paper writes it",
+        |d, _| {
+            d.is_listing = !d.is_listing;
+            Reply::done()
+        },
+    )
+    .key(&[("L", "")]),
     Command::new(Outside, "focus PANE|next|previous", "Move the focus to a pane", |_, c| focus(c)).key(&[
         ("Tab", "next"),
         ("BackTab", "previous"),
@@ -66,6 +86,14 @@ pub const COMMANDS: &[Command] = &[
     .alias(&["q", "exit"])
     .key(&[("q", "")]),
 ];
+
+fn view(debugger: &mut Debugger, call: Call) -> Outcome {
+    let next = (debugger.board as usize + 1) % Board::ALL.len();
+    let named = Board::NAMES.iter().position(|&it| it == call.text).or(call.text.is_empty().then_some(next));
+    debugger.board = Board::ALL[named
+        .ok_or_else(|| format!("there is no view `{}`; {}", call.text, suggest(call.text, Board::NAMES)))?];
+    Reply::done()
+}
 
 fn show(view: View) -> Outcome {
     Reply::ask(Request::View(view))

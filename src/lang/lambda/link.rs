@@ -23,6 +23,14 @@ pub struct Program {
     pub root: TermId,
     pub module: Arc<Module>,
     pub warnings: Vec<Diagnostic>,
+    /// The value of each definition that it uses, and the binder that names it.
+    pub definitions: HashMap<TermId, BinderId>,
+}
+
+impl Program {
+    pub fn name_of(&self, term: TermId) -> Option<&Name> {
+        self.definitions.get(&term).map(|&it| &self.terms[it].name)
+    }
 }
 
 pub fn link(module: &Arc<Module>, root: TermId, inheritance: Inheritance) -> Parsed<Program> {
@@ -31,6 +39,7 @@ pub fn link(module: &Arc<Module>, root: TermId, inheritance: Inheritance) -> Par
         terms: Terms::default(),
         scope: Vec::new(),
         bound: HashMap::new(),
+        definitions: HashMap::new(),
         expanding: HashSet::new(),
         free: HashSet::new(),
         warnings: Vec::new(),
@@ -38,7 +47,13 @@ pub fn link(module: &Arc<Module>, root: TermId, inheritance: Inheritance) -> Par
     };
     let groups = if module.dialect == Dialect::Objects { Vec::new() } else { groups(module, root) };
     let root = linker.under(&groups, root)?;
-    Ok(Program { terms: linker.terms, root, module: module.clone(), warnings: linker.warnings })
+    Ok(Program {
+        terms: linker.terms,
+        root,
+        module: module.clone(),
+        warnings: linker.warnings,
+        definitions: linker.definitions,
+    })
 }
 
 /// Definitions that need each other.
@@ -101,6 +116,7 @@ struct Linker<'a> {
     scope: Vec<BinderId>,
     /// The module's binders in scope: each one's copy, and its level.
     bound: HashMap<BinderId, (BinderId, usize)>,
+    definitions: HashMap<TermId, BinderId>,
     expanding: HashSet<BinderId>,
     free: HashSet<Name>,
     warnings: Vec<Diagnostic>,
@@ -136,6 +152,10 @@ impl Linker<'_> {
         let body = self.copy(root)?;
         Ok(wrappers.into_iter().rfold(body, |body, (binders, values, recursive)| {
             let span = self.terms.span(values[0]);
+            // A constant or a variable is as short as its name, and says more.
+            self.definitions.extend(
+                values.iter().copied().zip(binders.iter().copied()).filter(|it| self.terms.size(it.0) > 1),
+            );
             let term = if recursive {
                 Term::Rec(binders.into_iter().zip(values).collect(), body)
             } else {

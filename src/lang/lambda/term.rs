@@ -103,6 +103,11 @@ impl Binary {
         self.spellings().0
     }
 
+    /// Its sign, where that can stand alone in a sentence.
+    pub fn spoken(self) -> &'static str {
+        if self == Binary::Pair { self.name() } else { self.sign() }
+    }
+
     pub fn name(self) -> &'static str {
         self.spellings().1
     }

@@ -26,6 +26,7 @@ pub const SPEC: Builtin = Builtin {
     ],
     compiler: &["⟦x⟧ = access x", "⟦λx. t⟧ = close(x, ⟦t⟧)", "⟦t₀ t₁⟧ = push ⟦t₁⟧; ⟦t₀⟧"],
     rules: &[rule::ALL, family::shared::ALL],
+    restated: &[],
     registers: [
         Is("c"),
         Is("k, continuation"),

@@ -42,6 +42,7 @@ pub const SPEC: Builtin = Builtin {
         "⟦a ? b⟧ = Trap l₁ ⟦a⟧ UnTrap l₂ l₁: Deflate 1, 0 ⟦b⟧ l₂:",
     ],
     rules: &[operations::RULES],
+    restated: &[],
     registers: [Is("PR"), Is("AS"), Is("FR's globals, and ES"), Is("RS and TS"), Is("M")],
     load,
 };

@@ -25,6 +25,7 @@ pub trait Scheme: Sized {
     type Instr: Copy;
     const INDEXED: bool;
     const PAIRED: bool = false;
+    const STRONG: bool = false;
 
     /// Emits one whole instruction list.
     fn list(compiler: &mut Compiler<Self>, term: TermId, entry: Entry);
@@ -208,11 +209,21 @@ pub fn compile<S: Scheme>(source: &Arc<lambda::Program>) -> Parsed<Compiled<S::I
         }
     }
     let (source, indexed, paired) = (source.clone(), S::INDEXED, S::PAIRED);
-    let tables = Tables { source, map, sites, parameters, groups, recursive, literals, indexed, paired };
+    let tables = Tables {
+        source,
+        map,
+        sites,
+        parameters,
+        groups,
+        recursive,
+        literals,
+        indexed,
+        paired,
+        is_strong: S::STRONG,
+    };
     Ok(Compiled { code, tables })
 }
 
-/// Refuses the first part of the program for which `lacks` gives a reason.
 /// Refuses the first construct for which `lacks` gives a reason.
 pub fn refuse(loading: &Loading, hint: &str, lacks: impl Fn(&Term) -> Option<&'static str>) -> Parsed<()> {
     let terms = &loading.lambda().terms;

@@ -2,6 +2,7 @@
 //! and to read a state back as a term.
 
 mod compile;
+mod paper;
 mod primitive;
 mod program;
 mod readback;
@@ -19,3 +20,5 @@ pub use readback::Reader;
 pub use results::forcing;
 pub use show::Show;
 pub use store::{Cell, Shape, Store};
+
+pub use paper::{Notation, Paper};

@@ -3,6 +3,7 @@
 use super::{Cell, Shape, Show, Store, Tables};
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::Next;
+use crate::machine::Voice;
 use crate::runtime::{CodeAddr, Failure, Heap, Kind, Trace, Value};
 
 /// Why a primitive has no result.
@@ -37,7 +38,7 @@ impl Refusal {
     #[cold]
     #[inline(never)]
     pub fn at(self, site: CodeAddr, tables: &Tables, heap: &Store) -> Next {
-        self.explain(site, |value| Show { tables, heap }.value(value))
+        self.explain(site, |value| Show::new(tables, heap, Voice::Script).value(value))
     }
 }
 

@@ -3,8 +3,11 @@
 use std::sync::Arc;
 
 use super::{Cell, Show, Store};
+use crate::lang::doc::closed;
 use crate::lang::lambda::{self, BinderId, Name, Term, TermId, Terms, Unary};
+use crate::machine::Voice;
 use crate::machine::{Instruction, Listing, Program};
+use crate::machine::{ROW_BYTES, without_addresses};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Literals, Value};
 
 /// What is known about one instruction.
@@ -33,6 +36,8 @@ pub struct Tables {
     pub indexed: bool,
     /// The paper's environments are nested pairs.
     pub paired: bool,
+    /// The paper tags values as functions or residual terms.
+    pub is_strong: bool,
 }
 
 impl Tables {
@@ -71,6 +76,9 @@ impl Tables {
 }
 
 pub trait Describe: Copy + Send + Sync + 'static {
+    /// The instructions that the paper writes as `name(a, b)`.
+    const LISTS_OPERANDS: &[&str] = &["close", "create"];
+
     fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction;
 }
 
@@ -86,7 +94,7 @@ pub fn subject(terms: &Terms, term: TermId) -> Option<String> {
         Term::Rec(group, _) => terms[group[0].0].name.to_string(),
         Term::Unary(Unary::Neg, _) => "-".to_owned(),
         Term::Unary(op, _) => op.name().to_owned(),
-        Term::Binary(op, ..) => op.sign().to_owned(),
+        Term::Binary(op, ..) => op.spoken().to_owned(),
         Term::Object(lambda::Form::Send(method) | lambda::Form::Update { method, .. }, _) => {
             method.to_string()
         }
@@ -112,6 +120,38 @@ impl<I: Describe> Listing for Compiled<I> {
         subject(self.tables.terms(), self.tables.sites.get(at.index())?.term)
     }
 
+    fn on_paper(&self, at: CodeAddr, is_annotated: bool, nested: &dyn Fn(CodeAddr) -> String) -> String {
+        let (Instruction { name, mut operand }, tables) = (self.instruction(at), &self.tables);
+        if tables.indexed
+            && !is_annotated
+            && let Some((before, rest)) = operand.split_once('(')
+        {
+            operand = format!("{before}{}", rest.split_once(')').map_or("", |it| it.1)).trim().to_owned();
+        }
+        let names_parameter = matches!(tables.term(at), Term::Lam(..)) && !operand.starts_with('@');
+        let code = |target: CodeAddr| {
+            let term = match (tables.map.block(target), tables.sites[target.index()].denotes) {
+                (Some((block, _)), _) if block.start != target => return nested(target),
+                (_, term) if names_parameter => tables.terms()[term].parts().first().copied().unwrap_or(term),
+                (_, term) => term,
+            };
+            let named = tables.source.name_of(term).filter(|_| name != "rec").map(|it| it.to_string());
+            format!(
+                "⟦{}⟧",
+                named.unwrap_or_else(|| closed(
+                    lambda::print(tables.terms(), term, lambda::Style::paper(ROW_BYTES)).text
+                ))
+            )
+        };
+        match &*name {
+            "rec" => format!("rec {{{}}}", without_addresses(&operand.replace(" @", " = @"), &code)),
+            _ if !tables.indexed && operand.contains(" @") && I::LISTS_OPERANDS.contains(&&*name) => {
+                format!("{name}({})", without_addresses(&operand.replace(" @", ", @"), &code))
+            }
+            _ => Instruction::new(name.clone(), without_addresses(&operand, &code)).text(),
+        }
+    }
+
     fn variables(&self) -> Vec<&str> {
         variables(self.tables.terms())
     }
@@ -121,6 +161,10 @@ impl<I: Describe> Program for Compiled<I> {
     type Cell = Cell;
 
     fn cell(&self, heap: &Store, cell: Addr) -> String {
-        Show { tables: &self.tables, heap }.cell(cell)
+        Show::new(&self.tables, heap, Voice::Script).cell(cell)
+    }
+
+    fn cell_for_readers(&self, heap: &Store, cell: Addr) -> String {
+        Show::new(&self.tables, heap, Voice::Reader).cell(cell)
     }
 }

@@ -133,7 +133,17 @@ impl<'a> Reader<'a> {
 
     /// The construct that the instruction at `site` came from, over other parts.
     pub fn rebuild(&mut self, site: CodeAddr, parts: &[TermId]) -> TermId {
-        self.add(self.show.tables.term(site).rebuild(&[], parts))
+        let tables = self.show.tables;
+        if let (&Term::App(_, value, Sugar::Let), &[function, given]) = (tables.term(site), parts)
+            && self.brief
+            && tables.source.name_of(value).is_some()
+            && matches!(self.out[given], Term::Name(_))
+        {
+            let unsaid = self.out.add(Term::Name("…".into()));
+            self.focus = self.focus.map(|it| if it == given { unsaid } else { it });
+            return self.add(Term::App(function, unsaid, Sugar::Let));
+        }
+        self.add(tables.term(site).rebuild(&[], parts))
     }
 
     /// The source of the instruction at `site` with its first parts replaced by `done`.
@@ -172,7 +182,7 @@ impl<'a> Reader<'a> {
     }
 
     fn nested_value(&mut self, mut value: Value) -> TermId {
-        let Show { tables, heap } = self.show;
+        let Show { tables, heap, .. } = self.show;
         // By name, a variable may stand for a variable a million times over.
         while let Kind::Thunk(code, env) = value.kind()
             && let Term::Var(binder, index) = tables.terms()[tables.sites[code.index()].denotes]
@@ -192,7 +202,11 @@ impl<'a> Reader<'a> {
         let knots_met = self.knots_met;
         let term = deeper(|| match value.kind() {
             Kind::Closure(code, env) | Kind::Thunk(code, env) => {
-                self.close(tables.sites[code.index()].denotes, env)
+                let term = tables.sites[code.index()].denotes;
+                match tables.source.name_of(term).filter(|_| self.brief) {
+                    Some(name) => self.add(Term::Name(name.clone())),
+                    None => self.close(term, env),
+                }
             }
             Kind::Ref(cell) if !cell.is_none() => self.cell(cell),
             _ => self.elided(),
@@ -270,7 +284,10 @@ impl<'a> Reader<'a> {
         else {
             unreachable!("a residual λ binds an unknown")
         };
-        *self.unknowns.entry(cell).or_insert_with(|| self.out.bind_name(self.show.tables.name(binder)))
+        let primes = self.show.primes.iter().find(|it| it.0 == cell && self.brief).map_or(0, |it| it.1);
+        *self.unknowns.entry(cell).or_insert_with(|| {
+            self.out.bind_name(&format!("{}{}", self.show.tables.name(binder), "'".repeat(primes)))
+        })
     }
 
     pub fn lambda(&mut self, variable: Value, body: TermId) -> TermId {
@@ -310,7 +327,7 @@ impl<'a> Reader<'a> {
     /// A member of a `let rec`, in that group's own environment, reads as `let rec … in name`. So
     /// the cycle in the heap ends, and the term is the same before and after a look-up.
     fn member(&mut self, term: TermId, env: Addr) -> Option<TermId> {
-        let Show { tables, heap } = self.show;
+        let Show { tables, heap, .. } = self.show;
         let (newest, value, _) = heap.binding(Some(env).filter(|env| !env.is_none())?);
         let (rec, _) = tables.recursive[newest.0 as usize]?;
         let Term::Rec(group, _) = &tables.terms()[rec] else { return None };
@@ -339,7 +356,17 @@ impl<'a> Reader<'a> {
     }
 
     fn copy(&mut self, term: TermId, env: Addr) -> TermId {
-        let term = &self.show.tables.terms()[term];
+        let (source, term) = (&self.show.tables.source, &self.show.tables.terms()[term]);
+        // The definitions that are still to be bound go without saying.
+        if let Term::App(function, value, Sugar::Let) = *term
+            && self.brief
+            && source.name_of(value).is_some()
+        {
+            self.enter(&source.terms[function]);
+            let body = deeper(|| self.copy(source.terms[function].parts()[0], env));
+            self.locals.pop();
+            return body;
+        }
         if let Term::Var(_, DeBruijn(index)) = *term {
             return match index.checked_sub((self.locals.len() - self.base) as u32) {
                 Some(outside) => self.nested_value(self.show.heap.lookup(env, DeBruijn(outside))),

@@ -3,15 +3,11 @@
 use std::rc::Rc;
 
 use super::{Cell, Reader, Store, Tables};
+use crate::lang::lambda::BinderId;
 use crate::lang::lambda::{Level, Style, TermId, print};
 use crate::machine::{Datum, Detail, Place, Row, Rows, Variable};
+use crate::machine::{ROW_BYTES, Voice};
 use crate::runtime::{Addr, CodeAddr, Kind, Trace, Value};
-
-/// Bytes of a term shown inside a closure or a frame.
-const TERM_BYTES: usize = 28;
-
-/// Pairs shown inside one value. The rest appear by address.
-const INLINE_PAIRS: usize = 8;
 
 /// Pairs that a breakpoint's condition can look into.
 const VISIBLE_PAIRS: usize = 32;
@@ -20,12 +16,42 @@ const VISIBLE_PAIRS: usize = 32;
 pub struct Show<'a> {
     pub tables: &'a Tables,
     pub heap: &'a Store,
+    pub voice: Voice,
+    /// The bytes of a term inside a closure or a frame.
+    pub room: usize,
+    /// The fresh variables that have the name of an outer one, and the primes that tell them from it.
+    pub primes: &'a [(Addr, usize)],
+}
+
+impl<'a> Show<'a> {
+    pub fn new(tables: &'a Tables, heap: &'a Store, voice: Voice) -> Show<'a> {
+        Show { tables, heap, voice, room: ROW_BYTES, primes: &[] }
+    }
+
+    /// Pairs shown inside one value. The rest appear by address.
+    pub fn pairs(self) -> usize {
+        self.room / 12
+    }
+
+    /// A definition is shown in full where it is bound to its own name.
+    fn bound_to(self, binder: BinderId, value: Value, pairs: &mut usize) -> String {
+        let is_own = self.tables.source.definitions.values().take(1000).any(|&it| it == binder);
+        let text = if is_own { Show { voice: Voice::Script, ..self } } else { self }.within(value, pairs);
+        match (self.tables.is_strong && self.voice == Voice::Reader, value.kind(), self.heap.behind(value)) {
+            (true, Kind::Closure(..) | Kind::Thunk(..), _) => format!("FUN{text}"),
+            (true, _, Some(Cell::Unknown(..) | Cell::Residual(..))) => format!("RES[{text}]"),
+            _ => text,
+        }
+    }
 }
 
 impl Show<'_> {
     /// A part of the source, in brackets if it binds more loosely than `level`.
     pub fn term(self, term: TermId, level: Level) -> String {
-        print(self.tables.terms(), term, Style { level, ..Style::paper(TERM_BYTES) }).text
+        match self.tables.source.name_of(term).filter(|_| self.voice == Voice::Reader) {
+            Some(name) => name.to_string(),
+            None => print(self.tables.terms(), term, Style { level, ..Style::paper(self.room) }).text,
+        }
     }
 
     pub fn code(self, code: CodeAddr, level: Level) -> String {
@@ -41,7 +67,7 @@ impl Show<'_> {
     }
 
     pub fn value(self, value: Value) -> String {
-        self.within(value, &mut { INLINE_PAIRS })
+        self.within(value, &mut self.pairs())
     }
 
     fn within(self, value: Value, pairs: &mut usize) -> String {
@@ -53,7 +79,7 @@ impl Show<'_> {
                 return self
                     .tables
                     .literals
-                    .text(value, Some(self.heap.integers()), 80)
+                    .text(value, Some(self.heap.integers()), self.room)
                     .unwrap_or("▫".to_owned());
             }
         };
@@ -62,6 +88,11 @@ impl Show<'_> {
             return id.to_string();
         }
         *pairs -= 1;
+        crate::lang::deeper(|| self.contents(cell, pairs))
+    }
+
+    fn contents(self, cell: Addr, pairs: &mut usize) -> String {
+        let (id, value) = (self.heap.id(cell), Value::reference(cell));
         match self.heap[cell] {
             Cell::Pair(left, right) => {
                 format!("({}, {})", self.within(left, pairs), self.within(right, pairs))
@@ -74,7 +105,7 @@ impl Show<'_> {
             Cell::Forcing(_) => format!("{id}⟨being forced⟩"),
             Cell::Evaluated(_, value) => format!("{id}={}", self.within(value, pairs)),
             Cell::Unknown(..) | Cell::Residual(..) => {
-                let detail = Detail::Brief(4 * TERM_BYTES);
+                let detail = Detail::Brief(self.room);
                 let reading =
                     Reader::read(self, detail, |reader| reader.focus_on(|reader| reader.value(value)));
                 print(&reading.terms, reading.root, Style::paper(detail.limit())).text
@@ -91,7 +122,7 @@ impl Show<'_> {
             }
             Cell::Binding { binder, value, rest } => {
                 let rest = if rest.is_none() { String::new() } else { format!(" → {}", self.env(rest)) };
-                format!("{} = {}{rest}", self.tables.name(binder), part(value))
+                format!("{} = {}{rest}", self.tables.name(binder), self.bound_to(binder, value, &mut 0))
             }
             Cell::Pair(left, right) => format!("({}, {})", part(left), part(right)),
             Cell::Delayed(code, env) => format!("thunk {}", self.closure(code, env)),
@@ -116,13 +147,20 @@ impl Show<'_> {
 
     /// `[b = Y, a = X]`, for an environment that has been put aside.
     pub fn bindings(self, env: Addr) -> String {
+        let most = if self.voice == Voice::Reader { 24 } else { 3 };
         let binding = |(at, cell)| {
             let (binder, value, _) = self.heap.binding(cell);
-            let value =
-                if value.as_closure().is_some() { "λ…".to_owned() } else { self.within(value, &mut 2) };
-            if at < 3 { format!("{} = {value}", self.tables.name(binder)) } else { "…".to_owned() }
+            let value = if value.as_closure().is_some() && self.voice == Voice::Script {
+                "λ…".to_owned()
+            } else {
+                self.within(value, &mut 2)
+            };
+            if at < most { format!("{} = {value}", self.tables.name(binder)) } else { "…".to_owned() }
         };
-        format!("[{}]", self.heap.chain(env).take(4).enumerate().map(binding).collect::<Vec<_>>().join(", "))
+        format!(
+            "[{}]",
+            self.heap.chain(env).take(most + 1).enumerate().map(binding).collect::<Vec<_>>().join(", ")
+        )
     }
 
     pub fn environment(self, env: Addr, rows: &mut Rows) {
@@ -130,7 +168,14 @@ impl Show<'_> {
             rows.push(|| {
                 let (binder, value, _) = self.heap.binding(cell);
                 let index = if self.tables.indexed { format!("{index}: ") } else { String::new() };
-                self.row(format!("{index}{} = {}", self.tables.name(binder), self.value(value)), &value)
+                self.row(
+                    format!(
+                        "{index}{} = {}",
+                        self.tables.name(binder),
+                        self.bound_to(binder, value, &mut self.pairs())
+                    ),
+                    &value,
+                )
             });
         }
     }

@@ -3,6 +3,7 @@
 //! Every evaluation context of the paper is a cell, and its address is the cell's. A rule overwrites
 //! the cell of its redex, so everything that shares it is rewritten at once.
 
+mod formula;
 mod graph;
 mod rules;
 mod strategy;
@@ -47,6 +48,7 @@ pub const SPEC: Builtin = Builtin {
     ],
     compiler: &[],
     rules: &[lambda::ALL, common::ALL, functional::ALL, imperative::ALL, data::ALL],
+    restated: &[],
     registers: [
         Is("the next redex"),
         Is("path to the redex"),
@@ -133,7 +135,45 @@ impl Machine for State {
     }
 
     fn answer(&self, code: &Code, heap: &Graph, limit: usize) -> Option<Answer> {
-        Reader::answer(&code.outline.source.module, limit, |detail| self.read_back(code, heap, detail))
+        let mut answer =
+            Reader::answer(&code.outline.source.module, limit, |detail| self.read_back(code, heap, detail))?;
+        // The result has no addresses, so say what each back pointer in it points at.
+        let targets: indexmap::IndexSet<u64> =
+            answer.text.split('•').skip(1).filter_map(|it| crate::lang::doc::addresses(it).next()).collect();
+        let explain = |&id: &u64| {
+            let cell = heap.find(crate::runtime::CellId(id))?;
+            let (mut whole, detail) = (heap.resolve(self.path[0]), Detail::Brief(120));
+            if let graph::Node::Object(structure) = heap[whole]
+                && heap.resolve(structure) == cell
+            {
+                whole = cell;
+            }
+            Some(format!(
+                "#{id} is {}",
+                if cell == whole {
+                    "this whole term".to_owned()
+                } else {
+                    unravel::unravel(code, heap, cell, detail).print(detail).text
+                }
+            ))
+        };
+        let notes: Vec<String> =
+            answer.note.take().into_iter().chain(targets.iter().take(8).filter_map(explain)).collect();
+        Some(Answer { note: (!notes.is_empty()).then(|| notes.join("; ")), ..answer })
+    }
+
+    fn formula(
+        &self,
+        code: &Code,
+        heap: &Graph,
+        rule: Option<(&str, CodeAddr)>,
+        formula: &mut crate::machine::Formula,
+    ) {
+        if let Some((notation, _)) = rule {
+            let chosen =
+                self.redexes(code, heap).get(self.chosen).map_or(self.path[self.path.len() - 1], |it| it.at);
+            formula::name_parts(code, heap, chosen, notation, formula);
+        }
     }
 
     fn variable(&self, code: &Code, heap: &Graph, name: &str) -> Option<Variable> {

@@ -10,7 +10,7 @@ use crate::machine::{Datum, Detail, Pane, Place, Row, Rows, Variable};
 use crate::runtime::Addr;
 
 /// Bytes of source shown in one closure of a row.
-const CODE_BYTES: usize = 36;
+const CODE_BYTES: usize = 120;
 /// Steps of the path that a brief term shows when the whole is too long.
 const NEAR_PATH: usize = 4;
 
@@ -145,14 +145,20 @@ impl<'a> Printer<'a> {
 }
 
 pub fn brief(code: &Code, heap: &Graph, cell: Addr) -> String {
-    let mut printer = Printer::new(code, heap, 160, 2);
+    let mut printer = Printer::new(code, heap, 2 * crate::machine::ROW_BYTES, 2);
     printer.term(cell, 0);
     printer.out.text
 }
 
+pub fn substitution(code: &Code, heap: &Graph, env: Addr) -> String {
+    let mut printer = Printer::new(code, heap, crate::machine::ROW_BYTES, 0);
+    printer.substitution(env, 0);
+    printer.out.text.trim_start_matches('[').trim_end_matches(']').to_owned()
+}
+
 /// One cell, with its parts by address.
 pub fn cell(code: &Code, heap: &Graph, cell: Addr) -> String {
-    let mut printer = Printer::new(code, heap, 160, 0);
+    let mut printer = Printer::new(code, heap, 2 * crate::machine::ROW_BYTES, 0);
     printer.construct(cell, 0);
     printer.out.text
 }

@@ -50,6 +50,7 @@ pub const SPEC: Builtin = Builtin {
         "a statement whose value is needed and that has none ends with pushunit",
     ],
     rules: &[rule::ALL],
+    restated: &[],
     registers: [Is("PS"), Is("ST"), Is("variables in scope"), Is("organisational cells"), Is("")],
     load: |loading| {
         let Unit::OSmall(program) = loading.unit else { unreachable!("osmall runs only O'Small") };
@@ -365,6 +366,16 @@ impl Machine for OSmall {
     }
 
     /// The main program's value is not needed, so it has none.
+    fn formula(
+        &self,
+        code: &Code,
+        heap: &Objects,
+        _: Option<(&str, CodeAddr)>,
+        formula: &mut crate::machine::Formula,
+    ) {
+        view::formula(self, code, heap, formula);
+    }
+
     fn answer(&self, _: &Code, _: &Objects, _: usize) -> Option<Answer> {
         None
     }

@@ -5,6 +5,7 @@ use super::{OSmall, Objects, UNDEFINED};
 use crate::lang::lambda::Name;
 use crate::lang::osmall::Operator;
 use crate::lang::text::{counted, listed};
+use crate::machine::Formula;
 use crate::machine::{Datum, Instruction, Listing, Pane, Place, Program, Row, Rows, Variable};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
 
@@ -56,6 +57,10 @@ impl Code {
 impl Listing for Code {
     fn map(&self) -> &CodeMap {
         &self.map
+    }
+
+    fn has_addresses(&self) -> bool {
+        true
     }
 
     fn instruction(&self, at: CodeAddr) -> Instruction {
@@ -220,4 +225,34 @@ pub fn rows(state: &OSmall, code: &Code, heap: &Objects, pane: Pane, rows: &mut 
         }
         Pane::Control | Pane::Heap => {}
     }
+}
+
+pub fn formula(state: &OSmall, code: &Code, heap: &Objects, formula: &mut Formula) {
+    let cells = formula.joined(state.stack[1..].iter().rev().map(|&it| code.value(heap, it)), ", ", "");
+    let registers = [
+        ("PC", Pane::Control, state.pc.to_string()),
+        ("ST", Pane::Stack, format!("[{}]", cells.rsplit(", ").collect::<Vec<_>>().join(", "))),
+        ("SP", Pane::Stack, (state.stack.len() - 1).to_string()),
+        ("FP", Pane::Stack, state.fp.to_string()),
+        ("HP", Pane::Heap, heap.allocations().to_string()),
+    ];
+    for (name, pane, text) in registers {
+        formula.name(name, None, &text);
+        formula.add(name, pane, format!("{name} = {text}"));
+    }
+    if state.pc.index() >= code.instructions.len() { return; }
+let Instruction { name, operand } = code.instruction(state.pc);
+    let letters: &[&str] = match code.instructions[state.pc.index()] {
+        Instr::PushBool(_) => &["b"],
+        Instr::Ujmp(_) | Instr::Jfalse(_) => &["l"],
+        Instr::Pop(_) | Instr::Slide(_) => &["n"],
+        Instr::Call { .. } => &["l", "n"],
+        Instr::Send { .. } => &["m", "n"],
+        Instr::MakeObject(_) => &["table"],
+        _ => &["i"],
+    };
+    letters.iter().zip(operand.split(", ")).for_each(|(letter, text)| {
+        formula.name(letter, Some(Pane::Control), text.split(" (").next().unwrap_or(text))
+    });
+    formula.name("op", Some(Pane::Control), name);
 }

@@ -19,6 +19,7 @@ pub const SPEC: Builtin = Builtin {
     state: &["M ::= λx. M | M N | x | c | ⟨⟩ | ⟨M ← m = N⟩ | M ⇐ m | Sel(M, m, N)"],
     compiler: &[],
     rules: &[rule::ALL, family::objects::ALL, family::data::ALL],
+    restated: &[],
     registers: family::REGISTERS,
     load: |loading| {
         refuse(loading, "run it on `lobj`, or update with `<-`", |term| match term {

@@ -24,6 +24,7 @@ pub const SPEC: Builtin = Builtin {
     ],
     compiler: &[],
     rules: &[rule::ALL, family::data::ALL],
+    restated: &[],
     registers: family::REGISTERS,
     load: |loading| family::load(loading, rule::BETA),
 };

@@ -6,9 +6,11 @@
 use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate};
 use crate::lang::Language;
 use crate::lang::lambda::{Binary, Term, TermId, Unary};
+use crate::machine::Formula;
 use crate::machine::Register::Is;
 use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
+use crate::machines::lambda::Notation;
 use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Scheme, Store, Tables};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Value, untraced};
@@ -33,6 +35,13 @@ pub const SPEC: Builtin = Builtin {
         "⟦cdr t⟧ = ⟦t⟧; snd",
     ],
     rules: &[rule::ALL, family::rule::ALL, family::branching::ALL],
+    restated: &[
+        (family::rule::PRIMITIVE, "⟨⊕; c, v, s⟩ ⇒ ⟨c, ⊕ v, s⟩"),
+        (family::rule::COMPUTE, "⟨⊕; c, v′, v :: s⟩ ⇒ ⟨c, v ⊕ v′, s⟩"),
+        (family::rule::REC, "⟨rec c′; c, v, s⟩ ⇒ ⟨c, v′, s⟩ where v′ = (v, [v′, c′])"),
+        (family::branching::TEST, "⟨test c′; c, b, v :: s⟩ ⇒ ⟨b ? c : c′, v, s⟩"),
+        (family::branching::JUMP, "⟨jump c′; c, v, s⟩ ⇒ ⟨c′, v, s⟩"),
+    ],
     registers: [Is("c"), Is("s"), Is("v, the register"), Is("pending code"), Is("")],
     load: family::load::<Cam>,
 };
@@ -143,6 +152,8 @@ impl Postfix for Cam {
 }
 
 impl Rules for Cam {
+    const NOTATION: Notation = Notation::EnvironmentFirst;
+
     fn initial(core: &mut Core) -> Cam {
         core.stack.push(Value::reference(Addr::NONE));
         Cam
@@ -204,6 +215,20 @@ impl Rules for Cam {
     }
 
     /// The register, or just before a `swap` or a `test`, the copy that was saved.
+    fn formula(&self, view: View<Self>, formula: &mut Formula) {
+        let (paper, Some((&register, stack))) = (view.paper(), view.core.stack.split_last()) else { return };
+        view.add_code(None, true, formula);
+        // An environment is a pair like any other.
+        let text = match view.show.heap.behind(register) {
+            Some(&Cell::Binding { value, rest, .. }) => {
+                format!("({}, {})", view.show.env(rest), paper.value(value))
+            }
+            _ => paper.value(register),
+        };
+        formula.add("vb", Pane::Environment, text);
+        view.add_stack(stack, formula);
+    }
+
     fn env(&self, core: &Core, heap: &Store) -> Option<Addr> {
         let is_env = |&cell: &Addr| cell.is_none() || matches!(heap[cell], Cell::Binding { .. });
         core.stack.iter().rev().take(2).find_map(|value| value.as_reference().filter(is_env))

@@ -6,9 +6,12 @@
 use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate};
 use crate::lang::Language;
 use crate::lang::lambda::{DeBruijn, Term, TermId};
+use crate::machine::Formula;
+use crate::machine::Listing;
 use crate::machine::Register::Is;
 use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Strategy, rules};
 use crate::machines::builtin::Builtin;
+use crate::machines::lambda::Compiled;
 use crate::machines::lambda::{Compiler, Describe, Entry, Scheme, Store, Tables};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Stack, Value, registers};
@@ -24,6 +27,10 @@ pub const SPEC: Builtin = Builtin {
     state: &["⟨c, l, s⟩: code, list of environments, stack", "v ::= [c, e]"],
     compiler: &["⟦n⟧ = access n", "⟦λt⟧ = lam ⟦t⟧", "⟦t₀ t₁⟧ = push; ⟦t₀⟧; ⟦t₁⟧; ap"],
     rules: &[rule::ALL, family::constant::ALL, family::rule::ALL, family::branching::ALL],
+    restated: &[
+        (family::constant::CONST, "⟨const v; c, e :: l, s⟩ ⇒ ⟨c, l, v :: s⟩"),
+        (family::rule::REC, "⟨rec c′; c, e :: l, s⟩ ⇒ ⟨c, e′ :: l, s⟩ where e′ = [c′, e′] :: e"),
+    ],
     registers: [Is("C"), Is("S"), Is("first of L"), Is("rest of L, pending code"), Is("")],
     load: family::load::<Cls>,
 };
@@ -115,6 +122,15 @@ impl Postfix for Cls {
 }
 
 impl Cls {
+    /// What is left of the index of the `access` that is next.
+    fn index(&self, core: &Core, code: &Compiled<Instr>) -> Option<u32> {
+        if let Instr::Access(index) = code.code[core.pc.index()] {
+            Some(index.0 - self.skipped)
+        } else {
+            None
+        }
+    }
+
     #[inline(always)]
     fn first(&self) -> Addr {
         self.envs.peek(0).unwrap_or(Addr::NONE)
@@ -174,6 +190,32 @@ impl Rules for Cls {
             }
             (Instr::End, _) => Err(Next::Halted),
         }
+    }
+
+    fn formula(&self, view: View<Self>, formula: &mut Formula) {
+        view.add_code(self.index(view.core, view.code).map(|it| format!("access {it}")), true, formula);
+        let spelled =
+            |&env: &Addr| match view.show.heap.chain(env).next().map(|it| view.show.heap.binding(it)) {
+                Some((_, value, rest)) => {
+                    format!("({} :: {})", view.paper().value(value), view.show.env(rest))
+                }
+                None => view.show.env(env),
+            };
+        // Only `access` looks into an environment.
+        let opened = usize::from(self.index(view.core, view.code).is_some());
+        let envs = formula.list(
+            self.envs
+                .iter()
+                .rev()
+                .enumerate()
+                .map(|(at, env)| if at < opened { spelled(env) } else { view.show.env(*env) }),
+        );
+        formula.add("l", Pane::Dump, envs);
+        view.add_stack(&view.core.stack, formula);
+    }
+
+    fn operand(&self, core: &Core, code: &Compiled<Instr>) -> Option<String> {
+        Some(format!("{} ({})", self.index(core, code)?, code.subject(core.pc)?))
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {

@@ -3,13 +3,16 @@
 //! It evaluates the argument before the function, and a call puts the body in front of the rest of
 //! the code. So there is no rule for returning, and a tail call takes no room.
 
+use super::family::View;
 use super::family::landin::Instr;
 use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, translate};
 use crate::lang::Language;
 use crate::lang::lambda::TermId;
+use crate::machine::Formula;
 use crate::machine::Register::Is;
 use crate::machine::{Flow, Next, Passing, Strategy, rules};
 use crate::machines::builtin::Builtin;
+use crate::machines::lambda::Notation;
 use crate::machines::lambda::{Compiler, Entry, Scheme, Store};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, Value, registers};
@@ -25,6 +28,7 @@ pub const SPEC: Builtin = Builtin {
     state: &["⟨s, e, c⟩: stack, environment, control", "v ::= [x, c, e]"],
     compiler: &["⟦x⟧ = access x", "⟦λx. t⟧ = close(x, ⟦t⟧)", "⟦t₀ t₁⟧ = ⟦t₁⟧; ⟦t₀⟧; call"],
     rules: &[rule::ALL, family::constant::ALL, family::rule::ALL, family::branching::ALL],
+    restated: &[],
     registers: [Is("C"), Is("S"), Is("E"), Is("pending code"), Is("")],
     load: family::load::<Sec>,
 };
@@ -71,6 +75,8 @@ impl Postfix for Sec {
 }
 
 impl Rules for Sec {
+    const NOTATION: Notation = Notation::Named;
+
     fn initial(_: &mut Core) -> Sec {
         Sec { env: Addr::NONE }
     }
@@ -96,6 +102,12 @@ impl Rules for Sec {
             (Instr::Data(data), _) => m.data(data, &mut self.env),
             (Instr::End, _) => Err(Next::Halted),
         }
+    }
+
+    fn formula(&self, view: View<Self>, formula: &mut Formula) {
+        view.add_stack(&view.core.stack, formula);
+        view.add_env(self.env, formula);
+        view.add_code(None, true, formula);
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {

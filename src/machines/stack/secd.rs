@@ -7,9 +7,11 @@ use super::family::landin::{Instr, quoting};
 use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, View, translate};
 use crate::lang::Language;
 use crate::lang::lambda::TermId;
+use crate::machine::Formula;
 use crate::machine::Register::Is;
 use crate::machine::{Flow, Listing, Next, Pane, Passing, Rows, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
+use crate::machines::lambda::Notation;
 use crate::machines::lambda::{Compiler, Entry, Scheme, Store};
 use crate::machines::papers::NEXT_700;
 use crate::runtime::{Addr, Value, registers};
@@ -35,6 +37,7 @@ pub const SPEC: Builtin = Builtin {
         family::rule::ALL,
         family::branching::ALL,
     ],
+    restated: &[],
     registers: [Is("C"), Is("S"), Is("E"), Is("D"), Is("")],
     load: family::load::<Secd>,
 };
@@ -82,6 +85,8 @@ impl Postfix for Secd {
 }
 
 impl Rules for Secd {
+    const NOTATION: Notation = Notation::Named;
+
     fn initial(_: &mut Core) -> Secd {
         Secd { env: Addr::NONE }
     }
@@ -116,6 +121,23 @@ impl Rules for Secd {
         }
     }
 
+    fn formula(&self, view: View<Self>, formula: &mut Formula) {
+        let View { core, code, show } = view;
+        let (room, base) = (formula.room(), |frames: usize| {
+            frames.checked_sub(1).map_or(0, |at| core.frames[at].base as usize)
+        });
+        view.add_stack(&core.stack[base(core.frames.len())..], formula);
+        view.add_env(self.env, formula);
+        view.add_code(None, false, formula);
+        let saved = (0..core.frames.len()).rev().map(|at| {
+            let (frame, stack) =
+                (core.frames[at], view.values(&core.stack[base(at)..base(at + 1)], &mut Formula::new(room)));
+            (format!("⟨{stack}, {}, {}, ", show.env(frame.env), code.formula(frame.resume, room)), "⟩")
+        });
+        let dump = formula.nest(saved, "end");
+        formula.add("d", Pane::Dump, dump);
+    }
+
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
         Some(self.env)
     }
@@ -134,9 +156,13 @@ impl Rules for Secd {
             }
             Pane::Dump => rows.extend((0..core.frames.len()).rev(), |at| {
                 let (frame, saved) = (core.frames[at], &core.stack[base(at)..base(at + 1)]);
-                let stack = crate::lang::text::listed(saved.iter().rev().map(|&value| show.value(value)), 3);
+                let stack = crate::lang::text::listed(saved.iter().rev().map(|&value| show.value(value)), 24);
                 show.row(
-                    format!("⟨[{stack}], {}, {}⟩", show.bindings(frame.env), code.excerpt(frame.resume)),
+                    format!(
+                        "⟨[{stack}], {}, {}⟩",
+                        show.bindings(frame.env),
+                        code.excerpt(frame.resume, show.voice)
+                    ),
                     &frame,
                 )
             }),

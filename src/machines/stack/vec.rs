@@ -6,6 +6,7 @@
 use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate};
 use crate::lang::Language;
 use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Unary};
+use crate::machine::Formula;
 use crate::machine::Register::Is;
 use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
@@ -33,6 +34,15 @@ pub const SPEC: Builtin = Builtin {
         "⟦if t₀ then t₁ else t₂⟧ = ⟦t₀⟧; test(⟦t₁⟧, ⟦t₂⟧)",
     ],
     rules: &[rule::ALL, pairs::ALL, family::rule::ALL, forcing::ALL],
+    restated: &[
+        (family::rule::REC, "⟨V, e :: E, rec C′; C⟩ ⇒ ⟨V, e′ :: E, C⟩ where e′ = [C′, e′] :: e"),
+        (family::rule::ENDREC, "⟨V, e :: E, endrec; C⟩ ⇒ ⟨V, tail(e) :: E, C⟩"),
+        (family::rule::PRIMITIVE, "⟨v :: V, E, ⊕; C⟩ ⇒ ⟨(⊕ v) :: V, E, C⟩"),
+        (family::rule::COMPUTE, "⟨v′ :: v :: V, E, ⊕; C⟩ ⇒ ⟨(v ⊕ v′) :: V, E, C⟩"),
+        (forcing::FIRST, "⟨(a, [C′, e′]) :: V, E, nil, k⟩ ⇒ ⟨V, env(a) :: E, code(a), (▢, [C′, e′]) :: k⟩"),
+        (forcing::SECOND, "⟨r :: V, E, nil, (▢, [C′, e′]) :: k⟩ ⇒ ⟨V, e′ :: E, C′, (r, ▢) :: k⟩"),
+        (forcing::BOTH, "⟨r′ :: V, E, nil, (r, ▢) :: k⟩ ⇒ ⟨(r, r′) :: V, E, nil, k⟩"),
+    ],
     registers: [Is("C"), Is("V"), Is("first of E"), Is("rest of E, pending code"), Is("")],
     load: family::load::<Schmidt>,
 };
@@ -54,7 +64,7 @@ rules! { mod rule, first = 0, extension = false;
 
 rules! { mod pairs, first = 16, extension = true;
     PAIR "pair" Plain "⟨V, e :: E, pair(C₁, C₂); C⟩ ⇒ ⟨([C₁, e], [C₂, e]) :: V, e :: E, C⟩" "Push a pair of thunks.";
-    PROJECT "project" Call "⟨([C₁, e], t) :: V, E, fst; C⟩ ⇒ ⟨V, e :: E, C₁; C⟩" "Run the thunk that {x} picks from the pair.";
+    PROJECT "project" Call "⟨([C₁, e], t) :: V, E, fst; C⟩ ⇒ ⟨V, e :: E, C₁; C⟩;  ⟨(t, [C₂, e]) :: V, E, snd; C⟩ ⇒ ⟨V, e :: E, C₂; C⟩" "Run the thunk that {x} picks from the pair.";
 }
 
 #[derive(Clone, Copy)]
@@ -72,6 +82,8 @@ enum Instr {
 }
 
 impl Describe for Instr {
+    const LISTS_OPERANDS: &[&str] = &["test", "pair"];
+
     fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
         match self {
             Instr::PushThunk(code) | Instr::PushFunction(code) => Instruction::new("pushclosure", code),
@@ -274,6 +286,23 @@ impl Rules for Schmidt {
             }
             Instr::Data(data) => m.data(data, self.first()),
             Instr::End => self.finish(m),
+        }
+    }
+
+    fn formula(&self, view: View<Self>, formula: &mut Formula) {
+        view.add_stack(&view.core.stack, formula);
+        let envs = formula.list(self.envs.iter().rev().map(|&it| view.show.env(it)));
+        formula.add("E", Pane::Dump, envs);
+        view.add_code(None, true, formula);
+        let part = |&part: &Value| match view.paper().value(part) {
+            text if is_thunk(part) => format!("(▢, {text})"),
+            text => format!("({text}, ▢)"),
+        };
+        let parts = formula.list(self.parts.iter().rev().map(part));
+        formula.add("k", Pane::Dump, parts);
+        formula.shown = 3 + usize::from(!self.parts.is_empty());
+        if let (Instr::Push(index), Some(env)) = (view.code.code[view.core.pc.index()], self.envs.peek(0)) {
+            formula.found = Some(view.paper().value(view.show.heap.lookup(env, index)));
         }
     }
 

@@ -217,6 +217,16 @@ impl Machine for State {
         Some(self.view(program, heap).line(limit, ascii))
     }
 
+    fn twigs(
+        &self,
+        program: &Loaded,
+        heap: &Memory,
+        site: CodeAddr,
+        most: usize,
+    ) -> Option<Vec<crate::machine::Twig>> {
+        self.view(program, heap).twigs(Site::of(site), 2 * most)
+    }
+
     fn digest(&self, program: &Loaded, heap: &Memory) -> Option<String> {
         Some(self.view(program, heap).digest())
     }

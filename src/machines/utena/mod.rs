@@ -40,6 +40,7 @@ pub const SPEC: Builtin = Builtin {
         "From .lc: λx. t is {call: x = t}, t₀ t₁ is t₀ call: t₁, and x is x: ()",
     ],
     rules: &[rule::ALL],
+    restated: &[],
     registers: [Is("C"), Is("S"), Is("E, enclosing objects"), Is("D"), Is("")],
     load: |loading| {
         let code = compile::load(loading)?;
@@ -248,6 +249,16 @@ impl Machine for Utena {
 
     fn rows(&self, code: &Code, heap: &Objects, pane: Pane, rows: &mut Rows) {
         view::rows(self, code, heap, pane, rows);
+    }
+
+    fn formula(
+        &self,
+        code: &Code,
+        heap: &Objects,
+        _: Option<(&str, CodeAddr)>,
+        formula: &mut crate::machine::Formula,
+    ) {
+        view::formula(self, code, heap, formula);
     }
 
     fn answer(&self, code: &Code, heap: &Objects, limit: usize) -> Option<Answer> {

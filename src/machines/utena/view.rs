@@ -4,6 +4,7 @@ use super::compile::{Code, Instr, Origin};
 use super::{Object, Objects, Utena, enclosing};
 use crate::lang::lambda::{BinderId, Printed, Sugar, Term, TermId};
 use crate::lang::text::listed;
+use crate::machine::Formula;
 use crate::machine::{
     Answer, Datum, Detail, Instruction, Listing, Pane, Place, Program, Reading, Row, Rows, Variable,
 };
@@ -70,6 +71,8 @@ impl Listing for Code {
 
     fn subject(&self, at: CodeAddr) -> Option<String> {
         Some(self.instruction(at).operand)
+            .filter(|it| !it.is_empty())
+            .or(Some("the value that was bound".to_owned()))
     }
 
     fn variables(&self) -> Vec<&str> {
@@ -87,6 +90,7 @@ impl Program for Code {
 
 pub fn rows(state: &Utena, code: &Code, heap: &Objects, pane: Pane, rows: &mut Rows) {
     let base = |frames: usize| frames.checked_sub(1).map_or(0, |at| state.dump[at].base as usize);
+    let voice = rows.voice;
     let row = |value: &Value| Row::new(code.value(heap, *value), heap.links(value));
     match (pane, code.instructions[state.pc.index()]) {
         (Pane::Control, Instr::Bound) => {
@@ -120,7 +124,7 @@ pub fn rows(state: &Utena, code: &Code, heap: &Objects, pane: Pane, rows: &mut R
                 3,
             );
             Row::new(
-                format!("⟨[{stack}], {}, {}⟩", heap.name(saved.env, "{}"), code.excerpt(saved.resume)),
+                format!("⟨[{stack}], {}, {}⟩", heap.name(saved.env, "{}"), code.excerpt(saved.resume, voice)),
                 heap.links(saved),
             )
         }),
@@ -218,4 +222,51 @@ pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> 
     }
     let root = pop(&mut terms, &mut quoter)?;
     Some(quoter.sketch.finish(root, focus.unwrap_or(root), detail))
+}
+
+pub fn formula(state: &Utena, code: &Code, heap: &Objects, formula: &mut Formula) {
+    let (room, base) =
+        (formula.room(), |frames: usize| frames.checked_sub(1).map_or(0, |at| state.dump[at].base as usize));
+    let value = |value: Value| {
+        value.as_reference().map_or_else(|| code.value(heap, value), |it| heap.id(it).to_string())
+    };
+    let stack =
+        |values: &[Value], formula: &mut Formula| formula.list(values.iter().rev().map(|&it| value(it)));
+    let own = stack(&state.stack[base(state.dump.len())..], formula);
+    let saved = (0..state.dump.len()).rev().map(|at| {
+        let (saved, values) =
+            (&state.dump[at], stack(&state.stack[base(at)..base(at + 1)], &mut Formula::new(room)));
+        (format!("⟨{values}, {}, {}, ", heap.name(saved.env, "{}"), code.formula(saved.resume, room)), "⟩")
+    });
+    let (dump, next) = (formula.nest(saved, "end"), code.instructions[state.pc.index()]);
+    formula.add("s", Pane::Stack, own);
+    formula.add("e", Pane::Environment, heap.name(state.env, "{}"));
+    formula.add(
+        "c",
+        Pane::Control,
+        if let Instr::Bound = next {
+            format!("literal {}", value(state.bound(heap)))
+        } else {
+            code.formula(state.pc, room)
+        },
+    );
+    formula.add("d", Pane::Dump, dump);
+    let found = match next {
+        Instr::TSend(selector) => state.stack[state.stack.len() - 2]
+            .as_reference()
+            .and_then(|it| Some((it, code.shallow(heap[it], selector)?))),
+        Instr::SSend(selector) => code.deep(heap, state.env, selector),
+        _ => None,
+    };
+    let Some((receiver, method)) = found else { return };
+    formula.name("r", Some(Pane::Heap), heap.id(receiver));
+    match heap[receiver] {
+        Object::Binding { value: bound, outer, .. } => [("v", value(bound)), ("o", heap.name(outer, "{}"))],
+        Object::Instance { .. } => {
+            let method = &code.methods[method as usize];
+            [("n", code.name(method.parameter).to_string()), ("c′", code.formula(method.entry, room))]
+        }
+    }
+    .into_iter()
+    .for_each(|(name, text)| formula.name(name, None, text));
 }

@@ -11,7 +11,7 @@ pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize)
     let (ink, pc, mut panel) = (scene.ink, side.now().pc(), Panel::default());
     // Between instructions, the register holds a value. It stays above the code that waits for it.
     if pc.is_none() {
-        for row in side.rows(Pane::Control, 1).0 {
+        for row in side.rows(crate::machine::Voice::Reader, Pane::Control, 1).0 {
             panel.push(
                 shift(&ink.line(&[(" ▶", Role::Focus), (" ", Role::Text), (&row, Role::Current)]), view.pan),
                 None,

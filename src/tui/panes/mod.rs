@@ -1,8 +1,10 @@
 //! What each part of the screen shows, as lines of styled text. Nothing here draws.
 
+pub mod board;
 pub mod code;
 pub mod header;
 pub mod output;
+mod paint;
 pub mod register;
 pub mod rule;
 pub mod source;
@@ -73,6 +75,11 @@ impl Panel {
 pub struct Scene<'a> {
     pub ink: &'a Ink,
     pub source: &'a Source,
+    /// The rule about to fire as it is printed, and the values of its metavariables.
+    pub case: &'a str,
+    pub bindings: &'a [crate::machine::Binding],
+    /// The quiz is on, so the rule is a secret.
+    pub is_asking: bool,
     /// Each breakpoint with the code that it stops on this side.
     pub breakpoints: &'a [(&'a Breakpoint, Vec<CodeAddr>)],
 }

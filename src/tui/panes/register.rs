@@ -1,10 +1,12 @@
-//! The Stack, Environment, Dump and Heap panes, and the Control pane of a calculus.
+//! The Stack, Environment, Dump and Heap panes, and Control without a listing.
 
+use super::paint;
 use super::{PaneView, Panel, Scene, tree};
 use crate::debugger::{Change, Changes, Side};
 use crate::lang::text::grouped;
 use crate::machine::Pane;
 use crate::tui::ink::shift;
+use crate::tui::ink::wrap;
 use crate::tui::theme::Role;
 
 pub fn panel(
@@ -13,7 +15,7 @@ pub fn panel(
     pane: Pane,
     changes: &Changes,
     view: &mut PaneView,
-    height: usize,
+    (columns, height): (usize, usize),
 ) -> Panel {
     let ink = scene.ink;
     let (nodes, selected, total) = tree::around(side.timeline.now_mut(), pane, view, height);
@@ -32,7 +34,18 @@ pub fn panel(
     if total == 0 {
         panel.push(ink.line(&[(" (empty)", Role::Dim)]), None);
     }
-    for node in nodes.iter().skip(top).take(height) {
+    let (shown, is_code) = (
+        &nodes[top.min(nodes.len())..nodes.len().min(top + height)],
+        pane == Pane::Control && side.now().pc().is_some(),
+    );
+    let room = |node: &tree::Node| {
+        columns.saturating_sub(if node.depth() > 0 || node.open { node.depth() + 3 } else { 1 })
+    };
+    let lines =
+        |node: &tree::Node| wrap(&ink.line(&[(&node.row.text, Role::Text)]), room(node).max(1), 2).len();
+    for (node, most) in
+        shown.iter().zip(paint::lines_for(&shown.iter().map(lines).collect::<Vec<_>>(), height))
+    {
         let owner = if node.depth() > 0 { Pane::Heap } else { pane };
         let (sign, role) = match changes.of(owner, &node.row, node.spot.0, total) {
             Some(Change::Added) => ("+", Role::Added),
@@ -46,9 +59,38 @@ pub fn panel(
                 format!("{}{} ", " ".repeat(depth), if node.row.links.is_empty() { " " } else { "▸" })
             }
         };
-        let mut line = shift(&ink.line(&[(&branch, Role::Dim), (&node.row.text, role)]), view.pan);
-        line.spans.insert(0, ink.span(sign, role));
-        panel.push(line, Some(node.spot));
+        let (sign, mark) = if is_code { ("▶", Role::Focus) } else { (sign, role) };
+        let paint = |text: &str| {
+            let mut line = paint::row(
+                ink,
+                text,
+                role,
+                (node.depth() == 0).then_some((scene.bindings, pane, node.spot.0)),
+            );
+            let next = if is_code {
+                crate::lang::doc::tokens(crate::lang::doc::split(text, "; ")[0]).count()
+            } else {
+                0
+            };
+            line.spans
+                .iter_mut()
+                .take(next)
+                .for_each(|it| it.style = ink.style(Role::Current).patch(it.style));
+            line
+        };
+        let lines = match view.pan {
+            0 => paint::fitted(ink, &node.row.text, (room(node), most), paint),
+            pan => vec![shift(&paint(&node.row.text), pan)],
+        };
+        for (at, mut line) in lines.into_iter().enumerate() {
+            let margin = if at == 0 {
+                [ink.span(sign, mark), ink.span(&branch, Role::Dim)]
+            } else {
+                [" ".into(), " ".repeat(crate::lang::text::width(&branch)).into()]
+            };
+            line.spans.splice(0..0, margin);
+            panel.push(line, Some(node.spot));
+        }
         panel.more = total - node.spot.0 - 1;
     }
     panel

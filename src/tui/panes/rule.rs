@@ -1,8 +1,12 @@
 //! The rule about to fire, and the term that the state stands for.
 
+use super::paint;
 use super::{PaneView, Panel, Scene};
 use crate::debugger::Side;
+use crate::lang::doc::{fold, tokens};
 use crate::lang::text::{clip, counted};
+use crate::lang::text::{share, width};
+use crate::machine::Binding;
 use crate::machine::Detail;
 use crate::timeline::Status;
 use crate::tui::ink::{Text, wrap};
@@ -48,15 +52,61 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
             height,
         );
     }
-    let words = fit(&[(&blank, Role::Text), (&sentence, Role::Text)], height.saturating_sub(1));
-    let notation = [
-        (" Rule  ", Role::Title),
-        (name, Role::Keyword),
-        ("  ", Role::Text),
-        (&rule.notation, Role::Text),
-        (extension, Role::Dim),
+    let colour = |word: &str| {
+        scene
+            .bindings
+            .iter()
+            .position(|it| it.name == word || word.contains('⊕') && it.name == "⊕")
+            .map_or(Role::Text, paint::colour)
+    };
+    let heading = [(" Rule  ", Role::Title), (name, Role::Keyword), ("  ", Role::Text)];
+    let notation: Vec<_> = heading
+        .into_iter()
+        .chain(tokens(scene.case).map(|it| (it.0, colour(it.0))))
+        .chain([(extension, Role::Dim)])
+        .collect();
+    let words = [(&*blank, Role::Text), (&sentence, Role::Text)];
+    let wants = [
+        fit(&notation, height).len(),
+        values(scene, width, height).len(),
+        if sentence.is_empty() { 0 } else { fit(&words, height).len() },
     ];
-    fit(&notation, height - words.len()).into_iter().chain(words).collect()
+    // The values can be folded, so they are the last to get a second line.
+    let mut lines = wants.map(|it| it.min(1));
+    for part in [0, 2, 1] {
+        lines[part] = wants[part].min(lines[part] + height.saturating_sub(lines.iter().sum()));
+    }
+    [fit(&notation, lines[0]), values(scene, width, lines[1]), fit(&words, lines[2])].concat()
+}
+
+/// `x = n   v = 2`, in at most `height` lines.
+fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
+    let (ink, room) = (scene.ink, columns.saturating_sub(LABEL));
+    let wide = |it: &Binding| width(&it.name) + width(&it.text) + 6;
+    let (mut rows, mut used) = (Vec::<Vec<(usize, &Binding)>>::new(), room);
+    let fair = scene.bindings.iter().map(wide).sum::<usize>().div_ceil(height.max(1)).max(room);
+    for (index, binding) in scene.bindings.iter().enumerate().filter(|_| height > 0) {
+        if rows.is_empty() || (used + wide(binding) > fair && rows.len() < height) {
+            rows.push(Vec::new());
+            used = 0;
+        }
+        used += wide(binding);
+        rows.last_mut().into_iter().for_each(|it| it.push((index, binding)));
+    }
+    let line = |row: Vec<(usize, &Binding)>| {
+        let wants: Vec<usize> = row.iter().map(|it| wide(it.1)).collect();
+        let mut line = ink.line(&[(&" ".repeat(LABEL - 3), Role::Text)]);
+        for ((index, binding), columns) in row.into_iter().zip(share(room + 3, &wants, 0)) {
+            let value = fold(&binding.text, columns.saturating_sub(width(&binding.name) + 6).max(1));
+            line.spans.extend([
+                ink.span(&format!("   {}", binding.name), paint::colour(index)),
+                ink.span(" = ", Role::Dim),
+                ink.span(&value, paint::colour(index)),
+            ]);
+        }
+        line
+    };
+    rows.into_iter().map(line).collect()
 }
 
 /// The term with its focus marked. If the focus is beyond `room` columns, what precedes it is cut.
@@ -65,7 +115,12 @@ fn marked(scene: &Scene, side: &Side, detail: Detail, room: usize) -> Option<Tex
     let focus = term.focus.filter(|focus| focus.len() < term.text.len()).unwrap_or_default();
     let (before, within, after) =
         (&term.text[..focus.start], &term.text[focus.clone()], &term.text[focus.end..]);
-    let kept = room.saturating_sub(within.chars().count() + 4).max(room / 4);
+    // Wrapping wastes some of each line, so the focus is kept well clear of the end.
+    let kept = if width(&term.text) <= room / 10 * 9 {
+        room
+    } else {
+        (room / 5 * 4).saturating_sub(width(within) + width(after)).max(room / 4)
+    };
     let start = before.char_indices().nth_back(kept).map_or(0, |(at, _)| at);
     let cut = if start > 0 { "…" } else { "" };
     Some(scene.ink.line(&[

@@ -4,6 +4,7 @@ use super::{PaneView, Panel, Scene};
 use crate::debugger::{Breakpoint, Side, Target};
 use crate::runtime::CodeAddr;
 use crate::tui::highlight::{Highlighter, visible};
+use crate::tui::ink::wrap;
 use crate::tui::theme::Role;
 
 pub fn panel(
@@ -22,6 +23,29 @@ pub fn panel(
     if let Some(current) = current.filter(|_| !view.browsing) {
         view.pan = if current.column + 3 < room { 0 } else { current.column.saturating_sub(room / 2 + 1) };
     }
+    // Long lines wrap if there is room for all of them below.
+    let turns = |line: usize| {
+        crate::lang::text::width(&crate::lang::text::clip(source.line(line), 1000))
+            .div_ceil(room.max(1))
+            .max(1)
+    };
+    let whole = |line: usize| {
+        highlighter.spans(
+            ink,
+            source,
+            line,
+            visible(source.line(line), 0, 1000),
+            (span.unwrap_or_default().range(), Role::Current),
+        )
+    };
+    let fits = window.len() == source.line_count() && (1..=window.end).map(turns).sum::<usize>() <= height;
+    let wrapped: Vec<_> = (1..=window.end)
+        .filter(|_| fits)
+        .map(whole)
+        .map(|spans| wrap(&spans.into(), room.max(1), 2))
+        .collect();
+    let wraps = fits && wrapped.iter().map(Vec::len).sum::<usize>() <= height;
+    view.pan = if wraps { 0 } else { view.pan };
     let mut panel = Panel { more: source.line_count() - window.end, ..Panel::default() };
     for line in window.start + 1..=window.end {
         let bounds = source.line_span(line);
@@ -38,6 +62,13 @@ pub fn panel(
             ink.span(arrow, Role::Focus),
             ink.span(&format!("{line:>digits$}{}", if view.pan > 0 { "◀" } else { " " }), Role::Dim),
         ];
+        if wraps {
+            for (at, part) in wrapped[line - 1].iter().enumerate() {
+                let margin = if at == 0 { spans.clone() } else { vec![" ".repeat(digits + 3).into()] };
+                panel.push([margin, part.spans.clone()].concat().into(), Some((line - 1, 0)));
+            }
+            continue;
+        }
         let marked = (span.unwrap_or_default().range(), Role::Current);
         spans.extend(highlighter.spans(
             ink,

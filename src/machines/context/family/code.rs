@@ -51,6 +51,7 @@ pub struct Prefix<R>(PhantomData<R>);
 impl<R: Rules> Scheme for Prefix<R> {
     type Instr = Instr;
     const INDEXED: bool = R::INDEXED;
+    const STRONG: bool = R::STRONG;
 
     fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
         let by_value = R::PASSING == Passing::Value;

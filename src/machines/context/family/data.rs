@@ -30,7 +30,7 @@ rules! { pub mod by_name, first = 80, extension = true;
 }
 
 rules! { pub mod residual, first = 96, extension = true;
-    KEEP "keep" Plain "⟨(r ⊕ ▢) :: k, r′⟩ ⇒ ⟨k, RES[r ⊕ r′]⟩"
+    KEEP "keep" Plain "⟨(r ⊕ ▢) :: k, r′⟩ ⇒ ⟨k, RES[r ⊕ r′]⟩;  ⟨(⊕ ▢) :: k, r⟩ ⇒ ⟨k, RES[⊕ r]⟩"
         "An operand depends on a variable, so {x} stays in the normal form.";
     BRANCHES "branches" Plain "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, ([c₁, e], [c₂, e])⟩"
         "The condition depends on a variable, so normalise both branches.";

@@ -4,6 +4,7 @@
 pub mod calls;
 mod code;
 mod data;
+mod formula;
 mod leap;
 pub mod normalising;
 pub mod sharing;
@@ -19,9 +20,11 @@ pub use state::{Focus, Frame, State, Step, Waiting};
 
 use crate::lang::Parsed;
 use crate::machine::HeapOf;
+use crate::machine::Voice;
 use crate::machine::{
     Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Run, Variable, start,
 };
+use crate::machine::{Formula, WHOLE_BYTES};
 use crate::machines::lambda::{Reader, Show, Store, compile, refuse_for};
 use crate::runtime::{CodeAddr, Trace, Visit};
 
@@ -112,7 +115,29 @@ impl<R: Rules> Machine for Context<R> {
     }
 
     fn rows(&self, code: &Code, heap: &Store, pane: Pane, rows: &mut Rows) {
-        view::rows::<R>(&self.0, Show { tables: &code.tables, heap }, pane, rows);
+        let primes = &view::primes::<R>(&self.0, code, heap);
+        view::rows::<R>(&self.0, Show { primes, ..Show::new(&code.tables, heap, rows.voice) }, pane, rows);
+    }
+
+    fn formula(&self, code: &Code, heap: &Store, _: Option<(&str, CodeAddr)>, formula: &mut Formula) {
+        let (primes, room) = (&view::primes::<R>(&self.0, code, heap), formula.room());
+        formula::write::<R>(
+            &self.0,
+            code,
+            Show { primes, room, ..Show::new(&code.tables, heap, Voice::Reader) },
+            formula,
+        );
+    }
+
+    fn spelled_out(&self, code: &Code, heap: &Store, name: &str) -> Option<String> {
+        let (Focus::Eval(_, env), primes) = (self.0.focus, &view::primes::<R>(&self.0, code, heap)) else {
+            return None;
+        };
+        Some(
+            Show { primes, room: WHOLE_BYTES, ..Show::new(&code.tables, heap, Voice::Script) }
+                .variable(env, name)?
+                .text,
+        )
     }
 
     fn answer(&self, code: &Code, heap: &Store, limit: usize) -> Option<Answer> {
@@ -121,10 +146,15 @@ impl<R: Rules> Machine for Context<R> {
 
     fn variable(&self, code: &Code, heap: &Store, name: &str) -> Option<Variable> {
         let Focus::Eval(_, env) = self.0.focus else { return None };
-        Show { tables: &code.tables, heap }.variable(env, name)
+        Show::new(&code.tables, heap, Voice::Script).variable(env, name)
     }
 
     fn read_back(&self, code: &Code, heap: &Store, detail: Detail) -> Option<Reading> {
-        Some(Reader::read(Show { tables: &code.tables, heap }, detail, |reader| view::read(&self.0, reader)))
+        let primes = &view::primes::<R>(&self.0, code, heap);
+        Some(Reader::read(
+            Show { primes, ..Show::new(&code.tables, heap, Voice::Script) },
+            detail,
+            |reader| view::read(&self.0, reader),
+        ))
     }
 }

@@ -15,7 +15,7 @@ rules! { pub mod strong, first = 32, extension = false;
     GRAB_BODY "grab-body" Plain "⟨grab; c, e, ECONT1(x, kr)⟩ ⇒ ⟨c, RES[x′] :: e, ECONT1(x′, RCONT1(x, kr))⟩"
         "The body is a function too; go under its λ with a fresh variable for {x}."
         "The paper builds RCONT1(x′, kr), which loses x.";
-    GRAB_ARG "grab-arg" Plain "⟨grab; c, e, ECONT2(r, ke)⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, RCONT2(r, ke))⟩"
+    GRAB_ARG "grab-arg" Plain "⟨grab; c, e, ECONT2(r, ke)⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, RCONT2(r, ke))⟩;  ⟨grab; c, e, f :: k⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, f :: k)⟩"
         "This part of the result is a function; go under its λ with a fresh variable for {x}.";
     ECONT0 "econt0" Plain "⟨ECONT0, r⟩ ⇒ ⟨RCONT0, r⟩" "Nothing is left to evaluate; this is the normal form.";
     ECONT1 "econt1" Plain "⟨ECONT1(x, kr), r⟩ ⇒ ⟨RCONT1(x, kr), r⟩" "The body of the λ is normal.";

@@ -3,6 +3,7 @@
 use super::calls::{grab, push};
 use super::{Focus, Frame, Instr, Rules, Step, Waiting};
 use crate::lang::lambda::Level;
+use crate::machine::Voice;
 use crate::machine::{Flow, Next, rules};
 use crate::machines::lambda::{Cell, Show};
 use crate::runtime::{Addr, CodeAddr, Value};
@@ -66,6 +67,6 @@ fn update<R: Rules>(m: &mut Step<R>, mark: Frame, value: Value) -> Flow {
 
 #[inline(always)]
 fn black_hole<R: Rules>(m: &Step<R>, thunk: CodeAddr, site: CodeAddr) -> Next {
-    let term = Show { tables: &m.code.tables, heap: m.heap }.code(thunk, Level::Any);
+    let term = Show::new(&m.code.tables, m.heap, Voice::Script).code(thunk, Level::Any);
     Next::stuck(site, format!("`{term}` needs its own value"))
 }

@@ -3,7 +3,9 @@
 use super::{Focus, Frame, Rules, State, Waiting};
 use crate::lang::lambda::{Binary, Level, Sugar, Term, TermId, Unary};
 use crate::machine::{Pane, Rows};
+use crate::machines::lambda::{Cell, Store};
 use crate::machines::lambda::{Reader, Show};
+use crate::runtime::Addr;
 
 pub fn rows<R: Rules>(state: &State, show: Show, pane: Pane, rows: &mut Rows) {
     let frames = &state.frames;
@@ -89,4 +91,23 @@ pub fn read(state: &State, reader: &mut Reader) -> TermId {
         };
     }
     term
+}
+
+/// Tells apart the fresh variables of the λs that the machine is under, where they have one name.
+pub fn primes<R: Rules>(state: &State, code: &super::Code, heap: &Store) -> Vec<(Addr, usize)> {
+    const NEAR: usize = 1_000;
+    let near = &state.frames[state.frames.len().saturating_sub(if R::STRONG { NEAR } else { 0 })..];
+    let mut taken = std::collections::HashSet::new();
+    let primed = |frame: &Frame| {
+        let &Cell::Unknown(binder, _) =
+            heap.behind(frame.value).filter(|_| frame.waiting == Waiting::Under)?
+        else {
+            return None;
+        };
+        let name = code.tables.name(binder).trim_end_matches('\'');
+        let own = code.tables.name(binder).len() - name.len();
+        Some((frame.value.parts().1, (0..).find(|&count| taken.insert((name, own + count)))?))
+            .filter(|it| it.1 > 0)
+    };
+    near.iter().filter_map(primed).collect()
 }

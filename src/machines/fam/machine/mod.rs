@@ -8,6 +8,7 @@ mod control;
 mod data;
 mod disassembler;
 mod equality;
+mod formula;
 mod io;
 mod notation;
 mod quick;
@@ -115,7 +116,21 @@ impl Machine for Fam {
     }
 
     fn variable(&self, program: &Code, heap: &Memory, name: &str) -> Option<Variable> {
-        self.view(program, heap).variable(name)
+        self.view(program, heap).variable(name, 2000)
+    }
+
+    fn spelled_out(&self, program: &Code, heap: &Memory, name: &str) -> Option<String> {
+        Some(self.view(program, heap).variable(name, crate::machine::WHOLE_BYTES)?.text)
+    }
+
+    fn formula(
+        &self,
+        program: &Code,
+        heap: &Memory,
+        rule: Option<(&str, CodeAddr)>,
+        formula: &mut crate::machine::Formula,
+    ) {
+        self.view(program, heap).write(rule, formula);
     }
 
     fn slot(&self, heap: &Memory, index: usize) -> Option<Identity> {

@@ -19,7 +19,7 @@ use crate::machines::lambda::quote::{Closures, Quotable, Quoter};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
 
 /// The length of a value in a row.
-const ROW_BYTES: usize = 160;
+const ROW_BYTES: usize = crate::machine::ROW_BYTES;
 
 /// Pairs that a breakpoint's condition can look into.
 const VISIBLE_PAIRS: usize = 32;
@@ -42,6 +42,10 @@ impl Code {
 impl Listing for Code {
     fn map(&self) -> &CodeMap {
         &self.map
+    }
+
+    fn has_addresses(&self) -> bool {
+        true
     }
 
     fn instruction(&self, at: CodeAddr) -> Instruction {
@@ -163,7 +167,8 @@ impl<'a> View<'a> {
             .zip((0..self.state.ep).rev())
     }
 
-    pub fn variable(self, name: &str) -> Option<Variable> {
+    /// Its text takes at most `limit` bytes.
+    pub fn variable(self, name: &str, limit: usize) -> Option<Variable> {
         let stack = &self.state.stack;
         let on_stack = |(variable, at): (Option<VarId>, usize)| (variable, stack[at], Place::Slot(at));
         let locals = self.locals().zip((0..stack.len()).rev()).map(on_stack);
@@ -177,7 +182,7 @@ impl<'a> View<'a> {
             },
         )?;
         let datum = self.datum(variable.contents(self.heap, held), &mut { VISIBLE_PAIRS });
-        Some(Variable { text: self.writer(Audience::Debugger, 2000).variable(variable, held), datum, place })
+        Some(Variable { text: self.writer(Audience::Debugger, limit).variable(variable, held), datum, place })
     }
 
     fn atom(self, value: Value) -> Option<Constant> {
@@ -258,6 +263,14 @@ impl<'a> View<'a> {
                 });
             }
             Pane::Environment => {
+                if rows.voice == crate::machine::Voice::Reader {
+                    let frame = if state.frame == Value::UNIT {
+                        "the program".to_owned()
+                    } else {
+                        self.brief(state.frame)
+                    };
+                    rows.push(|| row(format!("FR: {frame}"), state.frame));
+                }
                 for (index, (variable, value, _)) in self.globals().enumerate() {
                     rows.push(|| row(format!("global {index}: {}", self.named(variable, value)), value));
                 }

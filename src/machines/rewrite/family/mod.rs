@@ -22,7 +22,7 @@ use crate::machines::lambda::{Reader, Refusal, calculate, operate, refuse_for};
 use crate::runtime::{Addr, CodeAddr, Value, registers};
 
 rules! { pub mod data, first = 64, extension = true;
-    DELTA "delta" Plain "v ⊕ v′ → the result of ⊕" "The operands are ready; compute {x}.";
+    DELTA "delta" Plain "v ⊕ v′ → the result of ⊕, and likewise ⊕ v" "The operands are ready; compute {x}.";
     IF "if" Plain "if b then M else N → b ? M : N" "Keep the branch that the condition picks.";
     REC "rec" Plain "let rec f = M in N → N{(let rec f = M in f)/f}" "Put the recursive definition in place of {x}.";
     UNFOLD "unfold" Plain "let rec f = M in f → M{(let rec f = M in f)/f}" "Unfold the recursive definition once."
@@ -172,6 +172,18 @@ impl Machine for Zipper {
 
     fn rows(&self, code: &Code, heap: &Nodes, pane: Pane, rows: &mut Rows) {
         view::rows(self, code, heap, pane, rows);
+    }
+
+    fn formula(
+        &self,
+        code: &Code,
+        heap: &Nodes,
+        rule: Option<(&str, CodeAddr)>,
+        formula: &mut crate::machine::Formula,
+    ) {
+        if rule.is_some() {
+            view::name_parts(self, code, heap, formula);
+        }
     }
 
     fn answer(&self, code: &Code, heap: &Nodes, limit: usize) -> Option<Answer> {

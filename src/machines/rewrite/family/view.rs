@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use super::{Code, Frame, Node, Nodes, Shape, Zipper};
 use crate::lang::deeper;
 use crate::lang::lambda::{BinderId, DeBruijn, Form, Style, Sugar, Term, TermId, print};
+use crate::machine::Formula;
 use crate::machine::{Datum, Detail, Pane, Place, Reading, Row, Rows, Variable};
 use crate::machines::lambda::outline::Sketch;
 use crate::runtime::Value;
 
-const ROW: Detail = Detail::Brief(120);
+const ROW: Detail = Detail::Brief(crate::machine::ROW_BYTES);
 /// Nodes that each part of the context may take in a brief term.
 const CONTEXT_NODES: usize = 24;
 
@@ -18,6 +19,8 @@ struct Writer<'a> {
     heap: &'a Nodes,
     sketch: Sketch,
     brief: bool,
+    /// Definitions are shown by name.
+    names: bool,
     scope: Vec<BinderId>,
     closed: HashMap<Value, TermId>,
 }
@@ -25,7 +28,15 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(code: &'a Code, heap: &'a Nodes, detail: Detail) -> Self {
         let brief = matches!(detail, Detail::Brief(_));
-        Writer { code, heap, sketch: Sketch::new(detail), brief, scope: Vec::new(), closed: HashMap::new() }
+        Writer {
+            code,
+            heap,
+            sketch: Sketch::new(detail),
+            brief,
+            names: false,
+            scope: Vec::new(),
+            closed: HashMap::new(),
+        }
     }
 
     fn enter(&mut self, node: &Node) {
@@ -37,6 +48,19 @@ impl<'a> Writer<'a> {
     }
 
     fn term(&mut self, term: Value) -> TermId {
+        let outline = &self.code.outline;
+        match self
+            .heap
+            .node(term)
+            .filter(|it| self.names && it.shape == Shape::Lam)
+            .and_then(|it| outline.source.name_of(outline.id(it.site)))
+        {
+            Some(name) => self.sketch.terms.add(Term::Name(name.clone())),
+            None => self.opened(term),
+        }
+    }
+
+    fn opened(&mut self, term: Value) -> TermId {
         if let Some(constant) = self.code.outline.literals.constant(term, Some(self.heap.integers())) {
             return self.sketch.terms.add(Term::Const(constant));
         }
@@ -86,6 +110,14 @@ impl<'a> Writer<'a> {
                 parts.push(part(self, 1));
                 source.rebuild(&self.scope[outer..], &parts)
             }
+            (Shape::App, &Term::App(_, value, Sugar::Let))
+                if self.names
+                    && hole.is_none()
+                    && outline.source.name_of(value).is_some()
+                    && self.heap.node(node.parts[1]).is_some_and(|it| it.shape == Shape::Lam) =>
+            {
+                Term::App(part(self, 0), self.sketch.text("…"), Sugar::Let)
+            }
             (Shape::Select, _) => Term::Object(
                 Form::Select(outline.method(node.site).clone()),
                 [part(self, 0), part(self, 1)].into(),
@@ -114,10 +146,11 @@ pub fn brief(code: &Code, heap: &Nodes, term: Value) -> String {
 
 pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> Reading {
     let attempt = |ration: usize| {
-        let mut writer = Writer::new(code, heap, detail);
+        let mut writer =
+            Writer { names: matches!(detail, Detail::Brief(_)), ..Writer::new(code, heap, detail) };
         let shown = &zipper.frames[zipper.frames.len().saturating_sub(writer.sketch.fuel)..];
         shown.iter().for_each(|frame| writer.enter(&heap[frame.parent.parts().1]));
-        let focus = writer.term(zipper.focus);
+        let focus = writer.opened(zipper.focus);
         let (mut term, mut left) = (focus, detail.limit() / 2);
         for (at, frame) in shown.iter().enumerate().rev() {
             writer.sketch.fuel = if ration == usize::MAX { writer.sketch.fuel } else { ration.min(left) };
@@ -156,10 +189,16 @@ pub fn substitution(zipper: &Zipper, code: &Code, heap: &Nodes) -> Option<(Strin
 }
 
 pub fn rows(zipper: &Zipper, code: &Code, heap: &Nodes, pane: Pane, rows: &mut Rows) {
+    let names = rows.voice == crate::machine::Voice::Reader;
+    let writer = || Writer { names, ..Writer::new(code, heap, ROW) };
     match pane {
-        Pane::Control => rows.push(|| Row::plain(brief(code, heap, zipper.focus))),
+        Pane::Control => rows.push(|| {
+            let mut writer = writer();
+            let term = writer.opened(zipper.focus);
+            Row::plain(writer.text(term))
+        }),
         Pane::Stack => rows.extend(zipper.frames.iter().rev(), |&Frame { parent, slot }| {
-            let (mut writer, node) = (Writer::new(code, heap, ROW), &heap[parent.parts().1]);
+            let (mut writer, node) = (writer(), &heap[parent.parts().1]);
             let hole = writer.sketch.text("▢");
             writer.enter(node);
             let term = writer.leave(node, Some((slot, hole)));
@@ -172,4 +211,49 @@ pub fn rows(zipper: &Zipper, code: &Code, heap: &Nodes, pane: Pane, rows: &mut R
         }
         Pane::Dump | Pane::Heap => {}
     }
+}
+
+/// The parts of the redex, under the names that the rules give them.
+pub fn name_parts(zipper: &Zipper, code: &Code, heap: &Nodes, formula: &mut Formula) {
+    let Some(redex) = heap.node(zipper.focus) else { return };
+    let (outline, [first, second, third]) = (&code.outline, redex.parts);
+    let under = |binder: Option<&Node>, part: Value| {
+        let mut writer = Writer { names: true, ..Writer::new(code, heap, ROW) };
+        binder.into_iter().for_each(|it| writer.enter(it));
+        let term = writer.term(part);
+        writer.text(term)
+    };
+    let (text, subject) =
+        (|part| under(None, part), |site| crate::machine::Listing::subject(code, site).unwrap_or_default());
+    let parts = match (redex.shape, heap.node(first)) {
+        (Shape::App, Some(function)) => vec![
+            ("x", subject(function.site)),
+            ("M", under(Some(function), function.parts[0])),
+            ("N", text(second)),
+        ],
+        (Shape::Unary(_), _) => vec![("⊕", subject(redex.site)), ("v", text(first))],
+        (Shape::Binary(_), _) => vec![("v", text(first)), ("⊕", subject(redex.site)), ("v′", text(second))],
+        (Shape::If, _) => vec![("b", text(first)), ("M", text(second)), ("N", text(third))],
+        (Shape::Rec(_), _) => {
+            let members: Vec<String> = heap.members(first).map(|it| under(Some(redex), it)).collect();
+            vec![
+                ("f", subject(redex.site)),
+                ("M", members.into_iter().rev().collect::<Vec<_>>().join(" and ")),
+                ("N", under(Some(redex), second)),
+            ]
+        }
+        (Shape::Send, _) => vec![("M", text(first)), ("m", subject(redex.site))],
+        (Shape::Select, Some(object)) if object.shape == Shape::Update => {
+            let [wanted, own] = [redex.site, object.site].map(|it| outline.method(it).to_string());
+            vec![
+                ("M", text(object.parts[0])),
+                ("m", wanted),
+                ("n", own),
+                ("N", text(object.parts[1])),
+                ("P", text(second)),
+            ]
+        }
+        _ => Vec::new(),
+    };
+    parts.into_iter().for_each(|(name, text)| formula.name(name, Some(Pane::Control), text));
 }

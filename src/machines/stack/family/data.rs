@@ -35,7 +35,7 @@ rules! { pub mod rule, first = 68, extension = true;
         "Replace the top two values by the result of {x}.";
     REC "rec" Plain "⟨rec c′; c, e⟩ ⇒ ⟨c, e′⟩ where e′ = [c′, e′] :: e"
         "Bind {x} in an environment that points back at itself.";
-    ENDREC "endrec" Plain "⟨endrec; c, v :: e⟩ ⇒ ⟨c, e⟩" "The scope of {x} ends; drop it from the environment."
+    ENDREC "endrec" Plain "⟨endrec; c, e⟩ ⇒ ⟨c, tail(e)⟩" "The scope of {x} ends; drop it from the environment."
         "It is left out where the environment is about to be dropped anyway.";
 }
 

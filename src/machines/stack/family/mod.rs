@@ -4,6 +4,7 @@
 mod code;
 mod core;
 mod data;
+mod formula;
 pub mod landin;
 mod symbolic;
 
@@ -15,9 +16,12 @@ pub use symbolic::{Item, Symbolic};
 use crate::lang::Parsed;
 use crate::lang::lambda::Term;
 use crate::machine::HeapOf;
+use crate::machine::Voice;
 use crate::machine::{
     Answer, Detail, Flow, Gate, Listing, Loading, Machine, Pane, Reading, Row, Rows, Run, Variable, start,
 };
+use crate::machine::{Formula, WHOLE_BYTES};
+use crate::machines::lambda::Notation;
 use crate::machines::lambda::{Compiled, Describe, Reader, Show, Store, compile, refuse_for};
 use crate::runtime::{Addr, CodeAddr, Trace, Visit};
 
@@ -26,7 +30,17 @@ pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
     /// It runs `\!x` although it passes other arguments by name.
     const HONOURS_BANG: bool = false;
 
+    const NOTATION: Notation = Notation::CodeFirst;
+
     fn initial(core: &mut Core) -> Self;
+
+    /// See [`Machine::formula`].
+    fn formula(&self, view: View<Self>, formula: &mut Formula);
+
+    /// See [`Machine::operand`].
+    fn operand(&self, _: &Core, _: &Compiled<Self::Instr>) -> Option<String> {
+        None
+    }
 
     fn step(&mut self, m: &mut Step<Self>) -> Flow;
 
@@ -80,8 +94,10 @@ impl<R: Rules> View<'_, R> {
                 } else {
                     String::new()
                 };
+                let address =
+                    if show.voice == Voice::Script { format!("{} ", frame.resume) } else { String::new() };
                 show.row(
-                    format!("{} {} {env}", frame.resume, code.excerpt(frame.resume)).trim_end().into(),
+                    format!("{address}{} {env}", code.excerpt(frame.resume, show.voice)).trim_end().into(),
                     frame,
                 )
             }),
@@ -170,7 +186,31 @@ impl<R: Rules> Machine for Stacked<R> {
     }
 
     fn rows(&self, code: &Self::Program, heap: &Store, pane: Pane, rows: &mut Rows) {
-        self.own.rows(View { core: &self.core, code, show: Show { tables: &code.tables, heap } }, pane, rows);
+        self.own.rows(
+            View { core: &self.core, code, show: Show::new(&code.tables, heap, rows.voice) },
+            pane,
+            rows,
+        );
+    }
+
+    fn formula(
+        &self,
+        code: &Self::Program,
+        heap: &Store,
+        _: Option<(&str, CodeAddr)>,
+        formula: &mut Formula,
+    ) {
+        let show = Show { room: formula.room(), ..Show::new(&code.tables, heap, Voice::Reader) };
+        self.own.formula(View { core: &self.core, code, show }, formula);
+    }
+
+    fn operand(&self, code: &Self::Program) -> Option<String> {
+        self.own.operand(&self.core, code)
+    }
+
+    fn spelled_out(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<String> {
+        let show = Show { room: WHOLE_BYTES, ..Show::new(&code.tables, heap, Voice::Script) };
+        Some(show.variable(self.own.env(&self.core, heap)?, name)?.text)
     }
 
     fn answer(&self, code: &Self::Program, heap: &Store, limit: usize) -> Option<Answer> {
@@ -178,11 +218,11 @@ impl<R: Rules> Machine for Stacked<R> {
     }
 
     fn variable(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<Variable> {
-        Show { tables: &code.tables, heap }.variable(self.own.env(&self.core, heap)?, name)
+        Show::new(&code.tables, heap, Voice::Script).variable(self.own.env(&self.core, heap)?, name)
     }
 
     fn read_back(&self, code: &Self::Program, heap: &Store, detail: Detail) -> Option<Reading> {
-        Some(Reader::read(Show { tables: &code.tables, heap }, detail, |reader| {
+        Some(Reader::read(Show::new(&code.tables, heap, Voice::Script), detail, |reader| {
             let (mut symbolic, mut own) = (Symbolic::new(reader, &self.core), self.own.clone());
             while let Some(pc) = symbolic.fetch() {
                 own.replay(code.code[pc.index()], &mut symbolic);

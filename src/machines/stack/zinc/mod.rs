@@ -5,8 +5,12 @@
 
 mod leap;
 
+use super::family::View;
 use crate::lang::Language;
 use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
+use crate::machine::Formula;
+use crate::machine::Listing;
+use crate::machine::Pane;
 use crate::machine::Register::Is;
 use crate::machine::{Flow, Instruction, Next, Passing, Strategy, rules};
 use crate::machines::builtin::Builtin;
@@ -37,6 +41,7 @@ pub const SPEC: Builtin = Builtin {
         "T⟦f a₁ … aₙ⟧ = C⟦aₙ⟧; …; C⟦a₁⟧; C⟦f⟧; tailapply",
     ],
     rules: &[rule::ALL, family::constant::ALL, family::rule::ALL, family::branching::ALL],
+    restated: &[(family::rule::COMPUTE, "⟨⊕; c, v :: v′ :: s⟩ ⇒ ⟨c, (v ⊕ v′) :: s⟩")],
     registers: [Is("c"), Is("s, arguments"), Is("e"), Is("r, return stack"), Is("")],
     load: family::load::<Zinc>,
 };
@@ -245,6 +250,19 @@ impl Rules for Zinc {
     #[inline(always)]
     fn leap(&mut self, m: &mut Step<Self>) -> Option<u64> {
         self.leap_over(m)
+    }
+
+    fn formula(&self, view: View<Self>, formula: &mut Formula) {
+        view.add_code(None, false, formula);
+        view.add_env(self.env, formula);
+        view.add_stack(&view.core.stack, formula);
+        let (frames, room) = (view.core.frames.iter().rev(), formula.room());
+        let returns =
+            formula
+                .list(frames.map(|it| {
+                    format!("({}, {})", view.code.formula(it.resume, room), view.show.env(it.env))
+                }));
+        formula.add("r", Pane::Dump, returns);
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {

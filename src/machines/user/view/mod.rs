@@ -3,6 +3,7 @@
 pub mod explain;
 mod panes;
 pub mod print;
+mod twigs;
 mod variables;
 mod why;
 

@@ -123,7 +123,12 @@ impl<'a, S: Store> View<'a, S> {
             let part =
                 self.parts().iter().find(|part| path.as_ref().is_some_and(|it| it.starts_with(&part.path)));
             let name = definition.files.text(definition.tree[written.iter().find(|it| it.0 == name)?.1].span);
-            Some(Binding { name, text: self.engine.brief(*value, ROW_BYTES), pane: part.map(|it| it.pane) })
+            Some(Binding {
+                name,
+                text: self.engine.brief(*value, ROW_BYTES),
+                pane: part.map(|it| it.pane),
+                rows: None,
+            })
         };
         clause.metas.iter().filter_map(binding).collect()
     }

@@ -1,0 +1,187 @@
+const $ = id => document.getElementById(id);
+const VIEWS = ["registers", "trace", "diagram", "tree"], CHANGES = { "+": "added", "~": "altered", register: "register" };
+const known = new Map();
+const value = at => {
+  if (!known.has(at)) known.set(at, Array.isArray(pool[at]) ? pool[at].map(value) : pool[at]);
+  return known.get(at);
+};
+const stateOf = (machine, index) => {
+  const [betas, rule, bindings, span, term, panes, output, diagram, tree] = value(machine.states[index]);
+  return { betas, rule, bindings, span, term, panes, output, diagram, tree };
+};
+const filled = (element, attributes, children) => {
+  for (const [name, text] of Object.entries(attributes)) element.setAttribute(name, text);
+  element.append(...children);
+  return element;
+};
+const make = (tag, className, ...children) => filled(document.createElement(tag), className ? { class: className } : {}, children);
+const draw = (tag, attributes, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const marked = ([before, focus, after]) => [before, make("mark", "", focus), after];
+const bytes = new TextEncoder().encode(about.source);
+const slice = (from, to) => new TextDecoder().decode(bytes.subarray(from, to));
+const colour = index => index < 0 ? "" : "v" + index % 6;
+const lead = about.machines[0];
+let at = 0, view = VIEWS[0], timer = null;
+
+function section(title, subtitle, contents, className) {
+  const body = filled(make("div", "body", ...contents), { tabindex: 0 }, []);
+  return make("section", className, make("h3", "", title, make("small", "", subtitle ? " · " + subtitle : "")), body);
+}
+
+function rule({ rule: [name, notation, sentence], bindings }) {
+  const words = notation.split(/(⊕|λ|[\p{L}\p{N}′']+)/u).map(word => make("span", colour(bindings.findIndex(it => it[0] === word)), word));
+  const values = bindings.map(([name, text], index) => make("span", "value " + colour(index), `${name} = ${text}`));
+  return section("Rule", name, [make("div", "", ...words), make("div", "", ...values), make("div", "sentence", sentence ?? "")], "rule");
+}
+
+function source({ span }) {
+  const [from, to] = span ?? [0, 0];
+  return section("Source", "", marked([slice(0, from), slice(from, to), slice(to)]), "source");
+}
+
+function registers(machine, index, state) {
+  const panes = machine.panes.map(([title, register, [, empty]], pane) => {
+    const row = ([text, sign], row) => {
+      const isHere = ([, value, own, rows]) =>
+        own === pane && (rows ? rows[0] <= row && row < rows[1] : text.includes(value) || value.includes(text));
+      return make("div", `row ${CHANGES[sign] ?? ""} ${colour(state.bindings.findIndex(isHere))}`, (sign || " ") + " " + text);
+    };
+    return section(title, register, state.panes[pane].length ? state.panes[pane].map(row) : [make("div", "dim", "  " + empty)]);
+  });
+  return [source(state), ...panes];
+}
+
+function trace(machine, index) {
+  const shown = machine.panes.map((pane, column) => [pane, column]).filter(([[title]]) => title !== "Heap");
+  const cells = index => shown.map(([[, , [separator, empty]], column]) =>
+    stateOf(machine, index).panes[column].map(it => it[0]).join(separator) || empty);
+  const rows = [make("tr", "", ...["step", "rule", ...shown.map(it => it[0][0])].map(it => make("th", "", it)))];
+  for (let row = Math.max(0, index - 100); row < Math.min(machine.states.length, index + 100); row++) {
+    const before = row > 0 && cells(row - 1);
+    const cell = (text, column) => {
+      const isSame = before && before[column] === text;
+      return filled(make("td", isSame ? "dim" : row === index && before ? "altered" : "", text), { title: text }, []);
+    };
+    const start = [(row === index ? "▶" : "") + (machine.first + row), stateOf(machine, row).rule[0]];
+    const line = make("tr", row === index ? "now" : "", ...start.map(it => make("td", "", it)), ...cells(row).map(cell));
+    line.dataset.step = machine.first + row;
+    line.onclick = () => go(machine === lead ? row : matching(lead, machine, row));
+    rows.push(line);
+  }
+  return [section("Trace", "", [make("table", "", ...rows)])];
+}
+
+function diagram(machine, index, { diagram: [shapes, arrows, caption] }) {
+  const x = column => column * 9 + 8, y = row => row * 20 + 20;
+  const head = draw("marker", { id: "head", markerWidth: 7, markerHeight: 6, refX: 7, refY: 3, orient: "auto" }, draw("path", { d: "M0 0L7 3L0 6z" }));
+  const boxes = shapes.flatMap(([column, row, width, title, lines, sign]) => [
+    draw("rect", { x: x(column), y: y(row), width: (width - 1) * 9, height: (lines.length + 1) * 20, rx: 6, class: CHANGES[sign] ?? "" }),
+    draw("text", { x: x(column) + 4, y: y(row) - 4, "font-size": 12, "font-weight": "bold" }, (sign.length === 1 ? sign : "") + title),
+    ...lines.map((line, below) => draw("text", { x: x(column + 1), y: y(row + below + 1) + 5 }, line)),
+  ]);
+  const lines = arrows.map(points => draw("polyline", { points: points.map(it => [x(it[0]), y(it[1])]).join(" "), "marker-end": "url(#head)" }));
+  return [section("Diagram", caption, [draw("svg", { viewBox: `0 0 ${x(130)} ${y(24)}`, width: x(130) * .8, role: "img", "aria-label": "Boxes and arrows" }, head, ...boxes, ...lines)])];
+}
+
+function tree(machine, index, state) {
+  const own = ([[label]]) => [...label].length * 9 + 26, sum = parts => parts.reduce((all, it) => all + width(it), 0);
+  const width = node => Math.max(own(node), sum(node.slice(1)));
+  const lines = [], nodes = [];
+  let deepest = 0;
+  const place = (node, left, above) => {
+    const [[label, mark, binder], ...parts] = node, y = above.length * 40 + 18, box = draw("rect", { class: mark });
+    let next = left + (width(node) - sum(parts)) / 2;
+    const middles = parts.map(part => place(part, (next += width(part)) - width(part), [...above, box]));
+    const middle = parts.length && own(node) < sum(parts) / 2 ? (middles[0] + middles.at(-1)) / 2 : left + width(node) / 2;
+    lines.push(...middles.map(it => draw("polyline", { points: `${middle},${y} ${it},${y + 40}` })));
+    filled(box, { x: middle - own(node) / 2 + 5, y: y - 12, width: own(node) - 10, height: 24, rx: 12 }, []);
+    const group = draw("g", binder ? { tabindex: 0 } : {}, draw("title", {}, mark), box, draw("text", { x: middle, y: y + 5, "text-anchor": "middle" }, label));
+    const point = isOn => () => above.at(-binder)?.classList.toggle("binder", isOn);
+    if (binder) [group.onfocus, group.onmouseenter, group.onblur, group.onmouseleave] = [true, true, false, false].map(point);
+    if (binder && mark === "focus") point(true)();
+    nodes.push(group);
+    deepest = Math.max(deepest, y);
+    return middle;
+  };
+  place(state.tree, 0, []);
+  const picture = draw("svg", { class: "tree", width: width(state.tree), height: deepest + 18 }, ...lines, ...nodes);
+  picture.style.height = deepest + 18 + "px";
+  return [section("Tree", state.term ? "the term; point at a variable to see its binder" : "the calls that wait", [picture])];
+}
+
+// The two machines of a comparison move together by β steps.
+function matching(machine, other, index) {
+  const found = machine.states.findIndex((_, it) => stateOf(machine, it).betas >= stateOf(other, index).betas);
+  const hasEnded = index === other.states.length - 1 && !stateOf(other, index).rule[1];
+  return found < 0 || hasEnded ? machine.states.length - 1 : found;
+}
+
+function side(machine) {
+  const index = machine === lead ? at : matching(machine, lead, at), state = stateOf(machine, index);
+  const heading = make("h2", "", machine.name, make("small", "", `  step ${machine.first + index} · β ${state.betas}`));
+  const board = { registers, trace, diagram, tree }[view](machine, index, state);
+  if (view === "registers" && state.output.length) board.push(section("Output", "", [state.output.join("\n")]));
+  const term = state.term && view !== "tree" ? [section("Term", "", marked(state.term), "term")] : [];
+  return make("article", "", heading, ...view === "registers" ? [] : [source(state)], make("div", "board " + view, ...board), rule(state), ...term);
+}
+
+function show() {
+  const step = lead.first + at;
+  $("sides").replaceChildren(...about.machines.map(side));
+  for (const it of document.querySelectorAll(".body mark, tr.now, rect.focus")) {
+    const body = it.closest(".body"), [own, frame] = [it, body].map(it => it.getBoundingClientRect());
+    if (own.top < frame.top || own.bottom > frame.bottom) body.scrollTop += own.top - frame.top - Math.max(0, frame.height * .7 - own.height);
+    if (it.tagName === "rect") body.scrollLeft += own.left - frame.left - frame.width / 2;
+  }
+  for (const button of $("views").children) button.setAttribute("aria-pressed", button.textContent === view);
+  $("note").textContent = lead.marks.filter(it => it[0] === step).map(([, name, note]) => `◆ ${name}${note && ": " + note}`).join(" ");
+  $("slider").value = step;
+  // Some browsers refuse to change the address many times a second.
+  try { history.replaceState(null, "", `#step=${step}` + (view === VIEWS[0] ? "" : "&view=" + view)); } catch {}
+}
+
+function play(isOn) {
+  clearInterval(timer);
+  timer = isOn ? setInterval(() => at + 1 < lead.states.length ? (at++, show()) : play(false), 700) : null;
+  $("play").textContent = isOn ? "Pause" : "Play";
+}
+
+function go(index) {
+  play(false);
+  at = Math.max(0, Math.min(lead.states.length - 1, index));
+  show();
+}
+
+function follow() {
+  const wanted = new URLSearchParams(location.hash.slice(1));
+  view = VIEWS.find(it => it === wanted.get("view")) ?? view;
+  go((parseInt(wanted.get("step")) || 0) - lead.first);
+}
+
+const button = (text, onclick) => Object.assign(make("button", "", text), { onclick });
+const turnTo = name => { view = name; show(); };
+document.title = $("title").textContent = `${about.file} on ${about.machines.map(it => it.name).join(" and ")}`;
+$("sides").className = about.machines.length > 1 ? "two" : "";
+$("views").append(...VIEWS.map(name => button(name, () => turnTo(name))));
+const isShown = ([step]) => step >= lead.first && step < lead.first + lead.states.length;
+$("marks").append(...lead.marks.filter(isShown).map(([step, name]) => button("◆ " + name, () => go(step - lead.first))));
+Object.assign($("slider"), { min: lead.first, max: lead.first + lead.states.length - 1, oninput: event => go(event.target.value - lead.first) });
+$("back").onclick = () => go(at - 1);
+$("step").onclick = () => go(at + 1);
+$("play").onclick = () => play(!timer);
+$("theme").onclick = () => {
+  const style = document.documentElement.style;
+  style.colorScheme = (style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches) ? "light" : "dark";
+};
+document.onkeydown = event => {
+  const action = {
+    arrowright: $("step").onclick, arrowleft: $("back").onclick, home: () => go(0), end: () => go(Infinity),
+    p: $("play").onclick, v: () => turnTo(VIEWS[(VIEWS.indexOf(view) + 1) % VIEWS.length]),
+  }[event.key.toLowerCase()];
+  if (!action || event.altKey || event.metaKey || event.ctrlKey) return;
+  event.preventDefault();
+  action();
+};
+onhashchange = follow;
+follow();

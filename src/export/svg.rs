@@ -1,0 +1,73 @@
+//! A diagram as a drawn picture.
+
+use crate::debugger::Change;
+use crate::debugger::board::diagram::{Drawing, Point};
+use crate::lang::text::{escape_line, width};
+
+/// A character's size, for a monospace font of 15 pixels.
+const CELL: Point = (9, 20);
+
+pub fn xml(text: &str) -> String {
+    escape_line(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace(['\u{fffe}', '\u{ffff}'], "?")
+}
+
+/// The points at which an arrow starts, turns and ends.
+pub fn corners(arrow: &[Point]) -> Vec<Point> {
+    let turns = arrow.windows(3).filter(|it| it[0].0 != it[2].0 && it[0].1 != it[2].1).map(|it| it[1]);
+    arrow.first().copied().into_iter().chain(turns).chain(arrow.last().copied()).collect()
+}
+
+pub fn diagram(drawing: &Drawing, title: &str) -> String {
+    let place = |(x, y): Point| (x * CELL.0 + 16, y * CELL.1 + 50);
+    let corner = drawing
+        .shapes
+        .iter()
+        .map(|it| (it.x + it.width, it.y + it.height()))
+        .chain(drawing.arrows.iter().flatten().map(|it| (it.0 + 1, it.1 + 1)));
+    let title =
+        [title, &drawing.caption].into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join("; ");
+    let (wide, high) =
+        place(corner.fold((width(&title), 0), |most, it| (most.0.max(it.0), most.1.max(it.1))));
+    let mut body = format!("<text x=\"16\" y=\"24\" font-weight=\"bold\">{}</text>\n", xml(&title));
+    for shape in &drawing.shapes {
+        let ((x, y), length) = (place((shape.x, shape.y)), (shape.width - 1) * CELL.0);
+        let fill = match shape.change {
+            Some(Change::Added) => "#dcf5e0",
+            Some(Change::Altered) => "#fdf0cd",
+            None if shape.is_register => "#e8eaee",
+            None => "#f3f8ff",
+        };
+        body += &format!(
+            "<rect x=\"{x}\" y=\"{y}\" width=\"{length}\" height=\"{}\" rx=\"6\" fill=\"{fill}\" stroke=\"#556\"/>\n",
+            (shape.height() - 1) * CELL.1
+        );
+        body += &format!(
+            "<text x=\"{}\" y=\"{}\" font-size=\"12\" font-weight=\"bold\">{}</text>\n",
+            x + 4,
+            y - 4,
+            xml(&shape.title)
+        );
+        for (row, line) in (1..).zip(&shape.lines) {
+            body +=
+                &format!("<text x=\"{}\" y=\"{}\">{}</text>\n", x + CELL.0, y + row * CELL.1 + 5, xml(line));
+        }
+    }
+    for arrow in &drawing.arrows {
+        let points: Vec<String> =
+            corners(arrow).into_iter().map(place).map(|(x, y)| format!("{x},{y}")).collect();
+        body += &format!(
+            "<polyline points=\"{}\" fill=\"none\" stroke=\"#1f6fb2\" stroke-width=\"1.5\" marker-end=\"url(#head)\"/>\n",
+            points.join(" ")
+        );
+    }
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{wide}\" height=\"{high}\" viewBox=\"0 0 {wide} {high}\" \
+         font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" font-size=\"15\" xml:space=\"preserve\">\n\
+         <marker id=\"head\" markerWidth=\"7\" markerHeight=\"6\" refX=\"7\" refY=\"3\" orient=\"auto\"><path d=\"M0 0L7 3L0 6z\" fill=\"#1f6fb2\"/></marker>\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{body}</svg>\n"
+    )
+}

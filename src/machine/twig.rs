@@ -1,0 +1,70 @@
+//! A term as a syntax tree, in whatever language.
+
+use std::collections::HashMap;
+
+use super::Reading;
+use crate::lang::lambda::{BinderId, Form, Style, Term, TermId, Terms, print};
+
+/// A node. A tree is a list of them, each before its parts.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Twig {
+    pub depth: usize,
+    pub label: String,
+    pub is_focus: bool,
+    pub is_redex: bool,
+    /// For a variable, the place of the node that binds it.
+    pub binder: Option<usize>,
+}
+
+fn label(terms: &Terms, id: TermId) -> String {
+    match &terms[id] {
+        Term::Lam(binder, _) => format!("λ{}", terms[*binder].name),
+        Term::App(..) => "@".to_owned(),
+        Term::Unary(op, _) => op.name().to_owned(),
+        Term::Binary(op, ..) => op.spoken().to_owned(),
+        Term::If(..) => "if".to_owned(),
+        Term::Rec(group, _) => {
+            format!("let rec {}", group.iter().map(|it| &*terms[it.0].name).collect::<Vec<_>>().join(", "))
+        }
+        Term::Object(Form::Send(method), _) => format!("⇐ {method}"),
+        Term::Object(Form::Update { method, imperative }, _) => {
+            format!("←{} {method}", if *imperative { ":" } else { "" })
+        }
+        Term::Object(Form::Select(method), _) => format!("Sel {method}"),
+        Term::Object(form, parts) if !parts.is_empty() => form.tag().trim_start_matches(':').to_owned(),
+        _ => print(terms, id, Style::paper(40)).text,
+    }
+}
+
+impl Reading {
+    /// The first `most` nodes. The redex is the nearest one at or around the focus.
+    pub fn twigs(&self, most: usize) -> Vec<Twig> {
+        let terms = &self.terms;
+        let is_redex = |id: TermId| match terms[id] {
+            Term::App(function, ..) => matches!(terms[function], Term::Lam(..) | Term::Name(_)),
+            Term::Unary(_, part) | Term::If(part, ..) => matches!(terms[part], Term::Const(_)),
+            Term::Binary(op, left, right) => {
+                op.sign() != "," && [left, right].iter().all(|&it| matches!(terms[it], Term::Const(_)))
+            }
+            _ => false,
+        };
+        let (mut twigs, mut pending) = (Vec::<Twig>::new(), vec![(self.root, 0)]);
+        let (mut binders, mut path, mut is_marked) = (HashMap::<BinderId, usize>::new(), Vec::new(), false);
+        while let Some((id, depth)) = pending.pop().filter(|_| twigs.len() < most) {
+            let is_focus = id == self.focus && !std::mem::replace(&mut is_marked, true);
+            let binder =
+                if let Term::Var(binder, _) = terms[id] { binders.get(&binder).copied() } else { None };
+            binders.extend(terms[id].binders().into_iter().map(|it| (it, twigs.len())));
+            path.truncate(depth);
+            path.push((id, twigs.len()));
+            twigs.push(Twig { depth, label: label(terms, id), is_focus, is_redex: false, binder });
+            if let Some(&(_, at)) =
+                path.iter().rev().take(if is_focus { 2 } else { 0 }).find(|it| is_redex(it.0))
+            {
+                twigs[at].is_redex = true;
+            }
+            pending.extend(terms[id].parts().into_iter().rev().map(|it| (it, depth + 1)));
+        }
+        twigs
+    }
+}

@@ -1,0 +1,133 @@
+//! The mouse, turned into commands.
+
+use crossterm::event::{KeyCode, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::layout::Position;
+
+use super::app::{App, Mode};
+use super::layout::PaneId;
+use super::panes::strip::Scale;
+use crate::timeline::Pulse;
+
+/// Rows that one notch of the wheel scrolls.
+const WHEEL: isize = 3;
+
+/// A border that is being dragged, and where it was last.
+#[derive(Clone, Copy)]
+pub struct Border {
+    side: usize,
+    pane: PaneId,
+    /// The column whose right border it is, unless it is the pane's lower one.
+    column: Option<usize>,
+    at: Position,
+}
+
+impl App {
+    /// The inner border at `at`. The top of a pane has its title, so only the row above that counts.
+    fn border(&self, at: Position) -> Option<Border> {
+        let panes = &self.regions.panes;
+        panes.iter().filter(|it| (it.frame.y..it.frame.bottom()).contains(&at.y)).find_map(|it| {
+            let touches = |x: u16, y: u16| {
+                panes.iter().any(|other| other.side == it.side && other.frame.contains(Position::new(x, y)))
+            };
+            let is_right =
+                (it.frame.right() - 1..=it.frame.right()).contains(&at.x) && touches(it.frame.right(), at.y);
+            let is_lower = it.frame.contains(at) && at.y >= it.inner.bottom() && touches(at.x, at.y + 1);
+            (is_right || is_lower).then_some(Border {
+                side: it.side,
+                pane: it.pane,
+                column: it.column.filter(|_| is_right),
+                at,
+            })
+        })
+    }
+
+    fn drag(&mut self, border: Border, to: Position) {
+        let nudges = &mut self.nudges[border.side];
+        match border.column {
+            Some(column) => nudges.widths[column] += to.x as isize - border.at.x as isize,
+            None => *nudges.heights.entry(border.pane).or_default() += to.y as isize - border.at.y as isize,
+        }
+        self.dragging = Some(Border { at: to, ..border });
+    }
+
+    pub(super) fn mouse(&mut self, mouse: MouseEvent, pulse: &mut Pulse) {
+        let wheel = match mouse.kind {
+            MouseEventKind::ScrollDown => Some((KeyCode::Down, WHEEL)),
+            MouseEventKind::ScrollUp => Some((KeyCode::Up, -WHEEL)),
+            _ => None,
+        };
+        let (at, clicked) =
+            (Position::new(mouse.column, mouse.row), mouse.kind == MouseEventKind::Down(MouseButton::Left));
+        match (&mut self.mode, wheel) {
+            (Mode::Panes, _) => {}
+            (Mode::Page(_) | Mode::Menu(_) | Mode::Edit(_), Some((code, _))) => {
+                return self.key(code.into(), pulse);
+            }
+            (Mode::Page(_), None) if clicked => return self.mode = Mode::Panes,
+            (Mode::Menu(menu), None) if clicked => {
+                return if menu.click(at) {
+                    self.key(KeyCode::Enter.into(), pulse)
+                };
+            }
+            _ => return,
+        }
+        let strip = self.regions.strips.iter().find(|(_, area)| area.contains(at)).map(|it| it.0);
+        match (mouse.kind, strip, self.scrubbing) {
+            (MouseEventKind::Up(_), ..) => (self.scrubbing, self.dragging) = (None, None),
+            (MouseEventKind::Drag(_), ..) if let Some(border) = self.dragging => self.drag(border, at),
+            _ if clicked && let Some(border) = self.border(at) => self.dragging = Some(border),
+            (_, Some(side), _) if clicked => self.scrub(side, at.x, pulse),
+            (MouseEventKind::Drag(_), _, Some(side)) => self.scrub(side, at.x, pulse),
+            _ if clicked || wheel.is_some() => self.point(at, wheel.map(|it| it.1), pulse),
+            _ => {}
+        }
+    }
+
+    fn lead_with(&mut self, side: usize, pulse: &mut Pulse) {
+        (self.playback, self.message) = (None, None);
+        if side != self.debugger.active {
+            self.command(&format!("side {}", side + 1), pulse);
+        }
+    }
+
+    fn scrub(&mut self, side: usize, x: u16, pulse: &mut Pulse) {
+        let Some(&(_, area)) = self.regions.strips.iter().find(|it| it.0 == side) else { return };
+        self.lead_with(side, pulse);
+        let step =
+            Scale::new(self.debugger.side(), area.width as usize).step_at(x.saturating_sub(area.x) as usize);
+        let line = format!("goto {step}");
+        let outcome = match self.scrubbing.replace(side) {
+            Some(_) => self.debugger.carry_on(&line, pulse),
+            None => self.debugger.execute(&line, pulse),
+        };
+        self.moved();
+        self.report(&line, outcome);
+    }
+
+    /// A click selects a row. In a gutter it toggles a breakpoint, and on the selected row opens it.
+    fn point(&mut self, at: Position, wheel: Option<isize>, pulse: &mut Pulse) {
+        let Some(region) = self.regions.panes.iter().find(|it| it.frame.contains(at)) else { return };
+        let spot = at.y.checked_sub(region.inner.y).and_then(|row| *region.spots.get(row as usize)?);
+        let (side, pane, in_gutter) = (region.side, region.pane, at.x < region.inner.x + 2);
+        let again =
+            (side, pane) == (self.debugger.active, self.focus) && spot == Some(self.view(pane).selected);
+        self.lead_with(side, pulse);
+        self.focus = pane;
+        if let Some(rows) = wheel {
+            return self.command(&format!("scroll {rows}"), pulse);
+        }
+        let Some(spot) = spot else { return };
+        let view = self.view(pane);
+        (view.selected, view.browsing) = (spot, true);
+        match pane {
+            PaneId::Source | PaneId::Register(crate::machine::Pane::Control) if in_gutter => {
+                self.command("break", pulse)
+            }
+            PaneId::Board if self.debugger.board == crate::debugger::board::Board::Trace => {
+                self.command("expand", pulse)
+            }
+            _ if again && self.selected_node().is_some() => self.command("expand", pulse),
+            _ => self.spell_out(),
+        }
+    }
+}
