@@ -258,3 +258,16 @@ fn a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
 }
+
+#[test]
+fn tables_hold_whole_states_and_a_page_stays_small() {
+    let table =
+        vmdbg(&["trace", "-e", r"(\x. x) 1", "-m", "krivine", "--format", "table", "--width", "60"]).out;
+    assert!(table.lines().count() == 6 && table.lines().all(|it| it.chars().count() <= 60), "{table}");
+    let markdown = vmdbg(&["trace", "examples/fact.lc", "-m", "secd", "--format", "markdown"]).out;
+    assert!(!markdown.contains(['…', '@']));
+    assert_eq!(markdown.matches(r"v₁ = ⟨λn. if n == 0 then 1 else n \* fact (n - 1), \#1⟩").count(), 1);
+    let long = r"let rec fact = \n. if n == 0 then 1 else n * fact (n - 1) in fact 60";
+    let page = vmdbg(&["trace", "-e", long, "-m", "cek", "--format", "html", "--steps", "0..1000"]);
+    assert!(page.code == 0 && page.out.len() < 2 << 20);
+}

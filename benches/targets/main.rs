@@ -194,7 +194,10 @@ fn machines() {
 
 fn keys() {
     let home = tempfile::tempdir().unwrap();
-    heading("Key to drawn frame at 160×45, 99th percentile", "Workload | At step | Step | Step back");
+    heading(
+        "Key to drawn frame at 160×45, 99th percentile",
+        "Workload | At step | Registers | Trace | Diagram | Tree",
+    );
     for workload in workloads::all() {
         let (file, mut step) =
             (workload.file(), (finished(&workload).0.step() as f64 * workload.fullest) as u64);
@@ -211,14 +214,20 @@ fn keys() {
             })
         };
         press("", step);
-        let [forward, backward] = [("s", 1), ("S", -1)].map(|(key, by)| {
-            let times = (0..KEY_PRESSES).map(|_| {
-                step = step.saturating_add_signed(by);
-                press(key, step)
+        let mut slower_way = |view: &str| {
+            press(&format!(":view {view}\rs"), step + 1);
+            step += 1;
+            let ways = [("s", 1), ("S", -1)].map(|(key, by)| {
+                let times = (0..KEY_PRESSES).map(|_| {
+                    step = step.saturating_add_signed(by);
+                    press(key, step)
+                });
+                quantile(times.collect(), 0.99) * 1e3
             });
-            quantile(times.collect(), 0.99) * 1e3
-        });
-        println!("| {} | {step} | {forward:.1} ms | {backward:.1} ms |", workload.title());
+            format!("{:.1} ms", ways[0].max(ways[1]))
+        };
+        let times = ["registers", "trace", "diagram", "tree"].map(&mut slower_way);
+        println!("| {} | {step} | {} |", workload.title(), times.join(" | "));
     }
 }
 

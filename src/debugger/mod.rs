@@ -61,6 +61,8 @@ pub struct Mark {
     pub note: String,
     /// A step for each machine that was shown.
     pub at: Vec<(String, u64)>,
+    #[serde(default, skip_serializing_if = "session::is_default")]
+    pub view: board::Board,
 }
 
 impl Mark {

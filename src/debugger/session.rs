@@ -66,7 +66,7 @@ pub struct Session {
     pub commands: Vec<String>,
 }
 
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
@@ -185,7 +185,11 @@ impl Session {
         // The route matters only to a machine with a grammar.
         let route = if rules.is_empty() { Route::default() } else { program.route };
         Session {
-            version: if rules.is_empty() && is_default(&debugger.board) && !debugger.is_listing {
+            version: if rules.is_empty()
+                && is_default(&debugger.board)
+                && !debugger.is_listing
+                && debugger.marks.iter().all(|it| is_default(&it.view))
+            {
                 1
             } else {
                 VERSION

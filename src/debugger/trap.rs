@@ -85,7 +85,10 @@ impl Seen {
         let depth = std::mem::replace(&mut self.depth, state.depth());
         match target {
             Target::Pane(pane) => {
-                let old = std::mem::replace(&mut self.rows, state.pane_in(crate::machine::Voice::Script, *pane, 0..WATCHED_ROWS));
+                let old = std::mem::replace(
+                    &mut self.rows,
+                    state.pane_in(crate::machine::Voice::Script, *pane, 0..WATCHED_ROWS),
+                );
                 old.total != self.rows.total
                     || old.rows.iter().zip(&self.rows.rows).any(|(a, b)| a.text != b.text)
             }

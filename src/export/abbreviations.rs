@@ -48,6 +48,7 @@ impl Abbreviations {
                 _ if width(&whole) <= LONG => whole,
                 "⟦" => self.name('c', whole),
                 "{" if inside.contains('↦') => self.name('e', whole),
+                "[" if inside.contains("; ") => self.name('c', whole),
                 "⟨" | "[" => self.name('v', whole),
                 _ => whole,
             };

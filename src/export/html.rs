@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::svg::corners;
 use crate::debugger::board::diagram::Places;
+use crate::debugger::board::diagram::Point;
 use crate::debugger::board::table::punctuation;
 use crate::debugger::help::register;
 use crate::debugger::{Change, Mark, Program, Side};
@@ -24,7 +25,8 @@ const SCRIPT: &str = include_str!("page/script.js");
 const PANE_ROWS: usize = 24;
 const OUTPUT_LINES: usize = 24;
 const TWIGS: usize = 60;
-const DIAGRAM: (usize, usize) = (130, 24);
+/// The columns of a diagram, alone and in a comparison, and its lines.
+const DIAGRAM: ([usize; 2], usize) = ([130, 76], 16);
 
 /// The steps of the second machine of a comparison.
 const MOST_FOLLOWED: u64 = 10_000;
@@ -64,8 +66,8 @@ fn tree(twigs: &[Twig], at: usize) -> Value {
     [own].into_iter().chain(parts).collect()
 }
 
-fn state(side: &mut Side, source: &Source, panes: &[Pane], places: &mut Places) -> Value {
-    let (changes, drawing) = (side.changes(), places.draw(side, None, DIAGRAM));
+fn state(side: &mut Side, source: &Source, panes: &[Pane], places: &mut Places, size: Point) -> Value {
+    let (changes, drawing) = (side.changes(), places.draw(side, None, size));
     let (case, bindings) = side.bindings(ROW_BYTES).map(|it| (it.0.to_owned(), it.1)).unwrap_or_default();
     let mut rows = |&pane: &Pane| {
         let rows = side.timeline.now_mut().pane(pane, 0..PANE_ROWS);
@@ -131,6 +133,7 @@ pub fn page(
 ) -> io::Result<String> {
     let (source, mut pool, mut machines, mut betas) =
         (&program.source, Pool::default(), Vec::new(), 0..=u64::MAX);
+    let size = (DIAGRAM.0[sides.len() - 1], DIAGRAM.1);
     for (index, side) in sides.iter_mut().enumerate() {
         let steps = if index == 0 {
             steps.clone()
@@ -142,7 +145,7 @@ pub fn page(
         let (mut states, mut places, mut first) = (Vec::new(), Places::default(), None);
         super::visit(side, steps.clone(), pulse, |side| {
             first.get_or_insert(side.betas());
-            states.push(pool.add(&state(side, source, &panes, &mut places)));
+            states.push(pool.add(&state(side, source, &panes, &mut places, size)));
             Ok(side.betas() < *betas.end())
         })?;
         betas = first.unwrap_or(0)..=if side.firing().is_some() { side.betas() + 1 } else { u64::MAX };
@@ -156,8 +159,7 @@ pub fn page(
             .collect();
         machines.push(json!({"name": escape_line(&side.choice.name()), "first": steps.start(), "panes": panes, "states": states, "marks": notes}));
     }
-    let about =
-        json!({"file": escape_line(&source.file_name()), "source": source.text, "machines": machines});
+    let about = json!({"file": escape_line(&source.file_name()), "source": source.text, "machines": machines, "diagram": size});
     let data = format!(
         "const about = {};\nconst pool = [{}];",
         super::json(&about),

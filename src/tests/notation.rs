@@ -58,13 +58,14 @@ fn follow(debugger: &mut Debugger, faults: &mut BTreeSet<String>) {
             it.contains(",,") || it.contains(" ,") || it.contains('{') && !it.contains('}')
         });
         let step = debugger.side().step();
-debugger.side_mut().goto(step + 1, &mut |_| true);
+        debugger.side_mut().goto(step + 1, &mut |_| true);
         let after = debugger.side().now().formula(None, ROOM);
         // A function is a value as it stands, so returning it and evaluating it are one state.
         let returns_function =
             after.parts.first().is_some_and(|it| it.text.starts_with("grab") || it.letters == "v");
-        is_wrong |= sides(&case)
-            .is_some_and(|[_, right, _]| !returns_function && right.starts_with('⟨') && !is_instance(right, &bindings, &after));
+        is_wrong |= sides(&case).is_some_and(|[_, right, _]| {
+            !returns_function && right.starts_with('⟨') && !is_instance(right, &bindings, &after)
+        });
         if is_wrong && !faults.iter().any(|it| it.starts_with(&format!("{machine} {}:", rule.name))) {
             faults.insert(format!(
                 "{machine} {}: {case}\n  from {before}\n  to   {}",

@@ -169,7 +169,7 @@ fn the_mouse_scrubs_and_sets_breakpoints() {
     assert_eq!(screen.step(), 94);
     screen.mouse(MouseEventKind::Up(MouseButton::Left), 79, 3);
     assert_has(&screen.keys("u"), "step 0 ");
-    assert_has(&screen.mouse(CLICK, 1, 5), "Set breakpoint 1: 4");
+    assert_has(&screen.mouse(CLICK, 1, 6), "Set breakpoint 1: 4");
     assert_has(&screen.mouse(MouseEventKind::ScrollDown, 40, 3), "[2 Control]");
 }
 
@@ -327,4 +327,75 @@ fn random_keys_mouse_events_and_sizes() {
             assert!(text.lines().all(|line| width(line) <= screen.buffer.area.width as usize), "{text}");
         }
     });
+}
+
+#[test]
+fn every_view_on_every_kind_of_machine() {
+    let scenes = [
+        ("cek", "fact", 43),
+        ("secd", "fact", 22),
+        ("lazy", "sharing", 7),
+        ("fam", "count", 20),
+        ("lobj", "cycle", 6),
+        ("cek-terms", "fact", 43),
+    ];
+    for (machine, example, step) in scenes {
+        let mut screen = Screen::example(example);
+        screen.keys(&format!(":machine {machine}\n:goto {step}\n"));
+        let mut shown = String::new();
+        for _ in 0..4 {
+            shown += &screen.resize((80, 24));
+            for size in [(160, 45), (240, 60), (30, 8), (5, 3), (80, 24)] {
+                screen.resize(size);
+            }
+            screen.keys("V");
+        }
+        insta::assert_snapshot!(format!("views-{machine}"), shown);
+    }
+}
+
+#[test]
+fn nothing_is_cut_where_there_is_room_and_borders_stay_put() {
+    let mut screen = Screen::example("fact");
+    screen.resize((160, 45));
+    let borders = |screen: &Screen| screen.app.regions.panes.iter().map(|it| it.frame).collect::<Vec<_>>();
+    let first = borders(&screen);
+    assert_has(&screen.keys(":goto 44\n"), "fact = ⟨λn. if n == 0 then 1 else n * fact (n - 1), #1⟩");
+    assert_eq!(borders(&screen), first);
+    screen.mouse(CLICK, first[0].right() - 1, 9);
+    screen.mouse(MouseEventKind::Drag(MouseButton::Left), first[0].right() + 6, 9);
+    assert_eq!(borders(&screen)[0].width, first[0].width + 7);
+    assert_has(&screen.keys("L"), "test @");
+}
+
+#[test]
+fn a_box_keeps_its_place_and_a_click_in_the_trace_goes_there() {
+    let mut screen = Screen::example("fact");
+    screen.resize((160, 45));
+    let place = |shown: &str| {
+        shown.lines().enumerate().find_map(|(y, line)| Some((line.split_once("┌ #1 ")?.0.chars().count(), y)))
+    };
+    let first = place(&screen.keys(":goto 3\n:view diagram\n")).unwrap();
+    (0..40).for_each(|_| assert_eq!(place(&screen.keys("→")), Some(first)));
+    let row = screen.keys(":view trace\n").lines().position(|it| it.contains(" 38  left")).unwrap();
+    screen.mouse(CLICK, 30, row as u16);
+    assert_eq!(screen.step(), 38);
+    let session = crate::debugger::Session::of(&mut screen.app.debugger);
+    assert_eq!(session.open(steps(99), &mut |_| true).unwrap().board.name(), "trace");
+}
+
+#[test]
+fn the_quiz_hides_the_rule_until_it_is_answered() {
+    let mut screen = Screen::example("fact");
+    let asked = screen.keys("Q");
+    assert!(asked.contains("Which rule fires next?") && !asked.contains('⇒'), "{asked}");
+    assert_has(&screen.keys("rec\n"), "1 of 1 right");
+    assert_has(&screen.keys("arg\n"), "No, it is push");
+    assert_has(&screen.keys("\n⎋"), "The quiz is over: 1 of 2 right");
+}
+
+#[test]
+fn a_picture_keeps_every_grapheme() {
+    let mut screen = Screen::new(crate::tests::open("1 -- 👍🏽 tone", "cek"));
+    assert_has(&super::capture::svg(&screen.app.picture()), ">tone<");
 }

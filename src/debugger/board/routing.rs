@@ -21,6 +21,8 @@ struct Square {
 pub struct Router {
     size: Point,
     squares: Vec<Square>,
+    /// Where arrows leave their boxes.
+    starts: Vec<Point>,
 }
 
 impl Router {
@@ -32,7 +34,7 @@ impl Router {
                     .for_each(|x| squares[y * size.0 + x].is_blocked = true);
             }
         }
-        Router { size, squares }
+        Router { size, squares, starts: Vec::new() }
     }
 
     /// From a side of `from`, at one of its lines, to `to`, which is box number `owner`.
@@ -43,7 +45,7 @@ impl Router {
         let start = (if to.x < from.x { from.x } else { from.x + from.width - 1 }, from.y + 1 + line);
         // A node is a square, the heading with which it was entered, and whether it is the first.
         let next = |&(at, heading, is_first): &(Point, usize, bool)| {
-            let squares = &self.squares;
+            let (squares, starts) = (&self.squares, &self.starts);
             HEADINGS.into_iter().enumerate().filter_map(move |(way, (dx, dy))| {
                 let ahead = (
                     at.0.checked_add_signed(dx).filter(|&it| it < width)?,
@@ -56,6 +58,7 @@ impl Router {
                     // The head points straight at the box, and not at the line that the arrow left by.
                     true if is_end(ahead)
                         && way == heading
+                        && !starts.contains(&ahead)
                         && !is_first
                         && !is_corner(ahead)
                         && ahead != start =>
@@ -77,6 +80,7 @@ impl Router {
         };
         let (path, _) =
             astar(&(start, usize::from(to.x >= from.x), true), next, distance, |it| !it.2 && is_end(it.0))?;
+        self.starts.push(start);
         for step in path.windows(2).skip(1) {
             for axis in [step[0].1 / 2, step[1].1 / 2] {
                 self.squares[step[0].0.1 * width + step[0].0.0].owners[axis] = Some(owner);

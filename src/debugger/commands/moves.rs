@@ -181,7 +181,12 @@ fn mark(debugger: &mut Debugger, call: Call) -> Outcome {
     }
     let at = debugger.sides.iter().map(|side| (side.choice.key(), side.step())).collect();
     debugger.marks.retain(|mark| mark.name != name);
-    debugger.marks.push(Mark { name: name.to_owned(), note: note.trim().to_owned(), at });
+    debugger.marks.push(Mark {
+        name: name.to_owned(),
+        note: note.trim().to_owned(),
+        at,
+        view: debugger.board,
+    });
     Reply::say(format!("Bookmarked step {} as {name}.", grouped(debugger.side().step())))
 }
 
@@ -218,6 +223,10 @@ fn visit(debugger: &mut Debugger, mark: usize, pulse: &mut Pulse) -> Outcome {
     let cursor: Vec<u64> =
         steps.iter().zip(debugger.cursor()).map(|(step, now)| step.unwrap_or(now)).collect();
     let arrival = debugger.place(&cursor, pulse);
+    // Where every bookmark has the usual view, they were not made to show one.
+    if debugger.marks.iter().any(|it| it.view != Default::default()) {
+        debugger.board = mark.view;
+    }
     if steps.contains(&None) {
         debugger.align(1 - known, pulse);
     }

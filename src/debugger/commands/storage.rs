@@ -49,7 +49,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new(
         Outside,
         "export FORMAT FILE [FROM..TO]",
-        "Write markdown, latex, html, trace, text or json of some steps, dot of the heap, svg of the screen, or cast of the session",
+        "Write markdown, latex, html, table, trace, text or json of some steps, diagram or dot of the heap, svg of the screen, or cast of the session",
         export,
     ),
 ];

@@ -81,7 +81,7 @@ function diagram(machine, index, { diagram: [shapes, arrows, caption] }) {
     ...lines.map((line, below) => draw("text", { x: x(column + 1), y: y(row + below + 1) + 5 }, line)),
   ]);
   const lines = arrows.map(points => draw("polyline", { points: points.map(it => [x(it[0]), y(it[1])]).join(" "), "marker-end": "url(#head)" }));
-  return [section("Diagram", caption, [draw("svg", { viewBox: `0 0 ${x(130)} ${y(24)}`, width: x(130) * .8, role: "img", "aria-label": "Boxes and arrows" }, head, ...boxes, ...lines)])];
+  return [section("Diagram", caption, [draw("svg", { viewBox: `0 0 ${x(about.diagram[0])} ${y(about.diagram[1])}`, width: x(about.diagram[0]) * .85, role: "img", "aria-label": "Boxes and arrows" }, head, ...boxes, ...lines)])];
 }
 
 function tree(machine, index, state) {

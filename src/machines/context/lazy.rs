@@ -27,7 +27,10 @@ pub const SPEC: Builtin = Builtin {
     ],
     compiler: COMPILER,
     rules: &[rule::ALL, family::shared::ALL, family::by_name::ALL, family::forcing::ALL],
-    restated: &[(family::by_name::PAIR, "⟨pair c₁ c₂, e, k, h⟩ ⇒ ⟨(a, b), k, h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩"), ],
+    restated: &[(
+        family::by_name::PAIR,
+        "⟨pair c₁ c₂, e, k, h⟩ ⇒ ⟨(a, b), k, h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
+    )],
     registers: [
         Is("c"),
         Is("s, arguments and marks"),

@@ -27,7 +27,10 @@ pub const SPEC: Builtin = Builtin {
     ],
     compiler: &["⟦n⟧ = access n", "⟦λt⟧ = close ⟦t⟧", "⟦t₀ t₁⟧ = push ⟦t₁⟧; ⟦t₀⟧"],
     rules: &[rule::ALL, reify::ALL, family::shared::ALL, family::forcing::ALL, family::residual::ALL],
-    restated: &[(family::residual::BRANCHES, "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩"), (reify::RCONT2, "⟨RCONT2(r′, ke), r⟩ ⇒ ⟨ke, RES[r′ @ r]⟩")],
+    restated: &[
+        (family::residual::BRANCHES, "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩"),
+        (reify::RCONT2, "⟨RCONT2(r′, ke), r⟩ ⇒ ⟨ke, RES[r′ @ r]⟩"),
+    ],
     registers: REGISTERS,
     load: family::load::<StrongCek>,
 };

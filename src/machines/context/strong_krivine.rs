@@ -38,7 +38,10 @@ pub const SPEC: Builtin = Builtin {
         family::forcing::ALL,
         family::residual::ALL,
     ],
-    restated: &[(family::residual::BRANCHES, "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩"), (family::by_name::PAIR, "⟨pair c₁ c₂, e, k⟩ ⇒ ⟨k, (FUN[c₁, e], FUN[c₂, e])⟩")],
+    restated: &[
+        (family::residual::BRANCHES, "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩"),
+        (family::by_name::PAIR, "⟨pair c₁ c₂, e, k⟩ ⇒ ⟨k, (FUN[c₁, e], FUN[c₂, e])⟩"),
+    ],
     registers: REGISTERS,
     load: family::load::<StrongKrivine>,
 };

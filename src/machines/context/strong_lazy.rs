@@ -31,7 +31,15 @@ pub const SPEC: Builtin = Builtin {
         family::forcing::ALL,
         family::residual::ALL,
     ],
-    restated: &[(family::by_name::PAIR, "⟨pair c₁ c₂, e, k, h⟩ ⇒ ⟨(a, b), k, h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩"), (family::residual::BRANCHES, "⟨(if ▢ c₁ c₂ e) :: k, r, h⟩ ⇒ ⟨(if r ▢) :: k, (a, b), h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩"), 
+    restated: &[
+        (
+            family::by_name::PAIR,
+            "⟨pair c₁ c₂, e, k, h⟩ ⇒ ⟨(a, b), k, h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
+        ),
+        (
+            family::residual::BRANCHES,
+            "⟨(if ▢ c₁ c₂ e) :: k, r, h⟩ ⇒ ⟨(if r ▢) :: k, (a, b), h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
+        ),
         (sharing::rule::PUSH, "⟨push c′; c, e, ke, h⟩ ⇒ ⟨c, e, ECONT3(a, ke), h[a ↦ thunk [c′, e]]⟩"),
         (sharing::rule::GRAB, "⟨grab; c, e, ECONT3(a, ke), h⟩ ⇒ ⟨c, a :: e, ke, h⟩"),
         (

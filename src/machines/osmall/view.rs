@@ -240,8 +240,10 @@ pub fn formula(state: &OSmall, code: &Code, heap: &Objects, formula: &mut Formul
         formula.name(name, None, &text);
         formula.add(name, pane, format!("{name} = {text}"));
     }
-    if state.pc.index() >= code.instructions.len() { return; }
-let Instruction { name, operand } = code.instruction(state.pc);
+    if state.pc.index() >= code.instructions.len() {
+        return;
+    }
+    let Instruction { name, operand } = code.instruction(state.pc);
     let letters: &[&str] = match code.instructions[state.pc.index()] {
         Instr::PushBool(_) => &["b"],
         Instr::Ujmp(_) | Instr::Jfalse(_) => &["l"],
