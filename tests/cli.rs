@@ -271,3 +271,19 @@ fn tables_hold_whole_states_and_a_page_stays_small() {
     let page = vmdbg(&["trace", "-e", long, "-m", "cek", "--format", "html", "--steps", "0..1000"]);
     assert!(page.code == 0 && page.out.len() < 2 << 20);
 }
+
+#[test]
+fn a_result_says_what_is_left_to_do_and_help_says_only_what_helps() {
+    let weak = vmdbg(&["run", "-e", r"\a. (\b. b) a"]);
+    assert!(weak.err.contains("redexes remain") && weak.err.contains("strong-krivine"));
+    assert_eq!(vmdbg(&["run", "-e", r"\a. a"]).err, "");
+    assert_eq!(vmdbg(&["run", "-m", "subst", "--eta", "-e", r"\f x y. (\z. f z) x y"]).out, "\\f. f\n");
+    assert_eq!(vmdbg(&["run", "-m", "subst", "--eta", "-e", r"\x. x x"]).out, "\\x. x x\n");
+    assert!(
+        !vmdbg(&["machines", "--help"]).out.contains("--mount")
+            && vmdbg(&["machines", "--mount", "a=b"]).code == 0
+    );
+    assert!(vmdbg(&["run", "--help"]).out.contains("--mount") && !vmdbg(&["man"]).out.contains("run(1)"));
+    let full = std::fs::File::create("/dev/full").map(|it| command(&["--help"]).stdout(it).status().unwrap());
+    assert!(!full.is_ok_and(|it| it.success()));
+}

@@ -61,7 +61,7 @@ fn escape_interrupts_and_a_signal_loses_nothing() {
     let mut terminal = Terminal::start(&["-e", r"(\x. x x) (\x. x x)"], home.path(), (80, 24));
     terminal.expect("c", "Esc interrupts");
     terminal.expect("\x1b", "Interrupted.");
-    terminal.expect(":break if $step < 0\rC", "Esc interrupts");
+    terminal.expect(":break if succ $step < 0\rC", "Esc interrupts");
     terminal.expect("\x1b", "Interrupted.");
     terminal.expect("edraft ", "draft (");
     let process = terminal.child.process_id().unwrap();
@@ -87,4 +87,21 @@ fn alone_it_offers_the_tours() {
     terminal.expect(">", "◆ rule");
     terminal.send("q");
     terminal.expect_restored();
+}
+
+#[test]
+fn bursts_pastes_history_and_the_clipboard() {
+    let home = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::start(&["examples/fib.lc"], home.path(), (80, 24));
+    terminal.expect("", "step 0");
+    terminal.expect(&"\x1b[C".repeat(600), "step 600");
+    terminal.expect(":copy term\r", "Copied the term");
+    terminal.expect("e-- one\n-- two\n", "-- two");
+    assert!(terminal.parser.screen().contents().contains("-- one"));
+    terminal.expect("\x13", "Recompiled");
+    terminal.send(":quit!\r");
+    assert!(terminal.child.wait().unwrap().success());
+    let mut again = Terminal::start(&["examples/fib.lc"], home.path(), (80, 24));
+    again.expect("", "step 0");
+    again.expect(":\x1b[A\x1b[A", "copy term");
 }

@@ -118,6 +118,22 @@ fn rules() {
     }
 }
 
+fn questions() {
+    heading("`continue` on fib 30 on `cek`, recorded", "Breakpoint | Against none");
+    let workload = workloads::fib(30, "cek");
+    let time = |command: &str| {
+        let mut debugger = Debugger::load(&workload.text, "lc", "cek").unwrap();
+        debugger.command(command).unwrap();
+        seconds(|| drop(debugger.command("continue").unwrap()))
+    };
+    for command in
+        ["break if $depth > 1000", "break in fib if n == 99", "break rule primitive", "watch n if n == 99"]
+    {
+        let [ratio] = medians(|| [time(command) / time("")]);
+        println!("| `{command}` | {ratio:.1}× |");
+    }
+}
+
 fn marking() {
     let folder = tempfile::tempdir().expect("a scratch folder");
     let write = |number: usize| {
@@ -294,11 +310,12 @@ fn scaling() {
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let chosen: Vec<&String> = arguments.iter().filter(|it| !it.starts_with('-')).collect();
-    let sections: [(&str, fn()); 9] = [
+    let sections: [(&str, fn()); 10] = [
         ("start", start),
         ("peer", peer),
         ("rules", rules),
         ("marking", marking),
+        ("questions", questions),
         ("recording", recording),
         ("machines", machines),
         ("keys", keys),

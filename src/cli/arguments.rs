@@ -91,6 +91,9 @@ pub struct Common {
     /// What digits, true and false mean in .lc
     #[arg(long, global = true, value_name = "KIND", value_parser = ["integers", "church"])]
     pub numerals: Option<String>,
+    /// How λ-terms write variables
+    #[arg(long, global = true, value_name = "KIND", default_value = "names")]
+    pub notation: crate::lang::Notation,
     /// Stop after this many steps [default: 1e9; compare 1e7; trace 1e4; none on the screen]
     #[arg(long, global = true, value_name = "N", value_parser = parse_number)]
     pub max_steps: Option<u64>,
@@ -128,6 +131,9 @@ pub enum Task {
         /// When the run ends, write the FAM program's file NAME to FILE
         #[arg(long, value_name = "NAME=FILE", value_parser = parse_binding)]
         extract: Vec<(String, PathBuf)>,
+        /// η-reduce the result
+        #[arg(long)]
+        eta: bool,
     },
     /// Print every state of a run
     Trace {
@@ -210,6 +216,8 @@ pub enum Task {
     },
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
+    /// Speak the Debug Adapter Protocol on standard input and output, for an editor
+    Dap,
     /// Print the man page
     Man,
 }

@@ -11,6 +11,27 @@ use crate::debugger::{Debugger, Direction, Picker, Reply, Request, Session, help
 use crate::lang::text::grouped;
 use crate::tui::App;
 
+/// Carries out a command as far as that needs no screen. A request to quit, or for the state, is handed back.
+pub fn execute(app: &mut App, line: &str, pulse: &mut crate::timeline::Pulse) -> crate::debugger::Outcome {
+    let reply = app.debugger.execute(line, pulse)?;
+    match reply.request.clone() {
+        None | Some(Request::State | Request::Quit { .. }) => Ok(reply),
+        Some(Request::Play { direction: Direction::Forward, .. }) => app.debugger.execute("continue", pulse),
+        Some(Request::Play { .. }) => app.debugger.execute("reverse-continue", pulse),
+        Some(Request::Pick(Picker::Example)) => Reply::lines(library::catalogue()),
+        Some(Request::Pick(_)) => Reply::lines(help::machines()),
+        Some(Request::Edit(_)) => {
+            Err("editing needs the screen; change the file and give `reload`".to_owned())
+        }
+        Some(Request::Suspend | Request::Mouse(_) | Request::Copy(_)) => {
+            Err("this needs the screen".to_owned())
+        }
+        Some(Request::Prompt(text)) => Err(usage(&text)),
+        Some(Request::OnSelection(command)) => Err(usage(command)),
+        Some(request) => app.fulfil(request, pulse),
+    }
+}
+
 /// Gives each command in turn. One that fails is reported, and the rest still run.
 pub fn serve(
     mut app: App,
@@ -21,24 +42,7 @@ pub fn serve(
     let mut exit = Exit::Halted;
     for line in commands {
         let line = line.trim();
-        let outcome = with_progress(line, |pulse| {
-            let reply = app.debugger.execute(line, pulse)?;
-            match reply.request.clone() {
-                None | Some(Request::State | Request::Quit { .. }) => Ok(reply),
-                Some(Request::Play { direction: Direction::Forward, .. }) => {
-                    app.debugger.execute("continue", pulse)
-                }
-                Some(Request::Play { .. }) => app.debugger.execute("reverse-continue", pulse),
-                Some(Request::Pick(Picker::Example)) => Reply::lines(library::catalogue()),
-                Some(Request::Pick(_)) => Reply::lines(help::machines()),
-                Some(Request::Edit(_)) => {
-                    Err("editing needs the screen; change the file and give `reload`".to_owned())
-                }
-                Some(Request::Prompt(text)) => Err(usage(&text)),
-                Some(Request::OnSelection(command)) => Err(usage(command)),
-                Some(request) => app.fulfil(request, pulse),
-            }
-        });
+        let outcome = with_progress(line, |pulse| execute(&mut app, line, pulse));
         match outcome {
             Ok(Reply { request: Some(Request::Quit { .. }), .. }) => break,
             Ok(Reply { request: Some(Request::State), .. }) => state(&mut app.debugger, json, console)?,
@@ -78,6 +82,7 @@ fn position(debugger: &mut Debugger) -> Vec<String> {
     lines.extend(
         debugger.marks_here().map(|mark| format!("◆ {}  {}", mark.name, mark.note).trim_end().to_owned()),
     );
+    lines.extend(debugger.displayed());
     let betas = debugger.betas();
     let parting = debugger.parting().filter(|parting| parting.betas <= betas);
     lines.extend(parting.map(|it| format!("They part at β {}: {}.", grouped(it.betas), it.reason)));

@@ -12,10 +12,11 @@ use crate::timeline::Limits;
 use crate::tui::{self, App, Depth, Looks};
 
 impl Common {
-    fn app(&self, debugger: Debugger, console: &Console) -> Result<App, String> {
+    fn app(&self, debugger: Debugger, console: &mut Console) -> Result<App, String> {
         let depth = if self.wants_colour(true) { Depth::detect() } else { Depth::None };
         let looks =
             Looks::standard(depth, console.glyphs).customised(self.theme.as_deref(), self.keys.as_deref())?;
+        looks.key_warnings().for_each(|it| console.notice("warning", &it));
         Ok(App::new(debugger, looks))
     }
 
@@ -40,7 +41,7 @@ fn show(app: App, commands: &[String], console: &mut Console) -> Finished {
 }
 
 /// The debugger, and the warnings to give about it.
-fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>), String> {
+pub fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>), String> {
     let Arguments { file, debugging, common, .. } = arguments;
     let last = debugging.resume.then(crate::folders::last_session).transpose()?;
     if last.as_ref().is_some_and(|path| !path.exists()) {

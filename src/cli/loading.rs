@@ -82,7 +82,7 @@ impl Common {
     /// The program, which may yet turn out not to be in its language.
     pub fn program(&self, file: Option<&Path>) -> Result<Program, String> {
         let (language, route) = self.language(file)?;
-        let source = match (file, &self.expression) {
+        let mut source = match (file, &self.expression) {
             (Some(_), _) if self.state.is_some() => return Err("give a FILE or --state, not both".to_owned()),
             (None, _) if let Some(state) = &self.state => Source::new("--state", state),
             (Some(path), _) if machines::is_rule_file(path) => {
@@ -106,6 +106,7 @@ impl Common {
             (None, Some(term)) => Source::new("-e", term),
             (None, None) => return Err("give a FILE, or a term with -e".to_owned()),
         };
+        source.notation = self.notation;
         let numerals =
             if self.numerals.as_deref() == Some("church") { Numerals::Church } else { Numerals::Integers };
         let mut program = Program::new(source, language, numerals, route);

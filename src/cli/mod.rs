@@ -4,9 +4,11 @@ mod arguments;
 mod batch;
 mod compare;
 mod console;
+mod dap;
 mod debug;
 mod listing;
 mod loading;
+mod manual;
 mod run;
 mod teaching;
 
@@ -14,10 +16,11 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use arguments::{Arguments, Task};
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use console::Console;
 
 use crate::timeline::Status;
+use clap::FromArgMatches;
 
 /// The exit codes, in rising order of precedence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,7 +61,23 @@ impl From<io::Error> for Failure {
 type Finished = Result<Exit, Failure>;
 
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = match manual::command().try_get_matches().and_then(|it| Arguments::from_arg_matches(&it))
+    {
+        Ok(arguments) => arguments,
+        Err(said) => {
+            return match said.print().and_then(|()| io::stdout().flush()) {
+                Err(error) if error.kind() != io::ErrorKind::BrokenPipe && !said.use_stderr() => {
+                    let _ = writeln!(
+                        io::stderr(),
+                        "error: cannot write the output: {}",
+                        crate::lang::text::cause(&error)
+                    );
+                    ExitCode::from(Exit::Failed as u8)
+                }
+                _ => ExitCode::from(said.exit_code() as u8),
+            };
+        }
+    };
     let mut console = Console::new(&arguments.common);
     let finished = dispatch(&arguments, &mut console);
     let exit = match console.flush().map_err(Failure::from).and(finished) {
@@ -88,8 +107,8 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
             .into());
     }
     match task {
-        Task::Run { file, extract } => {
-            run::run(common.open(file.as_deref(), None)?, extract, common, console)
+        Task::Run { file, extract, eta } => {
+            run::run(common.open(file.as_deref(), None)?, extract, *eta, common, console)
         }
         Task::Trace { file, format, steps, blank, width, compare } => {
             let format = if *blank { &crate::export::Format::Blank } else { format };
@@ -121,8 +140,12 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
             console.write_all(&script)?;
             Ok(Exit::Halted)
         }
+        Task::Dap => {
+            dap::serve();
+            Ok(Exit::Halted)
+        }
         Task::Man => {
-            clap_mangen::Man::new(Arguments::command()).render(console)?;
+            manual::man(console)?;
             Ok(Exit::Halted)
         }
     }

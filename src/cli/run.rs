@@ -13,6 +13,8 @@ use crate::debugger::{Program, Side, write_atomically};
 use crate::export::{Format, write_steps};
 use crate::export::{Paper, page};
 use crate::lang::text::suggest;
+use crate::lang::{Language, Numerals, Source, lambda};
+use crate::machine::{Detail, MAX_RESULT_BYTES};
 use crate::timeline::Limits;
 
 const TRACE_STEPS: u64 = 10_000;
@@ -20,6 +22,7 @@ const TRACE_STEPS: u64 = 10_000;
 pub fn run(
     Opened { mut program, machines, .. }: Opened,
     extract: &[(String, PathBuf)],
+    eta: bool,
     common: &Common,
     console: &mut Console,
 ) -> Finished {
@@ -29,7 +32,7 @@ pub fn run(
     for term in program.term.map_or(1..=program.terms_for(choice), |term| term..=term) {
         program.select(Some(term))?;
         let ended = match Side::load(&program, choice, limits) {
-            Ok(side) => evaluate(side, &program, extract, common, console)?,
+            Ok(side) => evaluate(side, &program, extract, eta, common, console)?,
             Err(refusal) => {
                 console.error(&refusal);
                 Exit::BadInput
@@ -44,12 +47,47 @@ fn evaluate(
     mut side: Side,
     program: &Program,
     extract: &[(String, PathBuf)],
+    eta: bool,
     common: &Common,
     console: &mut Console,
 ) -> Finished {
     console.warnings(&side.warnings);
     with_progress(&side.choice.name(), |pulse| side.goto(u64::MAX, pulse));
-    let line = side.run_line(&program.source);
+    let (mut line, detail) = (side.run_line(&program.source), Detail::Exact(MAX_RESULT_BYTES));
+    let reading = || side.now().read_back(detail).filter(|it| it.complete);
+    if let Some(mut reading) = (eta && line.result.is_some()).then(reading).flatten() {
+        reading.root = reading.terms.eta_reduced(reading.root);
+        line.result
+            .replace(reading.print(detail).text)
+            .filter(|old| Some(old) != line.result.as_ref())
+            .into_iter()
+            .for_each(|_| line.note = None);
+    }
+    if let Some(result) = line
+        .result
+        .as_ref()
+        .filter(|it| !side.choice.strategy.strong && it.contains('\\') && program.language == Language::Lc)
+    {
+        // The result is read again, so that this holds for every machine that prints a term.
+        let module = lambda::parse(&Source::new("", result), lambda::Dialect::Lambda, Numerals::Integers);
+        if module.is_ok_and(|it| it.roots.iter().any(|&root| it.terms.has_redex(root))) {
+            console.notice(
+                "note",
+                &format!(
+                    "redexes remain, since {} does not reduce under λ; `--machine strong-krivine` does",
+                    side.choice.name()
+                ),
+            );
+        }
+    } else if side.choice.strategy.is_manual()
+        && line.result.is_some()
+        && reading().is_some_and(|it| it.terms.has_redex(it.root))
+    {
+        console.notice(
+            "note",
+            "redexes remain under λ, where lobj does not reduce; `--machine strong-krivine` does",
+        );
+    }
     if common.json {
         console.json(&line)?;
     } else {

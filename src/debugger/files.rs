@@ -1,42 +1,17 @@
-//! Writing files, and replacing the program's source.
+//! Writing and replacing the program's source.
 
-use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use similar::{Algorithm, DiffOp};
 
+use super::write_atomically;
 use super::{Debugger, Editable, Program, Side, Target};
-use crate::lang::text::{cause, counted};
+use crate::lang::text::counted;
 use crate::lang::{Diagnostic, Source, read_file};
 use crate::machine::Choice;
 use crate::timeline::Pulse;
-
-/// Writes a whole new file beside `path` and renames it, so that a failure leaves the old one whole.
-pub fn write_atomically(path: &Path, text: &str) -> Result<(), String> {
-    let write = || -> std::io::Result<()> {
-        // Renaming onto a link would replace the link, and onto a device would replace the device.
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let existing = target.metadata().ok();
-        if existing.as_ref().is_some_and(|it| !it.is_file()) {
-            return std::fs::write(&target, text);
-        }
-        if existing.as_ref().is_some_and(|it| it.permissions().readonly()) {
-            return Err(std::io::Error::other("it is read-only"));
-        }
-        let folder = target.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut file =
-            tempfile::Builder::new().prefix(".vmdbg-").make_in(folder, |it| std::fs::File::create_new(it))?;
-        file.as_file_mut().write_all(text.as_bytes())?;
-        if let Some(existing) = existing {
-            file.as_file().set_permissions(existing.permissions())?;
-        }
-        file.as_file().sync_all()?;
-        file.persist(&target).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|error| format!("cannot write {}: {}", path.display(), cause(&error)))
-}
 
 /// Writes a text that the user has edited, unless the file holds neither it nor what was `expected`.
 pub(super) fn write_text(
@@ -49,8 +24,14 @@ pub(super) fn write_text(
     if !forced && found.is_some_and(|found| found != text && Some(&*found) != expected) {
         return Err(format!("{} holds other text; `write!` replaces it", path.display()));
     }
-    write_atomically(path, text)?;
-    Ok(format!("Wrote {}.", path.display()))
+    let old = path.is_file().then(|| std::fs::read(path).ok()).flatten().unwrap_or_default();
+    let (bytes, is_recoded) = crate::lang::encode_like(&old, text);
+    write_atomically(path, bytes)?;
+    Ok(format!(
+        "Wrote {}{}.",
+        path.display(),
+        if is_recoded { ", in UTF-8, since Windows-1252 lacks some of its characters" } else { "" }
+    ))
 }
 
 /// A file's name as typed on the command line, where no shell has removed quotes or expanded `~`.
@@ -179,6 +160,36 @@ impl Debugger {
         Ok(lines)
     }
 
+    /// Refuses to let `verb` put something else in place of a program or a session, unless it is `forced`.
+    pub(super) fn keep_file(&self, path: &Path, verb: &str, forced: bool) -> Result<(), String> {
+        let (program, found) =
+            (&self.program, path.is_file().then(|| read_file(path).ok()).flatten().unwrap_or_default());
+        let is_open = [Some(Path::new(&program.source.name)), program.path.as_deref()]
+            .into_iter()
+            .flatten()
+            .any(|it| it.canonicalize().is_ok_and(|it| path.canonicalize().is_ok_and(|own| own == it)));
+        let holds_open = !found.is_empty()
+            && (found == program.source.text
+                || program.unedited.iter().chain(program.files.values()).any(|it| *it == found));
+        let extension = path.extension().and_then(|it| it.to_str()).unwrap_or_default();
+        let is_program = crate::lang::Language::by_extension(path).is_some()
+            || crate::machines::is_rule_file(path)
+            || crate::machines::for_extension(extension).is_some();
+        let is_session =
+            found.trim_start().starts_with('(') && found.contains("version:") && found.contains("sides:");
+        let what = match verb {
+            _ if forced => return Ok(()),
+            _ if is_open || holds_open => "holds the open program, or its input",
+            _ if is_program => "names a program",
+            "export" if is_session => "holds a session",
+            "save" if !is_session && !found.is_empty() && extension != "ron" => {
+                "holds something other than a session"
+            }
+            _ => return Ok(()),
+        };
+        Err(format!("{} {what}; give another name, or `{verb}!` to write it all the same", path.display()))
+    }
+
     /// Refuses `verb` if it would lose edits.
     pub fn keep_edits(&self, forced: bool, verb: &str) -> Result<(), String> {
         if (self.program.unedited.is_some() || self.has_edited_rules()) && !forced {
@@ -219,7 +230,11 @@ impl Debugger {
         if lines.is_empty() || program.unedited.is_some() {
             let path =
                 to.or(program.path.clone()).ok_or("this program has no file yet; give one: `write FILE`")?;
-            let expected = program.unedited.as_deref().filter(|_| program.path.as_ref() == Some(&path));
+            let is_own = program
+                .path
+                .as_ref()
+                .is_some_and(|it| std::path::absolute(it).ok() == std::path::absolute(&path).ok());
+            let expected = program.unedited.as_deref().filter(|_| is_own);
             lines.push(write_text(&path, &program.source.text, expected, forced)?);
             (program.path, program.unedited) = (Some(path), None);
         }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::Side;
 use super::breakpoint::parse_cell;
+use super::condition::Condition;
 use crate::lang::Source;
 use crate::lang::text::{clip, columns, counted, grouped, suggest};
 use crate::machine::{Feed, Glance, Identity, Place, Run, Variable};
@@ -16,7 +17,7 @@ const MOST_LINES: usize = 100;
 /// The variable, or `None` if the program has the name and it is out of scope.
 fn variable(side: &Side, name: &str) -> Result<Option<Variable>, String> {
     let known = side.now().listing().variables();
-    match side.now().variable(name) {
+    match side.scope()?.variable(name) {
         None if !known.contains(&name) => {
             Err(format!("there is no variable `{name}`; {}", suggest(name, known)))
         }
@@ -38,12 +39,39 @@ fn out_of_scope(name: &str) -> String {
     format!("{name} is not in scope at this step")
 }
 
+/// Refuses an expression that can never have a value.
+pub fn vet(expression: &Condition, sides: &[Side]) -> Result<(), String> {
+    let known: Vec<&str> = sides.iter().flat_map(|side| side.now().listing().variables()).collect();
+    match expression.names().find(|name| !name.starts_with('$') && !known.contains(name)) {
+        Some(name) => Err(format!("there is no variable `{name}`; {}", suggest(name, known))),
+        None if expression.is_empty() => Err("give an expression, such as `n == 2`".to_owned()),
+        None => Ok(()),
+    }
+}
+
+/// Other languages have names that `.lc` would not read as one.
+fn is_name(side: &Side, text: &str) -> bool {
+    side.now().listing().variables().contains(&text)
+}
+
+/// The value of a variable or of an expression, in the chosen call.
+pub fn value(side: &Side, text: &str) -> Result<String, String> {
+    if is_name(side, text) {
+        return side.scope()?.spelled_out(text).ok_or_else(|| out_of_scope(text));
+    }
+    let expression = Condition::parse(text)?;
+    vet(&expression, std::slice::from_ref(side))?;
+    expression.value(side.scope()?).map(|it| it.to_string()).map_err(|why| why.to_string())
+}
+
 pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
     let Some(cell) = parse_cell(name) else {
-        return Ok(variable(side, name)?.map_or_else(
-            || out_of_scope(name),
-            |it| format!("{name} = {}", side.now().spelled_out(name).unwrap_or(it.text)),
-        ));
+        let is_absent = is_name(side, name) && variable(side, name)?.is_none();
+        return if is_absent {
+            Ok(out_of_scope(name))
+        } else {
+            value(side, name).map(|it| format!("{name} = {it}"))
+        };
     };
     let cell = allocated(side, cell?)?;
     side.timeline.now_mut().collect();

@@ -2,14 +2,18 @@
 //! commands that act on them.
 
 pub mod board;
+mod bounds;
 mod breakpoint;
 mod changes;
 mod commands;
 mod condition;
+mod evaluator;
 mod files;
+mod frames;
 pub mod help;
-mod inspect;
+pub mod inspect;
 pub mod library;
+mod marks;
 mod motion;
 mod parting;
 mod program;
@@ -22,13 +26,15 @@ mod session;
 mod settings;
 mod side;
 mod trap;
+mod writing;
 
 use std::collections::VecDeque;
 
 pub use breakpoint::{Breakpoint, Target};
 pub use changes::{Change, Changes};
 pub use commands::{COMMANDS, Command, complete, lookup, parse_number};
-pub use files::{parse_range, write_atomically};
+pub use files::parse_range;
+pub use marks::Mark;
 pub use parting::Parting;
 pub use program::{Program, Route};
 pub use reply::{Direction, Editable, Outcome, Picker, Reply, Request, View};
@@ -37,6 +43,7 @@ pub use session::Session;
 use session::Setup;
 pub use settings::parse_ron;
 pub use side::Side;
+pub use writing::write_atomically;
 
 use crate::machine::Choice;
 use crate::machines::Registry;
@@ -54,24 +61,6 @@ pub enum Pace {
     Off,
 }
 
-/// A bookmark.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Mark {
-    pub name: String,
-    pub note: String,
-    /// A step for each machine that was shown.
-    pub at: Vec<(String, u64)>,
-    #[serde(default, skip_serializing_if = "session::is_default")]
-    pub view: board::Board,
-}
-
-impl Mark {
-    pub fn step_on(&self, side: &Side) -> Option<u64> {
-        let machine = side.choice.key();
-        self.at.iter().find(|(name, _)| *name == machine).map(|&(_, step)| step)
-    }
-}
-
 pub struct Debugger {
     pub program: Program,
     /// One, or two in a comparison.
@@ -83,7 +72,9 @@ pub struct Debugger {
     /// Control shows the code with its addresses.
     pub is_listing: bool,
     pub breakpoints: Vec<Breakpoint>,
-    pub marks: Vec<Mark>,
+    pub marks: marks::Marks,
+    /// The expressions whose values are kept in sight.
+    pub displays: Vec<String>,
     /// Options from the command line, such as a strategy, for machines chosen later.
     pub defaults: Vec<String>,
     /// The rule files of its machines, and of any that its history names.
@@ -129,7 +120,8 @@ impl Debugger {
             board: board::Board::default(),
             is_listing: false,
             breakpoints: Vec::new(),
-            marks: Vec::new(),
+            marks: Default::default(),
+            displays: Vec::new(),
             defaults: Vec::new(),
             registry,
             quiz: None,
@@ -178,11 +170,25 @@ impl Debugger {
 
     /// The bookmarks of the current step.
     pub fn marks_here(&self) -> impl Iterator<Item = &Mark> {
-        self.marks.iter().filter(|mark| {
+        self.marks.near(&self.cursor()).iter().filter(|mark| {
             let mut here =
                 self.sides.iter().filter_map(|side| Some(mark.step_on(side)? == side.step())).peekable();
             here.peek().is_some() && here.all(|here| here)
         })
+    }
+
+    /// Whether the command to come is from a session of version 1, whose conditions have to mean what they did then.
+    fn is_lenient(&self) -> bool {
+        self.history.len() < self.setup.lenient
+    }
+
+    /// A line for each `display`.
+    pub fn displayed(&self) -> Vec<String> {
+        let line = |text: &String| {
+            inspect::value(self.side(), text)
+                .map_or_else(|why| format!("{text}: {why}"), |it| format!("{text} = {it}"))
+        };
+        self.displays.iter().map(line).collect()
     }
 
     fn remember(&mut self, cursor: Vec<u64>) {

@@ -143,13 +143,14 @@ impl Debugger {
         let (moving, together, from) = (self.moving(), self.together(), self.cursor());
         let (breakpoints, source) =
             (if breaking { &self.breakpoints[..] } else { &[] }, &self.program.source);
-        let allowance = if together { ROUND } else { u64::MAX };
+        let (allowance, is_lenient) = (if together { ROUND } else { u64::MAX }, self.is_lenient());
         let arrivals = loop {
             let sides = &mut self.sides[moving.clone()];
             let arrivals = on_each(sides, pulse, |side, pulse| {
                 let mut trap = Trap::new(breakpoints, side, source);
+                trap.is_lenient = is_lenient;
                 let arrival = hunt(side, &mut trap, direction, allowance, pulse);
-                side.hit = trap.hit;
+                (side.hit, side.remarks) = (trap.hit, trap.remarks());
                 arrival
             });
             let all_running = sides.iter().all(|side| side.timeline.status() == Status::Running);

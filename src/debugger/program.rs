@@ -75,9 +75,11 @@ impl Program {
 
     /// The same program with another text, if that loads on all of `machines`.
     pub fn revised(&self, source: &Source, machines: &[Choice]) -> Result<Program, Diagnostic> {
+        let mut source = source.clone();
+        source.notation = self.source.notation;
         let mut revised = Program {
             source: source.clone(),
-            syntax: Syntax::parse(source, self.language, self.numerals),
+            syntax: Syntax::parse(&source, self.language, self.numerals),
             ..self.clone()
         };
         revised.term = self.term.filter(|&term| term <= revised.term_count());

@@ -57,6 +57,11 @@ pub enum Request {
     /// Ask which rule fires next.
     Quiz,
     Help(String),
+    Suspend,
+    /// Take the mouse, release it, or do whichever was not done last.
+    Mouse(Option<bool>),
+    /// Put the `row`, the `term` or the `state` on the clipboard.
+    Copy(String),
     Theme(String),
     Play {
         direction: Direction,

@@ -55,6 +55,10 @@ pub struct Session {
     view: super::board::Board,
     #[serde(default, skip_serializing_if = "is_default")]
     listing: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    displays: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    notation: crate::lang::Notation,
     #[serde(default)]
     breakpoints: Vec<SavedBreakpoint>,
     #[serde(default)]
@@ -129,6 +133,9 @@ struct SavedBreakpoint {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Setup {
+    /// How many of the commands are from a session of version 1.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) lenient: usize,
     machines: Vec<String>,
     active: usize,
     sync: Pace,
@@ -145,6 +152,7 @@ impl Setup {
             machine: it.machine.clone(),
         };
         Setup {
+            lenient: 0,
             machines: debugger.sides.iter().map(|side| side.choice.key()).collect(),
             active: debugger.active,
             sync: debugger.pace,
@@ -184,16 +192,10 @@ impl Session {
             debugger.registry.0.iter().map(|(key, known)| (key.clone(), SavedRules::of(known))).collect();
         // The route matters only to a machine with a grammar.
         let route = if rules.is_empty() { Route::default() } else { program.route };
-        Session {
-            version: if rules.is_empty()
-                && is_default(&debugger.board)
-                && !debugger.is_listing
-                && debugger.marks.iter().all(|it| is_default(&it.view))
-            {
-                1
-            } else {
-                VERSION
-            },
+        let session = Session {
+            version: VERSION,
+            displays: debugger.displays.clone(),
+            notation: program.source.notation,
             view: debugger.board,
             listing: debugger.is_listing,
             route,
@@ -212,15 +214,29 @@ impl Session {
             sync,
             breakpoints,
             numbered,
-            marks: debugger.marks.clone(),
+            marks: debugger.marks.to_vec(),
             start: debugger.setup.clone(),
             commands: debugger.history.clone(),
-        }
+        };
+        let is_plain = session.rules.is_empty()
+            && session.displays.is_empty()
+            && !session.listing
+            && !session.has_conditions();
+        let is_usual = is_default(&session.view)
+            && is_default(&session.notation)
+            && session.marks.iter().all(|it| is_default(&it.view));
+        Session { version: if is_plain && is_usual { 1 } else { VERSION }, ..session }
     }
 
-    /// Makes the source's path one that holds in any working folder.
-    pub fn anchored(self) -> Session {
-        Session { path: self.path.and_then(|path| std::path::absolute(path).ok()), ..self }
+    fn has_conditions(&self) -> bool {
+        let set = self.commands.iter().filter(|it| it.starts_with("break ") || it.starts_with("watch "));
+        set.chain(self.start.breakpoints.iter().map(|it| &it.command)).any(|it| it.contains(" if "))
+    }
+
+    /// Where its commands start. Those of version 1 are given with the conditions of that version.
+    fn start(&self) -> Setup {
+        let is_old = self.version == 1 && self.has_conditions();
+        Setup { lenient: if is_old { self.commands.len() } else { self.start.lenient }, ..self.start.clone() }
     }
 
     pub fn text(&self) -> Result<String, String> {
@@ -239,11 +255,26 @@ impl Session {
     }
 
     pub fn save(&self, path: &Path) -> Result<(), String> {
-        write_atomically(path, &self.text()?)
+        // The source's path has to hold in any working folder.
+        write_atomically(
+            path,
+            Session { path: self.path.as_ref().and_then(|it| std::path::absolute(it).ok()), ..self.clone() }
+                .text()?,
+        )
     }
 
     pub fn read(path: &Path) -> Result<Session, String> {
-        Session::parse(&path.display().to_string(), &read_file(path)?)
+        let session = Session::parse(&path.display().to_string(), &read_file(path)?)?;
+        // The two may have moved together, and version 1 kept the path as it was typed.
+        let folder = path.parent().unwrap_or(path);
+        let found = |source: &PathBuf| {
+            let places = [folder.join(source), source.clone(), folder.join(source.file_name()?)];
+            places
+                .into_iter()
+                .find(|it| it.is_file())
+                .or_else(|| source.is_absolute().then(|| source.clone()))
+        };
+        Ok(Session { path: session.path.as_ref().and_then(found), ..session })
     }
 
     pub fn parse(name: &str, text: &str) -> Result<Session, String> {
@@ -266,7 +297,7 @@ impl Session {
             return Err("it needs one machine or two, and `active` must be one of them".to_owned());
         }
         let mut source = Source::new(&self.name, &self.source.join("\n"));
-        source.appended_at = self.appended_at;
+        (source.appended_at, source.notation) = (self.appended_at, self.notation);
         let mut program = Program::new(source, self.language, self.numerals, self.route);
         program.select(self.term)?;
         (program.path, program.files, program.unedited) =
@@ -292,7 +323,7 @@ impl Session {
             debugger.breakpoints.push(breakpoint);
         }
         debugger.numbered = setup.breakpoints.iter().map(|it| it.number).fold(setup.numbered, usize::max);
-        (debugger.active, debugger.pace, debugger.setup) = (setup.active, setup.sync, self.start.clone());
+        (debugger.active, debugger.pace, debugger.setup) = (setup.active, setup.sync, self.start());
         Ok(debugger)
     }
 
@@ -300,6 +331,7 @@ impl Session {
     pub fn open(&self, limits: Limits, pulse: &mut Pulse) -> Result<Debugger, String> {
         let machines = self.sides.iter().map(|side| side.machine.clone()).collect();
         let setup = Setup {
+            lenient: 0,
             machines,
             active: self.active,
             sync: self.sync,
@@ -307,7 +339,9 @@ impl Session {
             numbered: self.numbered,
         };
         let opened = self.build(&setup, limits).and_then(|mut debugger| {
-            (debugger.board, debugger.is_listing) = (self.view, self.listing);
+            (debugger.board, debugger.is_listing, debugger.displays) =
+                (self.view, self.listing, self.displays.clone());
+            self.marks.iter().for_each(|it| debugger.marks.add(it.clone()));
             // A damaged step number must not start an endless run, even where steps have no limit.
             let most = if limits.steps == Limits::NONE { Limits::BATCH_STEPS } else { limits.steps };
             for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {
@@ -330,7 +364,7 @@ impl Session {
                     }
                 }
             }
-            (debugger.marks, debugger.history) = (self.marks.clone(), self.commands.clone());
+            debugger.history.clone_from(&self.commands);
             Ok(debugger)
         });
         opened.map_err(|why| format!("cannot open the session: {why}"))

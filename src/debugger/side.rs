@@ -23,6 +23,9 @@ pub struct Side {
     snapshots: Vec<Snapshot>,
     /// The lines of its table that have been made, by step.
     pub(super) lines: std::collections::HashMap<u64, std::sync::Arc<super::board::table::Line>>,
+    pub(super) frame: Option<super::frames::Frame>,
+    /// What the last search has to say of its conditions.
+    pub(super) remarks: Vec<String>,
     pub(super) extent: Option<super::board::extent::Extent>,
 }
 
@@ -37,6 +40,8 @@ impl Side {
             snapshots: Vec::new(),
             lines: Default::default(),
             extent: None,
+            frame: None,
+            remarks: Vec::new(),
         })
     }
 
@@ -51,6 +56,8 @@ impl Side {
             snapshots: Vec::new(),
             lines: Default::default(),
             extent: None,
+            frame: None,
+            remarks: Vec::new(),
         }
     }
 
@@ -132,6 +139,7 @@ impl Side {
     }
 
     pub fn goto(&mut self, target: u64, pulse: &mut Pulse) -> Arrival {
+        self.frame = None;
         if !self.snapshots.is_empty() && (1..self.step()).contains(&target) {
             if self.timeline.seek(target - 1, pulse) == Arrival::Interrupted {
                 return Arrival::Interrupted;

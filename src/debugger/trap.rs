@@ -1,13 +1,18 @@
 //! The enabled breakpoints of one side, as something that the timeline can search for.
 
 use super::breakpoint::Sites;
+use super::evaluator::Failure;
 use super::{Breakpoint, Side, Target};
 use crate::lang::Source;
+use crate::lang::text::counted;
 use crate::machine::{Counters, Feed, Firing, Place, Rows, Run, Stops};
 use crate::timeline::Seeker;
 
 /// A watch on a pane compares its length and this many rows.
 const WATCHED_ROWS: usize = 100;
+
+/// The states that are tested before the timeline gets a turn.
+const TESTS: usize = 64;
 
 pub struct Trap<'a> {
     armed: Vec<Armed<'a>>,
@@ -16,12 +21,20 @@ pub struct Trap<'a> {
     single_steps: bool,
     /// The step and the breakpoint of the latest hit.
     pub hit: Option<(u64, usize)>,
+    /// Conditions are read as sessions of version 1 had them.
+    pub is_lenient: bool,
+    /// Why the condition of the latest hit has no answer, if it has none.
+    fault: Option<String>,
 }
 
 struct Armed<'a> {
     breakpoint: &'a Breakpoint,
     sites: Sites,
     seen: Seen,
+    /// How often its condition needed a value that could not be worked out.
+    unevaluated: u64,
+    /// The steps for which its condition was last sure to stay false.
+    slack: u64,
 }
 
 /// What a watch saw in the state before.
@@ -36,7 +49,13 @@ struct Seen {
 impl<'a> Trap<'a> {
     pub fn new(breakpoints: &'a [Breakpoint], side: &Side, source: &Source) -> Trap<'a> {
         let arm = |breakpoint: &'a Breakpoint| {
-            Some(Armed { breakpoint, sites: breakpoint.sites(side, source).ok()?, seen: Seen::default() })
+            Some(Armed {
+                breakpoint,
+                sites: breakpoint.sites(side, source).ok()?,
+                seen: Seen::default(),
+                unevaluated: 0,
+                slack: 0,
+            })
         };
         let armed: Vec<Armed> = breakpoints.iter().filter(|it| it.enabled).filter_map(arm).collect();
         let mut stops = Stops::none();
@@ -45,11 +64,51 @@ impl<'a> Trap<'a> {
             sites.rules.iter().for_each(|&rule| stops.add_rule(rule));
         }
         let single_steps = armed.iter().any(|it| it.sites.code.is_empty() && it.sites.rules.is_empty());
-        Trap { armed, stops, single_steps, hit: None }
+        Trap { armed, stops, single_steps, hit: None, is_lenient: false, fault: None }
     }
 
     pub fn is_empty(&self) -> bool {
         self.armed.is_empty()
+    }
+
+    /// All the breakpoints on code or on a condition that stop `state`.
+    pub fn catching(breakpoints: &[Breakpoint], side: &mut Side, source: &Source) -> Vec<usize> {
+        let stops = |it: &&Breakpoint| {
+            Trap::new(std::slice::from_ref(it), side, source).accepts_start(side.timeline.now_mut())
+        };
+        breakpoints.iter().filter(stops).map(|it| it.number).collect()
+    }
+
+    pub fn remarks(&self) -> Vec<String> {
+        let remark = |it: &Armed| {
+            format!(
+                "The condition of breakpoint {} could not be evaluated {}.",
+                it.breakpoint.number,
+                counted(it.unevaluated, "time")
+            )
+        };
+        self.fault
+            .iter()
+            .cloned()
+            .chain(self.armed.iter().filter(|it| it.unevaluated > 0).map(remark))
+            .collect()
+    }
+
+    /// How many steps can be taken before something has to look at the state.
+    fn stride(&mut self, state: &dyn Run) -> u64 {
+        let stride = |armed: &mut Armed| match (&armed.breakpoint.target, &armed.breakpoint.condition) {
+            (Target::Anywhere, Some(condition)) => {
+                armed.slack = condition.bounds.slack(state, armed.slack);
+                armed.slack + 1
+            }
+            _ => 1,
+        };
+        self.armed
+            .iter_mut()
+            .filter(|it| it.sites.code.is_empty() && it.sites.rules.is_empty())
+            .map(stride)
+            .min()
+            .unwrap_or(u64::MAX)
     }
 
     fn test(&mut self, state: &mut dyn Run, stepped: bool) -> bool {
@@ -62,8 +121,21 @@ impl<'a> Trap<'a> {
                 _ if target.is_watch() => armed.seen.update(target, state) && stepped,
                 _ => state.next().firing().is_some_and(|firing| armed.sites.catch(firing)),
             };
-            if caught && condition.as_ref().is_none_or(|condition| condition.holds(state)) {
-                first.get_or_insert((state.counters().steps, *number));
+            let verdict = match condition.as_ref().filter(|_| caught) {
+                None => Ok(caught),
+                Some(condition) if self.is_lenient => Ok(condition.held(state)),
+                Some(condition) => condition.test(state),
+            };
+            match verdict {
+                Ok(false) | Err(Failure::OutOfScope(_)) => {}
+                Err(Failure::Unevaluated) => armed.unevaluated += 1,
+                _ if first.is_some() => {}
+                verdict => {
+                    first = Some((state.counters().steps, *number));
+                    self.fault = verdict.err().map(|why| {
+                        format!("Stopped, because the condition of breakpoint {number} fails: {why}.")
+                    });
+                }
             }
         }
         self.hit = first.or(self.hit);
@@ -122,8 +194,19 @@ impl Seeker for Trap<'_> {
     }
 
     fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool {
-        state.advance(if self.single_steps { 1 } else { limit }, &self.stops, feed);
-        self.test(state, true)
+        let last = state.step() + limit;
+        for _ in 0..TESTS {
+            let stride = if self.single_steps { self.stride(state) } else { u64::MAX };
+            state.advance(stride.min(last - state.step()), &self.stops, feed);
+            if self.test(state, true) {
+                return true;
+            }
+            // The timeline gets its turn after any stop that was not ours, such as one to collect.
+            if !state.is_running() || state.step() == last || state.is_fresh() {
+                break;
+            }
+        }
+        false
     }
 
     fn is_quick(&self) -> bool {

@@ -197,6 +197,13 @@ pub fn fold(text: &str, columns: usize) -> String {
     }
     let (doc, whole) =
         (Doc::of(text, 0), Folding { depth: DEEPEST, part: usize::MAX, spares_addresses: true });
+    let last_resort = || {
+        clip(&doc.folded(Folding { depth: 1, part: 2 * SHORTEST, spares_addresses: false }, 0), columns)
+            .into_owned()
+    };
+    if width(&doc.folded(Folding { depth: 1, part: 1, spares_addresses: false }, 0)) > columns {
+        return last_resort();
+    }
     let by_parts = |depth| doc.fullest(columns, SHORTEST..columns, |part| Folding { depth, part, ..whole });
     let is_full = |it: &String| 3 * width(it) >= 2 * columns;
     doc.fullest(columns, 1..DEEPEST, |depth| Folding { depth, ..whole })
@@ -211,10 +218,7 @@ pub fn fold(text: &str, columns: usize) -> String {
             })
         })
         .or_else(|| doc.fullest(columns, 1..SHORTEST, |part| Folding { depth: 1, part, ..whole }))
-        .unwrap_or_else(|| {
-            clip(&doc.folded(Folding { depth: 1, part: 2 * SHORTEST, spares_addresses: false }, 0), columns)
-                .into_owned()
-        })
+        .unwrap_or_else(last_resort)
 }
 
 #[cfg(test)]

@@ -20,7 +20,7 @@ use std::sync::Arc;
 pub use diagnostic::{Diagnostic, MAX_NESTING, Parsed, deeper};
 pub use number::{MAX_INTEGER_BITS, decimal, integer};
 use serde::{Deserialize, Serialize};
-pub use source::{MAX_FILE_BYTES, Position, Source, Span, decode, read_file, read_stream};
+pub use source::{MAX_FILE_BYTES, Position, Source, Span, decode, encode_like, read_file, read_stream};
 
 use lambda::Dialect;
 
@@ -87,6 +87,18 @@ pub enum Numerals {
     #[default]
     Integers,
     Church,
+}
+
+/// How λ-terms write their variables.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+pub enum Notation {
+    /// `λx y. x y`
+    #[default]
+    Names,
+    /// `λxy.xy`
+    Letters,
+    /// `λ λ 1 0`
+    DeBruijn,
 }
 
 /// What `clone` means in λObj⁺ᵃ.
@@ -161,6 +173,7 @@ impl Unit {
     pub fn warnings(&self) -> &[Diagnostic] {
         match self {
             Unit::Lambda(program) => &program.warnings,
+            Unit::Ml(program) => &program.warnings,
             _ => &[],
         }
     }

@@ -67,6 +67,17 @@ impl Lexicon {
                 let length = run(|c| c.is_alphanumeric() || c == '_' || c == '\'');
                 (if self.keywords.contains(&&rest[..length]) { Class::Keyword } else { Class::Name }, length)
             }
+            // ML's list of tokens. Two backquotes before anything but a word are the empty token.
+            Some('`')
+                if self.quote == Some('`')
+                    && let Some(list) =
+                        rest.strip_prefix("``").filter(|it| it.starts_with(char::is_alphanumeric))
+                    && let Some(end) = list
+                        .find('`')
+                        .filter(|&it| list[it..].starts_with("``") && !list[..it].contains(";;")) =>
+            {
+                (Class::Quoted, end + 4)
+            }
             Some(quote) if Some(quote) == self.quote => {
                 let mut escaped = true;
                 let closes = |c| {
@@ -129,6 +140,12 @@ impl<'a> Cursor<'a> {
             end = token.span.end as usize;
             tokens.push(token);
         }
+    }
+
+    /// The same tokens, all at one place.
+    pub fn placed(mut self, span: Span) -> Cursor<'a> {
+        self.tokens.iter_mut().for_each(|it| it.span = span);
+        self
     }
 
     pub fn ahead(&self, distance: usize) -> Token<'a> {

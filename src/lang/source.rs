@@ -53,6 +53,7 @@ pub struct Source {
     line_starts: Vec<u32>,
     /// The line on which a term from the command line starts, after the file's own text.
     pub appended_at: Option<usize>,
+    pub notation: super::Notation,
 }
 
 impl Source {
@@ -60,7 +61,7 @@ impl Source {
         let text = normalise(text);
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Source { name: name.to_owned(), text, line_starts, appended_at: None }
+        Source { name: name.to_owned(), text, line_starts, appended_at: None, notation: Default::default() }
     }
 
     /// This source followed by `term` on a line of its own.
@@ -129,6 +130,24 @@ fn normalise(text: &str) -> String {
 pub fn decode(bytes: &[u8]) -> String {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     normalise(&encoding.decode_without_bom_handling(&bytes[mark..]).0)
+}
+
+/// `text` with the encoding, the byte-order mark and the line endings of `old`, and whether it had to be UTF-8 instead.
+pub fn encode_like(old: &[u8], text: &str) -> (Vec<u8>, bool) {
+    let (encoding, mark) = Encoding::for_bom(old).unwrap_or_else(|| (guess_encoding(old), 0));
+    let before = encoding.decode_without_bom_handling(&old[mark..]).0;
+    let ending = ["\r\n", "\r"]
+        .into_iter()
+        .find(|it| before.find(['\r', '\n']).is_some_and(|at| before[at..].starts_with(it)));
+    let text = text.replace('\n', ending.unwrap_or("\n"));
+    let wide = |bytes: fn(u16) -> [u8; 2]| (text.encode_utf16().flat_map(bytes).collect(), false);
+    let (body, is_recoded): (Vec<u8>, _) = match encoding.encode(&text) {
+        _ if encoding == UTF_16LE => wide(u16::to_le_bytes),
+        _ if encoding == UTF_16BE => wide(u16::to_be_bytes),
+        (bytes, _, false) => (bytes.into_owned(), false),
+        _ => (text.clone().into_bytes(), true),
+    };
+    ([&old[..mark], &body].concat(), is_recoded)
 }
 
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {

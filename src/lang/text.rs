@@ -169,7 +169,7 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let all: indexmap::IndexSet<&str> = candidates.into_iter().collect();
     match nearest(word, all.iter().copied())[..] {
-        [] if all.is_empty() => "there are none".to_owned(),
+        [] if all.is_empty() => "nothing of that kind is defined here".to_owned(),
         [] => {
             let shown: Vec<&str> = all.iter().copied().take(24).collect();
             format!("choose from {}{}", shown.join(", "), if all.len() > shown.len() { ", …" } else { "" })

@@ -94,6 +94,10 @@ impl<'a> Gate<'a> {
         self.open_from == 0
     }
 
+    pub fn stops(&self, slot: u32) -> bool {
+        slot < self.open_from && self.rules.get(slot as usize).is_none_or(|&stop| stop)
+    }
+
     /// Whether it stops nothing, so that a step's site does not matter.
     #[inline(always)]
     pub fn is_open(&self) -> bool {

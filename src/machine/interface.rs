@@ -42,6 +42,9 @@ pub type HeapOf<M> = Heap<<<M as Machine>::Program as Program>::Cell>;
 pub trait Machine: Trace + Clone + Send + 'static {
     type Program: Program;
 
+    /// The most that one step changes [`Machine::depth`] by, if there is a most.
+    const DEPTH_STRIDE: Option<usize> = None;
+
     /// Takes one step. Mark it `#[inline(always)]`: it is the body of the running loop.
     fn step(&mut self, program: &Self::Program, heap: &mut HeapOf<Self>, gate: &mut Gate) -> Flow;
 
@@ -62,6 +65,11 @@ pub trait Machine: Trace + Clone + Send + 'static {
     #[inline(always)]
     fn leap(&mut self, _: &Self::Program, _: &mut HeapOf<Self>, _: &mut Gate) -> Option<u64> {
         None
+    }
+
+    /// Whether no leap takes a step by any of the rules that `gate` stops.
+    fn leaps_past(_: &Gate) -> bool {
+        false
     }
 
     /// What the run has cost so far, in simple steps, on a machine whose steps differ greatly in cost.
@@ -131,6 +139,16 @@ pub trait Machine: Trace + Clone + Send + 'static {
 
     /// The next instruction's operand, where a step has changed it.
     fn operand(&self, _: &Self::Program) -> Option<String> {
+        None
+    }
+
+    /// A variable's value as a condition sees it.
+    fn datum(&self, program: &Self::Program, heap: &HeapOf<Self>, name: &str) -> Option<super::Datum> {
+        self.variable(program, heap, name).map(|it| it.datum)
+    }
+
+    /// The same if it is a small integer, on a machine that can find that quickly.
+    fn small_integer(&self, _: &Self::Program, _: &HeapOf<Self>, _name: &str) -> Option<i64> {
         None
     }
 
@@ -259,7 +277,7 @@ pub(super) fn run<M: Machine>(
     limit: u64,
 ) -> (u64, Flow) {
     let mut left = limit;
-    let may_leap = gate.stops_no_rule();
+    let may_leap = gate.stops_no_rule() || M::leaps_past(gate);
     loop {
         if may_leap
             && left >= LONGEST_LEAP

@@ -27,4 +27,4 @@ pub use view::{Answer, Datum, Detail, File, MAX_RESULT_BYTES, Pane, Place, Readi
 pub use formula::{Binding, Formula};
 pub use listing::{Instruction, Listing, without_addresses};
 pub use twig::Twig;
-pub use view::{ROW_BYTES, Voice, WHOLE_BYTES};
+pub use view::{DELAYED_TERM, ROW_BYTES, Voice, WHOLE_BYTES};

@@ -71,6 +71,11 @@ pub trait Run: Any + Send {
     /// `notation` is that of the rule about to fire.
     fn formula(&self, notation: Option<&str>, room: usize) -> Formula;
     fn spelled_out(&self, name: &str) -> Option<String>;
+    fn datum(&self, name: &str) -> Option<super::Datum>;
+    fn small_integer(&self, name: &str) -> Option<i64>;
+    fn depth_stride(&self) -> Option<usize>;
+    /// Whether it has just been collected.
+    fn is_fresh(&self) -> bool;
 
     fn pane(&mut self, pane: Pane, window: Range<usize>) -> Rows {
         self.pane_in(Voice::Reader, pane, window)
@@ -273,6 +278,22 @@ impl<M: Machine> Run for Runner<M> {
             &mut formula,
         );
         formula
+    }
+
+    fn datum(&self, name: &str) -> Option<super::Datum> {
+        self.machine.datum(&self.program, &self.heap, name)
+    }
+
+    fn small_integer(&self, name: &str) -> Option<i64> {
+        self.machine.small_integer(&self.program, &self.heap, name)
+    }
+
+    fn depth_stride(&self) -> Option<usize> {
+        M::DEPTH_STRIDE
+    }
+
+    fn is_fresh(&self) -> bool {
+        self.progress.collected
     }
 
     fn spelled_out(&self, name: &str) -> Option<String> {

@@ -12,6 +12,9 @@ pub const MAX_RESULT_BYTES: usize = 16 << 20;
 /// The longest value that `print` spells out.
 pub const WHOLE_BYTES: usize = 1 << 20;
 
+/// The largest unevaluated term that a condition looks into.
+pub const DELAYED_TERM: Detail = Detail::Exact(20_000);
+
 /// The length of a term in a row. Whoever draws the row folds it further.
 pub const ROW_BYTES: usize = 400;
 
@@ -137,6 +140,7 @@ impl Detail {
 }
 
 /// The term that a state stands for.
+#[derive(Debug)]
 pub struct Reading {
     pub terms: Terms,
     pub root: TermId,
@@ -188,12 +192,26 @@ pub enum File {
 }
 
 /// A value as a breakpoint's condition sees it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Datum {
     Atom(Constant),
     Pair(Rc<(Datum, Datum)>),
-    /// A function, an object, or a term that has not been evaluated.
+    /// A term that the machine has not evaluated.
+    Term(Rc<Reading>),
+    /// A function or an object, or what lies too deep.
     Opaque,
+}
+
+impl std::fmt::Display for Datum {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Datum::Atom(constant) => {
+                write!(f, "{}", crate::lang::lambda::constant_text(constant, WHOLE_BYTES))
+            }
+            Datum::Pair(parts) => crate::lang::deeper(|| write!(f, "({}, {})", parts.0, parts.1)),
+            Datum::Term(_) | Datum::Opaque => write!(f, "…"),
+        }
+    }
 }
 
 /// Where a variable is kept.

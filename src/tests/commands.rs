@@ -37,10 +37,13 @@ fn finish_and_next_leave_a_call_with_its_value() {
 
 #[test]
 fn a_condition_forces_nothing() {
-    for (machine, stops) in [("cek", true), ("krivine", false)] {
+    for machine in ["cek", "krivine", "lazy"] {
         let mut debugger = open(r"(\x. 0 + x) (1 + 1)", machine);
         debugger.give("break if x == 2;; continue");
-        assert_eq!(debugger.side().hit().is_some(), stops);
+        assert!(debugger.side().hit().is_some());
+        let mut unwatched = open(r"(\x. 0 + x) (1 + 1)", machine);
+        unwatched.give(&format!("goto {}", debugger.side().step()));
+        assert_eq!(debugger.state(), unwatched.state());
     }
     let mut debugger = open(r"(\p. fst p) (1, 'a)", "cek");
     debugger.give("break if let rec even = \\n. n == 0 || not (even (n - 1)) in snd p == 'a && even (fst p + 1);; continue");

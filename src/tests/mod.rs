@@ -9,6 +9,7 @@ mod generate;
 mod hard_cases;
 mod library;
 mod matching;
+mod misreadings;
 mod notation;
 mod objects;
 mod oracle;

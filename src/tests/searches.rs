@@ -24,6 +24,18 @@ struct Seen {
     written: Vec<CellId>,
 }
 
+/// A term that is yet to be evaluated is run on a machine of its own.
+fn forced(datum: Datum) -> Datum {
+    let Datum::Term(reading) = &datum else { return datum };
+    let text = reading.print(crate::machine::DELAYED_TERM).text;
+    let result = super::try_open(&text, crate::lang::Language::Lc, "lazy", super::steps(2_000))
+        .ok()
+        .and_then(|mut it| it.outcome().result);
+    result
+        .and_then(|it| it.parse::<num_bigint::BigInt>().ok())
+        .map_or(Datum::Opaque, |it| Datum::Atom(crate::lang::lambda::Constant::Int(it.into())))
+}
+
 fn scan(debugger: &mut Debugger, name: &str) -> Vec<Seen> {
     let mut all: Vec<Seen> = Vec::new();
     while debugger.side().step() == all.len() as u64 {
@@ -36,7 +48,10 @@ fn scan(debugger: &mut Debugger, name: &str) -> Vec<Seen> {
             level: state.level(),
             call_level: state.call_level().min(state.level()),
             panes,
-            variable: state.variable(name),
+            variable: state
+                .variable(name)
+                .zip(state.datum(name))
+                .map(|(it, datum)| Variable { datum: forced(datum), ..it }),
             slots: (0..).map_while(|index| state.slot(index)).collect(),
             written: state.written_since(all.last().map_or(0, |last| last.counters.writes)),
         });
@@ -190,6 +205,41 @@ impl Trial<'_> {
             before if all[from].level < all[before].call_level => start(before).unwrap_or(before),
             before => before,
         });
+    }
+}
+
+#[test]
+fn a_condition_on_the_counters_stops_where_a_scan_does() {
+    type Test = fn(u64, u64, usize) -> bool;
+    let conditions: [(&str, Test); 4] = [
+        ("$depth > 9", |_, _, depth| depth > 9),
+        ("$step % 50 == 7 && $depth < 12", |step, _, depth| step % 50 == 7 && depth < 12),
+        ("$betas * 2 - $depth == 20 || $step == 3", |step, betas, depth| {
+            (2 * betas) as i64 - depth as i64 == 20 || step == 3
+        }),
+        ("not ($depth != 0)", |_, _, depth| depth == 0),
+    ];
+    for (machine, (condition, holds)) in
+        super::lambda_machines().flat_map(|machine| conditions.map(|it| (machine, it)))
+    {
+        let Ok(mut debugger) = super::try_open(
+            r"let rec f = \n. if n == 0 then (0, 0) else (fst (f (n - 1)) + n, n) in f 14",
+            crate::lang::Language::Lc,
+            machine,
+            super::steps(600),
+        ) else {
+            continue;
+        };
+        let last = debugger.after("goto end");
+        let scan = |step: &u64| {
+            debugger.give(&format!("goto {step}"));
+            holds(*step, debugger.side().betas(), debugger.side().now().depth())
+        };
+        let wanted: Vec<u64> = (1..=last).filter(scan).collect();
+        debugger.give(&format!("goto 0;; break if {condition}"));
+        wanted
+            .into_iter()
+            .for_each(|step| assert_eq!(debugger.after("continue"), step, "{condition} on {machine}"));
     }
 }
 

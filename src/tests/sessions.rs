@@ -19,7 +19,10 @@ pub fn exercise(session: &Session, limits: Limits) -> Debugger {
     let mut opened = session.open(limits, &mut |_| true).unwrap();
     let mut replayed = replayed(session, &opened);
     assert_eq!((replayed.cursor(), replayed.state()), (opened.cursor(), opened.state()));
-    assert_eq!((replayed.give("breakpoints"), &replayed.marks), (opened.give("breakpoints"), &opened.marks));
+    assert_eq!(
+        (replayed.give("breakpoints"), &*replayed.marks),
+        (opened.give("breakpoints"), &*opened.marks)
+    );
     assert_has(&session.conclude(Some(replayed), &mut opened).unwrap(), "ended at the saved step");
     opened
 }
@@ -98,7 +101,7 @@ fn every_tour_replays_and_every_example_opens() {
             continue;
         }
         exercise(&Session::read(&Path::new("sessions").join(entry.name)).unwrap(), Limits::default());
-        for mark in debugger.marks.clone() {
+        for mark in debugger.marks.to_vec() {
             assert_eq!(debugger.marks_here().collect::<Vec<_>>(), [&mark]);
             assert!(mark.note.chars().count() < 220, "the note must fit three lines: {}", mark.name);
             debugger.give("next-mark");

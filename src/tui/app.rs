@@ -31,6 +31,12 @@ pub(super) enum Mode {
     Quiz(super::quiz::Answering),
 }
 
+pub(super) enum Errand {
+    Suspend,
+    SetUp,
+    Copy(String),
+}
+
 pub struct App {
     pub debugger: Debugger,
     pub(super) looks: Looks,
@@ -63,6 +69,9 @@ pub struct App {
     /// Nothing has been opened yet, so there is no session worth keeping.
     pub(super) pristine: bool,
     pub(super) quitting: bool,
+    pub(super) wants_mouse: bool,
+    /// What only the terminal can do.
+    pub(super) errands: Vec<Errand>,
 }
 
 impl App {
@@ -91,6 +100,8 @@ impl App {
             area: Rect::new(0, 0, 100, 30),
             pristine: false,
             quitting: false,
+            wants_mouse: true,
+            errands: Vec::new(),
         }
     }
 
@@ -184,6 +195,29 @@ impl App {
                 return Reply::say(
                     "Which rule fires next? On the screen, type its name. In a script, give `quiz RULE`.",
                 );
+            }
+            Request::Suspend => self.errands.push(Errand::Suspend),
+            Request::Mouse(wanted) => {
+                self.wants_mouse = wanted.unwrap_or(!self.wants_mouse);
+                self.errands.push(Errand::SetUp);
+                return Reply::say(if self.wants_mouse {
+                    "The mouse works the screen."
+                } else {
+                    "The mouse selects text. `mouse` takes it back."
+                });
+            }
+            Request::Copy(what) => {
+                let (row, whole) = (self.selected_node().map(|it| it.row.text), crate::machine::WHOLE_BYTES);
+                let state = self.debugger.side().now();
+                let (what, text) = match &*what {
+                    "state" => ("state", state.line(whole, false).map(|it| it.text)),
+                    "row" => ("row", row),
+                    "" if row.is_some() => ("row", row),
+                    _ => ("term", state.term(crate::machine::Detail::Exact(whole)).map(|it| it.text)),
+                };
+                self.errands
+                    .push(Errand::Copy(text.ok_or_else(|| format!("there is no {what} to copy here"))?));
+                return Reply::say(format!("Copied the {what}."));
             }
             Request::Help(topic) => {
                 let keys = &self.looks.keys;

@@ -17,6 +17,10 @@ pub struct Looks {
 }
 
 impl Looks {
+    pub fn key_warnings(&self) -> impl Iterator<Item = String> {
+        self.keys.warnings()
+    }
+
     /// The built-in theme and keys, whatever the user has set up.
     pub fn standard(depth: Depth, glyphs: Glyphs) -> Looks {
         Looks { theme: Theme::find("dark").unwrap_or_default(), keys: Keymap::standard(), depth, glyphs }

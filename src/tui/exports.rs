@@ -32,9 +32,6 @@ impl App {
         steps: Option<RangeInclusive<u64>>,
         pulse: &mut Pulse,
     ) -> Outcome {
-        if crate::lang::Language::by_extension(path).is_some() {
-            return Err(format!("{} names a program; give the export another extension", path.display()));
-        }
         let format = match format {
             "md" => "markdown",
             "tex" => "latex",
@@ -58,7 +55,7 @@ impl App {
                     "the diagram".to_owned(),
                 )
             }
-            ("cast", steps) => (self.cast(steps, pulse)?, "the replay".to_owned()),
+            ("cast", steps) => self.cast(steps, pulse)?,
             (name, steps) => {
                 let format = Format::from_str(name, true)
                     .map_err(|_| format!("there is no format `{name}`; {}", suggest(name, FORMATS)))?;
@@ -112,13 +109,24 @@ impl App {
     }
 
     /// An asciicast of the session's commands, or of stepping through `steps`.
-    fn cast(&mut self, steps: Option<RangeInclusive<u64>>, pulse: &mut Pulse) -> Result<String, String> {
+    fn cast(
+        &mut self,
+        steps: Option<RangeInclusive<u64>>,
+        pulse: &mut Pulse,
+    ) -> Result<(String, String), String> {
         let session = Session::of(&mut self.debugger);
+        let range = steps.clone();
         let (debugger, commands) = match steps.map(RangeInclusive::into_inner) {
             None => (session.rewound(&self.debugger)?, session.commands.clone()),
             Some((first, last)) => {
                 let mut debugger = session.open(self.debugger.limits(), pulse)?;
                 debugger.execute(&format!("goto {first}"), pulse)?;
+                if debugger.side().step() < first {
+                    return Err(format!(
+                        "nothing was exported: there is no step {first}; the last is {}",
+                        debugger.side().step()
+                    ));
+                }
                 let later = (first..=last).skip(1).take(MOST_STEPS as usize);
                 (debugger, later.map(|step| format!("goto {step}")).collect())
             }
@@ -149,6 +157,15 @@ impl App {
             ]));
             shown = next;
         }
-        Ok(lines.iter().map(|line| export::json(line) + "\n").collect())
+        let side = actor.debugger.side();
+        let what = range.map_or("the replay".to_owned(), |range| {
+            let cut = if side.step() < *range.end() && side.firing().is_some() {
+                " (cut there; a cast holds 10,000 steps)"
+            } else {
+                ""
+            };
+            format!("steps {} to {}{cut}", grouped(*range.start()), grouped(side.step()))
+        });
+        Ok((lines.iter().map(|line| export::json(line) + "\n").collect(), what))
     }
 }

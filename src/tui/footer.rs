@@ -11,6 +11,21 @@ use crate::machine::Pane;
 const NOTE_LINES: usize = 4;
 const MESSAGE_LINES: usize = 4;
 
+/// The values that `display` keeps in sight.
+pub fn displays(ink: &Ink, app: &App, width: usize) -> Vec<Text> {
+    let all = app.debugger.displayed();
+    let wants: Vec<usize> = all.iter().map(|it| crate::lang::text::width(it) + 3).collect();
+    let shares = crate::lang::text::share(width.saturating_sub(4).min(wants.iter().sum()), &wants, 0);
+    let values: Vec<String> = all
+        .iter()
+        .zip(shares)
+        .map(|(it, room)| crate::lang::doc::fold(&clip(it, 2000), room.saturating_sub(3)))
+        .collect();
+    Vec::from_iter(
+        (!all.is_empty()).then(|| ink.line(&[(" Show  ", Role::Title), (&values.join("   "), Role::Text)])),
+    )
+}
+
 /// A bookmark's note, or else how a comparison stands.
 pub fn notes(ink: &Ink, app: &App, parting: Option<&Parting>, width: usize) -> Vec<Text> {
     let debugger = &app.debugger;

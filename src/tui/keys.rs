@@ -56,7 +56,30 @@ impl TryFrom<String> for Key {
         let bare = text.strip_prefix("Ctrl-").unwrap_or(&text);
         let bare = bare.strip_prefix("Alt-").unwrap_or(bare);
         let is_function = bare.strip_prefix('F').is_some_and(|number| number.parse::<u8>().is_ok());
+        // A terminal sends one code for several of these, and that is the key which they mean.
+        let sent = match bare.to_ascii_lowercase().as_str() {
+            _ if !text.starts_with("Ctrl-") || bare.len() != 1 => None,
+            "i" => Some("Tab".to_owned()),
+            "m" => Some("Enter".to_owned()),
+            "?" | "8" => Some("Backspace".to_owned()),
+            "c" => None,
+            key => Some(format!(
+                "Ctrl-{}",
+                match key {
+                    "\\" => "4",
+                    "]" => "5",
+                    "^" => "6",
+                    "_" | "/" => "7",
+                    "@" | "2" | " " => "Space",
+                    key => key,
+                }
+            )),
+        };
         match bare {
+            _ if let Some(sent) = sent => {
+                let (control, key) = sent.strip_prefix("Ctrl-").map_or(("", &*sent), |it| ("Ctrl-", it));
+                Ok(Key(format!("{control}{}{key}", if text.contains("Alt-") { "Alt-" } else { "" })))
+            }
             _ if text == "Esc" || text == "Ctrl-c" => {
                 Err(format!("`{text}` always interrupts, and cannot be bound"))
             }
@@ -108,6 +131,19 @@ impl Keymap {
         );
         self.0.retain(|_, line| !line.is_empty());
         Ok(())
+    }
+
+    /// A line for each binding that no terminal can give. Such files were once accepted, so they still are.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let is_dead = |key: &&Key| {
+            key.0.strip_prefix("Ctrl-").map(|it| it.trim_start_matches("Alt-")).is_some_and(|it| {
+                it.chars().count() == 1 && !it.starts_with(|c| matches!(c, 'a'..='z' | '4'..='7'))
+            })
+        };
+        self.0
+            .keys()
+            .filter(is_dead)
+            .map(|key| format!("a terminal never sends `{}`; bind another key", key.0))
     }
 
     pub fn command(&self, event: KeyEvent) -> Option<&str> {

@@ -23,7 +23,9 @@ impl App {
 
     pub(super) fn selected_node(&mut self) -> Option<Node> {
         let (pane, view) = (self.tree_pane()?, self.view(self.focus).clone());
-        let (nodes, selected, _) = tree::around(self.debugger.side_mut().timeline.now_mut(), pane, &view, 0);
+        let side = self.debugger.side_mut();
+        let state = if pane == Pane::Environment { side.scope_mut()? } else { side.timeline.now_mut() };
+        let (nodes, selected, _) = tree::around(state, pane, &view, 0);
         nodes.into_iter().nth(selected)
     }
 

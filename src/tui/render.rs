@@ -61,7 +61,11 @@ impl App {
         }
         let (mut area, parting) = (buffer.area, self.debugger.parting());
         let bottom = take_bottom(&mut area, 1, u16::from(!matches!(self.mode, Mode::Command(_))));
-        let notes = footer::notes(ink, self, parting.as_ref(), area.width as usize);
+        let notes = [
+            footer::displays(ink, self, area.width as usize),
+            footer::notes(ink, self, parting.as_ref(), area.width as usize),
+        ]
+        .concat();
         let notes_area = take_bottom(&mut area, notes.len() as u16, 12);
         ink.put_all(buffer, notes_area, &notes);
 

@@ -15,6 +15,7 @@ use crossterm::{cursor, execute, queue};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
+use super::app::Errand;
 use super::app::{App, Mode};
 use super::capture::ansi;
 use super::ink::Ink;
@@ -30,10 +31,14 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(80);
 /// The time that a frame may spend on running ahead.
 const SURVEY_TIME: Duration = Duration::from_millis(5);
 
+const HISTORY_LINES: usize = 1_000;
+
 enum Wake {
     Event(Event),
     /// A signal has asked the program to end, or the terminal has gone.
     Terminate,
+    /// It has been stopped, and goes on.
+    Continue,
 }
 
 fn restore() {
@@ -64,9 +69,14 @@ impl Drop for Terminal {
 
 #[cfg(unix)]
 fn forward_signals(sender: Sender<Wake>) -> io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
-    std::thread::spawn(move || signals.forever().try_for_each(|_| sender.send(Wake::Terminate)).is_ok());
+    use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGCONT])?;
+    std::thread::spawn(move || {
+        signals
+            .forever()
+            .try_for_each(|it| sender.send(if it == SIGCONT { Wake::Continue } else { Wake::Terminate }))
+            .is_ok()
+    });
     Ok(())
 }
 
@@ -84,15 +94,16 @@ impl Terminal {
             restore();
             report(panic);
         }));
-        terminal::enable_raw_mode()?;
-        let terminal = Terminal { wakes, waiting: VecDeque::new(), shown: Buffer::default() };
-        execute!(
-            io::stdout(),
-            EnterAlternateScreen,
-            DisableLineWrap,
-            EnableMouseCapture,
-            EnableBracketedPaste
-        )?;
+        let mut terminal = Terminal { wakes, waiting: VecDeque::new(), shown: Buffer::default() };
+        terminal.set_up(true)?;
+        // A terminal can go without a signal, and then reading from it neither ends nor fails.
+        let watcher = sender.clone();
+        std::thread::spawn(move || {
+            while io::IsTerminal::is_terminal(&io::stdout()) {
+                std::thread::sleep(Duration::from_millis(200));
+            }
+            watcher.send(Wake::Terminate).is_ok()
+        });
         // The first poll starts listening for resizes, and must come before the first frame.
         event::poll(Duration::ZERO)?;
         std::thread::spawn(move || {
@@ -100,6 +111,39 @@ impl Terminal {
             sender.send(Wake::Terminate).is_ok()
         });
         Ok(terminal)
+    }
+
+    /// Takes the terminal, whatever has been done to it, and forgets what it shows.
+    fn set_up(&mut self, wants_mouse: bool) -> io::Result<()> {
+        self.shown = Buffer::default();
+        terminal::disable_raw_mode().and_then(|()| terminal::enable_raw_mode())?;
+        execute!(io::stdout(), EnterAlternateScreen, DisableLineWrap, EnableBracketedPaste)?;
+        if wants_mouse {
+            execute!(io::stdout(), EnableMouseCapture)
+        } else {
+            execute!(io::stdout(), DisableMouseCapture)
+        }
+    }
+
+    fn run_errand(&mut self, errand: Errand, wants_mouse: bool) -> io::Result<()> {
+        match errand {
+            Errand::Copy(text) => {
+                return write!(
+                    io::stdout(),
+                    "\x1b]52;c;{}\x07",
+                    base64::Engine::encode(&base64::prelude::BASE64_STANDARD, text)
+                );
+            }
+            Errand::SetUp => {}
+            Errand::Suspend => {
+                restore();
+                #[cfg(unix)]
+                rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?;
+                // The signal may be on its way to another thread.
+                std::thread::sleep(Duration::from_millis(50));
+            }
+        }
+        self.set_up(wants_mouse)
     }
 
     fn blank() -> Buffer {
@@ -176,6 +220,10 @@ impl Terminal {
         commands.iter().for_each(|line| self.work(app, |app, pulse| app.command(line, pulse)));
         let (mut stale, mut ticked) = (!commands.is_empty(), Instant::now());
         while !app.quitting {
+            for errand in std::mem::take(&mut app.errands) {
+                self.run_errand(errand, app.wants_mouse)?;
+                stale = true;
+            }
             if std::mem::take(&mut stale) {
                 self.draw(app)?;
             }
@@ -196,6 +244,7 @@ impl Terminal {
                     (stale, ticked) = (true, Instant::now());
                     self.work(app, App::tick);
                 }
+                Ok(Wake::Continue) => app.errands.push(Errand::SetUp),
                 Ok(Wake::Terminate) | Err(RecvTimeoutError::Disconnected) => break,
             }
         }
@@ -226,12 +275,20 @@ fn keep(app: &mut App) -> Result<Option<String>, String> {
         notice = Some(format!("the text that was being edited is in {}", draft.display()));
     }
     app.stop_playback();
-    Session::of(&mut app.debugger).anchored().save(&path)?;
+    Session::of(&mut app.debugger).save(&path)?;
     Ok(notice)
 }
 
 /// Gives `commands`, then runs the screen until the user leaves. It may have a last thing to say.
 pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>, String> {
+    let history = crate::folders::last_session().map(|it| it.with_file_name("history"));
+    let known = || {
+        history
+            .iter()
+            .flat_map(|it| crate::lang::read_file(it))
+            .flat_map(|it| it.lines().map(str::to_owned).collect::<Vec<_>>())
+    };
+    app.history = known().collect();
     let mut terminal =
         Terminal::open().map_err(|error| format!("cannot use the terminal: {}", cause(&error)))?;
     // Even after a panic the session is kept.
@@ -239,6 +296,11 @@ pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>, String> 
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| terminal.serve(&mut app, commands)));
     drop(terminal);
     let kept = if app.pristine { Ok(None) } else { keep(&mut app) };
+    // Another vmdbg may have added to the history meanwhile. Losing it is not worth a message.
+    let newest: indexmap::IndexSet<String> =
+        known().chain(std::mem::take(&mut app.history)).collect::<Vec<_>>().into_iter().rev().collect();
+    let lines: String = newest.into_iter().take(HISTORY_LINES).rev().map(|it| it + "\n").collect();
+    history.iter().filter(|_| !lines.is_empty()).for_each(|path| drop(write_atomically(path, &lines)));
     served
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         .map_err(|error| format!("the terminal failed: {}", cause(&error)))?;

@@ -399,3 +399,13 @@ fn a_picture_keeps_every_grapheme() {
     let mut screen = Screen::new(crate::tests::open("1 -- 👍🏽 tone", "cek"));
     assert_has(&super::capture::svg(&screen.app.picture()), ">tone<");
 }
+
+#[test]
+fn keys_are_bound_as_a_terminal_sends_them() {
+    let mut keys = super::keys::Keymap::standard();
+    keys.rebind("keys.ron", r#"(keys: {"Ctrl-N": "next", "Ctrl-i": "beta", "Ctrl-m": "back", "Ctrl-]": "undo", "Ctrl-1": "step"})"#).unwrap();
+    let control = |c| KeyEvent::new(KeyCode::Char(c), KeyModifiers::CONTROL);
+    let sent = [control('n'), KeyCode::Tab.into(), KeyCode::Enter.into(), control('5')];
+    assert_eq!(sent.map(|it| keys.command(it).unwrap()), ["next", "beta", "back", "undo"]);
+    assert_has(&keys.warnings().collect::<String>(), "`Ctrl-1`");
+}

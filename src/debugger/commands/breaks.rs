@@ -4,7 +4,7 @@ use super::Kind::Session;
 use super::{Call, Command, parse_number};
 use crate::debugger::trap::Trap;
 use crate::debugger::{Breakpoint, Debugger, Outcome, Reply, Request, Target};
-use crate::lang::text::{columns, suggest};
+use crate::lang::text::columns;
 use crate::timeline::Seeker;
 
 pub const COMMANDS: &[Command] = &[
@@ -73,6 +73,12 @@ impl Debugger {
         })
     }
 
+    /// The numbers of all the breakpoints that the active side is stopped by.
+    pub fn hits_here(&mut self) -> indexmap::IndexSet<usize> {
+        let side = &mut self.sides[self.active];
+        side.hit().into_iter().chain(Trap::catching(&self.breakpoints, side, &self.program.source)).collect()
+    }
+
     /// Whether a breakpoint on code, or a condition, would stop a run at the cursor.
     pub fn is_at_breakpoint(&mut self) -> bool {
         let mut stopped = false;
@@ -92,16 +98,10 @@ fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
     if let Some(why) = debugger.misfit(&breakpoint) {
         return Err(why);
     }
-    let mut lines = vec![format!("Set {}", breakpoint.title())];
-    let known = debugger.side().now().listing().variables();
-    let mut names = breakpoint.condition.iter().flat_map(|condition| condition.names());
-    if let Some(name) = names.find(|name| !name.starts_with('$') && !known.contains(name)) {
-        lines.push(format!(
-            "The program never binds `{name}`, so this will not hold; {}",
-            suggest(name, known)
-        ));
+    let lines = vec![format!("Set {}", breakpoint.title())];
+    if let Some(condition) = breakpoint.condition.as_ref().filter(|_| !debugger.is_lenient()) {
+        crate::debugger::inspect::vet(condition, &debugger.sides)?;
     }
-    drop(names);
     debugger.breakpoints.push(breakpoint);
     debugger.numbered = number;
     Reply::lines(lines)

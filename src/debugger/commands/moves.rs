@@ -71,7 +71,9 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 /// Says what the screen's counters do not: why a move fell short.
-pub(super) fn arrived(debugger: &Debugger, arrival: Arrival) -> Outcome {
+pub(super) fn arrived(debugger: &mut Debugger, arrival: Arrival) -> Outcome {
+    let remarks: Vec<String> =
+        debugger.sides.iter_mut().flat_map(|side| std::mem::take(&mut side.remarks)).collect();
     let status = |side: &Side| side.timeline.status();
     let limited = debugger.sides.iter().any(|side| matches!(status(side), Status::Limit(_)));
     let ended = debugger.sides.iter().find(|side| status(side) != Status::Running);
@@ -88,7 +90,12 @@ pub(super) fn arrived(debugger: &Debugger, arrival: Arrival) -> Outcome {
     };
     let interrupted = arrival == Arrival::Interrupted;
     let unrepeatable = interrupted || limited;
-    Ok(Reply { lines: line.into_iter().collect(), interrupted, unrepeatable, ..Reply::default() })
+    Ok(Reply {
+        lines: remarks.into_iter().chain(line).collect(),
+        interrupted,
+        unrepeatable,
+        ..Reply::default()
+    })
 }
 
 fn step(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {
@@ -180,8 +187,7 @@ fn mark(debugger: &mut Debugger, call: Call) -> Outcome {
         return Err(format!("`goto {name}` has a meaning already; give the bookmark another name"));
     }
     let at = debugger.sides.iter().map(|side| (side.choice.key(), side.step())).collect();
-    debugger.marks.retain(|mark| mark.name != name);
-    debugger.marks.push(Mark {
+    debugger.marks.add(Mark {
         name: name.to_owned(),
         note: note.trim().to_owned(),
         at,

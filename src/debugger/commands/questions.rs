@@ -2,15 +2,58 @@
 
 use super::Kind::{Move, Outside, Session};
 use super::{Call, Command, breaks, moves};
+use crate::debugger::condition::Condition;
 use crate::debugger::{Debugger, Outcome, Reply, Request, inspect};
 
 pub const COMMANDS: &[Command] = &[
-    Command::new(Session, "print NAME|#CELL", "Show a variable or a cell", |d, c| match c.text {
-        "" => Reply::ask(Request::Prompt("print ".to_owned())),
-        name => Reply::say(inspect::print(d.side_mut(), name)?),
-    })
+    Command::new(
+        Session,
+        "print EXPRESSION|#CELL",
+        "Show a variable, an expression's value or a cell",
+        |d, c| match c.text {
+            "" => Reply::ask(Request::Prompt("print ".to_owned())),
+            name => Reply::say(inspect::print(d.side_mut(), name)?),
+        },
+    )
     .alias(&["p"])
     .key(&[("p", "")]),
+    Command::new(Session, "display [EXPRESSION]", "Keep its value in sight", |d, c| {
+        if !c.text.is_empty() && !d.displays.iter().any(|it| it == c.text) {
+            if !d.side().now().listing().variables().contains(&c.text) {
+                inspect::vet(&Condition::parse(c.text)?, &d.sides)?;
+            }
+            d.displays.push(c.text.to_owned());
+        }
+        Reply::lines(d.displayed())
+    }),
+    Command::new(Session, "undisplay [EXPRESSION|N]", "Stop showing it, or all", |d, c| {
+        let (count, mut number) = (d.displays.len(), 0);
+        d.displays.retain(|it| {
+            number += 1;
+            !(c.text.is_empty() || it == c.text || number.to_string() == c.text)
+        });
+        if d.displays.len() == count && !c.text.is_empty() {
+            Err(format!("`{}` is not displayed", c.text))
+        } else {
+            Reply::done()
+        }
+    }),
+    Command::new(Session, "up [N]", "Ask about the call that waits for this one", |d, c| {
+        frame(d, d.side().frame().saturating_add(c.count()? as usize), c)
+    }),
+    Command::new(Session, "down [N]", "Ask about the call that this one waits for", |d, c| {
+        frame(
+            d,
+            d.side()
+                .frame()
+                .checked_sub(c.count()? as usize)
+                .ok_or("there is no call below call 0, which is running")?,
+            c,
+        )
+    }),
+    Command::new(Session, "frame [N]", "Ask about this call of the backtrace", |d, c| {
+        frame(d, if c.text.is_empty() { d.side().frame() } else { c.count()? as usize }, c)
+    }),
     Command::new(Session, "backtrace", "List the calls that wait for a value", |d, _| {
         Reply::lines(inspect::backtrace(d.side(), &d.program.source))
     })
@@ -50,6 +93,21 @@ pub const COMMANDS: &[Command] = &[
     })
     .alias(&["i"]),
 ];
+
+fn frame(debugger: &mut Debugger, number: usize, call: Call) -> Outcome {
+    debugger.side_mut().choose_frame(number, call.pulse)?;
+    let side = debugger.side();
+    let place = inspect::backtrace(side, &debugger.program.source)
+        .into_iter()
+        .take(100)
+        .nth(number)
+        .unwrap_or(number.to_string());
+    Reply::say(match side.scope() {
+        Ok(_) if number == 0 => place,
+        Ok(state) => format!("{place}  (its variables as at step {}, when it began to wait)", state.step()),
+        Err(why) => format!("{place}  ({why})"),
+    })
+}
 
 fn origin(debugger: &mut Debugger, call: Call) -> Outcome {
     if call.text.is_empty() {

@@ -80,6 +80,27 @@ pub const COMMANDS: &[Command] = &[
     })
     .alias(&["h", "?"])
     .key(&[("?", "")]),
+    Command::new(
+        Outside,
+        "copy [row|term|state]",
+        "Put it on the clipboard; by default, the selected row",
+        |_, c| match c.text {
+            "" | "row" | "term" | "state" => Reply::ask(Request::Copy(c.text.to_owned())),
+            other => Err(format!("`copy` takes row, term or state, not `{other}`")),
+        },
+    )
+    .key(&[("Y", "")]),
+    Command::new(
+        Outside,
+        "mouse [on|off]",
+        "Release the mouse, for selecting text, or take it back",
+        |_, c| match c.text {
+            "" | "on" | "off" => Reply::ask(Request::Mouse((!c.text.is_empty()).then_some(c.text == "on"))),
+            other => Err(format!("`mouse` takes on or off, not `{other}`")),
+        },
+    ),
+    Command::new(Outside, "suspend", "Go back to the shell, until `fg`", |_, _| Reply::ask(Request::Suspend))
+        .key(&[("Ctrl-z", "")]),
     Command::new(Outside, "quit", "Leave; `vmdbg --resume` comes back", |_, c| {
         Reply::ask(Request::Quit { forced: c.forced })
     })

@@ -56,23 +56,26 @@ pub const COMMANDS: &[Command] = &[
 
 fn save(debugger: &mut Debugger, call: Call) -> Outcome {
     let path = parse_path(call.text)?;
-    if !call.forced && crate::lang::Language::by_extension(&path).is_some() {
-        return Err(format!(
-            "{} names a program; `write` saves the source, and a session ends in .ron",
-            path.display()
-        ));
-    }
+    debugger.keep_file(&path, "save", call.forced)?;
     Session::of(debugger).save(&path)?;
     Reply::say(format!("Saved the session to {}.", path.display()))
 }
 
-fn export(_: &mut Debugger, call: Call) -> Outcome {
+fn export(debugger: &mut Debugger, call: Call) -> Outcome {
     let (format, rest) =
         call.text.split_once(' ').ok_or("give a format and a file, as in `export html steps.html 0..20`")?;
     let is_range = |word: &str| word.contains("..") && word.chars().all(|c| c == '.' || c.is_ascii_digit());
     let (path, steps) = match rest.trim().rsplit_once(' ') {
         Some((path, range)) if is_range(range) => (path, Some(parse_range(range)?)),
+        None if is_range(rest.trim()) => {
+            return Err(format!(
+                "give a file's name before the steps, as in `export {format} FILE {}`",
+                rest.trim()
+            ));
+        }
         _ => (rest, None),
     };
-    Reply::ask(Request::Export { format: format.to_owned(), path: parse_path(path.trim())?, steps })
+    let path = parse_path(path.trim())?;
+    debugger.keep_file(&path, "export", call.forced)?;
+    Reply::ask(Request::Export { format: format.to_owned(), path, steps })
 }

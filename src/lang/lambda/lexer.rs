@@ -54,9 +54,13 @@ pub struct Token {
     pub at_margin: bool,
 }
 
+/// The Greek letter, and its mathematical styles.
+const LAMBDAS: &str = "λ𝛌𝜆𝝀𝝺𝞴";
+
 pub fn is_name_char(c: char) -> bool {
     // Accents typed as combining marks belong to the letter before them.
-    (c.is_alphanumeric() && c != 'λ') || matches!(c, '_' | '\'' | '?' | '\u{300}'..='\u{36f}')
+    (c.is_alphanumeric() && !LAMBDAS.contains(c))
+        || matches!(c, '_' | '′' | '\'' | '?' | '\u{300}'..='\u{36f}')
 }
 
 const OBJECT_SIGNS: &[(&str, Kind)] = &[
@@ -78,7 +82,21 @@ const SIGNS: &[(&str, Kind)] = &[
     ("(", Kind::Open),
     (")", Kind::Close),
     ("\\", Kind::Lambda),
-    ("λ", Kind::Lambda),
+    ("↦", Kind::Dot),
+    ("⇒", Kind::Dot),
+    ("⟼", Kind::Dot),
+    ("⟶", Kind::Dot),
+    ("≡", Kind::Equals),
+    ("≜", Kind::Equals),
+    ("≔", Kind::Equals),
+    ("≝", Kind::Equals),
+    ("–", Kind::Operator(Binary::Sub)),
+    ("×", Kind::Operator(Binary::Mul)),
+    ("·", Kind::Operator(Binary::Mul)),
+    ("⋅", Kind::Operator(Binary::Mul)),
+    ("≤", Kind::Operator(Binary::Le)),
+    ("≥", Kind::Operator(Binary::Ge)),
+    ("≠", Kind::Operator(Binary::Ne)),
     (".", Kind::Dot),
     ("->", Kind::Dot),
     ("→", Kind::Dot),
@@ -107,7 +125,47 @@ const SIGNS: &[(&str, Kind)] = &[
     (";", Kind::Semicolon),
 ];
 
-pub fn tokens(text: &str, dialect: Dialect) -> Vec<Token> {
+/// Takes each word apart into letters, unless it is defined or built in.
+fn into_letters(text: &str, tokens: &[Token]) -> Vec<Token> {
+    let word = |token: &Token| &text[token.span.range()];
+    let is_defined = |&(at, token): &(usize, &Token)| {
+        let starts = token.at_margin
+            || at.checked_sub(1).is_some_and(|it| {
+                matches!(tokens[it].kind, Kind::Let { .. } | Kind::Semicolon) || word(&tokens[it]) == "rec"
+            });
+        starts
+            && tokens[at..]
+                .iter()
+                .take(64)
+                .enumerate()
+                .find(|(after, it)| it.kind != Kind::Name || (*after > 0 && it.at_margin))
+                .is_some_and(|it| it.1.kind == Kind::Equals)
+    };
+    let defined: std::collections::HashSet<&str> =
+        tokens.iter().enumerate().filter(is_defined).map(|it| word(it.1)).collect();
+    let letters = |token: &Token| {
+        let (text, start) = (word(token), token.span.start as usize);
+        let is_whole = token.kind != Kind::Name
+            || defined.contains(text)
+            || text == "rec"
+            || super::resolve::is_built_in(text);
+        let cuts =
+            text.char_indices().filter(|it| !is_whole && it.0 > 0 && it.1.is_alphabetic()).map(|it| it.0);
+        let bounds: Vec<usize> = [0].into_iter().chain(cuts).chain([text.len()]).collect();
+        bounds
+            .windows(2)
+            .map(|it| Token {
+                span: Span::new(start + it[0], start + it[1]),
+                at_margin: token.at_margin && it[0] == 0,
+                ..*token
+            })
+            .collect::<Vec<_>>()
+    };
+    tokens.iter().flat_map(letters).collect()
+}
+
+pub fn tokens(source: &crate::lang::Source, dialect: Dialect) -> Vec<Token> {
+    let text = &*source.text;
     let mut tokens: Vec<Token> = Vec::new();
     let mut at = 0;
     // `=b>` is a link only in a file with an `eval name :`; elsewhere `x =b> c` is a definition.
@@ -137,7 +195,7 @@ pub fn tokens(text: &str, dialect: Dialect) -> Vec<Token> {
     let end = tokens.last().map_or(0, |last| last.span.end as usize);
     tokens.push(Token { kind: Kind::End, span: Span::new(end, end), at_margin: true });
     match_keywords(&mut tokens, text);
-    tokens
+    if source.notation == crate::lang::Notation::Letters { into_letters(text, &tokens) } else { tokens }
 }
 
 fn token(rest: &str, first: char, dialect: Dialect, has_chains: bool) -> (Kind, usize) {
@@ -154,6 +212,9 @@ fn token(rest: &str, first: char, dialect: Dialect, has_chains: bool) -> (Kind, 
             _ => Kind::Name,
         };
         return (kind, length);
+    }
+    if LAMBDAS.contains(first) {
+        return (Kind::Lambda, first.len_utf8());
     }
     if has_chains && let Some(link) = rest.strip_prefix('=') {
         let after = link.trim_start_matches(|c: char| c.is_ascii_lowercase() || "*~:".contains(c));

@@ -42,7 +42,7 @@ pub fn link(module: &Arc<Module>, root: TermId, inheritance: Inheritance) -> Par
         definitions: HashMap::new(),
         expanding: HashSet::new(),
         free: HashSet::new(),
-        warnings: Vec::new(),
+        warnings: module.warnings.clone(),
         inheritance,
     };
     let groups = if module.dialect == Dialect::Objects { Vec::new() } else { groups(module, root) };
@@ -233,7 +233,17 @@ impl Linker<'_> {
             let defined = (0..self.module.definitions.len() as u32).map(BinderId);
             let known = defined.chain(self.scope.iter().copied()).map(|binder| &*terms[binder].name);
             let built_in = FUNCTIONS.iter().map(|it| it.0).chain(["true", "false", "nil"]);
+            let is_bound = |letter: char| {
+                self.scope.iter().any(|&it| {
+                    terms[it].name.len() <= 4
+                        && terms[it].name.contains(letter)
+                        && (terms[it].name.len() == 1 || name.len() == 1 || name.len() <= 3)
+                })
+            };
             let hint = match nearest(name, known.chain(built_in)).first() {
+                _ if name.chars().all(is_bound) && self.scope.iter().all(|&it| terms[it].name.len() <= 4) => {
+                    super::spellings::LETTERS.to_owned()
+                }
                 Some(near) => format!("did you mean `{near}`? If you meant a symbol, write `'{name}`"),
                 None => format!("if you meant a symbol, write `'{name}`"),
             };

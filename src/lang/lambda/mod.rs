@@ -1,6 +1,7 @@
 //! The λ-calculus with data (`.lc`), and λObj⁺ᵃ (`.lobj`), which extends its grammar.
 
 mod equality;
+mod eta;
 mod hints;
 mod lexer;
 mod link;
@@ -8,6 +9,7 @@ mod parser;
 mod print;
 mod rename;
 mod resolve;
+mod spellings;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -16,7 +18,7 @@ pub use equality::{nameless, recognise};
 pub use link::{Program, link};
 pub use parser::Level;
 pub use print::{Printed, Style, print};
-pub use rename::Renaming;
+pub use rename::{Renaming, constant_text};
 pub use resolve::Module;
 pub use term::{Binary, BinderId, Constant, DeBruijn, Form, Name, Sugar, Term, TermId, Terms, Unary};
 
@@ -31,6 +33,12 @@ pub enum Dialect {
 }
 
 pub fn parse(source: &Source, dialect: Dialect, numerals: Numerals) -> Parsed<Module> {
-    let (syntax, items) = parser::parse(source, dialect)?;
-    resolve::resolve(&syntax, &items, dialect, numerals)
+    let tokens = lexer::tokens(source, dialect);
+    let warnings = if source.notation == crate::lang::Notation::Names {
+        spellings::warnings(source, &tokens)
+    } else {
+        Vec::new()
+    };
+    let (syntax, items) = parser::parse(source, tokens)?;
+    Ok(Module { warnings, ..resolve::resolve(&syntax, &items, dialect, numerals)? })
 }

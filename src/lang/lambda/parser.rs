@@ -1,8 +1,7 @@
 //! Tokens to items. Names stay unresolved, because a definition may stand below its use.
 
-use super::Dialect;
 use super::hints;
-use super::lexer::{self, Kind, Token};
+use super::lexer::{Kind, Token};
 use super::term::{Binary, Binder, BinderId, Constant, Form, Sugar, Term, TermId, Terms, Unary};
 use crate::lang::{Diagnostic, MAX_NESTING, Parsed, Source, Span, deeper};
 
@@ -16,9 +15,19 @@ pub enum Item {
     Term(TermId),
 }
 
-pub fn parse(source: &Source, dialect: Dialect) -> Parsed<(Terms, Vec<Item>)> {
-    let tokens = lexer::tokens(&source.text, dialect);
-    let mut parser = Parser { source, tokens, at: 0, terms: Terms::default(), unfinished: 0, depth: 0 };
+pub fn parse(source: &Source, tokens: Vec<Token>) -> Parsed<(Terms, Vec<Item>)> {
+    let words = tokens.iter().take_while(|_| source.notation == crate::lang::Notation::DeBruijn);
+    let taken = words.map(|it| &source.text[it.span.range()]).collect();
+    let mut parser = Parser {
+        source,
+        tokens,
+        at: 0,
+        terms: Terms::default(),
+        unfinished: 0,
+        depth: 0,
+        unnamed: Vec::new(),
+        taken,
+    };
     let mut items = Vec::new();
     while parser.peek().kind != Kind::End {
         if parser.peek().kind == Kind::Semicolon {
@@ -63,6 +72,10 @@ struct Parser<'a> {
     /// Open brackets, `let`s and `if`s. While there are any, column 0 does not end the item.
     unfinished: usize,
     depth: usize,
+    /// In de Bruijn notation, the names that the λs around here have been given.
+    unnamed: Vec<super::Name>,
+    /// The words of the text, which those names keep clear of.
+    taken: std::collections::HashSet<&'a str>,
 }
 
 impl Parser<'_> {
@@ -83,6 +96,10 @@ impl Parser<'_> {
         &self.source.text[token.span.range()]
     }
 
+    fn name(&self, token: Token) -> super::Name {
+        self.text(token).replace('′', "'").into()
+    }
+
     fn eat(&mut self, kind: Kind) -> bool {
         let found = self.peek().kind == kind;
         self.at += usize::from(found);
@@ -94,7 +111,8 @@ impl Parser<'_> {
     }
 
     fn unexpected(&self, wanted: &str) -> Diagnostic {
-        hints::unexpected(self.source, &self.tokens, self.at, wanted)
+        super::spellings::refusal(self.source, &self.tokens, self.at)
+            .unwrap_or_else(|| hints::unexpected(self.source, &self.tokens, self.at, wanted))
     }
 
     fn starts_item(&self, token: Token) -> bool {
@@ -173,7 +191,7 @@ impl Parser<'_> {
         let start = self.peek().span;
         let by_value = self.eat(Kind::Bang);
         let token = self.expect(Kind::Name, wanted)?;
-        let name = self.text(token).into();
+        let name = self.name(token);
         Ok((self.terms.bind(Binder { name, by_value }), start))
     }
 
@@ -282,7 +300,15 @@ impl Parser<'_> {
     fn atom(&mut self) -> Parsed<TermId> {
         let token = self.peek();
         let term = match token.kind {
-            Kind::Name => Term::Name(self.text(token).into()),
+            Kind::Name if !self.unnamed.is_empty() && super::resolve::is_numeral(self.text(token)) => {
+                let name =
+                    self.text(token).parse().ok().and_then(|index| self.unnamed.iter().nth_back(index));
+                let hint = format!("indices count from 0, so the largest here is {}", self.unnamed.len() - 1);
+                Term::Name(
+                    name.ok_or_else(|| Diagnostic::new(token.span, "no λ binds this index", hint))?.clone(),
+                )
+            }
+            Kind::Name => Term::Name(self.name(token)),
             Kind::Symbol => Term::Const(Constant::Symbol(self.text(token)[1..].into())),
             Kind::Open => return self.enclosed(Self::brackets),
             Kind::OpenObject => return self.enclosed(Self::object),
@@ -328,6 +354,14 @@ impl Parser<'_> {
 
     fn function(&mut self) -> Parsed<TermId> {
         let lambda = self.next();
+        if self.source.notation == crate::lang::Notation::DeBruijn {
+            return self.unnamed_function(lambda);
+        }
+        // Straight after the parameters, a raised dot is no product.
+        let end = (self.at..self.tokens.len()).take(64).find(|&at| self.tokens[at].kind != Kind::Name);
+        if let Some(end) = end.filter(|&at| ["·", "⋅", "•"].contains(&self.text(self.tokens[at]))) {
+            self.tokens[end].kind = Kind::Dot;
+        }
         let dotted = self.after_names() == Kind::Dot;
         let mut parameters = vec![(self.binder("a parameter")?.0, lambda.span)];
         if dotted {
@@ -335,6 +369,24 @@ impl Parser<'_> {
             self.expect(Kind::Dot, "`.`")?;
         }
         self.function_body(parameters)
+    }
+
+    fn unnamed_function(&mut self, lambda: Token) -> Parsed<TermId> {
+        self.eat(Kind::Dot);
+        let depth = self.unnamed.len();
+        let mut name = format!(
+            "{}{}",
+            ["x", "y", "z", "u", "v", "w"][depth % 6],
+            if depth < 6 { String::new() } else { (depth / 6).to_string() }
+        );
+        while self.taken.contains(&*name) {
+            name.push('\'');
+        }
+        let binder = self.terms.bind_name(&name);
+        self.unnamed.push(name.into());
+        let function = self.function_body(vec![(binder, lambda.span)]);
+        self.unnamed.pop();
+        function
     }
 
     fn conditional(&mut self) -> Parsed<TermId> {

@@ -46,6 +46,8 @@ pub struct Module {
     pub definitions: Vec<TermId>,
     pub roots: Vec<TermId>,
     pub dialect: Dialect,
+    /// Where it is probably not read as it was meant.
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn resolve(syntax: &Terms, items: &[Item], dialect: Dialect, numerals: Numerals) -> Parsed<Module> {
@@ -81,7 +83,7 @@ pub fn resolve(syntax: &Terms, items: &[Item], dialect: Dialect, numerals: Numer
         let span = resolver.terms.span(definitions[main.0 as usize]);
         roots.push(resolver.terms.variable(main, span));
     }
-    Ok(Module { terms: resolver.terms, definitions, roots, dialect })
+    Ok(Module { terms: resolver.terms, definitions, roots, dialect, warnings: Vec::new() })
 }
 
 struct Resolver<'a> {
@@ -142,6 +144,18 @@ impl Resolver<'_> {
             Term::Name(name) => return self.name(name, span),
             Term::App(function, value, Sugar::Let) => return self.local(*function, *value),
             Term::App(function, argument, _) => {
+                // `f shallow(x)` passes a copy of x.
+                if let Term::App(outer, name, Sugar::None) = syntax[*function]
+                    && self.dialect == Dialect::Objects
+                    && self.unbound(name).is_some_and(|name| DUPLICATORS.iter().any(|it| it.0 == name))
+                    && let Some(copy) = self.built_in_call(name, *argument)?
+                {
+                    return Ok(Term::App(
+                        self.term(outer)?,
+                        self.terms.add_at(copy, syntax.span(name).to(span)),
+                        Sugar::None,
+                    ));
+                }
                 if let Some(built_in) = self.built_in_call(*function, *argument)? {
                     return Ok(built_in);
                 }

@@ -96,7 +96,7 @@ pub fn infer(tree: Tree) -> Parsed<Program> {
             uses[name.index()] = Some(Meaning::Builtin(Builtin::IntEq));
         }
     }
-    Ok(Program { tree, types, variables, uses, binders, defined })
+    Ok(Program { tree, types, variables, uses, binders, defined, supplied: 0, warnings: Vec::new() })
 }
 
 impl Checker<'_> {
@@ -161,7 +161,11 @@ impl Checker<'_> {
     pub fn agree(&mut self, found: TypeId, expected: TypeId, span: Span, hint: &str) -> Parsed<()> {
         self.types.unify(found, expected).map_err(|clash| {
             let [found, expected] = self.types.print([found, expected], SHOWN);
-            let hint = if clash == Clash::Circular {
+            if found == expected && clash != Clash::Circular {
+let message = format!("type error: this has type {found}, but another type {expected}, from a different declaration, is expected");
+return Diagnostic::new(span, message, "a type's name was declared twice, and each declaration makes a new type; rename one");
+}
+let hint = if clash == Clash::Circular {
                 "a type cannot contain itself; `absrectype` makes one that does"
             } else {
                 hint

@@ -3,7 +3,9 @@
 mod bindings;
 mod builtins;
 mod declarations;
+mod dialects;
 mod infer;
+mod library;
 mod operator;
 mod parser;
 mod scope;
@@ -30,8 +32,31 @@ pub struct Program {
     pub binders: Vec<Option<usize>>,
     /// By phrase: the variables to print. That of an expression is `it`.
     pub defined: Vec<Vec<usize>>,
+    /// How many of the first phrases are from the library. They print nothing.
+    pub supplied: usize,
+    pub warnings: Vec<crate::lang::Diagnostic>,
 }
 
 pub fn parse(source: &Source) -> Parsed<Program> {
-    infer::infer(parser::parse(source)?)
+    let mut needed = Vec::new();
+    loop {
+        let error = match parser::parse(source, &needed).and_then(infer::infer) {
+            Ok(program) => {
+                return Ok(Program {
+                    supplied: needed.len(),
+                    warnings: dialects::warnings(source),
+                    ..program
+                });
+            }
+            Err(error) => error,
+        };
+        let unbound = error.message.strip_prefix('`').and_then(|it| it.strip_suffix("` is not bound"));
+        match unbound
+            .and_then(library::definition)
+            .filter(|&text| needed.iter().all(|it: &(&str, _)| it.0 != text))
+        {
+            Some(text) => needed.push((text, error.span)),
+            None => return Err(dialects::explain(source, error)),
+        }
+    }
 }

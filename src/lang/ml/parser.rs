@@ -81,13 +81,22 @@ impl<'a> Descent<'a> for Parser<'a> {
     }
 }
 
-pub fn parse(source: &Source) -> Parsed<Tree> {
-    let mut parser = Parser {
-        cursor: Cursor::new(source, &LEXICON)?,
-        tree: Tree::default(),
-        infixes: HashMap::new(),
-        in_list: false,
-    };
+/// `library` has phrases to put first, each with the place that it is to seem to come from.
+pub fn parse(source: &Source, library: &[(&str, Span)]) -> Parsed<Tree> {
+    let mut tree = Tree::default();
+    for &(text, span) in library {
+        let source = Source::new("", text);
+        let mut parser = Parser {
+            cursor: Cursor::new(&source, &LEXICON)?.placed(span),
+            tree,
+            infixes: HashMap::new(),
+            in_list: false,
+        };
+        parser.phrase()?;
+        tree = parser.tree;
+    }
+    let mut parser =
+        Parser { cursor: Cursor::new(source, &LEXICON)?, tree, infixes: HashMap::new(), in_list: false };
     while parser.cursor.at == 0 || !parser.cursor.is_at_end() {
         parser.phrase()?;
         let next = parser.cursor.peek();
@@ -189,8 +198,7 @@ impl Parser<'_> {
         if self.in_list || !self.cursor.eat(";") {
             return Ok(first);
         }
-        let opens = self.cursor.is("\\")
-            || (self.cursor.peek().class == Class::Keyword && self.cursor.peek().text.starts_with("let"));
+        let opens = self.cursor.is("\\") || self.is_at_declaration();
         let rest = deeper(|| if opens { self.exp01() } else { self.exp02() })?;
         Ok(self.add(Expr::Sequence(first, rest), start))
     }
@@ -230,7 +238,7 @@ impl Parser<'_> {
                 self.cursor.eat("else");
             }
         }
-        if tests.is_empty() {
+        if tests.is_empty() && !self.cursor.is("loop") {
             return self.assignment();
         }
         let otherwise = (self.cursor.is("else") || self.cursor.is("loop")).then(|| self.arm()).transpose()?;
@@ -239,7 +247,14 @@ impl Parser<'_> {
 
     fn arm(&mut self) -> Parsed<Arm> {
         let loops = self.cursor.take().text == "loop";
-        Ok(Arm { body: self.nested(Self::assignment)?, loops })
+        Ok(Arm {
+            body: self.nested(if self.is_at_declaration() { Self::exp01 } else { Self::assignment })?,
+            loops,
+        })
+    }
+
+    fn is_at_declaration(&self) -> bool {
+        self.cursor.peek().class == Class::Keyword && self.cursor.peek().text.starts_with("let")
     }
 
     fn assignment(&mut self) -> Parsed<Id<Expr>> {
@@ -282,7 +297,8 @@ impl Parser<'_> {
         }
         let yes = self.nested(Self::exp06)?;
         self.cursor.expect("|", "a conditional is written `test => a | b`")?;
-        let [yes, no] = [yes, deeper(|| self.exp06())?].map(|body| Arm { body, loops: false });
+        let [yes, no] = [yes, deeper(|| if self.is_at_declaration() { self.exp01() } else { self.exp06() })?]
+            .map(|body| Arm { body, loops: false });
         Ok(self.add(Expr::Conditional(vec![(test, yes)], Some(no)), start))
     }
 
@@ -389,13 +405,17 @@ impl Parser<'_> {
         let expr = match (first.class, first.text) {
             _ if self.is_at_name() => Expr::Name(self.identifier()?),
             (Class::Number, _) => Expr::Int(Arc::new(integer(self.cursor.take().text, first.span)?)),
+            (Class::Quoted, text) if text.len() > 2 && text.starts_with("``") => {
+                let words = self.cursor.take().text.trim_matches('`').split_whitespace();
+                Expr::List(words.map(|it| self.tree.exprs.add(Expr::Token(it.into()), first.span)).collect())
+            }
             (Class::Quoted, _) => Expr::Token(unquote(self.cursor.take().text).into()),
             (_, "fail") => {
                 Expr::FailWith(self.tree.exprs.add(Expr::Token("fail".into()), self.cursor.take().span))
             }
             (_, "failwith") => {
                 self.cursor.take();
-                Expr::FailWith(self.nested(|parser| parser.exp07(0))?)
+                Expr::FailWith(self.nested(Self::exp06)?)
             }
             (_, "(") if self.cursor.ahead(1).text == ")" => self.bracketed(false, |_| Ok(Expr::Empty))?,
             (_, "(") => return self.bracketed(false, Self::exp01),

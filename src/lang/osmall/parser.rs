@@ -61,6 +61,8 @@ const COMPARISON: usize = 2;
 struct Parser<'a> {
     cursor: Cursor<'a>,
     program: Program,
+    /// A bracket at the margin starts the main program. That is tried where the last method would swallow it.
+    spares_brackets: bool,
 }
 
 impl<'a> Descent<'a> for Parser<'a> {
@@ -70,7 +72,12 @@ impl<'a> Descent<'a> for Parser<'a> {
 }
 
 pub fn parse(source: &Source) -> Parsed<Program> {
-    let mut parser = Parser { cursor: Cursor::new(source, &LEXICON)?, program: Program::default() };
+    read(source, false).or_else(|error| read(source, true).map_err(|_| error))
+}
+
+fn read(source: &Source, spares_brackets: bool) -> Parsed<Program> {
+    let mut parser =
+        Parser { cursor: Cursor::new(source, &LEXICON)?, program: Program::default(), spares_brackets };
     while parser.cursor.is("class") || parser.cursor.is("wrapper") {
         let declaration = parser.declaration()?;
         parser.program.declarations.push(declaration);
@@ -106,6 +113,59 @@ impl<'a> Parser<'a> {
         self.cursor.source.line_span(self.cursor.source.line_of(token.span.start)).start == token.span.start
     }
 
+    fn is_spared(&self, token: Token) -> bool {
+        self.spares_brackets && token.text == "(" && self.starts_line(token)
+    }
+
+    /// Expects the word that ends some statements.
+    fn end(&mut self, closer: &str, opener: Token) -> Parsed<()> {
+        let next = self.cursor.peek();
+        let starts = ["if", "while", "def", "output", "new", "self", "super", "true", "false", "("]
+            .contains(&next.text);
+        if starts || matches!(next.class, Class::Name | Class::Number) {
+            let hint = format!(
+                "put `;` before this, or if the `{}` at {} ends here, `{closer}`",
+                opener.text,
+                self.cursor.source.position(opener.span.start)
+            );
+            return Err(Diagnostic::new(next.span, "a `;` is missing between two statements", hint));
+        }
+        self.cursor.close(closer, opener)
+    }
+
+    /// Refuses what other languages would have after the expression that starts at `first`.
+    fn refuse_habits(&self, first: Token) -> Parsed<()> {
+        let (next, source) = (self.cursor.peek(), self.cursor.source);
+        let is_alone = first.class == Class::Name
+            && self.cursor.since(first.span) == first.span
+            && source.line_of(first.span.start) == source.line_of(next.span.start);
+        let written = &source.text[self.cursor.since(first.span).range()];
+        let (message, hint) = match next.text {
+            ":=" => (
+                "only a variable can be assigned",
+                format!(
+                    "an object's own variable needs no receiver: write `{} := …`",
+                    written.rsplit('.').next().unwrap_or(written)
+                ),
+            ),
+            _ if is_alone
+                && first.text == "return"
+                && (next.class != Class::Sign || next.text == "(")
+                && !["ni", "fi", "od", "else", "meth", ""].contains(&next.text) =>
+            {
+                (
+                    "there is no `return`",
+                    "a method gives the value of its last statement, so leave the word out".to_owned(),
+                )
+            }
+            "(" if is_alone && first.span.end == next.span.start => {
+                ("there are no functions, only methods", format!("send a message: `self.{written}(…)`"))
+            }
+            _ => return Ok(()),
+        };
+        Err(Diagnostic::new(self.cursor.since(first.span), message, hint))
+    }
+
     fn declaration(&mut self) -> Parsed<Declaration> {
         const HINT: &str = "a class starts `class Name inheritsFrom Base`";
         let is_class = self.cursor.take().text == "class";
@@ -127,7 +187,7 @@ impl<'a> Parser<'a> {
             methods.push(self.method(variables.is_empty())?);
         }
         if !variables.is_empty() {
-            self.cursor.close("ni", def)?;
+            self.end("ni", def)?;
         }
         distinct(variables.iter().map(|it| &it.0), "variable")?;
         distinct(methods.iter().map(|it| &it.name), "method")?;
@@ -146,7 +206,7 @@ impl<'a> Parser<'a> {
     /// `(a, b)`, `()` or nothing.
     fn bracketed<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let (open, mut items) = (self.cursor.peek(), Vec::new());
-        if self.cursor.eat("(") && !self.cursor.eat(")") {
+        if !self.is_spared(open) && self.cursor.eat("(") && !self.cursor.eat(")") {
             while items.is_empty() || self.cursor.eat(",") {
                 items.push(self.nested(&item)?);
             }
@@ -176,7 +236,10 @@ impl<'a> Parser<'a> {
         while self.cursor.eat(";") {
             let next = self.cursor.peek();
             let outdented = method.is_some_and(|method| !self.starts_line(method) && self.starts_line(next));
-            if outdented || ["", "ni", "fi", "od", "else", "meth", "class", "wrapper"].contains(&next.text) {
+            if outdented
+                || (method.is_some() && self.is_spared(next))
+                || ["", "ni", "fi", "od", "else", "meth", "class", "wrapper"].contains(&next.text)
+            {
                 break;
             }
             statements.push(self.statement()?);
@@ -211,9 +274,11 @@ impl<'a> Parser<'a> {
             self.cursor.take();
             (Statement::Assign(name, self.expression(0)?), None)
         } else {
-            (Statement::Expr(self.expression(0)?), None)
+            let expression = self.expression(0)?;
+            self.refuse_habits(first)?;
+            (Statement::Expr(expression), None)
         };
-        closer.map(|closer| self.cursor.close(closer, first)).transpose()?;
+        closer.map(|closer| self.end(closer, first)).transpose()?;
         Ok(self.program.statements.add(statement, self.cursor.since(first.span)))
     }
 
@@ -248,7 +313,10 @@ impl<'a> Parser<'a> {
         let first = self.cursor.take();
         let atom = match (first.class, first.text) {
             (Class::Number, digits) => Expr::Int(Arc::new(integer(digits, first.span)?)),
-            (Class::Name, name) => Expr::Variable(Word { text: name.into(), span: first.span }),
+            (Class::Name, name) => {
+                self.cursor.is("(").then(|| self.refuse_habits(first)).transpose()?;
+                Expr::Variable(Word { text: name.into(), span: first.span })
+            }
             (_, "true" | "false") => Expr::Bool(first.text == "true"),
             (_, "self") => Expr::SelfObject,
             (_, "-") => Expr::Operation(Operator::Neg, vec![self.nested(Self::operand)?]),

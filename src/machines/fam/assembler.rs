@@ -147,16 +147,18 @@ impl Operands<'_> {
             }
             (Form::Integer, [word], []) => builder.integer(&word.integer()?),
             (form, ..) => {
-                return Err(self.misused(match form {
-                    Form::Bare | Form::Internal => "no operand",
-                    Form::Numbers(1) | Form::Integer => "one integer",
-                    Form::Numbers(2) => "two integers",
-                    Form::Numbers(_) => "three integers",
-                    Form::Label => "a label",
-                    Form::List(0) => "a list of integers, as in `[1; 0]`",
-                    Form::List(_) => "an integer and a list of integers, as in `0, [1; 0]`",
-                    Form::Labels => "a list of labels, as in `[a; b]`",
-                }));
+                let (wanted, operands) = match form {
+                    Form::Bare | Form::Internal => ("no operand", ""),
+                    Form::Numbers(1) | Form::Integer => ("one integer", " n"),
+                    Form::Numbers(2) => ("two integers", " n, m"),
+                    Form::Numbers(_) => ("three integers", " n, m, p"),
+                    Form::Label => ("a label", " c"),
+                    Form::List(0) => ("a list of integers", " [1; 0]"),
+                    Form::List(_) => ("an integer and a list of integers", " 0, [1; 0]"),
+                    Form::Labels => ("a list of labels", " [a; b]"),
+                };
+                let hint = format!("write `{}{operands}`; its rule is {}", code.name(), code.rule().notation);
+                return Err(Diagnostic { hint, ..self.misused(wanted) });
             }
         };
         self.check(op, &builder.code)

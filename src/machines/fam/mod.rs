@@ -30,6 +30,7 @@ pub const SPEC: Builtin = Builtin {
         "AS, RS, TS: the argument, return and trap stacks; S.x has x on top, and S[n]x has it n cells down",
         "FR: the current closure;  PR: the code left;  ES: the part of AS under EP;  M: cells and files",
         "A rule shows only what it changes. ?'s' is a failure with that string.",
+        "Sections 14 and 15 of the paper are left out. Each other departure from it is noted at its rule.",
     ],
     compiler: &[
         "⟦op(e₁, …, eₙ)⟧ = ⟦e₁⟧ … ⟦eₙ⟧ op",

@@ -172,7 +172,7 @@ operations! {
         "The paper's `Return(1)` means `Return(1,1)`. With an empty return stack, the program ends.";
     TailApply Numbers(2), Beta "AS.y₁…yₙ.x₁…xₘ.f, FR, PR ⇒ AS.x₁…xₘ, f, code(f)" "Drop this call's cells and jump into the closure on top; nothing is saved.";
     Trap Label, Plain "TS ⇒ TS.(all, c, RS, FR, AS)" "Note that any failure should resume at {x}."
-        "The paper's hint for `A ? B` leaves the failure's string on the stack. Our handlers drop it.";
+        "The paper's hint for `A ? B` leaves the failure's string on the stack. Our handlers drop it. A failure puts back the top 64 cells of AS and RS as they were, and is stuck if more than those have been popped.";
     TrapList Label, Plain "AS.sl, TS ⇒ AS, TS.(only(sl), c, RS, FR, AS)" "Note that the listed failures should resume at {x}.";
     UnTrap Label, Plain "TS.trap, PR ⇒ TS, c" "Nothing failed; drop the trap and jump to {x}.";
     FailWith Bare, Plain "AS.s, TS.(x, c, RS′, FR′, AS′)… ⇒ AS′.s, RS′, FR′, c, TS" "Fail: go back to the newest trap that takes this string."

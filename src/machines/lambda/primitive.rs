@@ -2,6 +2,7 @@
 
 use super::{Cell, Shape, Show, Store, Tables};
 use crate::lang::lambda::{Binary, Unary};
+use crate::lang::lambda::{Sugar, Term};
 use crate::machine::Next;
 use crate::machine::Voice;
 use crate::runtime::{CodeAddr, Failure, Heap, Kind, Trace, Value};
@@ -16,8 +17,15 @@ pub enum Refusal {
 }
 
 impl Refusal {
-    pub fn not_a_boolean(value: Value) -> Refusal {
-        Refusal::Operand("if", "a boolean", value)
+    /// `conditional` is the term that tests it.
+    #[cold]
+    pub fn not_a_boolean(conditional: &Term, value: Value) -> Refusal {
+        let written = match conditional {
+            Term::If(.., Sugar::And) => "&&",
+            Term::If(.., Sugar::Or) => "||",
+            _ => "if",
+        };
+        Refusal::Operand(written, "a boolean", value)
     }
 
     #[cold]

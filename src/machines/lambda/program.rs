@@ -49,6 +49,11 @@ impl Tables {
         &self.terms()[self.sites[at.index()].term]
     }
 
+    /// How the conditional at `at` was written.
+    pub fn sugar(&self, at: CodeAddr) -> lambda::Sugar {
+        if let Term::If(.., sugar) = *self.term(at) { sugar } else { lambda::Sugar::None }
+    }
+
     pub fn name(&self, binder: BinderId) -> &Name {
         &self.terms()[binder].name
     }

@@ -257,7 +257,9 @@ impl<'a> Reader<'a> {
             .iter()
             .flatten()
             .find(|member| member.1 == code)
-            .map_or("it", |member| tables.name(member.0))
+            .map(|member| member.0)
+            .or(if let Term::Var(binder, _) = *tables.term(code) { Some(binder) } else { None })
+            .map_or("it", |binder| tables.name(binder))
     }
 
     fn knotted(&mut self, cell: Addr, contents: Value) -> TermId {
@@ -296,9 +298,9 @@ impl<'a> Reader<'a> {
     }
 
     /// A conditional whose branches are the parts of a pair.
-    pub fn conditional(&mut self, test: TermId, branches: TermId) -> TermId {
+    pub fn conditional(&mut self, test: TermId, branches: TermId, sugar: Sugar) -> TermId {
         let Term::Binary(Binary::Pair, yes, no) = self.out[branches] else { return self.elided() };
-        self.add(Term::If(test, yes, no, Sugar::None))
+        self.add(Term::If(test, yes, no, sugar))
     }
 
     fn residual(&mut self, shape: Shape, left: Value, right: Value) -> TermId {
@@ -311,7 +313,7 @@ impl<'a> Reader<'a> {
         let second = self.nested_value(right);
         match shape {
             Shape::Lambda => self.lambda(left, second),
-            Shape::If => self.conditional(first, second),
+            Shape::If(sugar) => self.conditional(first, second, sugar),
             Shape::Binary(op) => self.out.add(Term::Binary(op, first, second)),
             Shape::Apply | Shape::Unary(_) => self.out.add(Term::App(first, second, Sugar::None)),
         }

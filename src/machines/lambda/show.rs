@@ -10,7 +10,7 @@ use crate::machine::{ROW_BYTES, Voice};
 use crate::runtime::{Addr, CodeAddr, Kind, Trace, Value};
 
 /// Pairs that a breakpoint's condition can look into.
-const VISIBLE_PAIRS: usize = 32;
+const VISIBLE_PAIRS: usize = 1_000;
 
 #[derive(Clone, Copy)]
 pub struct Show<'a> {
@@ -180,13 +180,24 @@ impl Show<'_> {
         }
     }
 
-    pub fn variable(self, env: Addr, name: &str) -> Option<Variable> {
+    /// The cell that binds `name`, and its value.
+    #[inline]
+    pub fn look_up(self, env: Addr, name: &str) -> Option<(Addr, Value)> {
         let cell =
             self.heap.chain(env).find(|&cell| **self.tables.name(self.heap.binding(cell).0) == *name)?;
-        let value = match (self.heap.binding(cell).1, self.heap.behind(self.heap.binding(cell).1)) {
-            (_, Some(&Cell::Evaluated(_, value))) | (value, _) => value,
-        };
-        let datum = self.datum(value, &mut { VISIBLE_PAIRS });
+        match (self.heap.binding(cell).1, self.heap.behind(self.heap.binding(cell).1)) {
+            (_, Some(&Cell::Evaluated(_, value))) | (value, _) => Some((cell, value)),
+        }
+    }
+
+    pub fn datum_of(self, env: Addr, name: &str) -> Option<Datum> {
+        Some(self.datum(self.look_up(env, name)?.1, &mut { VISIBLE_PAIRS }))
+    }
+
+    pub fn variable(self, env: Addr, name: &str) -> Option<Variable> {
+        let (cell, value) = self.look_up(env, name)?;
+        // `datum_of` has it. A thunk's is costly, and a watch has no use for it.
+        let datum = Datum::Opaque;
         Some(Variable { text: self.value(value), datum, place: Place::Cell(self.heap.id(cell)) })
     }
 
@@ -195,7 +206,14 @@ impl Show<'_> {
             Some(&Cell::Evaluated(_, value)) => self.datum(value, pairs),
             Some(&Cell::Pair(left, right)) if *pairs > 0 => {
                 *pairs -= 1;
-                Datum::Pair(Rc::new((self.datum(left, pairs), self.datum(right, pairs))))
+                crate::lang::deeper(|| {
+                    Datum::Pair(Rc::new((self.datum(left, pairs), self.datum(right, pairs))))
+                })
+            }
+            cell if matches!(value.kind(), Kind::Thunk(..)) || matches!(cell, Some(Cell::Delayed(..))) => {
+                Datum::Term(Rc::new(Reader::read(self, crate::machine::DELAYED_TERM, |reader| {
+                    reader.value(value)
+                })))
             }
             _ => self
                 .tables

@@ -35,7 +35,7 @@ pub enum Shape {
     Unary(Unary),
     Binary(Binary),
     /// The test, and a pair of the branches.
-    If,
+    If(crate::lang::lambda::Sugar),
 }
 
 impl Trace for Cell {

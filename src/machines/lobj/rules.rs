@@ -153,7 +153,9 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
         }
         Node::If(_, test, _) => match heap.constant(outline, test).and_then(Value::as_bool) {
             Some(_) => step(data::TC, false),
-            None => Status::Stuck(Refusal::not_a_boolean(Value::NIL).explain(site, |_| show(test))),
+            None => Status::Stuck(
+                Refusal::not_a_boolean(outline.term(site), Value::NIL).explain(site, |_| show(test)),
+            ),
         },
         Node::Primitive(..) => step(data::PC, false),
         _ => Status::Value,

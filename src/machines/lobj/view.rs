@@ -200,7 +200,10 @@ pub fn variable(state: &State, code: &Code, heap: &Graph, name: &str) -> Option<
     let place = Place::Cell(heap.id(binding));
     Some(Variable {
         text: brief(code, heap, term),
-        datum: constant.map_or(Datum::Opaque, Datum::Atom),
+        datum: constant.map_or_else(
+            || Datum::Term(super::unravel::unravel(code, heap, term, crate::machine::DELAYED_TERM).into()),
+            Datum::Atom,
+        ),
         place,
     })
 }

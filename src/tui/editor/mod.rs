@@ -18,6 +18,8 @@ const UNDO_DEPTH: usize = 10_000;
 /// Gives a key to a text area, with the usual keys for undo and redo. It says whether the text changed.
 fn edit(area: &mut TextArea, key: KeyEvent) -> bool {
     match (key.code, key.modifiers) {
+        // A line feed arrives as Ctrl-J.
+        (KeyCode::Char('j'), KeyModifiers::CONTROL) => area.input(KeyEvent::from(KeyCode::Enter)),
         (KeyCode::Char('z'), KeyModifiers::CONTROL) => area.undo(),
         (KeyCode::Char('y'), KeyModifiers::CONTROL) => area.redo(),
         (KeyCode::Char('v'), KeyModifiers::CONTROL) => area.paste(),

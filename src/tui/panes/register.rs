@@ -18,14 +18,24 @@ pub fn panel(
     (columns, height): (usize, usize),
 ) -> Panel {
     let ink = scene.ink;
-    let (nodes, selected, total) = tree::around(side.timeline.now_mut(), pane, view, height);
+    let frame = if pane == Pane::Environment { side.frame() } else { 0 };
+    let subtitle = if frame > 0 { format!("call {frame}") } else { String::new() };
+    let Some(state) = (if frame > 0 { side.scope_mut() } else { Some(side.timeline.now_mut()) }) else {
+        return Panel {
+            subtitle,
+            lines: vec![ink.line(&[(" (dropped)", Role::Dim)])],
+            spots: vec![None],
+            more: 0,
+        };
+    };
+    let (nodes, selected, total) = tree::around(state, pane, view, height);
     let top = nodes.partition_point(|node| node.spot < view.top).min(nodes.len().saturating_sub(height));
     let top = top.max((selected + 1).saturating_sub(height)).min(selected);
     view.height = height;
     if let Some(node) = nodes.get(selected) {
         (view.selected, view.top) = (node.spot, nodes[top].spot);
     }
-    let mut panel = Panel::default();
+    let mut panel = Panel { subtitle, ..Panel::default() };
     if pane == Pane::Heap
         && matches!(side.choice.spec.register(pane), crate::machine::Register::Is("" | "addresses"))
     {
@@ -47,7 +57,7 @@ pub fn panel(
         shown.iter().zip(paint::lines_for(&shown.iter().map(lines).collect::<Vec<_>>(), height))
     {
         let owner = if node.depth() > 0 { Pane::Heap } else { pane };
-        let (sign, role) = match changes.of(owner, &node.row, node.spot.0, total) {
+        let (sign, role) = match changes.of(owner, &node.row, node.spot.0, total).filter(|_| frame == 0) {
             Some(Change::Added) => ("+", Role::Added),
             Some(Change::Altered) => ("~", Role::Altered),
             None => (" ", Role::Text),
@@ -65,7 +75,7 @@ pub fn panel(
                 ink,
                 text,
                 role,
-                (node.depth() == 0).then_some((scene.bindings, pane, node.spot.0)),
+                (node.depth() == 0 && frame == 0).then_some((scene.bindings, pane, node.spot.0)),
             );
             let next = if is_code {
                 crate::lang::doc::tokens(crate::lang::doc::split(text, "; ")[0]).count()

@@ -169,14 +169,16 @@ impl<R: Rules> Step<'_, '_, R> {
                 self.replace(Waiting::Cond, test);
                 self.delay_pair(yes, no, env)
             }
-            None => self.refuse(Refusal::not_a_boolean(test), site),
+            None => self.refuse(Refusal::not_a_boolean(self.code.tables.term(site), test), site),
         }
     }
 
     /// `value` is the result or a part of it. The parts of a pair have yet to be evaluated.
     #[inline(always)]
     pub fn finish(&mut self, value: Value) -> Flow {
-        let Some(&Cell::Pair(left, right)) = self.heap.behind(value) else { return self.assemble(value) };
+        let Some(&Cell::Pair(left, right)) = self.heap.behind(value).filter(|_| self.is_pair(value)) else {
+            return self.assemble(value);
+        };
         let site = self.top().map_or(CodeAddr::NOWHERE, |frame| frame.site);
         self.gate.fire(forcing::FIRST, site)?;
         self.push(Waiting::First, site, right);
@@ -194,7 +196,11 @@ impl<R: Rules> Step<'_, '_, R> {
                 return self.enter(held, site);
             }
             Waiting::Second => (forcing::BOTH, Cell::Pair(held, part), Focus::Normal),
-            Waiting::Cond => (residual::IF, Cell::Residual(Shape::If, held, part), Focus::Return),
+            Waiting::Cond => (
+                residual::IF,
+                Cell::Residual(Shape::If(self.code.tables.sugar(site)), held, part),
+                Focus::Return,
+            ),
             _ => unreachable!("only a part of the result is finished"),
         };
         self.gate.fire(rule, site)?;
@@ -210,7 +216,37 @@ impl<R: Rules> Step<'_, '_, R> {
     }
 
     #[inline(always)]
+    /// Whether it is a pair whose parts are still to be finished.
     pub fn is_pair(&self, value: Value) -> bool {
         matches!(self.heap.behind(value), Some(Cell::Pair(..)))
+            && !(R::PASSING == Passing::Need && self.is_knot(value))
+    }
+
+    /// Whether all of `value` has been evaluated, and it holds itself. Going into it would never end.
+    #[cold]
+    fn is_knot(&self, value: Value) -> bool {
+        // A long list is looked at only now and then, so that finishing it stays linear.
+        let depth = self.state.frames.len();
+        let mut fuel = if depth < 64 || depth.is_power_of_two() { 256 + 16 * depth } else { 0 };
+        let (mut pending, mut open, mut is_cyclic) =
+            (vec![(value, true)], std::collections::HashMap::new(), false);
+        while let Some((value, is_entering)) = pending.pop() {
+            let Some(left) = fuel.checked_sub(1) else { return false };
+            fuel = left;
+            match (self.heap.behind(value), open.insert(value, is_entering)) {
+                _ if !is_entering => {}
+                (_, Some(was_open)) => {
+                    is_cyclic |= was_open;
+                    open.insert(value, was_open);
+                }
+                (Some(Cell::Delayed(..) | Cell::Forcing(_)), _) => return false,
+                (Some(&Cell::Pair(left, right)), _) => {
+                    pending.extend([(value, false), (right, true), (left, true)])
+                }
+                (Some(&Cell::Evaluated(_, part)), _) => pending.extend([(value, false), (part, true)]),
+                _ => pending.push((value, false)),
+            }
+        }
+        is_cyclic
     }
 }

@@ -61,3 +61,14 @@ pub fn leap<R: Rules>(m: &mut Step<R>) -> Option<u64> {
     m.state.focus = focus;
     Some(steps)
 }
+
+/// Whether `gate` stops none of the rules that a leap takes. Those of the machine's own table are not told apart.
+pub fn is_clear(gate: &crate::machine::Gate) -> bool {
+    use super::shared::{BRANCH, COMPUTE, CONST, LEFT, RIGHT, TEST};
+    (0..16)
+        .chain([CONST, LEFT, RIGHT, COMPUTE, TEST, BRANCH].map(|it| it.id.slot))
+        .all(|slot| slot == CLOSE || !gate.stops(slot))
+}
+
+/// The slot of the rule that makes a closure, on both machines that leap.
+const CLOSE: u32 = 1;

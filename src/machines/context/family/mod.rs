@@ -72,6 +72,12 @@ impl<R> Trace for Context<R> {
 impl<R: Rules> Machine for Context<R> {
     type Program = Code;
 
+    const DEPTH_STRIDE: Option<usize> = Some(2);
+
+    fn leaps_past(gate: &Gate) -> bool {
+        leap::is_clear(gate)
+    }
+
     #[inline(always)]
     fn step(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate) -> Flow {
         R::step(&mut Step { state: &mut self.0, code, heap, gate, rules: PhantomData })
@@ -127,6 +133,16 @@ impl<R: Rules> Machine for Context<R> {
             Show { primes, room, ..Show::new(&code.tables, heap, Voice::Reader) },
             formula,
         );
+    }
+
+    fn datum(&self, code: &Code, heap: &Store, name: &str) -> Option<crate::machine::Datum> {
+        let Focus::Eval(_, env) = self.0.focus else { return None };
+        Show::new(&code.tables, heap, Voice::Script).datum_of(env, name)
+    }
+
+    fn small_integer(&self, code: &Code, heap: &Store, name: &str) -> Option<i64> {
+        let Focus::Eval(_, env) = self.0.focus else { return None };
+        Show::new(&code.tables, heap, Voice::Script).look_up(env, name)?.1.as_int()
     }
 
     fn spelled_out(&self, code: &Code, heap: &Store, name: &str) -> Option<String> {

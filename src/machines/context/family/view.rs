@@ -84,7 +84,7 @@ pub fn read(state: &State, reader: &mut Reader) -> TermId {
                     Waiting::Call | Waiting::Compute(_) => reader.rebuild(site, &[held, term]),
                     Waiting::First => reader.add(Term::Binary(Binary::Pair, term, held)),
                     Waiting::Second => reader.add(Term::Binary(Binary::Pair, held, term)),
-                    Waiting::Cond => reader.conditional(held, term),
+                    Waiting::Cond => reader.conditional(held, term, reader.show.tables.sugar(site)),
                     _ => reader.add(Term::App(held, term, Sugar::None)),
                 }
             }

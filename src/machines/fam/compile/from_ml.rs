@@ -36,8 +36,10 @@ pub fn translate(program: &Arc<ml::Program>) -> (Tree, Id<Node>) {
         Some(&last) => t.value_of(last as VarId, nowhere),
         None => t.tree.op(Opcode::Triv, &[], nowhere),
     };
-    for ((phrase, span), variables) in program.tree.phrases.iter().zip(&program.defined).rev() {
-        let printed = variables.iter().map(|&it| it as VarId).collect();
+    for (at, ((phrase, span), variables)) in
+        program.tree.phrases.iter().zip(&program.defined).enumerate().rev()
+    {
+        let printed = variables.iter().filter(|_| at >= program.supplied).map(|&it| it as VarId).collect();
         let define = t.add(Node::Define(printed, matches!(phrase, Phrase::Declaration(_)), rest), *span);
         rest = match phrase {
             Phrase::Declaration(declaration) => t.declaration(declaration, define, *span),

@@ -18,7 +18,9 @@ const LISTED: usize = 40;
 
 impl Registers {
     pub fn roots(&self) -> impl Iterator<Item = Value> {
-        let traps = self.traps.iter().flat_map(|trap| [trap.only, trap.frame]);
+        let traps = self.traps.iter().flat_map(|trap| {
+            trap.kept.0.iter().flat_map(|it| it.iter()).flatten().copied().chain([trap.only, trap.frame])
+        });
         self.stack.iter().chain(self.returns.iter()).copied().chain(traps).chain([self.frame])
     }
 }

@@ -273,7 +273,14 @@ impl Step<'_, '_> {
         self.pop(usize::from(code == TrapList));
         let Registers { frame, calls, .. } = *self.state;
         let (stack, returns) = (self.state.stack.len(), self.state.returns.len());
-        self.state.traps.push(state::Trap { only, handler: CodeAddr(a), frame, stack, returns, calls });
+        let top = |cells: &[Value]| cells[cells.len().saturating_sub(state::KEPT_CELLS)..].to_vec();
+        let kept = state::Kept(
+            self.code
+                .variables
+                .is_empty()
+                .then(|| Box::new([top(&self.state.stack), top(&self.state.returns)])),
+        );
+        self.state.traps.push(state::Trap { only, handler: CodeAddr(a), frame, stack, returns, calls, kept });
         Ok(())
     }
 
@@ -286,8 +293,10 @@ impl Step<'_, '_> {
             |list| elements(self.heap, list).any(|it| string(self.code, self.heap, it) == Some(&reason));
         let found = self.state.traps.iter().rposition(|trap| trap.only == Value::UNIT || lists(trap.only));
         let state = &*self.state;
-        let outlived =
-            |trap: &state::Trap| trap.stack >= state.stack.len() || trap.returns > state.returns.len();
+        let outlived = |trap: &state::Trap| {
+            let [cells, returns] = trap.kept.0.as_ref().map_or([0; 2], |it| [it[0].len(), it[1].len()]);
+            trap.stack - cells >= state.stack.len() || trap.returns - returns > state.returns.len()
+        };
         if found.is_some_and(|index| outlived(&state.traps[index])) {
             return Err(self.stuck("reaches a trap whose cells have been popped; UnTrap is missing"));
         }
@@ -303,9 +312,14 @@ impl Step<'_, '_> {
             (state.pc, state.ending) = (CodeAddr::NOWHERE, Ending::Failed(site));
             return Ok(());
         };
-        state.stack.truncate(trap.stack);
+        let kept = trap.kept.0.unwrap_or_default();
+        for (stack, height, cells) in
+            [(&mut state.stack, trap.stack, &kept[0]), (&mut state.returns, trap.returns, &kept[1])]
+        {
+            stack.truncate(height - cells.len());
+            cells.iter().for_each(|&it| stack.push(it));
+        }
         state.stack.push(value);
-        state.returns.truncate(trap.returns);
         (state.pc, state.frame, state.calls) = (trap.handler, trap.frame, trap.calls);
         (state.ep, state.ending) = (state.ep.min(trap.stack), Ending::Stopped);
         Ok(())

@@ -18,6 +18,30 @@ registers! {
         pub stack: usize,
         pub returns: usize,
         pub calls: usize,
+pub kept: Kept,
+    }
+}
+
+/// The tops of AS and RS as a trap found them. Compiled code never touches those, so only assembly keeps them.
+#[derive(Clone, Default)]
+pub struct Kept(pub Option<Box<[Vec<Value>; 2]>>);
+
+/// The cells of each stack that a trap can put back.
+pub const KEPT_CELLS: usize = 64;
+
+impl crate::runtime::Trace for Kept {
+    fn trace(&mut self, visit: &mut impl crate::runtime::Visit) {
+        // A session's check is made from the small integers that are traced, and was released without these.
+        self.0
+            .iter_mut()
+            .flat_map(|it| it.iter_mut())
+            .flatten()
+            .filter(|it| it.as_int().is_none())
+            .for_each(visit);
+    }
+
+    fn owned_bytes(&self) -> usize {
+        self.0.iter().flat_map(|it| it.iter()).map(|it| size_of_val(&it[..])).sum()
     }
 }
 

@@ -102,7 +102,9 @@ impl Zipper {
                 operate(heap, op, first, second, |heap, it| heap.node(it).is_some_and(Node::is_pair))
             }
             (Shape::If, _) => {
-                let truth = first.as_bool().ok_or_else(|| refuse(heap, Refusal::not_a_boolean(first)))?;
+                let truth = first
+                    .as_bool()
+                    .ok_or_else(|| refuse(heap, Refusal::not_a_boolean(code.outline.term(site), first)))?;
                 gate.execute(data::IF, site)?;
                 return Ok(if truth { second } else { third });
             }

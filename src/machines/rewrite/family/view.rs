@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::{Code, Frame, Node, Nodes, Shape, Zipper};
 use crate::lang::deeper;
 use crate::lang::lambda::{BinderId, DeBruijn, Form, Style, Sugar, Term, TermId, print};
+use crate::machine::DELAYED_TERM;
 use crate::machine::Formula;
 use crate::machine::{Datum, Detail, Pane, Place, Reading, Row, Rows, Variable};
 use crate::machines::lambda::outline::Sketch;
@@ -179,11 +180,14 @@ pub fn substitution(zipper: &Zipper, code: &Code, heap: &Nodes) -> Option<(Strin
     let redex = heap.node(zipper.focus).filter(|node| node.shape == Shape::App && !zipper.halted)?;
     let function = heap.node(redex.parts[0]).filter(|node| node.shape == Shape::Lam)?;
     let name = crate::machine::Listing::subject(code, function.site)?;
-    let datum = code
-        .outline
-        .literals
-        .constant(redex.parts[1], Some(heap.integers()))
-        .map_or(Datum::Opaque, Datum::Atom);
+    let datum = code.outline.literals.constant(redex.parts[1], Some(heap.integers())).map_or_else(
+        || {
+            let mut writer = Writer::new(code, heap, DELAYED_TERM);
+            let term = writer.term(redex.parts[1]);
+            Datum::Term(writer.sketch.finish(term, term, DELAYED_TERM).into())
+        },
+        Datum::Atom,
+    );
     let place = Place::Cell(heap.id(zipper.focus.parts().1));
     Some((name, Variable { text: brief(code, heap, redex.parts[1]), datum, place }))
 }

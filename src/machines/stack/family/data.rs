@@ -119,7 +119,9 @@ impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     pub fn test(&mut self, rule: &'static Rule) -> Result<bool, crate::machine::Next> {
         let value = self.peek(0);
-        let truth = self.accept(value.as_bool().ok_or(Refusal::not_a_boolean(value)))?;
+        let truth = self.accept(
+            value.as_bool().ok_or_else(|| Refusal::not_a_boolean(self.code.tables.term(self.core.pc), value)),
+        )?;
         self.gate.execute(rule, self.core.pc)?;
         self.drop(1);
         Ok(truth)

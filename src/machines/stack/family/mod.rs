@@ -152,6 +152,8 @@ impl<R: Trace> Trace for Stacked<R> {
 impl<R: Rules> Machine for Stacked<R> {
     type Program = Compiled<R::Instr>;
 
+    const DEPTH_STRIDE: Option<usize> = Some(4);
+
     #[inline(always)]
     fn step(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate) -> Flow {
         self.own.step(&mut Step { core: &mut self.core, code, heap, gate })
@@ -206,6 +208,17 @@ impl<R: Rules> Machine for Stacked<R> {
 
     fn operand(&self, code: &Self::Program) -> Option<String> {
         self.own.operand(&self.core, code)
+    }
+
+    fn datum(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<crate::machine::Datum> {
+        Show::new(&code.tables, heap, Voice::Script).datum_of(self.own.env(&self.core, heap)?, name)
+    }
+
+    fn small_integer(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<i64> {
+        Show::new(&code.tables, heap, Voice::Script)
+            .look_up(self.own.env(&self.core, heap)?, name)?
+            .1
+            .as_int()
     }
 
     fn spelled_out(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<String> {
