@@ -4,6 +4,7 @@
 mod maude;
 mod ocaml;
 mod process;
+mod programs;
 #[path = "../../tests/support/mod.rs"]
 mod support;
 mod workloads;
@@ -55,7 +56,7 @@ fn finished(workload: &Workload) -> (Debugger, f64) {
 }
 
 fn peer() {
-    let ocaml = ocaml::measure();
+    let ocaml = ocaml::measure(&programs::ALL[0].2.replace("30", "32"), 7);
     match &ocaml {
         Some(it) => println!(
             "\n`fib 32`: ocamldebug runs it in {:.2} s and jumps in {:.0} ms; ocamlrun takes {:.0} ms.",
@@ -118,11 +119,32 @@ fn rules() {
     }
 }
 
+fn unlike() {
+    const MACHINES: [&str; 3] = ["zinc", "fam", "cek"];
+    heading(
+        "Unlike programs, recorded: slower than ocamlrun, and faster than ocamldebug",
+        "Program | ocamlrun | `zinc` | `fam` | `cek`",
+    );
+    let mut all = Vec::new();
+    for (name, term, same) in programs::ALL {
+        let Some(ocaml) = ocaml::measure(same, 0) else { return };
+        let times = medians(|| MACHINES.map(|machine| finished(&workloads::lambda(name, machine, term)).1));
+        let cells = times.map(|it| format!("{:.1}×, {:.1}×", it / ocaml.plain, ocaml.run / it));
+        println!("| {name} | {:.0} ms | {} |", ocaml.plain * 1e3, cells.join(" | "));
+        all.push(times.map(|it| it / ocaml.plain));
+    }
+    let summary = |machine: usize| {
+        let ratios = || all.iter().map(|it| it[machine]);
+        format!("{:.1}×, {:.1}×", ratios().sum::<f64>() / all.len() as f64, ratios().fold(0.0, f64::max))
+    };
+    println!("| Against ocamlrun: the mean, and the worst | | {} |", [0, 1, 2].map(summary).join(" | "));
+}
+
 fn questions() {
     heading("`continue` on fib 30 on `cek`, recorded", "Breakpoint | Against none");
     let workload = workloads::fib(30, "cek");
     let time = |command: &str| {
-        let mut debugger = Debugger::load(&workload.text, "lc", "cek").unwrap();
+        let mut debugger = workload.load();
         debugger.command(command).unwrap();
         seconds(|| drop(debugger.command("continue").unwrap()))
     };
@@ -310,12 +332,13 @@ fn scaling() {
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let chosen: Vec<&String> = arguments.iter().filter(|it| !it.starts_with('-')).collect();
-    let sections: [(&str, fn()); 10] = [
+    let sections: [(&str, fn()); 11] = [
         ("start", start),
         ("peer", peer),
         ("rules", rules),
         ("marking", marking),
         ("questions", questions),
+        ("unlike", unlike),
         ("recording", recording),
         ("machines", machines),
         ("keys", keys),

@@ -5,9 +5,6 @@ use std::process::{Command, Stdio};
 
 use crate::{median, medians, places, seconds};
 
-const FIB: &str =
-    "let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)\nlet () = ignore (fib 32)\n";
-
 /// Median seconds.
 pub struct Times {
     pub run: f64,
@@ -15,19 +12,19 @@ pub struct Times {
     pub plain: f64,
 }
 
-pub fn measure() -> Option<Times> {
+pub fn measure(expression: &str, jumps: usize) -> Option<Times> {
     let folder = tempfile::tempdir().unwrap();
     let command = |line: &str| {
         let mut command = Command::new(line.split(' ').next().unwrap());
         command.args(line.split(' ').skip(1)).current_dir(folder.path());
         command
     };
-    std::fs::write(folder.path().join("fib.ml"), FIB).unwrap();
+    std::fs::write(folder.path().join("program.ml"), format!("let () = ignore ({expression})\n")).unwrap();
     command("ocamldebug -version").output().ok()?;
-    assert!(command("ocamlc -g -o fib fib.ml").status().ok()?.success());
+    assert!(command("ocamlc -g -o program program.ml").status().ok()?.success());
     let [run, jump, plain] = medians(|| {
         let mut debugger =
-            command("ocamldebug ./fib").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+            command("ocamldebug ./program").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (mut keys, mut lines) =
             (debugger.stdin.take().unwrap(), BufReader::new(debugger.stdout.take().unwrap()).lines());
         // Every move ends by printing the event that it has reached.
@@ -49,14 +46,18 @@ pub fn measure() -> Option<Times> {
         give("goto 0");
         let mut events = 0.0;
         let run = seconds(|| events = give("run"));
-        let jump = median(
-            places(7)
-                .map(|place| seconds(|| assert!(give(&format!("goto {}", (place * events) as u64)) > 0.0))),
-        );
+        let jump =
+            if jumps == 0 {
+                0.0
+            } else {
+                median(places(jumps).map(|place| {
+                    seconds(|| assert!(give(&format!("goto {}", (place * events) as u64)) > 0.0))
+                }))
+            };
         writeln!(keys, "kill\ny\nquit\ny").unwrap();
         drop(keys);
         debugger.wait().unwrap();
-        [run, jump, seconds(|| assert!(command("ocamlrun ./fib").status().unwrap().success()))]
+        [run, jump, seconds(|| assert!(command("ocamlrun ./program").status().unwrap().success()))]
     });
     Some(Times { run, jump, plain })
 }

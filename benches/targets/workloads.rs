@@ -33,7 +33,7 @@ impl Workload {
     }
 }
 
-fn lambda(name: &str, machine: &'static str, term: &str) -> Workload {
+pub fn lambda(name: &str, machine: &'static str, term: &str) -> Workload {
     let text = format!("(let unused = \\x. x in \\result. result) ({term})");
     Workload {
         name: name.to_owned(),

@@ -35,7 +35,7 @@ pub enum Target {
 }
 
 /// Where a breakpoint stops one machine. Both are empty for one that looks at every step.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sites {
     /// In order.
     pub code: Vec<CodeAddr>,

@@ -14,6 +14,7 @@ const WATCHED_ROWS: usize = 100;
 /// The states that are tested before the timeline gets a turn.
 const TESTS: usize = 64;
 
+#[derive(Clone)]
 pub struct Trap<'a> {
     armed: Vec<Armed<'a>>,
     stops: Stops,
@@ -27,6 +28,7 @@ pub struct Trap<'a> {
     fault: Option<String>,
 }
 
+#[derive(Clone)]
 struct Armed<'a> {
     breakpoint: &'a Breakpoint,
     sites: Sites,
@@ -38,7 +40,7 @@ struct Armed<'a> {
 }
 
 /// What a watch saw in the state before.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Seen {
     counters: Counters,
     depth: usize,
@@ -207,6 +209,14 @@ impl Seeker for Trap<'_> {
             }
         }
         false
+    }
+
+    fn twin(&self) -> Option<Box<dyn Seeker + Send + '_>> {
+        Some(Box::new(self.clone()))
+    }
+
+    fn has_remarks(&self) -> bool {
+        self.armed.iter().any(|it| it.unevaluated > 0)
     }
 
     fn is_quick(&self) -> bool {

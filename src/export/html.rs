@@ -159,7 +159,7 @@ pub fn page(
             .collect();
         machines.push(json!({"name": escape_line(&side.choice.name()), "first": steps.start(), "panes": panes, "states": states, "marks": notes}));
     }
-    let about = json!({"file": escape_line(&source.file_name()), "source": source.text, "machines": machines, "diagram": size});
+    let about = json!({"file": escape_line(source.file_name()), "source": source.text, "machines": machines, "diagram": size});
     let data = format!(
         "const about = {};\nconst pool = [{}];",
         super::json(&about),

@@ -266,3 +266,10 @@ fn each_search_finds_what_a_scan_finds() {
         }
     });
 }
+
+#[test]
+fn a_search_on_several_cores_finds_the_newest_hit() {
+    let mut debugger = super::open(r"(\x. x x) (\x. x x)", "cek");
+    debugger.give("goto 14000000;; break if $step == 77 || $step == 2000001 || $step == 4500000");
+    assert_eq!([(); 3].map(|()| debugger.after("reverse-continue")), [4_500_000, 2_000_001, 77]);
+}

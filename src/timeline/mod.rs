@@ -4,6 +4,7 @@
 mod checkpoints;
 mod profile;
 mod search;
+mod sweep;
 
 use checkpoints::Checkpoints;
 pub use profile::Profile;

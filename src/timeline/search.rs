@@ -22,6 +22,16 @@ pub trait Seeker {
         false
     }
 
+    /// Another like it, to scan a different stretch on another core.
+    fn twin(&self) -> Option<Box<dyn Seeker + Send + '_>> {
+        None
+    }
+
+    /// Whether it has met something that it will want to tell, although that was no hit.
+    fn has_remarks(&self) -> bool {
+        false
+    }
+
     /// Whether state 0, to which no step leads, is a hit.
     fn accepts_start(&mut self, _state: &mut dyn Run) -> bool {
         false
@@ -55,8 +65,20 @@ impl Timeline {
     /// Goes to the last hit at or before step `newest`, or else to step 0. It scans one window at a
     /// time, newest first. An interrupted search stays at the oldest step that it has ruled out.
     pub fn search_back(&mut self, seeker: &mut dyn Seeker, newest: u64, pulse: &mut Pulse) -> Arrival {
-        let (mut high, mut window) = (newest, FIRST_WINDOW);
+        let (mut high, mut window, mut swept) = (newest, FIRST_WINDOW, u64::MAX);
         while high > 0 {
+            if newest - high > NEAR && high <= swept {
+                match self.sweep(seeker, high, pulse) {
+                    Ok(stretch) => (swept, high) = stretch,
+                    Err(reached) => {
+                        self.seek(reached, &mut |_| true);
+                        return Arrival::Interrupted;
+                    }
+                }
+                if high == 0 {
+                    break;
+                }
+            }
             let floor = self.checkpoints.latest_spaced(|at| at.steps < high).step();
             let low = floor.max(high.saturating_sub(window));
             match self.last_hit(seeker, low, high, &mut |_| pulse(high)) {

@@ -31,11 +31,11 @@ fn named_functions(definition: &Definition, text: &Text) -> Vec<(String, Span)> 
     let defined = |id: NodeId| {
         let (parts, symbols) = (&tree[id].parts, &grammar[form(id)?].symbols);
         // A `let` may have become a redex.
-        let (name, value) = match &parts[..] {
-            &[function, value] if symbols.len() == 2 && is_function(function) => {
+        let (name, value) = match parts[..] {
+            [function, value] if symbols.len() == 2 && is_function(function) => {
                 (tree[function].parts[0], value)
             }
-            &[name, value, _] if symbols.contains(&Symbol::Literal(grammar.terminal("=")?)) => (name, value),
+            [name, value, _] if symbols.contains(&Symbol::Literal(grammar.terminal("=")?)) => (name, value),
             _ => return None,
         };
         let body = std::iter::successors(Some(value), |&it| is_function(it).then(|| tree[it].parts[1]))

@@ -10,7 +10,8 @@ use crate::lang::lambda::{self, Dialect, Module};
 use crate::lang::rules::lexer::comment_start;
 use crate::lang::{Diagnostic, Language, Numerals, Parsed, Source, Span};
 use crate::machine::{Choice, Detail, Feed, Next, Run};
-use crate::teaching::lambda::{Exhausted, Id, Terms, Worked};
+use crate::teaching::lambda::Contraction;
+use crate::teaching::lambda::{Exhausted, Id, Terms};
 
 const LARGEST_TERM: usize = 64 << 10;
 
@@ -196,12 +197,7 @@ impl<'a> Calculus<'a> {
         Err(End::Limit)
     }
 
-    fn is_step(
-        &mut self,
-        term: Id,
-        line: Line,
-        contraction: &dyn Fn(&mut Terms, Id, &[u32]) -> Worked<Option<Id>>,
-    ) -> bool {
+    fn is_step(&mut self, term: Id, line: Line, contraction: &Contraction) -> bool {
         self.terms
             .steps(term, contraction, &mut Vec::new())
             .is_ok_and(|all| all.into_iter().any(|it| self.fits(line, it)))

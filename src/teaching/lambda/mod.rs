@@ -4,6 +4,7 @@ mod convert;
 mod reduce;
 
 use indexmap::IndexSet;
+pub use reduce::Contraction;
 pub use reduce::Order;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 

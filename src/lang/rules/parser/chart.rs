@@ -266,7 +266,7 @@ impl<'c, 'g> Chart<'c, 'g> {
         // Any terms can be the first parts of some form, so without a literal they are no progress.
         let is_begun = item.slot == 0
             || item.dot > item.slot
-            || item.dot as usize == self.production(item.production).symbols.len();
+            || item.dot == self.production(item.production).symbols.len();
         if is_begun {
             self.reach(at);
         }

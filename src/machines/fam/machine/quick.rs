@@ -122,9 +122,25 @@ pub fn run(state: &mut Registers, code: &Code, heap: &mut Memory, outer: &mut Ga
             Diff => calculate!(Diff, Sub),
             Times => calculate!(Times, Mul),
             Divide => calculate!(Divide, Div),
+            Modulo => calculate!(Modulo, Rem),
+            LessEq => calculate!(LessEq, Le),
+            GreaterEq => calculate!(GreaterEq, Ge),
+            Closure => {
+                take!(Closure, (Some(text), Some(_), true) = (stack.peek(0).and_then(as_code), free!(a), may_allocate && !heap.is_due()) => {
+                let globals = stack[stack.len() - 1 - a as usize..stack.len() - 1].into();
+                stack.replace(a as usize + 1, Value::reference(heap.alloc(Cell::Closure { text, globals, recursive: false })))
+                })
+            }
             Less => calculate!(Less, Lt),
             Greater => calculate!(Greater, Gt),
             IntEq => calculate!(IntEq, Eq),
+            // Comparing a list with nil.
+            Equal if stack.peek(0) == Some(Value::NIL) => {
+                let list = free!(1).filter(|&it| {
+                    it == Value::NIL || matches!(cell(heap, it), Some(Cell::Pair(..) | Cell::Cons(..)))
+                });
+                take!(Equal, Some(list) = list => stack.replace(2, Value::bool(list == Value::NIL)))
+            }
             Equal => calculate!(Equal, Eq),
             Pair => join!(Pair, true),
             Cons => join!(
