@@ -75,7 +75,7 @@ fn escape_interrupts_and_a_signal_loses_nothing() {
     terminal.expect_restored();
     terminal.expect("", "the text that was being edited");
     Terminal::start(&["--resume", "-x", "breakpoints"], home.path(), (80, 24))
-        .expect("", "break if $step < 0");
+        .expect("", "break if succ $step < 0");
 }
 
 #[test]

@@ -28,12 +28,13 @@ struct Seen {
 fn forced(datum: Datum) -> Datum {
     let Datum::Term(reading) = &datum else { return datum };
     let text = reading.print(crate::machine::DELAYED_TERM).text;
-    let result = super::try_open(&text, crate::lang::Language::Lc, "lazy", super::steps(2_000))
-        .ok()
-        .and_then(|mut it| it.outcome().result);
-    result
-        .and_then(|it| it.parse::<num_bigint::BigInt>().ok())
-        .map_or(Datum::Opaque, |it| Datum::Atom(crate::lang::lambda::Constant::Int(it.into())))
+    let result =
+        |text: &str| try_open(text, crate::lang::Language::Lc, "lazy", steps(2_000)).ok()?.outcome().result;
+    match result(&text).and_then(|it| it.parse::<num_bigint::BigInt>().ok()) {
+        Some(number) => Datum::Atom(Constant::Int(number.into())),
+        // Any other datum can be compared with nil, and here one is as good as another.
+        None => result(&format!("({text}) == nil")).map_or(Datum::Opaque, |_| Datum::Atom(Constant::Nil)),
+    }
 }
 
 fn scan(debugger: &mut Debugger, name: &str) -> Vec<Seen> {
@@ -144,11 +145,12 @@ impl Trial<'_> {
         if name.is_empty() {
             return;
         }
-        let is_positive =
-            |it: &Variable| matches!(&it.datum, Datum::Atom(Constant::Int(number)) if **number > 0.into());
-        self.breakpoint(&format!("break if {name} > 0"), |at| {
-            all[at].variable.as_ref().is_some_and(is_positive)
-        });
+        // It also stops where it fails, on data that is not a number.
+        let stops = |it: &Variable| match &it.datum {
+            Datum::Atom(Constant::Int(number)) => **number > 0.into(),
+            other => !matches!(other, Datum::Opaque),
+        };
+        self.breakpoint(&format!("break if {name} > 0"), |at| all[at].variable.as_ref().is_some_and(stops));
         self.breakpoint(&format!("watch variable {name}"), |at| {
             match (at.checked_sub(1).map(|it| &all[it]), &all[at].variable) {
                 (Some(Seen { variable: Some(old), .. }), Some(new)) => old.text != new.text,

@@ -101,7 +101,8 @@ fn every_tour_replays_and_every_example_opens() {
             continue;
         }
         exercise(&Session::read(&Path::new("sessions").join(entry.name)).unwrap(), Limits::default());
-        for mark in debugger.marks.to_vec() {
+        let marks = debugger.marks.to_vec();
+        for mark in marks {
             assert_eq!(debugger.marks_here().collect::<Vec<_>>(), [&mark]);
             assert!(mark.note.chars().count() < 220, "the note must fit three lines: {}", mark.name);
             debugger.give("next-mark");

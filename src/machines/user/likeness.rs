@@ -72,7 +72,8 @@ impl Likeness {
 
     /// Whether a heap is still to be compared. Only its reachable entries should be.
     pub fn needs_tidy_heap(&self) -> bool {
-        !self.deferred.is_empty() && !(self.is_hasty && self.difference.is_some())
+        let is_settled = self.is_hasty && self.difference.is_some();
+        !is_settled && !self.deferred.is_empty()
     }
 
     /// A value as the writer numbers its address.
@@ -292,7 +293,7 @@ impl<S: Store> Comparison<'_, '_, S> {
 
     /// Compares the maps that were put off.
     pub fn finish(&mut self, state: &mut Likeness) {
-        while !state.deferred.is_empty() && !(state.is_hasty && state.difference.is_some()) {
+        while state.needs_tidy_heap() {
             let mut maps = std::mem::take(&mut state.deferred);
             let mut progress = false;
             maps.iter_mut().for_each(|map| progress |= self.pair_known(map, state));
