@@ -23,8 +23,12 @@ pub fn measure(expression: &str, jumps: usize) -> Option<Times> {
     command("ocamldebug -version").output().ok()?;
     assert!(command("ocamlc -g -o program program.ml").status().ok()?.success());
     let [run, jump, plain] = medians(|| {
-        let mut debugger =
-            command("ocamldebug ./program").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut debugger = command("ocamldebug ./program")
+            .stderr(Stdio::null())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let (mut keys, mut lines) =
             (debugger.stdin.take().unwrap(), BufReader::new(debugger.stdout.take().unwrap()).lines());
         // Every move ends by printing the event that it has reached.

@@ -22,7 +22,7 @@ pub enum Bounds {
 }
 
 /// The least and the greatest.
-type Range = (i64, i64);
+pub type Range = (i64, i64);
 
 impl Bounds {
     pub fn of(module: &Module) -> Bounds {
@@ -45,6 +45,9 @@ impl Bounds {
             },
             &Term::Binary(op, left, right) => Bounds::Binary(op, Box::new([left, right].map(part))),
             &Term::If(test, yes, no, _) => Bounds::If(Box::new([test, yes, no].map(part))),
+            &Term::Unary(Unary::Neg, operand) => {
+                Bounds::Binary(Binary::Sub, Box::new([Bounds::Number(0), part(operand)]))
+            }
             &Term::Unary(Unary::Not, test) => {
                 Bounds::If(Box::new([part(test), Bounds::Truth(false), Bounds::Truth(true)]))
             }
@@ -52,24 +55,46 @@ impl Bounds {
         }
     }
 
-    fn range(&self, state: &dyn Run, ahead: i64) -> Option<Range> {
-        let rising =
-            |now: u64| Some((i64::try_from(now).ok()?, i64::try_from(now).ok()?.checked_add(ahead)?));
+    /// Its counters and variables.
+    pub fn leaves(&self) -> Vec<&Bounds> {
+        match self {
+            Bounds::Number(_) | Bounds::Truth(_) => Vec::new(),
+            Bounds::Binary(_, parts) => parts.iter().flat_map(Bounds::leaves).collect(),
+            Bounds::If(parts) => parts.iter().flat_map(Bounds::leaves).collect(),
+            leaf => vec![leaf],
+        }
+    }
+
+    /// What a counter can be, from `behind` steps before `state` to `ahead` steps after it.
+    pub fn counter(&self, state: &dyn Run, behind: i64, ahead: i64) -> Option<Range> {
+        let rising = |now: u64| {
+            Some((i64::try_from(now).ok()? - behind, i64::try_from(now).ok()?.checked_add(ahead)?))
+        };
+        let (least, greatest) = match self {
+            Bounds::Step => rising(state.counters().steps)?,
+            Bounds::Betas => rising(state.counters().betas)?,
+            Bounds::Depth => {
+                let steps = behind.max(ahead);
+                let reach = if steps == 0 { 0 } else { state.depth_stride()? as i64 * steps };
+                (state.depth() as i64 - reach, state.depth() as i64 + reach)
+            }
+            _ => return None,
+        };
+        Some((least.max(0), greatest))
+    }
+
+    fn range(&self, leaf: &impl Fn(&Bounds) -> Option<Range>) -> Option<Range> {
         match self {
             &Bounds::Number(number) => Some((number, number)),
-            Bounds::Step => rising(state.counters().steps),
-            Bounds::Betas => rising(state.counters().betas),
-            Bounds::Depth => {
-                let (depth, reach) =
-                    (state.depth() as i64, if ahead == 0 { 0 } else { state.depth_stride()? as i64 * ahead });
-                Some(((depth - reach).max(0), depth + reach))
-            }
-            Bounds::Variable(name) if ahead == 0 => state.small_integer(name).map(|it| (it, it)),
             Bounds::Binary(op, parts) => {
-                let (a, b) = (parts[0].range(state, ahead)?, parts[1].range(state, ahead)?);
+                let (a, b) = (parts[0].range(leaf)?, parts[1].range(leaf)?);
+                let (is_exact, exactly) = (a.0 == a.1 && b.0 == b.1, |it: Option<i64>| it.zip(it));
                 match op {
                     Binary::Add => a.0.checked_add(b.0).zip(a.1.checked_add(b.1)),
                     Binary::Sub => a.0.checked_sub(b.1).zip(a.1.checked_sub(b.0)),
+                    Binary::Mul if is_exact => exactly(a.0.checked_mul(b.0)),
+                    Binary::Div if is_exact => exactly(a.0.checked_div(b.0)),
+                    Binary::Rem if is_exact => exactly(a.0.checked_rem(b.0)),
                     _ if a.0 < 0 || b.0 <= 0 => None,
                     Binary::Mul => a.0.checked_mul(b.0).zip(a.1.checked_mul(b.1)),
                     Binary::Div => Some((a.0 / b.1, a.1 / b.0)),
@@ -77,18 +102,26 @@ impl Bounds {
                     _ => None,
                 }
             }
-            _ => None,
+            _ => leaf(self),
         }
     }
 
     /// Its value at `state` and for the next `ahead` steps, if that is sure to be one and the same.
     pub fn truth(&self, state: &dyn Run, ahead: i64) -> Option<bool> {
+        self.truth_within(&|leaf| match leaf {
+            Bounds::Variable(name) if ahead == 0 => state.small_integer(name).map(|it| (it, it)),
+            _ => leaf.counter(state, 0, ahead),
+        })
+    }
+
+    /// Its value, if that is the same wherever each counter and variable is in the range that `leaf` gives.
+    pub fn truth_within(&self, leaf: &impl Fn(&Bounds) -> Option<Range>) -> Option<bool> {
         let settled = |always: bool, never: bool| (always || never).then_some(always);
         match self {
             &Bounds::Truth(truth) => Some(truth),
-            Bounds::If(parts) => parts[if parts[0].truth(state, ahead)? { 1 } else { 2 }].truth(state, ahead),
+            Bounds::If(parts) => parts[if parts[0].truth_within(leaf)? { 1 } else { 2 }].truth_within(leaf),
             Bounds::Binary(op, parts) => {
-                let (a, b) = (parts[0].range(state, ahead)?, parts[1].range(state, ahead)?);
+                let (a, b) = (parts[0].range(leaf)?, parts[1].range(leaf)?);
                 match op {
                     Binary::Lt => settled(a.1 < b.0, a.0 >= b.1),
                     Binary::Le => settled(a.1 <= b.0, a.0 > b.1),

@@ -25,6 +25,7 @@ mod rules;
 mod session;
 mod settings;
 mod side;
+mod skim;
 mod trap;
 mod writing;
 

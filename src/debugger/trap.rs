@@ -2,11 +2,12 @@
 
 use super::breakpoint::Sites;
 use super::evaluator::Failure;
+use super::skim::Skimmer;
 use super::{Breakpoint, Side, Target};
 use crate::lang::Source;
 use crate::lang::text::counted;
 use crate::machine::{Counters, Feed, Firing, Place, Rows, Run, Stops};
-use crate::timeline::Seeker;
+use crate::timeline::{Seeker, Skim};
 
 /// A watch on a pane compares its length and this many rows.
 const WATCHED_ROWS: usize = 100;
@@ -18,6 +19,7 @@ const TESTS: usize = 64;
 pub struct Trap<'a> {
     armed: Vec<Armed<'a>>,
     stops: Stops,
+    skimmer: Option<Skimmer<'a>>,
     /// Some breakpoint has to look at every state.
     single_steps: bool,
     /// The step and the breakpoint of the latest hit.
@@ -61,12 +63,10 @@ impl<'a> Trap<'a> {
         };
         let armed: Vec<Armed> = breakpoints.iter().filter(|it| it.enabled).filter_map(arm).collect();
         let mut stops = Stops::none();
-        for Armed { sites, .. } in &armed {
-            sites.code.iter().for_each(|&at| stops.add_code(at));
-            sites.rules.iter().for_each(|&rule| stops.add_rule(rule));
-        }
+        armed.iter().for_each(|it| it.sites.add_to(&mut stops));
+        let skimmer = Skimmer::new(armed.iter().map(|it| (it.breakpoint, it.sites.clone())));
         let single_steps = armed.iter().any(|it| it.sites.code.is_empty() && it.sites.rules.is_empty());
-        Trap { armed, stops, single_steps, hit: None, is_lenient: false, fault: None }
+        Trap { armed, stops, skimmer, single_steps, hit: None, is_lenient: false, fault: None }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -113,6 +113,21 @@ impl<'a> Trap<'a> {
             .unwrap_or(u64::MAX)
     }
 
+    fn scan_to(&mut self, state: &mut dyn Run, last: u64, feed: &Feed) -> bool {
+        for _ in 0..TESTS {
+            let stride = if self.single_steps { self.stride(state) } else { u64::MAX };
+            state.advance(stride.min(last - state.step()), &self.stops, feed);
+            if self.test(state, true) {
+                return true;
+            }
+            // The timeline gets its turn after any stop that was not ours, such as one to collect.
+            if !state.is_running() || state.step() == last || state.is_fresh() {
+                break;
+            }
+        }
+        false
+    }
+
     fn test(&mut self, state: &mut dyn Run, stepped: bool) -> bool {
         let mut first = None;
         // Every watch has to see every state, so this does not stop at the first hit.
@@ -146,6 +161,11 @@ impl<'a> Trap<'a> {
 }
 
 impl Sites {
+    pub(super) fn add_to(&self, stops: &mut Stops) {
+        self.code.iter().for_each(|&at| stops.add_code(at));
+        self.rules.iter().for_each(|&rule| stops.add_rule(rule));
+    }
+
     fn catch(&self, firing: Firing) -> bool {
         self.rules.contains(&firing.rule)
             || (firing.executes && self.code.binary_search(&firing.site).is_ok())
@@ -190,29 +210,35 @@ impl Seen {
 
 impl Seeker for Trap<'_> {
     fn begin(&mut self, state: &mut dyn Run) {
+        self.skimmer.iter_mut().for_each(|it| it.miss(0));
         for armed in self.armed.iter_mut().filter(|it| it.breakpoint.target.is_watch()) {
             armed.seen.update(&armed.breakpoint.target, state);
         }
     }
 
-    fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool {
-        let last = state.step() + limit;
-        for _ in 0..TESTS {
-            let stride = if self.single_steps { self.stride(state) } else { u64::MAX };
-            state.advance(stride.min(last - state.step()), &self.stops, feed);
-            if self.test(state, true) {
-                return true;
-            }
-            // The timeline gets its turn after any stop that was not ours, such as one to collect.
-            if !state.is_running() || state.step() == last || state.is_fresh() {
-                break;
-            }
+    fn skim(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> Skim {
+        match self.skimmer.as_mut().map_or(Skim::Declined, |it| it.skim(state, limit, feed)) {
+            // No watch has seen the state before, and none can be a hit.
+            Skim::Clear if self.test(state, false) => Skim::Hit,
+            other => other,
         }
-        false
+    }
+
+    fn gone_back(&mut self, state: &mut dyn Run, wasted: u64) {
+        self.skimmer.iter_mut().for_each(|it| it.give_way(wasted));
+        self.begin(state);
+    }
+
+    fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool {
+        let first = state.step();
+        let is_hit = self.scan_to(state, first + limit, feed);
+        self.skimmer.iter_mut().for_each(|it| it.miss(state.step() - first));
+        is_hit
     }
 
     fn twin(&self) -> Option<Box<dyn Seeker + Send + '_>> {
-        Some(Box::new(self.clone()))
+        let skimmer = self.skimmer.clone().filter(Skimmer::is_promising);
+        Some(Box::new(Trap { skimmer, ..self.clone() }))
     }
 
     fn has_remarks(&self) -> bool {

@@ -4,7 +4,7 @@
 //! gate before it changes anything. An open gate counts the step; a closed one stops it. So the same
 //! function runs the machine, honours breakpoints and tells which rule is about to fire.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -21,99 +21,83 @@ pub struct Feed {
     pub choices: BTreeMap<u64, usize>,
 }
 
+/// The sieve tells apart this many sites, and eight rules for each of its rows.
+const SIEVE_SITES: usize = 1024;
+const SIEVE_ROWS: usize = 16;
+
 /// Where a run stops.
 #[derive(Clone)]
 pub struct Stops {
-    /// By code address from `first` on. It spans only the breakpoints, so most sites miss it at once.
-    code: Vec<bool>,
-    first: u32,
-    /// By slot, as far as the last rule that stops.
+    /// A bit for each rule at each site, which is clear if such a step never stops. One look lets most steps pass.
+    sieve: [[u8; SIEVE_SITES]; SIEVE_ROWS],
+    code: BTreeSet<CodeAddr>,
+    /// By slot.
     rules: Vec<bool>,
-    /// Rules from this slot on never stop. Those below it that `rules` lacks always do.
-    open_from: u32,
+    is_everywhere: bool,
 }
 
 impl Stops {
     pub const fn none() -> Stops {
-        Stops { code: Vec::new(), first: 0, rules: Vec::new(), open_from: 0 }
+        Stops::throughout(false)
     }
 
     pub const fn all() -> Stops {
-        Stops { code: Vec::new(), first: 0, rules: Vec::new(), open_from: u32::MAX }
+        Stops::throughout(true)
+    }
+
+    const fn throughout(is_everywhere: bool) -> Stops {
+        let sieve = [[if is_everywhere { u8::MAX } else { 0 }; SIEVE_SITES]; SIEVE_ROWS];
+        Stops { sieve, code: BTreeSet::new(), rules: Vec::new(), is_everywhere }
     }
 
     pub fn add_code(&mut self, at: CodeAddr) {
-        let first = if self.code.is_empty() { at.0 } else { self.first.min(at.0) };
-        self.code.splice(..0, std::iter::repeat_n(false, self.first.saturating_sub(first) as usize));
-        self.first = first;
-        let index = (at.0 - first) as usize;
-        self.code.resize(self.code.len().max(index + 1), false);
-        self.code[index] = true;
+        self.sieve.iter_mut().for_each(|row| row[at.index() % SIEVE_SITES] = u8::MAX);
+        self.code.insert(at);
     }
 
     pub fn add_rule(&mut self, rule: RuleId) {
-        self.open_from = self.open_from.max(rule.slot + 1);
-        self.rules.resize(self.open_from as usize, false);
-        self.rules[rule.slot as usize] = true;
+        let slot = rule.slot as usize;
+        self.sieve[slot / 8 % SIEVE_ROWS].iter_mut().for_each(|site| *site |= 1 << (slot % 8));
+        self.rules.resize(self.rules.len().max(slot + 1), false);
+        self.rules[slot] = true;
+    }
+
+    #[inline(always)]
+    fn may_catch(&self, Firing { rule, site, .. }: Firing) -> bool {
+        let slot = rule.slot as usize;
+        self.sieve[slot / 8 % SIEVE_ROWS][site.index() % SIEVE_SITES] & 1 << (slot % 8) != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn catches(&self, firing: Firing) -> bool {
+        self.may_catch(firing) && (self.is_everywhere || self.lists(firing))
+    }
+
+    #[cold]
+    fn lists(&self, firing: Firing) -> bool {
+        self.rules.get(firing.rule.slot as usize) == Some(&true)
+            || (firing.executes && self.code.contains(&firing.site))
     }
 }
 
-/// It holds the stops by value, so that asking it follows no pointer but those to its tables.
 #[derive(Clone, Copy)]
 pub struct Gate<'a> {
     pub feed: &'a Feed,
-    code: &'a [bool],
-    first: u32,
-    rules: &'a [bool],
-    open_from: u32,
+    stops: &'a Stops,
+    /// In a leap it stops any step that it is not sure of, and nobody asks why a step was not taken.
+    pub is_leaping: bool,
     /// The β steps that have passed.
     pub(super) betas: u64,
 }
 
 impl<'a> Gate<'a> {
     pub fn new(stops: &'a Stops, feed: &'a Feed) -> Gate<'a> {
-        Gate {
-            feed,
-            code: &stops.code,
-            first: stops.first,
-            rules: &stops.rules,
-            open_from: stops.open_from,
-            betas: 0,
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn catches(&self, firing: Firing) -> bool {
-        let slot = firing.rule.slot;
-        (slot < self.open_from && self.rules.get(slot as usize).is_none_or(|&stop| stop))
-            || (firing.executes && !self.is_clear(firing.site))
-    }
-
-    #[inline(always)]
-    pub fn stops_no_rule(&self) -> bool {
-        self.open_from == 0
-    }
-
-    pub fn stops(&self, slot: u32) -> bool {
-        slot < self.open_from && self.rules.get(slot as usize).is_none_or(|&stop| stop)
+        Gate { feed, stops, is_leaping: false, betas: 0 }
     }
 
     /// Whether it stops nothing, so that a step's site does not matter.
-    #[inline(always)]
     pub fn is_open(&self) -> bool {
-        self.stops_no_rule() && self.code.is_empty()
-    }
-
-    /// Whether the instruction at `site` has no breakpoint.
-    #[inline(always)]
-    pub fn is_clear(&self, site: CodeAddr) -> bool {
-        !self.code.get(site.0.wrapping_sub(self.first) as usize).is_some_and(|&stop| stop)
-    }
-
-    /// Notes a β step that is part of a leap.
-    #[inline(always)]
-    pub fn count_beta(&mut self) {
-        self.betas += 1;
+        !self.stops.is_everywhere && self.stops.rules.is_empty() && self.stops.code.is_empty()
     }
 
     /// Notes β steps that were taken past an open gate.
@@ -135,7 +119,7 @@ impl<'a> Gate<'a> {
 
     #[inline(always)]
     pub fn pass(&mut self, firing: Firing) -> Flow {
-        if self.catches(firing) {
+        if self.stops.may_catch(firing) && (self.is_leaping || self.stops.catches(firing)) {
             std::hint::cold_path();
             return Err(Next::Fire(firing));
         }

@@ -48,7 +48,8 @@ pub trait Machine: Trace + Clone + Send + 'static {
     /// Takes one step. Mark it `#[inline(always)]`: it is the body of the running loop.
     fn step(&mut self, program: &Self::Program, heap: &mut HeapOf<Self>, gate: &mut Gate) -> Flow;
 
-    /// Takes from one to `limit` steps, as [`Machine::step`] would. A machine overrides it only for speed.
+    /// Takes from one to `limit` steps, as [`Machine::step`] would. It gives their number, and why it took no more
+    /// unless that was the limit or the collector. A machine overrides it only for speed.
     #[inline(always)]
     fn run(
         &mut self,
@@ -57,19 +58,15 @@ pub trait Machine: Trace + Clone + Send + 'static {
         gate: &mut Gate,
         limit: u64,
     ) -> (u64, Flow) {
-        run(self, program, heap, gate, limit)
-    }
-
-    /// Takes a few steps at once if it can, to exactly the state that `step` would reach, and gives
-    /// their number. It is only for speed, and must not pass an instruction that has a breakpoint.
-    #[inline(always)]
-    fn leap(&mut self, _: &Self::Program, _: &mut HeapOf<Self>, _: &mut Gate) -> Option<u64> {
-        None
-    }
-
-    /// Whether no leap takes a step by any of the rules that `gate` stops.
-    fn leaps_past(_: &Gate) -> bool {
-        false
+        for taken in 0..limit {
+            if let Err(next) = self.step(program, heap, gate) {
+                return (taken, Err(next));
+            }
+            if heap.is_due() {
+                return (taken + 1, Ok(()));
+            }
+        }
+        (limit, Ok(()))
     }
 
     /// What the run has cost so far, in simple steps, on a machine whose steps differ greatly in cost.
@@ -150,6 +147,19 @@ pub trait Machine: Trace + Clone + Send + 'static {
     /// The same if it is a small integer, on a machine that can find that quickly.
     fn small_integer(&self, _: &Self::Program, _: &HeapOf<Self>, _name: &str) -> Option<i64> {
         None
+    }
+
+    /// Adds the values to which the arena's cells, from place `first` on, bind `name`. It gives `false` unless every
+    /// value that a variable has on this machine is in such a cell, which is never changed.
+    fn bound(
+        &self,
+        _: &Self::Program,
+        _: &HeapOf<Self>,
+        _name: &str,
+        _first: usize,
+        _: &mut Vec<crate::runtime::Value>,
+    ) -> bool {
+        false
     }
 
     /// A variable's value with nothing left out.
@@ -260,37 +270,6 @@ impl Identity {
             (Some(cell), _) => Identity::Cell(heap.id(cell)),
             (_, Some(number)) => Identity::Integer(number.into_owned()),
             _ => Identity::Word(value),
-        }
-    }
-}
-
-/// The most steps in one [`Machine::leap`].
-pub const LONGEST_LEAP: u64 = 9;
-
-/// The running loop. It gives the steps taken, and why it took no more if that was not `limit`.
-#[inline(always)]
-pub(super) fn run<M: Machine>(
-    machine: &mut M,
-    program: &M::Program,
-    heap: &mut HeapOf<M>,
-    gate: &mut Gate,
-    limit: u64,
-) -> (u64, Flow) {
-    let mut left = limit;
-    let may_leap = gate.stops_no_rule() || M::leaps_past(gate);
-    loop {
-        if may_leap
-            && left >= LONGEST_LEAP
-            && let Some(steps) = machine.leap(program, heap, gate)
-        {
-            left -= steps;
-        } else if let Err(next) = machine.step(program, heap, gate) {
-            return (limit - left, Err(next));
-        } else {
-            left -= 1;
-        }
-        if left == 0 || heap.is_due() {
-            return (limit - left, Ok(()));
         }
     }
 }

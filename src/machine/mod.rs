@@ -4,24 +4,23 @@ mod choice;
 pub mod formula;
 mod gate;
 mod interface;
+pub mod leap;
 mod listing;
 mod next;
 mod rule;
 mod runner;
 mod spec;
-mod stepping;
 mod twig;
 mod view;
 
 pub use choice::Choice;
 pub use gate::{Feed, Gate, Stops};
-pub use interface::{HeapOf, Identity, LONGEST_LEAP, Machine, Program};
+pub use interface::{HeapOf, Identity, Machine, Program};
 pub use next::{Cause, Firing, Flow, Next};
 pub(crate) use rule::rules;
 pub use rule::{Effect, Rule, RuleId};
 pub use runner::{Counters, Glance, Run, start};
 pub use spec::{Loading, Passing, Register, Spec, Strategy};
-pub use stepping::run_detached;
 pub use view::{Answer, Datum, Detail, File, MAX_RESULT_BYTES, Pane, Place, Reading, Row, Rows, Variable};
 
 pub use formula::{Binding, Formula};

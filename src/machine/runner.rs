@@ -7,10 +7,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::interface::HeapOf;
-use super::stepping::run_through;
 use super::{
-    Answer, Binding, Detail, Feed, Firing, Gate, Identity, Listing, Machine, Next, Pane, Reading, Row, Rows,
-    Stops, Variable,
+    Answer, Binding, Detail, Feed, Firing, Flow, Gate, Identity, Listing, Machine, Next, Pane, Reading, Row,
+    Rows, Stops, Variable,
 };
 use super::{Formula, Instruction, ROW_BYTES, Twig, Voice};
 use crate::lang::lambda::Printed;
@@ -40,6 +39,15 @@ pub trait Run: Any + Send {
     /// Takes up to `limit` steps, and at least one if it can. It stops before a later step that
     /// `stops` catches, and may stop early to collect.
     fn advance(&mut self, limit: u64, stops: &Stops, feed: &Feed);
+
+    /// Like `advance`, and before it collects it calls `look` with the place in the arena of the first new cell.
+    fn skim(&mut self, limit: u64, stops: &Stops, feed: &Feed, look: &mut dyn FnMut(&dyn Run, usize));
+
+    /// See [`Machine::bound`].
+    fn bound(&self, name: &str, first: usize, values: &mut Vec<Value>) -> bool;
+
+    /// No cell older than this has been written in the latest skim.
+    fn oldest_written(&self) -> CellId;
 
     /// Like `advance`, but stops after the first step for which `is_wanted` holds, and says so.
     fn crawl(&mut self, limit: u64, feed: &Feed, is_wanted: &mut dyn FnMut(&Glance) -> bool) -> bool;
@@ -141,6 +149,21 @@ pub fn start<M: Machine>(program: M::Program, heap: HeapOf<M>, machine: M) -> Bo
     Box::new(runner)
 }
 
+/// The running loop, compiled once for each machine.
+#[inline(never)]
+fn run_through<M: Machine>(
+    machine: &mut M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    stops: &Stops,
+    feed: &Feed,
+    limit: u64,
+) -> (u64, u64, Flow) {
+    let mut gate = Gate::new(stops, feed);
+    let (taken, flow) = machine.run(program, heap, &mut gate, limit);
+    (taken, gate.betas, flow)
+}
+
 impl<M: Machine> Runner<M> {
     /// Takes from one to `limit` steps. If it is stopped, that also settles what comes next.
     #[inline]
@@ -153,6 +176,17 @@ impl<M: Machine> Runner<M> {
         flow.map_err(|next| self.progress.next = next).is_ok()
     }
 
+    fn take(&mut self, limit: u64, stops: &Stops, feed: &Feed) {
+        let Some(firing) = self.progress.next.firing().filter(|_| limit > 0) else { return };
+        let leaving = u64::from(stops.catches(firing));
+        if leaving > 0 {
+            self.attempt(1, &OPEN, feed);
+        }
+        if limit == leaving || self.attempt(limit - leaving, stops, feed) {
+            self.reconsider(feed);
+        }
+    }
+
     fn collect_if_due(&mut self) {
         if self.heap.is_due() {
             self.progress.collected = false;
@@ -163,15 +197,25 @@ impl<M: Machine> Runner<M> {
 
 impl<M: Machine> Run for Runner<M> {
     fn advance(&mut self, limit: u64, stops: &Stops, feed: &Feed) {
-        let Some(firing) = self.progress.next.firing().filter(|_| limit > 0) else { return };
-        let leaving = u64::from(Gate::new(stops, feed).catches(firing));
-        if leaving > 0 {
-            self.attempt(1, &OPEN, feed);
-        }
-        if limit == leaving || self.attempt(limit - leaving, stops, feed) {
-            self.reconsider(feed);
-        }
+        self.take(limit, stops, feed);
         self.collect_if_due();
+    }
+
+    fn skim(&mut self, limit: u64, stops: &Stops, feed: &Feed, look: &mut dyn FnMut(&dyn Run, usize)) {
+        let first = self.heap.addresses().len();
+        self.heap.forget_oldest_written();
+        self.take(limit, stops, feed);
+        look(self, first);
+        self.collect_if_due();
+    }
+
+    fn bound(&self, name: &str, first: usize, values: &mut Vec<Value>) -> bool {
+        self.machine.bound(&self.program, &self.heap, name, first, values)
+    }
+
+    fn oldest_written(&self) -> CellId {
+        // A machine may count writes to a store of its own, which the heap does not see.
+        if self.counters().writes == self.heap.writes() { self.heap.oldest_written() } else { CellId(0) }
     }
 
     fn crawl(&mut self, limit: u64, feed: &Feed, is_wanted: &mut dyn FnMut(&Glance) -> bool) -> bool {

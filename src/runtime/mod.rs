@@ -2,6 +2,7 @@
 
 mod code;
 mod heap;
+mod held;
 mod integers;
 mod literals;
 mod slots;
@@ -11,6 +12,7 @@ mod value;
 
 pub use code::{Assembler, Block, CodeAddr, CodeMap, Function, FunctionId, Label, assemble};
 pub use heap::{CellId, Heap};
+pub use held::Held;
 pub use integers::{Computed, Failure, Integers};
 pub use literals::{Interner, Literals};
 pub use slots::Slots;

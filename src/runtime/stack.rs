@@ -74,13 +74,6 @@ impl<T: Copy> Stack<T> {
         self.height -= count;
     }
 
-    /// Puts `item` in place of the top `count`.
-    #[inline(always)]
-    pub fn replace(&mut self, count: usize, item: T) {
-        self.items[self.height - count] = item;
-        self.height -= count - 1;
-    }
-
     pub fn truncate(&mut self, height: usize) {
         self.height = self.height.min(height);
     }

@@ -275,3 +275,39 @@ fn a_search_on_several_cores_finds_the_newest_hit() {
     debugger.give("goto 14000000;; break if $step == 77 || $step == 2000001 || $step == 4500000");
     assert_eq!([(); 3].map(|()| debugger.after("reverse-continue")), [4_500_000, 2_000_001, 77]);
 }
+
+/// A condition that goes through a function is too much for a skim, so the same question is then asked at every step.
+#[test]
+fn skimming_stops_where_scanning_does() {
+    let text = r"let rec loop = \n last. if n == 0 then last else loop (n - 1) (if n % 700 == 0 then (n, nil) else last)
+        in let a = loop 1500 nil in let late = 7 in (a, loop (900 + late) a)";
+    let questions = [
+        ("break in loop", "n == 333"),
+        ("break in loop", "n % 611 == 2"),
+        ("break in loop", "n == 2000"),
+        ("break in loop", "$step > 9000 && n - late == 0"),
+        ("break in loop", "$step % 10000 < 20"),
+        ("break", "late == 7 || n < 0"),
+        ("break", "late < 0 || loop == 1"),
+        ("watch n", "n == 1 || n == 700"),
+        ("watch late", ""),
+        ("watch a", ""),
+        ("watch #2500", ""),
+        ("watch #4", ""),
+    ];
+    for machine in ["cek", "zinc", "lazy", "fam"] {
+        for (place, condition) in questions {
+            let stops = |command: String| {
+                let mut debugger = crate::tests::open(text, machine);
+                debugger.give(&format!("{command};; goto 12"));
+                ["continue", "continue", "continue", "goto end", "reverse-continue", "reverse-continue"]
+                    .map(|motion| (debugger.after(motion), debugger.side().timeline.frontier()))
+            };
+            let (plain, hidden) = match condition {
+                "" => (place.to_owned(), format!(r"{place} if (\u. u) true")),
+                _ => (format!("{place} if {condition}"), format!(r"{place} if (\u. u) ({condition})")),
+            };
+            assert_eq!(stops(plain), stops(hidden), "{place} if {condition} on {machine}");
+        }
+    }
+}

@@ -38,10 +38,7 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
         (state.counters(), state.level(), state.next().site(), Pane::ALL.map(|pane| state.pane(pane, 0..50)))
     };
     for_each_case(80, |dice| {
-        for (machine, language, text) in for_every_machine(dice)
-            .into_iter()
-            .filter(|it| ["cek", "strong-cek", "zinc", "fam"].contains(&it.0))
-        {
+        for (machine, language, text) in for_every_machine(dice) {
             let debugger = try_open(&text, language, machine, steps(0)).unwrap();
             let (mut bulk, mut single, feed) =
                 (debugger.side().now().fork(), debugger.side().now().fork(), Feed::default());
@@ -49,12 +46,19 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
             let stopped: Vec<CodeAddr> =
                 (0..dice.roll(4)).map(|_| CodeAddr(dice.roll(size) as u32)).collect();
             stopped.iter().for_each(|&at| stops.add_code(at));
+            let rules = &debugger.side().choice.spec.rules;
+            let rule = (dice.roll(2) == 0).then(|| rules[dice.roll(rules.len())].id);
+            rule.into_iter().for_each(|it| stops.add_rule(it));
             while bulk.is_running() && bulk.step() < 400 {
-                let limit = 9 + dice.roll(20) as u64;
+                let limit = 12 + dice.roll(20) as u64;
                 bulk.advance(limit, &stops, &feed);
                 for _ in 0..limit {
                     single.hurry(1, &feed);
-                    if single.next().firing().is_some_and(|it| it.executes && stopped.contains(&it.site)) {
+                    if single
+                        .next()
+                        .firing()
+                        .is_some_and(|it| Some(it.rule) == rule || it.executes && stopped.contains(&it.site))
+                    {
                         break;
                     }
                 }

@@ -8,7 +8,7 @@ mod sweep;
 
 use checkpoints::Checkpoints;
 pub use profile::Profile;
-pub use search::{Crawler, Seeker};
+pub use search::{Crawler, Seeker, Skim};
 
 use crate::machine::{Cause, Counters, Feed, Next, Run};
 
@@ -165,18 +165,24 @@ impl Timeline {
         self.profile.truncate(self.frontier);
     }
 
+    /// How many of `limit` steps may be taken before the timeline has to look.
+    fn allowance(&self, limit: u64) -> u64 {
+        let ceiling = self.overflow.unwrap_or(self.limits.steps).min(self.profile.due());
+        limit.min(SLICE).min(ceiling - self.step())
+    }
+
     /// Lets `work` take from one to `limit` steps, and records any that are new.
     fn stride<T>(&mut self, limit: u64, work: impl FnOnce(&mut dyn Run, u64, &Feed) -> T) -> T {
-        let step = self.step();
-        let ceiling = self.overflow.unwrap_or(self.limits.steps).min(self.profile.due());
-        let result = work(&mut *self.now, limit.min(SLICE).min(ceiling - step), &self.feed);
-        if self.step() > self.frontier {
-            self.record();
-        }
+        let limit = self.allowance(limit);
+        let result = work(&mut *self.now, limit, &self.feed);
+        self.record();
         result
     }
 
     fn record(&mut self) {
+        if self.step() <= self.frontier {
+            return;
+        }
         self.frontier = self.step();
         self.ended = !self.now.is_running();
         self.profile.note(self.frontier, self.now.depth());

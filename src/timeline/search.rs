@@ -9,6 +9,19 @@ const FIRST_WINDOW: u64 = 64;
 /// Each window costs a restore, so few are tried before a whole interval.
 const WINDOW_GROWTH: u64 = 16;
 
+/// What came of a try to rule out many steps at once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Skim {
+    /// It took no step.
+    Declined,
+    /// It took some, and none was a hit.
+    Clear,
+    /// Only the last was.
+    Hit,
+    /// It may have passed one, so the steps must be taken back and scanned.
+    Doubtful,
+}
+
 /// Recognises the states that a search is for. It only ever runs forward.
 pub trait Seeker {
     /// Scanning starts, or starts again, from `state`.
@@ -16,6 +29,14 @@ pub trait Seeker {
 
     /// Takes from one to `limit` steps without passing a hit, and says whether it stopped on one.
     fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool;
+
+    /// Tries to take up to `limit` steps more quickly than `scan` does.
+    fn skim(&mut self, _state: &mut dyn Run, _limit: u64, _feed: &Feed) -> Skim {
+        Skim::Declined
+    }
+
+    /// A doubtful skim has been taken back, at the cost of so many steps.
+    fn gone_back(&mut self, _state: &mut dyn Run, _wasted: u64) {}
 
     /// Whether scanning is about as fast as running.
     fn is_quick(&self) -> bool {
@@ -48,11 +69,30 @@ impl<F: FnMut(&Glance) -> bool> Seeker for Crawler<F> {
 }
 
 impl Timeline {
+    /// Takes one slice of a search, and says whether it ended on a hit.
+    fn look_on(&mut self, seeker: &mut dyn Seeker, last: u64) -> bool {
+        let (from, limit) = (self.step(), self.allowance(last - self.step()));
+        match seeker.skim(&mut *self.now, limit, &self.feed) {
+            Skim::Declined => self.stride(limit, |run, limit, feed| seeker.scan(run, limit, feed)),
+            // These steps are not recorded, so the frontier never passes a hit.
+            Skim::Doubtful => {
+                let wasted = self.step() - self.checkpoints.latest(|at| at.steps <= from).step();
+                self.seek(from, &mut |_| true);
+                seeker.gone_back(&mut *self.now, wasted);
+                false
+            }
+            skim => {
+                self.record();
+                skim == Skim::Hit
+            }
+        }
+    }
+
     /// Goes to the first hit after the cursor, up to step `last`.
     pub fn search(&mut self, seeker: &mut dyn Seeker, last: u64, pulse: &mut Pulse) -> Arrival {
         seeker.begin(&mut *self.now);
         while self.step() < last && self.status() == Status::Running {
-            if self.stride(last - self.step(), |run, limit, feed| seeker.scan(run, limit, feed)) {
+            if self.look_on(seeker, last) {
                 return Arrival::Reached;
             }
             if !pulse(self.step()) {

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Pulse, SLICE, Seeker, Timeline};
+use super::{Pulse, SLICE, Seeker, Skim, Timeline};
 use crate::machine::{Feed, Run};
 
 /// The steps that one core takes at a turn, unless checkpoints are further apart.
@@ -19,7 +19,11 @@ fn has_hit(
     seeker.begin(state);
     while state.step() < last && state.is_running() {
         let limit = SLICE.min(last - state.step());
-        if seeker.scan(state, limit, feed) || seeker.has_remarks() || !goes_on() {
+        let may_have_hit = match seeker.skim(state, limit, feed) {
+            Skim::Declined => seeker.scan(state, limit, feed),
+            skim => skim != Skim::Clear,
+        };
+        if may_have_hit || seeker.has_remarks() || !goes_on() {
             return true;
         }
     }

@@ -7,9 +7,10 @@ use super::family::calls::{apply, argument, evaluate};
 use super::family::{self, Focus, Frame, Rules, Step, Waiting};
 use crate::lang::Language;
 use crate::machine::Register::{Absent, Is};
-use crate::machine::{Flow, Passing, Strategy, rules};
+use crate::machine::{Flow, Passing, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
 use crate::machines::papers::INTERPRETER_TO_VM;
+use crate::runtime::{CodeAddr, Value};
 
 pub const SPEC: Builtin = Builtin {
     name: "cek",
@@ -56,16 +57,27 @@ impl Rules for Cek {
     const PASSING: Passing = Passing::Value;
     const INDEXED: bool = false;
     const FRAMES: [&'static str; 2] = ["ECONT1", "ECONT2"];
+    const PUSH: &'static Rule = rule::PUSH;
+    const BIND: &'static Rule = rule::APPLY;
+
+    #[inline(always)]
+    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        m.gate.execute(rule::ACCESS, pc)?;
+        m.go(Focus::Return(value))
+    }
+
+    #[inline(always)]
+    fn argument(m: &mut Step<Self>, frame: Frame, function: Value) -> Flow {
+        argument(m, rule::ARG, Waiting::Call, frame, function)
+    }
 
     #[inline(always)]
     fn step(m: &mut Step<Self>) -> Flow {
         match m.state.focus {
-            Focus::Eval(pc, env) => evaluate(m, [rule::ACCESS, rule::CLOSE, rule::PUSH], pc, env),
+            Focus::Eval(pc, env) => evaluate(m, rule::CLOSE, pc, env),
             Focus::Return(value) => match m.top() {
-                Some(frame @ Frame { waiting: Waiting::Arg, .. }) => {
-                    argument(m, rule::ARG, Waiting::Call, frame, value)
-                }
-                Some(frame @ Frame { waiting: Waiting::Call, .. }) => apply(m, rule::APPLY, frame, value),
+                Some(frame @ Frame { waiting: Waiting::Arg, .. }) => Self::argument(m, frame, value),
+                Some(frame @ Frame { waiting: Waiting::Call, .. }) => apply(m, frame, value),
                 top => m.deliver(value, top),
             },
             Focus::Reify(_) | Focus::Normal(_) => unreachable!("a value is final"),

@@ -7,9 +7,10 @@ use super::family::calls::{COMPILER, grab, push};
 use super::family::{self, Focus, Frame, Instr, Rules, Step, Waiting};
 use crate::lang::Language;
 use crate::machine::Register::{Absent, Is};
-use crate::machine::{Flow, Next, Passing, Strategy, rules};
+use crate::machine::{Flow, Next, Passing, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
 use crate::machines::papers::INTERPRETER_TO_VM;
+use crate::runtime::{CodeAddr, Value};
 
 pub const SPEC: Builtin = Builtin {
     name: "krivine",
@@ -46,20 +47,25 @@ struct Krivine;
 
 impl Rules for Krivine {
     const PASSING: Passing = Passing::Name;
+    const PUSH: &'static Rule = rule::PUSH;
+    const BIND: &'static Rule = rule::GRAB;
+
+    #[inline(always)]
+    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        m.gate.execute(rule::ACCESS, pc)?;
+        m.enter(value, pc)
+    }
 
     #[inline(always)]
     fn step(m: &mut Step<Self>) -> Flow {
         match m.state.focus {
             Focus::Eval(pc, env) => match (m.code.code[pc.index()], m.top()) {
-                (Instr::Access(index), _) => {
-                    m.gate.execute(rule::ACCESS, pc)?;
-                    m.enter(m.heap.lookup(env, index), pc)
-                }
+                (Instr::Access(index), _) => Self::access(m, m.heap.lookup(env, index), pc),
                 (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
-                    grab(m, rule::GRAB, x, value, pc, env)
+                    grab(m, x, value, pc, env)
                 }
                 (Instr::Grab(_), None) => Err(Next::Halted),
-                (Instr::Push(argument), _) => push(m, rule::PUSH, argument, pc, env),
+                (Instr::Push(argument), _) => push(m, argument, pc, env),
                 (other, _) => m.extension(other, pc, env),
             },
             Focus::Return(value) => m.deliver(value, m.top()),

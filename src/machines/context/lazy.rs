@@ -4,13 +4,14 @@
 //! value that reaches the mark overwrites the thunk.
 
 use super::family::calls::COMPILER;
-use super::family::sharing::{rule, share};
+use super::family::sharing::{self, rule, share};
 use super::family::{self, Focus, Instr, Rules, Step};
 use crate::lang::Language;
 use crate::machine::Register::{Absent, Is};
-use crate::machine::{Flow, Next, Passing, Strategy};
+use crate::machine::{Flow, Next, Passing, Rule, Strategy};
 use crate::machines::builtin::Builtin;
 use crate::machines::papers::INTERPRETER_TO_VM;
+use crate::runtime::{CodeAddr, Value};
 
 pub const SPEC: Builtin = Builtin {
     name: "lazy",
@@ -45,6 +46,13 @@ struct Lazy;
 
 impl Rules for Lazy {
     const PASSING: Passing = Passing::Need;
+    const PUSH: &'static Rule = rule::PUSH;
+    const BIND: &'static Rule = rule::GRAB;
+
+    #[inline(always)]
+    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        sharing::access(m, value, pc)
+    }
 
     #[inline(always)]
     fn step(m: &mut Step<Self>) -> Flow {

@@ -6,10 +6,10 @@ use super::family::calls::{apply, argument, evaluate};
 use super::family::normalising::{REGISTERS, rebuild, reify};
 use super::family::{self, Focus, Frame, Rules, Step, Waiting};
 use crate::lang::Language;
-use crate::machine::{Flow, Passing, Strategy, rules};
+use crate::machine::{Flow, Passing, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
 use crate::machines::papers::INTERPRETER_TO_VM;
-use crate::runtime::CodeAddr;
+use crate::runtime::{CodeAddr, Value};
 
 pub const SPEC: Builtin = Builtin {
     name: "strong-cek",
@@ -60,24 +60,38 @@ impl Rules for StrongCek {
     const PASSING: Passing = Passing::Value;
     const STRONG: bool = true;
     const FRAMES: [&'static str; 2] = ["ECONT4", "ECONT3"];
+    const PUSH: &'static Rule = rule::PUSH;
+    const BIND: &'static Rule = rule::APPLY;
+
+    #[inline(always)]
+    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        m.gate.execute(rule::ACCESS, pc)?;
+        m.go(Focus::Return(value))
+    }
+
+    #[inline(always)]
+    fn argument(m: &mut Step<Self>, frame: Frame, function: Value) -> Flow {
+        if m.is_neutral(function) {
+            argument(m, rule::ARG_RES, Waiting::Spine, frame, function)
+        } else {
+            argument(m, rule::ARG, Waiting::Call, frame, function)
+        }
+    }
 
     #[inline(always)]
     fn step(m: &mut Step<Self>) -> Flow {
         let top = m.top();
         let site = top.map_or(CodeAddr::NOWHERE, |frame| frame.site);
         match m.state.focus {
-            Focus::Eval(pc, env) => evaluate(m, [rule::ACCESS, rule::CLOSE, rule::PUSH], pc, env),
+            Focus::Eval(pc, env) => evaluate(m, rule::CLOSE, pc, env),
             Focus::Return(value) => {
                 let rule = match top {
                     None => rule::ECONT0,
                     Some(frame @ Frame { waiting, .. }) => match waiting {
                         Waiting::Under => rule::ECONT1,
                         Waiting::Spine | Waiting::First | Waiting::Second | Waiting::Cond => rule::ECONT2,
-                        Waiting::Call => return apply(m, rule::APPLY, frame, value),
-                        Waiting::Arg if m.is_neutral(value) => {
-                            return argument(m, rule::ARG_RES, Waiting::Spine, frame, value);
-                        }
-                        Waiting::Arg => return argument(m, rule::ARG, Waiting::Call, frame, value),
+                        Waiting::Call => return apply(m, frame, value),
+                        Waiting::Arg => return Self::argument(m, frame, value),
                         _ => return m.deliver(value, top),
                     },
                 };

@@ -8,10 +8,11 @@ use super::family::calls::{COMPILER, grab, push};
 use super::family::normalising::{REGISTERS, normalise, reify, strong};
 use super::family::{self, Focus, Frame, Instr, Rules, Step, Waiting};
 use crate::lang::Language;
-use crate::machine::{Flow, Passing, Strategy, rules};
+use crate::machine::{Flow, Passing, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::unknown;
 use crate::machines::papers::INTERPRETER_TO_VM;
+use crate::runtime::{CodeAddr, Value};
 
 pub const SPEC: Builtin = Builtin {
     name: "strong-krivine",
@@ -63,20 +64,22 @@ impl Rules for StrongKrivine {
     const PASSING: Passing = Passing::Name;
     const STRONG: bool = true;
     const FRAMES: [&'static str; 2] = ["ECONT3", ""];
+    const PUSH: &'static Rule = rule::PUSH;
+    const BIND: &'static Rule = rule::GRAB;
+
+    #[inline(always)]
+    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        m.gate.execute(if unknown(m.heap, value) { rule::ACCESS_RES } else { rule::ACCESS }, pc)?;
+        m.enter(value, pc)
+    }
 
     #[inline(always)]
     fn step(m: &mut Step<Self>) -> Flow {
         let Focus::Eval(pc, env) = m.state.focus else { return normalise(m) };
         match (m.code.code[pc.index()], m.top()) {
-            (Instr::Access(index), _) => {
-                let value = m.heap.lookup(env, index);
-                m.gate.execute(if unknown(m.heap, value) { rule::ACCESS_RES } else { rule::ACCESS }, pc)?;
-                m.enter(value, pc)
-            }
-            (Instr::Push(argument), _) => push(m, rule::PUSH, argument, pc, env),
-            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
-                grab(m, rule::GRAB, x, value, pc, env)
-            }
+            (Instr::Access(index), _) => Self::access(m, m.heap.lookup(env, index), pc),
+            (Instr::Push(argument), _) => push(m, argument, pc, env),
+            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => grab(m, x, value, pc, env),
             _ => normalise(m),
         }
     }

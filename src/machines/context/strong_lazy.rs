@@ -5,9 +5,10 @@ use super::family::normalising::{REGISTERS, normalise, reify, strong};
 use super::family::sharing::{self, share};
 use super::family::{self, Rules, Step};
 use crate::lang::Language;
-use crate::machine::{Flow, Passing, Strategy};
+use crate::machine::{Flow, Passing, Rule, Strategy};
 use crate::machines::builtin::Builtin;
 use crate::machines::papers::INTERPRETER_TO_VM;
+use crate::runtime::{CodeAddr, Value};
 
 pub const SPEC: Builtin = Builtin {
     name: "strong-lazy",
@@ -57,6 +58,13 @@ impl Rules for StrongLazy {
     const PASSING: Passing = Passing::Need;
     const STRONG: bool = true;
     const FRAMES: [&'static str; 2] = ["ECONT3", ""];
+    const PUSH: &'static Rule = sharing::rule::PUSH;
+    const BIND: &'static Rule = sharing::rule::GRAB;
+
+    #[inline(always)]
+    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        sharing::access(m, value, pc)
+    }
 
     #[inline(always)]
     fn step(m: &mut Step<Self>) -> Flow {

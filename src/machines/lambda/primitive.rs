@@ -80,15 +80,19 @@ pub fn operate<C: Trace>(
     right: Value,
     is_pair: impl Fn(&Heap<C>, Value) -> bool,
 ) -> Result<Value, Refusal> {
-    heap.calculate(op, left, right).or_else(|failure| match (failure, op) {
+    let failure = match heap.calculate(op, left, right) {
+        Ok(result) => return Ok(result),
+        Err(failure) => failure,
+    };
+    match (failure, op) {
         (Failure::NotIntegers, Binary::Eq | Binary::Ne) => {
-            equality(op, [left, right].map(|value| (value, is_pair(heap, value))))
+            equality(op, [(left, is_pair(heap, left)), (right, is_pair(heap, right))])
         }
         (Failure::NotIntegers, _) => {
             Err(Refusal::Operand(op.sign(), "integers", if left.is_integer() { right } else { left }))
         }
         _ => Err(Refusal::Arithmetic(failure)),
-    })
+    }
 }
 
 fn is_atom(value: Value) -> bool {

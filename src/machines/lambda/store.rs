@@ -71,7 +71,7 @@ impl Store {
     /// The cell that `value` refers to.
     #[inline(always)]
     pub fn behind(&self, value: Value) -> Option<&Cell> {
-        value.as_reference().filter(|cell| !cell.is_none()).map(|cell| &self[cell])
+        self.get(value.as_reference()?)
     }
 
     #[inline(always)]
@@ -97,6 +97,22 @@ impl Store {
     pub fn chain(&self, env: Addr) -> impl Iterator<Item = Addr> {
         let present = |env: Addr| Some(env).filter(|env| !env.is_none());
         std::iter::successors(present(env), move |&env| present(self.binding(env).2))
+    }
+
+    /// See [`Machine::bound`](crate::machine::Machine::bound).
+    pub fn bound(&self, tables: &super::Tables, name: &str, first: usize, values: &mut Vec<Value>) {
+        let mut is_named = Vec::new();
+        for cell in self.cells_from(first) {
+            if let Cell::Binding { binder, value, .. } = *cell {
+                let index = binder.0 as usize;
+                if index >= is_named.len() {
+                    is_named.resize(index + 1, None);
+                }
+                if *is_named[index].get_or_insert_with(|| **tables.name(binder) == *name) {
+                    values.push(value);
+                }
+            }
+        }
     }
 
     /// Like [`Store::tie`], with a shared thunk for each member.

@@ -6,6 +6,7 @@ mod settled;
 mod tests;
 
 use std::fmt;
+use std::mem::ManuallyDrop;
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -42,6 +43,8 @@ struct Ledger {
     owned_bytes: usize,
     writes: u64,
     written: [CellId; RECENT_WRITES],
+    /// The oldest cell written since this was last forgotten.
+    oldest_written: CellId,
 }
 
 pub struct Heap<C> {
@@ -106,6 +109,31 @@ impl<C: Trace> Heap<C> {
         addr
     }
 
+    /// The same for a wide cell that may own memory. `Vec::push` would build it on the processor's stack and read it back
+    /// in wider pieces, which stalls. So a plain `filler` takes the place, and is written over.
+    #[inline(always)]
+    pub fn alloc_over(&mut self, filler: impl FnOnce() -> C, cell: C) -> Addr {
+        let cell = ManuallyDrop::new(cell);
+        let owned = cell.owned_bytes();
+        if owned > 0 {
+            self.grown(owned);
+        }
+        let addr = Addr(self.cells.len() as u32);
+        std::mem::forget(std::mem::replace(self.vacancy(filler), ManuallyDrop::into_inner(cell)));
+        addr
+    }
+
+    #[inline]
+    fn vacancy(&mut self, filler: impl FnOnce() -> C) -> &mut C {
+        self.cells.push_mut(filler())
+    }
+
+    /// `None` for the empty address.
+    #[inline(always)]
+    pub fn get(&self, cell: Addr) -> Option<&C> {
+        self.cells.get(cell.index())
+    }
+
     /// Notes that a cell has come to own `bytes` more.
     pub fn grown(&mut self, bytes: usize) {
         self.ledger.owned_bytes += bytes;
@@ -123,7 +151,9 @@ impl<C: Trace> Heap<C> {
 
     #[inline]
     pub fn write(&mut self, cell: Addr) -> &mut C {
-        self.ledger.written[self.ledger.writes as usize % RECENT_WRITES] = self.id(cell);
+        let id = self.id(cell);
+        self.ledger.written[self.ledger.writes as usize % RECENT_WRITES] = id;
+        self.ledger.oldest_written = self.ledger.oldest_written.min(id);
         self.ledger.writes += 1;
         self.amend(cell)
     }
@@ -137,6 +167,14 @@ impl<C: Trace> Heap<C> {
 
     pub fn writes(&self) -> u64 {
         self.ledger.writes
+    }
+
+    pub fn oldest_written(&self) -> CellId {
+        self.ledger.oldest_written
+    }
+
+    pub fn forget_oldest_written(&mut self) {
+        self.ledger.oldest_written = CellId(u64::MAX);
     }
 
     /// The cells of the latest writes, from write number `first` on.
@@ -181,6 +219,10 @@ impl<C: Trace> Heap<C> {
         (0..self.cells.len() as u32).map(Addr)
     }
 
+    pub fn cells_from(&self, first: usize) -> &[C] {
+        &self.cells[first..]
+    }
+
     pub fn allocations(&self) -> u64 {
         self.ledger.allocated + (self.cells.len() - self.ids.len()) as u64
     }
@@ -210,7 +252,10 @@ impl<C: Trace> Heap<C> {
     /// Arithmetic or comparison on two integers.
     #[inline(always)]
     pub fn calculate(&mut self, op: Binary, left: Value, right: Value) -> Result<Value, Failure> {
-        Integers::quick(op, left, right).map_or_else(|| self.calculate_large(op, left, right), Ok)
+        match Integers::quick(op, left, right) {
+            Some(result) => Ok(result),
+            None => self.calculate_large(op, left, right),
+        }
     }
 
     #[cold]

@@ -10,47 +10,30 @@ use crate::runtime::{Addr, CodeAddr, Value};
 pub const COMPILER: &[&str] = &["⟦n⟧ = access n", "⟦λt⟧ = grab; ⟦t⟧", "⟦t₀ t₁⟧ = push ⟦t₁⟧; ⟦t₀⟧"];
 
 #[inline(always)]
-pub fn grab<R: Rules>(
-    m: &mut Step<R>,
-    rule: &'static Rule,
-    x: BinderId,
-    argument: Value,
-    pc: CodeAddr,
-    env: Addr,
-) -> Flow {
-    m.gate.execute(rule, pc)?;
+pub fn grab<R: Rules>(m: &mut Step<R>, x: BinderId, argument: Value, pc: CodeAddr, env: Addr) -> Flow {
+    m.gate.execute(R::BIND, pc)?;
     m.pop();
     let env = m.heap.bind(x, argument, env);
     m.go(Focus::Eval(pc.next(), env))
 }
 
 #[inline(always)]
-pub fn push<R: Rules>(
-    m: &mut Step<R>,
-    rule: &'static Rule,
-    argument: CodeAddr,
-    pc: CodeAddr,
-    env: Addr,
-) -> Flow {
-    m.gate.execute(rule, pc)?;
+pub fn push<R: Rules>(m: &mut Step<R>, argument: CodeAddr, pc: CodeAddr, env: Addr) -> Flow {
+    m.gate.execute(R::PUSH, pc)?;
     let argument = m.delay(argument, env);
     m.push(Waiting::Arg, pc, argument);
     m.go(Focus::Eval(pc.next(), env))
 }
 
 #[inline(always)]
-pub fn evaluate<R: Rules>(m: &mut Step<R>, rules: [&'static Rule; 3], pc: CodeAddr, env: Addr) -> Flow {
-    let [access, close, push_rule] = rules;
+pub fn evaluate<R: Rules>(m: &mut Step<R>, close: &'static Rule, pc: CodeAddr, env: Addr) -> Flow {
     match m.code.code[pc.index()] {
-        Instr::Access(index) => {
-            m.gate.execute(access, pc)?;
-            m.go(Focus::Return(m.heap.lookup(env, index)))
-        }
+        Instr::Access(index) => R::access(m, m.heap.lookup(env, index), pc),
         Instr::Close(body) => {
             m.gate.execute(close, pc)?;
             m.go(Focus::Return(Value::closure(body, env)))
         }
-        Instr::Push(argument) => push(m, push_rule, argument, pc, env),
+        Instr::Push(argument) => push(m, argument, pc, env),
         other => m.extension(other, pc, env),
     }
 }
@@ -71,11 +54,11 @@ pub fn argument<R: Rules>(
 }
 
 #[inline(always)]
-pub fn apply<R: Rules>(m: &mut Step<R>, rule: &'static Rule, frame: Frame, argument: Value) -> Flow {
+pub fn apply<R: Rules>(m: &mut Step<R>, frame: Frame, argument: Value) -> Flow {
     let Some((body, env)) = frame.value.as_closure() else {
         return m.refuse(Refusal::NotAFunction(frame.value), frame.site);
     };
-    m.gate.fire(rule, frame.site)?;
+    m.gate.fire(R::BIND, frame.site)?;
     m.pop();
     let env = m.heap.bind(m.code.tables.parameters[body.index()], argument, env);
     m.go(Focus::Eval(body, env))

@@ -4,7 +4,7 @@ use super::{Focus, Frame, Instr, Rules, Step, Waiting};
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::{Flow, Next, Passing, rules};
 use crate::machines::lambda::forcing;
-use crate::machines::lambda::{Cell, Refusal, Shape, unknown};
+use crate::machines::lambda::{Cell, Refusal, Shape, Store, unknown};
 use crate::runtime::{Addr, CodeAddr, Kind, Value};
 
 rules! { pub mod shared, first = 64, extension = true;
@@ -41,38 +41,61 @@ rules! { pub mod residual, first = 96, extension = true;
 impl<R: Rules> Step<'_, '_, R> {
     /// Runs an instruction that the paper does not have.
     #[inline(always)]
-    pub fn extension(&mut self, instruction: Instr, pc: CodeAddr, mut env: Addr) -> Flow {
+    pub fn extension(&mut self, instruction: Instr, pc: CodeAddr, env: Addr) -> Flow {
         match instruction {
-            Instr::Const(value) => {
-                self.gate.execute(shared::CONST, pc)?;
-                return self.go(Focus::Return(value));
-            }
-            Instr::Unary(op) => {
-                self.gate.execute(shared::UNARY, pc)?;
-                self.push(Waiting::Unary(op), pc, Value::NIL);
-            }
-            Instr::Binary(op, right) => {
-                self.gate.execute(shared::LEFT, pc)?;
-                self.push(Waiting::Operand(op), pc, Value::thunk(right, env));
-            }
-            Instr::Test(..) => {
-                self.gate.execute(shared::TEST, pc)?;
-                self.push(Waiting::Branch, pc, Value::reference(env));
-            }
+            Instr::Const(value) => self.constant(value, pc),
+            Instr::Unary(op) => self.operand(op, pc, env),
+            Instr::Binary(op, right) => self.left(op, right, pc, env),
+            Instr::Test(..) => self.test(pc, env),
             Instr::Rec(group) => {
                 self.gate.execute(shared::REC, pc)?;
-                env = self.tie(group, env);
+                let env = self.tie(group, env);
+                self.go(Focus::Eval(pc.next(), env))
             }
             Instr::Pair(left, right) => {
                 self.gate.execute(by_name::PAIR, pc)?;
-                return self.delay_pair(left, right, env);
+                self.delay_pair(left, right, env)
             }
             Instr::Grab(_) => {
                 self.gate.execute(by_name::FUNCTION, pc)?;
-                return self.go(Focus::Return(Value::closure(pc, env)));
+                self.go(Focus::Return(Value::closure(pc, env)))
             }
             Instr::Access(_) | Instr::Push(_) | Instr::Close(_) => unreachable!("the paper has a rule"),
         }
+    }
+
+    #[inline(always)]
+    pub fn constant(&mut self, value: Value, pc: CodeAddr) -> Flow {
+        self.gate.execute(shared::CONST, pc)?;
+        self.go(Focus::Return(value))
+    }
+
+    #[inline(always)]
+    pub fn operand(&mut self, op: Unary, pc: CodeAddr, env: Addr) -> Flow {
+        self.gate.execute(shared::UNARY, pc)?;
+        self.push(Waiting::Unary(op), pc, Value::NIL);
+        self.go(Focus::Eval(pc.next(), env))
+    }
+
+    #[inline(always)]
+    pub fn left(&mut self, op: Binary, right: CodeAddr, pc: CodeAddr, env: Addr) -> Flow {
+        self.gate.execute(shared::LEFT, pc)?;
+        self.push(Waiting::Operand(op), pc, Value::thunk(right, env));
+        self.go(Focus::Eval(pc.next(), env))
+    }
+
+    #[inline(always)]
+    pub fn right(&mut self, op: Binary, frame: Frame, left: Value) -> Flow {
+        self.gate.fire(shared::RIGHT, frame.site)?;
+        self.replace(Waiting::Compute(op), left);
+        let (code, env) = frame.value.parts();
+        self.go(Focus::Eval(code, env))
+    }
+
+    #[inline(always)]
+    pub fn test(&mut self, pc: CodeAddr, env: Addr) -> Flow {
+        self.gate.execute(shared::TEST, pc)?;
+        self.push(Waiting::Branch, pc, Value::reference(env));
         self.go(Focus::Eval(pc.next(), env))
     }
 
@@ -96,16 +119,11 @@ impl<R: Rules> Step<'_, '_, R> {
     /// Hands `value` to a frame for which the paper has no rule.
     #[inline(always)]
     pub fn deliver(&mut self, value: Value, top: Option<Frame>) -> Flow {
-        let Some(Frame { waiting, site, value: held }) = top else {
+        let Some(frame @ Frame { waiting, site, value: held }) = top else {
             return if R::PASSING == Passing::Value { Err(Next::Halted) } else { self.finish(value) };
         };
         match waiting {
-            Waiting::Operand(op) => {
-                self.gate.fire(shared::RIGHT, site)?;
-                self.replace(Waiting::Compute(op), value);
-                let (code, env) = held.parts();
-                self.go(Focus::Eval(code, env))
-            }
+            Waiting::Operand(op) => self.right(op, frame, value),
             Waiting::Compute(op) => self.compute(op, held, value, site),
             Waiting::Unary(op) => self.primitive(op, value, site),
             Waiting::Branch => self.branch(value, held.parts().1, site),
@@ -115,7 +133,7 @@ impl<R: Rules> Step<'_, '_, R> {
     }
 
     #[inline(always)]
-    fn compute(&mut self, op: Binary, left: Value, right: Value, site: CodeAddr) -> Flow {
+    pub fn compute(&mut self, op: Binary, left: Value, right: Value, site: CodeAddr) -> Flow {
         if op == Binary::Pair {
             self.gate.fire(shared::COMPUTE, site)?;
             let pair = self.heap.make(Cell::Pair(left, right));
@@ -133,7 +151,7 @@ impl<R: Rules> Step<'_, '_, R> {
     }
 
     #[inline(always)]
-    fn primitive(&mut self, op: Unary, operand: Value, site: CodeAddr) -> Flow {
+    pub fn primitive(&mut self, op: Unary, operand: Value, site: CodeAddr) -> Flow {
         match self.heap.unary(op, operand) {
             Ok(result) => {
                 self.gate.fire(shared::PRIMITIVE, site)?;
@@ -154,7 +172,7 @@ impl<R: Rules> Step<'_, '_, R> {
     }
 
     #[inline(always)]
-    fn branch(&mut self, test: Value, env: Addr, site: CodeAddr) -> Flow {
+    pub fn branch(&mut self, test: Value, env: Addr, site: CodeAddr) -> Flow {
         let Instr::Test(yes, no) = self.code.code[site.index()] else {
             unreachable!("`test` pushed the frame")
         };
@@ -215,38 +233,38 @@ impl<R: Rules> Step<'_, '_, R> {
         matches!(value.kind(), Kind::Symbol(_)) || unknown(self.heap, value)
     }
 
-    #[inline(always)]
     /// Whether it is a pair whose parts are still to be finished.
+    #[inline(always)]
     pub fn is_pair(&self, value: Value) -> bool {
         matches!(self.heap.behind(value), Some(Cell::Pair(..)))
-            && !(R::PASSING == Passing::Need && self.is_knot(value))
+            && !(R::PASSING == Passing::Need
+                && is_knot(self.heap, value, self.held.height(&self.state.frames)))
     }
+}
 
-    /// Whether all of `value` has been evaluated, and it holds itself. Going into it would never end.
-    #[cold]
-    fn is_knot(&self, value: Value) -> bool {
-        // A long list is looked at only now and then, so that finishing it stays linear.
-        let depth = self.state.frames.len();
-        let mut fuel = if depth < 64 || depth.is_power_of_two() { 256 + 16 * depth } else { 0 };
-        let (mut pending, mut open, mut is_cyclic) =
-            (vec![(value, true)], std::collections::HashMap::new(), false);
-        while let Some((value, is_entering)) = pending.pop() {
-            let Some(left) = fuel.checked_sub(1) else { return false };
-            fuel = left;
-            match (self.heap.behind(value), open.insert(value, is_entering)) {
-                _ if !is_entering => {}
-                (_, Some(was_open)) => {
-                    is_cyclic |= was_open;
-                    open.insert(value, was_open);
-                }
-                (Some(Cell::Delayed(..) | Cell::Forcing(_)), _) => return false,
-                (Some(&Cell::Pair(left, right)), _) => {
-                    pending.extend([(value, false), (right, true), (left, true)])
-                }
-                (Some(&Cell::Evaluated(_, part)), _) => pending.extend([(value, false), (part, true)]),
-                _ => pending.push((value, false)),
+/// Whether all of `value` has been evaluated, and it holds itself. Going into it would never end.
+#[cold]
+fn is_knot(heap: &Store, value: Value, depth: usize) -> bool {
+    // A long list is looked at only now and then, so that finishing it stays linear.
+    let mut fuel = if depth < 64 || depth.is_power_of_two() { 256 + 16 * depth } else { 0 };
+    let (mut pending, mut open, mut is_cyclic) =
+        (vec![(value, true)], std::collections::HashMap::new(), false);
+    while let Some((value, is_entering)) = pending.pop() {
+        let Some(left) = fuel.checked_sub(1) else { return false };
+        fuel = left;
+        match (heap.behind(value), open.insert(value, is_entering)) {
+            _ if !is_entering => {}
+            (_, Some(was_open)) => {
+                is_cyclic |= was_open;
+                open.insert(value, was_open);
             }
+            (Some(Cell::Delayed(..) | Cell::Forcing(_)), _) => return false,
+            (Some(&Cell::Pair(left, right)), _) => {
+                pending.extend([(value, false), (right, true), (left, true)])
+            }
+            (Some(&Cell::Evaluated(_, part)), _) => pending.extend([(value, false), (part, true)]),
+            _ => pending.push((value, false)),
         }
-        is_cyclic
     }
+    is_cyclic
 }

@@ -22,11 +22,11 @@ use crate::lang::Parsed;
 use crate::machine::HeapOf;
 use crate::machine::Voice;
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Run, Variable, start,
+    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Rule, Run, Variable, start,
 };
 use crate::machine::{Formula, WHOLE_BYTES};
 use crate::machines::lambda::{Reader, Show, Store, compile, refuse_for};
-use crate::runtime::{CodeAddr, Trace, Visit};
+use crate::runtime::{CodeAddr, Trace, Value, Visit};
 
 /// What makes one of these machines itself.
 pub trait Rules: Send + Sized + 'static {
@@ -37,7 +37,19 @@ pub trait Rules: Send + Sized + 'static {
     /// The paper's constructors for a waiting argument and for a waiting function.
     const FRAMES: [&'static str; 2] = ["", ""];
 
+    /// The rule that saves an argument, and the one that binds it.
+    const PUSH: &'static Rule;
+    const BIND: &'static Rule;
+
     fn step(m: &mut Step<Self>) -> Flow;
+
+    /// The step at a variable, which is bound to `value`.
+    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow;
+
+    /// By value, the step that hands `function` to the `frame` of its argument.
+    fn argument(_: &mut Step<Self>, _frame: Frame, _function: Value) -> Flow {
+        unreachable!("the function takes its argument unevaluated")
+    }
 }
 
 struct Context<R>(State, PhantomData<R>);
@@ -74,23 +86,14 @@ impl<R: Rules> Machine for Context<R> {
 
     const DEPTH_STRIDE: Option<usize> = Some(2);
 
-    fn leaps_past(gate: &Gate) -> bool {
-        leap::is_clear(gate)
-    }
-
     #[inline(always)]
     fn step(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate) -> Flow {
-        R::step(&mut Step { state: &mut self.0, code, heap, gate, rules: PhantomData })
+        R::step(&mut Step::new(&mut self.0, code, heap, gate))
     }
 
     #[inline(always)]
     fn run(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
-        crate::machine::run_detached(self, Context(State::initial(), PhantomData), code, heap, gate, limit)
-    }
-
-    #[inline(always)]
-    fn leap(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate) -> Option<u64> {
-        leap::leap::<R>(&mut Step { state: &mut self.0, code, heap, gate, rules: PhantomData })
+        crate::machine::leap::run(self, code, heap, gate, limit)
     }
 
     fn depth(&self) -> usize {
@@ -143,6 +146,11 @@ impl<R: Rules> Machine for Context<R> {
     fn small_integer(&self, code: &Code, heap: &Store, name: &str) -> Option<i64> {
         let Focus::Eval(_, env) = self.0.focus else { return None };
         Show::new(&code.tables, heap, Voice::Script).look_up(env, name)?.1.as_int()
+    }
+
+    fn bound(&self, code: &Code, heap: &Store, name: &str, first: usize, values: &mut Vec<Value>) -> bool {
+        heap.bound(&code.tables, name, first, values);
+        true
     }
 
     fn spelled_out(&self, code: &Code, heap: &Store, name: &str) -> Option<String> {

@@ -1,11 +1,11 @@
 //! Thunks and update marks, for the machines that pass by need.
 
 use super::calls::{grab, push};
-use super::{Focus, Frame, Instr, Rules, Step, Waiting};
+use super::{Code, Focus, Frame, Instr, Rules, Step, Waiting};
 use crate::lang::lambda::Level;
 use crate::machine::Voice;
 use crate::machine::{Flow, Next, rules};
-use crate::machines::lambda::{Cell, Show};
+use crate::machines::lambda::{Cell, Show, Store};
 use crate::runtime::{Addr, CodeAddr, Value};
 
 rules! { pub mod rule, first = 16, extension = false;
@@ -26,26 +26,16 @@ rules! { pub mod rule, first = 16, extension = false;
 pub fn share<R: Rules>(m: &mut Step<R>) -> Result<bool, Next> {
     let flow = match (m.state.focus, m.top()) {
         (Focus::Eval(pc, env), top) => match (m.code.code[pc.index()], top) {
-            (Instr::Push(argument), _) => push(m, rule::PUSH, argument, pc, env),
-            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
-                grab(m, rule::GRAB, x, value, pc, env)
-            }
+            (Instr::Push(argument), _) => push(m, argument, pc, env),
+            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => grab(m, x, value, pc, env),
             (Instr::Grab(_), Some(mark @ Frame { waiting: Waiting::Update, .. })) => {
                 update(m, mark, Value::closure(pc, env))
             }
-            (Instr::Access(index), _) => {
-                let value = m.heap.lookup(env, index);
-                match m.heap.behind(value) {
-                    Some(Cell::Delayed(..)) => m.gate.execute(rule::FORCE, pc)?,
-                    Some(&Cell::Forcing(code)) => return Err(black_hole(m, code, pc)),
-                    _ => m.gate.execute(rule::ACCESS, pc)?,
-                }
-                m.enter(value, pc)
-            }
+            (Instr::Access(index), _) => access(m, m.heap.lookup(env, index), pc),
             _ => return Ok(false),
         },
         (Focus::Return(value), Some(frame)) => match m.heap.behind(value) {
-            Some(&Cell::Forcing(code)) => return Err(black_hole(m, code, code)),
+            Some(&Cell::Forcing(code)) => return Err(black_hole(m.code, m.heap, code, code)),
             _ if frame.waiting == Waiting::Update => update(m, frame, value),
             _ => return Ok(false),
         },
@@ -55,7 +45,17 @@ pub fn share<R: Rules>(m: &mut Step<R>) -> Result<bool, Next> {
 }
 
 #[inline(always)]
-fn update<R: Rules>(m: &mut Step<R>, mark: Frame, value: Value) -> Flow {
+pub fn access<R: Rules>(m: &mut Step<R>, value: Value, pc: CodeAddr) -> Flow {
+    match m.heap.behind(value) {
+        Some(Cell::Delayed(..)) => m.gate.execute(rule::FORCE, pc)?,
+        Some(&Cell::Forcing(code)) => return Err(black_hole(m.code, m.heap, code, pc)),
+        _ => m.gate.execute(rule::ACCESS, pc)?,
+    }
+    m.enter(value, pc)
+}
+
+#[inline(always)]
+pub fn update<R: Rules>(m: &mut Step<R>, mark: Frame, value: Value) -> Flow {
     m.gate.fire(rule::UPDATE, mark.site)?;
     let cell: Addr = mark.value.parts().1;
     if let Cell::Forcing(code) = m.heap[cell] {
@@ -65,8 +65,8 @@ fn update<R: Rules>(m: &mut Step<R>, mark: Frame, value: Value) -> Flow {
     Ok(())
 }
 
-#[inline(always)]
-fn black_hole<R: Rules>(m: &Step<R>, thunk: CodeAddr, site: CodeAddr) -> Next {
-    let term = Show::new(&m.code.tables, m.heap, Voice::Script).code(thunk, Level::Any);
+#[cold]
+fn black_hole(code: &Code, heap: &Store, thunk: CodeAddr, site: CodeAddr) -> Next {
+    let term = Show::new(&code.tables, heap, Voice::Script).code(thunk, Level::Any);
     Next::stuck(site, format!("`{term}` needs its own value"))
 }

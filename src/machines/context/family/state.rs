@@ -4,9 +4,9 @@ use std::marker::PhantomData;
 
 use super::{Code, Rules};
 use crate::lang::lambda::{Binary, BinderId, Unary};
-use crate::machine::{Flow, Gate, Passing};
+use crate::machine::{Flow, Gate, Next, Passing};
 use crate::machines::lambda::{Cell, Refusal, Store};
-use crate::runtime::{Addr, CodeAddr, Kind, Stack, Trace, Value, Visit, registers};
+use crate::runtime::{Addr, CodeAddr, Held, Kind, Stack, Trace, Value, Visit, registers};
 
 #[derive(Clone, Copy)]
 pub enum Focus {
@@ -105,30 +105,36 @@ pub struct Step<'a, 'g, R> {
     pub code: &'a Code,
     pub heap: &'a mut Store,
     pub gate: &'a mut Gate<'g>,
-    pub(super) rules: PhantomData<R>,
+    pub(super) held: Held<Frame>,
+    rules: PhantomData<R>,
 }
 
-impl<R: Rules> Step<'_, '_, R> {
+impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
+    #[inline(always)]
+    pub fn new(state: &'a mut State, code: &'a Code, heap: &'a mut Store, gate: &'a mut Gate<'g>) -> Self {
+        Step { held: Held::new(gate.is_leaping), state, code, heap, gate, rules: PhantomData }
+    }
+
     #[inline(always)]
     pub fn top(&self) -> Option<Frame> {
-        self.state.frames.peek(0)
+        self.held.peek(&self.state.frames, 0)
     }
 
     #[inline(always)]
     pub fn push(&mut self, waiting: Waiting, site: CodeAddr, value: Value) {
-        self.state.frames.push(Frame { waiting, site, value });
+        self.held.push(&mut self.state.frames, Frame { waiting, site, value });
     }
 
     #[inline(always)]
     pub fn pop(&mut self) {
-        self.state.frames.drop(1);
+        self.held.drop(&mut self.state.frames, 1);
     }
 
     /// Turns the top frame into the next stage of the same work.
     #[inline(always)]
     pub fn replace(&mut self, waiting: Waiting, value: Value) {
-        if let Some(frame) = self.state.frames.top_mut() {
-            (frame.waiting, frame.value) = (waiting, value);
+        if let Some(Frame { site, .. }) = self.top() {
+            self.held.replace(&mut self.state.frames, 1, Frame { waiting, site, value });
         }
     }
 
@@ -183,6 +189,6 @@ impl<R: Rules> Step<'_, '_, R> {
 
     #[inline(always)]
     pub fn refuse(&self, refusal: Refusal, site: CodeAddr) -> Flow {
-        Err(refusal.at(site, &self.code.tables, self.heap))
+        Err(if self.gate.is_leaping { Next::Halted } else { refusal.at(site, &self.code.tables, self.heap) })
     }
 }

@@ -54,14 +54,20 @@ pub fn translate(program: &Arc<lambda::Program>) -> (Tree, Id<Node>) {
                 op(Opcode::Not, &[tree.op(Opcode::Equal, &[of(left), of(right)], span)])
             }
             Term::Binary(binary, left, right) => {
-                let arithmetic = crate::machines::fam::operations::OPCODES
-                    .iter()
-                    .map(|it| it.0)
-                    .find(|it| it.arithmetic() == Some(binary));
-                op(
-                    if binary == Binary::Eq { Opcode::Equal } else { arithmetic.unwrap_or(Opcode::Pair) },
-                    &[of(left), of(right)],
-                )
+                let opcode = match binary {
+                    Binary::Add => Opcode::Plus,
+                    Binary::Sub => Opcode::Diff,
+                    Binary::Mul => Opcode::Times,
+                    Binary::Div => Opcode::Divide,
+                    Binary::Rem => Opcode::Modulo,
+                    Binary::Gt => Opcode::Greater,
+                    Binary::Lt => Opcode::Less,
+                    Binary::Ge => Opcode::GreaterEq,
+                    Binary::Le => Opcode::LessEq,
+                    Binary::Eq | Binary::Ne => Opcode::Equal,
+                    Binary::Pair => Opcode::Pair,
+                };
+                op(opcode, &[of(left), of(right)])
             }
             Term::If(test, yes, no, _) => Node::If(of(test), of(yes), of(no)),
             Term::Rec(ref group, body) => {

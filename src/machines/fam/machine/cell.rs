@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::ops::Deref;
 use std::sync::Arc;
 
 use crate::machines::fam::code::Code;
@@ -22,12 +23,45 @@ pub enum Cell {
     /// `DumClosure` makes one that is `recursive`, whose text is nowhere until it is filled.
     Closure {
         text: CodeAddr,
-        globals: Box<[Value]>,
+        globals: Globals,
         recursive: bool,
     },
     /// The lower bound, then the elements.
     Array(Box<[Value]>),
     Stream(Stream),
+}
+
+/// A closure's globals. Curried functions make many closures with few, which then need no allocation of their own.
+#[derive(Clone)]
+pub enum Globals {
+    Few(u8, [Value; 3]),
+    Many(Box<[Value]>),
+}
+
+impl Globals {
+    #[inline(always)]
+    pub fn of(values: &[Value]) -> Globals {
+        const NONE: Value = Value::UNIT;
+        match *values {
+            [] => Globals::Few(0, [NONE; 3]),
+            [a] => Globals::Few(1, [a, NONE, NONE]),
+            [a, b] => Globals::Few(2, [a, b, NONE]),
+            [a, b, c] => Globals::Few(3, [a, b, c]),
+            _ => Globals::Many(values.into()),
+        }
+    }
+}
+
+impl Deref for Globals {
+    type Target = [Value];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Value] {
+        match self {
+            Globals::Few(count, values) => &values[..usize::from(*count & 3)],
+            Globals::Many(values) => values,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -59,7 +93,8 @@ impl Cell {
         match self {
             Cell::Ref(only) | Cell::Variant(_, only) => std::slice::from_ref(only).into(),
             Cell::Pair(left, right) | Cell::Cons(left, right) => vec![*left, *right].into(),
-            Cell::Record(all) | Cell::Array(all) | Cell::Closure { globals: all, .. } => all[..].into(),
+            Cell::Record(all) | Cell::Array(all) => all[..].into(),
+            Cell::Closure { globals, .. } => globals[..].into(),
             Cell::String(_) | Cell::Stream(_) => Cow::default(),
         }
     }
@@ -71,8 +106,11 @@ impl Trace for Cell {
         match self {
             Cell::Ref(only) | Cell::Variant(_, only) => visit(only),
             Cell::Pair(left, right) | Cell::Cons(left, right) => [left, right].into_iter().for_each(visit),
-            Cell::Record(all) | Cell::Array(all) | Cell::Closure { globals: all, .. } => {
+            Cell::Record(all) | Cell::Array(all) | Cell::Closure { globals: Globals::Many(all), .. } => {
                 all.iter_mut().for_each(visit)
+            }
+            Cell::Closure { globals: Globals::Few(count, all), .. } => {
+                all[..usize::from(*count)].iter_mut().for_each(visit)
             }
             Cell::String(_) | Cell::Stream(_) => {}
         }
@@ -81,7 +119,9 @@ impl Trace for Cell {
     #[inline(always)]
     fn owned_bytes(&self) -> usize {
         match self {
-            Cell::Record(all) | Cell::Array(all) | Cell::Closure { globals: all, .. } => size_of_val(&**all),
+            Cell::Record(all) | Cell::Array(all) | Cell::Closure { globals: Globals::Many(all), .. } => {
+                size_of_val(&**all)
+            }
             Cell::String(text) => text.len(),
             Cell::Stream(Stream::Queue(queue)) => queue.bytes(),
             _ => 0,

@@ -1,60 +1,36 @@
-//! The operations on the stacks, closures, calls and traps.
+//! The dispatch of a plain step, and the operations on recursive closures, traps and the system.
 
-use super::cell::{Cell, as_code, cell, elements, return_address, string};
+use super::cell::{Cell, Globals, as_code, elements, string};
 use super::state::{self, Ending, Registers};
 use super::step::Step;
 use crate::lang::lambda::Binary;
 use crate::machine::{Flow, Next};
 use crate::machines::fam::code::Code;
-use crate::machines::fam::operations::Opcode::{self, *};
-use crate::machines::fam::operations::{Op, TEXT};
+use crate::machines::fam::operations::Op;
+use crate::machines::fam::operations::Opcode::*;
 use crate::runtime::{CodeAddr, Value};
 
 /// An array may have this many elements.
 const MOST_ELEMENTS: usize = 1 << 26;
 
-impl Opcode {
-    /// The arithmetic or the comparison that it does on two integers.
-    #[inline(always)]
-    pub fn arithmetic(self) -> Option<Binary> {
-        Some(match self {
-            Plus => Binary::Add,
-            Diff => Binary::Sub,
-            Times => Binary::Mul,
-            Divide => Binary::Div,
-            Modulo => Binary::Rem,
-            Greater => Binary::Gt,
-            Less => Binary::Lt,
-            GreaterEq => Binary::Ge,
-            LessEq => Binary::Le,
-            IntEq => Binary::Eq,
-            _ => return None,
-        })
-    }
-}
-
 impl Step<'_, '_> {
     /// Takes any step. `Import` leaves the longer code in `imported`.
     #[inline(never)]
     pub fn run(&mut self, imported: &mut Option<Code>) -> Flow {
-        let Op { code, a, b, .. } = self.op;
-        match code {
+        self.fetch();
+        self.basic().unwrap_or_else(|| self.other(imported))?;
+        if self.state.areas.are_kept() {
+            self.keep_new_cells();
+        }
+        Ok(())
+    }
+
+    fn other(&mut self, imported: &mut Option<Code>) -> Flow {
+        match self.op.code {
             End => self.ending(),
-            GetLocal => self.local(a).and_then(|value| self.give(0, |_| Ok(value))),
-            Inflate | Deflate | Permute => self.rearrange(),
-            GetLiteral => {
-                self.give(0, |_| Ok(if b == TEXT { return_address(CodeAddr(a)) } else { Value::symbol(a) }))
-            }
-            GetGlobal | FunId | FunComp | Closure | DumClosure | RecClosure => self.closure(),
-            Jump => self.pass().map(|()| self.state.pc = CodeAddr(a)),
-            TrueJump | FalseJump => {
-                let jumps = self.truth(self.operands::<1>()?[0])? == (code == TrueJump);
-                self.pass()?;
-                self.pop(1);
-                self.state.pc = if jumps { CodeAddr(a) } else { self.at.next() };
-                Ok(())
-            }
-            SaveFrame | ApplFrame | RestFrame | Return | TailApply => self.call(),
+            Permute => self.permute(),
+            FunId | FunComp | DumClosure => self.empty_closure(),
+            RecClosure => self.fill_closure(),
             Tabulate | TabulateCall | TabulateStore => self.tabulate(),
             Trap | TrapList | UnTrap => self.trap(),
             FailWith => self.fail_with(self.at, true),
@@ -63,11 +39,7 @@ impl Step<'_, '_> {
             PutStream | GetStream | ListStreams | NewStream | CopyStream | EmptyStream | InChar
             | InString | InInt | OutChar | OutString | OutInt | Export | StandAlone | Dump => self.stream(),
             _ => self.data(),
-        }?;
-        if self.state.areas.are_kept() {
-            self.keep_new_cells();
         }
-        Ok(())
     }
 
     fn ending(&mut self) -> Flow {
@@ -80,123 +52,31 @@ impl Step<'_, '_> {
         }
     }
 
-    /// Removes `count` cells from under the top `kept`.
-    fn deflate(&mut self, count: u32, kept: u32) {
-        let end = self.state.stack.len() - kept as usize;
-        self.state.stack.copy_within(end.., end - count as usize);
-        self.pop(count as usize);
+    fn permute(&mut self) -> Flow {
+        let (places, height) = (&self.code.lists[self.op.b as usize], self.state.stack.len());
+        self.need(places.len())?;
+        let old: Vec<_> = self.state.stack[height - places.len()..].iter().rev().copied().collect();
+        self.scatter(places, &old)
     }
 
-    fn rearrange(&mut self) -> Flow {
-        let (Op { code, a, b, .. }, height) = (self.op, self.state.stack.len());
-        let places = if code == Permute { &self.code.lists[b as usize][..] } else { &[] };
-        self.need(match code {
-            Inflate => b as usize,
-            Deflate => (a + b) as usize,
-            _ => places.len(),
-        })?;
-        self.pass()?;
-        match code {
-            Inflate => {
-                self.state.stack.extend(std::iter::repeat_n(Value::UNIT, a as usize));
-                self.state.stack[height - b as usize..].rotate_right(a as usize);
-                self.heap.grown(if a > 64 { a as usize * size_of::<Value>() } else { 0 });
-            }
-            Deflate => self.deflate(a, b),
-            _ => {
-                let old = self.state.stack[height - places.len()..].to_vec();
-                places
-                    .iter()
-                    .zip(old.into_iter().rev())
-                    .for_each(|(&place, value)| self.state.stack[height - 1 - place as usize] = value);
-            }
-        }
-        Ok(())
+    fn empty_closure(&mut self) -> Flow {
+        let (recursive, a) = (self.op.code == DumClosure, self.op.a);
+        let (text, count) = if recursive { (CodeAddr::NOWHERE, a as usize) } else { (CodeAddr(a), 0) };
+        self.build(0, |_| Cell::Closure { text, globals: Globals::of(&vec![Value::UNIT; count]), recursive })
     }
 
-    fn closure(&mut self) -> Flow {
-        let (Op { code, a, b, .. }, count) = (self.op, self.op.a as usize);
-        let empty = |text, count, recursive| Cell::Closure {
-            text,
-            globals: vec![Value::UNIT; count].into(),
-            recursive,
-        };
-        match code {
-            FunId | FunComp => return self.give(0, |m| Ok(m.make(empty(CodeAddr(a), 0, false)))),
-            DumClosure => return self.give(0, |m| Ok(m.make(empty(CodeAddr::NOWHERE, count, true)))),
-            GetGlobal => {
-                let globals = cell(self.heap, self.state.frame).map(Cell::parts).unwrap_or_default();
-                let value = *globals.get(count).ok_or_else(|| {
-                    self.stuck(&format!("asks for global {a}, and the closure has {}", globals.len()))
-                })?;
-                return self.give(0, |_| Ok(value));
-            }
-            _ => self.need(count + 1)?,
-        }
-        let (top, height) = (self.local(0)?, self.state.stack.len());
-        let text = as_code(top).ok_or_else(|| self.wrong("a text", top))?;
-        let closure = |m: &Self| Cell::Closure {
-            text,
-            globals: m.state.stack[height - 1 - count..height - 1].into(),
-            recursive: code == RecClosure,
-        };
-        if code == Closure {
-            return self.give(count + 1, |m| Ok(m.make(closure(m))));
-        }
-        let dummy = self.local(b)?;
+    fn fill_closure(&mut self) -> Flow {
+        let (text, globals) = self.closure_parts()?;
+        let (dummy, count) = (self.local(self.op.b)?, globals.len());
         let fits = |cell: &Cell| {
             matches!(cell, Cell::Closure { text: CodeAddr::NOWHERE, globals, .. } if globals.len() == count)
                 .then_some(())
         };
         self.open(dummy, &format!("a closure from `DumClosure {count}`"), fits)?;
         self.pass()?;
-        *self.heap.write(dummy.parts().1) = closure(self);
+        *self.heap.write(dummy.parts().1) = Cell::Closure { text, globals, recursive: true };
         self.pop(count + 1);
         Ok(())
-    }
-
-    fn enter(&mut self, closure: Value, text: CodeAddr, resume: Option<CodeAddr>) {
-        self.state.returns.extend(resume.map(return_address));
-        self.state.calls += usize::from(resume.is_some());
-        (self.state.frame, self.state.pc) = (closure, text);
-    }
-
-    /// Goes to the return address on top of RS. With none, the program has ended.
-    fn leave(&mut self) {
-        self.state.pc = self.state.returns.pop().and_then(as_code).unwrap_or(CodeAddr::NOWHERE);
-        self.state.calls = self.state.calls.saturating_sub(1);
-    }
-
-    fn call(&mut self) -> Flow {
-        let (Op { code, a, b, .. }, saved) = (self.op, self.state.returns.last().copied());
-        match code {
-            SaveFrame => self.pass().map(|()| self.state.returns.push(self.state.frame)),
-            RestFrame => {
-                let frame = saved
-                    .filter(|&it| as_code(it).is_none())
-                    .ok_or_else(|| self.stuck("finds no closure that SaveFrame saved"))?;
-                self.pass().map(|()| self.state.frame = self.state.returns.pop().unwrap_or(frame))
-            }
-            Return if saved.is_some_and(|it| as_code(it).is_none()) => {
-                Err(self.stuck("finds a saved closure, and no return address; RestFrame is missing"))
-            }
-            Return => {
-                self.need((a + b) as usize).and_then(|()| self.pass())?;
-                self.deflate(a, b);
-                self.leave();
-                Ok(())
-            }
-            _ => {
-                self.need(if code == ApplFrame { 2 } else { (a + b) as usize + 1 })?;
-                let (closure, text) =
-                    self.local(0).and_then(|closure| Ok((closure, self.entry(closure)?)))?;
-                self.pass()?;
-                self.pop(1);
-                self.deflate(a, b);
-                self.enter(closure, text, (code == ApplFrame).then_some(self.at.next()));
-                Ok(())
-            }
-        }
     }
 
     /// While an array is filled, the stack holds the function, the array and the offset reached.
@@ -212,7 +92,7 @@ impl Step<'_, '_> {
             if size > 0 {
                 self.state.stack.push(Value::ZERO);
                 self.state.returns.push(self.state.frame);
-                self.enter(self.state.frame, CodeAddr(self.op.a), Some(self.at.next()));
+                self.call(self.state.frame, CodeAddr(self.op.a));
             }
             return Ok(());
         }
@@ -231,7 +111,7 @@ impl Step<'_, '_> {
         let text = self.entry(function)?;
         if storing == 0 {
             self.give(0, |m| m.heap.calculate(Binary::Add, lower, offset).map_err(|_| "collect"))?;
-            self.enter(function, text, Some(self.at.next()));
+            self.call(function, text);
             return Ok(());
         }
         let finished = index + 1 == size;

@@ -27,42 +27,12 @@ pub fn read_integer(text: &str) -> Option<BigInt> {
 }
 
 impl Step<'_, '_> {
-    /// Takes the step of an operation that cannot fail.
-    fn put(&mut self, pops: usize, value: Value) -> Flow {
-        self.give(pops, |_| Ok(value))
-    }
-
-    fn build(&mut self, pops: usize, cell: impl FnOnce(&Self) -> Cell) -> Flow {
-        self.give(pops, |m| Ok(m.make(cell(m))))
-    }
-
-    /// Takes the step of a `Dest` operation: each value goes to its displacement, unless it fails.
-    fn scatter(&mut self, places: &[u32], values: Result<&[Value], &str>) -> Flow {
-        self.need(places.iter().max().map_or(0, |&deepest| deepest as usize + 1))?;
-        self.pass()?;
-        let top = self.state.stack.len().wrapping_sub(1);
-        match values {
-            Ok(values) => places
-                .iter()
-                .zip(values)
-                .for_each(|(&place, &value)| self.state.stack[top - place as usize] = value),
-            Err(reason) => self.fail(reason),
-        }
-        Ok(())
-    }
-
     fn contents(&self, value: Value) -> Result<Value, Next> {
         self.open(
             value,
             "a reference",
             |cell| if let &Cell::Ref(contents) = cell { Some(contents) } else { None },
         )
-    }
-
-    fn pair(&self, value: Value) -> Result<[Value; 2], Next> {
-        self.open(value, "a pair", |cell| {
-            if let &Cell::Pair(left, right) = cell { Some([left, right]) } else { None }
-        })
     }
 
     fn variant(&self, value: Value) -> Result<(u32, Value), Next> {
@@ -85,16 +55,9 @@ impl Step<'_, '_> {
         })
     }
 
-    fn top(&self) -> Result<Value, Next> {
-        self.operands().map(|[top]| top)
-    }
-
     pub fn data(&mut self) -> Flow {
         let Op { code, a, b, c } = self.op;
         match code {
-            Triv => self.put(0, Value::UNIT),
-            True | False => self.put(0, Value::bool(code == True)),
-            Nil => self.put(0, Value::NIL),
             Int => self.give(0, |m| Ok(m.heap.integer(m.code.integer(m.op)))),
             Not => self.put(1, Value::bool(!self.truth(self.top()?)?)),
             And | Or | Xor | BoolEq => {
@@ -117,21 +80,9 @@ impl Step<'_, '_> {
                 *self.heap.write(reference.parts().1) = Cell::Ref(value);
                 Ok(())
             }
-            DestRef => self.scatter(&[b], Ok(&[self.contents(self.local(a)?)?])),
-            Pair => self.operands().and_then(|[left, right]| self.build(2, |_| Cell::Pair(left, right))),
-            Left | Right => self.put(1, self.pair(self.top()?)?[usize::from(code == Right)]),
-            DestPair => self.scatter(&[b, c], Ok(&self.pair(self.local(a)?)?)),
-            Cons => self.operands().and_then(|[head, tail]| {
-                self.list(tail).and_then(|_| self.build(2, |_| Cell::Cons(head, tail)))
-            }),
-            Head => self.list(self.top()?).and_then(|parts| self.give(1, |_| Ok(parts.ok_or("head")?[0]))),
-            Tail => self.list(self.top()?).and_then(|parts| self.give(1, |_| Ok(parts.ok_or("tail")?[1]))),
-            Null => self.put(1, Value::bool(self.list(self.top()?)?.is_none())),
-            DestNil => self.scatter(&[], self.list(self.local(a)?)?.map_or(Ok(&[]), |_| Err("destnil"))),
-            DestCons => self.scatter(
-                &[b, c],
-                self.list(self.local(a)?)?.as_ref().map(|parts| &parts[..]).ok_or("destcons"),
-            ),
+            DestRef => self.scatter(&[b], &[self.contents(self.local(a)?)?]),
+            DestNil if self.list(self.local(a)?)?.is_some() => self.refuse("destnil"),
+            DestNil => self.pass(),
             Record | Field | DestRecord => self.records(),
             Variant => self.top().and_then(|contents| self.build(1, |_| Cell::Variant(a, contents))),
             As => self.variant(self.top()?).and_then(|(tag, contents)| {
@@ -140,7 +91,8 @@ impl Step<'_, '_> {
             Is => self.put(1, Value::bool(self.variant(self.top()?)?.0 == a)),
             DestVariant => {
                 let (tag, contents) = self.variant(self.local(b)?)?;
-                self.scatter(&[c], (tag == a).then_some(&[contents][..]).ok_or("destvariant"))
+                self.need(c as usize + 1)?;
+                if tag == a { self.scatter(&[c], &[contents]) } else { self.refuse("destvariant") }
             }
             Case => {
                 let (tag, contents) = self.variant(self.top()?)?;
@@ -150,25 +102,26 @@ impl Step<'_, '_> {
                 self.put(1, contents).map(|()| self.state.pc = CodeAddr(target))
             }
             Array | LowerBound | Size | Sub | Update | ArrayToList => self.arrays(),
-            Equal | Isomorphic => match compare(self.code, self.heap, self.operands()?) {
-                Verdict::Circular(_) if code == Equal => Err(Next::fault(
-                    self.at,
-                    Cause::Limit,
-                    "`Equal` would never end on this circular data; use `Isomorphic`".to_owned(),
-                )),
-                Verdict::Circular(same) | Verdict::Finite(same) => self.put(2, Value::bool(same)),
-                Verdict::Functional => {
-                    self.give(2, |_| Err(if code == Equal { "equal" } else { "isomorphic" }))
-                }
-            },
-            _ => match code.arithmetic() {
-                Some(op) => self.arithmetic(2, op, self.operands()?),
-                None => self.strings(),
-            },
+            Isomorphic => self.compare(),
+            _ => self.strings(),
         }
     }
 
-    fn arithmetic(&mut self, pops: usize, op: Binary, [left, right]: [Value; 2]) -> Flow {
+    /// `Equal` or `Isomorphic`.
+    pub fn compare(&mut self) -> Flow {
+        let code = self.op.code;
+        match compare(self.code, self.heap, self.operands()?) {
+            Verdict::Circular(_) if code == Equal => Err(Next::fault(
+                self.at,
+                Cause::Limit,
+                "`Equal` would never end on this circular data; use `Isomorphic`".to_owned(),
+            )),
+            Verdict::Circular(same) | Verdict::Finite(same) => self.put(2, Value::bool(same)),
+            Verdict::Functional => self.give(2, |_| Err(if code == Equal { "equal" } else { "isomorphic" })),
+        }
+    }
+
+    pub fn arithmetic(&mut self, pops: usize, op: Binary, [left, right]: [Value; 2]) -> Flow {
         [left, right]
             .into_iter()
             .find(|it| !it.is_integer())
@@ -202,7 +155,7 @@ impl Step<'_, '_> {
         if places.len() != fields.len() {
             return Err(self.wrong(&format!("a record of {} fields", places.len()), record));
         }
-        self.scatter(places, Ok(&fields))
+        self.scatter(places, &fields)
     }
 
     fn arrays(&mut self) -> Flow {

@@ -1,7 +1,7 @@
-//! The machine that runs FAM code. `control`, `data` and `streams` define the operations, and `quick`
-//! hurries the frequent ones.
+//! The machine that runs FAM code. `basic`, `control`, `data` and `streams` define the operations.
 
 mod areas;
+mod basic;
 mod cell;
 mod collector;
 mod control;
@@ -10,8 +10,8 @@ mod disassembler;
 mod equality;
 mod formula;
 mod io;
+mod leap;
 mod notation;
-mod quick;
 mod state;
 mod step;
 mod streams;
@@ -68,23 +68,7 @@ impl Machine for Fam {
     }
 
     fn run(&mut self, program: &Code, heap: &mut Memory, gate: &mut Gate, limit: u64) -> (u64, Flow) {
-        let mut taken = 0;
-        loop {
-            taken += quick::run(
-                &mut self.registers,
-                self.extended.as_deref().unwrap_or(program),
-                heap,
-                gate,
-                limit - taken,
-            );
-            if taken == limit || (taken > 0 && heap.is_due()) {
-                return (taken, Ok(()));
-            }
-            if let Err(next) = self.step(program, heap, gate) {
-                return (taken, Err(next));
-            }
-            taken += 1;
-        }
+        crate::machine::leap::run(self, program, heap, gate, limit)
     }
 
     fn depth(&self) -> usize {
@@ -117,6 +101,10 @@ impl Machine for Fam {
 
     fn variable(&self, program: &Code, heap: &Memory, name: &str) -> Option<Variable> {
         self.view(program, heap).variable(name, 2000)
+    }
+
+    fn small_integer(&self, program: &Code, heap: &Memory, name: &str) -> Option<i64> {
+        self.view(program, heap).small_integer(name)
     }
 
     fn spelled_out(&self, program: &Code, heap: &Memory, name: &str) -> Option<String> {

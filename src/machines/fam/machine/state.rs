@@ -18,7 +18,7 @@ registers! {
         pub stack: usize,
         pub returns: usize,
         pub calls: usize,
-pub kept: Kept,
+        pub kept: Kept,
     }
 }
 
@@ -79,10 +79,15 @@ registers! {
 
 impl Registers {
     pub fn start(code: &Code, files: &BTreeMap<String, String>) -> Registers {
+        let areas = Areas::new(code.ops.iter().any(|op| matches!(op.code, Opcode::Collect | Opcode::Import)));
+        Registers { stack: Stack::of(Value::UNIT), io: Io::new(files), areas, ..Registers::vacant() }
+    }
+
+    pub fn vacant() -> Registers {
         Registers {
             pc: CodeAddr(0),
             frame: Value::UNIT,
-            stack: Stack::of(Value::UNIT),
+            stack: Stack::default(),
             ep: 0,
             returns: Stack::default(),
             traps: Vec::new(),
@@ -90,8 +95,8 @@ impl Registers {
             steps: 0,
             ending: Ending::Stopped,
             defined: CodeAddr::NOWHERE,
-            io: Io::new(files),
-            areas: Areas::new(code.ops.iter().any(|op| matches!(op.code, Opcode::Collect | Opcode::Import))),
+            io: Io::default(),
+            areas: Areas::default(),
         }
     }
 

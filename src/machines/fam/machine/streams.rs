@@ -183,7 +183,7 @@ impl Step<'_, '_> {
             *imported = Some(longer);
             Ok(m.make(Cell::Closure {
                 text: CodeAddr(m.code.ops.len() as u32),
-                globals: Box::default(),
+                globals: super::cell::Globals::of(&[]),
                 recursive: false,
             }))
         })

@@ -2,11 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::state::Registers;
-use super::step::Step;
 use crate::debugger::{Debugger, Session, library};
 use crate::lang::Language::{self, Fam};
-use crate::machine::{Feed, Gate, Pane, Stops};
+use crate::machine::{Feed, Pane, Run};
 use crate::machines::fam::operations::{Form, OPCODES, Opcode, RULES};
 use crate::tests::{Dice, assert_has, for_each_case, open, open_as, refusal, steps};
 
@@ -294,27 +292,16 @@ fn any_program(dice: &mut Dice) -> String {
 }
 
 #[test]
-fn the_quick_path_does_what_the_full_rules_do() {
+fn leaps_do_what_plain_steps_do() {
     let check = |text: &str| {
-        let code = crate::machines::fam::assembler::assemble(
-            &crate::lang::fam::parse(&crate::lang::Source::new("", text)).unwrap(),
-        )
-        .unwrap();
-        let (mut state, mut heap) = (Registers::start(&code, &Default::default()), code.literals.heap());
-        let (feed, stops) = (Feed::default(), Stops::none());
-        let mut gate = Gate::new(&stops, &feed);
-        let registers = |it: &Registers| (it.pc, it.frame, it.stack.to_vec(), it.returns.to_vec(), it.calls);
-        for _ in 0..200 {
-            let (mut quick, mut quick_heap) = (state.clone(), heap.clone());
-            let taken = super::quick::run(&mut quick, &code, &mut quick_heap, &mut gate, 1) == 1;
-            let full = Step::new(&mut state, &code, &mut heap, &mut gate).run(&mut None);
-            assert!(!taken || (full.is_ok() && registers(&quick) == registers(&state)), "{text}");
-            let newest = |heap: &super::Memory| {
-                heap.addresses().next_back().map(|cell| crate::machine::Program::cell(&code, heap, cell))
-            };
-            assert!(!taken || newest(&quick_heap) == newest(&heap), "{text}");
-        }
         let mut debugger = crate::tests::try_open(text, Fam, "fam", steps(200)).unwrap();
+        let (mut leaping, mut plain) = (debugger.side().now().fork(), debugger.side().now().fork());
+        let shown = |it: &mut dyn Run| (it.counters(), it.pc(), Pane::ALL.map(|pane| it.pane(pane, 0..50)));
+        while leaping.is_running() && leaping.step() < 200 {
+            leaping.hurry(40, &Feed::default());
+            (plain.step()..leaping.step()).for_each(|_| plain.hurry(1, &Feed::default()));
+            assert_eq!(shown(&mut *leaping), shown(&mut *plain), "{text}");
+        }
         debugger.give("continue");
         assert_has(&debugger.state(), "\"stack\"");
     };

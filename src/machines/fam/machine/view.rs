@@ -167,20 +167,26 @@ impl<'a> View<'a> {
             .zip((0..self.state.ep).rev())
     }
 
-    /// Its text takes at most `limit` bytes.
-    pub fn variable(self, name: &str, limit: usize) -> Option<Variable> {
+    fn find(self, name: &str) -> Option<(&'a crate::machines::fam::code::Variable, Value, Place)> {
         let stack = &self.state.stack;
         let on_stack = |(variable, at): (Option<VarId>, usize)| (variable, stack[at], Place::Slot(at));
         let locals = self.locals().zip((0..stack.len()).rev()).map(on_stack);
         let globals = self
             .globals()
             .map(|(variable, value, closure)| (variable, value, Place::Cell(self.heap.id(closure))));
-        let (variable, held, place) = locals.chain(globals).chain(self.top_level().map(on_stack)).find_map(
-            |(variable, value, place)| {
-                Some((&self.code.variables[variable? as usize], value, place))
-                    .filter(|it| *it.0.name == *name)
-            },
-        )?;
+        locals.chain(globals).chain(self.top_level().map(on_stack)).find_map(|(variable, value, place)| {
+            Some((&self.code.variables[variable? as usize], value, place)).filter(|it| *it.0.name == *name)
+        })
+    }
+
+    pub fn small_integer(self, name: &str) -> Option<i64> {
+        let (variable, held, _) = self.find(name)?;
+        variable.contents(self.heap, held).as_int()
+    }
+
+    /// Its text takes at most `limit` bytes.
+    pub fn variable(self, name: &str, limit: usize) -> Option<Variable> {
+        let (variable, held, place) = self.find(name)?;
         let datum = self.datum(variable.contents(self.heap, held), &mut { VISIBLE_PAIRS });
         Some(Variable { text: self.writer(Audience::Debugger, limit).variable(variable, held), datum, place })
     }

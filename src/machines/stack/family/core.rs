@@ -3,7 +3,7 @@
 use super::Rules;
 use crate::machine::{Flow, Gate, Next};
 use crate::machines::lambda::{Compiled, Refusal, Store};
-use crate::runtime::{Addr, CodeAddr, Stack, Trace, Value, Visit, registers};
+use crate::runtime::{Addr, CodeAddr, Held, Stack, Trace, Value, Visit, registers};
 
 /// Code that waits for a call to end.
 #[derive(Clone, Copy)]
@@ -37,6 +37,8 @@ pub struct Step<'a, 'g, R: Rules> {
     pub code: &'a Compiled<R::Instr>,
     pub heap: &'a mut Store,
     pub gate: &'a mut Gate<'g>,
+    /// The top of the stack. Only a machine that lists leaps has any, and it leaves `core.stack` alone.
+    pub(super) held: Held<Value>,
 }
 
 impl<R: Rules> Step<'_, '_, R> {
@@ -60,12 +62,12 @@ impl<R: Rules> Step<'_, '_, R> {
     /// The value `depth` places below the top.
     #[inline(always)]
     pub fn peek(&self, depth: usize) -> Value {
-        self.core.stack.peek(depth).expect("compiled code keeps its stack balanced")
+        self.held.peek(&self.core.stack, depth).expect("compiled code keeps its stack balanced")
     }
 
     #[inline(always)]
     pub fn drop(&mut self, count: usize) {
-        self.core.stack.drop(count);
+        self.held.drop(&mut self.core.stack, count);
     }
 
     /// Ends a transition by going on to the next instruction.
@@ -83,21 +85,25 @@ impl<R: Rules> Step<'_, '_, R> {
     /// Ends a transition by pushing `value`.
     #[inline(always)]
     pub fn give(&mut self, value: Value) -> Flow {
-        self.core.stack.push(value);
+        self.held.push(&mut self.core.stack, value);
         self.proceed()
     }
 
     /// Ends a transition by putting `value` in place of the top `count` values.
     #[inline(always)]
     pub fn replace(&mut self, count: usize, value: Value) -> Flow {
-        self.core.stack.replace(count, value);
+        self.held.replace(&mut self.core.stack, count, value);
         self.proceed()
     }
 
     /// Saves the rest of this list, with `env`.
     #[inline(always)]
     pub fn save(&mut self, env: Addr) {
-        self.core.frames.push(Frame { resume: self.core.pc.next(), env, base: self.core.stack.len() as u32 });
+        self.core.frames.push(Frame {
+            resume: self.core.pc.next(),
+            env,
+            base: self.held.height(&self.core.stack) as u32,
+        });
     }
 
     /// Ends a transition by running `code` before the rest of this list: the paper's `c′; c`.
@@ -131,6 +137,10 @@ impl<R: Rules> Step<'_, '_, R> {
 
     #[inline(always)]
     pub fn refusal(&self, refusal: Refusal) -> Next {
-        refusal.at(self.core.pc, &self.code.tables, self.heap)
+        if self.gate.is_leaping {
+            Next::Halted
+        } else {
+            refusal.at(self.core.pc, &self.code.tables, self.heap)
+        }
     }
 }

@@ -63,16 +63,10 @@ impl<R: Rules> Step<'_, '_, R> {
     pub fn data(&mut self, instruction: Data, env: &mut Addr) -> Flow {
         let pc = self.core.pc;
         match instruction {
-            Data::Const(value) => {
-                self.gate.execute(R::CONSTANT, pc)?;
-                self.give(value)
-            }
+            Data::Const(value) => self.constant(value),
             Data::Unary(op) => self.unary(op, rule::PRIMITIVE),
             Data::Binary(op) => self.binary(op, rule::COMPUTE),
-            Data::Test { otherwise, .. } => {
-                let truth = self.test(branching::TEST)?;
-                self.jump(CodeAddr::branch(truth, pc.next(), otherwise))
-            }
+            Data::Test { otherwise, .. } => self.branch(otherwise),
             Data::Jump(target) => {
                 self.gate.execute(branching::JUMP, pc)?;
                 self.jump(target)
@@ -89,6 +83,18 @@ impl<R: Rules> Step<'_, '_, R> {
                 self.proceed()
             }
         }
+    }
+
+    #[inline(always)]
+    pub fn constant(&mut self, value: Value) -> Flow {
+        self.gate.execute(R::CONSTANT, self.core.pc)?;
+        self.give(value)
+    }
+
+    #[inline(always)]
+    pub fn branch(&mut self, otherwise: CodeAddr) -> Flow {
+        let truth = self.test(branching::TEST)?;
+        self.jump(CodeAddr::branch(truth, self.core.pc.next(), otherwise))
     }
 
     #[inline(always)]
@@ -119,9 +125,9 @@ impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     pub fn test(&mut self, rule: &'static Rule) -> Result<bool, crate::machine::Next> {
         let value = self.peek(0);
-        let truth = self.accept(
-            value.as_bool().ok_or_else(|| Refusal::not_a_boolean(self.code.tables.term(self.core.pc), value)),
-        )?;
+        let Some(truth) = value.as_bool() else {
+            return Err(self.refusal(Refusal::not_a_boolean(self.code.tables.term(self.core.pc), value)));
+        };
         self.gate.execute(rule, self.core.pc)?;
         self.drop(1);
         Ok(truth)

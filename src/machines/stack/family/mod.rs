@@ -6,6 +6,7 @@ mod core;
 mod data;
 mod formula;
 pub mod landin;
+pub mod leap;
 mod symbolic;
 
 pub use code::{Left, Postfix, translate};
@@ -17,13 +18,14 @@ use crate::lang::Parsed;
 use crate::lang::lambda::Term;
 use crate::machine::HeapOf;
 use crate::machine::Voice;
+use crate::machine::leap::Path;
 use crate::machine::{
     Answer, Detail, Flow, Gate, Listing, Loading, Machine, Pane, Reading, Row, Rows, Run, Variable, start,
 };
 use crate::machine::{Formula, WHOLE_BYTES};
 use crate::machines::lambda::Notation;
 use crate::machines::lambda::{Compiled, Describe, Reader, Show, Store, compile, refuse_for};
-use crate::runtime::{Addr, CodeAddr, Trace, Visit};
+use crate::runtime::{Addr, CodeAddr, Held, Trace, Value, Visit};
 
 /// A machine's own registers and rules.
 pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
@@ -44,10 +46,13 @@ pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
 
     fn step(&mut self, m: &mut Step<Self>) -> Flow;
 
-    /// See [`Machine::leap`].
+    /// The most steps in one of its leaps.
+    const LONGEST_LEAP: u64 = 1;
+
+    /// Follows its own list of leaps, if it has one.
     #[inline(always)]
-    fn leap(&mut self, _: &mut Step<Self>) -> Option<u64> {
-        None
+    fn leap(leaper: &mut leap::Leap<Self>, left: &mut u64) -> bool {
+        leap::Single::follow(leaper, left, false)
     }
 
     /// The environment that the next instruction sees.
@@ -156,18 +161,12 @@ impl<R: Rules> Machine for Stacked<R> {
 
     #[inline(always)]
     fn step(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate) -> Flow {
-        self.own.step(&mut Step { core: &mut self.core, code, heap, gate })
+        self.own.step(&mut Step { core: &mut self.core, code, heap, gate, held: Held::new(false) })
     }
 
     #[inline(always)]
     fn run(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
-        let placeholder = Stacked { core: Core::default(), own: R::initial(&mut Core::default()) };
-        crate::machine::run_detached(self, placeholder, code, heap, gate, limit)
-    }
-
-    #[inline(always)]
-    fn leap(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate) -> Option<u64> {
-        self.own.leap(&mut Step { core: &mut self.core, code, heap, gate })
+        crate::machine::leap::run(self, code, heap, gate, limit)
     }
 
     fn depth(&self) -> usize {
@@ -219,6 +218,18 @@ impl<R: Rules> Machine for Stacked<R> {
             .look_up(self.own.env(&self.core, heap)?, name)?
             .1
             .as_int()
+    }
+
+    fn bound(
+        &self,
+        code: &Self::Program,
+        heap: &Store,
+        name: &str,
+        first: usize,
+        values: &mut Vec<Value>,
+    ) -> bool {
+        heap.bound(&code.tables, name, first, values);
+        true
     }
 
     fn spelled_out(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<String> {

@@ -6,13 +6,15 @@
 mod leap;
 
 use super::family::View;
+use super::family::leap::Leap;
 use crate::lang::Language;
 use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
 use crate::machine::Formula;
 use crate::machine::Listing;
 use crate::machine::Pane;
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Instruction, Next, Passing, Strategy, rules};
+use crate::machine::leap::Path;
+use crate::machine::{Flow, Instruction, Next, Passing, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Describe, Entry, Scheme, Store, Tables};
 use crate::machines::stack::family::{
@@ -153,6 +155,54 @@ impl Postfix for Zinc {
 }
 
 impl Zinc {
+    #[inline(always)]
+    fn access(&self, m: &mut Step<Self>, index: DeBruijn, pc: CodeAddr) -> Flow {
+        m.gate.execute(rule::ACCESS, pc)?;
+        m.give(m.heap.lookup(self.env, index))
+    }
+
+    #[inline(always)]
+    fn push_mark(m: &mut Step<Self>, pc: CodeAddr) -> Flow {
+        m.gate.execute(rule::PUSHMARK, pc)?;
+        m.give(Value::MARK)
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, m: &mut Step<Self>, pc: CodeAddr) -> Flow {
+        let function = m.function(m.peek(0))?;
+        m.gate.execute(rule::APPLY, pc)?;
+        m.save(self.env);
+        self.enter(m, function)
+    }
+
+    #[inline(always)]
+    fn tail_apply(&mut self, m: &mut Step<Self>, rule: &'static Rule, pc: CodeAddr) -> Flow {
+        let function = m.function(m.peek(0))?;
+        m.gate.execute(rule, pc)?;
+        self.enter(m, function)
+    }
+
+    #[inline(always)]
+    fn grab(&mut self, m: &mut Step<Self>, binder: BinderId, pc: CodeAddr) -> Flow {
+        if m.peek(0) == Value::MARK {
+            m.gate.execute(rule::PARTIAL, pc)?;
+            return self.leave(m, 1, Value::closure(pc, self.env));
+        }
+        m.gate.execute(rule::GRAB, pc)?;
+        self.env = m.heap.bind(binder, m.peek(0), self.env);
+        m.drop(1);
+        m.proceed()
+    }
+
+    #[inline(always)]
+    fn give_back(&mut self, m: &mut Step<Self>, pc: CodeAddr) -> Flow {
+        if m.peek(1) != Value::MARK {
+            return self.tail_apply(m, rule::OVER, pc);
+        }
+        m.gate.execute(rule::RETURN, pc)?;
+        self.leave(m, 2, m.peek(0))
+    }
+
     /// Puts `value` in place of the top `count` entries, and goes back to the caller.
     #[inline(always)]
     fn leave(&mut self, m: &mut Step<Self>, count: usize, value: Value) -> Flow {
@@ -200,56 +250,26 @@ impl Rules for Zinc {
     #[inline(always)]
     fn step(&mut self, m: &mut Step<Self>) -> Flow {
         match m.fetch() {
-            (Instr::Access(index), pc) => {
-                m.gate.execute(rule::ACCESS, pc)?;
-                m.give(m.heap.lookup(self.env, index))
-            }
+            (Instr::Access(index), pc) => self.access(m, index, pc),
             (Instr::Closure(code), pc) => {
                 m.gate.execute(rule::CLOSURE, pc)?;
                 m.give(Value::closure(code, self.env))
             }
-            (Instr::PushMark, pc) => {
-                m.gate.execute(rule::PUSHMARK, pc)?;
-                m.give(Value::MARK)
-            }
-            (Instr::Apply, pc) => {
-                let function = m.function(m.peek(0))?;
-                m.gate.execute(rule::APPLY, pc)?;
-                m.save(self.env);
-                self.enter(m, function)
-            }
-            (Instr::TailApply, pc) => {
-                let function = m.function(m.peek(0))?;
-                m.gate.execute(rule::TAILAPPLY, pc)?;
-                self.enter(m, function)
-            }
-            (Instr::Grab(_), pc) if m.peek(0) == Value::MARK => {
-                m.gate.execute(rule::PARTIAL, pc)?;
-                self.leave(m, 1, Value::closure(pc, self.env))
-            }
-            (Instr::Grab(binder), pc) => {
-                m.gate.execute(rule::GRAB, pc)?;
-                self.env = m.heap.bind(binder, m.peek(0), self.env);
-                m.drop(1);
-                m.proceed()
-            }
-            (Instr::Return, pc) if m.peek(1) == Value::MARK => {
-                m.gate.execute(rule::RETURN, pc)?;
-                self.leave(m, 2, m.peek(0))
-            }
-            (Instr::Return, pc) => {
-                let function = m.function(m.peek(0))?;
-                m.gate.execute(rule::OVER, pc)?;
-                self.enter(m, function)
-            }
+            (Instr::PushMark, pc) => Zinc::push_mark(m, pc),
+            (Instr::Apply, pc) => self.apply(m, pc),
+            (Instr::TailApply, pc) => self.tail_apply(m, rule::TAILAPPLY, pc),
+            (Instr::Grab(binder), pc) => self.grab(m, binder, pc),
+            (Instr::Return, pc) => self.give_back(m, pc),
             (Instr::Data(data), _) => m.data(data, &mut self.env),
             (Instr::End, _) => Err(Next::Halted),
         }
     }
 
+    const LONGEST_LEAP: u64 = <leap::Start as Path<Leap<Zinc>>>::LONGEST;
+
     #[inline(always)]
-    fn leap(&mut self, m: &mut Step<Self>) -> Option<u64> {
-        self.leap_over(m)
+    fn leap(leaper: &mut Leap<Self>, left: &mut u64) -> bool {
+        leap::Start::follow(leaper, left, false)
     }
 
     fn formula(&self, view: View<Self>, formula: &mut Formula) {

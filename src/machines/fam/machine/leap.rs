@@ -1,0 +1,83 @@
+//! The steps that the FAM takes together: an operation with those that push its operands, and the parts of a call.
+
+use super::Fam;
+use super::cell::Memory;
+use super::state::Registers;
+use super::step::Step;
+use crate::machine::Gate;
+use crate::machine::leap::{Land, Leaper, Leaping, Path, is_taken, leaps, moves};
+use crate::machines::fam::code::Code;
+use crate::machines::fam::operations::Opcode::*;
+
+struct Leap<'a, 'g>(Step<'a, 'g, true>);
+
+leaps! { impl [] for Leap<'_, '_>;
+    First { atom => One, operator => Computed, give_back => Returned, any => Land }
+    One { atom => Two, save_frame => Call, close => Made, give_back => Returned }
+    Two { operator => Computed, atom => Three, save_frame => Call, tail_apply => Land }
+    Three { close => Made }
+    Computed { branch => Land, atom => Function, give_back => Returned }
+    Function { save_frame => Call, tail_apply => Land }
+    Call { apply => Land }
+    Made { give_back => Returned }
+    Returned { restore_frame => Land, apply => Land }
+}
+
+impl Leap<'_, '_> {
+    moves! { m;
+        branch: FalseJump = Some(m.fetch()) => m.branch();
+        close: Closure = Some(m.fetch()) => m.close();
+        save_frame: SaveFrame = Some(m.fetch()) => m.save_frame();
+        apply: ApplFrame = Some(m.fetch()) => m.apply();
+        tail_apply: TailApply = Some(m.fetch()) => m.tail_apply();
+        give_back: Return = Some(m.fetch()) => m.give_back();
+        restore_frame: RestFrame = Some(m.fetch()) => m.restore_frame();
+    }
+
+    #[inline(always)]
+    fn atom(&mut self) -> bool {
+        self.0.fetch();
+        if let Some(flow) = self.0.atom() { is_taken(flow) } else { false }
+    }
+
+    #[inline(always)]
+    fn operator(&mut self) -> bool {
+        self.0.fetch();
+        if let Some(flow) = self.0.operator() { is_taken(flow) } else { false }
+    }
+
+    #[inline(always)]
+    fn any(&mut self) -> bool {
+        self.0.fetch();
+        if let Some(flow) = self.0.basic() { is_taken(flow) } else { false }
+    }
+}
+
+impl Leaper for Leap<'_, '_> {
+    #[inline(always)]
+    fn land(&mut self) {
+        self.0.stack();
+    }
+}
+
+impl Leaping for Fam {
+    const LONGEST: u64 = <First as Path<Leap>>::LONGEST;
+
+    fn vacant() -> Fam {
+        Fam { registers: Registers::vacant(), extended: None }
+    }
+
+    /// With `Collect` or `Import` in the program, the areas must see each new cell.
+    #[inline(always)]
+    fn may_leap(&self) -> bool {
+        !self.registers.areas.are_kept()
+    }
+
+    #[inline(always)]
+    fn leap(&mut self, code: &Code, heap: &mut Memory, gate: &mut Gate, left: &mut u64) -> bool {
+        let before = *left;
+        let goes_on = First::follow(&mut Leap(Step::new(&mut self.registers, code, heap, gate)), left, false);
+        self.registers.steps += before - *left;
+        goes_on
+    }
+}
