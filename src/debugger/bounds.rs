@@ -4,7 +4,7 @@
 //! are as wide as the counters can get, and a condition that is false throughout need not be tested until then.
 
 use crate::lang::lambda::{Binary, Constant, Module, Name, Term, TermId, Unary};
-use crate::machine::Run;
+use crate::machine::{Run, Stride};
 
 const DEEPEST: usize = 32;
 
@@ -74,9 +74,13 @@ impl Bounds {
             Bounds::Step => rising(state.counters().steps)?,
             Bounds::Betas => rising(state.counters().betas)?,
             Bounds::Depth => {
-                let steps = behind.max(ahead);
-                let reach = if steps == 0 { 0 } else { state.depth_stride()? as i64 * steps };
-                (state.depth() as i64 - reach, state.depth() as i64 + reach)
+                let Stride { fall, rise } = if behind == 0 && ahead == 0 {
+                    Stride { fall: 0, rise: 0 }
+                } else {
+                    state.depth_stride()?
+                };
+                let (depth, fall, rise) = (state.depth() as i64, i64::from(fall), i64::from(rise));
+                (depth - (ahead * fall).max(behind * rise), depth + (ahead * rise).max(behind * fall))
             }
             _ => return None,
         };

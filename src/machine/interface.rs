@@ -42,8 +42,10 @@ pub type HeapOf<M> = Heap<<<M as Machine>::Program as Program>::Cell>;
 pub trait Machine: Trace + Clone + Send + 'static {
     type Program: Program;
 
-    /// The most that one step changes [`Machine::depth`] by, if there is a most.
-    const DEPTH_STRIDE: Option<usize> = None;
+    /// How far one step can move the depth, if that is known.
+    fn depth_stride(&self) -> Option<Stride> {
+        None
+    }
 
     /// Takes one step. Mark it `#[inline(always)]`: it is the body of the running loop.
     fn step(&mut self, program: &Self::Program, heap: &mut HeapOf<Self>, gate: &mut Gate) -> Flow;
@@ -272,4 +274,11 @@ impl Identity {
             _ => Identity::Word(value),
         }
     }
+}
+
+/// The most by which one step lowers a number, and raises it.
+#[derive(Clone, Copy)]
+pub struct Stride {
+    pub fall: u32,
+    pub rise: u32,
 }

@@ -15,7 +15,7 @@ mod view;
 
 pub use choice::Choice;
 pub use gate::{Feed, Gate, Stops};
-pub use interface::{HeapOf, Identity, Machine, Program};
+pub use interface::{HeapOf, Identity, Machine, Program, Stride};
 pub use next::{Cause, Firing, Flow, Next};
 pub(crate) use rule::rules;
 pub use rule::{Effect, Rule, RuleId};

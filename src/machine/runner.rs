@@ -81,7 +81,7 @@ pub trait Run: Any + Send {
     fn spelled_out(&self, name: &str) -> Option<String>;
     fn datum(&self, name: &str) -> Option<super::Datum>;
     fn small_integer(&self, name: &str) -> Option<i64>;
-    fn depth_stride(&self) -> Option<usize>;
+    fn depth_stride(&self) -> Option<super::Stride>;
     /// Whether it has just been collected.
     fn is_fresh(&self) -> bool;
 
@@ -332,8 +332,8 @@ impl<M: Machine> Run for Runner<M> {
         self.machine.small_integer(&self.program, &self.heap, name)
     }
 
-    fn depth_stride(&self) -> Option<usize> {
-        M::DEPTH_STRIDE
+    fn depth_stride(&self) -> Option<super::Stride> {
+        self.machine.depth_stride()
     }
 
     fn is_fresh(&self) -> bool {

@@ -287,6 +287,7 @@ fn skimming_stops_where_scanning_does() {
         ("break in loop", "n == 2000"),
         ("break in loop", "$step > 9000 && n - late == 0"),
         ("break in loop", "$step % 10000 < 20"),
+        ("break in loop", "$depth > 900"),
         ("break", "late == 7 || n < 0"),
         ("break", "late < 0 || loop == 1"),
         ("watch n", "n == 1 || n == 700"),

@@ -201,6 +201,10 @@ impl Machine for State {
         self.view(program, heap).answer(limit)
     }
 
+    fn datum(&self, program: &Loaded, heap: &Memory, name: &str) -> Option<crate::machine::Datum> {
+        self.view(program, heap).datum_of(name)
+    }
+
     fn variable(&self, program: &Loaded, heap: &Memory, name: &str) -> Option<Variable> {
         self.view(program, heap).variable(name)
     }

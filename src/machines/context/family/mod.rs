@@ -22,7 +22,8 @@ use crate::lang::Parsed;
 use crate::machine::HeapOf;
 use crate::machine::Voice;
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Rule, Run, Variable, start,
+    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Rule, Run, Stride, Variable,
+    start,
 };
 use crate::machine::{Formula, WHOLE_BYTES};
 use crate::machines::lambda::{Reader, Show, Store, compile, refuse_for};
@@ -84,7 +85,9 @@ impl<R> Trace for Context<R> {
 impl<R: Rules> Machine for Context<R> {
     type Program = Code;
 
-    const DEPTH_STRIDE: Option<usize> = Some(2);
+    fn depth_stride(&self) -> Option<Stride> {
+        Some(Stride { fall: 2, rise: 2 })
+    }
 
     #[inline(always)]
     fn step(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate) -> Flow {

@@ -64,7 +64,7 @@ impl Leaping for Fam {
     const LONGEST: u64 = <First as Path<Leap>>::LONGEST;
 
     fn vacant() -> Fam {
-        Fam { registers: Registers::vacant(), extended: None }
+        Fam { registers: Registers::vacant(), extended: None, rise: 0 }
     }
 
     /// With `Collect` or `Import` in the program, the areas must see each new cell.

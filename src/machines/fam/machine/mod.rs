@@ -27,14 +27,18 @@ use state::Registers;
 use step::Step;
 
 use super::code::Code;
+use super::operations::Opcode;
 use crate::machine::HeapOf;
-use crate::machine::{Answer, File, Flow, Gate, Identity, Machine, Pane, Rows, Run, Variable, start};
+use crate::machine::{Answer, File, Flow, Gate, Identity, Machine, Pane, Rows, Run, Stride, Variable, start};
 use crate::runtime::{CodeAddr, registers, untraced};
 
 /// State 0, in which `files` can be read.
 pub fn load(code: Code, files: &BTreeMap<String, String>) -> Box<dyn Run> {
     let (heap, registers) = (code.literals.heap(), Registers::start(&code, files));
-    start(code, heap, Fam { registers, extended: None })
+    // `Inflate` pushes the most, unless a trap of an assembly program puts its cells back.
+    let usual = if code.variables.is_empty() { 2 * state::KEPT_CELLS as u32 + 4 } else { 4 };
+    let rise = code.ops.iter().filter(|op| op.code == Opcode::Inflate).map(|op| op.a).fold(usual, u32::max);
+    start(code, heap, Fam { registers, extended: None, rise })
 }
 
 /// The program's code with all that `Import` has added to it.
@@ -45,6 +49,8 @@ registers! {
     struct Fam {
         registers: Registers,
         extended: Extended,
+        /// The most that one step of the program, without what it imports, adds to the depth.
+        rise: u32,
     }
 }
 
@@ -69,6 +75,11 @@ impl Machine for Fam {
 
     fn run(&mut self, program: &Code, heap: &mut Memory, gate: &mut Gate, limit: u64) -> (u64, Flow) {
         crate::machine::leap::run(self, program, heap, gate, limit)
+    }
+
+    /// A failure can drop any number of cells.
+    fn depth_stride(&self) -> Option<Stride> {
+        (!self.registers.areas.are_kept()).then_some(Stride { fall: u32::MAX, rise: self.rise })
     }
 
     fn depth(&self) -> usize {

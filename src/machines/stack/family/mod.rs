@@ -20,7 +20,8 @@ use crate::machine::HeapOf;
 use crate::machine::Voice;
 use crate::machine::leap::Path;
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Listing, Loading, Machine, Pane, Reading, Row, Rows, Run, Variable, start,
+    Answer, Detail, Flow, Gate, Listing, Loading, Machine, Pane, Reading, Row, Rows, Run, Stride, Variable,
+    start,
 };
 use crate::machine::{Formula, WHOLE_BYTES};
 use crate::machines::lambda::Notation;
@@ -157,7 +158,9 @@ impl<R: Trace> Trace for Stacked<R> {
 impl<R: Rules> Machine for Stacked<R> {
     type Program = Compiled<R::Instr>;
 
-    const DEPTH_STRIDE: Option<usize> = Some(4);
+    fn depth_stride(&self) -> Option<Stride> {
+        Some(Stride { fall: 4, rise: 4 })
+    }
 
     #[inline(always)]
     fn step(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate) -> Flow {

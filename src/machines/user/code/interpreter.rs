@@ -4,9 +4,10 @@ use std::cell::RefCell;
 
 use super::{Code, Label, Op, Register, STATE_PARTS};
 use crate::lang::rules::grammar::{FormId, FunctionId};
+use crate::lang::rules::tree::Arithmetic;
 use crate::machine::{self, Firing, Flow, Gate};
 use crate::machines::user::values::{
-    Cell, Computed, Engine, Failure, Site, Splits, Store, Tally, WIDTH, Word,
+    Cell, Computed, Engine, Failure, Site, Splits, Store, Tally, WIDTH, Word, quickly,
 };
 use crate::runtime::{CodeAddr, Value};
 
@@ -162,14 +163,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
             Ok(Next::Op(CodeAddr::branch(holds, CodeAddr(next), CodeAddr(fail)).0))
         };
         match *op {
-            Op::Switch { from, to, first, length, table, fail } => {
-                let case = engine.open(window, from, to).0.wrapping_sub(first.into());
-                return Ok(Next::Op(if case < length.into() {
-                    self.code.tables[(table + case) as usize]
-                } else {
-                    fail
-                }));
-            }
+            Op::Switch { .. } => return Ok(Next::Op(self.switch(op, window).unwrap_or(next))),
             Op::Open { from, to, form, fail } => return unless(engine.open(window, from, to) == form, fail),
             Op::Is { from, value, fail } => return unless(window[at(from)].plain() == value, fail),
             Op::IsAtom { from, form, fail } => return unless(window[at(from)].form() == form, fail),
@@ -182,6 +176,8 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                     [window[at(from[0])], window[at(from[1])], window[at(from[2])], window[at(from[3])]];
                 window[at(to)] =
                     shape.of(engine.store.alloc(Cell { parts, site: engine.site(window[at(site)]), depth }));
+                // Most rules end so, and a test here is foreseen better than the jump of the loop.
+                return self.commit(&self.code.ops[next as usize], next, window, pass, is_open);
             }
             Op::Lookup { from: [map, key], to, .. }
                 if let Some(value) = engine.lookup_atom(window[at(map)], window[at(key)]) =>
@@ -202,33 +198,64 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                 (window[0], self.base) = (window[at(from)], self.base - at(frame.shift));
                 return Ok(Next::Frame(frame.resume));
             }
-            Op::Commit { executes, is_wide, from, subject, rule, entry } => {
-                if is_open {
-                    self.betas += u64::from(rule.is_beta());
-                } else {
-                    let site = subject.map_or(self.concluded, |it| engine.site(window[at(it)]));
-                    pass(Firing { rule, site: site.code(), executes: executes && site != Site::NONE })
-                        .map_err(Exit::Stopped)?;
-                }
-                let parts =
-                    [window[at(from[0])], window[at(from[1])], window[at(from[2])], window[at(from[3])]];
-                // The collector goes through all the registers of a state, so none may keep an old value.
-                (window[4], window[5]) = if is_wide {
-                    (window[at(from[4])], window[at(from[5])])
-                } else {
-                    (Value::ZERO, Value::ZERO)
-                };
-                [window[0], window[1], window[2], window[3]] = parts;
-                (self.entry, self.left) = (entry, self.left - 1);
-                let has_more_to_do = self.calls | engine.effort | u64::from(self.code.keeps_tally) != 0;
-                if (has_more_to_do && self.settle()) || self.left == 0 || self.engine.store.is_due() {
-                    return Err(Exit::Paused);
-                }
-                return Ok(Next::Op(entry));
+            Op::Compute { op: Arithmetic::Integers(op), from: [a, b], to, .. }
+                if let Some(value) = quickly(op, window[at(a)], window[at(b)]) =>
+            {
+                window[at(to)] = value
             }
+            Op::Operate { from: [a, operator, b], to, .. }
+                if let Some(Arithmetic::Integers(op)) =
+                    self.code.signs[window[at(operator)].form().index()]
+                    && let Some(value) = quickly(op, window[at(a)], window[at(b)]) =>
+            {
+                window[at(to)] = value
+            }
+            Op::Commit { .. } => return self.commit(op, next - 1, window, pass, is_open),
             _ => return self.other(op, next, window).map_err(|it| *it),
         }
         Ok(Next::Op(next))
+    }
+
+    /// Where `op` goes, if it is a switch.
+    #[inline(always)]
+    fn switch(&self, op: &Op, window: &mut Window) -> Option<Label> {
+        let &Op::Switch { from, to, first, length, table, fail } = op else { return None };
+        let case = self.engine.open(window, from, to).0.wrapping_sub(first.into());
+        Some(if case < length.into() { self.code.tables[(table + case) as usize] } else { fail })
+    }
+
+    /// Takes the step if `op`, which is at `here`, does so, and then the switch with which the next one starts.
+    #[inline(always)]
+    fn commit(
+        &mut self,
+        op: &Op,
+        here: Label,
+        window: &mut Window,
+        pass: &mut impl FnMut(Firing) -> Flow,
+        is_open: bool,
+    ) -> Result<Next, Exit> {
+        let &Op::Commit { executes, is_wide, from, subject, rule, entry } = op else {
+            return Ok(Next::Op(here));
+        };
+        let (engine, at) = (&mut *self.engine, |register: Register| register as usize);
+        if is_open {
+            self.betas += u64::from(rule.is_beta());
+        } else {
+            let site = subject.map_or(self.concluded, |it| engine.site(window[at(it)]));
+            pass(Firing { rule, site: site.code(), executes: executes && site != Site::NONE })
+                .map_err(Exit::Stopped)?;
+        }
+        let parts = [window[at(from[0])], window[at(from[1])], window[at(from[2])], window[at(from[3])]];
+        // The collector goes through all the registers of a state, so none may keep an old value.
+        (window[4], window[5]) =
+            if is_wide { (window[at(from[4])], window[at(from[5])]) } else { (Value::ZERO, Value::ZERO) };
+        [window[0], window[1], window[2], window[3]] = parts;
+        (self.entry, self.left) = (entry, self.left - 1);
+        let has_more_to_do = self.calls | engine.effort | u64::from(self.code.keeps_tally) != 0;
+        if (has_more_to_do && self.settle()) || self.left == 0 || self.engine.store.is_due() {
+            return Err(Exit::Paused);
+        }
+        Ok(Next::Op(self.switch(&self.code.ops[entry as usize], window).unwrap_or(entry)))
     }
 
     fn is_full(&self) -> bool {

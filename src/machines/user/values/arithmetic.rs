@@ -5,6 +5,13 @@ use crate::lang::lambda::Binary;
 use crate::lang::rules::tree::Arithmetic;
 use crate::runtime::{self, Integers, Value};
 
+/// `op`, if both operands and its result are small.
+#[inline(always)]
+pub fn quickly(op: Binary, left: Value, right: Value) -> Option<Value> {
+    let value = Integers::quick(op, left.plain(), right.plain())?;
+    Some(value.as_bool().map_or(value, Value::truth))
+}
+
 impl<S: Store> Engine<'_, S> {
     /// What an operator computes.
     pub fn sign(&self, operator: Value) -> Option<Arithmetic> {
@@ -14,9 +21,9 @@ impl<S: Store> Engine<'_, S> {
     #[inline(always)]
     pub fn compute(&mut self, op: Arithmetic, left: Value, right: Value) -> Computed {
         if let Arithmetic::Integers(op) = op
-            && let Some(value) = Integers::quick(op, left.plain(), right.plain())
+            && let Some(value) = quickly(op, left, right)
         {
-            return Ok(value.as_bool().map_or(value, Value::truth));
+            return Ok(value);
         }
         self.compute_slowly(op, left.plain(), right.plain())
     }

@@ -1,6 +1,6 @@
 //! Lists, whichever form they are made of and whichever end is their top.
 
-use super::{Computed, Engine, Failure, Store, Word};
+use super::{Cell, Computed, Engine, Failure, Store, Word};
 use crate::lang::rules::grammar::{FormId, List, SortId};
 use crate::runtime::Value;
 
@@ -33,7 +33,19 @@ impl<S: Store> Engine<'_, S> {
         self.spend(self.depth(top).into())?;
         let mut cells: Vec<Value> = self.spine(list, top).collect();
         cells.pop().filter(|end| end.form() == list.empty).ok_or(Failure::Undefined)?;
-        Ok(cells.into_iter().rfold(bottom, |rest, cell| self.with_part(cell, list.rest, rest)))
+        Ok(cells.into_iter().rfold(bottom, |rest, cell| self.with_rest(cell, list.rest, rest)))
+    }
+
+    /// A list's cell before another rest. If that is shaped like the old one, the sorts need not be worked out again.
+    fn with_rest(&mut self, value: Value, slot: usize, rest: Value) -> Value {
+        let mut cell = *self.cell(value);
+        let old = std::mem::replace(&mut cell.parts[slot], rest);
+        match (value.whole_shape(), rest.whole_shape()) {
+            (Some(shape), new @ Some(_)) if new == old.whole_shape() && cell.depth > 0 => {
+                shape.of(self.store.alloc(Cell { depth: self.depth(rest).saturating_add(1), ..cell }))
+            }
+            _ => self.with_part(value, slot, rest),
+        }
     }
 
     /// Whether a map has the key, or a list the item.

@@ -11,6 +11,7 @@ mod word;
 
 use std::sync::Arc;
 
+pub use arithmetic::quickly;
 pub use contexts::Splits;
 use rustc_hash::FxHashMap;
 pub use store::{Cell, Memory, Scratch, Store, WIDTH};

@@ -38,7 +38,7 @@ impl Site {
 }
 
 /// A form, with a bit for each of its signatures that the parts fit.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape(u32);
 
 impl Shape {
@@ -111,6 +111,12 @@ pub trait Word: Copy {
     #[inline(always)]
     fn fits(self) -> u16 {
         if self.tag() >= CONSTANT { (self.word() as u32 >> 20) as u16 } else { 1 }
+    }
+
+    /// That of a cell, if it tells all the sorts that the cell is of.
+    #[inline(always)]
+    fn whole_shape(self) -> Option<Shape> {
+        (self.is_cell() && self.fits() & Shape::OTHERS == 0).then_some(Shape(self.word() as u32 & !0xf))
     }
 
     #[inline(always)]

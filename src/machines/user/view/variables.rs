@@ -73,7 +73,7 @@ impl<S: Store> View<'_, S> {
         }
     }
 
-    pub fn variable(&mut self, name: &str) -> Option<Variable> {
+    fn look_up(&mut self, name: &str) -> Option<(Value, Place)> {
         let name = Value::name(self.engine.literals.symbols.find(name)?);
         let has_environment =
             self.model.layout.all(self.model.definition()).any(|it| it.pane == Pane::Environment);
@@ -100,6 +100,16 @@ impl<S: Store> View<'_, S> {
                 (value, place) = (contents, Place::Cell(CellId(address)));
             }
         }
+        Some((value, place))
+    }
+
+    pub fn datum_of(&mut self, name: &str) -> Option<Datum> {
+        let (value, _) = self.look_up(name)?;
+        Some(self.datum(value, &mut { MOST_PAIRS }))
+    }
+
+    pub fn variable(&mut self, name: &str) -> Option<Variable> {
+        let (value, place) = self.look_up(name)?;
         Some(Variable {
             text: self.engine.brief(value, ROW_BYTES),
             datum: self.datum(value, &mut { MOST_PAIRS }),
