@@ -1,5 +1,5 @@
 //! Measures vmdbg against its targets, and beside `ocamldebug` if that is installed. Words after
-//! `cargo bench --` choose sections: start, peer, rules, recording, machines, keys, memory, scaling.
+//! `cargo bench --` choose sections, by the names in `main`.
 
 mod maude;
 mod ocaml;

@@ -14,7 +14,7 @@ fn commands() -> String {
     let mut page = format!(
         "# Commands\n\n{NOTICE}\n\nType a command after `:` on the screen, or give it with `-x` or in a script.\n\
          Digits typed before a key, with Alt held, are its count. A `!` after `quit`, `reload`, `load`,\n\
-         `example`, `write` or `save` overrides the refusal that protects your text.\n"
+         `example`, `write`, `save` or `export` overrides the refusal that protects your text.\n"
     );
     for (heading, commands) in COMMANDS {
         let row = |command: &crate::debugger::Command| {

@@ -49,7 +49,8 @@ impl<L: Leaper> Path<L> for Land {
 }
 
 /// Lists leaps as an automaton with no cycle. `Place { a => Next, … }` says: if the move `a` applies, take it and go on
-/// from `Next`. Every route through it is compiled apart, so keep them few and their moves small.
+/// from `Next`. Every route through it is compiled apart, so keep them few and their moves small. No closure in a
+/// move may borrow the registers: if it is not inlined, they all go to memory, and every leap is twice as slow.
 macro_rules! leaps {
     (impl $generics:tt for $leaper:ty; $($(#[$meta:meta])* $place:ident $arms:tt)*) => {
         $($(#[$meta])* pub struct $place; $crate::machine::leap::leaps!(@place $generics $leaper, $place $arms);)*

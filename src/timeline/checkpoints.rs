@@ -5,6 +5,9 @@ use crate::machine::{Counters, Feed, Run};
 /// The least distance between checkpoints. Running it takes about a millisecond.
 const SPACING: u64 = 1 << 17;
 
+/// The most that a state is expected to grow from one checkpoint to the next. If it stops, one interval is so much too long.
+const MOST_GROWTH: u64 = 3;
+
 /// The history may always be this many times the live state, or a large state would have none.
 const LIVE_STATES: usize = 4;
 
@@ -49,10 +52,10 @@ impl Checkpoints {
     }
 
     /// Keeps a copy of the newest state if one is due. Copying a byte costs far less than a step, so
-    /// waiting a step for each byte of the last copy keeps recording to a small share of the time.
+    /// waiting a step for each byte of the next copy keeps recording to a small share of the time.
     pub fn offer(&mut self, state: &mut dyn Run) {
         let last = &self.spaced[self.spaced.len() - 1];
-        let scaled = last.bytes() as u64 * self.spacing.min(SPACING) / SPACING;
+        let scaled = self.expected_bytes() * self.spacing.min(SPACING) / SPACING;
         if self.budget == 0 || state.work() - last.work() < self.spacing.max(scaled) {
             return;
         }
@@ -63,6 +66,13 @@ impl Checkpoints {
         }
         self.bytes += weight(state);
         self.spaced.push(state.fork());
+    }
+
+    /// The size of the next copy, if the state goes on growing as it did between the last two.
+    fn expected_bytes(&self) -> u64 {
+        let [last, before] =
+            [1, 2].map(|age| self.spaced[self.spaced.len().saturating_sub(age)].bytes() as u64);
+        (last.saturating_mul(last) / before.max(1)).clamp(last, MOST_GROWTH * last)
     }
 
     /// Drops every other checkpoint, and spaces the later ones to match.

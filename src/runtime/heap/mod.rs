@@ -123,9 +123,11 @@ impl<C: Trace> Heap<C> {
         addr
     }
 
-    #[inline]
+    #[inline(never)]
     fn vacancy(&mut self, filler: impl FnOnce() -> C) -> &mut C {
-        self.cells.push_mut(filler())
+        let place = self.cells.len();
+        self.cells.extend(std::iter::once_with(filler));
+        &mut self.cells[place]
     }
 
     /// `None` for the empty address.

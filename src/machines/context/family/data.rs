@@ -194,7 +194,7 @@ impl<R: Rules> Step<'_, '_, R> {
     /// `value` is the result or a part of it. The parts of a pair have yet to be evaluated.
     #[inline(always)]
     pub fn finish(&mut self, value: Value) -> Flow {
-        let Some(&Cell::Pair(left, right)) = self.heap.behind(value).filter(|_| self.is_pair(value)) else {
+        let (Some(&Cell::Pair(left, right)), true) = (self.heap.behind(value), self.is_pair(value)) else {
             return self.assemble(value);
         };
         let site = self.top().map_or(CodeAddr::NOWHERE, |frame| frame.site);

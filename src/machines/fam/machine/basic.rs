@@ -4,7 +4,7 @@ use super::cell::{Cell, Globals, as_code, cell, return_address};
 use super::step::Step;
 use crate::lang::lambda::Binary;
 use crate::machine::{Flow, Next};
-use crate::machines::fam::operations::Opcode::*;
+use crate::machines::fam::operations::Opcode::{self, *};
 use crate::machines::fam::operations::{Op, TEXT};
 use crate::runtime::{CodeAddr, Integers, Value};
 
@@ -27,13 +27,13 @@ impl<const LEAPS: bool> Step<'_, '_, LEAPS> {
             Return => self.give_back(),
             Closure => self.close(),
             Jump => self.jump(),
-            Inflate | Deflate => self.resize(),
+            Inflate => self.inflate(),
+            Deflate => self.shrink(),
             Triv => self.put(0, Value::UNIT),
             code @ (True | False) => self.put(0, Value::bool(code == True)),
-            Pair | Cons => self.join(),
-            Left | Right | Head | Tail | Null => self.select(),
-            DestPair | DestCons => self.take_apart(),
-            _ => return None,
+            DestPair => self.take_apart(DestPair),
+            DestCons => self.take_apart(DestCons),
+            _ => return self.structure(),
         })
     }
 
@@ -213,13 +213,18 @@ impl<const LEAPS: bool> Step<'_, '_, LEAPS> {
     }
 
     #[inline(always)]
-    fn resize(&mut self) -> Flow {
-        let Op { code, a, b, .. } = self.op;
-        self.need(if code == Inflate { b } else { a + b } as usize)?;
+    fn shrink(&mut self) -> Flow {
+        let Op { a, b, .. } = self.op;
+        self.need((a + b) as usize)?;
         self.pass()?;
-        if code == Deflate {
-            return self.deflate(a, b);
-        }
+        self.deflate(a, b)
+    }
+
+    #[inline(always)]
+    fn inflate(&mut self) -> Flow {
+        let Op { a, b, .. } = self.op;
+        self.need(b as usize)?;
+        self.pass()?;
         let stack = self.stack();
         let first = stack.len() - b as usize;
         for _ in 0..a {
@@ -234,10 +239,25 @@ impl<const LEAPS: bool> Step<'_, '_, LEAPS> {
         Ok(())
     }
 
+    /// An operation that builds a pair or a list, or looks into one.
     #[inline(always)]
-    fn join(&mut self) -> Flow {
+    pub fn structure(&mut self) -> Option<Flow> {
+        Some(match self.op.code {
+            Pair => self.join(Pair),
+            Cons => self.join(Cons),
+            Left => self.select(Left),
+            Right => self.select(Right),
+            Head => self.select(Head),
+            Tail => self.select(Tail),
+            Null => self.select(Null),
+            _ => return None,
+        })
+    }
+
+    #[inline(always)]
+    fn join(&mut self, code: Opcode) -> Flow {
         let [left, right] = self.operands()?;
-        if self.op.code == Pair {
+        if code == Pair {
             return self.build(2, |_| Cell::Pair(left, right));
         }
         self.list(right)?;
@@ -245,8 +265,8 @@ impl<const LEAPS: bool> Step<'_, '_, LEAPS> {
     }
 
     #[inline(always)]
-    fn select(&mut self) -> Flow {
-        let (code, whole) = (self.op.code, self.top()?);
+    fn select(&mut self, code: Opcode) -> Flow {
+        let whole = self.top()?;
         let parts = if matches!(code, Left | Right) { Some(self.pair(whole)?) } else { self.list(whole)? };
         match (code, parts) {
             (Null, _) => self.put(1, Value::bool(parts.is_none())),
@@ -256,8 +276,8 @@ impl<const LEAPS: bool> Step<'_, '_, LEAPS> {
     }
 
     #[inline(always)]
-    fn take_apart(&mut self) -> Flow {
-        let Op { code, a, b, c } = self.op;
+    fn take_apart(&mut self, code: Opcode) -> Flow {
+        let Op { a, b, c, .. } = self.op;
         let whole = self.local(a)?;
         let parts = if code == DestPair { Some(self.pair(whole)?) } else { self.list(whole)? };
         self.need(b.max(c) as usize + 1)?;

@@ -17,8 +17,7 @@ impl Step<'_, '_> {
     /// Takes any step. `Import` leaves the longer code in `imported`.
     #[inline(never)]
     pub fn run(&mut self, imported: &mut Option<Code>) -> Flow {
-        self.fetch();
-        self.basic().unwrap_or_else(|| self.other(imported))?;
+        self.fetched().basic().unwrap_or_else(|| self.other(imported))?;
         if self.state.areas.are_kept() {
             self.keep_new_cells();
         }

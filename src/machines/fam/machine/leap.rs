@@ -5,16 +5,16 @@ use super::cell::Memory;
 use super::state::Registers;
 use super::step::Step;
 use crate::machine::Gate;
-use crate::machine::leap::{Land, Leaper, Leaping, Path, is_taken, leaps, moves};
+use crate::machine::leap::{Land, Leaper, Leaping, Path, leaps, moves};
 use crate::machines::fam::code::Code;
 use crate::machines::fam::operations::Opcode::*;
 
 struct Leap<'a, 'g>(Step<'a, 'g, true>);
 
 leaps! { impl [] for Leap<'_, '_>;
-    First { atom => One, operator => Computed, give_back => Returned, any => Land }
-    One { atom => Two, save_frame => Call, close => Made, give_back => Returned }
-    Two { operator => Computed, atom => Three, save_frame => Call, tail_apply => Land }
+    First { atom => One, operator => Computed, structure => Land, give_back => Returned, any => Land }
+    One { atom => Two, structure => Land, save_frame => Call, close => Made, give_back => Returned }
+    Two { operator => Computed, structure => Land, atom => Three, save_frame => Call, tail_apply => Land }
     Three { close => Made }
     Computed { branch => Land, atom => Function, give_back => Returned }
     Function { save_frame => Call, tail_apply => Land }
@@ -25,31 +25,17 @@ leaps! { impl [] for Leap<'_, '_>;
 
 impl Leap<'_, '_> {
     moves! { m;
-        branch: FalseJump = Some(m.fetch()) => m.branch();
-        close: Closure = Some(m.fetch()) => m.close();
-        save_frame: SaveFrame = Some(m.fetch()) => m.save_frame();
-        apply: ApplFrame = Some(m.fetch()) => m.apply();
-        tail_apply: TailApply = Some(m.fetch()) => m.tail_apply();
-        give_back: Return = Some(m.fetch()) => m.give_back();
-        restore_frame: RestFrame = Some(m.fetch()) => m.restore_frame();
-    }
-
-    #[inline(always)]
-    fn atom(&mut self) -> bool {
-        self.0.fetch();
-        if let Some(flow) = self.0.atom() { is_taken(flow) } else { false }
-    }
-
-    #[inline(always)]
-    fn operator(&mut self) -> bool {
-        self.0.fetch();
-        if let Some(flow) = self.0.operator() { is_taken(flow) } else { false }
-    }
-
-    #[inline(always)]
-    fn any(&mut self) -> bool {
-        self.0.fetch();
-        if let Some(flow) = self.0.basic() { is_taken(flow) } else { false }
+        branch: FalseJump = Some(m.fetched().op.code) => m.branch();
+        close: Closure = Some(m.fetched().op.code) => m.close();
+        save_frame: SaveFrame = Some(m.fetched().op.code) => m.save_frame();
+        apply: ApplFrame = Some(m.fetched().op.code) => m.apply();
+        tail_apply: TailApply = Some(m.fetched().op.code) => m.tail_apply();
+        give_back: Return = Some(m.fetched().op.code) => m.give_back();
+        restore_frame: RestFrame = Some(m.fetched().op.code) => m.restore_frame();
+        atom: flow = m.fetched().atom() => flow;
+        operator: flow = m.fetched().operator() => flow;
+        structure: flow = m.fetched().structure() => flow;
+        any: flow = m.fetched().basic() => flow;
     }
 }
 

@@ -41,14 +41,15 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
         Step { at: state.pc, op: Opcode::End.into(), state, code, heap, gate, held: Held::new(LEAPS) }
     }
 
+    /// Turns to the operation at PC.
     #[inline(always)]
-    pub fn fetch(&mut self) -> Opcode {
+    pub fn fetched(&mut self) -> &mut Self {
         self.at = self.state.pc;
         self.op = match self.code.ops.get(self.at.index()) {
             Some(&op) => op,
             None => Opcode::End.into(),
         };
-        self.op.code
+        self
     }
 
     /// The same step, for a rare case.
