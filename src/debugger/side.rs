@@ -32,9 +32,13 @@ pub struct Side {
 impl Side {
     pub fn load(program: &Program, choice: &Choice, limits: Limits) -> Result<Side, String> {
         let (start, warnings) = program.load(choice)?;
-        Ok(Side {
+        Ok(Side::new(choice, Timeline::new(start, limits), warnings))
+    }
+
+    fn new(choice: &Choice, timeline: Timeline, warnings: Vec<String>) -> Side {
+        Side {
             choice: choice.clone(),
-            timeline: Timeline::new(start, limits),
+            timeline,
             warnings,
             hit: None,
             snapshots: Vec::new(),
@@ -42,23 +46,12 @@ impl Side {
             extent: None,
             frame: None,
             remarks: Vec::new(),
-        })
+        }
     }
 
     /// The same run from step 0, for work that should leave this cursor where it is.
     pub fn scout(&self) -> Side {
-        let timeline = self.timeline.scout();
-        Side {
-            choice: self.choice.clone(),
-            timeline,
-            warnings: Vec::new(),
-            hit: None,
-            snapshots: Vec::new(),
-            lines: Default::default(),
-            extent: None,
-            frame: None,
-            remarks: Vec::new(),
-        }
+        Side::new(&self.choice, self.timeline.scout(), Vec::new())
     }
 
     pub fn now(&self) -> &(dyn Run + 'static) {

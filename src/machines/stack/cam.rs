@@ -111,11 +111,6 @@ impl Postfix for Cam {
     const CONSTANT: &'static Rule = rule::QUOTE;
     const END: Instr = Instr::End;
 
-    #[inline(always)]
-    fn is_end(instruction: Instr) -> bool {
-        matches!(instruction, Instr::End)
-    }
-
     fn data(data: Data) -> Instr {
         Instr::Data(data)
     }

@@ -91,11 +91,6 @@ impl Postfix for Cls {
     const KEEPS_ENV: bool = false;
     const END: Instr = Instr::End;
 
-    #[inline(always)]
-    fn is_end(instruction: Instr) -> bool {
-        matches!(instruction, Instr::End)
-    }
-
     fn data(data: Data) -> Instr {
         Instr::Data(data)
     }

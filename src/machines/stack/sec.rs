@@ -60,11 +60,6 @@ impl Scheme for Sec {
 impl Postfix for Sec {
     const END: Self::Instr = Instr::End;
 
-    #[inline(always)]
-    fn is_end(instruction: Self::Instr) -> bool {
-        matches!(instruction, Instr::End)
-    }
-
     fn data(data: Data) -> Self::Instr {
         Instr::Data(data)
     }

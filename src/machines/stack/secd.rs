@@ -71,10 +71,6 @@ impl Postfix for Secd {
     const CONSTANT: &'static Rule = quoting::QUOTE;
     const END: Self::Instr = Instr::End;
 
-    fn is_end(instruction: Self::Instr) -> bool {
-        matches!(instruction, Instr::End)
-    }
-
     fn data(data: Data) -> Self::Instr {
         Instr::Data(data)
     }

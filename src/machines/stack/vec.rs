@@ -136,11 +136,6 @@ impl Postfix for Schmidt {
     const CONSTANT: &'static Rule = rule::PUSHCONST;
     const END: Instr = Instr::End;
 
-    #[inline(always)]
-    fn is_end(instruction: Instr) -> bool {
-        matches!(instruction, Instr::End)
-    }
-
     fn data(data: Data) -> Instr {
         Instr::Data(data)
     }

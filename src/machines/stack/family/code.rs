@@ -17,7 +17,10 @@ pub trait Postfix: Scheme {
     /// What ends a list in tail position.
     const END: Self::Instr;
 
-    fn is_end(instruction: Self::Instr) -> bool;
+    #[inline(always)]
+    fn is_end(instruction: Self::Instr) -> bool {
+        std::mem::discriminant(&instruction) == std::mem::discriminant(&Self::END)
+    }
 
     fn data(data: Data) -> Self::Instr;
 

@@ -24,7 +24,7 @@ impl Trace for Frame {
 
 registers! {
     #[derive(Default)]
-pub struct Core {
+    pub struct Core {
         pub pc: CodeAddr,
         pub stack: Stack<Value>,
         pub frames: Stack<Frame>,
