@@ -141,18 +141,22 @@ fn unlike() {
 }
 
 fn questions() {
-    heading("`continue` on fib 30 on `cek`, recorded", "Breakpoint | Against none");
-    let workload = workloads::fib(30, "cek");
-    let time = |command: &str| {
-        let mut debugger = workload.load();
+    const MACHINES: [&str; 3] = ["cek", "zinc", "fam"];
+    heading("`continue` on fib 30, recorded, against no breakpoint", "Never hit | `cek` | `zinc` | `fam`");
+    let time = |machine: &'static str, command: &str| {
+        let mut debugger = workloads::fib(30, machine).load();
         debugger.command(command).unwrap();
         seconds(|| drop(debugger.command("continue").unwrap()))
     };
-    for command in
-        ["break if $depth > 1000", "break in fib if n == 99", "break rule primitive", "watch n if n == 99"]
-    {
-        let [ratio] = medians(|| [time(command) / time("")]);
-        println!("| `{command}` | {ratio:.1}× |");
+    let commands = [
+        ["break if $depth > 1000"; 3],
+        ["break in fib if n == 99"; 3],
+        ["break rule primitive", "break rule primitive", "break rule Head"],
+        ["watch n if n == 99"; 3],
+    ];
+    for row in commands {
+        let ratios = medians(|| [0, 1, 2].map(|at| time(MACHINES[at], row[at]) / time(MACHINES[at], "")));
+        println!("| `{}` | {} |", row[0], ratios.map(|it| format!("{it:.1}×")).join(" | "));
     }
 }
 

@@ -120,10 +120,21 @@ impl Bounds {
 
     /// Its value, if that is the same wherever each counter and variable is in the range that `leaf` gives.
     pub fn truth_within(&self, leaf: &impl Fn(&Bounds) -> Option<Range>) -> Option<bool> {
+        self.verdict(leaf)?
+    }
+
+    /// `None` if it may fail, and `Some(None)` if it is sure only to be true or false.
+    fn verdict(&self, leaf: &impl Fn(&Bounds) -> Option<Range>) -> Option<Option<bool>> {
         let settled = |always: bool, never: bool| (always || never).then_some(always);
-        match self {
+        Some(match self {
             &Bounds::Truth(truth) => Some(truth),
-            Bounds::If(parts) => parts[if parts[0].truth_within(leaf)? { 1 } else { 2 }].truth_within(leaf),
+            Bounds::If(parts) => match parts[0].verdict(leaf)? {
+                Some(truth) => parts[if truth { 1 } else { 2 }].verdict(leaf)?,
+                None => {
+                    let (yes, no) = (parts[1].verdict(leaf)?, parts[2].verdict(leaf)?);
+                    yes.filter(|_| yes == no)
+                }
+            },
             Bounds::Binary(op, parts) => {
                 let (a, b) = (parts[0].range(leaf)?, parts[1].range(leaf)?);
                 match op {
@@ -133,11 +144,11 @@ impl Bounds {
                     Binary::Ge => settled(a.0 >= b.1, a.1 < b.0),
                     Binary::Eq | Binary::Ne => settled(a == b && a.0 == a.1, a.1 < b.0 || b.1 < a.0)
                         .map(|it| it == (*op == Binary::Eq)),
-                    _ => None,
+                    _ => return None,
                 }
             }
-            _ => None,
-        }
+            _ => return None,
+        })
     }
 
     /// How many of the next steps it is sure to stay false for. `guess` is the last answer.

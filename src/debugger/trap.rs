@@ -48,6 +48,8 @@ struct Seen {
     depth: usize,
     rows: Rows,
     variable: Option<String>,
+    /// The same if it is a small integer, which is compared without being written out.
+    integer: Option<i64>,
 }
 
 impl<'a> Trap<'a> {
@@ -192,6 +194,10 @@ impl Seen {
                         && state.written_since(before.writes).contains(cell))
             }
             Target::Variable(name) => {
+                let integer = state.small_integer(name);
+                if std::mem::replace(&mut self.integer, integer) == integer && integer.is_some() {
+                    return false;
+                }
                 let variable = state.variable(name);
                 let old = std::mem::replace(&mut self.variable, variable.as_ref().map(|it| it.text.clone()));
                 // An old binding that comes back into scope has not changed.

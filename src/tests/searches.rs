@@ -284,7 +284,8 @@ fn skimming_stops_where_scanning_does() {
     let questions = [
         ("break in loop", "n == 333"),
         ("break in loop", "n % 611 == 2"),
-        ("break in loop", "n == 2000"),
+        ("break in loop", "n == 5 && late == 7"),
+        ("break in loop", "n == 5 && 1 / (n - 5) == 9"),
         ("break in loop", "$step > 9000 && n - late == 0"),
         ("break in loop", "$step % 10000 < 20"),
         ("break in loop", "$depth > 900"),

@@ -201,6 +201,10 @@ impl Machine for State {
         self.view(program, heap).answer(limit)
     }
 
+    fn small_integer(&self, program: &Loaded, heap: &Memory, name: &str) -> Option<i64> {
+        self.view(program, heap).small_integer(name)
+    }
+
     fn datum(&self, program: &Loaded, heap: &Memory, name: &str) -> Option<crate::machine::Datum> {
         self.view(program, heap).datum_of(name)
     }

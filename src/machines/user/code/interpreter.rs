@@ -1,7 +1,5 @@
 //! Runs the code of a user's machine.
 
-use std::cell::RefCell;
-
 use super::{Code, Label, Op, Register, STATE_PARTS};
 use crate::lang::rules::grammar::{FormId, FunctionId};
 use crate::lang::rules::tree::Arithmetic;
@@ -25,7 +23,7 @@ const SLICE: u64 = 1 << 18;
 const WINDOW: usize = Register::MAX as usize + 1 + STATE_PARTS;
 
 thread_local! {
-    static REGISTERS: RefCell<Vec<Value>> = const { RefCell::new(Vec::new()) };
+    static REGISTERS: std::cell::Cell<Vec<Value>> = const { std::cell::Cell::new(Vec::new()) };
 }
 
 /// Why the code stopped.
@@ -118,7 +116,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         gate.into_iter().for_each(|gate| gate.count_betas(self.betas));
         values.copy_from_slice(&registers[..values.len()]);
         if registers.len() <= 4 * WINDOW {
-            REGISTERS.set(registers);
+            REGISTERS.with(|it| it.set(registers));
         }
         exit
     }

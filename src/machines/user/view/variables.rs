@@ -103,6 +103,10 @@ impl<S: Store> View<'_, S> {
         Some((value, place))
     }
 
+    pub fn small_integer(&mut self, name: &str) -> Option<i64> {
+        self.look_up(name)?.0.plain().as_int()
+    }
+
     pub fn datum_of(&mut self, name: &str) -> Option<Datum> {
         let (value, _) = self.look_up(name)?;
         Some(self.datum(value, &mut { MOST_PAIRS }))
