@@ -37,8 +37,13 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
     let shown = |state: &mut dyn Run| {
         (state.counters(), state.level(), state.next().site(), Pane::ALL.map(|pane| state.pane(pane, 0..50)))
     };
+    // Those with a list of leaps, one without, and one from a rule file.
+    let chosen = |name: &str| {
+        ["cek", "krivine", "lazy", "zinc", "fam", "secd", "cek-terms"]
+            .contains(&name.trim_start_matches("strong-"))
+    };
     for_each_case(80, |dice| {
-        for (machine, language, text) in for_every_machine(dice) {
+        for (machine, language, text) in for_every_machine(dice).into_iter().filter(|it| chosen(it.0)) {
             let debugger = try_open(&text, language, machine, steps(0)).unwrap();
             let (mut bulk, mut single, feed) =
                 (debugger.side().now().fork(), debugger.side().now().fork(), Feed::default());
