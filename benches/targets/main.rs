@@ -16,7 +16,7 @@ use support::Terminal;
 use vmdbg::Debugger;
 use workloads::Workload;
 
-const REPEATS: usize = 7;
+const REPEATS: usize = 9;
 const KEY_PRESSES: usize = 200;
 
 fn seconds(work: impl FnOnce()) -> f64 {
@@ -34,10 +34,11 @@ fn median(samples: impl IntoIterator<Item = f64>) -> f64 {
     quantile(samples.into_iter().collect(), 0.5)
 }
 
-/// The median of each of several measures, which take turns so that noise falls on all alike.
-fn medians<const N: usize>(mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
+/// The least of each of several measures, which take turns. A shared processor is at times half as fast for
+/// seconds on end, and a median would then set one side's slow rounds against the other's fast ones.
+fn least<const N: usize>(mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
     let rounds: Vec<[f64; N]> = (0..REPEATS).map(|_| round()).collect();
-    std::array::from_fn(|index| median(rounds.iter().map(|round| round[index])))
+    std::array::from_fn(|index| rounds.iter().map(|round| round[index]).fold(f64::NAN, f64::min))
 }
 
 /// Places in a run, evenly spread but in no order: multiples of the golden ratio.
@@ -56,13 +57,19 @@ fn finished(workload: &Workload) -> (Debugger, f64) {
 }
 
 fn peer() {
-    let ocaml = ocaml::measure(&programs::ALL[0].2.replace("30", "32"), 7);
-    match &ocaml {
-        Some(it) => println!(
-            "\n`fib 32`: ocamldebug runs it in {:.2} s and jumps in {:.0} ms; ocamlrun takes {:.0} ms.",
-            it.run,
-            it.jump * 1e3,
-            it.plain * 1e3
+    const MACHINES: [&str; 3] = ["zinc", "fam", "cek"];
+    let ocaml = ocaml::Program::compile(&programs::ALL[0].2.replace("30", "32"));
+    let [debugged, jumped, plain, runs @ ..] = least(|| {
+        let [debugged, jumped] = ocaml.as_ref().map_or([f64::NAN; 2], |it| it.debug(7));
+        let plain = ocaml.as_ref().map_or(f64::NAN, ocaml::Program::run);
+        let [zinc, fam, cek] = MACHINES.map(|machine| finished(&workloads::fib(32, machine)).1);
+        [debugged, jumped, plain, zinc, fam, cek]
+    });
+    match ocaml {
+        Some(_) => println!(
+            "\n`fib 32`: ocamldebug runs it in {debugged:.2} s and jumps in {:.0} ms; ocamlrun takes {:.0} ms.",
+            jumped * 1e3,
+            plain * 1e3
         ),
         None => println!(
             "\nocamldebug is not installed (Debian's ocaml-nox has it), so nothing is compared with it."
@@ -72,17 +79,14 @@ fn peer() {
         "fib 32, recorded",
         "Machine | Steps | Run | Faster than ocamldebug | Slower than ocamlrun | Jump | Slowest jump | Faster than ocamldebug",
     );
-    for machine in ["zinc", "fam", "cek"] {
-        let workload = workloads::fib(32, machine);
-        let ([run], mut debugger) = (medians(|| [finished(&workload).1]), finished(&workload).0);
+    for (machine, run) in MACHINES.into_iter().zip(runs) {
+        let mut debugger = finished(&workloads::fib(32, machine)).0;
         let steps = debugger.step();
         let jumps: Vec<f64> =
             places(101).map(|place| seconds(|| debugger.goto((place * steps as f64) as u64))).collect();
         let (jump, slowest) = (median(jumps.clone()), quantile(jumps, 1.0));
-        let ratios = ocaml
-            .as_ref()
-            .map(|it| [it.run / run, run / it.plain, it.jump / jump].map(|ratio| format!("{ratio:.1}×")));
-        let [faster, slower, jumping] = ratios.unwrap_or(["-"; 3].map(str::to_owned));
+        let [faster, slower, jumping] = [debugged / run, run / plain, jumped / jump]
+            .map(|ratio| if ratio.is_nan() { "-".to_owned() } else { format!("{ratio:.1}×") });
         println!(
             "| `{machine}` | {steps} | {run:.2} s | {faster} | {slower} | {:.2} ms | {:.1} ms | {jumping} |",
             jump * 1e3,
@@ -100,10 +104,7 @@ fn rules() {
     );
     for machine in [CEK_RULES, "cek-terms", "cesk", "modern-secd"] {
         let workload = workloads::fib(28, machine);
-        let [run, maude, ratio] = medians(|| {
-            let (run, maude) = (finished(&workload).1, maude::measure(28).unwrap_or(f64::NAN));
-            [run, maude, maude / run]
-        });
+        let [run, maude] = least(|| [finished(&workload).1, maude::measure(28).unwrap_or(f64::NAN)]);
         let mut debugger = finished(&workload).0;
         let steps = debugger.step();
         let slowest = quantile(
@@ -113,7 +114,7 @@ fn rules() {
         let beside = if maude.is_nan() {
             "not installed | -".to_owned()
         } else {
-            format!("{maude:.2} s | {ratio:.1}×")
+            format!("{maude:.2} s | {:.1}×", maude / run)
         };
         println!("| `{machine}` | {steps} | {run:.2} s | {beside} | {:.1} ms |", slowest * 1e3);
     }
@@ -127,11 +128,16 @@ fn unlike() {
     );
     let mut all = Vec::new();
     for (name, term, same) in programs::ALL {
-        let Some(ocaml) = ocaml::measure(same, 0) else { return };
-        let times = medians(|| MACHINES.map(|machine| finished(&workloads::lambda(name, machine, term)).1));
-        let cells = times.map(|it| format!("{:.1}×, {:.1}×", it / ocaml.plain, ocaml.run / it));
-        println!("| {name} | {:.0} ms | {} |", ocaml.plain * 1e3, cells.join(" | "));
-        all.push(times.map(|it| it / ocaml.plain));
+        let Some(ocaml) = ocaml::Program::compile(same) else { return };
+        let [debugged, plain, times @ ..] = least(|| {
+            let [zinc, fam, cek] =
+                MACHINES.map(|machine| finished(&workloads::lambda(name, machine, term)).1);
+            let plain = ocaml.run();
+            [ocaml.debug(0)[0], plain, zinc, fam, cek]
+        });
+        let cells = times.map(|it| format!("{:.1}×, {:.1}×", it / plain, debugged / it));
+        println!("| {name} | {:.0} ms | {} |", plain * 1e3, cells.join(" | "));
+        all.push(times.map(|it| it / plain));
     }
     let summary = |machine: usize| {
         let ratios = || all.iter().map(|it| it[machine]);
@@ -142,9 +148,9 @@ fn unlike() {
 
 fn questions() {
     const MACHINES: [&str; 3] = ["cek", "zinc", "fam"];
-    heading("`continue` on fib 30, recorded, against no breakpoint", "Never hit | `cek` | `zinc` | `fam`");
+    heading("`continue` on fib 28, recorded, against no breakpoint", "Never hit | `cek` | `zinc` | `fam`");
     let time = |machine: &'static str, command: &str| {
-        let mut debugger = workloads::fib(30, machine).load();
+        let mut debugger = workloads::fib(28, machine).load();
         debugger.command(command).unwrap();
         seconds(|| drop(debugger.command("continue").unwrap()))
     };
@@ -155,7 +161,10 @@ fn questions() {
         ["watch n if n == 99"; 3],
     ];
     for row in commands {
-        let ratios = medians(|| [0, 1, 2].map(|at| time(MACHINES[at], row[at]) / time(MACHINES[at], "")));
+        let ratios = [0, 1, 2].map(|at| {
+            let [with, without] = least(|| [time(MACHINES[at], row[at]), time(MACHINES[at], "")]);
+            with / without
+        });
         println!("| `{}` | {} |", row[0], ratios.map(|it| format!("{it:.1}×")).join(" | "));
     }
 }
@@ -173,8 +182,8 @@ fn marking() {
     };
     let files: Vec<String> = (0..200).map(write).collect();
     let arguments: Vec<&str> = ["check"].into_iter().chain(files.iter().map(String::as_str)).collect();
-    let [marked] = medians(|| [seconds(|| process::run(&arguments))]);
-    let [tested] = medians(|| [seconds(|| process::run(&["test", CEK_RULES, "--against", "cek"]))]);
+    let [marked] = least(|| [seconds(|| process::run(&arguments))]);
+    let [tested] = least(|| [seconds(|| process::run(&["test", CEK_RULES, "--against", "cek"]))]);
     println!(
         "\nMarking 200 traces of 50 lines: {marked:.2} s. Testing a machine on 2,000 programs: {tested:.2} s."
     );
@@ -187,8 +196,7 @@ fn recording() {
     );
     for workload in workloads::all() {
         let (file, mut steps) = (workload.file(), 0);
-        // Each ratio is taken within a round, because a shared processor changes speed between rounds.
-        let [plain, ratios @ ..] = medians(|| {
+        let [plain, recorded, guarded, forward, backward] = least(|| {
             let arguments = [file.path().to_str().unwrap(), "-m", workload.machine];
             let breakpoint = format!("break {}", workload.idle_breakpoint);
             let plain = seconds(|| run(&[&["run"], &arguments[..]].concat()));
@@ -200,9 +208,11 @@ fn recording() {
             debugger.command(&breakpoint).unwrap();
             let backward = seconds(|| drop(debugger.command("reverse-continue").unwrap()));
             assert_eq!(debugger.step(), 0, "the breakpoint must never be hit");
-            [plain, recorded / plain, guarded / recorded, backward / forward]
+            [plain, recorded, guarded, forward, backward]
         });
-        let ratios = ratios.map(|ratio| format!("{ratio:.2}×")).join(" | ");
+        let ratios = [recorded / plain, guarded / recorded, backward / forward]
+            .map(|ratio| format!("{ratio:.2}×"))
+            .join(" | ");
         println!("| {} | {steps} | {:.0} ms | {ratios} |", workload.title(), plain * 1e3);
     }
 }
@@ -223,14 +233,14 @@ fn machines() {
         "sec",
         "fam",
     ];
-    let speed = |workload: &Workload| {
+    let pace = |workload: &Workload| {
         let (debugger, time) = finished(workload);
-        debugger.step() as f64 / time
+        time / debugger.step() as f64
     };
     let (cek, all) = (workloads::fib(27, "cek"), others.map(|machine| workloads::fib(27, machine)));
     for workload in all.into_iter().chain([workloads::church(), workloads::sends()]) {
-        let [own, usual] = medians(|| [speed(&workload), speed(&cek)]);
-        println!("| {} | {:.0} | {:.2} |", workload.title(), own / 1e6, own / usual);
+        let [own, usual] = least(|| [pace(&workload), pace(&cek)]);
+        println!("| {} | {:.0} | {:.2} |", workload.title(), 1e-6 / own, usual / own);
     }
 }
 
@@ -323,7 +333,7 @@ fn scaling() {
             [batch.started.elapsed().as_secs_f64(), batch.peak().unwrap_or(f64::NAN)]
         };
         let [time, peak, long, high] =
-            medians(|| [measure(&small), measure(&large)].concat().try_into().unwrap());
+            least(|| [measure(&small), measure(&large)].concat().try_into().unwrap());
         println!(
             "| {what} | {long:.2} s | {:.1}× | {} | {:.1}× |",
             long / time,

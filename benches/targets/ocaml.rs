@@ -1,34 +1,40 @@
-//! The same function under `ocamldebug`, the time-travel debugger of OCaml's ZINC machine.
+//! The same function under `ocamlrun`, and under `ocamldebug`, the time-travel debugger of OCaml's ZINC machine.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
-use crate::{median, medians, places, seconds};
+use crate::{median, places, seconds};
 
-/// Median seconds.
-pub struct Times {
-    pub run: f64,
-    pub jump: f64,
-    pub plain: f64,
-}
+/// An expression compiled to bytecode.
+pub struct Program(tempfile::TempDir);
 
-pub fn measure(expression: &str, jumps: usize) -> Option<Times> {
-    let folder = tempfile::tempdir().unwrap();
-    let command = |line: &str| {
-        let mut command = Command::new(line.split(' ').next().unwrap());
-        command.args(line.split(' ').skip(1)).current_dir(folder.path());
-        command
-    };
-    std::fs::write(folder.path().join("program.ml"), format!("let () = ignore ({expression})\n")).unwrap();
-    command("ocamldebug -version").output().ok()?;
-    assert!(command("ocamlc -g -o program program.ml").status().ok()?.success());
-    let [run, jump, plain] = medians(|| {
-        let mut debugger = command("ocamldebug ./program")
-            .stderr(Stdio::null())
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()
+impl Program {
+    /// `None` if OCaml is not installed.
+    pub fn compile(expression: &str) -> Option<Program> {
+        let program = Program(tempfile::tempdir().unwrap());
+        std::fs::write(program.0.path().join("program.ml"), format!("let () = ignore ({expression})\n"))
             .unwrap();
+        program.command("ocamldebug -version").output().ok()?;
+        assert!(program.command("ocamlc -g -o program program.ml").status().ok()?.success());
+        Some(program)
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(line.split(' ').next().unwrap());
+        command.args(line.split(' ').skip(1)).current_dir(self.0.path());
+        command
+    }
+
+    /// The seconds that `ocamlrun` takes.
+    pub fn run(&self) -> f64 {
+        seconds(|| assert!(self.command("ocamlrun ./program").status().unwrap().success()))
+    }
+
+    /// The seconds that `ocamldebug` takes to run it, and for the median of so many jumps.
+    pub fn debug(&self, jumps: usize) -> [f64; 2] {
+        let mut command = self.command("ocamldebug ./program");
+        let mut debugger =
+            command.stderr(Stdio::null()).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (mut keys, mut lines) =
             (debugger.stdin.take().unwrap(), BufReader::new(debugger.stdout.take().unwrap()).lines());
         // Every move ends by printing the event that it has reached.
@@ -50,18 +56,11 @@ pub fn measure(expression: &str, jumps: usize) -> Option<Times> {
         give("goto 0");
         let mut events = 0.0;
         let run = seconds(|| events = give("run"));
-        let jump =
-            if jumps == 0 {
-                0.0
-            } else {
-                median(places(jumps).map(|place| {
-                    seconds(|| assert!(give(&format!("goto {}", (place * events) as u64)) > 0.0))
-                }))
-            };
+        let jump = |place: f64| seconds(|| assert!(give(&format!("goto {}", (place * events) as u64)) > 0.0));
+        let jump = if jumps == 0 { 0.0 } else { median(places(jumps).map(jump)) };
         writeln!(keys, "kill\ny\nquit\ny").unwrap();
         drop(keys);
         debugger.wait().unwrap();
-        [run, jump, seconds(|| assert!(command("ocamlrun ./program").status().unwrap().success()))]
-    });
-    Some(Times { run, jump, plain })
+        [run, jump]
+    }
 }
