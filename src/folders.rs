@@ -9,6 +9,7 @@ pub fn configuration() -> Option<PathBuf> {
 
 /// Where quitting keeps the session.
 pub fn last_session() -> Result<PathBuf, String> {
-    let folder = dirs::state_dir().or_else(dirs::data_local_dir).ok_or("this user has no state folder")?;
+    let folder =
+        dirs::state_dir().or_else(dirs::data_local_dir).ok_or("this user has no state folder")?;
     Ok(folder.join("vmdbg").join("last.ron"))
 }

@@ -28,8 +28,8 @@ fn a_reader_can_use_the_page() {
     let folder = tempfile::tempdir().unwrap();
     let (comment, page) = ("-- </script><img src=x> /* data */", folder.path().join("page.html"));
     std::fs::write(folder.path().join("p.lc"), format!("{comment}\n(\\x. x + 1) 2")).unwrap();
-    let commands =
-        ["step", "mark first <b>note</b>", "compare krivine", "export html page.html"].map(|it| ["-x", it]);
+    let commands = ["step", "mark first <b>note</b>", "compare krivine", "export html page.html"]
+        .map(|it| ["-x", it]);
     let exported = Command::new(env!("CARGO_BIN_EXE_vmdbg"))
         .current_dir(&folder)
         .args(["p.lc", "-m", "cek", "--batch"])

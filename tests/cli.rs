@@ -52,7 +52,9 @@ fn run_prints_a_line_for_each_term_and_exits_with_the_highest_code() {
     let ran = piped(&["run", "-", "--max-steps", "1e3"], &text);
     assert_eq!((ran.code, &*ran.out), (3, "\\x. x  -- id\n42\n"));
     assert!(
-        ran.err.contains("stuck: ") && ran.err.contains("stdin:3:1") && ran.err.contains("--max-steps"),
+        ran.err.contains("stuck: ")
+            && ran.err.contains("stdin:3:1")
+            && ran.err.contains("--max-steps"),
         "{}",
         ran.err
     );
@@ -95,11 +97,16 @@ fn state_prints_the_line_that_trace_prints() {
         [&last["status"], &last["rule"], &last["term"], &last["panes"]["dump"]],
         [&json!("halted"), &json!(null), &json!("\\x. x"), &json!([])]
     );
-    let batch = piped(&["-e", K, "-m", "krivine", "--json"], "goto end\nback 2\nprint a\nnonsense\nstate\n");
+    let batch = piped(
+        &["-e", K, "-m", "krivine", "--json"],
+        "goto end\nback 2\nprint a\nnonsense\nstate\n",
+    );
     assert_eq!(batch.code, 2);
-    let states: Vec<Value> = batch.json().into_iter().filter(|line| line.get("step").is_some()).collect();
+    let states: Vec<Value> =
+        batch.json().into_iter().filter(|line| line.get("step").is_some()).collect();
     assert_eq!(states, [trace.json()[3].clone()]);
-    let both = vmdbg(&["-e", K, "-m", "krivine", "--compare", "cek", "--batch", "--json", "-x", "state"]);
+    let both =
+        vmdbg(&["-e", K, "-m", "krivine", "--compare", "cek", "--batch", "--json", "-x", "state"]);
     assert_eq!((both.code, both.json().len()), (0, 2));
     assert_eq!(vmdbg(&["trace", "-e", OMEGA, "--max-steps", "3", "--json"]).code, 3);
 }
@@ -153,10 +160,19 @@ fn listings_and_manuals() {
 fn a_replay_checks_the_saved_state() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("s.ron");
-    vmdbg(&["-e", "(\\x. x + 1) 2", "--batch", "-x", "beta", "-x", &format!("save {}", name(&path))]);
+    vmdbg(&[
+        "-e",
+        "(\\x. x + 1) 2",
+        "--batch",
+        "-x",
+        "beta",
+        "-x",
+        &format!("save {}", name(&path)),
+    ]);
     let ran = vmdbg(&["replay", name(&path), "--batch"]);
     assert!(ran.code == 0 && ran.out.starts_with("> beta\ncek  step 5"), "{}", ran.out);
-    std::fs::write(&path, std::fs::read_to_string(&path).unwrap().replace("x + 1", "x + 7")).unwrap();
+    std::fs::write(&path, std::fs::read_to_string(&path).unwrap().replace("x + 1", "x + 7"))
+        .unwrap();
     assert_eq!(vmdbg(&["replay", name(&path), "--batch"]).code, 1);
 }
 
@@ -174,7 +190,11 @@ fn files_are_read_however_they_were_saved() {
     ];
     for sample in samples {
         let run = |path: &str| {
-            if sample.ends_with("ron") { vmdbg(&["replay", path]) } else { vmdbg(&["run", path, "--json"]) }
+            if sample.ends_with("ron") {
+                vmdbg(&["replay", path])
+            } else {
+                vmdbg(&["run", path, "--json"])
+            }
         };
         let (text, clean) = (std::fs::read_to_string(sample).unwrap(), run(sample));
         let spaced = text.replace("\n  ", "\n\u{a0}\t").replace('\n', "\r\n");
@@ -261,12 +281,28 @@ fn a_closed_pipe_ends_quietly() {
 
 #[test]
 fn tables_hold_whole_states_and_a_page_stays_small() {
-    let table =
-        vmdbg(&["trace", "-e", r"(\x. x) 1", "-m", "krivine", "--format", "table", "--width", "60"]).out;
-    assert!(table.lines().count() == 6 && table.lines().all(|it| it.chars().count() <= 60), "{table}");
+    let table = vmdbg(&[
+        "trace",
+        "-e",
+        r"(\x. x) 1",
+        "-m",
+        "krivine",
+        "--format",
+        "table",
+        "--width",
+        "60",
+    ])
+    .out;
+    assert!(
+        table.lines().count() == 6 && table.lines().all(|it| it.chars().count() <= 60),
+        "{table}"
+    );
     let markdown = vmdbg(&["trace", "examples/fact.lc", "-m", "secd", "--format", "markdown"]).out;
     assert!(!markdown.contains(['…', '@']));
-    assert_eq!(markdown.matches(r"v₁ = ⟨λn. if n == 0 then 1 else n \* fact (n - 1), \#1⟩").count(), 1);
+    assert_eq!(
+        markdown.matches(r"v₁ = ⟨λn. if n == 0 then 1 else n \* fact (n - 1), \#1⟩").count(),
+        1
+    );
     let long = r"let rec fact = \n. if n == 0 then 1 else n * fact (n - 1) in fact 60";
     let page = vmdbg(&["trace", "-e", long, "-m", "cek", "--format", "html", "--steps", "0..1000"]);
     assert!(page.code == 0 && page.out.len() < 2 << 20);
@@ -277,13 +313,20 @@ fn a_result_says_what_is_left_to_do_and_help_says_only_what_helps() {
     let weak = vmdbg(&["run", "-e", r"\a. (\b. b) a"]);
     assert!(weak.err.contains("redexes remain") && weak.err.contains("strong-krivine"));
     assert_eq!(vmdbg(&["run", "-e", r"\a. a"]).err, "");
-    assert_eq!(vmdbg(&["run", "-m", "subst", "--eta", "-e", r"\f x y. (\z. f z) x y"]).out, "\\f. f\n");
+    assert_eq!(
+        vmdbg(&["run", "-m", "subst", "--eta", "-e", r"\f x y. (\z. f z) x y"]).out,
+        "\\f. f\n"
+    );
     assert_eq!(vmdbg(&["run", "-m", "subst", "--eta", "-e", r"\x. x x"]).out, "\\x. x x\n");
     assert!(
         !vmdbg(&["machines", "--help"]).out.contains("--mount")
             && vmdbg(&["machines", "--mount", "a=b"]).code == 0
     );
-    assert!(vmdbg(&["run", "--help"]).out.contains("--mount") && !vmdbg(&["man"]).out.contains("run(1)"));
-    let full = std::fs::File::create("/dev/full").map(|it| command(&["--help"]).stdout(it).status().unwrap());
+    assert!(
+        vmdbg(&["run", "--help"]).out.contains("--mount")
+            && !vmdbg(&["man"]).out.contains("run(1)")
+    );
+    let full = std::fs::File::create("/dev/full")
+        .map(|it| command(&["--help"]).stdout(it).status().unwrap());
     assert!(!full.is_ok_and(|it| it.success()));
 }

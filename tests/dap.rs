@@ -16,7 +16,9 @@ fn exchange(messages: &[Value]) -> Vec<Value> {
     let framed = |(seq, message): (usize, &Value)| {
         let body = json!({"seq": seq + 1, "type": "request", "command": message[0], "arguments": message[1]})
             .to_string();
-        message.as_str().map_or(format!("Content-Length: {}\r\n\r\n{body}", body.len()), str::to_owned)
+        message
+            .as_str()
+            .map_or(format!("Content-Length: {}\r\n\r\n{body}", body.len()), str::to_owned)
     };
     child
         .stdin
@@ -31,7 +33,12 @@ fn exchange(messages: &[Value]) -> Vec<Value> {
         assert_eq!(length.parse(), Ok(body.len()));
         serde_json::from_str(body).unwrap()
     };
-    String::from_utf8(output.stdout).unwrap().split("Content-Length: ").skip(1).map(message).collect()
+    String::from_utf8(output.stdout)
+        .unwrap()
+        .split("Content-Length: ")
+        .skip(1)
+        .map(message)
+        .collect()
 }
 
 fn all<'m>(messages: &'m [Value], name: &str, pointer: &str) -> Vec<&'m Value> {
@@ -87,7 +94,10 @@ fn bad_messages_get_errors_and_do_not_end_it() {
     let successes: Vec<bool> = said.iter().filter_map(|it| it["success"].as_bool()).collect();
     assert_eq!(successes, [false, false, false, false, false, true, true, true, true]);
     assert!(
-        all(&said, "launch", "/message")[0].as_str().unwrap().starts_with("cannot read examples/none.lc")
+        all(&said, "launch", "/message")[0]
+            .as_str()
+            .unwrap()
+            .starts_with("cannot read examples/none.lc")
     );
     assert!(all(&said, "output", "/body/output")[0].as_str().unwrap().contains("Ada"));
 }

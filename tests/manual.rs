@@ -10,9 +10,9 @@ use std::process::Command;
 fn fits(wanted: &str, printed: &str) -> bool {
     match wanted.split_once("…\n") {
         None => wanted == printed,
-        Some((start, rest)) => printed
-            .strip_prefix(start)
-            .is_some_and(|after| after.match_indices('\n').any(|(at, _)| fits(rest, &after[at + 1..]))),
+        Some((start, rest)) => printed.strip_prefix(start).is_some_and(|after| {
+            after.match_indices('\n').any(|(at, _)| fits(rest, &after[at + 1..]))
+        }),
     }
 }
 

@@ -14,10 +14,15 @@ impl Terminal {
 
     /// Waits for the program to end, and checks that the terminal is as it was found.
     fn expect_restored(&mut self) {
-        self.wait_until("the main screen", |screen| !screen.alternate_screen() && !screen.hide_cursor());
+        self.wait_until("the main screen", |screen| {
+            !screen.alternate_screen() && !screen.hide_cursor()
+        });
         assert!(self.child.wait().unwrap().success());
         let screen = self.parser.screen();
-        assert!(!screen.bracketed_paste() && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None);
+        assert!(
+            !screen.bracketed_paste()
+                && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+        );
         let modes = format!("{:?}", self.master.get_termios().unwrap().local_flags);
         assert!(modes.contains("ICANON") && modes.contains("ECHO"), "{modes}");
     }
@@ -27,7 +32,8 @@ impl Terminal {
 fn step_rewind_break_compare_resize_save_quit_and_resume() {
     let home = tempfile::tempdir().unwrap();
     let saved = home.path().join("my session.ron");
-    let mut terminal = Terminal::start(&["examples/fact.lc", "--machine", "cek"], home.path(), (80, 24));
+    let mut terminal =
+        Terminal::start(&["examples/fact.lc", "--machine", "cek"], home.path(), (80, 24));
     terminal.expect("", "step 0");
     terminal.expect("\x1b[C\x1b[C\x1b[C", "step 3");
     terminal.expect("\x1b[D", "step 2");
@@ -42,7 +48,9 @@ fn step_rewind_break_compare_resize_save_quit_and_resume() {
     terminal.send("q");
     terminal.expect_restored();
 
-    for arguments in [&["--resume"][..], &[saved.to_str().unwrap()], &["replay", saved.to_str().unwrap()]] {
+    for arguments in
+        [&["--resume"][..], &[saved.to_str().unwrap()], &["replay", saved.to_str().unwrap()]]
+    {
         let mut terminal = Terminal::start(arguments, home.path(), (80, 24));
         if arguments[0] == "replay" {
             terminal.expect("", "Replay 1/");

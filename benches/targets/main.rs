@@ -82,8 +82,9 @@ fn peer() {
     for (machine, run) in MACHINES.into_iter().zip(runs) {
         let mut debugger = finished(&workloads::fib(32, machine)).0;
         let steps = debugger.step();
-        let jumps: Vec<f64> =
-            places(101).map(|place| seconds(|| debugger.goto((place * steps as f64) as u64))).collect();
+        let jumps: Vec<f64> = places(101)
+            .map(|place| seconds(|| debugger.goto((place * steps as f64) as u64)))
+            .collect();
         let (jump, slowest) = (median(jumps.clone()), quantile(jumps, 1.0));
         let [faster, slower, jumping] = [debugged / run, run / plain, jumped / jump]
             .map(|ratio| if ratio.is_nan() { "-".to_owned() } else { format!("{ratio:.1}×") });
@@ -104,11 +105,14 @@ fn rules() {
     );
     for machine in [CEK_RULES, "cek-terms", "cesk", "modern-secd"] {
         let workload = workloads::fib(28, machine);
-        let [run, maude] = least(|| [finished(&workload).1, maude::measure(28).unwrap_or(f64::NAN)]);
+        let [run, maude] =
+            least(|| [finished(&workload).1, maude::measure(28).unwrap_or(f64::NAN)]);
         let mut debugger = finished(&workload).0;
         let steps = debugger.step();
         let slowest = quantile(
-            places(101).map(|place| seconds(|| debugger.goto((place * steps as f64) as u64))).collect(),
+            places(101)
+                .map(|place| seconds(|| debugger.goto((place * steps as f64) as u64)))
+                .collect(),
             1.0,
         );
         let beside = if maude.is_nan() {
@@ -141,14 +145,24 @@ fn unlike() {
     }
     let summary = |machine: usize| {
         let ratios = || all.iter().map(|it| it[machine]);
-        format!("{:.1}×, {:.1}×", ratios().sum::<f64>() / all.len() as f64, ratios().fold(0.0, f64::max))
+        format!(
+            "{:.1}×, {:.1}×",
+            ratios().sum::<f64>() / all.len() as f64,
+            ratios().fold(0.0, f64::max)
+        )
     };
-    println!("| Against ocamlrun: the mean, and the worst | | {} |", [0, 1, 2].map(summary).join(" | "));
+    println!(
+        "| Against ocamlrun: the mean, and the worst | | {} |",
+        [0, 1, 2].map(summary).join(" | ")
+    );
 }
 
 fn questions() {
     const MACHINES: [&str; 3] = ["cek", "zinc", "fam"];
-    heading("`continue` on fib 28, recorded, against no breakpoint", "Never hit | `cek` | `zinc` | `fam`");
+    heading(
+        "`continue` on fib 28, recorded, against no breakpoint",
+        "Never hit | `cek` | `zinc` | `fam`",
+    );
     let time = |machine: &'static str, command: &str| {
         let mut debugger = workloads::fib(28, machine).load();
         debugger.command(command).unwrap();
@@ -174,14 +188,26 @@ fn marking() {
     let write = |number: usize| {
         let program = format!("let rec f = \\n. if n == 0 then {number} else n * f (n - 1) in f 4");
         let trace = std::process::Command::new(env!("CARGO_BIN_EXE_vmdbg"))
-            .args(["trace", "-e", &program, "-m", "cek-terms", "--format", "trace", "--steps", "0..49"])
+            .args([
+                "trace",
+                "-e",
+                &program,
+                "-m",
+                "cek-terms",
+                "--format",
+                "trace",
+                "--steps",
+                "0..49",
+            ])
             .output();
         let path = folder.path().join(format!("{number}.trace"));
-        std::fs::write(&path, trace.expect("vmdbg runs").stdout).expect("the folder can be written to");
+        std::fs::write(&path, trace.expect("vmdbg runs").stdout)
+            .expect("the folder can be written to");
         path.display().to_string()
     };
     let files: Vec<String> = (0..200).map(write).collect();
-    let arguments: Vec<&str> = ["check"].into_iter().chain(files.iter().map(String::as_str)).collect();
+    let arguments: Vec<&str> =
+        ["check"].into_iter().chain(files.iter().map(String::as_str)).collect();
     let [marked] = least(|| [seconds(|| process::run(&arguments))]);
     let [tested] = least(|| [seconds(|| process::run(&["test", CEK_RULES, "--against", "cek"]))]);
     println!(
@@ -201,7 +227,9 @@ fn recording() {
             let breakpoint = format!("break {}", workload.idle_breakpoint);
             let plain = seconds(|| run(&[&["run"], &arguments[..]].concat()));
             let [recorded, guarded] = ["delete", &breakpoint].map(|first| {
-                seconds(|| run(&[&arguments[..], &["--batch", "-x", first, "-x", "continue"]].concat()))
+                seconds(|| {
+                    run(&[&arguments[..], &["--batch", "-x", first, "-x", "continue"]].concat())
+                })
             });
             let (mut debugger, forward) = finished(&workload);
             steps = debugger.step();
@@ -258,7 +286,12 @@ fn keys() {
         let mut terminal = Terminal::start(&arguments, home.path(), (160, 45));
         let mut press = |key: &str, step: u64| {
             let shows = |screen: &vt100::Screen| {
-                screen.rows(0, 160).next().unwrap().replace(',', "").contains(&format!("step {step} "))
+                screen
+                    .rows(0, 160)
+                    .next()
+                    .unwrap()
+                    .replace(',', "")
+                    .contains(&format!("step {step} "))
             };
             seconds(|| {
                 terminal.send(key);
@@ -307,9 +340,12 @@ fn memory() {
     let mut batch = Batch::start(&workloads::count(1_000_000_000));
     let time = seconds(|| assert!(batch.give("continue").contains("step 1,000,000,000")));
     let mut jump = |step: u64| {
-        assert!(batch.give(&format!("goto {step}")).replace(',', "").contains(&format!("step {step} ")))
+        assert!(
+            batch.give(&format!("goto {step}")).replace(',', "").contains(&format!("step {step} "))
+        )
     };
-    let slowest = quantile(places(101).map(|place| seconds(|| jump((place * 1e9) as u64))).collect(), 1.0);
+    let slowest =
+        quantile(places(101).map(|place| seconds(|| jump((place * 1e9) as u64))).collect(), 1.0);
     println!(
         "\n10⁹ recorded steps of a small loop on `cek`: {time:.1} s, a peak of {}, and the slowest of 101 jumps {:.1} ms.",
         mebibytes(batch.peak()),
@@ -322,7 +358,10 @@ fn scaling() {
     let pairs = [
         ("steps", [1_000_000, 10_000_000].map(workloads::count)),
         ("live stack", [1_000_000, 10_000_000].map(workloads::sum)),
-        ("live stack, on cek.rules", [300_000, 3_000_000].map(|depth| workloads::sum(depth).on(CEK_RULES))),
+        (
+            "live stack, on cek.rules",
+            [300_000, 3_000_000].map(|depth| workloads::sum(depth).on(CEK_RULES)),
+        ),
         ("live heap", [300_000, 3_000_000].map(workloads::pairs)),
         ("source", [20_000, 200_000].map(workloads::definitions)),
     ];

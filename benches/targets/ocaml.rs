@@ -12,8 +12,11 @@ impl Program {
     /// `None` if OCaml is not installed.
     pub fn compile(expression: &str) -> Option<Program> {
         let program = Program(tempfile::tempdir().unwrap());
-        std::fs::write(program.0.path().join("program.ml"), format!("let () = ignore ({expression})\n"))
-            .unwrap();
+        std::fs::write(
+            program.0.path().join("program.ml"),
+            format!("let () = ignore ({expression})\n"),
+        )
+        .unwrap();
         program.command("ocamldebug -version").output().ok()?;
         assert!(program.command("ocamlc -g -o program program.ml").status().ok()?.success());
         Some(program)
@@ -33,10 +36,16 @@ impl Program {
     /// The seconds that `ocamldebug` takes to run it, and for the median of so many jumps.
     pub fn debug(&self, jumps: usize) -> [f64; 2] {
         let mut command = self.command("ocamldebug ./program");
-        let mut debugger =
-            command.stderr(Stdio::null()).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let (mut keys, mut lines) =
-            (debugger.stdin.take().unwrap(), BufReader::new(debugger.stdout.take().unwrap()).lines());
+        let mut debugger = command
+            .stderr(Stdio::null())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let (mut keys, mut lines) = (
+            debugger.stdin.take().unwrap(),
+            BufReader::new(debugger.stdout.take().unwrap()).lines(),
+        );
         // Every move ends by printing the event that it has reached.
         let mut give = |line: &str| -> f64 {
             writeln!(keys, "{line}").unwrap();
@@ -56,7 +65,9 @@ impl Program {
         give("goto 0");
         let mut events = 0.0;
         let run = seconds(|| events = give("run"));
-        let jump = |place: f64| seconds(|| assert!(give(&format!("goto {}", (place * events) as u64)) > 0.0));
+        let jump = |place: f64| {
+            seconds(|| assert!(give(&format!("goto {}", (place * events) as u64)) > 0.0))
+        };
         let jump = if jumps == 0 { 0.0 } else { median(places(jumps).map(jump)) };
         writeln!(keys, "kill\ny\nquit\ny").unwrap();
         drop(keys);

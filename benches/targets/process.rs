@@ -43,7 +43,9 @@ impl Batch {
     /// The most memory that it has held, in bytes, where the system tells.
     pub fn peak(&self) -> Option<f64> {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).ok()?;
-        Some(status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0)
+        Some(
+            status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0,
+        )
     }
 }
 

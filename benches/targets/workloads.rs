@@ -27,7 +27,8 @@ impl Workload {
     }
 
     pub fn file(&self) -> tempfile::NamedTempFile {
-        let file = tempfile::Builder::new().suffix(&format!(".{}", self.language)).tempfile().unwrap();
+        let file =
+            tempfile::Builder::new().suffix(&format!(".{}", self.language)).tempfile().unwrap();
         std::fs::write(file.path(), &self.text).unwrap();
         file
     }
@@ -78,7 +79,10 @@ pub fn pairs(length: u64) -> Workload {
 
 pub fn definitions(count: u64) -> Workload {
     let chain: String = (1..=count).map(|n| format!("f{n} x = f{} (x + {n})\n", n - 1)).collect();
-    Workload { text: format!("f0 x = x\n{chain}f{count} 0\n"), ..lambda("many definitions", "cek", "") }
+    Workload {
+        text: format!("f0 x = x\n{chain}f{count} 0\n"),
+        ..lambda("many definitions", "cek", "")
+    }
 }
 
 /// A pure term that applies a function 2²² times.
@@ -107,14 +111,17 @@ fn sort() -> Workload {
 }
 
 fn lennart() -> Option<Workload> {
-    let path = std::path::Path::new(&std::env::var_os("VMDBG_CORPUS")?).join("lambda-n-ways/lennart.lam");
+    let path =
+        std::path::Path::new(&std::env::var_os("VMDBG_CORPUS")?).join("lambda-n-ways/lennart.lam");
     Some(lambda("lennart.lam", "strong-krivine", &std::fs::read_to_string(path).ok()?))
 }
 
 pub fn all() -> Vec<Workload> {
     let lennart = lennart();
     if lennart.is_none() {
-        eprintln!("lennart.lam is left out: VMDBG_CORPUS does not name a folder with lambda-n-ways/ in it.");
+        eprintln!(
+            "lennart.lam is left out: VMDBG_CORPUS does not name a folder with lambda-n-ways/ in it."
+        );
     }
     [fib(32, "cek"), sum(1_000_000), pairs(1_000_000)]
         .into_iter()

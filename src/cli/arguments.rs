@@ -65,7 +65,13 @@ pub struct Common {
     #[arg(long, short, global = true, value_name = "M")]
     pub machine: Option<String>,
     /// The term to run, with the definitions of FILE if there is one
-    #[arg(short = 'e', long = "expression", global = true, value_name = "TERM", allow_hyphen_values = true)]
+    #[arg(
+        short = 'e',
+        long = "expression",
+        global = true,
+        value_name = "TERM",
+        allow_hyphen_values = true
+    )]
     pub expression: Option<String>,
     /// Start a machine from a rule file in this state, and not with a program
     #[arg(
@@ -250,11 +256,14 @@ fn parse_size(text: &str) -> Result<usize, String> {
         .iter()
         .position(|it| *it == unit.trim_end_matches("ib").trim_end_matches('b'));
     let number = digits.trim().parse::<f64>().ok().filter(|number| *number >= 0.0);
-    let bytes = number.zip(power).map(|(number, power)| (number * 1024f64.powi(power as i32)) as usize);
+    let bytes =
+        number.zip(power).map(|(number, power)| (number * 1024f64.powi(power as i32)) as usize);
     bytes.ok_or_else(|| "write a size such as 512K, 64M or 2G".to_owned())
 }
 
 fn parse_binding(text: &str) -> Result<(String, PathBuf), String> {
     let parts = text.split_once('=').filter(|(name, path)| !name.is_empty() && !path.is_empty());
-    parts.map(|(name, path)| (name.to_owned(), path.into())).ok_or_else(|| "write NAME=FILE".to_owned())
+    parts
+        .map(|(name, path)| (name.to_owned(), path.into()))
+        .ok_or_else(|| "write NAME=FILE".to_owned())
 }

@@ -7,16 +7,24 @@ use serde_json::json;
 use super::console::{Console, with_progress};
 use super::{Exit, Finished};
 use crate::debugger::report::BRIEF;
-use crate::debugger::{Debugger, Direction, Picker, Reply, Request, Session, help, library, lookup};
+use crate::debugger::{
+    Debugger, Direction, Picker, Reply, Request, Session, help, library, lookup,
+};
 use crate::lang::text::grouped;
 use crate::tui::App;
 
 /// Carries out a command as far as that needs no screen. A request to quit, or for the state, is handed back.
-pub fn execute(app: &mut App, line: &str, pulse: &mut crate::timeline::Pulse) -> crate::debugger::Outcome {
+pub fn execute(
+    app: &mut App,
+    line: &str,
+    pulse: &mut crate::timeline::Pulse,
+) -> crate::debugger::Outcome {
     let reply = app.debugger.execute(line, pulse)?;
     match reply.request.clone() {
         None | Some(Request::State | Request::Quit { .. }) => Ok(reply),
-        Some(Request::Play { direction: Direction::Forward, .. }) => app.debugger.execute("continue", pulse),
+        Some(Request::Play { direction: Direction::Forward, .. }) => {
+            app.debugger.execute("continue", pulse)
+        }
         Some(Request::Play { .. }) => app.debugger.execute("reverse-continue", pulse),
         Some(Request::Pick(Picker::Example)) => Reply::lines(library::catalogue()),
         Some(Request::Pick(_)) => Reply::lines(help::machines()),
@@ -45,7 +53,9 @@ pub fn serve(
         let outcome = with_progress(line, |pulse| execute(&mut app, line, pulse));
         match outcome {
             Ok(Reply { request: Some(Request::Quit { .. }), .. }) => break,
-            Ok(Reply { request: Some(Request::State), .. }) => state(&mut app.debugger, json, console)?,
+            Ok(Reply { request: Some(Request::State), .. }) => {
+                state(&mut app.debugger, json, console)?
+            }
             Ok(reply) => answer(&mut app.debugger, line, reply, json, console)?,
             Err(error) => {
                 console.error(&format!("{line}: {error}"));
@@ -76,11 +86,16 @@ fn position(debugger: &mut Debugger) -> Vec<String> {
         let hit = debugger.hit(side).map(|it| format!("  ({})", it.title())).unwrap_or_default();
         lines.push(side.headline(&debugger.program.source) + &hit);
         lines.extend(
-            side.now().term(BRIEF).filter(|_| side.firing().is_some()).map(|term| format!("  {}", term.text)),
+            side.now()
+                .term(BRIEF)
+                .filter(|_| side.firing().is_some())
+                .map(|term| format!("  {}", term.text)),
         );
     }
     lines.extend(
-        debugger.marks_here().map(|mark| format!("◆ {}  {}", mark.name, mark.note).trim_end().to_owned()),
+        debugger
+            .marks_here()
+            .map(|mark| format!("◆ {}  {}", mark.name, mark.note).trim_end().to_owned()),
     );
     lines.extend(debugger.displayed());
     let betas = debugger.betas();
@@ -107,7 +122,12 @@ fn answer(
     }
 }
 
-pub fn replay(session: &Session, mut saved: Debugger, json: bool, console: &mut Console) -> Finished {
+pub fn replay(
+    session: &Session,
+    mut saved: Debugger,
+    json: bool,
+    console: &mut Console,
+) -> Finished {
     let (mut debugger, mut exit) = (session.rewound(&saved)?, Exit::Halted);
     for line in &session.commands {
         let outcome = with_progress(line, |pulse| debugger.replay(line, pulse));

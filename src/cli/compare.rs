@@ -52,11 +52,18 @@ fn measure(program: &Program, choice: &Choice, limits: Limits, pulse: &mut Pulse
 }
 
 /// Two machines run at a time. More would multiply the memory that the limit allows.
-fn measure_all(program: &Program, choices: &[Choice], limits: Limits, pulse: &mut Pulse) -> Vec<Entry> {
+fn measure_all(
+    program: &Program,
+    choices: &[Choice],
+    limits: Limits,
+    pulse: &mut Pulse,
+) -> Vec<Entry> {
     let next = AtomicUsize::new(0);
     let work = |pulse: &mut Pulse| -> Vec<(usize, Entry)> {
         let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        turns.map_while(|turn| Some((turn, measure(program, choices.get(turn)?, limits, pulse)))).collect()
+        turns
+            .map_while(|turn| Some((turn, measure(program, choices.get(turn)?, limits, pulse))))
+            .collect()
     };
     let mut entries = std::thread::scope(|scope| {
         let helper = scope.spawn(|| work(&mut |_| true));
@@ -68,14 +75,25 @@ fn measure_all(program: &Program, choices: &[Choice], limits: Limits, pulse: &mu
     entries.into_iter().map(|entry| entry.1).collect()
 }
 
-pub fn compare(file: Option<&Path>, names: &[String], common: &Common, console: &mut Console) -> Finished {
+pub fn compare(
+    file: Option<&Path>,
+    names: &[String],
+    common: &Common,
+    console: &mut Console,
+) -> Finished {
     let (program, own) = (common.program(file)?, common.machine_by_extension(file));
     let all = || {
-        own.as_deref()
-            .map_or_else(|| machines_for(program.language).map(|spec| &*spec.name).collect(), |it| vec![it])
+        own.as_deref().map_or_else(
+            || machines_for(program.language).map(|spec| &*spec.name).collect(),
+            |it| vec![it],
+        )
     };
-    let library =
-        || library::all().filter(|it| it.languages.contains(&program.language)).map(|it| &*it.name).collect();
+    let library = || {
+        library::all()
+            .filter(|it| it.languages.contains(&program.language))
+            .map(|it| &*it.name)
+            .collect()
+    };
     let named = |name| match name {
         "all" => all(),
         "library" => library(),
@@ -86,8 +104,10 @@ pub fn compare(file: Option<&Path>, names: &[String], common: &Common, console: 
         [] => all(),
         names => names.iter().flat_map(|name| named(name)).collect(),
     };
-    let (choices, limits) =
-        (common.choices(&names, &mut Registry::default())?, common.limits(COMPARE_STEPS).unrecorded());
+    let (choices, limits) = (
+        common.choices(&names, &mut Registry::default())?,
+        common.limits(COMPARE_STEPS).unrecorded(),
+    );
     let program = &program.checked(&choices)?;
     choices.iter().for_each(|it| console.warnings(&it.spec.warnings()));
     if let Some(side) = choices.iter().find_map(|choice| Side::load(program, choice, limits).ok()) {
@@ -101,10 +121,13 @@ pub fn compare(file: Option<&Path>, names: &[String], common: &Common, console: 
     let glyphs = console.glyphs;
     let row = |Entry { line, deepest, refused }: &Entry| {
         let number = |number: u64| if *refused { "-".to_owned() } else { grouped(number) };
-        let result =
-            line.result.as_ref().map(|result| annotate(&clip(result, RESULT_COLUMNS), line.note.as_deref()));
-        let outcome =
-            result.or_else(|| Some(line.error.as_ref()?.lines().next()?.to_owned())).unwrap_or_default();
+        let result = line
+            .result
+            .as_ref()
+            .map(|result| annotate(&clip(result, RESULT_COLUMNS), line.note.as_deref()));
+        let outcome = result
+            .or_else(|| Some(line.error.as_ref()?.lines().next()?.to_owned()))
+            .unwrap_or_default();
         let status = if *refused { "refused" } else { line.status };
         let numbers = [line.steps, line.betas, line.allocations, *deepest as u64].map(number);
         [line.machine.clone(), status.to_owned()]
@@ -113,9 +136,10 @@ pub fn compare(file: Option<&Path>, names: &[String], common: &Common, console: 
             .chain([escape_line(&outcome).into_owned()])
             .collect()
     };
-    let header =
-        ["machine", "status", "steps", "β", "allocations", "deepest", "result"].map(|it| glyphs.safe(it));
-    let mut table: Vec<Vec<String>> = [header.to_vec()].into_iter().chain(entries.iter().map(row)).collect();
+    let header = ["machine", "status", "steps", "β", "allocations", "deepest", "result"]
+        .map(|it| glyphs.safe(it));
+    let mut table: Vec<Vec<String>> =
+        [header.to_vec()].into_iter().chain(entries.iter().map(row)).collect();
     for column in 2..6 {
         let widest = table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
         table.iter_mut().for_each(|row| row[column] = format!("{:>widest$}", row[column]));

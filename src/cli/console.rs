@@ -100,7 +100,11 @@ pub fn with_progress<T>(label: &str, work: impl FnOnce(&mut crate::timeline::Pul
 }
 
 /// The same, with a count of something else.
-pub fn with_count<T>(label: &str, unit: &str, work: impl FnOnce(&mut crate::timeline::Pulse) -> T) -> T {
+pub fn with_count<T>(
+    label: &str,
+    unit: &str,
+    work: impl FnOnce(&mut crate::timeline::Pulse) -> T,
+) -> T {
     let (watched, mut due, mut shown) = (io::stderr().is_terminal(), Instant::now() + QUIET, false);
     let result = work(&mut |step| {
         if watched && Instant::now() >= due {

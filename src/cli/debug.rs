@@ -14,8 +14,8 @@ use crate::tui::{self, App, Depth, Looks};
 impl Common {
     fn app(&self, debugger: Debugger, console: &mut Console) -> Result<App, String> {
         let depth = if self.wants_colour(true) { Depth::detect() } else { Depth::None };
-        let looks =
-            Looks::standard(depth, console.glyphs).customised(self.theme.as_deref(), self.keys.as_deref())?;
+        let looks = Looks::standard(depth, console.glyphs)
+            .customised(self.theme.as_deref(), self.keys.as_deref())?;
         looks.key_warnings().for_each(|it| console.notice("warning", &it));
         Ok(App::new(debugger, looks))
     }
@@ -45,24 +45,30 @@ pub fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<Stri
     let Arguments { file, debugging, common, .. } = arguments;
     let last = debugging.resume.then(crate::folders::last_session).transpose()?;
     if last.as_ref().is_some_and(|path| !path.exists()) {
-        return Err("there is no session to resume; one is kept whenever you quit the screen".to_owned());
+        return Err(
+            "there is no session to resume; one is kept whenever you quit the screen".to_owned()
+        );
     }
     if let Some(path) =
         last.as_deref().or(file.as_deref().filter(|path| is_session(path) && common.lang.is_none()))
     {
         if common.machine.is_some() || common.expression.is_some() || common.state.is_some() {
             return Err(
-                "a session names its own program and machine; to switch, give -x 'machine M'".to_owned()
+                "a session names its own program and machine; to switch, give -x 'machine M'"
+                    .to_owned(),
             );
         }
         let (session, mut debugger) = open_session(path, limits)?;
-        let warnings = session.verify(&mut debugger).err().into_iter().chain(debugger.misfits()).collect();
+        let warnings =
+            session.verify(&mut debugger).err().into_iter().chain(debugger.misfits()).collect();
         if let Some(other) = &debugging.compare {
             debugger.execute(&format!("compare {other}"), &mut |_| true)?;
         }
         return Ok((debugger, warnings));
     }
-    if let Some(path) = file.as_deref().filter(|it| super::teaching::is_trace(it) && common.lang.is_none()) {
+    if let Some(path) =
+        file.as_deref().filter(|it| super::teaching::is_trace(it) && common.lang.is_none())
+    {
         return Ok((super::teaching::open_trace(path, common, limits)?, Vec::new()));
     }
     let Opened { program, machines, registry } =
@@ -81,10 +87,13 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
     let piped = read_files.any(|path| is_standard_input(path));
     let on_screen = !debugging.batch && !common.json && has_terminal(piped);
     let limits = common.debugging_limits(on_screen);
-    let unnamed =
-        file.is_none() && common.expression.is_none() && common.state.is_none() && !debugging.resume;
-    let opens_one =
-        |line: &String| ["example", "tour", "load"].contains(&line.split(' ').next().unwrap_or_default());
+    let unnamed = file.is_none()
+        && common.expression.is_none()
+        && common.state.is_none()
+        && !debugging.resume;
+    let opens_one = |line: &String| {
+        ["example", "tour", "load"].contains(&line.split(' ').next().unwrap_or_default())
+    };
     let (mut debugger, warnings) = match debugging.commands.first() {
         None if unnamed && on_screen => {
             let mut app = common.app(library::find("fact.lc")?.open(limits)?, console)?;
@@ -92,11 +101,15 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
             return show(app, &[], console);
         }
         None if unnamed && debugging.script.is_none() && !common.json && !debugging.batch => {
-            console.line("Give a FILE, or open one of these with -x 'example NAME'. --help says more.\n")?;
+            console.line(
+                "Give a FILE, or open one of these with -x 'example NAME'. --help says more.\n",
+            )?;
             console.lines(&library::catalogue())?;
             return Ok(Exit::Halted);
         }
-        Some(first) if unnamed && opens_one(first) => (library::find("fact.lc")?.open(limits)?, Vec::new()),
+        Some(first) if unnamed && opens_one(first) => {
+            (library::find("fact.lc")?.open(limits)?, Vec::new())
+        }
         _ => open(arguments, limits)?,
     };
     for place in &debugging.breakpoints {

@@ -20,11 +20,17 @@ pub fn compile(
     console.warnings(&side.warnings);
     let listing = side.now().listing();
     if format == CodeFormat::Fam {
-        console.line(listing.assembly().ok_or("only `--machine fam` has assembly".to_owned())?.trim_end())?;
+        console.line(
+            listing.assembly().ok_or("only `--machine fam` has assembly".to_owned())?.trim_end(),
+        )?;
         return Ok(Exit::Halted);
     }
     if side.choice.spec.definition.is_some() {
-        let state = side.now().line(crate::machine::MAX_RESULT_BYTES, common.ascii).unwrap_or_default().text;
+        let state = side
+            .now()
+            .line(crate::machine::MAX_RESULT_BYTES, common.ascii)
+            .unwrap_or_default()
+            .text;
         if common.json { console.json(&json!({"state": state})) } else { console.line(&state) }?;
         return Ok(Exit::Halted);
     }
@@ -33,7 +39,8 @@ pub fn compile(
     for at in map.addresses() {
         let line = map.span(at).map(|span| program.source.line_of(span.start));
         if common.json {
-            console.json(&json!({"address": at.0, "instruction": listing.line(at), "line": line}))?;
+            console
+                .json(&json!({"address": at.0, "instruction": listing.line(at), "line": line}))?;
             continue;
         }
         if let Some((block, _)) = map.block(at).filter(|(block, _)| block.start == at) {
@@ -79,7 +86,8 @@ fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
         };
         about["state"] = json!(spec.state);
         about["compiler"] = json!(spec.compiler);
-        about["panes"] = Pane::ALL.into_iter().map(|pane| (pane.key(), help::register(spec, pane))).collect();
+        about["panes"] =
+            Pane::ALL.into_iter().map(|pane| (pane.key(), help::register(spec, pane))).collect();
         about["rules"] = spec.rules().map(rule).collect();
     }
     about
@@ -107,14 +115,17 @@ pub fn machines(
     console: &mut Console,
 ) -> Finished {
     // The files that are only extended are no machines, but someone who copies one that extends them wants them too.
-    if let Some(part) =
-        name.filter(|it| format == MachineFormat::Rules && it.starts_with("parts/")).and_then(library::source)
+    if let Some(part) = name
+        .filter(|it| format == MachineFormat::Rules && it.starts_with("parts/"))
+        .and_then(library::source)
     {
         console.line(part.text.trim_end())?;
         return Ok(Exit::Halted);
     }
-    let chosen =
-        name.or(common.machine.as_deref()).map(|name| crate::machines::choose(name, &[])).transpose()?;
+    let chosen = name
+        .or(common.machine.as_deref())
+        .map(|name| crate::machines::choose(name, &[]))
+        .transpose()?;
     chosen.iter().for_each(|it| console.warnings(&it.spec.warnings()));
     match (chosen, common.json) {
         (Some(choice), _) if format != MachineFormat::Text => {

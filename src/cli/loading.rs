@@ -49,16 +49,22 @@ impl Common {
         // With no file name to go by, a machine that does not run `.lc` says what the text must be.
         let by_machine = || {
             let name = self.machine.as_deref()?.split(':').next()?.trim();
-            let languages = &machines::built_in().find(|it| it.name.eq_ignore_ascii_case(name))?.languages;
+            let languages =
+                &machines::built_in().find(|it| it.name.eq_ignore_ascii_case(name))?.languages;
             (!languages.contains(&Language::Lc)).then_some(languages[0])
         };
-        let route =
-            |language| (language, if language == Language::Lc { Route::Lambda } else { Route::Grammar });
+        let route = |language| {
+            (language, if language == Language::Lc { Route::Lambda } else { Route::Grammar })
+        };
         Ok(match (&self.lang, file.filter(|path| !is_standard_input(path))) {
             _ if self.state.is_some() => (Language::Lc, Route::State),
-            (Some(_), _) if self.machine_by_extension(file).is_some() => (Language::Lc, Route::Grammar),
+            (Some(_), _) if self.machine_by_extension(file).is_some() => {
+                (Language::Lc, Route::Grammar)
+            }
             (Some(name), _) => route(Language::named(name)?),
-            (None, Some(path)) => Language::by_extension(path).map_or((Language::Lc, Route::Grammar), route),
+            (None, Some(path)) => {
+                Language::by_extension(path).map_or((Language::Lc, Route::Grammar), route)
+            }
             (None, None) => (by_machine().unwrap_or(Language::Lc), Route::GrammarOrLambda),
         })
     }
@@ -68,7 +74,9 @@ impl Common {
         let program = self.program(file)?;
         let first = self.machine.clone().or_else(|| self.machine_by_extension(file));
         if first.is_none() && self.state.is_some() {
-            return Err("--state needs a machine from a rule file, as in `--machine cek-terms`".to_owned());
+            return Err(
+                "--state needs a machine from a rule file, as in `--machine cek-terms`".to_owned()
+            );
         }
         let names: Vec<&str> = [first.as_deref().unwrap_or(program.language.default_machine())]
             .into_iter()
@@ -83,7 +91,9 @@ impl Common {
     pub fn program(&self, file: Option<&Path>) -> Result<Program, String> {
         let (language, route) = self.language(file)?;
         let mut source = match (file, &self.expression) {
-            (Some(_), _) if self.state.is_some() => return Err("give a FILE or --state, not both".to_owned()),
+            (Some(_), _) if self.state.is_some() => {
+                return Err("give a FILE or --state, not both".to_owned());
+            }
             (None, _) if let Some(state) = &self.state => Source::new("--state", state),
             (Some(path), _) if machines::is_rule_file(path) => {
                 return Err(format!(
@@ -92,14 +102,23 @@ impl Common {
                 ));
             }
             (Some(path), _) if super::teaching::is_trace(path) && self.lang.is_none() => {
-                return Err(format!("{0} is a trace; mark it with `vmdbg check {0}`", path.display()));
+                return Err(format!(
+                    "{0} is a trace; mark it with `vmdbg check {0}`",
+                    path.display()
+                ));
             }
             (Some(path), _) if is_session(path) && self.lang.is_none() => {
-                return Err(format!("{0} is a saved session; open it with `vmdbg {0}`", path.display()));
+                return Err(format!(
+                    "{0} is a saved session; open it with `vmdbg {0}`",
+                    path.display()
+                ));
             }
             (Some(path), term) => {
-                let name =
-                    if is_standard_input(path) { "stdin".to_owned() } else { path.display().to_string() };
+                let name = if is_standard_input(path) {
+                    "stdin".to_owned()
+                } else {
+                    path.display().to_string()
+                };
                 let source = Source::new(&name, &read(path)?);
                 term.as_ref().map_or_else(|| source.clone(), |term| source.append(term))
             }
@@ -107,15 +126,22 @@ impl Common {
             (None, None) => return Err("give a FILE, or a term with -e".to_owned()),
         };
         source.notation = self.notation;
-        let numerals =
-            if self.numerals.as_deref() == Some("church") { Numerals::Church } else { Numerals::Integers };
+        let numerals = if self.numerals.as_deref() == Some("church") {
+            Numerals::Church
+        } else {
+            Numerals::Integers
+        };
         let mut program = Program::new(source, language, numerals, route);
-        if self.term.is_some() && self.machine.is_none() && self.machine_by_extension(file).is_none() {
+        if self.term.is_some()
+            && self.machine.is_none()
+            && self.machine_by_extension(file).is_none()
+        {
             program = program.checked(&[])?;
         }
         program.select(self.term.or(program.source.appended_at.map(|_| program.term_count())))?;
-        program.path =
-            file.filter(|path| !is_standard_input(path) && self.expression.is_none()).map(Path::to_owned);
+        program.path = file
+            .filter(|path| !is_standard_input(path) && self.expression.is_none())
+            .map(Path::to_owned);
         let input = self.input.iter().map(|path| ("input", path));
         for (name, path) in input.chain(self.mount.iter().map(|(name, path)| (&**name, path))) {
             program.files.insert(name.to_owned(), read(path)?);
@@ -130,14 +156,21 @@ impl Common {
 
     /// The machines with these names. A `--strategy` has to suit one of them.
     pub fn choices(&self, names: &[&str], registry: &mut Registry) -> Result<Vec<Choice>, String> {
-        let choices: Vec<Choice> =
-            names.iter().map(|name| registry.choose(name, &self.defaults())).collect::<Result<_, _>>()?;
-        if let Some(strategy) =
-            self.strategy.as_deref().filter(|it| choices.iter().all(|choice| choice.with(it).is_err()))
+        let choices: Vec<Choice> = names
+            .iter()
+            .map(|name| registry.choose(name, &self.defaults()))
+            .collect::<Result<_, _>>()?;
+        if let Some(strategy) = self
+            .strategy
+            .as_deref()
+            .filter(|it| choices.iter().all(|choice| choice.with(it).is_err()))
         {
             let versatile = choices.iter().find(|choice| choice.spec.strategies.len() > 1);
-            let fixed = || format!("{} has one strategy; --strategy is for subst and lobj", names[0]);
-            return Err(versatile.and_then(|choice| choice.with(strategy).err()).unwrap_or_else(fixed));
+            let fixed =
+                || format!("{} has one strategy; --strategy is for subst and lobj", names[0]);
+            return Err(versatile
+                .and_then(|choice| choice.with(strategy).err())
+                .unwrap_or_else(fixed));
         }
         Ok(choices)
     }

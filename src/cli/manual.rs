@@ -31,7 +31,9 @@ fn is_used(subcommand: &str, flag: &str) -> bool {
         _ => return false,
     };
     let reads_program = ["run", "trace", "compare", "compile"].contains(&subcommand);
-    own.contains(&flag) || ["color", "ascii"].contains(&flag) || (reads_program && PROGRAM.contains(&flag))
+    own.contains(&flag)
+        || ["color", "ascii"].contains(&flag)
+        || (reads_program && PROGRAM.contains(&flag))
 }
 
 /// Every flag is still accepted everywhere.
@@ -60,7 +62,12 @@ pub fn man(out: &mut dyn Write) -> io::Result<()> {
         text.map(|it| it.to_string().replace('\\', "\\e").replace('-', "\\-")).unwrap_or_default()
     };
     for subcommand in Arguments::command().get_subcommands() {
-        writeln!(out, ".TP\n\\fBvmdbg {}\\fR\n\\&{}", subcommand.get_name(), plain(subcommand.get_about()))?;
+        writeln!(
+            out,
+            ".TP\n\\fBvmdbg {}\\fR\n\\&{}",
+            subcommand.get_name(),
+            plain(subcommand.get_about())
+        )?;
         for (flag, name) in subcommand.get_arguments().filter_map(|it| Some((it, it.get_long()?))) {
             writeln!(out, ".br\n\\fB\\-\\-{name}\\fR {}", plain(flag.get_help()))?;
         }

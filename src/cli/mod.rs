@@ -61,7 +61,9 @@ impl From<io::Error> for Failure {
 type Finished = Result<Exit, Failure>;
 
 pub fn main() -> ExitCode {
-    let arguments = match manual::command().try_get_matches().and_then(|it| Arguments::from_arg_matches(&it))
+    let arguments = match manual::command()
+        .try_get_matches()
+        .and_then(|it| Arguments::from_arg_matches(&it))
     {
         Ok(arguments) => arguments,
         Err(said) => {
@@ -84,7 +86,8 @@ pub fn main() -> ExitCode {
         Ok(exit) => exit,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Exit::Halted,
         Err(Failure::Output(error)) => {
-            console.error(&format!("cannot write the output: {}", crate::lang::text::cause(&error)));
+            console
+                .error(&format!("cannot write the output: {}", crate::lang::text::cause(&error)));
             Exit::Failed
         }
         Err(Failure::BadInput(message)) => {
@@ -99,8 +102,9 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
     let common = &arguments.common;
     let Some(task) = &arguments.task else { return debug::debug(arguments, console) };
     let debugging = &arguments.debugging;
-    let commanded =
-        debugging.script.is_some() || !debugging.commands.is_empty() || !debugging.breakpoints.is_empty();
+    let commanded = debugging.script.is_some()
+        || !debugging.commands.is_empty()
+        || !debugging.breakpoints.is_empty();
     if arguments.file.is_some() || commanded || debugging.compare.is_some() || debugging.resume {
         return Err("the subcommand comes first, and takes no debugging options: `vmdbg run FILE`"
             .to_owned()
@@ -121,11 +125,15 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
                 console,
             )
         }
-        Task::Compare { file, machines } => compare::compare(file.as_deref(), machines, common, console),
+        Task::Compare { file, machines } => {
+            compare::compare(file.as_deref(), machines, common, console)
+        }
         Task::Compile { file, format } => {
             listing::compile(&common.open(file.as_deref(), None)?, *format, common, console)
         }
-        Task::Replay { session, batch } => debug::replay(session, *batch || debugging.batch, common, console),
+        Task::Replay { session, batch } => {
+            debug::replay(session, *batch || debugging.batch, common, console)
+        }
         Task::Check { files, complete } => teaching::check(files, *complete, common, console),
         Task::Exercise { steps, count, seed, using } => {
             teaching::exercise(steps.clone(), *count, *seed, using, common, console)
@@ -133,7 +141,9 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
         Task::Test { name, against, count, seed } => {
             teaching::test(name.as_deref(), against.as_deref(), *count, *seed, common, console)
         }
-        Task::Machines { name, format } => listing::machines(name.as_deref(), *format, common, console),
+        Task::Machines { name, format } => {
+            listing::machines(name.as_deref(), *format, common, console)
+        }
         Task::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "vmdbg", &mut script);

@@ -63,13 +63,12 @@ fn evaluate(
             .into_iter()
             .for_each(|_| line.note = None);
     }
-    if let Some(result) = line
-        .result
-        .as_ref()
-        .filter(|it| !side.choice.strategy.strong && it.contains('\\') && program.language == Language::Lc)
-    {
+    if let Some(result) = line.result.as_ref().filter(|it| {
+        !side.choice.strategy.strong && it.contains('\\') && program.language == Language::Lc
+    }) {
         // The result is read again, so that this holds for every machine that prints a term.
-        let module = lambda::parse(&Source::new("", result), lambda::Dialect::Lambda, Numerals::Integers);
+        let module =
+            lambda::parse(&Source::new("", result), lambda::Dialect::Lambda, Numerals::Integers);
         if module.is_ok_and(|it| it.roots.iter().any(|&root| it.terms.has_redex(root))) {
             console.notice(
                 "note",
@@ -95,8 +94,10 @@ fn evaluate(
             console.line(line.output.strip_suffix('\n').unwrap_or(&line.output))?;
         }
         // ML's top level has printed the last phrase already.
-        if let Some(result) =
-            line.result.as_ref().filter(|it| !it.is_empty() && !program.language.prints_its_results())
+        if let Some(result) = line
+            .result
+            .as_ref()
+            .filter(|it| !it.is_empty() && !program.language.prints_its_results())
         {
             console.line(&annotate(result, line.note.as_deref()))?;
         }
@@ -109,9 +110,14 @@ fn evaluate(
     }
     let files = side.written_files(program)?;
     for (name, path) in extract {
-        let missing =
-            || format!("the program has no file `{name}`; {}", suggest(name, files.keys().map(|it| &**it)));
-        if let Err(error) = files.get(name).ok_or_else(missing).and_then(|text| write_atomically(path, text))
+        let missing = || {
+            format!(
+                "the program has no file `{name}`; {}",
+                suggest(name, files.keys().map(|it| &**it))
+            )
+        };
+        if let Err(error) =
+            files.get(name).ok_or_else(missing).and_then(|text| write_atomically(path, text))
         {
             console.error(&error);
             exit = exit.max(Exit::Failed);

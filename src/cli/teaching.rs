@@ -37,8 +37,10 @@ pub fn test(
     let name = name
         .or(common.machine.as_deref())
         .ok_or("say which machine to test, as in `vmdbg test my.rules --against cek`".to_owned())?;
-    let machines =
-        common.choices(&[name].into_iter().chain(against).collect::<Vec<_>>(), &mut Registry::default())?;
+    let machines = common.choices(
+        &[name].into_iter().chain(against).collect::<Vec<_>>(),
+        &mut Registry::default(),
+    )?;
     machines.iter().for_each(|it| console.warnings(&it.spec.warnings()));
     let report = with_count("testing", "program", |pulse| {
         testing::test(&machines[0], machines.get(1), count.max(1), seed, pulse)
@@ -54,10 +56,14 @@ pub fn test(
         grouped(report.halted)
     );
     match (&report.counterexample, against) {
-        (None, Some(_)) => {
-            console.line(&format!("{} agrees with {} on {programs}.", machines[0].name(), machines[1].name()))
+        (None, Some(_)) => console.line(&format!(
+            "{} agrees with {} on {programs}.",
+            machines[0].name(),
+            machines[1].name()
+        )),
+        (None, None) => {
+            console.line(&format!("{} has no fault in {programs}.", machines[0].name()))
         }
-        (None, None) => console.line(&format!("{} has no fault in {programs}.", machines[0].name())),
         (Some(found), _) => {
             console.line(&format!(
                 "{} this program:\n\n  {}\n",
@@ -68,7 +74,9 @@ pub fn test(
                 &machines
                     .iter()
                     .zip(&found.outcomes)
-                    .map(|(machine, outcome)| vec![format!("  {}", machine.name()), outcome.to_string()])
+                    .map(|(machine, outcome)| {
+                        vec![format!("  {}", machine.name()), outcome.to_string()]
+                    })
                     .collect::<Vec<_>>(),
             ))?;
             let (other, steps) = (
@@ -109,7 +117,11 @@ pub fn exercise(
         exercise::programs(&machine, steps, count, seed, rules, pulse)
     })?;
     for program in &programs {
-        if common.json { console.json(&json!({"program": program})) } else { console.line(program) }?;
+        if common.json {
+            console.json(&json!({"program": program}))
+        } else {
+            console.line(program)
+        }?;
     }
     if programs.len() < count {
         console.error(&format!(
@@ -122,26 +134,37 @@ pub fn exercise(
 }
 
 fn checker(must_end: bool, common: &Common) -> Checker {
-    let machine = common
-        .machine
-        .as_ref()
-        .map(|name| common.strategy.as_ref().map_or(name.clone(), |strategy| format!("{name}:{strategy}")));
+    let machine = common.machine.as_ref().map(|name| {
+        common.strategy.as_ref().map_or(name.clone(), |strategy| format!("{name}:{strategy}"))
+    });
     Checker::new(machine, common.max_steps.unwrap_or(check::SEARCH_STEPS), must_end)
 }
 
 fn check_file(checker: &mut Checker, path: &Path) -> Report {
-    let name = if is_standard_input(path) { "stdin".to_owned() } else { path.display().to_string() };
-    read(path).map_or_else(|why| Report::refused(&name, why), |text| checker.check(Source::new(&name, &text)))
+    let name =
+        if is_standard_input(path) { "stdin".to_owned() } else { path.display().to_string() };
+    read(path).map_or_else(
+        |why| Report::refused(&name, why),
+        |text| checker.check(Source::new(&name, &text)),
+    )
 }
 
-pub fn check(files: &[PathBuf], must_end: bool, common: &Common, console: &mut Console) -> Finished {
+pub fn check(
+    files: &[PathBuf],
+    must_end: bool,
+    common: &Common,
+    console: &mut Console,
+) -> Finished {
     let next = AtomicUsize::new(0);
     let work = || -> Vec<(usize, Report)> {
-        let (mut checker, turns) =
-            (checker(must_end, common), std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)));
+        let (mut checker, turns) = (
+            checker(must_end, common),
+            std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)),
+        );
         turns.map_while(|turn| Some((turn, check_file(&mut checker, files.get(turn)?)))).collect()
     };
-    let helpers = std::thread::available_parallelism().map_or(1, usize::from).min(files.len()).min(8) - 1;
+    let helpers =
+        std::thread::available_parallelism().map_or(1, usize::from).min(files.len()).min(8) - 1;
     let mut reports = std::thread::scope(|scope| {
         let helpers: Vec<_> = (0..helpers).map(|_| scope.spawn(work)).collect();
         let own = work();
@@ -177,10 +200,16 @@ pub fn check(files: &[PathBuf], must_end: bool, common: &Common, console: &mut C
     }
     if files.len() > 1 && !common.json {
         let row = |(_, it): &(usize, Report)| {
-            let first =
-                it.mistakes.first().filter(|_| it.source.is_some()).map(|it| format!("line {}", it.line));
-            let early =
-                it.notes.iter().any(|it| it.starts_with("the trace stops")).then(|| "stops early".to_owned());
+            let first = it
+                .mistakes
+                .first()
+                .filter(|_| it.source.is_some())
+                .map(|it| format!("line {}", it.line));
+            let early = it
+                .notes
+                .iter()
+                .any(|it| it.starts_with("the trace stops"))
+                .then(|| "stops early".to_owned());
             vec![
                 it.file.clone(),
                 word(it.status).to_owned(),
@@ -196,7 +225,11 @@ pub fn check(files: &[PathBuf], must_end: bool, common: &Common, console: &mut C
                 .collect::<Vec<_>>(),
         ))?;
         let count = |status| {
-            format!("{} {}", reports.iter().filter(|it| it.1.status == status).count(), word(status))
+            format!(
+                "{} {}",
+                reports.iter().filter(|it| it.1.status == status).count(),
+                word(status)
+            )
         };
         console.line(&format!(
             "\n{}: {}",
@@ -225,8 +258,12 @@ pub fn open_trace(path: &Path, common: &Common, limits: Limits) -> Result<Debugg
     let mut registry = Registry::default();
     let machine = registry.choose(&opening.machine, &[])?;
     let route = if machine.spec.definition.is_some() { Route::State } else { Route::Lambda };
-    let program =
-        Program::new(Source::new(&report.file, &opening.text), Language::Lc, Numerals::Integers, route);
+    let program = Program::new(
+        Source::new(&report.file, &opening.text),
+        Language::Lc,
+        Numerals::Integers,
+        route,
+    );
     let mut debugger = Debugger::with_registry(program, &[machine], registry, limits)?;
     let mark = match (report.mistakes.first(), &report.source) {
         (Some(it), Some(source)) => format!(

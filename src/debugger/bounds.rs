@@ -80,7 +80,10 @@ impl Bounds {
                     state.depth_stride()?
                 };
                 let (depth, fall, rise) = (state.depth() as i64, i64::from(fall), i64::from(rise));
-                (depth - (ahead * fall).max(behind * rise), depth + (ahead * rise).max(behind * fall))
+                (
+                    depth - (ahead * fall).max(behind * rise),
+                    depth + (ahead * rise).max(behind * fall),
+                )
             }
             _ => return None,
         };
@@ -102,7 +105,9 @@ impl Bounds {
                     _ if a.0 < 0 || b.0 <= 0 => None,
                     Binary::Mul => a.0.checked_mul(b.0).zip(a.1.checked_mul(b.1)),
                     Binary::Div => Some((a.0 / b.1, a.1 / b.0)),
-                    Binary::Rem if b.0 == b.1 && a.0 / b.0 == a.1 / b.0 => Some((a.0 % b.0, a.1 % b.0)),
+                    Binary::Rem if b.0 == b.1 && a.0 / b.0 == a.1 / b.0 => {
+                        Some((a.0 % b.0, a.1 % b.0))
+                    }
                     _ => None,
                 }
             }
@@ -142,8 +147,10 @@ impl Bounds {
                     Binary::Le => settled(a.1 <= b.0, a.0 > b.1),
                     Binary::Gt => settled(a.0 > b.1, a.1 <= b.0),
                     Binary::Ge => settled(a.0 >= b.1, a.1 < b.0),
-                    Binary::Eq | Binary::Ne => settled(a == b && a.0 == a.1, a.1 < b.0 || b.1 < a.0)
-                        .map(|it| it == (*op == Binary::Eq)),
+                    Binary::Eq | Binary::Ne => {
+                        settled(a == b && a.0 == a.1, a.1 < b.0 || b.1 < a.0)
+                            .map(|it| it == (*op == Binary::Eq))
+                    }
                     _ => return None,
                 }
             }

@@ -45,26 +45,35 @@ pub struct Sites {
 /// `#42`, if the text has that form.
 pub fn parse_cell(text: &str) -> Option<Result<CellId, String>> {
     let number = text.strip_prefix('#')?.parse().ok().filter(|&number| number > 0);
-    Some(number.map(CellId).ok_or_else(|| format!("`{text}` is not a cell; write its number, as in `#42`")))
+    Some(
+        number
+            .map(CellId)
+            .ok_or_else(|| format!("`{text}` is not a cell; write its number, as in `#42`")),
+    )
 }
 
 impl Target {
     fn place(text: &str) -> Result<Target, String> {
-        let odd =
-            || format!("`{text}` is not a place; write a name, `@12`, `7`, `7:15`, `in NAME` or `rule NAME`");
+        let odd = || {
+            format!(
+                "`{text}` is not a place; write a name, `@12`, `7`, `7:15`, `in NAME` or `rule NAME`"
+            )
+        };
         let number = |digits: &str| digits.parse::<u32>().map_err(|_| odd());
         Ok(match text.split_whitespace().collect::<Vec<_>>()[..] {
             [] => Target::Anywhere,
             ["in", name] => Target::Function(name.to_owned()),
             ["rule", name] => Target::Rule(name.to_owned()),
             [word] if word.starts_with('@') => Target::Address(CodeAddr(number(&word[1..])?)),
-            [word] if word.starts_with(|c: char| c.is_ascii_digit()) => match word.split_once(':') {
-                Some((line, column)) => Target::Position(Position {
-                    line: number(line)? as usize,
-                    column: number(column)? as usize,
-                }),
-                None => Target::Line(number(word)? as usize),
-            },
+            [word] if word.starts_with(|c: char| c.is_ascii_digit()) => {
+                match word.split_once(':') {
+                    Some((line, column)) => Target::Position(Position {
+                        line: number(line)? as usize,
+                        column: number(column)? as usize,
+                    }),
+                    None => Target::Line(number(word)? as usize),
+                }
+            }
             [name] => Target::Instruction(name.to_owned()),
             _ => return Err(odd()),
         })
@@ -138,7 +147,11 @@ impl Breakpoint {
     pub fn title(&self) -> String {
         let command = self.to_string();
         let what = command.split_once(' ').map_or("", |(_, what)| what);
-        format!("{} {}: {what}", if self.target.is_watch() { "watch" } else { "breakpoint" }, self.number)
+        format!(
+            "{} {}: {what}",
+            if self.target.is_watch() { "watch" } else { "breakpoint" },
+            self.number
+        )
     }
 
     /// Where it stops `side`, or why it names nothing there.
@@ -155,7 +168,10 @@ impl Breakpoint {
             Target::Variable(name) if listing.variables().contains(&name.as_str()) => Vec::new(),
             Target::Variable(name) => {
                 let known = listing.variables().into_iter().chain(Pane::ALL.map(Pane::key));
-                return Err(format!("there is no variable or pane `{name}`; {}", suggest(name, known)));
+                return Err(format!(
+                    "there is no variable or pane `{name}`; {}",
+                    suggest(name, known)
+                ));
             }
             Target::Rule(name) => return rules_named(side, name),
             Target::Instruction(name) => return instructions_named(side, name),
@@ -198,13 +214,18 @@ fn instructions_named(side: &Side, name: &str) -> Result<Sites, String> {
         return Ok(sites);
     }
     let names = || listing.map().addresses().map(|at| (at, listing.name(at)));
-    let code: Vec<CodeAddr> = names().filter(|it| it.1.eq_ignore_ascii_case(name)).map(|it| it.0).collect();
+    let code: Vec<CodeAddr> =
+        names().filter(|it| it.1.eq_ignore_ascii_case(name)).map(|it| it.0).collect();
     if !code.is_empty() {
         return Ok(Sites { code, rules: Vec::new() });
     }
     // A frame is not in the program, so its keyword stands for the rules that take it apart.
-    let rules: Vec<RuleId> =
-        spec.definition.iter().flat_map(|it| it.rules_on(name)).map(|at| spec.rules[at].id).collect();
+    let rules: Vec<RuleId> = spec
+        .definition
+        .iter()
+        .flat_map(|it| it.rules_on(name))
+        .map(|at| spec.rules[at].id)
+        .collect();
     if !rules.is_empty() {
         return Ok(Sites { code, rules });
     }
@@ -226,8 +247,9 @@ fn instructions_named(side: &Side, name: &str) -> Result<Sites, String> {
 
 fn entries(map: &CodeMap, name: &str) -> Result<Vec<CodeAddr>, String> {
     // A method is `Class.name`, and may be named without its class.
-    let matches =
-        |known: &str| known == name || known.rsplit_once('.').is_some_and(|(_, method)| method == name);
+    let matches = |known: &str| {
+        known == name || known.rsplit_once('.').is_some_and(|(_, method)| method == name)
+    };
     let mut code: Vec<CodeAddr> =
         map.functions.iter().filter(|it| matches(&it.name)).map(|it| it.entry).collect();
     code.retain(|at| at.index() < map.size());
@@ -249,22 +271,30 @@ fn on_line(map: &CodeMap, source: &Source, line: usize) -> Result<Vec<CodeAddr>,
     // A calculus never runs most parts of a term by themselves, so any part on the line will do.
     let code: Vec<CodeAddr> = here.take(if map.is_term { usize::MAX } else { 1 }).collect();
     if code.is_empty() {
-        let nearest =
-            map.addresses().filter_map(line_of).min_by_key(|other| (other.abs_diff(line), *other < line));
-        let hint =
-            nearest.map(|line| format!("; the nearest that has some is line {line}")).unwrap_or_default();
+        let nearest = map
+            .addresses()
+            .filter_map(line_of)
+            .min_by_key(|other| (other.abs_diff(line), *other < line));
+        let hint = nearest
+            .map(|line| format!("; the nearest that has some is line {line}"))
+            .unwrap_or_default();
         return Err(format!("line {line} has no code{hint}"));
     }
     Ok(code)
 }
 
 /// The first instruction of the term that starts at `position`, or else of the smallest around it.
-fn at_position(map: &CodeMap, source: &Source, position: Position) -> Result<Vec<CodeAddr>, String> {
+fn at_position(
+    map: &CodeMap,
+    source: &Source,
+    position: Position,
+) -> Result<Vec<CodeAddr>, String> {
     let missing = || format!("there is no code at {position}");
     let offset = source.offset(position).ok_or_else(missing)?;
     let around = map.addresses().filter_map(|at| Some((at, map.span(at)?)));
     let around = around.filter(|(_, span)| (span.start..span.end).contains(&offset));
-    let best =
-        around.min_by_key(|&(at, span)| (if span.start == offset { 0 } else { span.end - span.start }, at));
+    let best = around.min_by_key(|&(at, span)| {
+        (if span.start == offset { 0 } else { span.end - span.start }, at)
+    });
     Ok(vec![best.ok_or_else(missing)?.0])
 }

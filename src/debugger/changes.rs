@@ -23,8 +23,8 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn of(state: &mut dyn Run) -> Snapshot {
-        let panes =
-            [Pane::Stack, Pane::Environment, Pane::Dump].map(|pane| state.pane(pane, 0..COMPARED_ROWS));
+        let panes = [Pane::Stack, Pane::Environment, Pane::Dump]
+            .map(|pane| state.pane(pane, 0..COMPARED_ROWS));
         Snapshot { counters: state.counters(), panes: Arc::new(panes) }
     }
 
@@ -48,8 +48,9 @@ fn unnumbered(row: &Row) -> &str {
 impl Changes {
     pub(super) fn since(before: Option<Snapshot>, now: &dyn Run) -> Changes {
         let written = before.as_ref().map(|before| now.written_since(before.counters.writes));
-        let allocated =
-            before.as_ref().map_or(0, |before| now.counters().allocations - before.counters.allocations);
+        let allocated = before
+            .as_ref()
+            .map_or(0, |before| now.counters().allocations - before.counters.allocations);
         Changes { before, written: written.unwrap_or_default(), allocated }
     }
 
@@ -69,14 +70,16 @@ impl Changes {
             let known = resumed
                 || index >= COMPARED_ROWS
                 || rows.rows.iter().any(|old| unnumbered(old) == unnumbered(row));
-            let rebound =
-                rows.total == total && rows.rows.get(index).is_some_and(|old| name(old) == name(row));
+            let rebound = rows.total == total
+                && rows.rows.get(index).is_some_and(|old| name(old) == name(row));
             return (!known).then_some(if rebound { Change::Altered } else { Change::Added });
         }
         // Stacks grow at the top, so a row is matched by its distance from the bottom.
         match (rows.total + index).checked_sub(total) {
             None => Some(Change::Added),
-            Some(old) => (unmarked(rows.rows.get(old)?) != unmarked(row)).then_some(Change::Altered),
+            Some(old) => {
+                (unmarked(rows.rows.get(old)?) != unmarked(row)).then_some(Change::Altered)
+            }
         }
     }
 }

@@ -21,8 +21,9 @@ pub struct Condition {
 }
 
 fn with_double_equals(text: &str) -> String {
-    let is_alone =
-        |at: usize| !text[..at].ends_with(['=', '!', '<', '>', ':']) && !text[at + 1..].starts_with('=');
+    let is_alone = |at: usize| {
+        !text[..at].ends_with(['=', '!', '<', '>', ':']) && !text[at + 1..].starts_with('=')
+    };
     text.char_indices()
         .map(|(at, c)| if c == '=' && is_alone(at) { "==".to_owned() } else { c.to_string() })
         .collect()
@@ -46,8 +47,13 @@ impl Condition {
             module: Arc::new(module),
             is_respelled,
         };
-        if let Some(name) = condition.names().find(|name| name.starts_with('$') && !COUNTERS.contains(name)) {
-            return Err(format!("there is no counter `{name}`; choose from {}", COUNTERS.join(", ")));
+        if let Some(name) =
+            condition.names().find(|name| name.starts_with('$') && !COUNTERS.contains(name))
+        {
+            return Err(format!(
+                "there is no counter `{name}`; choose from {}",
+                COUNTERS.join(", ")
+            ));
         }
         Ok(condition)
     }
@@ -55,7 +61,9 @@ impl Condition {
     /// The free names.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         let terms = &self.module.terms;
-        terms.ids().filter_map(|term| if let Term::Name(name) = &terms[term] { Some(&**name) } else { None })
+        terms.ids().filter_map(|term| {
+            if let Term::Name(name) = &terms[term] { Some(&**name) } else { None }
+        })
     }
 
     pub fn is_empty(&self) -> bool {

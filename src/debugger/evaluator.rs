@@ -120,9 +120,10 @@ impl Evaluator<'_> {
                 self.bindings[at].1 = value.clone();
                 Ok(value)
             }
-            Known::Datum(Datum::Pair(parts)) => {
-                Ok(Known::Pair(Rc::new((Known::Datum(parts.0.clone()), Known::Datum(parts.1.clone())))))
-            }
+            Known::Datum(Datum::Pair(parts)) => Ok(Known::Pair(Rc::new((
+                Known::Datum(parts.0.clone()),
+                Known::Datum(parts.1.clone()),
+            )))),
             Known::Datum(Datum::Term(reading)) if self.is_forcing => {
                 let mut inner = Evaluator {
                     terms: &reading.terms,
@@ -167,7 +168,8 @@ impl Evaluator<'_> {
             &Term::Var(binder, _) => {
                 let found = std::iter::successors(scope, |&at| self.bindings[at].2)
                     .find(|&at| self.bindings[at].0 == Some(binder));
-                let defined = || self.definitions.get(binder.0 as usize).map(|&it| Known::Delayed(it, None));
+                let defined =
+                    || self.definitions.get(binder.0 as usize).map(|&it| Known::Delayed(it, None));
                 found.map(Known::Binding).or_else(defined).ok_or(Failure::Unevaluated)
             }
             &Term::Lam(binder, body) => Ok(Known::Closure(binder, body, scope)),
@@ -194,9 +196,10 @@ impl Evaluator<'_> {
                 other => Err(refusal("&&`, `||` or `if", "true or false", &[&other])),
             },
             &Term::Unary(op, operand) => unary(op, self.evaluate(operand, scope)?),
-            &Term::Binary(Binary::Pair, left, right) => {
-                Ok(Known::Pair(Rc::new((self.argument(left, scope)?, self.argument(right, scope)?))))
-            }
+            &Term::Binary(Binary::Pair, left, right) => Ok(Known::Pair(Rc::new((
+                self.argument(left, scope)?,
+                self.argument(right, scope)?,
+            )))),
             &Term::Binary(op, left, right) => {
                 binary(op, self.evaluate(left, scope)?, self.evaluate(right, scope)?)
             }
@@ -210,7 +213,9 @@ impl Evaluator<'_> {
             "$step" => number(state.counters().steps),
             "$betas" => number(state.counters().betas),
             "$depth" => number(state.depth()),
-            _ => Known::Datum(state.datum(name).ok_or_else(|| Failure::OutOfScope(name.to_owned()))?),
+            _ => {
+                Known::Datum(state.datum(name).ok_or_else(|| Failure::OutOfScope(name.to_owned()))?)
+            }
         })
     }
 }
@@ -224,9 +229,11 @@ fn unary(op: Unary, operand: Known) -> Worked {
         (Unary::Succ, operand) => binary(Binary::Add, operand, number(1)),
         (Unary::Pred, operand) => binary(Binary::Sub, operand, number(1)),
         (Unary::IsZero, operand) => binary(Binary::Eq, operand, number(0)),
-        (_, other) => {
-            Err(refusal(op.name(), if op == Unary::Not { "true or false" } else { "a pair" }, &[&other]))
-        }
+        (_, other) => Err(refusal(
+            op.name(),
+            if op == Unary::Not { "true or false" } else { "a pair" },
+            &[&other],
+        )),
     }
 }
 
@@ -251,7 +258,9 @@ fn binary(op: Binary, left: Known, right: Known) -> Worked {
         (Binary::Eq | Binary::Ne, Known::Datum(Atom(a)), Known::Datum(Atom(b))) => equality(a == b),
         (Binary::Eq | Binary::Ne, Known::Datum(Atom(_)), Known::Pair(_))
         | (Binary::Eq | Binary::Ne, Known::Pair(_), Known::Datum(Atom(_))) => equality(false),
-        (Binary::Eq | Binary::Ne, ..) => Err(refusal(op.sign(), "a constant on one side", &[&left, &right])),
+        (Binary::Eq | Binary::Ne, ..) => {
+            Err(refusal(op.sign(), "a constant on one side", &[&left, &right]))
+        }
         _ => Err(refusal(op.sign(), "two integers", &[&left, &right])),
     }
 }

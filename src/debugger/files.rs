@@ -36,7 +36,8 @@ pub(super) fn write_text(
 
 /// A file's name as typed on the command line, where no shell has removed quotes or expanded `~`.
 pub fn parse_path(text: &str) -> Result<PathBuf, String> {
-    let unquoted = ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
+    let unquoted =
+        ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
     match (unquoted.unwrap_or(text), dirs::home_dir()) {
         ("", _) => Err("give the name of a file".to_owned()),
         (text, Some(home)) if text.starts_with("~/") => Ok(home.join(&text[2..])),
@@ -46,8 +47,10 @@ pub fn parse_path(text: &str) -> Result<PathBuf, String> {
 
 /// `3..20`, with both ends included. Either may be left out.
 pub fn parse_range(text: &str) -> Result<RangeInclusive<u64>, String> {
-    let end = |digits: &str, default| if digits.is_empty() { Some(default) } else { digits.parse().ok() };
-    let range = text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..=end(to, u64::MAX)?));
+    let end =
+        |digits: &str, default| if digits.is_empty() { Some(default) } else { digits.parse().ok() };
+    let range =
+        text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..=end(to, u64::MAX)?));
     range
         .filter(|it| !it.is_empty())
         .ok_or_else(|| format!("`{text}` is not a range of steps; write one as `3..20`"))
@@ -67,7 +70,8 @@ fn line_changes(old: &Source, new: &Source) -> Vec<DiffOp> {
 
 /// Where a line has gone, unless it was deleted. One that was changed keeps its place in its passage.
 fn moved_line(changes: &[DiffOp], line: usize) -> Option<usize> {
-    let Some(change) = changes.iter().find(|it| it.old_range().contains(&line.wrapping_sub(1))) else {
+    let Some(change) = changes.iter().find(|it| it.old_range().contains(&line.wrapping_sub(1)))
+    else {
         return Some(line);
     };
     let (old, new) = (change.old_range(), change.new_range());
@@ -105,7 +109,8 @@ impl Debugger {
 
     /// Restarts with an edited text, and says what did not carry over. With an error nothing changes.
     pub fn apply_edit(&mut self, text: &str) -> Result<Vec<String>, String> {
-        let original = self.program.unedited.clone().unwrap_or_else(|| self.program.source.text.clone());
+        let original =
+            self.program.unedited.clone().unwrap_or_else(|| self.program.source.text.clone());
         let mut lines = self.replace_source(text, true)?;
         self.program.unedited = (original != self.program.source.text).then_some(original);
         lines.insert(0, "Recompiled. `write` saves the source.".to_owned());
@@ -121,7 +126,8 @@ impl Debugger {
             Source::new(&self.program.source.name, text)
         };
         let program = self.vet(&source).map_err(|error| error.render(&source))?;
-        let sides = self.machines().into_iter().map(|choice| Side::load(&program, &choice, self.limits));
+        let sides =
+            self.machines().into_iter().map(|choice| Side::load(&program, &choice, self.limits));
         self.sides = sides.collect::<Result<_, _>>()?;
         let old = std::mem::replace(&mut self.program, program).source;
         let (changes, mut lines) = (line_changes(&old, &source), Vec::new());
@@ -141,11 +147,15 @@ impl Debugger {
             };
             let by_address = breakpoint.machine.is_some();
             match self.misfit(&breakpoint).or(lost.map(str::to_owned)) {
-                Some(why) if dropping || by_address => lines.push(format!("Dropped {title} ({why}).")),
+                Some(why) if dropping || by_address => {
+                    lines.push(format!("Dropped {title} ({why})."))
+                }
                 why => {
                     let number = breakpoint.number;
                     lines.extend(
-                        why.map(|why| format!("Check {title}: {why}. `delete {number}` removes it.")),
+                        why.map(|why| {
+                            format!("Check {title}: {why}. `delete {number}` removes it.")
+                        }),
                     );
                     self.breakpoints.push(breakpoint);
                 }
@@ -162,12 +172,16 @@ impl Debugger {
 
     /// Refuses to let `verb` put something else in place of a program or a session, unless it is `forced`.
     pub(super) fn keep_file(&self, path: &Path, verb: &str, forced: bool) -> Result<(), String> {
-        let (program, found) =
-            (&self.program, path.is_file().then(|| read_file(path).ok()).flatten().unwrap_or_default());
+        let (program, found) = (
+            &self.program,
+            path.is_file().then(|| read_file(path).ok()).flatten().unwrap_or_default(),
+        );
         let is_open = [Some(Path::new(&program.source.name)), program.path.as_deref()]
             .into_iter()
             .flatten()
-            .any(|it| it.canonicalize().is_ok_and(|it| path.canonicalize().is_ok_and(|own| own == it)));
+            .any(|it| {
+                it.canonicalize().is_ok_and(|it| path.canonicalize().is_ok_and(|own| own == it))
+            });
         let holds_open = !found.is_empty()
             && (found == program.source.text
                 || program.unedited.iter().chain(program.files.values()).any(|it| *it == found));
@@ -175,8 +189,9 @@ impl Debugger {
         let is_program = crate::lang::Language::by_extension(path).is_some()
             || crate::machines::is_rule_file(path)
             || crate::machines::for_extension(extension).is_some();
-        let is_session =
-            found.trim_start().starts_with('(') && found.contains("version:") && found.contains("sides:");
+        let is_session = found.trim_start().starts_with('(')
+            && found.contains("version:")
+            && found.contains("sides:");
         let what = match verb {
             _ if forced => return Ok(()),
             _ if is_open || holds_open => "holds the open program, or its input",
@@ -187,14 +202,19 @@ impl Debugger {
             }
             _ => return Ok(()),
         };
-        Err(format!("{} {what}; give another name, or `{verb}!` to write it all the same", path.display()))
+        Err(format!(
+            "{} {what}; give another name, or `{verb}!` to write it all the same",
+            path.display()
+        ))
     }
 
     /// Refuses `verb` if it would lose edits.
     pub fn keep_edits(&self, forced: bool, verb: &str) -> Result<(), String> {
         if (self.program.unedited.is_some() || self.has_edited_rules()) && !forced {
             let what = if self.program.unedited.is_some() { "the source" } else { "a rule file" };
-            return Err(format!("{what} has unsaved edits; `write` saves them, and `{verb}!` drops them"));
+            return Err(format!(
+                "{what} has unsaved edits; `write` saves them, and `{verb}!` drops them"
+            ));
         }
         Ok(())
     }
@@ -208,7 +228,8 @@ impl Debugger {
             return Err("this program did not come from a file alone".to_owned());
         }
         let text = text.unwrap_or_else(|| self.program.source.text.clone());
-        let mut lines = self.replace_source(&text, false).inspect_err(|_| self.registry = registry)?;
+        let mut lines =
+            self.replace_source(&text, false).inspect_err(|_| self.registry = registry)?;
         self.program.unedited.take_if(|_| self.program.path.is_some());
         let paths: Vec<String> =
             self.program.path.iter().chain(&rules).map(|it| it.display().to_string()).collect();
@@ -221,15 +242,20 @@ impl Debugger {
     }
 
     /// Writes what has been edited, or else the source.
-    pub(super) fn write(&mut self, to: Option<PathBuf>, forced: bool) -> Result<Vec<String>, String> {
+    pub(super) fn write(
+        &mut self,
+        to: Option<PathBuf>,
+        forced: bool,
+    ) -> Result<Vec<String>, String> {
         if to.as_deref().is_some_and(crate::machines::is_rule_file) {
             return self.write_rules(to, forced);
         }
         let mut lines = if to.is_none() { self.write_rules(None, forced)? } else { Vec::new() };
         let program = &mut self.program;
         if lines.is_empty() || program.unedited.is_some() {
-            let path =
-                to.or(program.path.clone()).ok_or("this program has no file yet; give one: `write FILE`")?;
+            let path = to
+                .or(program.path.clone())
+                .ok_or("this program has no file yet; give one: `write FILE`")?;
             let is_own = program
                 .path
                 .as_ref()

@@ -46,7 +46,8 @@ impl Side {
 
     /// The state whose variables are those of the chosen call, unless the machine never had them.
     pub fn scope(&self) -> Result<&(dyn Run + 'static), String> {
-        let dropped = || format!("{} has dropped the variables of call {}", self.choice.name(), self.frame());
+        let dropped =
+            || format!("{} has dropped the variables of call {}", self.choice.name(), self.frame());
         self.chosen().map_or(Ok(self.now()), |it| it.state.as_deref().ok_or_else(dropped))
     }
 

@@ -7,7 +7,11 @@ use crate::machines::built_in;
 use std::sync::Arc;
 
 /// The help on `topic`. `keys` gives the keys that a command is bound to.
-pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Result<Vec<String>, String> {
+pub fn help(
+    topic: &str,
+    spec: &Spec,
+    keys: &dyn Fn(&Command) -> String,
+) -> Result<Vec<String>, String> {
     let rules: Vec<String> =
         spec.rules().filter(|it| it.name.eq_ignore_ascii_case(topic)).flat_map(rule).collect();
     let found = match (topic, lookup(topic), crate::machines::Registry::default().find(topic)) {
@@ -32,14 +36,20 @@ fn commands(keys: &dyn Fn(&Command) -> String) -> Vec<String> {
         lines.push((*heading).to_owned());
         for command in *commands {
             let keys = keys(command);
-            let (short, long) =
-                if keys.chars().count() > 10 { ("", format!(" ({keys})")) } else { (&*keys, String::new()) };
+            let (short, long) = if keys.chars().count() > 10 {
+                ("", format!(" ({keys})"))
+            } else {
+                (&*keys, String::new())
+            };
             let keys = crate::lang::text::pad(short, 10);
             lines.push(format!("  {keys} {:<20}  {}{long}", command.usage, command.summary));
         }
         lines.push(String::new());
     }
-    lines.push("`help rules` shows this machine's rules, and `help machines` the other machines.".to_owned());
+    lines.push(
+        "`help rules` shows this machine's rules, and `help machines` the other machines."
+            .to_owned(),
+    );
     lines
 }
 
@@ -52,7 +62,9 @@ fn command(command: &Command, keys: &dyn Fn(&Command) -> String) -> Vec<String> 
 }
 
 pub fn machines() -> Vec<String> {
-    let row = |spec: &Arc<Spec>| vec![spec.key.clone(), languages(spec), spec.title.to_owned(), order(spec)];
+    let row = |spec: &Arc<Spec>| {
+        vec![spec.key.clone(), languages(spec), spec.title.to_owned(), order(spec)]
+    };
     let header = ["machine", "runs", "title", "order"].map(str::to_owned).to_vec();
     columns(&[header].into_iter().chain(crate::machines::all().iter().map(row)).collect::<Vec<_>>())
 }
@@ -140,12 +152,17 @@ pub fn machine(spec: &Spec) -> Vec<String> {
     ];
     lines.retain(|line| !line.trim().is_empty());
     let [state, compiler] = headings(spec);
-    let indented = |rows: Vec<String>| rows.iter().map(|row| format!("  {row}")).collect::<Vec<_>>();
+    let indented =
+        |rows: Vec<String>| rows.iter().map(|row| format!("  {row}")).collect::<Vec<_>>();
     let plain = |rows: &[String]| rows.iter().map(|row| format!("  {row}")).collect();
     let panes = Pane::ALL.map(|pane| vec![pane.title().to_owned(), register(spec, pane)]);
-    let rules = |extension| spec.rules().filter(|it| it.extension == extension).flat_map(rule).collect();
+    let rules =
+        |extension| spec.rules().filter(|it| it.extension == extension).flat_map(rule).collect();
     let sections = [
-        ("Options", indented(columns(&options(spec).into_iter().map(Vec::from).collect::<Vec<_>>()))),
+        (
+            "Options",
+            indented(columns(&options(spec).into_iter().map(Vec::from).collect::<Vec<_>>())),
+        ),
         (state, plain(&spec.state)),
         ("Panes", indented(columns(&panes))),
         (compiler, plain(&spec.compiler)),

@@ -78,9 +78,9 @@ pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
     Ok(match side.now().cell(cell) {
         Some(row) => format!(
             "{cell} = {}",
-            row.text
-                .split_once(' ')
-                .map_or("", |(_, contents)| contents.trim_start_matches("↦ ").trim_start_matches("|-> "))
+            row.text.split_once(' ').map_or("", |(_, contents)| contents
+                .trim_start_matches("↦ ")
+                .trim_start_matches("|-> "))
         ),
         None => format!("{cell} is no longer reachable; `origin {cell}` goes to where it was made"),
     })
@@ -96,8 +96,9 @@ pub fn referrers(side: &mut Side, name: &str) -> Result<Vec<String>, String> {
 pub fn why(side: &Side, source: &Source, name: &str) -> Result<Vec<String>, String> {
     let spec = &side.choice.spec;
     let names = || spec.rules().map(|it| &*it.name).chain(spec.definition.as_ref().map(|_| "halt"));
-    let found =
-        || names().find(|it| *it == name).or_else(|| names().find(|it| it.eq_ignore_ascii_case(name)));
+    let found = || {
+        names().find(|it| *it == name).or_else(|| names().find(|it| it.eq_ignore_ascii_case(name)))
+    };
     let missing = || format!("{} has no rule `{name}`; {}", spec.name, suggest(name, names()));
     let wanted = (!name.is_empty()).then(|| found().ok_or_else(missing)).transpose()?;
     // A compiled machine's instruction picks its rule, so at most one ever comes near.
@@ -110,7 +111,10 @@ pub fn why(side: &Side, source: &Source, name: &str) -> Result<Vec<String>, Stri
                     it.name, it.notation
                 )
             });
-            missed.into_iter().chain([format!("{} applies: {}", rule.name, rule.notation)]).collect()
+            missed
+                .into_iter()
+                .chain([format!("{} applies: {}", rule.name, rule.notation)])
+                .collect()
         }
         (None, Some(trouble)) => vec![format!("No rule applies: {trouble}")],
         (None, None) => vec!["No rule applies: the machine has its result.".to_owned()],
@@ -122,12 +126,14 @@ pub fn backtrace(side: &Side, source: &Source) -> Vec<String> {
     let frame = |(number, site): (usize, CodeAddr)| {
         let function = map.owner(site).map_or("(top level)", |function| &function.name);
         let span = map.span(site);
-        let text = span.map_or("", |span| source.text[span.range()].lines().next().unwrap_or_default());
+        let text =
+            span.map_or("", |span| source.text[span.range()].lines().next().unwrap_or_default());
         let place = span.map(|span| source.locate(span.start)).unwrap_or_default();
         vec![number.to_string(), function.to_owned(), place, clip(text, 40).into_owned()]
     };
     let mut sites = [side.site()].into_iter().chain(state.callers());
-    let mut lines = columns(&sites.by_ref().take(MOST_LINES).enumerate().map(frame).collect::<Vec<_>>());
+    let mut lines =
+        columns(&sites.by_ref().take(MOST_LINES).enumerate().map(frame).collect::<Vec<_>>());
     let more = sites.count() as u64;
     lines.extend((more > 0).then(|| format!("… and {}", counted(more, "older call"))));
     lines
@@ -175,7 +181,9 @@ pub fn origin(side: &mut Side, name: &str, place: Place, pulse: &mut Pulse) -> A
         Place::Cell(cell) => side.timeline.seek_count(|at| at.allocations, cell.0, u64::MAX, pulse),
         Place::Step(step) => side.goto(step, pulse),
         Place::Unknown => side.timeline.search_back(&mut Rebinding(name, None), side.step(), pulse),
-        Place::Slot(index) => side.timeline.search_back(&mut SlotChange(index, None), side.step(), pulse),
+        Place::Slot(index) => {
+            side.timeline.search_back(&mut SlotChange(index, None), side.step(), pulse)
+        }
     }
 }
 
@@ -205,11 +213,16 @@ pub fn stats(side: &Side, pulse: &mut Pulse) -> Vec<String> {
             grouped(counters.betas),
             counted(counters.allocations, "allocation"),
         ),
-        format!("deepest stack: {}, first at step {}", grouped(deepest.0 as u64), grouped(deepest.1)),
+        format!(
+            "deepest stack: {}, first at step {}",
+            grouped(deepest.0 as u64),
+            grouped(deepest.1)
+        ),
     ];
     let rules = side.choice.spec.rules().map(|rule| (&*rule.name, by_rule[rule.id.slot as usize]));
     lines.extend(tally("rule", rules, counters.steps));
-    let owner = |at: usize| map.owner(CodeAddr(at as u32)).map_or("(top level)", |function| &function.name);
+    let owner =
+        |at: usize| map.owner(CodeAddr(at as u32)).map_or("(top level)", |function| &function.name);
     lines.extend(tally(
         "function",
         by_site.iter().enumerate().map(|(at, &steps)| (owner(at), steps)),
@@ -218,15 +231,27 @@ pub fn stats(side: &Side, pulse: &mut Pulse) -> Vec<String> {
     lines
 }
 
-fn tally<'a>(heading: &str, counts: impl Iterator<Item = (&'a str, u64)>, total: u64) -> Vec<String> {
+fn tally<'a>(
+    heading: &str,
+    counts: impl Iterator<Item = (&'a str, u64)>,
+    total: u64,
+) -> Vec<String> {
     let mut sums: HashMap<&str, u64> = HashMap::new();
     counts.filter(|it| it.1 > 0).for_each(|(name, count)| *sums.entry(name).or_default() += count);
     let mut sums: Vec<_> = sums.into_iter().collect();
     sums.sort_unstable_by_key(|&(name, count)| (std::cmp::Reverse(count), name));
     let row = |&(name, count): &(&str, u64)| {
-        vec![name.to_owned(), grouped(count), format!("{:.0}%", 100.0 * count as f64 / total as f64)]
+        vec![
+            name.to_owned(),
+            grouped(count),
+            format!("{:.0}%", 100.0 * count as f64 / total as f64),
+        ]
     };
     let header = vec![heading.to_owned(), "steps".to_owned(), "share".to_owned()];
     let table: Vec<_> = [header].into_iter().chain(sums.iter().take(MOST_LINES).map(row)).collect();
-    if sums.is_empty() { Vec::new() } else { [String::new()].into_iter().chain(columns(&table)).collect() }
+    if sums.is_empty() {
+        Vec::new()
+    } else {
+        [String::new()].into_iter().chain(columns(&table)).collect()
+    }
 }

@@ -69,11 +69,17 @@ pub const ENTRIES: &[Entry] = entries! {
 
 /// A line for each entry.
 pub fn catalogue() -> Vec<String> {
-    columns(&ENTRIES.iter().map(|it| vec![it.name.to_owned(), it.summary.to_owned()]).collect::<Vec<_>>())
+    columns(
+        &ENTRIES
+            .iter()
+            .map(|it| vec![it.name.to_owned(), it.summary.to_owned()])
+            .collect::<Vec<_>>(),
+    )
 }
 
 pub fn find(name: &str) -> Result<&'static Entry, String> {
-    let found = ENTRIES.iter().find(|it| it.name == name || it.name.split('.').next() == Some(name));
+    let found =
+        ENTRIES.iter().find(|it| it.name == name || it.name.split('.').next() == Some(name));
     found.ok_or_else(|| {
         format!("there is no example `{name}`; {}", suggest(name, ENTRIES.iter().map(|it| it.name)))
     })
@@ -96,7 +102,8 @@ impl Entry {
         } else {
             Route::Grammar
         };
-        let program = Program::new(Source::new(self.name, self.text), language, Numerals::default(), route);
+        let program =
+            Program::new(Source::new(self.name, self.text), language, Numerals::default(), route);
         let machines: Result<Vec<_>, _> =
             self.machines.iter().map(|name| crate::machines::choose(name, &[])).collect();
         Debugger::new(program, &machines?, limits)

@@ -172,8 +172,11 @@ impl Debugger {
     /// The bookmarks of the current step.
     pub fn marks_here(&self) -> impl Iterator<Item = &Mark> {
         self.marks.near(&self.cursor()).iter().filter(|mark| {
-            let mut here =
-                self.sides.iter().filter_map(|side| Some(mark.step_on(side)? == side.step())).peekable();
+            let mut here = self
+                .sides
+                .iter()
+                .filter_map(|side| Some(mark.step_on(side)? == side.step()))
+                .peekable();
             here.peek().is_some() && here.all(|here| here)
         })
     }

@@ -21,12 +21,17 @@ fn on_each<T: Send>(
     pulse: &mut Pulse,
     work: impl Fn(&mut Side, &mut Pulse) -> T + Sync,
 ) -> Vec<T> {
-    let [first, second] = sides else { return sides.iter_mut().map(|side| work(side, pulse)).collect() };
+    let [first, second] = sides else {
+        return sides.iter_mut().map(|side| work(side, pulse)).collect();
+    };
     let (going, (sender, receiver)) = (AtomicBool::new(true), mpsc::channel());
-    let mut listen = |step| going.fetch_and(pulse(step), Ordering::Relaxed) && going.load(Ordering::Relaxed);
+    let mut listen =
+        |step| going.fetch_and(pulse(step), Ordering::Relaxed) && going.load(Ordering::Relaxed);
     std::thread::scope(|scope| {
         let (work, going) = (&work, &going);
-        scope.spawn(move || sender.send(work(second, &mut |_| going.load(Ordering::Relaxed))).is_ok());
+        scope.spawn(move || {
+            sender.send(work(second, &mut |_| going.load(Ordering::Relaxed))).is_ok()
+        });
         let mut results = vec![work(first, &mut listen)];
         loop {
             match receiver.recv_timeout(WAIT) {
@@ -56,7 +61,11 @@ impl Debugger {
         self.moving().len() > 1
     }
 
-    fn each(&mut self, pulse: &mut Pulse, work: impl Fn(&mut Side, &mut Pulse) -> Arrival + Sync) -> Arrival {
+    fn each(
+        &mut self,
+        pulse: &mut Pulse,
+        work: impl Fn(&mut Side, &mut Pulse) -> Arrival + Sync,
+    ) -> Arrival {
         let moving = self.moving();
         joint(&on_each(&mut self.sides[moving], pulse, work))
     }
@@ -70,25 +79,40 @@ impl Debugger {
         if self.pace == Pace::Step { Side::step } else { Side::betas }
     }
 
-    pub(super) fn step_by(&mut self, direction: Direction, count: u64, pulse: &mut Pulse) -> Arrival {
+    pub(super) fn step_by(
+        &mut self,
+        direction: Direction,
+        count: u64,
+        pulse: &mut Pulse,
+    ) -> Arrival {
         if self.together() && self.pace == Pace::Beta {
             return self.beta_by(direction, count, pulse);
         }
         let now = self.furthest(Side::step);
         match direction {
-            Direction::Forward => self.each(pulse, |side, pulse| side.goto(now.saturating_add(count), pulse)),
+            Direction::Forward => {
+                self.each(pulse, |side, pulse| side.goto(now.saturating_add(count), pulse))
+            }
             Direction::Backward => {
                 let target = now.saturating_sub(count);
-                let arrival = self.each(pulse, |side, pulse| side.goto(target.min(side.step()), pulse));
+                let arrival =
+                    self.each(pulse, |side, pulse| side.goto(target.min(side.step()), pulse));
                 if count > now && arrival == Arrival::Reached { Arrival::Edge } else { arrival }
             }
         }
     }
 
-    pub(super) fn beta_by(&mut self, direction: Direction, count: u64, pulse: &mut Pulse) -> Arrival {
+    pub(super) fn beta_by(
+        &mut self,
+        direction: Direction,
+        count: u64,
+        pulse: &mut Pulse,
+    ) -> Arrival {
         if self.together() && self.pace == Pace::Step {
             return self.lead(pulse, |side, pulse| match direction {
-                Direction::Forward => side.goto_beta(side.betas().saturating_add(count), u64::MAX, pulse),
+                Direction::Forward => {
+                    side.goto_beta(side.betas().saturating_add(count), u64::MAX, pulse)
+                }
                 Direction::Backward => betas_back(std::slice::from_mut(side), count, pulse),
             });
         }
@@ -126,7 +150,9 @@ impl Debugger {
         match self.pace {
             Pace::Step => side.goto(step, pulse),
             // No machine takes a hundred times another's steps, unless it loops without a β step.
-            Pace::Beta => side.goto_beta(betas, step.saturating_mul(100).saturating_add(ROUND), pulse),
+            Pace::Beta => {
+                side.goto_beta(betas, step.saturating_mul(100).saturating_add(ROUND), pulse)
+            }
             Pace::Off => Arrival::Reached,
         }
     }
@@ -139,7 +165,12 @@ impl Debugger {
     }
 
     /// Runs to a breakpoint, or with `breaking` off to the end or to step 0.
-    pub(super) fn run(&mut self, direction: Direction, breaking: bool, pulse: &mut Pulse) -> Arrival {
+    pub(super) fn run(
+        &mut self,
+        direction: Direction,
+        breaking: bool,
+        pulse: &mut Pulse,
+    ) -> Arrival {
         let (moving, together, from) = (self.moving(), self.together(), self.cursor());
         let (breakpoints, source) =
             (if breaking { &self.breakpoints[..] } else { &[] }, &self.program.source);
@@ -154,7 +185,8 @@ impl Debugger {
                 arrival
             });
             let all_running = sides.iter().all(|side| side.timeline.status() == Status::Running);
-            if joint(&arrivals) != Arrival::Edge || direction == Direction::Backward || !all_running {
+            if joint(&arrivals) != Arrival::Edge || direction == Direction::Backward || !all_running
+            {
                 break arrivals;
             }
         };
@@ -167,10 +199,13 @@ impl Debugger {
     /// Of two sides that searched separately, the one whose hit comes first decides where both stop.
     fn settle(&mut self, arrivals: &[Arrival], direction: Direction, from: &[u64]) {
         let clock = self.clock();
-        let hit = |side: usize| (arrivals[side] == Arrival::Reached).then(|| clock(&self.sides[side]));
+        let hit =
+            |side: usize| (arrivals[side] == Arrival::Reached).then(|| clock(&self.sides[side]));
         let follower = match (hit(0), hit(1)) {
             (Some(left), Some(right)) if left == right => return,
-            (Some(left), Some(right)) => usize::from((left < right) == (direction == Direction::Forward)),
+            (Some(left), Some(right)) => {
+                usize::from((left < right) == (direction == Direction::Forward))
+            }
             (left, _) => usize::from(left.is_some()),
         };
         self.align(follower, &mut |_| true);

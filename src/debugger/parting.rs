@@ -43,7 +43,8 @@ impl Scouts {
                 .each_mut()
                 .map(|it| it.goto_beta(next, MOST_STEPS, &mut |_| true) == Arrival::Reached);
             let terms = self.sides.each_ref().map(|side| {
-                let reading = side.now().read_back(Detail::Exact(LARGEST_TERM)).filter(|it| it.complete)?;
+                let reading =
+                    side.now().read_back(Detail::Exact(LARGEST_TERM)).filter(|it| it.complete)?;
                 (reading.terms.size(reading.root) <= LARGEST_TERM)
                     .then(|| nameless(&reading.terms, reading.root))
             });
@@ -51,7 +52,8 @@ impl Scouts {
             let [Some(left), Some(right)] = terms else { break };
             if reached[0] != reached[1] || (reached[0] && left != right) {
                 let steps = self.sides.each_ref().map(Side::step);
-                self.parting = Some(Parting { betas: next, steps, reason: explain(&self.sides, reached) });
+                self.parting =
+                    Some(Parting { betas: next, steps, reason: explain(&self.sides, reached) });
             } else if reached[0] {
                 (self.agreed, self.bytes) = (next, self.bytes + left.len());
                 self.finished = next == MOST_BETAS || self.bytes > MOST_BYTES;

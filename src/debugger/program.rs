@@ -59,7 +59,11 @@ impl Program {
     }
 
     /// A program that every machine reads in its language.
-    pub fn parse(source: Source, language: Language, numerals: Numerals) -> Result<Program, String> {
+    pub fn parse(
+        source: Source,
+        language: Language,
+        numerals: Numerals,
+    ) -> Result<Program, String> {
         Program::new(source, language, numerals, Route::Lambda).checked(&[])
     }
 
@@ -68,7 +72,9 @@ impl Program {
         let has_grammar =
             self.route != Route::Lambda && machines.iter().any(|it| it.spec.definition.is_some());
         match &self.syntax {
-            Err(error) if !has_grammar && self.route != Route::State => Err(error.render(&self.source)),
+            Err(error) if !has_grammar && self.route != Route::State => {
+                Err(error.render(&self.source))
+            }
             _ => Ok(self),
         }
     }
@@ -105,7 +111,10 @@ impl Program {
     pub fn select(&mut self, term: Option<usize>) -> Result<(), String> {
         if let Some(term) = term.filter(|term| !(1..=self.term_count()).contains(term)) {
             let terms = counted(self.term_count() as u64, "term");
-            return Err(format!("there is no term {term}: {} has {terms}, counted from 1", self.source.name));
+            return Err(format!(
+                "there is no term {term}: {} has {terms}, counted from 1",
+                self.source.name
+            ));
         }
         self.term = term;
         Ok(())
@@ -118,12 +127,17 @@ impl Program {
             .unit(self.term.unwrap_or(self.term_count()) - 1, choice.inheritance)
     }
 
-    fn through_lambda(&self, choice: &Choice, definition: &Definition) -> Parsed<(Unit, Vec<Diagnostic>)> {
+    fn through_lambda(
+        &self,
+        choice: &Choice,
+        definition: &Definition,
+    ) -> Parsed<(Unit, Vec<Diagnostic>)> {
         let Unit::Lambda(program) = self.in_its_language(choice)? else {
             unreachable!("only `.lc` takes this route")
         };
-        let is_keyword =
-            |warning: &Diagnostic| definition.syntax.reserves(self.source.text[warning.span.range()].trim());
+        let is_keyword = |warning: &Diagnostic| {
+            definition.syntax.reserves(self.source.text[warning.span.range()].trim())
+        };
         Ok((
             Unit::Text(Arc::new(definition.read_lambda(&program)?)),
             program.warnings.iter().filter(|it| !is_keyword(it)).cloned().collect(),
@@ -132,21 +146,29 @@ impl Program {
 
     pub fn unit(&self, choice: &Choice) -> Parsed<(Unit, Vec<Diagnostic>)> {
         let Some(definition) = &choice.spec.definition else {
-            return self.in_its_language(choice).map(|unit| (unit.clone(), unit.warnings().to_vec()));
+            return self
+                .in_its_language(choice)
+                .map(|unit| (unit.clone(), unit.warnings().to_vec()));
         };
         let own = |text| (Unit::Text(Arc::new(text)), Vec::new());
         match self.route {
             Route::State => definition.read_state(&self.source).map(own),
-            Route::Lambda if self.language == Language::Lc => self.through_lambda(choice, definition),
-            Route::GrammarOrLambda if self.language == Language::Lc && self.term_count() > 1 => self
-                .through_lambda(choice, definition)
-                .or_else(|error| definition.read_program(&self.source).map(own).map_err(|_| error)),
+            Route::Lambda if self.language == Language::Lc => {
+                self.through_lambda(choice, definition)
+            }
+            Route::GrammarOrLambda if self.language == Language::Lc && self.term_count() > 1 => {
+                self.through_lambda(choice, definition).or_else(|error| {
+                    definition.read_program(&self.source).map(own).map_err(|_| error)
+                })
+            }
             Route::GrammarOrLambda if self.language == Language::Lc => {
                 definition.read_program(&self.source).map(own).or_else(|first| {
                     // Of two errors, the one that says more is from the reader that got further.
                     let is_lambda = definition.syntax.reserves("λ");
                     self.through_lambda(choice, definition).map_err(|second| {
-                        if is_lambda && (self.syntax.is_ok() || second.span.start > first.span.start) {
+                        if is_lambda
+                            && (self.syntax.is_ok() || second.span.start > first.span.start)
+                        {
                             second
                         } else {
                             first
@@ -181,8 +203,9 @@ impl Program {
     /// State 0 on a machine, and the warnings about the machine and the program.
     pub fn load(&self, choice: &Choice) -> Result<(Box<dyn Run>, Vec<String>), String> {
         self.suits(choice)?;
-        let loaded =
-            self.unit(choice).and_then(|(unit, warnings)| Ok((choice.load(&unit, &self.files)?, warnings)));
+        let loaded = self
+            .unit(choice)
+            .and_then(|(unit, warnings)| Ok((choice.load(&unit, &self.files)?, warnings)));
         let (start, warnings) = loaded.map_err(|error| error.render(&self.source))?;
         Ok((
             start,

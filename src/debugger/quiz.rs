@@ -21,12 +21,14 @@ impl Quiz {
 impl Debugger {
     /// Whether the rule about to fire is a secret.
     pub fn is_asking(&self) -> bool {
-        self.quiz.is_some_and(|it| it.revealed != Some(self.side().step())) && self.side().rule().is_some()
+        self.quiz.is_some_and(|it| it.revealed != Some(self.side().step()))
+            && self.side().rule().is_some()
     }
 
     /// The names that an answer may have.
     pub fn answers(&self) -> Vec<&str> {
-        let names: indexmap::IndexSet<&str> = self.side().choice.spec.rules().map(|it| &*it.name).collect();
+        let names: indexmap::IndexSet<&str> =
+            self.side().choice.spec.rules().map(|it| &*it.name).collect();
         names.into_iter().collect()
     }
 
@@ -54,8 +56,11 @@ impl Debugger {
             }
         };
         let (side, counts) = (self.side(), self.is_asking() || self.quiz.is_none());
-        let Some((rule, sentence)) = side.rule().map(|it| it.name.to_string()).zip(side.sentence()) else {
-            return Err("no rule fires here, so there is nothing to ask; `goto 0` starts again".to_owned());
+        let Some((rule, sentence)) = side.rule().map(|it| it.name.to_string()).zip(side.sentence())
+        else {
+            return Err(
+                "no rule fires here, so there is nothing to ask; `goto 0` starts again".to_owned()
+            );
         };
         let mut quiz = self.quiz.unwrap_or_default();
         let Some(answer) = answer else {

@@ -6,13 +6,18 @@ use crate::timeline::Pulse;
 
 impl Session {
     /// The verdict on a replay. `replayed` is where its commands led, if all were given.
-    pub fn conclude(&self, replayed: Option<Debugger>, saved: &mut Debugger) -> Result<String, String> {
+    pub fn conclude(
+        &self,
+        replayed: Option<Debugger>,
+        saved: &mut Debugger,
+    ) -> Result<String, String> {
         self.verify(saved)?;
         match replayed {
             Some(mut replayed) if replayed.is_at(saved) => self.verify(&mut replayed)?,
             Some(_) => {
                 return Ok(
-                    "The commands ended elsewhere. This is the saved step, and its check holds.".to_owned()
+                    "The commands ended elsewhere. This is the saved step, and its check holds."
+                        .to_owned(),
                 );
             }
             None => {}

@@ -109,7 +109,9 @@ impl Side {
 
     /// Enough of a halted state's value to fill a few lines.
     pub fn brief_result(&self) -> Option<String> {
-        self.now().answer(TERM_BYTES).map(|answer| clip(&answer.annotated(), LINE_COLUMNS).into_owned())
+        self.now()
+            .answer(TERM_BYTES)
+            .map(|answer| clip(&answer.annotated(), LINE_COLUMNS).into_owned())
     }
 
     pub fn state_line(&mut self) -> StateLine {
@@ -164,7 +166,12 @@ impl Side {
                 None => "halted".to_owned(),
             },
         };
-        format!("{}  step {}  β {}  {doing}", self.choice.name(), grouped(self.step()), grouped(self.betas()))
+        format!(
+            "{}  step {}  β {}  {doing}",
+            self.choice.name(),
+            grouped(self.step()),
+            grouped(self.betas())
+        )
     }
 
     /// The whole state as lines of text, with up to `most` rows of each pane.
@@ -199,8 +206,12 @@ impl Side {
             }
             section(pane.title(), rows);
         }
-        let latest: Vec<&str> = self.now().output().lines().rev().take(most.unwrap_or(PANE_ROWS)).collect();
-        section("Output", latest.iter().rev().map(|line| clip(line, LINE_COLUMNS).into_owned()).collect());
+        let latest: Vec<&str> =
+            self.now().output().lines().rev().take(most.unwrap_or(PANE_ROWS)).collect();
+        section(
+            "Output",
+            latest.iter().rev().map(|line| clip(line, LINE_COLUMNS).into_owned()).collect(),
+        );
         lines
     }
 }

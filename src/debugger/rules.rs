@@ -51,11 +51,14 @@ impl Debugger {
         };
         let old = self.rule_file().map_err(elsewhere)?;
         let files = old.revised(source.clone()).map_err(elsewhere)?;
-        let spec =
-            rule_file::check(&files, &old.spec.key).map_err(|errors| match files.locate(errors[0].span) {
-                (file, span) if file.name == source.name => Diagnostic { span, ..errors[0].clone() },
+        let spec = rule_file::check(&files, &old.spec.key).map_err(|errors| {
+            match files.locate(errors[0].span) {
+                (file, span) if file.name == source.name => {
+                    Diagnostic { span, ..errors[0].clone() }
+                }
                 _ => elsewhere(files.render(&errors[0])),
-            })?;
+            }
+        })?;
         self.program
             .load(&Choice::of(spec.clone()))
             .map_err(|why| elsewhere(format!("the program does not load: {why}")))?;
@@ -67,11 +70,19 @@ impl Debugger {
         })
     }
 
-    pub fn apply_rules(&mut self, source: &Source, pulse: &mut Pulse) -> Result<Vec<String>, String> {
+    pub fn apply_rules(
+        &mut self,
+        source: &Source,
+        pulse: &mut Pulse,
+    ) -> Result<Vec<String>, String> {
         let known = self.vet_rules(source).map_err(|error| error.render(source))?;
         let (cursor, saving) = (
             self.cursor(),
-            if known.path.is_some() { "`write` saves them" } else { "`write NAME.rules` saves them" },
+            if known.path.is_some() {
+                "`write` saves them"
+            } else {
+                "`write NAME.rules` saves them"
+            },
         );
         let mut lines = vec![format!("Recompiled the rules. {saving}.")];
         lines.extend(known.spec.warnings());
@@ -91,13 +102,17 @@ impl Debugger {
     pub(super) fn return_to(&mut self, cursor: &[u64], pulse: &mut Pulse) -> Option<String> {
         self.place(cursor, pulse);
         self.record_cursor();
-        (self.cursor() != cursor).then(|| "The new run stops before the step that you were at.".to_owned())
+        (self.cursor() != cursor)
+            .then(|| "The new run stops before the step that you were at.".to_owned())
     }
 
     /// Reads the shown machines' files again, and gives their paths. With an error nothing changes.
     pub(super) fn reread_rules(&mut self) -> Result<Vec<PathBuf>, String> {
         let shown = self.sides.iter().filter_map(|side| {
-            Some((&side.choice.spec.key, self.registry.0.get(&side.choice.spec.key)?.path.as_ref()?))
+            Some((
+                &side.choice.spec.key,
+                self.registry.0.get(&side.choice.spec.key)?.path.as_ref()?,
+            ))
         });
         let read = shown
             .map(|(key, path)| Ok((key.clone(), Known::read(path, key)?)))
@@ -112,12 +127,16 @@ impl Debugger {
     }
 
     /// Writes each edited rule file, or the shown one to `to`.
-    pub(super) fn write_rules(&mut self, to: Option<PathBuf>, forced: bool) -> Result<Vec<String>, String> {
-        let shown = to.as_ref().map(|_| self.rule_file().map(|it| it.spec.key.clone())).transpose()?;
-        let wanted =
-            self.registry.0.iter_mut().filter(|(key, known)| {
-                shown.as_ref().map_or(known.unedited.is_some(), |shown| shown == *key)
-            });
+    pub(super) fn write_rules(
+        &mut self,
+        to: Option<PathBuf>,
+        forced: bool,
+    ) -> Result<Vec<String>, String> {
+        let shown =
+            to.as_ref().map(|_| self.rule_file().map(|it| it.spec.key.clone())).transpose()?;
+        let wanted = self.registry.0.iter_mut().filter(|(key, known)| {
+            shown.as_ref().map_or(known.unedited.is_some(), |shown| shown == *key)
+        });
         let write = |(_, known): (&String, &mut Known)| {
             let path = to
                 .clone()

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Breakpoint, Debugger, Mark, Pace, Program, Route, Side, Target, parse_ron, write_atomically};
+use super::{
+    Breakpoint, Debugger, Mark, Pace, Program, Route, Side, Target, parse_ron, write_atomically,
+};
 use crate::lang::lambda::nameless;
 use crate::lang::rules::Files;
 use crate::lang::text::grouped;
@@ -96,7 +98,8 @@ impl SavedRules {
     }
 
     fn open(&self, key: &str) -> Result<Known, String> {
-        let mut sources = self.files.iter().map(|(name, lines)| Source::new(name, &lines.join("\n")));
+        let mut sources =
+            self.files.iter().map(|(name, lines)| Source::new(name, &lines.join("\n")));
         let missing = || format!("a rule file of `{key}` is missing");
         let files = Files::gather(sources.next_back().ok_or_else(missing)?, &mut |_, _| {
             sources.next_back().ok_or_else(missing)
@@ -167,13 +170,16 @@ fn check(side: &mut Side) -> String {
     let reading = side.now().read_back(Detail::Exact(64 * CHECKED_NODES));
     let contents = match reading {
         _ if let Some(digest) = side.now().digest() => digest,
-        Some(it) if it.complete && it.terms.size(it.root) <= CHECKED_NODES => nameless(&it.terms, it.root),
+        Some(it) if it.complete && it.terms.size(it.root) <= CHECKED_NODES => {
+            nameless(&it.terms, it.root)
+        }
         _ => side.timeline.now_mut().integers().iter().map(|number| format!("{number} ")).collect(),
     };
     // FNV-1a, because the hashers of the standard library may change.
     let bytes = contents.bytes().chain(side.now().output().bytes());
-    let digest = bytes
-        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    let digest = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    });
     let rule = side.rule().map_or_else(|| "ended".to_owned(), |it| format!("rule {}", it.name));
     format!("betas {}, {rule}, depth {}, digest {digest:016x}", side.betas(), side.now().depth())
 }
@@ -188,8 +194,12 @@ impl Session {
             check: check(side),
         };
         let program = &debugger.program;
-        let rules: BTreeMap<_, _> =
-            debugger.registry.0.iter().map(|(key, known)| (key.clone(), SavedRules::of(known))).collect();
+        let rules: BTreeMap<_, _> = debugger
+            .registry
+            .0
+            .iter()
+            .map(|(key, known)| (key.clone(), SavedRules::of(known)))
+            .collect();
         // The route matters only to a machine with a grammar.
         let route = if rules.is_empty() { Route::default() } else { program.route };
         let session = Session {
@@ -229,14 +239,18 @@ impl Session {
     }
 
     fn has_conditions(&self) -> bool {
-        let set = self.commands.iter().filter(|it| it.starts_with("break ") || it.starts_with("watch "));
+        let set =
+            self.commands.iter().filter(|it| it.starts_with("break ") || it.starts_with("watch "));
         set.chain(self.start.breakpoints.iter().map(|it| &it.command)).any(|it| it.contains(" if "))
     }
 
     /// Where its commands start. Those of version 1 are given with the conditions of that version.
     fn start(&self) -> Setup {
         let is_old = self.version == 1 && self.has_conditions();
-        Setup { lenient: if is_old { self.commands.len() } else { self.start.lenient }, ..self.start.clone() }
+        Setup {
+            lenient: if is_old { self.commands.len() } else { self.start.lenient },
+            ..self.start.clone()
+        }
     }
 
     pub fn text(&self) -> Result<String, String> {
@@ -248,7 +262,8 @@ impl Session {
             .map_err(|error| format!("cannot save the session: {error}"))?;
         if text.len() as u64 >= MAX_FILE_BYTES {
             return Err(
-                "cannot save the session: it would be larger than the 16 MiB that can be opened".to_owned()
+                "cannot save the session: it would be larger than the 16 MiB that can be opened"
+                    .to_owned(),
             );
         }
         Ok(text + "\n")
@@ -258,8 +273,11 @@ impl Session {
         // The source's path has to hold in any working folder.
         write_atomically(
             path,
-            Session { path: self.path.as_ref().and_then(|it| std::path::absolute(it).ok()), ..self.clone() }
-                .text()?,
+            Session {
+                path: self.path.as_ref().and_then(|it| std::path::absolute(it).ok()),
+                ..self.clone()
+            }
+            .text()?,
         )
     }
 
@@ -304,8 +322,11 @@ impl Session {
             (self.path.clone(), self.files.clone(), self.unedited.clone());
         let rules = self.rules.iter().map(|(key, saved)| Ok((key.clone(), saved.open(key)?)));
         let mut registry = Registry(rules.collect::<Result<_, String>>()?);
-        let machines =
-            setup.machines.iter().map(|name| registry.choose(name, &[])).collect::<Result<Vec<_>, _>>()?;
+        let machines = setup
+            .machines
+            .iter()
+            .map(|name| registry.choose(name, &[]))
+            .collect::<Result<Vec<_>, _>>()?;
         let mut debugger = Debugger::with_registry(program, &machines, registry, limits)?;
         for saved in &setup.breakpoints {
             let machine = saved.machine.clone().unwrap_or_else(|| machines[0].key());
@@ -314,7 +335,8 @@ impl Session {
                 ..Breakpoint::parse(saved.number, &saved.command, machine)?
             };
             // Code addresses cannot go stale, because the session holds its own source.
-            let owner = debugger.sides.iter().find(|side| Some(side.choice.key()) == breakpoint.machine);
+            let owner =
+                debugger.sides.iter().find(|side| Some(side.choice.key()) == breakpoint.machine);
             if let (Target::Address(_), Some(side)) = (&breakpoint.target, owner) {
                 breakpoint
                     .sites(side, &debugger.program.source)
@@ -322,7 +344,8 @@ impl Session {
             }
             debugger.breakpoints.push(breakpoint);
         }
-        debugger.numbered = setup.breakpoints.iter().map(|it| it.number).fold(setup.numbered, usize::max);
+        debugger.numbered =
+            setup.breakpoints.iter().map(|it| it.number).fold(setup.numbered, usize::max);
         (debugger.active, debugger.pace, debugger.setup) = (setup.active, setup.sync, self.start());
         Ok(debugger)
     }
@@ -343,7 +366,8 @@ impl Session {
                 (self.view, self.listing, self.displays.clone());
             self.marks.iter().for_each(|it| debugger.marks.add(it.clone()));
             // A damaged step number must not start an endless run, even where steps have no limit.
-            let most = if limits.steps == Limits::NONE { Limits::BATCH_STEPS } else { limits.steps };
+            let most =
+                if limits.steps == Limits::NONE { Limits::BATCH_STEPS } else { limits.steps };
             for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {
                 let (machine, step) = (&saved.machine, grouped(saved.step));
                 if saved.step > most {
@@ -372,7 +396,8 @@ impl Session {
 
     /// The debugger before the first command. `saved` is the same session, opened.
     pub fn rewound(&self, saved: &Debugger) -> Result<Debugger, String> {
-        self.build(&self.start, saved.limits).map_err(|why| format!("cannot replay the session: {why}"))
+        self.build(&self.start, saved.limits)
+            .map_err(|why| format!("cannot replay the session: {why}"))
     }
 
     /// Compares the state at the cursor with the saved check.

@@ -19,7 +19,10 @@ pub fn parse_ron<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Strin
     if text.trim().is_empty() {
         return Err(format!("{name}:1:1: the file is empty"));
     }
-    let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
+    let options =
+        ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
     let parsed = options.from_str(&plain_blanks(text));
-    parsed.map_err(|error| format!("{name}:{}:{}: {}", error.span.end.line, error.span.end.col, error.code))
+    parsed.map_err(|error| {
+        format!("{name}:{}:{}: {}", error.span.end.line, error.span.end.col, error.code)
+    })
 }

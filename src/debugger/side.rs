@@ -96,7 +96,12 @@ impl Side {
         if self.choice.spec.definition.is_some() {
             return Some((notation, self.now().bindings()));
         }
-        Some(self.now().formula(Some(notation), room).bind(notation).unwrap_or((notation, Vec::new())))
+        Some(
+            self.now()
+                .formula(Some(notation), room)
+                .bind(notation)
+                .unwrap_or((notation, Vec::new())),
+        )
     }
 
     /// The rule about to fire, in words.
@@ -106,9 +111,12 @@ impl Side {
             return Some(rule.sentence_about(self.now().listing().subject(self.site()).as_deref()));
         }
         let bindings = if rule.sentence.contains('{') { self.now().bindings() } else { Vec::new() };
-        let value =
-            |name: &str| bindings.iter().find(|it| metavariable(&it.name) == metavariable(name.trim()));
-        Some(rule.sentence_with(|name| value(name).map(|it| clip(&it.text, SENTENCE_VALUE).into_owned())))
+        let value = |name: &str| {
+            bindings.iter().find(|it| metavariable(&it.name) == metavariable(name.trim()))
+        };
+        Some(rule.sentence_with(|name| {
+            value(name).map(|it| clip(&it.text, SENTENCE_VALUE).into_owned())
+        }))
     }
 
     /// Why the run cannot go on from here, unless it has halted or it can.

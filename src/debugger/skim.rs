@@ -92,15 +92,21 @@ impl<'a> Skimmer<'a> {
                 }
                 (target, _) => {
                     names.extend(leaves.into_iter().filter_map(variable));
-                    names.extend(if let Target::Variable(name) = target { Some(&**name) } else { None });
+                    names.extend(if let Target::Variable(name) = target {
+                        Some(&**name)
+                    } else {
+                        None
+                    });
                     behind.push(breakpoint);
                 }
             }
         }
         names.sort_unstable();
         names.dedup();
-        let variables =
-            names.into_iter().map(|name| Bound { name, newest: Vec::new(), hull: Hull::Empty }).collect();
+        let variables = names
+            .into_iter()
+            .map(|name| Bound { name, newest: Vec::new(), hull: Hull::Empty })
+            .collect();
         let (pause, penalty) = (FIRST_PAUSE, FIRST_PAUSE);
         (is_useful || !behind.is_empty()).then_some(Skimmer {
             stops: Arc::new(stops),
@@ -143,7 +149,8 @@ impl<'a> Skimmer<'a> {
         let before = state.counters();
         if !self.is_surveyed {
             self.variables.iter_mut().for_each(|it| it.hull = Hull::Empty);
-            if !(self.look(state, 0) && self.behind.iter().all(|it| self.is_quiet(it, state, None))) {
+            if !(self.look(state, 0) && self.behind.iter().all(|it| self.is_quiet(it, state, None)))
+            {
                 self.give_way(state.bytes() as u64 / 64);
                 return Skim::Declined;
             }
@@ -202,7 +209,10 @@ impl<'a> Skimmer<'a> {
         };
         let steps = before.map_or(0, |it| now.steps - it.steps);
         is_unchanged
-            || breakpoint.condition.as_ref().is_some_and(|it| self.is_false(&it.bounds, state, steps as i64))
+            || breakpoint
+                .condition
+                .as_ref()
+                .is_some_and(|it| self.is_false(&it.bounds, state, steps as i64))
     }
 
     fn is_false(&self, bounds: &Bounds, state: &dyn Run, steps: i64) -> bool {
@@ -223,10 +233,9 @@ impl<'a> Skimmer<'a> {
                 .and_then(|it| variable(it))
                 .filter(|&name| leaves.iter().all(|it| variable(it) == Some(name)));
             only.and_then(|name| self.bound(name)).is_some_and(|bound| {
-                bound
-                    .newest
-                    .iter()
-                    .all(|value| bounds.truth_within(&|_| value.as_int().zip(value.as_int())) == Some(false))
+                bound.newest.iter().all(|value| {
+                    bounds.truth_within(&|_| value.as_int().zip(value.as_int())) == Some(false)
+                })
             })
         }
     }

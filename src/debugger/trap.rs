@@ -63,11 +63,13 @@ impl<'a> Trap<'a> {
                 slack: 0,
             })
         };
-        let armed: Vec<Armed> = breakpoints.iter().filter(|it| it.enabled).filter_map(arm).collect();
+        let armed: Vec<Armed> =
+            breakpoints.iter().filter(|it| it.enabled).filter_map(arm).collect();
         let mut stops = Stops::none();
         armed.iter().for_each(|it| it.sites.add_to(&mut stops));
         let skimmer = Skimmer::new(armed.iter().map(|it| (it.breakpoint, it.sites.clone())));
-        let single_steps = armed.iter().any(|it| it.sites.code.is_empty() && it.sites.rules.is_empty());
+        let single_steps =
+            armed.iter().any(|it| it.sites.code.is_empty() && it.sites.rules.is_empty());
         Trap { armed, stops, skimmer, single_steps, hit: None, is_lenient: false, fault: None }
     }
 
@@ -100,13 +102,14 @@ impl<'a> Trap<'a> {
 
     /// How many steps can be taken before something has to look at the state.
     fn stride(&mut self, state: &dyn Run) -> u64 {
-        let stride = |armed: &mut Armed| match (&armed.breakpoint.target, &armed.breakpoint.condition) {
-            (Target::Anywhere, Some(condition)) => {
-                armed.slack = condition.bounds.slack(state, armed.slack);
-                armed.slack + 1
-            }
-            _ => 1,
-        };
+        let stride =
+            |armed: &mut Armed| match (&armed.breakpoint.target, &armed.breakpoint.condition) {
+                (Target::Anywhere, Some(condition)) => {
+                    armed.slack = condition.bounds.slack(state, armed.slack);
+                    armed.slack + 1
+                }
+                _ => 1,
+            };
         self.armed
             .iter_mut()
             .filter(|it| it.sites.code.is_empty() && it.sites.rules.is_empty())
@@ -152,7 +155,9 @@ impl<'a> Trap<'a> {
                 verdict => {
                     first = Some((state.counters().steps, *number));
                     self.fault = verdict.err().map(|why| {
-                        format!("Stopped, because the condition of breakpoint {number} fails: {why}.")
+                        format!(
+                            "Stopped, because the condition of breakpoint {number} fails: {why}."
+                        )
                     });
                 }
             }
@@ -199,7 +204,10 @@ impl Seen {
                     return false;
                 }
                 let variable = state.variable(name);
-                let old = std::mem::replace(&mut self.variable, variable.as_ref().map(|it| it.text.clone()));
+                let old = std::mem::replace(
+                    &mut self.variable,
+                    variable.as_ref().map(|it| it.text.clone()),
+                );
                 // An old binding that comes back into scope has not changed.
                 variable.is_some_and(|variable| match (old, variable.place) {
                     (Some(old), _) => old != variable.text,

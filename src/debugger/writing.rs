@@ -27,7 +27,8 @@ fn destination(path: &Path) -> io::Result<Option<PathBuf>> {
 /// Removes what interrupted saves have left. A save that is going on holds a lock.
 fn sweep(folder: &Path) {
     let is_ours = |name: &str| {
-        name.strip_prefix(SCRATCH).is_some_and(|it| it.len() == 6 && it.chars().all(char::is_alphanumeric))
+        name.strip_prefix(SCRATCH)
+            .is_some_and(|it| it.len() == 6 && it.chars().all(char::is_alphanumeric))
     };
     for entry in folder
         .read_dir()
@@ -39,7 +40,9 @@ fn sweep(folder: &Path) {
         let is_begun = |it: Metadata| {
             it.is_file()
                 && (it.len() > 0
-                    || it.modified().is_ok_and(|it| it.elapsed().is_ok_and(|age| age.as_secs() > 1)))
+                    || it
+                        .modified()
+                        .is_ok_and(|it| it.elapsed().is_ok_and(|age| age.as_secs() > 1)))
         };
         if entry.metadata().is_ok_and(is_begun)
             && File::open(entry.path()).is_ok_and(|it| it.try_lock().is_ok())
@@ -100,7 +103,8 @@ pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), S
             // An empty file shows what permissions a new one gets here.
             let is_new = !target.exists()
                 && OpenOptions::new().append(true).create(true).open(&target).map(|_| true)?;
-            replace(&target, bytes).inspect_err(|_| drop(is_new.then(|| std::fs::remove_file(&target))))
+            replace(&target, bytes)
+                .inspect_err(|_| drop(is_new.then(|| std::fs::remove_file(&target))))
         }
     };
     write().map_err(|error| format!("cannot write {}: {}", path.display(), cause(&error)))

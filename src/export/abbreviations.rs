@@ -35,7 +35,8 @@ impl Abbreviations {
 
     fn shorten(&mut self, text: &str, depth: usize) -> String {
         let (mut done, mut end) = (String::new(), 0);
-        for group in groups(text).into_iter().filter(|it| width(&text[it.clone()]) > LONG && depth < DEEPEST)
+        for group in
+            groups(text).into_iter().filter(|it| width(&text[it.clone()]) > LONG && depth < DEEPEST)
         {
             let [open, inside, close] = unwrap(&text[group.clone()]);
             // A term is easier to read whole.

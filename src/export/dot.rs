@@ -12,7 +12,10 @@ const MOST_ROOTS: usize = 40;
 
 fn label(text: &str) -> String {
     // Graphviz reads entities even in a plain label.
-    let safe = escape_line(&clip(text, 80)).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    let safe = escape_line(&clip(text, 80))
+        .replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;");
     format!("\"{safe}\"")
 }
 
@@ -37,14 +40,22 @@ pub fn heap_graph(side: &mut Side) -> String {
     let mut node = |name: String, row: &crate::machine::Row, text: &str, style: &str| {
         lines.push(format!("  {name} [label={}{style}];", label(text)));
         lines.extend(
-            row.links.iter().filter(|it| shown.contains(it)).map(|to| format!("  {name} -> cell{};", to.0)),
+            row.links
+                .iter()
+                .filter(|it| shown.contains(it))
+                .map(|to| format!("  {name} -> cell{};", to.0)),
         );
     };
     for pane in [Pane::Control, Pane::Stack, Pane::Environment, Pane::Dump] {
         let roots = side.timeline.now_mut().pane(pane, 0..MOST_ROOTS).rows;
         for (index, row) in roots.iter().enumerate().filter(|(_, row)| !row.links.is_empty()) {
             let text = format!("{}: {}", pane.title(), row.text);
-            node(format!("{}{index}", pane.key()), row, &text, ", style=filled, fillcolor=lightgrey");
+            node(
+                format!("{}{index}", pane.key()),
+                row,
+                &text,
+                ", style=filled, fillcolor=lightgrey",
+            );
         }
     }
     for (cell, row) in cells.rows.iter().filter_map(|row| Some((row.cell?, row))) {

@@ -38,7 +38,9 @@ struct Pool(IndexSet<String>);
 impl Pool {
     fn add(&mut self, value: &Value) -> usize {
         let text = match value {
-            Value::Array(items) => super::json(&items.iter().map(|it| self.add(it)).collect::<Vec<_>>()),
+            Value::Array(items) => {
+                super::json(&items.iter().map(|it| self.add(it)).collect::<Vec<_>>())
+            }
             Value::String(text) => super::json(&escape(text)),
             other => other.to_string(),
         };
@@ -62,27 +64,43 @@ fn tree(twigs: &[Twig], at: usize) -> Value {
     } else {
         ""
     };
-    let own = json!([twig.label, mark, twig.binder.map(|it| twig.depth - twigs[it].depth.min(twig.depth))]);
+    let own = json!([
+        twig.label,
+        mark,
+        twig.binder.map(|it| twig.depth - twigs[it].depth.min(twig.depth))
+    ]);
     [own].into_iter().chain(parts).collect()
 }
 
-fn state(side: &mut Side, source: &Source, panes: &[Pane], places: &mut Places, size: Point) -> Value {
+fn state(
+    side: &mut Side,
+    source: &Source,
+    panes: &[Pane],
+    places: &mut Places,
+    size: Point,
+) -> Value {
     let (changes, drawing) = (side.changes(), places.draw(side, None, size));
-    let (case, bindings) = side.bindings(ROW_BYTES).map(|it| (it.0.to_owned(), it.1)).unwrap_or_default();
+    let (case, bindings) =
+        side.bindings(ROW_BYTES).map(|it| (it.0.to_owned(), it.1)).unwrap_or_default();
     let mut rows = |&pane: &Pane| {
         let rows = side.timeline.now_mut().pane(pane, 0..PANE_ROWS);
-        let shown =
-            rows.rows.iter().enumerate().map(|(at, row)| {
-                json!([escape_line(&row.text), sign(changes.of(pane, row, at, rows.total))])
-            });
-        let more = (rows.total > rows.rows.len())
-            .then(|| json!([format!("… {} more", grouped((rows.total - rows.rows.len()) as u64)), ""]));
+        let shown = rows.rows.iter().enumerate().map(|(at, row)| {
+            json!([escape_line(&row.text), sign(changes.of(pane, row, at, rows.total))])
+        });
+        let more = (rows.total > rows.rows.len()).then(|| {
+            json!([format!("… {} more", grouped((rows.total - rows.rows.len()) as u64)), ""])
+        });
         shown.chain(more).collect::<Value>()
     };
     let rows: Value = panes.iter().map(&mut rows).collect();
     let values = bindings.iter().map(|it| {
         let place = it.rows.as_ref().map(|rows| [rows.start, rows.end.min(PANE_ROWS)]);
-        json!([it.name, fold(&it.text, 70), panes.iter().position(|&pane| Some(pane) == it.pane), place])
+        json!([
+            it.name,
+            fold(&it.text, 70),
+            panes.iter().position(|&pane| Some(pane) == it.pane),
+            place
+        ])
     });
     let term = side.now().term(Detail::Brief(240)).map(|term| {
         let focus = term.focus.unwrap_or_default();
@@ -141,21 +159,27 @@ pub fn page(
             side.goto_beta(*betas.start(), u64::MAX, pulse);
             side.step()..=side.step() + MOST_FOLLOWED
         };
-        let panes: Vec<Pane> = Pane::ALL.into_iter().filter(|&it| side.choice.spec.has(it)).collect();
+        let panes: Vec<Pane> =
+            Pane::ALL.into_iter().filter(|&it| side.choice.spec.has(it)).collect();
         let (mut states, mut places, mut first) = (Vec::new(), Places::default(), None);
         super::visit(side, steps.clone(), pulse, |side| {
             first.get_or_insert(side.betas());
             states.push(pool.add(&state(side, source, &panes, &mut places, size)));
             Ok(side.betas() < *betas.end())
         })?;
-        betas = first.unwrap_or(0)..=if side.firing().is_some() { side.betas() + 1 } else { u64::MAX };
+        betas =
+            first.unwrap_or(0)..=if side.firing().is_some() { side.betas() + 1 } else { u64::MAX };
         let panes: Vec<_> = panes
             .iter()
-            .map(|&pane| json!([pane.title(), register(&side.choice.spec, pane), punctuation(pane)]))
+            .map(|&pane| {
+                json!([pane.title(), register(&side.choice.spec, pane), punctuation(pane)])
+            })
             .collect();
         let notes: Vec<_> = marks
             .iter()
-            .filter_map(|it| Some(json!([it.step_on(side)?, escape_line(&it.name), escape(&it.note)])))
+            .filter_map(|it| {
+                Some(json!([it.step_on(side)?, escape_line(&it.name), escape(&it.note)]))
+            })
             .collect();
         machines.push(json!({"name": escape_line(&side.choice.name()), "first": steps.start(), "panes": panes, "states": states, "marks": notes}));
     }

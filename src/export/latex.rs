@@ -117,7 +117,9 @@ fn escape(text: &str) -> String {
             (_, _, Some(spelling)) => safe.push_str(&escape(spelling)),
             ('\'', ..) => safe.push_str("\\char13{}"),
             ('`', ..) => safe.push_str("\\char18{}"),
-            _ if "\\{}$&#^_%~\"<>|[]".contains(c) => safe.push_str(&format!("\\char{}{{}}", c as u32)),
+            _ if "\\{}$&#^_%~\"<>|[]".contains(c) => {
+                safe.push_str(&format!("\\char{}{{}}", c as u32))
+            }
             (' '..='~', ..) => safe.push(c),
             ('À'..='ÿ', ..) if !"ÐÞðþ÷".contains(c) => safe.push(c),
             _ => safe.push_str(&format!("\\allowbreak{{}}(U+{:04X})\\allowbreak{{}}", c as u32)),
@@ -149,28 +151,41 @@ pub fn prose(text: &str) -> String {
         _ => escape(&c.to_string()),
     };
     let part = |(at, part): (usize, &str)| {
-        if at % 2 == 0 { part.chars().map(plain).collect() } else { format!("\\texttt{{{}}}", escape(part)) }
+        if at % 2 == 0 {
+            part.chars().map(plain).collect()
+        } else {
+            format!("\\texttt{{{}}}", escape(part))
+        }
     };
     text.split('`').enumerate().map(part).collect()
 }
 
 /// A word in a formula: its letters, and then its digits and primes as scripts.
 fn formula_word(word: &str, is_variable: bool) -> String {
-    let is_mark =
-        |c: char| is_script(c) || "'′″".contains(c) || (is_variable && (c.is_ascii_digit() || c == '_'));
-    let (root, marks) = word.split_at(word.find(is_mark).filter(|&it| it > 0).unwrap_or(word.len()));
+    let is_mark = |c: char| {
+        is_script(c) || "'′″".contains(c) || (is_variable && (c.is_ascii_digit() || c == '_'))
+    };
+    let (root, marks) =
+        word.split_at(word.find(is_mark).filter(|&it| it > 0).unwrap_or(word.len()));
     let letter = |c: char| match math(c) {
         Some(name) => format!("{name} "),
         None if c.is_ascii_alphanumeric() => c.to_string(),
         None => format!("\\mbox{{{}}}", prose(&c.to_string())),
     };
     let root: String = root.chars().map(letter).collect();
-    let below: String =
-        marks.chars().filter(|c| !"'′″_".contains(*c)).map(|c| letter(subscript(c).unwrap_or(c))).collect();
-    let primes =
-        "'".repeat(marks.chars().map(|c| usize::from("'′".contains(c)) + 2 * usize::from(c == '″')).sum());
+    let below: String = marks
+        .chars()
+        .filter(|c| !"'′″_".contains(*c))
+        .map(|c| letter(subscript(c).unwrap_or(c)))
+        .collect();
+    let primes = "'".repeat(
+        marks.chars().map(|c| usize::from("'′".contains(c)) + 2 * usize::from(c == '″')).sum(),
+    );
     let font = if is_variable { "mathit" } else { "mathsf" };
-    format!("\\{font}{{{root}}}{primes}{}", if below.is_empty() { below } else { format!("_{{{below}}}") })
+    format!(
+        "\\{font}{{{root}}}{primes}{}",
+        if below.is_empty() { below } else { format!("_{{{below}}}") }
+    )
 }
 
 /// Notation for math mode, spaced as it is typed. With `is_ascii`, `->` and `\` are an arrow and a λ.
@@ -178,12 +193,16 @@ pub fn formula(text: &str, is_ascii: bool, is_variable: &dyn Fn(&str) -> bool) -
     let spelled = [("|->", "↦"), ("->", "→"), ("=>", "⇒"), ("\\", "λ"), ("{}", "∅"), ("!=", "≠")]
         .into_iter()
         .filter(|_| is_ascii);
-    let text = spelled.fold(escape_line(text).into_owned(), |text, (ascii, sign)| text.replace(ascii, sign));
+    let text = spelled
+        .fold(escape_line(text).into_owned(), |text, (ascii, sign)| text.replace(ascii, sign));
     let (mut formula, mut rest) = (String::new(), &*text);
     while let Some(c) = rest.chars().next() {
         let in_word = |c: char| (c.is_alphanumeric() && c != 'λ') || "'′″_".contains(c);
-        let length =
-            if c.is_alphabetic() && c != 'λ' { rest.find(|c| !in_word(c)).unwrap_or(rest.len()) } else { 0 };
+        let length = if c.is_alphabetic() && c != 'λ' {
+            rest.find(|c| !in_word(c)).unwrap_or(rest.len())
+        } else {
+            0
+        };
         formula += &match (c, math(c)) {
             _ if length > 0 => formula_word(&rest[..length], is_variable(&rest[..length])),
             (' ', _) => "\\;\\allowbreak ".to_owned(),
@@ -222,8 +241,9 @@ pub fn opening(sheet: &Sheet) -> String {
 }
 
 pub fn row(cells: &[Vec<String>]) -> String {
-    let cell =
-        |lines: &Vec<String>| lines.iter().map(|line| escape(line)).collect::<Vec<_>>().join("\\newline{}");
+    let cell = |lines: &Vec<String>| {
+        lines.iter().map(|line| escape(line)).collect::<Vec<_>>().join("\\newline{}")
+    };
     format!("{} \\\\ \\hline", cells.iter().map(cell).collect::<Vec<_>>().join(" & "))
 }
 
@@ -232,7 +252,8 @@ pub fn closing(ending: &str, definitions: &[String]) -> String {
         .iter()
         .map(|it| format!("\\par\\noindent\\hangindent=2em\\texttt{{{}}}\n", escape(it)))
         .collect();
-    let heading = if lines.is_empty() { "" } else { "\\par\\medskip\\raggedright\\noindent where\n" };
+    let heading =
+        if lines.is_empty() { "" } else { "\\par\\medskip\\raggedright\\noindent where\n" };
     format!(
         "\\end{{longtable}}\n\\noindent\\texttt{{{}}}\n{heading}{lines}\\end{{document}}\n",
         escape(ending)

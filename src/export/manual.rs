@@ -18,7 +18,9 @@ fn commands() -> String {
     );
     for (heading, commands) in COMMANDS {
         let row = |command: &crate::debugger::Command| {
-            let list = |words: &mut dyn Iterator<Item = &str>| words.map(code).collect::<Vec<_>>().join(" ");
+            let list = |words: &mut dyn Iterator<Item = &str>| {
+                words.map(code).collect::<Vec<_>>().join(" ")
+            };
             let keys = list(&mut command.keys.iter().map(|(key, _)| *key));
             vec![
                 code(command.usage),
@@ -46,17 +48,20 @@ fn index() -> String {
     };
     format!(
         "# Machines\n\n{NOTICE}\n\n{}",
-        table(&["Machine", "Runs", "Order", "What to look for"], built_in().chain(library::all()).map(row))
+        table(
+            &["Machine", "Runs", "Order", "What to look for"],
+            built_in().chain(library::all()).map(row)
+        )
     )
 }
 
 #[test]
 fn the_reference_pages_are_current() {
-    let machines = built_in()
-        .chain(library::all())
-        .map(|spec| (format!("machines/{}.md", spec.name), machine(spec, &format!("{NOTICE}\n\n"))));
-    for (name, page) in
-        machines.chain([("machines/README.md".to_owned(), index()), ("commands.md".to_owned(), commands())])
+    let machines = built_in().chain(library::all()).map(|spec| {
+        (format!("machines/{}.md", spec.name), machine(spec, &format!("{NOTICE}\n\n")))
+    });
+    for (name, page) in machines
+        .chain([("machines/README.md".to_owned(), index()), ("commands.md".to_owned(), commands())])
     {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(&name);
         if std::env::var_os("UPDATE_DOCS").is_some() {

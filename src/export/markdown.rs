@@ -4,7 +4,8 @@ use super::Sheet;
 use crate::lang::text::{Glyphs, escape_line};
 
 fn is_address(before: &str, next: char) -> bool {
-    let word = before.rsplit(|c: char| !c.is_alphanumeric()).next().unwrap_or_default().to_lowercase();
+    let word =
+        before.rsplit(|c: char| !c.is_alphanumeric()).next().unwrap_or_default().to_lowercase();
     match next {
         '.' => word.ends_with("www"),
         ':' => ["http", "https", "ftp", "mailto", "xmpp"].iter().any(|it| word.ends_with(it)),
@@ -42,7 +43,8 @@ pub fn row(cells: &[Vec<String>], glyphs: Glyphs) -> String {
 }
 
 pub fn closing(ending: &str, definitions: &[String], glyphs: Glyphs) -> String {
-    let items: String = definitions.iter().map(|it| format!("- {}\n", escape(&glyphs.safe(it)))).collect();
+    let items: String =
+        definitions.iter().map(|it| format!("- {}\n", escape(&glyphs.safe(it)))).collect();
     format!(
         "\n{}\n{}{items}",
         escape(&glyphs.safe(ending)),

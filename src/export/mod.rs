@@ -55,7 +55,11 @@ pub fn json(value: &impl serde::Serialize) -> String {
     let spelled = |c: char| {
         if crate::lang::text::is_unsafe(c) { format!("\\u{:04x}", c as u32) } else { c.to_string() }
     };
-    if text.contains(crate::lang::text::is_unsafe) { text.chars().map(spelled).collect() } else { text }
+    if text.contains(crate::lang::text::is_unsafe) {
+        text.chars().map(spelled).collect()
+    } else {
+        text
+    }
 }
 
 /// Goes to each of the `steps` that exist, while `each` says to go on.
@@ -120,7 +124,9 @@ fn write_table(
         if fitted.is_none() {
             put(fitted.insert(Columns::fit(&spec, lines.iter(), columns)).headings())?;
         }
-        lines.drain(..).try_for_each(|line| put(fitted.iter().flat_map(|it| it.cells(&line)).collect()))
+        lines
+            .drain(..)
+            .try_for_each(|line| put(fitted.iter().flat_map(|it| it.cells(&line)).collect()))
     };
     visit(side, steps, pulse, |side| {
         let mut line = side.table_line();
@@ -147,17 +153,22 @@ pub fn write_steps(
     let (source, glyphs) = (&program.source, paper.glyphs);
     match (format, crate::teaching::check::refusal(&side.choice)) {
         (Format::Trace | Format::Blank, Some(refusal)) => return Err(io::Error::other(refusal)),
-        (Format::Html, _) => return out.write_all(page(&mut [side], program, &[], steps, pulse)?.as_bytes()),
+        (Format::Html, _) => {
+            return out.write_all(page(&mut [side], program, &[], steps, pulse)?.as_bytes());
+        }
         (Format::Table, _) => return write_table(side, steps, paper, out, pulse),
         _ => {}
     }
-    let (mut sheet, mut last_rule, first) = (Sheet::new(side, source), None::<String>, *steps.start());
+    let (mut sheet, mut last_rule, first) =
+        (Sheet::new(side, source), None::<String>, *steps.start());
     visit(side, steps, pulse, |side| {
         match format {
             Format::Markdown if side.step() == first => {
                 out.write_all(markdown::opening(&sheet, glyphs).as_bytes())?
             }
-            Format::Latex if side.step() == first => out.write_all(latex::opening(&sheet).as_bytes())?,
+            Format::Latex if side.step() == first => {
+                out.write_all(latex::opening(&sheet).as_bytes())?
+            }
             _ => {}
         }
         let state = match (format, &last_rule) {
@@ -175,7 +186,9 @@ pub fn write_steps(
     })?;
     let (ending, definitions) = (side.headline(source), sheet.definitions(side));
     match format {
-        Format::Markdown => out.write_all(markdown::closing(&ending, &definitions, glyphs).as_bytes()),
+        Format::Markdown => {
+            out.write_all(markdown::closing(&ending, &definitions, glyphs).as_bytes())
+        }
         Format::Latex => out.write_all(latex::closing(&ending, &definitions).as_bytes()),
         _ => Ok(()),
     }

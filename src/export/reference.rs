@@ -26,22 +26,32 @@ pub fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Stri
 
 /// Our own prose, in which backquotes mark code.
 pub fn prose(text: &str) -> String {
-    let parts =
-        text.split('`').enumerate().map(|(at, part)| if at % 2 == 0 { escape(part) } else { code(part) });
+    let parts = text
+        .split('`')
+        .enumerate()
+        .map(|(at, part)| if at % 2 == 0 { escape(part) } else { code(part) });
     parts.collect()
 }
 
 /// A machine's page. `notice` follows its title.
 pub fn machine(spec: &Spec, notice: &str) -> String {
     let block = |lines: &[String]| {
-        let (text, fence) = (crate::lang::text::escape(&lines.join("\n")), fence(&lines.concat(), 3));
+        let (text, fence) =
+            (crate::lang::text::escape(&lines.join("\n")), fence(&lines.concat(), 3));
         if lines.is_empty() { String::new() } else { format!("{fence}text\n{text}\n{fence}\n") }
     };
     let rule = |rule: &Rule| {
-        let note =
-            if rule.note.is_empty() { String::new() } else { format!(" **Note:** {}", prose(&rule.note)) };
+        let note = if rule.note.is_empty() {
+            String::new()
+        } else {
+            format!(" **Note:** {}", prose(&rule.note))
+        };
         let beta = if rule.is_beta() { " (β)" } else { "" };
-        vec![code(&rule.name) + beta, code(&rule.notation), prose(&rule.sentence_about(None)) + &note]
+        vec![
+            code(&rule.name) + beta,
+            code(&rule.notation),
+            prose(&rule.sentence_about(None)) + &note,
+        ]
     };
     let rules = |extension| {
         table(
@@ -49,7 +59,9 @@ pub fn machine(spec: &Spec, notice: &str) -> String {
             spec.rules().filter(|it| it.extension == extension).map(rule),
         )
     };
-    let panes = Pane::ALL.into_iter().map(|pane| vec![pane.title().to_owned(), prose(&register(spec, pane))]);
+    let panes = Pane::ALL
+        .into_iter()
+        .map(|pane| vec![pane.title().to_owned(), prose(&register(spec, pane))]);
     let sections = [
         (
             "Options",
@@ -72,7 +84,11 @@ pub fn machine(spec: &Spec, notice: &str) -> String {
         code(&spec.name),
         prose(&spec.title),
         prose(&spec.summary),
-        if languages(spec).is_empty() { "programs in its own grammar".to_owned() } else { languages(spec) },
+        if languages(spec).is_empty() {
+            "programs in its own grammar".to_owned()
+        } else {
+            languages(spec)
+        },
         prose(&order(spec)),
         prose(&citation(spec)),
         sections.collect::<String>()

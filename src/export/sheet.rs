@@ -53,7 +53,9 @@ impl Sheet {
         }
         let last = side.now().term(BRIEF).map(|term| term.text);
         cells.push(
-            last.or_else(|| side.now().output().lines().next_back().map(str::to_owned)).into_iter().collect(),
+            last.or_else(|| side.now().output().lines().next_back().map(str::to_owned))
+                .into_iter()
+                .collect(),
         );
         cells
     }

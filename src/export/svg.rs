@@ -17,7 +17,8 @@ pub fn xml(text: &str) -> String {
 
 /// The points at which an arrow starts, turns and ends.
 pub fn corners(arrow: &[Point]) -> Vec<Point> {
-    let turns = arrow.windows(3).filter(|it| it[0].0 != it[2].0 && it[0].1 != it[2].1).map(|it| it[1]);
+    let turns =
+        arrow.windows(3).filter(|it| it[0].0 != it[2].0 && it[0].1 != it[2].1).map(|it| it[1]);
     arrow.first().copied().into_iter().chain(turns).chain(arrow.last().copied()).collect()
 }
 
@@ -28,8 +29,11 @@ pub fn diagram(drawing: &Drawing, title: &str) -> String {
         .iter()
         .map(|it| (it.x + it.width, it.y + it.height()))
         .chain(drawing.arrows.iter().flatten().map(|it| (it.0 + 1, it.1 + 1)));
-    let title =
-        [title, &drawing.caption].into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join("; ");
+    let title = [title, &drawing.caption]
+        .into_iter()
+        .filter(|it| !it.is_empty())
+        .collect::<Vec<_>>()
+        .join("; ");
     let (wide, high) =
         place(corner.fold((width(&title), 0), |most, it| (most.0.max(it.0), most.1.max(it.1))));
     let mut body = format!("<text x=\"16\" y=\"24\" font-weight=\"bold\">{}</text>\n", xml(&title));
@@ -52,8 +56,12 @@ pub fn diagram(drawing: &Drawing, title: &str) -> String {
             xml(&shape.title)
         );
         for (row, line) in (1..).zip(&shape.lines) {
-            body +=
-                &format!("<text x=\"{}\" y=\"{}\">{}</text>\n", x + CELL.0, y + row * CELL.1 + 5, xml(line));
+            body += &format!(
+                "<text x=\"{}\" y=\"{}\">{}</text>\n",
+                x + CELL.0,
+                y + row * CELL.1 + 5,
+                xml(line)
+            );
         }
     }
     for arrow in &drawing.arrows {

@@ -11,8 +11,10 @@ fn state(side: &Side, glyphs: Glyphs) -> String {
         .now()
         .line(MAX_RESULT_BYTES, glyphs == Glyphs::Ascii)
         .filter(|_| side.choice.spec.definition.is_some());
-    escape_line(&own.or_else(|| side.now().term(Detail::Exact(MAX_RESULT_BYTES))).unwrap_or_default().text)
-        .into_owned()
+    escape_line(
+        &own.or_else(|| side.now().term(Detail::Exact(MAX_RESULT_BYTES))).unwrap_or_default().text,
+    )
+    .into_owned()
 }
 
 /// The headings and the first state.

@@ -12,9 +12,9 @@ fn sides(notation: &str) -> Option<(&str, &str, &str)> {
     let mut depth = 0;
     notation.char_indices().find_map(|(at, c)| {
         depth += isize::from("([{⟨⟦".contains(c)) - isize::from(")]}⟩⟧".contains(c));
-        let arrow = ["→", "⇒", "⟶", "->", "=>", "↦"]
-            .into_iter()
-            .find(|it| depth == 0 && notation[at..].starts_with(it) && !notation[..at].ends_with('|'))?;
+        let arrow = ["→", "⇒", "⟶", "->", "=>", "↦"].into_iter().find(|it| {
+            depth == 0 && notation[at..].starts_with(it) && !notation[..at].ends_with('|')
+        })?;
         Some((notation[..at].trim(), arrow, notation[at + arrow.len()..].trim()))
     })
 }
@@ -39,7 +39,8 @@ fn latex_rule(spec: &Spec, rule: &Rule) -> String {
         .iter()
         .find_map(|it| {
             rule.notation.rsplit_once(it).filter(|parts| {
-                sides(parts.0).is_some_and(|sides| !sides.2.is_empty()) && !parts.1.contains(" then ")
+                sides(parts.0).is_some_and(|sides| !sides.2.is_empty())
+                    && !parts.1.contains(" then ")
             })
         })
         .unwrap_or((&rule.notation, ""));
@@ -60,7 +61,9 @@ fn latex_rule(spec: &Spec, rule: &Rule) -> String {
     let words: String = sentence
         .split('\u{1}')
         .enumerate()
-        .map(|(at, it)| if at % 2 == 0 { latex::prose(it) } else { format!("${}$", math(spec, it)) })
+        .map(
+            |(at, it)| if at % 2 == 0 { latex::prose(it) } else { format!("${}$", math(spec, it)) },
+        )
         .collect();
     let words = if words.is_empty() { words } else { format!("\\newline{{\\small {words}}}") };
     format!("{name} & {body}{condition}{words} \\\\[0.6ex]")

@@ -38,9 +38,13 @@ impl Diagnostic {
             None => escape_line(before).into_owned(),
         };
         let rest = escape_line(&source.text[self.span.start as usize..bounds.end as usize]);
-        let marked =
-            escape_line(&source.text[self.span.start as usize..self.span.end.min(bounds.end) as usize]);
-        let number = source.appended_at.filter(|&first| line >= first).map_or(line, |first| line - first + 1);
+        let marked = escape_line(
+            &source.text[self.span.start as usize..self.span.end.min(bounds.end) as usize],
+        );
+        let number = source
+            .appended_at
+            .filter(|&first| line >= first)
+            .map_or(line, |first| line - first + 1);
         let margin = " ".repeat(number.to_string().len());
         let mut text = format!(
             "{}\n{margin}--> {}\n{number} | {before}{}\n{margin} | {}{}",

@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use super::text::{clip, width};
 
-const BRACKETS: [(char, char); 6] = [('(', ')'), ('[', ']'), ('{', '}'), ('⟨', '⟩'), ('⟦', '⟧'), ('⌈', '⌉')];
+const BRACKETS: [(char, char); 6] =
+    [('(', ')'), ('[', ']'), ('{', '}'), ('⟨', '⟩'), ('⟦', '⟧'), ('⌈', '⌉')];
 
 const KEYWORDS: [&str; 9] = ["if", "then", "else", "let", "rec", "in", "thunk", "update", "λ"];
 
@@ -28,7 +29,8 @@ pub enum Kind {
 
 /// `text` in pieces, each with its role.
 pub fn tokens(text: &str) -> impl Iterator<Item = (&str, Kind)> {
-    let (mut rest, is_word) = (text, |c: char| (c.is_alphanumeric() && c != 'λ') || "_'′".contains(c));
+    let (mut rest, is_word) =
+        (text, |c: char| (c.is_alphanumeric() && c != 'λ') || "_'′".contains(c));
     std::iter::from_fn(move || {
         let first = rest.chars().next()?;
         let run = |from: usize, goes_on: &dyn Fn(char) -> bool| {
@@ -157,7 +159,8 @@ impl<'t> Doc<'t> {
             Piece::Group { whole, .. } if whole.len() <= SHORTEST => whole.to_owned(),
             Piece::Group { whole, ref parts, has_address } => {
                 let [open, _, close] = unwrap(whole);
-                if parts.is_empty() || (depth >= folding.depth && !(has_address && folding.spares_addresses))
+                if parts.is_empty()
+                    || (depth >= folding.depth && !(has_address && folding.spares_addresses))
                 {
                     return format!("{open}…{close}");
                 }
@@ -198,13 +201,17 @@ pub fn fold(text: &str, columns: usize) -> String {
     let (doc, whole) =
         (Doc::of(text, 0), Folding { depth: DEEPEST, part: usize::MAX, spares_addresses: true });
     let last_resort = || {
-        clip(&doc.folded(Folding { depth: 1, part: 2 * SHORTEST, spares_addresses: false }, 0), columns)
-            .into_owned()
+        clip(
+            &doc.folded(Folding { depth: 1, part: 2 * SHORTEST, spares_addresses: false }, 0),
+            columns,
+        )
+        .into_owned()
     };
     if width(&doc.folded(Folding { depth: 1, part: 1, spares_addresses: false }, 0)) > columns {
         return last_resort();
     }
-    let by_parts = |depth| doc.fullest(columns, SHORTEST..columns, |part| Folding { depth, part, ..whole });
+    let by_parts =
+        |depth| doc.fullest(columns, SHORTEST..columns, |part| Folding { depth, part, ..whole });
     let is_full = |it: &String| 3 * width(it) >= 2 * columns;
     doc.fullest(columns, 1..DEEPEST, |depth| Folding { depth, ..whole })
         .filter(is_full)
@@ -233,9 +240,11 @@ mod tests {
         assert_eq!(fold(ROW, 55), "fact = ⟨λn. if n == 0 then 1 else n * fact (…), #1⟩");
         assert_eq!(fold(ROW, 27), "fact = ⟨λn. if n == 0…, #1⟩");
         assert_eq!(fold(ROW, 14), "fact = ⟨…, #1⟩");
-        for text in [ROW, "(1, (2, (3, (4, #9))))", "⟨a (b…, #1⟩ )) 👍🏽 [[", &"(".repeat(500)] {
-            (1..70)
-                .for_each(|columns| assert!(width(&fold(text, columns)) <= columns, "{text} in {columns}"));
+        for text in [ROW, "(1, (2, (3, (4, #9))))", "⟨a (b…, #1⟩ )) 👍🏽 [[", &"(".repeat(500)]
+        {
+            (1..70).for_each(|columns| {
+                assert!(width(&fold(text, columns)) <= columns, "{text} in {columns}")
+            });
         }
     }
 }

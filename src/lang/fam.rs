@@ -5,8 +5,13 @@ use num_bigint::BigInt;
 use super::scanner::{Class, Lexicon, Token};
 use super::{Diagnostic, Parsed, Source, Span, integer, is_blank};
 
-const LEXICON: Lexicon =
-    Lexicon { line_comments: &[], block_comment: ("{", "}"), signs: &[], quote: Some('"'), keywords: &[] };
+const LEXICON: Lexicon = Lexicon {
+    line_comments: &[],
+    block_comment: ("{", "}"),
+    signs: &[],
+    quote: Some('"'),
+    keywords: &[],
+};
 
 const ESCAPES: [(char, char); 9] = [
     ('z', '\0'),
@@ -75,7 +80,9 @@ fn unquote(quoted: &str) -> String {
         text.extend(match (c == '\\').then(|| characters.next()) {
             None => Some(c),
             Some(Some('^')) => characters.next().map(|c| (c as u32 % 64) as u8 as char),
-            Some(escaped) => escaped.map(|c| ESCAPES.iter().find(|it| it.0 == c).map_or(c, |it| it.1)),
+            Some(escaped) => {
+                escaped.map(|c| ESCAPES.iter().find(|it| it.0 == c).map_or(c, |it| it.1))
+            }
         });
     }
     text
@@ -97,10 +104,15 @@ pub fn parse(source: &Source) -> Parsed<Program> {
         }
     }
     if parser.peek()?.class != Class::End {
-        return Err(parser.peek()?.unexpected("the end of the text", "comments go between `{` and `}`"));
+        return Err(parser
+            .peek()?
+            .unexpected("the end of the text", "comments go between `{` and `}`"));
     }
-    let notation =
-        source.text.strip_prefix(NOTATION).and_then(|rest| rest.split(' ').next()).map(str::to_owned);
+    let notation = source
+        .text
+        .strip_prefix(NOTATION)
+        .and_then(|rest| rest.split(' ').next())
+        .map(str::to_owned);
     Ok(Program { instructions, notation })
 }
 
@@ -125,15 +137,21 @@ impl<'a> Parser<'a> {
                         characters.next();
                     }
                 }
-                Err(Diagnostic::new(Span::new(at, at + 1), "this string is never closed", "end it with \""))
+                Err(Diagnostic::new(
+                    Span::new(at, at + 1),
+                    "this string is never closed",
+                    "end it with \"",
+                ))
             }
             0 if rest.is_empty() => {
                 Ok(Token { class: Class::End, text: "", span: Span::new(self.at, self.at) })
             }
             0 => LEXICON.token(self.text, at),
-            length => {
-                Ok(Token { class: Class::Name, text: &rest[..length], span: Span::new(at, at + length) })
-            }
+            length => Ok(Token {
+                class: Class::Name,
+                text: &rest[..length],
+                span: Span::new(at, at + length),
+            }),
         }
     }
 
@@ -146,7 +164,11 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, sign: &str, hint: &str) -> Parsed<()> {
-        if self.eat(sign)? { Ok(()) } else { Err(self.peek()?.unexpected(&format!("`{sign}`"), hint)) }
+        if self.eat(sign)? {
+            Ok(())
+        } else {
+            Err(self.peek()?.unexpected(&format!("`{sign}`"), hint))
+        }
     }
 
     fn word(&mut self, what: &str) -> Parsed<Word> {

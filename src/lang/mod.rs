@@ -20,7 +20,9 @@ use std::sync::Arc;
 pub use diagnostic::{Diagnostic, MAX_NESTING, Parsed, deeper};
 pub use number::{MAX_INTEGER_BITS, decimal, integer};
 use serde::{Deserialize, Serialize};
-pub use source::{MAX_FILE_BYTES, Position, Source, Span, decode, encode_like, read_file, read_stream};
+pub use source::{
+    MAX_FILE_BYTES, Position, Source, Span, decode, encode_like, read_file, read_stream,
+};
 
 use lambda::Dialect;
 
@@ -134,8 +136,12 @@ pub enum Unit {
 impl Syntax {
     pub fn parse(source: &Source, language: Language, numerals: Numerals) -> Parsed<Syntax> {
         let syntax = match language {
-            Language::Lc => Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Lambda, numerals)?)),
-            Language::Lobj => Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Objects, numerals)?)),
+            Language::Lc => {
+                Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Lambda, numerals)?))
+            }
+            Language::Lobj => {
+                Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Objects, numerals)?))
+            }
             Language::Oo => Syntax::Object(Arc::new(object::parse(source)?)),
             Language::Osm => Syntax::Whole(Unit::OSmall(Arc::new(osmall::parse(source)?))),
             Language::Ml => Syntax::Whole(Unit::Ml(Arc::new(ml::parse(source)?))),

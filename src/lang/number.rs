@@ -44,7 +44,11 @@ pub fn decimal(number: &BigInt, limit: usize) -> String {
     let leading = (number.magnitude() >> dropped).to_f64().unwrap_or(1.0);
     let logarithm = leading.log10() + dropped as f64 * std::f64::consts::LOG10_2;
     let sign = if number.sign() == num_bigint::Sign::Minus { "-" } else { "" };
-    format!("{sign}{}…({} digits)", 10f64.powf(logarithm.fract() + 4.0) as u64, logarithm as u64 + 1)
+    format!(
+        "{sign}{}…({} digits)",
+        10f64.powf(logarithm.fract() + 4.0) as u64,
+        logarithm as u64 + 1
+    )
 }
 
 #[cfg(test)]

@@ -48,7 +48,9 @@ pub fn parse(source: &Source) -> Parsed<Module> {
         let root = parser.expression()?;
         parser.module.roots.push(root);
         let next = parser.cursor.peek();
-        if !parser.cursor.eat(";") && next.class != Class::End && source.position(next.span.start).column > 1
+        if !parser.cursor.eat(";")
+            && next.class != Class::End
+            && source.position(next.span.start).column > 1
         {
             return Err(next.unexpected("a selector such as `m:`", "put `;` between two terms"));
         }
@@ -95,12 +97,16 @@ impl Parser<'_> {
 
     fn atom(&mut self) -> Parsed<Id<Expr>> {
         if self.is_at_selector() {
-            return Err(self.cursor.peek().unexpected("an argument", "pass `()`, or put a send in brackets"));
+            return Err(self
+                .cursor
+                .peek()
+                .unexpected("an argument", "pass `()`, or put a send in brackets"));
         }
         let first = self.cursor.take();
         let symbol = |name: &str| Expr::Literal(Some(Constant::Symbol(name.into())));
-        let number =
-            |digits: &str| Ok(Expr::Literal(Some(Constant::Int(Arc::new(integer(digits, first.span)?)))));
+        let number = |digits: &str| {
+            Ok(Expr::Literal(Some(Constant::Int(Arc::new(integer(digits, first.span)?)))))
+        };
         let expr = match (first.class, first.text) {
             (Class::Name, name) => symbol(name),
             (Class::Number, digits) => number(digits)?,
@@ -135,7 +141,11 @@ impl Parser<'_> {
             self.cursor.expect(":", HINT)?;
             let parameter = self.cursor.name("a parameter", HINT)?.text.into();
             self.cursor.expect("=", HINT)?;
-            methods.push(Method { selector: selector.text.into(), parameter, body: self.expression()? });
+            methods.push(Method {
+                selector: selector.text.into(),
+                parameter,
+                body: self.expression()?,
+            });
             if !self.cursor.eat(",") {
                 break;
             }
@@ -168,9 +178,15 @@ impl Module {
             }
             Expr::Send { receiver, selector, argument } => {
                 receiver.iter().for_each(|&receiver| part(receiver, out));
-                let [open, close] =
-                    if matches!(self.exprs[*argument], Expr::Send { .. }) { ["(", ")"] } else { ["", ""] };
-                out.push(&format!("{}{selector}: {open}", if receiver.is_some() { " " } else { "" }), limit);
+                let [open, close] = if matches!(self.exprs[*argument], Expr::Send { .. }) {
+                    ["(", ")"]
+                } else {
+                    ["", ""]
+                };
+                out.push(
+                    &format!("{}{selector}: {open}", if receiver.is_some() { " " } else { "" }),
+                    limit,
+                );
                 part(*argument, out);
                 out.push(close, limit);
             }

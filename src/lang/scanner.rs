@@ -65,16 +65,24 @@ impl Lexicon {
             Some('0'..='9') => (Class::Number, run(|c| c.is_ascii_digit())),
             Some(c) if (c.is_alphabetic() && c != 'λ') || c == '_' => {
                 let length = run(|c| c.is_alphanumeric() || c == '_' || c == '\'');
-                (if self.keywords.contains(&&rest[..length]) { Class::Keyword } else { Class::Name }, length)
+                (
+                    if self.keywords.contains(&&rest[..length]) {
+                        Class::Keyword
+                    } else {
+                        Class::Name
+                    },
+                    length,
+                )
             }
             // ML's list of tokens. Two backquotes before anything but a word are the empty token.
             Some('`')
                 if self.quote == Some('`')
-                    && let Some(list) =
-                        rest.strip_prefix("``").filter(|it| it.starts_with(char::is_alphanumeric))
-                    && let Some(end) = list
-                        .find('`')
-                        .filter(|&it| list[it..].starts_with("``") && !list[..it].contains(";;")) =>
+                    && let Some(list) = rest
+                        .strip_prefix("``")
+                        .filter(|it| it.starts_with(char::is_alphanumeric))
+                    && let Some(end) = list.find('`').filter(|&it| {
+                        list[it..].starts_with("``") && !list[..it].contains(";;")
+                    }) =>
             {
                 (Class::Quoted, end + 4)
             }
@@ -177,7 +185,11 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expect(&mut self, text: &str, hint: &str) -> Parsed<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.peek().unexpected(&format!("`{text}`"), hint)) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.peek().unexpected(&format!("`{text}`"), hint))
+        }
     }
 
     /// Expects the `closer` that matches `opener`.
@@ -187,7 +199,11 @@ impl<'a> Cursor<'a> {
         }
         self.expect(
             closer,
-            &format!("the `{}` at {} is still open", opener.text, self.source.position(opener.span.start)),
+            &format!(
+                "the `{}` at {} is still open",
+                opener.text,
+                self.source.position(opener.span.start)
+            ),
         )
     }
 

@@ -61,7 +61,13 @@ impl Source {
         let text = normalise(text);
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Source { name: name.to_owned(), text, line_starts, appended_at: None, notation: Default::default() }
+        Source {
+            name: name.to_owned(),
+            text,
+            line_starts,
+            appended_at: None,
+            notation: Default::default(),
+        }
     }
 
     /// This source followed by `term` on a line of its own.
@@ -105,7 +111,8 @@ impl Source {
     }
 
     pub fn offset(&self, position: Position) -> Option<u32> {
-        let (within, _) = self.line(position.line).char_indices().nth(position.column.checked_sub(1)?)?;
+        let (within, _) =
+            self.line(position.line).char_indices().nth(position.column.checked_sub(1)?)?;
         Some(self.line_span(position.line).start + within as u32)
     }
 

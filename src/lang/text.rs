@@ -61,7 +61,10 @@ pub fn graphemes(text: &str) -> impl Iterator<Item = (&str, usize)> {
             unicode_segmentation::UnicodeSegmentation::graphemes(rest, true).next()?
         };
         rest = &rest[grapheme.len()..];
-        Some((grapheme, if first.is_control() { 0 } else { unicode_width::UnicodeWidthStr::width(grapheme) }))
+        Some((
+            grapheme,
+            if first.is_control() { 0 } else { unicode_width::UnicodeWidthStr::width(grapheme) },
+        ))
     })
 }
 
@@ -96,7 +99,8 @@ pub fn pad(text: &str, columns: usize) -> String {
 /// first, and what nobody wants is shared in proportion.
 pub fn share(total: usize, wants: &[usize], least: usize) -> Vec<usize> {
     let wants: Vec<usize> = wants.iter().map(|&it| it.max(least)).collect();
-    let (mut order, mut shares, mut left) = (Vec::from_iter(0..wants.len()), vec![0; wants.len()], total);
+    let (mut order, mut shares, mut left) =
+        (Vec::from_iter(0..wants.len()), vec![0; wants.len()], total);
     order.sort_by_key(|&it| (wants[it], std::cmp::Reverse(it)));
     for (served, &at) in order.iter().enumerate() {
         shares[at] = wants[at].min(left / (wants.len() - served));
@@ -112,17 +116,23 @@ pub fn share(total: usize, wants: &[usize], least: usize) -> Vec<usize> {
 
 /// `12` as `₁₂`.
 pub fn subscript(number: usize) -> String {
-    number.to_string().chars().filter_map(|it| char::from_u32('₀' as u32 + it.to_digit(10)?)).collect()
+    number
+        .to_string()
+        .chars()
+        .filter_map(|it| char::from_u32('₀' as u32 + it.to_digit(10)?))
+        .collect()
 }
 
 /// Rows as left-aligned columns.
 pub fn columns(rows: &[Vec<String>]) -> Vec<String> {
     let count = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let widest =
-        |column| rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| width(cell)).max();
+    let widest = |column| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| width(cell)).max()
+    };
     let widths: Vec<usize> = (0..count).map(|column| widest(column).unwrap_or(0)).collect();
     let line = |row: &Vec<String>| {
-        let cells: Vec<String> = row.iter().zip(&widths).map(|(cell, &width)| pad(cell, width)).collect();
+        let cells: Vec<String> =
+            row.iter().zip(&widths).map(|(cell, &width)| pad(cell, width)).collect();
         cells.join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect()
@@ -131,7 +141,10 @@ pub fn columns(rows: &[Vec<String>]) -> Vec<String> {
 /// The first `most` items with commas, and an ellipsis for any others.
 pub fn listed(items: impl IntoIterator<Item = String>, most: usize) -> String {
     let shown = items.into_iter().take(most + 1).enumerate();
-    shown.map(|(at, item)| if at < most { item } else { "…".to_owned() }).collect::<Vec<_>>().join(", ")
+    shown
+        .map(|(at, item)| if at < most { item } else { "…".to_owned() })
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// `1234567` as `1,234,567`.
@@ -148,21 +161,31 @@ pub fn counted(number: u64, noun: &str) -> String {
 
 /// Bytes in the largest binary unit that divides them.
 pub fn size(bytes: usize) -> String {
-    let unit =
-        [("GiB", 30), ("MiB", 20), ("KiB", 10)].into_iter().find(|unit| bytes.trailing_zeros() >= unit.1);
-    unit.map_or_else(|| counted(bytes as u64, "byte"), |(unit, shift)| format!("{} {unit}", bytes >> shift))
+    let unit = [("GiB", 30), ("MiB", 20), ("KiB", 10)]
+        .into_iter()
+        .find(|unit| bytes.trailing_zeros() >= unit.1);
+    unit.map_or_else(
+        || counted(bytes as u64, "byte"),
+        |(unit, shift)| format!("{} {unit}", bytes >> shift),
+    )
 }
 
 /// The candidates that look most like `word`, closest first.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let word = clip(word, 64).to_lowercase();
-    let distance = |other: &str| strsim::damerau_levenshtein(&word, &clip(other, 64).to_lowercase());
+    let distance =
+        |other: &str| strsim::damerau_levenshtein(&word, &clip(other, 64).to_lowercase());
     let mut ranked: Vec<_> = candidates.into_iter().map(|other| (distance(other), other)).collect();
     ranked.sort_unstable();
     ranked.dedup();
     let best = ranked.first().map_or(0, |&(distance, _)| distance);
     let tolerance = word.chars().count().div_ceil(3).min(best + 1);
-    ranked.into_iter().take_while(|&(distance, _)| distance <= tolerance).take(3).map(|(_, it)| it).collect()
+    ranked
+        .into_iter()
+        .take_while(|&(distance, _)| distance <= tolerance)
+        .take(3)
+        .map(|(_, it)| it)
+        .collect()
 }
 
 /// "did you mean `x`?", or the candidates themselves when none is near.
@@ -172,7 +195,11 @@ pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         [] if all.is_empty() => "nothing of that kind is defined here".to_owned(),
         [] => {
             let shown: Vec<&str> = all.iter().copied().take(24).collect();
-            format!("choose from {}{}", shown.join(", "), if all.len() > shown.len() { ", …" } else { "" })
+            format!(
+                "choose from {}{}",
+                shown.join(", "),
+                if all.len() > shown.len() { ", …" } else { "" }
+            )
         }
         ref near => format!("did you mean `{}`?", near.join("` or `")),
     }

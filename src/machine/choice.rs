@@ -25,7 +25,8 @@ impl Choice {
     /// The strategies and styles of inheritance that may follow the machine's name.
     pub fn options(spec: &Spec) -> Vec<&'static str> {
         let strategies = spec.strategies.iter().map(|it| it.name).filter(|name| !name.is_empty());
-        let clones = strategies.clone().next().is_some() && spec.languages.contains(&Language::Lobj);
+        let clones =
+            strategies.clone().next().is_some() && spec.languages.contains(&Language::Lobj);
         strategies.chain(INHERITANCE.iter().map(|it| it.0).filter(|_| clones)).collect()
     }
 
@@ -38,9 +39,15 @@ impl Choice {
                 suggest(option, options)
             ));
         }
-        let strategy =
-            self.spec.strategies.iter().find(|it| it.name == option).copied().unwrap_or(self.strategy);
-        let inheritance = INHERITANCE.iter().find(|it| it.0 == option).map_or(self.inheritance, |it| it.1);
+        let strategy = self
+            .spec
+            .strategies
+            .iter()
+            .find(|it| it.name == option)
+            .copied()
+            .unwrap_or(self.strategy);
+        let inheritance =
+            INHERITANCE.iter().find(|it| it.0 == option).map_or(self.inheritance, |it| it.1);
         Ok(Choice { strategy, inheritance, ..self.clone() })
     }
 
@@ -55,7 +62,8 @@ impl Choice {
     }
 
     fn with_options(&self, machine: &str) -> String {
-        let strategy = Some(self.strategy.name).filter(|&name| name != self.spec.strategies[0].name);
+        let strategy =
+            Some(self.strategy.name).filter(|&name| name != self.spec.strategies[0].name);
         let inheritance = (self.inheritance == Inheritance::Embedding).then_some("embedding");
         [Some(machine), strategy, inheritance].into_iter().flatten().collect::<Vec<_>>().join(":")
     }

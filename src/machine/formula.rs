@@ -61,7 +61,9 @@ fn stem(word: &str) -> &str {
 pub fn pattern(text: &str) -> Vec<Token<'_>> {
     let mut tokens = Vec::new();
     for (token, kind) in doc::tokens(text) {
-        if kind == Kind::Name && (stem(token).len() == 1 || ["ke", "kr", "ms"].contains(&stem(token))) {
+        if kind == Kind::Name
+            && (stem(token).len() == 1 || ["ke", "kr", "ms"].contains(&stem(token)))
+        {
             tokens.push(Token::Metavariable(token));
             continue;
         }
@@ -78,7 +80,9 @@ pub fn fits<'p, 't>(pattern: &[Token<'p>], text: &'t str, bound: &mut Bound<'p, 
     match *pattern {
         [] => text.is_empty(),
         // The last instruction of a list has no `; nil` after it.
-        [Token::Literal(literal), Token::Metavariable(name)] if literal.strip_suffix("; ") == Some(text) => {
+        [Token::Literal(literal), Token::Metavariable(name)]
+            if literal.strip_suffix("; ") == Some(text) =>
+        {
             bound.push((name, "nil"));
             true
         }
@@ -136,11 +140,20 @@ impl Formula {
     }
 
     pub fn name(&mut self, name: &str, pane: Option<Pane>, text: impl ToString) {
-        self.named.push(Binding { name: name.to_owned(), text: text.to_string(), pane, rows: None });
+        self.named.push(Binding {
+            name: name.to_owned(),
+            text: text.to_string(),
+            pane,
+            rows: None,
+        });
     }
 
     /// Items that each stand around all the later ones, as a text before them and a text after.
-    pub fn nest(&mut self, items: impl Iterator<Item = (String, &'static str)>, end: &str) -> String {
+    pub fn nest(
+        &mut self,
+        items: impl Iterator<Item = (String, &'static str)>,
+        end: &str,
+    ) -> String {
         let (mut text, mut closers, mut end) = (String::new(), Vec::new(), end);
         for (before, after) in items {
             if text.len() > self.room {
@@ -159,7 +172,12 @@ impl Formula {
     }
 
     /// `a; b`, or `empty`.
-    pub fn joined(&mut self, items: impl Iterator<Item = String>, separator: &str, empty: &str) -> String {
+    pub fn joined(
+        &mut self,
+        items: impl Iterator<Item = String>,
+        separator: &str,
+        empty: &str,
+    ) -> String {
         let text = self.nest(items.map(|it| (it + separator, "")), "");
         if text.is_empty() {
             empty.to_owned()
@@ -174,26 +192,38 @@ impl Formula {
     }
 
     /// Gives each of `components` a register that it fits. A rule may leave out those that it does not touch.
-    pub fn assign(&self, components: &[&str], taken: &mut Vec<usize>, bindings: &mut Vec<Binding>) -> bool {
+    pub fn assign(
+        &self,
+        components: &[&str],
+        taken: &mut Vec<usize>,
+        bindings: &mut Vec<Binding>,
+    ) -> bool {
         let Some((component, others)) = components.split_first() else { return true };
         let tokens = pattern(component);
         let is_listed = |literal: &str| literal.ends_with(":: ") || literal.ends_with("; ");
         let rest = match tokens[..] {
             [Token::Metavariable(name)] => Some(name),
-            [.., Token::Literal(before), Token::Metavariable(name)] if is_listed(before) => Some(name),
-            [.., Token::Metavariable(name), Token::Literal(")")] if name.starts_with('k') => Some(name),
+            [.., Token::Literal(before), Token::Metavariable(name)] if is_listed(before) => {
+                Some(name)
+            }
+            [.., Token::Metavariable(name), Token::Literal(")")] if name.starts_with('k') => {
+                Some(name)
+            }
             _ => None,
         };
         for (index, part) in self.parts.iter().enumerate() {
             let mut bound = Bound::new();
-            let is_other = rest.is_some_and(|it| !part.letters.contains(&it[..it.ceil_char_boundary(1)]));
+            let is_other =
+                rest.is_some_and(|it| !part.letters.contains(&it[..it.ceil_char_boundary(1)]));
             if taken.contains(&index) || is_other || !fits(&tokens, &part.text, &mut bound) {
                 continue;
             }
             let (known, items) = (bindings.len(), split(component, " :: "));
             for (name, text) in bound {
-                let row =
-                    items.iter().position(|it| pattern(it).contains(&Token::Metavariable(name))).unwrap_or(0);
+                let row = items
+                    .iter()
+                    .position(|it| pattern(it).contains(&Token::Metavariable(name)))
+                    .unwrap_or(0);
                 let rows = match rest == Some(name) {
                     true if items.len() == 1 && tokens.len() > 1 => 1..usize::MAX,
                     true => row..usize::MAX,
@@ -219,7 +249,8 @@ impl Formula {
     fn case(&self, case: &str) -> Option<Vec<Binding>> {
         let ([left, _, condition], mut bindings) = (sides(case)?, Vec::new());
         let left = left.replace("(n+1)", "n");
-        self.assign(&split(doc::unwrap(&left)[1], ", "), &mut Vec::new(), &mut bindings).then_some(())?;
+        self.assign(&split(doc::unwrap(&left)[1], ", "), &mut Vec::new(), &mut bindings)
+            .then_some(())?;
         for binding in bindings.iter_mut().filter(|it| it.name == "n" && case.contains("(n+1)")) {
             binding.text = (binding.text.parse::<u32>().ok()?.checked_sub(1)?).to_string();
         }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Answer, Binding, Detail, Firing, Flow, Gate, Listing, Pane, Reading, Row, Rows, Variable};
+use super::{
+    Answer, Binding, Detail, Firing, Flow, Gate, Listing, Pane, Reading, Row, Rows, Variable,
+};
 use super::{Formula, Twig, Voice};
 use crate::lang::lambda::Printed;
 use crate::runtime::{Addr, CellId, CodeAddr, Heap, Trace, Value};
@@ -103,7 +105,12 @@ pub trait Machine: Trace + Clone + Send + 'static {
     /// The value of a halted state, in at most `limit` bytes.
     fn answer(&self, program: &Self::Program, heap: &HeapOf<Self>, limit: usize) -> Option<Answer>;
 
-    fn variable(&self, program: &Self::Program, heap: &HeapOf<Self>, name: &str) -> Option<Variable>;
+    fn variable(
+        &self,
+        program: &Self::Program,
+        heap: &HeapOf<Self>,
+        name: &str,
+    ) -> Option<Variable>;
 
     /// The state as a λ-term.
     fn read_back(&self, _: &Self::Program, _: &HeapOf<Self>, _: Detail) -> Option<Reading> {
@@ -129,11 +136,18 @@ pub trait Machine: Trace + Clone + Send + 'static {
         _: CodeAddr,
         most: usize,
     ) -> Option<Vec<Twig>> {
-        self.read_back(program, heap, Detail::Brief(2 * most)).map(|reading| reading.twigs(2 * most))
+        self.read_back(program, heap, Detail::Brief(2 * most))
+            .map(|reading| reading.twigs(2 * most))
     }
 
     /// Writes the registers as the paper does. It is given the rule about to fire as that is printed, and its site.
-    fn formula(&self, _: &Self::Program, _: &HeapOf<Self>, _rule: Option<(&str, CodeAddr)>, _: &mut Formula) {
+    fn formula(
+        &self,
+        _: &Self::Program,
+        _: &HeapOf<Self>,
+        _rule: Option<(&str, CodeAddr)>,
+        _: &mut Formula,
+    ) {
     }
 
     /// The next instruction's operand, where a step has changed it.
@@ -142,7 +156,12 @@ pub trait Machine: Trace + Clone + Send + 'static {
     }
 
     /// A variable's value as a condition sees it.
-    fn datum(&self, program: &Self::Program, heap: &HeapOf<Self>, name: &str) -> Option<super::Datum> {
+    fn datum(
+        &self,
+        program: &Self::Program,
+        heap: &HeapOf<Self>,
+        name: &str,
+    ) -> Option<super::Datum> {
         self.variable(program, heap, name).map(|it| it.datum)
     }
 
@@ -165,7 +184,12 @@ pub trait Machine: Trace + Clone + Send + 'static {
     }
 
     /// A variable's value with nothing left out.
-    fn spelled_out(&self, program: &Self::Program, heap: &HeapOf<Self>, name: &str) -> Option<String> {
+    fn spelled_out(
+        &self,
+        program: &Self::Program,
+        heap: &HeapOf<Self>,
+        name: &str,
+    ) -> Option<String> {
         self.variable(program, heap, name).map(|it| it.text)
     }
 
@@ -220,7 +244,9 @@ pub trait Machine: Trace + Clone + Send + 'static {
         let Some(target) = heap.find(id) else { return };
         for cell in heap.addresses().rev() {
             let mut points = false;
-            heap[cell].clone().trace(&mut |value: &mut Value| points |= value.target() == Some(target));
+            heap[cell]
+                .clone()
+                .trace(&mut |value: &mut Value| points |= value.target() == Some(target));
             if points {
                 rows.push(|| program.cell_row(heap, cell, Voice::Script));
             }

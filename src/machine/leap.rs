@@ -124,7 +124,8 @@ fn leap_on<M: Leaping>(
     mut left: u64,
 ) -> u64 {
     // A local copy can stay in the processor's registers, unless its address is taken, as it would be to drop it in a panic.
-    let (mut local, mut gate) = (ManuallyDrop::new(std::mem::replace(machine, M::vacant())), *outer);
+    let (mut local, mut gate) =
+        (ManuallyDrop::new(std::mem::replace(machine, M::vacant())), *outer);
     gate.is_leaping = true;
     while local.leap(program, heap, &mut gate, &mut left) && left >= M::LONGEST && !heap.is_due() {}
     (*machine, outer.betas) = (ManuallyDrop::into_inner(local), gate.betas);

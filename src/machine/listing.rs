@@ -76,7 +76,8 @@ pub trait Listing {
         }
         let rest = self.rest(at);
         let more = (rest.len() > 3).then(|| "…".to_owned());
-        let shown: Vec<String> = rest.take(3).map(|at| self.line(CodeAddr(at))).chain(more).collect();
+        let shown: Vec<String> =
+            rest.take(3).map(|at| self.line(CodeAddr(at))).chain(more).collect();
         format!("[{}]", shown.join("; "))
     }
 
@@ -86,7 +87,12 @@ pub trait Listing {
     }
 
     /// The instruction as the paper writes it. `nested` gives the code at an address.
-    fn on_paper(&self, at: CodeAddr, _is_annotated: bool, nested: &dyn Fn(CodeAddr) -> String) -> String {
+    fn on_paper(
+        &self,
+        at: CodeAddr,
+        _is_annotated: bool,
+        nested: &dyn Fn(CodeAddr) -> String,
+    ) -> String {
         without_addresses(&self.line(at), nested)
     }
 
@@ -121,7 +127,9 @@ pub fn without_addresses(text: &str, code: &dyn Fn(CodeAddr) -> String) -> Strin
     let first = pieces.next().unwrap_or_default().to_owned();
     pieces.fold(first, |done, piece| {
         let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit());
-        done + &piece[..piece.len() - rest.len()].parse().map_or("@".to_owned(), |at| code(CodeAddr(at)))
+        done + &piece[..piece.len() - rest.len()]
+            .parse()
+            .map_or("@".to_owned(), |at| code(CodeAddr(at)))
             + rest
     })
 }

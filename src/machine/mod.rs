@@ -21,7 +21,9 @@ pub(crate) use rule::rules;
 pub use rule::{Effect, Rule, RuleId};
 pub use runner::{Counters, Glance, Run, start};
 pub use spec::{Loading, Passing, Register, Spec, Strategy};
-pub use view::{Answer, Datum, Detail, File, MAX_RESULT_BYTES, Pane, Place, Reading, Row, Rows, Variable};
+pub use view::{
+    Answer, Datum, Detail, File, MAX_RESULT_BYTES, Pane, Place, Reading, Row, Rows, Variable,
+};
 
 pub use formula::{Binding, Formula};
 pub use listing::{Instruction, Listing, without_addresses};

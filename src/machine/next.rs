@@ -51,7 +51,11 @@ impl Next {
 
     #[cold]
     pub fn too_large(site: CodeAddr) -> Next {
-        Next::fault(site, Cause::Limit, "the integer would have more than five million digits".to_owned())
+        Next::fault(
+            site,
+            Cause::Limit,
+            "the integer would have more than five million digits".to_owned(),
+        )
     }
 
     #[cold]

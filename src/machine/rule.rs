@@ -58,10 +58,13 @@ impl Rule {
         let mut pieces = self.sentence.split('{');
         let first = pieces.next().unwrap_or_default().to_owned();
         let filled = |piece: &str| {
-            let (name, rest) = piece.split_once('}').filter(|it| !it.0.is_empty() && !it.0.contains(' '))?;
+            let (name, rest) =
+                piece.split_once('}').filter(|it| !it.0.is_empty() && !it.0.contains(' '))?;
             Some(value(name)? + rest)
         };
-        pieces.fold(first, |text, piece| text + &filled(piece).unwrap_or_else(|| format!("{{{piece}")))
+        pieces.fold(first, |text, piece| {
+            text + &filled(piece).unwrap_or_else(|| format!("{{{piece}"))
+        })
     }
 }
 

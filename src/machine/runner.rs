@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::interface::HeapOf;
 use super::{
-    Answer, Binding, Detail, Feed, Firing, Flow, Gate, Identity, Listing, Machine, Next, Pane, Reading, Row,
-    Rows, Stops, Variable,
+    Answer, Binding, Detail, Feed, Firing, Flow, Gate, Identity, Listing, Machine, Next, Pane,
+    Reading, Row, Rows, Stops, Variable,
 };
 use super::{Formula, Instruction, ROW_BYTES, Twig, Voice};
 use crate::lang::lambda::Printed;
@@ -41,7 +41,13 @@ pub trait Run: Any + Send {
     fn advance(&mut self, limit: u64, stops: &Stops, feed: &Feed);
 
     /// Like `advance`, and before it collects it calls `look` with the place in the arena of the first new cell.
-    fn skim(&mut self, limit: u64, stops: &Stops, feed: &Feed, look: &mut dyn FnMut(&dyn Run, usize));
+    fn skim(
+        &mut self,
+        limit: u64,
+        stops: &Stops,
+        feed: &Feed,
+        look: &mut dyn FnMut(&dyn Run, usize),
+    );
 
     /// See [`Machine::bound`].
     fn bound(&self, name: &str, first: usize, values: &mut Vec<Value>) -> bool;
@@ -50,7 +56,12 @@ pub trait Run: Any + Send {
     fn oldest_written(&self) -> CellId;
 
     /// Like `advance`, but stops after the first step for which `is_wanted` holds, and says so.
-    fn crawl(&mut self, limit: u64, feed: &Feed, is_wanted: &mut dyn FnMut(&Glance) -> bool) -> bool;
+    fn crawl(
+        &mut self,
+        limit: u64,
+        feed: &Feed,
+        is_wanted: &mut dyn FnMut(&Glance) -> bool,
+    ) -> bool;
 
     /// Works out again what comes next, after the feed has changed.
     fn reconsider(&mut self, feed: &Feed);
@@ -201,7 +212,13 @@ impl<M: Machine> Run for Runner<M> {
         self.collect_if_due();
     }
 
-    fn skim(&mut self, limit: u64, stops: &Stops, feed: &Feed, look: &mut dyn FnMut(&dyn Run, usize)) {
+    fn skim(
+        &mut self,
+        limit: u64,
+        stops: &Stops,
+        feed: &Feed,
+        look: &mut dyn FnMut(&dyn Run, usize),
+    ) {
         let first = self.heap.addresses().len();
         self.heap.forget_oldest_written();
         self.take(limit, stops, feed);
@@ -215,10 +232,19 @@ impl<M: Machine> Run for Runner<M> {
 
     fn oldest_written(&self) -> CellId {
         // A machine may count writes to a store of its own, which the heap does not see.
-        if self.counters().writes == self.heap.writes() { self.heap.oldest_written() } else { CellId(0) }
+        if self.counters().writes == self.heap.writes() {
+            self.heap.oldest_written()
+        } else {
+            CellId(0)
+        }
     }
 
-    fn crawl(&mut self, limit: u64, feed: &Feed, is_wanted: &mut dyn FnMut(&Glance) -> bool) -> bool {
+    fn crawl(
+        &mut self,
+        limit: u64,
+        feed: &Feed,
+        is_wanted: &mut dyn FnMut(&Glance) -> bool,
+    ) -> bool {
         let mut found = false;
         for _ in 0..limit {
             let Some(fired) = self.progress.next.firing() else { break };

@@ -24,14 +24,19 @@ fn label(terms: &Terms, id: TermId) -> String {
         Term::Binary(op, ..) => op.spoken().to_owned(),
         Term::If(..) => "if".to_owned(),
         Term::Rec(group, _) => {
-            format!("let rec {}", group.iter().map(|it| &*terms[it.0].name).collect::<Vec<_>>().join(", "))
+            format!(
+                "let rec {}",
+                group.iter().map(|it| &*terms[it.0].name).collect::<Vec<_>>().join(", ")
+            )
         }
         Term::Object(Form::Send(method), _) => format!("⇐ {method}"),
         Term::Object(Form::Update { method, imperative }, _) => {
             format!("←{} {method}", if *imperative { ":" } else { "" })
         }
         Term::Object(Form::Select(method), _) => format!("Sel {method}"),
-        Term::Object(form, parts) if !parts.is_empty() => form.tag().trim_start_matches(':').to_owned(),
+        Term::Object(form, parts) if !parts.is_empty() => {
+            form.tag().trim_start_matches(':').to_owned()
+        }
         _ => print(terms, id, Style::paper(40)).text,
     }
 }
@@ -44,16 +49,21 @@ impl Reading {
             Term::App(function, ..) => matches!(terms[function], Term::Lam(..) | Term::Name(_)),
             Term::Unary(_, part) | Term::If(part, ..) => matches!(terms[part], Term::Const(_)),
             Term::Binary(op, left, right) => {
-                op.sign() != "," && [left, right].iter().all(|&it| matches!(terms[it], Term::Const(_)))
+                op.sign() != ","
+                    && [left, right].iter().all(|&it| matches!(terms[it], Term::Const(_)))
             }
             _ => false,
         };
         let (mut twigs, mut pending) = (Vec::<Twig>::new(), vec![(self.root, 0)]);
-        let (mut binders, mut path, mut is_marked) = (HashMap::<BinderId, usize>::new(), Vec::new(), false);
+        let (mut binders, mut path, mut is_marked) =
+            (HashMap::<BinderId, usize>::new(), Vec::new(), false);
         while let Some((id, depth)) = pending.pop().filter(|_| twigs.len() < most) {
             let is_focus = id == self.focus && !std::mem::replace(&mut is_marked, true);
-            let binder =
-                if let Term::Var(binder, _) = terms[id] { binders.get(&binder).copied() } else { None };
+            let binder = if let Term::Var(binder, _) = terms[id] {
+                binders.get(&binder).copied()
+            } else {
+                None
+            };
             binders.extend(terms[id].binders().into_iter().map(|it| (it, twigs.len())));
             path.truncate(depth);
             path.push((id, twigs.len()));

@@ -28,7 +28,8 @@ pub enum Pane {
 }
 
 impl Pane {
-    pub const ALL: [Pane; 5] = [Pane::Control, Pane::Stack, Pane::Environment, Pane::Dump, Pane::Heap];
+    pub const ALL: [Pane; 5] =
+        [Pane::Control, Pane::Stack, Pane::Environment, Pane::Dump, Pane::Heap];
 
     pub fn title(self) -> &'static str {
         ["Control", "Stack", "Environment", "Dump", "Heap"][self as usize]
@@ -110,7 +111,8 @@ impl Rows {
         row: impl FnMut(T) -> Row,
     ) {
         let skipped = self.window.start.saturating_sub(self.total);
-        let wanted = self.window.end.saturating_sub(self.total + skipped).min(count.saturating_sub(skipped));
+        let wanted =
+            self.window.end.saturating_sub(self.total + skipped).min(count.saturating_sub(skipped));
         self.total += count;
         self.rows.extend(items.skip(skipped).take(wanted).map(row));
     }
@@ -171,8 +173,11 @@ pub struct Answer {
 impl Answer {
     /// A value with no other name, which was printed in at most `limit` bytes.
     pub fn of(printed: Printed, limit: usize) -> Answer {
-        let mark =
-            if printed.cut { format!(" (cut at {})", crate::lang::text::size(limit)) } else { String::new() };
+        let mark = if printed.cut {
+            format!(" (cut at {})", crate::lang::text::size(limit))
+        } else {
+            String::new()
+        };
         Answer { text: printed.text + &mark, note: None }
     }
 }

@@ -32,12 +32,15 @@ pub fn source(name: &str) -> Option<Source> {
 
 /// Each is compiled when it is first wanted.
 pub fn find(name: &str) -> Option<&'static Arc<Spec>> {
-    static SPECS: [OnceLock<Arc<Spec>>; MACHINES.len()] = [const { OnceLock::new() }; MACHINES.len()];
+    static SPECS: [OnceLock<Arc<Spec>>; MACHINES.len()] =
+        [const { OnceLock::new() }; MACHINES.len()];
     let index = names().position(|it| it.eq_ignore_ascii_case(name))?;
     let (name, own) = (MACHINES[index].0, source(name)?);
     Some(SPECS[index].get_or_init(|| {
         let files = Files::gather(own, &mut |name, _| source(name).ok_or_else(String::new));
-        files.and_then(|files| rule_file::compile(&files, name)).unwrap_or_else(|error| panic!("{error}"))
+        files
+            .and_then(|files| rule_file::compile(&files, name))
+            .unwrap_or_else(|error| panic!("{error}"))
     }))
 }
 

@@ -47,11 +47,15 @@ fn read(path: &Path) -> Result<Source, String> {
 fn own_file(name: &str) -> Option<PathBuf> {
     let files = own_files();
     let by_heading = || {
-        files
-            .iter()
-            .find(|it| read(&it.1).is_ok_and(|source| Heading::of(&source).name.eq_ignore_ascii_case(name)))
+        files.iter().find(|it| {
+            read(&it.1).is_ok_and(|source| Heading::of(&source).name.eq_ignore_ascii_case(name))
+        })
     };
-    files.iter().find(|it| it.0.eq_ignore_ascii_case(name)).or_else(by_heading).map(|it| it.1.clone())
+    files
+        .iter()
+        .find(|it| it.0.eq_ignore_ascii_case(name))
+        .or_else(by_heading)
+        .map(|it| it.1.clone())
 }
 
 /// Every name that finds a machine, in the order in which they are looked through.
@@ -71,12 +75,13 @@ pub fn all() -> Vec<Arc<Spec>> {
 
 /// The machine of a library whose programs have this extension.
 pub fn for_extension(extension: &str) -> Option<String> {
-    let claims =
-        |source: &Source| Heading::of(source).extension.is_some_and(|it| it.eq_ignore_ascii_case(extension));
+    let claims = |source: &Source| {
+        Heading::of(source).extension.is_some_and(|it| it.eq_ignore_ascii_case(extension))
+    };
     let shipped = library::names().find(|name| library::source(name).is_some_and(|it| claims(&it)));
-    shipped
-        .map(str::to_owned)
-        .or_else(|| own_files().into_iter().find(|it| read(&it.1).is_ok_and(|it| claims(&it))).map(|it| it.0))
+    shipped.map(str::to_owned).or_else(|| {
+        own_files().into_iter().find(|it| read(&it.1).is_ok_and(|it| claims(&it))).map(|it| it.0)
+    })
 }
 
 /// The file that `extends NAME` means in `from`.
@@ -84,8 +89,12 @@ fn base(name: &str, from: &Source) -> Result<Source, String> {
     let is_shipped = library::source(&from.name).is_some_and(|it| it.text == from.text);
     let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
     let beside = [name.to_owned(), format!("{name}.rules")].map(|it| folder.join(it));
-    let beside =
-        beside.iter().filter(|it| it.is_file() && !is_shipped).map(|it| read(it)).next().transpose()?;
+    let beside = beside
+        .iter()
+        .filter(|it| it.is_file() && !is_shipped)
+        .map(|it| read(it))
+        .next()
+        .transpose()?;
     match (beside, library::source(name)) {
         (Some(own), Some(shipped)) if own.text == from.text => Ok(shipped),
         (Some(found), _) | (_, Some(found)) => Ok(found),
@@ -132,7 +141,11 @@ impl Known {
 
     pub fn read(path: &Path, key: &str) -> Result<Known, String> {
         let spec = rule_file::compile(&Files::gather(read(path)?, &mut base)?, key)?;
-        Ok(Known { spec, path: Some(std::path::absolute(path).unwrap_or(path.to_owned())), unedited: None })
+        Ok(Known {
+            spec,
+            path: Some(std::path::absolute(path).unwrap_or(path.to_owned())),
+            unedited: None,
+        })
     }
 }
 
@@ -156,7 +169,9 @@ impl Registry {
             _ if let Some(path) = own_file(name) => Known::read(&path, name)?,
             _ if name.contains(['.', '/', '\\']) && path.exists() => Known::read(path, name)?,
             _ if Path::new(&format!("{name}.rules")).is_file() => {
-                return Err(format!("there is no machine `{name}`; did you mean the file `{name}.rules`?"));
+                return Err(format!(
+                    "there is no machine `{name}`; did you mean the file `{name}.rules`?"
+                ));
             }
             _ => {
                 return Err(format!(
@@ -175,7 +190,8 @@ impl Registry {
         }
         let mut words = text.split(':').map(str::trim);
         let plain = Choice::of(self.find(words.next().unwrap_or_default())?);
-        let preset = defaults.iter().fold(plain, |choice, option| choice.with(option).unwrap_or(choice));
+        let preset =
+            defaults.iter().fold(plain, |choice, option| choice.with(option).unwrap_or(choice));
         words.try_fold(preset, |choice, option| choice.with(option))
     }
 }

@@ -14,6 +14,7 @@ pub fn check(files: &Files, key: &str) -> Result<Arc<Spec>, Vec<Diagnostic>> {
 
 /// The same, with all the mistakes as one message.
 pub fn compile(files: &Files, key: &str) -> Result<Arc<Spec>, String> {
-    check(files, key)
-        .map_err(|errors| errors.iter().map(|it| files.render(it)).collect::<Vec<_>>().join("\n\nerror: "))
+    check(files, key).map_err(|errors| {
+        errors.iter().map(|it| files.render(it)).collect::<Vec<_>>().join("\n\nerror: ")
+    })
 }

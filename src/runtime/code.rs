@@ -132,13 +132,21 @@ pub fn assemble<I, T>(
 ) -> Parsed<(Vec<I>, CodeMap, T)> {
     let mut pass = |labels| {
         let map = CodeMap::default();
-        let mut assembler =
-            Assembler { code: Vec::new(), map, owner: None, labels, labels_made: 0, overflow: None };
+        let mut assembler = Assembler {
+            code: Vec::new(),
+            map,
+            owner: None,
+            labels,
+            labels_made: 0,
+            overflow: None,
+        };
         let extra = compile(&mut assembler)?;
         match assembler.overflow {
-            Some(span) => {
-                Err(Diagnostic::new(span, "the code for this machine is too large", "try another machine"))
-            }
+            Some(span) => Err(Diagnostic::new(
+                span,
+                "the code for this machine is too large",
+                "try another machine",
+            )),
             None => Ok((assembler, extra)),
         }
     };

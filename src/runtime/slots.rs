@@ -52,7 +52,8 @@ impl<L> Slots<L> {
     pub fn labels(&self, at: CodeAddr) -> impl Iterator<Item = &L> {
         let mut layout = self.layouts.get(at.index()).copied().unwrap_or_default();
         std::iter::from_fn(move || {
-            let (label, below) = self.cells.get(layout.top as usize).filter(|_| layout.height > 0)?;
+            let (label, below) =
+                self.cells.get(layout.top as usize).filter(|_| layout.height > 0)?;
             layout = *below;
             Some(label)
         })

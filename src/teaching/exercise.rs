@@ -42,7 +42,8 @@ pub fn programs(
         Some(found).filter(|it| !it.is_empty()).ok_or_else(missing)
     };
     let wanted = rules.iter().map(slots).collect::<Result<Vec<_>, _>>()?;
-    let (mut generator, mut found, mut since) = (Generator::new(&[machine], seed), IndexSet::new(), 0);
+    let (mut generator, mut found, mut since) =
+        (Generator::new(&[machine], seed), IndexSet::new(), 0);
     if !generator.is_able() {
         return Err(format!(
             "exercises need a machine that runs `.lc`, or one from a rule file, and {} is neither",

@@ -43,8 +43,7 @@ const FORMS: [(&str, &str); 22] = [
     ("pair", "fst (snd (1, (1, 1)))"),
 ];
 
-const LITERALS: &str =
-    "λ . if then else let rec letrec = in + - * / % < ≤ > ≥ == ≠ succ pred iszero not fst snd ( ) ,";
+const LITERALS: &str = "λ . if then else let rec letrec = in + - * / % < ≤ > ≥ == ≠ succ pred iszero not fst snd ( ) ,";
 
 #[derive(Clone, Debug, PartialEq)]
 enum Type {
@@ -90,11 +89,13 @@ impl Generator {
             )
         };
         let is_taken = |text: &str| {
-            through_lambda(text).is_ok_and(|program| machines.iter().all(|it| program.load(it).is_ok()))
+            through_lambda(text)
+                .is_ok_and(|program| machines.iter().all(|it| program.load(it).is_ok()))
         };
         let definition = machines[0].spec.definition.clone();
         let is_lambda = definition.as_ref().is_none_or(|it| it.syntax.reserves("λ"));
-        let forms: Vec<&str> = FORMS.iter().filter(|it| is_lambda && is_taken(it.1)).map(|it| it.0).collect();
+        let forms: Vec<&str> =
+            FORMS.iter().filter(|it| is_lambda && is_taken(it.1)).map(|it| it.0).collect();
         let others = definition.iter().flat_map(|definition| {
             let grammar = &definition.grammar;
             let is_other = |it: &SignatureId| {
@@ -102,7 +103,12 @@ impl Generator {
                     .literals(grammar[*it].form)
                     .any(|it| !LITERALS.split(' ').any(|known| known == grammar[it]))
             };
-            grammar[definition.programs].signatures.iter().copied().filter(is_other).collect::<Vec<_>>()
+            grammar[definition.programs]
+                .signatures
+                .iter()
+                .copied()
+                .filter(is_other)
+                .collect::<Vec<_>>()
         });
         let is_free = |name: &&str| {
             machines.iter().flat_map(|it| &it.spec.definition).all(|it| !it.syntax.reserves(name))
@@ -133,7 +139,8 @@ impl Generator {
 
     fn name(&mut self) -> &'static str {
         // The first names come up most, so that hiding is common.
-        let at = self.dice.usize(..self.names.len().max(1)).min(self.dice.usize(..=self.names.len()));
+        let at =
+            self.dice.usize(..self.names.len().max(1)).min(self.dice.usize(..=self.names.len()));
         self.names.get(at).copied().unwrap_or("v1")
     }
 
@@ -146,7 +153,9 @@ impl Generator {
     pub fn program(&mut self, depth: usize) -> Generated {
         (self.may_guess, self.has_guessed) = (!self.others.is_empty() && self.dice.bool(), false);
         let sketch = match self.definition.clone() {
-            _ if self.has("λ") && self.has("integer") => self.typed(&Type::Integer, &Vec::new(), depth),
+            _ if self.has("λ") && self.has("integer") => {
+                self.typed(&Type::Integer, &Vec::new(), depth)
+            }
             Some(definition) if !self.has("λ") || self.may_guess || self.dice.u8(..4) == 0 => {
                 self.has_guessed = true;
                 self.of_sort(&definition, definition.programs, &mut Vec::new(), depth)
@@ -159,18 +168,22 @@ impl Generator {
     /// The smallest programs, to put in the place of larger ones.
     pub fn leaves(&self) -> Vec<Sketch> {
         let own = self.definition.iter().flat_map(|it| {
-            it.grammar.signatures_of(it.programs).filter(|it| it.slots.is_empty() && it.form.is_written())
+            it.grammar
+                .signatures_of(it.programs)
+                .filter(|it| it.slots.is_empty() && it.form.is_written())
         });
         let own = own.map(|it| crate::lang::rules::grammar::laid_out(&it.layout));
-        let usual = ["0", "1"].into_iter().chain(self.names.iter().copied()).chain(["true", "false"]);
+        let usual =
+            ["0", "1"].into_iter().chain(self.names.iter().copied()).chain(["true", "false"]);
         usual.map(str::to_owned).chain(own.take(4)).map(Sketch::atom).collect()
     }
 
     /// The program with no more brackets than it needs.
     pub fn tidy(&self, text: &str, choice: &Choice, is_guessed: bool) -> String {
         let as_lambda = || {
-            let module =
-                Arc::new(lambda::parse(&Source::new("", text), Dialect::Lambda, Numerals::Integers).ok()?);
+            let module = Arc::new(
+                lambda::parse(&Source::new("", text), Dialect::Lambda, Numerals::Integers).ok()?,
+            );
             let program = lambda::link(&module, *module.roots.last()?, Default::default()).ok()?;
             Some(lambda::print(&program.terms, program.root, Style::plain(usize::MAX / 4)).text)
         };
@@ -226,17 +239,26 @@ impl Generator {
             }
             5..=8 => {
                 let function = Type::Function(Box::new([other.clone(), wanted.clone()]));
-                Sketch::of("_ _", [self.typed(&function, scope, less), self.typed(&other, scope, less)])
+                Sketch::of(
+                    "_ _",
+                    [self.typed(&function, scope, less), self.typed(&other, scope, less)],
+                )
             }
             9 | 10 => {
-                let (value, body) =
-                    (self.typed(&other, scope, less), self.typed(wanted, &with(scope, name, other), less));
+                let (value, body) = (
+                    self.typed(&other, scope, less),
+                    self.typed(wanted, &with(scope, name, other), less),
+                );
                 match self.has("let") && self.dice.bool() {
                     true => Sketch::of(&format!("let {name} = _ in _"), [value, body]),
-                    false => Sketch::of("_ _", [Sketch::of(&format!("\\{name}. _"), [body]), value]),
+                    false => {
+                        Sketch::of("_ _", [Sketch::of(&format!("\\{name}. _"), [body]), value])
+                    }
                 }
             }
-            11 | 12 if self.has("if") && (self.has("boolean") || self.has("<") || self.has("==")) => {
+            11 | 12
+                if self.has("if") && (self.has("boolean") || self.has("<") || self.has("==")) =>
+            {
                 Sketch::of(
                     "if _ then _ else _",
                     [
@@ -257,28 +279,40 @@ impl Generator {
         let ((own, counter), result) = (("g", "n"), self.name());
         let hidden: Scope = scope.iter().filter(|it| it.0 != own).cloned().collect();
         let inner = with(&hidden, counter, Type::Integer);
-        let test =
-            [("<", "_ < 1"), ("==", "_ == 0"), ("iszero", "iszero _")].into_iter().find(|it| self.has(it.0));
+        let test = [("<", "_ < 1"), ("==", "_ == 0"), ("iszero", "iszero _")]
+            .into_iter()
+            .find(|it| self.has(it.0));
         let less = [("-", "_ - 1"), ("pred", "pred _")].into_iter().find(|it| self.has(it.0));
         let mut body = self.typed(wanted, &inner, depth.min(1));
         if let (Some(test), Some(less), true) = (test, less, self.has("if")) {
-            let again = Sketch::of("_ _", [Sketch::atom(own), Sketch::of(less.1, [Sketch::atom(counter)])]);
-            let turn =
-                match self.sign(&["+", "*", "-"]).filter(|_| *wanted == Type::Integer && self.dice.bool()) {
-                    Some(sign) => Sketch::of(&format!("_ {sign} _"), [self.typed(wanted, &inner, 0), again]),
-                    None => Sketch::of(
-                        "_ _",
-                        [
-                            Sketch::of(
-                                &format!("\\{result}. _"),
-                                [self.typed(wanted, &with(&inner, result, wanted.clone()), depth.min(2))],
-                            ),
-                            again,
-                        ],
-                    ),
-                };
-            body =
-                Sketch::of("if _ then _ else _", [Sketch::of(test.1, [Sketch::atom(counter)]), body, turn]);
+            let again =
+                Sketch::of("_ _", [Sketch::atom(own), Sketch::of(less.1, [Sketch::atom(counter)])]);
+            let turn = match self
+                .sign(&["+", "*", "-"])
+                .filter(|_| *wanted == Type::Integer && self.dice.bool())
+            {
+                Some(sign) => {
+                    Sketch::of(&format!("_ {sign} _"), [self.typed(wanted, &inner, 0), again])
+                }
+                None => Sketch::of(
+                    "_ _",
+                    [
+                        Sketch::of(
+                            &format!("\\{result}. _"),
+                            [self.typed(
+                                wanted,
+                                &with(&inner, result, wanted.clone()),
+                                depth.min(2),
+                            )],
+                        ),
+                        again,
+                    ],
+                ),
+            };
+            body = Sketch::of(
+                "if _ then _ else _",
+                [Sketch::of(test.1, [Sketch::atom(counter)]), body, turn],
+            );
         }
         let call = Sketch::of("_ _", [Sketch::atom(own), Sketch::atom(self.dice.u8(..4))]);
         let user = Sketch::of(
@@ -286,7 +320,10 @@ impl Generator {
             [self.typed(wanted, &with(&hidden, result, wanted.clone()), depth.min(2))],
         );
         let rest = if self.dice.bool() { call } else { Sketch::of("_ _", [user, call]) };
-        Sketch::of(&format!("let rec {own} = _ in _"), [Sketch::of(&format!("\\{counter}. _"), [body]), rest])
+        Sketch::of(
+            &format!("let rec {own} = _ in _"),
+            [Sketch::of(&format!("\\{counter}. _"), [body]), rest],
+        )
     }
 
     fn introduce(&mut self, wanted: &Type, scope: &Scope, depth: usize) -> Sketch {
@@ -298,7 +335,8 @@ impl Generator {
         };
         match (
             wanted,
-            self.sign(signs).filter(|_| depth > 0 || (*wanted == Type::Boolean && !self.has("boolean"))),
+            self.sign(signs)
+                .filter(|_| depth > 0 || (*wanted == Type::Boolean && !self.has("boolean"))),
         ) {
             (Type::Function(parts), _) => {
                 let name = self.name();
@@ -327,15 +365,18 @@ impl Generator {
             (_, Some(word @ ("succ" | "iszero"))) => {
                 Sketch::of(&format!("{word} _"), [self.typed(&Type::Integer, scope, less)])
             }
-            (_, Some(sign)) => {
-                Sketch::of(&format!("_ {sign} _"), [(); 2].map(|()| self.typed(&Type::Integer, scope, less)))
-            }
+            (_, Some(sign)) => Sketch::of(
+                &format!("_ {sign} _"),
+                [(); 2].map(|()| self.typed(&Type::Integer, scope, less)),
+            ),
         }
     }
 
     /// One of the machine's own forms, with integers and functions on them for its parts.
     fn guess(&mut self, scope: &Scope, depth: usize) -> Sketch {
-        let (Some(definition), Some(id)) = (self.definition.clone(), self.pick(&self.others.clone())) else {
+        let (Some(definition), Some(id)) =
+            (self.definition.clone(), self.pick(&self.others.clone()))
+        else {
             return Sketch::atom(0);
         };
         let (grammar, signature) = (&definition.grammar, &definition.grammar[id]);
@@ -344,11 +385,16 @@ impl Generator {
         self.has_guessed = true;
         for (slot, &sort) in signature.slots.iter().enumerate() {
             let binder = grammar[signature.form].binders.iter().position(|it| it.name == slot);
-            let is_bound_in = grammar[signature.form].binders.iter().any(|it| it.scope.contains(&slot));
+            let is_bound_in =
+                grammar[signature.form].binders.iter().any(|it| it.scope.contains(&slot));
             parts.push(match binder {
                 Some(place) => {
                     let name = self.names[(self.dice.usize(..2) * 2 + place) % self.names.len()];
-                    inner = with(&inner, name, if place == 0 { Type::Integer } else { function.clone() });
+                    inner = with(
+                        &inner,
+                        name,
+                        if place == 0 { Type::Integer } else { function.clone() },
+                    );
                     Sketch::atom(name)
                 }
                 None if grammar.is_within(sort, SortId::NAME) => Sketch::atom(self.names[0]),
@@ -401,7 +447,8 @@ impl Generator {
                 }
             })
             .collect();
-        let Some(signature) = self.pick(&suited).or_else(|| self.pick(&all)).filter(|_| names.len() < 200)
+        let Some(signature) =
+            self.pick(&suited).or_else(|| self.pick(&all)).filter(|_| names.len() < 200)
         else {
             return Sketch::atom(0);
         };
@@ -439,7 +486,12 @@ impl Generator {
     }
 
     /// The grammar of a Lisp says nothing of its forms, so they are taken from the equations that compile it.
-    fn lisp(&mut self, definition: &Definition, names: &mut Vec<&'static str>, depth: usize) -> Sketch {
+    fn lisp(
+        &mut self,
+        definition: &Definition,
+        names: &mut Vec<&'static str>,
+        depth: usize,
+    ) -> Sketch {
         let tree = &definition.tree;
         let loads = tree.walk(definition.load.result).find_map(|it| {
             if let Node::Call(function) = tree[it].node { Some(function.index()) } else { None }
@@ -450,7 +502,11 @@ impl Generator {
             .filter(|it| !it.patterns.is_empty())
             .collect();
         let Some(clause) = self.pick(&clauses).filter(|_| depth > 0) else {
-            return if self.dice.bool() { Sketch::atom("x") } else { Sketch::atom(self.dice.u8(..5)) };
+            return if self.dice.bool() {
+                Sketch::atom("x")
+            } else {
+                Sketch::atom(self.dice.u8(..5))
+            };
         };
         self.like(definition, clause.patterns[0], names, depth, false)
     }
@@ -467,20 +523,27 @@ impl Generator {
         match &tree[pattern].node {
             Node::Name(name) => Sketch::atom(name),
             Node::Meta(_, Some(sort)) if is_head && grammar.is_within(*sort, SortId::NAME) => {
-                let firsts = definition.equations.iter().flatten().filter_map(|it| it.patterns.first());
+                let firsts =
+                    definition.equations.iter().flatten().filter_map(|it| it.patterns.first());
                 let keywords: Vec<_> = firsts
-                    .filter_map(
-                        |&it| if let Node::Name(name) = &tree[it].node { Some(name.clone()) } else { None },
-                    )
+                    .filter_map(|&it| {
+                        if let Node::Name(name) = &tree[it].node {
+                            Some(name.clone())
+                        } else {
+                            None
+                        }
+                    })
                     .collect();
                 self.pick(&keywords).map_or_else(|| Sketch::atom(0), Sketch::atom)
             }
             Node::Form(FormId::PAIR) => {
                 let cells: Vec<NodeId> =
-                    std::iter::successors(Some(pattern), |&it| tree[it].parts.get(1).copied()).collect();
+                    std::iter::successors(Some(pattern), |&it| tree[it].parts.get(1).copied())
+                        .collect();
                 let items = cells.iter().filter_map(|&it| tree[it].parts.first()).enumerate();
-                let mut items: Vec<Sketch> =
-                    items.map(|(at, &it)| self.like(definition, it, names, depth, at == 0)).collect();
+                let mut items: Vec<Sketch> = items
+                    .map(|(at, &it)| self.like(definition, it, names, depth, at == 0))
+                    .collect();
                 if cells.last().is_some_and(|&it| matches!(tree[it].node, Node::Meta(..))) {
                     let more = self.lisp(definition, names, depth - 1);
                     items.push(if self.dice.bool() {

@@ -48,8 +48,9 @@ struct Tester<'a> {
 /// What a result is made of, whatever its notation: `num(3)` and `3` are one. A function has no such form.
 fn atoms(result: &str) -> Option<Vec<&str>> {
     let words = result.split(|c: char| !c.is_alphanumeric() && !"-#".contains(c));
-    let is_atom =
-        |word: &&str| word.parse::<i128>().is_ok() || word.len() > 30 || matches!(*word, "true" | "false");
+    let is_atom = |word: &&str| {
+        word.parse::<i128>().is_ok() || word.len() > 30 || matches!(*word, "true" | "false")
+    };
     (!result.contains(['λ', '\\'])).then(|| words.filter(is_atom).collect())
 }
 
@@ -71,7 +72,9 @@ impl Tester<'_> {
         let is_comparable = !is_guessed || self.are_alike(other);
         let differs = match (&own.ending, &theirs.ending) {
             (Ending::Halted(a), Ending::Halted(b)) => match (atoms(a), atoms(b)) {
-                (Some(a), Some(b)) if !is_guessed => a.first() != b.first() && !a.is_empty() && !b.is_empty(),
+                (Some(a), Some(b)) if !is_guessed => {
+                    a.first() != b.first() && !a.is_empty() && !b.is_empty()
+                }
                 (Some(ours), Some(others)) => {
                     ours != others
                         || (ours.is_empty()
@@ -98,15 +101,17 @@ impl Tester<'_> {
                 && trial::run(text, &self.judge, u64::MAX)
                     .is_some_and(|it| matches!(it.ending, Ending::Halted(_)))
         };
-        let own = (is_guessed || is_sound())
-            .then(|| trial::run(text, self.machine, if is_guessed { GUESSED_STEPS } else { u64::MAX }))??;
+        let own = (is_guessed || is_sound()).then(|| {
+            trial::run(text, self.machine, if is_guessed { GUESSED_STEPS } else { u64::MAX })
+        })??;
         self.fault(text, is_guessed, own)
     }
 
     fn shrink(&self, mut sketch: Sketch, is_guessed: bool, leaves: &[Sketch]) -> Sketch {
         let (mut tried, is_integer) = (HashSet::new(), |text: &str| {
-            trial::run(text, &self.judge, u64::MAX)
-                .is_some_and(|it| matches!(it.ending, Ending::Halted(it) if it.parse::<i128>().is_ok()))
+            trial::run(text, &self.judge, u64::MAX).is_some_and(
+                |it| matches!(it.ending, Ending::Halted(it) if it.parse::<i128>().is_ok()),
+            )
         });
         let wants_integer = !is_guessed && is_integer(&sketch.text());
         loop {
@@ -131,7 +136,8 @@ impl Tester<'_> {
     fn parting(&self, text: &str, outcomes: &[Trial]) -> Option<Vec<u64>> {
         let (own, other) = (self.machine, self.other?);
         let mut debugger =
-            Debugger::new(trial::program(text), &[own.clone(), other.clone()], Limits::default()).ok()?;
+            Debugger::new(trial::program(text), &[own.clone(), other.clone()], Limits::default())
+                .ok()?;
         if let Some(parting) = debugger.parting().filter(|_| self.are_alike(other)) {
             return Some(parting.steps.into());
         }
@@ -141,7 +147,8 @@ impl Tester<'_> {
             for side in &mut debugger.sides {
                 side.goto_beta(betas, u64::MAX, &mut |_| true);
             }
-            let value = |side: usize, name| debugger.sides[side].now().variable(name).map(|it| it.datum);
+            let value =
+                |side: usize, name| debugger.sides[side].now().variable(name).map(|it| it.datum);
             if names.iter().any(|name| matches!((value(0, name), value(1, name)), (Some(Datum::Atom(a)), Some(Datum::Atom(b))) if a != b)) {
                 break;
             }
@@ -164,13 +171,12 @@ pub fn test(
         other,
         judge: crate::machines::choose("cek", &[])?,
         handled: HashSet::new(),
-        has_forms: machine
-            .spec
-            .definition
-            .as_ref()
-            .is_none_or(|it| it.grammar[it.programs].list.is_none_or(|list| list.empty != FormId::NIL)),
+        has_forms: machine.spec.definition.as_ref().is_none_or(|it| {
+            it.grammar[it.programs].list.is_none_or(|list| list.empty != FormId::NIL)
+        }),
     };
-    let (mut programs, mut halted, mut fired, mut suspects) = (0, 0, HashSet::new(), Vec::<Generated>::new());
+    let (mut programs, mut halted, mut fired, mut suspects) =
+        (0, 0, HashSet::new(), Vec::<Generated>::new());
     let mut found = Vec::new();
     for turn in 0..if generator.is_able() { count.saturating_mul(20) } else { 0 } {
         // Rules go on being counted after a fault, so that only those that cannot fire are listed.
@@ -179,19 +185,22 @@ pub fn test(
         }
         let program = generator.program(2 + turn as usize % 4);
         let text = program.sketch.text();
-        let Some(own) = trial::run(&text, machine, if program.is_guessed { GUESSED_STEPS } else { u64::MAX })
+        let Some(own) =
+            trial::run(&text, machine, if program.is_guessed { GUESSED_STEPS } else { u64::MAX })
         else {
             continue;
         };
-        (programs, halted) = (programs + 1, halted + u64::from(matches!(own.ending, Ending::Halted(_))));
+        (programs, halted) =
+            (programs + 1, halted + u64::from(matches!(own.ending, Ending::Halted(_))));
         fired.extend(own.fired.iter().copied());
         tester.handled.extend(own.handled.iter().cloned());
         if suspects.len() < 200 && tester.fault(&text, program.is_guessed, own).is_some() {
             suspects.push(program);
         }
     }
-    let common =
-        |it: &Choice| (0..50).any(|_| trial::start(&generator.program(2).sketch.text(), it).is_some());
+    let common = |it: &Choice| {
+        (0..50).any(|_| trial::start(&generator.program(2).sketch.text(), it).is_some())
+    };
     if programs == 0 || !other.is_none_or(common) {
         let names: Vec<String> = machines.iter().map(|it| it.name()).collect();
         return Err(format!(
@@ -204,16 +213,22 @@ pub fn test(
     for Generated { sketch, is_guessed } in suspects.into_iter().take(MOST_SHRUNK) {
         let shrunk = tester.shrink(sketch, is_guessed, &generator.leaves()).text();
         let texts = [generator.tidy(&shrunk, machine, is_guessed), shrunk];
-        found.extend(texts.into_iter().find_map(|text| Some((tester.try_out(&text, is_guessed)?, text))));
+        found.extend(
+            texts.into_iter().find_map(|text| Some((tester.try_out(&text, is_guessed)?, text))),
+        );
         if found.last().is_some_and(|it| it.1.chars().count() <= SHORT) {
             break;
         }
     }
-    let counterexample = found.into_iter().min_by_key(|it| it.1.chars().count()).map(|(outcomes, text)| {
-        let steps = tester.parting(&text, &outcomes).unwrap_or_else(|| vec![outcomes[0].steps]);
-        Counterexample { text, outcomes, steps }
-    });
-    let unfired =
-        machine.spec.rules().filter(|it| !fired.contains(&it.id.slot)).map(|it| it.name.to_string());
+    let counterexample =
+        found.into_iter().min_by_key(|it| it.1.chars().count()).map(|(outcomes, text)| {
+            let steps = tester.parting(&text, &outcomes).unwrap_or_else(|| vec![outcomes[0].steps]);
+            Counterexample { text, outcomes, steps }
+        });
+    let unfired = machine
+        .spec
+        .rules()
+        .filter(|it| !fired.contains(&it.id.slot))
+        .map(|it| it.name.to_string());
     Ok(Report { programs, halted, counterexample, unfired: unfired.collect() })
 }

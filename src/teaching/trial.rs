@@ -42,7 +42,10 @@ pub fn start(text: &str, choice: &Choice) -> Option<Box<dyn Run>> {
 /// It gives nothing if the machine refuses the program.
 pub fn run(text: &str, choice: &Choice, most_steps: u64) -> Option<Trial> {
     let (mut run, mut fired, mut sites) = (start(text, choice)?, HashSet::new(), HashSet::new());
-    while run.is_running() && run.step() < most_steps.min(MOST_STEPS) && run.integer_bytes() < MOST_DIGITS {
+    while run.is_running()
+        && run.step() < most_steps.min(MOST_STEPS)
+        && run.integer_bytes() < MOST_DIGITS
+    {
         run.crawl(16.min(most_steps - run.step()), &Feed::default(), &mut |step| {
             fired.insert(step.fired.rule.slot);
             sites.insert(step.fired.site);
@@ -51,7 +54,11 @@ pub fn run(text: &str, choice: &Choice, most_steps: u64) -> Option<Trial> {
     }
     let listing = run.listing();
     let name = |site: crate::runtime::CodeAddr| {
-        if site.index() < listing.map().size() { listing.name(site).into_owned() } else { String::new() }
+        if site.index() < listing.map().size() {
+            listing.name(site).into_owned()
+        } else {
+            String::new()
+        }
     };
     let ending = match run.next() {
         Next::Halted => Ending::Halted(run.answer(4096).unwrap_or_default().text),

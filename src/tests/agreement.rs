@@ -47,7 +47,8 @@ fn pure_terms_get_the_oracles_result_in_as_many_beta_steps() {
         if let Some((normal, betas)) = follow(&term, Order::Normal, &NORMAL) {
             let lazy = run(&term, "strong-lazy", 100_000);
             assert!(
-                lazy.result.as_deref().map(Term::parse) == Some(normal.clone()) && lazy.betas <= betas,
+                lazy.result.as_deref().map(Term::parse) == Some(normal.clone())
+                    && lazy.betas <= betas,
                 "{term}"
             );
             for machine in ["strong-cek", "subst:applicative"] {
@@ -64,10 +65,13 @@ fn pure_terms_get_the_oracles_result_in_as_many_beta_steps() {
 fn data_and_recursion_give_one_answer_on_every_machine() {
     for_each_case(150, |dice| {
         let term = typed(dice, true);
-        let Some((value, _)) = follow(&term, Order::Value, &[&BY_VALUE[..], &["strong-cek"]].concat()) else {
+        let Some((value, _)) =
+            follow(&term, Order::Value, &[&BY_VALUE[..], &["strong-cek"]].concat())
+        else {
             return;
         };
-        let Some((by_name, betas)) = follow(&term, Order::Name, &[&BY_NAME[..], &NORMAL].concat()) else {
+        let Some((by_name, betas)) = follow(&term, Order::Name, &[&BY_NAME[..], &NORMAL].concat())
+        else {
             return;
         };
         assert_eq!(by_name, value, "{term}");
@@ -118,7 +122,10 @@ fn a_step_keeps_the_term_or_makes_one_reduction() {
             if dice.roll(2) == 0 { (pure(dice), true) } else { (typed(dice, false), false) };
         for machine in lambda_machines().chain(is_pure.then_some("utena")) {
             let terms = terms(&term, machine);
-            assert!(terms.first().is_none_or(|first| first.0 == term.canonical()), "{machine} on {term}");
+            assert!(
+                terms.first().is_none_or(|first| first.0 == term.canonical()),
+                "{machine} on {term}"
+            );
             for (step, pair) in terms.windows(2).enumerate() {
                 let ((before, _), (after, beta)) = (&pair[0], &pair[1]);
                 let sound = match machine {
@@ -139,8 +146,12 @@ fn with_recursion_every_state_has_the_programs_value() {
         let Some((value, _)) = evaluate(&term, Order::Name) else { return };
         for machine in lambda_machines() {
             for (state, _) in terms(&term, machine) {
-                let found = known.entry(state.clone()).or_insert_with(|| evaluate(&state, Order::Name));
-                assert!(found.as_ref().is_none_or(|found| found.0 == value), "{machine} on {term}: {state}");
+                let found =
+                    known.entry(state.clone()).or_insert_with(|| evaluate(&state, Order::Name));
+                assert!(
+                    found.as_ref().is_none_or(|found| found.0 == value),
+                    "{machine} on {term}: {state}"
+                );
             }
         }
     });

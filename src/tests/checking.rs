@@ -68,7 +68,8 @@ fn rewrite(text: &str, mut change: impl FnMut(&str) -> String) -> String {
 
 /// The headings, and each state without its arrow and its rule.
 fn parts(trace: &str) -> (String, Vec<String>) {
-    let state = |line: &str| line.trim_start_matches('→').split("   [").next().unwrap().trim().to_owned();
+    let state =
+        |line: &str| line.trim_start_matches('→').split("   [").next().unwrap().trim().to_owned();
     (
         trace.lines().take(FIRST - 1).map(|it| format!("{it}\n")).collect(),
         trace.lines().skip(FIRST - 1).map(state).collect(),
@@ -87,7 +88,10 @@ fn a_right_trace_passes_however_it_is_written() {
         assert_right(&printed(program, machine, Format::Trace, Glyphs::Ascii));
         let (headings, states) = parts(&trace);
         let each = |change: &mut dyn FnMut(usize, &str) -> String| {
-            joined(&headings, &states.iter().enumerate().map(|(at, it)| change(at, it)).collect::<Vec<_>>())
+            joined(
+                &headings,
+                &states.iter().enumerate().map(|(at, it)| change(at, it)).collect::<Vec<_>>(),
+            )
         };
         assert_right(&each(&mut |_, it| format!("(( {} ))", it.replace(", ", "  ,\n      "))));
         let renumbered = |word: &str| {
@@ -98,7 +102,9 @@ fn a_right_trace_passes_however_it_is_written() {
         assert_right(&each(&mut |at, it| {
             if at > 0 && dice.roll(3) == 0 { "_".to_owned() } else { it.to_owned() }
         }));
-        assert_right(&each(&mut |at, it| if at > 0 { it.replace(" ∅,", " …,") } else { it.to_owned() }));
+        assert_right(&each(&mut |at, it| {
+            if at > 0 { it.replace(" ∅,", " …,") } else { it.to_owned() }
+        }));
         let named = dice.roll(states.len());
         assert_right(&format!(
             "{}where S₉₉ = {}",
@@ -126,7 +132,9 @@ fn one_slip_is_one_mistake_at_its_line() {
                 .filter(|_| numbers == 1)
                 .map_or(word.to_owned(), |it| (it + 77).to_string())
         });
-        for (slipped, kind) in [(dropped, Kind::Skipped), (swapped, Kind::Order), (changed, Kind::State)] {
+        for (slipped, kind) in
+            [(dropped, Kind::Skipped), (swapped, Kind::Order), (changed, Kind::State)]
+        {
             let text = joined(&headings, &slipped);
             let wanted = Vec::from_iter((slipped != states).then_some((FIRST + at, kind)));
             assert_eq!(mistakes("t.trace", &text), wanted, "{text}");
@@ -142,14 +150,21 @@ fn a_blank_trace_has_a_blank_for_each_step() {
         Format::Blank,
         Glyphs::Unicode,
     );
-    assert_eq!(mistakes("t.trace", &text), Vec::from_iter((1..=6).map(|it| (FIRST + it, Kind::Blank))));
+    assert_eq!(
+        mistakes("t.trace", &text),
+        Vec::from_iter((1..=6).map(|it| (FIRST + it, Kind::Blank)))
+    );
 }
 
 #[test]
 fn states_are_equal_up_to_bound_names_order_and_garbage() {
-    assert_right("machine cek-terms\n⟨λx. x y, {y ↦ 1, z ↦ 2}, mt⟩\n⟨mt, ⟨λq. q y, {z ↦ 2, y ↦ 1}⟩⟩");
+    assert_right(
+        "machine cek-terms\n⟨λx. x y, {y ↦ 1, z ↦ 2}, mt⟩\n⟨mt, ⟨λq. q y, {z ↦ 2, y ↦ 1}⟩⟩",
+    );
     assert_right("machine iswim\n(λf. λx. f x) (λy. y)\n→ λa. (λb. b) a");
-    assert_right("machine sestoft\n({#1 ↦ λx. x, #2 ↦ 5}, #1, nil)\n→ ({#7 ↦ 1}, λz. z, ♯#3 : nil)");
+    assert_right(
+        "machine sestoft\n({#1 ↦ λx. x, #2 ↦ 5}, #1, nil)\n→ ({#7 ↦ 1}, λz. z, ♯#3 : nil)",
+    );
     assert_eq!(
         mistakes("t.trace", "machine cek-terms\n⟨λx. x y, {y ↦ 1}, mt⟩\n⟨mt, ⟨λy. y y, {y ↦ 1}⟩⟩"),
         [(3, Kind::State)]
@@ -219,7 +234,8 @@ fn each_of_elsas_steps_holds_when_it_should() {
         ("k (id a) =n:s> \\y -> id a", wrong),
         ("id (a (id b)) =n:h> a (id b)", right),
     ];
-    let definitions = "let id = \\x -> x\nlet k = \\x y -> x\nlet omega = (\\x -> x x) (\\x -> x x)\n";
+    let definitions =
+        "let id = \\x -> x\nlet k = \\x y -> x\nlet omega = (\\x -> x x) (\\x -> x x)\n";
     for (step, holds) in cases {
         let status = check("t.lc", &format!("{definitions}conf c :\n  {step}\n")).status;
         assert_eq!(status, if holds { Status::Right } else { Status::Wrong }, "{step}");

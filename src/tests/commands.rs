@@ -8,7 +8,8 @@ const OMEGA: &str = include_str!("../../examples/ignored-omega.lc");
 
 #[test]
 fn names_keys_and_aliases_are_all_distinct() {
-    let words = Command::all().flat_map(|it| [it.name()].into_iter().chain(it.aliases.iter().copied()));
+    let words =
+        Command::all().flat_map(|it| [it.name()].into_iter().chain(it.aliases.iter().copied()));
     let keys = Command::all().flat_map(|it| it.keys.iter().map(|key| key.0));
     for mut all in [words.collect::<Vec<_>>(), keys.collect()] {
         all.sort_unstable();
@@ -79,8 +80,9 @@ fn what_names_nothing_is_refused_with_the_nearest_name() {
 
 #[test]
 fn a_stuck_state_names_its_cause_and_can_be_left() {
-    for machine in
-        lambda_machines().filter(|it| !it.starts_with("strong") && *it != "subst").chain(["fam", "lobj"])
+    for machine in lambda_machines()
+        .filter(|it| !it.starts_with("strong") && *it != "subst")
+        .chain(["fam", "lobj"])
     {
         let mut debugger = open("(\\x. x)\n  (1 2)", machine);
         let line = debugger.outcome();
@@ -156,7 +158,10 @@ fn an_edit_keeps_the_breakpoints_that_still_fit() {
     debugger.give("break 5;; break in fact;; break @2;; break mul;; step 9");
     assert_has(&debugger.apply_edit("let x = in").unwrap_err(), "test:1:9");
     assert_eq!((debugger.side().step(), debugger.breakpoints.len()), (9, 4));
-    let said = debugger.apply_edit(&format!("-- new\n{}", FACT.replace("n * ", "n + "))).unwrap().join("\n");
+    let said = debugger
+        .apply_edit(&format!("-- new\n{}", FACT.replace("n * ", "n + ")))
+        .unwrap()
+        .join("\n");
     assert_has(&said, "Dropped breakpoint 3: @2");
     assert_has(&said, "Dropped breakpoint 4: mul");
     assert_eq!(

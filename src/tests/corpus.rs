@@ -19,7 +19,8 @@ fn files(name: &str, suffix: &str) -> Vec<PathBuf> {
 }
 
 fn run_all(text: &str, machine: &str, most: u64) -> Vec<RunLine> {
-    let mut program = Program::parse(Source::new("corpus", text), Language::Lc, Numerals::Integers).unwrap();
+    let mut program =
+        Program::parse(Source::new("corpus", text), Language::Lc, Numerals::Integers).unwrap();
     let run = |term| {
         program.select(Some(term)).unwrap();
         Debugger::new(
@@ -34,13 +35,18 @@ fn run_all(text: &str, machine: &str, most: u64) -> Vec<RunLine> {
 }
 
 fn text_terms(text: &str) -> Vec<String> {
-    let module = lambda::parse(&Source::new("corpus", text), Dialect::Lambda, Numerals::Integers).unwrap();
+    let module =
+        lambda::parse(&Source::new("corpus", text), Dialect::Lambda, Numerals::Integers).unwrap();
     module.roots.iter().map(|&root| nameless(&module.terms, root)).collect()
 }
 
 fn counts(text: &str) -> Vec<u64> {
     let count = |line: &str| {
-        line.strip_prefix("-- numSubsts:").or(line.strip_prefix("-- num substs:"))?.trim().parse().ok()
+        line.strip_prefix("-- numSubsts:")
+            .or(line.strip_prefix("-- num substs:"))?
+            .trim()
+            .parse()
+            .ok()
     };
     text.lines().filter_map(count).collect()
 }
@@ -86,9 +92,13 @@ fn every_normal_form_and_count_of_lambda_n_ways() {
 #[test]
 #[ignore = "needs the corpus"]
 fn lennart_and_fact5() {
-    let lennart = open(&read_file(&folder("lambda-n-ways/lennart.lam")).unwrap(), "strong-krivine").outcome();
+    let lennart =
+        open(&read_file(&folder("lambda-n-ways/lennart.lam")).unwrap(), "strong-krivine").outcome();
     assert_eq!((lennart.steps, lennart.betas), (963_459, 119_697));
-    assert_has(&refusal(&read_file(&folder("lambda-n-ways/fact5.lam")).unwrap(), Language::Lc), "`;`");
+    assert_has(
+        &refusal(&read_file(&folder("lambda-n-ways/fact5.lam")).unwrap(), Language::Lc),
+        "`;`",
+    );
 }
 
 #[test]
@@ -100,9 +110,14 @@ fn both_ends_of_an_elsa_block_have_one_normal_form() {
         // Each block keeps its heading, and what follows its last `=…>`.
         let ends = text.split("\neval ").skip(1).map(|block| {
             let last = block.match_indices('>').rfind(|&(at, _)| {
-                block[..at].ends_with(|c| c != '-') && block[at.saturating_sub(2)..].starts_with('=')
+                block[..at].ends_with(|c| c != '-')
+                    && block[at.saturating_sub(2)..].starts_with('=')
             });
-            format!("\neval {}: {}", block.split(':').next().unwrap(), &block[last.unwrap().0 + 1..])
+            format!(
+                "\neval {}: {}",
+                block.split(':').next().unwrap(),
+                &block[last.unwrap().0 + 1..]
+            )
         });
         let ends = text.split("\neval ").next().unwrap().to_owned() + &ends.collect::<String>();
         let normal = |text: &str, machine| {

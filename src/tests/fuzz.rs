@@ -82,9 +82,12 @@ pub fn damage(text: &str, dice: &mut Dice) -> String {
             // A word for one of its own kind usually still parses, and so reaches the machine.
             _ => {
                 let kind = |word: &str| {
-                    word.chars().next().map(|c| (c.is_numeric(), c.is_uppercase(), c.is_lowercase()))
+                    word.chars()
+                        .next()
+                        .map(|c| (c.is_numeric(), c.is_uppercase(), c.is_lowercase()))
                 };
-                words[at] = words[other..].iter().find(|it| kind(it) == kind(words[at])).unwrap_or(&"");
+                words[at] =
+                    words[other..].iter().find(|it| kind(it) == kind(words[at])).unwrap_or(&"");
             }
         }
     }
@@ -104,11 +107,15 @@ fn damaged_programs() {
     let samples = samples("examples");
     for_each_case(1200, |dice| {
         let (language, text) = dice.pick(&samples);
-        let (text, machine) =
-            (damage(&text, dice), dice.pick(&machines_for(language).collect::<Vec<_>>()).name.clone());
+        let (text, machine) = (
+            damage(&text, dice),
+            dice.pick(&machines_for(language).collect::<Vec<_>>()).name.clone(),
+        );
         match try_open(&text, language, &machine, steps(300)) {
             Ok(mut debugger) => look_around(&mut debugger, dice),
-            Err(error) => assert!(error.contains("--> test:") && error.contains("= hint: "), "{error}"),
+            Err(error) => {
+                assert!(error.contains("--> test:") && error.contains("= hint: "), "{error}")
+            }
         }
     });
 }
@@ -118,7 +125,9 @@ fn damaged_sessions() {
     let samples = samples("tests/sessions/1");
     for_each_case(400, |dice| {
         let text = damage(&dice.pick(&samples).1, dice);
-        match Session::parse("test", &text).and_then(|it| Ok((it.open(steps(300), &mut |_| true)?, it))) {
+        match Session::parse("test", &text)
+            .and_then(|it| Ok((it.open(steps(300), &mut |_| true)?, it)))
+        {
             Ok((saved, session)) => {
                 let mut debugger = session.rewound(&saved).unwrap_or(saved);
                 session.commands.iter().for_each(|line| drop(debugger.replay(line, &mut |_| true)));

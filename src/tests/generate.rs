@@ -23,14 +23,23 @@ impl Dice {
 /// Runs `check` on the same `cases` tapes every time. `FUZZ_FACTOR` and `FUZZ_SEED` ask for more and others.
 pub fn for_each_case(cases: u32, check: impl Fn(&mut Dice)) {
     let setting = |name| std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(1u32);
-    let (cases, rng_seed) = (cases * setting("FUZZ_FACTOR"), RngSeed::Fixed(setting("FUZZ_SEED").into()));
-    let config =
-        Config { cases, rng_seed, failure_persistence: None, max_shrink_iters: 200, ..Config::default() };
-    let outcome = TestRunner::new(config).run(&proptest::collection::vec(any::<u8>(), 0..400), |tape| {
-        check(&mut Dice(tape.into_iter()));
-        Ok(())
+    let (cases, rng_seed) =
+        (cases * setting("FUZZ_FACTOR"), RngSeed::Fixed(setting("FUZZ_SEED").into()));
+    let config = Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..Config::default()
+    };
+    let outcome =
+        TestRunner::new(config).run(&proptest::collection::vec(any::<u8>(), 0..400), |tape| {
+            check(&mut Dice(tape.into_iter()));
+            Ok(())
+        });
+    outcome.unwrap_or_else(|failure| {
+        panic!("{}", crate::lang::text::clip(&failure.to_string(), 4000))
     });
-    outcome.unwrap_or_else(|failure| panic!("{}", crate::lang::text::clip(&failure.to_string(), 4000)));
 }
 
 /// Few names, so that they often hide each other.
@@ -100,17 +109,25 @@ impl Typed<'_> {
                     self.term(wanted, scope, less),
                 ],
             ),
-            8 => Term::op("fst", [self.term(&Type::Pair(Box::new((wanted.clone(), other))), scope, less)]),
+            8 => Term::op(
+                "fst",
+                [self.term(&Type::Pair(Box::new((wanted.clone(), other))), scope, less)],
+            ),
             9 if self.recursion => {
                 let (inner, name) = (with(scope, "n", Type::Int), self.dice.pick(&NAMES));
-                let smaller = Term::app(Term::var("again"), Term::op("-", [Term::var("n"), Term::Int(1)]));
+                let smaller =
+                    Term::app(Term::var("again"), Term::op("-", [Term::var("n"), Term::Int(1)]));
                 let turn = Term::app(
                     Term::lam(name, self.term(wanted, &with(&inner, name, wanted.clone()), less)),
                     smaller,
                 );
                 let body = Term::op(
                     "if",
-                    [Term::op("<", [Term::var("n"), Term::Int(1)]), self.term(wanted, &inner, less), turn],
+                    [
+                        Term::op("<", [Term::var("n"), Term::Int(1)]),
+                        self.term(wanted, &inner, less),
+                        turn,
+                    ],
                 );
                 let call = Term::app(Term::var("again"), Term::Int(self.dice.roll(4) as i128));
                 Term::Rec("again".into(), Box::new(Term::lam("n", body)), Box::new(call))
@@ -125,9 +142,15 @@ impl Typed<'_> {
             Type::Int if depth == 0 => Term::Int(self.dice.roll(7) as i128),
             Type::Bool if depth == 0 => Term::Bool(self.dice.roll(2) == 0),
             Type::Int | Type::Bool => {
-                let sign =
-                    self.dice.pick(if *wanted == Type::Int { &["+", "-", "*"][..] } else { &["<", "=="] });
-                Term::op(sign, [self.term(&Type::Int, scope, less), self.term(&Type::Int, scope, less)])
+                let sign = self.dice.pick(if *wanted == Type::Int {
+                    &["+", "-", "*"][..]
+                } else {
+                    &["<", "=="]
+                });
+                Term::op(
+                    sign,
+                    [self.term(&Type::Int, scope, less), self.term(&Type::Int, scope, less)],
+                )
             }
             Type::Pair(parts) => {
                 Term::op(",", [self.term(&parts.0, scope, less), self.term(&parts.1, scope, less)])
@@ -156,7 +179,11 @@ fn objects(dice: &mut Dice, imperative: bool) -> String {
         let body = dice.pick(&bodies).replace("ARROW", if imperative { "<-:" } else { "<-" });
         text = format!("<{text} <- {} = \\s. {body}>", dice.pick(&["b", "c"]));
     }
-    format!("(\\o. {} <= {} <= a) {text}", if imperative { "clone(o)" } else { "o" }, dice.pick(&["b", "c"]))
+    format!(
+        "(\\o. {} <= {} <= a) {text}",
+        if imperative { "clone(o)" } else { "o" },
+        dice.pick(&["b", "c"])
+    )
 }
 
 /// For every machine, a program that it accepts.
@@ -171,7 +198,9 @@ pub fn for_every_machine(dice: &mut Dice) -> Vec<(&'static str, Language, String
             (
                 name,
                 Language::Ml,
-                format!("letref r = 0;; let bump n = r := r + n;; bump 2;; {main};; (bump 1; 1 / 0) ? r;;"),
+                format!(
+                    "letref r = 0;; let bump n = r := r + n;; bump 2;; {main};; (bump 1; 1 / 0) ? r;;"
+                ),
             )
         }
         _ => (name, Language::Lc, term.to_string()),

@@ -11,7 +11,11 @@ fn all_for_lc() -> impl Iterator<Item = &'static str> {
 #[test]
 fn nothing_is_captured() {
     for machine in all_for_lc() {
-        assert_eq!(shape(&open(r"(\p.\q. q p) q", machine).value()), shape(r"\z. z q"), "{machine}");
+        assert_eq!(
+            shape(&open(r"(\p.\q. q p) q", machine).value()),
+            shape(r"\z. z q"),
+            "{machine}"
+        );
     }
     for machine in ["strong-krivine", "strong-cek", "strong-lazy", "subst", "subst:applicative"] {
         assert_eq!(
@@ -49,7 +53,8 @@ fn shown(debugger: &mut Debugger) -> usize {
 
 #[test]
 fn forty_doublings_stay_bounded() {
-    let lets: String = (1..=40).map(|n| format!("let a{n} = \\s. s a{0} a{0} in ", n - 1)).collect();
+    let lets: String =
+        (1..=40).map(|n| format!("let a{n} = \\s. s a{0} a{0} in ", n - 1)).collect();
     for machine in all_for_lc()
         .filter(|it| !it.starts_with("strong"))
         .map(|it| if it == "subst" { "subst:name" } else { it })
@@ -70,15 +75,22 @@ fn cycles_print_finitely() {
         open_as("[Triv; Ref; GetLocal 0; GetLocal 0; Assign; Deflate 1, 0]", Fam, "fam").value(),
         "ref(#1)"
     );
-    let knot = "class A inheritsFrom Base def var me := self in ni def var a := new A in output a ni";
+    let knot =
+        "class A inheritsFrom Base def var me := self in ni def var a := new A in output a ni";
     assert_eq!(
         open_as(knot, Osm, "osmall").give("break output;; continue;; print #1"),
         "#1 = A {me = A #1} table []"
     );
-    for machine in lambda_machines().filter(|it| !it.starts_with("strong") && *it != "subst").chain(["fam"]) {
+    for machine in
+        lambda_machines().filter(|it| !it.starts_with("strong") && *it != "subst").chain(["fam"])
+    {
         let mut debugger = open(r"let rec f = \x. f in f", machine);
         let value = debugger.value();
-        assert_eq!(shape(&open(&format!("({value}) 1 2"), machine).value()), shape(&value), "{machine}");
+        assert_eq!(
+            shape(&open(&format!("({value}) 1 2"), machine).value()),
+            shape(&value),
+            "{machine}"
+        );
         assert!(shown(&mut debugger) < 2000);
     }
 }
@@ -111,7 +123,8 @@ fn deep_recursion_needs_no_native_stack() {
 
 #[test]
 fn deep_and_long_programs_need_no_native_stack() {
-    let around = |open: &str, middle: &str, close: &str| open.repeat(DEEP) + middle + &close.repeat(DEEP);
+    let around =
+        |open: &str, middle: &str, close: &str| open.repeat(DEEP) + middle + &close.repeat(DEEP);
     let programs = [
         (Lc, around("(", "7", ")"), "7".to_owned()),
         (Lc, format!("i = \\x. x\n{}", around("i ", "7", "")), "7".to_owned()),
@@ -146,6 +159,7 @@ fn nesting_beyond_the_limit_is_refused_at_its_place() {
 
 #[test]
 fn an_integer_too_large_ends_the_run() {
-    let squaring = r"let rec f = \n. f (n * n) in f (1024 * 1024 * 1024 * 1024 * 1024 * 1024 * 1024 * 1024)";
+    let squaring =
+        r"let rec f = \n. f (n * n) in f (1024 * 1024 * 1024 * 1024 * 1024 * 1024 * 1024 * 1024)";
     assert_eq!(try_open(squaring, Lc, "cek", steps(10_000)).unwrap().outcome().status, "limit");
 }

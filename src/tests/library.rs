@@ -11,7 +11,8 @@ use crate::machine::Choice;
 use crate::machines::{all, choose};
 use crate::teaching::{exercise, testing};
 
-const BY_VALUE: [&str; 7] = ["cek-terms", "iswim", "ck", "cesk", "harper", "modern-secd", "handlers"];
+const BY_VALUE: [&str; 7] =
+    ["cek-terms", "iswim", "ck", "cesk", "harper", "modern-secd", "handlers"];
 
 fn machine(name: &str) -> Choice {
     choose(name, &[]).unwrap()
@@ -38,10 +39,16 @@ fn pure_terms_take_as_many_beta_steps_as_their_order_does() {
             outcome.betas
         };
         if let Some((_, wanted)) = evaluate(&term, Order::Value) {
-            BY_VALUE.into_iter().for_each(|name| assert_eq!(betas(name), wanted, "{name} on {term}"));
+            BY_VALUE
+                .into_iter()
+                .for_each(|name| assert_eq!(betas(name), wanted, "{name} on {term}"));
         }
         if let Some((_, wanted)) = evaluate(&term, Order::Name) {
-            assert_eq!((betas("krivine-terms"), betas("sestoft")), (wanted, betas("lazy")), "{term}");
+            assert_eq!(
+                (betas("krivine-terms"), betas("sestoft")),
+                (wanted, betas("lazy")),
+                "{term}"
+            );
         }
     });
 }
@@ -65,8 +72,9 @@ fn the_examples_give_the_results_worked_out_by_hand() {
 fn every_rule_has_a_sentence_and_no_file_a_warning() {
     for Choice { spec, .. } in machines() {
         assert_eq!(spec.warnings(), [""; 0]);
-        spec.rules()
-            .for_each(|rule| assert!(rule.sentence.ends_with(['.', '?']), "{} of {}", rule.name, spec.name));
+        spec.rules().for_each(|rule| {
+            assert!(rule.sentence.ends_with(['.', '?']), "{} of {}", rule.name, spec.name)
+        });
     }
 }
 
@@ -82,12 +90,21 @@ fn sessions_of_format_2_still_open() {
 #[test]
 fn lispkit_compiles_its_own_compiler() {
     let (compiler, lispkit) = (read("tests/programs/compiler.lisp"), machine("lispkit"));
-    let compiled =
-        |text: &str| open_by(&format!("({compiler} (QUOTE {text}))"), Route::Grammar, &lispkit).value();
+    let compiled = |text: &str| {
+        open_by(&format!("({compiler} (QUOTE {text}))"), Route::Grammar, &lispkit).value()
+    };
     assert_eq!(compiled("(LAMBDA (X) (ADD X (QUOTE 1)))"), "(3 (1 (0 . 0) 2 1 15 5) 4 21)");
     // The machine's own compiler is written in equations, and leaves out the last application.
-    let loaded = open_by(&compiler, Route::Grammar, &lispkit).side().now().line(1 << 20, false).unwrap().text;
-    assert_eq!(format!("⟨NIL, NIL, {}, NIL, ∅⟩", compiled(&compiler).replace(" 7 4 21)", " 7 21)")), loaded);
+    let loaded = open_by(&compiler, Route::Grammar, &lispkit)
+        .side()
+        .now()
+        .line(1 << 20, false)
+        .unwrap()
+        .text;
+    assert_eq!(
+        format!("⟨NIL, NIL, {}, NIL, ∅⟩", compiled(&compiler).replace(" 7 4 21)", " 7 21)")),
+        loaded
+    );
 }
 
 fn test(machine: &Choice, other: Option<&str>, count: u64) -> testing::Report {
@@ -113,7 +130,10 @@ fn each_usual_slip_gives_a_short_counterexample() {
         ("→ ⟨κ, ⟨λx. M, ρ⟩⟩", "→ ⟨κ, ⟨λx. M, ∅⟩⟩"),
         ("→ ⟨M, ρ, ar(N, ρ, κ)⟩", "→ ⟨M, ρ, ar(N, ∅, κ)⟩"),
         ("→ ⟨M, ρ, ar(N, ρ, κ)⟩", "→ ⟨M, ∅, ar(N, ρ, κ)⟩"),
-        ("⟨ar(N, ρ, κ), v⟩ → ⟨N, ρ, fn(v, κ)⟩", "⟨ar(N, ρ, κ), ⟨λx. M, ρ′⟩⟩ → ⟨N, ρ′, fn(⟨λx. M, ρ′⟩, κ)⟩"),
+        (
+            "⟨ar(N, ρ, κ), v⟩ → ⟨N, ρ, fn(v, κ)⟩",
+            "⟨ar(N, ρ, κ), ⟨λx. M, ρ′⟩⟩ → ⟨N, ρ′, fn(⟨λx. M, ρ′⟩, κ)⟩",
+        ),
         ("⟨M, ρ[x ↦ v], κ⟩", "⟨M, ∅[x ↦ v], κ⟩"),
         ("→ ⟨M, ρ, left(op, N, ρ, κ)⟩", "→ ⟨M, ρ, left(op, N, ∅, κ)⟩"),
         ("→ ⟨M, ρ, test(N₁, N₂, ρ, κ)⟩", "→ ⟨M, ρ, test(N₁, N₂, ∅, κ)⟩"),
@@ -126,8 +146,10 @@ fn each_usual_slip_gives_a_short_counterexample() {
     ];
     for (right, wrong) in slips {
         let wrongly = slipped(right, wrong).unwrap();
-        let text =
-            test(&wrongly, Some("cek"), 300).counterexample.unwrap_or_else(|| panic!("missed: {wrong}")).text;
+        let text = test(&wrongly, Some("cek"), 300)
+            .counterexample
+            .unwrap_or_else(|| panic!("missed: {wrong}"))
+            .text;
         assert!(text.chars().count() <= 80, "{wrong}: {text}");
         assert_ne!(
             open_by(&text, Route::Lambda, &wrongly).outcome().result,
@@ -146,7 +168,8 @@ fn a_missing_rule_is_found_without_another_machine() {
 fn exercises_take_the_steps_and_fire_the_rules_asked_for() {
     for (name, rule) in [("cek-terms", "beta"), ("krivine", "grab"), ("while", "store")] {
         let programs =
-            exercise::programs(&machine(name), 8..=12, 6, 1, &[rule.to_owned()], &mut |_| true).unwrap();
+            exercise::programs(&machine(name), 8..=12, 6, 1, &[rule.to_owned()], &mut |_| true)
+                .unwrap();
         assert_eq!(programs.iter().collect::<std::collections::HashSet<_>>().len(), 6);
         for text in programs {
             let mut debugger = open_by(&text, Route::GrammarOrLambda, &machine(name));

@@ -25,7 +25,11 @@ impl fmt::Display for Tree {
             Metavariable(name) => write!(out, "{name}"),
             Form(name, parts) if parts.is_empty() => write!(out, "{name}"),
             Form(name, parts) => {
-                write!(out, "{name}({})", parts.iter().map(Tree::to_string).collect::<Vec<_>>().join(", "))
+                write!(
+                    out,
+                    "{name}({})",
+                    parts.iter().map(Tree::to_string).collect::<Vec<_>>().join(", ")
+                )
             }
         }
     }
@@ -47,7 +51,10 @@ impl Tree {
 
     fn is(&self, sort: &str) -> bool {
         match (sort, self) {
-            ("t" | "_", _) | ("n" | "v", Integer(_)) | ("v", Form("a", _)) | ("u", Form("b", _)) => true,
+            ("t" | "_", _)
+            | ("n" | "v", Integer(_))
+            | ("v", Form("a", _))
+            | ("u", Form("b", _)) => true,
             ("v", Form("f", parts)) => parts[0].is("v"),
             ("u", Form("g", parts)) => parts[0].is("v") && parts[1].is("u"),
             _ => false,
@@ -61,7 +68,8 @@ impl Tree {
                 value.is(&name[..1]) && bound.entry(name).or_insert_with(|| value.clone()) == value
             }
             (Form(name, parts), Form(other, values)) => {
-                name == other && parts.iter().zip(values).all(|(it, value)| it.matches(value, bound))
+                name == other
+                    && parts.iter().zip(values).all(|(it, value)| it.matches(value, bound))
             }
             _ => self == value,
         }
@@ -95,18 +103,20 @@ impl Rule {
     fn any(dice: &mut Dice) -> Rule {
         let left = Form(
             "g",
-            (0..2).map(|_| Tree::any(dice, 1, &["t1", "t2", "t3", "v1", "v2", "u1", "n1", "_"])).collect(),
+            (0..2)
+                .map(|_| Tree::any(dice, 1, &["t1", "t2", "t3", "v1", "v2", "u1", "n1", "_"]))
+                .collect(),
         );
         let known = left.metavariables();
-        let apart =
-            (known.len() > 1 && known[0].starts_with('t') && dice.roll(2) == 0).then(|| [known[0], known[1]]);
+        let apart = (known.len() > 1 && known[0].starts_with('t') && dice.roll(2) == 0)
+            .then(|| [known[0], known[1]]);
         Rule { left, right: Form("g", (0..2).map(|_| Tree::any(dice, 1, &known)).collect()), apart }
     }
 
     fn apply(&self, state: &Tree) -> Option<Tree> {
         let mut bound = Bindings::new();
-        let applies =
-            self.left.matches(state, &mut bound) && self.apart.is_none_or(|[a, b]| bound[a] != bound[b]);
+        let applies = self.left.matches(state, &mut bound)
+            && self.apart.is_none_or(|[a, b]| bound[a] != bound[b]);
         applies.then(|| self.right.filled(&bound))
     }
 }
@@ -117,7 +127,8 @@ fn the_first_rule_that_matches_fires() {
         // More than a machine word of rules, in some tables.
         let rules: Vec<Rule> = (0..dice.pick(&[4, 12, 30, 140])).map(|_| Rule::any(dice)).collect();
         let line = |(at, rule): (usize, &Rule)| {
-            let condition = rule.apart.map(|[a, b]| format!(" where {a} ≠ {b}")).unwrap_or_default();
+            let condition =
+                rule.apart.map(|[a, b]| format!(" where {a} ≠ {b}")).unwrap_or_default();
             format!("[r{at}] {} → {}{condition}\n", rule.left, rule.right)
         };
         let text = GRAMMAR.to_owned() + &rules.iter().enumerate().map(line).collect::<String>();
@@ -126,8 +137,10 @@ fn the_first_rule_that_matches_fires() {
             let mut state = Form("g", (0..2).map(|_| Tree::any(dice, 2, &[])).collect());
             let mut debugger = open_by(&state.to_string(), Route::Grammar, &machine);
             for _ in 0..4 {
-                let next =
-                    rules.iter().enumerate().find_map(|(at, it)| Some((format!("r{at}"), it.apply(&state)?)));
+                let next = rules
+                    .iter()
+                    .enumerate()
+                    .find_map(|(at, it)| Some((format!("r{at}"), it.apply(&state)?)));
                 let side = debugger.side();
                 assert_eq!(
                     (

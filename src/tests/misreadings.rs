@@ -10,9 +10,11 @@ fn warnings(text: &str, language: Language) -> String {
 
 #[test]
 fn lambda_terms_in_other_spellings() {
-    for (text, value) in
-        [("(𝜆x ↦ x × 2) 3", "6"), ("f′ ≜ λx ⇒ x – 1\nf' 3 ≤ 2", "true"), ("k ≡ λx·x · x\nk 3 ≠ 9", "false")]
-    {
+    for (text, value) in [
+        ("(𝜆x ↦ x × 2) 3", "6"),
+        ("f′ ≜ λx ⇒ x – 1\nf' 3 ≤ 2", "true"),
+        ("k ≡ λx·x · x\nk 3 ≠ 9", "false"),
+    ] {
         assert_eq!(open(text, "cek").value(), value, "{text}");
     }
     for (text, words) in [
@@ -36,15 +38,20 @@ fn lambda_terms_in_other_spellings() {
     ] {
         assert_has(&refusal(text, Language::Lc), ours);
     }
-    for (text, notation) in
-        [("first = λxy.x\n(λfx.ffx)(λy.y)first", Notation::Letters), ("(λ 0) (λ λ 1)", Notation::DeBruijn)]
-    {
+    for (text, notation) in [
+        ("first = λxy.x\n(λfx.ffx)(λy.y)first", Notation::Letters),
+        ("(λ 0) (λ λ 1)", Notation::DeBruijn),
+    ] {
         let mut source = Source::new("test", text);
         source.notation = notation;
         let program = Program::parse(source, Language::Lc, Numerals::Integers).unwrap();
         let mut debugger =
-            Debugger::new(program, &[crate::machines::choose("cek", &[]).unwrap()], steps(99)).unwrap();
-        assert_eq!(Session::of(&mut debugger).open(steps(99), &mut |_| true).unwrap().value(), r"\x. \y. x");
+            Debugger::new(program, &[crate::machines::choose("cek", &[]).unwrap()], steps(99))
+                .unwrap();
+        assert_eq!(
+            Session::of(&mut debugger).open(steps(99), &mut |_| true).unwrap().value(),
+            r"\x. \y. x"
+        );
     }
 }
 
@@ -57,9 +64,15 @@ fn results_say_what_was_written() {
         assert_eq!(open(r"\f. f || f", machine).value(), r"\f. f || f");
     }
     for machine in ["lazy", "strong-lazy"] {
-        assert_has(&open("let rec xs = (1, xs) in xs", machine).value(), "let rec xs = (1, xs) in xs");
+        assert_has(
+            &open("let rec xs = (1, xs) in xs", machine).value(),
+            "let rec xs = (1, xs) in xs",
+        );
         assert_has(&open("let rec a = (1, b); b = (2, a) in (0, a)", machine).value(), "let rec");
-        assert_eq!(open("let p = (1, 2) in (p, (p, p))", machine).value(), "((1, 2), ((1, 2), (1, 2)))");
+        assert_eq!(
+            open("let p = (1, 2) in (p, (p, p))", machine).value(),
+            "((1, 2), ((1, 2), (1, 2)))"
+        );
     }
 }
 
@@ -72,7 +85,9 @@ fn ml_as_it_was_written() {
     );
     assert_eq!(output("failwith true => `a` | `b`;;"), "Failure: a\n");
     assert_eq!(
-        output("length ``to be or``;; if false then 1 else let x = 2 in x;; false => 1 | let x = 3 in x;;"),
+        output(
+            "length ``to be or``;; if false then 1 else let x = 2 in x;; false => 1 | let x = 3 in x;;"
+        ),
         "3 : int\n2 : int\n3 : int\n"
     );
     assert_eq!(output(r"itlist (\x y. x + y) (map (\x. x * x) (rev [1; 2; 3])) 0;;"), "14 : int\n");
@@ -105,7 +120,8 @@ fn a_failure_puts_the_stack_back() {
 #[test]
 fn objects_as_they_are_written() {
     for body in ["output 1;", "output self.one"] {
-        let text = format!("class A inheritsFrom Base\nmeth one() 1\nmeth run() {body}\n(new A).run");
+        let text =
+            format!("class A inheritsFrom Base\nmeth one() 1\nmeth run() {body}\n(new A).run");
         assert_eq!(open_as(&text, Language::Osm, "osmall").outcome().output, "1\n");
     }
     for (body, words) in [
@@ -123,7 +139,8 @@ fn objects_as_they_are_written() {
         );
     }
     assert_eq!(
-        open_as(r"let o = <<> <- m = \s. 1> in (\x. x <= m) shallow(o)", Language::Lobj, "lobj").value(),
+        open_as(r"let o = <<> <- m = \s. 1> in (\x. x <= m) shallow(o)", Language::Lobj, "lobj")
+            .value(),
         "1"
     );
 }
@@ -132,7 +149,9 @@ const FACT: &str = r"let rec f = \n. if n == 0 then 1 else n * f (n - 1) in f 4"
 
 #[test]
 fn conditions_stop_or_say_why() {
-    for machine in ["cek", "krivine", "lazy", "vec", "subst", "subst:name", "strong-krivine", "strong-lazy"] {
+    for machine in
+        ["cek", "krivine", "lazy", "vec", "subst", "subst:name", "strong-krivine", "strong-lazy"]
+    {
         let mut debugger = open(FACT, machine);
         debugger.give("break in f if n = 2;; continue");
         assert_eq!(debugger.give("print n + 1"), "n + 1 = 3", "{machine}");
@@ -142,7 +161,10 @@ fn conditions_stop_or_say_why() {
         ("n / 0 == 1", "division by zero"),
         ("f == 1", "could not be evaluated 5 times"),
     ] {
-        assert_has(&open(FACT, "cek").give(&format!("break in f if {condition};; continue")), words);
+        assert_has(
+            &open(FACT, "cek").give(&format!("break in f if {condition};; continue")),
+            words,
+        );
     }
     assert_has(&open(FACT, "cek").refuses("break in f if m == 2"), "no variable `m`");
 }
@@ -150,11 +172,16 @@ fn conditions_stop_or_say_why() {
 #[test]
 fn a_released_session_replays_with_the_conditions_of_its_time() {
     let mut debugger = open(FACT, "krivine");
-    debugger.give("break in f if n == 77;; break in f if n == 78;; break in f if n == 79;; continue");
+    debugger
+        .give("break in f if n == 77;; break in f if n == 78;; break in f if n == 79;; continue");
     let text = Session::of(&mut debugger).text().unwrap().replace("version: 2", "version: 1");
-    let text = text.replace("n == 77", "n = 2").replace("n == 78", "n == 2").replace("n == 79", "m");
+    let text =
+        text.replace("n == 77", "n = 2").replace("n == 78", "n == 2").replace("n == 79", "m");
     let mut opened = super::sessions::exercise(&Session::parse("test", &text).unwrap(), steps(999));
-    assert_eq!(super::sessions::exercise(&Session::of(&mut opened), steps(999)).outcome().status, "halted");
+    assert_eq!(
+        super::sessions::exercise(&Session::of(&mut opened), steps(999)).outcome().status,
+        "halted"
+    );
 }
 
 #[test]
@@ -169,7 +196,9 @@ fn questions_are_about_the_chosen_call() {
         );
         assert_has(&debugger.refuses("frame 9"), "no call 9");
     }
-    let mut debugger =
-        open(r"let rec to = \n. if n == 0 then nil else (n, to (n - 1)) in (\all. all) (to 200)", "cek");
+    let mut debugger = open(
+        r"let rec to = \n. if n == 0 then nil else (n, to (n - 1)) in (\all. all) (to 200)",
+        "cek",
+    );
     assert_has(&debugger.give("goto end;; back;; print all"), "(2, (1, nil))");
 }

@@ -40,16 +40,28 @@ pub fn steps(steps: u64) -> Limits {
 }
 
 /// `machines` is one name, or two with a space between.
-pub fn try_open(text: &str, language: Language, machines: &str, limits: Limits) -> Result<Debugger, String> {
+pub fn try_open(
+    text: &str,
+    language: Language,
+    machines: &str,
+    limits: Limits,
+) -> Result<Debugger, String> {
     let program = Program::parse(Source::new("test", text), language, Numerals::Integers)?;
     let machines: Vec<Choice> =
         machines.split(' ').map(|name| crate::machines::choose(name, &[]).unwrap()).collect();
     Debugger::new(program, &machines, limits)
 }
 
-pub fn try_open_by(text: &str, route: Route, machine: &Choice, limits: Limits) -> Result<Debugger, String> {
-    let (program, machines) =
-        (Program::new(Source::new("test", text), Language::Lc, Numerals::Integers, route), [machine.clone()]);
+pub fn try_open_by(
+    text: &str,
+    route: Route,
+    machine: &Choice,
+    limits: Limits,
+) -> Result<Debugger, String> {
+    let (program, machines) = (
+        Program::new(Source::new("test", text), Language::Lc, Numerals::Integers, route),
+        [machine.clone()],
+    );
     Debugger::new(program.checked(&machines)?, &machines, limits)
 }
 

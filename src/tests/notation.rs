@@ -15,23 +15,30 @@ const ROOM: usize = 1 << 12;
 fn is_instance(right: &str, bindings: &[Binding], after: &Formula) -> bool {
     // Anything with one of these is worked out, or is code, which has two spellings.
     let is_computed = |part: &&str| {
-        ["↦", " ? ", "@", "λ", " + ", "if r then", "nil", ":: e", "[grab"].iter().any(|it| part.contains(it))
+        ["↦", " ? ", "@", "λ", " + ", "if r then", "nil", ":: e", "[grab"]
+            .iter()
+            .any(|it| part.contains(it))
             || part.contains(['c', 'C']) && !part.contains(['[', '('])
     };
     let is_call = |part: &&str| {
         ["e(", "tail(", "env(", "bind(", "object(", "literal"].iter().any(|it| part.contains(it))
             || (part.contains('⊕') && !part.contains('▢'))
     };
-    let parts: Vec<&str> =
-        split(unwrap(right)[1], ", ").into_iter().filter(|it| !is_computed(it) && !is_call(it)).collect();
+    let parts: Vec<&str> = split(unwrap(right)[1], ", ")
+        .into_iter()
+        .filter(|it| !is_computed(it) && !is_call(it))
+        .collect();
     let mut found = Vec::new();
     let is_same = |new: &Binding| {
-        let old =
-            bindings.iter().find(|it| it.name == new.name && !it.name.starts_with(['c', 'C', '⊕', 'h']));
-        let bare =
-            |text: &str| text.replace("RES[", "").replace(['[', ']', '\''], "").replace("RCONT", "ECONT");
+        let old = bindings
+            .iter()
+            .find(|it| it.name == new.name && !it.name.starts_with(['c', 'C', '⊕', 'h']));
+        let bare = |text: &str| {
+            text.replace("RES[", "").replace(['[', ']', '\''], "").replace("RCONT", "ECONT")
+        };
         old.is_none_or(|old| {
-            bare(&old.text) == bare(&new.text) || [old, new].iter().any(|it| it.text.contains(['…', '#']))
+            bare(&old.text) == bare(&new.text)
+                || [old, new].iter().any(|it| it.text.contains(['…', '#']))
         })
     };
     after.assign(&parts, &mut Vec::new(), &mut found) && found.iter().all(is_same)
@@ -39,7 +46,8 @@ fn is_instance(right: &str, bindings: &[Binding], after: &Formula) -> bool {
 
 /// Steps through a run, and notes each rule whose text does not describe its step.
 fn follow(debugger: &mut Debugger, faults: &mut BTreeSet<String>) {
-    while let Some(rule) = debugger.side().rule().cloned().filter(|_| debugger.side().step() < 150) {
+    while let Some(rule) = debugger.side().rule().cloned().filter(|_| debugger.side().step() < 150)
+    {
         let (side, machine) = (debugger.side(), debugger.side().choice.name());
         let (case, bindings) =
             side.bindings(ROOM).map(|(case, bindings)| (case.to_owned(), bindings)).unwrap();
@@ -51,7 +59,10 @@ fn follow(debugger: &mut Debugger, faults: &mut BTreeSet<String>) {
             .map_or(case.split(['⇒', '→']).next().unwrap(), |_| "");
         let is_unbound = |it: &Token| matches!(it, Token::Metavariable(name) if !bindings.iter().any(|it| it.name == *name));
         let is_optional = |it: &Token| {
-            matches!((&*rule.name, it), ("delta" | "PP" | "PC", Token::Metavariable("v′" | "N" | "c′")))
+            matches!(
+                (&*rule.name, it),
+                ("delta" | "PP" | "PC", Token::Metavariable("v′" | "N" | "c′"))
+            )
         };
         let mut is_wrong = pattern(left).iter().any(|it| is_unbound(it) && !is_optional(it));
         is_wrong |= side.sentence().is_some_and(|it| {
@@ -66,7 +77,8 @@ fn follow(debugger: &mut Debugger, faults: &mut BTreeSet<String>) {
         is_wrong |= sides(&case).is_some_and(|[_, right, _]| {
             !returns_function && right.starts_with('⟨') && !is_instance(right, &bindings, &after)
         });
-        if is_wrong && !faults.iter().any(|it| it.starts_with(&format!("{machine} {}:", rule.name))) {
+        if is_wrong && !faults.iter().any(|it| it.starts_with(&format!("{machine} {}:", rule.name)))
+        {
             faults.insert(format!(
                 "{machine} {}: {case}\n  from {before}\n  to   {}",
                 rule.name,
@@ -81,7 +93,10 @@ fn every_rule_is_the_step_that_it_names() {
     let faults = std::cell::RefCell::new(BTreeSet::new());
     for_each_case(25, |dice| {
         for (machine, language, text) in for_every_machine(dice) {
-            follow(&mut try_open(&text, language, machine, steps(300)).unwrap(), &mut faults.borrow_mut());
+            follow(
+                &mut try_open(&text, language, machine, steps(300)).unwrap(),
+                &mut faults.borrow_mut(),
+            );
         }
     });
     let strong = [
@@ -101,7 +116,11 @@ fn every_rule_is_the_step_that_it_names() {
             follow(&mut debugger, &mut faults.borrow_mut());
         }
     }
-    assert!(faults.borrow().is_empty(), "{}", faults.into_inner().into_iter().collect::<Vec<_>>().join("\n"));
+    assert!(
+        faults.borrow().is_empty(),
+        "{}",
+        faults.into_inner().into_iter().collect::<Vec<_>>().join("\n")
+    );
 }
 
 fn bindings(debugger: &Debugger) -> String {
@@ -136,8 +155,9 @@ fn metavariables_have_the_values_worked_out_by_hand() {
 
 #[test]
 fn rows_say_what_the_step_sees() {
-    let control =
-        |debugger: &mut Debugger| debugger.side_mut().rows(Voice::Reader, Pane::Control, 1).0.remove(0);
+    let control = |debugger: &mut Debugger| {
+        debugger.side_mut().rows(Voice::Reader, Pane::Control, 1).0.remove(0)
+    };
     let mut debugger = open(r"(\x.\y.x) 1 2", "cls");
     debugger.give("goto 9");
     assert!(control(&mut debugger).starts_with("access 0 (x)"));
@@ -146,7 +166,8 @@ fn rows_say_what_the_step_sees() {
     assert_has(&control(&mut debugger), "x x'");
     assert_eq!(control(&mut open(r"(\x. x) 1", "secd")), "create(x, ⟦x⟧); quote 1; apply");
     for machine in ["cek", "krivine", "secd", "subst"] {
-        let mut debugger = open("two = \\f x. f (f x)\nplus = \\m n f x. m f (n f x)\nplus two two", machine);
+        let mut debugger =
+            open("two = \\f x. f (f x)\nplus = \\m n f x. m f (n f x)\nplus two two", machine);
         debugger.give("beta 2");
         assert_eq!(
             debugger.side().now().term(crate::machine::Detail::Brief(200)).unwrap().text,

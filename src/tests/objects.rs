@@ -40,7 +40,11 @@ pub fn generate(dice: &mut Dice) -> Expr {
     fn class(dice: &mut Dice, scope: &[&'static str], depth: usize) -> Expr {
         let method = |selector| {
             let parameter = dice.pick(&["x", "y", "a"]);
-            (selector, parameter, expr(dice, &[scope, &[parameter, parameter, "a"]].concat(), depth))
+            (
+                selector,
+                parameter,
+                expr(dice, &[scope, &[parameter, parameter, "a"]].concat(), depth),
+            )
         };
         Expr::Class(["a", "b"].map(method).into())
     }
@@ -56,9 +60,11 @@ pub fn generate(dice: &mut Dice) -> Expr {
                 dice.pick(&["a", "b"]),
                 expr(dice, scope, depth - 1),
             ),
-            6 => {
-                send(Some(expr(dice, scope, depth - 1)), dice.pick(&["a", "b"]), expr(dice, scope, depth - 1))
-            }
+            6 => send(
+                Some(expr(dice, scope, depth - 1)),
+                dice.pick(&["a", "b"]),
+                expr(dice, scope, depth - 1),
+            ),
             _ => Expr::Literal(dice.roll(9)),
         }
     }
@@ -82,17 +88,24 @@ fn evaluate<'a>(
     let Expr::Send(receiver, selector, argument) = expr else {
         return Ok(Rc::new(Thing::Made(expr, env.clone())));
     };
-    let mut object = receiver.as_ref().map_or(Ok(env.clone()), |receiver| evaluate(receiver, env, fuel))?;
+    let mut object =
+        receiver.as_ref().map_or(Ok(env.clone()), |receiver| evaluate(receiver, env, fuel))?;
     let argument = evaluate(argument, env, fuel)?;
     loop {
         if let Thing::Made(Expr::Class(methods), _) = &*object
             && let Some((_, parameter, body)) = methods.iter().find(|it| it.0 == *selector)
         {
-            return evaluate(body, &Rc::new(Thing::Bound(parameter, argument, object.clone())), fuel);
+            return evaluate(
+                body,
+                &Rc::new(Thing::Bound(parameter, argument, object.clone())),
+                fuel,
+            );
         }
         object = match &*object {
             Thing::Bound(name, value, _) if name == selector => return Ok(value.clone()),
-            Thing::Made(_, outer) | Thing::Bound(_, _, outer) if receiver.is_none() => outer.clone(),
+            Thing::Made(_, outer) | Thing::Bound(_, _, outer) if receiver.is_none() => {
+                outer.clone()
+            }
             _ => return Err("stuck"),
         };
     }
@@ -119,8 +132,11 @@ fn utena_agrees_with_a_direct_evaluator() {
 
 #[test]
 fn utena_has_the_papers_code_and_sixteen_steps() {
-    let mut debugger =
-        open_as("{x: x = {y: y = {getx: z = x: (), gety: z = y: ()}}} x: A y: B getx: ()", Oo, "utena");
+    let mut debugger = open_as(
+        "{x: x = {y: y = {getx: z = x: (), gety: z = y: ()}}} x: A y: B getx: ()",
+        Oo,
+        "utena",
+    );
     let listing = debugger.side().now().listing();
     let code: Vec<String> = listing.map().addresses().map(|at| listing.line(at)).collect();
     let expected = "create [x: x = @8]; literal A; tsend x; literal B; tsend y; literal (); tsend getx; (end); \
@@ -154,7 +170,10 @@ fn term(debugger: &Debugger) -> String {
 #[test]
 fn examples_2_6_and_7_take_the_papers_rules() {
     assert_eq!(open_as(SELF_EXT, Lobj, "lobj-plus").rules().join(" "), "Select Success Beta");
-    assert_eq!(open_as(SELF_EXT, Lobj, "lobj").rules().join(" "), "CP FP OI FC SE SU B FP FVarG FC");
+    assert_eq!(
+        open_as(SELF_EXT, Lobj, "lobj").rules().join(" "),
+        "CP FP OI FC SE SU B FP FVarG FC"
+    );
     let mut imperative = open_as(&SELF_EXT.replace("<self <-", "<self <-:"), Lobj, "lobj");
     assert_eq!(imperative.rules().join(" "), "CP FP OI FC SE SU B IP FVarG IC");
     assert_has(&term(&imperative), "n = (λs. 1)[•#");
@@ -177,7 +196,8 @@ fn example_3_can_be_followed_by_hand_and_another_choice_starts_another_future() 
     let choose = |debugger: &mut Debugger, rule: &str, about: &str| {
         let rows = debugger.pane(Pane::Control);
         let found = rows.iter().position(|row| {
-            row.split_whitespace().any(|word| word.trim_end_matches(':') == rule) && row.contains(about)
+            row.split_whitespace().any(|word| word.trim_end_matches(':') == rule)
+                && row.contains(about)
         });
         debugger.give(&format!(
             "choose {}",
@@ -198,8 +218,14 @@ fn example_3_can_be_followed_by_hand_and_another_choice_starts_another_future() 
     }
     let start = debugger.side().step();
     choose(&mut debugger, "B", "λx");
-    assert!(!term(&debugger).contains("λx"), "both uses are rewritten at once: {}", term(&debugger));
-    for (rule, about) in [("B", "λy"), ("B", "λz"), ("RVar", "y["), ("FVarG", "y["), ("FVarE", "x[")] {
+    assert!(
+        !term(&debugger).contains("λx"),
+        "both uses are rewritten at once: {}",
+        term(&debugger)
+    );
+    for (rule, about) in
+        [("B", "λy"), ("B", "λz"), ("RVar", "y["), ("FVarG", "y["), ("FVarE", "x[")]
+    {
         choose(&mut debugger, rule, about);
     }
     assert_eq!((debugger.value().as_str(), debugger.side().step()), ("true", start + 6));
@@ -234,7 +260,10 @@ fn the_pixel_runs_in_all_four_styles() {
                 .filter(|row| row.contains("← set"))
                 .count()
         });
-        assert!(cells[1] == cells[0] + 1, "embedding has its own copy of the prototype's `set`: {cells:?}");
+        assert!(
+            cells[1] == cells[0] + 1,
+            "embedding has its own copy of the prototype's `set`: {cells:?}"
+        );
     }
 }
 
@@ -242,7 +271,8 @@ fn the_pixel_runs_in_all_four_styles() {
 fn functional_update_can_be_encoded_by_imperative_update() {
     let updates = [r"<OBJECT <- METHOD>", r"((\x. <shallow(x) <-: METHOD>) OBJECT)"];
     for_each_case(40, |dice| {
-        let methods = [r"a = \s. 5", r"b = \s. (s <= a) + 1", r"a = \s. (o <= a) + 10", r"b = \s. o <= b"];
+        let methods =
+            [r"a = \s. 5", r"b = \s. (s <= a) + 1", r"a = \s. (o <= a) + 10", r"b = \s. o <= b"];
         let chosen: Vec<&str> = (0..=dice.roll(4)).map(|_| dice.pick(&methods)).collect();
         let [direct, encoded] = updates.map(|form| {
             let object = chosen.iter().fold("o".to_owned(), |object, method| form.replace("OBJECT", &object).replace("METHOD", method));

@@ -48,7 +48,8 @@ impl Term {
     }
 
     fn spell(&self, letrec: &str, equals: &str) -> String {
-        let parts: Vec<String> = self.parts().iter().map(|part| part.spell(letrec, equals)).collect();
+        let parts: Vec<String> =
+            self.parts().iter().map(|part| part.spell(letrec, equals)).collect();
         match self {
             Var(name) => name.clone(),
             Lam(name, _) => format!("(\\{name}. {})", parts[0]),
@@ -74,7 +75,9 @@ impl Term {
                 lambda::Term::Var(binder, _) => Var(name(binder)),
                 lambda::Term::Lam(binder, _) => Lam(name(binder), part()),
                 lambda::Term::App(..) => App(part(), part()),
-                lambda::Term::Const(Constant::Int(number)) => Int(i128::try_from(&**number).unwrap()),
+                lambda::Term::Const(Constant::Int(number)) => {
+                    Int(i128::try_from(&**number).unwrap())
+                }
                 lambda::Term::Const(Constant::Bool(truth)) => Bool(*truth),
                 lambda::Term::Unary(lambda::Unary::Neg, _) => {
                     if let Int(number) = *part() {
@@ -135,7 +138,8 @@ impl Term {
 
     fn is_free(&self, name: &str) -> bool {
         matches!(self, Var(own) if own == name)
-            || (self.binder().is_none_or(|it| it != name) && self.parts().iter().any(|it| it.is_free(name)))
+            || (self.binder().is_none_or(|it| it != name)
+                && self.parts().iter().any(|it| it.is_free(name)))
     }
 
     fn substitute(&self, name: &str, value: &Term) -> Term {
@@ -201,10 +205,9 @@ impl Term {
     /// Every term that one reduction anywhere leads to.
     pub fn reducts(&self) -> Vec<Term> {
         let parts = self.parts();
-        let inside = parts
-            .iter()
-            .enumerate()
-            .flat_map(|(index, part)| part.reducts().into_iter().map(move |reduct| (index, reduct)));
+        let inside = parts.iter().enumerate().flat_map(|(index, part)| {
+            part.reducts().into_iter().map(move |reduct| (index, reduct))
+        });
         let replaced = |(index, reduct): (usize, Term)| {
             self.with_parts(
                 parts
@@ -221,11 +224,18 @@ impl Term {
     /// are canonical, and under `binders` binders.
     pub fn reduces_in_places_to(&self, other: &Term, binders: usize) -> bool {
         let closed = |term: Term| {
-            (0..binders).rfold(term, |body, level| Term::lam(&format!("c{level}"), body)).canonical()
+            (0..binders)
+                .rfold(term, |body, level| Term::lam(&format!("c{level}"), body))
+                .canonical()
         };
         let same_head = self.map(|_| Int(0)) == other.map(|_| Int(0));
         let inner = binders + usize::from(self.binder().is_some());
-        (same_head && self.parts().iter().zip(other.parts()).all(|(a, b)| a.reduces_in_places_to(b, inner)))
+        (same_head
+            && self
+                .parts()
+                .iter()
+                .zip(other.parts())
+                .all(|(a, b)| a.reduces_in_places_to(b, inner)))
             || self.contract().is_some_and(|reduct| closed(reduct) == closed(other.clone()))
     }
 }
@@ -252,12 +262,18 @@ struct Evaluator {
 
 impl Evaluator {
     fn all(&mut self, term: &Term, part: fn(&mut Self, &Term) -> Option<Term>) -> Option<Term> {
-        Some(term.with_parts(term.parts().into_iter().map(|it| part(self, it)).collect::<Option<_>>()?))
+        Some(
+            term.with_parts(
+                term.parts().into_iter().map(|it| part(self, it)).collect::<Option<_>>()?,
+            ),
+        )
     }
 
     fn whole(&mut self, term: &Term) -> Option<Term> {
         match self.head(term)? {
-            term if self.order == Order::Normal || matches!(term, Op(",", _)) => self.all(&term, Self::whole),
+            term if self.order == Order::Normal || matches!(term, Op(",", _)) => {
+                self.all(&term, Self::whole)
+            }
             term => Some(term),
         }
     }
@@ -274,8 +290,7 @@ impl Evaluator {
             _ => Some(term.clone()),
         })?;
         let Some(reduct) = ready.contract() else {
-            let overflowed =
-                matches!(&ready, Op(sign, parts) if *sign != "," && matches!(parts[..], [Int(_), Int(_)]));
+            let overflowed = matches!(&ready, Op(sign, parts) if *sign != "," && matches!(parts[..], [Int(_), Int(_)]));
             return (!overflowed).then_some(ready);
         };
         self.betas += u64::from(matches!(ready, App(..)));
@@ -285,5 +300,6 @@ impl Evaluator {
 
 /// Whether `after` is `before`, or one reduction away from it.
 pub fn is_within_one_reduction(before: &Term, after: &Term) -> bool {
-    before == after || before.reducts().iter().map(Term::canonical).collect::<HashSet<_>>().contains(after)
+    before == after
+        || before.reducts().iter().map(Term::canonical).collect::<HashSet<_>>().contains(after)
 }

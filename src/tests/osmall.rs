@@ -72,7 +72,10 @@ pub fn generate(dice: &mut Dice) -> Program {
         Class { parent, methods: (0..METHODS).map(method).collect(), initial: index as i64 + 1 }
     };
     let classes: Vec<Class> = (0..3).map(class).collect();
-    Program { sends: (0..4).map(|_| [dice.roll(3), dice.roll(METHODS), dice.roll(9)]).collect(), classes }
+    Program {
+        sends: (0..4).map(|_| [dice.roll(3), dice.roll(METHODS), dice.roll(9)]).collect(),
+        classes,
+    }
 }
 
 impl fmt::Display for Expr {
@@ -107,14 +110,22 @@ impl fmt::Display for Program {
             let parent = class.parent.map_or("Base".to_owned(), |parent| format!("C{parent}"));
             writeln!(f, "class C{index} inheritsFrom {parent} def var v := {} in", class.initial)?;
             for (method, body) in class.methods.iter().enumerate() {
-                body.iter()
-                    .try_for_each(|(first, result)| writeln!(f, "  meth m{method}(x) {first}; {result}"))?;
+                body.iter().try_for_each(|(first, result)| {
+                    writeln!(f, "  meth m{method}(x) {first}; {result}")
+                })?;
             }
             writeln!(f, "ni")?;
         }
-        let sends: Vec<String> =
-            self.sends.iter().map(|[object, method, x]| format!("output o{object}.m{method}({x})")).collect();
-        write!(f, "def var o0 := new C0 var o1 := new C1 var o2 := new C2 in\n{} ni", sends.join(";\n"))
+        let sends: Vec<String> = self
+            .sends
+            .iter()
+            .map(|[object, method, x]| format!("output o{object}.m{method}({x})"))
+            .collect();
+        write!(
+            f,
+            "def var o0 := new C0 var o1 := new C1 var o2 := new C2 in\n{} ni",
+            sends.join(";\n")
+        )
     }
 }
 
@@ -174,12 +185,20 @@ fn generated_programs_print_what_a_direct_evaluator_prints() {
     for_each_case(150, |dice| {
         let (program, mut objects, mut output) = (generate(dice), [[1, 2, 3]; 3], String::new());
         for &[class, method, x] in &program.sends {
-            let result =
-                Receiver { program: &program, class, fields: &mut objects[class], output: &mut output }
-                    .send(class, method, x as i64);
+            let result = Receiver {
+                program: &program,
+                class,
+                fields: &mut objects[class],
+                output: &mut output,
+            }
+            .send(class, method, x as i64);
             output += &format!("{result}\n");
         }
-        assert_eq!(open_as(&program.to_string(), Osm, "osmall").outcome().output, output, "{program}");
+        assert_eq!(
+            open_as(&program.to_string(), Osm, "osmall").outcome().output,
+            output,
+            "{program}"
+        );
     });
 }
 
@@ -237,7 +256,10 @@ fn faults_at_run_time_name_the_receiver_the_selector_and_the_place() {
     let faults = [
         ("(new A).g", "message not understood: A #1 has no method `g` (at test:2:1)"),
         ("3 .f(1)", "message not understood: 3 has no method `f` (at test:2:1)"),
-        ("(new A).f", "wrong argument count: `f` of A #1 takes 1 argument, and was given 0 (at test:2:1)"),
+        (
+            "(new A).f",
+            "wrong argument count: `f` of A #1 takes 1 argument, and was given 0 (at test:2:1)",
+        ),
         (
             "(new A).f(true)",
             "wrong operand type: `+` needs two integers, not true and 1, in A.f with receiver A #1 (at test:1:55)",
@@ -269,7 +291,10 @@ fn static_errors_are_refused() {
             "class A inheritsFrom Base def var v := 0 in ni class B inheritsFrom A meth m() v output 1",
             "instance variable of A",
         ),
-        ("class A inheritsFrom Base meth m() super.m output 1", "no class above A has a method `m`"),
+        (
+            "class A inheritsFrom Base meth m() super.m output 1",
+            "no class above A has a method `m`",
+        ),
         ("wrapper W meth m() y output 1", "no variable `y`"),
         ("wrapper W class A inheritsFrom W output 1", "is a wrapper, not a class"),
         ("output 1 == 1", "O'Small writes `=`"),

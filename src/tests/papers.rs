@@ -6,8 +6,18 @@ use crate::machine::Pane;
 
 #[test]
 fn the_known_counts_hold() {
-    let machines =
-        ["krivine", "cek", "secd", "sec", "cls", "cam", "vec", "zinc", "strong-krivine", "strong-cek"];
+    let machines = [
+        "krivine",
+        "cek",
+        "secd",
+        "sec",
+        "cls",
+        "cam",
+        "vec",
+        "zinc",
+        "strong-krivine",
+        "strong-cek",
+    ];
     let table = [
         (r"(\a.\b.a) (\x.x) (\y.y)", "5/2 11/2 9/2 7/2 10/2 14/2 13/2 9/2 9/2 17/2"),
         (r"(\x. x x) ((\y.y) (\z.z))", "13/4 16/3 13/3 10/3 13/3 19/3 31/4 17/3 17/4 22/3"),
@@ -15,10 +25,11 @@ fn the_known_counts_hold() {
         (r"(\x.\y.y) ((\x.x x) (\x.x x))", "2/1 ∞ ∞ ∞ ∞ ∞ 6/1 ∞ 6/1 ∞"),
     ];
     for (term, expected) in table {
-        let count = |machine| match try_open(term, Language::Lc, machine, steps(5000)).unwrap().outcome() {
-            line if line.status == "limit" => "∞".to_owned(),
-            line => format!("{}/{}", line.steps, line.betas),
-        };
+        let count =
+            |machine| match try_open(term, Language::Lc, machine, steps(5000)).unwrap().outcome() {
+                line if line.status == "limit" => "∞".to_owned(),
+                line => format!("{}/{}", line.steps, line.betas),
+            };
         assert_eq!(machines.map(count).join(" "), expected, "{term}");
     }
 }
@@ -63,7 +74,10 @@ fn each_example_shows_its_difference() {
     let open = |name: &str, machine| {
         open(&crate::lang::read_file(format!("examples/{name}.lc").as_ref()).unwrap(), machine)
     };
-    assert_eq!(["krivine", "lazy", "cek"].map(|machine| open("sharing", machine).outcome().betas), [3, 2, 2]);
+    assert_eq!(
+        ["krivine", "lazy", "cek"].map(|machine| open("sharing", machine).outcome().betas),
+        [3, 2, 2]
+    );
     assert_eq!(open("weak-and-strong", "strong-krivine").value(), r"\x. x");
     assert_eq!(open("church", "strong-lazy").outcome().note.as_deref(), Some("Church 10"));
     assert_eq!(open("currying", "zinc").value(), "327");

@@ -39,7 +39,10 @@ fn line(debugger: &Debugger) -> String {
 #[test]
 fn the_cek_machine_takes_the_steps_that_other_tools_count() {
     let outcome = on(&format!("{FIB} 12"), CEK).outcome();
-    assert_eq!((outcome.result.as_deref(), outcome.steps, outcome.betas), (Some("144"), 8_366, 465));
+    assert_eq!(
+        (outcome.result.as_deref(), outcome.steps, outcome.betas),
+        (Some("144"), 8_366, 465)
+    );
 }
 
 /// Each with a program, and the result worked out by hand.
@@ -90,7 +93,11 @@ fn each_mistake_is_reported_at_its_place() {
             "→ ⟨N, ρ, fun(v, κ)⟩",
             ["unknown symbol `fun`", ":28:37", "did you mean `fn`?"],
         ),
-        ("→ ⟨N, ρ, fn(v, κ)⟩", "→ ⟨N, ρ, fn(v₂, κ)⟩", ["nothing binds `v2`", ":28:40", "did you mean `v`?"]),
+        (
+            "→ ⟨N, ρ, fn(v, κ)⟩",
+            "→ ⟨N, ρ, fn(v₂, κ)⟩",
+            ["nothing binds `v2`", ":28:40", "did you mean `v`?"],
+        ),
         ("→ ⟨N, ρ, fn(v, κ)⟩", "→ ⟨N, ρ, fn(v κ)⟩", ["`κ` fits no form here", ":28:42", "`,`"]),
         ("→ ⟨N, ρ, fn(v, κ)⟩", "→ ⟨N, κ, fn(v, κ)⟩", ["wrong sort", ":28:34", "ρ ::= map(x, w)"]),
         ("⟨n, ρ, κ⟩ → ⟨κ, n⟩", "⟨n, ρ, κ⟩ ⟨κ, n⟩", ["fits no form here", ":30:21", "`→`"]),
@@ -105,15 +112,17 @@ fn each_mistake_is_reported_at_its_place() {
         let error = slipped(right, wrong).err().unwrap_or_else(|| panic!("accepted: {wrong}"));
         wanted.iter().for_each(|it| assert_has(&error, it));
     }
-    let both = written(&read(CEK).replace("unfold(ρ(x))", "unflod(ρ(x))").replace("[truth]", "[lam]"))
-        .err()
-        .unwrap();
+    let both =
+        written(&read(CEK).replace("unfold(ρ(x))", "unflod(ρ(x))").replace("[truth]", "[lam]"))
+            .err()
+            .unwrap();
     assert_eq!(both.matches("-->").count(), 2, "{both}");
 }
 
 #[test]
 fn two_readings_are_both_shown() {
-    let error = written("t ::= a | f t | f t t\nstate t\nload t → t\n[r] a → f f a a").err().unwrap();
+    let error =
+        written("t ::= a | f t | f t t\nstate t\nload t → t\n[r] a → f f a a").err().unwrap();
     ["two readings", "f (f a a)", "f (f a) a"].iter().for_each(|it| assert_has(&error, it));
 }
 
@@ -122,7 +131,10 @@ fn rules_that_cannot_fire_and_forms_that_nothing_takes_apart_are_warned_of() {
     let warnings = |right, wrong| slipped(right, wrong).unwrap().spec.warnings().join("\n");
     assert_eq!(warnings("halt", "halt"), "");
     assert_has(&warnings("κ), false⟩", "κ), true⟩"), "`no` can never fire: `yes`");
-    assert_has(&warnings("[arg] ", "-- "), "`app` builds `ar(N, ρ, κ)`, and nothing takes it apart");
+    assert_has(
+        &warnings("[arg] ", "-- "),
+        "`app` builds `ar(N, ρ, κ)`, and nothing takes it apart",
+    );
 }
 
 #[test]
@@ -160,14 +172,17 @@ fn a_stuck_state_says_which_rule_came_nearest() {
 #[test]
 fn what_the_grammar_lacks_is_refused_at_its_place() {
     let error =
-        try_open_by("1 +\n fst (2, 3)", Route::Lambda, &choose(CEK, &[]).unwrap(), steps(9)).err().unwrap();
+        try_open_by("1 +\n fst (2, 3)", Route::Lambda, &choose(CEK, &[]).unwrap(), steps(9))
+            .err()
+            .unwrap();
     assert_has(&error, "test:2:");
 }
 
 #[test]
 fn a_session_opens_with_the_rule_file_gone() {
     let machine =
-        written("extends cek-terms\nM ::= … | twice M\n[twice] ⟨twice M, ρ, κ⟩ → ⟨M + M, ρ, κ⟩").unwrap();
+        written("extends cek-terms\nM ::= … | twice M\n[twice] ⟨twice M, ρ, κ⟩ → ⟨M + M, ρ, κ⟩")
+            .unwrap();
     assert!(!Path::new(&machine.spec.key).exists());
     let mut debugger = open_by("twice (twice 3)", Route::Grammar, &machine);
     debugger.give("step 5");
@@ -178,8 +193,8 @@ fn a_session_opens_with_the_rule_file_gone() {
 
 #[test]
 fn damaged_rule_files_programs_and_states() {
-    let whole =
-        MACHINES.map(|(name, program, _)| (read(&path(name)), choose(&path(name), &[]).unwrap(), program));
+    let whole = MACHINES
+        .map(|(name, program, _)| (read(&path(name)), choose(&path(name), &[]).unwrap(), program));
     for_each_case(250, |dice| {
         let (text, machine, program) = &whole[dice.roll(whole.len())];
         let mut sound = open_by(program, Route::GrammarOrLambda, machine);

@@ -28,19 +28,22 @@ struct Seen {
 fn forced(datum: Datum) -> Datum {
     let Datum::Term(reading) = &datum else { return datum };
     let text = reading.print(crate::machine::DELAYED_TERM).text;
-    let result =
-        |text: &str| try_open(text, crate::lang::Language::Lc, "lazy", steps(2_000)).ok()?.outcome().result;
+    let result = |text: &str| {
+        try_open(text, crate::lang::Language::Lc, "lazy", steps(2_000)).ok()?.outcome().result
+    };
     match result(&text).and_then(|it| it.parse::<num_bigint::BigInt>().ok()) {
         Some(number) => Datum::Atom(Constant::Int(number.into())),
         // Any other datum can be compared with nil, and here one is as good as another.
-        None => result(&format!("({text}) == nil")).map_or(Datum::Opaque, |_| Datum::Atom(Constant::Nil)),
+        None => result(&format!("({text}) == nil"))
+            .map_or(Datum::Opaque, |_| Datum::Atom(Constant::Nil)),
     }
 }
 
 fn scan(debugger: &mut Debugger, name: &str) -> Vec<Seen> {
     let mut all: Vec<Seen> = Vec::new();
     while debugger.side().step() == all.len() as u64 {
-        let panes = Pane::ALL.map(|pane| debugger.side_mut().rows(crate::machine::Voice::Script, pane, 100));
+        let panes = Pane::ALL
+            .map(|pane| debugger.side_mut().rows(crate::machine::Voice::Script, pane, 100));
         let state = debugger.side().now();
         all.push(Seen {
             firing: state.next().firing(),
@@ -72,7 +75,12 @@ impl Trial<'_> {
     fn expect(&mut self, command: &str, expected: impl Fn(usize) -> usize) {
         for &from in &self.starts {
             let found = self.debugger.after(&format!("goto {from};; {command}"));
-            assert_eq!(found as usize, expected(from), "`{command}` from step {from} of {}", self.about);
+            assert_eq!(
+                found as usize,
+                expected(from),
+                "`{command}` from step {from} of {}",
+                self.about
+            );
         }
     }
 
@@ -107,7 +115,9 @@ impl Trial<'_> {
             fires(at) && all[at].depth % 2 == 1
         });
         if let Some(name) = names.get(firing.site.index()).filter(|name| !name.is_empty()) {
-            self.breakpoint(&format!("break {}", firing.site), |at| executed(at) == Some(firing.site));
+            self.breakpoint(&format!("break {}", firing.site), |at| {
+                executed(at) == Some(firing.site)
+            });
             self.breakpoint(&format!("break {name}"), |at| {
                 executed(at).is_some_and(|site| names[site.index()] == *name)
             });
@@ -115,12 +125,16 @@ impl Trial<'_> {
         let line_of = |site| map.span(site).map(|span| source.line_of(span.start));
         if let Some(line) = line_of(firing.site) {
             let first = map.addresses().find(|&site| line_of(site) == Some(line));
-            let is_first = |site| if map.is_term { line_of(site) == Some(line) } else { Some(site) == first };
+            let is_first =
+                |site| if map.is_term { line_of(site) == Some(line) } else { Some(site) == first };
             self.breakpoint(&format!("break {line}"), |at| executed(at).is_some_and(is_first));
         }
         if let Some(function) = map.functions.last() {
-            let enters = |site| map.functions.iter().any(|it| it.name == function.name && it.entry == site);
-            self.breakpoint(&format!("break in {}", function.name), |at| executed(at).is_some_and(enters));
+            let enters =
+                |site| map.functions.iter().any(|it| it.name == function.name && it.entry == site);
+            self.breakpoint(&format!("break in {}", function.name), |at| {
+                executed(at).is_some_and(enters)
+            });
         }
     }
 
@@ -150,7 +164,9 @@ impl Trial<'_> {
             Datum::Atom(Constant::Int(number)) => **number > 0.into(),
             other => !matches!(other, Datum::Opaque),
         };
-        self.breakpoint(&format!("break if {name} > 0"), |at| all[at].variable.as_ref().is_some_and(stops));
+        self.breakpoint(&format!("break if {name} > 0"), |at| {
+            all[at].variable.as_ref().is_some_and(stops)
+        });
         self.breakpoint(&format!("watch variable {name}"), |at| {
             match (at.checked_sub(1).map(|it| &all[it]), &all[at].variable) {
                 (Some(Seen { variable: Some(old), .. }), Some(new)) => old.text != new.text,
@@ -161,8 +177,11 @@ impl Trial<'_> {
                 _ => false,
             }
         });
-        for (from, variable) in
-            all.iter().enumerate().filter_map(|(at, it)| Some((at, it.variable.as_ref()?))).step_by(9)
+        for (from, variable) in all
+            .iter()
+            .enumerate()
+            .filter_map(|(at, it)| Some((at, it.variable.as_ref()?)))
+            .step_by(9)
         {
             let made = match variable.place {
                 Place::Cell(cell) => all.iter().position(|it| it.counters.allocations >= cell.0),
@@ -184,10 +203,12 @@ impl Trial<'_> {
     fn calls(&mut self) {
         let (all, last, lets) =
             (self.all, self.all.len() - 1, self.debugger.side().now().listing().map().lets.clone());
-        let calls =
-            |at: usize| all[at].firing.is_some_and(|it| it.rule.is_call() && !lets.contains(&it.site));
-        let finish =
-            |from: usize| (from + 1..last).find(|&at| all[at].level < all[from].call_level).unwrap_or(last);
+        let calls = |at: usize| {
+            all[at].firing.is_some_and(|it| it.rule.is_call() && !lets.contains(&it.site))
+        };
+        let finish = |from: usize| {
+            (from + 1..last).find(|&at| all[at].level < all[from].call_level).unwrap_or(last)
+        };
         let start = |from: usize| {
             (1..=from).rev().find_map(|at| match all[at].level {
                 level if calls(at - 1) && level <= all[from].call_level => Some(at - 1),
@@ -200,7 +221,9 @@ impl Trial<'_> {
         self.expect("finish", finish);
         self.expect("start", |from| start(from).unwrap_or(0));
         self.expect("next", |from| match (from + 1).min(last) {
-            after if after > from && calls(from) && all[after].level >= all[from].call_level => finish(after),
+            after if after > from && calls(from) && all[after].level >= all[from].call_level => {
+                finish(after)
+            }
             after => after,
         });
         self.expect("previous", |from| match from.saturating_sub(1) {
@@ -239,9 +262,9 @@ fn a_condition_on_the_counters_stops_where_a_scan_does() {
         };
         let wanted: Vec<u64> = (1..=last).filter(scan).collect();
         debugger.give(&format!("goto 0;; break if {condition}"));
-        wanted
-            .into_iter()
-            .for_each(|step| assert_eq!(debugger.after("continue"), step, "{condition} on {machine}"));
+        wanted.into_iter().for_each(|step| {
+            assert_eq!(debugger.after("continue"), step, "{condition} on {machine}")
+        });
     }
 }
 
@@ -261,7 +284,8 @@ fn each_search_finds_what_a_scan_finds() {
             let all = scan(&mut plain, &name);
             let starts = vec![0, all.len() - 1, dice.roll(all.len()), dice.roll(all.len())];
             let debugger = try_open(&text, language, machine, cramped(MOST_STEPS)).unwrap();
-            let mut trial = Trial { debugger, all: &all, starts, about: format!("{machine} on {text}") };
+            let mut trial =
+                Trial { debugger, all: &all, starts, about: format!("{machine} on {text}") };
             trial.code(dice);
             trial.watches(dice, &name);
             trial.calls();
@@ -302,12 +326,22 @@ fn skimming_stops_where_scanning_does() {
             let stops = |command: String| {
                 let mut debugger = crate::tests::open(text, machine);
                 debugger.give(&format!("{command};; goto 12"));
-                ["continue", "continue", "continue", "goto end", "reverse-continue", "reverse-continue"]
-                    .map(|motion| (debugger.after(motion), debugger.side().timeline.frontier()))
+                [
+                    "continue",
+                    "continue",
+                    "continue",
+                    "goto end",
+                    "reverse-continue",
+                    "reverse-continue",
+                ]
+                .map(|motion| (debugger.after(motion), debugger.side().timeline.frontier()))
             };
             let (plain, hidden) = match condition {
                 "" => (place.to_owned(), format!(r"{place} if (\u. u) true")),
-                _ => (format!("{place} if {condition}"), format!(r"{place} if (\u. u) ({condition})")),
+                _ => (
+                    format!("{place} if {condition}"),
+                    format!(r"{place} if (\u. u) ({condition})"),
+                ),
             };
             assert_eq!(stops(plain), stops(hidden), "{place} if {condition} on {machine}");
         }

@@ -56,7 +56,8 @@ fn a_saved_session_reopens_identically() {
                 .map(|_| dice.pick(&commands))
                 .filter(|line| debugger.execute(line, &mut |_| true).is_ok())
                 .collect();
-            let session = Session::parse("test", &Session::of(&mut debugger).text().unwrap()).unwrap();
+            let session =
+                Session::parse("test", &Session::of(&mut debugger).text().unwrap()).unwrap();
             assert_eq!(
                 Session::of(&mut session.open(steps(300), &mut |_| true).unwrap()),
                 session,
@@ -91,20 +92,35 @@ fn sessions_of_format_1_still_open() {
 
 #[test]
 fn every_tour_replays_and_every_example_opens() {
-    let on_disk =
-        ["examples", "sessions"].into_iter().flat_map(|folder| Path::new(folder).read_dir().unwrap());
-    assert_eq!(on_disk.filter(|it| it.as_ref().unwrap().path().is_file()).count(), library::ENTRIES.len());
+    let on_disk = ["examples", "sessions"]
+        .into_iter()
+        .flat_map(|folder| Path::new(folder).read_dir().unwrap());
+    assert_eq!(
+        on_disk.filter(|it| it.as_ref().unwrap().path().is_file()).count(),
+        library::ENTRIES.len()
+    );
     for entry in library::ENTRIES {
         let mut debugger = entry.open(steps(20_000)).unwrap();
         if !entry.is_tour() {
-            assert!(debugger.outcome().status != "stuck" || debugger.side().awaits_input(), "{}", entry.name);
+            assert!(
+                debugger.outcome().status != "stuck" || debugger.side().awaits_input(),
+                "{}",
+                entry.name
+            );
             continue;
         }
-        exercise(&Session::read(&Path::new("sessions").join(entry.name)).unwrap(), Limits::default());
+        exercise(
+            &Session::read(&Path::new("sessions").join(entry.name)).unwrap(),
+            Limits::default(),
+        );
         let marks = debugger.marks.to_vec();
         for mark in marks {
             assert_eq!(debugger.marks_here().collect::<Vec<_>>(), [&mark]);
-            assert!(mark.note.chars().count() < 220, "the note must fit three lines: {}", mark.name);
+            assert!(
+                mark.note.chars().count() < 220,
+                "the note must fit three lines: {}",
+                mark.name
+            );
             debugger.give("next-mark");
         }
     }
@@ -130,8 +146,9 @@ fn a_damaged_session_is_refused_with_its_cause() {
         ("commands: [", "commands: ", "damaged"),
     ];
     for (old, new, wanted) in damage {
-        let opened = Session::parse("test", &text.replacen(old, new, 1))
-            .and_then(|session| session.verify(&mut session.open(steps(Limits::NONE), &mut |_| true)?));
+        let opened = Session::parse("test", &text.replacen(old, new, 1)).and_then(|session| {
+            session.verify(&mut session.open(steps(Limits::NONE), &mut |_| true)?)
+        });
         assert_has(&opened.unwrap_err(), wanted);
     }
 }
@@ -142,10 +159,12 @@ fn a_replay_touches_no_file() {
     let mut debugger = open("1", "cek");
     for command in ["save", "write!", "w", "export text", "load", "theme"] {
         let line = format!("{command} {}", folder.path().join("out").display());
-        for line in [line.clone(), format!(":{line}"), format!("\u{a0}{}", line.replace(' ', "\t"))] {
+        for line in [line.clone(), format!(":{line}"), format!("\u{a0}{}", line.replace(' ', "\t"))]
+        {
             assert!(
                 debugger.replay(&line, &mut |_| true).is_err()
-                    || debugger.replay(&line, &mut |_| true).unwrap().lines[0].starts_with("skipped")
+                    || debugger.replay(&line, &mut |_| true).unwrap().lines[0]
+                        .starts_with("skipped")
             );
         }
     }
@@ -167,7 +186,10 @@ fn a_failed_save_leaves_the_earlier_file_whole() {
     std::fs::set_permissions(&path, permissions).unwrap();
     debugger.give("step");
     assert_has(&debugger.refuses(&format!("save \"{}\"", path.display())), "read-only");
-    assert_eq!((std::fs::read(&path).unwrap(), folder.path().read_dir().unwrap().count()), (earlier, 1));
+    assert_eq!(
+        (std::fs::read(&path).unwrap(), folder.path().read_dir().unwrap().count()),
+        (earlier, 1)
+    );
     if cfg!(target_os = "linux") {
         assert_has(&debugger.refuses("save /dev/full"), "No space left");
     }

@@ -21,7 +21,8 @@ fn any_route_to_a_step_gives_the_same_state() {
             for _ in 0..8 {
                 let step = dice.roll(256) as u64 * last / 255;
                 // This one has never collected, and has no checkpoint.
-                let mut direct = try_open(&text, language, machine, steps(300).unrecorded()).unwrap();
+                let mut direct =
+                    try_open(&text, language, machine, steps(300).unrecorded()).unwrap();
                 assert_eq!(
                     [&mut direct, &mut travelled].map(|it| it.after(&format!("goto {step}"))),
                     [step; 2]
@@ -35,7 +36,12 @@ fn any_route_to_a_step_gives_the_same_state() {
 #[test]
 fn many_steps_at_once_are_the_same_as_one_at_a_time() {
     let shown = |state: &mut dyn Run| {
-        (state.counters(), state.level(), state.next().site(), Pane::ALL.map(|pane| state.pane(pane, 0..50)))
+        (
+            state.counters(),
+            state.level(),
+            state.next().site(),
+            Pane::ALL.map(|pane| state.pane(pane, 0..50)),
+        )
     };
     // Those with a list of leaps, one without, and one from a rule file.
     let chosen = |name: &str| {
@@ -43,7 +49,9 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
             .contains(&name.trim_start_matches("strong-"))
     };
     for_each_case(80, |dice| {
-        for (machine, language, text) in for_every_machine(dice).into_iter().filter(|it| chosen(it.0)) {
+        for (machine, language, text) in
+            for_every_machine(dice).into_iter().filter(|it| chosen(it.0))
+        {
             let debugger = try_open(&text, language, machine, steps(0)).unwrap();
             let (mut bulk, mut single, feed) =
                 (debugger.side().now().fork(), debugger.side().now().fork(), Feed::default());
@@ -59,11 +67,9 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
                 bulk.advance(limit, &stops, &feed);
                 for _ in 0..limit {
                     single.hurry(1, &feed);
-                    if single
-                        .next()
-                        .firing()
-                        .is_some_and(|it| Some(it.rule) == rule || it.executes && stopped.contains(&it.site))
-                    {
+                    if single.next().firing().is_some_and(|it| {
+                        Some(it.rule) == rule || it.executes && stopped.contains(&it.site)
+                    }) {
                         break;
                     }
                 }
@@ -113,7 +119,8 @@ fn a_run_of_n_steps_halts_under_a_limit_of_n_and_no_less() {
 fn too_much_live_state_is_a_limit_that_can_be_rewound() {
     for machine in super::lambda_machines().chain(["utena", "lobj", "fam"]) {
         let limits = Limits { memory: 256 << 10, ..Limits::default() };
-        let mut debugger = try_open(r"(\w. w w w) (\w. w w w)", Language::Lc, machine, limits).unwrap();
+        let mut debugger =
+            try_open(r"(\w. w w w) (\w. w w w)", Language::Lc, machine, limits).unwrap();
         let line = debugger.outcome();
         assert_has(&line.error.unwrap(), "--max-memory");
         assert_eq!(debugger.after("goto 5;; continue"), line.steps, "{machine}");

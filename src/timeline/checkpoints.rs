@@ -42,8 +42,10 @@ impl Checkpoints {
     /// The latest for which `is_early` holds, or else state 0.
     pub fn latest(&self, is_early: impl Fn(Counters) -> bool) -> &(dyn Run + 'static) {
         let spaced = self.latest_spaced(&is_early);
-        let near =
-            self.near.as_deref().filter(|near| is_early(near.counters()) && near.step() > spaced.step());
+        let near = self
+            .near
+            .as_deref()
+            .filter(|near| is_early(near.counters()) && near.step() > spaced.step());
         near.unwrap_or(spaced)
     }
 

@@ -104,7 +104,12 @@ impl Timeline {
 
     /// Goes to the last hit at or before step `newest`, or else to step 0. It scans one window at a
     /// time, newest first. An interrupted search stays at the oldest step that it has ruled out.
-    pub fn search_back(&mut self, seeker: &mut dyn Seeker, newest: u64, pulse: &mut Pulse) -> Arrival {
+    pub fn search_back(
+        &mut self,
+        seeker: &mut dyn Seeker,
+        newest: u64,
+        pulse: &mut Pulse,
+    ) -> Arrival {
         let (mut high, mut window, mut swept) = (newest, FIRST_WINDOW, u64::MAX);
         while high > 0 {
             if newest - high > NEAR && high <= swept {

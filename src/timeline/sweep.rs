@@ -38,15 +38,19 @@ impl Timeline {
         mut high: u64,
         pulse: &mut Pulse,
     ) -> Result<(u64, u64), u64> {
-        let (cores, going, feed) =
-            (std::thread::available_parallelism().map_or(1, usize::from), &AtomicBool::new(true), &self.feed);
+        let (cores, going, feed) = (
+            std::thread::available_parallelism().map_or(1, usize::from),
+            &AtomicBool::new(true),
+            &self.feed,
+        );
         // Each core has a copy of the state.
         let cores = cores.min(1 + self.limits.history / self.now.bytes().max(1));
         while high > STRETCH && cores > 1 {
             let (mut stretches, mut last) = (Vec::new(), high);
             while stretches.len() < cores && last > 0 {
-                let start =
-                    self.checkpoints.latest_spaced(|at| at.steps < last.saturating_sub(STRETCH).max(1));
+                let start = self
+                    .checkpoints
+                    .latest_spaced(|at| at.steps < last.saturating_sub(STRETCH).max(1));
                 let Some(twin) = seeker.twin() else { return Ok((0, high)) };
                 stretches.push((start.fork(), twin, std::mem::replace(&mut last, start.step())));
             }
@@ -66,7 +70,10 @@ impl Timeline {
                 let first = has_hit(&mut *state, &mut *twin, last, feed, &mut || {
                     going.fetch_and(pulse(high), Ordering::Relaxed)
                 });
-                [first].into_iter().chain(others.into_iter().map(|it| it.join().unwrap_or(true))).collect()
+                [first]
+                    .into_iter()
+                    .chain(others.into_iter().map(|it| it.join().unwrap_or(true)))
+                    .collect()
             });
             match bounds.into_iter().zip(hits).find(|it| it.1) {
                 _ if !going.load(Ordering::Relaxed) => return Err(high),

@@ -17,7 +17,8 @@ impl App {
     pub fn replay(&mut self, session: Session) -> Result<(), String> {
         let start = session.rewound(&self.debugger)?;
         let saved = std::mem::replace(&mut self.debugger, start);
-        self.playback = Some(Playback::Replay(Box::new(Replay { session, saved, done: 0, paused: false })));
+        self.playback =
+            Some(Playback::Replay(Box::new(Replay { session, saved, done: 0, paused: false })));
         Ok(())
     }
 
@@ -33,9 +34,14 @@ impl App {
             }
             Some(Playback::Replay(mut replay)) => match replay.session.commands.get(replay.done) {
                 Some(line) => {
-                    let said = self.debugger.replay(line, pulse).map(|reply| reply.lines.into_iter().next());
-                    self.message = said
-                        .map_or_else(|error| Some((error, Role::Error)), |line| Some((line?, Role::Text)));
+                    let said = self
+                        .debugger
+                        .replay(line, pulse)
+                        .map(|reply| reply.lines.into_iter().next());
+                    self.message = said.map_or_else(
+                        |error| Some((error, Role::Error)),
+                        |line| Some((line?, Role::Text)),
+                    );
                     replay.done += 1;
                     self.playback = Some(Playback::Replay(replay));
                 }
@@ -46,10 +52,17 @@ impl App {
         self.moved();
     }
 
-    fn play_frame(&mut self, direction: Direction, steps: u64, started: bool, pulse: &mut Pulse) -> bool {
+    fn play_frame(
+        &mut self,
+        direction: Direction,
+        steps: u64,
+        started: bool,
+        pulse: &mut Pulse,
+    ) -> bool {
         let verb = if direction == Direction::Forward { "step" } else { "back" };
         let checked = self.debugger.breakpoints.iter().any(|it| it.enabled);
-        let (moves, stride) = if checked { (steps.min(CHECKED_STEPS_PER_FRAME), 1) } else { (1, steps) };
+        let (moves, stride) =
+            if checked { (steps.min(CHECKED_STEPS_PER_FRAME), 1) } else { (1, steps) };
         (0..moves).all(|taken| {
             let (from, line) = (self.debugger.cursor(), format!("{verb} {stride}"));
             let outcome = if started || taken > 0 {
@@ -67,8 +80,8 @@ impl App {
     fn end_replay(&mut self, replay: Replay) {
         let Replay { session, saved, done, .. } = replay;
         let replayed = std::mem::replace(&mut self.debugger, saved);
-        let verdict =
-            session.conclude((done == session.commands.len()).then_some(replayed), &mut self.debugger);
+        let verdict = session
+            .conclude((done == session.commands.len()).then_some(replayed), &mut self.debugger);
         self.report("replay", verdict.and_then(Reply::say));
     }
 
@@ -76,7 +89,10 @@ impl App {
     pub(super) fn steer(&mut self, key: KeyEvent, pulse: &mut Pulse) -> bool {
         match (&mut self.playback, key.code) {
             (None, _) => return false,
-            (Some(Playback::Play { steps_per_second, .. }), KeyCode::Char(sign @ ('+' | '=' | '-'))) => {
+            (
+                Some(Playback::Play { steps_per_second, .. }),
+                KeyCode::Char(sign @ ('+' | '=' | '-')),
+            ) => {
                 *steps_per_second =
                     (*steps_per_second * if sign == '-' { 0.5 } else { 2.0 }).clamp(0.25, 1e9);
             }

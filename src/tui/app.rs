@@ -118,8 +118,11 @@ impl App {
 
     /// Carries out a command line, and shows what it says.
     pub fn command(&mut self, line: &str, pulse: &mut Pulse) {
-        let waited =
-            self.debugger.side().awaits_input().then(|| self.debugger.side().timeline.feed().input.len());
+        let waited = self
+            .debugger
+            .side()
+            .awaits_input()
+            .then(|| self.debugger.side().timeline.feed().input.len());
         let outcome = self.execute(line, pulse);
         self.report(line, outcome);
         if matches!(self.mode, Mode::Quiz(_)) {
@@ -187,7 +190,10 @@ impl App {
             Request::State => {
                 let Debugger { sides, program, .. } = &mut self.debugger;
                 return Reply::lines(
-                    sides.iter_mut().flat_map(|side| side.state_text(&program.source, None)).collect(),
+                    sides
+                        .iter_mut()
+                        .flat_map(|side| side.state_text(&program.source, None))
+                        .collect(),
                 );
             }
             Request::Quiz => {
@@ -207,23 +213,29 @@ impl App {
                 });
             }
             Request::Copy(what) => {
-                let (row, whole) = (self.selected_node().map(|it| it.row.text), crate::machine::WHOLE_BYTES);
+                let (row, whole) =
+                    (self.selected_node().map(|it| it.row.text), crate::machine::WHOLE_BYTES);
                 let state = self.debugger.side().now();
                 let (what, text) = match &*what {
                     "state" => ("state", state.line(whole, false).map(|it| it.text)),
                     "row" => ("row", row),
                     "" if row.is_some() => ("row", row),
-                    _ => ("term", state.term(crate::machine::Detail::Exact(whole)).map(|it| it.text)),
+                    _ => {
+                        ("term", state.term(crate::machine::Detail::Exact(whole)).map(|it| it.text))
+                    }
                 };
-                self.errands
-                    .push(Errand::Copy(text.ok_or_else(|| format!("there is no {what} to copy here"))?));
+                self.errands.push(Errand::Copy(
+                    text.ok_or_else(|| format!("there is no {what} to copy here"))?,
+                ));
                 return Reply::say(format!("Copied the {what}."));
             }
             Request::Help(topic) => {
                 let keys = &self.looks.keys;
-                let lines =
-                    help(&topic, &self.debugger.side().choice.spec, &|command| keys.keys_of(command))?;
-                let legend = super::overlay::LEGEND.lines().filter(|_| topic.is_empty()).map(str::to_owned);
+                let lines = help(&topic, &self.debugger.side().choice.spec, &|command| {
+                    keys.keys_of(command)
+                })?;
+                let legend =
+                    super::overlay::LEGEND.lines().filter(|_| topic.is_empty()).map(str::to_owned);
                 return Reply::lines(legend.chain(lines).collect());
             }
             Request::Theme(name) if name.is_empty() => {
@@ -236,7 +248,9 @@ impl App {
             Request::Play { direction, steps_per_second } => {
                 self.playback = Some(Playback::play(direction, steps_per_second))
             }
-            Request::Export { format, path, steps } => return self.export(&format, &path, steps, pulse),
+            Request::Export { format, path, steps } => {
+                return self.export(&format, &path, steps, pulse);
+            }
             Request::Prompt(text) => self.mode = Mode::Command(Box::new(CommandLine::new(&text))),
             Request::Pick(picker) => self.mode = Mode::Menu(Menu::of(picker, &self.debugger)),
             Request::ToggleBreakpoint => {

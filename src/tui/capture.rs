@@ -55,7 +55,8 @@ pub fn sgr(fg: Color, bg: Color, modifier: Modifier) -> String {
         (Modifier::UNDERLINED, ";4"),
         (Modifier::REVERSED, ";7"),
     ];
-    let codes: String = codes.into_iter().filter(|it| modifier.contains(it.0)).map(|it| it.1).collect();
+    let codes: String =
+        codes.into_iter().filter(|it| modifier.contains(it.0)).map(|it| it.1).collect();
     format!("\x1b[0{codes}{}{}m", colour(fg, 30), colour(bg, 40))
 }
 
@@ -66,7 +67,9 @@ pub fn ansi(buffer: &Buffer, shown: Option<&Buffer>) -> String {
     }
     let shown = shown.filter(|shown| shown.area == buffer.area);
     let mut text = String::new();
-    for y in (0..buffer.area.height).filter(|&y| shown.is_none_or(|shown| row(shown, y) != row(buffer, y))) {
+    for y in (0..buffer.area.height)
+        .filter(|&y| shown.is_none_or(|shown| row(shown, y) != row(buffer, y)))
+    {
         text += &format!("\x1b[{};1H", y + 1);
         text.extend(
             runs(buffer, y, false)
@@ -104,8 +107,11 @@ pub fn svg(buffer: &Buffer) -> String {
             (Modifier::UNDERLINED, " text-decoration=\"underline\""),
             (Modifier::DIM, " opacity=\".6\""),
         ];
-        let looks: String =
-            looks.into_iter().filter(|it| run.look.modifier.contains(it.0)).map(|it| it.1).collect();
+        let looks: String = looks
+            .into_iter()
+            .filter(|it| run.look.modifier.contains(it.0))
+            .map(|it| it.1)
+            .collect();
         let word = run.text.trim_matches(' ');
         if !word.is_empty() {
             let x = x + (run.text.len() - run.text.trim_start_matches(' ').len()) * CELL.0;
@@ -115,8 +121,10 @@ pub fn svg(buffer: &Buffer) -> String {
             } else {
                 String::new()
             };
-            texts +=
-                &format!("<text x=\"{x}\" y=\"{}\"{length} fill=\"{fg}\"{looks}>{safe}</text>\n", y + 14);
+            texts += &format!(
+                "<text x=\"{x}\" y=\"{}\"{length} fill=\"{fg}\"{looks}>{safe}</text>\n",
+                y + 14
+            );
         }
     }
     format!(

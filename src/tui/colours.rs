@@ -55,7 +55,11 @@ pub fn ansi_number(colour: Color) -> Option<u8> {
 
 fn nearest(wanted: [u8; 3], candidates: impl Iterator<Item = u8>) -> u8 {
     let distance = |index: &u8| {
-        indexed(*index).iter().zip(wanted).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum::<u32>()
+        indexed(*index)
+            .iter()
+            .zip(wanted)
+            .map(|(a, b)| u32::from(a.abs_diff(b)).pow(2))
+            .sum::<u32>()
     };
     candidates.min_by_key(distance).unwrap_or(0)
 }
@@ -86,7 +90,8 @@ impl Depth {
 
     /// Of sixteen colours, a pastel is nearest to grey. Text keeps its hue instead.
     pub(super) fn foreground(self, colour: Color) -> Color {
-        let Some(rgb) = rgb(colour).filter(|_| self == Depth::Sixteen && ansi_number(colour).is_none())
+        let Some(rgb) =
+            rgb(colour).filter(|_| self == Depth::Sixteen && ansi_number(colour).is_none())
         else {
             return self.background(colour);
         };

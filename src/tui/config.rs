@@ -23,13 +23,20 @@ impl Looks {
 
     /// The built-in theme and keys, whatever the user has set up.
     pub fn standard(depth: Depth, glyphs: Glyphs) -> Looks {
-        Looks { theme: Theme::find("dark").unwrap_or_default(), keys: Keymap::standard(), depth, glyphs }
+        Looks {
+            theme: Theme::find("dark").unwrap_or_default(),
+            keys: Keymap::standard(),
+            depth,
+            glyphs,
+        }
     }
 
     /// Takes the theme and the keys that are named, or else those in the user's folder.
     pub fn customised(mut self, theme: Option<&str>, keys: Option<&Path>) -> Result<Looks, String> {
         let own = |name: &str| {
-            crate::folders::configuration().map(|folder| folder.join(name)).filter(|path| path.is_file())
+            crate::folders::configuration()
+                .map(|folder| folder.join(name))
+                .filter(|path| path.is_file())
         };
         match (theme, own("theme.ron")) {
             (Some(name), _) => self.theme = Theme::find(name)?,

@@ -18,8 +18,9 @@ use crate::export::{self, Format};
 use crate::lang::text::{grouped, suggest};
 use crate::timeline::Pulse;
 
-pub const FORMATS: [&str; 11] =
-    ["markdown", "latex", "html", "table", "trace", "text", "json", "dot", "diagram", "svg", "cast"];
+pub const FORMATS: [&str; 11] = [
+    "markdown", "latex", "html", "table", "trace", "text", "json", "dot", "diagram", "svg", "cast",
+];
 
 /// The most steps in one export. `vmdbg trace` streams longer ones.
 const MOST_STEPS: u64 = 10_000;
@@ -46,7 +47,8 @@ impl App {
             ("svg", _) => (capture::svg(&self.picture()), "the screen".to_owned()),
             ("diagram", _) => {
                 let side = self.debugger.side_mut();
-                let drawing = crate::debugger::board::diagram::Places::default().draw(side, None, (190, 32));
+                let drawing =
+                    crate::debugger::board::diagram::Places::default().draw(side, None, (190, 32));
                 (
                     export::svg::diagram(
                         &drawing,
@@ -57,8 +59,9 @@ impl App {
             }
             ("cast", steps) => self.cast(steps, pulse)?,
             (name, steps) => {
-                let format = Format::from_str(name, true)
-                    .map_err(|_| format!("there is no format `{name}`; {}", suggest(name, FORMATS)))?;
+                let format = Format::from_str(name, true).map_err(|_| {
+                    format!("there is no format `{name}`; {}", suggest(name, FORMATS))
+                })?;
                 self.table(format, steps.unwrap_or(0..=u64::MAX), pulse)?
             }
         };
@@ -72,16 +75,18 @@ impl App {
         steps: RangeInclusive<u64>,
         pulse: &mut Pulse,
     ) -> Result<(String, String), String> {
-        let (cursor, (first, wanted), mut bytes) = (self.debugger.cursor(), steps.into_inner(), Vec::new());
+        let (cursor, (first, wanted), mut bytes) =
+            (self.debugger.cursor(), steps.into_inner(), Vec::new());
         let Debugger { sides, active, program, marks, .. } = &mut self.debugger;
-        let (steps, mut shown) =
-            (first..=wanted.min(first.saturating_add(MOST_STEPS)), sides.iter_mut().collect::<Vec<_>>());
+        let (steps, mut shown) = (
+            first..=wanted.min(first.saturating_add(MOST_STEPS)),
+            sides.iter_mut().collect::<Vec<_>>(),
+        );
         shown.swap(0, *active);
         let paper = export::Paper { glyphs: self.looks.glyphs, columns: self.area.width.into() };
         let written = match format {
-            Format::Html => {
-                export::page(&mut shown, program, marks, steps, pulse).map(|page| bytes = page.into_bytes())
-            }
+            Format::Html => export::page(&mut shown, program, marks, steps, pulse)
+                .map(|page| bytes = page.into_bytes()),
             _ => export::write_steps(format, shown[0], program, steps, paper, &mut bytes, pulse),
         };
         let side = &sides[*active];
@@ -135,13 +140,15 @@ impl App {
         let mut actor = App::new(debugger, Looks { depth: Depth::True, ..self.looks.clone() });
         actor.area = self.area;
         let title = self.debugger.program.source.file_name();
-        let mut lines =
-            vec![json!({"version": 2, "width": self.area.width, "height": self.area.height, "title": title})];
+        let mut lines = vec![
+            json!({"version": 2, "width": self.area.width, "height": self.area.height, "title": title}),
+        ];
         let mut shown = actor.picture();
         lines.push(json!([0.0, "o", format!("\x1b[?25l\x1b[2J{}", capture::ansi(&shown, None))]));
         for (index, command) in commands.iter().enumerate() {
             let before = actor.debugger.cursor();
-            let said = actor.debugger.replay(command, pulse)?.lines.into_iter().next().unwrap_or_default();
+            let said =
+                actor.debugger.replay(command, pulse)?.lines.into_iter().next().unwrap_or_default();
             if !pulse(actor.debugger.side().step()) {
                 return Err("nothing was exported: interrupted".to_owned());
             }

@@ -15,14 +15,16 @@ const MESSAGE_LINES: usize = 4;
 pub fn displays(ink: &Ink, app: &App, width: usize) -> Vec<Text> {
     let all = app.debugger.displayed();
     let wants: Vec<usize> = all.iter().map(|it| crate::lang::text::width(it) + 3).collect();
-    let shares = crate::lang::text::share(width.saturating_sub(4).min(wants.iter().sum()), &wants, 0);
+    let shares =
+        crate::lang::text::share(width.saturating_sub(4).min(wants.iter().sum()), &wants, 0);
     let values: Vec<String> = all
         .iter()
         .zip(shares)
         .map(|(it, room)| crate::lang::doc::fold(&clip(it, 2000), room.saturating_sub(3)))
         .collect();
     Vec::from_iter(
-        (!all.is_empty()).then(|| ink.line(&[(" Show  ", Role::Title), (&values.join("   "), Role::Text)])),
+        (!all.is_empty())
+            .then(|| ink.line(&[(" Show  ", Role::Title), (&values.join("   "), Role::Text)])),
     )
 }
 
@@ -30,7 +32,8 @@ pub fn displays(ink: &Ink, app: &App, width: usize) -> Vec<Text> {
 pub fn notes(ink: &Ink, app: &App, parting: Option<&Parting>, width: usize) -> Vec<Text> {
     let debugger = &app.debugger;
     if let Some(mark) = debugger.marks_here().last() {
-        let name = format!(" ◆ {}{} ", clip(&mark.name, 40), if mark.note.is_empty() { "" } else { ":" });
+        let name =
+            format!(" ◆ {}{} ", clip(&mark.name, 40), if mark.note.is_empty() { "" } else { ":" });
         return ink.fit(
             &ink.line(&[(&name, Role::Title), (&clip(&mark.note, 2000), Role::Note)]),
             width,
@@ -51,12 +54,17 @@ pub fn notes(ink: &Ink, app: &App, parting: Option<&Parting>, width: usize) -> V
         Some(it) if it.betas <= betas => {
             (format!(" × They part at β {}: {}.", grouped(it.betas), it.reason), Role::Note)
         }
-        Some(it) => (format!(" {pace} The terms agree until β {} (×).", grouped(it.betas)), Role::Dim),
+        Some(it) => {
+            (format!(" {pace} The terms agree until β {} (×).", grouped(it.betas)), Role::Dim)
+        }
         None => (format!(" {pace}"), Role::Dim),
     };
     // Two lines are kept free on a narrow screen, so that the panes hold still at the parting.
     let mut lines = ink.fit(&ink.line(&[(&text, role)]), width, 3, 2);
-    lines.resize(lines.len().max(if width < 130 && parting.is_some() { 2 } else { 1 }), Text::default());
+    lines.resize(
+        lines.len().max(if width < 130 && parting.is_some() { 2 } else { 1 }),
+        Text::default(),
+    );
     lines
 }
 
@@ -93,7 +101,12 @@ fn hints(ink: &Ink, app: &App, width: usize) -> Text {
     add(!app.trail.is_empty(), &[(&["unfollow"], "return")]);
     add(
         is_tree,
-        &[(&["expand"], "open"), (&["follow"], "follow"), (&["origin"], "origin"), (&["zoom"], "zoom")],
+        &[
+            (&["expand"], "open"),
+            (&["follow"], "follow"),
+            (&["origin"], "origin"),
+            (&["zoom"], "zoom"),
+        ],
     );
     add(debugger.is_comparing(), &[(&["sync"], "sync"), (&["side"], "side")]);
     add(
@@ -107,7 +120,12 @@ fn hints(ink: &Ink, app: &App, width: usize) -> Text {
     );
     add(
         true,
-        &[(&["machine"], "machine"), (&["focus next"], "pane"), (&["play"], "play"), (&["edit"], "edit")],
+        &[
+            (&["machine"], "machine"),
+            (&["focus next"], "pane"),
+            (&["play"], "play"),
+            (&["edit"], "edit"),
+        ],
     );
     add(
         true,
@@ -119,7 +137,8 @@ fn hints(ink: &Ink, app: &App, width: usize) -> Text {
         ],
     );
     let hint = |(commands, label): (&[&str], &str)| {
-        let keys: Option<Vec<&str>> = commands.iter().map(|line| app.looks.keys.key_for(line)).collect();
+        let keys: Option<Vec<&str>> =
+            commands.iter().map(|line| app.looks.keys.key_for(line)).collect();
         Some(ink.line(&[
             (" ", Role::Text),
             (&keys?.join("/"), Role::Key),

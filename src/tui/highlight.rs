@@ -30,7 +30,9 @@ pub struct Highlighter {
 }
 
 fn definition(language: Option<Language>) -> &'static str {
-    let Some(language) = language else { return include_str!("../../syntaxes/rules.sublime-syntax") };
+    let Some(language) = language else {
+        return include_str!("../../syntaxes/rules.sublime-syntax");
+    };
     match language {
         Language::Lc | Language::Lobj => include_str!("../../syntaxes/lambda.sublime-syntax"),
         Language::Oo => include_str!("../../syntaxes/object.sublime-syntax"),
@@ -50,7 +52,10 @@ fn role(scopes: &ScopeStack) -> Role {
         ("constant", Role::Constant),
         ("entity", Role::Name),
     ];
-    roles.into_iter().find(|(prefix, _)| scope.starts_with(prefix)).map_or(Role::Text, |(_, role)| role)
+    roles
+        .into_iter()
+        .find(|(prefix, _)| scope.starts_with(prefix))
+        .map_or(Role::Text, |(_, role)| role)
 }
 
 impl Highlighter {
@@ -60,7 +65,12 @@ impl Highlighter {
             SyntaxDefinition::load_from_str(definition(language), false, None)
                 .expect("a valid built-in syntax"),
         );
-        Highlighter { language, syntaxes: builder.build(), lines: Vec::new(), loose: Default::default() }
+        Highlighter {
+            language,
+            syntaxes: builder.build(),
+            lines: Vec::new(),
+            loose: Default::default(),
+        }
     }
 
     fn fresh(&self) -> (ParseState, ScopeStack) {
@@ -111,8 +121,10 @@ impl Highlighter {
         let (runs, text) = (self.runs(source, line), source.line(line));
         let start = source.line_span(line).start as usize;
         let indent = text.len() - text.trim_start().len();
-        let marked = marked.start.saturating_sub(start).max(indent)..marked.end.saturating_sub(start);
-        let cuts = runs.iter().map(|run| run.0).chain([marked.start, marked.end, shown.start, shown.end]);
+        let marked =
+            marked.start.saturating_sub(start).max(indent)..marked.end.saturating_sub(start);
+        let cuts =
+            runs.iter().map(|run| run.0).chain([marked.start, marked.end, shown.start, shown.end]);
         let mut cuts: Vec<usize> = cuts.map(|at| at.clamp(shown.start, shown.end)).collect();
         cuts.sort_unstable();
         cuts.dedup();
@@ -127,7 +139,8 @@ impl Highlighter {
 
 /// The bytes of `line` that show after skipping `skipped` characters, with some to spare.
 pub fn visible(line: &str, skipped: usize, width: usize) -> Range<usize> {
-    let offset = |text: &str, count| text.char_indices().nth(count).map_or(text.len(), |(at, _)| at);
+    let offset =
+        |text: &str, count| text.char_indices().nth(count).map_or(text.len(), |(at, _)| at);
     let start = offset(line, skipped);
     start..start + offset(&line[start..], 2 * width + 2)
 }

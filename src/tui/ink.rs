@@ -21,7 +21,9 @@ pub struct Ink {
 type Character<'t> = (&'t str, usize);
 
 fn characters(line: &Text) -> impl Iterator<Item = (Character<'_>, Style)> {
-    line.spans.iter().flat_map(|span| crate::lang::text::graphemes(&span.content).map(|c| (c, span.style)))
+    line.spans
+        .iter()
+        .flat_map(|span| crate::lang::text::graphemes(&span.content).map(|c| (c, span.style)))
 }
 
 fn columns(c: Character) -> usize {
@@ -30,7 +32,10 @@ fn columns(c: Character) -> usize {
 
 const SPACE: Character = (" ", 1);
 
-fn assemble<'t>(characters: impl IntoIterator<Item = (Character<'t>, Style)>, style: Style) -> Text {
+fn assemble<'t>(
+    characters: impl IntoIterator<Item = (Character<'t>, Style)>,
+    style: Style,
+) -> Text {
     let mut spans: Vec<Span> = Vec::new();
     for (c, style) in characters {
         match spans.last_mut() {
@@ -137,7 +142,10 @@ impl Ink {
         let edge = |left: &str, fill: &str, right: &str| {
             self.line(&[
                 (left, role),
-                (&fill.repeat(width.saturating_sub(2)), if fill == " " { Role::Text } else { role }),
+                (
+                    &fill.repeat(width.saturating_sub(2)),
+                    if fill == " " { Role::Text } else { role },
+                ),
                 (right, role),
             ])
         };
@@ -147,7 +155,11 @@ impl Ink {
                 buffer,
                 area,
                 row,
-                &if row + 1 == height { edge("└", "─", "┘") } else { edge("│", " ", "│") },
+                &if row + 1 == height {
+                    edge("└", "─", "┘")
+                } else {
+                    edge("│", " ", "│")
+                },
             );
         }
         let width = area.width.saturating_sub(2).min(title.width() as u16);

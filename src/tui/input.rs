@@ -16,7 +16,9 @@ impl App {
     pub(super) fn handle(&mut self, event: Event, pulse: &mut Pulse) -> bool {
         match (event, &mut self.mode) {
             (Event::Key(key), _) if key.kind != KeyEventKind::Release => self.key(key, pulse),
-            (Event::Mouse(mouse), _) if mouse.kind != MouseEventKind::Moved => self.mouse(mouse, pulse),
+            (Event::Mouse(mouse), _) if mouse.kind != MouseEventKind::Moved => {
+                self.mouse(mouse, pulse)
+            }
             (Event::Paste(text), Mode::Command(line)) => line.paste(&text),
             (Event::Paste(text), Mode::Edit(editor)) => editor.paste(&text, &self.debugger),
             (Event::Resize(..), _) => {}
@@ -84,17 +86,20 @@ impl App {
     fn pane_key(&mut self, key: KeyEvent, pulse: &mut Pulse) {
         let count = self.count.take();
         if let (KeyCode::Char(digit @ '0'..='9'), KeyModifiers::ALT) = (key.code, key.modifiers) {
-            self.count =
-                Some(count.unwrap_or(0).saturating_mul(10).saturating_add(u64::from(digit as u8 - b'0')));
+            self.count = Some(
+                count.unwrap_or(0).saturating_mul(10).saturating_add(u64::from(digit as u8 - b'0')),
+            );
         } else if key.code == KeyCode::Esc {
             self.zoomed = false;
             self.focus = if self.focus == PaneId::Term { PaneId::Source } else { self.focus };
         } else if is_interrupt(key) {
             self.message = Some(("Nothing is running. `:quit` leaves.".to_owned(), Role::Text));
         } else if let Some(line) = self.looks.keys.command(key) {
-            let counts = lookup(line).is_ok_and(|it| it.usage.contains(" [N]") || it.usage.contains(" N"));
-            let line =
-                count.filter(|_| counts).map_or_else(|| line.to_owned(), |count| format!("{line} {count}"));
+            let counts =
+                lookup(line).is_ok_and(|it| it.usage.contains(" [N]") || it.usage.contains(" N"));
+            let line = count
+                .filter(|_| counts)
+                .map_or_else(|| line.to_owned(), |count| format!("{line} {count}"));
             self.command(&line, pulse);
         }
     }

@@ -77,14 +77,21 @@ impl TryFrom<String> for Key {
         };
         match bare {
             _ if let Some(sent) = sent => {
-                let (control, key) = sent.strip_prefix("Ctrl-").map_or(("", &*sent), |it| ("Ctrl-", it));
-                Ok(Key(format!("{control}{}{key}", if text.contains("Alt-") { "Alt-" } else { "" })))
+                let (control, key) =
+                    sent.strip_prefix("Ctrl-").map_or(("", &*sent), |it| ("Ctrl-", it));
+                Ok(Key(format!(
+                    "{control}{}{key}",
+                    if text.contains("Alt-") { "Alt-" } else { "" }
+                )))
             }
             _ if text == "Esc" || text == "Ctrl-c" => {
                 Err(format!("`{text}` always interrupts, and cannot be bound"))
             }
             " " => Ok(Key(text.replace(' ', "Space"))),
-            _ if bare.chars().count() == 1 || is_function || NAMED.iter().any(|it| it.0 == bare) => {
+            _ if bare.chars().count() == 1
+                || is_function
+                || NAMED.iter().any(|it| it.0 == bare) =>
+            {
                 Ok(Key(text))
             }
             _ => Err(format!("`{text}` is not a key; {}", suggest(bare, NAMED.map(|it| it.0)))),
@@ -101,7 +108,10 @@ impl TryFrom<String> for Binding {
     type Error = String;
 
     fn try_from(line: String) -> Result<Binding, String> {
-        line.split_whitespace().next().map(|word| lookup(word.trim_end_matches('!'))).transpose()?;
+        line.split_whitespace()
+            .next()
+            .map(|word| lookup(word.trim_end_matches('!')))
+            .transpose()?;
         Ok(Binding(line.trim().to_owned()))
     }
 }
@@ -113,7 +123,10 @@ impl Keymap {
     pub fn standard() -> Keymap {
         let bindings = Command::all().flat_map(|command| {
             let line = |arguments| format!("{} {arguments}", command.name()).trim_end().to_owned();
-            command.keys.iter().map(move |(key, arguments)| (Key((*key).to_owned()), line(arguments)))
+            command
+                .keys
+                .iter()
+                .map(move |(key, arguments)| (Key((*key).to_owned()), line(arguments)))
         });
         Keymap(bindings.collect())
     }
@@ -127,7 +140,10 @@ impl Keymap {
             keys: BTreeMap<Key, Binding>,
         }
         self.0.extend(
-            parse_ron::<KeyFile>(name, text)?.keys.into_iter().map(|(key, binding)| (key, binding.0)),
+            parse_ron::<KeyFile>(name, text)?
+                .keys
+                .into_iter()
+                .map(|(key, binding)| (key, binding.0)),
         );
         self.0.retain(|_, line| !line.is_empty());
         Ok(())
@@ -156,7 +172,9 @@ impl Keymap {
     }
 
     pub fn keys_of(&self, command: &Command) -> String {
-        let gives = |line: &str| line.split(' ').next().and_then(|word| lookup(word).ok()).map(Command::name);
+        let gives = |line: &str| {
+            line.split(' ').next().and_then(|word| lookup(word).ok()).map(Command::name)
+        };
         let keys = self.0.iter().filter(|(_, line)| gives(line) == Some(command.name()));
         keys.map(|(key, _)| symbol(key)).collect::<Vec<_>>().join(" ")
     }

@@ -133,13 +133,20 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
     let [control, stack, environment, dump, heap] = Pane::ALL.map(Register);
     let is_board = needs.board != Board::Registers;
     // A source that is too wide for a column of its own lies across the top, if there is the height for that.
-    let is_across =
-        rest.height >= 22 && (is_board || needs.source.0 > area.width as usize / 5 * 2 || area.width < 120);
+    let is_across = rest.height >= 22
+        && (is_board || needs.source.0 > area.width as usize / 5 * 2 || area.width < 120);
     let (mut across, mut columns) = match () {
         _ if is_board => (vec![Source], vec![vec![PaneId::Board]]),
-        _ if narrow => (Vec::new(), vec![vec![Source, control, stack, environment, dump, heap, Output]]),
-        _ if is_across => (vec![Source], vec![vec![control, environment, Output], vec![stack, dump, heap]]),
-        _ => (Vec::new(), vec![vec![Source, Output], vec![control, environment], vec![stack, dump, heap]]),
+        _ if narrow => {
+            (Vec::new(), vec![vec![Source, control, stack, environment, dump, heap, Output]])
+        }
+        _ if is_across => {
+            (vec![Source], vec![vec![control, environment, Output], vec![stack, dump, heap]])
+        }
+        _ => (
+            Vec::new(),
+            vec![vec![Source, Output], vec![control, environment], vec![stack, dump, heap]],
+        ),
     };
     across.retain(|_| is_across);
     for column in &mut columns {
@@ -151,7 +158,8 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
     }
     columns.retain(|it| !it.is_empty());
     let boxed = !narrow;
-    let cramped = columns.iter().any(|column| column.len() * (2 + usize::from(boxed)) > rest.height as usize);
+    let cramped =
+        columns.iter().any(|column| column.len() * (2 + usize::from(boxed)) > rest.height as usize);
     let is_hidden = !across.iter().chain(columns.iter().flatten()).any(|&it| it == needs.focus);
     let mut panes = Vec::new();
     if needs.zoomed || cramped || is_hidden {
@@ -159,7 +167,8 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
     } else {
         for pane in across {
             let most = rest.height as usize / if is_board { 4 } else { 3 };
-            let wanted = (needs.source.1 + 2).min(most).saturating_add_signed(needs.nudges.height(pane));
+            let wanted =
+                (needs.source.1 + 2).min(most).saturating_add_signed(needs.nudges.height(pane));
             let frame = Rect { height: wanted.clamp(3, rest.height as usize - 9) as u16, ..rest };
             rest = Rect { y: frame.bottom(), height: rest.height - frame.height, ..rest };
             panes.push(Placed { pane, frame, column: None });
@@ -174,7 +183,8 @@ fn nudged(mut sizes: Vec<usize>, least: usize, nudge: impl Fn(usize) -> isize) -
     for at in 1..sizes.len() {
         let both = sizes[at - 1] + sizes[at];
         if both >= 2 * least {
-            sizes[at - 1] = sizes[at - 1].saturating_add_signed(nudge(at - 1)).clamp(least, both - least);
+            sizes[at - 1] =
+                sizes[at - 1].saturating_add_signed(nudge(at - 1)).clamp(least, both - least);
             sizes[at] = both - sizes[at - 1];
         }
     }
@@ -192,7 +202,8 @@ fn arrange(area: Rect, columns: &[Vec<PaneId>], needs: &Needs, boxed: bool) -> V
         }
         _ => 26,
     };
-    let wants: Vec<usize> = columns.iter().map(|it| it.iter().map(wide).max().unwrap_or(0)).collect();
+    let wants: Vec<usize> =
+        columns.iter().map(|it| it.iter().map(wide).max().unwrap_or(0)).collect();
     let widths = match wants[..] {
         [source, _, _] => {
             let source = source.clamp(total / 5, total / 5 * 2);
@@ -213,7 +224,8 @@ fn arrange(area: Rect, columns: &[Vec<PaneId>], needs: &Needs, boxed: bool) -> V
                     _ => 5,
                 }
         };
-        let heights = share(area.height as usize, &column.iter().map(high).collect::<Vec<_>>(), border + 1);
+        let heights =
+            share(area.height as usize, &column.iter().map(high).collect::<Vec<_>>(), border + 1);
         let mut y = area.y;
         for (&pane, height) in
             column.iter().zip(nudged(heights, border + 1, |it| needs.nudges.height(column[it])))
@@ -232,6 +244,7 @@ fn arrange(area: Rect, columns: &[Vec<PaneId>], needs: &Needs, boxed: bool) -> V
 
 /// A box of at most this size in the middle of `area`.
 pub fn centred(area: Rect, width: usize, height: usize) -> Rect {
-    let (width, height) = (width.min(area.width as usize) as u16, height.min(area.height as usize) as u16);
+    let (width, height) =
+        (width.min(area.width as usize) as u16, height.min(area.height as usize) as u16);
     Rect::new(area.x + (area.width - width) / 2, area.y + (area.height - height) / 2, width, height)
 }

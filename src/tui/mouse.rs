@@ -27,11 +27,14 @@ impl App {
         let panes = &self.regions.panes;
         panes.iter().filter(|it| (it.frame.y..it.frame.bottom()).contains(&at.y)).find_map(|it| {
             let touches = |x: u16, y: u16| {
-                panes.iter().any(|other| other.side == it.side && other.frame.contains(Position::new(x, y)))
+                panes
+                    .iter()
+                    .any(|other| other.side == it.side && other.frame.contains(Position::new(x, y)))
             };
-            let is_right =
-                (it.frame.right() - 1..=it.frame.right()).contains(&at.x) && touches(it.frame.right(), at.y);
-            let is_lower = it.frame.contains(at) && at.y >= it.inner.bottom() && touches(at.x, at.y + 1);
+            let is_right = (it.frame.right() - 1..=it.frame.right()).contains(&at.x)
+                && touches(it.frame.right(), at.y);
+            let is_lower =
+                it.frame.contains(at) && at.y >= it.inner.bottom() && touches(at.x, at.y + 1);
             (is_right || is_lower).then_some(Border {
                 side: it.side,
                 pane: it.pane,
@@ -45,7 +48,10 @@ impl App {
         let nudges = &mut self.nudges[border.side];
         match border.column {
             Some(column) => nudges.widths[column] += to.x as isize - border.at.x as isize,
-            None => *nudges.heights.entry(border.pane).or_default() += to.y as isize - border.at.y as isize,
+            None => {
+                *nudges.heights.entry(border.pane).or_default() +=
+                    to.y as isize - border.at.y as isize
+            }
         }
         self.dragging = Some(Border { at: to, ..border });
     }
@@ -56,8 +62,10 @@ impl App {
             MouseEventKind::ScrollUp => Some((KeyCode::Up, -WHEEL)),
             _ => None,
         };
-        let (at, clicked) =
-            (Position::new(mouse.column, mouse.row), mouse.kind == MouseEventKind::Down(MouseButton::Left));
+        let (at, clicked) = (
+            Position::new(mouse.column, mouse.row),
+            mouse.kind == MouseEventKind::Down(MouseButton::Left),
+        );
         match (&mut self.mode, wheel) {
             (Mode::Panes, _) => {}
             (Mode::Page(_) | Mode::Menu(_) | Mode::Edit(_), Some((code, _))) => {
@@ -74,7 +82,9 @@ impl App {
         let strip = self.regions.strips.iter().find(|(_, area)| area.contains(at)).map(|it| it.0);
         match (mouse.kind, strip, self.scrubbing) {
             (MouseEventKind::Up(_), ..) => (self.scrubbing, self.dragging) = (None, None),
-            (MouseEventKind::Drag(_), ..) if let Some(border) = self.dragging => self.drag(border, at),
+            (MouseEventKind::Drag(_), ..) if let Some(border) = self.dragging => {
+                self.drag(border, at)
+            }
             _ if clicked && let Some(border) = self.border(at) => self.dragging = Some(border),
             (_, Some(side), _) if clicked => self.scrub(side, at.x, pulse),
             (MouseEventKind::Drag(_), _, Some(side)) => self.scrub(side, at.x, pulse),
@@ -93,8 +103,8 @@ impl App {
     fn scrub(&mut self, side: usize, x: u16, pulse: &mut Pulse) {
         let Some(&(_, area)) = self.regions.strips.iter().find(|it| it.0 == side) else { return };
         self.lead_with(side, pulse);
-        let step =
-            Scale::new(self.debugger.side(), area.width as usize).step_at(x.saturating_sub(area.x) as usize);
+        let step = Scale::new(self.debugger.side(), area.width as usize)
+            .step_at(x.saturating_sub(area.x) as usize);
         let line = format!("goto {step}");
         let outcome = match self.scrubbing.replace(side) {
             Some(_) => self.debugger.carry_on(&line, pulse),
@@ -106,11 +116,14 @@ impl App {
 
     /// A click selects a row. In a gutter it toggles a breakpoint, and on the selected row opens it.
     fn point(&mut self, at: Position, wheel: Option<isize>, pulse: &mut Pulse) {
-        let Some(region) = self.regions.panes.iter().find(|it| it.frame.contains(at)) else { return };
-        let spot = at.y.checked_sub(region.inner.y).and_then(|row| *region.spots.get(row as usize)?);
+        let Some(region) = self.regions.panes.iter().find(|it| it.frame.contains(at)) else {
+            return;
+        };
+        let spot =
+            at.y.checked_sub(region.inner.y).and_then(|row| *region.spots.get(row as usize)?);
         let (side, pane, in_gutter) = (region.side, region.pane, at.x < region.inner.x + 2);
-        let again =
-            (side, pane) == (self.debugger.active, self.focus) && spot == Some(self.view(pane).selected);
+        let again = (side, pane) == (self.debugger.active, self.focus)
+            && spot == Some(self.view(pane).selected);
         self.lead_with(side, pulse);
         self.focus = pane;
         if let Some(rows) = wheel {

@@ -17,14 +17,16 @@ impl App {
     fn tree_pane(&self) -> Option<Pane> {
         let PaneId::Register(pane) = self.focus else { return None };
         let listing = self.debugger.side().now().listing();
-        let is_listed = listing.is_listed() && (self.debugger.is_listing || listing.has_addresses());
+        let is_listed =
+            listing.is_listed() && (self.debugger.is_listing || listing.has_addresses());
         (pane != Pane::Control || !is_listed).then_some(pane)
     }
 
     pub(super) fn selected_node(&mut self) -> Option<Node> {
         let (pane, view) = (self.tree_pane()?, self.view(self.focus).clone());
         let side = self.debugger.side_mut();
-        let state = if pane == Pane::Environment { side.scope_mut()? } else { side.timeline.now_mut() };
+        let state =
+            if pane == Pane::Environment { side.scope_mut()? } else { side.timeline.now_mut() };
         let (nodes, selected, _) = tree::around(state, pane, &view, 0);
         nodes.into_iter().nth(selected)
     }
@@ -32,8 +34,12 @@ impl App {
     /// The selected cell, or if `variables` are wanted, the selected variable.
     pub(super) fn selected_name(&mut self, variables: bool) -> Option<String> {
         let row = self.selected_node()?.row;
-        let named = row.text.split_once(" = ").and_then(|(before, _)| before.split_whitespace().next_back());
-        let variable = named.filter(|name| variables && self.debugger.side().now().variable(name).is_some());
+        let named = row
+            .text
+            .split_once(" = ")
+            .and_then(|(before, _)| before.split_whitespace().next_back());
+        let variable =
+            named.filter(|name| variables && self.debugger.side().now().variable(name).is_some());
         let cell = |cell: Option<CellId>| cell.map(|cell| cell.to_string());
         cell(row.cell).or(variable.map(str::to_owned)).or(cell(row.links.first().copied()))
     }
@@ -70,7 +76,9 @@ impl App {
         match view {
             View::Focus(number) => {
                 let pane = PaneId::ALL[number - 1];
-                if !matches!(pane, PaneId::Source | PaneId::Term) && self.debugger.board != Board::Registers {
+                if !matches!(pane, PaneId::Source | PaneId::Term)
+                    && self.debugger.board != Board::Registers
+                {
                     self.execute("view registers", pulse)?;
                     self.board = Board::Registers;
                 }
@@ -86,14 +94,18 @@ impl App {
                 }
             }
             View::Cycle(_) if self.debugger.board != Board::Registers => {
-                self.focus = if self.focus == PaneId::Board { PaneId::Source } else { PaneId::Board };
+                self.focus =
+                    if self.focus == PaneId::Board { PaneId::Source } else { PaneId::Board };
             }
             View::Cycle(direction) => {
-                let stride = if direction == Direction::Forward { 1 } else { PaneId::ALL.len() - 1 };
-                let mut others = (1..)
-                    .map(|turn| PaneId::ALL[(self.focus.number() - 1 + turn * stride) % PaneId::ALL.len()]);
-                self.focus =
-                    others.find(|&pane| pane != PaneId::Term && self.can_focus(pane)).unwrap_or(self.focus);
+                let stride =
+                    if direction == Direction::Forward { 1 } else { PaneId::ALL.len() - 1 };
+                let mut others = (1..).map(|turn| {
+                    PaneId::ALL[(self.focus.number() - 1 + turn * stride) % PaneId::ALL.len()]
+                });
+                self.focus = others
+                    .find(|&pane| pane != PaneId::Term && self.can_focus(pane))
+                    .unwrap_or(self.focus);
             }
             View::Scroll(rows) => self.scroll(rows),
             View::Page(pages) => {
@@ -128,17 +140,19 @@ impl App {
 
     fn scroll(&mut self, lines: isize) {
         let mut view = self.view(self.focus).clone();
-        view.selected = match self.tree_pane().filter(|_| lines.unsigned_abs() <= view.height.max(1)) {
-            Some(pane) => {
-                let state = self.debugger.side_mut().timeline.now_mut();
-                let (nodes, selected, _) = tree::around(state, pane, &view, lines.unsigned_abs());
-                nodes
-                    .get(selected.saturating_add_signed(lines))
-                    .or(nodes.last())
-                    .map_or((0, 0), |node| node.spot)
-            }
-            None => (view.selected.0.saturating_add_signed(lines), 0),
-        };
+        view.selected =
+            match self.tree_pane().filter(|_| lines.unsigned_abs() <= view.height.max(1)) {
+                Some(pane) => {
+                    let state = self.debugger.side_mut().timeline.now_mut();
+                    let (nodes, selected, _) =
+                        tree::around(state, pane, &view, lines.unsigned_abs());
+                    nodes
+                        .get(selected.saturating_add_signed(lines))
+                        .or(nodes.last())
+                        .map_or((0, 0), |node| node.spot)
+                }
+                None => (view.selected.0.saturating_add_signed(lines), 0),
+            };
         *self.view(self.focus) = super::panes::PaneView { browsing: true, ..view };
         self.spell_out();
     }
@@ -163,17 +177,20 @@ impl App {
             let step = self.view(self.focus).selected.0;
             return self.execute(&format!("goto {step}"), pulse).map(drop);
         }
-        let choosing =
-            self.debugger.side().choice.strategy.is_manual() && self.tree_pane() == Some(Pane::Control);
-        let node =
-            self.selected_node().ok_or("Select a row of the Stack, Environment, Dump or Heap first.")?;
+        let choosing = self.debugger.side().choice.strategy.is_manual()
+            && self.tree_pane() == Some(Pane::Control);
+        let node = self
+            .selected_node()
+            .ok_or("Select a row of the Stack, Environment, Dump or Heap first.")?;
         if choosing {
             return self.execute(&format!("choose {}", node.spot.0 + 1), pulse).map(drop);
         }
         // A row that points at nothing can only be opened by showing all of it.
         if node.row.links.is_empty() {
-            self.mode =
-                super::app::Mode::Page(super::overlay::Page::new(self.focus.title(), &[&node.row.text]));
+            self.mode = super::app::Mode::Page(super::overlay::Page::new(
+                self.focus.title(),
+                &[&node.row.text],
+            ));
             return Ok(());
         }
         self.spell_out();
@@ -185,8 +202,9 @@ impl App {
     }
 
     fn follow(&mut self) -> Result<(), String> {
-        let node =
-            self.selected_node().ok_or("Select a row of the Stack, Environment, Dump or Heap first.")?;
+        let node = self
+            .selected_node()
+            .ok_or("Select a row of the Stack, Environment, Dump or Heap first.")?;
         let own = node.row.cell.filter(|_| node.depth() > 0);
         let other = node.row.links.iter().copied().find(|&link| Some(link) != node.row.cell);
         let cell = own.or(other).ok_or("This row points at no other cell.")?;
@@ -215,8 +233,10 @@ impl App {
         let among = |rows: &mut dyn Iterator<Item = bool>| {
             rows.enumerate().filter(|it| it.1).map(|it| it.0).min_by_key(|&row| (row < from, row))
         };
-        let (source, state) =
-            (&self.debugger.program.source, self.debugger.sides[self.debugger.active].timeline.now_mut());
+        let (source, state) = (
+            &self.debugger.program.source,
+            self.debugger.sides[self.debugger.active].timeline.now_mut(),
+        );
         let Some(pane) = pane else {
             let listing = state.listing();
             return match self.focus {
@@ -238,7 +258,11 @@ impl App {
                         &state.term(super::panes::rule::WHOLE_TERM)?.text,
                         super::theme::Role::Text,
                     )]);
-                    among(&mut super::ink::wrap(&term, width, 0).iter().map(|line| wanted(&line.to_string())))
+                    among(
+                        &mut super::ink::wrap(&term, width, 0)
+                            .iter()
+                            .map(|line| wanted(&line.to_string())),
+                    )
                 }
             };
         };

@@ -89,13 +89,18 @@ impl Page {
         let styled = |line: &String| {
             ink.line(&[(
                 line,
-                if has_headings && line.starts_with(char::is_alphabetic) { Role::Title } else { Role::Text },
+                if has_headings && line.starts_with(char::is_alphabetic) {
+                    Role::Title
+                } else {
+                    Role::Text
+                },
             )])
         };
         let widest = self.lines.iter().map(|line| styled(line).width()).max().unwrap_or(0).max(36);
         let room = widest.min((area.width as usize).saturating_sub(4));
         // What follows a line's last gap is its description, and wraps under itself.
-        let indent = |line: &str| line.rfind("  ").map_or(0, |at| width(&line[..at + 2])).min(room * 3 / 5);
+        let indent =
+            |line: &str| line.rfind("  ").map_or(0, |at| width(&line[..at + 2])).min(room * 3 / 5);
         let lines: Vec<Text> =
             self.lines.iter().flat_map(|line| wrap(&styled(line), room, indent(line))).collect();
         let area = centred(area, room + 4, lines.len() + 2);
@@ -136,7 +141,13 @@ pub enum Choosing {
 
 impl Menu {
     fn new(title: &'static str, items: Vec<Item>) -> Menu {
-        Menu { title, items, filter: String::new(), view: PaneView::default(), inner: Rect::default() }
+        Menu {
+            title,
+            items,
+            filter: String::new(),
+            view: PaneView::default(),
+            inner: Rect::default(),
+        }
     }
 
     pub fn examples() -> Menu {
@@ -154,13 +165,17 @@ impl Menu {
             Picker::Machine => ("Run on which machine?", "machine"),
             Picker::Comparison => ("Compare with which machine?", "compare"),
         };
-        let item = |name: String, summary| Item { command: format!("{verb} {name}"), name, summary };
+        let item =
+            |name: String, summary| Item { command: format!("{verb} {name}"), name, summary };
         let mut items = Vec::new();
         if picker == Picker::Comparison && debugger.is_comparing() {
             items.push(item("off".to_owned(), "Show one machine again".to_owned()));
         }
         for spec in machines_for(debugger.program.language) {
-            items.push(item(spec.name.to_owned(), format!("{}, {}", spec.title, spec.strategies[0].summary)));
+            items.push(item(
+                spec.name.to_owned(),
+                format!("{}, {}", spec.title, spec.strategies[0].summary),
+            ));
             let unusual = |[name, _]: &[String; 2]| {
                 crate::machines::choose(name, &[]).is_ok_and(|choice| choice.name() == *name)
             };
@@ -171,12 +186,16 @@ impl Menu {
                     .map(|[name, what]| item(name, what)),
             );
         }
-        let written =
-            crate::machines::all().into_iter().chain(debugger.registry.0.values().map(|it| it.spec.clone()));
+        let written = crate::machines::all()
+            .into_iter()
+            .chain(debugger.registry.0.values().map(|it| it.spec.clone()));
         for spec in written.filter(|it| it.definition.is_some()) {
             let is_new = items.iter().all(|it| it.name != spec.key);
             if is_new && debugger.program.load(&Choice::of(spec.clone())).is_ok() {
-                items.push(item(spec.key.clone(), format!("{}, {}", spec.title, spec.strategies[0].summary)));
+                items.push(item(
+                    spec.key.clone(),
+                    format!("{}, {}", spec.title, spec.strategies[0].summary),
+                ));
             }
         }
         Menu::new(title, items)
@@ -237,8 +256,11 @@ impl Menu {
         } else {
             format!("filter: {}", self.filter)
         };
-        let more =
-            if window.end < count { format!("  ({} more)", count - window.end) } else { String::new() };
+        let more = if window.end < count {
+            format!("  ({} more)", count - window.end)
+        } else {
+            String::new()
+        };
         self.inner = draw_box(
             ink,
             buffer,

@@ -28,7 +28,9 @@ impl Answering {
         let offered = self.offered(debugger);
         let count = offered.len().max(1);
         match key.code {
-            _ if is_interrupt(key) || debugger.side().rule().is_none() => return Some("quiz off".to_owned()),
+            _ if is_interrupt(key) || debugger.side().rule().is_none() => {
+                return Some("quiz off".to_owned());
+            }
             KeyCode::Enter | KeyCode::Right | KeyCode::Char(' ') if !debugger.is_asking() => {
                 return Some("step".to_owned());
             }
@@ -37,8 +39,12 @@ impl Answering {
                 let Answering { typed, chosen } = std::mem::take(self);
                 return Some(format!("quiz {}", offered.get(chosen).copied().unwrap_or(&typed)));
             }
-            KeyCode::Right | KeyCode::Down | KeyCode::Tab => self.chosen = (self.chosen + 1) % count,
-            KeyCode::Left | KeyCode::Up | KeyCode::BackTab => self.chosen = (self.chosen + count - 1) % count,
+            KeyCode::Right | KeyCode::Down | KeyCode::Tab => {
+                self.chosen = (self.chosen + 1) % count
+            }
+            KeyCode::Left | KeyCode::Up | KeyCode::BackTab => {
+                self.chosen = (self.chosen + count - 1) % count
+            }
             KeyCode::Backspace => self.chosen = self.typed.pop().map_or(self.chosen, |_| 0),
             KeyCode::Char(c) => {
                 self.typed.push(c);
@@ -49,7 +55,12 @@ impl Answering {
         None
     }
 
-    pub fn question(&self, ink: &Ink, debugger: &Debugger, (columns, height): (usize, usize)) -> Vec<Text> {
+    pub fn question(
+        &self,
+        ink: &Ink,
+        debugger: &Debugger,
+        (columns, height): (usize, usize),
+    ) -> Vec<Text> {
         let score = debugger.quiz.map(|it| format!("   {}", it.score())).unwrap_or_default();
         let question = ink.line(&[
             (" Quiz  ", Role::Title),
@@ -72,13 +83,18 @@ impl Answering {
             chosen_row = if index == self.chosen { rows.len() - 1 } else { chosen_row };
             rows.last_mut().into_iter().for_each(|row| row.spans.push(ink.span(&text, role)));
         }
-        [question].into_iter().chain(rows.into_iter().skip((chosen_row + 2).saturating_sub(height))).collect()
+        [question]
+            .into_iter()
+            .chain(rows.into_iter().skip((chosen_row + 2).saturating_sub(height)))
+            .collect()
     }
 
     pub fn hint(debugger: &Debugger) -> &'static str {
         match (debugger.side().rule(), debugger.is_asking()) {
             (None, _) => "The run is over. Any key ends the quiz.",
-            (_, true) => "Type a rule's name, or choose with ← →.  Enter answers.  Esc ends the quiz.",
+            (_, true) => {
+                "Type a rule's name, or choose with ← →.  Enter answers.  Esc ends the quiz."
+            }
             _ => "Enter goes on.  Esc ends the quiz.",
         }
     }

@@ -21,10 +21,12 @@ use crate::machine::{Detail, Pane, Register};
 impl App {
     /// Fills `buffer`, and gives the place of the text cursor if one shows.
     pub(super) fn render(&mut self, buffer: &mut Buffer) -> Option<Position> {
-        let edits_rules =
-            matches!(&self.mode, Mode::Edit(editor) if editor.target == crate::debugger::Editable::Rules);
-        let (area, ink, language) =
-            (buffer.area, self.ink.clone(), Some(self.debugger.program.language).filter(|_| !edits_rules));
+        let edits_rules = matches!(&self.mode, Mode::Edit(editor) if editor.target == crate::debugger::Editable::Rules);
+        let (area, ink, language) = (
+            buffer.area,
+            self.ink.clone(),
+            Some(self.debugger.program.language).filter(|_| !edits_rules),
+        );
         (self.area, self.regions) = (area, Regions::default());
         ink.clear(buffer, area);
         let known = self.highlighter.take().filter(|it| it.language == language);
@@ -69,8 +71,10 @@ impl App {
         let notes_area = take_bottom(&mut area, notes.len() as u16, 12);
         ink.put_all(buffer, notes_area, &notes);
 
-        let alone =
-            !self.debugger.is_comparing() || self.zoomed || self.focus == PaneId::Term || area.width < 40;
+        let alone = !self.debugger.is_comparing()
+            || self.zoomed
+            || self.focus == PaneId::Term
+            || area.width < 40;
         if alone {
             self.render_side(self.debugger.active, parting.as_ref(), highlighter, buffer, area);
         } else {
@@ -105,7 +109,8 @@ impl App {
         let ink = &self.ink;
         let header = panes::header::line(ink, &self.debugger, index, area.width as usize);
         let question = self.debugger.is_asking().then(|| {
-            let answering = if let Mode::Quiz(it) = &self.mode { it.clone() } else { Default::default() };
+            let answering =
+                if let Mode::Quiz(it) = &self.mode { it.clone() } else { Default::default() };
             // The other side of a comparison may be the same machine, and would give the answer away.
             answering.question(
                 ink,
@@ -159,10 +164,13 @@ impl App {
 
         ink.put(buffer, layout.header, 0, &header);
         for &Placed { pane, frame, column } in &layout.panes {
-            let (inner, view) = (inside(frame, layout.boxed), self.views.entry((index, pane)).or_default());
+            let (inner, view) =
+                (inside(frame, layout.boxed), self.views.entry((index, pane)).or_default());
             let height = inner.height as usize;
             let mut panel = match pane {
-                PaneId::Source => panes::source::panel(&scene, side, highlighter, view, size(inner)),
+                PaneId::Source => {
+                    panes::source::panel(&scene, side, highlighter, view, size(inner))
+                }
                 PaneId::Register(Pane::Control) if is_listed => {
                     panes::code::panel(&scene, side, view, height)
                 }
@@ -170,9 +178,13 @@ impl App {
                     panes::register::panel(&scene, side, pane, &changes, view, size(inner))
                 }
                 PaneId::Board => match board {
-                    Board::Diagram => {
-                        panes::board::diagram(&scene, side, view, &mut self.places[index], size(inner))
-                    }
+                    Board::Diagram => panes::board::diagram(
+                        &scene,
+                        side,
+                        view,
+                        &mut self.places[index],
+                        size(inner),
+                    ),
                     Board::Tree => panes::board::tree(&scene, side, view, size(inner)),
                     _ => panes::board::trace(&scene, side, view, size(inner)),
                 },
@@ -187,7 +199,10 @@ impl App {
             let focused = index == *active && pane == self.focus;
             let shows_selection = focused
                 && (view.browsing
-                    || !matches!(pane, PaneId::Source | PaneId::Board | PaneId::Register(Pane::Control)));
+                    || !matches!(
+                        pane,
+                        PaneId::Source | PaneId::Board | PaneId::Register(Pane::Control)
+                    ));
             let title = if pane == PaneId::Board {
                 format!("V {}", board.name())
             } else {
@@ -202,7 +217,14 @@ impl App {
                 &panel,
                 focused.then(|| shows_selection.then_some(view.selected)),
             );
-            self.regions.panes.push(Region { side: index, pane, frame, column, inner, spots: panel.spots });
+            self.regions.panes.push(Region {
+                side: index,
+                pane,
+                frame,
+                column,
+                inner,
+                spots: panel.spots,
+            });
         }
         for (pane, line) in layout.absent {
             let title = format!(" {} {}: ", PaneId::Register(pane).number(), pane.title());
@@ -210,7 +232,10 @@ impl App {
                 buffer,
                 line,
                 0,
-                &ink.line(&[(&title, Role::Dim), (&crate::debugger::help::register(&spec, pane), Role::Dim)]),
+                &ink.line(&[
+                    (&title, Role::Dim),
+                    (&crate::debugger::help::register(&spec, pane), Role::Dim),
+                ]),
             );
         }
 
@@ -222,7 +247,12 @@ impl App {
         );
         ink.put_all(buffer, layout.term, &panes::rule::term(&scene, side, size(layout.term)));
         let parted = parting.map(|parting| parting.steps[index]);
-        ink.put(buffer, layout.strip, 0, &panes::strip::line(ink, side, marks, parted, area.width as usize));
+        ink.put(
+            buffer,
+            layout.strip,
+            0,
+            &panes::strip::line(ink, side, marks, parted, area.width as usize),
+        );
         self.regions.strips.push((index, layout.strip));
     }
 }
@@ -241,20 +271,26 @@ fn draw_panel(
         Some(_) => format!("[{title}]"),
         None => format!(" {title} "),
     };
-    let subtitle = if panel.subtitle.is_empty() { String::new() } else { format!("· {} ", panel.subtitle) };
+    let subtitle =
+        if panel.subtitle.is_empty() { String::new() } else { format!("· {} ", panel.subtitle) };
     let (title_role, edge_role) =
         if focus.is_some() { (Role::Focus, Role::Focus) } else { (Role::Title, Role::Border) };
     let title = ink.line(&[(&name, title_role), (&subtitle, Role::Dim)]);
     ink.frame(buffer, frame, boxed, &title, edge_role);
     for (row, (line, spot)) in panel.lines.iter().zip(&panel.spots).enumerate() {
         let selected = spot.is_some() && focus == Some(*spot);
-        let line = if selected { line.clone().style(ink.style(Role::Selection)) } else { line.clone() };
+        let line =
+            if selected { line.clone().style(ink.style(Role::Selection)) } else { line.clone() };
         ink.put(buffer, inside(frame, boxed), row, &line);
     }
     let more = ink.line(&[(&format!(" {} more ", grouped(panel.more as u64)), Role::Dim)]);
     let taken = more.width() + 2 + if boxed { 0 } else { title.width() };
     if panel.more > 0 && taken <= frame.width as usize && frame.height > 1 {
-        let place = Rect { x: frame.right() - 1 - more.width() as u16, width: more.width() as u16, ..frame };
+        let place = Rect {
+            x: frame.right() - 1 - more.width() as u16,
+            width: more.width() as u16,
+            ..frame
+        };
         ink.put(buffer, place, if boxed { frame.height as usize - 1 } else { 0 }, &more);
     }
 }

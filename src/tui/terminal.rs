@@ -6,7 +6,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use crossterm::event::{
-    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event,
+    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+    Event,
 };
 use crossterm::terminal::{
     self, DisableLineWrap, EnableLineWrap, EnterAlternateScreen, LeaveAlternateScreen,
@@ -70,11 +71,14 @@ impl Drop for Terminal {
 #[cfg(unix)]
 fn forward_signals(sender: Sender<Wake>) -> io::Result<()> {
     use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGCONT])?;
+    let mut signals =
+        signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGCONT])?;
     std::thread::spawn(move || {
         signals
             .forever()
-            .try_for_each(|it| sender.send(if it == SIGCONT { Wake::Continue } else { Wake::Terminate }))
+            .try_for_each(|it| {
+                sender.send(if it == SIGCONT { Wake::Continue } else { Wake::Terminate })
+            })
             .is_ok()
     });
     Ok(())
@@ -182,14 +186,19 @@ impl Terminal {
         let area = buffer.area;
         ink.clear(&mut buffer, area);
         let kept = area.intersection(self.shown.area);
-        kept.positions().filter(|&at| kept.contains(at)).for_each(|at| buffer[at] = self.shown[at].clone());
+        kept.positions()
+            .filter(|&at| kept.contains(at))
+            .for_each(|at| buffer[at] = self.shown[at].clone());
         let last = Rect { y: area.height.saturating_sub(1), ..area };
         ink.clear(&mut buffer, last);
         ink.put(
             &mut buffer,
             last,
             0,
-            &ink.line(&[(&format!(" Working… step {}   Esc interrupts", grouped(step)), Role::Note)]),
+            &ink.line(&[(
+                &format!(" Working… step {}   Esc interrupts", grouped(step)),
+                Role::Note,
+            )]),
         );
         self.show(buffer, None).is_ok()
             && going
@@ -197,7 +206,11 @@ impl Terminal {
     }
 
     /// Does some work with a pulse that listens to this terminal. Once interrupted, it stays so.
-    fn work<T>(&mut self, app: &mut App, work: impl FnOnce(&mut App, &mut crate::timeline::Pulse) -> T) -> T {
+    fn work<T>(
+        &mut self,
+        app: &mut App,
+        work: impl FnOnce(&mut App, &mut crate::timeline::Pulse) -> T,
+    ) -> T {
         let (ink, mut due, mut going) = (app.ink.clone(), Instant::now() + PROGRESS_INTERVAL, true);
         work(app, &mut |step| {
             if going && Instant::now() >= due {
@@ -230,7 +243,9 @@ impl Terminal {
             let interval = app.playback.as_ref().and_then(super::playback::Playback::interval);
             let wake = match (self.waiting.pop_front(), interval) {
                 (Some(wake), _) => Ok(wake),
-                (None, Some(interval)) => self.wakes.recv_timeout(interval.saturating_sub(ticked.elapsed())),
+                (None, Some(interval)) => {
+                    self.wakes.recv_timeout(interval.saturating_sub(ticked.elapsed()))
+                }
                 (None, None) => self.wakes.recv().map_err(|_| RecvTimeoutError::Disconnected),
             };
             match wake {
@@ -292,15 +307,23 @@ pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>, String> 
     let mut terminal =
         Terminal::open().map_err(|error| format!("cannot use the terminal: {}", cause(&error)))?;
     // Even after a panic the session is kept.
-    let served =
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| terminal.serve(&mut app, commands)));
+    let served = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+        terminal.serve(&mut app, commands)
+    }));
     drop(terminal);
     let kept = if app.pristine { Ok(None) } else { keep(&mut app) };
     // Another vmdbg may have added to the history meanwhile. Losing it is not worth a message.
-    let newest: indexmap::IndexSet<String> =
-        known().chain(std::mem::take(&mut app.history)).collect::<Vec<_>>().into_iter().rev().collect();
+    let newest: indexmap::IndexSet<String> = known()
+        .chain(std::mem::take(&mut app.history))
+        .collect::<Vec<_>>()
+        .into_iter()
+        .rev()
+        .collect();
     let lines: String = newest.into_iter().take(HISTORY_LINES).rev().map(|it| it + "\n").collect();
-    history.iter().filter(|_| !lines.is_empty()).for_each(|path| drop(write_atomically(path, &lines)));
+    history
+        .iter()
+        .filter(|_| !lines.is_empty())
+        .for_each(|path| drop(write_atomically(path, &lines)));
     served
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         .map_err(|error| format!("the terminal failed: {}", cause(&error)))?;
@@ -309,6 +332,7 @@ pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>, String> 
 
 /// The width of the terminal that standard output goes to, if it goes to one.
 pub fn columns() -> Option<usize> {
-    let size = std::io::IsTerminal::is_terminal(&std::io::stdout()).then(crossterm::terminal::size)?;
+    let size =
+        std::io::IsTerminal::is_terminal(&std::io::stdout()).then(crossterm::terminal::size)?;
     size.ok().map(|it| it.0.into()).filter(|&it| it > 0)
 }

@@ -23,7 +23,8 @@ struct Screen {
 
 impl Screen {
     fn of(debugger: Debugger, looks: Looks, size: (u16, u16)) -> Screen {
-        let mut screen = Screen { app: App::new(debugger, looks), buffer: Buffer::default(), cursor: None };
+        let mut screen =
+            Screen { app: App::new(debugger, looks), buffer: Buffer::default(), cursor: None };
         screen.resize(size);
         screen
     }
@@ -68,10 +69,13 @@ impl Screen {
             '↑' => KeyCode::Up.into(),
             '↓' => KeyCode::Down.into(),
             '⇲' => KeyCode::End.into(),
-            '\x01'..='\x1a' => KeyEvent::new(KeyCode::Char((c as u8 + 96) as char), KeyModifiers::CONTROL),
-            '①'..='⑨' => {
-                KeyEvent::new(KeyCode::Char((c as u32 - '①' as u32 + 49) as u8 as char), KeyModifiers::ALT)
+            '\x01'..='\x1a' => {
+                KeyEvent::new(KeyCode::Char((c as u8 + 96) as char), KeyModifiers::CONTROL)
             }
+            '①'..='⑨' => KeyEvent::new(
+                KeyCode::Char((c as u32 - '①' as u32 + 49) as u8 as char),
+                KeyModifiers::ALT,
+            ),
             c => KeyCode::Char(c).into(),
         };
         keys.chars().fold(self.send(Event::FocusGained), |_, c| self.send(Event::Key(event(c))))
@@ -88,7 +92,12 @@ impl Screen {
     /// The text in the style of what is under execution.
     fn marked(&self) -> String {
         let marking = self.app.ink.style(Role::Current).bg;
-        self.buffer.content.iter().filter(|cell| Some(cell.bg) == marking).map(|cell| cell.symbol()).collect()
+        self.buffer
+            .content
+            .iter()
+            .filter(|cell| Some(cell.bg) == marking)
+            .map(|cell| cell.symbol())
+            .collect()
     }
 }
 
@@ -116,7 +125,9 @@ fn the_source_the_instruction_and_the_focus_are_marked() {
     assert_has(&screen.keys(":break access\nc"), "breakpoint 1: access");
     assert_eq!(screen.marked(), "xaccess x41");
     let keyword = screen.app.ink.style(Role::Keyword).fg;
-    assert!(screen.buffer.content.iter().any(|cell| cell.symbol() == "\\" && Some(cell.fg) == keyword));
+    assert!(
+        screen.buffer.content.iter().any(|cell| cell.symbol() == "\\" && Some(cell.fg) == keyword)
+    );
 }
 
 #[test]
@@ -135,7 +146,9 @@ fn a_comparison_survives_every_size() {
     let mut screen = Screen::example("sharing");
     let before = screen.keys("→→");
     (0..=26).for_each(|height| {
-        [0, 1, 2, 4, 7, 39, 41, 61].into_iter().for_each(|width| drop(screen.resize((width, height))))
+        [0, 1, 2, 4, 7, 39, 41, 61]
+            .into_iter()
+            .for_each(|width| drop(screen.resize((width, height))))
     });
     assert_has(&screen.resize((80, 24)), before.lines().next().unwrap());
 }
@@ -219,8 +232,8 @@ fn the_editor_never_applies_an_error_or_loses_text() {
 #[test]
 fn the_caret_allows_for_tabs_and_wide_characters() {
     let mut screen = Screen::new(open("\tλ日本. 日本", "cek"));
-    let columns =
-        ["e⇲", "⌫", "⌫⌫⌫", "⌫⌫", "⌫", "⌫"].map(|keys| (screen.keys(keys), screen.cursor.unwrap().x - 4).1);
+    let columns = ["e⇲", "⌫", "⌫⌫⌫", "⌫⌫", "⌫", "⌫"]
+        .map(|keys| (screen.keys(keys), screen.cursor.unwrap().x - 4).1);
     assert_eq!(columns, [15, 13, 9, 5, 4, 0]);
     assert_eq!((screen.keys("⎋d:λ日"), screen.cursor.unwrap().x).1, 4);
 }
@@ -235,7 +248,10 @@ fn control_characters_never_reach_a_cell() {
     screen.app.command("mark m \x1b[31m\u{9b}", &mut |_| true);
     for keys in ["", "c", "e"] {
         let text = screen.keys(keys);
-        assert!(text.contains("\\x1b") && !text.contains(|c: char| c.is_control() && c != '\n'), "{text}");
+        assert!(
+            text.contains("\\x1b") && !text.contains(|c: char| c.is_control() && c != '\n'),
+            "{text}"
+        );
     }
 }
 
@@ -265,8 +281,11 @@ fn ascii_and_few_colours() {
             None
         );
     }
-    let plain = Screen::of(open("1", "cek"), Looks::standard(Depth::None, Glyphs::Unicode), (80, 24));
-    assert!(plain.buffer.content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
+    let plain =
+        Screen::of(open("1", "cek"), Looks::standard(Depth::None, Glyphs::Unicode), (80, 24));
+    assert!(
+        plain.buffer.content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset))
+    );
 }
 
 #[test]
@@ -324,7 +343,10 @@ fn random_keys_mouse_events_and_sizes() {
                 2 => (screen.app.tick(&mut |_| true), screen.keys("")).1,
                 _ => screen.keys(&dice.pick(&keys).to_string()),
             };
-            assert!(text.lines().all(|line| width(line) <= screen.buffer.area.width as usize), "{text}");
+            assert!(
+                text.lines().all(|line| width(line) <= screen.buffer.area.width as usize),
+                "{text}"
+            );
         }
     });
 }
@@ -358,9 +380,13 @@ fn every_view_on_every_kind_of_machine() {
 fn nothing_is_cut_where_there_is_room_and_borders_stay_put() {
     let mut screen = Screen::example("fact");
     screen.resize((160, 45));
-    let borders = |screen: &Screen| screen.app.regions.panes.iter().map(|it| it.frame).collect::<Vec<_>>();
+    let borders =
+        |screen: &Screen| screen.app.regions.panes.iter().map(|it| it.frame).collect::<Vec<_>>();
     let first = borders(&screen);
-    assert_has(&screen.keys(":goto 44\n"), "fact = ⟨λn. if n == 0 then 1 else n * fact (n - 1), #1⟩");
+    assert_has(
+        &screen.keys(":goto 44\n"),
+        "fact = ⟨λn. if n == 0 then 1 else n * fact (n - 1), #1⟩",
+    );
     assert_eq!(borders(&screen), first);
     screen.mouse(CLICK, first[0].right() - 1, 9);
     screen.mouse(MouseEventKind::Drag(MouseButton::Left), first[0].right() + 6, 9);
@@ -373,7 +399,10 @@ fn a_box_keeps_its_place_and_a_click_in_the_trace_goes_there() {
     let mut screen = Screen::example("fact");
     screen.resize((160, 45));
     let place = |shown: &str| {
-        shown.lines().enumerate().find_map(|(y, line)| Some((line.split_once("┌ #1 ")?.0.chars().count(), y)))
+        shown
+            .lines()
+            .enumerate()
+            .find_map(|(y, line)| Some((line.split_once("┌ #1 ")?.0.chars().count(), y)))
     };
     let first = place(&screen.keys(":goto 3\n:view diagram\n")).unwrap();
     (0..40).for_each(|_| assert_eq!(place(&screen.keys("→")), Some(first)));

@@ -73,9 +73,9 @@ impl TryFrom<String> for Colour {
 
     fn try_from(text: String) -> Result<Colour, String> {
         let colour = text.is_ascii().then(|| text.parse().ok()).flatten();
-        colour
-            .map(Colour)
-            .ok_or_else(|| format!("`{text}` is not a colour; write \"#rrggbb\", \"red\" or \"208\""))
+        colour.map(Colour).ok_or_else(|| {
+            format!("`{text}` is not a colour; write \"#rrggbb\", \"red\" or \"208\"")
+        })
     }
 }
 
@@ -89,8 +89,9 @@ impl TryFrom<String> for Base {
 
     fn try_from(name: String) -> Result<Base, String> {
         let found = BUILT_IN.iter().position(|it| it.0 == name).map(Base);
-        found
-            .ok_or_else(|| format!("there is no theme `{name}`; {}", suggest(&name, BUILT_IN.map(|it| it.0))))
+        found.ok_or_else(|| {
+            format!("there is no theme `{name}`; {}", suggest(&name, BUILT_IN.map(|it| it.0)))
+        })
     }
 }
 
@@ -109,7 +110,8 @@ impl Theme {
             .flat_map(|it| it.join("themes").read_dir())
             .flatten()
             .flatten();
-        let own = files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".ron")?.to_owned()));
+        let own = files
+            .filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".ron")?.to_owned()));
         BUILT_IN.iter().map(|it| it.0.to_owned()).chain(own).collect()
     }
 
@@ -143,7 +145,8 @@ impl Theme {
     fn overridden(mut self, file: ThemeFile) -> Theme {
         for (role, look) in file.styles {
             let style = self.0.entry(role).or_default();
-            (style.fg, style.bg) = (look.fg.map(|it| it.0).or(style.fg), look.bg.map(|it| it.0).or(style.bg));
+            (style.fg, style.bg) =
+                (look.fg.map(|it| it.0).or(style.fg), look.bg.map(|it| it.0).or(style.bg));
             let switches = [
                 (look.bold, Modifier::BOLD),
                 (look.dim, Modifier::DIM),
@@ -152,7 +155,9 @@ impl Theme {
                 (look.reverse, Modifier::REVERSED),
             ];
             for (on, modifier) in switches {
-                style.add_modifier.set(modifier, on.unwrap_or(style.add_modifier.contains(modifier)));
+                style
+                    .add_modifier
+                    .set(modifier, on.unwrap_or(style.add_modifier.contains(modifier)));
             }
         }
         self
@@ -165,7 +170,8 @@ impl Theme {
         }
         let paper = self.style(Role::Text).bg.map(|it| depth.background(it));
         let reduce = |(&role, style): (&Role, &Style)| {
-            let (fg, bg) = (style.fg.map(|it| depth.foreground(it)), style.bg.map(|it| depth.background(it)));
+            let (fg, bg) =
+                (style.fg.map(|it| depth.foreground(it)), style.bg.map(|it| depth.background(it)));
             let reduced = match role {
                 Role::Text => Style { fg, bg, ..*style },
                 // A highlight that has become the colour of the page shows in reverse instead.

@@ -23,22 +23,34 @@ pub struct Terminal {
 impl Terminal {
     /// Starts vmdbg with `home` as the user's folder.
     pub fn start(arguments: &[&str], home: &Path, (cols, rows): (u16, u16)) -> Terminal {
-        let pair = native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        let pair =
+            native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
         let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_vmdbg"));
         command.args(arguments);
         command.cwd(env!("CARGO_MANIFEST_DIR"));
-        ["HOME", "XDG_STATE_HOME", "XDG_CONFIG_HOME"].into_iter().for_each(|name| command.env(name, home));
+        ["HOME", "XDG_STATE_HOME", "XDG_CONFIG_HOME"]
+            .into_iter()
+            .for_each(|name| command.env(name, home));
         command.env("TERM", "xterm-256color");
-        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        let (mut reader, (sender, output)) =
+            (pair.master.try_clone_reader().unwrap(), mpsc::channel());
         std::thread::spawn(move || {
             let mut bytes = [0; 1 << 16];
             while reader
                 .read(&mut bytes)
                 .is_ok_and(|count| count > 0 && sender.send(bytes[..count].to_vec()).is_ok())
-            {}
+            {
+            }
         });
-        let (child, keys) = (pair.slave.spawn_command(command).unwrap(), pair.master.take_writer().unwrap());
-        Terminal { master: pair.master, child, parser: vt100::Parser::new(rows, cols, 0), keys, output }
+        let (child, keys) =
+            (pair.slave.spawn_command(command).unwrap(), pair.master.take_writer().unwrap());
+        Terminal {
+            master: pair.master,
+            child,
+            parser: vt100::Parser::new(rows, cols, 0),
+            keys,
+            output,
+        }
     }
 
     pub fn send(&mut self, keys: &str) {

@@ -84,14 +84,16 @@ impl Wanted {
     }
 
     pub fn set(&mut self, debugger: &mut Debugger, origin: Origin) {
-        let set = self.command(debugger, origin).and_then(|line| debugger.execute(&line, &mut |_| true));
+        let set =
+            self.command(debugger, origin).and_then(|line| debugger.execute(&line, &mut |_| true));
         self.number = set.map(|_| debugger.breakpoints.last().map_or(0, |it| it.number));
     }
 
     pub fn describe(&self) -> Value {
         let mut described = json!({"id": self.id, "verified": self.number.is_ok()});
-        for key in
-            ["line", "column", "instructionReference"].into_iter().filter(|&it| !self.request[it].is_null())
+        for key in ["line", "column", "instructionReference"]
+            .into_iter()
+            .filter(|&it| !self.request[it].is_null())
         {
             described[key] = self.request[key].clone();
         }
@@ -110,11 +112,15 @@ impl Wanted {
     pub fn log(&self, debugger: &Debugger) -> Option<String> {
         let mut pieces = self.text("logMessage")?.split('{');
         let first = pieces.next().unwrap_or_default().to_owned();
-        Some(pieces.fold(first, |text, piece| match piece.split_once('}') {
-            Some((expression, rest)) => text
-                + &inspect::value(debugger.side(), expression.trim()).unwrap_or_else(|why| format!("({why})"))
-                + rest,
-            None => text + "{" + piece,
+        Some(pieces.fold(first, |text, piece| {
+            match piece.split_once('}') {
+                Some((expression, rest)) => {
+                    text + &inspect::value(debugger.side(), expression.trim())
+                        .unwrap_or_else(|why| format!("({why})"))
+                        + rest
+                }
+                None => text + "{" + piece,
+            }
         }))
     }
 }

@@ -35,14 +35,17 @@ fn source(debugger: &Debugger) -> Value {
         .as_ref()
         .filter(|it| crate::lang::read_file(it).is_ok_and(|it| it == program.source.text))
     {
-        Some(path) => json!({"name": program.source.file_name(), "path": std::path::absolute(path).ok()}),
+        Some(path) => {
+            json!({"name": program.source.file_name(), "path": std::path::absolute(path).ok()})
+        }
         None => json!({"name": program.source.file_name(), "sourceReference": 1}),
     }
 }
 
 fn place(debugger: &Debugger, origin: Origin, site: CodeAddr, mut value: Value) -> Value {
     if let Some(span) = debugger.side().now().listing().map().span(site) {
-        let [start, end] = [span.start, span.end].map(|it| origin.position(&debugger.program.source, it));
+        let [start, end] =
+            [span.start, span.end].map(|it| origin.position(&debugger.program.source, it));
         (value["line"], value["column"], value["endLine"], value["endColumn"]) =
             (json!(start.0), json!(start.1), json!(end.0), json!(end.1));
     }
@@ -52,8 +55,9 @@ fn place(debugger: &Debugger, origin: Origin, site: CodeAddr, mut value: Value) 
 fn window(arguments: &Value, [first, count]: [&str; 2]) -> std::ops::Range<usize> {
     let first = arguments[first].as_u64().unwrap_or(0);
     first as usize
-        ..first.saturating_add(arguments[count].as_u64().filter(|&it| it > 0).unwrap_or(PAGE).min(100 * PAGE))
-            as usize
+        ..first.saturating_add(
+            arguments[count].as_u64().filter(|&it| it > 0).unwrap_or(PAGE).min(100 * PAGE),
+        ) as usize
 }
 
 pub fn stack_trace(debugger: &Debugger, origin: Origin, arguments: &Value) -> Value {
@@ -94,26 +98,35 @@ pub fn variables(
     references: &mut Vec<Reference>,
     arguments: &Value,
 ) -> Result<Value, String> {
-    let known =
-        arguments["variablesReference"].as_u64().and_then(|it| references.get((it as usize).checked_sub(1)?));
+    let known = arguments["variablesReference"]
+        .as_u64()
+        .and_then(|it| references.get((it as usize).checked_sub(1)?));
     let (side, window) = (debugger.side_mut(), window(arguments, ["start", "count"]));
     let named = |name: &str, text: &str| (name.to_owned(), Row::plain(text));
     let of_cell = |row: Row| {
-        let (name, rest) = row.text.split_once(' ').filter(|_| row.cell.is_some()).unwrap_or(("", &row.text));
+        let (name, rest) =
+            row.text.split_once(' ').filter(|_| row.cell.is_some()).unwrap_or(("", &row.text));
         (name.to_owned(), Row { text: rest.trim_start_matches("↦ ").to_owned(), ..row.clone() })
     };
-    let rows: Vec<(String, Row)> = match known.ok_or("that value is from before the last step")?.clone() {
+    let rows: Vec<(String, Row)> = match known
+        .ok_or("that value is from before the last step")?
+        .clone()
+    {
         Reference::Rule => {
-            let rule =
-                side.rule().zip(side.bindings(ROW_BYTES)).into_iter().flat_map(|(rule, (case, bindings))| {
+            let rule = side.rule().zip(side.bindings(ROW_BYTES)).into_iter().flat_map(
+                |(rule, (case, bindings))| {
                     let parts = [
                         named("rule", &rule.name),
                         named("notation", case),
                         named("in words", &side.sentence().unwrap_or_default()),
                     ];
-                    parts.into_iter().chain(bindings.into_iter().map(|it| named(&it.name, &it.text)))
-                });
-            let term = side.now().term(crate::debugger::report::BRIEF).map(|it| named("term", &it.text));
+                    parts
+                        .into_iter()
+                        .chain(bindings.into_iter().map(|it| named(&it.name, &it.text)))
+                },
+            );
+            let term =
+                side.now().term(crate::debugger::report::BRIEF).map(|it| named("term", &it.text));
             rule.chain(term)
                 .chain(side.brief_result().map(|it| named("result", &it)))
                 .chain([named("step", &side.step().to_string())])
@@ -127,28 +140,38 @@ pub fn variables(
             side.scope()?;
             let rows = side.scope_mut().map(|it| it.pane(pane, window.clone())).unwrap_or_default();
             let more = rows.total.saturating_sub(window.end);
-            let name =
-                |(at, row): (usize, Row)| match row.text.split_once(" = ").or(row.text.split_once(" ↦ ")) {
-                    _ if row.cell.is_some() => of_cell(row),
-                    Some((name, value)) if pane == Pane::Environment && !name.contains(['(', '⟨']) => (
+            let name = |(at, row): (usize, Row)| match row
+                .text
+                .split_once(" = ")
+                .or(row.text.split_once(" ↦ "))
+            {
+                _ if row.cell.is_some() => of_cell(row),
+                Some((name, value)) if pane == Pane::Environment && !name.contains(['(', '⟨']) => {
+                    (
                         name.rsplit(' ').next().unwrap_or(name).to_owned(),
                         Row { text: value.to_owned(), ..row.clone() },
-                    ),
-                    _ => (at.to_string(), row),
-                };
-            let rest =
-                (more > 0 && arguments["count"].is_null()).then(|| named("…", &format!("{more} more")));
+                    )
+                }
+                _ => (at.to_string(), row),
+            };
+            let rest = (more > 0 && arguments["count"].is_null())
+                .then(|| named("…", &format!("{more} more")));
             window.zip(rows.rows).map(name).chain(rest).collect()
         }
     };
     let variable = |(name, row): (String, Row)| {
-        let reference = if row.links.is_empty() { 0 } else { refer(references, Reference::Cells(row.links)) };
+        let reference =
+            if row.links.is_empty() { 0 } else { refer(references, Reference::Cells(row.links)) };
         json!({"name": name, "value": row.text, "variablesReference": reference})
     };
     Ok(json!({"variables": rows.into_iter().map(variable).collect::<Value>()}))
 }
 
-pub fn disassemble(debugger: &Debugger, origin: Origin, arguments: &Value) -> Result<Value, String> {
+pub fn disassemble(
+    debugger: &Debugger,
+    origin: Origin,
+    arguments: &Value,
+) -> Result<Value, String> {
     let offsets = ["offset", "instructionOffset"].map(|it| arguments[it].as_i64().unwrap_or(0));
     let (first, listing, source) = (
         offsets.into_iter().fold(address(&arguments["memoryReference"])?, i64::saturating_add),
@@ -166,8 +189,12 @@ pub fn disassemble(debugger: &Debugger, origin: Origin, arguments: &Value) -> Re
             at,
             json!({"address": format!("{number:#x}"), "instruction": listing.line(at), "location": source}),
         ),
-        None => json!({"address": number.to_string(), "instruction": "", "presentationHint": "invalid"}),
+        None => {
+            json!({"address": number.to_string(), "instruction": "", "presentationHint": "invalid"})
+        }
     };
     let count = arguments["instructionCount"].as_i64().unwrap_or(0).min(100 * PAGE as i64);
-    Ok(json!({"instructions": (first..first.saturating_add(count)).map(instruction).collect::<Value>()}))
+    Ok(
+        json!({"instructions": (first..first.saturating_add(count)).map(instruction).collect::<Value>()}),
+    )
 }

@@ -51,10 +51,14 @@ impl Origin {
 
     /// Our column for the editor's.
     fn character(self, source: &Source, line: u64, column: u64) -> u64 {
-        let text =
-            if (1..=source.line_count() as u64).contains(&line) { source.line(line as usize) } else { "" };
-        let starts =
-            text.chars().scan(0, |units, c| Some(std::mem::replace(units, *units + c.len_utf16() as u64)));
+        let text = if (1..=source.line_count() as u64).contains(&line) {
+            source.line(line as usize)
+        } else {
+            ""
+        };
+        let starts = text
+            .chars()
+            .scan(0, |units, c| Some(std::mem::replace(units, *units + c.len_utf16() as u64)));
         starts.take_while(|&it| it < column.saturating_sub(self.column)).count() as u64 + 1
     }
 }
@@ -107,7 +111,8 @@ fn open(launch: &Value) -> Result<(Debugger, Vec<String>), String> {
     let text = |key: &str| launch[key].as_str().filter(|it| !it.is_empty());
     let path = |name: &str| std::path::Path::new(text("cwd").unwrap_or_default()).join(name);
     let mut arguments = vec!["vmdbg".into()];
-    let machine = text("machine").map(|it| if it.ends_with(".rules") { path(it) } else { it.into() });
+    let machine =
+        text("machine").map(|it| if it.ends_with(".rules") { path(it) } else { it.into() });
     arguments.extend(machine.into_iter().flat_map(|it| ["--machine".into(), it]));
     let mut typed = None;
     if let Some(input) = text("input") {
@@ -118,8 +123,10 @@ fn open(launch: &Value) -> Result<(Debugger, Vec<String>), String> {
             },
             Ok,
         );
-        arguments
-            .extend(["--input".into(), file.map_err(|error| format!("cannot keep the input: {error}"))?]);
+        arguments.extend([
+            "--input".into(),
+            file.map_err(|error| format!("cannot keep the input: {error}"))?,
+        ]);
     }
     arguments.extend([
         "--".into(),
@@ -156,7 +163,12 @@ impl Adapter {
         }
     }
 
-    fn answer(&mut self, command: &str, arguments: &Value, sequel: &mut Sequel) -> Result<Value, String> {
+    fn answer(
+        &mut self,
+        command: &str,
+        arguments: &Value,
+        sequel: &mut Sequel,
+    ) -> Result<Value, String> {
         let (origin, is_fine) = (self.origin, arguments["granularity"] == "instruction");
         *sequel = match command {
             "initialize" => {
@@ -180,19 +192,29 @@ impl Adapter {
                     "TerminateRequest",
                     "DelayedStackTraceLoading",
                 ];
-                return Ok(abilities.into_iter().map(|it| (format!("supports{it}"), true)).collect());
+                return Ok(abilities
+                    .into_iter()
+                    .map(|it| (format!("supports{it}"), true))
+                    .collect());
             }
             "launch" => self.launch(arguments.clone()).map(|()| Sequel::Start)?,
             "restart" => self
                 .launch(
-                    Some(&arguments["arguments"]).filter(|it| it.is_object()).unwrap_or(&self.launch).clone(),
+                    Some(&arguments["arguments"])
+                        .filter(|it| it.is_object())
+                        .unwrap_or(&self.launch)
+                        .clone(),
                 )
                 .map(|()| Sequel::Start)?,
-            "configurationDone" if std::mem::replace(&mut self.is_configured, true) => Sequel::Nothing,
+            "configurationDone" if std::mem::replace(&mut self.is_configured, true) => {
+                Sequel::Nothing
+            }
             "configurationDone" => Sequel::Start,
             "setBreakpoints" => {
                 return Ok(self.replace(
-                    Kind::Source(arguments["source"]["path"].as_str().unwrap_or_default().to_owned()),
+                    Kind::Source(
+                        arguments["source"]["path"].as_str().unwrap_or_default().to_owned(),
+                    ),
                     arguments,
                 ));
             }
@@ -211,7 +233,9 @@ impl Adapter {
             "stepOut" => Sequel::Move("finish"),
             "stepBack" => Sequel::Move(if is_fine { "back" } else { "previous" }),
             "pause" => Sequel::Stopped("pause"),
-            "stackTrace" => return Ok(inspection::stack_trace(self.debugger()?, origin, arguments)),
+            "stackTrace" => {
+                return Ok(inspection::stack_trace(self.debugger()?, origin, arguments));
+            }
             "scopes" => {
                 return Ok(inspection::scopes(
                     &self.app.as_ref().ok_or(NOT_LAUNCHED)?.debugger,
@@ -248,11 +272,14 @@ impl Adapter {
 
     fn launch(&mut self, arguments: Value) -> Result<(), String> {
         let (mut debugger, warnings) = open(&arguments)?;
-        warnings.iter().for_each(|it| self.transport.output("console", &format!("warning: {it}\n")));
+        warnings
+            .iter()
+            .for_each(|it| self.transport.output("console", &format!("warning: {it}\n")));
         for wanted in &mut self.wanted {
             wanted.hits.clear();
             wanted.set(&mut debugger, self.origin);
-            self.transport.event("breakpoint", json!({"reason": "changed", "breakpoint": wanted.describe()}));
+            self.transport
+                .event("breakpoint", json!({"reason": "changed", "breakpoint": wanted.describe()}));
         }
         (self.app, self.launch, self.shown_output) =
             (Some(App::new(debugger, Looks::standard(Depth::True, Glyphs::Unicode))), arguments, 0);
@@ -270,17 +297,23 @@ impl Adapter {
                 .for_each(|it| self.handle(it));
         }
         let old: Vec<Wanted> = self.wanted.extract_if(.., |it| it.kind == kind).collect();
-        let lines =
-            arguments["lines"].as_array().map(|all| all.iter().map(|it| json!({"line": it})).collect());
+        let lines = arguments["lines"]
+            .as_array()
+            .map(|all| all.iter().map(|it| json!({"line": it})).collect());
         let mut debugger = self.app.as_mut().map(|it| &mut it.debugger);
         for number in old.iter().flat_map(|it| &it.number) {
-            debugger.iter_mut().for_each(|it| drop(it.execute(&format!("delete {number}"), &mut |_| true)));
+            debugger
+                .iter_mut()
+                .for_each(|it| drop(it.execute(&format!("delete {number}"), &mut |_| true)));
         }
         let mut described = Vec::new();
         for request in arguments["breakpoints"].as_array().cloned().or(lines).unwrap_or_default() {
             self.ids += 1;
-            let hits =
-                old.iter().find(|it| it.request == request).map(|it| it.hits.clone()).unwrap_or_default();
+            let hits = old
+                .iter()
+                .find(|it| it.request == request)
+                .map(|it| it.hits.clone())
+                .unwrap_or_default();
             let mut wanted = Wanted {
                 id: self.ids,
                 kind: kind.clone(),
@@ -311,11 +344,20 @@ impl Adapter {
         let text = arguments["expression"].as_str().unwrap_or_default().trim();
         let debugger = self.debugger()?;
         debugger.side_mut().choose_frame(inspection::frame(arguments), &mut |_| true)?;
-        let command =
-            lookup(text.trim_start_matches(':').split(' ').next().unwrap_or_default().trim_end_matches('!'));
+        let command = lookup(
+            text.trim_start_matches(':')
+                .split(' ')
+                .next()
+                .unwrap_or_default()
+                .trim_end_matches('!'),
+        );
         // `n` and `f` are short for commands, and are more often the program's variables.
-        let is_short = command.as_ref().is_ok_and(|it| !text.trim_start_matches(':').starts_with(it.name()));
-        match (arguments["context"] == "repl" && command.is_ok(), inspect::value(debugger.side(), text)) {
+        let is_short =
+            command.as_ref().is_ok_and(|it| !text.trim_start_matches(':').starts_with(it.name()));
+        match (
+            arguments["context"] == "repl" && command.is_ok(),
+            inspect::value(debugger.side(), text),
+        ) {
             (false, value) => return value,
             (true, Ok(value)) if is_short => return Ok(value),
             _ if ["/dev/stdout", "/fd/1"].iter().any(|it| text.contains(it)) => {
@@ -326,7 +368,8 @@ impl Adapter {
         let mut reply = self.execute(text, false)?;
         let debugger = self.debugger()?;
         if reply.request == Some(Request::State) {
-            reply.lines = debugger.sides[debugger.active].state_text(&debugger.program.source, None);
+            reply.lines =
+                debugger.sides[debugger.active].state_text(&debugger.program.source, None);
         }
         if reply.moved || command.is_ok_and(|it| it.name() == "machine") {
             reply.lines.push(debugger.side().headline(&debugger.program.source));
@@ -336,8 +379,9 @@ impl Adapter {
     }
 
     fn start(&mut self) {
-        let is_saved =
-            self.launch["program"].as_str().is_some_and(|it| super::loading::is_session(it.as_ref()));
+        let is_saved = self.launch["program"]
+            .as_str()
+            .is_some_and(|it| super::loading::is_session(it.as_ref()));
         if self.launch["stopOnEntry"].as_bool().unwrap_or(is_saved) {
             self.stopped("entry")
         } else if self.debugger().is_ok_and(Debugger::is_at_breakpoint) && self.stays(true) {
@@ -375,17 +419,22 @@ impl Adapter {
                 .execute(command, is_search)
                 .unwrap_or_else(|why| crate::debugger::Reply::say(why).unwrap_or_default());
             let is_hit = is_search
-                && self.debugger().is_ok_and(|it| it.side().hit().is_some() && Ok(it.cursor()) != before);
+                && self
+                    .debugger()
+                    .is_ok_and(|it| it.side().hit().is_some() && Ok(it.cursor()) != before);
             reply
                 .lines
                 .iter()
                 .filter(|_| !reply.interrupted)
                 .for_each(|it| self.transport.output("console", &format!("{it}\n")));
             match (is_hit, reply.interrupted) {
-                (true, _) if self.stays(command == "continue") => return self.stopped("breakpoint"),
+                (true, _) if self.stays(command == "continue") => {
+                    return self.stopped("breakpoint");
+                }
                 (false, false) => return self.stopped("step"),
                 (true, _)
-                    if started.elapsed() < LISTENING || !is_called(&mut self.transport, true, started) =>
+                    if started.elapsed() < LISTENING
+                        || !is_called(&mut self.transport, true, started) =>
                 {
                     continue;
                 }
@@ -418,8 +467,10 @@ impl Adapter {
             .map(|it| it.id)
             .collect();
         let (headline, status) = (side.headline(source), side.timeline.status());
-        (status != Status::Running).then(|| self.transport.output("console", &format!("{headline}\n")));
-        let reason = if status == Status::Stuck && !side.awaits_input() { "exception" } else { reason };
+        (status != Status::Running)
+            .then(|| self.transport.output("console", &format!("{headline}\n")));
+        let reason =
+            if status == Status::Stuck && !side.awaits_input() { "exception" } else { reason };
         let mut body = json!({"reason": reason, "description": headline, "threadId": 1, "allThreadsStopped": true, "hitBreakpointIds": hits});
         side.trouble(source).into_iter().for_each(|it| body["text"] = json!(it));
         self.transport.event("stopped", body);
@@ -429,7 +480,8 @@ impl Adapter {
 /// Whether the editor wants a run that began at `started` to stop.
 fn is_called(transport: &mut Transport, is_resumable: bool, started: Instant) -> bool {
     transport.listen(Duration::ZERO);
-    let leaving = transport.find(&LEAVING).or(transport.has_ended.then_some(transport.waiting.len()));
+    let leaving =
+        transport.find(&LEAVING).or(transport.has_ended.then_some(transport.waiting.len()));
     transport.find(&["pause"]).is_some()
         || (is_resumable && transport.find(&URGENT) == Some(0))
         || leaving.is_some_and(|it| it == 0 || started.elapsed() > GRACE)

@@ -23,7 +23,9 @@ fn read(input: &mut impl BufRead) -> Option<Incoming> {
             break;
         }
         has_header |= !line.is_empty();
-        length = line.rsplit_once("content-length:").map_or(length, |it| it.1.trim().parse::<u64>().ok());
+        length = line
+            .rsplit_once("content-length:")
+            .map_or(length, |it| it.1.trim().parse::<u64>().ok());
     }
     let Some(length) = length.filter(|&it| it <= MAX_FILE_BYTES) else {
         return Some(Err("a message needs a Content-Length header, of at most 16 MiB".to_owned()));
@@ -74,8 +76,9 @@ impl Transport {
         self.sent += 1;
         message["seq"] = json!(self.sent);
         let (body, mut out) = (message.to_string(), io::stdout().lock());
-        self.has_ended |=
-            write!(out, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| out.flush()).is_err();
+        self.has_ended |= write!(out, "Content-Length: {}\r\n\r\n{body}", body.len())
+            .and_then(|()| out.flush())
+            .is_err();
     }
 
     pub fn event(&mut self, event: &str, body: Value) {
@@ -83,14 +86,16 @@ impl Transport {
     }
 
     pub fn output(&mut self, category: &str, text: &str) {
-        self.event("output", json!({"category": category, "output": crate::lang::text::escape(text)}));
+        self.event(
+            "output",
+            json!({"category": category, "output": crate::lang::text::escape(text)}),
+        );
     }
 
     pub fn respond(&mut self, request: &Value, outcome: Result<Value, String>) {
         let (seq, command) =
             (request["seq"].as_u64().unwrap_or(0), request["command"].as_str().unwrap_or_default());
-        let mut response =
-            json!({"type": "response", "request_seq": seq, "command": command, "success": outcome.is_ok()});
+        let mut response = json!({"type": "response", "request_seq": seq, "command": command, "success": outcome.is_ok()});
         match outcome {
             Ok(body) => response["body"] = body,
             Err(why) => (response["message"], response["body"]) = (json!(why), json!({})),

@@ -62,7 +62,10 @@ struct Grid {
 
 impl Grid {
     fn is_free(&self, (column, row): Point, span: usize) -> bool {
-        self.taken.get(column).and_then(|it| it.get(row..row + span)).is_some_and(|it| !it.contains(&true))
+        self.taken
+            .get(column)
+            .and_then(|it| it.get(row..row + span))
+            .is_some_and(|it| !it.contains(&true))
     }
 
     fn take(&mut self, (column, row): Point, span: usize) -> Point {
@@ -104,18 +107,20 @@ impl Places {
     ) -> HashMap<Key, Point> {
         self.drawings += 1;
         let boxes = || graph.nodes.iter().filter(|it| !matches!(it.0, Key::Register(_)));
-        let mut old: Vec<_> =
-            boxes().filter_map(|(key, node)| Some((*self.known.get(key)?, *key, span(node)))).collect();
+        let mut old: Vec<_> = boxes()
+            .filter_map(|(key, node)| Some((*self.known.get(key)?, *key, span(node))))
+            .collect();
         old.sort_by_key(|it| std::cmp::Reverse(it.0.1));
         let beside = std::mem::take(&mut places);
         for ((place, _), key, span) in old {
             places.extend(grid.is_free(place, span).then(|| (key, grid.take(place, span))));
         }
         for (key, node) in boxes() {
-            let pointer = graph.nodes.iter().filter(|it| it.1.lines.iter().any(|line| line.1.contains(key)));
-            let wanted = pointer
-                .map(|it| it.0)
-                .find_map(|it| beside.get(it).copied().or(places.get(it).map(|it| (it.0 + 1, it.1))));
+            let pointer =
+                graph.nodes.iter().filter(|it| it.1.lines.iter().any(|line| line.1.contains(key)));
+            let wanted = pointer.map(|it| it.0).find_map(|it| {
+                beside.get(it).copied().or(places.get(it).map(|it| (it.0 + 1, it.1)))
+            });
             if !places.contains_key(key) {
                 places.extend(
                     grid.nearest(wanted.unwrap_or_default(), span(node))
@@ -128,28 +133,33 @@ impl Places {
         places
     }
 
-    pub fn draw(&mut self, side: &mut Side, selected: Option<CellId>, (width, height): Point) -> Drawing {
+    pub fn draw(
+        &mut self,
+        side: &mut Side,
+        selected: Option<CellId>,
+        (width, height): Point,
+    ) -> Drawing {
         let (changes, has_heap) = (side.changes(), side.choice.spec.has(Pane::Heap));
         let live = if has_heap { side.timeline.now_mut().pane(Pane::Heap, 0..0).total } else { 0 };
         let count = ((width + 2) / if width < 120 { 26 } else { 38 }).max(2);
         let (pitch, rows) = ((width + 2) / count, (height + 1) / PITCH);
-        let (mut numbers, narrow) = (std::mem::take(&mut self.numbers), pitch.saturating_sub(GUTTER).max(5));
+        let (mut numbers, narrow) =
+            (std::mem::take(&mut self.numbers), pitch.saturating_sub(GUTTER).max(5));
         let mut graph = Graph::of_registers(side, &mut numbers, height);
         let is_alone = !has_heap && side.choice.spec.definition.is_none();
 
         // The registers stand in a column, in shares that do not change from step to step.
-        let wants: Vec<usize> =
-            graph
-                .nodes
-                .keys()
-                .map(|it| {
-                    if matches!(it, Key::Register(Pane::Stack | Pane::Dump)) {
-                        height
-                    } else {
-                        3 + height / 12
-                    }
-                })
-                .collect();
+        let wants: Vec<usize> = graph
+            .nodes
+            .keys()
+            .map(|it| {
+                if matches!(it, Key::Register(Pane::Stack | Pane::Dump)) {
+                    height
+                } else {
+                    3 + height / 12
+                }
+            })
+            .collect();
         let (mut shapes, mut beside, mut y) = (indexmap::IndexMap::new(), HashMap::new(), 0);
         let shape = |node: &Node, (x, y), width: usize| Shape {
             x,
@@ -164,7 +174,8 @@ impl Places {
         for ((&key, node), room) in graph.nodes.iter_mut().zip(share(height, &wants, 3)) {
             shorten(node, room.saturating_sub(2));
             if room >= 3 {
-                shapes.insert(key, shape(node, (0, y), if is_alone { width.max(5) } else { narrow }));
+                shapes
+                    .insert(key, shape(node, (0, y), if is_alone { width.max(5) } else { narrow }));
             }
             beside.insert(key, (0, (y + 1) / PITCH));
             y += room;
@@ -175,7 +186,8 @@ impl Places {
             .iter_mut()
             .filter(|it| !matches!(it.0, Key::Register(_)))
             .for_each(|it| shorten(it.1, 2 * PITCH - 3));
-        let places = self.assign(&graph, beside, Grid { taken: vec![vec![false; rows]; count - 1] });
+        let places =
+            self.assign(&graph, beside, Grid { taken: vec![vec![false; rows]; count - 1] });
         for (key, node) in &graph.nodes {
             let Some(&(column, row)) = places.get(key) else { continue };
             let cell = if let Key::Cell(cell) = *key { Some(cell) } else { None };
@@ -183,7 +195,11 @@ impl Places {
             let is_selected = cell.is_some() && cell == selected;
             shapes.insert(
                 *key,
-                Shape { change, is_selected, ..shape(node, ((column + 1) * pitch, row * PITCH), narrow) },
+                Shape {
+                    change,
+                    is_selected,
+                    ..shape(node, ((column + 1) * pitch, row * PITCH), narrow)
+                },
             );
         }
 

@@ -23,9 +23,13 @@ pub struct Extent {
 impl Extent {
     fn include(&mut self, state: &mut dyn Run, panes: &[Pane]) {
         for &pane in panes {
-            let (known, rows) = (&mut self.rows[pane as usize], state.pane(pane, 0..MOST_ROWS).rows);
+            let (known, rows) =
+                (&mut self.rows[pane as usize], state.pane(pane, 0..MOST_ROWS).rows);
             known.resize(known.len().max(rows.len()), 0);
-            known.iter_mut().zip(rows).for_each(|(known, row)| *known = width(&row.text).max(*known));
+            known
+                .iter_mut()
+                .zip(rows)
+                .for_each(|(known, row)| *known = width(&row.text).max(*known));
         }
     }
 
@@ -47,8 +51,10 @@ impl Side {
         if let Some(known) = self.extent.as_ref().filter(|it| it.around.abs_diff(step) <= REACH) {
             return known.clone();
         }
-        let panes: Vec<Pane> = Pane::ALL.into_iter().filter(|&it| self.choice.spec.has(it)).collect();
-        let mut extent = Extent { around: if step <= REACH { 0 } else { step }, ..Extent::default() };
+        let panes: Vec<Pane> =
+            Pane::ALL.into_iter().filter(|&it| self.choice.spec.has(it)).collect();
+        let mut extent =
+            Extent { around: if step <= REACH { 0 } else { step }, ..Extent::default() };
         let ahead = match step <= REACH {
             true => Some(self.timeline.scout().now().fork()),
             false => (self.now().bytes() < SMALL_STATE).then(|| self.now().fork()),

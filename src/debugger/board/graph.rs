@@ -53,10 +53,14 @@ impl<'n> Graph<'n> {
             }
             let count = self.numbers.0.len();
             let number = *self.numbers.0.entry(inside.to_owned()).or_insert(count + 1);
-            let (key, title) = (Key::Map(number), format!("ρ{}", crate::lang::text::subscript(number)));
+            let (key, title) =
+                (Key::Map(number), format!("ρ{}", crate::lang::text::subscript(number)));
             if !self.maps.contains_key(&key) {
-                let lines =
-                    split(inside, ", ").into_iter().take(32).map(|it| self.line(it, depth + 1)).collect();
+                let lines = split(inside, ", ")
+                    .into_iter()
+                    .take(32)
+                    .map(|it| self.line(it, depth + 1))
+                    .collect();
                 self.maps.insert(key, Node { title: title.clone(), lines });
             }
             links.push(key);
@@ -77,12 +81,18 @@ impl<'n> Graph<'n> {
     fn row(&mut self, side: &Side, text: &str, row: &Row) -> (String, Vec<Key>) {
         match side.choice.spec.definition {
             Some(_) => self.line(text, 0),
-            None => (text.to_owned(), row.links.iter().take(MOST_LINKS).map(|&it| Key::Cell(it)).collect()),
+            None => (
+                text.to_owned(),
+                row.links.iter().take(MOST_LINKS).map(|&it| Key::Cell(it)).collect(),
+            ),
         }
     }
 
     fn register(&mut self, side: &mut Side, pane: Pane, most: usize) -> Node {
-        let rows = side.timeline.now_mut().pane(pane, 0..if pane == Pane::Environment { 32 } else { most });
+        let rows = side
+            .timeline
+            .now_mut()
+            .pane(pane, 0..if pane == Pane::Environment { 32 } else { most });
         let own = (pane == Pane::Environment)
             .then(|| side.now().formula(None, 0).parts.into_iter().find(|it| it.letters == "e"))
             .flatten();
@@ -90,7 +100,10 @@ impl<'n> Graph<'n> {
         let mut lines: Vec<_> = match own {
             // The register is a pointer to the newest frame.
             Some(part) => {
-                return Node { title: pane.title().to_owned(), lines: vec![self.line(&part.text, 0)] };
+                return Node {
+                    title: pane.title().to_owned(),
+                    lines: vec![self.line(&part.text, 0)],
+                };
             }
             None if pane == Pane::Environment
                 && rows.total > 0
@@ -100,7 +113,8 @@ impl<'n> Graph<'n> {
                 vec![self.line(&format!("{{{}}}", texts.collect::<Vec<_>>().join(", ")), 0)]
             }
             None => {
-                let mut lines: Vec<_> = rows.rows.iter().map(|row| self.row(side, &row.text, row)).collect();
+                let mut lines: Vec<_> =
+                    rows.rows.iter().map(|row| self.row(side, &row.text, row)).collect();
                 lines.resize(rows.total.min(lines.len() + 1), ("…".to_owned(), Vec::new()));
                 lines
             }
@@ -117,7 +131,9 @@ impl<'n> Graph<'n> {
             numbers.0.clear();
         }
         let mut graph = Graph { nodes: IndexMap::new(), maps: HashMap::new(), numbers };
-        for pane in super::table::registers(&side.choice.spec).into_iter().filter(|&it| it != Pane::Heap) {
+        for pane in
+            super::table::registers(&side.choice.spec).into_iter().filter(|&it| it != Pane::Heap)
+        {
             let node = graph.register(side, pane, rows);
             graph.nodes.insert(Key::Register(pane), node);
         }
@@ -139,15 +155,19 @@ impl<'n> Graph<'n> {
     /// Adds up to `most` nodes: those near the selection, if there is one, and then those near the registers.
     pub fn explore(&mut self, side: &Side, selected: Option<CellId>, most: usize) {
         let registers = self.nodes.len();
-        let spread = |graph: &mut Graph, mut pending: std::collections::VecDeque<Key>, most: usize| {
-            while let Some(key) = pending.pop_front().filter(|_| graph.nodes.len() < registers + most) {
-                if let Some(node) = (!graph.nodes.contains_key(&key)).then(|| graph.node(side, key)).flatten()
+        let spread =
+            |graph: &mut Graph, mut pending: std::collections::VecDeque<Key>, most: usize| {
+                while let Some(key) =
+                    pending.pop_front().filter(|_| graph.nodes.len() < registers + most)
                 {
-                    pending.extend(node.lines.iter().flat_map(|it| &it.1));
-                    graph.nodes.insert(key, node);
+                    if let Some(node) =
+                        (!graph.nodes.contains_key(&key)).then(|| graph.node(side, key)).flatten()
+                    {
+                        pending.extend(node.lines.iter().flat_map(|it| &it.1));
+                        graph.nodes.insert(key, node);
+                    }
                 }
-            }
-        };
+            };
         spread(self, selected.map(Key::Cell).into_iter().collect(), most * 2 / 3);
         let roots = self
             .nodes

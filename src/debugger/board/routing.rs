@@ -38,11 +38,19 @@ impl Router {
     }
 
     /// From a side of `from`, at one of its lines, to `to`, which is box number `owner`.
-    pub fn route(&mut self, from: &Shape, line: usize, to: &Shape, owner: usize) -> Option<Vec<Point>> {
-        let (right, bottom, (width, height)) = (to.x + to.width - 1, to.y + to.height() - 1, self.size);
+    pub fn route(
+        &mut self,
+        from: &Shape,
+        line: usize,
+        to: &Shape,
+        owner: usize,
+    ) -> Option<Vec<Point>> {
+        let (right, bottom, (width, height)) =
+            (to.x + to.width - 1, to.y + to.height() - 1, self.size);
         let is_end = |(x, y): Point| (to.x..=right).contains(&x) && (to.y..=bottom).contains(&y);
         let is_corner = |(x, y): Point| (x == to.x || x == right) && (y == to.y || y == bottom);
-        let start = (if to.x < from.x { from.x } else { from.x + from.width - 1 }, from.y + 1 + line);
+        let start =
+            (if to.x < from.x { from.x } else { from.x + from.width - 1 }, from.y + 1 + line);
         // A node is a square, the heading with which it was entered, and whether it is the first.
         let next = |&(at, heading, is_first): &(Point, usize, bool)| {
             let (squares, starts) = (&self.squares, &self.starts);
@@ -71,15 +79,17 @@ impl Router {
                     false => 1,
                 };
                 let here = squares[at.1 * width + at.0].owners;
-                let turn = if here.iter().flatten().any(|&it| it != owner) { OVERLAP } else { TURN };
+                let turn =
+                    if here.iter().flatten().any(|&it| it != owner) { OVERLAP } else { TURN };
                 Some(((ahead, way, false), cost + if way == heading { 0 } else { turn }))
             })
         };
         let distance = |&((x, y), ..): &(Point, usize, bool)| {
             x.abs_diff(x.clamp(to.x, right)) + y.abs_diff(y.clamp(to.y, bottom))
         };
-        let (path, _) =
-            astar(&(start, usize::from(to.x >= from.x), true), next, distance, |it| !it.2 && is_end(it.0))?;
+        let (path, _) = astar(&(start, usize::from(to.x >= from.x), true), next, distance, |it| {
+            !it.2 && is_end(it.0)
+        })?;
         self.starts.push(start);
         for step in path.windows(2).skip(1) {
             for axis in [step[0].1 / 2, step[1].1 / 2] {

@@ -93,15 +93,23 @@ pub struct Columns {
 }
 
 impl Columns {
-    pub fn fit<'l>(spec: &Spec, lines: impl Iterator<Item = &'l Line> + Clone, total: usize) -> Columns {
+    pub fn fit<'l>(
+        spec: &Spec,
+        lines: impl Iterator<Item = &'l Line> + Clone,
+        total: usize,
+    ) -> Columns {
         let widest = |cell: &dyn Fn(&Line) -> usize| lines.clone().map(cell).max().unwrap_or(0);
-        let (step, rule) =
-            (widest(&|it| grouped(it.step).len()).max(4), widest(&|it| width(&it.rule)).clamp(7, 16));
+        let (step, rule) = (
+            widest(&|it| grouped(it.step).len()).max(4),
+            widest(&|it| width(&it.rule)).clamp(7, 16),
+        );
         let mut panes = registers(spec);
-        let wanted = |&pane: &Pane| widest(&|it| width(&it.cells[pane as usize])).max(pane.title().len());
+        let wanted =
+            |&pane: &Pane| widest(&|it| width(&it.cells[pane as usize])).max(pane.title().len());
         let room = |count: usize| total.saturating_sub(step + rule + GAP.len() * (count + 1));
         // The heap is the last to get a column, and a narrow table keeps only the first few.
-        let others: usize = panes.iter().filter(|&&it| it != Pane::Heap).map(|it| wanted(it).min(48)).sum();
+        let others: usize =
+            panes.iter().filter(|&&it| it != Pane::Heap).map(|it| wanted(it).min(48)).sum();
         panes.retain(|&it| it != Pane::Heap || others + 24 <= room(5));
         while panes.len() > 1 && room(panes.len()) < 9 * panes.len() {
             panes.pop();
@@ -112,7 +120,8 @@ impl Columns {
     }
 
     fn row(&self, step: &str, rule: &str, cell: impl Fn(Pane) -> String) -> Vec<String> {
-        let cells = self.registers.iter().map(|&(pane, columns)| pad(&fold(&cell(pane), columns), columns));
+        let cells =
+            self.registers.iter().map(|&(pane, columns)| pad(&fold(&cell(pane), columns), columns));
         [format!("{step:>0$}", self.step), pad(&fold(rule, self.rule), self.rule)]
             .into_iter()
             .chain(cells)

@@ -53,11 +53,15 @@ pub fn spread(twigs: &[Twig]) -> (Vec<usize>, usize) {
         }
         next[at] = lefts[at] + (widths[at] - below[at]) / 2;
     }
-    let (mut middles, mut children) = (vec![0; twigs.len()], vec![None::<(usize, usize)>; twigs.len()]);
+    let (mut middles, mut children) =
+        (vec![0; twigs.len()], vec![None::<(usize, usize)>; twigs.len()]);
     for at in (0..twigs.len()).rev() {
-        let wanted = children[at].map_or(lefts[at] + widths[at] / 2, |(first, last)| first.midpoint(last));
-        middles[at] = wanted.clamp(lefts[at] + own(at) / 2, lefts[at] + widths[at] - own(at).div_ceil(2));
-        children[parents[at]] = Some((middles[at], children[parents[at]].map_or(middles[at], |it| it.1)));
+        let wanted =
+            children[at].map_or(lefts[at] + widths[at] / 2, |(first, last)| first.midpoint(last));
+        middles[at] =
+            wanted.clamp(lefts[at] + own(at) / 2, lefts[at] + widths[at] - own(at).div_ceil(2));
+        children[parents[at]] =
+            Some((middles[at], children[parents[at]].map_or(middles[at], |it| it.1)));
     }
     (middles, widths.first().copied().unwrap_or(0))
 }

@@ -45,15 +45,17 @@ impl Debugger {
 
     /// A line for each breakpoint that names nothing now.
     pub fn misfits(&self) -> Vec<String> {
-        let line = |it: &Breakpoint| Some(format!("Idle for now, {} ({}).", it.title(), self.misfit(it)?));
+        let line =
+            |it: &Breakpoint| Some(format!("Idle for now, {} ({}).", it.title(), self.misfit(it)?));
         self.breakpoints.iter().filter_map(line).collect()
     }
 
     /// The command that sets a breakpoint on `target`, or deletes those that are there.
     pub fn toggle(&self, target: Target) -> String {
         let machine = self.side().choice.key();
-        let same =
-            |it: &&Breakpoint| it.target == target && it.machine.as_ref().is_none_or(|it| *it == machine);
+        let same = |it: &&Breakpoint| {
+            it.target == target && it.machine.as_ref().is_none_or(|it| *it == machine)
+        };
         let numbers: Vec<String> =
             self.breakpoints.iter().filter(same).map(|it| it.number.to_string()).collect();
         if numbers.is_empty() {
@@ -76,7 +78,10 @@ impl Debugger {
     /// The numbers of all the breakpoints that the active side is stopped by.
     pub fn hits_here(&mut self) -> indexmap::IndexSet<usize> {
         let side = &mut self.sides[self.active];
-        side.hit().into_iter().chain(Trap::catching(&self.breakpoints, side, &self.program.source)).collect()
+        side.hit()
+            .into_iter()
+            .chain(Trap::catching(&self.breakpoints, side, &self.program.source))
+            .collect()
     }
 
     /// Whether a breakpoint on code, or a condition, would stop a run at the cursor.
@@ -94,7 +99,8 @@ impl Debugger {
 
 fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
     let number = debugger.numbered.saturating_add(1);
-    let breakpoint = Breakpoint::parse(number, &format!("{verb} {text}"), debugger.side().choice.key())?;
+    let breakpoint =
+        Breakpoint::parse(number, &format!("{verb} {text}"), debugger.side().choice.key())?;
     if let Some(why) = debugger.misfit(&breakpoint) {
         return Err(why);
     }
@@ -141,7 +147,8 @@ fn switch(debugger: &mut Debugger, call: Call, enabled: bool) -> Outcome {
 pub(super) fn list(debugger: &mut Debugger, _: Call) -> Outcome {
     let row = |it: &Breakpoint| {
         let remark = debugger.misfit(it).map(|why| format!("idle: {why}"));
-        let remark = remark.or_else(|| Some(format!("on {}", it.machine.as_ref()?))).unwrap_or_default();
+        let remark =
+            remark.or_else(|| Some(format!("on {}", it.machine.as_ref()?))).unwrap_or_default();
         vec![
             it.number.to_string(),
             if it.enabled { "enabled" } else { "disabled" }.to_owned(),

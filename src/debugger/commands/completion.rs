@@ -9,17 +9,23 @@ use crate::machines::{built_in, machines_for};
 
 /// The words that could replace the last word of `line`, in order. `more` gives the arguments of a
 /// command that only a front end knows, such as the themes.
-pub fn complete(debugger: &Debugger, line: &str, more: impl Fn(&str) -> Vec<String>) -> Vec<String> {
+pub fn complete(
+    debugger: &Debugger,
+    line: &str,
+    more: impl Fn(&str) -> Vec<String>,
+) -> Vec<String> {
     let words: Vec<&str> = line.trim_start().split(' ').collect();
     let (last, before) = words.split_last().unwrap_or((&"", &[]));
-    let command = before.first().and_then(|word| lookup(word.trim_end_matches('!')).ok()).map(Command::name);
+    let command =
+        before.first().and_then(|word| lookup(word.trim_end_matches('!')).ok()).map(Command::name);
     let (spec, listing) = (&debugger.side().choice.spec, debugger.side().now().listing());
     let rules = || spec.rules().map(|rule| &*rule.name);
     let machines = || {
         machines_for(debugger.program.language)
             .flat_map(|spec| {
-                let options =
-                    Choice::options(spec).into_iter().map(|option| format!("{}:{option}", spec.name));
+                let options = Choice::options(spec)
+                    .into_iter()
+                    .map(|option| format!("{}:{option}", spec.name));
                 [spec.name.to_owned()].into_iter().chain(options)
             })
             .chain(crate::machines::names().into_iter().skip(built_in().count()))
@@ -32,10 +38,13 @@ pub fn complete(debugger: &Debugger, line: &str, more: impl Fn(&str) -> Vec<Stri
             owned(listing.variables().into_iter().chain(crate::debugger::condition::COUNTERS))
         }
         ("break", []) => {
-            let instructions: Vec<_> = listing.map().addresses().map(|at| listing.name(at)).collect();
+            let instructions: Vec<_> =
+                listing.map().addresses().map(|at| listing.name(at)).collect();
             owned(instructions.iter().map(|name| &**name).chain(["in", "rule", "if"]))
         }
-        ("break", ["in"]) => owned(listing.map().functions.iter().map(|function| function.name.as_str())),
+        ("break", ["in"]) => {
+            owned(listing.map().functions.iter().map(|function| function.name.as_str()))
+        }
         ("edit", []) => owned(["rules"]),
         ("break", ["rule"]) | ("why", []) => owned(rules()),
         ("watch", []) => owned(listing.variables().into_iter().chain(Pane::ALL.map(Pane::key))),
@@ -72,8 +81,11 @@ fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
 
 fn files(partial: &str) -> Vec<String> {
     let folder = &partial[..partial.rfind(std::path::is_separator).map_or(0, |at| at + 1)];
-    let entries =
-        Path::new(if folder.is_empty() { "." } else { folder }).read_dir().into_iter().flatten().flatten();
+    let entries = Path::new(if folder.is_empty() { "." } else { folder })
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
     let name = |entry: std::fs::DirEntry| {
         format!(
             "{folder}{}{}",

@@ -13,11 +13,22 @@ pub const COMMANDS: &[Command] = &[
         machine,
     )
     .key(&[("m", "")]),
-    Command::new(Session, "compare M|off", "Put a second machine beside this one", compare).key(&[("v", "")]),
-    Command::new(Session, "sync step|beta|off", "Move the two sides together by step, by β, or not", sync)
-        .key(&[("y", "")]),
-    Command::new(Session, "side [1|2]", "Choose the side that leads, and that questions are about", side)
-        .key(&[("x", "")]),
+    Command::new(Session, "compare M|off", "Put a second machine beside this one", compare)
+        .key(&[("v", "")]),
+    Command::new(
+        Session,
+        "sync step|beta|off",
+        "Move the two sides together by step, by β, or not",
+        sync,
+    )
+    .key(&[("y", "")]),
+    Command::new(
+        Session,
+        "side [1|2]",
+        "Choose the side that leads, and that questions are about",
+        side,
+    )
+    .key(&[("x", "")]),
     Command::new(
         Session,
         "choose N",

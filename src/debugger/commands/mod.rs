@@ -88,7 +88,8 @@ impl Command {
 pub fn lookup(word: &str) -> Result<&'static Command, String> {
     Command::all().find(|it| it.name() == word || it.aliases.contains(&word)).ok_or_else(|| {
         let near = crate::lang::text::nearest(word, Command::all().map(Command::name));
-        let hint = if near.is_empty() { "`help` lists them".to_owned() } else { suggest(word, near) };
+        let hint =
+            if near.is_empty() { "`help` lists them".to_owned() } else { suggest(word, near) };
         format!("there is no command `{word}`; {hint}")
     })
 }
@@ -99,7 +100,11 @@ pub fn parse_number(text: &str) -> Result<u64, String> {
     let number = match plain.split_once('e') {
         Some((digits, zeros)) => {
             let scale = zeros.parse().ok().and_then(|zeros| 10u64.checked_pow(zeros));
-            digits.parse::<u64>().ok().zip(scale).and_then(|(digits, scale)| digits.checked_mul(scale))
+            digits
+                .parse::<u64>()
+                .ok()
+                .zip(scale)
+                .and_then(|(digits, scale)| digits.checked_mul(scale))
         }
         None => plain.parse().ok(),
     };
@@ -120,7 +125,8 @@ impl Debugger {
         if line.is_empty() || line.starts_with('#') {
             return Reply::done();
         }
-        let (word, text) = line.split_once(' ').map_or((line, ""), |(word, text)| (word, text.trim()));
+        let (word, text) =
+            line.split_once(' ').map_or((line, ""), |(word, text)| (word, text.trim()));
         let command = lookup(word.trim_end_matches('!'))?;
         if !text.is_empty() && command.usage == command.name() {
             return Err(format!("`{}` takes no argument", command.name()));

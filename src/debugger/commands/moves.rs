@@ -11,26 +11,32 @@ use crate::timeline::{Arrival, Pulse, Status};
 const PLAY_SPEED: f64 = 4.0;
 
 pub const COMMANDS: &[Command] = &[
-    Command::new(Move, "step [N]", "Take one transition, ignoring breakpoints", |d, c| step(d, c, Forward))
-        .alias(&["s", "stepi", "si"])
-        .key(&[("Right", ""), ("s", "")]),
+    Command::new(Move, "step [N]", "Take one transition, ignoring breakpoints", |d, c| {
+        step(d, c, Forward)
+    })
+    .alias(&["s", "stepi", "si"])
+    .key(&[("Right", ""), ("s", "")]),
     Command::new(Move, "back [N]", "Take back one transition", |d, c| step(d, c, Backward))
         .alias(&["rs", "reverse-step"])
         .key(&[("Left", ""), ("S", "")]),
     Command::new(Move, "next [N]", "Step, but over a call", |d, c| repeat(d, c, Side::next))
         .alias(&["n"])
         .key(&[("n", "")]),
-    Command::new(Move, "previous [N]", "Step back, but over a call", |d, c| repeat(d, c, Side::previous))
-        .alias(&["rn", "reverse-next", "prev"])
-        .key(&[("N", "")]),
+    Command::new(Move, "previous [N]", "Step back, but over a call", |d, c| {
+        repeat(d, c, Side::previous)
+    })
+    .alias(&["rn", "reverse-next", "prev"])
+    .key(&[("N", "")]),
     Command::new(Move, "finish", "Run until the current call has its value", |d, c| {
         repeat(d, c, Side::finish)
     })
     .alias(&["fin"])
     .key(&[("f", "")]),
-    Command::new(Move, "start", "Go back to just before the current call", |d, c| repeat(d, c, Side::start))
-        .alias(&["reverse-finish"])
-        .key(&[("F", "")]),
+    Command::new(Move, "start", "Go back to just before the current call", |d, c| {
+        repeat(d, c, Side::start)
+    })
+    .alias(&["reverse-finish"])
+    .key(&[("F", "")]),
     Command::new(Move, "beta [N]", "Go to just after the next β step", |d, c| beta(d, c, Forward))
         .key(&[("]", "")]),
     Command::new(Move, "reverse-beta [N]", "Go back to just after an earlier β step", |d, c| {
@@ -38,20 +44,30 @@ pub const COMMANDS: &[Command] = &[
     })
     .alias(&["rb"])
     .key(&[("[", "")]),
-    Command::new(Move, "continue [N]", "Run to a breakpoint, or else to the end", |d, c| run(d, c, Forward))
-        .alias(&["c", "cont"])
-        .key(&[("c", "")]),
-    Command::new(Move, "reverse-continue [N]", "Run back to a breakpoint, or else to step 0", |d, c| {
-        run(d, c, Backward)
+    Command::new(Move, "continue [N]", "Run to a breakpoint, or else to the end", |d, c| {
+        run(d, c, Forward)
     })
+    .alias(&["c", "cont"])
+    .key(&[("c", "")]),
+    Command::new(
+        Move,
+        "reverse-continue [N]",
+        "Run back to a breakpoint, or else to step 0",
+        |d, c| run(d, c, Backward),
+    )
     .alias(&["rc"])
     .key(&[("C", "")]),
     Command::new(Move, "goto N|end|parting|MARK", "Go anywhere; `goto N M` places two sides", goto)
         .alias(&["g"])
         .key(&[("g", ""), ("Home", "0"), ("End", "end")]),
     Command::new(Move, "undo", "Take back the last move", undo).key(&[("u", "")]),
-    Command::new(Outside, "play [back] [SPEED]", "Animate, in steps a second, up to a breakpoint", play)
-        .key(&[("Space", "")]),
+    Command::new(
+        Outside,
+        "play [back] [SPEED]",
+        "Animate, in steps a second, up to a breakpoint",
+        play,
+    )
+    .key(&[("Space", "")]),
     Command::new(
         Session,
         "mark NAME [NOTE]",
@@ -64,10 +80,14 @@ pub const COMMANDS: &[Command] = &[
         Reply::say(format!("Removed bookmark {}.", d.marks.remove(found).name))
     }),
     Command::new(Session, "marks", "List the bookmarks", marks),
-    Command::new(Move, "next-mark", "Go to the next bookmark, as in a tour", |d, c| neighbour(d, c, Forward))
-        .key(&[(">", "")]),
-    Command::new(Move, "previous-mark", "Go to the bookmark before", |d, c| neighbour(d, c, Backward))
-        .key(&[("<", "")]),
+    Command::new(Move, "next-mark", "Go to the next bookmark, as in a tour", |d, c| {
+        neighbour(d, c, Forward)
+    })
+    .key(&[(">", "")]),
+    Command::new(Move, "previous-mark", "Go to the bookmark before", |d, c| {
+        neighbour(d, c, Backward)
+    })
+    .key(&[("<", "")]),
 ];
 
 /// Says what the screen's counters do not: why a move fell short.
@@ -77,11 +97,18 @@ pub(super) fn arrived(debugger: &mut Debugger, arrival: Arrival) -> Outcome {
     let status = |side: &Side| side.timeline.status();
     let limited = debugger.sides.iter().any(|side| matches!(status(side), Status::Limit(_)));
     let ended = debugger.sides.iter().find(|side| status(side) != Status::Running);
-    let running = debugger.sides.iter().find(|side| status(side) == Status::Running && side.step() > 0);
+    let running =
+        debugger.sides.iter().find(|side| status(side) == Status::Running && side.step() > 0);
     let line = match (arrival, ended, running) {
         (Arrival::Interrupted, ..) => Some("Interrupted.".to_owned()),
-        (Arrival::Edge, Some(ended), Some(running)) if debugger.pace != crate::debugger::Pace::Off => {
-            Some(format!("{} has ended; {} is still running.", ended.choice.name(), running.choice.name()))
+        (Arrival::Edge, Some(ended), Some(running))
+            if debugger.pace != crate::debugger::Pace::Off =>
+        {
+            Some(format!(
+                "{} has ended; {} is still running.",
+                ended.choice.name(),
+                running.choice.name()
+            ))
         }
         (Arrival::Edge, ..) if debugger.side().step() == 0 => {
             Some("This is the start of the run.".to_owned())
@@ -109,10 +136,15 @@ fn beta(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {
 }
 
 /// Makes a move as often as the call says, or until one falls short.
-fn times(call: Call, mut once: impl FnMut(&mut Pulse) -> (Arrival, u64)) -> Result<Arrival, String> {
+fn times(
+    call: Call,
+    mut once: impl FnMut(&mut Pulse) -> (Arrival, u64),
+) -> Result<Arrival, String> {
     for left in (0..call.count()?).rev() {
         match once(call.pulse) {
-            (Arrival::Reached, step) if left > 0 && !(call.pulse)(step) => return Ok(Arrival::Interrupted),
+            (Arrival::Reached, step) if left > 0 && !(call.pulse)(step) => {
+                return Ok(Arrival::Interrupted);
+            }
             (Arrival::Reached, _) => {}
             (arrival, _) => return Ok(arrival),
         }
@@ -120,13 +152,18 @@ fn times(call: Call, mut once: impl FnMut(&mut Pulse) -> (Arrival, u64)) -> Resu
     Ok(Arrival::Reached)
 }
 
-fn repeat(debugger: &mut Debugger, call: Call, once: fn(&mut Side, &mut Pulse) -> Arrival) -> Outcome {
+fn repeat(
+    debugger: &mut Debugger,
+    call: Call,
+    once: fn(&mut Side, &mut Pulse) -> Arrival,
+) -> Outcome {
     let arrival = times(call, |pulse| (debugger.lead(pulse, once), debugger.side().step()))?;
     arrived(debugger, arrival)
 }
 
 fn run(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {
-    let arrival = times(call, |pulse| (debugger.run(direction, true, pulse), debugger.side().step()))?;
+    let arrival =
+        times(call, |pulse| (debugger.run(direction, true, pulse), debugger.side().step()))?;
     arrived(debugger, arrival)
 }
 
@@ -140,11 +177,14 @@ fn goto(debugger: &mut Debugger, call: Call) -> Outcome {
         ["end"] => debugger.run(Forward, false, call.pulse),
         ["start"] => debugger.run(Backward, false, call.pulse),
         ["parting"] => {
-            let parting =
-                debugger.parting().ok_or("no parting is known: it takes two machines whose terms differ")?;
+            let parting = debugger
+                .parting()
+                .ok_or("no parting is known: it takes two machines whose terms differ")?;
             debugger.place(&parting.steps, call.pulse)
         }
-        [word] if word.starts_with(|c: char| c.is_alphabetic()) => return Err(missing_mark(debugger, word)),
+        [word] if word.starts_with(|c: char| c.is_alphabetic()) => {
+            return Err(missing_mark(debugger, word));
+        }
         [step] => {
             let step = parse_number(step)?;
             debugger.lead(call.pulse, |side, pulse| side.goto(step, pulse))
@@ -172,7 +212,11 @@ fn play(_: &mut Debugger, call: Call) -> Outcome {
         match word.parse::<f64>() {
             Ok(speed) if (0.01..=1e9).contains(&speed) => steps_per_second = speed,
             _ if word == "back" => direction = Backward,
-            _ => return Err(format!("`{word}` is not a speed; give steps a second, as in `play 10`")),
+            _ => {
+                return Err(format!(
+                    "`{word}` is not a speed; give steps a second, as in `play 10`"
+                ));
+            }
         }
     }
     Reply::ask(Request::Play { direction, steps_per_second })
@@ -204,7 +248,11 @@ fn missing_mark(debugger: &Debugger, name: &str) -> String {
 }
 
 fn find_mark(debugger: &Debugger, name: &str) -> Result<usize, String> {
-    debugger.marks.iter().position(|mark| mark.name == name).ok_or_else(|| missing_mark(debugger, name))
+    debugger
+        .marks
+        .iter()
+        .position(|mark| mark.name == name)
+        .ok_or_else(|| missing_mark(debugger, name))
 }
 
 pub(super) fn marks(debugger: &mut Debugger, _: Call) -> Outcome {
@@ -224,7 +272,10 @@ fn visit(debugger: &mut Debugger, mark: usize, pulse: &mut Pulse) -> Outcome {
     let steps: Vec<Option<u64>> = debugger.sides.iter().map(|side| mark.step_on(side)).collect();
     let Some(known) = steps.iter().position(Option::is_some) else {
         let machine = mark.at.first().map_or("", |(machine, _)| machine);
-        return Err(format!("{} is a step of {machine}; give `machine {machine}` first", mark.name));
+        return Err(format!(
+            "{} is a step of {machine}; give `machine {machine}` first",
+            mark.name
+        ));
     };
     let cursor: Vec<u64> =
         steps.iter().zip(debugger.cursor()).map(|(step, now)| step.unwrap_or(now)).collect();
@@ -243,8 +294,10 @@ fn visit(debugger: &mut Debugger, mark: usize, pulse: &mut Pulse) -> Outcome {
 fn neighbour(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {
     let here = debugger.cursor();
     let place = |(index, mark): (usize, &Mark)| {
-        let steps: Vec<Option<u64>> = debugger.sides.iter().map(|side| mark.step_on(side)).collect();
-        let cursor: Vec<u64> = steps.iter().zip(&here).map(|(step, &now)| step.unwrap_or(now)).collect();
+        let steps: Vec<Option<u64>> =
+            debugger.sides.iter().map(|side| mark.step_on(side)).collect();
+        let cursor: Vec<u64> =
+            steps.iter().zip(&here).map(|(step, &now)| step.unwrap_or(now)).collect();
         (cursor, index)
     };
     let places = debugger.marks.iter().enumerate().map(place);

@@ -59,13 +59,19 @@ pub const COMMANDS: &[Command] = &[
     })
     .alias(&["bt", "where"])
     .key(&[("t", "")]),
-    Command::new(Session, "why [RULE]", "Say why rules do not apply here, nearest miss first", |d, c| {
-        Reply::lines(inspect::why(d.side(), &d.program.source, c.text)?)
-    })
+    Command::new(
+        Session,
+        "why [RULE]",
+        "Say why rules do not apply here, nearest miss first",
+        |d, c| Reply::lines(inspect::why(d.side(), &d.program.source, c.text)?),
+    )
     .key(&[("w", "")]),
-    Command::new(Outside, "quiz [RULE|off]", "Guess which rule fires next, and keep the score", |d, c| {
-        d.quiz(c.text, c.pulse)
-    })
+    Command::new(
+        Outside,
+        "quiz [RULE|off]",
+        "Guess which rule fires next, and keep the score",
+        |d, c| d.quiz(c.text, c.pulse),
+    )
     .key(&[("Q", "")]),
     Command::new(Outside, "state", "Show the whole state", |_, _| Reply::ask(Request::State)),
     Command::new(
@@ -75,22 +81,30 @@ pub const COMMANDS: &[Command] = &[
         origin,
     )
     .key(&[("o", "")]),
-    Command::new(Session, "referrers #CELL", "List the cells that point at this one", |d, c| match c.text {
-        "" => Reply::ask(Request::OnSelection("referrers")),
-        cell => Reply::lines(inspect::referrers(d.side_mut(), cell)?),
-    })
+    Command::new(
+        Session,
+        "referrers #CELL",
+        "List the cells that point at this one",
+        |d, c| match c.text {
+            "" => Reply::ask(Request::OnSelection("referrers")),
+            cell => Reply::lines(inspect::referrers(d.side_mut(), cell)?),
+        },
+    )
     .key(&[("r", "")]),
     Command::new(Session, "stats", "Count the steps so far by rule and by function", |d, c| {
         Reply::lines(inspect::stats(d.side(), c.pulse))
     }),
-    Command::new(Session, "info breakpoints|marks|stack", "List them, in gdb's spelling", |d, c| {
-        match c.text {
+    Command::new(
+        Session,
+        "info breakpoints|marks|stack",
+        "List them, in gdb's spelling",
+        |d, c| match c.text {
             "breakpoints" | "break" | "b" | "watchpoints" => breaks::list(d, c),
             "marks" | "bookmarks" => moves::marks(d, c),
             "stack" => Reply::lines(inspect::backtrace(d.side(), &d.program.source)),
             _ => Err("`info` takes breakpoints, marks or stack".to_owned()),
-        }
-    })
+        },
+    )
     .alias(&["i"]),
 ];
 
@@ -104,7 +118,9 @@ fn frame(debugger: &mut Debugger, number: usize, call: Call) -> Outcome {
         .unwrap_or(number.to_string());
     Reply::say(match side.scope() {
         Ok(_) if number == 0 => place,
-        Ok(state) => format!("{place}  (its variables as at step {}, when it began to wait)", state.step()),
+        Ok(state) => {
+            format!("{place}  (its variables as at step {}, when it began to wait)", state.step())
+        }
         Err(why) => format!("{place}  ({why})"),
     })
 }
@@ -114,6 +130,7 @@ fn origin(debugger: &mut Debugger, call: Call) -> Outcome {
         return Reply::ask(Request::OnSelection("origin"));
     }
     let place = inspect::place_of(debugger.side(), call.text)?;
-    let arrival = debugger.lead(call.pulse, |side, pulse| inspect::origin(side, call.text, place, pulse));
+    let arrival =
+        debugger.lead(call.pulse, |side, pulse| inspect::origin(side, call.text, place, pulse));
     moves::arrived(debugger, arrival)
 }

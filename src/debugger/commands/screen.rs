@@ -9,7 +9,8 @@ use crate::debugger::{Direction, Outcome, Reply, Request, View};
 use crate::lang::text::suggest;
 
 /// The panes in the order of their numbers.
-pub const PANES: [&str; 8] = ["source", "control", "stack", "environment", "dump", "heap", "output", "term"];
+pub const PANES: [&str; 8] =
+    ["source", "control", "stack", "environment", "dump", "heap", "output", "term"];
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -29,44 +30,67 @@ pub const COMMANDS: &[Command] = &[
         },
     )
     .key(&[("L", "")]),
-    Command::new(Outside, "focus PANE|next|previous", "Move the focus to a pane", |_, c| focus(c)).key(&[
-        ("Tab", "next"),
-        ("BackTab", "previous"),
-        ("1", "1"),
-        ("2", "2"),
-        ("3", "3"),
-        ("4", "4"),
-        ("5", "5"),
-        ("6", "6"),
-        ("7", "7"),
-        ("8", "8"),
-    ]),
-    Command::new(Outside, "scroll N", "Move the selection down by N rows, or up", |_, c| by(c, View::Scroll))
-        .key(&[("Down", "1"), ("j", "1"), ("Up", "-1"), ("k", "-1")]),
+    Command::new(Outside, "focus PANE|next|previous", "Move the focus to a pane", |_, c| focus(c))
+        .key(&[
+            ("Tab", "next"),
+            ("BackTab", "previous"),
+            ("1", "1"),
+            ("2", "2"),
+            ("3", "3"),
+            ("4", "4"),
+            ("5", "5"),
+            ("6", "6"),
+            ("7", "7"),
+            ("8", "8"),
+        ]),
+    Command::new(Outside, "scroll N", "Move the selection down by N rows, or up", |_, c| {
+        by(c, View::Scroll)
+    })
+    .key(&[("Down", "1"), ("j", "1"), ("Up", "-1"), ("k", "-1")]),
     Command::new(Outside, "page N", "The same, by pages", |_, c| by(c, View::Page))
         .key(&[("PageDown", "1"), ("PageUp", "-1")]),
-    Command::new(Outside, "pan N", "Shift long rows sideways by N columns", |_, c| by(c, View::Pan))
-        .key(&[("l", "8"), ("h", "-8")]),
-    Command::new(Outside, "zoom", "Give the focused pane the whole screen, or take it back", |_, _| {
-        show(View::Zoom)
+    Command::new(Outside, "pan N", "Shift long rows sideways by N columns", |_, c| {
+        by(c, View::Pan)
     })
+    .key(&[("l", "8"), ("h", "-8")]),
+    Command::new(
+        Outside,
+        "zoom",
+        "Give the focused pane the whole screen, or take it back",
+        |_, _| show(View::Zoom),
+    )
     .key(&[("z", "")]),
-    Command::new(Outside, "expand", "Open or close the cells that the selected row points at", |_, _| {
-        show(View::Expand)
-    })
+    Command::new(
+        Outside,
+        "expand",
+        "Open or close the cells that the selected row points at",
+        |_, _| show(View::Expand),
+    )
     .key(&[("Enter", "")]),
-    Command::new(Outside, "follow", "Select, in the Heap, the cell that the row points at", |_, _| {
-        show(View::Follow)
-    })
+    Command::new(
+        Outside,
+        "follow",
+        "Select, in the Heap, the cell that the row points at",
+        |_, _| show(View::Follow),
+    )
     .key(&[("a", "")]),
-    Command::new(Outside, "unfollow", "Come back from following an address", |_, _| show(View::Unfollow))
-        .key(&[("Backspace", "")]),
-    Command::new(Outside, "search [TEXT]", "Select the next row with this text, or with the last", |_, c| {
-        show(View::Search(c.text.to_owned()))
+    Command::new(Outside, "unfollow", "Come back from following an address", |_, _| {
+        show(View::Unfollow)
     })
+    .key(&[("Backspace", "")]),
+    Command::new(
+        Outside,
+        "search [TEXT]",
+        "Select the next row with this text, or with the last",
+        |_, c| show(View::Search(c.text.to_owned())),
+    )
     .key(&[(";", "")]),
     Command::new(Outside, "prompt [TEXT]", "Open the command line", |_, c| {
-        Reply::ask(Request::Prompt(if c.text.is_empty() { String::new() } else { format!("{} ", c.text) }))
+        Reply::ask(Request::Prompt(if c.text.is_empty() {
+            String::new()
+        } else {
+            format!("{} ", c.text)
+        }))
     })
     .key(&[(":", ""), ("/", "search"), ("i", "input")]),
     Command::new(
@@ -75,9 +99,12 @@ pub const COMMANDS: &[Command] = &[
         "Use dark, light, high-contrast, monochrome or your own",
         |_, c| Reply::ask(Request::Theme(c.text.to_owned())),
     ),
-    Command::new(Outside, "help [TOPIC]", "Explain the screen, a command, a machine or a rule", |_, c| {
-        Reply::ask(Request::Help(c.text.to_owned()))
-    })
+    Command::new(
+        Outside,
+        "help [TOPIC]",
+        "Explain the screen, a command, a machine or a rule",
+        |_, c| Reply::ask(Request::Help(c.text.to_owned())),
+    )
     .alias(&["h", "?"])
     .key(&[("?", "")]),
     Command::new(
@@ -95,12 +122,16 @@ pub const COMMANDS: &[Command] = &[
         "mouse [on|off]",
         "Release the mouse, for selecting text, or take it back",
         |_, c| match c.text {
-            "" | "on" | "off" => Reply::ask(Request::Mouse((!c.text.is_empty()).then_some(c.text == "on"))),
+            "" | "on" | "off" => {
+                Reply::ask(Request::Mouse((!c.text.is_empty()).then_some(c.text == "on")))
+            }
             other => Err(format!("`mouse` takes on or off, not `{other}`")),
         },
     ),
-    Command::new(Outside, "suspend", "Go back to the shell, until `fg`", |_, _| Reply::ask(Request::Suspend))
-        .key(&[("Ctrl-z", "")]),
+    Command::new(Outside, "suspend", "Go back to the shell, until `fg`", |_, _| {
+        Reply::ask(Request::Suspend)
+    })
+    .key(&[("Ctrl-z", "")]),
     Command::new(Outside, "quit", "Leave; `vmdbg --resume` comes back", |_, c| {
         Reply::ask(Request::Quit { forced: c.forced })
     })
@@ -110,9 +141,13 @@ pub const COMMANDS: &[Command] = &[
 
 fn view(debugger: &mut Debugger, call: Call) -> Outcome {
     let next = (debugger.board as usize + 1) % Board::ALL.len();
-    let named = Board::NAMES.iter().position(|&it| it == call.text).or(call.text.is_empty().then_some(next));
-    debugger.board = Board::ALL[named
-        .ok_or_else(|| format!("there is no view `{}`; {}", call.text, suggest(call.text, Board::NAMES)))?];
+    let named = Board::NAMES
+        .iter()
+        .position(|&it| it == call.text)
+        .or(call.text.is_empty().then_some(next));
+    debugger.board = Board::ALL[named.ok_or_else(|| {
+        format!("there is no view `{}`; {}", call.text, suggest(call.text, Board::NAMES))
+    })?];
     Reply::done()
 }
 
@@ -121,13 +156,17 @@ fn show(view: View) -> Outcome {
 }
 
 fn by(call: Call, view: fn(isize) -> View) -> Outcome {
-    let amount: i32 =
-        call.text.parse().map_err(|_| format!("`{}` is not a number such as 1 or -1", call.text))?;
+    let amount: i32 = call
+        .text
+        .parse()
+        .map_err(|_| format!("`{}` is not a number such as 1 or -1", call.text))?;
     show(view(amount as isize))
 }
 
 fn focus(call: Call) -> Outcome {
-    let named = (1..).zip(PANES).find(|(number, name)| call.text == *name || call.text == number.to_string());
+    let named = (1..)
+        .zip(PANES)
+        .find(|(number, name)| call.text == *name || call.text == number.to_string());
     show(match (call.text, named) {
         (_, Some((number, _))) => View::Focus(number),
         ("next", _) => View::Cycle(Direction::Forward),

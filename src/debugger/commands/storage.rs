@@ -6,13 +6,16 @@ use crate::debugger::files::{parse_path, parse_range};
 use crate::debugger::{Debugger, Editable, Outcome, Picker, Reply, Request, Session, library};
 
 pub const COMMANDS: &[Command] = &[
-    Command::new(Outside, "edit [rules]", "Edit the source, or the machine's rule file, in place", |d, c| {
-        match c.text {
+    Command::new(
+        Outside,
+        "edit [rules]",
+        "Edit the source, or the machine's rule file, in place",
+        |d, c| match c.text {
             "" | "source" => Reply::ask(Request::Edit(Editable::Source)),
             "rules" => d.rule_file().and_then(|_| Reply::ask(Request::Edit(Editable::Rules))),
             other => Err(format!("`edit` takes `rules` or nothing, not `{other}`")),
-        }
-    })
+        },
+    )
     .key(&[("e", "")]),
     Command::new(
         Outside,
@@ -62,9 +65,12 @@ fn save(debugger: &mut Debugger, call: Call) -> Outcome {
 }
 
 fn export(debugger: &mut Debugger, call: Call) -> Outcome {
-    let (format, rest) =
-        call.text.split_once(' ').ok_or("give a format and a file, as in `export html steps.html 0..20`")?;
-    let is_range = |word: &str| word.contains("..") && word.chars().all(|c| c == '.' || c.is_ascii_digit());
+    let (format, rest) = call
+        .text
+        .split_once(' ')
+        .ok_or("give a format and a file, as in `export html steps.html 0..20`")?;
+    let is_range =
+        |word: &str| word.contains("..") && word.chars().all(|c| c == '.' || c.is_ascii_digit());
     let (path, steps) = match rest.trim().rsplit_once(' ') {
         Some((path, range)) if is_range(range) => (path, Some(parse_range(range)?)),
         None if is_range(rest.trim()) => {

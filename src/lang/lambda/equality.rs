@@ -26,9 +26,20 @@ struct Nameless<'a> {
 }
 
 impl<'a> Nameless<'a> {
-    fn of(terms: &'a Terms, definitions: &'a [TermId], term: TermId, fuel: usize) -> Option<String> {
-        let mut writer =
-            Nameless { terms, definitions, levels: HashMap::new(), depth: 0, fuel, text: String::new() };
+    fn of(
+        terms: &'a Terms,
+        definitions: &'a [TermId],
+        term: TermId,
+        fuel: usize,
+    ) -> Option<String> {
+        let mut writer = Nameless {
+            terms,
+            definitions,
+            levels: HashMap::new(),
+            depth: 0,
+            fuel,
+            text: String::new(),
+        };
         writer.write(term)?;
         Some(writer.text)
     }

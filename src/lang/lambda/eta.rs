@@ -10,7 +10,9 @@ impl Terms {
         while let Some(term) = pending.pop() {
             match self[term] {
                 Term::App(function, ..) if matches!(self[function], Term::Lam(..)) => return true,
-                ref other => other.each_part(|part| pending.extend(seen.insert(part).then_some(part))),
+                ref other => {
+                    other.each_part(|part| pending.extend(seen.insert(part).then_some(part)))
+                }
             }
         }
         false

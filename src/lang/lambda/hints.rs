@@ -24,26 +24,37 @@ pub fn unexpected(source: &Source, tokens: &[Token], at: usize, wanted: &str) ->
     let line_start = source.line_span(line).start;
     let on_line = &tokens[tokens[..at].partition_point(|it| it.span.start < line_start)..at];
     let is_name = |token: &Token| token.kind == Kind::Name;
-    let found = if token.kind == Kind::End { "the end".to_owned() } else { format!("`{}`", text(token)) };
-    let plain = |hint: &str| Diagnostic::new(token.span, format!("expected {wanted}, found {found}"), hint);
+    let found =
+        if token.kind == Kind::End { "the end".to_owned() } else { format!("`{}`", text(token)) };
+    let plain =
+        |hint: &str| Diagnostic::new(token.span, format!("expected {wanted}, found {found}"), hint);
 
     let minus = Kind::Operator(Binary::Sub);
-    let hyphen = [on_line, &tokens[at..tokens.len().min(at + 2)]].concat().windows(3).rev().find_map(|run| {
-        let touching = run[0].span.end == run[1].span.start && run[1].span.end == run[2].span.start;
-        let joined = touching && is_name(&run[0]) && run[1].kind == minus && is_name(&run[2]);
-        joined.then(|| (run[1].span, format!("{}_{}", text(run[0]), text(run[2]))))
-    });
-    let in_head =
-        on_line.iter().all(|it| is_name(it) || it.kind == minus || matches!(it.kind, Kind::Let { .. }));
-    if let Some((span, name)) = hyphen.filter(|_| in_head && (token.kind == Kind::Equals || wanted == "`=`"))
+    let hyphen = [on_line, &tokens[at..tokens.len().min(at + 2)]]
+        .concat()
+        .windows(3)
+        .rev()
+        .find_map(|run| {
+            let touching =
+                run[0].span.end == run[1].span.start && run[1].span.end == run[2].span.start;
+            let joined = touching && is_name(&run[0]) && run[1].kind == minus && is_name(&run[2]);
+            joined.then(|| (run[1].span, format!("{}_{}", text(run[0]), text(run[2]))))
+        });
+    let in_head = on_line
+        .iter()
+        .all(|it| is_name(it) || it.kind == minus || matches!(it.kind, Kind::Let { .. }));
+    if let Some((span, name)) =
+        hyphen.filter(|_| in_head && (token.kind == Kind::Equals || wanted == "`=`"))
     {
-        return Diagnostic::new(span, "a name cannot hold `-`, which subtracts", format!("write `{name}`"));
+        return Diagnostic::new(
+            span,
+            "a name cannot hold `-`, which subtracts",
+            format!("write `{name}`"),
+        );
     }
-    if let Some(keyword) =
-        tokens[..at].iter().rev().take_while(|it| is_name(it)).find(|&&it| {
-            matches!(text(it), "fn" | "fun" | "function" | "lambda") && token.kind != Kind::Equals
-        })
-        && matches!(text(token), "=>" | "->" | "→" | "." | ":")
+    if let Some(keyword) = tokens[..at].iter().rev().take_while(|it| is_name(it)).find(|&&it| {
+        matches!(text(it), "fn" | "fun" | "function" | "lambda") && token.kind != Kind::Equals
+    }) && matches!(text(token), "=>" | "->" | "→" | "." | ":")
     {
         let message = format!("`{}` does not start a function here", text(*keyword));
         return Diagnostic::new(keyword.span, message, FUNCTIONS);
@@ -61,15 +72,19 @@ pub fn unexpected(source: &Source, tokens: &[Token], at: usize, wanted: &str) ->
         (Kind::Foreign, "[" | "]" | "{" | "}") => {
             plain("group with `( )`; a list is pairs that end in `nil`")
         }
-        (Kind::Foreign, _) => plain("this character has no meaning here; delete it or put it in a comment"),
-        (Kind::Equals, _) if !on_line.is_empty() && on_line.iter().all(is_name) && wanted.contains(';') => {
+        (Kind::Foreign, _) => {
+            plain("this character has no meaning here; delete it or put it in a comment")
+        }
+        (Kind::Equals, _)
+            if !on_line.is_empty() && on_line.iter().all(is_name) && wanted.contains(';') =>
+        {
             let previous = source.line_of(tokens[at - on_line.len() - 1].span.start);
             let message = format!("a `;` is missing before the binding of `{}`", text(on_line[0]));
             Diagnostic::new(on_line[0].span, message, format!("end line {previous} with `;`"))
         }
-        (Kind::Equals, _) if !on_line.is_empty() && on_line.iter().all(is_name) => {
-            plain("start a definition in column 0 or end the item above with `;`; to compare, write `==`")
-        }
+        (Kind::Equals, _) if !on_line.is_empty() && on_line.iter().all(is_name) => plain(
+            "start a definition in column 0 or end the item above with `;`; to compare, write `==`",
+        ),
         (Kind::Equals, _) => plain("to compare, write `==`; `=` only defines a name"),
         (Kind::Close, _) if wanted.contains("end") => plain("no `(` is open here"),
         (Kind::In, _) if wanted.contains("end") => plain("no `let` is open here"),

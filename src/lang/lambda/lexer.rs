@@ -131,7 +131,8 @@ fn into_letters(text: &str, tokens: &[Token]) -> Vec<Token> {
     let is_defined = |&(at, token): &(usize, &Token)| {
         let starts = token.at_margin
             || at.checked_sub(1).is_some_and(|it| {
-                matches!(tokens[it].kind, Kind::Let { .. } | Kind::Semicolon) || word(&tokens[it]) == "rec"
+                matches!(tokens[it].kind, Kind::Let { .. } | Kind::Semicolon)
+                    || word(&tokens[it]) == "rec"
             });
         starts
             && tokens[at..]
@@ -149,8 +150,10 @@ fn into_letters(text: &str, tokens: &[Token]) -> Vec<Token> {
             || defined.contains(text)
             || text == "rec"
             || super::resolve::is_built_in(text);
-        let cuts =
-            text.char_indices().filter(|it| !is_whole && it.0 > 0 && it.1.is_alphabetic()).map(|it| it.0);
+        let cuts = text
+            .char_indices()
+            .filter(|it| !is_whole && it.0 > 0 && it.1.is_alphabetic())
+            .map(|it| it.0);
         let bounds: Vec<usize> = [0].into_iter().chain(cuts).chain([text.len()]).collect();
         bounds
             .windows(2)
@@ -195,7 +198,11 @@ pub fn tokens(source: &crate::lang::Source, dialect: Dialect) -> Vec<Token> {
     let end = tokens.last().map_or(0, |last| last.span.end as usize);
     tokens.push(Token { kind: Kind::End, span: Span::new(end, end), at_margin: true });
     match_keywords(&mut tokens, text);
-    if source.notation == crate::lang::Notation::Letters { into_letters(text, &tokens) } else { tokens }
+    if source.notation == crate::lang::Notation::Letters {
+        into_letters(text, &tokens)
+    } else {
+        tokens
+    }
 }
 
 fn token(rest: &str, first: char, dialect: Dialect, has_chains: bool) -> (Kind, usize) {
@@ -240,9 +247,11 @@ fn match_keywords(tokens: &mut [Token], text: &str) {
         match tokens[at].kind {
             Kind::Let { .. } => waiting.lets.push(at),
             Kind::Name if &text[tokens[at].span.range()] == "if" => waiting.ifs.push(at),
-            Kind::In => {
-                waiting.lets.pop().into_iter().for_each(|it| tokens[it].kind = Kind::Let { matched: true })
-            }
+            Kind::In => waiting
+                .lets
+                .pop()
+                .into_iter()
+                .for_each(|it| tokens[it].kind = Kind::Let { matched: true }),
             Kind::Then => waiting.ifs.pop().into_iter().for_each(|it| tokens[it].kind = Kind::If),
             Kind::Open => outside.push(std::mem::take(&mut waiting)),
             Kind::Close => {

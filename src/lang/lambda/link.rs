@@ -66,7 +66,9 @@ fn definitions_in(module: &Module, term: TermId) -> Vec<BinderId> {
     let (mut found, mut pending) = (Vec::new(), vec![term]);
     while let Some(term) = pending.pop() {
         match module.terms[term] {
-            Term::Var(binder, _) if (binder.0 as usize) < module.definitions.len() => found.push(binder),
+            Term::Var(binder, _) if (binder.0 as usize) < module.definitions.len() => {
+                found.push(binder)
+            }
             ref other => other.each_part(|part| pending.push(part)),
         }
     }
@@ -92,8 +94,11 @@ fn groups(module: &Module, root: TermId) -> Vec<Group> {
         search.places.insert(definition, place);
         search.path.push(definition);
         let uses = definitions_in(module, module.definitions[definition.0 as usize]);
-        let lowest =
-            uses.iter().map(|&used| deeper(|| visit(module, search, used))).min().unwrap_or(usize::MAX);
+        let lowest = uses
+            .iter()
+            .map(|&used| deeper(|| visit(module, search, used)))
+            .min()
+            .unwrap_or(usize::MAX);
         if lowest < place {
             return lowest;
         }
@@ -154,12 +159,20 @@ impl Linker<'_> {
             let span = self.terms.span(values[0]);
             // A constant or a variable is as short as its name, and says more.
             self.definitions.extend(
-                values.iter().copied().zip(binders.iter().copied()).filter(|it| self.terms.size(it.0) > 1),
+                values
+                    .iter()
+                    .copied()
+                    .zip(binders.iter().copied())
+                    .filter(|it| self.terms.size(it.0) > 1),
             );
             let term = if recursive {
                 Term::Rec(binders.into_iter().zip(values).collect(), body)
             } else {
-                Term::App(self.terms.add_at(Term::Lam(binders[0], body), span), values[0], Sugar::Let)
+                Term::App(
+                    self.terms.add_at(Term::Lam(binders[0], body), span),
+                    values[0],
+                    Sugar::Let,
+                )
             };
             self.terms.add_at(term, span)
         }))
@@ -170,7 +183,9 @@ impl Linker<'_> {
         let span = module.terms.span(term);
         let copied = match &module.terms[term] {
             Term::Var(binder, _) => match self.bound.get(binder) {
-                Some(&(new, level)) => Term::Var(new, DeBruijn((self.scope.len() - 1 - level) as u32)),
+                Some(&(new, level)) => {
+                    Term::Var(new, DeBruijn((self.scope.len() - 1 - level) as u32))
+                }
                 None => return self.abbreviation(*binder, span),
             },
             Term::Name(name) => self.symbol(name, span),
@@ -231,7 +246,8 @@ impl Linker<'_> {
         if self.warnings.len() < MAX_WARNINGS && self.free.insert(name.clone()) {
             let terms = &self.module.terms;
             let defined = (0..self.module.definitions.len() as u32).map(BinderId);
-            let known = defined.chain(self.scope.iter().copied()).map(|binder| &*terms[binder].name);
+            let known =
+                defined.chain(self.scope.iter().copied()).map(|binder| &*terms[binder].name);
             let built_in = FUNCTIONS.iter().map(|it| it.0).chain(["true", "false", "nil"]);
             let is_bound = |letter: char| {
                 self.scope.iter().any(|&it| {
@@ -241,10 +257,14 @@ impl Linker<'_> {
                 })
             };
             let hint = match nearest(name, known.chain(built_in)).first() {
-                _ if name.chars().all(is_bound) && self.scope.iter().all(|&it| terms[it].name.len() <= 4) => {
+                _ if name.chars().all(is_bound)
+                    && self.scope.iter().all(|&it| terms[it].name.len() <= 4) =>
+                {
                     super::spellings::LETTERS.to_owned()
                 }
-                Some(near) => format!("did you mean `{near}`? If you meant a symbol, write `'{name}`"),
+                Some(near) => {
+                    format!("did you mean `{near}`? If you meant a symbol, write `'{name}`")
+                }
                 None => format!("if you meant a symbol, write `'{name}`"),
             };
             self.warnings.push(Diagnostic::new(

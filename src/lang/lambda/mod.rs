@@ -20,7 +20,9 @@ pub use parser::Level;
 pub use print::{Printed, Style, print};
 pub use rename::{Renaming, constant_text};
 pub use resolve::Module;
-pub use term::{Binary, BinderId, Constant, DeBruijn, Form, Name, Sugar, Term, TermId, Terms, Unary};
+pub use term::{
+    Binary, BinderId, Constant, DeBruijn, Form, Name, Sugar, Term, TermId, Terms, Unary,
+};
 
 use super::{Numerals, Parsed, Source};
 

@@ -133,8 +133,9 @@ impl Parser<'_> {
 
     /// The kind of token after the names that start here.
     fn after_names(&self) -> Kind {
-        let continues =
-            |token: Token| matches!(token.kind, Kind::Name | Kind::Bang) && !self.starts_item(token);
+        let continues = |token: Token| {
+            matches!(token.kind, Kind::Name | Kind::Bang) && !self.starts_item(token)
+        };
         let end = (1..).find(|&distance| !continues(self.ahead(distance)));
         self.ahead(end.unwrap_or(1)).kind
     }
@@ -146,10 +147,12 @@ impl Parser<'_> {
     fn separator(&mut self) -> Parsed<()> {
         let semicolon = self.next();
         let line = self.source.line_of(semicolon.span.start);
-        let opens_line = self.at < 2 || self.source.line_of(self.tokens[self.at - 2].span.start) < line;
+        let opens_line =
+            self.at < 2 || self.source.line_of(self.tokens[self.at - 2].span.start) < line;
         let next = self.peek();
         let has_text = next.kind != Kind::End && self.source.line_of(next.span.start) == line;
-        if opens_line && has_text && !self.at_definition() && !matches!(next.kind, Kind::Let { .. }) {
+        if opens_line && has_text && !self.at_definition() && !matches!(next.kind, Kind::Let { .. })
+        {
             return Err(hints::semicolon_comment(semicolon.span));
         }
         Ok(())
@@ -246,12 +249,15 @@ impl Parser<'_> {
                 _ => return Ok(left),
             };
             // Only `-` can start an item; any other operator in column 0 carries one on.
-            if level < floor || (self.starts_item(token) && token.kind == Kind::Operator(Binary::Sub)) {
+            if level < floor
+                || (self.starts_item(token) && token.kind == Kind::Operator(Binary::Sub))
+            {
                 return Ok(left);
             }
             self.next();
             let right = self.operators(operand)?;
-            let mut truth = |value| self.terms.add_at(Term::Const(Constant::Bool(value)), token.span);
+            let mut truth =
+                |value| self.terms.add_at(Term::Const(Constant::Bool(value)), token.span);
             let term = match token.kind {
                 Kind::Operator(op) => Term::Binary(op, left, right),
                 Kind::And => Term::If(left, right, truth(false), Sugar::And),
@@ -300,12 +306,21 @@ impl Parser<'_> {
     fn atom(&mut self) -> Parsed<TermId> {
         let token = self.peek();
         let term = match token.kind {
-            Kind::Name if !self.unnamed.is_empty() && super::resolve::is_numeral(self.text(token)) => {
-                let name =
-                    self.text(token).parse().ok().and_then(|index| self.unnamed.iter().nth_back(index));
-                let hint = format!("indices count from 0, so the largest here is {}", self.unnamed.len() - 1);
+            Kind::Name
+                if !self.unnamed.is_empty() && super::resolve::is_numeral(self.text(token)) =>
+            {
+                let name = self
+                    .text(token)
+                    .parse()
+                    .ok()
+                    .and_then(|index| self.unnamed.iter().nth_back(index));
+                let hint = format!(
+                    "indices count from 0, so the largest here is {}",
+                    self.unnamed.len() - 1
+                );
                 Term::Name(
-                    name.ok_or_else(|| Diagnostic::new(token.span, "no λ binds this index", hint))?.clone(),
+                    name.ok_or_else(|| Diagnostic::new(token.span, "no λ binds this index", hint))?
+                        .clone(),
                 )
             }
             Kind::Name => Term::Name(self.name(token)),
@@ -328,7 +343,11 @@ impl Parser<'_> {
             parts.push(self.term()?);
         }
         if self.peek().kind == Kind::End {
-            return Err(Diagnostic::new(open.span, "this `(` is never closed", "add a `)` after the term"));
+            return Err(Diagnostic::new(
+                open.span,
+                "this `(` is never closed",
+                "add a `)` after the term",
+            ));
         }
         self.expect(Kind::Close, "`)`")?;
         let pair = |right, left| self.add(Term::Binary(Binary::Pair, left, right), open.span);
@@ -349,7 +368,10 @@ impl Parser<'_> {
         self.expect(Kind::Equals, "`=`")?;
         let body = self.term()?;
         self.expect(Kind::CloseObject, "`>`")?;
-        Ok(self.add(Term::Object(Form::Update { method, imperative }, [object, body].into()), open.span))
+        Ok(self.add(
+            Term::Object(Form::Update { method, imperative }, [object, body].into()),
+            open.span,
+        ))
     }
 
     fn function(&mut self) -> Parsed<TermId> {
@@ -358,8 +380,10 @@ impl Parser<'_> {
             return self.unnamed_function(lambda);
         }
         // Straight after the parameters, a raised dot is no product.
-        let end = (self.at..self.tokens.len()).take(64).find(|&at| self.tokens[at].kind != Kind::Name);
-        if let Some(end) = end.filter(|&at| ["·", "⋅", "•"].contains(&self.text(self.tokens[at]))) {
+        let end =
+            (self.at..self.tokens.len()).take(64).find(|&at| self.tokens[at].kind != Kind::Name);
+        if let Some(end) = end.filter(|&at| ["·", "⋅", "•"].contains(&self.text(self.tokens[at])))
+        {
             self.tokens[end].kind = Kind::Dot;
         }
         let dotted = self.after_names() == Kind::Dot;

@@ -83,11 +83,14 @@ impl Printer<'_> {
 
     /// `a && b` or `a || b`, if the term was written so and still has that shape.
     fn connective(&self, term: &Term) -> Option<(TermId, &'static str, TermId, Level, Level)> {
-        let is =
-            |term: TermId, value| matches!(self.terms[term], Term::Const(Constant::Bool(it)) if it == value);
+        let is = |term: TermId, value| matches!(self.terms[term], Term::Const(Constant::Bool(it)) if it == value);
         match *term {
-            Term::If(a, b, no, Sugar::And) if is(no, false) => Some((a, "&&", b, Level::And, Level::Compare)),
-            Term::If(a, yes, b, Sugar::Or) if is(yes, true) => Some((a, "||", b, Level::Or, Level::And)),
+            Term::If(a, b, no, Sugar::And) if is(no, false) => {
+                Some((a, "&&", b, Level::And, Level::Compare))
+            }
+            Term::If(a, yes, b, Sugar::Or) if is(yes, true) => {
+                Some((a, "||", b, Level::Or, Level::And))
+            }
             _ => None,
         }
     }
@@ -106,7 +109,9 @@ impl Printer<'_> {
             Term::If(..) => self.connective(term).map_or(Level::Any, |it| it.3),
             Term::Binary(op, ..) => levels(*op).0,
             Term::Unary(Unary::Neg, _) => Level::Negation,
-            Term::Const(Constant::Int(number)) if number.sign() == num_bigint::Sign::Minus => Level::Negation,
+            Term::Const(Constant::Int(number)) if number.sign() == num_bigint::Sign::Minus => {
+                Level::Negation
+            }
             Term::Object(Form::Send(_), _) => Level::Send,
             Term::App(..) | Term::Unary(..) => Level::Application,
             Term::Object(Form::Shallow | Form::Refresh | Form::Clone | Form::Select(_), _) => {

@@ -43,14 +43,18 @@ impl<'a> Renaming<'a> {
         let mut renaming =
             Renaming { terms, scope, captors, binds_numeral: false, fuel: limit.saturating_mul(2) };
         renaming.visit(term);
-        let mut taken: HashSet<String> = renaming.scope.keys().map(|&name| name.to_owned()).collect();
+        let mut taken: HashSet<String> =
+            renaming.scope.keys().map(|&name| name.to_owned()).collect();
         let mut tries: HashMap<&str, usize> = HashMap::new();
         let mut fresh = |binder: BinderId| loop {
             let name = &*terms[binder].name;
             let count = tries.entry(name).or_default();
             *count += 1;
-            let candidate =
-                if *count <= 2 { format!("{name}{}", "'".repeat(*count)) } else { format!("{name}_{count}") };
+            let candidate = if *count <= 2 {
+                format!("{name}{}", "'".repeat(*count))
+            } else {
+                format!("{name}_{count}")
+            };
             if taken.insert(candidate.clone()) {
                 return (binder, Name::from(candidate));
             }
@@ -94,7 +98,9 @@ impl<'a> Renaming<'a> {
             Term::Var(binder, _) => self.occurs(&terms[*binder].name, Some(*binder)),
             Term::Name(name) => self.occurs(name, None),
             Term::Const(Constant::Symbol(name)) if !needs_quote(name) => self.occurs(name, None),
-            Term::Const(Constant::Bool(value)) => self.occurs(if *value { "true" } else { "false" }, None),
+            Term::Const(Constant::Bool(value)) => {
+                self.occurs(if *value { "true" } else { "false" }, None)
+            }
             Term::Const(Constant::Nil) => self.occurs("nil", None),
             Term::Const(Constant::Int(number)) if self.binds_numeral => {
                 let digits = number.magnitude().to_string();
@@ -107,7 +113,8 @@ impl<'a> Renaming<'a> {
             Term::App(function, value, Sugar::Let) => {
                 if let Term::Lam(binder, _) = terms[*function] {
                     // `let x = x in …` would be read as recursive, unless another `x` is in scope.
-                    let shadows = self.scope.get(&*terms[binder].name).is_some_and(|outer| !outer.is_empty());
+                    let shadows =
+                        self.scope.get(&*terms[binder].name).is_some_and(|outer| !outer.is_empty());
                     if !shadows {
                         self.enter(binder);
                     }

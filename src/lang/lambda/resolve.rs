@@ -50,7 +50,12 @@ pub struct Module {
     pub warnings: Vec<Diagnostic>,
 }
 
-pub fn resolve(syntax: &Terms, items: &[Item], dialect: Dialect, numerals: Numerals) -> Parsed<Module> {
+pub fn resolve(
+    syntax: &Terms,
+    items: &[Item],
+    dialect: Dialect,
+    numerals: Numerals,
+) -> Parsed<Module> {
     let mut resolver = Resolver {
         syntax,
         terms: Terms::default(),
@@ -79,7 +84,9 @@ pub fn resolve(syntax: &Terms, items: &[Item], dialect: Dialect, numerals: Numer
             Item::Term(term) => roots.push(resolver.term(term)?),
         }
     }
-    if let (true, Some(&main)) = (roots.is_empty(), resolver.defined.get("main").and_then(|it| it.last())) {
+    if let (true, Some(&main)) =
+        (roots.is_empty(), resolver.defined.get("main").and_then(|it| it.last()))
+    {
         let span = resolver.terms.span(definitions[main.0 as usize]);
         roots.push(resolver.terms.variable(main, span));
     }
@@ -147,7 +154,9 @@ impl Resolver<'_> {
                 // `f shallow(x)` passes a copy of x.
                 if let Term::App(outer, name, Sugar::None) = syntax[*function]
                     && self.dialect == Dialect::Objects
-                    && self.unbound(name).is_some_and(|name| DUPLICATORS.iter().any(|it| it.0 == name))
+                    && self
+                        .unbound(name)
+                        .is_some_and(|name| DUPLICATORS.iter().any(|it| it.0 == name))
                     && let Some(copy) = self.built_in_call(name, *argument)?
                 {
                     return Ok(Term::App(
@@ -165,29 +174,43 @@ impl Resolver<'_> {
                 if syntax.span(*operand).end == span.end && self.numerals == Numerals::Integers =>
             {
                 if let Some(digits) = self.unbound(*operand).filter(|it| is_numeral(it)) {
-                    return Ok(Term::Const(Constant::Int(Arc::new(-crate::lang::integer(digits, span)?))));
+                    return Ok(Term::Const(Constant::Int(Arc::new(-crate::lang::integer(
+                        digits, span,
+                    )?))));
                 }
             }
             Term::Rec(group, _) => {
                 let mut names = std::collections::HashSet::new();
-                if let Some((binder, value)) = group.iter().find(|it| !names.insert(&syntax[it.0].name)) {
-                    let message = format!("`{}` is bound twice in this `let rec`", syntax[*binder].name);
-                    return Err(Diagnostic::new(syntax.span(*value), message, "rename one of them"));
+                if let Some((binder, value)) =
+                    group.iter().find(|it| !names.insert(&syntax[it.0].name))
+                {
+                    let message =
+                        format!("`{}` is bound twice in this `let rec`", syntax[*binder].name);
+                    return Err(Diagnostic::new(
+                        syntax.span(*value),
+                        message,
+                        "rename one of them",
+                    ));
                 }
             }
             _ => {}
         }
         let old = syntax[term].binders();
         let binders: Vec<_> = old.iter().map(|&binder| self.enter(binder)).collect();
-        let parts =
-            syntax[term].parts().into_iter().map(|part| self.term(part)).collect::<Parsed<Vec<_>>>()?;
+        let parts = syntax[term]
+            .parts()
+            .into_iter()
+            .map(|part| self.term(part))
+            .collect::<Parsed<Vec<_>>>()?;
         old.into_iter().for_each(|binder| self.leave(binder));
         Ok(syntax[term].rebuild(&binders, &parts))
     }
 
     /// One binding of a `let`: a redex, or a `let rec` if only itself can be meant by its name.
     fn local(&mut self, function: TermId, value: TermId) -> Parsed<Term> {
-        let Term::Lam(old, body) = self.syntax[function] else { unreachable!("a let holds a function") };
+        let Term::Lam(old, body) = self.syntax[function] else {
+            unreachable!("a let holds a function")
+        };
         let shadows = self.lookup(&self.syntax[old].name).is_some();
         let outside = shadows.then(|| self.term(value)).transpose()?;
         let binder = self.enter(old);
@@ -214,15 +237,23 @@ impl Resolver<'_> {
             let variable = self.term(argument)?;
             if !matches!(self.terms[variable], Term::Var(..)) {
                 let hint = format!("bind the object first: `let x = … in {name}(x)`");
-                return Err(Diagnostic::new(span, format!("`{name}` takes a bound variable"), hint));
+                return Err(Diagnostic::new(
+                    span,
+                    format!("`{name}` takes a bound variable"),
+                    hint,
+                ));
             }
             return Ok(Some(Term::Object(form.clone(), [variable].into())));
         }
         match (name, &self.syntax[argument]) {
-            ("quote", Term::Name(symbol)) => Ok(Some(Term::Const(Constant::Symbol(symbol.clone())))),
-            ("lambda", _) => {
-                Err(Diagnostic::new(head, "`lambda` does not start a function here", hints::FUNCTIONS))
+            ("quote", Term::Name(symbol)) => {
+                Ok(Some(Term::Const(Constant::Symbol(symbol.clone()))))
             }
+            ("lambda", _) => Err(Diagnostic::new(
+                head,
+                "`lambda` does not start a function here",
+                hints::FUNCTIONS,
+            )),
             _ => Ok(None),
         }
     }
@@ -249,7 +280,11 @@ impl Resolver<'_> {
                 return Err(Diagnostic::new(span, "this `if` has no `then`", hint));
             }
             "quote" => {
-                return Err(Diagnostic::new(span, "`quote` needs a name", "write `(quote X)` or `'X`"));
+                return Err(Diagnostic::new(
+                    span,
+                    "`quote` needs a name",
+                    "write `(quote X)` or `'X`",
+                ));
             }
             digits if is_numeral(digits) => match crate::lang::integer(digits, span)? {
                 number if church => self.church_numeral(&number, span)?,

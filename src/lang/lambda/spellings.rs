@@ -4,7 +4,8 @@ use super::lexer::{Kind, Token};
 use super::term::Binary;
 use crate::lang::{Diagnostic, Source, Span};
 
-pub const LETTERS: &str = "if each letter is a variable, put spaces between them or give --notation letters";
+pub const LETTERS: &str =
+    "if each letter is a variable, put spaces between them or give --notation letters";
 pub const INDICES: &str = "for de Bruijn indices, give --notation de-bruijn";
 
 const MOST_WARNINGS: usize = 10;
@@ -27,7 +28,8 @@ pub fn warnings(source: &Source, tokens: &[Token]) -> Vec<Diagnostic> {
             || tokens[at + 1..].iter().take(64).find(|it| it.kind != Kind::Name).map(|it| it.kind);
         let (next, rest) = (ahead(1), &source.text[token.span.end as usize..]);
         let is_first = at == 0
-            || source.text[tokens[at - 1].span.end as usize..token.span.start as usize].contains('\n');
+            || source.text[tokens[at - 1].span.end as usize..token.span.start as usize]
+                .contains('\n');
         is_in_let = (is_in_let + usize::from(token.kind == Kind::Let { matched: true }))
             .saturating_sub(usize::from(token.kind == Kind::In));
         let (span, message, hint) = match (token.kind, text(next)) {
@@ -36,7 +38,9 @@ pub fn warnings(source: &Source, tokens: &[Token]) -> Vec<Diagnostic> {
                 "this is a parameter called `lambda`".to_owned(),
                 "`\\` is the λ already: write `\\x. x`".to_owned(),
             ),
-            (Kind::Lambda, name) if super::resolve::is_numeral(name) && after_names() != Some(Kind::Dot) => {
+            (Kind::Lambda, name)
+                if super::resolve::is_numeral(name) && after_names() != Some(Kind::Dot) =>
+            {
                 (next.span, format!("this is a parameter called `{name}`"), INDICES.to_owned())
             }
             (Kind::Lambda, name) if is_run_together(name) && ahead(2).kind == Kind::Dot => {
@@ -44,8 +48,10 @@ pub fn warnings(source: &Source, tokens: &[Token]) -> Vec<Diagnostic> {
             }
             (Kind::Name, _)
                 if is_first
-                    && ["def", "define", "defun", "val", "var", "fun", "fn", "const", "function"]
-                        .contains(&text(token))
+                    && [
+                        "def", "define", "defun", "val", "var", "fun", "fn", "const", "function",
+                    ]
+                    .contains(&text(token))
                     && next.kind == Kind::Name
                     && after_names() == Some(Kind::Equals) =>
             {
@@ -71,7 +77,8 @@ pub fn warnings(source: &Source, tokens: &[Token]) -> Vec<Diagnostic> {
             (Kind::Name | Kind::Close, _)
                 if rest.trim_start_matches(' ').strip_prefix("--").is_some_and(|it| {
                     it.starts_with(|c: char| {
-                        c.is_ascii_digit() || (rest.starts_with('-') && (c.is_alphabetic() || c == '('))
+                        c.is_ascii_digit()
+                            || (rest.starts_with('-') && (c.is_alphabetic() || c == '('))
                     })
                 }) =>
             {
@@ -126,7 +133,9 @@ fn bare_parameters(source: &Source, tokens: &[Token], at: usize) -> String {
             }
             (Kind::Name, Some(names)) if !is_type => names.push(text),
             (Kind::Colon | Kind::Comma, Some(_)) => is_type = token.kind == Kind::Colon,
-            (Kind::Open, Some(_)) if source.text[..token.span.start as usize].trim_end().ends_with(')') => {
+            (Kind::Open, Some(_))
+                if source.text[..token.span.start as usize].trim_end().ends_with(')') =>
+            {
                 is_type = false
             }
             _ => {}
@@ -137,30 +146,43 @@ fn bare_parameters(source: &Source, tokens: &[Token], at: usize) -> String {
 
 /// The error for a notation that we know and do not have, if `tokens[at]` is part of one.
 pub fn refusal(source: &Source, tokens: &[Token], at: usize) -> Option<Diagnostic> {
-    let (token, write) =
-        (tokens[at], |text: String| format!("write `{}`", crate::lang::text::clip(text.trim(), 200)));
+    let (token, write) = (tokens[at], |text: String| {
+        format!("write `{}`", crate::lang::text::clip(text.trim(), 200))
+    });
     let is_parameter = |it: &&Token| matches!(it.kind, Kind::Name | Kind::Open);
     let lambda = at
         .checked_sub(1 + tokens[..at].iter().rev().take_while(is_parameter).count())
         .filter(|&it| tokens[it].kind == Kind::Lambda);
-    let until_dot =
-        || tokens[at..].iter().take(64).take_while(|it| it.kind != Kind::Dot && it.kind != Kind::Lambda);
+    let until_dot = || {
+        tokens[at..]
+            .iter()
+            .take(64)
+            .take_while(|it| it.kind != Kind::Dot && it.kind != Kind::Lambda)
+    };
     let has_dot = tokens.get(at + until_dot().count()).is_some_and(|it| it.kind == Kind::Dot);
     let (message, hint) = match (token.kind, lambda) {
-        (Kind::Colon | Kind::Open, Some(_)) if has_dot && until_dot().any(|it| it.kind == Kind::Colon) => {
+        (Kind::Colon | Kind::Open, Some(_))
+            if has_dot && until_dot().any(|it| it.kind == Kind::Colon) =>
+        {
             ("there are no types", write(bare_parameters(source, tokens, at)))
         }
         (Kind::Comma | Kind::Open, Some(_)) if has_dot => {
             ("parameters have only spaces between them", write(bare_parameters(source, tokens, at)))
         }
         (_, Some(lambda))
-            if (lambda + 1 == at && matches!(token.kind, Kind::Lambda | Kind::Dot | Kind::Open))
+            if (lambda + 1 == at
+                && matches!(token.kind, Kind::Lambda | Kind::Dot | Kind::Open))
                 || super::resolve::is_numeral(&source.text[tokens[lambda + 1].span.range()]) =>
         {
             ("this λ has no parameter", format!("write `λx. e`; {INDICES}"))
         }
-        (Kind::Operator(op), _) if at > 0 && tokens[at - 1].kind == Kind::Open && op != Binary::Sub => {
-            ("an operator stands between its operands", write(infix(source, &mut &tokens[at - 1..], 0)?))
+        (Kind::Operator(op), _)
+            if at > 0 && tokens[at - 1].kind == Kind::Open && op != Binary::Sub =>
+        {
+            (
+                "an operator stands between its operands",
+                write(infix(source, &mut &tokens[at - 1..], 0)?),
+            )
         }
         _ => return None,
     };

@@ -214,9 +214,10 @@ impl Term {
             Term::Unary(op, _) => Term::Unary(*op, parts[0]),
             Term::Binary(op, ..) => Term::Binary(*op, parts[0], parts[1]),
             Term::If(.., sugar) => Term::If(parts[0], parts[1], parts[2], *sugar),
-            Term::Rec(..) => {
-                Term::Rec(binders.iter().copied().zip(parts.iter().copied()).collect(), parts[binders.len()])
-            }
+            Term::Rec(..) => Term::Rec(
+                binders.iter().copied().zip(parts.iter().copied()).collect(),
+                parts[binders.len()],
+            ),
             Term::Object(form, _) => Term::Object(form.clone(), parts.into()),
         }
     }

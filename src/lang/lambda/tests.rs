@@ -30,7 +30,10 @@ fn programs_and_their_values() {
         ("let a = 1; f x = x + a; a = 10; in f a", "11"),
         ("let a = 1 in let a = a + 1 in a", "2"),
         ("let f n = if n == 0 then 0 else 2 + f (n - 1) in f 3", "6"),
-        ("letrec even n = n == 0 || odd (n - 1); odd n = n != 0 && even (n - 1) in even 9", "false"),
+        (
+            "letrec even n = n == 0 || odd (n - 1); odd n = n != 0 && even (n - 1) in even 9",
+            "false",
+        ),
         ("let rec = 3 in rec", "3"),
         ("let 1tuple = 2; null? = 3; größe' = 4 in 1tuple * null? * größe'", "24"),
         ("let 2 = 5; true = 1; succ = \\x. 0 in (2 + true, succ 9)", "(6, 0)"),
@@ -76,9 +79,9 @@ fn errors_point_at_their_place() {
         ("{- open", "1:1"),
         ("", "1:1"),
     ];
-    errors
-        .into_iter()
-        .for_each(|(text, place)| assert_has(&refusal(text, Language::Lc), &format!("test:{place}")));
+    errors.into_iter().for_each(|(text, place)| {
+        assert_has(&refusal(text, Language::Lc), &format!("test:{place}"))
+    });
     assert_has(&refusal("let rec x = x + 1 in x", Language::Lc), "needs it to be a function");
     assert_has(&try_open(r"\!x. x", Language::Lc, "krivine", steps(0)).err().unwrap(), "`vec`");
 }
@@ -96,10 +99,12 @@ fn a_free_name_is_a_symbol_with_a_warning() {
 #[test]
 fn church_numerals_and_definitions_are_recognised() {
     let program =
-        Program::parse(Source::new("test", "eight = 8\n3 2"), Language::Lc, Numerals::Church).unwrap();
-    let outcome = Debugger::new(program, &[crate::machines::choose("subst", &[]).unwrap()], steps(999))
-        .unwrap()
-        .outcome();
+        Program::parse(Source::new("test", "eight = 8\n3 2"), Language::Lc, Numerals::Church)
+            .unwrap();
+    let outcome =
+        Debugger::new(program, &[crate::machines::choose("subst", &[]).unwrap()], steps(999))
+            .unwrap()
+            .outcome();
     assert_eq!(outcome.note.as_deref(), Some("Church 8, eight"));
 }
 
@@ -114,7 +119,11 @@ fn printed_terms_parse_back() {
         "(a || b) && (c == d) == e",
     ];
     for text in terms {
-        assert_eq!(shape(&open(text, "krivine").side().exact_term().unwrap()), shape(text), "{text}");
+        assert_eq!(
+            shape(&open(text, "krivine").side().exact_term().unwrap()),
+            shape(text),
+            "{text}"
+        );
     }
     // Substitution can put a built-in under a binder of the same name.
     let value = open(r"(\n. \1. \fst. n) (\z. fst (1, true))", "krivine").value();

@@ -39,12 +39,18 @@ impl Checker<'_> {
             Varstruct::Cons(head, tail) => {
                 let (element, rest) = (part(self, head)?, part(self, tail)?);
                 let list = self.types.apply(Head::List, &[element]);
-                self.agree(rest, list, tree.varstructs.span(tail), "the elements of a list have one type")
-                    .map(|()| list)?
+                self.agree(
+                    rest,
+                    list,
+                    tree.varstructs.span(tail),
+                    "the elements of a list have one type",
+                )
+                .map(|()| list)?
             }
             Varstruct::Constrained(inner, written) => {
                 let (found, expected) = (part(self, inner)?, self.written(written, None)?);
-                self.agree(found, expected, span, "the constraint asks for that type").map(|()| expected)?
+                self.agree(found, expected, span, "the constraint asks for that type")
+                    .map(|()| expected)?
             }
         })
     }
@@ -59,9 +65,11 @@ impl Checker<'_> {
                 }
                 Ok(index)
             }
-            _ => {
-                Err(Diagnostic::new(span, format!("`{name}` cannot be assigned"), "declare it with `letref`"))
-            }
+            _ => Err(Diagnostic::new(
+                span,
+                format!("`{name}` cannot be assigned"),
+                "declare it with `letref`",
+            )),
         }
     }
 
@@ -71,7 +79,9 @@ impl Checker<'_> {
         varstructs: impl Iterator<Item = Id<Varstruct>>,
     ) -> Parsed<(Vec<TypeId>, Vec<usize>)> {
         let (mut bound, mut seen) = (Vec::new(), HashSet::new());
-        let types = varstructs.map(|it| self.varstruct(it, &mut Some(&mut bound))).collect::<Parsed<_>>()?;
+        let types = varstructs
+            .map(|it| self.varstruct(it, &mut Some(&mut bound)))
+            .collect::<Parsed<_>>()?;
         match bound.iter().map(|&it| &self.variables[it]).find(|it| !seen.insert(&it.name)) {
             Some(twice) => Err(Diagnostic::new(
                 twice.span,
@@ -116,7 +126,9 @@ impl Checker<'_> {
     /// Bindings whose variables are polymorphic.
     pub fn simultaneous(&mut self, bindings: &[Binding], recursive: bool) -> Parsed<Vec<usize>> {
         let variables = self.deeper_level(|this| this.bindings(bindings, recursive))?;
-        variables.iter().for_each(|&it| self.types.generalise(self.variables[it].type_id, self.level));
+        variables
+            .iter()
+            .for_each(|&it| self.types.generalise(self.variables[it].type_id, self.level));
         Ok(variables)
     }
 
@@ -134,7 +146,9 @@ impl Checker<'_> {
                 Ok(variables)
             }
             Declaration::Type(bindings) => self.abbreviations(bindings).map(|()| Vec::new()),
-            Declaration::Abstract { recursive, types, with } => self.abstract_types(*recursive, types, with),
+            Declaration::Abstract { recursive, types, with } => {
+                self.abstract_types(*recursive, types, with)
+            }
         }
     }
 
@@ -143,7 +157,8 @@ impl Checker<'_> {
         varstruct: Id<Varstruct>,
         work: impl FnOnce(&mut Self, TypeId) -> Parsed<T>,
     ) -> Parsed<T> {
-        let ((types, variables), mark) = (self.varstructs([varstruct].into_iter())?, self.values.mark());
+        let ((types, variables), mark) =
+            (self.varstructs([varstruct].into_iter())?, self.values.mark());
         self.enter(&variables);
         let result = work(self, types[0]);
         self.values.restore(mark);

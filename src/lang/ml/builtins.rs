@@ -49,11 +49,13 @@ pub enum Builtin {
 pub fn builtins(types: &mut Types) -> Vec<(&'static str, Builtin, TypeId)> {
     use Builtin as B;
     let (a, b) = (types.generic(), types.generic());
-    let [int, bool, token] = [Head::Int, Head::Bool, Head::Token].map(|head| types.apply(head, &[]));
+    let [int, bool, token] =
+        [Head::Int, Head::Bool, Head::Token].map(|head| types.apply(head, &[]));
     let [list, tokens] = [a, token].map(|element| types.apply(Head::List, &[element]));
     let sum = types.apply(Head::Sum, &[a, b]);
     let pairs = [[a, b], [int, int], [bool, bool], [a, a], [a, list], [list, list]];
-    let [pair, ints, bools, alike, cell, lists] = pairs.map(|parts| types.apply(Head::Product, &parts));
+    let [pair, ints, bools, alike, cell, lists] =
+        pairs.map(|parts| types.apply(Head::Product, &parts));
     let functions = [
         ("hd", B::Hd, list, a),
         ("tl", B::Tl, list, list),
@@ -85,8 +87,8 @@ pub fn builtins(types: &mut Types) -> Vec<(&'static str, Builtin, TypeId)> {
         ("&", B::And, bools, bool),
         ("or", B::Or, bools, bool),
     ];
-    let functions =
-        functions.map(|(name, builtin, from, to)| (name, builtin, types.apply(Head::Function, &[from, to])));
+    let functions = functions
+        .map(|(name, builtin, from, to)| (name, builtin, types.apply(Head::Function, &[from, to])));
     [("true", B::True, bool), ("false", B::False, bool), ("nil", B::Nil, list)]
         .into_iter()
         .chain(functions)

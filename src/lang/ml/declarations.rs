@@ -13,9 +13,13 @@ const TYPE_OPERATORS: [&str; 3] = ["->", "+", "#"];
 impl Parser<'_> {
     pub fn declaration(&mut self) -> Parsed<Option<Declaration>> {
         let keyword = self.cursor.peek();
-        let kind =
-            keyword.text.strip_prefix("let").or(keyword.text.starts_with("abs").then_some(keyword.text));
-        kind.filter(|_| keyword.class == Class::Keyword).map(|kind| self.declare(kind, true)).transpose()
+        let kind = keyword
+            .text
+            .strip_prefix("let")
+            .or(keyword.text.starts_with("abs").then_some(keyword.text));
+        kind.filter(|_| keyword.class == Class::Keyword)
+            .map(|kind| self.declare(kind, true))
+            .transpose()
     }
 
     pub fn where_clause(&mut self) -> Parsed<Option<Declaration>> {
@@ -71,7 +75,11 @@ impl Parser<'_> {
         let name = self.tree.varstructs.add(Varstruct::Name(operator.text.into()), operator.span);
         Some((
             name,
-            if curried { vec![left, right] } else { vec![self.pattern(Varstruct::Pair(left, right), start)] },
+            if curried {
+                vec![left, right]
+            } else {
+                vec![self.pattern(Varstruct::Pair(left, right), start)]
+            },
         ))
     }
 
@@ -93,8 +101,9 @@ impl Parser<'_> {
         if matches!(self.tree.varstructs[name], Varstruct::Name(_)) {
             parameters.extend(self.parameters()?);
         }
-        let result =
-            (!parameters.is_empty() && self.cursor.eat(":")).then(|| self.type_expr()).transpose()?;
+        let result = (!parameters.is_empty() && self.cursor.eat(":"))
+            .then(|| self.type_expr())
+            .transpose()?;
         let hint = match self.tree.varstructs[name] {
             Varstruct::Name(ref name) if &**name == "rec" => "recursion is written `letrec`",
             _ if parameters.is_empty() => "a binding is `x = e` or `f x = e`",
@@ -132,8 +141,9 @@ impl Parser<'_> {
     fn var2(&mut self) -> Parsed<Id<Varstruct>> {
         let (start, mut head) = (self.cursor.peek().span, self.var3()?);
         while self.cursor.eat(":") {
-            head =
-                self.type_expr().map(|written| self.pattern(Varstruct::Constrained(head, written), start))?;
+            head = self
+                .type_expr()
+                .map(|written| self.pattern(Varstruct::Constrained(head, written), start))?;
         }
         if !self.cursor.eat(".") {
             return Ok(head);
@@ -150,7 +160,9 @@ impl Parser<'_> {
             if self.cursor.eat(")") {
                 return Ok(self.pattern(Varstruct::Empty, first.span));
             }
-            return self.nested(Self::var1).and_then(|inner| self.cursor.close(")", first).map(|()| inner));
+            return self
+                .nested(Self::var1)
+                .and_then(|inner| self.cursor.close(")", first).map(|()| inner));
         }
         if !self.cursor.eat("[") {
             return Err(first.unexpected(
@@ -177,8 +189,9 @@ impl Parser<'_> {
             if self.cursor.eat("(") {
                 while parameters.is_empty() || self.cursor.eat(",") {
                     parameters.push(
-                        self.type_variable()
-                            .ok_or_else(|| self.cursor.peek().unexpected("a type variable", HINT))?,
+                        self.type_variable().ok_or_else(|| {
+                            self.cursor.peek().unexpected("a type variable", HINT)
+                        })?,
                     );
                 }
                 self.cursor.close(")", open)?;
@@ -196,7 +209,8 @@ impl Parser<'_> {
     fn type_variable(&mut self) -> Option<Name> {
         let start = self.cursor.peek().span;
         self.cursor.eat("*").then_some(())?;
-        let touches = |parser: &Self| parser.cursor.peek().span.start == parser.cursor.since(start).end;
+        let touches =
+            |parser: &Self| parser.cursor.peek().span.start == parser.cursor.since(start).end;
         while touches(self) && self.cursor.eat("*") {}
         if touches(self) && matches!(self.cursor.peek().class, Class::Name | Class::Number) {
             self.cursor.take();
@@ -235,7 +249,8 @@ impl Parser<'_> {
             }
             self.cursor.close(")", first)?;
         }
-        while arguments.len() != 1 || (self.cursor.peek().class == Class::Name && self.is_at_name()) {
+        while arguments.len() != 1 || (self.cursor.peek().class == Class::Name && self.is_at_name())
+        {
             let name = self.cursor.name("a type", HINT)?.text.into();
             arguments = vec![self.written(TypeExpr::Applied(name, arguments), first.span)];
         }

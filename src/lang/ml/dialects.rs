@@ -42,12 +42,12 @@ fn signs(source: &Source, span: Span) -> impl Iterator<Item = (Span, &'static st
         };
         let &(sign, language, advice) =
             SIGNS.iter().find(|it| text[at..].starts_with(it.0) && is_whole(it.0))?;
-        let (language, advice) = match text[at..].find(['=', '-']).map(|it| text[at + it..].starts_with('-'))
-        {
-            _ if sign != "fun" => (language, advice),
-            Some(true) => ("OCaml", "a function is `\\x. e`"),
-            _ => ("Standard ML", "a function is defined by `letrec f x = …;;`"),
-        };
+        let (language, advice) =
+            match text[at..].find(['=', '-']).map(|it| text[at + it..].starts_with('-')) {
+                _ if sign != "fun" => (language, advice),
+                Some(true) => ("OCaml", "a function is `\\x. e`"),
+                _ => ("Standard ML", "a function is defined by `letrec f x = …;;`"),
+            };
         // In Edinburgh ML, `(* list)` is a type.
         let is_type = sign == "(*" && !text[at..].contains("*)");
         let start = span.start as usize + at;
@@ -78,8 +78,10 @@ pub fn explain(source: &Source, error: Diagnostic) -> Diagnostic {
 
 pub fn warnings(source: &Source) -> Vec<Diagnostic> {
     let is_misread = |it: &(Span, &str, String)| {
-        it.1 == "let rec" && source.text[it.0.end as usize..].trim_start().starts_with(char::is_alphabetic)
+        it.1 == "let rec"
+            && source.text[it.0.end as usize..].trim_start().starts_with(char::is_alphabetic)
     };
     let all = signs(source, Span::new(0, source.text.len())).filter(is_misread).take(10);
-    all.map(|(span, _, hint)| Diagnostic::new(span, "this defines a function called `rec`", hint)).collect()
+    all.map(|(span, _, hint)| Diagnostic::new(span, "this defines a function called `rec`", hint))
+        .collect()
 }

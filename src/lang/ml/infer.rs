@@ -71,8 +71,11 @@ pub fn infer(tree: Tree) -> Parsed<Program> {
     Operator::standard(&mut checker.types)
         .into_iter()
         .for_each(|(name, it)| checker.operators.bind(name, it));
-    let defined =
-        tree.phrases.iter().map(|(phrase, span)| checker.phrase(phrase, *span)).collect::<Parsed<_>>()?;
+    let defined = tree
+        .phrases
+        .iter()
+        .map(|(phrase, span)| checker.phrase(phrase, *span))
+        .collect::<Parsed<_>>()?;
     let Checker { types, variables, mut uses, binders, equations, .. } = checker;
     if let Some(loose) = variables.iter().find(|it| it.lasting && types.has_variables(it.type_id)) {
         let [shown] = types.print([loose.type_id], SHOWN);
@@ -87,7 +90,8 @@ pub fn infer(tree: Tree) -> Parsed<Program> {
         ));
     }
     for (name, type_id) in equations {
-        let first = |type_id| types.shape(type_id).and_then(|(_, arguments)| arguments.first().copied());
+        let first =
+            |type_id| types.shape(type_id).and_then(|(_, arguments)| arguments.first().copied());
         if first(type_id)
             .and_then(first)
             .and_then(|operand| types.shape(operand))
@@ -96,7 +100,16 @@ pub fn infer(tree: Tree) -> Parsed<Program> {
             uses[name.index()] = Some(Meaning::Builtin(Builtin::IntEq));
         }
     }
-    Ok(Program { tree, types, variables, uses, binders, defined, supplied: 0, warnings: Vec::new() })
+    Ok(Program {
+        tree,
+        types,
+        variables,
+        uses,
+        binders,
+        defined,
+        supplied: 0,
+        warnings: Vec::new(),
+    })
 }
 
 impl Checker<'_> {
@@ -109,7 +122,9 @@ impl Checker<'_> {
                 vec![self.variable(&"it".into(), type_id, span)]
             }
         };
-        variables.iter().for_each(|&it| self.variables[it].lasting |= self.variables[it].assignable);
+        variables
+            .iter()
+            .for_each(|&it| self.variables[it].lasting |= self.variables[it].assignable);
         self.enter(&variables);
         Ok(variables)
     }
@@ -138,8 +153,10 @@ impl Checker<'_> {
 
     pub fn enter(&mut self, variables: &[usize]) {
         for &index in variables {
-            self.values
-                .bind(&self.variables[index].name, (Meaning::Variable(index), self.variables[index].type_id));
+            self.values.bind(
+                &self.variables[index].name,
+                (Meaning::Variable(index), self.variables[index].type_id),
+            );
         }
     }
 
@@ -181,8 +198,11 @@ let hint = if clash == Clash::Circular {
     pub fn check(&mut self, expr: Id<Expr>, expected: TypeId, hint: &str) -> Parsed<()> {
         let found = self.expression(expr)?;
         let is_fixed = |it: &Option<Meaning>| matches!(*it, Some(Meaning::Variable(index)) if self.variables[index].assignable);
-        let hint =
-            if is_fixed(&self.uses[expr.index()]) { "a letref variable is not polymorphic" } else { hint };
+        let hint = if is_fixed(&self.uses[expr.index()]) {
+            "a letref variable is not polymorphic"
+        } else {
+            hint
+        };
         self.agree(found, expected, self.tree.exprs.span(expr), hint)
     }
 
@@ -194,13 +214,16 @@ let hint = if clash == Clash::Circular {
     pub fn lookup(&self, name: &Name, span: Span) -> Parsed<(Meaning, TypeId)> {
         self.values.get(name).copied().ok_or_else(|| match self.private.get(name) {
             Some(owner) => {
-                let message =
-                    format!("`{name}` exists only in the `with` part of the abstract type `{owner}`");
+                let message = format!(
+                    "`{name}` exists only in the `with` part of the abstract type `{owner}`"
+                );
                 Diagnostic::new(span, message, "define the operation that you need there")
             }
             None => {
-                let hint =
-                    suggest(name, self.values.names().filter(|name| name.chars().all(char::is_alphanumeric)));
+                let hint = suggest(
+                    name,
+                    self.values.names().filter(|name| name.chars().all(char::is_alphanumeric)),
+                );
                 Diagnostic::new(
                     span,
                     format!("`{name}` is not bound"),
@@ -230,8 +253,13 @@ let hint = if clash == Clash::Circular {
             _ => {
                 let parts = [(); 2].map(|()| self.types.variable(self.level));
                 let expected = self.types.apply(Head::Function, &parts);
-                self.agree(found, expected, self.tree.exprs.span(function), "only a function can be applied")
-                    .map(|()| parts)?
+                self.agree(
+                    found,
+                    expected,
+                    self.tree.exprs.span(function),
+                    "only a function can be applied",
+                )
+                .map(|()| parts)?
             }
         };
         let hint = match (self.uses[function.index()], &self.tree.exprs[function]) {
@@ -255,7 +283,8 @@ let hint = if clash == Clash::Circular {
     }
 
     fn expression(&mut self, expr: Id<Expr>) -> Parsed<TypeId> {
-        deeper(|| self.construct(expr)).and_then(|type_id| self.bounded(type_id, self.tree.exprs.span(expr)))
+        deeper(|| self.construct(expr))
+            .and_then(|type_id| self.bounded(type_id, self.tree.exprs.span(expr)))
     }
 
     fn construct(&mut self, expr: Id<Expr>) -> Parsed<TypeId> {
@@ -265,18 +294,22 @@ let hint = if clash == Clash::Circular {
                 let (meaning, scheme) = self.lookup(name, tree.exprs.span(expr))?;
                 let type_id = self.types.instantiate(scheme, self.level, &mut HashMap::new());
                 self.uses[expr.index()] = Some(meaning);
-                self.equations
-                    .extend(matches!(meaning, Meaning::Builtin(Builtin::Equal)).then_some((expr, type_id)));
+                self.equations.extend(
+                    matches!(meaning, Meaning::Builtin(Builtin::Equal)).then_some((expr, type_id)),
+                );
                 type_id
             }
             Expr::Int(_) => self.basic(Head::Int),
             Expr::Token(_) => self.basic(Head::Token),
             Expr::Empty => self.basic(Head::Empty),
             Expr::List(ref elements) => {
-                let Some((&first, rest)) = elements.split_first() else { return Ok(self.list_of_any()) };
+                let Some((&first, rest)) = elements.split_first() else {
+                    return Ok(self.list_of_any());
+                };
                 let element = self.expression(first)?;
-                rest.iter()
-                    .try_for_each(|&it| self.check(it, element, "the elements of a list have one type"))?;
+                rest.iter().try_for_each(|&it| {
+                    self.check(it, element, "the elements of a list have one type")
+                })?;
                 self.types.apply(Head::List, &[element])
             }
             Expr::Pair(left, right) => {
@@ -286,13 +319,15 @@ let hint = if clash == Clash::Circular {
             Expr::Apply(function, argument) => self.application(function, argument)?,
             Expr::Lambda(parameter, body) => {
                 self.functions += 1;
-                let parts = self.under(parameter, |this, from| Ok([from, this.expression(body)?]))?;
+                let parts =
+                    self.under(parameter, |this, from| Ok([from, this.expression(body)?]))?;
                 self.functions -= 1;
                 self.types.apply(Head::Function, &parts)
             }
             Expr::Constrained(inner, written) => {
                 let expected = self.written(written, None)?;
-                self.check(inner, expected, "the constraint asks for that type").map(|()| expected)?
+                self.check(inner, expected, "the constraint asks for that type")
+                    .map(|()| expected)?
             }
             Expr::Local(ref declaration, body) => {
                 let (values, operators) = (self.values.mark(), self.operators.mark());
@@ -303,7 +338,9 @@ let hint = if clash == Clash::Circular {
                 self.operators.restore(operators);
                 type_id
             }
-            Expr::Sequence(first, rest) => self.expression(first).and_then(|_| self.expression(rest))?,
+            Expr::Sequence(first, rest) => {
+                self.expression(first).and_then(|_| self.expression(rest))?
+            }
             Expr::Do(effect) => self.expression(effect).map(|_| self.basic(Head::Empty))?,
             Expr::And(left, right) | Expr::Or(left, right) => {
                 self.check_basic(left, Head::Bool, "`&` and `or` join truth values")?;
@@ -311,8 +348,12 @@ let hint = if clash == Clash::Circular {
             }
             Expr::Assign(target, value) => {
                 let expected = self.varstruct(target, &mut None)?;
-                self.check(value, expected, "a letref variable is not polymorphic: it keeps one type")
-                    .map(|()| expected)?
+                self.check(
+                    value,
+                    expected,
+                    "a letref variable is not polymorphic: it keeps one type",
+                )
+                .map(|()| expected)?
             }
             Expr::FailWith(reason) => self
                 .check_basic(reason, Head::Token, "a failure carries a token")

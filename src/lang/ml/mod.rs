@@ -50,7 +50,8 @@ pub fn parse(source: &Source) -> Parsed<Program> {
             }
             Err(error) => error,
         };
-        let unbound = error.message.strip_prefix('`').and_then(|it| it.strip_suffix("` is not bound"));
+        let unbound =
+            error.message.strip_prefix('`').and_then(|it| it.strip_suffix("` is not bound"));
         match unbound
             .and_then(library::definition)
             .filter(|&text| needed.iter().all(|it: &(&str, _)| it.0 != text))

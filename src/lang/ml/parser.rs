@@ -95,14 +95,20 @@ pub fn parse(source: &Source, library: &[(&str, Span)]) -> Parsed<Tree> {
         parser.phrase()?;
         tree = parser.tree;
     }
-    let mut parser =
-        Parser { cursor: Cursor::new(source, &LEXICON)?, tree, infixes: HashMap::new(), in_list: false };
+    let mut parser = Parser {
+        cursor: Cursor::new(source, &LEXICON)?,
+        tree,
+        infixes: HashMap::new(),
+        in_list: false,
+    };
     while parser.cursor.at == 0 || !parser.cursor.is_at_end() {
         parser.phrase()?;
         let next = parser.cursor.peek();
         if !parser.cursor.eat(";;") && next.class != Class::End {
             let hint = match next.text {
-                "and" => "after `where`, simultaneous bindings go in braces: `e where {a = 1 and b = 2}`",
+                "and" => {
+                    "after `where`, simultaneous bindings go in braces: `e where {a = 1 and b = 2}`"
+                }
                 _ => "every phrase ends with `;;`",
             };
             return Err(next.unexpected("`;;`", hint));
@@ -132,7 +138,9 @@ impl Parser<'_> {
 
     fn phrase(&mut self) -> Parsed<()> {
         let first = self.cursor.peek();
-        if matches!(first.text, "mlinfix" | "mlcinfix") && self.cursor.ahead(1).class == Class::Quoted {
+        if matches!(first.text, "mlinfix" | "mlcinfix")
+            && self.cursor.ahead(1).class == Class::Quoted
+        {
             self.cursor.take();
             return self.declare_infix(first.text == "mlcinfix");
         }
@@ -157,7 +165,9 @@ impl Parser<'_> {
                 && !"()[]{},;:|?!$%\\λ ".contains(sign)
                 && INFIXES.iter().all(|it| it.0 != sign)
         };
-        if !token.is_some_and(|it| it.class == Class::Name || (it.class == Class::Sign && is_free(it.text))) {
+        if !token.is_some_and(|it| {
+            it.class == Class::Name || (it.class == Class::Sign && is_free(it.text))
+        }) {
             return Err(Diagnostic::new(
                 quoted.span,
                 "this cannot be made infix",
@@ -173,9 +183,13 @@ impl Parser<'_> {
         if self.cursor.eat("\\") || self.cursor.eat("λ") {
             let parameters = self.parameters()?;
             if parameters.is_empty() {
-                return Err(self.cursor.peek().unexpected("a parameter", "a function is written `\\x. e`"));
+                return Err(self
+                    .cursor
+                    .peek()
+                    .unexpected("a parameter", "a function is written `\\x. e`"));
             }
-            self.cursor.expect(".", "write `\\x y. e`; a parameter that is not a name goes in brackets")?;
+            self.cursor
+                .expect(".", "write `\\x y. e`; a parameter that is not a name goes in brackets")?;
             let body = self.nested(Self::exp01)?;
             return Ok(self.abstraction(parameters, body, start));
         }
@@ -185,11 +199,20 @@ impl Parser<'_> {
             return Ok(self.add(Expr::Local(declaration, body), start));
         }
         let body = self.exp02()?;
-        Ok(self.where_clause()?.map_or(body, |declaration| self.add(Expr::Local(declaration, body), start)))
+        Ok(self
+            .where_clause()?
+            .map_or(body, |declaration| self.add(Expr::Local(declaration, body), start)))
     }
 
-    pub fn abstraction(&mut self, parameters: Vec<Id<Varstruct>>, body: Id<Expr>, start: Span) -> Id<Expr> {
-        parameters.into_iter().rfold(body, |body, parameter| self.add(Expr::Lambda(parameter, body), start))
+    pub fn abstraction(
+        &mut self,
+        parameters: Vec<Id<Varstruct>>,
+        body: Id<Expr>,
+        start: Span,
+    ) -> Id<Expr> {
+        parameters
+            .into_iter()
+            .rfold(body, |body, parameter| self.add(Expr::Lambda(parameter, body), start))
     }
 
     fn exp02(&mut self) -> Parsed<Id<Expr>> {
@@ -215,12 +238,17 @@ impl Parser<'_> {
                 "?" | "!" => Catch::All,
                 _ => {
                     let name = self.cursor.name("a variable", "write `e ?\\reason handler`")?;
-                    Catch::Named(self.tree.varstructs.add(Varstruct::Name(name.text.into()), name.span))
+                    Catch::Named(
+                        self.tree.varstructs.add(Varstruct::Name(name.text.into()), name.span),
+                    )
                 }
             };
             // `a ? b ? c` is beyond the grammar, and can only mean that `c` guards `b`.
-            let body =
-                if matches!(catch, Catch::Only(_)) { self.exp04()? } else { self.nested(Self::exp03)? };
+            let body = if matches!(catch, Catch::Only(_)) {
+                self.exp04()?
+            } else {
+                self.nested(Self::exp03)?
+            };
             catches.push((catch, Arm { body, loops: sign.starts_with('!') }));
         }
         Ok(if catches.is_empty() { body } else { self.add(Expr::Trap(body, catches), start) })
@@ -231,7 +259,10 @@ impl Parser<'_> {
         while self.cursor.eat("if") {
             let test = self.nested(Self::exp05)?;
             if !self.cursor.is("then") && !self.cursor.is("loop") {
-                return Err(self.cursor.peek().unexpected("`then` or `loop`", "write `if a then b else c`"));
+                return Err(self
+                    .cursor
+                    .peek()
+                    .unexpected("`then` or `loop`", "write `if a then b else c`"));
             }
             tests.push((test, self.arm()?));
             if self.cursor.ahead(1).text == "if" {
@@ -241,14 +272,19 @@ impl Parser<'_> {
         if tests.is_empty() && !self.cursor.is("loop") {
             return self.assignment();
         }
-        let otherwise = (self.cursor.is("else") || self.cursor.is("loop")).then(|| self.arm()).transpose()?;
+        let otherwise =
+            (self.cursor.is("else") || self.cursor.is("loop")).then(|| self.arm()).transpose()?;
         Ok(self.add(Expr::Conditional(tests, otherwise), start))
     }
 
     fn arm(&mut self) -> Parsed<Arm> {
         let loops = self.cursor.take().text == "loop";
         Ok(Arm {
-            body: self.nested(if self.is_at_declaration() { Self::exp01 } else { Self::assignment })?,
+            body: self.nested(if self.is_at_declaration() {
+                Self::exp01
+            } else {
+                Self::assignment
+            })?,
             loops,
         })
     }
@@ -297,8 +333,9 @@ impl Parser<'_> {
         }
         let yes = self.nested(Self::exp06)?;
         self.cursor.expect("|", "a conditional is written `test => a | b`")?;
-        let [yes, no] = [yes, deeper(|| if self.is_at_declaration() { self.exp01() } else { self.exp06() })?]
-            .map(|body| Arm { body, loops: false });
+        let [yes, no] =
+            [yes, deeper(|| if self.is_at_declaration() { self.exp01() } else { self.exp06() })?]
+                .map(|body| Arm { body, loops: false });
         Ok(self.add(Expr::Conditional(vec![(test, yes)], Some(no)), start))
     }
 
@@ -325,7 +362,9 @@ impl Parser<'_> {
                 .map(|operand| self.call(first, operand, first.span))?,
             false => self.exp08()?,
         };
-        while let Some((level, grouping)) = self.infix(self.cursor.peek()).filter(|it| it.0 >= loosest) {
+        while let Some((level, grouping)) =
+            self.infix(self.cursor.peek()).filter(|it| it.0 >= loosest)
+        {
             let operator = self.cursor.take();
             let right = deeper(|| self.exp07(level + usize::from(grouping != Grouping::Right)))?;
             if grouping == Grouping::Neither && self.cursor.is(operator.text) {
@@ -356,7 +395,11 @@ impl Parser<'_> {
         let first = self.cursor.peek();
         if self.cursor.eat("-") {
             let operand = self.nested(Self::exp08)?;
-            return Ok(self.call(Token { text: super::builtins::NEGATE, ..first }, operand, first.span));
+            return Ok(self.call(
+                Token { text: super::builtins::NEGATE, ..first },
+                operand,
+                first.span,
+            ));
         }
         let mut expr = self.exp11()?;
         while self.starts_atom() {
@@ -390,10 +433,17 @@ impl Parser<'_> {
         {
             return Ok(name.text.into());
         }
-        Err(name.unexpected("a name or an infix", "`$` makes an infix into an ordinary name, as in `$+`"))
+        Err(name.unexpected(
+            "a name or an infix",
+            "`$` makes an infix into an ordinary name, as in `$+`",
+        ))
     }
 
-    fn bracketed<T>(&mut self, in_list: bool, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    fn bracketed<T>(
+        &mut self,
+        in_list: bool,
+        inside: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
         let (open, outer) = (self.cursor.take(), std::mem::replace(&mut self.in_list, in_list));
         let contents = self.nested(inside)?;
         self.in_list = outer;
@@ -404,24 +454,36 @@ impl Parser<'_> {
         let first = self.cursor.peek();
         let expr = match (first.class, first.text) {
             _ if self.is_at_name() => Expr::Name(self.identifier()?),
-            (Class::Number, _) => Expr::Int(Arc::new(integer(self.cursor.take().text, first.span)?)),
+            (Class::Number, _) => {
+                Expr::Int(Arc::new(integer(self.cursor.take().text, first.span)?))
+            }
             (Class::Quoted, text) if text.len() > 2 && text.starts_with("``") => {
                 let words = self.cursor.take().text.trim_matches('`').split_whitespace();
-                Expr::List(words.map(|it| self.tree.exprs.add(Expr::Token(it.into()), first.span)).collect())
+                Expr::List(
+                    words
+                        .map(|it| self.tree.exprs.add(Expr::Token(it.into()), first.span))
+                        .collect(),
+                )
             }
             (Class::Quoted, _) => Expr::Token(unquote(self.cursor.take().text).into()),
-            (_, "fail") => {
-                Expr::FailWith(self.tree.exprs.add(Expr::Token("fail".into()), self.cursor.take().span))
-            }
+            (_, "fail") => Expr::FailWith(
+                self.tree.exprs.add(Expr::Token("fail".into()), self.cursor.take().span),
+            ),
             (_, "failwith") => {
                 self.cursor.take();
                 Expr::FailWith(self.nested(Self::exp06)?)
             }
-            (_, "(") if self.cursor.ahead(1).text == ")" => self.bracketed(false, |_| Ok(Expr::Empty))?,
+            (_, "(") if self.cursor.ahead(1).text == ")" => {
+                self.bracketed(false, |_| Ok(Expr::Empty))?
+            }
             (_, "(") => return self.bracketed(false, Self::exp01),
             (_, "[") => self.bracketed(true, |parser| {
                 let mut elements = Vec::new();
-                while if elements.is_empty() { !parser.cursor.is("]") } else { parser.cursor.eat(";") } {
+                while if elements.is_empty() {
+                    !parser.cursor.is("]")
+                } else {
+                    parser.cursor.eat(";")
+                } {
                     elements.push(parser.exp01()?);
                 }
                 Ok(Expr::List(elements))
@@ -430,8 +492,10 @@ impl Parser<'_> {
                 return Err(first.unexpected("an operand", "put this in brackets"));
             }
             (Class::Name, name) => {
-                return Err(first
-                    .unexpected("an expression", &format!("`{name}` is infix; as a value it is `${name}`")));
+                return Err(first.unexpected(
+                    "an expression",
+                    &format!("`{name}` is infix; as a value it is `${name}`"),
+                ));
             }
             _ => {
                 return Err(first.unexpected(

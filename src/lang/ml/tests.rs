@@ -6,7 +6,11 @@ use crate::tests::{assert_has, open_as, refusal};
 #[track_caller]
 fn expect_last_lines(cases: &[(&str, &str)]) {
     for (text, expected) in cases {
-        assert_eq!(open_as(text, Ml, "fam").outcome().output.lines().next_back(), Some(*expected), "{text}");
+        assert_eq!(
+            open_as(text, Ml, "fam").outcome().output.lines().next_back(),
+            Some(*expected),
+            "{text}"
+        );
     }
 }
 
@@ -97,7 +101,10 @@ fn failures_and_traps() {
         ("(failwith `a` ?? [`a`] failwith `b` ? `inner`) ?\\x x;;", "`b` : token"),
         ("hd [] ?\\why why;;", "`head` : token"),
         ("letref n = 0 in (n < 3 => fail | n) ! n := n + 1;;", "3 : int"),
-        ("letref n = 0 in (n < 2 => failwith `x` | 6 / (n - 2)) !! [`x`] n := n + 1 ? 9;;", "9 : int"),
+        (
+            "letref n = 0 in (n < 2 => failwith `x` | 6 / (n - 2)) !! [`x`] n := n + 1 ? 9;;",
+            "9 : int",
+        ),
         ("letref s = `` in (s = `` => failwith `x` | s) !\\why s := why;;", "`x` : token"),
     ]);
 }
@@ -111,7 +118,10 @@ fn ill_typed_programs_are_refused_with_both_types_and_the_place() {
         ("letref r = [];;", "cannot be polymorphic"),
         ("letref f = \\x. x in f 1, f true;;", "not polymorphic"),
         ("letref r = [];; r := [1];; r := [true];;", "not polymorphic"),
-        ("let push = (letref l = [] in \\x. l := x . l);; push 1;; push true;;", "type bool, but type int"),
+        (
+            "let push = (letref l = [] in \\x. l := x . l);; push 1;; push true;;",
+            "type bool, but type int",
+        ),
         ("abstype t = int with zero = abst 0;; rept zero;;", "only in the `with` part"),
         ("abstype t = int with zero = abst 0;; zero + 1;;", "type t, but type int"),
         ("let x = 1;; x := 2;;", "letref"),
@@ -135,6 +145,9 @@ fn the_debugger_shows_values_with_their_types() {
         ["l", "k", "calls"].map(|name| debugger.give(&format!("print {name}"))),
         ["l = [4; 5] : int list", "k = 2 : int", "calls = 2 : int"]
     );
-    assert_eq!(debugger.give("watch calls;; reverse-continue;; back;; print calls"), "calls = 0 : int");
+    assert_eq!(
+        debugger.give("watch calls;; reverse-continue;; back;; print calls"),
+        "calls = 0 : int"
+    );
     assert_eq!(debugger.value(), "4");
 }

@@ -73,8 +73,9 @@ impl Types {
     }
 
     pub(super) fn apply(&mut self, head: Head, arguments: &[TypeId]) -> TypeId {
-        let ground =
-            arguments.iter().all(|&it| matches!(self.node(it).1, Node::Applied { ground: true, .. }));
+        let ground = arguments
+            .iter()
+            .all(|&it| matches!(self.node(it).1, Node::Applied { ground: true, .. }));
         self.add(Node::Applied { head, arguments: arguments.into(), ground })
     }
 
@@ -147,8 +148,10 @@ impl Types {
             (Some(&copy), _) => return copy,
             (_, Node::Variable { level: GENERIC }) => self.variable(level),
             (_, Node::Applied { head, arguments, ground: false }) => {
-                let fresh: Vec<TypeId> =
-                    arguments.iter().map(|&it| deeper(|| self.instantiate(it, level, copies))).collect();
+                let fresh: Vec<TypeId> = arguments
+                    .iter()
+                    .map(|&it| deeper(|| self.instantiate(it, level, copies)))
+                    .collect();
                 if fresh.iter().zip(&arguments).all(|(&new, &old)| new == self.node(old).0) {
                     id
                 } else {
@@ -218,7 +221,8 @@ impl Types {
         let Some((head, arguments)) = self.shape(id).filter(|_| !out.cut) else {
             let next = names.len() + 1;
             let number = *names.entry(self.node(id).0).or_insert(next);
-            return out.push(&if number <= 6 { "*".repeat(number) } else { format!("*{number}") }, limit);
+            return out
+                .push(&if number <= 6 { "*".repeat(number) } else { format!("*{number}") }, limit);
         };
         let (name, own) = match head {
             Head::Function => (" -> ", 0),

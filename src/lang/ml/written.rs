@@ -22,13 +22,15 @@ impl Checker<'_> {
     ) -> Parsed<TypeId> {
         let span = self.tree.types.span(written);
         match (&self.tree.types[written], parameters) {
-            (TypeExpr::Variable(name), Some(parameters)) => parameters.get(name).copied().ok_or_else(|| {
-                Diagnostic::new(
-                    span,
-                    format!("`{name}` is not a parameter of this type"),
-                    "list it before the type's name, as in `* t = * list`",
-                )
-            }),
+            (TypeExpr::Variable(name), Some(parameters)) => {
+                parameters.get(name).copied().ok_or_else(|| {
+                    Diagnostic::new(
+                        span,
+                        format!("`{name}` is not a parameter of this type"),
+                        "list it before the type's name, as in `* t = * list`",
+                    )
+                })
+            }
             (TypeExpr::Variable(name), None) => {
                 Ok(self.type_variables.get(name).copied().unwrap_or_else(|| {
                     let fresh = self.types.variable(self.level);
@@ -37,9 +39,15 @@ impl Checker<'_> {
                 }))
             }
             (TypeExpr::Applied(name, arguments), _) => {
-                let known = self.operators.names().filter(|name| name.starts_with(char::is_alphabetic));
-                let unknown =
-                    || Diagnostic::new(span, format!("there is no type `{name}`"), suggest(name, known));
+                let known =
+                    self.operators.names().filter(|name| name.starts_with(char::is_alphabetic));
+                let unknown = || {
+                    Diagnostic::new(
+                        span,
+                        format!("there is no type `{name}`"),
+                        suggest(name, known),
+                    )
+                };
                 let operator = self.operators.get(name).ok_or_else(unknown)?.clone();
                 if operator.parameters.len() != arguments.len() {
                     let message = format!(

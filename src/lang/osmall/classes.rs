@@ -55,12 +55,20 @@ impl Tree<'_> {
             Some(&index) if fits(&self.declarations[index]) => Ok(index),
             Some(_) => {
                 let hint = "after `inheritsFrom` come any wrappers, and then one class";
-                Err(Diagnostic::new(word.span, format!("`{}` is a {other}, not a {wanted}", word.text), hint))
+                Err(Diagnostic::new(
+                    word.span,
+                    format!("`{}` is a {other}, not a {wanted}", word.text),
+                    hint,
+                ))
             }
             None => {
                 let known = self.declarations.iter().filter(|it| fits(it)).map(|it| &*it.name.text);
                 let hint = suggest(&word.text, known.chain((!is_wrapper).then_some("Base")));
-                Err(Diagnostic::new(word.span, format!("there is no {wanted} `{}`", word.text), hint))
+                Err(Diagnostic::new(
+                    word.span,
+                    format!("there is no {wanted} `{}`", word.text),
+                    hint,
+                ))
             }
         }
     }

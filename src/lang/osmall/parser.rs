@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Declaration, Definitions, Expr, Method, Operator, Program, Statement, Statements, Word};
+use super::{
+    Declaration, Definitions, Expr, Method, Operator, Program, Statement, Statements, Word,
+};
 use crate::lang::arena::Id;
 use crate::lang::lambda::Binary::{Add, Div, Eq, Ge, Gt, Le, Lt, Mul, Ne, Rem, Sub};
 use crate::lang::scanner::{Class, Cursor, Descent, Lexicon, Token};
@@ -76,16 +78,18 @@ pub fn parse(source: &Source) -> Parsed<Program> {
 }
 
 fn read(source: &Source, spares_brackets: bool) -> Parsed<Program> {
-    let mut parser =
-        Parser { cursor: Cursor::new(source, &LEXICON)?, program: Program::default(), spares_brackets };
+    let mut parser = Parser {
+        cursor: Cursor::new(source, &LEXICON)?,
+        program: Program::default(),
+        spares_brackets,
+    };
     while parser.cursor.is("class") || parser.cursor.is("wrapper") {
         let declaration = parser.declaration()?;
         parser.program.declarations.push(declaration);
         parser.cursor.eat(";");
     }
     if parser.cursor.is_at_end() {
-        let hint =
-            "statements follow the classes; after a class with no `ni`, leave out the last method's last `;`";
+        let hint = "statements follow the classes; after a class with no `ni`, leave out the last method's last `;`";
         return Err(parser.cursor.peek().unexpected("the main program", hint));
     }
     parser.program.main = parser.statements(None)?;
@@ -99,7 +103,11 @@ fn read(source: &Source, spares_brackets: bool) -> Parsed<Program> {
 fn distinct<'a>(words: impl IntoIterator<Item = &'a Word>, what: &str) -> Parsed<()> {
     let mut seen = HashSet::new();
     let twice = |word: &Word| {
-        Diagnostic::new(word.span, format!("there is a {what} `{}` already", word.text), "rename one of them")
+        Diagnostic::new(
+            word.span,
+            format!("there is a {what} `{}` already", word.text),
+            "rename one of them",
+        )
     };
     words.into_iter().find(|word| !seen.insert(&word.text)).map_or(Ok(()), |word| Err(twice(word)))
 }
@@ -110,7 +118,8 @@ impl<'a> Parser<'a> {
     }
 
     fn starts_line(&self, token: Token) -> bool {
-        self.cursor.source.line_span(self.cursor.source.line_of(token.span.start)).start == token.span.start
+        self.cursor.source.line_span(self.cursor.source.line_of(token.span.start)).start
+            == token.span.start
     }
 
     fn is_spared(&self, token: Token) -> bool {
@@ -128,7 +137,11 @@ impl<'a> Parser<'a> {
                 opener.text,
                 self.cursor.source.position(opener.span.start)
             );
-            return Err(Diagnostic::new(next.span, "a `;` is missing between two statements", hint));
+            return Err(Diagnostic::new(
+                next.span,
+                "a `;` is missing between two statements",
+                hint,
+            ));
         }
         self.cursor.close(closer, opener)
     }
@@ -155,12 +168,14 @@ impl<'a> Parser<'a> {
             {
                 (
                     "there is no `return`",
-                    "a method gives the value of its last statement, so leave the word out".to_owned(),
+                    "a method gives the value of its last statement, so leave the word out"
+                        .to_owned(),
                 )
             }
-            "(" if is_alone && first.span.end == next.span.start => {
-                ("there are no functions, only methods", format!("send a message: `self.{written}(…)`"))
-            }
+            "(" if is_alone && first.span.end == next.span.start => (
+                "there are no functions, only methods",
+                format!("send a message: `self.{written}(…)`"),
+            ),
             _ => return Ok(()),
         };
         Err(Diagnostic::new(self.cursor.since(first.span), message, hint))
@@ -235,7 +250,8 @@ impl<'a> Parser<'a> {
         let mut statements = vec![self.statement()?];
         while self.cursor.eat(";") {
             let next = self.cursor.peek();
-            let outdented = method.is_some_and(|method| !self.starts_line(method) && self.starts_line(next));
+            let outdented =
+                method.is_some_and(|method| !self.starts_line(method) && self.starts_line(next));
             if outdented
                 || (method.is_some() && self.is_spared(next))
                 || ["", "ni", "fi", "od", "else", "meth", "class", "wrapper"].contains(&next.text)
@@ -258,7 +274,11 @@ impl<'a> Parser<'a> {
             self.cursor.expect("then", "write `if test then … else … fi`")?;
             let yes = self.block()?;
             (
-                Statement::If(test, yes, if self.cursor.eat("else") { self.block()? } else { Vec::new() }),
+                Statement::If(
+                    test,
+                    yes,
+                    if self.cursor.eat("else") { self.block()? } else { Vec::new() },
+                ),
                 Some("fi"),
             )
         } else if self.cursor.eat("while") {
@@ -320,9 +340,10 @@ impl<'a> Parser<'a> {
             (_, "true" | "false") => Expr::Bool(first.text == "true"),
             (_, "self") => Expr::SelfObject,
             (_, "-") => Expr::Operation(Operator::Neg, vec![self.nested(Self::operand)?]),
-            (_, "not") => {
-                Expr::Operation(Operator::Not, vec![self.nested(|parser| parser.expression(COMPARISON))?])
-            }
+            (_, "not") => Expr::Operation(
+                Operator::Not,
+                vec![self.nested(|parser| parser.expression(COMPARISON))?],
+            ),
             (_, "new") => Expr::New(self.word("a class", "write `new Name`")?),
             (_, "super") => self
                 .cursor
@@ -346,7 +367,11 @@ impl<'a> Parser<'a> {
 
     fn send(&mut self, receiver: Option<Id<Expr>>) -> Parsed<Expr> {
         let selector = self.word("a method's name", "a send is written `e.m(x, y)`")?;
-        Ok(Expr::Send { receiver, selector, arguments: self.bracketed(|parser| parser.expression(0))? })
+        Ok(Expr::Send {
+            receiver,
+            selector,
+            arguments: self.bracketed(|parser| parser.expression(0))?,
+        })
     }
 
     fn sends(&mut self, mut receiver: Id<Expr>, first: Token) -> Parsed<Id<Expr>> {

@@ -25,7 +25,8 @@ struct Speller<'a> {
 pub fn tokens(definition: &Definition, program: &lambda::Program) -> Parsed<Vec<Token<'static>>> {
     let renamed = Renaming::of(&program.terms, program.root, usize::MAX);
     let sorts = definition.grammar.reachable(definition.programs);
-    let mut speller = Speller { definition, sorts, terms: &program.terms, renamed, tokens: Vec::new() };
+    let mut speller =
+        Speller { definition, sorts, terms: &program.terms, renamed, tokens: Vec::new() };
     speller.term(program.root)?;
     Ok(speller.tokens)
 }
@@ -40,7 +41,10 @@ use Part::{Binder, Literal};
 impl Speller<'_> {
     fn has(&self, form: FormId) -> bool {
         let grammar = &self.definition.grammar;
-        grammar[form].signatures.iter().any(|it| !grammar.holders[it.index()].is_disjoint(&self.sorts))
+        grammar[form]
+            .signatures
+            .iter()
+            .any(|it| !grammar.holders[it.index()].is_disjoint(&self.sorts))
     }
 
     fn has_shape(&self, shape: &[&str]) -> bool {
@@ -68,7 +72,9 @@ impl Speller<'_> {
                 quoted: true,
             });
         } else {
-            text.chars().enumerate().for_each(|(at, c)| self.push(Kind::Sign, c.to_string(), span, at > 0));
+            text.chars()
+                .enumerate()
+                .for_each(|(at, c)| self.push(Kind::Sign, c.to_string(), span, at > 0));
         }
     }
 
@@ -108,8 +114,9 @@ impl Speller<'_> {
 
     /// Spells the first of `ways` whose literals the grammar has.
     fn one_of(&mut self, term: TermId, what: &str, ways: &[&[Part]]) -> Parsed<()> {
-        let is_possible =
-            |way: &&&[Part]| way.iter().all(|part| !matches!(part, Literal(text) if !self.has_sign(text)));
+        let is_possible = |way: &&&[Part]| {
+            way.iter().all(|part| !matches!(part, Literal(text) if !self.has_sign(text)))
+        };
         let way = ways.iter().find(is_possible).ok_or_else(|| self.lacks(term, what))?;
         self.spell(term, way)
     }
@@ -124,17 +131,20 @@ impl Speller<'_> {
                 return None;
             }
         }
-        matches!(&self.terms[term], Term::Const(Constant::Symbol(name)) if self.has_sign(name)).then(|| {
-            parts.push(Part::Term(term));
-            parts.reverse();
-            parts
-        })
+        matches!(&self.terms[term], Term::Const(Constant::Symbol(name)) if self.has_sign(name))
+            .then(|| {
+                parts.push(Part::Term(term));
+                parts.reverse();
+                parts
+            })
     }
 
     fn constant(&mut self, term: TermId, constant: &Constant) -> Parsed<()> {
         let span = self.terms.span(term);
         match constant {
-            Constant::Int(number) if self.has(FormId::INTEGER) || self.has_sign(&number.to_string()) => {
+            Constant::Int(number)
+                if self.has(FormId::INTEGER) || self.has_sign(&number.to_string()) =>
+            {
                 let is_negative = number.sign() == num_bigint::Sign::Minus;
                 if is_negative {
                     ["(", "-"].into_iter().for_each(|it| self.literal(it, span));
@@ -145,10 +155,14 @@ impl Speller<'_> {
                 }
             }
             Constant::Int(_) => return Err(self.lacks(term, "integers")),
-            Constant::Bool(truth) if self.has(FormId::BOOLEAN) || self.has_sign(&truth.to_string()) => {
+            Constant::Bool(truth)
+                if self.has(FormId::BOOLEAN) || self.has_sign(&truth.to_string()) =>
+            {
                 self.push(Kind::Word, truth.to_string(), span, false)
             }
-            Constant::Bool(truth) => return Err(self.lacks(term, &format!("booleans, such as `{truth}`"))),
+            Constant::Bool(truth) => {
+                return Err(self.lacks(term, &format!("booleans, such as `{truth}`")));
+            }
             Constant::Nil if self.has_sign("nil") => self.literal("nil", span),
             Constant::Nil => return Err(self.lacks(term, "`nil`")),
             Constant::Symbol(name) if self.has_sign(name) => self.literal(name, span),
@@ -170,18 +184,25 @@ impl Speller<'_> {
             Term::Lam(x, body) => self.one_of(
                 id,
                 "functions `λx. M`",
-                &[&[Literal("λ"), Binder(x), Literal("."), T(body)], &[Literal("λ"), Binder(x), T(body)]],
+                &[
+                    &[Literal("λ"), Binder(x), Literal("."), T(body)],
+                    &[Literal("λ"), Binder(x), T(body)],
+                ],
             )?,
             Term::App(function, value, Sugar::Let)
                 if let Term::Lam(x, body) = terms[function]
                     && self.has_shape(&["let", "_", "=", "_", "in", "_"]) =>
             {
-                self.spell(id, &[Literal("let"), Binder(x), Literal("="), T(value), Literal("in"), T(body)])?;
+                self.spell(
+                    id,
+                    &[Literal("let"), Binder(x), Literal("="), T(value), Literal("in"), T(body)],
+                )?;
             }
             Term::App(function, argument, _) => {
                 let grammar = &self.definition.grammar;
                 let applies = |form: FormId| {
-                    self.has(form) && grammar[form].symbols.windows(2).any(|it| it == [Symbol::Slot; 2])
+                    self.has(form)
+                        && grammar[form].symbols.windows(2).any(|it| it == [Symbol::Slot; 2])
                 };
                 match self.keyword_call(id) {
                     Some(parts) => self.spell(id, &parts)?,
@@ -206,7 +227,8 @@ impl Speller<'_> {
             }
             Term::Binary(Binary::Pair, ..) => return Err(self.lacks(id, "pairs `(M, N)`")),
             Term::Binary(Binary::Eq, a, b)
-                if !self.has_sign("==") && (self.has_shape(&["="]) || self.has_shape(&["_", "=", "_"])) =>
+                if !self.has_sign("==")
+                    && (self.has_shape(&["="]) || self.has_shape(&["_", "=", "_"])) =>
             {
                 self.spell(id, &[T(a), Literal("="), T(b)])?
             }
@@ -237,7 +259,11 @@ impl Speller<'_> {
                     [Literal("let"), Literal("rec")].into_iter().chain(rest()).collect(),
                     [Literal("letrec")].into_iter().chain(rest()).collect(),
                 ];
-                self.one_of(id, "recursive definitions `let rec f = M in N`", &[&ways[0], &ways[1]])?;
+                self.one_of(
+                    id,
+                    "recursive definitions `let rec f = M in N`",
+                    &[&ways[0], &ways[1]],
+                )?;
             }
             Term::Rec(..) => {
                 return Err(self.lacks(id, "`let rec` of several definitions that use each other"));

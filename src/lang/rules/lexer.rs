@@ -143,7 +143,11 @@ fn starts_comment(text: &str) -> bool {
 pub fn tokens(text: &str, offset: usize) -> Parsed<Vec<Token<'_>>> {
     let (mut tokens, mut at, mut joined, mut quote) = (Vec::new(), 0, false, None);
     let unclosed = |at: usize| {
-        Diagnostic::new(Span::new(offset + at, offset + at + 1), "this quote is never closed", "add `\"`")
+        Diagnostic::new(
+            Span::new(offset + at, offset + at + 1),
+            "this quote is never closed",
+            "add `\"`",
+        )
     };
     while let Some(c) = text[at..].chars().next() {
         let (rest, width) = (&text[at..], c.len_utf8());
@@ -179,7 +183,13 @@ pub fn tokens(text: &str, offset: usize) -> Parsed<Vec<Token<'_>>> {
             },
         };
         let span = Span::new(offset + at, offset + at + length);
-        tokens.push(Token { kind, text: plain_text(&rest[within]), span, joined, quoted: quote.is_some() });
+        tokens.push(Token {
+            kind,
+            text: plain_text(&rest[within]),
+            span,
+            joined,
+            quoted: quote.is_some(),
+        });
         (at, joined) = (at + length, true);
     }
     match quote {
@@ -205,5 +215,8 @@ fn quoted_name(text: &str) -> usize {
 
 /// The text that `tokens` cover.
 pub fn span_of(tokens: &[Token]) -> Span {
-    tokens.first().zip(tokens.last()).map_or_else(Span::default, |(first, last)| first.span.to(last.span))
+    tokens
+        .first()
+        .zip(tokens.last())
+        .map_or_else(Span::default, |(first, last)| first.span.to(last.span))
 }

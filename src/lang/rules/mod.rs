@@ -43,11 +43,21 @@ impl Definition {
             None => line.to_owned(),
         };
         let text = source.text[start..].split('\n').map(blanked).collect::<Vec<_>>().join("\n");
-        self.text(&lexer::tokens(&text, start)?, Mode::Program, self.programs, source.text.trim_end().len())
+        self.text(
+            &lexer::tokens(&text, start)?,
+            Mode::Program,
+            self.programs,
+            source.text.trim_end().len(),
+        )
     }
 
     pub fn read_state(&self, source: &Source) -> Parsed<Text> {
-        self.text(&lexer::tokens(&source.text, 0)?, Mode::State, self.states, source.text.trim_end().len())
+        self.text(
+            &lexer::tokens(&source.text, 0)?,
+            Mode::State,
+            self.states,
+            source.text.trim_end().len(),
+        )
     }
 
     pub fn read_lambda(&self, program: &super::lambda::Program) -> Parsed<Text> {

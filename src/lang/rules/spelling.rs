@@ -55,7 +55,11 @@ pub fn spellings(sign: &str) -> impl Iterator<Item = &str> {
 
 /// An ASCII spelling that reads back as the same sign, if it has one.
 pub fn ascii(text: &str) -> &str {
-    if text.is_ascii() { text } else { spellings(canonical(text)).find(|it| it.is_ascii()).unwrap_or(text) }
+    if text.is_ascii() {
+        text
+    } else {
+        spellings(canonical(text)).find(|it| it.is_ascii()).unwrap_or(text)
+    }
 }
 
 /// `N₁′` as `N1'`: the spelling by which two metavariables are the same.

@@ -148,8 +148,9 @@ impl Tree {
 
     /// The metavariables under `root`, each with where it stands.
     pub fn metas(&self, root: NodeId) -> impl Iterator<Item = (&Name, NodeId)> {
-        self.walk(root)
-            .filter_map(|id| if let Node::Meta(name, _) = &self[id].node { Some((name, id)) } else { None })
+        self.walk(root).filter_map(|id| {
+            if let Node::Meta(name, _) = &self[id].node { Some((name, id)) } else { None }
+        })
     }
 
     pub fn is_same(&self, a: NodeId, b: NodeId) -> bool {
@@ -159,7 +160,12 @@ impl Tree {
                 return false;
             }
             pending.extend(
-                self[a].parts.iter().copied().zip(self[b].parts.iter().copied()).filter(|(a, b)| a != b),
+                self[a]
+                    .parts
+                    .iter()
+                    .copied()
+                    .zip(self[b].parts.iter().copied())
+                    .filter(|(a, b)| a != b),
             );
         }
         true

@@ -76,7 +76,9 @@ impl Rules for Cek {
         match m.state.focus {
             Focus::Eval(pc, env) => evaluate(m, rule::CLOSE, pc, env),
             Focus::Return(value) => match m.top() {
-                Some(frame @ Frame { waiting: Waiting::Arg, .. }) => Self::argument(m, frame, value),
+                Some(frame @ Frame { waiting: Waiting::Arg, .. }) => {
+                    Self::argument(m, frame, value)
+                }
                 Some(frame @ Frame { waiting: Waiting::Call, .. }) => apply(m, frame, value),
                 top => m.deliver(value, top),
             },

@@ -26,9 +26,18 @@ pub const SPEC: Builtin = Builtin {
         "kr ::= RCONT0 | RCONT1(x, kr) | RCONT2(r, ke)",
     ],
     compiler: &["⟦n⟧ = access n", "⟦λt⟧ = close ⟦t⟧", "⟦t₀ t₁⟧ = push ⟦t₁⟧; ⟦t₀⟧"],
-    rules: &[rule::ALL, reify::ALL, family::shared::ALL, family::forcing::ALL, family::residual::ALL],
+    rules: &[
+        rule::ALL,
+        reify::ALL,
+        family::shared::ALL,
+        family::forcing::ALL,
+        family::residual::ALL,
+    ],
     restated: &[
-        (family::residual::BRANCHES, "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩"),
+        (
+            family::residual::BRANCHES,
+            "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩",
+        ),
         (reify::RCONT2, "⟨RCONT2(r′, ke), r⟩ ⇒ ⟨ke, RES[r′ @ r]⟩"),
     ],
     registers: REGISTERS,
@@ -89,7 +98,9 @@ impl Rules for StrongCek {
                     None => rule::ECONT0,
                     Some(frame @ Frame { waiting, .. }) => match waiting {
                         Waiting::Under => rule::ECONT1,
-                        Waiting::Spine | Waiting::First | Waiting::Second | Waiting::Cond => rule::ECONT2,
+                        Waiting::Spine | Waiting::First | Waiting::Second | Waiting::Cond => {
+                            rule::ECONT2
+                        }
                         Waiting::Call => return apply(m, frame, value),
                         Waiting::Arg => return Self::argument(m, frame, value),
                         _ => return m.deliver(value, top),

@@ -40,7 +40,10 @@ pub const SPEC: Builtin = Builtin {
         family::residual::ALL,
     ],
     restated: &[
-        (family::residual::BRANCHES, "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩"),
+        (
+            family::residual::BRANCHES,
+            "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩",
+        ),
         (family::by_name::PAIR, "⟨pair c₁ c₂, e, k⟩ ⇒ ⟨k, (FUN[c₁, e], FUN[c₂, e])⟩"),
     ],
     registers: REGISTERS,
@@ -79,7 +82,9 @@ impl Rules for StrongKrivine {
         match (m.code.code[pc.index()], m.top()) {
             (Instr::Access(index), _) => Self::access(m, m.heap.lookup(env, index), pc),
             (Instr::Push(argument), _) => push(m, argument, pc, env),
-            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => grab(m, x, value, pc, env),
+            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
+                grab(m, x, value, pc, env)
+            }
             _ => normalise(m),
         }
     }

@@ -41,7 +41,10 @@ pub const SPEC: Builtin = Builtin {
             family::residual::BRANCHES,
             "⟨(if ▢ c₁ c₂ e) :: k, r, h⟩ ⇒ ⟨(if r ▢) :: k, (a, b), h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
         ),
-        (sharing::rule::PUSH, "⟨push c′; c, e, ke, h⟩ ⇒ ⟨c, e, ECONT3(a, ke), h[a ↦ thunk [c′, e]]⟩"),
+        (
+            sharing::rule::PUSH,
+            "⟨push c′; c, e, ke, h⟩ ⇒ ⟨c, e, ECONT3(a, ke), h[a ↦ thunk [c′, e]]⟩",
+        ),
         (sharing::rule::GRAB, "⟨grab; c, e, ECONT3(a, ke), h⟩ ⇒ ⟨c, a :: e, ke, h⟩"),
         (
             strong::ECONT3,

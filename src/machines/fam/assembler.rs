@@ -27,7 +27,8 @@ pub fn assemble(program: &Program) -> Parsed<Code> {
 pub fn append(base: &Code, program: &Program, name: &str, place: fn(Span) -> Span) -> Parsed<Code> {
     let mut labels = HashMap::new();
     for (instruction, at) in program.instructions.iter().zip(base.ops.len() as u32..) {
-        if let Some(twice) = instruction.labels.iter().find(|label| labels.insert(&*label.text, at).is_some())
+        if let Some(twice) =
+            instruction.labels.iter().find(|label| labels.insert(&*label.text, at).is_some())
         {
             return Err(Diagnostic::new(
                 twice.span,
@@ -47,7 +48,9 @@ pub fn append(base: &Code, program: &Program, name: &str, place: fn(Span) -> Spa
     Code::build(base, |builder| {
         builder.begin_text(Text { name: name.to_owned(), ..Text::default() });
         for instruction in &program.instructions {
-            if let Some(label) = instruction.labels.iter().find(|label| texts.contains(&*label.text)) {
+            if let Some(label) =
+                instruction.labels.iter().find(|label| texts.contains(&*label.text))
+            {
                 builder.begin_text(Text { name: label.text.clone(), ..Text::default() });
                 builder.asm.begin_function(&label.text);
             }
@@ -92,8 +95,11 @@ impl Operands<'_> {
     }
 
     fn opcode(&self) -> Parsed<Opcode> {
-        let written =
-            OPCODES.iter().filter(|it| it.1 != Form::Internal).map(|it| (it.0.name(), it.0)).chain(ALIASES);
+        let written = OPCODES
+            .iter()
+            .filter(|it| it.1 != Form::Internal)
+            .map(|it| (it.0.name(), it.0))
+            .chain(ALIASES);
         let Word { text, span } = self.operation;
         written.clone().find(|it| it.0 == text).map(|it| it.1).ok_or_else(|| {
             let hint = match &**text {
@@ -157,7 +163,11 @@ impl Operands<'_> {
                     Form::List(_) => ("an integer and a list of integers", " 0, [1; 0]"),
                     Form::Labels => ("a list of labels", " [a; b]"),
                 };
-                let hint = format!("write `{}{operands}`; its rule is {}", code.name(), code.rule().notation);
+                let hint = format!(
+                    "write `{}{operands}`; its rule is {}",
+                    code.name(),
+                    code.rule().notation
+                );
                 return Err(Diagnostic { hint, ..self.misused(wanted) });
             }
         };
@@ -167,16 +177,21 @@ impl Operands<'_> {
     /// The conditions that the paper puts on operands.
     fn check(&self, op: Op, code: &Code) -> Parsed<Op> {
         let is_permutation = |list: &Vec<u32>| {
-            list.iter().filter(|&&it| (it as usize) < list.len()).collect::<HashSet<_>>().len() == list.len()
+            list.iter().filter(|&&it| (it as usize) < list.len()).collect::<HashSet<_>>().len()
+                == list.len()
         };
         Err(self.misused(match op.code {
-            Opcode::Field | Opcode::Variant | Opcode::As | Opcode::Is | Opcode::DestVariant if op.a == 0 => {
+            Opcode::Field | Opcode::Variant | Opcode::As | Opcode::Is | Opcode::DestVariant
+                if op.a == 0 =>
+            {
                 "a number from 1"
             }
             Opcode::Permute if !is_permutation(&code.lists[op.b as usize]) => {
                 "each of the numbers from 0 once"
             }
-            Opcode::RecClosure if op.b <= op.a => "a displacement greater than its number of globals",
+            Opcode::RecClosure if op.b <= op.a => {
+                "a displacement greater than its number of globals"
+            }
             Opcode::Inflate | Opcode::DumClosure if op.a > MOST_CELLS => "at most 1,048,576 cells",
             _ => return Ok(op),
         }))

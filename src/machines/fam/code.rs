@@ -71,7 +71,8 @@ impl Code {
     pub fn build(base: &Code, mut emit: impl FnMut(&mut Builder) -> Parsed<()>) -> Parsed<Code> {
         let (ops, map, code) = assemble(|asm| {
             (asm.code, asm.map) = (base.ops.clone(), base.map.clone());
-            let mut builder = Builder { asm, code: base.clone(), routines: Vec::new(), literal_count: 0 };
+            let mut builder =
+                Builder { asm, code: base.clone(), routines: Vec::new(), literal_count: 0 };
             emit(&mut builder)?;
             builder.routines();
             Ok(builder.code)
@@ -99,7 +100,9 @@ impl Builder<'_> {
         let mut op = op.into();
         match op.code {
             Opcode::FunId | Opcode::FunComp | Opcode::Tabulate => op.a = self.routine(op.code).0,
-            Opcode::GetLiteral => (op.c, self.literal_count) = (self.literal_count, self.literal_count + 1),
+            Opcode::GetLiteral => {
+                (op.c, self.literal_count) = (self.literal_count, self.literal_count + 1)
+            }
             _ => {}
         }
         self.asm.emit(op, span);
@@ -140,8 +143,8 @@ impl Builder<'_> {
 
     fn routines(&mut self) {
         use Opcode::{
-            ApplFrame, Closure, DestPair, GetGlobal, GetLiteral, Inflate, RestFrame, Return, SaveFrame,
-            TailApply,
+            ApplFrame, Closure, DestPair, GetGlobal, GetLiteral, Inflate, RestFrame, Return,
+            SaveFrame, TailApply,
         };
         self.asm.owner = None;
         for (user, label, at) in std::mem::take(&mut self.routines) {

@@ -76,7 +76,8 @@ impl<S: Scheme> Compiler<'_, S> {
 
     /// The number of a new `let rec` group.
     pub fn group(&mut self, members: &[(BinderId, TermId)], entry: Entry) -> u32 {
-        let members = members.iter().map(|&(binder, value)| (binder, self.later(value, entry))).collect();
+        let members =
+            members.iter().map(|&(binder, value)| (binder, self.later(value, entry))).collect();
         self.groups.push(members);
         self.groups.len() as u32 - 1
     }
@@ -101,16 +102,23 @@ pub struct Named {
 }
 
 pub fn name_functions(terms: &Terms) -> Named {
-    let mut named =
-        Named { functions: Vec::new(), owners: vec![None; terms.count()], lets: vec![false; terms.count()] };
+    let mut named = Named {
+        functions: Vec::new(),
+        owners: vec![None; terms.count()],
+        lets: vec![false; terms.count()],
+    };
     for term in terms.ids().rev() {
         let owner = named.owners[term.0 as usize];
-        terms[term].each_part(|part| named.owners[part.0 as usize] = named.owners[part.0 as usize].or(owner));
+        terms[term].each_part(|part| {
+            named.owners[part.0 as usize] = named.owners[part.0 as usize].or(owner)
+        });
         let bindings = match &terms[term] {
             Term::Rec(group, _) => {
                 group.iter().map(|&(binder, value)| (terms[binder].name.clone(), value)).collect()
             }
-            Term::Object(lambda::Form::Update { method, .. }, parts) => vec![(method.clone(), parts[1])],
+            Term::Object(lambda::Form::Update { method, .. }, parts) => {
+                vec![(method.clone(), parts[1])]
+            }
             &Term::App(function, value, Sugar::Let) => {
                 named.lets[term.0 as usize] = true;
                 named.lets[function.0 as usize] = true;
@@ -137,21 +145,30 @@ pub fn name_functions(terms: &Terms) -> Named {
 }
 
 /// The λ-term of `loading`, unless it needs an order of evaluation that the machine lacks.
-pub fn refuse_for<'a>(loading: &Loading<'a>, honours_bang: bool) -> Parsed<&'a Arc<lambda::Program>> {
+pub fn refuse_for<'a>(
+    loading: &Loading<'a>,
+    honours_bang: bool,
+) -> Parsed<&'a Arc<lambda::Program>> {
     let program = loading.lambda();
     let terms = &program.terms;
     let by_value = loading.strategy.passing == Passing::Value;
     for term in terms.ids() {
         match &terms[term] {
             Term::Lam(binder, _) if terms[*binder].by_value && !by_value && !honours_bang => {
-                let message = format!("this machine cannot take `!{}` by value", terms[*binder].name);
-                return Err(Diagnostic::new(terms.span(term), message, "run it on `vec`, or drop the `!`"));
+                let message =
+                    format!("this machine cannot take `!{}` by value", terms[*binder].name);
+                return Err(Diagnostic::new(
+                    terms.span(term),
+                    message,
+                    "run it on `vec`, or drop the `!`",
+                ));
             }
             Term::Rec(group, _) if by_value => {
                 if let Some(&(binder, value)) = group.iter().find(|it| !terms.is_function(it.1)) {
                     let name = &terms[binder].name;
-                    let message =
-                        format!("`{name}` is recursive, so a by-value machine needs it to be a function");
+                    let message = format!(
+                        "`{name}` is recursive, so a by-value machine needs it to be a function"
+                    );
                     let hint = "give it a parameter, or run it on `krivine` or `lazy`";
                     return Err(Diagnostic::new(terms.span(value), message, hint));
                 }
@@ -191,12 +208,22 @@ pub fn compile<S: Scheme>(source: &Arc<lambda::Program>) -> Parsed<Compiled<S::I
             S::list(&mut compiler, term, entry);
             if let Some(site) = compiler.sites.get_mut(start) {
                 site.denotes = term;
-                compiler.parameters[start] = terms[term].binders().first().copied().unwrap_or(BinderId(0));
+                compiler.parameters[start] =
+                    terms[term].binders().first().copied().unwrap_or(BinderId(0));
             }
         }
-        Ok((compiler.sites, compiler.parameters, compiler.groups, compiler.literals, compiler.starts))
+        Ok((
+            compiler.sites,
+            compiler.parameters,
+            compiler.groups,
+            compiler.literals,
+            compiler.starts,
+        ))
     })?;
-    let entry = |(name, _, body): (String, TermId, TermId)| Function { name, entry: starts[body.0 as usize] };
+    let entry = |(name, _, body): (String, TermId, TermId)| Function {
+        name,
+        entry: starts[body.0 as usize],
+    };
     map.lets = map.addresses().filter(|at| named.lets[sites[at.index()].term.0 as usize]).collect();
     map.functions = named.functions.into_iter().map(entry).collect();
     let mut recursive = vec![None; terms.binder_count()];
@@ -225,7 +252,11 @@ pub fn compile<S: Scheme>(source: &Arc<lambda::Program>) -> Parsed<Compiled<S::I
 }
 
 /// Refuses the first construct for which `lacks` gives a reason.
-pub fn refuse(loading: &Loading, hint: &str, lacks: impl Fn(&Term) -> Option<&'static str>) -> Parsed<()> {
+pub fn refuse(
+    loading: &Loading,
+    hint: &str,
+    lacks: impl Fn(&Term) -> Option<&'static str>,
+) -> Parsed<()> {
     let terms = &loading.lambda().terms;
     let lacking = terms.ids().filter_map(|term| Some((terms.span(term), lacks(&terms[term])?)));
     lacking

@@ -74,7 +74,9 @@ impl Paper<'_> {
                     format!("({}, {})", self.within(left, pairs), self.within(right, pairs))
                 })
             }
-            (_, Some(Cell::Unknown(..) | Cell::Residual(..))) => format!("RES[{}]", self.residual(value)),
+            (_, Some(Cell::Unknown(..) | Cell::Residual(..))) => {
+                format!("RES[{}]", self.residual(value))
+            }
             (_, Some(_)) => self.show.env(value.parts().1),
             _ => self.show.value(value),
         }
@@ -95,7 +97,8 @@ impl Paper<'_> {
     /// The shared arguments that `roots` reach, newest first.
     pub fn thunks(self, roots: impl Iterator<Item = Value>, formula: &mut Formula) -> String {
         let (heap, most) = (self.show.heap, formula.room());
-        let mut reached: indexmap::IndexSet<Addr> = roots.take(most).filter_map(Value::target).collect();
+        let mut reached: indexmap::IndexSet<Addr> =
+            roots.take(most).filter_map(Value::target).collect();
         let mut next = 0;
         while let Some(&cell) = reached.get_index(next).filter(|_| next < most) {
             crate::runtime::Trace::trace(&mut heap[cell].clone(), &mut |value: &mut Value| {
@@ -104,7 +107,9 @@ impl Paper<'_> {
             next += 1;
         }
         formula.is_cut |= next == most;
-        reached.retain(|&it| matches!(heap[it], Cell::Delayed(..) | Cell::Forcing(_) | Cell::Evaluated(..)));
+        reached.retain(|&it| {
+            matches!(heap[it], Cell::Delayed(..) | Cell::Forcing(_) | Cell::Evaluated(..))
+        });
         reached.sort_by_key(|&it| std::cmp::Reverse(heap.id(it)));
         let entries = reached
             .into_iter()

@@ -52,7 +52,11 @@ impl Refusal {
 
 /// A unary primitive other than a projection.
 #[inline(always)]
-pub fn calculate<C: Trace>(heap: &mut Heap<C>, op: Unary, operand: Value) -> Result<Value, Refusal> {
+pub fn calculate<C: Trace>(
+    heap: &mut Heap<C>,
+    op: Unary,
+    operand: Value,
+) -> Result<Value, Refusal> {
     let (binary, left, right) = match op {
         Unary::Neg => (Binary::Sub, Value::ZERO, operand),
         Unary::Succ => (Binary::Add, operand, Value::ONE),
@@ -88,9 +92,11 @@ pub fn operate<C: Trace>(
         (Failure::NotIntegers, Binary::Eq | Binary::Ne) => {
             equality(op, [(left, is_pair(heap, left)), (right, is_pair(heap, right))])
         }
-        (Failure::NotIntegers, _) => {
-            Err(Refusal::Operand(op.sign(), "integers", if left.is_integer() { right } else { left }))
-        }
+        (Failure::NotIntegers, _) => Err(Refusal::Operand(
+            op.sign(),
+            "integers",
+            if left.is_integer() { right } else { left },
+        )),
         _ => Err(Refusal::Arithmetic(failure)),
     }
 }
@@ -125,7 +131,9 @@ impl Store {
     #[inline(always)]
     pub fn unary(&mut self, op: Unary, operand: Value) -> Result<Value, Refusal> {
         match (op, self.behind(operand)) {
-            (Unary::Fst, Some(&Cell::Pair(part, _))) | (Unary::Snd, Some(&Cell::Pair(_, part))) => Ok(part),
+            (Unary::Fst, Some(&Cell::Pair(part, _))) | (Unary::Snd, Some(&Cell::Pair(_, part))) => {
+                Ok(part)
+            }
             _ => calculate(self, op, operand),
         }
     }
@@ -133,7 +141,9 @@ impl Store {
     /// Any binary primitive but pairing, which allocates and so must wait for the gate.
     #[inline(always)]
     pub fn binary(&mut self, op: Binary, left: Value, right: Value) -> Result<Value, Refusal> {
-        operate(self, op, left, right, |heap, value| matches!(heap.behind(value), Some(Cell::Pair(..))))
+        operate(self, op, left, right, |heap, value| {
+            matches!(heap.behind(value), Some(Cell::Pair(..)))
+        })
     }
 
     /// The normal form of a primitive that waits for an unknown, if it is one.

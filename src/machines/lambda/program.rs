@@ -61,8 +61,12 @@ impl Tables {
     /// The operand of an instruction that mentions a variable: `x`, or `0 (x)` with indices.
     pub fn variable(&self, at: CodeAddr) -> String {
         match *self.term(at) {
-            Term::Var(binder, index) if self.indexed => format!("{} ({})", index.0, self.name(binder)),
-            Term::Var(binder, _) | Term::Lam(binder, _) if !self.indexed => self.name(binder).to_string(),
+            Term::Var(binder, index) if self.indexed => {
+                format!("{} ({})", index.0, self.name(binder))
+            }
+            Term::Var(binder, _) | Term::Lam(binder, _) if !self.indexed => {
+                self.name(binder).to_string()
+            }
             Term::Lam(binder, _) => format!("({})", self.name(binder)),
             _ => String::new(),
         }
@@ -75,7 +79,8 @@ impl Tables {
     /// `f @3, g @9`
     pub fn group(&self, group: u32) -> String {
         let members = &self.groups[group as usize];
-        let shown = members.iter().take(8).map(|&(binder, code)| format!("{} {code}", self.name(binder)));
+        let shown =
+            members.iter().take(8).map(|&(binder, code)| format!("{} {code}", self.name(binder)));
         shown.chain((members.len() > 8).then(|| "…".to_owned())).collect::<Vec<_>>().join(", ")
     }
 }
@@ -103,7 +108,9 @@ pub fn subject(terms: &Terms, term: TermId) -> Option<String> {
         Term::Object(lambda::Form::Send(method) | lambda::Form::Update { method, .. }, _) => {
             method.to_string()
         }
-        Term::Const(_) | Term::Object(..) => lambda::print(terms, term, lambda::Style::paper(40)).text,
+        Term::Const(_) | Term::Object(..) => {
+            lambda::print(terms, term, lambda::Style::paper(40)).text
+        }
         _ => return None,
     })
 }
@@ -125,22 +132,31 @@ impl<I: Describe> Listing for Compiled<I> {
         subject(self.tables.terms(), self.tables.sites.get(at.index())?.term)
     }
 
-    fn on_paper(&self, at: CodeAddr, is_annotated: bool, nested: &dyn Fn(CodeAddr) -> String) -> String {
+    fn on_paper(
+        &self,
+        at: CodeAddr,
+        is_annotated: bool,
+        nested: &dyn Fn(CodeAddr) -> String,
+    ) -> String {
         let (Instruction { name, mut operand }, tables) = (self.instruction(at), &self.tables);
         if tables.indexed
             && !is_annotated
             && let Some((before, rest)) = operand.split_once('(')
         {
-            operand = format!("{before}{}", rest.split_once(')').map_or("", |it| it.1)).trim().to_owned();
+            operand =
+                format!("{before}{}", rest.split_once(')').map_or("", |it| it.1)).trim().to_owned();
         }
         let names_parameter = matches!(tables.term(at), Term::Lam(..)) && !operand.starts_with('@');
         let code = |target: CodeAddr| {
             let term = match (tables.map.block(target), tables.sites[target.index()].denotes) {
                 (Some((block, _)), _) if block.start != target => return nested(target),
-                (_, term) if names_parameter => tables.terms()[term].parts().first().copied().unwrap_or(term),
+                (_, term) if names_parameter => {
+                    tables.terms()[term].parts().first().copied().unwrap_or(term)
+                }
                 (_, term) => term,
             };
-            let named = tables.source.name_of(term).filter(|_| name != "rec").map(|it| it.to_string());
+            let named =
+                tables.source.name_of(term).filter(|_| name != "rec").map(|it| it.to_string());
             format!(
                 "⟦{}⟧",
                 named.unwrap_or_else(|| closed(
@@ -149,8 +165,13 @@ impl<I: Describe> Listing for Compiled<I> {
             )
         };
         match &*name {
-            "rec" => format!("rec {{{}}}", without_addresses(&operand.replace(" @", " = @"), &code)),
-            _ if !tables.indexed && operand.contains(" @") && I::LISTS_OPERANDS.contains(&&*name) => {
+            "rec" => {
+                format!("rec {{{}}}", without_addresses(&operand.replace(" @", " = @"), &code))
+            }
+            _ if !tables.indexed
+                && operand.contains(" @")
+                && I::LISTS_OPERANDS.contains(&&*name) =>
+            {
                 format!("{name}({})", without_addresses(&operand.replace(" @", ", @"), &code))
             }
             _ => Instruction::new(name.clone(), without_addresses(&operand, &code)).text(),

@@ -41,11 +41,11 @@ type Bound = HashMap<BinderId, BinderId>;
 
 impl<'a, C: Closures> Quoter<'a, C> {
     pub fn new(source: &'a Terms, closures: &'a C, detail: Detail) -> Self {
-        let groups = source
-            .ids()
-            .filter_map(|term| if let Term::Rec(group, _) = &source[term] { Some(&**group) } else { None });
-        let groups =
-            groups.flat_map(|group| group.iter().map(move |&(binder, value)| (value, (binder, group))));
+        let groups = source.ids().filter_map(|term| {
+            if let Term::Rec(group, _) = &source[term] { Some(&**group) } else { None }
+        });
+        let groups = groups
+            .flat_map(|group| group.iter().map(move |&(binder, value)| (value, (binder, group))));
         Quoter {
             sketch: Sketch::new(detail),
             source,
@@ -105,8 +105,11 @@ impl<'a, C: Closures> Quoter<'a, C> {
         }
         let binders: Vec<BinderId> =
             original.binders().into_iter().map(|binder| self.rebind(binder, bound)).collect();
-        let parts: Vec<TermId> =
-            original.parts().into_iter().map(|part| deeper(|| self.copy(part, scope, bound))).collect();
+        let parts: Vec<TermId> = original
+            .parts()
+            .into_iter()
+            .map(|part| deeper(|| self.copy(part, scope, bound)))
+            .collect();
         self.sketch.terms.add(original.rebuild(&binders, &parts))
     }
 
@@ -115,9 +118,9 @@ impl<'a, C: Closures> Quoter<'a, C> {
         let (mut reached, mut visited) = (IndexMap::from([(binder, closure)]), 0);
         while let Some((_, &scope)) = reached.get_index(visited) {
             reached.extend(
-                group
-                    .iter()
-                    .filter_map(|&(member, _)| Some((member, self.closures.captured(scope, member)?))),
+                group.iter().filter_map(|&(member, _)| {
+                    Some((member, self.closures.captured(scope, member)?))
+                }),
             );
             visited += 1;
         }

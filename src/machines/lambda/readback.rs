@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use super::{Cell, Shape, Show};
 use crate::lang::deeper;
-use crate::lang::lambda::{Binary, BinderId, DeBruijn, Printed, Sugar, Term, TermId, Terms, recognise};
+use crate::lang::lambda::{
+    Binary, BinderId, DeBruijn, Printed, Sugar, Term, TermId, Terms, recognise,
+};
 use crate::machine::{Answer, Detail, Reading};
 use crate::runtime::{Addr, CodeAddr, Kind, Value};
 
@@ -43,7 +45,11 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// The term that `state` builds. It is called again, with less detail, if that is too long.
-    pub fn read(show: Show<'a>, detail: Detail, state: impl Fn(&mut Reader<'a>) -> TermId) -> Reading {
+    pub fn read(
+        show: Show<'a>,
+        detail: Detail,
+        state: impl Fn(&mut Reader<'a>) -> TermId,
+    ) -> Reading {
         let brief = matches!(detail, Detail::Brief(_));
         let attempt = |crowded| {
             let mut reader = Reader {
@@ -282,11 +288,13 @@ impl<'a> Reader<'a> {
     }
 
     fn unknown(&mut self, variable: Value) -> BinderId {
-        let Some((cell, &Cell::Unknown(binder, _))) = variable.target().zip(self.show.heap.behind(variable))
+        let Some((cell, &Cell::Unknown(binder, _))) =
+            variable.target().zip(self.show.heap.behind(variable))
         else {
             unreachable!("a residual λ binds an unknown")
         };
-        let primes = self.show.primes.iter().find(|it| it.0 == cell && self.brief).map_or(0, |it| it.1);
+        let primes =
+            self.show.primes.iter().find(|it| it.0 == cell && self.brief).map_or(0, |it| it.1);
         *self.unknowns.entry(cell).or_insert_with(|| {
             self.out.bind_name(&format!("{}{}", self.show.tables.name(binder), "'".repeat(primes)))
         })
@@ -372,8 +380,10 @@ impl<'a> Reader<'a> {
         if let Term::Var(_, DeBruijn(index)) = *term {
             return match index.checked_sub((self.locals.len() - self.base) as u32) {
                 Some(outside) => self.nested_value(self.show.heap.lookup(env, DeBruijn(outside))),
-                None => self
-                    .add(Term::Var(self.locals[self.locals.len() - 1 - index as usize], DeBruijn::default())),
+                None => self.add(Term::Var(
+                    self.locals[self.locals.len() - 1 - index as usize],
+                    DeBruijn::default(),
+                )),
             };
         }
         if self.is_spent() && !matches!(term, Term::Const(_)) {

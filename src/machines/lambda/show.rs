@@ -36,8 +36,13 @@ impl<'a> Show<'a> {
     /// A definition is shown in full where it is bound to its own name.
     fn bound_to(self, binder: BinderId, value: Value, pairs: &mut usize) -> String {
         let is_own = self.tables.source.definitions.values().take(1000).any(|&it| it == binder);
-        let text = if is_own { Show { voice: Voice::Script, ..self } } else { self }.within(value, pairs);
-        match (self.tables.is_strong && self.voice == Voice::Reader, value.kind(), self.heap.behind(value)) {
+        let text =
+            if is_own { Show { voice: Voice::Script, ..self } } else { self }.within(value, pairs);
+        match (
+            self.tables.is_strong && self.voice == Voice::Reader,
+            value.kind(),
+            self.heap.behind(value),
+        ) {
             (true, Kind::Closure(..) | Kind::Thunk(..), _) => format!("FUN{text}"),
             (true, _, Some(Cell::Unknown(..) | Cell::Residual(..))) => format!("RES[{text}]"),
             _ => text,
@@ -50,7 +55,9 @@ impl Show<'_> {
     pub fn term(self, term: TermId, level: Level) -> String {
         match self.tables.source.name_of(term).filter(|_| self.voice == Voice::Reader) {
             Some(name) => name.to_string(),
-            None => print(self.tables.terms(), term, Style { level, ..Style::paper(self.room) }).text,
+            None => {
+                print(self.tables.terms(), term, Style { level, ..Style::paper(self.room) }).text
+            }
         }
     }
 
@@ -106,8 +113,9 @@ impl Show<'_> {
             Cell::Evaluated(_, value) => format!("{id}={}", self.within(value, pairs)),
             Cell::Unknown(..) | Cell::Residual(..) => {
                 let detail = Detail::Brief(self.room);
-                let reading =
-                    Reader::read(self, detail, |reader| reader.focus_on(|reader| reader.value(value)));
+                let reading = Reader::read(self, detail, |reader| {
+                    reader.focus_on(|reader| reader.value(value))
+                });
                 print(&reading.terms, reading.root, Style::paper(detail.limit())).text
             }
         }
@@ -121,8 +129,13 @@ impl Show<'_> {
                 format!("({}, {}: {})", self.env(rest), self.tables.name(binder), part(value))
             }
             Cell::Binding { binder, value, rest } => {
-                let rest = if rest.is_none() { String::new() } else { format!(" → {}", self.env(rest)) };
-                format!("{} = {}{rest}", self.tables.name(binder), self.bound_to(binder, value, &mut 0))
+                let rest =
+                    if rest.is_none() { String::new() } else { format!(" → {}", self.env(rest)) };
+                format!(
+                    "{} = {}{rest}",
+                    self.tables.name(binder),
+                    self.bound_to(binder, value, &mut 0)
+                )
             }
             Cell::Pair(left, right) => format!("({}, {})", part(left), part(right)),
             Cell::Delayed(code, env) => format!("thunk {}", self.closure(code, env)),
@@ -155,11 +168,21 @@ impl Show<'_> {
             } else {
                 self.within(value, &mut 2)
             };
-            if at < most { format!("{} = {value}", self.tables.name(binder)) } else { "…".to_owned() }
+            if at < most {
+                format!("{} = {value}", self.tables.name(binder))
+            } else {
+                "…".to_owned()
+            }
         };
         format!(
             "[{}]",
-            self.heap.chain(env).take(most + 1).enumerate().map(binding).collect::<Vec<_>>().join(", ")
+            self.heap
+                .chain(env)
+                .take(most + 1)
+                .enumerate()
+                .map(binding)
+                .collect::<Vec<_>>()
+                .join(", ")
         )
     }
 
@@ -183,8 +206,10 @@ impl Show<'_> {
     /// The cell that binds `name`, and its value.
     #[inline]
     pub fn look_up(self, env: Addr, name: &str) -> Option<(Addr, Value)> {
-        let cell =
-            self.heap.chain(env).find(|&cell| **self.tables.name(self.heap.binding(cell).0) == *name)?;
+        let cell = self
+            .heap
+            .chain(env)
+            .find(|&cell| **self.tables.name(self.heap.binding(cell).0) == *name)?;
         match (self.heap.binding(cell).1, self.heap.behind(self.heap.binding(cell).1)) {
             (_, Some(&Cell::Evaluated(_, value))) | (value, _) => Some((cell, value)),
         }
@@ -210,7 +235,9 @@ impl Show<'_> {
                     Datum::Pair(Rc::new((self.datum(left, pairs), self.datum(right, pairs))))
                 })
             }
-            cell if matches!(value.kind(), Kind::Thunk(..)) || matches!(cell, Some(Cell::Delayed(..))) => {
+            cell if matches!(value.kind(), Kind::Thunk(..))
+                || matches!(cell, Some(Cell::Delayed(..))) =>
+            {
                 Datum::Term(Rc::new(Reader::read(self, crate::machine::DELAYED_TERM, |reader| {
                     reader.value(value)
                 })))

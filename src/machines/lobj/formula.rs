@@ -9,14 +9,16 @@ use crate::runtime::Addr;
 pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formula: &mut Formula) {
     let (outline, room) = (&code.outline, formula.room());
     let mut name = |name: &str, text: String| formula.name(name, Some(Pane::Control), text);
-    let source =
-        |term: TermId| print(outline.terms(), term, Style { level: Level::Any, ..Style::paper(room) }).text;
+    let source = |term: TermId| {
+        print(outline.terms(), term, Style { level: Level::Any, ..Style::paper(room) }).text
+    };
     let (brief, address) =
         (|cell| view::brief(code, heap, cell), |cell| heap.id(heap.resolve(cell)).0.to_string());
     let variable = |binder: crate::lang::lambda::BinderId| outline.terms()[binder].name.to_string();
     let substitution = |env| view::substitution(code, heap, env);
-    let structure =
-        |cell| if let Node::Object(structure) = heap.at(cell) { brief(structure) } else { brief(cell) };
+    let structure = |cell| {
+        if let Node::Object(structure) = heap.at(cell) { brief(structure) } else { brief(cell) }
+    };
     let (node, site) = (heap[redex], heap[redex].site());
     name("a", address(redex));
     match node {
@@ -66,9 +68,13 @@ pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formul
             }
         }
         Node::Send(_, object) | Node::Update(_, object, _) => {
-            [("O", structure(object)), ("b", address(object)), ("m", outline.method(site).to_string())]
-                .into_iter()
-                .for_each(|it| name(it.0, it.1));
+            [
+                ("O", structure(object)),
+                ("b", address(object)),
+                ("m", outline.method(site).to_string()),
+            ]
+            .into_iter()
+            .for_each(|it| name(it.0, it.1));
             node.children().skip(1).for_each(|body| name("V", brief(body)));
         }
         Node::Select(_, searched, _) | Node::Copy(_, searched) => {
@@ -85,16 +91,21 @@ pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formul
             }
         }
         Node::Primitive(..) => {
-            node.children()
-                .zip(["c", "c′"])
-                .for_each(|(part, letter)| name(letter, view::cell(code, heap, heap.resolve(part))));
+            node.children().zip(["c", "c′"]).for_each(|(part, letter)| {
+                name(letter, view::cell(code, heap, heap.resolve(part)))
+            });
             name("⊕", crate::machine::Listing::subject(code, site).unwrap_or_default());
         }
         Node::If(_, test, env) => {
             let parts = outline.term(site).parts();
-            [("b", brief(test)), ("N", source(parts[1])), ("P", source(parts[2])), ("s", substitution(env))]
-                .into_iter()
-                .for_each(|it| name(it.0, it.1));
+            [
+                ("b", brief(test)),
+                ("N", source(parts[1])),
+                ("P", source(parts[2])),
+                ("s", substitution(env)),
+            ]
+            .into_iter()
+            .for_each(|it| name(it.0, it.1));
         }
         _ => {}
     }

@@ -18,8 +18,8 @@ use crate::lang::{Language, Parsed};
 use crate::machine::HeapOf;
 use crate::machine::Register::{Absent, Is};
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Program, Reading, Rows, Run, Strategy,
-    Variable, start,
+    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Program, Reading, Rows, Run,
+    Strategy, Variable, start,
 };
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::outline::{Calculus, Call, Outline};
@@ -62,7 +62,9 @@ pub const SPEC: Builtin = Builtin {
 fn load(loading: &Loading) -> Parsed<Box<dyn Run>> {
     refuse(loading, "use objects for data, and recur by sending to `self`", |term| match term {
         Term::Rec(..) => Some("lobj has no recursive definitions"),
-        Term::Binary(Binary::Pair, ..) | Term::Unary(Unary::Fst | Unary::Snd, _) => Some("lobj has no pairs"),
+        Term::Binary(Binary::Pair, ..) | Term::Unary(Unary::Fst | Unary::Snd, _) => {
+            Some("lobj has no pairs")
+        }
         _ => None,
     })?;
     let outline = Outline::of(refuse_for(loading, false)?);
@@ -135,11 +137,16 @@ impl Machine for State {
     }
 
     fn answer(&self, code: &Code, heap: &Graph, limit: usize) -> Option<Answer> {
-        let mut answer =
-            Reader::answer(&code.outline.source.module, limit, |detail| self.read_back(code, heap, detail))?;
+        let mut answer = Reader::answer(&code.outline.source.module, limit, |detail| {
+            self.read_back(code, heap, detail)
+        })?;
         // The result has no addresses, so say what each back pointer in it points at.
-        let targets: indexmap::IndexSet<u64> =
-            answer.text.split('•').skip(1).filter_map(|it| crate::lang::doc::addresses(it).next()).collect();
+        let targets: indexmap::IndexSet<u64> = answer
+            .text
+            .split('•')
+            .skip(1)
+            .filter_map(|it| crate::lang::doc::addresses(it).next())
+            .collect();
         let explain = |&id: &u64| {
             let cell = heap.find(crate::runtime::CellId(id))?;
             let (mut whole, detail) = (heap.resolve(self.path[0]), Detail::Brief(120));
@@ -157,8 +164,12 @@ impl Machine for State {
                 }
             ))
         };
-        let notes: Vec<String> =
-            answer.note.take().into_iter().chain(targets.iter().take(8).filter_map(explain)).collect();
+        let notes: Vec<String> = answer
+            .note
+            .take()
+            .into_iter()
+            .chain(targets.iter().take(8).filter_map(explain))
+            .collect();
         Some(Answer { note: (!notes.is_empty()).then(|| notes.join("; ")), ..answer })
     }
 
@@ -170,8 +181,10 @@ impl Machine for State {
         formula: &mut crate::machine::Formula,
     ) {
         if let Some((notation, _)) = rule {
-            let chosen =
-                self.redexes(code, heap).get(self.chosen).map_or(self.path[self.path.len() - 1], |it| it.at);
+            let chosen = self
+                .redexes(code, heap)
+                .get(self.chosen)
+                .map_or(self.path[self.path.len() - 1], |it| it.at);
             formula::name_parts(code, heap, chosen, notation, formula);
         }
     }

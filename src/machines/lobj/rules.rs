@@ -83,15 +83,20 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
         Status::Stuck(Next::stuck(site, format!("{what}, but {} is not an object", show(cell))))
     };
     let needed = match node {
-        Node::App(_, function, argument) if code.options.passing == Passing::Value => [function, argument],
-        Node::Primitive(_, left, right) => [left, right],
-        Node::App(_, part, _) | Node::Send(_, part) | Node::Update(_, part, _) | Node::Select(_, part, _) => {
-            [part; 2]
+        Node::App(_, function, argument) if code.options.passing == Passing::Value => {
+            [function, argument]
         }
+        Node::Primitive(_, left, right) => [left, right],
+        Node::App(_, part, _)
+        | Node::Send(_, part)
+        | Node::Update(_, part, _)
+        | Node::Select(_, part, _) => [part; 2],
         Node::Copy(_, part) | Node::If(_, part, _) => [part; 2],
         _ => [Addr::NONE; 2],
     };
-    if let Some(&part) = needed.iter().find(|part| !part.is_none() && !heap.is_value(outline, **part)) {
+    if let Some(&part) =
+        needed.iter().find(|part| !part.is_none() && !heap.is_value(outline, **part))
+    {
         return Status::Needs(heap.resolve(part));
     }
     match node {
@@ -120,7 +125,11 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
                 None => step(lambda::RVAR, false),
                 Some(term) if term == at => Status::Needs(at),
                 Some(_) => step(
-                    if code.options.passing == Passing::Name { lambda::FVARE } else { lambda::FVARG },
+                    if code.options.passing == Passing::Name {
+                        lambda::FVARE
+                    } else {
+                        lambda::FVARG
+                    },
                     true,
                 ),
             },
@@ -144,17 +153,21 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
             _ => not_an_object(object, &format!("`{}` is being updated", outline.method(site))),
         },
         Node::Select(_, structure, receiver) => match heap[structure] {
-            Node::Method(own, ..) if outline.method(own) == outline.method(site) => step(common::SU, false),
+            Node::Method(own, ..) if outline.method(own) == outline.method(site) => {
+                step(common::SU, false)
+            }
             Node::Method(..) => step(common::NE, false),
             _ => Status::Stuck(Next::not_understood(site, &show(receiver), outline.method(site))),
         },
-        Node::Copy(_, structure) => {
-            step(if let Node::Empty = heap[structure] { imperative::CE } else { imperative::CO }, false)
-        }
+        Node::Copy(_, structure) => step(
+            if let Node::Empty = heap[structure] { imperative::CE } else { imperative::CO },
+            false,
+        ),
         Node::If(_, test, _) => match heap.constant(outline, test).and_then(Value::as_bool) {
             Some(_) => step(data::TC, false),
             None => Status::Stuck(
-                Refusal::not_a_boolean(outline.term(site), Value::NIL).explain(site, |_| show(test)),
+                Refusal::not_a_boolean(outline.term(site), Value::NIL)
+                    .explain(site, |_| show(test)),
             ),
         },
         Node::Primitive(..) => step(data::PC, false),
@@ -178,7 +191,8 @@ impl Redex {
             }
             _ => unreachable!("a primitive has an operator"),
         };
-        let show = |value: Value| match code.outline.literals.text(value, Some(heap.integers()), 80) {
+        let show = |value: Value| match code.outline.literals.text(value, Some(heap.integers()), 80)
+        {
             Some(text) => text,
             None => view::brief(code, heap, value.parts().1),
         };
@@ -197,13 +211,18 @@ pub fn rewrite(outline: &Outline, heap: &mut Graph, redex: Redex) -> Option<Addr
     let is = |rule: &Rule| redex.rule.id.slot == rule.id.slot;
     let mut copying = None;
     let reduct = match heap[redex.at] {
-        Node::Closure(site, env) => match (outline.term(site), (!env.is_none()).then(|| heap[env])) {
+        Node::Closure(site, env) => match (outline.term(site), (!env.is_none()).then(|| heap[env]))
+        {
             (_, Some(Node::Binding(_, _, rest))) if !redex.starts => Node::Closure(site, rest),
             (Term::Var(..), Some(Node::Binding(_, term, _))) if is(lambda::FVARE) => heap.at(term),
-            (Term::Var(..), Some(Node::Binding(_, term, _))) => Node::Redirected(heap.resolve(term)),
+            (Term::Var(..), Some(Node::Binding(_, term, _))) => {
+                Node::Redirected(heap.resolve(term))
+            }
             (_, Some(Node::Binding(_, term, _))) if is(imperative::SC) => heap.at(term),
             (_, Some(Node::Binding(_, term, _))) if is(imperative::RE) => {
-                mutate(heap, term, |heap, structure| *copying.insert(heap.alloc(Node::Copy(site, structure))))
+                mutate(heap, term, |heap, structure| {
+                    *copying.insert(heap.alloc(Node::Copy(site, structure)))
+                })
             }
             (term, _) => distribute(outline, heap, term, site, env),
         },
@@ -215,7 +234,9 @@ pub fn rewrite(outline: &Outline, heap: &mut Graph, redex: Redex) -> Option<Addr
                 heap.alloc(Node::Binding(binder, heap.resolve(argument), env)),
             )
         }
-        Node::Send(site, receiver) => Node::Select(site, structure(heap, receiver), heap.resolve(receiver)),
+        Node::Send(site, receiver) => {
+            Node::Select(site, structure(heap, receiver), heap.resolve(receiver))
+        }
         Node::Update(site, object, body) if is(imperative::IC) => {
             mutate(heap, object, |heap, structure| heap.alloc(Node::Method(site, structure, body)))
         }
@@ -235,7 +256,10 @@ pub fn rewrite(outline: &Outline, heap: &mut Graph, redex: Redex) -> Option<Addr
         },
         Node::If(site, test, env) => {
             let truth = heap.constant(outline, test) == Some(Value::bool(true));
-            Node::Closure(outline.address(outline.term(site).parts()[if truth { 1 } else { 2 }]), env)
+            Node::Closure(
+                outline.address(outline.term(site).parts()[if truth { 1 } else { 2 }]),
+                env,
+            )
         }
         _ => Node::Constant(redex.result),
     };
@@ -264,7 +288,9 @@ fn distribute(outline: &Outline, heap: &mut Graph, term: &Term, site: CodeAddr, 
         Term::Binary(_, left, right) => Node::Primitive(site, close(left), close(right)),
         Term::If(test, ..) => Node::If(site, close(test), env),
         Term::Object(Form::Send(_), ref parts) => Node::Send(site, close(parts[0])),
-        Term::Object(Form::Update { .. }, ref parts) => Node::Update(site, close(parts[0]), close(parts[1])),
+        Term::Object(Form::Update { .. }, ref parts) => {
+            Node::Update(site, close(parts[0]), close(parts[1]))
+        }
         _ => Node::Object(heap.alloc(Node::Empty)),
     }
 }

@@ -10,7 +10,12 @@ use crate::machines::lambda::outline::Call;
 use crate::runtime::Addr;
 
 /// Extends `path` to the redex that its last cell needs, going up from cells that are values.
-fn descend(code: &Code, heap: &Graph, path: &mut Vec<Addr>, calls: &mut Vec<Call>) -> Result<Redex, Next> {
+fn descend(
+    code: &Code,
+    heap: &Graph,
+    path: &mut Vec<Addr>,
+    calls: &mut Vec<Call>,
+) -> Result<Redex, Next> {
     // Mutation can make a term need itself. Brent's method finds that without marking cells.
     let (mut from, mut marker) = (path.len(), Addr::NONE);
     loop {
@@ -41,7 +46,8 @@ fn descend(code: &Code, heap: &Graph, path: &mut Vec<Addr>, calls: &mut Vec<Call
 
 /// Every cell that the root reaches, leftmost first, with the cell that it was reached from.
 fn walk(heap: &Graph, root: Addr) -> (Vec<Addr>, HashMap<Addr, Addr>) {
-    let (mut order, mut parents, mut pending) = (Vec::new(), HashMap::new(), vec![(root, Addr::NONE)]);
+    let (mut order, mut parents, mut pending) =
+        (Vec::new(), HashMap::new(), vec![(root, Addr::NONE)]);
     while let Some((cell, parent)) = pending.pop() {
         if let std::collections::hash_map::Entry::Vacant(entry) = parents.entry(cell) {
             entry.insert(parent);
@@ -53,9 +59,15 @@ fn walk(heap: &Graph, root: Addr) -> (Vec<Addr>, HashMap<Addr, Addr>) {
 }
 
 impl State {
-    pub(super) fn find(&mut self, code: &Code, heap: &mut Graph, feed: &Feed) -> Result<Redex, Next> {
+    pub(super) fn find(
+        &mut self,
+        code: &Code,
+        heap: &mut Graph,
+        feed: &Feed,
+    ) -> Result<Redex, Next> {
         let redexes = self.redexes(code, heap);
-        self.chosen = feed.choices.get(&self.steps).copied().filter(|&it| it < redexes.len()).unwrap_or(0);
+        self.chosen =
+            feed.choices.get(&self.steps).copied().filter(|&it| it < redexes.len()).unwrap_or(0);
         let redex = match redexes.get(self.chosen) {
             Some(&redex) => {
                 let parents = walk(heap, self.path[0]).1;
@@ -79,11 +91,14 @@ impl State {
             return Vec::new();
         }
         let needed = descend(code, heap, &mut vec![self.path[0]], &mut Vec::new());
-        let redex =
-            |cell| if let Status::Redex(redex) = status(code, heap, cell) { Some(redex) } else { None };
-        let mut all: Vec<Redex> = walk(heap, self.path[0]).0.into_iter().filter_map(redex).collect();
+        let redex = |cell| {
+            if let Status::Redex(redex) = status(code, heap, cell) { Some(redex) } else { None }
+        };
+        let mut all: Vec<Redex> =
+            walk(heap, self.path[0]).0.into_iter().filter_map(redex).collect();
         let is_copy = |redex: &Redex| matches!(heap[redex.at], Node::Copy(..));
-        let Some(first) = all.iter().find(|it| is_copy(it)).map(|it| it.at).or(needed.ok().map(|it| it.at))
+        let Some(first) =
+            all.iter().find(|it| is_copy(it)).map(|it| it.at).or(needed.ok().map(|it| it.at))
         else {
             return Vec::new();
         };

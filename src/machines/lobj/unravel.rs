@@ -55,7 +55,9 @@ impl Unraveller<'_> {
         let outline = &self.code.outline;
         let method = |site: CodeAddr| outline.method(site).clone();
         let term = match node {
-            Node::Closure(code, env) => return self.close(outline.id(code), env, &mut HashMap::new()),
+            Node::Closure(code, env) => {
+                return self.close(outline.id(code), env, &mut HashMap::new());
+            }
             Node::Object(inner)
             | Node::Copy(_, inner)
             | Node::Redirected(inner)
@@ -63,10 +65,12 @@ impl Unraveller<'_> {
                 return self.cell(inner);
             }
             Node::Empty => Term::Object(Form::Empty, [].into()),
-            Node::Constant(value) => match outline.literals.constant(value, Some(self.heap.integers())) {
-                Some(constant) => Term::Const(constant),
-                None => unreachable!("a primitive gives a constant"),
-            },
+            Node::Constant(value) => {
+                match outline.literals.constant(value, Some(self.heap.integers())) {
+                    Some(constant) => Term::Const(constant),
+                    None => unreachable!("a primitive gives a constant"),
+                }
+            }
             Node::If(site, test, env) => {
                 let branches = outline.term(site).parts();
                 let [yes, no] = [1, 2].map(|at| self.close(branches[at], env, &mut HashMap::new()));
@@ -76,10 +80,13 @@ impl Unraveller<'_> {
                 let parts: Vec<TermId> = node.children().map(|child| self.cell(child)).collect();
                 match node {
                     Node::App(..) => Term::App(parts[0], parts[1], Sugar::None),
-                    Node::Select(site, ..) => Term::Object(Form::Select(method(site)), parts.into()),
-                    Node::Method(site, ..) => {
-                        Term::Object(Form::Update { method: method(site), imperative: false }, parts.into())
+                    Node::Select(site, ..) => {
+                        Term::Object(Form::Select(method(site)), parts.into())
                     }
+                    Node::Method(site, ..) => Term::Object(
+                        Form::Update { method: method(site), imperative: false },
+                        parts.into(),
+                    ),
                     _ => outline.term(node.site()).rebuild(&[], &parts),
                 }
             }
@@ -87,7 +94,12 @@ impl Unraveller<'_> {
         self.sketch.terms.add(term)
     }
 
-    fn close(&mut self, term: TermId, env: Addr, locals: &mut HashMap<BinderId, BinderId>) -> TermId {
+    fn close(
+        &mut self,
+        term: TermId,
+        env: Addr,
+        locals: &mut HashMap<BinderId, BinderId>,
+    ) -> TermId {
         let terms = self.code.outline.terms();
         if let Term::Var(binder, _) = terms[term] {
             return match (locals.get(&binder), self.heap.bindings(env).find(|it| it.1 == binder)) {
@@ -99,10 +111,15 @@ impl Unraveller<'_> {
         if let Err(elided) = self.sketch.reserve() {
             return elided;
         }
-        let bind = |old: BinderId| *locals.entry(old).or_insert(self.sketch.terms.bind(terms[old].clone()));
+        let bind = |old: BinderId| {
+            *locals.entry(old).or_insert(self.sketch.terms.bind(terms[old].clone()))
+        };
         let binders: Vec<BinderId> = terms[term].binders().into_iter().map(bind).collect();
-        let parts: Vec<TermId> =
-            terms[term].parts().into_iter().map(|it| deeper(|| self.close(it, env, locals))).collect();
+        let parts: Vec<TermId> = terms[term]
+            .parts()
+            .into_iter()
+            .map(|it| deeper(|| self.close(it, env, locals)))
+            .collect();
         self.sketch.terms.add(terms[term].rebuild(&binders, &parts))
     }
 }

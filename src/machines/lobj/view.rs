@@ -110,15 +110,17 @@ impl<'a> Printer<'a> {
             }
             Node::Object(structure) => self.pieces(&[("⌈", structure), ("⌉", END)], depth),
             Node::Select(_, structure, receiver) => {
-                let (open, between) = (format!("Sel{}(", self.heap.id(cell)), format!(", {}, ", method()));
+                let (open, between) =
+                    (format!("Sel{}(", self.heap.id(cell)), format!(", {}, ", method()));
                 self.pieces(&[(&open, structure), (&between, receiver), (")", END)], depth);
             }
             Node::Empty => self.put("⟨⟩"),
             Node::Copy(_, structure) => self.pieces(&[("copy(", structure), (")", END)], depth),
             Node::Primitive(site, left, right) => match *outline.term(site) {
-                Term::Binary(op, ..) => {
-                    self.pieces(&[("(", left), (&format!(" {} ", op.sign()), right), (")", END)], depth)
-                }
+                Term::Binary(op, ..) => self.pieces(
+                    &[("(", left), (&format!(" {} ", op.sign()), right), (")", END)],
+                    depth,
+                ),
                 Term::Unary(op, _) if op != Unary::Neg => {
                     self.pieces(&[(&format!("({} ", op.name()), left), (")", END)], depth)
                 }
@@ -126,7 +128,9 @@ impl<'a> Printer<'a> {
             },
             Node::If(site, test, env) => {
                 self.pieces(&[("(if ", test)], depth);
-                for (keyword, &branch) in [" then ", " else "].iter().zip(&outline.term(site).parts()[1..]) {
+                for (keyword, &branch) in
+                    [" then ", " else "].iter().zip(&outline.term(site).parts()[1..])
+                {
                     self.put(keyword);
                     self.source(branch, Level::Any);
                 }
@@ -135,7 +139,10 @@ impl<'a> Printer<'a> {
             }
             Node::Constant(value) => {
                 self.put(
-                    &outline.literals.text(value, Some(self.heap.integers()), self.limit).unwrap_or_default(),
+                    &outline
+                        .literals
+                        .text(value, Some(self.heap.integers()), self.limit)
+                        .unwrap_or_default(),
                 );
             }
             Node::Binding(..) => self.substitution(cell, depth),
@@ -166,7 +173,8 @@ pub fn cell(code: &Code, heap: &Graph, cell: Addr) -> String {
 pub fn addressed(code: &Code, heap: &Graph, path: &[Addr], detail: Detail) -> Printed {
     let attempt = |root: usize, depth, code_limit| {
         let path = &path[root.max(path.len().saturating_sub(64))..];
-        let mut printer = Printer { code_limit, path, ..Printer::new(code, heap, detail.limit(), depth) };
+        let mut printer =
+            Printer { code_limit, path, ..Printer::new(code, heap, detail.limit(), depth) };
         printer.put(if root > 0 { "… " } else { "" });
         printer
     };
@@ -195,13 +203,18 @@ pub fn variable(state: &State, code: &Code, heap: &Graph, name: &str) -> Option<
     let outline = &code.outline;
     let (binding, _, term) =
         heap.bindings(environment(state, heap)).find(|it| *outline.terms()[it.1].name == *name)?;
-    let constant =
-        heap.constant(outline, term).and_then(|it| outline.literals.constant(it, Some(heap.integers())));
+    let constant = heap
+        .constant(outline, term)
+        .and_then(|it| outline.literals.constant(it, Some(heap.integers())));
     let place = Place::Cell(heap.id(binding));
     Some(Variable {
         text: brief(code, heap, term),
         datum: constant.map_or_else(
-            || Datum::Term(super::unravel::unravel(code, heap, term, crate::machine::DELAYED_TERM).into()),
+            || {
+                Datum::Term(
+                    super::unravel::unravel(code, heap, term, crate::machine::DELAYED_TERM).into(),
+                )
+            },
             Datum::Atom,
         ),
         place,
@@ -216,16 +229,27 @@ pub fn rows(state: &State, code: &Code, heap: &Graph, pane: Pane, rows: &mut Row
             let redexes = state.redexes(code, heap);
             rows.extend(redexes.iter().enumerate(), |(at, it)| {
                 let mark = if at == state.chosen { '▶' } else { ' ' };
-                row(format!("{mark} {} {} {}", at + 1, it.rule.name, brief(code, heap, it.at)), it.at)
+                row(
+                    format!("{mark} {} {} {}", at + 1, it.rule.name, brief(code, heap, it.at)),
+                    it.at,
+                )
             });
             rows.extend(redexes.is_empty().then_some(redex), |it| row(brief(code, heap, it), it));
         }
-        Pane::Stack => rows
-            .extend(above.iter().rev(), |&it| row(format!("{} {}", heap.id(it), cell(code, heap, it)), it)),
+        Pane::Stack => rows.extend(above.iter().rev(), |&it| {
+            row(format!("{} {}", heap.id(it), cell(code, heap, it)), it)
+        }),
         Pane::Environment => {
             for (_, binder, term) in heap.bindings(environment(state, heap)) {
                 rows.push(|| {
-                    row(format!("{} = {}", code.outline.terms()[binder].name, brief(code, heap, term)), term)
+                    row(
+                        format!(
+                            "{} = {}",
+                            code.outline.terms()[binder].name,
+                            brief(code, heap, term)
+                        ),
+                        term,
+                    )
                 });
             }
         }

@@ -88,8 +88,9 @@ impl Code {
         let mut entries = 0;
         for (index, class) in program.classes.iter().enumerate() {
             let declaration = class.declaration.map(|index| &program.declarations[index]);
-            let (size, mut table) =
-                class.parent.map_or((0, Vec::new()), |it| (classes[it].size, classes[it].table.clone()));
+            let (size, mut table) = class
+                .parent
+                .map_or((0, Vec::new()), |it| (classes[it].size, classes[it].table.clone()));
             let init = methods.len() as u32;
             methods.push(Method {
                 class: index,
@@ -116,7 +117,11 @@ impl Code {
                     "use fewer classes or selectors",
                 ));
             }
-            classes.push(Class { size: size + declaration.map_or(0, |it| it.variables.len()), init, table });
+            classes.push(Class {
+                size: size + declaration.map_or(0, |it| it.variables.len()),
+                init,
+                table,
+            });
         }
         let (instructions, map, subjects, slots, literals) = Default::default();
         Ok(Code {

@@ -41,7 +41,8 @@ pub fn compile(program: &Arc<osmall::Program>) -> Parsed<(Code, CodeAddr)> {
     let mut code = Code::tabulate(program)?;
     let classes: HashMap<&str, usize> =
         program.classes.iter().enumerate().map(|(index, it)| (&*it.name, index)).collect();
-    let mut pass = |asm: &mut Assembler<Instr>, work: &dyn Fn(&mut Compiler) -> Parsed<CodeAddr>| {
+    let mut pass = |asm: &mut Assembler<Instr>,
+                    work: &dyn Fn(&mut Compiler) -> Parsed<CodeAddr>| {
         (code.subjects, code.slots, code.literals) = Default::default();
         work(&mut Compiler {
             program,
@@ -54,7 +55,8 @@ pub fn compile(program: &Arc<osmall::Program>) -> Parsed<(Code, CodeAddr)> {
     };
     let mut wrappers = program.declarations.iter().filter(|it| it.ancestry.is_empty());
     wrappers.try_for_each(|it| {
-        assemble(|asm| pass(asm, &|c| c.class(Context::Unapplied, Some(it)).map(|()| CodeAddr(0)))).map(drop)
+        assemble(|asm| pass(asm, &|c| c.class(Context::Unapplied, Some(it)).map(|()| CodeAddr(0))))
+            .map(drop)
     })?;
     let (instructions, map, main) = assemble(|asm| pass(asm, &|compiler| compiler.whole()))?;
     Ok((Code { instructions, map, ..code }, main))
@@ -95,11 +97,15 @@ impl Compiler<'_> {
     fn whole(&mut self) -> Parsed<CodeAddr> {
         let program = self.program;
         for (index, class) in program.classes.iter().enumerate() {
-            self.class(Context::Class(index), class.declaration.map(|it| &program.declarations[it]))?;
+            self.class(
+                Context::Class(index),
+                class.declaration.map(|it| &program.declarations[it]),
+            )?;
         }
         let main = self.asm.here();
         self.asm.begin_block("main");
-        (self.asm.owner, self.context, self.code.slots.current) = (None, Context::Main, Default::default());
+        (self.asm.owner, self.context, self.code.slots.current) =
+            (None, Context::Main, Default::default());
         self.scope.clear();
         self.statements(&program.main, false, Span::default())?;
         self.emit(Instr::Halt, Span::default());
@@ -110,7 +116,8 @@ impl Compiler<'_> {
     fn begin(&mut self, index: usize, name: &str) {
         if let Context::Class(class) = self.context {
             let title = format!("{}.{name}", self.program.classes[class].name);
-            self.code.methods[self.code.classes[class].init as usize + index].entry = self.asm.here();
+            self.code.methods[self.code.classes[class].init as usize + index].entry =
+                self.asm.here();
             self.asm.begin_block(&title);
             self.asm.begin_function(title);
         }
@@ -134,7 +141,9 @@ impl Compiler<'_> {
             self.emit_about(Instr::PushLoc(0), "self".into(), span);
             self.emit(Instr::Call { method, arguments: 0 }, span);
         }
-        for ((name, value), index) in declaration.iter().flat_map(|it| &it.variables).zip(offset + 1..) {
+        for ((name, value), index) in
+            declaration.iter().flat_map(|it| &it.variables).zip(offset + 1..)
+        {
             self.expression(*value)?;
             self.scope.insert(name.text.clone(), vec![Address::Instance(index)]);
             self.store(name, name.span.to(self.program.exprs.span(*value)))?;
@@ -171,7 +180,9 @@ impl Compiler<'_> {
         let own = if let Context::Class(class) = self.context { Some(class) } else { None };
         let mut line = std::iter::successors(own, |&class| self.program.classes[class].parent);
         let declares = |&class: &usize| {
-            self.code.declaration(class).is_some_and(|it| it.variables.iter().any(|it| it.0.text == *text))
+            self.code
+                .declaration(class)
+                .is_some_and(|it| it.variables.iter().any(|it| it.0.text == *text))
         };
         Err(match line.find(declares) {
             Some(class) if Some(class) == own => Diagnostic::new(
@@ -184,13 +195,21 @@ impl Compiler<'_> {
                     "`{text}` is an instance variable of {}, and only its methods see it",
                     self.program.classes[class].name
                 );
-                Diagnostic::new(*span, message, "give that class a method for it, and send that to `self`")
+                Diagnostic::new(
+                    *span,
+                    message,
+                    "give that class a method for it, and send that to `self`",
+                )
             }
             None => {
                 let mut known: Vec<&str> =
                     self.scope.iter().filter(|it| !it.1.is_empty()).map(|it| &**it.0).collect();
                 known.sort_unstable();
-                Diagnostic::new(*span, format!("there is no variable `{text}`"), suggest(text, known))
+                Diagnostic::new(
+                    *span,
+                    format!("there is no variable `{text}`"),
+                    suggest(text, known),
+                )
             }
         })
     }
@@ -291,17 +310,23 @@ impl Compiler<'_> {
     }
 
     fn inherited(&self, Word { text, span }: &Word) -> Parsed<u32> {
-        let (Some(parent), Context::Class(class)) = (self.parent(), self.context) else { return Ok(0) };
-        let found =
-            self.code.selectors.find(text).and_then(|selector| *parent.table.get(selector as usize)?);
+        let (Some(parent), Context::Class(class)) = (self.parent(), self.context) else {
+            return Ok(0);
+        };
+        let found = self
+            .code
+            .selectors
+            .find(text)
+            .and_then(|selector| *parent.table.get(selector as usize)?);
         found.ok_or_else(|| {
-            let known = parent
-                .table
-                .iter()
-                .flatten()
-                .map(|&it| &**self.code.selectors.name(self.code.methods[it as usize].selector));
-            let message =
-                format!("no class above {} has a method `{text}`", self.program.classes[class].name);
+            let known =
+                parent.table.iter().flatten().map(|&it| {
+                    &**self.code.selectors.name(self.code.methods[it as usize].selector)
+                });
+            let message = format!(
+                "no class above {} has a method `{text}`",
+                self.program.classes[class].name
+            );
             Diagnostic::new(*span, message, suggest(text, known))
         })
     }
@@ -314,7 +339,9 @@ impl Compiler<'_> {
             parts.iter().try_for_each(|&part| deeper(|| this.expression(part)))
         };
         let last = match &program.exprs[expr] {
-            Expr::Int(number) => Instr::PushInt(self.code.literals.value(&Constant::Int(number.clone()))),
+            Expr::Int(number) => {
+                Instr::PushInt(self.code.literals.value(&Constant::Int(number.clone())))
+            }
             Expr::Bool(truth) => Instr::PushBool(*truth),
             Expr::SelfObject => return self.push_self("self", span),
             Expr::Variable(name) => {
@@ -325,11 +352,19 @@ impl Compiler<'_> {
                 self.emit_about(push, name.text.clone(), span);
                 return Ok(());
             }
-            Expr::Operation(operator, operands) => all(self, operands).map(|()| Instr::Operate(*operator))?,
+            Expr::Operation(operator, operands) => {
+                all(self, operands).map(|()| Instr::Operate(*operator))?
+            }
             Expr::New(Word { text, span: place }) => {
-                let known = program.classes.iter().map(|it| &*it.name).filter(|name| !name.contains('('));
-                let unknown =
-                    || Diagnostic::new(*place, format!("there is no class `{text}`"), suggest(text, known));
+                let known =
+                    program.classes.iter().map(|it| &*it.name).filter(|name| !name.contains('('));
+                let unknown = || {
+                    Diagnostic::new(
+                        *place,
+                        format!("there is no class `{text}`"),
+                        suggest(text, known),
+                    )
+                };
                 let class = *self.classes.get(&**text).ok_or_else(unknown)?;
                 self.emit(Instr::Mark, span);
                 self.emit(Instr::MakeObject(class as u32), span);
@@ -344,9 +379,10 @@ impl Compiler<'_> {
                 all(self, operands)?;
                 let arguments = operands.len() as u32;
                 match receiver {
-                    Some(_) => {
-                        Instr::Send { selector: self.code.selectors.intern(&selector.text), arguments }
-                    }
+                    Some(_) => Instr::Send {
+                        selector: self.code.selectors.intern(&selector.text),
+                        arguments,
+                    },
                     None => Instr::Call { method: self.inherited(selector)?, arguments },
                 }
             }

@@ -16,7 +16,8 @@ use crate::lang::{Language, Unit};
 use crate::machine::HeapOf;
 use crate::machine::Register::Is;
 use crate::machine::{
-    Answer, Flow, Gate, Identity, Machine, Next, Pane, Passing, Rows, Strategy, Variable, rules, start,
+    Answer, Flow, Gate, Identity, Machine, Next, Pane, Passing, Rows, Strategy, Variable, rules,
+    start,
 };
 use crate::machines::builtin::Builtin;
 use crate::runtime::{CodeAddr, Failure, Heap, Integers, Trace, Value, Visit, registers};
@@ -56,7 +57,11 @@ pub const SPEC: Builtin = Builtin {
         let Unit::OSmall(program) = loading.unit else { unreachable!("osmall runs only O'Small") };
         let (code, pc) = compile::compile(program)?;
         let heap = code.literals.heap();
-        Ok(start(code, heap, OSmall { pc, fp: 0, stack: vec![UNDEFINED], frames: 0, output: String::new() }))
+        Ok(start(
+            code,
+            heap,
+            OSmall { pc, fp: 0, stack: vec![UNDEFINED], frames: 0, output: String::new() },
+        ))
     },
 };
 
@@ -169,13 +174,21 @@ impl OSmall {
     #[cold]
     fn refuse(&self, code: &Code, heap: &Objects, problem: &str) -> Next {
         let method = code.map.owner(self.pc).filter(|_| self.fp > 0);
-        let within = method
-            .map(|it| format!(", in {} with receiver {}", it.name, code.value(heap, self.stack[self.fp])));
+        let within = method.map(|it| {
+            format!(", in {} with receiver {}", it.name, code.value(heap, self.stack[self.fp]))
+        });
         Next::stuck(self.pc, problem.to_owned() + &within.unwrap_or_default())
     }
 
     #[cold]
-    fn wrong_count(&self, code: &Code, heap: &Objects, selector: u32, wanted: u32, given: u32) -> Next {
+    fn wrong_count(
+        &self,
+        code: &Code,
+        heap: &Objects,
+        selector: u32,
+        wanted: u32,
+        given: u32,
+    ) -> Next {
         let (receiver, selector) =
             (code.value(heap, self.top(given as usize)), code.selectors.name(selector));
         let message = format!(
@@ -187,7 +200,13 @@ impl OSmall {
 
     /// Any operation but the quick ones on small integers.
     #[inline(never)]
-    fn operate(&mut self, operator: Operator, code: &Code, heap: &mut Objects, gate: &mut Gate) -> Flow {
+    fn operate(
+        &mut self,
+        operator: Operator,
+        code: &Code,
+        heap: &mut Objects,
+        gate: &mut Gate,
+    ) -> Flow {
         let unary = matches!(operator, Operator::Neg | Operator::Not);
         let (left, right) = (if unary { Value::ZERO } else { self.top(1) }, self.top(0));
         let (truths, numbers) =
@@ -211,8 +230,11 @@ impl OSmall {
             },
         };
         let value = value.map_err(|wanted| {
-            let given: Vec<String> =
-                [left, right].iter().skip(usize::from(unary)).map(|&it| code.value(heap, it)).collect();
+            let given: Vec<String> = [left, right]
+                .iter()
+                .skip(usize::from(unary))
+                .map(|&it| code.value(heap, it))
+                .collect();
             self.refuse(
                 code,
                 heap,
@@ -237,11 +259,15 @@ impl Machine for OSmall {
         let pc = self.pc;
         let current = |state: &Self| state.stack[state.fp].parts().1;
         match *code.instructions.get(pc.index()).ok_or(Next::Halted)? {
-            Instr::PushUnit => gate.execute(rule::PUSHUNIT, pc).map(|()| self.stack.push(Value::UNIT))?,
+            Instr::PushUnit => {
+                gate.execute(rule::PUSHUNIT, pc).map(|()| self.stack.push(Value::UNIT))?
+            }
             Instr::PushBool(truth) => {
                 gate.execute(rule::PUSHBOOL, pc).map(|()| self.stack.push(Value::bool(truth)))?
             }
-            Instr::PushInt(value) => gate.execute(rule::PUSHINT, pc).map(|()| self.stack.push(value))?,
+            Instr::PushInt(value) => {
+                gate.execute(rule::PUSHINT, pc).map(|()| self.stack.push(value))?
+            }
             Instr::PushLoc(index) => {
                 gate.execute(rule::PUSHLOC, pc)?;
                 self.stack.push(self.stack[self.fp + index as usize]);
@@ -256,7 +282,10 @@ impl Machine for OSmall {
                     return Err(self.refuse(
                         code,
                         heap,
-                        &format!("`{}` is read before it is initialised", code.subjects[pc.index()]),
+                        &format!(
+                            "`{}` is read before it is initialised",
+                            code.subjects[pc.index()]
+                        ),
                     ));
                 }
                 gate.execute(rule::PUSHINST, pc)?;
@@ -281,7 +310,8 @@ impl Machine for OSmall {
                         code.value(heap, self.top(0))
                     )
                 };
-                let truth = self.top(0).as_bool().ok_or_else(|| self.refuse(code, heap, &wrong()))?;
+                let truth =
+                    self.top(0).as_bool().ok_or_else(|| self.refuse(code, heap, &wrong()))?;
                 gate.execute(rule::JFALSE, pc)?;
                 self.stack.pop();
                 self.pc = CodeAddr::branch(truth, pc.next(), target);
@@ -290,25 +320,36 @@ impl Machine for OSmall {
             Instr::Pop(count) => gate
                 .execute(rule::POP, pc)
                 .map(|()| self.stack.truncate(self.stack.len() - count as usize))?,
-            Instr::Slide(count) => {
-                gate.execute(rule::SLIDE, pc).map(|()| self.replace(count as usize + 1, self.top(0)))?
-            }
-            Instr::Mark => {
-                gate.execute(rule::MARK, pc).map(|()| self.stack.extend([UNDEFINED, word(self.fp)]))?
-            }
+            Instr::Slide(count) => gate
+                .execute(rule::SLIDE, pc)
+                .map(|()| self.replace(count as usize + 1, self.top(0)))?,
+            Instr::Mark => gate
+                .execute(rule::MARK, pc)
+                .map(|()| self.stack.extend([UNDEFINED, word(self.fp)]))?,
             Instr::Call { method, arguments } => {
                 let method = &code.methods[method as usize];
                 if method.arity != arguments {
-                    return Err(self.wrong_count(code, heap, method.selector, method.arity, arguments));
+                    return Err(self.wrong_count(
+                        code,
+                        heap,
+                        method.selector,
+                        method.arity,
+                        arguments,
+                    ));
                 }
                 gate.execute(rule::CALL, pc)?;
                 return self.enter(method.entry, arguments);
             }
             Instr::Send { selector, arguments } => {
                 let receiver = self.top(arguments as usize);
-                let method = receiver.as_reference().and_then(|it| code.lookup(heap[it].class, selector));
+                let method =
+                    receiver.as_reference().and_then(|it| code.lookup(heap[it].class, selector));
                 let method = method.ok_or_else(|| {
-                    Next::not_understood(pc, &code.value(heap, receiver), code.selectors.name(selector))
+                    Next::not_understood(
+                        pc,
+                        &code.value(heap, receiver),
+                        code.selectors.name(selector),
+                    )
                 })?;
                 if method.arity != arguments {
                     return Err(self.wrong_count(code, heap, selector, method.arity, arguments));
@@ -335,7 +376,9 @@ impl Machine for OSmall {
                     None
                 };
                 match quick {
-                    Some(value) => gate.execute(rule::BINARY, pc).map(|()| self.replace(2, value))?,
+                    Some(value) => {
+                        gate.execute(rule::BINARY, pc).map(|()| self.replace(2, value))?
+                    }
                     None => self.operate(operator, code, heap, gate)?,
                 }
             }

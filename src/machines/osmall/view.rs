@@ -16,7 +16,11 @@ impl Code {
     pub(super) fn print(&self, heap: &Objects, value: Value, limit: usize) -> String {
         match value.as_reference() {
             Some(object) => {
-                format!("{} {}", self.program.classes[heap[object].class as usize].name, heap.id(object))
+                format!(
+                    "{} {}",
+                    self.program.classes[heap[object].class as usize].name,
+                    heap.id(object)
+                )
             }
             None if value == UNDEFINED => "undef".to_owned(),
             None if value == Value::UNIT => "unit".to_owned(),
@@ -68,7 +72,9 @@ impl Listing for Code {
         let (name, operand) = match self.instructions[at.index()] {
             Instr::PushUnit => ("pushunit", String::new()),
             Instr::PushBool(truth) => ("pushbool", truth.to_string()),
-            Instr::PushInt(value) => ("pushint", self.literals.text(value, None, 60).unwrap_or_default()),
+            Instr::PushInt(value) => {
+                ("pushint", self.literals.text(value, None, 60).unwrap_or_default())
+            }
             Instr::PushLoc(index) => ("pushloc", named(index)),
             Instr::StoreLoc(index) => ("storeloc", named(index)),
             Instr::PushInst(index) => ("pushinst", named(index)),
@@ -116,7 +122,11 @@ impl Listing for Code {
             .all()
             .filter_map(|slot| if let Slot::Variable(name) = slot { Some(&**name) } else { None });
         locals
-            .chain((0..self.classes.len()).flat_map(|class| self.own_variables(class)).map(|it| &**it.0))
+            .chain(
+                (0..self.classes.len())
+                    .flat_map(|class| self.own_variables(class))
+                    .map(|it| &**it.0),
+            )
             .collect()
     }
 
@@ -131,8 +141,10 @@ impl Listing for Code {
             lines.extend(self.table(index).map(|it| {
                 format!("  {} → {} {}", self.selectors.name(it.selector), self.title(it), it.entry)
             }));
-            lines
-                .extend(self.own_variables(index).map(|(name, at)| format!("  variable {}: {name}", at + 1)));
+            lines.extend(
+                self.own_variables(index)
+                    .map(|(name, at)| format!("  variable {}: {name}", at + 1)),
+            );
         }
         lines
     }
@@ -148,7 +160,11 @@ impl Program for Code {
             .into_iter()
             .map(|(name, at)| format!("{name} = {}", self.value(heap, object.variables[at])));
         let table = listed(self.table(class).map(|method| self.title(method)), SHOWN);
-        format!("{} {{{}}} table [{table}]", self.program.classes[class].name, listed(variables, SHOWN))
+        format!(
+            "{} {{{}}} table [{table}]",
+            self.program.classes[class].name,
+            listed(variables, SHOWN)
+        )
     }
 }
 
@@ -158,21 +174,29 @@ fn scope<'a>(
     code: &'a Code,
     heap: &'a Objects,
 ) -> impl Iterator<Item = (&'a Name, Value, Place)> {
-    let locals = code.slots.labels(state.pc).zip((0..state.stack.len()).rev()).filter_map(|(slot, at)| {
-        if let Slot::Variable(name) = slot { Some((name, state.stack[at], Place::Slot(at))) } else { None }
-    });
-    let method = code.methods[..code.methods.partition_point(|it| it.entry <= state.pc)].last();
-    let fields =
-        state.stack[state.fp].as_reference().zip(method).into_iter().flat_map(move |(object, method)| {
-            code.own_variables(method.class)
-                .map(move |(name, at)| (name, heap[object].variables[at], Place::Cell(heap.id(object))))
+    let locals =
+        code.slots.labels(state.pc).zip((0..state.stack.len()).rev()).filter_map(|(slot, at)| {
+            if let Slot::Variable(name) = slot {
+                Some((name, state.stack[at], Place::Slot(at)))
+            } else {
+                None
+            }
         });
+    let method = code.methods[..code.methods.partition_point(|it| it.entry <= state.pc)].last();
+    let fields = state.stack[state.fp].as_reference().zip(method).into_iter().flat_map(
+        move |(object, method)| {
+            code.own_variables(method.class).map(move |(name, at)| {
+                (name, heap[object].variables[at], Place::Cell(heap.id(object)))
+            })
+        },
+    );
     locals.chain(fields)
 }
 
 pub fn variable(state: &OSmall, code: &Code, heap: &Objects, name: &str) -> Option<Variable> {
     let (_, value, place) = scope(state, code, heap).find(|it| **it.0 == *name)?;
-    let datum = code.literals.constant(value, Some(heap.integers())).map_or(Datum::Opaque, Datum::Atom);
+    let datum =
+        code.literals.constant(value, Some(heap.integers())).map_or(Datum::Opaque, Datum::Atom);
     Some(Variable { text: code.value(heap, value), datum, place })
 }
 
@@ -194,7 +218,10 @@ pub fn rows(state: &OSmall, code: &Code, heap: &Objects, pane: Pane, rows: &mut 
                 let cell = match labels.next() {
                     Some(Slot::Variable(name)) => format!("{name} = {value}"),
                     Some(Slot::ReturnAddress) => {
-                        format!("PC_old {}{value}", if state.stack[at] == UNDEFINED { "" } else { "@" })
+                        format!(
+                            "PC_old {}{value}",
+                            if state.stack[at] == UNDEFINED { "" } else { "@" }
+                        )
                     }
                     Some(Slot::SavedFrame) => format!("FP_old {value}"),
                     _ => value,
@@ -209,7 +236,9 @@ pub fn rows(state: &OSmall, code: &Code, heap: &Objects, pane: Pane, rows: &mut 
             });
         }
         Pane::Environment => scope(state, code, heap).for_each(|(name, value, _)| {
-            rows.push(|| Row::new(format!("{name} = {}", code.value(heap, value)), heap.links(&value)))
+            rows.push(|| {
+                Row::new(format!("{name} = {}", code.value(heap, value)), heap.links(&value))
+            })
         }),
         Pane::Dump => {
             let mut chain = state.chain().skip(rows.first());
@@ -218,7 +247,10 @@ pub fn rows(state: &OSmall, code: &Code, heap: &Objects, pane: Pane, rows: &mut 
                 let ((resume, saved), object) = (state.saved(fp), state.stack[fp]);
                 let method = code.map.owner(pc).map_or("", |it| &it.name);
                 Row::new(
-                    format!("{method}: PC_old {resume}, FP_old {saved}, COP {}", code.value(heap, object)),
+                    format!(
+                        "{method}: PC_old {resume}, FP_old {saved}, COP {}",
+                        code.value(heap, object)
+                    ),
                     heap.links(&object),
                 )
             });
@@ -228,7 +260,8 @@ pub fn rows(state: &OSmall, code: &Code, heap: &Objects, pane: Pane, rows: &mut 
 }
 
 pub fn formula(state: &OSmall, code: &Code, heap: &Objects, formula: &mut Formula) {
-    let cells = formula.joined(state.stack[1..].iter().rev().map(|&it| code.value(heap, it)), ", ", "");
+    let cells =
+        formula.joined(state.stack[1..].iter().rev().map(|&it| code.value(heap, it)), ", ", "");
     let registers = [
         ("PC", Pane::Control, state.pc.to_string()),
         ("ST", Pane::Stack, format!("[{}]", cells.rsplit(", ").collect::<Vec<_>>().join(", "))),

@@ -3,7 +3,9 @@
 //! One register holds the environment while a term is evaluated, and then the term's value. It is
 //! kept as the top of the stack, which lets the instructions for data be the usual ones.
 
-use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate};
+use super::family::{
+    self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate,
+};
 use crate::lang::Language;
 use crate::lang::lambda::{Binary, Term, TermId, Unary};
 use crate::machine::Formula;
@@ -83,7 +85,9 @@ impl Describe for Instr {
             (Instr::Push, _) => Instruction::new("push", ""),
             (Instr::Swap, _) => Instruction::new("swap", ""),
             (Instr::Call, _) => Instruction::new("call", ""),
-            (Instr::Cur(body), _) => Instruction::new("cur", format!("{} {body}", tables.variable(at))),
+            (Instr::Cur(body), _) => {
+                Instruction::new("cur", format!("{} {body}", tables.variable(at)))
+            }
             (Instr::Data(Data::Binary(Binary::Pair)), _) => Instruction::new("cons", ""),
             (Instr::Data(data), _) => data.describe(rule::QUOTE, tables),
             (Instr::End | Instr::Newest, _) => Instruction::new("", ""),
@@ -183,7 +187,9 @@ impl Rules for Cam {
                 m.proceed()
             }
             Instr::Call => {
-                let Cell::Pair(function, argument) = m.heap[env] else { unreachable!("`cons` comes first") };
+                let Cell::Pair(function, argument) = m.heap[env] else {
+                    unreachable!("`cons` comes first")
+                };
                 let (body, env) = m.function(function)?;
                 m.gate.execute(rule::CALL, pc)?;
                 let env = m.bind(body, argument, env);
@@ -211,7 +217,9 @@ impl Rules for Cam {
 
     /// The register, or just before a `swap` or a `test`, the copy that was saved.
     fn formula(&self, view: View<Self>, formula: &mut Formula) {
-        let (paper, Some((&register, stack))) = (view.paper(), view.core.stack.split_last()) else { return };
+        let (paper, Some((&register, stack))) = (view.paper(), view.core.stack.split_last()) else {
+            return;
+        };
         view.add_code(None, true, formula);
         // An environment is a pair like any other.
         let text = match view.show.heap.behind(register) {
@@ -231,7 +239,8 @@ impl Rules for Cam {
 
     fn replay(&mut self, instruction: Instr, s: &mut Symbolic) {
         let heap = s.reader.show.heap;
-        let address = |item| if let Item::Value(value) = item { value.parts().1 } else { Addr::NONE };
+        let address =
+            |item| if let Item::Value(value) = item { value.parts().1 } else { Addr::NONE };
         let register = s.pop();
         let mut env = address(register);
         match instruction {

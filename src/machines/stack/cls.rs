@@ -3,7 +3,9 @@
 //! Each term uses up the first environment of L, so an application copies it first. A variable is
 //! found by dropping one binding at each step.
 
-use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate};
+use super::family::{
+    self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate,
+};
 use crate::lang::Language;
 use crate::lang::lambda::{DeBruijn, Term, TermId};
 use crate::machine::Formula;
@@ -188,14 +190,23 @@ impl Rules for Cls {
     }
 
     fn formula(&self, view: View<Self>, formula: &mut Formula) {
-        view.add_code(self.index(view.core, view.code).map(|it| format!("access {it}")), true, formula);
-        let spelled =
-            |&env: &Addr| match view.show.heap.chain(env).next().map(|it| view.show.heap.binding(it)) {
-                Some((_, value, rest)) => {
-                    format!("({} :: {})", view.paper().value(value), view.show.env(rest))
-                }
-                None => view.show.env(env),
-            };
+        view.add_code(
+            self.index(view.core, view.code).map(|it| format!("access {it}")),
+            true,
+            formula,
+        );
+        let spelled = |&env: &Addr| match view
+            .show
+            .heap
+            .chain(env)
+            .next()
+            .map(|it| view.show.heap.binding(it))
+        {
+            Some((_, value, rest)) => {
+                format!("({} :: {})", view.paper().value(value), view.show.env(rest))
+            }
+            None => view.show.env(env),
+        };
         // Only `access` looks into an environment.
         let opened = usize::from(self.index(view.core, view.code).is_some());
         let envs = formula.list(
@@ -232,7 +243,8 @@ impl Rules for Cls {
             Instr::Ap => s.combine(false),
             Instr::Push => self.envs.push(self.first()),
             Instr::Data(data) => {
-                let uses_env = matches!(data, Data::Const(_) | Data::Test { .. } | Data::Rec { .. });
+                let uses_env =
+                    matches!(data, Data::Const(_) | Data::Test { .. } | Data::Rec { .. });
                 if s.data(data, &mut if uses_env { self.take() } else { Addr::NONE }, false) {
                     s.resume();
                 }

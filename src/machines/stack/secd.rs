@@ -29,7 +29,12 @@ pub const SPEC: Builtin = Builtin {
         "v ::= symbol | [x, c, e]",
         "d ::= end | ⟨s, e, c, d⟩",
     ],
-    compiler: &["⟦x⟧ = value x", "⟦'X⟧ = quote X", "⟦λx. t⟧ = create(x, ⟦t⟧)", "⟦t₀ t₁⟧ = ⟦t₀⟧; ⟦t₁⟧; apply"],
+    compiler: &[
+        "⟦x⟧ = value x",
+        "⟦'X⟧ = quote X",
+        "⟦λx. t⟧ = create(x, ⟦t⟧)",
+        "⟦t₀ t₁⟧ = ⟦t₀⟧; ⟦t₁⟧; apply",
+    ],
     rules: &[
         rule::ALL.split_at(1).0,
         quoting::ALL,
@@ -126,9 +131,18 @@ impl Rules for Secd {
         view.add_env(self.env, formula);
         view.add_code(None, false, formula);
         let saved = (0..core.frames.len()).rev().map(|at| {
-            let (frame, stack) =
-                (core.frames[at], view.values(&core.stack[base(at)..base(at + 1)], &mut Formula::new(room)));
-            (format!("⟨{stack}, {}, {}, ", show.env(frame.env), code.formula(frame.resume, room)), "⟩")
+            let (frame, stack) = (
+                core.frames[at],
+                view.values(&core.stack[base(at)..base(at + 1)], &mut Formula::new(room)),
+            );
+            (
+                format!(
+                    "⟨{stack}, {}, {}, ",
+                    show.env(frame.env),
+                    code.formula(frame.resume, room)
+                ),
+                "⟩",
+            )
         });
         let dump = formula.nest(saved, "end");
         formula.add("d", Pane::Dump, dump);
@@ -145,14 +159,18 @@ impl Rules for Secd {
     /// The saved stacks lie under the current one, but the paper has them in the dump.
     fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
         let View { core, code, show } = view;
-        let base = |frames: usize| frames.checked_sub(1).map_or(0, |at| core.frames[at].base as usize);
+        let base =
+            |frames: usize| frames.checked_sub(1).map_or(0, |at| core.frames[at].base as usize);
         match pane {
-            Pane::Stack => {
-                rows.extend(core.stack[base(core.frames.len())..].iter().rev(), |it| show.value_row(it))
-            }
+            Pane::Stack => rows.extend(core.stack[base(core.frames.len())..].iter().rev(), |it| {
+                show.value_row(it)
+            }),
             Pane::Dump => rows.extend((0..core.frames.len()).rev(), |at| {
                 let (frame, saved) = (core.frames[at], &core.stack[base(at)..base(at + 1)]);
-                let stack = crate::lang::text::listed(saved.iter().rev().map(|&value| show.value(value)), 24);
+                let stack = crate::lang::text::listed(
+                    saved.iter().rev().map(|&value| show.value(value)),
+                    24,
+                );
                 show.row(
                     format!(
                         "⟨[{stack}], {}, {}⟩",

@@ -3,7 +3,9 @@
 //! V is a stack of values, E a stack of environments and C the code. Every argument is passed as a
 //! thunk; a function that wants a value starts by calling it.
 
-use super::family::{self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate};
+use super::family::{
+    self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate,
+};
 use crate::lang::Language;
 use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Unary};
 use crate::machine::Formula;
@@ -39,7 +41,10 @@ pub const SPEC: Builtin = Builtin {
         (family::rule::ENDREC, "⟨V, e :: E, endrec; C⟩ ⇒ ⟨V, tail(e) :: E, C⟩"),
         (family::rule::PRIMITIVE, "⟨v :: V, E, ⊕; C⟩ ⇒ ⟨(⊕ v) :: V, E, C⟩"),
         (family::rule::COMPUTE, "⟨v′ :: v :: V, E, ⊕; C⟩ ⇒ ⟨(v ⊕ v′) :: V, E, C⟩"),
-        (forcing::FIRST, "⟨(a, [C′, e′]) :: V, E, nil, k⟩ ⇒ ⟨V, env(a) :: E, code(a), (▢, [C′, e′]) :: k⟩"),
+        (
+            forcing::FIRST,
+            "⟨(a, [C′, e′]) :: V, E, nil, k⟩ ⇒ ⟨V, env(a) :: E, code(a), (▢, [C′, e′]) :: k⟩",
+        ),
         (forcing::SECOND, "⟨r :: V, E, nil, (▢, [C′, e′]) :: k⟩ ⇒ ⟨V, e′ :: E, C′, (r, ▢) :: k⟩"),
         (forcing::BOTH, "⟨r′ :: V, E, nil, (r, ▢) :: k⟩ ⇒ ⟨(r, r′) :: V, E, nil, k⟩"),
     ],
@@ -86,7 +91,9 @@ impl Describe for Instr {
 
     fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
         match self {
-            Instr::PushThunk(code) | Instr::PushFunction(code) => Instruction::new("pushclosure", code),
+            Instr::PushThunk(code) | Instr::PushFunction(code) => {
+                Instruction::new("pushclosure", code)
+            }
             Instr::Call => Instruction::new("call", ""),
             Instr::Return => Instruction::new("return", ""),
             Instr::Push(_) => Instruction::new("push", tables.variable(at)),
@@ -268,7 +275,8 @@ impl Rules for Schmidt {
             }
             Instr::Pair(left, right) => {
                 m.gate.execute(pairs::PAIR, pc)?;
-                let pair = m.heap.make(Cell::Pair(Value::thunk(left, env), Value::thunk(right, env)));
+                let pair =
+                    m.heap.make(Cell::Pair(Value::thunk(left, env), Value::thunk(right, env)));
                 m.give(pair)
             }
             Instr::Data(Data::Unary(Unary::Succ)) => m.unary(Unary::Succ, rule::INCR),
@@ -296,7 +304,9 @@ impl Rules for Schmidt {
         let parts = formula.list(self.parts.iter().rev().map(part));
         formula.add("k", Pane::Dump, parts);
         formula.shown = 3 + usize::from(!self.parts.is_empty());
-        if let (Instr::Push(index), Some(env)) = (view.code.code[view.core.pc.index()], self.envs.peek(0)) {
+        if let (Instr::Push(index), Some(env)) =
+            (view.code.code[view.core.pc.index()], self.envs.peek(0))
+        {
             formula.found = Some(view.paper().value(view.show.heap.lookup(env, index)));
         }
     }
@@ -345,9 +355,14 @@ impl Rules for Schmidt {
                 return;
             }
             let (hole, part) = (s.pop(), Item::Value(part));
-            let parts =
-                if matches!(part, Item::Value(it) if is_thunk(it)) { [hole, part] } else { [part, hole] };
-            s.build(parts, |reader, [left, right]| reader.add(Term::Binary(Binary::Pair, left, right)));
+            let parts = if matches!(part, Item::Value(it) if is_thunk(it)) {
+                [hole, part]
+            } else {
+                [part, hole]
+            };
+            s.build(parts, |reader, [left, right]| {
+                reader.add(Term::Binary(Binary::Pair, left, right))
+            });
         }
     }
 
@@ -359,8 +374,14 @@ impl Rules for Schmidt {
         if pane == Pane::Dump {
             rows.extend(self.parts.iter().rev(), |part| {
                 let text = view.show.value(*part);
-                view.show
-                    .row(if is_thunk(*part) { format!("(▢, {text})") } else { format!("({text}, ▢)") }, part)
+                view.show.row(
+                    if is_thunk(*part) {
+                        format!("(▢, {text})")
+                    } else {
+                        format!("({text}, ▢)")
+                    },
+                    part,
+                )
             });
         }
     }

@@ -67,8 +67,12 @@ pub fn spec(model: Arc<Model>, key: &str) -> Spec {
         lines("term ", &definition.terms),
     ];
     let register = |pane: Pane| {
-        let names: IndexSet<&str> =
-            model.layout.all(&definition).filter(|it| it.pane == pane).map(|it| &*it.name).collect();
+        let names: IndexSet<&str> = model
+            .layout
+            .all(&definition)
+            .filter(|it| it.pane == pane)
+            .map(|it| &*it.name)
+            .collect();
         match names.len() {
             0 => Register::Absent(format!("No `{}` line names a part of its state.", pane.key())),
             _ => Register::Is(names.into_iter().collect::<Vec<_>>().join(", ")),
@@ -100,7 +104,9 @@ pub fn spec(model: Arc<Model>, key: &str) -> Spec {
         definition: Some(definition.clone()),
         load: Box::new(move |loading| match loading.unit {
             Unit::Text(text) => load::start(&model, text),
-            _ => unreachable!("a program is read by the grammar of the machine that it is loaded on"),
+            _ => {
+                unreachable!("a program is read by the grammar of the machine that it is loaded on")
+            }
         }),
     }
 }

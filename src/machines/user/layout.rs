@@ -33,20 +33,27 @@ fn pane_of(definition: &Definition, name: &str, sort: SortId, siblings: &[String
     let is_free = |word: &String| !siblings.iter().any(|it| root(it) == root(word));
     find(&|word| word == name)
         .or_else(|| {
-            find(&|word| root(word).is_some() && root(word) == root(name) && !siblings.contains(word))
+            find(&|word| {
+                root(word).is_some() && root(word) == root(name) && !siblings.contains(word)
+            })
         })
         .or_else(|| find(&|word| is_free(word) && grammar.sort_named(word) == Some(sort)))
         .or_else(|| {
             find(&|word| {
                 is_free(word)
-                    && grammar
-                        .sort_named(word)
-                        .is_some_and(|it| grammar.is_within(sort, it) && grammar.is_within(it, sort))
+                    && grammar.sort_named(word).is_some_and(|it| {
+                        grammar.is_within(sort, it) && grammar.is_within(it, sort)
+                    })
             })
         })
 }
 
-fn slots(definition: &Definition, sort: SortId, signature: SignatureId, path: &[usize]) -> Vec<(Part, bool)> {
+fn slots(
+    definition: &Definition,
+    sort: SortId,
+    signature: SignatureId,
+    path: &[usize],
+) -> Vec<(Part, bool)> {
     let grammar = &definition.grammar;
     let names = grammar[sort].slot_names.get(&signature).map_or(&[][..], |it| it);
     let slot = |(at, (name, &sort)): (usize, (&String, &SortId))| {
@@ -56,7 +63,9 @@ fn slots(definition: &Definition, sort: SortId, signature: SignatureId, path: &[
             .signatures
             .first()
             .filter(|_| pane.is_none() && grammar[sort].signatures.len() == 1 && path.len() < 4);
-        let inner = only.map(|&it| slots(definition, sort, it, &path)).filter(|it| it.iter().any(|it| it.1));
+        let inner = only
+            .map(|&it| slots(definition, sort, it, &path))
+            .filter(|it| it.iter().any(|it| it.1));
         inner.unwrap_or_else(|| {
             vec![(
                 Part { pane: pane.unwrap_or(Pane::Control), path, sort, name: name.clone() },
@@ -88,8 +97,11 @@ impl Layout {
                     && inner.iter().any(|it| grammar.is_within(states, it.0.sort)));
             let whole = named.or(is_term.then_some((Pane::Control, states)));
             let whole = whole.map(|(pane, sort)| {
-                let name =
-                    if sort == states { &grammar[definition.programs].name } else { &grammar[sort].name };
+                let name = if sort == states {
+                    &grammar[definition.programs].name
+                } else {
+                    &grammar[sort].name
+                };
                 vec![Part { pane, path: Vec::new(), sort, name: name.clone() }]
             });
             (signature, whole.unwrap_or_else(|| inner.into_iter().map(|it| it.0).collect()))
@@ -116,7 +128,8 @@ impl Layout {
             tree[state].node == Node::Form(grammar[it].form)
                 && slots.all(|(&part, sort)| tree[part].class.contains(sort.index()))
         };
-        let Some(&signature) = grammar[definition.states].signatures.iter().find(|&&it| fits(it)) else {
+        let Some(&signature) = grammar[definition.states].signatures.iter().find(|&&it| fits(it))
+        else {
             return vec![(Pane::Control, state)];
         };
         let follow = |id: NodeId, &slot: &usize| {

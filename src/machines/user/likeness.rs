@@ -98,17 +98,20 @@ impl<S: Store> Comparison<'_, '_, S> {
         let mut pair = |label: Label| match state.labels.get(&label) {
             Some(&known) => known == actual,
             None => {
-                !state.labels.values().any(|&it| it == actual) && state.labels.insert(label, actual).is_none()
+                !state.labels.values().any(|&it| it == actual)
+                    && state.labels.insert(label, actual).is_none()
             }
         };
         match &self.tree[written].node {
             Node::Address(number) => actual.as_address().is_some() && pair(Label::Address(*number)),
             Node::Name(_) if actual.as_name().is_none() => false,
-            Node::Name(name) => match state.bound.iter().rfind(|it| it.0 == *name || it.1 == actual) {
-                Some(binding) => binding.0 == *name && binding.1 == actual,
-                None if actual.is_fresh_name() => pair(Label::Name(name.clone())),
-                None => **name == *self.engine.spelling(actual),
-            },
+            Node::Name(name) => {
+                match state.bound.iter().rfind(|it| it.0 == *name || it.1 == actual) {
+                    Some(binding) => binding.0 == *name && binding.1 == actual,
+                    None if actual.is_fresh_name() => pair(Label::Name(name.clone())),
+                    None => **name == *self.engine.spelling(actual),
+                }
+            }
             Node::Integer(number) => {
                 self.engine.store.integers().get(actual).is_some_and(|it| *it == **number)
             }
@@ -123,7 +126,9 @@ impl<S: Store> Comparison<'_, '_, S> {
         state.spent += 1;
         match entry.node {
             _ if state.is_hasty && state.difference.is_some() => {}
-            _ if state.spent > FUEL => state.differs(span, || "this is too large to compare".to_owned()),
+            _ if state.spent > FUEL => {
+                state.differs(span, || "this is too large to compare".to_owned())
+            }
             Node::Any | Node::Blank => {
                 state.has_wildcard = true;
                 state.fills.insert(written, actual);
@@ -145,15 +150,14 @@ impl<S: Store> Comparison<'_, '_, S> {
                     if self.engine.is_binder(actual, slot) && name(slot).is_some() {
                         continue;
                     }
-                    let (outside, binders) = (state.bound.len(), &self.engine.grammar[form].binders);
-                    let binders = binders
-                        .iter()
-                        .filter(|it| it.scope.contains(&slot) && self.engine.is_binder(actual, it.name));
-                    state.bound.extend(
-                        binders.filter_map(|it| {
-                            Some((name(it.name)?, self.engine.part(actual, it.name).plain()))
-                        }),
-                    );
+                    let (outside, binders) =
+                        (state.bound.len(), &self.engine.grammar[form].binders);
+                    let binders = binders.iter().filter(|it| {
+                        it.scope.contains(&slot) && self.engine.is_binder(actual, it.name)
+                    });
+                    state.bound.extend(binders.filter_map(|it| {
+                        Some((name(it.name)?, self.engine.part(actual, it.name).plain()))
+                    }));
                     deeper(|| self.compare(part, self.engine.part(actual, slot), span, state));
                     state.bound.truncate(outside);
                 }
@@ -163,7 +167,9 @@ impl<S: Store> Comparison<'_, '_, S> {
                 let theirs = state.renumbered(actual).filter(|_| !state.is_hasty);
                 state.differs(span, || match (theirs, &entry.node, actual.form()) {
                     (Some(number), ..) => format!("this part should be #{number}"),
-                    (None, Node::Address(_), FormId::ADDRESS) => "this should be another address".to_owned(),
+                    (None, Node::Address(_), FormId::ADDRESS) => {
+                        "this should be another address".to_owned()
+                    }
                     _ => format!("this part should be {}", self.engine.brief(actual, SHOWN)),
                 });
             }
@@ -188,8 +194,10 @@ impl<S: Store> Comparison<'_, '_, S> {
         entries.reverse();
         let is_label = |key: Value| key.as_address().is_some() || key.is_fresh_name();
         let is_heap = self.heaps.contains(&actual)
-            && (actual.is_cell() || entries.iter().any(|it| matches!(tree[it[0]].node, Node::Address(_))));
-        let mut map = Deferred { written: entries, actual, paired: Vec::new(), is_partial, is_heap, span };
+            && (actual.is_cell()
+                || entries.iter().any(|it| matches!(tree[it[0]].node, Node::Address(_))));
+        let mut map =
+            Deferred { written: entries, actual, paired: Vec::new(), is_partial, is_heap, span };
         if is_heap || self.engine.entries(actual).take(8).any(|it| is_label(it.key)) {
             return state.deferred.push(map);
         }
@@ -216,7 +224,9 @@ impl<S: Store> Comparison<'_, '_, S> {
                     self.compare(value, actual, map.span, state);
                 }
                 Some((own, Err(_))) if own.as_address().is_some() => state
-                    .differs(self.within(key, map.span), || "there is no entry at this address".to_owned()),
+                    .differs(self.within(key, map.span), || {
+                        "there is no entry at this address".to_owned()
+                    }),
                 _ => map.written.push([key, value]),
             }
         }
@@ -231,7 +241,9 @@ impl<S: Store> Comparison<'_, '_, S> {
     fn pair_rest(&mut self, mut map: Deferred, state: &mut Likeness) {
         let paired: rustc_hash::FxHashSet<Value> = map.paired.iter().copied().collect();
         let is_reached = |key: Value| {
-            state.has_wildcard || key.as_address().is_none() || state.labels.values().any(|&it| it == key)
+            state.has_wildcard
+                || key.as_address().is_none()
+                || state.labels.values().any(|&it| it == key)
         };
         let mut left: Vec<_> = self
             .engine
@@ -259,9 +271,9 @@ impl<S: Store> Comparison<'_, '_, S> {
             {
                 Some(at) => {
                     let [key, value] = map.written.remove(at);
-                    [(key, entry.key), (value, entry.value)]
-                        .into_iter()
-                        .for_each(|(written, actual)| self.compare(written, actual, map.span, state));
+                    [(key, entry.key), (value, entry.value)].into_iter().for_each(
+                        |(written, actual)| self.compare(written, actual, map.span, state),
+                    );
                     map.paired.push(entry.key);
                     while self.pair_known(&mut map, state) {}
                 }
@@ -284,10 +296,13 @@ impl<S: Store> Comparison<'_, '_, S> {
                 }
             }
         }
-        if let Some(&[key, _]) =
-            map.written.iter().find(|it| !map.is_heap || !matches!(self.tree[it[0]].node, Node::Address(_)))
+        if let Some(&[key, _]) = map
+            .written
+            .iter()
+            .find(|it| !map.is_heap || !matches!(self.tree[it[0]].node, Node::Address(_)))
         {
-            state.differs(self.within(key, map.span), || "this entry should not be here".to_owned());
+            state
+                .differs(self.within(key, map.span), || "this entry should not be here".to_owned());
         }
     }
 

@@ -22,10 +22,9 @@ fn named_functions(definition: &Definition, text: &Text) -> Vec<(String, Span)> 
     let is_function = |id: NodeId| {
         form(id).is_some_and(|it| {
             grammar[it].arity == 2
-                && grammar
-                    .literals(it)
-                    .next()
-                    .is_some_and(|it| matches!(&*grammar[it], "λ" | "fun" | "fn" | "lam" | "lambda"))
+                && grammar.literals(it).next().is_some_and(|it| {
+                    matches!(&*grammar[it], "λ" | "fun" | "fn" | "lam" | "lambda")
+                })
         })
     };
     let defined = |id: NodeId| {
@@ -35,13 +34,20 @@ fn named_functions(definition: &Definition, text: &Text) -> Vec<(String, Span)> 
             [function, value] if symbols.len() == 2 && is_function(function) => {
                 (tree[function].parts[0], value)
             }
-            [name, value, _] if symbols.contains(&Symbol::Literal(grammar.terminal("=")?)) => (name, value),
+            [name, value, _] if symbols.contains(&Symbol::Literal(grammar.terminal("=")?)) => {
+                (name, value)
+            }
             _ => return None,
         };
-        let body = std::iter::successors(Some(value), |&it| is_function(it).then(|| tree[it].parts[1]))
-            .last()
-            .filter(|&it| it != value)?;
-        if let Node::Name(name) = &tree[name].node { Some((name.to_string(), tree[body].span)) } else { None }
+        let body =
+            std::iter::successors(Some(value), |&it| is_function(it).then(|| tree[it].parts[1]))
+                .last()
+                .filter(|&it| it != value)?;
+        if let Node::Name(name) = &tree[name].node {
+            Some((name.to_string(), tree[body].span))
+        } else {
+            None
+        }
     };
     tree.walk(text.root).filter_map(defined).collect()
 }
@@ -77,10 +83,13 @@ impl Numbering<'_> {
                 })
                 .unwrap_or(value)
         } else {
-            let is_atomic = |sort: SortId| grammar.signatures_of(sort).all(|it| it.slots.is_empty());
+            let is_atomic =
+                |sort: SortId| grammar.signatures_of(sort).all(|it| it.slots.is_empty());
             let parts = engine.parts(value).into_iter().zip(&signature.slots);
             let parts: Vec<Value> = parts
-                .map(|(part, &sort)| deeper(|| self.value(engine, part, !is_list && is_atomic(sort))))
+                .map(|(part, &sort)| {
+                    deeper(|| self.value(engine, part, !is_list && is_atomic(sort)))
+                })
                 .collect();
             engine.make(value.form(), &parts, site)
         };
@@ -102,8 +111,11 @@ fn code_map(places: &[(Span, FormId)], mut named: Vec<(String, Span)>) -> CodeMa
         map.functions.push(Function { name: function.0.clone(), entry: CodeAddr::NOWHERE });
     }
     for &(span, _) in places {
-        let owner =
-            innermost(&enclosing, named.partition_point(|it| it.1.start <= span.start).checked_sub(1), span);
+        let owner = innermost(
+            &enclosing,
+            named.partition_point(|it| it.1.start <= span.start).checked_sub(1),
+            span,
+        );
         let at = map.add(span, owner.map(|it| FunctionId(it as u32)));
         owner.into_iter().for_each(|it| map.functions[it].entry = map.functions[it].entry.min(at));
     }
@@ -129,7 +141,8 @@ pub fn prepare(model: &Arc<Model>, text: &Text) -> Parsed<(Loaded, Memory, State
                     || Explainer::new(model, &mut engine).why_not_loaded(value),
                     |why| (why, Site::NONE),
                 );
-                let span = if site == Site::NONE { whole } else { text.tree[NodeId(site.code().0)].span };
+                let span =
+                    if site == Site::NONE { whole } else { text.tree[NodeId(site.code().0)].span };
                 return Err(Diagnostic::new(
                     span,
                     format!("{} cannot load this: {why}", definition.heading.name),
@@ -144,10 +157,9 @@ pub fn prepare(model: &Arc<Model>, text: &Text) -> Parsed<(Loaded, Memory, State
         .ok_or_else(|| Diagnostic::new(whole, "`load` does not give a state for this", ""))?;
     let mut map = code_map(&numbering.places, named_functions(definition, text));
     map.is_term = model.rewrites();
-    let names = text
-        .tree
-        .walk(text.root)
-        .filter_map(|it| if let Node::Name(name) = &text.tree[it].node { Some(name.clone()) } else { None });
+    let names = text.tree.walk(text.root).filter_map(|it| {
+        if let Node::Name(name) = &text.tree[it].node { Some(name.clone()) } else { None }
+    });
     let loaded = Loaded {
         model: model.clone(),
         names: names.collect(),
@@ -166,7 +178,8 @@ pub fn start(model: &Arc<Model>, text: &Text) -> Parsed<Box<dyn Run>> {
 pub fn strategy(model: &Arc<Model>) -> Option<Strategy> {
     let betas = |term: &str| {
         let module = Arc::new(
-            lambda::parse(&Source::new("", term), lambda::Dialect::Lambda, Numerals::Integers).ok()?,
+            lambda::parse(&Source::new("", term), lambda::Dialect::Lambda, Numerals::Integers)
+                .ok()?,
         );
         let program = lambda::link(&module, module.roots[0], Inheritance::default()).ok()?;
         let mut run = start(model, &model.definition().read_lambda(&program).ok()?).ok()?;

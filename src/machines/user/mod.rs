@@ -59,7 +59,14 @@ impl Model {
                 .into_iter()
                 .map(|it| grammar.reachable(it))
                 .all(|within| heaps.iter().all(|it| !within.contains(it.sort.index())));
-        Arc::new(Model { sorts: Sorts::new(definition), layout, rules, code, literals, owns_its_heap })
+        Arc::new(Model {
+            sorts: Sorts::new(definition),
+            layout,
+            rules,
+            code,
+            literals,
+            owns_its_heap,
+        })
     }
 
     pub fn definition(&self) -> &Arc<Definition> {
@@ -80,8 +87,9 @@ impl Model {
     fn limit(&self, exit: &Exit) -> Option<String> {
         Some(match exit {
             Exit::TooManyCalls(function) => {
-                let last = function
-                    .map_or("a premise".to_owned(), |it| format!("`{}`", self.definition().grammar[it].name));
+                let last = function.map_or("a premise".to_owned(), |it| {
+                    format!("`{}`", self.definition().grammar[it].name)
+                });
                 format!(
                     "one step needs more calls of functions and premises than there is room for ({} at most); the last was of {last}",
                     grouped(MOST_CALLS)
@@ -90,7 +98,9 @@ impl Model {
             Exit::Limit(Failure::TooLarge) => {
                 "the integer would have more than five million digits".to_owned()
             }
-            Exit::Limit(_) => "one step would go through more than twenty million parts of values".to_owned(),
+            Exit::Limit(_) => {
+                "one step would go through more than twenty million parts of values".to_owned()
+            }
             _ => return None,
         })
     }

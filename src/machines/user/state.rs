@@ -10,8 +10,8 @@ use super::view::View;
 use crate::lang::lambda::{Name, Printed};
 use crate::lang::rules::grammar::{FormId, SignatureId};
 use crate::machine::{
-    Answer, Binding, Cause, Detail, Flow, Gate, Instruction, Listing, Machine, Next, Pane, Program, Reading,
-    Row, Rows, Variable,
+    Answer, Binding, Cause, Detail, Flow, Gate, Instruction, Listing, Machine, Next, Pane, Program,
+    Reading, Row, Rows, Variable,
 };
 use crate::runtime::{Addr, CellId, CodeAddr, CodeMap, Literals, Trace, Value, Visit};
 
@@ -38,7 +38,9 @@ impl Listing for Loaded {
     fn instruction(&self, at: CodeAddr) -> Instruction {
         let (grammar, form) = (&self.model.definition().grammar, self.forms[at.index()]);
         Instruction::new(
-            grammar.keyword(form).map_or_else(|| grammar.written(grammar[form].signatures[0]), str::to_owned),
+            grammar
+                .keyword(form)
+                .map_or_else(|| grammar.written(grammar[form].signatures[0]), str::to_owned),
             "",
         )
     }
@@ -84,7 +86,11 @@ impl State {
     /// The state that `value` is, if it is one.
     pub(super) fn of<S: Store>(model: &Model, engine: &Engine<S>, value: Value) -> Option<State> {
         let signature = engine.signature_in(value, model.definition().states);
-        let mode = model.code.modes.iter().find(|it| it.signature.is_none() || it.signature == signature)?;
+        let mode = model
+            .code
+            .modes
+            .iter()
+            .find(|it| it.signature.is_none() || it.signature == signature)?;
         let parts = if mode.signature.is_some() { engine.parts(value) } else { vec![value] };
         let registers = std::array::from_fn(|at| parts.get(at).copied().unwrap_or(Value::ZERO));
         let mut state = State {
@@ -104,8 +110,13 @@ impl State {
         model.code.modes.iter().find(|it| it.entry == self.entry).and_then(|it| it.signature)
     }
 
-    pub(super) fn signature<S: Store>(&self, model: &Model, engine: &Engine<S>) -> Option<SignatureId> {
-        self.unpacked(model).or_else(|| engine.signature_in(self.registers[0], model.definition().states))
+    pub(super) fn signature<S: Store>(
+        &self,
+        model: &Model,
+        engine: &Engine<S>,
+    ) -> Option<SignatureId> {
+        self.unpacked(model)
+            .or_else(|| engine.signature_in(self.registers[0], model.definition().states))
     }
 
     /// The whole state as one value.
@@ -143,14 +154,22 @@ impl Machine for State {
         self.run(program, heap, gate, 1).1
     }
 
-    fn run(&mut self, program: &Loaded, heap: &mut Memory, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+    fn run(
+        &mut self,
+        program: &Loaded,
+        heap: &mut Memory,
+        gate: &mut Gate,
+        limit: u64,
+    ) -> (u64, Flow) {
         let model = &*program.model;
-        let mut engine = Engine::new(&model.sorts, &program.literals, &mut *heap, self.tally, self.steps + 1);
+        let mut engine =
+            Engine::new(&model.sorts, &program.literals, &mut *heap, self.tally, self.steps + 1);
         let mut interpreter = Interpreter::new(&mut engine, &model.code, self.entry);
         let exit = interpreter.run(&mut self.registers, Some(gate), limit);
         let taken = interpreter.taken;
         self.work += taken + interpreter.work;
-        (self.entry, self.tally, self.steps) = (interpreter.entry, interpreter.tally, self.steps + taken);
+        (self.entry, self.tally, self.steps) =
+            (interpreter.entry, interpreter.tally, self.steps + taken);
         if taken > 0 {
             self.measure(model, &engine);
         }
@@ -185,7 +204,11 @@ impl Machine for State {
         None
     }
 
-    fn callers<'a>(&'a self, program: &'a Loaded, heap: &'a Memory) -> impl Iterator<Item = CodeAddr> {
+    fn callers<'a>(
+        &'a self,
+        program: &'a Loaded,
+        heap: &'a Memory,
+    ) -> impl Iterator<Item = CodeAddr> {
         self.view(program, heap).callers()
     }
 
@@ -213,7 +236,13 @@ impl Machine for State {
         self.view(program, heap).variable(name)
     }
 
-    fn term(&self, program: &Loaded, heap: &Memory, detail: Detail, site: CodeAddr) -> Option<Printed> {
+    fn term(
+        &self,
+        program: &Loaded,
+        heap: &Memory,
+        detail: Detail,
+        site: CodeAddr,
+    ) -> Option<Printed> {
         self.view(program, heap).term(detail, Site::of(site))
     }
 
@@ -239,7 +268,12 @@ impl Machine for State {
         Some(self.view(program, heap).digest())
     }
 
-    fn bindings(&self, program: &Loaded, heap: &Memory, firing: crate::machine::Firing) -> Vec<Binding> {
+    fn bindings(
+        &self,
+        program: &Loaded,
+        heap: &Memory,
+        firing: crate::machine::Firing,
+    ) -> Vec<Binding> {
         self.view(program, heap).bindings(firing.rule.slot as usize)
     }
 
@@ -253,7 +287,9 @@ impl Machine for State {
 
     fn written_since(&self, _: &Memory, write: u64) -> Vec<CellId> {
         let Tally { writes, written, .. } = self.tally;
-        (write.max(writes.saturating_sub(4))..writes).map(|it| CellId(written[it as usize % 4])).collect()
+        (write.max(writes.saturating_sub(4))..writes)
+            .map(|it| CellId(written[it as usize % 4]))
+            .collect()
     }
 
     fn cell(&self, program: &Loaded, heap: &Memory, id: CellId) -> Option<Row> {

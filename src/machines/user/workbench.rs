@@ -50,7 +50,11 @@ pub fn print_program(definition: &Arc<Definition>, text: &Text, ascii: bool) -> 
     let mut heap = literals.heap();
     let mut engine = Engine::new(&sorts, &literals, &mut heap, Tally::default(), 0);
     let value = engine.build(&text.tree, text.root, &leaves, &mut |_| Site::NONE).ok()?;
-    Some(engine.print(value, Some(definition.programs), Style { ascii, ..Style::whole(LINE_BYTES) }).text)
+    Some(
+        engine
+            .print(value, Some(definition.programs), Style { ascii, ..Style::whole(LINE_BYTES) })
+            .text,
+    )
 }
 
 impl Workbench {
@@ -100,7 +104,9 @@ impl Workbench {
             .build(tree, root, FxHashMap::default(), Tally::default())
             .ok_or("a program cannot have a wildcard")?;
         match model.call(&mut engine, model.code.load, &[program]) {
-            Exit::Returned(state) if let Some(state) = State::of(&model, &engine, state) => Ok(state),
+            Exit::Returned(state) if let Some(state) = State::of(&model, &engine, state) => {
+                Ok(state)
+            }
             _ => Err(format!(
                 "the machine cannot load this: {}",
                 Explainer::new(&model, &mut engine).why_not_loaded(program).0
@@ -121,7 +127,8 @@ impl Workbench {
             .filter(|it| !it.1.is_cell() || it.1.parts().1.index() < self.heap.upcoming(0).index())
             .collect();
         let model = self.loaded.model.clone();
-        let (engine, value) = self.build(tree, line, fills, like.map(|it| it.tally).unwrap_or_default())?;
+        let (engine, value) =
+            self.build(tree, line, fills, like.map(|it| it.tally).unwrap_or_default())?;
         State::of(&model, &engine, value)
     }
 
@@ -131,10 +138,11 @@ impl Workbench {
             return Err(Next::fault(CodeAddr::NOWHERE, Cause::Limit, String::new()));
         }
         let (mut next, feed) = (state.clone(), Feed::default());
-        let firing = match next.step(&self.loaded, &mut self.heap, &mut Gate::new(&Stops::all(), &feed)) {
-            Err(Next::Fire(firing)) => firing,
-            other => return Err(other.err().unwrap_or(Next::Halted)),
-        };
+        let firing =
+            match next.step(&self.loaded, &mut self.heap, &mut Gate::new(&Stops::all(), &feed)) {
+                Err(Next::Fire(firing)) => firing,
+                other => return Err(other.err().unwrap_or(Next::Halted)),
+            };
         next.step(&self.loaded, &mut self.heap, &mut Gate::new(&Stops::none(), &feed))?;
         self.work += next.work().unwrap_or(0) - state.work().unwrap_or(0);
         Ok((firing.rule.slot as usize, next))
@@ -171,7 +179,14 @@ impl Workbench {
         likeness
     }
 
-    fn compare(&self, tree: &Tree, line: NodeId, state: &State, is_hasty: bool, may_tidy: bool) -> Likeness {
+    fn compare(
+        &self,
+        tree: &Tree,
+        line: NodeId,
+        state: &State,
+        is_hasty: bool,
+        may_tidy: bool,
+    ) -> Likeness {
         Workbench::compare_in(&mut self.view(state), tree, line, is_hasty, may_tidy)
     }
 
@@ -203,11 +218,13 @@ impl Workbench {
         let gives = |view: &mut View<Scratch>, next: Option<Value>| {
             view.engine.tally = tally;
             next.is_some_and(|it| {
-                view.turn_to(it) && Workbench::compare_in(view, tree, line, true, true).difference.is_none()
+                view.turn_to(it)
+                    && Workbench::compare_in(view, tree, line, true, true).difference.is_none()
             })
         };
         let step = |view: &mut View<Scratch>, from: Value| {
-            if let Exit::Returned(next) = model.call(&mut view.engine, model.code.premise, &[from]) {
+            if let Exit::Returned(next) = model.call(&mut view.engine, model.code.premise, &[from])
+            {
                 Some(next)
             } else {
                 None
@@ -230,8 +247,11 @@ impl Workbench {
                     .filter(|it| it.1.is_cell())
                     .map(|(slot, it)| (it, [&path[..], &[slot]].concat())),
             );
-            let reduct =
-                view.engine.is(part, model.definition().states).then(|| step(&mut view, part)).flatten();
+            let reduct = view
+                .engine
+                .is(part, model.definition().states)
+                .then(|| step(&mut view, part))
+                .flatten();
             let next = reduct.map(|it| view.engine.with_part_at(whole, &path, it));
             if gives(&mut view, next) {
                 return Some(Slip::Redex(view.engine.brief(part, 120)));

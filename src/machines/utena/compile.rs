@@ -69,11 +69,15 @@ fn translate(program: &Arc<lambda::Program>) -> Parsed<(Module, Origin)> {
     let (terms, mut module, mut origins) = (&program.terms, Module::default(), Vec::new());
     // The machine finds a variable by name, and the linker may have put two definitions of one name
     // in either order. No name in a source has a `′`, so the new names are free.
-    let (mut uses, mut primes, mut chain) = (HashMap::<&str, usize>::new(), HashMap::new(), program.root);
+    let (mut uses, mut primes, mut chain) =
+        (HashMap::<&str, usize>::new(), HashMap::new(), program.root);
     while let Term::App(function, _, lambda::Sugar::Let) = terms[chain]
         && let Term::Lam(binder, body) = terms[function]
     {
-        primes.insert(binder, *uses.entry(&terms[binder].name).and_modify(|count| *count += 1).or_default());
+        primes.insert(
+            binder,
+            *uses.entry(&terms[binder].name).and_modify(|count| *count += 1).or_default(),
+        );
         chain = body;
     }
     let name = |binder: lambda::BinderId| -> Name {
@@ -90,9 +94,11 @@ fn translate(program: &Arc<lambda::Program>) -> Parsed<(Module, Origin)> {
             module.exprs.add(expr, terms.span(term))
         };
         let expr = match &terms[term] {
-            Term::Var(binder, _) => {
-                Expr::Send { receiver: None, selector: name(*binder), argument: add(Expr::Literal(None)) }
-            }
+            Term::Var(binder, _) => Expr::Send {
+                receiver: None,
+                selector: name(*binder),
+                argument: add(Expr::Literal(None)),
+            },
             Term::Lam(binder, body) => Expr::Class(vec![object::Method {
                 selector: "call".into(),
                 parameter: name(*binder),
@@ -105,7 +111,8 @@ fn translate(program: &Arc<lambda::Program>) -> Parsed<(Module, Origin)> {
             },
             Term::Const(constant) => Expr::Literal(Some(constant.clone())),
             _ => {
-                let message = "utena runs only pure terms: functions, applications, variables and constants";
+                let message =
+                    "utena runs only pure terms: functions, applications, variables and constants";
                 return Err(Diagnostic::new(terms.span(term), message, "run it on `secd`"));
             }
         };
@@ -142,15 +149,23 @@ impl Compiler<'_> {
                 let first = self.methods.len() as u32;
                 for method in methods {
                     self.waiting.push_back((self.methods.len(), method));
-                    let [selector, parameter] =
-                        [&method.selector, &method.parameter].map(|it| self.literals.symbols.intern(it));
-                    self.methods.push(Method { selector, parameter, entry: CodeAddr(0), class: expr });
+                    let [selector, parameter] = [&method.selector, &method.parameter]
+                        .map(|it| self.literals.symbols.intern(it));
+                    self.methods.push(Method {
+                        selector,
+                        parameter,
+                        entry: CodeAddr(0),
+                        class: expr,
+                    });
                 }
                 self.classes.push(Class { expr, methods: first..self.methods.len() as u32 });
                 Instr::Create(self.classes.len() as u32 - 1)
             }
             Expr::Send { receiver, selector, argument } => {
-                receiver.iter().chain([argument]).for_each(|&part| deeper(|| self.expression(part)));
+                receiver
+                    .iter()
+                    .chain([argument])
+                    .for_each(|&part| deeper(|| self.expression(part)));
                 let selector = self.literals.symbols.intern(selector);
                 if receiver.is_some() { Instr::TSend(selector) } else { Instr::SSend(selector) }
             }
@@ -192,11 +207,13 @@ pub fn load(loading: &Loading) -> Parsed<Code> {
         }
     };
     let named = origin.iter().flat_map(|origin| name_functions(&origin.program.terms).functions);
-    let names: HashMap<TermId, String> = named.map(|(name, function, _)| (function, name)).collect();
+    let names: HashMap<TermId, String> =
+        named.map(|(name, function, _)| (function, name)).collect();
     let (mut instructions, map, (exprs, classes, mut methods, literals)) = assemble(|asm| {
         let mut literals = Literals::default();
         let unused = literals.symbols.intern("z");
-        let methods = vec![Method { selector: unused, parameter: unused, entry: CodeAddr(0), class: root }];
+        let methods =
+            vec![Method { selector: unused, parameter: unused, entry: CodeAddr(0), class: root }];
         let mut compiler = Compiler {
             module: &module,
             asm,

@@ -12,7 +12,8 @@ use crate::lang::Language;
 use crate::machine::HeapOf;
 use crate::machine::Register::Is;
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Machine, Next, Pane, Passing, Reading, Rows, Strategy, Variable, rules, start,
+    Answer, Detail, Flow, Gate, Machine, Next, Pane, Passing, Reading, Rows, Strategy, Variable,
+    rules, start,
 };
 use crate::machines::builtin::Builtin;
 use crate::machines::papers::NEXT_700;
@@ -45,7 +46,11 @@ pub const SPEC: Builtin = Builtin {
     load: |loading| {
         let code = compile::load(loading)?;
         let heap = code.literals.heap();
-        Ok(start(code, heap, Utena { pc: CodeAddr(0), stack: Vec::new(), env: Addr::NONE, dump: Vec::new() }))
+        Ok(start(
+            code,
+            heap,
+            Utena { pc: CodeAddr(0), stack: Vec::new(), env: Addr::NONE, dump: Vec::new() },
+        ))
     },
 };
 
@@ -131,7 +136,8 @@ impl Code {
     /// The nearest object around `env` that has a method for `selector`, and that method.
     #[inline(always)]
     fn deep(&self, heap: &Objects, env: Addr, selector: u32) -> Option<(Addr, u32)> {
-        enclosing(heap, env).find_map(|object| Some((object, self.shallow(heap[object], selector)?)))
+        enclosing(heap, env)
+            .find_map(|object| Some((object, self.shallow(heap[object], selector)?)))
     }
 }
 
@@ -144,10 +150,20 @@ fn enclosing(heap: &Objects, env: Addr) -> impl Iterator<Item = Addr> {
 impl Utena {
     /// Pops the send's operands, and enters the method.
     #[inline(always)]
-    fn enter(&mut self, code: &Code, heap: &mut Objects, operands: usize, (receiver, method): (Addr, u32)) {
+    fn enter(
+        &mut self,
+        code: &Code,
+        heap: &mut Objects,
+        operands: usize,
+        (receiver, method): (Addr, u32),
+    ) {
         let value = self.stack[self.stack.len() - 1];
         self.stack.truncate(self.stack.len() - operands);
-        self.dump.push(Saved { resume: self.pc.next(), env: self.env, base: self.stack.len() as u32 });
+        self.dump.push(Saved {
+            resume: self.pc.next(),
+            env: self.env,
+            base: self.stack.len() as u32,
+        });
         self.env = heap.alloc(Object::Binding { method, value, outer: receiver });
         self.pc = code.methods[method as usize].entry;
     }
@@ -160,7 +176,10 @@ impl Utena {
 
     /// The send that is reading a variable, if the accessor is running.
     fn reading(&self, code: &Code) -> Option<CodeAddr> {
-        self.dump.last().filter(|_| self.pc.index() >= code.map.size()).map(|saved| saved.resume.previous())
+        self.dump
+            .last()
+            .filter(|_| self.pc.index() >= code.map.size())
+            .map(|saved| saved.resume.previous())
     }
 
     /// What the running accessor returns.
@@ -190,12 +209,15 @@ impl Machine for Utena {
             }
             Instr::Create(class) => {
                 gate.execute(rule::CREATE, pc)?;
-                self.push(Value::reference(heap.alloc(Object::Instance { class, outer: self.env })));
+                self.push(Value::reference(
+                    heap.alloc(Object::Instance { class, outer: self.env }),
+                ));
             }
             Instr::TSend(selector) => {
                 let receiver = self.stack[self.stack.len() - 2];
-                let found =
-                    receiver.as_reference().and_then(|it| Some((it, code.shallow(heap[it], selector)?)));
+                let found = receiver
+                    .as_reference()
+                    .and_then(|it| Some((it, code.shallow(heap[it], selector)?)));
                 let found = found.ok_or_else(|| {
                     Next::not_understood(pc, &code.value(heap, receiver), code.name(selector))
                 })?;
@@ -206,7 +228,10 @@ impl Machine for Utena {
                 let lost = || {
                     Next::not_understood(
                         pc,
-                        &format!("self ({}), with all around it,", heap.name(self.env, "the empty object")),
+                        &format!(
+                            "self ({}), with all around it,",
+                            heap.name(self.env, "the empty object")
+                        ),
                         code.name(selector),
                     )
                 };

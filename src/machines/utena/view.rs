@@ -13,7 +13,11 @@ use crate::machines::lambda::quote::{Closures, Quotable, Quoter};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
 
 impl Code {
-    fn methods_of(&self, class: u32, describe: impl Fn(&super::compile::Method) -> String) -> String {
+    fn methods_of(
+        &self,
+        class: u32,
+        describe: impl Fn(&super::compile::Method) -> String,
+    ) -> String {
         listed(
             self.classes[class as usize]
                 .methods
@@ -104,27 +108,43 @@ pub fn rows(state: &Utena, code: &Code, heap: &Objects, pane: Pane, rows: &mut R
             }
             let mut push = |label: &str, object: Addr, finds: Option<u32>| {
                 rows.push(|| {
-                    let mark =
-                        finds.map(|selector| format!(" ◀ finds {}", code.name(selector))).unwrap_or_default();
-                    Row::new(format!("{label}{}{mark}", code.object(heap, object)), vec![heap.id(object)])
+                    let mark = finds
+                        .map(|selector| format!(" ◀ finds {}", code.name(selector)))
+                        .unwrap_or_default();
+                    Row::new(
+                        format!("{label}{}{mark}", code.object(heap, object)),
+                        vec![heap.id(object)],
+                    )
                 });
             };
             if let Instr::TSend(selector) = next
                 && let Some(receiver) = state.stack[state.stack.len() - 2].as_reference()
             {
-                push("receiver ", receiver, code.shallow(heap[receiver], selector).map(|_| selector));
+                push(
+                    "receiver ",
+                    receiver,
+                    code.shallow(heap[receiver], selector).map(|_| selector),
+                );
             }
-            enclosing(heap, state.env)
-                .for_each(|object| push("", object, found.filter(|it| it.0 == object).map(|it| it.1)));
+            enclosing(heap, state.env).for_each(|object| {
+                push("", object, found.filter(|it| it.0 == object).map(|it| it.1))
+            });
         }
         (Pane::Dump, _) => rows.extend((0..state.dump.len()).rev(), |at| {
             let saved = &state.dump[at];
             let stack = listed(
-                state.stack[base(at)..base(at + 1)].iter().rev().map(|&value| code.value(heap, value)),
+                state.stack[base(at)..base(at + 1)]
+                    .iter()
+                    .rev()
+                    .map(|&value| code.value(heap, value)),
                 3,
             );
             Row::new(
-                format!("⟨[{stack}], {}, {}⟩", heap.name(saved.env, "{}"), code.excerpt(saved.resume, voice)),
+                format!(
+                    "⟨[{stack}], {}, {}⟩",
+                    heap.name(saved.env, "{}"),
+                    code.excerpt(saved.resume, voice)
+                ),
                 heap.links(saved),
             )
         }),
@@ -137,17 +157,22 @@ pub fn variable(state: &Utena, code: &Code, heap: &Objects, name: &str) -> Optio
     let env = if state.reading(code).is_some() { state.dump.last()?.env } else { state.env };
     let (object, _) = code.deep(heap, env, code.literals.symbols.find(name)?)?;
     let Object::Binding { value, .. } = heap[object] else { return None };
-    let datum = code.literals.constant(value, Some(heap.integers())).map_or(Datum::Opaque, Datum::Atom);
+    let datum =
+        code.literals.constant(value, Some(heap.integers())).map_or(Datum::Opaque, Datum::Atom);
     Some(Variable { text: code.value(heap, value), datum, place: Place::Cell(heap.id(object)) })
 }
 
 pub fn answer(state: &Utena, code: &Code, heap: &Objects, limit: usize) -> Option<Answer> {
     if let Some(origin) = &code.origin {
-        return Reader::answer(&origin.program.module, limit, |detail| read_back(state, code, heap, detail));
+        return Reader::answer(&origin.program.module, limit, |detail| {
+            read_back(state, code, heap, detail)
+        });
     }
     let value = *state.stack.last()?;
-    let mut printed =
-        Printed { text: code.literals.text(value, None, limit).unwrap_or_default(), ..Printed::default() };
+    let mut printed = Printed {
+        text: code.literals.text(value, None, limit).unwrap_or_default(),
+        ..Printed::default()
+    };
     if let Some(Object::Instance { class, .. }) = value.as_reference().map(|object| heap[object]) {
         code.module.print(code.classes[class as usize].expr, &mut printed, limit);
     }
@@ -172,7 +197,8 @@ impl Closures for AsClosures<'_> {
         enclosing(heap, scope.as_reference()?).find_map(|object| {
             let Object::Binding { method, value, .. } = heap[object] else { return None };
             let function = origin.terms[code.methods[method as usize].class.index()];
-            matches!(origin.program.terms[function], Term::Lam(own, _) if own == binder).then_some(value)
+            matches!(origin.program.terms[function], Term::Lam(own, _) if own == binder)
+                .then_some(value)
         })
     }
 }
@@ -205,7 +231,8 @@ pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> 
                 Instr::Literal(_) | Instr::Create(_) => source(&mut quoter),
                 Instr::SSend(_) => pop(&mut terms, &mut quoter).map(|_| source(&mut quoter))?,
                 Instr::TSend(_) => {
-                    let (argument, function) = (pop(&mut terms, &mut quoter)?, pop(&mut terms, &mut quoter)?);
+                    let (argument, function) =
+                        (pop(&mut terms, &mut quoter)?, pop(&mut terms, &mut quoter)?);
                     let sugar = if let Term::App(.., sugar) =
                         origin.program.terms[origin.terms[code.exprs[at].index()]]
                     {
@@ -225,18 +252,27 @@ pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> 
 }
 
 pub fn formula(state: &Utena, code: &Code, heap: &Objects, formula: &mut Formula) {
-    let (room, base) =
-        (formula.room(), |frames: usize| frames.checked_sub(1).map_or(0, |at| state.dump[at].base as usize));
+    let (room, base) = (formula.room(), |frames: usize| {
+        frames.checked_sub(1).map_or(0, |at| state.dump[at].base as usize)
+    });
     let value = |value: Value| {
         value.as_reference().map_or_else(|| code.value(heap, value), |it| heap.id(it).to_string())
     };
-    let stack =
-        |values: &[Value], formula: &mut Formula| formula.list(values.iter().rev().map(|&it| value(it)));
+    let stack = |values: &[Value], formula: &mut Formula| {
+        formula.list(values.iter().rev().map(|&it| value(it)))
+    };
     let own = stack(&state.stack[base(state.dump.len())..], formula);
     let saved = (0..state.dump.len()).rev().map(|at| {
         let (saved, values) =
             (&state.dump[at], stack(&state.stack[base(at)..base(at + 1)], &mut Formula::new(room)));
-        (format!("⟨{values}, {}, {}, ", heap.name(saved.env, "{}"), code.formula(saved.resume, room)), "⟩")
+        (
+            format!(
+                "⟨{values}, {}, {}, ",
+                heap.name(saved.env, "{}"),
+                code.formula(saved.resume, room)
+            ),
+            "⟩",
+        )
     });
     let (dump, next) = (formula.nest(saved, "end"), code.instructions[state.pc.index()]);
     formula.add("s", Pane::Stack, own);
@@ -261,10 +297,15 @@ pub fn formula(state: &Utena, code: &Code, heap: &Objects, formula: &mut Formula
     let Some((receiver, method)) = found else { return };
     formula.name("r", Some(Pane::Heap), heap.id(receiver));
     match heap[receiver] {
-        Object::Binding { value: bound, outer, .. } => [("v", value(bound)), ("o", heap.name(outer, "{}"))],
+        Object::Binding { value: bound, outer, .. } => {
+            [("v", value(bound)), ("o", heap.name(outer, "{}"))]
+        }
         Object::Instance { .. } => {
             let method = &code.methods[method as usize];
-            [("n", code.name(method.parameter).to_string()), ("c′", code.formula(method.entry, room))]
+            [
+                ("n", code.name(method.parameter).to_string()),
+                ("c′", code.formula(method.entry, room)),
+            ]
         }
     }
     .into_iter()

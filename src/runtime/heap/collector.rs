@@ -76,9 +76,14 @@ impl<C: Trace> Heap<C> {
         });
         let mut passed = Vec::new();
         for word in (0..marks.cells.len()).rev() {
-            if let Some(settled) = self.settled.as_deref().filter(|settled| settled.floor == (word + 1) * 64)
+            if let Some(settled) =
+                self.settled.as_deref().filter(|settled| settled.floor == (word + 1) * 64)
             {
-                if settled.entries.iter().all(|&entry| marks.cells[entry / 64] >> (entry % 64) & 1 == 1) {
+                if settled
+                    .entries
+                    .iter()
+                    .all(|&entry| marks.cells[entry / 64] >> (entry % 64) & 1 == 1)
+                {
                     marks.cells[..=word].fill(u64::MAX);
                     marks.owned_bytes += settled.owned_bytes;
                     break;

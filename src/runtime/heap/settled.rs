@@ -51,8 +51,12 @@ impl<C: Trace> Heap<C> {
         };
         roots.trace(&mut note);
         self.cells[floor..].iter_mut().for_each(|cell| cell.trace(&mut note));
-        let owned_bytes =
-            self.ledger.owned_bytes - self.cells[floor..].iter().map(Trace::owned_bytes).sum::<usize>();
-        (!crosses && entries.len() <= MOST_ENTRIES).then_some(Settled { floor, entries, owned_bytes })
+        let owned_bytes = self.ledger.owned_bytes
+            - self.cells[floor..].iter().map(Trace::owned_bytes).sum::<usize>();
+        (!crosses && entries.len() <= MOST_ENTRIES).then_some(Settled {
+            floor,
+            entries,
+            owned_bytes,
+        })
     }
 }

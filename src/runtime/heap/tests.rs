@@ -32,7 +32,8 @@ impl World {
         }
         self.model.retain(|cell, _| live.contains(cell));
         self.heap.collect(&mut self.roots);
-        let parts = |cell: Addr| self.heap[cell].iter().map(|part| self.heap.id(part.parts().1)).collect();
+        let parts =
+            |cell: Addr| self.heap[cell].iter().map(|part| self.heap.id(part.parts().1)).collect();
         assert_eq!(
             self.heap.addresses().map(|cell| (self.heap.id(cell), parts(cell))).collect::<Model>(),
             self.model
@@ -46,7 +47,8 @@ fn a_collection_keeps_exactly_what_is_reachable() {
     for_each_case(60, |dice| {
         let mut heap = Heap::new(Integers::default());
         let first = heap.alloc(Vec::new());
-        let mut world = World { heap, roots: vec![first; 4], model: Model::from([(CellId(1), Vec::new())]) };
+        let mut world =
+            World { heap, roots: vec![first; 4], model: Model::from([(CellId(1), Vec::new())]) };
         let mut checkpoint = world.clone();
         for _ in 0..80 {
             let (root, other) = (dice.roll(4), world.roots[dice.roll(4)]);
@@ -57,11 +59,15 @@ fn a_collection_keeps_exactly_what_is_reachable() {
                     world.roots[root] = cell;
                 }),
                 4 => world.roots[root] = other,
-                5 => world.set(Addr(dice.roll(world.heap.cells.len()) as u32), [world.roots[root], other]),
+                5 => world.set(
+                    Addr(dice.roll(world.heap.cells.len()) as u32),
+                    [world.roots[root], other],
+                ),
                 6 => checkpoint = world.clone(),
                 7 if root == 0 => {
                     world.heap.clone_from(&checkpoint.heap);
-                    (world.roots, world.model) = (checkpoint.roots.clone(), checkpoint.model.clone());
+                    (world.roots, world.model) =
+                        (checkpoint.roots.clone(), checkpoint.model.clone());
                 }
                 _ => {
                     skipping.set(skipping.get() + usize::from(world.heap.settled.is_some()));

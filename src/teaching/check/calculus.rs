@@ -100,13 +100,20 @@ impl<'a> Calculus<'a> {
         if module.roots.len() == 1 {
             Ok(module)
         } else {
-            Err(Diagnostic::new(span, "this is not one term", "a definition is written `let NAME = TERM`"))
+            Err(Diagnostic::new(
+                span,
+                "this is not one term",
+                "a definition is written `let NAME = TERM`",
+            ))
         }
     }
 
     fn start(&self, term: Id) -> Result<Box<dyn Run>, End> {
-        let program =
-            Program::parse(Source::new("", &self.terms.print(term)), Language::Lc, Numerals::Integers);
+        let program = Program::parse(
+            Source::new("", &self.terms.print(term)),
+            Language::Lc,
+            Numerals::Integers,
+        );
         program.and_then(|it| it.load(self.choice)).map(|it| it.0).map_err(|_| End::Limit)
     }
 
@@ -118,8 +125,10 @@ impl<'a> Calculus<'a> {
             Next::Stuck(fault) => return Err(End::Stuck(fault.message.clone())),
         };
         run.hurry(1, &Feed::default());
-        let reading =
-            run.read_back(Detail::Exact(LARGEST_TERM)).filter(|it| it.complete).ok_or(End::Limit)?;
+        let reading = run
+            .read_back(Detail::Exact(LARGEST_TERM))
+            .filter(|it| it.complete)
+            .ok_or(End::Limit)?;
         Ok(Reached {
             state: self.terms.import(&reading.terms, reading.root, &mut Vec::new(), &|_| None)?,
             steps: 1,
@@ -140,7 +149,11 @@ impl<'a> Calculus<'a> {
             named(self.terms.steps(term, &Terms::delta, &mut Vec::new())?, "delta"),
         ]
         .concat();
-        if others.is_empty() { own.map(|it| vec![it]) } else { Ok(own.into_iter().chain(others).collect()) }
+        if others.is_empty() {
+            own.map(|it| vec![it])
+        } else {
+            Ok(own.into_iter().chain(others).collect())
+        }
     }
 
     fn fits(&mut self, line: Line, term: Id) -> bool {
@@ -163,7 +176,13 @@ impl<'a> Calculus<'a> {
     }
 
     /// Every order of redexes, level by level.
-    fn explore(&mut self, from: Id, line: Line, least: u64, most: u64) -> Result<Vec<Reached<Id>>, End> {
+    fn explore(
+        &mut self,
+        from: Id,
+        line: Line,
+        least: u64,
+        most: u64,
+    ) -> Result<Vec<Reached<Id>>, End> {
         let (mut level, mut seen, mut count) =
             (vec![Reached { state: from, steps: 0, rule: None }], FxHashSet::default(), 0);
         for steps in 0.. {
@@ -237,7 +256,10 @@ impl Semantics for Calculus<'_> {
                 .import_module(&it, it.roots[0])
                 .map_err(|_| Diagnostic::new(span, "this term is too large", ""))
         });
-        self.read.entry((span.start, span.end)).or_insert(term.map(|term| Line { term, span })).clone()
+        self.read
+            .entry((span.start, span.end))
+            .or_insert(term.map(|term| Line { term, span }))
+            .clone()
     }
 
     fn load(&mut self, program: Span) -> Parsed<Id> {
@@ -290,20 +312,29 @@ impl Semantics for Calculus<'_> {
             .ok_or(End::Halted)
     }
 
-    fn search(&mut self, from: &Id, line: Line, least: u64, most: u64) -> Result<Vec<Reached<Id>>, End> {
+    fn search(
+        &mut self,
+        from: &Id,
+        line: Line,
+        least: u64,
+        most: u64,
+    ) -> Result<Vec<Reached<Id>>, End> {
         self.terms.refuel(if most > 1_000 { 1 } else { 10 });
         let followed = self.follow(*from, line, least, most).map(|it| vec![it]);
         if !self.is_free || (followed.is_ok() && !self.is_wild(line)) {
             return followed;
         }
         self.terms.refuel(if most > 1_000 { 1 } else { 10 });
-        let nearby = self.explore(*from, line, least, if least == most { most } else { most.min(12) });
+        let nearby =
+            self.explore(*from, line, least, if least == most { most } else { most.min(12) });
         if nearby.is_ok() || most <= 1_000 || self.is_wild(line) {
             return nearby.or(followed);
         }
         self.terms.refuel(1);
         match self.terms.reaches(*from, line.term) {
-            Ok(true) => Ok(vec![Reached { state: line.term, steps: 13, rule: Some("beta".to_owned()) }]),
+            Ok(true) => {
+                Ok(vec![Reached { state: line.term, steps: 13, rule: Some("beta".to_owned()) }])
+            }
             Ok(false) => Err(followed.err().filter(|it| *it != End::Limit).unwrap_or(End::Halted)),
             Err(Exhausted) => Err(End::Limit),
         }
@@ -351,7 +382,10 @@ impl Semantics for Calculus<'_> {
             ));
         }
         self.is_step(*state, line, &Terms::careless_beta).then(|| {
-            (Kind::Captured, "a variable was captured: rename the bound one before substituting".to_owned())
+            (
+                Kind::Captured,
+                "a variable was captured: rename the bound one before substituting".to_owned(),
+            )
         })
     }
 }

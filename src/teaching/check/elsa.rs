@@ -44,20 +44,25 @@ impl Checker<'_> {
     }
 
     fn beta(&mut self, from: Id, to: Id) -> Worked<Option<Fault>> {
-        let (reducts, [whole, goal]) =
-            (self.terms.steps(from, &Terms::beta, &mut Vec::new())?, [from, to].map(|it| self.expand(it)));
+        let (reducts, [whole, goal]) = (
+            self.terms.steps(from, &Terms::beta, &mut Vec::new())?,
+            [from, to].map(|it| self.expand(it)),
+        );
         for &reduct in &reducts {
             if self.terms.is_alike(reduct, to) && self.terms.has_names_of(to, reduct)? {
                 return Ok(None);
             }
         }
-        let (nearest, careless) =
-            (self.nearest(&reducts, to), self.terms.steps(from, &Terms::careless_beta, &mut Vec::new())?);
+        let (nearest, careless) = (
+            self.nearest(&reducts, to),
+            self.terms.steps(from, &Terms::careless_beta, &mut Vec::new())?,
+        );
         let unfolded = self.terms.steps(whole, &Terms::beta, &mut Vec::new()).unwrap_or_default();
         match () {
-            _ if self.any_alike(&reducts, to) => {
-                fault("this is a β step, but it also renames a variable, which takes a step `=a>`", nearest)
-            }
+            _ if self.any_alike(&reducts, to) => fault(
+                "this is a β step, but it also renames a variable, which takes a step `=a>`",
+                nearest,
+            ),
             _ if self.any_alike(&careless, to) => Ok(Some(Fault(
                 Kind::Captured,
                 "a variable was captured: rename the bound one first".to_owned(),
@@ -84,13 +89,17 @@ impl Checker<'_> {
 
     fn relates(&mut self, relation: Relation, from: Id, to: Id) -> Worked<Option<Fault>> {
         let [whole, goal] = [from, to].map(|it| self.expand(it));
-        let named = |order| if order == Order::Normal { "normal order" } else { "applicative order" };
+        let named =
+            |order| if order == Order::Normal { "normal order" } else { "applicative order" };
         match relation {
             Relation::Alpha if self.terms.is_alike(from, to) => Ok(None),
-            Relation::Alpha if self.terms.is_alike(whole, goal) => {
-                fault("these are the same only with a definition, which takes a step `=d>`", Some(from))
+            Relation::Alpha if self.terms.is_alike(whole, goal) => fault(
+                "these are the same only with a definition, which takes a step `=d>`",
+                Some(from),
+            ),
+            Relation::Alpha => {
+                fault("these differ in more than the names of bound variables", Some(from))
             }
-            Relation::Alpha => fault("these differ in more than the names of bound variables", Some(from)),
             Relation::Definitions if whole == goal => Ok(None),
             Relation::Definitions if self.terms.is_alike(whole, goal) => {
                 fault("this also renames a variable, which takes a step `=a>`", Some(whole))
@@ -101,9 +110,10 @@ impl Checker<'_> {
             Relation::Beta => self.beta(from, to),
             Relation::Eta => match self.terms.steps(whole, &Terms::eta, &mut Vec::new())? {
                 all if self.any_alike(&all, goal) => Ok(None),
-                all if all.is_empty() => {
-                    fault("there is no η-redex: a function `\\x -> f x` in whose f no x is free", None)
-                }
+                all if all.is_empty() => fault(
+                    "there is no η-redex: a function `\\x -> f x` in whose f no x is free",
+                    None,
+                ),
                 all => fault("no one η step gives this", self.nearest(&all, goal)),
             },
             Relation::Step(order) => match self.terms.step(whole, order)? {
@@ -114,12 +124,17 @@ impl Checker<'_> {
                         format!("another redex was taken than the next in {}", named(order)),
                         Some(next),
                     ))),
-                    _ => fault(&format!("the next step in {} does not give this", named(order)), Some(next)),
+                    _ => fault(
+                        &format!("the next step in {} does not give this", named(order)),
+                        Some(next),
+                    ),
                 },
                 None => fault("there is no β-redex to reduce", None),
             },
             Relation::Steps(order) if self.terms.leads(whole, goal, order)? => Ok(None),
-            Relation::Steps(order) => fault(&format!("steps in {} never give this", named(order)), None),
+            Relation::Steps(order) => {
+                fault(&format!("steps in {} never give this", named(order)), None)
+            }
             Relation::AnySteps if self.terms.reaches(whole, goal)? => Ok(None),
             Relation::AnySteps if self.terms.has_redex(goal) => fault("no β steps give this", None),
             Relation::AnySteps | Relation::NormalForm => match self.terms.normal_form(whole)? {
@@ -162,7 +177,8 @@ impl Checker<'_> {
         } else {
             self.expand(placed[to].term)
         };
-        let path = expected.filter(|_| !sign.is_reversed).and_then(|it| self.terms.difference(own, it));
+        let path =
+            expected.filter(|_| !sign.is_reversed).and_then(|it| self.terms.difference(own, it));
         let span = path.map_or(placed[right].span, |it| self.file.part(right, &it.0));
         let expected = expected.map(|it| self.print(it));
         Some(Mistake {
@@ -182,19 +198,29 @@ impl Checker<'_> {
     /// The first mistake of a block. What follows a wrong step says little.
     fn block(&mut self, item: &Item) -> Option<Mistake> {
         let lefts = [item.first].into_iter().chain(item.steps.iter().map(|it| it.1));
-        lefts.zip(&item.steps).find_map(|(left, &(sign, right))| self.step(left, sign, right)).or_else(|| {
-            let last = &self.file.placed[item.steps.last().map_or(item.first, |it| it.1)];
-            let whole = self.expand(last.term);
-            self.terms.refuel(10);
-            let next = self.terms.step(whole, Order::Normal).ok().flatten().map(|it| self.print(it));
-            let hint = "go on reducing, or write `conf` for a block that may stop early".to_owned();
-            let mistake = Mistake {
-                expected: next,
-                hint,
-                ..Mistake::new(Kind::Incomplete, self.source, last.span, "this can be reduced further")
-            };
-            (item.keyword == "eval" && self.terms.has_redex(whole)).then_some(mistake)
-        })
+        lefts
+            .zip(&item.steps)
+            .find_map(|(left, &(sign, right))| self.step(left, sign, right))
+            .or_else(|| {
+                let last = &self.file.placed[item.steps.last().map_or(item.first, |it| it.1)];
+                let whole = self.expand(last.term);
+                self.terms.refuel(10);
+                let next =
+                    self.terms.step(whole, Order::Normal).ok().flatten().map(|it| self.print(it));
+                let hint =
+                    "go on reducing, or write `conf` for a block that may stop early".to_owned();
+                let mistake = Mistake {
+                    expected: next,
+                    hint,
+                    ..Mistake::new(
+                        Kind::Incomplete,
+                        self.source,
+                        last.span,
+                        "this can be reduced further",
+                    )
+                };
+                (item.keyword == "eval" && self.terms.has_redex(whole)).then_some(mistake)
+            })
     }
 }
 
@@ -203,7 +229,12 @@ pub fn check(source: Source) -> Report {
     let file = match elsa_syntax::parse(&source, &mut terms) {
         Ok(file) => file,
         Err(error) => {
-            return Report::new(source.clone(), vec![Mistake::syntax(&source, error)], Vec::new(), 0);
+            return Report::new(
+                source.clone(),
+                vec![Mistake::syntax(&source, error)],
+                Vec::new(),
+                0,
+            );
         }
     };
     let mut checker = Checker {
@@ -220,17 +251,23 @@ pub fn check(source: Source) -> Report {
     for item in definitions {
         let (text, placed) = (&source.text[item.name.range()], &file.placed[item.first]);
         let name = checker.terms.name(text);
-        if let Some(&free) =
-            checker.terms.free_names(placed.term).iter().find(|it| !checker.meanings.contains_key(it))
+        if let Some(&free) = checker
+            .terms
+            .free_names(placed.term)
+            .iter()
+            .find(|it| !checker.meanings.contains_key(it))
         {
-            let message =
-                format!("`{}` is not bound in the definition of `{text}`", checker.terms.spelling(free));
+            let message = format!(
+                "`{}` is not bound in the definition of `{text}`",
+                checker.terms.spelling(free)
+            );
             mistakes.push(Mistake {
                 hint: "a definition may use only those above it".to_owned(),
                 ..Mistake::new(Kind::Unbound, &source, placed.span, message)
             });
         }
-        let meaning = checker.terms.expand(placed.term, &checker.meanings, &mut FxHashMap::default());
+        let meaning =
+            checker.terms.expand(placed.term, &checker.meanings, &mut FxHashMap::default());
         if checker.meanings.contains_key(&name) {
             mistakes.push(Mistake::new(
                 Kind::Duplicate,
@@ -244,7 +281,12 @@ pub fn check(source: Source) -> Report {
     for item in &others {
         let name = &source.text[item.name.range()];
         let twice = (!blocks.insert(name)).then(|| {
-            Mistake::new(Kind::Duplicate, &source, item.name, format!("there is a block `{name}` already"))
+            Mistake::new(
+                Kind::Duplicate,
+                &source,
+                item.name,
+                format!("there is a block `{name}` already"),
+            )
         });
         match twice.or_else(|| checker.block(item)) {
             Some(mistake) => mistakes.push(Mistake {
@@ -255,7 +297,9 @@ pub fn check(source: Source) -> Report {
             None => notes.push(format!("{name} is right")),
         }
     }
-    notes.extend(others.is_empty().then(|| "there is no `eval` or `conf` block to check".to_owned()));
+    notes.extend(
+        others.is_empty().then(|| "there is no `eval` or `conf` block to check".to_owned()),
+    );
     let lines = others.iter().map(|it| it.steps.len()).sum();
     Report::new(source.clone(), mistakes, notes, lines)
 }

@@ -53,8 +53,9 @@ pub struct File {
 impl File {
     /// The place of the part of a term at the end of `path`, or of the name that stands for it.
     pub fn part(&self, term: usize, path: &[usize]) -> Span {
-        let found =
-            path.iter().try_fold(term, |term, &slot| self.placed[term].parts.get(slot).copied().ok_or(term));
+        let found = path
+            .iter()
+            .try_fold(term, |term, &slot| self.placed[term].parts.get(slot).copied().ok_or(term));
         self.placed[found.unwrap_or_else(|it| it)].span
     }
 }
@@ -119,9 +120,12 @@ impl<'a> Parser<'a> {
     }
 
     fn function(&mut self, start: usize, depth: usize) -> Parsed<usize> {
-        let names: Vec<&str> = std::iter::from_fn(|| self.name().map(|it| &self.text[it.range()])).collect();
+        let names: Vec<&str> =
+            std::iter::from_fn(|| self.name().map(|it| &self.text[it.range()])).collect();
         if !["->", "→", "."].iter().any(|it| self.take(it)) {
-            return Err(self.expected("`->` after the parameters", "a function is written `\\x y -> x`"));
+            return Err(
+                self.expected("`->` after the parameters", "a function is written `\\x y -> x`")
+            );
         }
         self.scope.extend(&names);
         let body = self.term(depth + names.len())?;
@@ -161,9 +165,11 @@ impl<'a> Parser<'a> {
         if depth > MAX_NESTING / 10 {
             return Err(self.expected("a term that is nested less than 10,000 levels deep", ""));
         }
-        let mut whole = deeper(|| self.operand(depth))?.ok_or_else(|| self.expected("a term", ""))?;
+        let mut whole =
+            deeper(|| self.operand(depth))?.ok_or_else(|| self.expected("a term", ""))?;
         while let Some(argument) = deeper(|| self.operand(depth))? {
-            let term = self.terms.add(Node::Apply(self.placed[whole].term, self.placed[argument].term));
+            let term =
+                self.terms.add(Node::Apply(self.placed[whole].term, self.placed[argument].term));
             whole = self.place(
                 term,
                 self.placed[whole].span.to(self.placed[argument].span),
@@ -193,7 +199,12 @@ impl<'a> Parser<'a> {
             "*" => Some(Relation::AnySteps),
             _ => None,
         };
-        let forms = [("", None), ("s", Some(Form::Strong)), ("w", Some(Form::Weak)), ("h", Some(Form::Head))];
+        let forms = [
+            ("", None),
+            ("s", Some(Form::Strong)),
+            ("w", Some(Form::Weak)),
+            ("h", Some(Form::Head)),
+        ];
         let (Some(relation), Some((_, form)), Some(length)) =
             (relation, forms.into_iter().find(|it| it.0 == form), length)
         else {
@@ -203,7 +214,12 @@ impl<'a> Parser<'a> {
             ));
         };
         self.at += length + 2;
-        Ok(Some(Sign { relation, is_reversed, form, span: Span::new(self.at - length - 2, self.at) }))
+        Ok(Some(Sign {
+            relation,
+            is_reversed,
+            form,
+            span: Span::new(self.at - length - 2, self.at),
+        }))
     }
 
     fn item(&mut self) -> Parsed<Item> {
@@ -229,8 +245,10 @@ impl<'a> Parser<'a> {
 }
 
 pub fn parse(source: &Source, terms: &mut Terms) -> Parsed<File> {
-    let (mut parser, mut items) =
-        (Parser { text: &source.text, at: 0, terms, scope: Vec::new(), placed: Vec::new() }, Vec::new());
+    let (mut parser, mut items) = (
+        Parser { text: &source.text, at: 0, terms, scope: Vec::new(), placed: Vec::new() },
+        Vec::new(),
+    );
     while !parser.rest().is_empty() {
         items.push(parser.item()?);
     }

@@ -61,10 +61,9 @@ impl<'a> RuleMachine<'a> {
     pub fn abbreviate(&mut self, spans: &[Span]) -> Vec<Diagnostic> {
         let (mut waiting, mut errors) = (Vec::new(), Vec::new());
         for &span in spans {
-            match self
-                .tokens(span)
-                .map(|all| (all.iter().position(|it| it.kind == lexer::Kind::Sign && !it.is(":")), all))
-            {
+            match self.tokens(span).map(|all| {
+                (all.iter().position(|it| it.kind == lexer::Kind::Sign && !it.is(":")), all)
+            }) {
                 Ok((Some(1 | 2), all)) if all[0].kind == Word && all[1].kind != Word => {
                     let start = all
                         .iter()
@@ -84,11 +83,15 @@ impl<'a> RuleMachine<'a> {
         waiting.iter().for_each(|it| *unread.entry(it.0.clone()).or_default() += 1);
         for _ in 0..waiting.len().min(64) {
             waiting.retain(|(name, span, tokens)| {
-                if tokens.iter().any(|it| it.kind == Word && unread.contains_key(&metavariable(&it.text))) {
+                if tokens
+                    .iter()
+                    .any(|it| it.kind == Word && unread.contains_key(&metavariable(&it.text)))
+                {
                     return true;
                 }
                 unread.remove(name);
-                match self.parser.parse(tokens, Goal::Term(None), Span { start: span.end, ..*span }) {
+                match self.parser.parse(tokens, Goal::Term(None), Span { start: span.end, ..*span })
+                {
                     Ok(meaning)
                         if self
                             .parser
@@ -153,9 +156,9 @@ impl Reading for RuleMachine<'_> {
 
     fn has_literal(&self, literal: &str) -> bool {
         let grammar = &self.definition.grammar;
-        grammar
-            .terminal(literal)
-            .is_some_and(|it| grammar.form_ids().any(|form| grammar.literals(form).any(|own| own == it)))
+        grammar.terminal(literal).is_some_and(|it| {
+            grammar.form_ids().any(|form| grammar.literals(form).any(|own| own == it))
+        })
     }
 
     fn has_bare_states(&self) -> bool {
@@ -183,8 +186,13 @@ impl Semantics for RuleMachine<'_> {
     fn load(&mut self, span: Span) -> Parsed<State> {
         // The program may use abbreviations too, and may be in `.lc`.
         let tokens = self.tokens(span)?;
-        if let Ok(root) = self.parser.parse(&tokens, Goal::Term(Some(self.definition.programs)), span) {
-            return self.bench.load(&self.parser.tree, root).map_err(|why| Diagnostic::new(span, why, ""));
+        if let Ok(root) =
+            self.parser.parse(&tokens, Goal::Term(Some(self.definition.programs)), span)
+        {
+            return self
+                .bench
+                .load(&self.parser.tree, root)
+                .map_err(|why| Diagnostic::new(span, why, ""));
         }
         let program = Program::new(
             Source::new("", &self.source.text[span.range()]),
@@ -238,9 +246,14 @@ impl Semantics for RuleMachine<'_> {
         for steps in 0.. {
             if steps >= least && self.bench.fits(&self.parser.tree, line, &now) {
                 if found.is_empty() {
-                    last = if self.is_wild(line) { most.min(steps + OTHER_READINGS) } else { steps };
+                    last =
+                        if self.is_wild(line) { most.min(steps + OTHER_READINGS) } else { steps };
                 }
-                found.push(Reached { state: now.clone(), steps, rule: slot.map(|it| self.rule(it)) });
+                found.push(Reached {
+                    state: now.clone(),
+                    steps,
+                    rule: slot.map(|it| self.rule(it)),
+                });
             }
             if steps >= last || found.len() == MOST_READINGS {
                 break;
@@ -282,7 +295,8 @@ impl Semantics for RuleMachine<'_> {
             matches!(claim, "β" | "beta")
                 && self.definition.rules.iter().any(|it| it.name == rule && it.is_beta)
         };
-        rule == claim || (!is_exact && (rule.eq_ignore_ascii_case(&claim.replace(' ', "-")) || is_beta()))
+        rule == claim
+            || (!is_exact && (rule.eq_ignore_ascii_case(&claim.replace(' ', "-")) || is_beta()))
     }
 
     fn why_not(&mut self, state: &State, claim: &str) -> String {
@@ -304,9 +318,10 @@ impl Semantics for RuleMachine<'_> {
             Slip::Redex(redex) => {
                 (Kind::Redex, format!("another redex was taken: {redex} is not the next one"))
             }
-            Slip::Rule(slot) => {
-                (Kind::Rule, format!("another rule was used ({})", self.bench.why(state, &self.rule(slot))))
-            }
+            Slip::Rule(slot) => (
+                Kind::Rule,
+                format!("another rule was used ({})", self.bench.why(state, &self.rule(slot))),
+            ),
         })
     }
 }

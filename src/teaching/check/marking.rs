@@ -51,7 +51,11 @@ pub trait Semantics: Reading {
     fn as_written(&mut self, line: Self::Line, model: Option<&Self::State>) -> Option<Self::State>;
     fn difference(&mut self, line: Self::Line, state: &Self::State) -> Option<Difference>;
     /// The next state. Where there is a choice, it is the nearest to `like`.
-    fn step(&mut self, state: &Self::State, like: Option<Self::Line>) -> Result<Reached<Self::State>, End>;
+    fn step(
+        &mut self,
+        state: &Self::State,
+        like: Option<Self::Line>,
+    ) -> Result<Reached<Self::State>, End>;
     /// The states from `least` to `most` steps on that `line` stands for. It gives an error if there are none.
     fn search(
         &mut self,
@@ -131,15 +135,22 @@ impl<'m, M: Semantics> Marker<'m, M> {
             marker.bases.iter().chain(&marker.truth).cloned().collect::<Vec<_>>(),
             &entries[entries.len() - 1],
         );
-        let next: Result<Vec<_>, _> = states.iter().map(|it| marker.machine.step(it, None)).collect();
+        let next: Result<Vec<_>, _> =
+            states.iter().map(|it| marker.machine.step(it, None)).collect();
         if let Some(next) = next.ok().and_then(|it| it.into_iter().next()) {
             let message = format!(
                 "the trace stops before the machine does: {} applies next",
                 next.rule.as_deref().unwrap_or("a rule")
             );
             if must_end {
-                let mistake =
-                    marker.mistake(Kind::Incomplete, last, last.span, message, &states[0], Some(next));
+                let mistake = marker.mistake(
+                    Kind::Incomplete,
+                    last,
+                    last.span,
+                    message,
+                    &states[0],
+                    Some(next),
+                );
                 marker.mistakes.push(mistake);
             } else {
                 notes.push(message);
@@ -150,7 +161,10 @@ impl<'m, M: Semantics> Marker<'m, M> {
 
     fn start(&mut self, program: Option<Span>, entry: &Entry, line: Parsed<M::Line>) {
         let loaded = program.and_then(|it| {
-            self.machine.load(it).map_err(|it| self.mistakes.push(Mistake::syntax(self.source, it))).ok()
+            self.machine
+                .load(it)
+                .map_err(|it| self.mistakes.push(Mistake::syntax(self.source, it)))
+                .ok()
         });
         let line = line
             .map_err(|it| {
@@ -202,7 +216,8 @@ impl<'m, M: Semantics> Marker<'m, M> {
         } else {
             Vec::new()
         };
-        let (rule, expected) = right.map_or((None, None), |it| (it.rule, Some(self.machine.show(&it.state))));
+        let (rule, expected) =
+            right.map_or((None, None), |it| (it.rule, Some(self.machine.show(&it.state))));
         Mistake {
             line: self.source.line_of(entry.span.start),
             rule,
@@ -223,8 +238,9 @@ impl<'m, M: Semantics> Marker<'m, M> {
         if count > self.most_steps {
             return Err(End::Limit);
         }
-        (1..=count)
-            .try_fold(start, |now, steps| Ok(Reached { steps, ..self.machine.step(&now.state, like)? }))
+        (1..=count).try_fold(start, |now, steps| {
+            Ok(Reached { steps, ..self.machine.step(&now.state, like)? })
+        })
     }
 
     /// Goes on past a line that says nothing of the state. It gives the number of lines dealt with.
@@ -234,11 +250,15 @@ impl<'m, M: Semantics> Marker<'m, M> {
             .as_ref()
             .filter(|_| entry.steps != Steps::Any)
             .and_then(|it| self.advance(it, entry.steps, None).ok());
-        let (rule, expected) =
-            right.as_ref().map_or((None, None), |it| (it.rule.clone(), Some(self.machine.show(&it.state))));
+        let (rule, expected) = right
+            .as_ref()
+            .map_or((None, None), |it| (it.rule.clone(), Some(self.machine.show(&it.state))));
         self.mistakes.push(Mistake { rule, expected, ..mistake });
-        self.truth =
-            self.truth.take().and_then(|it| self.advance(&it, entry.steps, None).ok()).map(|it| it.state);
+        self.truth = self
+            .truth
+            .take()
+            .and_then(|it| self.advance(&it, entry.steps, None).ok())
+            .map(|it| it.state);
         self.bases = right.into_iter().map(|it| it.state).collect();
         1
     }
@@ -299,7 +319,9 @@ impl<'m, M: Semantics> Marker<'m, M> {
         if found.is_empty() {
             return self.wrong(entry, line, next, base, end.unwrap_or(End::Limit), right_truth);
         }
-        if let Some((claim, span)) = entry.claim.as_ref().filter(|_| found.iter().all(|it| it.1.steps > 0)) {
+        if let Some((claim, span)) =
+            entry.claim.as_ref().filter(|_| found.iter().all(|it| it.1.steps > 0))
+        {
             let is_claimed = |it: &(&M::State, Reached<M::State>)| {
                 it.1.rule.as_ref().is_some_and(|rule| self.machine.is_named(rule, claim))
             };
@@ -328,8 +350,10 @@ impl<'m, M: Semantics> Marker<'m, M> {
             .filter(|_| found.iter().all(|it| it.1.steps == found[0].1.steps));
         let mut seen = std::collections::HashSet::new();
         let is_one_run = bases.len() <= 2;
-        let distinct =
-            found.into_iter().filter(|it| !is_one_run || seen.insert(it.1.steps)).map(|it| it.1.state);
+        let distinct = found
+            .into_iter()
+            .filter(|it| !is_one_run || seen.insert(it.1.steps))
+            .map(|it| it.1.state);
         (self.bases, self.truth) = (distinct.take(MOST_READINGS - 1).collect(), right_truth);
         self.bases.splice(1..1, written);
         1
@@ -352,7 +376,8 @@ impl<'m, M: Semantics> Marker<'m, M> {
             .then(|| self.machine.search(base, line, 0, LOOK_AHEAD).ok())
             .flatten()
             .and_then(|it| it.into_iter().next());
-        let (mut taken, mut span, mut model) = (1, entry.span, right.clone().ok().map(|it| it.state));
+        let (mut taken, mut span, mut model) =
+            (1, entry.span, right.clone().ok().map(|it| it.state));
         let is_next_right = |this: &mut Self| {
             next.zip(right.as_ref().ok())
                 .is_some_and(|(next, right)| this.machine.difference(next, &right.state).is_none())
@@ -361,7 +386,9 @@ impl<'m, M: Semantics> Marker<'m, M> {
             (Err(End::Halted), _) if asked == 1 => {
                 (Kind::Halted, "the machine had already halted".to_owned())
             }
-            (Err(End::Stuck(why)), _) if asked == 1 => (Kind::Stuck, format!("the machine was stuck: {why}")),
+            (Err(End::Stuck(why)), _) if asked == 1 => {
+                (Kind::Stuck, format!("the machine was stuck: {why}"))
+            }
             (_, Some(found)) if asked == 1 && found.steps == 2 && is_next_right(self) => {
                 taken = 2;
                 (Kind::Order, "this line and the next are in each other's place".to_owned())
@@ -372,7 +399,11 @@ impl<'m, M: Semantics> Marker<'m, M> {
                     Kind::Skipped,
                     format!(
                         "{} skipped: this state is {} on",
-                        if skipped == 1 { "1 step was".to_owned() } else { format!("{skipped} steps were") },
+                        if skipped == 1 {
+                            "1 step was".to_owned()
+                        } else {
+                            format!("{skipped} steps were")
+                        },
                         counted(found.steps, "step")
                     ),
                 )
@@ -380,15 +411,18 @@ impl<'m, M: Semantics> Marker<'m, M> {
             (_, Some(found)) if found.steps == 0 => {
                 (Kind::Repeated, "this is the same state as the one before".to_owned())
             }
-            (_, Some(found)) => {
-                (Kind::State, format!("this state is {} on, not {asked}", counted(found.steps, "step")))
-            }
-            (Err(End::Halted), _) => {
-                (Kind::Halted, format!("the machine halts in fewer than {}", counted(asked, "step")))
-            }
-            (Err(End::Stuck(why)), _) => {
-                (Kind::Stuck, format!("the machine is stuck in fewer than {}: {why}", counted(asked, "step")))
-            }
+            (_, Some(found)) => (
+                Kind::State,
+                format!("this state is {} on, not {asked}", counted(found.steps, "step")),
+            ),
+            (Err(End::Halted), _) => (
+                Kind::Halted,
+                format!("the machine halts in fewer than {}", counted(asked, "step")),
+            ),
+            (Err(End::Stuck(why)), _) => (
+                Kind::Stuck,
+                format!("the machine is stuck in fewer than {}: {why}", counted(asked, "step")),
+            ),
             (Err(End::Limit), _) => (
                 Kind::Limit,
                 "this takes more steps than are searched; --max-steps raises the limit".to_owned(),
@@ -403,9 +437,10 @@ impl<'m, M: Semantics> Marker<'m, M> {
                             counted(self.most_steps, "step")
                         ),
                     ),
-                    End::Halted => {
-                        (Kind::State, "the machine halts without passing through this state".to_owned())
-                    }
+                    End::Halted => (
+                        Kind::State,
+                        "the machine halts without passing through this state".to_owned(),
+                    ),
                     End::Stuck(why) => (
                         Kind::State,
                         format!("the machine gets stuck without passing through this state: {why}"),
@@ -419,18 +454,26 @@ impl<'m, M: Semantics> Marker<'m, M> {
                     .unwrap_or(Difference { span, message: "this does not follow".to_owned() });
                 span = difference.span;
                 let claimed = entry.claim.as_ref().filter(|it| {
-                    asked == 1 && !right.rule.as_ref().is_some_and(|rule| self.machine.is_named(rule, &it.0))
+                    asked == 1
+                        && !right
+                            .rule
+                            .as_ref()
+                            .is_some_and(|rule| self.machine.is_named(rule, &it.0))
                 });
                 let claimed = claimed.map(|(claim, _)| {
                     (
                         Kind::Rule,
-                        format!("{claim} does not lead here ({})", self.machine.why_not(base, claim)),
+                        format!(
+                            "{claim} does not lead here ({})",
+                            self.machine.why_not(base, claim)
+                        ),
                     )
                 });
                 let slip = (asked == 1).then(|| self.machine.slip(base, line)).flatten();
-                slip.or(claimed).map_or((Kind::State, difference.message.clone()), |(kind, slip)| {
-                    (kind, format!("{slip}; {}", difference.message))
-                })
+                slip.or(claimed)
+                    .map_or((Kind::State, difference.message.clone()), |(kind, slip)| {
+                        (kind, format!("{slip}; {}", difference.message))
+                    })
             }
         };
         if let (Ok(right), true) = (&right, span == entry.span && entry.steps != Steps::Any) {
@@ -452,7 +495,11 @@ impl<'m, M: Semantics> Marker<'m, M> {
         match found {
             Some(found) => {
                 (self.bases, self.truth) = (
-                    [found].into_iter().chain(written).chain((taken == 1).then_some(fallback)).collect(),
+                    [found]
+                        .into_iter()
+                        .chain(written)
+                        .chain((taken == 1).then_some(fallback))
+                        .collect(),
                     None,
                 )
             }

@@ -62,9 +62,12 @@ impl Checker {
     }
 
     pub fn check(&mut self, source: Source) -> Report {
-        let has_blocks = || source.text.lines().any(|it| it.starts_with("eval ") || it.starts_with("conf "));
-        let is_elsa = Language::by_extension(Path::new(&source.name)) == Some(Language::Lc) || has_blocks();
-        if is_elsa && sheet::machine(&source).is_none() && (self.machine.is_none() || has_blocks()) {
+        let has_blocks =
+            || source.text.lines().any(|it| it.starts_with("eval ") || it.starts_with("conf "));
+        let is_elsa =
+            Language::by_extension(Path::new(&source.name)) == Some(Language::Lc) || has_blocks();
+        if is_elsa && sheet::machine(&source).is_none() && (self.machine.is_none() || has_blocks())
+        {
             return elsa::check(source);
         }
         self.trace(&source).unwrap_or_else(|error| {
@@ -82,7 +85,9 @@ impl Checker {
             } else {
                 format!("{name}.rules")
             });
-            if is_rule_file(Path::new(name)) || (machines::choose(name, &[]).is_err() && file.is_file()) {
+            if is_rule_file(Path::new(name))
+                || (machines::choose(name, &[]).is_err() && file.is_file())
+            {
                 file.display().to_string()
             } else {
                 name.to_owned()
@@ -106,12 +111,16 @@ impl Checker {
         });
         let (choice, model) = found.clone().map_err(|why| Diagnostic::new(place, why, ""))?;
         if source.line_count() > MOST_LINES {
-            return Err(Diagnostic::new(Span::default(), "a trace may have at most 100,000 lines", ""));
+            return Err(Diagnostic::new(
+                Span::default(),
+                "a trace may have at most 100,000 lines",
+                "",
+            ));
         }
         let has_in = |line: &str| {
-            line.split(|c: char| !c.is_alphanumeric())
-                .fold(0, |open, word| open + i32::from(word.starts_with("let")) - i32::from(word == "in"))
-                <= 0
+            line.split(|c: char| !c.is_alphanumeric()).fold(0, |open, word| {
+                open + i32::from(word.starts_with("let")) - i32::from(word == "in")
+            }) <= 0
                 && line.starts_with("let")
         };
         let mut headings = sheet::headings(source, &has_in);
@@ -158,14 +167,27 @@ impl Checker {
                 0,
             ));
         }
-        let marked =
-            Marker::mark(machine, source, headings.program, &entries, self.most_steps, self.must_end);
-        let step = if marked.mistakes.is_empty() { 0 } else { marked.opening.as_ref().map_or(0, |it| it.1) };
+        let marked = Marker::mark(
+            machine,
+            source,
+            headings.program,
+            &entries,
+            self.most_steps,
+            self.must_end,
+        );
+        let step = if marked.mistakes.is_empty() {
+            0
+        } else {
+            marked.opening.as_ref().map_or(0, |it| it.1)
+        };
         let opening = marked.opening.map(|(state, _)| Opening {
             machine: String::new(),
             text: machine.show(&state),
             step,
         });
-        Ok(Report { opening, ..Report::new(source.clone(), marked.mistakes, marked.notes, entries.len()) })
+        Ok(Report {
+            opening,
+            ..Report::new(source.clone(), marked.mistakes, marked.notes, entries.len())
+        })
     }
 }

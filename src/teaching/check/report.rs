@@ -73,7 +73,10 @@ impl Mistake {
     }
 
     pub fn syntax(source: &Source, error: Diagnostic) -> Mistake {
-        Mistake { hint: error.hint, ..Mistake::new(Kind::Syntax, source, error.span, error.message) }
+        Mistake {
+            hint: error.hint,
+            ..Mistake::new(Kind::Syntax, source, error.span, error.message)
+        }
     }
 }
 
@@ -110,7 +113,12 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(source: Source, mut mistakes: Vec<Mistake>, notes: Vec<String>, lines: usize) -> Report {
+    pub fn new(
+        source: Source,
+        mut mistakes: Vec<Mistake>,
+        notes: Vec<String>,
+        lines: usize,
+    ) -> Report {
         mistakes.sort_by_key(|it| it.line);
         let status = mistakes
             .iter()
@@ -144,10 +152,16 @@ impl Report {
     /// One mistake in full, with its line and a caret.
     pub fn render(&self, mistake: &Mistake) -> String {
         let Some(source) = &self.source else { return mistake.message.clone() };
-        let mut text = Diagnostic::new(mistake.span, &*mistake.message, &*mistake.hint).render(source);
+        let mut text =
+            Diagnostic::new(mistake.span, &*mistake.message, &*mistake.hint).render(source);
         let margin = " ".repeat(source.line_of(mistake.span.start).to_string().len());
-        let right = mistake.expected.iter().map(|it| format!("right: {}", crate::lang::text::clip(it, 2000)));
-        text.extend(mistake.notes.iter().cloned().chain(right).map(|note| format!("\n{margin} = {note}")));
+        let right = mistake
+            .expected
+            .iter()
+            .map(|it| format!("right: {}", crate::lang::text::clip(it, 2000)));
+        text.extend(
+            mistake.notes.iter().cloned().chain(right).map(|note| format!("\n{margin} = {note}")),
+        );
         text
     }
 }

@@ -149,7 +149,8 @@ fn is_open(text: &str) -> bool {
 fn is_definition(text: &str) -> bool {
     text.split_once(['=', '≡', '≜']).is_some_and(|(names, _)| {
         let names = names.trim_end_matches(':');
-        !names.trim().is_empty() && names.chars().all(|c| is_word_character(c) || is_blank(c) || c == '?')
+        !names.trim().is_empty()
+            && names.chars().all(|c| is_word_character(c) || is_blank(c) || c == '?')
     })
 }
 
@@ -187,7 +188,8 @@ pub fn headings(source: &Source, is_term: &dyn Fn(&str) -> bool) -> Headings {
             .filter(|it| is_definition(text.of(*it)));
         if definition.is_some() || text.keyword(line, "program").is_some() {
             while let Some(next) = all.next_if(|next| {
-                !starts_state(next) && (is_open(text.of(line)) || text.of(line).ends_with(['=', ';', '.']))
+                !starts_state(next)
+                    && (is_open(text.of(line)) || text.of(line).ends_with(['=', ';', '.']))
             }) {
                 line = line.to(next);
             }
@@ -203,8 +205,10 @@ pub fn headings(source: &Source, is_term: &dyn Fn(&str) -> bool) -> Headings {
             _ => headings.others.push(line),
         }
     }
-    let first =
-        headings.others.iter().position(|line| headings.program.is_none_or(|it| it.start < line.start));
+    let first = headings
+        .others
+        .iter()
+        .position(|line| headings.program.is_none_or(|it| it.start < line.start));
     headings.others.drain(..first.unwrap_or(0));
     headings
 }
@@ -220,8 +224,10 @@ struct Piece {
 /// `[app]` at one end of `span`, and the rest.
 fn claim(text: &Text, span: Span, reading: &mut dyn Reading) -> (Span, Option<(String, Span)>) {
     let own = text.of(span);
-    let leading =
-        own.strip_prefix('[').and_then(|it| it.split_once(']')).filter(|it| reading.is_rule(it.0.trim()));
+    let leading = own
+        .strip_prefix('[')
+        .and_then(|it| it.split_once(']'))
+        .filter(|it| reading.is_rule(it.0.trim()));
     if let Some((name, _)) = leading {
         return (
             text.after(span, name.len() + 2),
@@ -231,15 +237,18 @@ fn claim(text: &Text, span: Span, reading: &mut dyn Reading) -> (Span, Option<(S
     let Some((before, name)) = own.strip_suffix(']').and_then(|it| it.rsplit_once('[')) else {
         return (span, None);
     };
-    let is_word = !name.trim().is_empty() && name.trim().chars().all(|c| is_word_character(c) || c == '-');
-    let is_apart = before.ends_with(|c: char| is_blank(c) || "⟩〉〉>".contains(c)) && !is_open(before);
+    let is_word =
+        !name.trim().is_empty() && name.trim().chars().all(|c| is_word_character(c) || c == '-');
+    let is_apart =
+        before.ends_with(|c: char| is_blank(c) || "⟩〉〉>".contains(c)) && !is_open(before);
     match is_apart
         && (reading.is_rule(name.trim()) || is_word)
         && (before.ends_with("  ") || !reading.is_state(span))
     {
-        true => {
-            (text.before(span, before.len()), Some((name.trim().to_owned(), text.after(span, before.len()))))
-        }
+        true => (
+            text.before(span, before.len()),
+            Some((name.trim().to_owned(), text.after(span, before.len()))),
+        ),
         false => (span, None),
     }
 }
@@ -261,7 +270,10 @@ pub fn entries(source: &Source, lines: &[Span], reading: &mut dyn Reading) -> Ve
     let (text, mut pieces, mut carried) = (Text(&source.text), Vec::<Piece>::new(), None);
     // `(1) x` might be a term, unless the lines are numbered throughout.
     let is_numbered = !reading.has_bare_states()
-        || 2 * lines.iter().filter(|&&it| text.unnumbered(it).is_some_and(|it| it.start < it.end)).count()
+        || 2 * lines
+            .iter()
+            .filter(|&&it| text.unnumbered(it).is_some_and(|it| it.start < it.end))
+            .count()
             > lines.len();
     for &line in lines {
         // In a state that runs over lines, `0)` and `(5)` are parts of it.
@@ -278,17 +290,21 @@ pub fn entries(source: &Source, lines: &[Span], reading: &mut dyn Reading) -> Ve
                     && is_open(text.of(first.span.to(last.span)))
             })
         };
-        let closes =
-            text.of(line).trim_start_matches(|c: char| c.is_ascii_digit() || c == '(').starts_with(')')
-                && is_within();
-        let number = |span| text.unnumbered(span).filter(|it| is_numbered && !closes && it.start < it.end);
+        let closes = text
+            .of(line)
+            .trim_start_matches(|c: char| c.is_ascii_digit() || c == '(')
+            .starts_with(')')
+            && is_within();
+        let number =
+            |span| text.unnumbered(span).filter(|it| is_numbered && !closes && it.start < it.end);
         let (mut rest, mut numbered) = number(line).map_or((line, false), |it| (it, true));
         loop {
             if let Some((steps, after)) = text.arrow(rest) {
                 (carried, rest, numbered) =
                     (Some(steps), number(after).filter(|_| !numbered).unwrap_or(after), false);
             }
-            let (whole, last_claim) = if text.inner_arrow(rest, !reading.has_literal("→")).is_none() {
+            let (whole, last_claim) = if text.inner_arrow(rest, !reading.has_literal("→")).is_none()
+            {
                 claim(&text, rest, reading)
             } else {
                 (rest, None)
@@ -334,7 +350,8 @@ pub fn entries(source: &Source, lines: &[Span], reading: &mut dyn Reading) -> Ve
             }
             _ if !reading.is_state(piece.span) => {
                 reading.is_state(last.span.to(piece.span))
-                    || !reading.is_state(last.span) && !text.of(piece.span).starts_with(['⟨', '<', '?'])
+                    || !reading.is_state(last.span)
+                        && !text.of(piece.span).starts_with(['⟨', '<', '?'])
             }
             _ => {
                 reading.has_bare_states()
@@ -356,12 +373,16 @@ pub fn entries(source: &Source, lines: &[Span], reading: &mut dyn Reading) -> Ve
     }
     // A title under the headings has words and nothing else that a state would have.
     let is_title = |it: &Entry| {
-        text.of(it.span).chars().all(|c| c.is_alphanumeric() || is_blank(c) || ".,:;'’-–—#/!&()".contains(c))
+        text.of(it.span)
+            .chars()
+            .all(|c| c.is_alphanumeric() || is_blank(c) || ".,:;'’-–—#/!&()".contains(c))
     };
     let titles = entries
         .iter()
         .take_while(|it| {
-            is_title(it) && text.of(it.span).starts_with(char::is_alphabetic) && !reading.is_state(it.span)
+            is_title(it)
+                && text.of(it.span).starts_with(char::is_alphabetic)
+                && !reading.is_state(it.span)
         })
         .count();
     entries.drain(..titles.min(entries.len().saturating_sub(1)));

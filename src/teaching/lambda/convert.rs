@@ -24,7 +24,11 @@ impl Terms {
         let entry = self.models.entry(key);
         let index = entry.index() as u32;
         entry.or_insert_with(|| {
-            if let Term::If(a, b, c, _) = *model { Term::If(a, b, c, Sugar::None) } else { model.clone() }
+            if let Term::If(a, b, c, _) = *model {
+                Term::If(a, b, c, Sugar::None)
+            } else {
+                model.clone()
+            }
         });
         self.add(Node::Other(index, parts))
     }
@@ -39,7 +43,9 @@ impl Terms {
     ) -> Worked {
         self.spend()?;
         let name = match &from[term] {
-            Term::Var(binder, _) if let Some(index) = scope.iter().rev().position(|it| it == binder) => {
+            Term::Var(binder, _)
+                if let Some(index) = scope.iter().rev().position(|it| it == binder) =>
+            {
                 return Ok(self.add(Node::Bound(index as u32)));
             }
             Term::Var(binder, _) if let Some(meaning) = meaning(*binder) => return Ok(meaning),
@@ -56,7 +62,9 @@ impl Terms {
                 scope.truncate(outer);
                 let parts: Vec<Id> = parts
                     .into_iter()
-                    .map(|part| binders.iter().rfold(part, |body, &it| self.lambda(&from[it].name, body)))
+                    .map(|part| {
+                        binders.iter().rfold(part, |body, &it| self.lambda(&from[it].name, body))
+                    })
                     .collect();
                 return Ok(match model {
                     Term::Lam(..) => parts[0],
@@ -82,16 +90,17 @@ impl Terms {
                 scope.push(to.bind_name(self.spelling(binder.name)));
                 Term::Lam(scope[outer], deeper(|| self.export(body, to, scope)))
             }
-            &Node::Apply(a, b) => {
-                deeper(|| Term::App(self.export(a, to, scope), self.export(b, to, scope), Sugar::None))
-            }
+            &Node::Apply(a, b) => deeper(|| {
+                Term::App(self.export(a, to, scope), self.export(b, to, scope), Sugar::None)
+            }),
             Node::Other(model, parts) => {
                 let model = &self.models[*model as usize];
                 let inside = |part: Id| {
                     std::iter::successors(Some(part), |&it| self[it].parts().first().copied())
                         .take(model.binders().len() + 1)
                 };
-                let names = parts.iter().take(1).flat_map(|&it| inside(it).take(model.binders().len()));
+                let names =
+                    parts.iter().take(1).flat_map(|&it| inside(it).take(model.binders().len()));
                 scope.extend(names.filter_map(|it| {
                     if let Node::Lambda(binder, _) = self[it] {
                         Some(to.bind_name(self.spelling(binder.name)))
@@ -135,7 +144,9 @@ impl Terms {
                 let is_pair = matches!(self[parts[0]], Node::Other(model, _) if matches!(self.models[model as usize], Term::Binary(Binary::Pair, ..)));
                 return Ok(is_pair.then(|| self[parts[0]].parts()[usize::from(*op == Unary::Snd)]));
             }
-            (Term::Unary(Unary::Not, _), [Some(Constant::Bool(truth))]) => Some(Computed::Truth(!truth)),
+            (Term::Unary(Unary::Not, _), [Some(Constant::Bool(truth))]) => {
+                Some(Computed::Truth(!truth))
+            }
             (Term::Unary(Unary::Neg, _), [Some(Constant::Int(n))]) => integers(Binary::Mul, n, -1),
             (Term::Unary(Unary::Succ, _), [Some(Constant::Int(n))]) => integers(Binary::Add, n, 1),
             (Term::Unary(Unary::Pred, _), [Some(Constant::Int(n))]) => integers(Binary::Sub, n, 1),
@@ -169,8 +180,8 @@ impl Terms {
             (0..).map(BinderId).zip(module.definitions.iter().copied()).collect();
         while let Some(at) = waiting.iter().position(|it| is_ready(it.1, &meanings)) {
             let (binder, term) = waiting.remove(at);
-            let meaning =
-                self.import(&module.terms, term, &mut Vec::new(), &|it| meanings.get(&it).copied())?;
+            let meaning = self
+                .import(&module.terms, term, &mut Vec::new(), &|it| meanings.get(&it).copied())?;
             meanings.insert(binder, meaning);
         }
         self.import(&module.terms, root, &mut Vec::new(), &|it| meanings.get(&it).copied())

@@ -87,9 +87,10 @@ impl Terms {
             Node::Bound(index) => (index + 1, false),
             Node::Free(_) => (0, false),
             Node::Lambda(_, body) => (facts(body).0.saturating_sub(1), facts(body).1),
-            Node::Apply(a, b) => {
-                (facts(a).0.max(facts(b).0), facts(a).1 || facts(b).1 || matches!(self[*a], Node::Lambda(..)))
-            }
+            Node::Apply(a, b) => (
+                facts(a).0.max(facts(b).0),
+                facts(a).1 || facts(b).1 || matches!(self[*a], Node::Lambda(..)),
+            ),
             Node::Other(_, parts) => {
                 parts.iter().map(facts).fold((0, false), |a, b| (a.0.max(b.0), a.1 || b.1))
             }
@@ -100,7 +101,8 @@ impl Terms {
     }
 
     pub fn name(&mut self, name: &str) -> u32 {
-        self.names.get_index_of(name).unwrap_or_else(|| self.names.insert_full(name.into()).0) as u32
+        self.names.get_index_of(name).unwrap_or_else(|| self.names.insert_full(name.into()).0)
+            as u32
     }
 
     pub fn spelling(&self, name: u32) -> &str {
@@ -157,7 +159,9 @@ impl Terms {
         {
             return Ok(false);
         }
-        for (a, b) in self[written].parts().into_iter().zip(self[made].parts()).filter(|it| it.0 != it.1) {
+        for (a, b) in
+            self[written].parts().into_iter().zip(self[made].parts()).filter(|it| it.0 != it.1)
+        {
             if !deeper(|| self.has_names_of(a, b))? {
                 return Ok(false);
             }
@@ -168,7 +172,8 @@ impl Terms {
     /// The slots on the way to the smallest part of `written` that differs from `right`, and what is right
     /// there. A free `_` matches anything.
     pub fn difference(&mut self, written: Id, right: Id) -> Option<(Vec<usize>, Id)> {
-        let (mut pending, mut seen) = (vec![(written, right, 0, 0)], rustc_hash::FxHashSet::default());
+        let (mut pending, mut seen) =
+            (vec![(written, right, 0, 0)], rustc_hash::FxHashSet::default());
         let mut path = Vec::new();
         while let Some((a, b, depth, slot)) = pending.pop() {
             path.truncate(depth);
@@ -199,7 +204,8 @@ impl Terms {
 
     /// The names that occur free, each once.
     pub fn free_names(&self, term: Id) -> Vec<u32> {
-        let (mut pending, mut seen, mut found) = (vec![term], rustc_hash::FxHashSet::default(), Vec::new());
+        let (mut pending, mut seen, mut found) =
+            (vec![term], rustc_hash::FxHashSet::default(), Vec::new());
         while let Some(term) = pending.pop() {
             found.extend(if let Node::Free(name) = self[term] { Some(name) } else { None });
             pending.extend(self[term].parts().into_iter().rev().filter(|&it| seen.insert(it)));
@@ -208,13 +214,21 @@ impl Terms {
     }
 
     /// `term` with each free name that has a meaning replaced by that, which must be closed.
-    pub fn expand(&mut self, term: Id, meanings: &FxHashMap<u32, Id>, done: &mut FxHashMap<Id, Id>) -> Id {
+    pub fn expand(
+        &mut self,
+        term: Id,
+        meanings: &FxHashMap<u32, Id>,
+        done: &mut FxHashMap<Id, Id>,
+    ) -> Id {
         match (&self[term], done.get(&term)) {
             (_, Some(&known)) => known,
             (Node::Free(name), _) => meanings.get(name).copied().unwrap_or(term),
             (node, _) => {
-                let parts =
-                    node.parts().into_iter().map(|it| deeper(|| self.expand(it, meanings, done))).collect();
+                let parts = node
+                    .parts()
+                    .into_iter()
+                    .map(|it| deeper(|| self.expand(it, meanings, done)))
+                    .collect();
                 let expanded = self.add(self[term].with(parts));
                 done.insert(term, expanded);
                 expanded

@@ -42,10 +42,17 @@ impl Terms {
     ) -> Worked {
         self.spend()?;
         let node = match self[term].clone() {
-            Node::Lambda(binder, body) => Node::Lambda(binder, deeper(|| part(self, body, depth + 1))?),
-            Node::Apply(a, b) => deeper(|| Ok(Node::Apply(part(self, a, depth)?, part(self, b, depth)?)))?,
+            Node::Lambda(binder, body) => {
+                Node::Lambda(binder, deeper(|| part(self, body, depth + 1))?)
+            }
+            Node::Apply(a, b) => {
+                deeper(|| Ok(Node::Apply(part(self, a, depth)?, part(self, b, depth)?)))?
+            }
             node => node.with(
-                node.parts().into_iter().map(|it| deeper(|| part(self, it, depth))).collect::<Worked<_>>()?,
+                node.parts()
+                    .into_iter()
+                    .map(|it| deeper(|| part(self, it, depth)))
+                    .collect::<Worked<_>>()?,
             ),
         };
         Ok(self.add(node))
@@ -76,7 +83,8 @@ impl Terms {
     fn captured(&mut self, term: Id, variable: Id, depth: u32) -> Worked {
         match self.shift(variable, depth.into(), 0)? {
             same if same == term => Ok(self.add(Node::Bound(depth))),
-            _ => self.rebuilt(term, depth, |terms, part, depth| terms.captured(part, variable, depth)),
+            _ => self
+                .rebuilt(term, depth, |terms, part, depth| terms.captured(part, variable, depth)),
         }
     }
 
@@ -84,19 +92,25 @@ impl Terms {
         match (&self[term], s.done.get(&(term, depth))) {
             _ if self.loose(term) <= depth => return Ok(term),
             (_, Some(&done)) => return Ok(done),
-            (&Node::Bound(index), _) if index == depth => return self.shift(s.argument, depth.into(), 0),
+            (&Node::Bound(index), _) if index == depth => {
+                return self.shift(s.argument, depth.into(), 0);
+            }
             (&Node::Bound(index), _) => return Ok(self.add(Node::Bound(index - 1))),
             _ => {}
         }
-        let mut replaced = self.rebuilt(term, depth, |terms, part, depth| terms.replace(part, depth, s))?;
+        let mut replaced =
+            self.rebuilt(term, depth, |terms, part, depth| terms.replace(part, depth, s))?;
         if let Node::Lambda(binder, body) = self[replaced]
             && let Some(&(_, variable)) = s.free.iter().find(|it| it.0 == binder.name)
             && self.mentions(term, depth)?
         {
             let variable = self.shift(variable, i64::from(depth) + 1, 0)?;
-            let body = if s.clash == Clash::Captured { self.captured(body, variable, 0)? } else { body };
-            replaced =
-                self.add(Node::Lambda(Binder { is_renamed: s.clash == Clash::Renamed, ..binder }, body));
+            let body =
+                if s.clash == Clash::Captured { self.captured(body, variable, 0)? } else { body };
+            replaced = self.add(Node::Lambda(
+                Binder { is_renamed: s.clash == Clash::Renamed, ..binder },
+                body,
+            ));
         }
         s.done.insert((term, depth), replaced);
         Ok(replaced)
@@ -118,8 +132,12 @@ impl Terms {
                 }
             }
         }
-        self.replace(body, 0, &mut Substitution { argument, free, clash, done: FxHashMap::default() })
-            .map(Some)
+        self.replace(
+            body,
+            0,
+            &mut Substitution { argument, free, clash, done: FxHashMap::default() },
+        )
+        .map(Some)
     }
 
     /// β at the root, with the binders that it has to rename marked.
@@ -145,7 +163,12 @@ impl Terms {
     }
 
     /// All that `term` becomes by one contraction anywhere, outermost first.
-    pub fn steps(&mut self, term: Id, contraction: &Contraction, scope: &mut Vec<u32>) -> Worked<Vec<Id>> {
+    pub fn steps(
+        &mut self,
+        term: Id,
+        contraction: &Contraction,
+        scope: &mut Vec<u32>,
+    ) -> Worked<Vec<Id>> {
         self.spend()?;
         let (node, outer) = (self[term].clone(), scope.len());
         let mut found: Vec<Id> = contraction(self, term, scope)?.into_iter().collect();
@@ -183,7 +206,8 @@ impl Terms {
         self.spend()?;
         match self[term] {
             Node::Apply(function, argument) if !matches!(self[function], Node::Lambda(..)) => {
-                Ok(deeper(|| self.head_step(function))?.map(|it| self.add(Node::Apply(it, argument))))
+                Ok(deeper(|| self.head_step(function))?
+                    .map(|it| self.add(Node::Apply(it, argument))))
             }
             _ => self.contract(term, &[], Clash::Ignored),
         }
@@ -222,7 +246,8 @@ impl Terms {
                 return Ok(form);
             }
             let head = terms.weak_head(term, heads)?;
-            let form = terms.rebuilt(head, 0, |terms, part, _| normal(terms, part, heads, known))?;
+            let form =
+                terms.rebuilt(head, 0, |terms, part, _| normal(terms, part, heads, known))?;
             known.insert(term, form);
             Ok(form)
         }
@@ -254,7 +279,8 @@ impl Terms {
 
     /// Whether steps in one order lead from `from` to `to`.
     pub fn leads(&mut self, from: Id, to: Id, order: Order) -> Worked<bool> {
-        let (mut now, to, mut seen) = (Some(self.nameless(from)), self.nameless(to), FxHashSet::default());
+        let (mut now, to, mut seen) =
+            (Some(self.nameless(from)), self.nameless(to), FxHashSet::default());
         while let Some(term) = now.filter(|&it| it != to && seen.insert(it)) {
             now = self.step(term, order)?;
         }
@@ -266,7 +292,8 @@ impl Terms {
     /// If some do, a standard reduction does: steps at the head, and then the same in each part. So only those
     /// are tried, with ever more steps allowed at each head.
     pub fn reaches(&mut self, from: Id, to: Id) -> Worked<bool> {
-        let (from, to, mut settled) = (self.nameless(from), self.nameless(to), FxHashMap::default());
+        let (from, to, mut settled) =
+            (self.nameless(from), self.nameless(to), FxHashMap::default());
         if !self.has_redex(to) {
             return Ok(self.normal_form(from)? == to);
         }
@@ -298,7 +325,8 @@ impl Terms {
         while let Some(term) = now.filter(|&it| seen.insert(it)) {
             self.spend()?;
             let (own, other) = (self[term].parts(), self[to].parts());
-            let mut here = Some(own.len() == other.len() && self[term].with(other.clone()) == self[to]);
+            let mut here =
+                Some(own.len() == other.len() && self[term].with(other.clone()) == self[to]);
             for (a, b) in own.into_iter().zip(other) {
                 if here != Some(false) {
                     let part = deeper(|| self.standard(a, b, most, settled))?;

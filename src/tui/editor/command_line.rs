@@ -29,8 +29,12 @@ pub enum Typed {
 
 impl CommandLine {
     pub fn new(text: &str) -> CommandLine {
-        let mut line =
-            CommandLine { area: TextArea::default(), recalled: None, offers: Vec::new(), offer: None };
+        let mut line = CommandLine {
+            area: TextArea::default(),
+            recalled: None,
+            offers: Vec::new(),
+            offer: None,
+        };
         line.set(text);
         line
     }
@@ -88,7 +92,8 @@ impl CommandLine {
         if count == 0 {
             return;
         }
-        let offer = self.offer.map_or(0, |offer| (offer + if forward { 1 } else { count - 1 }) % count);
+        let offer =
+            self.offer.map_or(0, |offer| (offer + if forward { 1 } else { count - 1 }) % count);
         let stem = &self.text()[..self.text().rfind(' ').map_or(0, |at| at + 1)];
         let space = if count == 1 && !self.offers[0].ends_with('/') { " " } else { "" };
         self.set(&format!("{stem}{}{space}", self.offers[offer]));
@@ -111,8 +116,10 @@ impl CommandLine {
                 ("  ", Role::Text),
                 (command.summary, Role::Dim),
             ]),
-            Err(_) => ink
-                .line(&[(" Tab completes  ↑ ↓ history  Esc cancels  `help` lists the commands", Role::Dim)]),
+            Err(_) => ink.line(&[(
+                " Tab completes  ↑ ↓ history  Esc cancels  `help` lists the commands",
+                Role::Dim,
+            )]),
         }
     }
 
@@ -124,7 +131,10 @@ impl CommandLine {
             buffer,
             area,
             0,
-            &ink.line(&[(":", Role::Key), (&self.text()[visible(self.text(), skipped, width)], Role::Text)]),
+            &ink.line(&[
+                (":", Role::Key),
+                (&self.text()[visible(self.text(), skipped, width)], Role::Text),
+            ]),
         );
         Position::new(area.x + 1 + x as u16, area.y)
     }

@@ -72,7 +72,8 @@ impl Editor {
 
     fn changed(&mut self, debugger: &Debugger) {
         self.source = Source::new(&self.source.name, &self.area.lines().join("\n"));
-        self.error = if self.source.text.len() <= CHECKED_BYTES { self.vet(debugger) } else { None };
+        self.error =
+            if self.source.text.len() <= CHECKED_BYTES { self.vet(debugger) } else { None };
     }
 
     /// The text could not be applied.
@@ -91,14 +92,19 @@ impl Editor {
             (true, KeyCode::Char('a')) => return Edited::Apply,
             (true, KeyCode::Char('d')) => return Edited::Left,
             (true, _) => {}
-            (_, KeyCode::Char('c')) if key.modifiers == KeyModifiers::CONTROL && self.area.is_selecting() => {
+            (_, KeyCode::Char('c'))
+                if key.modifiers == KeyModifiers::CONTROL && self.area.is_selecting() =>
+            {
                 self.area.copy()
             }
             _ if is_interrupt(key) && self.is_changed() => self.leaving = true,
             _ if is_interrupt(key) => return Edited::Left,
-            (_, KeyCode::Char('s')) if key.modifiers == KeyModifiers::CONTROL => return Edited::Apply,
+            (_, KeyCode::Char('s')) if key.modifiers == KeyModifiers::CONTROL => {
+                return Edited::Apply;
+            }
             (_, KeyCode::PageDown | KeyCode::PageUp) => {
-                let way = if key.code == KeyCode::PageUp { CursorMove::Up } else { CursorMove::Down };
+                let way =
+                    if key.code == KeyCode::PageUp { CursorMove::Up } else { CursorMove::Down };
                 (0..self.view.height).for_each(|_| self.area.move_cursor(way));
             }
             _ if edit(&mut self.area, key) => self.changed(debugger),
@@ -162,10 +168,14 @@ impl Editor {
         let verdict_area = take_bottom(&mut area, 2, 3);
         ink.put_all(buffer, verdict_area, &ink.fit(&verdict, area.width as usize, 1, 2));
 
-        let title =
-            format!(" Editing {}{} ", self.source.name, if self.is_changed() { " (changed)" } else { "" });
+        let title = format!(
+            " Editing {}{} ",
+            self.source.name,
+            if self.is_changed() { " (changed)" } else { "" }
+        );
         ink.frame(buffer, area, true, &ink.line(&[(&title, Role::Title)]), Role::Focus);
-        let (inner, (row, column), total) = (inside(area, true), self.area.cursor(), self.area.lines().len());
+        let (inner, (row, column), total) =
+            (inside(area, true), self.area.cursor(), self.area.lines().len());
         let digits = total.to_string().len();
         let room = (inner.width as usize).saturating_sub(digits + 2);
         let (skipped, x) = scroll_to(ink, self.source.line(row + 1), column, room);
@@ -183,6 +193,9 @@ impl Editor {
             ));
             ink.put(buffer, inner, y, &spans.into());
         }
-        Position::new(inner.x + (digits + 2 + x) as u16, inner.y + row.saturating_sub(window.start) as u16)
+        Position::new(
+            inner.x + (digits + 2 + x) as u16,
+            inner.y + row.saturating_sub(window.start) as u16,
+        )
     }
 }

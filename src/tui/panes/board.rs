@@ -14,28 +14,41 @@ use crate::tui::theme::Role;
 
 const MOST_TWIGS: usize = 200;
 
-pub fn trace(scene: &Scene, side: &mut Side, view: &mut PaneView, (columns, height): Point) -> Panel {
+pub fn trace(
+    scene: &Scene,
+    side: &mut Side,
+    view: &mut PaneView,
+    (columns, height): Point,
+) -> Panel {
     let (ink, cursor, room) = (scene.ink, side.step(), height.saturating_sub(1).max(1) as u64);
-    let middle = if view.browsing { (view.selected.0 as u64).min(side.timeline.frontier()) } else { cursor };
+    let middle =
+        if view.browsing { (view.selected.0 as u64).min(side.timeline.frontier()) } else { cursor };
     let ahead = if side.is_nimble() && !scene.is_asking { room / 4 } else { 0 };
     let first = (middle + ahead + 1).saturating_sub(room);
-    let last =
-        if ahead > 0 { first + room - 1 } else { middle.min(if scene.is_asking { cursor } else { middle }) };
+    let last = if ahead > 0 {
+        first + room - 1
+    } else {
+        middle.min(if scene.is_asking { cursor } else { middle })
+    };
     let mut lines = side.table(first.saturating_sub(1)..=last);
     if let Some(end) = lines.last().map(|it| it.step).filter(|&end| end < last) {
         lines = side.table(end.saturating_sub(room)..=end);
     }
     (view.selected, view.height) = ((middle as usize, 0), room as usize);
     let shown = lines.len().saturating_sub(room as usize);
-    let fitted =
-        Columns::fit(&side.choice.spec, lines[shown..].iter().map(|it| &**it), columns.saturating_sub(2));
+    let fitted = Columns::fit(
+        &side.choice.spec,
+        lines[shown..].iter().map(|it| &**it),
+        columns.saturating_sub(2),
+    );
     let mut panel = Panel::default();
     panel.push(ink.line(&[("  ", Role::Text), (&fitted.headings().join(GAP), Role::Title)]), None);
     for (at, line) in lines.iter().enumerate().skip(shown) {
         let mut spans = vec![ink.span(if line.step == cursor { "▶ " } else { "  " }, Role::Focus)];
         for (column, cell) in fitted.cells(line).into_iter().enumerate() {
             let pane = column.checked_sub(2).map(|it| fitted.registers[it].0 as usize);
-            let is_changed = pane.is_some_and(|it| at > 0 && lines[at - 1].cells[it] != line.cells[it]);
+            let is_changed =
+                pane.is_some_and(|it| at > 0 && lines[at - 1].cells[it] != line.cells[it]);
             let cell = if column == 1 && scene.is_asking && line.step == cursor {
                 crate::lang::text::pad("?", width(&cell))
             } else {
@@ -70,7 +83,8 @@ impl Canvas<'_> {
     fn put(&mut self, (mut x, y): Point, text: &str, role: Role) {
         self.rows.resize(self.rows.len().max(y + 1), Vec::new());
         for (grapheme, columns) in
-            graphemes(&self.ink.glyphs.fitted(&crate::lang::text::escape_line(text))).filter(|it| it.1 > 0)
+            graphemes(&self.ink.glyphs.fitted(&crate::lang::text::escape_line(text)))
+                .filter(|it| it.1 > 0)
         {
             let row = &mut self.rows[y];
             row.resize(row.len().max(x + columns), (" ".to_owned(), Role::Text));
@@ -83,7 +97,9 @@ impl Canvas<'_> {
     fn lines(&self) -> impl Iterator<Item = Text> {
         let runs = |row: &Vec<(String, Role)>| {
             row.chunk_by(|a, b| a.1 == b.1)
-                .map(|run| self.ink.span(&run.iter().map(|it| &*it.0).collect::<String>(), run[0].1))
+                .map(|run| {
+                    self.ink.span(&run.iter().map(|it| &*it.0).collect::<String>(), run[0].1)
+                })
                 .collect()
         };
         self.rows.iter().map(runs)
@@ -118,15 +134,22 @@ pub fn diagram(
         let (across, right) = ("─".repeat(shape.width - 2), shape.x + shape.width - 1);
         canvas.put((shape.x, shape.y), &format!("┌{across}┐"), edge);
         canvas.put((shape.x, shape.y + shape.height() - 1), &format!("└{across}┘"), edge);
-        let title =
-            if shape.is_selected { format!("[{}]", shape.title) } else { format!(" {sign}{} ", shape.title) };
+        let title = if shape.is_selected {
+            format!("[{}]", shape.title)
+        } else {
+            format!(" {sign}{} ", shape.title)
+        };
         canvas.put(
             (shape.x + 1, shape.y),
             &clip(&title, shape.width - 2),
             if shape.is_register { Role::Title } else { Role::Strip },
         );
         for (y, line) in (shape.y + 1..).zip(&shape.lines) {
-            canvas.put((shape.x + 2, y), &crate::lang::text::pad(line, shape.width - 4), Role::Text);
+            canvas.put(
+                (shape.x + 2, y),
+                &crate::lang::text::pad(line, shape.width - 4),
+                Role::Text,
+            );
             [shape.x, right].into_iter().for_each(|x| canvas.put((x, y), "│", edge));
         }
     }
@@ -142,9 +165,11 @@ pub fn diagram(
 
 /// Each node's label with its marks in words, for those who see no colour, and its role.
 fn labels(twigs: &[Twig], selected: Option<usize>) -> Vec<(String, Role)> {
-    let binder = selected.or(twigs.iter().position(|it| it.is_focus)).and_then(|it| twigs[it].binder);
+    let binder =
+        selected.or(twigs.iter().position(|it| it.is_focus)).and_then(|it| twigs[it].binder);
     let label = |(at, twig): (usize, &Twig)| {
-        let text = if selected == Some(at) { format!("[{}]", twig.label) } else { twig.label.clone() };
+        let text =
+            if selected == Some(at) { format!("[{}]", twig.label) } else { twig.label.clone() };
         let text = format!(
             "{}{text}{}",
             if twig.is_focus { "▶" } else { "" },
@@ -187,8 +212,10 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
                 &twig.label,
                 labels[at].1,
             );
-            let children: Vec<usize> =
-                (at + 1..twigs.len()).filter(|&it| parents[it] == at).map(|it| middles[it]).collect();
+            let children: Vec<usize> = (at + 1..twigs.len())
+                .filter(|&it| parents[it] == at)
+                .map(|it| middles[it])
+                .collect();
             let Some((&first, &last)) = children.first().zip(children.last()) else { continue };
             let (left, right) = (first.min(middles[at]), last.max(middles[at]));
             for x in left..=right {
@@ -211,14 +238,20 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
     let pan = view.pan + (2 * deepest + 30).saturating_sub(columns);
     panel.more = twigs.len() - window.end;
     for at in window {
-        let above: Vec<usize> =
-            std::iter::successors(Some(at), |&it| Some(parents[it])).take(twigs[at].depth).collect();
-        let stem =
-            |&it: &usize| [["│ ", "  "], ["├ ", "└ "]][usize::from(it == at)][usize::from(is_last(it))];
+        let above: Vec<usize> = std::iter::successors(Some(at), |&it| Some(parents[it]))
+            .take(twigs[at].depth)
+            .collect();
+        let stem = |&it: &usize| {
+            [["│ ", "  "], ["├ ", "└ "]][usize::from(it == at)][usize::from(is_last(it))]
+        };
         let stems: String = above.iter().rev().map(stem).collect();
         panel.push(
             shift(
-                &ink.line(&[(" ", Role::Text), (&stems, Role::Border), (&twigs[at].label, labels[at].1)]),
+                &ink.line(&[
+                    (" ", Role::Text),
+                    (&stems, Role::Border),
+                    (&twigs[at].label, labels[at].1),
+                ]),
                 pan,
             ),
             Some((at, 0)),

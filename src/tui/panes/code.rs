@@ -13,7 +13,10 @@ pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize)
     if pc.is_none() {
         for row in side.rows(crate::machine::Voice::Reader, Pane::Control, 1).0 {
             panel.push(
-                shift(&ink.line(&[(" ▶", Role::Focus), (" ", Role::Text), (&row, Role::Current)]), view.pan),
+                shift(
+                    &ink.line(&[(" ▶", Role::Focus), (" ", Role::Text), (&row, Role::Current)]),
+                    view.pan,
+                ),
                 None,
             );
         }
@@ -30,14 +33,19 @@ pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize)
             Some(_) => ("▶", Role::Current),
             None => ("▷", Role::Text),
         };
-        let title = map.block(at).map(|it| it.0).filter(|block| block.start == at && !block.title.is_empty());
+        let title = map
+            .block(at)
+            .map(|it| it.0)
+            .filter(|block| block.start == at && !block.title.is_empty());
         let title = title.map(|block| format!("  -- {}", block.title)).unwrap_or_default();
         let mut spans = vec![
             scene.gutter(|_, code| code.binary_search(&at).is_ok()),
             ink.span(arrow, Role::Focus),
             ink.span(&format!("{index:>digits$} "), Role::Dim),
         ];
-        spans.extend(shift(&ink.line(&[(&listing.line(at), role), (&title, Role::Comment)]), view.pan).spans);
+        spans.extend(
+            shift(&ink.line(&[(&listing.line(at), role), (&title, Role::Comment)]), view.pan).spans,
+        );
         panel.push(spans.into(), Some((index, 0)));
     }
     panel

@@ -11,8 +11,12 @@ pub fn line(ink: &Ink, debugger: &Debugger, index: usize, width: usize) -> Text 
     let hit = debugger.hit(side);
     let status = side.timeline.status();
     let (why, role) = match (hit, status) {
-        (Some(hit), Status::Running) if width < 60 => (format!("● {} ", hit.number), Role::Breakpoint),
-        (Some(hit), Status::Running) => (format!("{} ", clip(&hit.title(), width / 3)), Role::Breakpoint),
+        (Some(hit), Status::Running) if width < 60 => {
+            (format!("● {} ", hit.number), Role::Breakpoint)
+        }
+        (Some(hit), Status::Running) => {
+            (format!("{} ", clip(&hit.title(), width / 3)), Role::Breakpoint)
+        }
         (_, Status::Running) => (String::new(), Role::Text),
         (_, Status::Halted) => ("halted ".to_owned(), Role::Success),
         _ if side.awaits_input() => ("waiting for input ".to_owned(), Role::Note),

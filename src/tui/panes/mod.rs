@@ -42,12 +42,18 @@ pub struct PaneView {
 impl PaneView {
     /// The rows to show of a plain list, which follows `current` unless the user is browsing.
     pub fn window(&mut self, total: usize, height: usize, current: Option<usize>) -> Range<usize> {
-        let selected =
-            current.filter(|_| !self.browsing).unwrap_or(self.selected.0).min(total.saturating_sub(1));
+        let selected = current
+            .filter(|_| !self.browsing)
+            .unwrap_or(self.selected.0)
+            .min(total.saturating_sub(1));
         let margin = height.saturating_sub(1) / 3;
         let lowest = (selected + margin + 1).saturating_sub(height);
-        let top =
-            self.top.0.max(lowest).min(selected.saturating_sub(margin)).min(total.saturating_sub(height));
+        let top = self
+            .top
+            .0
+            .max(lowest)
+            .min(selected.saturating_sub(margin))
+            .min(total.saturating_sub(height));
         (self.selected, self.top, self.height) = ((selected, 0), (top, 0), height);
         top..total.min(top + height)
     }
@@ -98,11 +104,13 @@ impl Scene<'_> {
 
 /// The code that a breakpoint stops, including the instructions that a rule of their name runs.
 pub fn stopped_code(breakpoint: &Breakpoint, side: &Side, source: &Source) -> Vec<CodeAddr> {
-    let (sites, listing) = (breakpoint.sites(side, source).unwrap_or_default(), side.now().listing());
+    let (sites, listing) =
+        (breakpoint.sites(side, source).unwrap_or_default(), side.now().listing());
     if sites.rules.is_empty() {
         return sites.code;
     }
-    let runs =
-        |&at: &CodeAddr| sites.rules.iter().any(|&rule| side.choice.spec.rule(rule).name == listing.name(at));
+    let runs = |&at: &CodeAddr| {
+        sites.rules.iter().any(|&rule| side.choice.spec.rule(rule).name == listing.name(at))
+    };
     listing.map().addresses().filter(runs).collect()
 }

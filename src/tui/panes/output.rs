@@ -5,17 +5,25 @@ use crate::debugger::Side;
 use crate::tui::highlight::visible;
 use crate::tui::theme::Role;
 
-pub fn panel(scene: &Scene, side: &Side, view: &mut PaneView, (width, height): (usize, usize)) -> Panel {
+pub fn panel(
+    scene: &Scene,
+    side: &Side,
+    view: &mut PaneView,
+    (width, height): (usize, usize),
+) -> Panel {
     let output = side.now().output();
     let total = output.bytes().filter(|&byte| byte == b'\n').count()
         + usize::from(!output.is_empty() && !output.ends_with('\n'));
     let window = view.window(total, height, total.checked_sub(1));
     // The end is what is usually wanted, so lines are counted from there.
-    let shown: Vec<&str> = output.lines().rev().skip(total - window.end).take(window.len()).collect();
+    let shown: Vec<&str> =
+        output.lines().rev().skip(total - window.end).take(window.len()).collect();
     let mut panel = Panel { more: total - window.end, ..Panel::default() };
     for (index, line) in window.zip(shown.into_iter().rev()) {
         panel.push(
-            scene.ink.line(&[(" ", Role::Text), (&line[visible(line, view.pan, width)], Role::Text)]),
+            scene
+                .ink
+                .line(&[(" ", Role::Text), (&line[visible(line, view.pan, width)], Role::Text)]),
             Some((index, 0)),
         );
     }

@@ -14,7 +14,12 @@ pub fn colour(index: usize) -> Role {
 }
 
 /// The metavariables whose values are in this row, each with its colour and its place in `text`.
-fn tints(bindings: &[Binding], pane: Pane, row: usize, text: &str) -> Vec<(std::ops::Range<usize>, Role)> {
+fn tints(
+    bindings: &[Binding],
+    pane: Pane,
+    row: usize,
+    text: &str,
+) -> Vec<(std::ops::Range<usize>, Role)> {
     let here = bindings.iter().enumerate().filter(|(_, it)| it.pane == Some(pane));
     let is_apart = |at: usize, value: &str| {
         !text[..at].ends_with(char::is_alphanumeric)
@@ -26,12 +31,17 @@ fn tints(bindings: &[Binding], pane: Pane, row: usize, text: &str) -> Vec<(std::
             .find(|it| is_apart(it.0, it.1))
             .map(|it| it.0..it.0 + it.1.len());
         let place = match &binding.rows {
-            _ if pane == Pane::Control => found.or_else(|| binding.rows.as_ref().map(|_| 0..text.len())),
+            _ if pane == Pane::Control => {
+                found.or_else(|| binding.rows.as_ref().map(|_| 0..text.len()))
+            }
             Some(rows) if rows.len() > 1 => rows.contains(&row).then_some(0..text.len()),
             Some(rows) => rows.contains(&row).then(|| found.unwrap_or(0..text.len())),
             // A rule file's value is printed as its rows are, so it is either in the row or has the row in it.
             None => found.filter(|_| row == 0).or_else(|| {
-                binding.text.contains(text.rsplit_once(", ").map_or(text, |it| it.0)).then_some(0..text.len())
+                binding
+                    .text
+                    .contains(text.rsplit_once(", ").map_or(text, |it| it.0))
+                    .then_some(0..text.len())
             }),
         };
         Some((place?, colour(index)))
@@ -56,7 +66,11 @@ pub fn row(ink: &Ink, text: &str, plain: Role, place: Option<(&[Binding], Pane, 
     };
     let roles: Vec<Role> = tokens(text).map(role).collect();
     let bold = |kind| {
-        if kind == Kind::Keyword { ratatui::style::Modifier::BOLD } else { ratatui::style::Modifier::empty() }
+        if kind == Kind::Keyword {
+            ratatui::style::Modifier::BOLD
+        } else {
+            ratatui::style::Modifier::empty()
+        }
     };
     tokens(text)
         .zip(roles)

@@ -20,7 +20,8 @@ pub fn panel(
     let ink = scene.ink;
     let frame = if pane == Pane::Environment { side.frame() } else { 0 };
     let subtitle = if frame > 0 { format!("call {frame}") } else { String::new() };
-    let Some(state) = (if frame > 0 { side.scope_mut() } else { Some(side.timeline.now_mut()) }) else {
+    let Some(state) = (if frame > 0 { side.scope_mut() } else { Some(side.timeline.now_mut()) })
+    else {
         return Panel {
             subtitle,
             lines: vec![ink.line(&[(" (dropped)", Role::Dim)])],
@@ -29,7 +30,8 @@ pub fn panel(
         };
     };
     let (nodes, selected, total) = tree::around(state, pane, view, height);
-    let top = nodes.partition_point(|node| node.spot < view.top).min(nodes.len().saturating_sub(height));
+    let top =
+        nodes.partition_point(|node| node.spot < view.top).min(nodes.len().saturating_sub(height));
     let top = top.max((selected + 1).saturating_sub(height)).min(selected);
     view.height = height;
     if let Some(node) = nodes.get(selected) {
@@ -51,22 +53,28 @@ pub fn panel(
     let room = |node: &tree::Node| {
         columns.saturating_sub(if node.depth() > 0 || node.open { node.depth() + 3 } else { 1 })
     };
-    let lines =
-        |node: &tree::Node| wrap(&ink.line(&[(&node.row.text, Role::Text)]), room(node).max(1), 2).len();
+    let lines = |node: &tree::Node| {
+        wrap(&ink.line(&[(&node.row.text, Role::Text)]), room(node).max(1), 2).len()
+    };
     for (node, most) in
         shown.iter().zip(paint::lines_for(&shown.iter().map(lines).collect::<Vec<_>>(), height))
     {
         let owner = if node.depth() > 0 { Pane::Heap } else { pane };
-        let (sign, role) = match changes.of(owner, &node.row, node.spot.0, total).filter(|_| frame == 0) {
-            Some(Change::Added) => ("+", Role::Added),
-            Some(Change::Altered) => ("~", Role::Altered),
-            None => (" ", Role::Text),
-        };
+        let (sign, role) =
+            match changes.of(owner, &node.row, node.spot.0, total).filter(|_| frame == 0) {
+                Some(Change::Added) => ("+", Role::Added),
+                Some(Change::Altered) => ("~", Role::Altered),
+                None => (" ", Role::Text),
+            };
         let branch = match (node.depth(), node.open) {
             (0, false) => String::new(),
             (depth, true) => format!("{}▾ ", " ".repeat(depth)),
             (depth, false) => {
-                format!("{}{} ", " ".repeat(depth), if node.row.links.is_empty() { " " } else { "▸" })
+                format!(
+                    "{}{} ",
+                    " ".repeat(depth),
+                    if node.row.links.is_empty() { " " } else { "▸" }
+                )
             }
         };
         let (sign, mark) = if is_code { ("▶", Role::Focus) } else { (sign, role) };

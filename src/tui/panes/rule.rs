@@ -33,14 +33,22 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
     }
     if let Some(trouble) = side.trouble(scene.source) {
         let label = if status == Status::Stuck { " Stuck " } else { " Limit " };
-        return fit(&[(label, Role::Error), (&clip(&trouble, width * height), Role::Error)], height);
+        return fit(
+            &[(label, Role::Error), (&clip(&trouble, width * height), Role::Error)],
+            height,
+        );
     }
     let Some((rule, sentence)) = side.rule().zip(side.sentence()) else {
         let after = format!("halted after {}", counted(side.step(), "step"));
         let result = &side.brief_result().unwrap_or_default();
         let with = if result.is_empty() { "" } else { " with " };
         return fit(
-            &[(" Done  ", Role::Title), (&after, Role::Text), (with, Role::Text), (result, Role::Success)],
+            &[
+                (" Done  ", Role::Title),
+                (&after, Role::Text),
+                (with, Role::Text),
+                (result, Role::Success),
+            ],
             height,
         );
     };
@@ -48,7 +56,12 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
     let extension = if rule.extension && width >= 100 { "  (an extension)" } else { "" };
     if width < 60 && height < 3 {
         return fit(
-            &[(" Rule  ", Role::Title), (name, Role::Keyword), (": ", Role::Text), (&sentence, Role::Text)],
+            &[
+                (" Rule  ", Role::Title),
+                (name, Role::Keyword),
+                (": ", Role::Text),
+                (&sentence, Role::Text),
+            ],
             height,
         );
     }
@@ -97,7 +110,8 @@ fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
         let wants: Vec<usize> = row.iter().map(|it| wide(it.1)).collect();
         let mut line = ink.line(&[(&" ".repeat(LABEL - 3), Role::Text)]);
         for ((index, binding), columns) in row.into_iter().zip(share(room + 3, &wants, 0)) {
-            let value = fold(&binding.text, columns.saturating_sub(width(&binding.name) + 6).max(1));
+            let value =
+                fold(&binding.text, columns.saturating_sub(width(&binding.name) + 6).max(1));
             line.spans.extend([
                 ink.span(&format!("   {}", binding.name), paint::colour(index)),
                 ink.span(" = ", Role::Dim),
@@ -140,8 +154,14 @@ pub fn term(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
     scene.ink.fit(&line, width, LABEL, height)
 }
 
-pub fn term_panel(scene: &Scene, side: &Side, view: &mut PaneView, (width, height): (usize, usize)) -> Panel {
-    let absent = || scene.ink.line(&[("The states of this machine do not stand for terms.", Role::Dim)]);
+pub fn term_panel(
+    scene: &Scene,
+    side: &Side,
+    view: &mut PaneView,
+    (width, height): (usize, usize),
+) -> Panel {
+    let absent =
+        || scene.ink.line(&[("The states of this machine do not stand for terms.", Role::Dim)]);
     let lines = wrap(&marked(scene, side, WHOLE_TERM, usize::MAX).unwrap_or_else(absent), width, 0);
     let window = view.window(lines.len(), height, None);
     let mut panel = Panel { more: lines.len() - window.end, ..Panel::default() };

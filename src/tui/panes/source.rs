@@ -21,7 +21,8 @@ pub fn panel(
     let room = width.saturating_sub(digits + 3);
     let window = view.window(source.line_count(), height, current.map(|it| it.line - 1));
     if let Some(current) = current.filter(|_| !view.browsing) {
-        view.pan = if current.column + 3 < room { 0 } else { current.column.saturating_sub(room / 2 + 1) };
+        view.pan =
+            if current.column + 3 < room { 0 } else { current.column.saturating_sub(room / 2 + 1) };
     }
     // Long lines wrap if there is room for all of them below.
     let turns = |line: usize| {
@@ -38,7 +39,8 @@ pub fn panel(
             (span.unwrap_or_default().range(), Role::Current),
         )
     };
-    let fits = window.len() == source.line_count() && (1..=window.end).map(turns).sum::<usize>() <= height;
+    let fits =
+        window.len() == source.line_count() && (1..=window.end).map(turns).sum::<usize>() <= height;
     let wrapped: Vec<_> = (1..=window.end)
         .filter(|_| fits)
         .map(whole)
@@ -60,11 +62,15 @@ pub fn panel(
         let mut spans = vec![
             scene.gutter(stops_here),
             ink.span(arrow, Role::Focus),
-            ink.span(&format!("{line:>digits$}{}", if view.pan > 0 { "◀" } else { " " }), Role::Dim),
+            ink.span(
+                &format!("{line:>digits$}{}", if view.pan > 0 { "◀" } else { " " }),
+                Role::Dim,
+            ),
         ];
         if wraps {
             for (at, part) in wrapped[line - 1].iter().enumerate() {
-                let margin = if at == 0 { spans.clone() } else { vec![" ".repeat(digits + 3).into()] };
+                let margin =
+                    if at == 0 { spans.clone() } else { vec![" ".repeat(digits + 3).into()] };
                 panel.push([margin, part.spans.clone()].concat().into(), Some((line - 1, 0)));
             }
             continue;

@@ -35,7 +35,11 @@ impl Scale {
     /// The step under column `x` of the strip.
     pub fn step_at(&self, x: usize) -> u64 {
         let column = x.saturating_sub(MARGIN);
-        if column as u128 + 1 >= self.columns { self.states as u64 - 1 } else { self.first_step(column) }
+        if column as u128 + 1 >= self.columns {
+            self.states as u64 - 1
+        } else {
+            self.first_step(column)
+        }
     }
 }
 
@@ -43,7 +47,8 @@ pub fn line(ink: &Ink, side: &Side, marks: &[Mark], parting: Option<u64>, width:
     let (scale, timeline) = (Scale::new(side, width), &side.timeline);
     let deepest = timeline.profile().deepest(0, timeline.frontier()).max(1);
     let column_of = |step: u64| (step <= timeline.frontier()).then(|| scale.column(step));
-    let marked: Vec<usize> = marks.iter().filter_map(|mark| column_of(mark.step_on(side)?)).collect();
+    let marked: Vec<usize> =
+        marks.iter().filter_map(|mark| column_of(mark.step_on(side)?)).collect();
     let cursor = scale.column(side.step());
     let bar = |column: usize| match column {
         _ if column == cursor => ink.span("●", Role::Focus),

@@ -24,7 +24,12 @@ impl Node {
 }
 
 /// The lines for the rows `window` of `pane`, and the number of rows that the pane has.
-pub fn nodes(state: &mut dyn Run, pane: Pane, view: &PaneView, window: Range<usize>) -> (Vec<Node>, usize) {
+pub fn nodes(
+    state: &mut dyn Run,
+    pane: Pane,
+    view: &PaneView,
+    window: Range<usize>,
+) -> (Vec<Node>, usize) {
     let (rows, mut nodes) = (state.pane(pane, window.clone()), Vec::new());
     for (index, row) in window.zip(rows.rows) {
         let key: Vec<CellId> = row.cell.or(row.links.first().copied()).into_iter().collect();
@@ -32,7 +37,9 @@ pub fn nodes(state: &mut dyn Run, pane: Pane, view: &PaneView, window: Range<usi
         while let Some((row, path)) = pending.pop().filter(|_| line <= MOST_NESTED) {
             let open = !row.links.is_empty() && view.expanded.contains(&path);
             let child = |&link: &CellId| Some((state.cell(link)?, [&path[..], &[link]].concat()));
-            pending.extend(row.links.iter().take(if open { MOST_NESTED } else { 0 }).rev().filter_map(child));
+            pending.extend(
+                row.links.iter().take(if open { MOST_NESTED } else { 0 }).rev().filter_map(child),
+            );
             nodes.push(Node { row, spot: (index, line), path, open });
             line += 1;
         }
@@ -41,7 +48,12 @@ pub fn nodes(state: &mut dyn Run, pane: Pane, view: &PaneView, window: Range<usi
 }
 
 /// The lines within `reach` rows of the selection, the selection's place among them, and the total.
-pub fn around(state: &mut dyn Run, pane: Pane, view: &PaneView, reach: usize) -> (Vec<Node>, usize, usize) {
+pub fn around(
+    state: &mut dyn Run,
+    pane: Pane,
+    view: &PaneView,
+    reach: usize,
+) -> (Vec<Node>, usize, usize) {
     let near = |row: usize| row.saturating_sub(reach)..row.saturating_add(reach + 1);
     let (mut found, total) = nodes(state, pane, view, near(view.selected.0));
     if view.selected.0 >= total && total > 0 {

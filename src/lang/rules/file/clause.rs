@@ -92,7 +92,12 @@ struct Reader<'a> {
 
 impl Clause {
     /// `whole` has the two sides and the conditions as its parts.
-    pub fn read(tree: &mut Tree, grammar: &Grammar, whole: NodeId, is_equation: bool) -> Parsed<Clause> {
+    pub fn read(
+        tree: &mut Tree,
+        grammar: &Grammar,
+        whole: NodeId,
+        is_equation: bool,
+    ) -> Parsed<Clause> {
         let Entry { parts, span, .. } = tree[whole].clone();
         let mut sizes = vec![whole];
         for at in 0.. {
@@ -107,14 +112,26 @@ impl Clause {
             }
         }
         let written = if is_equation { tree[parts[0]].parts.clone() } else { vec![parts[0]] };
-        let mut reader =
-            Reader { tree, grammar, bound: IndexSet::new(), conditions: Vec::new(), deferred: Vec::new() };
+        let mut reader = Reader {
+            tree,
+            grammar,
+            bound: IndexSet::new(),
+            conditions: Vec::new(),
+            deferred: Vec::new(),
+        };
         let patterns = written.into_iter().map(|it| reader.pattern(it)).collect();
         reader.settle()?;
         parts[2..].iter().try_for_each(|&it| reader.condition(it))?;
         reader.known(parts[1])?;
         let metas = reader.bound.into_iter().filter(|it| !it.starts_with('%')).collect();
-        Ok(Clause { patterns, conditions: reader.conditions, result: parts[1], metas, span, left: parts[0] })
+        Ok(Clause {
+            patterns,
+            conditions: reader.conditions,
+            result: parts[1],
+            metas,
+            span,
+            left: parts[0],
+        })
     }
 
     /// All the trees in it that are matched, and all that are computed.
@@ -201,17 +218,19 @@ impl Reader<'_> {
     /// Turns each part that was put off into conditions, once what it needs is bound.
     fn settle(&mut self) -> Parsed<()> {
         while !self.deferred.is_empty() {
-            let is_ready = |&(_, id): &(NodeId, NodeId)| match (&self.tree[id].node, &self.tree[id].parts[..])
-            {
-                (Node::Operation(Operation::Plug(_)), _) => true,
-                (
-                    Node::Operation(
-                        Operation::Update | Operation::Compute(Arithmetic::Integers(Binary::Add)),
-                    ),
-                    [_, given, ..],
-                ) => self.unknown(*given).is_none(),
-                _ => self.unknown(id).is_none(),
-            };
+            let is_ready =
+                |&(_, id): &(NodeId, NodeId)| match (&self.tree[id].node, &self.tree[id].parts[..])
+                {
+                    (Node::Operation(Operation::Plug(_)), _) => true,
+                    (
+                        Node::Operation(
+                            Operation::Update
+                            | Operation::Compute(Arithmetic::Integers(Binary::Add)),
+                        ),
+                        [_, given, ..],
+                    ) => self.unknown(*given).is_none(),
+                    _ => self.unknown(id).is_none(),
+                };
             let Some(ready) = self.deferred.iter().position(is_ready) else {
                 let id = self.deferred[0].1;
                 if self.tree[id].node == Node::Operation(Operation::Update) {
@@ -227,15 +246,19 @@ impl Reader<'_> {
             let (holder, id) = self.deferred.remove(ready);
             let Entry { node, parts, .. } = self.tree[id].clone();
             match node {
-                _ if self.unknown(id).is_none() => self.add(Test::Match { pattern: holder, value: id }, id),
+                _ if self.unknown(id).is_none() => {
+                    self.add(Test::Match { pattern: holder, value: id }, id)
+                }
                 Node::Operation(Operation::Plug(sort)) => {
                     let (context, inner) = (self.pattern(parts[0]), self.pattern(parts[1]));
                     self.add(Test::Split { value: holder, sort, context, inner }, id);
                 }
                 Node::Operation(Operation::Update) => {
-                    for (pattern, operation) in [(parts[2], Operation::Lookup), (parts[0], Operation::Remove)]
+                    for (pattern, operation) in
+                        [(parts[2], Operation::Lookup), (parts[0], Operation::Remove)]
                     {
-                        let value = self.like(id, Node::Operation(operation), vec![holder, parts[1]]);
+                        let value =
+                            self.like(id, Node::Operation(operation), vec![holder, parts[1]]);
                         self.bind(pattern, value, id);
                     }
                 }
@@ -257,21 +280,27 @@ impl Reader<'_> {
     }
 
     fn condition(&mut self, id: NodeId) -> Parsed<()> {
-        let Entry { node: Node::Relation(relation), parts, span, .. } = self.tree[id].clone() else {
+        let Entry { node: Node::Relation(relation), parts, span, .. } = self.tree[id].clone()
+        else {
             return Ok(());
         };
         let (first, last) = (parts[0], parts[parts.len() - 1]);
         // The side to compute is the one that is known, or else the one that looks computed.
         let is_value = |it| self.unknown(it).is_none();
-        let is_computed = |it: NodeId| matches!(self.tree[it].node, Node::Call(_) | Node::Operation(_));
-        let swapped = !is_value(last) && (is_value(first) || (is_computed(first) && !is_computed(last)));
+        let is_computed =
+            |it: NodeId| matches!(self.tree[it].node, Node::Call(_) | Node::Operation(_));
+        let swapped =
+            !is_value(last) && (is_value(first) || (is_computed(first) && !is_computed(last)));
         let (pattern, value) = if swapped { (last, first) } else { (first, last) };
         match relation {
             Relation::Equal => self.known(value).map(|()| self.bind(pattern, value, id))?,
             Relation::Differ => {
                 self.known(value)?;
                 self.tree.metas(pattern).try_for_each(|(_, meta)| self.known(meta))?;
-                self.tree.walk(pattern).filter(|&it| is_computed(it)).try_for_each(|it| self.known(it))?;
+                self.tree
+                    .walk(pattern)
+                    .filter(|&it| is_computed(it))
+                    .try_for_each(|it| self.known(it))?;
                 self.add(Test::Mismatch { pattern, value }, id);
             }
             Relation::Member(wanted) => {

@@ -25,10 +25,12 @@ impl Files {
                 ));
             }
             let items = items::split(&source.text, 0, 0);
-            let mut lines = items.iter().filter(|it| it.kind(&[]) == items::Kind::Keyword("extends"));
+            let mut lines =
+                items.iter().filter(|it| it.kind(&[]) == items::Kind::Keyword("extends"));
             let Some(item) = lines.next() else { return Ok(Files(sources)) };
-            let refuse =
-                |span, message: &str, hint: &str| Diagnostic::new(span, message, hint).render(source);
+            let refuse = |span, message: &str, hint: &str| {
+                Diagnostic::new(span, message, hint).render(source)
+            };
             if let Some(second) = lines.next() {
                 return Err(refuse(
                     second.head(),
@@ -38,8 +40,8 @@ impl Files {
             }
             let name = item.rest().trim_matches('"');
             let span = Span { start: item.span.end - item.rest().len() as u32, ..item.span };
-            let base =
-                find(name, source).map_err(|why| refuse(span, &format!("cannot extend `{name}`"), &why))?;
+            let base = find(name, source)
+                .map_err(|why| refuse(span, &format!("cannot extend `{name}`"), &why))?;
             if sources.len() == MOST_LAYERS || sources.iter().any(|it| it.text == base.text) {
                 return Err(refuse(
                     span,
@@ -53,9 +55,9 @@ impl Files {
 
     /// Each file with where it starts. A gap keeps the end of one apart from the start of the next.
     pub fn with_offsets(&self) -> impl Iterator<Item = (&Source, usize)> {
-        self.0
-            .iter()
-            .scan(0, |next, source| Some((source, std::mem::replace(next, *next + source.text.len() + 1))))
+        self.0.iter().scan(0, |next, source| {
+            Some((source, std::mem::replace(next, *next + source.text.len() + 1)))
+        })
     }
 
     /// The machine's own file.
@@ -77,9 +79,9 @@ impl Files {
     /// The text of `span` on one line, with no comments.
     pub fn text(&self, span: Span) -> String {
         let (source, span) = self.locate(span);
-        let code = source.text[span.range()]
-            .lines()
-            .map(|line| &line[..crate::lang::rules::lexer::comment_start(line).unwrap_or(line.len())]);
+        let code = source.text[span.range()].lines().map(|line| {
+            &line[..crate::lang::rules::lexer::comment_start(line).unwrap_or(line.len())]
+        });
         code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
     }
 

@@ -104,16 +104,23 @@ impl<'a> Item<'a> {
 
     /// The metavariables of a sort, and its alternatives.
     pub fn sides(&self) -> Option<(&'a str, &'a str)> {
-        let (names, body) = ["::=", "∷=", "⩴"].iter().find_map(|sign| self.text.split_once(sign))?;
-        names.chars().all(|c| lexer::is_word_character(c) || is_blank(c) || c == ',').then_some((names, body))
+        let (names, body) =
+            ["::=", "∷=", "⩴"].iter().find_map(|sign| self.text.split_once(sign))?;
+        names
+            .chars()
+            .all(|c| lexer::is_word_character(c) || is_blank(c) || c == ',')
+            .then_some((names, body))
     }
 
     /// `functions` are the words that declared functions start with.
     pub fn kind(&self, functions: &[&str]) -> Kind {
         let word = self.first_word();
-        let is_call = functions.contains(&word) && self.text[word.len()..].starts_with(['(', '[', '⟦']);
+        let is_call =
+            functions.contains(&word) && self.text[word.len()..].starts_with(['(', '[', '⟦']);
         match KEYWORDS.iter().find(|&&it| it == word) {
-            Some(&"state") if self.sides().is_some_and(|it| it.0.trim() == "state") => Kind::Keyword("state"),
+            Some(&"state") if self.sides().is_some_and(|it| it.0.trim() == "state") => {
+                Kind::Keyword("state")
+            }
             _ if self.sides().is_some() => Kind::Sort,
             Some(keyword) if !is_call => Kind::Keyword(keyword),
             _ if self.text.starts_with('[') && !self.text.starts_with("[[") => Kind::Rule,
@@ -127,7 +134,8 @@ impl<'a> Item<'a> {
     }
 
     pub fn head(&self) -> Span {
-        let length = self.first_word().len().max(self.text.chars().next().map_or(0, char::len_utf8));
+        let length =
+            self.first_word().len().max(self.text.chars().next().map_or(0, char::len_utf8));
         Span { start: self.span.start, end: self.span.start + length as u32 }
     }
 }

@@ -18,12 +18,15 @@ const MOST_PAIRS: usize = 2_000_000;
 
 pub fn check(definition: &Definition) -> Vec<Diagnostic> {
     let halts = definition.halts.iter().map(|it| (it, "the `halt` line".to_owned()));
-    let rules: Vec<_> =
-        halts.chain(definition.rules.iter().map(|it| (&it.clause, format!("`{}`", it.name)))).collect();
+    let rules: Vec<_> = halts
+        .chain(definition.rules.iter().map(|it| (&it.clause, format!("`{}`", it.name))))
+        .collect();
     let mut warnings = pre_empted(definition, &rules, definition.halts.len());
     for (function, equations) in definition.grammar.functions.iter().zip(&definition.equations) {
-        let named: Vec<_> =
-            equations.iter().map(|it| (it, format!("an equation of `{}`", function.name))).collect();
+        let named: Vec<_> = equations
+            .iter()
+            .map(|it| (it, format!("an equation of `{}`", function.name)))
+            .collect();
         warnings.extend(pre_empted(definition, &named, 0));
     }
     warnings.extend(never_matched(definition));
@@ -63,7 +66,8 @@ fn covers(
         (_, Node::Any) => false,
         (Node::Meta(name, sort), _) => match bound.insert(name.clone(), special) {
             Some(before) => {
-                tree.is_same(before, special) && tree.walk(special).all(|it| tree[it].node != Node::Any)
+                tree.is_same(before, special)
+                    && tree.walk(special).all(|it| tree[it].node != Node::Any)
             }
             None => sort.is_some_and(|sort| tree[special].class.contains(sort.index())),
         },
@@ -78,7 +82,11 @@ fn covers(
     }
 }
 
-fn pre_empted(definition: &Definition, clauses: &[(&Clause, String)], first: usize) -> Vec<Diagnostic> {
+fn pre_empted(
+    definition: &Definition,
+    clauses: &[(&Clause, String)],
+    first: usize,
+) -> Vec<Diagnostic> {
     let conditions = |clause: &Clause| {
         clause.conditions.iter().map(|it| definition.files.text(it.span)).collect::<Vec<_>>()
     };
@@ -124,25 +132,29 @@ fn never_matched(definition: &Definition) -> Vec<Diagnostic> {
     let Definition { tree, grammar, .. } = definition;
     let forms = |roots: Vec<NodeId>| -> Vec<(FormId, Span)> {
         let all = roots.into_iter().flat_map(|root| tree.walk(root));
-        all.filter_map(
-            |it| if let Node::Form(form) = tree[it].node { Some((form, tree[it].span)) } else { None },
-        )
+        all.filter_map(|it| {
+            if let Node::Form(form) = tree[it].node { Some((form, tree[it].span)) } else { None }
+        })
         .collect()
     };
-    let running =
-        || definition.clauses().filter(|it| !definition.terms.iter().any(|term| term.span == it.span));
+    let running = || {
+        definition.clauses().filter(|it| !definition.terms.iter().any(|term| term.span == it.span))
+    };
     let mut matched: HashSet<FormId> =
         running().flat_map(|it| forms(it.sides()[0].clone())).map(|it| it.0).collect();
     // The notation itself takes lists and contexts apart.
     for sort in grammar.sort_ids() {
         matched.extend(grammar[sort].list.map(|it| grammar[it.cons].form));
-        matched.extend(grammar.signatures_of(sort).filter(|_| grammar[sort].is_context).map(|it| it.form));
+        matched.extend(
+            grammar.signatures_of(sort).filter(|_| grammar[sort].is_context).map(|it| it.form),
+        );
     }
     let built = definition
         .rules
         .iter()
         .flat_map(|rule| forms(vec![rule.clause.result]).into_iter().map(move |it| (rule, it)));
-    let unmatched = built.filter(|(_, (form, _))| grammar[*form].arity > 0 && matched.insert(*form));
+    let unmatched =
+        built.filter(|(_, (form, _))| grammar[*form].arity > 0 && matched.insert(*form));
     let warning = |(rule, (form, span)): (&super::Transition, (FormId, Span))| {
         let message = format!(
             "`{}` builds `{}`, and nothing takes it apart",
@@ -175,7 +187,9 @@ pub fn literals(grammar: &Grammar, words: &[Element], used: &HashSet<String>) ->
             });
         let hint = format!(
             "{}declare it with `{bare} ::= …`; if you meant a literal, write `\"{}\"`",
-            near.filter(|_| is_slip).map(|it| format!("did you mean `{it}`? Or ")).unwrap_or_default(),
+            near.filter(|_| is_slip)
+                .map(|it| format!("did you mean `{it}`? Or "))
+                .unwrap_or_default(),
             word.text
         );
         (is_letter || is_slip).then(|| {

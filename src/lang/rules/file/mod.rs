@@ -80,12 +80,18 @@ impl Definition {
     /// The numbers of the rules that have a form with this keyword on their left.
     pub fn rules_on(&self, keyword: &str) -> Vec<usize> {
         let has = |id| matches!(self.tree[id].node, super::tree::Node::Form(form) if self.grammar.keyword(form).is_some_and(|it| it.eq_ignore_ascii_case(keyword)));
-        (0..self.rules.len()).filter(|&at| self.tree.walk(self.rules[at].clause.left).any(has)).collect()
+        (0..self.rules.len())
+            .filter(|&at| self.tree.walk(self.rules[at].clause.left).any(has))
+            .collect()
     }
 
     pub fn clauses(&self) -> impl Iterator<Item = &Clause> {
         let rules = self.rules.iter().map(|it| &it.clause);
-        rules.chain([&self.load]).chain(&self.halts).chain(&self.terms).chain(self.equations.iter().flatten())
+        rules
+            .chain([&self.load])
+            .chain(&self.halts)
+            .chain(&self.terms)
+            .chain(self.equations.iter().flatten())
     }
 }
 
@@ -103,7 +109,8 @@ impl Heading {
             match item.kind(&[]) {
                 items::Kind::Keyword("machine") => {
                     let (name, title) = rest.split_at(
-                        rest.find(|c: char| c.is_whitespace() || "\"“".contains(c)).unwrap_or(rest.len()),
+                        rest.find(|c: char| c.is_whitespace() || "\"“".contains(c))
+                            .unwrap_or(rest.len()),
                     );
                     heading.title = unquoted(title.trim());
                     if !name.is_empty() {

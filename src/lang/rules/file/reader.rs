@@ -2,7 +2,9 @@
 
 use super::items::{self, Item, KEYWORDS, Kind};
 use super::{Clause, Definition, Files, Heading, PANES, Transition, lints};
-use crate::lang::rules::grammar::{Binder, Builder, Declaration, FormId, Grammar, SortId, elements};
+use crate::lang::rules::grammar::{
+    Binder, Builder, Declaration, FormId, Grammar, SortId, elements,
+};
 use crate::lang::rules::lexer::{self, Token, span_of};
 use crate::lang::rules::parser::{Goal, Mode, Parser, Syntax};
 use crate::lang::rules::spelling::{canonical, metavariable};
@@ -15,19 +17,26 @@ const MOST_ERRORS: usize = 50;
 
 type Items<'a> = [(Kind, Item<'a>)];
 
-fn of_kind<'i, 'a>(items: &'i Items<'a>, kind: Kind) -> impl DoubleEndedIterator<Item = &'i Item<'a>> {
+fn of_kind<'i, 'a>(
+    items: &'i Items<'a>,
+    kind: Kind,
+) -> impl DoubleEndedIterator<Item = &'i Item<'a>> {
     items.iter().filter(move |it| it.0 == kind).map(|it| &it.1)
 }
 
 /// The items of the last file that has any of this kind.
-fn latest<'i, 'a>(items: &'i Items<'a>, keyword: &'static str) -> impl Iterator<Item = &'i Item<'a>> {
+fn latest<'i, 'a>(
+    items: &'i Items<'a>,
+    keyword: &'static str,
+) -> impl Iterator<Item = &'i Item<'a>> {
     let layer = of_kind(items, Kind::Keyword(keyword)).next_back().map(|it| it.layer);
     of_kind(items, Kind::Keyword(keyword)).filter(move |it| Some(it.layer) == layer)
 }
 
 fn declaration(kind: Kind, item: &Item) -> Parsed<Declaration> {
     let (names, body) = item.sides().unwrap_or(("", item.rest()));
-    let names = lexer::tokens(if kind == Kind::Sort { names } else { "" }, item.span.start as usize)?;
+    let names =
+        lexer::tokens(if kind == Kind::Sort { names } else { "" }, item.span.start as usize)?;
     let names: Vec<_> = elements(&names).into_iter().filter(|it| !it.is(",")).collect();
     if kind == Kind::Sort && (names.is_empty() || names.iter().any(|it| !it.is_word)) {
         return Err(Diagnostic::new(
@@ -36,7 +45,12 @@ fn declaration(kind: Kind, item: &Item) -> Parsed<Declaration> {
             "write it as `M, N ::= x | M N`",
         ));
     }
-    Ok(Declaration { names, body: elements(&item.tokens_from(body)?), span: item.span, layer: item.layer })
+    Ok(Declaration {
+        names,
+        body: elements(&item.tokens_from(body)?),
+        span: item.span,
+        layer: item.layer,
+    })
 }
 
 /// The sort of the metavariable that `load` starts with.
@@ -45,7 +59,9 @@ fn programs(grammar: &Grammar, load: &Item) -> Parsed<SortId> {
     let hint = "write it as `load M → ⟨M, ∅, mt⟩`, where M stands for the program";
     match &tokens[..] {
         [first, next, ..]
-            if first.kind == lexer::Kind::Word && next.kind == lexer::Kind::Sign && !next.opens() =>
+            if first.kind == lexer::Kind::Word
+                && next.kind == lexer::Kind::Sign
+                && !next.opens() =>
         {
             grammar.root(&first.text).map(|it| it.1).ok_or_else(|| {
                 Diagnostic::new(
@@ -55,7 +71,11 @@ fn programs(grammar: &Grammar, load: &Item) -> Parsed<SortId> {
                 )
             })
         }
-        _ => Err(Diagnostic::new(load.span, "`load` takes one metavariable, an arrow and a state", hint)),
+        _ => Err(Diagnostic::new(
+            load.span,
+            "`load` takes one metavariable, an arrow and a state",
+            hint,
+        )),
     }
 }
 
@@ -89,8 +109,11 @@ fn precedence(grammar: &mut Grammar, item: &Item) -> Parsed<()> {
             "write it as `precedence ⊗ like *`",
         ));
     };
-    let model =
-        grammar.terminal(&model.sign).and_then(|it| grammar.moved.get(&it)).unwrap_or(&model.sign).clone();
+    let model = grammar
+        .terminal(&model.sign)
+        .and_then(|it| grammar.moved.get(&it))
+        .unwrap_or(&model.sign)
+        .clone();
     for sign in signs {
         let unknown = || {
             Diagnostic::new(
@@ -116,17 +139,31 @@ struct Reader<'g> {
 
 impl Reader<'_> {
     fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
-        (self.errors.len() < MOST_ERRORS).then(|| work(self))?.map_err(|error| self.errors.push(error)).ok()
+        (self.errors.len() < MOST_ERRORS)
+            .then(|| work(self))?
+            .map_err(|error| self.errors.push(error))
+            .ok()
     }
 
     fn clause(&mut self, item: &Item, tokens: &[Token], goal: Goal) -> Parsed<Clause> {
         let whole = self.parser.parse(tokens, goal, item.end())?;
         for &(span, sort) in &self.parser.narrowed {
             let name = &self.grammar[sort].name;
-            let hint = format!("where it is not, this does not apply; to say so, write `where {name} = …`");
-            self.warnings.push(Diagnostic::new(span, format!("this is not always of sort {name}"), hint));
+            let hint = format!(
+                "where it is not, this does not apply; to say so, write `where {name} = …`"
+            );
+            self.warnings.push(Diagnostic::new(
+                span,
+                format!("this is not always of sort {name}"),
+                hint,
+            ));
         }
-        Clause::read(&mut self.parser.tree, self.grammar, whole, matches!(goal, Goal::Equation { .. }))
+        Clause::read(
+            &mut self.parser.tree,
+            self.grammar,
+            whole,
+            matches!(goal, Goal::Equation { .. }),
+        )
     }
 
     fn line(&mut self, item: &Item, left: Option<SortId>, right: Option<SortId>) -> Option<Clause> {
@@ -241,8 +278,10 @@ impl Reader<'_> {
                 "a constant has no metavariables",
             ));
         }
-        let is_taken = self.grammar.root(&name.text).is_some() || self.grammar.terminal(&name.text).is_some();
-        if self.parser.abbreviations.insert(metavariable(&name.text), meaning).is_some() || is_taken {
+        let is_taken =
+            self.grammar.root(&name.text).is_some() || self.grammar.terminal(&name.text).is_some();
+        if self.parser.abbreviations.insert(metavariable(&name.text), meaning).is_some() || is_taken
+        {
             return Err(Diagnostic::new(
                 name.span,
                 format!("the name `{}` is used twice", name.text),
@@ -297,7 +336,11 @@ impl Reader<'_> {
                 let part = &tree[tree[written].parts[name]];
                 if !matches!(part.node, Node::Meta(_, Some(sort)) if self.grammar.reachable(sort).ones().any(|it| self.grammar.has_form(SortId(it as u32), FormId::NAME)))
                 {
-                    return Err(Diagnostic::new(part.span, "wrong sort: only a name can be bound", ""));
+                    return Err(Diagnostic::new(
+                        part.span,
+                        "wrong sort: only a name can be bound",
+                        "",
+                    ));
                 }
                 binders.push(Binder { name, scope: scope.clone() });
             }
@@ -318,7 +361,10 @@ pub fn read(files: &Files) -> Result<Definition, Vec<Diagnostic>> {
         .filter_map(|it| KEYWORDS.into_iter().find(|word| it.rest().starts_with(word)));
     let functions: Vec<&str> = declared.collect::<indexmap::IndexSet<_>>().into_iter().collect();
     let items: Vec<(Kind, Item)> = all.into_iter().map(|it| (it.kind(&functions), it)).collect();
-    let end = files.with_offsets().last().map_or(0, |(source, offset)| offset + source.text.trim_end().len());
+    let end = files
+        .with_offsets()
+        .last()
+        .map_or(0, |(source, offset)| offset + source.text.trim_end().len());
     let missing = |what: &str, example: &str| {
         Diagnostic::new(
             Span::new(end, end),
@@ -364,8 +410,9 @@ pub fn read(files: &Files) -> Result<Definition, Vec<Diagnostic>> {
     };
 
     for item in of_kind(&items, Kind::Keyword("function")) {
-        let declared =
-            item.tokens_from(item.rest()).and_then(|tokens| builder.function(&elements(&tokens), item.span));
+        let declared = item
+            .tokens_from(item.rest())
+            .and_then(|tokens| builder.function(&elements(&tokens), item.span));
         errors.extend(declared.err().filter(|_| errors.len() < MOST_ERRORS));
     }
     let panes = PANES.map(|keyword| {
@@ -375,9 +422,11 @@ pub fn read(files: &Files) -> Result<Definition, Vec<Diagnostic>> {
     });
     let mut grammar = builder.grammar;
     errors.extend(
-        of_kind(&items, Kind::Keyword("precedence")).filter_map(|item| precedence(&mut grammar, item).err()),
+        of_kind(&items, Kind::Keyword("precedence"))
+            .filter_map(|item| precedence(&mut grammar, item).err()),
     );
-    let programs = loads.first().and_then(|load| programs(&grammar, load).map_err(|it| errors.push(it)).ok());
+    let programs =
+        loads.first().and_then(|load| programs(&grammar, load).map_err(|it| errors.push(it)).ok());
     for sort in panes[1..4]
         .iter()
         .flatten()
@@ -423,10 +472,13 @@ pub fn read(files: &Files) -> Result<Definition, Vec<Diagnostic>> {
         }
     }
     let rules = reader.rules(&items);
-    let is_nil = |it: &(&String, &NodeId)| reader.parser.tree[*it.1].node == Node::Form(FormId::NIL);
+    let is_nil =
+        |it: &(&String, &NodeId)| reader.parser.tree[*it.1].node == Node::Form(FormId::NIL);
     let nil = reader.parser.abbreviations.iter().filter(is_nil).map(|it| it.0.clone()).min();
     let Reader { parser: Parser { tree, .. }, errors, mut warnings, .. } = reader;
-    let (Some(load), Some(programs), true) = (load, programs, errors.is_empty()) else { return Err(errors) };
+    let (Some(load), Some(programs), true) = (load, programs, errors.is_empty()) else {
+        return Err(errors);
+    };
     syntax.nil = nil;
     for (form, binders) in binders {
         grammar.forms[form.index()].binders = binders;
@@ -440,13 +492,17 @@ pub fn read(files: &Files) -> Result<Definition, Vec<Diagnostic>> {
         &builder.words,
         &used.map(|it| it.text.into_owned()).collect(),
     ));
-    let lines =
-        |is_wanted: fn(Kind) -> bool| items.iter().filter(|it| is_wanted(it.0)).map(|it| it.1.span).collect();
+    let lines = |is_wanted: fn(Kind) -> bool| {
+        items.iter().filter(|it| is_wanted(it.0)).map(|it| it.1.span).collect()
+    };
     let is_code = |kind: Kind| matches!(kind, Kind::Sort | Kind::Keyword("state" | "load"));
     Ok(Definition {
         files: files.clone(),
         heading: Heading::of(files.last()),
-        is_ascii: items.iter().filter(|it| is_code(it.0)).all(|it| files.text(it.1.span).is_ascii()),
+        is_ascii: items
+            .iter()
+            .filter(|it| is_code(it.0))
+            .all(|it| files.text(it.1.span).is_ascii()),
         grammar_lines: lines(|it| {
             matches!(it, Kind::Sort | Kind::Keyword("state" | "binder" | "constant" | "precedence"))
         }),

@@ -35,10 +35,14 @@ fn brackets(tokens: &[Token]) -> Vec<Option<&'static str>> {
     let joined = |at: usize| tokens.get(at).is_some_and(|it| it.joined);
     let is_operand = |token: &Token| token.kind != Kind::Sign || token.closes();
     let (mut angles, mut squares) = (Vec::<(usize, bool)>::new(), Vec::new());
-    for (at, token) in tokens.iter().enumerate().filter(|it| it.1.kind == Kind::Sign && !it.1.quoted) {
+    for (at, token) in
+        tokens.iter().enumerate().filter(|it| it.1.kind == Kind::Sign && !it.1.quoted)
+    {
         let before = at.checked_sub(1).map(|before| &tokens[before]);
         match &*token.text {
-            "<" if !is(at + 1, "|") && !(joined(at + 1) && (is(at + 1, "=") || is(at + 1, "-"))) => {
+            "<" if !is(at + 1, "|")
+                && !(joined(at + 1) && (is(at + 1, "=") || is(at + 1, "-"))) =>
+            {
                 // After an operand, as in `a<a | a>a`, it is a bracket only within one alternative.
                 let follows_operand = before.is_some_and(is_operand);
                 if !follows_operand || joined(at + 1) {
@@ -46,8 +50,11 @@ fn brackets(tokens: &[Token]) -> Vec<Option<&'static str>> {
                 }
             }
             "|" => drop(angles.pop_if(|open| open.1)),
-            ">" if !before.is_some_and(|it| it.is("|") || (token.joined && (it.is("-") || it.is("=")))) => {
-                let is_infix = !token.joined && tokens.get(at + 1).is_some_and(|it| it.kind == Kind::Word);
+            ">" if !before
+                .is_some_and(|it| it.is("|") || (token.joined && (it.is("-") || it.is("=")))) =>
+            {
+                let is_infix =
+                    !token.joined && tokens.get(at + 1).is_some_and(|it| it.kind == Kind::Word);
                 if let Some((open, _)) = angles.pop_if(|open| !is_infix || !joined(open.0 + 1)) {
                     (signs[open], signs[at]) = (Some("⟨"), Some("⟩"));
                 }
@@ -76,7 +83,9 @@ fn brackets(tokens: &[Token]) -> Vec<Option<&'static str>> {
 pub fn elements(tokens: &[Token]) -> Vec<Element> {
     let (signs, mut elements) = (brackets(tokens), Vec::<Element>::new());
     let is_operator = |at: usize| {
-        tokens.get(at).is_some_and(|it| it.kind == Kind::Sign && it.text.starts_with(is_operator_character))
+        tokens
+            .get(at)
+            .is_some_and(|it| it.kind == Kind::Sign && it.text.starts_with(is_operator_character))
             && signs[at].is_none()
     };
     // In `+|-|*` the bars part alternatives, and in `|>` and `||` they do not.

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    BUILT_IN_SORTS, Element, Form, FormId, Function, Grammar, Piece, Signature, SignatureId, Sort, SortId,
-    Symbol, alternatives,
+    BUILT_IN_SORTS, Element, Form, FormId, Function, Grammar, Piece, Signature, SignatureId, Sort,
+    SortId, Symbol, alternatives,
 };
 use crate::lang::rules::spelling::metavariable;
 use crate::lang::text::{nearest, suggest};
@@ -39,7 +39,9 @@ impl Part {
 
     fn piece(&self) -> Piece {
         match self {
-            Part::Literal(_, element) => Piece { text: element.text.clone(), spaced: element.spaced },
+            Part::Literal(_, element) => {
+                Piece { text: element.text.clone(), spaced: element.spaced }
+            }
             Part::Slot(_, piece) => piece.clone(),
         }
     }
@@ -111,7 +113,11 @@ impl Builder {
         }
         for shape in [&["∅"][..], &["(", "", ".", "", ")"], &["(", ")"], &["▢"]] {
             let symbol = |text: &&str| {
-                if text.is_empty() { Symbol::Slot } else { Symbol::Literal(self.grammar.intern(text)) }
+                if text.is_empty() {
+                    Symbol::Slot
+                } else {
+                    Symbol::Literal(self.grammar.intern(text))
+                }
             };
             let symbols = shape.iter().map(symbol).collect();
             self.form(symbols);
@@ -167,7 +173,13 @@ impl Builder {
                 SignatureId(self.grammar.signatures.len() as u32),
                 &mut self.grammar.forms[form.index()].signatures,
             );
-            self.grammar.signatures.push(Signature { form, place: known.len(), slots, layout, rest: None });
+            self.grammar.signatures.push(Signature {
+                form,
+                place: known.len(),
+                slots,
+                layout,
+                rest: None,
+            });
             known.push(id);
             id
         })
@@ -181,9 +193,11 @@ impl Builder {
     ) -> Parsed<SortId> {
         let Declaration { names, body, span, layer } = declaration;
         let adds = alternatives(body).iter().any(|it| matches!(it, [only] if only.is("…")));
-        let old =
-            names.first().map_or(*state, |first| self.grammar.roots.get(&metavariable(&first.text)).copied());
-        let (name, place) = names.first().map_or(("state", *span), |first| (&first.text, first.span));
+        let old = names
+            .first()
+            .map_or(*state, |first| self.grammar.roots.get(&metavariable(&first.text)).copied());
+        let (name, place) =
+            names.first().map_or(("state", *span), |first| (&first.text, first.span));
         let sort = match old {
             Some(old) if adds => old,
             None if adds => {
@@ -191,7 +205,11 @@ impl Builder {
                     "`…` stands for the alternatives that a sort has already; {}",
                     suggest(name, self.grammar.roots.keys().map(|it| &**it))
                 );
-                return Err(Diagnostic::new(place, format!("there is no sort `{name}` to add to"), hint));
+                return Err(Diagnostic::new(
+                    place,
+                    format!("there is no sort `{name}` to add to"),
+                    hint,
+                ));
             }
             Some(old) if names.is_empty() && layers[&old] == *layer => {
                 return Err(Diagnostic::new(
@@ -215,7 +233,11 @@ impl Builder {
                     "to add to that sort, write `{} ::= … | more`; or pick another letter",
                     name.text
                 );
-                return Err(Diagnostic::new(name.span, format!("`{}` is declared twice", name.text), hint));
+                return Err(Diagnostic::new(
+                    name.span,
+                    format!("`{}` is declared twice", name.text),
+                    hint,
+                ));
             }
         }
         Ok(sort)
@@ -241,8 +263,12 @@ impl Builder {
             .sort_named(&element.text)
             .filter(|_| element.is_word && !element.quoted)
         {
-            Some(sort) => Part::Slot(sort, Piece { text: element.text.clone(), spaced: element.spaced }),
-            None => Part::Literal(Symbol::Literal(self.grammar.intern(&element.sign)), element.clone()),
+            Some(sort) => {
+                Part::Slot(sort, Piece { text: element.text.clone(), spaced: element.spaced })
+            }
+            None => {
+                Part::Literal(Symbol::Literal(self.grammar.intern(&element.sign)), element.clone())
+            }
         };
         Ok(elements.iter().map(part).collect())
     }
@@ -252,8 +278,10 @@ impl Builder {
         let has = |word: &str| all.iter().any(|it| matches!(it, [only] if only.is(word)));
         let has_booleans = has("true") && has("false");
         for (index, elements) in all.iter().enumerate() {
-            let span =
-                elements.first().zip(elements.last()).map_or(declaration.span, |(a, b)| a.span.to(b.span));
+            let span = elements
+                .first()
+                .zip(elements.last())
+                .map_or(declaration.span, |(a, b)| a.span.to(b.span));
             let read = match elements {
                 [] if index == 0 && all.len() > 1 => continue,
                 [] => {
@@ -282,9 +310,9 @@ impl Builder {
                         return Err(error);
                     }
                     parts => {
-                        let words = parts
-                            .iter()
-                            .filter_map(|it| if let Part::Literal(_, it) = it { Some(it) } else { None });
+                        let words = parts.iter().filter_map(|it| {
+                            if let Part::Literal(_, it) = it { Some(it) } else { None }
+                        });
                         self.words.extend(words.filter(|it| it.is_word && !it.quoted).cloned());
                         self.whole.entry(shape(parts)).or_insert_with(|| slots(parts));
                         vec![Alternative::Written(parts.to_vec(), span)]
@@ -311,14 +339,14 @@ impl Builder {
     fn settle(&mut self) -> Parsed<()> {
         for index in 0..self.alternatives.len() {
             let sort = SortId(index as u32);
-            let is_nullary =
-                |it: &Alternative| matches!(it, Alternative::Written(parts, _) if slots(parts).is_empty());
-            let may_be_list =
-                self.alternatives[index].len() == 2 && self.alternatives[index].iter().any(is_nullary);
+            let is_nullary = |it: &Alternative| matches!(it, Alternative::Written(parts, _) if slots(parts).is_empty());
+            let may_be_list = self.alternatives[index].len() == 2
+                && self.alternatives[index].iter().any(is_nullary);
             for alternative in std::mem::take(&mut self.alternatives[index]) {
                 let settled = match alternative {
                     Alternative::Written(parts, span) => {
-                        let parts = if may_be_list { self.itemised(parts, sort, span)? } else { parts };
+                        let parts =
+                            if may_be_list { self.itemised(parts, sort, span)? } else { parts };
                         vec![self.written(parts, sort, span)?]
                     }
                     Alternative::Map(slots) => {
@@ -346,7 +374,8 @@ impl Builder {
     /// In `(x, v) :: E`, makes the item a form of its own.
     fn itemised(&mut self, parts: Vec<Part>, sort: SortId, span: Span) -> Parsed<Vec<Part>> {
         let is_rest = |part: &Part| matches!(part, Part::Slot(it, _) if *it == sort);
-        let is_sign = |part: &Part| matches!(part, Part::Literal(_, it) if !it.is_word && it.nesting() == 0);
+        let is_sign =
+            |part: &Part| matches!(part, Part::Literal(_, it) if !it.is_word && it.nesting() == 0);
         Ok(match &parts[..] {
             [item @ .., sign, rest]
                 if item.len() > 1 && is_sign(sign) && is_rest(rest) && !item[0].is("λ") =>
@@ -385,8 +414,10 @@ impl Builder {
     fn enter(&mut self, parts: &[Part], sort: SortId, span: Span) -> Parsed<SignatureId> {
         let form = self.form(shape(parts));
         let signature = self.signature(form, slots(parts), parts.iter().map(Part::piece).collect());
-        let names =
-            parts.iter().filter(|it| it.symbol() == Symbol::Slot).map(|it| metavariable(&it.piece().text));
+        let names = parts
+            .iter()
+            .filter(|it| it.symbol() == Symbol::Slot)
+            .map(|it| metavariable(&it.piece().text));
         self.grammar.sorts[sort.index()].slot_names.entry(signature).or_insert(names.collect());
         match () {
             _ if self.grammar[signature].place >= MOST_OVERLOADS => {
@@ -404,7 +435,8 @@ impl Builder {
         let mut at = 0;
         while at < parts.len() {
             let starts = parts[at].nesting() == 1
-                || (is_divider(&parts[at]) && parts[..at].iter().map(Part::nesting).sum::<isize>() > 0);
+                || (is_divider(&parts[at])
+                    && parts[..at].iter().map(Part::nesting).sum::<isize>() > 0);
             at += 1;
             let mut depth = 0;
             let length = parts[at..].iter().position(|part| {
@@ -430,7 +462,8 @@ impl Builder {
             let (mut slot, range) =
                 (self.nested(inner, span)?, if only_groups { at - 1..end + 1 } else { at..end });
             if let (Part::Slot(_, piece), true) = (&mut slot, only_groups) {
-                (piece.text, piece.spaced) = (format!("({})", piece.text), parts[at - 1].piece().spaced);
+                (piece.text, piece.spaced) =
+                    (format!("({})", piece.text), parts[at - 1].piece().spaced);
             }
             parts.splice(range, [slot]);
         }
@@ -468,7 +501,9 @@ impl Builder {
                 let Some(alternative) = self.alternatives[from.index()].get(at) else { continue };
                 pending.push((from, at + 1));
                 match *alternative {
-                    Alternative::Sort(other) if !seen.put(other.index()) => pending.push((other, 0)),
+                    Alternative::Sort(other) if !seen.put(other.index()) => {
+                        pending.push((other, 0))
+                    }
                     Alternative::Signature(signature) => {
                         let names = self.grammar[from]
                             .slot_names
@@ -485,7 +520,8 @@ impl Builder {
             }
             let name = &self.grammar[sort].name;
             if self.grammar[sort].signatures.is_empty() {
-                let place = declarations.iter().flat_map(|it| it.names.first()).find(|it| it.text == *name);
+                let place =
+                    declarations.iter().flat_map(|it| it.names.first()).find(|it| it.text == *name);
                 let span = place.map_or_else(|| declarations[0].span, |it| it.span);
                 self.errors.push(Diagnostic::new(
                     span,
@@ -515,9 +551,15 @@ impl Builder {
         }
         let (symbols, parameters, layout) =
             (shape(&parts), slots(&parts), parts.iter().map(Part::piece).collect::<Vec<_>>());
-        let name = head.iter().zip(&symbols).find(|(it, symbol)| it.is_word && **symbol != Symbol::Slot);
+        let name =
+            head.iter().zip(&symbols).find(|(it, symbol)| it.is_word && **symbol != Symbol::Slot);
         let name = name.map_or_else(|| super::laid_out(&layout), |it| it.0.text.clone());
-        if self.grammar.functions.iter().any(|it| it.symbols == symbols && it.parameters == parameters) {
+        if self
+            .grammar
+            .functions
+            .iter()
+            .any(|it| it.symbols == symbols && it.parameters == parameters)
+        {
             return Err(Diagnostic::new(
                 span,
                 format!("the function `{name}` is declared twice"),
@@ -545,7 +587,10 @@ impl Builder {
 }
 
 fn slots(parts: &[Part]) -> Vec<SortId> {
-    parts.iter().filter_map(|it| if let Part::Slot(sort, _) = it { Some(*sort) } else { None }).collect()
+    parts
+        .iter()
+        .filter_map(|it| if let Part::Slot(sort, _) = it { Some(*sort) } else { None })
+        .collect()
 }
 
 fn no_result(span: Span) -> Diagnostic {
@@ -561,7 +606,10 @@ fn too_many(span: Span, limit: &str) -> Diagnostic {
 }
 
 fn unbalanced(bracket: &Element, fault: &str) -> Diagnostic {
-    let hint = format!("balance the brackets; a bracket that stands alone is written `\"{}\"`", bracket.text);
+    let hint = format!(
+        "balance the brackets; a bracket that stands alone is written `\"{}\"`",
+        bracket.text
+    );
     Diagnostic::new(bracket.span, format!("this `{}` {fault}", bracket.text), hint)
 }
 
@@ -573,7 +621,9 @@ fn misspelt_sort(word: &Element) -> Option<Diagnostic> {
         "var" | "variable" | "id" | "ident" | "identifier" | "symbol" | "string" => "name",
         "bool" | "𝔹" => "boolean",
         "addr" | "loc" | "location" => "address",
-        other => *nearest(other, BUILT_IN_SORTS).first().filter(|_| other.len() > 3 && other != "none")?,
+        other => *nearest(other, BUILT_IN_SORTS)
+            .first()
+            .filter(|_| other.len() > 3 && other != "none")?,
     };
     let hint = format!("did you mean `{meant}`? If you meant a literal, write `\"{}\"`", word.text);
     Some(Diagnostic::new(word.span, format!("there is no sort `{}`", word.text), hint))

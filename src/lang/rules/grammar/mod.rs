@@ -195,12 +195,15 @@ impl Grammar {
         let word = spelling::metavariable(word);
         let ends = (1..=word.len().min(100)).rev().filter(|&end| word.is_char_boundary(end));
         let mut found = ends.filter(|&end| spelling::is_decoration(&word[end..]));
-        found.find_map(|end| self.roots.get_key_value(&word[..end])).map(|(root, &sort)| (&**root, sort))
+        found
+            .find_map(|end| self.roots.get_key_value(&word[..end]))
+            .map(|(root, &sort)| (&**root, sort))
     }
 
     /// The sort of a metavariable, or the built-in sort of that name.
     pub fn sort_named(&self, word: &str) -> Option<SortId> {
-        let built_in = || BUILT_IN_SORTS.iter().position(|&name| name == word).map(|at| SortId(at as u32));
+        let built_in =
+            || BUILT_IN_SORTS.iter().position(|&name| name == word).map(|at| SortId(at as u32));
         self.root(word).map(|(_, sort)| sort).or_else(built_in)
     }
 
@@ -258,7 +261,10 @@ impl Grammar {
     }
 
     pub fn literals(&self, form: FormId) -> impl Iterator<Item = Terminal> {
-        self[form].symbols.iter().filter_map(|it| if let Symbol::Literal(it) = it { Some(*it) } else { None })
+        self[form]
+            .symbols
+            .iter()
+            .filter_map(|it| if let Symbol::Literal(it) = it { Some(*it) } else { None })
     }
 
     /// A signature as the grammar writes it.
@@ -292,7 +298,11 @@ impl Grammar {
         let sorts = class.ones().map(|it| SortId(it as u32)).filter(|&it| is_wanted(it));
         // A declared name says more to a reader than `integer`, or than a part of an alternative.
         sorts.min_by_key(|&it| {
-            (std::cmp::Reverse(self[it].supersorts.count_ones(..)), self[it].anonymous, it <= SortId::SEXP)
+            (
+                std::cmp::Reverse(self[it].supersorts.count_ones(..)),
+                self[it].anonymous,
+                it <= SortId::SEXP,
+            )
         })
     }
 
@@ -303,7 +313,8 @@ impl Grammar {
 }
 
 pub fn laid_out(layout: &[Piece]) -> String {
-    let piece =
-        |(at, piece): (usize, &Piece)| [if piece.spaced && at > 0 { " " } else { "" }, &piece.text].concat();
+    let piece = |(at, piece): (usize, &Piece)| {
+        [if piece.spaced && at > 0 { " " } else { "" }, &piece.text].concat()
+    };
     layout.iter().enumerate().map(piece).collect()
 }

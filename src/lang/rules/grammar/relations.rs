@@ -9,8 +9,10 @@ impl Grammar {
         for (index, sort) in self.sorts.iter().enumerate() {
             sort.signatures.iter().for_each(|it| self.holders[it.index()].insert(index));
         }
-        let (within, overlapping) =
-            (self.fixed_point(Class::intersect_with, true), self.fixed_point(Class::union_with, false));
+        let (within, overlapping) = (
+            self.fixed_point(Class::intersect_with, true),
+            self.fixed_point(Class::union_with, false),
+        );
         for ((sort, within), overlapping) in self.sorts.iter_mut().zip(within).zip(overlapping) {
             sort.overlapping = &within | &overlapping;
             sort.supersorts = within;
@@ -25,7 +27,8 @@ impl Grammar {
     fn fixed_point(&self, combine: fn(&mut Class, &Class), all: bool) -> Vec<Class> {
         let mut everything = self.no_sorts();
         everything.insert_range(..);
-        let mut related = vec![if all { everything.clone() } else { self.no_sorts() }; self.sorts.len()];
+        let mut related =
+            vec![if all { everything.clone() } else { self.no_sorts() }; self.sorts.len()];
         let mut order: Vec<SortId> = self.sort_ids().collect();
         loop {
             let mut changed = false;
@@ -45,7 +48,8 @@ impl Grammar {
                     }
                     combine(&mut found, &holders);
                 }
-                changed |= std::mem::replace(&mut related[sort.index()], found) != related[sort.index()];
+                changed |=
+                    std::mem::replace(&mut related[sort.index()], found) != related[sort.index()];
             }
             if !changed {
                 return related;
@@ -65,16 +69,25 @@ impl Grammar {
             Symbol::Slot => false,
         };
         let plain = || {
-            let empty = ids().map(|it| self[it].form).find(|&it| it.is_written() && self[it].arity == 0)?;
+            let empty =
+                ids().map(|it| self[it].form).find(|&it| it.is_written() && self[it].arity == 0)?;
             let cons = ids().find(|&it| matches!(self[self[it].form].symbols[..], [Symbol::Slot, sign, Symbol::Slot] if is_sign(sign)))?;
             let is_rest = |slot: usize| self.is_same(self[cons].slots[slot], sort);
-            let rest = (0..2).find(|&slot| is_rest(slot) && !is_rest(1 - slot)).or(is_rest(1).then_some(1))?;
+            let rest = (0..2)
+                .find(|&slot| is_rest(slot) && !is_rest(1 - slot))
+                .or(is_rest(1).then_some(1))?;
             (self[sort].signatures.len() == 2).then_some(List { empty, cons, item: 1 - rest, rest })
         };
         let lisp = || {
-            let cons =
-                ids().find(|&it| self[it].form == FormId::PAIR && self.is_same(self[it].slots[1], sort))?;
-            self.has_form(sort, FormId::NIL).then_some(List { empty: FormId::NIL, cons, item: 0, rest: 1 })
+            let cons = ids().find(|&it| {
+                self[it].form == FormId::PAIR && self.is_same(self[it].slots[1], sort)
+            })?;
+            self.has_form(sort, FormId::NIL).then_some(List {
+                empty: FormId::NIL,
+                cons,
+                item: 0,
+                rest: 1,
+            })
         };
         if let Some(list) = plain().or_else(lisp) {
             self.signatures[list.cons.index()].rest = Some(list.rest);
@@ -94,7 +107,8 @@ impl Grammar {
 
     fn find_contexts(&mut self) {
         for sort in self.sort_ids() {
-            self.sorts[sort.index()].is_context = self.has_form(sort, FormId::HOLE) && !self[sort].anonymous;
+            self.sorts[sort.index()].is_context =
+                self.has_form(sort, FormId::HOLE) && !self[sort].anonymous;
         }
         // The parts of an alternative are numbered after the parts within them.
         for sort in self.sort_ids().filter(|&it| self[it].anonymous).collect::<Vec<_>>() {
@@ -108,10 +122,12 @@ impl Grammar {
         let Some(dot) = self.terminal(".").map(Symbol::Literal) else { return };
         for form in self.form_ids().filter(|&it| it != FormId::PAIR) {
             let symbols = &self[form].symbols;
-            let slot_at = |at: usize| symbols[..at].iter().filter(|&&it| it == Symbol::Slot).count();
+            let slot_at =
+                |at: usize| symbols[..at].iter().filter(|&&it| it == Symbol::Slot).count();
             let binds = |at: usize| {
-                let is_name =
-                    |it: &Signature| it.rest.is_none() && self.is_within(it.slots[slot_at(at)], SortId::NAME);
+                let is_name = |it: &Signature| {
+                    it.rest.is_none() && self.is_within(it.slots[slot_at(at)], SortId::NAME)
+                };
                 symbols[at..].starts_with(&[Symbol::Slot, dot, Symbol::Slot])
                     && self[form].signatures.iter().any(|&it| is_name(&self[it]))
             };

@@ -134,7 +134,8 @@ pub struct Chart<'c, 'g> {
 
 /// The categories that can start where `category` does, as bits.
 fn corners(category: Category) -> u8 {
-    let condition = if category == Category::Conditions { 1 << Category::Condition as u8 } else { 0 };
+    let condition =
+        if category == Category::Conditions { 1 << Category::Condition as u8 } else { 0 };
     1 << category as u8 | 1 << Category::Term as u8 | condition
 }
 
@@ -188,7 +189,8 @@ impl<'c, 'g> Chart<'c, 'g> {
                 chart.known_items.clear();
             }
         }
-        chart.parser.reserve = chart.parser.reserve.saturating_sub(chart.work.saturating_sub(allowance));
+        chart.parser.reserve =
+            chart.parser.reserve.saturating_sub(chart.work.saturating_sub(allowance));
         chart
     }
 
@@ -205,7 +207,8 @@ impl<'c, 'g> Chart<'c, 'g> {
         for (at, token) in self.tokens.iter().enumerate() {
             self.literals_from.push(self.literals.len() as u32);
             spelled.clear();
-            let joins = |it: &&Token| token.kind == Kind::Sign && it.kind == Kind::Sign && it.joined;
+            let joins =
+                |it: &&Token| token.kind == Kind::Sign && it.kind == Kind::Sign && it.joined;
             let run = [token].into_iter().chain(self.tokens[at + 1..].iter().take_while(joins));
             for (length, part) in
                 run.take(syntax.longest_sign).enumerate().filter(|_| token.kind != Kind::Name)
@@ -234,7 +237,17 @@ impl<'c, 'g> Chart<'c, 'g> {
 
     fn fresh(&self, production: usize, start: u32) -> Item {
         let viable = self.production(production).viable;
-        Item { production, dot: 0, slot: 0, start, viable, yields_left: 0, link: NONE, cost: 0, next: NONE }
+        Item {
+            production,
+            dot: 0,
+            slot: 0,
+            start,
+            viable,
+            yields_left: 0,
+            link: NONE,
+            cost: 0,
+            next: NONE,
+        }
     }
 
     /// Starts whatever begins with the token at `at`.
@@ -275,8 +288,8 @@ impl<'c, 'g> Chart<'c, 'g> {
             Some(&Symbol::Slot(category)) => return self.wait(item, at, category),
             Some(&symbol) => symbol,
         };
-        let may_match =
-            !matches!(symbol, Symbol::Joined(_)) || self.tokens.get(at as usize).is_some_and(|it| it.joined);
+        let may_match = !matches!(symbol, Symbol::Joined(_))
+            || self.tokens.get(at as usize).is_some_and(|it| it.joined);
         for literal in self.literals_at(at) {
             let (terminal, end) = self.literals[literal];
             if Some(terminal) == symbol.terminal() && may_match {
@@ -296,7 +309,14 @@ impl<'c, 'g> Chart<'c, 'g> {
     }
 
     fn wait(&mut self, item: Item, at: u32, category: Category) {
-        let key = (at, item.production as u32, item.dot as u32, item.start, item.viable, item.yields_left);
+        let key = (
+            at,
+            item.production as u32,
+            item.dot as u32,
+            item.start,
+            item.viable,
+            item.yields_left,
+        );
         match self.known_items.entry(key) {
             Entry::Occupied(known) => {
                 let known = &mut self.items[*known.get() as usize];
@@ -310,7 +330,8 @@ impl<'c, 'g> Chart<'c, 'g> {
             Entry::Vacant(place) => {
                 let (first, wanted) = &mut self.waiting[at as usize];
                 self.items.push(Item { next: *first, ..item });
-                (*first, *wanted) = (*place.insert(self.items.len() as u32 - 1), *wanted | corners(category));
+                (*first, *wanted) =
+                    (*place.insert(self.items.len() as u32 - 1), *wanted | corners(category));
             }
         }
     }
@@ -327,10 +348,11 @@ impl<'c, 'g> Chart<'c, 'g> {
 
     /// The parts that end in `link`, first to last.
     pub fn parts(&self, link: u32) -> Vec<Link> {
-        let mut parts: Vec<Link> =
-            std::iter::successors(self.links.get(link as usize), |it| self.links.get(it.before as usize))
-                .copied()
-                .collect();
+        let mut parts: Vec<Link> = std::iter::successors(self.links.get(link as usize), |it| {
+            self.links.get(it.before as usize)
+        })
+        .copied()
+        .collect();
         parts.reverse();
         parts
     }
@@ -351,7 +373,12 @@ impl<'c, 'g> Chart<'c, 'g> {
             None => {
                 let id = self.push(phrase);
                 self.known_phrases.insert(outline, id);
-                self.agenda.push((Reverse(outline.end), outline.start, Reverse(outline.category as u8), id));
+                self.agenda.push((
+                    Reverse(outline.end),
+                    outline.start,
+                    Reverse(outline.category as u8),
+                    id,
+                ));
             }
         }
     }
@@ -359,12 +386,14 @@ impl<'c, 'g> Chart<'c, 'g> {
     /// Whether all that could follow the phrase would take only its end. Without this, `a; b; c; …` would
     /// be read from every statement to every later one.
     fn is_dead_end(&self, outline: Outline) -> bool {
-        let Some(next) = self.tokens.get(outline.end as usize).filter(|_| outline.yields[1] != 0) else {
+        let Some(next) = self.tokens.get(outline.end as usize).filter(|_| outline.yields[1] != 0)
+        else {
             return false;
         };
         let yields = self.parser.yields.get(outline.yields[1]);
         let all_yield = |productions: &[usize]| productions.iter().all(|&it| yields.contains(it));
-        let mut literals = self.literals[self.literals_at(outline.end)].iter().map(|it| it.0.index());
+        let mut literals =
+            self.literals[self.literals_at(outline.end)].iter().map(|it| it.0.index());
         let starts_term = next.kind != Kind::Sign
             || self.parser.syntax.has_lists
             || "_…?.#-".contains(&*next.text)
@@ -406,7 +435,8 @@ impl<'c, 'g> Chart<'c, 'g> {
 
     /// Starts `production` with `phrase` as its first part.
     fn extend(&mut self, production: usize, phrase: u32) {
-        let (start, own) = (self.phrases[phrase as usize].outline.start, self.production(production));
+        let (start, own) =
+            (self.phrases[phrase as usize].outline.start, self.production(production));
         let tolerates = |item: &Item| {
             let waiter = self.production(item.production);
             item.dot + 1 < waiter.symbols.len() || !own.yields_left.contains(item.production)
@@ -418,7 +448,8 @@ impl<'c, 'g> Chart<'c, 'g> {
                 || self.items_at(start).any(tolerates)
         };
         let next = self.tokens.get(self.phrases[phrase as usize].outline.end as usize);
-        let may_go_on = own.meaning != Meaning::Operate || next.is_some_and(|it| it.kind == Kind::Word);
+        let may_go_on =
+            own.meaning != Meaning::Operate || next.is_some_and(|it| it.kind == Kind::Word);
         if may_go_on && self.wants(start, own.category) && is_welcome() {
             self.take(self.fresh(production, start), phrase);
         }
@@ -452,15 +483,25 @@ impl<'c, 'g> Chart<'c, 'g> {
         let yields_left = if is_first { outline.yields[0] } else { item.yields_left };
         let (link, cost) = (self.link(phrase, item.link, assumed), cost.saturating_add(doubt));
         self.advance(
-            Item { dot: item.dot + 1, slot: item.slot + 1, viable, yields_left, link, cost, ..item },
+            Item {
+                dot: item.dot + 1,
+                slot: item.slot + 1,
+                viable,
+                yields_left,
+                link,
+                cost,
+                ..item
+            },
             outline.end,
         );
     }
 
     fn complete(&mut self, item: Item, end: u32) {
         let production = self.production(item.production);
-        let last =
-            self.links.get(item.link as usize).map(|it| self.phrases[it.phrase as usize].outline.yields[1]);
+        let last = self
+            .links
+            .get(item.link as usize)
+            .map(|it| self.phrases[it.phrase as usize].outline.yields[1]);
         let yields = [
             if production.opens_left() {
                 self.parser.union(item.yields_left, item.production, false)
@@ -524,7 +565,15 @@ impl<'c, 'g> Chart<'c, 'g> {
 
 impl Outline {
     pub fn closed(start: u32, end: u32, class: u32, face: Face) -> Outline {
-        Outline { start, end, category: Category::Term, class, face, yields: [0; 2], is_open: false }
+        Outline {
+            start,
+            end,
+            category: Category::Term,
+            class,
+            face,
+            yields: [0; 2],
+            is_open: false,
+        }
     }
 }
 
@@ -538,7 +587,8 @@ impl Parser<'_> {
     /// The set `yields`, with what `production` yields to at one end.
     fn union(&mut self, yields: u32, production: usize, right: bool) -> u32 {
         *self.unions.entry((yields, production as u32, right)).or_insert_with(|| {
-            let (own, mut all) = (&self.syntax.productions[production], (**self.yields.get(yields)).clone());
+            let (own, mut all) =
+                (&self.syntax.productions[production], (**self.yields.get(yields)).clone());
             all.union_with(if right { &own.yields_right } else { &own.yields_left });
             self.yields.number(&all)
         })

@@ -19,7 +19,9 @@ const QUOTED: usize = 100;
 fn either(all: impl IntoIterator<Item = String>) -> String {
     let all: Vec<String> = all.into_iter().collect::<IndexSet<_>>().into_iter().collect();
     match &all[..] {
-        [most @ .., last] if (1..12).contains(&most.len()) => format!("{} or {last}", most.join(", ")),
+        [most @ .., last] if (1..12).contains(&most.len()) => {
+            format!("{} or {last}", most.join(", "))
+        }
         _ => listed(all, 12),
     }
 }
@@ -66,9 +68,13 @@ impl Parser<'_> {
                 format!("did you mean `{near}`?")
             }
             (_, Some((a, b))) if !is_call => format!("did you mean `{a} {b}`?"),
-            (Some(_), _) if root.chars().count() > 1 => format!("did you mean `{}`?", near.join("` or `")),
+            (Some(_), _) if root.chars().count() > 1 => {
+                format!("did you mean `{}`?", near.join("` or `"))
+            }
             _ if is_call => {
-                format!("declare a function as `function {word}(…) : SORT`, or add the form to the grammar")
+                format!(
+                    "declare a function as `function {word}(…) : SORT`, or add the form to the grammar"
+                )
             }
             _ => format!(
                 "the metavariables are {}; the name `{word}` as a constant is `'{word}`",
@@ -90,10 +96,9 @@ impl Parser<'_> {
 
     /// `v ::= n | b`
     fn definition(&self, sort: SortId) -> String {
-        let all = self.grammar[sort]
-            .signatures
-            .iter()
-            .filter(|&&it| self.grammar.map(sort).is_none() || self.grammar[it].form == FormId::MAP);
+        let all = self.grammar[sort].signatures.iter().filter(|&&it| {
+            self.grammar.map(sort).is_none() || self.grammar[it].form == FormId::MAP
+        });
         let all: Vec<String> = all.take(13).map(|&it| self.grammar.written(it)).collect();
         let more = if all.len() > 12 { " | …" } else { "" };
         match &*self.grammar[sort].name {
@@ -111,7 +116,8 @@ impl Chart<'_, '_> {
         for (at, token) in (start..end).zip(&self.tokens[start as usize..]).take(4 * QUOTED) {
             text += if at > start && !token.joined { " " } else { "" };
             text += &"(".repeat(bracketed.iter().filter(|it| it.start == at).count());
-            text += if token.kind == Kind::Name && self.parser.mode == Mode::Rule { "'" } else { "" };
+            text +=
+                if token.kind == Kind::Name && self.parser.mode == Mode::Rule { "'" } else { "" };
             text += &token.text;
             text += &")".repeat(bracketed.iter().filter(|it| it.end == at + 1).count());
         }
@@ -166,12 +172,19 @@ impl Chart<'_, '_> {
         let mut texts = all.each_ref().map(|it| {
             format!(
                 "`{}`",
-                self.text(start, end, &it.iter().filter(is_loose).take(200).map(outline).collect::<Vec<_>>())
+                self.text(
+                    start,
+                    end,
+                    &it.iter().filter(is_loose).take(200).map(outline).collect::<Vec<_>>()
+                )
             )
         });
         if texts[0] == texts[1] {
-            let roles =
-                all[0].iter().zip(&all[1]).map(|(&a, &b)| [self.role(a), self.role(b)]).find(|[a, b]| a != b);
+            let roles = all[0]
+                .iter()
+                .zip(&all[1])
+                .map(|(&a, &b)| [self.role(a), self.role(b)])
+                .find(|[a, b]| a != b);
             texts
                 .iter_mut()
                 .zip(roles.into_iter().flatten())
@@ -192,10 +205,9 @@ impl Chart<'_, '_> {
     fn what_it_is(&self, phrase: Outline) -> String {
         let sort = match phrase.face {
             Face::Meta(sort) => Some(sort),
-            _ => self
-                .parser
-                .grammar
-                .narrowest(self.parser.classes.get(phrase.class), |it| !self.parser.grammar[it].anonymous),
+            _ => self.parser.grammar.narrowest(self.parser.classes.get(phrase.class), |it| {
+                !self.parser.grammar[it].anonymous
+            }),
         };
         match phrase.face {
             Face::Form(FormId::NAME) => "a name".to_owned(),
@@ -214,7 +226,8 @@ impl Chart<'_, '_> {
         let (grammar, mut hint) = (self.parser.grammar, self.parser.definition(wanted));
         if outline.face == Face::Form(FormId::NAME) {
             let keywords = grammar.signatures_of(wanted).filter_map(|it| grammar.keyword(it.form));
-            if let Some(near) = nearest(&self.tokens[outline.start as usize].text, keywords).first() {
+            if let Some(near) = nearest(&self.tokens[outline.start as usize].text, keywords).first()
+            {
                 hint = format!("did you mean `{near}`? {hint}");
             }
         }
@@ -225,22 +238,33 @@ impl Chart<'_, '_> {
     pub(super) fn wrong_sort(&self, root: usize) -> Option<Diagnostic> {
         let mut found = Vec::new();
         for phrase in self.below(&[root as u32]) {
-            let Origin::Made(production, link, _) = self.phrases[phrase as usize].origin else { continue };
+            let Origin::Made(production, link, _) = self.phrases[phrase as usize].origin else {
+                continue;
+            };
             let links = self.parts(link);
             for link in &links {
-                let is_computed =
-                    matches!(self.phrases[link.phrase as usize].outline.face, Face::Computed | Face::Call(_));
-                found.extend(link.assumed.map(|sort| (is_computed, self.misplaced(link.phrase, sort))));
+                let is_computed = matches!(
+                    self.phrases[link.phrase as usize].outline.face,
+                    Face::Computed | Face::Call(_)
+                );
+                found.extend(
+                    link.assumed.map(|sort| (is_computed, self.misplaced(link.phrase, sort))),
+                );
             }
             if self.phrases[phrase as usize].is_faulty {
                 let parts = links
                     .iter()
                     .map(|it| self.phrases[it.phrase as usize].outline)
                     .filter(|it| it.category == Category::Term);
-                let parts =
-                    listed(parts.map(|it| format!("{} is {}", self.quote(it), self.what_it_is(it))), 3);
+                let parts = listed(
+                    parts.map(|it| format!("{} is {}", self.quote(it), self.what_it_is(it))),
+                    3,
+                );
                 let need = need(self.production(production).meaning);
-                found.push((false, Diagnostic::new(self.span(phrase), format!("wrong sort: {need}"), parts)));
+                found.push((
+                    false,
+                    Diagnostic::new(self.span(phrase), format!("wrong sort: {need}"), parts),
+                ));
             }
         }
         if let Goal::Term(Some(sort)) = self.goal
@@ -305,12 +329,18 @@ impl Chart<'_, '_> {
                     _ if !waiting.is_empty() || self.furthest == 0 => "a term",
                     Goal::Transition { .. }
                         if self.items_at(self.furthest).all(|it| it.start == 0)
-                            && self.phrases.iter().all(|it| it.outline.category != Category::Transition) =>
+                            && self
+                                .phrases
+                                .iter()
+                                .all(|it| it.outline.category != Category::Transition) =>
                     {
                         "`→`"
                     }
                     Goal::Equation { .. }
-                        if self.phrases.iter().all(|it| it.outline.category != Category::Equation) =>
+                        if self
+                            .phrases
+                            .iter()
+                            .all(|it| it.outline.category != Category::Equation) =>
                     {
                         "`=`"
                     }
@@ -321,22 +351,29 @@ impl Chart<'_, '_> {
             );
         }
         let forms =
-            missed.iter().map(|it| it.1).chain(waiting.iter().map(|it| it.production)).filter_map(|it| {
-                match self.production(it).meaning {
+            missed.iter().map(|it| it.1).chain(waiting.iter().map(|it| it.production)).filter_map(
+                |it| match self.production(it).meaning {
                     Meaning::Form(form) => {
                         Some(format!("`{}`", grammar.written(*grammar[form].signatures.first()?)))
                     }
-                    Meaning::Call(function) => Some(format!("`{}`", laid_out(&grammar[function].layout))),
+                    Meaning::Call(function) => {
+                        Some(format!("`{}`", laid_out(&grammar[function].layout)))
+                    }
                     _ => None,
-                }
-            });
+                },
+            );
         let hint = match (either(forms), sorts.first()) {
-            (forms, Some(&sort)) if forms.is_empty() || missed.is_empty() => parser.definition(sort),
+            (forms, Some(&sort)) if forms.is_empty() || missed.is_empty() => {
+                parser.definition(sort)
+            }
             (forms, _) if forms.is_empty() => forms,
             (forms, _) => format!("the grammar has {forms}"),
         };
-        let keywords =
-            grammar.terminals.iter().map(|it| &**it).filter(|it| it.len() > 2 && parser.syntax.reserves(it));
+        let keywords = grammar
+            .terminals
+            .iter()
+            .map(|it| &**it)
+            .filter(|it| it.len() > 2 && parser.syntax.reserves(it));
         let words = self
             .tokens
             .iter()
@@ -344,11 +381,16 @@ impl Chart<'_, '_> {
             .take(2)
             .filter(|it| it.kind == Kind::Word && it.text.len() > 2);
         let slip = words
-            .filter(|it| parser.mode < Mode::Rule && !parser.syntax.spellings.contains_key(&*it.text))
+            .filter(|it| {
+                parser.mode < Mode::Rule && !parser.syntax.spellings.contains_key(&*it.text)
+            })
             .find_map(|it| Some((it, *nearest(&it.text, keywords.clone()).first()?)));
-        let hint = slip.map_or(hint, |(word, near)| format!("did you mean `{near}` for `{}`?", word.text));
+        let hint =
+            slip.map_or(hint, |(word, near)| format!("did you mean `{near}` for `{}`?", word.text));
         let (span, found) = match self.tokens.get(self.furthest as usize) {
-            Some(token) => (token.span, format!("`{}` fits no form here", clip(&token.text, QUOTED))),
+            Some(token) => {
+                (token.span, format!("`{}` fits no form here", clip(&token.text, QUOTED)))
+            }
             None => (end, "this ends too soon".to_owned()),
         };
         Diagnostic::new(span, format!("{found}: expected {}", either(wanted)), hint)
@@ -361,7 +403,9 @@ fn need(meaning: Meaning) -> &'static str {
         Meaning::Entry | Meaning::OtherEntries | Meaning::MapLiteral => {
             "no sort of map has such a key and value"
         }
-        Meaning::Update => "this is not a map of such keys and values, nor a substitution for a name",
+        Meaning::Update => {
+            "this is not a map of such keys and values, nor a substitution for a name"
+        }
         Meaning::Substitute(_) => "a substitution puts a term in place of a name",
         Meaning::Apply => "only a map can be given a key, and only a list a position",
         Meaning::Append => "`@` joins two lists of one sort",
@@ -369,9 +413,15 @@ fn need(meaning: Meaning) -> &'static str {
         Meaning::Free => "`free` takes a term and a map",
         Meaning::Domain => "`dom` takes a map",
         Meaning::Plug => "only a context has a hole, which takes a term",
-        Meaning::Relation(Relation::Equal | Relation::Differ) => "the two sides have no value in common",
-        Meaning::Relation(Relation::Member(_)) => "this needs a key and its map, or an item and its list",
-        Meaning::Relation(Relation::Fresh) => "`fresh` takes a metavariable for an address or a name",
+        Meaning::Relation(Relation::Equal | Relation::Differ) => {
+            "the two sides have no value in common"
+        }
+        Meaning::Relation(Relation::Member(_)) => {
+            "this needs a key and its map, or an item and its list"
+        }
+        Meaning::Relation(Relation::Fresh) => {
+            "`fresh` takes a metavariable for an address or a name"
+        }
         Meaning::Relation(Relation::Holds) => "a condition is an equation or a test",
         Meaning::Relation(Relation::Steps) => "a premise goes from a state to a state",
         _ => "this operation does not take such operands",

@@ -37,8 +37,10 @@ impl Chart<'_, '_> {
         if let Origin::Made(_, mut at, _) = self.phrases[phrase as usize].origin {
             while let Some(&link) = self.links.get(at as usize) {
                 if link.rival != NONE {
-                    pairs
-                        .push([at, link.rival].map(|it| self.parts(it).iter().map(|it| it.phrase).collect()));
+                    pairs.push(
+                        [at, link.rival]
+                            .map(|it| self.parts(it).iter().map(|it| it.phrase).collect()),
+                    );
                 }
                 at = link.before;
             }
@@ -55,16 +57,20 @@ impl Chart<'_, '_> {
     }
 
     fn add(&mut self, phrase: u32, node: Node, parts: Vec<NodeId>) -> NodeId {
-        let (span, class) =
-            (self.span(phrase), self.parser.classes.get(self.phrases[phrase as usize].outline.class).clone());
+        let (span, class) = (
+            self.span(phrase),
+            self.parser.classes.get(self.phrases[phrase as usize].outline.class).clone(),
+        );
         self.parser.tree.add(Entry { node, parts, span, class })
     }
 
     fn part(&mut self, link: Link, depth: Option<usize>) -> Parsed<NodeId> {
         let part = self.term(link.phrase, depth)?;
         let Some(sort) = link.assumed else { return Ok(part) };
-        let (span, class) =
-            (self.span(link.phrase), self.parser.classes.get(self.parser.above[sort.index()]).clone());
+        let (span, class) = (
+            self.span(link.phrase),
+            self.parser.classes.get(self.parser.above[sort.index()]).clone(),
+        );
         self.parser.narrowed.push((span, sort));
         Ok(self.parser.tree.add(Entry {
             node: Node::Operation(Operation::Narrow(sort)),
@@ -112,7 +118,9 @@ impl Chart<'_, '_> {
         let mut parts = Vec::with_capacity(links.len());
         for link in links {
             let outline = self.phrases[link.phrase as usize].outline;
-            if matches!(outline.face, Face::Entries(..)) || outline.category == super::Category::Conditions {
+            if matches!(outline.face, Face::Entries(..))
+                || outline.category == super::Category::Conditions
+            {
                 parts.extend(self.repeated(link.phrase, depth)?);
             } else {
                 parts.push(self.part(link, depth)?);

@@ -76,7 +76,8 @@ impl Chart<'_, '_> {
 
     /// Offers each leaf that starts at `at`. Most cost a little, so that a literal of the grammar wins.
     pub(super) fn leaves(&mut self, at: u32) {
-        let (tokens, mode, syntax) = (&self.tokens[at as usize..], self.parser.mode, self.parser.syntax);
+        let (tokens, mode, syntax) =
+            (&self.tokens[at as usize..], self.parser.mode, self.parser.syntax);
         let token = &tokens[0];
         let number = tokens.get(1).filter(|it| it.joined && it.kind == Kind::Number);
         let integer = |digits: &str| {
@@ -93,7 +94,9 @@ impl Chart<'_, '_> {
             (Kind::Word, truth @ ("true" | "false")) => {
                 return self.leaf(at, 1, Node::Boolean(truth == "true"), 1);
             }
-            (Kind::Word, word) if syntax.nil.as_deref() == Some(word) && syntax.name_length(tokens) == 1 => {
+            (Kind::Word, word)
+                if syntax.nil.as_deref() == Some(word) && syntax.name_length(tokens) == 1 =>
+            {
                 let outline = Outline::closed(
                     at,
                     at + 1,
@@ -107,8 +110,10 @@ impl Chart<'_, '_> {
                     && let Some(&meaning) = self.parser.abbreviations.get(&metavariable(word)) =>
             {
                 let entry = &self.parser.tree[meaning];
-                let face = if let Node::Form(form) = entry.node { Face::Form(form) } else { Face::Other };
-                let outline = Outline::closed(at, at + 1, self.parser.classes.number(&entry.class), face);
+                let face =
+                    if let Node::Form(form) = entry.node { Face::Form(form) } else { Face::Other };
+                let outline =
+                    Outline::closed(at, at + 1, self.parser.classes.number(&entry.class), face);
                 self.offer(Phrase {
                     origin: Origin::Abbreviation(meaning),
                     ..Phrase::leaf(outline, Node::Any, 0)
@@ -120,15 +125,19 @@ impl Chart<'_, '_> {
             {
                 self.leaf(at, 1, Node::Meta(metavariable(word).into(), Some(sort)), 0);
             }
-            (_, "-") if let Some(negative) = number.and_then(|it| integer(&format!("-{}", it.text))) => {
+            (_, "-")
+                if let Some(negative) = number.and_then(|it| integer(&format!("-{}", it.text))) =>
+            {
                 // `n -1` is a difference, but `(-1)` is one number even where `-` is also a form.
-                let follows_operand =
-                    self.tokens[..at as usize].last().is_some_and(|it| it.kind != Kind::Sign || it.closes());
+                let follows_operand = self.tokens[..at as usize]
+                    .last()
+                    .is_some_and(|it| it.kind != Kind::Sign || it.closes());
                 self.leaf(at, 2, negative, if follows_operand { 5 } else { 0 });
             }
             (_, "#") if mode > Mode::Program && mode < Mode::Rule => {
-                let address =
-                    number.and_then(|it| it.text.parse().ok()).filter(|&it: &u64| it > 0 && it < 1 << 48);
+                let address = number
+                    .and_then(|it| it.text.parse().ok())
+                    .filter(|&it: &u64| it > 0 && it < 1 << 48);
                 address.into_iter().for_each(|it| self.leaf(at, 2, Node::Address(it), 2));
             }
             (_, "_") if mode >= Mode::Trace => self.leaf(at, 1, Node::Any, 1),

@@ -56,7 +56,8 @@ struct Sets(indexmap::IndexSet<Arc<FixedBitSet>, FxBuildHasher>);
 
 impl Sets {
     fn number(&mut self, set: &FixedBitSet) -> u32 {
-        self.0.get_index_of(set).unwrap_or_else(|| self.0.insert_full(Arc::new(set.clone())).0) as u32
+        self.0.get_index_of(set).unwrap_or_else(|| self.0.insert_full(Arc::new(set.clone())).0)
+            as u32
     }
 
     fn get(&self, number: u32) -> &Arc<FixedBitSet> {

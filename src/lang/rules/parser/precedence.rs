@@ -51,8 +51,11 @@ impl Level {
 fn level(production: &Production, grammar: &Grammar) -> Level {
     let of = |sign: Terminal| Level::of_sign(grammar.moved.get(&sign).unwrap_or(&grammar[sign]));
     let first = production.symbols.iter().find_map(|it| it.terminal());
-    let after_part =
-        production.symbols.iter().skip_while(|it| it.terminal().is_some()).any(|it| it.terminal().is_some());
+    let after_part = production
+        .symbols
+        .iter()
+        .skip_while(|it| it.terminal().is_some())
+        .any(|it| it.terminal().is_some());
     match (production.opens_left(), production.opens_right(), first) {
         (false, false, _) => Level::Closed,
         (.., Some(sign)) if grammar.moved.contains_key(&sign) => of(sign),
@@ -105,8 +108,10 @@ pub fn settle(productions: &mut [Production], grammar: &Grammar) {
             possible.intersect_with(tighter);
             possible
         };
-        let right = if own.opens_right() { competing(right, <[_]>::last) } else { FixedBitSet::new() };
-        let left = if own.opens_left() { competing(left, <[_]>::first) } else { FixedBitSet::new() };
+        let right =
+            if own.opens_right() { competing(right, <[_]>::last) } else { FixedBitSet::new() };
+        let left =
+            if own.opens_left() { competing(left, <[_]>::first) } else { FixedBitSet::new() };
         found.push((id, right, left));
     }
     for (id, right, left) in found {

@@ -111,7 +111,8 @@ impl Production {
     }
 
     pub fn opens_right(&self) -> bool {
-        self.category == Category::Term && self.symbols.last() == Some(&Symbol::Slot(Category::Term))
+        self.category == Category::Term
+            && self.symbols.last() == Some(&Symbol::Slot(Category::Term))
     }
 }
 
@@ -197,7 +198,12 @@ const NOTATION: &[(Category, &str, Meaning, Mode)] = {
 
 const SIGNS: [&str; 13] = ["+", "-", "*", "/", "%", "<", "≤", ">", "≥", "==", "≠", "∧", "∨"];
 
-fn production(category: Category, symbols: Vec<Symbol>, meaning: Meaning, mode: Mode) -> Production {
+fn production(
+    category: Category,
+    symbols: Vec<Symbol>,
+    meaning: Meaning,
+    mode: Mode,
+) -> Production {
     Production {
         category,
         symbols,
@@ -227,7 +233,8 @@ fn bits(flags: impl Iterator<Item = bool>) -> u64 {
 impl Syntax {
     /// `programs` is the sort of programs, once that is known. The notation's literals join the grammar's.
     pub fn new(grammar: &mut Grammar, programs: Option<SortId>) -> Syntax {
-        let in_programs = programs.map_or_else(|| grammar.no_sorts(), |sort| grammar.reachable(sort));
+        let in_programs =
+            programs.map_or_else(|| grammar.no_sorts(), |sort| grammar.reachable(sort));
         let mut syntax = Syntax {
             productions: Vec::new(),
             spellings: FxHashMap::default(),
@@ -252,7 +259,10 @@ impl Syntax {
                 .map(|it| it.index()),
         );
         let is_in = |grammar: &Grammar, form: FormId, sorts: &Class| {
-            grammar[form].signatures.iter().any(|it| !grammar.holders[it.index()].is_disjoint(sorts))
+            grammar[form]
+                .signatures
+                .iter()
+                .any(|it| !grammar.holders[it.index()].is_disjoint(sorts))
         };
         syntax.has_lists = is_in(grammar, FormId::PAIR, &used)
             && grammar.sorts.iter().any(|it| it.list.is_some_and(|it| it.empty == FormId::NIL));
@@ -279,8 +289,11 @@ impl Syntax {
             });
         }
         let own = syntax.productions.iter().filter(|it| it.mode == Mode::Program);
-        syntax.reserved =
-            own.flat_map(|it| &it.symbols).filter_map(|it| it.terminal()).map(Terminal::index).collect();
+        syntax.reserved = own
+            .flat_map(|it| &it.symbols)
+            .filter_map(|it| it.terminal())
+            .map(Terminal::index)
+            .collect();
         let lists = (is_in(grammar, FormId::PAIR, &in_programs), syntax.has_lists);
         syntax.add_notation(grammar, lists, is_in(grammar, FormId::MAP, &in_programs));
         precedence::settle(&mut syntax.productions, grammar);
@@ -306,13 +319,16 @@ impl Syntax {
         general.viable = bits(signatures.iter().map(|_| true));
         // In `M op N` each operator has a level of its own, and so a production.
         let is_infix = grammar[form].symbols == [grammar::Symbol::Slot; 3];
-        let operators = signatures.iter().filter(|slots| is_infix && grammar.is_operator_sort(slots[1]));
+        let operators =
+            signatures.iter().filter(|slots| is_infix && grammar.is_operator_sort(slots[1]));
         if is_infix && operators.clone().count() == signatures.len() {
             general.mode = Mode::Trace;
         }
         let operators: indexmap::IndexSet<FormId> =
             operators.flat_map(|slots| grammar.signatures_of(slots[1])).map(|it| it.form).collect();
-        for (operator, sign) in operators.into_iter().filter_map(|it| Some((it, grammar.lone_literal(it)?))) {
+        for (operator, sign) in
+            operators.into_iter().filter_map(|it| Some((it, grammar.lone_literal(it)?)))
+        {
             let term = Symbol::Slot(Category::Term);
             let special = production(
                 Category::Term,
@@ -336,13 +352,17 @@ impl Syntax {
         maps_in_programs: bool,
     ) {
         let computing = SIGNS.map(|sign| (format!("_ {sign} _"), Arithmetic::of(sign)));
-        let computing = computing
-            .iter()
-            .filter_map(|(text, op)| Some((Category::Term, &**text, Meaning::Compute((*op)?), Mode::Rule)));
+        let computing = computing.iter().filter_map(|(text, op)| {
+            Some((Category::Term, &**text, Meaning::Compute((*op)?), Mode::Rule))
+        });
         for (category, text, meaning, mode) in NOTATION.iter().copied().chain(computing) {
             let mode = match meaning {
-                Meaning::List | Meaning::Last | Meaning::Dotted | Meaning::Element if !lists => continue,
-                Meaning::List | Meaning::Last | Meaning::Dotted | Meaning::Element if !lists_in_programs => {
+                Meaning::List | Meaning::Last | Meaning::Dotted | Meaning::Element if !lists => {
+                    continue;
+                }
+                Meaning::List | Meaning::Last | Meaning::Dotted | Meaning::Element
+                    if !lists_in_programs =>
+                {
                     Mode::State
                 }
                 Meaning::Entry | Meaning::MapLiteral if maps_in_programs => Mode::Program,
@@ -357,7 +377,12 @@ impl Syntax {
                 "^(" => Symbol::Joined(grammar.intern("(")),
                 literal => Symbol::Literal(grammar.intern(literal)),
             };
-            self.productions.push(production(category, text.split(' ').map(symbol).collect(), meaning, mode));
+            self.productions.push(production(
+                category,
+                text.split(' ').map(symbol).collect(),
+                meaning,
+                mode,
+            ));
         }
     }
 
@@ -397,6 +422,8 @@ impl Syntax {
 
     /// Whether a program cannot use `word` as a name.
     pub fn reserves(&self, word: &str) -> bool {
-        self.spellings.get(word).is_some_and(|all| all.iter().any(|it| self.reserved.contains(it.index())))
+        self.spellings
+            .get(word)
+            .is_some_and(|all| all.iter().any(|it| self.reserved.contains(it.index())))
     }
 }

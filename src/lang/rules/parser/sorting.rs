@@ -64,8 +64,11 @@ impl Parser<'_> {
     pub(super) fn form_class(&mut self, form: FormId, viable: u64) -> u32 {
         *self.form_classes.entry((form.0, viable)).or_insert_with(|| {
             let mut class = self.grammar.no_sorts();
-            let signatures =
-                self.grammar[form].signatures.iter().enumerate().filter(|it| viable >> it.0 & 1 == 1);
+            let signatures = self.grammar[form]
+                .signatures
+                .iter()
+                .enumerate()
+                .filter(|it| viable >> it.0 & 1 == 1);
             signatures.for_each(|(_, it)| class.union_with(&self.grammar.holders[it.index()]));
             self.classes.number(&class)
         })
@@ -73,7 +76,8 @@ impl Parser<'_> {
 
     /// The signatures of `form` that `parts` fit.
     fn fitting(&self, form: FormId, parts: [Outline; 2]) -> u64 {
-        let fits = |slots: &[SortId]| parts.iter().zip(slots).all(|(&part, &sort)| self.is(part, sort));
+        let fits =
+            |slots: &[SortId]| parts.iter().zip(slots).all(|(&part, &sort)| self.is(part, sort));
         bits(self.grammar[form].signatures.iter().map(|&it| fits(&self.grammar[it].slots)))
     }
 
@@ -90,8 +94,9 @@ impl Parser<'_> {
     }
 
     fn map(&self, phrase: Outline) -> Option<[SortId; 2]> {
-        let sort =
-            self.grammar.narrowest(self.classes.get(phrase.class), |it| self.grammar.map(it).is_some());
+        let sort = self
+            .grammar
+            .narrowest(self.classes.get(phrase.class), |it| self.grammar.map(it).is_some());
         sort.and_then(|it| self.grammar.map(it))
     }
 
@@ -109,21 +114,30 @@ impl Parser<'_> {
 
     /// The signatures of map that an entry fits, and what it costs if that is not sure.
     fn entry(&self, key: Outline, value: Outline) -> (u64, u32) {
-        let loosely =
-            |part: Outline, sort| self.is(part, sort) || (is_computed(part) && self.may_be(part, sort));
-        let signatures = self.grammar[FormId::MAP].signatures.iter().map(|&it| &self.grammar[it].slots);
+        let loosely = |part: Outline, sort| {
+            self.is(part, sort) || (is_computed(part) && self.may_be(part, sort))
+        };
+        let signatures =
+            self.grammar[FormId::MAP].signatures.iter().map(|&it| &self.grammar[it].slots);
         match self.fitting(FormId::MAP, [key, value]) {
-            0 => (bits(signatures.map(|slots| loosely(key, slots[0]) && loosely(value, slots[1]))), DOUBT),
+            0 => (
+                bits(signatures.map(|slots| loosely(key, slots[0]) && loosely(value, slots[1]))),
+                DOUBT,
+            ),
             sure => (sure, 0),
         }
     }
 
     fn update(&mut self, map: Outline, viable: u64, cost: u32) -> Option<Sorted> {
         let holders = self.form_class(FormId::MAP, viable);
-        let is_kept =
-            |&it: &SortId| self.grammar.map(it).is_some() && self.classes.get(holders).contains(it.index());
+        let is_kept = |&it: &SortId| {
+            self.grammar.map(it).is_some() && self.classes.get(holders).contains(it.index())
+        };
         let class = self.upward(self.sorts(map).filter(is_kept).collect())?;
-        Some(Sorted { face: Face::Form(FormId::MAP), ..self.computed(class, cost, Operation::Update) })
+        Some(Sorted {
+            face: Face::Form(FormId::MAP),
+            ..self.computed(class, cost, Operation::Update)
+        })
     }
 
     fn substitute(&mut self, [term, replacement, name]: [Outline; 3]) -> Option<Sorted> {
@@ -144,23 +158,32 @@ impl Parser<'_> {
         } else {
             term.class
         };
-        Some(self.computed(class, replaces + self.doubt(name, SortId::NAME)?, Operation::Substitute))
+        Some(self.computed(
+            class,
+            replaces + self.doubt(name, SortId::NAME)?,
+            Operation::Substitute,
+        ))
     }
 
     fn plug(&mut self, context: Outline, inner: Outline) -> Option<Sorted> {
         let grammar = self.grammar;
-        let sort = grammar.narrowest(self.classes.get(context.class), |it| grammar[it].is_context)?;
+        let sort =
+            grammar.narrowest(self.classes.get(context.class), |it| grammar[it].is_context)?;
         // A context says nothing of what fills it, so that is told by the other sorts with its forms.
-        let is_context = self.sorts(inner).any(|it| grammar[it].is_context) && inner.face != Face::Wildcard;
+        let is_context =
+            self.sorts(inner).any(|it| grammar[it].is_context) && inner.face != Face::Wildcard;
         let mut sorts: Vec<SortId> = if is_context { vec![sort] } else { Vec::new() };
         let frames = || grammar.signatures_of(sort).filter(|it| grammar.hole_slot(it).is_some());
-        let shared = |other: SortId| frames().filter(|frame| grammar.has_form(other, frame.form)).count();
+        let shared =
+            |other: SortId| frames().filter(|frame| grammar.has_form(other, frame.form)).count();
         let terms = || grammar.sort_ids().filter(|&it| !grammar[it].is_context && !is_context);
         let most = terms().map(shared).max().unwrap_or(0);
-        sorts.extend(terms().filter(|&it| shared(it) == most || (most < frames().count() && shared(it) > 0)));
-        let fits = sorts
-            .iter()
-            .any(|&outer| grammar.reachable(outer).ones().any(|it| self.is(inner, SortId(it as u32))));
+        sorts.extend(
+            terms().filter(|&it| shared(it) == most || (most < frames().count() && shared(it) > 0)),
+        );
+        let fits = sorts.iter().any(|&outer| {
+            grammar.reachable(outer).ones().any(|it| self.is(inner, SortId(it as u32)))
+        });
         let class = self.upward(sorts).filter(|_| fits || is_context)?;
         Some(self.computed(class, 0, Operation::Plug(sort)))
     }
@@ -175,8 +198,10 @@ impl Parser<'_> {
     fn operate(&mut self, [left, operator, right]: [Outline; 3]) -> Option<Sorted> {
         let (grammar, Face::Meta(sort)) = (self.grammar, operator.face) else { return None };
         let sign = |form| Arithmetic::of(&grammar[grammar.lone_literal(form)?]);
-        let all = grammar.signatures_of(sort).map(|it| sign(it.form)).collect::<Option<Vec<_>>>()?;
-        let possible = all.iter().filter_map(|&op| Some((op.result(), self.compute(op, left, right)?)));
+        let all =
+            grammar.signatures_of(sort).map(|it| sign(it.form)).collect::<Option<Vec<_>>>()?;
+        let possible =
+            all.iter().filter_map(|&op| Some((op.result(), self.compute(op, left, right)?)));
         let (mut class, cost) = (grammar.no_sorts(), possible.clone().map(|it| it.1).min()?);
         class.insert_range(..);
         possible.for_each(|(result, _)| class.intersect_with(&grammar[result].supersorts));
@@ -188,16 +213,22 @@ impl Parser<'_> {
         match (relation, parts) {
             (Relation::Equal | Relation::Differ, &[a, b]) => self.comparable(a, b),
             (Relation::Member(_), &[key, within]) => {
-                let keys = self.map(within).map(|it| it[0]).or_else(|| self.item(self.list(within)?))?;
+                let keys =
+                    self.map(within).map(|it| it[0]).or_else(|| self.item(self.list(within)?))?;
                 self.doubt(key, keys)
             }
             (Relation::Fresh, &[Outline { face: Face::Meta(sort), .. }]) => {
-                [FormId::ADDRESS, FormId::NAME].iter().any(|&it| self.grammar.has_form(sort, it)).then_some(0)
+                [FormId::ADDRESS, FormId::NAME]
+                    .iter()
+                    .any(|&it| self.grammar.has_form(sort, it))
+                    .then_some(0)
             }
             (Relation::Holds, &[test]) => {
                 self.doubt(test, SortId::BOOLEAN).filter(|_| test.face != Face::Wildcard)
             }
-            (Relation::Steps, &[from, to]) => Some(self.doubt(from, states)? + self.doubt(to, states)?),
+            (Relation::Steps, &[from, to]) => {
+                Some(self.doubt(from, states)? + self.doubt(to, states)?)
+            }
             _ => None,
         }
     }
@@ -223,7 +254,8 @@ impl Chart<'_, '_> {
     /// The sorts that `item` can take next. There are none if it takes any.
     pub(super) fn wanted(&self, item: &Item) -> Vec<SortId> {
         let production = self.production(item.production);
-        let viable = production.signatures.iter().enumerate().filter(|it| item.viable >> it.0 & 1 == 1);
+        let viable =
+            production.signatures.iter().enumerate().filter(|it| item.viable >> it.0 & 1 == 1);
         viable
             .map(|it| it.1[item.slot])
             .chain(self.side(item).filter(|_| production.meaning == Meaning::Clause))
@@ -250,14 +282,22 @@ impl Chart<'_, '_> {
         }
         if production.signatures.is_empty() {
             return Some((
-                rustc_hash::FxBuildHasher.hash_one((item.viable, part.class, part.face, part.is_open)),
+                rustc_hash::FxBuildHasher.hash_one((
+                    item.viable,
+                    part.class,
+                    part.face,
+                    part.is_open,
+                )),
                 None,
                 0,
             ));
         }
         let slots = || production.signatures.iter().map(|it| it[item.slot]);
         // `f _ x` is two applications, unless nothing else fits.
-        let doubt = if part.face == Face::Wildcard && item.slot == 1 && !production.specialised.is_empty() {
+        let doubt = if part.face == Face::Wildcard
+            && item.slot == 1
+            && !production.specialised.is_empty()
+        {
             DOUBT
         } else {
             0
@@ -298,7 +338,8 @@ impl Chart<'_, '_> {
     pub(super) fn sort(&mut self, item: &Item, link: u32) -> Option<Sorted> {
         let meaning = self.production(item.production).meaning;
         let plain = |class, face, cost| Some(Sorted { class, face, cost, operation: None });
-        let outline = |chart: &Self, link: &super::chart::Link| chart.phrases[link.phrase as usize].outline;
+        let outline =
+            |chart: &Self, link: &super::chart::Link| chart.phrases[link.phrase as usize].outline;
         if let Meaning::Form(form) = meaning {
             return plain(self.parser.form_class(form, item.viable), Face::Form(form), 0);
         }
@@ -318,9 +359,12 @@ impl Chart<'_, '_> {
         let parser = &mut *self.parser;
         let pair = |parser: &mut Parser, parts, cost| match parser.fitting(FormId::PAIR, parts) {
             0 => None,
-            viable => plain(parser.form_class(FormId::PAIR, viable), Face::Form(FormId::PAIR), cost),
+            viable => {
+                plain(parser.form_class(FormId::PAIR, viable), Face::Form(FormId::PAIR), cost)
+            }
         };
-        let entries = |phrase: Outline| if let Face::Entries(viable, _) = phrase.face { viable } else { 0 };
+        let entries =
+            |phrase: Outline| if let Face::Entries(viable, _) = phrase.face { viable } else { 0 };
         match (meaning, &parts[..]) {
             (Meaning::Call(function @ FunctionId(index)), _) => {
                 plain(parser.above[parser.grammar[function].result.index()], Face::Call(index), 0)
@@ -350,16 +394,19 @@ impl Chart<'_, '_> {
                 plain(0, Face::Entries(viable, before.is_empty()), cost)
                     .filter(|_| viable != 0 || may_substitute)
             }
-            (Meaning::OtherEntries, &[before]) => plain(0, Face::Entries(entries(before), false), 0),
-            (Meaning::MapLiteral, &[all]) if entries(all) != 0 => {
-                plain(parser.form_class(FormId::MAP, entries(all)), Face::Form(FormId::MAP), NOTATION)
+            (Meaning::OtherEntries, &[before]) => {
+                plain(0, Face::Entries(entries(before), false), 0)
             }
+            (Meaning::MapLiteral, &[all]) if entries(all) != 0 => plain(
+                parser.form_class(FormId::MAP, entries(all)),
+                Face::Form(FormId::MAP),
+                NOTATION,
+            ),
             (Meaning::Update, &[map, all]) if parser.map(map).is_some() => {
                 parser.update(map, entries(all), 0)
             }
-            (Meaning::Update, &[term, _]) if parser.mode == super::Mode::Rule => {
-                only_entry.and_then(|[name, replacement]| parser.substitute([term, replacement, name]))
-            }
+            (Meaning::Update, &[term, _]) if parser.mode == super::Mode::Rule => only_entry
+                .and_then(|[name, replacement]| parser.substitute([term, replacement, name])),
             (Meaning::Substitute(places), _) => parser.substitute(places.map(|it| parts[it])),
             (Meaning::Apply, &[map, key]) if let Some([keys, values]) = parser.map(map) => {
                 Some(parser.giving(values, parser.doubt(key, keys)?, Operation::Lookup))
@@ -377,7 +424,8 @@ impl Chart<'_, '_> {
                     .sorts(front)
                     .filter(|&it| parser.grammar[it].list.is_some() && parser.is(back, it))
                     .collect();
-                let (operation, class) = (Operation::Append(*shared.first()?), parser.upward(shared)?);
+                let (operation, class) =
+                    (Operation::Append(*shared.first()?), parser.upward(shared)?);
                 Some(parser.computed(class, 0, operation))
             }
             (Meaning::Length, &[list]) => {
@@ -386,17 +434,25 @@ impl Chart<'_, '_> {
             (Meaning::Free, &[_, map]) => {
                 parser.map(map).map(|_| parser.giving(SortId::NAME, 0, Operation::Free))
             }
-            (Meaning::Domain, &[map]) => parser.map(map).and(plain(map.class, Face::Domain, NOTATION)),
-            (Meaning::Compute(op), &[left, right]) => {
-                Some(parser.giving(op.result(), parser.compute(op, left, right)?, Operation::Compute(op)))
+            (Meaning::Domain, &[map]) => {
+                parser.map(map).and(plain(map.class, Face::Domain, NOTATION))
             }
+            (Meaning::Compute(op), &[left, right]) => Some(parser.giving(
+                op.result(),
+                parser.compute(op, left, right)?,
+                Operation::Compute(op),
+            )),
             (Meaning::Operate, &[left, operator, right]) => parser.operate([left, operator, right]),
-            (Meaning::Negate, &[only]) => {
-                Some(parser.giving(SortId::INTEGER, parser.doubt(only, SortId::INTEGER)?, Operation::Negate))
-            }
-            (Meaning::Not, &[only]) => {
-                Some(parser.giving(SortId::BOOLEAN, parser.doubt(only, SortId::BOOLEAN)?, Operation::Not))
-            }
+            (Meaning::Negate, &[only]) => Some(parser.giving(
+                SortId::INTEGER,
+                parser.doubt(only, SortId::INTEGER)?,
+                Operation::Negate,
+            )),
+            (Meaning::Not, &[only]) => Some(parser.giving(
+                SortId::BOOLEAN,
+                parser.doubt(only, SortId::BOOLEAN)?,
+                Operation::Not,
+            )),
             (Meaning::Plug, &[context, inner]) => parser.plug(context, inner),
             (Meaning::Relation(relation), parts) => {
                 plain(0, Face::Other, parser.relation(relation, parts, states)?)

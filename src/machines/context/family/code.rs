@@ -35,7 +35,9 @@ impl Describe for Instr {
             Instr::Access(_) => Instruction::new("access", tables.variable(at)),
             Instr::Push(argument) => Instruction::new("push", argument),
             Instr::Grab(_) => Instruction::new("grab", tables.variable(at)),
-            Instr::Close(body) => Instruction::new("close", format!("{} {body}", tables.variable(at))),
+            Instr::Close(body) => {
+                Instruction::new("close", format!("{} {body}", tables.variable(at)))
+            }
             Instr::Const(value) => Instruction::new("const", tables.constant(value)),
             Instr::Unary(op) => Instruction::new(op.name(), ""),
             Instr::Binary(op, right) => Instruction::new(op.name(), right),
@@ -72,12 +74,16 @@ impl<R: Rules> Scheme for Prefix<R> {
                     None,
                     here,
                 ),
-                Term::Lam(binder, body) => (Instr::Grab(binder), Some(body), here.saturating_sub(1)),
+                Term::Lam(binder, body) => {
+                    (Instr::Grab(binder), Some(body), here.saturating_sub(1))
+                }
                 Term::Const(ref constant) => (Instr::Const(c.literals.value(constant)), None, here),
                 Term::Unary(op, operand) => (Instr::Unary(op), Some(operand), here + 1),
-                Term::Binary(Binary::Pair, left, right) if !by_value => {
-                    (Instr::Pair(later(left, Entry::Term, 0), later(right, Entry::Term, 0)), None, here)
-                }
+                Term::Binary(Binary::Pair, left, right) if !by_value => (
+                    Instr::Pair(later(left, Entry::Term, 0), later(right, Entry::Term, 0)),
+                    None,
+                    here,
+                ),
                 Term::Binary(op, left, right) => {
                     (Instr::Binary(op, later(right, Entry::Term, here + 1)), Some(left), here + 1)
                 }

@@ -60,7 +60,9 @@ impl<R: Rules> Step<'_, '_, R> {
                 self.gate.execute(by_name::FUNCTION, pc)?;
                 self.go(Focus::Return(Value::closure(pc, env)))
             }
-            Instr::Access(_) | Instr::Push(_) | Instr::Close(_) => unreachable!("the paper has a rule"),
+            Instr::Access(_) | Instr::Push(_) | Instr::Close(_) => {
+                unreachable!("the paper has a rule")
+            }
         }
     }
 
@@ -120,7 +122,11 @@ impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     pub fn deliver(&mut self, value: Value, top: Option<Frame>) -> Flow {
         let Some(frame @ Frame { waiting, site, value: held }) = top else {
-            return if R::PASSING == Passing::Value { Err(Next::Halted) } else { self.finish(value) };
+            return if R::PASSING == Passing::Value {
+                Err(Next::Halted)
+            } else {
+                self.finish(value)
+            };
         };
         match waiting {
             Waiting::Operand(op) => self.right(op, frame, value),
@@ -146,7 +152,9 @@ impl<R: Rules> Step<'_, '_, R> {
                 self.pop();
                 self.go(Focus::Return(result))
             }
-            Err(refusal) => self.keep(self.heap.residual(Shape::Binary(op), left, right), refusal, site),
+            Err(refusal) => {
+                self.keep(self.heap.residual(Shape::Binary(op), left, right), refusal, site)
+            }
         }
     }
 
@@ -158,7 +166,9 @@ impl<R: Rules> Step<'_, '_, R> {
                 self.pop();
                 self.enter(result, site)
             }
-            Err(refusal) => self.keep(self.heap.residual(Shape::Unary(op), operand, operand), refusal, site),
+            Err(refusal) => {
+                self.keep(self.heap.residual(Shape::Unary(op), operand, operand), refusal, site)
+            }
         }
     }
 
@@ -194,7 +204,8 @@ impl<R: Rules> Step<'_, '_, R> {
     /// `value` is the result or a part of it. The parts of a pair have yet to be evaluated.
     #[inline(always)]
     pub fn finish(&mut self, value: Value) -> Flow {
-        let (Some(&Cell::Pair(left, right)), true) = (self.heap.behind(value), self.is_pair(value)) else {
+        let (Some(&Cell::Pair(left, right)), true) = (self.heap.behind(value), self.is_pair(value))
+        else {
             return self.assemble(value);
         };
         let site = self.top().map_or(CodeAddr::NOWHERE, |frame| frame.site);
@@ -206,7 +217,9 @@ impl<R: Rules> Step<'_, '_, R> {
     /// Puts the finished `part` in its place in a pair or a conditional.
     #[inline(always)]
     pub fn assemble(&mut self, part: Value) -> Flow {
-        let Some(Frame { waiting, site, value: held }) = self.top() else { return Err(Next::Halted) };
+        let Some(Frame { waiting, site, value: held }) = self.top() else {
+            return Err(Next::Halted);
+        };
         let (rule, cell, then): (_, _, fn(Value) -> Focus) = match waiting {
             Waiting::First => {
                 self.gate.fire(forcing::SECOND, site)?;

@@ -6,10 +6,17 @@ use crate::machines::lambda::{Notation, Paper, Show};
 use crate::runtime::{Kind, Value};
 
 /// The text before the rest of the context, and after it.
-fn frame<R: Rules>(paper: Paper, code: &Code, frame: Frame, is_reifying: bool) -> (String, &'static str) {
+fn frame<R: Rules>(
+    paper: Paper,
+    code: &Code,
+    frame: Frame,
+    is_reifying: bool,
+) -> (String, &'static str) {
     let Frame { waiting, site, value } = frame;
-    let (listed, around) =
-        (|text: String| (text + " :: ", ""), |name: &str, text: String| (format!("{name}({text}, "), ")"));
+    let (listed, around) = (
+        |text: String| (text + " :: ", ""),
+        |name: &str, text: String| (format!("{name}({text}, "), ")"),
+    );
     let (held, context) = (|| paper.residual(value), if is_reifying { "RCONT" } else { "ECONT" });
     match waiting {
         Waiting::Arg if R::FRAMES[0].is_empty() => listed(held()),
@@ -20,7 +27,9 @@ fn frame<R: Rules>(paper: Paper, code: &Code, frame: Frame, is_reifying: bool) -
         }
         Waiting::Call => around(R::FRAMES[1], held()),
         Waiting::Unary(op) => listed(format!("({} ▢)", op.name())),
-        Waiting::Operand(op) => listed(format!("(▢ {} [{}])", op.spoken(), paper.suspension(value))),
+        Waiting::Operand(op) => {
+            listed(format!("(▢ {} [{}])", op.spoken(), paper.suspension(value)))
+        }
         Waiting::Compute(op) => listed(format!("({} {} ▢)", operand(paper, value), op.spoken())),
         Waiting::Branch => {
             let Instr::Test(yes, no) = code.code[site.index()] else {
@@ -57,8 +66,9 @@ pub fn write<R: Rules>(state: &State, code: &Code, show: Show, formula: &mut For
     };
     let (paper, frames) = (Paper { show, notation }, &state.frames);
     let evaluating = matches!(state.focus, Focus::Eval(..) | Focus::Return(_));
-    let is_reifying =
-        |at: usize| R::STRONG && frames.get(at).map_or(!evaluating, |above| above.waiting == Waiting::Under);
+    let is_reifying = |at: usize| {
+        R::STRONG && frames.get(at).map_or(!evaluating, |above| above.waiting == Waiting::Under)
+    };
     let end = if R::FRAMES[0].is_empty() {
         "nil"
     } else if is_reifying(0) {
@@ -70,7 +80,8 @@ pub fn write<R: Rules>(state: &State, code: &Code, show: Show, formula: &mut For
         (0..frames.len()).rev().map(|at| frame::<R>(paper, code, frames[at], is_reifying(at + 1))),
         end,
     );
-    let mut context = Some((if R::STRONG && !evaluating { Pane::Dump } else { Pane::Stack }, context));
+    let mut context =
+        Some((if R::STRONG && !evaluating { Pane::Dump } else { Pane::Stack }, context));
     let mut add_context = |formula: &mut Formula| {
         context.take().into_iter().for_each(|(pane, text)| formula.add("ks", pane, text))
     };
@@ -97,7 +108,8 @@ pub fn write<R: Rules>(state: &State, code: &Code, show: Show, formula: &mut For
         }
         Focus::Return(value) | Focus::Reify(value) | Focus::Normal(value) => {
             let is_tagged = R::STRONG && is_by_value && !matches!(state.focus, Focus::Normal(_));
-            if !matches!(state.focus, Focus::Reify(_)) && (R::STRONG || R::PASSING != Passing::Need) {
+            if !matches!(state.focus, Focus::Reify(_)) && (R::STRONG || R::PASSING != Passing::Need)
+            {
                 add_context(formula);
             }
             let text = match value.kind() {
@@ -106,14 +118,17 @@ pub fn write<R: Rules>(state: &State, code: &Code, show: Show, formula: &mut For
                 _ => paper.residual(value),
             };
             formula.add("vrb", Pane::Control, text);
-            formula.found =
-                frames.last().filter(|it| it.waiting == Waiting::Arg).map(|it| paper.contents(it.value));
+            formula.found = frames
+                .last()
+                .filter(|it| it.waiting == Waiting::Arg)
+                .map(|it| paper.contents(it.value));
             value
         }
     };
     add_context(formula);
     if R::PASSING == Passing::Need {
-        let heap = paper.thunks([root].into_iter().chain(frames.iter().rev().map(|it| it.value)), formula);
+        let heap =
+            paper.thunks([root].into_iter().chain(frames.iter().rev().map(|it| it.value)), formula);
         formula.add("h", Pane::Heap, heap);
     }
 }

@@ -79,7 +79,8 @@ impl<R: Rules> Leap<'_, '_, R> {
             Some((Instr::Const(value), pc, _)) => is_taken(m.constant(value, pc)),
             Some((Instr::Access(index), pc, env)) => {
                 let value = m.heap.lookup(env, index);
-                (R::PASSING != Passing::Need || matches!(m.heap.behind(value), Some(Cell::Evaluated(..))))
+                (R::PASSING != Passing::Need
+                    || matches!(m.heap.behind(value), Some(Cell::Evaluated(..))))
                     && is_taken(R::access(m, value, pc))
             }
             _ => false,
@@ -106,7 +107,8 @@ impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     fn returning(&self) -> Option<(Waiting, Frame, Value)> {
         let Focus::Return(value) = self.state.focus else { return None };
-        if R::PASSING == Passing::Need && matches!(self.heap.behind(value), Some(Cell::Forcing(_))) {
+        if R::PASSING == Passing::Need && matches!(self.heap.behind(value), Some(Cell::Forcing(_)))
+        {
             return None;
         }
         let frame = self.top()?;

@@ -22,8 +22,8 @@ use crate::lang::Parsed;
 use crate::machine::HeapOf;
 use crate::machine::Voice;
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Rule, Run, Stride, Variable,
-    start,
+    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Rule, Run, Stride,
+    Variable, start,
 };
 use crate::machine::{Formula, WHOLE_BYTES};
 use crate::machines::lambda::{Reader, Show, Store, compile, refuse_for};
@@ -105,7 +105,8 @@ impl<R: Rules> Machine for Context<R> {
 
     fn level(&self, code: &Code) -> usize {
         // By name, code that starts with `grab` is a value already.
-        let evaluating = self.pc(code).is_some_and(|pc| !matches!(code.code[pc.index()], Instr::Grab(_)));
+        let evaluating =
+            self.pc(code).is_some_and(|pc| !matches!(code.code[pc.index()], Instr::Grab(_)));
         self.depth() + usize::from(evaluating)
     }
 
@@ -117,7 +118,11 @@ impl<R: Rules> Machine for Context<R> {
         if let Focus::Eval(pc, _) = self.0.focus { Some(pc) } else { None }
     }
 
-    fn callers<'a>(&'a self, code: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
+    fn callers<'a>(
+        &'a self,
+        code: &'a Code,
+        _: &'a HeapOf<Self>,
+    ) -> impl Iterator<Item = CodeAddr> {
         let mut below = self.0.base(code);
         std::iter::from_fn(move || {
             let site = self.0.frames[below.checked_sub(1)?].site;
@@ -128,10 +133,21 @@ impl<R: Rules> Machine for Context<R> {
 
     fn rows(&self, code: &Code, heap: &Store, pane: Pane, rows: &mut Rows) {
         let primes = &view::primes::<R>(&self.0, code, heap);
-        view::rows::<R>(&self.0, Show { primes, ..Show::new(&code.tables, heap, rows.voice) }, pane, rows);
+        view::rows::<R>(
+            &self.0,
+            Show { primes, ..Show::new(&code.tables, heap, rows.voice) },
+            pane,
+            rows,
+        );
     }
 
-    fn formula(&self, code: &Code, heap: &Store, _: Option<(&str, CodeAddr)>, formula: &mut Formula) {
+    fn formula(
+        &self,
+        code: &Code,
+        heap: &Store,
+        _: Option<(&str, CodeAddr)>,
+        formula: &mut Formula,
+    ) {
         let (primes, room) = (&view::primes::<R>(&self.0, code, heap), formula.room());
         formula::write::<R>(
             &self.0,
@@ -151,13 +167,21 @@ impl<R: Rules> Machine for Context<R> {
         Show::new(&code.tables, heap, Voice::Script).look_up(env, name)?.1.as_int()
     }
 
-    fn bound(&self, code: &Code, heap: &Store, name: &str, first: usize, values: &mut Vec<Value>) -> bool {
+    fn bound(
+        &self,
+        code: &Code,
+        heap: &Store,
+        name: &str,
+        first: usize,
+        values: &mut Vec<Value>,
+    ) -> bool {
         heap.bound(&code.tables, name, first, values);
         true
     }
 
     fn spelled_out(&self, code: &Code, heap: &Store, name: &str) -> Option<String> {
-        let (Focus::Eval(_, env), primes) = (self.0.focus, &view::primes::<R>(&self.0, code, heap)) else {
+        let (Focus::Eval(_, env), primes) = (self.0.focus, &view::primes::<R>(&self.0, code, heap))
+        else {
             return None;
         };
         Some(
@@ -168,7 +192,9 @@ impl<R: Rules> Machine for Context<R> {
     }
 
     fn answer(&self, code: &Code, heap: &Store, limit: usize) -> Option<Answer> {
-        Reader::answer(&code.tables.source.module, limit, |detail| self.read_back(code, heap, detail))
+        Reader::answer(&code.tables.source.module, limit, |detail| {
+            self.read_back(code, heap, detail)
+        })
     }
 
     fn variable(&self, code: &Code, heap: &Store, name: &str) -> Option<Variable> {

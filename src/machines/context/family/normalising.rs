@@ -79,7 +79,9 @@ pub fn rebuild<R: Rules>(m: &mut Step<R>, normal: Value) -> Flow {
         Some(frame) if frame.waiting == Waiting::Under => {
             (reify::RCONT1, Shape::Lambda, Focus::Normal, frame)
         }
-        Some(frame) if frame.waiting == Waiting::Spine => (reify::RCONT2, Shape::Apply, Focus::Return, frame),
+        Some(frame) if frame.waiting == Waiting::Spine => {
+            (reify::RCONT2, Shape::Apply, Focus::Return, frame)
+        }
         _ => return m.assemble(normal),
     };
     m.gate.fire(rule, frame.site)?;

@@ -27,7 +27,9 @@ pub fn share<R: Rules>(m: &mut Step<R>) -> Result<bool, Next> {
     let flow = match (m.state.focus, m.top()) {
         (Focus::Eval(pc, env), top) => match (m.code.code[pc.index()], top) {
             (Instr::Push(argument), _) => push(m, argument, pc, env),
-            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => grab(m, x, value, pc, env),
+            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
+                grab(m, x, value, pc, env)
+            }
             (Instr::Grab(_), Some(mark @ Frame { waiting: Waiting::Update, .. })) => {
                 update(m, mark, Value::closure(pc, env))
             }

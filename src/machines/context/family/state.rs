@@ -111,7 +111,12 @@ pub struct Step<'a, 'g, R> {
 
 impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
     #[inline(always)]
-    pub fn new(state: &'a mut State, code: &'a Code, heap: &'a mut Store, gate: &'a mut Gate<'g>) -> Self {
+    pub fn new(
+        state: &'a mut State,
+        code: &'a Code,
+        heap: &'a mut Store,
+        gate: &'a mut Gate<'g>,
+    ) -> Self {
         Step { held: Held::new(gate.is_leaping), state, code, heap, gate, rules: PhantomData }
     }
 
@@ -163,7 +168,9 @@ impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
         }
         match value.kind() {
             Kind::Thunk(code, env) => self.go(Focus::Eval(code, env)),
-            Kind::Closure(code, env) if R::PASSING != Passing::Value => self.go(Focus::Eval(code, env)),
+            Kind::Closure(code, env) if R::PASSING != Passing::Value => {
+                self.go(Focus::Eval(code, env))
+            }
             _ => self.go(Focus::Return(value)),
         }
     }
@@ -179,7 +186,13 @@ impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
 
     /// Ends a transition by running the body of a λ with a fresh variable for its parameter.
     #[inline(always)]
-    pub fn go_under(&mut self, binder: BinderId, site: CodeAddr, body: CodeAddr, env: Addr) -> Flow {
+    pub fn go_under(
+        &mut self,
+        binder: BinderId,
+        site: CodeAddr,
+        body: CodeAddr,
+        env: Addr,
+    ) -> Flow {
         self.state.fresh = self.state.fresh.wrapping_add(1);
         let variable = self.heap.make(Cell::Unknown(binder, self.state.fresh));
         self.push(Waiting::Under, site, variable);
@@ -189,6 +202,10 @@ impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
 
     #[inline(always)]
     pub fn refuse(&self, refusal: Refusal, site: CodeAddr) -> Flow {
-        Err(if self.gate.is_leaping { Next::Halted } else { refusal.at(site, &self.code.tables, self.heap) })
+        Err(if self.gate.is_leaping {
+            Next::Halted
+        } else {
+            refusal.at(site, &self.code.tables, self.heap)
+        })
     }
 }

@@ -24,7 +24,9 @@ pub fn rows<R: Rules>(state: &State, show: Show, pane: Pane, rows: &mut Rows) {
             // The evaluation context ends at the innermost λ that the machine has gone under.
             let split = match (R::STRONG, evaluating) {
                 (false, _) => 0,
-                (true, true) => frames.iter().rposition(|it| it.waiting == Waiting::Under).unwrap_or(0),
+                (true, true) => {
+                    frames.iter().rposition(|it| it.waiting == Waiting::Under).unwrap_or(0)
+                }
                 (true, false) => frames.len(),
             };
             let shown = if pane == Pane::Stack { split..frames.len() } else { 0..split };
@@ -53,7 +55,11 @@ fn describe<R: Rules>(show: Show, frame: Frame, reifying: bool) -> String {
         Waiting::Compute(op) => format!("{} {} ▢", held(), op.sign()),
         Waiting::Branch => {
             let parts = show.tables.term(frame.site).parts();
-            format!("if ▢ then {} else {}", show.term(parts[1], Level::Any), show.term(parts[2], Level::Any))
+            format!(
+                "if ▢ then {} else {}",
+                show.term(parts[1], Level::Any),
+                show.term(parts[2], Level::Any)
+            )
         }
         Waiting::Update => format!("update {}", show.env(frame.value.parts().1)),
         Waiting::Under => format!("{context}1 λ{}. ▢", held()),

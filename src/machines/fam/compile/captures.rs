@@ -73,7 +73,11 @@ impl Captures<'_> {
                     .iter()
                     .filter_map(|it| it.reason)
                     .for_each(|reason| self.depths[reason as usize] = depth);
-                handlers.iter().flat_map(|it| it.only.into_iter().chain([it.body])).chain([body]).collect()
+                handlers
+                    .iter()
+                    .flat_map(|it| it.only.into_iter().chain([it.body]))
+                    .chain([body])
+                    .collect()
             }
             Node::Op(_, ref operands) => operands.clone(),
             Node::Apply(a, b, _) | Node::Sequence(a, b) => vec![b, a],

@@ -36,7 +36,8 @@ struct Compiler<'a, 'b> {
 
 pub fn compile((tree, root): (Tree, Id<Node>)) -> Parsed<Code> {
     let captures = globals(&tree, root)?;
-    let base = Code { variables: tree.variables.clone(), origin: tree.origin.clone(), ..Code::default() };
+    let base =
+        Code { variables: tree.variables.clone(), origin: tree.origin.clone(), ..Code::default() };
     Code::build(&base, |out| {
         let heights = vec![0; tree.variables.len()];
         let mut compiler = Compiler {
@@ -100,8 +101,13 @@ impl Compiler<'_, '_> {
         } else {
             "…"
         };
-        let name = lambda.name.as_ref().map_or_else(|| format!("λ{parameter}"), |name| name.to_string());
-        self.out.begin_text(Text { name, globals: globals.iter().copied().collect(), term: lambda.term });
+        let name =
+            lambda.name.as_ref().map_or_else(|| format!("λ{parameter}"), |name| name.to_string());
+        self.out.begin_text(Text {
+            name,
+            globals: globals.iter().copied().collect(),
+            term: lambda.term,
+        });
         (self.out.asm.owner, self.globals) = (owner, Some(globals));
         self.push(None);
         self.bind(lambda.parameter);
@@ -109,7 +115,11 @@ impl Compiler<'_, '_> {
     }
 
     fn named(&self, pattern: Id<Pattern>) -> Option<VarId> {
-        if let Pattern::Bind(variable) = self.tree.patterns[pattern] { Some(variable) } else { None }
+        if let Pattern::Bind(variable) = self.tree.patterns[pattern] {
+            Some(variable)
+        } else {
+            None
+        }
     }
 
     /// Matches the top of the stack against `pattern`.
@@ -132,7 +142,10 @@ impl Compiler<'_, '_> {
         self.push(None);
         self.out.emit(opcode.with(depth + 2, 1, 0), 2, span);
         parts.into_iter().for_each(|part| self.push(self.named(part)));
-        parts.into_iter().zip(first..).for_each(|(part, height)| deeper(|| self.take_apart(part, height)));
+        parts
+            .into_iter()
+            .zip(first..)
+            .for_each(|(part, height)| deeper(|| self.take_apart(part, height)));
     }
 
     fn fetch(&mut self, variable: VarId, span: Span) {
@@ -203,7 +216,11 @@ impl Compiler<'_, '_> {
     fn untrap(&mut self, count: usize, target: Option<CodeAddr>, span: Span) {
         for left in (0..count).rev() {
             let next = self.out.asm.here().next();
-            self.out.emit(UnTrap.with(target.filter(|_| left == 0).unwrap_or(next).0, 0, 0), 0, span);
+            self.out.emit(
+                UnTrap.with(target.filter(|_| left == 0).unwrap_or(next).0, 0, 0),
+                0,
+                span,
+            );
         }
     }
 
@@ -282,7 +299,11 @@ impl Compiler<'_, '_> {
                 for &(variable, function) in group {
                     let count = self.ingredients(function);
                     let depth = self.height() - 1 - self.heights[variable as usize];
-                    self.out.emit(RecClosure.with(count, depth, 0), count + 1, tree.nodes.span(function));
+                    self.out.emit(
+                        RecClosure.with(count, depth, 0),
+                        count + 1,
+                        tree.nodes.span(function),
+                    );
                 }
                 return self.scoped(body, height, then, span);
             }

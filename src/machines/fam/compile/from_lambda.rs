@@ -12,12 +12,19 @@ use crate::machines::lambda::name_functions;
 
 pub fn translate(program: &Arc<lambda::Program>) -> (Tree, Id<Node>) {
     let terms = &program.terms;
-    let variable =
-        |binder| Variable { name: terms[BinderId(binder)].name.clone(), type_id: None, assignable: false };
+    let variable = |binder| Variable {
+        name: terms[BinderId(binder)].name.clone(),
+        type_id: None,
+        assignable: false,
+    };
     let variables = (0..terms.binder_count() as u32).map(variable).collect();
-    let mut tree = Tree { variables, origin: Origin::Lambda(Some(program.clone())), ..Tree::default() };
-    let names: HashMap<TermId, Name> =
-        name_functions(terms).functions.into_iter().map(|(name, term, _)| (term, name.into())).collect();
+    let mut tree =
+        Tree { variables, origin: Origin::Lambda(Some(program.clone())), ..Tree::default() };
+    let names: HashMap<TermId, Name> = name_functions(terms)
+        .functions
+        .into_iter()
+        .map(|(name, term, _)| (term, name.into()))
+        .collect();
     let mut translated: Vec<Id<Node>> = Vec::new();
     // Parts come before the terms that hold them.
     for term in terms.ids() {
@@ -39,7 +46,9 @@ pub fn translate(program: &Arc<lambda::Program>) -> (Tree, Id<Node>) {
             }
             Term::Const(Constant::Int(ref number)) => Node::Int(number.clone()),
             Term::Const(Constant::Symbol(ref name)) => Node::String(name.clone()),
-            Term::Const(Constant::Bool(truth)) => op(if truth { Opcode::True } else { Opcode::False }, &[]),
+            Term::Const(Constant::Bool(truth)) => {
+                op(if truth { Opcode::True } else { Opcode::False }, &[])
+            }
             Term::Const(Constant::Nil) => op(Opcode::Nil, &[]),
             Term::Unary(unary, operand) => match unary {
                 Unary::Neg => op(Opcode::Minus, &[of(operand)]),
@@ -70,9 +79,10 @@ pub fn translate(program: &Arc<lambda::Program>) -> (Tree, Id<Node>) {
                 op(opcode, &[of(left), of(right)])
             }
             Term::If(test, yes, no, _) => Node::If(of(test), of(yes), of(no)),
-            Term::Rec(ref group, body) => {
-                Node::Rec(group.iter().map(|&(binder, value)| (binder.0, of(value))).collect(), of(body))
-            }
+            Term::Rec(ref group, body) => Node::Rec(
+                group.iter().map(|&(binder, value)| (binder.0, of(value))).collect(),
+                of(body),
+            ),
             Term::Object(..) | Term::Name(_) => {
                 unreachable!("a linked `.lc` term has no objects and no loose names")
             }

@@ -39,8 +39,10 @@ pub fn translate(program: &Arc<ml::Program>) -> (Tree, Id<Node>) {
     for (at, ((phrase, span), variables)) in
         program.tree.phrases.iter().zip(&program.defined).enumerate().rev()
     {
-        let printed = variables.iter().filter(|_| at >= program.supplied).map(|&it| it as VarId).collect();
-        let define = t.add(Node::Define(printed, matches!(phrase, Phrase::Declaration(_)), rest), *span);
+        let printed =
+            variables.iter().filter(|_| at >= program.supplied).map(|&it| it as VarId).collect();
+        let define =
+            t.add(Node::Define(printed, matches!(phrase, Phrase::Declaration(_)), rest), *span);
         rest = match phrase {
             Phrase::Declaration(declaration) => t.declaration(declaration, define, *span),
             Phrase::Expression(expr) => {
@@ -126,7 +128,8 @@ impl Translator<'_> {
         span: Span,
         body: impl FnOnce(&mut Self, &[Id<Node>]) -> Id<Node>,
     ) -> Id<Node> {
-        let variables: Vec<VarId> = ["x", "y"][..arity].iter().map(|name| self.fresh(name)).collect();
+        let variables: Vec<VarId> =
+            ["x", "y"][..arity].iter().map(|name| self.fresh(name)).collect();
         let (patterns, operands): (Vec<_>, Vec<_>) =
             variables.iter().map(|&it| (self.bind(it, span), self.value_of(it, span))).unzip();
         let parameter = if let [left, right] = patterns[..] {
@@ -141,8 +144,8 @@ impl Translator<'_> {
     fn define_append(&mut self, append: VarId, rest: Id<Node>) -> Id<Node> {
         let span = Span::default();
         let function = self.primitive(2, Some("@".into()), span, |t, lists| {
-            let [empty, head, tail] =
-                [Opcode::Null, Opcode::Head, Opcode::Tail].map(|opcode| t.tree.op(opcode, &lists[..1], span));
+            let [empty, head, tail] = [Opcode::Null, Opcode::Head, Opcode::Tail]
+                .map(|opcode| t.tree.op(opcode, &lists[..1], span));
             let (itself, shorter) =
                 (t.value_of(append, span), t.tree.op(Opcode::Pair, &[tail, lists[1]], span));
             let joined = t.add(Node::Apply(itself, shorter, false), span);
@@ -160,10 +163,13 @@ impl Translator<'_> {
     ) -> Id<Pattern> {
         let (syntax, varstruct) = (self.syntax, self.syntax.bare(varstruct));
         let mut part = |t: &mut Self, part| deeper(|| t.pattern(part, rename));
-        let pattern = match (&syntax.varstructs[varstruct], self.program.binders[varstruct.index()]) {
+        let pattern = match (&syntax.varstructs[varstruct], self.program.binders[varstruct.index()])
+        {
             (_, Some(variable)) => Pattern::Bind(rename(self, variable as VarId)),
             (Varstruct::Nil, _) => Pattern::Nil,
-            (&Varstruct::Pair(left, right), _) => Pattern::Pair(part(self, left), part(self, right)),
+            (&Varstruct::Pair(left, right), _) => {
+                Pattern::Pair(part(self, left), part(self, right))
+            }
             (&Varstruct::Cons(head, tail), _) => Pattern::Cons(part(self, head), part(self, tail)),
             _ => Pattern::Ignore,
         };
@@ -174,7 +180,10 @@ impl Translator<'_> {
     fn stand_ins(&mut self, varstruct: Id<Varstruct>) -> (Id<Pattern>, Vec<(VarId, VarId)>) {
         let mut pairs = Vec::new();
         let pattern = self.pattern(varstruct, &mut |t, variable| {
-            pairs.push((variable, t.fresh(&format!("new {}", t.tree.variables[variable as usize].name))));
+            pairs.push((
+                variable,
+                t.fresh(&format!("new {}", t.tree.variables[variable as usize].name)),
+            ));
             pairs[pairs.len() - 1].1
         });
         (pattern, pairs)
@@ -182,8 +191,13 @@ impl Translator<'_> {
 
     /// The right side of a binding. A function takes the name that it is bound to.
     fn bound(&mut self, &(varstruct, value): &Binding) -> Id<Node> {
-        match (&self.syntax.varstructs[self.syntax.bare(varstruct)], self.syntax.unconstrained(value)) {
-            (Varstruct::Name(name), function) if matches!(self.syntax.exprs[function], Expr::Lambda(..)) => {
+        match (
+            &self.syntax.varstructs[self.syntax.bare(varstruct)],
+            self.syntax.unconstrained(value),
+        ) {
+            (Varstruct::Name(name), function)
+                if matches!(self.syntax.exprs[function], Expr::Lambda(..)) =>
+            {
                 self.construct(function, Some(name))
             }
             _ => self.expression(value),
@@ -212,7 +226,8 @@ impl Translator<'_> {
         match declaration {
             Declaration::Let(bindings) | Declaration::Abstract { with: bindings, .. } => {
                 bindings.iter().rfold(body, |body, binding| {
-                    let (pattern, value) = (self.pattern(binding.0, &mut |_, it| it), self.bound(binding));
+                    let (pattern, value) =
+                        (self.pattern(binding.0, &mut |_, it| it), self.bound(binding));
                     self.add(Node::Let(pattern, value, body), span)
                 })
             }
@@ -249,7 +264,8 @@ impl Translator<'_> {
             let store = self.tree.op(Opcode::Assign, &operands, span);
             self.add(Node::Sequence(store, rest), span)
         });
-        let body = pattern.map_or(stores, |pattern| self.add(Node::Let(pattern, result, stores), span));
+        let body =
+            pattern.map_or(stores, |pattern| self.add(Node::Let(pattern, result, stores), span));
         Node::Let(self.bind(whole, span), value, body)
     }
 
@@ -264,7 +280,11 @@ impl Translator<'_> {
     }
 
     fn repeated(&mut self, node: Id<Node>, mut arms: impl Iterator<Item = Arm>) -> Id<Node> {
-        if arms.any(|arm| arm.loops) { self.add(Node::Loop(node), self.tree.nodes.span(node)) } else { node }
+        if arms.any(|arm| arm.loops) {
+            self.add(Node::Loop(node), self.tree.nodes.span(node))
+        } else {
+            node
+        }
     }
 
     fn application(&mut self, function: Id<Expr>, argument: Id<Expr>) -> Node {
@@ -338,7 +358,9 @@ impl Translator<'_> {
                 let body = self.expression(body);
                 return self.declaration(declaration, body, span);
             }
-            Expr::Sequence(first, rest) => Node::Sequence(self.expression(first), self.expression(rest)),
+            Expr::Sequence(first, rest) => {
+                Node::Sequence(self.expression(first), self.expression(rest))
+            }
             Expr::Do(effect) => return self.followed(effect, constant(Opcode::Triv)),
             Expr::And(left, right) => Node::If(
                 self.expression(left),
@@ -351,7 +373,9 @@ impl Translator<'_> {
                 self.expression(right),
             ),
             Expr::Assign(target, value) => self.assignment(target, value, span),
-            Expr::FailWith(reason) => Node::Op(Opcode::FailWith.into(), vec![self.expression(reason)]),
+            Expr::FailWith(reason) => {
+                Node::Op(Opcode::FailWith.into(), vec![self.expression(reason)])
+            }
             Expr::Conditional(ref tests, otherwise) => {
                 let last = if let Some(arm) = otherwise {
                     self.arm(arm)

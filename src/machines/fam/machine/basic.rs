@@ -44,7 +44,9 @@ impl<const LEAPS: bool> Step<'_, '_, LEAPS> {
         Some(match code {
             GetLocal => self.put_found(self.local(a)),
             GetGlobal => self.put_found(self.global(a)),
-            GetLiteral => self.put(0, if b == TEXT { return_address(CodeAddr(a)) } else { Value::symbol(a) }),
+            GetLiteral => {
+                self.put(0, if b == TEXT { return_address(CodeAddr(a)) } else { Value::symbol(a) })
+            }
             Int if b == 0 => self.put(0, Value::small(a as i32)),
             Nil => self.put(0, Value::NIL),
             _ => return None,
@@ -87,9 +89,13 @@ impl<const LEAPS: bool> Step<'_, '_, LEAPS> {
     #[inline(always)]
     fn equal(&mut self) -> Flow {
         let [left, right] = self.operands()?;
-        let is_list =
-            || left == Value::NIL || matches!(cell(self.heap, left), Some(Cell::Pair(..) | Cell::Cons(..)));
-        if (left.as_int().is_some() && right.as_int().is_some()) || (right == Value::NIL && is_list()) {
+        let is_list = || {
+            left == Value::NIL
+                || matches!(cell(self.heap, left), Some(Cell::Pair(..) | Cell::Cons(..)))
+        };
+        if (left.as_int().is_some() && right.as_int().is_some())
+            || (right == Value::NIL && is_list())
+        {
             return self.put(2, Value::bool(left == right));
         }
         self.plain()?.compare()
@@ -156,7 +162,9 @@ impl<const LEAPS: bool> Step<'_, '_, LEAPS> {
     pub fn give_back(&mut self) -> Flow {
         let Op { a, b, .. } = self.op;
         if self.state.returns.peek(0).is_some_and(|it| as_code(it).is_none()) {
-            return Err(self.stuck("finds a saved closure, and no return address; RestFrame is missing"));
+            return Err(
+                self.stuck("finds a saved closure, and no return address; RestFrame is missing")
+            );
         }
         self.need((a + b) as usize)?;
         self.pass()?;
@@ -267,7 +275,8 @@ impl<const LEAPS: bool> Step<'_, '_, LEAPS> {
     #[inline(always)]
     fn select(&mut self, code: Opcode) -> Flow {
         let whole = self.top()?;
-        let parts = if matches!(code, Left | Right) { Some(self.pair(whole)?) } else { self.list(whole)? };
+        let parts =
+            if matches!(code, Left | Right) { Some(self.pair(whole)?) } else { self.list(whole)? };
         match (code, parts) {
             (Null, _) => self.put(1, Value::bool(parts.is_none())),
             (Left | Head, Some([part, _])) | (_, Some([_, part])) => self.put(1, part),

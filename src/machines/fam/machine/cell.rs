@@ -105,10 +105,12 @@ impl Trace for Cell {
     fn trace(&mut self, visit: &mut impl Visit) {
         match self {
             Cell::Ref(only) | Cell::Variant(_, only) => visit(only),
-            Cell::Pair(left, right) | Cell::Cons(left, right) => [left, right].into_iter().for_each(visit),
-            Cell::Record(all) | Cell::Array(all) | Cell::Closure { globals: Globals::Many(all), .. } => {
-                all.iter_mut().for_each(visit)
+            Cell::Pair(left, right) | Cell::Cons(left, right) => {
+                [left, right].into_iter().for_each(visit)
             }
+            Cell::Record(all)
+            | Cell::Array(all)
+            | Cell::Closure { globals: Globals::Many(all), .. } => all.iter_mut().for_each(visit),
             Cell::Closure { globals: Globals::Few(count, all), .. } => {
                 all[..usize::from(*count)].iter_mut().for_each(visit)
             }
@@ -119,9 +121,9 @@ impl Trace for Cell {
     #[inline(always)]
     fn owned_bytes(&self) -> usize {
         match self {
-            Cell::Record(all) | Cell::Array(all) | Cell::Closure { globals: Globals::Many(all), .. } => {
-                size_of_val(&**all)
-            }
+            Cell::Record(all)
+            | Cell::Array(all)
+            | Cell::Closure { globals: Globals::Many(all), .. } => size_of_val(&**all),
             Cell::String(text) => text.len(),
             Cell::Stream(Stream::Queue(queue)) => queue.bytes(),
             _ => 0,

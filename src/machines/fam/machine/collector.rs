@@ -19,7 +19,13 @@ const LISTED: usize = 40;
 impl Registers {
     pub fn roots(&self) -> impl Iterator<Item = Value> {
         let traps = self.traps.iter().flat_map(|trap| {
-            trap.kept.0.iter().flat_map(|it| it.iter()).flatten().copied().chain([trap.only, trap.frame])
+            trap.kept
+                .0
+                .iter()
+                .flat_map(|it| it.iter())
+                .flatten()
+                .copied()
+                .chain([trap.only, trap.frame])
         });
         self.stack.iter().chain(self.returns.iter()).copied().chain(traps).chain([self.frame])
     }
@@ -48,7 +54,10 @@ impl Step<'_, '_> {
             .map(|&it| self.heap.id(it))
             .collect();
         let through = |count: i64| {
-            monotonic[..count.clamp(0, monotonic.len() as i64) as usize].last().copied().unwrap_or_default()
+            monotonic[..count.clamp(0, monotonic.len() as i64) as usize]
+                .last()
+                .copied()
+                .unwrap_or_default()
         };
         let (after, last) = match sizes {
             Some((past, future)) => {
@@ -94,7 +103,12 @@ impl Step<'_, '_> {
             .take(LISTED)
             .map(|&it| format!("  freed {} {}", heap.id(it), self.view().cell(it)));
         let report = [summary].into_iter().chain(listed).collect();
-        self.state.areas =
-            Areas { survivors: cells.len(), cells, present: Some((after, last)), report, ..self.state.areas };
+        self.state.areas = Areas {
+            survivors: cells.len(),
+            cells,
+            present: Some((after, last)),
+            report,
+            ..self.state.areas
+        };
     }
 }

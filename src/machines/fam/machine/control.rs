@@ -36,7 +36,9 @@ impl Step<'_, '_> {
             Start | Stop | Define | Skip | Collect => self.system(),
             Import => self.import(imported),
             PutStream | GetStream | ListStreams | NewStream | CopyStream | EmptyStream | InChar
-            | InString | InInt | OutChar | OutString | OutInt | Export | StandAlone | Dump => self.stream(),
+            | InString | InInt | OutChar | OutString | OutInt | Export | StandAlone | Dump => {
+                self.stream()
+            }
             _ => self.data(),
         }
     }
@@ -60,8 +62,13 @@ impl Step<'_, '_> {
 
     fn empty_closure(&mut self) -> Flow {
         let (recursive, a) = (self.op.code == DumClosure, self.op.a);
-        let (text, count) = if recursive { (CodeAddr::NOWHERE, a as usize) } else { (CodeAddr(a), 0) };
-        self.build(0, |_| Cell::Closure { text, globals: Globals::of(&vec![Value::UNIT; count]), recursive })
+        let (text, count) =
+            if recursive { (CodeAddr::NOWHERE, a as usize) } else { (CodeAddr(a), 0) };
+        self.build(0, |_| Cell::Closure {
+            text,
+            globals: Globals::of(&vec![Value::UNIT; count]),
+            recursive,
+        })
     }
 
     fn fill_closure(&mut self) -> Flow {
@@ -83,7 +90,8 @@ impl Step<'_, '_> {
         if self.op.code == Tabulate {
             let [function, lower, size] = self.operands()?;
             let (_, _, size) = (self.entry(function)?, self.integer(lower)?, self.integer(size)?);
-            let Some(size) = usize::try_from(&size).ok().filter(|&size| size <= MOST_ELEMENTS) else {
+            let Some(size) = usize::try_from(&size).ok().filter(|&size| size <= MOST_ELEMENTS)
+            else {
                 return self.give(0, |_| Err(if size < 0.into() { "tabulate" } else { "collect" }));
             };
             let cells = [lower].into_iter().chain(std::iter::repeat_n(Value::UNIT, size));
@@ -159,7 +167,15 @@ impl Step<'_, '_> {
                 .is_empty()
                 .then(|| Box::new([top(&self.state.stack), top(&self.state.returns)])),
         );
-        self.state.traps.push(state::Trap { only, handler: CodeAddr(a), frame, stack, returns, calls, kept });
+        self.state.traps.push(state::Trap {
+            only,
+            handler: CodeAddr(a),
+            frame,
+            stack,
+            returns,
+            calls,
+            kept,
+        });
         Ok(())
     }
 
@@ -168,16 +184,21 @@ impl Step<'_, '_> {
         (self.at, self.op) = (site, FailWith.into());
         let [value] = self.operands()?;
         let reason = self.string(value)?;
-        let lists =
-            |list| elements(self.heap, list).any(|it| string(self.code, self.heap, it) == Some(&reason));
-        let found = self.state.traps.iter().rposition(|trap| trap.only == Value::UNIT || lists(trap.only));
+        let lists = |list| {
+            elements(self.heap, list).any(|it| string(self.code, self.heap, it) == Some(&reason))
+        };
+        let found =
+            self.state.traps.iter().rposition(|trap| trap.only == Value::UNIT || lists(trap.only));
         let state = &*self.state;
         let outlived = |trap: &state::Trap| {
-            let [cells, returns] = trap.kept.0.as_ref().map_or([0; 2], |it| [it[0].len(), it[1].len()]);
+            let [cells, returns] =
+                trap.kept.0.as_ref().map_or([0; 2], |it| [it[0].len(), it[1].len()]);
             trap.stack - cells >= state.stack.len() || trap.returns - returns > state.returns.len()
         };
         if found.is_some_and(|index| outlived(&state.traps[index])) {
-            return Err(self.stuck("reaches a trap whose cells have been popped; UnTrap is missing"));
+            return Err(
+                self.stuck("reaches a trap whose cells have been popped; UnTrap is missing")
+            );
         }
         if written {
             self.pass()?
@@ -185,8 +206,13 @@ impl Step<'_, '_> {
             self.gate.fire(FailWith.rule(), site)?
         }
         let state = &mut *self.state;
-        let Some(trap) = state.traps.drain(found.unwrap_or(0)..).next().filter(|_| found.is_some()) else {
-            let gap = if state.io.output.is_empty() || state.io.output.ends_with('\n') { "" } else { "\n" };
+        let Some(trap) = state.traps.drain(found.unwrap_or(0)..).next().filter(|_| found.is_some())
+        else {
+            let gap = if state.io.output.is_empty() || state.io.output.ends_with('\n') {
+                ""
+            } else {
+                "\n"
+            };
             state.io.output += &format!("{gap}Failure: {reason}\n");
             (state.pc, state.ending) = (CodeAddr::NOWHERE, Ending::Failed(site));
             return Ok(());

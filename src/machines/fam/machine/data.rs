@@ -28,11 +28,9 @@ pub fn read_integer(text: &str) -> Option<BigInt> {
 
 impl Step<'_, '_> {
     fn contents(&self, value: Value) -> Result<Value, Next> {
-        self.open(
-            value,
-            "a reference",
-            |cell| if let &Cell::Ref(contents) = cell { Some(contents) } else { None },
-        )
+        self.open(value, "a reference", |cell| {
+            if let &Cell::Ref(contents) = cell { Some(contents) } else { None }
+        })
     }
 
     fn variant(&self, value: Value) -> Result<(u32, Value), Next> {
@@ -42,11 +40,9 @@ impl Step<'_, '_> {
     }
 
     fn record(&self, value: Value) -> Result<&[Value], Next> {
-        self.open(
-            value,
-            "a record",
-            |cell| if let Cell::Record(fields) = cell { Some(&**fields) } else { None },
-        )
+        self.open(value, "a record", |cell| {
+            if let Cell::Record(fields) = cell { Some(&**fields) } else { None }
+        })
     }
 
     fn array(&self, value: Value) -> Result<(Value, &[Value]), Next> {
@@ -84,7 +80,9 @@ impl Step<'_, '_> {
             DestNil if self.list(self.local(a)?)?.is_some() => self.refuse("destnil"),
             DestNil => self.pass(),
             Record | Field | DestRecord => self.records(),
-            Variant => self.top().and_then(|contents| self.build(1, |_| Cell::Variant(a, contents))),
+            Variant => {
+                self.top().and_then(|contents| self.build(1, |_| Cell::Variant(a, contents)))
+            }
             As => self.variant(self.top()?).and_then(|(tag, contents)| {
                 self.give(1, |_| if tag == a { Ok(contents) } else { Err("as") })
             }),
@@ -117,7 +115,9 @@ impl Step<'_, '_> {
                 "`Equal` would never end on this circular data; use `Isomorphic`".to_owned(),
             )),
             Verdict::Circular(same) | Verdict::Finite(same) => self.put(2, Value::bool(same)),
-            Verdict::Functional => self.give(2, |_| Err(if code == Equal { "equal" } else { "isomorphic" })),
+            Verdict::Functional => {
+                self.give(2, |_| Err(if code == Equal { "equal" } else { "isomorphic" }))
+            }
         }
     }
 
@@ -138,7 +138,9 @@ impl Step<'_, '_> {
         let (Op { code, a, b, .. }, height) = (self.op, self.state.stack.len());
         if code == Record {
             return self.need(a as usize).and_then(|()| {
-                self.build(a as usize, |m| Cell::Record(m.state.stack[height - a as usize..].into()))
+                self.build(a as usize, |m| {
+                    Cell::Record(m.state.stack[height - a as usize..].into())
+                })
             });
         }
         let record = if code == Field { self.top()? } else { self.local(a)? };
@@ -162,7 +164,8 @@ impl Step<'_, '_> {
         let code = self.op.code;
         if code == Array {
             let [lower, list] = self.operands()?;
-            let elements = self.integer(lower).and_then(|_| self.each(list, |_, element| Ok(element)))?;
+            let elements =
+                self.integer(lower).and_then(|_| self.each(list, |_, element| Ok(element)))?;
             return self.build(2, |_| Cell::Array([lower].into_iter().chain(elements).collect()));
         }
         let pops = 1 + usize::from(code == Sub) + 2 * usize::from(code == Update);
@@ -182,7 +185,8 @@ impl Step<'_, '_> {
             _ => {}
         }
         let offset = self.integer(self.local(pops as u32 - 2)?)? - self.integer(lower)?;
-        let found = usize::try_from(offset).ok().and_then(|offset| Some((offset, *elements.get(offset)?)));
+        let found =
+            usize::try_from(offset).ok().and_then(|offset| Some((offset, *elements.get(offset)?)));
         let new = self.local(0)?;
         self.give(pops, |m| {
             let (offset, old) = found.ok_or(if code == Sub { "sub" } else { "update" })?;
@@ -196,22 +200,27 @@ impl Step<'_, '_> {
     }
 
     /// Takes the step of an operation that gives a new string.
-    pub fn give_string(&mut self, pops: usize, text: impl FnOnce() -> Result<String, &'static str>) -> Flow {
+    pub fn give_string(
+        &mut self,
+        pops: usize,
+        text: impl FnOnce() -> Result<String, &'static str>,
+    ) -> Flow {
         self.give(pops, |m| Ok(m.make(Cell::String(text()?.into()))))
     }
 
     fn strings(&mut self) -> Flow {
         match self.op.code {
-            Length => {
-                self.string(self.top()?).and_then(|text| self.give(1, |_| Ok(count(text.chars().count()))))
-            }
+            Length => self
+                .string(self.top()?)
+                .and_then(|text| self.give(1, |_| Ok(count(text.chars().count())))),
             SubString => {
                 let [text, from, size] = self.operands()?;
                 let (text, skipped, size) =
                     (self.string(text)?, self.integer(from)? - 1, self.integer(size)?);
                 let cut = usize::try_from(skipped).ok().zip(usize::try_from(size).ok());
-                let inside =
-                    |&(skipped, size): &(usize, usize)| skipped.saturating_add(size) <= text.chars().count();
+                let inside = |&(skipped, size): &(usize, usize)| {
+                    skipped.saturating_add(size) <= text.chars().count()
+                };
                 self.give_string(3, || {
                     cut.filter(inside)
                         .map(|(skipped, size)| text.chars().skip(skipped).take(size).collect())
@@ -246,13 +255,17 @@ impl Step<'_, '_> {
             ImplodeAscii => {
                 let codes = self.each(self.top()?, Self::integer)?;
                 let character = |code: &BigInt| {
-                    u8::try_from(code).ok().filter(u8::is_ascii).map(char::from).ok_or("implodeascii")
+                    u8::try_from(code)
+                        .ok()
+                        .filter(u8::is_ascii)
+                        .map(char::from)
+                        .ok_or("implodeascii")
                 };
                 self.give_string(1, || codes.iter().map(character).collect())
             }
-            IntToString => {
-                self.integer(self.top()?).and_then(|number| self.give_string(1, || Ok(number.to_string())))
-            }
+            IntToString => self
+                .integer(self.top()?)
+                .and_then(|number| self.give_string(1, || Ok(number.to_string()))),
             StringToInt => self.string(self.top()?).and_then(|text| {
                 self.give(1, |m| Ok(m.heap.integer(read_integer(&text).ok_or("stringtoint")?)))
             }),

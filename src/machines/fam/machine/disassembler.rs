@@ -32,7 +32,9 @@ impl Code {
     fn labels(&self, count: usize, also: &[u32]) -> BTreeMap<u32, String> {
         let targets = self.ops[..count].iter().flat_map(|op| match op.code.form() {
             Form::Labels => self.lists[op.b as usize].clone(),
-            form if form == Form::Label || (op.code == Opcode::GetLiteral && op.b == TEXT) => vec![op.a],
+            form if form == Form::Label || (op.code == Opcode::GetLiteral && op.b == TEXT) => {
+                vec![op.a]
+            }
             _ => Vec::new(),
         });
         let label = |at: u32| {
@@ -42,14 +44,23 @@ impl Code {
                 at,
                 format!(
                     "{}_{at}",
-                    if !stem.is_empty() && stem.chars().all(char::is_alphanumeric) { stem } else { "L" }
+                    if !stem.is_empty() && stem.chars().all(char::is_alphanumeric) {
+                        stem
+                    } else {
+                        "L"
+                    }
                 ),
             )
         };
         targets.chain(also.iter().copied()).map(label).collect()
     }
 
-    fn program(&self, prologue: Vec<String>, count: usize, labels: &BTreeMap<u32, String>) -> String {
+    fn program(
+        &self,
+        prologue: Vec<String>,
+        count: usize,
+        labels: &BTreeMap<u32, String>,
+    ) -> String {
         let label = |at: u32| labels[&at].clone();
         let instruction = |op: Op| match op.code {
             Opcode::GetLiteral if op.b == TEXT => format!("Text {}", label(op.a)),
@@ -59,18 +70,21 @@ impl Code {
             _ if op.code.form() == Form::Internal => "Stop".to_owned(),
             _ => format!("{} {}", op.code.name(), self.operands(op, &label)).trim_end().to_owned(),
         };
-        let heading = |at: u32| labels.get(&at).map(|label| format!("{label}:\n")).unwrap_or_default();
+        let heading =
+            |at: u32| labels.get(&at).map(|label| format!("{label}:\n")).unwrap_or_default();
         let body = self.ops[..count]
             .iter()
             .zip(0..)
             .map(|(&op, at)| format!("{}  {}", heading(at), instruction(op)));
-        let lines: Vec<String> = prologue.into_iter().map(|line| format!("  {line}")).chain(body).collect();
+        let lines: Vec<String> =
+            prologue.into_iter().map(|line| format!("  {line}")).chain(body).collect();
         let notation = match self.origin {
             Origin::Assembly => String::new(),
             Origin::Lambda(_) => format!("{NOTATION}lc }}\n"),
             Origin::Ml(_) => format!("{NOTATION}ml }}\n"),
         };
-        let last = labels.get(&(count as u32)).map_or(String::new(), |label| format!(";\n{label}:"));
+        let last =
+            labels.get(&(count as u32)).map_or(String::new(), |label| format!(";\n{label}:"));
         format!("{notation}[\n{}{last}\n]\n", lines.join(";\n"))
     }
 
@@ -86,15 +100,20 @@ impl Code {
         let mut cells: Vec<Addr> = cells.into_iter().collect();
         cells.sort_unstable_by_key(|&cell| heap.id(cell));
         let places = cells.iter().copied().zip(0..).collect();
-        let mut script = Script { code: self, heap, places, lines: Vec::new(), height: 0, texts: Vec::new() };
+        let mut script =
+            Script { code: self, heap, places, lines: Vec::new(), height: 0, texts: Vec::new() };
         // Only a paradoxical cell points at a newer one, so those are made empty and filled last.
         cells.iter().for_each(|&cell| script.make(cell));
         cells.iter().for_each(|&cell| script.fill(cell));
         script.say(format!("GetLocal {}", script.height), 1);
         script.push(closure);
         script.say(format!("TailApply {}, 1", cells.len() + 1), 0);
-        let labels = self.labels(self.ops.len(), &script.texts.iter().map(|it| it.1).collect::<Vec<_>>());
-        script.texts.iter().for_each(|&(line, at)| script.lines[line] = format!("Text {}", labels[&at]));
+        let labels =
+            self.labels(self.ops.len(), &script.texts.iter().map(|it| it.1).collect::<Vec<_>>());
+        script
+            .texts
+            .iter()
+            .for_each(|&(line, at)| script.lines[line] = format!("Text {}", labels[&at]));
         self.program(script.lines, self.ops.len(), &labels)
     }
 }
@@ -126,7 +145,11 @@ impl Script<'_> {
                 self.texts.push((self.lines.len(), text.0));
                 String::new()
             }
-            _ => self.heap.integers().get(value).map_or("Triv".to_owned(), |number| format!("Int {number}")),
+            _ => self
+                .heap
+                .integers()
+                .get(value)
+                .map_or("Triv".to_owned(), |number| format!("Int {number}")),
         };
         self.say(line, 1);
     }
@@ -159,9 +182,14 @@ impl Script<'_> {
             }
             Cell::Stream(Stream::Queue(queue)) => {
                 self.say("NewStream", 1);
-                self.say(format!("GetLocal 0; String {}; OutString; Deflate 1, 0", quote(queue.rest())), 0);
+                self.say(
+                    format!("GetLocal 0; String {}; OutString; Deflate 1, 0", quote(queue.rest())),
+                    0,
+                );
             }
-            Cell::Stream(standard) => self.say(format!("String \"{}\"; GetStream", standard.name()), 1),
+            Cell::Stream(standard) => {
+                self.say(format!("String \"{}\"; GetStream", standard.name()), 1)
+            }
         }
     }
 
@@ -184,7 +212,11 @@ impl Script<'_> {
                 globals.iter().for_each(|&global| self.push(global));
                 self.push(Value::thunk(*text, Addr::NONE));
                 self.say(
-                    format!("RecClosure {}, {}", globals.len(), self.height - 1 - self.places[&cell]),
+                    format!(
+                        "RecClosure {}, {}",
+                        globals.len(),
+                        self.height - 1 - self.places[&cell]
+                    ),
                     -1 - globals.len() as isize,
                 );
             }

@@ -21,12 +21,18 @@ fn alike(code: &Code, heap: &Memory, [left, right]: [Value; 2]) -> bool {
     }
     match (cell(heap, left), cell(heap, right)) {
         (Some(Cell::Variant(a, _)), Some(Cell::Variant(b, _))) => a == b,
-        (Some(Cell::Stream(Stream::Queue(a))), Some(Cell::Stream(Stream::Queue(b)))) => a.rest() == b.rest(),
+        (Some(Cell::Stream(Stream::Queue(a))), Some(Cell::Stream(Stream::Queue(b)))) => {
+            a.rest() == b.rest()
+        }
         (Some(Cell::Stream(a)), Some(Cell::Stream(b))) => a.name() == b.name(),
         (Some(a), Some(b)) => {
-            std::mem::discriminant(a) == std::mem::discriminant(b) && a.parts().len() == b.parts().len()
+            std::mem::discriminant(a) == std::mem::discriminant(b)
+                && a.parts().len() == b.parts().len()
         }
-        _ => left == right || (left.is_integer() && heap.integers().get(left) == heap.integers().get(right)),
+        _ => {
+            left == right
+                || (left.is_integer() && heap.integers().get(left) == heap.integers().get(right))
+        }
     }
 }
 
@@ -40,23 +46,31 @@ pub fn compare(code: &Code, heap: &Memory, values: [Value; 2]) -> Verdict {
             Verdict::Finite(alike(code, heap, values))
         };
     }
-    if reachable(heap, values, |_| true).into_iter().any(|it| matches!(heap[it], Cell::Closure { .. })) {
+    if reachable(heap, values, |_| true)
+        .into_iter()
+        .any(|it| matches!(heap[it], Cell::Closure { .. }))
+    {
         return Verdict::Functional;
     }
     // For each pair of cells that has been met, whether its parts are still being compared.
     let (mut open, mut pending, mut circular) = (HashMap::new(), vec![(values, false)], false);
-    let verdict = |circular, same| if circular { Verdict::Circular(same) } else { Verdict::Finite(same) };
+    let verdict =
+        |circular, same| if circular { Verdict::Circular(same) } else { Verdict::Finite(same) };
     while let Some((pair, leaving)) = pending.pop() {
         match open.get(&pair) {
             _ if leaving => drop(open.insert(pair, false)),
             Some(&unfinished) => circular |= unfinished,
             None if !alike(code, heap, pair) => return verdict(circular, false),
             None => {
-                let [left, right] = pair.map(|value| cell(heap, value).map(Cell::parts).unwrap_or_default());
+                let [left, right] =
+                    pair.map(|value| cell(heap, value).map(Cell::parts).unwrap_or_default());
                 open.insert(pair, true);
                 pending.push((pair, true));
                 pending.extend(
-                    left.iter().zip(right.iter()).rev().map(|(&left, &right)| ([left, right], false)),
+                    left.iter()
+                        .zip(right.iter())
+                        .rev()
+                        .map(|(&left, &right)| ([left, right], false)),
                 );
             }
         }

@@ -10,7 +10,11 @@ impl View<'_> {
     fn stacked(self, items: impl Iterator<Item = String>, formula: &mut Formula) -> String {
         let text = formula.joined(items, "\n", "");
         let bottom = if text.ends_with("\n…") { None } else { Some("⟨⟩") };
-        bottom.into_iter().chain(text.rsplit('\n').filter(|it| !it.is_empty())).collect::<Vec<_>>().join(".")
+        bottom
+            .into_iter()
+            .chain(text.rsplit('\n').filter(|it| !it.is_empty()))
+            .collect::<Vec<_>>()
+            .join(".")
     }
 
     fn cells(self, values: &[Value], formula: &mut Formula) -> String {
@@ -22,7 +26,10 @@ impl View<'_> {
         self.rows(Pane::Dump, &mut dump);
         let mut kept = |prefix| {
             self.stacked(
-                dump.rows.iter().filter_map(|it| it.text.strip_prefix(prefix)).map(|it| format!("({it})")),
+                dump.rows
+                    .iter()
+                    .filter_map(|it| it.text.strip_prefix(prefix))
+                    .map(|it| format!("({it})")),
                 formula,
             )
         };
@@ -34,7 +41,11 @@ impl View<'_> {
             (
                 "PR",
                 Pane::Control,
-                if state.pc == CodeAddr::NOWHERE { "⟨⟩".to_owned() } else { state.pc.to_string() },
+                if state.pc == CodeAddr::NOWHERE {
+                    "⟨⟩".to_owned()
+                } else {
+                    state.pc.to_string()
+                },
             ),
             ("TS", Pane::Dump, traps),
             ("ES", Pane::Environment, self.cells(&state.stack[..state.ep], formula)),
@@ -56,14 +67,23 @@ impl View<'_> {
     /// Reads the left side of the rule, such as `AS.x.f` or `AS[n]x`, from the top of the stack down.
     fn name_cells(self, notation: &str, site: CodeAddr, formula: &mut Formula) {
         let (stack, operand) = (&self.state.stack, self.code.instruction(site).operand);
-        let operands: Vec<&str> =
-            operand.split(" (").next().unwrap_or_default().split(", ").filter(|it| !it.is_empty()).collect();
+        let operands: Vec<&str> = operand
+            .split(" (")
+            .next()
+            .unwrap_or_default()
+            .split(", ")
+            .filter(|it| !it.is_empty())
+            .collect();
         let number = |at: usize| operands.get(at).and_then(|it| it.parse::<usize>().ok());
         let left = split(notation.split(" ⇒ ").next().unwrap_or_default(), ", ")[0];
         let mut items = split(left, ".");
         let name = |pattern: &str, cells: std::ops::Range<usize>, formula: &mut Formula| {
-            let values =
-                stack.iter().rev().skip(cells.start).take(cells.len().min(16)).map(|&it| self.brief(it));
+            let values = stack
+                .iter()
+                .rev()
+                .skip(cells.start)
+                .take(cells.len().min(16))
+                .map(|&it| self.brief(it));
             let text = values.collect::<Vec<_>>().into_iter().rev().collect::<Vec<_>>().join(".");
             let mut bound = Vec::new();
             if !pattern.starts_with(['(', '['])

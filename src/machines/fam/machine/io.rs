@@ -38,7 +38,8 @@ impl Io {
 
     pub fn written(&self) -> BTreeMap<String, File> {
         let file = |text: &str| {
-            let step = text.strip_prefix(DUMP).and_then(|rest| rest.strip_suffix(" }\n")?.parse().ok());
+            let step =
+                text.strip_prefix(DUMP).and_then(|rest| rest.strip_suffix(" }\n")?.parse().ok());
             match (step, text.strip_prefix(STANDALONE)) {
                 (Some(step), _) => File::State { step },
                 (_, Some(assembly)) => File::Program { assembly: assembly.to_owned() },

@@ -62,7 +62,8 @@ impl Leaping for Fam {
     #[inline(always)]
     fn leap(&mut self, code: &Code, heap: &mut Memory, gate: &mut Gate, left: &mut u64) -> bool {
         let before = *left;
-        let goes_on = First::follow(&mut Leap(Step::new(&mut self.registers, code, heap, gate)), left, false);
+        let goes_on =
+            First::follow(&mut Leap(Step::new(&mut self.registers, code, heap, gate)), left, false);
         self.registers.steps += before - *left;
         goes_on
     }

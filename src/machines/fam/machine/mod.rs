@@ -29,7 +29,9 @@ use step::Step;
 use super::code::Code;
 use super::operations::Opcode;
 use crate::machine::HeapOf;
-use crate::machine::{Answer, File, Flow, Gate, Identity, Machine, Pane, Rows, Run, Stride, Variable, start};
+use crate::machine::{
+    Answer, File, Flow, Gate, Identity, Machine, Pane, Rows, Run, Stride, Variable, start,
+};
 use crate::runtime::{CodeAddr, registers, untraced};
 
 /// State 0, in which `files` can be read.
@@ -37,7 +39,12 @@ pub fn load(code: Code, files: &BTreeMap<String, String>) -> Box<dyn Run> {
     let (heap, registers) = (code.literals.heap(), Registers::start(&code, files));
     // `Inflate` pushes the most, unless a trap of an assembly program puts its cells back.
     let usual = if code.variables.is_empty() { 2 * state::KEPT_CELLS as u32 + 4 } else { 4 };
-    let rise = code.ops.iter().filter(|op| op.code == Opcode::Inflate).map(|op| op.a).fold(usual, u32::max);
+    let rise = code
+        .ops
+        .iter()
+        .filter(|op| op.code == Opcode::Inflate)
+        .map(|op| op.a)
+        .fold(usual, u32::max);
     start(code, heap, Fam { registers, extended: None, rise })
 }
 
@@ -56,7 +63,11 @@ registers! {
 
 impl Fam {
     fn view<'a>(&'a self, program: &'a Code, heap: &'a Memory) -> view::View<'a> {
-        view::View { state: &self.registers, code: self.extended.as_deref().unwrap_or(program), heap }
+        view::View {
+            state: &self.registers,
+            code: self.extended.as_deref().unwrap_or(program),
+            heap,
+        }
     }
 }
 
@@ -73,7 +84,13 @@ impl Machine for Fam {
         Ok(())
     }
 
-    fn run(&mut self, program: &Code, heap: &mut Memory, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+    fn run(
+        &mut self,
+        program: &Code,
+        heap: &mut Memory,
+        gate: &mut Gate,
+        limit: u64,
+    ) -> (u64, Flow) {
         crate::machine::leap::run(self, program, heap, gate, limit)
     }
 

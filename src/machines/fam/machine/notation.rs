@@ -75,20 +75,28 @@ impl<'a> Writer<'a> {
         let shape = self.code.types().zip(type_id).and_then(|(types, it)| types.shape(it));
         let text = match (value.as_reference(), string(self.code, self.heap, value)) {
             _ if self.out.cut => return,
-            _ if self.audience == Audience::User && matches!(shape, Some((Head::Abstract(_), _))) => {
+            _ if self.audience == Audience::User
+                && matches!(shape, Some((Head::Abstract(_), _))) =>
+            {
                 "-".to_owned()
             }
-            (Some(cell), _) if self.audience == Audience::Neighbours || self.open.contains(&cell) => {
+            (Some(cell), _)
+                if self.audience == Audience::Neighbours || self.open.contains(&cell) =>
+            {
                 self.heap.id(cell).to_string()
             }
             (_, Some(text)) => self.string(text),
             (Some(cell), _) => return deeper(|| self.contents(cell, type_id)),
-            _ if value == Value::NIL && !matches!(self.code.origin, Origin::Lambda(_)) => "[]".to_owned(),
+            _ if value == Value::NIL && !matches!(self.code.origin, Origin::Lambda(_)) => {
+                "[]".to_owned()
+            }
             _ => match as_code(value) {
                 Some(text) => format!("text {}", self.code.text_name(text)),
-                None => {
-                    self.code.literals.text(value, Some(self.heap.integers()), self.limit).unwrap_or_default()
-                }
+                None => self
+                    .code
+                    .literals
+                    .text(value, Some(self.heap.integers()), self.limit)
+                    .unwrap_or_default(),
             },
         };
         self.say(&text);
@@ -127,15 +135,20 @@ impl<'a> Writer<'a> {
             code.types()?.shape(type_id?).filter(|it| it.0 == wanted).map(|it| it.1[index])
         };
         let untyped = |values: &'a [Value]| values.iter().map(|&value| (value, None));
-        let (is_ml, whole) = (matches!(code.origin, Origin::Ml(_)), self.audience != Audience::Neighbours);
+        let (is_ml, whole) =
+            (matches!(code.origin, Origin::Ml(_)), self.audience != Audience::Neighbours);
         match &heap[address] {
             Cell::String(text) => self.say(&self.string(text)),
             &Cell::Pair(left, right) => {
                 // In ML `,` groups to the right, and needs no inner brackets.
-                let (mut parts, mut rest) =
-                    (vec![(left, part(type_id, Head::Product, 0))], (right, part(type_id, Head::Product, 1)));
+                let (mut parts, mut rest) = (
+                    vec![(left, part(type_id, Head::Product, 0))],
+                    (right, part(type_id, Head::Product, 1)),
+                );
                 let hidden = |type_id: Option<TypeId>| {
-                    type_id.and_then(|it| code.types()?.shape(it)).is_some_and(|it| it.0 != Head::Product)
+                    type_id
+                        .and_then(|it| code.types()?.shape(it))
+                        .is_some_and(|it| it.0 != Head::Product)
                 };
                 while let Some(&Cell::Pair(left, right)) = cell(heap, rest.0)
                     .filter(|_| is_ml && whole && !hidden(rest.1) && parts.len() < self.limit)
@@ -145,28 +158,37 @@ impl<'a> Writer<'a> {
                 }
                 self.all(["(", ", ", ")"], parts.into_iter().chain([rest]));
             }
-            Cell::Cons(..) if whole => self
-                .all(["[", "; ", "]"], elements(heap, itself).map(|it| (it, part(type_id, Head::List, 0)))),
+            Cell::Cons(..) if whole => self.all(
+                ["[", "; ", "]"],
+                elements(heap, itself).map(|it| (it, part(type_id, Head::List, 0))),
+            ),
             &Cell::Cons(head, tail) => self.all(["cons(", ", ", ")"], [(head, None), (tail, None)]),
             Cell::Record(fields) => self.all(["record(", ", ", ")"], untyped(fields)),
             &Cell::Variant(tag @ (1 | 2), contents) if is_ml => {
                 let nested = matches!(cell(heap, contents), Some(Cell::Variant(..)))
                     || contents.as_int().is_some_and(|it| it < 0);
-                let open = format!("{} {}", ["inl", "inr"][tag as usize - 1], if nested { "(" } else { "" });
+                let open = format!(
+                    "{} {}",
+                    ["inl", "inr"][tag as usize - 1],
+                    if nested { "(" } else { "" }
+                );
                 self.all(
                     [&open, "", if nested { ")" } else { "" }],
                     [(contents, part(type_id, Head::Sum, tag as usize - 1))],
                 );
             }
-            &Cell::Variant(tag, contents) => self.all([&format!("[{tag}="), "", "]"], [(contents, None)]),
+            &Cell::Variant(tag, contents) => {
+                self.all([&format!("[{tag}="), "", "]"], [(contents, None)])
+            }
             Cell::Closure { .. } if self.audience == Audience::User && is_ml => self.say("-"),
             Cell::Closure { text: CodeAddr::NOWHERE, .. } => self.say("empty closure"),
             Cell::Closure { text, .. } if whole => {
                 self.say(&format!("⟨{} {}⟩", code.text_name(*text), heap.id(address)))
             }
-            Cell::Closure { text, globals, .. } => {
-                self.all([&format!("closure {} [", code.text_name(*text)), ", ", "]"], untyped(globals))
-            }
+            Cell::Closure { text, globals, .. } => self.all(
+                [&format!("closure {} [", code.text_name(*text)), ", ", "]"],
+                untyped(globals),
+            ),
             Cell::Stream(Stream::Queue(queue)) => {
                 self.say(&format!("stream {}", quote(&clip(queue.rest(), self.limit))))
             }

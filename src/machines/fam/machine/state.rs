@@ -79,8 +79,15 @@ registers! {
 
 impl Registers {
     pub fn start(code: &Code, files: &BTreeMap<String, String>) -> Registers {
-        let areas = Areas::new(code.ops.iter().any(|op| matches!(op.code, Opcode::Collect | Opcode::Import)));
-        Registers { stack: Stack::of(Value::UNIT), io: Io::new(files), areas, ..Registers::vacant() }
+        let areas = Areas::new(
+            code.ops.iter().any(|op| matches!(op.code, Opcode::Collect | Opcode::Import)),
+        );
+        Registers {
+            stack: Stack::of(Value::UNIT),
+            io: Io::new(files),
+            areas,
+            ..Registers::vacant()
+        }
     }
 
     pub fn vacant() -> Registers {

@@ -38,7 +38,15 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
         heap: &'a mut Memory,
         gate: &'a mut Gate<'g>,
     ) -> Self {
-        Step { at: state.pc, op: Opcode::End.into(), state, code, heap, gate, held: Held::new(LEAPS) }
+        Step {
+            at: state.pc,
+            op: Opcode::End.into(),
+            state,
+            code,
+            heap,
+            gate,
+            held: Held::new(LEAPS),
+        }
     }
 
     /// Turns to the operation at PC.
@@ -105,7 +113,10 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
         match self.held.peek(&self.state.stack, depth as usize) {
             Some(value) => Ok(value),
             None => Err(self.explain(move |m| {
-                format!("looks {depth} down a stack of {}", counted(m.state.stack.len() as u64, "cell"))
+                format!(
+                    "looks {depth} down a stack of {}",
+                    counted(m.state.stack.len() as u64, "cell")
+                )
             })),
         }
     }
@@ -119,9 +130,8 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
         };
         match (globals.get(index as usize), globals.len()) {
             (Some(&value), _) => Ok(value),
-            (None, count) => {
-                Err(self.explain(move |_| format!("asks for global {index}, and the closure has {count}")))
-            }
+            (None, count) => Err(self
+                .explain(move |_| format!("asks for global {index}, and the closure has {count}"))),
         }
     }
 
@@ -172,7 +182,9 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
     /// A list's head and tail, unless it is empty.
     #[inline(always)]
     pub fn list(&self, value: Value) -> Result<Option<[Value; 2]>, Next> {
-        let parts = |cell: &Cell| if let &Cell::Cons(head, tail) = cell { Some([head, tail]) } else { None };
+        let parts = |cell: &Cell| {
+            if let &Cell::Cons(head, tail) = cell { Some([head, tail]) } else { None }
+        };
         Ok(if value == Value::NIL { None } else { Some(self.open(value, "a list", parts)?) })
     }
 
@@ -188,7 +200,9 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
     #[inline(always)]
     pub fn entry(&self, closure: Value) -> Result<CodeAddr, Next> {
         match self.closure_text(closure)? {
-            CodeAddr::NOWHERE => Err(self.stuck("is given a closure that RecClosure has not filled")),
+            CodeAddr::NOWHERE => {
+                Err(self.stuck("is given a closure that RecClosure has not filled"))
+            }
             text => Ok(text),
         }
     }
@@ -250,7 +264,11 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
 
 impl Step<'_, '_> {
     pub fn integer(&self, value: Value) -> Result<BigInt, Next> {
-        self.heap.integers().get(value).map(Cow::into_owned).ok_or_else(|| self.wrong("an integer", value))
+        self.heap
+            .integers()
+            .get(value)
+            .map(Cow::into_owned)
+            .ok_or_else(|| self.wrong("an integer", value))
     }
 
     pub fn string(&self, value: Value) -> Result<Arc<str>, Next> {
@@ -263,11 +281,16 @@ impl Step<'_, '_> {
         list: Value,
         read: impl Fn(&Self, Value) -> Result<T, Next>,
     ) -> Result<Vec<T>, Next> {
-        self.list(list).and_then(|_| elements(self.heap, list).map(|element| read(self, element)).collect())
+        self.list(list)
+            .and_then(|_| elements(self.heap, list).map(|element| read(self, element)).collect())
     }
 
     /// Takes the step of an operation that replaces `pops` cells by one value, or else fails.
-    pub fn give(&mut self, pops: usize, work: impl FnOnce(&mut Self) -> Result<Value, &'static str>) -> Flow {
+    pub fn give(
+        &mut self,
+        pops: usize,
+        work: impl FnOnce(&mut Self) -> Result<Value, &'static str>,
+    ) -> Flow {
         self.pass()?;
         match work(self) {
             Ok(value) => {

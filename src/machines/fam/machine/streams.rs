@@ -17,7 +17,9 @@ fn is_good_name(name: &str) -> bool {
 
 impl Step<'_, '_> {
     fn stream_in(&self, value: Value) -> Result<&Stream, Next> {
-        self.open(value, "a stream", |cell| if let Cell::Stream(stream) = cell { Some(stream) } else { None })
+        self.open(value, "a stream", |cell| {
+            if let Cell::Stream(stream) = cell { Some(stream) } else { None }
+        })
     }
 
     fn queue(&self, value: Value) -> Result<Queue, Next> {
@@ -38,7 +40,11 @@ impl Step<'_, '_> {
     }
 
     /// Takes the step of an operation that appends to the stream under its other operands.
-    fn write(&mut self, pops: usize, text: impl FnOnce(&Self) -> Result<String, &'static str>) -> Flow {
+    fn write(
+        &mut self,
+        pops: usize,
+        text: impl FnOnce(&Self) -> Result<String, &'static str>,
+    ) -> Flow {
         let stream = self.need(pops).and_then(|()| self.local(pops as u32 - 1))?;
         let to_terminal = matches!(self.stream_in(stream)?, Stream::Output | Stream::Error);
         self.give(pops, |m| {
@@ -62,12 +68,17 @@ impl Step<'_, '_> {
         value: impl FnOnce(&mut Self, &str) -> Result<Value, &'static str>,
     ) -> Flow {
         let stream = self.need(pops).and_then(|()| self.local(pops as u32 - 1))?;
-        let (is_input, mut queue, mut answers) =
-            (matches!(self.stream_in(stream)?, Stream::Input), self.queue(stream)?, self.state.io.answers);
+        let (is_input, mut queue, mut answers) = (
+            matches!(self.stream_in(stream)?, Stream::Input),
+            self.queue(stream)?,
+            self.state.io.answers,
+        );
         let length = loop {
             match (extent(queue.rest()), self.gate.feed.input.get(answers)) {
                 (Some(length), _) => break length,
-                _ if !is_input => return Err(self.stuck("would wait for ever: the stream has run out")),
+                _ if !is_input => {
+                    return Err(self.stuck("would wait for ever: the stream has run out"));
+                }
                 (None, Some(answer)) => queue.write(answer),
                 (None, None) => {
                     let message = format!(
@@ -104,9 +115,10 @@ impl Step<'_, '_> {
                     .find(|it| it.name() == &*name)
                 {
                     Some(standard) => self.give(1, |m| Ok(m.make(Cell::Stream(standard)))),
-                    None if is_good_name(&name) => {
-                        self.give_stream(1, self.state.io.files.get(&name).cloned().unwrap_or_default())
-                    }
+                    None if is_good_name(&name) => self.give_stream(
+                        1,
+                        self.state.io.files.get(&name).cloned().unwrap_or_default(),
+                    ),
                     None => self.give(1, |_| Err("getstream")),
                 }
             }
@@ -155,8 +167,12 @@ impl Step<'_, '_> {
             OutChar => self.string(top()?).and_then(|c| {
                 self.write(2, |_| (c.chars().count() == 1).then(|| c.to_string()).ok_or("outchar"))
             }),
-            OutString => self.string(top()?).and_then(|text| self.write(2, |_| Ok(text.to_string()))),
-            OutInt => self.integer(top()?).and_then(|number| self.write(2, |_| Ok(number.to_string()))),
+            OutString => {
+                self.string(top()?).and_then(|text| self.write(2, |_| Ok(text.to_string())))
+            }
+            OutInt => {
+                self.integer(top()?).and_then(|number| self.write(2, |_| Ok(number.to_string())))
+            }
             Dump => self.write(1, |m| Ok(format!("{DUMP}{} }}\n", m.state.steps + 1))),
             code => {
                 let closure = top()?;
@@ -177,8 +193,10 @@ impl Step<'_, '_> {
         self.give(1, |m| {
             let program = fam::parse(&Source::new("", queue.rest())).map_err(|_| "import")?;
             let longer =
-                crate::machines::fam::assembler::append(m.code, &program, "imported", |_| Span::default())
-                    .map_err(|_| "import")?;
+                crate::machines::fam::assembler::append(m.code, &program, "imported", |_| {
+                    Span::default()
+                })
+                .map_err(|_| "import")?;
             m.heap.grown(size_of_val(&longer.ops[..]));
             *imported = Some(longer);
             Ok(m.make(Cell::Closure {

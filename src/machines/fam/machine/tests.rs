@@ -52,7 +52,10 @@ const TABLE: &[(&str, &str)] = &[
     ("Int 4; Variant 2; Case [a; b]; a: Stop; b: Minus", "-4"),
     ("Triv; Variant 1; As 2", "Failure: as"),
     ("Triv; Variant 1; DestVariant 2, 0, 0", "Failure: destvariant"),
-    ("ARRAY; GetLocal 0; LowerBound; GetLocal 1; Size; GetLocal 2; Int 6; Sub; Record 3", "record(5, 2, 8)"),
+    (
+        "ARRAY; GetLocal 0; LowerBound; GetLocal 1; Size; GetLocal 2; Int 6; Sub; Record 3",
+        "record(5, 2, 8)",
+    ),
     ("ARRAY; GetLocal 0; Int 5; Int 0; Update; Deflate 1, 0; ArrayToList", "[0; 8]"),
     ("ARRAY; Int 7; Sub", "Failure: sub"),
     ("ARRAY; Int 4; Triv; Update", "Failure: update"),
@@ -65,7 +68,10 @@ const TABLE: &[(&str, &str)] = &[
     ("Id; Int 0; Int 1000000000; Tabulate", "Failure: collect"),
     ("ARRAY; ARRAY; Equal; Int 1; Ref; Int 2; Ref; Equal; Pair", "(true, false)"),
     ("Int 1; Id; Pair; Int 2; Id; Pair; Equal", "Failure: equal"),
-    ("Triv; Ref; GetLocal 0; GetLocal 0; Assign; Deflate 1, 0; GetLocal 0; Ref; Isomorphic", "true"),
+    (
+        "Triv; Ref; GetLocal 0; GetLocal 0; Assign; Deflate 1, 0; GetLocal 0; Ref; Isomorphic",
+        "true",
+    ),
     ("FunId; FunId; Isomorphic", "Failure: isomorphic"),
     ("Int 1; Int 2; Inflate 2, 1; Deflate 1, 2; Record 3", "record(1, (), 2)"),
     ("Int 1; Int 2; Int 3; Permute [1; 2; 0]; Record 3", "record(2, 3, 1)"),
@@ -87,7 +93,10 @@ const TABLE: &[(&str, &str)] = &[
         r#"Int 1; Trap h; String "a"; Nil; Cons; TrapList g; Int 2; String "b"; FailWith; g: Stop; h: Pair"#,
         r#"(1, "b")"#,
     ),
-    (r#"String "head"; Nil; Cons; TrapList h; Nil; Text f; Closure 0; CALL; h: Stop; f: Head"#, r#""head""#),
+    (
+        r#"String "head"; Nil; Cons; TrapList h; Nil; Text f; Closure 0; CALL; h: Stop; f: Head"#,
+        r#""head""#,
+    ),
     (r#"String "oops"; FailWith"#, "Failure: oops"),
     ("Int 1; Define; GetLocal 0; Triv; Collect; Pair", "(1, ())"),
     (
@@ -102,7 +111,10 @@ const TABLE: &[(&str, &str)] = &[
         r#"String "f"; TEXT; PutStream; ListStreams; String "f"; GetStream; InInt; String "f"; GetStream; InChar; Record 3"#,
         r#"record(["f"], -12, "-")"#,
     ),
-    (r#"NewStream; GetLocal 0; Int 4; OutInt; GetLocal 1; String "2"; OutChar; GetLocal 2; InInt"#, "42"),
+    (
+        r#"NewStream; GetLocal 0; Int 4; OutInt; GetLocal 1; String "2"; OutChar; GetLocal 2; InInt"#,
+        "42",
+    ),
     (r#"NewStream; GetLocal 0; String "x"; OutString; GetLocal 1; InInt"#, "Failure: inint"),
     (r#"OUT; String "ab"; OutChar"#, "Failure: outchar"),
     (r#"String ""; GetStream"#, "Failure: getstream"),
@@ -128,7 +140,10 @@ fn program(body: &str) -> String {
         ("ARRAY", "Int 5; Int 7; Int 8; Nil; Cons; Cons; Array"),
         ("TEXT", "NewStream; GetLocal 0; String \"-12 ab.c\"; OutString; Deflate 1, 0"),
     ];
-    format!("[{}]", words.iter().fold(body.to_owned(), |text, (word, meaning)| text.replace(word, meaning)))
+    format!(
+        "[{}]",
+        words.iter().fold(body.to_owned(), |text, (word, meaning)| text.replace(word, meaning))
+    )
 }
 
 fn load(body: &str) -> Debugger {
@@ -151,8 +166,10 @@ fn the_table_covers_every_operation_and_every_failure() {
         assert_eq!(result(&mut debugger), *expected, "{body}");
     }
     assert_eq!(fired, RULES.iter().map(|rule| rule.name.to_string()).collect());
-    let declared: BTreeSet<&str> =
-        RULES.iter().filter_map(|rule| rule.notation.split("?'").nth(1)?.split('\'').next()).collect();
+    let declared: BTreeSet<&str> = RULES
+        .iter()
+        .filter_map(|rule| rule.notation.split("?'").nth(1)?.split('\'').next())
+        .collect();
     let met = TABLE
         .iter()
         .filter_map(|(_, expected)| expected.strip_prefix("Failure: "))
@@ -170,15 +187,17 @@ fn disassembly_runs_to_the_same_result_and_is_its_own_disassembly() {
         .iter()
         .filter(|it| it.name.ends_with(".ml"))
         .map(|it| it.open(steps(99_999)).unwrap());
-    let compiled =
-        examples.chain([open("let rec f = \\n. if n < 1 then (nil, 'a) else f (n - 1) in f 3", "fam")]);
+    let compiled = examples
+        .chain([open("let rec f = \\n. if n < 1 then (nil, 'a) else f (n - 1) in f 3", "fam")]);
     for mut original in TABLE.iter().map(|(body, _)| load(body)).chain(compiled) {
         let mut again = open_as(&assembly(&original), Fam, "fam");
         assert_eq!(again.outcome().result, original.outcome().result, "{}", assembly(&original));
         let code = |debugger: &Debugger| {
             assembly(debugger)
                 .split(|c: char| !c.is_alphanumeric())
-                .filter(|it| it.starts_with(char::is_numeric) || RULES.iter().any(|rule| rule.name == *it))
+                .filter(|it| {
+                    it.starts_with(char::is_numeric) || RULES.iter().any(|rule| rule.name == *it)
+                })
                 .collect::<Vec<_>>()
                 .join(" ")
         };
@@ -196,7 +215,10 @@ fn misuse_is_stuck_or_refused_with_a_message() {
         ("RestFrame", "no closure that SaveFrame saved"),
         ("UnTrap a; a: Stop", "finds no trap"),
         ("NewStream; InChar", "wait for ever"),
-        ("Triv; Ref; GetLocal 0; GetLocal 0; Assign; Deflate 1, 0; GetLocal 0; Equal", "use `Isomorphic`"),
+        (
+            "Triv; Ref; GetLocal 0; GetLocal 0; Assign; Deflate 1, 0; GetLocal 0; Equal",
+            "use `Isomorphic`",
+        ),
     ];
     stuck.into_iter().for_each(|(body, wanted)| assert_has(&result(&mut load(body)), wanted));
     let refused = [
@@ -221,7 +243,10 @@ fn rewinding_restores_output_and_reuses_input() {
     debugger.give("input Ada");
     assert_eq!(debugger.outcome().output, "Your name? \nHello, Ada");
     debugger.give(&format!("goto {waiting}"));
-    assert_eq!((debugger.side().now().output(), debugger.side().awaits_input()), ("Your name? ", false));
+    assert_eq!(
+        (debugger.side().now().output(), debugger.side().awaits_input()),
+        ("Your name? ", false)
+    );
     assert_eq!(debugger.after("goto 0;; continue"), waiting + 9);
     assert_eq!(load(r#"String "Cargo.toml"; GetStream; EmptyStream"#).value(), "true");
 }
@@ -235,8 +260,9 @@ fn dump_and_stand_alone_write_sessions() {
     );
     debugger.give("continue");
     let files = debugger.side().written_files(&debugger.program).unwrap();
-    let opened = ["dump", "alone"]
-        .map(|name| Session::parse(name, &files[name]).unwrap().open(steps(999), &mut |_| true).unwrap());
+    let opened = ["dump", "alone"].map(|name| {
+        Session::parse(name, &files[name]).unwrap().open(steps(999), &mut |_| true).unwrap()
+    });
     assert_eq!(
         opened.map(|mut it| (it.side().step(), it.value())),
         [(4, "1".to_owned()), (0, "42".to_owned())]
@@ -296,7 +322,8 @@ fn leaps_do_what_plain_steps_do() {
     let check = |text: &str| {
         let mut debugger = crate::tests::try_open(text, Fam, "fam", steps(200)).unwrap();
         let (mut leaping, mut plain) = (debugger.side().now().fork(), debugger.side().now().fork());
-        let shown = |it: &mut dyn Run| (it.counters(), it.pc(), Pane::ALL.map(|pane| it.pane(pane, 0..50)));
+        let shown =
+            |it: &mut dyn Run| (it.counters(), it.pc(), Pane::ALL.map(|pane| it.pane(pane, 0..50)));
         while leaping.is_running() && leaping.step() < 200 {
             leaping.hurry(40, &Feed::default());
             (plain.step()..leaping.step()).for_each(|_| plain.hurry(1, &Feed::default()));
@@ -326,7 +353,11 @@ fn no_collection_frees_a_reachable_cell() {
                     "Triv; Ref; GetLocal 0; GetLocal {}; Variant 2; Assign; Deflate 1, 0; Variant 3; Deflate 1, {replaced}",
                     other + 1
                 ),
-                5 => format!("Int {}; Int {}; Pair; Collect; Deflate 1, 0", dice.roll(8), dice.roll(4)),
+                5 => format!(
+                    "Int {}; Int {}; Pair; Collect; Deflate 1, 0",
+                    dice.roll(8),
+                    dice.roll(4)
+                ),
                 _ => "Triv; Collect; Deflate 1, 0".to_owned(),
             }
         };
@@ -346,11 +377,18 @@ fn no_collection_frees_a_reachable_cell() {
             let mut reached = BTreeSet::new();
             while let Some(cell) = pending.pop() {
                 pending.extend(
-                    reached.insert(cell).then(|| state.cell(cell).unwrap().links).into_iter().flatten(),
+                    reached
+                        .insert(cell)
+                        .then(|| state.cell(cell).unwrap().links)
+                        .into_iter()
+                        .flatten(),
                 );
             }
             let is_last = state.next().firing().is_some_and(|it| it.rule == Opcode::Stop.rule().id);
-            assert!(if is_last { reached == held } else { reached.is_subset(&held) }, "{changes:?}");
+            assert!(
+                if is_last { reached == held } else { reached.is_subset(&held) },
+                "{changes:?}"
+            );
         }
     });
 }

@@ -10,7 +10,8 @@ use super::state::{Ending, Registers};
 use crate::lang::lambda::{BinderId, Constant};
 use crate::lang::text::clip;
 use crate::machine::{
-    Answer, Datum, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Program, Row, Rows, Variable,
+    Answer, Datum, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Program, Row, Rows,
+    Variable,
 };
 use crate::machines::fam::code::{Code, Origin, VarId};
 use crate::machines::fam::operations::{Op, Opcode, TEXT};
@@ -31,7 +32,9 @@ impl Code {
         let variable = match code {
             Opcode::GetLocal => (*self.slots.labels(at).nth(a as usize)?)?,
             Opcode::GetGlobal => *self.text_around(at)?.globals.get(a as usize)?,
-            Opcode::GetLiteral if b == TEXT => return Some(format!("text {}", self.text_name(CodeAddr(a)))),
+            Opcode::GetLiteral if b == TEXT => {
+                return Some(format!("text {}", self.text_name(CodeAddr(a))));
+            }
             Opcode::GetLiteral => return Some(crate::lang::fam::quote(&clip(self.string(a), 60))),
             _ => return None,
         };
@@ -57,7 +60,8 @@ impl Listing for Code {
         };
         Instruction::new(
             op.code.name(),
-            self.fetched(at).map_or_else(|| operands.clone(), |name| format!("{operands} ({name})")),
+            self.fetched(at)
+                .map_or_else(|| operands.clone(), |name| format!("{operands} ({name})")),
         )
     }
 
@@ -149,8 +153,11 @@ impl<'a> View<'a> {
                 && !self.code.variables.is_empty();
         let frame = state.returns.last().copied().filter(|_| returned).unwrap_or(state.frame);
         let names = self.code.text_around(at).map_or(&[][..], |text| &text.globals);
-        let values =
-            if let Some(Cell::Closure { globals, .. }) = cell(self.heap, frame) { &globals[..] } else { &[] };
+        let values = if let Some(Cell::Closure { globals, .. }) = cell(self.heap, frame) {
+            &globals[..]
+        } else {
+            &[]
+        };
         values
             .iter()
             .enumerate()
@@ -169,14 +176,18 @@ impl<'a> View<'a> {
 
     fn find(self, name: &str) -> Option<(&'a crate::machines::fam::code::Variable, Value, Place)> {
         let stack = &self.state.stack;
-        let on_stack = |(variable, at): (Option<VarId>, usize)| (variable, stack[at], Place::Slot(at));
+        let on_stack =
+            |(variable, at): (Option<VarId>, usize)| (variable, stack[at], Place::Slot(at));
         let locals = self.locals().zip((0..stack.len()).rev()).map(on_stack);
-        let globals = self
-            .globals()
-            .map(|(variable, value, closure)| (variable, value, Place::Cell(self.heap.id(closure))));
-        locals.chain(globals).chain(self.top_level().map(on_stack)).find_map(|(variable, value, place)| {
-            Some((&self.code.variables[variable? as usize], value, place)).filter(|it| *it.0.name == *name)
-        })
+        let globals = self.globals().map(|(variable, value, closure)| {
+            (variable, value, Place::Cell(self.heap.id(closure)))
+        });
+        locals.chain(globals).chain(self.top_level().map(on_stack)).find_map(
+            |(variable, value, place)| {
+                Some((&self.code.variables[variable? as usize], value, place))
+                    .filter(|it| *it.0.name == *name)
+            },
+        )
     }
 
     pub fn small_integer(self, name: &str) -> Option<i64> {
@@ -188,7 +199,11 @@ impl<'a> View<'a> {
     pub fn variable(self, name: &str, limit: usize) -> Option<Variable> {
         let (variable, held, place) = self.find(name)?;
         let datum = self.datum(variable.contents(self.heap, held), &mut { VISIBLE_PAIRS });
-        Some(Variable { text: self.writer(Audience::Debugger, limit).variable(variable, held), datum, place })
+        Some(Variable {
+            text: self.writer(Audience::Debugger, limit).variable(variable, held),
+            datum,
+            place,
+        })
     }
 
     fn atom(self, value: Value) -> Option<Constant> {
@@ -208,10 +223,13 @@ impl<'a> View<'a> {
 
     /// What ML's top level prints for the `Define` at `at`.
     pub fn phrase(self, at: CodeAddr) -> String {
-        let Some((variables, with_names)) = self.code.phrases.get(&at) else { return String::new() };
+        let Some((variables, with_names)) = self.code.phrases.get(&at) else {
+            return String::new();
+        };
         // Each phrase can double a value, so the limit on a result holds for all of them together.
-        let limit = (MAX_RESULT_BYTES.saturating_sub(self.state.io.output.len()) / variables.len().max(1))
-            .max(ROW_BYTES);
+        let limit = (MAX_RESULT_BYTES.saturating_sub(self.state.io.output.len())
+            / variables.len().max(1))
+        .max(ROW_BYTES);
         let line = |&wanted: &VarId| {
             let (_, &value) = self
                 .code
@@ -221,7 +239,10 @@ impl<'a> View<'a> {
                 .find(|it| *it.0 == Some(wanted))?;
             let variable = &self.code.variables[wanted as usize];
             let name = if *with_names { format!("{} = ", variable.name) } else { String::new() };
-            Some(format!("{name}{}\n", self.writer(Audience::User, limit).variable(variable, value)))
+            Some(format!(
+                "{name}{}\n",
+                self.writer(Audience::User, limit).variable(variable, value)
+            ))
         };
         variables.iter().filter_map(line).collect()
     }
@@ -236,9 +257,11 @@ impl<'a> View<'a> {
                     Some(quoter.sketch.finish(root, root, detail))
                 });
             }
-            Origin::Ml(Some(program)) => {
-                program.defined.last().and_then(|it| it.last()).map(|&it| program.variables[it].type_id)
-            }
+            Origin::Ml(Some(program)) => program
+                .defined
+                .last()
+                .and_then(|it| it.last())
+                .map(|&it| program.variables[it].type_id),
             _ => None,
         };
         let printed = self.writer(Audience::User, limit).value(value, type_id);
@@ -252,10 +275,13 @@ impl<'a> View<'a> {
             Pane::Control if matches!(state.ending, Ending::Failing(_)) => {
                 rows.push(|| Row::plain("FailWith"))
             }
-            Pane::Control => rows.extend(code.rest(state.pc), |at| Row::plain(code.line(CodeAddr(at)))),
+            Pane::Control => {
+                rows.extend(code.rest(state.pc), |at| Row::plain(code.line(CodeAddr(at))))
+            }
             Pane::Stack => {
                 // Where a caller resumes, the result has taken the place of the callee's cells.
-                let callers = state.resumptions().flat_map(|at| code.slots.labels(at).skip(1).copied());
+                let callers =
+                    state.resumptions().flat_map(|at| code.slots.labels(at).skip(1).copied());
                 let mut labels = self
                     .locals()
                     .chain(callers.take_while(|_| !code.variables.is_empty()))
@@ -278,7 +304,9 @@ impl<'a> View<'a> {
                     rows.push(|| row(format!("FR: {frame}"), state.frame));
                 }
                 for (index, (variable, value, _)) in self.globals().enumerate() {
-                    rows.push(|| row(format!("global {index}: {}", self.named(variable, value)), value));
+                    rows.push(|| {
+                        row(format!("global {index}: {}", self.named(variable, value)), value)
+                    });
                 }
                 let mut top_level = self.top_level().skip(rows.first().saturating_sub(rows.total));
                 rows.extend(0..state.ep, |_| {
@@ -288,17 +316,26 @@ impl<'a> View<'a> {
             }
             Pane::Dump => {
                 rows.extend(state.traps.iter().rev(), |trap| {
-                    let taken =
-                        if trap.only == Value::UNIT { "all".to_owned() } else { self.brief(trap.only) };
+                    let taken = if trap.only == Value::UNIT {
+                        "all".to_owned()
+                    } else {
+                        self.brief(trap.only)
+                    };
                     Row::new(
-                        format!("TS {taken} → {}, AS {}, RS {}", trap.handler, trap.stack, trap.returns),
+                        format!(
+                            "TS {taken} → {}, AS {}, RS {}",
+                            trap.handler, trap.stack, trap.returns
+                        ),
                         heap.links(trap),
                     )
                 });
                 rows.extend(state.returns.iter().rev(), |&entry| match as_code(entry) {
                     Some(at) => Row::plain(
-                        format!("RS return {at} {}", code.map.owner(at.previous()).map_or("", |it| &it.name))
-                            .trim_end(),
+                        format!(
+                            "RS return {at} {}",
+                            code.map.owner(at.previous()).map_or("", |it| &it.name)
+                        )
+                        .trim_end(),
                     ),
                     None if entry == Value::UNIT => Row::plain("RS closure of the program"),
                     None => row(format!("RS closure {}", self.brief(entry)), entry),
@@ -312,10 +349,17 @@ impl<'a> View<'a> {
         let View { state, heap, .. } = self;
         let live = state.areas.are_kept().then(|| reachable(heap, state.roots(), |_| true));
         let row = |cell: Addr| {
-            let garbage =
-                if live.as_ref().is_some_and(|live| !live.contains(&cell)) { ", garbage" } else { "" };
-            let text =
-                format!("{} {} · {}{garbage}", heap.id(cell), self.cell(cell), state.areas.of(heap, cell));
+            let garbage = if live.as_ref().is_some_and(|live| !live.contains(&cell)) {
+                ", garbage"
+            } else {
+                ""
+            };
+            let text = format!(
+                "{} {} · {}{garbage}",
+                heap.id(cell),
+                self.cell(cell),
+                state.areas.of(heap, cell)
+            );
             Row { text, links: heap.links(&heap[cell]), cell: Some(heap.id(cell)) }
         };
         rows.extend(state.areas.report.iter(), Row::plain);
@@ -332,7 +376,9 @@ impl Closures for View<'_> {
     fn open(&self, value: Value) -> Option<Quotable> {
         match cell(self.heap, value) {
             Some(&Cell::Pair(left, right)) => Some(Quotable::Pair(left, right)),
-            Some(Cell::Closure { text, .. }) => self.code.texts.get(text)?.term.map(Quotable::Function),
+            Some(Cell::Closure { text, .. }) => {
+                self.code.texts.get(text)?.term.map(Quotable::Function)
+            }
             _ => self.atom(value).map(Quotable::Atom),
         }
     }

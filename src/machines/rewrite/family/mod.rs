@@ -14,8 +14,8 @@ use crate::lang::lambda::{Binary, Unary};
 use crate::machine::HeapOf;
 use crate::machine::Register::{self, Absent, Is};
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Loading, Machine, Next, Pane, Program, Reading, Rows, Rule, Run, Strategy,
-    Variable, rules, start,
+    Answer, Detail, Flow, Gate, Loading, Machine, Next, Pane, Program, Reading, Rows, Rule, Run,
+    Strategy, Variable, rules, start,
 };
 use crate::machines::lambda::outline::{Calculus, Call, Outline};
 use crate::machines::lambda::{Reader, Refusal, calculate, operate, refuse_for};
@@ -79,15 +79,20 @@ pub fn load(loading: &Loading, beta: &'static Rule) -> Parsed<Box<dyn Run>> {
     let term = heap.load(&outline);
     let mut zipper = Zipper { focus: term, frames: Vec::new(), calls: Vec::new(), halted: false };
     zipper.search(&mut heap, &loading.strategy, term);
-    Ok(start(Calculus { outline, options: Options { strategy: loading.strategy, beta } }, heap, zipper))
+    Ok(start(
+        Calculus { outline, options: Options { strategy: loading.strategy, beta } },
+        heap,
+        zipper,
+    ))
 }
 
 impl Zipper {
     fn contract(&mut self, code: &Code, heap: &mut Nodes, gate: &mut Gate) -> Result<Value, Next> {
         let Node { shape, site, parts: [first, second, third], .. } =
             *heap.node(self.focus).ok_or(Next::Halted)?;
-        let refuse =
-            |heap: &Nodes, refusal: Refusal| refusal.explain(site, |value| view::brief(code, heap, value));
+        let refuse = |heap: &Nodes, refusal: Refusal| {
+            refusal.explain(site, |value| view::brief(code, heap, value))
+        };
         let result = match (shape, heap.node(first).copied()) {
             (Shape::App, Some(function)) if function.shape == Shape::Lam => {
                 gate.execute(code.options.beta, function.site)?;
@@ -98,13 +103,13 @@ impl Zipper {
             (Shape::Unary(Unary::Fst), Some(pair)) if pair.is_pair() => Ok(pair.parts[0]),
             (Shape::Unary(Unary::Snd), Some(pair)) if pair.is_pair() => Ok(pair.parts[1]),
             (Shape::Unary(op), _) => calculate(heap, op, first),
-            (Shape::Binary(op), _) => {
-                operate(heap, op, first, second, |heap, it| heap.node(it).is_some_and(Node::is_pair))
-            }
+            (Shape::Binary(op), _) => operate(heap, op, first, second, |heap, it| {
+                heap.node(it).is_some_and(Node::is_pair)
+            }),
             (Shape::If, _) => {
-                let truth = first
-                    .as_bool()
-                    .ok_or_else(|| refuse(heap, Refusal::not_a_boolean(code.outline.term(site), first)))?;
+                let truth = first.as_bool().ok_or_else(|| {
+                    refuse(heap, Refusal::not_a_boolean(code.outline.term(site), first))
+                })?;
                 gate.execute(data::IF, site)?;
                 return Ok(if truth { second } else { third });
             }
@@ -120,8 +125,11 @@ impl Zipper {
             (_, Some(object)) if object.shape == Shape::Update => {
                 let found = code.outline.method(object.site) == code.outline.method(site);
                 gate.fire(if found { objects::SUCCESS } else { objects::NEXT }, site)?;
-                let (shape, part) =
-                    if found { (Shape::App, object.parts[1]) } else { (Shape::Select, object.parts[0]) };
+                let (shape, part) = if found {
+                    (Shape::App, object.parts[1])
+                } else {
+                    (Shape::Select, object.parts[0])
+                };
                 return Ok(heap.build(shape, site, &[part, second]));
             }
             _ => {
@@ -189,7 +197,9 @@ impl Machine for Zipper {
     }
 
     fn answer(&self, code: &Code, heap: &Nodes, limit: usize) -> Option<Answer> {
-        Reader::answer(&code.outline.source.module, limit, |detail| self.read_back(code, heap, detail))
+        Reader::answer(&code.outline.source.module, limit, |detail| {
+            self.read_back(code, heap, detail)
+        })
     }
 
     fn variable(&self, code: &Code, heap: &Nodes, name: &str) -> Option<Variable> {

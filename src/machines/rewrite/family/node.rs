@@ -94,12 +94,23 @@ impl Nodes {
         let inert = neutral || matches!(shape, Shape::Lam | Shape::Binary(Binary::Pair));
         let loose = match shape {
             Shape::Var(index) => index + 1,
-            _ => {
-                nodes.iter().flatten().map(|node| node.loose).max().unwrap_or(0).saturating_sub(shape.binds())
-            }
+            _ => nodes
+                .iter()
+                .flatten()
+                .map(|node| node.loose)
+                .max()
+                .unwrap_or(0)
+                .saturating_sub(shape.binds()),
         };
-        let node =
-            Node { shape, site, parts, loose, neutral, normal: inert && all(|node| node.normal), value };
+        let node = Node {
+            shape,
+            site,
+            parts,
+            loose,
+            neutral,
+            normal: inert && all(|node| node.normal),
+            value,
+        };
         Value::reference(self.alloc(node))
     }
 
@@ -118,22 +129,28 @@ impl Nodes {
                 Term::Binary(op, ..) => Shape::Binary(op),
                 Term::If(..) => Shape::If,
                 Term::Rec(ref group, _) => {
-                    let chain = |others, &member| self.build(Shape::Members, site, &[member, others]);
-                    parts = vec![parts[..group.len()].iter().fold(Value::NIL, chain), parts[group.len()]];
+                    let chain =
+                        |others, &member| self.build(Shape::Members, site, &[member, others]);
+                    parts = vec![
+                        parts[..group.len()].iter().fold(Value::NIL, chain),
+                        parts[group.len()],
+                    ];
                     Shape::Rec(group.len() as u32)
                 }
                 Term::Object(Form::Update { .. }, _) => Shape::Update,
                 Term::Object(Form::Send(_), _) => Shape::Send,
                 Term::Object(..) | Term::Const(_) | Term::Name(_) => Shape::Empty,
             };
-            built[site.index()] = outline.constant(site).unwrap_or_else(|| self.build(shape, site, &parts));
+            built[site.index()] =
+                outline.constant(site).unwrap_or_else(|| self.build(shape, site, &parts));
         }
         built[0]
     }
 
     /// The members of a `let rec`, by index.
     pub fn members(&self, chain: Value) -> impl Iterator<Item = Value> {
-        std::iter::successors(self.node(chain), |link| self.node(link.parts[1])).map(|link| link.parts[0])
+        std::iter::successors(self.node(chain), |link| self.node(link.parts[1]))
+            .map(|link| link.parts[0])
     }
 
     /// The member that the body of a `let rec` names, if it is no more than that.
@@ -170,7 +187,9 @@ struct Substitution<'a> {
 impl Substitution<'_> {
     /// Under `depth` binders: substitutes if `shift` is 0, and otherwise raises free indices by it.
     fn walk(&mut self, term: Value, depth: u32, shift: u32) -> Value {
-        let Some(node) = self.heap.node(term).copied().filter(|node| node.loose > depth) else { return term };
+        let Some(node) = self.heap.node(term).copied().filter(|node| node.loose > depth) else {
+            return term;
+        };
         self.copied += 1;
         let remembers = self.copied > UNREMEMBERED;
         if remembers && let Some(&known) = self.known.get(&(term, depth, shift)) {
@@ -178,14 +197,17 @@ impl Substitution<'_> {
         }
         let count = self.arguments.len() as u32;
         let result = match node.shape {
-            Shape::Var(index) if shift > 0 => self.heap.build(Shape::Var(index + shift), node.site, &[]),
+            Shape::Var(index) if shift > 0 => {
+                self.heap.build(Shape::Var(index + shift), node.site, &[])
+            }
             Shape::Var(index) => match self.arguments.get((index - depth) as usize) {
                 Some(&argument) if depth == 0 => argument,
                 Some(&argument) => self.walk(argument, 0, depth),
                 None => self.heap.build(Shape::Var(index - count), node.site, &[]),
             },
             shape => {
-                let parts = deeper(|| node.parts.map(|part| self.walk(part, depth + shape.binds(), shift)));
+                let parts =
+                    deeper(|| node.parts.map(|part| self.walk(part, depth + shape.binds(), shift)));
                 self.heap.build(shape, node.site, &parts)
             }
         };

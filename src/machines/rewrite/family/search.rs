@@ -32,7 +32,11 @@ impl Zipper {
                     };
                     let mut node = heap[parent.parts().1];
                     let changed = std::mem::replace(&mut node.parts[slot as usize], term) != term;
-                    term = if changed { heap.build(node.shape, node.site, &node.parts) } else { parent };
+                    term = if changed {
+                        heap.build(node.shape, node.site, &node.parts)
+                    } else {
+                        parent
+                    };
                     next = after(strategy, &heap[term.parts().1], slot);
                 }
             }
@@ -42,14 +46,17 @@ impl Zipper {
 
     fn arrive(&self, heap: &Nodes, strategy: &Strategy, term: Value) -> Move {
         let finished = |node: &Node| if strategy.strong { node.normal } else { node.value };
-        let place = self.frames.last().map(|frame| (heap[frame.parent.parts().1].shape, frame.slot));
+        let place =
+            self.frames.last().map(|frame| (heap[frame.parent.parts().1].shape, frame.slot));
         let applied = place == Some((Shape::App, 0));
         let Some(node) = heap.node(term) else { return Move::Out };
         // By name, the inside of a function or a pair is only reduced once it is part of the result.
         let goes_inside = strategy.passing == Passing::Value
             || matches!(
                 place,
-                None | Some((Shape::Lam | Shape::Binary(Binary::Pair), _) | (Shape::App | Shape::If, 1..))
+                None | Some(
+                    (Shape::Lam | Shape::Binary(Binary::Pair), _) | (Shape::App | Shape::If, 1..)
+                )
             );
         match node.shape {
             Shape::Rec(_) if applied => Move::Stop,

@@ -44,7 +44,9 @@ impl<'a> Writer<'a> {
         let outline = &self.code.outline;
         if node.shape.binds() > 0 {
             let binders = outline.term(node.site).binders().into_iter();
-            self.scope.extend(binders.map(|binder| self.sketch.terms.bind(outline.terms()[binder].clone())));
+            self.scope.extend(
+                binders.map(|binder| self.sketch.terms.bind(outline.terms()[binder].clone())),
+            );
         }
     }
 
@@ -62,7 +64,9 @@ impl<'a> Writer<'a> {
     }
 
     fn opened(&mut self, term: Value) -> TermId {
-        if let Some(constant) = self.code.outline.literals.constant(term, Some(self.heap.integers())) {
+        if let Some(constant) =
+            self.code.outline.literals.constant(term, Some(self.heap.integers()))
+        {
             return self.sketch.terms.add(Term::Const(constant));
         }
         if let Some(&known) = self.closed.get(&term) {
@@ -96,7 +100,8 @@ impl<'a> Writer<'a> {
                 (None, _) => Term::Name("…".into()),
             },
             (Shape::Rec(members), _)
-                if self.brief && self.heap.member(node.parts[0], node.parts[1], members).is_some() =>
+                if self.brief
+                    && self.heap.member(node.parts[0], node.parts[1], members).is_some() =>
             {
                 let name = part(self, 1);
                 match self.sketch.terms[name] {
@@ -154,7 +159,8 @@ pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> Readi
         let focus = writer.opened(zipper.focus);
         let (mut term, mut left) = (focus, detail.limit() / 2);
         for (at, frame) in shown.iter().enumerate().rev() {
-            writer.sketch.fuel = if ration == usize::MAX { writer.sketch.fuel } else { ration.min(left) };
+            writer.sketch.fuel =
+                if ration == usize::MAX { writer.sketch.fuel } else { ration.min(left) };
             let before = writer.sketch.fuel;
             match writer.sketch.reserve() {
                 Ok(()) if at > 0 || shown.len() == zipper.frames.len() => {
@@ -172,12 +178,17 @@ pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> Readi
         writer.sketch.finish(term, focus, detail)
     };
     let whole = attempt(usize::MAX);
-    if whole.complete || matches!(detail, Detail::Exact(_)) { whole } else { attempt(CONTEXT_NODES) }
+    if whole.complete || matches!(detail, Detail::Exact(_)) {
+        whole
+    } else {
+        attempt(CONTEXT_NODES)
+    }
 }
 
 /// The variable that the next step replaces, if it is a β step.
 pub fn substitution(zipper: &Zipper, code: &Code, heap: &Nodes) -> Option<(String, Variable)> {
-    let redex = heap.node(zipper.focus).filter(|node| node.shape == Shape::App && !zipper.halted)?;
+    let redex =
+        heap.node(zipper.focus).filter(|node| node.shape == Shape::App && !zipper.halted)?;
     let function = heap.node(redex.parts[0]).filter(|node| node.shape == Shape::Lam)?;
     let name = crate::machine::Listing::subject(code, function.site)?;
     let datum = code.outline.literals.constant(redex.parts[1], Some(heap.integers())).map_or_else(
@@ -227,8 +238,10 @@ pub fn name_parts(zipper: &Zipper, code: &Code, heap: &Nodes, formula: &mut Form
         let term = writer.term(part);
         writer.text(term)
     };
-    let (text, subject) =
-        (|part| under(None, part), |site| crate::machine::Listing::subject(code, site).unwrap_or_default());
+    let (text, subject) = (
+        |part| under(None, part),
+        |site| crate::machine::Listing::subject(code, site).unwrap_or_default(),
+    );
     let parts = match (redex.shape, heap.node(first)) {
         (Shape::App, Some(function)) => vec![
             ("x", subject(function.site)),
@@ -236,10 +249,13 @@ pub fn name_parts(zipper: &Zipper, code: &Code, heap: &Nodes, formula: &mut Form
             ("N", text(second)),
         ],
         (Shape::Unary(_), _) => vec![("⊕", subject(redex.site)), ("v", text(first))],
-        (Shape::Binary(_), _) => vec![("v", text(first)), ("⊕", subject(redex.site)), ("v′", text(second))],
+        (Shape::Binary(_), _) => {
+            vec![("v", text(first)), ("⊕", subject(redex.site)), ("v′", text(second))]
+        }
         (Shape::If, _) => vec![("b", text(first)), ("M", text(second)), ("N", text(third))],
         (Shape::Rec(_), _) => {
-            let members: Vec<String> = heap.members(first).map(|it| under(Some(redex), it)).collect();
+            let members: Vec<String> =
+                heap.members(first).map(|it| under(Some(redex), it)).collect();
             vec![
                 ("f", subject(redex.site)),
                 ("M", members.into_iter().rev().collect::<Vec<_>>().join(" and ")),

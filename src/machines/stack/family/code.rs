@@ -83,8 +83,10 @@ fn extension<S: Postfix>(c: &mut Compiler<S>, term: TermId, tail: bool) -> Left 
             return Left::Ended;
         }
         Term::Rec(ref members, body) => {
-            let group =
-                c.group(members, if S::PASSING == Passing::Value { Entry::Function } else { Entry::Term });
+            let group = c.group(
+                members,
+                if S::PASSING == Passing::Value { Entry::Function } else { Entry::Term },
+            );
             let (end_label, end) = c.asm.label();
             c.emit(S::data(Data::Rec { group, end }), term);
             translate(c, body, tail);

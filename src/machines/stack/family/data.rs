@@ -73,7 +73,8 @@ impl<R: Rules> Step<'_, '_, R> {
             }
             Data::Rec { group, .. } => {
                 self.gate.execute(rule::REC, pc)?;
-                let close = if R::PASSING == Passing::Value { Value::closure } else { Value::thunk };
+                let close =
+                    if R::PASSING == Passing::Value { Value::closure } else { Value::thunk };
                 *env = self.heap.tie(&self.code.tables.groups[group as usize], *env, close);
                 self.proceed()
             }
@@ -126,7 +127,9 @@ impl<R: Rules> Step<'_, '_, R> {
     pub fn test(&mut self, rule: &'static Rule) -> Result<bool, crate::machine::Next> {
         let value = self.peek(0);
         let Some(truth) = value.as_bool() else {
-            return Err(self.refusal(Refusal::not_a_boolean(self.code.tables.term(self.core.pc), value)));
+            return Err(
+                self.refusal(Refusal::not_a_boolean(self.code.tables.term(self.core.pc), value))
+            );
         };
         self.gate.execute(rule, self.core.pc)?;
         self.drop(1);

@@ -32,7 +32,8 @@ impl<'a, R: Rules> View<'a, R> {
             .rev()
             .take_while(|_| is_pending)
             .map(|it| self.code.formula(it.resume, room));
-        let text = formula.joined([own].into_iter().chain(pending).filter(|it| it != "nil"), "; ", "nil");
+        let text =
+            formula.joined([own].into_iter().chain(pending).filter(|it| it != "nil"), "; ", "nil");
         formula.add("cC", Pane::Control, text);
     }
 

@@ -41,8 +41,15 @@ impl<R: Rules> Leaping for Stacked<R> {
     }
 
     #[inline(always)]
-    fn leap(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate, left: &mut u64) -> bool {
-        let m = Step { core: &mut self.core, code, heap, gate, held: Held::new(R::LONGEST_LEAP > 1) };
+    fn leap(
+        &mut self,
+        code: &Self::Program,
+        heap: &mut Store,
+        gate: &mut Gate,
+        left: &mut u64,
+    ) -> bool {
+        let m =
+            Step { core: &mut self.core, code, heap, gate, held: Held::new(R::LONGEST_LEAP > 1) };
         R::leap(&mut Leap(Both { own: &mut self.own, m }), left)
     }
 }

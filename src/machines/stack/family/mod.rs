@@ -20,8 +20,8 @@ use crate::machine::HeapOf;
 use crate::machine::Voice;
 use crate::machine::leap::Path;
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Listing, Loading, Machine, Pane, Reading, Row, Rows, Run, Stride, Variable,
-    start,
+    Answer, Detail, Flow, Gate, Listing, Loading, Machine, Pane, Reading, Row, Rows, Run, Stride,
+    Variable, start,
 };
 use crate::machine::{Formula, WHOLE_BYTES};
 use crate::machines::lambda::Notation;
@@ -100,10 +100,15 @@ impl<R: Rules> View<'_, R> {
                 } else {
                     String::new()
                 };
-                let address =
-                    if show.voice == Voice::Script { format!("{} ", frame.resume) } else { String::new() };
+                let address = if show.voice == Voice::Script {
+                    format!("{} ", frame.resume)
+                } else {
+                    String::new()
+                };
                 show.row(
-                    format!("{address}{} {env}", code.excerpt(frame.resume, show.voice)).trim_end().into(),
+                    format!("{address}{} {env}", code.excerpt(frame.resume, show.voice))
+                        .trim_end()
+                        .into(),
                     frame,
                 )
             }),
@@ -168,7 +173,13 @@ impl<R: Rules> Machine for Stacked<R> {
     }
 
     #[inline(always)]
-    fn run(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+    fn run(
+        &mut self,
+        code: &Self::Program,
+        heap: &mut Store,
+        gate: &mut Gate,
+        limit: u64,
+    ) -> (u64, Flow) {
         crate::machine::leap::run(self, code, heap, gate, limit)
     }
 
@@ -184,7 +195,11 @@ impl<R: Rules> Machine for Stacked<R> {
         Some(self.core.pc)
     }
 
-    fn callers<'a>(&'a self, code: &'a Self::Program, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
+    fn callers<'a>(
+        &'a self,
+        code: &'a Self::Program,
+        _: &'a HeapOf<Self>,
+    ) -> impl Iterator<Item = CodeAddr> {
         let sites = self.core.frames.iter().rev().map(|frame| frame.resume.previous());
         sites.filter(|&site| !matches!(code.tables.term(site), Term::If(..)))
     }
@@ -212,7 +227,12 @@ impl<R: Rules> Machine for Stacked<R> {
         self.own.operand(&self.core, code)
     }
 
-    fn datum(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<crate::machine::Datum> {
+    fn datum(
+        &self,
+        code: &Self::Program,
+        heap: &Store,
+        name: &str,
+    ) -> Option<crate::machine::Datum> {
         Show::new(&code.tables, heap, Voice::Script).datum_of(self.own.env(&self.core, heap)?, name)
     }
 
@@ -241,7 +261,9 @@ impl<R: Rules> Machine for Stacked<R> {
     }
 
     fn answer(&self, code: &Self::Program, heap: &Store, limit: usize) -> Option<Answer> {
-        Reader::answer(&code.tables.source.module, limit, |detail| self.read_back(code, heap, detail))
+        Reader::answer(&code.tables.source.module, limit, |detail| {
+            self.read_back(code, heap, detail)
+        })
     }
 
     fn variable(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<Variable> {

@@ -65,9 +65,9 @@ impl<'r, 'a> Symbolic<'r, 'a> {
     }
 
     pub fn pop(&mut self) -> Item {
-        self.items
-            .pop()
-            .unwrap_or_else(|| Item::Value(self.stack.split_off_last().copied().unwrap_or(Value::MARK)))
+        self.items.pop().unwrap_or_else(|| {
+            Item::Value(self.stack.split_off_last().copied().unwrap_or(Value::MARK))
+        })
     }
 
     pub fn term(&mut self, item: Item) -> TermId {
@@ -90,7 +90,8 @@ impl<'r, 'a> Symbolic<'r, 'a> {
             });
             make(reader, parts)
         };
-        let term = if self.holder.is_none() { self.reader.focus_on(read) } else { read(self.reader) };
+        let term =
+            if self.holder.is_none() { self.reader.focus_on(read) } else { read(self.reader) };
         let holds = |item: &Item| matches!(*item, Item::Term(part) if Some(part) == self.holder);
         if self.holder.is_none() || parts.iter().any(holds) {
             self.holder = Some(term);

@@ -235,7 +235,9 @@ impl Zinc {
                 }
                 (function, argument) => {
                     let sugar = sugars.pop().unwrap_or(Sugar::None);
-                    s.build([function, argument], |reader, [f, a]| reader.add(Term::App(f, a, sugar)));
+                    s.build([function, argument], |reader, [f, a]| {
+                        reader.add(Term::App(f, a, sugar))
+                    });
                 }
             }
         }
@@ -277,11 +279,9 @@ impl Rules for Zinc {
         view.add_env(self.env, formula);
         view.add_stack(&view.core.stack, formula);
         let (frames, room) = (view.core.frames.iter().rev(), formula.room());
-        let returns =
-            formula
-                .list(frames.map(|it| {
-                    format!("({}, {})", view.code.formula(it.resume, room), view.show.env(it.env))
-                }));
+        let returns = formula.list(frames.map(|it| {
+            format!("({}, {})", view.code.formula(it.resume, room), view.show.env(it.env))
+        }));
         formula.add("r", Pane::Dump, returns);
     }
 

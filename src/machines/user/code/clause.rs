@@ -46,7 +46,12 @@ pub struct Row<'d> {
 }
 
 impl<'d> Row<'d> {
-    pub fn new(clause: &'d Clause, ending: Ending, patterns: &[NodeId], sorts: &[SortId]) -> Row<'d> {
+    pub fn new(
+        clause: &'d Clause,
+        ending: Ending,
+        patterns: &[NodeId],
+        sorts: &[SortId],
+    ) -> Row<'d> {
         let pending = |((&pattern, &sort), register)| Pending {
             register,
             pattern,
@@ -99,7 +104,11 @@ impl Scope {
 }
 
 impl<'d> Emitter<'d> {
-    pub fn new(definition: &'d Definition, layout: &'d Layout, literals: &'d mut Literals) -> Emitter<'d> {
+    pub fn new(
+        definition: &'d Definition,
+        layout: &'d Layout,
+        literals: &'d mut Literals,
+    ) -> Emitter<'d> {
         Emitter {
             definition,
             layout,
@@ -136,15 +145,21 @@ impl<'d> Emitter<'d> {
     pub fn opened(&self, whole: &Pending, to: Register) -> Vec<Pending> {
         let entry = &self.tree[whole.pattern];
         let is_held = |it: &&crate::lang::rules::grammar::SignatureId| {
-            whole.known.iter().flatten().any(|sort| self.grammar.holders[it.index()].contains(sort.index()))
-        };
-        let signatures =
-            if let Node::Form(form) = entry.node { &self.grammar[form].signatures[..] } else { &[] };
-        let known = |slot: usize| {
             whole
                 .known
-                .as_ref()
-                .map(|_| signatures.iter().filter(is_held).map(|&it| self.grammar[it].slots[slot]).collect())
+                .iter()
+                .flatten()
+                .any(|sort| self.grammar.holders[it.index()].contains(sort.index()))
+        };
+        let signatures = if let Node::Form(form) = entry.node {
+            &self.grammar[form].signatures[..]
+        } else {
+            &[]
+        };
+        let known = |slot: usize| {
+            whole.known.as_ref().map(|_| {
+                signatures.iter().filter(is_held).map(|&it| self.grammar[it].slots[slot]).collect()
+            })
         };
         entry
             .parts
@@ -193,7 +208,9 @@ impl<'d> Emitter<'d> {
                 let to = scope.top;
                 self.ops.push(Op::Open { from, to, form, fail });
                 scope.top = self.fetch_rest(form, from, to);
-                self.opened(&pending, to).into_iter().for_each(|part| deeper(|| self.matches(part, scope)));
+                self.opened(&pending, to)
+                    .into_iter()
+                    .for_each(|part| deeper(|| self.matches(part, scope)));
             }
             _ => match leaf(self.literals, node).filter(|it| it.is_immediate()) {
                 Some(value) => self.ops.push(Op::Is { from, value, fail }),
@@ -208,7 +225,8 @@ impl<'d> Emitter<'d> {
     /// Whether a value is sure to be of `sort`, or sure not to be.
     fn is_of(&self, value: NodeId, sort: SortId, depth: usize) -> Option<bool> {
         let (grammar, entry) = (self.grammar, &self.tree[value]);
-        let is_plugged = |it: NodeId| matches!(self.tree[it].node, Node::Operation(Operation::Plug(_)));
+        let is_plugged =
+            |it: NodeId| matches!(self.tree[it].node, Node::Operation(Operation::Plug(_)));
         let is_ruled_out = |slots: &[SortId]| {
             entry
                 .parts
@@ -225,7 +243,11 @@ impl<'d> Emitter<'d> {
                 .filter(|it| it.form == form)
                 .all(|it| is_ruled_out(&it.slots))
                 .then_some(false),
-            _ => entry.class.ones().any(|own| !grammar.overlaps(SortId(own as u32), sort)).then_some(false),
+            _ => entry
+                .class
+                .ones()
+                .any(|own| !grammar.overlaps(SortId(own as u32), sort))
+                .then_some(false),
         }
     }
 
@@ -233,8 +255,11 @@ impl<'d> Emitter<'d> {
     fn shape(&self, form: FormId, parts: &[NodeId]) -> Option<(Shape, Option<usize>)> {
         let (mut fits, mut rest) = (0, None);
         for signature in self.grammar[form].signatures.iter().map(|&it| &self.grammar[it]) {
-            let answers: Vec<_> =
-                parts.iter().zip(&signature.slots).map(|(&part, &sort)| self.is_of(part, sort, 0)).collect();
+            let answers: Vec<_> = parts
+                .iter()
+                .zip(&signature.slots)
+                .map(|(&part, &sort)| self.is_of(part, sort, 0))
+                .collect();
             if !answers.contains(&Some(false)) {
                 answers.iter().try_for_each(|it| it.map(drop))?;
                 (fits, rest) = (fits | Shape::bit(signature.place), rest.or(signature.rest));
@@ -257,7 +282,8 @@ impl<'d> Emitter<'d> {
 
     /// The registers of `values`, with the first again for any that are missing.
     fn operands<const N: usize>(&mut self, values: &[NodeId], scope: &mut Scope) -> [Register; N] {
-        let found: Vec<Register> = values.iter().map(|&it| deeper(|| self.value(it, scope))).collect();
+        let found: Vec<Register> =
+            values.iter().map(|&it| deeper(|| self.value(it, scope))).collect();
         std::array::from_fn(|at| found.get(at).or(found.first()).copied().unwrap_or(0))
     }
 
@@ -267,13 +293,18 @@ impl<'d> Emitter<'d> {
         let op = match *node {
             Node::Meta(ref name, _) => return scope.metas[name],
             Node::Form(_)
-                if let Some(old) = scope.matched.iter().take(REUSED).find(|it| tree.is_same(it.0, id)) =>
+                if let Some(old) =
+                    scope.matched.iter().take(REUSED).find(|it| tree.is_same(it.0, id)) =>
             {
                 return old.1;
             }
             Node::Form(form) if parts.is_empty() => match self.grammar.keyword(form) {
                 Some(_)
-                    if !self.grammar.sorts.iter().any(|it| it.list.is_some_and(|it| it.empty == form)) =>
+                    if !self
+                        .grammar
+                        .sorts
+                        .iter()
+                        .any(|it| it.list.is_some_and(|it| it.empty == form)) =>
                 {
                     Op::LoadAt { value: Value::constant(form), site, to }
                 }
@@ -299,17 +330,25 @@ impl<'d> Emitter<'d> {
                 to: self.in_a_row(parts, scope),
                 fail,
             },
-            Node::Operation(Operation::Lookup) => Op::Lookup { from: self.operands(parts, scope), to, fail },
-            Node::Operation(Operation::Update) => Op::Update { from: self.operands(parts, scope), to, fail },
+            Node::Operation(Operation::Lookup) => {
+                Op::Lookup { from: self.operands(parts, scope), to, fail }
+            }
+            Node::Operation(Operation::Update) => {
+                Op::Update { from: self.operands(parts, scope), to, fail }
+            }
             Node::Operation(Operation::Compute(op)) => {
                 Op::Compute { op, from: self.operands(parts, scope), to, fail }
             }
             Node::Operation(Operation::Operate) => {
                 Op::Operate { from: self.operands(parts, scope), to, fail }
             }
-            Node::Operation(operation) => {
-                Op::Apply { operation, from: self.operands(parts, scope), count: parts.len() as u8, to, fail }
-            }
+            Node::Operation(operation) => Op::Apply {
+                operation,
+                from: self.operands(parts, scope),
+                count: parts.len() as u8,
+                to,
+                fail,
+            },
             _ => Op::Load { value: leaf(self.literals, node).unwrap_or(Value::ZERO), to },
         };
         self.ops.push(op);
@@ -317,7 +356,13 @@ impl<'d> Emitter<'d> {
         to
     }
 
-    fn match_value(&mut self, pattern: NodeId, register: Register, known: Known, scope: &mut Scope) {
+    fn match_value(
+        &mut self,
+        pattern: NodeId,
+        register: Register,
+        known: Known,
+        scope: &mut Scope,
+    ) {
         self.matches(Pending { register, pattern, known, is_narrowed: false }, scope);
     }
 
@@ -332,7 +377,12 @@ impl<'d> Emitter<'d> {
                     .parts
                     .first()
                     .is_none_or(|&it| !matches!(self.tree[it].node, Node::Meta(_, None)));
-                self.match_value(pattern, register, sort.filter(|_| is_written).map(|it| vec![it]), scope);
+                self.match_value(
+                    pattern,
+                    register,
+                    sort.filter(|_| is_written).map(|it| vec![it]),
+                    scope,
+                );
             }
             Test::Mismatch { pattern, value } => {
                 let (register, differs, matched) =
@@ -366,7 +416,11 @@ impl<'d> Emitter<'d> {
             Test::Fresh(meta) => {
                 let Node::Meta(ref name, Some(sort)) = self.tree[meta].node else { return };
                 let (model, to) = (
-                    Value::name(self.literals.symbols.intern(self.grammar.root(name).map_or("x", |it| it.0))),
+                    Value::name(
+                        self.literals
+                            .symbols
+                            .intern(self.grammar.root(name).map_or("x", |it| it.0)),
+                    ),
                     scope.take(1),
                 );
                 self.ops.push(Op::Fresh { sort, model, to });
@@ -374,11 +428,13 @@ impl<'d> Emitter<'d> {
             }
             Test::Premise { from, to: pattern } => {
                 let to = self.in_a_row(&[from], scope);
-                self.ops.extend(self.is_of(from, self.definition.states, 0).is_none().then_some(Op::IsOf {
-                    from: to,
-                    sort: self.definition.states,
-                    fail,
-                }));
+                self.ops.extend(
+                    self.is_of(from, self.definition.states, 0).is_none().then_some(Op::IsOf {
+                        from: to,
+                        sort: self.definition.states,
+                        fail,
+                    }),
+                );
                 self.ops.push(Op::Call { entry: self.premise, function: None, to, fail });
                 self.match_value(pattern, to, Some(vec![self.definition.states]), scope);
             }
@@ -389,24 +445,32 @@ impl<'d> Emitter<'d> {
         let Row { clause, ending, pending, matched } = row;
         let rule = matches!(ending, Ending::Commit(_) | Ending::Conclude)
             .then(|| subject::of_rule(self.definition, self.layout, clause));
-        let subject = rule.map(|it| it.pattern).or_else(|| subject::of_equation(self.definition, clause));
+        let subject =
+            rule.map(|it| it.pattern).or_else(|| subject::of_equation(self.definition, clause));
         let scope = &mut Scope { metas: FxHashMap::default(), matched, top, fail, subject };
         pending.into_iter().for_each(|it| self.matches(it, scope));
-        let calls =
-            |&root: &NodeId| self.tree.walk(root).any(|it| matches!(self.tree[it].node, Node::Call(_)));
-        let undoing = (self.makes_fresh && (!clause.conditions.is_empty() || calls(&clause.result)))
-            .then(|| (scope.take(3), self.label()));
+        let calls = |&root: &NodeId| {
+            self.tree.walk(root).any(|it| matches!(self.tree[it].node, Node::Call(_)))
+        };
+        let undoing = (self.makes_fresh
+            && (!clause.conditions.is_empty() || calls(&clause.result)))
+        .then(|| (scope.take(3), self.label()));
         if let Some((to, undo)) = undoing {
             self.ops.push(Op::Remember { to });
             scope.fail = undo;
         }
         clause.conditions.iter().for_each(|it| self.condition(it.test, scope));
-        let has_premise = clause.conditions.iter().any(|it| matches!(it.test, Test::Premise { .. }));
+        let has_premise =
+            clause.conditions.iter().any(|it| matches!(it.test, Test::Premise { .. }));
         let subject = Some(scope.site()).filter(|_| !has_premise);
         let last = match ending {
             Ending::Commit(id) => {
                 let signature = signature_of(self.definition, clause.result);
-                let mode = self.modes.iter().find(|it| it.signature == signature).unwrap_or(&self.modes[0]);
+                let mode = self
+                    .modes
+                    .iter()
+                    .find(|it| it.signature == signature)
+                    .unwrap_or(&self.modes[0]);
                 let (entry, parts) = (
                     mode.entry,
                     if mode.signature.is_some() {
@@ -431,7 +495,9 @@ impl<'d> Emitter<'d> {
             }
             Ending::Return | Ending::Conclude => {
                 let from = self.value(clause.result, scope);
-                self.ops.extend(subject.filter(|_| rule.is_some()).map(|subject| Op::Conclude { subject }));
+                self.ops.extend(
+                    subject.filter(|_| rule.is_some()).map(|subject| Op::Conclude { subject }),
+                );
                 Op::Return { from }
             }
         };

@@ -16,15 +16,19 @@ use crate::runtime::Literals;
 /// Whether the parts of every state can be kept in registers.
 fn is_unpacked(definition: &Definition) -> bool {
     let (grammar, tree) = (&definition.grammar, &definition.tree);
-    let has_premise =
-        definition.clauses().flat_map(|it| &it.conditions).any(|it| matches!(it.test, Test::Premise { .. }));
+    let has_premise = definition
+        .clauses()
+        .flat_map(|it| &it.conditions)
+        .any(|it| matches!(it.test, Test::Premise { .. }));
     let rules = || definition.rules.iter().map(|it| &it.clause);
     !has_premise
         && !grammar.overlaps(definition.programs, definition.states)
         && grammar
             .signatures_of(definition.states)
             .all(|it| it.form.is_written() && it.slots.len() <= STATE_PARTS)
-        && rules().chain(&definition.halts).all(|it| matches!(tree[it.patterns[0]].node, Node::Form(_)))
+        && rules()
+            .chain(&definition.halts)
+            .all(|it| matches!(tree[it.patterns[0]].node, Node::Form(_)))
         && rules().all(|it| signature_of(definition, it.result).is_some())
 }
 
@@ -32,7 +36,11 @@ fn is_unpacked(definition: &Definition) -> bool {
 pub(super) fn signature_of(definition: &Definition, built: NodeId) -> Option<SignatureId> {
     let (grammar, entry) = (&definition.grammar, &definition.tree[built]);
     let fits = |slots: &[SortId]| {
-        entry.parts.iter().zip(slots).all(|(&part, sort)| definition.tree[part].class.contains(sort.index()))
+        entry
+            .parts
+            .iter()
+            .zip(slots)
+            .all(|(&part, sort)| definition.tree[part].class.contains(sort.index()))
     };
     grammar[definition.states]
         .signatures
@@ -54,24 +62,28 @@ pub fn compile<'d>(
     } else {
         vec![None]
     };
-    emitter.modes =
-        signatures.into_iter().map(|signature| Mode { signature, entry: emitter.label() }).collect();
+    emitter.modes = signatures
+        .into_iter()
+        .map(|signature| Mode { signature, entry: emitter.label() })
+        .collect();
     emitter.functions = grammar.functions.iter().map(|_| emitter.label()).collect();
     let [load, halt, term, premise] = [(); 4].map(|()| emitter.label());
     emitter.premise = premise;
 
-    let transitions =
-        || definition.rules.iter().zip(rules).map(|(it, rule)| (&it.clause, Ending::Commit(rule.id)));
+    let transitions = || {
+        definition.rules.iter().zip(rules).map(|(it, rule)| (&it.clause, Ending::Commit(rule.id)))
+    };
     for mode in emitter.modes.clone() {
         let clauses = definition.halts.iter().map(|it| (it, Ending::Halt)).chain(transitions());
-        let rows = clauses.filter_map(|(clause, ending)| match mode.signature.map(|it| &grammar[it]) {
-            None => Some(Row::new(clause, ending, &clause.patterns, &[definition.states])),
-            Some(signature) => {
-                let whole = &definition.tree[clause.patterns[0]];
-                (whole.node == Node::Form(signature.form))
-                    .then(|| Row::new(clause, ending, &whole.parts, &signature.slots))
-            }
-        });
+        let rows =
+            clauses.filter_map(|(clause, ending)| match mode.signature.map(|it| &grammar[it]) {
+                None => Some(Row::new(clause, ending, &clause.patterns, &[definition.states])),
+                Some(signature) => {
+                    let whole = &definition.tree[clause.patterns[0]];
+                    (whole.node == Node::Form(signature.form))
+                        .then(|| Row::new(clause, ending, &whole.parts, &signature.slots))
+                }
+            });
         emitter.procedure(mode.entry, rows.collect(), STATE_PARTS, Op::Fail);
     }
     let mut returning = |entry: Label, clauses: Vec<&'d Clause>, sorts: &[SortId], ending| {
@@ -81,23 +93,43 @@ pub fn compile<'d>(
     returning(load, vec![&definition.load], &[definition.programs], Ending::Return);
     returning(halt, definition.halts.iter().collect(), &[definition.states], Ending::Return);
     returning(term, definition.terms.iter().collect(), &[definition.states], Ending::Return);
-    returning(premise, transitions().map(|it| it.0).collect(), &[definition.states], Ending::Conclude);
-    for (index, (function, equations)) in grammar.functions.iter().zip(&definition.equations).enumerate() {
-        let rows =
-            equations.iter().map(|it| Row::new(it, Ending::Return, &it.patterns, &function.parameters));
-        emitter.procedure(emitter.functions[index], rows.collect(), function.parameters.len(), Op::Fail);
+    returning(
+        premise,
+        transitions().map(|it| it.0).collect(),
+        &[definition.states],
+        Ending::Conclude,
+    );
+    for (index, (function, equations)) in
+        grammar.functions.iter().zip(&definition.equations).enumerate()
+    {
+        let rows = equations
+            .iter()
+            .map(|it| Row::new(it, Ending::Return, &it.patterns, &function.parameters));
+        emitter.procedure(
+            emitter.functions[index],
+            rows.collect(),
+            function.parameters.len(),
+            Op::Fail,
+        );
     }
 
     let keeps_tally = emitter.makes_fresh
-        || grammar.sort_ids().skip(SortId::SEXP.index()).any(|it| grammar.has_form(it, FormId::ADDRESS));
+        || grammar
+            .sort_ids()
+            .skip(SortId::SEXP.index())
+            .any(|it| grammar.has_form(it, FormId::ADDRESS));
     let Emitter { mut ops, mut tables, labels, modes, functions, .. } = emitter;
     let place = |label: Label| labels[label as usize];
-    ops.iter_mut().for_each(|op| op.labels().into_iter().flatten().for_each(|label| *label = place(*label)));
+    ops.iter_mut()
+        .for_each(|op| op.labels().into_iter().flatten().for_each(|label| *label = place(*label)));
     tables.iter_mut().for_each(|label| *label = place(*label));
     Code {
         ops,
         tables,
-        signs: grammar.form_ids().map(|form| Arithmetic::of(&grammar[grammar.lone_literal(form)?])).collect(),
+        signs: grammar
+            .form_ids()
+            .map(|form| Arithmetic::of(&grammar[grammar.lone_literal(form)?]))
+            .collect(),
         keeps_tally,
         modes: modes.into_iter().map(|mode| Mode { entry: place(mode.entry), ..mode }).collect(),
         functions: functions.into_iter().map(place).collect(),
@@ -202,7 +234,9 @@ impl<'d> Emitter<'d> {
         while let Some(first) = rows.front() {
             let sharing = |pending: &Pending| {
                 (
-                    rows.iter().take_while(|row| self.tested(row, pending.register).is_some()).count(),
+                    rows.iter()
+                        .take_while(|row| self.tested(row, pending.register).is_some())
+                        .count(),
                     pending.register,
                 )
             };
@@ -245,8 +279,9 @@ impl<'d> Emitter<'d> {
             }
             cases.entry(form).or_default().push(row);
         }
-        let (first, last) =
-            cases.keys().fold((u32::MAX, 0), |(first, last), form| (first.min(form.0), last.max(form.0)));
+        let (first, last) = cases
+            .keys()
+            .fold((u32::MAX, 0), |(first, last), form| (first.min(form.0), last.max(form.0)));
         let is_table = cases.len() > 1 && (last - first) as usize <= 64 + 16 * cases.len();
         let table = self.tables.len();
         if is_table {

@@ -130,7 +130,8 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
     ) -> Exit {
         let (ops, mut pc) = (&self.code.ops[..], self.entry);
         loop {
-            let Some(window) = stack.get_mut(self.base..).and_then(|it| it.first_chunk_mut::<WINDOW>())
+            let Some(window) =
+                stack.get_mut(self.base..).and_then(|it| it.first_chunk_mut::<WINDOW>())
             else {
                 stack.resize(2 * stack.len(), Value::ZERO);
                 continue;
@@ -162,18 +163,32 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         };
         match *op {
             Op::Switch { .. } => return Ok(Next::Op(self.switch(op, window).unwrap_or(next))),
-            Op::Open { from, to, form, fail } => return unless(engine.open(window, from, to) == form, fail),
+            Op::Open { from, to, form, fail } => {
+                return unless(engine.open(window, from, to) == form, fail);
+            }
             Op::Is { from, value, fail } => return unless(window[at(from)].plain() == value, fail),
-            Op::IsAtom { from, form, fail } => return unless(window[at(from)].form() == form, fail),
-            Op::IsOf { from, sort, fail } => return unless(engine.is(window[at(from)], sort), fail),
+            Op::IsAtom { from, form, fail } => {
+                return unless(window[at(from)].form() == form, fail);
+            }
+            Op::IsOf { from, sort, fail } => {
+                return unless(engine.is(window[at(from)], sort), fail);
+            }
             Op::Move { from, to } => window[at(to)] = window[at(from)],
             Op::Load { value, to } => window[at(to)] = value,
             Op::Build { has_rest, rest, shape, from, site, to } => {
-                let depth = if has_rest { engine.depth(window[at(rest)]).wrapping_add(1) } else { 0 };
-                let parts =
-                    [window[at(from[0])], window[at(from[1])], window[at(from[2])], window[at(from[3])]];
-                window[at(to)] =
-                    shape.of(engine.store.alloc(Cell { parts, site: engine.site(window[at(site)]), depth }));
+                let depth =
+                    if has_rest { engine.depth(window[at(rest)]).wrapping_add(1) } else { 0 };
+                let parts = [
+                    window[at(from[0])],
+                    window[at(from[1])],
+                    window[at(from[2])],
+                    window[at(from[3])],
+                ];
+                window[at(to)] = shape.of(engine.store.alloc(Cell {
+                    parts,
+                    site: engine.site(window[at(site)]),
+                    depth,
+                }));
                 // Most rules end so, and a test here is foreseen better than the jump of the loop.
                 return self.commit(&self.code.ops[next as usize], next, window, pass, is_open);
             }
@@ -184,7 +199,9 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
             }
             Op::Call { entry, function, to, fail } => {
                 self.calls += 1;
-                if self.calls >= self.most_calls || (self.calls.is_multiple_of(64) && self.is_full()) {
+                if self.calls >= self.most_calls
+                    || (self.calls.is_multiple_of(64) && self.is_full())
+                {
                     return Err(Exit::TooManyCalls(function));
                 }
                 self.frames.push(Frame { resume: next, fail, shift: to });
@@ -243,10 +260,14 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
             pass(Firing { rule, site: site.code(), executes: executes && site != Site::NONE })
                 .map_err(Exit::Stopped)?;
         }
-        let parts = [window[at(from[0])], window[at(from[1])], window[at(from[2])], window[at(from[3])]];
+        let parts =
+            [window[at(from[0])], window[at(from[1])], window[at(from[2])], window[at(from[3])]];
         // The collector goes through all the registers of a state, so none may keep an old value.
-        (window[4], window[5]) =
-            if is_wide { (window[at(from[4])], window[at(from[5])]) } else { (Value::ZERO, Value::ZERO) };
+        (window[4], window[5]) = if is_wide {
+            (window[at(from[4])], window[at(from[5])])
+        } else {
+            (Value::ZERO, Value::ZERO)
+        };
         [window[0], window[1], window[2], window[3]] = parts;
         (self.entry, self.left) = (entry, self.left - 1);
         let has_more_to_do = self.calls | engine.effort | u64::from(self.code.keeps_tally) != 0;
@@ -291,8 +312,12 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                 let op = self.code.signs[get(operator).form().index()].ok_or(Failure::Undefined);
                 (op.and_then(|op| engine.compute(op, get(a), get(b))), to, fail)
             }
-            Op::Compute { op, from: [a, b], to, fail } => (engine.compute(op, get(a), get(b)), to, fail),
-            Op::Lookup { from: [map, key], to, fail } => (engine.lookup(get(map), get(key)), to, fail),
+            Op::Compute { op, from: [a, b], to, fail } => {
+                (engine.compute(op, get(a), get(b)), to, fail)
+            }
+            Op::Lookup { from: [map, key], to, fail } => {
+                (engine.lookup(get(map), get(key)), to, fail)
+            }
             Op::Apply { operation, from, count, to, fail } => {
                 (engine.operate(operation, &from.map(get)[..count.into()]), to, fail)
             }
@@ -330,7 +355,8 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                 return Ok(Next::Op(next));
             }
             Op::Forget { from } => {
-                let [addresses, names, writes] = [0, 1, 2].map(|at| get(from + at).as_address().unwrap_or(0));
+                let [addresses, names, writes] =
+                    [0, 1, 2].map(|at| get(from + at).as_address().unwrap_or(0));
                 engine.tally = Tally { addresses, names: names as u32, writes, ..engine.tally };
                 return Ok(Next::Op(next));
             }

@@ -17,23 +17,26 @@ pub struct Subject {
 fn first_item(definition: &Definition, pattern: NodeId) -> NodeId {
     let (grammar, entry): (&Grammar, _) = (&definition.grammar, &definition.tree[pattern]);
     let lists = entry.class.ones().filter_map(|it| grammar.sorts[it].list);
-    let mut lists =
-        lists.filter(|it| entry.node == Node::Form(grammar[it.cons].form) && it.empty != FormId::NIL);
+    let mut lists = lists
+        .filter(|it| entry.node == Node::Form(grammar[it.cons].form) && it.empty != FormId::NIL);
     lists.next().map_or(pattern, |list| entry.parts[list.item])
 }
 
 pub fn of_rule(definition: &Definition, layout: &Layout, clause: &Clause) -> Subject {
     let tree = &definition.tree;
     let is_form = |it: NodeId| matches!(tree[it].node, Node::Form(_));
-    let split = clause
-        .conditions
-        .iter()
-        .rev()
-        .find_map(|it| if let Test::Split { inner, .. } = it.test { Some(inner) } else { None });
+    let split =
+        clause.conditions.iter().rev().find_map(|it| {
+            if let Test::Split { inner, .. } = it.test { Some(inner) } else { None }
+        });
     let parts = layout.of_pattern(definition, clause.patterns[0]);
-    let control = parts.iter().filter(|it| it.0 == Pane::Control).map(|it| first_item(definition, it.1));
-    let frame =
-        parts.iter().filter(|it| it.0 != Pane::Control && !tree[it.1].parts.is_empty()).map(|it| it.1).next();
+    let control =
+        parts.iter().filter(|it| it.0 == Pane::Control).map(|it| first_item(definition, it.1));
+    let frame = parts
+        .iter()
+        .filter(|it| it.0 != Pane::Control && !tree[it.1].parts.is_empty())
+        .map(|it| it.1)
+        .next();
     let is_code = |&it: &NodeId| match tree[it].node {
         Node::Meta(_, Some(sort)) => {
             frame.is_none()
@@ -41,19 +44,25 @@ pub fn of_rule(definition: &Definition, layout: &Layout, clause: &Clause) -> Sub
                     || definition.grammar.is_operator_sort(sort))
         }
         Node::Form(form) => {
-            frame.is_none() || !tree[it].parts.is_empty() || definition.grammar.keyword(form).is_some()
+            frame.is_none()
+                || !tree[it].parts.is_empty()
+                || definition.grammar.keyword(form).is_some()
         }
         _ => frame.is_none(),
     };
     match (
-        split.or(control.clone().filter(is_code).max_by_key(|&it| (is_form(it), std::cmp::Reverse(it.0)))),
+        split.or(control
+            .clone()
+            .filter(is_code)
+            .max_by_key(|&it| (is_form(it), std::cmp::Reverse(it.0)))),
         frame,
     ) {
         (Some(pattern), _) => Subject { pattern, executes: true },
         (None, Some(pattern)) => Subject { pattern, executes: false },
-        (None, None) => {
-            Subject { pattern: control.into_iter().next().unwrap_or(clause.patterns[0]), executes: false }
-        }
+        (None, None) => Subject {
+            pattern: control.into_iter().next().unwrap_or(clause.patterns[0]),
+            executes: false,
+        },
     }
 }
 

@@ -47,7 +47,9 @@ impl<S: Store> Engine<'_, S> {
         let integers = self.store.integers();
         let (a, b) = integers.get(left).zip(integers.get(right)).ok_or(Failure::Undefined)?;
         let (words, result) = ((a.bits() + b.bits()) / 64, Integers::exact(op, &a, &b));
-        self.spend(words * if matches!(op, Binary::Mul | Binary::Div | Binary::Rem) { 8 } else { 1 })?;
+        self.spend(
+            words * if matches!(op, Binary::Mul | Binary::Div | Binary::Rem) { 8 } else { 1 },
+        )?;
         match result {
             Ok(runtime::Computed::Number(number)) => Ok(self.store.integer(number)),
             Ok(runtime::Computed::Truth(truth)) => Ok(Value::truth(truth)),

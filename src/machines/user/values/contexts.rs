@@ -45,20 +45,24 @@ impl Splits {
                 .enumerate()
                 .skip(place.tried)
                 .filter(|it| it.1.form == form && term.is_cell());
-            let way = signatures.find_map(|(index, signature)| {
-                let hole = grammar.hole_slot(signature)?;
-                let mut others = signature.slots.iter().enumerate().filter(|it| it.0 != hole);
-                others.all(|(slot, &sort)| engine.is(engine.part(term, slot), sort)).then_some((
-                    index,
-                    hole,
-                    signature.slots[hole],
-                ))
-            });
+            let way =
+                signatures.find_map(|(index, signature)| {
+                    let hole = grammar.hole_slot(signature)?;
+                    let mut others = signature.slots.iter().enumerate().filter(|it| it.0 != hole);
+                    others
+                        .all(|(slot, &sort)| engine.is(engine.part(term, slot), sort))
+                        .then_some((index, hole, signature.slots[hole]))
+                });
             is_new = way.is_some();
             match way {
                 Some((index, slot, sort)) => {
                     (place.tried, place.slot) = (index + 1, slot);
-                    self.path.push(Place { term: engine.part(term, slot), sort, tried: 0, slot: 0 });
+                    self.path.push(Place {
+                        term: engine.part(term, slot),
+                        sort,
+                        tried: 0,
+                        slot: 0,
+                    });
                 }
                 None => drop(self.path.pop()),
             }
@@ -80,12 +84,15 @@ impl<S: Store> Engine<'_, S> {
     pub fn plug(&mut self, mut sort: SortId, mut context: Value, inner: Value) -> Computed {
         let mut path = Vec::new();
         while context.form() != FormId::HOLE {
-            let signature = &self.grammar[self.signature_in(context, sort).ok_or(Failure::Undefined)?];
+            let signature =
+                &self.grammar[self.signature_in(context, sort).ok_or(Failure::Undefined)?];
             let slot = self.grammar.hole_slot(signature).ok_or(Failure::Undefined)?;
             path.push((context, slot));
             (context, sort) = (self.part(context, slot), signature.slots[slot]);
         }
         self.spend(path.len() as u64)?;
-        Ok(path.into_iter().rfold(inner, |inner, (around, slot)| self.with_part(around, slot, inner)))
+        Ok(path
+            .into_iter()
+            .rfold(inner, |inner, (around, slot)| self.with_part(around, slot, inner)))
     }
 }

@@ -11,12 +11,17 @@ type Bound = Vec<(Value, Value)>;
 impl<S: Store> Engine<'_, S> {
     #[inline(always)]
     pub fn equal(&mut self, a: Value, b: Value) -> Computed<bool> {
-        if a.is_immediate() { Ok(a.plain() == b.plain()) } else { self.alike(a, b, &mut Vec::new()) }
+        if a.is_immediate() {
+            Ok(a.plain() == b.plain())
+        } else {
+            self.alike(a, b, &mut Vec::new())
+        }
     }
 
     /// The names that `value` binds in its part `slot`.
     pub fn bound_in(&self, value: Value, slot: usize) -> impl Iterator<Item = Value> {
-        let binders = self.grammar[value.form()].binders.iter().filter(move |it| it.scope.contains(&slot));
+        let binders =
+            self.grammar[value.form()].binders.iter().filter(move |it| it.scope.contains(&slot));
         binders.map(move |it| self.part(value, it.name).plain()).filter(|it| it.as_name().is_some())
     }
 
@@ -33,9 +38,10 @@ impl<S: Store> Engine<'_, S> {
             return Ok(false);
         }
         match a.form() {
-            FormId::NAME => {
-                Ok(bound.iter().rfind(|it| it.0 == a || it.1 == b).map_or(a == b, |&it| it == (a, b)))
-            }
+            FormId::NAME => Ok(bound
+                .iter()
+                .rfind(|it| it.0 == a || it.1 == b)
+                .map_or(a == b, |&it| it == (a, b))),
             _ if a == b && bound.iter().all(|it| it.0 == it.1) => Ok(true),
             FormId::INTEGER => Ok(self.store.integers().get(a) == self.store.integers().get(b)),
             FormId::MAP => {
@@ -57,7 +63,8 @@ impl<S: Store> Engine<'_, S> {
                     }
                     let outer = bound.len();
                     bound.extend(self.bound_in(a, slot).zip(self.bound_in(b, slot)));
-                    let same = deeper(|| self.alike(self.part(a, slot), self.part(b, slot), bound))?;
+                    let same =
+                        deeper(|| self.alike(self.part(a, slot), self.part(b, slot), bound))?;
                     bound.truncate(outer);
                     if !same {
                         return Ok(false);

@@ -19,9 +19,15 @@ impl<S: Store> Engine<'_, S> {
 
     pub fn index(&mut self, sort: SortId, value: Value, index: Value) -> Computed {
         let list = self.list(sort)?;
-        let index =
-            index.plain().as_int().and_then(|it| usize::try_from(it).ok()).ok_or(Failure::Undefined)?;
-        let found = self.spine(list, value).nth(index).filter(|it| it.form() == self.grammar[list.cons].form);
+        let index = index
+            .plain()
+            .as_int()
+            .and_then(|it| usize::try_from(it).ok())
+            .ok_or(Failure::Undefined)?;
+        let found = self
+            .spine(list, value)
+            .nth(index)
+            .filter(|it| it.form() == self.grammar[list.cons].form);
         self.spend(index.min(self.depth(value) as usize) as u64 / 8)?;
         found.map(|it| self.cell(it).parts[list.item]).ok_or(Failure::Undefined)
     }
@@ -41,9 +47,8 @@ impl<S: Store> Engine<'_, S> {
         let mut cell = *self.cell(value);
         let old = std::mem::replace(&mut cell.parts[slot], rest);
         match (value.whole_shape(), rest.whole_shape()) {
-            (Some(shape), new @ Some(_)) if new == old.whole_shape() && cell.depth > 0 => {
-                shape.of(self.store.alloc(Cell { depth: self.depth(rest).saturating_add(1), ..cell }))
-            }
+            (Some(shape), new @ Some(_)) if new == old.whole_shape() && cell.depth > 0 => shape
+                .of(self.store.alloc(Cell { depth: self.depth(rest).saturating_add(1), ..cell })),
             _ => self.with_part(value, slot, rest),
         }
     }
@@ -54,7 +59,9 @@ impl<S: Store> Engine<'_, S> {
             return Ok(self.find(within, key)?.is_some());
         }
         let mut cell = within;
-        while let Some(rest) = (self.arity(cell) == 2).then(|| self.signature(cell, None).rest).flatten() {
+        while let Some(rest) =
+            (self.arity(cell) == 2).then(|| self.signature(cell, None).rest).flatten()
+        {
             if self.spend(1).and_then(|()| self.equal(self.part(cell, 1 - rest), key))? {
                 return Ok(true);
             }

@@ -38,7 +38,9 @@ impl<S: Store> Engine<'_, S> {
             let own = match self.store.integers().get(value.plain()) {
                 Some(number) => number.iter_u64_digits().next().unwrap_or(0),
                 // Terms that differ only in bound names are one key.
-                None if value.is_cell() || (value.as_name().is_some() && self.sorts.has_binders) => {
+                None if value.is_cell()
+                    || (value.as_name().is_some() && self.sorts.has_binders) =>
+                {
                     value.form().0.into()
                 }
                 None => value.plain().bits(),
@@ -115,8 +117,11 @@ impl<S: Store> Engine<'_, S> {
     #[inline(always)]
     fn insert(&mut self, map: Value, entry: Entry, hash: u64, shape: Shape) -> Computed {
         let empty = Value::constant(FormId::EMPTY_MAP);
-        let mut cell =
-            Cell { parts: [entry.key, entry.value, empty, empty], site: Site::NONE, depth: entry.birth };
+        let mut cell = Cell {
+            parts: [entry.key, entry.value, empty, empty],
+            site: Site::NONE,
+            depth: entry.birth,
+        };
         if map.is_cell() {
             let (old, side) = (*self.cell(map), BELOW + (hash & 1) as usize);
             if self.is_key(entry.key, old.parts[KEY])? {
@@ -146,7 +151,12 @@ impl<S: Store> Engine<'_, S> {
     }
 
     pub fn remove(&mut self, map: Value, key: Value) -> Computed {
-        self.remove_below(map, key.plain(), self.hash(key.plain()), Shape::new(FormId::MAP, map.fits()))
+        self.remove_below(
+            map,
+            key.plain(),
+            self.hash(key.plain()),
+            Shape::new(FormId::MAP, map.fits()),
+        )
     }
 
     fn remove_below(&mut self, map: Value, key: Value, hash: u64, shape: Shape) -> Computed {
@@ -187,7 +197,9 @@ impl<S: Store> Engine<'_, S> {
         for entry in self.entries(map).collect::<Vec<_>>() {
             changed = match change(self, entry)? {
                 Some(value) if value == entry.value => changed,
-                Some(value) => self.insert(changed, Entry { value, ..entry }, self.hash(entry.key), shape)?,
+                Some(value) => {
+                    self.insert(changed, Entry { value, ..entry }, self.hash(entry.key), shape)?
+                }
                 None => self.remove(changed, entry.key)?,
             };
         }

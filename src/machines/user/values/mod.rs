@@ -53,9 +53,9 @@ impl Sorts {
         let forms = grammar.forms.len();
         let mut accepted = vec![0; grammar.sorts.len() * forms];
         for sort in grammar.sort_ids() {
-            grammar
-                .signatures_of(sort)
-                .for_each(|it| accepted[sort.index() * forms + it.form.index()] |= Shape::bit(it.place));
+            grammar.signatures_of(sort).for_each(|it| {
+                accepted[sort.index() * forms + it.form.index()] |= Shape::bit(it.place)
+            });
         }
         let has_binders = grammar.forms.iter().any(|it| !it.binders.is_empty());
         Sorts { definition, accepted, forms, has_binders }
@@ -87,7 +87,13 @@ pub struct Engine<'a, S> {
 }
 
 impl<'a, S: Store> Engine<'a, S> {
-    pub fn new(sorts: &'a Sorts, literals: &'a Literals, store: S, tally: Tally, step: u64) -> Self {
+    pub fn new(
+        sorts: &'a Sorts,
+        literals: &'a Literals,
+        store: S,
+        tally: Tally,
+        step: u64,
+    ) -> Self {
         Engine {
             sorts,
             grammar: &sorts.definition.grammar,
@@ -123,13 +129,19 @@ impl<'a, S: Store> Engine<'a, S> {
     }
 
     pub fn arity(&self, value: Value) -> usize {
-        if value.is_cell() && value.form() != FormId::MAP { self.grammar[value.form()].arity } else { 0 }
+        if value.is_cell() && value.form() != FormId::MAP {
+            self.grammar[value.form()].arity
+        } else {
+            0
+        }
     }
 
     pub fn part(&self, value: Value, slot: usize) -> Value {
-        let (mut cell, mut slot, mut left) = (self.cell(value), slot, self.grammar[value.form()].arity);
+        let (mut cell, mut slot, mut left) =
+            (self.cell(value), slot, self.grammar[value.form()].arity);
         while left > WIDTH && slot >= WIDTH - 1 {
-            (cell, slot, left) = (self.cell(cell.parts[WIDTH - 1]), slot - (WIDTH - 1), left - (WIDTH - 1));
+            (cell, slot, left) =
+                (self.cell(cell.parts[WIDTH - 1]), slot - (WIDTH - 1), left - (WIDTH - 1));
         }
         cell.parts[slot]
     }
@@ -141,7 +153,9 @@ impl<'a, S: Store> Engine<'a, S> {
     /// Whether `value` is of `sort`.
     #[inline(always)]
     pub fn is(&self, value: Value, sort: SortId) -> bool {
-        match self.sorts.accepted[sort.index() * self.sorts.forms + value.form().index()] & value.fits() {
+        match self.sorts.accepted[sort.index() * self.sorts.forms + value.form().index()]
+            & value.fits()
+        {
             Shape::OTHERS => self.signature_in(value, sort).is_some(),
             common => common != 0,
         }
@@ -172,7 +186,8 @@ impl<'a, S: Store> Engine<'a, S> {
     pub fn signature(&self, value: Value, sort: Option<SortId>) -> &'a Signature {
         let all = &self.grammar[value.form()].signatures;
         let any = || all.iter().copied().find(|&it| self.has_signature(value, &self.grammar[it]));
-        &self.grammar[sort.and_then(|sort| self.signature_in(value, sort)).or_else(any).unwrap_or(all[0])]
+        &self.grammar
+            [sort.and_then(|sort| self.signature_in(value, sort)).or_else(any).unwrap_or(all[0])]
     }
 
     /// Builds a form, and settles its sorts from those of its parts.
@@ -193,7 +208,11 @@ impl<'a, S: Store> Engine<'a, S> {
     fn packed(&mut self, parts: &[Value], filler: Value) -> [Value; WIDTH] {
         let mut packed = std::array::from_fn(|slot| parts.get(slot).copied().unwrap_or(filler));
         if parts.len() > WIDTH {
-            let cell = Cell { parts: self.packed(&parts[WIDTH - 1..], filler), site: Site::NONE, depth: 0 };
+            let cell = Cell {
+                parts: self.packed(&parts[WIDTH - 1..], filler),
+                site: Site::NONE,
+                depth: 0,
+            };
             packed[WIDTH - 1] = Shape::new(FormId::NAME, 0).of(self.store.alloc(cell));
         }
         packed
@@ -249,7 +268,9 @@ impl<'a, S: Store> Engine<'a, S> {
             (Operation::Remove, &[map, key]) => self.remove(map, key),
             (Operation::Index(sort), &[list, index]) => self.index(sort, list, index),
             (Operation::Append(sort), &[front, back]) => self.append(sort, front, back),
-            (Operation::Length, &[list]) => Value::int(self.depth(list).into()).ok_or(Failure::TooLarge),
+            (Operation::Length, &[list]) => {
+                Value::int(self.depth(list).into()).ok_or(Failure::TooLarge)
+            }
             (Operation::Compute(op), &[left, right]) => self.compute(op, left, right),
             (Operation::Operate, &[left, operator, right]) => {
                 self.compute(self.sign(operator).ok_or(Failure::Undefined)?, left, right)
@@ -259,7 +280,9 @@ impl<'a, S: Store> Engine<'a, S> {
             (Operation::Not, &[only]) => {
                 only.as_truth().map(|it| Value::truth(!it)).ok_or(Failure::Undefined)
             }
-            (Operation::Substitute, &[term, replacement, name]) => self.substitute(term, replacement, name),
+            (Operation::Substitute, &[term, replacement, name]) => {
+                self.substitute(term, replacement, name)
+            }
             (Operation::Plug(sort), &[context, inner]) => self.plug(sort, context, inner),
             (Operation::Narrow(sort), &[only]) if self.is(only, sort) => Ok(only),
             _ => Err(Failure::Undefined),

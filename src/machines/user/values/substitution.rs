@@ -61,7 +61,11 @@ impl<'a, S: Store> Engine<'a, S> {
         }
     }
 
-    pub fn free_names(&mut self, value: Value, known: &mut FxHashMap<Value, Names>) -> Computed<Names> {
+    pub fn free_names(
+        &mut self,
+        value: Value,
+        known: &mut FxHashMap<Value, Names>,
+    ) -> Computed<Names> {
         if !value.is_cell() {
             return Ok(Rc::new(value.as_name().map(|_| value.plain()).into_iter().collect()));
         }
@@ -100,9 +104,13 @@ impl<'a, S: Store> Engine<'a, S> {
 
     /// The first in the alphabet of the names that are free in `term` and that `map` has.
     pub fn first_free(&mut self, term: Value, map: Value) -> Computed {
-        let names =
-            if map.is_cell() { self.free_names(term, &mut FxHashMap::default())? } else { Names::default() };
-        let known: Vec<Value> = names.iter().copied().filter(|&it| self.lookup(map, it).is_ok()).collect();
+        let names = if map.is_cell() {
+            self.free_names(term, &mut FxHashMap::default())?
+        } else {
+            Names::default()
+        };
+        let known: Vec<Value> =
+            names.iter().copied().filter(|&it| self.lookup(map, it).is_ok()).collect();
         known.into_iter().min_by(|&a, &b| self.order(a, b)).ok_or(Failure::Undefined)
     }
 
@@ -146,13 +154,16 @@ impl<'a, S: Store> Engine<'a, S> {
 
     fn replace_within(&mut self, term: Value, s: &mut Substitution) -> Computed {
         if term.form() == FormId::MAP {
-            return self.map_entries(term, |engine, entry| engine.replace(entry.value, s).map(Some));
+            return self
+                .map_entries(term, |engine, entry| engine.replace(entry.value, s).map(Some));
         }
         let (mut parts, mut changed) = (self.parts(term), false);
         for (slot, part) in parts.iter_mut().enumerate() {
             let is_shadowed =
                 || self.is_binder(term, slot) || self.bound_in(term, slot).any(|it| it == s.name);
-            if (!part.is_cell() && (part.plain() != s.name || !self.admits(term, slot, s))) || is_shadowed() {
+            if (!part.is_cell() && (part.plain() != s.name || !self.admits(term, slot, s)))
+                || is_shadowed()
+            {
                 continue;
             }
             let replaced = deeper(|| self.replace(*part, s))?;
@@ -178,7 +189,12 @@ impl<'a, S: Store> Engine<'a, S> {
     }
 
     /// A name that `term` binds in `slot`, and that is free in the replacement.
-    fn captor(&mut self, term: Value, slot: usize, s: &mut Substitution) -> Computed<Option<Value>> {
+    fn captor(
+        &mut self,
+        term: Value,
+        slot: usize,
+        s: &mut Substitution,
+    ) -> Computed<Option<Value>> {
         if self.is_careless || self.bound_in(term, slot).next().is_none() {
             return Ok(None);
         }
@@ -192,9 +208,13 @@ impl<'a, S: Store> Engine<'a, S> {
     /// `term` with another name for its binder `old`.
     fn renamed(&mut self, term: Value, old: Value, s: &Substitution) -> Computed {
         let (mut parts, mut known) = (self.parts(term), FxHashMap::default());
-        let used = parts.iter().map(|&it| self.free_names(it, &mut known)).collect::<Computed<Vec<_>>>()?;
-        let is_taken =
-            |name: &Value| *name == s.name || used.iter().chain(&s.free).any(|it| it.contains(name));
+        let used = parts
+            .iter()
+            .map(|&it| self.free_names(it, &mut known))
+            .collect::<Computed<Vec<_>>>()?;
+        let is_taken = |name: &Value| {
+            *name == s.name || used.iter().chain(&s.free).any(|it| it.contains(name))
+        };
         let (base, _) = old.as_name().unwrap_or_default();
         // Priming `x'` must give the same name as priming `x` twice.
         let base = self

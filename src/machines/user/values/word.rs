@@ -99,7 +99,8 @@ pub trait Word: Copy {
     fn form(self) -> FormId {
         // By tag, a digit for the form of each kind of atom.
         const ATOMS: u32 = 0x0031_0211;
-        let (atom, own) = (ATOMS >> (self.tag() as u32 * 4 % 32) & 0xf, self.word() as u32 >> 4 & 0xffff);
+        let (atom, own) =
+            (ATOMS >> (self.tag() as u32 * 4 % 32) & 0xf, self.word() as u32 >> 4 & 0xffff);
         FormId(std::hint::select_unpredictable(self.tag() >= CONSTANT, own, atom))
     }
 
@@ -116,7 +117,8 @@ pub trait Word: Copy {
     /// That of a cell, if it tells all the sorts that the cell is of.
     #[inline(always)]
     fn whole_shape(self) -> Option<Shape> {
-        (self.is_cell() && self.fits() & Shape::OTHERS == 0).then_some(Shape(self.word() as u32 & !0xf))
+        (self.is_cell() && self.fits() & Shape::OTHERS == 0)
+            .then_some(Shape(self.word() as u32 & !0xf))
     }
 
     #[inline(always)]
@@ -165,7 +167,8 @@ pub trait Word: Copy {
     /// The name that this one is, or was made from, and the number of the variant.
     fn as_name(self) -> Option<(u32, u32)> {
         let number = if self.tag() == VARIANT { (self.word() >> 32) as u32 } else { 0 };
-        (self.form() == FormId::NAME && !self.is_cell()).then_some((self.word() as u32 >> 4, number))
+        (self.form() == FormId::NAME && !self.is_cell())
+            .then_some((self.word() as u32 >> 4, number))
     }
 
     fn is_fresh_name(self) -> bool {

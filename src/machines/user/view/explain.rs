@@ -51,11 +51,19 @@ pub struct Explainer<'x, 'a, S> {
 
 impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     pub fn new(model: &'x Model, engine: &'x mut Engine<'a, S>) -> Self {
-        Explainer { model, tree: &model.definition().tree, engine, bound: Bound::new(), score: 0, causes: 0 }
+        Explainer {
+            model,
+            tree: &model.definition().tree,
+            engine,
+            bound: Bound::new(),
+            score: 0,
+            causes: 0,
+        }
     }
 
     fn text(&self, id: NodeId) -> String {
-        crate::lang::text::clip(&self.model.definition().files.text(self.tree[id].span), SHOWN).into_owned()
+        crate::lang::text::clip(&self.model.definition().files.text(self.tree[id].span), SHOWN)
+            .into_owned()
     }
 
     fn show(&self, value: Value) -> String {
@@ -78,17 +86,32 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     }
 
     /// Goes on after a part that does not match, to see how much of the rest does.
-    fn matches(&mut self, pattern: NodeId, value: Value, path: Option<&[usize]>) -> Result<(), Miss> {
+    fn matches(
+        &mut self,
+        pattern: NodeId,
+        value: Value,
+        path: Option<&[usize]>,
+    ) -> Result<(), Miss> {
         let (tree, path_to) = (self.tree, |slot| path.map(|it| [it, &[slot]].concat()));
         let reason = match tree[pattern].node {
             Node::Any => return Ok(()),
             Node::Meta(ref name, sort) => match (self.bound.get(name).map(|it| it.0), sort) {
                 (Some(first), _) if self.engine.equal(first, value) == Ok(true) => return Ok(()),
                 (Some(first), Some(_)) => {
-                    format!("{} is {}, not {}", self.text(pattern), self.show(first), self.show(value))
+                    format!(
+                        "{} is {}, not {}",
+                        self.text(pattern),
+                        self.show(first),
+                        self.show(value)
+                    )
                 }
                 (Some(first), None) => {
-                    format!("{} is {}, not {}", self.text(pattern), self.show(value), self.show(first))
+                    format!(
+                        "{} is {}, not {}",
+                        self.text(pattern),
+                        self.show(value),
+                        self.show(first)
+                    )
                 }
                 (None, Some(sort)) if !self.engine.is(value, sort) => format!(
                     "{} is not {}, as {} must be",
@@ -119,12 +142,20 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             _ => format!("{} is not {}", self.show(value), self.text(pattern)),
         };
         self.score -= 1;
-        Err(Miss { path: path.map(<[_]>::to_vec), site: self.engine.site(value), ..self.miss(reason) })
+        Err(Miss {
+            path: path.map(<[_]>::to_vec),
+            site: self.engine.site(value),
+            ..self.miss(reason)
+        })
     }
 
     fn value(&mut self, id: NodeId) -> Result<Value, Miss> {
         let entry = &self.tree[id];
-        let parts = entry.parts.iter().map(|&it| deeper(|| self.value(it))).collect::<Result<Vec<_>, _>>()?;
+        let parts = entry
+            .parts
+            .iter()
+            .map(|&it| deeper(|| self.value(it)))
+            .collect::<Result<Vec<_>, _>>()?;
         Ok(match &entry.node {
             Node::Meta(name, _) => self.bound[name].0,
             &Node::Form(form) => self.engine.make(form, &parts, Site::NONE),
@@ -139,7 +170,13 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         })
     }
 
-    fn undefined(&self, id: NodeId, operation: Operation, parts: &[Value], failure: Failure) -> Miss {
+    fn undefined(
+        &self,
+        id: NodeId,
+        operation: Operation,
+        parts: &[Value],
+        failure: Failure,
+    ) -> Miss {
         let written = |at: usize| match self.tree[self.tree[id].parts[at]].node {
             Node::Meta(_, None) => "the map".to_owned(),
             _ => self.text(self.tree[id].parts[at]),
@@ -151,10 +188,15 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             self.engine.sign(parts[parts.len() / 2])
         };
         let odd = op.and_then(|op| {
-            [first, last].into_iter().find(|&it| !self.engine.is(it, op.operand())).map(|it| (it, op))
+            [first, last]
+                .into_iter()
+                .find(|&it| !self.engine.is(it, op.operand()))
+                .map(|it| (it, op))
         });
         let reason = match (operation, odd) {
-            _ if failure != Failure::Undefined => format!("{} is too large to compute", self.text(id)),
+            _ if failure != Failure::Undefined => {
+                format!("{} is too large to compute", self.text(id))
+            }
             (Operation::Lookup | Operation::Remove, _) => {
                 format!("{} has no {}", written(0), self.show(last))
             }
@@ -165,7 +207,12 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
                 self.engine.depth(first)
             ),
             (Operation::Narrow(sort), _) => {
-                format!("{} is {}, which is not {}", written(0), self.show(first), self.sort_name(sort))
+                format!(
+                    "{} is {}, which is not {}",
+                    written(0),
+                    self.show(first),
+                    self.sort_name(sort)
+                )
             }
             (Operation::Compute(_) | Operation::Operate, Some((operand, op))) => format!(
                 "in {}, {} is not {}",
@@ -183,7 +230,8 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
 
     /// `, with n = 0, m = 2`
     fn values_in(&self, roots: &[NodeId]) -> String {
-        let metas: IndexMap<&Name, NodeId> = roots.iter().flat_map(|&it| self.tree.metas(it)).collect();
+        let metas: IndexMap<&Name, NodeId> =
+            roots.iter().flat_map(|&it| self.tree.metas(it)).collect();
         let value = |(name, &id): (&&Name, &NodeId)| {
             let value = self.show(self.bound.get(*name)?.0);
             Some(if name.starts_with('%') { value } else { format!("{} = {value}", self.text(id)) })
@@ -197,10 +245,9 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         self.causes += 1;
         let (bound, score) = (std::mem::take(&mut self.bound), self.score);
         let clauses = clauses.iter().filter(|_| self.causes < MOST_CAUSES).collect::<Vec<_>>();
-        let misses = clauses
-            .into_iter()
-            .enumerate()
-            .filter_map(|(at, clause)| Some((at, deeper(|| self.attempt(clause, arguments)).err()?)));
+        let misses = clauses.into_iter().enumerate().filter_map(|(at, clause)| {
+            Some((at, deeper(|| self.attempt(clause, arguments)).err()?))
+        });
         let nearest = misses.min_by_key(|it| std::cmp::Reverse(it.1.nearness));
         (self.bound, self.score) = (bound, score);
         nearest.map(|(at, miss)| (at, Miss { path: None, ..miss }))
@@ -215,8 +262,11 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         }
         let mut shown = arguments.iter().map(|&it| self.show(it));
         let piece = |(symbol, piece): (&Symbol, &crate::lang::rules::grammar::Piece)| {
-            let text =
-                if *symbol == Symbol::Slot { shown.next().unwrap_or_default() } else { piece.text.clone() };
+            let text = if *symbol == Symbol::Slot {
+                shown.next().unwrap_or_default()
+            } else {
+                piece.text.clone()
+            };
             [if piece.spaced { " " } else { "" }, &text].concat()
         };
         let call: String = declared.symbols.iter().zip(&declared.layout).map(piece).collect();
@@ -226,8 +276,10 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             .find(|&it| it != Site::NONE)
             .unwrap_or(Site::NONE);
         let own = Miss { site, ..self.miss(format!("no equation gives {}", call.trim())) };
-        let nearest = self
-            .nearest(&model.definition().equations[function.index()].iter().collect::<Vec<_>>(), arguments);
+        let nearest = self.nearest(
+            &model.definition().equations[function.index()].iter().collect::<Vec<_>>(),
+            arguments,
+        );
         Err(match nearest.map(|it| it.1).filter(|it| it.nearness.conditions > 0) {
             // The innermost call that fails is the one to blame.
             Some(cause) if cause.reason.starts_with("no equation") => {
@@ -243,12 +295,17 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         if let Exit::Returned(value) = model.call(self.engine, model.code.premise, &[from]) {
             return Ok(value);
         }
-        let own =
-            Miss { site: self.engine.site(from), ..self.miss(format!("{} takes no step", self.show(from))) };
+        let own = Miss {
+            site: self.engine.site(from),
+            ..self.miss(format!("{} takes no step", self.show(from)))
+        };
         Err(match self.nearest(&rules.iter().map(|it| &it.clause).collect::<Vec<_>>(), &[from]) {
             Some((_, cause)) if cause.reason.contains(" takes no step (") => cause,
             Some((rule, cause)) if cause.nearness > (Nearness { conditions: 0, forms: 0 }) => {
-                Miss { reason: format!("{} ({}: {})", own.reason, rules[rule].name, cause.reason), ..own }
+                Miss {
+                    reason: format!("{} ({}: {})", own.reason, rules[rule].name, cause.reason),
+                    ..own
+                }
             }
             _ => own,
         })
@@ -308,9 +365,13 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             Test::Holds(test) => Err(self.fails(condition, &[test])),
             Test::Fresh(meta) => {
                 let Node::Meta(ref name, Some(sort)) = self.tree[meta].node else { return Ok(()) };
-                let model =
-                    self.engine.grammar.root(name).and_then(|it| self.engine.literals.symbols.find(it.0));
-                let value = self.engine.fresh(sort, Value::name(model.unwrap_or(0))).unwrap_or(Value::ZERO);
+                let model = self
+                    .engine
+                    .grammar
+                    .root(name)
+                    .and_then(|it| self.engine.literals.symbols.find(it.0));
+                let value =
+                    self.engine.fresh(sort, Value::name(model.unwrap_or(0))).unwrap_or(Value::ZERO);
                 self.matches(meta, value, None)
             }
             Test::Premise { from, to } => {
@@ -324,8 +385,10 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
 
     /// The conditions from number `at` on, and then the result.
     fn finish(&mut self, clause: &Clause, at: usize) -> Result<Value, Miss> {
-        let near =
-            |score, miss: Miss| Miss { nearness: Nearness { conditions: at + 1, forms: score }, ..miss };
+        let near = |score, miss: Miss| Miss {
+            nearness: Nearness { conditions: at + 1, forms: score },
+            ..miss
+        };
         let Some(condition) = clause.conditions.get(at) else {
             return self.value(clause.result).map_err(|it| near(self.score, it));
         };
@@ -334,18 +397,25 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             return deeper(|| self.finish(clause, at + 1));
         };
         let start = self.tree.metas(value).next().and_then(|it| self.bound[it.0].1.clone());
-        let (mut splits, bound, score) = (Splits::of(self.value(value)?, sort), self.bound.len(), self.score);
-        let mut nearest =
-            self.miss(format!("no part in a context {} matches {}", self.text(context), self.text(inner)));
+        let (mut splits, bound, score) =
+            (Splits::of(self.value(value)?, sort), self.bound.len(), self.score);
+        let mut nearest = self.miss(format!(
+            "no part in a context {} matches {}",
+            self.text(context),
+            self.text(inner)
+        ));
         while let Ok(part) = splits.next(self.engine) {
             self.bound.truncate(bound);
             self.score = score;
             // A path is as long as the term is deep, so it is only made for a part that may match.
-            let may_match = !matches!(self.tree[inner].node, Node::Form(form) if form != part.form());
+            let may_match =
+                !matches!(self.tree[inner].node, Node::Form(form) if form != part.form());
             if !may_match || self.engine.spend(splits.slots().count() as u64).is_err() {
                 continue;
             }
-            let path = start.as_ref().map(|it| it.iter().copied().chain(splits.slots()).collect::<Vec<_>>());
+            let path = start
+                .as_ref()
+                .map(|it| it.iter().copied().chain(splits.slots()).collect::<Vec<_>>());
             let tried = match self.matches(inner, part, path.as_deref()) {
                 Ok(()) => match splits.context(self.engine) {
                     Ok(around) => self
@@ -353,12 +423,16 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
                         .and_then(|()| deeper(|| self.finish(clause, at + 1))),
                     Err(_) => break,
                 },
-                Err(miss) => Err(Miss { nearness: Nearness { conditions: 0, forms: self.score }, ..miss }),
+                Err(miss) => {
+                    Err(Miss { nearness: Nearness { conditions: 0, forms: self.score }, ..miss })
+                }
             };
             match tried {
                 Ok(value) => return Ok(value),
                 // Of two that are as near, the inner one is likelier to be the redex that was meant.
-                Err(miss) if miss.nearness >= nearest.nearness && miss.nearness > Nearness::default() => {
+                Err(miss)
+                    if miss.nearness >= nearest.nearness && miss.nearness > Nearness::default() =>
+                {
                     nearest = miss
                 }
                 Err(_) => {}
@@ -378,17 +452,18 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             .zip(arguments)
             .map(|(&pattern, &value)| self.matches(pattern, value, Some(&[])))
             .collect();
-        let matched = results
-            .into_iter()
-            .collect::<Result<(), _>>()
-            .map_err(|miss| Miss { nearness: Nearness { conditions: 0, forms: self.score }, ..miss });
+        let matched = results.into_iter().collect::<Result<(), _>>().map_err(|miss| Miss {
+            nearness: Nearness { conditions: 0, forms: self.score },
+            ..miss
+        });
         matched.and_then(|()| self.finish(clause, 0)).inspect_err(|_| self.engine.tally = tally)
     }
 
     /// What a rule would give if what does not match in it, and its tests, were overlooked.
     pub fn force(&mut self, clause: &Clause, state: Value) -> Option<Value> {
         self.matches(clause.patterns[0], state, None).ok();
-        let is_bound = |this: &Self, id: NodeId| this.tree.metas(id).all(|it| this.bound.contains_key(it.0));
+        let is_bound =
+            |this: &Self, id: NodeId| this.tree.metas(id).all(|it| this.bound.contains_key(it.0));
         for condition in &clause.conditions {
             if condition.sides().1.into_iter().all(|it| is_bound(self, it))
                 && !matches!(condition.test, Test::Mismatch { .. })

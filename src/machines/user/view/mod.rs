@@ -47,7 +47,8 @@ pub struct View<'a, S> {
 impl<'a, S: Store> View<'a, S> {
     pub fn new(program: &'a Loaded, state: &State, store: S) -> Self {
         let model = &*program.model;
-        let mut engine = Engine::new(&model.sorts, &program.literals, store, state.tally, state.steps + 1);
+        let mut engine =
+            Engine::new(&model.sorts, &program.literals, store, state.tally, state.steps + 1);
         View {
             model,
             state: state.value(model, &mut engine),
@@ -88,7 +89,9 @@ impl<'a, S: Store> View<'a, S> {
     /// The state, with only those entries in its heap that the rest of it reaches.
     pub fn tidy(&mut self) -> Value {
         let is_collected = |part: &&Part| {
-            part.pane == Pane::Heap && !part.path.is_empty() && is_heap(self.engine.grammar, part.sort)
+            part.pane == Pane::Heap
+                && !part.path.is_empty()
+                && is_heap(self.engine.grammar, part.sort)
         };
         let (heaps, others): (Vec<&Part>, Vec<&Part>) = self.parts().iter().partition(is_collected);
         if std::mem::replace(&mut self.is_tidy, true) || heaps.is_empty() {
@@ -105,8 +108,10 @@ impl<'a, S: Store> View<'a, S> {
                     .flat_map(|it| [it.key, it.value]),
             );
         }
-        let (mut cells, mut reached) =
-            (fixedbitset::FixedBitSet::with_capacity(self.engine.store.size()), FxHashSet::default());
+        let (mut cells, mut reached) = (
+            fixedbitset::FixedBitSet::with_capacity(self.engine.store.size()),
+            FxHashSet::default(),
+        );
         while let Some(value) = pending.pop() {
             if value.is_cell() && !cells.put(value.parts().1.index()) {
                 pending.extend(
@@ -121,7 +126,9 @@ impl<'a, S: Store> View<'a, S> {
             }
         }
         for (part, map) in heaps.into_iter().zip(maps) {
-            let kept = self.engine.retain(map, |key| key.as_address().is_none_or(|it| reached.contains(&it)));
+            let kept = self
+                .engine
+                .retain(map, |key| key.as_address().is_none_or(|it| reached.contains(&it)));
             self.state = self.engine.with_part_at(self.state, &part.path, kept);
         }
         self.state
@@ -131,9 +138,9 @@ impl<'a, S: Store> View<'a, S> {
     pub fn site(&self) -> Site {
         let first = |part: &Part| {
             let value = self.at(&part.path);
-            let list = self.engine.grammar[part.sort]
-                .list
-                .filter(|it| it.empty != FormId::NIL && value.is_cell() && part.pane == Pane::Control);
+            let list = self.engine.grammar[part.sort].list.filter(|it| {
+                it.empty != FormId::NIL && value.is_cell() && part.pane == Pane::Control
+            });
             list.map_or(value, |it| self.engine.part(value, it.item))
         };
         let mut parts: Vec<&Part> = self
@@ -168,7 +175,11 @@ impl<'a, S: Store> View<'a, S> {
 
     pub fn line(&mut self, limit: usize, ascii: bool) -> Printed {
         let state = self.tidy();
-        self.engine.print(state, Some(self.model.definition().states), Style { ascii, ..Style::whole(limit) })
+        self.engine.print(
+            state,
+            Some(self.model.definition().states),
+            Style { ascii, ..Style::whole(limit) },
+        )
     }
 
     pub fn answer(&mut self, limit: usize) -> Option<Answer> {
@@ -185,7 +196,8 @@ impl<'a, S: Store> View<'a, S> {
         let is_program = self.engine.is(state, definition.programs)
             || self.parts().iter().any(|it| it.path.is_empty() && it.pane == Pane::Control);
         self.engine.effort = MOST_EFFORT.saturating_sub(8 * calls);
-        let mut interpreter = Interpreter::new(&mut self.engine, &self.model.code, self.model.code.term);
+        let mut interpreter =
+            Interpreter::new(&mut self.engine, &self.model.code, self.model.code.term);
         interpreter.most_calls = calls;
         let exit = interpreter.run(&mut [state], None, 1);
         self.engine.effort = 0;
@@ -223,13 +235,19 @@ impl<'a, S: Store> View<'a, S> {
         let Ok(term) =
             self.term_value(if let Detail::Brief(_) = detail { BRIEF_CALLS } else { EXACT_CALLS })?
         else {
-            return Some(Printed { text: "… (too large to read back)".to_owned(), focus: None, cut: true });
+            return Some(Printed {
+                text: "… (too large to read back)".to_owned(),
+                focus: None,
+                cut: true,
+            });
         };
         let sort = Some(self.model.definition().programs);
         let focus = self.path_to(term, site);
         let style = Style { focus: focus.as_deref(), ..Style::whole(detail.limit()) };
         Some(match detail {
-            Detail::Brief(limit) => self.engine.outline(term, sort, Style { limit: 2 * limit, ..style }),
+            Detail::Brief(limit) => {
+                self.engine.outline(term, sort, Style { limit: 2 * limit, ..style })
+            }
             Detail::Exact(_) => self.engine.print(term, sort, style),
         })
     }
@@ -239,12 +257,17 @@ impl<'a, S: Store> View<'a, S> {
     pub fn read_back(&mut self, detail: Detail) -> Option<Reading> {
         let printed = self.term(Detail::Exact(detail.limit()), Site::NONE).filter(|it| !it.cut)?;
         let module = std::sync::Arc::new(
-            lambda::parse(&Source::new("", &printed.text), lambda::Dialect::Lambda, Numerals::Integers)
-                .ok()?,
+            lambda::parse(
+                &Source::new("", &printed.text),
+                lambda::Dialect::Lambda,
+                Numerals::Integers,
+            )
+            .ok()?,
         );
         let lambda::Program { terms, root, warnings, .. } =
             lambda::link(&module, *module.roots.last()?, Default::default()).ok()?;
-        let is_plain = warnings.is_empty() && terms.ids().all(|it| !matches!(terms[it], Term::Rec(..)));
+        let is_plain =
+            warnings.is_empty() && terms.ids().all(|it| !matches!(terms[it], Term::Rec(..)));
         is_plain.then_some(Reading { terms, root, focus: root, complete: true })
     }
 

@@ -15,8 +15,11 @@ const MOST_LINKED: usize = 2_000;
 
 impl<'a, S: Store + 'a> View<'a, S> {
     fn links(&self, values: &[Value], most: usize) -> Vec<CellId> {
-        let (mut pending, mut seen, mut found) =
-            (values.iter().rev().copied().collect::<Vec<_>>(), FxHashSet::default(), IndexSet::new());
+        let (mut pending, mut seen, mut found) = (
+            values.iter().rev().copied().collect::<Vec<_>>(),
+            FxHashSet::default(),
+            IndexSet::new(),
+        );
         while let Some(value) = pending.pop().filter(|_| seen.len() < most) {
             found.extend(value.as_address().map(CellId));
             if value.is_cell() && seen.insert(value) {
@@ -27,7 +30,8 @@ impl<'a, S: Store + 'a> View<'a, S> {
     }
 
     fn row(&self, value: Value, sort: SortId, rest: Option<&str>) -> Row {
-        let text = self.engine.outline(value, Some(sort), Style { rest, ..Style::whole(ROW_BYTES) }).text;
+        let text =
+            self.engine.outline(value, Some(sort), Style { rest, ..Style::whole(ROW_BYTES) }).text;
         let mut parts = self.engine.parts(value);
         let own = self
             .engine
@@ -37,7 +41,10 @@ impl<'a, S: Store + 'a> View<'a, S> {
             .map(|slot| parts.remove(slot));
         Row::new(
             text,
-            self.links(if own.is_some() { &parts } else { std::slice::from_ref(&value) }, MOST_LINKED),
+            self.links(
+                if own.is_some() { &parts } else { std::slice::from_ref(&value) },
+                MOST_LINKED,
+            ),
         )
     }
 
@@ -46,17 +53,20 @@ impl<'a, S: Store + 'a> View<'a, S> {
         let row = self.row(value, sort, None);
         Row {
             cell: key.as_address().map(CellId),
-            ..Row::new(format!("{} {arrow} {}", self.engine.brief(key, ROW_BYTES), row.text), row.links)
+            ..Row::new(
+                format!("{} {arrow} {}", self.engine.brief(key, ROW_BYTES), row.text),
+                row.links,
+            )
         }
     }
 
     /// The frames of a chain or the cells of a list, from the top.
     fn chain(&self, top: Value, sort: SortId) -> impl Iterator<Item = Value> {
         let rest = move |&frame: &Value| {
-            Some(
-                self.engine
-                    .part(frame, self.engine.signature(frame, Some(sort)).rest.filter(|_| frame.is_cell())?),
-            )
+            Some(self.engine.part(
+                frame,
+                self.engine.signature(frame, Some(sort)).rest.filter(|_| frame.is_cell())?,
+            ))
         };
         std::iter::successors(Some(top), rest)
     }
@@ -64,8 +74,8 @@ impl<'a, S: Store + 'a> View<'a, S> {
     fn part_rows(&self, part: &Part, rows: &mut Rows) {
         let (engine, value) = (&self.engine, self.at(&part.path));
         let (sort, depth) = (&engine.grammar[part.sort], engine.depth(value) as usize);
-        let is_chain =
-            part.pane != Pane::Control && engine.grammar.signatures_of(part.sort).any(|it| it.rest.is_some());
+        let is_chain = part.pane != Pane::Control
+            && engine.grammar.signatures_of(part.sort).any(|it| it.rest.is_some());
         match sort.list.filter(|it| {
             !part.path.is_empty()
                 && (value.form() == it.empty || value.form() == engine.grammar[it.cons].form)
@@ -89,7 +99,9 @@ impl<'a, S: Store + 'a> View<'a, S> {
                 let end = (list.empty == FormId::NIL && depth < MOST_LINKED)
                     .then(|| engine.spine(list, value).last())
                     .flatten();
-                rows.extend(end.filter(|it| it.form() != list.empty), |it| self.row(it, item, None));
+                rows.extend(end.filter(|it| it.form() != list.empty), |it| {
+                    self.row(it, item, None)
+                });
             }
             None if is_chain => {
                 let has_base = engine
@@ -114,12 +126,17 @@ impl<'a, S: Store + 'a> View<'a, S> {
         if pane == Pane::Heap {
             self.tidy();
         }
-        self.parts().iter().filter(|it| it.pane == pane).for_each(|part| self.part_rows(part, rows));
+        self.parts()
+            .iter()
+            .filter(|it| it.pane == pane)
+            .for_each(|part| self.part_rows(part, rows));
     }
 
     fn heaps(&self) -> Vec<(Value, SortId)> {
         let heaps = self.parts().iter().filter(|it| is_heap(self.engine.grammar, it.sort));
-        heaps.filter_map(|it| Some((self.at(&it.path), self.engine.grammar.map(it.sort)?[1]))).collect()
+        heaps
+            .filter_map(|it| Some((self.at(&it.path), self.engine.grammar.map(it.sort)?[1])))
+            .collect()
     }
 
     pub fn cell(&mut self, id: CellId) -> Option<Row> {

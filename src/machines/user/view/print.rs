@@ -59,7 +59,9 @@ impl<S: Store> Engine<'_, S> {
         let mut tries = [usize::MAX, 48, 24, 16, 11, 8, 6, 5, 4, 3, 2]
             .into_iter()
             .map(|depth| self.print(value, sort, Style { depth, ..style }));
-        tries.find(|it| !it.cut).unwrap_or_else(|| self.print(value, sort, Style { depth: 1, ..style }))
+        tries
+            .find(|it| !it.cut)
+            .unwrap_or_else(|| self.print(value, sort, Style { depth: 1, ..style }))
     }
 
     pub fn brief(&self, value: Value, limit: usize) -> String {
@@ -108,7 +110,8 @@ impl<S: Store> Printer<'_, '_, S> {
             })
             || around.within.is_some_and(|it| {
                 clashes(&all[it])
-                    || (sign.is_some() && all[it].symbols[1..].iter().any(|it| it.terminal() == sign))
+                    || (sign.is_some()
+                        && all[it].symbols[1..].iter().any(|it| it.terminal() == sign))
             })
     }
 
@@ -117,7 +120,8 @@ impl<S: Store> Printer<'_, '_, S> {
         let is_constant = |sort: SortId| {
             engine.grammar.form_like(&[&text]).is_some_and(|it| engine.grammar.has_form(sort, it))
         };
-        let is_plain = engine.sorts.definition.syntax.is_plain_name(&text) && !sort.is_some_and(is_constant);
+        let is_plain =
+            engine.sorts.definition.syntax.is_plain_name(&text) && !sort.is_some_and(is_constant);
         match () {
             _ if is_plain => self.put(&text),
             _ if is_word(&text) => self.put(&format!("'{text}")),
@@ -152,16 +156,21 @@ impl<S: Store> Printer<'_, '_, S> {
                     .get(value.plain())
                     .map(|it| decimal(&it, self.style.limit))
                     .unwrap_or_default();
-                let is_tight =
-                    |it: Option<usize>| it.is_some_and(|it| syntax.productions[it].level >= Level::Sum);
+                let is_tight = |it: Option<usize>| {
+                    it.is_some_and(|it| syntax.productions[it].level >= Level::Sum)
+                };
                 let follows_minus = self.out.text.ends_with('-')
                     && around.before.is_some_and(|it| syntax.productions[it].symbols.len() == 2);
                 let is_bracketed = follows_minus
                     || (text.starts_with('-')
-                        && (around.is_crowded || is_tight(around.before) || is_tight(around.after)));
+                        && (around.is_crowded
+                            || is_tight(around.before)
+                            || is_tight(around.after)));
                 self.put(&if is_bracketed { format!("({text})") } else { text });
             }
-            FormId::BOOLEAN => self.put(if value.as_truth() == Some(true) { "true" } else { "false" }),
+            FormId::BOOLEAN => {
+                self.put(if value.as_truth() == Some(true) { "true" } else { "false" })
+            }
             FormId::NIL if let Some(nil) = &syntax.nil => self.put(nil),
             FormId::ADDRESS => self.put(&format!("#{}", value.as_address().unwrap_or(0))),
             _ if value.is_cell() && depth >= self.style.depth && focus.is_none() => self.put("…"),
@@ -171,7 +180,8 @@ impl<S: Store> Printer<'_, '_, S> {
         }
         if focus.is_some_and(<[_]>::is_empty) || (focus.is_some() && self.out.focus.is_none()) {
             let text = &self.out.text[start.min(self.out.text.len())..];
-            self.out.focus = Some(self.out.text.len() - text.trim_start().len()..self.out.text.len());
+            self.out.focus =
+                Some(self.out.text.len() - text.trim_start().len()..self.out.text.len());
         }
     }
 
@@ -224,7 +234,8 @@ impl<S: Store> Printer<'_, '_, S> {
     ) {
         let (engine, signature) = (self.engine, self.engine.signature(value, sort));
         let (syntax, form) = (&engine.sorts.definition.syntax, &engine.grammar[value.form()]);
-        let id = syntax.production_of(value.form(), (form.arity == 3).then(|| engine.part(value, 1).form()));
+        let id = syntax
+            .production_of(value.form(), (form.arity == 3).then(|| engine.part(value, 1).form()));
         let is_bracketed = id.is_some_and(|id| self.needs_brackets(id, around));
         if is_bracketed {
             self.put("(");

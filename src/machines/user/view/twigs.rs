@@ -34,7 +34,8 @@ impl<'a, S: Store> View<'a, S> {
                 None => piece.text.to_string(),
             };
             slot += usize::from(is_slot);
-            label += if label.is_empty() || text.is_empty() || label.ends_with('λ') { "" } else { " " };
+            label +=
+                if label.is_empty() || text.is_empty() || label.ends_with('λ') { "" } else { " " };
             label += &text;
         }
         let unnamed = if value.form() == FormId::PAIR { "·" } else { "@" };
@@ -52,14 +53,18 @@ impl<'a, S: Store> View<'a, S> {
             (Vec::new(), vec![(term, 0, Vec::<(Value, usize)>::new(), focus.as_deref())]);
         while let Some((value, depth, scope, way)) = pending.pop().filter(|_| twigs.len() < most) {
             let ((label, slots), engine) = (self.node(value), &self.engine);
-            let binder = scope
-                .iter()
-                .rfind(|it| value.form() == FormId::NAME && engine.spelling(it.0) == engine.spelling(value));
+            let binder = scope.iter().rfind(|it| {
+                value.form() == FormId::NAME && engine.spelling(it.0) == engine.spelling(value)
+            });
             for &slot in slots.iter().rev() {
-                let binders =
-                    engine.grammar[value.form()].binders.iter().filter(|it| it.scope.contains(&slot));
-                let inner =
-                    scope.iter().copied().chain(binders.map(|it| (engine.part(value, it.name), twigs.len())));
+                let binders = engine.grammar[value.form()]
+                    .binders
+                    .iter()
+                    .filter(|it| it.scope.contains(&slot));
+                let inner = scope
+                    .iter()
+                    .copied()
+                    .chain(binders.map(|it| (engine.part(value, it.name), twigs.len())));
                 pending.push((
                     engine.part(value, slot),
                     depth + 1,

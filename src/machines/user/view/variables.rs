@@ -21,7 +21,8 @@ impl<S: Store> View<'_, S> {
             if frame.form() == FormId::MAP {
                 return self.engine.find(frame, name).ok()?.map(|it| (it.value, Some(it.birth)));
             }
-            let (rest, mut parts) = (self.engine.signature(frame, None).rest, self.engine.parts(frame));
+            let (rest, mut parts) =
+                (self.engine.signature(frame, None).rest, self.engine.parts(frame));
             let next = rest.map(|slot| parts.remove(slot));
             match parts[..] {
                 [key, value, ..] if key.plain() == name => return Some((value, None)),
@@ -40,11 +41,11 @@ impl<S: Store> View<'_, S> {
     fn datum(&self, value: Value, pairs: &mut usize) -> Datum {
         let engine = &self.engine;
         match (value.form(), &engine.parts(value)[..]) {
-            (FormId::INTEGER, _) => engine
-                .store
-                .integers()
-                .get(value.plain())
-                .map_or(Datum::Opaque, |it| Datum::Atom(Constant::Int(Arc::new(it.into_owned())))),
+            (FormId::INTEGER, _) => {
+                engine.store.integers().get(value.plain()).map_or(Datum::Opaque, |it| {
+                    Datum::Atom(Constant::Int(Arc::new(it.into_owned())))
+                })
+            }
             (FormId::BOOLEAN, _) => Datum::Atom(Constant::Bool(value.as_truth() == Some(true))),
             (FormId::NIL, _) => Datum::Atom(Constant::Nil),
             (FormId::NAME, _) if engine.sorts.definition.syntax.has_lists => {
@@ -64,7 +65,10 @@ impl<S: Store> View<'_, S> {
             (_, &[only]) | (_, &[only, _])
                 if !only.is_cell()
                     && (engine.arity(value) == 1
-                        || matches!(engine.part(value, 1).form(), FormId::MAP | FormId::EMPTY_MAP))
+                        || matches!(
+                            engine.part(value, 1).form(),
+                            FormId::MAP | FormId::EMPTY_MAP
+                        ))
                     && only.as_name().is_none() =>
             {
                 self.datum(only, pairs)
@@ -82,7 +86,8 @@ impl<S: Store> View<'_, S> {
                 || (self.engine.grammar.map(part.sort).is_some()
                     && (!has_environment || part.pane == Pane::Heap))
         };
-        let holders: Vec<Value> = self.parts().iter().filter(is_holder).map(|it| self.at(&it.path)).collect();
+        let holders: Vec<Value> =
+            self.parts().iter().filter(is_holder).map(|it| self.at(&it.path)).collect();
         let (mut value, birth) = holders.into_iter().find_map(|it| self.bound(it, name, 0))?;
         // Only the low half of the step's number is kept.
         let now = self.engine.step - 1;
@@ -96,7 +101,9 @@ impl<S: Store> View<'_, S> {
                 .map(|it| self.at(&it.path))
                 .filter(|it| it.form() == FormId::MAP)
                 .collect();
-            if let Some(contents) = stores.into_iter().find_map(|it| self.engine.lookup(it, value).ok()) {
+            if let Some(contents) =
+                stores.into_iter().find_map(|it| self.engine.lookup(it, value).ok())
+            {
                 (value, place) = (contents, Place::Cell(CellId(address)));
             }
         }

@@ -25,13 +25,19 @@ impl<'a, S: Store> View<'a, S> {
             (self.engine.tally, self.engine.effort) = (tally, self.engine.effort / 2);
             (name, Explainer::new(model, &mut self.engine).attempt(clause, &[state]).err())
         };
-        halts.chain(definition.rules.iter().map(|it| (&*it.name, &it.clause))).map(&mut attempt).collect()
+        halts
+            .chain(definition.rules.iter().map(|it| (&*it.name, &it.clause)))
+            .map(&mut attempt)
+            .collect()
     }
 
     pub fn stuck(&mut self) -> Next {
         let state = self.tidy();
-        let mut misses: Vec<_> =
-            self.attempts(state).into_iter().filter_map(|(name, miss)| Some((name, miss?))).collect();
+        let mut misses: Vec<_> = self
+            .attempts(state)
+            .into_iter()
+            .filter_map(|(name, miss)| Some((name, miss?)))
+            .collect();
         misses.sort_by_key(|it| std::cmp::Reverse(it.1.nearness));
         let best = misses.first().map(|it| it.1.nearness).unwrap_or_default();
         let is_near = |miss: &Miss| {
@@ -40,8 +46,10 @@ impl<'a, S: Store> View<'a, S> {
         let nearest: Vec<_> = misses.iter().filter(|it| is_near(&it.1)).take(NEAREST).collect();
         let reasons: Vec<String> =
             nearest.iter().map(|(name, miss)| format!("{name}: {}", miss.reason)).collect();
-        let site =
-            [self.site()].into_iter().chain(nearest.iter().map(|it| it.1.site)).find(|&it| it != Site::NONE);
+        let site = [self.site()]
+            .into_iter()
+            .chain(nearest.iter().map(|it| it.1.site))
+            .find(|&it| it != Site::NONE);
         let reasons = if reasons.is_empty() {
             "the machine has none".to_owned()
         } else {
@@ -60,12 +68,20 @@ impl<'a, S: Store> View<'a, S> {
         let printed = if printed.focus.as_ref().is_some_and(|it| !it.is_empty()) {
             printed
         } else {
-            self.engine.print(state, None, Style { focus: Some(path), depth: 1, ..Style::whole(ROW_BYTES) })
+            self.engine.print(
+                state,
+                None,
+                Style { focus: Some(path), depth: 1, ..Style::whole(ROW_BYTES) },
+            )
         };
         let Some(focus) = printed.focus else { return Vec::new() };
-        let start = printed.text[..focus.start].char_indices().nth_back(AROUND).map_or(0, |it| it.0);
-        let before =
-            format!("{}{}", if start > 0 { "…" } else { "" }, escape_line(&printed.text[start..focus.start]));
+        let start =
+            printed.text[..focus.start].char_indices().nth_back(AROUND).map_or(0, |it| it.0);
+        let before = format!(
+            "{}{}",
+            if start > 0 { "…" } else { "" },
+            escape_line(&printed.text[start..focus.start])
+        );
         let rest = crate::lang::text::clip(&printed.text[focus.start..], 2 * AROUND);
         vec![
             format!("    {before}{rest}"),
@@ -113,16 +129,22 @@ impl<'a, S: Store> View<'a, S> {
 
     pub fn bindings(&mut self, rule: usize) -> Vec<Binding> {
         let (model, state) = (self.model, self.tidy());
-        let (definition, mut explainer) = (model.definition(), Explainer::new(model, &mut self.engine));
+        let (definition, mut explainer) =
+            (model.definition(), Explainer::new(model, &mut self.engine));
         let clause = &definition.rules[rule].clause;
-        let bound = explainer.attempt(clause, &[state]).map(|_| explainer.bound).unwrap_or_default();
+        let bound =
+            explainer.attempt(clause, &[state]).map(|_| explainer.bound).unwrap_or_default();
         let roots = [clause.left].into_iter().chain(clause.sides().concat());
         let written: Vec<_> = roots.flat_map(|it| definition.tree.metas(it)).collect();
         let binding = |name| {
             let (value, path) = bound.get(name)?;
-            let part =
-                self.parts().iter().find(|part| path.as_ref().is_some_and(|it| it.starts_with(&part.path)));
-            let name = definition.files.text(definition.tree[written.iter().find(|it| it.0 == name)?.1].span);
+            let part = self
+                .parts()
+                .iter()
+                .find(|part| path.as_ref().is_some_and(|it| it.starts_with(&part.path)));
+            let name = definition
+                .files
+                .text(definition.tree[written.iter().find(|it| it.0 == name)?.1].span);
             Some(Binding {
                 name,
                 text: self.engine.brief(*value, ROW_BYTES),
