@@ -3,9 +3,12 @@
 
 use std::fmt;
 
-use crate::debugger::{self, Program, Route};
-use crate::lang::{Language, Numerals, Source};
-use crate::machines::Registry;
+use crate::debugger;
+use crate::export::json;
+use crate::lang::{Language, Numerals};
+use crate::machine::MAX_RESULT_BYTES;
+use crate::machines::{Program, Registry, Route};
+use crate::text::Source;
 use crate::timeline::{self, Limits};
 
 /// Why a program was not loaded, or a command not carried out. It displays as the message.
@@ -50,7 +53,7 @@ impl Debugger {
             let (mut registry, source) = (Registry::default(), Source::new("source", source));
             let choice = registry.choose(machine, &[])?;
             let program = match Language::named(language) {
-                Err(_) if choice.spec.definition.is_some() => {
+                Err(_) if choice.definition().is_some() => {
                     Program::new(source, Language::Lc, Numerals::default(), Route::Grammar)
                 }
                 named => Program::parse(source, named?, Numerals::default())?,
@@ -115,11 +118,11 @@ impl Debugger {
 
     /// The value of a halted state, in source syntax.
     pub fn result(&self) -> Option<String> {
-        self.0.side().now().answer(crate::machine::MAX_RESULT_BYTES).map(|answer| answer.text)
+        self.0.side().now().answer(MAX_RESULT_BYTES).map(|answer| answer.text)
     }
 
     /// The whole state, as the line of JSON that `vmdbg trace --format json` prints for it.
     pub fn state_json(&mut self) -> String {
-        crate::export::json(&self.0.side_mut().state_line())
+        json(&self.0.side_mut().state_line())
     }
 }

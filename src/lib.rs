@@ -21,18 +21,22 @@
 
 mod api;
 mod cli;
+mod dap;
 mod debugger;
 mod export;
-mod folders;
+mod host;
 mod lang;
 mod machine;
 mod machines;
+mod rules;
 mod runtime;
 mod teaching;
 #[cfg(test)]
 mod tests;
+mod text;
 mod timeline;
 mod tui;
+mod view;
 
 pub use api::{Debugger, Error, Status};
 

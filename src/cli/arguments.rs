@@ -6,6 +6,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::debugger::{parse_number, parse_range};
 use crate::export::Format;
+use crate::text::Notation;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -99,7 +100,7 @@ pub struct Common {
     pub numerals: Option<String>,
     /// How λ-terms write variables
     #[arg(long, global = true, value_name = "KIND", default_value = "names")]
-    pub notation: crate::lang::Notation,
+    pub notation: Notation,
     /// Stop after this many steps [default: 1e9; compare 1e7; trace 1e4; none on the screen]
     #[arg(long, global = true, value_name = "N", value_parser = parse_number)]
     pub max_steps: Option<u64>,

@@ -6,19 +6,17 @@ use serde_json::json;
 
 use super::console::{Console, with_progress};
 use super::{Exit, Finished};
-use crate::debugger::report::BRIEF;
+use crate::debugger::inspect::report::BRIEF;
+use crate::debugger::session::examples;
 use crate::debugger::{
-    Debugger, Direction, Picker, Reply, Request, Session, help, library, lookup,
+    Debugger, Direction, Outcome, Picker, Reply, Request, Session, help, lookup,
 };
-use crate::lang::text::grouped;
+use crate::text::grouped;
+use crate::timeline::Pulse;
 use crate::tui::App;
 
 /// Carries out a command as far as that needs no screen. A request to quit, or for the state, is handed back.
-pub fn execute(
-    app: &mut App,
-    line: &str,
-    pulse: &mut crate::timeline::Pulse,
-) -> crate::debugger::Outcome {
+pub fn execute(app: &mut App, line: &str, pulse: &mut Pulse) -> Outcome {
     let reply = app.debugger.execute(line, pulse)?;
     match reply.request.clone() {
         None | Some(Request::State | Request::Quit { .. }) => Ok(reply),
@@ -26,7 +24,7 @@ pub fn execute(
             app.debugger.execute("continue", pulse)
         }
         Some(Request::Play { .. }) => app.debugger.execute("reverse-continue", pulse),
-        Some(Request::Pick(Picker::Example)) => Reply::lines(library::catalogue()),
+        Some(Request::Pick(Picker::Example)) => Reply::lines(examples::catalogue()),
         Some(Request::Pick(_)) => Reply::lines(help::machines()),
         Some(Request::Edit(_)) => {
             Err("editing needs the screen; change the file and give `reload`".to_owned())

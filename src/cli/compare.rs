@@ -8,13 +8,12 @@ use serde::Serialize;
 use super::arguments::Common;
 use super::console::{Console, with_progress};
 use super::{Exit, Finished};
-use crate::debugger::report::{RunLine, annotate};
-use crate::debugger::{Program, Side};
+use crate::debugger::Side;
+use crate::debugger::inspect::report::{RunLine, annotate};
 use crate::lang::Language;
-use crate::lang::text::{clip, columns, escape_line, grouped};
-use crate::machine::{Choice, Glance};
-use crate::machines::machines_for;
-use crate::machines::{Registry, library};
+use crate::machine::Glance;
+use crate::machines::{Choice, Program, Registry, library, machines_for};
+use crate::text::{clip, columns, escape_line, grouped};
 use crate::timeline::{Crawler, Limits, Pulse};
 
 const COMPARE_STEPS: u64 = 10_000_000;
@@ -90,6 +89,7 @@ pub fn compare(
     };
     let library = || {
         library::all()
+            .map(|machine| &machine.spec)
             .filter(|it| it.languages.contains(&program.language))
             .map(|it| &*it.name)
             .collect()
@@ -109,7 +109,7 @@ pub fn compare(
         common.limits(COMPARE_STEPS).unrecorded(),
     );
     let program = &program.checked(&choices)?;
-    choices.iter().for_each(|it| console.warnings(&it.spec.warnings()));
+    choices.iter().for_each(|it| console.warnings(&it.warnings()));
     if let Some(side) = choices.iter().find_map(|choice| Side::load(program, choice, limits).ok()) {
         console.warnings(&side.warnings);
     }

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use clap::ColorChoice;
 
 use super::arguments::Common;
-use crate::lang::text::{Glyphs, grouped};
+use crate::text::{Glyphs, escape, grouped};
+use crate::timeline::Pulse;
 
 /// A run shorter than this shows no progress.
 const QUIET: Duration = Duration::from_millis(700);
@@ -51,7 +52,7 @@ impl Console {
 
     /// A file's text, whose signs are not respelled.
     pub fn verbatim(&mut self, text: &str) -> io::Result<()> {
-        self.out.write_all(crate::lang::text::escape(text).as_bytes())
+        self.out.write_all(escape(text).as_bytes())
     }
 
     pub fn json(&mut self, value: &impl serde::Serialize) -> io::Result<()> {
@@ -95,16 +96,12 @@ impl Write for Console {
 }
 
 /// Does long work, with a count of steps on standard error if that is a terminal.
-pub fn with_progress<T>(label: &str, work: impl FnOnce(&mut crate::timeline::Pulse) -> T) -> T {
+pub fn with_progress<T>(label: &str, work: impl FnOnce(&mut Pulse) -> T) -> T {
     with_count(label, "step", work)
 }
 
 /// The same, with a count of something else.
-pub fn with_count<T>(
-    label: &str,
-    unit: &str,
-    work: impl FnOnce(&mut crate::timeline::Pulse) -> T,
-) -> T {
+pub fn with_count<T>(label: &str, unit: &str, work: impl FnOnce(&mut Pulse) -> T) -> T {
     let (watched, mut due, mut shown) = (io::stderr().is_terminal(), Instant::now() + QUIET, false);
     let result = work(&mut |step| {
         if watched && Instant::now() >= due {

@@ -6,8 +6,12 @@ use std::path::Path;
 use super::arguments::{Arguments, Common};
 use super::console::{Console, with_progress};
 use super::loading::{Opened, is_session, is_standard_input, read};
+use super::teaching::{is_trace, open_trace};
 use super::{Exit, Finished, batch};
-use crate::debugger::{Debugger, Reply, Session, library};
+use crate::debugger::session::examples;
+use crate::debugger::{Debugger, Reply, Session};
+use crate::host::folders::last_session;
+use crate::text::decode;
 use crate::timeline::Limits;
 use crate::tui::{self, App, Depth, Looks};
 
@@ -43,7 +47,7 @@ fn show(app: App, commands: &[String], console: &mut Console) -> Finished {
 /// The debugger, and the warnings to give about it.
 pub fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>), String> {
     let Arguments { file, debugging, common, .. } = arguments;
-    let last = debugging.resume.then(crate::folders::last_session).transpose()?;
+    let last = debugging.resume.then(last_session).transpose()?;
     if last.as_ref().is_some_and(|path| !path.exists()) {
         return Err(
             "there is no session to resume; one is kept whenever you quit the screen".to_owned()
@@ -66,10 +70,8 @@ pub fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<Stri
         }
         return Ok((debugger, warnings));
     }
-    if let Some(path) =
-        file.as_deref().filter(|it| super::teaching::is_trace(it) && common.lang.is_none())
-    {
-        return Ok((super::teaching::open_trace(path, common, limits)?, Vec::new()));
+    if let Some(path) = file.as_deref().filter(|it| is_trace(it) && common.lang.is_none()) {
+        return Ok((open_trace(path, common, limits)?, Vec::new()));
     }
     let Opened { program, machines, registry } =
         common.open(file.as_deref(), debugging.compare.as_deref())?;
@@ -96,7 +98,7 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
     };
     let (mut debugger, warnings) = match debugging.commands.first() {
         None if unnamed && on_screen => {
-            let mut app = common.app(library::find("fact.lc")?.open(limits)?, console)?;
+            let mut app = common.app(examples::find("fact.lc")?.open(limits)?, console)?;
             app.welcome();
             return show(app, &[], console);
         }
@@ -104,11 +106,11 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
             console.line(
                 "Give a FILE, or open one of these with -x 'example NAME'. --help says more.\n",
             )?;
-            console.lines(&library::catalogue())?;
+            console.lines(&examples::catalogue())?;
             return Ok(Exit::Halted);
         }
         Some(first) if unnamed && opens_one(first) => {
-            (library::find("fact.lc")?.open(limits)?, Vec::new())
+            (examples::find("fact.lc")?.open(limits)?, Vec::new())
         }
         _ => open(arguments, limits)?,
     };
@@ -130,9 +132,8 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
     let listens = !piped
         && !(told && (debugging.batch || io::stdin().is_terminal()))
         && !(debugging.batch && io::stdin().is_terminal());
-    let typed = listens.then(|| {
-        io::stdin().lock().split(b'\n').map_while(Result::ok).map(|line| crate::lang::decode(&line))
-    });
+    let typed = listens
+        .then(|| io::stdin().lock().split(b'\n').map_while(Result::ok).map(|line| decode(&line)));
     batch::serve(app, commands.into_iter().chain(typed.into_iter().flatten()), common.json, console)
 }
 

@@ -7,8 +7,11 @@ use super::console::Console;
 use super::loading::Opened;
 use super::{Exit, Finished};
 use crate::debugger::{Side, help};
-use crate::machine::{Choice, Pane, Rule, Spec};
-use crate::machines::library;
+use crate::export::reference::machine;
+use crate::export::typeset::latex;
+use crate::machine::{MAX_RESULT_BYTES, Pane, Rule, Spec};
+use crate::machines::{Choice, all, choose, library};
+use crate::text::pad;
 
 pub fn compile(
     Opened { program, machines, .. }: &Opened,
@@ -25,12 +28,8 @@ pub fn compile(
         )?;
         return Ok(Exit::Halted);
     }
-    if side.choice.spec.definition.is_some() {
-        let state = side
-            .now()
-            .line(crate::machine::MAX_RESULT_BYTES, common.ascii)
-            .unwrap_or_default()
-            .text;
+    if side.choice.definition().is_some() {
+        let state = side.now().line(MAX_RESULT_BYTES, common.ascii).unwrap_or_default().text;
         if common.json { console.json(&json!({"state": state})) } else { console.line(&state) }?;
         return Ok(Exit::Halted);
     }
@@ -56,12 +55,8 @@ pub fn compile(
         }
         let place = line.map(|line| format!("  -- line {line}")).unwrap_or_default();
         console.line(
-            format!(
-                "  {:>digits$}  {}{place}",
-                at.to_string(),
-                crate::lang::text::pad(&listing.line(at), 28)
-            )
-            .trim_end(),
+            format!("  {:>digits$}  {}{place}", at.to_string(), pad(&listing.line(at), 28))
+                .trim_end(),
         )?;
     }
     console.lines(&if common.json { Vec::new() } else { listing.tables() })?;
@@ -93,10 +88,11 @@ fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
     about
 }
 
-fn typeset(spec: &Spec, format: MachineFormat) -> Result<String, String> {
-    let file = || spec.definition.as_ref().map(|it| it.files.last().text.clone());
+fn typeset(choice: &Choice, format: MachineFormat) -> Result<String, String> {
+    let spec = &choice.spec;
+    let file = || choice.definition().map(|it| it.files.last().text.clone());
     match format {
-        MachineFormat::Latex => Ok(crate::export::typeset::latex(spec)),
+        MachineFormat::Latex => Ok(latex(choice)),
         MachineFormat::Rules => file().ok_or_else(|| {
             format!(
                 "{} is compiled in, and has no rule file; these have: {}",
@@ -104,7 +100,7 @@ fn typeset(spec: &Spec, format: MachineFormat) -> Result<String, String> {
                 library::names().collect::<Vec<_>>().join(", ")
             )
         }),
-        _ => Ok(crate::export::reference::machine(spec, "")),
+        _ => Ok(machine(spec, "")),
     }
 }
 
@@ -122,14 +118,11 @@ pub fn machines(
         console.line(part.text.trim_end())?;
         return Ok(Exit::Halted);
     }
-    let chosen = name
-        .or(common.machine.as_deref())
-        .map(|name| crate::machines::choose(name, &[]))
-        .transpose()?;
-    chosen.iter().for_each(|it| console.warnings(&it.spec.warnings()));
+    let chosen = name.or(common.machine.as_deref()).map(|name| choose(name, &[])).transpose()?;
+    chosen.iter().for_each(|it| console.warnings(&it.warnings()));
     match (chosen, common.json) {
         (Some(choice), _) if format != MachineFormat::Text => {
-            console.verbatim(&typeset(&choice.spec, format)?)
+            console.verbatim(&typeset(&choice, format)?)
         }
         (None, _) if format != MachineFormat::Text => {
             return Err("say which machine, as in `vmdbg machines cek-terms --format latex`"
@@ -139,7 +132,7 @@ pub fn machines(
         (Some(choice), true) => console.json(&describe(&choice.spec, true)),
         (Some(choice), false) => console.lines(&help::machine(&choice.spec)),
         (None, true) => {
-            crate::machines::all().iter().try_for_each(|spec| console.json(&describe(spec, false)))
+            all().iter().try_for_each(|machine| console.json(&describe(&machine.spec, false)))
         }
         (None, false) => console.lines(&help::machines()),
     }?;

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::arguments::Common;
-use crate::debugger::{Program, Route};
-use crate::lang::text::cause;
-use crate::lang::{Language, Numerals, Source, read_file, read_stream};
-use crate::machine::Choice;
-use crate::machines::{self, Registry};
+use super::teaching::is_trace;
+use crate::host::files::{read_file, read_stream};
+use crate::lang::{Language, Numerals};
+use crate::machines::{self, Choice, Program, Registry, Route};
+use crate::text::{Source, cause};
 use crate::timeline::Limits;
 
 pub fn is_standard_input(path: &Path) -> bool {
@@ -101,7 +101,7 @@ impl Common {
                     path.display()
                 ));
             }
-            (Some(path), _) if super::teaching::is_trace(path) && self.lang.is_none() => {
+            (Some(path), _) if is_trace(path) && self.lang.is_none() => {
                 return Err(format!(
                     "{0} is a trace; mark it with `vmdbg check {0}`",
                     path.display()

@@ -1,13 +1,13 @@
 //! The command line: reads the arguments and the program, and hands over to a subcommand or the screen.
 
-mod arguments;
-mod batch;
+pub mod arguments;
+pub mod batch;
 mod compare;
 mod console;
-mod dap;
-mod debug;
+
+pub mod debug;
 mod listing;
-mod loading;
+pub mod loading;
 mod manual;
 mod run;
 mod teaching;
@@ -15,16 +15,19 @@ mod teaching;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use crate::dap;
+use crate::export::Format;
+use crate::text::cause;
+use crate::timeline::Status;
 use arguments::{Arguments, Task};
 use clap::CommandFactory;
 use console::Console;
 
-use crate::timeline::Status;
 use clap::FromArgMatches;
 
 /// The exit codes, in rising order of precedence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Exit {
+pub enum Exit {
     Halted = 0,
     Failed = 1,
     BadInput = 2,
@@ -41,7 +44,7 @@ impl From<Status> for Exit {
     }
 }
 
-enum Failure {
+pub enum Failure {
     BadInput(String),
     Output(io::Error),
 }
@@ -69,11 +72,8 @@ pub fn main() -> ExitCode {
         Err(said) => {
             return match said.print().and_then(|()| io::stdout().flush()) {
                 Err(error) if error.kind() != io::ErrorKind::BrokenPipe && !said.use_stderr() => {
-                    let _ = writeln!(
-                        io::stderr(),
-                        "error: cannot write the output: {}",
-                        crate::lang::text::cause(&error)
-                    );
+                    let _ =
+                        writeln!(io::stderr(), "error: cannot write the output: {}", cause(&error));
                     ExitCode::from(Exit::Failed as u8)
                 }
                 _ => ExitCode::from(said.exit_code() as u8),
@@ -86,8 +86,7 @@ pub fn main() -> ExitCode {
         Ok(exit) => exit,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Exit::Halted,
         Err(Failure::Output(error)) => {
-            console
-                .error(&format!("cannot write the output: {}", crate::lang::text::cause(&error)));
+            console.error(&format!("cannot write the output: {}", cause(&error)));
             Exit::Failed
         }
         Err(Failure::BadInput(message)) => {
@@ -115,7 +114,7 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
             run::run(common.open(file.as_deref(), None)?, extract, *eta, common, console)
         }
         Task::Trace { file, format, steps, blank, width, compare } => {
-            let format = if *blank { &crate::export::Format::Blank } else { format };
+            let format = if *blank { &Format::Blank } else { format };
             run::trace(
                 &common.open(file.as_deref(), compare.as_deref())?,
                 *format,

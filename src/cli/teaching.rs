@@ -10,12 +10,12 @@ use super::arguments::Common;
 use super::console::{Console, with_count};
 use super::loading::{is_standard_input, read};
 use super::{Exit, Finished};
-use crate::debugger::{Debugger, Program, Route};
-use crate::lang::text::{columns, counted, grouped};
-use crate::lang::{Language, Numerals, Source};
-use crate::machines::Registry;
+use crate::debugger::Debugger;
+use crate::lang::{Language, Numerals};
+use crate::machines::{Program, Registry, Route};
 use crate::teaching::check::{self, Checker, Report, Status};
 use crate::teaching::{exercise, testing};
+use crate::text::{Source, columns, counted, grouped};
 use crate::timeline::Limits;
 
 /// The mistakes of one file that are printed in full.
@@ -41,7 +41,7 @@ pub fn test(
         &[name].into_iter().chain(against).collect::<Vec<_>>(),
         &mut Registry::default(),
     )?;
-    machines.iter().for_each(|it| console.warnings(&it.spec.warnings()));
+    machines.iter().for_each(|it| console.warnings(&it.warnings()));
     let report = with_count("testing", "program", |pulse| {
         testing::test(&machines[0], machines.get(1), count.max(1), seed, pulse)
     })?;
@@ -112,7 +112,7 @@ pub fn exercise(
         .as_deref()
         .ok_or("say which machine the exercises are for, as in `--machine cek-terms`".to_owned())?;
     let machine = common.choices(&[name], &mut Registry::default())?.remove(0);
-    console.warnings(&machine.spec.warnings());
+    console.warnings(&machine.warnings());
     let programs = with_count("searching", "program", |pulse| {
         exercise::programs(&machine, steps, count, seed, rules, pulse)
     })?;
@@ -257,7 +257,7 @@ pub fn open_trace(path: &Path, common: &Common, limits: Limits) -> Result<Debugg
         .ok_or_else(|| report.mistakes.first().map(|it| report.render(it)).unwrap_or_default())?;
     let mut registry = Registry::default();
     let machine = registry.choose(&opening.machine, &[])?;
-    let route = if machine.spec.definition.is_some() { Route::State } else { Route::Lambda };
+    let route = if machine.definition().is_some() { Route::State } else { Route::Lambda };
     let program = Program::new(
         Source::new(&report.file, &opening.text),
         Language::Lc,

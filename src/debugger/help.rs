@@ -1,10 +1,9 @@
 //! Help, made from the command table and from each machine's description of itself.
 
 use super::{COMMANDS, Command, lookup};
-use crate::lang::text::{columns, suggest};
-use crate::machine::{Choice, Pane, Register, Rule, Spec};
-use crate::machines::built_in;
-use std::sync::Arc;
+use crate::machine::{Pane, Register, Rule, Spec};
+use crate::machines::{Choice, Registry, all, built_in};
+use crate::text::{columns, pad, suggest};
 
 /// The help on `topic`. `keys` gives the keys that a command is bound to.
 pub fn help(
@@ -14,12 +13,12 @@ pub fn help(
 ) -> Result<Vec<String>, String> {
     let rules: Vec<String> =
         spec.rules().filter(|it| it.name.eq_ignore_ascii_case(topic)).flat_map(rule).collect();
-    let found = match (topic, lookup(topic), crate::machines::Registry::default().find(topic)) {
+    let found = match (topic, lookup(topic), Registry::default().find(topic)) {
         ("" | "commands" | "keys", ..) => commands(keys),
         ("machines", ..) => machines(),
         ("rules", ..) => machine(spec),
         (_, Ok(found), _) => command(found, keys).into_iter().chain(rules).collect(),
-        (_, _, Ok(found)) => machine(&found),
+        (_, _, Ok(found)) => machine(&found.spec),
         _ => rules,
     };
     let topics = Command::all().map(|it| it.name()).chain(built_in().map(|it| &*it.name));
@@ -41,7 +40,7 @@ fn commands(keys: &dyn Fn(&Command) -> String) -> Vec<String> {
             } else {
                 (&*keys, String::new())
             };
-            let keys = crate::lang::text::pad(short, 10);
+            let keys = pad(short, 10);
             lines.push(format!("  {keys} {:<20}  {}{long}", command.usage, command.summary));
         }
         lines.push(String::new());
@@ -62,16 +61,16 @@ fn command(command: &Command, keys: &dyn Fn(&Command) -> String) -> Vec<String> 
 }
 
 pub fn machines() -> Vec<String> {
-    let row = |spec: &Arc<Spec>| {
+    let row = |Choice { spec, .. }: &Choice| {
         vec![spec.key.clone(), languages(spec), spec.title.to_owned(), order(spec)]
     };
     let header = ["machine", "runs", "title", "order"].map(str::to_owned).to_vec();
-    columns(&[header].into_iter().chain(crate::machines::all().iter().map(row)).collect::<Vec<_>>())
+    columns(&[header].into_iter().chain(all().iter().map(row)).collect::<Vec<_>>())
 }
 
 /// The extensions of its programs.
 pub fn extensions(spec: &Spec) -> Vec<&str> {
-    let own = spec.definition.as_ref().and_then(|it| it.heading.extension.as_deref());
+    let own = spec.extension.as_deref();
     spec.languages.iter().map(|it| it.extension()).chain(own).collect()
 }
 
@@ -84,15 +83,6 @@ pub fn order(spec: &Spec) -> String {
     match &spec.strategies[..] {
         [only] => only.summary.to_owned(),
         several => several.iter().map(|it| it.name).collect::<Vec<_>>().join(", "),
-    }
-}
-
-/// What its `state` and `compiler` lines are.
-pub fn headings(spec: &Spec) -> [&'static str; 2] {
-    if spec.definition.is_some() {
-        ["Grammar", "Loading, halting and functions"]
-    } else {
-        ["State", "Compiler"]
     }
 }
 
@@ -151,7 +141,7 @@ pub fn machine(spec: &Spec) -> Vec<String> {
         format!("  From: {}.", citation(spec)),
     ];
     lines.retain(|line| !line.trim().is_empty());
-    let [state, compiler] = headings(spec);
+    let [state, compiler] = spec.headings;
     let indented =
         |rows: Vec<String>| rows.iter().map(|row| format!("  {row}")).collect::<Vec<_>>();
     let plain = |rows: &[String]| rows.iter().map(|row| format!("  {row}")).collect();

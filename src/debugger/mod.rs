@@ -1,54 +1,36 @@
 //! The debugger without a screen: a program on one or two machines, breakpoints, bookmarks, and the
 //! commands that act on them.
 
-pub mod board;
-mod bounds;
-mod breakpoint;
-mod changes;
+mod breakpoints;
 mod commands;
-mod condition;
-mod evaluator;
-mod files;
-mod frames;
+mod comparison;
+mod editing;
 pub mod help;
 pub mod inspect;
-pub mod library;
-mod marks;
 mod motion;
-mod parting;
-mod program;
 mod quiz;
-mod replay;
 mod reply;
-pub mod report;
-mod rules;
-mod session;
-mod settings;
+pub mod session;
 mod side;
-mod skim;
-mod trap;
-mod writing;
+mod view_kind;
 
 use std::collections::VecDeque;
 
-pub use breakpoint::{Breakpoint, Target};
-pub use changes::{Change, Changes};
+use crate::machines::Program;
+use crate::machines::{Choice, Known, Registry};
+use crate::timeline::Limits;
+pub use breakpoints::breakpoint::{Breakpoint, Target};
 pub use commands::{COMMANDS, Command, complete, lookup, parse_number};
-pub use files::parse_range;
-pub use marks::Mark;
-pub use parting::Parting;
-pub use program::{Program, Route};
+pub use comparison::divergence::Parting;
+pub use editing::source::parse_range;
+pub use inspect::changes::{Change, Changes};
 pub use reply::{Direction, Editable, Outcome, Picker, Reply, Request, View};
 use serde::{Deserialize, Serialize};
-pub use session::Session;
-use session::Setup;
-pub use settings::parse_ron;
+pub use session::format::Session;
+use session::format::Setup;
+pub use session::marks::Mark;
 pub use side::Side;
-pub use writing::write_atomically;
-
-use crate::machine::Choice;
-use crate::machines::Registry;
-use crate::timeline::Limits;
+pub use view_kind::ViewKind;
 
 /// Moves that `undo` can take back.
 const UNDO_DEPTH: usize = 10_000;
@@ -69,11 +51,11 @@ pub struct Debugger {
     /// The side that commands ask about, and that leads when the two move together.
     pub active: usize,
     pub pace: Pace,
-    pub board: board::Board,
+    pub board: ViewKind,
     /// Control shows the code with its addresses.
     pub is_listing: bool,
     pub breakpoints: Vec<Breakpoint>,
-    pub marks: marks::Marks,
+    pub marks: session::marks::Marks,
     /// The expressions whose values are kept in sight.
     pub displays: Vec<String>,
     /// Options from the command line, such as a strategy, for machines chosen later.
@@ -84,7 +66,7 @@ pub struct Debugger {
     /// The number of the newest breakpoint, which is not used again if that is deleted.
     numbered: usize,
     limits: Limits,
-    scouts: Option<parting::Scouts>,
+    scouts: Option<comparison::divergence::Scouts>,
     undo: VecDeque<Vec<u64>>,
     /// Where `history` starts.
     setup: Setup,
@@ -105,9 +87,9 @@ impl Debugger {
         mut registry: Registry,
         limits: Limits,
     ) -> Result<Debugger, String> {
-        for spec in machines.iter().map(|it| &it.spec).filter(|it| it.definition.is_some()) {
-            registry.0.entry(spec.key.clone()).or_insert_with(|| crate::machines::Known {
-                spec: spec.clone(),
+        for machine in machines.iter().filter(|machine| machine.definition().is_some()) {
+            registry.0.entry(machine.spec.key.clone()).or_insert_with(|| Known {
+                machine: machine.clone(),
                 path: None,
                 unedited: None,
             });
@@ -118,7 +100,7 @@ impl Debugger {
             program,
             active: 0,
             pace: Pace::default(),
-            board: board::Board::default(),
+            board: ViewKind::default(),
             is_listing: false,
             breakpoints: Vec::new(),
             marks: Default::default(),
@@ -189,7 +171,7 @@ impl Debugger {
     /// A line for each `display`.
     pub fn displayed(&self) -> Vec<String> {
         let line = |text: &String| {
-            inspect::value(self.side(), text)
+            inspect::questions::value(self.side(), text)
                 .map_or_else(|why| format!("{text}: {why}"), |it| format!("{text} = {it}"))
         };
         self.displays.iter().map(line).collect()

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use super::trap::Trap;
+use super::breakpoints::seeker::Trap;
 use super::{Debugger, Direction, Pace, Side};
 use crate::timeline::{Arrival, Pulse, Status};
 

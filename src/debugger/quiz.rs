@@ -1,7 +1,8 @@
 //! The quiz: which rule fires next?
 
-use super::{Debugger, Outcome, Reply, inspect};
-use crate::lang::text::suggest;
+use super::inspect::questions;
+use super::{Debugger, Outcome, Reply, Request};
+use crate::text::suggest;
 use crate::timeline::Pulse;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,11 +66,11 @@ impl Debugger {
         let mut quiz = self.quiz.unwrap_or_default();
         let Some(answer) = answer else {
             self.quiz = Some(quiz);
-            return Ok(Reply { request: Some(super::Request::Quiz), ..Reply::default() });
+            return Ok(Reply { request: Some(Request::Quiz), ..Reply::default() });
         };
         quiz.asked += u64::from(counts);
         if answer != rule {
-            let why = inspect::why(side, &self.program.source, &answer)?;
+            let why = questions::why(side, &self.program.source, &answer)?;
             let reason = why.first().map_or("", |it| it.trim_end_matches('.'));
             quiz.revealed = Some(side.step());
             self.quiz = Some(quiz);

@@ -1,14 +1,15 @@
 //! One machine's run of the program, and the moves that concern only it.
 
-use super::Program;
-use super::changes::{Changes, Snapshot};
-use crate::lang::rules::spelling::metavariable;
-use crate::lang::text::clip;
-use crate::lang::{Source, Span};
-use crate::machine::Binding;
-use crate::machine::{Choice, Firing, Glance, Next, Rule, Run};
+use super::inspect::changes::{Changes, Snapshot};
+use super::inspect::frames::Frame;
+use crate::machine::{Binding, Feed, Firing, Glance, Next, Rule, Run};
+use crate::machines::{Choice, Program};
+use crate::rules::syntax::spelling::metavariable;
 use crate::runtime::CodeAddr;
+use crate::text::{Source, Span, clip, counted, size};
 use crate::timeline::{Arrival, Crawler, Limit, Limits, Pulse, Status, Timeline};
+use crate::view::extent::Extent;
+use crate::view::table::Line;
 
 /// Columns of a value in a sentence.
 const SENTENCE_VALUE: usize = 40;
@@ -22,11 +23,11 @@ pub struct Side {
     /// The last two states shown. They spare a screen a second seek for marking what changed.
     snapshots: Vec<Snapshot>,
     /// The lines of its table that have been made, by step.
-    pub(super) lines: std::collections::HashMap<u64, std::sync::Arc<super::board::table::Line>>,
-    pub(super) frame: Option<super::frames::Frame>,
+    pub lines: std::collections::HashMap<u64, std::sync::Arc<Line>>,
+    pub(super) frame: Option<Frame>,
     /// What the last search has to say of its conditions.
     pub(super) remarks: Vec<String>,
-    pub(super) extent: Option<super::board::extent::Extent>,
+    pub extent: Option<Extent>,
 }
 
 impl Side {
@@ -93,7 +94,7 @@ impl Side {
     /// cut at about `room` bytes.
     pub fn bindings(&self, room: usize) -> Option<(&str, Vec<Binding>)> {
         let notation = &*self.rule()?.notation;
-        if self.choice.spec.definition.is_some() {
+        if self.choice.definition().is_some() {
             return Some((notation, self.now().bindings()));
         }
         Some(
@@ -107,7 +108,7 @@ impl Side {
     /// The rule about to fire, in words.
     pub fn sentence(&self) -> Option<String> {
         let rule = self.rule()?;
-        if self.choice.spec.definition.is_none() {
+        if self.choice.definition().is_none() {
             return Some(rule.sentence_about(self.now().listing().subject(self.site()).as_deref()));
         }
         let bindings = if rule.sentence.contains('{') { self.now().bindings() } else { Vec::new() };
@@ -129,11 +130,11 @@ impl Side {
             }
             (_, Status::Limit(Limit::Memory)) => Some(format!(
                 "the live state is larger than {}; raise the limit with --max-memory",
-                crate::lang::text::size(limits.memory)
+                size(limits.memory)
             )),
             (_, Status::Limit(_)) => Some(format!(
                 "still running after {}; raise the limit with --max-steps",
-                crate::lang::text::counted(limits.steps, "step")
+                counted(limits.steps, "step")
             )),
             _ => None,
         }
@@ -169,7 +170,7 @@ impl Side {
         changes
     }
 
-    pub(super) fn revise(&mut self, change: impl FnOnce(&mut crate::machine::Feed)) {
+    pub(super) fn revise(&mut self, change: impl FnOnce(&mut Feed)) {
         self.timeline.revise(change);
         self.snapshots.clear();
         self.lines.clear();

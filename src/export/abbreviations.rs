@@ -2,10 +2,10 @@
 
 use indexmap::IndexMap;
 
-use crate::debugger::board::table::punctuation;
-use crate::lang::doc::{groups, unwrap};
-use crate::lang::text::{subscript, width};
 use crate::machine::Pane;
+use crate::text::doc::{groups, unwrap};
+use crate::text::{subscript, width};
+use crate::view::table::punctuation;
 
 /// A longer part gets a name.
 const LONG: usize = 44;

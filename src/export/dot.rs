@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use crate::debugger::Side;
-use crate::lang::text::{clip, escape_line, grouped};
-use crate::machine::Pane;
+use crate::machine::{Pane, Row};
+use crate::text::{clip, escape_line, grouped};
 
 /// Graphviz cannot lay out many more, and nobody could read them.
 const MOST_CELLS: usize = 300;
@@ -37,7 +37,7 @@ pub fn heap_graph(side: &mut Side) -> String {
         "  rankdir=LR; labelloc=t; fontname=monospace;".to_owned(),
         "  node [shape=box, style=rounded, fontname=monospace];".to_owned(),
     ];
-    let mut node = |name: String, row: &crate::machine::Row, text: &str, style: &str| {
+    let mut node = |name: String, row: &Row, text: &str, style: &str| {
         lines.push(format!("  {name} [label={}{style}];", label(text)));
         lines.extend(
             row.links

@@ -7,16 +7,16 @@ use indexmap::IndexSet;
 use serde_json::{Value, json};
 
 use super::svg::corners;
-use crate::debugger::board::diagram::Places;
-use crate::debugger::board::diagram::Point;
-use crate::debugger::board::table::punctuation;
+use super::visit;
 use crate::debugger::help::register;
-use crate::debugger::{Change, Mark, Program, Side};
-use crate::lang::Source;
-use crate::lang::doc::fold;
-use crate::lang::text::{clip, escape, escape_line, grouped};
+use crate::debugger::{Change, Mark, Side};
 use crate::machine::{Detail, Pane, ROW_BYTES, Twig};
+use crate::machines::Program;
+use crate::text::doc::fold;
+use crate::text::{Source, clip, escape, escape_line, grouped};
 use crate::timeline::Pulse;
+use crate::view::diagram::{Places, Point};
+use crate::view::table::punctuation;
 
 const PAGE: &str = include_str!("page/index.html");
 const STYLE: &str = include_str!("page/style.css");
@@ -162,7 +162,7 @@ pub fn page(
         let panes: Vec<Pane> =
             Pane::ALL.into_iter().filter(|&it| side.choice.spec.has(it)).collect();
         let (mut states, mut places, mut first) = (Vec::new(), Places::default(), None);
-        super::visit(side, steps.clone(), pulse, |side| {
+        visit(side, steps.clone(), pulse, |side| {
             first.get_or_insert(side.betas());
             states.push(pool.add(&state(side, source, &panes, &mut places, size)));
             Ok(side.betas() < *betas.end())

@@ -1,7 +1,7 @@
 //! A table of steps as a whole LaTeX document. It needs only pdflatex's standard fonts and packages.
 
 use super::Sheet;
-use crate::lang::text::{ascii_spelling, escape_line};
+use crate::text::{ascii_spelling, escape_line};
 
 /// A longer run of characters without a space is allowed to break.
 const UNBROKEN: usize = 10;

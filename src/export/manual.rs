@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::reference::{code, machine, prose, table};
-use crate::debugger::COMMANDS;
 use crate::debugger::help::{languages, order};
+use crate::debugger::{COMMANDS, Command};
+use crate::host::files::read_file;
 use crate::machine::Spec;
 use crate::machines::{built_in, library};
 
@@ -17,7 +18,7 @@ fn commands() -> String {
          `example`, `write`, `save` or `export` overrides the refusal that protects your text.\n"
     );
     for (heading, commands) in COMMANDS {
-        let row = |command: &crate::debugger::Command| {
+        let row = |command: &Command| {
             let list = |words: &mut dyn Iterator<Item = &str>| {
                 words.map(code).collect::<Vec<_>>().join(" ")
             };
@@ -50,14 +51,14 @@ fn index() -> String {
         "# Machines\n\n{NOTICE}\n\n{}",
         table(
             &["Machine", "Runs", "Order", "What to look for"],
-            built_in().chain(library::all()).map(row)
+            built_in().chain(library::all().map(|machine| &machine.spec)).map(row)
         )
     )
 }
 
 #[test]
 fn the_reference_pages_are_current() {
-    let machines = built_in().chain(library::all()).map(|spec| {
+    let machines = built_in().chain(library::all().map(|machine| &machine.spec)).map(|spec| {
         (format!("machines/{}.md", spec.name), machine(spec, &format!("{NOTICE}\n\n")))
     });
     for (name, page) in machines
@@ -67,7 +68,7 @@ fn the_reference_pages_are_current() {
         if std::env::var_os("UPDATE_DOCS").is_some() {
             std::fs::write(&path, &page).unwrap();
         }
-        let found = crate::lang::read_file(&path).unwrap_or_default();
+        let found = read_file(&path).unwrap_or_default();
         assert!(found == page, "docs/{name} is stale; run UPDATE_DOCS=1 cargo test reference");
     }
 }

@@ -1,7 +1,7 @@
 //! A table of steps in GitHub's Markdown.
 
 use super::Sheet;
-use crate::lang::text::{Glyphs, escape_line};
+use crate::text::{Glyphs, escape_line};
 
 fn is_address(before: &str, next: char) -> bool {
     let word =

@@ -16,15 +16,14 @@ pub mod typeset;
 use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
+use crate::debugger::Side;
+use crate::machines::Program;
+use crate::text::{Glyphs, escape_line, is_unsafe};
+use crate::timeline::{Arrival, Pulse};
+use crate::view::table::{Columns, GAP, Line};
 pub use dot::heap_graph;
 pub use html::page;
 use sheet::Sheet;
-
-use crate::debugger::board::table::{Columns, GAP, Line};
-use crate::debugger::{Program, Side};
-use crate::lang::text::Glyphs;
-use crate::lang::text::escape_line;
-use crate::timeline::{Arrival, Pulse};
 
 /// Rows of each pane in a text trace.
 const TRACE_ROWS: usize = 8;
@@ -53,13 +52,9 @@ pub enum Format {
 pub fn json(value: &impl serde::Serialize) -> String {
     let text = serde_json::to_string(value).unwrap_or_default();
     let spelled = |c: char| {
-        if crate::lang::text::is_unsafe(c) { format!("\\u{:04x}", c as u32) } else { c.to_string() }
+        if is_unsafe(c) { format!("\\u{:04x}", c as u32) } else { c.to_string() }
     };
-    if text.contains(crate::lang::text::is_unsafe) {
-        text.chars().map(spelled).collect()
-    } else {
-        text
-    }
+    if text.contains(is_unsafe) { text.chars().map(spelled).collect() } else { text }
 }
 
 /// Goes to each of the `steps` that exist, while `each` says to go on.

@@ -1,8 +1,9 @@
 //! A machine's description as a page of Markdown.
 
 use super::markdown::escape;
-use crate::debugger::help::{citation, headings, languages, options, order, register};
+use crate::debugger::help::{citation, languages, options, order, register};
 use crate::machine::{Pane, Rule, Spec};
+use crate::text::escape_line;
 
 /// More backquotes than `text` has in a row, and at least `least`.
 fn fence(text: &str, least: usize) -> String {
@@ -12,7 +13,7 @@ fn fence(text: &str, least: usize) -> String {
 /// Code inside a table's cell.
 pub fn code(text: &str) -> String {
     let (fence, gap) = (fence(text, 1), if text.contains('`') { " " } else { "" });
-    format!("{fence}{gap}{}{gap}{fence}", crate::lang::text::escape_line(text).replace('|', "\\|"))
+    format!("{fence}{gap}{}{gap}{fence}", escape_line(text).replace('|', "\\|"))
 }
 
 pub fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
@@ -36,8 +37,7 @@ pub fn prose(text: &str) -> String {
 /// A machine's page. `notice` follows its title.
 pub fn machine(spec: &Spec, notice: &str) -> String {
     let block = |lines: &[String]| {
-        let (text, fence) =
-            (crate::lang::text::escape(&lines.join("\n")), fence(&lines.concat(), 3));
+        let (text, fence) = (crate::text::escape(&lines.join("\n")), fence(&lines.concat(), 3));
         if lines.is_empty() { String::new() } else { format!("{fence}text\n{text}\n{fence}\n") }
     };
     let rule = |rule: &Rule| {
@@ -70,8 +70,8 @@ pub fn machine(spec: &Spec, notice: &str) -> String {
                 options(spec).into_iter().map(|[name, what]| vec![code(&name), prose(&what)]),
             ),
         ),
-        (headings(spec)[0], block(&spec.state) + "\n" + &table(&["Pane", "Holds"], panes)),
-        (headings(spec)[1], block(&spec.compiler)),
+        (spec.headings[0], block(&spec.state) + "\n" + &table(&["Pane", "Holds"], panes)),
+        (spec.headings[1], block(&spec.compiler)),
         ("Rules", rules(false)),
         ("Extensions, which the paper does not have", rules(true)),
     ];

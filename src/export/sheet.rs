@@ -1,16 +1,17 @@
 //! The columns of a table of steps: one for each register that the machine has.
 
+use super::abbreviations::Abbreviations;
 use crate::debugger::Side;
-use crate::debugger::report::BRIEF;
-use crate::lang::Source;
+use crate::debugger::inspect::report::BRIEF;
 use crate::machine::Pane;
+use crate::text::Source;
 
 /// The rows of a register that a table holds.
 const MOST_ROWS: usize = 1_000;
 
 pub struct Sheet {
     pub title: String,
-    abbreviations: super::abbreviations::Abbreviations,
+    abbreviations: Abbreviations,
     pub panes: Vec<Pane>,
     has_term: bool,
 }

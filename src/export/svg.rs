@@ -1,8 +1,8 @@
 //! A diagram as a drawn picture.
 
 use crate::debugger::Change;
-use crate::debugger::board::diagram::{Drawing, Point};
-use crate::lang::text::{escape_line, width};
+use crate::text::{escape_line, width};
+use crate::view::diagram::{Drawing, Point};
 
 /// A character's size, for a monospace font of 15 pixels.
 const CELL: Point = (9, 20);

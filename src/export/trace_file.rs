@@ -1,16 +1,16 @@
 //! Steps as a trace file, which `vmdbg check` reads.
 
-use crate::debugger::{Program, Side};
-use crate::lang::Unit;
-use crate::lang::text::{Glyphs, escape_line};
+use crate::debugger::Side;
 use crate::machine::{Detail, MAX_RESULT_BYTES};
-use crate::machines::user::print_program;
+use crate::machines::{Program, is_rule_file};
+use crate::rules::print_program;
+use crate::text::{Glyphs, escape_line};
 
 fn state(side: &Side, glyphs: Glyphs) -> String {
     let own = side
         .now()
         .line(MAX_RESULT_BYTES, glyphs == Glyphs::Ascii)
-        .filter(|_| side.choice.spec.definition.is_some());
+        .filter(|_| side.choice.definition().is_some());
     escape_line(
         &own.or_else(|| side.now().term(Detail::Exact(MAX_RESULT_BYTES))).unwrap_or_default().text,
     )
@@ -22,18 +22,22 @@ pub fn opening(side: &Side, program: &Program, glyphs: Glyphs) -> String {
     let (spec, strategy) = (&side.choice.spec, side.choice.strategy.name);
     // A bare `subst` would allow any redex, and the trace may be kept in another folder than this one.
     let machine = match std::path::absolute(&spec.key) {
-        _ if spec.definition.is_none() => format!("{}:{strategy}", spec.key),
+        _ if side.choice.definition().is_none() => format!("{}:{strategy}", spec.key),
         Ok(path)
             if path.is_file()
-                && crate::machines::is_rule_file(&path)
+                && is_rule_file(&path)
                 && spec.key.contains(std::path::is_separator) =>
         {
             path.display().to_string()
         }
         _ => spec.key.clone(),
     };
-    let program = match (&spec.definition, program.unit(&side.choice)) {
-        (Some(definition), Ok((Unit::Text(text), _))) if side.step() == 0 && !text.is_state => {
+    let program = match side
+        .choice
+        .definition()
+        .map(|definition| (definition, program.read_by(&side.choice, definition)))
+    {
+        Some((definition, Ok((text, _)))) if side.step() == 0 && !text.is_state => {
             print_program(definition, &text, glyphs == Glyphs::Ascii)
         }
         _ => None,

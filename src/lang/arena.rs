@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Index;
 
-use super::Span;
+use crate::text::Span;
 
 pub struct Id<T>(u32, PhantomData<fn() -> T>);
 

@@ -2,8 +2,9 @@
 
 use num_bigint::BigInt;
 
+use super::integer;
 use super::scanner::{Class, Lexicon, Token};
-use super::{Diagnostic, Parsed, Source, Span, integer, is_blank};
+use crate::text::{Diagnostic, Parsed, Source, Span, is_blank};
 
 const LEXICON: Lexicon = Lexicon {
     line_comments: &[],

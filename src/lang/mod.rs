@@ -1,28 +1,23 @@
 //! Text to syntax trees with spans. One folder a language; nothing here knows a machine.
 
 pub mod arena;
-mod diagnostic;
-pub mod doc;
+
 pub mod fam;
 pub mod lambda;
 pub mod ml;
 mod number;
 pub mod object;
 pub mod osmall;
-pub mod rules;
-mod scanner;
-mod source;
-pub mod text;
 
+mod scanner;
+
+use crate::text::suggest;
+use crate::text::{Diagnostic, Parsed, Source, Span};
 use std::path::Path;
 use std::sync::Arc;
 
-pub use diagnostic::{Diagnostic, MAX_NESTING, Parsed, deeper};
 pub use number::{MAX_INTEGER_BITS, decimal, integer};
 use serde::{Deserialize, Serialize};
-pub use source::{
-    MAX_FILE_BYTES, Position, Source, Span, decode, encode_like, read_file, read_stream,
-};
 
 use lambda::Dialect;
 
@@ -70,7 +65,7 @@ impl Language {
         let found = Language::ALL.iter().find(|it| name == it.facts().0 || name == it.facts().1);
         found.copied().or((name == "lam").then_some(Language::Lc)).ok_or_else(|| {
             let known = Language::ALL.iter().map(|it| it.extension());
-            format!("there is no language `{name}`; {}", text::suggest(&name, known))
+            format!("there is no language `{name}`; {}", suggest(&name, known))
         })
     }
 
@@ -89,18 +84,6 @@ pub enum Numerals {
     #[default]
     Integers,
     Church,
-}
-
-/// How λ-terms write their variables.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-pub enum Notation {
-    /// `λx y. x y`
-    #[default]
-    Names,
-    /// `λxy.xy`
-    Letters,
-    /// `λ λ 1 0`
-    DeBruijn,
 }
 
 /// What `clone` means in λObj⁺ᵃ.
@@ -129,8 +112,6 @@ pub enum Unit {
     OSmall(Arc<osmall::Program>),
     Ml(Arc<ml::Program>),
     Fam(Arc<fam::Program>),
-    /// For the one machine whose grammar has read it.
-    Text(Arc<rules::Text>),
 }
 
 impl Syntax {
@@ -183,11 +164,6 @@ impl Unit {
             _ => &[],
         }
     }
-}
-
-/// White space, with the invisible characters that pasting from a page leaves behind.
-pub fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
 }
 
 /// The length of the comment at the start of `text`, or `None` if it is never closed.

@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::{Diagnostic, Parsed, Span};
+use crate::text::{Diagnostic, Parsed, Span};
 
 /// One step cannot be interrupted, and multiplying or printing integers larger than this
 /// (five million digits) would take many seconds.

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::arena::{Arena, Id};
 use super::lambda::{Constant, Name, Printed};
 use super::scanner::{Class, Cursor, Descent, Lexicon};
-use super::{Diagnostic, Parsed, Source, decimal, deeper, integer};
+use super::{decimal, integer};
+use crate::text::{Diagnostic, Parsed, Source, deeper};
 
 const LEXICON: Lexicon = Lexicon {
     line_comments: &["--", "#"],

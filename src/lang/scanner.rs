@@ -1,7 +1,7 @@
 //! Tokens, and a cursor over them, for the languages that are parsed by recursive descent.
 
-use super::text::clip;
-use super::{Diagnostic, MAX_NESTING, Parsed, Source, Span, deeper, is_blank, nested_comment};
+use super::nested_comment;
+use crate::text::{Diagnostic, MAX_NESTING, Parsed, Source, Span, clip, deeper, is_blank};
 
 /// How one language is spelled.
 pub struct Lexicon {

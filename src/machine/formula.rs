@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::Pane;
-use crate::lang::doc::{self, Kind, nesting, split};
+use crate::text::doc::{self, Kind, nesting, split};
 
 /// Between the cases of one rule.
 pub const CASES: &str = ";  ";

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Answer, Binding, Detail, Firing, Flow, Gate, Listing, Pane, Reading, Row, Rows, Variable,
+    Answer, Binding, Datum, Detail, File, Firing, Flow, Formula, Gate, Listing, Pane, Reading, Row,
+    Rows, Twig, Variable, Voice,
 };
-use super::{Formula, Twig, Voice};
 use crate::lang::lambda::Printed;
 use crate::runtime::{Addr, CellId, CodeAddr, Heap, Trace, Value};
 
@@ -156,12 +156,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
     }
 
     /// A variable's value as a condition sees it.
-    fn datum(
-        &self,
-        program: &Self::Program,
-        heap: &HeapOf<Self>,
-        name: &str,
-    ) -> Option<super::Datum> {
+    fn datum(&self, program: &Self::Program, heap: &HeapOf<Self>, name: &str) -> Option<Datum> {
         self.variable(program, heap, name).map(|it| it.datum)
     }
 
@@ -178,7 +173,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
         _: &HeapOf<Self>,
         _name: &str,
         _first: usize,
-        _: &mut Vec<crate::runtime::Value>,
+        _: &mut Vec<Value>,
     ) -> bool {
         false
     }
@@ -263,7 +258,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
     }
 
     /// The files that the program has written, by name.
-    fn files(&self, _: &HeapOf<Self>) -> BTreeMap<String, super::File> {
+    fn files(&self, _: &HeapOf<Self>) -> BTreeMap<String, File> {
         BTreeMap::new()
     }
 

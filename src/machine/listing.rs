@@ -115,7 +115,7 @@ pub trait Listing {
         if text.is_empty() { "nil".to_owned() } else { text }
     }
 
-    /// The same for a [`Formula`](super::Formula).
+    /// The same for a [`Formula`](crate::machine::Formula).
     fn formula(&self, at: CodeAddr, room: usize) -> String {
         self.written(at, room, false)
     }

@@ -13,7 +13,7 @@ pub enum Effect {
     Beta,
 }
 
-/// As much of a rule as a running machine needs. Its [`Spec`](super::Spec) has the rest.
+/// As much of a rule as a running machine needs. Its [`Spec`](crate::machine::Spec) has the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RuleId {
     /// Distinct among one machine's rules.

@@ -8,12 +8,13 @@ use std::sync::Arc;
 
 use super::interface::HeapOf;
 use super::{
-    Answer, Binding, Detail, Feed, Firing, Flow, Gate, Identity, Listing, Machine, Next, Pane,
-    Reading, Row, Rows, Stops, Variable,
+    Answer, Binding, Datum, Detail, Feed, File, Firing, Flow, Formula, Gate, Identity, Instruction,
+    Listing, Machine, Next, Pane, ROW_BYTES, Reading, Row, Rows, Stops, Stride, Twig, Variable,
+    Voice,
 };
-use super::{Formula, Instruction, ROW_BYTES, Twig, Voice};
 use crate::lang::lambda::Printed;
 use crate::runtime::{CellId, CodeAddr, Value};
+use crate::text::doc::split;
 
 static OPEN: Stops = Stops::none();
 static CLOSED: Stops = Stops::all();
@@ -90,9 +91,9 @@ pub trait Run: Any + Send {
     /// `notation` is that of the rule about to fire.
     fn formula(&self, notation: Option<&str>, room: usize) -> Formula;
     fn spelled_out(&self, name: &str) -> Option<String>;
-    fn datum(&self, name: &str) -> Option<super::Datum>;
+    fn datum(&self, name: &str) -> Option<Datum>;
     fn small_integer(&self, name: &str) -> Option<i64>;
-    fn depth_stride(&self) -> Option<super::Stride>;
+    fn depth_stride(&self) -> Option<Stride>;
     /// Whether it has just been collected.
     fn is_fresh(&self) -> bool;
 
@@ -117,7 +118,7 @@ pub trait Run: Any + Send {
     /// The small integers in the registers, in order.
     fn integers(&mut self) -> Vec<i64>;
     fn output(&self) -> &str;
-    fn files(&self) -> BTreeMap<String, super::File>;
+    fn files(&self) -> BTreeMap<String, File>;
     fn choices(&self) -> usize;
 }
 
@@ -350,7 +351,7 @@ impl<M: Machine> Run for Runner<M> {
         formula
     }
 
-    fn datum(&self, name: &str) -> Option<super::Datum> {
+    fn datum(&self, name: &str) -> Option<Datum> {
         self.machine.datum(&self.program, &self.heap, name)
     }
 
@@ -358,7 +359,7 @@ impl<M: Machine> Run for Runner<M> {
         self.machine.small_integer(&self.program, &self.heap, name)
     }
 
-    fn depth_stride(&self) -> Option<super::Stride> {
+    fn depth_stride(&self) -> Option<Stride> {
         self.machine.depth_stride()
     }
 
@@ -381,7 +382,7 @@ impl<M: Machine> Run for Runner<M> {
                     .map(|it| Instruction::new(program.instruction(pc).name, it).text());
                 if voice == Voice::Reader && !program.has_addresses() {
                     let code = program.written(pc, 4 * ROW_BYTES, true);
-                    let rest = &code[crate::lang::doc::split(&code, "; ")[0].len()..];
+                    let rest = &code[split(&code, "; ")[0].len()..];
                     rows.push(|| Row::plain(changed.map_or(code.clone(), |it| it + rest)));
                 } else {
                     rows.extend(program.rest(pc), |at| {
@@ -468,7 +469,7 @@ impl<M: Machine> Run for Runner<M> {
         self.machine.output()
     }
 
-    fn files(&self) -> BTreeMap<String, super::File> {
+    fn files(&self) -> BTreeMap<String, File> {
         self.machine.files(&self.heap)
     }
 

@@ -1,11 +1,11 @@
 //! A machine's description of itself. The screen, the help and the reference pages are made from it.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use super::{Pane, Rule, RuleId, Run};
-use crate::lang::rules::Definition;
-use crate::lang::{Language, Parsed, Unit};
+use crate::lang::lambda::Program;
+use crate::lang::{Language, Unit};
+use crate::text::Parsed;
 
 /// What a pane holds on one machine.
 #[derive(Clone, Copy)]
@@ -65,7 +65,7 @@ pub struct Loading<'a> {
 
 impl<'a> Loading<'a> {
     /// The program, for a machine that takes only `.lc` and `.lobj`.
-    pub fn lambda(&self) -> &'a std::sync::Arc<crate::lang::lambda::Program> {
+    pub fn lambda(&self) -> &'a std::sync::Arc<Program> {
         match self.unit {
             Unit::Lambda(program) => program,
             _ => unreachable!("a machine is only given the languages that it lists"),
@@ -83,7 +83,7 @@ impl<Text> Register<Text> {
 }
 
 /// Compiles a program, and gives state 0.
-pub type Loader = dyn Fn(&Loading) -> Parsed<Box<dyn Run>> + Send + Sync;
+pub type Loader = fn(&Loading) -> Parsed<Box<dyn Run>>;
 
 pub struct Spec {
     pub name: String,
@@ -96,16 +96,17 @@ pub struct Spec {
     /// Where in the paper. It may be empty.
     pub section: String,
     pub languages: Vec<Language>,
+    /// The file extension of programs in its own grammar.
+    pub extension: Option<String>,
     /// The first is the default.
     pub strategies: Vec<Strategy>,
+    /// The headings of `state` and `compiler`.
+    pub headings: [&'static str; 2],
     pub state: Vec<String>,
     pub compiler: Vec<String>,
     pub rules: Vec<Rule>,
     /// In the order of [`Pane::ALL`].
     pub registers: [Register; 5],
-    /// Its rule file, if it has one. Its programs are then read by that file's grammar.
-    pub definition: Option<Arc<Definition>>,
-    pub load: Box<Loader>,
 }
 
 impl Spec {
@@ -118,14 +119,6 @@ impl Spec {
         numbered
             .or_else(|| self.rules().find(|rule| rule.id == id))
             .expect("a machine fires only its own rules")
-    }
-
-    /// What is odd about its rule file.
-    pub fn warnings(&self) -> Vec<String> {
-        self.definition
-            .iter()
-            .flat_map(|it| it.warnings.iter().map(|warning| it.files.render(warning)))
-            .collect()
     }
 
     pub fn register(&self, pane: Pane) -> Register<&str> {

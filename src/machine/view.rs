@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use crate::lang::lambda::{Constant, Printed, Style, TermId, Terms, print};
+use crate::lang::lambda::{Constant, Printed, Style, TermId, Terms, constant_text, print};
 use crate::runtime::CellId;
+use crate::text::{deeper, size};
 
 /// The longest printed result.
 pub const MAX_RESULT_BYTES: usize = 16 << 20;
@@ -173,11 +174,7 @@ pub struct Answer {
 impl Answer {
     /// A value with no other name, which was printed in at most `limit` bytes.
     pub fn of(printed: Printed, limit: usize) -> Answer {
-        let mark = if printed.cut {
-            format!(" (cut at {})", crate::lang::text::size(limit))
-        } else {
-            String::new()
-        };
+        let mark = if printed.cut { format!(" (cut at {})", size(limit)) } else { String::new() };
         Answer { text: printed.text + &mark, note: None }
     }
 }
@@ -211,9 +208,9 @@ impl std::fmt::Display for Datum {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Datum::Atom(constant) => {
-                write!(f, "{}", crate::lang::lambda::constant_text(constant, WHOLE_BYTES))
+                write!(f, "{}", constant_text(constant, WHOLE_BYTES))
             }
-            Datum::Pair(parts) => crate::lang::deeper(|| write!(f, "({}, {})", parts.0, parts.1)),
+            Datum::Pair(parts) => deeper(|| write!(f, "({}, {})", parts.0, parts.1)),
             Datum::Term(_) | Datum::Opaque => write!(f, "…"),
         }
     }

@@ -1,7 +1,8 @@
 //! A [`Spec`] that can be written as a constant, for the machines that are compiled in.
 
-use crate::lang::{Language, Parsed};
-use crate::machine::{Loading, Register, Rule, Run, Spec, Strategy};
+use crate::lang::Language;
+use crate::machine::Loader;
+use crate::machine::{Register, Rule, Spec, Strategy};
 
 pub struct Builtin {
     pub name: &'static str,
@@ -17,7 +18,7 @@ pub struct Builtin {
     /// How this machine's state spells the rules that it shares with others.
     pub restated: &'static [(&'static Rule, &'static str)],
     pub registers: [Register<&'static str>; 5],
-    pub load: fn(&Loading) -> Parsed<Box<dyn Run>>,
+    pub load: Loader,
 }
 
 impl Builtin {
@@ -30,18 +31,19 @@ impl Builtin {
         Spec {
             name: self.name.to_owned(),
             key: self.name.to_owned(),
-            definition: None,
+
             title: self.title.to_owned(),
             summary: self.summary.to_owned(),
             paper: self.paper.to_owned(),
             section: self.section.to_owned(),
             languages: self.languages.to_vec(),
             strategies: self.strategies.to_vec(),
+            extension: None,
+            headings: ["State", "Compiler"],
             state: lines(self.state),
             compiler: lines(self.compiler),
             rules: self.rules.iter().flat_map(|table| table.iter().map(restate)).collect(),
             registers: self.registers.map(|register| register.map(|&text| text.to_owned())),
-            load: Box::new(self.load),
         }
     }
 }

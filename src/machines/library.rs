@@ -1,11 +1,11 @@
 //! The rule files that are built into the binary.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
+use super::Choice;
 use super::rule_file;
-use crate::lang::Source;
-use crate::lang::rules::Files;
-use crate::machine::Spec;
+use crate::rules::syntax::Files;
+use crate::text::Source;
 
 macro_rules! files {
     ($($path:literal)*) => { [$(($path, include_str!(concat!("../../machines/", $path, ".rules")))),*] };
@@ -31,9 +31,8 @@ pub fn source(name: &str) -> Option<Source> {
 }
 
 /// Each is compiled when it is first wanted.
-pub fn find(name: &str) -> Option<&'static Arc<Spec>> {
-    static SPECS: [OnceLock<Arc<Spec>>; MACHINES.len()] =
-        [const { OnceLock::new() }; MACHINES.len()];
+pub fn find(name: &str) -> Option<&'static Choice> {
+    static SPECS: [OnceLock<Choice>; MACHINES.len()] = [const { OnceLock::new() }; MACHINES.len()];
     let index = names().position(|it| it.eq_ignore_ascii_case(name))?;
     let (name, own) = (MACHINES[index].0, source(name)?);
     Some(SPECS[index].get_or_init(|| {
@@ -44,6 +43,6 @@ pub fn find(name: &str) -> Option<&'static Arc<Spec>> {
     }))
 }
 
-pub fn all() -> impl Iterator<Item = &'static Arc<Spec>> + Clone {
+pub fn all() -> impl Iterator<Item = &'static Choice> + Clone {
     names().filter_map(find)
 }

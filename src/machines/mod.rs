@@ -2,6 +2,7 @@
 //! machine; `lambda` has what several families share.
 
 mod builtin;
+mod choice;
 mod context;
 mod fam;
 mod lambda;
@@ -9,21 +10,22 @@ pub mod library;
 mod lobj;
 mod osmall;
 mod papers;
+mod program;
 mod registry;
 mod rewrite;
 pub mod rule_file;
 mod stack;
-pub mod user;
 mod utena;
 
+use builtin::Builtin;
+pub use choice::Choice;
 use context::{cek, krivine, lazy, strong_cek, strong_krivine, strong_lazy};
+pub use program::{Program, Route};
 pub use registry::{
     Known, Registry, all, built_in, choose, for_extension, is_rule_file, machines_for, names,
 };
 use rewrite::{lobj_plus, subst};
 use stack::{cam, cls, sec, secd, vec, zinc};
-
-use builtin::Builtin;
 
 const BUILT_IN: &[&Builtin] = &[
     &krivine::SPEC,

@@ -4,17 +4,29 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
-use super::{BUILT_IN, library, rule_file};
-use crate::lang::rules::{Files, Heading};
-use crate::lang::text::suggest;
-use crate::lang::{Language, Source, read_file};
-use crate::machine::{Choice, Spec};
+use super::builtin::Builtin;
+use super::choice::Implementation;
+use super::{BUILT_IN, Choice, library, rule_file};
+use crate::host::files::read_file;
+use crate::host::folders::configuration;
+use crate::lang::Language;
+use crate::machine::Spec;
+use crate::rules::syntax::{Files, Heading};
+use crate::text::{Source, suggest};
+
+fn compiled_in() -> &'static [Choice] {
+    static MACHINES: LazyLock<Vec<Choice>> = LazyLock::new(|| {
+        let choice = |builtin: &&Builtin| {
+            Choice::new(builtin.spec(), Implementation::Compiled(builtin.load))
+        };
+        BUILT_IN.iter().map(choice).collect()
+    });
+    &MACHINES
+}
 
 /// The machines that are compiled in.
 pub fn built_in() -> impl Iterator<Item = &'static Arc<Spec>> + Clone {
-    static SPECS: LazyLock<Vec<Arc<Spec>>> =
-        LazyLock::new(|| BUILT_IN.iter().map(|it| Arc::new(it.spec())).collect());
-    SPECS.iter()
+    compiled_in().iter().map(|machine| &machine.spec)
 }
 
 /// The built-in machines that run `language`.
@@ -24,7 +36,7 @@ pub fn machines_for(language: Language) -> impl Iterator<Item = &'static Arc<Spe
 
 /// The rule files in the user's own folder, each with its name.
 fn own_files() -> Vec<(String, PathBuf)> {
-    let entries = crate::folders::configuration()
+    let entries = configuration()
         .into_iter()
         .flat_map(|it| it.join("machines").read_dir())
         .flatten()
@@ -69,7 +81,7 @@ pub fn names() -> Vec<String> {
 }
 
 /// Every machine that has a name. One of the user's own that has mistakes is left out.
-pub fn all() -> Vec<Arc<Spec>> {
+pub fn all() -> Vec<Choice> {
     names().iter().filter_map(|name| Registry::default().find(name).ok()).collect()
 }
 
@@ -113,7 +125,7 @@ fn base(name: &str, from: &Source) -> Result<Source, String> {
 /// A machine that came from a rule file.
 #[derive(Clone)]
 pub struct Known {
-    pub spec: Arc<Spec>,
+    pub machine: Choice,
     /// A library machine has none.
     pub path: Option<PathBuf>,
     /// Its text as it was before any edits that have not been written.
@@ -122,7 +134,7 @@ pub struct Known {
 
 impl Known {
     pub fn files(&self) -> &Files {
-        &self.spec.definition.as_ref().expect("it came from a rule file").files
+        &self.machine.definition().expect("it came from a rule file").files
     }
 
     /// The files with another text for the last. What it extends is read again only if that has changed.
@@ -140,9 +152,9 @@ impl Known {
     }
 
     pub fn read(path: &Path, key: &str) -> Result<Known, String> {
-        let spec = rule_file::compile(&Files::gather(read(path)?, &mut base)?, key)?;
+        let machine = rule_file::compile(&Files::gather(read(path)?, &mut base)?, key)?;
         Ok(Known {
-            spec,
+            machine,
             path: Some(std::path::absolute(path).unwrap_or(path.to_owned())),
             unedited: None,
         })
@@ -155,16 +167,19 @@ impl Known {
 pub struct Registry(pub BTreeMap<String, Known>);
 
 impl Registry {
-    pub fn find(&mut self, name: &str) -> Result<Arc<Spec>, String> {
+    pub fn find(&mut self, name: &str) -> Result<Choice, String> {
         let path = Path::new(name);
         let known = match () {
-            _ if let Some(known) = self.0.get(name) => return Ok(known.spec.clone()),
-            _ if let Some(spec) = built_in().find(|spec| spec.name.eq_ignore_ascii_case(name)) => {
-                return Ok(spec.clone());
+            _ if let Some(known) = self.0.get(name) => return Ok(known.machine.clone()),
+            _ if let Some(machine) = compiled_in()
+                .iter()
+                .find(|machine| machine.spec.name.eq_ignore_ascii_case(name)) =>
+            {
+                return Ok(machine.clone());
             }
             _ if is_rule_file(path) => Known::read(path, name)?,
-            _ if let Some(spec) = library::find(name) => {
-                Known { spec: spec.clone(), path: None, unedited: None }
+            _ if let Some(machine) = library::find(name) => {
+                Known { machine: machine.clone(), path: None, unedited: None }
             }
             _ if let Some(path) = own_file(name) => Known::read(&path, name)?,
             _ if name.contains(['.', '/', '\\']) && path.exists() => Known::read(path, name)?,
@@ -180,16 +195,16 @@ impl Registry {
                 ));
             }
         };
-        Ok(self.0.entry(known.spec.key.clone()).or_insert(known).spec.clone())
+        Ok(self.0.entry(known.machine.spec.key.clone()).or_insert(known).machine.clone())
     }
 
     /// `defaults` are options that hold unless the text gives others or the machine lacks them.
     pub fn choose(&mut self, text: &str, defaults: &[&str]) -> Result<Choice, String> {
         if is_rule_file(Path::new(text)) || self.0.contains_key(text) {
-            return self.find(text).map(Choice::of);
+            return self.find(text);
         }
         let mut words = text.split(':').map(str::trim);
-        let plain = Choice::of(self.find(words.next().unwrap_or_default())?);
+        let plain = self.find(words.next().unwrap_or_default())?;
         let preset =
             defaults.iter().fold(plain, |choice, option| choice.with(option).unwrap_or(choice));
         words.try_fold(preset, |choice, option| choice.with(option))

@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
-use super::user::{self, Model};
-use crate::lang::Diagnostic;
-use crate::lang::rules::{Definition, Files};
-use crate::machine::Spec;
+use super::choice::{Choice, Implementation};
+use crate::rules;
+use crate::rules::engine::Model;
+use crate::rules::syntax::{Definition, Files};
+use crate::text::Diagnostic;
 
 /// `key` is the text by which the machine is found again.
-pub fn check(files: &Files, key: &str) -> Result<Arc<Spec>, Vec<Diagnostic>> {
-    Ok(Arc::new(user::spec(Model::new(Arc::new(Definition::read(files)?)), key)))
+pub fn check(files: &Files, key: &str) -> Result<Choice, Vec<Diagnostic>> {
+    let model = Model::new(Arc::new(Definition::read(files)?));
+    Ok(Choice::new(rules::spec(&model, key), Implementation::Rules(model)))
 }
 
 /// The same, with all the mistakes as one message.
-pub fn compile(files: &Files, key: &str) -> Result<Arc<Spec>, String> {
+pub fn compile(files: &Files, key: &str) -> Result<Choice, String> {
     check(files, key).map_err(|errors| {
         errors.iter().map(|it| files.render(it)).collect::<Vec<_>>().join("\n\nerror: ")
     })

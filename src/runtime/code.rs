@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::lang::{Diagnostic, Parsed, Span};
+use crate::text::{Diagnostic, Parsed, Span};
 
 /// Nested environments can make code grow with the square of a program. This is far below the
 /// 28 bits that a value has for an address.

@@ -8,6 +8,7 @@ use num_bigint::BigInt;
 use super::{Heap, Integers, Kind, Trace, Value};
 use crate::lang::decimal;
 use crate::lang::lambda::{Constant, Name};
+use crate::text::clip;
 
 /// Numbers each distinct name once, so that a machine compares numbers.
 #[derive(Clone, Default)]
@@ -71,7 +72,7 @@ impl Literals {
             Some(Constant::Int(number)) => decimal(&number, limit),
             Some(Constant::Bool(truth)) => truth.to_string(),
             Some(Constant::Nil) => "nil".to_owned(),
-            Some(Constant::Symbol(name)) => crate::lang::text::clip(&name, limit).into_owned(),
+            Some(Constant::Symbol(name)) => clip(&name, limit).into_owned(),
             None if value == Value::UNIT => "()".to_owned(),
             None => return None,
         })

@@ -3,7 +3,7 @@
 
 use super::CodeAddr;
 
-/// A cell's place in the arena. The collector changes it, so users see a [`CellId`](super::CellId).
+/// A cell's place in the arena. The collector changes it, so users see a [`CellId`](crate::runtime::CellId).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Addr(pub(super) u32);
 
@@ -28,7 +28,7 @@ pub struct Value(u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Int(i64),
-    /// An integer too large for a word, by its slot in [`Integers`](super::Integers).
+    /// An integer too large for a word, by its slot in [`Integers`](crate::runtime::Integers).
     Big(u32),
     Bool(bool),
     Nil,

@@ -6,8 +6,8 @@ use indexmap::IndexSet;
 
 use super::generate::Generator;
 use super::trial::{self, Ending};
-use crate::lang::text::suggest;
-use crate::machine::Choice;
+use crate::machines::Choice;
+use crate::text::suggest;
 use crate::timeline::Pulse;
 
 /// The programs tried since the last one that served, before it is taken that there are no more.

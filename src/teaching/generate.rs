@@ -8,11 +8,13 @@ use fastrand::Rng;
 use super::sketch::{Piece, Sketch};
 use super::trial;
 use crate::lang::lambda::{self, Dialect, Style};
-use crate::lang::rules::grammar::{FormId, Signature, SignatureId, SortId, Symbol};
-use crate::lang::rules::tree::{Node, NodeId};
-use crate::lang::rules::{Clause, Definition};
-use crate::lang::{Numerals, Source};
-use crate::machine::Choice;
+use crate::lang::{Language, Numerals};
+use crate::machines::{Choice, Program};
+use crate::rules::print_program;
+use crate::rules::syntax::grammar::{FormId, Signature, SignatureId, SortId, Symbol, laid_out};
+use crate::rules::syntax::tree::{Node, NodeId};
+use crate::rules::syntax::{Clause, Definition};
+use crate::text::{Source, deeper};
 
 /// Few names, so that they often hide each other.
 const NAMES: [&str; 4] = ["x", "y", "z", "f"];
@@ -81,18 +83,13 @@ pub struct Generator {
 impl Generator {
     /// Programs for the first of `machines`, with only the forms of `.lc` that the others have too.
     pub fn new(machines: &[&Choice], seed: u64) -> Generator {
-        let through_lambda = |text: &str| {
-            crate::debugger::Program::parse(
-                Source::new("", text),
-                crate::lang::Language::Lc,
-                Numerals::Integers,
-            )
-        };
+        let through_lambda =
+            |text: &str| Program::parse(Source::new("", text), Language::Lc, Numerals::Integers);
         let is_taken = |text: &str| {
             through_lambda(text)
                 .is_ok_and(|program| machines.iter().all(|it| program.load(it).is_ok()))
         };
-        let definition = machines[0].spec.definition.clone();
+        let definition = machines[0].definition().cloned();
         let is_lambda = definition.as_ref().is_none_or(|it| it.syntax.reserves("λ"));
         let forms: Vec<&str> =
             FORMS.iter().filter(|it| is_lambda && is_taken(it.1)).map(|it| it.0).collect();
@@ -111,7 +108,7 @@ impl Generator {
                 .collect::<Vec<_>>()
         });
         let is_free = |name: &&str| {
-            machines.iter().flat_map(|it| &it.spec.definition).all(|it| !it.syntax.reserves(name))
+            machines.iter().flat_map(|it| it.definition()).all(|it| !it.syntax.reserves(name))
         };
         let names = NAMES.into_iter().chain(["u", "w"]).filter(is_free).take(NAMES.len()).collect();
         Generator {
@@ -172,7 +169,7 @@ impl Generator {
                 .signatures_of(it.programs)
                 .filter(|it| it.slots.is_empty() && it.form.is_written())
         });
-        let own = own.map(|it| crate::lang::rules::grammar::laid_out(&it.layout));
+        let own = own.map(|it| laid_out(&it.layout));
         let usual =
             ["0", "1"].into_iter().chain(self.names.iter().copied()).chain(["true", "false"]);
         usual.map(str::to_owned).chain(own.take(4)).map(Sketch::atom).collect()
@@ -189,11 +186,7 @@ impl Generator {
         };
         let own = || {
             self.definition.as_ref().and_then(|it| {
-                crate::machines::user::print_program(
-                    it,
-                    &it.read_program(&Source::new("", text)).ok()?,
-                    false,
-                )
+                print_program(it, &it.read_program(&Source::new("", text)).ok()?, false)
             })
         };
         let tidy = if is_guessed { own() } else { as_lambda() };
@@ -469,7 +462,7 @@ impl Generator {
                         .extend(name);
                     parts.push(name.map_or_else(
                         || {
-                            crate::lang::deeper(|| {
+                            deeper(|| {
                                 self.of_sort(definition, slot, names, depth.saturating_sub(1))
                             })
                         },

@@ -6,8 +6,9 @@ use super::generate::{Generated, Generator};
 use super::sketch::Sketch;
 use super::trial::{self, Ending, Trial};
 use crate::debugger::Debugger;
-use crate::lang::rules::grammar::FormId;
-use crate::machine::{Choice, Datum, Passing};
+use crate::machine::{Datum, Passing};
+use crate::machines::{Choice, choose};
+use crate::rules::syntax::grammar::FormId;
 use crate::timeline::{Limits, Pulse};
 
 /// The steps of a program whose forms were guessed at. Many such loop.
@@ -169,9 +170,9 @@ pub fn test(
     let mut tester = Tester {
         machine,
         other,
-        judge: crate::machines::choose("cek", &[])?,
+        judge: choose("cek", &[])?,
         handled: HashSet::new(),
-        has_forms: machine.spec.definition.as_ref().is_none_or(|it| {
+        has_forms: machine.definition().is_none_or(|it| {
             it.grammar[it.programs].list.is_none_or(|list| list.empty != FormId::NIL)
         }),
     };

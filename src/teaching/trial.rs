@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 
-use crate::debugger::{Program, Route};
-use crate::lang::{Language, Numerals, Source};
-use crate::machine::{Cause, Choice, Feed, Next, Run};
+use crate::lang::{Language, Numerals};
+use crate::machine::{Cause, Feed, Next, Run};
+use crate::machines::{Choice, Program, Route};
+use crate::runtime::CodeAddr;
+use crate::text::{Source, counted};
 
 /// A generated program that takes more than this is taken not to end.
 const MOST_STEPS: u64 = 20_000;
@@ -53,7 +55,7 @@ pub fn run(text: &str, choice: &Choice, most_steps: u64) -> Option<Trial> {
         });
     }
     let listing = run.listing();
-    let name = |site: crate::runtime::CodeAddr| {
+    let name = |site: CodeAddr| {
         if site.index() < listing.map().size() {
             listing.name(site).into_owned()
         } else {
@@ -78,7 +80,7 @@ pub fn run(text: &str, choice: &Choice, most_steps: u64) -> Option<Trial> {
 
 impl std::fmt::Display for Trial {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let steps = crate::lang::text::counted(self.steps, "step");
+        let steps = counted(self.steps, "step");
         match &self.ending {
             Ending::Halted(result) => write!(f, "gives {result}, after {steps} ({} β)", self.betas),
             Ending::Stuck(why, _) => write!(f, "is stuck after {steps}: {why}"),

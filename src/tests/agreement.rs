@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::generate::{pure, typed};
 use super::oracle::{Order, Term, evaluate, is_within_one_reduction};
 use super::{for_each_case, lambda_machines, open_as, steps, try_open};
-use crate::debugger::report::RunLine;
+use crate::debugger::inspect::report::RunLine;
 use crate::lang::Language;
 
 const BY_NAME: [&str; 3] = ["krivine", "vec", "subst:name"];

@@ -2,13 +2,11 @@
 
 use super::library::machines;
 use super::{Dice, assert_has, for_each_case, open, open_by};
-use crate::debugger::Route;
-use crate::export::{Format, write_steps};
-use crate::lang::Source;
-use crate::lang::text::Glyphs;
-use crate::machine::Choice;
+use crate::export::{Format, Paper, write_steps};
+use crate::machines::{Choice, Route, choose};
 use crate::teaching::check::{Checker, Kind, Report, Status};
 use crate::teaching::exercise;
+use crate::text::{Glyphs, Source};
 
 /// The line of a printed trace on which state 0 stands.
 const FIRST: usize = 4;
@@ -34,7 +32,7 @@ fn printed(program: &str, machine: &Choice, format: Format, glyphs: Glyphs) -> S
         &mut debugger.sides[0],
         &debugger.program,
         0..=99,
-        crate::export::Paper { glyphs, columns: 80 },
+        Paper { glyphs, columns: 80 },
         &mut out,
         &mut |_| true,
     )
@@ -144,12 +142,8 @@ fn one_slip_is_one_mistake_at_its_line() {
 
 #[test]
 fn a_blank_trace_has_a_blank_for_each_step() {
-    let text = printed(
-        "(\\x. x) 1",
-        &crate::machines::choose("cek-terms", &[]).unwrap(),
-        Format::Blank,
-        Glyphs::Unicode,
-    );
+    let text =
+        printed("(\\x. x) 1", &choose("cek-terms", &[]).unwrap(), Format::Blank, Glyphs::Unicode);
     assert_eq!(
         mistakes("t.trace", &text),
         Vec::from_iter((1..=6).map(|it| (FIRST + it, Kind::Blank)))

@@ -1,7 +1,9 @@
 //! What the commands mean to a user, on programs small enough to work out by hand.
 
-use super::{assert_has, lambda_machines, open};
+use super::{assert_has, lambda_machines, open, try_open};
 use crate::debugger::{Command, complete};
+use crate::lang::Language;
+use crate::timeline::Limits;
 
 const FACT: &str = include_str!("../../examples/fact.lc");
 const OMEGA: &str = include_str!("../../examples/ignored-omega.lc");
@@ -113,13 +115,7 @@ fn undo_bookmarks_and_statistics() {
 
 #[test]
 fn a_diverging_side_does_not_hold_up_the_other() {
-    let mut debugger = crate::tests::try_open(
-        OMEGA,
-        crate::lang::Language::Lc,
-        "cek krivine",
-        crate::timeline::Limits::default(),
-    )
-    .unwrap();
+    let mut debugger = try_open(OMEGA, Language::Lc, "cek krivine", Limits::default()).unwrap();
     assert_eq!(debugger.give("continue"), "krivine has ended; cek is still running.");
     assert_eq!(debugger.cursor()[1], 2);
     let parting = debugger.parting().unwrap();

@@ -4,10 +4,13 @@
 use std::path::PathBuf;
 
 use super::{assert_has, open, refusal, shape, steps};
-use crate::debugger::report::RunLine;
-use crate::debugger::{Debugger, Program};
+use crate::debugger::Debugger;
+use crate::debugger::inspect::report::RunLine;
+use crate::host::files::read_file;
 use crate::lang::lambda::{self, Dialect, nameless};
-use crate::lang::{Language, Numerals, Source, read_file};
+use crate::lang::{Language, Numerals};
+use crate::machines::{Program, choose};
+use crate::text::Source;
 
 fn folder(name: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("VMDBG_CORPUS").expect("VMDBG_CORPUS is set")).join(name)
@@ -23,13 +26,9 @@ fn run_all(text: &str, machine: &str, most: u64) -> Vec<RunLine> {
         Program::parse(Source::new("corpus", text), Language::Lc, Numerals::Integers).unwrap();
     let run = |term| {
         program.select(Some(term)).unwrap();
-        Debugger::new(
-            program.clone(),
-            &[crate::machines::choose(machine, &[]).unwrap()],
-            steps(most).unrecorded(),
-        )
-        .unwrap()
-        .outcome()
+        Debugger::new(program.clone(), &[choose(machine, &[]).unwrap()], steps(most).unrecorded())
+            .unwrap()
+            .outcome()
     };
     (1..=text_terms(text).len()).map(run).collect()
 }

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::{Dice, for_each_case, steps, try_open};
 use crate::debugger::{Debugger, Session};
-use crate::lang::{Language, read_file};
+use crate::host::files::read_file;
+use crate::lang::Language;
 use crate::machines::machines_for;
 
 const PIECES: &[&str] = &[

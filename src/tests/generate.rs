@@ -3,9 +3,11 @@
 use proptest::prelude::any;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use super::objects::generate;
 use super::oracle::Term;
 use crate::lang::Language;
 use crate::machines::built_in;
+use crate::text::clip;
 
 pub struct Dice(std::vec::IntoIter<u8>);
 
@@ -37,9 +39,7 @@ pub fn for_each_case(cases: u32, check: impl Fn(&mut Dice)) {
             check(&mut Dice(tape.into_iter()));
             Ok(())
         });
-    outcome.unwrap_or_else(|failure| {
-        panic!("{}", crate::lang::text::clip(&failure.to_string(), 4000))
-    });
+    outcome.unwrap_or_else(|failure| panic!("{}", clip(&failure.to_string(), 4000)));
 }
 
 /// Few names, so that they often hide each other.
@@ -190,7 +190,7 @@ fn objects(dice: &mut Dice, imperative: bool) -> String {
 pub fn for_every_machine(dice: &mut Dice) -> Vec<(&'static str, Language, String)> {
     let term = if dice.roll(4) == 3 { pure(dice) } else { typed(dice, true) };
     let program = |name: &'static str| match name {
-        "utena" => (name, Language::Oo, super::objects::generate(dice).to_string()),
+        "utena" => (name, Language::Oo, generate(dice).to_string()),
         "osmall" => (name, Language::Osm, super::osmall::generate(dice).to_string()),
         "lobj" | "lobj-plus" => (name, Language::Lobj, objects(dice, name == "lobj")),
         "fam" if dice.roll(2) == 0 => {

@@ -2,10 +2,13 @@
 
 use super::{assert_has, lambda_machines, open, open_as, refusal, shape, steps, try_open};
 use crate::debugger::Debugger;
+use crate::debugger::inspect::report::BRIEF;
+use crate::export::heap_graph;
 use crate::lang::Language::{self, Fam, Lc, Ml, Oo, Osm};
+use crate::machines::machines_for;
 
 fn all_for_lc() -> impl Iterator<Item = &'static str> {
-    crate::machines::machines_for(Lc).map(|spec| &*spec.name)
+    machines_for(Lc).map(|spec| &*spec.name)
 }
 
 #[test]
@@ -46,8 +49,8 @@ fn every_step_of_omega_is_a_step() {
 /// Shows the state here as the screen and the exports would, and gives the length of all that.
 fn shown(debugger: &mut Debugger) -> usize {
     let side = debugger.side_mut();
-    side.now().term(crate::debugger::report::BRIEF).map_or(0, |it| it.text.len())
-        + crate::export::heap_graph(side).len()
+    side.now().term(BRIEF).map_or(0, |it| it.text.len())
+        + heap_graph(side).len()
         + debugger.state().len()
 }
 

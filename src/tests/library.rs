@@ -6,9 +6,9 @@ use super::generate::pure;
 use super::oracle::{Order, evaluate};
 use super::rule_files::{CEK, slipped};
 use super::{assert_has, for_each_case, open, open_by, read, steps};
-use crate::debugger::{Route, Session, library};
-use crate::machine::Choice;
-use crate::machines::{all, choose};
+use crate::debugger::Session;
+use crate::debugger::session::examples;
+use crate::machines::{Choice, Route, all, choose};
 use crate::teaching::{exercise, testing};
 
 const BY_VALUE: [&str; 7] =
@@ -19,7 +19,7 @@ fn machine(name: &str) -> Choice {
 }
 
 pub fn machines() -> Vec<Choice> {
-    all().into_iter().filter(|it| it.definition.is_some()).map(Choice::of).collect()
+    all().into_iter().filter(|it| it.definition().is_some()).collect()
 }
 
 #[test]
@@ -63,15 +63,16 @@ fn the_examples_give_the_results_worked_out_by_hand() {
         ("choice.handlers", "32"),
     ];
     for (name, result) in cases {
-        let entry = library::ENTRIES.iter().find(|it| it.name == name).unwrap();
+        let entry = examples::ENTRIES.iter().find(|it| it.name == name).unwrap();
         assert_eq!(entry.open(steps(100_000)).unwrap().value(), result, "{name}");
     }
 }
 
 #[test]
 fn every_rule_has_a_sentence_and_no_file_a_warning() {
-    for Choice { spec, .. } in machines() {
-        assert_eq!(spec.warnings(), [""; 0]);
+    for machine in machines() {
+        let spec = &machine.spec;
+        assert_eq!(machine.warnings(), [""; 0]);
         spec.rules().for_each(|rule| {
             assert!(rule.sentence.ends_with(['.', '?']), "{} of {}", rule.name, spec.name)
         });

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::rule_files::written;
 use super::{Dice, for_each_case, open_by};
-use crate::debugger::Route;
+use crate::machines::Route;
 
 const GRAMMAR: &str = "n ::= integer\nt ::= a | b | n | f(t) | g(t, t)\nv ::= a | n | f(v)\nu ::= b | g(v, u)\nstate t\nload t → t\n";
 

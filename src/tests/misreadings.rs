@@ -1,8 +1,11 @@
 //! What people really type: each is read as it was meant, or warned of, or refused with the way to write it.
 
-use super::{assert_has, open, open_as, refusal, steps};
-use crate::debugger::{Debugger, Program, Session};
-use crate::lang::{Language, Notation, Numerals, Source};
+use super::sessions::exercise;
+use super::{assert_has, lambda_machines, open, open_as, refusal, steps};
+use crate::debugger::{Debugger, Session};
+use crate::lang::{Language, Numerals};
+use crate::machines::{Program, choose};
+use crate::text::{Notation, Source};
 
 fn warnings(text: &str, language: Language) -> String {
     open_as(text, language, language.default_machine()).side().warnings.join("\n")
@@ -46,8 +49,7 @@ fn lambda_terms_in_other_spellings() {
         source.notation = notation;
         let program = Program::parse(source, Language::Lc, Numerals::Integers).unwrap();
         let mut debugger =
-            Debugger::new(program, &[crate::machines::choose("cek", &[]).unwrap()], steps(99))
-                .unwrap();
+            Debugger::new(program, &[choose("cek", &[]).unwrap()], steps(99)).unwrap();
         assert_eq!(
             Session::of(&mut debugger).open(steps(99), &mut |_| true).unwrap().value(),
             r"\x. \y. x"
@@ -57,7 +59,7 @@ fn lambda_terms_in_other_spellings() {
 
 #[test]
 fn results_say_what_was_written() {
-    for machine in super::lambda_machines().filter(|it| *it != "utena" && *it != "fam") {
+    for machine in lambda_machines().filter(|it| *it != "utena" && *it != "fam") {
         assert_has(&open("1 || true", machine).outcome().error.unwrap(), "`||` needs a boolean");
     }
     for machine in ["subst", "strong-krivine", "strong-cek", "strong-lazy"] {
@@ -177,11 +179,8 @@ fn a_released_session_replays_with_the_conditions_of_its_time() {
     let text = Session::of(&mut debugger).text().unwrap().replace("version: 2", "version: 1");
     let text =
         text.replace("n == 77", "n = 2").replace("n == 78", "n == 2").replace("n == 79", "m");
-    let mut opened = super::sessions::exercise(&Session::parse("test", &text).unwrap(), steps(999));
-    assert_eq!(
-        super::sessions::exercise(&Session::of(&mut opened), steps(999)).outcome().status,
-        "halted"
-    );
+    let mut opened = exercise(&Session::parse("test", &text).unwrap(), steps(999));
+    assert_eq!(exercise(&Session::of(&mut opened), steps(999)).outcome().status, "halted");
 }
 
 #[test]

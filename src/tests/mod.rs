@@ -22,12 +22,14 @@ mod timeline;
 
 pub use generate::{Dice, for_each_case};
 
-use crate::debugger::report::RunLine;
-use crate::debugger::{Debugger, Program, Route};
+use crate::debugger::Debugger;
+use crate::debugger::inspect::report::RunLine;
+use crate::export::json;
 use crate::lang::lambda::{self, Dialect, nameless};
-use crate::lang::{Language, Numerals, Source};
-use crate::machine::{Choice, Pane};
-use crate::machines::built_in;
+use crate::lang::{Language, Numerals};
+use crate::machine::{Pane, Voice};
+use crate::machines::{Choice, Program, Route, built_in, choose};
+use crate::text::{Source, clip};
 use crate::timeline::Limits;
 
 /// The machines whose every state is a λ-term.
@@ -48,7 +50,7 @@ pub fn try_open(
 ) -> Result<Debugger, String> {
     let program = Program::parse(Source::new("test", text), language, Numerals::Integers)?;
     let machines: Vec<Choice> =
-        machines.split(' ').map(|name| crate::machines::choose(name, &[]).unwrap()).collect();
+        machines.split(' ').map(|name| choose(name, &[]).unwrap()).collect();
     Debugger::new(program, &machines, limits)
 }
 
@@ -102,7 +104,7 @@ pub fn shape(text: &str) -> String {
 
 #[track_caller]
 pub fn assert_has(text: &str, wanted: &str) {
-    assert!(text.contains(wanted), "no `{wanted}` in:\n{}", crate::lang::text::clip(text, 3000));
+    assert!(text.contains(wanted), "no `{wanted}` in:\n{}", clip(text, 3000));
 }
 
 impl Debugger {
@@ -144,11 +146,11 @@ impl Debugger {
     }
 
     pub fn state(&mut self) -> String {
-        crate::export::json(&self.side_mut().state_line())
+        json(&self.side_mut().state_line())
     }
 
     pub fn pane(&mut self, pane: Pane) -> Vec<String> {
-        self.side_mut().rows(crate::machine::Voice::Script, pane, 100).0
+        self.side_mut().rows(Voice::Script, pane, 100).0
     }
 
     /// The rules from here to the end.

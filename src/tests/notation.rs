@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::generate::for_every_machine;
-use super::{assert_has, for_each_case, open, steps, try_open};
-use crate::debugger::{Debugger, library};
-use crate::lang::doc::{split, unwrap};
+use super::{assert_has, for_each_case, lambda_machines, open, steps, try_open};
+use crate::debugger::Debugger;
+use crate::debugger::session::examples;
 use crate::machine::formula::{Token, pattern, sides};
-use crate::machine::{Binding, Formula, Pane, Voice};
+use crate::machine::{Binding, Detail, Formula, Pane, Voice};
+use crate::text::doc::{split, unwrap};
 
 const ROOM: usize = 1 << 12;
 
@@ -106,13 +107,13 @@ fn every_rule_is_the_step_that_it_names() {
         r"1 + (let rec f = \n. n in f 2)",
     ];
     for (text, machine) in
-        strong.into_iter().flat_map(|text| super::lambda_machines().map(move |it| (text, it)))
+        strong.into_iter().flat_map(|text| lambda_machines().map(move |it| (text, it)))
     {
         follow(&mut open(text, machine), &mut faults.borrow_mut());
     }
-    for entry in library::ENTRIES.iter().filter(|it| !it.is_tour()) {
+    for entry in examples::ENTRIES.iter().filter(|it| !it.is_tour()) {
         let mut debugger = entry.open(steps(300)).unwrap();
-        if debugger.side().choice.spec.definition.is_none() {
+        if debugger.side().choice.definition().is_none() {
             follow(&mut debugger, &mut faults.borrow_mut());
         }
     }
@@ -170,7 +171,7 @@ fn rows_say_what_the_step_sees() {
             open("two = \\f x. f (f x)\nplus = \\m n f x. m f (n f x)\nplus two two", machine);
         debugger.give("beta 2");
         assert_eq!(
-            debugger.side().now().term(crate::machine::Detail::Brief(200)).unwrap().text,
+            debugger.side().now().term(Detail::Brief(200)).unwrap().text,
             "plus two two",
             "{machine}"
         );

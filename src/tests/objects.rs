@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::{Dice, assert_has, for_each_case, open, open_as, refusal};
 use crate::debugger::Debugger;
 use crate::lang::Language::{Lobj, Oo};
-use crate::machine::Pane;
+use crate::machine::{Pane, Voice};
 
 pub enum Expr {
     Literal(usize),
@@ -254,7 +254,7 @@ fn the_pixel_runs_in_all_four_styles() {
             debugger.give("break rule TC;; reverse-continue");
             debugger
                 .side_mut()
-                .rows(crate::machine::Voice::Script, Pane::Heap, 1000)
+                .rows(Voice::Script, Pane::Heap, 1000)
                 .0
                 .iter()
                 .filter(|row| row.contains("← set"))

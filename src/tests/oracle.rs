@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 
+use crate::lang::Numerals;
 use crate::lang::lambda::{self, Constant, Dialect};
-use crate::lang::{Numerals, Source};
+use crate::text::{Source, deeper};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
@@ -280,7 +281,7 @@ impl Evaluator {
 
     fn head(&mut self, term: &Term) -> Option<Term> {
         self.fuel = self.fuel.checked_sub(1).filter(|_| term.size() < 600)?;
-        let ready = crate::lang::deeper(|| match term {
+        let ready = deeper(|| match term {
             App(..) | Op(",", _) if self.order == Order::Value => self.all(term, Self::head),
             App(function, argument) => Some(Term::app(self.head(function)?, (**argument).clone())),
             Op("if", parts) => {
@@ -294,7 +295,7 @@ impl Evaluator {
             return (!overflowed).then_some(ready);
         };
         self.betas += u64::from(matches!(ready, App(..)));
-        crate::lang::deeper(|| self.head(&reduct))
+        deeper(|| self.head(&reduct))
     }
 }
 

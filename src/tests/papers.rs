@@ -1,6 +1,7 @@
 //! Counts and traces that the papers give, or that a separate implementation of their rules gave.
 
 use super::{assert_has, open, open_as, steps, try_open};
+use crate::host::files::read_file;
 use crate::lang::Language;
 use crate::machine::Pane;
 
@@ -72,7 +73,7 @@ fn the_corrections_to_the_papers_hold() {
 #[test]
 fn each_example_shows_its_difference() {
     let open = |name: &str, machine| {
-        open(&crate::lang::read_file(format!("examples/{name}.lc").as_ref()).unwrap(), machine)
+        open(&read_file(format!("examples/{name}.lc").as_ref()).unwrap(), machine)
     };
     assert_eq!(
         ["krivine", "lazy", "cek"].map(|machine| open("sharing", machine).outcome().betas),

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::fuzz::damage;
+use super::sessions::exercise;
 use super::{assert_has, for_each_case, open_by, read, steps, try_open_by};
-use crate::debugger::{Debugger, Route, Session};
-use crate::machine::{Choice, Pane};
-use crate::machines::choose;
+use crate::debugger::{Debugger, Session};
+use crate::machine::Pane;
+use crate::machines::{Choice, Route, choose};
 
 pub const CEK: &str = "tests/machines/cek.rules";
 
@@ -128,7 +129,7 @@ fn two_readings_are_both_shown() {
 
 #[test]
 fn rules_that_cannot_fire_and_forms_that_nothing_takes_apart_are_warned_of() {
-    let warnings = |right, wrong| slipped(right, wrong).unwrap().spec.warnings().join("\n");
+    let warnings = |right, wrong| slipped(right, wrong).unwrap().warnings().join("\n");
     assert_eq!(warnings("halt", "halt"), "");
     assert_has(&warnings("κ), false⟩", "κ), true⟩"), "`no` can never fire: `yes`");
     assert_has(
@@ -187,7 +188,7 @@ fn a_session_opens_with_the_rule_file_gone() {
     let mut debugger = open_by("twice (twice 3)", Route::Grammar, &machine);
     debugger.give("step 5");
     let session = Session::parse("test", &Session::of(&mut debugger).text().unwrap()).unwrap();
-    let mut opened = super::sessions::exercise(&session, steps(99));
+    let mut opened = exercise(&session, steps(99));
     assert_eq!((opened.state(), opened.value()), (debugger.state(), "12".to_owned()));
 }
 

@@ -2,10 +2,13 @@
 
 use super::generate::for_every_machine;
 use super::timeline::cramped;
-use super::{Dice, for_each_case, steps, try_open};
+use super::{Dice, for_each_case, lambda_machines, open, steps, try_open};
 use crate::debugger::Debugger;
+use crate::lang::Language;
 use crate::lang::lambda::Constant;
-use crate::machine::{Counters, Datum, Firing, Identity, Pane, Place, Variable};
+use crate::machine::{
+    Counters, DELAYED_TERM, Datum, Firing, Identity, Pane, Place, Variable, Voice,
+};
 use crate::runtime::CellId;
 
 const MOST_STEPS: u64 = 160;
@@ -27,10 +30,9 @@ struct Seen {
 /// A term that is yet to be evaluated is run on a machine of its own.
 fn forced(datum: Datum) -> Datum {
     let Datum::Term(reading) = &datum else { return datum };
-    let text = reading.print(crate::machine::DELAYED_TERM).text;
-    let result = |text: &str| {
-        try_open(text, crate::lang::Language::Lc, "lazy", steps(2_000)).ok()?.outcome().result
-    };
+    let text = reading.print(DELAYED_TERM).text;
+    let result =
+        |text: &str| try_open(text, Language::Lc, "lazy", steps(2_000)).ok()?.outcome().result;
     match result(&text).and_then(|it| it.parse::<num_bigint::BigInt>().ok()) {
         Some(number) => Datum::Atom(Constant::Int(number.into())),
         // Any other datum can be compared with nil, and here one is as good as another.
@@ -42,8 +44,7 @@ fn forced(datum: Datum) -> Datum {
 fn scan(debugger: &mut Debugger, name: &str) -> Vec<Seen> {
     let mut all: Vec<Seen> = Vec::new();
     while debugger.side().step() == all.len() as u64 {
-        let panes = Pane::ALL
-            .map(|pane| debugger.side_mut().rows(crate::machine::Voice::Script, pane, 100));
+        let panes = Pane::ALL.map(|pane| debugger.side_mut().rows(Voice::Script, pane, 100));
         let state = debugger.side().now();
         all.push(Seen {
             firing: state.next().firing(),
@@ -245,13 +246,13 @@ fn a_condition_on_the_counters_stops_where_a_scan_does() {
         ("not ($depth != 0)", |_, _, depth| depth == 0),
     ];
     for (machine, (condition, holds)) in
-        super::lambda_machines().flat_map(|machine| conditions.map(|it| (machine, it)))
+        lambda_machines().flat_map(|machine| conditions.map(|it| (machine, it)))
     {
-        let Ok(mut debugger) = super::try_open(
+        let Ok(mut debugger) = try_open(
             r"let rec f = \n. if n == 0 then (0, 0) else (fst (f (n - 1)) + n, n) in f 14",
-            crate::lang::Language::Lc,
+            Language::Lc,
             machine,
-            super::steps(600),
+            steps(600),
         ) else {
             continue;
         };
@@ -295,7 +296,7 @@ fn each_search_finds_what_a_scan_finds() {
 
 #[test]
 fn a_search_on_several_cores_finds_the_newest_hit() {
-    let mut debugger = super::open(r"(\x. x x) (\x. x x)", "cek");
+    let mut debugger = open(r"(\x. x x) (\x. x x)", "cek");
     debugger.give("goto 14000000;; break if $step == 77 || $step == 2000001 || $step == 4500000");
     assert_eq!([(); 3].map(|()| debugger.after("reverse-continue")), [4_500_000, 2_000_001, 77]);
 }
@@ -324,7 +325,7 @@ fn skimming_stops_where_scanning_does() {
     for machine in ["cek", "zinc", "lazy", "fam"] {
         for (place, condition) in questions {
             let stops = |command: String| {
-                let mut debugger = crate::tests::open(text, machine);
+                let mut debugger = open(text, machine);
                 debugger.give(&format!("{command};; goto 12"));
                 [
                     "continue",

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::generate::for_every_machine;
 use super::{assert_has, for_each_case, open, steps, try_open};
-use crate::debugger::{Debugger, Session, library};
+use crate::debugger::session::examples;
+use crate::debugger::{Debugger, Session};
 use crate::machines::built_in;
 use crate::timeline::Limits;
 
@@ -97,9 +98,9 @@ fn every_tour_replays_and_every_example_opens() {
         .flat_map(|folder| Path::new(folder).read_dir().unwrap());
     assert_eq!(
         on_disk.filter(|it| it.as_ref().unwrap().path().is_file()).count(),
-        library::ENTRIES.len()
+        examples::ENTRIES.len()
     );
-    for entry in library::ENTRIES {
+    for entry in examples::ENTRIES {
         let mut debugger = entry.open(steps(20_000)).unwrap();
         if !entry.is_tour() {
             assert!(

@@ -1,7 +1,7 @@
 //! The state at a step is the same however it is reached.
 
 use super::generate::for_every_machine;
-use super::{assert_has, for_each_case, open, steps, try_open};
+use super::{assert_has, for_each_case, lambda_machines, open, steps, try_open};
 use crate::lang::Language;
 use crate::machine::{Feed, Pane, Run, Stops};
 use crate::runtime::CodeAddr;
@@ -117,7 +117,7 @@ fn a_run_of_n_steps_halts_under_a_limit_of_n_and_no_less() {
 
 #[test]
 fn too_much_live_state_is_a_limit_that_can_be_rewound() {
-    for machine in super::lambda_machines().chain(["utena", "lobj", "fam"]) {
+    for machine in lambda_machines().chain(["utena", "lobj", "fam"]) {
         let limits = Limits { memory: 256 << 10, ..Limits::default() };
         let mut debugger =
             try_open(r"(\w. w w w) (\w. w w w)", Language::Lc, machine, limits).unwrap();

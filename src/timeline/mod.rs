@@ -6,11 +6,10 @@ mod profile;
 mod search;
 mod sweep;
 
+use crate::machine::{Cause, Counters, Feed, Next, Run};
 use checkpoints::Checkpoints;
 pub use profile::Profile;
 pub use search::{Crawler, Seeker, Skim};
-
-use crate::machine::{Cause, Counters, Feed, Next, Run};
 
 /// Steps between two looks at the memory limit and at the user. It is under a millisecond of work.
 const SLICE: u64 = 1 << 14;

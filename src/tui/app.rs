@@ -7,16 +7,20 @@ use ratatui::layout::Rect;
 use super::config::Looks;
 use super::editor::{CommandLine, Editor};
 use super::highlight::Highlighter;
-use super::ink::Ink;
-use super::layout::PaneId;
-use super::overlay::{Menu, Page};
+use super::layout::{Nudges, PaneId};
+use super::mouse::Border;
+use super::overlay::{LEGEND, Menu, Page};
+use super::painter::Ink;
 use super::panes::{PaneView, Spot};
 use super::playback::Playback;
+use super::quiz::Answering;
 use super::regions::Regions;
 use super::theme::{Role, Theme};
 use crate::debugger::help::help;
-use crate::debugger::{Debugger, Editable, Outcome, Reply, Request};
+use crate::debugger::{Debugger, Editable, Outcome, Reply, Request, ViewKind};
+use crate::machine::{Detail, WHOLE_BYTES};
 use crate::timeline::Pulse;
+use crate::view::diagram::Places;
 
 /// Steps run ahead when a program is loaded, so that the strip shows the whole of a small run.
 const SURVEY_STEPS: u64 = 2_000;
@@ -28,7 +32,7 @@ pub(super) enum Mode {
     Edit(Box<Editor>),
     Page(Page),
     Menu(Menu),
-    Quiz(super::quiz::Answering),
+    Quiz(Answering),
 }
 
 pub(super) enum Errand {
@@ -47,11 +51,11 @@ pub struct App {
     pub(super) focus: PaneId,
     pub(super) zoomed: bool,
     /// The view that was last drawn.
-    pub(super) board: crate::debugger::board::Board,
+    pub(super) board: ViewKind,
     /// For each side.
-    pub(super) places: [crate::debugger::board::diagram::Places; 2],
-    pub(super) nudges: [super::layout::Nudges; 2],
-    pub(super) dragging: Option<super::mouse::Border>,
+    pub(super) places: [Places; 2],
+    pub(super) nudges: [Nudges; 2],
+    pub(super) dragging: Option<Border>,
     pub(super) views: HashMap<(usize, PaneId), PaneView>,
     /// Where the addresses that were followed came from.
     pub(super) trail: Vec<(PaneId, Spot)>,
@@ -213,16 +217,13 @@ impl App {
                 });
             }
             Request::Copy(what) => {
-                let (row, whole) =
-                    (self.selected_node().map(|it| it.row.text), crate::machine::WHOLE_BYTES);
+                let (row, whole) = (self.selected_node().map(|it| it.row.text), WHOLE_BYTES);
                 let state = self.debugger.side().now();
                 let (what, text) = match &*what {
                     "state" => ("state", state.line(whole, false).map(|it| it.text)),
                     "row" => ("row", row),
                     "" if row.is_some() => ("row", row),
-                    _ => {
-                        ("term", state.term(crate::machine::Detail::Exact(whole)).map(|it| it.text))
-                    }
+                    _ => ("term", state.term(Detail::Exact(whole)).map(|it| it.text)),
                 };
                 self.errands.push(Errand::Copy(
                     text.ok_or_else(|| format!("there is no {what} to copy here"))?,
@@ -234,8 +235,7 @@ impl App {
                 let lines = help(&topic, &self.debugger.side().choice.spec, &|command| {
                     keys.keys_of(command)
                 })?;
-                let legend =
-                    super::overlay::LEGEND.lines().filter(|_| topic.is_empty()).map(str::to_owned);
+                let legend = LEGEND.lines().filter(|_| topic.is_empty()).map(str::to_owned);
                 return Reply::lines(legend.chain(lines).collect());
             }
             Request::Theme(name) if name.is_empty() => {

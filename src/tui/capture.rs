@@ -4,7 +4,7 @@ use ratatui::buffer::{Buffer, Cell};
 use ratatui::style::{Color, Modifier};
 
 use super::colours::{ansi_number, rgb};
-use crate::lang::text::width;
+use crate::text::width;
 
 /// A cell's size in the picture, for a monospace font of 15 pixels.
 const CELL: (usize, usize) = (9, 18);

@@ -5,7 +5,9 @@ use std::path::Path;
 use super::colours::Depth;
 use super::keys::Keymap;
 use super::theme::Theme;
-use crate::lang::text::Glyphs;
+use crate::host::files::read_file;
+use crate::host::folders::configuration;
+use crate::text::Glyphs;
 
 #[derive(Clone)]
 pub struct Looks {
@@ -34,9 +36,7 @@ impl Looks {
     /// Takes the theme and the keys that are named, or else those in the user's folder.
     pub fn customised(mut self, theme: Option<&str>, keys: Option<&Path>) -> Result<Looks, String> {
         let own = |name: &str| {
-            crate::folders::configuration()
-                .map(|folder| folder.join(name))
-                .filter(|path| path.is_file())
+            configuration().map(|folder| folder.join(name)).filter(|path| path.is_file())
         };
         match (theme, own("theme.ron")) {
             (Some(name), _) => self.theme = Theme::find(name)?,
@@ -44,7 +44,7 @@ impl Looks {
             (None, None) => {}
         }
         if let Some(path) = keys.map(Path::to_owned).or_else(|| own("keys.ron")) {
-            self.keys.rebind(&path.display().to_string(), &crate::lang::read_file(&path)?)?;
+            self.keys.rebind(&path.display().to_string(), &read_file(&path)?)?;
         }
         Ok(self)
     }

@@ -13,10 +13,12 @@ use super::colours::Depth;
 use super::config::Looks;
 use super::playback::REPLAY_PAUSE;
 use super::theme::Role;
-use crate::debugger::{Debugger, Outcome, Reply, Session, write_atomically};
+use crate::debugger::{Debugger, Outcome, Reply, Session};
 use crate::export::{self, Format};
-use crate::lang::text::{grouped, suggest};
+use crate::host::files::write_atomically;
+use crate::text::{grouped, suggest};
 use crate::timeline::Pulse;
+use crate::view::diagram::Places;
 
 pub const FORMATS: [&str; 11] = [
     "markdown", "latex", "html", "table", "trace", "text", "json", "dot", "diagram", "svg", "cast",
@@ -47,8 +49,7 @@ impl App {
             ("svg", _) => (capture::svg(&self.picture()), "the screen".to_owned()),
             ("diagram", _) => {
                 let side = self.debugger.side_mut();
-                let drawing =
-                    crate::debugger::board::diagram::Places::default().draw(side, None, (190, 32));
+                let drawing = Places::default().draw(side, None, (190, 32));
                 (
                     export::svg::diagram(
                         &drawing,

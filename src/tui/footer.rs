@@ -1,12 +1,14 @@
 //! The bottom of the screen: notes on this step, and a message or the keys that apply.
 
 use super::app::{App, Mode};
-use super::ink::{Ink, Text};
 use super::layout::PaneId;
+use super::painter::{Ink, Text};
+use super::quiz::Answering;
 use super::theme::Role;
 use crate::debugger::{Pace, Parting};
-use crate::lang::text::{clip, grouped};
 use crate::machine::Pane;
+use crate::text::doc::fold;
+use crate::text::{clip, grouped, share};
 
 const NOTE_LINES: usize = 4;
 const MESSAGE_LINES: usize = 4;
@@ -14,13 +16,12 @@ const MESSAGE_LINES: usize = 4;
 /// The values that `display` keeps in sight.
 pub fn displays(ink: &Ink, app: &App, width: usize) -> Vec<Text> {
     let all = app.debugger.displayed();
-    let wants: Vec<usize> = all.iter().map(|it| crate::lang::text::width(it) + 3).collect();
-    let shares =
-        crate::lang::text::share(width.saturating_sub(4).min(wants.iter().sum()), &wants, 0);
+    let wants: Vec<usize> = all.iter().map(|it| crate::text::width(it) + 3).collect();
+    let shares = share(width.saturating_sub(4).min(wants.iter().sum()), &wants, 0);
     let values: Vec<String> = all
         .iter()
         .zip(shares)
-        .map(|(it, room)| crate::lang::doc::fold(&clip(it, 2000), room.saturating_sub(3)))
+        .map(|(it, room)| fold(&clip(it, 2000), room.saturating_sub(3)))
         .collect();
     Vec::from_iter(
         (!all.is_empty())
@@ -76,7 +77,7 @@ pub fn status(ink: &Ink, app: &App, width: usize) -> Vec<Text> {
     match (&app.mode, &app.playback, app.count) {
         (Mode::Command(line), ..) => vec![line.hint(ink), Text::default()],
         (Mode::Quiz(_), ..) if app.message.is_none() => {
-            say(super::quiz::Answering::hint(&app.debugger), Role::Dim)
+            say(Answering::hint(&app.debugger), Role::Dim)
         }
         (_, Some(playback), _) => message.chain(say(&playback.caption(), Role::Note)).collect(),
         (_, _, Some(count)) => say(&format!("{count} times…"), Role::Note),

@@ -5,9 +5,10 @@ use std::ops::Range;
 use ratatui::text::Span;
 use syntect::parsing::{ParseState, ScopeStack, SyntaxDefinition, SyntaxSet, SyntaxSetBuilder};
 
-use super::ink::Ink;
+use super::painter::Ink;
 use super::theme::Role;
-use crate::lang::{Language, Source};
+use crate::lang::Language;
+use crate::text::Source;
 
 /// A line's colours depend on all the lines above it. Beyond this many bytes of a file each line is
 /// coloured by itself, so that jumping to the end of a large one takes no time.

@@ -4,6 +4,7 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, Mou
 
 use super::app::{App, Mode};
 use super::editor::{Edited, Typed};
+use super::exports::FORMATS;
 use super::keys::is_interrupt;
 use super::layout::PaneId;
 use super::overlay::Choosing;
@@ -35,7 +36,7 @@ impl App {
             Mode::Command(mut line) => {
                 let more = |command: &str| match command {
                     "theme" => Theme::names(),
-                    "export" => super::exports::FORMATS.map(str::to_owned).to_vec(),
+                    "export" => FORMATS.map(str::to_owned).to_vec(),
                     _ => Vec::new(),
                 };
                 match line.key(key, &self.history, |text| complete(&self.debugger, text, more)) {

@@ -6,8 +6,8 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use crate::debugger::{Command, lookup, parse_ron};
-use crate::lang::text::suggest;
+use crate::debugger::{Command, lookup};
+use crate::text::{parse_ron, suggest};
 
 const NAMED: [(&str, KeyCode); 15] = [
     ("Left", KeyCode::Left),

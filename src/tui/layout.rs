@@ -3,10 +3,10 @@
 use ratatui::layout::Rect;
 use std::sync::Arc;
 
-use crate::debugger::board::Board;
-use crate::debugger::board::extent::Extent;
-use crate::lang::text::share;
+use crate::debugger::ViewKind;
 use crate::machine::{Pane, Spec};
+use crate::text::share;
+use crate::view::extent::Extent;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum PaneId {
@@ -15,7 +15,7 @@ pub enum PaneId {
     Output,
     Term,
     /// The trace, the diagram or the tree.
-    Board,
+    ViewKind,
 }
 
 use PaneId::{Output, Register, Source, Term};
@@ -43,7 +43,7 @@ impl PaneId {
             Register(pane) => pane.title(),
             Output => "Output",
             Term => "Term",
-            PaneId::Board => "View",
+            PaneId::ViewKind => "View",
         }
     }
 }
@@ -56,7 +56,7 @@ pub struct Needs {
     /// The columns and the lines that the source would like.
     pub source: (usize, usize),
     pub extent: Extent,
-    pub board: Board,
+    pub board: ViewKind,
     /// Control shows a listing.
     pub is_listed: bool,
     pub nudges: Nudges,
@@ -125,18 +125,18 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
         _ => 3 + u16::from(tall || area.width < 120),
     };
     let rule = take_bottom(&mut rest, rule_rows, 2);
-    let lacking = Pane::ALL
-        .into_iter()
-        .filter(|&pane| !needs.spec.has(pane) && !needs.zoomed && needs.board == Board::Registers);
+    let lacking = Pane::ALL.into_iter().filter(|&pane| {
+        !needs.spec.has(pane) && !needs.zoomed && needs.board == ViewKind::Registers
+    });
     let absent = lacking.rev().map(|pane| (pane, take_bottom(&mut rest, 1, 10))).collect();
 
     let [control, stack, environment, dump, heap] = Pane::ALL.map(Register);
-    let is_board = needs.board != Board::Registers;
+    let is_board = needs.board != ViewKind::Registers;
     // A source that is too wide for a column of its own lies across the top, if there is the height for that.
     let is_across = rest.height >= 22
         && (is_board || needs.source.0 > area.width as usize / 5 * 2 || area.width < 120);
     let (mut across, mut columns) = match () {
-        _ if is_board => (vec![Source], vec![vec![PaneId::Board]]),
+        _ if is_board => (vec![Source], vec![vec![PaneId::ViewKind]]),
         _ if narrow => {
             (Vec::new(), vec![vec![Source, control, stack, environment, dump, heap, Output]])
         }

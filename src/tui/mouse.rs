@@ -6,6 +6,8 @@ use ratatui::layout::Position;
 use super::app::{App, Mode};
 use super::layout::PaneId;
 use super::panes::strip::Scale;
+use crate::debugger::ViewKind;
+use crate::machine::Pane;
 use crate::timeline::Pulse;
 
 /// Rows that one notch of the wheel scrolls.
@@ -133,10 +135,10 @@ impl App {
         let view = self.view(pane);
         (view.selected, view.browsing) = (spot, true);
         match pane {
-            PaneId::Source | PaneId::Register(crate::machine::Pane::Control) if in_gutter => {
+            PaneId::Source | PaneId::Register(Pane::Control) if in_gutter => {
                 self.command("break", pulse)
             }
-            PaneId::Board if self.debugger.board == crate::debugger::board::Board::Trace => {
+            PaneId::ViewKind if self.debugger.board == ViewKind::Trace => {
                 self.command("expand", pulse)
             }
             _ if again && self.selected_node().is_some() => self.command("expand", pulse),

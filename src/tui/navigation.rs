@@ -1,10 +1,14 @@
 //! Moving about in the panes: focus, selection, opening and following cells, and searching.
 
-use super::app::App;
+use super::app::{App, Mode};
 use super::layout::PaneId;
+use super::overlay::Page;
+use super::painter::wrap;
+use super::panes::PaneView;
+use super::panes::rule::WHOLE_TERM;
 use super::panes::tree::{self, Node};
-use crate::debugger::board::Board;
-use crate::debugger::{Direction, Target, View};
+use super::theme::Role;
+use crate::debugger::{Direction, Target, View, ViewKind};
 use crate::machine::{Pane, Register};
 use crate::runtime::{CellId, CodeAddr};
 use crate::timeline::Pulse;
@@ -62,9 +66,9 @@ impl App {
     }
 
     pub(super) fn can_focus(&self, pane: PaneId) -> bool {
-        let has_board = self.debugger.board != Board::Registers;
+        let has_board = self.debugger.board != ViewKind::Registers;
         match pane {
-            PaneId::Board => has_board,
+            PaneId::ViewKind => has_board,
             PaneId::Register(_) | PaneId::Output if has_board => false,
             PaneId::Register(pane) => self.debugger.side().choice.spec.has(pane),
             PaneId::Output => !self.debugger.side().now().output().is_empty(),
@@ -77,10 +81,10 @@ impl App {
             View::Focus(number) => {
                 let pane = PaneId::ALL[number - 1];
                 if !matches!(pane, PaneId::Source | PaneId::Term)
-                    && self.debugger.board != Board::Registers
+                    && self.debugger.board != ViewKind::Registers
                 {
                     self.execute("view registers", pulse)?;
-                    self.board = Board::Registers;
+                    self.board = ViewKind::Registers;
                 }
                 match (pane, self.can_focus(pane)) {
                     (PaneId::Term, _) if self.focus == pane => self.focus = PaneId::Source,
@@ -93,9 +97,9 @@ impl App {
                     _ => return Err("The program has printed nothing by this step.".to_owned()),
                 }
             }
-            View::Cycle(_) if self.debugger.board != Board::Registers => {
+            View::Cycle(_) if self.debugger.board != ViewKind::Registers => {
                 self.focus =
-                    if self.focus == PaneId::Board { PaneId::Source } else { PaneId::Board };
+                    if self.focus == PaneId::ViewKind { PaneId::Source } else { PaneId::ViewKind };
             }
             View::Cycle(direction) => {
                 let stride =
@@ -153,7 +157,7 @@ impl App {
                 }
                 None => (view.selected.0.saturating_add_signed(lines), 0),
             };
-        *self.view(self.focus) = super::panes::PaneView { browsing: true, ..view };
+        *self.view(self.focus) = PaneView { browsing: true, ..view };
         self.spell_out();
     }
 
@@ -168,12 +172,12 @@ impl App {
             .map_or(usize::MAX, |it| it.inner.width.into());
         let cut = self
             .selected_node()
-            .filter(|node| crate::lang::text::width(&node.row.text) + node.depth() >= room);
-        self.message = cut.map(|node| (node.row.text, super::theme::Role::Text));
+            .filter(|node| crate::text::width(&node.row.text) + node.depth() >= room);
+        self.message = cut.map(|node| (node.row.text, Role::Text));
     }
 
     fn expand(&mut self, pulse: &mut Pulse) -> Result<(), String> {
-        if self.focus == PaneId::Board && self.debugger.board == Board::Trace {
+        if self.focus == PaneId::ViewKind && self.debugger.board == ViewKind::Trace {
             let step = self.view(self.focus).selected.0;
             return self.execute(&format!("goto {step}"), pulse).map(drop);
         }
@@ -187,10 +191,7 @@ impl App {
         }
         // A row that points at nothing can only be opened by showing all of it.
         if node.row.links.is_empty() {
-            self.mode = super::app::Mode::Page(super::overlay::Page::new(
-                self.focus.title(),
-                &[&node.row.text],
-            ));
+            self.mode = Mode::Page(Page::new(self.focus.title(), &[&node.row.text]));
             return Ok(());
         }
         self.spell_out();
@@ -245,24 +246,17 @@ impl App {
                 PaneId::Register(_) => {
                     among(&mut listing.map().addresses().map(|at| wanted(&listing.line(at))))
                 }
-                PaneId::Board => among(
+                PaneId::ViewKind => among(
                     &mut state
                         .twigs(200)
-                        .filter(|_| self.debugger.board == Board::Tree)?
+                        .filter(|_| self.debugger.board == ViewKind::Tree)?
                         .iter()
                         .map(|it| wanted(&it.label)),
                 ),
                 PaneId::Term => {
                     let width = self.area.width.saturating_sub(2) as usize;
-                    let term = self.ink.line(&[(
-                        &state.term(super::panes::rule::WHOLE_TERM)?.text,
-                        super::theme::Role::Text,
-                    )]);
-                    among(
-                        &mut super::ink::wrap(&term, width, 0)
-                            .iter()
-                            .map(|line| wanted(&line.to_string())),
-                    )
+                    let term = self.ink.line(&[(&state.term(WHOLE_TERM)?.text, Role::Text)]);
+                    among(&mut wrap(&term, width, 0).iter().map(|line| wanted(&line.to_string())))
                 }
             };
         };

@@ -4,15 +4,16 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
-use super::ink::{Ink, Text, inside, wrap};
 use super::keys::is_interrupt;
 use super::layout::centred;
+use super::painter::{Ink, Text, inside, wrap};
 use super::panes::PaneView;
 use super::theme::Role;
-use crate::debugger::{Debugger, Picker, library};
-use crate::lang::text::{clip, pad, width};
-use crate::machine::Choice;
-use crate::machines::machines_for;
+use crate::debugger::help::options;
+use crate::debugger::session::examples;
+use crate::debugger::{Debugger, Picker};
+use crate::machines::{all, choose, machines_for};
+use crate::text::{clip, pad, width};
 
 pub const LEGEND: &str = "Reading the screen
   The panes are the machine's registers, with the newest entry first.
@@ -151,12 +152,12 @@ impl Menu {
     }
 
     pub fn examples() -> Menu {
-        let item = |entry: &library::Entry| Item {
+        let item = |entry: &examples::Entry| Item {
             name: entry.name.to_owned(),
             summary: entry.summary.to_owned(),
             command: format!("example {}", entry.name),
         };
-        Menu::new("vmdbg: open a tour or an example", library::ENTRIES.iter().map(item).collect())
+        Menu::new("vmdbg: open a tour or an example", examples::ENTRIES.iter().map(item).collect())
     }
 
     pub fn of(picker: Picker, debugger: &Debugger) -> Menu {
@@ -177,21 +178,18 @@ impl Menu {
                 format!("{}, {}", spec.title, spec.strategies[0].summary),
             ));
             let unusual = |[name, _]: &[String; 2]| {
-                crate::machines::choose(name, &[]).is_ok_and(|choice| choice.name() == *name)
+                choose(name, &[]).is_ok_and(|choice| choice.name() == *name)
             };
             items.extend(
-                crate::debugger::help::options(spec)
-                    .into_iter()
-                    .filter(unusual)
-                    .map(|[name, what]| item(name, what)),
+                options(spec).into_iter().filter(unusual).map(|[name, what]| item(name, what)),
             );
         }
-        let written = crate::machines::all()
-            .into_iter()
-            .chain(debugger.registry.0.values().map(|it| it.spec.clone()));
-        for spec in written.filter(|it| it.definition.is_some()) {
+        let written =
+            all().into_iter().chain(debugger.registry.0.values().map(|it| it.machine.clone()));
+        for machine in written.filter(|machine| machine.definition().is_some()) {
+            let spec = &machine.spec;
             let is_new = items.iter().all(|it| it.name != spec.key);
-            if is_new && debugger.program.load(&Choice::of(spec.clone())).is_ok() {
+            if is_new && debugger.program.load(&machine).is_ok() {
                 items.push(item(
                     spec.key.clone(),
                     format!("{}, {}", spec.title, spec.strategies[0].summary),

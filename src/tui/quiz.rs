@@ -2,11 +2,11 @@
 
 use crossterm::event::{KeyCode, KeyEvent};
 
-use super::ink::{Ink, Text};
 use super::keys::is_interrupt;
+use super::painter::{Ink, Text};
 use super::theme::Role;
 use crate::debugger::Debugger;
-use crate::lang::text::width;
+use crate::text::width;
 
 #[derive(Clone, Default)]
 pub struct Answering {

@@ -6,22 +6,21 @@ use ratatui::layout::{Position, Rect};
 use super::app::{App, Mode};
 use super::footer;
 use super::highlight::Highlighter;
-use super::ink::{Ink, inside};
-use super::layout::Placed;
-use super::layout::{self, Needs, PaneId, take_bottom};
+use super::layout::{self, Needs, PaneId, Placed, take_bottom};
+use super::painter::{Ink, inside};
 use super::panes::{self, Panel, Scene, Spot};
 use super::regions::{Region, Regions};
 use super::theme::Role;
-use crate::debugger::board::Board;
-use crate::debugger::{Debugger, Parting};
-use crate::lang::text::{clip, grouped, width};
-use crate::machine::ROW_BYTES;
-use crate::machine::{Detail, Pane, Register};
+use crate::debugger::help::register;
+use crate::debugger::{Debugger, Editable, Parting, ViewKind};
+use crate::machine::{Detail, Pane, ROW_BYTES, Register};
+use crate::text::{clip, grouped, width};
 
 impl App {
     /// Fills `buffer`, and gives the place of the text cursor if one shows.
     pub(super) fn render(&mut self, buffer: &mut Buffer) -> Option<Position> {
-        let edits_rules = matches!(&self.mode, Mode::Edit(editor) if editor.target == crate::debugger::Editable::Rules);
+        let edits_rules =
+            matches!(&self.mode, Mode::Edit(editor) if editor.target == Editable::Rules);
         let (area, ink, language) = (
             buffer.area,
             self.ink.clone(),
@@ -53,13 +52,13 @@ impl App {
         if self.pristine {
             return None;
         }
-        let has_board = self.debugger.board != Board::Registers;
+        let has_board = self.debugger.board != ViewKind::Registers;
         if std::mem::replace(&mut self.board, self.debugger.board) != self.debugger.board {
-            self.views.retain(|it, _| it.1 != PaneId::Board);
-            self.focus = PaneId::Board;
+            self.views.retain(|it, _| it.1 != PaneId::ViewKind);
+            self.focus = PaneId::ViewKind;
         }
         if !self.can_focus(self.focus) {
-            self.focus = if has_board { PaneId::Board } else { PaneId::Source };
+            self.focus = if has_board { PaneId::ViewKind } else { PaneId::Source };
         }
         let (mut area, parting) = (buffer.area, self.debugger.parting());
         let bottom = take_bottom(&mut area, 1, u16::from(!matches!(self.mode, Mode::Command(_))));
@@ -133,7 +132,7 @@ impl App {
             output: !side.now().output().is_empty(),
             term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
             source: (longest + 7, source.line_count()),
-            extent: if *board == Board::Registers { side.extent() } else { Default::default() },
+            extent: if *board == ViewKind::Registers { side.extent() } else { Default::default() },
             board: *board,
             is_listed,
             nudges: self.nudges[index].clone(),
@@ -177,16 +176,16 @@ impl App {
                 PaneId::Register(pane) => {
                     panes::register::panel(&scene, side, pane, &changes, view, size(inner))
                 }
-                PaneId::Board => match board {
-                    Board::Diagram => panes::board::diagram(
+                PaneId::ViewKind => match board {
+                    ViewKind::Diagram => panes::views::diagram(
                         &scene,
                         side,
                         view,
                         &mut self.places[index],
                         size(inner),
                     ),
-                    Board::Tree => panes::board::tree(&scene, side, view, size(inner)),
-                    _ => panes::board::trace(&scene, side, view, size(inner)),
+                    ViewKind::Tree => panes::views::tree(&scene, side, view, size(inner)),
+                    _ => panes::views::trace(&scene, side, view, size(inner)),
                 },
                 PaneId::Output => panes::output::panel(&scene, side, view, size(inner)),
                 PaneId::Term => panes::rule::term_panel(&scene, side, view, size(inner)),
@@ -201,9 +200,9 @@ impl App {
                 && (view.browsing
                     || !matches!(
                         pane,
-                        PaneId::Source | PaneId::Board | PaneId::Register(Pane::Control)
+                        PaneId::Source | PaneId::ViewKind | PaneId::Register(Pane::Control)
                     ));
-            let title = if pane == PaneId::Board {
+            let title = if pane == PaneId::ViewKind {
                 format!("V {}", board.name())
             } else {
                 format!("{} {}", pane.number(), pane.title())
@@ -232,10 +231,7 @@ impl App {
                 buffer,
                 line,
                 0,
-                &ink.line(&[
-                    (&title, Role::Dim),
-                    (&crate::debugger::help::register(&spec, pane), Role::Dim),
-                ]),
+                &ink.line(&[(&title, Role::Dim), (&register(&spec, pane), Role::Dim)]),
             );
         }
 

@@ -16,15 +16,17 @@ use crossterm::{cursor, execute, queue};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
-use super::app::Errand;
-use super::app::{App, Mode};
+use super::app::{App, Errand, Mode};
 use super::capture::ansi;
-use super::ink::Ink;
 use super::keys::is_interrupt;
+use super::painter::Ink;
+use super::playback::Playback;
 use super::theme::Role;
-use crate::debugger::{Session, write_atomically};
-use crate::folders::last_session;
-use crate::lang::text::{cause, grouped};
+use crate::debugger::{Editable, Session};
+use crate::host::files::{read_file, write_atomically};
+use crate::host::folders::last_session;
+use crate::text::{cause, grouped};
+use crate::timeline::Pulse;
 
 /// Work shorter than this shows no progress, and longer work shows it this often.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(80);
@@ -206,11 +208,7 @@ impl Terminal {
     }
 
     /// Does some work with a pulse that listens to this terminal. Once interrupted, it stays so.
-    fn work<T>(
-        &mut self,
-        app: &mut App,
-        work: impl FnOnce(&mut App, &mut crate::timeline::Pulse) -> T,
-    ) -> T {
+    fn work<T>(&mut self, app: &mut App, work: impl FnOnce(&mut App, &mut Pulse) -> T) -> T {
         let (ink, mut due, mut going) = (app.ink.clone(), Instant::now() + PROGRESS_INTERVAL, true);
         work(app, &mut |step| {
             if going && Instant::now() >= due {
@@ -240,7 +238,7 @@ impl Terminal {
             if std::mem::take(&mut stale) {
                 self.draw(app)?;
             }
-            let interval = app.playback.as_ref().and_then(super::playback::Playback::interval);
+            let interval = app.playback.as_ref().and_then(Playback::interval);
             let wake = match (self.waiting.pop_front(), interval) {
                 (Some(wake), _) => Ok(wake),
                 (None, Some(interval)) => {
@@ -280,7 +278,7 @@ fn keep(app: &mut App) -> Result<Option<String>, String> {
         let draft = folder.join(format!(
             "unapplied-{}.{}",
             std::process::id(),
-            if editor.target == crate::debugger::Editable::Rules {
+            if editor.target == Editable::Rules {
                 "rules"
             } else {
                 app.debugger.program.language.extension()
@@ -296,11 +294,11 @@ fn keep(app: &mut App) -> Result<Option<String>, String> {
 
 /// Gives `commands`, then runs the screen until the user leaves. It may have a last thing to say.
 pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>, String> {
-    let history = crate::folders::last_session().map(|it| it.with_file_name("history"));
+    let history = last_session().map(|it| it.with_file_name("history"));
     let known = || {
         history
             .iter()
-            .flat_map(|it| crate::lang::read_file(it))
+            .flat_map(|it| read_file(it))
             .flat_map(|it| it.lines().map(str::to_owned).collect::<Vec<_>>())
     };
     app.history = known().collect();

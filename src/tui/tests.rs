@@ -7,13 +7,16 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::{Color, Modifier};
 
+use super::capture::svg;
 use super::keys::Keymap;
 use super::theme::{Role, Theme};
 use super::{App, Depth, Looks};
-use crate::debugger::{Command, Debugger, Session, library};
+use crate::debugger::session::examples;
+use crate::debugger::{Command, Debugger, Session};
 use crate::lang::Language;
-use crate::lang::text::{Glyphs, width};
+use crate::machines::built_in;
 use crate::tests::{assert_has, for_each_case, open, open_as, steps};
+use crate::text::{Glyphs, width};
 
 struct Screen {
     app: App,
@@ -34,7 +37,7 @@ impl Screen {
     }
 
     fn example(name: &str) -> Screen {
-        Screen::new(library::find(name).unwrap().open(steps(3000)).unwrap())
+        Screen::new(examples::find(name).unwrap().open(steps(3000)).unwrap())
     }
 
     fn resize(&mut self, (width, height): (u16, u16)) -> String {
@@ -257,7 +260,7 @@ fn control_characters_never_reach_a_cell() {
 
 #[test]
 fn ascii_and_few_colours() {
-    for entry in library::ENTRIES {
+    for entry in examples::ENTRIES {
         let mut screen = Screen::of(
             entry.open(steps(3000)).unwrap(),
             Looks::standard(Depth::Sixteen, Glyphs::Ascii),
@@ -272,7 +275,7 @@ fn ascii_and_few_colours() {
             [cell.fg, cell.bg].iter().all(|it| !matches!(it, Color::Rgb(..) | Color::Indexed(_)))
         }));
     }
-    for spec in crate::machines::built_in() {
+    for spec in built_in() {
         assert_eq!(
             Glyphs::Ascii
                 .spell(&crate::debugger::help::machine(spec).concat())
@@ -335,7 +338,8 @@ fn random_keys_mouse_events_and_sizes() {
         MouseEventKind::ScrollUp,
     ];
     for_each_case(40, |dice| {
-        let mut screen = Screen::example(library::ENTRIES[dice.roll(library::ENTRIES.len())].name);
+        let mut screen =
+            Screen::example(examples::ENTRIES[dice.roll(examples::ENTRIES.len())].name);
         for _ in 0..80 {
             let text = match dice.roll(12) {
                 0 => screen.resize((dice.roll(130) as u16, dice.roll(50) as u16)),
@@ -409,7 +413,7 @@ fn a_box_keeps_its_place_and_a_click_in_the_trace_goes_there() {
     let row = screen.keys(":view trace\n").lines().position(|it| it.contains(" 38  left")).unwrap();
     screen.mouse(CLICK, 30, row as u16);
     assert_eq!(screen.step(), 38);
-    let session = crate::debugger::Session::of(&mut screen.app.debugger);
+    let session = Session::of(&mut screen.app.debugger);
     assert_eq!(session.open(steps(99), &mut |_| true).unwrap().board.name(), "trace");
 }
 
@@ -425,13 +429,13 @@ fn the_quiz_hides_the_rule_until_it_is_answered() {
 
 #[test]
 fn a_picture_keeps_every_grapheme() {
-    let mut screen = Screen::new(crate::tests::open("1 -- 👍🏽 tone", "cek"));
-    assert_has(&super::capture::svg(&screen.app.picture()), ">tone<");
+    let mut screen = Screen::new(open("1 -- 👍🏽 tone", "cek"));
+    assert_has(&svg(&screen.app.picture()), ">tone<");
 }
 
 #[test]
 fn keys_are_bound_as_a_terminal_sends_them() {
-    let mut keys = super::keys::Keymap::standard();
+    let mut keys = Keymap::standard();
     keys.rebind("keys.ron", r#"(keys: {"Ctrl-N": "next", "Ctrl-i": "beta", "Ctrl-m": "back", "Ctrl-]": "undo", "Ctrl-1": "step"})"#).unwrap();
     let control = |c| KeyEvent::new(KeyCode::Char(c), KeyModifiers::CONTROL);
     let sent = [control('n'), KeyCode::Tab.into(), KeyCode::Enter.into(), control('5')];

@@ -7,9 +7,9 @@ use ratatui::style::{Color, Modifier, Style};
 use serde::Deserialize;
 
 use super::colours::Depth;
-use crate::debugger::parse_ron;
-use crate::lang::read_file;
-use crate::lang::text::suggest;
+use crate::host::files::read_file;
+use crate::host::folders::configuration;
+use crate::text::{parse_ron, suggest};
 
 const BUILT_IN: [(&str, &str); 4] = [
     ("dark", include_str!("../../themes/dark.ron")),
@@ -105,7 +105,7 @@ impl Theme {
 
     /// The built-in themes, and those in the user's folder.
     pub fn names() -> Vec<String> {
-        let files = crate::folders::configuration()
+        let files = configuration()
             .into_iter()
             .flat_map(|it| it.join("themes").read_dir())
             .flatten()
@@ -120,7 +120,7 @@ impl Theme {
         if let Some((name, text)) = BUILT_IN.iter().find(|it| it.0 == name) {
             return Ok(Theme::default().overridden(parse_ron(name, text)?));
         }
-        let own = crate::folders::configuration()
+        let own = configuration()
             .map(|it| it.join("themes").join(format!("{name}.ron")))
             .filter(|it| it.is_file());
         let path = Path::new(name);

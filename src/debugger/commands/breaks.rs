@@ -2,9 +2,10 @@
 
 use super::Kind::Session;
 use super::{Call, Command, parse_number};
-use crate::debugger::trap::Trap;
+use crate::debugger::breakpoints::seeker::Trap;
+use crate::debugger::inspect::questions::vet;
 use crate::debugger::{Breakpoint, Debugger, Outcome, Reply, Request, Target};
-use crate::lang::text::columns;
+use crate::text::columns;
 use crate::timeline::Seeker;
 
 pub const COMMANDS: &[Command] = &[
@@ -106,7 +107,7 @@ fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
     }
     let lines = vec![format!("Set {}", breakpoint.title())];
     if let Some(condition) = breakpoint.condition.as_ref().filter(|_| !debugger.is_lenient()) {
-        crate::debugger::inspect::vet(condition, &debugger.sides)?;
+        vet(condition, &debugger.sides)?;
     }
     debugger.breakpoints.push(breakpoint);
     debugger.numbered = number;

@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use super::{Command, lookup, screen};
-use crate::debugger::{Debugger, library};
-use crate::machine::{Choice, Pane};
-use crate::machines::{built_in, machines_for};
+use crate::debugger::Debugger;
+use crate::debugger::breakpoints::condition::COUNTERS;
+use crate::debugger::session::examples;
+use crate::machine::Pane;
+use crate::machines::{Choice, built_in, machines_for, names};
 
 /// The words that could replace the last word of `line`, in order. `more` gives the arguments of a
 /// command that only a front end knows, such as the themes.
@@ -28,14 +30,14 @@ pub fn complete(
                     .map(|option| format!("{}:{option}", spec.name));
                 [spec.name.to_owned()].into_iter().chain(options)
             })
-            .chain(crate::machines::names().into_iter().skip(built_in().count()))
+            .chain(names().into_iter().skip(built_in().count()))
             .chain(files(last).into_iter().filter(|it| it.ends_with('/') || it.ends_with(".rules")))
     };
     let marks = || debugger.marks.iter().map(|mark| mark.name.as_str());
     let mut candidates = match (command.unwrap_or_default(), before.get(1..).unwrap_or_default()) {
         _ if before.is_empty() => owned(Command::all().map(Command::name)),
         ("break" | "watch", rest) if rest.contains(&"if") => {
-            owned(listing.variables().into_iter().chain(crate::debugger::condition::COUNTERS))
+            owned(listing.variables().into_iter().chain(COUNTERS))
         }
         ("break", []) => {
             let instructions: Vec<_> =
@@ -57,7 +59,7 @@ pub fn complete(
         ("info", []) => owned(["breakpoints", "marks", "stack"]),
         ("play", []) => owned(["back"]),
         ("focus", []) => owned(screen::PANES),
-        ("example", []) => owned(library::ENTRIES.iter().map(|entry| entry.name)),
+        ("example", []) => owned(examples::ENTRIES.iter().map(|entry| entry.name)),
         ("help", []) => owned(
             Command::all()
                 .map(Command::name)

@@ -2,6 +2,7 @@
 
 use super::Kind::Session;
 use super::{Call, Command};
+use crate::debugger::editing::source::parse_path;
 use crate::debugger::{Debugger, Outcome, Pace, Picker, Reply, Request, Side};
 use crate::machine::{Cause, Next};
 
@@ -40,7 +41,7 @@ pub const COMMANDS: &[Command] = &[
 
 fn load(debugger: &mut Debugger, name: &str) -> Result<Side, String> {
     let defaults: Vec<&str> = debugger.defaults.iter().map(String::as_str).collect();
-    let name = crate::debugger::files::parse_path(name)?.display().to_string();
+    let name = parse_path(name)?.display().to_string();
     // A machine that refuses the program is not kept, so that its file is read again once it is mended.
     let mut registry = debugger.registry.clone();
     let side = Side::load(&debugger.program, &registry.choose(&name, &defaults)?, debugger.limits)?;
@@ -54,7 +55,7 @@ fn rearranged(debugger: &mut Debugger) -> Outcome {
         lines: debugger
             .sides
             .iter()
-            .flat_map(|side| side.choice.spec.warnings())
+            .flat_map(|side| side.choice.warnings())
             .chain(debugger.misfits())
             .collect(),
         moved: true,

@@ -12,7 +12,7 @@ mod storage;
 pub use completion::complete;
 
 use super::{Debugger, Outcome, Reply};
-use crate::lang::text::suggest;
+use crate::text::{nearest, suggest};
 use crate::timeline::Pulse;
 
 /// The commands under their headings.
@@ -87,7 +87,7 @@ impl Command {
 
 pub fn lookup(word: &str) -> Result<&'static Command, String> {
     Command::all().find(|it| it.name() == word || it.aliases.contains(&word)).ok_or_else(|| {
-        let near = crate::lang::text::nearest(word, Command::all().map(Command::name));
+        let near = nearest(word, Command::all().map(Command::name));
         let hint =
             if near.is_empty() { "`help` lists them".to_owned() } else { suggest(word, near) };
         format!("there is no command `{word}`; {hint}")

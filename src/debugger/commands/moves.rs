@@ -3,8 +3,8 @@
 use super::Kind::{Move, Outside, Session};
 use super::{Call, Command, parse_number};
 use crate::debugger::Direction::{self, Backward, Forward};
-use crate::debugger::{Debugger, Mark, Outcome, Reply, Request, Side};
-use crate::lang::text::{columns, grouped, suggest};
+use crate::debugger::{Debugger, Mark, Outcome, Pace, Reply, Request, Side};
+use crate::text::{columns, grouped, suggest};
 use crate::timeline::{Arrival, Pulse, Status};
 
 /// Slow enough to read each rule's name.
@@ -101,15 +101,11 @@ pub(super) fn arrived(debugger: &mut Debugger, arrival: Arrival) -> Outcome {
         debugger.sides.iter().find(|side| status(side) == Status::Running && side.step() > 0);
     let line = match (arrival, ended, running) {
         (Arrival::Interrupted, ..) => Some("Interrupted.".to_owned()),
-        (Arrival::Edge, Some(ended), Some(running))
-            if debugger.pace != crate::debugger::Pace::Off =>
-        {
-            Some(format!(
-                "{} has ended; {} is still running.",
-                ended.choice.name(),
-                running.choice.name()
-            ))
-        }
+        (Arrival::Edge, Some(ended), Some(running)) if debugger.pace != Pace::Off => Some(format!(
+            "{} has ended; {} is still running.",
+            ended.choice.name(),
+            running.choice.name()
+        )),
         (Arrival::Edge, ..) if debugger.side().step() == 0 => {
             Some("This is the start of the run.".to_owned())
         }

@@ -2,8 +2,9 @@
 
 use super::Kind::{Move, Outside, Session};
 use super::{Call, Command, breaks, moves};
-use crate::debugger::condition::Condition;
-use crate::debugger::{Debugger, Outcome, Reply, Request, inspect};
+use crate::debugger::breakpoints::condition::Condition;
+use crate::debugger::inspect::questions;
+use crate::debugger::{Debugger, Outcome, Reply, Request};
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -12,7 +13,7 @@ pub const COMMANDS: &[Command] = &[
         "Show a variable, an expression's value or a cell",
         |d, c| match c.text {
             "" => Reply::ask(Request::Prompt("print ".to_owned())),
-            name => Reply::say(inspect::print(d.side_mut(), name)?),
+            name => Reply::say(questions::print(d.side_mut(), name)?),
         },
     )
     .alias(&["p"])
@@ -20,7 +21,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new(Session, "display [EXPRESSION]", "Keep its value in sight", |d, c| {
         if !c.text.is_empty() && !d.displays.iter().any(|it| it == c.text) {
             if !d.side().now().listing().variables().contains(&c.text) {
-                inspect::vet(&Condition::parse(c.text)?, &d.sides)?;
+                questions::vet(&Condition::parse(c.text)?, &d.sides)?;
             }
             d.displays.push(c.text.to_owned());
         }
@@ -55,7 +56,7 @@ pub const COMMANDS: &[Command] = &[
         frame(d, if c.text.is_empty() { d.side().frame() } else { c.count()? as usize }, c)
     }),
     Command::new(Session, "backtrace", "List the calls that wait for a value", |d, _| {
-        Reply::lines(inspect::backtrace(d.side(), &d.program.source))
+        Reply::lines(questions::backtrace(d.side(), &d.program.source))
     })
     .alias(&["bt", "where"])
     .key(&[("t", "")]),
@@ -63,7 +64,7 @@ pub const COMMANDS: &[Command] = &[
         Session,
         "why [RULE]",
         "Say why rules do not apply here, nearest miss first",
-        |d, c| Reply::lines(inspect::why(d.side(), &d.program.source, c.text)?),
+        |d, c| Reply::lines(questions::why(d.side(), &d.program.source, c.text)?),
     )
     .key(&[("w", "")]),
     Command::new(
@@ -87,12 +88,12 @@ pub const COMMANDS: &[Command] = &[
         "List the cells that point at this one",
         |d, c| match c.text {
             "" => Reply::ask(Request::OnSelection("referrers")),
-            cell => Reply::lines(inspect::referrers(d.side_mut(), cell)?),
+            cell => Reply::lines(questions::referrers(d.side_mut(), cell)?),
         },
     )
     .key(&[("r", "")]),
     Command::new(Session, "stats", "Count the steps so far by rule and by function", |d, c| {
-        Reply::lines(inspect::stats(d.side(), c.pulse))
+        Reply::lines(questions::stats(d.side(), c.pulse))
     }),
     Command::new(
         Session,
@@ -101,7 +102,7 @@ pub const COMMANDS: &[Command] = &[
         |d, c| match c.text {
             "breakpoints" | "break" | "b" | "watchpoints" => breaks::list(d, c),
             "marks" | "bookmarks" => moves::marks(d, c),
-            "stack" => Reply::lines(inspect::backtrace(d.side(), &d.program.source)),
+            "stack" => Reply::lines(questions::backtrace(d.side(), &d.program.source)),
             _ => Err("`info` takes breakpoints, marks or stack".to_owned()),
         },
     )
@@ -111,7 +112,7 @@ pub const COMMANDS: &[Command] = &[
 fn frame(debugger: &mut Debugger, number: usize, call: Call) -> Outcome {
     debugger.side_mut().choose_frame(number, call.pulse)?;
     let side = debugger.side();
-    let place = inspect::backtrace(side, &debugger.program.source)
+    let place = questions::backtrace(side, &debugger.program.source)
         .into_iter()
         .take(100)
         .nth(number)
@@ -129,8 +130,8 @@ fn origin(debugger: &mut Debugger, call: Call) -> Outcome {
     if call.text.is_empty() {
         return Reply::ask(Request::OnSelection("origin"));
     }
-    let place = inspect::place_of(debugger.side(), call.text)?;
+    let place = questions::place_of(debugger.side(), call.text)?;
     let arrival =
-        debugger.lead(call.pulse, |side, pulse| inspect::origin(side, call.text, place, pulse));
+        debugger.lead(call.pulse, |side, pulse| questions::origin(side, call.text, place, pulse));
     moves::arrived(debugger, arrival)
 }

@@ -1,12 +1,9 @@
 //! Commands that change only what is shown. They are here so that keys, help and scripts know them.
 
-use super::Kind::Outside;
-use super::Kind::Session;
+use super::Kind::{Outside, Session};
 use super::{Call, Command};
-use crate::debugger::Debugger;
-use crate::debugger::board::Board;
-use crate::debugger::{Direction, Outcome, Reply, Request, View};
-use crate::lang::text::suggest;
+use crate::debugger::{Debugger, Direction, Outcome, Reply, Request, View, ViewKind};
+use crate::text::suggest;
 
 /// The panes in the order of their numbers.
 pub const PANES: [&str; 8] =
@@ -140,13 +137,13 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 fn view(debugger: &mut Debugger, call: Call) -> Outcome {
-    let next = (debugger.board as usize + 1) % Board::ALL.len();
-    let named = Board::NAMES
+    let next = (debugger.board as usize + 1) % ViewKind::ALL.len();
+    let named = ViewKind::NAMES
         .iter()
         .position(|&it| it == call.text)
         .or(call.text.is_empty().then_some(next));
-    debugger.board = Board::ALL[named.ok_or_else(|| {
-        format!("there is no view `{}`; {}", call.text, suggest(call.text, Board::NAMES))
+    debugger.board = ViewKind::ALL[named.ok_or_else(|| {
+        format!("there is no view `{}`; {}", call.text, suggest(call.text, ViewKind::NAMES))
     })?];
     Reply::done()
 }

@@ -2,8 +2,9 @@
 
 use super::Kind::Outside;
 use super::{Call, Command};
-use crate::debugger::files::{parse_path, parse_range};
-use crate::debugger::{Debugger, Editable, Outcome, Picker, Reply, Request, Session, library};
+use crate::debugger::editing::source::{parse_path, parse_range};
+use crate::debugger::session::examples;
+use crate::debugger::{Debugger, Editable, Outcome, Picker, Reply, Request, Session};
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -44,7 +45,7 @@ pub const COMMANDS: &[Command] = &[
             return Reply::ask(Request::Pick(Picker::Example));
         }
         d.keep_edits(c.forced, "example")?;
-        *d = library::find(c.text)?.open(d.limits)?;
+        *d = examples::find(c.text)?.open(d.limits)?;
         Ok(Reply { moved: true, ..Reply::default() })
     })
     .alias(&["tour"])

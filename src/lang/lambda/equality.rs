@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::resolve::Module;
 use super::term::{BinderId, Constant, Term, TermId, Terms};
-use crate::lang::deeper;
+use crate::text::deeper;
 
 /// Results larger than this are not compared with definitions.
 const MAX_RECOGNISED_NODES: usize = 20_000;

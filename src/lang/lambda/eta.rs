@@ -1,7 +1,7 @@
 //! What more could be done to a result.
 
 use super::term::{Term, TermId, Terms};
-use crate::lang::deeper;
+use crate::text::deeper;
 
 impl Terms {
     /// Whether `term` has a β-redex. A shared part is looked at once.

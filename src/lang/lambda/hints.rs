@@ -2,7 +2,7 @@
 
 use super::lexer::{Kind, Token};
 use super::term::Binary;
-use crate::lang::{Diagnostic, Source, Span};
+use crate::text::{Diagnostic, Source, Span};
 
 pub const FUNCTIONS: &str = "write a function as `\\x. e` or `λx. e`";
 const COMMENTS: &str = "comments start with `--` or `#`, or sit in `{- -}`";

@@ -1,8 +1,10 @@
 //! Tokens of `.lc` and `.lobj`.
 
 use super::Dialect;
+use super::resolve::is_built_in;
 use super::term::Binary;
-use crate::lang::Span;
+use crate::lang::nested_comment;
+use crate::text::{Notation, Source, Span, is_blank};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -149,7 +151,7 @@ fn into_letters(text: &str, tokens: &[Token]) -> Vec<Token> {
         let is_whole = token.kind != Kind::Name
             || defined.contains(text)
             || text == "rec"
-            || super::resolve::is_built_in(text);
+            || is_built_in(text);
         let cuts = text
             .char_indices()
             .filter(|it| !is_whole && it.0 > 0 && it.1.is_alphabetic())
@@ -167,7 +169,7 @@ fn into_letters(text: &str, tokens: &[Token]) -> Vec<Token> {
     tokens.iter().flat_map(letters).collect()
 }
 
-pub fn tokens(source: &crate::lang::Source, dialect: Dialect) -> Vec<Token> {
+pub fn tokens(source: &Source, dialect: Dialect) -> Vec<Token> {
     let text = &*source.text;
     let mut tokens: Vec<Token> = Vec::new();
     let mut at = 0;
@@ -175,12 +177,12 @@ pub fn tokens(source: &crate::lang::Source, dialect: Dialect) -> Vec<Token> {
     let mut has_chains = false;
     while let Some(c) = text[at..].chars().next() {
         let rest = &text[at..];
-        let (kind, length) = if crate::lang::is_blank(c) {
+        let (kind, length) = if is_blank(c) {
             (None, c.len_utf8())
         } else if c == '#' || rest.starts_with("--") {
             (None, rest.find('\n').unwrap_or(rest.len()))
         } else if rest.starts_with("{-") {
-            match crate::lang::nested_comment(rest, "{-", "-}") {
+            match nested_comment(rest, "{-", "-}") {
                 Some(length) => (None, length),
                 None => (Some(Kind::UnclosedComment), rest.len()),
             }
@@ -198,11 +200,7 @@ pub fn tokens(source: &crate::lang::Source, dialect: Dialect) -> Vec<Token> {
     let end = tokens.last().map_or(0, |last| last.span.end as usize);
     tokens.push(Token { kind: Kind::End, span: Span::new(end, end), at_margin: true });
     match_keywords(&mut tokens, text);
-    if source.notation == crate::lang::Notation::Letters {
-        into_letters(text, &tokens)
-    } else {
-        tokens
-    }
+    if source.notation == Notation::Letters { into_letters(text, &tokens) } else { tokens }
 }
 
 fn token(rest: &str, first: char, dialect: Dialect, has_chains: bool) -> (Kind, usize) {

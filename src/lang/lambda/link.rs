@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use super::Dialect;
 use super::resolve::{FUNCTIONS, Module};
+use super::spellings::LETTERS;
 use super::term::{BinderId, Constant, DeBruijn, Form, Name, Sugar, Term, TermId, Terms};
-use crate::lang::text::nearest;
-use crate::lang::{Diagnostic, Inheritance, Parsed, Span, deeper};
+use crate::lang::Inheritance;
+use crate::text::{Diagnostic, Parsed, Span, deeper, nearest};
 
 /// More warnings than this would bury the result.
 const MAX_WARNINGS: usize = 10;
@@ -260,7 +261,7 @@ impl Linker<'_> {
                 _ if name.chars().all(is_bound)
                     && self.scope.iter().all(|&it| terms[it].name.len() <= 4) =>
                 {
-                    super::spellings::LETTERS.to_owned()
+                    LETTERS.to_owned()
                 }
                 Some(near) => {
                     format!("did you mean `{near}`? If you meant a symbol, write `'{name}`")

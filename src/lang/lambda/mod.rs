@@ -24,7 +24,8 @@ pub use term::{
     Binary, BinderId, Constant, DeBruijn, Form, Name, Sugar, Term, TermId, Terms, Unary,
 };
 
-use super::{Numerals, Parsed, Source};
+use super::Numerals;
+use crate::text::{Notation, Parsed, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
@@ -36,7 +37,7 @@ pub enum Dialect {
 
 pub fn parse(source: &Source, dialect: Dialect, numerals: Numerals) -> Parsed<Module> {
     let tokens = lexer::tokens(source, dialect);
-    let warnings = if source.notation == crate::lang::Notation::Names {
+    let warnings = if source.notation == Notation::Names {
         spellings::warnings(source, &tokens)
     } else {
         Vec::new()

@@ -2,8 +2,10 @@
 
 use super::hints;
 use super::lexer::{Kind, Token};
+use super::resolve::is_numeral;
+use super::spellings::refusal;
 use super::term::{Binary, Binder, BinderId, Constant, Form, Sugar, Term, TermId, Terms, Unary};
-use crate::lang::{Diagnostic, MAX_NESTING, Parsed, Source, Span, deeper};
+use crate::text::{Diagnostic, MAX_NESTING, Notation, Parsed, Source, Span, deeper};
 
 pub enum Item {
     /// `recursive` is an explicit `let rec`.
@@ -16,7 +18,7 @@ pub enum Item {
 }
 
 pub fn parse(source: &Source, tokens: Vec<Token>) -> Parsed<(Terms, Vec<Item>)> {
-    let words = tokens.iter().take_while(|_| source.notation == crate::lang::Notation::DeBruijn);
+    let words = tokens.iter().take_while(|_| source.notation == Notation::DeBruijn);
     let taken = words.map(|it| &source.text[it.span.range()]).collect();
     let mut parser = Parser {
         source,
@@ -111,7 +113,7 @@ impl Parser<'_> {
     }
 
     fn unexpected(&self, wanted: &str) -> Diagnostic {
-        super::spellings::refusal(self.source, &self.tokens, self.at)
+        refusal(self.source, &self.tokens, self.at)
             .unwrap_or_else(|| hints::unexpected(self.source, &self.tokens, self.at, wanted))
     }
 
@@ -306,9 +308,7 @@ impl Parser<'_> {
     fn atom(&mut self) -> Parsed<TermId> {
         let token = self.peek();
         let term = match token.kind {
-            Kind::Name
-                if !self.unnamed.is_empty() && super::resolve::is_numeral(self.text(token)) =>
-            {
+            Kind::Name if !self.unnamed.is_empty() && is_numeral(self.text(token)) => {
                 let name = self
                     .text(token)
                     .parse()
@@ -376,7 +376,7 @@ impl Parser<'_> {
 
     fn function(&mut self) -> Parsed<TermId> {
         let lambda = self.next();
-        if self.source.notation == crate::lang::Notation::DeBruijn {
+        if self.source.notation == Notation::DeBruijn {
             return self.unnamed_function(lambda);
         }
         // Straight after the parameters, a raised dot is no product.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::parser::{Level, levels};
 use super::rename::{Renaming, constant_text};
 use super::term::{Binary, BinderId, Constant, Form, Name, Sugar, Term, TermId, Terms, Unary};
-use crate::lang::deeper;
+use crate::text::deeper;
 
 #[derive(Clone, Copy)]
 pub struct Style {

@@ -6,7 +6,8 @@ use indexmap::IndexSet;
 
 use super::resolve::{is_built_in, is_numeral};
 use super::term::{BinderId, Constant, Name, Sugar, Term, TermId, Terms, Unary};
-use crate::lang::{decimal, deeper};
+use crate::lang::decimal;
+use crate::text::deeper;
 
 pub fn constant_text(constant: &Constant, limit: usize) -> String {
     match constant {

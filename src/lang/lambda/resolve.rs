@@ -8,7 +8,8 @@ use num_bigint::BigInt;
 use super::parser::Item;
 use super::term::{BinderId, Constant, Form, Name, Sugar, Term, TermId, Terms, Unary};
 use super::{Dialect, hints};
-use crate::lang::{Diagnostic, MAX_NESTING, Numerals, Parsed, Span, deeper};
+use crate::lang::{Numerals, integer};
+use crate::text::{Diagnostic, MAX_NESTING, Parsed, Span, deeper};
 
 /// A Church numeral is a term as deep as its value.
 const MAX_CHURCH_NUMERAL: usize = MAX_NESTING - 100;
@@ -174,9 +175,7 @@ impl Resolver<'_> {
                 if syntax.span(*operand).end == span.end && self.numerals == Numerals::Integers =>
             {
                 if let Some(digits) = self.unbound(*operand).filter(|it| is_numeral(it)) {
-                    return Ok(Term::Const(Constant::Int(Arc::new(-crate::lang::integer(
-                        digits, span,
-                    )?))));
+                    return Ok(Term::Const(Constant::Int(Arc::new(-integer(digits, span)?))));
                 }
             }
             Term::Rec(group, _) => {
@@ -286,7 +285,7 @@ impl Resolver<'_> {
                     "write `(quote X)` or `'X`",
                 ));
             }
-            digits if is_numeral(digits) => match crate::lang::integer(digits, span)? {
+            digits if is_numeral(digits) => match integer(digits, span)? {
                 number if church => self.church_numeral(&number, span)?,
                 number => Term::Const(Constant::Int(Arc::new(number))),
             },

@@ -1,8 +1,9 @@
 //! Terms in other people's notations: warnings where one is misread, and the same text in ours where it is refused.
 
 use super::lexer::{Kind, Token};
+use super::resolve::is_numeral;
 use super::term::Binary;
-use crate::lang::{Diagnostic, Source, Span};
+use crate::text::{Diagnostic, Source, Span, clip};
 
 pub const LETTERS: &str =
     "if each letter is a variable, put spaces between them or give --notation letters";
@@ -38,9 +39,7 @@ pub fn warnings(source: &Source, tokens: &[Token]) -> Vec<Diagnostic> {
                 "this is a parameter called `lambda`".to_owned(),
                 "`\\` is the λ already: write `\\x. x`".to_owned(),
             ),
-            (Kind::Lambda, name)
-                if super::resolve::is_numeral(name) && after_names() != Some(Kind::Dot) =>
-            {
+            (Kind::Lambda, name) if is_numeral(name) && after_names() != Some(Kind::Dot) => {
                 (next.span, format!("this is a parameter called `{name}`"), INDICES.to_owned())
             }
             (Kind::Lambda, name) if is_run_together(name) && ahead(2).kind == Kind::Dot => {
@@ -146,9 +145,7 @@ fn bare_parameters(source: &Source, tokens: &[Token], at: usize) -> String {
 
 /// The error for a notation that we know and do not have, if `tokens[at]` is part of one.
 pub fn refusal(source: &Source, tokens: &[Token], at: usize) -> Option<Diagnostic> {
-    let (token, write) = (tokens[at], |text: String| {
-        format!("write `{}`", crate::lang::text::clip(text.trim(), 200))
-    });
+    let (token, write) = (tokens[at], |text: String| format!("write `{}`", clip(text.trim(), 200)));
     let is_parameter = |it: &&Token| matches!(it.kind, Kind::Name | Kind::Open);
     let lambda = at
         .checked_sub(1 + tokens[..at].iter().rev().take_while(is_parameter).count())
@@ -172,7 +169,7 @@ pub fn refusal(source: &Source, tokens: &[Token], at: usize) -> Option<Diagnosti
         (_, Some(lambda))
             if (lambda + 1 == at
                 && matches!(token.kind, Kind::Lambda | Kind::Dot | Kind::Open))
-                || super::resolve::is_numeral(&source.text[tokens[lambda + 1].span.range()]) =>
+                || is_numeral(&source.text[tokens[lambda + 1].span.range()]) =>
         {
             ("this λ has no parameter", format!("write `λx. e`; {INDICES}"))
         }

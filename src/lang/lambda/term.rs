@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use crate::lang::Span;
+use crate::text::Span;
 
 pub type Name = Arc<str>;
 
@@ -144,7 +144,7 @@ pub enum Form {
 }
 
 impl Form {
-    /// The form's name in [`nameless`](super::nameless) terms.
+    /// The form's name in [`nameless`](crate::lang::lambda::nameless) terms.
     pub fn tag(&self) -> String {
         match self {
             Form::Empty => "<>".to_owned(),

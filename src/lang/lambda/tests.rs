@@ -1,8 +1,10 @@
 //! The `.lc` language, by the results of small programs.
 
-use crate::debugger::{Debugger, Program};
-use crate::lang::{Language, Numerals, Source};
+use crate::debugger::Debugger;
+use crate::lang::{Language, Numerals};
+use crate::machines::{Program, choose};
 use crate::tests::{assert_has, open, refusal, shape, steps, try_open};
+use crate::text::Source;
 
 #[test]
 fn spellings_of_one_term() {
@@ -102,9 +104,7 @@ fn church_numerals_and_definitions_are_recognised() {
         Program::parse(Source::new("test", "eight = 8\n3 2"), Language::Lc, Numerals::Church)
             .unwrap();
     let outcome =
-        Debugger::new(program, &[crate::machines::choose("subst", &[]).unwrap()], steps(999))
-            .unwrap()
-            .outcome();
+        Debugger::new(program, &[choose("subst", &[]).unwrap()], steps(999)).unwrap().outcome();
     assert_eq!(outcome.note.as_deref(), Some("Church 8, eight"));
 }
 

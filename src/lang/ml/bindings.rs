@@ -5,7 +5,7 @@ use super::syntax::{Binding, Declaration, Expr, Varstruct};
 use super::types::{Head, TypeId};
 use crate::lang::arena::Id;
 use crate::lang::lambda::Name;
-use crate::lang::{Diagnostic, Parsed, Span, deeper};
+use crate::text::{Diagnostic, Parsed, Span, deeper};
 use std::collections::HashSet;
 
 impl Checker<'_> {

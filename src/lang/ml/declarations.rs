@@ -5,7 +5,7 @@ use super::syntax::{Binding, Declaration, Expr, TypeBinding, TypeExpr, Varstruct
 use crate::lang::arena::Id;
 use crate::lang::lambda::Name;
 use crate::lang::scanner::{Class, Descent};
-use crate::lang::{Parsed, Span, deeper};
+use crate::text::{Parsed, Span, deeper};
 
 /// The type operators, loosest first. All group to the right.
 const TYPE_OPERATORS: [&str; 3] = ["->", "+", "#"];

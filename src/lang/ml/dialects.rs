@@ -1,6 +1,6 @@
 //! A `.ml` file is far more often in a later ML. This says which, and how Edinburgh ML puts it.
 
-use crate::lang::{Diagnostic, Source, Span};
+use crate::text::{Diagnostic, Source, Span};
 
 const EITHER: &str = "OCaml or Standard ML";
 

@@ -10,8 +10,7 @@ use super::types::{Clash, Head, TypeId, Types};
 use super::{Builtin, Program};
 use crate::lang::arena::Id;
 use crate::lang::lambda::Name;
-use crate::lang::text::suggest;
-use crate::lang::{Diagnostic, Parsed, Span, deeper};
+use crate::text::{Diagnostic, Parsed, Span, deeper, suggest};
 
 /// The length of a type in a message.
 const SHOWN: usize = 300;

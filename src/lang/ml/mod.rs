@@ -19,7 +19,7 @@ pub use builtins::Builtin;
 pub use infer::{Meaning, Variable};
 pub use types::{Head, TypeId, Types};
 
-use super::{Parsed, Source};
+use crate::text::{Diagnostic, Parsed, Source};
 
 /// A program that is well typed.
 pub struct Program {
@@ -34,7 +34,7 @@ pub struct Program {
     pub defined: Vec<Vec<usize>>,
     /// How many of the first phrases are from the library. They print nothing.
     pub supplied: usize,
-    pub warnings: Vec<crate::lang::Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn parse(source: &Source) -> Parsed<Program> {

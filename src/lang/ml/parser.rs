@@ -3,10 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::builtins::NEGATE;
 use super::syntax::{Arm, Catch, Expr, Phrase, Tree, Varstruct};
 use crate::lang::arena::Id;
+use crate::lang::integer;
+use crate::lang::lambda::Name;
 use crate::lang::scanner::{Class, Cursor, Descent, Lexicon, Token};
-use crate::lang::{Diagnostic, Parsed, Source, Span, deeper, integer};
+use crate::text::{Diagnostic, Parsed, Source, Span, deeper};
 
 const LEXICON: Lexicon = Lexicon {
     line_comments: &[],
@@ -395,11 +398,7 @@ impl Parser<'_> {
         let first = self.cursor.peek();
         if self.cursor.eat("-") {
             let operand = self.nested(Self::exp08)?;
-            return Ok(self.call(
-                Token { text: super::builtins::NEGATE, ..first },
-                operand,
-                first.span,
-            ));
+            return Ok(self.call(Token { text: NEGATE, ..first }, operand, first.span));
         }
         let mut expr = self.exp11()?;
         while self.starts_atom() {
@@ -426,7 +425,7 @@ impl Parser<'_> {
     }
 
     /// A name, or `$` and an infix.
-    pub fn identifier(&mut self) -> Parsed<crate::lang::lambda::Name> {
+    pub fn identifier(&mut self) -> Parsed<Name> {
         let (escaped, name) = (self.cursor.eat("$"), self.cursor.take());
         if name.class == Class::Name
             || (escaped && (self.infix(name).is_some() || [",", "not"].contains(&name.text)))

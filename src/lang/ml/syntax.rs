@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use crate::lang::Span;
 use crate::lang::arena::{Arena, Id};
 use crate::lang::lambda::Name;
+use crate::text::Span;
 
 #[derive(Default)]
 pub struct Tree {

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::lang::deeper;
 use crate::lang::lambda::{Name, Printed};
+use crate::text::deeper;
 
 /// Each `let` can square the size of a type, so a short program can need more than any memory.
 const MOST_NODES: usize = 1 << 22;

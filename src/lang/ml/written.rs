@@ -9,8 +9,7 @@ use super::syntax::{Binding, TypeBinding, TypeExpr};
 use super::types::{Head, TypeId};
 use crate::lang::arena::Id;
 use crate::lang::lambda::Name;
-use crate::lang::text::{counted, suggest};
-use crate::lang::{Diagnostic, Parsed, deeper};
+use crate::text::{Diagnostic, Parsed, counted, deeper, suggest};
 
 impl Checker<'_> {
     /// In a type's definition the variables are its `parameters`. In a constraint, a variable is

@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Declaration, Word};
-use crate::lang::text::{clip, suggest};
-use crate::lang::{Diagnostic, Parsed, deeper};
+use crate::text::{Diagnostic, Parsed, clip, deeper, suggest};
 
 pub struct Class {
     pub name: String,

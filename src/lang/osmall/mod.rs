@@ -10,7 +10,7 @@ use num_bigint::BigInt;
 
 use super::arena::{Arena, Id};
 use super::lambda::Name;
-use super::{Parsed, Source, Span};
+use crate::text::{Parsed, Source, Span};
 
 #[derive(Clone)]
 pub struct Word {
@@ -88,7 +88,7 @@ pub fn parse(source: &Source) -> Parsed<Program> {
 impl Operator {
     /// As the source spells it.
     pub fn sign(self) -> &'static str {
-        use super::lambda::Binary::{Eq, Ne, Rem};
+        use crate::lang::lambda::Binary::{Eq, Ne, Rem};
         match self {
             Operator::Neg => "-",
             Operator::Not => "not",

@@ -7,9 +7,10 @@ use super::{
     Declaration, Definitions, Expr, Method, Operator, Program, Statement, Statements, Word,
 };
 use crate::lang::arena::Id;
+use crate::lang::integer;
 use crate::lang::lambda::Binary::{Add, Div, Eq, Ge, Gt, Le, Lt, Mul, Ne, Rem, Sub};
 use crate::lang::scanner::{Class, Cursor, Descent, Lexicon, Token};
-use crate::lang::{Diagnostic, Parsed, Source, integer};
+use crate::text::{Diagnostic, Parsed, Source};
 
 const LEXICON: Lexicon = Lexicon {
     line_comments: &[],

@@ -5,8 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::code::{Builder, Code, Origin, Text};
 use super::operations::{Form, OPCODES, Op, Opcode, TEXT};
 use crate::lang::fam::{Instruction, Operand, Program, Word};
-use crate::lang::text::suggest;
-use crate::lang::{Diagnostic, Parsed, Span};
+use crate::text::{Diagnostic, Parsed, Span, suggest};
 
 const ALIASES: [(&str, Opcode); 3] =
     [("Id", Opcode::FunId), ("Comp", Opcode::FunComp), ("EndStream", Opcode::EmptyStream)];

@@ -8,8 +8,8 @@ use num_bigint::BigInt;
 use super::operations::{Op, Opcode, STRING, TEXT};
 use crate::lang::lambda::{self, Name, TermId};
 use crate::lang::ml::{self, TypeId};
-use crate::lang::{Parsed, Span};
-use crate::runtime::{Assembler, CodeAddr, CodeMap, Literals, Slots, assemble};
+use crate::runtime::{Assembler, CodeAddr, CodeMap, Label, Literals, Slots, assemble};
+use crate::text::{Parsed, Span};
 
 /// A variable, by its place in [`Code::variables`].
 pub type VarId = u32;
@@ -62,7 +62,7 @@ pub struct Builder<'a> {
     pub asm: &'a mut Assembler<Op>,
     pub code: Code,
     /// The built-in routines that the program needs, each with its label.
-    routines: Vec<(Opcode, crate::runtime::Label, CodeAddr)>,
+    routines: Vec<(Opcode, Label, CodeAddr)>,
     literal_count: u32,
 }
 

@@ -9,13 +9,13 @@ mod compile;
 mod machine;
 mod operations;
 
-use compile::{compile, from_lambda, from_ml};
-
-use crate::lang::{Language, Parsed, Unit};
+use super::builtin::Builtin;
+use super::lambda::refuse_for;
+use crate::lang::{Language, Unit};
 use crate::machine::Register::Is;
 use crate::machine::{Loading, Passing, Run, Strategy};
-use crate::machines::builtin::Builtin;
-use crate::machines::lambda::refuse_for;
+use crate::text::Parsed;
+use compile::{compile, from_lambda, from_ml};
 
 pub const SPEC: Builtin = Builtin {
     name: "fam",

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::program::Site;
 use super::{Compiled, Tables};
 use crate::lang::lambda::{self, BinderId, Sugar, Term, TermId, Terms};
-use crate::lang::{Diagnostic, Parsed};
 use crate::machine::{Loading, Passing};
 use crate::runtime::{Assembler, CodeAddr, Function, FunctionId, Label, Literals, assemble};
+use crate::text::{Diagnostic, Parsed};
 
 /// What an instruction list is for.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -14,11 +14,10 @@ pub mod outline;
 pub mod quote;
 
 pub use compile::{Compiler, Entry, Scheme, compile, name_functions, refuse, refuse_for};
+pub use paper::{Notation, Paper};
 pub use primitive::{Refusal, calculate, operate, unknown};
 pub use program::{Compiled, Describe, Tables};
 pub use readback::Reader;
 pub use results::forcing;
 pub use show::Show;
 pub use store::{Cell, Shape, Store};
-
-pub use paper::{Notation, Paper};

@@ -7,7 +7,7 @@ use super::name_functions;
 use super::program::{subject, variables};
 use crate::lang::lambda::{self, Form, Style, Term, TermId, Terms, print};
 use crate::machine::{Detail, Instruction, Listing, Reading};
-use crate::runtime::{CodeAddr, CodeMap, Function, Literals, Value, untraced};
+use crate::runtime::{Block, CodeAddr, CodeMap, Function, Literals, Value, untraced};
 
 pub struct Outline {
     pub source: Arc<lambda::Program>,
@@ -44,7 +44,7 @@ impl Outline {
             entry: addresses[body.0 as usize].previous(),
         };
         map.functions = named.functions.into_iter().map(entry).collect();
-        map.blocks.push(crate::runtime::Block { start: CodeAddr(0), title: String::new() });
+        map.blocks.push(Block { start: CodeAddr(0), title: String::new() });
         map.is_term = true;
         Outline { source: source.clone(), literals, map, terms, addresses, constants }
     }

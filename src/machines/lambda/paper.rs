@@ -1,10 +1,11 @@
 //! Code and values as the papers write them.
 
 use super::{Cell, Show};
-use crate::lang::doc::closed;
 use crate::lang::lambda::{Level, Term};
 use crate::machine::Formula;
-use crate::runtime::{Addr, CodeAddr, Kind, Value};
+use crate::runtime::{Addr, CodeAddr, Kind, Trace, Value};
+use crate::text::deeper;
+use crate::text::doc::closed;
 
 /// How a paper writes a closure.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,9 +71,7 @@ impl Paper<'_> {
             }
             (_, Some(&Cell::Pair(left, right))) if *pairs > 0 => {
                 *pairs -= 1;
-                crate::lang::deeper(|| {
-                    format!("({}, {})", self.within(left, pairs), self.within(right, pairs))
-                })
+                deeper(|| format!("({}, {})", self.within(left, pairs), self.within(right, pairs)))
             }
             (_, Some(Cell::Unknown(..) | Cell::Residual(..))) => {
                 format!("RES[{}]", self.residual(value))
@@ -101,7 +100,7 @@ impl Paper<'_> {
             roots.take(most).filter_map(Value::target).collect();
         let mut next = 0;
         while let Some(&cell) = reached.get_index(next).filter(|_| next < most) {
-            crate::runtime::Trace::trace(&mut heap[cell].clone(), &mut |value: &mut Value| {
+            Trace::trace(&mut heap[cell].clone(), &mut |value: &mut Value| {
                 reached.extend(value.target())
             });
             next += 1;

@@ -1,10 +1,8 @@
 //! The primitives of `.lc`, written once for every machine that runs it.
 
 use super::{Cell, Shape, Show, Store, Tables};
-use crate::lang::lambda::{Binary, Unary};
-use crate::lang::lambda::{Sugar, Term};
-use crate::machine::Next;
-use crate::machine::Voice;
+use crate::lang::lambda::{Binary, Sugar, Term, Unary};
+use crate::machine::{Next, Voice};
 use crate::runtime::{CodeAddr, Failure, Heap, Kind, Trace, Value};
 
 /// Why a primitive has no result.

@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use super::{Cell, Show, Store};
-use crate::lang::doc::closed;
 use crate::lang::lambda::{self, BinderId, Name, Term, TermId, Terms, Unary};
-use crate::machine::Voice;
-use crate::machine::{Instruction, Listing, Program};
-use crate::machine::{ROW_BYTES, without_addresses};
+use crate::machine::{Instruction, Listing, Program, ROW_BYTES, Voice, without_addresses};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Literals, Value};
+use crate::text::doc::closed;
 
 /// What is known about one instruction.
 #[derive(Clone, Copy)]

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 
 use super::outline::Sketch;
-use crate::lang::deeper;
 use crate::lang::lambda::{Binary, BinderId, Constant, Term, TermId, Terms};
 use crate::machine::Detail;
 use crate::runtime::Value;
+use crate::text::deeper;
 
 pub enum Quotable {
     Atom(Constant),

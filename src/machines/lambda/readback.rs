@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use super::{Cell, Shape, Show};
-use crate::lang::deeper;
 use crate::lang::lambda::{
-    Binary, BinderId, DeBruijn, Printed, Sugar, Term, TermId, Terms, recognise,
+    Binary, BinderId, DeBruijn, Module, Printed, Sugar, Term, TermId, Terms, recognise,
 };
 use crate::machine::{Answer, Detail, Reading};
 use crate::runtime::{Addr, CodeAddr, Kind, Value};
+use crate::text::deeper;
 
 /// Nodes that each value may take once the whole term has proved too long to show.
 const NODES_WHEN_CROWDED: usize = 16;
@@ -83,7 +83,7 @@ impl<'a> Reader<'a> {
 
     /// The result of a machine that has halted, and what else it is known as.
     pub fn answer(
-        module: &crate::lang::lambda::Module,
+        module: &Module,
         limit: usize,
         read_back: impl FnOnce(Detail) -> Option<Reading>,
     ) -> Option<Answer> {

@@ -3,11 +3,10 @@
 use std::rc::Rc;
 
 use super::{Cell, Reader, Store, Tables};
-use crate::lang::lambda::BinderId;
-use crate::lang::lambda::{Level, Style, TermId, print};
-use crate::machine::{Datum, Detail, Place, Row, Rows, Variable};
-use crate::machine::{ROW_BYTES, Voice};
+use crate::lang::lambda::{BinderId, Level, Style, TermId, print};
+use crate::machine::{DELAYED_TERM, Datum, Detail, Place, ROW_BYTES, Row, Rows, Variable, Voice};
 use crate::runtime::{Addr, CodeAddr, Kind, Trace, Value};
+use crate::text::deeper;
 
 /// Pairs that a breakpoint's condition can look into.
 const VISIBLE_PAIRS: usize = 1_000;
@@ -95,7 +94,7 @@ impl Show<'_> {
             return id.to_string();
         }
         *pairs -= 1;
-        crate::lang::deeper(|| self.contents(cell, pairs))
+        deeper(|| self.contents(cell, pairs))
     }
 
     fn contents(self, cell: Addr, pairs: &mut usize) -> String {
@@ -231,16 +230,12 @@ impl Show<'_> {
             Some(&Cell::Evaluated(_, value)) => self.datum(value, pairs),
             Some(&Cell::Pair(left, right)) if *pairs > 0 => {
                 *pairs -= 1;
-                crate::lang::deeper(|| {
-                    Datum::Pair(Rc::new((self.datum(left, pairs), self.datum(right, pairs))))
-                })
+                deeper(|| Datum::Pair(Rc::new((self.datum(left, pairs), self.datum(right, pairs)))))
             }
             cell if matches!(value.kind(), Kind::Thunk(..))
                 || matches!(cell, Some(Cell::Delayed(..))) =>
             {
-                Datum::Term(Rc::new(Reader::read(self, crate::machine::DELAYED_TERM, |reader| {
-                    reader.value(value)
-                })))
+                Datum::Term(Rc::new(Reader::read(self, DELAYED_TERM, |reader| reader.value(value))))
             }
             _ => self
                 .tables

@@ -1,6 +1,7 @@
 //! The cells of the λ machines, and environments made of them.
 
-use crate::lang::lambda::{Binary, BinderId, DeBruijn, Unary};
+use super::Tables;
+use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Unary};
 use crate::runtime::{Addr, CodeAddr, Heap, Trace, Value, Visit};
 
 pub type Store = Heap<Cell>;
@@ -35,7 +36,7 @@ pub enum Shape {
     Unary(Unary),
     Binary(Binary),
     /// The test, and a pair of the branches.
-    If(crate::lang::lambda::Sugar),
+    If(Sugar),
 }
 
 impl Trace for Cell {
@@ -100,7 +101,7 @@ impl Store {
     }
 
     /// See [`Machine::bound`](crate::machine::Machine::bound).
-    pub fn bound(&self, tables: &super::Tables, name: &str, first: usize, values: &mut Vec<Value>) {
+    pub fn bound(&self, tables: &Tables, name: &str, first: usize, values: &mut Vec<Value>) {
         let mut is_named = Vec::new();
         for cell in self.cells_from(first) {
             if let Cell::Binding { binder, value, .. } = *cell {

@@ -2,8 +2,8 @@
 
 use super::graph::{Graph, Node};
 use super::{Code, view};
-use crate::lang::lambda::{Form, Level, Style, Term, TermId, print};
-use crate::machine::{Formula, Pane};
+use crate::lang::lambda::{BinderId, Form, Level, Style, Term, TermId, print};
+use crate::machine::{Formula, Listing, Pane};
 use crate::runtime::Addr;
 
 pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formula: &mut Formula) {
@@ -14,7 +14,7 @@ pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formul
     };
     let (brief, address) =
         (|cell| view::brief(code, heap, cell), |cell| heap.id(heap.resolve(cell)).0.to_string());
-    let variable = |binder: crate::lang::lambda::BinderId| outline.terms()[binder].name.to_string();
+    let variable = |binder: BinderId| outline.terms()[binder].name.to_string();
     let substitution = |env| view::substitution(code, heap, env);
     let structure = |cell| {
         if let Node::Object(structure) = heap.at(cell) { brief(structure) } else { brief(cell) }
@@ -94,7 +94,7 @@ pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formul
             node.children().zip(["c", "c′"]).for_each(|(part, letter)| {
                 name(letter, view::cell(code, heap, heap.resolve(part)))
             });
-            name("⊕", crate::machine::Listing::subject(code, site).unwrap_or_default());
+            name("⊕", Listing::subject(code, site).unwrap_or_default());
         }
         Node::If(_, test, env) => {
             let parts = outline.term(site).parts();

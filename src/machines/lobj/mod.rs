@@ -10,22 +10,22 @@ mod strategy;
 mod unravel;
 mod view;
 
-use graph::{Graph, Node};
-use rules::{common, data, functional, imperative, lambda};
-
+use super::builtin::Builtin;
+use super::lambda::outline::{Calculus, Call, Outline};
+use super::lambda::{Reader, refuse, refuse_for};
+use super::papers::FRAMEWORK;
+use crate::lang::Language;
 use crate::lang::lambda::{Binary, Printed, Term, Unary};
-use crate::lang::{Language, Parsed};
-use crate::machine::HeapOf;
 use crate::machine::Register::{Absent, Is};
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Program, Reading, Rows, Run,
-    Strategy, Variable, start,
+    Answer, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Pane, Passing, Program, Reading,
+    Rows, Run, Strategy, Variable, start,
 };
-use crate::machines::builtin::Builtin;
-use crate::machines::lambda::outline::{Calculus, Call, Outline};
-use crate::machines::lambda::{Reader, refuse, refuse_for};
-use crate::machines::papers::FRAMEWORK;
-use crate::runtime::{Addr, CodeAddr, registers};
+use crate::runtime::{Addr, CellId, CodeAddr, registers};
+use crate::text::Parsed;
+use crate::text::doc::addresses;
+use graph::{Graph, Node};
+use rules::{common, data, functional, imperative, lambda};
 
 pub const SPEC: Builtin = Builtin {
     name: "lobj",
@@ -141,14 +141,10 @@ impl Machine for State {
             self.read_back(code, heap, detail)
         })?;
         // The result has no addresses, so say what each back pointer in it points at.
-        let targets: indexmap::IndexSet<u64> = answer
-            .text
-            .split('•')
-            .skip(1)
-            .filter_map(|it| crate::lang::doc::addresses(it).next())
-            .collect();
+        let targets: indexmap::IndexSet<u64> =
+            answer.text.split('•').skip(1).filter_map(|it| addresses(it).next()).collect();
         let explain = |&id: &u64| {
-            let cell = heap.find(crate::runtime::CellId(id))?;
+            let cell = heap.find(CellId(id))?;
             let (mut whole, detail) = (heap.resolve(self.path[0]), Detail::Brief(120));
             if let graph::Node::Object(structure) = heap[whole]
                 && heap.resolve(structure) == cell
@@ -178,7 +174,7 @@ impl Machine for State {
         code: &Code,
         heap: &Graph,
         rule: Option<(&str, CodeAddr)>,
-        formula: &mut crate::machine::Formula,
+        formula: &mut Formula,
     ) {
         if let Some((notation, _)) = rule {
             let chosen = self

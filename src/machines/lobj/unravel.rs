@@ -4,11 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use super::Code;
 use super::graph::{Graph, Node};
-use crate::lang::deeper;
 use crate::lang::lambda::{BinderId, DeBruijn, Form, Sugar, Term, TermId};
 use crate::machine::{Detail, Reading};
 use crate::machines::lambda::outline::Sketch;
 use crate::runtime::{Addr, CodeAddr};
+use crate::text::deeper;
 
 struct Unraveller<'a> {
     code: &'a Code,

@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use super::graph::{Graph, Node};
+use super::unravel::unravel;
 use super::{Code, State};
-use crate::lang::deeper;
 use crate::lang::lambda::{Form, Level, Printed, Style, Term, TermId, Unary, print};
-use crate::machine::{Datum, Detail, Pane, Place, Row, Rows, Variable};
+use crate::machine::{DELAYED_TERM, Datum, Detail, Pane, Place, ROW_BYTES, Row, Rows, Variable};
 use crate::runtime::Addr;
+use crate::text::deeper;
 
 /// Bytes of source shown in one closure of a row.
 const CODE_BYTES: usize = 120;
@@ -152,20 +153,20 @@ impl<'a> Printer<'a> {
 }
 
 pub fn brief(code: &Code, heap: &Graph, cell: Addr) -> String {
-    let mut printer = Printer::new(code, heap, 2 * crate::machine::ROW_BYTES, 2);
+    let mut printer = Printer::new(code, heap, 2 * ROW_BYTES, 2);
     printer.term(cell, 0);
     printer.out.text
 }
 
 pub fn substitution(code: &Code, heap: &Graph, env: Addr) -> String {
-    let mut printer = Printer::new(code, heap, crate::machine::ROW_BYTES, 0);
+    let mut printer = Printer::new(code, heap, ROW_BYTES, 0);
     printer.substitution(env, 0);
     printer.out.text.trim_start_matches('[').trim_end_matches(']').to_owned()
 }
 
 /// One cell, with its parts by address.
 pub fn cell(code: &Code, heap: &Graph, cell: Addr) -> String {
-    let mut printer = Printer::new(code, heap, 2 * crate::machine::ROW_BYTES, 0);
+    let mut printer = Printer::new(code, heap, 2 * ROW_BYTES, 0);
     printer.construct(cell, 0);
     printer.out.text
 }
@@ -210,11 +211,7 @@ pub fn variable(state: &State, code: &Code, heap: &Graph, name: &str) -> Option<
     Some(Variable {
         text: brief(code, heap, term),
         datum: constant.map_or_else(
-            || {
-                Datum::Term(
-                    super::unravel::unravel(code, heap, term, crate::machine::DELAYED_TERM).into(),
-                )
-            },
+            || Datum::Term(unravel(code, heap, term, DELAYED_TERM).into()),
             Datum::Atom,
         ),
         place,

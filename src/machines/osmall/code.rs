@@ -2,8 +2,8 @@
 
 use crate::lang::lambda::Name;
 use crate::lang::osmall::{self, Declaration, Operator};
-use crate::lang::{Diagnostic, Parsed};
 use crate::runtime::{CodeAddr, CodeMap, Interner, Literals, Slots, Value};
+use crate::text::{Diagnostic, Parsed};
 use std::sync::Arc;
 
 /// Every class has an entry for every selector.

@@ -7,9 +7,8 @@ use super::code::{Class, Code, Instr, Slot};
 use crate::lang::arena::Id;
 use crate::lang::lambda::{Constant, Name};
 use crate::lang::osmall::{self, Declaration, Expr, Operator, Statement, Word};
-use crate::lang::text::suggest;
-use crate::lang::{Diagnostic, Parsed, Span, deeper};
 use crate::runtime::{Assembler, CodeAddr, assemble};
+use crate::text::{Diagnostic, Parsed, Span, deeper, suggest};
 
 #[derive(Clone, Copy)]
 enum Address {

@@ -7,20 +7,18 @@ mod code;
 mod compile;
 mod view;
 
-use code::{Code, Instr};
-
+use super::builtin::Builtin;
 use crate::lang::lambda::Binary;
 use crate::lang::osmall::Operator;
-use crate::lang::text::counted;
 use crate::lang::{Language, Unit};
-use crate::machine::HeapOf;
 use crate::machine::Register::Is;
 use crate::machine::{
-    Answer, Flow, Gate, Identity, Machine, Next, Pane, Passing, Rows, Strategy, Variable, rules,
-    start,
+    Answer, Flow, Formula, Gate, HeapOf, Identity, Machine, Next, Pane, Passing, Rows, Strategy,
+    Variable, rules, start,
 };
-use crate::machines::builtin::Builtin;
 use crate::runtime::{CodeAddr, Failure, Heap, Integers, Trace, Value, Visit, registers};
+use crate::text::counted;
+use code::{Code, Instr};
 
 pub const SPEC: Builtin = Builtin {
     name: "osmall",
@@ -414,7 +412,7 @@ impl Machine for OSmall {
         code: &Code,
         heap: &Objects,
         _: Option<(&str, CodeAddr)>,
-        formula: &mut crate::machine::Formula,
+        formula: &mut Formula,
     ) {
         view::formula(self, code, heap, formula);
     }

@@ -1,13 +1,14 @@
 //! The O'Small machine's code and states, as people read them.
 
 use super::code::{Code, Instr, Method, Slot};
-use super::{OSmall, Objects, UNDEFINED};
+use super::{OSmall, Object, Objects, UNDEFINED};
 use crate::lang::lambda::Name;
 use crate::lang::osmall::Operator;
-use crate::lang::text::{counted, listed};
-use crate::machine::Formula;
-use crate::machine::{Datum, Instruction, Listing, Pane, Place, Program, Row, Rows, Variable};
+use crate::machine::{
+    Datum, Formula, Instruction, Listing, Pane, Place, Program, Row, Rows, Variable,
+};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
+use crate::text::{counted, listed};
 
 /// Variables and methods shown in an object's row.
 const SHOWN: usize = 12;
@@ -151,7 +152,7 @@ impl Listing for Code {
 }
 
 impl Program for Code {
-    type Cell = super::Object;
+    type Cell = Object;
 
     fn cell(&self, heap: &Objects, cell: Addr) -> String {
         let (object, class) = (&heap[cell], heap[cell].class as usize);

@@ -8,13 +8,12 @@ use super::family::{
 };
 use crate::lang::Language;
 use crate::lang::lambda::{DeBruijn, Term, TermId};
-use crate::machine::Formula;
-use crate::machine::Listing;
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Strategy, rules};
+use crate::machine::{
+    Flow, Formula, Instruction, Listing, Next, Pane, Passing, Rows, Strategy, rules,
+};
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::Compiled;
-use crate::machines::lambda::{Compiler, Describe, Entry, Scheme, Store, Tables};
+use crate::machines::lambda::{Compiled, Compiler, Describe, Entry, Scheme, Store, Tables};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Stack, Value, registers};
 

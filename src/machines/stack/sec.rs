@@ -3,17 +3,14 @@
 //! It evaluates the argument before the function, and a call puts the body in front of the rest of
 //! the code. So there is no rule for returning, and a tail call takes no room.
 
-use super::family::View;
 use super::family::landin::Instr;
-use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, translate};
+use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, View, translate};
 use crate::lang::Language;
 use crate::lang::lambda::TermId;
-use crate::machine::Formula;
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Next, Passing, Strategy, rules};
+use crate::machine::{Flow, Formula, Next, Passing, Strategy, rules};
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::Notation;
-use crate::machines::lambda::{Compiler, Entry, Scheme, Store};
+use crate::machines::lambda::{Compiler, Entry, Notation, Scheme, Store};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, Value, registers};
 

@@ -7,14 +7,13 @@ use super::family::landin::{Instr, quoting};
 use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, View, translate};
 use crate::lang::Language;
 use crate::lang::lambda::TermId;
-use crate::machine::Formula;
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Listing, Next, Pane, Passing, Rows, Rule, Strategy, rules};
+use crate::machine::{Flow, Formula, Listing, Next, Pane, Passing, Rows, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::Notation;
-use crate::machines::lambda::{Compiler, Entry, Scheme, Store};
+use crate::machines::lambda::{Compiler, Entry, Notation, Scheme, Store};
 use crate::machines::papers::NEXT_700;
 use crate::runtime::{Addr, Value, registers};
+use crate::text::listed;
 
 pub const SPEC: Builtin = Builtin {
     name: "secd",
@@ -167,10 +166,7 @@ impl Rules for Secd {
             }),
             Pane::Dump => rows.extend((0..core.frames.len()).rev(), |at| {
                 let (frame, saved) = (core.frames[at], &core.stack[base(at)..base(at + 1)]);
-                let stack = crate::lang::text::listed(
-                    saved.iter().rev().map(|&value| show.value(value)),
-                    24,
-                );
+                let stack = listed(saved.iter().rev().map(|&value| show.value(value)), 24);
                 show.row(
                     format!(
                         "⟨[{stack}], {}, {}⟩",

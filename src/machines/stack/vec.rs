@@ -8,12 +8,12 @@ use super::family::{
 };
 use crate::lang::Language;
 use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Unary};
-use crate::machine::Formula;
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules};
+use crate::machine::{
+    Flow, Formula, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules,
+};
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::forcing;
-use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Scheme, Store, Tables};
+use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Scheme, Store, Tables, forcing};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Kind, Stack, Value, registers};
 

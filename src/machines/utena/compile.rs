@@ -4,13 +4,14 @@ use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::lang::Unit;
 use crate::lang::arena::Id;
 use crate::lang::lambda::{self, Name, Term, TermId};
 use crate::lang::object::{self, Expr, Module};
-use crate::lang::{Diagnostic, Parsed, Unit, deeper};
 use crate::machine::Loading;
 use crate::machines::lambda::name_functions;
 use crate::runtime::{Assembler, CodeAddr, CodeMap, Literals, Value, assemble};
+use crate::text::{Diagnostic, Parsed, deeper};
 
 #[derive(Clone, Copy)]
 pub enum Instr {

@@ -6,18 +6,16 @@
 mod compile;
 mod view;
 
-use compile::{Code, Instr};
-
+use super::builtin::Builtin;
+use super::papers::NEXT_700;
 use crate::lang::Language;
-use crate::machine::HeapOf;
 use crate::machine::Register::Is;
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Machine, Next, Pane, Passing, Reading, Rows, Strategy, Variable,
-    rules, start,
+    Answer, Detail, Flow, Formula, Gate, HeapOf, Machine, Next, Pane, Passing, Reading, Rows,
+    Strategy, Variable, rules, start,
 };
-use crate::machines::builtin::Builtin;
-use crate::machines::papers::NEXT_700;
 use crate::runtime::{Addr, CodeAddr, Heap, Trace, Value, Visit, registers};
+use compile::{Code, Instr};
 
 pub const SPEC: Builtin = Builtin {
     name: "utena",
@@ -281,7 +279,7 @@ impl Machine for Utena {
         code: &Code,
         heap: &Objects,
         _: Option<(&str, CodeAddr)>,
-        formula: &mut crate::machine::Formula,
+        formula: &mut Formula,
     ) {
         view::formula(self, code, heap, formula);
     }

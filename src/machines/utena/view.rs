@@ -1,23 +1,19 @@
 //! Micro-Utena's code and states, as people read them.
 
-use super::compile::{Code, Instr, Origin};
+use super::compile::{Code, Instr, Method, Origin};
 use super::{Object, Objects, Utena, enclosing};
 use crate::lang::lambda::{BinderId, Printed, Sugar, Term, TermId};
-use crate::lang::text::listed;
-use crate::machine::Formula;
 use crate::machine::{
-    Answer, Datum, Detail, Instruction, Listing, Pane, Place, Program, Reading, Row, Rows, Variable,
+    Answer, Datum, Detail, Formula, Instruction, Listing, Pane, Place, Program, Reading, Row, Rows,
+    Variable,
 };
 use crate::machines::lambda::Reader;
 use crate::machines::lambda::quote::{Closures, Quotable, Quoter};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
+use crate::text::listed;
 
 impl Code {
-    fn methods_of(
-        &self,
-        class: u32,
-        describe: impl Fn(&super::compile::Method) -> String,
-    ) -> String {
+    fn methods_of(&self, class: u32, describe: impl Fn(&Method) -> String) -> String {
         listed(
             self.classes[class as usize]
                 .methods
@@ -57,7 +53,7 @@ impl Listing for Code {
     }
 
     fn instruction(&self, at: CodeAddr) -> Instruction {
-        let method = |it: &super::compile::Method| {
+        let method = |it: &Method| {
             format!("{}: {} = {}", self.name(it.selector), self.name(it.parameter), it.entry)
         };
         match self.instructions[at.index()] {

@@ -10,11 +10,10 @@ use std::mem::ManuallyDrop;
 use std::ops::Index;
 use std::sync::Arc;
 
-use num_bigint::BigInt;
-use settled::Settled;
-
 use super::{Addr, Computed, Failure, Integers, Trace, Value};
 use crate::lang::lambda::Binary;
+use num_bigint::BigInt;
+use settled::Settled;
 
 /// Bytes allocated between collections when little is live: small enough to stay in the
 /// processor's cache, large enough that starting a collection costs nothing.

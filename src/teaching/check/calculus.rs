@@ -5,13 +5,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::marking::{Difference, End, Reached, Semantics};
 use super::report::Kind;
 use super::sheet::Reading;
-use crate::debugger::Program;
 use crate::lang::lambda::{self, Dialect, Module};
-use crate::lang::rules::lexer::comment_start;
-use crate::lang::{Diagnostic, Language, Numerals, Parsed, Source, Span};
-use crate::machine::{Choice, Detail, Feed, Next, Run};
-use crate::teaching::lambda::Contraction;
-use crate::teaching::lambda::{Exhausted, Id, Terms};
+use crate::lang::{Language, Numerals};
+use crate::machine::{Detail, Feed, Next, Run};
+use crate::machines::{Choice, Program};
+use crate::rules::syntax::lexer::comment_start;
+use crate::teaching::lambda::{Contraction, Exhausted, Id, Terms};
+use crate::text::{Diagnostic, Parsed, Source, Span};
 
 const LARGEST_TERM: usize = 64 << 10;
 

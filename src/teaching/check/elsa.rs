@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::elsa_syntax::{self, File, Form, Item, Relation, Sign};
 use super::report::{Kind, Mistake, Report};
-use crate::lang::Source;
 use crate::teaching::lambda::{Exhausted, Id, Order, Terms, Worked};
+use crate::text::Source;
 
 /// A step that does not hold: why, and a term for which it would.
 struct Fault(Kind, String, Option<Id>);

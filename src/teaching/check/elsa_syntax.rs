@@ -1,7 +1,7 @@
 //! The notation of Elsa, the λ-calculus checker: definitions, and blocks of steps with a sign for each.
 
-use crate::lang::{Diagnostic, MAX_NESTING, Parsed, Source, Span, deeper, is_blank};
 use crate::teaching::lambda::{Id, Node, Order, Terms};
+use crate::text::{Diagnostic, MAX_NESTING, Parsed, Source, Span, deeper, is_blank};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relation {

@@ -7,15 +7,17 @@ use rustc_hash::FxHashMap;
 use super::marking::{Difference, End, MOST_READINGS, Reached, Semantics};
 use super::report::Kind;
 use super::sheet::Reading;
-use crate::debugger::{Program, Route};
-use crate::lang::rules::Definition;
-use crate::lang::rules::lexer::{self, Kind::Word};
-use crate::lang::rules::parser::{Goal, Mode, Parser};
-use crate::lang::rules::spelling::metavariable;
-use crate::lang::rules::tree::{Node, NodeId};
-use crate::lang::{Diagnostic, Language, Numerals, Parsed, Source, Span, Unit};
-use crate::machine::{Cause, Choice, Next};
-use crate::machines::user::{Model, Slip, State, Workbench};
+use crate::lang::{Language, Numerals};
+use crate::machine::{Cause, Next};
+use crate::machines::{Choice, Program, Route};
+use crate::rules::engine::{Model, State};
+use crate::rules::syntax::lexer::Kind::Word;
+use crate::rules::syntax::parser::{Goal, Mode, Parser};
+use crate::rules::syntax::spelling::metavariable;
+use crate::rules::syntax::tree::{Node, NodeId};
+use crate::rules::syntax::{Definition, lexer};
+use crate::rules::{Slip, Workbench};
+use crate::text::{Diagnostic, Parsed, Source, Span, clip, suggest};
 
 /// Steps that are searched before the states passed start to be thrown away.
 const KEPT_STEPS: u64 = 512;
@@ -204,9 +206,7 @@ impl Semantics for RuleMachine<'_> {
             span: Span { start: error.span.start + span.start, end: error.span.end + span.start },
             ..error
         };
-        let Unit::Text(text) = program.unit(self.choice).map_err(moved)?.0 else {
-            unreachable!("it has a grammar")
-        };
+        let (text, _) = program.read_by(self.choice, self.definition).map_err(moved)?;
         self.bench.load(&text.tree, text.root).map_err(|why| Diagnostic::new(span, why, ""))
     }
 
@@ -280,7 +280,7 @@ impl Semantics for RuleMachine<'_> {
             .bench
             .bindings(state, slot)
             .iter()
-            .map(|it| format!("{} = {}", it.name, crate::lang::text::clip(&it.text, 60)))
+            .map(|it| format!("{} = {}", it.name, clip(&it.text, 60)))
             .collect();
         let rule = &self.choice.spec.rules[slot];
         [format!("rule {}: {}", rule.name, rule.notation)]
@@ -304,7 +304,7 @@ impl Semantics for RuleMachine<'_> {
             Some(rule) => self.bench.why(state, &rule.name),
             None => format!(
                 "there is no such rule; {}",
-                crate::lang::text::suggest(claim, self.definition.rules.iter().map(|it| &*it.name))
+                suggest(claim, self.definition.rules.iter().map(|it| &*it.name))
             ),
         }
     }

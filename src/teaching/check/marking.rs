@@ -5,8 +5,7 @@
 
 use super::report::{Kind, Mistake};
 use super::sheet::{Entry, Reading, Steps};
-use crate::lang::text::counted;
-use crate::lang::{Parsed, Source, Span};
+use crate::text::{Parsed, Source, Span, counted};
 
 /// How far ahead a wrong line is looked for, to say that steps were skipped.
 const LOOK_AHEAD: u64 = 300;

@@ -12,16 +12,15 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::lang::Language;
+use crate::machines::{self, Choice, is_rule_file};
+use crate::rules::engine::Model;
+use crate::text::{Diagnostic, Source, Span};
 use calculus::Calculus;
 use machine::RuleMachine;
 use marking::{Marker, Semantics};
 pub use report::{Kind, Mistake, Opening, Report, Status};
 use sheet::{Headings, Reading};
-
-use crate::lang::{Diagnostic, Language, Source, Span};
-use crate::machine::Choice;
-use crate::machines::user::Model;
-use crate::machines::{self, is_rule_file};
 
 /// The steps that a search for `→*` takes, unless it is told otherwise.
 pub const SEARCH_STEPS: u64 = 1_000_000;
@@ -42,7 +41,7 @@ pub struct Checker {
 /// Why a compiled machine's states cannot be written down, and which machine's can.
 pub fn refusal(choice: &Choice) -> Option<String> {
     let nearest = match &*choice.spec.name {
-        _ if choice.spec.definition.is_some() => return None,
+        _ if choice.definition().is_some() => return None,
         "subst" => return None,
         "krivine" | "strong-krivine" | "vec" => "krivine-terms",
         "cek" | "strong-cek" => "cek-terms",
@@ -106,7 +105,7 @@ impl Checker {
         })?;
         let found = self.known.entry(name.clone()).or_insert_with(|| {
             let choice = machines::choose(&name, &[])?;
-            let model = choice.spec.definition.clone().map(Model::new);
+            let model = choice.model().cloned();
             refusal(&choice).map_or(Ok((choice, model)), Err)
         });
         let (choice, model) = found.clone().map_err(|why| Diagnostic::new(place, why, ""))?;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::lang::{Diagnostic, Source, Span};
+use crate::text::{Diagnostic, Source, Span, clip};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -155,10 +155,7 @@ impl Report {
         let mut text =
             Diagnostic::new(mistake.span, &*mistake.message, &*mistake.hint).render(source);
         let margin = " ".repeat(source.line_of(mistake.span.start).to_string().len());
-        let right = mistake
-            .expected
-            .iter()
-            .map(|it| format!("right: {}", crate::lang::text::clip(it, 2000)));
+        let right = mistake.expected.iter().map(|it| format!("right: {}", clip(it, 2000)));
         text.extend(
             mistake.notes.iter().cloned().chain(right).map(|note| format!("\n{margin} = {note}")),
         );

@@ -1,7 +1,7 @@
 //! A trace file as people write it: headings, abbreviations, and states with arrows, numbers and rule names.
 
-use crate::lang::rules::lexer::{comment_start, is_word_character};
-use crate::lang::{Source, Span, is_blank};
+use crate::rules::syntax::lexer::{comment_start, is_word_character};
+use crate::text::{Source, Span, is_blank};
 
 const ARROWS: [&str; 12] = ["|->", "-->", "==>", "->", "=>", "→", "⇒", "↦", "⟶", "⟹", "⟼", "➔"];
 

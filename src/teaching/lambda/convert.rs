@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Id, Node, Terms, Worked};
-use crate::lang::deeper;
 use crate::lang::lambda::{self, Binary, BinderId, Constant, Style, Sugar, Term, TermId, Unary};
 use crate::runtime::{Computed, Integers};
+use crate::text::deeper;
 
 /// Bytes of a term in a message.
 const SHOWN: usize = 64 << 10;

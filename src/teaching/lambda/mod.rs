@@ -4,12 +4,11 @@ mod convert;
 mod reduce;
 
 use indexmap::IndexSet;
-pub use reduce::Contraction;
-pub use reduce::Order;
+pub use reduce::{Contraction, Order};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::lang::deeper;
 use crate::lang::lambda::{Name, Term};
+use crate::text::deeper;
 
 /// The nodes that one check may make or visit.
 const FUEL: u64 = 3_000_000;

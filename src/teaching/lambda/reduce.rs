@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binder, Exhausted, Id, Node, Terms, Worked};
-use crate::lang::deeper;
+use crate::text::deeper;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {

@@ -8,8 +8,8 @@ use tui_textarea::{CursorMove, TextArea};
 use super::{edit, scroll_to};
 use crate::debugger::lookup;
 use crate::tui::highlight::visible;
-use crate::tui::ink::{Ink, Text};
 use crate::tui::keys::is_interrupt;
+use crate::tui::painter::{Ink, Text};
 use crate::tui::theme::Role;
 
 pub struct CommandLine {

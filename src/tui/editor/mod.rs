@@ -9,7 +9,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 pub use source::{Edited, Editor};
 use tui_textarea::TextArea;
 
-use super::ink::Ink;
+use super::painter::Ink;
 use super::theme::Role;
 
 /// Edits that can be undone.

@@ -7,11 +7,12 @@ use tui_textarea::{CursorMove, TextArea};
 
 use super::{UNDO_DEPTH, edit, scroll_to};
 use crate::debugger::{Debugger, Editable};
-use crate::lang::{self, Diagnostic, Source};
+use crate::text;
+use crate::text::{Diagnostic, Source};
 use crate::tui::highlight::{Highlighter, visible};
-use crate::tui::ink::{Ink, inside};
 use crate::tui::keys::is_interrupt;
 use crate::tui::layout::take_bottom;
+use crate::tui::painter::{Ink, inside};
 use crate::tui::panes::PaneView;
 use crate::tui::theme::Role;
 
@@ -116,7 +117,7 @@ impl Editor {
     /// The selection, or else the place of the error.
     fn marked(&self) -> (std::ops::Range<usize>, Role) {
         let offset = |(row, column): (usize, usize)| {
-            let position = lang::Position { line: row + 1, column: column + 1 };
+            let position = text::Position { line: row + 1, column: column + 1 };
             self.source.offset(position).unwrap_or(self.source.line_span(row + 1).end) as usize
         };
         match (self.area.selection_range(), &self.error) {
@@ -153,10 +154,10 @@ impl Editor {
                     if self.refused { "Not applied. " } else { "" },
                     self.source.position(error.span.start)
                 );
-                let hint = format!("  {}", lang::text::clip(&error.hint, 300));
+                let hint = format!("  {}", text::clip(&error.hint, 300));
                 ink.line(&[
                     (&at, Role::Error),
-                    (&lang::text::clip(&error.message, 300), Role::Error),
+                    (&text::clip(&error.message, 300), Role::Error),
                     (&hint, Role::Text),
                 ])
             }

@@ -2,16 +2,16 @@
 
 use super::{PaneView, Panel, Scene};
 use crate::debugger::Side;
-use crate::machine::Pane;
+use crate::machine::{Pane, Voice};
 use crate::runtime::CodeAddr;
-use crate::tui::ink::shift;
+use crate::tui::painter::shift;
 use crate::tui::theme::Role;
 
 pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize) -> Panel {
     let (ink, pc, mut panel) = (scene.ink, side.now().pc(), Panel::default());
     // Between instructions, the register holds a value. It stays above the code that waits for it.
     if pc.is_none() {
-        for row in side.rows(crate::machine::Voice::Reader, Pane::Control, 1).0 {
+        for row in side.rows(Voice::Reader, Pane::Control, 1).0 {
             panel.push(
                 shift(
                     &ink.line(&[(" ▶", Role::Focus), (" ", Role::Text), (&row, Role::Current)]),

@@ -1,9 +1,9 @@
 //! A side's top line: the machine, the counters, and why the run is where it is.
 
 use crate::debugger::Debugger;
-use crate::lang::text::{clip, grouped};
+use crate::text::{clip, grouped};
 use crate::timeline::Status;
-use crate::tui::ink::{Ink, Text};
+use crate::tui::painter::{Ink, Text};
 use crate::tui::theme::Role;
 
 pub fn line(ink: &Ink, debugger: &Debugger, index: usize, width: usize) -> Text {

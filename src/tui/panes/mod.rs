@@ -1,6 +1,5 @@
 //! What each part of the screen shows, as lines of styled text. Nothing here draws.
 
-pub mod board;
 pub mod code;
 pub mod header;
 pub mod output;
@@ -10,17 +9,19 @@ pub mod rule;
 pub mod source;
 pub mod strip;
 pub mod tree;
+pub mod views;
 
 use std::collections::HashSet;
 use std::ops::Range;
 
 use ratatui::text::Span;
 
-use super::ink::{Ink, Text};
+use super::painter::{Ink, Text};
 use super::theme::Role;
 use crate::debugger::{Breakpoint, Side};
-use crate::lang::Source;
+use crate::machine::Binding;
 use crate::runtime::{CellId, CodeAddr};
+use crate::text::Source;
 
 /// A row of a pane, and a line among the cells that are opened under it.
 pub type Spot = (usize, usize);
@@ -83,7 +84,7 @@ pub struct Scene<'a> {
     pub source: &'a Source,
     /// The rule about to fire as it is printed, and the values of its metavariables.
     pub case: &'a str,
-    pub bindings: &'a [crate::machine::Binding],
+    pub bindings: &'a [Binding],
     /// The quiz is on, so the rule is a secret.
     pub is_asking: bool,
     /// Each breakpoint with the code that it stops on this side.

@@ -1,8 +1,9 @@
 //! Rows in colour, and in the room that they have.
 
-use crate::lang::doc::{Kind, fold, tokens};
 use crate::machine::{Binding, Pane};
-use crate::tui::ink::{Ink, Text, wrap};
+use crate::text::doc::{Kind, fold, tokens};
+use crate::text::share;
+use crate::tui::painter::{Ink, Text, wrap};
 use crate::tui::theme::Role;
 
 /// The colours of a rule's metavariables, in the order of their first mention.
@@ -98,5 +99,5 @@ pub fn fitted(
 
 /// Gives spare lines to the rows that want them, a line at a time.
 pub fn lines_for(wants: &[usize], height: usize) -> Vec<usize> {
-    crate::lang::text::share(height.max(wants.len()).min(wants.iter().sum()), wants, 1)
+    share(height.max(wants.len()).min(wants.iter().sum()), wants, 1)
 }

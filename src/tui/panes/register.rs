@@ -1,12 +1,11 @@
 //! The Stack, Environment, Dump and Heap panes, and Control without a listing.
 
-use super::paint;
-use super::{PaneView, Panel, Scene, tree};
+use super::{PaneView, Panel, Scene, paint, tree};
 use crate::debugger::{Change, Changes, Side};
-use crate::lang::text::grouped;
-use crate::machine::Pane;
-use crate::tui::ink::shift;
-use crate::tui::ink::wrap;
+use crate::machine::{Pane, Register};
+use crate::text::doc::{split, tokens};
+use crate::text::{grouped, width};
+use crate::tui::painter::{shift, wrap};
 use crate::tui::theme::Role;
 
 pub fn panel(
@@ -39,7 +38,7 @@ pub fn panel(
     }
     let mut panel = Panel { subtitle, ..Panel::default() };
     if pane == Pane::Heap
-        && matches!(side.choice.spec.register(pane), crate::machine::Register::Is("" | "addresses"))
+        && matches!(side.choice.spec.register(pane), Register::Is("" | "addresses"))
     {
         panel.subtitle = format!("{} live", grouped(total as u64));
     }
@@ -85,11 +84,7 @@ pub fn panel(
                 role,
                 (node.depth() == 0 && frame == 0).then_some((scene.bindings, pane, node.spot.0)),
             );
-            let next = if is_code {
-                crate::lang::doc::tokens(crate::lang::doc::split(text, "; ")[0]).count()
-            } else {
-                0
-            };
+            let next = if is_code { tokens(split(text, "; ")[0]).count() } else { 0 };
             line.spans
                 .iter_mut()
                 .take(next)
@@ -104,7 +99,7 @@ pub fn panel(
             let margin = if at == 0 {
                 [ink.span(sign, mark), ink.span(&branch, Role::Dim)]
             } else {
-                [" ".into(), " ".repeat(crate::lang::text::width(&branch)).into()]
+                [" ".into(), " ".repeat(width(&branch)).into()]
             };
             line.spans.splice(0..0, margin);
             panel.push(line, Some(node.spot));

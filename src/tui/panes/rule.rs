@@ -1,15 +1,12 @@
 //! The rule about to fire, and the term that the state stands for.
 
-use super::paint;
-use super::{PaneView, Panel, Scene};
+use super::{PaneView, Panel, Scene, paint};
 use crate::debugger::Side;
-use crate::lang::doc::{fold, tokens};
-use crate::lang::text::{clip, counted};
-use crate::lang::text::{share, width};
-use crate::machine::Binding;
-use crate::machine::Detail;
+use crate::machine::{Binding, Detail};
+use crate::text::doc::{fold, tokens};
+use crate::text::{clip, counted, share, width};
 use crate::timeline::Status;
-use crate::tui::ink::{Text, wrap};
+use crate::tui::painter::{Text, wrap};
 use crate::tui::theme::Role;
 
 /// The width of ` Rule  ` and ` Term  `.

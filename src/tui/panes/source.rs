@@ -3,8 +3,9 @@
 use super::{PaneView, Panel, Scene};
 use crate::debugger::{Breakpoint, Side, Target};
 use crate::runtime::CodeAddr;
+use crate::text::clip;
 use crate::tui::highlight::{Highlighter, visible};
-use crate::tui::ink::wrap;
+use crate::tui::painter::wrap;
 use crate::tui::theme::Role;
 
 pub fn panel(
@@ -26,9 +27,7 @@ pub fn panel(
     }
     // Long lines wrap if there is room for all of them below.
     let turns = |line: usize| {
-        crate::lang::text::width(&crate::lang::text::clip(source.line(line), 1000))
-            .div_ceil(room.max(1))
-            .max(1)
+        crate::text::width(&clip(source.line(line), 1000)).div_ceil(room.max(1)).max(1)
     };
     let whole = |line: usize| {
         highlighter.spans(

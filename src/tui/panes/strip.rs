@@ -1,7 +1,7 @@
 //! The timeline strip: the depth of the stack over the known run.
 
 use crate::debugger::{Mark, Side};
-use crate::tui::ink::{Ink, Text};
+use crate::tui::painter::{Ink, Text};
 use crate::tui::theme::Role;
 
 const BARS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];

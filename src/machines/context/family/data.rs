@@ -3,8 +3,7 @@
 use super::{Focus, Frame, Instr, Rules, Step, Waiting};
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::{Flow, Next, Passing, rules};
-use crate::machines::lambda::forcing;
-use crate::machines::lambda::{Cell, Refusal, Shape, Store, unknown};
+use crate::machines::lambda::{Cell, Refusal, Shape, Store, forcing, unknown};
 use crate::runtime::{Addr, CodeAddr, Kind, Value};
 
 rules! { pub mod shared, first = 64, extension = true;

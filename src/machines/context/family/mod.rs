@@ -5,7 +5,7 @@ pub mod calls;
 mod code;
 mod data;
 mod formula;
-mod leap;
+mod fusion;
 pub mod normalising;
 pub mod sharing;
 mod state;
@@ -18,16 +18,13 @@ pub use code::{Code, Instr};
 pub use data::{by_name, residual, shared};
 pub use state::{Focus, Frame, State, Step, Waiting};
 
-use crate::lang::Parsed;
-use crate::machine::HeapOf;
-use crate::machine::Voice;
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Loading, Machine, Pane, Passing, Reading, Rows, Rule, Run, Stride,
-    Variable, start,
+    Answer, Datum, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Pane, Passing, Reading,
+    Rows, Rule, Run, Stride, Variable, Voice, WHOLE_BYTES, start,
 };
-use crate::machine::{Formula, WHOLE_BYTES};
 use crate::machines::lambda::{Reader, Show, Store, compile, refuse_for};
 use crate::runtime::{CodeAddr, Trace, Value, Visit};
+use crate::text::Parsed;
 
 /// What makes one of these machines itself.
 pub trait Rules: Send + Sized + 'static {
@@ -96,7 +93,7 @@ impl<R: Rules> Machine for Context<R> {
 
     #[inline(always)]
     fn run(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate, limit: u64) -> (u64, Flow) {
-        crate::machine::leap::run(self, code, heap, gate, limit)
+        crate::machine::fusion::run(self, code, heap, gate, limit)
     }
 
     fn depth(&self) -> usize {
@@ -157,7 +154,7 @@ impl<R: Rules> Machine for Context<R> {
         );
     }
 
-    fn datum(&self, code: &Code, heap: &Store, name: &str) -> Option<crate::machine::Datum> {
+    fn datum(&self, code: &Code, heap: &Store, name: &str) -> Option<Datum> {
         let Focus::Eval(_, env) = self.0.focus else { return None };
         Show::new(&code.tables, heap, Voice::Script).datum_of(env, name)
     }

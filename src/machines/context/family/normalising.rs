@@ -1,8 +1,8 @@
 //! Going under λ and building the normal form, for the strong machines.
 
 use super::{Focus, Instr, Rules, Step, Waiting};
-use crate::machine::Register::Is;
-use crate::machine::{Flow, Register, Rule, rules};
+use crate::machine::Register::{self, Is};
+use crate::machine::{Flow, Rule, rules};
 use crate::machines::lambda::{Cell, Shape};
 use crate::runtime::{CodeAddr, Value};
 

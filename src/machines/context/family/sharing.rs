@@ -3,8 +3,7 @@
 use super::calls::{grab, push};
 use super::{Code, Focus, Frame, Instr, Rules, Step, Waiting};
 use crate::lang::lambda::Level;
-use crate::machine::Voice;
-use crate::machine::{Flow, Next, rules};
+use crate::machine::{Flow, Next, Voice, rules};
 use crate::machines::lambda::{Cell, Show, Store};
 use crate::runtime::{Addr, CodeAddr, Value};
 

@@ -1,10 +1,9 @@
 //! A context as rows and as a term.
 
-use super::{Focus, Frame, Rules, State, Waiting};
+use super::{Code, Focus, Frame, Rules, State, Waiting};
 use crate::lang::lambda::{Binary, Level, Sugar, Term, TermId, Unary};
 use crate::machine::{Pane, Rows};
-use crate::machines::lambda::{Cell, Store};
-use crate::machines::lambda::{Reader, Show};
+use crate::machines::lambda::{Cell, Reader, Show, Store};
 use crate::runtime::Addr;
 
 pub fn rows<R: Rules>(state: &State, show: Show, pane: Pane, rows: &mut Rows) {
@@ -100,7 +99,7 @@ pub fn read(state: &State, reader: &mut Reader) -> TermId {
 }
 
 /// Tells apart the fresh variables of the λs that the machine is under, where they have one name.
-pub fn primes<R: Rules>(state: &State, code: &super::Code, heap: &Store) -> Vec<(Addr, usize)> {
+pub fn primes<R: Rules>(state: &State, code: &Code, heap: &Store) -> Vec<(Addr, usize)> {
     const NEAR: usize = 1_000;
     let near = &state.frames[state.frames.len().saturating_sub(if R::STRONG { NEAR } else { 0 })..];
     let mut taken = std::collections::HashSet::new();

@@ -2,8 +2,8 @@
 
 use super::tree::{Lambda, Node, Pattern, Tree};
 use crate::lang::arena::Id;
-use crate::lang::{Diagnostic, Parsed, deeper};
 use crate::machines::fam::code::VarId;
+use crate::text::{Diagnostic, Parsed, deeper};
 use indexmap::IndexSet;
 use std::collections::HashMap;
 

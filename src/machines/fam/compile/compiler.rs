@@ -7,11 +7,11 @@ use indexmap::IndexSet;
 use super::captures::{Globals, globals};
 use super::tree::{Handler, Lambda, Node, Pattern, Tree};
 use crate::lang::arena::Id;
-use crate::lang::{Parsed, Span, deeper};
 use crate::machines::fam::code::{Builder, Code, Text, VarId};
 use crate::machines::fam::operations::Opcode::{self, *};
 use crate::machines::fam::operations::{Op, TEXT};
 use crate::runtime::{CodeAddr, Function, FunctionId, Label};
+use crate::text::{Parsed, Span, deeper};
 
 /// What happens to a value once it is computed.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -7,9 +7,9 @@ use crate::lang::arena::Id;
 use crate::lang::lambda::Name;
 use crate::lang::ml::syntax::{self, Arm, Binding, Catch, Declaration, Expr, Phrase, Varstruct};
 use crate::lang::ml::{self, Builtin, Meaning};
-use crate::lang::{Span, deeper};
 use crate::machines::fam::code::{Origin, VarId, Variable};
 use crate::machines::fam::operations::{Op, Opcode};
+use crate::text::{Span, deeper};
 
 struct Translator<'a> {
     program: &'a ml::Program,

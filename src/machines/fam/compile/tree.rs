@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use crate::lang::Span;
 use crate::lang::arena::{Arena, Id};
 use crate::lang::lambda::{Name, TermId};
 use crate::machines::fam::code::{Origin, VarId, Variable};
 use crate::machines::fam::operations::Op;
+use crate::text::Span;
 
 pub enum Node {
     /// The operands from left to right, then an operation that leaves one value in their place.

@@ -7,8 +7,8 @@ use super::areas::Areas;
 use super::cell::{Cell, cell, reachable};
 use super::state::Registers;
 use super::step::Step;
-use crate::lang::text::counted;
 use crate::runtime::{Addr, CellId, Value};
+use crate::text::counted;
 
 /// The machine collects by itself when it holds this many cells, or twice what survived the last time.
 const FULL: usize = 1 << 16;

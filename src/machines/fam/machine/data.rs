@@ -5,6 +5,7 @@ use num_bigint::BigInt;
 use super::cell::Cell;
 use super::equality::{Verdict, compare};
 use super::step::Step;
+use crate::lang::integer;
 use crate::lang::lambda::Binary;
 use crate::machine::{Cause, Flow, Next};
 use crate::machines::fam::operations::Op;
@@ -23,7 +24,7 @@ pub fn count(number: usize) -> Value {
 
 /// An integer as the FAM writes one.
 pub fn read_integer(text: &str) -> Option<BigInt> {
-    crate::lang::integer(text, Default::default()).ok().filter(|_| !text.starts_with('+'))
+    integer(text, Default::default()).ok().filter(|_| !text.starts_with('+'))
 }
 
 impl Step<'_, '_> {

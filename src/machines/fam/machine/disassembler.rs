@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::cell::{Cell, Memory, Stream};
+use super::cell::{Cell, Memory, Stream, reachable};
 use crate::lang::fam::{NOTATION, quote};
 use crate::machines::fam::code::{Code, Origin};
 use crate::machines::fam::operations::{Form, Op, Opcode, TEXT};
@@ -96,7 +96,7 @@ impl Code {
 
     /// A program that builds `closure` with all that it reaches, and applies it to its own argument.
     pub fn export(&self, heap: &Memory, closure: Value) -> String {
-        let cells = super::cell::reachable(heap, [closure], |_| true);
+        let cells = reachable(heap, [closure], |_| true);
         let mut cells: Vec<Addr> = cells.into_iter().collect();
         cells.sort_unstable_by_key(|&cell| heap.id(cell));
         let places = cells.iter().copied().zip(0..).collect();

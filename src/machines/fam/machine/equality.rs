@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::cell::reachable;
-use super::cell::{Cell, Memory, Stream, cell, string};
+use super::cell::{Cell, Memory, Stream, cell, reachable, string};
 use crate::machines::fam::code::Code;
 use crate::runtime::Value;
 

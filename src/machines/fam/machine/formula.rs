@@ -1,9 +1,9 @@
 //! The registers as the paper writes them, and the cells that a rule names.
 
 use super::view::View;
-use crate::lang::doc::split;
 use crate::machine::{Formula, Listing, Pane, Rows, formula};
 use crate::runtime::{CodeAddr, Value};
+use crate::text::doc::split;
 
 impl View<'_> {
     /// `⟨⟩.x.y`, with the top last.

@@ -9,8 +9,8 @@ mod data;
 mod disassembler;
 mod equality;
 mod formula;
+mod fusion;
 mod io;
-mod leap;
 mod notation;
 mod state;
 mod step;
@@ -22,17 +22,16 @@ mod view;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::code::Code;
+use super::operations::Opcode;
+use crate::machine::{
+    Answer, File, Flow, Formula, Gate, HeapOf, Identity, Machine, Pane, Rows, Run, Stride,
+    Variable, WHOLE_BYTES, start,
+};
+use crate::runtime::{CodeAddr, registers, untraced};
 use cell::Memory;
 use state::Registers;
 use step::Step;
-
-use super::code::Code;
-use super::operations::Opcode;
-use crate::machine::HeapOf;
-use crate::machine::{
-    Answer, File, Flow, Gate, Identity, Machine, Pane, Rows, Run, Stride, Variable, start,
-};
-use crate::runtime::{CodeAddr, registers, untraced};
 
 /// State 0, in which `files` can be read.
 pub fn load(code: Code, files: &BTreeMap<String, String>) -> Box<dyn Run> {
@@ -91,7 +90,7 @@ impl Machine for Fam {
         gate: &mut Gate,
         limit: u64,
     ) -> (u64, Flow) {
-        crate::machine::leap::run(self, program, heap, gate, limit)
+        crate::machine::fusion::run(self, program, heap, gate, limit)
     }
 
     /// A failure can drop any number of cells.
@@ -136,7 +135,7 @@ impl Machine for Fam {
     }
 
     fn spelled_out(&self, program: &Code, heap: &Memory, name: &str) -> Option<String> {
-        Some(self.view(program, heap).variable(name, crate::machine::WHOLE_BYTES)?.text)
+        Some(self.view(program, heap).variable(name, WHOLE_BYTES)?.text)
     }
 
     fn formula(
@@ -144,7 +143,7 @@ impl Machine for Fam {
         program: &Code,
         heap: &Memory,
         rule: Option<(&str, CodeAddr)>,
-        formula: &mut crate::machine::Formula,
+        formula: &mut Formula,
     ) {
         self.view(program, heap).write(rule, formula);
     }

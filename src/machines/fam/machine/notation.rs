@@ -1,13 +1,12 @@
 //! Values as text, in the manner of the language that the program came from.
 
 use super::cell::{Cell, Memory, Stream, as_code, cell, elements, string};
-use crate::lang::deeper;
 use crate::lang::fam::quote;
 use crate::lang::lambda::Printed;
 use crate::lang::ml::{Head, TypeId, Types};
-use crate::lang::text::clip;
 use crate::machines::fam::code::{Code, Origin, Variable};
 use crate::runtime::{Addr, CodeAddr, Value};
+use crate::text::{clip, deeper};
 
 /// Who reads the text.
 #[derive(Clone, Copy, PartialEq, Eq)]

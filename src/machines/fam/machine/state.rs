@@ -7,7 +7,7 @@ use super::cell::as_code;
 use super::io::Io;
 use crate::machines::fam::code::Code;
 use crate::machines::fam::operations::Opcode;
-use crate::runtime::{CodeAddr, Stack, Value, registers, untraced};
+use crate::runtime::{CodeAddr, Stack, Trace, Value, Visit, registers, untraced};
 
 registers! {
     pub struct Trap {
@@ -29,8 +29,8 @@ pub struct Kept(pub Option<Box<[Vec<Value>; 2]>>);
 /// The cells of each stack that a trap can put back.
 pub const KEPT_CELLS: usize = 64;
 
-impl crate::runtime::Trace for Kept {
-    fn trace(&mut self, visit: &mut impl crate::runtime::Visit) {
+impl Trace for Kept {
+    fn trace(&mut self, visit: &mut impl Visit) {
         // A session's check is made from the small integers that are traced, and was released without these.
         self.0
             .iter_mut()

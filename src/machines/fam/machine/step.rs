@@ -7,11 +7,12 @@ use num_bigint::BigInt;
 
 use super::cell::{Cell, Memory, cell, elements, string};
 use super::state::{Ending, Registers};
-use crate::lang::text::counted;
+use super::view::View;
 use crate::machine::{Flow, Gate, Next};
 use crate::machines::fam::code::Code;
 use crate::machines::fam::operations::{Op, Opcode};
 use crate::runtime::{CodeAddr, Held, Stack, Value};
+use crate::text::counted;
 
 /// One step in the making. An operation reads and checks its operands, then calls `pass`, and only
 /// after that changes anything. One that `LEAPS` gives up wherever it would have to explain or do something rare, so that
@@ -70,8 +71,8 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
         Ok(Step { op: self.op, ..Step::new(self.state, self.code, self.heap, self.gate) })
     }
 
-    pub fn view(&self) -> super::view::View<'_> {
-        super::view::View { state: self.state, code: self.code, heap: self.heap }
+    pub fn view(&self) -> View<'_> {
+        View { state: self.state, code: self.code, heap: self.heap }
     }
 
     #[inline(always)]

@@ -1,15 +1,16 @@
 //! The operations on streams and files.
 
-use super::cell::Queue;
-use super::cell::{Cell, Stream};
+use super::cell::{Cell, Globals, Queue, Stream};
 use super::data::read_integer;
 use super::io::{DUMP, STANDALONE};
 use super::step::Step;
-use crate::lang::{Source, Span, fam};
+use crate::lang::fam;
 use crate::machine::{Cause, Flow, Next};
+use crate::machines::fam::assembler::append;
 use crate::machines::fam::code::Code;
 use crate::machines::fam::operations::Opcode::*;
 use crate::runtime::{CodeAddr, Value};
+use crate::text::{Source, Span};
 
 fn is_good_name(name: &str) -> bool {
     !name.is_empty() && !name.contains(char::is_control)
@@ -193,15 +194,12 @@ impl Step<'_, '_> {
         self.give(1, |m| {
             let program = fam::parse(&Source::new("", queue.rest())).map_err(|_| "import")?;
             let longer =
-                crate::machines::fam::assembler::append(m.code, &program, "imported", |_| {
-                    Span::default()
-                })
-                .map_err(|_| "import")?;
+                append(m.code, &program, "imported", |_| Span::default()).map_err(|_| "import")?;
             m.heap.grown(size_of_val(&longer.ops[..]));
             *imported = Some(longer);
             Ok(m.make(Cell::Closure {
                 text: CodeAddr(m.code.ops.len() as u32),
-                globals: super::cell::Globals::of(&[]),
+                globals: Globals::of(&[]),
                 recursive: false,
             }))
         })

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use crate::debugger::{Debugger, Session, library};
+use crate::debugger::session::examples;
+use crate::debugger::{Debugger, Session};
 use crate::lang::Language::{self, Fam};
 use crate::machine::{Feed, Pane, Run};
 use crate::machines::fam::operations::{Form, OPCODES, Opcode, RULES};
-use crate::tests::{Dice, assert_has, for_each_case, open, open_as, refusal, steps};
+use crate::tests::{Dice, assert_has, for_each_case, open, open_as, refusal, steps, try_open};
 
 const CALL: &str = "SaveFrame; ApplFrame; RestFrame";
 const OUT: &str = "String \"output\"; GetStream";
@@ -183,7 +184,7 @@ fn assembly(debugger: &Debugger) -> String {
 
 #[test]
 fn disassembly_runs_to_the_same_result_and_is_its_own_disassembly() {
-    let examples = library::ENTRIES
+    let examples = examples::ENTRIES
         .iter()
         .filter(|it| it.name.ends_with(".ml"))
         .map(|it| it.open(steps(99_999)).unwrap());
@@ -320,7 +321,7 @@ fn any_program(dice: &mut Dice) -> String {
 #[test]
 fn leaps_do_what_plain_steps_do() {
     let check = |text: &str| {
-        let mut debugger = crate::tests::try_open(text, Fam, "fam", steps(200)).unwrap();
+        let mut debugger = try_open(text, Fam, "fam", steps(200)).unwrap();
         let (mut leaping, mut plain) = (debugger.side().now().fork(), debugger.side().now().fork());
         let shown =
             |it: &mut dyn Run| (it.counters(), it.pc(), Pane::ALL.map(|pane| it.pane(pane, 0..50)));

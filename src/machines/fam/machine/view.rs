@@ -3,21 +3,22 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use super::cell::reachable;
-use super::cell::{Cell, Memory, as_code, cell, string};
+use super::cell::{Cell, Memory, as_code, cell, reachable, string};
 use super::notation::{Audience, Writer};
 use super::state::{Ending, Registers};
+use crate::lang::decimal;
+use crate::lang::fam::quote;
 use crate::lang::lambda::{BinderId, Constant};
-use crate::lang::text::clip;
 use crate::machine::{
     Answer, Datum, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Program, Row, Rows,
-    Variable,
+    Variable, Voice,
 };
 use crate::machines::fam::code::{Code, Origin, VarId};
 use crate::machines::fam::operations::{Op, Opcode, TEXT};
 use crate::machines::lambda::Reader;
 use crate::machines::lambda::quote::{Closures, Quotable, Quoter};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
+use crate::text::clip;
 
 /// The length of a value in a row.
 const ROW_BYTES: usize = crate::machine::ROW_BYTES;
@@ -35,7 +36,7 @@ impl Code {
             Opcode::GetLiteral if b == TEXT => {
                 return Some(format!("text {}", self.text_name(CodeAddr(a))));
             }
-            Opcode::GetLiteral => return Some(crate::lang::fam::quote(&clip(self.string(a), 60))),
+            Opcode::GetLiteral => return Some(quote(&clip(self.string(a), 60))),
             _ => return None,
         };
         Some(self.variables[variable as usize].name.to_string())
@@ -55,7 +56,7 @@ impl Listing for Code {
         let op = self.ops[at.index()];
         let operands = match op.code {
             Opcode::GetLiteral => op.c.to_string(),
-            Opcode::Int => crate::lang::decimal(&self.integer(op), 60),
+            Opcode::Int => decimal(&self.integer(op), 60),
             _ => self.operands(op, &|at| CodeAddr(at).to_string()),
         };
         Instruction::new(
@@ -295,7 +296,7 @@ impl<'a> View<'a> {
                 });
             }
             Pane::Environment => {
-                if rows.voice == crate::machine::Voice::Reader {
+                if rows.voice == Voice::Reader {
                     let frame = if state.frame == Value::UNIT {
                         "the program".to_owned()
                     } else {

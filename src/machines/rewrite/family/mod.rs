@@ -9,17 +9,16 @@ mod view;
 
 pub use node::{Node, Nodes, Shape};
 
-use crate::lang::Parsed;
 use crate::lang::lambda::{Binary, Unary};
-use crate::machine::HeapOf;
 use crate::machine::Register::{self, Absent, Is};
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Loading, Machine, Next, Pane, Program, Reading, Rows, Rule, Run,
-    Strategy, Variable, rules, start,
+    Answer, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Next, Pane, Program, Reading,
+    Rows, Rule, Run, Strategy, Variable, rules, start,
 };
 use crate::machines::lambda::outline::{Calculus, Call, Outline};
 use crate::machines::lambda::{Reader, Refusal, calculate, operate, refuse_for};
-use crate::runtime::{Addr, CodeAddr, Value, registers};
+use crate::runtime::{Addr, CodeAddr, Trace, Value, Visit, registers};
+use crate::text::Parsed;
 
 rules! { pub mod data, first = 64, extension = true;
     DELTA "delta" Plain "v ⊕ v′ → the result of ⊕, and likewise ⊕ v" "The operands are ready; compute {x}.";
@@ -57,8 +56,8 @@ struct Frame {
     slot: u8,
 }
 
-impl crate::runtime::Trace for Frame {
-    fn trace(&mut self, visit: &mut impl crate::runtime::Visit) {
+impl Trace for Frame {
+    fn trace(&mut self, visit: &mut impl Visit) {
         visit(&mut self.parent);
     }
 }
@@ -189,7 +188,7 @@ impl Machine for Zipper {
         code: &Code,
         heap: &Nodes,
         rule: Option<(&str, CodeAddr)>,
-        formula: &mut crate::machine::Formula,
+        formula: &mut Formula,
     ) {
         if rule.is_some() {
             view::name_parts(self, code, heap, formula);

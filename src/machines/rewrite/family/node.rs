@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::lang::deeper;
 use crate::lang::lambda::{Binary, Form, Term, Unary};
 use crate::machines::lambda::outline::Outline;
 use crate::runtime::{CodeAddr, Heap, Kind, Trace, Value, Visit};
+use crate::text::deeper;
 
 pub type Nodes = Heap<Node>;
 

@@ -3,15 +3,16 @@
 use std::collections::HashMap;
 
 use super::{Code, Frame, Node, Nodes, Shape, Zipper};
-use crate::lang::deeper;
 use crate::lang::lambda::{BinderId, DeBruijn, Form, Style, Sugar, Term, TermId, print};
-use crate::machine::DELAYED_TERM;
-use crate::machine::Formula;
-use crate::machine::{Datum, Detail, Pane, Place, Reading, Row, Rows, Variable};
+use crate::machine::{
+    DELAYED_TERM, Datum, Detail, Formula, Listing, Pane, Place, ROW_BYTES, Reading, Row, Rows,
+    Variable, Voice,
+};
 use crate::machines::lambda::outline::Sketch;
 use crate::runtime::Value;
+use crate::text::deeper;
 
-const ROW: Detail = Detail::Brief(crate::machine::ROW_BYTES);
+const ROW: Detail = Detail::Brief(ROW_BYTES);
 /// Nodes that each part of the context may take in a brief term.
 const CONTEXT_NODES: usize = 24;
 
@@ -190,7 +191,7 @@ pub fn substitution(zipper: &Zipper, code: &Code, heap: &Nodes) -> Option<(Strin
     let redex =
         heap.node(zipper.focus).filter(|node| node.shape == Shape::App && !zipper.halted)?;
     let function = heap.node(redex.parts[0]).filter(|node| node.shape == Shape::Lam)?;
-    let name = crate::machine::Listing::subject(code, function.site)?;
+    let name = Listing::subject(code, function.site)?;
     let datum = code.outline.literals.constant(redex.parts[1], Some(heap.integers())).map_or_else(
         || {
             let mut writer = Writer::new(code, heap, DELAYED_TERM);
@@ -204,7 +205,7 @@ pub fn substitution(zipper: &Zipper, code: &Code, heap: &Nodes) -> Option<(Strin
 }
 
 pub fn rows(zipper: &Zipper, code: &Code, heap: &Nodes, pane: Pane, rows: &mut Rows) {
-    let names = rows.voice == crate::machine::Voice::Reader;
+    let names = rows.voice == Voice::Reader;
     let writer = || Writer { names, ..Writer::new(code, heap, ROW) };
     match pane {
         Pane::Control => rows.push(|| {
@@ -238,10 +239,8 @@ pub fn name_parts(zipper: &Zipper, code: &Code, heap: &Nodes, formula: &mut Form
         let term = writer.term(part);
         writer.text(term)
     };
-    let (text, subject) = (
-        |part| under(None, part),
-        |site| crate::machine::Listing::subject(code, site).unwrap_or_default(),
-    );
+    let (text, subject) =
+        (|part| under(None, part), |site| Listing::subject(code, site).unwrap_or_default());
     let parts = match (redex.shape, heap.node(first)) {
         (Shape::App, Some(function)) => vec![
             ("x", subject(function.site)),

@@ -1,11 +1,11 @@
 //! Postfix code. A machine translates the constructs that its paper has; the rest is done here.
 
 use super::{Data, constant};
-use crate::lang::deeper;
 use crate::lang::lambda::{Term, TermId};
 use crate::machine::{Passing, Rule};
 use crate::machines::lambda::{Compiler, Entry, Scheme};
 use crate::runtime::CodeAddr;
+use crate::text::deeper;
 
 pub trait Postfix: Scheme {
     const PASSING: Passing = Passing::Value;

@@ -2,7 +2,7 @@
 
 use super::{Rules, Step};
 use crate::lang::lambda::{Binary, Unary};
-use crate::machine::{Flow, Instruction, Passing, Rule, rules};
+use crate::machine::{Flow, Instruction, Next, Passing, Rule, rules};
 use crate::machines::lambda::{Cell, Refusal, Tables};
 use crate::runtime::{Addr, CodeAddr, Value};
 
@@ -124,7 +124,7 @@ impl<R: Rules> Step<'_, '_, R> {
 
     /// Pops a condition.
     #[inline(always)]
-    pub fn test(&mut self, rule: &'static Rule) -> Result<bool, crate::machine::Next> {
+    pub fn test(&mut self, rule: &'static Rule) -> Result<bool, Next> {
         let value = self.peek(0);
         let Some(truth) = value.as_bool() else {
             return Err(

@@ -1,10 +1,10 @@
 //! The parts of which each stack machine writes its registers, as its paper does.
 
 use super::{Rules, View};
-use crate::lang::doc::split;
 use crate::machine::{Formula, Listing, Pane};
 use crate::machines::lambda::Paper;
 use crate::runtime::{Addr, Value};
+use crate::text::doc::split;
 
 impl<'a, R: Rules> View<'a, R> {
     pub fn paper(&self) -> Paper<'a> {

@@ -5,8 +5,8 @@ mod code;
 mod core;
 mod data;
 mod formula;
+pub mod fusion;
 pub mod landin;
-pub mod leap;
 mod symbolic;
 
 pub use code::{Left, Postfix, translate};
@@ -14,19 +14,17 @@ pub use core::{Core, Frame, Step};
 pub use data::{Data, branching, constant, rule};
 pub use symbolic::{Item, Symbolic};
 
-use crate::lang::Parsed;
 use crate::lang::lambda::Term;
-use crate::machine::HeapOf;
-use crate::machine::Voice;
-use crate::machine::leap::Path;
+use crate::machine::fusion::Path;
 use crate::machine::{
-    Answer, Detail, Flow, Gate, Listing, Loading, Machine, Pane, Reading, Row, Rows, Run, Stride,
-    Variable, start,
+    Answer, Datum, Detail, Flow, Formula, Gate, HeapOf, Listing, Loading, Machine, Pane, Reading,
+    Row, Rows, Run, Stride, Variable, Voice, WHOLE_BYTES, start,
 };
-use crate::machine::{Formula, WHOLE_BYTES};
-use crate::machines::lambda::Notation;
-use crate::machines::lambda::{Compiled, Describe, Reader, Show, Store, compile, refuse_for};
+use crate::machines::lambda::{
+    Compiled, Describe, Notation, Reader, Show, Store, compile, refuse_for,
+};
 use crate::runtime::{Addr, CodeAddr, Held, Trace, Value, Visit};
+use crate::text::Parsed;
 
 /// A machine's own registers and rules.
 pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
@@ -52,8 +50,8 @@ pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
 
     /// Follows its own list of leaps, if it has one.
     #[inline(always)]
-    fn leap(leaper: &mut leap::Leap<Self>, left: &mut u64) -> bool {
-        leap::Single::follow(leaper, left, false)
+    fn leap(leaper: &mut fusion::Leap<Self>, left: &mut u64) -> bool {
+        fusion::Single::follow(leaper, left, false)
     }
 
     /// The environment that the next instruction sees.
@@ -180,7 +178,7 @@ impl<R: Rules> Machine for Stacked<R> {
         gate: &mut Gate,
         limit: u64,
     ) -> (u64, Flow) {
-        crate::machine::leap::run(self, code, heap, gate, limit)
+        crate::machine::fusion::run(self, code, heap, gate, limit)
     }
 
     fn depth(&self) -> usize {
@@ -227,12 +225,7 @@ impl<R: Rules> Machine for Stacked<R> {
         self.own.operand(&self.core, code)
     }
 
-    fn datum(
-        &self,
-        code: &Self::Program,
-        heap: &Store,
-        name: &str,
-    ) -> Option<crate::machine::Datum> {
+    fn datum(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<Datum> {
         Show::new(&code.tables, heap, Voice::Script).datum_of(self.own.env(&self.core, heap)?, name)
     }
 

@@ -3,23 +3,21 @@
 //! A call pushes a mark and then all its arguments. Each `grab` takes one, so no closure is built
 //! between them unless the mark is met first.
 
-mod leap;
+mod fusion;
 
-use super::family::View;
-use super::family::leap::Leap;
+use super::family::fusion::Leap;
+use super::family::{
+    self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate,
+};
 use crate::lang::Language;
 use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
-use crate::machine::Formula;
-use crate::machine::Listing;
-use crate::machine::Pane;
 use crate::machine::Register::Is;
-use crate::machine::leap::Path;
-use crate::machine::{Flow, Instruction, Next, Passing, Rule, Strategy, rules};
+use crate::machine::fusion::Path;
+use crate::machine::{
+    Flow, Formula, Instruction, Listing, Next, Pane, Passing, Rule, Strategy, rules,
+};
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Describe, Entry, Scheme, Store, Tables};
-use crate::machines::stack::family::{
-    self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, translate,
-};
 use crate::runtime::{Addr, CodeAddr, Value, registers};
 
 pub const SPEC: Builtin = Builtin {
@@ -267,11 +265,11 @@ impl Rules for Zinc {
         }
     }
 
-    const LONGEST_LEAP: u64 = <leap::Start as Path<Leap<Zinc>>>::LONGEST;
+    const LONGEST_LEAP: u64 = <fusion::Start as Path<Leap<Zinc>>>::LONGEST;
 
     #[inline(always)]
     fn leap(leaper: &mut Leap<Self>, left: &mut u64) -> bool {
-        leap::Start::follow(leaper, left, false)
+        fusion::Start::follow(leaper, left, false)
     }
 
     fn formula(&self, view: View<Self>, formula: &mut Formula) {

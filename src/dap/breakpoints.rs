@@ -1,0 +1,128 @@
+//! An editor's breakpoints, as commands, with the hit counts and log messages that only editors have.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use super::Origin;
+use super::inspection::is_program;
+use crate::debugger::Debugger;
+use crate::debugger::inspect::questions;
+
+/// Each request replaces all the breakpoints of its kind. Those of a source go by its path.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Kind {
+    Source(String),
+    Function,
+    Instruction,
+}
+
+pub struct Wanted {
+    pub id: usize,
+    pub kind: Kind,
+    pub request: Value,
+    /// The debugger's number for it, or why it has none.
+    pub number: Result<usize, String>,
+    /// The steps at which it has been reached. Its count goes back when the run does.
+    pub hits: BTreeSet<u64>,
+}
+
+/// Whether hit number `count` is one that `condition` asks for. A bare number means that hit and all after it.
+fn is_counted(condition: &str, count: u64) -> Result<bool, String> {
+    let digits = condition.trim_start_matches(|c: char| !c.is_ascii_digit());
+    let odd = || format!("`{condition}` is not a hit count; write `3`, `== 3`, `> 3` or `% 3`");
+    let number: u64 = digits.trim().parse().map_err(|_| odd())?;
+    match condition[..condition.len() - digits.len()].trim() {
+        "" | ">=" => Ok(count >= number),
+        "=" | "==" => Ok(count == number),
+        ">" => Ok(count > number),
+        "<" => Ok(count < number),
+        "<=" => Ok(count <= number),
+        "%" if number > 0 => Ok(count.is_multiple_of(number)),
+        _ => Err(odd()),
+    }
+}
+
+pub fn address(reference: &Value) -> Result<i64, String> {
+    let text = reference.as_str().unwrap_or_default();
+    let number = text
+        .strip_prefix("0x")
+        .map_or(text.trim_start_matches('@').parse(), |it| i64::from_str_radix(it, 16));
+    number.map_err(|_| format!("`{text}` is not a code address"))
+}
+
+impl Wanted {
+    fn text(&self, key: &str) -> Option<&str> {
+        self.request[key].as_str().filter(|it| !it.trim().is_empty())
+    }
+
+    fn command(&self, debugger: &Debugger, origin: Origin) -> Result<String, String> {
+        let request = &self.request;
+        let place = match &self.kind {
+            Kind::Source(path) if !is_program(debugger, path) => {
+                return Err("this file is not the program that is running".to_owned());
+            }
+            Kind::Source(_) => {
+                let line = request["line"]
+                    .as_u64()
+                    .ok_or("a breakpoint needs a line")?
+                    .saturating_add(1 - origin.line);
+                request["column"].as_u64().map_or(line.to_string(), |column| {
+                    format!("{line}:{}", origin.character(&debugger.program.source, line, column))
+                })
+            }
+            Kind::Function => format!("in {}", self.text("name").unwrap_or_default()),
+            Kind::Instruction => format!(
+                "@{}",
+                address(&request["instructionReference"])?
+                    .saturating_add(request["offset"].as_i64().unwrap_or(0))
+            ),
+        };
+        self.text("hitCondition").map(|it| is_counted(it, 1)).transpose()?;
+        Ok(format!(
+            "break {place}{}",
+            self.text("condition").map(|it| format!(" if {it}")).unwrap_or_default()
+        ))
+    }
+
+    pub fn set(&mut self, debugger: &mut Debugger, origin: Origin) {
+        let set =
+            self.command(debugger, origin).and_then(|line| debugger.execute(&line, &mut |_| true));
+        self.number = set.map(|_| debugger.breakpoints.last().map_or(0, |it| it.number));
+    }
+
+    pub fn describe(&self) -> Value {
+        let mut described = json!({"id": self.id, "verified": self.number.is_ok()});
+        for key in ["line", "column", "instructionReference"]
+            .into_iter()
+            .filter(|&it| !self.request[it].is_null())
+        {
+            described[key] = self.request[key].clone();
+        }
+        self.number.as_ref().err().into_iter().for_each(|why| described["message"] = json!(why));
+        described
+    }
+
+    /// Notes that the run has reached it, and says whether this hit counts.
+    pub fn counts(&mut self, step: u64) -> bool {
+        self.hits.insert(step);
+        self.text("hitCondition")
+            .is_none_or(|it| is_counted(it, self.hits.range(..=step).count() as u64) == Ok(true))
+    }
+
+    /// Its log message, with the value of each expression in braces.
+    pub fn log(&self, debugger: &Debugger) -> Option<String> {
+        let mut pieces = self.text("logMessage")?.split('{');
+        let first = pieces.next().unwrap_or_default().to_owned();
+        Some(pieces.fold(first, |text, piece| {
+            match piece.split_once('}') {
+                Some((expression, rest)) => {
+                    text + &questions::value(debugger.side(), expression.trim())
+                        .unwrap_or_else(|why| format!("({why})"))
+                        + rest
+                }
+                None => text + "{" + piece,
+            }
+        }))
+    }
+}

@@ -1,0 +1,97 @@
+//! An expression over the variables in scope: a breakpoint's condition, or what `print` is asked. It only looks.
+
+use std::sync::Arc;
+
+use super::evaluator::{Failure, evaluate};
+use super::intervals::Bounds;
+use crate::lang::Numerals;
+use crate::lang::lambda::{self, Constant, Dialect, Module, Term};
+use crate::machine::{Datum, Run};
+use crate::text::{Source, clip};
+
+pub const COUNTERS: [&str; 3] = ["$step", "$betas", "$depth"];
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub text: String,
+    module: Arc<Module>,
+    /// The same, for the states in which small integers settle it.
+    pub bounds: Arc<Bounds>,
+    /// It has `=` for `==`.
+    is_respelled: bool,
+}
+
+fn with_double_equals(text: &str) -> String {
+    let is_alone = |at: usize| {
+        !text[..at].ends_with(['=', '!', '<', '>', ':']) && !text[at + 1..].starts_with('=')
+    };
+    text.char_indices()
+        .map(|(at, c)| if c == '=' && is_alone(at) { "==".to_owned() } else { c.to_string() })
+        .collect()
+}
+
+impl Condition {
+    pub fn parse(text: &str) -> Result<Condition, String> {
+        let read = |text: &str| {
+            let source = Source::new("condition", text);
+            lambda::parse(&source, Dialect::Condition, Numerals::Integers)
+                .map_err(|error| error.render(&source))
+        };
+        let (module, is_respelled) = match (read(text), read(&with_double_equals(text))) {
+            (Ok(module), _) if !module.roots.is_empty() => (module, false),
+            (_, Ok(module)) if !module.roots.is_empty() => (module, true),
+            (plain, _) => (plain?, false),
+        };
+        let condition = Condition {
+            text: text.to_owned(),
+            bounds: Arc::new(Bounds::of(&module)),
+            module: Arc::new(module),
+            is_respelled,
+        };
+        if let Some(name) =
+            condition.names().find(|name| name.starts_with('$') && !COUNTERS.contains(name))
+        {
+            return Err(format!(
+                "there is no counter `{name}`; choose from {}",
+                COUNTERS.join(", ")
+            ));
+        }
+        Ok(condition)
+    }
+
+    /// The free names.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let terms = &self.module.terms;
+        terms.ids().filter_map(|term| {
+            if let Term::Name(name) = &terms[term] { Some(&**name) } else { None }
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.module.roots.is_empty()
+    }
+
+    pub fn value(&self, state: &dyn Run) -> Result<Datum, Failure> {
+        evaluate(&self.module, state, true)
+    }
+
+    pub fn test(&self, state: &dyn Run) -> Result<bool, Failure> {
+        if let Some(truth) = self.bounds.truth(state, 0) {
+            return Ok(truth);
+        }
+        match self.value(state)? {
+            Datum::Atom(Constant::Bool(truth)) => Ok(truth),
+            Datum::Opaque => Err(Failure::Unevaluated),
+            other => Err(Failure::Wrong(format!(
+                "it is {}, not true or false",
+                clip(&other.to_string(), 60)
+            ))),
+        }
+    }
+
+    /// As it was read when sessions had version 1: whatever went wrong was false.
+    pub fn held(&self, state: &dyn Run) -> bool {
+        !self.is_respelled
+            && matches!(evaluate(&self.module, state, false), Ok(Datum::Atom(Constant::Bool(true))))
+    }
+}

@@ -1,0 +1,8 @@
+//! Breakpoints, watches and their conditions.
+
+pub mod breakpoint;
+pub mod condition;
+pub mod evaluator;
+pub mod intervals;
+pub mod seeker;
+pub mod speculation;

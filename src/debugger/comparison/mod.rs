@@ -1,0 +1,3 @@
+//! Two machines side by side.
+
+pub mod divergence;

@@ -1,0 +1,265 @@
+//! Writing and replacing the program's source.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use similar::{Algorithm, DiffOp};
+
+use crate::debugger::{Debugger, Editable, Side, Target};
+use crate::host::files::{read_file, write_atomically};
+use crate::lang::Language;
+use crate::machines::{Choice, Program, for_extension, is_rule_file};
+use crate::text::{Diagnostic, Position, Source, counted, encode_like};
+use crate::timeline::Pulse;
+
+/// Writes a text that the user has edited, unless the file holds neither it nor what was `expected`.
+pub fn write_text(
+    path: &Path,
+    text: &str,
+    expected: Option<&str>,
+    forced: bool,
+) -> Result<String, String> {
+    let found = path.is_file().then(|| read_file(path)).transpose()?;
+    if !forced && found.is_some_and(|found| found != text && Some(&*found) != expected) {
+        return Err(format!("{} holds other text; `write!` replaces it", path.display()));
+    }
+    let old = path.is_file().then(|| std::fs::read(path).ok()).flatten().unwrap_or_default();
+    let (bytes, is_recoded) = encode_like(&old, text);
+    write_atomically(path, bytes)?;
+    Ok(format!(
+        "Wrote {}{}.",
+        path.display(),
+        if is_recoded { ", in UTF-8, since Windows-1252 lacks some of its characters" } else { "" }
+    ))
+}
+
+/// A file's name as typed on the command line, where no shell has removed quotes or expanded `~`.
+pub fn parse_path(text: &str) -> Result<PathBuf, String> {
+    let unquoted =
+        ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
+    match (unquoted.unwrap_or(text), dirs::home_dir()) {
+        ("", _) => Err("give the name of a file".to_owned()),
+        (text, Some(home)) if text.starts_with("~/") => Ok(home.join(&text[2..])),
+        (text, _) => Ok(PathBuf::from(text)),
+    }
+}
+
+/// `3..20`, with both ends included. Either may be left out.
+pub fn parse_range(text: &str) -> Result<RangeInclusive<u64>, String> {
+    let end =
+        |digits: &str, default| if digits.is_empty() { Some(default) } else { digits.parse().ok() };
+    let range =
+        text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..=end(to, u64::MAX)?));
+    range
+        .filter(|it| !it.is_empty())
+        .ok_or_else(|| format!("`{text}` is not a range of steps; write one as `3..20`"))
+}
+
+/// How the lines of `old` became those of `new`.
+fn line_changes(old: &Source, new: &Source) -> Vec<DiffOp> {
+    let [old, new] = [old, new].map(|source| source.text.lines().collect::<Vec<_>>());
+    // Past the deadline, the rest is taken to be replaced as a whole.
+    similar::capture_diff_slices_deadline(
+        Algorithm::Myers,
+        &old,
+        &new,
+        Some(Instant::now() + Duration::from_secs(1)),
+    )
+}
+
+/// Where a line has gone, unless it was deleted. One that was changed keeps its place in its passage.
+fn moved_line(changes: &[DiffOp], line: usize) -> Option<usize> {
+    let Some(change) = changes.iter().find(|it| it.old_range().contains(&line.wrapping_sub(1)))
+    else {
+        return Some(line);
+    };
+    let (old, new) = (change.old_range(), change.new_range());
+    Some(new.start + line - old.start).filter(|&moved| moved <= new.end)
+}
+
+impl Debugger {
+    /// The machines that are shown, as their rule files now are.
+    pub fn machines(&self) -> Vec<Choice> {
+        let current = |side: &Side| {
+            self.registry
+                .0
+                .get(&side.choice.spec.key)
+                .map_or_else(|| side.choice.clone(), |it| it.machine.clone())
+        };
+        self.sides.iter().map(current).collect()
+    }
+
+    /// The program with another text, if every side can run that.
+    pub fn vet(&self, source: &Source) -> Result<Program, Diagnostic> {
+        self.program.revised(source, &self.machines())
+    }
+
+    pub fn apply(
+        &mut self,
+        target: Editable,
+        source: &Source,
+        pulse: &mut Pulse,
+    ) -> Result<Vec<String>, String> {
+        match target {
+            Editable::Source => self.apply_edit(&source.text),
+            Editable::Rules => self.apply_rules(source, pulse),
+        }
+    }
+
+    /// Restarts with an edited text, and says what did not carry over. With an error nothing changes.
+    pub fn apply_edit(&mut self, text: &str) -> Result<Vec<String>, String> {
+        let original =
+            self.program.unedited.clone().unwrap_or_else(|| self.program.source.text.clone());
+        let mut lines = self.replace_source(text, true)?;
+        self.program.unedited = (original != self.program.source.text).then_some(original);
+        lines.insert(0, "Recompiled. `write` saves the source.".to_owned());
+        Ok(lines)
+    }
+
+    /// A breakpoint that no longer fits is dropped after an edit, where the user saw the change. After
+    /// a change made elsewhere it is kept, and reported.
+    fn replace_source(&mut self, text: &str, dropping: bool) -> Result<Vec<String>, String> {
+        let source = if text == self.program.source.text {
+            self.program.source.clone()
+        } else {
+            Source::new(&self.program.source.name, text)
+        };
+        let program = self.vet(&source).map_err(|error| error.render(&source))?;
+        let sides =
+            self.machines().into_iter().map(|choice| Side::load(&program, &choice, self.limits));
+        self.sides = sides.collect::<Result<_, _>>()?;
+        let old = std::mem::replace(&mut self.program, program).source;
+        let (changes, mut lines) = (line_changes(&old, &source), Vec::new());
+        for mut breakpoint in std::mem::take(&mut self.breakpoints) {
+            let title = breakpoint.title();
+            let lost = match &mut breakpoint.target {
+                Target::Line(line) | Target::Position(Position { line, .. }) => {
+                    moved_line(&changes, *line)
+                        .map(|moved| *line = moved)
+                        .is_none()
+                        .then_some("its line is gone")
+                }
+                Target::Address(_) | Target::Cell(_) if old.text != source.text => {
+                    Some("the addresses have changed")
+                }
+                _ => None,
+            };
+            let by_address = breakpoint.machine.is_some();
+            match self.misfit(&breakpoint).or(lost.map(str::to_owned)) {
+                Some(why) if dropping || by_address => {
+                    lines.push(format!("Dropped {title} ({why})."))
+                }
+                why => {
+                    let number = breakpoint.number;
+                    lines.extend(
+                        why.map(|why| {
+                            format!("Check {title}: {why}. `delete {number}` removes it.")
+                        }),
+                    );
+                    self.breakpoints.push(breakpoint);
+                }
+            }
+        }
+        if old.text != source.text && !self.marks.is_empty() {
+            let marks = counted(self.marks.len() as u64, "bookmark");
+            lines.push(format!("Kept {marks} by step number, but the steps may have changed."));
+        }
+        self.forget_steps();
+        self.restart_history();
+        Ok(lines)
+    }
+
+    /// Refuses to let `verb` put something else in place of a program or a session, unless it is `forced`.
+    pub fn keep_file(&self, path: &Path, verb: &str, forced: bool) -> Result<(), String> {
+        let (program, found) = (
+            &self.program,
+            path.is_file().then(|| read_file(path).ok()).flatten().unwrap_or_default(),
+        );
+        let is_open = [Some(Path::new(&program.source.name)), program.path.as_deref()]
+            .into_iter()
+            .flatten()
+            .any(|it| {
+                it.canonicalize().is_ok_and(|it| path.canonicalize().is_ok_and(|own| own == it))
+            });
+        let holds_open = !found.is_empty()
+            && (found == program.source.text
+                || program.unedited.iter().chain(program.files.values()).any(|it| *it == found));
+        let extension = path.extension().and_then(|it| it.to_str()).unwrap_or_default();
+        let is_program = Language::by_extension(path).is_some()
+            || is_rule_file(path)
+            || for_extension(extension).is_some();
+        let is_session = found.trim_start().starts_with('(')
+            && found.contains("version:")
+            && found.contains("sides:");
+        let what = match verb {
+            _ if forced => return Ok(()),
+            _ if is_open || holds_open => "holds the open program, or its input",
+            _ if is_program => "names a program",
+            "export" if is_session => "holds a session",
+            "save" if !is_session && !found.is_empty() && extension != "ron" => {
+                "holds something other than a session"
+            }
+            _ => return Ok(()),
+        };
+        Err(format!(
+            "{} {what}; give another name, or `{verb}!` to write it all the same",
+            path.display()
+        ))
+    }
+
+    /// Refuses `verb` if it would lose edits.
+    pub fn keep_edits(&self, forced: bool, verb: &str) -> Result<(), String> {
+        if (self.program.unedited.is_some() || self.has_edited_rules()) && !forced {
+            let what = if self.program.unedited.is_some() { "the source" } else { "a rule file" };
+            return Err(format!(
+                "{what} has unsaved edits; `write` saves them, and `{verb}!` drops them"
+            ));
+        }
+        Ok(())
+    }
+
+    /// On a machine from a rule file the cursor keeps its step, since it is the rules that are being worked on.
+    pub fn reload(&mut self, pulse: &mut Pulse) -> Result<Vec<String>, String> {
+        let (cursor, registry) = (self.cursor(), self.registry.clone());
+        let text = self.program.path.as_deref().map(read_file).transpose()?;
+        let rules = self.reread_rules()?;
+        if text.is_none() && rules.is_empty() {
+            return Err("this program did not come from a file alone".to_owned());
+        }
+        let text = text.unwrap_or_else(|| self.program.source.text.clone());
+        let mut lines =
+            self.replace_source(&text, false).inspect_err(|_| self.registry = registry)?;
+        self.program.unedited.take_if(|_| self.program.path.is_some());
+        let paths: Vec<String> =
+            self.program.path.iter().chain(&rules).map(|it| it.display().to_string()).collect();
+        lines.insert(0, format!("Reloaded {}.", paths.join(" and ")));
+        if self.rule_file().is_ok() {
+            lines.extend(self.sides.iter().flat_map(|side| side.choice.warnings()));
+            lines.extend(self.return_to(&cursor, pulse));
+        }
+        Ok(lines)
+    }
+
+    /// Writes what has been edited, or else the source.
+    pub fn write(&mut self, to: Option<PathBuf>, forced: bool) -> Result<Vec<String>, String> {
+        if to.as_deref().is_some_and(is_rule_file) {
+            return self.write_rules(to, forced);
+        }
+        let mut lines = if to.is_none() { self.write_rules(None, forced)? } else { Vec::new() };
+        let program = &mut self.program;
+        if lines.is_empty() || program.unedited.is_some() {
+            let path = to
+                .or(program.path.clone())
+                .ok_or("this program has no file yet; give one: `write FILE`")?;
+            let is_own = program
+                .path
+                .as_ref()
+                .is_some_and(|it| std::path::absolute(it).ok() == std::path::absolute(&path).ok());
+            let expected = program.unedited.as_deref().filter(|_| is_own);
+            lines.push(write_text(&path, &program.source.text, expected, forced)?);
+            (program.path, program.unedited) = (Some(path), None);
+        }
+        Ok(lines)
+    }
+}

@@ -1,0 +1,90 @@
+//! Which rows the last step added or changed, found by comparing with the state before it.
+
+use std::sync::Arc;
+
+use crate::machine::{Counters, Pane, Row, Rows, Run};
+use crate::runtime::CellId;
+
+/// One step only touches the top of a stack, so this many rows are compared.
+const COMPARED_ROWS: usize = 48;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    Added,
+    Altered,
+}
+
+#[derive(Clone)]
+pub struct Snapshot {
+    counters: Counters,
+    /// The Stack, Environment and Dump.
+    panes: Arc<[Rows; 3]>,
+}
+
+impl Snapshot {
+    pub fn of(state: &mut dyn Run) -> Snapshot {
+        let panes = [Pane::Stack, Pane::Environment, Pane::Dump]
+            .map(|pane| state.pane(pane, 0..COMPARED_ROWS));
+        Snapshot { counters: state.counters(), panes: Arc::new(panes) }
+    }
+
+    pub fn step(&self) -> u64 {
+        self.counters.steps
+    }
+}
+
+pub struct Changes {
+    before: Option<Snapshot>,
+    written: Vec<CellId>,
+    allocated: u64,
+}
+
+/// A row without its de Bruijn index, which changes whenever a binding is added above it.
+fn unnumbered(row: &Row) -> &str {
+    let numbered = unmarked(row).split_once(": ").filter(|(index, _)| index.parse::<u32>().is_ok());
+    numbered.map_or(unmarked(row), |(_, rest)| rest)
+}
+
+impl Changes {
+    pub fn since(before: Option<Snapshot>, now: &dyn Run) -> Changes {
+        let written = before.as_ref().map(|before| now.written_since(before.counters.writes));
+        let allocated = before
+            .as_ref()
+            .map_or(0, |before| now.counters().allocations - before.counters.allocations);
+        Changes { before, written: written.unwrap_or_default(), allocated }
+    }
+
+    /// What happened to `row`, which is number `index` of the `total` in `pane`.
+    pub fn of(&self, pane: Pane, row: &Row, index: usize, total: usize) -> Option<Change> {
+        let before = self.before.as_ref()?;
+        let rows = match pane {
+            Pane::Control => return None,
+            Pane::Heap if row.cell?.0 > before.counters.allocations => return Some(Change::Added),
+            Pane::Heap => return self.written.contains(&row.cell?).then_some(Change::Altered),
+            _ => &before.panes[pane as usize - 1],
+        };
+        if pane == Pane::Environment {
+            let name = |row| unnumbered(row).split(" = ").next();
+            // Where the state before had no environment, only a binding that was just made is new.
+            let resumed = rows.total == 0 && index as u64 >= self.allocated && total > 1;
+            let known = resumed
+                || index >= COMPARED_ROWS
+                || rows.rows.iter().any(|old| unnumbered(old) == unnumbered(row));
+            let rebound = rows.total == total
+                && rows.rows.get(index).is_some_and(|old| name(old) == name(row));
+            return (!known).then_some(if rebound { Change::Altered } else { Change::Added });
+        }
+        // Stacks grow at the top, so a row is matched by its distance from the bottom.
+        match (rows.total + index).checked_sub(total) {
+            None => Some(Change::Added),
+            Some(old) => {
+                (unmarked(rows.rows.get(old)?) != unmarked(row)).then_some(Change::Altered)
+            }
+        }
+    }
+}
+
+/// A row without the registers that point at it, which follow a `◀`.
+fn unmarked(row: &Row) -> &str {
+    row.text.split(" ◀").next().unwrap_or_default()
+}

@@ -1,0 +1,87 @@
+//! The call that questions are about.
+//!
+//! Many machines drop a caller's variables as soon as they can. The run's history has them all, so a call's scope is
+//! the state in which it set out to wait.
+
+use crate::debugger::Side;
+use crate::machine::{Feed, Run, Stops};
+use crate::runtime::CodeAddr;
+use crate::timeline::{Arrival, Pulse, Seeker};
+
+pub struct Frame {
+    /// The step at which it was chosen. Any move ends the choice.
+    step: u64,
+    number: usize,
+    state: Option<Box<dyn Run>>,
+}
+
+/// Seeks the instruction at `site`, under so many callers.
+struct Waiting {
+    site: CodeAddr,
+    callers: usize,
+    stops: Stops,
+}
+
+impl Seeker for Waiting {
+    fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool {
+        state.advance(limit, &self.stops, feed);
+        self.accepts_start(state)
+    }
+
+    fn accepts_start(&mut self, state: &mut dyn Run) -> bool {
+        state.next().firing().is_some_and(|it| it.executes && it.site == self.site)
+            && state.callers().take(self.callers + 1).count() == self.callers
+    }
+}
+
+impl Side {
+    fn chosen(&self) -> Option<&Frame> {
+        self.frame.as_ref().filter(|it| it.step == self.step())
+    }
+
+    /// Its number in a backtrace.
+    pub fn frame(&self) -> usize {
+        self.chosen().map_or(0, |it| it.number)
+    }
+
+    /// The state whose variables are those of the chosen call, unless the machine never had them.
+    pub fn scope(&self) -> Result<&(dyn Run + 'static), String> {
+        let dropped =
+            || format!("{} has dropped the variables of call {}", self.choice.name(), self.frame());
+        self.chosen().map_or(Ok(self.now()), |it| it.state.as_deref().ok_or_else(dropped))
+    }
+
+    pub fn scope_mut(&mut self) -> Option<&mut (dyn Run + 'static)> {
+        if self.chosen().is_some() {
+            self.frame.as_mut()?.state.as_deref_mut()
+        } else {
+            Some(self.timeline.now_mut())
+        }
+    }
+
+    pub fn choose_frame(&mut self, number: usize, pulse: &mut Pulse) -> Result<(), String> {
+        let (step, count) = (self.step(), self.now().callers().count());
+        let Some(back) = number.checked_sub(1) else {
+            self.frame = None;
+            return Ok(());
+        };
+        if self.frame() == number {
+            return Ok(());
+        }
+        let site = self
+            .now()
+            .callers()
+            .nth(back)
+            .ok_or_else(|| format!("there is no call {number}; the outermost is {count}"))?;
+        let mut waiting = Waiting { site, callers: count - number, stops: Stops::none() };
+        waiting.stops.add_code(site);
+        let arrival = self.timeline.search_back(&mut waiting, step, pulse);
+        let state = (arrival == Arrival::Reached).then(|| self.now().fork());
+        self.timeline.seek(step, &mut |_| true);
+        if arrival == Arrival::Interrupted {
+            return Err("interrupted".to_owned());
+        }
+        self.frame = Some(Frame { step, number, state });
+        Ok(())
+    }
+}

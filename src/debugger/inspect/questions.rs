@@ -1,0 +1,256 @@
+//! Questions about a run, answered in lines of text.
+
+use std::collections::HashMap;
+
+use crate::debugger::Side;
+use crate::debugger::breakpoints::breakpoint::parse_cell;
+use crate::debugger::breakpoints::condition::Condition;
+use crate::machine::{Feed, Glance, Identity, Place, Run, Variable};
+use crate::runtime::{CellId, CodeAddr};
+use crate::text::{Source, clip, columns, counted, grouped, suggest};
+use crate::timeline::{Arrival, Crawler, Pulse, Seeker};
+
+/// Lines of a backtrace, and of a list of cells.
+const MOST_LINES: usize = 100;
+
+/// The variable, or `None` if the program has the name and it is out of scope.
+fn variable(side: &Side, name: &str) -> Result<Option<Variable>, String> {
+    let known = side.now().listing().variables();
+    match side.scope()?.variable(name) {
+        None if !known.contains(&name) => {
+            Err(format!("there is no variable `{name}`; {}", suggest(name, known)))
+        }
+        found => Ok(found),
+    }
+}
+
+fn allocated(side: &Side, cell: CellId) -> Result<CellId, String> {
+    match side.now().counters().allocations {
+        0 => Err(format!("there is no cell {cell}: nothing has been allocated by this step")),
+        newest if cell.0 > newest => {
+            Err(format!("there is no cell {cell} at this step; the newest is #{newest}"))
+        }
+        _ => Ok(cell),
+    }
+}
+
+fn out_of_scope(name: &str) -> String {
+    format!("{name} is not in scope at this step")
+}
+
+/// Refuses an expression that can never have a value.
+pub fn vet(expression: &Condition, sides: &[Side]) -> Result<(), String> {
+    let known: Vec<&str> = sides.iter().flat_map(|side| side.now().listing().variables()).collect();
+    match expression.names().find(|name| !name.starts_with('$') && !known.contains(name)) {
+        Some(name) => Err(format!("there is no variable `{name}`; {}", suggest(name, known))),
+        None if expression.is_empty() => Err("give an expression, such as `n == 2`".to_owned()),
+        None => Ok(()),
+    }
+}
+
+/// Other languages have names that `.lc` would not read as one.
+fn is_name(side: &Side, text: &str) -> bool {
+    side.now().listing().variables().contains(&text)
+}
+
+/// The value of a variable or of an expression, in the chosen call.
+pub fn value(side: &Side, text: &str) -> Result<String, String> {
+    if is_name(side, text) {
+        return side.scope()?.spelled_out(text).ok_or_else(|| out_of_scope(text));
+    }
+    let expression = Condition::parse(text)?;
+    vet(&expression, std::slice::from_ref(side))?;
+    expression.value(side.scope()?).map(|it| it.to_string()).map_err(|why| why.to_string())
+}
+
+pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
+    let Some(cell) = parse_cell(name) else {
+        let is_absent = is_name(side, name) && variable(side, name)?.is_none();
+        return if is_absent {
+            Ok(out_of_scope(name))
+        } else {
+            value(side, name).map(|it| format!("{name} = {it}"))
+        };
+    };
+    let cell = allocated(side, cell?)?;
+    side.timeline.now_mut().collect();
+    Ok(match side.now().cell(cell) {
+        Some(row) => format!(
+            "{cell} = {}",
+            row.text.split_once(' ').map_or("", |(_, contents)| contents
+                .trim_start_matches("↦ ")
+                .trim_start_matches("|-> "))
+        ),
+        None => format!("{cell} is no longer reachable; `origin {cell}` goes to where it was made"),
+    })
+}
+
+pub fn referrers(side: &mut Side, name: &str) -> Result<Vec<String>, String> {
+    let cell = allocated(side, parse_cell(name).ok_or("give a cell, as in `referrers #42`")??)?;
+    let rows = side.timeline.now_mut().referrers(cell, MOST_LINES);
+    let heading = format!("{cell} is pointed at by {}", counted(rows.total as u64, "cell"));
+    Ok([heading].into_iter().chain(rows.rows.into_iter().map(|row| row.text)).collect())
+}
+
+pub fn why(side: &Side, source: &Source, name: &str) -> Result<Vec<String>, String> {
+    let spec = &side.choice.spec;
+    let names = || spec.rules().map(|it| &*it.name).chain(side.choice.definition().map(|_| "halt"));
+    let found = || {
+        names().find(|it| *it == name).or_else(|| names().find(|it| it.eq_ignore_ascii_case(name)))
+    };
+    let missing = || format!("{} has no rule `{name}`; {}", spec.name, suggest(name, names()));
+    let wanted = (!name.is_empty()).then(|| found().ok_or_else(missing)).transpose()?;
+    // A compiled machine's instruction picks its rule, so at most one ever comes near.
+    Ok(side.now().why(wanted).unwrap_or_else(|| match (side.rule(), side.trouble(source)) {
+        (Some(rule), _) => {
+            let other = spec.rules().find(|it| wanted == Some(&it.name) && it.name != rule.name);
+            let missed = other.map(|it| {
+                format!(
+                    "{} does not apply: the state is not of the form on the left of {}",
+                    it.name, it.notation
+                )
+            });
+            missed
+                .into_iter()
+                .chain([format!("{} applies: {}", rule.name, rule.notation)])
+                .collect()
+        }
+        (None, Some(trouble)) => vec![format!("No rule applies: {trouble}")],
+        (None, None) => vec!["No rule applies: the machine has its result.".to_owned()],
+    }))
+}
+
+pub fn backtrace(side: &Side, source: &Source) -> Vec<String> {
+    let (state, map) = (side.now(), side.now().listing().map());
+    let frame = |(number, site): (usize, CodeAddr)| {
+        let function = map.owner(site).map_or("(top level)", |function| &function.name);
+        let span = map.span(site);
+        let text =
+            span.map_or("", |span| source.text[span.range()].lines().next().unwrap_or_default());
+        let place = span.map(|span| source.locate(span.start)).unwrap_or_default();
+        vec![number.to_string(), function.to_owned(), place, clip(text, 40).into_owned()]
+    };
+    let mut sites = [side.site()].into_iter().chain(state.callers());
+    let mut lines =
+        columns(&sites.by_ref().take(MOST_LINES).enumerate().map(frame).collect::<Vec<_>>());
+    let more = sites.count() as u64;
+    lines.extend((more > 0).then(|| format!("… and {}", counted(more, "older call"))));
+    lines
+}
+
+/// Seeks the steps that change one position of the stack.
+struct SlotChange(usize, Option<Identity>);
+
+impl Seeker for SlotChange {
+    fn begin(&mut self, state: &mut dyn Run) {
+        self.1 = state.slot(self.0);
+    }
+
+    fn scan(&mut self, state: &mut dyn Run, _: u64, feed: &Feed) -> bool {
+        state.hurry(1, feed);
+        std::mem::replace(&mut self.1, state.slot(self.0)) != self.1
+    }
+}
+
+/// Where the cell or the variable that `name` names is kept.
+pub fn place_of(side: &Side, name: &str) -> Result<Place, String> {
+    match parse_cell(name) {
+        Some(cell) => allocated(side, cell?).map(Place::Cell),
+        None => variable(side, name)?.map(|it| it.place).ok_or_else(|| out_of_scope(name)),
+    }
+}
+
+/// Seeks the steps that change what a name stands for.
+struct Rebinding<'a>(&'a str, Option<String>);
+
+impl Seeker for Rebinding<'_> {
+    fn begin(&mut self, state: &mut dyn Run) {
+        self.1 = state.variable(self.0).map(|it| it.text);
+    }
+
+    fn scan(&mut self, state: &mut dyn Run, _: u64, feed: &Feed) -> bool {
+        state.hurry(1, feed);
+        std::mem::replace(&mut self.1, state.variable(self.0).map(|it| it.text)) != self.1
+    }
+}
+
+/// Goes to just after the step that filled `place`, which is where `name` is kept.
+pub fn origin(side: &mut Side, name: &str, place: Place, pulse: &mut Pulse) -> Arrival {
+    match place {
+        Place::Cell(cell) => side.timeline.seek_count(|at| at.allocations, cell.0, u64::MAX, pulse),
+        Place::Step(step) => side.goto(step, pulse),
+        Place::Unknown => side.timeline.search_back(&mut Rebinding(name, None), side.step(), pulse),
+        Place::Slot(index) => {
+            side.timeline.search_back(&mut SlotChange(index, None), side.step(), pulse)
+        }
+    }
+}
+
+/// Counts over the run from step 0 to the cursor.
+pub fn stats(side: &Side, pulse: &mut Pulse) -> Vec<String> {
+    let (map, mut scout) = (side.now().listing().map(), side.timeline.scout());
+    let slots = side.choice.spec.rules().map(|rule| rule.id.slot as usize + 1).max().unwrap_or(0);
+    let (mut by_rule, mut by_site) = (vec![0u64; slots], vec![0u64; map.size() + 1]);
+    let (mut step, mut deepest) = (0, (scout.now().depth(), 0));
+    let mut count = Crawler(|glance: &Glance| {
+        step += 1;
+        by_rule[glance.fired.rule.slot as usize] += 1;
+        by_site[glance.fired.site.index().min(map.size())] += 1;
+        if glance.depth > deepest.0 {
+            deepest = (glance.depth, step);
+        }
+        false
+    });
+    scout.search(&mut count, side.step(), pulse);
+    let counters = scout.now().counters();
+    let mut lines = vec![
+        format!(
+            "{} up to {}: {}, {} β, {}",
+            side.choice.name(),
+            if counters.steps < side.step() { "the interruption" } else { "this step" },
+            counted(counters.steps, "step"),
+            grouped(counters.betas),
+            counted(counters.allocations, "allocation"),
+        ),
+        format!(
+            "deepest stack: {}, first at step {}",
+            grouped(deepest.0 as u64),
+            grouped(deepest.1)
+        ),
+    ];
+    let rules = side.choice.spec.rules().map(|rule| (&*rule.name, by_rule[rule.id.slot as usize]));
+    lines.extend(tally("rule", rules, counters.steps));
+    let owner =
+        |at: usize| map.owner(CodeAddr(at as u32)).map_or("(top level)", |function| &function.name);
+    lines.extend(tally(
+        "function",
+        by_site.iter().enumerate().map(|(at, &steps)| (owner(at), steps)),
+        counters.steps,
+    ));
+    lines
+}
+
+fn tally<'a>(
+    heading: &str,
+    counts: impl Iterator<Item = (&'a str, u64)>,
+    total: u64,
+) -> Vec<String> {
+    let mut sums: HashMap<&str, u64> = HashMap::new();
+    counts.filter(|it| it.1 > 0).for_each(|(name, count)| *sums.entry(name).or_default() += count);
+    let mut sums: Vec<_> = sums.into_iter().collect();
+    sums.sort_unstable_by_key(|&(name, count)| (std::cmp::Reverse(count), name));
+    let row = |&(name, count): &(&str, u64)| {
+        vec![
+            name.to_owned(),
+            grouped(count),
+            format!("{:.0}%", 100.0 * count as f64 / total as f64),
+        ]
+    };
+    let header = vec![heading.to_owned(), "steps".to_owned(), "share".to_owned()];
+    let table: Vec<_> = [header].into_iter().chain(sums.iter().take(MOST_LINES).map(row)).collect();
+    if sums.is_empty() {
+        Vec::new()
+    } else {
+        [String::new()].into_iter().chain(columns(&table)).collect()
+    }
+}

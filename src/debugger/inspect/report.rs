@@ -1,0 +1,216 @@
+//! A state and the outcome of a run, as text and as the JSON that scripts rely on.
+
+use serde::Serialize;
+
+use crate::debugger::Side;
+use crate::machine::{Answer, Detail, MAX_RESULT_BYTES, Next, Pane, ROW_BYTES, Register, Voice};
+use crate::text::doc::fold;
+use crate::text::{Source, clip, grouped};
+use crate::timeline::Status;
+
+/// Rows of a pane in a state's JSON or text.
+const PANE_ROWS: usize = 100;
+
+/// The longest term in a state's JSON. A trace has one for every step.
+const TERM_BYTES: usize = 64 << 10;
+
+/// The longest result or line of output in a state's text.
+const LINE_COLUMNS: usize = 2000;
+
+const BINDING_BYTES: usize = 2000;
+
+/// The length of a term in a line of text.
+pub const BRIEF: Detail = Detail::Brief(200);
+
+#[derive(Serialize)]
+pub struct StateLine {
+    pub step: u64,
+    pub status: &'static str,
+    pub rule: Option<String>,
+    pub betas: u64,
+    pub term: Option<String>,
+    pub output: String,
+    pub panes: Panes,
+    pub machine: String,
+    /// The whole state on one line, unless that is too long.
+    pub state: Option<String>,
+    pub bindings: indexmap::IndexMap<String, String>,
+}
+
+#[derive(Serialize)]
+pub struct Panes {
+    control: Vec<String>,
+    stack: Vec<String>,
+    environment: Vec<String>,
+    dump: Vec<String>,
+    heap: Vec<String>,
+}
+
+#[derive(Default, Serialize)]
+pub struct RunLine {
+    pub machine: String,
+    pub status: &'static str,
+    pub steps: u64,
+    pub betas: u64,
+    pub result: Option<String>,
+    pub output: String,
+    pub error: Option<String>,
+    pub allocations: u64,
+    /// Another name for the result.
+    #[serde(skip)]
+    pub note: Option<String>,
+}
+
+impl Status {
+    pub fn word(self) -> &'static str {
+        match self {
+            Status::Running => "running",
+            Status::Halted => "halted",
+            Status::Stuck => "stuck",
+            Status::Limit(_) => "limit",
+        }
+    }
+}
+
+/// A value, with its other name as a comment.
+pub fn annotate(value: &str, note: Option<&str>) -> String {
+    note.map_or_else(|| value.to_owned(), |note| format!("{value}  -- {note}"))
+}
+
+impl Answer {
+    pub fn annotated(&self) -> String {
+        annotate(&self.text, self.note.as_deref())
+    }
+}
+
+impl Side {
+    /// The first `most` rows of a pane, and how many it has.
+    pub fn rows(&mut self, voice: Voice, pane: Pane, most: usize) -> (Vec<String>, usize) {
+        if !self.choice.spec.has(pane) {
+            return (Vec::new(), 0);
+        }
+        let rows = self.timeline.now_mut().pane_in(voice, pane, 0..most);
+        (rows.rows.into_iter().map(|row| row.text).collect(), rows.total)
+    }
+
+    /// The first `most` rows of a pane, and a last one that counts the rest.
+    pub fn excerpt(&mut self, pane: Pane, most: usize) -> Vec<String> {
+        let (mut rows, total) = self.rows(Voice::Reader, pane, most);
+        if total > rows.len() {
+            rows.push(format!("… {} more", grouped((total - rows.len()) as u64)));
+        }
+        rows
+    }
+
+    pub fn exact_term(&self) -> Option<String> {
+        self.now().term(Detail::Exact(TERM_BYTES)).map(|term| term.text)
+    }
+
+    /// Enough of a halted state's value to fill a few lines.
+    pub fn brief_result(&self) -> Option<String> {
+        self.now()
+            .answer(TERM_BYTES)
+            .map(|answer| clip(&answer.annotated(), LINE_COLUMNS).into_owned())
+    }
+
+    pub fn state_line(&mut self) -> StateLine {
+        let [control, stack, environment, dump, heap] =
+            Pane::ALL.map(|pane| self.rows(Voice::Script, pane, PANE_ROWS).0);
+        StateLine {
+            step: self.step(),
+            status: match self.now().next() {
+                Next::Fire(_) => "running",
+                Next::Halted => "halted",
+                Next::Stuck(_) => "stuck",
+            },
+            rule: self.rule().map(|rule| rule.name.to_string()),
+            betas: self.betas(),
+            term: self.exact_term(),
+            output: self.now().output().to_owned(),
+            panes: Panes { control, stack, environment, dump, heap },
+            machine: self.choice.name(),
+            state: self.now().line(TERM_BYTES, false).filter(|it| !it.cut).map(|it| it.text),
+            bindings: self
+                .bindings(BINDING_BYTES)
+                .into_iter()
+                .flat_map(|it| it.1)
+                .map(|it| (it.name, it.text))
+                .collect(),
+        }
+    }
+
+    pub fn run_line(&self, source: &Source) -> RunLine {
+        let (counters, answer) = (self.now().counters(), self.now().answer(MAX_RESULT_BYTES));
+        RunLine {
+            machine: self.choice.name(),
+            status: self.timeline.status().word(),
+            steps: counters.steps,
+            betas: counters.betas,
+            note: answer.as_ref().and_then(|answer| answer.note.clone()),
+            result: answer.map(|answer| answer.text),
+            output: self.now().output().to_owned(),
+            error: self.trouble(source),
+            allocations: counters.allocations,
+        }
+    }
+
+    /// `cek  step 4  β 1  next: access`, or how the run ended.
+    pub fn headline(&self, source: &Source) -> String {
+        let status = self.timeline.status();
+        let doing = match (self.trouble(source), self.rule()) {
+            (Some(trouble), _) => format!("{}: {trouble}", status.word()),
+            (None, Some(rule)) => format!("next: {}", rule.name),
+            (None, None) => match self.brief_result() {
+                Some(result) => format!("halted: {result}"),
+                None => "halted".to_owned(),
+            },
+        };
+        format!(
+            "{}  step {}  β {}  {doing}",
+            self.choice.name(),
+            grouped(self.step()),
+            grouped(self.betas())
+        )
+    }
+
+    /// The whole state as lines of text, with up to `most` rows of each pane.
+    pub fn state_text(&mut self, source: &Source, most: Option<usize>) -> Vec<String> {
+        let mut lines = vec![self.headline(source)];
+        let mut section = |title: &str, rows: Vec<String>| {
+            let titled = |(at, row)| format!("  {:<12} {row}", if at == 0 { title } else { "" });
+            lines.extend(rows.into_iter().enumerate().map(titled));
+        };
+        section(
+            "Rule",
+            self.bindings(ROW_BYTES)
+                .into_iter()
+                .flat_map(|(case, bindings)| {
+                    let values: Vec<String> = bindings
+                        .iter()
+                        .map(|it| format!("{} = {}", it.name, fold(&it.text, 60)))
+                        .collect();
+                    [case.to_owned(), values.join("   ")].into_iter().filter(|it| !it.is_empty())
+                })
+                .chain(self.sentence().filter(|it| !it.is_empty()))
+                .collect(),
+        );
+        section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());
+        for pane in Pane::ALL {
+            if let Register::Absent(_) = self.choice.spec.register(pane) {
+                continue;
+            }
+            let mut rows = self.excerpt(pane, most.unwrap_or(PANE_ROWS));
+            if rows.is_empty() {
+                rows.push("(empty)".to_owned());
+            }
+            section(pane.title(), rows);
+        }
+        let latest: Vec<&str> =
+            self.now().output().lines().rev().take(most.unwrap_or(PANE_ROWS)).collect();
+        section(
+            "Output",
+            latest.iter().rev().map(|line| clip(line, LINE_COLUMNS).into_owned()).collect(),
+        );
+        lines
+    }
+}

@@ -1,0 +1,438 @@
+//! Saved sessions. A session holds no machine state: the machines are deterministic, so the source,
+//! the user's decisions and a step number are enough. docs/sessions.md describes the format.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::debugger::{Breakpoint, Debugger, Mark, Pace, Side, Target, ViewKind};
+use crate::host::files::{read_file, write_atomically};
+use crate::lang::lambda::nameless;
+use crate::lang::{Language, Numerals};
+use crate::machine::{Detail, Feed, File};
+use crate::machines::{Known, Program, Registry, Route, rule_file};
+use crate::rules::syntax::Files;
+use crate::text::{MAX_FILE_BYTES, Notation, Source, grouped, parse_ron};
+use crate::timeline::{Arrival, Limits, Pulse};
+
+/// A session that needs nothing of version 2 is written as version 1, which older releases open too.
+const VERSION: u32 = 2;
+
+/// A term with more nodes than this is left out of the check.
+const CHECKED_NODES: usize = 10_000;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Session {
+    version: u32,
+    name: String,
+    #[serde(default)]
+    path: Option<PathBuf>,
+    language: Language,
+    #[serde(default)]
+    numerals: Numerals,
+    #[serde(default, skip_serializing_if = "is_default")]
+    route: Route,
+    #[serde(default)]
+    term: Option<usize>,
+    /// A string for each line, so that the file can be read, and survives a change of line endings.
+    source: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unedited: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    appended_at: Option<usize>,
+    #[serde(default)]
+    files: BTreeMap<String, String>,
+    /// By the text that names each machine.
+    #[serde(default, skip_serializing_if = "is_default")]
+    rules: BTreeMap<String, SavedRules>,
+    sides: Vec<SavedSide>,
+    #[serde(default)]
+    active: usize,
+    #[serde(default)]
+    sync: Pace,
+    #[serde(default, skip_serializing_if = "is_default")]
+    view: ViewKind,
+    #[serde(default, skip_serializing_if = "is_default")]
+    listing: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    displays: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    notation: Notation,
+    #[serde(default)]
+    breakpoints: Vec<SavedBreakpoint>,
+    #[serde(default)]
+    numbered: usize,
+    #[serde(default)]
+    marks: Vec<Mark>,
+    start: Setup,
+    #[serde(default)]
+    pub commands: Vec<String>,
+}
+
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn lines(source: &Source) -> Vec<String> {
+    source.text.split('\n').map(str::to_owned).collect()
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedRules {
+    #[serde(default)]
+    path: Option<PathBuf>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unedited: Option<String>,
+    /// Each file's name and lines, with a file before the one that extends it.
+    files: Vec<(String, Vec<String>)>,
+}
+
+impl SavedRules {
+    fn of(known: &Known) -> SavedRules {
+        let files = known.files().0.iter().map(|it| (it.name.clone(), lines(it))).collect();
+        SavedRules { path: known.path.clone(), unedited: known.unedited.clone(), files }
+    }
+
+    fn open(&self, key: &str) -> Result<Known, String> {
+        let mut sources =
+            self.files.iter().map(|(name, lines)| Source::new(name, &lines.join("\n")));
+        let missing = || format!("a rule file of `{key}` is missing");
+        let files = Files::gather(sources.next_back().ok_or_else(missing)?, &mut |_, _| {
+            sources.next_back().ok_or_else(missing)
+        })?;
+        Ok(Known {
+            machine: rule_file::compile(&files, key)?,
+            path: self.path.clone(),
+            unedited: self.unedited.clone(),
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedSide {
+    machine: String,
+    step: u64,
+    #[serde(default)]
+    feed: Feed,
+    check: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedBreakpoint {
+    number: usize,
+    command: String,
+    enabled: bool,
+    #[serde(default)]
+    machine: Option<String>,
+}
+
+/// The debugger before the first recorded command, with every side at step 0.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Setup {
+    /// How many of the commands are from a session of version 1.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lenient: usize,
+    machines: Vec<String>,
+    active: usize,
+    sync: Pace,
+    breakpoints: Vec<SavedBreakpoint>,
+    numbered: usize,
+}
+
+impl Setup {
+    pub fn of(debugger: &Debugger) -> Setup {
+        let save = |it: &Breakpoint| SavedBreakpoint {
+            number: it.number,
+            command: it.to_string(),
+            enabled: it.enabled,
+            machine: it.machine.clone(),
+        };
+        Setup {
+            lenient: 0,
+            machines: debugger.sides.iter().map(|side| side.choice.key()).collect(),
+            active: debugger.active,
+            sync: debugger.pace,
+            breakpoints: debugger.breakpoints.iter().map(save).collect(),
+            numbered: debugger.numbered,
+        }
+    }
+}
+
+/// A digest of what the paper defines about a state. Released sessions hold it, so it never changes.
+fn check(side: &mut Side) -> String {
+    let reading = side.now().read_back(Detail::Exact(64 * CHECKED_NODES));
+    let contents = match reading {
+        _ if let Some(digest) = side.now().digest() => digest,
+        Some(it) if it.complete && it.terms.size(it.root) <= CHECKED_NODES => {
+            nameless(&it.terms, it.root)
+        }
+        _ => side.timeline.now_mut().integers().iter().map(|number| format!("{number} ")).collect(),
+    };
+    // FNV-1a, because the hashers of the standard library may change.
+    let bytes = contents.bytes().chain(side.now().output().bytes());
+    let digest = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    });
+    let rule = side.rule().map_or_else(|| "ended".to_owned(), |it| format!("rule {}", it.name));
+    format!("betas {}, {rule}, depth {}, digest {digest:016x}", side.betas(), side.now().depth())
+}
+
+impl Session {
+    pub fn of(debugger: &mut Debugger) -> Session {
+        let Setup { breakpoints, active, sync, numbered, .. } = Setup::of(debugger);
+        let save = |side: &mut Side| SavedSide {
+            machine: side.choice.key(),
+            step: side.step(),
+            feed: side.timeline.feed().clone(),
+            check: check(side),
+        };
+        let program = &debugger.program;
+        let rules: BTreeMap<_, _> = debugger
+            .registry
+            .0
+            .iter()
+            .map(|(key, known)| (key.clone(), SavedRules::of(known)))
+            .collect();
+        // The route matters only to a machine with a grammar.
+        let route = if rules.is_empty() { Route::default() } else { program.route };
+        let session = Session {
+            version: VERSION,
+            displays: debugger.displays.clone(),
+            notation: program.source.notation,
+            view: debugger.board,
+            listing: debugger.is_listing,
+            route,
+            rules,
+            name: program.source.name.clone(),
+            path: program.path.clone(),
+            language: program.language,
+            numerals: program.numerals,
+            term: program.term,
+            source: lines(&program.source),
+            unedited: program.unedited.clone(),
+            appended_at: program.source.appended_at,
+            files: program.files.clone(),
+            sides: debugger.sides.iter_mut().map(save).collect(),
+            active,
+            sync,
+            breakpoints,
+            numbered,
+            marks: debugger.marks.to_vec(),
+            start: debugger.setup.clone(),
+            commands: debugger.history.clone(),
+        };
+        let is_plain = session.rules.is_empty()
+            && session.displays.is_empty()
+            && !session.listing
+            && !session.has_conditions();
+        let is_usual = is_default(&session.view)
+            && is_default(&session.notation)
+            && session.marks.iter().all(|it| is_default(&it.view));
+        Session { version: if is_plain && is_usual { 1 } else { VERSION }, ..session }
+    }
+
+    fn has_conditions(&self) -> bool {
+        let set =
+            self.commands.iter().filter(|it| it.starts_with("break ") || it.starts_with("watch "));
+        set.chain(self.start.breakpoints.iter().map(|it| &it.command)).any(|it| it.contains(" if "))
+    }
+
+    /// Where its commands start. Those of version 1 are given with the conditions of that version.
+    fn start(&self) -> Setup {
+        let is_old = self.version == 1 && self.has_conditions();
+        Setup {
+            lenient: if is_old { self.commands.len() } else { self.start.lenient },
+            ..self.start.clone()
+        }
+    }
+
+    pub fn text(&self) -> Result<String, String> {
+        let style = ron::ser::PrettyConfig::new()
+            .new_line("\n")
+            .indentor("  ")
+            .depth_limit(if self.rules.is_empty() { 3 } else { 6 });
+        let text = ron::ser::to_string_pretty(self, style)
+            .map_err(|error| format!("cannot save the session: {error}"))?;
+        if text.len() as u64 >= MAX_FILE_BYTES {
+            return Err(
+                "cannot save the session: it would be larger than the 16 MiB that can be opened"
+                    .to_owned(),
+            );
+        }
+        Ok(text + "\n")
+    }
+
+    pub fn save(&self, path: &Path) -> Result<(), String> {
+        // The source's path has to hold in any working folder.
+        write_atomically(
+            path,
+            Session {
+                path: self.path.as_ref().and_then(|it| std::path::absolute(it).ok()),
+                ..self.clone()
+            }
+            .text()?,
+        )
+    }
+
+    pub fn read(path: &Path) -> Result<Session, String> {
+        let session = Session::parse(&path.display().to_string(), &read_file(path)?)?;
+        // The two may have moved together, and version 1 kept the path as it was typed.
+        let folder = path.parent().unwrap_or(path);
+        let found = |source: &PathBuf| {
+            let places = [folder.join(source), source.clone(), folder.join(source.file_name()?)];
+            places
+                .into_iter()
+                .find(|it| it.is_file())
+                .or_else(|| source.is_absolute().then(|| source.clone()))
+        };
+        Ok(Session { path: session.path.as_ref().and_then(found), ..session })
+    }
+
+    pub fn parse(name: &str, text: &str) -> Result<Session, String> {
+        #[derive(Deserialize)]
+        struct Header {
+            version: u32,
+        }
+        let damaged = |error| format!("this session is damaged: {error}");
+        match parse_ron::<Header>(name, text).map_err(damaged)?.version {
+            1..=VERSION => parse_ron(name, text).map_err(damaged),
+            0 => Err(format!("{name}: this session is damaged: there is no format version 0")),
+            newer => Err(format!(
+                "{name} was saved by a newer vmdbg: it has format version {newer}, and this one reads up to {VERSION}"
+            )),
+        }
+    }
+
+    fn build(&self, setup: &Setup, limits: Limits) -> Result<Debugger, String> {
+        if !(1..=2).contains(&setup.machines.len()) || setup.active >= setup.machines.len() {
+            return Err("it needs one machine or two, and `active` must be one of them".to_owned());
+        }
+        let mut source = Source::new(&self.name, &self.source.join("\n"));
+        (source.appended_at, source.notation) = (self.appended_at, self.notation);
+        let mut program = Program::new(source, self.language, self.numerals, self.route);
+        program.select(self.term)?;
+        (program.path, program.files, program.unedited) =
+            (self.path.clone(), self.files.clone(), self.unedited.clone());
+        let rules = self.rules.iter().map(|(key, saved)| Ok((key.clone(), saved.open(key)?)));
+        let mut registry = Registry(rules.collect::<Result<_, String>>()?);
+        let machines = setup
+            .machines
+            .iter()
+            .map(|name| registry.choose(name, &[]))
+            .collect::<Result<Vec<_>, _>>()?;
+        let mut debugger = Debugger::with_registry(program, &machines, registry, limits)?;
+        for saved in &setup.breakpoints {
+            let machine = saved.machine.clone().unwrap_or_else(|| machines[0].key());
+            let breakpoint = Breakpoint {
+                enabled: saved.enabled,
+                ..Breakpoint::parse(saved.number, &saved.command, machine)?
+            };
+            // Code addresses cannot go stale, because the session holds its own source.
+            let owner =
+                debugger.sides.iter().find(|side| Some(side.choice.key()) == breakpoint.machine);
+            if let (Target::Address(_), Some(side)) = (&breakpoint.target, owner) {
+                breakpoint
+                    .sites(side, &debugger.program.source)
+                    .map_err(|why| format!("{}: {why}", breakpoint.title()))?;
+            }
+            debugger.breakpoints.push(breakpoint);
+        }
+        debugger.numbered =
+            setup.breakpoints.iter().map(|it| it.number).fold(setup.numbered, usize::max);
+        (debugger.active, debugger.pace, debugger.setup) = (setup.active, setup.sync, self.start());
+        Ok(debugger)
+    }
+
+    /// The debugger where it was saved.
+    pub fn open(&self, limits: Limits, pulse: &mut Pulse) -> Result<Debugger, String> {
+        let machines = self.sides.iter().map(|side| side.machine.clone()).collect();
+        let setup = Setup {
+            lenient: 0,
+            machines,
+            active: self.active,
+            sync: self.sync,
+            breakpoints: self.breakpoints.clone(),
+            numbered: self.numbered,
+        };
+        let opened = self.build(&setup, limits).and_then(|mut debugger| {
+            (debugger.board, debugger.is_listing, debugger.displays) =
+                (self.view, self.listing, self.displays.clone());
+            self.marks.iter().for_each(|it| debugger.marks.add(it.clone()));
+            // A damaged step number must not start an endless run, even where steps have no limit.
+            let most =
+                if limits.steps == Limits::NONE { Limits::BATCH_STEPS } else { limits.steps };
+            for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {
+                let (machine, step) = (&saved.machine, grouped(saved.step));
+                if saved.step > most {
+                    return Err(format!(
+                        "step {step} is beyond the limit of {}; raise it with --max-steps",
+                        grouped(most)
+                    ));
+                }
+                side.revise(|feed| feed.clone_from(&saved.feed));
+                match side.goto(saved.step, pulse) {
+                    Arrival::Reached => {}
+                    Arrival::Interrupted => return Err("interrupted".to_owned()),
+                    Arrival::Edge => {
+                        return Err(format!(
+                            "it is at step {step}, but {machine} stops at step {}",
+                            grouped(side.step())
+                        ));
+                    }
+                }
+            }
+            debugger.history.clone_from(&self.commands);
+            Ok(debugger)
+        });
+        opened.map_err(|why| format!("cannot open the session: {why}"))
+    }
+
+    /// The debugger before the first command. `saved` is the same session, opened.
+    pub fn rewound(&self, saved: &Debugger) -> Result<Debugger, String> {
+        self.build(&self.start, saved.limits)
+            .map_err(|why| format!("cannot replay the session: {why}"))
+    }
+
+    /// Compares the state at the cursor with the saved check.
+    pub fn verify(&self, debugger: &mut Debugger) -> Result<(), String> {
+        debugger.sides.iter_mut().zip(&self.sides).try_for_each(|(side, saved)| match check(side) {
+            found if found == saved.check => Ok(()),
+            found => Err(format!(
+                "the check failed: step {} on {} is not the state that was saved\n  saved: {}\n  found: {found}",
+                grouped(saved.step),
+                saved.machine,
+                saved.check
+            )),
+        })
+    }
+}
+
+impl Side {
+    /// The files that the program has written. Some of them are sessions that open it again.
+    pub fn written_files(&self, program: &Program) -> Result<BTreeMap<String, String>, String> {
+        let session = |program: Program, step: u64| {
+            let mut debugger =
+                Debugger::new(program, std::slice::from_ref(&self.choice), self.timeline.limits())?;
+            debugger.execute(&format!("goto {step}"), &mut |_| true)?;
+            Session::of(&mut debugger).text()
+        };
+        let text = |(name, file): (String, File)| {
+            let text = match file {
+                File::Text(text) => text,
+                File::State { step } => session(program.clone(), step)?,
+                File::Program { assembly } => session(
+                    Program::parse(Source::new(&name, &assembly), Language::Fam, program.numerals)?,
+                    0,
+                )?,
+            };
+            Ok((name, text))
+        };
+        self.now().files().into_iter().map(text).collect()
+    }
+}

@@ -1,0 +1,63 @@
+//! Bookmarks.
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::format::is_default;
+use crate::debugger::{Side, ViewKind};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mark {
+    pub name: String,
+    pub note: String,
+    /// A step for each machine that was shown.
+    pub at: Vec<(String, u64)>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub view: ViewKind,
+}
+
+impl Mark {
+    pub fn step_on(&self, side: &Side) -> Option<u64> {
+        let machine = side.choice.key();
+        self.at.iter().find(|(name, _)| *name == machine).map(|&(_, step)| step)
+    }
+}
+
+/// In the order in which they were made. A script may make one at every step, so a new name or an unmarked step
+/// is told without a search.
+#[derive(Clone, Debug, Default)]
+pub struct Marks {
+    list: Vec<Mark>,
+    names: HashSet<String>,
+    /// At least those that have a bookmark.
+    steps: HashSet<u64>,
+}
+
+impl Marks {
+    pub fn add(&mut self, mark: Mark) {
+        if !self.names.insert(mark.name.clone()) {
+            self.list.retain(|it| it.name != mark.name);
+        }
+        self.steps.extend(mark.at.iter().map(|it| it.1));
+        self.list.push(mark);
+    }
+
+    pub fn remove(&mut self, index: usize) -> Mark {
+        self.names.remove(&self.list[index].name);
+        self.list.remove(index)
+    }
+
+    /// Those that may be at one of these steps.
+    pub fn near(&self, cursor: &[u64]) -> &[Mark] {
+        if cursor.iter().any(|it| self.steps.contains(it)) { &self.list } else { &[] }
+    }
+}
+
+impl std::ops::Deref for Marks {
+    type Target = [Mark];
+
+    fn deref(&self) -> &[Mark] {
+        &self.list
+    }
+}

@@ -1,0 +1,45 @@
+//! Giving a saved session's commands again.
+
+use crate::debugger::{Debugger, Outcome, Reply, Session, lookup};
+use crate::timeline::Pulse;
+
+impl Session {
+    /// The verdict on a replay. `replayed` is where its commands led, if all were given.
+    pub fn conclude(
+        &self,
+        replayed: Option<Debugger>,
+        saved: &mut Debugger,
+    ) -> Result<String, String> {
+        self.verify(saved)?;
+        match replayed {
+            Some(mut replayed) if replayed.is_at(saved) => self.verify(&mut replayed)?,
+            Some(_) => {
+                return Ok(
+                    "The commands ended elsewhere. This is the saved step, and its check holds."
+                        .to_owned(),
+                );
+            }
+            None => {}
+        }
+        Ok("The replay has ended at the saved step, and its check holds.".to_owned())
+    }
+}
+
+impl Debugger {
+    /// Whether it shows the same steps of the same machines as `other`.
+    pub fn is_at(&self, other: &Debugger) -> bool {
+        self.sides
+            .iter()
+            .map(|it| (it.choice.key(), it.step()))
+            .eq(other.sides.iter().map(|it| (it.choice.key(), it.step())))
+    }
+
+    /// Gives a command from a saved session. One that would touch a file or the screen is skipped.
+    pub fn replay(&mut self, line: &str, pulse: &mut Pulse) -> Outcome {
+        let word = line.split_whitespace().next().unwrap_or("help");
+        if !lookup(word.trim_end_matches('!'))?.is_recorded() {
+            return Reply::say("skipped: a replay touches no file and no setting");
+        }
+        self.execute(line, pulse).map(|reply| Reply { request: None, ..reply })
+    }
+}

@@ -1,0 +1,139 @@
+//! Reading files, and writing them so that a failure loses nothing of the old file.
+
+use std::fs::{File, Metadata, OpenOptions};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use crate::text::cause;
+use crate::text::{MAX_FILE_BYTES, decode};
+
+const SCRATCH: &str = ".vmdbg-";
+
+/// Where `path` leads, even if nothing is there yet. A name for an open file, as `/dev/stdout` is, leads nowhere.
+fn destination(path: &Path) -> io::Result<Option<PathBuf>> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..40 {
+        let folder = path.parent().unwrap_or(&path).canonicalize()?;
+        if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
+            return Ok(None);
+        }
+        match path.read_link() {
+            Ok(target) => path = folder.join(target),
+            Err(_) => return Ok(Some(path)),
+        }
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+/// Removes what interrupted saves have left. A save that is going on holds a lock.
+fn sweep(folder: &Path) {
+    let is_ours = |name: &str| {
+        name.strip_prefix(SCRATCH)
+            .is_some_and(|it| it.len() == 6 && it.chars().all(char::is_alphanumeric))
+    };
+    for entry in folder
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter(|it| it.file_name().to_str().is_some_and(is_ours))
+    {
+        let is_begun = |it: Metadata| {
+            it.is_file()
+                && (it.len() > 0
+                    || it
+                        .modified()
+                        .is_ok_and(|it| it.elapsed().is_ok_and(|age| age.as_secs() > 1)))
+        };
+        if entry.metadata().is_ok_and(is_begun)
+            && File::open(entry.path()).is_ok_and(|it| it.try_lock().is_ok())
+        {
+            let _ = std::fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// Gives `new` the owner of `old`, and says whether it can then take its place unnoticed.
+#[cfg(unix)]
+fn can_replace(new: &File, old: &Metadata) -> bool {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    old.nlink() == 1 && fchown(new, Some(old.uid()), Some(old.gid())).is_ok()
+}
+
+#[cfg(not(unix))]
+fn can_replace(_: &File, _: &Metadata) -> bool {
+    true
+}
+
+fn replace(target: &Path, bytes: &[u8]) -> io::Result<()> {
+    let (old, folder) = (target.metadata()?, target.parent().unwrap_or(target));
+    if old.permissions().readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    // A rename asks only the folder, so the file is asked here.
+    let mut in_place = OpenOptions::new().write(true).open(target)?;
+    let mut overwrite = || {
+        in_place
+            .write_all(bytes)
+            .and_then(|()| in_place.set_len(bytes.len() as u64))
+            .and_then(|()| in_place.sync_all())
+    };
+    sweep(folder);
+    let mut new = match tempfile::Builder::new().prefix(SCRATCH).tempfile_in(folder) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return overwrite(),
+        made => made?,
+    };
+    let _ = new.as_file().lock();
+    new.as_file_mut().write_all(bytes)?;
+    new.as_file().sync_all()?;
+    if !can_replace(new.as_file(), &old) {
+        // The copy has shown that there is room, and now gives it up.
+        drop(new);
+        return overwrite();
+    }
+    new.as_file().set_permissions(old.permissions())?;
+    new.persist(target).map(drop).map_err(|failure| failure.error)
+}
+
+/// Reads and decodes a whole stream, refusing one over [`MAX_FILE_BYTES`] before it is all read.
+pub fn read_stream(stream: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    stream.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(io::Error::other("it is larger than the limit of 16 MiB"));
+    }
+    Ok(decode(&bytes))
+}
+
+/// The text of a file, or a message that names the file and the cause.
+pub fn read_file(path: &Path) -> Result<String, String> {
+    File::open(path)
+        .and_then(read_stream)
+        .map_err(|error| format!("cannot read {}: {}", path.display(), crate::text::cause(&error)))
+}
+
+/// Writes a whole new file beside `path` and renames it, unless that would change its owner or part it from its links.
+pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), String> {
+    let (bytes, is_special) = (contents.as_ref(), path.metadata().is_ok_and(|it| !it.is_file()));
+    let write = || match destination(path)?.filter(|_| !is_special) {
+        None => OpenOptions::new().append(true).open(path)?.write_all(bytes),
+        Some(target) => {
+            // An empty file shows what permissions a new one gets here.
+            let is_new = !target.exists()
+                && OpenOptions::new().append(true).create(true).open(&target).map(|_| true)?;
+            replace(&target, bytes)
+                .inspect_err(|_| drop(is_new.then(|| std::fs::remove_file(&target))))
+        }
+    };
+    write().map_err(|error| format!("cannot write {}: {}", path.display(), cause(&error)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_endless_stream_is_refused() {
+        assert!(read_stream(io::repeat(b'x')).unwrap_err().to_string().contains("16 MiB"));
+    }
+}

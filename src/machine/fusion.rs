@@ -1,0 +1,157 @@
+//! Fusing steps, for speed.
+//!
+//! A leap is a few steps that often follow each other. A machine lists them with [`leaps!`], as *moves*. A move looks
+//! whether one rule applies, and if so calls the same function as a plain step does. The compiler lays the moves end to
+//! end, drops the dispatch between them, and keeps in processor registers what one pushes and the next pops.
+
+use std::mem::ManuallyDrop;
+
+use super::{Flow, Gate, HeapOf, Machine, Next};
+
+/// Whether the step was taken. If not, nothing has changed, and a plain step will find the reason.
+#[inline(always)]
+pub fn is_taken(flow: Flow) -> bool {
+    // Dropping it whole would take its address, and so keep every step's outcome in memory.
+    match flow {
+        Ok(()) => return true,
+        Err(Next::Stuck(fault)) => drop(fault),
+        Err(Next::Fire(_) | Next::Halted) => {}
+    }
+    false
+}
+
+/// A machine in the middle of a leap.
+pub trait Leaper {
+    /// Ends the leap: what is [`Held`](crate::runtime::Held) goes to its stack.
+    fn land(&mut self);
+}
+
+/// A place in a list of leaps.
+pub trait Path<L: Leaper> {
+    /// The most steps from here on.
+    const LONGEST: u64;
+
+    /// Takes the steps that fit, counts them off `left`, and lands. It gives `is_enough` if none fits.
+    fn follow(leaper: &mut L, left: &mut u64, is_enough: bool) -> bool;
+}
+
+/// The end of a leap.
+pub struct Land;
+
+impl<L: Leaper> Path<L> for Land {
+    const LONGEST: u64 = 0;
+
+    #[inline(always)]
+    fn follow(leaper: &mut L, _: &mut u64, is_enough: bool) -> bool {
+        leaper.land();
+        is_enough
+    }
+}
+
+/// Lists leaps as an automaton with no cycle. `Place { a => Next, … }` says: if the move `a` applies, take it and go on
+/// from `Next`. Every route through it is compiled apart, so keep them few and their moves small. No closure in a
+/// move may borrow the registers: if it is not inlined, they all go to memory, and every leap is twice as slow.
+macro_rules! leaps {
+    (impl $generics:tt for $leaper:ty; $($(#[$meta:meta])* $place:ident $arms:tt)*) => {
+        $($(#[$meta])* pub struct $place; $crate::machine::fusion::leaps!(@place $generics $leaper, $place $arms);)*
+    };
+    (@place [$($generics:tt)*] $leaper:ty, $place:ident { $($move:ident => $next:ident),* $(,)? }) => {
+        impl<$($generics)*> $crate::machine::fusion::Path<$leaper> for $place {
+            const LONGEST: u64 = {
+                let mut most = 0;
+                $(if <$next as $crate::machine::fusion::Path<$leaper>>::LONGEST > most {
+                    most = <$next as $crate::machine::fusion::Path<$leaper>>::LONGEST;
+                })*
+                most + 1
+            };
+
+            // Without optimisation, the routes laid out in one function would need a huge frame.
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn follow(leaper: &mut $leaper, left: &mut u64, is_enough: bool) -> bool {
+                $(if leaper.$move() {
+                    *left -= 1;
+                    return $next::follow(leaper, left, true);
+                })*
+                $crate::machine::fusion::Land::follow(leaper, left, is_enough)
+            }
+        }
+    };
+}
+pub(crate) use leaps;
+
+/// Defines moves. In `name: pattern = look => step;` the rule applies if `look` gives something that fits the pattern.
+macro_rules! moves {
+    ($m:ident; $($(#[$meta:meta])* $name:ident: $pattern:pat = $look:expr => $step:expr;)*) => {
+        $($(#[$meta])* #[inline(always)]
+        fn $name(&mut self) -> bool {
+            let $m = &mut self.0;
+            let Some($pattern) = $look else { return false };
+            $crate::machine::fusion::is_taken($step)
+        })*
+    };
+}
+pub(crate) use moves;
+
+pub trait Leaping: Machine {
+    /// The most steps in one leap.
+    const LONGEST: u64;
+
+    /// Registers that are cheap to make, to stand in while the real ones are at work.
+    fn vacant() -> Self;
+
+    #[inline(always)]
+    fn may_leap(&self) -> bool {
+        true
+    }
+
+    /// Follows its list of leaps from the start. Mark it `#[inline(always)]`.
+    fn leap(
+        &mut self,
+        program: &Self::Program,
+        heap: &mut HeapOf<Self>,
+        gate: &mut Gate,
+        left: &mut u64,
+    ) -> bool;
+}
+
+/// Leaps for as long as it can, and gives the steps that are left.
+#[inline(never)]
+fn leap_on<M: Leaping>(
+    machine: &mut M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    outer: &mut Gate,
+    mut left: u64,
+) -> u64 {
+    // A local copy can stay in the processor's registers, unless its address is taken, as it would be to drop it in a panic.
+    let (mut local, mut gate) =
+        (ManuallyDrop::new(std::mem::replace(machine, M::vacant())), *outer);
+    gate.is_leaping = true;
+    while local.leap(program, heap, &mut gate, &mut left) && left >= M::LONGEST && !heap.is_due() {}
+    (*machine, outer.betas) = (ManuallyDrop::into_inner(local), gate.betas);
+    left
+}
+
+/// [`Machine::run`] by leaps, with a plain step wherever there is none.
+#[inline(always)]
+pub fn run<M: Leaping>(
+    machine: &mut M,
+    program: &M::Program,
+    heap: &mut HeapOf<M>,
+    gate: &mut Gate,
+    limit: u64,
+) -> (u64, Flow) {
+    let mut left = limit;
+    loop {
+        if left > M::LONGEST && machine.may_leap() {
+            left = leap_on(machine, program, heap, gate, left);
+        }
+        if left == 0 || (left < limit && heap.is_due()) {
+            return (limit - left, Ok(()));
+        }
+        if let Err(next) = machine.step(program, heap, gate) {
+            return (limit - left, Err(next));
+        }
+        left -= 1;
+    }
+}

@@ -1,0 +1,99 @@
+//! A machine with its options, as `subst:value` or `lobj:embedding` names it.
+
+use std::sync::Arc;
+
+use crate::lang::{Inheritance, Language};
+use crate::machine::Loader;
+use crate::machine::{Spec, Strategy};
+use crate::rules::engine::Model;
+use crate::rules::syntax::Definition;
+use crate::text::suggest;
+
+#[derive(Clone)]
+pub(super) enum Implementation {
+    Compiled(Loader),
+    Rules(Arc<Model>),
+}
+
+#[derive(Clone)]
+pub struct Choice {
+    pub spec: Arc<Spec>,
+    pub(super) implementation: Implementation,
+    pub strategy: Strategy,
+    pub inheritance: Inheritance,
+}
+
+const INHERITANCE: [(&str, Inheritance); 2] =
+    [("delegation", Inheritance::Delegation), ("embedding", Inheritance::Embedding)];
+
+impl Choice {
+    /// The machine with its default options.
+    pub(super) fn new(spec: Spec, implementation: Implementation) -> Choice {
+        let (strategy, inheritance) = (spec.strategies[0], Inheritance::default());
+        Choice { spec: Arc::new(spec), implementation, strategy, inheritance }
+    }
+
+    /// Its compiled rule file, if it has one.
+    pub fn model(&self) -> Option<&Arc<Model>> {
+        match &self.implementation {
+            Implementation::Compiled(_) => None,
+            Implementation::Rules(model) => Some(model),
+        }
+    }
+
+    pub fn definition(&self) -> Option<&Arc<Definition>> {
+        self.model().map(|model| model.definition())
+    }
+
+    /// The warnings about its rule file.
+    pub fn warnings(&self) -> Vec<String> {
+        let Some(definition) = self.definition() else { return Vec::new() };
+        definition.warnings.iter().map(|warning| definition.files.render(warning)).collect()
+    }
+
+    /// The strategies and styles of inheritance that may follow the machine's name.
+    pub fn options(spec: &Spec) -> Vec<&'static str> {
+        let strategies = spec.strategies.iter().map(|it| it.name).filter(|name| !name.is_empty());
+        let clones =
+            strategies.clone().next().is_some() && spec.languages.contains(&Language::Lobj);
+        strategies.chain(INHERITANCE.iter().map(|it| it.0).filter(|_| clones)).collect()
+    }
+
+    pub fn with(&self, option: &str) -> Result<Choice, String> {
+        let options = Choice::options(&self.spec);
+        if !options.contains(&option) {
+            return Err(format!(
+                "{} has no strategy `{option}`; {}",
+                self.spec.name,
+                suggest(option, options)
+            ));
+        }
+        let strategy = self
+            .spec
+            .strategies
+            .iter()
+            .find(|it| it.name == option)
+            .copied()
+            .unwrap_or(self.strategy);
+        let inheritance =
+            INHERITANCE.iter().find(|it| it.0 == option).map_or(self.inheritance, |it| it.1);
+        Ok(Choice { strategy, inheritance, ..self.clone() })
+    }
+
+    /// What it is called, with any options that are not the usual ones.
+    pub fn name(&self) -> String {
+        self.with_options(&self.spec.name)
+    }
+
+    /// The shortest text that the registry reads as this. Two files may give their machines one name.
+    pub fn key(&self) -> String {
+        self.with_options(&self.spec.key)
+    }
+
+    fn with_options(&self, machine: &str) -> String {
+        let strategy =
+            Some(self.strategy.name).filter(|&name| name != self.spec.strategies[0].name);
+        let inheritance = (self.inheritance == Inheritance::Embedding).then_some("embedding");
+        [Some(machine), strategy, inheritance].into_iter().flatten().collect::<Vec<_>>().join(":")
+    }
+}

@@ -1,0 +1,234 @@
+//! A source text that has been parsed, with all that is needed to load it on a machine.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::choice::Implementation;
+use super::{Choice, machines_for};
+use crate::lang::{Language, Numerals, Syntax, Unit};
+use crate::machine::Loading;
+use crate::machine::Run;
+use crate::rules;
+use crate::rules::syntax::Definition;
+use crate::rules::syntax::Text;
+use crate::text::{Diagnostic, Parsed, Source, counted};
+
+/// How a machine with a grammar of its own reads the text. The others read it in its language.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Route {
+    /// As `.lc`, and then by the grammar as if that had been printed.
+    #[default]
+    Lambda,
+    GrammarOrLambda,
+    Grammar,
+    /// As a state, and not a program.
+    State,
+}
+
+#[derive(Clone)]
+pub struct Program {
+    pub source: Source,
+    pub language: Language,
+    pub numerals: Numerals,
+    pub route: Route,
+    /// Which term, from 1. Without one it is the last.
+    pub term: Option<usize>,
+    /// What the program may read, by name.
+    pub files: BTreeMap<String, String>,
+    /// Where the source came from.
+    pub path: Option<PathBuf>,
+    /// The text as it was before any edits that have not been written.
+    pub unedited: Option<String>,
+    /// An error here does not matter to a machine that reads the text by its own grammar.
+    syntax: Parsed<Syntax>,
+}
+
+impl Program {
+    pub fn new(source: Source, language: Language, numerals: Numerals, route: Route) -> Program {
+        let syntax = Syntax::parse(&source, language, numerals);
+        Program {
+            source,
+            language,
+            numerals,
+            route,
+            term: None,
+            files: BTreeMap::new(),
+            path: None,
+            unedited: None,
+            syntax,
+        }
+    }
+
+    /// A program that every machine reads in its language.
+    pub fn parse(
+        source: Source,
+        language: Language,
+        numerals: Numerals,
+    ) -> Result<Program, String> {
+        Program::new(source, language, numerals, Route::Lambda).checked(&[])
+    }
+
+    /// Refuses a text that is not in its language, unless one of `machines` reads it in another way.
+    pub fn checked(self, machines: &[Choice]) -> Result<Program, String> {
+        let has_grammar =
+            self.route != Route::Lambda && machines.iter().any(|it| it.definition().is_some());
+        match &self.syntax {
+            Err(error) if !has_grammar && self.route != Route::State => {
+                Err(error.render(&self.source))
+            }
+            _ => Ok(self),
+        }
+    }
+
+    /// The same program with another text, if that loads on all of `machines`.
+    pub fn revised(&self, source: &Source, machines: &[Choice]) -> Result<Program, Diagnostic> {
+        let mut source = source.clone();
+        source.notation = self.source.notation;
+        let mut revised = Program {
+            source: source.clone(),
+            syntax: Syntax::parse(&source, self.language, self.numerals),
+            ..self.clone()
+        };
+        revised.term = self.term.filter(|&term| term <= revised.term_count());
+        for choice in machines {
+            revised.start(choice)?;
+        }
+        Ok(revised)
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.syntax.as_ref().map_or(1, Syntax::term_count)
+    }
+
+    /// The terms that `choice` finds in it.
+    pub fn terms_for(&self, choice: &Choice) -> usize {
+        if choice.definition().is_some() && matches!(self.route, Route::Grammar | Route::State) {
+            1
+        } else {
+            self.term_count()
+        }
+    }
+
+    pub fn select(&mut self, term: Option<usize>) -> Result<(), String> {
+        if let Some(term) = term.filter(|term| !(1..=self.term_count()).contains(term)) {
+            let terms = counted(self.term_count() as u64, "term");
+            return Err(format!(
+                "there is no term {term}: {} has {terms}, counted from 1",
+                self.source.name
+            ));
+        }
+        self.term = term;
+        Ok(())
+    }
+
+    pub fn in_its_language(&self, choice: &Choice) -> Parsed<Unit> {
+        self.syntax
+            .as_ref()
+            .map_err(Clone::clone)?
+            .unit(self.term.unwrap_or(self.term_count()) - 1, choice.inheritance)
+    }
+
+    fn through_lambda(
+        &self,
+        choice: &Choice,
+        definition: &Definition,
+    ) -> Parsed<(Text, Vec<Diagnostic>)> {
+        let Unit::Lambda(program) = self.in_its_language(choice)? else {
+            unreachable!("only `.lc` takes this route")
+        };
+        let is_keyword = |warning: &Diagnostic| {
+            definition.syntax.reserves(self.source.text[warning.span.range()].trim())
+        };
+        Ok((
+            definition.read_lambda(&program)?,
+            program.warnings.iter().filter(|it| !is_keyword(it)).cloned().collect(),
+        ))
+    }
+
+    /// The text as the grammar of a rule file reads it, with the warnings about it.
+    pub fn read_by(
+        &self,
+        choice: &Choice,
+        definition: &Definition,
+    ) -> Parsed<(Text, Vec<Diagnostic>)> {
+        let own = |text| (text, Vec::new());
+        match self.route {
+            Route::State => definition.read_state(&self.source).map(own),
+            Route::Lambda if self.language == Language::Lc => {
+                self.through_lambda(choice, definition)
+            }
+            Route::GrammarOrLambda if self.language == Language::Lc && self.term_count() > 1 => {
+                self.through_lambda(choice, definition).or_else(|error| {
+                    definition.read_program(&self.source).map(own).map_err(|_| error)
+                })
+            }
+            Route::GrammarOrLambda if self.language == Language::Lc => {
+                definition.read_program(&self.source).map(own).or_else(|first| {
+                    // Of two errors, the one that says more is from the reader that got further.
+                    let is_lambda = definition.syntax.reserves("λ");
+                    self.through_lambda(choice, definition).map_err(|second| {
+                        if is_lambda
+                            && (self.syntax.is_ok() || second.span.start > first.span.start)
+                        {
+                            second
+                        } else {
+                            first
+                        }
+                    })
+                })
+            }
+            _ => definition.read_program(&self.source).map(own),
+        }
+    }
+
+    pub fn suits(&self, choice: &Choice) -> Result<(), String> {
+        let spec = &choice.spec;
+        if choice.definition().is_none() && self.route == Route::State {
+            return Err(format!(
+                "{} runs compiled code, so it cannot start from a written state; use a rule file, or a library machine such as cek-terms",
+                spec.name
+            ));
+        }
+        if choice.definition().is_some() || spec.languages.contains(&self.language) {
+            return Ok(());
+        }
+        let able: Vec<&str> = machines_for(self.language).map(|spec| &*spec.name).collect();
+        Err(format!(
+            "{} does not run .{} programs; use {}",
+            spec.name,
+            self.language.extension(),
+            able.join(", ")
+        ))
+    }
+
+    fn start(&self, choice: &Choice) -> Parsed<(Box<dyn Run>, Vec<Diagnostic>)> {
+        match &choice.implementation {
+            Implementation::Compiled(load) => {
+                let unit = self.in_its_language(choice)?;
+                let start =
+                    load(&Loading { unit: &unit, strategy: choice.strategy, files: &self.files })?;
+                Ok((start, unit.warnings().to_vec()))
+            }
+            Implementation::Rules(model) => {
+                let (text, warnings) = self.read_by(choice, model.definition())?;
+                Ok((rules::start(model, &text)?, warnings))
+            }
+        }
+    }
+
+    /// State 0 on a machine, and the warnings about the machine and the program.
+    pub fn load(&self, choice: &Choice) -> Result<(Box<dyn Run>, Vec<String>), String> {
+        self.suits(choice)?;
+        let (start, warnings) = self.start(choice).map_err(|error| error.render(&self.source))?;
+        Ok((
+            start,
+            choice
+                .warnings()
+                .into_iter()
+                .chain(warnings.iter().map(|it| it.render(&self.source)))
+                .collect(),
+        ))
+    }
+}

@@ -1,0 +1,69 @@
+//! A rule file as the description that the rest of the debugger reads.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use super::engine::Model;
+use super::load;
+use super::syntax::Clause;
+use crate::lang::Language;
+use crate::machine::{Pane, Passing, Register, Spec, Strategy};
+use crate::text::Span;
+
+/// `key` is the text by which the machine is found again.
+pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
+    let definition = model.definition().clone();
+    let (heading, text) = (&definition.heading, |span: Span| definition.files.text(span));
+    let lines = |keyword: &str, clauses: &[Clause]| {
+        clauses.iter().map(|it| format!("{keyword}{}", text(it.span))).collect::<Vec<_>>()
+    };
+    let functions = definition
+        .function_lines
+        .iter()
+        .zip(&definition.equations)
+        .flat_map(|(&line, equations)| [vec![text(line)], lines("  ", equations)].concat());
+    let ends = [
+        lines("load ", std::slice::from_ref(&definition.load)),
+        lines("halt ", &definition.halts),
+        lines("term ", &definition.terms),
+    ];
+    let register = |pane: Pane| {
+        let names: IndexSet<&str> = model
+            .layout
+            .all(&definition)
+            .filter(|it| it.pane == pane)
+            .map(|it| &*it.name)
+            .collect();
+        match names.len() {
+            0 => Register::Absent(format!("No `{}` line names a part of its state.", pane.key())),
+            _ => Register::Is(names.into_iter().collect::<Vec<_>>().join(", ")),
+        }
+    };
+    Spec {
+        name: heading.name.clone(),
+        key: key.to_owned(),
+        title: if heading.title.is_empty() {
+            format!("The machine of {}", definition.files.last().file_name())
+        } else {
+            heading.title.clone()
+        },
+        summary: heading.about.clone(),
+        paper: if heading.after.is_empty() {
+            definition.files.last().file_name().to_owned()
+        } else {
+            format!("After {}", heading.after)
+        },
+        section: String::new(),
+        languages: if definition.syntax.reserves("λ") { vec![Language::Lc] } else { Vec::new() },
+        strategies: vec![
+            load::strategy(model).unwrap_or(Strategy::weak(Passing::Unknown, "by its own rules")),
+        ],
+        extension: heading.extension.clone(),
+        headings: ["Grammar", "Loading, halting and functions"],
+        state: definition.grammar_lines.iter().map(|&it| text(it)).collect(),
+        compiler: ends.concat().into_iter().chain(functions).collect(),
+        rules: model.rules.clone(),
+        registers: Pane::ALL.map(register),
+    }
+}

@@ -1,0 +1,104 @@
+//! The engine that runs a `.rules` file.
+
+pub mod code;
+pub mod layout;
+mod rule_table;
+mod state;
+pub mod values;
+
+use std::sync::Arc;
+
+use super::syntax::{Definition, Test};
+use crate::machine::{Pane, Rule};
+use crate::runtime::{Literals, Value};
+use crate::text::grouped;
+use code::{Code, Exit, Interpreter, Label, MOST_CALLS};
+use layout::Layout;
+pub use state::{Loaded, State};
+use values::{Engine, Failure, Sorts, Store};
+
+/// A rule file, compiled. It is the same for every program.
+pub struct Model {
+    pub sorts: Sorts,
+    pub layout: Layout,
+    pub rules: Vec<Rule>,
+    pub code: Code,
+    /// The names and large integers that the rules mention.
+    pub literals: Literals,
+    /// It has a map from addresses as its heap, and no other value holds one like it. Only then can dropping
+    /// the unreachable entries make no difference.
+    pub owns_its_heap: bool,
+}
+
+impl Model {
+    pub fn new(definition: Arc<Definition>) -> Arc<Model> {
+        let (layout, mut literals) = (Layout::of(&definition), Literals::default());
+        let rules = rule_table::rules(&definition, &layout);
+        let code = code::compile(&definition, &layout, &rules, &mut literals);
+        let grammar = &definition.grammar;
+        let heaps: Vec<_> = layout
+            .all(&definition)
+            .filter(|it| it.pane == Pane::Heap && layout::is_heap(grammar, it.sort))
+            .collect();
+        let others = layout
+            .all(&definition)
+            .filter(|it| it.pane != Pane::Heap)
+            .map(|it| it.sort)
+            .chain(heaps.iter().filter_map(|it| Some(grammar.map(it.sort)?[1])))
+            .collect::<Vec<_>>();
+        let owns_its_heap = !heaps.is_empty()
+            && others
+                .into_iter()
+                .map(|it| grammar.reachable(it))
+                .all(|within| heaps.iter().all(|it| !within.contains(it.sort.index())));
+        Arc::new(Model {
+            sorts: Sorts::new(definition),
+            layout,
+            rules,
+            code,
+            literals,
+            owns_its_heap,
+        })
+    }
+
+    pub fn definition(&self) -> &Arc<Definition> {
+        &self.sorts.definition
+    }
+
+    /// Whether it finds a redex anywhere in a term, and does not run the parts of its program in turn.
+    pub fn rewrites(&self) -> bool {
+        let mut conditions = self.definition().rules.iter().flat_map(|it| &it.clause.conditions);
+        conditions.any(|it| matches!(it.test, Test::Split { .. } | Test::Premise { .. }))
+    }
+
+    pub fn call<S: Store>(
+        &self,
+        engine: &mut Engine<S>,
+        entry: Label,
+        arguments: &[Value],
+    ) -> Exit {
+        Interpreter::new(engine, &self.code, entry).run(&mut arguments.to_vec(), None, 1)
+    }
+
+    /// What a step ran into, if it was a limit.
+    pub fn limit(&self, exit: &Exit) -> Option<String> {
+        Some(match exit {
+            Exit::TooManyCalls(function) => {
+                let last = function.map_or("a premise".to_owned(), |it| {
+                    format!("`{}`", self.definition().grammar[it].name)
+                });
+                format!(
+                    "one step needs more calls of functions and premises than there is room for ({} at most); the last was of {last}",
+                    grouped(MOST_CALLS)
+                )
+            }
+            Exit::Limit(Failure::TooLarge) => {
+                "the integer would have more than five million digits".to_owned()
+            }
+            Exit::Limit(_) => {
+                "one step would go through more than twenty million parts of values".to_owned()
+            }
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! The state of a user's machine, and how the debugger runs and sees it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::Model;
+use super::code::{Label, STATE_PARTS};
+use super::values::{Engine, Site, Store, Tally, Word};
+use crate::lang::lambda::Name;
+use crate::machine::{Instruction, Listing, Pane};
+use crate::rules::syntax::grammar::{FormId, SignatureId};
+use crate::runtime::{CodeAddr, CodeMap, Literals, Trace, Value, Visit};
+
+/// One program on a user's machine.
+#[derive(Clone)]
+pub struct Loaded {
+    pub model: Arc<Model>,
+    pub literals: Literals,
+    pub map: CodeMap,
+    /// The form at each address.
+    pub forms: Vec<FormId>,
+    pub names: BTreeSet<Name>,
+}
+
+impl Listing for Loaded {
+    fn map(&self) -> &CodeMap {
+        &self.map
+    }
+
+    fn is_listed(&self) -> bool {
+        false
+    }
+
+    fn instruction(&self, at: CodeAddr) -> Instruction {
+        let (grammar, form) = (&self.model.definition().grammar, self.forms[at.index()]);
+        Instruction::new(
+            grammar
+                .keyword(form)
+                .map_or_else(|| grammar.written(grammar[form].signatures[0]), str::to_owned),
+            "",
+        )
+    }
+
+    fn subject(&self, _: CodeAddr) -> Option<String> {
+        None
+    }
+
+    fn variables(&self) -> Vec<&str> {
+        self.names.iter().map(|it| &**it).collect()
+    }
+}
+
+#[derive(Clone)]
+pub struct State {
+    /// Where the code of its mode starts.
+    pub entry: Label,
+    pub registers: [Value; STATE_PARTS],
+    pub tally: Tally,
+    pub steps: u64,
+    pub work: u64,
+    /// The entries on its stacks, and on the one by which calls are counted.
+    pub depth: usize,
+    pub level: usize,
+}
+
+impl Trace for State {
+    fn trace(&mut self, visit: &mut impl Visit) {
+        self.registers.iter_mut().for_each(visit);
+    }
+}
+
+impl State {
+    /// The state that `value` is, if it is one.
+    pub fn of<S: Store>(model: &Model, engine: &Engine<S>, value: Value) -> Option<State> {
+        let signature = engine.signature_in(value, model.definition().states);
+        let mode = model
+            .code
+            .modes
+            .iter()
+            .find(|it| it.signature.is_none() || it.signature == signature)?;
+        let parts = if mode.signature.is_some() { engine.parts(value) } else { vec![value] };
+        let registers = std::array::from_fn(|at| parts.get(at).copied().unwrap_or(Value::ZERO));
+        let mut state = State {
+            entry: mode.entry,
+            registers,
+            tally: engine.tally,
+            steps: engine.step,
+            work: 0,
+            depth: 0,
+            level: 0,
+        };
+        state.measure(model, engine);
+        Some(state)
+    }
+
+    fn unpacked(&self, model: &Model) -> Option<SignatureId> {
+        model.code.modes.iter().find(|it| it.entry == self.entry).and_then(|it| it.signature)
+    }
+
+    pub fn signature<S: Store>(&self, model: &Model, engine: &Engine<S>) -> Option<SignatureId> {
+        self.unpacked(model)
+            .or_else(|| engine.signature_in(self.registers[0], model.definition().states))
+    }
+
+    /// The whole state as one value.
+    pub fn value<S: Store>(&self, model: &Model, engine: &mut Engine<S>) -> Value {
+        self.unpacked(model).map(|it| &engine.grammar[it]).map_or(self.registers[0], |it| {
+            engine.make(it.form, &self.registers[..it.slots.len()], Site::NONE)
+        })
+    }
+
+    pub fn measure<S: Store>(&mut self, model: &Model, engine: &Engine<S>) {
+        let is_unpacked = self.unpacked(model).is_some();
+        (self.depth, self.level) = (0, 0);
+        let parts = self.signature(model, engine).map_or(&[][..], |it| model.layout.parts(it));
+        for part in parts.iter().filter(|it| matches!(it.pane, Pane::Stack | Pane::Dump)) {
+            let (start, path) = match part.path.split_first() {
+                Some((&first, rest)) if is_unpacked => (self.registers[first], rest),
+                _ => (self.registers[0], &part.path[..]),
+            };
+            let stack = path.iter().fold(start, |value, &slot| engine.part(value, slot));
+            let depth = if stack.form() == FormId::MAP { 0 } else { engine.depth(stack) as usize };
+            self.depth += depth;
+            self.level += if part.pane == model.layout.calls { depth } else { 0 };
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Evaluation contexts: the ways to split a term into a context and a part, and plugging one back in.
+
+use super::{Computed, Engine, Failure, Store, Word};
+use crate::rules::syntax::grammar::{FormId, SortId};
+use crate::runtime::Value;
+
+#[derive(Clone, Copy)]
+struct Place {
+    term: Value,
+    sort: SortId,
+    /// How many of the sort's signatures have been tried, and the slot of the last.
+    tried: usize,
+    slot: usize,
+}
+
+/// A search through the splits of one term: outermost first, and then in the grammar's order.
+pub struct Splits {
+    /// From the whole term down to the part in the hole.
+    path: Vec<Place>,
+    has_begun: bool,
+}
+
+impl Splits {
+    pub fn of(term: Value, sort: SortId) -> Splits {
+        Splits { path: vec![Place { term, sort, tried: 0, slot: 0 }], has_begun: false }
+    }
+
+    /// The slots on the way to the hole.
+    pub fn slots(&self) -> impl Iterator<Item = usize> {
+        self.path[..self.path.len().saturating_sub(1)].iter().map(|it| it.slot)
+    }
+
+    /// The part in the hole of the next split.
+    pub fn next<S: Store>(&mut self, engine: &mut Engine<S>) -> Computed {
+        let grammar = engine.grammar;
+        let mut is_new = !std::mem::replace(&mut self.has_begun, true);
+        while let Some(place) = self.path.last_mut() {
+            if is_new && grammar.has_form(place.sort, FormId::HOLE) {
+                return Ok(place.term);
+            }
+            engine.spend(1)?;
+            let (term, form) = (place.term, place.term.form());
+            let mut signatures = grammar
+                .signatures_of(place.sort)
+                .enumerate()
+                .skip(place.tried)
+                .filter(|it| it.1.form == form && term.is_cell());
+            let way =
+                signatures.find_map(|(index, signature)| {
+                    let hole = grammar.hole_slot(signature)?;
+                    let mut others = signature.slots.iter().enumerate().filter(|it| it.0 != hole);
+                    others
+                        .all(|(slot, &sort)| engine.is(engine.part(term, slot), sort))
+                        .then_some((index, hole, signature.slots[hole]))
+                });
+            is_new = way.is_some();
+            match way {
+                Some((index, slot, sort)) => {
+                    (place.tried, place.slot) = (index + 1, slot);
+                    self.path.push(Place {
+                        term: engine.part(term, slot),
+                        sort,
+                        tried: 0,
+                        slot: 0,
+                    });
+                }
+                None => drop(self.path.pop()),
+            }
+        }
+        Err(Failure::Undefined)
+    }
+
+    /// The context of the current split.
+    pub fn context<S: Store>(&self, engine: &mut Engine<S>) -> Computed {
+        engine.spend(self.path.len() as u64)?;
+        let around = self.path.iter().rev().skip(1);
+        Ok(around.fold(Value::constant(FormId::HOLE), |inner, place| {
+            engine.with_part(place.term, place.slot, inner)
+        }))
+    }
+}
+
+impl<S: Store> Engine<'_, S> {
+    pub fn plug(&mut self, mut sort: SortId, mut context: Value, inner: Value) -> Computed {
+        let mut path = Vec::new();
+        while context.form() != FormId::HOLE {
+            let signature =
+                &self.grammar[self.signature_in(context, sort).ok_or(Failure::Undefined)?];
+            let slot = self.grammar.hole_slot(signature).ok_or(Failure::Undefined)?;
+            path.push((context, slot));
+            (context, sort) = (self.part(context, slot), signature.slots[slot]);
+        }
+        self.spend(path.len() as u64)?;
+        Ok(path
+            .into_iter()
+            .rfold(inner, |inner, (around, slot)| self.with_part(around, slot, inner)))
+    }
+}

@@ -1,0 +1,236 @@
+//! Substitution that avoids capture, and the new names that it and `fresh` make.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::word::FRESH;
+use super::{Computed, Engine, Failure, Store, Word};
+use crate::rules::syntax::grammar::{FormId, SortId};
+use crate::runtime::Value;
+use crate::text::deeper;
+
+/// A small term is walked faster than it could be remembered. A large one may be mostly shared parts.
+const UNSHARED: u64 = 200;
+
+type Names = Rc<FxHashSet<Value>>;
+
+struct Substitution {
+    name: Value,
+    replacement: Value,
+    /// The replacement's free names, once they are needed.
+    free: Option<Names>,
+    /// It only renames, so it applies in every slot.
+    renames: bool,
+    done: FxHashMap<Value, Value>,
+    visited: u64,
+}
+
+impl<'a, S: Store> Engine<'a, S> {
+    pub fn spelling(&self, name: Value) -> Cow<'a, str> {
+        let (base, number) = name.as_name().unwrap_or_default();
+        let base = &**self.literals.symbols.name(base);
+        match number {
+            0 => base.into(),
+            1 | 2 => format!("{base}{}", "'".repeat(number as usize)).into(),
+            FRESH.. => format!("{base}{}", number - FRESH).into(),
+            _ => format!("{base}_{number}").into(),
+        }
+    }
+
+    /// A variant may be spelled like a name in the program, and then it is that name.
+    fn variant(&self, base: u32, number: u32) -> Value {
+        let variant = Value::variant(base, number);
+        self.literals.symbols.find(&self.spelling(variant)).map_or(variant, Value::name)
+    }
+
+    /// A new address, or a new name that starts like `model`.
+    pub fn fresh(&mut self, sort: SortId, model: Value) -> Computed {
+        if self.grammar.has_form(sort, FormId::ADDRESS) {
+            self.tally.addresses += 1;
+            return Ok(Value::address(self.tally.addresses));
+        }
+        loop {
+            self.tally.names += 1;
+            let number = FRESH.checked_add(self.tally.names).ok_or(Failure::TooMuchWork)?;
+            let name = self.variant(model.as_name().unwrap_or_default().0, number);
+            if name.as_name().is_some_and(|it| it.1 != 0) {
+                return Ok(name);
+            }
+        }
+    }
+
+    pub fn free_names(
+        &mut self,
+        value: Value,
+        known: &mut FxHashMap<Value, Names>,
+    ) -> Computed<Names> {
+        if !value.is_cell() {
+            return Ok(Rc::new(value.as_name().map(|_| value.plain()).into_iter().collect()));
+        }
+        if let Some(names) = known.get(&value) {
+            return Ok(names.clone());
+        }
+        let parts = if value.form() == FormId::MAP {
+            self.entries(value).map(|it| it.value).collect()
+        } else {
+            self.parts(value)
+        };
+        let mut names = Names::default();
+        for (slot, part) in
+            parts.into_iter().enumerate().filter(|it| it.1.is_cell() || it.1.as_name().is_some())
+        {
+            if self.is_binder(value, slot) {
+                continue;
+            }
+            let mut own = deeper(|| self.free_names(part, known))?;
+            self.spend(4 + own.len() as u64 / 4)?;
+            for bound in self.bound_in(value, slot) {
+                if own.contains(&bound) {
+                    Rc::make_mut(&mut own).remove(&bound);
+                }
+            }
+            if own.len() > names.len() {
+                std::mem::swap(&mut own, &mut names);
+            }
+            if !own.is_subset(&names) {
+                Rc::make_mut(&mut names).extend(own.iter());
+            }
+        }
+        known.insert(value, names.clone());
+        Ok(names)
+    }
+
+    /// The first in the alphabet of the names that are free in `term` and that `map` has.
+    pub fn first_free(&mut self, term: Value, map: Value) -> Computed {
+        let names = if map.is_cell() {
+            self.free_names(term, &mut FxHashMap::default())?
+        } else {
+            Names::default()
+        };
+        let known: Vec<Value> =
+            names.iter().copied().filter(|&it| self.lookup(map, it).is_ok()).collect();
+        known.into_iter().min_by(|&a, &b| self.order(a, b)).ok_or(Failure::Undefined)
+    }
+
+    pub fn substitute(&mut self, term: Value, replacement: Value, name: Value) -> Computed {
+        name.as_name().ok_or(Failure::Undefined)?;
+        let renames = replacement.as_name().is_some();
+        let mut substitution = Substitution {
+            name: name.plain(),
+            replacement,
+            free: None,
+            renames,
+            done: FxHashMap::default(),
+            visited: 0,
+        };
+        self.replace(term, &mut substitution)
+    }
+
+    fn replace(&mut self, term: Value, s: &mut Substitution) -> Computed {
+        if !term.is_cell() {
+            let is_replaced = term.plain() == s.name;
+            return Ok(if is_replaced && s.renames {
+                s.replacement.at(term.own_site())
+            } else if is_replaced {
+                s.replacement
+            } else {
+                term
+            });
+        }
+        s.visited += 1;
+        self.spend(1)?;
+        if s.visited <= UNSHARED {
+            return self.replace_within(term, s);
+        }
+        if let Some(&done) = s.done.get(&term) {
+            return Ok(done);
+        }
+        let replaced = deeper(|| self.replace_within(term, s))?;
+        s.done.insert(term, replaced);
+        Ok(replaced)
+    }
+
+    fn replace_within(&mut self, term: Value, s: &mut Substitution) -> Computed {
+        if term.form() == FormId::MAP {
+            return self
+                .map_entries(term, |engine, entry| engine.replace(entry.value, s).map(Some));
+        }
+        let (mut parts, mut changed) = (self.parts(term), false);
+        for (slot, part) in parts.iter_mut().enumerate() {
+            let is_shadowed =
+                || self.is_binder(term, slot) || self.bound_in(term, slot).any(|it| it == s.name);
+            if (!part.is_cell() && (part.plain() != s.name || !self.admits(term, slot, s)))
+                || is_shadowed()
+            {
+                continue;
+            }
+            let replaced = deeper(|| self.replace(*part, s))?;
+            if replaced == *part {
+                continue;
+            }
+            if let Some(captor) = self.captor(term, slot, s)? {
+                let renamed = self.renamed(term, captor, s)?;
+                return self.replace_within(renamed, s);
+            }
+            (*part, changed) = (replaced, true);
+        }
+        Ok(if changed { self.make(term.form(), &parts, self.site(term)) } else { term })
+    }
+
+    /// A slot that takes only names, such as that of `x := M`, keeps its name.
+    fn admits(&self, term: Value, slot: usize, s: &Substitution) -> bool {
+        s.renames
+            || self.grammar[term.form()]
+                .signatures
+                .iter()
+                .any(|&it| !self.grammar.is_within(self.grammar[it].slots[slot], SortId::NAME))
+    }
+
+    /// A name that `term` binds in `slot`, and that is free in the replacement.
+    fn captor(
+        &mut self,
+        term: Value,
+        slot: usize,
+        s: &mut Substitution,
+    ) -> Computed<Option<Value>> {
+        if self.is_careless || self.bound_in(term, slot).next().is_none() {
+            return Ok(None);
+        }
+        let free = match &s.free {
+            Some(free) => free,
+            None => s.free.insert(self.free_names(s.replacement, &mut FxHashMap::default())?),
+        };
+        Ok(self.bound_in(term, slot).find(|it| free.contains(it)))
+    }
+
+    /// `term` with another name for its binder `old`.
+    fn renamed(&mut self, term: Value, old: Value, s: &Substitution) -> Computed {
+        let (mut parts, mut known) = (self.parts(term), FxHashMap::default());
+        let used = parts
+            .iter()
+            .map(|&it| self.free_names(it, &mut known))
+            .collect::<Computed<Vec<_>>>()?;
+        let is_taken = |name: &Value| {
+            *name == s.name || used.iter().chain(&s.free).any(|it| it.contains(name))
+        };
+        let (base, _) = old.as_name().unwrap_or_default();
+        // Priming `x'` must give the same name as priming `x` twice.
+        let base = self
+            .literals
+            .symbols
+            .find(self.literals.symbols.name(base).trim_end_matches('\''))
+            .unwrap_or(base);
+        let new = (1..FRESH)
+            .map(|number| self.variant(base, number))
+            .find(|it| !is_taken(it))
+            .ok_or(Failure::TooMuchWork)?;
+        for (slot, part) in parts.iter_mut().enumerate() {
+            if self.is_binder(term, slot) || self.bound_in(term, slot).any(|it| it == old) {
+                *part = self.substitute(*part, new, old)?;
+            }
+        }
+        Ok(self.make(term.form(), &parts, self.site(term)))
+    }
+}

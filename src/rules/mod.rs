@@ -1,0 +1,16 @@
+//! Rule files: reading them, running them, and explaining their steps.
+
+mod describe;
+pub mod engine;
+mod equivalence;
+mod explain;
+mod inspect;
+mod load;
+mod machine;
+mod print;
+pub mod syntax;
+mod workbench;
+
+pub use describe::spec;
+pub use load::start;
+pub use workbench::{Slip, Workbench, print_program};

@@ -1,0 +1,286 @@
+//! Values in the machine's own notation, with the brackets that reading them back needs.
+
+use super::engine::values::{Engine, Store, Word};
+use super::syntax::grammar::{FormId, SortId, Symbol};
+use super::syntax::lexer::{is_word, is_word_character};
+use super::syntax::parser::{Level, Production};
+use super::syntax::spelling;
+use crate::lang::decimal;
+use crate::lang::lambda::Printed;
+use crate::runtime::Value;
+use crate::text::deeper;
+
+#[derive(Clone, Copy)]
+pub struct Style<'s> {
+    /// Bytes after which the text is cut.
+    pub limit: usize,
+    /// Parts nested deeper than this are left out.
+    pub depth: usize,
+    /// The slots on the way to the part to mark.
+    pub focus: Option<&'s [usize]>,
+    /// The outermost form's rest is shown as this metavariable.
+    pub rest: Option<&'s str>,
+    pub ascii: bool,
+}
+
+impl Style<'_> {
+    pub fn whole(limit: usize) -> Style<'static> {
+        Style { limit, depth: usize::MAX, focus: None, rest: None, ascii: false }
+    }
+}
+
+/// What stands around a part, with no bracket between.
+#[derive(Clone, Copy, Default)]
+struct Around {
+    /// The productions whose last part it starts, whose first part it ends, and in whose middle it is.
+    before: Option<usize>,
+    after: Option<usize>,
+    within: Option<usize>,
+    /// Another part is next to it, with no literal between.
+    is_crowded: bool,
+}
+
+struct Printer<'p, 'a, S> {
+    engine: &'p Engine<'a, S>,
+    style: Style<'p>,
+    out: Printed,
+    /// The values looked at. Some print nothing until many more have been.
+    visited: usize,
+}
+
+impl<S: Store> Engine<'_, S> {
+    pub fn print(&self, value: Value, sort: Option<SortId>, style: Style) -> Printed {
+        let mut printer = Printer { engine: self, style, out: Printed::default(), visited: 0 };
+        printer.value(value, sort, Around::default(), 0, style.focus);
+        printer.out
+    }
+
+    /// As much as fits the limit, with the deepest parts left out first.
+    pub fn outline(&self, value: Value, sort: Option<SortId>, style: Style) -> Printed {
+        let mut tries = [usize::MAX, 48, 24, 16, 11, 8, 6, 5, 4, 3, 2]
+            .into_iter()
+            .map(|depth| self.print(value, sort, Style { depth, ..style }));
+        tries
+            .find(|it| !it.cut)
+            .unwrap_or_else(|| self.print(value, sort, Style { depth: 1, ..style }))
+    }
+
+    pub fn brief(&self, value: Value, limit: usize) -> String {
+        self.outline(value, None, Style::whole(limit)).text
+    }
+}
+
+impl<S: Store> Printer<'_, '_, S> {
+    fn put(&mut self, text: &str) {
+        let (last, first) = (self.out.text.chars().next_back(), text.chars().next());
+        if last
+            .zip(first)
+            .is_some_and(|(a, b)| is_word_character(a) && is_word_character(b) && !"Λμ".contains(a))
+        {
+            self.out.push(" ", self.style.limit);
+        }
+        self.out.push(text, self.style.limit);
+    }
+
+    fn sign(&mut self, sign: &str) {
+        let is_ascii = self.style.ascii || self.engine.sorts.definition.is_ascii;
+        self.put(if is_ascii { spelling::ascii(sign) } else { sign });
+    }
+
+    fn needs_brackets(&self, id: usize, around: Around) -> bool {
+        let all = &self.engine.sorts.definition.syntax.productions;
+        let own = &all[id];
+        let is_start_of = |a: &Production, b: &Production| {
+            a.symbols.len() < b.symbols.len()
+                && b.symbols.starts_with(&a.symbols)
+                && a.symbols[0].terminal().is_some()
+        };
+        let sign = own.symbols.iter().find_map(|it| it.terminal()).filter(|_| own.opens_left());
+        // Of `if M then N` and `if M then N else N′`, one inside the other has two readings.
+        let clashes = |outer: &Production| is_start_of(own, outer) || is_start_of(outer, own);
+        own.level < Level::Postfix && around.is_crowded
+            || around.after.is_some_and(|it| {
+                own.yields_right.contains(it)
+                    || (all[it].level == Level::Postfix && own.level < Level::Postfix)
+                    || (own.level == Level::Reaching && !own.opens_left())
+            })
+            || around.before.is_some_and(|it| {
+                own.yields_left.contains(it)
+                    || clashes(&all[it])
+                    || (all[it].level == Level::Prefix && own.level < Level::Postfix)
+            })
+            || around.within.is_some_and(|it| {
+                clashes(&all[it])
+                    || (sign.is_some()
+                        && all[it].symbols[1..].iter().any(|it| it.terminal() == sign))
+            })
+    }
+
+    fn name(&mut self, name: Value, sort: Option<SortId>) {
+        let (engine, text) = (self.engine, self.engine.spelling(name));
+        let is_constant = |sort: SortId| {
+            engine.grammar.form_like(&[&text]).is_some_and(|it| engine.grammar.has_form(sort, it))
+        };
+        let is_plain =
+            engine.sorts.definition.syntax.is_plain_name(&text) && !sort.is_some_and(is_constant);
+        match () {
+            _ if is_plain => self.put(&text),
+            _ if is_word(&text) => self.put(&format!("'{text}")),
+            _ => self.put(&format!("'\"{text}\"")),
+        }
+    }
+
+    fn value(
+        &mut self,
+        value: Value,
+        sort: Option<SortId>,
+        around: Around,
+        depth: usize,
+        focus: Option<&[usize]>,
+    ) {
+        self.visited += 1;
+        if self.visited > self.style.limit.saturating_mul(2) && !self.out.cut {
+            self.out.text.push('…');
+            self.out.cut = true;
+        }
+        if self.out.cut {
+            return;
+        }
+        let (engine, start) = (self.engine, self.out.text.len());
+        let syntax = &engine.sorts.definition.syntax;
+        match value.form() {
+            FormId::NAME => self.name(value, sort),
+            FormId::INTEGER => {
+                let text = engine
+                    .store
+                    .integers()
+                    .get(value.plain())
+                    .map(|it| decimal(&it, self.style.limit))
+                    .unwrap_or_default();
+                let is_tight = |it: Option<usize>| {
+                    it.is_some_and(|it| syntax.productions[it].level >= Level::Sum)
+                };
+                let follows_minus = self.out.text.ends_with('-')
+                    && around.before.is_some_and(|it| syntax.productions[it].symbols.len() == 2);
+                let is_bracketed = follows_minus
+                    || (text.starts_with('-')
+                        && (around.is_crowded
+                            || is_tight(around.before)
+                            || is_tight(around.after)));
+                self.put(&if is_bracketed { format!("({text})") } else { text });
+            }
+            FormId::BOOLEAN => {
+                self.put(if value.as_truth() == Some(true) { "true" } else { "false" })
+            }
+            FormId::NIL if let Some(nil) = &syntax.nil => self.put(nil),
+            FormId::ADDRESS => self.put(&format!("#{}", value.as_address().unwrap_or(0))),
+            _ if value.is_cell() && depth >= self.style.depth && focus.is_none() => self.put("…"),
+            FormId::MAP => deeper(|| self.map(value, sort, depth)),
+            FormId::PAIR if syntax.has_lists => deeper(|| self.list(value, depth, focus)),
+            _ => deeper(|| self.form(value, sort, around, depth, focus)),
+        }
+        if focus.is_some_and(<[_]>::is_empty) || (focus.is_some() && self.out.focus.is_none()) {
+            let text = &self.out.text[start.min(self.out.text.len())..];
+            self.out.focus =
+                Some(self.out.text.len() - text.trim_start().len()..self.out.text.len());
+        }
+    }
+
+    fn map(&mut self, map: Value, sort: Option<SortId>, depth: usize) {
+        let (engine, slots) = (self.engine, &self.engine.signature(map, sort).slots);
+        let mut entries: Vec<_> = engine.entries(map).take(self.style.limit).collect();
+        self.visited += entries.len();
+        entries.sort_by(|a, b| engine.order(a.key, b.key));
+        for (at, entry) in entries.into_iter().enumerate() {
+            self.put(if at == 0 { "{" } else { ", " });
+            self.value(entry.key, Some(slots[0]), Around::default(), depth + 1, None);
+            [" ", "↦", " "].into_iter().for_each(|it| self.sign(it));
+            self.value(entry.value, Some(slots[1]), Around::default(), depth + 1, None);
+            if self.out.cut {
+                return;
+            }
+        }
+        self.put("}");
+    }
+
+    fn list(&mut self, mut list: Value, depth: usize, mut focus: Option<&[usize]>) {
+        let (engine, mut gap) = (self.engine, "(");
+        let sort = Some(engine.signature(list, None).slots[0]);
+        while list.form() == FormId::PAIR && !self.out.cut {
+            self.put(std::mem::replace(&mut gap, " "));
+            let item = engine.part(list, 0);
+            self.value(
+                item,
+                sort,
+                Around { is_crowded: item.form() != FormId::INTEGER, ..Around::default() },
+                depth + 1,
+                onward(focus, 0),
+            );
+            (list, focus) = (engine.part(list, 1), onward(focus, 1));
+        }
+        if list.form() != FormId::NIL {
+            self.put(" . ");
+            self.value(list, sort, Around::default(), depth + 1, focus);
+        }
+        self.put(")");
+    }
+
+    fn form(
+        &mut self,
+        value: Value,
+        sort: Option<SortId>,
+        mut around: Around,
+        depth: usize,
+        focus: Option<&[usize]>,
+    ) {
+        let (engine, signature) = (self.engine, self.engine.signature(value, sort));
+        let (syntax, form) = (&engine.sorts.definition.syntax, &engine.grammar[value.form()]);
+        let id = syntax
+            .production_of(value.form(), (form.arity == 3).then(|| engine.part(value, 1).form()));
+        let is_bracketed = id.is_some_and(|id| self.needs_brackets(id, around));
+        if is_bracketed {
+            self.put("(");
+            around = Around::default();
+        }
+        let (written, mut slot) = (id.map_or(&[][..], |id| &syntax.productions[id].symbols), 0);
+        let is_slot = |at: usize| written.get(at).is_some_and(|it| it.terminal().is_none());
+        for (at, (symbol, piece)) in form.symbols.iter().zip(&signature.layout).enumerate() {
+            if at > 0 && (piece.spaced || (is_slot(at) && is_slot(at - 1))) {
+                self.put(" ");
+            }
+            if *symbol != Symbol::Slot {
+                self.sign(&piece.text);
+                continue;
+            }
+            let (part, is_rest) = (engine.part(value, slot), signature.rest == Some(slot));
+            let (is_first, is_last) = (at == 0, at + 1 == form.symbols.len());
+            let inner = Around {
+                before: if is_first { around.before } else { id.filter(|_| is_last) },
+                after: if is_last { around.after } else { id.filter(|_| is_first) },
+                within: if is_first || is_last { around.within } else { id },
+                is_crowded: is_slot(at)
+                    && (is_slot(at.wrapping_sub(1))
+                        || (is_slot(at + 1)
+                            && !(is_first && part.form() == value.form() && form.arity == 2))),
+            };
+            match self.style.rest.filter(|_| is_rest && depth == 0) {
+                Some(rest) => self.put(rest),
+                None => self.value(
+                    part,
+                    Some(signature.slots[slot]),
+                    inner,
+                    depth + usize::from(!(is_rest && is_last && depth > 0)),
+                    onward(focus, slot),
+                ),
+            }
+            slot += 1;
+        }
+        if is_bracketed {
+            self.put(")");
+        }
+    }
+}
+
+fn onward(focus: Option<&[usize]>, slot: usize) -> Option<&[usize]> {
+    focus?.strip_prefix(&[slot])
+}

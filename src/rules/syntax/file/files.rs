@@ -1,0 +1,93 @@
+//! A rule file with the files that it extends. Spans count through all of them, as if they were one text.
+
+use super::items;
+use crate::rules::syntax::lexer::comment_start;
+use crate::text::{Diagnostic, Source, Span};
+
+const MOST_BYTES: usize = 1 << 20;
+const MOST_LAYERS: usize = 32;
+
+/// The file that is extended comes before the one that extends it.
+#[derive(Clone, Debug)]
+pub struct Files(pub Vec<Source>);
+
+/// Finds the file that `extends NAME` means in the file given.
+pub type Finder<'a> = dyn FnMut(&str, &Source) -> Result<Source, String> + 'a;
+
+impl Files {
+    pub fn gather(last: Source, find: &mut Finder) -> Result<Files, String> {
+        let mut sources = vec![last];
+        loop {
+            let source = &sources[0];
+            if source.text.len() > MOST_BYTES {
+                return Err(format!(
+                    "cannot read {}: it is larger than the limit of 1 MiB for a rule file",
+                    source.name
+                ));
+            }
+            let items = items::split(&source.text, 0, 0);
+            let mut lines =
+                items.iter().filter(|it| it.kind(&[]) == items::Kind::Keyword("extends"));
+            let Some(item) = lines.next() else { return Ok(Files(sources)) };
+            let refuse = |span, message: &str, hint: &str| {
+                Diagnostic::new(span, message, hint).render(source)
+            };
+            if let Some(second) = lines.next() {
+                return Err(refuse(
+                    second.head(),
+                    "a machine extends only one other",
+                    "let that one extend the second",
+                ));
+            }
+            let name = item.rest().trim_matches('"');
+            let span = Span { start: item.span.end - item.rest().len() as u32, ..item.span };
+            let base = find(name, source)
+                .map_err(|why| refuse(span, &format!("cannot extend `{name}`"), &why))?;
+            if sources.len() == MOST_LAYERS || sources.iter().any(|it| it.text == base.text) {
+                return Err(refuse(
+                    span,
+                    &format!("`{name}` extends itself, directly or through others"),
+                    "one of the files has to stand alone",
+                ));
+            }
+            sources.insert(0, base);
+        }
+    }
+
+    /// Each file with where it starts. A gap keeps the end of one apart from the start of the next.
+    pub fn with_offsets(&self) -> impl Iterator<Item = (&Source, usize)> {
+        self.0.iter().scan(0, |next, source| {
+            Some((source, std::mem::replace(next, *next + source.text.len() + 1)))
+        })
+    }
+
+    /// The machine's own file.
+    pub fn last(&self) -> &Source {
+        &self.0[self.0.len() - 1]
+    }
+
+    /// The file that holds `span`, and the span within it.
+    pub fn locate(&self, span: Span) -> (&Source, Span) {
+        let (source, offset) = self
+            .with_offsets()
+            .take_while(|it| it.1 <= span.start as usize)
+            .last()
+            .unwrap_or((self.last(), 0));
+        let within = |at: u32| (at as usize - offset).min(source.text.len());
+        (source, Span::new(within(span.start), within(span.end)))
+    }
+
+    /// The text of `span` on one line, with no comments.
+    pub fn text(&self, span: Span) -> String {
+        let (source, span) = self.locate(span);
+        let code = source.text[span.range()]
+            .lines()
+            .map(|line| &line[..comment_start(line).unwrap_or(line.len())]);
+        code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    }
+
+    pub fn render(&self, diagnostic: &Diagnostic) -> String {
+        let (source, span) = self.locate(diagnostic.span);
+        Diagnostic { span, ..diagnostic.clone() }.render(source)
+    }
+}

@@ -1,0 +1,141 @@
+//! A file cut into items. An item starts in column 0, and runs on over the lines that continue it.
+
+use crate::rules::syntax::lexer::{self, Token, comment_start};
+use crate::text::{Parsed, Span, is_blank};
+
+pub struct Item<'a> {
+    /// From its first character to the last that is not a comment.
+    pub text: &'a str,
+    pub span: Span,
+    /// Its comments, joined.
+    pub comment: String,
+    /// Which of the files that extend each other it is in.
+    pub layer: usize,
+}
+
+fn continues(line: &str) -> bool {
+    line.starts_with(is_blank)
+        || ["|", "→", "->", "=>", "⇒", "⟶", "↦", "where "].iter().any(|it| line.starts_with(it))
+}
+
+/// `offset` is where `text` starts among all the files.
+pub fn split(text: &str, offset: usize, layer: usize) -> Vec<Item<'_>> {
+    let (mut items, mut at, mut is_adjacent) = (Vec::<Item>::new(), 0, false);
+    for line in text.split_inclusive('\n') {
+        let (code, comment) = line.split_at(comment_start(line).unwrap_or(line.len()));
+        let (end, is_code) =
+            (at + code.trim_end_matches(is_blank).len(), !code.trim_matches(is_blank).is_empty());
+        match items.last_mut() {
+            Some(item) if is_code && continues(line) => item.span.end = (offset + end) as u32,
+            _ if is_code => {
+                let start = at + code.len() - code.trim_start_matches(is_blank).len();
+                items.push(Item {
+                    text: "",
+                    span: Span::new(offset + start, offset + end),
+                    comment: String::new(),
+                    layer,
+                });
+            }
+            _ => {}
+        }
+        // An indented comment just under an item is still about it.
+        is_adjacent = is_code || (is_adjacent && !code.is_empty() && !comment.is_empty());
+        let comment = comment.trim_start_matches('-').trim();
+        if let Some(item) = items.last_mut().filter(|_| is_adjacent && !comment.is_empty()) {
+            item.comment += if item.comment.is_empty() { "" } else { " " };
+            item.comment += comment;
+        }
+        at += line.len();
+    }
+    for item in &mut items {
+        item.text = &text[item.span.start as usize - offset..item.span.end as usize - offset];
+    }
+    items
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Sort,
+    Rule,
+    /// It starts with this word of the notation.
+    Keyword(&'static str),
+    Equation,
+}
+
+pub const KEYWORDS: [&str; 18] = [
+    "machine",
+    "extension",
+    "extends",
+    "about",
+    "after",
+    "state",
+    "control",
+    "stack",
+    "environment",
+    "dump",
+    "heap",
+    "load",
+    "halt",
+    "term",
+    "function",
+    "constant",
+    "binder",
+    "precedence",
+];
+
+impl<'a> Item<'a> {
+    pub fn tokens(&self) -> Parsed<Vec<Token<'a>>> {
+        lexer::tokens(self.text, self.span.start as usize)
+    }
+
+    /// The tokens of the end of its text.
+    pub fn tokens_from(&self, rest: &'a str) -> Parsed<Vec<Token<'a>>> {
+        lexer::tokens(rest, self.span.end as usize - rest.len())
+    }
+
+    pub fn first_word(&self) -> &'a str {
+        self.text.split(|c| !lexer::is_word_character(c)).next().unwrap_or_default()
+    }
+
+    /// What follows its first word.
+    pub fn rest(&self) -> &'a str {
+        self.text[self.first_word().len()..].trim_start_matches(is_blank)
+    }
+
+    /// The metavariables of a sort, and its alternatives.
+    pub fn sides(&self) -> Option<(&'a str, &'a str)> {
+        let (names, body) =
+            ["::=", "∷=", "⩴"].iter().find_map(|sign| self.text.split_once(sign))?;
+        names
+            .chars()
+            .all(|c| lexer::is_word_character(c) || is_blank(c) || c == ',')
+            .then_some((names, body))
+    }
+
+    /// `functions` are the words that declared functions start with.
+    pub fn kind(&self, functions: &[&str]) -> Kind {
+        let word = self.first_word();
+        let is_call =
+            functions.contains(&word) && self.text[word.len()..].starts_with(['(', '[', '⟦']);
+        match KEYWORDS.iter().find(|&&it| it == word) {
+            Some(&"state") if self.sides().is_some_and(|it| it.0.trim() == "state") => {
+                Kind::Keyword("state")
+            }
+            _ if self.sides().is_some() => Kind::Sort,
+            Some(keyword) if !is_call => Kind::Keyword(keyword),
+            _ if self.text.starts_with('[') && !self.text.starts_with("[[") => Kind::Rule,
+            _ => Kind::Equation,
+        }
+    }
+
+    /// Just after its text.
+    pub fn end(&self) -> Span {
+        Span { start: self.span.end, end: self.span.end }
+    }
+
+    pub fn head(&self) -> Span {
+        let length =
+            self.first_word().len().max(self.text.chars().next().map_or(0, char::len_utf8));
+        Span { start: self.span.start, end: self.span.start + length as u32 }
+    }
+}

@@ -1,0 +1,629 @@
+//! From the lines that declare sorts to a [`Grammar`].
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    BUILT_IN_SORTS, Element, Form, FormId, Function, Grammar, Piece, Signature, SignatureId, Sort,
+    SortId, Symbol, alternatives, laid_out,
+};
+use crate::rules::syntax::spelling::metavariable;
+use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
+
+/// The tables that relate sorts to forms and to each other grow with the products of these.
+const MOST_SORTS: usize = 1_000;
+const MOST_SIGNATURES: usize = 10_000;
+/// The parser keeps a bit for each signature of a form.
+const MOST_OVERLOADS: usize = 64;
+const MOST_SYMBOLS: usize = 200;
+
+/// `M, N ::= …`, or the `state` line, which has no metavariables.
+pub struct Declaration {
+    pub names: Vec<Element>,
+    pub body: Vec<Element>,
+    pub span: Span,
+    /// Which of the files that extend each other it is in.
+    pub layer: usize,
+}
+
+#[derive(Clone)]
+enum Part {
+    Literal(Symbol, Element),
+    Slot(SortId, Piece),
+}
+
+impl Part {
+    fn symbol(&self) -> Symbol {
+        if let Part::Literal(symbol, _) = self { *symbol } else { Symbol::Slot }
+    }
+
+    fn piece(&self) -> Piece {
+        match self {
+            Part::Literal(_, element) => {
+                Piece { text: element.text.clone(), spaced: element.spaced }
+            }
+            Part::Slot(_, piece) => piece.clone(),
+        }
+    }
+
+    fn nesting(&self) -> isize {
+        if let Part::Literal(_, element) = self { element.nesting() } else { 0 }
+    }
+
+    fn is(&self, sign: &str) -> bool {
+        matches!(self, Part::Literal(_, element) if element.sign == sign)
+    }
+}
+
+fn shape(parts: &[Part]) -> Vec<Symbol> {
+    parts.iter().map(Part::symbol).collect()
+}
+
+enum Alternative {
+    Sort(SortId),
+    Signature(SignatureId),
+    Map([SortId; 2]),
+    Written(Vec<Part>, Span),
+}
+
+pub struct Builder {
+    pub grammar: Grammar,
+    alternatives: Vec<Vec<Alternative>>,
+    /// The shape of each whole alternative, with the sorts of its slots.
+    whole: FxHashMap<Vec<Symbol>, Vec<SortId>>,
+    pub errors: Vec<Diagnostic>,
+    /// Each literal word, and where it first stands.
+    pub words: Vec<Element>,
+}
+
+impl Builder {
+    /// The grammar, and the sort of states.
+    pub fn build(declarations: &[Declaration]) -> (Builder, Option<SortId>) {
+        let mut builder = Builder {
+            grammar: Grammar::default(),
+            alternatives: Vec::new(),
+            whole: FxHashMap::default(),
+            errors: Vec::new(),
+            words: Vec::new(),
+        };
+        builder.built_in();
+        let (mut state, mut layers) = (None, FxHashMap::default());
+        let declared: Vec<_> =
+            declarations.iter().map(|it| builder.declare(it, &mut state, &mut layers)).collect();
+        for (declaration, sort) in declarations.iter().zip(declared) {
+            if let Err(error) = sort.and_then(|sort| builder.read(declaration, sort)) {
+                builder.errors.push(error);
+            }
+        }
+        if let Err(error) = builder.settle() {
+            builder.errors.push(error);
+        }
+        if builder.errors.is_empty() {
+            builder.flatten(declarations);
+        }
+        if builder.errors.is_empty() {
+            builder.grammar.relate();
+        }
+        (builder, state)
+    }
+
+    fn built_in(&mut self) {
+        for arity in [0, 0, 0, 0, 2] {
+            self.grammar.forms.push(Form { arity, ..Form::default() });
+        }
+        for shape in [&["∅"][..], &["(", "", ".", "", ")"], &["(", ")"], &["▢"]] {
+            let symbol = |text: &&str| {
+                if text.is_empty() {
+                    Symbol::Slot
+                } else {
+                    Symbol::Literal(self.grammar.intern(text))
+                }
+            };
+            let symbols = shape.iter().map(symbol).collect();
+            self.form(symbols);
+        }
+        for (index, name) in BUILT_IN_SORTS.into_iter().enumerate() {
+            let sort = self.sort(name, false);
+            if sort != SortId::SEXP {
+                let signature = self.signature(FormId(index as u32), Vec::new(), Vec::new());
+                self.alternatives[index].push(Alternative::Signature(signature));
+            }
+        }
+        self.alternatives[SortId::SEXP.index()] = self.lisp(SortId::SEXP);
+    }
+
+    /// The alternatives of `sexp`, with `sort` inside the pairs.
+    fn lisp(&mut self, sort: SortId) -> Vec<Alternative> {
+        let pieces = |texts: &[&str]| {
+            texts
+                .iter()
+                .map(|text| Piece { text: text.trim().to_owned(), spaced: text.starts_with(' ') })
+                .collect()
+        };
+        let name = self.grammar[sort].name.clone();
+        let pair = self.signature(
+            FormId::PAIR,
+            vec![sort; 2],
+            pieces(&["(", &name, " .", &format!(" {name}"), ")"]),
+        );
+        let nil = self.signature(FormId::NIL, Vec::new(), pieces(&["(", ")"]));
+        let atoms = [SortId::NAME, SortId::INTEGER, SortId::BOOLEAN].map(Alternative::Sort);
+        atoms.into_iter().chain([nil, pair].map(Alternative::Signature)).collect()
+    }
+
+    fn sort(&mut self, name: &str, anonymous: bool) -> SortId {
+        self.grammar.sorts.push(Sort { name: name.to_owned(), anonymous, ..Sort::default() });
+        self.alternatives.push(Vec::new());
+        SortId(self.alternatives.len() as u32 - 1)
+    }
+
+    fn form(&mut self, symbols: Vec<Symbol>) -> FormId {
+        let forms = &mut self.grammar.forms;
+        *self.grammar.shapes.entry(symbols).or_insert_with_key(|symbols| {
+            let arity = symbols.iter().filter(|&&it| it == Symbol::Slot).count();
+            forms.push(Form { symbols: symbols.clone(), arity, ..Form::default() });
+            FormId(forms.len() as u32 - 1)
+        })
+    }
+
+    fn signature(&mut self, form: FormId, slots: Vec<SortId>, layout: Vec<Piece>) -> SignatureId {
+        let known = &self.grammar[form].signatures;
+        known.iter().copied().find(|&it| self.grammar[it].slots == slots).unwrap_or_else(|| {
+            let (id, known) = (
+                SignatureId(self.grammar.signatures.len() as u32),
+                &mut self.grammar.forms[form.index()].signatures,
+            );
+            self.grammar.signatures.push(Signature {
+                form,
+                place: known.len(),
+                slots,
+                layout,
+                rest: None,
+            });
+            known.push(id);
+            id
+        })
+    }
+
+    fn declare(
+        &mut self,
+        declaration: &Declaration,
+        state: &mut Option<SortId>,
+        layers: &mut FxHashMap<SortId, usize>,
+    ) -> Parsed<SortId> {
+        let Declaration { names, body, span, layer } = declaration;
+        let adds = alternatives(body).iter().any(|it| matches!(it, [only] if only.is("…")));
+        let old = names
+            .first()
+            .map_or(*state, |first| self.grammar.roots.get(&metavariable(&first.text)).copied());
+        let (name, place) =
+            names.first().map_or(("state", *span), |first| (&first.text, first.span));
+        let sort = match old {
+            Some(old) if adds => old,
+            None if adds => {
+                let hint = format!(
+                    "`…` stands for the alternatives that a sort has already; {}",
+                    suggest(name, self.grammar.roots.keys().map(|it| &**it))
+                );
+                return Err(Diagnostic::new(
+                    place,
+                    format!("there is no sort `{name}` to add to"),
+                    hint,
+                ));
+            }
+            Some(old) if names.is_empty() && layers[&old] == *layer => {
+                return Err(Diagnostic::new(
+                    place,
+                    "there is a `state` line already",
+                    "give all the forms on one line, with `|` between them",
+                ));
+            }
+            _ => self.sort(name, false),
+        };
+        if self.alternatives.len() > MOST_SORTS {
+            return Err(too_many(place, "1,000 sorts"));
+        }
+        layers.insert(sort, *layer);
+        if names.is_empty() {
+            *state = Some(sort);
+        }
+        for name in names {
+            if *self.grammar.roots.entry(metavariable(&name.text)).or_insert(sort) != sort {
+                let hint = format!(
+                    "to add to that sort, write `{} ::= … | more`; or pick another letter",
+                    name.text
+                );
+                return Err(Diagnostic::new(
+                    name.span,
+                    format!("`{}` is declared twice", name.text),
+                    hint,
+                ));
+            }
+        }
+        Ok(sort)
+    }
+
+    fn parts(&mut self, elements: &[Element]) -> Parsed<Vec<Part>> {
+        if let Some(beyond) = elements.get(MOST_SYMBOLS) {
+            return Err(too_many(beyond.span, "200 symbols in one alternative"));
+        }
+        let mut open = Vec::new();
+        for element in elements.iter().filter(|it| !it.quoted) {
+            match element.nesting() {
+                1 => open.push(element),
+                -1 if open.pop().is_none() => return Err(unbalanced(element, "closes nothing")),
+                _ => {}
+            }
+        }
+        if let Some(element) = open.first() {
+            return Err(unbalanced(element, "is never closed"));
+        }
+        let part = |element: &Element| match self
+            .grammar
+            .sort_named(&element.text)
+            .filter(|_| element.is_word && !element.quoted)
+        {
+            Some(sort) => {
+                Part::Slot(sort, Piece { text: element.text.clone(), spaced: element.spaced })
+            }
+            None => {
+                Part::Literal(Symbol::Literal(self.grammar.intern(&element.sign)), element.clone())
+            }
+        };
+        Ok(elements.iter().map(part).collect())
+    }
+
+    fn read(&mut self, declaration: &Declaration, sort: SortId) -> Parsed<()> {
+        let all = alternatives(&declaration.body);
+        let has = |word: &str| all.iter().any(|it| matches!(it, [only] if only.is(word)));
+        let has_booleans = has("true") && has("false");
+        for (index, elements) in all.iter().enumerate() {
+            let span = elements
+                .first()
+                .zip(elements.last())
+                .map_or(declaration.span, |(a, b)| a.span.to(b.span));
+            let read = match elements {
+                [] if index == 0 && all.len() > 1 => continue,
+                [] => {
+                    return Err(Diagnostic::new(
+                        span,
+                        "an alternative is empty",
+                        "give the empty case a name, such as `ε` or `nil`; a literal bar is written `\"|\"`",
+                    ));
+                }
+                [only] if only.is("…") => continue,
+                [only] if has_booleans && (only.is("true") || only.is("false")) => {
+                    vec![Alternative::Sort(SortId::BOOLEAN)]
+                }
+                [only] if only.is("sexp") && self.grammar.root("sexp").is_none() => self.lisp(sort),
+                [map, open, key, comma, value, close]
+                    if map.is("map") && open.is("(") && comma.is(",") && close.is(")") =>
+                {
+                    vec![Alternative::Map([self.known(key)?, self.known(value)?])]
+                }
+                _ => match &self.parts(elements)?[..] {
+                    [Part::Slot(other, _)] => vec![Alternative::Sort(*other)],
+                    [Part::Literal(_, only)]
+                        if all.len() == 1
+                            && let Some(error) = misspelt_sort(only) =>
+                    {
+                        return Err(error);
+                    }
+                    parts => {
+                        let words = parts.iter().filter_map(|it| {
+                            if let Part::Literal(_, it) = it { Some(it) } else { None }
+                        });
+                        self.words.extend(words.filter(|it| it.is_word && !it.quoted).cloned());
+                        self.whole.entry(shape(parts)).or_insert_with(|| slots(parts));
+                        vec![Alternative::Written(parts.to_vec(), span)]
+                    }
+                },
+            };
+            self.alternatives[sort.index()].extend(read);
+        }
+        Ok(())
+    }
+
+    pub fn known(&self, word: &Element) -> Parsed<SortId> {
+        self.grammar.sort_named(&word.text).ok_or_else(|| {
+            let names = self.grammar.roots.keys().map(|it| &**it).chain(BUILT_IN_SORTS);
+            Diagnostic::new(
+                word.span,
+                format!("there is no sort `{}`", word.text),
+                suggest(&word.text, names),
+            )
+        })
+    }
+
+    /// Gives each written alternative its signature, now that all the shapes are known.
+    fn settle(&mut self) -> Parsed<()> {
+        for index in 0..self.alternatives.len() {
+            let sort = SortId(index as u32);
+            let is_nullary = |it: &Alternative| matches!(it, Alternative::Written(parts, _) if slots(parts).is_empty());
+            let may_be_list = self.alternatives[index].len() == 2
+                && self.alternatives[index].iter().any(is_nullary);
+            for alternative in std::mem::take(&mut self.alternatives[index]) {
+                let settled = match alternative {
+                    Alternative::Written(parts, span) => {
+                        let parts =
+                            if may_be_list { self.itemised(parts, sort, span)? } else { parts };
+                        vec![self.written(parts, sort, span)?]
+                    }
+                    Alternative::Map(slots) => {
+                        let empty = vec![Piece { text: "∅".to_owned(), spaced: false }];
+                        let map = self.signature(FormId::MAP, slots.into(), Vec::new());
+                        if self.grammar[map].place >= MOST_OVERLOADS {
+                            return Err(too_many(Span::default(), "64 sorts of map"));
+                        }
+                        vec![self.signature(FormId::EMPTY_MAP, Vec::new(), empty), map]
+                    }
+                    other => {
+                        self.alternatives[index].push(other);
+                        continue;
+                    }
+                };
+                self.alternatives[index].extend(settled.into_iter().map(Alternative::Signature));
+            }
+        }
+        if self.grammar[FormId::PAIR].signatures.len() > MOST_OVERLOADS {
+            return Err(too_many(Span::default(), "64 sorts of S-expression"));
+        }
+        Ok(())
+    }
+
+    /// In `(x, v) :: E`, makes the item a form of its own.
+    fn itemised(&mut self, parts: Vec<Part>, sort: SortId, span: Span) -> Parsed<Vec<Part>> {
+        let is_rest = |part: &Part| matches!(part, Part::Slot(it, _) if *it == sort);
+        let is_sign =
+            |part: &Part| matches!(part, Part::Literal(_, it) if !it.is_word && it.nesting() == 0);
+        Ok(match &parts[..] {
+            [item @ .., sign, rest]
+                if item.len() > 1 && is_sign(sign) && is_rest(rest) && !item[0].is("λ") =>
+            {
+                vec![self.nested(item, span)?, sign.clone(), rest.clone()]
+            }
+            [rest, sign, item @ ..] if item.len() > 1 && is_sign(sign) && is_rest(rest) => {
+                vec![rest.clone(), sign.clone(), self.nested(item, span)?]
+            }
+            _ => parts,
+        })
+    }
+
+    /// A slot that takes only what `parts` describe.
+    fn nested(&mut self, parts: &[Part], span: Span) -> Parsed<Part> {
+        let text = laid_out(&parts.iter().map(Part::piece).collect::<Vec<_>>());
+        let known = self.grammar.sorts.iter().position(|it| it.anonymous && it.name == text);
+        let sort = match known {
+            Some(index) => SortId(index as u32),
+            None => {
+                let inner = self.decomposed(parts.to_vec(), span)?;
+                let sort = self.sort(&text, true);
+                let signature = self.enter(&inner, sort, span)?;
+                self.alternatives[sort.index()].push(Alternative::Signature(signature));
+                sort
+            }
+        };
+        Ok(Part::Slot(sort, Piece { text, spaced: parts[0].piece().spaced }))
+    }
+
+    fn written(&mut self, parts: Vec<Part>, sort: SortId, span: Span) -> Parsed<SignatureId> {
+        let parts = self.decomposed(parts, span)?;
+        self.enter(&parts, sort, span)
+    }
+
+    fn enter(&mut self, parts: &[Part], sort: SortId, span: Span) -> Parsed<SignatureId> {
+        let form = self.form(shape(parts));
+        let signature = self.signature(form, slots(parts), parts.iter().map(Part::piece).collect());
+        let names = parts
+            .iter()
+            .filter(|it| it.symbol() == Symbol::Slot)
+            .map(|it| metavariable(&it.piece().text));
+        self.grammar.sorts[sort.index()].slot_names.entry(signature).or_insert(names.collect());
+        match () {
+            _ if self.grammar[signature].place >= MOST_OVERLOADS => {
+                Err(too_many(span, "64 alternatives with the same literals"))
+            }
+            _ if signature.index() >= MOST_SIGNATURES => Err(too_many(span, "10,000 alternatives")),
+            _ if self.alternatives.len() > MOST_SORTS => Err(too_many(span, "1,000 sorts")),
+            _ => Ok(signature),
+        }
+    }
+
+    /// Finds the other forms inside an alternative, as `λx. M` is in `⟨λx. M, ρ⟩` and `+` in `E + M`.
+    fn decomposed(&mut self, mut parts: Vec<Part>, span: Span) -> Parsed<Vec<Part>> {
+        let is_divider = |part: &Part| [",", ";", "|"].iter().any(|sign| part.is(sign));
+        let mut at = 0;
+        while at < parts.len() {
+            let starts = parts[at].nesting() == 1
+                || (is_divider(&parts[at])
+                    && parts[..at].iter().map(Part::nesting).sum::<isize>() > 0);
+            at += 1;
+            let mut depth = 0;
+            let length = parts[at..].iter().position(|part| {
+                depth += part.nesting();
+                depth < 0 || (depth == 0 && is_divider(part))
+            });
+            let Some(end) = length.filter(|_| starts).map(|length| at + length) else { continue };
+            let inner = &parts[at..end];
+            let only_groups = parts[at - 1].is("(")
+                && parts[end].is(")")
+                && (at == 1 || parts[at - 1].piece().spaced || parts[at - 2].nesting() == 1);
+            let has_literal = inner.iter().any(|it| it.symbol() != Symbol::Slot);
+            if !self.whole.contains_key(&shape(inner))
+                || (only_groups && (!has_literal || inner.len() == 1))
+                || inner[0].is("▢")
+            {
+                continue;
+            }
+            if only_groups && at == 1 && end + 1 == parts.len() {
+                (parts, at) = (inner.to_vec(), 0);
+                continue;
+            }
+            let (mut slot, range) =
+                (self.nested(inner, span)?, if only_groups { at - 1..end + 1 } else { at..end });
+            if let (Part::Slot(_, piece), true) = (&mut slot, only_groups) {
+                (piece.text, piece.spaced) =
+                    (format!("({})", piece.text), parts[at - 1].piece().spaced);
+            }
+            parts.splice(range, [slot]);
+        }
+        for at in (0..parts.len()).filter(|_| parts.len() > 1).collect::<Vec<_>>() {
+            let (literal, mut general) = (parts[at].symbol(), shape(&parts));
+            general[at] = Symbol::Slot;
+            let slot = general[..at].iter().filter(|&&it| it == Symbol::Slot).count();
+            let is_operator = literal != Symbol::Slot
+                && !parts[at].is("▢")
+                && self.whole.get(&general).is_some_and(|sorts| self.lists(sorts[slot], literal));
+            if is_operator {
+                parts[at] = self.nested(&parts[at..=at], span)?;
+            }
+        }
+        Ok(parts)
+    }
+
+    /// Whether `sort` has nothing but single literals, and this is one.
+    fn lists(&self, sort: SortId, literal: Symbol) -> bool {
+        let symbols = self.alternatives[sort.index()].iter().map(|alternative| match alternative {
+            Alternative::Written(parts, _) if parts.len() == 1 => Some(parts[0].symbol()),
+            Alternative::Signature(it) => {
+                self.grammar.lone_literal(self.grammar[*it].form).map(Symbol::Literal)
+            }
+            _ => None,
+        });
+        symbols.collect::<Option<Vec<_>>>().is_some_and(|all| all.contains(&literal))
+    }
+
+    fn flatten(&mut self, declarations: &[Declaration]) {
+        for sort in self.grammar.sort_ids() {
+            let (mut seen, mut pending) = (self.grammar.no_sorts(), vec![(sort, 0)]);
+            seen.insert(sort.index());
+            while let Some((from, at)) = pending.pop() {
+                let Some(alternative) = self.alternatives[from.index()].get(at) else { continue };
+                pending.push((from, at + 1));
+                match *alternative {
+                    Alternative::Sort(other) if !seen.put(other.index()) => {
+                        pending.push((other, 0))
+                    }
+                    Alternative::Signature(signature) => {
+                        let names = self.grammar[from]
+                            .slot_names
+                            .get(&signature)
+                            .filter(|it| !it.is_empty())
+                            .cloned();
+                        let own = &mut self.grammar.sorts[sort.index()];
+                        if own.signatures.insert(signature) {
+                            own.slot_names.extend(names.map(|names| (signature, names)));
+                        }
+                    }
+                    _ => {}
+                }
+            }
+            let name = &self.grammar[sort].name;
+            if self.grammar[sort].signatures.is_empty() {
+                let place =
+                    declarations.iter().flat_map(|it| it.names.first()).find(|it| it.text == *name);
+                let span = place.map_or_else(|| declarations[0].span, |it| it.span);
+                self.errors.push(Diagnostic::new(
+                    span,
+                    format!("the sort `{name}` has no values"),
+                    "its alternatives only name each other",
+                ));
+            }
+        }
+    }
+
+    /// Declares `compile(t, g) : c`.
+    pub fn function(&mut self, elements: &[Element], span: Span) -> Parsed<()> {
+        let [head @ .., colon, result] = elements else { return Err(no_result(span)) };
+        if head.is_empty() || !(colon.is(":") || colon.is("→")) {
+            return Err(no_result(span));
+        }
+        let mut head = head.to_vec();
+        // `E⟦e⟧` may be a function although `E` is a sort.
+        head[0].quoted |= head.get(1).is_some_and(|next| next.nesting() == 1 && !next.spaced);
+        let (parts, result) = (self.parts(&head)?, self.known(result)?);
+        let mut depth = 0;
+        for (element, part) in head.iter().zip(&parts) {
+            depth += element.nesting();
+            if depth > 0 && element.is_word && !element.quoted && part.symbol() != Symbol::Slot {
+                self.known(element)?;
+            }
+        }
+        let (symbols, parameters, layout) =
+            (shape(&parts), slots(&parts), parts.iter().map(Part::piece).collect::<Vec<_>>());
+        let name =
+            head.iter().zip(&symbols).find(|(it, symbol)| it.is_word && **symbol != Symbol::Slot);
+        let name = name.map_or_else(|| laid_out(&layout), |it| it.0.text.clone());
+        if self
+            .grammar
+            .functions
+            .iter()
+            .any(|it| it.symbols == symbols && it.parameters == parameters)
+        {
+            return Err(Diagnostic::new(
+                span,
+                format!("the function `{name}` is declared twice"),
+                "declare it once; its equations may stand anywhere",
+            ));
+        }
+        if symbols == [Symbol::Slot]
+            || self.grammar.shapes.get(&symbols).is_some_and(|&it| {
+                self.grammar[it].signatures.iter().any(|&it| self.grammar[it].slots == parameters)
+            })
+        {
+            return Err(Diagnostic::new(
+                span,
+                format!("`{name}` is in the grammar already"),
+                "give the function another name",
+            ));
+        }
+        self.grammar.functions.push(Function { name, symbols, layout, parameters, result });
+        if self.grammar.functions.len() > MOST_SORTS {
+            Err(too_many(span, "1,000 functions"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+fn slots(parts: &[Part]) -> Vec<SortId> {
+    parts
+        .iter()
+        .filter_map(|it| if let Part::Slot(sort, _) = it { Some(*sort) } else { None })
+        .collect()
+}
+
+fn no_result(span: Span) -> Diagnostic {
+    Diagnostic::new(
+        span,
+        "a function is declared with the sort of its result",
+        "write it as `function compile(M, g) : c`, and its equations on lines of their own",
+    )
+}
+
+fn too_many(span: Span, limit: &str) -> Diagnostic {
+    Diagnostic::new(span, format!("a machine may have at most {limit}"), "")
+}
+
+fn unbalanced(bracket: &Element, fault: &str) -> Diagnostic {
+    let hint = format!(
+        "balance the brackets; a bracket that stands alone is written `\"{}\"`",
+        bracket.text
+    );
+    Diagnostic::new(bracket.span, format!("this `{}` {fault}", bracket.text), hint)
+}
+
+/// A sort whose one alternative is `int` or `nmae` was meant to be a built-in one.
+fn misspelt_sort(word: &Element) -> Option<Diagnostic> {
+    let meant = match &*word.text.to_lowercase() {
+        _ if word.quoted || !word.is_word => return None,
+        "int" | "nat" | "natural" | "num" | "number" | "numeral" | "ℤ" | "ℕ" => "integer",
+        "var" | "variable" | "id" | "ident" | "identifier" | "symbol" | "string" => "name",
+        "bool" | "𝔹" => "boolean",
+        "addr" | "loc" | "location" => "address",
+        other => *nearest(other, BUILT_IN_SORTS)
+            .first()
+            .filter(|_| other.len() > 3 && other != "none")?,
+    };
+    let hint = format!("did you mean `{meant}`? If you meant a literal, write `\"{}\"`", word.text);
+    Some(Diagnostic::new(word.span, format!("there is no sort `{}`", word.text), hint))
+}

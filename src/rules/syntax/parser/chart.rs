@@ -1,0 +1,596 @@
+//! The chart: the phrases found so far, and the productions that wait for one.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::productions::{Category, Index, Meaning, Production, Symbol};
+use super::{Goal, Parser};
+use crate::rules::syntax::grammar::{FormId, SortId, Terminal};
+use crate::rules::syntax::lexer::{Kind, Token};
+use crate::rules::syntax::tree::{Node, NodeId, Operation};
+
+// The cheapest reading wins. Each kind of cost outweighs any likely sum of the kinds before it.
+/// The notation's meaning of a sign, where the grammar has one too.
+pub const NOTATION: u32 = 2;
+/// A part that only may be of the sort that is wanted.
+pub const DOUBT: u32 = 20;
+const AGAINST_PRECEDENCE: u32 = 200;
+pub const NARROWING: u32 = 10_000;
+pub const WRONG_SORT: u32 = 1_000_000;
+
+/// Work for each token that is not taken from the parser's reserve.
+const ALLOWANCE: u64 = 400;
+
+pub const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pass {
+    /// Drops each reading that goes against precedence, which makes it nearly linear.
+    Strict,
+    Lenient,
+    /// Lets any part stand anywhere, to find the one that is of the wrong sort.
+    Unsorted,
+}
+
+/// What is known of a phrase beside its sorts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Face {
+    Meta(SortId),
+    Wildcard,
+    Form(FormId),
+    Call(u32),
+    Computed,
+    /// `dom(ρ)`, which only a test of membership takes.
+    Domain,
+    /// The signatures of map that its entries fit, and whether it has just one.
+    Entries(u64, bool),
+    Other,
+}
+
+pub enum Origin {
+    Leaf(Node),
+    Abbreviation(NodeId),
+    /// A production, its last part, and what the sorts say that it computes.
+    Made(usize, u32, Option<Operation>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Outline {
+    pub start: u32,
+    pub end: u32,
+    pub category: Category,
+    pub class: u32,
+    pub face: Face,
+    /// The productions that it yields to, at its left end and its right.
+    pub yields: [u32; 2],
+    pub is_open: bool,
+}
+
+pub struct Phrase {
+    pub outline: Outline,
+    pub origin: Origin,
+    pub cost: u32,
+    /// Another phrase that is as cheap.
+    pub rival: u32,
+    /// Its parts are not of the sorts that the notation needs.
+    pub is_faulty: bool,
+}
+
+/// One part of a production, and the parts before it.
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub phrase: u32,
+    pub before: u32,
+    /// Another way to read the parts so far, which is as cheap.
+    pub rival: u32,
+    /// The sort that the part was taken to have, although it is not sure to have it.
+    pub assumed: Option<SortId>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Item {
+    pub production: usize,
+    pub dot: usize,
+    /// The number of slots before the dot.
+    pub slot: usize,
+    pub start: u32,
+    /// The signatures that still fit. For the notation, a digest of the parts' sorts.
+    pub viable: u64,
+    yields_left: u32,
+    link: u32,
+    cost: u32,
+    /// The next item that waits at the same place.
+    next: u32,
+}
+
+pub struct Chart<'c, 'g> {
+    pub parser: &'c mut Parser<'g>,
+    pub tokens: &'c [Token<'c>],
+    pub goal: Goal,
+    pub pass: Pass,
+    index: &'g Index,
+    pub phrases: Vec<Phrase>,
+    pub links: Vec<Link>,
+    items: Vec<Item>,
+    /// By position: the first item that waits there, and the categories that may start there.
+    waiting: Vec<(u32, u8)>,
+    /// The literals that start at each position, with where each ends.
+    literals: Vec<(Terminal, u32)>,
+    literals_from: Vec<u32>,
+    /// Shorter phrases come first, so that a phrase's cost is final when it is used.
+    agenda: BinaryHeap<(Reverse<u32>, u32, Reverse<u8>, u32)>,
+    known_phrases: FxHashMap<Outline, u32>,
+    known_items: FxHashMap<(u32, u32, u32, u32, u64, u32), u32>,
+    roots: Vec<usize>,
+    /// The furthest position that any reading reached, and the literals that were wanted there.
+    pub furthest: u32,
+    pub missed: Vec<(Terminal, usize)>,
+    work: u64,
+    budget: u64,
+}
+
+/// The categories that can start where `category` does, as bits.
+fn corners(category: Category) -> u8 {
+    let condition =
+        if category == Category::Conditions { 1 << Category::Condition as u8 } else { 0 };
+    1 << category as u8 | 1 << Category::Term as u8 | condition
+}
+
+impl<'c, 'g> Chart<'c, 'g> {
+    pub fn fill(
+        parser: &'c mut Parser<'g>,
+        tokens: &'c [Token<'c>],
+        goal: Goal,
+        pass: Pass,
+    ) -> Chart<'c, 'g> {
+        let (count, room) = (tokens.len(), 2 * tokens.len().min(4096));
+        let allowance = ALLOWANCE * count as u64;
+        let mut chart = Chart {
+            index: parser.syntax.index(parser.mode),
+            budget: allowance + parser.reserve / 2,
+            parser,
+            tokens,
+            goal,
+            pass,
+            phrases: Vec::with_capacity(room),
+            links: Vec::with_capacity(room),
+            items: Vec::with_capacity(room),
+            waiting: vec![(NONE, 0); count + 1],
+            literals: Vec::with_capacity(room),
+            literals_from: Vec::with_capacity(count + 2),
+            agenda: BinaryHeap::new(),
+            known_phrases: FxHashMap::default(),
+            known_items: FxHashMap::default(),
+            roots: Vec::new(),
+            furthest: 0,
+            missed: Vec::new(),
+            work: 0,
+        };
+        chart.find_literals();
+        chart.waiting[0].1 = corners(goal.category());
+        for at in 0..=count as u32 {
+            while let Some(&(_, _, _, phrase)) =
+                chart.agenda.peek().filter(|it| it.0.0 == at && !chart.is_exhausted())
+            {
+                chart.agenda.pop();
+                chart.known_phrases.remove(&chart.phrases[phrase as usize].outline);
+                chart.employ(phrase);
+            }
+            if chart.waiting[at as usize].1 != 0 && (at as usize) < count && !chart.is_exhausted() {
+                chart.begin(at);
+            }
+            if chart.furthest <= at + 1
+                && chart.known_items.len() > 1024
+                && chart.waiting.get(at as usize + 1).is_some_and(|it| it.0 == NONE)
+            {
+                chart.known_items.clear();
+            }
+        }
+        chart.parser.reserve =
+            chart.parser.reserve.saturating_sub(chart.work.saturating_sub(allowance));
+        chart
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.work > self.budget
+    }
+
+    pub fn production(&self, id: usize) -> &'g Production {
+        &self.parser.syntax.productions[id]
+    }
+
+    fn find_literals(&mut self) {
+        let (syntax, mut spelled) = (self.parser.syntax, String::new());
+        for (at, token) in self.tokens.iter().enumerate() {
+            self.literals_from.push(self.literals.len() as u32);
+            spelled.clear();
+            let joins =
+                |it: &&Token| token.kind == Kind::Sign && it.kind == Kind::Sign && it.joined;
+            let run = [token].into_iter().chain(self.tokens[at + 1..].iter().take_while(joins));
+            for (length, part) in
+                run.take(syntax.longest_sign).enumerate().filter(|_| token.kind != Kind::Name)
+            {
+                spelled += &part.text;
+                let found = syntax.spellings.get(&spelled).into_iter().flatten();
+                self.literals.extend(found.map(|&terminal| (terminal, (at + length + 1) as u32)));
+            }
+        }
+        self.literals_from.extend([self.literals.len() as u32; 2]);
+    }
+
+    fn literals_at(&self, at: u32) -> std::ops::Range<usize> {
+        self.literals_from[at as usize] as usize..self.literals_from[at as usize + 1] as usize
+    }
+
+    pub fn items_at(&self, at: u32) -> impl Iterator<Item = &Item> {
+        std::iter::successors(self.items.get(self.waiting[at as usize].0 as usize), |item| {
+            self.items.get(item.next as usize)
+        })
+    }
+
+    fn wants(&self, at: u32, category: Category) -> bool {
+        self.waiting[at as usize].1 & 1 << category as u8 != 0
+    }
+
+    fn fresh(&self, production: usize, start: u32) -> Item {
+        let viable = self.production(production).viable;
+        Item {
+            production,
+            dot: 0,
+            slot: 0,
+            start,
+            viable,
+            yields_left: 0,
+            link: NONE,
+            cost: 0,
+            next: NONE,
+        }
+    }
+
+    /// Starts whatever begins with the token at `at`.
+    fn begin(&mut self, at: u32) {
+        self.leaves(at);
+        for literal in self.literals_at(at) {
+            for &production in &self.index.by_terminal[self.literals[literal].0.index()] {
+                // Of several spellings that start here, `advance` tries each.
+                let is_first = self.literals[self.literals_at(at).start..literal]
+                    .iter()
+                    .all(|it| it.0 != self.literals[literal].0);
+                if is_first && self.wants(at, self.production(production).category) {
+                    self.advance(self.fresh(production, at), at);
+                }
+            }
+        }
+    }
+
+    fn reach(&mut self, at: u32) {
+        if at > self.furthest {
+            self.furthest = at;
+            self.missed.clear();
+        }
+    }
+
+    /// Takes `item` over its literals, to its next slot or its end.
+    fn advance(&mut self, item: Item, at: u32) {
+        self.work += 1;
+        // Any terms can be the first parts of some form, so without a literal they are no progress.
+        let is_begun = item.slot == 0
+            || item.dot > item.slot
+            || item.dot == self.production(item.production).symbols.len();
+        if is_begun {
+            self.reach(at);
+        }
+        let symbol = match self.production(item.production).symbols.get(item.dot) {
+            None => return self.complete(item, at),
+            Some(&Symbol::Slot(category)) => return self.wait(item, at, category),
+            Some(&symbol) => symbol,
+        };
+        let may_match = !matches!(symbol, Symbol::Joined(_))
+            || self.tokens.get(at as usize).is_some_and(|it| it.joined);
+        for literal in self.literals_at(at) {
+            let (terminal, end) = self.literals[literal];
+            if Some(terminal) == symbol.terminal() && may_match {
+                let mut next = Item { dot: item.dot + 1, ..item };
+                if let Symbol::Operator(_, form) = symbol {
+                    let class = self.parser.form_class(form, 1);
+                    let outline = Outline::closed(at, end, class, Face::Form(form));
+                    let phrase = self.push(Phrase::leaf(outline, Node::Form(form), 0));
+                    (next.link, next.slot) = (self.link(phrase, item.link, None), item.slot + 1);
+                }
+                self.advance(next, end);
+            }
+        }
+        if at == self.furthest && is_begun {
+            self.missed.extend(symbol.terminal().map(|it| (it, item.production)));
+        }
+    }
+
+    fn wait(&mut self, item: Item, at: u32, category: Category) {
+        let key = (
+            at,
+            item.production as u32,
+            item.dot as u32,
+            item.start,
+            item.viable,
+            item.yields_left,
+        );
+        match self.known_items.entry(key) {
+            Entry::Occupied(known) => {
+                let known = &mut self.items[*known.get() as usize];
+                if item.cost < known.cost {
+                    *known = Item { next: known.next, ..item };
+                } else if item.cost == known.cost && item.link != known.link {
+                    self.links.push(Link { rival: item.link, ..self.links[known.link as usize] });
+                    known.link = self.links.len() as u32 - 1;
+                }
+            }
+            Entry::Vacant(place) => {
+                let (first, wanted) = &mut self.waiting[at as usize];
+                self.items.push(Item { next: *first, ..item });
+                (*first, *wanted) =
+                    (*place.insert(self.items.len() as u32 - 1), *wanted | corners(category));
+            }
+        }
+    }
+
+    fn link(&mut self, phrase: u32, before: u32, assumed: Option<SortId>) -> u32 {
+        self.links.push(Link { phrase, before, rival: NONE, assumed });
+        self.links.len() as u32 - 1
+    }
+
+    fn push(&mut self, phrase: Phrase) -> u32 {
+        self.phrases.push(phrase);
+        self.phrases.len() as u32 - 1
+    }
+
+    /// The parts that end in `link`, first to last.
+    pub fn parts(&self, link: u32) -> Vec<Link> {
+        let mut parts: Vec<Link> = std::iter::successors(self.links.get(link as usize), |it| {
+            self.links.get(it.before as usize)
+        })
+        .copied()
+        .collect();
+        parts.reverse();
+        parts
+    }
+
+    /// Enters a phrase, unless one that looks the same from outside is cheaper.
+    pub fn offer(&mut self, phrase: Phrase) {
+        let outline = phrase.outline;
+        self.work += 1;
+        if self.pass == Pass::Strict && self.is_dead_end(outline) {
+            return;
+        }
+        match self.known_phrases.get(&outline).map(|&known| known as usize) {
+            Some(known) if phrase.cost < self.phrases[known].cost => self.phrases[known] = phrase,
+            Some(known) if phrase.cost == self.phrases[known].cost => {
+                self.phrases[known].rival = self.push(phrase)
+            }
+            Some(_) => {}
+            None => {
+                let id = self.push(phrase);
+                self.known_phrases.insert(outline, id);
+                self.agenda.push((
+                    Reverse(outline.end),
+                    outline.start,
+                    Reverse(outline.category as u8),
+                    id,
+                ));
+            }
+        }
+    }
+
+    /// Whether all that could follow the phrase would take only its end. Without this, `a; b; c; …` would
+    /// be read from every statement to every later one.
+    fn is_dead_end(&self, outline: Outline) -> bool {
+        let Some(next) = self.tokens.get(outline.end as usize).filter(|_| outline.yields[1] != 0)
+        else {
+            return false;
+        };
+        let yields = self.parser.yields.get(outline.yields[1]);
+        let all_yield = |productions: &[usize]| productions.iter().all(|&it| yields.contains(it));
+        let mut literals =
+            self.literals[self.literals_at(outline.end)].iter().map(|it| it.0.index());
+        let starts_term = next.kind != Kind::Sign
+            || self.parser.syntax.has_lists
+            || "_…?.#-".contains(&*next.text)
+            || literals.clone().any(|it| !self.index.by_terminal[it].is_empty());
+        literals.all(|it| !self.index.inner.contains(it) && all_yield(&self.index.after_slot[it]))
+            && (!starts_term || (!self.index.has_inner_slots && all_yield(&self.index.slots_only)))
+    }
+
+    /// Gives a phrase to all that wait for it, and to the productions that start with one.
+    fn employ(&mut self, phrase: u32) {
+        let Outline { start, end, category, .. } = self.phrases[phrase as usize].outline;
+        let fits = |sort: Option<SortId>| {
+            sort.is_none_or(|it| self.parser.is(self.phrases[phrase as usize].outline, it))
+        };
+        if start == 0
+            && (category != Category::Term
+                || matches!(self.goal, Goal::Term(sort) | Goal::Transition { left: sort, .. } if fits(sort))
+                || matches!(self.goal, Goal::Equation { .. }))
+        {
+            self.reach(end);
+        }
+        if start == 0 && end as usize == self.tokens.len() && category == self.goal.category() {
+            self.roots.push(phrase as usize);
+        }
+        let mut next = self.waiting[start as usize].0;
+        while let Some(&item) = self.items.get(next as usize) {
+            self.take(item, phrase);
+            next = item.next;
+        }
+        let (index, literals) = (self.index, self.literals_at(end));
+        for literal in literals.clone() {
+            let terminal = self.literals[literal].0;
+            if self.literals[literals.start..literal].iter().all(|it| it.0 != terminal) {
+                index.after_slot[terminal.index()].iter().for_each(|&it| self.extend(it, phrase));
+            }
+        }
+        index.slots_only.iter().for_each(|&it| self.extend(it, phrase));
+    }
+
+    /// Starts `production` with `phrase` as its first part.
+    fn extend(&mut self, production: usize, phrase: u32) {
+        let (start, own) =
+            (self.phrases[phrase as usize].outline.start, self.production(production));
+        let tolerates = |item: &Item| {
+            let waiter = self.production(item.production);
+            item.dot + 1 < waiter.symbols.len() || !own.yields_left.contains(item.production)
+        };
+        let is_welcome = || {
+            self.pass != Pass::Strict
+                || start == 0
+                || !own.opens_left()
+                || self.items_at(start).any(tolerates)
+        };
+        let next = self.tokens.get(self.phrases[phrase as usize].outline.end as usize);
+        let may_go_on =
+            own.meaning != Meaning::Operate || next.is_some_and(|it| it.kind == Kind::Word);
+        if may_go_on && self.wants(start, own.category) && is_welcome() {
+            self.take(self.fresh(production, start), phrase);
+        }
+    }
+
+    fn take(&mut self, item: Item, phrase: u32) {
+        self.work += 1;
+        let (production, Phrase { outline, cost, .. }) =
+            (self.production(item.production), &self.phrases[phrase as usize]);
+        let (outline, mut cost) = (*outline, item.cost.saturating_add(*cost));
+        if production.symbols[item.dot] != Symbol::Slot(outline.category) {
+            return;
+        }
+        if item.slot == 1
+            && matches!(outline.face, Face::Form(form) if production.specialised.contains(&form))
+        {
+            return;
+        }
+        let (is_first, is_last) = (item.dot == 0, item.dot + 1 == production.symbols.len());
+        let yields = |side: usize| {
+            outline.yields[side] != 0
+                && self.parser.yields.get(outline.yields[side]).contains(item.production)
+        };
+        if (is_first && yields(1)) || (is_last && yields(0)) {
+            if self.pass == Pass::Strict {
+                return;
+            }
+            cost = cost.saturating_add(AGAINST_PRECEDENCE);
+        }
+        let Some((viable, assumed, doubt)) = self.fit(&item, outline) else { return };
+        let yields_left = if is_first { outline.yields[0] } else { item.yields_left };
+        let (link, cost) = (self.link(phrase, item.link, assumed), cost.saturating_add(doubt));
+        self.advance(
+            Item {
+                dot: item.dot + 1,
+                slot: item.slot + 1,
+                viable,
+                yields_left,
+                link,
+                cost,
+                ..item
+            },
+            outline.end,
+        );
+    }
+
+    fn complete(&mut self, item: Item, end: u32) {
+        let production = self.production(item.production);
+        let last = self
+            .links
+            .get(item.link as usize)
+            .map(|it| self.phrases[it.phrase as usize].outline.yields[1]);
+        let yields = [
+            if production.opens_left() {
+                self.parser.union(item.yields_left, item.production, false)
+            } else {
+                0
+            },
+            if production.opens_right() {
+                self.parser.union(last.unwrap_or(0), item.production, true)
+            } else {
+                0
+            },
+        ];
+        let (sorted, is_faulty) = match self.sort(&item, item.link) {
+            Some(sorted) => (sorted, false),
+            None if self.pass == Pass::Unsorted && production.meaning != Meaning::Operate => {
+                (self.unsorted(production, end - item.start), true)
+            }
+            None => return,
+        };
+        let is_open = production.opens_left() && production.opens_right();
+        let outline = Outline {
+            start: item.start,
+            end,
+            category: production.category,
+            class: sorted.class,
+            face: sorted.face,
+            yields,
+            is_open,
+        };
+        let origin = Origin::Made(item.production, item.link, sorted.operation);
+        self.offer(Phrase {
+            outline,
+            origin,
+            cost: item.cost.saturating_add(sorted.cost),
+            rival: NONE,
+            is_faulty,
+        });
+    }
+
+    /// The cheapest reading of the whole text.
+    pub fn best(&mut self) -> Option<usize> {
+        let cost = |&root: &usize| {
+            let Phrase { outline, cost, .. } = self.phrases[root];
+            match self.goal {
+                Goal::Term(Some(sort)) if !self.parser.is(outline, sort) => {
+                    (self.pass == Pass::Unsorted).then(|| (cost.saturating_add(WRONG_SORT), root))
+                }
+                _ => Some((cost, root)),
+            }
+        };
+        let mut costs: Vec<(u32, usize)> = self.roots.iter().filter_map(cost).collect();
+        costs.sort_unstable();
+        if let [(least, root), (next, rival), ..] = costs[..]
+            && least == next
+        {
+            self.phrases[root].rival = rival as u32;
+        }
+        costs.first().map(|it| it.1)
+    }
+}
+
+impl Outline {
+    pub fn closed(start: u32, end: u32, class: u32, face: Face) -> Outline {
+        Outline {
+            start,
+            end,
+            category: Category::Term,
+            class,
+            face,
+            yields: [0; 2],
+            is_open: false,
+        }
+    }
+}
+
+impl Phrase {
+    pub fn leaf(outline: Outline, node: Node, cost: u32) -> Phrase {
+        Phrase { outline, origin: Origin::Leaf(node), cost, rival: NONE, is_faulty: false }
+    }
+}
+
+impl Parser<'_> {
+    /// The set `yields`, with what `production` yields to at one end.
+    fn union(&mut self, yields: u32, production: usize, right: bool) -> u32 {
+        *self.unions.entry((yields, production as u32, right)).or_insert_with(|| {
+            let (own, mut all) =
+                (&self.syntax.productions[production], (**self.yields.get(yields)).clone());
+            all.union_with(if right { &own.yields_right } else { &own.yields_left });
+            self.yields.number(&all)
+        })
+    }
+}

@@ -1,0 +1,155 @@
+//! Which reading wins where the sorts allow two.
+
+use fixedbitset::FixedBitSet;
+
+use super::productions::{Meaning, Production};
+use crate::rules::syntax::grammar::{Grammar, SortId, Terminal};
+use crate::rules::syntax::lexer::is_opening;
+
+/// From loosest to tightest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Comma,
+    Sequence,
+    /// `λx. M`, `if … else N` and `:=`, which reach as far right as they can.
+    Reaching,
+    Infix,
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Product,
+    /// A keyword and one part.
+    Prefix,
+    Juxtaposition,
+    /// `[N/x]M`
+    TightPrefix,
+    Postfix,
+    Closed,
+}
+
+impl Level {
+    fn groups_right(self) -> bool {
+        self <= Level::Infix
+    }
+
+    pub fn of_sign(sign: &str) -> Level {
+        match sign {
+            "," => Level::Comma,
+            ";" => Level::Sequence,
+            ":=" => Level::Reaching,
+            "∨" | "or" => Level::Or,
+            "∧" | "and" => Level::And,
+            "<" | "≤" | ">" | "≥" | "==" | "=" | "≠" => Level::Comparison,
+            "+" | "-" => Level::Sum,
+            "*" | "×" | "/" | "÷" | "%" => Level::Product,
+            _ => Level::Infix,
+        }
+    }
+}
+
+fn level(production: &Production, grammar: &Grammar) -> Level {
+    let of = |sign: Terminal| Level::of_sign(grammar.moved.get(&sign).unwrap_or(&grammar[sign]));
+    let first = production.symbols.iter().find_map(|it| it.terminal());
+    let after_part = production
+        .symbols
+        .iter()
+        .skip_while(|it| it.terminal().is_some())
+        .any(|it| it.terminal().is_some());
+    match (production.opens_left(), production.opens_right(), first) {
+        (false, false, _) => Level::Closed,
+        (.., Some(sign)) if grammar.moved.contains_key(&sign) => of(sign),
+        (true, false, _) => Level::Postfix,
+        (true, true, Some(sign)) if is_opening(&grammar[sign]) => Level::Infix,
+        (true, true, Some(sign)) => of(sign),
+        (true, true, None) if production.meaning == Meaning::Operate => Level::Comparison,
+        (true, true, None) => {
+            let signs = production.specialised.iter().filter_map(|&it| grammar.lone_literal(it));
+            signs.map(of).min().unwrap_or(Level::Juxtaposition)
+        }
+        _ if matches!(production.meaning, Meaning::Substitute(_)) => Level::TightPrefix,
+        _ if after_part => Level::Reaching,
+        _ => Level::Prefix,
+    }
+}
+
+/// Gives each production its level, and the productions that it yields to. Two forms compete only if
+/// the sorts allow one at the open end of the other, so `k;f ▷ e` needs no brackets.
+pub fn settle(productions: &mut [Production], grammar: &Grammar) {
+    productions.iter_mut().for_each(|it| it.level = level(it, grammar));
+    let open: Vec<usize> =
+        (0..productions.len()).filter(|&it| productions[it].level != Level::Closed).collect();
+    let at_an_end = ends(productions, &open, grammar);
+    let up_to = |is_wanted: &dyn Fn(&Production) -> bool| -> FixedBitSet {
+        open.iter().copied().filter(|&it| is_wanted(&productions[it])).collect()
+    };
+    let mut tighter = std::collections::BTreeMap::new();
+    let mut found = Vec::new();
+    for &id in &open {
+        let own = &productions[id];
+        let [right, left] = tighter.entry(own.level).or_insert_with(|| {
+            let binds = |it: &Production, right: bool| {
+                it.level > own.level || (it.level == own.level && it.level.groups_right() == right)
+            };
+            [
+                up_to(&|it| it.opens_left() && binds(it, true)),
+                up_to(&|it| it.opens_right() && binds(it, false)),
+            ]
+        });
+        let competing = |tighter: &FixedBitSet, slot: fn(&[SortId]) -> Option<&SortId>| {
+            let mut possible = FixedBitSet::with_capacity(productions.len());
+            own.signatures
+                .iter()
+                .filter_map(|it| slot(it))
+                .for_each(|sort| possible.union_with(&at_an_end[sort.index()]));
+            if own.signatures.is_empty() {
+                possible.insert_range(..);
+            }
+            possible.intersect_with(tighter);
+            possible
+        };
+        let right =
+            if own.opens_right() { competing(right, <[_]>::last) } else { FixedBitSet::new() };
+        let left =
+            if own.opens_left() { competing(left, <[_]>::first) } else { FixedBitSet::new() };
+        found.push((id, right, left));
+    }
+    for (id, right, left) in found {
+        (productions[id].yields_right, productions[id].yields_left) = (right, left);
+    }
+}
+
+/// For each sort, the open productions that can stand at either end of one of its values.
+fn ends(productions: &[Production], open: &[usize], grammar: &Grammar) -> Vec<FixedBitSet> {
+    let mut found = vec![FixedBitSet::with_capacity(productions.len()); grammar.sorts.len()];
+    let mut next = vec![grammar.no_sorts(); grammar.sorts.len()];
+    for &id in open {
+        let production = &productions[id];
+        let Meaning::Form(form) = production.meaning else {
+            found.iter_mut().for_each(|it| it.insert(id));
+            continue;
+        };
+        for &signature in &grammar[form].signatures {
+            let slots = &grammar[signature].slots;
+            let edges = [
+                slots.first().filter(|_| production.opens_left()),
+                slots.last().filter(|_| production.opens_right()),
+            ];
+            for sort in grammar.holders[signature.index()].ones() {
+                found[sort].insert(id);
+                next[sort].extend(edges.iter().flatten().map(|it| it.index()));
+            }
+        }
+    }
+    for through in 0..next.len() {
+        let onward = next[through].clone();
+        next.iter_mut().filter(|it| it.contains(through)).for_each(|it| it.union_with(&onward));
+    }
+    let gather = |(own, next): (&FixedBitSet, &FixedBitSet)| {
+        next.ones().fold(own.clone(), |mut all, sort| {
+            all.union_with(&found[sort]);
+            all
+        })
+    };
+    found.iter().zip(&next).map(gather).collect()
+}

@@ -1,0 +1,267 @@
+//! A machine for states that people have written: loading them, stepping them, and comparing them.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::engine::code::Exit;
+use super::engine::values::{Engine, Memory, Scratch, Site, Sorts, Tally, Word, leaf, leaves};
+use super::engine::{Loaded, Model, State};
+use super::equivalence::{Comparison, Likeness};
+use super::explain::Explainer;
+use super::inspect::View;
+use super::print::Style;
+use super::syntax::tree::{Node, NodeId, Tree};
+use super::syntax::{Definition, Text};
+use crate::machine::{Binding, Cause, Feed, Gate, Machine, Next, Stops};
+use crate::runtime::{CodeAddr, CodeMap, Literals, Value};
+use crate::text::Span;
+
+/// The cells that a trace's states may take, and the work of one long search.
+const MOST_CELLS: usize = 8_000_000;
+const MOST_WORK: u64 = 20_000_000;
+
+/// The parts of a term that are tried as the redex that was taken.
+const MOST_PLACES: usize = 500;
+
+const LINE_BYTES: usize = 1 << 20;
+
+/// How a line came about, that does not follow.
+pub enum Slip {
+    Captured,
+    /// This part was reduced.
+    Redex(String),
+    /// This rule was used.
+    Rule(usize),
+}
+
+/// Its states stay valid until [`Workbench::tidy_up`].
+#[derive(Clone)]
+pub struct Workbench {
+    loaded: Loaded,
+    heap: Memory,
+    work: u64,
+}
+
+/// A program with no more brackets than it needs.
+pub fn print_program(definition: &Arc<Definition>, text: &Text, ascii: bool) -> Option<String> {
+    let (sorts, mut literals) = (Sorts::new(definition.clone()), Literals::default());
+    let leaves = leaves(&mut literals, &text.tree, text.root);
+    let mut heap = literals.heap();
+    let mut engine = Engine::new(&sorts, &literals, &mut heap, Tally::default(), 0);
+    let value = engine.build(&text.tree, text.root, &leaves, &mut |_| Site::NONE).ok()?;
+    Some(
+        engine
+            .print(value, Some(definition.programs), Style { ascii, ..Style::whole(LINE_BYTES) })
+            .text,
+    )
+}
+
+impl Workbench {
+    pub fn new(model: &Arc<Model>) -> Workbench {
+        let loaded = Loaded {
+            model: model.clone(),
+            literals: model.literals.clone(),
+            map: CodeMap::default(),
+            forms: Vec::new(),
+            names: Default::default(),
+        };
+        Workbench { heap: loaded.literals.heap(), loaded, work: 0 }
+    }
+
+    /// Takes note of the names in the nodes of `tree` from `first` on, so that none is made again as a new one.
+    pub fn learn_names(&mut self, tree: &Tree, first: usize) {
+        for id in first..tree.size() {
+            if let Node::Name(name) = &tree[NodeId(id as u32)].node {
+                self.loaded.literals.symbols.intern(name);
+            }
+        }
+    }
+
+    fn build(
+        &mut self,
+        tree: &Tree,
+        root: NodeId,
+        mut values: FxHashMap<NodeId, Value>,
+        tally: Tally,
+    ) -> Option<(Engine<'_, &mut Memory>, Value)> {
+        for id in tree.walk(root) {
+            let value = match &tree[id].node {
+                Node::Integer(number) => Some(self.heap.integer((**number).clone())),
+                node => leaf(&mut self.loaded.literals, node),
+            };
+            values.extend(value.map(|it| (id, it)));
+        }
+        let mut engine =
+            Engine::new(&self.loaded.model.sorts, &self.loaded.literals, &mut self.heap, tally, 0);
+        let value = engine.build(tree, root, &values, &mut |_| Site::NONE).ok()?;
+        Some((engine, value))
+    }
+
+    pub fn load(&mut self, tree: &Tree, root: NodeId) -> Result<State, String> {
+        let model = self.loaded.model.clone();
+        let (mut engine, program) = self
+            .build(tree, root, FxHashMap::default(), Tally::default())
+            .ok_or("a program cannot have a wildcard")?;
+        match model.call(&mut engine, model.code.load, &[program]) {
+            Exit::Returned(state) if let Some(state) = State::of(&model, &engine, state) => {
+                Ok(state)
+            }
+            _ => Err(format!(
+                "the machine cannot load this: {}",
+                Explainer::new(&model, &mut engine).why_not_loaded(program).0
+            )),
+        }
+    }
+
+    /// The state that `line` is, with its wildcards as they are in `like`.
+    pub fn state(&mut self, tree: &Tree, line: NodeId, like: Option<&State>) -> Option<State> {
+        let is_wild = tree.walk(line).any(|it| matches!(tree[it].node, Node::Any | Node::Blank));
+        // Only parts of the state itself are kept, and not those of a tidied copy.
+        let fills = like
+            .filter(|_| is_wild)
+            .map(|it| self.compare(tree, line, it, false, false).fills)
+            .unwrap_or_default();
+        let fills = fills
+            .into_iter()
+            .filter(|it| !it.1.is_cell() || it.1.parts().1.index() < self.heap.upcoming(0).index())
+            .collect();
+        let model = self.loaded.model.clone();
+        let (engine, value) =
+            self.build(tree, line, fills, like.map(|it| it.tally).unwrap_or_default())?;
+        State::of(&model, &engine, value)
+    }
+
+    /// The number of the rule that fires, and the state that it gives.
+    pub fn step(&mut self, state: &State) -> Result<(usize, State), Next> {
+        if self.heap.upcoming(0).index() > MOST_CELLS {
+            return Err(Next::fault(CodeAddr::NOWHERE, Cause::Limit, String::new()));
+        }
+        let (mut next, feed) = (state.clone(), Feed::default());
+        let firing =
+            match next.step(&self.loaded, &mut self.heap, &mut Gate::new(&Stops::all(), &feed)) {
+                Err(Next::Fire(firing)) => firing,
+                other => return Err(other.err().unwrap_or(Next::Halted)),
+            };
+        next.step(&self.loaded, &mut self.heap, &mut Gate::new(&Stops::none(), &feed))?;
+        self.work += next.work().unwrap_or(0) - state.work().unwrap_or(0);
+        Ok((firing.rule.slot as usize, next))
+    }
+
+    /// Frees all but `state` if that is due, and says whether a search may go on.
+    pub fn tidy_up(&mut self, state: &mut State) -> bool {
+        if self.heap.is_due() {
+            state.collect(&self.loaded, &mut self.heap);
+        }
+        self.work < MOST_WORK + 4 * state.steps && self.heap.integers().bytes() < 1 << 20
+    }
+
+    fn view(&self, state: &State) -> View<'_, Scratch<'_>> {
+        state.view(&self.loaded, &self.heap)
+    }
+
+    fn compare_in(
+        view: &mut View<Scratch>,
+        tree: &Tree,
+        line: NodeId,
+        is_hasty: bool,
+        may_tidy: bool,
+    ) -> Likeness {
+        let (mut likeness, span) = (Likeness::new(is_hasty), tree[line].span);
+        let (heaps, state) = (view.heap_values(), view.whole());
+        let mut comparison = Comparison { engine: &mut view.engine, tree, line: span, heaps };
+        comparison.compare(line, state, span, &mut likeness);
+        if may_tidy && likeness.needs_tidy_heap() {
+            view.tidy();
+            return Workbench::compare_in(view, tree, line, is_hasty, false);
+        }
+        comparison.finish(&mut likeness);
+        likeness
+    }
+
+    fn compare(
+        &self,
+        tree: &Tree,
+        line: NodeId,
+        state: &State,
+        is_hasty: bool,
+        may_tidy: bool,
+    ) -> Likeness {
+        Workbench::compare_in(&mut self.view(state), tree, line, is_hasty, may_tidy)
+    }
+
+    pub fn fits(&self, tree: &Tree, line: NodeId, state: &State) -> bool {
+        self.compare(tree, line, state, true, true).difference.is_none()
+    }
+
+    /// The smallest part of `line` that is not as in `state`, and what it should be.
+    pub fn difference(&self, tree: &Tree, line: NodeId, state: &State) -> Option<(Span, String)> {
+        self.compare(tree, line, state, false, true).difference
+    }
+
+    pub fn line(&self, state: &State) -> String {
+        self.view(state).line(LINE_BYTES, false).text
+    }
+
+    pub fn bindings(&self, state: &State, rule: usize) -> Vec<Binding> {
+        self.view(state).bindings(rule)
+    }
+
+    pub fn why(&self, state: &State, rule: &str) -> String {
+        self.view(state).why(Some(rule)).into_iter().next().unwrap_or_default()
+    }
+
+    /// The usual slip that leads from `state` to `line`, if one does.
+    pub fn slip(&self, tree: &Tree, line: NodeId, state: &State) -> Option<Slip> {
+        let (model, mut view) = (&*self.loaded.model, self.view(state));
+        let (whole, tally) = (view.whole(), view.engine.tally);
+        let gives = |view: &mut View<Scratch>, next: Option<Value>| {
+            view.engine.tally = tally;
+            next.is_some_and(|it| {
+                view.turn_to(it)
+                    && Workbench::compare_in(view, tree, line, true, true).difference.is_none()
+            })
+        };
+        let step = |view: &mut View<Scratch>, from: Value| {
+            if let Exit::Returned(next) = model.call(&mut view.engine, model.code.premise, &[from])
+            {
+                Some(next)
+            } else {
+                None
+            }
+        };
+        view.engine.is_careless = true;
+        let careless = step(&mut view, whole);
+        view.engine.is_careless = false;
+        if gives(&mut view, careless) {
+            return Some(Slip::Captured);
+        }
+        let mut places = vec![(whole, Vec::new())];
+        for at in (0..MOST_PLACES).filter(|_| model.rewrites()) {
+            let Some((part, path)) = places.get(at).cloned() else { break };
+            places.extend(
+                view.engine
+                    .parts(part)
+                    .into_iter()
+                    .enumerate()
+                    .filter(|it| it.1.is_cell())
+                    .map(|(slot, it)| (it, [&path[..], &[slot]].concat())),
+            );
+            let reduct = view
+                .engine
+                .is(part, model.definition().states)
+                .then(|| step(&mut view, part))
+                .flatten();
+            let next = reduct.map(|it| view.engine.with_part_at(whole, &path, it));
+            if gives(&mut view, next) {
+                return Some(Slip::Redex(view.engine.brief(part, 120)));
+            }
+        }
+        // Such a machine's rule fits any part of the term, so a forced one says nothing.
+        let rules = model.definition().rules.iter().enumerate().filter(|_| !model.rewrites());
+        rules.into_iter().find_map(|(slot, rule)| {
+            let forced = Explainer::new(model, &mut view.engine).force(&rule.clause, whole);
+            gives(&mut view, forced).then_some(Slip::Rule(slot))
+        })
+    }
+}

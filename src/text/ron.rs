@@ -1,0 +1,28 @@
+//! Reading RON files as people save them.
+
+use serde::de::DeserializeOwned;
+
+/// Outside strings, the blanks that word processors and web pages leave become spaces.
+fn plain_blanks(text: &str) -> String {
+    let (mut quoted, mut escaped, mut commented, mut last) = (false, false, false, ' ');
+    let plain = |c: char| {
+        commented = c != '\n' && (commented || (!quoted && (last, c) == ('/', '/')));
+        quoted ^= c == '"' && !escaped && !commented;
+        (escaped, last) = (quoted && c == '\\' && !escaped, c);
+        if !quoted && !c.is_ascii() && crate::text::is_blank(c) { ' ' } else { c }
+    };
+    text.chars().map(plain).collect()
+}
+
+/// Optional values need no `Some`. An error starts with `name`, a line and a column.
+pub fn parse_ron<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, String> {
+    if text.trim().is_empty() {
+        return Err(format!("{name}:1:1: the file is empty"));
+    }
+    let options =
+        ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
+    let parsed = options.from_str(&plain_blanks(text));
+    parsed.map_err(|error| {
+        format!("{name}:{}:{}: {}", error.span.end.line, error.span.end.col, error.code)
+    })
+}

@@ -1,0 +1,256 @@
+//! The trace, the diagram and the tree, in characters.
+
+use ratatui::style::Style;
+
+use super::{PaneView, Panel, Scene};
+use crate::debugger::{Change, Side};
+use crate::machine::{Pane, Twig};
+use crate::text::{Glyphs, ascii_spelling, clip, escape_line, graphemes, pad, width};
+use crate::tui::painter::{Ink, Text, shift};
+use crate::tui::theme::Role;
+use crate::view::diagram::{Places, Point};
+use crate::view::table::{Columns, GAP};
+use crate::view::tree::{parents, spread};
+
+const MOST_TWIGS: usize = 200;
+
+pub fn trace(
+    scene: &Scene,
+    side: &mut Side,
+    view: &mut PaneView,
+    (columns, height): Point,
+) -> Panel {
+    let (ink, cursor, room) = (scene.ink, side.step(), height.saturating_sub(1).max(1) as u64);
+    let middle =
+        if view.browsing { (view.selected.0 as u64).min(side.timeline.frontier()) } else { cursor };
+    let ahead = if side.is_nimble() && !scene.is_asking { room / 4 } else { 0 };
+    let first = (middle + ahead + 1).saturating_sub(room);
+    let last = if ahead > 0 {
+        first + room - 1
+    } else {
+        middle.min(if scene.is_asking { cursor } else { middle })
+    };
+    let mut lines = side.table(first.saturating_sub(1)..=last);
+    if let Some(end) = lines.last().map(|it| it.step).filter(|&end| end < last) {
+        lines = side.table(end.saturating_sub(room)..=end);
+    }
+    (view.selected, view.height) = ((middle as usize, 0), room as usize);
+    let shown = lines.len().saturating_sub(room as usize);
+    let fitted = Columns::fit(
+        &side.choice.spec,
+        lines[shown..].iter().map(|it| &**it),
+        columns.saturating_sub(2),
+    );
+    let mut panel = Panel::default();
+    panel.push(ink.line(&[("  ", Role::Text), (&fitted.headings().join(GAP), Role::Title)]), None);
+    for (at, line) in lines.iter().enumerate().skip(shown) {
+        let mut spans = vec![ink.span(if line.step == cursor { "▶ " } else { "  " }, Role::Focus)];
+        for (column, cell) in fitted.cells(line).into_iter().enumerate() {
+            let pane = column.checked_sub(2).map(|it| fitted.registers[it].0 as usize);
+            let is_changed =
+                pane.is_some_and(|it| at > 0 && lines[at - 1].cells[it] != line.cells[it]);
+            let cell = if column == 1 && scene.is_asking && line.step == cursor {
+                pad("?", width(&cell))
+            } else {
+                cell
+            };
+            let role = match column {
+                0 => Role::Dim,
+                1 => Role::Keyword,
+                _ if is_changed && line.step == cursor => Role::Altered,
+                _ if is_changed || at == 0 => Role::Text,
+                _ => Role::Dim,
+            };
+            let gap = if is_changed && line.step == cursor { " ~" } else { GAP };
+            spans.extend([
+                ink.span(if column > 0 { gap } else { "" }, role),
+                ink.span(&ink.glyphs.fitted(&cell), role),
+            ]);
+        }
+        let style = if line.step == cursor { ink.style(Role::Header) } else { Style::default() };
+        panel.push(Text::from(spans).style(style), Some((line.step as usize, 0)));
+    }
+    panel
+}
+
+/// Characters at places, for what is not laid out in lines.
+struct Canvas<'i> {
+    ink: &'i Ink,
+    rows: Vec<Vec<(String, Role)>>,
+}
+
+impl Canvas<'_> {
+    fn put(&mut self, (mut x, y): Point, text: &str, role: Role) {
+        self.rows.resize(self.rows.len().max(y + 1), Vec::new());
+        for (grapheme, columns) in
+            graphemes(&self.ink.glyphs.fitted(&escape_line(text))).filter(|it| it.1 > 0)
+        {
+            let row = &mut self.rows[y];
+            row.resize(row.len().max(x + columns), (" ".to_owned(), Role::Text));
+            row[x..x + columns].fill((String::new(), role));
+            row[x].0 = grapheme.to_owned();
+            x += columns;
+        }
+    }
+
+    fn lines(&self) -> impl Iterator<Item = Text> {
+        let runs = |row: &Vec<(String, Role)>| {
+            row.chunk_by(|a, b| a.1 == b.1)
+                .map(|run| {
+                    self.ink.span(&run.iter().map(|it| &*it.0).collect::<String>(), run[0].1)
+                })
+                .collect()
+        };
+        self.rows.iter().map(runs)
+    }
+}
+
+pub fn diagram(
+    scene: &Scene,
+    side: &mut Side,
+    view: &mut PaneView,
+    places: &mut Places,
+    size: Point,
+) -> Panel {
+    // The arrow keys go through the heap, from its newest cell.
+    let heap = (view.browsing && side.choice.spec.has(Pane::Heap))
+        .then(|| side.timeline.now_mut().pane(Pane::Heap, 0..0).total);
+    view.selected.0 = view.selected.0.min(heap.unwrap_or(0));
+    let row = view
+        .selected
+        .0
+        .checked_sub(1)
+        .and_then(|it| side.timeline.now_mut().pane(Pane::Heap, it..it + 1).rows.pop());
+    let drawing = places.draw(side, row.and_then(|it| it.cell), size);
+    let mut canvas = Canvas { ink: scene.ink, rows: Vec::new() };
+    for shape in &drawing.shapes {
+        let (sign, edge) = match shape.change {
+            _ if shape.is_selected => ("", Role::Focus),
+            Some(Change::Added) => ("+", Role::Added),
+            Some(Change::Altered) => ("~", Role::Altered),
+            None => ("", Role::Border),
+        };
+        let (across, right) = ("─".repeat(shape.width - 2), shape.x + shape.width - 1);
+        canvas.put((shape.x, shape.y), &format!("┌{across}┐"), edge);
+        canvas.put((shape.x, shape.y + shape.height() - 1), &format!("└{across}┘"), edge);
+        let title = if shape.is_selected {
+            format!("[{}]", shape.title)
+        } else {
+            format!(" {sign}{} ", shape.title)
+        };
+        canvas.put(
+            (shape.x + 1, shape.y),
+            &clip(&title, shape.width - 2),
+            if shape.is_register { Role::Title } else { Role::Strip },
+        );
+        for (y, line) in (shape.y + 1..).zip(&shape.lines) {
+            canvas.put((shape.x + 2, y), &pad(line, shape.width - 4), Role::Text);
+            [shape.x, right].into_iter().for_each(|x| canvas.put((x, y), "│", edge));
+        }
+    }
+    for (at, stroke) in drawing.strokes() {
+        let plain = ascii_spelling(stroke).filter(|_| scene.ink.glyphs == Glyphs::Ascii);
+        canvas.put(at, &plain.map_or(stroke.to_string(), str::to_owned), Role::Strip);
+    }
+    view.height = size.1;
+    let mut panel = Panel { subtitle: drawing.caption.clone(), ..Panel::default() };
+    canvas.lines().for_each(|line| panel.push(line, None));
+    panel
+}
+
+/// Each node's label with its marks in words, for those who see no colour, and its role.
+fn labels(twigs: &[Twig], selected: Option<usize>) -> Vec<(String, Role)> {
+    let binder =
+        selected.or(twigs.iter().position(|it| it.is_focus)).and_then(|it| twigs[it].binder);
+    let label = |(at, twig): (usize, &Twig)| {
+        let text =
+            if selected == Some(at) { format!("[{}]", twig.label) } else { twig.label.clone() };
+        let text = format!(
+            "{}{text}{}",
+            if twig.is_focus { "▶" } else { "" },
+            if twig.is_redex { " redex" } else { "" }
+        );
+        match () {
+            _ if binder == Some(at) => (format!("{text} ◀ binds"), Role::Added),
+            _ if twig.is_focus => (text, Role::Current),
+            _ if twig.is_redex => (text, Role::Altered),
+            _ => (text, if selected == Some(at) { Role::Focus } else { Role::Text }),
+        }
+    };
+    twigs.iter().enumerate().map(label).collect()
+}
+
+pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): Point) -> Panel {
+    let ((mut twigs, is_term), ink) = (side.tree(scene.source, MOST_TWIGS), scene.ink);
+    let focus = twigs.iter().position(|it| it.is_focus);
+    let window = view.window(twigs.len(), height, focus.or(Some(0)));
+    let labels = labels(&twigs, view.browsing.then_some(view.selected.0));
+    twigs
+        .iter_mut()
+        .zip(&labels)
+        .for_each(|(twig, label)| twig.label = ink.glyphs.spell(&label.0).into_owned());
+    let (parents, (middles, wide)) = (parents(&twigs), spread(&twigs));
+    let is_last = |at: usize| {
+        !(at + 1..twigs.len())
+            .take_while(|&it| twigs[it].depth >= twigs[at].depth)
+            .any(|it| parents[it] == parents[at])
+    };
+    let mut panel = Panel {
+        subtitle: if is_term { "the term" } else { "the calls that wait" }.to_owned(),
+        ..Panel::default()
+    };
+    if is_term && wide <= columns && twigs.iter().all(|it| 2 * it.depth < height) {
+        let (mut canvas, margin) = (Canvas { ink, rows: Vec::new() }, (columns - wide) / 2);
+        for (at, twig) in twigs.iter().enumerate() {
+            canvas.put(
+                (margin + middles[at] - width(&twig.label) / 2, 2 * twig.depth),
+                &twig.label,
+                labels[at].1,
+            );
+            let children: Vec<usize> = (at + 1..twigs.len())
+                .filter(|&it| parents[it] == at)
+                .map(|it| middles[it])
+                .collect();
+            let Some((&first, &last)) = children.first().zip(children.last()) else { continue };
+            let (left, right) = (first.min(middles[at]), last.max(middles[at]));
+            for x in left..=right {
+                let joint = usize::from(x > left)
+                    | usize::from(x < right) << 1
+                    | usize::from(x == middles[at]) << 2
+                    | usize::from(children.contains(&x)) << 3;
+                canvas.put(
+                    (margin + x, 2 * twig.depth + 1),
+                    &String::from_iter(" ───│┘└┴│┐┌┬│┤├┼".chars().nth(joint)),
+                    Role::Border,
+                );
+            }
+        }
+        canvas.lines().for_each(|line| panel.push(line, None));
+        return panel;
+    }
+    // A tree that is too large for that is indented, and scrolls.
+    let deepest = twigs.get(view.selected.0).map_or(0, |it| it.depth);
+    let pan = view.pan + (2 * deepest + 30).saturating_sub(columns);
+    panel.more = twigs.len() - window.end;
+    for at in window {
+        let above: Vec<usize> = std::iter::successors(Some(at), |&it| Some(parents[it]))
+            .take(twigs[at].depth)
+            .collect();
+        let stem = |&it: &usize| {
+            [["│ ", "  "], ["├ ", "└ "]][usize::from(it == at)][usize::from(is_last(it))]
+        };
+        let stems: String = above.iter().rev().map(stem).collect();
+        panel.push(
+            shift(
+                &ink.line(&[
+                    (" ", Role::Text),
+                    (&stems, Role::Border),
+                    (&twigs[at].label, labels[at].1),
+                ]),
+                pan,
+            ),
+            Some((at, 0)),
+        );
+    }
+    panel
+}

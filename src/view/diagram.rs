@@ -1,0 +1,256 @@
+//! Boxes and arrows, on a grid of characters.
+//!
+//! The crates for graph layout start afresh each time, so boxes would jump at every step. Here a box takes a free
+//! place beside what points at it, and keeps that place.
+
+use std::collections::HashMap;
+
+use super::graph::{Graph, Key, Node, Numbers};
+use super::routing::Router;
+use crate::debugger::{Change, Side};
+use crate::machine::{Pane, Row};
+use crate::runtime::CellId;
+use crate::text::doc::fold;
+use crate::text::{counted, share};
+
+/// The columns between boxes, for arrows.
+const GUTTER: usize = 5;
+
+/// The lines of one place: a box of one line, and a gap.
+const PITCH: usize = 4;
+
+pub type Point = (usize, usize);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub x: usize,
+    pub y: usize,
+    pub width: usize,
+    pub title: String,
+    pub lines: Vec<String>,
+    pub is_register: bool,
+    pub is_selected: bool,
+    pub change: Option<Change>,
+}
+
+impl Shape {
+    pub fn height(&self) -> usize {
+        self.lines.len() + 2
+    }
+}
+
+pub struct Drawing {
+    pub shapes: Vec<Shape>,
+    /// Every point of each arrow, from the edge of one box to the edge of another.
+    pub arrows: Vec<Vec<Point>>,
+    /// What is left out.
+    pub caption: String,
+}
+
+/// What a diagram remembers between steps.
+#[derive(Default)]
+pub struct Places {
+    /// The column and the row of each box, and the drawing in which it last had them.
+    known: HashMap<Key, (Point, u64)>,
+    drawings: u64,
+    numbers: Numbers,
+}
+
+struct Grid {
+    taken: Vec<Vec<bool>>,
+}
+
+impl Grid {
+    fn is_free(&self, (column, row): Point, span: usize) -> bool {
+        self.taken
+            .get(column)
+            .and_then(|it| it.get(row..row + span))
+            .is_some_and(|it| !it.contains(&true))
+    }
+
+    fn take(&mut self, (column, row): Point, span: usize) -> Point {
+        self.taken[column][row..row + span].fill(true);
+        (column, row)
+    }
+
+    /// The free place that is best reached by an arrow from the left of `wanted`.
+    fn nearest(&self, wanted: Point, span: usize) -> Option<Point> {
+        let all = (0..self.taken.len())
+            .flat_map(|column| (0..self.taken[column].len()).map(move |row| (column, row)));
+        all.filter(|&it| self.is_free(it, span))
+            .min_by_key(|it| 3 * it.0.abs_diff(wanted.0) + 2 * it.1.abs_diff(wanted.1))
+    }
+}
+
+fn span(node: &Node) -> usize {
+    if node.lines.len() > 1 { 2 } else { 1 }
+}
+
+fn shorten(node: &mut Node, most: usize) {
+    if node.lines.len() > most {
+        node.lines.truncate(most);
+        match &mut node.lines[..] {
+            [only] => only.0 += " · …",
+            [.., last] => *last = ("…".to_owned(), Vec::new()),
+            [] => {}
+        }
+    }
+}
+
+impl Places {
+    /// Gives each node a place, if there is one left.
+    fn assign(
+        &mut self,
+        graph: &Graph,
+        mut places: HashMap<Key, Point>,
+        mut grid: Grid,
+    ) -> HashMap<Key, Point> {
+        self.drawings += 1;
+        let boxes = || graph.nodes.iter().filter(|it| !matches!(it.0, Key::Register(_)));
+        let mut old: Vec<_> = boxes()
+            .filter_map(|(key, node)| Some((*self.known.get(key)?, *key, span(node))))
+            .collect();
+        old.sort_by_key(|it| std::cmp::Reverse(it.0.1));
+        let beside = std::mem::take(&mut places);
+        for ((place, _), key, span) in old {
+            places.extend(grid.is_free(place, span).then(|| (key, grid.take(place, span))));
+        }
+        for (key, node) in boxes() {
+            let pointer =
+                graph.nodes.iter().filter(|it| it.1.lines.iter().any(|line| line.1.contains(key)));
+            let wanted = pointer.map(|it| it.0).find_map(|it| {
+                beside.get(it).copied().or(places.get(it).map(|it| (it.0 + 1, it.1)))
+            });
+            if !places.contains_key(key) {
+                places.extend(
+                    grid.nearest(wanted.unwrap_or_default(), span(node))
+                        .map(|it| (*key, grid.take(it, span(node)))),
+                );
+            }
+        }
+        self.known.extend(places.iter().map(|(&key, &place)| (key, (place, self.drawings))));
+        self.known.retain(|_, it| self.drawings - it.1 < 200);
+        places
+    }
+
+    pub fn draw(
+        &mut self,
+        side: &mut Side,
+        selected: Option<CellId>,
+        (width, height): Point,
+    ) -> Drawing {
+        let (changes, has_heap) = (side.changes(), side.choice.spec.has(Pane::Heap));
+        let live = if has_heap { side.timeline.now_mut().pane(Pane::Heap, 0..0).total } else { 0 };
+        let count = ((width + 2) / if width < 120 { 26 } else { 38 }).max(2);
+        let (pitch, rows) = ((width + 2) / count, (height + 1) / PITCH);
+        let (mut numbers, narrow) =
+            (std::mem::take(&mut self.numbers), pitch.saturating_sub(GUTTER).max(5));
+        let mut graph = Graph::of_registers(side, &mut numbers, height);
+        let is_alone = !has_heap && side.choice.definition().is_none();
+
+        // The registers stand in a column, in shares that do not change from step to step.
+        let wants: Vec<usize> = graph
+            .nodes
+            .keys()
+            .map(|it| {
+                if matches!(it, Key::Register(Pane::Stack | Pane::Dump)) {
+                    height
+                } else {
+                    3 + height / 12
+                }
+            })
+            .collect();
+        let (mut shapes, mut beside, mut y) = (indexmap::IndexMap::new(), HashMap::new(), 0);
+        let shape = |node: &Node, (x, y), width: usize| Shape {
+            x,
+            y,
+            width,
+            title: node.title.clone(),
+            lines: node.lines.iter().map(|it| fold(&it.0, width - 4)).collect(),
+            is_register: x == 0,
+            is_selected: false,
+            change: None,
+        };
+        for ((&key, node), room) in graph.nodes.iter_mut().zip(share(height, &wants, 3)) {
+            shorten(node, room.saturating_sub(2));
+            if room >= 3 {
+                shapes
+                    .insert(key, shape(node, (0, y), if is_alone { width.max(5) } else { narrow }));
+            }
+            beside.insert(key, (0, (y + 1) / PITCH));
+            y += room;
+        }
+        graph.explore(side, selected, (count - 1) * rows);
+        graph
+            .nodes
+            .iter_mut()
+            .filter(|it| !matches!(it.0, Key::Register(_)))
+            .for_each(|it| shorten(it.1, 2 * PITCH - 3));
+        let places =
+            self.assign(&graph, beside, Grid { taken: vec![vec![false; rows]; count - 1] });
+        for (key, node) in &graph.nodes {
+            let Some(&(column, row)) = places.get(key) else { continue };
+            let cell = if let Key::Cell(cell) = *key { Some(cell) } else { None };
+            let change = changes.of(Pane::Heap, &Row { cell, ..Row::default() }, 0, 0);
+            let is_selected = cell.is_some() && cell == selected;
+            shapes.insert(
+                *key,
+                Shape {
+                    change,
+                    is_selected,
+                    ..shape(node, ((column + 1) * pitch, row * PITCH), narrow)
+                },
+            );
+        }
+
+        let mut router = Router::new((width, height), shapes.values());
+        let mut arrows = Vec::new();
+        for (key, from) in &shapes {
+            for (line, (_, links)) in graph.nodes[key].lines.iter().enumerate() {
+                arrows.extend(
+                    links
+                        .iter()
+                        .filter_map(|it| shapes.get_full(it))
+                        .filter_map(|(number, _, to)| router.route(from, line, to, number)),
+                );
+            }
+        }
+        let caption = match (live + graph.maps()).saturating_sub(places.len()) {
+            _ if is_alone => "this machine has no heap".to_owned(),
+            0 => String::new(),
+            more => format!(
+                "{} not shown",
+                counted(more as u64, if has_heap { "more cell" } else { "more environment" })
+            ),
+        };
+        self.numbers = numbers;
+        Drawing { shapes: shapes.into_values().collect(), arrows, caption }
+    }
+}
+
+impl Drawing {
+    /// The characters that draw the arrows.
+    pub fn strokes(&self) -> HashMap<Point, char> {
+        let toward = |from: Point, to: Point| {
+            [to.0 < from.0, to.0 > from.0, to.1 < from.1, to.1 > from.1]
+                .iter()
+                .position(|&it| it)
+                .unwrap_or(0)
+        };
+        let mut joints: HashMap<Point, usize> = HashMap::new();
+        for step in self.arrows.iter().flat_map(|it| it.windows(3)) {
+            *joints.entry(step[1]).or_default() |=
+                1 << toward(step[1], step[0]) | 1 << toward(step[1], step[2]);
+        }
+        let glyphs: Vec<char> = " ───│┘└┴│┐┌┬│┤├┼".chars().collect();
+        let mut strokes: HashMap<Point, char> =
+            joints.into_iter().map(|(at, joint)| (at, glyphs[joint])).collect();
+        for arrow in &self.arrows {
+            if let (&[start, second, ..], &[.., head, end]) = (&arrow[..], &arrow[..]) {
+                strokes.insert(start, ['┤', '├'][toward(start, second) % 2]);
+                strokes.insert(head, ['◀', '▶', '▲', '▼'][toward(head, end)]);
+            }
+        }
+        strokes
+    }
+}

@@ -1,0 +1,82 @@
+//! How much each pane holds during the run nearby. A layout made from that stays put while the user steps.
+
+use super::SMALL_STATE;
+use crate::debugger::Side;
+use crate::machine::{Pane, Run};
+use crate::text::width;
+
+/// The steps, each way, for which one survey serves.
+const REACH: u64 = 2_000;
+
+/// The work after which a survey is cut short, since some machines' steps are slow.
+const MOST_WORK: u64 = 100_000;
+
+const MOST_ROWS: usize = 24;
+
+#[derive(Clone, Debug, Default)]
+pub struct Extent {
+    around: u64,
+    /// For each pane, the widest that each of its rows gets.
+    rows: [Vec<usize>; 5],
+}
+
+impl Extent {
+    fn include(&mut self, state: &mut dyn Run, panes: &[Pane]) {
+        for &pane in panes {
+            let (known, rows) =
+                (&mut self.rows[pane as usize], state.pane(pane, 0..MOST_ROWS).rows);
+            known.resize(known.len().max(rows.len()), 0);
+            known
+                .iter_mut()
+                .zip(rows)
+                .for_each(|(known, row)| *known = width(&row.text).max(*known));
+        }
+    }
+
+    pub fn columns(&self, pane: Pane) -> usize {
+        self.rows[pane as usize].iter().copied().max().unwrap_or(0)
+    }
+
+    /// The lines that it needs at this width. Long rows are seldom all there at once.
+    pub fn lines(&self, pane: Pane, columns: usize) -> usize {
+        let rows = &self.rows[pane as usize];
+        let wrapped = rows.iter().map(|it| it.div_ceil(columns.max(1)).clamp(1, 6) - 1);
+        rows.len() + wrapped.clone().max().unwrap_or(0).max(wrapped.sum::<usize>() / 3)
+    }
+}
+
+impl Side {
+    pub fn extent(&mut self) -> Extent {
+        let step = self.step();
+        if let Some(known) = self.extent.as_ref().filter(|it| it.around.abs_diff(step) <= REACH) {
+            return known.clone();
+        }
+        let panes: Vec<Pane> =
+            Pane::ALL.into_iter().filter(|&it| self.choice.spec.has(it)).collect();
+        let mut extent =
+            Extent { around: if step <= REACH { 0 } else { step }, ..Extent::default() };
+        let ahead = match step <= REACH {
+            true => Some(self.timeline.scout().now().fork()),
+            false => (self.now().bytes() < SMALL_STATE).then(|| self.now().fork()),
+        };
+        match ahead {
+            None => extent.include(self.timeline.now_mut(), &panes),
+            Some(mut state) => {
+                let (mut done, work) = (0, state.work());
+                extent.include(&mut *state, &panes);
+                while state.is_running()
+                    && done < REACH
+                    && state.work() - work < MOST_WORK
+                    && state.bytes() < SMALL_STATE
+                    && state.integer_bytes() < 1 << 12
+                {
+                    let stride = (1 + done / 6).min(64);
+                    state.hurry(stride, self.timeline.feed());
+                    extent.include(&mut *state, &panes);
+                    done += stride;
+                }
+            }
+        }
+        self.extent.insert(extent).clone()
+    }
+}
