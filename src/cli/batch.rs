@@ -12,18 +12,18 @@ use crate::debugger::{
     Debugger, Direction, Outcome, Picker, Reply, Request, Session, help, lookup,
 };
 use crate::text::grouped;
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 use crate::tui::App;
 
 /// Carries out a command as far as that needs no screen. A request to quit, or for the state, is handed back.
-pub fn execute(app: &mut App, line: &str, pulse: &mut Pulse) -> Outcome {
-    let reply = app.debugger.execute(line, pulse)?;
+pub fn execute(app: &mut App, line: &str, progress: &mut Progress) -> Outcome {
+    let reply = app.debugger.execute(line, progress)?;
     match reply.request.clone() {
         None | Some(Request::State | Request::Quit { .. }) => Ok(reply),
         Some(Request::Play { direction: Direction::Forward, .. }) => {
-            app.debugger.execute("continue", pulse)
+            app.debugger.execute("continue", progress)
         }
-        Some(Request::Play { .. }) => app.debugger.execute("reverse-continue", pulse),
+        Some(Request::Play { .. }) => app.debugger.execute("reverse-continue", progress),
         Some(Request::Pick(Picker::Example)) => Reply::lines(examples::catalogue()),
         Some(Request::Pick(_)) => Reply::lines(help::machines()),
         Some(Request::Edit(_)) => {
@@ -34,7 +34,7 @@ pub fn execute(app: &mut App, line: &str, pulse: &mut Pulse) -> Outcome {
         }
         Some(Request::Prompt(text)) => Err(usage(&text)),
         Some(Request::OnSelection(command)) => Err(usage(command)),
-        Some(request) => app.fulfil(request, pulse),
+        Some(request) => app.fulfil(request, progress),
     }
 }
 
@@ -48,7 +48,7 @@ pub fn serve(
     let mut exit = Exit::Halted;
     for line in commands {
         let line = line.trim();
-        let outcome = with_progress(line, |pulse| execute(&mut app, line, pulse));
+        let outcome = with_progress(line, |progress| execute(&mut app, line, progress));
         match outcome {
             Ok(Reply { request: Some(Request::Quit { .. }), .. }) => break,
             Ok(Reply { request: Some(Request::State), .. }) => {
@@ -97,8 +97,10 @@ fn position(debugger: &mut Debugger) -> Vec<String> {
     );
     lines.extend(debugger.displayed());
     let betas = debugger.betas();
-    let parting = debugger.parting().filter(|parting| parting.betas <= betas);
-    lines.extend(parting.map(|it| format!("They part at β {}: {}.", grouped(it.betas), it.reason)));
+    let divergence = debugger.divergence().filter(|divergence| divergence.betas <= betas);
+    lines.extend(
+        divergence.map(|it| format!("They part at β {}: {}.", grouped(it.betas), it.reason)),
+    );
     lines
 }
 
@@ -128,7 +130,7 @@ pub fn replay(
 ) -> Finished {
     let (mut debugger, mut exit) = (session.rewound(&saved)?, Exit::Halted);
     for line in &session.commands {
-        let outcome = with_progress(line, |pulse| debugger.replay(line, pulse));
+        let outcome = with_progress(line, |progress| debugger.replay(line, progress));
         let said = outcome.as_ref().map_or(&[][..], |reply| &reply.lines);
         if json {
             console.json(&json!({"command": line, "message": said.join("\n")}))?;

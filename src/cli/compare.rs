@@ -11,10 +11,10 @@ use super::{Exit, Finished};
 use crate::debugger::Side;
 use crate::debugger::inspect::report::{RunLine, annotate};
 use crate::lang::Language;
-use crate::machine::Glance;
+use crate::machine::StepSummary;
 use crate::machines::{Choice, Program, Registry, library, machines_for};
 use crate::text::{clip, columns, escape_line, grouped};
-use crate::timeline::{Crawler, Limits, Pulse};
+use crate::timeline::{Limits, Progress, StepSeeker};
 
 const COMPARE_STEPS: u64 = 10_000_000;
 const RESULT_COLUMNS: usize = 60;
@@ -28,7 +28,7 @@ struct Entry {
     refused: bool,
 }
 
-fn measure(program: &Program, choice: &Choice, limits: Limits, pulse: &mut Pulse) -> Entry {
+fn measure(program: &Program, choice: &Choice, limits: Limits, progress: &mut Progress) -> Entry {
     let mut side = match Side::load(program, choice, limits) {
         Ok(side) => side,
         Err(refusal) => {
@@ -42,11 +42,11 @@ fn measure(program: &Program, choice: &Choice, limits: Limits, pulse: &mut Pulse
         }
     };
     let mut deepest = side.now().depth();
-    let mut sound = Crawler(|step: &Glance| {
+    let mut sound = StepSeeker(|step: &StepSummary| {
         deepest = deepest.max(step.depth);
         false
     });
-    side.timeline.search(&mut sound, u64::MAX, pulse);
+    side.timeline.search(&mut sound, u64::MAX, progress);
     Entry { line: side.run_line(&program.source), deepest, refused: false }
 }
 
@@ -55,18 +55,18 @@ fn measure_all(
     program: &Program,
     choices: &[Choice],
     limits: Limits,
-    pulse: &mut Pulse,
+    progress: &mut Progress,
 ) -> Vec<Entry> {
     let next = AtomicUsize::new(0);
-    let work = |pulse: &mut Pulse| -> Vec<(usize, Entry)> {
+    let work = |progress: &mut Progress| -> Vec<(usize, Entry)> {
         let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         turns
-            .map_while(|turn| Some((turn, measure(program, choices.get(turn)?, limits, pulse))))
+            .map_while(|turn| Some((turn, measure(program, choices.get(turn)?, limits, progress))))
             .collect()
     };
     let mut entries = std::thread::scope(|scope| {
         let helper = scope.spawn(|| work(&mut |_| true));
-        let mut entries = work(pulse);
+        let mut entries = work(progress);
         entries.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         entries
     });
@@ -113,7 +113,8 @@ pub fn compare(
     if let Some(side) = choices.iter().find_map(|choice| Side::load(program, choice, limits).ok()) {
         console.warnings(&side.warnings);
     }
-    let entries = with_progress("compare", |pulse| measure_all(program, &choices, limits, pulse));
+    let entries =
+        with_progress("compare", |progress| measure_all(program, &choices, limits, progress));
     if common.json {
         entries.iter().try_for_each(|entry| console.json(entry))?;
         return Ok(Exit::Halted);

@@ -7,7 +7,7 @@ use clap::ColorChoice;
 
 use super::arguments::Common;
 use crate::text::{Glyphs, escape, grouped};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 /// A run shorter than this shows no progress.
 const QUIET: Duration = Duration::from_millis(700);
@@ -96,12 +96,12 @@ impl Write for Console {
 }
 
 /// Does long work, with a count of steps on standard error if that is a terminal.
-pub fn with_progress<T>(label: &str, work: impl FnOnce(&mut Pulse) -> T) -> T {
+pub fn with_progress<T>(label: &str, work: impl FnOnce(&mut Progress) -> T) -> T {
     with_count(label, "step", work)
 }
 
 /// The same, with a count of something else.
-pub fn with_count<T>(label: &str, unit: &str, work: impl FnOnce(&mut Pulse) -> T) -> T {
+pub fn with_count<T>(label: &str, unit: &str, work: impl FnOnce(&mut Progress) -> T) -> T {
     let (watched, mut due, mut shown) = (io::stderr().is_terminal(), Instant::now() + QUIET, false);
     let result = work(&mut |step| {
         if watched && Instant::now() >= due {

@@ -35,7 +35,7 @@ fn has_terminal(reads_standard_input: bool) -> bool {
 
 fn open_session(path: &Path, limits: Limits) -> Result<(Session, Debugger), String> {
     let session = Session::read(path)?;
-    let debugger = with_progress("opening", |pulse| session.open(limits, pulse));
+    let debugger = with_progress("opening", |progress| session.open(limits, progress));
     Ok((session, debugger.map_err(|why| format!("{}: {why}", path.display()))?))
 }
 

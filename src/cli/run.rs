@@ -53,7 +53,7 @@ fn evaluate(
     console: &mut Console,
 ) -> Finished {
     console.warnings(&side.warnings);
-    with_progress(&side.choice.name(), |pulse| side.goto(u64::MAX, pulse));
+    with_progress(&side.choice.name(), |progress| side.goto(u64::MAX, progress));
     let (mut line, detail) = (side.run_line(&program.source), Detail::Exact(MAX_RESULT_BYTES));
     let reading = || side.now().read_back(detail).filter(|it| it.complete);
     if let Some(mut reading) = (eta && line.result.is_some()).then(reading).flatten() {

@@ -42,8 +42,8 @@ pub fn test(
         &mut Registry::default(),
     )?;
     machines.iter().for_each(|it| console.warnings(&it.warnings()));
-    let report = with_count("testing", "program", |pulse| {
-        testing::test(&machines[0], machines.get(1), count.max(1), seed, pulse)
+    let report = with_count("testing", "program", |progress| {
+        testing::test(&machines[0], machines.get(1), count.max(1), seed, progress)
     })?;
     let exit = if report.counterexample.is_some() { Exit::Failed } else { Exit::Halted };
     if common.json {
@@ -113,8 +113,8 @@ pub fn exercise(
         .ok_or("say which machine the exercises are for, as in `--machine cek-terms`".to_owned())?;
     let machine = common.choices(&[name], &mut Registry::default())?.remove(0);
     console.warnings(&machine.warnings());
-    let programs = with_count("searching", "program", |pulse| {
-        exercise::programs(&machine, steps, count, seed, rules, pulse)
+    let programs = with_count("searching", "program", |progress| {
+        exercise::programs(&machine, steps, count, seed, rules, progress)
     })?;
     for program in &programs {
         if common.json {

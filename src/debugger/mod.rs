@@ -17,11 +17,11 @@ mod view_kind;
 use std::collections::VecDeque;
 
 use crate::machines::Program;
-use crate::machines::{Choice, Known, Registry};
+use crate::machines::{Choice, Registry, RuleFile};
 use crate::timeline::Limits;
 pub use breakpoints::breakpoint::{Breakpoint, Target};
 pub use commands::{COMMANDS, Command, complete, lookup, parse_number};
-pub use comparison::divergence::Parting;
+pub use comparison::divergence::Divergence;
 pub use editing::source::parse_range;
 pub use inspect::changes::{Change, Changes};
 pub use reply::{Direction, Editable, Outcome, Picker, Reply, Request, View};
@@ -51,7 +51,7 @@ pub struct Debugger {
     /// The side that commands ask about, and that leads when the two move together.
     pub active: usize,
     pub pace: Pace,
-    pub board: ViewKind,
+    pub view: ViewKind,
     /// Control shows the code with its addresses.
     pub is_listing: bool,
     pub breakpoints: Vec<Breakpoint>,
@@ -66,7 +66,7 @@ pub struct Debugger {
     /// The number of the newest breakpoint, which is not used again if that is deleted.
     numbered: usize,
     limits: Limits,
-    scouts: Option<comparison::divergence::Scouts>,
+    replicas: Option<comparison::divergence::Replicas>,
     undo: VecDeque<Vec<u64>>,
     /// Where `history` starts.
     setup: Setup,
@@ -88,7 +88,7 @@ impl Debugger {
         limits: Limits,
     ) -> Result<Debugger, String> {
         for machine in machines.iter().filter(|machine| machine.definition().is_some()) {
-            registry.0.entry(machine.spec.key.clone()).or_insert_with(|| Known {
+            registry.0.entry(machine.spec.key.clone()).or_insert_with(|| RuleFile {
                 machine: machine.clone(),
                 path: None,
                 unedited: None,
@@ -100,7 +100,7 @@ impl Debugger {
             program,
             active: 0,
             pace: Pace::default(),
-            board: ViewKind::default(),
+            view: ViewKind::default(),
             is_listing: false,
             breakpoints: Vec::new(),
             marks: Default::default(),
@@ -110,7 +110,7 @@ impl Debugger {
             quiz: None,
             numbered: 0,
             limits,
-            scouts: None,
+            replicas: None,
             undo: VecDeque::new(),
             setup: Setup::default(),
             history: Vec::new(),
@@ -187,7 +187,7 @@ impl Debugger {
     /// Step numbers have lost their meaning, because a side has another machine or another future.
     fn forget_steps(&mut self) {
         self.undo.clear();
-        self.scouts = None;
+        self.replicas = None;
     }
 
     fn restart_history(&mut self) {

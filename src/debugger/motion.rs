@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use super::breakpoints::seeker::Trap;
+use super::breakpoints::seeker::BreakpointSeeker;
 use super::{Debugger, Direction, Pace, Side};
-use crate::timeline::{Arrival, Pulse, Status};
+use crate::timeline::{Arrival, Progress, Status};
 
 /// In a comparison, a side gets this many steps at a time. When the other has ended, that is all it
 /// gets, so that a side which diverges never holds up the answer of one which does not.
@@ -18,15 +18,15 @@ const WAIT: Duration = Duration::from_millis(5);
 /// Does `work` on one side, or on two at once.
 fn on_each<T: Send>(
     sides: &mut [Side],
-    pulse: &mut Pulse,
-    work: impl Fn(&mut Side, &mut Pulse) -> T + Sync,
+    progress: &mut Progress,
+    work: impl Fn(&mut Side, &mut Progress) -> T + Sync,
 ) -> Vec<T> {
     let [first, second] = sides else {
-        return sides.iter_mut().map(|side| work(side, pulse)).collect();
+        return sides.iter_mut().map(|side| work(side, progress)).collect();
     };
     let (going, (sender, receiver)) = (AtomicBool::new(true), mpsc::channel());
     let mut listen =
-        |step| going.fetch_and(pulse(step), Ordering::Relaxed) && going.load(Ordering::Relaxed);
+        |step| going.fetch_and(progress(step), Ordering::Relaxed) && going.load(Ordering::Relaxed);
     std::thread::scope(|scope| {
         let (work, going) = (&work, &going);
         scope.spawn(move || {
@@ -63,11 +63,11 @@ impl Debugger {
 
     fn each(
         &mut self,
-        pulse: &mut Pulse,
-        work: impl Fn(&mut Side, &mut Pulse) -> Arrival + Sync,
+        progress: &mut Progress,
+        work: impl Fn(&mut Side, &mut Progress) -> Arrival + Sync,
     ) -> Arrival {
         let moving = self.moving();
-        joint(&on_each(&mut self.sides[moving], pulse, work))
+        joint(&on_each(&mut self.sides[moving], progress, work))
     }
 
     /// A side that has ended stays behind, so the furthest tells the time.
@@ -83,20 +83,20 @@ impl Debugger {
         &mut self,
         direction: Direction,
         count: u64,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Arrival {
         if self.together() && self.pace == Pace::Beta {
-            return self.beta_by(direction, count, pulse);
+            return self.beta_by(direction, count, progress);
         }
         let now = self.furthest(Side::step);
         match direction {
             Direction::Forward => {
-                self.each(pulse, |side, pulse| side.goto(now.saturating_add(count), pulse))
+                self.each(progress, |side, progress| side.goto(now.saturating_add(count), progress))
             }
             Direction::Backward => {
                 let target = now.saturating_sub(count);
-                let arrival =
-                    self.each(pulse, |side, pulse| side.goto(target.min(side.step()), pulse));
+                let arrival = self
+                    .each(progress, |side, progress| side.goto(target.min(side.step()), progress));
                 if count > now && arrival == Arrival::Reached { Arrival::Edge } else { arrival }
             }
         }
@@ -106,61 +106,65 @@ impl Debugger {
         &mut self,
         direction: Direction,
         count: u64,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Arrival {
         if self.together() && self.pace == Pace::Step {
-            return self.lead(pulse, |side, pulse| match direction {
+            return self.lead(progress, |side, progress| match direction {
                 Direction::Forward => {
-                    side.goto_beta(side.betas().saturating_add(count), u64::MAX, pulse)
+                    side.goto_beta(side.betas().saturating_add(count), u64::MAX, progress)
                 }
-                Direction::Backward => betas_back(std::slice::from_mut(side), count, pulse),
+                Direction::Backward => betas_back(std::slice::from_mut(side), count, progress),
             });
         }
         let (target, moving) = (self.furthest(Side::betas).saturating_add(count), self.moving());
         let allowance = if self.together() { ROUND.saturating_mul(count) } else { u64::MAX };
         match direction {
-            Direction::Forward => self.each(pulse, |side, pulse| {
-                side.goto_beta(target, side.step().saturating_add(allowance), pulse)
+            Direction::Forward => self.each(progress, |side, progress| {
+                side.goto_beta(target, side.step().saturating_add(allowance), progress)
             }),
-            Direction::Backward => betas_back(&mut self.sides[moving], count, pulse),
+            Direction::Backward => betas_back(&mut self.sides[moving], count, progress),
         }
     }
 
     /// Moves the active side, and brings the other level with it.
     pub(super) fn lead(
         &mut self,
-        pulse: &mut Pulse,
-        work: impl FnOnce(&mut Side, &mut Pulse) -> Arrival,
+        progress: &mut Progress,
+        work: impl FnOnce(&mut Side, &mut Progress) -> Arrival,
     ) -> Arrival {
-        let arrival = work(self.side_mut(), pulse);
+        let arrival = work(self.side_mut(), progress);
         if !self.together() || arrival == Arrival::Interrupted {
             return arrival;
         }
-        match self.align(1 - self.active, pulse) {
+        match self.align(1 - self.active, progress) {
             Arrival::Interrupted => Arrival::Interrupted,
             _ => arrival,
         }
     }
 
     /// Brings `follower` to the other side's step or β step.
-    pub(super) fn align(&mut self, follower: usize, pulse: &mut Pulse) -> Arrival {
+    pub(super) fn align(&mut self, follower: usize, progress: &mut Progress) -> Arrival {
         let leader = &self.sides[1 - follower];
         let (step, betas) = (leader.step(), leader.betas());
         let side = &mut self.sides[follower];
         match self.pace {
-            Pace::Step => side.goto(step, pulse),
+            Pace::Step => side.goto(step, progress),
             // No machine takes a hundred times another's steps, unless it loops without a β step.
             Pace::Beta => {
-                side.goto_beta(betas, step.saturating_mul(100).saturating_add(ROUND), pulse)
+                side.goto_beta(betas, step.saturating_mul(100).saturating_add(ROUND), progress)
             }
             Pace::Off => Arrival::Reached,
         }
     }
 
     /// Puts each side on the step given for it.
-    pub(super) fn place(&mut self, cursor: &[u64], pulse: &mut Pulse) -> Arrival {
-        let arrivals: Vec<Arrival> =
-            self.sides.iter_mut().zip(cursor).map(|(side, &step)| side.goto(step, pulse)).collect();
+    pub(super) fn place(&mut self, cursor: &[u64], progress: &mut Progress) -> Arrival {
+        let arrivals: Vec<Arrival> = self
+            .sides
+            .iter_mut()
+            .zip(cursor)
+            .map(|(side, &step)| side.goto(step, progress))
+            .collect();
         joint(&arrivals)
     }
 
@@ -169,7 +173,7 @@ impl Debugger {
         &mut self,
         direction: Direction,
         breaking: bool,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Arrival {
         let (moving, together, from) = (self.moving(), self.together(), self.cursor());
         let (breakpoints, source) =
@@ -177,10 +181,10 @@ impl Debugger {
         let (allowance, is_lenient) = (if together { ROUND } else { u64::MAX }, self.is_lenient());
         let arrivals = loop {
             let sides = &mut self.sides[moving.clone()];
-            let arrivals = on_each(sides, pulse, |side, pulse| {
-                let mut trap = Trap::new(breakpoints, side, source);
+            let arrivals = on_each(sides, progress, |side, progress| {
+                let mut trap = BreakpointSeeker::new(breakpoints, side, source);
                 trap.is_lenient = is_lenient;
-                let arrival = hunt(side, &mut trap, direction, allowance, pulse);
+                let arrival = hunt(side, &mut trap, direction, allowance, progress);
                 (side.hit, side.remarks) = (trap.hit, trap.remarks());
                 arrival
             });
@@ -218,32 +222,32 @@ impl Debugger {
 
 fn hunt(
     side: &mut Side,
-    trap: &mut Trap,
+    trap: &mut BreakpointSeeker,
     direction: Direction,
     allowance: u64,
-    pulse: &mut Pulse,
+    progress: &mut Progress,
 ) -> Arrival {
     let last = side.step().saturating_add(allowance);
     match direction {
         _ if trap.is_empty() => {
-            match side.goto(if direction == Direction::Forward { last } else { 0 }, pulse) {
+            match side.goto(if direction == Direction::Forward { last } else { 0 }, progress) {
                 Arrival::Interrupted => Arrival::Interrupted,
                 _ => Arrival::Edge,
             }
         }
-        Direction::Forward => side.timeline.search(trap, last, pulse),
+        Direction::Forward => side.timeline.search(trap, last, progress),
         Direction::Backward if side.step() == 0 => Arrival::Edge,
-        Direction::Backward => side.timeline.search_back(trap, side.step() - 1, pulse),
+        Direction::Backward => side.timeline.search_back(trap, side.step() - 1, progress),
     }
 }
 
 /// Going back to just after the latest β step counts as one, unless the cursor is there already.
-fn betas_back(sides: &mut [Side], count: u64, pulse: &mut Pulse) -> Arrival {
+fn betas_back(sides: &mut [Side], count: u64, progress: &mut Progress) -> Arrival {
     let cursor = |sides: &[Side]| sides.iter().map(Side::step).collect::<Vec<_>>();
     let (from, latest) = (cursor(sides), sides.iter().map(Side::betas).max().unwrap_or(0));
     let mut retreat = |sides: &mut [Side], target: u64| {
         let past = sides.iter_mut().filter(|side| side.betas() >= target);
-        joint(&past.map(|side| side.goto_beta(target, u64::MAX, pulse)).collect::<Vec<_>>())
+        joint(&past.map(|side| side.goto_beta(target, u64::MAX, progress)).collect::<Vec<_>>())
     };
     if count == 0 {
         return Arrival::Reached;

@@ -3,7 +3,7 @@
 use super::inspect::questions;
 use super::{Debugger, Outcome, Reply, Request};
 use crate::text::suggest;
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Quiz {
@@ -33,7 +33,7 @@ impl Debugger {
         names.into_iter().collect()
     }
 
-    pub(super) fn quiz(&mut self, text: &str, pulse: &mut Pulse) -> Outcome {
+    pub(super) fn quiz(&mut self, text: &str, progress: &mut Progress) -> Outcome {
         let names = self.answers();
         let named = names
             .iter()
@@ -77,7 +77,7 @@ impl Debugger {
             return Reply::say(format!("No, it is {rule}. {reason}. ({})", quiz.score()));
         }
         quiz.right += u64::from(counts);
-        let mut reply = self.execute("step", pulse)?;
+        let mut reply = self.execute("step", progress)?;
         self.quiz = Some(quiz);
         reply.lines = vec![format!("Yes, {rule}. {sentence} ({})", quiz.score())];
         Ok(reply)

@@ -2,12 +2,12 @@
 
 use super::inspect::changes::{Changes, Snapshot};
 use super::inspect::frames::Frame;
-use crate::machine::{Binding, Feed, Firing, Glance, Next, Rule, Run};
+use crate::machine::{Binding, Firing, InputLog, Next, Rule, Run, StepSummary};
 use crate::machines::{Choice, Program};
 use crate::rules::syntax::spelling::metavariable;
 use crate::runtime::CodeAddr;
 use crate::text::{Source, Span, clip, counted, size};
-use crate::timeline::{Arrival, Crawler, Limit, Limits, Pulse, Status, Timeline};
+use crate::timeline::{Arrival, Limit, Limits, Progress, Status, StepSeeker, Timeline};
 use crate::view::extent::Extent;
 use crate::view::table::Line;
 
@@ -51,8 +51,8 @@ impl Side {
     }
 
     /// The same run from step 0, for work that should leave this cursor where it is.
-    pub fn scout(&self) -> Side {
-        Side::new(&self.choice, self.timeline.scout(), Vec::new())
+    pub fn replica(&self) -> Side {
+        Side::new(&self.choice, self.timeline.replica(), Vec::new())
     }
 
     pub fn now(&self) -> &(dyn Run + 'static) {
@@ -140,20 +140,20 @@ impl Side {
         }
     }
 
-    pub fn goto(&mut self, target: u64, pulse: &mut Pulse) -> Arrival {
+    pub fn goto(&mut self, target: u64, progress: &mut Progress) -> Arrival {
         self.frame = None;
         if !self.snapshots.is_empty() && (1..self.step()).contains(&target) {
-            if self.timeline.seek(target - 1, pulse) == Arrival::Interrupted {
+            if self.timeline.seek(target - 1, progress) == Arrival::Interrupted {
                 return Arrival::Interrupted;
             }
             self.snapshots = vec![Snapshot::of(self.timeline.now_mut())];
         }
-        self.timeline.seek(target, pulse)
+        self.timeline.seek(target, progress)
     }
 
     /// Goes to just after β step number `betas`, but no further than step `last`.
-    pub fn goto_beta(&mut self, betas: u64, last: u64, pulse: &mut Pulse) -> Arrival {
-        self.timeline.seek_count(|at| at.betas, betas, last, pulse)
+    pub fn goto_beta(&mut self, betas: u64, last: u64, progress: &mut Progress) -> Arrival {
+        self.timeline.seek_count(|at| at.betas, betas, last, progress)
     }
 
     /// What the last step changed.
@@ -170,7 +170,7 @@ impl Side {
         changes
     }
 
-    pub(super) fn revise(&mut self, change: impl FnOnce(&mut Feed)) {
+    pub(super) fn revise(&mut self, change: impl FnOnce(&mut InputLog)) {
         self.timeline.revise(change);
         self.snapshots.clear();
         self.lines.clear();
@@ -187,15 +187,19 @@ impl Side {
         move |firing| firing.rule.is_call() && lets.binary_search(&firing.site).is_err()
     }
 
-    pub fn finish(&mut self, pulse: &mut Pulse) -> Arrival {
+    pub fn finish(&mut self, progress: &mut Progress) -> Arrival {
         let level = self.call_level();
-        self.timeline.search(&mut Crawler(|step: &Glance| step.level < level), u64::MAX, pulse)
+        self.timeline.search(
+            &mut StepSeeker(|step: &StepSummary| step.level < level),
+            u64::MAX,
+            progress,
+        )
     }
 
     /// Goes back to just before the current call was made.
-    pub fn start(&mut self, pulse: &mut Pulse) -> Arrival {
+    pub fn start(&mut self, progress: &mut Progress) -> Arrival {
         let (level, is_call, mut entered) = (self.call_level(), self.call_test(), false);
-        let mut seeker = Crawler(|step: &Glance| {
+        let mut seeker = StepSeeker(|step: &StepSummary| {
             let entering = is_call(step.fired) && step.level <= level;
             let hit = entering || step.level < level;
             if hit {
@@ -203,31 +207,31 @@ impl Side {
             }
             hit
         });
-        match self.timeline.search_back(&mut seeker, self.step(), pulse) {
-            Arrival::Reached if entered => self.goto(self.step() - 1, pulse),
+        match self.timeline.search_back(&mut seeker, self.step(), progress) {
+            Arrival::Reached if entered => self.goto(self.step() - 1, progress),
             arrival => arrival,
         }
     }
 
-    pub fn next(&mut self, pulse: &mut Pulse) -> Arrival {
+    pub fn next(&mut self, progress: &mut Progress) -> Arrival {
         let calling = self.firing().is_some_and(self.call_test());
         let level = self.call_level();
-        match self.goto(self.step() + 1, pulse) {
+        match self.goto(self.step() + 1, progress) {
             // A function that gives its value at once is over already.
-            Arrival::Reached if calling && self.now().level() >= level => self.finish(pulse),
+            Arrival::Reached if calling && self.now().level() >= level => self.finish(progress),
             arrival => arrival,
         }
     }
 
-    pub fn previous(&mut self, pulse: &mut Pulse) -> Arrival {
+    pub fn previous(&mut self, progress: &mut Progress) -> Arrival {
         let Some(before) = self.step().checked_sub(1) else { return Arrival::Edge };
-        let (level, arrival) = (self.now().level(), self.goto(before, pulse));
+        let (level, arrival) = (self.now().level(), self.goto(before, progress));
         if arrival != Arrival::Reached || level >= self.call_level() {
             return arrival;
         }
-        match self.start(pulse) {
+        match self.start(progress) {
             // What ended was the program, and not a call.
-            Arrival::Edge => self.goto(before, pulse),
+            Arrival::Edge => self.goto(before, progress),
             arrival => arrival,
         }
     }

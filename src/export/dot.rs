@@ -7,8 +7,8 @@ use crate::machine::{Pane, Row};
 use crate::text::{clip, escape_line, grouped};
 
 /// Graphviz cannot lay out many more, and nobody could read them.
-const MOST_CELLS: usize = 300;
-const MOST_ROOTS: usize = 40;
+const MAX_CELLS: usize = 300;
+const MAX_ROOTS: usize = 40;
 
 fn label(text: &str) -> String {
     // Graphviz reads entities even in a plain label.
@@ -20,9 +20,9 @@ fn label(text: &str) -> String {
 }
 
 pub fn heap_graph(side: &mut Side) -> String {
-    let cells = side.timeline.now_mut().pane(Pane::Heap, 0..MOST_CELLS);
+    let cells = side.timeline.now_mut().pane(Pane::Heap, 0..MAX_CELLS);
     let shown: HashSet<_> = cells.rows.iter().filter_map(|row| row.cell).collect();
-    let left_out = cells.total.saturating_sub(MOST_CELLS) as u64;
+    let left_out = cells.total.saturating_sub(MAX_CELLS) as u64;
     let cut = if left_out > 0 {
         format!("; {} older cells are left out", grouped(left_out))
     } else {
@@ -47,7 +47,7 @@ pub fn heap_graph(side: &mut Side) -> String {
         );
     };
     for pane in [Pane::Control, Pane::Stack, Pane::Environment, Pane::Dump] {
-        let roots = side.timeline.now_mut().pane(pane, 0..MOST_ROOTS).rows;
+        let roots = side.timeline.now_mut().pane(pane, 0..MAX_ROOTS).rows;
         for (index, row) in roots.iter().enumerate().filter(|(_, row)| !row.links.is_empty()) {
             let text = format!("{}: {}", pane.title(), row.text);
             node(

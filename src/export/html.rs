@@ -10,11 +10,11 @@ use super::svg::corners;
 use super::visit;
 use crate::debugger::help::register;
 use crate::debugger::{Change, Mark, Side};
-use crate::machine::{Detail, Pane, ROW_BYTES, Twig};
+use crate::machine::{Detail, Pane, ROW_BYTES, TreeNode};
 use crate::machines::Program;
 use crate::text::doc::fold;
 use crate::text::{Source, clip, escape, escape_line, grouped};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 use crate::view::diagram::{Places, Point};
 use crate::view::table::punctuation;
 
@@ -29,7 +29,7 @@ const TWIGS: usize = 60;
 const DIAGRAM: ([usize; 2], usize) = ([130, 76], 16);
 
 /// The steps of the second machine of a comparison.
-const MOST_FOLLOWED: u64 = 10_000;
+const MAX_FOLLOWED: u64 = 10_000;
 
 /// Successive states differ little, so each value is written once, and a list as the numbers of its items.
 #[derive(Default)]
@@ -53,7 +53,7 @@ fn sign(change: Option<Change>) -> &'static str {
 }
 
 /// The first of `twigs` with its parts. A binder is given by how many levels up it is, so that equal parts are equal.
-fn tree(twigs: &[Twig], at: usize) -> Value {
+fn tree(twigs: &[TreeNode], at: usize) -> Value {
     let twig = &twigs[at];
     let below = (at + 1..twigs.len()).take_while(|&it| twigs[it].depth > twig.depth);
     let parts = below.filter(|&it| twigs[it].depth == twig.depth + 1).map(|it| tree(twigs, it));
@@ -147,7 +147,7 @@ pub fn page(
     program: &Program,
     marks: &[Mark],
     steps: RangeInclusive<u64>,
-    pulse: &mut Pulse,
+    progress: &mut Progress,
 ) -> io::Result<String> {
     let (source, mut pool, mut machines, mut betas) =
         (&program.source, Pool::default(), Vec::new(), 0..=u64::MAX);
@@ -156,13 +156,13 @@ pub fn page(
         let steps = if index == 0 {
             steps.clone()
         } else {
-            side.goto_beta(*betas.start(), u64::MAX, pulse);
-            side.step()..=side.step() + MOST_FOLLOWED
+            side.goto_beta(*betas.start(), u64::MAX, progress);
+            side.step()..=side.step() + MAX_FOLLOWED
         };
         let panes: Vec<Pane> =
             Pane::ALL.into_iter().filter(|&it| side.choice.spec.has(it)).collect();
         let (mut states, mut places, mut first) = (Vec::new(), Places::default(), None);
-        visit(side, steps.clone(), pulse, |side| {
+        visit(side, steps.clone(), progress, |side| {
             first.get_or_insert(side.betas());
             states.push(pool.add(&state(side, source, &panes, &mut places, size)));
             Ok(side.betas() < *betas.end())

@@ -19,7 +19,7 @@ use std::ops::RangeInclusive;
 use crate::debugger::Side;
 use crate::machines::Program;
 use crate::text::{Glyphs, escape_line, is_unsafe};
-use crate::timeline::{Arrival, Pulse};
+use crate::timeline::{Arrival, Progress};
 use crate::view::table::{Columns, GAP, Line};
 pub use dot::heap_graph;
 pub use html::page;
@@ -61,11 +61,11 @@ pub fn json(value: &impl serde::Serialize) -> String {
 fn visit(
     side: &mut Side,
     steps: RangeInclusive<u64>,
-    pulse: &mut Pulse,
+    progress: &mut Progress,
     mut each: impl FnMut(&mut Side) -> io::Result<bool>,
 ) -> io::Result<()> {
     let interrupted = || Err(io::Error::other("interrupted"));
-    match side.goto(*steps.start(), pulse) {
+    match side.goto(*steps.start(), progress) {
         Arrival::Reached => {}
         Arrival::Interrupted => return interrupted(),
         Arrival::Edge => {
@@ -80,7 +80,7 @@ fn visit(
         && side.step() < *steps.end()
         && side.goto(side.step() + 1, &mut |_| true) == Arrival::Reached
     {
-        if !pulse(side.step()) {
+        if !progress(side.step()) {
             return interrupted();
         }
     }
@@ -100,7 +100,7 @@ fn write_table(
     steps: RangeInclusive<u64>,
     Paper { glyphs, columns }: Paper,
     out: &mut dyn Write,
-    pulse: &mut Pulse,
+    progress: &mut Progress,
 ) -> io::Result<()> {
     let (spec, mut waiting, mut fitted) = (side.choice.spec.clone(), Vec::<Line>::new(), None);
     let mut flush = |lines: &mut Vec<Line>| {
@@ -123,7 +123,7 @@ fn write_table(
             .drain(..)
             .try_for_each(|line| put(fitted.iter().flat_map(|it| it.cells(&line)).collect()))
     };
-    visit(side, steps, pulse, |side| {
+    visit(side, steps, progress, |side| {
         let mut line = side.table_line();
         line.cells.iter_mut().for_each(|it| *it = glyphs.spell(it).into_owned());
         waiting.push(line);
@@ -143,20 +143,20 @@ pub fn write_steps(
     steps: RangeInclusive<u64>,
     paper: Paper,
     out: &mut dyn Write,
-    pulse: &mut Pulse,
+    progress: &mut Progress,
 ) -> io::Result<()> {
     let (source, glyphs) = (&program.source, paper.glyphs);
     match (format, crate::teaching::check::refusal(&side.choice)) {
         (Format::Trace | Format::Blank, Some(refusal)) => return Err(io::Error::other(refusal)),
         (Format::Html, _) => {
-            return out.write_all(page(&mut [side], program, &[], steps, pulse)?.as_bytes());
+            return out.write_all(page(&mut [side], program, &[], steps, progress)?.as_bytes());
         }
-        (Format::Table, _) => return write_table(side, steps, paper, out, pulse),
+        (Format::Table, _) => return write_table(side, steps, paper, out, progress),
         _ => {}
     }
     let (mut sheet, mut last_rule, first) =
         (Sheet::new(side, source), None::<String>, *steps.start());
-    visit(side, steps, pulse, |side| {
+    visit(side, steps, progress, |side| {
         match format {
             Format::Markdown if side.step() == first => {
                 out.write_all(markdown::opening(&sheet, glyphs).as_bytes())?

@@ -7,7 +7,7 @@ use crate::machine::Pane;
 use crate::text::Source;
 
 /// The rows of a register that a table holds.
-const MOST_ROWS: usize = 1_000;
+const MAX_ROWS: usize = 1_000;
 
 pub struct Sheet {
     pub title: String,
@@ -48,7 +48,7 @@ impl Sheet {
                 .filter(|_| pane == Pane::Control && side.now().listing().has_addresses())
             {
                 Some(pc) => vec![format!("{pc} {}", side.now().listing().line(pc))],
-                None => side.excerpt(pane, MOST_ROWS),
+                None => side.excerpt(pane, MAX_ROWS),
             };
             cells.push(self.abbreviations.cell(pane, &rows));
         }
@@ -68,7 +68,7 @@ impl Sheet {
             .map()
             .addresses()
             .filter(|_| listing.has_addresses())
-            .take(MOST_ROWS)
+            .take(MAX_ROWS)
             .map(|at| format!("{at} {}", listing.line(at)));
         self.abbreviations.definitions().chain(code).collect()
     }

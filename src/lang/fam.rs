@@ -53,7 +53,7 @@ pub struct Instruction {
 }
 
 #[derive(Debug)]
-pub struct Program {
+pub struct Assembly {
     pub instructions: Vec<Instruction>,
     pub notation: Option<String>,
 }
@@ -94,7 +94,7 @@ struct Parser<'a> {
     at: usize,
 }
 
-pub fn parse(source: &Source) -> Parsed<Program> {
+pub fn parse(source: &Source) -> Parsed<Assembly> {
     const HINT: &str = "a program is `[`, instructions with `;` between them, and `]`";
     let (mut parser, mut instructions) = (Parser { text: &source.text, at: 0 }, Vec::new());
     parser.expect("[", HINT)?;
@@ -114,7 +114,7 @@ pub fn parse(source: &Source) -> Parsed<Program> {
         .strip_prefix(NOTATION)
         .and_then(|rest| rest.split(' ').next())
         .map(str::to_owned);
-    Ok(Program { instructions, notation })
+    Ok(Assembly { instructions, notation })
 }
 
 impl<'a> Parser<'a> {

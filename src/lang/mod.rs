@@ -106,12 +106,12 @@ pub enum Syntax {
 /// One term or program, ready for a machine's compiler.
 #[derive(Clone)]
 pub enum Unit {
-    Lambda(Arc<lambda::Program>),
+    Lambda(Arc<lambda::LinkedTerm>),
     /// One of the module's terms.
     Object(Arc<object::Module>, usize),
-    OSmall(Arc<osmall::Program>),
-    Ml(Arc<ml::Program>),
-    Fam(Arc<fam::Program>),
+    OSmall(Arc<osmall::Module>),
+    Ml(Arc<ml::Module>),
+    Fam(Arc<fam::Assembly>),
 }
 
 impl Syntax {

@@ -1,6 +1,6 @@
 //! Fusing steps, for speed.
 //!
-//! A leap is a few steps that often follow each other. A machine lists them with [`leaps!`], as *moves*. A move looks
+//! A leap is a few steps that often follow each other. A machine lists them with [`superinstructions!`], as *moves*. A move looks
 //! whether one rule applies, and if so calls the same function as a plain step does. The compiler lays the moves end to
 //! end, drops the dispatch between them, and keeps in processor registers what one pushes and the next pops.
 
@@ -21,29 +21,29 @@ pub fn is_taken(flow: Flow) -> bool {
 }
 
 /// A machine in the middle of a leap.
-pub trait Leaper {
-    /// Ends the leap: what is [`Held`](crate::runtime::Held) goes to its stack.
-    fn land(&mut self);
+pub trait FusedRun {
+    /// Ends the leap: what is [`TopCache`](crate::runtime::Held) goes to its stack.
+    fn flush(&mut self);
 }
 
 /// A place in a list of leaps.
-pub trait Path<L: Leaper> {
+pub trait Path<L: FusedRun> {
     /// The most steps from here on.
     const LONGEST: u64;
 
     /// Takes the steps that fit, counts them off `left`, and lands. It gives `is_enough` if none fits.
-    fn follow(leaper: &mut L, left: &mut u64, is_enough: bool) -> bool;
+    fn follow(fused: &mut L, left: &mut u64, is_enough: bool) -> bool;
 }
 
 /// The end of a leap.
-pub struct Land;
+pub struct Flush;
 
-impl<L: Leaper> Path<L> for Land {
+impl<L: FusedRun> Path<L> for Flush {
     const LONGEST: u64 = 0;
 
     #[inline(always)]
-    fn follow(leaper: &mut L, _: &mut u64, is_enough: bool) -> bool {
-        leaper.land();
+    fn follow(fused: &mut L, _: &mut u64, is_enough: bool) -> bool {
+        fused.flush();
         is_enough
     }
 }
@@ -51,33 +51,33 @@ impl<L: Leaper> Path<L> for Land {
 /// Lists leaps as an automaton with no cycle. `Place { a => Next, … }` says: if the move `a` applies, take it and go on
 /// from `Next`. Every route through it is compiled apart, so keep them few and their moves small. No closure in a
 /// move may borrow the registers: if it is not inlined, they all go to memory, and every leap is twice as slow.
-macro_rules! leaps {
-    (impl $generics:tt for $leaper:ty; $($(#[$meta:meta])* $place:ident $arms:tt)*) => {
-        $($(#[$meta])* pub struct $place; $crate::machine::fusion::leaps!(@place $generics $leaper, $place $arms);)*
+macro_rules! superinstructions {
+    (impl $generics:tt for $fused:ty; $($(#[$meta:meta])* $place:ident $arms:tt)*) => {
+        $($(#[$meta])* pub struct $place; $crate::machine::fusion::superinstructions!(@place $generics $fused, $place $arms);)*
     };
-    (@place [$($generics:tt)*] $leaper:ty, $place:ident { $($move:ident => $next:ident),* $(,)? }) => {
-        impl<$($generics)*> $crate::machine::fusion::Path<$leaper> for $place {
+    (@place [$($generics:tt)*] $fused:ty, $place:ident { $($move:ident => $next:ident),* $(,)? }) => {
+        impl<$($generics)*> $crate::machine::fusion::Path<$fused> for $place {
             const LONGEST: u64 = {
                 let mut most = 0;
-                $(if <$next as $crate::machine::fusion::Path<$leaper>>::LONGEST > most {
-                    most = <$next as $crate::machine::fusion::Path<$leaper>>::LONGEST;
+                $(if <$next as $crate::machine::fusion::Path<$fused>>::LONGEST > most {
+                    most = <$next as $crate::machine::fusion::Path<$fused>>::LONGEST;
                 })*
                 most + 1
             };
 
             // Without optimisation, the routes laid out in one function would need a huge frame.
             #[cfg_attr(not(debug_assertions), inline(always))]
-            fn follow(leaper: &mut $leaper, left: &mut u64, is_enough: bool) -> bool {
-                $(if leaper.$move() {
+            fn follow(fused: &mut $fused, left: &mut u64, is_enough: bool) -> bool {
+                $(if fused.$move() {
                     *left -= 1;
-                    return $next::follow(leaper, left, true);
+                    return $next::follow(fused, left, true);
                 })*
-                $crate::machine::fusion::Land::follow(leaper, left, is_enough)
+                $crate::machine::fusion::Flush::follow(fused, left, is_enough)
             }
         }
     };
 }
-pub(crate) use leaps;
+pub(crate) use superinstructions;
 
 /// Defines moves. In `name: pattern = look => step;` the rule applies if `look` gives something that fits the pattern.
 macro_rules! moves {
@@ -92,7 +92,7 @@ macro_rules! moves {
 }
 pub(crate) use moves;
 
-pub trait Leaping: Machine {
+pub trait Fusing: Machine {
     /// The most steps in one leap.
     const LONGEST: u64;
 
@@ -100,12 +100,12 @@ pub trait Leaping: Machine {
     fn vacant() -> Self;
 
     #[inline(always)]
-    fn may_leap(&self) -> bool {
+    fn may_fuse(&self) -> bool {
         true
     }
 
     /// Follows its list of leaps from the start. Mark it `#[inline(always)]`.
-    fn leap(
+    fn run_fused(
         &mut self,
         program: &Self::Program,
         heap: &mut HeapOf<Self>,
@@ -116,7 +116,7 @@ pub trait Leaping: Machine {
 
 /// Leaps for as long as it can, and gives the steps that are left.
 #[inline(never)]
-fn leap_on<M: Leaping>(
+fn fuse_while_possible<M: Fusing>(
     machine: &mut M,
     program: &M::Program,
     heap: &mut HeapOf<M>,
@@ -126,15 +126,18 @@ fn leap_on<M: Leaping>(
     // A local copy can stay in the processor's registers, unless its address is taken, as it would be to drop it in a panic.
     let (mut local, mut gate) =
         (ManuallyDrop::new(std::mem::replace(machine, M::vacant())), *outer);
-    gate.is_leaping = true;
-    while local.leap(program, heap, &mut gate, &mut left) && left >= M::LONGEST && !heap.is_due() {}
+    gate.is_fusing = true;
+    while local.run_fused(program, heap, &mut gate, &mut left)
+        && left >= M::LONGEST
+        && !heap.is_due()
+    {}
     (*machine, outer.betas) = (ManuallyDrop::into_inner(local), gate.betas);
     left
 }
 
 /// [`Machine::run`] by leaps, with a plain step wherever there is none.
 #[inline(always)]
-pub fn run<M: Leaping>(
+pub fn run<M: Fusing>(
     machine: &mut M,
     program: &M::Program,
     heap: &mut HeapOf<M>,
@@ -143,8 +146,8 @@ pub fn run<M: Leaping>(
 ) -> (u64, Flow) {
     let mut left = limit;
     loop {
-        if left > M::LONGEST && machine.may_leap() {
-            left = leap_on(machine, program, heap, gate, left);
+        if left > M::LONGEST && machine.may_fuse() {
+            left = fuse_while_possible(machine, program, heap, gate, left);
         }
         if left == 0 || (left < limit && heap.is_due()) {
             return (limit - left, Ok(()));

@@ -14,7 +14,7 @@ use crate::runtime::CodeAddr;
 /// What the user has decided during a run. A state holds how much of it has been used.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Feed {
+pub struct InputLog {
     /// Text typed for the program, a piece for each time it had to ask.
     pub input: Vec<String>,
     /// The redex picked at a step, from 0. Other steps take the first.
@@ -82,17 +82,17 @@ impl Stops {
 
 #[derive(Clone, Copy)]
 pub struct Gate<'a> {
-    pub feed: &'a Feed,
+    pub inputs: &'a InputLog,
     stops: &'a Stops,
     /// In a leap it stops any step that it is not sure of, and nobody asks why a step was not taken.
-    pub is_leaping: bool,
+    pub is_fusing: bool,
     /// The β steps that have passed.
     pub(super) betas: u64,
 }
 
 impl<'a> Gate<'a> {
-    pub fn new(stops: &'a Stops, feed: &'a Feed) -> Gate<'a> {
-        Gate { feed, stops, is_leaping: false, betas: 0 }
+    pub fn new(stops: &'a Stops, inputs: &'a InputLog) -> Gate<'a> {
+        Gate { inputs, stops, is_fusing: false, betas: 0 }
     }
 
     /// Whether it stops nothing, so that a step's site does not matter.
@@ -119,7 +119,7 @@ impl<'a> Gate<'a> {
 
     #[inline(always)]
     pub fn pass(&mut self, firing: Firing) -> Flow {
-        if self.stops.may_catch(firing) && (self.is_leaping || self.stops.catches(firing)) {
+        if self.stops.may_catch(firing) && (self.is_fusing || self.stops.catches(firing)) {
             std::hint::cold_path();
             return Err(Next::Fire(firing));
         }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Answer, Binding, Datum, Detail, File, Firing, Flow, Formula, Gate, Listing, Pane, Reading, Row,
-    Rows, Twig, Variable, Voice,
+    Answer, Binding, Datum, Detail, File, Firing, Flow, Formula, Gate, Listing, Pane, ReadBack,
+    Row, Rows, TreeNode, Variable, Voice,
 };
 use crate::lang::lambda::Printed;
 use crate::runtime::{Addr, CellId, CodeAddr, Heap, Trace, Value};
@@ -113,7 +113,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
     ) -> Option<Variable>;
 
     /// The state as a λ-term.
-    fn read_back(&self, _: &Self::Program, _: &HeapOf<Self>, _: Detail) -> Option<Reading> {
+    fn read_back(&self, _: &Self::Program, _: &HeapOf<Self>, _: Detail) -> Option<ReadBack> {
         None
     }
 
@@ -135,7 +135,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
         heap: &HeapOf<Self>,
         _: CodeAddr,
         most: usize,
-    ) -> Option<Vec<Twig>> {
+    ) -> Option<Vec<TreeNode>> {
         self.read_back(program, heap, Detail::Brief(2 * most))
             .map(|reading| reading.twigs(2 * most))
     }

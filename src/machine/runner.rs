@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use super::interface::HeapOf;
 use super::{
-    Answer, Binding, Datum, Detail, Feed, File, Firing, Flow, Formula, Gate, Identity, Instruction,
-    Listing, Machine, Next, Pane, ROW_BYTES, Reading, Row, Rows, Stops, Stride, Twig, Variable,
-    Voice,
+    Answer, Binding, Datum, Detail, File, Firing, Flow, Formula, Gate, Identity, InputLog,
+    Instruction, Listing, Machine, Next, Pane, ROW_BYTES, ReadBack, Row, Rows, Stops, Stride,
+    TreeNode, Variable, Voice,
 };
 use crate::lang::lambda::Printed;
 use crate::runtime::{CellId, CodeAddr, Value};
@@ -28,7 +28,7 @@ pub struct Counters {
 }
 
 /// The cheap facts about one step.
-pub struct Glance {
+pub struct StepSummary {
     pub fired: Firing,
     /// The rest describe the state that it led to.
     pub level: usize,
@@ -39,14 +39,14 @@ pub struct Glance {
 pub trait Run: Any + Send {
     /// Takes up to `limit` steps, and at least one if it can. It stops before a later step that
     /// `stops` catches, and may stop early to collect.
-    fn advance(&mut self, limit: u64, stops: &Stops, feed: &Feed);
+    fn advance(&mut self, limit: u64, stops: &Stops, inputs: &InputLog);
 
     /// Like `advance`, and before it collects it calls `look` with the place in the arena of the first new cell.
-    fn skim(
+    fn speculate(
         &mut self,
         limit: u64,
         stops: &Stops,
-        feed: &Feed,
+        inputs: &InputLog,
         look: &mut dyn FnMut(&dyn Run, usize),
     );
 
@@ -57,15 +57,15 @@ pub trait Run: Any + Send {
     fn oldest_written(&self) -> CellId;
 
     /// Like `advance`, but stops after the first step for which `is_wanted` holds, and says so.
-    fn crawl(
+    fn step_until(
         &mut self,
         limit: u64,
-        feed: &Feed,
-        is_wanted: &mut dyn FnMut(&Glance) -> bool,
+        inputs: &InputLog,
+        is_wanted: &mut dyn FnMut(&StepSummary) -> bool,
     ) -> bool;
 
     /// Works out again what comes next, after the feed has changed.
-    fn reconsider(&mut self, feed: &Feed);
+    fn refresh_next(&mut self, inputs: &InputLog);
 
     fn next(&self) -> &Next;
     fn counters(&self) -> Counters;
@@ -87,7 +87,7 @@ pub trait Run: Any + Send {
     fn pc(&self) -> Option<CodeAddr>;
     fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_>;
     fn pane_in(&mut self, voice: Voice, pane: Pane, window: Range<usize>) -> Rows;
-    fn twigs(&self, most: usize) -> Option<Vec<Twig>>;
+    fn twigs(&self, most: usize) -> Option<Vec<TreeNode>>;
     /// `notation` is that of the rule about to fire.
     fn formula(&self, notation: Option<&str>, room: usize) -> Formula;
     fn spelled_out(&self, name: &str) -> Option<String>;
@@ -106,7 +106,7 @@ pub trait Run: Any + Send {
     /// The first `limit` live cells that point at `id`, newest first.
     fn referrers(&mut self, id: CellId, limit: usize) -> Rows;
     fn written_since(&self, write: u64) -> Vec<CellId>;
-    fn read_back(&self, detail: Detail) -> Option<Reading>;
+    fn read_back(&self, detail: Detail) -> Option<ReadBack>;
     fn term(&self, detail: Detail) -> Option<Printed>;
     fn line(&self, limit: usize, ascii: bool) -> Option<Printed>;
     fn digest(&self) -> Option<String>;
@@ -132,8 +132,8 @@ impl dyn Run + '_ {
     }
 
     /// Takes up to `limit` steps whatever the breakpoints, and may stop early to collect.
-    pub fn hurry(&mut self, limit: u64, feed: &Feed) {
-        self.advance(limit, &OPEN, feed);
+    pub fn advance_without_stops(&mut self, limit: u64, inputs: &InputLog) {
+        self.advance(limit, &OPEN, inputs);
     }
 }
 
@@ -141,11 +141,11 @@ struct Runner<M: Machine> {
     machine: M,
     heap: HeapOf<M>,
     program: Arc<M::Program>,
-    progress: Progress,
+    position: Position,
 }
 
 #[derive(Clone)]
-struct Progress {
+struct Position {
     steps: u64,
     betas: u64,
     next: Next,
@@ -155,9 +155,9 @@ struct Progress {
 
 /// State 0.
 pub fn start<M: Machine>(program: M::Program, heap: HeapOf<M>, machine: M) -> Box<dyn Run> {
-    let progress = Progress { steps: 0, betas: 0, next: Next::Halted, collected: false };
-    let mut runner = Runner { machine, heap, program: Arc::new(program), progress };
-    runner.reconsider(&Feed::default());
+    let position = Position { steps: 0, betas: 0, next: Next::Halted, collected: false };
+    let mut runner = Runner { machine, heap, program: Arc::new(program), position };
+    runner.refresh_next(&InputLog::default());
     Box::new(runner)
 }
 
@@ -168,10 +168,10 @@ fn run_through<M: Machine>(
     program: &M::Program,
     heap: &mut HeapOf<M>,
     stops: &Stops,
-    feed: &Feed,
+    inputs: &InputLog,
     limit: u64,
 ) -> (u64, u64, Flow) {
-    let mut gate = Gate::new(stops, feed);
+    let mut gate = Gate::new(stops, inputs);
     let (taken, flow) = machine.run(program, heap, &mut gate, limit);
     (taken, gate.betas, flow)
 }
@@ -179,50 +179,50 @@ fn run_through<M: Machine>(
 impl<M: Machine> Runner<M> {
     /// Takes from one to `limit` steps. If it is stopped, that also settles what comes next.
     #[inline]
-    fn attempt(&mut self, limit: u64, stops: &Stops, feed: &Feed) -> bool {
+    fn attempt(&mut self, limit: u64, stops: &Stops, inputs: &InputLog) -> bool {
         let (taken, betas, flow) =
-            run_through(&mut self.machine, &self.program, &mut self.heap, stops, feed, limit);
-        self.progress.steps += taken;
-        self.progress.betas += betas;
-        self.progress.collected &= taken == 0;
-        flow.map_err(|next| self.progress.next = next).is_ok()
+            run_through(&mut self.machine, &self.program, &mut self.heap, stops, inputs, limit);
+        self.position.steps += taken;
+        self.position.betas += betas;
+        self.position.collected &= taken == 0;
+        flow.map_err(|next| self.position.next = next).is_ok()
     }
 
-    fn take(&mut self, limit: u64, stops: &Stops, feed: &Feed) {
-        let Some(firing) = self.progress.next.firing().filter(|_| limit > 0) else { return };
+    fn take(&mut self, limit: u64, stops: &Stops, inputs: &InputLog) {
+        let Some(firing) = self.position.next.firing().filter(|_| limit > 0) else { return };
         let leaving = u64::from(stops.catches(firing));
         if leaving > 0 {
-            self.attempt(1, &OPEN, feed);
+            self.attempt(1, &OPEN, inputs);
         }
-        if limit == leaving || self.attempt(limit - leaving, stops, feed) {
-            self.reconsider(feed);
+        if limit == leaving || self.attempt(limit - leaving, stops, inputs) {
+            self.refresh_next(inputs);
         }
     }
 
     fn collect_if_due(&mut self) {
         if self.heap.is_due() {
-            self.progress.collected = false;
+            self.position.collected = false;
             self.collect();
         }
     }
 }
 
 impl<M: Machine> Run for Runner<M> {
-    fn advance(&mut self, limit: u64, stops: &Stops, feed: &Feed) {
-        self.take(limit, stops, feed);
+    fn advance(&mut self, limit: u64, stops: &Stops, inputs: &InputLog) {
+        self.take(limit, stops, inputs);
         self.collect_if_due();
     }
 
-    fn skim(
+    fn speculate(
         &mut self,
         limit: u64,
         stops: &Stops,
-        feed: &Feed,
+        inputs: &InputLog,
         look: &mut dyn FnMut(&dyn Run, usize),
     ) {
         let first = self.heap.addresses().len();
         self.heap.forget_oldest_written();
-        self.take(limit, stops, feed);
+        self.take(limit, stops, inputs);
         look(self, first);
         self.collect_if_due();
     }
@@ -240,19 +240,19 @@ impl<M: Machine> Run for Runner<M> {
         }
     }
 
-    fn crawl(
+    fn step_until(
         &mut self,
         limit: u64,
-        feed: &Feed,
-        is_wanted: &mut dyn FnMut(&Glance) -> bool,
+        inputs: &InputLog,
+        is_wanted: &mut dyn FnMut(&StepSummary) -> bool,
     ) -> bool {
         let mut found = false;
         for _ in 0..limit {
-            let Some(fired) = self.progress.next.firing() else { break };
-            self.attempt(1, &OPEN, feed);
-            self.reconsider(feed);
+            let Some(fired) = self.position.next.firing() else { break };
+            self.attempt(1, &OPEN, inputs);
+            self.refresh_next(inputs);
             let (level, depth) = (self.machine.level(&self.program), self.machine.depth());
-            found = is_wanted(&Glance { fired, level, depth });
+            found = is_wanted(&StepSummary { fired, level, depth });
             if found || self.heap.is_due() {
                 break;
             }
@@ -262,31 +262,31 @@ impl<M: Machine> Run for Runner<M> {
     }
 
     #[inline]
-    fn reconsider(&mut self, feed: &Feed) {
-        self.attempt(1, &CLOSED, feed);
+    fn refresh_next(&mut self, inputs: &InputLog) {
+        self.attempt(1, &CLOSED, inputs);
     }
 
     fn next(&self) -> &Next {
-        &self.progress.next
+        &self.position.next
     }
 
     fn counters(&self) -> Counters {
-        let Progress { steps, betas, .. } = self.progress;
+        let Position { steps, betas, .. } = self.position;
         let (allocations, writes) = self.machine.census(&self.heap);
         Counters { steps, betas, allocations, writes }
     }
 
     fn work(&self) -> u64 {
-        self.machine.work().unwrap_or(self.progress.steps)
+        self.machine.work().unwrap_or(self.position.steps)
     }
 
     fn fork(&self) -> Box<dyn Run> {
-        let Runner { machine, heap, program, progress } = self;
+        let Runner { machine, heap, program, position } = self;
         Box::new(Runner {
             machine: machine.clone(),
             heap: heap.clone(),
             program: program.clone(),
-            progress: progress.clone(),
+            position: position.clone(),
         })
     }
 
@@ -295,11 +295,11 @@ impl<M: Machine> Run for Runner<M> {
             (checkpoint as &dyn Any).downcast_ref().expect("a checkpoint of this machine");
         self.machine.clone_from(&checkpoint.machine);
         self.heap.clone_from(&checkpoint.heap);
-        self.progress = checkpoint.progress.clone();
+        self.position = checkpoint.position.clone();
     }
 
     fn collect(&mut self) {
-        if !std::mem::replace(&mut self.progress.collected, true) {
+        if !std::mem::replace(&mut self.position.collected, true) {
             self.machine.collect(&self.program, &mut self.heap);
         }
     }
@@ -336,8 +336,8 @@ impl<M: Machine> Run for Runner<M> {
         Box::new(self.machine.callers(&self.program, &self.heap))
     }
 
-    fn twigs(&self, most: usize) -> Option<Vec<Twig>> {
-        self.machine.twigs(&self.program, &self.heap, self.progress.next.site(), most)
+    fn twigs(&self, most: usize) -> Option<Vec<TreeNode>> {
+        self.machine.twigs(&self.program, &self.heap, self.position.next.site(), most)
     }
 
     fn formula(&self, notation: Option<&str>, room: usize) -> Formula {
@@ -345,7 +345,7 @@ impl<M: Machine> Run for Runner<M> {
         self.machine.formula(
             &self.program,
             &self.heap,
-            notation.map(|it| (it, self.progress.next.site())),
+            notation.map(|it| (it, self.position.next.site())),
             &mut formula,
         );
         formula
@@ -364,7 +364,7 @@ impl<M: Machine> Run for Runner<M> {
     }
 
     fn is_fresh(&self) -> bool {
-        self.progress.collected
+        self.position.collected
     }
 
     fn spelled_out(&self, name: &str) -> Option<String> {
@@ -419,12 +419,12 @@ impl<M: Machine> Run for Runner<M> {
         self.machine.written_since(&self.heap, write)
     }
 
-    fn read_back(&self, detail: Detail) -> Option<Reading> {
+    fn read_back(&self, detail: Detail) -> Option<ReadBack> {
         self.machine.read_back(&self.program, &self.heap, detail)
     }
 
     fn term(&self, detail: Detail) -> Option<Printed> {
-        self.machine.term(&self.program, &self.heap, detail, self.progress.next.site())
+        self.machine.term(&self.program, &self.heap, detail, self.position.next.site())
     }
 
     fn line(&self, limit: usize, ascii: bool) -> Option<Printed> {
@@ -436,7 +436,7 @@ impl<M: Machine> Run for Runner<M> {
     }
 
     fn bindings(&self) -> Vec<Binding> {
-        self.progress
+        self.position
             .next
             .firing()
             .map_or_else(Vec::new, |it| self.machine.bindings(&self.program, &self.heap, it))
@@ -447,7 +447,7 @@ impl<M: Machine> Run for Runner<M> {
     }
 
     fn answer(&self, limit: usize) -> Option<Answer> {
-        matches!(self.progress.next, Next::Halted)
+        matches!(self.position.next, Next::Halted)
             .then(|| self.machine.answer(&self.program, &self.heap, limit))?
     }
 

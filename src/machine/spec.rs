@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Pane, Rule, RuleId, Run};
-use crate::lang::lambda::Program;
+use crate::lang::lambda::LinkedTerm;
 use crate::lang::{Language, Unit};
 use crate::text::Parsed;
 
@@ -65,7 +65,7 @@ pub struct Loading<'a> {
 
 impl<'a> Loading<'a> {
     /// The program, for a machine that takes only `.lc` and `.lobj`.
-    pub fn lambda(&self) -> &'a std::sync::Arc<Program> {
+    pub fn lambda(&self) -> &'a std::sync::Arc<LinkedTerm> {
         match self.unit {
             Unit::Lambda(program) => program,
             _ => unreachable!("a machine is only given the languages that it lists"),

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::Reading;
+use super::ReadBack;
 use crate::lang::lambda::{BinderId, Form, Style, Term, TermId, Terms, print};
 
 /// A node. A tree is a list of them, each before its parts.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Twig {
+pub struct TreeNode {
     pub depth: usize,
     pub label: String,
     pub is_focus: bool,
@@ -41,9 +41,9 @@ fn label(terms: &Terms, id: TermId) -> String {
     }
 }
 
-impl Reading {
+impl ReadBack {
     /// The first `most` nodes. The redex is the nearest one at or around the focus.
-    pub fn twigs(&self, most: usize) -> Vec<Twig> {
+    pub fn twigs(&self, most: usize) -> Vec<TreeNode> {
         let terms = &self.terms;
         let is_redex = |id: TermId| match terms[id] {
             Term::App(function, ..) => matches!(terms[function], Term::Lam(..) | Term::Name(_)),
@@ -54,7 +54,7 @@ impl Reading {
             }
             _ => false,
         };
-        let (mut twigs, mut pending) = (Vec::<Twig>::new(), vec![(self.root, 0)]);
+        let (mut twigs, mut pending) = (Vec::<TreeNode>::new(), vec![(self.root, 0)]);
         let (mut binders, mut path, mut is_marked) =
             (HashMap::<BinderId, usize>::new(), Vec::new(), false);
         while let Some((id, depth)) = pending.pop().filter(|_| twigs.len() < most) {
@@ -67,7 +67,13 @@ impl Reading {
             binders.extend(terms[id].binders().into_iter().map(|it| (it, twigs.len())));
             path.truncate(depth);
             path.push((id, twigs.len()));
-            twigs.push(Twig { depth, label: label(terms, id), is_focus, is_redex: false, binder });
+            twigs.push(TreeNode {
+                depth,
+                label: label(terms, id),
+                is_focus,
+                is_redex: false,
+                binder,
+            });
             if let Some(&(_, at)) =
                 path.iter().rev().take(if is_focus { 2 } else { 0 }).find(|it| is_redex(it.0))
             {

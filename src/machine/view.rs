@@ -144,7 +144,7 @@ impl Detail {
 
 /// The term that a state stands for.
 #[derive(Debug)]
-pub struct Reading {
+pub struct ReadBack {
     pub terms: Terms,
     pub root: TermId,
     pub focus: TermId,
@@ -152,7 +152,7 @@ pub struct Reading {
     pub complete: bool,
 }
 
-impl Reading {
+impl ReadBack {
     pub fn print(&self, detail: Detail) -> Printed {
         let style = match detail {
             // The reader has already cut a brief term to size, and has kept the focus.
@@ -199,7 +199,7 @@ pub enum Datum {
     Atom(Constant),
     Pair(Rc<(Datum, Datum)>),
     /// A term that the machine has not evaluated.
-    Term(Rc<Reading>),
+    Term(Rc<ReadBack>),
     /// A function or an object, or what lies too deep.
     Opaque,
 }

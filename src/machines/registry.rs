@@ -124,7 +124,7 @@ fn base(name: &str, from: &Source) -> Result<Source, String> {
 
 /// A machine that came from a rule file.
 #[derive(Clone)]
-pub struct Known {
+pub struct RuleFile {
     pub machine: Choice,
     /// A library machine has none.
     pub path: Option<PathBuf>,
@@ -132,7 +132,7 @@ pub struct Known {
     pub unedited: Option<String>,
 }
 
-impl Known {
+impl RuleFile {
     pub fn files(&self) -> &Files {
         &self.machine.definition().expect("it came from a rule file").files
     }
@@ -151,9 +151,9 @@ impl Known {
         })
     }
 
-    pub fn read(path: &Path, key: &str) -> Result<Known, String> {
+    pub fn read(path: &Path, key: &str) -> Result<RuleFile, String> {
         let machine = rule_file::compile(&Files::gather(read(path)?, &mut base)?, key)?;
-        Ok(Known {
+        Ok(RuleFile {
             machine,
             path: Some(std::path::absolute(path).unwrap_or(path.to_owned())),
             unedited: None,
@@ -164,7 +164,7 @@ impl Known {
 /// The rule files that one session has met, by the text that named them. A name keeps its meaning until it
 /// is reloaded, whatever becomes of its file.
 #[derive(Clone, Default)]
-pub struct Registry(pub BTreeMap<String, Known>);
+pub struct Registry(pub BTreeMap<String, RuleFile>);
 
 impl Registry {
     pub fn find(&mut self, name: &str) -> Result<Choice, String> {
@@ -177,12 +177,12 @@ impl Registry {
             {
                 return Ok(machine.clone());
             }
-            _ if is_rule_file(path) => Known::read(path, name)?,
+            _ if is_rule_file(path) => RuleFile::read(path, name)?,
             _ if let Some(machine) = library::find(name) => {
-                Known { machine: machine.clone(), path: None, unedited: None }
+                RuleFile { machine: machine.clone(), path: None, unedited: None }
             }
-            _ if let Some(path) = own_file(name) => Known::read(&path, name)?,
-            _ if name.contains(['.', '/', '\\']) && path.exists() => Known::read(path, name)?,
+            _ if let Some(path) = own_file(name) => RuleFile::read(&path, name)?,
+            _ if name.contains(['.', '/', '\\']) && path.exists() => RuleFile::read(path, name)?,
             _ if Path::new(&format!("{name}.rules")).is_file() => {
                 return Err(format!(
                     "there is no machine `{name}`; did you mean the file `{name}.rules`?"

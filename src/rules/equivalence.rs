@@ -36,7 +36,7 @@ struct Deferred {
 }
 
 #[derive(Clone, Default)]
-pub struct Likeness {
+pub struct Equivalence {
     labels: FxHashMap<Label, Value>,
     bound: Vec<(Name, Value)>,
     deferred: Vec<Deferred>,
@@ -59,9 +59,9 @@ pub struct Comparison<'c, 'a, S> {
     pub heaps: Vec<Value>,
 }
 
-impl Likeness {
-    pub fn new(is_hasty: bool) -> Likeness {
-        Likeness { is_hasty, ..Likeness::default() }
+impl Equivalence {
+    pub fn new(is_hasty: bool) -> Equivalence {
+        Equivalence { is_hasty, ..Equivalence::default() }
     }
 
     fn differs(&mut self, span: Span, message: impl FnOnce() -> String) {
@@ -93,7 +93,7 @@ impl<S: Store> Comparison<'_, '_, S> {
         }
     }
 
-    fn is_atom(&self, written: NodeId, actual: Value, state: &mut Likeness) -> bool {
+    fn is_atom(&self, written: NodeId, actual: Value, state: &mut Equivalence) -> bool {
         let actual = actual.plain();
         let mut pair = |label: Label| match state.labels.get(&label) {
             Some(&known) => known == actual,
@@ -120,7 +120,13 @@ impl<S: Store> Comparison<'_, '_, S> {
         }
     }
 
-    pub fn compare(&mut self, written: NodeId, actual: Value, outer: Span, state: &mut Likeness) {
+    pub fn compare(
+        &mut self,
+        written: NodeId,
+        actual: Value,
+        outer: Span,
+        state: &mut Equivalence,
+    ) {
         let (tree, entry) = (self.tree, &self.tree[written]);
         let span = if self.line.to(entry.span) == self.line { entry.span } else { outer };
         state.spent += 1;
@@ -176,7 +182,7 @@ impl<S: Store> Comparison<'_, '_, S> {
         }
     }
 
-    fn map(&mut self, written: NodeId, actual: Value, span: Span, state: &mut Likeness) {
+    fn map(&mut self, written: NodeId, actual: Value, span: Span, state: &mut Equivalence) {
         let (tree, mut entries, mut base) = (self.tree, Vec::<[NodeId; 2]>::new(), written);
         let (mut keys, mut is_partial) = (rustc_hash::FxHashSet::default(), false);
         // A later entry for a key takes the place of an earlier one.
@@ -206,7 +212,7 @@ impl<S: Store> Comparison<'_, '_, S> {
     }
 
     /// The key of the actual map that a written one stands for, if that is settled.
-    fn key(&self, written: NodeId, state: &Likeness) -> Option<Value> {
+    fn key(&self, written: NodeId, state: &Equivalence) -> Option<Value> {
         match (self.label(written).and_then(|it| state.labels.get(&it)), &self.tree[written].node) {
             (Some(&known), _) => Some(known),
             (_, Node::Name(name)) => self.engine.literals.symbols.find(name).map(Value::name),
@@ -215,7 +221,7 @@ impl<S: Store> Comparison<'_, '_, S> {
     }
 
     /// Compares the entries whose keys are settled, and says whether there were any.
-    fn pair_known(&mut self, map: &mut Deferred, state: &mut Likeness) -> bool {
+    fn pair_known(&mut self, map: &mut Deferred, state: &mut Equivalence) -> bool {
         let before = map.written.len();
         for [key, value] in std::mem::take(&mut map.written) {
             match self.key(key, state).map(|it| (it, self.engine.lookup(map.actual, it))) {
@@ -238,7 +244,7 @@ impl<S: Store> Comparison<'_, '_, S> {
     }
 
     /// Finds a written entry for each actual one that is left.
-    fn pair_rest(&mut self, mut map: Deferred, state: &mut Likeness) {
+    fn pair_rest(&mut self, mut map: Deferred, state: &mut Equivalence) {
         let paired: rustc_hash::FxHashSet<Value> = map.paired.iter().copied().collect();
         let is_reached = |key: Value| {
             state.has_wildcard
@@ -256,7 +262,7 @@ impl<S: Store> Comparison<'_, '_, S> {
                 continue;
             }
             let mut attempt = |[key, value]: [NodeId; 2]| {
-                let mut trial = Likeness { difference: None, is_hasty: true, ..state.clone() };
+                let mut trial = Equivalence { difference: None, is_hasty: true, ..state.clone() };
                 self.compare(key, entry.key, map.span, &mut trial);
                 let is_key = trial.difference.is_none();
                 self.compare(value, entry.value, map.span, &mut trial);
@@ -307,7 +313,7 @@ impl<S: Store> Comparison<'_, '_, S> {
     }
 
     /// Compares the maps that were put off.
-    pub fn finish(&mut self, state: &mut Likeness) {
+    pub fn finish(&mut self, state: &mut Equivalence) {
         while state.needs_tidy_heap() {
             let mut maps = std::mem::take(&mut state.deferred);
             let mut progress = false;

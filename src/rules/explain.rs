@@ -16,7 +16,7 @@ use crate::text::{clip, deeper};
 const SHOWN: usize = 120;
 
 /// How far a failure is followed into the functions and premises that it came from.
-const MOST_CAUSES: usize = 200;
+const MAX_CAUSES: usize = 200;
 
 /// Why a clause does not apply.
 #[derive(Clone, Debug)]
@@ -243,7 +243,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     fn nearest(&mut self, clauses: &[&Clause], arguments: &[Value]) -> Option<(usize, Miss)> {
         self.causes += 1;
         let (bound, score) = (std::mem::take(&mut self.bound), self.score);
-        let clauses = clauses.iter().filter(|_| self.causes < MOST_CAUSES).collect::<Vec<_>>();
+        let clauses = clauses.iter().filter(|_| self.causes < MAX_CAUSES).collect::<Vec<_>>();
         let misses = clauses.into_iter().enumerate().filter_map(|(at, clause)| {
             Some((at, deeper(|| self.attempt(clause, arguments)).err()?))
         });

@@ -12,7 +12,7 @@ use super::syntax::grammar::{FormId, SortId, Symbol};
 use super::syntax::tree::{Node, NodeId};
 use super::syntax::{Definition, Text};
 use crate::lang::{Inheritance, Numerals, lambda};
-use crate::machine::{Feed, Next, Passing, Run, Strategy};
+use crate::machine::{InputLog, Next, Passing, Run, Strategy};
 use crate::runtime::{Block, CodeAddr, CodeMap, Function, FunctionId, Value};
 use crate::text::{Diagnostic, Parsed, Source, Span, deeper};
 
@@ -184,7 +184,7 @@ pub fn strategy(model: &Arc<Model>) -> Option<Strategy> {
         );
         let program = lambda::link(&module, module.roots[0], Inheritance::default()).ok()?;
         let mut run = start(model, &model.definition().read_lambda(&program).ok()?).ok()?;
-        run.hurry(500, &Feed::default());
+        run.advance_without_stops(500, &InputLog::default());
         matches!(run.next(), Next::Halted).then(|| run.counters().betas)
     };
     let (passing, weak, strong) =

@@ -3,7 +3,7 @@
 use crate::lang::lambda::Printed;
 use crate::machine::{
     Answer, Binding, Cause, Datum, Detail, Firing, Flow, Gate, Machine, Next, Pane, Program,
-    Reading, Row, Rows, Twig, Variable,
+    ReadBack, Row, Rows, TreeNode, Variable,
 };
 use crate::rules::engine::code::{Exit, Interpreter};
 use crate::rules::engine::values::{Cell, Engine, Memory, Scratch, Site, Tally};
@@ -126,7 +126,7 @@ impl Machine for State {
         self.view(program, heap).term(detail, Site::of(site))
     }
 
-    fn read_back(&self, program: &Loaded, heap: &Memory, detail: Detail) -> Option<Reading> {
+    fn read_back(&self, program: &Loaded, heap: &Memory, detail: Detail) -> Option<ReadBack> {
         self.view(program, heap).read_back(detail)
     }
 
@@ -140,7 +140,7 @@ impl Machine for State {
         heap: &Memory,
         site: CodeAddr,
         most: usize,
-    ) -> Option<Vec<Twig>> {
+    ) -> Option<Vec<TreeNode>> {
         self.view(program, heap).twigs(Site::of(site), 2 * most)
     }
 

@@ -7,22 +7,22 @@ use rustc_hash::FxHashMap;
 use super::engine::code::Exit;
 use super::engine::values::{Engine, Memory, Scratch, Site, Sorts, Tally, Word, leaf, leaves};
 use super::engine::{Loaded, Model, State};
-use super::equivalence::{Comparison, Likeness};
+use super::equivalence::{Comparison, Equivalence};
 use super::explain::Explainer;
 use super::inspect::View;
 use super::print::Style;
 use super::syntax::tree::{Node, NodeId, Tree};
 use super::syntax::{Definition, Text};
-use crate::machine::{Binding, Cause, Feed, Gate, Machine, Next, Stops};
+use crate::machine::{Binding, Cause, Gate, InputLog, Machine, Next, Stops};
 use crate::runtime::{CodeAddr, CodeMap, Literals, Value};
 use crate::text::Span;
 
 /// The cells that a trace's states may take, and the work of one long search.
-const MOST_CELLS: usize = 8_000_000;
-const MOST_WORK: u64 = 20_000_000;
+const MAX_CELLS: usize = 8_000_000;
+const MAX_WORK: u64 = 20_000_000;
 
 /// The parts of a term that are tried as the redex that was taken.
-const MOST_PLACES: usize = 500;
+const MAX_PLACES: usize = 500;
 
 const LINE_BYTES: usize = 1 << 20;
 
@@ -134,16 +134,16 @@ impl Workbench {
 
     /// The number of the rule that fires, and the state that it gives.
     pub fn step(&mut self, state: &State) -> Result<(usize, State), Next> {
-        if self.heap.upcoming(0).index() > MOST_CELLS {
+        if self.heap.upcoming(0).index() > MAX_CELLS {
             return Err(Next::fault(CodeAddr::NOWHERE, Cause::Limit, String::new()));
         }
-        let (mut next, feed) = (state.clone(), Feed::default());
+        let (mut next, inputs) = (state.clone(), InputLog::default());
         let firing =
-            match next.step(&self.loaded, &mut self.heap, &mut Gate::new(&Stops::all(), &feed)) {
+            match next.step(&self.loaded, &mut self.heap, &mut Gate::new(&Stops::all(), &inputs)) {
                 Err(Next::Fire(firing)) => firing,
                 other => return Err(other.err().unwrap_or(Next::Halted)),
             };
-        next.step(&self.loaded, &mut self.heap, &mut Gate::new(&Stops::none(), &feed))?;
+        next.step(&self.loaded, &mut self.heap, &mut Gate::new(&Stops::none(), &inputs))?;
         self.work += next.work().unwrap_or(0) - state.work().unwrap_or(0);
         Ok((firing.rule.slot as usize, next))
     }
@@ -153,7 +153,7 @@ impl Workbench {
         if self.heap.is_due() {
             state.collect(&self.loaded, &mut self.heap);
         }
-        self.work < MOST_WORK + 4 * state.steps && self.heap.integers().bytes() < 1 << 20
+        self.work < MAX_WORK + 4 * state.steps && self.heap.integers().bytes() < 1 << 20
     }
 
     fn view(&self, state: &State) -> View<'_, Scratch<'_>> {
@@ -166,17 +166,17 @@ impl Workbench {
         line: NodeId,
         is_hasty: bool,
         may_tidy: bool,
-    ) -> Likeness {
-        let (mut likeness, span) = (Likeness::new(is_hasty), tree[line].span);
+    ) -> Equivalence {
+        let (mut equivalence, span) = (Equivalence::new(is_hasty), tree[line].span);
         let (heaps, state) = (view.heap_values(), view.whole());
         let mut comparison = Comparison { engine: &mut view.engine, tree, line: span, heaps };
-        comparison.compare(line, state, span, &mut likeness);
-        if may_tidy && likeness.needs_tidy_heap() {
+        comparison.compare(line, state, span, &mut equivalence);
+        if may_tidy && equivalence.needs_tidy_heap() {
             view.tidy();
             return Workbench::compare_in(view, tree, line, is_hasty, false);
         }
-        comparison.finish(&mut likeness);
-        likeness
+        comparison.finish(&mut equivalence);
+        equivalence
     }
 
     fn compare(
@@ -186,7 +186,7 @@ impl Workbench {
         state: &State,
         is_hasty: bool,
         may_tidy: bool,
-    ) -> Likeness {
+    ) -> Equivalence {
         Workbench::compare_in(&mut self.view(state), tree, line, is_hasty, may_tidy)
     }
 
@@ -237,7 +237,7 @@ impl Workbench {
             return Some(Slip::Captured);
         }
         let mut places = vec![(whole, Vec::new())];
-        for at in (0..MOST_PLACES).filter(|_| model.rewrites()) {
+        for at in (0..MAX_PLACES).filter(|_| model.rewrites()) {
             let Some((part, path)) = places.get(at).cloned() else { break };
             places.extend(
                 view.engine

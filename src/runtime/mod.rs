@@ -16,7 +16,7 @@ pub use integers::{Computed, Failure, Integers};
 pub use literals::{Interner, Literals};
 pub use slots::Slots;
 pub use stack::Stack;
-pub use top_cache::Held;
+pub use top_cache::TopCache;
 pub use trace::{Trace, Visit};
 pub(crate) use trace::{registers, untraced};
 pub use value::{Addr, Kind, Value};

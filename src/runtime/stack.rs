@@ -9,7 +9,7 @@ use std::ops::{Deref, DerefMut};
 use super::{Trace, Visit};
 
 /// The most room that is made at a time. Unused room costs memory, because it is filled.
-const MOST_ROOM: usize = 4096;
+const MAX_ROOM: usize = 4096;
 
 pub struct Stack<T> {
     /// What lies beyond `height` is room.
@@ -26,7 +26,7 @@ impl<T> Default for Stack<T> {
 #[cold]
 #[inline(never)]
 fn with_room<T: Copy>(mut items: Vec<T>, filler: T) -> Vec<T> {
-    items.resize(items.len() + items.len().clamp(8, MOST_ROOM), filler);
+    items.resize(items.len() + items.len().clamp(8, MAX_ROOM), filler);
     items
 }
 

@@ -5,16 +5,16 @@ use super::Stack;
 /// Items that belong on top of a [`Stack`], newest first. In straight code the compiler knows how many there are, so one
 /// that is pushed and popped again never goes to memory.
 #[derive(Clone, Copy)]
-pub struct Held<T> {
+pub struct TopCache<T> {
     items: [Option<T>; 3],
     /// Otherwise every item goes straight to the stack.
     is_holding: bool,
 }
 
-impl<T: Copy> Held<T> {
+impl<T: Copy> TopCache<T> {
     #[inline(always)]
-    pub fn new(is_holding: bool) -> Held<T> {
-        Held { items: [None; 3], is_holding }
+    pub fn new(is_holding: bool) -> TopCache<T> {
+        TopCache { items: [None; 3], is_holding }
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use super::generate::Generator;
 use super::trial::{self, Ending};
 use crate::machines::Choice;
 use crate::text::suggest;
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 /// The programs tried since the last one that served, before it is taken that there are no more.
 const PATIENCE: u64 = 30_000;
@@ -23,7 +23,7 @@ pub fn programs(
     count: usize,
     seed: u64,
     rules: &[String],
-    pulse: &mut Pulse,
+    progress: &mut Progress,
 ) -> Result<Vec<String>, String> {
     let slots = |name: &String| {
         let found: Vec<u32> = machine
@@ -51,7 +51,7 @@ pub fn programs(
         ));
     }
     let deepest = 2 + (*steps.end()).clamp(1, 1_000).ilog(5).min(4) as u64;
-    while found.len() < count && since < PATIENCE && pulse(found.len() as u64) {
+    while found.len() < count && since < PATIENCE && progress(found.len() as u64) {
         since += 1;
         let program = generator.program(1 + (since % deepest) as usize);
         let serves = |text: &str| {

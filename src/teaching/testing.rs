@@ -9,15 +9,15 @@ use crate::debugger::Debugger;
 use crate::machine::{Datum, Passing};
 use crate::machines::{Choice, choose};
 use crate::rules::syntax::grammar::FormId;
-use crate::timeline::{Limits, Pulse};
+use crate::timeline::{Limits, Progress};
 
 /// The steps of a program whose forms were guessed at. Many such loop.
 const GUESSED_STEPS: u64 = 1_000;
 
 /// Shrinking stops at a local minimum, so several counterexamples are tried unless one is this short.
 const SHORT: usize = 40;
-const MOST_SHRUNK: usize = 8;
-const MOST_TRIES: usize = 4_000;
+const MAX_SHRUNK: usize = 8;
+const MAX_TRIES: usize = 4_000;
 
 pub struct Counterexample {
     pub text: String,
@@ -120,7 +120,7 @@ impl Tester<'_> {
             candidates.sort_by_cached_key(Sketch::size);
             let still_fails = |it: &Sketch| {
                 let text = it.text();
-                tried.len() < MOST_TRIES
+                tried.len() < MAX_TRIES
                     && tried.insert(text.clone())
                     && (!wants_integer || is_integer(&text))
                     && self.try_out(&text, is_guessed).is_some()
@@ -134,13 +134,13 @@ impl Tester<'_> {
 
     /// Where the two part: where their terms do, or else just after the first β step that leaves a variable
     /// with two values, or else after the last β step that both take.
-    fn parting(&self, text: &str, outcomes: &[Trial]) -> Option<Vec<u64>> {
+    fn divergence(&self, text: &str, outcomes: &[Trial]) -> Option<Vec<u64>> {
         let (own, other) = (self.machine, self.other?);
         let mut debugger =
             Debugger::new(trial::program(text), &[own.clone(), other.clone()], Limits::default())
                 .ok()?;
-        if let Some(parting) = debugger.parting().filter(|_| self.are_alike(other)) {
-            return Some(parting.steps.into());
+        if let Some(divergence) = debugger.divergence().filter(|_| self.are_alike(other)) {
+            return Some(divergence.steps.into());
         }
         let names: Vec<String> =
             debugger.side().now().listing().variables().into_iter().map(str::to_owned).collect();
@@ -163,7 +163,7 @@ pub fn test(
     other: Option<&Choice>,
     count: u64,
     seed: u64,
-    pulse: &mut Pulse,
+    progress: &mut Progress,
 ) -> Result<Report, String> {
     let machines: Vec<&Choice> = [machine].into_iter().chain(other).collect();
     let mut generator = Generator::new(&machines, seed);
@@ -181,7 +181,7 @@ pub fn test(
     let mut found = Vec::new();
     for turn in 0..if generator.is_able() { count.saturating_mul(20) } else { 0 } {
         // Rules go on being counted after a fault, so that only those that cannot fire are listed.
-        if programs == count || !pulse(programs) {
+        if programs == count || !progress(programs) {
             break;
         }
         let program = generator.program(2 + turn as usize % 4);
@@ -211,7 +211,7 @@ pub fn test(
     }
     suspects.retain(|it| tester.try_out(&it.sketch.text(), it.is_guessed).is_some());
     suspects.sort_by_key(|it| (it.is_guessed, it.sketch.size()));
-    for Generated { sketch, is_guessed } in suspects.into_iter().take(MOST_SHRUNK) {
+    for Generated { sketch, is_guessed } in suspects.into_iter().take(MAX_SHRUNK) {
         let shrunk = tester.shrink(sketch, is_guessed, &generator.leaves()).text();
         let texts = [generator.tidy(&shrunk, machine, is_guessed), shrunk];
         found.extend(
@@ -223,7 +223,8 @@ pub fn test(
     }
     let counterexample =
         found.into_iter().min_by_key(|it| it.1.chars().count()).map(|(outcomes, text)| {
-            let steps = tester.parting(&text, &outcomes).unwrap_or_else(|| vec![outcomes[0].steps]);
+            let steps =
+                tester.divergence(&text, &outcomes).unwrap_or_else(|| vec![outcomes[0].steps]);
             Counterexample { text, outcomes, steps }
         });
     let unfired = machine

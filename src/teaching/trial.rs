@@ -3,16 +3,16 @@
 use std::collections::HashSet;
 
 use crate::lang::{Language, Numerals};
-use crate::machine::{Cause, Feed, Next, Run};
+use crate::machine::{Cause, InputLog, Next, Run};
 use crate::machines::{Choice, Program, Route};
 use crate::runtime::CodeAddr;
 use crate::text::{Source, counted};
 
 /// A generated program that takes more than this is taken not to end.
-const MOST_STEPS: u64 = 20_000;
+const MAX_STEPS: u64 = 20_000;
 
 /// A loop that squares a number fills any memory in a few turns.
-const MOST_DIGITS: usize = 2_000;
+const MAX_DIGITS: usize = 2_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -45,10 +45,10 @@ pub fn start(text: &str, choice: &Choice) -> Option<Box<dyn Run>> {
 pub fn run(text: &str, choice: &Choice, most_steps: u64) -> Option<Trial> {
     let (mut run, mut fired, mut sites) = (start(text, choice)?, HashSet::new(), HashSet::new());
     while run.is_running()
-        && run.step() < most_steps.min(MOST_STEPS)
-        && run.integer_bytes() < MOST_DIGITS
+        && run.step() < most_steps.min(MAX_STEPS)
+        && run.integer_bytes() < MAX_DIGITS
     {
-        run.crawl(16.min(most_steps - run.step()), &Feed::default(), &mut |step| {
+        run.step_until(16.min(most_steps - run.step()), &InputLog::default(), &mut |step| {
             fired.insert(step.fired.rule.slot);
             sites.insert(step.fired.site);
             false

@@ -118,9 +118,9 @@ fn a_diverging_side_does_not_hold_up_the_other() {
     let mut debugger = try_open(OMEGA, Language::Lc, "cek krivine", Limits::default()).unwrap();
     assert_eq!(debugger.give("continue"), "krivine has ended; cek is still running.");
     assert_eq!(debugger.cursor()[1], 2);
-    let parting = debugger.parting().unwrap();
+    let divergence = debugger.divergence().unwrap();
     assert_eq!(
-        (parting.betas, &*parting.reason),
+        (divergence.betas, &*divergence.reason),
         (1, "krivine passed the argument unevaluated; cek evaluated it first")
     );
 }
@@ -128,7 +128,7 @@ fn a_diverging_side_does_not_hold_up_the_other() {
 #[test]
 fn two_sides_move_by_beta_by_step_or_apart() {
     let mut debugger = open(r"(\a.\b.a) (\x.x) (\y.y)", "krivine cek");
-    assert_eq!(debugger.parting(), None);
+    assert_eq!(debugger.divergence(), None);
     let moves = [
         ("step", [3, 6]),
         ("step", [4, 10]),

@@ -11,7 +11,7 @@ use crate::machine::{
 };
 use crate::runtime::CellId;
 
-const MOST_STEPS: u64 = 160;
+const MAX_STEPS: u64 = 160;
 
 /// What is known of one state.
 struct Seen {
@@ -274,7 +274,7 @@ fn each_search_finds_what_a_scan_finds() {
     for_each_case(8, |dice| {
         for (machine, language, text) in for_every_machine(dice) {
             let text = text.replace("(if", "\n (if");
-            let mut plain = try_open(&text, language, machine, steps(MOST_STEPS)).unwrap();
+            let mut plain = try_open(&text, language, machine, steps(MAX_STEPS)).unwrap();
             let names = plain.side().now().listing().variables();
             let name = names
                 .iter()
@@ -284,7 +284,7 @@ fn each_search_finds_what_a_scan_finds() {
                 .to_owned();
             let all = scan(&mut plain, &name);
             let starts = vec![0, all.len() - 1, dice.roll(all.len()), dice.roll(all.len())];
-            let debugger = try_open(&text, language, machine, cramped(MOST_STEPS)).unwrap();
+            let debugger = try_open(&text, language, machine, cramped(MAX_STEPS)).unwrap();
             let mut trial =
                 Trial { debugger, all: &all, starts, about: format!("{machine} on {text}") };
             trial.code(dice);
@@ -303,7 +303,7 @@ fn a_search_on_several_cores_finds_the_newest_hit() {
 
 /// A condition that goes through a function is too much for a skim, so the same question is then asked at every step.
 #[test]
-fn skimming_stops_where_scanning_does() {
+fn speculation_stops_where_scanning_does() {
     let text = r"let rec loop = \n last. if n == 0 then last else loop (n - 1) (if n % 700 == 0 then (n, nil) else last)
         in let a = loop 1500 nil in let late = 7 in (a, loop (900 + late) a)";
     let questions = [

@@ -3,7 +3,7 @@
 use super::generate::for_every_machine;
 use super::{assert_has, for_each_case, lambda_machines, open, steps, try_open};
 use crate::lang::Language;
-use crate::machine::{Feed, Pane, Run, Stops};
+use crate::machine::{InputLog, Pane, Run, Stops};
 use crate::runtime::CodeAddr;
 use crate::timeline::{Limit, Limits, Status};
 
@@ -53,8 +53,8 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
             for_every_machine(dice).into_iter().filter(|it| chosen(it.0))
         {
             let debugger = try_open(&text, language, machine, steps(0)).unwrap();
-            let (mut bulk, mut single, feed) =
-                (debugger.side().now().fork(), debugger.side().now().fork(), Feed::default());
+            let (mut bulk, mut single, inputs) =
+                (debugger.side().now().fork(), debugger.side().now().fork(), InputLog::default());
             let (mut stops, size) = (Stops::none(), bulk.listing().map().size());
             let stopped: Vec<CodeAddr> =
                 (0..dice.roll(4)).map(|_| CodeAddr(dice.roll(size) as u32)).collect();
@@ -64,9 +64,9 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
             rule.into_iter().for_each(|it| stops.add_rule(it));
             while bulk.is_running() && bulk.step() < 400 {
                 let limit = 12 + dice.roll(20) as u64;
-                bulk.advance(limit, &stops, &feed);
+                bulk.advance(limit, &stops, &inputs);
                 for _ in 0..limit {
-                    single.hurry(1, &feed);
+                    single.advance_without_stops(1, &inputs);
                     if single.next().firing().is_some_and(|it| {
                         Some(it.rule) == rule || it.executes && stopped.contains(&it.site)
                     }) {

@@ -1,12 +1,12 @@
 //! The recorded states: spaced by what they cost, and thinned to fit a budget.
 
-use crate::machine::{Counters, Feed, Run};
+use crate::machine::{Counters, InputLog, Run};
 
 /// The least distance between checkpoints. Running it takes about a millisecond.
 const SPACING: u64 = 1 << 17;
 
 /// The most that a state is expected to grow from one checkpoint to the next. If it stops, one interval is so much too long.
-const MOST_GROWTH: u64 = 3;
+const MAX_GROWTH: u64 = 3;
 
 /// The history may always be this many times the live state, or a large state would have none.
 const LIVE_STATES: usize = 4;
@@ -74,7 +74,7 @@ impl Checkpoints {
     fn expected_bytes(&self) -> u64 {
         let [last, before] =
             [1, 2].map(|age| self.spaced[self.spaced.len().saturating_sub(age)].bytes() as u64);
-        (last.saturating_mul(last) / before.max(1)).clamp(last, MOST_GROWTH * last)
+        (last.saturating_mul(last) / before.max(1)).clamp(last, MAX_GROWTH * last)
     }
 
     /// Drops every other checkpoint, and spaces the later ones to match.
@@ -104,9 +104,9 @@ impl Checkpoints {
     }
 
     /// Drops what a change to the feed at `step` has made untrue.
-    pub fn forget_from(&mut self, step: u64, feed: &Feed) {
+    pub fn forget_from(&mut self, step: u64, inputs: &InputLog) {
         self.spaced.truncate(self.spaced.partition_point(|it| it.step() < step).max(1));
-        self.spaced[0].reconsider(feed);
+        self.spaced[0].refresh_next(inputs);
         self.near = None;
         self.reweigh();
     }

@@ -6,10 +6,10 @@ mod profile;
 mod search;
 mod sweep;
 
-use crate::machine::{Cause, Counters, Feed, Next, Run};
+use crate::machine::{Cause, Counters, InputLog, Next, Run};
 use checkpoints::Checkpoints;
 pub use profile::Profile;
-pub use search::{Crawler, Seeker, Skim};
+pub use search::{Seeker, Speculation, StepSeeker};
 
 /// Steps between two looks at the memory limit and at the user. It is under a millisecond of work.
 const SLICE: u64 = 1 << 14;
@@ -19,7 +19,7 @@ const SLICE: u64 = 1 << 14;
 const NEAR: u64 = 1 << 12;
 
 /// Called during long work with the step reached. It gives `false` to interrupt.
-pub type Pulse<'a> = dyn FnMut(u64) -> bool + 'a;
+pub type Progress<'a> = dyn FnMut(u64) -> bool + 'a;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
@@ -73,7 +73,7 @@ pub enum Limit {
 pub struct Timeline {
     now: Box<dyn Run>,
     checkpoints: Checkpoints,
-    feed: Feed,
+    inputs: InputLog,
     limits: Limits,
     profile: Profile,
     /// The furthest step reached.
@@ -93,7 +93,7 @@ impl Timeline {
             profile: Profile::new(start.depth()),
             ended: !start.is_running(),
             now: start,
-            feed: Feed::default(),
+            inputs: InputLog::default(),
             limits,
             frontier: 0,
             overflow: None,
@@ -114,8 +114,8 @@ impl Timeline {
         self.now.step()
     }
 
-    pub fn feed(&self) -> &Feed {
-        &self.feed
+    pub fn inputs(&self) -> &InputLog {
+        &self.inputs
     }
 
     pub fn limits(&self) -> Limits {
@@ -136,10 +136,10 @@ impl Timeline {
     }
 
     /// The same run from step 0, for work that should leave this cursor where it is.
-    pub fn scout(&self) -> Timeline {
-        let mut scout = Timeline::new(self.checkpoints.first().fork(), self.limits.unrecorded());
-        scout.revise(|feed| feed.clone_from(&self.feed));
-        scout
+    pub fn replica(&self) -> Timeline {
+        let mut replica = Timeline::new(self.checkpoints.first().fork(), self.limits.unrecorded());
+        replica.revise(|inputs| inputs.clone_from(&self.inputs));
+        replica
     }
 
     pub fn status(&self) -> Status {
@@ -154,13 +154,13 @@ impl Timeline {
     }
 
     /// Changes what the user has decided from this step on, and so forgets the future.
-    pub fn revise(&mut self, change: impl FnOnce(&mut Feed)) {
-        change(&mut self.feed);
-        self.now.reconsider(&self.feed);
+    pub fn revise(&mut self, change: impl FnOnce(&mut InputLog)) {
+        change(&mut self.inputs);
+        self.now.refresh_next(&self.inputs);
         self.frontier = self.step();
         self.ended = !self.now.is_running();
         (self.overflow, self.surveyed) = (None, false);
-        self.checkpoints.forget_from(self.frontier, &self.feed);
+        self.checkpoints.forget_from(self.frontier, &self.inputs);
         self.profile.truncate(self.frontier);
     }
 
@@ -171,9 +171,9 @@ impl Timeline {
     }
 
     /// Lets `work` take from one to `limit` steps, and records any that are new.
-    fn stride<T>(&mut self, limit: u64, work: impl FnOnce(&mut dyn Run, u64, &Feed) -> T) -> T {
+    fn stride<T>(&mut self, limit: u64, work: impl FnOnce(&mut dyn Run, u64, &InputLog) -> T) -> T {
         let limit = self.allowance(limit);
-        let result = work(&mut *self.now, limit, &self.feed);
+        let result = work(&mut *self.now, limit, &self.inputs);
         self.record();
         result
     }
@@ -195,13 +195,15 @@ impl Timeline {
         self.checkpoints.offer(&mut *self.now);
     }
 
-    fn run_to(&mut self, target: u64, pulse: &mut Pulse) -> Arrival {
+    fn run_to(&mut self, target: u64, progress: &mut Progress) -> Arrival {
         while self.step() < target {
             if self.status() != Status::Running {
                 return Arrival::Edge;
             }
-            self.stride(target - self.step(), |run, limit, feed| run.hurry(limit, feed));
-            if self.step() < target && !pulse(self.step()) {
+            self.stride(target - self.step(), |run, limit, inputs| {
+                run.advance_without_stops(limit, inputs)
+            });
+            if self.step() < target && !progress(self.step()) {
                 return Arrival::Interrupted;
             }
         }
@@ -217,23 +219,23 @@ impl Timeline {
     }
 
     /// Goes to step `target`, or as near as there is.
-    pub fn seek(&mut self, target: u64, pulse: &mut Pulse) -> Arrival {
+    pub fn seek(&mut self, target: u64, progress: &mut Progress) -> Arrival {
         self.rewind(|at| at.steps <= target);
         let known = target.min(self.frontier);
         if known > self.step() + 2 * NEAR {
-            if self.run_to(known - NEAR, pulse) == Arrival::Interrupted {
+            if self.run_to(known - NEAR, progress) == Arrival::Interrupted {
                 return Arrival::Interrupted;
             }
             self.checkpoints.keep_near(&mut *self.now);
         }
-        self.run_to(target, pulse)
+        self.run_to(target, progress)
     }
 
     /// Looks ahead as far as step `last`, once for each future, and comes back.
-    pub fn survey(&mut self, last: u64, pulse: &mut Pulse) {
+    pub fn survey(&mut self, last: u64, progress: &mut Progress) {
         if !std::mem::replace(&mut self.surveyed, true) && self.frontier < last && !self.ended {
             let cursor = self.step();
-            self.seek(last, pulse);
+            self.seek(last, progress);
             self.seek(cursor, &mut |_| true);
         }
     }
@@ -244,7 +246,7 @@ impl Timeline {
         count: fn(Counters) -> u64,
         target: u64,
         last: u64,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Arrival {
         self.rewind(|at| count(at) < target);
         let mut careful = false;
@@ -254,13 +256,13 @@ impl Timeline {
             }
             let (from, missing) = (self.step(), target - count(self.now.counters()));
             let limit = if careful { 1 } else { missing.div_ceil(2).min(last - from) };
-            self.stride(limit, |run, limit, feed| run.hurry(limit, feed));
+            self.stride(limit, |run, limit, inputs| run.advance_without_stops(limit, inputs));
             // A step can add more than one to a counter, and then the goal may have been passed.
             if count(self.now.counters()) >= target && self.step() > from + 1 {
                 self.seek(from, &mut |_| true);
                 careful = true;
             }
-            if !pulse(self.step()) {
+            if !progress(self.step()) {
                 return Arrival::Interrupted;
             }
         }

@@ -1,7 +1,7 @@
 //! The depth of the stack over the known run, in bounded memory.
 
 /// More than a terminal has columns.
-const MOST_SAMPLES: usize = 1024;
+const MAX_SAMPLES: usize = 1024;
 
 pub struct Profile {
     /// The depth at every multiple of `stride`.
@@ -24,7 +24,7 @@ impl Profile {
             return;
         }
         self.depths.push(depth);
-        if self.depths.len() > MOST_SAMPLES {
+        if self.depths.len() > MAX_SAMPLES {
             self.depths = self.depths.iter().copied().step_by(2).collect();
             self.stride *= 2;
         }

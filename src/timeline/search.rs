@@ -1,7 +1,7 @@
 //! Finding the next or the previous state of some kind.
 
-use super::{Arrival, NEAR, Pulse, Status, Timeline};
-use crate::machine::{Feed, Glance, Run};
+use super::{Arrival, NEAR, Progress, Status, Timeline};
+use crate::machine::{InputLog, Run, StepSummary};
 
 /// A reverse search first looks this far back, because most hits are close.
 const FIRST_WINDOW: u64 = 64;
@@ -11,7 +11,7 @@ const WINDOW_GROWTH: u64 = 16;
 
 /// What came of a try to rule out many steps at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Skim {
+pub enum Speculation {
     /// It took no step.
     Declined,
     /// It took some, and none was a hit.
@@ -28,11 +28,11 @@ pub trait Seeker {
     fn begin(&mut self, _state: &mut dyn Run) {}
 
     /// Takes from one to `limit` steps without passing a hit, and says whether it stopped on one.
-    fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool;
+    fn scan(&mut self, state: &mut dyn Run, limit: u64, inputs: &InputLog) -> bool;
 
     /// Tries to take up to `limit` steps more quickly than `scan` does.
-    fn skim(&mut self, _state: &mut dyn Run, _limit: u64, _feed: &Feed) -> Skim {
-        Skim::Declined
+    fn speculate(&mut self, _state: &mut dyn Run, _limit: u64, _inputs: &InputLog) -> Speculation {
+        Speculation::Declined
     }
 
     /// A doubtful skim has been taken back, at the cost of so many steps.
@@ -60,11 +60,11 @@ pub trait Seeker {
 }
 
 /// Seeks a step by the cheap facts about it.
-pub struct Crawler<F>(pub F);
+pub struct StepSeeker<F>(pub F);
 
-impl<F: FnMut(&Glance) -> bool> Seeker for Crawler<F> {
-    fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool {
-        state.crawl(limit, feed, &mut self.0)
+impl<F: FnMut(&StepSummary) -> bool> Seeker for StepSeeker<F> {
+    fn scan(&mut self, state: &mut dyn Run, limit: u64, inputs: &InputLog) -> bool {
+        state.step_until(limit, inputs, &mut self.0)
     }
 }
 
@@ -72,30 +72,37 @@ impl Timeline {
     /// Takes one slice of a search, and says whether it ended on a hit.
     fn look_on(&mut self, seeker: &mut dyn Seeker, last: u64) -> bool {
         let (from, limit) = (self.step(), self.allowance(last - self.step()));
-        match seeker.skim(&mut *self.now, limit, &self.feed) {
-            Skim::Declined => self.stride(limit, |run, limit, feed| seeker.scan(run, limit, feed)),
+        match seeker.speculate(&mut *self.now, limit, &self.inputs) {
+            Speculation::Declined => {
+                self.stride(limit, |run, limit, inputs| seeker.scan(run, limit, inputs))
+            }
             // These steps are not recorded, so the frontier never passes a hit.
-            Skim::Doubtful => {
+            Speculation::Doubtful => {
                 let wasted = self.step() - self.checkpoints.latest(|at| at.steps <= from).step();
                 self.seek(from, &mut |_| true);
                 seeker.gone_back(&mut *self.now, wasted);
                 false
             }
-            skim => {
+            speculate => {
                 self.record();
-                skim == Skim::Hit
+                speculate == Speculation::Hit
             }
         }
     }
 
     /// Goes to the first hit after the cursor, up to step `last`.
-    pub fn search(&mut self, seeker: &mut dyn Seeker, last: u64, pulse: &mut Pulse) -> Arrival {
+    pub fn search(
+        &mut self,
+        seeker: &mut dyn Seeker,
+        last: u64,
+        progress: &mut Progress,
+    ) -> Arrival {
         seeker.begin(&mut *self.now);
         while self.step() < last && self.status() == Status::Running {
             if self.look_on(seeker, last) {
                 return Arrival::Reached;
             }
-            if !pulse(self.step()) {
+            if !progress(self.step()) {
                 return Arrival::Interrupted;
             }
         }
@@ -108,12 +115,12 @@ impl Timeline {
         &mut self,
         seeker: &mut dyn Seeker,
         newest: u64,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Arrival {
         let (mut high, mut window, mut swept) = (newest, FIRST_WINDOW, u64::MAX);
         while high > 0 {
             if newest - high > NEAR && high <= swept {
-                match self.sweep(seeker, high, pulse) {
+                match self.sweep(seeker, high, progress) {
                     Ok(stretch) => (swept, high) = stretch,
                     Err(reached) => {
                         self.seek(reached, &mut |_| true);
@@ -126,7 +133,7 @@ impl Timeline {
             }
             let floor = self.checkpoints.latest_spaced(|at| at.steps < high).step();
             let low = floor.max(high.saturating_sub(window));
-            match self.last_hit(seeker, low, high, &mut |_| pulse(high)) {
+            match self.last_hit(seeker, low, high, &mut |_| progress(high)) {
                 // Beyond the near checkpoint, reaching a window costs as much as scanning all before it.
                 Ok(None) if seeker.is_quick() && window > NEAR / WINDOW_GROWTH => {
                     (high, window) = (low, u64::MAX)
@@ -139,7 +146,7 @@ impl Timeline {
                 }
             }
         }
-        self.seek(0, pulse);
+        self.seek(0, progress);
         if seeker.accepts_start(&mut *self.now) { Arrival::Reached } else { Arrival::Edge }
     }
 
@@ -148,11 +155,11 @@ impl Timeline {
         seeker: &mut dyn Seeker,
         low: u64,
         high: u64,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Result<Option<u64>, Arrival> {
-        let (mut hit, mut arrival) = (None, self.seek(low, pulse));
+        let (mut hit, mut arrival) = (None, self.seek(low, progress));
         while arrival == Arrival::Reached {
-            arrival = self.search(seeker, high, pulse);
+            arrival = self.search(seeker, high, progress);
             if arrival == Arrival::Reached {
                 hit = Some(self.step());
             }

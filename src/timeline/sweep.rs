@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Pulse, SLICE, Seeker, Skim, Timeline};
-use crate::machine::{Feed, Run};
+use super::{Progress, SLICE, Seeker, Speculation, Timeline};
+use crate::machine::{InputLog, Run};
 
 /// The steps that one core takes at a turn, unless checkpoints are further apart.
 const STRETCH: u64 = 1 << 22;
@@ -13,15 +13,15 @@ fn has_hit(
     state: &mut dyn Run,
     seeker: &mut dyn Seeker,
     last: u64,
-    feed: &Feed,
+    inputs: &InputLog,
     goes_on: &mut dyn FnMut() -> bool,
 ) -> bool {
     seeker.begin(state);
     while state.step() < last && state.is_running() {
         let limit = SLICE.min(last - state.step());
-        let may_have_hit = match seeker.skim(state, limit, feed) {
-            Skim::Declined => seeker.scan(state, limit, feed),
-            skim => skim != Skim::Clear,
+        let may_have_hit = match seeker.speculate(state, limit, inputs) {
+            Speculation::Declined => seeker.scan(state, limit, inputs),
+            speculate => speculate != Speculation::Clear,
         };
         if may_have_hit || seeker.has_remarks() || !goes_on() {
             return true;
@@ -36,12 +36,12 @@ impl Timeline {
         &self,
         seeker: &dyn Seeker,
         mut high: u64,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Result<(u64, u64), u64> {
-        let (cores, going, feed) = (
+        let (cores, going, inputs) = (
             std::thread::available_parallelism().map_or(1, usize::from),
             &AtomicBool::new(true),
-            &self.feed,
+            &self.inputs,
         );
         // Each core has a copy of the state.
         let cores = cores.min(1 + self.limits.history / self.now.bytes().max(1));
@@ -61,14 +61,14 @@ impl Timeline {
                     .into_iter()
                     .map(|(mut state, mut twin, last)| {
                         scope.spawn(move || {
-                            has_hit(&mut *state, &mut *twin, last, feed, &mut || {
+                            has_hit(&mut *state, &mut *twin, last, inputs, &mut || {
                                 going.load(Ordering::Relaxed)
                             })
                         })
                     })
                     .collect();
-                let first = has_hit(&mut *state, &mut *twin, last, feed, &mut || {
-                    going.fetch_and(pulse(high), Ordering::Relaxed)
+                let first = has_hit(&mut *state, &mut *twin, last, inputs, &mut || {
+                    going.fetch_and(progress(high), Ordering::Relaxed)
                 });
                 [first]
                     .into_iter()

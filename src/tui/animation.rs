@@ -7,7 +7,7 @@ use super::keys::is_interrupt;
 use super::playback::{FRAMES_PER_SECOND, Playback, Replay};
 use super::theme::Role;
 use crate::debugger::{Direction, Reply, Session};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 /// With breakpoints to look for, steps are taken one at a time, and only so many in a frame.
 const CHECKED_STEPS_PER_FRAME: u64 = 500;
@@ -23,11 +23,11 @@ impl App {
     }
 
     /// The next frame of the animation.
-    pub(super) fn tick(&mut self, pulse: &mut Pulse) {
+    pub(super) fn tick(&mut self, progress: &mut Progress) {
         match self.playback.take() {
             Some(Playback::Play { direction, steps_per_second, started }) => {
                 let steps = (steps_per_second / FRAMES_PER_SECOND).round().max(1.0) as u64;
-                let going = self.play_frame(direction, steps, started, pulse);
+                let going = self.play_frame(direction, steps, started, progress);
                 self.playback =
                     going.then_some(Playback::Play { direction, steps_per_second, started: true });
                 self.ask_for_input();
@@ -36,7 +36,7 @@ impl App {
                 Some(line) => {
                     let said = self
                         .debugger
-                        .replay(line, pulse)
+                        .replay(line, progress)
                         .map(|reply| reply.lines.into_iter().next());
                     self.message = said.map_or_else(
                         |error| Some((error, Role::Error)),
@@ -57,7 +57,7 @@ impl App {
         direction: Direction,
         steps: u64,
         started: bool,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> bool {
         let verb = if direction == Direction::Forward { "step" } else { "back" };
         let checked = self.debugger.breakpoints.iter().any(|it| it.enabled);
@@ -66,9 +66,9 @@ impl App {
         (0..moves).all(|taken| {
             let (from, line) = (self.debugger.cursor(), format!("{verb} {stride}"));
             let outcome = if started || taken > 0 {
-                self.debugger.carry_on(&line, pulse)
+                self.debugger.carry_on(&line, progress)
             } else {
-                self.debugger.execute(&line, pulse)
+                self.debugger.execute(&line, progress)
             };
             outcome.is_ok_and(|reply| !reply.interrupted)
                 && from != self.debugger.cursor()
@@ -86,7 +86,7 @@ impl App {
     }
 
     /// Lets a key control the animation, and says whether it was used up.
-    pub(super) fn steer(&mut self, key: KeyEvent, pulse: &mut Pulse) -> bool {
+    pub(super) fn steer(&mut self, key: KeyEvent, progress: &mut Progress) -> bool {
         match (&mut self.playback, key.code) {
             (None, _) => return false,
             (
@@ -99,7 +99,7 @@ impl App {
             (Some(Playback::Replay(replay)), KeyCode::Char(' ')) => replay.paused = !replay.paused,
             (Some(Playback::Replay(replay)), KeyCode::Right) => {
                 replay.paused = true;
-                self.tick(pulse);
+                self.tick(progress);
             }
             (Some(_), code) => {
                 self.stop_playback();

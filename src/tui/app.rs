@@ -10,7 +10,7 @@ use super::highlight::Highlighter;
 use super::layout::{Nudges, PaneId};
 use super::mouse::Border;
 use super::overlay::{LEGEND, Menu, Page};
-use super::painter::Ink;
+use super::painter::Painter;
 use super::panes::{PaneView, Spot};
 use super::playback::Playback;
 use super::quiz::Answering;
@@ -19,7 +19,7 @@ use super::theme::{Role, Theme};
 use crate::debugger::help::help;
 use crate::debugger::{Debugger, Editable, Outcome, Reply, Request, ViewKind};
 use crate::machine::{Detail, WHOLE_BYTES};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 use crate::view::diagram::Places;
 
 /// Steps run ahead when a program is loaded, so that the strip shows the whole of a small run.
@@ -44,14 +44,14 @@ pub(super) enum Errand {
 pub struct App {
     pub debugger: Debugger,
     pub(super) looks: Looks,
-    pub(super) ink: Ink,
+    pub(super) painter: Painter,
     /// It is made when the source is first shown.
     pub(super) highlighter: Option<Highlighter>,
     pub(super) mode: Mode,
     pub(super) focus: PaneId,
     pub(super) zoomed: bool,
     /// The view that was last drawn.
-    pub(super) board: ViewKind,
+    pub(super) view: ViewKind,
     /// For each side.
     pub(super) places: [Places; 2],
     pub(super) nudges: [Nudges; 2],
@@ -82,13 +82,13 @@ impl App {
     pub fn new(debugger: Debugger, looks: Looks) -> App {
         App {
             debugger,
-            ink: Ink { theme: looks.theme.at_depth(looks.depth), glyphs: looks.glyphs },
+            painter: Painter { theme: looks.theme.at_depth(looks.depth), glyphs: looks.glyphs },
             looks,
             highlighter: None,
             mode: Mode::Panes,
             focus: PaneId::Source,
             zoomed: false,
-            board: Default::default(),
+            view: Default::default(),
             places: Default::default(),
             nudges: Default::default(),
             dragging: None,
@@ -115,24 +115,27 @@ impl App {
         self.pristine = true;
     }
 
-    /// Runs a little ahead on each side that has not run yet, while `pulse` allows.
-    pub(super) fn survey(&mut self, pulse: &mut Pulse) {
-        self.debugger.sides.iter_mut().for_each(|side| side.timeline.survey(SURVEY_STEPS, pulse));
+    /// Runs a little ahead on each side that has not run yet, while `progress` allows.
+    pub(super) fn survey(&mut self, progress: &mut Progress) {
+        self.debugger
+            .sides
+            .iter_mut()
+            .for_each(|side| side.timeline.survey(SURVEY_STEPS, progress));
     }
 
     /// Carries out a command line, and shows what it says.
-    pub fn command(&mut self, line: &str, pulse: &mut Pulse) {
+    pub fn command(&mut self, line: &str, progress: &mut Progress) {
         let waited = self
             .debugger
             .side()
             .awaits_input()
-            .then(|| self.debugger.side().timeline.feed().input.len());
-        let outcome = self.execute(line, pulse);
+            .then(|| self.debugger.side().timeline.inputs().input.len());
+        let outcome = self.execute(line, progress);
         self.report(line, outcome);
         if matches!(self.mode, Mode::Quiz(_)) {
             self.message = None;
         }
-        if waited != Some(self.debugger.side().timeline.feed().input.len()) {
+        if waited != Some(self.debugger.side().timeline.inputs().input.len()) {
             self.ask_for_input();
         }
     }
@@ -145,13 +148,13 @@ impl App {
     }
 
     /// Carries out a command line, with the part of it that concerns the screen.
-    pub fn execute(&mut self, line: &str, pulse: &mut Pulse) -> Outcome {
-        let mut reply = self.debugger.execute(line, pulse)?;
+    pub fn execute(&mut self, line: &str, progress: &mut Progress) -> Outcome {
+        let mut reply = self.debugger.execute(line, progress)?;
         if reply.moved {
             self.moved();
         }
         match reply.request.take() {
-            Some(request) => self.fulfil(request, pulse),
+            Some(request) => self.fulfil(request, progress),
             None => Ok(reply),
         }
     }
@@ -176,7 +179,7 @@ impl App {
     }
 
     /// The part of a request that needs no terminal, so that a batch can do it too.
-    pub fn fulfil(&mut self, request: Request, pulse: &mut Pulse) -> Outcome {
+    pub fn fulfil(&mut self, request: Request, progress: &mut Progress) -> Outcome {
         match request {
             Request::Quit { forced } => {
                 self.debugger.keep_edits(forced, "quit")?;
@@ -243,27 +246,27 @@ impl App {
             }
             Request::Theme(name) => {
                 self.looks.theme = Theme::find(&name)?;
-                self.ink.theme = self.looks.theme.at_depth(self.looks.depth);
+                self.painter.theme = self.looks.theme.at_depth(self.looks.depth);
             }
             Request::Play { direction, steps_per_second } => {
                 self.playback = Some(Playback::play(direction, steps_per_second))
             }
             Request::Export { format, path, steps } => {
-                return self.export(&format, &path, steps, pulse);
+                return self.export(&format, &path, steps, progress);
             }
             Request::Prompt(text) => self.mode = Mode::Command(Box::new(CommandLine::new(&text))),
             Request::Pick(picker) => self.mode = Mode::Menu(Menu::of(picker, &self.debugger)),
             Request::ToggleBreakpoint => {
                 let target = self.selected_target()?;
-                return self.execute(&self.debugger.toggle(target), pulse);
+                return self.execute(&self.debugger.toggle(target), progress);
             }
             Request::OnSelection(command) => {
                 return match self.selected_name(command == "origin") {
-                    Some(name) => self.execute(&format!("{command} {name}"), pulse),
-                    None => self.fulfil(Request::Prompt(format!("{command} ")), pulse),
+                    Some(name) => self.execute(&format!("{command} {name}"), progress),
+                    None => self.fulfil(Request::Prompt(format!("{command} ")), progress),
                 };
             }
-            Request::View(view) => self.navigate(view, pulse)?,
+            Request::View(view) => self.navigate(view, progress)?,
         }
         Reply::done()
     }

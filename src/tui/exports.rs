@@ -17,7 +17,7 @@ use crate::debugger::{Debugger, Outcome, Reply, Session};
 use crate::export::{self, Format};
 use crate::host::files::write_atomically;
 use crate::text::{grouped, suggest};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 use crate::view::diagram::Places;
 
 pub const FORMATS: [&str; 11] = [
@@ -25,7 +25,7 @@ pub const FORMATS: [&str; 11] = [
 ];
 
 /// The most steps in one export. `vmdbg trace` streams longer ones.
-const MOST_STEPS: u64 = 10_000;
+const MAX_STEPS: u64 = 10_000;
 
 impl App {
     pub(super) fn export(
@@ -33,7 +33,7 @@ impl App {
         format: &str,
         path: &Path,
         steps: Option<RangeInclusive<u64>>,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Outcome {
         let format = match format {
             "md" => "markdown",
@@ -58,12 +58,12 @@ impl App {
                     "the diagram".to_owned(),
                 )
             }
-            ("cast", steps) => self.cast(steps, pulse)?,
+            ("cast", steps) => self.cast(steps, progress)?,
             (name, steps) => {
                 let format = Format::from_str(name, true).map_err(|_| {
                     format!("there is no format `{name}`; {}", suggest(name, FORMATS))
                 })?;
-                self.table(format, steps.unwrap_or(0..=u64::MAX), pulse)?
+                self.table(format, steps.unwrap_or(0..=u64::MAX), progress)?
             }
         };
         write_atomically(path, &text)?;
@@ -74,21 +74,21 @@ impl App {
         &mut self,
         format: Format,
         steps: RangeInclusive<u64>,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Result<(String, String), String> {
         let (cursor, (first, wanted), mut bytes) =
             (self.debugger.cursor(), steps.into_inner(), Vec::new());
         let Debugger { sides, active, program, marks, .. } = &mut self.debugger;
         let (steps, mut shown) = (
-            first..=wanted.min(first.saturating_add(MOST_STEPS)),
+            first..=wanted.min(first.saturating_add(MAX_STEPS)),
             sides.iter_mut().collect::<Vec<_>>(),
         );
         shown.swap(0, *active);
         let paper = export::Paper { glyphs: self.looks.glyphs, columns: self.area.width.into() };
         let written = match format {
-            Format::Html => export::page(&mut shown, program, marks, steps, pulse)
+            Format::Html => export::page(&mut shown, program, marks, steps, progress)
                 .map(|page| bytes = page.into_bytes()),
-            _ => export::write_steps(format, shown[0], program, steps, paper, &mut bytes, pulse),
+            _ => export::write_steps(format, shown[0], program, steps, paper, &mut bytes, progress),
         };
         let side = &sides[*active];
         let cut = if side.step() < wanted && side.firing().is_some() {
@@ -106,11 +106,11 @@ impl App {
 
     /// The screen in full colour, whatever this terminal has.
     pub(super) fn picture(&mut self) -> Buffer {
-        let shown = std::mem::replace(&mut self.ink.theme, self.looks.theme.clone());
+        let shown = std::mem::replace(&mut self.painter.theme, self.looks.theme.clone());
         let mut buffer = Buffer::empty(self.area);
         self.survey(&mut |_| true);
         self.render(&mut buffer);
-        self.ink.theme = shown;
+        self.painter.theme = shown;
         buffer
     }
 
@@ -118,22 +118,22 @@ impl App {
     fn cast(
         &mut self,
         steps: Option<RangeInclusive<u64>>,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Result<(String, String), String> {
         let session = Session::of(&mut self.debugger);
         let range = steps.clone();
         let (debugger, commands) = match steps.map(RangeInclusive::into_inner) {
             None => (session.rewound(&self.debugger)?, session.commands.clone()),
             Some((first, last)) => {
-                let mut debugger = session.open(self.debugger.limits(), pulse)?;
-                debugger.execute(&format!("goto {first}"), pulse)?;
+                let mut debugger = session.open(self.debugger.limits(), progress)?;
+                debugger.execute(&format!("goto {first}"), progress)?;
                 if debugger.side().step() < first {
                     return Err(format!(
                         "nothing was exported: there is no step {first}; the last is {}",
                         debugger.side().step()
                     ));
                 }
-                let later = (first..=last).skip(1).take(MOST_STEPS as usize);
+                let later = (first..=last).skip(1).take(MAX_STEPS as usize);
                 (debugger, later.map(|step| format!("goto {step}")).collect())
             }
         };
@@ -148,9 +148,14 @@ impl App {
         lines.push(json!([0.0, "o", format!("\x1b[?25l\x1b[2J{}", capture::ansi(&shown, None))]));
         for (index, command) in commands.iter().enumerate() {
             let before = actor.debugger.cursor();
-            let said =
-                actor.debugger.replay(command, pulse)?.lines.into_iter().next().unwrap_or_default();
-            if !pulse(actor.debugger.side().step()) {
+            let said = actor
+                .debugger
+                .replay(command, progress)?
+                .lines
+                .into_iter()
+                .next()
+                .unwrap_or_default();
+            if !progress(actor.debugger.side().step()) {
                 return Err("nothing was exported: interrupted".to_owned());
             }
             if stepping && before == actor.debugger.cursor() {

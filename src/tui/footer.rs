@@ -2,10 +2,10 @@
 
 use super::app::{App, Mode};
 use super::layout::PaneId;
-use super::painter::{Ink, Text};
+use super::painter::{Painter, Text};
 use super::quiz::Answering;
 use super::theme::Role;
-use crate::debugger::{Pace, Parting};
+use crate::debugger::{Divergence, Pace};
 use crate::machine::Pane;
 use crate::text::doc::fold;
 use crate::text::{clip, grouped, share};
@@ -14,7 +14,7 @@ const NOTE_LINES: usize = 4;
 const MESSAGE_LINES: usize = 4;
 
 /// The values that `display` keeps in sight.
-pub fn displays(ink: &Ink, app: &App, width: usize) -> Vec<Text> {
+pub fn displays(painter: &Painter, app: &App, width: usize) -> Vec<Text> {
     let all = app.debugger.displayed();
     let wants: Vec<usize> = all.iter().map(|it| crate::text::width(it) + 3).collect();
     let shares = share(width.saturating_sub(4).min(wants.iter().sum()), &wants, 0);
@@ -25,18 +25,23 @@ pub fn displays(ink: &Ink, app: &App, width: usize) -> Vec<Text> {
         .collect();
     Vec::from_iter(
         (!all.is_empty())
-            .then(|| ink.line(&[(" Show  ", Role::Title), (&values.join("   "), Role::Text)])),
+            .then(|| painter.line(&[(" Show  ", Role::Title), (&values.join("   "), Role::Text)])),
     )
 }
 
 /// A bookmark's note, or else how a comparison stands.
-pub fn notes(ink: &Ink, app: &App, parting: Option<&Parting>, width: usize) -> Vec<Text> {
+pub fn notes(
+    painter: &Painter,
+    app: &App,
+    divergence: Option<&Divergence>,
+    width: usize,
+) -> Vec<Text> {
     let debugger = &app.debugger;
     if let Some(mark) = debugger.marks_here().last() {
         let name =
             format!(" ◆ {}{} ", clip(&mark.name, 40), if mark.note.is_empty() { "" } else { ":" });
-        return ink.fit(
-            &ink.line(&[(&name, Role::Title), (&clip(&mark.note, 2000), Role::Note)]),
+        return painter.fit(
+            &painter.line(&[(&name, Role::Title), (&clip(&mark.note, 2000), Role::Note)]),
             width,
             3,
             NOTE_LINES,
@@ -51,7 +56,7 @@ pub fn notes(ink: &Ink, app: &App, parting: Option<&Parting>, width: usize) -> V
         Pace::Step => "Moving together by step.",
         Pace::Off => "Moving separately.",
     };
-    let (text, role) = match parting {
+    let (text, role) = match divergence {
         Some(it) if it.betas <= betas => {
             (format!(" × They part at β {}: {}.", grouped(it.betas), it.reason), Role::Note)
         }
@@ -61,33 +66,38 @@ pub fn notes(ink: &Ink, app: &App, parting: Option<&Parting>, width: usize) -> V
         None => (format!(" {pace}"), Role::Dim),
     };
     // Two lines are kept free on a narrow screen, so that the panes hold still at the parting.
-    let mut lines = ink.fit(&ink.line(&[(&text, role)]), width, 3, 2);
+    let mut lines = painter.fit(&painter.line(&[(&text, role)]), width, 3, 2);
     lines.resize(
-        lines.len().max(if width < 130 && parting.is_some() { 2 } else { 1 }),
+        lines.len().max(if width < 130 && divergence.is_some() { 2 } else { 1 }),
         Text::default(),
     );
     lines
 }
 
-pub fn status(ink: &Ink, app: &App, width: usize) -> Vec<Text> {
+pub fn status(painter: &Painter, app: &App, width: usize) -> Vec<Text> {
     let say = |text: &str, role| {
-        ink.fit(&ink.line(&[(" ", role), (&clip(text, 2000), role)]), width, 1, MESSAGE_LINES)
+        painter.fit(
+            &painter.line(&[(" ", role), (&clip(text, 2000), role)]),
+            width,
+            1,
+            MESSAGE_LINES,
+        )
     };
     let message = app.message.iter().flat_map(|(text, role)| say(text, *role));
     match (&app.mode, &app.playback, app.count) {
-        (Mode::Command(line), ..) => vec![line.hint(ink), Text::default()],
+        (Mode::Command(line), ..) => vec![line.hint(painter), Text::default()],
         (Mode::Quiz(_), ..) if app.message.is_none() => {
             say(Answering::hint(&app.debugger), Role::Dim)
         }
         (_, Some(playback), _) => message.chain(say(&playback.caption(), Role::Note)).collect(),
         (_, _, Some(count)) => say(&format!("{count} times…"), Role::Note),
         _ if app.message.is_some() => message.collect(),
-        _ => vec![hints(ink, app, width)],
+        _ => vec![hints(painter, app, width)],
     }
 }
 
 /// As many hints as fit, the most useful first, and always the way to the help.
-fn hints(ink: &Ink, app: &App, width: usize) -> Text {
+fn hints(painter: &Painter, app: &App, width: usize) -> Text {
     let debugger = &app.debugger;
     let mut hints: Vec<(&[&str], &str)> = vec![(&["back", "step"], "step")];
     let mut add = |wanted: bool, more: &[(&'static [&'static str], &'static str)]| {
@@ -140,7 +150,7 @@ fn hints(ink: &Ink, app: &App, width: usize) -> Text {
     let hint = |(commands, label): (&[&str], &str)| {
         let keys: Option<Vec<&str>> =
             commands.iter().map(|line| app.looks.keys.key_for(line)).collect();
-        Some(ink.line(&[
+        Some(painter.line(&[
             (" ", Role::Text),
             (&keys?.join("/"), Role::Key),
             (&format!(" {label} "), Role::Dim),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ratatui::text::Span;
 use syntect::parsing::{ParseState, ScopeStack, SyntaxDefinition, SyntaxSet, SyntaxSetBuilder};
 
-use super::painter::Ink;
+use super::painter::Painter;
 use super::theme::Role;
 use crate::lang::Language;
 use crate::text::Source;
@@ -113,7 +113,7 @@ impl Highlighter {
     /// The bytes `shown` of a line, with the bytes `marked` of the whole source in that role too.
     pub fn spans(
         &mut self,
-        ink: &Ink,
+        painter: &Painter,
         source: &Source,
         line: usize,
         shown: Range<usize>,
@@ -131,8 +131,8 @@ impl Highlighter {
         cuts.dedup();
         let piece = |cut: &[usize]| {
             let role = runs.iter().rfind(|run| run.0 <= cut[0]).map_or(Role::Text, |run| run.1);
-            let span = ink.span(&text[cut[0]..cut[1]], role);
-            if marked.contains(&cut[0]) { span.patch_style(ink.style(marking)) } else { span }
+            let span = painter.span(&text[cut[0]..cut[1]], role);
+            if marked.contains(&cut[0]) { span.patch_style(painter.style(marking)) } else { span }
         };
         cuts.windows(2).map(piece).collect()
     }

@@ -10,15 +10,15 @@ use super::layout::PaneId;
 use super::overlay::Choosing;
 use super::theme::{Role, Theme};
 use crate::debugger::{Reply, complete, lookup};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 impl App {
     /// Acts on an event, and says whether the screen may have changed.
-    pub(super) fn handle(&mut self, event: Event, pulse: &mut Pulse) -> bool {
+    pub(super) fn handle(&mut self, event: Event, progress: &mut Progress) -> bool {
         match (event, &mut self.mode) {
-            (Event::Key(key), _) if key.kind != KeyEventKind::Release => self.key(key, pulse),
+            (Event::Key(key), _) if key.kind != KeyEventKind::Release => self.key(key, progress),
             (Event::Mouse(mouse), _) if mouse.kind != MouseEventKind::Moved => {
-                self.mouse(mouse, pulse)
+                self.mouse(mouse, progress)
             }
             (Event::Paste(text), Mode::Command(line)) => line.paste(&text),
             (Event::Paste(text), Mode::Edit(editor)) => editor.paste(&text, &self.debugger),
@@ -28,11 +28,11 @@ impl App {
         true
     }
 
-    pub(super) fn key(&mut self, key: KeyEvent, pulse: &mut Pulse) {
+    pub(super) fn key(&mut self, key: KeyEvent, progress: &mut Progress) {
         self.message = None;
         match std::mem::replace(&mut self.mode, Mode::Panes) {
-            Mode::Panes if self.steer(key, pulse) => {}
-            Mode::Panes => self.pane_key(key, pulse),
+            Mode::Panes if self.steer(key, progress) => {}
+            Mode::Panes => self.pane_key(key, progress),
             Mode::Command(mut line) => {
                 let more = |command: &str| match command {
                     "theme" => Theme::names(),
@@ -45,27 +45,29 @@ impl App {
                     Typed::Line(text) => {
                         self.history.retain(|old| *old != text);
                         self.history.extend((!text.is_empty()).then(|| text.clone()));
-                        self.command(&text, pulse);
+                        self.command(&text, progress);
                     }
                 }
             }
             Mode::Edit(mut editor) => match editor.key(key, &self.debugger) {
                 Edited::More => self.mode = Mode::Edit(editor),
                 Edited::Left => {}
-                Edited::Apply => match self.debugger.apply(editor.target, editor.source(), pulse) {
-                    Ok(lines) => {
-                        self.moved();
-                        self.report("edit", Reply::lines(lines));
+                Edited::Apply => {
+                    match self.debugger.apply(editor.target, editor.source(), progress) {
+                        Ok(lines) => {
+                            self.moved();
+                            self.report("edit", Reply::lines(lines));
+                        }
+                        Err(_) => {
+                            editor.refuse(&self.debugger);
+                            self.mode = Mode::Edit(editor);
+                        }
                     }
-                    Err(_) => {
-                        editor.refuse(&self.debugger);
-                        self.mode = Mode::Edit(editor);
-                    }
-                },
+                }
             },
             Mode::Quiz(mut answering) => {
                 if let Some(line) = answering.key(key, &self.debugger) {
-                    self.command(&line, pulse);
+                    self.command(&line, progress);
                 }
                 if self.debugger.quiz.is_some() && matches!(self.mode, Mode::Panes) {
                     self.mode = Mode::Quiz(answering);
@@ -74,17 +76,17 @@ impl App {
             Mode::Page(mut page) => match key.code {
                 _ if page.scroll(key.code) => self.mode = Mode::Page(page),
                 KeyCode::Esc | KeyCode::Enter | KeyCode::Char('q' | '?') => {}
-                _ => self.pane_key(key, pulse),
+                _ => self.pane_key(key, progress),
             },
             Mode::Menu(mut menu) => match menu.key(key) {
                 Choosing::More => self.mode = Mode::Menu(menu),
                 Choosing::Cancelled => self.quitting = self.pristine,
-                Choosing::Chosen(line) => self.command(&line, pulse),
+                Choosing::Chosen(line) => self.command(&line, progress),
             },
         }
     }
 
-    fn pane_key(&mut self, key: KeyEvent, pulse: &mut Pulse) {
+    fn pane_key(&mut self, key: KeyEvent, progress: &mut Progress) {
         let count = self.count.take();
         if let (KeyCode::Char(digit @ '0'..='9'), KeyModifiers::ALT) = (key.code, key.modifiers) {
             self.count = Some(
@@ -101,7 +103,7 @@ impl App {
             let line = count
                 .filter(|_| counts)
                 .map_or_else(|| line.to_owned(), |count| format!("{line} {count}"));
-            self.command(&line, pulse);
+            self.command(&line, progress);
         }
     }
 }

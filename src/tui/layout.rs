@@ -15,7 +15,7 @@ pub enum PaneId {
     Output,
     Term,
     /// The trace, the diagram or the tree.
-    ViewKind,
+    Main,
 }
 
 use PaneId::{Output, Register, Source, Term};
@@ -43,7 +43,7 @@ impl PaneId {
             Register(pane) => pane.title(),
             Output => "Output",
             Term => "Term",
-            PaneId::ViewKind => "View",
+            PaneId::Main => "View",
         }
     }
 }
@@ -56,7 +56,7 @@ pub struct Needs {
     /// The columns and the lines that the source would like.
     pub source: (usize, usize),
     pub extent: Extent,
-    pub board: ViewKind,
+    pub view: ViewKind,
     /// Control shows a listing.
     pub is_listed: bool,
     pub nudges: Nudges,
@@ -126,17 +126,17 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
     };
     let rule = take_bottom(&mut rest, rule_rows, 2);
     let lacking = Pane::ALL.into_iter().filter(|&pane| {
-        !needs.spec.has(pane) && !needs.zoomed && needs.board == ViewKind::Registers
+        !needs.spec.has(pane) && !needs.zoomed && needs.view == ViewKind::Registers
     });
     let absent = lacking.rev().map(|pane| (pane, take_bottom(&mut rest, 1, 10))).collect();
 
     let [control, stack, environment, dump, heap] = Pane::ALL.map(Register);
-    let is_board = needs.board != ViewKind::Registers;
+    let is_main_view = needs.view != ViewKind::Registers;
     // A source that is too wide for a column of its own lies across the top, if there is the height for that.
     let is_across = rest.height >= 22
-        && (is_board || needs.source.0 > area.width as usize / 5 * 2 || area.width < 120);
+        && (is_main_view || needs.source.0 > area.width as usize / 5 * 2 || area.width < 120);
     let (mut across, mut columns) = match () {
-        _ if is_board => (vec![Source], vec![vec![PaneId::ViewKind]]),
+        _ if is_main_view => (vec![Source], vec![vec![PaneId::Main]]),
         _ if narrow => {
             (Vec::new(), vec![vec![Source, control, stack, environment, dump, heap, Output]])
         }
@@ -166,7 +166,7 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
         panes.push(Placed { pane: needs.focus, frame: rest, column: None });
     } else {
         for pane in across {
-            let most = rest.height as usize / if is_board { 4 } else { 3 };
+            let most = rest.height as usize / if is_main_view { 4 } else { 3 };
             let wanted =
                 (needs.source.1 + 2).min(most).saturating_add_signed(needs.nudges.height(pane));
             let frame = Rect { height: wanted.clamp(3, rest.height as usize - 9) as u16, ..rest };

@@ -8,7 +8,7 @@ use super::layout::PaneId;
 use super::panes::strip::Scale;
 use crate::debugger::ViewKind;
 use crate::machine::Pane;
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 /// Rows that one notch of the wheel scrolls.
 const WHEEL: isize = 3;
@@ -58,7 +58,7 @@ impl App {
         self.dragging = Some(Border { at: to, ..border });
     }
 
-    pub(super) fn mouse(&mut self, mouse: MouseEvent, pulse: &mut Pulse) {
+    pub(super) fn mouse(&mut self, mouse: MouseEvent, progress: &mut Progress) {
         let wheel = match mouse.kind {
             MouseEventKind::ScrollDown => Some((KeyCode::Down, WHEEL)),
             MouseEventKind::ScrollUp => Some((KeyCode::Up, -WHEEL)),
@@ -71,12 +71,12 @@ impl App {
         match (&mut self.mode, wheel) {
             (Mode::Panes, _) => {}
             (Mode::Page(_) | Mode::Menu(_) | Mode::Edit(_), Some((code, _))) => {
-                return self.key(code.into(), pulse);
+                return self.key(code.into(), progress);
             }
             (Mode::Page(_), None) if clicked => return self.mode = Mode::Panes,
             (Mode::Menu(menu), None) if clicked => {
                 return if menu.click(at) {
-                    self.key(KeyCode::Enter.into(), pulse)
+                    self.key(KeyCode::Enter.into(), progress)
                 };
             }
             _ => return,
@@ -88,36 +88,36 @@ impl App {
                 self.drag(border, at)
             }
             _ if clicked && let Some(border) = self.border(at) => self.dragging = Some(border),
-            (_, Some(side), _) if clicked => self.scrub(side, at.x, pulse),
-            (MouseEventKind::Drag(_), _, Some(side)) => self.scrub(side, at.x, pulse),
-            _ if clicked || wheel.is_some() => self.point(at, wheel.map(|it| it.1), pulse),
+            (_, Some(side), _) if clicked => self.scrub(side, at.x, progress),
+            (MouseEventKind::Drag(_), _, Some(side)) => self.scrub(side, at.x, progress),
+            _ if clicked || wheel.is_some() => self.point(at, wheel.map(|it| it.1), progress),
             _ => {}
         }
     }
 
-    fn lead_with(&mut self, side: usize, pulse: &mut Pulse) {
+    fn lead_with(&mut self, side: usize, progress: &mut Progress) {
         (self.playback, self.message) = (None, None);
         if side != self.debugger.active {
-            self.command(&format!("side {}", side + 1), pulse);
+            self.command(&format!("side {}", side + 1), progress);
         }
     }
 
-    fn scrub(&mut self, side: usize, x: u16, pulse: &mut Pulse) {
+    fn scrub(&mut self, side: usize, x: u16, progress: &mut Progress) {
         let Some(&(_, area)) = self.regions.strips.iter().find(|it| it.0 == side) else { return };
-        self.lead_with(side, pulse);
+        self.lead_with(side, progress);
         let step = Scale::new(self.debugger.side(), area.width as usize)
             .step_at(x.saturating_sub(area.x) as usize);
         let line = format!("goto {step}");
         let outcome = match self.scrubbing.replace(side) {
-            Some(_) => self.debugger.carry_on(&line, pulse),
-            None => self.debugger.execute(&line, pulse),
+            Some(_) => self.debugger.carry_on(&line, progress),
+            None => self.debugger.execute(&line, progress),
         };
         self.moved();
         self.report(&line, outcome);
     }
 
     /// A click selects a row. In a gutter it toggles a breakpoint, and on the selected row opens it.
-    fn point(&mut self, at: Position, wheel: Option<isize>, pulse: &mut Pulse) {
+    fn point(&mut self, at: Position, wheel: Option<isize>, progress: &mut Progress) {
         let Some(region) = self.regions.panes.iter().find(|it| it.frame.contains(at)) else {
             return;
         };
@@ -126,22 +126,22 @@ impl App {
         let (side, pane, in_gutter) = (region.side, region.pane, at.x < region.inner.x + 2);
         let again = (side, pane) == (self.debugger.active, self.focus)
             && spot == Some(self.view(pane).selected);
-        self.lead_with(side, pulse);
+        self.lead_with(side, progress);
         self.focus = pane;
         if let Some(rows) = wheel {
-            return self.command(&format!("scroll {rows}"), pulse);
+            return self.command(&format!("scroll {rows}"), progress);
         }
         let Some(spot) = spot else { return };
         let view = self.view(pane);
         (view.selected, view.browsing) = (spot, true);
         match pane {
             PaneId::Source | PaneId::Register(Pane::Control) if in_gutter => {
-                self.command("break", pulse)
+                self.command("break", progress)
             }
-            PaneId::ViewKind if self.debugger.board == ViewKind::Trace => {
-                self.command("expand", pulse)
+            PaneId::Main if self.debugger.view == ViewKind::Trace => {
+                self.command("expand", progress)
             }
-            _ if again && self.selected_node().is_some() => self.command("expand", pulse),
+            _ if again && self.selected_node().is_some() => self.command("expand", progress),
             _ => self.spell_out(),
         }
     }

@@ -11,7 +11,7 @@ use super::theme::Role;
 use crate::debugger::{Direction, Target, View, ViewKind};
 use crate::machine::{Pane, Register};
 use crate::runtime::{CellId, CodeAddr};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 /// Rows that a search builds at a time.
 const SEARCH_CHUNK: usize = 4096;
@@ -66,25 +66,25 @@ impl App {
     }
 
     pub(super) fn can_focus(&self, pane: PaneId) -> bool {
-        let has_board = self.debugger.board != ViewKind::Registers;
+        let has_main_view = self.debugger.view != ViewKind::Registers;
         match pane {
-            PaneId::ViewKind => has_board,
-            PaneId::Register(_) | PaneId::Output if has_board => false,
+            PaneId::Main => has_main_view,
+            PaneId::Register(_) | PaneId::Output if has_main_view => false,
             PaneId::Register(pane) => self.debugger.side().choice.spec.has(pane),
             PaneId::Output => !self.debugger.side().now().output().is_empty(),
             PaneId::Source | PaneId::Term => true,
         }
     }
 
-    pub(super) fn navigate(&mut self, view: View, pulse: &mut Pulse) -> Result<(), String> {
+    pub(super) fn navigate(&mut self, view: View, progress: &mut Progress) -> Result<(), String> {
         match view {
             View::Focus(number) => {
                 let pane = PaneId::ALL[number - 1];
                 if !matches!(pane, PaneId::Source | PaneId::Term)
-                    && self.debugger.board != ViewKind::Registers
+                    && self.debugger.view != ViewKind::Registers
                 {
-                    self.execute("view registers", pulse)?;
-                    self.board = ViewKind::Registers;
+                    self.execute("view registers", progress)?;
+                    self.view = ViewKind::Registers;
                 }
                 match (pane, self.can_focus(pane)) {
                     (PaneId::Term, _) if self.focus == pane => self.focus = PaneId::Source,
@@ -97,9 +97,8 @@ impl App {
                     _ => return Err("The program has printed nothing by this step.".to_owned()),
                 }
             }
-            View::Cycle(_) if self.debugger.board != ViewKind::Registers => {
-                self.focus =
-                    if self.focus == PaneId::ViewKind { PaneId::Source } else { PaneId::ViewKind };
+            View::Cycle(_) if self.debugger.view != ViewKind::Registers => {
+                self.focus = if self.focus == PaneId::Main { PaneId::Source } else { PaneId::Main };
             }
             View::Cycle(direction) => {
                 let stride =
@@ -121,7 +120,7 @@ impl App {
                 (view.pan, view.browsing) = (view.pan.saturating_add_signed(columns), true);
             }
             View::Zoom => self.zoomed = !self.zoomed,
-            View::Expand => return self.expand(pulse),
+            View::Expand => return self.expand(progress),
             View::Follow => return self.follow(),
             View::Unfollow => {
                 let (pane, spot) = self.trail.pop().ok_or("No address has been followed.")?;
@@ -133,7 +132,7 @@ impl App {
                     self.search = text.to_lowercase();
                 }
                 let row = self
-                    .find_row(pulse)
+                    .find_row(progress)
                     .ok_or_else(|| format!("{} has no `{}`.", self.focus.title(), self.search))?;
                 let view = self.view(self.focus);
                 (view.selected, view.browsing) = ((row, 0), true);
@@ -176,10 +175,10 @@ impl App {
         self.message = cut.map(|node| (node.row.text, Role::Text));
     }
 
-    fn expand(&mut self, pulse: &mut Pulse) -> Result<(), String> {
-        if self.focus == PaneId::ViewKind && self.debugger.board == ViewKind::Trace {
+    fn expand(&mut self, progress: &mut Progress) -> Result<(), String> {
+        if self.focus == PaneId::Main && self.debugger.view == ViewKind::Trace {
             let step = self.view(self.focus).selected.0;
-            return self.execute(&format!("goto {step}"), pulse).map(drop);
+            return self.execute(&format!("goto {step}"), progress).map(drop);
         }
         let choosing = self.debugger.side().choice.strategy.is_manual()
             && self.tree_pane() == Some(Pane::Control);
@@ -187,7 +186,7 @@ impl App {
             .selected_node()
             .ok_or("Select a row of the Stack, Environment, Dump or Heap first.")?;
         if choosing {
-            return self.execute(&format!("choose {}", node.spot.0 + 1), pulse).map(drop);
+            return self.execute(&format!("choose {}", node.spot.0 + 1), progress).map(drop);
         }
         // A row that points at nothing can only be opened by showing all of it.
         if node.row.links.is_empty() {
@@ -228,7 +227,7 @@ impl App {
     }
 
     /// The first row after the selection that holds the text searched for, going round at the end.
-    fn find_row(&mut self, pulse: &mut Pulse) -> Option<usize> {
+    fn find_row(&mut self, progress: &mut Progress) -> Option<usize> {
         let (from, pane) = (self.view(self.focus).selected.0 + 1, self.tree_pane());
         let wanted = |text: &str| text.to_lowercase().contains(&self.search);
         let among = |rows: &mut dyn Iterator<Item = bool>| {
@@ -246,16 +245,16 @@ impl App {
                 PaneId::Register(_) => {
                     among(&mut listing.map().addresses().map(|at| wanted(&listing.line(at))))
                 }
-                PaneId::ViewKind => among(
+                PaneId::Main => among(
                     &mut state
                         .twigs(200)
-                        .filter(|_| self.debugger.board == ViewKind::Tree)?
+                        .filter(|_| self.debugger.view == ViewKind::Tree)?
                         .iter()
                         .map(|it| wanted(&it.label)),
                 ),
                 PaneId::Term => {
                     let width = self.area.width.saturating_sub(2) as usize;
-                    let term = self.ink.line(&[(&state.term(WHOLE_TERM)?.text, Role::Text)]);
+                    let term = self.painter.line(&[(&state.term(WHOLE_TERM)?.text, Role::Text)]);
                     among(&mut wrap(&term, width, 0).iter().map(|line| wanted(&line.to_string())))
                 }
             };
@@ -263,7 +262,7 @@ impl App {
         let total = state.pane(pane, 0..0).total;
         let step = state.step();
         let starts = (from..total).step_by(SEARCH_CHUNK).chain((0..from).step_by(SEARCH_CHUNK));
-        starts.take_while(|_| pulse(step)).find_map(|start| {
+        starts.take_while(|_| progress(step)).find_map(|start| {
             Some(
                 start
                     + state

@@ -6,7 +6,7 @@ use ratatui::layout::{Position, Rect};
 
 use super::keys::is_interrupt;
 use super::layout::centred;
-use super::painter::{Ink, Text, inside, wrap};
+use super::painter::{Painter, Text, inside, wrap};
 use super::panes::PaneView;
 use super::theme::Role;
 use crate::debugger::help::options;
@@ -33,18 +33,18 @@ pub const LEGEND: &str = "Reading the screen
 /// A longer line of a page is cut.
 const PAGE_LINE: usize = 4000;
 
-fn draw_box(ink: &Ink, buffer: &mut Buffer, area: Rect, title: &str, keys: &str) -> Rect {
-    ink.clear(buffer, area);
-    ink.frame(
+fn draw_box(painter: &Painter, buffer: &mut Buffer, area: Rect, title: &str, keys: &str) -> Rect {
+    painter.clear(buffer, area);
+    painter.frame(
         buffer,
         area,
         true,
-        &ink.line(&[(&format!(" {} ", clip(title, 60)), Role::Title)]),
+        &painter.line(&[(&format!(" {} ", clip(title, 60)), Role::Title)]),
         Role::Focus,
     );
-    let keys = ink.line(&[(&format!(" {keys} "), Role::Dim)]);
+    let keys = painter.line(&[(&format!(" {keys} "), Role::Dim)]);
     let width = area.width.saturating_sub(4).min(keys.width() as u16);
-    ink.put(
+    painter.put(
         buffer,
         Rect { x: area.x + 2, width, ..area },
         (area.height as usize).saturating_sub(1).max(1),
@@ -85,10 +85,10 @@ impl Page {
         true
     }
 
-    pub fn draw(&mut self, ink: &Ink, buffer: &mut Buffer, area: Rect) {
+    pub fn draw(&mut self, painter: &Painter, buffer: &mut Buffer, area: Rect) {
         let has_headings = self.lines.iter().any(|line| line.starts_with("  "));
         let styled = |line: &String| {
-            ink.line(&[(
+            painter.line(&[(
                 line,
                 if has_headings && line.starts_with(char::is_alphabetic) {
                     Role::Title
@@ -114,8 +114,8 @@ impl Page {
         } else {
             format!("↑ ↓ Space scroll ({more} more)  Esc closes")
         };
-        let inner = draw_box(ink, buffer, area, &self.title, &keys);
-        ink.put_all(buffer, inner, &lines[self.top..self.top + self.height]);
+        let inner = draw_box(painter, buffer, area, &self.title, &keys);
+        painter.put_all(buffer, inner, &lines[self.top..self.top + self.height]);
     }
 }
 
@@ -243,7 +243,7 @@ impl Menu {
         hit
     }
 
-    pub fn draw(&mut self, ink: &Ink, buffer: &mut Buffer, area: Rect) {
+    pub fn draw(&mut self, painter: &Painter, buffer: &mut Buffer, area: Rect) {
         let names = self.items.iter().map(|item| width(&item.name)).max().unwrap_or(0) + 2;
         let summaries = self.items.iter().map(|item| width(&item.summary)).max().unwrap_or(0);
         let area = centred(area, (names + summaries + 6).max(60), self.items.len() + 2);
@@ -260,7 +260,7 @@ impl Menu {
             String::new()
         };
         self.inner = draw_box(
-            ink,
+            painter,
             buffer,
             area,
             self.title,
@@ -270,16 +270,16 @@ impl Menu {
         for (row, index) in window.enumerate() {
             let chosen = index == self.view.selected.0;
             let arrow = if chosen { "▶ " } else { "  " };
-            let line = ink.line(&[
+            let line = painter.line(&[
                 (arrow, Role::Focus),
                 (&pad(&items[index].name, names), Role::Name),
                 (&items[index].summary, Role::Text),
             ]);
-            ink.put(
+            painter.put(
                 buffer,
                 self.inner,
                 row,
-                &if chosen { line.style(ink.style(Role::Selection)) } else { line },
+                &if chosen { line.style(painter.style(Role::Selection)) } else { line },
             );
         }
     }

@@ -12,7 +12,7 @@ pub type Text = Line<'static>;
 
 /// All text reaches the screen through here, so all of it is escaped.
 #[derive(Clone)]
-pub struct Ink {
+pub struct Painter {
     pub theme: Theme,
     pub glyphs: Glyphs,
 }
@@ -80,7 +80,7 @@ pub fn wrap(line: &Text, width: usize, indent: usize) -> Vec<Text> {
     lines
 }
 
-impl Ink {
+impl Painter {
     pub fn style(&self, role: Role) -> Style {
         self.theme.style(role)
     }
@@ -167,7 +167,7 @@ impl Ink {
     }
 }
 
-/// What is left of `area` inside [`Ink::frame`].
+/// What is left of `area` inside [`Painter::frame`].
 pub fn inside(area: Rect, boxed: bool) -> Rect {
     let side = u16::from(boxed);
     Rect::new(

@@ -3,7 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent};
 
 use super::keys::is_interrupt;
-use super::painter::{Ink, Text};
+use super::painter::{Painter, Text};
 use super::theme::Role;
 use crate::debugger::Debugger;
 use crate::text::width;
@@ -57,12 +57,12 @@ impl Answering {
 
     pub fn question(
         &self,
-        ink: &Ink,
+        painter: &Painter,
         debugger: &Debugger,
         (columns, height): (usize, usize),
     ) -> Vec<Text> {
         let score = debugger.quiz.map(|it| format!("   {}", it.score())).unwrap_or_default();
-        let question = ink.line(&[
+        let question = painter.line(&[
             (" Quiz  ", Role::Title),
             ("Which rule fires next? ", Role::Note),
             (&self.typed, Role::Keyword),
@@ -71,7 +71,7 @@ impl Answering {
         let (mut rows, mut used, mut chosen_row) = (Vec::<Text>::new(), usize::MAX, 0);
         for (index, name) in self.offered(debugger).into_iter().enumerate() {
             if used.saturating_add(width(name) + 2) > columns {
-                rows.push(ink.line(&[("      ", Role::Text)]));
+                rows.push(painter.line(&[("      ", Role::Text)]));
                 used = 6;
             }
             used += width(name) + 2;
@@ -81,7 +81,7 @@ impl Answering {
                 (format!(" {name} "), Role::Text)
             };
             chosen_row = if index == self.chosen { rows.len() - 1 } else { chosen_row };
-            rows.last_mut().into_iter().for_each(|row| row.spans.push(ink.span(&text, role)));
+            rows.last_mut().into_iter().for_each(|row| row.spans.push(painter.span(&text, role)));
         }
         [question]
             .into_iter()

@@ -7,12 +7,12 @@ use super::app::{App, Mode};
 use super::footer;
 use super::highlight::Highlighter;
 use super::layout::{self, Needs, PaneId, Placed, take_bottom};
-use super::painter::{Ink, inside};
+use super::painter::{Painter, inside};
 use super::panes::{self, Panel, Scene, Spot};
 use super::regions::{Region, Regions};
 use super::theme::Role;
 use crate::debugger::help::register;
-use crate::debugger::{Debugger, Editable, Parting, ViewKind};
+use crate::debugger::{Debugger, Divergence, Editable, ViewKind};
 use crate::machine::{Detail, Pane, ROW_BYTES, Register};
 use crate::text::{clip, grouped, width};
 
@@ -21,23 +21,23 @@ impl App {
     pub(super) fn render(&mut self, buffer: &mut Buffer) -> Option<Position> {
         let edits_rules =
             matches!(&self.mode, Mode::Edit(editor) if editor.target == Editable::Rules);
-        let (area, ink, language) = (
+        let (area, painter, language) = (
             buffer.area,
-            self.ink.clone(),
+            self.painter.clone(),
             Some(self.debugger.program.language).filter(|_| !edits_rules),
         );
         (self.area, self.regions) = (area, Regions::default());
-        ink.clear(buffer, area);
+        painter.clear(buffer, area);
         let known = self.highlighter.take().filter(|it| it.language == language);
         let mut highlighter = known.unwrap_or_else(|| Highlighter::new(language));
         let cursor = match &mut self.mode {
-            Mode::Edit(editor) => Some(editor.draw(&ink, &mut highlighter, buffer, area)),
-            _ => self.render_panes(&ink, &mut highlighter, buffer),
+            Mode::Edit(editor) => Some(editor.draw(&painter, &mut highlighter, buffer, area)),
+            _ => self.render_panes(&painter, &mut highlighter, buffer),
         };
         self.highlighter = Some(highlighter);
         match &mut self.mode {
-            Mode::Page(page) => page.draw(&ink, buffer, area),
-            Mode::Menu(menu) => menu.draw(&ink, buffer, area),
+            Mode::Page(page) => page.draw(&painter, buffer, area),
+            Mode::Menu(menu) => menu.draw(&painter, buffer, area),
             _ => {}
         }
         cursor.filter(|&cursor| area.contains(cursor))
@@ -45,80 +45,88 @@ impl App {
 
     fn render_panes(
         &mut self,
-        ink: &Ink,
+        painter: &Painter,
         highlighter: &mut Highlighter,
         buffer: &mut Buffer,
     ) -> Option<Position> {
         if self.pristine {
             return None;
         }
-        let has_board = self.debugger.board != ViewKind::Registers;
-        if std::mem::replace(&mut self.board, self.debugger.board) != self.debugger.board {
-            self.views.retain(|it, _| it.1 != PaneId::ViewKind);
-            self.focus = PaneId::ViewKind;
+        let has_main_view = self.debugger.view != ViewKind::Registers;
+        if std::mem::replace(&mut self.view, self.debugger.view) != self.debugger.view {
+            self.views.retain(|it, _| it.1 != PaneId::Main);
+            self.focus = PaneId::Main;
         }
         if !self.can_focus(self.focus) {
-            self.focus = if has_board { PaneId::ViewKind } else { PaneId::Source };
+            self.focus = if has_main_view { PaneId::Main } else { PaneId::Source };
         }
-        let (mut area, parting) = (buffer.area, self.debugger.parting());
+        let (mut area, divergence) = (buffer.area, self.debugger.divergence());
         let bottom = take_bottom(&mut area, 1, u16::from(!matches!(self.mode, Mode::Command(_))));
         let notes = [
-            footer::displays(ink, self, area.width as usize),
-            footer::notes(ink, self, parting.as_ref(), area.width as usize),
+            footer::displays(painter, self, area.width as usize),
+            footer::notes(painter, self, divergence.as_ref(), area.width as usize),
         ]
         .concat();
         let notes_area = take_bottom(&mut area, notes.len() as u16, 12);
-        ink.put_all(buffer, notes_area, &notes);
+        painter.put_all(buffer, notes_area, &notes);
 
         let alone = !self.debugger.is_comparing()
             || self.zoomed
             || self.focus == PaneId::Term
             || area.width < 40;
         if alone {
-            self.render_side(self.debugger.active, parting.as_ref(), highlighter, buffer, area);
+            self.render_side(self.debugger.active, divergence.as_ref(), highlighter, buffer, area);
         } else {
             let left = Rect { width: (area.width - 1) / 2, ..area };
             let divider = Rect { x: left.right(), width: 1, ..area };
             let right = Rect { x: divider.right(), width: area.width - left.width - 1, ..area };
-            self.render_side(0, parting.as_ref(), highlighter, buffer, left);
-            self.render_side(1, parting.as_ref(), highlighter, buffer, right);
-            let line = ink.line(&[(if left.width < 60 { "│" } else { " " }, Role::Border)]);
-            (0..area.height as usize).for_each(|row| ink.put(buffer, divider, row, &line));
+            self.render_side(0, divergence.as_ref(), highlighter, buffer, left);
+            self.render_side(1, divergence.as_ref(), highlighter, buffer, right);
+            let line = painter.line(&[(if left.width < 60 { "│" } else { " " }, Role::Border)]);
+            (0..area.height as usize).for_each(|row| painter.put(buffer, divider, row, &line));
         }
 
         // A long message lies over the rows above it, so that nothing moves.
-        let lines = footer::status(ink, self, area.width as usize);
+        let lines = footer::status(painter, self, area.width as usize);
         let mut whole = buffer.area;
         let status_area = take_bottom(&mut whole, lines.len() as u16, 1 - bottom.height);
-        ink.clear(buffer, status_area);
-        ink.put_all(buffer, status_area, &lines);
+        painter.clear(buffer, status_area);
+        painter.put_all(buffer, status_area, &lines);
         let Mode::Command(line) = &self.mode else { return None };
-        ink.clear(buffer, bottom);
-        Some(line.draw(ink, buffer, bottom))
+        painter.clear(buffer, bottom);
+        Some(line.draw(painter, buffer, bottom))
     }
 
     fn render_side(
         &mut self,
         index: usize,
-        parting: Option<&Parting>,
+        divergence: Option<&Divergence>,
         highlighter: &mut Highlighter,
         buffer: &mut Buffer,
         area: Rect,
     ) {
-        let ink = &self.ink;
-        let header = panes::header::line(ink, &self.debugger, index, area.width as usize);
+        let painter = &self.painter;
+        let header = panes::header::line(painter, &self.debugger, index, area.width as usize);
         let question = self.debugger.is_asking().then(|| {
             let answering =
                 if let Mode::Quiz(it) = &self.mode { it.clone() } else { Default::default() };
             // The other side of a comparison may be the same machine, and would give the answer away.
             answering.question(
-                ink,
+                painter,
                 &self.debugger,
                 (area.width as usize, if area.width < 120 { 3 } else { 2 }),
             )
         });
-        let Debugger { sides, program, breakpoints, marks, active, board, is_listing, .. } =
-            &mut self.debugger;
+        let Debugger {
+            sides,
+            program,
+            breakpoints,
+            marks,
+            active,
+            view: view_kind,
+            is_listing,
+            ..
+        } = &mut self.debugger;
         let (side, source) = (&mut sides[index], &program.source);
         let (spec, changes) = (side.choice.spec.clone(), side.changes());
         let longest = (1..=source.line_count().min(200))
@@ -132,8 +140,12 @@ impl App {
             output: !side.now().output().is_empty(),
             term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
             source: (longest + 7, source.line_count()),
-            extent: if *board == ViewKind::Registers { side.extent() } else { Default::default() },
-            board: *board,
+            extent: if *view_kind == ViewKind::Registers {
+                side.extent()
+            } else {
+                Default::default()
+            },
+            view: *view_kind,
             is_listed,
             nudges: self.nudges[index].clone(),
             focus: if matches!(self.focus, PaneId::Register(pane) if !spec.has(pane)) {
@@ -152,7 +164,7 @@ impl App {
             .map(|it| (it.0.to_owned(), it.1))
             .unwrap_or_default();
         let scene = Scene {
-            ink,
+            painter,
             source,
             breakpoints: &breakpoints,
             case: &case,
@@ -161,7 +173,7 @@ impl App {
         };
         let size = |area: Rect| (area.width as usize, area.height as usize);
 
-        ink.put(buffer, layout.header, 0, &header);
+        painter.put(buffer, layout.header, 0, &header);
         for &Placed { pane, frame, column } in &layout.panes {
             let (inner, view) =
                 (inside(frame, layout.boxed), self.views.entry((index, pane)).or_default());
@@ -176,7 +188,7 @@ impl App {
                 PaneId::Register(pane) => {
                     panes::register::panel(&scene, side, pane, &changes, view, size(inner))
                 }
-                PaneId::ViewKind => match board {
+                PaneId::Main => match view_kind {
                     ViewKind::Diagram => panes::views::diagram(
                         &scene,
                         side,
@@ -200,15 +212,15 @@ impl App {
                 && (view.browsing
                     || !matches!(
                         pane,
-                        PaneId::Source | PaneId::ViewKind | PaneId::Register(Pane::Control)
+                        PaneId::Source | PaneId::Main | PaneId::Register(Pane::Control)
                     ));
-            let title = if pane == PaneId::ViewKind {
-                format!("V {}", board.name())
+            let title = if pane == PaneId::Main {
+                format!("V {}", view_kind.name())
             } else {
                 format!("{} {}", pane.number(), pane.title())
             };
             draw_panel(
-                ink,
+                painter,
                 buffer,
                 frame,
                 layout.boxed,
@@ -227,27 +239,27 @@ impl App {
         }
         for (pane, line) in layout.absent {
             let title = format!(" {} {}: ", PaneId::Register(pane).number(), pane.title());
-            ink.put(
+            painter.put(
                 buffer,
                 line,
                 0,
-                &ink.line(&[(&title, Role::Dim), (&register(&spec, pane), Role::Dim)]),
+                &painter.line(&[(&title, Role::Dim), (&register(&spec, pane), Role::Dim)]),
             );
         }
 
         let rule = question.map(|it| if index == *active { it } else { Vec::new() });
-        ink.put_all(
+        painter.put_all(
             buffer,
             layout.rule,
             &rule.unwrap_or_else(|| panes::rule::rule(&scene, side, size(layout.rule))),
         );
-        ink.put_all(buffer, layout.term, &panes::rule::term(&scene, side, size(layout.term)));
-        let parted = parting.map(|parting| parting.steps[index]);
-        ink.put(
+        painter.put_all(buffer, layout.term, &panes::rule::term(&scene, side, size(layout.term)));
+        let parted = divergence.map(|divergence| divergence.steps[index]);
+        painter.put(
             buffer,
             layout.strip,
             0,
-            &panes::strip::line(ink, side, marks, parted, area.width as usize),
+            &panes::strip::line(painter, side, marks, parted, area.width as usize),
         );
         self.regions.strips.push((index, layout.strip));
     }
@@ -255,7 +267,7 @@ impl App {
 
 /// `focus` is there if the pane has it, and holds the selection if that shows.
 fn draw_panel(
-    ink: &Ink,
+    painter: &Painter,
     buffer: &mut Buffer,
     frame: Rect,
     boxed: bool,
@@ -271,15 +283,18 @@ fn draw_panel(
         if panel.subtitle.is_empty() { String::new() } else { format!("· {} ", panel.subtitle) };
     let (title_role, edge_role) =
         if focus.is_some() { (Role::Focus, Role::Focus) } else { (Role::Title, Role::Border) };
-    let title = ink.line(&[(&name, title_role), (&subtitle, Role::Dim)]);
-    ink.frame(buffer, frame, boxed, &title, edge_role);
+    let title = painter.line(&[(&name, title_role), (&subtitle, Role::Dim)]);
+    painter.frame(buffer, frame, boxed, &title, edge_role);
     for (row, (line, spot)) in panel.lines.iter().zip(&panel.spots).enumerate() {
         let selected = spot.is_some() && focus == Some(*spot);
-        let line =
-            if selected { line.clone().style(ink.style(Role::Selection)) } else { line.clone() };
-        ink.put(buffer, inside(frame, boxed), row, &line);
+        let line = if selected {
+            line.clone().style(painter.style(Role::Selection))
+        } else {
+            line.clone()
+        };
+        painter.put(buffer, inside(frame, boxed), row, &line);
     }
-    let more = ink.line(&[(&format!(" {} more ", grouped(panel.more as u64)), Role::Dim)]);
+    let more = painter.line(&[(&format!(" {} more ", grouped(panel.more as u64)), Role::Dim)]);
     let taken = more.width() + 2 + if boxed { 0 } else { title.width() };
     if panel.more > 0 && taken <= frame.width as usize && frame.height > 1 {
         let place = Rect {
@@ -287,6 +302,6 @@ fn draw_panel(
             width: more.width() as u16,
             ..frame
         };
-        ink.put(buffer, place, if boxed { frame.height as usize - 1 } else { 0 }, &more);
+        painter.put(buffer, place, if boxed { frame.height as usize - 1 } else { 0 }, &more);
     }
 }

@@ -19,14 +19,14 @@ use ratatui::layout::{Position, Rect};
 use super::app::{App, Errand, Mode};
 use super::capture::ansi;
 use super::keys::is_interrupt;
-use super::painter::Ink;
+use super::painter::Painter;
 use super::playback::Playback;
 use super::theme::Role;
 use crate::debugger::{Editable, Session};
 use crate::host::files::{read_file, write_atomically};
 use crate::host::folders::last_session;
 use crate::text::{cause, grouped};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 /// Work shorter than this shows no progress, and longer work shows it this often.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(80);
@@ -173,7 +173,7 @@ impl Terminal {
     }
 
     /// Keeps the screen live during long work, and says whether the work may go on.
-    fn progress(&mut self, ink: &Ink, step: u64) -> bool {
+    fn progress(&mut self, painter: &Painter, step: u64) -> bool {
         let mut going = true;
         while let Ok(wake) = self.wakes.try_recv() {
             match wake {
@@ -186,18 +186,18 @@ impl Terminal {
         }
         let mut buffer = Terminal::blank();
         let area = buffer.area;
-        ink.clear(&mut buffer, area);
+        painter.clear(&mut buffer, area);
         let kept = area.intersection(self.shown.area);
         kept.positions()
             .filter(|&at| kept.contains(at))
             .for_each(|at| buffer[at] = self.shown[at].clone());
         let last = Rect { y: area.height.saturating_sub(1), ..area };
-        ink.clear(&mut buffer, last);
-        ink.put(
+        painter.clear(&mut buffer, last);
+        painter.put(
             &mut buffer,
             last,
             0,
-            &ink.line(&[(
+            &painter.line(&[(
                 &format!(" Working… step {}   Esc interrupts", grouped(step)),
                 Role::Note,
             )]),
@@ -208,11 +208,12 @@ impl Terminal {
     }
 
     /// Does some work with a pulse that listens to this terminal. Once interrupted, it stays so.
-    fn work<T>(&mut self, app: &mut App, work: impl FnOnce(&mut App, &mut Pulse) -> T) -> T {
-        let (ink, mut due, mut going) = (app.ink.clone(), Instant::now() + PROGRESS_INTERVAL, true);
+    fn work<T>(&mut self, app: &mut App, work: impl FnOnce(&mut App, &mut Progress) -> T) -> T {
+        let (painter, mut due, mut going) =
+            (app.painter.clone(), Instant::now() + PROGRESS_INTERVAL, true);
         work(app, &mut |step| {
             if going && Instant::now() >= due {
-                going = self.progress(&ink, step);
+                going = self.progress(&painter, step);
                 due = Instant::now() + PROGRESS_INTERVAL;
             }
             going
@@ -228,7 +229,9 @@ impl Terminal {
 
     fn serve(&mut self, app: &mut App, commands: &[String]) -> io::Result<()> {
         self.draw(app)?;
-        commands.iter().for_each(|line| self.work(app, |app, pulse| app.command(line, pulse)));
+        commands
+            .iter()
+            .for_each(|line| self.work(app, |app, progress| app.command(line, progress)));
         let (mut stale, mut ticked) = (!commands.is_empty(), Instant::now());
         while !app.quitting {
             for errand in std::mem::take(&mut app.errands) {
@@ -251,7 +254,7 @@ impl Terminal {
                     if matches!(event, Event::Resize(..)) {
                         self.shown = Buffer::default();
                     }
-                    stale = self.work(app, |app, pulse| app.handle(event, pulse));
+                    stale = self.work(app, |app, progress| app.handle(event, progress));
                 }
                 Err(RecvTimeoutError::Timeout) => {
                     (stale, ticked) = (true, Instant::now());

@@ -94,7 +94,7 @@ impl Screen {
 
     /// The text in the style of what is under execution.
     fn marked(&self) -> String {
-        let marking = self.app.ink.style(Role::Current).bg;
+        let marking = self.app.painter.style(Role::Current).bg;
         self.buffer
             .content
             .iter()
@@ -127,7 +127,7 @@ fn the_source_the_instruction_and_the_focus_are_marked() {
     let mut screen = Screen::new(open("(\\x. x + 1) 41", "cek"));
     assert_has(&screen.keys(":break access\nc"), "breakpoint 1: access");
     assert_eq!(screen.marked(), "xaccess x41");
-    let keyword = screen.app.ink.style(Role::Keyword).fg;
+    let keyword = screen.app.painter.style(Role::Keyword).fg;
     assert!(
         screen.buffer.content.iter().any(|cell| cell.symbol() == "\\" && Some(cell.fg) == keyword)
     );
@@ -414,7 +414,7 @@ fn a_box_keeps_its_place_and_a_click_in_the_trace_goes_there() {
     screen.mouse(CLICK, 30, row as u16);
     assert_eq!(screen.step(), 38);
     let session = Session::of(&mut screen.app.debugger);
-    assert_eq!(session.open(steps(99), &mut |_| true).unwrap().board.name(), "trace");
+    assert_eq!(session.open(steps(99), &mut |_| true).unwrap().view.name(), "trace");
 }
 
 #[test]

@@ -9,9 +9,9 @@ use crate::text::width;
 const REACH: u64 = 2_000;
 
 /// The work after which a survey is cut short, since some machines' steps are slow.
-const MOST_WORK: u64 = 100_000;
+const MAX_WORK: u64 = 100_000;
 
-const MOST_ROWS: usize = 24;
+const MAX_ROWS: usize = 24;
 
 #[derive(Clone, Debug, Default)]
 pub struct Extent {
@@ -23,8 +23,7 @@ pub struct Extent {
 impl Extent {
     fn include(&mut self, state: &mut dyn Run, panes: &[Pane]) {
         for &pane in panes {
-            let (known, rows) =
-                (&mut self.rows[pane as usize], state.pane(pane, 0..MOST_ROWS).rows);
+            let (known, rows) = (&mut self.rows[pane as usize], state.pane(pane, 0..MAX_ROWS).rows);
             known.resize(known.len().max(rows.len()), 0);
             known
                 .iter_mut()
@@ -56,7 +55,7 @@ impl Side {
         let mut extent =
             Extent { around: if step <= REACH { 0 } else { step }, ..Extent::default() };
         let ahead = match step <= REACH {
-            true => Some(self.timeline.scout().now().fork()),
+            true => Some(self.timeline.replica().now().fork()),
             false => (self.now().bytes() < SMALL_STATE).then(|| self.now().fork()),
         };
         match ahead {
@@ -66,12 +65,12 @@ impl Side {
                 extent.include(&mut *state, &panes);
                 while state.is_running()
                     && done < REACH
-                    && state.work() - work < MOST_WORK
+                    && state.work() - work < MAX_WORK
                     && state.bytes() < SMALL_STATE
                     && state.integer_bytes() < 1 << 12
                 {
                     let stride = (1 + done / 6).min(64);
-                    state.hurry(stride, self.timeline.feed());
+                    state.advance_without_stops(stride, self.timeline.inputs());
                     extent.include(&mut *state, &panes);
                     done += stride;
                 }

@@ -12,7 +12,7 @@ use crate::text::doc::{addresses, groups, split, unwrap};
 use crate::text::subscript;
 
 /// The arrows that leave one line of a box.
-const MOST_LINKS: usize = 6;
+const MAX_LINKS: usize = 6;
 
 /// How deep in a row environments are looked for.
 const DEEPEST: usize = 12;
@@ -75,7 +75,7 @@ impl<'n> Graph<'n> {
         let text = self.without_maps(text, &mut links, depth);
         links.extend(addresses(&text).map(|it| Key::Cell(CellId(it))));
         links.dedup();
-        links.truncate(MOST_LINKS);
+        links.truncate(MAX_LINKS);
         (text, links)
     }
 
@@ -84,7 +84,7 @@ impl<'n> Graph<'n> {
             Some(_) => self.line(text, 0),
             None => (
                 text.to_owned(),
-                row.links.iter().take(MOST_LINKS).map(|&it| Key::Cell(it)).collect(),
+                row.links.iter().take(MAX_LINKS).map(|&it| Key::Cell(it)).collect(),
             ),
         }
     }

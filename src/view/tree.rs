@@ -2,17 +2,17 @@
 
 use crate::debugger::Side;
 use crate::debugger::inspect::questions;
-use crate::machine::Twig;
+use crate::machine::TreeNode;
 use crate::text::{Source, width};
 
 impl Side {
     /// About `most` nodes, and whether they are a term's.
-    pub fn tree(&self, source: &Source, most: usize) -> (Vec<Twig>, bool) {
+    pub fn tree(&self, source: &Source, most: usize) -> (Vec<TreeNode>, bool) {
         if let Some(twigs) = self.now().twigs(most) {
             return (twigs, true);
         }
         let calls = questions::backtrace(self, source);
-        let twig = |(depth, line): (usize, &String)| Twig {
+        let twig = |(depth, line): (usize, &String)| TreeNode {
             depth,
             label: line
                 .trim_start_matches(|c: char| c.is_ascii_digit())
@@ -20,16 +20,16 @@ impl Side {
                 .collect::<Vec<_>>()
                 .join(" "),
             is_focus: depth + 1 == calls.len(),
-            ..Twig::default()
+            ..TreeNode::default()
         };
         (calls.iter().rev().enumerate().map(twig).collect(), false)
     }
 }
 
 /// Each node's parent. The root's is itself.
-pub fn parents(twigs: &[Twig]) -> Vec<usize> {
+pub fn parents(twigs: &[TreeNode]) -> Vec<usize> {
     let mut path = Vec::new();
-    let parent = |(at, twig): (usize, &Twig)| {
+    let parent = |(at, twig): (usize, &TreeNode)| {
         path.truncate(twig.depth);
         path.push(at);
         path[twig.depth.saturating_sub(1)]
@@ -38,7 +38,7 @@ pub fn parents(twigs: &[Twig]) -> Vec<usize> {
 }
 
 /// With the root at the top: the column of the middle of each label, and the width of it all.
-pub fn spread(twigs: &[Twig]) -> (Vec<usize>, usize) {
+pub fn spread(twigs: &[TreeNode]) -> (Vec<usize>, usize) {
     let (parents, own) = (parents(twigs), |at: usize| width(&twigs[at].label) + 2);
     let (mut below, mut widths) = (vec![0; twigs.len()], vec![0; twigs.len()]);
     for at in (0..twigs.len()).rev() {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::evaluator::{Failure, evaluate};
-use super::intervals::Bounds;
+use super::intervals::IntervalExpr;
 use crate::lang::Numerals;
 use crate::lang::lambda::{self, Constant, Dialect, Module, Term};
 use crate::machine::{Datum, Run};
@@ -16,7 +16,7 @@ pub struct Condition {
     pub text: String,
     module: Arc<Module>,
     /// The same, for the states in which small integers settle it.
-    pub bounds: Arc<Bounds>,
+    pub bounds: Arc<IntervalExpr>,
     /// It has `=` for `==`.
     is_respelled: bool,
 }
@@ -44,7 +44,7 @@ impl Condition {
         };
         let condition = Condition {
             text: text.to_owned(),
-            bounds: Arc::new(Bounds::of(&module)),
+            bounds: Arc::new(IntervalExpr::of(&module)),
             module: Arc::new(module),
             is_respelled,
         };

@@ -9,58 +9,66 @@ use crate::machine::{Run, Stride};
 const DEEPEST: usize = 32;
 
 #[derive(Debug)]
-pub enum Bounds {
+pub enum IntervalExpr {
     Number(i64),
     Truth(bool),
     Step,
     Betas,
     Depth,
     Variable(Name),
-    Binary(Binary, Box<[Bounds; 2]>),
-    If(Box<[Bounds; 3]>),
+    Binary(Binary, Box<[IntervalExpr; 2]>),
+    If(Box<[IntervalExpr; 3]>),
     Unknown,
 }
 
 /// The least and the greatest.
 pub type Range = (i64, i64);
 
-impl Bounds {
-    pub fn of(module: &Module) -> Bounds {
-        module.roots.last().map_or(Bounds::Unknown, |&root| Bounds::compile(module, root, 0))
+impl IntervalExpr {
+    pub fn of(module: &Module) -> IntervalExpr {
+        module
+            .roots
+            .last()
+            .map_or(IntervalExpr::Unknown, |&root| IntervalExpr::compile(module, root, 0))
     }
 
-    fn compile(module: &Module, term: TermId, depth: usize) -> Bounds {
-        let part = |it| Bounds::compile(module, it, depth + 1);
+    fn compile(module: &Module, term: TermId, depth: usize) -> IntervalExpr {
+        let part = |it| IntervalExpr::compile(module, it, depth + 1);
         match &module.terms[term] {
-            _ if depth > DEEPEST => Bounds::Unknown,
+            _ if depth > DEEPEST => IntervalExpr::Unknown,
             Term::Const(Constant::Int(number)) => {
-                i64::try_from(&**number).map_or(Bounds::Unknown, Bounds::Number)
+                i64::try_from(&**number).map_or(IntervalExpr::Unknown, IntervalExpr::Number)
             }
-            &Term::Const(Constant::Bool(truth)) => Bounds::Truth(truth),
+            &Term::Const(Constant::Bool(truth)) => IntervalExpr::Truth(truth),
             Term::Name(name) => match &**name {
-                "$step" => Bounds::Step,
-                "$betas" => Bounds::Betas,
-                "$depth" => Bounds::Depth,
-                _ => Bounds::Variable(name.clone()),
+                "$step" => IntervalExpr::Step,
+                "$betas" => IntervalExpr::Betas,
+                "$depth" => IntervalExpr::Depth,
+                _ => IntervalExpr::Variable(name.clone()),
             },
-            &Term::Binary(op, left, right) => Bounds::Binary(op, Box::new([left, right].map(part))),
-            &Term::If(test, yes, no, _) => Bounds::If(Box::new([test, yes, no].map(part))),
-            &Term::Unary(Unary::Neg, operand) => {
-                Bounds::Binary(Binary::Sub, Box::new([Bounds::Number(0), part(operand)]))
+            &Term::Binary(op, left, right) => {
+                IntervalExpr::Binary(op, Box::new([left, right].map(part)))
             }
-            &Term::Unary(Unary::Not, test) => {
-                Bounds::If(Box::new([part(test), Bounds::Truth(false), Bounds::Truth(true)]))
-            }
-            _ => Bounds::Unknown,
+            &Term::If(test, yes, no, _) => IntervalExpr::If(Box::new([test, yes, no].map(part))),
+            &Term::Unary(Unary::Neg, operand) => IntervalExpr::Binary(
+                Binary::Sub,
+                Box::new([IntervalExpr::Number(0), part(operand)]),
+            ),
+            &Term::Unary(Unary::Not, test) => IntervalExpr::If(Box::new([
+                part(test),
+                IntervalExpr::Truth(false),
+                IntervalExpr::Truth(true),
+            ])),
+            _ => IntervalExpr::Unknown,
         }
     }
 
     /// Its counters and variables.
-    pub fn leaves(&self) -> Vec<&Bounds> {
+    pub fn leaves(&self) -> Vec<&IntervalExpr> {
         match self {
-            Bounds::Number(_) | Bounds::Truth(_) => Vec::new(),
-            Bounds::Binary(_, parts) => parts.iter().flat_map(Bounds::leaves).collect(),
-            Bounds::If(parts) => parts.iter().flat_map(Bounds::leaves).collect(),
+            IntervalExpr::Number(_) | IntervalExpr::Truth(_) => Vec::new(),
+            IntervalExpr::Binary(_, parts) => parts.iter().flat_map(IntervalExpr::leaves).collect(),
+            IntervalExpr::If(parts) => parts.iter().flat_map(IntervalExpr::leaves).collect(),
             leaf => vec![leaf],
         }
     }
@@ -71,9 +79,9 @@ impl Bounds {
             Some((i64::try_from(now).ok()? - behind, i64::try_from(now).ok()?.checked_add(ahead)?))
         };
         let (least, greatest) = match self {
-            Bounds::Step => rising(state.counters().steps)?,
-            Bounds::Betas => rising(state.counters().betas)?,
-            Bounds::Depth => {
+            IntervalExpr::Step => rising(state.counters().steps)?,
+            IntervalExpr::Betas => rising(state.counters().betas)?,
+            IntervalExpr::Depth => {
                 let Stride { fall, rise } = if behind == 0 && ahead == 0 {
                     Stride { fall: 0, rise: 0 }
                 } else {
@@ -90,10 +98,10 @@ impl Bounds {
         Some((least.max(0), greatest))
     }
 
-    fn range(&self, leaf: &impl Fn(&Bounds) -> Option<Range>) -> Option<Range> {
+    fn range(&self, leaf: &impl Fn(&IntervalExpr) -> Option<Range>) -> Option<Range> {
         match self {
-            &Bounds::Number(number) => Some((number, number)),
-            Bounds::Binary(op, parts) => {
+            &IntervalExpr::Number(number) => Some((number, number)),
+            IntervalExpr::Binary(op, parts) => {
                 let (a, b) = (parts[0].range(leaf)?, parts[1].range(leaf)?);
                 let (is_exact, exactly) = (a.0 == a.1 && b.0 == b.1, |it: Option<i64>| it.zip(it));
                 match op {
@@ -118,29 +126,31 @@ impl Bounds {
     /// Its value at `state` and for the next `ahead` steps, if that is sure to be one and the same.
     pub fn truth(&self, state: &dyn Run, ahead: i64) -> Option<bool> {
         self.truth_within(&|leaf| match leaf {
-            Bounds::Variable(name) if ahead == 0 => state.small_integer(name).map(|it| (it, it)),
+            IntervalExpr::Variable(name) if ahead == 0 => {
+                state.small_integer(name).map(|it| (it, it))
+            }
             _ => leaf.counter(state, 0, ahead),
         })
     }
 
     /// Its value, if that is the same wherever each counter and variable is in the range that `leaf` gives.
-    pub fn truth_within(&self, leaf: &impl Fn(&Bounds) -> Option<Range>) -> Option<bool> {
+    pub fn truth_within(&self, leaf: &impl Fn(&IntervalExpr) -> Option<Range>) -> Option<bool> {
         self.verdict(leaf)?
     }
 
     /// `None` if it may fail, and `Some(None)` if it is sure only to be true or false.
-    fn verdict(&self, leaf: &impl Fn(&Bounds) -> Option<Range>) -> Option<Option<bool>> {
+    fn verdict(&self, leaf: &impl Fn(&IntervalExpr) -> Option<Range>) -> Option<Option<bool>> {
         let settled = |always: bool, never: bool| (always || never).then_some(always);
         Some(match self {
-            &Bounds::Truth(truth) => Some(truth),
-            Bounds::If(parts) => match parts[0].verdict(leaf)? {
+            &IntervalExpr::Truth(truth) => Some(truth),
+            IntervalExpr::If(parts) => match parts[0].verdict(leaf)? {
                 Some(truth) => parts[if truth { 1 } else { 2 }].verdict(leaf)?,
                 None => {
                     let (yes, no) = (parts[1].verdict(leaf)?, parts[2].verdict(leaf)?);
                     yes.filter(|_| yes == no)
                 }
             },
-            Bounds::Binary(op, parts) => {
+            IntervalExpr::Binary(op, parts) => {
                 let (a, b) = (parts[0].range(leaf)?, parts[1].range(leaf)?);
                 match op {
                     Binary::Lt => settled(a.1 < b.0, a.0 >= b.1),

@@ -2,11 +2,11 @@
 
 use super::breakpoint::Sites;
 use super::evaluator::Failure;
-use super::speculation::Skimmer;
+use super::speculation::SpeculativeScan;
 use crate::debugger::{Breakpoint, Side, Target};
-use crate::machine::{Counters, Feed, Firing, Place, Rows, Run, Stops, Voice};
+use crate::machine::{Counters, Firing, InputLog, Place, Rows, Run, Stops, Voice};
 use crate::text::{Source, counted};
-use crate::timeline::{Seeker, Skim};
+use crate::timeline::{Seeker, Speculation};
 
 /// A watch on a pane compares its length and this many rows.
 const WATCHED_ROWS: usize = 100;
@@ -15,10 +15,10 @@ const WATCHED_ROWS: usize = 100;
 const TESTS: usize = 64;
 
 #[derive(Clone)]
-pub struct Trap<'a> {
+pub struct BreakpointSeeker<'a> {
     armed: Vec<Armed<'a>>,
     stops: Stops,
-    skimmer: Option<Skimmer<'a>>,
+    speculation: Option<SpeculativeScan<'a>>,
     /// Some breakpoint has to look at every state.
     single_steps: bool,
     /// The step and the breakpoint of the latest hit.
@@ -51,8 +51,12 @@ struct Seen {
     integer: Option<i64>,
 }
 
-impl<'a> Trap<'a> {
-    pub fn new(breakpoints: &'a [Breakpoint], side: &Side, source: &Source) -> Trap<'a> {
+impl<'a> BreakpointSeeker<'a> {
+    pub fn new(
+        breakpoints: &'a [Breakpoint],
+        side: &Side,
+        source: &Source,
+    ) -> BreakpointSeeker<'a> {
         let arm = |breakpoint: &'a Breakpoint| {
             Some(Armed {
                 breakpoint,
@@ -66,10 +70,19 @@ impl<'a> Trap<'a> {
             breakpoints.iter().filter(|it| it.enabled).filter_map(arm).collect();
         let mut stops = Stops::none();
         armed.iter().for_each(|it| it.sites.add_to(&mut stops));
-        let skimmer = Skimmer::new(armed.iter().map(|it| (it.breakpoint, it.sites.clone())));
+        let speculation =
+            SpeculativeScan::new(armed.iter().map(|it| (it.breakpoint, it.sites.clone())));
         let single_steps =
             armed.iter().any(|it| it.sites.code.is_empty() && it.sites.rules.is_empty());
-        Trap { armed, stops, skimmer, single_steps, hit: None, is_lenient: false, fault: None }
+        BreakpointSeeker {
+            armed,
+            stops,
+            speculation,
+            single_steps,
+            hit: None,
+            is_lenient: false,
+            fault: None,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -79,7 +92,8 @@ impl<'a> Trap<'a> {
     /// All the breakpoints on code or on a condition that stop `state`.
     pub fn catching(breakpoints: &[Breakpoint], side: &mut Side, source: &Source) -> Vec<usize> {
         let stops = |it: &&Breakpoint| {
-            Trap::new(std::slice::from_ref(it), side, source).accepts_start(side.timeline.now_mut())
+            BreakpointSeeker::new(std::slice::from_ref(it), side, source)
+                .accepts_start(side.timeline.now_mut())
         };
         breakpoints.iter().filter(stops).map(|it| it.number).collect()
     }
@@ -117,10 +131,10 @@ impl<'a> Trap<'a> {
             .unwrap_or(u64::MAX)
     }
 
-    fn scan_to(&mut self, state: &mut dyn Run, last: u64, feed: &Feed) -> bool {
+    fn scan_to(&mut self, state: &mut dyn Run, last: u64, inputs: &InputLog) -> bool {
         for _ in 0..TESTS {
             let stride = if self.single_steps { self.stride(state) } else { u64::MAX };
-            state.advance(stride.min(last - state.step()), &self.stops, feed);
+            state.advance(stride.min(last - state.step()), &self.stops, inputs);
             if self.test(state, true) {
                 return true;
             }
@@ -221,37 +235,41 @@ impl Seen {
     }
 }
 
-impl Seeker for Trap<'_> {
+impl Seeker for BreakpointSeeker<'_> {
     fn begin(&mut self, state: &mut dyn Run) {
-        self.skimmer.iter_mut().for_each(|it| it.miss(0));
+        self.speculation.iter_mut().for_each(|it| it.miss(0));
         for armed in self.armed.iter_mut().filter(|it| it.breakpoint.target.is_watch()) {
             armed.seen.update(&armed.breakpoint.target, state);
         }
     }
 
-    fn skim(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> Skim {
-        match self.skimmer.as_mut().map_or(Skim::Declined, |it| it.skim(state, limit, feed)) {
+    fn speculate(&mut self, state: &mut dyn Run, limit: u64, inputs: &InputLog) -> Speculation {
+        match self
+            .speculation
+            .as_mut()
+            .map_or(Speculation::Declined, |it| it.speculate(state, limit, inputs))
+        {
             // No watch has seen the state before, and none can be a hit.
-            Skim::Clear if self.test(state, false) => Skim::Hit,
+            Speculation::Clear if self.test(state, false) => Speculation::Hit,
             other => other,
         }
     }
 
     fn gone_back(&mut self, state: &mut dyn Run, wasted: u64) {
-        self.skimmer.iter_mut().for_each(|it| it.give_way(wasted));
+        self.speculation.iter_mut().for_each(|it| it.give_way(wasted));
         self.begin(state);
     }
 
-    fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool {
+    fn scan(&mut self, state: &mut dyn Run, limit: u64, inputs: &InputLog) -> bool {
         let first = state.step();
-        let is_hit = self.scan_to(state, first + limit, feed);
-        self.skimmer.iter_mut().for_each(|it| it.miss(state.step() - first));
+        let is_hit = self.scan_to(state, first + limit, inputs);
+        self.speculation.iter_mut().for_each(|it| it.miss(state.step() - first));
         is_hit
     }
 
     fn twin(&self) -> Option<Box<dyn Seeker + Send + '_>> {
-        let skimmer = self.skimmer.clone().filter(Skimmer::is_promising);
-        Some(Box::new(Trap { skimmer, ..self.clone() }))
+        let speculation = self.speculation.clone().filter(SpeculativeScan::is_promising);
+        Some(Box::new(BreakpointSeeker { speculation, ..self.clone() }))
     }
 
     fn has_remarks(&self) -> bool {

@@ -6,11 +6,11 @@
 use std::sync::Arc;
 
 use super::breakpoint::Sites;
-use super::intervals::{Bounds, Range};
+use super::intervals::{IntervalExpr, Range};
 use crate::debugger::{Breakpoint, Target};
-use crate::machine::{Counters, Feed, Run, Stops};
+use crate::machine::{Counters, InputLog, Run, Stops};
 use crate::runtime::Value;
-use crate::timeline::Skim;
+use crate::timeline::Speculation;
 
 /// The steps that are scanned before the first try, so that a near hit costs no going back.
 const FIRST_PAUSE: u64 = 1 << 12;
@@ -22,11 +22,11 @@ const HOPELESS: u64 = 1 << 18;
 const FEWEST_STEPS: u64 = 32;
 
 #[derive(Clone)]
-pub struct Skimmer<'a> {
+pub struct SpeculativeScan<'a> {
     /// The breakpoints that have no condition. They stop a skim as they stop any run.
     stops: Arc<Stops>,
     /// Conditions on counters alone, each with the steps for which it was last sure to stay false.
-    ahead: Vec<(&'a Bounds, u64)>,
+    ahead: Vec<(&'a IntervalExpr, u64)>,
     /// Those that are ruled out afterwards.
     behind: Vec<&'a Breakpoint>,
     variables: Vec<Bound<'a>>,
@@ -69,19 +69,21 @@ impl Hull {
     }
 }
 
-fn variable(leaf: &Bounds) -> Option<&str> {
-    if let Bounds::Variable(name) = leaf { Some(name) } else { None }
+fn variable(leaf: &IntervalExpr) -> Option<&str> {
+    if let IntervalExpr::Variable(name) = leaf { Some(name) } else { None }
 }
 
-impl<'a> Skimmer<'a> {
+impl<'a> SpeculativeScan<'a> {
     /// `None` if skimming is of no use for these breakpoints.
-    pub fn new(armed: impl Iterator<Item = (&'a Breakpoint, Sites)>) -> Option<Skimmer<'a>> {
+    pub fn new(
+        armed: impl Iterator<Item = (&'a Breakpoint, Sites)>,
+    ) -> Option<SpeculativeScan<'a>> {
         let (mut stops, mut ahead, mut behind, mut names) =
             (Stops::none(), Vec::new(), Vec::new(), Vec::new());
         let mut is_useful = false;
         for (breakpoint, sites) in armed {
             let bounds = breakpoint.condition.as_ref().map(|it| &*it.bounds);
-            let leaves = bounds.map(Bounds::leaves).unwrap_or_default();
+            let leaves = bounds.map(IntervalExpr::leaves).unwrap_or_default();
             let is_on_counters = leaves.iter().all(|it| variable(it).is_none());
             match (&breakpoint.target, bounds) {
                 (Target::Anywhere | Target::Pane(_), None) => return None,
@@ -108,7 +110,7 @@ impl<'a> Skimmer<'a> {
             .map(|name| Bound { name, newest: Vec::new(), hull: Hull::Empty })
             .collect();
         let (pause, penalty) = (FIRST_PAUSE, FIRST_PAUSE);
-        (is_useful || !behind.is_empty()).then_some(Skimmer {
+        (is_useful || !behind.is_empty()).then_some(SpeculativeScan {
             stops: Arc::new(stops),
             ahead,
             behind,
@@ -135,14 +137,19 @@ impl<'a> Skimmer<'a> {
     }
 
     /// If it gives `Clear`, only the state that it has reached can be a hit.
-    pub fn skim(&mut self, state: &mut dyn Run, mut limit: u64, feed: &Feed) -> Skim {
+    pub fn speculate(
+        &mut self,
+        state: &mut dyn Run,
+        mut limit: u64,
+        inputs: &InputLog,
+    ) -> Speculation {
         if self.pause > 0 {
-            return Skim::Declined;
+            return Speculation::Declined;
         }
         for (bounds, slack) in &mut self.ahead {
             *slack = bounds.slack(state, *slack);
             if *slack < FEWEST_STEPS {
-                return Skim::Declined;
+                return Speculation::Declined;
             }
             limit = limit.min(*slack);
         }
@@ -152,20 +159,20 @@ impl<'a> Skimmer<'a> {
             if !(self.look(state, 0) && self.behind.iter().all(|it| self.is_quiet(it, state, None)))
             {
                 self.give_way(state.bytes() as u64 / 64);
-                return Skim::Declined;
+                return Speculation::Declined;
             }
             self.is_surveyed = true;
         }
         let (stops, mut is_clear) = (self.stops.clone(), false);
-        state.skim(limit, &stops, feed, &mut |state, first| {
+        state.speculate(limit, &stops, inputs, &mut |state, first| {
             is_clear = self.look(state, first)
                 && self.behind.iter().all(|it| self.is_quiet(it, state, Some(before)));
         });
         if is_clear {
             self.penalty = FIRST_PAUSE.max(self.penalty - self.penalty / 16);
-            Skim::Clear
+            Speculation::Clear
         } else {
-            Skim::Doubtful
+            Speculation::Doubtful
         }
     }
 
@@ -215,7 +222,7 @@ impl<'a> Skimmer<'a> {
                 .is_some_and(|it| self.is_false(&it.bounds, state, steps as i64))
     }
 
-    fn is_false(&self, bounds: &Bounds, state: &dyn Run, steps: i64) -> bool {
+    fn is_false(&self, bounds: &IntervalExpr, state: &dyn Run, steps: i64) -> bool {
         let over_all = bounds.truth_within(&|leaf| match variable(leaf) {
             None => leaf.counter(state, steps, 0),
             Some(name) => match self.bound(name)?.hull {

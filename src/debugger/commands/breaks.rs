@@ -2,7 +2,7 @@
 
 use super::Kind::Session;
 use super::{Call, Command, parse_number};
-use crate::debugger::breakpoints::seeker::Trap;
+use crate::debugger::breakpoints::seeker::BreakpointSeeker;
 use crate::debugger::inspect::questions::vet;
 use crate::debugger::{Breakpoint, Debugger, Outcome, Reply, Request, Target};
 use crate::text::columns;
@@ -81,7 +81,7 @@ impl Debugger {
         let side = &mut self.sides[self.active];
         side.hit()
             .into_iter()
-            .chain(Trap::catching(&self.breakpoints, side, &self.program.source))
+            .chain(BreakpointSeeker::catching(&self.breakpoints, side, &self.program.source))
             .collect()
     }
 
@@ -89,7 +89,7 @@ impl Debugger {
     pub fn is_at_breakpoint(&mut self) -> bool {
         let mut stopped = false;
         for side in &mut self.sides {
-            let mut trap = Trap::new(&self.breakpoints, side, &self.program.source);
+            let mut trap = BreakpointSeeker::new(&self.breakpoints, side, &self.program.source);
             if trap.accepts_start(side.timeline.now_mut()) {
                 (side.hit, stopped) = (trap.hit, true);
             }

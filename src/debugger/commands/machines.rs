@@ -69,7 +69,7 @@ fn machine(debugger: &mut Debugger, call: Call) -> Outcome {
     }
     *debugger.side_mut() = load(debugger, call.text)?;
     if debugger.is_comparing() {
-        debugger.align(debugger.active, call.pulse);
+        debugger.align(debugger.active, call.progress);
     }
     rearranged(debugger)
 }
@@ -84,7 +84,7 @@ fn compare(debugger: &mut Debugger, call: Call) -> Outcome {
     debugger.active = 0;
     if let Some(second) = second {
         debugger.sides.push(second);
-        debugger.align(1, call.pulse);
+        debugger.align(1, call.progress);
     }
     rearranged(debugger)
 }
@@ -124,15 +124,15 @@ fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
         _ if count == 0 => return Err("there is no redex to choose".to_owned()),
         number => return Err(format!("there is no redex {number}; choose from 1 to {count}")),
     };
-    if side.timeline.feed().choices.get(&step).copied().unwrap_or(0) != redex {
-        side.revise(|feed| {
-            feed.choices.split_off(&step);
-            feed.choices.insert(step, redex);
+    if side.timeline.inputs().choices.get(&step).copied().unwrap_or(0) != redex {
+        side.revise(|inputs| {
+            inputs.choices.split_off(&step);
+            inputs.choices.insert(step, redex);
         });
-        debugger.scouts = None;
+        debugger.replicas = None;
     }
     debugger.remember(debugger.cursor());
-    debugger.side_mut().goto(step + 1, call.pulse);
+    debugger.side_mut().goto(step + 1, call.progress);
     Ok(Reply { moved: true, ..Reply::default() })
 }
 
@@ -147,6 +147,6 @@ fn input(debugger: &mut Debugger, call: Call) -> Outcome {
     if !side.awaits_input() {
         return Err("the program is not waiting for input at this step".to_owned());
     }
-    side.revise(|feed| feed.input.push(format!("{}\n", call.text)));
+    side.revise(|inputs| inputs.input.push(format!("{}\n", call.text)));
     Ok(Reply { moved: true, ..Reply::default() })
 }

@@ -13,7 +13,7 @@ pub use completion::complete;
 
 use super::{Debugger, Outcome, Reply};
 use crate::text::{nearest, suggest};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 /// The commands under their headings.
 pub const COMMANDS: &[(&str, &[Command])] = &[
@@ -51,7 +51,7 @@ struct Call<'a, 'b> {
     text: &'a str,
     /// The name was followed by `!`.
     forced: bool,
-    pulse: &'a mut Pulse<'b>,
+    progress: &'a mut Progress<'b>,
 }
 
 impl Command {
@@ -119,7 +119,7 @@ impl Call<'_, '_> {
 
 impl Debugger {
     /// Carries out one command line.
-    pub fn execute(&mut self, line: &str, pulse: &mut Pulse) -> Outcome {
+    pub fn execute(&mut self, line: &str, progress: &mut Progress) -> Outcome {
         let line = line.replace(char::is_whitespace, " ");
         let line = line.trim().trim_start_matches(':');
         if line.is_empty() || line.starts_with('#') {
@@ -132,7 +132,7 @@ impl Debugger {
             return Err(format!("`{}` takes no argument", command.name()));
         }
         let from = self.cursor();
-        let mut reply = (command.run)(self, Call { text, forced: word.ends_with('!'), pulse })?;
+        let mut reply = (command.run)(self, Call { text, forced: word.ends_with('!'), progress })?;
         if command.kind == Kind::Move && reply.request.is_none() {
             reply.moved = true;
             if from != self.cursor() && command.name() != "undo" {
@@ -151,7 +151,7 @@ impl Debugger {
     fn record(&mut self, command: &Command, text: &str) {
         let text = match (command.name(), &self.sides[..]) {
             ("machine", _) => self.side().choice.key(),
-            ("view", _) => self.board.name().to_owned(),
+            ("view", _) => self.view.name().to_owned(),
             ("compare", [_, other]) => other.choice.key(),
             _ => text.to_owned(),
         };
@@ -165,9 +165,9 @@ impl Debugger {
 
     /// Gives a move that carries on the one before, as an animation or a drag does. The two are
     /// recorded, and undone, as one.
-    pub fn carry_on(&mut self, line: &str, pulse: &mut Pulse) -> Outcome {
+    pub fn carry_on(&mut self, line: &str, progress: &mut Progress) -> Outcome {
         let (undo, history) = (self.undo.len(), self.history.len());
-        let reply = self.execute(line, pulse)?;
+        let reply = self.execute(line, progress)?;
         self.undo.truncate(undo);
         self.history.truncate(history.saturating_sub(1));
         self.record_cursor();

@@ -5,7 +5,7 @@ use super::{Call, Command, parse_number};
 use crate::debugger::Direction::{self, Backward, Forward};
 use crate::debugger::{Debugger, Mark, Outcome, Pace, Reply, Request, Side};
 use crate::text::{columns, grouped, suggest};
-use crate::timeline::{Arrival, Pulse, Status};
+use crate::timeline::{Arrival, Progress, Status};
 
 /// Slow enough to read each rule's name.
 const PLAY_SPEED: f64 = 4.0;
@@ -122,23 +122,23 @@ pub(super) fn arrived(debugger: &mut Debugger, arrival: Arrival) -> Outcome {
 }
 
 fn step(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {
-    let arrival = debugger.step_by(direction, call.count()?, call.pulse);
+    let arrival = debugger.step_by(direction, call.count()?, call.progress);
     arrived(debugger, arrival)
 }
 
 fn beta(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {
-    let arrival = debugger.beta_by(direction, call.count()?, call.pulse);
+    let arrival = debugger.beta_by(direction, call.count()?, call.progress);
     arrived(debugger, arrival)
 }
 
 /// Makes a move as often as the call says, or until one falls short.
 fn times(
     call: Call,
-    mut once: impl FnMut(&mut Pulse) -> (Arrival, u64),
+    mut once: impl FnMut(&mut Progress) -> (Arrival, u64),
 ) -> Result<Arrival, String> {
     for left in (0..call.count()?).rev() {
-        match once(call.pulse) {
-            (Arrival::Reached, step) if left > 0 && !(call.pulse)(step) => {
+        match once(call.progress) {
+            (Arrival::Reached, step) if left > 0 && !(call.progress)(step) => {
                 return Ok(Arrival::Interrupted);
             }
             (Arrival::Reached, _) => {}
@@ -151,15 +151,15 @@ fn times(
 fn repeat(
     debugger: &mut Debugger,
     call: Call,
-    once: fn(&mut Side, &mut Pulse) -> Arrival,
+    once: fn(&mut Side, &mut Progress) -> Arrival,
 ) -> Outcome {
-    let arrival = times(call, |pulse| (debugger.lead(pulse, once), debugger.side().step()))?;
+    let arrival = times(call, |progress| (debugger.lead(progress, once), debugger.side().step()))?;
     arrived(debugger, arrival)
 }
 
 fn run(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {
     let arrival =
-        times(call, |pulse| (debugger.run(direction, true, pulse), debugger.side().step()))?;
+        times(call, |progress| (debugger.run(direction, true, progress), debugger.side().step()))?;
     arrived(debugger, arrival)
 }
 
@@ -168,25 +168,25 @@ fn goto(debugger: &mut Debugger, call: Call) -> Outcome {
     let arrival = match words[..] {
         [] => return Reply::ask(Request::Prompt("goto ".to_owned())),
         [name] if debugger.marks.iter().any(|mark| mark.name == name) => {
-            return visit(debugger, find_mark(debugger, name)?, call.pulse);
+            return visit(debugger, find_mark(debugger, name)?, call.progress);
         }
-        ["end"] => debugger.run(Forward, false, call.pulse),
-        ["start"] => debugger.run(Backward, false, call.pulse),
+        ["end"] => debugger.run(Forward, false, call.progress),
+        ["start"] => debugger.run(Backward, false, call.progress),
         ["parting"] => {
-            let parting = debugger
-                .parting()
+            let divergence = debugger
+                .divergence()
                 .ok_or("no parting is known: it takes two machines whose terms differ")?;
-            debugger.place(&parting.steps, call.pulse)
+            debugger.place(&divergence.steps, call.progress)
         }
         [word] if word.starts_with(|c: char| c.is_alphabetic()) => {
             return Err(missing_mark(debugger, word));
         }
         [step] => {
             let step = parse_number(step)?;
-            debugger.lead(call.pulse, |side, pulse| side.goto(step, pulse))
+            debugger.lead(call.progress, |side, progress| side.goto(step, progress))
         }
         [left, right] if debugger.is_comparing() => {
-            debugger.place(&[parse_number(left)?, parse_number(right)?], call.pulse)
+            debugger.place(&[parse_number(left)?, parse_number(right)?], call.progress)
         }
         _ => return Err("give one step, or one for each side of a comparison".to_owned()),
     };
@@ -197,7 +197,7 @@ fn undo(debugger: &mut Debugger, call: Call) -> Outcome {
     let Some(cursor) = debugger.undo.pop_back() else {
         return Reply::say("There is no move to undo.").map(Reply::by_place);
     };
-    let arrival = debugger.place(&cursor, call.pulse);
+    let arrival = debugger.place(&cursor, call.progress);
     // A reopened session has no moves to undo, so the place is what gets recorded.
     arrived(debugger, arrival).map(Reply::by_place)
 }
@@ -231,7 +231,7 @@ fn mark(debugger: &mut Debugger, call: Call) -> Outcome {
         name: name.to_owned(),
         note: note.trim().to_owned(),
         at,
-        view: debugger.board,
+        view: debugger.view,
     });
     Reply::say(format!("Bookmarked step {} as {name}.", grouped(debugger.side().step())))
 }
@@ -263,7 +263,7 @@ pub(super) fn marks(debugger: &mut Debugger, _: Call) -> Outcome {
     }
 }
 
-fn visit(debugger: &mut Debugger, mark: usize, pulse: &mut Pulse) -> Outcome {
+fn visit(debugger: &mut Debugger, mark: usize, progress: &mut Progress) -> Outcome {
     let mark = debugger.marks[mark].clone();
     let steps: Vec<Option<u64>> = debugger.sides.iter().map(|side| mark.step_on(side)).collect();
     let Some(known) = steps.iter().position(Option::is_some) else {
@@ -275,13 +275,13 @@ fn visit(debugger: &mut Debugger, mark: usize, pulse: &mut Pulse) -> Outcome {
     };
     let cursor: Vec<u64> =
         steps.iter().zip(debugger.cursor()).map(|(step, now)| step.unwrap_or(now)).collect();
-    let arrival = debugger.place(&cursor, pulse);
+    let arrival = debugger.place(&cursor, progress);
     // Where every bookmark has the usual view, they were not made to show one.
     if debugger.marks.iter().any(|it| it.view != Default::default()) {
-        debugger.board = mark.view;
+        debugger.view = mark.view;
     }
     if steps.contains(&None) {
-        debugger.align(1 - known, pulse);
+        debugger.align(1 - known, progress);
     }
     // Bookmarks outlive an edit, which the recorded commands do not.
     arrived(debugger, arrival).map(Reply::by_place)
@@ -302,7 +302,7 @@ fn neighbour(debugger: &mut Debugger, call: Call, direction: Direction) -> Outco
         Backward => places.filter(|(cursor, _)| *cursor < here).max(),
     };
     match found {
-        Some((_, mark)) => visit(debugger, mark, call.pulse),
+        Some((_, mark)) => visit(debugger, mark, call.progress),
         None => Reply::say(format!(
             "No bookmark comes {} this step.",
             if direction == Forward { "after" } else { "before" }

@@ -71,7 +71,7 @@ pub const COMMANDS: &[Command] = &[
         Outside,
         "quiz [RULE|off]",
         "Guess which rule fires next, and keep the score",
-        |d, c| d.quiz(c.text, c.pulse),
+        |d, c| d.quiz(c.text, c.progress),
     )
     .key(&[("Q", "")]),
     Command::new(Outside, "state", "Show the whole state", |_, _| Reply::ask(Request::State)),
@@ -93,7 +93,7 @@ pub const COMMANDS: &[Command] = &[
     )
     .key(&[("r", "")]),
     Command::new(Session, "stats", "Count the steps so far by rule and by function", |d, c| {
-        Reply::lines(questions::stats(d.side(), c.pulse))
+        Reply::lines(questions::stats(d.side(), c.progress))
     }),
     Command::new(
         Session,
@@ -110,7 +110,7 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 fn frame(debugger: &mut Debugger, number: usize, call: Call) -> Outcome {
-    debugger.side_mut().choose_frame(number, call.pulse)?;
+    debugger.side_mut().choose_frame(number, call.progress)?;
     let side = debugger.side();
     let place = questions::backtrace(side, &debugger.program.source)
         .into_iter()
@@ -131,7 +131,7 @@ fn origin(debugger: &mut Debugger, call: Call) -> Outcome {
         return Reply::ask(Request::OnSelection("origin"));
     }
     let place = questions::place_of(debugger.side(), call.text)?;
-    let arrival =
-        debugger.lead(call.pulse, |side, pulse| questions::origin(side, call.text, place, pulse));
+    let arrival = debugger
+        .lead(call.progress, |side, progress| questions::origin(side, call.text, place, progress));
     moves::arrived(debugger, arrival)
 }

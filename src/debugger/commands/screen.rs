@@ -137,12 +137,12 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 fn view(debugger: &mut Debugger, call: Call) -> Outcome {
-    let next = (debugger.board as usize + 1) % ViewKind::ALL.len();
+    let next = (debugger.view as usize + 1) % ViewKind::ALL.len();
     let named = ViewKind::NAMES
         .iter()
         .position(|&it| it == call.text)
         .or(call.text.is_empty().then_some(next));
-    debugger.board = ViewKind::ALL[named.ok_or_else(|| {
+    debugger.view = ViewKind::ALL[named.ok_or_else(|| {
         format!("there is no view `{}`; {}", call.text, suggest(call.text, ViewKind::NAMES))
     })?];
     Reply::done()

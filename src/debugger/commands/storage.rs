@@ -24,7 +24,7 @@ pub const COMMANDS: &[Command] = &[
         "Read the source file again, and restart; with a rule file, read that too and keep the step",
         |d, c| {
             d.keep_edits(c.forced, "reload")?;
-            Ok(Reply { lines: d.reload(c.pulse)?, moved: true, ..Reply::default() })
+            Ok(Reply { lines: d.reload(c.progress)?, moved: true, ..Reply::default() })
         },
     ),
     Command::new(Outside, "write [FILE]", "Save the source, and any edited rules", |d, c| {
@@ -36,7 +36,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new(Outside, "load FILE", "Open a saved session", |d, c| {
         d.keep_edits(c.forced, "load")?;
         let session = Session::read(&parse_path(c.text)?)?;
-        *d = session.open(d.limits, c.pulse)?;
+        *d = session.open(d.limits, c.progress)?;
         let lines = session.verify(d).err().into_iter().chain(d.misfits()).collect();
         Ok(Reply { lines, moved: true, ..Reply::default() })
     }),

@@ -10,15 +10,15 @@ const LOOK_AHEAD: u64 = 40;
 
 /// Each comparison reads back two whole terms, so the search gives up after this many β steps, or
 /// this many bytes of terms, or at a term larger than that.
-const MOST_BETAS: u64 = 2_000;
-const MOST_BYTES: usize = 4 << 20;
+const MAX_BETAS: u64 = 2_000;
+const MAX_BYTES: usize = 4 << 20;
 const LARGEST_TERM: usize = 256 << 10;
 
 /// A machine that takes this many steps for the β steps above is taken to loop.
-const MOST_STEPS: u64 = 1_000_000;
+const MAX_STEPS: u64 = 1_000_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Parting {
+pub struct Divergence {
     pub betas: u64,
     /// Where each side is just after that β step, or where it ended without it.
     pub steps: [u64; 2],
@@ -26,22 +26,22 @@ pub struct Parting {
 }
 
 /// Copies of both sides that run ahead of the user.
-pub struct Scouts {
+pub struct Replicas {
     sides: [Side; 2],
     agreed: u64,
     bytes: usize,
     finished: bool,
-    parting: Option<Parting>,
+    divergence: Option<Divergence>,
 }
 
-impl Scouts {
+impl Replicas {
     fn explore(&mut self, betas: u64) {
         while !self.finished && self.agreed < betas {
             let next = self.agreed + 1;
             let reached = self
                 .sides
                 .each_mut()
-                .map(|it| it.goto_beta(next, MOST_STEPS, &mut |_| true) == Arrival::Reached);
+                .map(|it| it.goto_beta(next, MAX_STEPS, &mut |_| true) == Arrival::Reached);
             let terms = self.sides.each_ref().map(|side| {
                 let reading =
                     side.now().read_back(Detail::Exact(LARGEST_TERM)).filter(|it| it.complete)?;
@@ -52,11 +52,11 @@ impl Scouts {
             let [Some(left), Some(right)] = terms else { break };
             if reached[0] != reached[1] || (reached[0] && left != right) {
                 let steps = self.sides.each_ref().map(Side::step);
-                self.parting =
-                    Some(Parting { betas: next, steps, reason: explain(&self.sides, reached) });
+                self.divergence =
+                    Some(Divergence { betas: next, steps, reason: explain(&self.sides, reached) });
             } else if reached[0] {
                 (self.agreed, self.bytes) = (next, self.bytes + left.len());
-                self.finished = next == MOST_BETAS || self.bytes > MOST_BYTES;
+                self.finished = next == MAX_BETAS || self.bytes > MAX_BYTES;
             }
         }
     }
@@ -90,16 +90,16 @@ fn explain(sides: &[Side; 2], reached: [bool; 2]) -> String {
 
 impl Debugger {
     /// Where the two sides part, if that is behind the cursor or a little ahead of it.
-    pub fn parting(&mut self) -> Option<Parting> {
+    pub fn divergence(&mut self) -> Option<Divergence> {
         let [left, right] = &self.sides[..] else { return None };
-        let scouts = self.scouts.get_or_insert_with(|| Scouts {
-            sides: [left.scout(), right.scout()],
+        let replicas = self.replicas.get_or_insert_with(|| Replicas {
+            sides: [left.replica(), right.replica()],
             agreed: 0,
             bytes: 0,
             finished: false,
-            parting: None,
+            divergence: None,
         });
-        scouts.explore(left.betas().max(right.betas()) + LOOK_AHEAD);
-        scouts.parting.clone()
+        replicas.explore(left.betas().max(right.betas()) + LOOK_AHEAD);
+        replicas.divergence.clone()
     }
 }

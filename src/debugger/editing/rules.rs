@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use super::source::write_text;
 use crate::debugger::{Debugger, Side};
-use crate::machines::{Known, rule_file};
+use crate::machines::{RuleFile, rule_file};
 use crate::text::{Diagnostic, Source, Span};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 impl Debugger {
     /// The rule file of the active side, or else of the other.
-    pub fn rule_file(&self) -> Result<&Known, String> {
+    pub fn rule_file(&self) -> Result<&RuleFile, String> {
         let known = [self.side()]
             .into_iter()
             .chain(&self.sides)
@@ -38,7 +38,7 @@ impl Debugger {
     }
 
     /// The machine with another text, if that has no mistake and can load the program.
-    pub fn vet_rules(&self, source: &Source) -> Result<Known, Diagnostic> {
+    pub fn vet_rules(&self, source: &Source) -> Result<RuleFile, Diagnostic> {
         let elsewhere = |why: String| {
             Diagnostic::new(
                 Span::default(),
@@ -61,7 +61,7 @@ impl Debugger {
             .load(&machine)
             .map_err(|why| elsewhere(format!("the program does not load: {why}")))?;
         let original = old.unedited.as_ref().unwrap_or(&old.files().last().text);
-        Ok(Known {
+        Ok(RuleFile {
             machine,
             path: old.path.clone(),
             unedited: Some(original.clone()).filter(|it| *it != source.text),
@@ -71,7 +71,7 @@ impl Debugger {
     pub fn apply_rules(
         &mut self,
         source: &Source,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Result<Vec<String>, String> {
         let known = self.vet_rules(source).map_err(|error| error.render(source))?;
         let (cursor, saving) = (
@@ -92,13 +92,13 @@ impl Debugger {
             .collect::<Result<_, _>>()?;
         self.forget_steps();
         self.restart_history();
-        lines.extend(self.return_to(&cursor, pulse).into_iter().chain(self.misfits()));
+        lines.extend(self.return_to(&cursor, progress).into_iter().chain(self.misfits()));
         Ok(lines)
     }
 
     /// Goes back to the same step of a new run, and says so if that has none.
-    pub fn return_to(&mut self, cursor: &[u64], pulse: &mut Pulse) -> Option<String> {
-        self.place(cursor, pulse);
+    pub fn return_to(&mut self, cursor: &[u64], progress: &mut Progress) -> Option<String> {
+        self.place(cursor, progress);
         self.record_cursor();
         (self.cursor() != cursor)
             .then(|| "The new run stops before the step that you were at.".to_owned())
@@ -113,7 +113,7 @@ impl Debugger {
             ))
         });
         let read = shown
-            .map(|(key, path)| Ok((key.clone(), Known::read(path, key)?)))
+            .map(|(key, path)| Ok((key.clone(), RuleFile::read(path, key)?)))
             .collect::<Result<Vec<_>, String>>()?;
         let paths = read.iter().filter_map(|it| it.1.path.clone()).collect();
         self.registry.0.extend(read);
@@ -137,7 +137,7 @@ impl Debugger {
         let wanted = self.registry.0.iter_mut().filter(|(key, known)| {
             shown.as_ref().map_or(known.unedited.is_some(), |shown| shown == *key)
         });
-        let write = |(_, known): (&String, &mut Known)| {
+        let write = |(_, known): (&String, &mut RuleFile)| {
             let path = to
                 .clone()
                 .or(known.path.clone())

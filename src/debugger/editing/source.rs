@@ -11,7 +11,7 @@ use crate::host::files::{read_file, write_atomically};
 use crate::lang::Language;
 use crate::machines::{Choice, Program, for_extension, is_rule_file};
 use crate::text::{Diagnostic, Position, Source, counted, encode_like};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 /// Writes a text that the user has edited, unless the file holds neither it nor what was `expected`.
 pub fn write_text(
@@ -99,11 +99,11 @@ impl Debugger {
         &mut self,
         target: Editable,
         source: &Source,
-        pulse: &mut Pulse,
+        progress: &mut Progress,
     ) -> Result<Vec<String>, String> {
         match target {
             Editable::Source => self.apply_edit(&source.text),
-            Editable::Rules => self.apply_rules(source, pulse),
+            Editable::Rules => self.apply_rules(source, progress),
         }
     }
 
@@ -220,7 +220,7 @@ impl Debugger {
     }
 
     /// On a machine from a rule file the cursor keeps its step, since it is the rules that are being worked on.
-    pub fn reload(&mut self, pulse: &mut Pulse) -> Result<Vec<String>, String> {
+    pub fn reload(&mut self, progress: &mut Progress) -> Result<Vec<String>, String> {
         let (cursor, registry) = (self.cursor(), self.registry.clone());
         let text = self.program.path.as_deref().map(read_file).transpose()?;
         let rules = self.reread_rules()?;
@@ -236,7 +236,7 @@ impl Debugger {
         lines.insert(0, format!("Reloaded {}.", paths.join(" and ")));
         if self.rule_file().is_ok() {
             lines.extend(self.sides.iter().flat_map(|side| side.choice.warnings()));
-            lines.extend(self.return_to(&cursor, pulse));
+            lines.extend(self.return_to(&cursor, progress));
         }
         Ok(lines)
     }

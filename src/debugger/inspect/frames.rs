@@ -4,9 +4,9 @@
 //! the state in which it set out to wait.
 
 use crate::debugger::Side;
-use crate::machine::{Feed, Run, Stops};
+use crate::machine::{InputLog, Run, Stops};
 use crate::runtime::CodeAddr;
-use crate::timeline::{Arrival, Pulse, Seeker};
+use crate::timeline::{Arrival, Progress, Seeker};
 
 pub struct Frame {
     /// The step at which it was chosen. Any move ends the choice.
@@ -23,8 +23,8 @@ struct Waiting {
 }
 
 impl Seeker for Waiting {
-    fn scan(&mut self, state: &mut dyn Run, limit: u64, feed: &Feed) -> bool {
-        state.advance(limit, &self.stops, feed);
+    fn scan(&mut self, state: &mut dyn Run, limit: u64, inputs: &InputLog) -> bool {
+        state.advance(limit, &self.stops, inputs);
         self.accepts_start(state)
     }
 
@@ -59,7 +59,7 @@ impl Side {
         }
     }
 
-    pub fn choose_frame(&mut self, number: usize, pulse: &mut Pulse) -> Result<(), String> {
+    pub fn choose_frame(&mut self, number: usize, progress: &mut Progress) -> Result<(), String> {
         let (step, count) = (self.step(), self.now().callers().count());
         let Some(back) = number.checked_sub(1) else {
             self.frame = None;
@@ -75,7 +75,7 @@ impl Side {
             .ok_or_else(|| format!("there is no call {number}; the outermost is {count}"))?;
         let mut waiting = Waiting { site, callers: count - number, stops: Stops::none() };
         waiting.stops.add_code(site);
-        let arrival = self.timeline.search_back(&mut waiting, step, pulse);
+        let arrival = self.timeline.search_back(&mut waiting, step, progress);
         let state = (arrival == Arrival::Reached).then(|| self.now().fork());
         self.timeline.seek(step, &mut |_| true);
         if arrival == Arrival::Interrupted {

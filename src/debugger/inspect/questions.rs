@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use crate::debugger::Side;
 use crate::debugger::breakpoints::breakpoint::parse_cell;
 use crate::debugger::breakpoints::condition::Condition;
-use crate::machine::{Feed, Glance, Identity, Place, Run, Variable};
+use crate::machine::{Identity, InputLog, Place, Run, StepSummary, Variable};
 use crate::runtime::{CellId, CodeAddr};
 use crate::text::{Source, clip, columns, counted, grouped, suggest};
-use crate::timeline::{Arrival, Crawler, Pulse, Seeker};
+use crate::timeline::{Arrival, Progress, Seeker, StepSeeker};
 
 /// Lines of a backtrace, and of a list of cells.
-const MOST_LINES: usize = 100;
+const MAX_LINES: usize = 100;
 
 /// The variable, or `None` if the program has the name and it is out of scope.
 fn variable(side: &Side, name: &str) -> Result<Option<Variable>, String> {
@@ -87,7 +87,7 @@ pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
 
 pub fn referrers(side: &mut Side, name: &str) -> Result<Vec<String>, String> {
     let cell = allocated(side, parse_cell(name).ok_or("give a cell, as in `referrers #42`")??)?;
-    let rows = side.timeline.now_mut().referrers(cell, MOST_LINES);
+    let rows = side.timeline.now_mut().referrers(cell, MAX_LINES);
     let heading = format!("{cell} is pointed at by {}", counted(rows.total as u64, "cell"));
     Ok([heading].into_iter().chain(rows.rows.into_iter().map(|row| row.text)).collect())
 }
@@ -132,7 +132,7 @@ pub fn backtrace(side: &Side, source: &Source) -> Vec<String> {
     };
     let mut sites = [side.site()].into_iter().chain(state.callers());
     let mut lines =
-        columns(&sites.by_ref().take(MOST_LINES).enumerate().map(frame).collect::<Vec<_>>());
+        columns(&sites.by_ref().take(MAX_LINES).enumerate().map(frame).collect::<Vec<_>>());
     let more = sites.count() as u64;
     lines.extend((more > 0).then(|| format!("… and {}", counted(more, "older call"))));
     lines
@@ -146,8 +146,8 @@ impl Seeker for SlotChange {
         self.1 = state.slot(self.0);
     }
 
-    fn scan(&mut self, state: &mut dyn Run, _: u64, feed: &Feed) -> bool {
-        state.hurry(1, feed);
+    fn scan(&mut self, state: &mut dyn Run, _: u64, inputs: &InputLog) -> bool {
+        state.advance_without_stops(1, inputs);
         std::mem::replace(&mut self.1, state.slot(self.0)) != self.1
     }
 }
@@ -168,41 +168,45 @@ impl Seeker for Rebinding<'_> {
         self.1 = state.variable(self.0).map(|it| it.text);
     }
 
-    fn scan(&mut self, state: &mut dyn Run, _: u64, feed: &Feed) -> bool {
-        state.hurry(1, feed);
+    fn scan(&mut self, state: &mut dyn Run, _: u64, inputs: &InputLog) -> bool {
+        state.advance_without_stops(1, inputs);
         std::mem::replace(&mut self.1, state.variable(self.0).map(|it| it.text)) != self.1
     }
 }
 
 /// Goes to just after the step that filled `place`, which is where `name` is kept.
-pub fn origin(side: &mut Side, name: &str, place: Place, pulse: &mut Pulse) -> Arrival {
+pub fn origin(side: &mut Side, name: &str, place: Place, progress: &mut Progress) -> Arrival {
     match place {
-        Place::Cell(cell) => side.timeline.seek_count(|at| at.allocations, cell.0, u64::MAX, pulse),
-        Place::Step(step) => side.goto(step, pulse),
-        Place::Unknown => side.timeline.search_back(&mut Rebinding(name, None), side.step(), pulse),
+        Place::Cell(cell) => {
+            side.timeline.seek_count(|at| at.allocations, cell.0, u64::MAX, progress)
+        }
+        Place::Step(step) => side.goto(step, progress),
+        Place::Unknown => {
+            side.timeline.search_back(&mut Rebinding(name, None), side.step(), progress)
+        }
         Place::Slot(index) => {
-            side.timeline.search_back(&mut SlotChange(index, None), side.step(), pulse)
+            side.timeline.search_back(&mut SlotChange(index, None), side.step(), progress)
         }
     }
 }
 
 /// Counts over the run from step 0 to the cursor.
-pub fn stats(side: &Side, pulse: &mut Pulse) -> Vec<String> {
-    let (map, mut scout) = (side.now().listing().map(), side.timeline.scout());
+pub fn stats(side: &Side, progress: &mut Progress) -> Vec<String> {
+    let (map, mut replica) = (side.now().listing().map(), side.timeline.replica());
     let slots = side.choice.spec.rules().map(|rule| rule.id.slot as usize + 1).max().unwrap_or(0);
     let (mut by_rule, mut by_site) = (vec![0u64; slots], vec![0u64; map.size() + 1]);
-    let (mut step, mut deepest) = (0, (scout.now().depth(), 0));
-    let mut count = Crawler(|glance: &Glance| {
+    let (mut step, mut deepest) = (0, (replica.now().depth(), 0));
+    let mut count = StepSeeker(|summary: &StepSummary| {
         step += 1;
-        by_rule[glance.fired.rule.slot as usize] += 1;
-        by_site[glance.fired.site.index().min(map.size())] += 1;
-        if glance.depth > deepest.0 {
-            deepest = (glance.depth, step);
+        by_rule[summary.fired.rule.slot as usize] += 1;
+        by_site[summary.fired.site.index().min(map.size())] += 1;
+        if summary.depth > deepest.0 {
+            deepest = (summary.depth, step);
         }
         false
     });
-    scout.search(&mut count, side.step(), pulse);
-    let counters = scout.now().counters();
+    replica.search(&mut count, side.step(), progress);
+    let counters = replica.now().counters();
     let mut lines = vec![
         format!(
             "{} up to {}: {}, {} β, {}",
@@ -247,7 +251,7 @@ fn tally<'a>(
         ]
     };
     let header = vec![heading.to_owned(), "steps".to_owned(), "share".to_owned()];
-    let table: Vec<_> = [header].into_iter().chain(sums.iter().take(MOST_LINES).map(row)).collect();
+    let table: Vec<_> = [header].into_iter().chain(sums.iter().take(MAX_LINES).map(row)).collect();
     if sums.is_empty() {
         Vec::new()
     } else {

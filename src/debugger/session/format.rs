@@ -10,11 +10,11 @@ use crate::debugger::{Breakpoint, Debugger, Mark, Pace, Side, Target, ViewKind};
 use crate::host::files::{read_file, write_atomically};
 use crate::lang::lambda::nameless;
 use crate::lang::{Language, Numerals};
-use crate::machine::{Detail, Feed, File};
-use crate::machines::{Known, Program, Registry, Route, rule_file};
+use crate::machine::{Detail, File, InputLog};
+use crate::machines::{Program, Registry, Route, RuleFile, rule_file};
 use crate::rules::syntax::Files;
 use crate::text::{MAX_FILE_BYTES, Notation, Source, grouped, parse_ron};
-use crate::timeline::{Arrival, Limits, Pulse};
+use crate::timeline::{Arrival, Limits, Progress};
 
 /// A session that needs nothing of version 2 is written as version 1, which older releases open too.
 const VERSION: u32 = 2;
@@ -91,19 +91,19 @@ struct SavedRules {
 }
 
 impl SavedRules {
-    fn of(known: &Known) -> SavedRules {
+    fn of(known: &RuleFile) -> SavedRules {
         let files = known.files().0.iter().map(|it| (it.name.clone(), lines(it))).collect();
         SavedRules { path: known.path.clone(), unedited: known.unedited.clone(), files }
     }
 
-    fn open(&self, key: &str) -> Result<Known, String> {
+    fn open(&self, key: &str) -> Result<RuleFile, String> {
         let mut sources =
             self.files.iter().map(|(name, lines)| Source::new(name, &lines.join("\n")));
         let missing = || format!("a rule file of `{key}` is missing");
         let files = Files::gather(sources.next_back().ok_or_else(missing)?, &mut |_, _| {
             sources.next_back().ok_or_else(missing)
         })?;
-        Ok(Known {
+        Ok(RuleFile {
             machine: rule_file::compile(&files, key)?,
             path: self.path.clone(),
             unedited: self.unedited.clone(),
@@ -116,8 +116,8 @@ impl SavedRules {
 struct SavedSide {
     machine: String,
     step: u64,
-    #[serde(default)]
-    feed: Feed,
+    #[serde(default, rename = "feed")]
+    inputs: InputLog,
     check: String,
 }
 
@@ -189,7 +189,7 @@ impl Session {
         let save = |side: &mut Side| SavedSide {
             machine: side.choice.key(),
             step: side.step(),
-            feed: side.timeline.feed().clone(),
+            inputs: side.timeline.inputs().clone(),
             check: check(side),
         };
         let program = &debugger.program;
@@ -205,7 +205,7 @@ impl Session {
             version: VERSION,
             displays: debugger.displays.clone(),
             notation: program.source.notation,
-            view: debugger.board,
+            view: debugger.view,
             listing: debugger.is_listing,
             route,
             rules,
@@ -350,7 +350,7 @@ impl Session {
     }
 
     /// The debugger where it was saved.
-    pub fn open(&self, limits: Limits, pulse: &mut Pulse) -> Result<Debugger, String> {
+    pub fn open(&self, limits: Limits, progress: &mut Progress) -> Result<Debugger, String> {
         let machines = self.sides.iter().map(|side| side.machine.clone()).collect();
         let setup = Setup {
             lenient: 0,
@@ -361,7 +361,7 @@ impl Session {
             numbered: self.numbered,
         };
         let opened = self.build(&setup, limits).and_then(|mut debugger| {
-            (debugger.board, debugger.is_listing, debugger.displays) =
+            (debugger.view, debugger.is_listing, debugger.displays) =
                 (self.view, self.listing, self.displays.clone());
             self.marks.iter().for_each(|it| debugger.marks.add(it.clone()));
             // A damaged step number must not start an endless run, even where steps have no limit.
@@ -375,8 +375,8 @@ impl Session {
                         grouped(most)
                     ));
                 }
-                side.revise(|feed| feed.clone_from(&saved.feed));
-                match side.goto(saved.step, pulse) {
+                side.revise(|inputs| inputs.clone_from(&saved.inputs));
+                match side.goto(saved.step, progress) {
                     Arrival::Reached => {}
                     Arrival::Interrupted => return Err("interrupted".to_owned()),
                     Arrival::Edge => {

@@ -1,7 +1,7 @@
 //! Giving a saved session's commands again.
 
 use crate::debugger::{Debugger, Outcome, Reply, Session, lookup};
-use crate::timeline::Pulse;
+use crate::timeline::Progress;
 
 impl Session {
     /// The verdict on a replay. `replayed` is where its commands led, if all were given.
@@ -35,11 +35,11 @@ impl Debugger {
     }
 
     /// Gives a command from a saved session. One that would touch a file or the screen is skipped.
-    pub fn replay(&mut self, line: &str, pulse: &mut Pulse) -> Outcome {
+    pub fn replay(&mut self, line: &str, progress: &mut Progress) -> Outcome {
         let word = line.split_whitespace().next().unwrap_or("help");
         if !lookup(word.trim_end_matches('!'))?.is_recorded() {
             return Reply::say("skipped: a replay touches no file and no setting");
         }
-        self.execute(line, pulse).map(|reply| Reply { request: None, ..reply })
+        self.execute(line, progress).map(|reply| Reply { request: None, ..reply })
     }
 }

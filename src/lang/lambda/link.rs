@@ -19,7 +19,7 @@ const MAX_EXPANDED_NODES: usize = 1 << 22;
 
 /// A closed term with de Bruijn indices. Parts are added before the term that holds them.
 #[derive(Debug)]
-pub struct Program {
+pub struct LinkedTerm {
     pub terms: Terms,
     pub root: TermId,
     pub module: Arc<Module>,
@@ -28,13 +28,13 @@ pub struct Program {
     pub definitions: HashMap<TermId, BinderId>,
 }
 
-impl Program {
+impl LinkedTerm {
     pub fn name_of(&self, term: TermId) -> Option<&Name> {
         self.definitions.get(&term).map(|&it| &self.terms[it].name)
     }
 }
 
-pub fn link(module: &Arc<Module>, root: TermId, inheritance: Inheritance) -> Parsed<Program> {
+pub fn link(module: &Arc<Module>, root: TermId, inheritance: Inheritance) -> Parsed<LinkedTerm> {
     let mut linker = Linker {
         module,
         terms: Terms::default(),
@@ -48,7 +48,7 @@ pub fn link(module: &Arc<Module>, root: TermId, inheritance: Inheritance) -> Par
     };
     let groups = if module.dialect == Dialect::Objects { Vec::new() } else { groups(module, root) };
     let root = linker.under(&groups, root)?;
-    Ok(Program {
+    Ok(LinkedTerm {
         terms: linker.terms,
         root,
         module: module.clone(),

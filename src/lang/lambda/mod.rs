@@ -15,7 +15,7 @@ mod term;
 mod tests;
 
 pub use equality::{nameless, recognise};
-pub use link::{Program, link};
+pub use link::{LinkedTerm, link};
 pub use parser::Level;
 pub use print::{Printed, Style, print};
 pub use rename::{Renaming, constant_text};

@@ -9,7 +9,7 @@ pub const LETTERS: &str =
     "if each letter is a variable, put spaces between them or give --notation letters";
 pub const INDICES: &str = "for de Bruijn indices, give --notation de-bruijn";
 
-const MOST_WARNINGS: usize = 10;
+const MAX_WARNINGS: usize = 10;
 
 /// Whether `name` is what a textbook would write for several parameters.
 fn is_run_together(name: &str) -> bool {
@@ -92,7 +92,7 @@ pub fn warnings(source: &Source, tokens: &[Token]) -> Vec<Diagnostic> {
         };
         Some(Diagnostic::new(span, message, hint))
     };
-    tokens.iter().enumerate().filter_map(suspicion).take(MOST_WARNINGS).collect()
+    tokens.iter().enumerate().filter_map(suspicion).take(MAX_WARNINGS).collect()
 }
 
 /// The S-expression at the start of `tokens`, with its operators between their operands.

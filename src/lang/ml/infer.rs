@@ -7,7 +7,7 @@ use super::operator::Operator;
 use super::scope::Scope;
 use super::syntax::{Arm, Catch, Expr, Phrase, Tree};
 use super::types::{Clash, Head, TypeId, Types};
-use super::{Builtin, Program};
+use super::{Builtin, Module};
 use crate::lang::arena::Id;
 use crate::lang::lambda::Name;
 use crate::text::{Diagnostic, Parsed, Span, deeper, suggest};
@@ -49,7 +49,7 @@ pub struct Checker<'a> {
     equations: Vec<(Id<Expr>, TypeId)>,
 }
 
-pub fn infer(tree: Tree) -> Parsed<Program> {
+pub fn infer(tree: Tree) -> Parsed<Module> {
     let mut checker = Checker {
         tree: &tree,
         types: Types::default(),
@@ -99,16 +99,7 @@ pub fn infer(tree: Tree) -> Parsed<Program> {
             uses[name.index()] = Some(Meaning::Builtin(Builtin::IntEq));
         }
     }
-    Ok(Program {
-        tree,
-        types,
-        variables,
-        uses,
-        binders,
-        defined,
-        supplied: 0,
-        warnings: Vec::new(),
-    })
+    Ok(Module { tree, types, variables, uses, binders, defined, supplied: 0, warnings: Vec::new() })
 }
 
 impl Checker<'_> {

@@ -22,7 +22,7 @@ pub use types::{Head, TypeId, Types};
 use crate::text::{Diagnostic, Parsed, Source};
 
 /// A program that is well typed.
-pub struct Program {
+pub struct Module {
     pub tree: syntax::Tree,
     pub types: Types,
     pub variables: Vec<Variable>,
@@ -37,12 +37,12 @@ pub struct Program {
     pub warnings: Vec<Diagnostic>,
 }
 
-pub fn parse(source: &Source) -> Parsed<Program> {
+pub fn parse(source: &Source) -> Parsed<Module> {
     let mut needed = Vec::new();
     loop {
         let error = match parser::parse(source, &needed).and_then(infer::infer) {
             Ok(program) => {
-                return Ok(Program {
+                return Ok(Module {
                     supplied: needed.len(),
                     warnings: dialects::warnings(source),
                     ..program

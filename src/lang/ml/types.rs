@@ -6,7 +6,7 @@ use crate::lang::lambda::{Name, Printed};
 use crate::text::deeper;
 
 /// Each `let` can square the size of a type, so a short program can need more than any memory.
-const MOST_NODES: usize = 1 << 22;
+const MAX_NODES: usize = 1 << 22;
 
 /// The level of a variable that is quantified.
 const GENERIC: u32 = u32::MAX;
@@ -61,7 +61,7 @@ impl Types {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.nodes.len() > MOST_NODES
+        self.nodes.len() > MAX_NODES
     }
 
     pub(super) fn variable(&mut self, level: u32) -> TypeId {

@@ -70,7 +70,7 @@ pub struct Declaration {
 }
 
 #[derive(Default)]
-pub struct Program {
+pub struct Module {
     pub exprs: Arena<Expr>,
     pub statements: Arena<Statement>,
     pub declarations: Vec<Declaration>,
@@ -79,7 +79,7 @@ pub struct Program {
     pub main: Statements,
 }
 
-pub fn parse(source: &Source) -> Parsed<Program> {
+pub fn parse(source: &Source) -> Parsed<Module> {
     let mut program = parser::parse(source)?;
     program.classes = classes::arrange(&program.declarations)?;
     Ok(program)

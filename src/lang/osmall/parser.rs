@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::{
-    Declaration, Definitions, Expr, Method, Operator, Program, Statement, Statements, Word,
+    Declaration, Definitions, Expr, Method, Module, Operator, Statement, Statements, Word,
 };
 use crate::lang::arena::Id;
 use crate::lang::integer;
@@ -63,7 +63,7 @@ const COMPARISON: usize = 2;
 
 struct Parser<'a> {
     cursor: Cursor<'a>,
-    program: Program,
+    program: Module,
     /// A bracket at the margin starts the main program. That is tried where the last method would swallow it.
     spares_brackets: bool,
 }
@@ -74,14 +74,14 @@ impl<'a> Descent<'a> for Parser<'a> {
     }
 }
 
-pub fn parse(source: &Source) -> Parsed<Program> {
+pub fn parse(source: &Source) -> Parsed<Module> {
     read(source, false).or_else(|error| read(source, true).map_err(|_| error))
 }
 
-fn read(source: &Source, spares_brackets: bool) -> Parsed<Program> {
+fn read(source: &Source, spares_brackets: bool) -> Parsed<Module> {
     let mut parser = Parser {
         cursor: Cursor::new(source, &LEXICON)?,
-        program: Program::default(),
+        program: Module::default(),
         spares_brackets,
     };
     while parser.cursor.is("class") || parser.cursor.is("wrapper") {

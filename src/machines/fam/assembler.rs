@@ -4,16 +4,16 @@ use std::collections::{HashMap, HashSet};
 
 use super::code::{Builder, Code, Origin, Text};
 use super::operations::{Form, OPCODES, Op, Opcode, TEXT};
-use crate::lang::fam::{Instruction, Operand, Program, Word};
+use crate::lang::fam::{Assembly, Instruction, Operand, Word};
 use crate::text::{Diagnostic, Parsed, Span, suggest};
 
 const ALIASES: [(&str, Opcode); 3] =
     [("Id", Opcode::FunId), ("Comp", Opcode::FunComp), ("EndStream", Opcode::EmptyStream)];
 
 /// One operation may add this many cells, so that the memory limit is not passed by far in a step.
-const MOST_CELLS: u32 = 1 << 20;
+const MAX_CELLS: u32 = 1 << 20;
 
-pub fn assemble(program: &Program) -> Parsed<Code> {
+pub fn assemble(program: &Assembly) -> Parsed<Code> {
     let origin = match program.notation.as_deref() {
         Some("lc") => Origin::Lambda(None),
         Some("ml") => Origin::Ml(None),
@@ -23,7 +23,12 @@ pub fn assemble(program: &Program) -> Parsed<Code> {
 }
 
 /// The code of `base`, then that of `program` as the text `name`. `place` gives each span.
-pub fn append(base: &Code, program: &Program, name: &str, place: fn(Span) -> Span) -> Parsed<Code> {
+pub fn append(
+    base: &Code,
+    program: &Assembly,
+    name: &str,
+    place: fn(Span) -> Span,
+) -> Parsed<Code> {
     let mut labels = HashMap::new();
     for (instruction, at) in program.instructions.iter().zip(base.ops.len() as u32..) {
         if let Some(twice) =
@@ -191,7 +196,7 @@ impl Operands<'_> {
             Opcode::RecClosure if op.b <= op.a => {
                 "a displacement greater than its number of globals"
             }
-            Opcode::Inflate | Opcode::DumClosure if op.a > MOST_CELLS => "at most 1,048,576 cells",
+            Opcode::Inflate | Opcode::DumClosure if op.a > MAX_CELLS => "at most 1,048,576 cells",
             _ => return Ok(op),
         }))
     }

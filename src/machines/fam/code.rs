@@ -37,8 +37,8 @@ pub enum Origin {
     #[default]
     Assembly,
     /// Assembly that was made from one of them has no source.
-    Lambda(Option<Arc<lambda::Program>>),
-    Ml(Option<Arc<ml::Program>>),
+    Lambda(Option<Arc<lambda::LinkedTerm>>),
+    Ml(Option<Arc<ml::Module>>),
 }
 
 #[derive(Clone, Default)]

@@ -148,7 +148,7 @@ pub fn name_functions(terms: &Terms) -> Named {
 pub fn refuse_for<'a>(
     loading: &Loading<'a>,
     honours_bang: bool,
-) -> Parsed<&'a Arc<lambda::Program>> {
+) -> Parsed<&'a Arc<lambda::LinkedTerm>> {
     let program = loading.lambda();
     let terms = &program.terms;
     let by_value = loading.strategy.passing == Passing::Value;
@@ -179,7 +179,7 @@ pub fn refuse_for<'a>(
     Ok(program)
 }
 
-pub fn compile<S: Scheme>(source: &Arc<lambda::Program>) -> Parsed<Compiled<S::Instr>> {
+pub fn compile<S: Scheme>(source: &Arc<lambda::LinkedTerm>) -> Parsed<Compiled<S::Instr>> {
     let terms = &source.terms;
     let named = name_functions(terms);
     let mut titles = vec![""; terms.count()];

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use super::name_functions;
 use super::program::{subject, variables};
 use crate::lang::lambda::{self, Form, Style, Term, TermId, Terms, print};
-use crate::machine::{Detail, Instruction, Listing, Reading};
+use crate::machine::{Detail, Instruction, Listing, ReadBack};
 use crate::runtime::{Block, CodeAddr, CodeMap, Function, Literals, Value, untraced};
 
 pub struct Outline {
-    pub source: Arc<lambda::Program>,
+    pub source: Arc<lambda::LinkedTerm>,
     pub literals: Literals,
     map: CodeMap,
     terms: Vec<TermId>,
@@ -20,7 +20,7 @@ pub struct Outline {
 }
 
 impl Outline {
-    pub fn of(source: &Arc<lambda::Program>) -> Outline {
+    pub fn of(source: &Arc<lambda::LinkedTerm>) -> Outline {
         let named = name_functions(&source.terms);
         let (mut map, mut literals) = (CodeMap::default(), Literals::default());
         let (mut terms, mut constants) = (Vec::new(), Vec::new());
@@ -172,8 +172,8 @@ impl Sketch {
         self.terms.add(Term::Name(text.into()))
     }
 
-    pub fn finish(self, root: TermId, focus: TermId, detail: Detail) -> Reading {
+    pub fn finish(self, root: TermId, focus: TermId, detail: Detail) -> ReadBack {
         let complete = self.complete && self.terms.size(root) <= detail.limit();
-        Reading { terms: self.terms, root, focus, complete }
+        ReadBack { terms: self.terms, root, focus, complete }
     }
 }

@@ -20,7 +20,7 @@ pub struct Site {
 }
 
 pub struct Tables {
-    pub source: Arc<lambda::Program>,
+    pub source: Arc<lambda::LinkedTerm>,
     pub map: CodeMap,
     pub sites: Vec<Site>,
     /// At the start of a function's code, its parameter.

@@ -6,7 +6,7 @@ use super::{Cell, Shape, Show};
 use crate::lang::lambda::{
     Binary, BinderId, DeBruijn, Module, Printed, Sugar, Term, TermId, Terms, recognise,
 };
-use crate::machine::{Answer, Detail, Reading};
+use crate::machine::{Answer, Detail, ReadBack};
 use crate::runtime::{Addr, CodeAddr, Kind, Value};
 use crate::text::deeper;
 
@@ -49,7 +49,7 @@ impl<'a> Reader<'a> {
         show: Show<'a>,
         detail: Detail,
         state: impl Fn(&mut Reader<'a>) -> TermId,
-    ) -> Reading {
+    ) -> ReadBack {
         let brief = matches!(detail, Detail::Brief(_));
         let attempt = |crowded| {
             let mut reader = Reader {
@@ -71,13 +71,13 @@ impl<'a> Reader<'a> {
             };
             let root = state(&mut reader);
             let complete = reader.complete && reader.out.size(root) <= detail.limit();
-            Reading { terms: reader.out, root, focus: reader.focus.unwrap_or(root), complete }
+            ReadBack { terms: reader.out, root, focus: reader.focus.unwrap_or(root), complete }
         };
         let whole = attempt(false);
         if whole.complete || !brief || whole.focus == whole.root {
             whole
         } else {
-            Reading { complete: false, ..attempt(true) }
+            ReadBack { complete: false, ..attempt(true) }
         }
     }
 
@@ -85,7 +85,7 @@ impl<'a> Reader<'a> {
     pub fn answer(
         module: &Module,
         limit: usize,
-        read_back: impl FnOnce(Detail) -> Option<Reading>,
+        read_back: impl FnOnce(Detail) -> Option<ReadBack>,
     ) -> Option<Answer> {
         let detail = Detail::Exact(limit);
         let reading = read_back(detail)?;

@@ -18,8 +18,8 @@ use crate::lang::Language;
 use crate::lang::lambda::{Binary, Printed, Term, Unary};
 use crate::machine::Register::{Absent, Is};
 use crate::machine::{
-    Answer, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Pane, Passing, Program, Reading,
-    Rows, Run, Strategy, Variable, start,
+    Answer, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Pane, Passing, Program,
+    ReadBack, Rows, Run, Strategy, Variable, start,
 };
 use crate::runtime::{Addr, CellId, CodeAddr, registers};
 use crate::text::Parsed;
@@ -100,7 +100,7 @@ impl Machine for State {
     type Program = Code;
 
     fn step(&mut self, code: &Code, heap: &mut Graph, gate: &mut Gate) -> Flow {
-        let redex = self.find(code, heap, gate.feed)?;
+        let redex = self.find(code, heap, gate.inputs)?;
         // A variable or a duplicator may take several steps, of which the first runs it.
         if redex.starts {
             gate.execute(redex.rule, redex.site)?
@@ -189,7 +189,7 @@ impl Machine for State {
         view::variable(self, code, heap, name)
     }
 
-    fn read_back(&self, code: &Code, heap: &Graph, detail: Detail) -> Option<Reading> {
+    fn read_back(&self, code: &Code, heap: &Graph, detail: Detail) -> Option<ReadBack> {
         Some(unravel::unravel(code, heap, self.path[0], detail))
     }
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::graph::{Graph, Node};
 use super::rules::{Redex, Status, lambda, status};
 use super::{Code, State, view};
-use crate::machine::{Feed, Next};
+use crate::machine::{InputLog, Next};
 use crate::machines::lambda::outline::Call;
 use crate::runtime::Addr;
 
@@ -63,11 +63,11 @@ impl State {
         &mut self,
         code: &Code,
         heap: &mut Graph,
-        feed: &Feed,
+        inputs: &InputLog,
     ) -> Result<Redex, Next> {
         let redexes = self.redexes(code, heap);
         self.chosen =
-            feed.choices.get(&self.steps).copied().filter(|&it| it < redexes.len()).unwrap_or(0);
+            inputs.choices.get(&self.steps).copied().filter(|&it| it < redexes.len()).unwrap_or(0);
         let redex = match redexes.get(self.chosen) {
             Some(&redex) => {
                 let parents = walk(heap, self.path[0]).1;

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::Code;
 use super::graph::{Graph, Node};
 use crate::lang::lambda::{BinderId, DeBruijn, Form, Sugar, Term, TermId};
-use crate::machine::{Detail, Reading};
+use crate::machine::{Detail, ReadBack};
 use crate::machines::lambda::outline::Sketch;
 use crate::runtime::{Addr, CodeAddr};
 use crate::text::deeper;
@@ -21,7 +21,7 @@ struct Unraveller<'a> {
 }
 
 /// The term at `root` with its substitutions carried out and its addresses left out.
-pub fn unravel(code: &Code, heap: &Graph, root: Addr, detail: Detail) -> Reading {
+pub fn unravel(code: &Code, heap: &Graph, root: Addr, detail: Detail) -> ReadBack {
     let (enclosing, known) = (HashSet::new(), HashMap::new());
     let mut reader =
         Unraveller { code, heap, sketch: Sketch::new(detail), enclosing, known, back_pointers: 0 };

@@ -7,7 +7,7 @@ use crate::text::{Diagnostic, Parsed};
 use std::sync::Arc;
 
 /// Every class has an entry for every selector.
-const MOST_TABLE_ENTRIES: usize = 1 << 24;
+const MAX_TABLE_ENTRIES: usize = 1 << 24;
 
 #[derive(Clone, Copy)]
 pub enum Instr {
@@ -68,7 +68,7 @@ pub struct Code {
     /// In the order of their code.
     pub methods: Vec<Method>,
     pub classes: Vec<Class>,
-    pub program: Arc<osmall::Program>,
+    pub program: Arc<osmall::Module>,
 }
 
 impl Code {
@@ -82,7 +82,7 @@ impl Code {
     }
 
     /// The paper's `classInfo`, for every class.
-    pub fn tabulate(program: &Arc<osmall::Program>) -> Parsed<Code> {
+    pub fn tabulate(program: &Arc<osmall::Module>) -> Parsed<Code> {
         let (mut selectors, mut methods, mut classes) =
             (Interner::default(), Vec::new(), Vec::<Class>::new());
         let mut entries = 0;
@@ -110,7 +110,7 @@ impl Code {
                 });
             }
             entries += table.len();
-            if let Some(declaration) = declaration.filter(|_| entries > MOST_TABLE_ENTRIES) {
+            if let Some(declaration) = declaration.filter(|_| entries > MAX_TABLE_ENTRIES) {
                 return Err(Diagnostic::new(
                     declaration.name.span,
                     "the method tables are too large",

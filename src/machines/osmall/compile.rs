@@ -26,7 +26,7 @@ enum Context {
 }
 
 struct Compiler<'a> {
-    program: &'a osmall::Program,
+    program: &'a osmall::Module,
     code: &'a mut Code,
     asm: &'a mut Assembler<Instr>,
     classes: &'a HashMap<&'a str, usize>,
@@ -36,7 +36,7 @@ struct Compiler<'a> {
 }
 
 /// The code, and the address of the main program.
-pub fn compile(program: &Arc<osmall::Program>) -> Parsed<(Code, CodeAddr)> {
+pub fn compile(program: &Arc<osmall::Module>) -> Parsed<(Code, CodeAddr)> {
     let mut code = Code::tabulate(program)?;
     let classes: HashMap<&str, usize> =
         program.classes.iter().enumerate().map(|(index, it)| (&*it.name, index)).collect();

@@ -39,7 +39,7 @@ pub struct Method {
 
 /// The λ-term that a program was translated from, and the part of it behind each expression.
 pub struct Origin {
-    pub program: Arc<lambda::Program>,
+    pub program: Arc<lambda::LinkedTerm>,
     pub terms: Vec<TermId>,
 }
 
@@ -66,7 +66,7 @@ impl Code {
 }
 
 /// Parts come before the terms that hold them, so one pass translates them all.
-fn translate(program: &Arc<lambda::Program>) -> Parsed<(Module, Origin)> {
+fn translate(program: &Arc<lambda::LinkedTerm>) -> Parsed<(Module, Origin)> {
     let (terms, mut module, mut origins) = (&program.terms, Module::default(), Vec::new());
     // The machine finds a variable by name, and the linker may have put two definitions of one name
     // in either order. No name in a source has a `′`, so the new names are free.

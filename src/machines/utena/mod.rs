@@ -11,7 +11,7 @@ use super::papers::NEXT_700;
 use crate::lang::Language;
 use crate::machine::Register::Is;
 use crate::machine::{
-    Answer, Detail, Flow, Formula, Gate, HeapOf, Machine, Next, Pane, Passing, Reading, Rows,
+    Answer, Detail, Flow, Formula, Gate, HeapOf, Machine, Next, Pane, Passing, ReadBack, Rows,
     Strategy, Variable, rules, start,
 };
 use crate::runtime::{Addr, CodeAddr, Heap, Trace, Value, Visit, registers};
@@ -292,7 +292,7 @@ impl Machine for Utena {
         view::variable(self, code, heap, name)
     }
 
-    fn read_back(&self, code: &Code, heap: &Objects, detail: Detail) -> Option<Reading> {
+    fn read_back(&self, code: &Code, heap: &Objects, detail: Detail) -> Option<ReadBack> {
         view::read_back(self, code, heap, detail)
     }
 }

@@ -4,8 +4,8 @@ use super::compile::{Code, Instr, Method, Origin};
 use super::{Object, Objects, Utena, enclosing};
 use crate::lang::lambda::{BinderId, Printed, Sugar, Term, TermId};
 use crate::machine::{
-    Answer, Datum, Detail, Formula, Instruction, Listing, Pane, Place, Program, Reading, Row, Rows,
-    Variable,
+    Answer, Datum, Detail, Formula, Instruction, Listing, Pane, Place, Program, ReadBack, Row,
+    Rows, Variable,
 };
 use crate::machines::lambda::Reader;
 use crate::machines::lambda::quote::{Closures, Quotable, Quoter};
@@ -200,7 +200,7 @@ impl Closures for AsClosures<'_> {
 }
 
 /// Runs the rest of the code on terms. Only a program that came from `.lc` has one.
-pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> Option<Reading> {
+pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> Option<ReadBack> {
     let origin = code.origin.as_ref()?;
     let closures = AsClosures(code, origin, heap);
     let mut quoter = Quoter::new(&origin.program.terms, &closures, detail);

@@ -12,7 +12,7 @@ use super::syntax::{Definition, Test};
 use crate::machine::{Pane, Rule};
 use crate::runtime::{Literals, Value};
 use crate::text::grouped;
-use code::{Code, Exit, Interpreter, Label, MOST_CALLS};
+use code::{Code, Exit, Interpreter, Label, MAX_CALLS};
 use layout::Layout;
 pub use state::{Loaded, State};
 use values::{Engine, Failure, Sorts, Store};
@@ -89,7 +89,7 @@ impl Model {
                 });
                 format!(
                     "one step needs more calls of functions and premises than there is room for ({} at most); the last was of {last}",
-                    grouped(MOST_CALLS)
+                    grouped(MAX_CALLS)
                 )
             }
             Exit::Limit(Failure::TooLarge) => {

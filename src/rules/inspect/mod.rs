@@ -7,13 +7,13 @@ mod why;
 
 use super::engine::code::{Exit, Interpreter, Label};
 use super::engine::layout::Part;
-use super::engine::values::{Engine, MOST_EFFORT, Site, Store, Word};
+use super::engine::values::{Engine, MAX_EFFORT, Site, Store, Word};
 use super::engine::{Loaded, Model, State};
 use super::print::Style;
 use super::syntax::grammar::{FormId, SignatureId};
 use crate::lang::Numerals;
 use crate::lang::lambda::{self, Printed, Term};
-use crate::machine::{Answer, Detail, Pane, Reading};
+use crate::machine::{Answer, Detail, Pane, ReadBack};
 use crate::rules::engine::layout::is_heap;
 use crate::runtime::Value;
 use crate::text::Source;
@@ -189,7 +189,7 @@ impl<'a, S: Store> View<'a, S> {
         );
         let is_program = self.engine.is(state, definition.programs)
             || self.parts().iter().any(|it| it.path.is_empty() && it.pane == Pane::Control);
-        self.engine.effort = MOST_EFFORT.saturating_sub(8 * calls);
+        self.engine.effort = MAX_EFFORT.saturating_sub(8 * calls);
         let mut interpreter =
             Interpreter::new(&mut self.engine, &self.model.code, self.model.code.term);
         interpreter.most_calls = calls;
@@ -248,7 +248,7 @@ impl<'a, S: Store> View<'a, S> {
 
     /// The term as a λ-term, if it is one. Machines unfold recursion in ways of their own, so a term that
     /// has any is not offered for comparison.
-    pub fn read_back(&mut self, detail: Detail) -> Option<Reading> {
+    pub fn read_back(&mut self, detail: Detail) -> Option<ReadBack> {
         let printed = self.term(Detail::Exact(detail.limit()), Site::NONE).filter(|it| !it.cut)?;
         let module = std::sync::Arc::new(
             lambda::parse(
@@ -258,11 +258,11 @@ impl<'a, S: Store> View<'a, S> {
             )
             .ok()?,
         );
-        let lambda::Program { terms, root, warnings, .. } =
+        let lambda::LinkedTerm { terms, root, warnings, .. } =
             lambda::link(&module, *module.roots.last()?, Default::default()).ok()?;
         let is_plain =
             warnings.is_empty() && terms.ids().all(|it| !matches!(terms[it], Term::Rec(..)));
-        is_plain.then_some(Reading { terms, root, focus: root, complete: true })
+        is_plain.then_some(ReadBack { terms, root, focus: root, complete: true })
     }
 
     /// The literals and atoms of the state in a fixed order. Released sessions hold a hash of this.

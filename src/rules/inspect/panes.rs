@@ -11,7 +11,7 @@ use crate::rules::syntax::grammar::{FormId, SortId};
 use crate::runtime::{CellId, CodeAddr, Value};
 
 /// How far into a row's value its addresses are looked for.
-const MOST_LINKED: usize = 2_000;
+const MAX_LINKED: usize = 2_000;
 
 impl<'a, S: Store + 'a> View<'a, S> {
     fn links(&self, values: &[Value], most: usize) -> Vec<CellId> {
@@ -43,7 +43,7 @@ impl<'a, S: Store + 'a> View<'a, S> {
             text,
             self.links(
                 if own.is_some() { &parts } else { std::slice::from_ref(&value) },
-                MOST_LINKED,
+                MAX_LINKED,
             ),
         )
     }
@@ -96,7 +96,7 @@ impl<'a, S: Store + 'a> View<'a, S> {
                     self.row(engine.part(cell, list.item), item, None)
                 });
                 // Only a Lisp's list can end in something else.
-                let end = (list.empty == FormId::NIL && depth < MOST_LINKED)
+                let end = (list.empty == FormId::NIL && depth < MAX_LINKED)
                     .then(|| engine.spine(list, value).last())
                     .flatten();
                 rows.extend(end.filter(|it| it.form() != list.empty), |it| {
@@ -155,7 +155,7 @@ impl<'a, S: Store + 'a> View<'a, S> {
             let mut found: Vec<_> = self
                 .engine
                 .entries(heap)
-                .filter(|it| self.links(&[it.value], MOST_LINKED).contains(&id))
+                .filter(|it| self.links(&[it.value], MAX_LINKED).contains(&id))
                 .collect();
             found.sort_unstable_by(|a, b| self.engine.order(b.key, a.key));
             rows.extend(found, |it| self.entry_row(it.key, it.value, sort));

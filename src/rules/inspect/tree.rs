@@ -1,7 +1,7 @@
 //! The term of a user's machine as a syntax tree.
 
 use super::{BRIEF_CALLS, View};
-use crate::machine::Twig;
+use crate::machine::TreeNode;
 use crate::rules::engine::values::{Site, Store, Word};
 use crate::rules::syntax::grammar::{FormId, Symbol};
 use crate::runtime::Value;
@@ -45,7 +45,7 @@ impl<'a, S: Store> View<'a, S> {
         )
     }
 
-    pub fn twigs(&mut self, site: Site, most: usize) -> Option<Vec<Twig>> {
+    pub fn twigs(&mut self, site: Site, most: usize) -> Option<Vec<TreeNode>> {
         let term = self.term_value(BRIEF_CALLS)?.ok()?;
         let focus = self.path_to(term, site);
         // Each part waits with the names that are bound over it, and the rest of the way to the focus.
@@ -72,7 +72,7 @@ impl<'a, S: Store> View<'a, S> {
                     way.and_then(|it| it.strip_prefix(&[slot])),
                 ));
             }
-            twigs.push(Twig {
+            twigs.push(TreeNode {
                 depth,
                 label,
                 is_focus: way == Some(&[]),

@@ -11,7 +11,7 @@ use crate::rules::syntax::grammar::FormId;
 use crate::runtime::{CellId, Value};
 
 /// The pairs that a condition can look into.
-const MOST_PAIRS: usize = 200;
+const MAX_PAIRS: usize = 200;
 
 impl<S: Store> View<'_, S> {
     /// The value that `holder` gives to `name`, and the step that bound it if that is known.
@@ -116,14 +116,14 @@ impl<S: Store> View<'_, S> {
 
     pub fn datum_of(&mut self, name: &str) -> Option<Datum> {
         let (value, _) = self.look_up(name)?;
-        Some(self.datum(value, &mut { MOST_PAIRS }))
+        Some(self.datum(value, &mut { MAX_PAIRS }))
     }
 
     pub fn variable(&mut self, name: &str) -> Option<Variable> {
         let (value, place) = self.look_up(name)?;
         Some(Variable {
             text: self.engine.brief(value, ROW_BYTES),
-            datum: self.datum(value, &mut { MOST_PAIRS }),
+            datum: self.datum(value, &mut { MAX_PAIRS }),
             place,
         })
     }

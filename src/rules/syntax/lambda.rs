@@ -22,7 +22,10 @@ struct Speller<'a> {
 
 /// Each compound term is in brackets, so the grammar's precedence does not matter. A token has the span of
 /// its term.
-pub fn tokens(definition: &Definition, program: &lambda::Program) -> Parsed<Vec<Token<'static>>> {
+pub fn tokens(
+    definition: &Definition,
+    program: &lambda::LinkedTerm,
+) -> Parsed<Vec<Token<'static>>> {
     let renamed = Renaming::of(&program.terms, program.root, usize::MAX);
     let sorts = definition.grammar.reachable(definition.programs);
     let mut speller =

@@ -9,7 +9,7 @@ pub mod parser;
 pub mod spelling;
 pub mod tree;
 
-use crate::lang::lambda::Program;
+use crate::lang::lambda::LinkedTerm;
 use crate::text::{Parsed, Source, Span};
 pub use file::{Clause, Condition, Definition, Files, Heading, KEYWORDS, Test, Transition};
 use grammar::SortId;
@@ -60,7 +60,7 @@ impl Definition {
         )
     }
 
-    pub fn read_lambda(&self, program: &Program) -> Parsed<Text> {
+    pub fn read_lambda(&self, program: &LinkedTerm) -> Parsed<Text> {
         let end = program.terms.span(program.root).end as usize;
         self.text(&lambda::tokens(self, program)?, Mode::Program, self.programs, end)
     }

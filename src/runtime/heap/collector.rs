@@ -52,7 +52,7 @@ impl<C: Trace> Heap<C> {
         self.ledger.owned_bytes = marks.owned_bytes;
         // Cells below the old floor point only below it, so the floor can rise without a look at them.
         let skipped = self.settled.as_ref().map(|settled| settled.floor);
-        if skipped.is_none_or(|floor| self.cells.len() - floor > settled::MOST_ABOVE) {
+        if skipped.is_none_or(|floor| self.cells.len() - floor > settled::MAX_ABOVE) {
             self.settled = self
                 .settle(roots, marks.pointing_forward.iter().map(|&index| moved(index) as usize))
                 .map(Arc::new);

@@ -10,10 +10,10 @@ use crate::runtime::{Trace, Value};
 const LEAST_CELLS: usize = if cfg!(test) { 128 } else { 1 << 14 };
 
 /// The floor rises when this many live cells are above it.
-pub const MOST_ABOVE: usize = 2 * LEAST_CELLS;
+pub const MAX_ABOVE: usize = 2 * LEAST_CELLS;
 
 /// With more ways into the old part than this, some are sure to close soon.
-const MOST_ENTRIES: usize = 1024;
+const MAX_ENTRIES: usize = 1024;
 
 /// The cells below `floor` point only at each other, and all can be reached from the `entries`.
 pub struct Settled {
@@ -46,14 +46,14 @@ impl<C: Trace> Heap<C> {
             let entry = value
                 .target()
                 .map(|it| it.0 as usize)
-                .filter(|&it| it < floor && entries.len() <= MOST_ENTRIES);
+                .filter(|&it| it < floor && entries.len() <= MAX_ENTRIES);
             entries.extend(entry);
         };
         roots.trace(&mut note);
         self.cells[floor..].iter_mut().for_each(|cell| cell.trace(&mut note));
         let owned_bytes = self.ledger.owned_bytes
             - self.cells[floor..].iter().map(Trace::owned_bytes).sum::<usize>();
-        (!crosses && entries.len() <= MOST_ENTRIES).then_some(Settled {
+        (!crosses && entries.len() <= MAX_ENTRIES).then_some(Settled {
             floor,
             entries,
             owned_bytes,

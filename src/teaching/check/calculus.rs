@@ -7,7 +7,7 @@ use super::report::Kind;
 use super::sheet::Reading;
 use crate::lang::lambda::{self, Dialect, Module};
 use crate::lang::{Language, Numerals};
-use crate::machine::{Detail, Feed, Next, Run};
+use crate::machine::{Detail, InputLog, Next, Run};
 use crate::machines::{Choice, Program};
 use crate::rules::syntax::lexer::comment_start;
 use crate::teaching::lambda::{Contraction, Exhausted, Id, Terms};
@@ -124,7 +124,7 @@ impl<'a> Calculus<'a> {
             Next::Halted => return Err(End::Halted),
             Next::Stuck(fault) => return Err(End::Stuck(fault.message.clone())),
         };
-        run.hurry(1, &Feed::default());
+        run.advance_without_stops(1, &InputLog::default());
         let reading = run
             .read_back(Detail::Exact(LARGEST_TERM))
             .filter(|it| it.complete)

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::marking::{Difference, End, MOST_READINGS, Reached, Semantics};
+use super::marking::{Difference, End, MAX_READINGS, Reached, Semantics};
 use super::report::Kind;
 use super::sheet::Reading;
 use crate::lang::{Language, Numerals};
@@ -255,7 +255,7 @@ impl Semantics for RuleMachine<'_> {
                     rule: slot.map(|it| self.rule(it)),
                 });
             }
-            if steps >= last || found.len() == MOST_READINGS {
+            if steps >= last || found.len() == MAX_READINGS {
                 break;
             }
             if steps == KEPT_STEPS && found.is_empty() && least <= steps {

@@ -11,7 +11,7 @@ use crate::text::{Parsed, Source, Span, counted};
 const LOOK_AHEAD: u64 = 300;
 
 /// The states that a line with wildcards may stand for.
-pub const MOST_READINGS: usize = 256;
+pub const MAX_READINGS: usize = 256;
 
 /// Searches that ran to the limit, after which a file's other searches are cut short.
 const PATIENCE: usize = 3;
@@ -288,7 +288,7 @@ impl<'m, M: Semantics> Marker<'m, M> {
             );
         }
         // The later readings of a line are on the run from the first, so one long search covers them.
-        let wanted = if entry.steps == Steps::Any { 2 } else { MOST_READINGS };
+        let wanted = if entry.steps == Steps::Any { 2 } else { MAX_READINGS };
         let (bases, truth) = (std::mem::take(&mut self.bases), self.truth.take());
         let (mut found, mut end, mut is_true) = (Vec::new(), None, false);
         for (base, of_truth) in
@@ -353,7 +353,7 @@ impl<'m, M: Semantics> Marker<'m, M> {
             .into_iter()
             .filter(|it| !is_one_run || seen.insert(it.1.steps))
             .map(|it| it.1.state);
-        (self.bases, self.truth) = (distinct.take(MOST_READINGS - 1).collect(), right_truth);
+        (self.bases, self.truth) = (distinct.take(MAX_READINGS - 1).collect(), right_truth);
         self.bases.splice(1..1, written);
         1
     }

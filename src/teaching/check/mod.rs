@@ -25,7 +25,7 @@ use sheet::{Headings, Reading};
 /// The steps that a search for `→*` takes, unless it is told otherwise.
 pub const SEARCH_STEPS: u64 = 1_000_000;
 
-const MOST_LINES: usize = 100_000;
+const MAX_LINES: usize = 100_000;
 
 type Machine = (Choice, Option<Arc<Model>>);
 
@@ -109,7 +109,7 @@ impl Checker {
             refusal(&choice).map_or(Ok((choice, model)), Err)
         });
         let (choice, model) = found.clone().map_err(|why| Diagnostic::new(place, why, ""))?;
-        if source.line_count() > MOST_LINES {
+        if source.line_count() > MAX_LINES {
             return Err(Diagnostic::new(
                 Span::default(),
                 "a trace may have at most 100,000 lines",

@@ -9,7 +9,7 @@ use super::{edit, scroll_to};
 use crate::debugger::lookup;
 use crate::tui::highlight::visible;
 use crate::tui::keys::is_interrupt;
-use crate::tui::painter::{Ink, Text};
+use crate::tui::painter::{Painter, Text};
 use crate::tui::theme::Role;
 
 pub struct CommandLine {
@@ -101,22 +101,25 @@ impl CommandLine {
     }
 
     /// The completions, or else how to use the command that has been typed.
-    pub fn hint(&self, ink: &Ink) -> Text {
+    pub fn hint(&self, painter: &Painter) -> Text {
         if let Some(offer) = self.offer.filter(|_| self.offers.len() > 1) {
             let shown = self.offers.iter().enumerate().skip(offer.saturating_sub(2)).take(40);
             let word = |(at, word): (usize, &String)| {
-                [" ".into(), ink.span(word, if at == offer { Role::Current } else { Role::Dim })]
+                [
+                    " ".into(),
+                    painter.span(word, if at == offer { Role::Current } else { Role::Dim }),
+                ]
             };
             return shown.flat_map(word).collect();
         }
         match lookup(self.text().split_whitespace().next().unwrap_or_default()) {
-            Ok(command) => ink.line(&[
+            Ok(command) => painter.line(&[
                 (" ", Role::Text),
                 (command.usage, Role::Key),
                 ("  ", Role::Text),
                 (command.summary, Role::Dim),
             ]),
-            Err(_) => ink.line(&[(
+            Err(_) => painter.line(&[(
                 " Tab completes  ↑ ↓ history  Esc cancels  `help` lists the commands",
                 Role::Dim,
             )]),
@@ -124,14 +127,14 @@ impl CommandLine {
     }
 
     /// Gives the place of the cursor.
-    pub fn draw(&self, ink: &Ink, buffer: &mut Buffer, area: Rect) -> Position {
+    pub fn draw(&self, painter: &Painter, buffer: &mut Buffer, area: Rect) -> Position {
         let width = area.width.saturating_sub(1) as usize;
-        let (skipped, x) = scroll_to(ink, self.text(), self.area.cursor().1, width);
-        ink.put(
+        let (skipped, x) = scroll_to(painter, self.text(), self.area.cursor().1, width);
+        painter.put(
             buffer,
             area,
             0,
-            &ink.line(&[
+            &painter.line(&[
                 (":", Role::Key),
                 (&self.text()[visible(self.text(), skipped, width)], Role::Text),
             ]),

@@ -9,7 +9,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 pub use source::{Edited, Editor};
 use tui_textarea::TextArea;
 
-use super::painter::Ink;
+use super::painter::Painter;
 use super::theme::Role;
 
 /// Edits that can be undone.
@@ -33,11 +33,11 @@ fn edit(area: &mut TextArea, key: KeyEvent) -> bool {
 
 /// The characters of `line` to skip so that the cursor, which follows `column` of them, is within
 /// `width`; and the screen column that it is then in.
-fn scroll_to(ink: &Ink, line: &str, column: usize, width: usize) -> (usize, usize) {
+fn scroll_to(painter: &Painter, line: &str, column: usize, width: usize) -> (usize, usize) {
     let before: Vec<char> = line.chars().take(column).collect();
     let (mut skipped, mut x) = (before.len(), 0);
     for c in before.iter().rev() {
-        let columns = ink.span(&c.to_string(), Role::Text).width();
+        let columns = painter.span(&c.to_string(), Role::Text).width();
         if x + columns + 1 >= width {
             break;
         }

@@ -12,7 +12,7 @@ use crate::text::{Diagnostic, Source};
 use crate::tui::highlight::{Highlighter, visible};
 use crate::tui::keys::is_interrupt;
 use crate::tui::layout::take_bottom;
-use crate::tui::painter::{Ink, inside};
+use crate::tui::painter::{Painter, inside};
 use crate::tui::panes::PaneView;
 use crate::tui::theme::Role;
 
@@ -130,23 +130,23 @@ impl Editor {
     /// Gives the place of the cursor.
     pub fn draw(
         &mut self,
-        ink: &Ink,
+        painter: &Painter,
         highlighter: &mut Highlighter,
         buffer: &mut Buffer,
         mut area: Rect,
     ) -> Position {
         let keys = match self.leaving {
-            true => ink.line(&[(
+            true => painter.line(&[(
                 " The text has changed:  a applies it  d discards it  any other key goes on editing",
                 Role::Note,
             )]),
-            false => ink.line(&[(
+            false => painter.line(&[(
                 " Ctrl-S applies  Esc leaves  Ctrl-Z undo  Ctrl-Y redo  Shift-arrows select",
                 Role::Dim,
             )]),
         };
         let keys_area = take_bottom(&mut area, 1, 3);
-        ink.put(buffer, keys_area, 0, &keys);
+        painter.put(buffer, keys_area, 0, &keys);
         let verdict = match &self.error {
             Some(error) => {
                 let at = format!(
@@ -155,44 +155,44 @@ impl Editor {
                     self.source.position(error.span.start)
                 );
                 let hint = format!("  {}", text::clip(&error.hint, 300));
-                ink.line(&[
+                painter.line(&[
                     (&at, Role::Error),
                     (&text::clip(&error.message, 300), Role::Error),
                     (&hint, Role::Text),
                 ])
             }
             None if self.source.text.len() > CHECKED_BYTES => {
-                ink.line(&[(" It is checked when it is applied.", Role::Dim)])
+                painter.line(&[(" It is checked when it is applied.", Role::Dim)])
             }
-            None => ink.line(&[(" No errors.", Role::Success)]),
+            None => painter.line(&[(" No errors.", Role::Success)]),
         };
         let verdict_area = take_bottom(&mut area, 2, 3);
-        ink.put_all(buffer, verdict_area, &ink.fit(&verdict, area.width as usize, 1, 2));
+        painter.put_all(buffer, verdict_area, &painter.fit(&verdict, area.width as usize, 1, 2));
 
         let title = format!(
             " Editing {}{} ",
             self.source.name,
             if self.is_changed() { " (changed)" } else { "" }
         );
-        ink.frame(buffer, area, true, &ink.line(&[(&title, Role::Title)]), Role::Focus);
+        painter.frame(buffer, area, true, &painter.line(&[(&title, Role::Title)]), Role::Focus);
         let (inner, (row, column), total) =
             (inside(area, true), self.area.cursor(), self.area.lines().len());
         let digits = total.to_string().len();
         let room = (inner.width as usize).saturating_sub(digits + 2);
-        let (skipped, x) = scroll_to(ink, self.source.line(row + 1), column, room);
+        let (skipped, x) = scroll_to(painter, self.source.line(row + 1), column, room);
         let faulty = self.error.as_ref().map(|error| self.source.line_of(error.span.start));
         let window = self.view.window(total, inner.height as usize, Some(row));
         for (y, line) in (window.start + 1..=window.end).enumerate() {
-            let sign = ink.span(if faulty == Some(line) { "!" } else { " " }, Role::Error);
-            let mut spans = vec![sign, ink.span(&format!("{line:>digits$} "), Role::Dim)];
+            let sign = painter.span(if faulty == Some(line) { "!" } else { " " }, Role::Error);
+            let mut spans = vec![sign, painter.span(&format!("{line:>digits$} "), Role::Dim)];
             spans.extend(highlighter.spans(
-                ink,
+                painter,
                 &self.source,
                 line,
                 visible(self.source.line(line), skipped, room),
                 self.marked(),
             ));
-            ink.put(buffer, inner, y, &spans.into());
+            painter.put(buffer, inner, y, &spans.into());
         }
         Position::new(
             inner.x + (digits + 2 + x) as u16,

@@ -8,13 +8,13 @@ use crate::tui::painter::shift;
 use crate::tui::theme::Role;
 
 pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize) -> Panel {
-    let (ink, pc, mut panel) = (scene.ink, side.now().pc(), Panel::default());
+    let (painter, pc, mut panel) = (scene.painter, side.now().pc(), Panel::default());
     // Between instructions, the register holds a value. It stays above the code that waits for it.
     if pc.is_none() {
         for row in side.rows(Voice::Reader, Pane::Control, 1).0 {
             panel.push(
                 shift(
-                    &ink.line(&[(" ▶", Role::Focus), (" ", Role::Text), (&row, Role::Current)]),
+                    &painter.line(&[(" ▶", Role::Focus), (" ", Role::Text), (&row, Role::Current)]),
                     view.pan,
                 ),
                 None,
@@ -40,11 +40,12 @@ pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize)
         let title = title.map(|block| format!("  -- {}", block.title)).unwrap_or_default();
         let mut spans = vec![
             scene.gutter(|_, code| code.binary_search(&at).is_ok()),
-            ink.span(arrow, Role::Focus),
-            ink.span(&format!("{index:>digits$} "), Role::Dim),
+            painter.span(arrow, Role::Focus),
+            painter.span(&format!("{index:>digits$} "), Role::Dim),
         ];
         spans.extend(
-            shift(&ink.line(&[(&listing.line(at), role), (&title, Role::Comment)]), view.pan).spans,
+            shift(&painter.line(&[(&listing.line(at), role), (&title, Role::Comment)]), view.pan)
+                .spans,
         );
         panel.push(spans.into(), Some((index, 0)));
     }

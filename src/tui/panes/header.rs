@@ -3,10 +3,10 @@
 use crate::debugger::Debugger;
 use crate::text::{clip, grouped};
 use crate::timeline::Status;
-use crate::tui::painter::{Ink, Text};
+use crate::tui::painter::{Painter, Text};
 use crate::tui::theme::Role;
 
-pub fn line(ink: &Ink, debugger: &Debugger, index: usize, width: usize) -> Text {
+pub fn line(painter: &Painter, debugger: &Debugger, index: usize, width: usize) -> Text {
     let side = &debugger.sides[index];
     let hit = debugger.hit(side);
     let status = side.timeline.status();
@@ -29,11 +29,11 @@ pub fn line(ink: &Ink, debugger: &Debugger, index: usize, width: usize) -> Text 
         .map(|end| format!(" of {}", grouped(end)))
         .unwrap_or_default();
     let counters = format!("step {}{end}  β {}  ", grouped(side.step()), grouped(side.betas()));
-    let right = ink.line(&[(&counters, Role::Text), (&why, role)]);
+    let right = painter.line(&[(&counters, Role::Text), (&why, role)]);
 
     let machine = format!("{} ", side.choice.name());
     let mut line = if debugger.is_comparing() {
-        ink.line(&[
+        painter.line(&[
             (if index == debugger.active { " ▶ " } else { "   " }, Role::Focus),
             (&machine, Role::Title),
         ])
@@ -43,9 +43,9 @@ pub fn line(ink: &Ink, debugger: &Debugger, index: usize, width: usize) -> Text 
         let file = format!("{file}{}  ", if program.unedited.is_some() { " (edited)" } else { "" });
         let room = width.saturating_sub(right.width() + machine.len() + 8);
         let named = if room < 6 { [" ", ""] } else { [" vmdbg  ", &*clip(&file, room)] };
-        ink.line(&[(named[0], Role::Title), (named[1], Role::Text), (&machine, Role::Title)])
+        painter.line(&[(named[0], Role::Title), (named[1], Role::Text), (&machine, Role::Title)])
     };
     line.spans.push(" ".repeat(width.saturating_sub(line.width() + right.width())).into());
     line.spans.extend(right.spans);
-    line.style(ink.style(Role::Header))
+    line.style(painter.style(Role::Header))
 }

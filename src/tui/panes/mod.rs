@@ -16,7 +16,7 @@ use std::ops::Range;
 
 use ratatui::text::Span;
 
-use super::painter::{Ink, Text};
+use super::painter::{Painter, Text};
 use super::theme::Role;
 use crate::debugger::{Breakpoint, Side};
 use crate::machine::Binding;
@@ -80,7 +80,7 @@ impl Panel {
 
 /// What every pane is made from.
 pub struct Scene<'a> {
-    pub ink: &'a Ink,
+    pub painter: &'a Painter,
     pub source: &'a Source,
     /// The rule about to fire as it is printed, and the values of its metavariables.
     pub case: &'a str,
@@ -96,8 +96,8 @@ impl Scene<'_> {
     fn gutter(&self, is_here: impl Fn(&Breakpoint, &[CodeAddr]) -> bool) -> Span<'static> {
         let here = self.breakpoints.iter().filter(|(breakpoint, code)| is_here(breakpoint, code));
         match here.map(|(breakpoint, _)| breakpoint.enabled).max() {
-            Some(true) => self.ink.span("●", Role::Breakpoint),
-            Some(false) => self.ink.span("○", Role::Dim),
+            Some(true) => self.painter.span("●", Role::Breakpoint),
+            Some(false) => self.painter.span("○", Role::Dim),
             None => Span::raw(" "),
         }
     }

@@ -22,7 +22,7 @@ pub fn panel(
     for (index, line) in window.zip(shown.into_iter().rev()) {
         panel.push(
             scene
-                .ink
+                .painter
                 .line(&[(" ", Role::Text), (&line[visible(line, view.pan, width)], Role::Text)]),
             Some((index, 0)),
         );

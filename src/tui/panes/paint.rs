@@ -3,7 +3,7 @@
 use crate::machine::{Binding, Pane};
 use crate::text::doc::{Kind, fold, tokens};
 use crate::text::share;
-use crate::tui::painter::{Ink, Text, wrap};
+use crate::tui::painter::{Painter, Text, wrap};
 use crate::tui::theme::Role;
 
 /// The colours of a rule's metavariables, in the order of their first mention.
@@ -53,7 +53,12 @@ fn tints(
 }
 
 /// `plain` is the role of whatever has no other.
-pub fn row(ink: &Ink, text: &str, plain: Role, place: Option<(&[Binding], Pane, usize)>) -> Text {
+pub fn row(
+    painter: &Painter,
+    text: &str,
+    plain: Role,
+    place: Option<(&[Binding], Pane, usize)>,
+) -> Text {
     let (tints, mut at) =
         (place.map_or_else(Vec::new, |(bindings, pane, row)| tints(bindings, pane, row, text)), 0);
     let role = |(token, kind): (&str, Kind)| {
@@ -75,13 +80,13 @@ pub fn row(ink: &Ink, text: &str, plain: Role, place: Option<(&[Binding], Pane, 
     };
     tokens(text)
         .zip(roles)
-        .map(|((token, kind), role)| ink.span(token, role).patch_style(bold(kind)))
+        .map(|((token, kind), role)| painter.span(token, role).patch_style(bold(kind)))
         .collect()
 }
 
 /// `text`, folded only as far as it must be to fit `most` lines.
 pub fn fitted(
-    ink: &Ink,
+    painter: &Painter,
     text: &str,
     (columns, most): (usize, usize),
     paint: impl Fn(&str) -> Text,
@@ -91,7 +96,7 @@ pub fn fitted(
         let line = paint(&fold(text, room));
         let lines = wrap(&line, columns.max(1), 2);
         if lines.len() <= most || room <= 1 {
-            return ink.fit(&line, columns.max(1), 2, most);
+            return painter.fit(&line, columns.max(1), 2, most);
         }
         room -= (room / 12).max(1);
     }

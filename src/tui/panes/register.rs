@@ -16,14 +16,14 @@ pub fn panel(
     view: &mut PaneView,
     (columns, height): (usize, usize),
 ) -> Panel {
-    let ink = scene.ink;
+    let painter = scene.painter;
     let frame = if pane == Pane::Environment { side.frame() } else { 0 };
     let subtitle = if frame > 0 { format!("call {frame}") } else { String::new() };
     let Some(state) = (if frame > 0 { side.scope_mut() } else { Some(side.timeline.now_mut()) })
     else {
         return Panel {
             subtitle,
-            lines: vec![ink.line(&[(" (dropped)", Role::Dim)])],
+            lines: vec![painter.line(&[(" (dropped)", Role::Dim)])],
             spots: vec![None],
             more: 0,
         };
@@ -43,7 +43,7 @@ pub fn panel(
         panel.subtitle = format!("{} live", grouped(total as u64));
     }
     if total == 0 {
-        panel.push(ink.line(&[(" (empty)", Role::Dim)]), None);
+        panel.push(painter.line(&[(" (empty)", Role::Dim)]), None);
     }
     let (shown, is_code) = (
         &nodes[top.min(nodes.len())..nodes.len().min(top + height)],
@@ -53,7 +53,7 @@ pub fn panel(
         columns.saturating_sub(if node.depth() > 0 || node.open { node.depth() + 3 } else { 1 })
     };
     let lines = |node: &tree::Node| {
-        wrap(&ink.line(&[(&node.row.text, Role::Text)]), room(node).max(1), 2).len()
+        wrap(&painter.line(&[(&node.row.text, Role::Text)]), room(node).max(1), 2).len()
     };
     for (node, most) in
         shown.iter().zip(paint::lines_for(&shown.iter().map(lines).collect::<Vec<_>>(), height))
@@ -79,7 +79,7 @@ pub fn panel(
         let (sign, mark) = if is_code { ("▶", Role::Focus) } else { (sign, role) };
         let paint = |text: &str| {
             let mut line = paint::row(
-                ink,
+                painter,
                 text,
                 role,
                 (node.depth() == 0 && frame == 0).then_some((scene.bindings, pane, node.spot.0)),
@@ -88,16 +88,16 @@ pub fn panel(
             line.spans
                 .iter_mut()
                 .take(next)
-                .for_each(|it| it.style = ink.style(Role::Current).patch(it.style));
+                .for_each(|it| it.style = painter.style(Role::Current).patch(it.style));
             line
         };
         let lines = match view.pan {
-            0 => paint::fitted(ink, &node.row.text, (room(node), most), paint),
+            0 => paint::fitted(painter, &node.row.text, (room(node), most), paint),
             pan => vec![shift(&paint(&node.row.text), pan)],
         };
         for (at, mut line) in lines.into_iter().enumerate() {
             let margin = if at == 0 {
-                [ink.span(sign, mark), ink.span(&branch, Role::Dim)]
+                [painter.span(sign, mark), painter.span(&branch, Role::Dim)]
             } else {
                 [" ".into(), " ".repeat(width(&branch)).into()]
             };

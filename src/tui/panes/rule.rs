@@ -16,8 +16,8 @@ const LABEL: usize = 7;
 pub const WHOLE_TERM: Detail = Detail::Brief(20_000);
 
 pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<Text> {
-    let ink = scene.ink;
-    let fit = |parts: &[(&str, Role)], most| ink.fit(&ink.line(parts), width, LABEL, most);
+    let painter = scene.painter;
+    let fit = |parts: &[(&str, Role)], most| painter.fit(&painter.line(parts), width, LABEL, most);
     let status = side.timeline.status();
     if side.awaits_input() {
         return fit(
@@ -91,7 +91,7 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
 
 /// `x = n   v = 2`, in at most `height` lines.
 fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
-    let (ink, room) = (scene.ink, columns.saturating_sub(LABEL));
+    let (painter, room) = (scene.painter, columns.saturating_sub(LABEL));
     let wide = |it: &Binding| width(&it.name) + width(&it.text) + 6;
     let (mut rows, mut used) = (Vec::<Vec<(usize, &Binding)>>::new(), room);
     let fair = scene.bindings.iter().map(wide).sum::<usize>().div_ceil(height.max(1)).max(room);
@@ -105,14 +105,14 @@ fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
     }
     let line = |row: Vec<(usize, &Binding)>| {
         let wants: Vec<usize> = row.iter().map(|it| wide(it.1)).collect();
-        let mut line = ink.line(&[(&" ".repeat(LABEL - 3), Role::Text)]);
+        let mut line = painter.line(&[(&" ".repeat(LABEL - 3), Role::Text)]);
         for ((index, binding), columns) in row.into_iter().zip(share(room + 3, &wants, 0)) {
             let value =
                 fold(&binding.text, columns.saturating_sub(width(&binding.name) + 6).max(1));
             line.spans.extend([
-                ink.span(&format!("   {}", binding.name), paint::colour(index)),
-                ink.span(" = ", Role::Dim),
-                ink.span(&value, paint::colour(index)),
+                painter.span(&format!("   {}", binding.name), paint::colour(index)),
+                painter.span(" = ", Role::Dim),
+                painter.span(&value, paint::colour(index)),
             ]);
         }
         line
@@ -134,7 +134,7 @@ fn marked(scene: &Scene, side: &Side, detail: Detail, room: usize) -> Option<Tex
     };
     let start = before.char_indices().nth_back(kept).map_or(0, |(at, _)| at);
     let cut = if start > 0 { "…" } else { "" };
-    Some(scene.ink.line(&[
+    Some(scene.painter.line(&[
         (cut, Role::Dim),
         (&before[start..], Role::Text),
         (within, Role::Current),
@@ -147,8 +147,8 @@ pub fn term(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
     let Some(mut line) = marked(scene, side, Detail::Brief(room.max(60) * 2), room) else {
         return Vec::new();
     };
-    line.spans.insert(0, scene.ink.span(" Term  ", Role::Title));
-    scene.ink.fit(&line, width, LABEL, height)
+    line.spans.insert(0, scene.painter.span(" Term  ", Role::Title));
+    scene.painter.fit(&line, width, LABEL, height)
 }
 
 pub fn term_panel(
@@ -158,7 +158,7 @@ pub fn term_panel(
     (width, height): (usize, usize),
 ) -> Panel {
     let absent =
-        || scene.ink.line(&[("The states of this machine do not stand for terms.", Role::Dim)]);
+        || scene.painter.line(&[("The states of this machine do not stand for terms.", Role::Dim)]);
     let lines = wrap(&marked(scene, side, WHOLE_TERM, usize::MAX).unwrap_or_else(absent), width, 0);
     let window = view.window(lines.len(), height, None);
     let mut panel = Panel { more: lines.len() - window.end, ..Panel::default() };

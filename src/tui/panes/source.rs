@@ -15,7 +15,7 @@ pub fn panel(
     view: &mut PaneView,
     (width, height): (usize, usize),
 ) -> Panel {
-    let Scene { ink, source, .. } = *scene;
+    let Scene { painter, source, .. } = *scene;
     let (span, map) = (side.span(), side.now().listing().map());
     let current = span.map(|span| source.position(span.start));
     let digits = source.line_count().to_string().len();
@@ -31,7 +31,7 @@ pub fn panel(
     };
     let whole = |line: usize| {
         highlighter.spans(
-            ink,
+            painter,
             source,
             line,
             visible(source.line(line), 0, 1000),
@@ -60,8 +60,8 @@ pub fn panel(
         let arrow = if current.is_some_and(|it| it.line == line) { "▶" } else { " " };
         let mut spans = vec![
             scene.gutter(stops_here),
-            ink.span(arrow, Role::Focus),
-            ink.span(
+            painter.span(arrow, Role::Focus),
+            painter.span(
                 &format!("{line:>digits$}{}", if view.pan > 0 { "◀" } else { " " }),
                 Role::Dim,
             ),
@@ -76,7 +76,7 @@ pub fn panel(
         }
         let marked = (span.unwrap_or_default().range(), Role::Current);
         spans.extend(highlighter.spans(
-            ink,
+            painter,
             source,
             line,
             visible(source.line(line), view.pan, room),

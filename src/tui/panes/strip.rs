@@ -1,7 +1,7 @@
 //! The timeline strip: the depth of the stack over the known run.
 
 use crate::debugger::{Mark, Side};
-use crate::tui::painter::{Ink, Text};
+use crate::tui::painter::{Painter, Text};
 use crate::tui::theme::Role;
 
 const BARS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
@@ -43,7 +43,13 @@ impl Scale {
     }
 }
 
-pub fn line(ink: &Ink, side: &Side, marks: &[Mark], parting: Option<u64>, width: usize) -> Text {
+pub fn line(
+    painter: &Painter,
+    side: &Side,
+    marks: &[Mark],
+    divergence: Option<u64>,
+    width: usize,
+) -> Text {
     let (scale, timeline) = (Scale::new(side, width), &side.timeline);
     let deepest = timeline.profile().deepest(0, timeline.frontier()).max(1);
     let column_of = |step: u64| (step <= timeline.frontier()).then(|| scale.column(step));
@@ -51,18 +57,18 @@ pub fn line(ink: &Ink, side: &Side, marks: &[Mark], parting: Option<u64>, width:
         marks.iter().filter_map(|mark| column_of(mark.step_on(side)?)).collect();
     let cursor = scale.column(side.step());
     let bar = |column: usize| match column {
-        _ if column == cursor => ink.span("●", Role::Focus),
-        _ if Some(column) == parting.and_then(column_of) => ink.span("×", Role::Error),
-        _ if marked.contains(&column) => ink.span("◆", Role::Note),
+        _ if column == cursor => painter.span("●", Role::Focus),
+        _ if Some(column) == divergence.and_then(column_of) => painter.span("×", Role::Error),
+        _ if marked.contains(&column) => painter.span("◆", Role::Note),
         _ => {
             let last = scale.first_step(column + 1).saturating_sub(1);
             let depth = timeline.profile().deepest(scale.first_step(column), last);
-            ink.span(
+            painter.span(
                 BARS[(depth * 7).div_ceil(deepest).min(7)],
                 if column < cursor { Role::Strip } else { Role::Border },
             )
         }
     };
-    let end = ink.span(if timeline.end().is_some() { "│" } else { "▸" }, Role::Dim);
+    let end = painter.span(if timeline.end().is_some() { "│" } else { "▸" }, Role::Dim);
     [" ".into()].into_iter().chain((0..scale.columns as usize).map(bar)).chain([end]).collect()
 }

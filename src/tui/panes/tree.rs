@@ -7,7 +7,7 @@ use crate::machine::{Pane, Row, Run};
 use crate::runtime::CellId;
 
 /// Lines shown under one row.
-const MOST_NESTED: usize = 200;
+const MAX_NESTED: usize = 200;
 
 pub struct Node {
     pub row: Row,
@@ -34,11 +34,11 @@ pub fn nodes(
     for (index, row) in window.zip(rows.rows) {
         let key: Vec<CellId> = row.cell.or(row.links.first().copied()).into_iter().collect();
         let (mut pending, mut line) = (vec![(row, key)], 0);
-        while let Some((row, path)) = pending.pop().filter(|_| line <= MOST_NESTED) {
+        while let Some((row, path)) = pending.pop().filter(|_| line <= MAX_NESTED) {
             let open = !row.links.is_empty() && view.expanded.contains(&path);
             let child = |&link: &CellId| Some((state.cell(link)?, [&path[..], &[link]].concat()));
             pending.extend(
-                row.links.iter().take(if open { MOST_NESTED } else { 0 }).rev().filter_map(child),
+                row.links.iter().take(if open { MAX_NESTED } else { 0 }).rev().filter_map(child),
             );
             nodes.push(Node { row, spot: (index, line), path, open });
             line += 1;

@@ -4,15 +4,15 @@ use ratatui::style::Style;
 
 use super::{PaneView, Panel, Scene};
 use crate::debugger::{Change, Side};
-use crate::machine::{Pane, Twig};
+use crate::machine::{Pane, TreeNode};
 use crate::text::{Glyphs, ascii_spelling, clip, escape_line, graphemes, pad, width};
-use crate::tui::painter::{Ink, Text, shift};
+use crate::tui::painter::{Painter, Text, shift};
 use crate::tui::theme::Role;
 use crate::view::diagram::{Places, Point};
 use crate::view::table::{Columns, GAP};
 use crate::view::tree::{parents, spread};
 
-const MOST_TWIGS: usize = 200;
+const MAX_TWIGS: usize = 200;
 
 pub fn trace(
     scene: &Scene,
@@ -20,7 +20,8 @@ pub fn trace(
     view: &mut PaneView,
     (columns, height): Point,
 ) -> Panel {
-    let (ink, cursor, room) = (scene.ink, side.step(), height.saturating_sub(1).max(1) as u64);
+    let (painter, cursor, room) =
+        (scene.painter, side.step(), height.saturating_sub(1).max(1) as u64);
     let middle =
         if view.browsing { (view.selected.0 as u64).min(side.timeline.frontier()) } else { cursor };
     let ahead = if side.is_nimble() && !scene.is_asking { room / 4 } else { 0 };
@@ -42,9 +43,13 @@ pub fn trace(
         columns.saturating_sub(2),
     );
     let mut panel = Panel::default();
-    panel.push(ink.line(&[("  ", Role::Text), (&fitted.headings().join(GAP), Role::Title)]), None);
+    panel.push(
+        painter.line(&[("  ", Role::Text), (&fitted.headings().join(GAP), Role::Title)]),
+        None,
+    );
     for (at, line) in lines.iter().enumerate().skip(shown) {
-        let mut spans = vec![ink.span(if line.step == cursor { "▶ " } else { "  " }, Role::Focus)];
+        let mut spans =
+            vec![painter.span(if line.step == cursor { "▶ " } else { "  " }, Role::Focus)];
         for (column, cell) in fitted.cells(line).into_iter().enumerate() {
             let pane = column.checked_sub(2).map(|it| fitted.registers[it].0 as usize);
             let is_changed =
@@ -63,11 +68,12 @@ pub fn trace(
             };
             let gap = if is_changed && line.step == cursor { " ~" } else { GAP };
             spans.extend([
-                ink.span(if column > 0 { gap } else { "" }, role),
-                ink.span(&ink.glyphs.fitted(&cell), role),
+                painter.span(if column > 0 { gap } else { "" }, role),
+                painter.span(&painter.glyphs.fitted(&cell), role),
             ]);
         }
-        let style = if line.step == cursor { ink.style(Role::Header) } else { Style::default() };
+        let style =
+            if line.step == cursor { painter.style(Role::Header) } else { Style::default() };
         panel.push(Text::from(spans).style(style), Some((line.step as usize, 0)));
     }
     panel
@@ -75,7 +81,7 @@ pub fn trace(
 
 /// Characters at places, for what is not laid out in lines.
 struct Canvas<'i> {
-    ink: &'i Ink,
+    painter: &'i Painter,
     rows: Vec<Vec<(String, Role)>>,
 }
 
@@ -83,7 +89,7 @@ impl Canvas<'_> {
     fn put(&mut self, (mut x, y): Point, text: &str, role: Role) {
         self.rows.resize(self.rows.len().max(y + 1), Vec::new());
         for (grapheme, columns) in
-            graphemes(&self.ink.glyphs.fitted(&escape_line(text))).filter(|it| it.1 > 0)
+            graphemes(&self.painter.glyphs.fitted(&escape_line(text))).filter(|it| it.1 > 0)
         {
             let row = &mut self.rows[y];
             row.resize(row.len().max(x + columns), (" ".to_owned(), Role::Text));
@@ -97,7 +103,7 @@ impl Canvas<'_> {
         let runs = |row: &Vec<(String, Role)>| {
             row.chunk_by(|a, b| a.1 == b.1)
                 .map(|run| {
-                    self.ink.span(&run.iter().map(|it| &*it.0).collect::<String>(), run[0].1)
+                    self.painter.span(&run.iter().map(|it| &*it.0).collect::<String>(), run[0].1)
                 })
                 .collect()
         };
@@ -122,7 +128,7 @@ pub fn diagram(
         .checked_sub(1)
         .and_then(|it| side.timeline.now_mut().pane(Pane::Heap, it..it + 1).rows.pop());
     let drawing = places.draw(side, row.and_then(|it| it.cell), size);
-    let mut canvas = Canvas { ink: scene.ink, rows: Vec::new() };
+    let mut canvas = Canvas { painter: scene.painter, rows: Vec::new() };
     for shape in &drawing.shapes {
         let (sign, edge) = match shape.change {
             _ if shape.is_selected => ("", Role::Focus),
@@ -149,7 +155,7 @@ pub fn diagram(
         }
     }
     for (at, stroke) in drawing.strokes() {
-        let plain = ascii_spelling(stroke).filter(|_| scene.ink.glyphs == Glyphs::Ascii);
+        let plain = ascii_spelling(stroke).filter(|_| scene.painter.glyphs == Glyphs::Ascii);
         canvas.put(at, &plain.map_or(stroke.to_string(), str::to_owned), Role::Strip);
     }
     view.height = size.1;
@@ -159,10 +165,10 @@ pub fn diagram(
 }
 
 /// Each node's label with its marks in words, for those who see no colour, and its role.
-fn labels(twigs: &[Twig], selected: Option<usize>) -> Vec<(String, Role)> {
+fn labels(twigs: &[TreeNode], selected: Option<usize>) -> Vec<(String, Role)> {
     let binder =
         selected.or(twigs.iter().position(|it| it.is_focus)).and_then(|it| twigs[it].binder);
-    let label = |(at, twig): (usize, &Twig)| {
+    let label = |(at, twig): (usize, &TreeNode)| {
         let text =
             if selected == Some(at) { format!("[{}]", twig.label) } else { twig.label.clone() };
         let text = format!(
@@ -181,14 +187,14 @@ fn labels(twigs: &[Twig], selected: Option<usize>) -> Vec<(String, Role)> {
 }
 
 pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): Point) -> Panel {
-    let ((mut twigs, is_term), ink) = (side.tree(scene.source, MOST_TWIGS), scene.ink);
+    let ((mut twigs, is_term), painter) = (side.tree(scene.source, MAX_TWIGS), scene.painter);
     let focus = twigs.iter().position(|it| it.is_focus);
     let window = view.window(twigs.len(), height, focus.or(Some(0)));
     let labels = labels(&twigs, view.browsing.then_some(view.selected.0));
     twigs
         .iter_mut()
         .zip(&labels)
-        .for_each(|(twig, label)| twig.label = ink.glyphs.spell(&label.0).into_owned());
+        .for_each(|(twig, label)| twig.label = painter.glyphs.spell(&label.0).into_owned());
     let (parents, (middles, wide)) = (parents(&twigs), spread(&twigs));
     let is_last = |at: usize| {
         !(at + 1..twigs.len())
@@ -200,7 +206,7 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
         ..Panel::default()
     };
     if is_term && wide <= columns && twigs.iter().all(|it| 2 * it.depth < height) {
-        let (mut canvas, margin) = (Canvas { ink, rows: Vec::new() }, (columns - wide) / 2);
+        let (mut canvas, margin) = (Canvas { painter, rows: Vec::new() }, (columns - wide) / 2);
         for (at, twig) in twigs.iter().enumerate() {
             canvas.put(
                 (margin + middles[at] - width(&twig.label) / 2, 2 * twig.depth),
@@ -242,7 +248,7 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
         let stems: String = above.iter().rev().map(stem).collect();
         panel.push(
             shift(
-                &ink.line(&[
+                &painter.line(&[
                     (" ", Role::Text),
                     (&stems, Role::Border),
                     (&twigs[at].label, labels[at].1),

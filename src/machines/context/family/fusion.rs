@@ -3,22 +3,22 @@
 use std::marker::PhantomData;
 
 use super::{Code, Context, Focus, Frame, Instr, Rules, State, Step, Waiting, calls, sharing};
-use crate::machine::fusion::{Land, Leaper, Leaping, Path, is_taken, leaps, moves};
+use crate::machine::fusion::{Flush, FusedRun, Fusing, Path, is_taken, moves, superinstructions};
 use crate::machine::{Gate, Passing};
 use crate::machines::lambda::{Cell, Store};
 use crate::runtime::{Addr, CodeAddr, Value};
 
-pub struct Leap<'a, 'g, R>(Step<'a, 'g, R>);
+pub struct Fused<'a, 'g, R>(Step<'a, 'g, R>);
 
-leaps! { impl [R: Rules] for Leap<'_, '_, R>;
+superinstructions! { impl [R: Rules] for Fused<'_, '_, R>;
     ByValue {
         test => Expression,
         push => Function,
         left => Left,
         right => Expression,
         argument => Expression,
-        compute => Land,
-        apply => Land,
+        compute => Flush,
+        apply => Flush,
         any => Use,
     }
     Function { atom => Argument, push => Curried }
@@ -31,30 +31,30 @@ leaps! { impl [R: Rules] for Leap<'_, '_, R>;
     Between { right => Right }
     Right { atom => Compute }
     Compute { compute => Use }
-    Use { branch => Land, apply => Land }
+    Use { branch => Flush, apply => Flush }
 
     ByNameOrNeed {
         test => Condition,
         push => Callee,
         left => First,
-        access => Land,
-        grab => Land,
+        access => Flush,
+        grab => Flush,
         right => Second,
         compute => Give,
-        update => Land,
-        any => Land,
+        update => Flush,
+        any => Flush,
     }
     Condition { left => First }
     Callee { atom => Body }
-    Body { grab => Land }
-    First { atom => Next, access => Land }
+    Body { grab => Flush }
+    First { atom => Next, access => Flush }
     Next { right => Second }
     Second { atom => Both }
     Both { compute => Give }
-    Give { branch => Land, update => Land }
+    Give { branch => Flush, update => Flush }
 }
 
-impl<R: Rules> Leap<'_, '_, R> {
+impl<R: Rules> Fused<'_, '_, R> {
     moves! { m;
         any: () = Some(()) => R::step(m);
         access: (Instr::Access(index), pc, env) = m.running() => R::access(m, m.heap.lookup(env, index), pc);
@@ -116,17 +116,17 @@ impl<R: Rules> Step<'_, '_, R> {
     }
 }
 
-impl<R: Rules> Leaper for Leap<'_, '_, R> {
+impl<R: Rules> FusedRun for Fused<'_, '_, R> {
     #[inline(always)]
-    fn land(&mut self) {
+    fn flush(&mut self) {
         self.0.held.release(&mut self.0.state.frames);
     }
 }
 
-impl<R: Rules> Leaping for Context<R> {
+impl<R: Rules> Fusing for Context<R> {
     const LONGEST: u64 = match R::PASSING {
-        Passing::Value => <ByValue as Path<Leap<R>>>::LONGEST,
-        _ => <ByNameOrNeed as Path<Leap<R>>>::LONGEST,
+        Passing::Value => <ByValue as Path<Fused<R>>>::LONGEST,
+        _ => <ByNameOrNeed as Path<Fused<R>>>::LONGEST,
     };
 
     #[inline(always)]
@@ -135,8 +135,14 @@ impl<R: Rules> Leaping for Context<R> {
     }
 
     #[inline(always)]
-    fn leap(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate, left: &mut u64) -> bool {
-        let m = &mut Leap(Step::<R>::new(&mut self.0, code, heap, gate));
+    fn run_fused(
+        &mut self,
+        code: &Code,
+        heap: &mut Store,
+        gate: &mut Gate,
+        left: &mut u64,
+    ) -> bool {
+        let m = &mut Fused(Step::<R>::new(&mut self.0, code, heap, gate));
         if const { matches!(R::PASSING, Passing::Value) } {
             ByValue::follow(m, left, false)
         } else {

@@ -19,7 +19,7 @@ pub use data::{by_name, residual, shared};
 pub use state::{Focus, Frame, State, Step, Waiting};
 
 use crate::machine::{
-    Answer, Datum, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Pane, Passing, Reading,
+    Answer, Datum, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Pane, Passing, ReadBack,
     Rows, Rule, Run, Stride, Variable, Voice, WHOLE_BYTES, start,
 };
 use crate::machines::lambda::{Reader, Show, Store, compile, refuse_for};
@@ -199,7 +199,7 @@ impl<R: Rules> Machine for Context<R> {
         Show::new(&code.tables, heap, Voice::Script).variable(env, name)
     }
 
-    fn read_back(&self, code: &Code, heap: &Store, detail: Detail) -> Option<Reading> {
+    fn read_back(&self, code: &Code, heap: &Store, detail: Detail) -> Option<ReadBack> {
         let primes = &view::primes::<R>(&self.0, code, heap);
         Some(Reader::read(
             Show { primes, ..Show::new(&code.tables, heap, Voice::Script) },

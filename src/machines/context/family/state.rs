@@ -6,7 +6,7 @@ use super::{Code, Rules};
 use crate::lang::lambda::{Binary, BinderId, Unary};
 use crate::machine::{Flow, Gate, Next, Passing};
 use crate::machines::lambda::{Cell, Refusal, Store};
-use crate::runtime::{Addr, CodeAddr, Held, Kind, Stack, Trace, Value, Visit, registers};
+use crate::runtime::{Addr, CodeAddr, Kind, Stack, TopCache, Trace, Value, Visit, registers};
 
 #[derive(Clone, Copy)]
 pub enum Focus {
@@ -105,7 +105,7 @@ pub struct Step<'a, 'g, R> {
     pub code: &'a Code,
     pub heap: &'a mut Store,
     pub gate: &'a mut Gate<'g>,
-    pub(super) held: Held<Frame>,
+    pub(super) held: TopCache<Frame>,
     rules: PhantomData<R>,
 }
 
@@ -117,7 +117,7 @@ impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
         heap: &'a mut Store,
         gate: &'a mut Gate<'g>,
     ) -> Self {
-        Step { held: Held::new(gate.is_leaping), state, code, heap, gate, rules: PhantomData }
+        Step { held: TopCache::new(gate.is_fusing), state, code, heap, gate, rules: PhantomData }
     }
 
     #[inline(always)]
@@ -202,7 +202,7 @@ impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
 
     #[inline(always)]
     pub fn refuse(&self, refusal: Refusal, site: CodeAddr) -> Flow {
-        Err(if self.gate.is_leaping {
+        Err(if self.gate.is_fusing {
             Next::Halted
         } else {
             refusal.at(site, &self.code.tables, self.heap)

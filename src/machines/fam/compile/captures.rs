@@ -9,7 +9,7 @@ use std::collections::HashMap;
 
 /// A variable is copied into every closure between its binding and its use, so nested functions can
 /// need room for the square of the program.
-const MOST_GLOBALS: usize = 1 << 22;
+const MAX_GLOBALS: usize = 1 << 22;
 
 /// By the index of each lambda's node.
 pub type Globals = HashMap<usize, IndexSet<VarId>>;
@@ -51,7 +51,7 @@ impl Captures<'_> {
                         "nest fewer functions",
                     )
                 };
-                return if self.total > MOST_GLOBALS { Err(large()) } else { Ok(()) };
+                return if self.total > MAX_GLOBALS { Err(large()) } else { Ok(()) };
             }
             Node::Lambda(Lambda { parameter, body, .. }) => {
                 self.open.push(IndexSet::new());

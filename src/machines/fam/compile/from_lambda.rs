@@ -10,7 +10,7 @@ use crate::machines::fam::code::{Origin, Variable};
 use crate::machines::fam::operations::Opcode;
 use crate::machines::lambda::name_functions;
 
-pub fn translate(program: &Arc<lambda::Program>) -> (Tree, Id<Node>) {
+pub fn translate(program: &Arc<lambda::LinkedTerm>) -> (Tree, Id<Node>) {
     let terms = &program.terms;
     let variable = |binder| Variable {
         name: terms[BinderId(binder)].name.clone(),

@@ -12,14 +12,14 @@ use crate::machines::fam::operations::{Op, Opcode};
 use crate::text::{Span, deeper};
 
 struct Translator<'a> {
-    program: &'a ml::Program,
+    program: &'a ml::Module,
     syntax: &'a syntax::Tree,
     tree: Tree,
     /// The function behind `@`, once it is needed.
     append: Option<VarId>,
 }
 
-pub fn translate(program: &Arc<ml::Program>) -> (Tree, Id<Node>) {
+pub fn translate(program: &Arc<ml::Module>) -> (Tree, Id<Node>) {
     let variable = |it: &ml::Variable| Variable {
         name: it.name.clone(),
         type_id: Some(it.type_id),

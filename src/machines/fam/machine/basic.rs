@@ -8,7 +8,7 @@ use crate::machines::fam::operations::Opcode::{self, *};
 use crate::machines::fam::operations::{Op, TEXT};
 use crate::runtime::{CodeAddr, Integers, Value};
 
-impl<const LEAPS: bool> Step<'_, '_, LEAPS> {
+impl<const FUSES: bool> Step<'_, '_, FUSES> {
     /// Takes the step if it is one of these.
     #[inline(always)]
     pub fn basic(&mut self) -> Option<Flow> {

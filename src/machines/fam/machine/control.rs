@@ -11,7 +11,7 @@ use crate::machines::fam::operations::Opcode::*;
 use crate::runtime::{CodeAddr, Value};
 
 /// An array may have this many elements.
-const MOST_ELEMENTS: usize = 1 << 26;
+const MAX_ELEMENTS: usize = 1 << 26;
 
 impl Step<'_, '_> {
     /// Takes any step. `Import` leaves the longer code in `imported`.
@@ -90,7 +90,7 @@ impl Step<'_, '_> {
         if self.op.code == Tabulate {
             let [function, lower, size] = self.operands()?;
             let (_, _, size) = (self.entry(function)?, self.integer(lower)?, self.integer(size)?);
-            let Some(size) = usize::try_from(&size).ok().filter(|&size| size <= MOST_ELEMENTS)
+            let Some(size) = usize::try_from(&size).ok().filter(|&size| size <= MAX_ELEMENTS)
             else {
                 return self.give(0, |_| Err(if size < 0.into() { "tabulate" } else { "collect" }));
             };

@@ -13,10 +13,10 @@ use crate::machines::fam::operations::Opcode::*;
 use crate::runtime::{CodeAddr, Failure, Value};
 
 /// The longest string, in bytes.
-const MOST_BYTES: usize = 1 << 28;
+const MAX_BYTES: usize = 1 << 28;
 
 /// The longest string that can be made into a list.
-const MOST_EXPLODED: usize = 1 << 24;
+const MAX_EXPLODED: usize = 1 << 24;
 
 pub fn count(number: usize) -> Value {
     Value::int(number as i64).unwrap_or(Value::ZERO)
@@ -238,7 +238,7 @@ impl Step<'_, '_> {
                     }
                 };
                 self.give(1, |m| {
-                    if text.len() > MOST_EXPLODED {
+                    if text.len() > MAX_EXPLODED {
                         Err("collect")
                     } else {
                         Ok(m.make_list(text.chars(), piece))
@@ -248,7 +248,7 @@ impl Step<'_, '_> {
             Implode => {
                 let pieces = self.each(self.top()?, Self::string)?;
                 self.give_string(1, || {
-                    (pieces.iter().map(|it| it.len()).sum::<usize>() <= MOST_BYTES)
+                    (pieces.iter().map(|it| it.len()).sum::<usize>() <= MAX_BYTES)
                         .then(|| pieces.concat())
                         .ok_or("collect")
                 })

@@ -5,25 +5,25 @@ use super::cell::Memory;
 use super::state::Registers;
 use super::step::Step;
 use crate::machine::Gate;
-use crate::machine::fusion::{Land, Leaper, Leaping, Path, leaps, moves};
+use crate::machine::fusion::{Flush, FusedRun, Fusing, Path, moves, superinstructions};
 use crate::machines::fam::code::Code;
 use crate::machines::fam::operations::Opcode::*;
 
-struct Leap<'a, 'g>(Step<'a, 'g, true>);
+struct Fused<'a, 'g>(Step<'a, 'g, true>);
 
-leaps! { impl [] for Leap<'_, '_>;
-    First { atom => One, operator => Computed, structure => Land, give_back => Returned, any => Land }
-    One { atom => Two, structure => Land, save_frame => Call, close => Made, give_back => Returned }
-    Two { operator => Computed, structure => Land, atom => Three, save_frame => Call, tail_apply => Land }
+superinstructions! { impl [] for Fused<'_, '_>;
+    First { atom => One, operator => Computed, structure => Flush, give_back => Returned, any => Flush }
+    One { atom => Two, structure => Flush, save_frame => Call, close => Made, give_back => Returned }
+    Two { operator => Computed, structure => Flush, atom => Three, save_frame => Call, tail_apply => Flush }
     Three { close => Made }
-    Computed { branch => Land, atom => Function, give_back => Returned }
-    Function { save_frame => Call, tail_apply => Land }
-    Call { apply => Land }
+    Computed { branch => Flush, atom => Function, give_back => Returned }
+    Function { save_frame => Call, tail_apply => Flush }
+    Call { apply => Flush }
     Made { give_back => Returned }
-    Returned { restore_frame => Land, apply => Land }
+    Returned { restore_frame => Flush, apply => Flush }
 }
 
-impl Leap<'_, '_> {
+impl Fused<'_, '_> {
     moves! { m;
         branch: FalseJump = Some(m.fetched().op.code) => m.branch();
         close: Closure = Some(m.fetched().op.code) => m.close();
@@ -39,15 +39,15 @@ impl Leap<'_, '_> {
     }
 }
 
-impl Leaper for Leap<'_, '_> {
+impl FusedRun for Fused<'_, '_> {
     #[inline(always)]
-    fn land(&mut self) {
+    fn flush(&mut self) {
         self.0.stack();
     }
 }
 
-impl Leaping for Fam {
-    const LONGEST: u64 = <First as Path<Leap>>::LONGEST;
+impl Fusing for Fam {
+    const LONGEST: u64 = <First as Path<Fused>>::LONGEST;
 
     fn vacant() -> Fam {
         Fam { registers: Registers::vacant(), extended: None, rise: 0 }
@@ -55,15 +55,24 @@ impl Leaping for Fam {
 
     /// With `Collect` or `Import` in the program, the areas must see each new cell.
     #[inline(always)]
-    fn may_leap(&self) -> bool {
+    fn may_fuse(&self) -> bool {
         !self.registers.areas.are_kept()
     }
 
     #[inline(always)]
-    fn leap(&mut self, code: &Code, heap: &mut Memory, gate: &mut Gate, left: &mut u64) -> bool {
+    fn run_fused(
+        &mut self,
+        code: &Code,
+        heap: &mut Memory,
+        gate: &mut Gate,
+        left: &mut u64,
+    ) -> bool {
         let before = *left;
-        let goes_on =
-            First::follow(&mut Leap(Step::new(&mut self.registers, code, heap, gate)), left, false);
+        let goes_on = First::follow(
+            &mut Fused(Step::new(&mut self.registers, code, heap, gate)),
+            left,
+            false,
+        );
         self.registers.steps += before - *left;
         goes_on
     }

@@ -11,13 +11,13 @@ use super::view::View;
 use crate::machine::{Flow, Gate, Next};
 use crate::machines::fam::code::Code;
 use crate::machines::fam::operations::{Op, Opcode};
-use crate::runtime::{CodeAddr, Held, Stack, Value};
+use crate::runtime::{CodeAddr, Stack, TopCache, Value};
 use crate::text::counted;
 
 /// One step in the making. An operation reads and checks its operands, then calls `pass`, and only
-/// after that changes anything. One that `LEAPS` gives up wherever it would have to explain or do something rare, so that
+/// after that changes anything. One that `FUSES` gives up wherever it would have to explain or do something rare, so that
 /// nothing takes the address of the registers.
-pub struct Step<'a, 'g, const LEAPS: bool = false> {
+pub struct Step<'a, 'g, const FUSES: bool = false> {
     pub state: &'a mut Registers,
     pub code: &'a Code,
     pub heap: &'a mut Memory,
@@ -25,13 +25,13 @@ pub struct Step<'a, 'g, const LEAPS: bool = false> {
     pub at: CodeAddr,
     pub op: Op,
     /// The top of AS. It is empty unless the step leaps.
-    held: Held<Value>,
+    held: TopCache<Value>,
 }
 
 /// What ends a leap. A plain step then finds the reason.
 const GIVEN_UP: Next = Next::Halted;
 
-impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
+impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
     #[inline(always)]
     pub fn new(
         state: &'a mut Registers,
@@ -46,7 +46,7 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
             code,
             heap,
             gate,
-            held: Held::new(LEAPS),
+            held: TopCache::new(FUSES),
         }
     }
 
@@ -64,7 +64,7 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
     /// The same step, for a rare case.
     #[inline(always)]
     pub fn plain(&mut self) -> Result<Step<'_, 'g>, Next> {
-        if LEAPS {
+        if FUSES {
             std::hint::cold_path();
             return Err(GIVEN_UP);
         }
@@ -78,7 +78,7 @@ impl<'a, 'g, const LEAPS: bool> Step<'a, 'g, LEAPS> {
     #[inline(always)]
     fn explain(&self, problem: impl FnOnce(&Self) -> String) -> Next {
         std::hint::cold_path();
-        if LEAPS {
+        if FUSES {
             GIVEN_UP
         } else {
             Next::stuck(self.at, format!("`{}` {}", self.op.code.name(), problem(self)))

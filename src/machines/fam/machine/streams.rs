@@ -75,7 +75,7 @@ impl Step<'_, '_> {
             self.state.io.answers,
         );
         let length = loop {
-            match (extent(queue.rest()), self.gate.feed.input.get(answers)) {
+            match (extent(queue.rest()), self.gate.inputs.input.get(answers)) {
                 (Some(length), _) => break length,
                 _ if !is_input => {
                     return Err(self.stuck("would wait for ever: the stream has run out"));

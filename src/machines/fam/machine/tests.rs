@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::debugger::session::examples;
 use crate::debugger::{Debugger, Session};
 use crate::lang::Language::{self, Fam};
-use crate::machine::{Feed, Pane, Run};
+use crate::machine::{InputLog, Pane, Run};
 use crate::machines::fam::operations::{Form, OPCODES, Opcode, RULES};
 use crate::tests::{Dice, assert_has, for_each_case, open, open_as, refusal, steps, try_open};
 
@@ -319,15 +319,16 @@ fn any_program(dice: &mut Dice) -> String {
 }
 
 #[test]
-fn leaps_do_what_plain_steps_do() {
+fn fused_steps_do_what_plain_steps_do() {
     let check = |text: &str| {
         let mut debugger = try_open(text, Fam, "fam", steps(200)).unwrap();
         let (mut leaping, mut plain) = (debugger.side().now().fork(), debugger.side().now().fork());
         let shown =
             |it: &mut dyn Run| (it.counters(), it.pc(), Pane::ALL.map(|pane| it.pane(pane, 0..50)));
         while leaping.is_running() && leaping.step() < 200 {
-            leaping.hurry(40, &Feed::default());
-            (plain.step()..leaping.step()).for_each(|_| plain.hurry(1, &Feed::default()));
+            leaping.advance_without_stops(40, &InputLog::default());
+            (plain.step()..leaping.step())
+                .for_each(|_| plain.advance_without_stops(1, &InputLog::default()));
             assert_eq!(shown(&mut *leaping), shown(&mut *plain), "{text}");
         }
         debugger.give("continue");

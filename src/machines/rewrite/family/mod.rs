@@ -12,7 +12,7 @@ pub use node::{Node, Nodes, Shape};
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::Register::{self, Absent, Is};
 use crate::machine::{
-    Answer, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Next, Pane, Program, Reading,
+    Answer, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Next, Pane, Program, ReadBack,
     Rows, Rule, Run, Strategy, Variable, rules, start,
 };
 use crate::machines::lambda::outline::{Calculus, Call, Outline};
@@ -205,7 +205,7 @@ impl Machine for Zipper {
         view::substitution(self, code, heap).filter(|it| it.0 == name).map(|it| it.1)
     }
 
-    fn read_back(&self, code: &Code, heap: &Nodes, detail: Detail) -> Option<Reading> {
+    fn read_back(&self, code: &Code, heap: &Nodes, detail: Detail) -> Option<ReadBack> {
         Some(view::read(self, code, heap, detail))
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{Code, Frame, Node, Nodes, Shape, Zipper};
 use crate::lang::lambda::{BinderId, DeBruijn, Form, Style, Sugar, Term, TermId, print};
 use crate::machine::{
-    DELAYED_TERM, Datum, Detail, Formula, Listing, Pane, Place, ROW_BYTES, Reading, Row, Rows,
+    DELAYED_TERM, Datum, Detail, Formula, Listing, Pane, Place, ROW_BYTES, ReadBack, Row, Rows,
     Variable, Voice,
 };
 use crate::machines::lambda::outline::Sketch;
@@ -151,7 +151,7 @@ pub fn brief(code: &Code, heap: &Nodes, term: Value) -> String {
     writer.text(term)
 }
 
-pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> Reading {
+pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> ReadBack {
     let attempt = |ration: usize| {
         let mut writer =
             Writer { names: matches!(detail, Detail::Brief(_)), ..Writer::new(code, heap, detail) };

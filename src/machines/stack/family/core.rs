@@ -3,7 +3,7 @@
 use super::Rules;
 use crate::machine::{Flow, Gate, Next};
 use crate::machines::lambda::{Compiled, Refusal, Store};
-use crate::runtime::{Addr, CodeAddr, Held, Stack, Trace, Value, Visit, registers};
+use crate::runtime::{Addr, CodeAddr, Stack, TopCache, Trace, Value, Visit, registers};
 
 /// Code that waits for a call to end.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ pub struct Step<'a, 'g, R: Rules> {
     pub heap: &'a mut Store,
     pub gate: &'a mut Gate<'g>,
     /// The top of the stack. Only a machine that lists leaps has any, and it leaves `core.stack` alone.
-    pub(super) held: Held<Value>,
+    pub(super) held: TopCache<Value>,
 }
 
 impl<R: Rules> Step<'_, '_, R> {
@@ -137,7 +137,7 @@ impl<R: Rules> Step<'_, '_, R> {
 
     #[inline(always)]
     pub fn refusal(&self, refusal: Refusal) -> Next {
-        if self.gate.is_leaping {
+        if self.gate.is_fusing {
             Next::Halted
         } else {
             refusal.at(self.core.pc, &self.code.tables, self.heap)

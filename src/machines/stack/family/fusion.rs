@@ -2,11 +2,11 @@
 
 use super::{Core, Rules, Stacked, Step};
 use crate::machine::Gate;
-use crate::machine::fusion::{Land, Leaper, Leaping, leaps, moves};
+use crate::machine::fusion::{Flush, FusedRun, Fusing, moves, superinstructions};
 use crate::machines::lambda::Store;
-use crate::runtime::Held;
+use crate::runtime::TopCache;
 
-pub struct Leap<'a, 'g, R: Rules>(pub Both<'a, 'g, R>);
+pub struct Fused<'a, 'g, R: Rules>(pub Both<'a, 'g, R>);
 
 /// A machine's own registers, and the rest.
 pub struct Both<'a, 'g, R: Rules> {
@@ -14,26 +14,26 @@ pub struct Both<'a, 'g, R: Rules> {
     pub m: Step<'a, 'g, R>,
 }
 
-leaps! { impl [R: Rules] for Leap<'_, '_, R>;
+superinstructions! { impl [R: Rules] for Fused<'_, '_, R>;
     /// One step at a time, with the registers in the processor's.
-    Single { any => Land }
+    Single { any => Flush }
 }
 
-impl<R: Rules> Leap<'_, '_, R> {
+impl<R: Rules> Fused<'_, '_, R> {
     moves! { it;
         any: () = Some(()) => it.own.step(&mut it.m);
     }
 }
 
-impl<R: Rules> Leaper for Leap<'_, '_, R> {
+impl<R: Rules> FusedRun for Fused<'_, '_, R> {
     #[inline(always)]
-    fn land(&mut self) {
+    fn flush(&mut self) {
         self.0.m.held.release(&mut self.0.m.core.stack);
     }
 }
 
-impl<R: Rules> Leaping for Stacked<R> {
-    const LONGEST: u64 = R::LONGEST_LEAP;
+impl<R: Rules> Fusing for Stacked<R> {
+    const LONGEST: u64 = R::LONGEST_FUSED;
 
     #[inline(always)]
     fn vacant() -> Self {
@@ -41,15 +41,20 @@ impl<R: Rules> Leaping for Stacked<R> {
     }
 
     #[inline(always)]
-    fn leap(
+    fn run_fused(
         &mut self,
         code: &Self::Program,
         heap: &mut Store,
         gate: &mut Gate,
         left: &mut u64,
     ) -> bool {
-        let m =
-            Step { core: &mut self.core, code, heap, gate, held: Held::new(R::LONGEST_LEAP > 1) };
-        R::leap(&mut Leap(Both { own: &mut self.own, m }), left)
+        let m = Step {
+            core: &mut self.core,
+            code,
+            heap,
+            gate,
+            held: TopCache::new(R::LONGEST_FUSED > 1),
+        };
+        R::run_fused(&mut Fused(Both { own: &mut self.own, m }), left)
     }
 }

@@ -17,13 +17,13 @@ pub use symbolic::{Item, Symbolic};
 use crate::lang::lambda::Term;
 use crate::machine::fusion::Path;
 use crate::machine::{
-    Answer, Datum, Detail, Flow, Formula, Gate, HeapOf, Listing, Loading, Machine, Pane, Reading,
+    Answer, Datum, Detail, Flow, Formula, Gate, HeapOf, Listing, Loading, Machine, Pane, ReadBack,
     Row, Rows, Run, Stride, Variable, Voice, WHOLE_BYTES, start,
 };
 use crate::machines::lambda::{
     Compiled, Describe, Notation, Reader, Show, Store, compile, refuse_for,
 };
-use crate::runtime::{Addr, CodeAddr, Held, Trace, Value, Visit};
+use crate::runtime::{Addr, CodeAddr, TopCache, Trace, Value, Visit};
 use crate::text::Parsed;
 
 /// A machine's own registers and rules.
@@ -46,12 +46,12 @@ pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
     fn step(&mut self, m: &mut Step<Self>) -> Flow;
 
     /// The most steps in one of its leaps.
-    const LONGEST_LEAP: u64 = 1;
+    const LONGEST_FUSED: u64 = 1;
 
     /// Follows its own list of leaps, if it has one.
     #[inline(always)]
-    fn leap(leaper: &mut fusion::Leap<Self>, left: &mut u64) -> bool {
-        fusion::Single::follow(leaper, left, false)
+    fn run_fused(fused: &mut fusion::Fused<Self>, left: &mut u64) -> bool {
+        fusion::Single::follow(fused, left, false)
     }
 
     /// The environment that the next instruction sees.
@@ -167,7 +167,13 @@ impl<R: Rules> Machine for Stacked<R> {
 
     #[inline(always)]
     fn step(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate) -> Flow {
-        self.own.step(&mut Step { core: &mut self.core, code, heap, gate, held: Held::new(false) })
+        self.own.step(&mut Step {
+            core: &mut self.core,
+            code,
+            heap,
+            gate,
+            held: TopCache::new(false),
+        })
     }
 
     #[inline(always)]
@@ -263,7 +269,7 @@ impl<R: Rules> Machine for Stacked<R> {
         Show::new(&code.tables, heap, Voice::Script).variable(self.own.env(&self.core, heap)?, name)
     }
 
-    fn read_back(&self, code: &Self::Program, heap: &Store, detail: Detail) -> Option<Reading> {
+    fn read_back(&self, code: &Self::Program, heap: &Store, detail: Detail) -> Option<ReadBack> {
         Some(Reader::read(Show::new(&code.tables, heap, Voice::Script), detail, |reader| {
             let (mut symbolic, mut own) = (Symbolic::new(reader, &self.core), self.own.clone());
             while let Some(pc) = symbolic.fetch() {

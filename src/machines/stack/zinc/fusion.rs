@@ -2,23 +2,23 @@
 
 use super::Instr::*;
 use super::{Zinc, rule};
-use crate::machine::fusion::{Land, is_taken, leaps, moves};
+use crate::machine::fusion::{Flush, is_taken, moves, superinstructions};
 use crate::machines::stack::family::Data::{Binary, Const, Test, Unary};
 use crate::machines::stack::family::Rules;
-use crate::machines::stack::family::fusion::{Both, Leap};
+use crate::machines::stack::family::fusion::{Both, Fused};
 use crate::machines::stack::family::rule::{COMPUTE, PRIMITIVE};
 
-leaps! { impl [] for Leap<'_, '_, Zinc>;
-    Start { atom => One, mark => Marked, binary => Computed, grab => Called, other => Land }
+superinstructions! { impl [] for Fused<'_, '_, Zinc>;
+    Start { atom => One, mark => Marked, binary => Computed, grab => Called, other => Flush }
     Marked { atom => One }
-    One { atom => Two, unary => Land, give_back => Land, call => Called }
-    Two { binary => Computed, call => Called, atom => Land }
-    Computed { branch => Land, atom => Function, give_back => Land }
+    One { atom => Two, unary => Flush, give_back => Flush, call => Called }
+    Two { binary => Computed, call => Called, atom => Flush }
+    Computed { branch => Flush, atom => Function, give_back => Flush }
     Function { call => Called }
-    Called { grab => Land }
+    Called { grab => Flush }
 }
 
-impl Leap<'_, '_, Zinc> {
+impl Fused<'_, '_, Zinc> {
     moves! { it;
         other: () = Some(()) => it.own.step(&mut it.m);
         mark: (PushMark, pc) = Some(it.m.fetch()) => Zinc::push_mark(&mut it.m, pc);

@@ -5,7 +5,7 @@
 
 mod fusion;
 
-use super::family::fusion::Leap;
+use super::family::fusion::Fused;
 use super::family::{
     self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate,
 };
@@ -265,11 +265,11 @@ impl Rules for Zinc {
         }
     }
 
-    const LONGEST_LEAP: u64 = <fusion::Start as Path<Leap<Zinc>>>::LONGEST;
+    const LONGEST_FUSED: u64 = <fusion::Start as Path<Fused<Zinc>>>::LONGEST;
 
     #[inline(always)]
-    fn leap(leaper: &mut Leap<Self>, left: &mut u64) -> bool {
-        fusion::Start::follow(leaper, left, false)
+    fn run_fused(fused: &mut Fused<Self>, left: &mut u64) -> bool {
+        fusion::Start::follow(fused, left, false)
     }
 
     fn formula(&self, view: View<Self>, formula: &mut Formula) {

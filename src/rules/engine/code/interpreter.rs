@@ -10,11 +10,11 @@ use crate::rules::syntax::tree::Arithmetic;
 use crate::runtime::{CodeAddr, Value};
 
 /// The calls of functions and premises in one step.
-pub const MOST_CALLS: u64 = 10_000_000;
+pub const MAX_CALLS: u64 = 10_000_000;
 
 /// The cells that one step may make, and the registers that its calls may hold.
-const MOST_CELLS: usize = 30_000_000;
-const MOST_REGISTERS: usize = 1 << 26;
+const MAX_CELLS: usize = 30_000_000;
+const MAX_REGISTERS: usize = 1 << 26;
 
 /// After this much work a run of steps returns, so that the user can interrupt it.
 const SLICE: u64 = 1 << 18;
@@ -84,13 +84,13 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
     pub fn new(engine: &'e mut Engine<'a, S>, code: &'e Code, entry: Label) -> Self {
         Interpreter {
             tally: engine.tally,
-            most_cells: engine.store.size() + MOST_CELLS,
+            most_cells: engine.store.size() + MAX_CELLS,
             engine,
             code,
             entry,
             taken: 0,
             work: 0,
-            most_calls: MOST_CALLS,
+            most_calls: MAX_CALLS,
             calls: 0,
             left: 0,
             betas: 0,
@@ -278,7 +278,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
     }
 
     fn is_full(&self) -> bool {
-        self.engine.store.size() > self.most_cells || self.base > MOST_REGISTERS
+        self.engine.store.size() > self.most_cells || self.base > MAX_REGISTERS
     }
 
     /// Ends the accounts of a step, and says whether it is time to pause.

@@ -7,7 +7,7 @@ mod interpreter;
 mod subject;
 
 pub use decision::compile;
-pub use interpreter::{Exit, Interpreter, MOST_CALLS};
+pub use interpreter::{Exit, Interpreter, MAX_CALLS};
 
 use super::values::Shape;
 use crate::machine::RuleId;

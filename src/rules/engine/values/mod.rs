@@ -25,7 +25,7 @@ use crate::runtime::{Literals, Value};
 use crate::text::deeper;
 
 /// The parts of values that one step may visit or make. Sharing lets a value double at each step.
-pub const MOST_EFFORT: u64 = 20_000_000;
+pub const MAX_EFFORT: u64 = 20_000_000;
 
 /// Why an operation has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,7 +109,7 @@ impl<'a, S: Store> Engine<'a, S> {
     #[inline]
     pub fn spend(&mut self, effort: u64) -> Computed<()> {
         self.effort += effort;
-        if self.effort > MOST_EFFORT { Err(Failure::TooMuchWork) } else { Ok(()) }
+        if self.effort > MAX_EFFORT { Err(Failure::TooMuchWork) } else { Ok(()) }
     }
 
     #[inline(always)]

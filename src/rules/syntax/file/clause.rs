@@ -11,7 +11,7 @@ use crate::rules::syntax::tree::{Arithmetic, Entry, Node, NodeId, Operation, Rel
 use crate::text::{Diagnostic, Parsed, Span, deeper, nearest};
 
 /// Matching and compiling recurse over a clause, and keep its parts in numbered registers.
-const MOST_NODES: usize = 4_000;
+const MAX_NODES: usize = 4_000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Test {
@@ -102,7 +102,7 @@ impl Clause {
         for at in 0.. {
             let Some(&next) = sizes.get(at) else { break };
             sizes.extend(&tree[next].parts);
-            if sizes.len() > MOST_NODES {
+            if sizes.len() > MAX_NODES {
                 return Err(Diagnostic::new(
                     span,
                     "this has more than 4,000 parts",

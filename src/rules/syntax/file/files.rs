@@ -4,8 +4,8 @@ use super::items;
 use crate::rules::syntax::lexer::comment_start;
 use crate::text::{Diagnostic, Source, Span};
 
-const MOST_BYTES: usize = 1 << 20;
-const MOST_LAYERS: usize = 32;
+const MAX_BYTES: usize = 1 << 20;
+const MAX_LAYERS: usize = 32;
 
 /// The file that is extended comes before the one that extends it.
 #[derive(Clone, Debug)]
@@ -19,7 +19,7 @@ impl Files {
         let mut sources = vec![last];
         loop {
             let source = &sources[0];
-            if source.text.len() > MOST_BYTES {
+            if source.text.len() > MAX_BYTES {
                 return Err(format!(
                     "cannot read {}: it is larger than the limit of 1 MiB for a rule file",
                     source.name
@@ -43,7 +43,7 @@ impl Files {
             let span = Span { start: item.span.end - item.rest().len() as u32, ..item.span };
             let base = find(name, source)
                 .map_err(|why| refuse(span, &format!("cannot extend `{name}`"), &why))?;
-            if sources.len() == MOST_LAYERS || sources.iter().any(|it| it.text == base.text) {
+            if sources.len() == MAX_LAYERS || sources.iter().any(|it| it.text == base.text) {
                 return Err(refuse(
                     span,
                     &format!("`{name}` extends itself, directly or through others"),

@@ -10,10 +10,10 @@ use crate::rules::syntax::grammar::{Element, FormId, Grammar, Symbol};
 use crate::rules::syntax::tree::{Arithmetic, Node, NodeId, Operation};
 use crate::text::{Diagnostic, Span, deeper, nearest};
 
-const MOST_WARNINGS: usize = 20;
+const MAX_WARNINGS: usize = 20;
 
 /// Each rule is held against every earlier one, up to this many pairs.
-const MOST_PAIRS: usize = 2_000_000;
+const MAX_PAIRS: usize = 2_000_000;
 
 pub fn check(definition: &Definition) -> Vec<Diagnostic> {
     let halts = definition.halts.iter().map(|it| (it, "the `halt` line".to_owned()));
@@ -29,7 +29,7 @@ pub fn check(definition: &Definition) -> Vec<Diagnostic> {
         warnings.extend(pre_empted(definition, &named, 0));
     }
     warnings.extend(never_matched(definition));
-    warnings.truncate(MOST_WARNINGS);
+    warnings.truncate(MAX_WARNINGS);
     warnings
 }
 
@@ -97,7 +97,7 @@ fn pre_empted(
     };
     let layer = |clause: &Clause| std::ptr::from_ref(definition.files.locate(clause.span).0);
     let mut warnings = Vec::new();
-    for (at, (clause, name)) in clauses.iter().enumerate().take(MOST_PAIRS.isqrt()).skip(first) {
+    for (at, (clause, name)) in clauses.iter().enumerate().take(MAX_PAIRS.isqrt()).skip(first) {
         let hides = |(earlier, sure): &(&(&Clause, String), &bool)| {
             let mut bound = FxHashMap::default();
             let covered = earlier
@@ -203,6 +203,6 @@ pub fn literals(grammar: &Grammar, words: &[Element], used: &HashSet<String>) ->
         .filter(|it| seen.insert(&it.text))
         .take(2_000)
         .filter_map(suspicious)
-        .take(MOST_WARNINGS)
+        .take(MAX_WARNINGS)
         .collect()
 }

@@ -12,7 +12,7 @@ use crate::rules::syntax::tree::{Node, NodeId};
 use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
 
 /// After this many mistakes the rest would not be read by anyone.
-const MOST_ERRORS: usize = 50;
+const MAX_ERRORS: usize = 50;
 
 type Items<'a> = [(Kind, Item<'a>)];
 
@@ -138,7 +138,7 @@ struct Reader<'g> {
 
 impl Reader<'_> {
     fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
-        (self.errors.len() < MOST_ERRORS)
+        (self.errors.len() < MAX_ERRORS)
             .then(|| work(self))?
             .map_err(|error| self.errors.push(error))
             .ok()
@@ -403,14 +403,14 @@ pub fn read(files: &Files) -> Result<Definition, Vec<Diagnostic>> {
         )
     }));
     let Some(states) = states.filter(|_| is_sound) else {
-        return Err(errors.into_iter().take(MOST_ERRORS).collect());
+        return Err(errors.into_iter().take(MAX_ERRORS).collect());
     };
 
     for item in of_kind(&items, Kind::Keyword("function")) {
         let declared = item
             .tokens_from(item.rest())
             .and_then(|tokens| builder.function(&elements(&tokens), item.span));
-        errors.extend(declared.err().filter(|_| errors.len() < MOST_ERRORS));
+        errors.extend(declared.err().filter(|_| errors.len() < MAX_ERRORS));
     }
     let panes = PANES.map(|keyword| {
         let lines = latest(&items, keyword)

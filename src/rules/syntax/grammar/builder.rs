@@ -10,11 +10,11 @@ use crate::rules::syntax::spelling::metavariable;
 use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
 
 /// The tables that relate sorts to forms and to each other grow with the products of these.
-const MOST_SORTS: usize = 1_000;
-const MOST_SIGNATURES: usize = 10_000;
+const MAX_SORTS: usize = 1_000;
+const MAX_SIGNATURES: usize = 10_000;
 /// The parser keeps a bit for each signature of a form.
-const MOST_OVERLOADS: usize = 64;
-const MOST_SYMBOLS: usize = 200;
+const MAX_OVERLOADS: usize = 64;
+const MAX_SYMBOLS: usize = 200;
 
 /// `M, N ::= …`, or the `state` line, which has no metavariables.
 pub struct Declaration {
@@ -219,7 +219,7 @@ impl Builder {
             }
             _ => self.sort(name, false),
         };
-        if self.alternatives.len() > MOST_SORTS {
+        if self.alternatives.len() > MAX_SORTS {
             return Err(too_many(place, "1,000 sorts"));
         }
         layers.insert(sort, *layer);
@@ -243,7 +243,7 @@ impl Builder {
     }
 
     fn parts(&mut self, elements: &[Element]) -> Parsed<Vec<Part>> {
-        if let Some(beyond) = elements.get(MOST_SYMBOLS) {
+        if let Some(beyond) = elements.get(MAX_SYMBOLS) {
             return Err(too_many(beyond.span, "200 symbols in one alternative"));
         }
         let mut open = Vec::new();
@@ -351,7 +351,7 @@ impl Builder {
                     Alternative::Map(slots) => {
                         let empty = vec![Piece { text: "∅".to_owned(), spaced: false }];
                         let map = self.signature(FormId::MAP, slots.into(), Vec::new());
-                        if self.grammar[map].place >= MOST_OVERLOADS {
+                        if self.grammar[map].place >= MAX_OVERLOADS {
                             return Err(too_many(Span::default(), "64 sorts of map"));
                         }
                         vec![self.signature(FormId::EMPTY_MAP, Vec::new(), empty), map]
@@ -364,7 +364,7 @@ impl Builder {
                 self.alternatives[index].extend(settled.into_iter().map(Alternative::Signature));
             }
         }
-        if self.grammar[FormId::PAIR].signatures.len() > MOST_OVERLOADS {
+        if self.grammar[FormId::PAIR].signatures.len() > MAX_OVERLOADS {
             return Err(too_many(Span::default(), "64 sorts of S-expression"));
         }
         Ok(())
@@ -419,11 +419,11 @@ impl Builder {
             .map(|it| metavariable(&it.piece().text));
         self.grammar.sorts[sort.index()].slot_names.entry(signature).or_insert(names.collect());
         match () {
-            _ if self.grammar[signature].place >= MOST_OVERLOADS => {
+            _ if self.grammar[signature].place >= MAX_OVERLOADS => {
                 Err(too_many(span, "64 alternatives with the same literals"))
             }
-            _ if signature.index() >= MOST_SIGNATURES => Err(too_many(span, "10,000 alternatives")),
-            _ if self.alternatives.len() > MOST_SORTS => Err(too_many(span, "1,000 sorts")),
+            _ if signature.index() >= MAX_SIGNATURES => Err(too_many(span, "10,000 alternatives")),
+            _ if self.alternatives.len() > MAX_SORTS => Err(too_many(span, "1,000 sorts")),
             _ => Ok(signature),
         }
     }
@@ -577,7 +577,7 @@ impl Builder {
             ));
         }
         self.grammar.functions.push(Function { name, symbols, layout, parameters, result });
-        if self.grammar.functions.len() > MOST_SORTS {
+        if self.grammar.functions.len() > MAX_SORTS {
             Err(too_many(span, "1,000 functions"))
         } else {
             Ok(())
