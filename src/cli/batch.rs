@@ -11,6 +11,7 @@ use crate::debugger::session::examples;
 use crate::debugger::{
     Debugger, Direction, Outcome, Picker, Reply, Request, Session, help, lookup,
 };
+use crate::text::doc::Doc;
 use crate::text::grouped;
 use crate::timeline::Progress;
 use crate::tui::App;
@@ -95,7 +96,7 @@ fn position(debugger: &mut Debugger) -> Vec<String> {
             .marks_here()
             .map(|mark| format!("◆ {}  {}", mark.name, mark.note).trim_end().to_owned()),
     );
-    lines.extend(debugger.displayed());
+    lines.extend(debugger.displayed().iter().map(Doc::released));
     let betas = debugger.betas();
     let divergence = debugger.divergence().filter(|divergence| divergence.betas <= betas);
     lines.extend(

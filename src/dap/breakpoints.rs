@@ -118,6 +118,7 @@ impl Wanted {
             match piece.split_once('}') {
                 Some((expression, rest)) => {
                     text + &questions::value(debugger.side(), expression.trim())
+                        .map(|value| value.released())
                         .unwrap_or_else(|why| format!("({why})"))
                         + rest
                 }

@@ -9,7 +9,7 @@ use super::breakpoints::address;
 use crate::debugger::Debugger;
 use crate::debugger::inspect::report::BRIEF;
 use crate::host::files::read_file;
-use crate::machine::{Pane, ROW_BYTES, Row};
+use crate::machine::{Pane, ROW_BYTES, Row, RuleInstance};
 use crate::runtime::{CellId, CodeAddr};
 
 /// The rows, calls or instructions in one answer, where the editor names no number.
@@ -103,25 +103,26 @@ pub fn variables(
     let (side, window) = (debugger.side_mut(), window(arguments, ["start", "count"]));
     let named = |name: &str, text: &str| (name.to_owned(), Row::plain(text));
     let of_cell = |row: Row| {
-        let (name, rest) =
-            row.text.split_once(' ').filter(|_| row.cell.is_some()).unwrap_or(("", &row.text));
-        (name.to_owned(), Row { text: rest.trim_start_matches("↦ ").to_owned(), ..row.clone() })
+        let name = row.cell.map(|cell| cell.to_string()).unwrap_or_default();
+        (name, Row { doc: row.contents().clone(), ..row })
     };
     let rows: Vec<(String, Row)> = match known
         .ok_or("that value is from before the last step")?
         .clone()
     {
         Reference::Rule => {
-            let rule = side.rule().zip(side.bindings(ROW_BYTES)).into_iter().flat_map(
-                |(rule, (case, bindings))| {
+            let rule = side.rule().zip(side.rule_instance(ROW_BYTES)).into_iter().flat_map(
+                |(rule, RuleInstance { case, bindings })| {
                     let parts = [
                         named("rule", &rule.name),
-                        named("notation", case),
+                        named("notation", &case),
                         named("in words", &side.sentence().unwrap_or_default()),
                     ];
-                    parts
-                        .into_iter()
-                        .chain(bindings.into_iter().map(|it| named(&it.name, &it.text)))
+                    parts.into_iter().chain(
+                        bindings
+                            .into_iter()
+                            .map(|binding| (binding.name, Row::plain(binding.value))),
+                    )
                 },
             );
             let term = side.now().term(BRIEF).map(|it| named("term", &it.text));
@@ -138,17 +139,10 @@ pub fn variables(
             side.scope()?;
             let rows = side.scope_mut().map(|it| it.pane(pane, window.clone())).unwrap_or_default();
             let more = rows.total.saturating_sub(window.end);
-            let name = |(at, row): (usize, Row)| match row
-                .text
-                .split_once(" = ")
-                .or(row.text.split_once(" ↦ "))
-            {
+            let name = |(at, row): (usize, Row)| match row.doc.as_binding() {
                 _ if row.cell.is_some() => of_cell(row),
-                Some((name, value)) if pane == Pane::Environment && !name.contains(['(', '⟨']) => {
-                    (
-                        name.rsplit(' ').next().unwrap_or(name).to_owned(),
-                        Row { text: value.to_owned(), ..row.clone() },
-                    )
+                Some((name, value)) if pane == Pane::Environment => {
+                    (name.to_string(), Row::new(value, row.links.clone()))
                 }
                 _ => (at.to_string(), row),
             };
@@ -160,7 +154,7 @@ pub fn variables(
     let variable = |(name, row): (String, Row)| {
         let reference =
             if row.links.is_empty() { 0 } else { refer(references, Reference::Cells(row.links)) };
-        json!({"name": name, "value": row.text, "variablesReference": reference})
+        json!({"name": name, "value": row.doc.to_string(), "variablesReference": reference})
     };
     Ok(json!({"variables": rows.into_iter().map(variable).collect::<Value>()}))
 }

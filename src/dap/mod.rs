@@ -356,7 +356,7 @@ impl Adapter {
             command.as_ref().is_ok_and(|it| !text.trim_start_matches(':').starts_with(it.name()));
         match (
             arguments["context"] == "repl" && command.is_ok(),
-            questions::value(debugger.side(), text),
+            questions::value(debugger.side(), text).map(|value| value.released()),
         ) {
             (false, value) => return value,
             (true, Ok(value)) if is_short => return Ok(value),

@@ -16,8 +16,8 @@ mod view_kind;
 
 use std::collections::VecDeque;
 
-use crate::machines::Program;
-use crate::machines::{Choice, Registry, RuleFile};
+use crate::machines::{Choice, Program, Registry, RuleFile};
+use crate::text::doc::Doc;
 use crate::timeline::Limits;
 pub use breakpoints::breakpoint::{Breakpoint, Target};
 pub use commands::{COMMANDS, Command, complete, lookup, parse_number};
@@ -169,10 +169,10 @@ impl Debugger {
     }
 
     /// A line for each `display`.
-    pub fn displayed(&self) -> Vec<String> {
-        let line = |text: &String| {
-            inspect::questions::value(self.side(), text)
-                .map_or_else(|why| format!("{text}: {why}"), |it| format!("{text} = {it}"))
+    pub fn displayed(&self) -> Vec<Doc> {
+        let line = |text: &String| match inspect::questions::value(self.side(), text) {
+            Ok(value) => Doc::binding(&**text, " = ", value),
+            Err(why) => format!("{text}: {why}").into(),
         };
         self.displays.iter().map(line).collect()
     }

@@ -2,17 +2,11 @@
 
 use super::inspect::changes::{Changes, Snapshot};
 use super::inspect::frames::Frame;
-use crate::machine::{Binding, Firing, InputLog, Next, Rule, Run, StepSummary};
+use crate::machine::{Firing, InputLog, Next, Rule, RuleInstance, Run, StepSummary};
 use crate::machines::{Choice, Program};
-use crate::rules::syntax::spelling::metavariable;
 use crate::runtime::CodeAddr;
-use crate::text::{Source, Span, clip, counted, size};
+use crate::text::{Source, Span, counted, size};
 use crate::timeline::{Arrival, Limit, Limits, Progress, Status, StepSeeker, Timeline};
-use crate::view::extent::Extent;
-use crate::view::table::Line;
-
-/// Columns of a value in a sentence.
-const SENTENCE_VALUE: usize = 40;
 
 pub struct Side {
     pub choice: Choice,
@@ -22,12 +16,9 @@ pub struct Side {
     pub(super) hit: Option<(u64, usize)>,
     /// The last two states shown. They spare a screen a second seek for marking what changed.
     snapshots: Vec<Snapshot>,
-    /// The lines of its table that have been made, by step.
-    pub lines: std::collections::HashMap<u64, std::sync::Arc<Line>>,
     pub(super) frame: Option<Frame>,
     /// What the last search has to say of its conditions.
     pub(super) remarks: Vec<String>,
-    pub extent: Option<Extent>,
 }
 
 impl Side {
@@ -43,8 +34,7 @@ impl Side {
             warnings,
             hit: None,
             snapshots: Vec::new(),
-            lines: Default::default(),
-            extent: None,
+
             frame: None,
             remarks: Vec::new(),
         }
@@ -90,34 +80,17 @@ impl Side {
         self.hit.filter(|&(step, _)| step == self.step()).map(|(_, number)| number)
     }
 
-    /// The case of the rule about to fire that applies, and the values of its metavariables. A list in one is
-    /// cut at about `room` bytes.
-    pub fn bindings(&self, room: usize) -> Option<(&str, Vec<Binding>)> {
-        let notation = &*self.rule()?.notation;
-        if self.choice.definition().is_some() {
-            return Some((notation, self.now().bindings()));
-        }
-        Some(
-            self.now()
-                .formula(Some(notation), room)
-                .bind(notation)
-                .unwrap_or((notation, Vec::new())),
-        )
+    /// The rule about to fire, with the values of its metavariables. A list in one is cut at about
+    /// `room` bytes.
+    pub fn rule_instance(&self, room: usize) -> Option<RuleInstance> {
+        let rule = self.rule()?;
+        let unmatched = || RuleInstance { case: rule.notation.to_string(), bindings: Vec::new() };
+        Some(self.now().instantiate(rule, room).unwrap_or_else(unmatched))
     }
 
     /// The rule about to fire, in words.
     pub fn sentence(&self) -> Option<String> {
-        let rule = self.rule()?;
-        if self.choice.definition().is_none() {
-            return Some(rule.sentence_about(self.now().listing().subject(self.site()).as_deref()));
-        }
-        let bindings = if rule.sentence.contains('{') { self.now().bindings() } else { Vec::new() };
-        let value = |name: &str| {
-            bindings.iter().find(|it| metavariable(&it.name) == metavariable(name.trim()))
-        };
-        Some(rule.sentence_with(|name| {
-            value(name).map(|it| clip(&it.text, SENTENCE_VALUE).into_owned())
-        }))
+        Some(self.now().sentence(self.rule()?, self.site()))
     }
 
     /// Why the run cannot go on from here, unless it has halted or it can.
@@ -173,7 +146,6 @@ impl Side {
     pub(super) fn revise(&mut self, change: impl FnOnce(&mut InputLog)) {
         self.timeline.revise(change);
         self.snapshots.clear();
-        self.lines.clear();
     }
 
     /// The current call is over once the machine's level is below this.

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::machine::Pane;
-use crate::text::doc::{groups, unwrap};
+use crate::text::doc::{Doc, Kind, Wording};
 use crate::text::{subscript, width};
 use crate::view::table::punctuation;
 
@@ -12,9 +12,6 @@ const LONG: usize = 44;
 
 /// The rows of a register that stand in its cell. The rest get a name.
 const SHOWN_ROWS: usize = 3;
-
-/// How deep in a row parts are looked for.
-const DEEPEST: usize = 24;
 
 #[derive(Default)]
 pub struct Abbreviations {
@@ -33,34 +30,29 @@ impl Abbreviations {
         self.names.entry(meaning).or_insert_with(fresh).clone()
     }
 
-    fn shorten(&mut self, text: &str, depth: usize) -> String {
-        let (mut done, mut end) = (String::new(), 0);
-        for group in
-            groups(text).into_iter().filter(|it| width(&text[it.clone()]) > LONG && depth < DEEPEST)
-        {
-            let [open, inside, close] = unwrap(&text[group.clone()]);
-            // A term is easier to read whole.
-            let whole = format!(
-                "{open}{}{close}",
-                if open == "⟦" { inside.to_owned() } else { self.shorten(inside, depth + 1) }
-            );
-            done += &text[end..group.start];
-            done += &match open {
-                _ if width(&whole) <= LONG => whole,
-                "⟦" => self.name('c', whole),
-                "{" if inside.contains('↦') => self.name('e', whole),
-                "[" if inside.contains("; ") => self.name('c', whole),
-                "⟨" | "[" => self.name('v', whole),
-                _ => whole,
-            };
-            end = group.end;
-        }
-        done + &text[end..]
+    /// `doc` with a name in place of each long closure, environment and piece of code.
+    fn shorten(&mut self, doc: &Doc) -> Option<Doc> {
+        let is_long = |doc: &Doc| width(&doc.to_string()) > LONG;
+        let letter = match (doc.kind()?, doc.children(Wording::Screen)) {
+            (Kind::Code, _) => 'c',
+            (Kind::Map, _) => 'e',
+            (Kind::Group, [open, ..]) if [Doc::from("["), Doc::from("⟨")].contains(open) => 'v',
+            _ => return None,
+        };
+        // Code is easier to read whole.
+        let short = match letter != 'c' && is_long(doc) {
+            true => doc.replace_within(&mut |part| self.shorten(part)),
+            false => doc.clone(),
+        };
+        Some(if is_long(&short) { self.name(letter, short.to_string()).into() } else { short })
     }
 
     /// A register's rows. A long one is named from the bottom up, so that states share their tails.
-    pub fn cell(&mut self, pane: Pane, rows: &[String]) -> Vec<String> {
-        let mut rows: Vec<String> = rows.iter().map(|it| self.shorten(it, 0)).collect();
+    pub fn cell(&mut self, pane: Pane, rows: &[Doc]) -> Vec<String> {
+        let mut rows: Vec<String> = rows
+            .iter()
+            .map(|row| row.replace(&mut |part| self.shorten(part)).to_string())
+            .collect();
         let (letter, separator) = (['c', 'k', 'e', 'd', 'h'][pane as usize], punctuation(pane).0);
         while rows.len() > SHOWN_ROWS + 1 {
             let tail = rows.split_off(rows.len() - SHOWN_ROWS - 1).join(separator);

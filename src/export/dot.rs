@@ -1,10 +1,10 @@
-//! The heap as a Graphviz graph.
-
-use std::collections::HashSet;
+//! The heap, with the registers that point into it, as a Graphviz graph.
 
 use crate::debugger::Side;
-use crate::machine::{Pane, Row};
+use crate::machine::Pane;
+use crate::text::doc::Doc;
 use crate::text::{clip, escape_line, grouped};
+use crate::view::graph::{Field, Graph, Key, Numbers};
 
 /// Graphviz cannot lay out many more, and nobody could read them.
 const MAX_CELLS: usize = 300;
@@ -19,47 +19,59 @@ fn label(text: &str) -> String {
     format!("\"{safe}\"")
 }
 
+/// The name of the node for line `index` of a box.
+fn name(key: Key, index: usize) -> String {
+    match key {
+        Key::Register(pane) => format!("{}{index}", pane.key()),
+        Key::Cell(cell) => format!("cell{}", cell.0),
+        Key::Map(number) => format!("map{number}"),
+    }
+}
+
 pub fn heap_graph(side: &mut Side) -> String {
-    let cells = side.timeline.now_mut().pane(Pane::Heap, 0..MAX_CELLS);
-    let shown: HashSet<_> = cells.rows.iter().filter_map(|row| row.cell).collect();
-    let left_out = cells.total.saturating_sub(MAX_CELLS) as u64;
-    let cut = if left_out > 0 {
-        format!("; {} older cells are left out", grouped(left_out))
-    } else {
-        String::new()
+    let newest = side.timeline.now_mut().pane(Pane::Heap, 0..MAX_CELLS);
+    let mut numbers = Numbers::default();
+    let mut graph = Graph::of_registers(side, &mut numbers, MAX_ROOTS);
+    let cells: Vec<Key> = newest.rows.iter().filter_map(|row| row.cell.map(Key::Cell)).collect();
+    graph.reach(side, cells.iter().copied(), graph.nodes.len() + cells.len());
+    let maps = graph.targets().into_iter().filter(|key| matches!(key, Key::Map(_)));
+    graph.reach(side, maps, graph.nodes.len() + MAX_CELLS);
+
+    let shown = graph.nodes.keys().filter(|key| matches!(key, Key::Cell(_))).count();
+    let cut = match (newest.total - newest.rows.len() + cells.len()).saturating_sub(shown) {
+        0 => String::new(),
+        left_out => format!("; {} older cells are left out", grouped(left_out as u64)),
     };
+    let title = format!("{} at step {}{cut}", side.choice.name(), grouped(side.step()));
     let mut lines = vec![
         "digraph heap {".to_owned(),
-        format!(
-            "  label={};",
-            label(&format!("{} at step {}{cut}", side.choice.name(), grouped(side.step())))
-        ),
+        format!("  label={};", label(&title)),
         "  rankdir=LR; labelloc=t; fontname=monospace;".to_owned(),
         "  node [shape=box, style=rounded, fontname=monospace];".to_owned(),
     ];
-    let mut node = |name: String, row: &Row, text: &str, style: &str| {
-        lines.push(format!("  {name} [label={}{style}];", label(text)));
-        lines.extend(
-            row.links
-                .iter()
-                .filter(|it| shown.contains(it))
-                .map(|to| format!("  {name} -> cell{};", to.0)),
-        );
+    let mut add = |from: String, text: String, style: &str, fields: &[Field]| {
+        lines.push(format!("  {from} [label={}{style}];", label(&text)));
+        let targets = fields.iter().flat_map(|field| &field.links);
+        let drawn = targets.filter(|&to| graph.nodes.contains_key(to));
+        lines.extend(drawn.map(|&to| format!("  {from} -> {};", name(to, 0))));
     };
-    for pane in [Pane::Control, Pane::Stack, Pane::Environment, Pane::Dump] {
-        let roots = side.timeline.now_mut().pane(pane, 0..MAX_ROOTS).rows;
-        for (index, row) in roots.iter().enumerate().filter(|(_, row)| !row.links.is_empty()) {
-            let text = format!("{}: {}", pane.title(), row.text);
-            node(
-                format!("{}{index}", pane.key()),
-                row,
-                &text,
-                ", style=filled, fillcolor=lightgrey",
+    for (&key, node) in &graph.nodes {
+        if !matches!(key, Key::Register(_)) {
+            let contents = Doc::join(node.lines.iter().map(|line| line.doc.clone()), ", ");
+            add(name(key, 0), format!("{} {contents}", node.title), "", &node.lines);
+            continue;
+        }
+        for (index, line) in
+            node.lines.iter().enumerate().filter(|(_, line)| !line.links.is_empty())
+        {
+            let style = ", style=filled, fillcolor=lightgrey";
+            add(
+                name(key, index),
+                format!("{}: {}", node.title, line.doc),
+                style,
+                std::slice::from_ref(line),
             );
         }
-    }
-    for (cell, row) in cells.rows.iter().filter_map(|row| Some((row.cell?, row))) {
-        node(format!("cell{}", cell.0), row, &row.text, "");
     }
     lines.join("\n") + "\n}\n"
 }

@@ -12,11 +12,12 @@ use crate::debugger::help::register;
 use crate::debugger::{Change, Mark, Side};
 use crate::machine::{Detail, Pane, ROW_BYTES, TreeNode};
 use crate::machines::Program;
-use crate::text::doc::fold;
+use crate::text::doc::{Fragment, Line};
 use crate::text::{Source, clip, escape, escape_line, grouped};
 use crate::timeline::Progress;
-use crate::view::diagram::{Places, Point};
+use crate::view::diagram::Places;
 use crate::view::table::punctuation;
+use crate::view::{self, Point};
 
 const PAGE: &str = include_str!("page/index.html");
 const STYLE: &str = include_str!("page/style.css");
@@ -24,7 +25,7 @@ const SCRIPT: &str = include_str!("page/script.js");
 
 const PANE_ROWS: usize = 24;
 const OUTPUT_LINES: usize = 24;
-const TWIGS: usize = 60;
+const TREE_NODES: usize = 60;
 /// The columns of a diagram, alone and in a comparison, and its lines.
 const DIAGRAM: ([usize; 2], usize) = ([130, 76], 16);
 
@@ -52,22 +53,32 @@ fn sign(change: Option<Change>) -> &'static str {
     change.map_or("", |it| if it == Change::Added { "+" } else { "~" })
 }
 
-/// The first of `twigs` with its parts. A binder is given by how many levels up it is, so that equal parts are equal.
-fn tree(twigs: &[TreeNode], at: usize) -> Value {
-    let twig = &twigs[at];
-    let below = (at + 1..twigs.len()).take_while(|&it| twigs[it].depth > twig.depth);
-    let parts = below.filter(|&it| twigs[it].depth == twig.depth + 1).map(|it| tree(twigs, it));
-    let mark = if twig.is_focus {
+/// A row as runs of text, each with the number of the metavariable that colours it, or -1.
+fn runs(line: &Line) -> Value {
+    let fragments = line.fragments();
+    let run = |run: &[Fragment]| {
+        let text: String = run.iter().map(|fragment| fragment.text).collect();
+        json!([escape_line(&text), run[0].metavariable.map_or(-1, |number| number as i64)])
+    };
+    fragments.chunk_by(|a, b| a.metavariable == b.metavariable).map(run).collect()
+}
+
+/// The first of `nodes` with its parts. A binder is given by how many levels up it is, so that equal parts are equal.
+fn tree(nodes: &[TreeNode], at: usize) -> Value {
+    let node = &nodes[at];
+    let below = (at + 1..nodes.len()).take_while(|&it| nodes[it].depth > node.depth);
+    let parts = below.filter(|&it| nodes[it].depth == node.depth + 1).map(|it| tree(nodes, it));
+    let mark = if node.is_focus {
         "focus"
-    } else if twig.is_redex {
+    } else if node.is_redex {
         "redex"
     } else {
         ""
     };
     let own = json!([
-        twig.label,
+        node.label,
         mark,
-        twig.binder.map(|it| twig.depth - twigs[it].depth.min(twig.depth))
+        node.binder.map(|it| node.depth - nodes[it].depth.min(node.depth))
     ]);
     [own].into_iter().chain(parts).collect()
 }
@@ -80,28 +91,27 @@ fn state(
     size: Point,
 ) -> Value {
     let (changes, drawing) = (side.changes(), places.draw(side, None, size));
-    let (case, bindings) =
-        side.bindings(ROW_BYTES).map(|it| (it.0.to_owned(), it.1)).unwrap_or_default();
+    let instance = side.rule_instance(ROW_BYTES).unwrap_or_default();
+    let shown_tree = view::tree::tree(side, source, TREE_NODES);
     let mut rows = |&pane: &Pane| {
         let rows = side.timeline.now_mut().pane(pane, 0..PANE_ROWS);
         let shown = rows.rows.iter().enumerate().map(|(at, row)| {
-            json!([escape_line(&row.text), sign(changes.of(pane, row, at, rows.total))])
+            json!([
+                runs(&instance.mark(pane, at, &row.doc)),
+                sign(changes.of(pane, row, at, rows.total))
+            ])
         });
         let more = (rows.total > rows.rows.len()).then(|| {
-            json!([format!("… {} more", grouped((rows.total - rows.rows.len()) as u64)), ""])
+            json!([
+                [[format!("… {} more", grouped((rows.total - rows.rows.len()) as u64)), -1]],
+                ""
+            ])
         });
         shown.chain(more).collect::<Value>()
     };
     let rows: Value = panes.iter().map(&mut rows).collect();
-    let values = bindings.iter().map(|it| {
-        let place = it.rows.as_ref().map(|rows| [rows.start, rows.end.min(PANE_ROWS)]);
-        json!([
-            it.name,
-            fold(&it.text, 70),
-            panes.iter().position(|&pane| Some(pane) == it.pane),
-            place
-        ])
-    });
+    let values =
+        instance.bindings.iter().map(|binding| json!([binding.name, binding.value.fold(70)]));
     let term = side.now().term(Detail::Brief(240)).map(|term| {
         let focus = term.focus.unwrap_or_default();
         json!([&term.text[..focus.start], &term.text[focus.clone()], &term.text[focus.end..]])
@@ -122,11 +132,9 @@ fn state(
     let ending = side.trouble(source).or(side.brief_result().map(|it| format!("Halted with {it}")));
     json!([
         side.betas(),
-        side.rule().map(|rule| json!([rule.name, case, side.sentence()])).unwrap_or(json!([
-            side.timeline.status().word(),
-            "",
-            ending
-        ])),
+        side.rule()
+            .map(|rule| json!([rule.name, instance.case, side.sentence()]))
+            .unwrap_or(json!([side.timeline.status().word(), "", ending])),
         values.collect::<Value>(),
         side.span().map(|span| [span.start, span.end]),
         term,
@@ -137,7 +145,8 @@ fn state(
             drawing.arrows.iter().map(|it| json!(corners(it))).collect::<Value>(),
             json!(drawing.caption)
         ],
-        tree(&side.tree(source, TWIGS).0, 0),
+        tree(&shown_tree.nodes, 0),
+        shown_tree.subject,
     ])
 }
 

@@ -124,8 +124,8 @@ fn write_table(
             .try_for_each(|line| put(fitted.iter().flat_map(|it| it.cells(&line)).collect()))
     };
     visit(side, steps, progress, |side| {
-        let mut line = side.table_line();
-        line.cells.iter_mut().for_each(|it| *it = glyphs.spell(it).into_owned());
+        let mut line = Line::of(side);
+        line.cells = line.cells.map(|cell| cell.spelled(glyphs));
         waiting.push(line);
         if waiting.len() == MEASURED_LINES {
             flush(&mut waiting)?;

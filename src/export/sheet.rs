@@ -47,7 +47,7 @@ impl Sheet {
                 .pc()
                 .filter(|_| pane == Pane::Control && side.now().listing().has_addresses())
             {
-                Some(pc) => vec![format!("{pc} {}", side.now().listing().line(pc))],
+                Some(pc) => vec![format!("{pc} {}", side.now().listing().line(pc)).into()],
                 None => side.excerpt(pane, MAX_ROWS),
             };
             cells.push(self.abbreviations.cell(pane, &rows));

@@ -2,7 +2,8 @@
 
 use crate::debugger::Change;
 use crate::text::{escape_line, width};
-use crate::view::diagram::{Drawing, Point};
+use crate::view::Point;
+use crate::view::diagram::Drawing;
 
 /// A character's size, for a monospace font of 15 pixels.
 const CELL: Point = (9, 20);

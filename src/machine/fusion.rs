@@ -107,7 +107,7 @@ pub trait Fusing: Machine {
     /// Follows its list of leaps from the start. Mark it `#[inline(always)]`.
     fn run_fused(
         &mut self,
-        program: &Self::Program,
+        code: &Self::Code,
         heap: &mut HeapOf<Self>,
         gate: &mut Gate,
         left: &mut u64,
@@ -118,7 +118,7 @@ pub trait Fusing: Machine {
 #[inline(never)]
 fn fuse_while_possible<M: Fusing>(
     machine: &mut M,
-    program: &M::Program,
+    code: &M::Code,
     heap: &mut HeapOf<M>,
     outer: &mut Gate,
     mut left: u64,
@@ -127,10 +127,9 @@ fn fuse_while_possible<M: Fusing>(
     let (mut local, mut gate) =
         (ManuallyDrop::new(std::mem::replace(machine, M::vacant())), *outer);
     gate.is_fusing = true;
-    while local.run_fused(program, heap, &mut gate, &mut left)
-        && left >= M::LONGEST
-        && !heap.is_due()
-    {}
+    while local.run_fused(code, heap, &mut gate, &mut left) && left >= M::LONGEST && !heap.is_due()
+    {
+    }
     (*machine, outer.betas) = (ManuallyDrop::into_inner(local), gate.betas);
     left
 }
@@ -139,7 +138,7 @@ fn fuse_while_possible<M: Fusing>(
 #[inline(always)]
 pub fn run<M: Fusing>(
     machine: &mut M,
-    program: &M::Program,
+    code: &M::Code,
     heap: &mut HeapOf<M>,
     gate: &mut Gate,
     limit: u64,
@@ -147,12 +146,12 @@ pub fn run<M: Fusing>(
     let mut left = limit;
     loop {
         if left > M::LONGEST && machine.may_fuse() {
-            left = fuse_while_possible(machine, program, heap, gate, left);
+            left = fuse_while_possible(machine, code, heap, gate, left);
         }
         if left == 0 || (left < limit && heap.is_due()) {
             return (limit - left, Ok(()));
         }
-        if let Err(next) = machine.step(program, heap, gate) {
+        if let Err(next) = machine.step(code, heap, gate) {
             return (limit - left, Err(next));
         }
         left -= 1;

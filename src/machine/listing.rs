@@ -3,26 +3,49 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{ROW_BYTES, Voice};
+use super::view::ROW_BYTES;
 use crate::runtime::{CodeAddr, CodeMap};
+use crate::text::doc::{Doc, Kind, Node, Wording, doc};
 
 pub struct Instruction {
     pub name: Cow<'static, str>,
-    pub operand: String,
+    pub operands: Vec<Doc>,
+    /// The variable that it is about, where the paper has only an index or nothing.
+    pub variable: Option<String>,
 }
 
 impl Instruction {
-    pub fn new(name: impl Into<Cow<'static, str>>, operand: impl ToString) -> Instruction {
-        Instruction { name: name.into(), operand: operand.to_string() }
+    pub fn new(name: impl Into<Cow<'static, str>>) -> Instruction {
+        Instruction { name: name.into(), operands: Vec::new(), variable: None }
     }
 
-    pub fn text(&self) -> String {
-        if self.operand.is_empty() {
-            self.name.to_string()
-        } else {
-            format!("{} {}", self.name, self.operand)
-        }
+    pub fn with(mut self, operand: impl Into<Doc>) -> Instruction {
+        self.operands.push(operand.into());
+        self
     }
+
+    pub fn about(self, variable: impl ToString) -> Instruction {
+        Instruction { variable: Some(variable.to_string()), ..self }
+    }
+
+    /// `access 0 (x)` or `close (x) @4`: the variable comes before any code.
+    pub fn doc(&self) -> Doc {
+        let is_data = |operand: &Doc| matches!(operand.node(), Node::Token(..));
+        let (data, code) = self.operands.split_at(self.operands.partition_point(is_data));
+        let spaced = |operand: &Doc| [Doc::syntax(" "), operand.clone()];
+        let variable = self.variable.iter().map(|name| doc!(" ({})", &**name).note());
+        let operands =
+            data.iter().flat_map(spaced).chain(variable).chain(code.iter().flat_map(spaced));
+        Doc::sequence([Doc::atom(&self.name)].into_iter().chain(operands))
+    }
+}
+
+/// `a; b; c`, or `nil`. What follows each instruction is one node.
+pub fn code_list(
+    instructions: impl IntoIterator<Item = Doc, IntoIter: DoubleEndedIterator>,
+) -> Doc {
+    let prepend = |rest, instruction| doc!("{}; {}", instruction, Doc::branch(Kind::Tail, [rest]));
+    instructions.into_iter().rev().reduce(prepend).unwrap_or_else(|| Doc::atom("nil"))
 }
 
 pub trait Listing {
@@ -31,6 +54,11 @@ pub trait Listing {
     /// Whether its addresses are instructions that can be read in a row.
     fn is_listed(&self) -> bool {
         !self.map().is_term
+    }
+
+    /// Whether the machine's paper gives code addresses too.
+    fn has_addresses(&self) -> bool {
+        false
     }
 
     /// An empty name marks the end of an instruction list, which no step runs.
@@ -59,77 +87,56 @@ pub trait Listing {
 
     /// `access x`, or `(end)`.
     fn line(&self, at: CodeAddr) -> String {
-        let instruction = self.instruction(at);
-        if instruction.name.is_empty() { "(end)".to_owned() } else { instruction.text() }
+        match self.instruction(at) {
+            end if end.name.is_empty() => "(end)".to_owned(),
+            instruction => instruction.doc().released(),
+        }
     }
 
     /// The instruction list that starts at `at`.
     fn rest(&self, at: CodeAddr) -> Range<u32> {
         let Some((_, block)) = self.map().block(at) else { return 0..0 };
-        at.0..block.end - u32::from(self.instruction(CodeAddr(block.end - 1)).name.is_empty())
-    }
-
-    /// The first instructions of the list that starts at `at`.
-    fn excerpt(&self, at: CodeAddr, voice: Voice) -> String {
-        if voice == Voice::Reader && !self.has_addresses() {
-            return format!("[{}]", self.written(at, ROW_BYTES, true).trim_start_matches("nil"));
-        }
-        let rest = self.rest(at);
-        let more = (rest.len() > 3).then(|| "…".to_owned());
-        let shown: Vec<String> =
-            rest.take(3).map(|at| self.line(CodeAddr(at))).chain(more).collect();
-        format!("[{}]", shown.join("; "))
-    }
-
-    /// Whether the machine's paper gives code addresses too.
-    fn has_addresses(&self) -> bool {
-        false
+        at.0..block.end - u32::from(self.name(CodeAddr(block.end - 1)).is_empty())
     }
 
     /// The instruction as the paper writes it. `nested` gives the code at an address.
-    fn on_paper(
-        &self,
-        at: CodeAddr,
-        _is_annotated: bool,
-        nested: &dyn Fn(CodeAddr) -> String,
-    ) -> String {
-        without_addresses(&self.line(at), nested)
+    fn on_paper(&self, at: CodeAddr, nested: &dyn Fn(CodeAddr) -> Doc) -> Doc {
+        self.instruction(at).doc().replace(&mut |doc| match *doc.node() {
+            Node::Label(target) => Some(nested(CodeAddr(target))),
+            _ => None,
+        })
     }
 
-    /// The code from `at` on, in about `room` bytes. Annotations are the names beside de Bruijn indices.
-    fn written(&self, at: CodeAddr, room: usize, is_annotated: bool) -> String {
-        let mut text = String::new();
+    /// The instructions from `at` on as the paper writes them, in about `room` bytes.
+    fn instructions(&self, at: CodeAddr, room: usize) -> Vec<Doc> {
+        let (mut instructions, mut bytes) = (Vec::new(), 0);
         for at in self.rest(at).map(CodeAddr).take_while(|&at| !self.name(at).is_empty()) {
-            text += if text.is_empty() { "" } else { "; " };
-            if text.len() >= room {
-                return text + "…";
+            if bytes >= room {
+                instructions.push(Doc::atom("…"));
+                break;
             }
-            let left = (room - text.len()) / 2;
-            text += &self.on_paper(at, is_annotated, &|code| {
-                format!("[{}]", self.written(code, left, is_annotated).trim_start_matches("nil"))
-            });
+            let instruction = self.on_paper(at, &|code| self.bracketed(code, (room - bytes) / 2));
+            bytes += instruction.render(Wording::State).len() + "; ".len();
+            instructions.push(instruction);
             if ["jump", "return", "tailapply"].contains(&&*self.name(at)) {
                 break;
             }
         }
-        if text.is_empty() { "nil".to_owned() } else { text }
+        instructions
     }
 
-    /// The same for a [`Formula`](crate::machine::Formula).
-    fn formula(&self, at: CodeAddr, room: usize) -> String {
-        self.written(at, room, false)
+    /// `[a; b; c]`
+    fn bracketed(&self, at: CodeAddr, room: usize) -> Doc {
+        let instructions = Doc::join(self.instructions(at, room), "; ");
+        Doc::branch(Kind::Code, doc!("[{}]", instructions).children(Wording::Screen).to_vec())
     }
-}
 
-/// `text` with each `@4` replaced.
-pub fn without_addresses(text: &str, code: &dyn Fn(CodeAddr) -> String) -> String {
-    let mut pieces = text.split('@');
-    let first = pieces.next().unwrap_or_default().to_owned();
-    pieces.fold(first, |done, piece| {
-        let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit());
-        done + &piece[..piece.len() - rest.len()]
-            .parse()
-            .map_or("@".to_owned(), |at| code(CodeAddr(at)))
-            + rest
-    })
+    /// Code that waits in a frame.
+    fn saved_code(&self, at: CodeAddr) -> Doc {
+        let first = self.rest(at).take(4).enumerate().map(|(count, at)| match count {
+            3 => Doc::atom("…"),
+            _ => self.line(CodeAddr(at)).into(),
+        });
+        self.bracketed(at, ROW_BYTES).reworded(Wording::Panes, doc!("[{}]", Doc::join(first, "; ")))
+    }
 }

@@ -1,28 +1,35 @@
-//! What a machine is: the trait, its description, its rules and its views. No machine is here.
+//! What a machine is: how it steps, how it is inspected, and how it describes itself.
 
-pub mod formula;
+mod configuration;
 pub mod fusion;
 mod gate;
-mod interface;
+mod inspect;
+mod instance;
 mod listing;
 mod next;
+pub mod pattern;
 mod rule;
-mod runner;
+mod run;
 mod spec;
+mod step;
 mod tree;
+mod variable;
 mod view;
 
-pub use formula::{Binding, Formula};
+pub use configuration::{Binding, Configuration, Entry, Location, RuleInstance};
 pub use gate::{Gate, InputLog, Stops};
-pub use interface::{HeapOf, Identity, Machine, Program, Stride};
-pub use listing::{Instruction, Listing, without_addresses};
+pub use inspect::{Cells, Choose, Explain, File, Inspect, Io};
+pub use instance::{DescribeCell, Instance, start};
+pub use listing::{Instruction, Listing, code_list};
 pub use next::{Cause, Firing, Flow, Next};
 pub(crate) use rule::rules;
 pub use rule::{Effect, Rule, RuleId};
-pub use runner::{Counters, Run, StepSummary, start};
+pub use run::{Counters, Run, StepSummary};
 pub use spec::{Loader, Loading, Passing, Register, Spec, Strategy};
-pub use tree::TreeNode;
+pub use step::{HeapOf, Machine, Stride};
+pub use tree::{Tree, TreeNode};
+pub use variable::{Datum, Identity, Place, Variable, Variables};
 pub use view::{
-    Answer, DELAYED_TERM, Datum, Detail, File, MAX_RESULT_BYTES, Pane, Place, ROW_BYTES, ReadBack,
-    Row, Rows, Variable, Voice, WHOLE_BYTES,
+    Answer, DELAYED_TERM, Detail, MAX_RESULT_BYTES, Pane, ROW_BYTES, ReadBack, Row, Rows,
+    WHOLE_BYTES,
 };

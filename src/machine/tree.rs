@@ -5,7 +5,18 @@ use std::collections::HashMap;
 use super::ReadBack;
 use crate::lang::lambda::{BinderId, Form, Style, Term, TermId, Terms, print};
 
-/// A node. A tree is a list of them, each before its parts.
+pub struct Tree {
+    /// In pre-order.
+    pub nodes: Vec<TreeNode>,
+    /// What it is a tree of, such as "the term".
+    pub subject: &'static str,
+}
+
+impl Tree {
+    pub const TERM: &str = "the term";
+    pub const CALLS: &str = "the calls that wait";
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct TreeNode {
     pub depth: usize,
@@ -42,8 +53,8 @@ fn label(terms: &Terms, id: TermId) -> String {
 }
 
 impl ReadBack {
-    /// The first `most` nodes. The redex is the nearest one at or around the focus.
-    pub fn twigs(&self, most: usize) -> Vec<TreeNode> {
+    /// The first `size` nodes. The redex is the nearest one at or around the focus.
+    pub fn tree(&self, size: usize) -> Tree {
         let terms = &self.terms;
         let is_redex = |id: TermId| match terms[id] {
             Term::App(function, ..) => matches!(terms[function], Term::Lam(..) | Term::Name(_)),
@@ -54,20 +65,20 @@ impl ReadBack {
             }
             _ => false,
         };
-        let (mut twigs, mut pending) = (Vec::<TreeNode>::new(), vec![(self.root, 0)]);
+        let (mut nodes, mut pending) = (Vec::<TreeNode>::new(), vec![(self.root, 0)]);
         let (mut binders, mut path, mut is_marked) =
             (HashMap::<BinderId, usize>::new(), Vec::new(), false);
-        while let Some((id, depth)) = pending.pop().filter(|_| twigs.len() < most) {
+        while let Some((id, depth)) = pending.pop().filter(|_| nodes.len() < size) {
             let is_focus = id == self.focus && !std::mem::replace(&mut is_marked, true);
             let binder = if let Term::Var(binder, _) = terms[id] {
                 binders.get(&binder).copied()
             } else {
                 None
             };
-            binders.extend(terms[id].binders().into_iter().map(|it| (it, twigs.len())));
+            binders.extend(terms[id].binders().into_iter().map(|it| (it, nodes.len())));
             path.truncate(depth);
-            path.push((id, twigs.len()));
-            twigs.push(TreeNode {
+            path.push((id, nodes.len()));
+            nodes.push(TreeNode {
                 depth,
                 label: label(terms, id),
                 is_focus,
@@ -77,10 +88,10 @@ impl ReadBack {
             if let Some(&(_, at)) =
                 path.iter().rev().take(if is_focus { 2 } else { 0 }).find(|it| is_redex(it.0))
             {
-                twigs[at].is_redex = true;
+                nodes[at].is_redex = true;
             }
             pending.extend(terms[id].parts().into_iter().rev().map(|it| (it, depth + 1)));
         }
-        twigs
+        Tree { nodes, subject: Tree::TERM }
     }
 }

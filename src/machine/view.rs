@@ -1,11 +1,11 @@
 //! What a state shows of itself. All of it is built on request, and only as much as is asked for.
 
 use std::ops::Range;
-use std::rc::Rc;
 
-use crate::lang::lambda::{Constant, Printed, Style, TermId, Terms, constant_text, print};
+use crate::lang::lambda::{Printed, Style, TermId, Terms, print};
 use crate::runtime::CellId;
-use crate::text::{deeper, size};
+use crate::text::doc::{Doc, Wording};
+use crate::text::size;
 
 /// The longest printed result.
 pub const MAX_RESULT_BYTES: usize = 16 << 20;
@@ -42,51 +42,49 @@ impl Pane {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Row {
-    pub text: String,
+    pub doc: Doc,
     /// The cells that the row points at.
     pub links: Vec<CellId>,
-    /// The cell that the row is.
+    /// The cell that the row is. Its document then binds that address to the contents.
     pub cell: Option<CellId>,
 }
 
 impl Row {
-    pub fn new(text: impl Into<String>, links: Vec<CellId>) -> Row {
-        Row { text: text.into(), links, cell: None }
+    pub fn new(doc: impl Into<Doc>, links: Vec<CellId>) -> Row {
+        Row { doc: doc.into(), links, cell: None }
     }
 
-    pub fn plain(text: impl Into<String>) -> Row {
-        Row::new(text, Vec::new())
+    pub fn plain(doc: impl Into<Doc>) -> Row {
+        Row::new(doc, Vec::new())
     }
-}
 
-/// Who a row is for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Voice {
-    /// Scripts read it in JSON, so its wording stays as it was released.
-    #[default]
-    Script,
-    /// It has the paper's notation for code, and definitions by name.
-    Reader,
+    pub fn of_cell(id: CellId, contents: Doc, links: Vec<CellId>) -> Row {
+        Row { doc: Doc::binding(id, " ", contents), links, cell: Some(id) }
+    }
+
+    /// The row without the address of the cell that it is.
+    pub fn contents(&self) -> &Doc {
+        self.cell.and(self.doc.as_binding()).map_or(&self.doc, |(_, contents)| contents)
+    }
 }
 
 /// A window on a pane, whose first row is the top of a stack or the newest entry.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Rows {
     pub total: usize,
     pub rows: Vec<Row>,
-    pub voice: Voice,
+    /// Where the released JSON has other rows than the screen, this says which are wanted.
+    pub wording: Wording,
+    /// The rows are the entries of one map, which has no address.
+    pub is_map: bool,
     window: Range<usize>,
 }
 
 impl Rows {
-    pub fn window(window: Range<usize>) -> Rows {
-        Rows { window, ..Rows::default() }
-    }
-
-    pub fn in_voice(self, voice: Voice) -> Rows {
-        Rows { voice, ..self }
+    pub fn new(window: Range<usize>, wording: Wording) -> Rows {
+        Rows { window, wording, ..Rows::default() }
     }
 
     /// The number of the first row in the window.
@@ -177,59 +175,4 @@ impl Answer {
         let mark = if printed.cut { format!(" (cut at {})", size(limit)) } else { String::new() };
         Answer { text: printed.text + &mark, note: None }
     }
-}
-
-/// What a program has written to its own file system.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum File {
-    Text(String),
-    /// This run, to be opened at a step.
-    State {
-        step: u64,
-    },
-    /// Another program, to be opened at its start.
-    Program {
-        assembly: String,
-    },
-}
-
-/// A value as a breakpoint's condition sees it.
-#[derive(Clone, Debug)]
-pub enum Datum {
-    Atom(Constant),
-    Pair(Rc<(Datum, Datum)>),
-    /// A term that the machine has not evaluated.
-    Term(Rc<ReadBack>),
-    /// A function or an object, or what lies too deep.
-    Opaque,
-}
-
-impl std::fmt::Display for Datum {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Datum::Atom(constant) => {
-                write!(f, "{}", constant_text(constant, WHOLE_BYTES))
-            }
-            Datum::Pair(parts) => deeper(|| write!(f, "({}, {})", parts.0, parts.1)),
-            Datum::Term(_) | Datum::Opaque => write!(f, "…"),
-        }
-    }
-}
-
-/// Where a variable is kept.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
-    Cell(CellId),
-    /// A position on the stack, from the bottom.
-    Slot(usize),
-    /// In an entry that this step made.
-    Step(u64),
-    Unknown,
-}
-
-#[derive(Clone, Debug)]
-pub struct Variable {
-    pub text: String,
-    pub datum: Datum,
-    pub place: Place,
 }

@@ -1,8 +1,7 @@
 //! A [`Spec`] that can be written as a constant, for the machines that are compiled in.
 
 use crate::lang::Language;
-use crate::machine::Loader;
-use crate::machine::{Register, Rule, Spec, Strategy};
+use crate::machine::{Loader, Register, Rule, Spec, Strategy};
 
 pub struct Builtin {
     pub name: &'static str,

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use crate::lang::{Inheritance, Language};
-use crate::machine::Loader;
-use crate::machine::{Spec, Strategy};
+use crate::machine::{Loader, Spec, Strategy};
 use crate::rules::engine::Model;
 use crate::rules::syntax::Definition;
 use crate::text::suggest;

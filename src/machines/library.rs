@@ -2,8 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::Choice;
-use super::rule_file;
+use super::{Choice, rule_file};
 use crate::rules::syntax::Files;
 use crate::text::Source;
 

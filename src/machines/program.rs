@@ -8,11 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::choice::Implementation;
 use super::{Choice, machines_for};
 use crate::lang::{Language, Numerals, Syntax, Unit};
-use crate::machine::Loading;
-use crate::machine::Run;
+use crate::machine::{Loading, Run};
 use crate::rules;
-use crate::rules::syntax::Definition;
-use crate::rules::syntax::Text;
+use crate::rules::syntax::{Definition, Text};
 use crate::text::{Diagnostic, Parsed, Source, counted};
 
 /// How a machine with a grammar of its own reads the text. The others read it in its language.

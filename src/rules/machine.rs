@@ -1,25 +1,26 @@
-//! A rule file's state as a [`Machine`].
+//! A rule file's state as a [`Machine`], and what it shows of itself.
 
+use super::engine::code::{Exit, Interpreter};
+use super::engine::values::{Cell, Engine, Memory, Scratch, Site, Tally};
+use super::engine::{Loaded, State};
+use super::inspect::View;
+use super::print::Style;
+use super::syntax::spelling::metavariable;
 use crate::lang::lambda::Printed;
 use crate::machine::{
-    Answer, Binding, Cause, Datum, Detail, Firing, Flow, Gate, Machine, Next, Pane, Program,
-    ReadBack, Row, Rows, TreeNode, Variable,
+    Answer, Cause, Cells, Datum, Detail, Explain, Flow, Gate, Inspect, Instance, Listing, Machine,
+    Next, Pane, ReadBack, Row, Rows, Rule, RuleInstance, Tree, Variable, Variables,
 };
-use crate::rules::engine::code::{Exit, Interpreter};
-use crate::rules::engine::values::{Cell, Engine, Memory, Scratch, Site, Tally};
-use crate::rules::inspect::View;
-use crate::runtime::{Addr, CellId, CodeAddr};
+use crate::runtime::{CellId, CodeAddr};
+use crate::text::clip;
+use crate::text::doc::{Doc, Wording};
+use std::cell::LazyCell;
 
-use super::engine::{Loaded, State};
+/// The pairs that a condition can look into.
+const MAX_PAIRS: usize = 200;
 
-impl Program for Loaded {
-    type Cell = Cell;
-
-    /// The arena's cells are parts of terms, and are never shown by themselves.
-    fn cell(&self, _: &Memory, _: Addr) -> String {
-        String::new()
-    }
-}
+/// The columns of a value in a sentence.
+const SENTENCE_VALUE: usize = 40;
 
 impl State {
     pub(super) fn view<'a>(&self, program: &'a Loaded, heap: &'a Memory) -> View<'a, Scratch<'a>> {
@@ -28,7 +29,8 @@ impl State {
 }
 
 impl Machine for State {
-    type Program = Loaded;
+    type Code = Loaded;
+    type Cell = Cell;
 
     fn step(&mut self, program: &Loaded, heap: &mut Memory, gate: &mut Gate) -> Flow {
         self.run(program, heap, gate, 1).1
@@ -80,99 +82,8 @@ impl Machine for State {
         self.level
     }
 
-    fn pc(&self, _: &Loaded) -> Option<CodeAddr> {
-        None
-    }
-
-    fn callers<'a>(
-        &'a self,
-        program: &'a Loaded,
-        heap: &'a Memory,
-    ) -> impl Iterator<Item = CodeAddr> {
-        self.view(program, heap).callers()
-    }
-
-    fn rows(&self, program: &Loaded, heap: &Memory, pane: Pane, rows: &mut Rows) {
-        self.view(program, heap).rows(pane, rows);
-    }
-
-    fn heap_rows(&self, program: &Loaded, heap: &Memory, rows: &mut Rows) {
-        self.rows(program, heap, Pane::Heap, rows);
-    }
-
-    fn answer(&self, program: &Loaded, heap: &Memory, limit: usize) -> Option<Answer> {
-        self.view(program, heap).answer(limit)
-    }
-
-    fn small_integer(&self, program: &Loaded, heap: &Memory, name: &str) -> Option<i64> {
-        self.view(program, heap).small_integer(name)
-    }
-
-    fn datum(&self, program: &Loaded, heap: &Memory, name: &str) -> Option<Datum> {
-        self.view(program, heap).datum_of(name)
-    }
-
-    fn variable(&self, program: &Loaded, heap: &Memory, name: &str) -> Option<Variable> {
-        self.view(program, heap).variable(name)
-    }
-
-    fn term(
-        &self,
-        program: &Loaded,
-        heap: &Memory,
-        detail: Detail,
-        site: CodeAddr,
-    ) -> Option<Printed> {
-        self.view(program, heap).term(detail, Site::of(site))
-    }
-
-    fn read_back(&self, program: &Loaded, heap: &Memory, detail: Detail) -> Option<ReadBack> {
-        self.view(program, heap).read_back(detail)
-    }
-
-    fn line(&self, program: &Loaded, heap: &Memory, limit: usize, ascii: bool) -> Option<Printed> {
-        Some(self.view(program, heap).line(limit, ascii))
-    }
-
-    fn twigs(
-        &self,
-        program: &Loaded,
-        heap: &Memory,
-        site: CodeAddr,
-        most: usize,
-    ) -> Option<Vec<TreeNode>> {
-        self.view(program, heap).twigs(Site::of(site), 2 * most)
-    }
-
-    fn digest(&self, program: &Loaded, heap: &Memory) -> Option<String> {
-        Some(self.view(program, heap).digest())
-    }
-
-    fn bindings(&self, program: &Loaded, heap: &Memory, firing: Firing) -> Vec<Binding> {
-        self.view(program, heap).bindings(firing.rule.slot as usize)
-    }
-
-    fn why(&self, program: &Loaded, heap: &Memory, rule: Option<&str>) -> Option<Vec<String>> {
-        Some(self.view(program, heap).why(rule))
-    }
-
-    fn census(&self, _: &Memory) -> (u64, u64) {
+    fn heap_counts(&self, _: &Memory) -> (u64, u64) {
         (self.tally.addresses, self.tally.writes)
-    }
-
-    fn written_since(&self, _: &Memory, write: u64) -> Vec<CellId> {
-        let Tally { writes, written, .. } = self.tally;
-        (write.max(writes.saturating_sub(4))..writes)
-            .map(|it| CellId(written[it as usize % 4]))
-            .collect()
-    }
-
-    fn cell(&self, program: &Loaded, heap: &Memory, id: CellId) -> Option<Row> {
-        self.view(program, heap).cell(id)
-    }
-
-    fn referrers(&self, program: &Loaded, heap: &Memory, id: CellId, rows: &mut Rows) {
-        self.view(program, heap).referrers(id, rows);
     }
 
     fn collect(&mut self, program: &Loaded, heap: &mut Memory) {
@@ -184,5 +95,107 @@ impl Machine for State {
             }
         }
         heap.collect(self);
+    }
+}
+
+impl Instance<State> {
+    fn view(&self) -> View<'_, Scratch<'_>> {
+        self.machine.view(&self.code, &self.heap)
+    }
+}
+
+impl Variables for Instance<State> {
+    fn variable(&self, name: &str) -> Option<Variable> {
+        self.view().variable(name)
+    }
+
+    fn describe(&self, variable: Variable, limit: usize) -> Doc {
+        self.view().engine.doc(variable.value, None, Style::whole(limit))
+    }
+
+    fn evaluate(&self, variable: Variable) -> Datum {
+        self.view().datum(variable.value, &mut { MAX_PAIRS })
+    }
+}
+
+impl Cells for Instance<State> {
+    fn cell(&self, id: CellId) -> Option<Row> {
+        self.view().cell(id)
+    }
+
+    fn add_referrers(&self, id: CellId, rows: &mut Rows) {
+        self.view().referrers(id, rows);
+    }
+
+    fn written_since(&self, since: u64) -> Vec<CellId> {
+        let Tally { writes, written, .. } = self.machine.tally;
+        let remembered = since.max(writes.saturating_sub(written.len() as u64))..writes;
+        remembered.map(|write| CellId(written[write as usize % written.len()])).collect()
+    }
+}
+
+impl Explain for Instance<State> {
+    fn why(&self, rule: Option<&str>) -> Vec<String> {
+        self.view().why(rule)
+    }
+
+    fn other_topics(&self) -> &'static [&'static str] {
+        &["halt"]
+    }
+}
+
+impl Inspect for Instance<State> {
+    fn listing(&self) -> &dyn Listing {
+        &*self.code
+    }
+
+    fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_> {
+        Box::new(self.view().callers())
+    }
+
+    fn rows(&self, pane: Pane, rows: &mut Rows) {
+        self.view().rows(pane, rows);
+    }
+
+    fn instantiate(&self, rule: &Rule, _: usize) -> Option<RuleInstance> {
+        let bindings = self.view().bindings(rule.id.slot as usize);
+        Some(RuleInstance { case: rule.notation.to_string(), bindings })
+    }
+
+    fn sentence(&self, rule: &Rule, _: CodeAddr) -> String {
+        let bindings = LazyCell::new(|| self.view().bindings(rule.id.slot as usize));
+        rule.sentence_with(|name| {
+            let name = metavariable(name.trim());
+            let binding = bindings.iter().find(|binding| metavariable(&binding.name) == name)?;
+            Some(clip(&binding.value.render(Wording::State), SENTENCE_VALUE).into_owned())
+        })
+    }
+
+    fn line(&self, limit: usize, ascii: bool) -> Option<Printed> {
+        Some(self.view().line(limit, ascii))
+    }
+
+    fn result(&self, limit: usize) -> Option<Answer> {
+        self.view().answer(limit)
+    }
+
+    fn read_back(&self, detail: Detail) -> Option<ReadBack> {
+        self.view().read_back(detail)
+    }
+
+    fn term(&self, detail: Detail) -> Option<Printed> {
+        self.view().term(detail, Site::of(self.site()))
+    }
+
+    fn tree(&self, size: usize) -> Option<Tree> {
+        Some(self.view().tree(Site::of(self.site()), 2 * size))
+    }
+
+    fn digest(&self) -> Option<String> {
+        Some(self.view().digest())
+    }
+
+    fn as_explain(&self) -> Option<&dyn Explain> {
+        Some(self)
     }
 }

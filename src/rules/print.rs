@@ -9,6 +9,7 @@ use crate::lang::decimal;
 use crate::lang::lambda::Printed;
 use crate::runtime::Value;
 use crate::text::deeper;
+use crate::text::doc::{Doc, Kind, Role};
 
 #[derive(Clone, Copy)]
 pub struct Style<'s> {
@@ -49,20 +50,35 @@ struct Printer<'p, 'a, S> {
 }
 
 impl<S: Store> Engine<'_, S> {
-    pub fn print(&self, value: Value, sort: Option<SortId>, style: Style) -> Printed {
-        let mut printer = Printer { engine: self, style, out: Printed::default(), visited: 0 };
+    fn print_to(&self, out: Printed, value: Value, sort: Option<SortId>, style: Style) -> Printed {
+        let mut printer = Printer { engine: self, style, out, visited: 0 };
         printer.value(value, sort, Around::default(), 0, style.focus);
         printer.out
     }
 
+    pub fn print(&self, value: Value, sort: Option<SortId>, style: Style) -> Printed {
+        self.print_to(Printed::default(), value, sort, style)
+    }
+
+    /// `style`, with the greatest depth at which `value` fits its limit.
+    fn fitted<'s>(&self, value: Value, sort: Option<SortId>, style: Style<'s>) -> Style<'s> {
+        let mut styles = [usize::MAX, 48, 24, 16, 11, 8, 6, 5, 4, 3, 2]
+            .map(|depth| Style { depth, ..style })
+            .into_iter();
+        styles
+            .find(|&style| !self.print(value, sort, style).cut)
+            .unwrap_or(Style { depth: 1, ..style })
+    }
+
     /// As much as fits the limit, with the deepest parts left out first.
     pub fn outline(&self, value: Value, sort: Option<SortId>, style: Style) -> Printed {
-        let mut tries = [usize::MAX, 48, 24, 16, 11, 8, 6, 5, 4, 3, 2]
-            .into_iter()
-            .map(|depth| self.print(value, sort, Style { depth, ..style }));
-        tries
-            .find(|it| !it.cut)
-            .unwrap_or_else(|| self.print(value, sort, Style { depth: 1, ..style }))
+        self.print(value, sort, self.fitted(value, sort, style))
+    }
+
+    /// The same as a document.
+    pub fn doc(&self, value: Value, sort: Option<SortId>, style: Style) -> Doc {
+        self.print_to(Printed::structured(), value, sort, self.fitted(value, sort, style))
+            .into_doc()
     }
 
     pub fn brief(&self, value: Value, limit: usize) -> String {
@@ -71,20 +87,40 @@ impl<S: Store> Engine<'_, S> {
 }
 
 impl<S: Store> Printer<'_, '_, S> {
-    fn put(&mut self, text: &str) {
-        let (last, first) = (self.out.text.chars().next_back(), text.chars().next());
-        if last
-            .zip(first)
-            .is_some_and(|(a, b)| is_word_character(a) && is_word_character(b) && !"Λμ".contains(a))
-        {
+    /// Keeps two words apart.
+    fn space_before(&mut self, text: &str) {
+        let joins = |(a, b)| is_word_character(a) && is_word_character(b) && !"Λμ".contains(a);
+        if self.out.text.chars().next_back().zip(text.chars().next()).is_some_and(joins) {
             self.out.push(" ", self.style.limit);
         }
+    }
+
+    fn put(&mut self, text: &str) {
+        self.space_before(text);
         self.out.push(text, self.style.limit);
     }
 
-    fn sign(&mut self, sign: &str) {
+    /// Puts a literal of the grammar. `open` counts the brackets that its form has left open.
+    fn literal(&mut self, literal: &str, open: &mut usize) {
         let is_ascii = self.style.ascii || self.engine.sorts.definition.is_ascii;
-        self.put(if is_ascii { spelling::ascii(sign) } else { sign });
+        let (text, limit) =
+            (if is_ascii { spelling::ascii(literal) } else { literal }, self.style.limit);
+        self.space_before(text);
+        let role = match literal {
+            "(" | "[" | "{" | "⟨" | "⟦" | "⌈" => {
+                *open += 1;
+                return self.out.open(Kind::Group, text, limit);
+            }
+            ")" | "]" | "}" | "⟩" | "⟧" | "⌉" if *open > 0 => {
+                *open -= 1;
+                return self.out.close(text, limit);
+            }
+            "," if *open > 0 => Role::Separator,
+            "▢" => Role::Hole,
+            "λ" | "if" | "then" | "else" | "let" | "rec" | "in" => Role::Keyword,
+            _ => Role::Syntax,
+        };
+        self.out.push_as(role, text, limit);
     }
 
     fn needs_brackets(&self, id: usize, around: Around) -> bool {
@@ -140,7 +176,7 @@ impl<S: Store> Printer<'_, '_, S> {
     ) {
         self.visited += 1;
         if self.visited > self.style.limit.saturating_mul(2) && !self.out.cut {
-            self.out.text.push('…');
+            self.out.push("…", usize::MAX);
             self.out.cut = true;
         }
         if self.out.cut {
@@ -148,6 +184,7 @@ impl<S: Store> Printer<'_, '_, S> {
         }
         let (engine, start) = (self.engine, self.out.text.len());
         let syntax = &engine.sorts.definition.syntax;
+        self.out.begin(Kind::Sequence);
         match value.form() {
             FormId::NAME => self.name(value, sort),
             FormId::INTEGER => {
@@ -173,12 +210,15 @@ impl<S: Store> Printer<'_, '_, S> {
                 self.put(if value.as_truth() == Some(true) { "true" } else { "false" })
             }
             FormId::NIL if let Some(nil) = &syntax.nil => self.put(nil),
-            FormId::ADDRESS => self.put(&format!("#{}", value.as_address().unwrap_or(0))),
+            FormId::ADDRESS => {
+                self.out.push_address(value.as_address().unwrap_or(0), self.style.limit)
+            }
             _ if value.is_cell() && depth >= self.style.depth && focus.is_none() => self.put("…"),
             FormId::MAP => deeper(|| self.map(value, sort, depth)),
             FormId::PAIR if syntax.has_lists => deeper(|| self.list(value, depth, focus)),
             _ => deeper(|| self.form(value, sort, around, depth, focus)),
         }
+        self.out.end();
         if focus.is_some_and(<[_]>::is_empty) || (focus.is_some() && self.out.focus.is_none()) {
             let text = &self.out.text[start.min(self.out.text.len())..];
             self.out.focus =
@@ -191,20 +231,25 @@ impl<S: Store> Printer<'_, '_, S> {
         let mut entries: Vec<_> = engine.entries(map).take(self.style.limit).collect();
         self.visited += entries.len();
         entries.sort_by(|a, b| engine.order(a.key, b.key));
+        let is_ascii = self.style.ascii || engine.sorts.definition.is_ascii;
+        self.out.open(Kind::Map, "{", self.style.limit);
         for (at, entry) in entries.into_iter().enumerate() {
-            self.put(if at == 0 { "{" } else { ", " });
-            self.value(entry.key, Some(slots[0]), Around::default(), depth + 1, None);
-            [" ", "↦", " "].into_iter().for_each(|it| self.sign(it));
-            self.value(entry.value, Some(slots[1]), Around::default(), depth + 1, None);
             if self.out.cut {
-                return;
+                break;
             }
+            self.out.push_as(Role::Separator, if at == 0 { "" } else { ", " }, self.style.limit);
+            self.out.begin(Kind::Binding);
+            self.value(entry.key, Some(slots[0]), Around::default(), depth + 1, None);
+            self.put(if is_ascii { " |-> " } else { " ↦ " });
+            self.value(entry.value, Some(slots[1]), Around::default(), depth + 1, None);
+            self.out.end();
         }
-        self.put("}");
+        self.out.close("}", self.style.limit);
     }
 
     fn list(&mut self, mut list: Value, depth: usize, mut focus: Option<&[usize]>) {
-        let (engine, mut gap) = (self.engine, "(");
+        let (engine, mut gap) = (self.engine, "");
+        self.out.open(Kind::Group, "(", self.style.limit);
         let sort = Some(engine.signature(list, None).slots[0]);
         while list.form() == FormId::PAIR && !self.out.cut {
             self.put(std::mem::replace(&mut gap, " "));
@@ -222,7 +267,7 @@ impl<S: Store> Printer<'_, '_, S> {
             self.put(" . ");
             self.value(list, sort, Around::default(), depth + 1, focus);
         }
-        self.put(")");
+        self.out.close(")", self.style.limit);
     }
 
     fn form(
@@ -239,17 +284,18 @@ impl<S: Store> Printer<'_, '_, S> {
             .production_of(value.form(), (form.arity == 3).then(|| engine.part(value, 1).form()));
         let is_bracketed = id.is_some_and(|id| self.needs_brackets(id, around));
         if is_bracketed {
-            self.put("(");
+            self.out.open(Kind::Group, "(", self.style.limit);
             around = Around::default();
         }
         let (written, mut slot) = (id.map_or(&[][..], |id| &syntax.productions[id].symbols), 0);
+        let mut open = 0;
         let is_slot = |at: usize| written.get(at).is_some_and(|it| it.terminal().is_none());
         for (at, (symbol, piece)) in form.symbols.iter().zip(&signature.layout).enumerate() {
             if at > 0 && (piece.spaced || (is_slot(at) && is_slot(at - 1))) {
                 self.put(" ");
             }
             if *symbol != Symbol::Slot {
-                self.sign(&piece.text);
+                self.literal(&piece.text, &mut open);
                 continue;
             }
             let (part, is_rest) = (engine.part(value, slot), signature.rest == Some(slot));
@@ -275,8 +321,9 @@ impl<S: Store> Printer<'_, '_, S> {
             }
             slot += 1;
         }
+        (0..open).for_each(|_| self.out.end());
         if is_bracketed {
-            self.put(")");
+            self.out.close(")", self.style.limit);
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use crate::text::doc::{Doc, Node};
 use crate::text::{Diagnostic, Parsed, Span};
 
 /// Nested environments can make code grow with the square of a program. This is far below the
@@ -41,6 +42,12 @@ impl CodeAddr {
     #[inline(always)]
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+impl From<CodeAddr> for Doc {
+    fn from(at: CodeAddr) -> Doc {
+        Doc::new(Node::Label(at.0))
     }
 }
 

@@ -148,8 +148,7 @@ impl Tester<'_> {
             for side in &mut debugger.sides {
                 side.goto_beta(betas, u64::MAX, &mut |_| true);
             }
-            let value =
-                |side: usize, name| debugger.sides[side].now().variable(name).map(|it| it.datum);
+            let value = |side: usize, name| debugger.sides[side].now().datum(name);
             if names.iter().any(|name| matches!((value(0, name), value(1, name)), (Some(Datum::Atom(a)), Some(Datum::Atom(b))) if a != b)) {
                 break;
             }

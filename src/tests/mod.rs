@@ -27,8 +27,9 @@ use crate::debugger::inspect::report::RunLine;
 use crate::export::json;
 use crate::lang::lambda::{self, Dialect, nameless};
 use crate::lang::{Language, Numerals};
-use crate::machine::{Pane, Voice};
+use crate::machine::Pane;
 use crate::machines::{Choice, Program, Route, built_in, choose};
+use crate::text::doc::{Doc, Wording};
 use crate::text::{Source, clip};
 use crate::timeline::Limits;
 
@@ -150,7 +151,7 @@ impl Debugger {
     }
 
     pub fn pane(&mut self, pane: Pane) -> Vec<String> {
-        self.side_mut().rows(Voice::Script, pane, 100).0
+        self.side_mut().rows(Wording::Panes, pane, 100).0.iter().map(Doc::released).collect()
     }
 
     /// The rules from here to the end.

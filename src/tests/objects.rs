@@ -6,7 +6,8 @@ use std::rc::Rc;
 use super::{Dice, assert_has, for_each_case, open, open_as, refusal};
 use crate::debugger::Debugger;
 use crate::lang::Language::{Lobj, Oo};
-use crate::machine::{Pane, Voice};
+use crate::machine::Pane;
+use crate::text::doc::Wording;
 
 pub enum Expr {
     Literal(usize),
@@ -254,10 +255,10 @@ fn the_pixel_runs_in_all_four_styles() {
             debugger.give("break rule TC;; reverse-continue");
             debugger
                 .side_mut()
-                .rows(Voice::Script, Pane::Heap, 1000)
+                .rows(Wording::Panes, Pane::Heap, 1000)
                 .0
                 .iter()
-                .filter(|row| row.contains("← set"))
+                .filter(|row| row.released().contains("← set"))
                 .count()
         });
         assert!(

@@ -6,12 +6,17 @@ use super::{Dice, for_each_case, lambda_machines, open, steps, try_open};
 use crate::debugger::Debugger;
 use crate::lang::Language;
 use crate::lang::lambda::Constant;
-use crate::machine::{
-    Counters, DELAYED_TERM, Datum, Firing, Identity, Pane, Place, Variable, Voice,
-};
+use crate::machine::{Counters, DELAYED_TERM, Datum, Firing, Identity, Pane, Place};
 use crate::runtime::CellId;
+use crate::text::doc::{Doc, Wording};
 
 const MAX_STEPS: u64 = 160;
+
+struct Variable {
+    text: String,
+    datum: Datum,
+    place: Place,
+}
 
 /// What is known of one state.
 struct Seen {
@@ -44,7 +49,10 @@ fn forced(datum: Datum) -> Datum {
 fn scan(debugger: &mut Debugger, name: &str) -> Vec<Seen> {
     let mut all: Vec<Seen> = Vec::new();
     while debugger.side().step() == all.len() as u64 {
-        let panes = Pane::ALL.map(|pane| debugger.side_mut().rows(Voice::Script, pane, 100));
+        let panes = Pane::ALL.map(|pane| {
+            let (rows, total) = debugger.side_mut().rows(Wording::Panes, pane, 100);
+            (rows.iter().map(Doc::released).collect(), total)
+        });
         let state = debugger.side().now();
         all.push(Seen {
             firing: state.next().firing(),
@@ -53,10 +61,11 @@ fn scan(debugger: &mut Debugger, name: &str) -> Vec<Seen> {
             level: state.level(),
             call_level: state.call_level().min(state.level()),
             panes,
-            variable: state
-                .variable(name)
-                .zip(state.datum(name))
-                .map(|(it, datum)| Variable { datum: forced(datum), ..it }),
+            variable: state.variable(name).map(|variable| Variable {
+                text: state.describe(variable, 2000).released(),
+                datum: forced(state.evaluate(variable)),
+                place: variable.place,
+            }),
             slots: (0..).map_while(|index| state.slot(index)).collect(),
             written: state.written_since(all.last().map_or(0, |last| last.counters.writes)),
         });

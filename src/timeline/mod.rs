@@ -7,6 +7,8 @@ mod search;
 mod sweep;
 
 use crate::machine::{Cause, Counters, InputLog, Next, Run};
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use checkpoints::Checkpoints;
 pub use profile::Profile;
 pub use search::{Seeker, Speculation, StepSeeker};
@@ -70,6 +72,17 @@ pub enum Limit {
     Size,
 }
 
+/// Identifies a run with its inputs. While it stays the same, so does the state at each step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FutureId(u64);
+
+impl FutureId {
+    fn fresh() -> FutureId {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        FutureId(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
 pub struct Timeline {
     now: Box<dyn Run>,
     checkpoints: Checkpoints,
@@ -84,6 +97,7 @@ pub struct Timeline {
     /// steps in every pass, so it is remembered and not looked for again.
     overflow: Option<u64>,
     surveyed: bool,
+    future: FutureId,
 }
 
 impl Timeline {
@@ -98,6 +112,7 @@ impl Timeline {
             frontier: 0,
             overflow: None,
             surveyed: false,
+            future: FutureId::fresh(),
         }
     }
 
@@ -116,6 +131,10 @@ impl Timeline {
 
     pub fn inputs(&self) -> &InputLog {
         &self.inputs
+    }
+
+    pub fn future(&self) -> FutureId {
+        self.future
     }
 
     pub fn limits(&self) -> Limits {
@@ -156,6 +175,7 @@ impl Timeline {
     /// Changes what the user has decided from this step on, and so forgets the future.
     pub fn revise(&mut self, change: impl FnOnce(&mut InputLog)) {
         change(&mut self.inputs);
+        self.future = FutureId::fresh();
         self.now.refresh_next(&self.inputs);
         self.frontier = self.step();
         self.ended = !self.now.is_running();

@@ -20,7 +20,7 @@ use crate::debugger::help::help;
 use crate::debugger::{Debugger, Editable, Outcome, Reply, Request, ViewKind};
 use crate::machine::{Detail, WHOLE_BYTES};
 use crate::timeline::Progress;
-use crate::view::diagram::Places;
+use crate::view::Cache;
 
 /// Steps run ahead when a program is loaded, so that the strip shows the whole of a small run.
 const SURVEY_STEPS: u64 = 2_000;
@@ -53,7 +53,7 @@ pub struct App {
     /// The view that was last drawn.
     pub(super) view: ViewKind,
     /// For each side.
-    pub(super) places: [Places; 2],
+    pub(super) caches: [Cache; 2],
     pub(super) nudges: [Nudges; 2],
     pub(super) dragging: Option<Border>,
     pub(super) views: HashMap<(usize, PaneId), PaneView>,
@@ -89,7 +89,7 @@ impl App {
             focus: PaneId::Source,
             zoomed: false,
             view: Default::default(),
-            places: Default::default(),
+            caches: Default::default(),
             nudges: Default::default(),
             dragging: None,
             views: HashMap::new(),
@@ -220,7 +220,8 @@ impl App {
                 });
             }
             Request::Copy(what) => {
-                let (row, whole) = (self.selected_node().map(|it| it.row.text), WHOLE_BYTES);
+                let (row, whole) =
+                    (self.selected_node().map(|it| it.row.doc.to_string()), WHOLE_BYTES);
                 let state = self.debugger.side().now();
                 let (what, text) = match &*what {
                     "state" => ("state", state.line(whole, false).map(|it| it.text)),

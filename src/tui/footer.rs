@@ -7,7 +7,6 @@ use super::quiz::Answering;
 use super::theme::Role;
 use crate::debugger::{Divergence, Pace};
 use crate::machine::Pane;
-use crate::text::doc::fold;
 use crate::text::{clip, grouped, share};
 
 const NOTE_LINES: usize = 4;
@@ -16,13 +15,11 @@ const MESSAGE_LINES: usize = 4;
 /// The values that `display` keeps in sight.
 pub fn displays(painter: &Painter, app: &App, width: usize) -> Vec<Text> {
     let all = app.debugger.displayed();
-    let wants: Vec<usize> = all.iter().map(|it| crate::text::width(it) + 3).collect();
+    let wants: Vec<usize> =
+        all.iter().map(|doc| crate::text::width(&doc.to_string()) + 3).collect();
     let shares = share(width.saturating_sub(4).min(wants.iter().sum()), &wants, 0);
-    let values: Vec<String> = all
-        .iter()
-        .zip(shares)
-        .map(|(it, room)| fold(&clip(it, 2000), room.saturating_sub(3)))
-        .collect();
+    let values: Vec<String> =
+        all.iter().zip(shares).map(|(doc, room)| doc.fold(room.saturating_sub(3))).collect();
     Vec::from_iter(
         (!all.is_empty())
             .then(|| painter.line(&[(" Show  ", Role::Title), (&values.join("   "), Role::Text)])),

@@ -38,14 +38,11 @@ impl App {
     /// The selected cell, or if `variables` are wanted, the selected variable.
     pub(super) fn selected_name(&mut self, variables: bool) -> Option<String> {
         let row = self.selected_node()?.row;
-        let named = row
-            .text
-            .split_once(" = ")
-            .and_then(|(before, _)| before.split_whitespace().next_back());
+        let named = row.doc.as_binding().map(|(name, _)| name.to_string());
         let variable =
             named.filter(|name| variables && self.debugger.side().now().variable(name).is_some());
         let cell = |cell: Option<CellId>| cell.map(|cell| cell.to_string());
-        cell(row.cell).or(variable.map(str::to_owned)).or(cell(row.links.first().copied()))
+        cell(row.cell).or(variable).or(cell(row.links.first().copied()))
     }
 
     /// What `break` alone means: a breakpoint on the selected line or instruction, or a watch.
@@ -171,8 +168,8 @@ impl App {
             .map_or(usize::MAX, |it| it.inner.width.into());
         let cut = self
             .selected_node()
-            .filter(|node| crate::text::width(&node.row.text) + node.depth() >= room);
-        self.message = cut.map(|node| (node.row.text, Role::Text));
+            .filter(|node| crate::text::width(&node.row.doc.to_string()) + node.depth() >= room);
+        self.message = cut.map(|node| (node.row.doc.to_string(), Role::Text));
     }
 
     fn expand(&mut self, progress: &mut Progress) -> Result<(), String> {
@@ -190,7 +187,7 @@ impl App {
         }
         // A row that points at nothing can only be opened by showing all of it.
         if node.row.links.is_empty() {
-            self.mode = Mode::Page(Page::new(self.focus.title(), &[&node.row.text]));
+            self.mode = Mode::Page(Page::new(self.focus.title(), &[&node.row.doc.to_string()]));
             return Ok(());
         }
         self.spell_out();
@@ -247,8 +244,9 @@ impl App {
                 }
                 PaneId::Main => among(
                     &mut state
-                        .twigs(200)
+                        .tree(200)
                         .filter(|_| self.debugger.view == ViewKind::Tree)?
+                        .nodes
                         .iter()
                         .map(|it| wanted(&it.label)),
                 ),
@@ -269,7 +267,7 @@ impl App {
                         .pane(pane, start..start + SEARCH_CHUNK)
                         .rows
                         .iter()
-                        .position(|row| wanted(&row.text))?,
+                        .position(|row| wanted(&row.doc.to_string()))?,
             )
         })
     }

@@ -135,13 +135,14 @@ impl App {
             .unwrap_or(0);
         let listing = side.now().listing();
         let is_listed = listing.is_listed() && (*is_listing || listing.has_addresses());
+        self.caches[index].follow(side);
         let needs = Needs {
             spec: spec.clone(),
             output: !side.now().output().is_empty(),
             term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
             source: (longest + 7, source.line_count()),
             extent: if *view_kind == ViewKind::Registers {
-                side.extent()
+                self.caches[index].extent(side)
             } else {
                 Default::default()
             },
@@ -158,17 +159,12 @@ impl App {
         let layout = layout::side(area, &needs);
         let breakpoints: Vec<_> =
             breakpoints.iter().map(|it| (it, panes::stopped_code(it, side, source))).collect();
-        let (case, bindings) = side
-            .bindings(ROW_BYTES)
-            .filter(|_| question.is_none())
-            .map(|it| (it.0.to_owned(), it.1))
-            .unwrap_or_default();
+        let rule = side.rule_instance(ROW_BYTES).filter(|_| question.is_none()).unwrap_or_default();
         let scene = Scene {
             painter,
             source,
             breakpoints: &breakpoints,
-            case: &case,
-            bindings: &bindings,
+            rule: &rule,
             is_asking: question.is_some(),
         };
         let size = |area: Rect| (area.width as usize, area.height as usize);
@@ -193,11 +189,17 @@ impl App {
                         &scene,
                         side,
                         view,
-                        &mut self.places[index],
+                        &mut self.caches[index].places,
                         size(inner),
                     ),
                     ViewKind::Tree => panes::views::tree(&scene, side, view, size(inner)),
-                    _ => panes::views::trace(&scene, side, view, size(inner)),
+                    _ => panes::views::trace(
+                        &scene,
+                        side,
+                        view,
+                        &mut self.caches[index],
+                        size(inner),
+                    ),
                 },
                 PaneId::Output => panes::output::panel(&scene, side, view, size(inner)),
                 PaneId::Term => panes::rule::term_panel(&scene, side, view, size(inner)),

@@ -5,39 +5,23 @@
 
 use std::collections::HashMap;
 
-use super::graph::{Graph, Key, Node, Numbers};
+use super::graph::{Field, Graph, Key, Node, Numbers};
 use super::routing::Router;
-use crate::debugger::{Change, Side};
+use super::shape::{Point, Shape};
+use crate::debugger::Side;
 use crate::machine::{Pane, Row};
 use crate::runtime::CellId;
-use crate::text::doc::fold;
+use crate::text::doc::doc;
 use crate::text::{counted, share};
 
 /// The columns between boxes, for arrows.
 const GUTTER: usize = 5;
 
+/// The arrows that leave one line of a box.
+const MAX_ARROWS: usize = 6;
+
 /// The lines of one place: a box of one line, and a gap.
 const PITCH: usize = 4;
-
-pub type Point = (usize, usize);
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Shape {
-    pub x: usize,
-    pub y: usize,
-    pub width: usize,
-    pub title: String,
-    pub lines: Vec<String>,
-    pub is_register: bool,
-    pub is_selected: bool,
-    pub change: Option<Change>,
-}
-
-impl Shape {
-    pub fn height(&self) -> usize {
-        self.lines.len() + 2
-    }
-}
 
 pub struct Drawing {
     pub shapes: Vec<Shape>,
@@ -90,8 +74,8 @@ fn shorten(node: &mut Node, most: usize) {
     if node.lines.len() > most {
         node.lines.truncate(most);
         match &mut node.lines[..] {
-            [only] => only.0 += " · …",
-            [.., last] => *last = ("…".to_owned(), Vec::new()),
+            [only] => only.doc = doc!("{} · …", &only.doc),
+            [.., last] => *last = Field::plain("…"),
             [] => {}
         }
     }
@@ -116,8 +100,10 @@ impl Places {
             places.extend(grid.is_free(place, span).then(|| (key, grid.take(place, span))));
         }
         for (key, node) in boxes() {
-            let pointer =
-                graph.nodes.iter().filter(|it| it.1.lines.iter().any(|line| line.1.contains(key)));
+            let pointer = graph
+                .nodes
+                .iter()
+                .filter(|it| it.1.lines.iter().any(|line| line.links.contains(key)));
             let wanted = pointer.map(|it| it.0).find_map(|it| {
                 beside.get(it).copied().or(places.get(it).map(|it| (it.0 + 1, it.1)))
             });
@@ -146,7 +132,7 @@ impl Places {
         let (mut numbers, narrow) =
             (std::mem::take(&mut self.numbers), pitch.saturating_sub(GUTTER).max(5));
         let mut graph = Graph::of_registers(side, &mut numbers, height);
-        let is_alone = !has_heap && side.choice.definition().is_none();
+        let is_alone = !has_heap && !graph.has_met_maps();
 
         // The registers stand in a column, in shares that do not change from step to step.
         let wants: Vec<usize> = graph
@@ -166,7 +152,7 @@ impl Places {
             y,
             width,
             title: node.title.clone(),
-            lines: node.lines.iter().map(|it| fold(&it.0, width - 4)).collect(),
+            lines: node.lines.iter().map(|line| line.doc.fold(width - 4)).collect(),
             is_register: x == 0,
             is_selected: false,
             change: None,
@@ -206,11 +192,12 @@ impl Places {
         let mut router = Router::new((width, height), shapes.values());
         let mut arrows = Vec::new();
         for (key, from) in &shapes {
-            for (line, (_, links)) in graph.nodes[key].lines.iter().enumerate() {
+            for (line, Field { links, .. }) in graph.nodes[key].lines.iter().enumerate() {
                 arrows.extend(
                     links
                         .iter()
-                        .filter_map(|it| shapes.get_full(it))
+                        .take(MAX_ARROWS)
+                        .filter_map(|key| shapes.get_full(key))
                         .filter_map(|(number, _, to)| router.route(from, line, to, number)),
                 );
             }

@@ -28,7 +28,7 @@ impl Extent {
             known
                 .iter_mut()
                 .zip(rows)
-                .for_each(|(known, row)| *known = width(&row.text).max(*known));
+                .for_each(|(known, row)| *known = width(&row.doc.to_string()).max(*known));
         }
     }
 
@@ -44,22 +44,24 @@ impl Extent {
     }
 }
 
-impl Side {
-    pub fn extent(&mut self) -> Extent {
-        let step = self.step();
-        if let Some(known) = self.extent.as_ref().filter(|it| it.around.abs_diff(step) <= REACH) {
-            return known.clone();
-        }
+impl Extent {
+    /// Whether it serves for `step`.
+    pub fn covers(&self, step: u64) -> bool {
+        self.around.abs_diff(step) <= REACH
+    }
+
+    pub fn survey(side: &mut Side) -> Extent {
+        let step = side.step();
         let panes: Vec<Pane> =
-            Pane::ALL.into_iter().filter(|&it| self.choice.spec.has(it)).collect();
+            Pane::ALL.into_iter().filter(|&it| side.choice.spec.has(it)).collect();
         let mut extent =
             Extent { around: if step <= REACH { 0 } else { step }, ..Extent::default() };
         let ahead = match step <= REACH {
-            true => Some(self.timeline.replica().now().fork()),
-            false => (self.now().bytes() < SMALL_STATE).then(|| self.now().fork()),
+            true => Some(side.timeline.replica().now().fork()),
+            false => (side.now().bytes() < SMALL_STATE).then(|| side.now().fork()),
         };
         match ahead {
-            None => extent.include(self.timeline.now_mut(), &panes),
+            None => extent.include(side.timeline.now_mut(), &panes),
             Some(mut state) => {
                 let (mut done, work) = (0, state.work());
                 extent.include(&mut *state, &panes);
@@ -70,12 +72,12 @@ impl Side {
                     && state.integer_bytes() < 1 << 12
                 {
                     let stride = (1 + done / 6).min(64);
-                    state.advance_without_stops(stride, self.timeline.inputs());
+                    state.advance_without_stops(stride, side.timeline.inputs());
                     extent.include(&mut *state, &panes);
                     done += stride;
                 }
             }
         }
-        self.extent.insert(extent).clone()
+        extent
     }
 }

@@ -1,34 +1,47 @@
 //! What a diagram shows: the registers, and what they point at, nearest first.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
-use super::table::punctuation;
+use super::table::{punctuation, registers};
 use crate::debugger::Side;
 use crate::machine::{Pane, Row};
 use crate::runtime::CellId;
-use crate::text::doc::{addresses, groups, split, unwrap};
+use crate::text::doc::{Doc, Kind, Wording};
 use crate::text::subscript;
 
-/// The arrows that leave one line of a box.
-const MAX_LINKS: usize = 6;
+/// The bindings that are shown of one environment.
+const MAX_BINDINGS: usize = 32;
 
-/// How deep in a row environments are looked for.
-const DEEPEST: usize = 12;
+/// The maps whose numbers are remembered.
+const MAX_NUMBERED: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
     Register(Pane),
     Cell(CellId),
-    /// An environment that has no address, as on a machine from a rule file. Equal ones share a number.
+    /// An environment that has no address. Equal ones share a number.
     Map(usize),
+}
+
+/// A line of a box, and what it points at.
+#[derive(Clone)]
+pub struct Field {
+    pub doc: Doc,
+    pub links: Vec<Key>,
+}
+
+impl Field {
+    pub fn plain(text: &str) -> Field {
+        Field { doc: text.into(), links: Vec::new() }
+    }
 }
 
 #[derive(Clone)]
 pub struct Node {
     pub title: String,
-    pub lines: Vec<(String, Vec<Key>)>,
+    pub lines: Vec<Field>,
 }
 
 /// The numbers of the maps that have been drawn. They last from step to step.
@@ -37,150 +50,122 @@ pub struct Numbers(HashMap<String, usize>);
 
 pub struct Graph<'n> {
     pub nodes: IndexMap<Key, Node>,
+    /// The maps that have been met, whether or not they are among the nodes yet.
     maps: HashMap<Key, Node>,
     numbers: &'n mut Numbers,
 }
 
 impl<'n> Graph<'n> {
-    /// `text` with a name in place of each map in it.
-    fn without_maps(&mut self, text: &str, links: &mut Vec<Key>, depth: usize) -> String {
-        let (mut done, mut end) = (String::new(), 0);
-        for group in groups(text).into_iter().filter(|_| depth < DEEPEST) {
-            let [open, inside, close] = unwrap(&text[group.clone()]);
-            done += &text[end..group.start];
-            end = group.end;
-            if open != "{" || !(inside.contains(" ↦ ") || inside.contains(" |-> ")) {
-                done += &format!("{open}{}{close}", self.without_maps(inside, links, depth + 1));
-                continue;
-            }
-            let count = self.numbers.0.len();
-            let number = *self.numbers.0.entry(inside.to_owned()).or_insert(count + 1);
-            let (key, title) = (Key::Map(number), format!("ρ{}", subscript(number)));
-            if !self.maps.contains_key(&key) {
-                let lines = split(inside, ", ")
-                    .into_iter()
-                    .take(32)
-                    .map(|it| self.line(it, depth + 1))
-                    .collect();
-                self.maps.insert(key, Node { title: title.clone(), lines });
-            }
-            links.push(key);
-            done += &title;
+    /// Makes a box for a map, and gives a field that points at it.
+    fn map(&mut self, bindings: Vec<Doc>) -> Field {
+        let count = self.numbers.0.len();
+        let contents = Doc::join(bindings.iter().cloned(), ", ").to_string();
+        let number = *self.numbers.0.entry(contents).or_insert(count + 1);
+        let (key, title) = (Key::Map(number), format!("ρ{}", subscript(number)));
+        if !self.maps.contains_key(&key) {
+            let field =
+                |binding: &Doc| self.field(binding, binding.addresses().into_iter().map(CellId));
+            let lines = bindings.iter().take(MAX_BINDINGS).map(field).collect();
+            self.maps.insert(key, Node { title: title.clone(), lines });
         }
-        done + &text[end..]
+        Field { doc: title.into(), links: vec![key] }
     }
 
-    fn line(&mut self, text: &str, depth: usize) -> (String, Vec<Key>) {
-        let mut links = Vec::new();
-        let text = self.without_maps(text, &mut links, depth);
-        links.extend(addresses(&text).map(|it| Key::Cell(CellId(it))));
-        links.dedup();
-        links.truncate(MAX_LINKS);
-        (text, links)
+    /// `doc` with a name in place of each map. It points at those maps, and at the `cells` that
+    /// are not only in them.
+    fn field(&mut self, doc: &Doc, cells: impl IntoIterator<Item = CellId>) -> Field {
+        let (mut links, mut in_maps) = (IndexSet::new(), Vec::new());
+        let doc = doc.replace(&mut |part| {
+            let children =
+                (part.kind() == Some(Kind::Map)).then(|| part.children(Wording::Screen))?;
+            let bindings = children.iter().filter(|child| child.kind() == Some(Kind::Binding));
+            let map = self.map(bindings.cloned().collect());
+            links.extend(map.links);
+            in_maps.extend(part.addresses());
+            Some(map.doc)
+        });
+        let outside = doc.addresses();
+        let is_own = |cell: &CellId| outside.contains(&cell.0) || !in_maps.contains(&cell.0);
+        links.extend(cells.into_iter().filter(is_own).map(Key::Cell));
+        Field { doc, links: links.into_iter().collect() }
     }
 
-    fn row(&mut self, side: &Side, text: &str, row: &Row) -> (String, Vec<Key>) {
-        match side.choice.definition() {
-            Some(_) => self.line(text, 0),
-            None => (
-                text.to_owned(),
-                row.links.iter().take(MAX_LINKS).map(|&it| Key::Cell(it)).collect(),
-            ),
+    fn row(&mut self, row: &Row) -> Field {
+        self.field(row.contents(), row.links.iter().copied())
+    }
+
+    fn register(&mut self, side: &mut Side, pane: Pane, max_rows: usize) -> Vec<Field> {
+        if pane == Pane::Environment
+            && let Some(pointer) = side.now().configuration(0).environment()
+        {
+            return vec![self.field(pointer, pointer.addresses().into_iter().map(CellId))];
         }
-    }
-
-    fn register(&mut self, side: &mut Side, pane: Pane, most: usize) -> Node {
-        let rows = side
-            .timeline
-            .now_mut()
-            .pane(pane, 0..if pane == Pane::Environment { 32 } else { most });
-        let own = (pane == Pane::Environment)
-            .then(|| side.now().formula(None, 0).parts.into_iter().find(|it| it.letters == "e"))
-            .flatten();
-        let texts = rows.rows.iter().map(|it| &*it.text);
-        let mut lines: Vec<_> = match own {
-            // The register is a pointer to the newest frame.
-            Some(part) => {
-                return Node {
-                    title: pane.title().to_owned(),
-                    lines: vec![self.line(&part.text, 0)],
-                };
-            }
-            None if pane == Pane::Environment
-                && rows.total > 0
-                && side.choice.definition().is_some()
-                && texts.clone().all(|it| split(it, " ↦ ").len() == 2) =>
-            {
-                vec![self.line(&format!("{{{}}}", texts.collect::<Vec<_>>().join(", ")), 0)]
-            }
-            None => {
-                let mut lines: Vec<_> =
-                    rows.rows.iter().map(|row| self.row(side, &row.text, row)).collect();
-                lines.resize(rows.total.min(lines.len() + 1), ("…".to_owned(), Vec::new()));
-                lines
-            }
-        };
-        if lines.is_empty() {
-            lines.push((punctuation(pane).1.to_owned(), Vec::new()));
+        let rows = side.timeline.now_mut().pane(pane, 0..max_rows.max(MAX_BINDINGS));
+        if pane == Pane::Environment && rows.is_map {
+            return vec![self.map(rows.rows.into_iter().map(|row| row.doc).collect())];
         }
-        Node { title: pane.title().to_owned(), lines }
+        let mut lines: Vec<_> = rows.rows.iter().take(max_rows).map(|row| self.row(row)).collect();
+        match rows.total {
+            0 => lines.push(Field::plain(punctuation(pane).1)),
+            total if total > lines.len() => lines.push(Field::plain("…")),
+            _ => {}
+        }
+        lines
     }
 
-    /// The registers, with `rows` of each.
+    /// The registers, with at most `rows` of each.
     pub fn of_registers(side: &mut Side, numbers: &'n mut Numbers, rows: usize) -> Graph<'n> {
-        if numbers.0.len() > 10_000 {
+        if numbers.0.len() > MAX_NUMBERED {
             numbers.0.clear();
         }
         let mut graph = Graph { nodes: IndexMap::new(), maps: HashMap::new(), numbers };
-        for pane in
-            super::table::registers(&side.choice.spec).into_iter().filter(|&it| it != Pane::Heap)
-        {
-            let node = graph.register(side, pane, rows);
-            graph.nodes.insert(Key::Register(pane), node);
+        for pane in registers(&side.choice.spec).into_iter().filter(|&pane| pane != Pane::Heap) {
+            let lines = graph.register(side, pane, rows);
+            graph.nodes.insert(Key::Register(pane), Node { title: pane.title().to_owned(), lines });
         }
         graph
     }
 
     fn node(&mut self, side: &Side, key: Key) -> Option<Node> {
         let Key::Cell(cell) = key else { return self.maps.get(&key).cloned() };
-        let row = side.now().cell(cell)?;
-        let contents = row
-            .text
-            .split_once(' ')
-            .map_or("", |it| it.1)
-            .trim_start_matches("↦ ")
-            .trim_start_matches("|-> ");
-        Some(Node { title: cell.to_string(), lines: vec![self.row(side, contents, &row)] })
+        Some(Node { title: cell.to_string(), lines: vec![self.row(&side.now().cell(cell)?)] })
     }
 
-    /// Adds up to `most` nodes: those near the selection, if there is one, and then those near the registers.
-    pub fn explore(&mut self, side: &Side, selected: Option<CellId>, most: usize) {
-        let registers = self.nodes.len();
-        let spread =
-            |graph: &mut Graph, mut pending: std::collections::VecDeque<Key>, most: usize| {
-                while let Some(key) =
-                    pending.pop_front().filter(|_| graph.nodes.len() < registers + most)
-                {
-                    if let Some(node) =
-                        (!graph.nodes.contains_key(&key)).then(|| graph.node(side, key)).flatten()
-                    {
-                        pending.extend(node.lines.iter().flat_map(|it| &it.1));
-                        graph.nodes.insert(key, node);
-                    }
-                }
-            };
-        spread(self, selected.map(Key::Cell).into_iter().collect(), most * 2 / 3);
-        let roots = self
-            .nodes
+    /// Adds the nodes that `roots` reach, breadth first, until there are `total`.
+    pub fn reach(&mut self, side: &Side, roots: impl IntoIterator<Item = Key>, total: usize) {
+        let mut pending = VecDeque::from_iter(roots);
+        while let Some(key) = pending.pop_front().filter(|_| self.nodes.len() < total) {
+            if !self.nodes.contains_key(&key)
+                && let Some(node) = self.node(side, key)
+            {
+                pending.extend(node.lines.iter().flat_map(|line| &line.links));
+                self.nodes.insert(key, node);
+            }
+        }
+    }
+
+    /// What the nodes point at.
+    pub fn targets(&self) -> Vec<Key> {
+        self.nodes
             .values()
-            .take(registers)
-            .flat_map(|it| &it.lines)
-            .flat_map(|it| it.1.clone())
-            .collect();
-        spread(self, roots, most);
+            .flat_map(|node| &node.lines)
+            .flat_map(|line| line.links.clone())
+            .collect()
+    }
+
+    /// Adds up to `count` nodes to the registers: first those near `selected`, then the nearest.
+    pub fn explore(&mut self, side: &Side, selected: Option<CellId>, count: usize) {
+        let (registers, roots) = (self.nodes.len(), self.targets());
+        self.reach(side, selected.map(Key::Cell), registers + count * 2 / 3);
+        self.reach(side, roots, registers + count);
     }
 
     pub fn maps(&self) -> usize {
         self.maps.len()
+    }
+
+    /// Whether this state or an earlier one has had a map.
+    pub fn has_met_maps(&self) -> bool {
+        !self.numbers.0.is_empty()
     }
 }

@@ -1,12 +1,16 @@
-//! What a teacher would draw on the board: the table of a run, boxes and arrows, and the term as a tree. The
-//! terminal and the exports all draw from these.
+//! The table of a run, the diagram and the tree, laid out for the screen and the exports to draw.
 
+mod cache;
 pub mod diagram;
 pub mod extent;
-mod graph;
+pub mod graph;
 mod routing;
+mod shape;
 pub mod table;
 pub mod tree;
 
-/// A state of up to this many bytes is cheap to copy, and to collect.
+pub use cache::Cache;
+pub use shape::Point;
+
+/// A state of up to this many bytes is cheap to copy and to collect.
 const SMALL_STATE: usize = 1 << 18;

@@ -2,7 +2,7 @@
 
 use pathfinding::prelude::astar;
 
-use super::diagram::{Point, Shape};
+use super::shape::{Point, Shape};
 
 const TURN: usize = 3;
 const CROSSING: usize = 6;

@@ -1,20 +1,13 @@
 //! A run as the table of a textbook: a state on each line, and a register in each column.
 
-use std::ops::RangeInclusive;
-use std::sync::Arc;
-
 use super::SMALL_STATE;
 use crate::debugger::Side;
-use crate::machine::{Pane, Spec, Voice};
-use crate::text::doc::fold;
-use crate::text::{grouped, pad, share, width};
-use crate::timeline::Arrival;
+use crate::machine::{Pane, Spec};
+use crate::text::doc::{Doc, Wording};
+use crate::text::{clip, grouped, pad, share, width};
 
 /// The rows of a register that a line holds.
 const ROWS: usize = 12;
-
-/// The lines that a side remembers, so that a step makes only one.
-const REMEMBERED: usize = 1_000;
 
 pub const GAP: &str = "  ";
 
@@ -23,7 +16,7 @@ pub struct Line {
     /// The rule about to fire, or how the run ended.
     pub rule: String,
     /// By pane.
-    pub cells: [String; 5],
+    pub cells: [Doc; 5],
 }
 
 pub fn registers(spec: &Spec) -> Vec<Pane> {
@@ -42,47 +35,25 @@ pub fn punctuation(pane: Pane) -> (&'static str, &'static str) {
     }
 }
 
-impl Side {
-    pub fn table_line(&mut self) -> Line {
+impl Line {
+    pub fn of(side: &mut Side) -> Line {
         let cells = Pane::ALL.map(|pane| {
-            if pane == Pane::Heap && self.now().bytes() > SMALL_STATE {
-                return "…".to_owned();
+            if pane == Pane::Heap && side.now().bytes() > SMALL_STATE {
+                return "…".into();
             }
-            let ((mut rows, total), (separator, empty)) =
-                (self.rows(Voice::Reader, pane, ROWS), punctuation(pane));
-            rows.extend((total > ROWS).then(|| "…".to_owned()));
-            if rows.is_empty() { empty.to_owned() } else { rows.join(separator) }
+            let (mut rows, total) = side.rows(Wording::Screen, pane, ROWS);
+            rows.extend((total > ROWS).then(|| "…".into()));
+            let (separator, empty) = punctuation(pane);
+            if rows.is_empty() { empty.into() } else { Doc::join(rows, separator) }
         });
-        let rule = self.rule().map_or(self.timeline.status().word(), |it| &it.name).to_owned();
-        Line { step: self.step(), rule, cells }
+        let rule = side.rule().map_or(side.timeline.status().word(), |rule| &rule.name).to_owned();
+        Line { step: side.step(), rule, cells }
     }
+}
 
-    /// Whether looking at a later step and coming back takes no time to speak of.
-    pub fn is_nimble(&self) -> bool {
-        self.now().bytes() < SMALL_STATE && self.now().work() / (self.step() + 1) < 1_000
-    }
-
-    /// The lines of those `steps` that exist. The cursor stays where it is.
-    pub fn table(&mut self, steps: RangeInclusive<u64>) -> Vec<Arc<Line>> {
-        let (cursor, mut lines) = (self.step(), Vec::new());
-        if self.lines.len() > REMEMBERED {
-            self.lines.retain(|step, _| steps.contains(step));
-        }
-        for step in steps {
-            if !self.lines.contains_key(&step) {
-                if self.timeline.end().is_some_and(|end| step > end)
-                    || self.timeline.seek(step, &mut |_| true) != Arrival::Reached
-                {
-                    break;
-                }
-                let line = Arc::new(self.table_line());
-                self.lines.insert(step, line);
-            }
-            lines.push(self.lines[&step].clone());
-        }
-        self.timeline.seek(cursor, &mut |_| true);
-        lines
-    }
+/// Whether it is cheap to look at a later step and come back.
+pub fn can_look_ahead(side: &Side) -> bool {
+    side.now().bytes() < SMALL_STATE && side.now().work() / (side.step() + 1) < 1_000
 }
 
 /// The columns of a table, fitted to a width.
@@ -104,8 +75,9 @@ impl Columns {
             widest(&|it| width(&it.rule)).clamp(7, 16),
         );
         let mut panes = registers(spec);
-        let wanted =
-            |&pane: &Pane| widest(&|it| width(&it.cells[pane as usize])).max(pane.title().len());
+        let wanted = |&pane: &Pane| {
+            widest(&|it| width(&it.cells[pane as usize].to_string())).max(pane.title().len())
+        };
         let room = |count: usize| total.saturating_sub(step + rule + GAP.len() * (count + 1));
         // The heap is the last to get a column, and a narrow table keeps only the first few.
         let others: usize =
@@ -119,17 +91,17 @@ impl Columns {
         Columns { step, rule, registers: panes.into_iter().zip(widths).collect() }
     }
 
-    fn row(&self, step: &str, rule: &str, cell: impl Fn(Pane) -> String) -> Vec<String> {
+    fn row(&self, step: &str, rule: &str, cell: impl Fn(Pane) -> Doc) -> Vec<String> {
         let cells =
-            self.registers.iter().map(|&(pane, columns)| pad(&fold(&cell(pane), columns), columns));
-        [format!("{step:>0$}", self.step), pad(&fold(rule, self.rule), self.rule)]
+            self.registers.iter().map(|&(pane, columns)| pad(&cell(pane).fold(columns), columns));
+        [format!("{step:>0$}", self.step), pad(&clip(rule, self.rule), self.rule)]
             .into_iter()
             .chain(cells)
             .collect()
     }
 
     pub fn headings(&self) -> Vec<String> {
-        self.row("step", "rule", |pane| pane.title().to_owned())
+        self.row("step", "rule", |pane| pane.title().into())
     }
 
     pub fn cells(&self, line: &Line) -> Vec<String> {

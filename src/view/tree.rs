@@ -2,51 +2,47 @@
 
 use crate::debugger::Side;
 use crate::debugger::inspect::questions;
-use crate::machine::TreeNode;
+use crate::machine::{Tree, TreeNode};
 use crate::text::{Source, width};
 
-impl Side {
-    /// About `most` nodes, and whether they are a term's.
-    pub fn tree(&self, source: &Source, most: usize) -> (Vec<TreeNode>, bool) {
-        if let Some(twigs) = self.now().twigs(most) {
-            return (twigs, true);
-        }
-        let calls = questions::backtrace(self, source);
-        let twig = |(depth, line): (usize, &String)| TreeNode {
+/// The innermost calls that are shown.
+const MAX_CALLS: usize = 100;
+
+/// What the tree view shows, in about `size` nodes.
+pub fn tree(side: &Side, source: &Source, size: usize) -> Tree {
+    side.now().tree(size).unwrap_or_else(|| {
+        let calls: Vec<_> = questions::calls(side, source).take(MAX_CALLS).collect();
+        let node = |(depth, call): (usize, &[String; 3])| TreeNode {
             depth,
-            label: line
-                .trim_start_matches(|c: char| c.is_ascii_digit())
-                .split_whitespace()
-                .collect::<Vec<_>>()
-                .join(" "),
+            label: call.join(" ").trim_end().to_owned(),
             is_focus: depth + 1 == calls.len(),
             ..TreeNode::default()
         };
-        (calls.iter().rev().enumerate().map(twig).collect(), false)
-    }
+        Tree { nodes: calls.iter().rev().enumerate().map(node).collect(), subject: Tree::CALLS }
+    })
 }
 
 /// Each node's parent. The root's is itself.
-pub fn parents(twigs: &[TreeNode]) -> Vec<usize> {
+pub fn parents(nodes: &[TreeNode]) -> Vec<usize> {
     let mut path = Vec::new();
-    let parent = |(at, twig): (usize, &TreeNode)| {
-        path.truncate(twig.depth);
+    let parent = |(at, node): (usize, &TreeNode)| {
+        path.truncate(node.depth);
         path.push(at);
-        path[twig.depth.saturating_sub(1)]
+        path[node.depth.saturating_sub(1)]
     };
-    twigs.iter().enumerate().map(parent).collect()
+    nodes.iter().enumerate().map(parent).collect()
 }
 
 /// With the root at the top: the column of the middle of each label, and the width of it all.
-pub fn spread(twigs: &[TreeNode]) -> (Vec<usize>, usize) {
-    let (parents, own) = (parents(twigs), |at: usize| width(&twigs[at].label) + 2);
-    let (mut below, mut widths) = (vec![0; twigs.len()], vec![0; twigs.len()]);
-    for at in (0..twigs.len()).rev() {
+pub fn spread(nodes: &[TreeNode]) -> (Vec<usize>, usize) {
+    let (parents, own) = (parents(nodes), |at: usize| width(&nodes[at].label) + 2);
+    let (mut below, mut widths) = (vec![0; nodes.len()], vec![0; nodes.len()]);
+    for at in (0..nodes.len()).rev() {
         widths[at] = own(at).max(below[at]);
         below[parents[at]] += if at > 0 { widths[at] } else { 0 };
     }
-    let (mut lefts, mut next) = (vec![0; twigs.len()], vec![0; twigs.len()]);
-    for at in 0..twigs.len() {
+    let (mut lefts, mut next) = (vec![0; nodes.len()], vec![0; nodes.len()]);
+    for at in 0..nodes.len() {
         if at > 0 {
             lefts[at] = next[parents[at]];
             next[parents[at]] += widths[at];
@@ -54,8 +50,8 @@ pub fn spread(twigs: &[TreeNode]) -> (Vec<usize>, usize) {
         next[at] = lefts[at] + (widths[at] - below[at]) / 2;
     }
     let (mut middles, mut children) =
-        (vec![0; twigs.len()], vec![None::<(usize, usize)>; twigs.len()]);
-    for at in (0..twigs.len()).rev() {
+        (vec![0; nodes.len()], vec![None::<(usize, usize)>; nodes.len()]);
+    for at in (0..nodes.len()).rev() {
         let wanted =
             children[at].map_or(lefts[at] + widths[at] / 2, |(first, last)| first.midpoint(last));
         middles[at] =

@@ -127,7 +127,7 @@ impl IntervalExpr {
     pub fn truth(&self, state: &dyn Run, ahead: i64) -> Option<bool> {
         self.truth_within(&|leaf| match leaf {
             IntervalExpr::Variable(name) if ahead == 0 => {
-                state.small_integer(name).map(|it| (it, it))
+                state.variable(name)?.value.as_int().map(|it| (it, it))
             }
             _ => leaf.counter(state, 0, ahead),
         })

@@ -4,12 +4,16 @@ use super::breakpoint::Sites;
 use super::evaluator::Failure;
 use super::speculation::SpeculativeScan;
 use crate::debugger::{Breakpoint, Side, Target};
-use crate::machine::{Counters, Firing, InputLog, Place, Rows, Run, Stops, Voice};
+use crate::machine::{Counters, Firing, InputLog, Place, Rows, Run, Stops};
+use crate::text::doc::Wording;
 use crate::text::{Source, counted};
 use crate::timeline::{Seeker, Speculation};
 
 /// A watch on a pane compares its length and this many rows.
 const WATCHED_ROWS: usize = 100;
+
+/// A watch on a variable compares this much of its value.
+pub const WATCHED_BYTES: usize = 2_000;
 
 /// The states that are tested before the timeline gets a turn.
 const TESTS: usize = 64;
@@ -139,7 +143,7 @@ impl<'a> BreakpointSeeker<'a> {
                 return true;
             }
             // The timeline gets its turn after any stop that was not ours, such as one to collect.
-            if !state.is_running() || state.step() == last || state.is_fresh() {
+            if !state.is_running() || state.step() == last || state.is_collected() {
                 break;
             }
         }
@@ -201,10 +205,14 @@ impl Seen {
             Target::Pane(pane) => {
                 let old = std::mem::replace(
                     &mut self.rows,
-                    state.pane_in(Voice::Script, *pane, 0..WATCHED_ROWS),
+                    state.pane_for(Wording::Panes, *pane, 0..WATCHED_ROWS),
                 );
                 old.total != self.rows.total
-                    || old.rows.iter().zip(&self.rows.rows).any(|(a, b)| a.text != b.text)
+                    || old
+                        .rows
+                        .iter()
+                        .zip(&self.rows.rows)
+                        .any(|(a, b)| a.doc.released() != b.doc.released())
             }
             Target::Cell(cell) => {
                 (before.allocations + 1..=self.counters.allocations).contains(&cell.0)
@@ -212,18 +220,17 @@ impl Seen {
                         && state.written_since(before.writes).contains(cell))
             }
             Target::Variable(name) => {
-                let integer = state.small_integer(name);
+                let variable = state.variable(name);
+                let integer = variable.and_then(|variable| variable.value.as_int());
                 if std::mem::replace(&mut self.integer, integer) == integer && integer.is_some() {
                     return false;
                 }
-                let variable = state.variable(name);
-                let old = std::mem::replace(
-                    &mut self.variable,
-                    variable.as_ref().map(|it| it.text.clone()),
-                );
+                let text =
+                    variable.map(|variable| state.describe(variable, WATCHED_BYTES).released());
+                let old = std::mem::replace(&mut self.variable, text);
                 // An old binding that comes back into scope has not changed.
                 variable.is_some_and(|variable| match (old, variable.place) {
-                    (Some(old), _) => old != variable.text,
+                    (Some(old), _) => Some(old) != self.variable,
                     (None, Place::Cell(cell)) => cell.0 > before.allocations,
                     (None, Place::Step(step)) => step == self.counters.steps,
                     (None, Place::Unknown) => true,

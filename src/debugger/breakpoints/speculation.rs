@@ -9,7 +9,7 @@ use super::breakpoint::Sites;
 use super::intervals::{IntervalExpr, Range};
 use crate::debugger::{Breakpoint, Target};
 use crate::machine::{Counters, InputLog, Run, Stops};
-use crate::runtime::Value;
+use crate::runtime::{CellId, Value};
 use crate::timeline::Speculation;
 
 /// The steps that are scanned before the first try, so that a near hit costs no going back.
@@ -164,9 +164,12 @@ impl<'a> SpeculativeScan<'a> {
             self.is_surveyed = true;
         }
         let (stops, mut is_clear) = (self.stops.clone(), false);
-        state.speculate(limit, &stops, inputs, &mut |state, first| {
+        state.speculate(limit, &stops, inputs, &mut |state, first, oldest_written| {
             is_clear = self.look(state, first)
-                && self.behind.iter().all(|it| self.is_quiet(it, state, Some(before)));
+                && self
+                    .behind
+                    .iter()
+                    .all(|it| self.is_quiet(it, state, Some((before, oldest_written))));
         });
         if is_clear {
             self.penalty = FIRST_PAUSE.max(self.penalty - self.penalty / 16);
@@ -179,10 +182,10 @@ impl<'a> SpeculativeScan<'a> {
     /// Takes in the cells from `first` on, if the machine's variables are in cells.
     fn look(&mut self, state: &dyn Run, first: usize) -> bool {
         self.variables.iter_mut().all(|it| {
-            it.newest.clear();
-            let is_known = state.bound(it.name, first, &mut it.newest);
+            let Some(newest) = state.bound_in_cells(it.name, first) else { return false };
+            it.newest = newest;
             it.hull = it.newest.iter().fold(it.hull, Hull::with);
-            is_known
+            true
         })
     }
 
@@ -192,8 +195,13 @@ impl<'a> SpeculativeScan<'a> {
 
     /// Whether `breakpoint` is sure to have stopped none of the steps since `before`. With none, it only asks whether
     /// the old cells leave hope of that.
-    fn is_quiet(&self, breakpoint: &Breakpoint, state: &dyn Run, before: Option<Counters>) -> bool {
-        let now = state.counters();
+    fn is_quiet(
+        &self,
+        breakpoint: &Breakpoint,
+        state: &dyn Run,
+        since: Option<(Counters, CellId)>,
+    ) -> bool {
+        let (now, before) = (state.counters(), since.map(|(before, _)| before));
         let is_unchanged = match (&breakpoint.target, before) {
             _ if breakpoint.condition.is_some() => false,
             (Target::Cell(_), None) => true,
@@ -201,7 +209,7 @@ impl<'a> SpeculativeScan<'a> {
                 !(before.allocations + 1..=now.allocations).contains(&cell.0)
                     && (now.writes == before.writes
                         || cell.0 > now.allocations
-                        || state.oldest_written() > cell)
+                        || since.is_some_and(|(_, oldest_written)| oldest_written > cell))
             }
             (Target::Variable(name), _) => self.bound(name).is_some_and(|bound| {
                 (before.is_none() || bound.newest.is_empty())

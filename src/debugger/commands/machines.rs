@@ -118,7 +118,8 @@ fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
     if !side.choice.strategy.is_manual() {
         return Err("only `lobj:manual` lets you choose a redex".to_owned());
     }
-    let (step, count) = (side.step(), side.now().choices());
+    let (step, count) =
+        (side.step(), side.now().as_choose().map_or(0, |machine| machine.choices()));
     let redex = match call.count()? as usize {
         number if (1..=count).contains(&number) => number - 1,
         _ if count == 0 => return Err("there is no redex to choose".to_owned()),

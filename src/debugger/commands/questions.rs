@@ -5,6 +5,7 @@ use super::{Call, Command, breaks, moves};
 use crate::debugger::breakpoints::condition::Condition;
 use crate::debugger::inspect::questions;
 use crate::debugger::{Debugger, Outcome, Reply, Request};
+use crate::text::doc::Doc;
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -25,7 +26,7 @@ pub const COMMANDS: &[Command] = &[
             }
             d.displays.push(c.text.to_owned());
         }
-        Reply::lines(d.displayed())
+        Reply::lines(d.displayed().iter().map(Doc::released).collect())
     }),
     Command::new(Session, "undisplay [EXPRESSION|N]", "Stop showing it, or all", |d, c| {
         let (count, mut number) = (d.displays.len(), 0);

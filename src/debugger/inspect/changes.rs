@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::machine::{Counters, Pane, Row, Rows, Run};
 use crate::runtime::CellId;
+use crate::text::doc::Wording;
 
 /// One step only touches the top of a stack, so this many rows are compared.
 const COMPARED_ROWS: usize = 48;
@@ -39,10 +40,9 @@ pub struct Changes {
     allocated: u64,
 }
 
-/// A row without its de Bruijn index, which changes whenever a binding is added above it.
-fn unnumbered(row: &Row) -> &str {
-    let numbered = unmarked(row).split_once(": ").filter(|(index, _)| index.parse::<u32>().is_ok());
-    numbered.map_or(unmarked(row), |(_, rest)| rest)
+/// A row without its annotations, such as a de Bruijn index, which change as other rows do.
+fn bare(row: &Row) -> String {
+    row.doc.render(Wording::State)
 }
 
 impl Changes {
@@ -64,27 +64,21 @@ impl Changes {
             _ => &before.panes[pane as usize - 1],
         };
         if pane == Pane::Environment {
-            let name = |row| unnumbered(row).split(" = ").next();
+            let name = |row: &Row| row.doc.as_binding().map(|(name, _)| name.clone());
             // Where the state before had no environment, only a binding that was just made is new.
             let resumed = rows.total == 0 && index as u64 >= self.allocated && total > 1;
-            let known = resumed
-                || index >= COMPARED_ROWS
-                || rows.rows.iter().any(|old| unnumbered(old) == unnumbered(row));
+            let known = resumed || index >= COMPARED_ROWS || {
+                let own = bare(row);
+                rows.rows.iter().any(|old| bare(old) == own)
+            };
             let rebound = rows.total == total
-                && rows.rows.get(index).is_some_and(|old| name(old) == name(row));
+                && rows.rows.get(index).and_then(name).is_some_and(|old| Some(old) == name(row));
             return (!known).then_some(if rebound { Change::Altered } else { Change::Added });
         }
         // Stacks grow at the top, so a row is matched by its distance from the bottom.
         match (rows.total + index).checked_sub(total) {
             None => Some(Change::Added),
-            Some(old) => {
-                (unmarked(rows.rows.get(old)?) != unmarked(row)).then_some(Change::Altered)
-            }
+            Some(old) => (bare(rows.rows.get(old)?) != bare(row)).then_some(Change::Altered),
         }
     }
-}
-
-/// A row without the registers that point at it, which follow a `◀`.
-fn unmarked(row: &Row) -> &str {
-    row.text.split(" ◀").next().unwrap_or_default()
 }

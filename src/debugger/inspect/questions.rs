@@ -5,8 +5,10 @@ use std::collections::HashMap;
 use crate::debugger::Side;
 use crate::debugger::breakpoints::breakpoint::parse_cell;
 use crate::debugger::breakpoints::condition::Condition;
-use crate::machine::{Identity, InputLog, Place, Run, StepSummary, Variable};
+use crate::debugger::breakpoints::seeker::WATCHED_BYTES;
+use crate::machine::{Identity, InputLog, Place, Run, StepSummary, Variable, WHOLE_BYTES};
 use crate::runtime::{CellId, CodeAddr};
+use crate::text::doc::Doc;
 use crate::text::{Source, clip, columns, counted, grouped, suggest};
 use crate::timeline::{Arrival, Progress, Seeker, StepSeeker};
 
@@ -54,13 +56,15 @@ fn is_name(side: &Side, text: &str) -> bool {
 }
 
 /// The value of a variable or of an expression, in the chosen call.
-pub fn value(side: &Side, text: &str) -> Result<String, String> {
+pub fn value(side: &Side, text: &str) -> Result<Doc, String> {
     if is_name(side, text) {
-        return side.scope()?.spelled_out(text).ok_or_else(|| out_of_scope(text));
+        let scope = side.scope()?;
+        let variable = scope.variable(text).ok_or_else(|| out_of_scope(text))?;
+        return Ok(scope.describe(variable, WHOLE_BYTES));
     }
     let expression = Condition::parse(text)?;
     vet(&expression, std::slice::from_ref(side))?;
-    expression.value(side.scope()?).map(|it| it.to_string()).map_err(|why| why.to_string())
+    expression.value(side.scope()?).map(Doc::atom).map_err(|why| why.to_string())
 }
 
 pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
@@ -69,18 +73,13 @@ pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
         return if is_absent {
             Ok(out_of_scope(name))
         } else {
-            value(side, name).map(|it| format!("{name} = {it}"))
+            value(side, name).map(|value| format!("{name} = {}", value.released()))
         };
     };
     let cell = allocated(side, cell?)?;
     side.timeline.now_mut().collect();
     Ok(match side.now().cell(cell) {
-        Some(row) => format!(
-            "{cell} = {}",
-            row.text.split_once(' ').map_or("", |(_, contents)| contents
-                .trim_start_matches("↦ ")
-                .trim_start_matches("|-> "))
-        ),
+        Some(row) => format!("{cell} = {}", row.contents().released()),
         None => format!("{cell} is no longer reachable; `origin {cell}` goes to where it was made"),
     })
 }
@@ -89,51 +88,61 @@ pub fn referrers(side: &mut Side, name: &str) -> Result<Vec<String>, String> {
     let cell = allocated(side, parse_cell(name).ok_or("give a cell, as in `referrers #42`")??)?;
     let rows = side.timeline.now_mut().referrers(cell, MAX_LINES);
     let heading = format!("{cell} is pointed at by {}", counted(rows.total as u64, "cell"));
-    Ok([heading].into_iter().chain(rows.rows.into_iter().map(|row| row.text)).collect())
+    Ok([heading].into_iter().chain(rows.rows.into_iter().map(|row| row.doc.released())).collect())
 }
 
 pub fn why(side: &Side, source: &Source, name: &str) -> Result<Vec<String>, String> {
     let spec = &side.choice.spec;
-    let names = || spec.rules().map(|it| &*it.name).chain(side.choice.definition().map(|_| "halt"));
+    let explainer = side.now().as_explain();
+    let topics = explainer.map_or(&[][..], |explainer| explainer.other_topics());
+    let names = || spec.rules().map(|rule| &*rule.name).chain(topics.iter().copied());
     let found = || {
         names().find(|it| *it == name).or_else(|| names().find(|it| it.eq_ignore_ascii_case(name)))
     };
     let missing = || format!("{} has no rule `{name}`; {}", spec.name, suggest(name, names()));
     let wanted = (!name.is_empty()).then(|| found().ok_or_else(missing)).transpose()?;
     // A compiled machine's instruction picks its rule, so at most one ever comes near.
-    Ok(side.now().why(wanted).unwrap_or_else(|| match (side.rule(), side.trouble(source)) {
-        (Some(rule), _) => {
-            let other = spec.rules().find(|it| wanted == Some(&it.name) && it.name != rule.name);
-            let missed = other.map(|it| {
-                format!(
-                    "{} does not apply: the state is not of the form on the left of {}",
-                    it.name, it.notation
-                )
-            });
-            missed
-                .into_iter()
-                .chain([format!("{} applies: {}", rule.name, rule.notation)])
-                .collect()
+    Ok(explainer.map(|explainer| explainer.why(wanted)).unwrap_or_else(|| {
+        match (side.rule(), side.trouble(source)) {
+            (Some(rule), _) => {
+                let other =
+                    spec.rules().find(|it| wanted == Some(&it.name) && it.name != rule.name);
+                let missed = other.map(|it| {
+                    format!(
+                        "{} does not apply: the state is not of the form on the left of {}",
+                        it.name, it.notation
+                    )
+                });
+                missed
+                    .into_iter()
+                    .chain([format!("{} applies: {}", rule.name, rule.notation)])
+                    .collect()
+            }
+            (None, Some(trouble)) => vec![format!("No rule applies: {trouble}")],
+            (None, None) => vec!["No rule applies: the machine has its result.".to_owned()],
         }
-        (None, Some(trouble)) => vec![format!("No rule applies: {trouble}")],
-        (None, None) => vec!["No rule applies: the machine has its result.".to_owned()],
     }))
 }
 
-pub fn backtrace(side: &Side, source: &Source) -> Vec<String> {
-    let (state, map) = (side.now(), side.now().listing().map());
-    let frame = |(number, site): (usize, CodeAddr)| {
+/// The calls that wait, innermost first: each one's function, its place and its source.
+pub fn calls<'a>(side: &'a Side, source: &'a Source) -> impl Iterator<Item = [String; 3]> {
+    let map = side.now().listing().map();
+    [side.site()].into_iter().chain(side.now().callers()).map(|site| {
         let function = map.owner(site).map_or("(top level)", |function| &function.name);
         let span = map.span(site);
         let text =
-            span.map_or("", |span| source.text[span.range()].lines().next().unwrap_or_default());
+            span.and_then(|span| source.text[span.range()].lines().next()).unwrap_or_default();
         let place = span.map(|span| source.locate(span.start)).unwrap_or_default();
-        vec![number.to_string(), function.to_owned(), place, clip(text, 40).into_owned()]
-    };
-    let mut sites = [side.site()].into_iter().chain(state.callers());
+        [function.to_owned(), place, clip(text, 40).into_owned()]
+    })
+}
+
+pub fn backtrace(side: &Side, source: &Source) -> Vec<String> {
+    let numbered =
+        |(number, call): (usize, [String; 3])| [vec![number.to_string()], call.into()].concat();
     let mut lines =
-        columns(&sites.by_ref().take(MAX_LINES).enumerate().map(frame).collect::<Vec<_>>());
-    let more = sites.count() as u64;
+        columns(&calls(side, source).take(MAX_LINES).enumerate().map(numbered).collect::<Vec<_>>());
+    let more = side.now().callers().skip(MAX_LINES - 1).count() as u64;
     lines.extend((more > 0).then(|| format!("… and {}", counted(more, "older call"))));
     lines
 }
@@ -161,16 +170,23 @@ pub fn place_of(side: &Side, name: &str) -> Result<Place, String> {
 }
 
 /// Seeks the steps that change what a name stands for.
-struct Rebinding<'a>(&'a str, Option<String>);
+struct Rebinding<'a>(&'a str, Option<Doc>);
+
+impl Rebinding<'_> {
+    fn value(&self, state: &dyn Run) -> Option<Doc> {
+        state.variable(self.0).map(|variable| state.describe(variable, WATCHED_BYTES))
+    }
+}
 
 impl Seeker for Rebinding<'_> {
     fn begin(&mut self, state: &mut dyn Run) {
-        self.1 = state.variable(self.0).map(|it| it.text);
+        self.1 = self.value(state);
     }
 
     fn scan(&mut self, state: &mut dyn Run, _: u64, inputs: &InputLog) -> bool {
         state.advance_without_stops(1, inputs);
-        std::mem::replace(&mut self.1, state.variable(self.0).map(|it| it.text)) != self.1
+        let value = self.value(state);
+        std::mem::replace(&mut self.1, value) != self.1
     }
 }
 

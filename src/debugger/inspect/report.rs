@@ -3,8 +3,10 @@
 use serde::Serialize;
 
 use crate::debugger::Side;
-use crate::machine::{Answer, Detail, MAX_RESULT_BYTES, Next, Pane, ROW_BYTES, Register, Voice};
-use crate::text::doc::fold;
+use crate::machine::{
+    Answer, Binding, Detail, MAX_RESULT_BYTES, Next, Pane, ROW_BYTES, Register, RuleInstance,
+};
+use crate::text::doc::{Doc, Wording};
 use crate::text::{Source, clip, grouped};
 use crate::timeline::Status;
 
@@ -84,20 +86,20 @@ impl Answer {
 }
 
 impl Side {
-    /// The first `most` rows of a pane, and how many it has.
-    pub fn rows(&mut self, voice: Voice, pane: Pane, most: usize) -> (Vec<String>, usize) {
+    /// The first `max` rows of a pane, and how many it has.
+    pub fn rows(&mut self, wording: Wording, pane: Pane, max: usize) -> (Vec<Doc>, usize) {
         if !self.choice.spec.has(pane) {
             return (Vec::new(), 0);
         }
-        let rows = self.timeline.now_mut().pane_in(voice, pane, 0..most);
-        (rows.rows.into_iter().map(|row| row.text).collect(), rows.total)
+        let rows = self.timeline.now_mut().pane_for(wording, pane, 0..max);
+        (rows.rows.into_iter().map(|row| row.doc).collect(), rows.total)
     }
 
     /// The first `most` rows of a pane, and a last one that counts the rest.
-    pub fn excerpt(&mut self, pane: Pane, most: usize) -> Vec<String> {
-        let (mut rows, total) = self.rows(Voice::Reader, pane, most);
+    pub fn excerpt(&mut self, pane: Pane, most: usize) -> Vec<Doc> {
+        let (mut rows, total) = self.rows(Wording::Screen, pane, most);
         if total > rows.len() {
-            rows.push(format!("… {} more", grouped((total - rows.len()) as u64)));
+            rows.push(format!("… {} more", grouped((total - rows.len()) as u64)).into());
         }
         rows
     }
@@ -114,8 +116,9 @@ impl Side {
     }
 
     pub fn state_line(&mut self) -> StateLine {
-        let [control, stack, environment, dump, heap] =
-            Pane::ALL.map(|pane| self.rows(Voice::Script, pane, PANE_ROWS).0);
+        let [control, stack, environment, dump, heap] = Pane::ALL.map(|pane| {
+            self.rows(Wording::Panes, pane, PANE_ROWS).0.iter().map(Doc::released).collect()
+        });
         StateLine {
             step: self.step(),
             status: match self.now().next() {
@@ -131,10 +134,10 @@ impl Side {
             machine: self.choice.name(),
             state: self.now().line(TERM_BYTES, false).filter(|it| !it.cut).map(|it| it.text),
             bindings: self
-                .bindings(BINDING_BYTES)
+                .rule_instance(BINDING_BYTES)
                 .into_iter()
-                .flat_map(|it| it.1)
-                .map(|it| (it.name, it.text))
+                .flat_map(|rule| rule.bindings)
+                .map(|binding| (binding.name, binding.value.render(Wording::State)))
                 .collect(),
         }
     }
@@ -180,20 +183,14 @@ impl Side {
             let titled = |(at, row)| format!("  {:<12} {row}", if at == 0 { title } else { "" });
             lines.extend(rows.into_iter().enumerate().map(titled));
         };
-        section(
-            "Rule",
-            self.bindings(ROW_BYTES)
-                .into_iter()
-                .flat_map(|(case, bindings)| {
-                    let values: Vec<String> = bindings
-                        .iter()
-                        .map(|it| format!("{} = {}", it.name, fold(&it.text, 60)))
-                        .collect();
-                    [case.to_owned(), values.join("   ")].into_iter().filter(|it| !it.is_empty())
-                })
-                .chain(self.sentence().filter(|it| !it.is_empty()))
-                .collect(),
-        );
+        let RuleInstance { case, bindings } = self.rule_instance(ROW_BYTES).unwrap_or_default();
+        let values: Vec<String> = bindings
+            .iter()
+            .map(|Binding { name, value, .. }| format!("{name} = {}", value.fold(60)))
+            .collect();
+        let mut rule = vec![case, values.join("   "), self.sentence().unwrap_or_default()];
+        rule.retain(|line| !line.is_empty());
+        section("Rule", rule);
         section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());
         for pane in Pane::ALL {
             if let Register::Absent(_) = self.choice.spec.register(pane) {
@@ -201,9 +198,9 @@ impl Side {
             }
             let mut rows = self.excerpt(pane, most.unwrap_or(PANE_ROWS));
             if rows.is_empty() {
-                rows.push("(empty)".to_owned());
+                rows.push("(empty)".into());
             }
-            section(pane.title(), rows);
+            section(pane.title(), rows.iter().map(Doc::to_string).collect());
         }
         let latest: Vec<&str> =
             self.now().output().lines().rev().take(most.unwrap_or(PANE_ROWS)).collect();

@@ -433,6 +433,6 @@ impl Side {
             };
             Ok((name, text))
         };
-        self.now().files().into_iter().map(text).collect()
+        self.now().as_io().into_iter().flat_map(|io| io.files()).map(text).collect()
     }
 }

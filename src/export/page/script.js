@@ -6,8 +6,8 @@ const value = at => {
   return known.get(at);
 };
 const stateOf = (machine, index) => {
-  const [betas, rule, bindings, span, term, panes, output, diagram, tree] = value(machine.states[index]);
-  return { betas, rule, bindings, span, term, panes, output, diagram, tree };
+  const [betas, rule, bindings, span, term, panes, output, diagram, tree, subject] = value(machine.states[index]);
+  return { betas, rule, bindings, span, term, panes, output, diagram, tree, subject };
 };
 const filled = (element, attributes, children) => {
   for (const [name, text] of Object.entries(attributes)) element.setAttribute(name, text);
@@ -42,11 +42,8 @@ function source({ span }) {
 
 function registers(machine, index, state) {
   const panes = machine.panes.map(([title, register, [, empty]], pane) => {
-    const row = ([text, sign], row) => {
-      const isHere = ([, value, own, rows]) =>
-        own === pane && (rows ? rows[0] <= row && row < rows[1] : text.includes(value) || value.includes(text));
-      return make("div", `row ${CHANGES[sign] ?? ""} ${colour(state.bindings.findIndex(isHere))}`, (sign || " ") + " " + text);
-    };
+    const row = ([runs, sign]) =>
+      make("div", `row ${CHANGES[sign] ?? ""}`, (sign || " ") + " ", ...runs.map(([text, letter]) => make("span", colour(letter), text)));
     return section(title, register, state.panes[pane].length ? state.panes[pane].map(row) : [make("div", "dim", "  " + empty)]);
   });
   return [source(state), ...panes];
@@ -55,7 +52,7 @@ function registers(machine, index, state) {
 function trace(machine, index) {
   const shown = machine.panes.map((pane, column) => [pane, column]).filter(([[title]]) => title !== "Heap");
   const cells = index => shown.map(([[, , [separator, empty]], column]) =>
-    stateOf(machine, index).panes[column].map(it => it[0]).join(separator) || empty);
+    stateOf(machine, index).panes[column].map(([runs]) => runs.map(([text]) => text).join("")).join(separator) || empty);
   const rows = [make("tr", "", ...["step", "rule", ...shown.map(it => it[0][0])].map(it => make("th", "", it)))];
   for (let row = Math.max(0, index - 100); row < Math.min(machine.states.length, index + 100); row++) {
     const before = row > 0 && cells(row - 1);
@@ -107,7 +104,7 @@ function tree(machine, index, state) {
   place(state.tree, 0, []);
   const picture = draw("svg", { class: "tree", width: width(state.tree), height: deepest + 18 }, ...lines, ...nodes);
   picture.style.height = deepest + 18 + "px";
-  return [section("Tree", state.term ? "the term; point at a variable to see its binder" : "the calls that wait", [picture])];
+  return [section("Tree", state.subject + (state.term ? "; point at a variable to see its binder" : ""), [picture])];
 }
 
 // The two machines of a comparison move together by β steps.

@@ -1,12 +1,13 @@
 //! Terms to text that parses back to the same term.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use super::parser::{Level, levels};
 use super::rename::{Renaming, constant_text};
 use super::term::{Binary, BinderId, Constant, Form, Name, Sugar, Term, TermId, Terms, Unary};
 use crate::text::deeper;
+pub use crate::text::doc::Printed;
+use crate::text::doc::{Doc, Kind, Role};
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -29,35 +30,23 @@ impl Style {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Printed {
-    pub text: String,
-    /// The bytes of the part in focus.
-    pub focus: Option<Range<usize>>,
-    /// The text ends in `…` because it met the limit.
-    pub cut: bool,
-}
-
-impl Printed {
-    /// Adds as much of `text` as fits in `limit` bytes.
-    pub fn push(&mut self, text: &str, limit: usize) {
-        if self.cut {
-            return;
-        }
-        let room = limit - self.text.len();
-        self.cut = text.len() > room;
-        self.text.push_str(&text[..text.floor_char_boundary(room)]);
-        if self.cut {
-            self.text.push('…');
-        }
-    }
+fn print_to(out: Printed, terms: &Terms, term: TermId, style: Style) -> Printed {
+    let renamed = Renaming::of(terms, term, style.limit);
+    let mut printer = Printer { terms, style, renamed, out };
+    printer.term(term, style.level);
+    printer.out
 }
 
 pub fn print(terms: &Terms, term: TermId, style: Style) -> Printed {
-    let renamed = Renaming::of(terms, term, style.limit);
-    let mut printer = Printer { terms, style, renamed, out: Printed::default() };
-    printer.term(term, style.level);
-    printer.out
+    print_to(Printed::default(), terms, term, style)
+}
+
+impl Terms {
+    /// The term as a document, in the paper's notation and in at most `limit` bytes.
+    pub fn doc(&self, term: TermId, level: Level, limit: usize) -> Doc {
+        print_to(Printed::structured(), self, term, Style { level, ..Style::paper(limit) })
+            .into_doc()
+    }
 }
 
 struct Printer<'a> {
@@ -70,6 +59,17 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn put(&mut self, text: &str) {
         self.out.push(text, self.style.limit);
+    }
+
+    fn put_as(&mut self, role: Role, text: &str) {
+        self.out.push_as(role, text, self.style.limit);
+    }
+
+    /// Puts `brackets` around whatever `contents` prints.
+    fn group(&mut self, [open, close]: [&str; 2], contents: impl FnOnce(&mut Self)) {
+        self.out.open(Kind::Group, open, self.style.limit);
+        contents(self);
+        self.out.close(close, self.style.limit);
     }
 
     fn sign(&mut self, paper: &str, plain: &str) {
@@ -125,15 +125,16 @@ impl Printer<'_> {
         if self.out.cut {
             return;
         }
-        let term = &self.terms[id];
-        let bracketed = self.level(term) < floor;
-        self.put(if bracketed { "(" } else { "" });
+        if self.level(&self.terms[id]) < floor {
+            return self.group(["(", ")"], |printer| printer.term(id, Level::Any));
+        }
         let start = self.out.text.len();
-        deeper(|| self.construct(term));
+        self.out.begin(Kind::Sequence);
+        deeper(|| self.construct(&self.terms[id]));
+        self.out.end();
         if self.style.focus == Some(id) {
             self.out.focus.get_or_insert(start..self.out.text.len());
         }
-        self.put(if bracketed { ")" } else { "" });
     }
 
     fn infix(&mut self, left: TermId, sign: &str, right: TermId, levels: (Level, Level)) {
@@ -144,12 +145,16 @@ impl Printer<'_> {
 
     fn bindings(&mut self, keyword: &str, group: &[(BinderId, TermId)], body: TermId) {
         for (at, &(binder, value)) in group.iter().enumerate() {
-            self.put(if at == 0 { keyword } else { "; " });
+            if at == 0 {
+                self.put_as(Role::Keyword, keyword)
+            } else {
+                self.put("; ")
+            }
             self.name(binder);
             self.put(" = ");
             self.term(value, Level::Any);
         }
-        self.put(" in ");
+        self.put_as(Role::Keyword, " in ");
         self.term(body, Level::Any);
     }
 
@@ -159,10 +164,11 @@ impl Printer<'_> {
         }
         match *term {
             Term::Var(binder, _) => self.name(binder),
+            Term::Name(ref text) if &**text == "▢" => self.put_as(Role::Hole, text),
             Term::Name(ref text) => self.put(text),
             Term::Const(ref constant) => self.put(&constant_text(constant, self.style.limit)),
             Term::Lam(binder, body) => {
-                self.sign("λ", "\\");
+                self.put_as(Role::Keyword, if self.style.paper { "λ" } else { "\\" });
                 self.put(if self.terms[binder].by_value { "!" } else { "" });
                 self.name(binder);
                 self.put(". ");
@@ -194,17 +200,15 @@ impl Printer<'_> {
                 self.put(" ");
                 self.term(operand, Level::Atom);
             }
-            Term::Binary(Binary::Pair, left, right) => {
-                self.put("(");
-                self.term(left, Level::Any);
-                self.put(", ");
-                self.term(right, Level::Any);
-                self.put(")");
-            }
+            Term::Binary(Binary::Pair, left, right) => self.group(["(", ")"], |printer| {
+                printer.term(left, Level::Any);
+                printer.put_as(Role::Separator, ", ");
+                printer.term(right, Level::Any);
+            }),
             Term::Binary(op, left, right) => self.infix(left, op.sign(), right, levels(op)),
             Term::If(test, yes, no, _) => {
                 for (keyword, part) in [("if ", test), (" then ", yes), (" else ", no)] {
-                    self.put(keyword);
+                    self.put_as(Role::Keyword, keyword);
                     self.term(part, Level::Any);
                 }
             }
@@ -217,12 +221,12 @@ impl Printer<'_> {
         match form {
             Form::Empty => self.sign("⟨⟩", "<>"),
             Form::Update { method, imperative } => {
-                self.sign("⟨", "<");
-                self.term(parts[0], Level::Or);
-                self.sign(" ←", " <-");
-                self.put(&format!("{} {method} = ", if *imperative { ":" } else { "" }));
-                self.term(parts[1], Level::Any);
-                self.sign("⟩", ">");
+                self.group(if self.style.paper { ["⟨", "⟩"] } else { ["<", ">"] }, |printer| {
+                    printer.term(parts[0], Level::Or);
+                    printer.sign(" ←", " <-");
+                    printer.put(&format!("{} {method} = ", if *imperative { ":" } else { "" }));
+                    printer.term(parts[1], Level::Any);
+                })
             }
             Form::Send(method) => {
                 self.term(parts[0], Level::Send);
@@ -230,20 +234,22 @@ impl Printer<'_> {
                 self.put(method);
             }
             Form::Select(method) => {
-                self.put("Sel(");
-                self.term(parts[0], Level::Any);
-                self.put(&format!(", {method}, "));
-                self.term(parts[1], Level::Any);
-                self.put(")");
+                self.put("Sel");
+                self.group(["(", ")"], |printer| {
+                    printer.term(parts[0], Level::Any);
+                    printer.put_as(Role::Separator, ", ");
+                    printer.put(method);
+                    printer.put_as(Role::Separator, ", ");
+                    printer.term(parts[1], Level::Any);
+                });
             }
             Form::Shallow | Form::Refresh | Form::Clone => {
                 self.put(match form {
-                    Form::Shallow => "shallow(",
-                    Form::Refresh => "refresh(",
-                    _ => "clone(",
+                    Form::Shallow => "shallow",
+                    Form::Refresh => "refresh",
+                    _ => "clone",
                 });
-                self.term(parts[0], Level::Any);
-                self.put(")");
+                self.group(["(", ")"], |printer| printer.term(parts[0], Level::Any));
             }
         }
     }

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::program::Site;
+use super::tables::{Notation, Site};
 use super::{Compiled, Tables};
 use crate::lang::lambda::{self, BinderId, Sugar, Term, TermId, Terms};
 use crate::machine::{Loading, Passing};
@@ -24,8 +24,7 @@ pub enum Entry {
 pub trait Scheme: Sized {
     type Instr: Copy;
     const INDEXED: bool;
-    const PAIRED: bool = false;
-    const STRONG: bool = false;
+    const NOTATION: Notation = Notation::CodeFirst;
 
     /// Emits one whole instruction list.
     fn list(compiler: &mut Compiler<Self>, term: TermId, entry: Entry);
@@ -235,18 +234,18 @@ pub fn compile<S: Scheme>(source: &Arc<lambda::LinkedTerm>) -> Parsed<Compiled<S
                 .for_each(|(at, member)| recursive[member.0.0 as usize] = Some((term, at)));
         }
     }
-    let (source, indexed, paired) = (source.clone(), S::INDEXED, S::PAIRED);
+
     let tables = Tables {
-        source,
+        source: source.clone(),
         map,
         sites,
         parameters,
         groups,
         recursive,
         literals,
-        indexed,
-        paired,
-        is_strong: S::STRONG,
+        indexed: S::INDEXED,
+        notation: S::NOTATION,
+        printed: Default::default(),
     };
     Ok(Compiled { code, tables })
 }

@@ -2,22 +2,26 @@
 //! and to read a state back as a term.
 
 mod compile;
-mod paper;
+mod labels;
 mod primitive;
 mod program;
 mod readback;
 mod results;
 mod show;
 mod store;
+mod tables;
+mod variables;
 
 pub mod outline;
 pub mod quote;
 
 pub use compile::{Compiler, Entry, Scheme, compile, name_functions, refuse, refuse_for};
-pub use paper::{Notation, Paper};
+pub use labels::Labels;
 pub use primitive::{Refusal, calculate, operate, unknown};
-pub use program::{Compiled, Describe, Tables};
+pub use program::{Compiled, Describe};
 pub use readback::Reader;
 pub use results::forcing;
 pub use show::Show;
 pub use store::{Cell, Shape, Store};
+pub use tables::{Notation, Tables};
+pub use variables::Environment;

@@ -109,10 +109,8 @@ impl<O> Listing for Calculus<O> {
             Term::Object(Form::Refresh, _) => "refresh",
             Term::Object(Form::Shallow | Form::Clone, _) => "shallow",
         };
-        Instruction::new(
-            name,
-            print(self.outline.terms(), self.outline.id(at), Style::paper(48)).text,
-        )
+        Instruction::new(name)
+            .with(print(self.outline.terms(), self.outline.id(at), Style::paper(48)).text)
     }
 
     fn subject(&self, at: CodeAddr) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use super::{Cell, Shape, Show, Store, Tables};
 use crate::lang::lambda::{Binary, Sugar, Term, Unary};
-use crate::machine::{Next, Voice};
+use crate::machine::Next;
 use crate::runtime::{CodeAddr, Failure, Heap, Kind, Trace, Value};
 
 /// Why a primitive has no result.
@@ -44,7 +44,7 @@ impl Refusal {
     #[cold]
     #[inline(never)]
     pub fn at(self, site: CodeAddr, tables: &Tables, heap: &Store) -> Next {
-        self.explain(site, |value| Show::new(tables, heap, Voice::Script).value(value))
+        self.explain(site, |value| Show::new(tables, heap).value(value).released())
     }
 }
 

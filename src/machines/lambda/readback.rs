@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
+use super::labels::Labels;
 use super::{Cell, Shape, Show};
 use crate::lang::lambda::{
-    Binary, BinderId, DeBruijn, Module, Printed, Sugar, Term, TermId, Terms, recognise,
+    Binary, BinderId, DeBruijn, Module, Name, Printed, Sugar, Term, TermId, Terms, recognise,
 };
 use crate::machine::{Answer, Detail, ReadBack};
-use crate::runtime::{Addr, CodeAddr, Kind, Value};
+use crate::runtime::{Addr, CellId, CodeAddr, Kind, Value};
 use crate::text::deeper;
 
 /// Nodes that each value may take once the whole term has proved too long to show.
@@ -41,6 +42,8 @@ pub struct Reader<'a> {
     locals: Vec<BinderId>,
     base: usize,
     nested: bool,
+    /// A function is identified by its source and its environment.
+    labels: Labels<(usize, Option<CellId>)>,
 }
 
 impl<'a> Reader<'a> {
@@ -51,7 +54,7 @@ impl<'a> Reader<'a> {
         state: impl Fn(&mut Reader<'a>) -> TermId,
     ) -> ReadBack {
         let brief = matches!(detail, Detail::Brief(_));
-        let attempt = |crowded| {
+        let read = |crowded, labels| {
             let mut reader = Reader {
                 show,
                 out: Terms::default(),
@@ -68,10 +71,18 @@ impl<'a> Reader<'a> {
                 locals: Vec::new(),
                 base: 0,
                 nested: false,
+                labels,
             };
             let root = state(&mut reader);
             let complete = reader.complete && reader.out.size(root) <= detail.limit();
-            ReadBack { terms: reader.out, root, focus: reader.focus.unwrap_or(root), complete }
+            let focus = reader.focus.unwrap_or(root);
+            (ReadBack { terms: reader.out, root, focus, complete }, reader.labels)
+        };
+        let attempt = |crowded| {
+            let (term, labels) = read(crowded, Labels::default());
+            labels
+                .without_clashes(show.tables.terms())
+                .map_or(term, |labels| read(crowded, labels).0)
         };
         let whole = attempt(false);
         if whole.complete || !brief || whole.focus == whole.root {
@@ -119,6 +130,12 @@ impl<'a> Reader<'a> {
     pub fn add(&mut self, term: Term) -> TermId {
         self.pay();
         self.out.add(term)
+    }
+
+    fn labelled(&mut self, name: &Name, function: TermId, env: Option<CellId>) -> TermId {
+        let start = self.show.tables.terms().span(function).start as usize;
+        let label = self.labels.label(name, (start, env));
+        self.add(Term::Name(label))
     }
 
     /// There is no room for more of the stack.
@@ -210,7 +227,7 @@ impl<'a> Reader<'a> {
             Kind::Closure(code, env) | Kind::Thunk(code, env) => {
                 let term = tables.sites[code.index()].denotes;
                 match tables.source.name_of(term).filter(|_| self.brief) {
-                    Some(name) => self.add(Term::Name(name.clone())),
+                    Some(name) => self.labelled(name, term, None),
                     None => self.close(term, env),
                 }
             }
@@ -347,7 +364,11 @@ impl<'a> Reader<'a> {
             return None;
         }
         if self.brief {
-            return Some(self.add(Term::Name(tables.name(group[position].0).clone())));
+            return Some(self.labelled(
+                tables.name(group[position].0),
+                term,
+                Some(heap.id(env)).filter(|_| tables.source.name_of(term).is_none()),
+            ));
         }
         let outer = heap.skip(env, group.len() as u32);
         let binders = self.enter(&tables.terms()[rec]);

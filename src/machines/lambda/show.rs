@@ -1,156 +1,201 @@
-//! Values, cells and environments as short rows of text.
+//! The values, cells and environments of the λ machines, in their papers' notation.
 
-use std::rc::Rc;
-
-use super::{Cell, Reader, Store, Tables};
-use crate::lang::lambda::{BinderId, Level, Style, TermId, print};
-use crate::machine::{DELAYED_TERM, Datum, Detail, Place, ROW_BYTES, Row, Rows, Variable, Voice};
+use super::{Cell, Notation, Reader, Shape, Store, Tables};
+use crate::lang::lambda::{BinderId, Level, Term, TermId, Unary};
+use crate::machine::{Configuration, Detail, ROW_BYTES, Row, Rows};
 use crate::runtime::{Addr, CodeAddr, Kind, Trace, Value};
 use crate::text::deeper;
-
-/// Pairs that a breakpoint's condition can look into.
-const VISIBLE_PAIRS: usize = 1_000;
+use crate::text::doc::{self, Doc, Wording, doc};
 
 #[derive(Clone, Copy)]
 pub struct Show<'a> {
     pub tables: &'a Tables,
     pub heap: &'a Store,
-    pub voice: Voice,
     /// The bytes of a term inside a closure or a frame.
     pub room: usize,
-    /// The fresh variables that have the name of an outer one, and the primes that tell them from it.
+    /// The fresh variables that have the name of an outer one, each with its number of primes.
     pub primes: &'a [(Addr, usize)],
+    /// Definitions go by their names.
+    pub uses_names: bool,
 }
 
 impl<'a> Show<'a> {
-    pub fn new(tables: &'a Tables, heap: &'a Store, voice: Voice) -> Show<'a> {
-        Show { tables, heap, voice, room: ROW_BYTES, primes: &[] }
+    pub fn new(tables: &'a Tables, heap: &'a Store) -> Show<'a> {
+        Show { tables, heap, room: ROW_BYTES, primes: &[], uses_names: true }
     }
 
-    /// Pairs shown inside one value. The rest appear by address.
-    pub fn pairs(self) -> usize {
-        self.room / 12
-    }
-
-    /// A definition is shown in full where it is bound to its own name.
-    fn bound_to(self, binder: BinderId, value: Value, pairs: &mut usize) -> String {
-        let is_own = self.tables.source.definitions.values().take(1000).any(|&it| it == binder);
-        let text =
-            if is_own { Show { voice: Voice::Script, ..self } } else { self }.within(value, pairs);
-        match (
-            self.tables.is_strong && self.voice == Voice::Reader,
-            value.kind(),
-            self.heap.behind(value),
-        ) {
-            (true, Kind::Closure(..) | Kind::Thunk(..), _) => format!("FUN{text}"),
-            (true, _, Some(Cell::Unknown(..) | Cell::Residual(..))) => format!("RES[{text}]"),
-            _ => text,
+    /// A part of the source.
+    pub fn term(self, term: TermId) -> Doc {
+        match self.uses_names {
+            true => self.tables.named_doc(term, self.room),
+            false => self.tables.source_doc(term, self.room),
         }
     }
-}
 
-impl Show<'_> {
-    /// A part of the source, in brackets if it binds more loosely than `level`.
-    pub fn term(self, term: TermId, level: Level) -> String {
-        match self.tables.source.name_of(term).filter(|_| self.voice == Voice::Reader) {
-            Some(name) => name.to_string(),
-            None => {
-                print(self.tables.terms(), term, Style { level, ..Style::paper(self.room) }).text
+    /// The term that `code` was compiled from.
+    pub fn source(self, code: CodeAddr) -> Doc {
+        self.term(self.tables.sites[code.index()].denotes)
+    }
+
+    pub fn code(self, code: CodeAddr) -> Doc {
+        doc!("⟦{}⟧", self.source(code))
+    }
+
+    pub fn env(self, env: Addr) -> Doc {
+        self.heap.name(env, if self.tables.notation == Notation::Paired { "()" } else { "∅" })
+    }
+
+    /// `c, e`
+    pub fn suspension(self, value: Value) -> Doc {
+        let (code, env) = value.parts();
+        doc!("{}, {}", self.code(code), self.env(env))
+    }
+
+    fn closure(self, notation: Notation, code: CodeAddr, env: Addr) -> Doc {
+        let (tables, env) = (self.tables, self.env(env));
+        let closure = match (notation, &tables.terms()[tables.sites[code.index()].denotes]) {
+            (Notation::Named, &Term::Lam(binder, body)) => {
+                doc!("[{}, ⟦{}⟧, {}]", tables.name(binder), self.term(body), &env)
             }
+            (Notation::Paired, _) => doc!("[{}, {}]", &env, self.code(code)),
+            (Notation::Tagged, _) => doc!("FUN[{}, {}]", self.code(code), &env),
+            _ => doc!("[{}, {}]", self.code(code), &env),
+        };
+        closure.reworded(Wording::Panes, doc!("⟨{}, {}⟩", self.source(code), env))
+    }
+
+    pub fn value(self, value: Value) -> Doc {
+        self.within(value, &mut (self.room / 12))
+    }
+
+    /// Like `value`, but a residual term has no tag.
+    pub fn untagged(self, value: Value) -> Doc {
+        if !matches!(self.heap.behind(value), Some(Cell::Unknown(..) | Cell::Residual(..))) {
+            return self.value(value);
+        }
+        let read = |reader: &mut Reader| reader.focus_on(|reader| reader.value(value));
+        let term = Reader::read(self, Detail::Brief(self.room), read);
+        let doc = term.terms.doc(term.root, Level::Any, self.room);
+        doc.clone().reworded(Wording::State, doc.to_string())
+    }
+
+    /// An operand keeps its tag where it would need brackets without one.
+    pub fn operand(self, value: Value) -> Doc {
+        match self.heap.behind(value) {
+            Some(&Cell::Residual(Shape::Unary(Unary::Neg), negated, _))
+                if matches!(self.heap.behind(negated), Some(Cell::Unknown(..))) =>
+            {
+                self.untagged(value)
+            }
+            Some(Cell::Unknown(..)) => self.untagged(value),
+            _ => self.value(value),
         }
     }
 
-    pub fn code(self, code: CodeAddr, level: Level) -> String {
-        self.term(self.tables.sites[code.index()].denotes, level)
-    }
-
-    pub fn env(self, env: Addr) -> String {
-        self.heap.name(env, if self.tables.paired { "()" } else { "∅" })
-    }
-
-    fn closure(self, code: CodeAddr, env: Addr) -> String {
-        format!("⟨{}, {}⟩", self.code(code, Level::Any), self.env(env))
-    }
-
-    pub fn value(self, value: Value) -> String {
-        self.within(value, &mut self.pairs())
-    }
-
-    fn within(self, value: Value, pairs: &mut usize) -> String {
+    /// It opens as many cells as `budget` allows, and gives the rest by address.
+    fn within(self, value: Value, budget: &mut usize) -> Doc {
         let cell = match value.kind() {
-            Kind::Closure(code, env) | Kind::Thunk(code, env) => return self.closure(code, env),
+            Kind::Closure(code, env) | Kind::Thunk(code, env) => {
+                return self.closure(self.tables.notation, code, env);
+            }
             Kind::Ref(cell) if cell.is_none() => return self.env(cell),
             Kind::Ref(cell) => cell,
             _ => {
-                return self
-                    .tables
-                    .literals
-                    .text(value, Some(self.heap.integers()), self.room)
-                    .unwrap_or("▫".to_owned());
+                let text = self.tables.literals.text(value, Some(self.heap.integers()), self.room);
+                return text.map_or_else(|| Doc::token(doc::Role::Hole, "▫"), Doc::from);
             }
         };
         let id = self.heap.id(cell);
-        if *pairs == 0 {
-            return id.to_string();
-        }
-        *pairs -= 1;
-        deeper(|| self.contents(cell, pairs))
-    }
-
-    fn contents(self, cell: Addr, pairs: &mut usize) -> String {
-        let (id, value) = (self.heap.id(cell), Value::reference(cell));
-        match self.heap[cell] {
-            Cell::Pair(left, right) => {
-                format!("({}, {})", self.within(left, pairs), self.within(right, pairs))
-            }
-            Cell::Binding { binder, value, rest } => {
-                let rest = self.within(Value::reference(rest), pairs);
-                format!("({rest}, {}: {})", self.tables.name(binder), self.within(value, pairs))
-            }
-            Cell::Delayed(code, _) => format!("{id}⟨{}⟩", self.code(code, Level::Any)),
-            Cell::Forcing(_) => format!("{id}⟨being forced⟩"),
-            Cell::Evaluated(_, value) => format!("{id}={}", self.within(value, pairs)),
+        let Some(left) = budget.checked_sub(1) else { return id.into() };
+        *budget = left;
+        let mut part = |value| deeper(|| self.within(value, budget));
+        let annotated = match self.heap[cell] {
+            Cell::Pair(left, right) => return doc!("({}, {})", part(left), part(right)),
             Cell::Unknown(..) | Cell::Residual(..) => {
-                let detail = Detail::Brief(self.room);
-                let reading = Reader::read(self, detail, |reader| {
-                    reader.focus_on(|reader| reader.value(value))
-                });
-                print(&reading.terms, reading.root, Style::paper(detail.limit())).text
-            }
-        }
-    }
-
-    pub fn cell(self, cell: Addr) -> String {
-        // A cell's row names its neighbours by address: they have rows of their own.
-        let part = |value| self.within(value, &mut 0);
-        match self.heap[cell] {
-            Cell::Binding { binder, value, rest } if self.tables.paired => {
-                format!("({}, {}: {})", self.env(rest), self.tables.name(binder), part(value))
+                let term = self.untagged(value);
+                return doc!("RES[{}]", &term).reworded(Wording::Panes, term);
             }
             Cell::Binding { binder, value, rest } => {
-                let rest =
-                    if rest.is_none() { String::new() } else { format!(" → {}", self.env(rest)) };
-                format!(
-                    "{} = {}{rest}",
+                doc!(
+                    "({}, {}: {})",
+                    part(Value::reference(rest)),
                     self.tables.name(binder),
-                    self.bound_to(binder, value, &mut 0)
+                    part(value)
                 )
             }
-            Cell::Pair(left, right) => format!("({}, {})", part(left), part(right)),
-            Cell::Delayed(code, env) => format!("thunk {}", self.closure(code, env)),
-            Cell::Forcing(code) => format!("being forced: {}", self.code(code, Level::Any)),
-            Cell::Evaluated(code, value) => {
-                format!("updated: {}, was {}", part(value), self.code(code, Level::Any))
+            Cell::Delayed(code, _) => doc!("{}⟨{}⟩", id, self.source(code)),
+            Cell::Forcing(_) => doc!("{}⟨being forced⟩", id),
+            Cell::Evaluated(_, value) => doc!("{}={}", id, part(value)),
+        };
+        annotated.reworded(Wording::State, id)
+    }
+
+    /// A definition is shown in full where it is bound to its own name.
+    fn bound_to(self, binder: BinderId, value: Value, mut budget: usize) -> Doc {
+        let is_own = self.tables.source.definitions.values().take(1000).any(|&own| own == binder);
+        Show { uses_names: !is_own, ..self }.within(value, &mut budget)
+    }
+
+    /// What a shared argument's cell holds, or else `value` itself.
+    pub fn contents(self, value: Value) -> Doc {
+        match self.heap.behind(value) {
+            Some(&Cell::Delayed(code, env)) => {
+                doc!("thunk {}", self.closure(Notation::CodeFirst, code, env))
             }
-            Cell::Unknown(binder, serial) => {
-                format!("fresh variable {serial}, for {}", self.tables.name(binder))
-            }
-            Cell::Residual(..) => format!("normal form {}", self.value(Value::reference(cell))),
+            Some(&Cell::Evaluated(_, value)) => self.value(value),
+            Some(Cell::Forcing(_)) => doc!("being forced"),
+            _ => self.value(value),
         }
     }
 
-    pub fn row(self, text: String, holder: &(impl Trace + Clone)) -> Row {
-        Row::new(text, self.heap.links(holder))
+    /// A cell's contents. Its neighbours have rows of their own, so they go by address.
+    pub fn cell(self, cell: Addr) -> Doc {
+        let (tables, part) = (self.tables, |value| self.within(value, &mut 0));
+        match self.heap[cell] {
+            Cell::Binding { binder, value, rest } if tables.notation == Notation::Paired => {
+                doc!("({}, {}: {})", self.env(rest), tables.name(binder), part(value))
+            }
+            Cell::Binding { binder, value, rest } => {
+                let binding =
+                    Doc::binding(tables.name(binder), " = ", self.bound_to(binder, value, 0));
+                if rest.is_none() { binding } else { doc!("{} → {}", binding, self.env(rest)) }
+            }
+            Cell::Pair(left, right) => doc!("({}, {})", part(left), part(right)),
+            Cell::Delayed(..) => self.contents(Value::reference(cell)),
+            Cell::Forcing(code) => doc!("being forced: {}", self.source(code)),
+            Cell::Evaluated(code, value) => {
+                doc!("updated: {}, was {}", part(value), self.source(code))
+            }
+            Cell::Unknown(binder, serial) => {
+                doc!("fresh variable {}, for {}", Doc::atom(serial), tables.name(binder))
+            }
+            Cell::Residual(..) => doc!("normal form {}", self.untagged(Value::reference(cell))),
+        }
+    }
+
+    /// The paper's heap: the shared arguments that `roots` reach, newest first.
+    pub fn thunks(self, roots: impl Iterator<Item = Value>, state: &mut Configuration) -> Doc {
+        let (heap, max) = (self.heap, state.room);
+        let mut reached: indexmap::IndexSet<Addr> =
+            roots.take(max).filter_map(Value::target).collect();
+        let mut next = 0;
+        while let Some(&cell) = reached.get_index(next).filter(|_| next < max) {
+            heap[cell].clone().trace(&mut |value: &mut Value| reached.extend(value.target()));
+            next += 1;
+        }
+        state.is_cut |= next == max;
+        reached.retain(|&cell| {
+            matches!(heap[cell], Cell::Delayed(..) | Cell::Forcing(_) | Cell::Evaluated(..))
+        });
+        reached.sort_by_key(|&cell| std::cmp::Reverse(heap.id(cell)));
+        let entry =
+            |cell| Doc::binding(heap.id(cell), " ↦ ", self.contents(Value::reference(cell)));
+        doc!("{{{}}}", Doc::join(state.fitting(reached.into_iter().map(entry), 2), ", "))
+    }
+
+    /// A row that points at whatever `holder` does.
+    pub fn row(self, doc: Doc, holder: &(impl Trace + Clone)) -> Row {
+        Row::new(doc, self.heap.links(holder))
     }
 
     pub fn value_row(self, value: &Value) -> Row {
@@ -158,90 +203,31 @@ impl Show<'_> {
     }
 
     /// `[b = Y, a = X]`, for an environment that has been put aside.
-    pub fn bindings(self, env: Addr) -> String {
-        let most = if self.voice == Voice::Reader { 24 } else { 3 };
-        let binding = |(at, cell)| {
+    pub fn bindings(self, env: Addr) -> Doc {
+        let binding = |cell| {
             let (binder, value, _) = self.heap.binding(cell);
-            let value = if value.as_closure().is_some() && self.voice == Voice::Script {
-                "λ…".to_owned()
+            let doc = self.within(value, &mut 2);
+            let doc = if value.as_closure().is_some() {
+                doc.reworded(Wording::Panes, "λ…")
             } else {
-                self.within(value, &mut 2)
+                doc
             };
-            if at < most {
-                format!("{} = {value}", self.tables.name(binder))
-            } else {
-                "…".to_owned()
-            }
+            Doc::binding(self.tables.name(binder), " = ", doc)
         };
-        format!(
-            "[{}]",
-            self.heap
-                .chain(env)
-                .take(most + 1)
-                .enumerate()
-                .map(binding)
-                .collect::<Vec<_>>()
-                .join(", ")
-        )
+        let bindings: Vec<Doc> = self.heap.chain(env).take(25).map(binding).collect();
+        let released = Doc::listed(bindings.iter().cloned(), 3);
+        doc!("[{}]", Doc::listed(bindings, 24).reworded(Wording::Panes, released))
     }
 
     pub fn environment(self, env: Addr, rows: &mut Rows) {
         for (index, cell) in self.heap.chain(env).enumerate() {
             rows.push(|| {
                 let (binder, value, _) = self.heap.binding(cell);
-                let index = if self.tables.indexed { format!("{index}: ") } else { String::new() };
-                self.row(
-                    format!(
-                        "{index}{} = {}",
-                        self.tables.name(binder),
-                        self.bound_to(binder, value, &mut self.pairs())
-                    ),
-                    &value,
-                )
+                let index = self.tables.indexed.then(|| doc!("{}: ", Doc::atom(index)).note());
+                let value_doc = self.bound_to(binder, value, self.room / 12);
+                let binding = Doc::binding(self.tables.name(binder), " = ", value_doc);
+                self.row(Doc::sequence(index.into_iter().chain([binding])), &value)
             });
-        }
-    }
-
-    /// The cell that binds `name`, and its value.
-    #[inline]
-    pub fn look_up(self, env: Addr, name: &str) -> Option<(Addr, Value)> {
-        let cell = self
-            .heap
-            .chain(env)
-            .find(|&cell| **self.tables.name(self.heap.binding(cell).0) == *name)?;
-        match (self.heap.binding(cell).1, self.heap.behind(self.heap.binding(cell).1)) {
-            (_, Some(&Cell::Evaluated(_, value))) | (value, _) => Some((cell, value)),
-        }
-    }
-
-    pub fn datum_of(self, env: Addr, name: &str) -> Option<Datum> {
-        Some(self.datum(self.look_up(env, name)?.1, &mut { VISIBLE_PAIRS }))
-    }
-
-    pub fn variable(self, env: Addr, name: &str) -> Option<Variable> {
-        let (cell, value) = self.look_up(env, name)?;
-        // `datum_of` has it. A thunk's is costly, and a watch has no use for it.
-        let datum = Datum::Opaque;
-        Some(Variable { text: self.value(value), datum, place: Place::Cell(self.heap.id(cell)) })
-    }
-
-    fn datum(self, value: Value, pairs: &mut usize) -> Datum {
-        match self.heap.behind(value) {
-            Some(&Cell::Evaluated(_, value)) => self.datum(value, pairs),
-            Some(&Cell::Pair(left, right)) if *pairs > 0 => {
-                *pairs -= 1;
-                deeper(|| Datum::Pair(Rc::new((self.datum(left, pairs), self.datum(right, pairs)))))
-            }
-            cell if matches!(value.kind(), Kind::Thunk(..))
-                || matches!(cell, Some(Cell::Delayed(..))) =>
-            {
-                Datum::Term(Rc::new(Reader::read(self, DELAYED_TERM, |reader| reader.value(value))))
-            }
-            _ => self
-                .tables
-                .literals
-                .constant(value, Some(self.heap.integers()))
-                .map_or(Datum::Opaque, Datum::Atom),
         }
     }
 }

@@ -1,6 +1,5 @@
 //! The cells of the λ machines, and environments made of them.
 
-use super::Tables;
 use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Unary};
 use crate::runtime::{Addr, CodeAddr, Heap, Trace, Value, Visit};
 
@@ -98,22 +97,6 @@ impl Store {
     pub fn chain(&self, env: Addr) -> impl Iterator<Item = Addr> {
         let present = |env: Addr| Some(env).filter(|env| !env.is_none());
         std::iter::successors(present(env), move |&env| present(self.binding(env).2))
-    }
-
-    /// See [`Machine::bound`](crate::machine::Machine::bound).
-    pub fn bound(&self, tables: &Tables, name: &str, first: usize, values: &mut Vec<Value>) {
-        let mut is_named = Vec::new();
-        for cell in self.cells_from(first) {
-            if let Cell::Binding { binder, value, .. } = *cell {
-                let index = binder.0 as usize;
-                if index >= is_named.len() {
-                    is_named.resize(index + 1, None);
-                }
-                if *is_named[index].get_or_insert_with(|| **tables.name(binder) == *name) {
-                    values.push(value);
-                }
-            }
-        }
     }
 
     /// Like [`Store::tie`], with a shared thunk for each member.

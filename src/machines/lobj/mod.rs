@@ -3,8 +3,9 @@
 //! Every evaluation context of the paper is a cell, and its address is the cell's. A rule overwrites
 //! the cell of its redex, so everything that shares it is rewritten at once.
 
-mod formula;
 mod graph;
+mod metavariables;
+mod print;
 mod rules;
 mod strategy;
 mod unravel;
@@ -12,18 +13,14 @@ mod view;
 
 use super::builtin::Builtin;
 use super::lambda::outline::{Calculus, Call, Outline};
-use super::lambda::{Reader, refuse, refuse_for};
+use super::lambda::{refuse, refuse_for};
 use super::papers::FRAMEWORK;
 use crate::lang::Language;
-use crate::lang::lambda::{Binary, Printed, Term, Unary};
+use crate::lang::lambda::{Binary, Term, Unary};
 use crate::machine::Register::{Absent, Is};
-use crate::machine::{
-    Answer, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Pane, Passing, Program,
-    ReadBack, Rows, Run, Strategy, Variable, start,
-};
-use crate::runtime::{Addr, CellId, CodeAddr, registers};
+use crate::machine::{Flow, Gate, Loading, Machine, Passing, Run, Strategy, start};
+use crate::runtime::{Addr, CodeAddr, registers};
 use crate::text::Parsed;
-use crate::text::doc::addresses;
 use graph::{Graph, Node};
 use rules::{common, data, functional, imperative, lambda};
 
@@ -76,14 +73,6 @@ fn load(loading: &Loading) -> Parsed<Box<dyn Run>> {
 
 type Code = Calculus<Strategy>;
 
-impl Program for Code {
-    type Cell = Node;
-
-    fn cell(&self, heap: &Graph, cell: Addr) -> String {
-        view::cell(self, heap, cell)
-    }
-}
-
 registers! {
     struct State {
         /// From the root to the next redex.
@@ -97,7 +86,8 @@ registers! {
 }
 
 impl Machine for State {
-    type Program = Code;
+    type Code = Code;
+    type Cell = Node;
 
     fn step(&mut self, code: &Code, heap: &mut Graph, gate: &mut Gate) -> Flow {
         let redex = self.find(code, heap, gate.inputs)?;
@@ -122,82 +112,5 @@ impl Machine for State {
 
     fn level(&self, _: &Code) -> usize {
         self.calls.len()
-    }
-
-    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
-        None
-    }
-
-    fn callers<'a>(&'a self, _: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
-        self.calls.iter().rev().map(|call| call.site)
-    }
-
-    fn rows(&self, code: &Code, heap: &Graph, pane: Pane, rows: &mut Rows) {
-        view::rows(self, code, heap, pane, rows);
-    }
-
-    fn answer(&self, code: &Code, heap: &Graph, limit: usize) -> Option<Answer> {
-        let mut answer = Reader::answer(&code.outline.source.module, limit, |detail| {
-            self.read_back(code, heap, detail)
-        })?;
-        // The result has no addresses, so say what each back pointer in it points at.
-        let targets: indexmap::IndexSet<u64> =
-            answer.text.split('•').skip(1).filter_map(|it| addresses(it).next()).collect();
-        let explain = |&id: &u64| {
-            let cell = heap.find(CellId(id))?;
-            let (mut whole, detail) = (heap.resolve(self.path[0]), Detail::Brief(120));
-            if let graph::Node::Object(structure) = heap[whole]
-                && heap.resolve(structure) == cell
-            {
-                whole = cell;
-            }
-            Some(format!(
-                "#{id} is {}",
-                if cell == whole {
-                    "this whole term".to_owned()
-                } else {
-                    unravel::unravel(code, heap, cell, detail).print(detail).text
-                }
-            ))
-        };
-        let notes: Vec<String> = answer
-            .note
-            .take()
-            .into_iter()
-            .chain(targets.iter().take(8).filter_map(explain))
-            .collect();
-        Some(Answer { note: (!notes.is_empty()).then(|| notes.join("; ")), ..answer })
-    }
-
-    fn formula(
-        &self,
-        code: &Code,
-        heap: &Graph,
-        rule: Option<(&str, CodeAddr)>,
-        formula: &mut Formula,
-    ) {
-        if let Some((notation, _)) = rule {
-            let chosen = self
-                .redexes(code, heap)
-                .get(self.chosen)
-                .map_or(self.path[self.path.len() - 1], |it| it.at);
-            formula::name_parts(code, heap, chosen, notation, formula);
-        }
-    }
-
-    fn variable(&self, code: &Code, heap: &Graph, name: &str) -> Option<Variable> {
-        view::variable(self, code, heap, name)
-    }
-
-    fn read_back(&self, code: &Code, heap: &Graph, detail: Detail) -> Option<ReadBack> {
-        Some(unravel::unravel(code, heap, self.path[0], detail))
-    }
-
-    fn term(&self, code: &Code, heap: &Graph, detail: Detail, _: CodeAddr) -> Option<Printed> {
-        Some(view::addressed(code, heap, &self.path, detail))
-    }
-
-    fn choices(&self, code: &Code, heap: &Graph) -> usize {
-        self.redexes(code, heap).len()
     }
 }

@@ -1,7 +1,7 @@
 //! Modules L, C, F and I: which rule applies at a cell, and what it does.
 
 use super::graph::{Graph, Node};
-use super::{Code, view};
+use super::{Code, print};
 use crate::lang::lambda::{Form, Term};
 use crate::machine::{Next, Passing, Rule, rules};
 use crate::machines::lambda::outline::Outline;
@@ -78,7 +78,7 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
     let (outline, node) = (&code.outline, heap[at]);
     let site = node.site();
     let step = |rule, starts| Status::Redex(Redex { at, rule, site, starts, result: Value::NIL });
-    let show = |cell| view::brief(code, heap, cell);
+    let show = |cell| print::brief(code, heap, cell).released();
     let not_an_object = |cell, what: &str| {
         Status::Stuck(Next::stuck(site, format!("{what}, but {} is not an object", show(cell))))
     };
@@ -194,7 +194,7 @@ impl Redex {
         let show = |value: Value| match code.outline.literals.text(value, Some(heap.integers()), 80)
         {
             Some(text) => text,
-            None => view::brief(code, heap, value.parts().1),
+            None => print::brief(code, heap, value.parts().1).released(),
         };
         Ok(Redex { result: result.map_err(|refusal| refusal.explain(site, show))?, ..self })
     }

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::graph::{Graph, Node};
+use super::print::brief;
 use super::rules::{Redex, Status, lambda, status};
-use super::{Code, State, view};
+use super::{Code, State};
 use crate::machine::{InputLog, Next};
 use crate::machines::lambda::outline::Call;
 use crate::runtime::Addr;
@@ -31,7 +32,7 @@ fn descend(
             }
             Status::Needs(part) if part == marker => {
                 path.truncate(from);
-                let message = format!("{} needs its own value", view::brief(code, heap, part));
+                let message = format!("{} needs its own value", brief(code, heap, part).released());
                 return Err(Next::stuck(heap[part].site(), message));
             }
             Status::Needs(part) => {

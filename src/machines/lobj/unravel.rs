@@ -9,6 +9,7 @@ use crate::machine::{Detail, ReadBack};
 use crate::machines::lambda::outline::Sketch;
 use crate::runtime::{Addr, CodeAddr};
 use crate::text::deeper;
+use indexmap::IndexSet;
 
 struct Unraveller<'a> {
     code: &'a Code,
@@ -17,21 +18,47 @@ struct Unraveller<'a> {
     enclosing: HashSet<Addr>,
     /// Cells already read that hold no back pointer, and so read the same everywhere.
     known: HashMap<Addr, TermId>,
-    back_pointers: usize,
+    back_pointers: Vec<Addr>,
+    /// What is left of the way to the focus.
+    path: &'a [Addr],
+    focus: Option<TermId>,
 }
 
-/// The term at `root` with its substitutions carried out and its addresses left out.
-pub fn unravel(code: &Code, heap: &Graph, root: Addr, detail: Detail) -> ReadBack {
-    let (enclosing, known) = (HashSet::new(), HashMap::new());
-    let mut reader =
-        Unraveller { code, heap, sketch: Sketch::new(detail), enclosing, known, back_pointers: 0 };
-    let term = reader.cell(root);
-    reader.sketch.finish(term, term, detail)
+/// The term at the start of `path`, with its substitutions carried out and its addresses left out.
+/// Its focus is at the end of `path`. The cells that its back pointers point at come with it.
+pub fn unravel(
+    code: &Code,
+    heap: &Graph,
+    path: &[Addr],
+    detail: Detail,
+) -> (ReadBack, IndexSet<Addr>) {
+    let mut reader = Unraveller {
+        code,
+        heap,
+        sketch: Sketch::new(detail),
+        enclosing: HashSet::new(),
+        known: HashMap::new(),
+        back_pointers: Vec::new(),
+        path,
+        focus: None,
+    };
+    let term = reader.cell(path[0]);
+    let term = reader.sketch.finish(term, reader.focus.unwrap_or(term), detail);
+    (term, reader.back_pointers.into_iter().collect())
 }
 
 impl Unraveller<'_> {
     fn cell(&mut self, cell: Addr) -> TermId {
         let cell = self.heap.resolve(cell);
+        let is_on_path = self.path.first().is_some_and(|&next| self.heap.resolve(next) == cell);
+        self.path = &self.path[usize::from(is_on_path)..];
+        let term = self.contents(cell);
+        // The innermost cell of the path that is shown returns first.
+        self.focus = self.focus.or(is_on_path.then_some(term));
+        term
+    }
+
+    fn contents(&mut self, cell: Addr) -> TermId {
         if let Some(&known) = self.known.get(&cell) {
             return known;
         }
@@ -39,13 +66,13 @@ impl Unraveller<'_> {
             return elided;
         }
         if !self.enclosing.insert(cell) {
-            self.back_pointers += 1;
+            self.back_pointers.push(cell);
             return self.sketch.text(&format!("•{}", self.heap.id(cell)));
         }
-        let before = self.back_pointers;
+        let before = self.back_pointers.len();
         let term = deeper(|| self.construct(self.heap[cell]));
         self.enclosing.remove(&cell);
-        if before == self.back_pointers {
+        if before == self.back_pointers.len() {
             self.known.insert(cell, term);
         }
         term

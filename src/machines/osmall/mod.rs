@@ -12,10 +12,7 @@ use crate::lang::lambda::Binary;
 use crate::lang::osmall::Operator;
 use crate::lang::{Language, Unit};
 use crate::machine::Register::Is;
-use crate::machine::{
-    Answer, Flow, Formula, Gate, HeapOf, Identity, Machine, Next, Pane, Passing, Rows, Strategy,
-    Variable, rules, start,
-};
+use crate::machine::{Flow, Gate, Machine, Next, Passing, Strategy, rules, start};
 use crate::runtime::{CodeAddr, Failure, Heap, Integers, Trace, Value, Visit, registers};
 use crate::text::counted;
 use code::{Code, Instr};
@@ -231,7 +228,7 @@ impl OSmall {
             let given: Vec<String> = [left, right]
                 .iter()
                 .skip(usize::from(unary))
-                .map(|&it| code.value(heap, it))
+                .map(|&it| code.value(heap, it).released())
                 .collect();
             self.refuse(
                 code,
@@ -250,7 +247,8 @@ impl OSmall {
 }
 
 impl Machine for OSmall {
-    type Program = Code;
+    type Code = Code;
+    type Cell = Object;
 
     #[inline(always)]
     fn step(&mut self, code: &Code, heap: &mut Objects, gate: &mut Gate) -> Flow {
@@ -295,7 +293,7 @@ impl Machine for OSmall {
             }
             Instr::Output => {
                 gate.execute(rule::OUTPUT, pc)?;
-                let line = code.print(heap, self.top(0), usize::MAX) + "\n";
+                let line = code.print(heap, self.top(0), usize::MAX).released() + "\n";
                 heap.grown(line.len());
                 self.output.push_str(&line);
                 self.replace(1, Value::UNIT);
@@ -345,7 +343,7 @@ impl Machine for OSmall {
                 let method = method.ok_or_else(|| {
                     Next::not_understood(
                         pc,
-                        &code.value(heap, receiver),
+                        &code.value(heap, receiver).released(),
                         code.selectors.name(selector),
                     )
                 })?;
@@ -392,44 +390,5 @@ impl Machine for OSmall {
 
     fn level(&self, _: &Code) -> usize {
         self.frames
-    }
-
-    fn pc(&self, code: &Code) -> Option<CodeAddr> {
-        Some(self.pc).filter(|pc| pc.index() < code.instructions.len())
-    }
-
-    fn callers<'a>(&'a self, _: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
-        self.chain().skip(1).map(|(resume, _)| resume.previous())
-    }
-
-    fn rows(&self, code: &Code, heap: &Objects, pane: Pane, rows: &mut Rows) {
-        view::rows(self, code, heap, pane, rows);
-    }
-
-    /// The main program's value is not needed, so it has none.
-    fn formula(
-        &self,
-        code: &Code,
-        heap: &Objects,
-        _: Option<(&str, CodeAddr)>,
-        formula: &mut Formula,
-    ) {
-        view::formula(self, code, heap, formula);
-    }
-
-    fn answer(&self, _: &Code, _: &Objects, _: usize) -> Option<Answer> {
-        None
-    }
-
-    fn variable(&self, code: &Code, heap: &Objects, name: &str) -> Option<Variable> {
-        view::variable(self, code, heap, name)
-    }
-
-    fn slot(&self, heap: &Objects, index: usize) -> Option<Identity> {
-        self.stack.get(index).map(|&value| Identity::of(heap, value))
-    }
-
-    fn output(&self) -> &str {
-        &self.output
     }
 }

@@ -1,36 +1,84 @@
 //! The O'Small machine's code and states, as people read them.
 
 use super::code::{Code, Instr, Method, Slot};
-use super::{OSmall, Object, Objects, UNDEFINED};
+use super::{OSmall, Objects, UNDEFINED};
 use crate::lang::lambda::Name;
 use crate::lang::osmall::Operator;
 use crate::machine::{
-    Datum, Formula, Instruction, Listing, Pane, Place, Program, Row, Rows, Variable,
+    Answer, Configuration, Datum, DescribeCell, Identity, Inspect, Instance, Instruction, Io,
+    Listing, Pane, Place, Row, Rows, Variable, Variables,
 };
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
-use crate::text::{counted, listed};
+use crate::text::counted;
+use crate::text::doc::{Doc, doc};
 
 /// Variables and methods shown in an object's row.
 const SHOWN: usize = 12;
 
 impl Code {
-    pub(super) fn print(&self, heap: &Objects, value: Value, limit: usize) -> String {
+    pub(super) fn print(&self, heap: &Objects, value: Value, limit: usize) -> Doc {
         match value.as_reference() {
-            Some(object) => {
-                format!(
-                    "{} {}",
-                    self.program.classes[heap[object].class as usize].name,
-                    heap.id(object)
-                )
+            Some(object) => doc!(
+                "{} {}",
+                &self.program.classes[heap[object].class as usize].name,
+                heap.id(object)
+            ),
+            None if value == UNDEFINED => "undef".into(),
+            None if value == Value::UNIT => "unit".into(),
+            None => {
+                self.literals.text(value, Some(heap.integers()), limit).unwrap_or_default().into()
             }
-            None if value == UNDEFINED => "undef".to_owned(),
-            None if value == Value::UNIT => "unit".to_owned(),
-            None => self.literals.text(value, Some(heap.integers()), limit).unwrap_or_default(),
         }
     }
 
-    pub(super) fn value(&self, heap: &Objects, value: Value) -> String {
+    pub(super) fn value(&self, heap: &Objects, value: Value) -> Doc {
         self.print(heap, value, 80)
+    }
+
+    /// The name of the instruction at `at`, and its operands under the letters that its rule uses.
+    fn decode(&self, at: CodeAddr) -> (&'static str, Vec<(&'static str, String)>) {
+        let one = |letter, operand: &dyn ToString| vec![(letter, operand.to_string())];
+        match self.instructions[at.index()] {
+            Instr::PushUnit => ("pushunit", vec![]),
+            Instr::PushBool(truth) => ("pushbool", one("b", &truth)),
+            Instr::PushInt(value) => {
+                ("pushint", one("i", &self.literals.text(value, None, 60).unwrap_or_default()))
+            }
+            Instr::PushLoc(index) => ("pushloc", one("i", &index)),
+            Instr::StoreLoc(index) => ("storeloc", one("i", &index)),
+            Instr::PushInst(index) => ("pushinst", one("i", &index)),
+            Instr::StoreInst(index) => ("storeinst", one("i", &index)),
+            Instr::Output => ("output", vec![]),
+            Instr::Ujmp(target) => ("ujmp", one("l", &target)),
+            Instr::Jfalse(target) => ("jfalse", one("l", &target)),
+            Instr::Pop(count) => ("pop", one("n", &count)),
+            Instr::Slide(count) => ("slide", one("n", &count)),
+            Instr::Mark => ("mark", vec![]),
+            Instr::Call { method, arguments } => (
+                "call",
+                vec![
+                    ("l", self.title(&self.methods[method as usize])),
+                    ("n", arguments.to_string()),
+                ],
+            ),
+            Instr::Send { selector, arguments } => (
+                "send",
+                vec![
+                    ("m", self.selectors.name(selector).to_string()),
+                    ("n", arguments.to_string()),
+                ],
+            ),
+            Instr::Return => ("return", vec![]),
+            Instr::MakeObject(class) => {
+                let (name, size) =
+                    (&self.program.classes[class as usize].name, self.classes[class as usize].size);
+                ("makeobject", vec![("table", name.to_string()), ("n", size.to_string())])
+            }
+            Instr::Operate(Operator::Neg) => ("neg", vec![]),
+            Instr::Operate(Operator::Binary(op)) => (op.name(), vec![]),
+            Instr::Operate(operator) => (operator.sign(), vec![]),
+            Instr::Halt => ("halt", vec![]),
+        }
     }
 
     fn title(&self, method: &Method) -> String {
@@ -69,43 +117,16 @@ impl Listing for Code {
     }
 
     fn instruction(&self, at: CodeAddr) -> Instruction {
-        let named = |index: u32| format!("{index} ({})", self.subjects[at.index()]);
-        let (name, operand) = match self.instructions[at.index()] {
-            Instr::PushUnit => ("pushunit", String::new()),
-            Instr::PushBool(truth) => ("pushbool", truth.to_string()),
-            Instr::PushInt(value) => {
-                ("pushint", self.literals.text(value, None, 60).unwrap_or_default())
+        let (name, operands) = self.decode(at);
+        let instruction = Instruction::new(name);
+        let operands: Vec<String> = operands.into_iter().map(|(_, operand)| operand).collect();
+        match self.instructions[at.index()] {
+            _ if operands.is_empty() => instruction,
+            Instr::PushLoc(_) | Instr::StoreLoc(_) | Instr::PushInst(_) | Instr::StoreInst(_) => {
+                instruction.with(operands.concat()).about(&self.subjects[at.index()])
             }
-            Instr::PushLoc(index) => ("pushloc", named(index)),
-            Instr::StoreLoc(index) => ("storeloc", named(index)),
-            Instr::PushInst(index) => ("pushinst", named(index)),
-            Instr::StoreInst(index) => ("storeinst", named(index)),
-            Instr::Output => ("output", String::new()),
-            Instr::Ujmp(target) => ("ujmp", target.to_string()),
-            Instr::Jfalse(target) => ("jfalse", target.to_string()),
-            Instr::Pop(count) => ("pop", count.to_string()),
-            Instr::Slide(count) => ("slide", count.to_string()),
-            Instr::Mark => ("mark", String::new()),
-            Instr::Call { method, arguments } => {
-                ("call", format!("{}, {arguments}", self.title(&self.methods[method as usize])))
-            }
-            Instr::Send { selector, arguments } => {
-                ("send", format!("{}, {arguments}", self.selectors.name(selector)))
-            }
-            Instr::Return => ("return", String::new()),
-            Instr::MakeObject(class) => (
-                "makeobject",
-                format!(
-                    "{}, {}",
-                    self.program.classes[class as usize].name, self.classes[class as usize].size
-                ),
-            ),
-            Instr::Operate(Operator::Neg) => ("neg", String::new()),
-            Instr::Operate(Operator::Binary(op)) => (op.name(), String::new()),
-            Instr::Operate(operator) => (operator.sign(), String::new()),
-            Instr::Halt => ("halt", String::new()),
-        };
-        Instruction::new(name, operand)
+            _ => instruction.with(operands.join(", ")),
+        }
     }
 
     fn subject(&self, at: CodeAddr) -> Option<String> {
@@ -113,7 +134,7 @@ impl Listing for Code {
             _ if !self.subjects[at.index()].is_empty() => self.subjects[at.index()].to_string(),
             Instr::Pop(count) | Instr::Slide(count) => counted(count.into(), "cell"),
             Instr::Operate(operator) => operator.sign().to_owned(),
-            _ => self.instruction(at).operand.split(", ").next()?.to_owned(),
+            _ => self.decode(at).1.into_iter().next().unwrap_or_default().1,
         })
     }
 
@@ -151,21 +172,15 @@ impl Listing for Code {
     }
 }
 
-impl Program for Code {
-    type Cell = Object;
-
-    fn cell(&self, heap: &Objects, cell: Addr) -> String {
+impl DescribeCell for OSmall {
+    fn describe_cell(code: &Code, heap: &Objects, cell: Addr) -> Doc {
         let (object, class) = (&heap[cell], heap[cell].class as usize);
-        let variables = self
-            .all_variables(class)
-            .into_iter()
-            .map(|(name, at)| format!("{name} = {}", self.value(heap, object.variables[at])));
-        let table = listed(self.table(class).map(|method| self.title(method)), SHOWN);
-        format!(
-            "{} {{{}}} table [{table}]",
-            self.program.classes[class].name,
-            listed(variables, SHOWN)
-        )
+        let variable = |(name, at): (&Name, usize)| {
+            Doc::binding(name, " = ", code.value(heap, object.variables[at]))
+        };
+        let variables = Doc::listed(code.all_variables(class).into_iter().map(variable), SHOWN);
+        let table = Doc::listed(code.table(class).map(|method| code.title(method).into()), SHOWN);
+        doc!("{} {{{}}} table [{}]", &code.program.classes[class].name, variables, table)
     }
 }
 
@@ -194,13 +209,6 @@ fn scope<'a>(
     locals.chain(fields)
 }
 
-pub fn variable(state: &OSmall, code: &Code, heap: &Objects, name: &str) -> Option<Variable> {
-    let (_, value, place) = scope(state, code, heap).find(|it| **it.0 == *name)?;
-    let datum =
-        code.literals.constant(value, Some(heap.integers())).map_or(Datum::Opaque, Datum::Atom);
-    Some(Variable { text: code.value(heap, value), datum, place })
-}
-
 /// What each cell of the stack is for, from the top down.
 fn labels<'a>(state: &'a OSmall, code: &'a Code) -> impl Iterator<Item = &'a Slot> {
     // Where a caller resumes, the result has taken the place of the callee's frame.
@@ -210,85 +218,134 @@ fn labels<'a>(state: &'a OSmall, code: &'a Code) -> impl Iterator<Item = &'a Slo
     })
 }
 
-pub fn rows(state: &OSmall, code: &Code, heap: &Objects, pane: Pane, rows: &mut Rows) {
-    match pane {
-        Pane::Stack => {
-            let (mut labels, top) = (labels(state, code).skip(rows.first()), state.stack.len() - 1);
-            rows.extend((1..top + 1).rev(), |at| {
-                let value = code.value(heap, state.stack[at]);
-                let cell = match labels.next() {
-                    Some(Slot::Variable(name)) => format!("{name} = {value}"),
-                    Some(Slot::ReturnAddress) => {
-                        format!(
-                            "PC_old {}{value}",
-                            if state.stack[at] == UNDEFINED { "" } else { "@" }
-                        )
-                    }
-                    Some(Slot::SavedFrame) => format!("FP_old {value}"),
-                    _ => value,
-                };
-                let pointers = match (at == top, at == state.fp) {
-                    (true, true) => " ◀ FP, SP",
-                    (true, false) => " ◀ SP",
-                    (false, true) => " ◀ FP",
-                    (false, false) => "",
-                };
-                Row::new(format!("{at}: {cell}{pointers}"), heap.links(&state.stack[at]))
-            });
-        }
-        Pane::Environment => scope(state, code, heap).for_each(|(name, value, _)| {
-            rows.push(|| {
-                Row::new(format!("{name} = {}", code.value(heap, value)), heap.links(&value))
-            })
-        }),
-        Pane::Dump => {
-            let mut chain = state.chain().skip(rows.first());
-            rows.extend(0..state.frames, |_| {
-                let (pc, fp) = chain.next().unwrap_or_default();
-                let ((resume, saved), object) = (state.saved(fp), state.stack[fp]);
-                let method = code.map.owner(pc).map_or("", |it| &it.name);
-                Row::new(
-                    format!(
-                        "{method}: PC_old {resume}, FP_old {saved}, COP {}",
-                        code.value(heap, object)
-                    ),
-                    heap.links(&object),
-                )
-            });
-        }
-        Pane::Control | Pane::Heap => {}
+impl Instance<OSmall> {
+    fn value(&self, value: Value) -> Doc {
+        self.code.value(&self.heap, value)
+    }
+
+    fn stack_row(&self, at: usize, label: Option<&Slot>) -> Row {
+        let OSmall { stack, fp, .. } = &self.machine;
+        let value = self.value(stack[at]);
+        let cell = match label {
+            Some(Slot::Variable(name)) => Doc::binding(name, " = ", value),
+            Some(Slot::ReturnAddress) if stack[at] == UNDEFINED => doc!("PC_old {}", value),
+            Some(Slot::ReturnAddress) => doc!("PC_old @{}", value),
+            Some(Slot::SavedFrame) => doc!("FP_old {}", value),
+            _ => value,
+        };
+        let pointers = match (at == stack.len() - 1, at == *fp) {
+            (true, true) => " ◀ FP, SP",
+            (true, false) => " ◀ SP",
+            (false, true) => " ◀ FP",
+            (false, false) => "",
+        };
+        let doc = doc!("{}: {}{}", Doc::atom(at), cell, Doc::syntax(pointers).note());
+        Row::new(doc, self.heap.links(&stack[at]))
     }
 }
 
-pub fn formula(state: &OSmall, code: &Code, heap: &Objects, formula: &mut Formula) {
-    let cells =
-        formula.joined(state.stack[1..].iter().rev().map(|&it| code.value(heap, it)), ", ", "");
-    let registers = [
-        ("PC", Pane::Control, state.pc.to_string()),
-        ("ST", Pane::Stack, format!("[{}]", cells.rsplit(", ").collect::<Vec<_>>().join(", "))),
-        ("SP", Pane::Stack, (state.stack.len() - 1).to_string()),
-        ("FP", Pane::Stack, state.fp.to_string()),
-        ("HP", Pane::Heap, heap.allocations().to_string()),
-    ];
-    for (name, pane, text) in registers {
-        formula.name(name, None, &text);
-        formula.add(name, pane, format!("{name} = {text}"));
+impl Variables for Instance<OSmall> {
+    fn variable(&self, name: &str) -> Option<Variable> {
+        let (_, value, place) =
+            scope(&self.machine, &self.code, &self.heap).find(|(own, ..)| ***own == *name)?;
+        Some(Variable::new(value, place))
     }
-    if state.pc.index() >= code.instructions.len() {
-        return;
+
+    fn describe(&self, variable: Variable, limit: usize) -> Doc {
+        self.code.print(&self.heap, variable.value, limit)
     }
-    let Instruction { name, operand } = code.instruction(state.pc);
-    let letters: &[&str] = match code.instructions[state.pc.index()] {
-        Instr::PushBool(_) => &["b"],
-        Instr::Ujmp(_) | Instr::Jfalse(_) => &["l"],
-        Instr::Pop(_) | Instr::Slide(_) => &["n"],
-        Instr::Call { .. } => &["l", "n"],
-        Instr::Send { .. } => &["m", "n"],
-        Instr::MakeObject(_) => &["table"],
-        _ => &["i"],
-    };
-    letters.iter().zip(operand.split(", ")).for_each(|(letter, text)| {
-        formula.name(letter, Some(Pane::Control), text.split(" (").next().unwrap_or(text))
-    });
-    formula.name("op", Some(Pane::Control), name);
+
+    fn evaluate(&self, variable: Variable) -> Datum {
+        Datum::of(&self.code.literals, &self.heap, variable.value)
+    }
+
+    fn slot(&self, index: usize) -> Option<Identity> {
+        self.machine.stack.get(index).map(|&value| Identity::of(&self.heap, value))
+    }
+}
+
+impl Io for OSmall {
+    fn output(&self) -> &str {
+        &self.output
+    }
+}
+
+impl Inspect for Instance<OSmall> {
+    fn listing(&self) -> &dyn Listing {
+        &*self.code
+    }
+
+    fn pc(&self) -> Option<CodeAddr> {
+        Some(self.machine.pc).filter(|pc| pc.index() < self.code.instructions.len())
+    }
+
+    fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_> {
+        Box::new(self.machine.chain().skip(1).map(|(resume, _)| resume.previous()))
+    }
+
+    fn rows(&self, pane: Pane, rows: &mut Rows) {
+        let Instance { machine, code, heap, .. } = self;
+        match pane {
+            Pane::Control => {}
+            Pane::Stack => {
+                let mut labels = labels(machine, code).skip(rows.first());
+                rows.extend((1..machine.stack.len()).rev(), |at| self.stack_row(at, labels.next()));
+            }
+            Pane::Environment => scope(machine, code, heap).for_each(|(name, value, _)| {
+                rows.push(|| {
+                    Row::new(Doc::binding(name, " = ", self.value(value)), heap.links(&value))
+                });
+            }),
+            Pane::Dump => {
+                let mut chain = machine.chain().skip(rows.first());
+                rows.extend(0..machine.frames, |_| {
+                    let (pc, fp) = chain.next().unwrap_or_default();
+                    let ((resume, saved), object) = (machine.saved(fp), machine.stack[fp]);
+                    let method = code.map.owner(pc).map_or("", |method| &method.name);
+                    let doc = doc!(
+                        "{}: PC_old {}, FP_old {}, COP {}",
+                        method,
+                        resume,
+                        Doc::atom(saved),
+                        self.value(object)
+                    );
+                    Row::new(doc, heap.links(&object))
+                });
+            }
+            Pane::Heap => self.heap_rows(rows),
+        }
+    }
+
+    fn configuration(&self, room: usize) -> Configuration {
+        let OSmall { pc, fp, stack, .. } = &self.machine;
+        let mut state = Configuration::new(room);
+        let cells = state.fitting(stack[1..].iter().rev().map(|&value| self.value(value)), 2);
+        let registers = [
+            ("PC", Pane::Control, Doc::from(*pc)),
+            ("ST", Pane::Stack, doc!("[{}]", Doc::join(cells.into_iter().rev(), ", "))),
+            ("SP", Pane::Stack, Doc::atom(stack.len() - 1)),
+            ("FP", Pane::Stack, Doc::atom(fp)),
+            ("HP", Pane::Heap, Doc::atom(self.heap.allocations())),
+        ];
+        for (name, pane, value) in registers {
+            state.give(name, None, &value);
+            state.add(&[], pane, Doc::binding(name, " = ", value));
+        }
+        if let Some((name, operands)) = self.pc().map(|pc| self.code.decode(pc)) {
+            state.give("op", Pane::Control, name);
+            operands
+                .into_iter()
+                .for_each(|(letter, operand)| state.give(letter, Pane::Control, operand));
+        }
+        state
+    }
+
+    /// The main program's value is not needed, so it has none.
+    fn result(&self, _: usize) -> Option<Answer> {
+        None
+    }
+
+    fn as_io(&self) -> Option<&dyn Io> {
+        Some(&self.machine)
+    }
 }

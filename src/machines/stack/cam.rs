@@ -10,12 +10,13 @@ use crate::lang::Language;
 use crate::lang::lambda::{Binary, Term, TermId, Unary};
 use crate::machine::Register::Is;
 use crate::machine::{
-    Flow, Formula, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules,
+    Configuration, Flow, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules,
 };
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Notation, Scheme, Store, Tables};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Value, untraced};
+use crate::text::doc::doc;
 
 pub const SPEC: Builtin = Builtin {
     name: "cam",
@@ -78,19 +79,17 @@ const CONS: Instr = Instr::Data(Data::Binary(Binary::Pair));
 impl Describe for Instr {
     fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
         match (self, tables.term(at)) {
-            (Instr::Outer, _) => Instruction::new("fst", ""),
+            (Instr::Outer, _) => Instruction::new("fst"),
             (Instr::Newest, &Term::Var(binder, _)) => {
-                Instruction::new("snd", format!("({})", tables.name(binder)))
+                Instruction::new("snd").about(tables.name(binder))
             }
-            (Instr::Push, _) => Instruction::new("push", ""),
-            (Instr::Swap, _) => Instruction::new("swap", ""),
-            (Instr::Call, _) => Instruction::new("call", ""),
-            (Instr::Cur(body), _) => {
-                Instruction::new("cur", format!("{} {body}", tables.variable(at)))
-            }
-            (Instr::Data(Data::Binary(Binary::Pair)), _) => Instruction::new("cons", ""),
+            (Instr::Push, _) => Instruction::new("push"),
+            (Instr::Swap, _) => Instruction::new("swap"),
+            (Instr::Call, _) => Instruction::new("call"),
+            (Instr::Cur(body), _) => tables.mentioning("cur", at).with(body),
+            (Instr::Data(Data::Binary(Binary::Pair)), _) => Instruction::new("cons"),
             (Instr::Data(data), _) => data.describe(rule::QUOTE, tables),
-            (Instr::End | Instr::Newest, _) => Instruction::new("", ""),
+            (Instr::End | Instr::Newest, _) => Instruction::new(""),
         }
     }
 }
@@ -103,7 +102,7 @@ untraced!(Cam);
 impl Scheme for Cam {
     type Instr = Instr;
     const INDEXED: bool = true;
-    const PAIRED: bool = true;
+    const NOTATION: Notation = Notation::Paired;
 
     fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
         translate(c, c.contents(term, entry), true);
@@ -151,8 +150,6 @@ impl Postfix for Cam {
 }
 
 impl Rules for Cam {
-    const NOTATION: Notation = Notation::EnvironmentFirst;
-
     fn initial(core: &mut Core) -> Cam {
         core.stack.push(Value::reference(Addr::NONE));
         Cam
@@ -215,23 +212,23 @@ impl Rules for Cam {
         }
     }
 
-    /// The register, or just before a `swap` or a `test`, the copy that was saved.
-    fn formula(&self, view: View<Self>, formula: &mut Formula) {
-        let (paper, Some((&register, stack))) = (view.paper(), view.core.stack.split_last()) else {
+    fn configure(&self, view: View<Self>, state: &mut Configuration) {
+        let (show, Some((&register, stack))) = (view.show, view.core.stack.split_last()) else {
             return;
         };
-        view.add_code(None, true, formula);
+        view.add_pending_code(self, state);
         // An environment is a pair like any other.
-        let text = match view.show.heap.behind(register) {
+        let register = match show.heap.behind(register) {
             Some(&Cell::Binding { value, rest, .. }) => {
-                format!("({}, {})", view.show.env(rest), paper.value(value))
+                doc!("({}, {})", show.env(rest), show.value(value))
             }
-            _ => paper.value(register),
+            _ => show.value(register),
         };
-        formula.add("vb", Pane::Environment, text);
-        view.add_stack(stack, formula);
+        state.add(&["v", "b"], Pane::Environment, register);
+        view.add_stack(stack, state);
     }
 
+    /// The register, or just before a `swap` or a `test`, the copy that was saved.
     fn env(&self, core: &Core, heap: &Store) -> Option<Addr> {
         let is_env = |&cell: &Addr| cell.is_none() || matches!(heap[cell], Cell::Binding { .. });
         core.stack.iter().rev().take(2).find_map(|value| value.as_reference().filter(is_env))

@@ -10,12 +10,13 @@ use crate::lang::Language;
 use crate::lang::lambda::{DeBruijn, Term, TermId};
 use crate::machine::Register::Is;
 use crate::machine::{
-    Flow, Formula, Instruction, Listing, Next, Pane, Passing, Rows, Strategy, rules,
+    Configuration, Flow, Instruction, Listing, Next, Pane, Passing, Rows, Strategy, rules,
 };
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiled, Compiler, Describe, Entry, Scheme, Store, Tables};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Stack, Value, registers};
+use crate::text::doc::{Doc, doc};
 
 pub const SPEC: Builtin = Builtin {
     name: "cls",
@@ -61,12 +62,12 @@ enum Instr {
 impl Describe for Instr {
     fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
         match self {
-            Instr::Access(_) => Instruction::new("access", tables.variable(at)),
-            Instr::Lam(body) => Instruction::new("lam", format!("{} {body}", tables.variable(at))),
-            Instr::Ap => Instruction::new("ap", ""),
-            Instr::Push => Instruction::new("push", ""),
+            Instr::Access(_) => tables.mentioning("access", at),
+            Instr::Lam(body) => tables.mentioning("lam", at).with(body),
+            Instr::Ap => Instruction::new("ap"),
+            Instr::Push => Instruction::new("push"),
             Instr::Data(data) => data.describe(Cls::CONSTANT, tables),
-            Instr::End => Instruction::new("", ""),
+            Instr::End => Instruction::new(""),
         }
     }
 }
@@ -188,39 +189,28 @@ impl Rules for Cls {
         }
     }
 
-    fn formula(&self, view: View<Self>, formula: &mut Formula) {
-        view.add_code(
-            self.index(view.core, view.code).map(|it| format!("access {it}")),
-            true,
-            formula,
-        );
-        let spelled = |&env: &Addr| match view
-            .show
-            .heap
-            .chain(env)
-            .next()
-            .map(|it| view.show.heap.binding(it))
-        {
-            Some((_, value, rest)) => {
-                format!("({} :: {})", view.paper().value(value), view.show.env(rest))
-            }
-            None => view.show.env(env),
-        };
+    fn configure(&self, view: View<Self>, state: &mut Configuration) {
+        let (show, index) = (view.show, self.index(view.core, view.code));
+        view.add_pending_code(self, state);
+        if let Some(index) = index.and_then(|index| index.checked_sub(1)) {
+            state.give("n", Pane::Control, Doc::atom(index));
+        }
         // Only `access` looks into an environment.
-        let opened = usize::from(self.index(view.core, view.code).is_some());
-        let envs = formula.list(
-            self.envs
-                .iter()
-                .rev()
-                .enumerate()
-                .map(|(at, env)| if at < opened { spelled(env) } else { view.show.env(*env) }),
-        );
-        formula.add("l", Pane::Dump, envs);
-        view.add_stack(&view.core.stack, formula);
+        let env = |(at, &env): (usize, &Addr)| match index {
+            Some(_) if at == 0 => {
+                let (_, value, rest) = show.heap.binding(env);
+                doc!("({} :: {})", show.value(value), show.env(rest))
+            }
+            _ => show.env(env),
+        };
+        let envs = state.list(self.envs.iter().rev().enumerate().map(env));
+        state.add(&["l"], Pane::Dump, envs).is_environment_stack = true;
+        view.add_stack(&view.core.stack, state);
     }
 
-    fn operand(&self, core: &Core, code: &Compiled<Instr>) -> Option<String> {
-        Some(format!("{} ({})", self.index(core, code)?, code.subject(core.pc)?))
+    fn changed_instruction(&self, core: &Core, code: &Compiled<Instr>) -> Option<Instruction> {
+        let index = Doc::atom(self.index(core, code)?);
+        Some(Instruction::new("access").with(index).about(code.subject(core.pc)?))
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {

@@ -8,7 +8,7 @@ use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, View
 use crate::lang::Language;
 use crate::lang::lambda::TermId;
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Formula, Next, Passing, Strategy, rules};
+use crate::machine::{Configuration, Flow, Next, Passing, Strategy, rules};
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Entry, Notation, Scheme, Store};
 use crate::machines::papers::INTERPRETER_TO_VM;
@@ -48,6 +48,7 @@ registers! {
 impl Scheme for Sec {
     type Instr = Instr<true>;
     const INDEXED: bool = false;
+    const NOTATION: Notation = Notation::Named;
 
     fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
         translate(c, c.contents(term, entry), true);
@@ -67,8 +68,6 @@ impl Postfix for Sec {
 }
 
 impl Rules for Sec {
-    const NOTATION: Notation = Notation::Named;
-
     fn initial(_: &mut Core) -> Sec {
         Sec { env: Addr::NONE }
     }
@@ -96,10 +95,10 @@ impl Rules for Sec {
         }
     }
 
-    fn formula(&self, view: View<Self>, formula: &mut Formula) {
-        view.add_stack(&view.core.stack, formula);
-        view.add_env(self.env, formula);
-        view.add_code(None, true, formula);
+    fn configure(&self, view: View<Self>, state: &mut Configuration) {
+        view.add_stack(&view.core.stack, state);
+        view.add_env(self.env, state);
+        view.add_pending_code(self, state);
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {

@@ -8,12 +8,14 @@ use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, View
 use crate::lang::Language;
 use crate::lang::lambda::TermId;
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Formula, Listing, Next, Pane, Passing, Rows, Rule, Strategy, rules};
+use crate::machine::{
+    self, Configuration, Flow, Listing, Next, Pane, Passing, Rows, Rule, Strategy, rules,
+};
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Entry, Notation, Scheme, Store};
 use crate::machines::papers::NEXT_700;
 use crate::runtime::{Addr, Value, registers};
-use crate::text::listed;
+use crate::text::doc::{Doc, doc};
 
 pub const SPEC: Builtin = Builtin {
     name: "secd",
@@ -65,6 +67,7 @@ registers! {
 impl Scheme for Secd {
     type Instr = Instr<false>;
     const INDEXED: bool = false;
+    const NOTATION: Notation = Notation::Named;
 
     fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
         translate(c, c.contents(term, entry), true);
@@ -85,8 +88,6 @@ impl Postfix for Secd {
 }
 
 impl Rules for Secd {
-    const NOTATION: Notation = Notation::Named;
-
     fn initial(_: &mut Core) -> Secd {
         Secd { env: Addr::NONE }
     }
@@ -121,30 +122,22 @@ impl Rules for Secd {
         }
     }
 
-    fn formula(&self, view: View<Self>, formula: &mut Formula) {
-        let View { core, code, show } = view;
-        let (room, base) = (formula.room(), |frames: usize| {
-            frames.checked_sub(1).map_or(0, |at| core.frames[at].base as usize)
+    fn configure(&self, view: View<Self>, state: &mut Configuration) {
+        let View { core, show, .. } = view;
+        view.add_stack(core.stack_of_call(core.frames.len()), state);
+        view.add_env(self.env, state);
+        view.add_code(state);
+        let saved = core.frames.iter().enumerate().rev().map(|(at, frame)| {
+            let stack = view.values(core.stack_of_call(at), &mut Configuration::new(show.room));
+            machine::Entry::Nested(doc!(
+                "⟨{}, {}, {}⟩",
+                stack,
+                show.env(frame.env),
+                view.code_from(frame.resume)
+            ))
         });
-        view.add_stack(&core.stack[base(core.frames.len())..], formula);
-        view.add_env(self.env, formula);
-        view.add_code(None, false, formula);
-        let saved = (0..core.frames.len()).rev().map(|at| {
-            let (frame, stack) = (
-                core.frames[at],
-                view.values(&core.stack[base(at)..base(at + 1)], &mut Formula::new(room)),
-            );
-            (
-                format!(
-                    "⟨{stack}, {}, {}, ",
-                    show.env(frame.env),
-                    code.formula(frame.resume, room)
-                ),
-                "⟩",
-            )
-        });
-        let dump = formula.nest(saved, "end");
-        formula.add("d", Pane::Dump, dump);
+        let dump = state.stack(saved, "end");
+        state.add(&["d"], Pane::Dump, dump);
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
@@ -158,23 +151,13 @@ impl Rules for Secd {
     /// The saved stacks lie under the current one, but the paper has them in the dump.
     fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
         let View { core, code, show } = view;
-        let base =
-            |frames: usize| frames.checked_sub(1).map_or(0, |at| core.frames[at].base as usize);
+        let stack = |call| core.stack_of_call(call).iter().rev();
         match pane {
-            Pane::Stack => rows.extend(core.stack[base(core.frames.len())..].iter().rev(), |it| {
-                show.value_row(it)
-            }),
-            Pane::Dump => rows.extend((0..core.frames.len()).rev(), |at| {
-                let (frame, saved) = (core.frames[at], &core.stack[base(at)..base(at + 1)]);
-                let stack = listed(saved.iter().rev().map(|&value| show.value(value)), 24);
-                show.row(
-                    format!(
-                        "⟨[{stack}], {}, {}⟩",
-                        show.bindings(frame.env),
-                        code.excerpt(frame.resume, show.voice)
-                    ),
-                    &frame,
-                )
+            Pane::Stack => rows.extend(stack(core.frames.len()), |value| show.value_row(value)),
+            Pane::Dump => rows.extend(core.frames.iter().enumerate().rev(), |(at, frame)| {
+                let stack = Doc::listed(stack(at).map(|&value| show.value(value)), 24);
+                let (env, code) = (show.bindings(frame.env), code.saved_code(frame.resume));
+                show.row(doc!("⟨[{}], {}, {}⟩", stack, env, code), frame)
             }),
             _ => view.usual(self, pane, rows),
         }

@@ -10,12 +10,15 @@ use crate::lang::Language;
 use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Unary};
 use crate::machine::Register::Is;
 use crate::machine::{
-    Flow, Formula, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules,
+    Configuration, Flow, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules,
 };
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Scheme, Store, Tables, forcing};
+use crate::machines::lambda::{
+    Cell, Compiler, Describe, Entry, Scheme, Show, Store, Tables, forcing,
+};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Kind, Stack, Value, registers};
+use crate::text::doc::{Doc, doc};
 
 pub const SPEC: Builtin = Builtin {
     name: "vec",
@@ -92,17 +95,17 @@ impl Describe for Instr {
     fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
         match self {
             Instr::PushThunk(code) | Instr::PushFunction(code) => {
-                Instruction::new("pushclosure", code)
+                Instruction::new("pushclosure").with(code)
             }
-            Instr::Call => Instruction::new("call", ""),
-            Instr::Return => Instruction::new("return", ""),
-            Instr::Push(_) => Instruction::new("push", tables.variable(at)),
-            Instr::Bind(_) => Instruction::new("bind", tables.variable(at)),
-            Instr::Test(yes, no) => Instruction::new("test", format!("{yes} {no}")),
-            Instr::Pair(left, right) => Instruction::new("pair", format!("{left} {right}")),
-            Instr::Data(Data::Unary(Unary::Succ)) => Instruction::new("incr", ""),
+            Instr::Call => Instruction::new("call"),
+            Instr::Return => Instruction::new("return"),
+            Instr::Push(_) => tables.mentioning("push", at),
+            Instr::Bind(_) => tables.mentioning("bind", at),
+            Instr::Test(yes, no) => Instruction::new("test").with(yes).with(no),
+            Instr::Pair(left, right) => Instruction::new("pair").with(left).with(right),
+            Instr::Data(Data::Unary(Unary::Succ)) => Instruction::new("incr"),
             Instr::Data(data) => data.describe(rule::PUSHCONST, tables),
-            Instr::End => Instruction::new("", ""),
+            Instr::End => Instruction::new(""),
         }
     }
 }
@@ -219,6 +222,11 @@ impl Schmidt {
     }
 }
 
+/// A pair of the result that waits for one of its parts. `part` is the other.
+fn half_built_pair(show: Show, part: Value) -> Doc {
+    doc!(if is_thunk(part) { "(▢, {})" } else { "({}, ▢)" }, show.value(part))
+}
+
 impl Rules for Schmidt {
     const HONOURS_BANG: bool = true;
 
@@ -292,22 +300,19 @@ impl Rules for Schmidt {
         }
     }
 
-    fn formula(&self, view: View<Self>, formula: &mut Formula) {
-        view.add_stack(&view.core.stack, formula);
-        let envs = formula.list(self.envs.iter().rev().map(|&it| view.show.env(it)));
-        formula.add("E", Pane::Dump, envs);
-        view.add_code(None, true, formula);
-        let part = |&part: &Value| match view.paper().value(part) {
-            text if is_thunk(part) => format!("(▢, {text})"),
-            text => format!("({text}, ▢)"),
-        };
-        let parts = formula.list(self.parts.iter().rev().map(part));
-        formula.add("k", Pane::Dump, parts);
-        formula.shown = 3 + usize::from(!self.parts.is_empty());
+    fn configure(&self, view: View<Self>, state: &mut Configuration) {
+        let show = view.show;
+        view.add_stack(&view.core.stack, state);
+        let envs = state.list(self.envs.iter().rev().map(|&env| show.env(env)));
+        state.add(&["E"], Pane::Dump, envs).is_environment_stack = true;
+        view.add_pending_code(self, state);
+        let parts = state.list(self.parts.iter().rev().map(|&part| half_built_pair(show, part)));
+        state.add(&["k"], Pane::Control, parts);
+        state.shown = 3 + usize::from(!self.parts.is_empty());
         if let (Instr::Push(index), Some(env)) =
             (view.code.code[view.core.pc.index()], self.envs.peek(0))
         {
-            formula.found = Some(view.paper().value(view.show.heap.lookup(env, index)));
+            state.looked_up = Some(show.value(show.heap.lookup(env, index)));
         }
     }
 
@@ -373,15 +378,7 @@ impl Rules for Schmidt {
         view.usual(self, pane, rows);
         if pane == Pane::Dump {
             rows.extend(self.parts.iter().rev(), |part| {
-                let text = view.show.value(*part);
-                view.show.row(
-                    if is_thunk(*part) {
-                        format!("(▢, {text})")
-                    } else {
-                        format!("({text}, ▢)")
-                    },
-                    part,
-                )
+                view.show.row(half_built_pair(view.show, *part), part)
             });
         }
     }

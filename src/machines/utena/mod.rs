@@ -4,16 +4,14 @@
 //! argument, so a variable is read by sending a message to the enclosing objects.
 
 mod compile;
+mod read_back;
 mod view;
 
 use super::builtin::Builtin;
 use super::papers::NEXT_700;
 use crate::lang::Language;
 use crate::machine::Register::Is;
-use crate::machine::{
-    Answer, Detail, Flow, Formula, Gate, HeapOf, Machine, Next, Pane, Passing, ReadBack, Rows,
-    Strategy, Variable, rules, start,
-};
+use crate::machine::{Flow, Gate, Machine, Next, Passing, Strategy, rules, start};
 use crate::runtime::{Addr, CodeAddr, Heap, Trace, Value, Visit, registers};
 use compile::{Code, Instr};
 
@@ -191,7 +189,8 @@ impl Utena {
 }
 
 impl Machine for Utena {
-    type Program = Code;
+    type Code = Code;
+    type Cell = Object;
 
     #[inline(always)]
     fn step(&mut self, code: &Code, heap: &mut Objects, gate: &mut Gate) -> Flow {
@@ -217,7 +216,11 @@ impl Machine for Utena {
                     .as_reference()
                     .and_then(|it| Some((it, code.shallow(heap[it], selector)?)));
                 let found = found.ok_or_else(|| {
-                    Next::not_understood(pc, &code.value(heap, receiver), code.name(selector))
+                    Next::not_understood(
+                        pc,
+                        &code.value(heap, receiver).to_string(),
+                        code.name(selector),
+                    )
                 })?;
                 gate.execute(rule::TSEND, pc)?;
                 self.enter(code, heap, 2, found);
@@ -260,39 +263,5 @@ impl Machine for Utena {
 
     fn level(&self, _: &Code) -> usize {
         self.dump.len()
-    }
-
-    fn pc(&self, code: &Code) -> Option<CodeAddr> {
-        Some(self.pc).filter(|_| self.reading(code).is_none())
-    }
-
-    fn callers<'a>(&'a self, _: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
-        self.dump.iter().rev().map(|saved| saved.resume.previous())
-    }
-
-    fn rows(&self, code: &Code, heap: &Objects, pane: Pane, rows: &mut Rows) {
-        view::rows(self, code, heap, pane, rows);
-    }
-
-    fn formula(
-        &self,
-        code: &Code,
-        heap: &Objects,
-        _: Option<(&str, CodeAddr)>,
-        formula: &mut Formula,
-    ) {
-        view::formula(self, code, heap, formula);
-    }
-
-    fn answer(&self, code: &Code, heap: &Objects, limit: usize) -> Option<Answer> {
-        view::answer(self, code, heap, limit)
-    }
-
-    fn variable(&self, code: &Code, heap: &Objects, name: &str) -> Option<Variable> {
-        view::variable(self, code, heap, name)
-    }
-
-    fn read_back(&self, code: &Code, heap: &Objects, detail: Detail) -> Option<ReadBack> {
-        view::read_back(self, code, heap, detail)
     }
 }

@@ -1,48 +1,41 @@
 //! Micro-Utena's code and states, as people read them.
 
-use super::compile::{Code, Instr, Method, Origin};
+use super::compile::{Code, Instr, Method};
+use super::read_back::read_back;
 use super::{Object, Objects, Utena, enclosing};
-use crate::lang::lambda::{BinderId, Printed, Sugar, Term, TermId};
 use crate::machine::{
-    Answer, Datum, Detail, Formula, Instruction, Listing, Pane, Place, Program, ReadBack, Row,
-    Rows, Variable,
+    Answer, Configuration, Datum, DescribeCell, Detail, Entry, Inspect, Instance, Instruction,
+    Listing, Pane, Place, ReadBack, Row, Rows, Variable, Variables, code_list,
 };
 use crate::machines::lambda::Reader;
-use crate::machines::lambda::quote::{Closures, Quotable, Quoter};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
-use crate::text::listed;
+use crate::text::doc::{Doc, Printed, doc};
 
 impl Code {
-    fn methods_of(&self, class: u32, describe: impl Fn(&Method) -> String) -> String {
-        listed(
-            self.classes[class as usize]
-                .methods
-                .clone()
-                .map(|method| describe(&self.methods[method as usize])),
-            6,
-        )
+    fn methods_of(&self, class: u32, describe: impl Fn(&Method) -> Doc) -> Doc {
+        let methods = self.classes[class as usize].methods.clone();
+        Doc::listed(methods.map(|method| describe(&self.methods[method as usize])), 6)
     }
 
     /// `{getx, gety}` or `x = A`.
-    fn object(&self, heap: &Objects, object: Addr) -> String {
+    fn object(&self, heap: &Objects, object: Addr) -> Doc {
         match heap[object] {
             Object::Instance { class, .. } => {
-                format!("{{{}}}", self.methods_of(class, |it| self.name(it.selector).to_string()))
+                doc!("{{{}}}", self.methods_of(class, |method| self.name(method.selector).into()))
             }
             Object::Binding { method, value, .. } => {
-                format!(
-                    "{} = {}",
-                    self.name(self.methods[method as usize].parameter),
-                    self.value(heap, value)
-                )
+                let parameter = self.name(self.methods[method as usize].parameter);
+                Doc::binding(parameter, " = ", self.value(heap, value))
             }
         }
     }
 
-    pub(super) fn value(&self, heap: &Objects, value: Value) -> String {
+    pub(super) fn value(&self, heap: &Objects, value: Value) -> Doc {
         match value.as_reference() {
-            Some(object) => format!("{} {}", heap.id(object), self.object(heap, object)),
-            None => self.literals.text(value, None, 80).unwrap_or_default(),
+            Some(object) => {
+                doc!("{}{}", heap.id(object), doc!(" {}", self.object(heap, object)).note())
+            }
+            None => self.literals.text(value, None, 80).unwrap_or_default().into(),
         }
     }
 }
@@ -53,26 +46,24 @@ impl Listing for Code {
     }
 
     fn instruction(&self, at: CodeAddr) -> Instruction {
-        let method = |it: &Method| {
-            format!("{}: {} = {}", self.name(it.selector), self.name(it.parameter), it.entry)
+        let method = |&Method { selector, parameter, entry, .. }: &Method| {
+            doc!("{}: {} = {}", self.name(selector), self.name(parameter), entry)
         };
         match self.instructions[at.index()] {
-            Instr::Literal(value) => {
-                Instruction::new("literal", self.literals.text(value, None, 60).unwrap_or_default())
-            }
+            Instr::Literal(value) => Instruction::new("literal")
+                .with(self.literals.text(value, None, 60).unwrap_or_default()),
             Instr::Create(class) => {
-                Instruction::new("create", format!("[{}]", self.methods_of(class, method)))
+                Instruction::new("create").with(doc!("[{}]", self.methods_of(class, method)))
             }
-            Instr::TSend(selector) => Instruction::new("tsend", self.name(selector)),
-            Instr::SSend(selector) => Instruction::new("ssend", self.name(selector)),
-            Instr::Bound | Instr::End => Instruction::new("", ""),
+            Instr::TSend(selector) => Instruction::new("tsend").with(self.name(selector)),
+            Instr::SSend(selector) => Instruction::new("ssend").with(self.name(selector)),
+            Instr::Bound | Instr::End => Instruction::new(""),
         }
     }
 
     fn subject(&self, at: CodeAddr) -> Option<String> {
-        Some(self.instruction(at).operand)
-            .filter(|it| !it.is_empty())
-            .or(Some("the value that was bound".to_owned()))
+        let operand = self.instruction(at).operands.pop();
+        Some(operand.map_or("the value that was bound".to_owned(), |operand| operand.to_string()))
     }
 
     fn variables(&self) -> Vec<&str> {
@@ -80,230 +71,180 @@ impl Listing for Code {
     }
 }
 
-impl Program for Code {
-    type Cell = Object;
-
-    fn cell(&self, heap: &Objects, cell: Addr) -> String {
-        format!("{} in {}", self.object(heap, cell), heap.name(heap[cell].outer(), "{}"))
+impl DescribeCell for Utena {
+    fn describe_cell(code: &Code, heap: &Objects, cell: Addr) -> Doc {
+        doc!("{} in {}", code.object(heap, cell), heap.name(heap[cell].outer(), "{}"))
     }
 }
 
-pub fn rows(state: &Utena, code: &Code, heap: &Objects, pane: Pane, rows: &mut Rows) {
-    let base = |frames: usize| frames.checked_sub(1).map_or(0, |at| state.dump[at].base as usize);
-    let voice = rows.voice;
-    let row = |value: &Value| Row::new(code.value(heap, *value), heap.links(value));
-    match (pane, code.instructions[state.pc.index()]) {
-        (Pane::Control, Instr::Bound) => {
-            rows.push(|| Row::plain(format!("literal {}", code.value(heap, state.bound(heap)))))
-        }
-        (Pane::Stack, _) => rows.extend(state.stack[base(state.dump.len())..].iter().rev(), row),
-        (Pane::Environment, next) => {
-            let mut found = None;
-            if let Instr::SSend(selector) = next {
-                found = code.deep(heap, state.env, selector).map(|(object, _)| (object, selector));
+impl Instance<Utena> {
+    fn value(&self, value: Value) -> Doc {
+        self.code.value(&self.heap, value)
+    }
+
+    /// The stack of the call that has `callers` saved states below it, from the top.
+    fn stack_of_call(&self, callers: usize) -> impl ExactSizeIterator<Item = Value> {
+        let Utena { stack, dump, .. } = &self.machine;
+        let start = dump[..callers].last().map_or(0, |saved| saved.base as usize);
+        let end = dump.get(callers).map_or(stack.len(), |saved| saved.base as usize);
+        stack[start..end].iter().rev().copied()
+    }
+
+    fn next_instruction(&self) -> Instr {
+        self.code.instructions[self.machine.pc.index()]
+    }
+
+    fn receiver(&self) -> Option<Addr> {
+        self.machine.stack.iter().nth_back(1)?.as_reference()
+    }
+
+    /// The object in which the next instruction finds its method, and that method.
+    fn found(&self) -> Option<(Addr, u32)> {
+        match self.next_instruction() {
+            Instr::TSend(selector) => {
+                let receiver = self.receiver()?;
+                Some((receiver, self.code.shallow(self.heap[receiver], selector)?))
             }
-            let mut push = |label: &str, object: Addr, finds: Option<u32>| {
-                rows.push(|| {
-                    let mark = finds
-                        .map(|selector| format!(" ◀ finds {}", code.name(selector)))
-                        .unwrap_or_default();
-                    Row::new(
-                        format!("{label}{}{mark}", code.object(heap, object)),
-                        vec![heap.id(object)],
-                    )
-                });
-            };
-            if let Instr::TSend(selector) = next
-                && let Some(receiver) = state.stack[state.stack.len() - 2].as_reference()
-            {
-                push(
-                    "receiver ",
-                    receiver,
-                    code.shallow(heap[receiver], selector).map(|_| selector),
-                );
-            }
-            enclosing(heap, state.env).for_each(|object| {
-                push("", object, found.filter(|it| it.0 == object).map(|it| it.1))
-            });
+            Instr::SSend(selector) => self.code.deep(&self.heap, self.machine.env, selector),
+            _ => None,
         }
-        (Pane::Dump, _) => rows.extend((0..state.dump.len()).rev(), |at| {
-            let saved = &state.dump[at];
-            let stack = listed(
-                state.stack[base(at)..base(at + 1)]
-                    .iter()
-                    .rev()
-                    .map(|&value| code.value(heap, value)),
-                3,
-            );
-            Row::new(
-                format!(
-                    "⟨[{stack}], {}, {}⟩",
-                    heap.name(saved.env, "{}"),
-                    code.excerpt(saved.resume, voice)
-                ),
-                heap.links(saved),
-            )
-        }),
-        _ => {}
+    }
+
+    fn environment_rows(&self, rows: &mut Rows) {
+        let Instance { machine, code, heap, .. } = self;
+        let finder = self.found().map(|(object, _)| object);
+        let row = |label, object: Addr, selector: Option<u32>| {
+            let selector = selector.filter(|_| finder == Some(object));
+            let mark = selector.map(|selector| doc!(" ◀ finds {}", code.name(selector)).note());
+            let doc = doc!(label, code.object(heap, object), mark.unwrap_or_default());
+            Row::new(doc, vec![heap.id(object)])
+        };
+        let mut wanted = None;
+        match (self.next_instruction(), self.receiver()) {
+            (Instr::TSend(selector), Some(receiver)) => {
+                rows.push(|| row("receiver {}{}", receiver, Some(selector)));
+            }
+            (Instr::SSend(selector), _) => wanted = Some(selector),
+            _ => {}
+        }
+        enclosing(heap, machine.env).for_each(|object| rows.push(|| row("{}{}", object, wanted)));
+    }
+
+    /// The code of a method that only returns a bound value.
+    fn accessor(&self) -> Doc {
+        doc!("literal {}", self.value(self.machine.bound(&self.heap)))
     }
 }
 
-pub fn variable(state: &Utena, code: &Code, heap: &Objects, name: &str) -> Option<Variable> {
-    // The accessor's own parameter is no variable of the program.
-    let env = if state.reading(code).is_some() { state.dump.last()?.env } else { state.env };
-    let (object, _) = code.deep(heap, env, code.literals.symbols.find(name)?)?;
-    let Object::Binding { value, .. } = heap[object] else { return None };
-    let datum =
-        code.literals.constant(value, Some(heap.integers())).map_or(Datum::Opaque, Datum::Atom);
-    Some(Variable { text: code.value(heap, value), datum, place: Place::Cell(heap.id(object)) })
+impl Variables for Instance<Utena> {
+    fn variable(&self, name: &str) -> Option<Variable> {
+        let Instance { machine, code, heap, .. } = self;
+        // The accessor's own parameter is no variable of the program.
+        let env =
+            if machine.reading(code).is_some() { machine.dump.last()?.env } else { machine.env };
+        let (object, _) = code.deep(heap, env, code.literals.symbols.find(name)?)?;
+        let Object::Binding { value, .. } = heap[object] else { return None };
+        Some(Variable::new(value, Place::Cell(heap.id(object))))
+    }
+
+    fn describe(&self, variable: Variable, _: usize) -> Doc {
+        self.value(variable.value)
+    }
+
+    fn evaluate(&self, variable: Variable) -> Datum {
+        Datum::of(&self.code.literals, &self.heap, variable.value)
+    }
 }
 
-pub fn answer(state: &Utena, code: &Code, heap: &Objects, limit: usize) -> Option<Answer> {
-    if let Some(origin) = &code.origin {
-        return Reader::answer(&origin.program.module, limit, |detail| {
-            read_back(state, code, heap, detail)
+impl Inspect for Instance<Utena> {
+    fn listing(&self) -> &dyn Listing {
+        &*self.code
+    }
+
+    fn pc(&self) -> Option<CodeAddr> {
+        self.machine.reading(&self.code).is_none().then_some(self.machine.pc)
+    }
+
+    fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_> {
+        Box::new(self.machine.dump.iter().rev().map(|saved| saved.resume.previous()))
+    }
+
+    fn rows(&self, pane: Pane, rows: &mut Rows) {
+        let Instance { machine, code, heap, .. } = self;
+        match (pane, self.next_instruction()) {
+            (Pane::Control, Instr::Bound) => rows.push(|| Row::plain(self.accessor())),
+            (Pane::Control, _) => {}
+            (Pane::Stack, _) => rows.extend(self.stack_of_call(machine.dump.len()), |value| {
+                Row::new(self.value(value), heap.links(&value))
+            }),
+            (Pane::Environment, _) => self.environment_rows(rows),
+            (Pane::Dump, _) => rows.extend(machine.dump.iter().enumerate().rev(), |(at, saved)| {
+                let stack = Doc::listed(self.stack_of_call(at).map(|value| self.value(value)), 3);
+                let (env, resume) = (heap.name(saved.env, "{}"), code.saved_code(saved.resume));
+                Row::new(doc!("⟨[{}], {}, {}⟩", stack, env, resume), heap.links(saved))
+            }),
+            (Pane::Heap, _) => self.heap_rows(rows),
+        }
+    }
+
+    fn configuration(&self, room: usize) -> Configuration {
+        let Instance { machine, code, heap, .. } = self;
+        let code_from = |at| code_list(code.instructions(at, room));
+        let stack = |call| self.stack_of_call(call).map(|value| self.value(value));
+        let mut state = Configuration::new(room);
+        let own = state.list(stack(machine.dump.len()));
+        state.add(&["s"], Pane::Stack, own);
+        state.add(&["e"], Pane::Environment, heap.name(machine.env, "{}"));
+        let is_accessor = matches!(self.next_instruction(), Instr::Bound);
+        state.add(
+            &["c", "ms"],
+            Pane::Control,
+            if is_accessor { self.accessor() } else { code_from(machine.pc) },
+        );
+        let saved = machine.dump.iter().enumerate().rev().map(|(at, saved)| {
+            let values = Configuration::new(room).list(stack(at));
+            Entry::Nested(doc!(
+                "⟨{}, {}, {}⟩",
+                values,
+                heap.name(saved.env, "{}"),
+                code_from(saved.resume)
+            ))
         });
-    }
-    let value = *state.stack.last()?;
-    let mut printed = Printed {
-        text: code.literals.text(value, None, limit).unwrap_or_default(),
-        ..Printed::default()
-    };
-    if let Some(Object::Instance { class, .. }) = value.as_reference().map(|object| heap[object]) {
-        code.module.print(code.classes[class as usize].expr, &mut printed, limit);
-    }
-    Some(Answer::of(printed, limit))
-}
-
-struct AsClosures<'a>(&'a Code, &'a Origin, &'a Objects);
-
-impl Closures for AsClosures<'_> {
-    fn open(&self, value: Value) -> Option<Quotable> {
-        let AsClosures(code, origin, heap) = *self;
-        match value.as_reference().map(|object| heap[object]) {
-            Some(Object::Instance { class, .. }) => {
-                Some(Quotable::Function(origin.terms[code.classes[class as usize].expr.index()]))
-            }
-            _ => code.literals.constant(value, Some(heap.integers())).map(Quotable::Atom),
-        }
-    }
-
-    fn captured(&self, scope: Value, binder: BinderId) -> Option<Value> {
-        let AsClosures(code, origin, heap) = *self;
-        enclosing(heap, scope.as_reference()?).find_map(|object| {
-            let Object::Binding { method, value, .. } = heap[object] else { return None };
-            let function = origin.terms[code.methods[method as usize].class.index()];
-            matches!(origin.program.terms[function], Term::Lam(own, _) if own == binder)
-                .then_some(value)
-        })
-    }
-}
-
-/// Runs the rest of the code on terms. Only a program that came from `.lc` has one.
-pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> Option<ReadBack> {
-    let origin = code.origin.as_ref()?;
-    let closures = AsClosures(code, origin, heap);
-    let mut quoter = Quoter::new(&origin.program.terms, &closures, detail);
-    let (mut values, mut terms, mut focus) = (&state.stack[..], Vec::<TermId>::new(), None);
-    let mut pop = |terms: &mut Vec<TermId>, quoter: &mut Quoter<AsClosures>| {
-        terms.pop().or_else(|| values.split_off_last().map(|&value| quoter.value(value)))
-    };
-    let lists = [(state.pc, state.env)]
-        .into_iter()
-        .chain(state.dump.iter().rev().map(|saved| (saved.resume, saved.env)));
-    'lists: for (start, env) in lists {
-        for (at, instruction) in code.instructions.iter().enumerate().skip(start.index()) {
-            let source = |quoter: &mut Quoter<AsClosures>| {
-                quoter.term(origin.terms[code.exprs[at].index()], Value::reference(env))
-            };
-            if let Err(cut) = quoter.sketch.reserve() {
-                let known = pop(&mut terms, &mut quoter).unwrap_or(cut);
-                terms.push(quoter.sketch.terms.add(Term::App(cut, known, Sugar::None)));
-                break 'lists;
-            }
-            let term = match *instruction {
-                Instr::End => break,
-                Instr::Bound => quoter.value(state.bound(heap)),
-                Instr::Literal(_) | Instr::Create(_) => source(&mut quoter),
-                Instr::SSend(_) => pop(&mut terms, &mut quoter).map(|_| source(&mut quoter))?,
-                Instr::TSend(_) => {
-                    let (argument, function) =
-                        (pop(&mut terms, &mut quoter)?, pop(&mut terms, &mut quoter)?);
-                    let sugar = if let Term::App(.., sugar) =
-                        origin.program.terms[origin.terms[code.exprs[at].index()]]
-                    {
-                        sugar
-                    } else {
-                        Sugar::None
-                    };
-                    quoter.sketch.terms.add(Term::App(function, argument, sugar))
+        let dump = state.stack(saved, "end");
+        state.add(&["d"], Pane::Dump, dump);
+        if let Some((receiver, method)) = self.found() {
+            let Method { parameter, entry, .. } = code.methods[method as usize];
+            let parts = match heap[receiver] {
+                Object::Binding { value, outer, .. } => {
+                    [("v", self.value(value)), ("o", heap.name(outer, "{}"))]
+                }
+                Object::Instance { .. } => {
+                    [("n", code.name(parameter).into()), ("c′", code_from(entry))]
                 }
             };
-            focus.get_or_insert(term);
-            terms.push(term);
+            state.give("r", Pane::Heap, heap.id(receiver));
+            parts.into_iter().for_each(|(name, value)| state.give(name, None, value));
         }
+        state
     }
-    let root = pop(&mut terms, &mut quoter)?;
-    Some(quoter.sketch.finish(root, focus.unwrap_or(root), detail))
-}
 
-pub fn formula(state: &Utena, code: &Code, heap: &Objects, formula: &mut Formula) {
-    let (room, base) = (formula.room(), |frames: usize| {
-        frames.checked_sub(1).map_or(0, |at| state.dump[at].base as usize)
-    });
-    let value = |value: Value| {
-        value.as_reference().map_or_else(|| code.value(heap, value), |it| heap.id(it).to_string())
-    };
-    let stack = |values: &[Value], formula: &mut Formula| {
-        formula.list(values.iter().rev().map(|&it| value(it)))
-    };
-    let own = stack(&state.stack[base(state.dump.len())..], formula);
-    let saved = (0..state.dump.len()).rev().map(|at| {
-        let (saved, values) =
-            (&state.dump[at], stack(&state.stack[base(at)..base(at + 1)], &mut Formula::new(room)));
-        (
-            format!(
-                "⟨{values}, {}, {}, ",
-                heap.name(saved.env, "{}"),
-                code.formula(saved.resume, room)
-            ),
-            "⟩",
-        )
-    });
-    let (dump, next) = (formula.nest(saved, "end"), code.instructions[state.pc.index()]);
-    formula.add("s", Pane::Stack, own);
-    formula.add("e", Pane::Environment, heap.name(state.env, "{}"));
-    formula.add(
-        "c",
-        Pane::Control,
-        if let Instr::Bound = next {
-            format!("literal {}", value(state.bound(heap)))
-        } else {
-            code.formula(state.pc, room)
-        },
-    );
-    formula.add("d", Pane::Dump, dump);
-    let found = match next {
-        Instr::TSend(selector) => state.stack[state.stack.len() - 2]
-            .as_reference()
-            .and_then(|it| Some((it, code.shallow(heap[it], selector)?))),
-        Instr::SSend(selector) => code.deep(heap, state.env, selector),
-        _ => None,
-    };
-    let Some((receiver, method)) = found else { return };
-    formula.name("r", Some(Pane::Heap), heap.id(receiver));
-    match heap[receiver] {
-        Object::Binding { value: bound, outer, .. } => {
-            [("v", value(bound)), ("o", heap.name(outer, "{}"))]
+    fn result(&self, limit: usize) -> Option<Answer> {
+        let Instance { machine, code, heap, .. } = self;
+        if let Some(origin) = &code.origin {
+            return Reader::answer(&origin.program.module, limit, |detail| self.read_back(detail));
         }
-        Object::Instance { .. } => {
-            let method = &code.methods[method as usize];
-            [
-                ("n", code.name(method.parameter).to_string()),
-                ("c′", code.formula(method.entry, room)),
-            ]
+        let value = *machine.stack.last()?;
+        let text = code.literals.text(value, None, limit).unwrap_or_default();
+        let mut printed = Printed { text, ..Printed::default() };
+        if let Some(Object::Instance { class, .. }) =
+            value.as_reference().map(|object| heap[object])
+        {
+            code.module.print(code.classes[class as usize].expr, &mut printed, limit);
         }
+        Some(Answer::of(printed, limit))
     }
-    .into_iter()
-    .for_each(|(name, text)| formula.name(name, None, text));
+
+    fn read_back(&self, detail: Detail) -> Option<ReadBack> {
+        read_back(&self.machine, &self.code, &self.heap, detail)
+    }
 }

@@ -37,7 +37,6 @@ impl Listing for Loaded {
             grammar
                 .keyword(form)
                 .map_or_else(|| grammar.written(grammar[form].signatures[0]), str::to_owned),
-            "",
         )
     }
 

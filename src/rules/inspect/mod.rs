@@ -6,7 +6,7 @@ mod variables;
 mod why;
 
 use super::engine::code::{Exit, Interpreter, Label};
-use super::engine::layout::Part;
+use super::engine::layout::{Part, is_heap};
 use super::engine::values::{Engine, MAX_EFFORT, Site, Store, Word};
 use super::engine::{Loaded, Model, State};
 use super::print::Style;
@@ -14,7 +14,6 @@ use super::syntax::grammar::{FormId, SignatureId};
 use crate::lang::Numerals;
 use crate::lang::lambda::{self, Printed, Term};
 use crate::machine::{Answer, Detail, Pane, ReadBack};
-use crate::rules::engine::layout::is_heap;
 use crate::runtime::Value;
 use crate::text::Source;
 use rustc_hash::FxHashSet;
@@ -231,8 +230,8 @@ impl<'a, S: Store> View<'a, S> {
         else {
             return Some(Printed {
                 text: "… (too large to read back)".to_owned(),
-                focus: None,
                 cut: true,
+                ..Printed::default()
             });
         };
         let sort = Some(self.model.definition().programs);

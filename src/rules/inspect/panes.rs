@@ -4,11 +4,12 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::{Part, ROW_BYTES, View, is_heap};
-use crate::machine::{Pane, Row, Rows};
+use crate::machine::{Location, Pane, Row, Rows};
 use crate::rules::engine::values::{Site, Store, Word};
 use crate::rules::print::Style;
-use crate::rules::syntax::grammar::{FormId, SortId};
+use crate::rules::syntax::grammar::{FormId, SortId, Symbol};
 use crate::runtime::{CellId, CodeAddr, Value};
+use crate::text::doc::{Doc, Wording, doc};
 
 /// How far into a row's value its addresses are looked for.
 const MAX_LINKED: usize = 2_000;
@@ -30,8 +31,7 @@ impl<'a, S: Store + 'a> View<'a, S> {
     }
 
     fn row(&self, value: Value, sort: SortId, rest: Option<&str>) -> Row {
-        let text =
-            self.engine.outline(value, Some(sort), Style { rest, ..Style::whole(ROW_BYTES) }).text;
+        let doc = self.engine.doc(value, Some(sort), Style { rest, ..Style::whole(ROW_BYTES) });
         let mut parts = self.engine.parts(value);
         let own = self
             .engine
@@ -40,7 +40,7 @@ impl<'a, S: Store + 'a> View<'a, S> {
             .filter(|_| rest.is_some())
             .map(|slot| parts.remove(slot));
         Row::new(
-            text,
+            doc,
             self.links(
                 if own.is_some() { &parts } else { std::slice::from_ref(&value) },
                 MAX_LINKED,
@@ -49,15 +49,61 @@ impl<'a, S: Store + 'a> View<'a, S> {
     }
 
     fn entry_row(&self, key: Value, value: Value, sort: SortId) -> Row {
-        let arrow = if self.model.definition().is_ascii { "|->" } else { "↦" };
-        let row = self.row(value, sort, None);
-        Row {
-            cell: key.as_address().map(CellId),
-            ..Row::new(
-                format!("{} {arrow} {}", self.engine.brief(key, ROW_BYTES), row.text),
-                row.links,
-            )
+        let arrow = if self.model.definition().is_ascii { " |-> " } else { " ↦ " };
+        let Row { doc, links, .. } = self.row(value, sort, None);
+        let name = self.engine.doc(key, None, Style::whole(ROW_BYTES));
+        Row { doc: Doc::binding(name, arrow, doc), links, cell: key.as_address().map(CellId) }
+    }
+
+    /// A frame of a chain, with the chain's metavariable for the rows below it.
+    fn frame_row(&self, frame: Value, sort: SortId, is_last: bool) -> Row {
+        let row = self.row(frame, sort, Some(&self.engine.grammar[sort].name));
+        if !is_last {
+            return row;
         }
+        Row { doc: self.row(frame, sort, None).doc.reworded(Wording::Panes, row.doc), ..row }
+    }
+
+    /// Marks the first row of Control with the form of the state, where the machine has several.
+    fn with_mode(&self, control: Doc) -> Option<Doc> {
+        let grammar = self.engine.grammar;
+        let (own, states) = (&grammar[self.signature?], self.model.definition().states);
+        let pieces = grammar[own.form].symbols.iter().zip(&own.layout);
+        let literals =
+            pieces.filter(|(symbol, _)| **symbol != Symbol::Slot).map(|(_, piece)| &*piece.text);
+        let marks: Vec<&str> =
+            literals.filter(|literal| !"⟨⟩<>()[],;|".contains(literal)).collect();
+        let mut forms = grammar.signatures_of(states).filter(|other| other.form.is_written());
+        let (first, _) = forms.next().zip(forms.next())?;
+        match self.parts() {
+            [Part { path, .. }] if path.is_empty() => None,
+            _ if !marks.is_empty() => Some(doc!("{} {}", marks.join(" "), control)),
+            _ if std::ptr::eq(first, own) => None,
+            _ => Some(doc!("{} ◀ in {}", control, grammar.written(self.signature?))),
+        }
+    }
+
+    /// Where the panes show the part of the state at `path`.
+    pub(super) fn locate(&self, path: &[usize]) -> Option<(Pane, Location)> {
+        let index = self.parts().iter().position(|part| path.starts_with(&part.path))?;
+        let (part, mut counted) = (&self.parts()[index], Rows::default());
+        let earlier = self.parts()[..index].iter().filter(|other| other.pane == part.pane);
+        earlier.for_each(|other| self.part_rows(other, &mut counted));
+        let mut row = counted.total;
+        self.part_rows(part, &mut counted);
+        let (mut value, mut path) = (self.at(&part.path), &path[part.path.len()..]);
+        while let Some((&slot, rest)) = path.split_first()
+            && self.engine.signature(value, Some(part.sort)).rest == Some(slot)
+            && (row + 1 < counted.total || part.pane != Pane::Control)
+        {
+            (value, path, row) = (self.engine.part(value, slot), rest, row + 1);
+        }
+        let location = if path.is_empty() {
+            Location::Rows(row..counted.total)
+        } else {
+            Location::Within(row)
+        };
+        Some((part.pane, location))
     }
 
     /// The frames of a chain or the cells of a list, from the top.
@@ -88,6 +134,8 @@ impl<'a, S: Store + 'a> View<'a, S> {
                     entries.reverse();
                 }
                 let sort = engine.signature(value, Some(part.sort)).slots[1];
+                rows.is_map =
+                    self.parts().iter().filter(|other| other.pane == part.pane).count() == 1;
                 rows.extend(entries, |it| self.entry_row(it.key, it.value, sort));
             }
             Some(list) => {
@@ -112,11 +160,10 @@ impl<'a, S: Store + 'a> View<'a, S> {
                     .then(|| self.chain(value, part.sort).last())
                     .flatten()
                     .filter(|it| it.is_cell() || !it.form().is_written());
-                rows.extend_counted(
-                    depth + usize::from(base.is_some()),
-                    self.chain(value, part.sort),
-                    |frame| self.row(frame, part.sort, Some(&sort.name)),
-                );
+                let frames = self.chain(value, part.sort).enumerate();
+                rows.extend_counted(depth + usize::from(base.is_some()), frames, |(at, frame)| {
+                    self.frame_row(frame, part.sort, base.is_none() && at + 1 == depth)
+                });
             }
             None => rows.push(|| self.row(value, part.sort, None)),
         }
@@ -130,6 +177,12 @@ impl<'a, S: Store + 'a> View<'a, S> {
             .iter()
             .filter(|it| it.pane == pane)
             .for_each(|part| self.part_rows(part, rows));
+        let is_top_of_control = pane == Pane::Control && rows.first() == 0;
+        if let Some(Row { doc, .. }) = rows.rows.first_mut().filter(|_| is_top_of_control)
+            && let Some(marked) = self.with_mode(doc.clone())
+        {
+            *doc = marked.reworded(Wording::Panes, &*doc);
+        }
     }
 
     fn heaps(&self) -> Vec<(Value, SortId)> {

@@ -1,7 +1,7 @@
 //! The term of a user's machine as a syntax tree.
 
 use super::{BRIEF_CALLS, View};
-use crate::machine::TreeNode;
+use crate::machine::{Tree, TreeNode};
 use crate::rules::engine::values::{Site, Store, Word};
 use crate::rules::syntax::grammar::{FormId, Symbol};
 use crate::runtime::Value;
@@ -30,7 +30,7 @@ impl<'a, S: Store> View<'a, S> {
                     slots.push(slot);
                     String::new()
                 }
-                None if "(),.".contains(&*piece.text) => String::new(),
+                None if "(),.⟨⟩".contains(&*piece.text) => String::new(),
                 None => piece.text.to_string(),
             };
             slot += usize::from(is_slot);
@@ -38,20 +38,27 @@ impl<'a, S: Store> View<'a, S> {
                 if label.is_empty() || text.is_empty() || label.ends_with('λ') { "" } else { " " };
             label += &text;
         }
-        let unnamed = if value.form() == FormId::PAIR { "·" } else { "@" };
+        let unnamed = match &signature.layout[..] {
+            [_, _] if form.arity == 2 && value.form() != FormId::PAIR => "@",
+            _ => "·",
+        };
         (
             if label.is_empty() { unnamed.to_owned() } else { label },
             if form.symbols.is_empty() { vec![0, 1] } else { slots },
         )
     }
 
-    pub fn twigs(&mut self, site: Site, most: usize) -> Option<Vec<TreeNode>> {
-        let term = self.term_value(BRIEF_CALLS)?.ok()?;
+    /// The term's first `size` nodes, or the state's if it stands for no term.
+    pub fn tree(&mut self, site: Site, size: usize) -> Tree {
+        let (term, subject) = match self.term_value(BRIEF_CALLS) {
+            Some(Ok(term)) => (term, Tree::TERM),
+            _ => (self.tidy(), "the state"),
+        };
         let focus = self.path_to(term, site);
         // Each part waits with the names that are bound over it, and the rest of the way to the focus.
-        let (mut twigs, mut pending) =
+        let (mut nodes, mut pending) =
             (Vec::new(), vec![(term, 0, Vec::<(Value, usize)>::new(), focus.as_deref())]);
-        while let Some((value, depth, scope, way)) = pending.pop().filter(|_| twigs.len() < most) {
+        while let Some((value, depth, scope, way)) = pending.pop().filter(|_| nodes.len() < size) {
             let ((label, slots), engine) = (self.node(value), &self.engine);
             let binder = scope.iter().rfind(|it| {
                 value.form() == FormId::NAME && engine.spelling(it.0) == engine.spelling(value)
@@ -64,7 +71,7 @@ impl<'a, S: Store> View<'a, S> {
                 let inner = scope
                     .iter()
                     .copied()
-                    .chain(binders.map(|it| (engine.part(value, it.name), twigs.len())));
+                    .chain(binders.map(|it| (engine.part(value, it.name), nodes.len())));
                 pending.push((
                     engine.part(value, slot),
                     depth + 1,
@@ -72,7 +79,7 @@ impl<'a, S: Store> View<'a, S> {
                     way.and_then(|it| it.strip_prefix(&[slot])),
                 ));
             }
-            twigs.push(TreeNode {
+            nodes.push(TreeNode {
                 depth,
                 label,
                 is_focus: way == Some(&[]),
@@ -80,6 +87,6 @@ impl<'a, S: Store> View<'a, S> {
                 binder: binder.map(|it| it.1),
             });
         }
-        Some(twigs)
+        Tree { nodes, subject }
     }
 }

@@ -3,15 +3,12 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Part, ROW_BYTES, View};
+use super::{Part, View};
 use crate::lang::lambda::Constant;
 use crate::machine::{Datum, Pane, Place, Variable};
 use crate::rules::engine::values::{Store, Word};
 use crate::rules::syntax::grammar::FormId;
 use crate::runtime::{CellId, Value};
-
-/// The pairs that a condition can look into.
-const MAX_PAIRS: usize = 200;
 
 impl<S: Store> View<'_, S> {
     /// The value that `holder` gives to `name`, and the step that bound it if that is known.
@@ -38,7 +35,7 @@ impl<S: Store> View<'_, S> {
         None
     }
 
-    fn datum(&self, value: Value, pairs: &mut usize) -> Datum {
+    pub fn datum(&self, value: Value, pairs: &mut usize) -> Datum {
         let engine = &self.engine;
         match (value.form(), &engine.parts(value)[..]) {
             (FormId::INTEGER, _) => {
@@ -77,7 +74,7 @@ impl<S: Store> View<'_, S> {
         }
     }
 
-    fn look_up(&mut self, name: &str) -> Option<(Value, Place)> {
+    pub fn variable(&mut self, name: &str) -> Option<Variable> {
         let name = Value::name(self.engine.literals.symbols.find(name)?);
         let has_environment =
             self.model.layout.all(self.model.definition()).any(|it| it.pane == Pane::Environment);
@@ -107,24 +104,9 @@ impl<S: Store> View<'_, S> {
                 (value, place) = (contents, Place::Cell(CellId(address)));
             }
         }
-        Some((value, place))
-    }
-
-    pub fn small_integer(&mut self, name: &str) -> Option<i64> {
-        self.look_up(name)?.0.plain().as_int()
-    }
-
-    pub fn datum_of(&mut self, name: &str) -> Option<Datum> {
-        let (value, _) = self.look_up(name)?;
-        Some(self.datum(value, &mut { MAX_PAIRS }))
-    }
-
-    pub fn variable(&mut self, name: &str) -> Option<Variable> {
-        let (value, place) = self.look_up(name)?;
-        Some(Variable {
-            text: self.engine.brief(value, ROW_BYTES),
-            datum: self.datum(value, &mut { MAX_PAIRS }),
+        Some(Variable::new(
+            if value.form() == FormId::INTEGER { value.plain() } else { value },
             place,
-        })
+        ))
     }
 }

@@ -138,18 +138,13 @@ impl<'a, S: Store> View<'a, S> {
         let written: Vec<_> = roots.flat_map(|it| definition.tree.metas(it)).collect();
         let binding = |name| {
             let (value, path) = bound.get(name)?;
-            let part = self
-                .parts()
-                .iter()
-                .find(|part| path.as_ref().is_some_and(|it| it.starts_with(&part.path)));
             let name = definition
                 .files
                 .text(definition.tree[written.iter().find(|it| it.0 == name)?.1].span);
             Some(Binding {
                 name,
-                text: self.engine.brief(*value, ROW_BYTES),
-                pane: part.map(|it| it.pane),
-                rows: None,
+                value: self.engine.doc(*value, None, Style::whole(ROW_BYTES)),
+                location: path.as_ref().and_then(|path| self.locate(path)),
             })
         };
         clause.metas.iter().filter_map(binding).collect()

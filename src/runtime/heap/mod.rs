@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use super::{Addr, Computed, Failure, Integers, Trace, Value};
 use crate::lang::lambda::Binary;
+use crate::text::doc::{Doc, Node};
 use num_bigint::BigInt;
 use settled::Settled;
 
@@ -25,6 +26,12 @@ const RECENT_WRITES: usize = 4;
 /// A cell's allocation number, from 1: the address that a user sees.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CellId(pub u64);
+
+impl From<CellId> for Doc {
+    fn from(id: CellId) -> Doc {
+        Doc::new(Node::Address(id.0))
+    }
+}
 
 impl fmt::Display for CellId {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -198,8 +205,8 @@ impl<C: Trace> Heap<C> {
     }
 
     /// `#3`, or `none` for the empty address.
-    pub fn name(&self, cell: Addr, none: &str) -> String {
-        if cell.is_none() { none.to_owned() } else { self.id(cell).to_string() }
+    pub fn name(&self, cell: Addr, none: &str) -> Doc {
+        if cell.is_none() { none.into() } else { self.id(cell).into() }
     }
 
     /// The cell with this number, unless it has been collected or is yet to come.

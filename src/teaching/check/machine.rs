@@ -280,7 +280,7 @@ impl Semantics for RuleMachine<'_> {
             .bench
             .bindings(state, slot)
             .iter()
-            .map(|it| format!("{} = {}", it.name, clip(&it.text, 60)))
+            .map(|it| format!("{} = {}", it.name, clip(&it.value.released(), 60)))
             .collect();
         let rule = &self.choice.spec.rules[slot];
         [format!("rule {}: {}", rule.name, rule.notation)]

@@ -7,8 +7,7 @@ use tui_textarea::{CursorMove, TextArea};
 
 use super::{UNDO_DEPTH, edit, scroll_to};
 use crate::debugger::{Debugger, Editable};
-use crate::text;
-use crate::text::{Diagnostic, Source};
+use crate::text::{self, Diagnostic, Source};
 use crate::tui::highlight::{Highlighter, visible};
 use crate::tui::keys::is_interrupt;
 use crate::tui::layout::take_bottom;

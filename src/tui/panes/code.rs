@@ -2,8 +2,9 @@
 
 use super::{PaneView, Panel, Scene};
 use crate::debugger::Side;
-use crate::machine::{Pane, Voice};
+use crate::machine::Pane;
 use crate::runtime::CodeAddr;
+use crate::text::doc::Wording;
 use crate::tui::painter::shift;
 use crate::tui::theme::Role;
 
@@ -11,10 +12,14 @@ pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize)
     let (painter, pc, mut panel) = (scene.painter, side.now().pc(), Panel::default());
     // Between instructions, the register holds a value. It stays above the code that waits for it.
     if pc.is_none() {
-        for row in side.rows(Voice::Reader, Pane::Control, 1).0 {
+        for row in side.rows(Wording::Screen, Pane::Control, 1).0 {
             panel.push(
                 shift(
-                    &painter.line(&[(" ▶", Role::Focus), (" ", Role::Text), (&row, Role::Current)]),
+                    &painter.line(&[
+                        (" ▶", Role::Focus),
+                        (" ", Role::Text),
+                        (&row.to_string(), Role::Current),
+                    ]),
                     view.pan,
                 ),
                 None,

@@ -19,7 +19,7 @@ use ratatui::text::Span;
 use super::painter::{Painter, Text};
 use super::theme::Role;
 use crate::debugger::{Breakpoint, Side};
-use crate::machine::Binding;
+use crate::machine::RuleInstance;
 use crate::runtime::{CellId, CodeAddr};
 use crate::text::Source;
 
@@ -82,9 +82,8 @@ impl Panel {
 pub struct Scene<'a> {
     pub painter: &'a Painter,
     pub source: &'a Source,
-    /// The rule about to fire as it is printed, and the values of its metavariables.
-    pub case: &'a str,
-    pub bindings: &'a [Binding],
+    /// The rule about to fire.
+    pub rule: &'a RuleInstance,
     /// The quiz is on, so the rule is a secret.
     pub is_asking: bool,
     /// Each breakpoint with the code that it stops on this side.

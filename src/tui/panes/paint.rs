@@ -1,7 +1,8 @@
 //! Rows in colour, and in the room that they have.
 
-use crate::machine::{Binding, Pane};
-use crate::text::doc::{Kind, fold, tokens};
+use ratatui::style::Modifier;
+
+use crate::text::doc::{self, Fragment, Line};
 use crate::text::share;
 use crate::tui::painter::{Painter, Text, wrap};
 use crate::tui::theme::Role;
@@ -14,89 +15,38 @@ pub fn colour(index: usize) -> Role {
     PALETTE[index % PALETTE.len()]
 }
 
-/// The metavariables whose values are in this row, each with its colour and its place in `text`.
-fn tints(
-    bindings: &[Binding],
-    pane: Pane,
-    row: usize,
-    text: &str,
-) -> Vec<(std::ops::Range<usize>, Role)> {
-    let here = bindings.iter().enumerate().filter(|(_, it)| it.pane == Some(pane));
-    let is_apart = |at: usize, value: &str| {
-        !text[..at].ends_with(char::is_alphanumeric)
-            && !text[at + value.len()..].starts_with(char::is_alphanumeric)
-    };
-    let tint = |(index, binding): (usize, &Binding)| {
-        let found = text
-            .match_indices(&*binding.text)
-            .find(|it| is_apart(it.0, it.1))
-            .map(|it| it.0..it.0 + it.1.len());
-        let place = match &binding.rows {
-            _ if pane == Pane::Control => {
-                found.or_else(|| binding.rows.as_ref().map(|_| 0..text.len()))
-            }
-            Some(rows) if rows.len() > 1 => rows.contains(&row).then_some(0..text.len()),
-            Some(rows) => rows.contains(&row).then(|| found.unwrap_or(0..text.len())),
-            // A rule file's value is printed as its rows are, so it is either in the row or has the row in it.
-            None => found.filter(|_| row == 0).or_else(|| {
-                binding
-                    .text
-                    .contains(text.rsplit_once(", ").map_or(text, |it| it.0))
-                    .then_some(0..text.len())
-            }),
-        };
-        Some((place?, colour(index)))
-    };
-    let mut tints: Vec<_> = here.filter_map(tint).collect();
-    tints.sort_by_key(|it| it.0.len());
-    tints
-}
-
 /// `plain` is the role of whatever has no other.
-pub fn row(
-    painter: &Painter,
-    text: &str,
-    plain: Role,
-    place: Option<(&[Binding], Pane, usize)>,
-) -> Text {
-    let (tints, mut at) =
-        (place.map_or_else(Vec::new, |(bindings, pane, row)| tints(bindings, pane, row, text)), 0);
-    let role = |(token, kind): (&str, Kind)| {
-        let tint = tints.iter().find(|it| it.0.contains(&at)).map(|it| it.1);
-        at += token.len();
-        match kind {
-            Kind::Hole => Role::Note,
-            Kind::Address => tint.unwrap_or(Role::Strip),
-            _ => tint.unwrap_or(plain),
-        }
+pub fn fragments(painter: &Painter, fragments: &[Fragment], plain: Role) -> Text {
+    let span = |fragment: &Fragment| {
+        let role = match (fragment.role, fragment.metavariable) {
+            (doc::Role::Hole, _) => Role::Note,
+            (_, Some(number)) => colour(number),
+            (doc::Role::Address, None) => Role::Strip,
+            (_, None) => plain,
+        };
+        let span = painter.span(fragment.text, role);
+        let base =
+            if fragment.is_focus { painter.style(Role::Current) } else { Default::default() };
+        let bold =
+            if fragment.role == doc::Role::Keyword { Modifier::BOLD } else { Modifier::empty() };
+        let style = base.patch(span.style).add_modifier(bold);
+        span.style(style)
     };
-    let roles: Vec<Role> = tokens(text).map(role).collect();
-    let bold = |kind| {
-        if kind == Kind::Keyword {
-            ratatui::style::Modifier::BOLD
-        } else {
-            ratatui::style::Modifier::empty()
-        }
-    };
-    tokens(text)
-        .zip(roles)
-        .map(|((token, kind), role)| painter.span(token, role).patch_style(bold(kind)))
-        .collect()
+    fragments.iter().map(span).collect()
 }
 
-/// `text`, folded only as far as it must be to fit `most` lines.
+/// `line`, folded only as far as it must be to fit `height` lines.
 pub fn fitted(
     painter: &Painter,
-    text: &str,
-    (columns, most): (usize, usize),
-    paint: impl Fn(&str) -> Text,
+    line: &Line,
+    plain: Role,
+    (columns, height): (usize, usize),
 ) -> Vec<Text> {
-    let mut room = columns * most;
+    let mut room = columns * height;
     loop {
-        let line = paint(&fold(text, room));
-        let lines = wrap(&line, columns.max(1), 2);
-        if lines.len() <= most || room <= 1 {
-            return painter.fit(&line, columns.max(1), 2, most);
+        let text = fragments(painter, &line.fold(room), plain);
+        if wrap(&text, columns.max(1), 2).len() <= height || room <= 1 {
+            return painter.fit(&text, columns.max(1), 2, height);
         }
         room -= (room / 12).max(1);
     }

@@ -3,7 +3,7 @@
 use super::{PaneView, Panel, Scene, paint, tree};
 use crate::debugger::{Change, Changes, Side};
 use crate::machine::{Pane, Register};
-use crate::text::doc::{split, tokens};
+use crate::text::doc::Line;
 use crate::text::{grouped, width};
 use crate::tui::painter::{shift, wrap};
 use crate::tui::theme::Role;
@@ -53,7 +53,7 @@ pub fn panel(
         columns.saturating_sub(if node.depth() > 0 || node.open { node.depth() + 3 } else { 1 })
     };
     let lines = |node: &tree::Node| {
-        wrap(&painter.line(&[(&node.row.text, Role::Text)]), room(node).max(1), 2).len()
+        wrap(&painter.line(&[(&node.row.doc.to_string(), Role::Text)]), room(node).max(1), 2).len()
     };
     for (node, most) in
         shown.iter().zip(paint::lines_for(&shown.iter().map(lines).collect::<Vec<_>>(), height))
@@ -77,23 +77,13 @@ pub fn panel(
             }
         };
         let (sign, mark) = if is_code { ("▶", Role::Focus) } else { (sign, role) };
-        let paint = |text: &str| {
-            let mut line = paint::row(
-                painter,
-                text,
-                role,
-                (node.depth() == 0 && frame == 0).then_some((scene.bindings, pane, node.spot.0)),
-            );
-            let next = if is_code { tokens(split(text, "; ")[0]).count() } else { 0 };
-            line.spans
-                .iter_mut()
-                .take(next)
-                .for_each(|it| it.style = painter.style(Role::Current).patch(it.style));
-            line
+        let line = match (node.depth(), frame) {
+            (0, 0) => scene.rule.mark(pane, node.spot.0, &node.row.doc),
+            _ => Line::new(&node.row.doc),
         };
         let lines = match view.pan {
-            0 => paint::fitted(painter, &node.row.text, (room(node), most), paint),
-            pan => vec![shift(&paint(&node.row.text), pan)],
+            0 => paint::fitted(painter, &line, role, (room(node), most)),
+            pan => vec![shift(&paint::fragments(painter, &line.fragments(), role), pan)],
         };
         for (at, mut line) in lines.into_iter().enumerate() {
             let margin = if at == 0 {

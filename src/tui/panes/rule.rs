@@ -2,8 +2,7 @@
 
 use super::{PaneView, Panel, Scene, paint};
 use crate::debugger::Side;
-use crate::machine::{Binding, Detail};
-use crate::text::doc::{fold, tokens};
+use crate::machine::{Binding, Detail, pattern};
 use crate::text::{clip, counted, share, width};
 use crate::timeline::Status;
 use crate::tui::painter::{Text, wrap};
@@ -63,16 +62,12 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
         );
     }
     let colour = |word: &str| {
-        scene
-            .bindings
-            .iter()
-            .position(|it| it.name == word || word.contains('⊕') && it.name == "⊕")
-            .map_or(Role::Text, paint::colour)
+        scene.rule.bindings.iter().position(|it| it.name == word).map_or(Role::Text, paint::colour)
     };
     let heading = [(" Rule  ", Role::Title), (name, Role::Keyword), ("  ", Role::Text)];
     let notation: Vec<_> = heading
         .into_iter()
-        .chain(tokens(scene.case).map(|it| (it.0, colour(it.0))))
+        .chain(pattern::words(&scene.rule.case).map(|word| (word, colour(word))))
         .chain([(extension, Role::Dim)])
         .collect();
     let words = [(&*blank, Role::Text), (&sentence, Role::Text)];
@@ -92,10 +87,11 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
 /// `x = n   v = 2`, in at most `height` lines.
 fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
     let (painter, room) = (scene.painter, columns.saturating_sub(LABEL));
-    let wide = |it: &Binding| width(&it.name) + width(&it.text) + 6;
+    let wide = |it: &Binding| width(&it.name) + width(&it.value.to_string()) + 6;
     let (mut rows, mut used) = (Vec::<Vec<(usize, &Binding)>>::new(), room);
-    let fair = scene.bindings.iter().map(wide).sum::<usize>().div_ceil(height.max(1)).max(room);
-    for (index, binding) in scene.bindings.iter().enumerate().filter(|_| height > 0) {
+    let fair =
+        scene.rule.bindings.iter().map(wide).sum::<usize>().div_ceil(height.max(1)).max(room);
+    for (index, binding) in scene.rule.bindings.iter().enumerate().filter(|_| height > 0) {
         if rows.is_empty() || (used + wide(binding) > fair && rows.len() < height) {
             rows.push(Vec::new());
             used = 0;
@@ -107,8 +103,7 @@ fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
         let wants: Vec<usize> = row.iter().map(|it| wide(it.1)).collect();
         let mut line = painter.line(&[(&" ".repeat(LABEL - 3), Role::Text)]);
         for ((index, binding), columns) in row.into_iter().zip(share(room + 3, &wants, 0)) {
-            let value =
-                fold(&binding.text, columns.saturating_sub(width(&binding.name) + 6).max(1));
+            let value = binding.value.fold(columns.saturating_sub(width(&binding.name) + 6).max(1));
             line.spans.extend([
                 painter.span(&format!("   {}", binding.name), paint::colour(index)),
                 painter.span(" = ", Role::Dim),

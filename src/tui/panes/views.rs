@@ -4,36 +4,38 @@ use ratatui::style::Style;
 
 use super::{PaneView, Panel, Scene};
 use crate::debugger::{Change, Side};
-use crate::machine::{Pane, TreeNode};
+use crate::machine::{Pane, Tree, TreeNode};
 use crate::text::{Glyphs, ascii_spelling, clip, escape_line, graphemes, pad, width};
 use crate::tui::painter::{Painter, Text, shift};
 use crate::tui::theme::Role;
-use crate::view::diagram::{Places, Point};
-use crate::view::table::{Columns, GAP};
+use crate::view::diagram::Places;
+use crate::view::table::{Columns, GAP, can_look_ahead};
 use crate::view::tree::{parents, spread};
+use crate::view::{self, Cache, Point};
 
-const MAX_TWIGS: usize = 200;
+const MAX_NODES: usize = 200;
 
 pub fn trace(
     scene: &Scene,
     side: &mut Side,
     view: &mut PaneView,
+    cache: &mut Cache,
     (columns, height): Point,
 ) -> Panel {
     let (painter, cursor, room) =
         (scene.painter, side.step(), height.saturating_sub(1).max(1) as u64);
     let middle =
         if view.browsing { (view.selected.0 as u64).min(side.timeline.frontier()) } else { cursor };
-    let ahead = if side.is_nimble() && !scene.is_asking { room / 4 } else { 0 };
+    let ahead = if can_look_ahead(side) && !scene.is_asking { room / 4 } else { 0 };
     let first = (middle + ahead + 1).saturating_sub(room);
     let last = if ahead > 0 {
         first + room - 1
     } else {
         middle.min(if scene.is_asking { cursor } else { middle })
     };
-    let mut lines = side.table(first.saturating_sub(1)..=last);
+    let mut lines = cache.table(side, first.saturating_sub(1)..=last);
     if let Some(end) = lines.last().map(|it| it.step).filter(|&end| end < last) {
-        lines = side.table(end.saturating_sub(room)..=end);
+        lines = cache.table(side, end.saturating_sub(room)..=end);
     }
     (view.selected, view.height) = ((middle as usize, 0), room as usize);
     let shown = lines.len().saturating_sub(room as usize);
@@ -165,55 +167,53 @@ pub fn diagram(
 }
 
 /// Each node's label with its marks in words, for those who see no colour, and its role.
-fn labels(twigs: &[TreeNode], selected: Option<usize>) -> Vec<(String, Role)> {
+fn labels(nodes: &[TreeNode], selected: Option<usize>) -> Vec<(String, Role)> {
     let binder =
-        selected.or(twigs.iter().position(|it| it.is_focus)).and_then(|it| twigs[it].binder);
-    let label = |(at, twig): (usize, &TreeNode)| {
+        selected.or(nodes.iter().position(|it| it.is_focus)).and_then(|it| nodes[it].binder);
+    let label = |(at, node): (usize, &TreeNode)| {
         let text =
-            if selected == Some(at) { format!("[{}]", twig.label) } else { twig.label.clone() };
+            if selected == Some(at) { format!("[{}]", node.label) } else { node.label.clone() };
         let text = format!(
             "{}{text}{}",
-            if twig.is_focus { "▶" } else { "" },
-            if twig.is_redex { " redex" } else { "" }
+            if node.is_focus { "▶" } else { "" },
+            if node.is_redex { " redex" } else { "" }
         );
         match () {
             _ if binder == Some(at) => (format!("{text} ◀ binds"), Role::Added),
-            _ if twig.is_focus => (text, Role::Current),
-            _ if twig.is_redex => (text, Role::Altered),
+            _ if node.is_focus => (text, Role::Current),
+            _ if node.is_redex => (text, Role::Altered),
             _ => (text, if selected == Some(at) { Role::Focus } else { Role::Text }),
         }
     };
-    twigs.iter().enumerate().map(label).collect()
+    nodes.iter().enumerate().map(label).collect()
 }
 
 pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): Point) -> Panel {
-    let ((mut twigs, is_term), painter) = (side.tree(scene.source, MAX_TWIGS), scene.painter);
-    let focus = twigs.iter().position(|it| it.is_focus);
-    let window = view.window(twigs.len(), height, focus.or(Some(0)));
-    let labels = labels(&twigs, view.browsing.then_some(view.selected.0));
-    twigs
+    let Tree { mut nodes, subject } = view::tree::tree(side, scene.source, MAX_NODES);
+    let painter = scene.painter;
+    let focus = nodes.iter().position(|it| it.is_focus);
+    let window = view.window(nodes.len(), height, focus.or(Some(0)));
+    let labels = labels(&nodes, view.browsing.then_some(view.selected.0));
+    nodes
         .iter_mut()
         .zip(&labels)
-        .for_each(|(twig, label)| twig.label = painter.glyphs.spell(&label.0).into_owned());
-    let (parents, (middles, wide)) = (parents(&twigs), spread(&twigs));
+        .for_each(|(node, label)| node.label = painter.glyphs.spell(&label.0).into_owned());
+    let (parents, (middles, wide)) = (parents(&nodes), spread(&nodes));
     let is_last = |at: usize| {
-        !(at + 1..twigs.len())
-            .take_while(|&it| twigs[it].depth >= twigs[at].depth)
+        !(at + 1..nodes.len())
+            .take_while(|&it| nodes[it].depth >= nodes[at].depth)
             .any(|it| parents[it] == parents[at])
     };
-    let mut panel = Panel {
-        subtitle: if is_term { "the term" } else { "the calls that wait" }.to_owned(),
-        ..Panel::default()
-    };
-    if is_term && wide <= columns && twigs.iter().all(|it| 2 * it.depth < height) {
+    let mut panel = Panel { subtitle: subject.to_owned(), ..Panel::default() };
+    if subject != Tree::CALLS && wide <= columns && nodes.iter().all(|it| 2 * it.depth < height) {
         let (mut canvas, margin) = (Canvas { painter, rows: Vec::new() }, (columns - wide) / 2);
-        for (at, twig) in twigs.iter().enumerate() {
+        for (at, node) in nodes.iter().enumerate() {
             canvas.put(
-                (margin + middles[at] - width(&twig.label) / 2, 2 * twig.depth),
-                &twig.label,
+                (margin + middles[at] - width(&node.label) / 2, 2 * node.depth),
+                &node.label,
                 labels[at].1,
             );
-            let children: Vec<usize> = (at + 1..twigs.len())
+            let children: Vec<usize> = (at + 1..nodes.len())
                 .filter(|&it| parents[it] == at)
                 .map(|it| middles[it])
                 .collect();
@@ -225,7 +225,7 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
                     | usize::from(x == middles[at]) << 2
                     | usize::from(children.contains(&x)) << 3;
                 canvas.put(
-                    (margin + x, 2 * twig.depth + 1),
+                    (margin + x, 2 * node.depth + 1),
                     &String::from_iter(" ───│┘└┴│┐┌┬│┤├┼".chars().nth(joint)),
                     Role::Border,
                 );
@@ -235,12 +235,12 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
         return panel;
     }
     // A tree that is too large for that is indented, and scrolls.
-    let deepest = twigs.get(view.selected.0).map_or(0, |it| it.depth);
+    let deepest = nodes.get(view.selected.0).map_or(0, |it| it.depth);
     let pan = view.pan + (2 * deepest + 30).saturating_sub(columns);
-    panel.more = twigs.len() - window.end;
+    panel.more = nodes.len() - window.end;
     for at in window {
         let above: Vec<usize> = std::iter::successors(Some(at), |&it| Some(parents[it]))
-            .take(twigs[at].depth)
+            .take(nodes[at].depth)
             .collect();
         let stem = |&it: &usize| {
             [["│ ", "  "], ["├ ", "└ "]][usize::from(it == at)][usize::from(is_last(it))]
@@ -251,7 +251,7 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
                 &painter.line(&[
                     (" ", Role::Text),
                     (&stems, Role::Border),
-                    (&twigs[at].label, labels[at].1),
+                    (&nodes[at].label, labels[at].1),
                 ]),
                 pan,
             ),

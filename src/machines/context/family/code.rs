@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use super::Rules;
 use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Unary};
 use crate::machine::{Instruction, Passing};
-use crate::machines::lambda::{Compiled, Compiler, Describe, Entry, Scheme, Tables};
+use crate::machines::lambda::{Compiled, Compiler, Describe, Entry, Notation, Scheme, Tables};
 use crate::runtime::{CodeAddr, Value};
 
 pub type Code = Compiled<Instr>;
@@ -32,18 +32,16 @@ pub enum Instr {
 impl Describe for Instr {
     fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
         match self {
-            Instr::Access(_) => Instruction::new("access", tables.variable(at)),
-            Instr::Push(argument) => Instruction::new("push", argument),
-            Instr::Grab(_) => Instruction::new("grab", tables.variable(at)),
-            Instr::Close(body) => {
-                Instruction::new("close", format!("{} {body}", tables.variable(at)))
-            }
-            Instr::Const(value) => Instruction::new("const", tables.constant(value)),
-            Instr::Unary(op) => Instruction::new(op.name(), ""),
-            Instr::Binary(op, right) => Instruction::new(op.name(), right),
-            Instr::Pair(left, right) => Instruction::new("pair", format!("{left} {right}")),
-            Instr::Test(yes, no) => Instruction::new("test", format!("{yes} {no}")),
-            Instr::Rec(group) => Instruction::new("rec", tables.group(group)),
+            Instr::Access(_) => tables.mentioning("access", at),
+            Instr::Push(argument) => Instruction::new("push").with(argument),
+            Instr::Grab(_) => tables.mentioning("grab", at),
+            Instr::Close(body) => tables.mentioning("close", at).with(body),
+            Instr::Const(value) => Instruction::new("const").with(tables.constant(value)),
+            Instr::Unary(op) => Instruction::new(op.name()),
+            Instr::Binary(op, right) => Instruction::new(op.name()).with(right),
+            Instr::Pair(left, right) => Instruction::new("pair").with(left).with(right),
+            Instr::Test(yes, no) => Instruction::new("test").with(yes).with(no),
+            Instr::Rec(group) => tables.rec(group),
         }
     }
 }
@@ -53,7 +51,11 @@ pub struct Prefix<R>(PhantomData<R>);
 impl<R: Rules> Scheme for Prefix<R> {
     type Instr = Instr;
     const INDEXED: bool = R::INDEXED;
-    const STRONG: bool = R::STRONG;
+    const NOTATION: Notation = match (R::STRONG, R::PASSING) {
+        (true, _) => Notation::Tagged,
+        (false, Passing::Value) => Notation::Named,
+        (false, _) => Notation::CodeFirst,
+    };
 
     fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
         let by_value = R::PASSING == Passing::Value;

@@ -3,8 +3,8 @@
 
 pub mod calls;
 mod code;
+mod configuration;
 mod data;
-mod formula;
 mod fusion;
 pub mod normalising;
 pub mod sharing;
@@ -18,11 +18,8 @@ pub use code::{Code, Instr};
 pub use data::{by_name, residual, shared};
 pub use state::{Focus, Frame, State, Step, Waiting};
 
-use crate::machine::{
-    Answer, Datum, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Pane, Passing, ReadBack,
-    Rows, Rule, Run, Stride, Variable, Voice, WHOLE_BYTES, start,
-};
-use crate::machines::lambda::{Reader, Show, Store, compile, refuse_for};
+use crate::machine::{Flow, Gate, Loading, Machine, Passing, Rule, Run, Stride, start};
+use crate::machines::lambda::{Cell, Store, compile, refuse_for};
 use crate::runtime::{CodeAddr, Trace, Value, Visit};
 use crate::text::Parsed;
 
@@ -80,7 +77,8 @@ impl<R> Trace for Context<R> {
 }
 
 impl<R: Rules> Machine for Context<R> {
-    type Program = Code;
+    type Code = Code;
+    type Cell = Cell;
 
     fn depth_stride(&self) -> Option<Stride> {
         Some(Stride { fall: 2, rise: 2 })
@@ -102,109 +100,11 @@ impl<R: Rules> Machine for Context<R> {
 
     fn level(&self, code: &Code) -> usize {
         // By name, code that starts with `grab` is a value already.
-        let evaluating =
-            self.pc(code).is_some_and(|pc| !matches!(code.code[pc.index()], Instr::Grab(_)));
+        let evaluating = matches!(self.0.focus, Focus::Eval(pc, _) if !matches!(code.code[pc.index()], Instr::Grab(_)));
         self.depth() + usize::from(evaluating)
     }
 
     fn call_level(&self, code: &Code) -> usize {
         self.0.base(code) + 1
-    }
-
-    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
-        if let Focus::Eval(pc, _) = self.0.focus { Some(pc) } else { None }
-    }
-
-    fn callers<'a>(
-        &'a self,
-        code: &'a Code,
-        _: &'a HeapOf<Self>,
-    ) -> impl Iterator<Item = CodeAddr> {
-        let mut below = self.0.base(code);
-        std::iter::from_fn(move || {
-            let site = self.0.frames[below.checked_sub(1)?].site;
-            below = below.saturating_sub(1 + state::nesting(code, site));
-            Some(site)
-        })
-    }
-
-    fn rows(&self, code: &Code, heap: &Store, pane: Pane, rows: &mut Rows) {
-        let primes = &view::primes::<R>(&self.0, code, heap);
-        view::rows::<R>(
-            &self.0,
-            Show { primes, ..Show::new(&code.tables, heap, rows.voice) },
-            pane,
-            rows,
-        );
-    }
-
-    fn formula(
-        &self,
-        code: &Code,
-        heap: &Store,
-        _: Option<(&str, CodeAddr)>,
-        formula: &mut Formula,
-    ) {
-        let (primes, room) = (&view::primes::<R>(&self.0, code, heap), formula.room());
-        formula::write::<R>(
-            &self.0,
-            code,
-            Show { primes, room, ..Show::new(&code.tables, heap, Voice::Reader) },
-            formula,
-        );
-    }
-
-    fn datum(&self, code: &Code, heap: &Store, name: &str) -> Option<Datum> {
-        let Focus::Eval(_, env) = self.0.focus else { return None };
-        Show::new(&code.tables, heap, Voice::Script).datum_of(env, name)
-    }
-
-    fn small_integer(&self, code: &Code, heap: &Store, name: &str) -> Option<i64> {
-        let Focus::Eval(_, env) = self.0.focus else { return None };
-        Show::new(&code.tables, heap, Voice::Script).look_up(env, name)?.1.as_int()
-    }
-
-    fn bound(
-        &self,
-        code: &Code,
-        heap: &Store,
-        name: &str,
-        first: usize,
-        values: &mut Vec<Value>,
-    ) -> bool {
-        heap.bound(&code.tables, name, first, values);
-        true
-    }
-
-    fn spelled_out(&self, code: &Code, heap: &Store, name: &str) -> Option<String> {
-        let (Focus::Eval(_, env), primes) = (self.0.focus, &view::primes::<R>(&self.0, code, heap))
-        else {
-            return None;
-        };
-        Some(
-            Show { primes, room: WHOLE_BYTES, ..Show::new(&code.tables, heap, Voice::Script) }
-                .variable(env, name)?
-                .text,
-        )
-    }
-
-    fn answer(&self, code: &Code, heap: &Store, limit: usize) -> Option<Answer> {
-        Reader::answer(&code.tables.source.module, limit, |detail| {
-            self.read_back(code, heap, detail)
-        })
-    }
-
-    fn variable(&self, code: &Code, heap: &Store, name: &str) -> Option<Variable> {
-        let Focus::Eval(_, env) = self.0.focus else { return None };
-        Show::new(&code.tables, heap, Voice::Script).variable(env, name)
-    }
-
-    fn read_back(&self, code: &Code, heap: &Store, detail: Detail) -> Option<ReadBack> {
-        let primes = &view::primes::<R>(&self.0, code, heap);
-        Some(Reader::read(
-            Show { primes, ..Show::new(&code.tables, heap, Voice::Script) },
-            detail,
-            |reader| view::read(&self.0, reader),
-        ))
     }
 }

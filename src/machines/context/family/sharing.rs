@@ -2,8 +2,7 @@
 
 use super::calls::{grab, push};
 use super::{Code, Focus, Frame, Instr, Rules, Step, Waiting};
-use crate::lang::lambda::Level;
-use crate::machine::{Flow, Next, Voice, rules};
+use crate::machine::{Flow, Next, rules};
 use crate::machines::lambda::{Cell, Show, Store};
 use crate::runtime::{Addr, CodeAddr, Value};
 
@@ -68,6 +67,6 @@ pub fn update<R: Rules>(m: &mut Step<R>, mark: Frame, value: Value) -> Flow {
 
 #[cold]
 fn black_hole(code: &Code, heap: &Store, thunk: CodeAddr, site: CodeAddr) -> Next {
-    let term = Show::new(&code.tables, heap, Voice::Script).code(thunk, Level::Any);
+    let term = Show::new(&code.tables, heap).source(thunk).released();
     Next::stuck(site, format!("`{term}` needs its own value"))
 }

@@ -1,74 +1,132 @@
-//! A context as rows and as a term.
+//! What a machine with an evaluation context shows of its state.
 
-use super::{Code, Focus, Frame, Rules, State, Waiting};
-use crate::lang::lambda::{Binary, Level, Sugar, Term, TermId, Unary};
-use crate::machine::{Pane, Rows};
-use crate::machines::lambda::{Cell, Reader, Show, Store};
-use crate::runtime::Addr;
+use std::collections::HashSet;
 
-pub fn rows<R: Rules>(state: &State, show: Show, pane: Pane, rows: &mut Rows) {
-    let frames = &state.frames;
-    match (pane, state.focus) {
-        (Pane::Environment, Focus::Eval(_, env)) => show.environment(env, rows),
-        (Pane::Control, Focus::Return(value) | Focus::Reify(value) | Focus::Normal(value)) => {
-            let mode = match state.focus {
-                Focus::Reify(_) => "reify",
-                Focus::Normal(_) if R::STRONG => "normal form",
-                _ => "value",
-            };
-            rows.push(|| show.row(format!("{mode} {}", show.value(value)), &value));
-        }
-        (Pane::Stack | Pane::Dump, _) => {
-            let evaluating = matches!(state.focus, Focus::Eval(..) | Focus::Return(_));
-            // The evaluation context ends at the innermost λ that the machine has gone under.
-            let split = match (R::STRONG, evaluating) {
-                (false, _) => 0,
-                (true, true) => {
-                    frames.iter().rposition(|it| it.waiting == Waiting::Under).unwrap_or(0)
-                }
-                (true, false) => frames.len(),
-            };
-            let shown = if pane == Pane::Stack { split..frames.len() } else { 0..split };
-            rows.extend(shown.rev(), |at| {
-                let reifying =
-                    frames.get(at + 1).map_or(!evaluating, |above| above.waiting == Waiting::Under);
-                show.row(describe::<R>(show, frames[at], reifying), &frames[at])
-            });
-        }
-        _ => {}
+use super::state::nesting;
+use super::{Context, Focus, Frame, Rules, State, Waiting};
+use crate::lang::lambda::{Binary, Sugar, Term, TermId};
+use crate::machine::{
+    Answer, Configuration, DescribeCell, Detail, Entry, Inspect, Instance, Listing, Pane, ReadBack,
+    Row, Rows,
+};
+use crate::machines::lambda::{Cell, Environment, Reader, Show, Store};
+use crate::runtime::{Addr, CodeAddr};
+use crate::text::doc::{Doc, Wording, doc};
+
+/// The frames in which fresh variables with one name are told apart.
+const PRIMED_FRAMES: usize = 1_000;
+
+impl<R: Rules> DescribeCell for Context<R> {
+    fn describe_cell(code: &Self::Code, heap: &Store, cell: Addr) -> Doc {
+        Show::new(&code.tables, heap).cell(cell)
     }
 }
 
-fn describe<R: Rules>(show: Show, frame: Frame, reifying: bool) -> String {
-    let held = || show.value(frame.value);
-    let context = if reifying { "RCONT" } else { "ECONT" };
-    match frame.waiting {
-        Waiting::Arg if R::FRAMES[0].is_empty() => held(),
-        Waiting::Arg => format!("{} ▢ {}", R::FRAMES[0], held()),
-        Waiting::Call => format!("{} {} ▢", R::FRAMES[1], held()),
-        Waiting::Unary(Unary::Neg) => "-▢".to_owned(),
-        Waiting::Unary(op) => format!("{} ▢", op.name()),
-        Waiting::First | Waiting::Operand(Binary::Pair) => format!("(▢, {})", held()),
-        Waiting::Second | Waiting::Compute(Binary::Pair) => format!("({}, ▢)", held()),
-        Waiting::Operand(op) => format!("▢ {} {}", op.sign(), held()),
-        Waiting::Compute(op) => format!("{} {} ▢", held(), op.sign()),
-        Waiting::Branch => {
-            let parts = show.tables.term(frame.site).parts();
-            format!(
-                "if ▢ then {} else {}",
-                show.term(parts[1], Level::Any),
-                show.term(parts[2], Level::Any)
-            )
+impl<R: Rules> Environment for Instance<Context<R>> {
+    fn show(&self) -> Show<'_> {
+        Show::new(&self.code.tables, &self.heap)
+    }
+
+    fn env(&self) -> Option<Addr> {
+        if let Focus::Eval(_, env) = self.machine.0.focus { Some(env) } else { None }
+    }
+
+    fn primes(&self) -> Vec<(Addr, usize)> {
+        let frames = &self.machine.0.frames;
+        let near =
+            &frames[frames.len().saturating_sub(if R::STRONG { PRIMED_FRAMES } else { 0 })..];
+        let mut taken = HashSet::new();
+        let primed = |frame: &Frame| {
+            let &Cell::Unknown(binder, _) = self.heap.behind(frame.value)? else { return None };
+            let name = self.code.tables.name(binder);
+            let stem = name.trim_end_matches('\'');
+            let primes = (0..).find(|&count| taken.insert((stem, name.len() + count)))?;
+            (primes > 0).then_some((frame.value.parts().1, primes))
+        };
+        near.iter().filter(|frame| frame.waiting == Waiting::Under).filter_map(primed).collect()
+    }
+}
+
+impl<R: Rules> Instance<Context<R>> {
+    fn frame_row(&self, at: usize, show: Show) -> Row {
+        let state = &self.machine.0;
+        let doc = match state.entry::<R>(at, &self.code, show) {
+            Entry::Listed(doc) => doc,
+            nested if at == 0 => nested.on_top_of(state.bottom::<R>().into()),
+            nested => nested.on_top_of(doc!("k")),
+        };
+        show.row(
+            doc.reworded(Wording::Panes, state.released_entry::<R>(at, show)),
+            &state.frames[at],
+        )
+    }
+}
+
+impl<R: Rules> Inspect for Instance<Context<R>> {
+    fn listing(&self) -> &dyn Listing {
+        &*self.code
+    }
+
+    fn pc(&self) -> Option<CodeAddr> {
+        if let Focus::Eval(pc, _) = self.machine.0.focus { Some(pc) } else { None }
+    }
+
+    fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_> {
+        let mut below = self.machine.0.base(&self.code);
+        Box::new(std::iter::from_fn(move || {
+            let site = self.machine.0.frames[below.checked_sub(1)?].site;
+            below = below.saturating_sub(1 + nesting(&self.code, site));
+            Some(site)
+        }))
+    }
+
+    fn rows(&self, pane: Pane, rows: &mut Rows) {
+        let (state, show) = (&self.machine.0, Show { primes: &self.primes(), ..self.show() });
+        match (pane, state.focus) {
+            (Pane::Heap, _) => self.heap_rows(rows),
+            (Pane::Environment, Focus::Eval(_, env)) => show.environment(env, rows),
+            (Pane::Control, Focus::Return(value) | Focus::Reify(value) | Focus::Normal(value)) => {
+                let mode = match state.focus {
+                    Focus::Reify(_) => "reify {}",
+                    Focus::Normal(_) if R::STRONG => "normal form {}",
+                    _ => "value {}",
+                };
+                let doc =
+                    state.returned::<R>(value, show).reworded(Wording::Panes, show.value(value));
+                rows.push(|| show.row(doc!(mode, doc), &value));
+            }
+            (Pane::Stack | Pane::Dump, _) => {
+                // The evaluation context ends at the innermost λ that the machine has gone under.
+                let is_under = |frame: &Frame| frame.waiting == Waiting::Under;
+                let split = match (R::STRONG, state.is_evaluating()) {
+                    (false, _) => 0,
+                    (true, true) => state.frames.iter().rposition(is_under).unwrap_or(0),
+                    (true, false) => state.frames.len(),
+                };
+                let shown = if pane == Pane::Stack { split..state.frames.len() } else { 0..split };
+                rows.extend(shown.rev(), |at| self.frame_row(at, show));
+            }
+            _ => {}
         }
-        Waiting::Update => format!("update {}", show.env(frame.value.parts().1)),
-        Waiting::Under => format!("{context}1 λ{}. ▢", held()),
-        Waiting::Spine => format!("{context}2 {} ▢", held()),
-        Waiting::Cond => format!("if {} then ▢ else ▢", held()),
+    }
+
+    fn configuration(&self, room: usize) -> Configuration {
+        let show = Show { primes: &self.primes(), room, ..self.show() };
+        self.machine.0.configuration::<R>(&self.code, show)
+    }
+
+    fn result(&self, limit: usize) -> Option<Answer> {
+        Reader::answer(&self.code.tables.source.module, limit, |detail| self.read_back(detail))
+    }
+
+    fn read_back(&self, detail: Detail) -> Option<ReadBack> {
+        let show = Show { primes: &self.primes(), ..self.show() };
+        Some(Reader::read(show, detail, |reader| read(&self.machine.0, reader)))
     }
 }
 
 /// Plugs the focus into each frame in turn.
-pub fn read(state: &State, reader: &mut Reader) -> TermId {
+fn read(state: &State, reader: &mut Reader) -> TermId {
     let mut term = reader.focus_on(|reader| match state.focus {
         Focus::Eval(pc, env) => reader.source(pc, env),
         Focus::Return(value) | Focus::Reify(value) | Focus::Normal(value) => reader.value(value),
@@ -96,23 +154,4 @@ pub fn read(state: &State, reader: &mut Reader) -> TermId {
         };
     }
     term
-}
-
-/// Tells apart the fresh variables of the λs that the machine is under, where they have one name.
-pub fn primes<R: Rules>(state: &State, code: &Code, heap: &Store) -> Vec<(Addr, usize)> {
-    const NEAR: usize = 1_000;
-    let near = &state.frames[state.frames.len().saturating_sub(if R::STRONG { NEAR } else { 0 })..];
-    let mut taken = std::collections::HashSet::new();
-    let primed = |frame: &Frame| {
-        let &Cell::Unknown(binder, _) =
-            heap.behind(frame.value).filter(|_| frame.waiting == Waiting::Under)?
-        else {
-            return None;
-        };
-        let name = code.tables.name(binder).trim_end_matches('\'');
-        let own = code.tables.name(binder).len() - name.len();
-        Some((frame.value.parts().1, (0..).find(|&count| taken.insert((name, own + count)))?))
-            .filter(|it| it.1 > 0)
-    };
-    near.iter().filter_map(primed).collect()
 }

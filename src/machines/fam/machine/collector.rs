@@ -101,7 +101,7 @@ impl Step<'_, '_> {
             .iter()
             .rev()
             .take(LISTED)
-            .map(|&it| format!("  freed {} {}", heap.id(it), self.view().cell(it)));
+            .map(|&it| format!("  freed {} {}", heap.id(it), self.view().cell(it).released()));
         let report = [summary].into_iter().chain(listed).collect();
         self.state.areas = Areas {
             survivors: cells.len(),

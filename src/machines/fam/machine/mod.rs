@@ -4,13 +4,16 @@ mod areas;
 mod basic;
 mod cell;
 mod collector;
+mod configuration;
 mod control;
 mod data;
 mod disassembler;
 mod equality;
-mod formula;
+
 mod fusion;
+mod inspect;
 mod io;
+mod listing;
 mod notation;
 mod state;
 mod step;
@@ -24,11 +27,8 @@ use std::sync::Arc;
 
 use super::code::Code;
 use super::operations::Opcode;
-use crate::machine::{
-    Answer, File, Flow, Formula, Gate, HeapOf, Identity, Machine, Pane, Rows, Run, Stride,
-    Variable, WHOLE_BYTES, start,
-};
-use crate::runtime::{CodeAddr, registers, untraced};
+use crate::machine::{Flow, Gate, Machine, Run, Stride, start};
+use crate::runtime::{registers, untraced};
 use cell::Memory;
 use state::Registers;
 use step::Step;
@@ -60,18 +60,9 @@ registers! {
     }
 }
 
-impl Fam {
-    fn view<'a>(&'a self, program: &'a Code, heap: &'a Memory) -> view::View<'a> {
-        view::View {
-            state: &self.registers,
-            code: self.extended.as_deref().unwrap_or(program),
-            heap,
-        }
-    }
-}
-
 impl Machine for Fam {
-    type Program = Code;
+    type Code = Code;
+    type Cell = cell::Cell;
 
     fn step(&mut self, program: &Code, heap: &mut Memory, gate: &mut Gate) -> Flow {
         let (code, mut imported) = (self.extended.as_deref().unwrap_or(program), None);
@@ -104,59 +95,5 @@ impl Machine for Fam {
 
     fn level(&self, _: &Code) -> usize {
         self.registers.calls
-    }
-
-    fn pc(&self, program: &Code) -> Option<CodeAddr> {
-        Some(self.registers.pc).filter(|pc| pc.index() < program.ops.len())
-    }
-
-    fn callers<'a>(&'a self, _: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
-        self.registers.resumptions().map(CodeAddr::previous)
-    }
-
-    fn rows(&self, program: &Code, heap: &Memory, pane: Pane, rows: &mut Rows) {
-        self.view(program, heap).rows(pane, rows);
-    }
-
-    fn heap_rows(&self, program: &Code, heap: &Memory, rows: &mut Rows) {
-        self.view(program, heap).rows(Pane::Heap, rows);
-    }
-
-    fn answer(&self, program: &Code, heap: &Memory, limit: usize) -> Option<Answer> {
-        self.view(program, heap).answer(limit)
-    }
-
-    fn variable(&self, program: &Code, heap: &Memory, name: &str) -> Option<Variable> {
-        self.view(program, heap).variable(name, 2000)
-    }
-
-    fn small_integer(&self, program: &Code, heap: &Memory, name: &str) -> Option<i64> {
-        self.view(program, heap).small_integer(name)
-    }
-
-    fn spelled_out(&self, program: &Code, heap: &Memory, name: &str) -> Option<String> {
-        Some(self.view(program, heap).variable(name, WHOLE_BYTES)?.text)
-    }
-
-    fn formula(
-        &self,
-        program: &Code,
-        heap: &Memory,
-        rule: Option<(&str, CodeAddr)>,
-        formula: &mut Formula,
-    ) {
-        self.view(program, heap).write(rule, formula);
-    }
-
-    fn slot(&self, heap: &Memory, index: usize) -> Option<Identity> {
-        self.registers.stack.get(index).map(|&value| Identity::of(heap, value))
-    }
-
-    fn output(&self) -> &str {
-        &self.registers.io.output
-    }
-
-    fn files(&self, _: &Memory) -> BTreeMap<String, File> {
-        self.registers.io.written()
     }
 }

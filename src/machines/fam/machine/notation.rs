@@ -6,6 +6,7 @@ use crate::lang::lambda::Printed;
 use crate::lang::ml::{Head, TypeId, Types};
 use crate::machines::fam::code::{Code, Origin, Variable};
 use crate::runtime::{Addr, CodeAddr, Value};
+use crate::text::doc::{Doc, Kind, Role, doc};
 use crate::text::{clip, deeper};
 
 /// Who reads the text.
@@ -42,7 +43,9 @@ impl Code {
 
 impl<'a> Writer<'a> {
     pub fn new(code: &'a Code, heap: &'a Memory, audience: Audience, limit: usize) -> Writer<'a> {
-        Writer { code, heap, audience, limit, out: Printed::default(), open: Default::default() }
+        let out =
+            if audience == Audience::User { Printed::default() } else { Printed::structured() };
+        Writer { code, heap, audience, limit, out, open: Default::default() }
     }
 
     pub fn value(mut self, value: Value, type_id: Option<TypeId>) -> Printed {
@@ -50,20 +53,20 @@ impl<'a> Writer<'a> {
         self.out
     }
 
-    pub fn cell(mut self, cell: Addr) -> String {
+    pub fn cell(mut self, cell: Addr) -> Doc {
         self.contents(cell, None);
-        self.out.text
+        self.out.into_doc()
     }
 
     /// A variable's value, and in ML its type.
-    pub fn variable(self, variable: &Variable, value: Value) -> String {
-        let typed = self
-            .code
-            .types()
-            .zip(variable.type_id)
-            .map(|(types, it)| format!(" : {}", types.print([it], self.limit)[0]));
-        let value = variable.contents(self.heap, value);
-        self.value(value, variable.type_id).text + &typed.unwrap_or_default()
+    pub fn typed(mut self, variable: &Variable, value: Value) -> Printed {
+        self.write(value, variable.type_id);
+        if let Some((types, type_id)) = self.code.types().zip(variable.type_id) {
+            // The type is shown even after a value that is cut.
+            self.out.cut = false;
+            self.out.push(&format!(" : {}", types.print([type_id], self.limit)[0]), usize::MAX);
+        }
+        self.out
     }
 
     fn say(&mut self, text: &str) {
@@ -82,10 +85,14 @@ impl<'a> Writer<'a> {
             (Some(cell), _)
                 if self.audience == Audience::Neighbours || self.open.contains(&cell) =>
             {
-                self.heap.id(cell).to_string()
+                return self.out.push_address(self.heap.id(cell).0, self.limit);
             }
             (_, Some(text)) => self.string(text),
-            (Some(cell), _) => return deeper(|| self.contents(cell, type_id)),
+            (Some(cell), _) => {
+                self.out.begin(Kind::Sequence);
+                deeper(|| self.contents(cell, type_id));
+                return self.out.end();
+            }
             _ if value == Value::NIL && !matches!(self.code.origin, Origin::Lambda(_)) => {
                 "[]".to_owned()
             }
@@ -117,15 +124,16 @@ impl<'a> Writer<'a> {
         [open, between, close]: [&str; 3],
         parts: impl IntoIterator<Item = (Value, Option<TypeId>)>,
     ) {
-        self.say(open);
+        self.out.open(Kind::Group, open, self.limit);
         for (index, (value, type_id)) in parts.into_iter().enumerate() {
             if self.out.cut {
-                return;
+                break;
             }
-            self.say(if index == 0 { "" } else { between });
+            let role = if between == ", " { Role::Separator } else { Role::Syntax };
+            self.out.push_as(role, if index == 0 { "" } else { between }, self.limit);
             self.write(value, type_id);
         }
-        self.say(close);
+        self.out.close(close, self.limit);
     }
 
     fn contents(&mut self, address: Addr, type_id: Option<TypeId>) {
@@ -166,24 +174,22 @@ impl<'a> Writer<'a> {
             &Cell::Variant(tag @ (1 | 2), contents) if is_ml => {
                 let nested = matches!(cell(heap, contents), Some(Cell::Variant(..)))
                     || contents.as_int().is_some_and(|it| it < 0);
-                let open = format!(
-                    "{} {}",
-                    ["inl", "inr"][tag as usize - 1],
-                    if nested { "(" } else { "" }
-                );
-                self.all(
-                    [&open, "", if nested { ")" } else { "" }],
-                    [(contents, part(type_id, Head::Sum, tag as usize - 1))],
-                );
+                let typed = (contents, part(type_id, Head::Sum, tag as usize - 1));
+                self.say(["inl ", "inr "][tag as usize - 1]);
+                if nested {
+                    self.all(["(", "", ")"], [typed])
+                } else {
+                    self.write(typed.0, typed.1)
+                }
             }
             &Cell::Variant(tag, contents) => {
                 self.all([&format!("[{tag}="), "", "]"], [(contents, None)])
             }
             Cell::Closure { .. } if self.audience == Audience::User && is_ml => self.say("-"),
             Cell::Closure { text: CodeAddr::NOWHERE, .. } => self.say("empty closure"),
-            Cell::Closure { text, .. } if whole => {
-                self.say(&format!("⟨{} {}⟩", code.text_name(*text), heap.id(address)))
-            }
+            Cell::Closure { text, .. } if whole => self
+                .out
+                .push_doc(doc!("⟨{} {}⟩", code.text_name(*text), heap.id(address)), self.limit),
             Cell::Closure { text, globals, .. } => self.all(
                 [&format!("closure {} [", code.text_name(*text)), ", ", "]"],
                 untyped(globals),
@@ -195,7 +201,9 @@ impl<'a> Writer<'a> {
             cyclic @ (Cell::Ref(_) | Cell::Array(_)) => {
                 self.open.insert(address);
                 if let Cell::Array(cells) = cyclic {
-                    self.all(["array(", "", ", "], untyped(&cells[..1]));
+                    self.say("array(");
+                    self.write(cells[0], None);
+                    self.say(", ");
                     self.all(["[", "; ", "])"], untyped(&cells[1..]));
                 } else {
                     self.all(["ref(", "", ")"], [(cyclic.parts()[0], None)]);

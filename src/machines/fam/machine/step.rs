@@ -92,7 +92,9 @@ impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
 
     #[inline(always)]
     pub fn wrong(&self, wanted: &str, value: Value) -> Next {
-        self.explain(move |m| format!("needs {wanted}, but it got {}", m.view().brief(value)))
+        self.explain(move |m| {
+            format!("needs {wanted}, but it got {}", m.view().brief(value).released())
+        })
     }
 
     /// Checks that `count` cells are there to be popped or overwritten.

@@ -1,100 +1,20 @@
-//! The FAM's code and states, as people read them.
+//! The FAM's values, variables and panes.
 
-use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::cell::{Cell, Memory, as_code, cell, reachable, string};
 use super::notation::{Audience, Writer};
-use super::state::{Ending, Registers};
-use crate::lang::decimal;
-use crate::lang::fam::quote;
+use super::state::{Ending, Registers, Trap};
 use crate::lang::lambda::{BinderId, Constant};
 use crate::machine::{
-    Answer, Datum, Instruction, Listing, MAX_RESULT_BYTES, Pane, Place, Program, Row, Rows,
-    Variable, Voice,
+    Answer, Datum, Listing, MAX_RESULT_BYTES, Pane, Place, ROW_BYTES, Row, Rows, Variable,
 };
 use crate::machines::fam::code::{Code, Origin, VarId};
-use crate::machines::fam::operations::{Op, Opcode, TEXT};
+use crate::machines::fam::operations::Opcode;
 use crate::machines::lambda::Reader;
 use crate::machines::lambda::quote::{Closures, Quotable, Quoter};
-use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
-use crate::text::clip;
-
-/// The length of a value in a row.
-const ROW_BYTES: usize = crate::machine::ROW_BYTES;
-
-/// Pairs that a breakpoint's condition can look into.
-const VISIBLE_PAIRS: usize = 32;
-
-impl Code {
-    /// The variable or the literal that the operation at `at` fetches.
-    fn fetched(&self, at: CodeAddr) -> Option<String> {
-        let Op { code, a, b, .. } = *self.ops.get(at.index())?;
-        let variable = match code {
-            Opcode::GetLocal => (*self.slots.labels(at).nth(a as usize)?)?,
-            Opcode::GetGlobal => *self.text_around(at)?.globals.get(a as usize)?,
-            Opcode::GetLiteral if b == TEXT => {
-                return Some(format!("text {}", self.text_name(CodeAddr(a))));
-            }
-            Opcode::GetLiteral => return Some(quote(&clip(self.string(a), 60))),
-            _ => return None,
-        };
-        Some(self.variables[variable as usize].name.to_string())
-    }
-}
-
-impl Listing for Code {
-    fn map(&self) -> &CodeMap {
-        &self.map
-    }
-
-    fn has_addresses(&self) -> bool {
-        true
-    }
-
-    fn instruction(&self, at: CodeAddr) -> Instruction {
-        let op = self.ops[at.index()];
-        let operands = match op.code {
-            Opcode::GetLiteral => op.c.to_string(),
-            Opcode::Int => decimal(&self.integer(op), 60),
-            _ => self.operands(op, &|at| CodeAddr(at).to_string()),
-        };
-        Instruction::new(
-            op.code.name(),
-            self.fetched(at)
-                .map_or_else(|| operands.clone(), |name| format!("{operands} ({name})")),
-        )
-    }
-
-    fn name(&self, at: CodeAddr) -> Cow<'_, str> {
-        self.ops[at.index()].code.name().into()
-    }
-
-    fn subject(&self, at: CodeAddr) -> Option<String> {
-        let op = self.ops.get(at.index())?;
-        Some(self.fetched(at).unwrap_or_else(|| match op.code {
-            Opcode::GetLocal => format!("the cell {} down", op.a),
-            Opcode::GetGlobal => format!("global {}", op.a),
-            _ => self.instruction(at).operand,
-        }))
-    }
-
-    fn variables(&self) -> Vec<&str> {
-        self.variables.iter().map(|variable| &*variable.name).collect()
-    }
-
-    fn assembly(&self) -> Option<String> {
-        Some(self.disassemble())
-    }
-}
-
-impl Program for Code {
-    type Cell = Cell;
-
-    fn cell(&self, heap: &Memory, cell: Addr) -> String {
-        Writer::new(self, heap, Audience::Neighbours, ROW_BYTES).cell(cell)
-    }
-}
+use crate::runtime::{Addr, CodeAddr, Value};
+use crate::text::doc::{Doc, Wording, doc};
 
 #[derive(Clone, Copy)]
 pub struct View<'a> {
@@ -104,27 +24,25 @@ pub struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    fn writer(self, audience: Audience, limit: usize) -> Writer<'a> {
+    pub fn writer(self, audience: Audience, limit: usize) -> Writer<'a> {
         Writer::new(self.code, self.heap, audience, limit)
     }
 
-    pub fn brief(self, value: Value) -> String {
-        self.writer(Audience::Debugger, ROW_BYTES).value(value, None).text
+    pub fn brief(self, value: Value) -> Doc {
+        self.writer(Audience::Debugger, ROW_BYTES).value(value, None).into_doc()
     }
 
-    pub fn cell(self, cell: Addr) -> String {
-        self.code.cell(self.heap, cell)
+    pub fn cell(self, cell: Addr) -> Doc {
+        self.writer(Audience::Neighbours, ROW_BYTES).cell(cell)
     }
 
-    fn named(self, variable: Option<VarId>, value: Value) -> String {
-        let Some(variable) = variable.map(|it| &self.code.variables[it as usize]) else {
-            return self.brief(value);
+    fn named(self, variable: Option<VarId>, held: Value) -> Doc {
+        let Some(variable) = variable.map(|id| &self.code.variables[id as usize]) else {
+            return self.brief(held);
         };
-        format!(
-            "{} = {}",
-            variable.name,
-            self.writer(Audience::Debugger, ROW_BYTES).variable(variable, value)
-        )
+        let value = variable.contents(self.heap, held);
+        let typed = self.writer(Audience::Debugger, ROW_BYTES).typed(variable, value);
+        Doc::binding(&*variable.name, " = ", typed.into_doc())
     }
 
     /// The operation whose layout holds now, and the cells that have been pushed beyond that layout.
@@ -146,23 +64,23 @@ impl<'a> View<'a> {
         std::iter::repeat_n(None, extra).chain(self.code.slots.labels(at).copied())
     }
 
-    /// Between a return and its `RestFrame`, FR is still the closure that was called.
-    fn globals(self) -> impl Iterator<Item = (Option<VarId>, Value, Addr)> {
-        let (at, state) = (self.standing().0, self.state);
-        let returned =
-            self.code.ops.get(at.previous().index()).is_some_and(|op| op.code == Opcode::ApplFrame)
-                && !self.code.variables.is_empty();
-        let frame = state.returns.last().copied().filter(|_| returned).unwrap_or(state.frame);
-        let names = self.code.text_around(at).map_or(&[][..], |text| &text.globals);
-        let values = if let Some(Cell::Closure { globals, .. }) = cell(self.heap, frame) {
-            &globals[..]
-        } else {
-            &[]
+    /// The closure whose code is running. Between a return and its `RestFrame`, FR is still the
+    /// closure that was called.
+    fn running_closure(self) -> Value {
+        let previous = self.code.ops.get(self.standing().0.previous().index());
+        let has_returned = previous.is_some_and(|op| op.code == Opcode::ApplFrame)
+            && !self.code.variables.is_empty();
+        self.state.returns.last().copied().filter(|_| has_returned).unwrap_or(self.state.frame)
+    }
+
+    fn globals(self, closure: Value) -> impl Iterator<Item = (Option<VarId>, Value)> {
+        let (names, values) = match cell(self.heap, closure) {
+            Some(Cell::Closure { text, globals, .. }) => {
+                (self.code.texts.get(text).map_or(&[][..], |text| &text.globals), &globals[..])
+            }
+            _ => (&[][..], &[][..]),
         };
-        values
-            .iter()
-            .enumerate()
-            .map(move |(index, &value)| (names.get(index).copied(), value, frame.parts().1))
+        values.iter().enumerate().map(move |(index, &value)| (names.get(index).copied(), value))
     }
 
     /// The cells under EP, from the top down.
@@ -175,35 +93,18 @@ impl<'a> View<'a> {
             .zip((0..self.state.ep).rev())
     }
 
-    fn find(self, name: &str) -> Option<(&'a crate::machines::fam::code::Variable, Value, Place)> {
-        let stack = &self.state.stack;
-        let on_stack =
-            |(variable, at): (Option<VarId>, usize)| (variable, stack[at], Place::Slot(at));
+    pub fn variable(self, name: &str) -> Option<Variable> {
+        let (stack, closure) = (&self.state.stack, self.running_closure());
+        let on_stack = |(id, at): (Option<VarId>, usize)| (id, stack[at], Place::Slot(at));
+        let in_closure = |(id, held)| (id, held, Place::Cell(self.heap.id(closure.parts().1)));
         let locals = self.locals().zip((0..stack.len()).rev()).map(on_stack);
-        let globals = self.globals().map(|(variable, value, closure)| {
-            (variable, value, Place::Cell(self.heap.id(closure)))
-        });
-        locals.chain(globals).chain(self.top_level().map(on_stack)).find_map(
-            |(variable, value, place)| {
-                Some((&self.code.variables[variable? as usize], value, place))
-                    .filter(|it| *it.0.name == *name)
-            },
-        )
-    }
-
-    pub fn small_integer(self, name: &str) -> Option<i64> {
-        let (variable, held, _) = self.find(name)?;
-        variable.contents(self.heap, held).as_int()
-    }
-
-    /// Its text takes at most `limit` bytes.
-    pub fn variable(self, name: &str, limit: usize) -> Option<Variable> {
-        let (variable, held, place) = self.find(name)?;
-        let datum = self.datum(variable.contents(self.heap, held), &mut { VISIBLE_PAIRS });
-        Some(Variable {
-            text: self.writer(Audience::Debugger, limit).variable(variable, held),
-            datum,
-            place,
+        let mut scope = locals
+            .chain(self.globals(closure).map(in_closure))
+            .chain(self.top_level().map(on_stack));
+        scope.find_map(|(declaration, held, place)| {
+            let variable = Some(&self.code.variables[declaration? as usize])
+                .filter(|variable| *variable.name == *name)?;
+            Some(Variable { value: variable.contents(self.heap, held), place, declaration })
         })
     }
 
@@ -212,7 +113,7 @@ impl<'a> View<'a> {
         text.or_else(|| self.code.literals.constant(value, Some(self.heap.integers())))
     }
 
-    fn datum(self, value: Value, pairs: &mut usize) -> Datum {
+    pub fn datum(self, value: Value, pairs: &mut usize) -> Datum {
         match cell(self.heap, value) {
             Some(&(Cell::Pair(left, right) | Cell::Cons(left, right))) if *pairs > 0 => {
                 *pairs -= 1;
@@ -242,7 +143,9 @@ impl<'a> View<'a> {
             let name = if *with_names { format!("{} = ", variable.name) } else { String::new() };
             Some(format!(
                 "{name}{}\n",
-                self.writer(Audience::User, limit).variable(variable, value)
+                self.writer(Audience::User, limit)
+                    .typed(variable, variable.contents(self.heap, value))
+                    .text
             ))
         };
         variables.iter().filter_map(line).collect()
@@ -269,9 +172,79 @@ impl<'a> View<'a> {
         Some(Answer::of(printed, limit))
     }
 
+    /// An entry of RS.
+    pub fn saved(self, entry: Value) -> Doc {
+        match as_code(entry) {
+            Some(at) => {
+                match self.code.map.owner(at.previous()).filter(|owner| !owner.name.is_empty()) {
+                    Some(owner) => doc!("return {} {}", at, &*owner.name),
+                    None => doc!("return {}", at),
+                }
+            }
+            None if entry == Value::UNIT => doc!("closure of the program"),
+            None => doc!("closure {}", self.brief(entry)),
+        }
+    }
+
+    pub fn trap(self, trap: &Trap) -> Doc {
+        let taken = if trap.only == Value::UNIT { "all".into() } else { self.brief(trap.only) };
+        doc!(
+            "{} → {}, AS {}, RS {}",
+            taken,
+            trap.handler,
+            Doc::atom(trap.stack),
+            Doc::atom(trap.returns)
+        )
+    }
+
+    pub fn frame(self, closure: Value) -> Doc {
+        let doc = self.brief(closure);
+if closure == Value::UNIT { Doc::from("the program").reworded(Wording::State, doc) } else { doc }
+    }
+
+    fn row(self, doc: Doc, value: Value) -> Row {
+        Row::new(doc, self.heap.links(&value))
+    }
+
+    fn stack_rows(self, rows: &mut Rows) {
+        let View { state, code, .. } = self;
+        // Where a caller resumes, the result has taken the place of the callee's cells.
+        let callers = state.resumptions().flat_map(|at| code.slots.labels(at).skip(1).copied());
+        let callers = callers.take_while(|_| !code.variables.is_empty());
+        let mut labels = self.locals().chain(callers).skip(rows.first());
+        rows.extend((0..state.stack.len()).rev(), |at| {
+            let cell = self.named(labels.next().flatten(), state.stack[at]);
+            let mark = Doc::syntax(if at + 1 == state.ep { " ◀ EP" } else { "" });
+            self.row(doc!("{}{}", cell, mark.note()), state.stack[at])
+        });
+    }
+
+    fn environment_rows(self, rows: &mut Rows) {
+        let state = self.state;
+        // The JSON has no row for FR, and lists the globals that are in scope.
+        let closure = if rows.wording == Wording::Panes {
+            self.running_closure()
+        } else {
+            rows.push(|| self.row(doc!("FR: {}", self.frame(state.frame)), state.frame));
+            state.frame
+        };
+        for (index, (variable, value)) in self.globals(closure).enumerate() {
+            rows.push(|| {
+                self.row(
+                    doc!("global {}: {}", Doc::atom(index), self.named(variable, value)),
+                    value,
+                )
+            });
+        }
+        let mut top_level = self.top_level().skip(rows.first().saturating_sub(rows.total));
+        rows.extend(0..state.ep, |_| {
+            let (variable, at) = top_level.next().unwrap_or_default();
+            self.row(doc!("top: {}", self.named(variable, state.stack[at])), state.stack[at])
+        });
+    }
+
     pub fn rows(self, pane: Pane, rows: &mut Rows) {
         let View { state, code, heap } = self;
-        let row = |text: String, value: Value| Row::new(text, heap.links(&value));
         match pane {
             Pane::Control if matches!(state.ending, Ending::Failing(_)) => {
                 rows.push(|| Row::plain("FailWith"))
@@ -279,67 +252,14 @@ impl<'a> View<'a> {
             Pane::Control => {
                 rows.extend(code.rest(state.pc), |at| Row::plain(code.line(CodeAddr(at))))
             }
-            Pane::Stack => {
-                // Where a caller resumes, the result has taken the place of the callee's cells.
-                let callers =
-                    state.resumptions().flat_map(|at| code.slots.labels(at).skip(1).copied());
-                let mut labels = self
-                    .locals()
-                    .chain(callers.take_while(|_| !code.variables.is_empty()))
-                    .skip(rows.first());
-                rows.extend((0..state.stack.len()).rev(), |at| {
-                    row(
-                        self.named(labels.next().flatten(), state.stack[at])
-                            + if at + 1 == state.ep { " ◀ EP" } else { "" },
-                        state.stack[at],
-                    )
-                });
-            }
-            Pane::Environment => {
-                if rows.voice == Voice::Reader {
-                    let frame = if state.frame == Value::UNIT {
-                        "the program".to_owned()
-                    } else {
-                        self.brief(state.frame)
-                    };
-                    rows.push(|| row(format!("FR: {frame}"), state.frame));
-                }
-                for (index, (variable, value, _)) in self.globals().enumerate() {
-                    rows.push(|| {
-                        row(format!("global {index}: {}", self.named(variable, value)), value)
-                    });
-                }
-                let mut top_level = self.top_level().skip(rows.first().saturating_sub(rows.total));
-                rows.extend(0..state.ep, |_| {
-                    let (variable, at) = top_level.next().unwrap_or_default();
-                    row(format!("top: {}", self.named(variable, state.stack[at])), state.stack[at])
-                });
-            }
+            Pane::Stack => self.stack_rows(rows),
+            Pane::Environment => self.environment_rows(rows),
             Pane::Dump => {
                 rows.extend(state.traps.iter().rev(), |trap| {
-                    let taken = if trap.only == Value::UNIT {
-                        "all".to_owned()
-                    } else {
-                        self.brief(trap.only)
-                    };
-                    Row::new(
-                        format!(
-                            "TS {taken} → {}, AS {}, RS {}",
-                            trap.handler, trap.stack, trap.returns
-                        ),
-                        heap.links(trap),
-                    )
+                    Row::new(doc!("TS {}", self.trap(trap)), heap.links(trap))
                 });
-                rows.extend(state.returns.iter().rev(), |&entry| match as_code(entry) {
-                    Some(at) => Row::plain(
-                        format!(
-                            "RS return {at} {}",
-                            code.map.owner(at.previous()).map_or("", |it| &it.name)
-                        )
-                        .trim_end(),
-                    ),
-                    None if entry == Value::UNIT => Row::plain("RS closure of the program"),
-                    None => row(format!("RS closure {}", self.brief(entry)), entry),
+                rows.extend(state.returns.iter().rev(), |&entry| {
+                    self.row(doc!("RS {}", self.saved(entry)), entry)
                 });
             }
             Pane::Heap => self.heap_rows(rows),
@@ -355,15 +275,14 @@ impl<'a> View<'a> {
             } else {
                 ""
             };
-            let text = format!(
-                "{} {} · {}{garbage}",
+            let area = format!("{}{garbage}", state.areas.of(heap, cell));
+            Row::of_cell(
                 heap.id(cell),
-                self.cell(cell),
-                state.areas.of(heap, cell)
-            );
-            Row { text, links: heap.links(&heap[cell]), cell: Some(heap.id(cell)) }
+                doc!("{} · {}", self.cell(cell), area),
+                heap.links(&heap[cell]),
+            )
         };
-        rows.extend(state.areas.report.iter(), Row::plain);
+        rows.extend(state.areas.report.iter(), |report| Row::plain(&**report));
         if live.is_some() {
             rows.extend(state.areas.cells.iter().rev().copied(), row)
         } else {

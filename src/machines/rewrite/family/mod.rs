@@ -4,6 +4,7 @@
 //! for a redex goes on from where it was, so it does not start from the root again.
 
 mod node;
+mod read_back;
 mod search;
 mod view;
 
@@ -11,13 +12,10 @@ pub use node::{Node, Nodes, Shape};
 
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::Register::{self, Absent, Is};
-use crate::machine::{
-    Answer, Detail, Flow, Formula, Gate, HeapOf, Loading, Machine, Next, Pane, Program, ReadBack,
-    Rows, Rule, Run, Strategy, Variable, rules, start,
-};
+use crate::machine::{Flow, Gate, Loading, Machine, Next, Rule, Run, Strategy, rules, start};
 use crate::machines::lambda::outline::{Calculus, Call, Outline};
-use crate::machines::lambda::{Reader, Refusal, calculate, operate, refuse_for};
-use crate::runtime::{Addr, CodeAddr, Trace, Value, Visit, registers};
+use crate::machines::lambda::{Refusal, calculate, operate, refuse_for};
+use crate::runtime::{Trace, Value, Visit, registers};
 use crate::text::Parsed;
 
 rules! { pub mod data, first = 64, extension = true;
@@ -40,14 +38,6 @@ pub struct Options {
 }
 
 type Code = Calculus<Options>;
-
-impl Program for Code {
-    type Cell = Node;
-
-    fn cell(&self, heap: &Nodes, cell: Addr) -> String {
-        view::brief(self, heap, Value::reference(cell))
-    }
-}
 
 /// A term with a hole in one of its parts.
 #[derive(Clone, Copy)]
@@ -90,7 +80,7 @@ impl Zipper {
         let Node { shape, site, parts: [first, second, third], .. } =
             *heap.node(self.focus).ok_or(Next::Halted)?;
         let refuse = |heap: &Nodes, refusal: Refusal| {
-            refusal.explain(site, |value| view::brief(code, heap, value))
+            refusal.explain(site, |value| read_back::brief(code, heap, value).released())
         };
         let result = match (shape, heap.node(first).copied()) {
             (Shape::App, Some(function)) if function.shape == Shape::Lam => {
@@ -134,7 +124,7 @@ impl Zipper {
             _ => {
                 return Err(Next::not_understood(
                     site,
-                    &view::brief(code, heap, second),
+                    &read_back::brief(code, heap, second).released(),
                     code.outline.method(site),
                 ));
             }
@@ -152,7 +142,8 @@ impl Node {
 }
 
 impl Machine for Zipper {
-    type Program = Code;
+    type Code = Code;
+    type Cell = Node;
 
     fn step(&mut self, code: &Code, heap: &mut Nodes, gate: &mut Gate) -> Flow {
         if self.halted {
@@ -169,44 +160,6 @@ impl Machine for Zipper {
 
     fn level(&self, _: &Code) -> usize {
         self.calls.len()
-    }
-
-    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
-        None
-    }
-
-    fn callers<'a>(&'a self, _: &'a Code, _: &'a HeapOf<Self>) -> impl Iterator<Item = CodeAddr> {
-        self.calls.iter().rev().map(|call| call.site)
-    }
-
-    fn rows(&self, code: &Code, heap: &Nodes, pane: Pane, rows: &mut Rows) {
-        view::rows(self, code, heap, pane, rows);
-    }
-
-    fn formula(
-        &self,
-        code: &Code,
-        heap: &Nodes,
-        rule: Option<(&str, CodeAddr)>,
-        formula: &mut Formula,
-    ) {
-        if rule.is_some() {
-            view::name_parts(self, code, heap, formula);
-        }
-    }
-
-    fn answer(&self, code: &Code, heap: &Nodes, limit: usize) -> Option<Answer> {
-        Reader::answer(&code.outline.source.module, limit, |detail| {
-            self.read_back(code, heap, detail)
-        })
-    }
-
-    fn variable(&self, code: &Code, heap: &Nodes, name: &str) -> Option<Variable> {
-        view::substitution(self, code, heap).filter(|it| it.0 == name).map(|it| it.1)
-    }
-
-    fn read_back(&self, code: &Code, heap: &Nodes, detail: Detail) -> Option<ReadBack> {
-        Some(view::read(self, code, heap, detail))
     }
 }
 

@@ -31,6 +31,15 @@ registers! {
     }
 }
 
+impl Core {
+    /// The part of the stack that belongs to the call which has `callers` frames below it.
+    pub fn stack_of_call(&self, callers: usize) -> &[Value] {
+        let base = |frame: &Frame| frame.base as usize;
+        let start = self.frames[..callers].last().map_or(0, base);
+        &self.stack[start..self.frames.get(callers).map_or(self.stack.len(), base)]
+    }
+}
+
 /// Everything that one transition works on, beside the machine's own registers.
 pub struct Step<'a, 'g, R: Rules> {
     pub core: &'a mut Core,

@@ -47,13 +47,15 @@ rules! { pub mod branching, first = 76, extension = true;
 impl Data {
     pub fn describe(self, constant: &Rule, tables: &Tables) -> Instruction {
         match self {
-            Data::Const(value) => Instruction::new(constant.name.clone(), tables.constant(value)),
-            Data::Unary(op) => Instruction::new(op.name(), ""),
-            Data::Binary(op) => Instruction::new(op.name(), ""),
-            Data::Test { otherwise, .. } => Instruction::new("test", otherwise),
-            Data::Jump(target) => Instruction::new("jump", target),
-            Data::Rec { group, .. } => Instruction::new("rec", tables.group(group)),
-            Data::EndRec(_) => Instruction::new("endrec", ""),
+            Data::Const(value) => {
+                Instruction::new(constant.name.clone()).with(tables.constant(value))
+            }
+            Data::Unary(op) => Instruction::new(op.name()),
+            Data::Binary(op) => Instruction::new(op.name()),
+            Data::Test { otherwise, .. } => Instruction::new("test").with(otherwise),
+            Data::Jump(target) => Instruction::new("jump").with(target),
+            Data::Rec { group, .. } => tables.rec(group),
+            Data::EndRec(_) => Instruction::new("endrec"),
         }
     }
 }

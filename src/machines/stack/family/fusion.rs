@@ -43,7 +43,7 @@ impl<R: Rules> Fusing for Stacked<R> {
     #[inline(always)]
     fn run_fused(
         &mut self,
-        code: &Self::Program,
+        code: &Self::Code,
         heap: &mut Store,
         gate: &mut Gate,
         left: &mut u64,

@@ -24,15 +24,13 @@ impl<const SEC: bool> Describe for Instr<SEC> {
         let [variable, closure, apply] =
             if SEC { ["access", "close", "call"] } else { ["value", "create", "apply"] };
         match self {
-            Instr::Variable(_) => Instruction::new(variable, tables.variable(at)),
-            Instr::Closure(body) => {
-                Instruction::new(closure, format!("{} {body}", tables.variable(at)))
-            }
-            Instr::Apply => Instruction::new(apply, ""),
+            Instr::Variable(_) => tables.mentioning(variable, at),
+            Instr::Closure(body) => tables.mentioning(closure, at).with(body),
+            Instr::Apply => Instruction::new(apply),
             Instr::Data(data) => {
                 data.describe(if SEC { constant::CONST } else { quoting::QUOTE }, tables)
             }
-            Instr::End => Instruction::new("", ""),
+            Instr::End => Instruction::new(""),
         }
     }
 }

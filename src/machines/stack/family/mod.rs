@@ -4,26 +4,23 @@
 mod code;
 mod core;
 mod data;
-mod formula;
 pub mod fusion;
 pub mod landin;
 mod symbolic;
+mod view;
 
 pub use code::{Left, Postfix, translate};
 pub use core::{Core, Frame, Step};
 pub use data::{Data, branching, constant, rule};
 pub use symbolic::{Item, Symbolic};
+pub use view::View;
 
-use crate::lang::lambda::Term;
 use crate::machine::fusion::Path;
 use crate::machine::{
-    Answer, Datum, Detail, Flow, Formula, Gate, HeapOf, Listing, Loading, Machine, Pane, ReadBack,
-    Row, Rows, Run, Stride, Variable, Voice, WHOLE_BYTES, start,
+    Configuration, Flow, Gate, Instruction, Loading, Machine, Pane, Rows, Run, Stride, start,
 };
-use crate::machines::lambda::{
-    Compiled, Describe, Notation, Reader, Show, Store, compile, refuse_for,
-};
-use crate::runtime::{Addr, CodeAddr, TopCache, Trace, Value, Visit};
+use crate::machines::lambda::{Cell, Compiled, Describe, Store, compile, refuse_for};
+use crate::runtime::{Addr, TopCache, Trace, Visit};
 use crate::text::Parsed;
 
 /// A machine's own registers and rules.
@@ -31,15 +28,13 @@ pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
     /// It runs `\!x` although it passes other arguments by name.
     const HONOURS_BANG: bool = false;
 
-    const NOTATION: Notation = Notation::CodeFirst;
-
     fn initial(core: &mut Core) -> Self;
 
-    /// See [`Machine::formula`].
-    fn formula(&self, view: View<Self>, formula: &mut Formula);
+    /// Adds its registers to `state`, as its paper writes them.
+    fn configure(&self, view: View<Self>, state: &mut Configuration);
 
-    /// See [`Machine::operand`].
-    fn operand(&self, _: &Core, _: &Compiled<Self::Instr>) -> Option<String> {
+    /// The next instruction, where steps have changed it.
+    fn changed_instruction(&self, _: &Core, _: &Compiled<Self::Instr>) -> Option<Instruction> {
         None
     }
 
@@ -74,52 +69,6 @@ pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
 
     fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
         view.usual(self, pane, rows);
-    }
-}
-
-/// What a machine draws its panes from.
-pub struct View<'a, R: Rules> {
-    pub core: &'a Core,
-    pub code: &'a Compiled<R::Instr>,
-    pub show: Show<'a>,
-}
-
-impl<R: Rules> View<'_, R> {
-    pub fn usual(&self, registers: &R, pane: Pane, rows: &mut Rows) {
-        let View { core, code, show } = *self;
-        match pane {
-            Pane::Stack => rows.extend(core.stack.iter().rev(), |value| show.value_row(value)),
-            Pane::Environment => {
-                registers.env(core, show.heap).into_iter().for_each(|it| show.environment(it, rows))
-            }
-            Pane::Dump => rows.extend(core.frames.iter().rev(), |frame| {
-                let env = if R::KEEPS_ENV && !frame.env.is_none() {
-                    show.bindings(frame.env)
-                } else {
-                    String::new()
-                };
-                let address = if show.voice == Voice::Script {
-                    format!("{} ", frame.resume)
-                } else {
-                    String::new()
-                };
-                show.row(
-                    format!("{address}{} {env}", code.excerpt(frame.resume, show.voice))
-                        .trim_end()
-                        .into(),
-                    frame,
-                )
-            }),
-            Pane::Control | Pane::Heap => {}
-        }
-    }
-
-    /// Rows for a list of environments, without the current one.
-    pub fn saved(&self, envs: &[Addr], rows: &mut Rows) {
-        let below = &envs[..envs.len().saturating_sub(1)];
-        rows.extend(below.iter().rev(), |env| -> Row {
-            self.show.row(format!("env {}", self.show.bindings(*env)), env)
-        });
     }
 }
 
@@ -159,14 +108,15 @@ impl<R: Trace> Trace for Stacked<R> {
 }
 
 impl<R: Rules> Machine for Stacked<R> {
-    type Program = Compiled<R::Instr>;
+    type Code = Compiled<R::Instr>;
+    type Cell = Cell;
 
     fn depth_stride(&self) -> Option<Stride> {
         Some(Stride { fall: 4, rise: 4 })
     }
 
     #[inline(always)]
-    fn step(&mut self, code: &Self::Program, heap: &mut Store, gate: &mut Gate) -> Flow {
+    fn step(&mut self, code: &Self::Code, heap: &mut Store, gate: &mut Gate) -> Flow {
         self.own.step(&mut Step {
             core: &mut self.core,
             code,
@@ -179,7 +129,7 @@ impl<R: Rules> Machine for Stacked<R> {
     #[inline(always)]
     fn run(
         &mut self,
-        code: &Self::Program,
+        code: &Self::Code,
         heap: &mut Store,
         gate: &mut Gate,
         limit: u64,
@@ -191,92 +141,7 @@ impl<R: Rules> Machine for Stacked<R> {
         self.core.stack.len() + self.core.frames.len() + self.own.depth()
     }
 
-    fn level(&self, _: &Self::Program) -> usize {
+    fn level(&self, _: &Self::Code) -> usize {
         self.own.level(&self.core)
-    }
-
-    fn pc(&self, _: &Self::Program) -> Option<CodeAddr> {
-        Some(self.core.pc)
-    }
-
-    fn callers<'a>(
-        &'a self,
-        code: &'a Self::Program,
-        _: &'a HeapOf<Self>,
-    ) -> impl Iterator<Item = CodeAddr> {
-        let sites = self.core.frames.iter().rev().map(|frame| frame.resume.previous());
-        sites.filter(|&site| !matches!(code.tables.term(site), Term::If(..)))
-    }
-
-    fn rows(&self, code: &Self::Program, heap: &Store, pane: Pane, rows: &mut Rows) {
-        self.own.rows(
-            View { core: &self.core, code, show: Show::new(&code.tables, heap, rows.voice) },
-            pane,
-            rows,
-        );
-    }
-
-    fn formula(
-        &self,
-        code: &Self::Program,
-        heap: &Store,
-        _: Option<(&str, CodeAddr)>,
-        formula: &mut Formula,
-    ) {
-        let show = Show { room: formula.room(), ..Show::new(&code.tables, heap, Voice::Reader) };
-        self.own.formula(View { core: &self.core, code, show }, formula);
-    }
-
-    fn operand(&self, code: &Self::Program) -> Option<String> {
-        self.own.operand(&self.core, code)
-    }
-
-    fn datum(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<Datum> {
-        Show::new(&code.tables, heap, Voice::Script).datum_of(self.own.env(&self.core, heap)?, name)
-    }
-
-    fn small_integer(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<i64> {
-        Show::new(&code.tables, heap, Voice::Script)
-            .look_up(self.own.env(&self.core, heap)?, name)?
-            .1
-            .as_int()
-    }
-
-    fn bound(
-        &self,
-        code: &Self::Program,
-        heap: &Store,
-        name: &str,
-        first: usize,
-        values: &mut Vec<Value>,
-    ) -> bool {
-        heap.bound(&code.tables, name, first, values);
-        true
-    }
-
-    fn spelled_out(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<String> {
-        let show = Show { room: WHOLE_BYTES, ..Show::new(&code.tables, heap, Voice::Script) };
-        Some(show.variable(self.own.env(&self.core, heap)?, name)?.text)
-    }
-
-    fn answer(&self, code: &Self::Program, heap: &Store, limit: usize) -> Option<Answer> {
-        Reader::answer(&code.tables.source.module, limit, |detail| {
-            self.read_back(code, heap, detail)
-        })
-    }
-
-    fn variable(&self, code: &Self::Program, heap: &Store, name: &str) -> Option<Variable> {
-        Show::new(&code.tables, heap, Voice::Script).variable(self.own.env(&self.core, heap)?, name)
-    }
-
-    fn read_back(&self, code: &Self::Program, heap: &Store, detail: Detail) -> Option<ReadBack> {
-        Some(Reader::read(Show::new(&code.tables, heap, Voice::Script), detail, |reader| {
-            let (mut symbolic, mut own) = (Symbolic::new(reader, &self.core), self.own.clone());
-            while let Some(pc) = symbolic.fetch() {
-                own.replay(code.code[pc.index()], &mut symbolic);
-            }
-            own.enclose(&mut symbolic);
-            symbolic.result()
-        }))
     }
 }

@@ -14,11 +14,12 @@ use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
 use crate::machine::Register::Is;
 use crate::machine::fusion::Path;
 use crate::machine::{
-    Flow, Formula, Instruction, Listing, Next, Pane, Passing, Rule, Strategy, rules,
+    Configuration, Flow, Instruction, Next, Pane, Passing, Rule, Strategy, rules,
 };
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Describe, Entry, Scheme, Store, Tables};
 use crate::runtime::{Addr, CodeAddr, Value, registers};
+use crate::text::doc::doc;
 
 pub const SPEC: Builtin = Builtin {
     name: "zinc",
@@ -80,15 +81,15 @@ enum Instr {
 impl Describe for Instr {
     fn describe(self, tables: &Tables, at: CodeAddr) -> Instruction {
         match self {
-            Instr::Access(_) => Instruction::new("access", tables.variable(at)),
-            Instr::Closure(code) => Instruction::new("closure", code),
-            Instr::PushMark => Instruction::new("pushmark", ""),
-            Instr::Apply => Instruction::new("apply", ""),
-            Instr::TailApply => Instruction::new("tailapply", ""),
-            Instr::Grab(_) => Instruction::new("grab", tables.variable(at)),
-            Instr::Return => Instruction::new("return", ""),
+            Instr::Access(_) => tables.mentioning("access", at),
+            Instr::Closure(code) => Instruction::new("closure").with(code),
+            Instr::PushMark => Instruction::new("pushmark"),
+            Instr::Apply => Instruction::new("apply"),
+            Instr::TailApply => Instruction::new("tailapply"),
+            Instr::Grab(_) => tables.mentioning("grab", at),
+            Instr::Return => Instruction::new("return"),
             Instr::Data(data) => data.describe(Zinc::CONSTANT, tables),
-            Instr::End => Instruction::new("", ""),
+            Instr::End => Instruction::new(""),
         }
     }
 }
@@ -272,15 +273,16 @@ impl Rules for Zinc {
         fusion::Start::follow(fused, left, false)
     }
 
-    fn formula(&self, view: View<Self>, formula: &mut Formula) {
-        view.add_code(None, false, formula);
-        view.add_env(self.env, formula);
-        view.add_stack(&view.core.stack, formula);
-        let (frames, room) = (view.core.frames.iter().rev(), formula.room());
-        let returns = formula.list(frames.map(|it| {
-            format!("({}, {})", view.code.formula(it.resume, room), view.show.env(it.env))
-        }));
-        formula.add("r", Pane::Dump, returns);
+    fn configure(&self, view: View<Self>, state: &mut Configuration) {
+        view.add_code(state);
+        view.add_env(self.env, state);
+        view.add_stack(&view.core.stack, state);
+        let frames = view.core.frames.iter().rev();
+        let returns =
+            state.list(frames.map(|frame| {
+                doc!("({}, {})", view.code_from(frame.resume), view.show.env(frame.env))
+            }));
+        state.add(&["r"], Pane::Dump, returns);
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {

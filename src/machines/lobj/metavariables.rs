@@ -1,21 +1,21 @@
 //! The parts of the redex, under the names that the rules give them.
 
 use super::graph::{Graph, Node};
-use super::{Code, view};
-use crate::lang::lambda::{BinderId, Form, Level, Style, Term, TermId, print};
-use crate::machine::{Formula, Listing, Pane};
+use super::{Code, print};
+use crate::lang::lambda::{BinderId, Form, Level, Term};
+use crate::machine::{Configuration, Listing, Pane};
 use crate::runtime::Addr;
+use crate::text::doc::Doc;
 
-pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formula: &mut Formula) {
-    let (outline, room) = (&code.outline, formula.room());
-    let mut name = |name: &str, text: String| formula.name(name, Some(Pane::Control), text);
-    let source = |term: TermId| {
-        print(outline.terms(), term, Style { level: Level::Any, ..Style::paper(room) }).text
-    };
+/// `pops` says that the rule takes the first binding off the redex's substitution.
+pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Configuration) {
+    let (outline, room) = (&code.outline, state.room);
+    let mut name = |name: &str, value: Doc| state.give(name, Pane::Control, value);
+    let source = |term| outline.terms().doc(term, Level::Any, room);
     let (brief, address) =
-        (|cell| view::brief(code, heap, cell), |cell| heap.id(heap.resolve(cell)).0.to_string());
-    let variable = |binder: BinderId| outline.terms()[binder].name.to_string();
-    let substitution = |env| view::substitution(code, heap, env);
+        (|cell| print::brief(code, heap, cell), |cell| Doc::atom(heap.id(heap.resolve(cell)).0));
+    let variable = |binder: BinderId| Doc::from(&outline.terms()[binder].name);
+    let substitution = |env| print::substitution(code, heap, env);
     let structure = |cell| {
         if let Node::Object(structure) = heap.at(cell) { brief(structure) } else { brief(cell) }
     };
@@ -29,16 +29,16 @@ pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formul
                 .zip(["M", "N", "P"])
                 .for_each(|(part, letter)| name(letter, source(part)));
             match term {
-                Term::Unary(op, _) => name("⊕", op.name().to_owned()),
-                Term::Binary(op, ..) => name("⊕", op.spoken().to_owned()),
+                Term::Unary(op, _) => name("⊕", op.name().into()),
+                Term::Binary(op, ..) => name("⊕", op.spoken().into()),
                 Term::Object(Form::Send(method) | Form::Update { method, .. }, _) => {
-                    name("m", method.to_string())
+                    name("m", method.into())
                 }
                 Term::Object(_, parts) if !parts.is_empty() => name("x", source(parts[0])),
                 Term::Var(binder, _) => name("x", variable(*binder)),
                 _ => {}
             }
-            match (!env.is_none() && notation.contains("; s]")).then(|| heap[env]) {
+            match (pops && !env.is_none()).then(|| heap[env]) {
                 Some(Node::Binding(binder, bound, rest)) => {
                     let values = [
                         ("U", brief(bound)),
@@ -48,7 +48,7 @@ pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formul
                         ("y", variable(binder)),
                         ("s", substitution(rest)),
                     ];
-                    values.into_iter().for_each(|(letter, text)| name(letter, text));
+                    values.into_iter().for_each(|(letter, value)| name(letter, value));
                 }
                 _ => name("s", substitution(env)),
             }
@@ -64,37 +64,33 @@ pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formul
                     ("b", address(function)),
                     ("U", brief(argument)),
                 ];
-                values.into_iter().for_each(|(letter, text)| name(letter, text));
+                values.into_iter().for_each(|(letter, value)| name(letter, value));
             }
         }
         Node::Send(_, object) | Node::Update(_, object, _) => {
-            [
-                ("O", structure(object)),
-                ("b", address(object)),
-                ("m", outline.method(site).to_string()),
-            ]
-            .into_iter()
-            .for_each(|it| name(it.0, it.1));
+            [("O", structure(object)), ("b", address(object)), ("m", outline.method(site).into())]
+                .into_iter()
+                .for_each(|(letter, value)| name(letter, value));
             node.children().skip(1).for_each(|body| name("V", brief(body)));
         }
         Node::Select(_, searched, _) | Node::Copy(_, searched) => {
             name("b", address(searched));
             if let Node::Select(_, _, receiver) = node {
-                name("m", outline.method(site).to_string());
+                name("m", outline.method(site).into());
                 name("U", brief(receiver));
             }
             if let Node::Method(own, rest, body) = heap[searched] {
-                let method = outline.method(own).to_string();
+                let method = Doc::from(outline.method(own));
                 [("O", brief(rest)), ("V", brief(body)), ("n", method.clone()), ("m", method)]
                     .into_iter()
-                    .for_each(|it| name(it.0, it.1));
+                    .for_each(|(letter, value)| name(letter, value));
             }
         }
         Node::Primitive(..) => {
             node.children().zip(["c", "c′"]).for_each(|(part, letter)| {
-                name(letter, view::cell(code, heap, heap.resolve(part)))
+                name(letter, print::cell(code, heap, heap.resolve(part)))
             });
-            name("⊕", Listing::subject(code, site).unwrap_or_default());
+            name("⊕", code.subject(site).unwrap_or_default().into());
         }
         Node::If(_, test, env) => {
             let parts = outline.term(site).parts();
@@ -105,7 +101,7 @@ pub fn name_parts(code: &Code, heap: &Graph, redex: Addr, notation: &str, formul
                 ("s", substitution(env)),
             ]
             .into_iter()
-            .for_each(|it| name(it.0, it.1));
+            .for_each(|(letter, value)| name(letter, value));
         }
         _ => {}
     }

@@ -1,0 +1,247 @@
+//! A state in its paper's notation, and the values that it gives to a rule's metavariables.
+
+use std::ops::Range;
+
+use super::pattern::{CASES, Case, Match, Token, matches, split, stem, tokens, words};
+use super::view::Pane;
+use crate::text::doc::{Doc, Kind, Line, Wording, doc};
+
+/// The rule about to fire, applied to a state.
+#[derive(Clone, Default)]
+pub struct RuleInstance {
+    /// The case of the rule that applies, as it is written.
+    pub case: String,
+    /// In the order of their first mention.
+    pub bindings: Vec<Binding>,
+}
+
+/// The value of one of a rule's metavariables.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub name: String,
+    pub value: Doc,
+    pub location: Option<(Pane, Location)>,
+}
+
+/// Where a pane shows a value.
+#[derive(Clone, Debug)]
+pub enum Location {
+    Rows(Range<usize>),
+    /// It is a part of this row.
+    Within(usize),
+}
+
+impl RuleInstance {
+    /// Row `index` of `pane`, with the values of the metavariables marked in it.
+    pub fn mark(&self, pane: Pane, index: usize, row: &Doc) -> Line {
+        let mut line = Line::new(row);
+        for (number, Binding { value, location, .. }) in self.bindings.iter().enumerate() {
+            match location.as_ref().filter(|(own, _)| *own == pane) {
+                Some((_, Location::Rows(rows))) if rows.contains(&index) => line.mark_all(number),
+                Some((_, Location::Within(row))) if *row == index => line.mark(number, value),
+                _ => {}
+            }
+        }
+        line
+    }
+}
+
+/// An entry of a stack.
+pub enum Entry {
+    /// It is written `entry :: rest`.
+    Listed(Doc),
+    /// It ends in a group that takes the rest as its last part, as `ECONT2(v, rest)` does.
+    Nested(Doc),
+}
+
+impl Entry {
+    pub fn on_top_of(&self, rest: Doc) -> Doc {
+        fn with_last_part(doc: &Doc, part: Doc) -> Doc {
+            let mut children = doc.children(Wording::State).to_vec();
+            let last = children.pop().unwrap_or_default();
+            match doc.kind() {
+                Some(Kind::Group) => children.extend([doc!(", "), part, last]),
+                _ => children.push(with_last_part(&last, part)),
+            }
+            Doc::branch(doc.kind().unwrap_or(Kind::Sequence), children)
+        }
+        match self {
+            Entry::Listed(entry) => doc!("{} :: {}", entry, rest),
+            Entry::Nested(entry) => with_last_part(entry, rest),
+        }
+    }
+}
+
+pub struct Component {
+    /// The metavariables by which rules call this register.
+    pub letters: &'static [&'static str],
+    pub pane: Pane,
+    pub doc: Doc,
+    /// Its top entry is the current environment, which has a pane of its own.
+    pub is_environment_stack: bool,
+}
+
+pub struct Configuration {
+    /// The bytes that any one list may take.
+    pub room: usize,
+    pub is_cut: bool,
+    pub brackets: &'static str,
+    pub components: Vec<Component>,
+    /// How many of the components the state has. The others are only for rules to match.
+    pub shown: usize,
+    /// What the next step looks up, for its rule's side condition.
+    pub looked_up: Option<Doc>,
+    /// The values that the machine gives outright.
+    pub given: Vec<Binding>,
+}
+
+impl Configuration {
+    pub fn new(room: usize) -> Configuration {
+        Configuration {
+            room,
+            is_cut: false,
+            brackets: "⟨{}⟩",
+            components: Vec::new(),
+            shown: usize::MAX,
+            looked_up: None,
+            given: Vec::new(),
+        }
+    }
+
+    pub fn add(
+        &mut self,
+        letters: &'static [&'static str],
+        pane: Pane,
+        doc: Doc,
+    ) -> &mut Component {
+        self.components.push_mut(Component { letters, pane, doc, is_environment_stack: false })
+    }
+
+    /// Gives a metavariable a value, which is a part of the first row of `pane`, if there is one.
+    pub fn give(&mut self, name: &str, pane: impl Into<Option<Pane>>, value: impl Into<Doc>) {
+        let location = pane.into().map(|pane| (pane, Location::Within(0)));
+        self.given.push(Binding { name: name.to_owned(), value: value.into(), location });
+    }
+
+    /// As many `items` as fit the room with `gap` bytes after each, and then `…` if there are more.
+    pub fn fitting(&mut self, items: impl Iterator<Item = Doc>, gap: usize) -> Vec<Doc> {
+        let (mut kept, mut bytes) = (Vec::new(), 0);
+        for item in items {
+            if bytes > self.room {
+                self.is_cut = true;
+                kept.push(Doc::atom("…"));
+                break;
+            }
+            bytes += item.render(Wording::State).len() + gap;
+            kept.push(item);
+        }
+        kept
+    }
+
+    /// A stack, from its top entry down to `bottom`.
+    pub fn stack(&mut self, entries: impl Iterator<Item = Entry>, bottom: &str) -> Doc {
+        let (mut kept, mut bytes, mut bottom) = (Vec::new(), 0, bottom);
+        for entry in entries {
+            if bytes > self.room {
+                (self.is_cut, bottom) = (true, "…");
+                break;
+            }
+            bytes += match &entry {
+                Entry::Listed(doc) => doc.render(Wording::State).len() + " :: ".len(),
+                Entry::Nested(doc) => doc.render(Wording::State).len() + 1,
+            };
+            kept.push(entry);
+        }
+        let push = |rest, entry: &Entry| entry.on_top_of(Doc::branch(Kind::Tail, [rest]));
+        kept.iter().rev().fold(Doc::atom(bottom), push)
+    }
+
+    /// `a :: b :: nil`
+    pub fn list(&mut self, items: impl Iterator<Item = Doc>) -> Doc {
+        self.stack(items.map(Entry::Listed), "nil")
+    }
+
+    /// The register that holds the address of the current environment, if there is one.
+    pub fn environment(&self) -> Option<&Doc> {
+        self.components
+            .iter()
+            .find(|component| component.letters == ["e"])
+            .map(|component| &component.doc)
+    }
+
+    pub fn doc(&self) -> Doc {
+        let shown = self.components.iter().take(self.shown).map(|component| component.doc.clone());
+        doc!(self.brackets, Doc::join(shown, ", "))
+    }
+
+    fn tokens<'p>(&self, pattern: &'p str) -> Vec<Token<'p>> {
+        let letters = self.components.iter().flat_map(|component| component.letters);
+        tokens(pattern, &letters.copied().collect::<Vec<_>>())
+    }
+
+    /// Finds for each pattern a component that it matches, and that is not `taken`. A rule may
+    /// leave out the components that it does not touch.
+    fn assign(&self, patterns: &[&str], taken: &[usize]) -> Option<Vec<Binding>> {
+        let Some((pattern, others)) = patterns.split_first() else { return Some(Vec::new()) };
+        let last = split(split(pattern, " :: ").last()?, "; ").pop()?;
+        let (tokens, entries) = (self.tokens(pattern), split(pattern, " :: "));
+        self.components.iter().enumerate().find_map(|(index, component)| {
+            let is_named = match self.tokens(last)[..] {
+                [Token::Metavariable(name)] => component.letters.contains(&stem(name)),
+                _ => true,
+            };
+            let found = (is_named && !taken.contains(&index))
+                .then(|| matches(&tokens, &component.doc))??;
+            let bind = |Match { name, value, row }| {
+                let is_rest = name == *pattern || value.kind() == Some(Kind::Tail);
+                let (pane, row) = match (component.is_environment_stack, row) {
+                    (true, 0) if !is_rest => (Pane::Environment, 0),
+                    (true, _) => (component.pane, row.saturating_sub(1)),
+                    (false, _) => (component.pane, row),
+                };
+                let location = match (pane, entries.contains(&name)) {
+                    (Pane::Control, _) => Location::Within(0),
+                    _ if is_rest => Location::Rows(row..usize::MAX),
+                    (Pane::Environment, true) => Location::Rows(0..usize::MAX),
+                    (_, true) => Location::Rows(row..row + 1),
+                    (_, false) => Location::Within(row),
+                };
+                Binding { name: name.to_owned(), value, location: Some((pane, location)) }
+            };
+            let later = self.assign(others, &[taken, &[index]].concat())?;
+            Some(found.into_iter().map(bind).chain(later).collect())
+        })
+    }
+
+    fn match_case(&self, case: &str) -> Option<Vec<Binding>> {
+        let Some(Case { left, condition }) = Case::parse(case) else { return Some(Vec::new()) };
+        let mut bindings = self.assign(&left, &[])?;
+        if let Some((equation, value)) = condition.zip(self.looked_up.as_ref()) {
+            let sides = split(equation, " = ");
+            let found = sides.iter().find_map(|side| matches(&self.tokens(side), value))?;
+            bindings.extend(found.into_iter().map(|Match { name, value, .. }| Binding {
+                name: name.to_owned(),
+                value,
+                location: None,
+            }));
+        }
+        Some(bindings)
+    }
+
+    /// The first case of the rule `notation` that matches, if one does.
+    pub fn instantiate(&self, notation: &str) -> Option<RuleInstance> {
+        let (case, mut bindings) =
+            notation.split(CASES).find_map(|case| Some((case, self.match_case(case)?)))?;
+        bindings.extend(self.given.iter().cloned());
+        // A name such as `x₁…xₙ` is several words.
+        let position = |name: &str| match name.contains('…') {
+            true => case.find(name).map(|at| words(&case[..at]).count()),
+            false => words(case).position(|word| word == name),
+        };
+        let mut seen = std::collections::HashSet::new();
+        bindings
+            .retain(|Binding { name, .. }| position(name).is_some() && seen.insert(name.clone()));
+        bindings.sort_by_key(|binding| position(&binding.name));
+        Some(RuleInstance { case: case.to_owned(), bindings })
+    }
+}

@@ -1,0 +1,105 @@
+//! Reading a variable.
+
+use std::rc::Rc;
+
+use super::view::{ReadBack, WHOLE_BYTES};
+use crate::lang::lambda::{Constant, constant_text};
+use crate::runtime::{CellId, Heap, Literals, Trace, Value};
+use crate::text::deeper;
+use crate::text::doc::Doc;
+
+/// A variable that is in scope. It is valid only in the state that gave it.
+#[derive(Clone, Copy, Debug)]
+pub struct Variable {
+    pub value: Value,
+    pub place: Place,
+    /// The number of its declaration, on a machine that needs that to show the value.
+    pub declaration: Option<u32>,
+}
+
+impl Variable {
+    pub fn new(value: Value, place: Place) -> Variable {
+        Variable { value, place, declaration: None }
+    }
+}
+
+pub trait Variables {
+    /// Looks a name up in the current scope. This is cheap, and builds nothing for display.
+    fn variable(&self, name: &str) -> Option<Variable>;
+
+    /// Its value for a reader, in about `limit` bytes.
+    fn describe(&self, variable: Variable, limit: usize) -> Doc;
+
+    /// Its value for a breakpoint's condition.
+    fn evaluate(&self, variable: Variable) -> Datum;
+
+    /// What the stack holds at `index`, on a machine that keeps variables there.
+    fn slot(&self, _index: usize) -> Option<Identity> {
+        None
+    }
+
+    /// The values to which the arena's cells from index `first` on bind `name`. It gives `None`
+    /// unless this machine keeps every variable in such a cell, and never changes that cell.
+    fn bound_in_cells(&self, _name: &str, _first: usize) -> Option<Vec<Value>> {
+        None
+    }
+}
+
+/// A value as a breakpoint's condition sees it.
+#[derive(Clone, Debug)]
+pub enum Datum {
+    Atom(Constant),
+    Pair(Rc<(Datum, Datum)>),
+    /// A term that the machine has not evaluated.
+    Term(Rc<ReadBack>),
+    /// A function or an object, or what lies too deep.
+    Opaque,
+}
+
+impl Datum {
+    /// An atom if `value` is a constant, and opaque otherwise.
+    pub fn of<C: Trace>(literals: &Literals, heap: &Heap<C>, value: Value) -> Datum {
+        literals.constant(value, Some(heap.integers())).map_or(Datum::Opaque, Datum::Atom)
+    }
+}
+
+impl std::fmt::Display for Datum {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Datum::Atom(constant) => {
+                write!(f, "{}", constant_text(constant, WHOLE_BYTES))
+            }
+            Datum::Pair(parts) => deeper(|| write!(f, "({}, {})", parts.0, parts.1)),
+            Datum::Term(_) | Datum::Opaque => write!(f, "…"),
+        }
+    }
+}
+
+/// Where a variable is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Cell(CellId),
+    /// A position on the stack, from the bottom.
+    Slot(usize),
+    /// In an entry that this step made.
+    Step(u64),
+    Unknown,
+}
+
+/// What a value is, in terms that no collection changes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Identity {
+    Cell(CellId),
+    Integer(num_bigint::BigInt),
+    Word(Value),
+}
+
+impl Identity {
+    pub fn of<C: Trace>(heap: &Heap<C>, value: Value) -> Identity {
+        match (value.target(), heap.integers().get(value)) {
+            (Some(cell), _) => Identity::Cell(heap.id(cell)),
+            (_, Some(number)) => Identity::Integer(number.into_owned()),
+            _ => Identity::Word(value),
+        }
+    }
+}

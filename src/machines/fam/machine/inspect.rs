@@ -1,0 +1,95 @@
+//! What the FAM shows of its state.
+
+use std::collections::BTreeMap;
+
+use super::Fam;
+use super::cell::Memory;
+use super::notation::{Audience, Writer};
+use super::view::View;
+use crate::machine::{
+    Answer, Configuration, Datum, DescribeCell, File, Identity, Inspect, Instance, Io, Listing,
+    Pane, ROW_BYTES, Rows, Rule, RuleInstance, Variable, Variables,
+};
+use crate::machines::fam::code::Code;
+use crate::runtime::{Addr, CodeAddr};
+use crate::text::doc::Doc;
+
+/// The pairs that a breakpoint's condition can look into.
+const VISIBLE_PAIRS: usize = 32;
+
+impl Instance<Fam> {
+    fn view(&self) -> View<'_> {
+        let code = self.machine.extended.as_deref().unwrap_or(&self.code);
+        View { state: &self.machine.registers, code, heap: &self.heap }
+    }
+}
+
+impl DescribeCell for Fam {
+    fn describe_cell(code: &Code, heap: &Memory, cell: Addr) -> Doc {
+        Writer::new(code, heap, Audience::Neighbours, ROW_BYTES).cell(cell)
+    }
+}
+
+impl Variables for Instance<Fam> {
+    fn variable(&self, name: &str) -> Option<Variable> {
+        self.view().variable(name)
+    }
+
+    fn describe(&self, Variable { value, declaration, .. }: Variable, limit: usize) -> Doc {
+        let view = self.view();
+        let declared = &view.code.variables[declaration.expect("`variable` gives one") as usize];
+        view.writer(Audience::Debugger, limit).typed(declared, value).into_doc()
+    }
+
+    fn evaluate(&self, variable: Variable) -> Datum {
+        self.view().datum(variable.value, &mut { VISIBLE_PAIRS })
+    }
+
+    fn slot(&self, index: usize) -> Option<Identity> {
+        self.machine.registers.stack.get(index).map(|&value| Identity::of(&self.heap, value))
+    }
+}
+
+impl Io for Fam {
+    fn output(&self) -> &str {
+        &self.registers.io.output
+    }
+
+    fn files(&self) -> BTreeMap<String, File> {
+        self.registers.io.written()
+    }
+}
+
+impl Inspect for Instance<Fam> {
+    fn listing(&self) -> &dyn Listing {
+        &*self.code
+    }
+
+    fn pc(&self) -> Option<CodeAddr> {
+        Some(self.machine.registers.pc).filter(|pc| pc.index() < self.code.ops.len())
+    }
+
+    fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_> {
+        Box::new(self.machine.registers.resumptions().map(CodeAddr::previous))
+    }
+
+    fn rows(&self, pane: Pane, rows: &mut Rows) {
+        self.view().rows(pane, rows);
+    }
+
+    fn configuration(&self, room: usize) -> Configuration {
+        self.view().configuration(room)
+    }
+
+    fn instantiate(&self, rule: &Rule, room: usize) -> Option<RuleInstance> {
+        self.view().instantiate(&rule.notation, self.site(), room)
+    }
+
+    fn result(&self, limit: usize) -> Option<Answer> {
+        self.view().answer(limit)
+    }
+
+    fn as_io(&self) -> Option<&dyn Io> {
+        Some(&self.machine)
+    }
+}

@@ -1,0 +1,74 @@
+//! Variables, on the machines whose environments are chains of cells.
+
+use std::rc::Rc;
+
+use super::{Cell, Reader, Show};
+use crate::machine::{DELAYED_TERM, Datum, Place, Variable, Variables};
+use crate::runtime::{Addr, Kind, Value};
+use crate::text::deeper;
+use crate::text::doc::Doc;
+
+/// The pairs that a breakpoint's condition can look into.
+const VISIBLE_PAIRS: usize = 1_000;
+
+pub trait Environment {
+    fn show(&self) -> Show<'_>;
+
+    /// The environment that the next instruction sees.
+    fn env(&self) -> Option<Addr>;
+
+    /// See [`Show::primes`].
+    fn primes(&self) -> Vec<(Addr, usize)> {
+        Vec::new()
+    }
+}
+
+fn datum(show: Show, value: Value, pairs: &mut usize) -> Datum {
+    match (show.heap.behind(value), value.kind()) {
+        (Some(&Cell::Evaluated(_, value)), _) => datum(show, value, pairs),
+        (Some(&Cell::Pair(left, right)), _) if *pairs > 0 => {
+            *pairs -= 1;
+            deeper(|| Datum::Pair(Rc::new((datum(show, left, pairs), datum(show, right, pairs)))))
+        }
+        (Some(Cell::Delayed(..)), _) | (_, Kind::Thunk(..)) => {
+            Datum::Term(Rc::new(Reader::read(show, DELAYED_TERM, |reader| reader.value(value))))
+        }
+        _ => Datum::of(&show.tables.literals, show.heap, value),
+    }
+}
+
+impl<T: Environment> Variables for T {
+    #[inline]
+    fn variable(&self, name: &str) -> Option<Variable> {
+        let Show { tables, heap, .. } = self.show();
+        let cell =
+            heap.chain(self.env()?).find(|&cell| **tables.name(heap.binding(cell).0) == *name)?;
+        let (_, bound, _) = heap.binding(cell);
+        let value =
+            if let Some(&Cell::Evaluated(_, value)) = heap.behind(bound) { value } else { bound };
+        Some(Variable::new(value, Place::Cell(heap.id(cell))))
+    }
+
+    fn describe(&self, variable: Variable, limit: usize) -> Doc {
+        Show { room: limit, primes: &self.primes(), ..self.show() }.value(variable.value)
+    }
+
+    fn evaluate(&self, variable: Variable) -> Datum {
+        datum(self.show(), variable.value, &mut { VISIBLE_PAIRS })
+    }
+
+    fn bound_in_cells(&self, name: &str, first: usize) -> Option<Vec<Value>> {
+        let Show { tables, heap, .. } = self.show();
+        // By binder, so that each name is compared only once.
+        let mut is_named = Vec::new();
+        let bound = |cell: &Cell| {
+            let Cell::Binding { binder, value, .. } = *cell else { return None };
+            let index = binder.0 as usize;
+            if index >= is_named.len() {
+                is_named.resize(index + 1, None);
+            }
+            is_named[index].get_or_insert_with(|| **tables.name(binder) == *name).then_some(value)
+        };
+        Some(heap.cells_from(first).iter().filter_map(bound).collect())
+    }
+}

@@ -1,0 +1,262 @@
+//! A document laid out on one line: coloured by a rule's metavariables, and folded to fit.
+
+use std::ops::Range;
+
+use super::tree::{Doc, Kind, Node, Role, Wording};
+use crate::text::{deeper, graphemes, width};
+
+/// Groups that are nested deeper than this are the first to be folded.
+const MAX_DEPTH: usize = 48;
+
+/// A group this narrow is never folded, and a part is cut shorter only as a last resort.
+const MIN_WIDTH: usize = 8;
+
+/// A run of text with one style.
+#[derive(Clone, Copy)]
+pub struct Fragment<'a> {
+    pub text: &'a str,
+    pub role: Role,
+    /// The number of the metavariable whose value it is part of.
+    pub metavariable: Option<usize>,
+    pub is_focus: bool,
+    width: usize,
+}
+
+struct Token {
+    bytes: Range<usize>,
+    style: Fragment<'static>,
+    /// For an opening bracket, the index of the closing one.
+    close: Option<usize>,
+}
+
+pub struct Line {
+    text: String,
+    tokens: Vec<Token>,
+    /// The tokens of each node that is not inside code, in pre-order.
+    nodes: Vec<Range<usize>>,
+}
+
+#[derive(Clone, Copy)]
+struct Folding {
+    /// Groups this deep are shown as `…`.
+    depth: usize,
+    /// The width of a group's part that has no address.
+    part: usize,
+    spares_addresses: bool,
+}
+
+fn total_width(fragments: &[Fragment]) -> usize {
+    fragments.iter().map(|fragment| fragment.width).sum()
+}
+
+/// Cuts the fragments from `start` on to `columns`.
+fn clip(fragments: &mut Vec<Fragment>, start: usize, columns: usize) {
+    if total_width(&fragments[start..]) <= columns {
+        return;
+    }
+    let (mut last, mut left) = (start, columns.saturating_sub(1));
+    while fragments[last].width <= left {
+        left -= fragments[last].width;
+        last += 1;
+    }
+    let cut = fragments[last];
+    let mut kept = Fragment { text: "", width: 0, ..cut };
+    for (grapheme, columns) in graphemes(cut.text) {
+        if kept.width + columns > left {
+            break;
+        }
+        kept.text = &cut.text[..kept.text.len() + grapheme.len()];
+        kept.width += columns;
+    }
+    fragments.truncate(last);
+    fragments.push(kept);
+    fragments.extend((columns > 0).then_some(Fragment { text: "…", width: 1, ..cut }));
+}
+
+impl Line {
+    pub fn new(doc: &Doc) -> Line {
+        let mut line = Line { text: String::new(), tokens: Vec::new(), nodes: Vec::new() };
+        line.add(doc, false, false);
+        line
+    }
+
+    fn add(&mut self, doc: &Doc, is_focus: bool, is_code: bool) {
+        let (first, node) = (self.tokens.len(), self.nodes.len());
+        self.nodes.push(first..first);
+        let mut push = |text: &str, role| {
+            let bytes = self.text.len()..self.text.len() + text.len();
+            let style =
+                Fragment { text: "", role, metavariable: None, is_focus, width: width(text) };
+            self.text += text;
+            self.tokens.push(Token { bytes, style, close: None });
+        };
+        match doc.node() {
+            Node::Token(role, text) => push(text, *role),
+            Node::Address(_) => push(&doc.to_string(), Role::Address),
+            Node::Label(_) => push(&doc.to_string(), Role::Atom),
+            &Node::Branch(kind, _) => {
+                let (is_focus, is_code) =
+                    (is_focus || kind == Kind::Focus, is_code || kind == Kind::Code);
+                for child in doc.children(Wording::Screen) {
+                    deeper(|| self.add(child, is_focus, is_code));
+                }
+                if kind.is_bracketed() && self.tokens.len() > first + 1 {
+                    self.tokens[first].close = Some(self.tokens.len() - 1);
+                }
+            }
+        }
+        if !is_code {
+            self.nodes[node].end = self.tokens.len();
+        }
+    }
+
+    pub fn width(&self) -> usize {
+        self.tokens.iter().map(|token| token.style.width).sum()
+    }
+
+    fn tint(&mut self, tokens: Range<usize>, metavariable: usize) {
+        for token in &mut self.tokens[tokens] {
+            token.style.metavariable = Some(metavariable);
+        }
+    }
+
+    /// Marks the whole line as a metavariable's value.
+    pub fn mark_all(&mut self, metavariable: usize) {
+        self.tint(0..self.tokens.len(), metavariable);
+    }
+
+    /// Marks the first node that is `value` and is not marked yet.
+    pub fn mark(&mut self, metavariable: usize, value: &Doc) {
+        let value = value.to_string();
+        let is_value = |node: &&Range<usize>| match &self.tokens[node.start..node.end] {
+            [] => false,
+            tokens => {
+                self.text[tokens[0].bytes.start..tokens[tokens.len() - 1].bytes.end] == value
+                    && tokens.iter().all(|token| token.style.metavariable.is_none())
+            }
+        };
+        if let Some(node) = self.nodes.iter().find(is_value) {
+            self.tint(node.clone(), metavariable);
+        }
+    }
+
+    fn fragment(&self, index: usize) -> Fragment<'_> {
+        let token = &self.tokens[index];
+        Fragment { text: &self.text[token.bytes.clone()], ..token.style }
+    }
+
+    pub fn fragments(&self) -> Vec<Fragment<'_>> {
+        (0..self.tokens.len()).map(|index| self.fragment(index)).collect()
+    }
+
+    fn folded(&self, folding: Folding) -> Vec<Fragment<'_>> {
+        // For each open group: its closing bracket, and where its current part starts in `out`.
+        let mut open: Vec<(usize, usize)> = Vec::new();
+        let (mut out, mut index) = (Vec::<Fragment>::new(), 0);
+        while let Some(token) = self.tokens.get(index) {
+            let ends_part = |&(close, _): &(usize, usize)| {
+                close == index || token.style.role == Role::Separator
+            };
+            if let Some((close, start)) = open.pop_if(|group| ends_part(group)) {
+                if out[start..].iter().all(|fragment| fragment.role != Role::Address) {
+                    clip(&mut out, start, folding.part);
+                }
+                open.extend((close != index).then_some((close, out.len() + 1)));
+            }
+            out.push(self.fragment(index));
+            index += 1;
+            let Some(close) = token.close else { continue };
+            let inside = || self.tokens[index..close].iter().map(|token| token.style);
+            let is_folded = open.len() >= folding.depth
+                && inside().map(|style| style.width).sum::<usize>() + 2 > MIN_WIDTH
+                && !(folding.spares_addresses && inside().any(|style| style.role == Role::Address));
+            if is_folded {
+                out.extend([Fragment { text: "…", width: 1, ..token.style }, self.fragment(close)]);
+                index = close + 1;
+            } else {
+                open.push((close, out.len()));
+            }
+        }
+        out
+    }
+
+    /// Finds by bisection the fullest of the foldings in `range` that fits.
+    fn fullest(
+        &self,
+        columns: usize,
+        range: Range<usize>,
+        folding: impl Fn(usize) -> Folding,
+    ) -> Option<Vec<Fragment<'_>>> {
+        let (Range { start: mut low, end: mut high }, mut best) = (range, None);
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.folded(folding(middle)) {
+                fitting if total_width(&fitting) <= columns => {
+                    (low, best) = (middle + 1, Some(fitting));
+                }
+                _ => high = middle,
+            }
+        }
+        best
+    }
+
+    /// The line in at most `columns`. Deep groups go first, then the ends of long parts, and
+    /// addresses last.
+    pub fn fold(&self, columns: usize) -> Vec<Fragment<'_>> {
+        if self.width() <= columns {
+            return self.fragments();
+        }
+        let sparing = |depth, part| Folding { depth, part, spares_addresses: true };
+        let unsparing = |depth, part| Folding { depth, part, spares_addresses: false };
+        let clipped = || {
+            let mut fragments = self.folded(unsparing(1, 2 * MIN_WIDTH));
+            clip(&mut fragments, 0, columns);
+            fragments
+        };
+        if total_width(&self.folded(unsparing(1, 1))) > columns {
+            return clipped();
+        }
+        let by_parts =
+            |depth| self.fullest(columns, MIN_WIDTH..columns, |part| sparing(depth, part));
+        self.fullest(columns, 1..MAX_DEPTH, |depth| sparing(depth, usize::MAX))
+            .filter(|fragments| 3 * total_width(fragments) >= 2 * columns)
+            .or_else(|| by_parts(MAX_DEPTH))
+            .or_else(|| by_parts(1))
+            .or_else(|| self.fullest(columns, 1..MAX_DEPTH, |depth| unsparing(depth, MIN_WIDTH)))
+            .or_else(|| self.fullest(columns, 1..MIN_WIDTH, |part| sparing(1, part)))
+            .unwrap_or_else(clipped)
+    }
+}
+
+impl Doc {
+    /// Its text in at most `columns`.
+    pub fn fold(&self, columns: usize) -> String {
+        Line::new(self).fold(columns).iter().map(|fragment| fragment.text).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::doc::doc;
+
+    #[test]
+    fn deep_parts_go_first_and_addresses_last() {
+        let body = doc!("λn. if n == 0 then 1 else n * fact (pred (n - 1))");
+        let row = doc!("fact = ⟨{}, {}⟩", body, Doc::new(Node::Address(1)));
+        assert_eq!(row.fold(62), "fact = ⟨λn. if n == 0 then 1 else n * fact (pred (n - 1)), #1⟩");
+        assert_eq!(row.fold(55), "fact = ⟨λn. if n == 0 then 1 else n * fact (…), #1⟩");
+        assert_eq!(row.fold(27), "fact = ⟨λn. if n == 0…, #1⟩");
+        assert_eq!(row.fold(14), "fact = ⟨…, #1⟩");
+        let deep = (0..500).fold(Doc::atom("👍🏽 [["), |inner, _| doc!("(1, {})", inner));
+        for (doc, columns) in [row, deep].iter().flat_map(|doc| (0..70).map(move |n| (doc, n))) {
+            assert!(width(&doc.fold(columns)) <= columns, "{doc} in {columns}");
+        }
+    }
+
+    #[test]
+    fn brackets_and_addresses_in_an_atom_are_only_text() {
+        let row = doc!("({}, {})", "#1 (a, b, c, d, e)", "x");
+        assert_eq!((row.fold(14), row.addresses()), ("(#1 (a, b…, x)".to_owned(), vec![]));
+    }
+}
