@@ -20,8 +20,7 @@ struct Speller<'a> {
     tokens: Vec<Token<'static>>,
 }
 
-/// Each compound term is in brackets, so the grammar's precedence does not matter. A token has the span of
-/// its term.
+/// Each compound term is bracketed, so precedence does not matter. A token has its term's span.
 pub fn tokens(
     definition: &Definition,
     program: &lambda::LinkedTerm,
@@ -34,6 +33,7 @@ pub fn tokens(
     Ok(speller.tokens)
 }
 
+#[derive(Clone, Copy)]
 enum Part<'a> {
     Literal(&'a str),
     Term(TermId),
@@ -43,18 +43,14 @@ use Part::{Binder, Literal};
 
 impl Speller<'_> {
     fn has(&self, form: FormId) -> bool {
-        let grammar = &self.definition.grammar;
-        grammar[form]
-            .signatures
-            .iter()
-            .any(|it| !grammar.holders[it.index()].is_disjoint(&self.sorts))
+        self.definition.grammar.occurs_in(form, &self.sorts)
     }
 
     fn has_shape(&self, shape: &[&str]) -> bool {
         let bracketed = [&["("], shape, &[")"]].concat();
-        [shape, &bracketed]
-            .into_iter()
-            .any(|it| self.definition.grammar.form_like(it).is_some_and(|form| self.has(form)))
+        [shape, &bracketed].into_iter().any(|shape| {
+            self.definition.grammar.form_like(shape).is_some_and(|form| self.has(form))
+        })
     }
 
     fn has_sign(&self, sign: &str) -> bool {
@@ -67,33 +63,28 @@ impl Speller<'_> {
 
     fn literal(&mut self, text: &str, span: Span) {
         if text.starts_with(|c: char| c.is_alphabetic() && c != 'λ') {
-            self.tokens.push(Token {
-                kind: Kind::Word,
-                text: text.to_owned().into(),
-                span,
-                joined: false,
-                quoted: true,
-            });
+            let (kind, text) = (Kind::Word, text.to_owned().into());
+            self.tokens.push(Token { kind, text, span, joined: false, quoted: true });
         } else {
-            text.chars()
-                .enumerate()
-                .for_each(|(at, c)| self.push(Kind::Sign, c.to_string(), span, at > 0));
+            for (at, c) in text.chars().enumerate() {
+                self.push(Kind::Sign, c.to_string(), span, at > 0);
+            }
         }
     }
 
     fn name(&mut self, binder: BinderId, span: Span) {
-        self.push(
-            Kind::Name,
-            self.renamed.get(&binder).unwrap_or(&self.terms[binder].name).to_string(),
-            span,
-            false,
-        );
+        let name = self.renamed.get(&binder).unwrap_or(&self.terms[binder].name);
+        self.push(Kind::Name, name.to_string(), span, false);
     }
 
     fn lacks(&self, term: TermId, what: &str) -> Diagnostic {
         let Definition { grammar, programs, heading, .. } = self.definition;
-        let forms: Vec<String> =
-            grammar[*programs].signatures.iter().take(16).map(|&it| grammar.written(it)).collect();
+        let forms: Vec<String> = grammar[*programs]
+            .signatures
+            .iter()
+            .take(16)
+            .map(|&signature| grammar.written(signature))
+            .collect();
         Diagnostic::new(
             self.terms.span(term),
             format!("the grammar of {} has no {what}", heading.name),
@@ -134,12 +125,13 @@ impl Speller<'_> {
                 return None;
             }
         }
-        matches!(&self.terms[term], Term::Const(Constant::Symbol(name)) if self.has_sign(name))
-            .then(|| {
-                parts.push(Part::Term(term));
-                parts.reverse();
-                parts
-            })
+        if !matches!(&self.terms[term], Term::Const(Constant::Symbol(name)) if self.has_sign(name))
+        {
+            return None;
+        }
+        parts.push(Part::Term(term));
+        parts.reverse();
+        Some(parts)
     }
 
     fn constant(&mut self, term: TermId, constant: &Constant) -> Parsed<()> {
@@ -150,7 +142,7 @@ impl Speller<'_> {
             {
                 let is_negative = number.sign() == num_bigint::Sign::Minus;
                 if is_negative {
-                    ["(", "-"].into_iter().for_each(|it| self.literal(it, span));
+                    ["(", "-"].into_iter().for_each(|sign| self.literal(sign, span));
                 }
                 self.push(Kind::Number, number.magnitude().to_string(), span, is_negative);
                 if is_negative {
@@ -174,6 +166,15 @@ impl Speller<'_> {
         Ok(())
     }
 
+    fn has_application(&self) -> bool {
+        let grammar = &self.definition.grammar;
+        let juxtaposes =
+            |form: FormId| grammar[form].symbols.windows(2).any(|pair| pair == [Symbol::Slot; 2]);
+        self.has_shape(&["_", "_"])
+            || self.has_shape(&["_", "(", "_", ")"])
+            || grammar.form_ids().any(|form| self.has(form) && juxtaposes(form))
+    }
+
     fn term(&mut self, id: TermId) -> Parsed<()> {
         use Part::Term as T;
         let terms = self.terms;
@@ -184,40 +185,27 @@ impl Speller<'_> {
             Term::Lam(binder, _) if terms[binder].by_value => {
                 return Err(self.lacks(id, "value parameters, such as `\\!x`"));
             }
-            Term::Lam(x, body) => self.one_of(
-                id,
-                "functions `λx. M`",
-                &[
-                    &[Literal("λ"), Binder(x), Literal("."), T(body)],
-                    &[Literal("λ"), Binder(x), T(body)],
-                ],
-            )?,
+            Term::Lam(x, body) => {
+                let dotted = [Literal("λ"), Binder(x), Literal("."), T(body)];
+                self.one_of(
+                    id,
+                    "functions `λx. M`",
+                    &[&dotted, &[Literal("λ"), Binder(x), T(body)]],
+                )?
+            }
             Term::App(function, value, Sugar::Let)
                 if let Term::Lam(x, body) = terms[function]
                     && self.has_shape(&["let", "_", "=", "_", "in", "_"]) =>
             {
-                self.spell(
-                    id,
-                    &[Literal("let"), Binder(x), Literal("="), T(value), Literal("in"), T(body)],
-                )?;
+                let parts =
+                    [Literal("let"), Binder(x), Literal("="), T(value), Literal("in"), T(body)];
+                self.spell(id, &parts)?;
             }
-            Term::App(function, argument, _) => {
-                let grammar = &self.definition.grammar;
-                let applies = |form: FormId| {
-                    self.has(form)
-                        && grammar[form].symbols.windows(2).any(|it| it == [Symbol::Slot; 2])
-                };
-                match self.keyword_call(id) {
-                    Some(parts) => self.spell(id, &parts)?,
-                    None if self.has_shape(&["_", "_"])
-                        || self.has_shape(&["_", "(", "_", ")"])
-                        || grammar.form_ids().any(applies) =>
-                    {
-                        self.spell(id, &[T(function), T(argument)])?
-                    }
-                    None => return Err(self.lacks(id, "application `M N`")),
-                }
-            }
+            Term::App(function, argument, _) => match self.keyword_call(id) {
+                Some(parts) => self.spell(id, &parts)?,
+                None if self.has_application() => self.spell(id, &[T(function), T(argument)])?,
+                None => return Err(self.lacks(id, "application `M N`")),
+            },
             Term::Unary(Unary::Neg, operand) if self.has_shape(&["-", "_"]) => {
                 self.spell(id, &[Literal("-"), T(operand)])?
             }
@@ -250,23 +238,14 @@ impl Speller<'_> {
                     Sugar::Or => "`||`",
                     _ => "`if`",
                 };
-                self.one_of(
-                    id,
-                    what,
-                    &[&[Literal("if"), T(test), Literal("then"), T(yes), Literal("else"), T(no)]],
-                )?;
+                let way = [Literal("if"), T(test), Literal("then"), T(yes), Literal("else"), T(no)];
+                self.one_of(id, what, &[&way])?;
             }
             Term::Rec(ref group, body) if let [(f, value)] = group[..] => {
-                let rest = || [Binder(f), Literal("="), T(value), Literal("in"), T(body)];
-                let ways: [Vec<Part>; 2] = [
-                    [Literal("let"), Literal("rec")].into_iter().chain(rest()).collect(),
-                    [Literal("letrec")].into_iter().chain(rest()).collect(),
-                ];
-                self.one_of(
-                    id,
-                    "recursive definitions `let rec f = M in N`",
-                    &[&ways[0], &ways[1]],
-                )?;
+                let rest = [Binder(f), Literal("="), T(value), Literal("in"), T(body)];
+                let spaced = [&[Literal("let"), Literal("rec")], &rest[..]].concat();
+                let joined = [&[Literal("letrec")], &rest[..]].concat();
+                self.one_of(id, "recursive definitions `let rec f = M in N`", &[&spaced, &joined])?;
             }
             Term::Rec(..) => {
                 return Err(self.lacks(id, "`let rec` of several definitions that use each other"));

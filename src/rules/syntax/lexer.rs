@@ -1,5 +1,5 @@
-//! Words, numbers and signs. Each sign is one character: which of them belong together depends on the
-//! grammar, so the parser joins them.
+//! Words, numbers and signs. Each sign is one character: which of them belong together depends on
+//! the grammar, so the parser joins them.
 
 use std::borrow::Cow;
 
@@ -53,11 +53,11 @@ const BRACKETS: [(&str, &str); 9] = [
 ];
 
 pub fn is_opening(text: &str) -> bool {
-    BRACKETS.iter().any(|pair| pair.0 == text)
+    BRACKETS.iter().any(|&(open, _)| open == text)
 }
 
 pub fn is_closing(text: &str) -> bool {
-    BRACKETS.iter().any(|pair| pair.1 == text)
+    BRACKETS.iter().any(|&(_, close)| close == text)
 }
 
 /// The usual form of a character that word processors and PDFs have look-alikes for.
@@ -141,10 +141,12 @@ fn starts_comment(text: &str) -> bool {
 
 /// The tokens of `text`, which starts at `offset` in its source.
 pub fn tokens(text: &str, offset: usize) -> Parsed<Vec<Token<'_>>> {
-    let (mut tokens, mut at, mut joined, mut quote) = (Vec::new(), 0, false, None);
+    let mut tokens = Vec::new();
+    let (mut at, mut joined, mut quote) = (0, false, None);
     let unclosed = |at: usize| {
+        let end = at + text[at..].chars().next().map_or(1, char::len_utf8);
         Diagnostic::new(
-            Span::new(offset + at, offset + at + 1),
+            Span::new(offset + at, offset + end),
             "this quote is never closed",
             "add `\"`",
         )
@@ -183,22 +185,11 @@ pub fn tokens(text: &str, offset: usize) -> Parsed<Vec<Token<'_>>> {
             },
         };
         let span = Span::new(offset + at, offset + at + length);
-        tokens.push(Token {
-            kind,
-            text: plain_text(&rest[within]),
-            span,
-            joined,
-            quoted: quote.is_some(),
-        });
+        let text = plain_text(&rest[within]);
+        tokens.push(Token { kind, text, span, joined, quoted: quote.is_some() });
         (at, joined) = (at + length, true);
     }
-    match quote {
-        Some(at) => {
-            let width = text[at..].chars().next().map_or(1, char::len_utf8);
-            Err(Diagnostic { span: Span::new(offset + at, offset + at + width), ..unclosed(at) })
-        }
-        None => Ok(tokens),
-    }
+    quote.map_or(Ok(tokens), |at| Err(unclosed(at)))
 }
 
 /// The signs of which a Lisp's names may be made.

@@ -1,5 +1,5 @@
-//! The notation in which users write their own machines (`.rules`), and the programs and states that are
-//! written in such a machine's grammar. docs/rules.md describes it.
+//! The notation in which users write their own machines (`.rules`), and the programs and states
+//! that are written in such a machine's grammar. docs/rules.md describes it.
 
 mod file;
 pub mod grammar;
@@ -35,7 +35,7 @@ impl Definition {
     }
 
     pub fn read_program(&self, source: &Source) -> Parsed<Text> {
-        // A term from the command line takes the place of the file's, which has no definitions to lend it.
+        // A term from the command line replaces the file's text.
         let start = source.appended_at.map_or(0, |line| source.line_span(line).start as usize);
         let has_comments = self.syntax.has_lists && !self.syntax.reserves(";");
         let blanked = |line: &str| match line.split_once(';').filter(|_| has_comments) {
@@ -43,21 +43,13 @@ impl Definition {
             None => line.to_owned(),
         };
         let text = source.text[start..].split('\n').map(blanked).collect::<Vec<_>>().join("\n");
-        self.text(
-            &lexer::tokens(&text, start)?,
-            Mode::Program,
-            self.programs,
-            source.text.trim_end().len(),
-        )
+        let end = source.text.trim_end().len();
+        self.text(&lexer::tokens(&text, start)?, Mode::Program, self.programs, end)
     }
 
     pub fn read_state(&self, source: &Source) -> Parsed<Text> {
-        self.text(
-            &lexer::tokens(&source.text, 0)?,
-            Mode::State,
-            self.states,
-            source.text.trim_end().len(),
-        )
+        let end = source.text.trim_end().len();
+        self.text(&lexer::tokens(&source.text, 0)?, Mode::State, self.states, end)
     }
 
     pub fn read_lambda(&self, program: &LinkedTerm) -> Parsed<Text> {

@@ -22,7 +22,7 @@ const SPELLINGS: &[&[&str]] = &[
     &[":=", ":=", "≔"],
 ];
 
-/// These also accept an ASCII spelling, but a grammar that has the ASCII means another sign by it.
+/// These also accept an ASCII spelling, but in a grammar that spelling is a sign of its own.
 const ONE_WAY: &[&[&str]] = &[
     &["⟨", "<"],
     &["⟩", ">"],
@@ -58,7 +58,7 @@ pub fn ascii(text: &str) -> &str {
     if text.is_ascii() {
         text
     } else {
-        spellings(canonical(text)).find(|it| it.is_ascii()).unwrap_or(text)
+        spellings(canonical(text)).find(|spelling| spelling.is_ascii()).unwrap_or(text)
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::grammar::{Class, FormId, FunctionId, SortId};
+use super::grammar::{Class, FormId, FunctionId, Grammar, SortId};
 use crate::lang::lambda::{Binary, Name};
 use crate::text::Span;
 
@@ -39,6 +39,11 @@ impl Arithmetic {
         }))
     }
 
+    /// What a form computes, if it is a lone operator.
+    pub fn of_form(grammar: &Grammar, form: FormId) -> Option<Arithmetic> {
+        Arithmetic::of(&grammar[grammar.lone_literal(form)?])
+    }
+
     pub fn operand(self) -> SortId {
         if let Arithmetic::Integers(_) = self { SortId::INTEGER } else { SortId::BOOLEAN }
     }
@@ -53,7 +58,7 @@ impl Arithmetic {
     }
 }
 
-/// What the notation computes by itself. The comments list the parts.
+/// The built-in operations. The comments list their operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
     /// Map, key, value.
@@ -95,7 +100,7 @@ pub enum Relation {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {
-    /// One with no sort names a part of a pattern that is taken apart later.
+    /// A metavariable. One with no sort is a temporary, which holds a part of a pattern.
     Meta(Name, Option<SortId>),
     /// `_`
     Any,
@@ -111,6 +116,24 @@ pub enum Node {
     Relation(Relation),
     /// The parts of a whole item: its sides, then its conditions.
     Clause,
+}
+
+impl Node {
+    pub fn form(&self) -> Option<FormId> {
+        if let Node::Form(form) = *self { Some(form) } else { None }
+    }
+
+    pub fn name(&self) -> Option<&Name> {
+        if let Node::Name(name) = self { Some(name) } else { None }
+    }
+
+    pub fn is_computed(&self) -> bool {
+        matches!(self, Node::Call(_) | Node::Operation(_))
+    }
+
+    pub fn is_temporary(&self) -> bool {
+        matches!(self, Node::Meta(_, None))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -153,20 +176,23 @@ impl Tree {
         })
     }
 
+    /// Whether the parts of `id` are sure to have `sorts`.
+    pub fn parts_fit(&self, id: NodeId, sorts: &[SortId]) -> bool {
+        self[id]
+            .parts
+            .iter()
+            .zip(sorts)
+            .all(|(&part, sort)| self[part].class.contains(sort.index()))
+    }
+
     pub fn is_same(&self, a: NodeId, b: NodeId) -> bool {
         let mut pending = vec![(a, b)];
         while let Some((a, b)) = pending.pop() {
             if self[a].node != self[b].node {
                 return false;
             }
-            pending.extend(
-                self[a]
-                    .parts
-                    .iter()
-                    .copied()
-                    .zip(self[b].parts.iter().copied())
-                    .filter(|(a, b)| a != b),
-            );
+            let parts = self[a].parts.iter().copied().zip(self[b].parts.iter().copied());
+            pending.extend(parts.filter(|(a, b)| a != b));
         }
         true
     }

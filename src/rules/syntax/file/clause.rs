@@ -1,7 +1,7 @@
 //! A rule, an equation, or a `load`, `halt` or `term` line: patterns, conditions and a result.
 //!
-//! Its patterns only take forms apart. Whatever else was written in one, such as `E[M]` or `n + 1`, has
-//! become a condition.
+//! Its patterns only take forms apart. Whatever else was written in one, such as `E[M]` or `n + 1`,
+//! has become a condition.
 
 use indexmap::IndexSet;
 
@@ -15,34 +15,20 @@ const MAX_NODES: usize = 4_000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Test {
-    Match {
-        pattern: NodeId,
-        value: NodeId,
-    },
-    /// The pattern binds nothing.
-    Mismatch {
-        pattern: NodeId,
-        value: NodeId,
-    },
+    /// The value matches the pattern.
+    Match { pattern: NodeId, value: NodeId },
+    /// The value does not match the pattern, which binds nothing.
+    Mismatch { pattern: NodeId, value: NodeId },
     /// Each way to read `value` as a context of this sort around a part that matches `inner`.
-    Split {
-        value: NodeId,
-        sort: SortId,
-        context: NodeId,
-        inner: NodeId,
-    },
-    Member {
-        key: NodeId,
-        within: NodeId,
-        wanted: bool,
-    },
+    Split { value: NodeId, sort: SortId, context: NodeId, inner: NodeId },
+    /// `key ∈ within`, or `∉` if it is not `wanted`.
+    Member { key: NodeId, within: NodeId, wanted: bool },
+    /// The value is `true`.
     Holds(NodeId),
-    /// A metavariable.
+    /// The metavariable gets a new address or name.
     Fresh(NodeId),
-    Premise {
-        from: NodeId,
-        to: NodeId,
-    },
+    /// `from` takes a step to a state that matches `to`.
+    Premise { from: NodeId, to: NodeId },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -80,13 +66,20 @@ pub struct Clause {
     pub left: NodeId,
 }
 
-struct Reader<'a> {
+/// Turns what was written into plain patterns and conditions.
+struct Lowering<'a> {
     tree: &'a mut Tree,
     grammar: &'a Grammar,
     bound: IndexSet<Name>,
     conditions: Vec<Condition>,
-    /// Parts of patterns that are still to be taken apart, each with the metavariable that holds it.
-    deferred: Vec<(NodeId, NodeId)>,
+    /// Parts of patterns that are not forms, and that have still to become conditions.
+    deferred: Vec<Deferred>,
+}
+
+struct Deferred {
+    /// The temporary that stands for the part in its pattern.
+    holder: NodeId,
+    part: NodeId,
 }
 
 impl Clause {
@@ -98,39 +91,30 @@ impl Clause {
         is_equation: bool,
     ) -> Parsed<Clause> {
         let Entry { parts, span, .. } = tree[whole].clone();
-        let mut sizes = vec![whole];
+        let mut nodes = vec![whole];
         for at in 0.. {
-            let Some(&next) = sizes.get(at) else { break };
-            sizes.extend(&tree[next].parts);
-            if sizes.len() > MAX_NODES {
-                return Err(Diagnostic::new(
-                    span,
-                    "this has more than 4,000 parts",
-                    "split it into functions",
-                ));
+            let Some(&next) = nodes.get(at) else { break };
+            nodes.extend(&tree[next].parts);
+            if nodes.len() > MAX_NODES {
+                let message = "this has more than 4,000 parts";
+                return Err(Diagnostic::new(span, message, "split it into functions"));
             }
         }
-        let written = if is_equation { tree[parts[0]].parts.clone() } else { vec![parts[0]] };
-        let mut reader = Reader {
-            tree,
-            grammar,
-            bound: IndexSet::new(),
-            conditions: Vec::new(),
-            deferred: Vec::new(),
-        };
-        let patterns = written.into_iter().map(|it| reader.pattern(it)).collect();
-        reader.settle()?;
-        parts[2..].iter().try_for_each(|&it| reader.condition(it))?;
-        reader.known(parts[1])?;
-        let metas = reader.bound.into_iter().filter(|it| !it.starts_with('%')).collect();
-        Ok(Clause {
-            patterns,
-            conditions: reader.conditions,
-            result: parts[1],
-            metas,
-            span,
-            left: parts[0],
-        })
+        let (left, result) = (parts[0], parts[1]);
+        let written = if is_equation { tree[left].parts.clone() } else { vec![left] };
+        let bound = IndexSet::new();
+        let mut lowering =
+            Lowering { tree, grammar, bound, conditions: Vec::new(), deferred: Vec::new() };
+        let patterns = written.into_iter().map(|pattern| lowering.pattern(pattern)).collect();
+        lowering.lower_deferred()?;
+        parts[2..].iter().try_for_each(|&condition| lowering.condition(condition))?;
+        lowering.require_bound(result)?;
+        let Lowering { conditions, bound, .. } = lowering;
+        Ok(Clause { patterns, conditions, result, metas: bound.into_iter().collect(), span, left })
+    }
+
+    pub fn has_premise(&self) -> bool {
+        self.conditions.iter().any(|condition| matches!(condition.test, Test::Premise { .. }))
     }
 
     /// All the trees in it that are matched, and all that are computed.
@@ -145,59 +129,56 @@ impl Clause {
     }
 }
 
-impl Reader<'_> {
-    fn like(&mut self, model: NodeId, node: Node, parts: Vec<NodeId>) -> NodeId {
+impl Lowering<'_> {
+    /// Adds a node with the span and the sorts of `model`.
+    fn add_like(&mut self, model: NodeId, node: Node, parts: Vec<NodeId>) -> NodeId {
         self.tree.add(Entry { node, parts, ..self.tree[model].clone() })
     }
 
     /// The first part of `value` that has no value yet.
-    fn unknown(&self, value: NodeId) -> Option<NodeId> {
-        self.tree.walk(value).find(|&it| match &self.tree[it].node {
+    fn first_unbound(&self, value: NodeId) -> Option<NodeId> {
+        self.tree.walk(value).find(|&id| match &self.tree[id].node {
             Node::Meta(name, _) => !self.bound.contains(name),
             node => *node == Node::Any,
         })
     }
 
-    fn known(&self, value: NodeId) -> Parsed<()> {
-        let Some(unknown) = self.unknown(value) else { return Ok(()) };
+    fn require_bound(&self, value: NodeId) -> Parsed<()> {
+        let Some(unknown) = self.first_unbound(value) else { return Ok(()) };
         let span = self.tree[unknown].span;
         let Node::Meta(name, sort) = &self.tree[unknown].node else {
-            return Err(Diagnostic::new(
-                span,
-                "`_` matches anything, so it has no value to give here",
-                "name the part with a metavariable",
-            ));
+            let message = "`_` matches anything, so it has no value to give here";
+            return Err(Diagnostic::new(span, message, "name the part with a metavariable"));
         };
-        let bound = || self.bound.iter().map(|it| &**it).filter(|it| !it.starts_with('%'));
-        let alike: Vec<&str> = bound().filter(|it| self.grammar.sort_named(it) == *sort).collect();
+        let bound = self.bound.iter().map(|other| &**other);
+        let alike: Vec<&str> =
+            bound.filter(|other| self.grammar.sort_named(other) == *sort).collect();
+        let advice = format!("bind it on the left, or in an earlier `where {name} = …`");
         let hint = match (nearest(name, alike.iter().copied()).first().or(alike.first()), sort) {
             (_, Some(sort)) if self.grammar.is_within(*sort, SortId::ADDRESS) => {
                 format!("for a new address, add `where fresh {name}` first")
             }
-            (Some(near), _) => format!(
-                "did you mean `{near}`? Otherwise bind it on the left, or in an earlier `where {name} = …`"
-            ),
-            _ => format!("bind it on the left, or in an earlier `where {name} = …`"),
+            (Some(near), _) => format!("did you mean `{near}`? Otherwise {advice}"),
+            _ => advice,
         };
         Err(Diagnostic::new(span, format!("nothing binds `{name}`"), hint))
     }
 
-    /// Binds the metavariables of a pattern, and puts off the parts that are not forms.
+    /// Binds the metavariables of a pattern, and defers the parts that are not forms.
     fn pattern(&mut self, id: NodeId) -> NodeId {
         let Entry { node, parts, .. } = self.tree[id].clone();
         match node {
             Node::Meta(name, _) => drop(self.bound.insert(name)),
             Node::Form(_) if !parts.is_empty() => {
                 let plain: Vec<NodeId> =
-                    parts.iter().map(|&it| deeper(|| self.pattern(it))).collect();
-                return if plain == parts { id } else { self.like(id, node, plain) };
+                    parts.iter().map(|&part| deeper(|| self.pattern(part))).collect();
+                return if plain == parts { id } else { self.add_like(id, node, plain) };
             }
             Node::Operation(Operation::Narrow(_)) => return self.pattern(parts[0]),
             Node::Call(_) | Node::Operation(_) => {
-                let name: Name = format!("%{}", self.tree.size()).into();
-                self.bound.insert(name.clone());
-                let holder = self.like(id, Node::Meta(name, None), Vec::new());
-                self.deferred.push((holder, id));
+                let name = format!("%{}", self.tree.size()).into();
+                let holder = self.add_like(id, Node::Meta(name, None), Vec::new());
+                self.deferred.push(Deferred { holder, part: id });
                 return holder;
             }
             _ => {}
@@ -214,38 +195,35 @@ impl Reader<'_> {
         self.add(Test::Match { pattern, value }, place);
     }
 
-    /// Turns each part that was put off into conditions, once what it needs is bound.
-    fn settle(&mut self) -> Parsed<()> {
-        while !self.deferred.is_empty() {
-            let is_ready =
-                |&(_, id): &(NodeId, NodeId)| match (&self.tree[id].node, &self.tree[id].parts[..])
-                {
-                    (Node::Operation(Operation::Plug(_)), _) => true,
-                    (
-                        Node::Operation(
-                            Operation::Update
-                            | Operation::Compute(Arithmetic::Integers(Binary::Add)),
-                        ),
-                        [_, given, ..],
-                    ) => self.unknown(*given).is_none(),
-                    _ => self.unknown(id).is_none(),
-                };
-            let Some(ready) = self.deferred.iter().position(is_ready) else {
-                let id = self.deferred[0].1;
-                if self.tree[id].node == Node::Operation(Operation::Update) {
-                    return self.known(self.tree[id].parts[1]);
+    /// Whether the operands that a deferred part has to compute are bound.
+    fn is_ready(&self, part: NodeId) -> bool {
+        const ADD: Operation = Operation::Compute(Arithmetic::Integers(Binary::Add));
+        match (&self.tree[part].node, &self.tree[part].parts[..]) {
+            (Node::Operation(Operation::Plug(_)), _) => true,
+            (Node::Operation(Operation::Update | ADD), &[_, given, ..]) => {
+                self.first_unbound(given).is_none()
+            }
+            _ => self.first_unbound(part).is_none(),
+        }
+    }
+
+    /// Turns each deferred part into conditions, once what it needs is bound.
+    fn lower_deferred(&mut self) -> Parsed<()> {
+        while let Some(first) = self.deferred.first() {
+            let Some(ready) = self.deferred.iter().position(|next| self.is_ready(next.part)) else {
+                let entry = &self.tree[first.part];
+                if entry.node == Node::Operation(Operation::Update) {
+                    return self.require_bound(entry.parts[1]);
                 }
+                let message =
+                    "this is computed, so it cannot be taken apart to bind its metavariables";
                 let hint = "match a form here, and compute in a condition: `where v = …`";
-                return Err(Diagnostic::new(
-                    self.tree[id].span,
-                    "this is computed, so it cannot be taken apart to bind its metavariables",
-                    hint,
-                ));
+                return Err(Diagnostic::new(entry.span, message, hint));
             };
-            let (holder, id) = self.deferred.remove(ready);
+            let Deferred { holder, part: id } = self.deferred.remove(ready);
             let Entry { node, parts, .. } = self.tree[id].clone();
             match node {
-                _ if self.unknown(id).is_none() => {
+                _ if self.first_unbound(id).is_none() => {
                     self.add(Test::Match { pattern: holder, value: id }, id)
                 }
                 Node::Operation(Operation::Plug(sort)) => {
@@ -257,17 +235,15 @@ impl Reader<'_> {
                         [(parts[2], Operation::Lookup), (parts[0], Operation::Remove)]
                     {
                         let value =
-                            self.like(id, Node::Operation(operation), vec![holder, parts[1]]);
+                            self.add_like(id, Node::Operation(operation), vec![holder, parts[1]]);
                         self.bind(pattern, value, id);
                     }
                 }
+                // `n + k` matches a number that is at least k.
                 _ => {
                     let mut compute = |op| {
-                        self.like(
-                            id,
-                            Node::Operation(Operation::Compute(Arithmetic::Integers(op))),
-                            vec![holder, parts[1]],
-                        )
+                        let operation = Operation::Compute(Arithmetic::Integers(op));
+                        self.add_like(id, Node::Operation(operation), vec![holder, parts[1]])
                     };
                     let (is_enough, less) = (compute(Binary::Ge), compute(Binary::Sub));
                     self.add(Test::Holds(is_enough), id);
@@ -285,45 +261,43 @@ impl Reader<'_> {
         };
         let (first, last) = (parts[0], parts[parts.len() - 1]);
         // The side to compute is the one that is known, or else the one that looks computed.
-        let is_value = |it| self.unknown(it).is_none();
-        let is_computed =
-            |it: NodeId| matches!(self.tree[it].node, Node::Call(_) | Node::Operation(_));
+        let is_value = |side| self.first_unbound(side).is_none();
+        let is_computed = |id: NodeId| self.tree[id].node.is_computed();
         let swapped =
             !is_value(last) && (is_value(first) || (is_computed(first) && !is_computed(last)));
         let (pattern, value) = if swapped { (last, first) } else { (first, last) };
         match relation {
-            Relation::Equal => self.known(value).map(|()| self.bind(pattern, value, id))?,
+            Relation::Equal => self.require_bound(value).map(|()| self.bind(pattern, value, id))?,
             Relation::Differ => {
-                self.known(value)?;
-                self.tree.metas(pattern).try_for_each(|(_, meta)| self.known(meta))?;
-                self.tree
-                    .walk(pattern)
-                    .filter(|&it| is_computed(it))
-                    .try_for_each(|it| self.known(it))?;
+                self.require_bound(value)?;
+                self.tree.metas(pattern).try_for_each(|(_, meta)| self.require_bound(meta))?;
+                for part in self.tree.walk(pattern).filter(|&part| is_computed(part)) {
+                    self.require_bound(part)?;
+                }
                 self.add(Test::Mismatch { pattern, value }, id);
             }
             Relation::Member(wanted) => {
-                parts.iter().try_for_each(|&it| self.known(it))?;
+                parts.iter().try_for_each(|&part| self.require_bound(part))?;
                 self.add(Test::Member { key: first, within: last, wanted }, id);
             }
-            Relation::Holds => self.known(first).map(|()| self.add(Test::Holds(first), id))?,
+            Relation::Holds => {
+                self.require_bound(first).map(|()| self.add(Test::Holds(first), id))?
+            }
             Relation::Fresh if is_value(first) => {
-                return Err(Diagnostic::new(
-                    span,
-                    "this metavariable has a value already, so it cannot be fresh",
-                    "give the new one another name, such as with a prime",
-                ));
+                let message = "this metavariable has a value already, so it cannot be fresh";
+                let hint = "give the new one another name, such as with a prime";
+                return Err(Diagnostic::new(span, message, hint));
             }
             Relation::Fresh => {
                 self.pattern(first);
                 self.add(Test::Fresh(first), id);
             }
             Relation::Steps => {
-                self.known(first)?;
+                self.require_bound(first)?;
                 let to = self.pattern(last);
                 self.add(Test::Premise { from: first, to }, id);
             }
         }
-        self.settle()
+        self.lower_deferred()
     }
 }

@@ -1,4 +1,4 @@
-//! A rule file with the files that it extends. Spans count through all of them, as if they were one text.
+//! A rule file with the files that it extends. Spans count through all of them as one text.
 
 use super::items;
 use crate::rules::syntax::lexer::comment_start;
@@ -20,41 +20,33 @@ impl Files {
         loop {
             let source = &sources[0];
             if source.text.len() > MAX_BYTES {
-                return Err(format!(
-                    "cannot read {}: it is larger than the limit of 1 MiB for a rule file",
-                    source.name
-                ));
+                let reason = "it is larger than the limit of 1 MiB for a rule file";
+                return Err(format!("cannot read {}: {reason}", source.name));
             }
             let items = items::split(&source.text, 0, 0);
             let mut lines =
-                items.iter().filter(|it| it.kind(&[]) == items::Kind::Keyword("extends"));
+                items.iter().filter(|item| item.kind(&[]) == items::Kind::Keyword("extends"));
             let Some(item) = lines.next() else { return Ok(Files(sources)) };
             let refuse = |span, message: &str, hint: &str| {
                 Diagnostic::new(span, message, hint).render(source)
             };
             if let Some(second) = lines.next() {
-                return Err(refuse(
-                    second.head(),
-                    "a machine extends only one other",
-                    "let that one extend the second",
-                ));
+                let hint = "let that one extend the second";
+                return Err(refuse(second.head(), "a machine extends only one other", hint));
             }
             let name = item.rest().trim_matches('"');
             let span = Span { start: item.span.end - item.rest().len() as u32, ..item.span };
             let base = find(name, source)
                 .map_err(|why| refuse(span, &format!("cannot extend `{name}`"), &why))?;
-            if sources.len() == MAX_LAYERS || sources.iter().any(|it| it.text == base.text) {
-                return Err(refuse(
-                    span,
-                    &format!("`{name}` extends itself, directly or through others"),
-                    "one of the files has to stand alone",
-                ));
+            if sources.len() == MAX_LAYERS || sources.iter().any(|old| old.text == base.text) {
+                let message = format!("`{name}` extends itself, directly or through others");
+                return Err(refuse(span, &message, "one of the files has to stand alone"));
             }
             sources.insert(0, base);
         }
     }
 
-    /// Each file with where it starts. A gap keeps the end of one apart from the start of the next.
+    /// Each file with where it starts. A gap of one byte separates them.
     pub fn with_offsets(&self) -> impl Iterator<Item = (&Source, usize)> {
         self.0.iter().scan(0, |next, source| {
             Some((source, std::mem::replace(next, *next + source.text.len() + 1)))
@@ -68,11 +60,8 @@ impl Files {
 
     /// The file that holds `span`, and the span within it.
     pub fn locate(&self, span: Span) -> (&Source, Span) {
-        let (source, offset) = self
-            .with_offsets()
-            .take_while(|it| it.1 <= span.start as usize)
-            .last()
-            .unwrap_or((self.last(), 0));
+        let before = self.with_offsets().take_while(|&(_, offset)| offset <= span.start as usize);
+        let (source, offset) = before.last().unwrap_or((self.last(), 0));
         let within = |at: u32| (at as usize - offset).min(source.text.len());
         (source, Span::new(within(span.start), within(span.end)))
     }

@@ -1,4 +1,4 @@
-//! A file cut into items. An item starts in column 0, and runs on over the lines that continue it.
+//! A file cut into items. An item starts in column 0 and includes its continuation lines.
 
 use crate::rules::syntax::lexer::{self, Token, comment_start};
 use crate::text::{Parsed, Span, is_blank};
@@ -15,7 +15,9 @@ pub struct Item<'a> {
 
 fn continues(line: &str) -> bool {
     line.starts_with(is_blank)
-        || ["|", "→", "->", "=>", "⇒", "⟶", "↦", "where "].iter().any(|it| line.starts_with(it))
+        || ["|", "→", "->", "=>", "⇒", "⟶", "↦", "where "]
+            .iter()
+            .any(|start| line.starts_with(start))
 }
 
 /// `offset` is where `text` starts among all the files.
@@ -23,18 +25,14 @@ pub fn split(text: &str, offset: usize, layer: usize) -> Vec<Item<'_>> {
     let (mut items, mut at, mut is_adjacent) = (Vec::<Item>::new(), 0, false);
     for line in text.split_inclusive('\n') {
         let (code, comment) = line.split_at(comment_start(line).unwrap_or(line.len()));
-        let (end, is_code) =
-            (at + code.trim_end_matches(is_blank).len(), !code.trim_matches(is_blank).is_empty());
+        let end = at + code.trim_end_matches(is_blank).len();
+        let is_code = !code.trim_matches(is_blank).is_empty();
         match items.last_mut() {
             Some(item) if is_code && continues(line) => item.span.end = (offset + end) as u32,
             _ if is_code => {
                 let start = at + code.len() - code.trim_start_matches(is_blank).len();
-                items.push(Item {
-                    text: "",
-                    span: Span::new(offset + start, offset + end),
-                    comment: String::new(),
-                    layer,
-                });
+                let span = Span::new(offset + start, offset + end);
+                items.push(Item { text: "", span, comment: String::new(), layer });
             }
             _ => {}
         }
@@ -83,6 +81,52 @@ pub const KEYWORDS: [&str; 18] = [
     "precedence",
 ];
 
+impl Kind {
+    pub fn declares_sort(self) -> bool {
+        matches!(self, Kind::Sort | Kind::Keyword("state"))
+    }
+}
+
+/// The items of a file and of the files that it extends, the oldest file first.
+pub struct Items<'a>(Vec<(Kind, Item<'a>)>);
+
+impl<'a> Items<'a> {
+    pub fn classify(items: Vec<Item<'a>>) -> Self {
+        let declarations: Vec<_> =
+            items.iter().filter(|item| item.first_word() == "function").collect();
+        let is_function =
+            |word: &&str| declarations.iter().any(|item| item.rest().starts_with(word));
+        let functions: Vec<&str> = KEYWORDS.into_iter().filter(is_function).collect();
+        Items(items.into_iter().map(|item| (item.kind(&functions), item)).collect())
+    }
+
+    pub fn select(&self, is_wanted: impl Fn(Kind) -> bool) -> Vec<&Item<'a>> {
+        self.0.iter().filter(|(kind, _)| is_wanted(*kind)).map(|(_, item)| item).collect()
+    }
+
+    pub fn of_kind(&self, wanted: Kind) -> Vec<&Item<'a>> {
+        self.select(|kind| kind == wanted)
+    }
+
+    pub fn lines(&self, keyword: &'static str) -> Vec<&Item<'a>> {
+        self.of_kind(Kind::Keyword(keyword))
+    }
+
+    /// The lines with this keyword, in the last file that has any.
+    pub fn latest(&self, keyword: &'static str) -> Vec<&Item<'a>> {
+        let mut lines = self.lines(keyword);
+        let layer = lines.last().map(|line| line.layer);
+        lines.retain(|line| Some(line.layer) == layer);
+        lines
+    }
+
+    pub fn newest_first(&self, kind: Kind) -> Vec<&Item<'a>> {
+        let mut found = self.of_kind(kind);
+        found.sort_by_key(|item| std::cmp::Reverse(item.layer));
+        found
+    }
+}
+
 impl<'a> Item<'a> {
     pub fn tokens(&self) -> Parsed<Vec<Token<'a>>> {
         lexer::tokens(self.text, self.span.start as usize)
@@ -91,6 +135,11 @@ impl<'a> Item<'a> {
     /// The tokens of the end of its text.
     pub fn tokens_from(&self, rest: &'a str) -> Parsed<Vec<Token<'a>>> {
         lexer::tokens(rest, self.span.end as usize - rest.len())
+    }
+
+    /// The tokens after its first word.
+    pub fn arguments(&self) -> Parsed<Vec<Token<'a>>> {
+        self.tokens_from(self.rest())
     }
 
     pub fn first_word(&self) -> &'a str {
@@ -117,8 +166,8 @@ impl<'a> Item<'a> {
         let word = self.first_word();
         let is_call =
             functions.contains(&word) && self.text[word.len()..].starts_with(['(', '[', '⟦']);
-        match KEYWORDS.iter().find(|&&it| it == word) {
-            Some(&"state") if self.sides().is_some_and(|it| it.0.trim() == "state") => {
+        match KEYWORDS.iter().find(|&&keyword| keyword == word) {
+            Some(&"state") if self.sides().is_some_and(|(names, _)| names.trim() == "state") => {
                 Kind::Keyword("state")
             }
             _ if self.sides().is_some() => Kind::Sort,

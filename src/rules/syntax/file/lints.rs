@@ -4,29 +4,43 @@ use std::collections::HashSet;
 
 use rustc_hash::FxHashMap;
 
-use super::{Clause, Definition, Transition};
+use super::clause::Clause;
+use super::definition::Definition;
 use crate::lang::lambda::{Binary, Name};
-use crate::rules::syntax::grammar::{Element, FormId, Grammar, Symbol};
+use crate::rules::syntax::grammar::{Element, Grammar, Symbol};
 use crate::rules::syntax::tree::{Arithmetic, Node, NodeId, Operation};
-use crate::text::{Diagnostic, Span, deeper, nearest};
+use crate::text::{Diagnostic, deeper, nearest};
 
 const MAX_WARNINGS: usize = 20;
 
-/// Each rule is held against every earlier one, up to this many pairs.
+/// Each rule is compared with every earlier one, up to this many pairs.
 const MAX_PAIRS: usize = 2_000_000;
 
+/// What a clause is, to a warning.
+#[derive(Clone, Copy)]
+enum Role<'a> {
+    Halt,
+    Rule(&'a str),
+    Equation(&'a str),
+}
+
+impl Role<'_> {
+    fn describe(self) -> String {
+        match self {
+            Role::Halt => "the `halt` line".to_owned(),
+            Role::Rule(name) => format!("`{name}`"),
+            Role::Equation(function) => format!("an equation of `{function}`"),
+        }
+    }
+}
+
 pub fn check(definition: &Definition) -> Vec<Diagnostic> {
-    let halts = definition.halts.iter().map(|it| (it, "the `halt` line".to_owned()));
-    let rules: Vec<_> = halts
-        .chain(definition.rules.iter().map(|it| (&it.clause, format!("`{}`", it.name))))
-        .collect();
-    let mut warnings = pre_empted(definition, &rules, definition.halts.len());
+    let halts = definition.halts.iter().map(|halt| (halt, Role::Halt));
+    let rules = definition.rules.iter().map(|rule| (&rule.clause, Role::Rule(&rule.name)));
+    let mut warnings = pre_empted(definition, halts.chain(rules).collect());
     for (function, equations) in definition.grammar.functions.iter().zip(&definition.equations) {
-        let named: Vec<_> = equations
-            .iter()
-            .map(|it| (it, format!("an equation of `{}`", function.name)))
-            .collect();
-        warnings.extend(pre_empted(definition, &named, 0));
+        let clauses = equations.iter().map(|clause| (clause, Role::Equation(&function.name)));
+        warnings.extend(pre_empted(definition, clauses.collect()));
     }
     warnings.extend(never_matched(definition));
     warnings.truncate(MAX_WARNINGS);
@@ -34,7 +48,7 @@ pub fn check(definition: &Definition) -> Vec<Diagnostic> {
 }
 
 /// Whether a clause applies whenever its patterns match.
-fn is_sure(definition: &Definition, clause: &Clause) -> bool {
+fn is_unconditional(definition: &Definition, clause: &Clause) -> bool {
     let tree = &definition.tree;
     let may_fail = |id: NodeId| match tree[id].node {
         Node::Operation(
@@ -47,7 +61,7 @@ fn is_sure(definition: &Definition, clause: &Clause) -> bool {
         Node::Operation(Operation::Compute(Arithmetic::Integers(
             Binary::Add | Binary::Sub | Binary::Mul,
         ))) => false,
-        ref node => matches!(node, Node::Operation(_) | Node::Call(_)),
+        ref node => node.is_computed(),
     };
     clause.conditions.is_empty() && !tree.walk(clause.result).any(may_fail)
 }
@@ -66,143 +80,118 @@ fn covers(
         (Node::Meta(name, sort), _) => match bound.insert(name.clone(), special) {
             Some(before) => {
                 tree.is_same(before, special)
-                    && tree.walk(special).all(|it| tree[it].node != Node::Any)
+                    && tree.walk(special).all(|id| tree[id].node != Node::Any)
             }
             None => sort.is_some_and(|sort| tree[special].class.contains(sort.index())),
         },
         (own, other) => {
-            own == other
-                && tree[general]
-                    .parts
-                    .iter()
-                    .zip(&tree[special].parts)
-                    .all(|(&a, &b)| deeper(|| covers(definition, a, b, bound)))
+            let mut parts = tree[general].parts.iter().zip(&tree[special].parts);
+            own == other && parts.all(|(&a, &b)| deeper(|| covers(definition, a, b, bound)))
         }
     }
 }
 
-fn pre_empted(
-    definition: &Definition,
-    clauses: &[(&Clause, String)],
-    first: usize,
-) -> Vec<Diagnostic> {
-    let conditions = |clause: &Clause| {
-        clause.conditions.iter().map(|it| definition.files.text(it.span)).collect::<Vec<_>>()
+/// The clauses that can never fire, because an earlier one always does.
+fn pre_empted(definition: &Definition, clauses: Vec<(&Clause, Role)>) -> Vec<Diagnostic> {
+    let Definition { tree, files, .. } = definition;
+    let conditions = |clause: &Clause| -> Vec<String> {
+        clause.conditions.iter().map(|condition| files.text(condition.span)).collect()
     };
-    let sure: Vec<bool> = clauses.iter().map(|it| is_sure(definition, it.0)).collect();
     let is_copy = |a: &Clause, b: &Clause| {
-        definition.tree.is_same(a.left, b.left)
-            && definition.tree.is_same(a.result, b.result)
+        tree.is_same(a.left, b.left)
+            && tree.is_same(a.result, b.result)
             && conditions(a) == conditions(b)
     };
-    let layer = |clause: &Clause| std::ptr::from_ref(definition.files.locate(clause.span).0);
+    let file = |clause: &Clause| std::ptr::from_ref(files.locate(clause.span).0);
+    let unconditional: Vec<bool> =
+        clauses.iter().map(|(clause, _)| is_unconditional(definition, clause)).collect();
     let mut warnings = Vec::new();
-    for (at, (clause, name)) in clauses.iter().enumerate().take(MAX_PAIRS.isqrt()).skip(first) {
-        let hides = |(earlier, sure): &(&(&Clause, String), &bool)| {
+    for (at, &(clause, role)) in clauses.iter().enumerate().take(MAX_PAIRS.isqrt()) {
+        let hides = |&index: &usize| {
+            let (earlier, _) = clauses[index];
             let mut bound = FxHashMap::default();
-            let covered = earlier
-                .0
-                .patterns
-                .iter()
-                .zip(&clause.patterns)
-                .all(|(&a, &b)| covers(definition, a, b, &mut bound));
+            let mut patterns = earlier.patterns.iter().zip(&clause.patterns);
             // A file may mean to override an equation that it inherits.
-            covered
-                && (**sure || is_copy(earlier.0, clause))
-                && (name.starts_with('`') || layer(earlier.0) == layer(clause))
+            patterns.all(|(&a, &b)| covers(definition, a, b, &mut bound))
+                && (unconditional[index] || is_copy(earlier, clause))
+                && (matches!(role, Role::Rule(_)) || file(earlier) == file(clause))
         };
-        if let Some(((earlier, other), _)) = clauses[..at].iter().zip(&sure).find(hides) {
-            let (source, span) = definition.files.locate(earlier.span);
-            let message = format!(
-                "{name} can never fire: {other} on line {} always pre-empts it",
-                source.line_of(span.start)
-            );
-            warnings.push(Diagnostic::new(
-                definition.tree[clause.left].span,
-                message,
-                "the first that applies is taken, so put the more special one first",
-            ));
+        if !matches!(role, Role::Halt)
+            && let Some(index) = (0..at).find(hides)
+        {
+            let (earlier, earlier_role) = clauses[index];
+            let (source, span) = files.locate(earlier.span);
+            let line = source.line_of(span.start);
+            let [name, other] = [role, earlier_role].map(Role::describe);
+            let message =
+                format!("{name} can never fire: {other} on line {line} always pre-empts it");
+            let hint = "the first that applies is taken, so put the more special one first";
+            warnings.push(Diagnostic::new(tree[clause.left].span, message, hint));
         }
     }
     warnings
 }
 
+/// The forms that a rule builds and that no pattern takes apart.
 fn never_matched(definition: &Definition) -> Vec<Diagnostic> {
     let Definition { tree, grammar, .. } = definition;
-    let forms = |roots: Vec<NodeId>| -> Vec<(FormId, Span)> {
-        let all = roots.into_iter().flat_map(|root| tree.walk(root));
-        all.filter_map(|it| {
-            if let Node::Form(form) = tree[it].node { Some((form, tree[it].span)) } else { None }
-        })
-        .collect()
-    };
-    let running = || {
-        definition.clauses().filter(|it| !definition.terms.iter().any(|term| term.span == it.span))
-    };
-    let mut matched: HashSet<FormId> =
-        running().flat_map(|it| forms(it.sides()[0].clone())).map(|it| it.0).collect();
+    let mut matched = HashSet::new();
+    for clause in definition.clauses() {
+        if !definition.terms.iter().any(|term| term.span == clause.span) {
+            let [patterns, _] = clause.sides();
+            let nodes = patterns.into_iter().flat_map(|pattern| tree.walk(pattern));
+            matched.extend(nodes.filter_map(|id| tree[id].node.form()));
+        }
+    }
     // The notation itself takes lists and contexts apart.
     for sort in grammar.sort_ids() {
-        matched.extend(grammar[sort].list.map(|it| grammar[it.cons].form));
-        matched.extend(
-            grammar.signatures_of(sort).filter(|_| grammar[sort].is_context).map(|it| it.form),
-        );
+        matched.extend(grammar[sort].list.map(|list| grammar[list.cons].form));
+        if grammar[sort].is_context {
+            matched.extend(grammar.signatures_of(sort).map(|signature| signature.form));
+        }
     }
-    let built = definition
-        .rules
-        .iter()
-        .flat_map(|rule| forms(vec![rule.clause.result]).into_iter().map(move |it| (rule, it)));
-    let unmatched =
-        built.filter(|(_, (form, _))| grammar[*form].arity > 0 && matched.insert(*form));
-    let warning = |(rule, (form, span)): (&Transition, (FormId, Span))| {
-        let message = format!(
-            "`{}` builds `{}`, and nothing takes it apart",
-            rule.name,
-            grammar.written(grammar[form].signatures[0])
-        );
-        Diagnostic::new(span, message, "a rule with this form on its left may be missing")
-    };
-    unmatched.map(warning).collect()
+    let mut warnings = Vec::new();
+    for rule in &definition.rules {
+        for id in tree.walk(rule.clause.result) {
+            if let Node::Form(form) = tree[id].node
+                && grammar[form].arity > 0
+                && matched.insert(form)
+            {
+                let form = grammar.written(grammar[form].signatures[0]);
+                let message =
+                    format!("`{}` builds `{form}`, and nothing takes it apart", rule.name);
+                let hint = "a rule with this form on its left may be missing";
+                warnings.push(Diagnostic::new(tree[id].span, message, hint));
+            }
+        }
+    }
+    warnings
 }
 
-/// Words in the grammar that are literals, but look like metavariables. `used` are the words of the other items.
+/// Literals of the grammar that look like metavariables. `used` are the words of the other items.
 pub fn literals(grammar: &Grammar, words: &[Element], used: &HashSet<String>) -> Vec<Diagnostic> {
-    let mut seen = HashSet::new();
-    let suspicious = |word: &Element| {
-        let terminal = grammar.terminal(&word.sign)?;
-        let bare = word.text.trim_end_matches(|c: char| c.is_numeric() || c == '\'');
-        let leads = grammar.form_ids().any(|it| {
-            grammar.literals(it).next() == Some(terminal) && grammar[it].symbols[0] != Symbol::Slot
-        });
-        let near = nearest(bare, grammar.roots.keys().map(|it| &**it)).first().copied();
-        let is_letter = bare.chars().count() == 1 && !leads;
-        let is_slip = !used.contains(&word.text)
-            && near.is_some_and(|it| {
-                it.len() > 2
-                    || (!leads
-                        && bare.chars().count() <= 2
-                        && !matches!(bare, "in" | "of" | "do" | "as" | "to" | "or"))
-            });
-        let hint = format!(
-            "{}declare it with `{bare} ::= …`; if you meant a literal, write `\"{}\"`",
-            near.filter(|_| is_slip)
-                .map(|it| format!("did you mean `{it}`? Or "))
-                .unwrap_or_default(),
-            word.text
-        );
-        (is_letter || is_slip).then(|| {
-            Diagnostic::new(
-                word.span,
-                format!("`{}` is not a metavariable, so it is a literal", word.text),
-                hint,
-            )
-        })
+    let suspicious = |Element { text, sign, span, .. }: &Element| {
+        let first = Symbol::Literal(grammar.terminal(sign)?);
+        let starts_form = grammar.forms.iter().any(|form| form.symbols.first() == Some(&first));
+        let bare = text.trim_end_matches(|c: char| c.is_numeric() || c == '\'');
+        let is_letter = bare.chars().count() == 1 && !starts_form;
+        let is_short = !starts_form
+            && bare.chars().count() <= 2
+            && !matches!(bare, "in" | "of" | "do" | "as" | "to" | "or");
+        let near = nearest(bare, grammar.root_names()).first().copied();
+        let guess = match near {
+            Some(near) if !used.contains(text) && (near.len() > 2 || is_short) => {
+                format!("did you mean `{near}`? Or ")
+            }
+            _ if is_letter => String::new(),
+            _ => return None,
+        };
+        let message = format!("`{text}` is not a metavariable, so it is a literal");
+        let hint =
+            format!("declare it with `{bare} ::= …`; if you meant a literal, write `\"{text}\"`");
+        Some(Diagnostic::new(*span, message, guess + &hint))
     };
-    words
-        .iter()
-        .filter(|it| seen.insert(&it.text))
-        .take(2_000)
-        .filter_map(suspicious)
-        .take(MAX_WARNINGS)
-        .collect()
+    let mut seen = HashSet::new();
+    let distinct = words.iter().filter(|word| seen.insert(&word.text));
+    distinct.take(2_000).filter_map(suspicious).take(MAX_WARNINGS).collect()
 }

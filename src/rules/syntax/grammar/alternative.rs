@@ -1,5 +1,6 @@
 //! The tokens of a grammar line as literals and words, cut into alternatives.
 
+use super::Piece;
 use crate::rules::syntax::lexer::{Kind, Token, is_closing, is_opening, is_operator_character};
 use crate::rules::syntax::spelling::canonical;
 use crate::text::Span;
@@ -22,6 +23,10 @@ impl Element {
         self.sign == sign && !self.quoted
     }
 
+    pub fn piece(&self) -> Piece {
+        Piece { text: self.text.clone(), spaced: self.spaced }
+    }
+
     /// By how much it changes the depth of brackets.
     pub fn nesting(&self) -> isize {
         isize::from(is_opening(&self.sign)) - isize::from(is_closing(&self.sign))
@@ -31,13 +36,16 @@ impl Element {
 /// What each token stands for, where that is not itself. An empty sign joins the token before it.
 fn brackets(tokens: &[Token]) -> Vec<Option<&'static str>> {
     let mut signs = vec![None; tokens.len()];
-    let is = |at: usize, text: &str| tokens.get(at).is_some_and(|it| it.is(text));
-    let joined = |at: usize| tokens.get(at).is_some_and(|it| it.joined);
+    let is = |at: usize, text: &str| tokens.get(at).is_some_and(|token| token.is(text));
+    let joined = |at: usize| tokens.get(at).is_some_and(|token| token.joined);
     let is_operand = |token: &Token| token.kind != Kind::Sign || token.closes();
-    let (mut angles, mut squares) = (Vec::<(usize, bool)>::new(), Vec::new());
-    for (at, token) in
-        tokens.iter().enumerate().filter(|it| it.1.kind == Kind::Sign && !it.1.quoted)
-    {
+    // Open brackets. Each `<` has a flag that says whether the next bar cancels it.
+    let mut angles = Vec::<(usize, bool)>::new();
+    let mut squares = Vec::new();
+    for (at, token) in tokens.iter().enumerate() {
+        if token.kind != Kind::Sign || token.quoted {
+            continue;
+        }
         let before = at.checked_sub(1).map(|before| &tokens[before]);
         match &*token.text {
             "<" if !is(at + 1, "|")
@@ -49,13 +57,16 @@ fn brackets(tokens: &[Token]) -> Vec<Option<&'static str>> {
                     angles.push((at, follows_operand && token.joined));
                 }
             }
-            "|" => drop(angles.pop_if(|open| open.1)),
-            ">" if !before
-                .is_some_and(|it| it.is("|") || (token.joined && (it.is("-") || it.is("=")))) =>
+            "|" => drop(angles.pop_if(|&mut (_, is_tentative)| is_tentative)),
+            ">" if !before.is_some_and(|last| {
+                last.is("|") || (token.joined && (last.is("-") || last.is("=")))
+            }) =>
             {
                 let is_infix =
-                    !token.joined && tokens.get(at + 1).is_some_and(|it| it.kind == Kind::Word);
-                if let Some((open, _)) = angles.pop_if(|open| !is_infix || !joined(open.0 + 1)) {
+                    !token.joined && tokens.get(at + 1).is_some_and(|next| next.kind == Kind::Word);
+                if let Some((open, _)) =
+                    angles.pop_if(|&mut (open, _)| !is_infix || !joined(open + 1))
+                {
                     (signs[open], signs[at]) = (Some("⟨"), Some("⟩"));
                 }
             }
@@ -71,7 +82,7 @@ fn brackets(tokens: &[Token]) -> Vec<Option<&'static str>> {
                         (Some("⟦"), Some(""), Some("⟧"), Some(""));
                 }
             }
-            "}" if token.joined && before.is_some_and(|it| it.is("{")) => {
+            "}" if token.joined && before.is_some_and(|last| last.is("{")) => {
                 (signs[at - 1], signs[at]) = (Some("∅"), Some(""))
             }
             _ => {}
@@ -83,13 +94,13 @@ fn brackets(tokens: &[Token]) -> Vec<Option<&'static str>> {
 pub fn elements(tokens: &[Token]) -> Vec<Element> {
     let (signs, mut elements) = (brackets(tokens), Vec::<Element>::new());
     let is_operator = |at: usize| {
-        tokens
-            .get(at)
-            .is_some_and(|it| it.kind == Kind::Sign && it.text.starts_with(is_operator_character))
-            && signs[at].is_none()
+        let is_sign = |token: &Token| {
+            token.kind == Kind::Sign && token.text.starts_with(is_operator_character)
+        };
+        tokens.get(at).is_some_and(is_sign) && signs[at].is_none()
     };
-    // In `+|-|*` the bars part alternatives, and in `|>` and `||` they do not.
-    let parts = |at: usize| {
+    // In `+|-|*` the bars separate alternatives, and in `|>` and `||` they do not.
+    let separates = |at: usize| {
         let is_other = |at: usize| is_operator(at) && tokens[at].text != "|";
         tokens[at].is("|")
             && tokens[at].joined
@@ -100,7 +111,7 @@ pub fn elements(tokens: &[Token]) -> Vec<Element> {
     for (at, token) in tokens.iter().enumerate() {
         let continues = at > 0 && token.joined && token.quoted == tokens[at - 1].quoted && {
             let pair = [&*tokens[at - 1].text, &*token.text];
-            (is_operator(at - 1) && is_operator(at) && !parts(at) && !parts(at - 1))
+            (is_operator(at - 1) && is_operator(at) && !separates(at) && !separates(at - 1))
                 || matches!(pair, [".", "."] | ["/", "\\"] | ["\\", "/"])
         };
         match elements.last_mut() {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     BUILT_IN_SORTS, Element, Form, FormId, Function, Grammar, Piece, Signature, SignatureId, Sort,
-    SortId, Symbol, alternatives, laid_out,
+    SortId, Symbol, alternatives, count_slots, laid_out,
 };
 use crate::rules::syntax::spelling::metavariable;
 use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
@@ -38,9 +38,7 @@ impl Part {
 
     fn piece(&self) -> Piece {
         match self {
-            Part::Literal(_, element) => {
-                Piece { text: element.text.clone(), spaced: element.spaced }
-            }
+            Part::Literal(_, element) => element.piece(),
             Part::Slot(_, piece) => piece.clone(),
         }
     }
@@ -58,6 +56,10 @@ fn shape(parts: &[Part]) -> Vec<Symbol> {
     parts.iter().map(Part::symbol).collect()
 }
 
+fn layout(parts: &[Part]) -> Vec<Piece> {
+    parts.iter().map(Part::piece).collect()
+}
+
 enum Alternative {
     Sort(SortId),
     Signature(SignatureId),
@@ -65,6 +67,7 @@ enum Alternative {
     Written(Vec<Part>, Span),
 }
 
+#[derive(Default)]
 pub struct Builder {
     pub grammar: Grammar,
     alternatives: Vec<Vec<Alternative>>,
@@ -78,23 +81,19 @@ pub struct Builder {
 impl Builder {
     /// The grammar, and the sort of states.
     pub fn build(declarations: &[Declaration]) -> (Builder, Option<SortId>) {
-        let mut builder = Builder {
-            grammar: Grammar::default(),
-            alternatives: Vec::new(),
-            whole: FxHashMap::default(),
-            errors: Vec::new(),
-            words: Vec::new(),
-        };
+        let mut builder = Builder::default();
         builder.built_in();
         let (mut state, mut layers) = (None, FxHashMap::default());
-        let declared: Vec<_> =
-            declarations.iter().map(|it| builder.declare(it, &mut state, &mut layers)).collect();
+        let declared: Vec<_> = declarations
+            .iter()
+            .map(|line| builder.declare(line, &mut state, &mut layers))
+            .collect();
         for (declaration, sort) in declarations.iter().zip(declared) {
             if let Err(error) = sort.and_then(|sort| builder.read(declaration, sort)) {
                 builder.errors.push(error);
             }
         }
-        if let Err(error) = builder.settle() {
+        if let Err(error) = builder.assign_signatures() {
             builder.errors.push(error);
         }
         if builder.errors.is_empty() {
@@ -159,7 +158,7 @@ impl Builder {
     fn form(&mut self, symbols: Vec<Symbol>) -> FormId {
         let forms = &mut self.grammar.forms;
         *self.grammar.shapes.entry(symbols).or_insert_with_key(|symbols| {
-            let arity = symbols.iter().filter(|&&it| it == Symbol::Slot).count();
+            let arity = count_slots(symbols);
             forms.push(Form { symbols: symbols.clone(), arity, ..Form::default() });
             FormId(forms.len() as u32 - 1)
         })
@@ -167,7 +166,7 @@ impl Builder {
 
     fn signature(&mut self, form: FormId, slots: Vec<SortId>, layout: Vec<Piece>) -> SignatureId {
         let known = &self.grammar[form].signatures;
-        known.iter().copied().find(|&it| self.grammar[it].slots == slots).unwrap_or_else(|| {
+        known.iter().copied().find(|&id| self.grammar[id].slots == slots).unwrap_or_else(|| {
             let (id, known) = (
                 SignatureId(self.grammar.signatures.len() as u32),
                 &mut self.grammar.forms[form.index()].signatures,
@@ -191,7 +190,7 @@ impl Builder {
         layers: &mut FxHashMap<SortId, usize>,
     ) -> Parsed<SortId> {
         let Declaration { names, body, span, layer } = declaration;
-        let adds = alternatives(body).iter().any(|it| matches!(it, [only] if only.is("…")));
+        let adds = has_lone(&alternatives(body), "…");
         let old = names
             .first()
             .map_or(*state, |first| self.grammar.roots.get(&metavariable(&first.text)).copied());
@@ -200,22 +199,15 @@ impl Builder {
         let sort = match old {
             Some(old) if adds => old,
             None if adds => {
-                let hint = format!(
-                    "`…` stands for the alternatives that a sort has already; {}",
-                    suggest(name, self.grammar.roots.keys().map(|it| &**it))
-                );
-                return Err(Diagnostic::new(
-                    place,
-                    format!("there is no sort `{name}` to add to"),
-                    hint,
-                ));
+                let near = suggest(name, self.grammar.root_names());
+                let hint =
+                    format!("`…` stands for the alternatives that a sort has already; {near}");
+                let message = format!("there is no sort `{name}` to add to");
+                return Err(Diagnostic::new(place, message, hint));
             }
             Some(old) if names.is_empty() && layers[&old] == *layer => {
-                return Err(Diagnostic::new(
-                    place,
-                    "there is a `state` line already",
-                    "give all the forms on one line, with `|` between them",
-                ));
+                let hint = "give all the forms on one line, with `|` between them";
+                return Err(Diagnostic::new(place, "there is a `state` line already", hint));
             }
             _ => self.sort(name, false),
         };
@@ -226,17 +218,12 @@ impl Builder {
         if names.is_empty() {
             *state = Some(sort);
         }
-        for name in names {
-            if *self.grammar.roots.entry(metavariable(&name.text)).or_insert(sort) != sort {
+        for Element { text, span, .. } in names {
+            if *self.grammar.roots.entry(metavariable(text)).or_insert(sort) != sort {
                 let hint = format!(
-                    "to add to that sort, write `{} ::= … | more`; or pick another letter",
-                    name.text
+                    "to add to that sort, write `{text} ::= … | more`; or pick another letter"
                 );
-                return Err(Diagnostic::new(
-                    name.span,
-                    format!("`{}` is declared twice", name.text),
-                    hint,
-                ));
+                return Err(Diagnostic::new(*span, format!("`{text}` is declared twice"), hint));
             }
         }
         Ok(sort)
@@ -247,7 +234,7 @@ impl Builder {
             return Err(too_many(beyond.span, "200 symbols in one alternative"));
         }
         let mut open = Vec::new();
-        for element in elements.iter().filter(|it| !it.quoted) {
+        for element in elements.iter().filter(|element| !element.quoted) {
             match element.nesting() {
                 1 => open.push(element),
                 -1 if open.pop().is_none() => return Err(unbalanced(element, "closes nothing")),
@@ -257,15 +244,9 @@ impl Builder {
         if let Some(element) = open.first() {
             return Err(unbalanced(element, "is never closed"));
         }
-        let part = |element: &Element| match self
-            .grammar
-            .sort_named(&element.text)
-            .filter(|_| element.is_word && !element.quoted)
-        {
-            Some(sort) => {
-                Part::Slot(sort, Piece { text: element.text.clone(), spaced: element.spaced })
-            }
-            None => {
+        let part = |element: &Element| match self.grammar.sort_named(&element.text) {
+            Some(sort) if element.is_word && !element.quoted => Part::Slot(sort, element.piece()),
+            _ => {
                 Part::Literal(Symbol::Literal(self.grammar.intern(&element.sign)), element.clone())
             }
         };
@@ -274,8 +255,7 @@ impl Builder {
 
     fn read(&mut self, declaration: &Declaration, sort: SortId) -> Parsed<()> {
         let all = alternatives(&declaration.body);
-        let has = |word: &str| all.iter().any(|it| matches!(it, [only] if only.is(word)));
-        let has_booleans = has("true") && has("false");
+        let has_booleans = has_lone(&all, "true") && has_lone(&all, "false");
         for (index, elements) in all.iter().enumerate() {
             let span = elements
                 .first()
@@ -284,11 +264,9 @@ impl Builder {
             let read = match elements {
                 [] if index == 0 && all.len() > 1 => continue,
                 [] => {
-                    return Err(Diagnostic::new(
-                        span,
-                        "an alternative is empty",
-                        "give the empty case a name, such as `ε` or `nil`; a literal bar is written `\"|\"`",
-                    ));
+                    let hint = "give the empty case a name, such as `ε` or `nil`; \
+                                a literal bar is written `\"|\"`";
+                    return Err(Diagnostic::new(span, "an alternative is empty", hint));
                 }
                 [only] if only.is("…") => continue,
                 [only] if has_booleans && (only.is("true") || only.is("false")) => {
@@ -298,7 +276,7 @@ impl Builder {
                 [map, open, key, comma, value, close]
                     if map.is("map") && open.is("(") && comma.is(",") && close.is(")") =>
                 {
-                    vec![Alternative::Map([self.known(key)?, self.known(value)?])]
+                    vec![Alternative::Map([self.sort_of(key)?, self.sort_of(value)?])]
                 }
                 _ => match &self.parts(elements)?[..] {
                     [Part::Slot(other, _)] => vec![Alternative::Sort(*other)],
@@ -309,10 +287,14 @@ impl Builder {
                         return Err(error);
                     }
                     parts => {
-                        let words = parts.iter().filter_map(|it| {
-                            if let Part::Literal(_, it) = it { Some(it) } else { None }
-                        });
-                        self.words.extend(words.filter(|it| it.is_word && !it.quoted).cloned());
+                        for part in parts {
+                            if let Part::Literal(_, word) = part
+                                && word.is_word
+                                && !word.quoted
+                            {
+                                self.words.push(word.clone());
+                            }
+                        }
                         self.whole.entry(shape(parts)).or_insert_with(|| slots(parts));
                         vec![Alternative::Written(parts.to_vec(), span)]
                     }
@@ -323,30 +305,33 @@ impl Builder {
         Ok(())
     }
 
-    pub fn known(&self, word: &Element) -> Parsed<SortId> {
+    pub fn sort_of(&self, word: &Element) -> Parsed<SortId> {
         self.grammar.sort_named(&word.text).ok_or_else(|| {
-            let names = self.grammar.roots.keys().map(|it| &**it).chain(BUILT_IN_SORTS);
-            Diagnostic::new(
-                word.span,
-                format!("there is no sort `{}`", word.text),
-                suggest(&word.text, names),
-            )
+            let hint = suggest(&word.text, self.grammar.root_names().chain(BUILT_IN_SORTS));
+            Diagnostic::new(word.span, format!("there is no sort `{}`", word.text), hint)
         })
     }
 
     /// Gives each written alternative its signature, now that all the shapes are known.
-    fn settle(&mut self) -> Parsed<()> {
+    fn assign_signatures(&mut self) -> Parsed<()> {
         for index in 0..self.alternatives.len() {
             let sort = SortId(index as u32);
-            let is_nullary = |it: &Alternative| matches!(it, Alternative::Written(parts, _) if slots(parts).is_empty());
+            let is_nullary = |alternative: &Alternative| match alternative {
+                Alternative::Written(parts, _) => slots(parts).is_empty(),
+                _ => false,
+            };
             let may_be_list = self.alternatives[index].len() == 2
                 && self.alternatives[index].iter().any(is_nullary);
             for alternative in std::mem::take(&mut self.alternatives[index]) {
                 let settled = match alternative {
                     Alternative::Written(parts, span) => {
-                        let parts =
-                            if may_be_list { self.itemised(parts, sort, span)? } else { parts };
-                        vec![self.written(parts, sort, span)?]
+                        let parts = if may_be_list {
+                            self.group_list_item(parts, sort, span)?
+                        } else {
+                            parts
+                        };
+                        let parts = self.decomposed(parts, span)?;
+                        vec![self.enter(&parts, sort, span)?]
                     }
                     Alternative::Map(slots) => {
                         let empty = vec![Piece { text: "∅".to_owned(), spaced: false }];
@@ -371,10 +356,12 @@ impl Builder {
     }
 
     /// In `(x, v) :: E`, makes the item a form of its own.
-    fn itemised(&mut self, parts: Vec<Part>, sort: SortId, span: Span) -> Parsed<Vec<Part>> {
-        let is_rest = |part: &Part| matches!(part, Part::Slot(it, _) if *it == sort);
-        let is_sign =
-            |part: &Part| matches!(part, Part::Literal(_, it) if !it.is_word && it.nesting() == 0);
+    fn group_list_item(&mut self, parts: Vec<Part>, sort: SortId, span: Span) -> Parsed<Vec<Part>> {
+        let is_rest = |part: &Part| matches!(part, Part::Slot(own, _) if *own == sort);
+        let is_sign = |part: &Part| match part {
+            Part::Literal(_, sign) => !sign.is_word && sign.nesting() == 0,
+            Part::Slot(..) => false,
+        };
         Ok(match &parts[..] {
             [item @ .., sign, rest]
                 if item.len() > 1 && is_sign(sign) && is_rest(rest) && !item[0].is("λ") =>
@@ -390,8 +377,8 @@ impl Builder {
 
     /// A slot that takes only what `parts` describe.
     fn nested(&mut self, parts: &[Part], span: Span) -> Parsed<Part> {
-        let text = laid_out(&parts.iter().map(Part::piece).collect::<Vec<_>>());
-        let known = self.grammar.sorts.iter().position(|it| it.anonymous && it.name == text);
+        let text = laid_out(&layout(parts));
+        let known = self.grammar.sorts.iter().position(|sort| sort.anonymous && sort.name == text);
         let sort = match known {
             Some(index) => SortId(index as u32),
             None => {
@@ -405,30 +392,24 @@ impl Builder {
         Ok(Part::Slot(sort, Piece { text, spaced: parts[0].piece().spaced }))
     }
 
-    fn written(&mut self, parts: Vec<Part>, sort: SortId, span: Span) -> Parsed<SignatureId> {
-        let parts = self.decomposed(parts, span)?;
-        self.enter(&parts, sort, span)
-    }
-
     fn enter(&mut self, parts: &[Part], sort: SortId, span: Span) -> Parsed<SignatureId> {
         let form = self.form(shape(parts));
-        let signature = self.signature(form, slots(parts), parts.iter().map(Part::piece).collect());
-        let names = parts
-            .iter()
-            .filter(|it| it.symbol() == Symbol::Slot)
-            .map(|it| metavariable(&it.piece().text));
+        let signature = self.signature(form, slots(parts), layout(parts));
+        let slots = parts.iter().filter(|part| part.symbol() == Symbol::Slot);
+        let names = slots.map(|slot| metavariable(&slot.piece().text));
         self.grammar.sorts[sort.index()].slot_names.entry(signature).or_insert(names.collect());
-        match () {
-            _ if self.grammar[signature].place >= MAX_OVERLOADS => {
-                Err(too_many(span, "64 alternatives with the same literals"))
-            }
-            _ if signature.index() >= MAX_SIGNATURES => Err(too_many(span, "10,000 alternatives")),
-            _ if self.alternatives.len() > MAX_SORTS => Err(too_many(span, "1,000 sorts")),
-            _ => Ok(signature),
+        if self.grammar[signature].place >= MAX_OVERLOADS {
+            Err(too_many(span, "64 alternatives with the same literals"))
+        } else if signature.index() >= MAX_SIGNATURES {
+            Err(too_many(span, "10,000 alternatives"))
+        } else if self.alternatives.len() > MAX_SORTS {
+            Err(too_many(span, "1,000 sorts"))
+        } else {
+            Ok(signature)
         }
     }
 
-    /// Finds the other forms inside an alternative, as `λx. M` is in `⟨λx. M, ρ⟩` and `+` in `E + M`.
+    /// Finds the forms inside an alternative: `λx. M` in `⟨λx. M, ρ⟩`, or `+` in `E + M`.
     fn decomposed(&mut self, mut parts: Vec<Part>, span: Span) -> Parsed<Vec<Part>> {
         let is_divider = |part: &Part| [",", ";", "|"].iter().any(|sign| part.is(sign));
         let mut at = 0;
@@ -447,7 +428,7 @@ impl Builder {
             let only_groups = parts[at - 1].is("(")
                 && parts[end].is(")")
                 && (at == 1 || parts[at - 1].piece().spaced || parts[at - 2].nesting() == 1);
-            let has_literal = inner.iter().any(|it| it.symbol() != Symbol::Slot);
+            let has_literal = inner.iter().any(|part| part.symbol() != Symbol::Slot);
             if !self.whole.contains_key(&shape(inner))
                 || (only_groups && (!has_literal || inner.len() == 1))
                 || inner[0].is("▢")
@@ -458,21 +439,27 @@ impl Builder {
                 (parts, at) = (inner.to_vec(), 0);
                 continue;
             }
-            let (mut slot, range) =
-                (self.nested(inner, span)?, if only_groups { at - 1..end + 1 } else { at..end });
-            if let (Part::Slot(_, piece), true) = (&mut slot, only_groups) {
-                (piece.text, piece.spaced) =
-                    (format!("({})", piece.text), parts[at - 1].piece().spaced);
+            let mut slot = self.nested(inner, span)?;
+            let range = if only_groups { at - 1..end + 1 } else { at..end };
+            if only_groups && let Part::Slot(_, piece) = &mut slot {
+                piece.text = format!("({})", piece.text);
+                piece.spaced = parts[at - 1].piece().spaced;
             }
             parts.splice(range, [slot]);
         }
-        for at in (0..parts.len()).filter(|_| parts.len() > 1).collect::<Vec<_>>() {
+        if parts.len() <= 1 {
+            return Ok(parts);
+        }
+        for at in 0..parts.len() {
             let (literal, mut general) = (parts[at].symbol(), shape(&parts));
             general[at] = Symbol::Slot;
-            let slot = general[..at].iter().filter(|&&it| it == Symbol::Slot).count();
+            let slot = count_slots(&general[..at]);
             let is_operator = literal != Symbol::Slot
                 && !parts[at].is("▢")
-                && self.whole.get(&general).is_some_and(|sorts| self.lists(sorts[slot], literal));
+                && self
+                    .whole
+                    .get(&general)
+                    .is_some_and(|sorts| self.has_operator(sorts[slot], literal));
             if is_operator {
                 parts[at] = self.nested(&parts[at..=at], span)?;
             }
@@ -481,17 +468,18 @@ impl Builder {
     }
 
     /// Whether `sort` has nothing but single literals, and this is one.
-    fn lists(&self, sort: SortId, literal: Symbol) -> bool {
+    fn has_operator(&self, sort: SortId, literal: Symbol) -> bool {
         let symbols = self.alternatives[sort.index()].iter().map(|alternative| match alternative {
             Alternative::Written(parts, _) if parts.len() == 1 => Some(parts[0].symbol()),
-            Alternative::Signature(it) => {
-                self.grammar.lone_literal(self.grammar[*it].form).map(Symbol::Literal)
+            Alternative::Signature(id) => {
+                self.grammar.lone_literal(self.grammar[*id].form).map(Symbol::Literal)
             }
             _ => None,
         });
         symbols.collect::<Option<Vec<_>>>().is_some_and(|all| all.contains(&literal))
     }
 
+    /// Gives each sort the signatures of the sorts that it includes.
     fn flatten(&mut self, declarations: &[Declaration]) {
         for sort in self.grammar.sort_ids() {
             let (mut seen, mut pending) = (self.grammar.no_sorts(), vec![(sort, 0)]);
@@ -504,11 +492,8 @@ impl Builder {
                         pending.push((other, 0))
                     }
                     Alternative::Signature(signature) => {
-                        let names = self.grammar[from]
-                            .slot_names
-                            .get(&signature)
-                            .filter(|it| !it.is_empty())
-                            .cloned();
+                        let names = self.grammar[from].slot_names.get(&signature);
+                        let names = names.filter(|names| !names.is_empty()).cloned();
                         let own = &mut self.grammar.sorts[sort.index()];
                         if own.signatures.insert(signature) {
                             own.slot_names.extend(names.map(|names| (signature, names)));
@@ -519,12 +504,14 @@ impl Builder {
             }
             let name = &self.grammar[sort].name;
             if self.grammar[sort].signatures.is_empty() {
-                let place =
-                    declarations.iter().flat_map(|it| it.names.first()).find(|it| it.text == *name);
-                let span = place.map_or_else(|| declarations[0].span, |it| it.span);
+                let mut words = declarations.iter().filter_map(|line| line.names.first());
+                let span = words
+                    .find(|word| word.text == *name)
+                    .map_or_else(|| declarations[0].span, |word| word.span);
+                let message = format!("the sort `{name}` has no values");
                 self.errors.push(Diagnostic::new(
                     span,
-                    format!("the sort `{name}` has no values"),
+                    message,
                     "its alternatives only name each other",
                 ));
             }
@@ -540,64 +527,59 @@ impl Builder {
         let mut head = head.to_vec();
         // `E⟦e⟧` may be a function although `E` is a sort.
         head[0].quoted |= head.get(1).is_some_and(|next| next.nesting() == 1 && !next.spaced);
-        let (parts, result) = (self.parts(&head)?, self.known(result)?);
+        let (parts, result) = (self.parts(&head)?, self.sort_of(result)?);
         let mut depth = 0;
         for (element, part) in head.iter().zip(&parts) {
             depth += element.nesting();
             if depth > 0 && element.is_word && !element.quoted && part.symbol() != Symbol::Slot {
-                self.known(element)?;
+                self.sort_of(element)?;
             }
         }
-        let (symbols, parameters, layout) =
-            (shape(&parts), slots(&parts), parts.iter().map(Part::piece).collect::<Vec<_>>());
-        let name =
-            head.iter().zip(&symbols).find(|(it, symbol)| it.is_word && **symbol != Symbol::Slot);
-        let name = name.map_or_else(|| laid_out(&layout), |it| it.0.text.clone());
-        if self
-            .grammar
+        let (symbols, parameters, layout) = (shape(&parts), slots(&parts), layout(&parts));
+        let word = head
+            .iter()
+            .zip(&symbols)
+            .find(|(word, symbol)| word.is_word && **symbol != Symbol::Slot);
+        let name = word.map_or_else(|| laid_out(&layout), |(word, _)| word.text.clone());
+        let grammar = &mut self.grammar;
+        if grammar
             .functions
             .iter()
-            .any(|it| it.symbols == symbols && it.parameters == parameters)
+            .any(|old| old.symbols == symbols && old.parameters == parameters)
         {
+            let hint = "declare it once; its equations may stand anywhere";
             return Err(Diagnostic::new(
                 span,
                 format!("the function `{name}` is declared twice"),
-                "declare it once; its equations may stand anywhere",
+                hint,
             ));
         }
-        if symbols == [Symbol::Slot]
-            || self.grammar.shapes.get(&symbols).is_some_and(|&it| {
-                self.grammar[it].signatures.iter().any(|&it| self.grammar[it].slots == parameters)
-            })
-        {
-            return Err(Diagnostic::new(
-                span,
-                format!("`{name}` is in the grammar already"),
-                "give the function another name",
-            ));
+        let clashes = |&form: &FormId| grammar.overloads(form).any(|old| old.slots == parameters);
+        if symbols == [Symbol::Slot] || grammar.shapes.get(&symbols).is_some_and(clashes) {
+            let message = format!("`{name}` is in the grammar already");
+            return Err(Diagnostic::new(span, message, "give the function another name"));
         }
-        self.grammar.functions.push(Function { name, symbols, layout, parameters, result });
-        if self.grammar.functions.len() > MAX_SORTS {
-            Err(too_many(span, "1,000 functions"))
-        } else {
-            Ok(())
+        grammar.functions.push(Function { name, symbols, layout, parameters, result });
+        if grammar.functions.len() > MAX_SORTS {
+            return Err(too_many(span, "1,000 functions"));
         }
+        Ok(())
     }
 }
 
 fn slots(parts: &[Part]) -> Vec<SortId> {
-    parts
-        .iter()
-        .filter_map(|it| if let Part::Slot(sort, _) = it { Some(*sort) } else { None })
-        .collect()
+    let sort = |part: &Part| if let Part::Slot(sort, _) = *part { Some(sort) } else { None };
+    parts.iter().filter_map(sort).collect()
+}
+
+/// Whether one of `alternatives` is just `word`.
+fn has_lone(alternatives: &[&[Element]], word: &str) -> bool {
+    alternatives.iter().any(|elements| matches!(elements, [only] if only.is(word)))
 }
 
 fn no_result(span: Span) -> Diagnostic {
-    Diagnostic::new(
-        span,
-        "a function is declared with the sort of its result",
-        "write it as `function compile(M, g) : c`, and its equations on lines of their own",
-    )
+    let hint = "write it as `function compile(M, g) : c`, and its equations on lines of their own";
+    Diagnostic::new(span, "a function is declared with the sort of its result", hint)
 }
 
 fn too_many(span: Span, limit: &str) -> Diagnostic {
@@ -605,11 +587,9 @@ fn too_many(span: Span, limit: &str) -> Diagnostic {
 }
 
 fn unbalanced(bracket: &Element, fault: &str) -> Diagnostic {
-    let hint = format!(
-        "balance the brackets; a bracket that stands alone is written `\"{}\"`",
-        bracket.text
-    );
-    Diagnostic::new(bracket.span, format!("this `{}` {fault}", bracket.text), hint)
+    let text = &bracket.text;
+    let hint = format!("balance the brackets; a bracket that stands alone is written `\"{text}\"`");
+    Diagnostic::new(bracket.span, format!("this `{text}` {fault}"), hint)
 }
 
 /// A sort whose one alternative is `int` or `nmae` was meant to be a built-in one.

@@ -1,5 +1,5 @@
-//! A machine's grammar. A *form* is a constructor: literals with slots between them. A *signature* is a
-//! form with a sort for each slot, and a *sort* is a set of signatures.
+//! A machine's grammar. A *form* is a constructor: literals with slots between them. A *signature*
+//! is a form with a sort for each slot, and a *sort* is a set of signatures.
 
 mod alternative;
 mod builder;
@@ -170,8 +170,9 @@ macro_rules! indexing {
     )*};
 }
 
-indexing!(Terminal => terminals: String, FormId => forms: Form, SignatureId => signatures: Signature,
-    SortId => sorts: Sort, FunctionId => functions: Function);
+indexing!(Terminal => terminals: String, FormId => forms: Form,
+    SignatureId => signatures: Signature, SortId => sorts: Sort,
+    FunctionId => functions: Function);
 
 impl Grammar {
     pub fn terminal(&self, text: &str) -> Option<Terminal> {
@@ -219,6 +220,26 @@ impl Grammar {
         Class::with_capacity(self.sorts.len())
     }
 
+    pub fn all_sorts(&self) -> Class {
+        let mut all = self.no_sorts();
+        all.insert_range(..);
+        all
+    }
+
+    pub fn root_names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.roots.keys().map(String::as_str)
+    }
+
+    /// The signatures of a form.
+    pub fn overloads(&self, form: FormId) -> impl Iterator<Item = &Signature> + Clone {
+        self[form].signatures.iter().map(|&id| &self[id])
+    }
+
+    /// Whether some sort in `sorts` has the form.
+    pub fn occurs_in(&self, form: FormId, sorts: &Class) -> bool {
+        self[form].signatures.iter().any(|id| !self.holders[id.index()].is_disjoint(sorts))
+    }
+
     pub fn signatures_of(&self, sort: SortId) -> impl Iterator<Item = &Signature> + Clone {
         self[sort].signatures.iter().map(|&id| &self[id])
     }
@@ -231,24 +252,24 @@ impl Grammar {
         self[sort].supersorts.contains(wider.index())
     }
 
+    pub fn is_equivalent(&self, sort: SortId, other: SortId) -> bool {
+        self.is_within(sort, other) && self.is_within(other, sort)
+    }
+
     pub fn overlaps(&self, sort: SortId, other: SortId) -> bool {
         self[sort].overlapping.contains(other.index())
     }
 
     /// The sorts of the keys and the values, if the sort has nothing but maps.
     pub fn map(&self, sort: SortId) -> Option<[SortId; 2]> {
-        let signatures = &self[sort].signatures;
-        let map = self
-            .signatures_of(sort)
-            .take(2)
-            .find(|it| it.form == FormId::MAP)
-            .filter(|_| signatures.len() == 2)?;
-        Some([map.slots[0], map.slots[1]])
+        let map =
+            self.signatures_of(sort).take(2).find(|signature| signature.form == FormId::MAP)?;
+        (self[sort].signatures.len() == 2).then(|| [map.slots[0], map.slots[1]])
     }
 
     /// Whether all that the sort has is single literals, such as `+ | - | *`.
     pub fn is_operator_sort(&self, sort: SortId) -> bool {
-        self.signatures_of(sort).all(|it| self.lone_literal(it.form).is_some())
+        self.signatures_of(sort).all(|signature| self.lone_literal(signature.form).is_some())
     }
 
     pub fn lone_literal(&self, form: FormId) -> Option<Terminal> {
@@ -257,14 +278,15 @@ impl Grammar {
 
     /// The word by which people would name a form, if it has one.
     pub fn keyword(&self, form: FormId) -> Option<&str> {
-        self.literals(form).map(|it| &*self[it]).find(|it| it.starts_with(char::is_alphabetic))
+        self.literals(form)
+            .map(|word| &*self[word])
+            .find(|word| word.starts_with(char::is_alphabetic))
     }
 
     pub fn literals(&self, form: FormId) -> impl Iterator<Item = Terminal> {
-        self[form]
-            .symbols
-            .iter()
-            .filter_map(|it| if let Symbol::Literal(it) = it { Some(*it) } else { None })
+        self[form].symbols.iter().filter_map(|symbol| {
+            if let Symbol::Literal(symbol) = symbol { Some(*symbol) } else { None }
+        })
     }
 
     /// A signature as the grammar writes it.
@@ -283,11 +305,8 @@ impl Grammar {
         let (mut found, mut pending) = (self.no_sorts(), vec![sort]);
         while let Some(sort) = pending.pop() {
             if !found.put(sort.index()) {
-                pending.extend(
-                    self.signatures_of(sort)
-                        .flat_map(|it| &it.slots)
-                        .filter(|it| !found.contains(it.index())),
-                );
+                let slots = self.signatures_of(sort).flat_map(|signature| &signature.slots);
+                pending.extend(slots.filter(|slot| !found.contains(slot.index())));
             }
         }
         found
@@ -295,14 +314,10 @@ impl Grammar {
 
     /// The smallest of `class` for which `is_wanted` holds.
     pub fn narrowest(&self, class: &Class, is_wanted: impl Fn(SortId) -> bool) -> Option<SortId> {
-        let sorts = class.ones().map(|it| SortId(it as u32)).filter(|&it| is_wanted(it));
         // A declared name says more to a reader than `integer`, or than a part of an alternative.
-        sorts.min_by_key(|&it| {
-            (
-                std::cmp::Reverse(self[it].supersorts.count_ones(..)),
-                self[it].anonymous,
-                it <= SortId::SEXP,
-            )
+        sorts_in(class).filter(|&sort| is_wanted(sort)).min_by_key(|&sort| {
+            let supersorts = self[sort].supersorts.count_ones(..);
+            (std::cmp::Reverse(supersorts), self[sort].anonymous, sort <= SortId::SEXP)
         })
     }
 
@@ -310,6 +325,14 @@ impl Grammar {
     pub fn hole_slot(&self, signature: &Signature) -> Option<usize> {
         signature.slots.iter().position(|&slot| self[slot].is_context)
     }
+}
+
+pub fn sorts_in(class: &Class) -> impl Iterator<Item = SortId> {
+    class.ones().map(|index| SortId(index as u32))
+}
+
+fn count_slots(symbols: &[Symbol]) -> usize {
+    symbols.iter().filter(|&&symbol| symbol == Symbol::Slot).count()
 }
 
 pub fn laid_out(layout: &[Piece]) -> String {

@@ -6,8 +6,9 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::productions::{Category, Index, Meaning, Production, Symbol};
-use super::{Goal, Parser};
+use super::productions::{Category, Meaning, Production, Symbol};
+use super::state::{Goal, Parser};
+use super::table::Index;
 use crate::rules::syntax::grammar::{FormId, SortId, Terminal};
 use crate::rules::syntax::lexer::{Kind, Token};
 use crate::rules::syntax::tree::{Node, NodeId, Operation};
@@ -16,13 +17,13 @@ use crate::rules::syntax::tree::{Node, NodeId, Operation};
 /// The notation's meaning of a sign, where the grammar has one too.
 pub const NOTATION: u32 = 2;
 /// A part that only may be of the sort that is wanted.
-pub const DOUBT: u32 = 20;
+pub const UNCERTAIN: u32 = 20;
 const AGAINST_PRECEDENCE: u32 = 200;
 pub const NARROWING: u32 = 10_000;
 pub const WRONG_SORT: u32 = 1_000_000;
 
-/// Work for each token that is not taken from the parser's reserve.
-const ALLOWANCE: u64 = 400;
+/// The work allowed for each token. Any more is taken from the parser's reserve.
+const WORK_PER_TOKEN: u64 = 400;
 
 pub const NONE: u32 = u32::MAX;
 
@@ -35,9 +36,9 @@ pub enum Pass {
     Unsorted,
 }
 
-/// What is known of a phrase beside its sorts.
+/// What kind of thing a phrase is at its outermost level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Face {
+pub enum Head {
     Meta(SortId),
     Wildcard,
     Form(FormId),
@@ -57,20 +58,23 @@ pub enum Origin {
     Made(usize, u32, Option<Operation>),
 }
 
+/// All that matters about a phrase to those around it. Phrases with one summary are merged.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Outline {
+pub struct Summary {
     pub start: u32,
     pub end: u32,
     pub category: Category,
+    /// Its sorts, as a number in `Parser::classes`.
     pub class: u32,
-    pub face: Face,
+    pub head: Head,
     /// The productions that it yields to, at its left end and its right.
     pub yields: [u32; 2],
+    /// It starts and ends with a slot.
     pub is_open: bool,
 }
 
 pub struct Phrase {
-    pub outline: Outline,
+    pub summary: Summary,
     pub origin: Origin,
     pub cost: u32,
     /// Another phrase that is as cheap.
@@ -90,6 +94,7 @@ pub struct Link {
     pub assumed: Option<SortId>,
 }
 
+/// An Earley item: a production, and how much of it has been read.
 #[derive(Clone, Copy)]
 pub struct Item {
     pub production: usize,
@@ -100,10 +105,18 @@ pub struct Item {
     /// The signatures that still fit. For the notation, a digest of the parts' sorts.
     pub viable: u64,
     yields_left: u32,
-    link: u32,
+    pub link: u32,
     cost: u32,
     /// The next item that waits at the same place.
     next: u32,
+}
+
+/// What waits at one position of the text.
+#[derive(Clone, Copy)]
+struct Waiting {
+    first_item: u32,
+    /// The categories that may start here, as bits.
+    categories: u8,
 }
 
 pub struct Chart<'c, 'g> {
@@ -115,14 +128,13 @@ pub struct Chart<'c, 'g> {
     pub phrases: Vec<Phrase>,
     pub links: Vec<Link>,
     items: Vec<Item>,
-    /// By position: the first item that waits there, and the categories that may start there.
-    waiting: Vec<(u32, u8)>,
+    waiting: Vec<Waiting>,
     /// The literals that start at each position, with where each ends.
     literals: Vec<(Terminal, u32)>,
     literals_from: Vec<u32>,
     /// Shorter phrases come first, so that a phrase's cost is final when it is used.
     agenda: BinaryHeap<(Reverse<u32>, u32, Reverse<u8>, u32)>,
-    known_phrases: FxHashMap<Outline, u32>,
+    known_phrases: FxHashMap<Summary, u32>,
     known_items: FxHashMap<(u32, u32, u32, u32, u64, u32), u32>,
     roots: Vec<usize>,
     /// The furthest position that any reading reached, and the literals that were wanted there.
@@ -133,7 +145,7 @@ pub struct Chart<'c, 'g> {
 }
 
 /// The categories that can start where `category` does, as bits.
-fn corners(category: Category) -> u8 {
+fn left_corners(category: Category) -> u8 {
     let condition =
         if category == Category::Conditions { 1 << Category::Condition as u8 } else { 0 };
     1 << category as u8 | 1 << Category::Term as u8 | condition
@@ -147,7 +159,7 @@ impl<'c, 'g> Chart<'c, 'g> {
         pass: Pass,
     ) -> Chart<'c, 'g> {
         let (count, room) = (tokens.len(), 2 * tokens.len().min(4096));
-        let allowance = ALLOWANCE * count as u64;
+        let allowance = WORK_PER_TOKEN * count as u64;
         let mut chart = Chart {
             index: parser.syntax.index(parser.mode),
             budget: allowance + parser.reserve / 2,
@@ -158,7 +170,7 @@ impl<'c, 'g> Chart<'c, 'g> {
             phrases: Vec::with_capacity(room),
             links: Vec::with_capacity(room),
             items: Vec::with_capacity(room),
-            waiting: vec![(NONE, 0); count + 1],
+            waiting: vec![Waiting { first_item: NONE, categories: 0 }; count + 1],
             literals: Vec::with_capacity(room),
             literals_from: Vec::with_capacity(count + 2),
             agenda: BinaryHeap::new(),
@@ -170,21 +182,25 @@ impl<'c, 'g> Chart<'c, 'g> {
             work: 0,
         };
         chart.find_literals();
-        chart.waiting[0].1 = corners(goal.category());
+        chart.waiting[0].categories = left_corners(goal.category());
         for at in 0..=count as u32 {
-            while let Some(&(_, _, _, phrase)) =
-                chart.agenda.peek().filter(|it| it.0.0 == at && !chart.is_exhausted())
+            while let Some(&(Reverse(end), _, _, phrase)) = chart.agenda.peek()
+                && end == at
+                && !chart.is_exhausted()
             {
                 chart.agenda.pop();
-                chart.known_phrases.remove(&chart.phrases[phrase as usize].outline);
-                chart.employ(phrase);
+                chart.known_phrases.remove(&chart.phrases[phrase as usize].summary);
+                chart.propagate(phrase);
             }
-            if chart.waiting[at as usize].1 != 0 && (at as usize) < count && !chart.is_exhausted() {
-                chart.begin(at);
+            if chart.waiting[at as usize].categories != 0
+                && (at as usize) < count
+                && !chart.is_exhausted()
+            {
+                chart.predict(at);
             }
             if chart.furthest <= at + 1
                 && chart.known_items.len() > 1024
-                && chart.waiting.get(at as usize + 1).is_some_and(|it| it.0 == NONE)
+                && chart.waiting.get(at as usize + 1).is_some_and(|next| next.first_item == NONE)
             {
                 chart.known_items.clear();
             }
@@ -208,7 +224,7 @@ impl<'c, 'g> Chart<'c, 'g> {
             self.literals_from.push(self.literals.len() as u32);
             spelled.clear();
             let joins =
-                |it: &&Token| token.kind == Kind::Sign && it.kind == Kind::Sign && it.joined;
+                |next: &&Token| token.kind == Kind::Sign && next.kind == Kind::Sign && next.joined;
             let run = [token].into_iter().chain(self.tokens[at + 1..].iter().take_while(joins));
             for (length, part) in
                 run.take(syntax.longest_sign).enumerate().filter(|_| token.kind != Kind::Name)
@@ -225,17 +241,28 @@ impl<'c, 'g> Chart<'c, 'g> {
         self.literals_from[at as usize] as usize..self.literals_from[at as usize + 1] as usize
     }
 
+    /// Whether no earlier spelling at `at` is of the same literal.
+    fn is_first_spelling(&self, at: u32, literal: usize) -> bool {
+        let (terminal, _) = self.literals[literal];
+        self.literals[self.literals_at(at).start..literal]
+            .iter()
+            .all(|&(other, _)| other != terminal)
+    }
+
+    pub fn summary(&self, phrase: u32) -> Summary {
+        self.phrases[phrase as usize].summary
+    }
+
     pub fn items_at(&self, at: u32) -> impl Iterator<Item = &Item> {
-        std::iter::successors(self.items.get(self.waiting[at as usize].0 as usize), |item| {
-            self.items.get(item.next as usize)
-        })
+        let first = self.items.get(self.waiting[at as usize].first_item as usize);
+        std::iter::successors(first, |item| self.items.get(item.next as usize))
     }
 
     fn wants(&self, at: u32, category: Category) -> bool {
-        self.waiting[at as usize].1 & 1 << category as u8 != 0
+        self.waiting[at as usize].categories & 1 << category as u8 != 0
     }
 
-    fn fresh(&self, production: usize, start: u32) -> Item {
+    fn initial_item(&self, production: usize, start: u32) -> Item {
         let viable = self.production(production).viable;
         Item {
             production,
@@ -251,16 +278,15 @@ impl<'c, 'g> Chart<'c, 'g> {
     }
 
     /// Starts whatever begins with the token at `at`.
-    fn begin(&mut self, at: u32) {
+    fn predict(&mut self, at: u32) {
         self.leaves(at);
         for literal in self.literals_at(at) {
-            for &production in &self.index.by_terminal[self.literals[literal].0.index()] {
-                // Of several spellings that start here, `advance` tries each.
-                let is_first = self.literals[self.literals_at(at).start..literal]
-                    .iter()
-                    .all(|it| it.0 != self.literals[literal].0);
+            // Of several spellings that start here, `advance` tries each.
+            let is_first = self.is_first_spelling(at, literal);
+            let (terminal, _) = self.literals[literal];
+            for &production in &self.index.by_terminal[terminal.index()] {
                 if is_first && self.wants(at, self.production(production).category) {
-                    self.advance(self.fresh(production, at), at);
+                    self.advance(self.initial_item(production, at), at);
                 }
             }
         }
@@ -276,7 +302,7 @@ impl<'c, 'g> Chart<'c, 'g> {
     /// Takes `item` over its literals, to its next slot or its end.
     fn advance(&mut self, item: Item, at: u32) {
         self.work += 1;
-        // Any terms can be the first parts of some form, so without a literal they are no progress.
+        // Any term can be the first part of some form, so only a literal counts as progress.
         let is_begun = item.slot == 0
             || item.dot > item.slot
             || item.dot == self.production(item.production).symbols.len();
@@ -289,34 +315,28 @@ impl<'c, 'g> Chart<'c, 'g> {
             Some(&symbol) => symbol,
         };
         let may_match = !matches!(symbol, Symbol::Joined(_))
-            || self.tokens.get(at as usize).is_some_and(|it| it.joined);
+            || self.tokens.get(at as usize).is_some_and(|token| token.joined);
         for literal in self.literals_at(at) {
             let (terminal, end) = self.literals[literal];
             if Some(terminal) == symbol.terminal() && may_match {
                 let mut next = Item { dot: item.dot + 1, ..item };
                 if let Symbol::Operator(_, form) = symbol {
                     let class = self.parser.form_class(form, 1);
-                    let outline = Outline::closed(at, end, class, Face::Form(form));
-                    let phrase = self.push(Phrase::leaf(outline, Node::Form(form), 0));
+                    let summary = Summary::closed(at, end, class, Head::Form(form));
+                    let phrase = self.push(Phrase::leaf(summary, Node::Form(form), 0));
                     (next.link, next.slot) = (self.link(phrase, item.link, None), item.slot + 1);
                 }
                 self.advance(next, end);
             }
         }
         if at == self.furthest && is_begun {
-            self.missed.extend(symbol.terminal().map(|it| (it, item.production)));
+            self.missed.extend(symbol.terminal().map(|terminal| (terminal, item.production)));
         }
     }
 
     fn wait(&mut self, item: Item, at: u32, category: Category) {
-        let key = (
-            at,
-            item.production as u32,
-            item.dot as u32,
-            item.start,
-            item.viable,
-            item.yields_left,
-        );
+        let Item { production, dot, start, viable, yields_left, .. } = item;
+        let key = (at, production as u32, dot as u32, start, viable, yields_left);
         match self.known_items.entry(key) {
             Entry::Occupied(known) => {
                 let known = &mut self.items[*known.get() as usize];
@@ -328,10 +348,10 @@ impl<'c, 'g> Chart<'c, 'g> {
                 }
             }
             Entry::Vacant(place) => {
-                let (first, wanted) = &mut self.waiting[at as usize];
-                self.items.push(Item { next: *first, ..item });
-                (*first, *wanted) =
-                    (*place.insert(self.items.len() as u32 - 1), *wanted | corners(category));
+                let waiting = &mut self.waiting[at as usize];
+                self.items.push(Item { next: waiting.first_item, ..item });
+                waiting.first_item = *place.insert(self.items.len() as u32 - 1);
+                waiting.categories |= left_corners(category);
             }
         }
     }
@@ -348,23 +368,25 @@ impl<'c, 'g> Chart<'c, 'g> {
 
     /// The parts that end in `link`, first to last.
     pub fn parts(&self, link: u32) -> Vec<Link> {
-        let mut parts: Vec<Link> = std::iter::successors(self.links.get(link as usize), |it| {
-            self.links.get(it.before as usize)
-        })
-        .copied()
-        .collect();
+        let before = |link: &Link| self.links.get(link.before as usize).copied();
+        let last = self.links.get(link as usize).copied();
+        let mut parts: Vec<Link> = std::iter::successors(last, before).collect();
         parts.reverse();
         parts
     }
 
+    pub fn summaries(&self, link: u32) -> Vec<Summary> {
+        self.parts(link).iter().map(|part| self.summary(part.phrase)).collect()
+    }
+
     /// Enters a phrase, unless one that looks the same from outside is cheaper.
-    pub fn offer(&mut self, phrase: Phrase) {
-        let outline = phrase.outline;
+    pub fn add_phrase(&mut self, phrase: Phrase) {
+        let summary = phrase.summary;
         self.work += 1;
-        if self.pass == Pass::Strict && self.is_dead_end(outline) {
+        if self.pass == Pass::Strict && self.is_dead_end(summary) {
             return;
         }
-        match self.known_phrases.get(&outline).map(|&known| known as usize) {
+        match self.known_phrases.get(&summary).map(|&known| known as usize) {
             Some(known) if phrase.cost < self.phrases[known].cost => self.phrases[known] = phrase,
             Some(known) if phrase.cost == self.phrases[known].cost => {
                 self.phrases[known].rival = self.push(phrase)
@@ -372,71 +394,68 @@ impl<'c, 'g> Chart<'c, 'g> {
             Some(_) => {}
             None => {
                 let id = self.push(phrase);
-                self.known_phrases.insert(outline, id);
-                self.agenda.push((
-                    Reverse(outline.end),
-                    outline.start,
-                    Reverse(outline.category as u8),
-                    id,
-                ));
+                self.known_phrases.insert(summary, id);
+                let Summary { start, end, category, .. } = summary;
+                self.agenda.push((Reverse(end), start, Reverse(category as u8), id));
             }
         }
     }
 
-    /// Whether all that could follow the phrase would take only its end. Without this, `a; b; c; …` would
-    /// be read from every statement to every later one.
-    fn is_dead_end(&self, outline: Outline) -> bool {
-        let Some(next) = self.tokens.get(outline.end as usize).filter(|_| outline.yields[1] != 0)
+    /// Whether all that could follow the phrase would take only its end. Without this, `a; b; c; …`
+    /// would be read from every statement to every later one.
+    fn is_dead_end(&self, summary: Summary) -> bool {
+        let Some(next) = self.tokens.get(summary.end as usize).filter(|_| summary.yields[1] != 0)
         else {
             return false;
         };
-        let yields = self.parser.yields.get(outline.yields[1]);
-        let all_yield = |productions: &[usize]| productions.iter().all(|&it| yields.contains(it));
-        let mut literals =
-            self.literals[self.literals_at(outline.end)].iter().map(|it| it.0.index());
+        let yields = self.parser.yields.get(summary.yields[1]);
+        let all_yield = |productions: &[usize]| productions.iter().all(|&id| yields.contains(id));
+        let literals = &self.literals[self.literals_at(summary.end)];
+        let mut literals = literals.iter().map(|(terminal, _)| terminal.index());
         let starts_term = next.kind != Kind::Sign
             || self.parser.syntax.has_lists
             || "_…?.#-".contains(&*next.text)
-            || literals.clone().any(|it| !self.index.by_terminal[it].is_empty());
-        literals.all(|it| !self.index.inner.contains(it) && all_yield(&self.index.after_slot[it]))
-            && (!starts_term || (!self.index.has_inner_slots && all_yield(&self.index.slots_only)))
+            || literals.clone().any(|literal| !self.index.by_terminal[literal].is_empty());
+        let index = self.index;
+        literals
+            .all(|literal| !index.inner.contains(literal) && all_yield(&index.after_slot[literal]))
+            && (!starts_term || (!index.has_inner_slots && all_yield(&index.slots_only)))
     }
 
-    /// Gives a phrase to all that wait for it, and to the productions that start with one.
-    fn employ(&mut self, phrase: u32) {
-        let Outline { start, end, category, .. } = self.phrases[phrase as usize].outline;
-        let fits = |sort: Option<SortId>| {
-            sort.is_none_or(|it| self.parser.is(self.phrases[phrase as usize].outline, it))
+    /// Gives a phrase to the items that wait for one, and to the productions that start with one.
+    fn propagate(&mut self, phrase: u32) {
+        let summary @ Summary { start, end, category, .. } = self.summary(phrase);
+        let may_start_goal = || match self.goal {
+            Goal::Term(Some(sort)) | Goal::Transition { left: Some(sort), .. } => {
+                self.parser.is(summary, sort)
+            }
+            _ => true,
         };
-        if start == 0
-            && (category != Category::Term
-                || matches!(self.goal, Goal::Term(sort) | Goal::Transition { left: sort, .. } if fits(sort))
-                || matches!(self.goal, Goal::Equation { .. }))
-        {
+        if start == 0 && (category != Category::Term || may_start_goal()) {
             self.reach(end);
         }
         if start == 0 && end as usize == self.tokens.len() && category == self.goal.category() {
             self.roots.push(phrase as usize);
         }
-        let mut next = self.waiting[start as usize].0;
+        let mut next = self.waiting[start as usize].first_item;
         while let Some(&item) = self.items.get(next as usize) {
             self.take(item, phrase);
             next = item.next;
         }
-        let (index, literals) = (self.index, self.literals_at(end));
-        for literal in literals.clone() {
-            let terminal = self.literals[literal].0;
-            if self.literals[literals.start..literal].iter().all(|it| it.0 != terminal) {
-                index.after_slot[terminal.index()].iter().for_each(|&it| self.extend(it, phrase));
+        let index = self.index;
+        for literal in self.literals_at(end) {
+            let (terminal, _) = self.literals[literal];
+            if self.is_first_spelling(end, literal) {
+                index.after_slot[terminal.index()].iter().for_each(|&id| self.extend(id, phrase));
             }
         }
-        index.slots_only.iter().for_each(|&it| self.extend(it, phrase));
+        index.slots_only.iter().for_each(|&id| self.extend(id, phrase));
     }
 
     /// Starts `production` with `phrase` as its first part.
     fn extend(&mut self, production: usize, phrase: u32) {
-        let (start, own) =
-            (self.phrases[phrase as usize].outline.start, self.production(production));
+        let Summary { start, end, .. } = self.summary(phrase);
+        let own = self.production(production);
         let tolerates = |item: &Item| {
             let waiter = self.production(item.production);
             item.dot + 1 < waiter.symbols.len() || !own.yields_left.contains(item.production)
@@ -447,31 +466,32 @@ impl<'c, 'g> Chart<'c, 'g> {
                 || !own.opens_left()
                 || self.items_at(start).any(tolerates)
         };
-        let next = self.tokens.get(self.phrases[phrase as usize].outline.end as usize);
+        let next = self.tokens.get(end as usize);
         let may_go_on =
-            own.meaning != Meaning::Operate || next.is_some_and(|it| it.kind == Kind::Word);
+            own.meaning != Meaning::Operate || next.is_some_and(|next| next.kind == Kind::Word);
         if may_go_on && self.wants(start, own.category) && is_welcome() {
-            self.take(self.fresh(production, start), phrase);
+            self.take(self.initial_item(production, start), phrase);
         }
     }
 
+    /// Moves `item` over its next slot, if `phrase` can stand there.
     fn take(&mut self, item: Item, phrase: u32) {
         self.work += 1;
-        let (production, Phrase { outline, cost, .. }) =
-            (self.production(item.production), &self.phrases[phrase as usize]);
-        let (outline, mut cost) = (*outline, item.cost.saturating_add(*cost));
-        if production.symbols[item.dot] != Symbol::Slot(outline.category) {
+        let production = self.production(item.production);
+        let summary = self.summary(phrase);
+        let mut cost = item.cost.saturating_add(self.phrases[phrase as usize].cost);
+        if production.symbols[item.dot] != Symbol::Slot(summary.category) {
             return;
         }
         if item.slot == 1
-            && matches!(outline.face, Face::Form(form) if production.specialised.contains(&form))
+            && matches!(summary.head, Head::Form(form) if production.specialised.contains(&form))
         {
             return;
         }
         let (is_first, is_last) = (item.dot == 0, item.dot + 1 == production.symbols.len());
         let yields = |side: usize| {
-            outline.yields[side] != 0
-                && self.parser.yields.get(outline.yields[side]).contains(item.production)
+            summary.yields[side] != 0
+                && self.parser.yields.get(summary.yields[side]).contains(item.production)
         };
         if (is_first && yields(1)) || (is_last && yields(0)) {
             if self.pass == Pass::Strict {
@@ -479,74 +499,47 @@ impl<'c, 'g> Chart<'c, 'g> {
             }
             cost = cost.saturating_add(AGAINST_PRECEDENCE);
         }
-        let Some((viable, assumed, doubt)) = self.fit(&item, outline) else { return };
-        let yields_left = if is_first { outline.yields[0] } else { item.yields_left };
-        let (link, cost) = (self.link(phrase, item.link, assumed), cost.saturating_add(doubt));
-        self.advance(
-            Item {
-                dot: item.dot + 1,
-                slot: item.slot + 1,
-                viable,
-                yields_left,
-                link,
-                cost,
-                ..item
-            },
-            outline.end,
-        );
+        let Some((viable, assumed, penalty)) = self.fit(&item, summary) else { return };
+        let yields_left = if is_first { summary.yields[0] } else { item.yields_left };
+        let link = self.link(phrase, item.link, assumed);
+        let cost = cost.saturating_add(penalty);
+        let item = Item { dot: item.dot + 1, slot: item.slot + 1, ..item };
+        self.advance(Item { viable, yields_left, link, cost, ..item }, summary.end);
     }
 
     fn complete(&mut self, item: Item, end: u32) {
         let production = self.production(item.production);
-        let last = self
-            .links
-            .get(item.link as usize)
-            .map(|it| self.phrases[it.phrase as usize].outline.yields[1]);
-        let yields = [
-            if production.opens_left() {
-                self.parser.union(item.yields_left, item.production, false)
-            } else {
-                0
-            },
-            if production.opens_right() {
-                self.parser.union(last.unwrap_or(0), item.production, true)
-            } else {
-                0
-            },
-        ];
-        let (sorted, is_faulty) = match self.sort(&item, item.link) {
-            Some(sorted) => (sorted, false),
+        let mut yields = [0; 2];
+        if production.opens_left() {
+            yields[0] = self.parser.union(item.yields_left, item.production, false);
+        }
+        if production.opens_right() {
+            let last = self.links.get(item.link as usize);
+            let inner = last.map_or(0, |last| self.summary(last.phrase).yields[1]);
+            yields[1] = self.parser.union(inner, item.production, true);
+        }
+        let (inferred, is_faulty) = match self.sort(&item) {
+            Some(inferred) => (inferred, false),
             None if self.pass == Pass::Unsorted && production.meaning != Meaning::Operate => {
                 (self.unsorted(production, end - item.start), true)
             }
             None => return,
         };
         let is_open = production.opens_left() && production.opens_right();
-        let outline = Outline {
-            start: item.start,
-            end,
-            category: production.category,
-            class: sorted.class,
-            face: sorted.face,
-            yields,
-            is_open,
-        };
-        let origin = Origin::Made(item.production, item.link, sorted.operation);
-        self.offer(Phrase {
-            outline,
-            origin,
-            cost: item.cost.saturating_add(sorted.cost),
-            rival: NONE,
-            is_faulty,
-        });
+        let (class, head) = (inferred.class, inferred.head);
+        let category = production.category;
+        let summary = Summary { start: item.start, end, category, class, head, yields, is_open };
+        let origin = Origin::Made(item.production, item.link, inferred.operation);
+        let cost = item.cost.saturating_add(inferred.cost);
+        self.add_phrase(Phrase { summary, origin, cost, rival: NONE, is_faulty });
     }
 
     /// The cheapest reading of the whole text.
     pub fn best(&mut self) -> Option<usize> {
         let cost = |&root: &usize| {
-            let Phrase { outline, cost, .. } = self.phrases[root];
+            let Phrase { summary, cost, .. } = self.phrases[root];
             match self.goal {
-                Goal::Term(Some(sort)) if !self.parser.is(outline, sort) => {
+                Goal::Term(Some(sort)) if !self.parser.is(summary, sort) => {
                     (self.pass == Pass::Unsorted).then(|| (cost.saturating_add(WRONG_SORT), root))
                 }
                 _ => Some((cost, root)),
@@ -559,27 +552,24 @@ impl<'c, 'g> Chart<'c, 'g> {
         {
             self.phrases[root].rival = rival as u32;
         }
-        costs.first().map(|it| it.1)
+        costs.first().map(|&(_, root)| root)
     }
 }
 
-impl Outline {
-    pub fn closed(start: u32, end: u32, class: u32, face: Face) -> Outline {
-        Outline {
-            start,
-            end,
-            category: Category::Term,
-            class,
-            face,
-            yields: [0; 2],
-            is_open: false,
-        }
+impl Summary {
+    pub fn is_computed(self) -> bool {
+        matches!(self.head, Head::Computed | Head::Call(_))
+    }
+
+    pub fn closed(start: u32, end: u32, class: u32, head: Head) -> Summary {
+        let category = Category::Term;
+        Summary { start, end, category, class, head, yields: [0; 2], is_open: false }
     }
 }
 
 impl Phrase {
-    pub fn leaf(outline: Outline, node: Node, cost: u32) -> Phrase {
-        Phrase { outline, origin: Origin::Leaf(node), cost, rival: NONE, is_faulty: false }
+    pub fn leaf(summary: Summary, node: Node, cost: u32) -> Phrase {
+        Phrase { summary, origin: Origin::Leaf(node), cost, rival: NONE, is_faulty: false }
     }
 }
 
@@ -587,10 +577,10 @@ impl Parser<'_> {
     /// The set `yields`, with what `production` yields to at one end.
     fn union(&mut self, yields: u32, production: usize, right: bool) -> u32 {
         *self.unions.entry((yields, production as u32, right)).or_insert_with(|| {
-            let (own, mut all) =
-                (&self.syntax.productions[production], (**self.yields.get(yields)).clone());
+            let own = &self.syntax.productions[production];
+            let mut all = (**self.yields.get(yields)).clone();
             all.union_with(if right { &own.yields_right } else { &own.yields_left });
-            self.yields.number(&all)
+            self.yields.intern(&all)
         })
     }
 }

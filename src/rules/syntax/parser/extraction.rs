@@ -1,8 +1,7 @@
 //! From the cheapest reading in the chart to a tree.
 
-use super::Category;
-use super::chart::{Chart, Face, Link, NONE, Origin};
-use super::productions::Meaning;
+use super::chart::{Chart, Head, Link, NONE, Origin};
+use super::productions::{Category, Meaning};
 use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::lexer::span_of;
 use crate::rules::syntax::tree::{Entry, Node, NodeId, Operation};
@@ -10,8 +9,8 @@ use crate::text::{Diagnostic, MAX_NESTING, Parsed, Span, deeper};
 
 impl Chart<'_, '_> {
     pub fn span(&self, phrase: u32) -> Span {
-        let outline = self.phrases[phrase as usize].outline;
-        span_of(&self.tokens[outline.start as usize..outline.end as usize])
+        let summary = self.summary(phrase);
+        span_of(&self.tokens[summary.start as usize..summary.end as usize])
     }
 
     pub fn extract(&mut self, root: usize) -> Parsed<NodeId> {
@@ -38,10 +37,8 @@ impl Chart<'_, '_> {
         if let Origin::Made(_, mut at, _) = self.phrases[phrase as usize].origin {
             while let Some(&link) = self.links.get(at as usize) {
                 if link.rival != NONE {
-                    pairs.push(
-                        [at, link.rival]
-                            .map(|it| self.parts(it).iter().map(|it| it.phrase).collect()),
-                    );
+                    let phrases = |link| self.parts(link).iter().map(|part| part.phrase).collect();
+                    pairs.push([at, link.rival].map(phrases));
                 }
                 at = link.before;
             }
@@ -58,38 +55,32 @@ impl Chart<'_, '_> {
     }
 
     fn add(&mut self, phrase: u32, node: Node, parts: Vec<NodeId>) -> NodeId {
-        let (span, class) = (
-            self.span(phrase),
-            self.parser.classes.get(self.phrases[phrase as usize].outline.class).clone(),
-        );
+        self.add_at(self.span(phrase), self.summary(phrase).class, node, parts)
+    }
+
+    fn add_at(&mut self, span: Span, class: u32, node: Node, parts: Vec<NodeId>) -> NodeId {
+        let class = self.parser.classes.get(class).clone();
         self.parser.tree.add(Entry { node, parts, span, class })
     }
 
     fn part(&mut self, link: Link, depth: Option<usize>) -> Parsed<NodeId> {
         let part = self.term(link.phrase, depth)?;
         let Some(sort) = link.assumed else { return Ok(part) };
-        let (span, class) = (
-            self.span(link.phrase),
-            self.parser.classes.get(self.parser.above[sort.index()]).clone(),
-        );
+        let span = self.span(link.phrase);
         self.parser.narrowed.push((span, sort));
-        Ok(self.parser.tree.add(Entry {
-            node: Node::Operation(Operation::Narrow(sort)),
-            parts: vec![part],
-            span,
-            class,
-        }))
+        let narrow = Node::Operation(Operation::Narrow(sort));
+        Ok(self.add_at(span, self.parser.sort_classes[sort.index()], narrow, vec![part]))
     }
 
-    /// The items of a production that repeats on its left, such as a map's entries, without recursion.
+    /// The items of a left-recursive production, such as a map's entries, found by a loop.
     fn repeated(&mut self, mut phrase: u32, depth: Option<usize>) -> Parsed<Vec<NodeId>> {
-        let (category, mut items) = (self.phrases[phrase as usize].outline.category, Vec::new());
+        let (category, mut items) = (self.summary(phrase).category, Vec::new());
         while let Origin::Made(production, link, _) = self.phrases[phrase as usize].origin {
             if depth.is_some() {
                 self.refuse_rivals(phrase)?;
             }
             let links = self.parts(link);
-            let more = self.phrases[links[0].phrase as usize].outline.category == category;
+            let more = self.summary(links[0].phrase).category == category;
             for &link in links[usize::from(more)..].iter().rev() {
                 items.push(self.part(link, depth)?);
             }
@@ -118,8 +109,8 @@ impl Chart<'_, '_> {
         };
         let mut parts = Vec::with_capacity(links.len());
         for link in links {
-            let outline = self.phrases[link.phrase as usize].outline;
-            if matches!(outline.face, Face::Entries(..)) || outline.category == Category::Conditions
+            let summary = self.summary(link.phrase);
+            if matches!(summary.head, Head::Entries(..)) || summary.category == Category::Conditions
             {
                 parts.extend(self.repeated(link.phrase, depth)?);
             } else {
@@ -139,14 +130,8 @@ impl Chart<'_, '_> {
                 if meaning == Meaning::Last {
                     let class = self.parser.form_class(FormId::NIL, 1);
                     let end = self.span(phrase).end;
-                    let (span, class) =
-                        (Span { start: end - 1, end }, self.parser.classes.get(class).clone());
-                    parts.push(self.parser.tree.add(Entry {
-                        node: Node::Form(FormId::NIL),
-                        parts: Vec::new(),
-                        span,
-                        class,
-                    }));
+                    let span = Span { start: end - 1, end };
+                    parts.push(self.add_at(span, class, Node::Form(FormId::NIL), Vec::new()));
                 }
                 Node::Form(FormId::PAIR)
             }
@@ -167,7 +152,7 @@ impl Chart<'_, '_> {
                 } else {
                     [term, replacement, name]
                 };
-                parts = order.map(|it| parts[it]).into();
+                parts = order.map(|at| parts[at]).into();
                 Node::Operation(operation)
             }
             (_, Some(operation)) => Node::Operation(operation),

@@ -2,60 +2,33 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::productions::{Meaning, Production};
+use super::productions::{Level, Meaning, Production};
 use crate::rules::syntax::grammar::{Grammar, SortId, Terminal};
 use crate::rules::syntax::lexer::is_opening;
 
-/// From loosest to tightest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
-    Comma,
-    Sequence,
-    /// `λx. M`, `if … else N` and `:=`, which reach as far right as they can.
-    Reaching,
-    Infix,
-    Or,
-    And,
-    Comparison,
-    Sum,
-    Product,
-    /// A keyword and one part.
-    Prefix,
-    Juxtaposition,
-    /// `[N/x]M`
-    TightPrefix,
-    Postfix,
-    Closed,
+fn groups_right(level: Level) -> bool {
+    level <= Level::Infix
 }
 
-impl Level {
-    fn groups_right(self) -> bool {
-        self <= Level::Infix
-    }
-
-    pub fn of_sign(sign: &str) -> Level {
-        match sign {
-            "," => Level::Comma,
-            ";" => Level::Sequence,
-            ":=" => Level::Reaching,
-            "∨" | "or" => Level::Or,
-            "∧" | "and" => Level::And,
-            "<" | "≤" | ">" | "≥" | "==" | "=" | "≠" => Level::Comparison,
-            "+" | "-" => Level::Sum,
-            "*" | "×" | "/" | "÷" | "%" => Level::Product,
-            _ => Level::Infix,
-        }
+fn level_of_sign(sign: &str) -> Level {
+    match sign {
+        "," => Level::Comma,
+        ";" => Level::Sequence,
+        ":=" => Level::Reaching,
+        "∨" | "or" => Level::Or,
+        "∧" | "and" => Level::And,
+        "<" | "≤" | ">" | "≥" | "==" | "=" | "≠" => Level::Comparison,
+        "+" | "-" => Level::Sum,
+        "*" | "×" | "/" | "÷" | "%" => Level::Product,
+        _ => Level::Infix,
     }
 }
 
 fn level(production: &Production, grammar: &Grammar) -> Level {
-    let of = |sign: Terminal| Level::of_sign(grammar.moved.get(&sign).unwrap_or(&grammar[sign]));
-    let first = production.symbols.iter().find_map(|it| it.terminal());
-    let after_part = production
-        .symbols
-        .iter()
-        .skip_while(|it| it.terminal().is_some())
-        .any(|it| it.terminal().is_some());
+    let of = |sign: Terminal| level_of_sign(grammar.moved.get(&sign).unwrap_or(&grammar[sign]));
+    let terminals = || production.symbols.iter().map(|symbol| symbol.terminal());
+    let first = terminals().flatten().next();
+    let after_part = terminals().skip_while(Option::is_some).any(|terminal| terminal.is_some());
     match (production.opens_left(), production.opens_right(), first) {
         (false, false, _) => Level::Closed,
         (.., Some(sign)) if grammar.moved.contains_key(&sign) => of(sign),
@@ -64,7 +37,8 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
         (true, true, Some(sign)) => of(sign),
         (true, true, None) if production.meaning == Meaning::Operate => Level::Comparison,
         (true, true, None) => {
-            let signs = production.specialised.iter().filter_map(|&it| grammar.lone_literal(it));
+            let signs =
+                production.specialised.iter().filter_map(|&form| grammar.lone_literal(form));
             signs.map(of).min().unwrap_or(Level::Juxtaposition)
         }
         _ if matches!(production.meaning, Meaning::Substitute(_)) => Level::TightPrefix,
@@ -73,35 +47,35 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
     }
 }
 
-/// Gives each production its level, and the productions that it yields to. Two forms compete only if
-/// the sorts allow one at the open end of the other, so `k;f ▷ e` needs no brackets.
-pub fn settle(productions: &mut [Production], grammar: &Grammar) {
-    productions.iter_mut().for_each(|it| it.level = level(it, grammar));
+/// Gives each production its level, and the productions that it yields to. Two forms compete only
+/// if the sorts allow one at the open end of the other, so `k;f ▷ e` needs no brackets.
+pub fn assign(productions: &mut [Production], grammar: &Grammar) {
+    productions.iter_mut().for_each(|own| own.level = level(own, grammar));
     let open: Vec<usize> =
-        (0..productions.len()).filter(|&it| productions[it].level != Level::Closed).collect();
+        (0..productions.len()).filter(|&id| productions[id].level != Level::Closed).collect();
     let at_an_end = ends(productions, &open, grammar);
     let up_to = |is_wanted: &dyn Fn(&Production) -> bool| -> FixedBitSet {
-        open.iter().copied().filter(|&it| is_wanted(&productions[it])).collect()
+        open.iter().copied().filter(|&id| is_wanted(&productions[id])).collect()
     };
     let mut tighter = std::collections::BTreeMap::new();
     let mut found = Vec::new();
     for &id in &open {
         let own = &productions[id];
         let [right, left] = tighter.entry(own.level).or_insert_with(|| {
-            let binds = |it: &Production, right: bool| {
-                it.level > own.level || (it.level == own.level && it.level.groups_right() == right)
+            let binds = |other: &Production, right: bool| {
+                other.level > own.level
+                    || (other.level == own.level && groups_right(other.level) == right)
             };
             [
-                up_to(&|it| it.opens_left() && binds(it, true)),
-                up_to(&|it| it.opens_right() && binds(it, false)),
+                up_to(&|other| other.opens_left() && binds(other, true)),
+                up_to(&|other| other.opens_right() && binds(other, false)),
             ]
         });
         let competing = |tighter: &FixedBitSet, slot: fn(&[SortId]) -> Option<&SortId>| {
             let mut possible = FixedBitSet::with_capacity(productions.len());
-            own.signatures
-                .iter()
-                .filter_map(|it| slot(it))
-                .for_each(|sort| possible.union_with(&at_an_end[sort.index()]));
+            for sort in own.signatures.iter().filter_map(|slots| slot(slots)) {
+                possible.union_with(&at_an_end[sort.index()]);
+            }
             if own.signatures.is_empty() {
                 possible.insert_range(..);
             }
@@ -126,7 +100,7 @@ fn ends(productions: &[Production], open: &[usize], grammar: &Grammar) -> Vec<Fi
     for &id in open {
         let production = &productions[id];
         let Meaning::Form(form) = production.meaning else {
-            found.iter_mut().for_each(|it| it.insert(id));
+            found.iter_mut().for_each(|set| set.insert(id));
             continue;
         };
         for &signature in &grammar[form].signatures {
@@ -137,13 +111,13 @@ fn ends(productions: &[Production], open: &[usize], grammar: &Grammar) -> Vec<Fi
             ];
             for sort in grammar.holders[signature.index()].ones() {
                 found[sort].insert(id);
-                next[sort].extend(edges.iter().flatten().map(|it| it.index()));
+                next[sort].extend(edges.iter().flatten().map(|edge| edge.index()));
             }
         }
     }
     for through in 0..next.len() {
         let onward = next[through].clone();
-        next.iter_mut().filter(|it| it.contains(through)).for_each(|it| it.union_with(&onward));
+        next.iter_mut().filter(|set| set.contains(through)).for_each(|set| set.union_with(&onward));
     }
     let gather = |(own, next): (&FixedBitSet, &FixedBitSet)| {
         next.ones().fold(own.clone(), |mut all, sort| {

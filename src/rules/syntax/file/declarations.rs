@@ -1,0 +1,164 @@
+//! The first pass over a file: the items that make its grammar.
+
+use super::definition::PANES;
+use super::items::{Item, Items, Kind};
+use crate::rules::syntax::grammar::{
+    Builder, Declaration, Element, Grammar, SortId, elements, sorts_in,
+};
+use crate::rules::syntax::lexer;
+use crate::rules::syntax::spelling::metavariable;
+use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
+
+/// No more mistakes than this are reported.
+pub const MAX_ERRORS: usize = 50;
+
+pub struct Declared {
+    pub grammar: Grammar,
+    pub states: SortId,
+    /// It is missing if the `load` line is, or has a mistake.
+    pub programs: Option<SortId>,
+    pub panes: [Vec<String>; 5],
+    /// The literal words of the grammar.
+    pub words: Vec<Element>,
+    /// The mistakes that do not stop the second pass.
+    pub errors: Vec<Diagnostic>,
+}
+
+/// `end` is where to point at a missing line.
+pub fn read(items: &Items, end: Span) -> Result<Declared, Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    let mut sorts = Vec::new();
+    for item in items.select(Kind::declares_sort) {
+        sorts.extend(report(sort(item), &mut errors));
+    }
+    let (mut builder, states) = Builder::build(&sorts);
+    errors.append(&mut builder.errors);
+    let states = states.filter(|_| errors.is_empty());
+    errors.extend(require(items, "state", "state ⟨M, ρ, κ⟩", end));
+    errors.extend(require(items, "load", "load M → ⟨M, ∅, mt⟩", end));
+    let loads = items.latest("load");
+    if let Some(second) = loads.get(1) {
+        let hint = "a function can tell the kinds of program apart";
+        errors.push(Diagnostic::new(second.head(), "there is a `load` line already", hint));
+    }
+    let Some(states) = states else {
+        errors.truncate(MAX_ERRORS);
+        return Err(errors);
+    };
+
+    for item in items.lines("function") {
+        let declared =
+            item.arguments().and_then(|tokens| builder.function(&elements(&tokens), item.span));
+        errors.extend(declared.err().filter(|_| errors.len() < MAX_ERRORS));
+    }
+    let panes = PANES.map(|keyword| {
+        let lines = items.latest(keyword).into_iter().map(|item| pane(&builder, states, item));
+        lines.filter_map(|names| report(names, &mut errors)).flatten().collect::<Vec<_>>()
+    });
+    let Builder { mut grammar, words, .. } = builder;
+    for item in items.lines("precedence") {
+        report(precedence(&mut grammar, item), &mut errors);
+    }
+    let programs = loads.first().and_then(|load| report(programs(&grammar, load), &mut errors));
+    // Stacks, environments and dumps are chains of frames.
+    for name in panes[1..4].iter().flatten() {
+        if let Some(sort) = grammar.sort_named(name).filter(|&sort| Some(sort) != programs) {
+            grammar.chain(sort);
+        }
+    }
+    Ok(Declared { grammar, states, programs, panes, words, errors })
+}
+
+pub fn report<T>(result: Parsed<T>, errors: &mut Vec<Diagnostic>) -> Option<T> {
+    result.map_err(|error| errors.push(error)).ok()
+}
+
+/// The mistake, if no line has this keyword.
+fn require(items: &Items, keyword: &'static str, example: &str, end: Span) -> Option<Diagnostic> {
+    if !items.lines(keyword).is_empty() {
+        return None;
+    }
+    let missing = format!("there is no `{keyword}` line");
+    let is_misspelt = |item: &&Item| nearest(item.first_word(), [keyword]).len() == 1;
+    Some(match items.of_kind(Kind::Equation).into_iter().find(is_misspelt) {
+        Some(item) => {
+            let message = format!("unknown symbol `{}`, and {missing}", item.first_word());
+            Diagnostic::new(item.head(), message, format!("did you mean `{keyword}`?"))
+        }
+        None => Diagnostic::new(end, missing, format!("add one such as `{example}`")),
+    })
+}
+
+/// `M, N ::= …`, or the `state` line.
+fn sort(item: &Item) -> Parsed<Declaration> {
+    let is_named = item.kind(&[]) == Kind::Sort;
+    let (names, body) = item.sides().unwrap_or(("", item.rest()));
+    let mut names =
+        elements(&lexer::tokens(if is_named { names } else { "" }, item.span.start as usize)?);
+    names.retain(|name| !name.is(","));
+    if is_named && (names.is_empty() || names.iter().any(|name| !name.is_word)) {
+        let message = "a sort is named by metavariables, which start with a letter";
+        return Err(Diagnostic::new(item.head(), message, "write it as `M, N ::= x | M N`"));
+    }
+    let body = elements(&item.tokens_from(body)?);
+    Ok(Declaration { names, body, span: item.span, layer: item.layer })
+}
+
+fn unknown<'a>(
+    word: &'a str,
+    span: Span,
+    known: impl Iterator<Item = &'a str> + Clone,
+) -> Diagnostic {
+    Diagnostic::new(span, format!("unknown symbol `{word}`"), suggest(word, known))
+}
+
+/// The sort of the metavariable that `load` starts with.
+fn programs(grammar: &Grammar, load: &Item) -> Parsed<SortId> {
+    if let [first, next, ..] = &load.arguments()?[..]
+        && first.kind == lexer::Kind::Word
+        && next.kind == lexer::Kind::Sign
+        && !next.opens()
+    {
+        let sort = grammar.root(&first.text).map(|(_, sort)| sort);
+        return sort.ok_or_else(|| unknown(&first.text, first.span, grammar.root_names()));
+    }
+    let hint = "write it as `load M → ⟨M, ∅, mt⟩`, where M stands for the program";
+    Err(Diagnostic::new(load.span, "`load` takes one metavariable, an arrow and a state", hint))
+}
+
+/// The metavariables that a line such as `stack κ` names.
+fn pane(builder: &Builder, states: SortId, item: &Item) -> Parsed<Vec<String>> {
+    let reachable = builder.grammar.reachable(states);
+    let name = |word: &Element| {
+        let sort = builder.sort_of(word)?;
+        if sort == states || sorts_in(&reachable).any(|part| builder.grammar.overlaps(part, sort)) {
+            return Ok(metavariable(&word.text));
+        }
+        let message = format!("no state has a part of sort `{}`", word.text);
+        Err(Diagnostic::new(word.span, message, "name the parts as the `state` line does"))
+    };
+    elements(&item.arguments()?).iter().filter(|word| !word.is(",")).map(name).collect()
+}
+
+/// `precedence ⊗ like *`
+fn precedence(grammar: &mut Grammar, item: &Item) -> Parsed<()> {
+    let all = elements(&item.arguments()?);
+    let like = all.iter().rposition(|word| word.is("like"));
+    let Some((signs, [_, model])) = like.map(|at| all.split_at(at)) else {
+        let message = "`precedence` takes a sign, `like` and another sign";
+        return Err(Diagnostic::new(item.span, message, "write it as `precedence ⊗ like *`"));
+    };
+    let moved = grammar.terminal(&model.sign).and_then(|sign| grammar.moved.get(&sign));
+    let model = moved.unwrap_or(&model.sign).clone();
+    for sign in signs {
+        let Some(terminal) = grammar.terminal(&sign.sign) else {
+            return Err(unknown(
+                &sign.text,
+                sign.span,
+                grammar.terminals.iter().map(String::as_str),
+            ));
+        };
+        grammar.moved.insert(terminal, model.clone());
+    }
+    Ok(())
+}

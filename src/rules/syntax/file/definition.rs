@@ -1,0 +1,119 @@
+//! A rule file that has been read and checked.
+
+use super::clause::Clause;
+use super::files::Files;
+use super::items;
+use crate::rules::syntax::grammar::{FormId, Grammar, SignatureId, SortId};
+use crate::rules::syntax::parser::Syntax;
+use crate::rules::syntax::tree::{Node, NodeId, Tree};
+use crate::text::{Diagnostic, Source, Span};
+
+/// The words that give a part of the state to a pane, in the order of the panes.
+pub const PANES: [&str; 5] = ["control", "stack", "environment", "dump", "heap"];
+
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub name: String,
+    pub is_beta: bool,
+    /// The paper that the machine comes from does not have it.
+    pub is_extension: bool,
+    pub sentence: String,
+    pub clause: Clause,
+}
+
+/// What a file says of itself.
+#[derive(Clone, Debug, Default)]
+pub struct Heading {
+    pub name: String,
+    pub title: String,
+    /// What to look for when it runs.
+    pub about: String,
+    /// Whose machine it is.
+    pub after: String,
+    /// The extension of its programs.
+    pub extension: Option<String>,
+}
+
+pub struct Definition {
+    pub files: Files,
+    pub heading: Heading,
+    pub grammar: Grammar,
+    pub syntax: Syntax,
+    pub tree: Tree,
+    pub states: SortId,
+    pub programs: SortId,
+    /// By pane, the metavariables that its line names.
+    pub panes: [Vec<String>; 5],
+    pub load: Clause,
+    pub halts: Vec<Clause>,
+    pub terms: Vec<Clause>,
+    /// By function, in the order in which they are tried.
+    pub equations: Vec<Vec<Clause>>,
+    pub rules: Vec<Transition>,
+    /// The lines that declare sorts, states, binders, constants and precedence.
+    pub grammar_lines: Vec<Span>,
+    pub function_lines: Vec<Span>,
+    /// The file has no sign outside ASCII, so neither should what is printed.
+    pub is_ascii: bool,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Definition {
+    /// The numbers of the rules that have a form with this keyword on their left.
+    pub fn rules_on(&self, keyword: &str) -> Vec<usize> {
+        let is_named = |form: FormId| {
+            self.grammar.keyword(form).is_some_and(|own| own.eq_ignore_ascii_case(keyword))
+        };
+        let has = |id| self.tree[id].node.form().is_some_and(is_named);
+        (0..self.rules.len())
+            .filter(|&at| self.tree.walk(self.rules[at].clause.left).any(has))
+            .collect()
+    }
+
+    /// The signature of state that a side of a rule is sure to have.
+    pub fn state_signature(&self, side: NodeId) -> Option<SignatureId> {
+        let Definition { grammar, tree, .. } = self;
+        grammar[self.states].signatures.iter().copied().find(|&id| {
+            tree[side].node == Node::Form(grammar[id].form)
+                && tree.parts_fit(side, &grammar[id].slots)
+        })
+    }
+
+    pub fn clauses(&self) -> impl Iterator<Item = &Clause> {
+        let rules = self.rules.iter().map(|rule| &rule.clause);
+        let equations = self.equations.iter().flatten();
+        rules.chain([&self.load]).chain(&self.halts).chain(&self.terms).chain(equations)
+    }
+}
+
+impl Heading {
+    /// It can be read although the rest of the file has mistakes.
+    pub fn of(source: &Source) -> Heading {
+        let stem = source.file_name().rsplit_once('.').map_or(source.file_name(), |(stem, _)| stem);
+        let mut heading = Heading { name: stem.to_owned(), ..Heading::default() };
+        let unquoted = |text: &str| {
+            let words: Vec<&str> = text.trim_matches(['"', '“', '”']).split_whitespace().collect();
+            words.join(" ")
+        };
+        for item in items::split(&source.text, 0, 0) {
+            let rest = item.rest();
+            match item.kind(&[]) {
+                items::Kind::Keyword("machine") => {
+                    let end = rest.find(|c: char| c.is_whitespace() || "\"“".contains(c));
+                    let (name, title) = rest.split_at(end.unwrap_or(rest.len()));
+                    heading.title = unquoted(title.trim());
+                    if !name.is_empty() {
+                        name.clone_into(&mut heading.name);
+                    }
+                }
+                items::Kind::Keyword("about") => heading.about = unquoted(rest),
+                items::Kind::Keyword("after") => heading.after = unquoted(rest),
+                items::Kind::Keyword("extension") => {
+                    heading.extension = Some(unquoted(rest).trim_start_matches('.').to_lowercase())
+                }
+                _ => {}
+            }
+        }
+        heading
+    }
+}

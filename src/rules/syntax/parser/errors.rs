@@ -1,0 +1,400 @@
+//! The messages that say why a text was not read.
+
+use indexmap::IndexSet;
+
+use super::chart::{Chart, Head, Item, Origin, Summary};
+use super::productions::{Category, Level, Meaning, Mode};
+use super::state::{Goal, Parser};
+use crate::rules::syntax::grammar::{FormId, SignatureId, SortId, laid_out};
+use crate::rules::syntax::lexer::{Kind, Token, span_of};
+use crate::rules::syntax::spelling::metavariable;
+use crate::rules::syntax::tree::Relation;
+use crate::text::{Diagnostic, Span, clip, listed, nearest};
+
+/// Columns of the user's text in a message.
+const QUOTED: usize = 100;
+
+/// Words that people write in place of `where`, or of the comma between conditions.
+const WHERE_SYNONYMS: [&str; 3] = ["and", "when", "provided"];
+
+fn unknown_symbol(token: &Token, hint: String) -> Diagnostic {
+    Diagnostic::new(token.span, format!("unknown symbol `{}`", clip(&token.text, QUOTED)), hint)
+}
+
+/// `a`, `a or b`, `a, b or c`.
+fn either(all: impl IntoIterator<Item = String>) -> String {
+    let all: Vec<String> = all.into_iter().collect::<IndexSet<_>>().into_iter().collect();
+    match &all[..] {
+        [most @ .., last] if (1..12).contains(&most.len()) => {
+            format!("{} or {last}", most.join(", "))
+        }
+        _ => listed(all, 12),
+    }
+}
+
+impl Parser<'_> {
+    /// In a rule every word must be a metavariable or a literal, and every sign part of one.
+    fn is_known(&self, Token { kind, text, .. }: &Token) -> bool {
+        let spellings = &self.syntax.spellings;
+        match kind {
+            Kind::Word => {
+                spellings.contains_key(&**text)
+                    || self.grammar.root(text).is_some()
+                    || matches!(&**text, "true" | "false")
+                    || self.abbreviations.contains_key(&metavariable(text))
+            }
+            Kind::Sign => text.is_ascii() || spellings.keys().any(|sign| sign.contains(&**text)),
+            Kind::Number | Kind::Name => true,
+        }
+    }
+
+    /// What an unknown word probably stands for. `is_call` says that a bracket follows it.
+    fn correction(&self, word: &str, is_call: bool) -> Option<String> {
+        let grammar = self.grammar;
+        let keywords =
+            grammar.terminals.iter().filter(|word| word.starts_with(char::is_alphabetic));
+        let names = keywords.chain(grammar.roots.keys()).chain(self.abbreviations.keys());
+        let root = word.trim_end_matches(|c: char| c.is_numeric() || c == '\'');
+        let near = nearest(root, names.map(String::as_str).chain(["true", "false"]));
+        let mut splits = word.char_indices().skip(1).take(20).map(|(at, _)| word.split_at(at));
+        let run_together =
+            splits.find(|(a, b)| grammar.root(a).is_some() && grammar.root(b).is_some());
+        let meant = match (near.first(), run_together) {
+            _ if WHERE_SYNONYMS.contains(&word) => return None,
+            (Some(near), _) if near.to_lowercase() == root.to_lowercase() => near.to_string(),
+            (_, Some((a, b))) if !is_call => format!("{a} {b}"),
+            (Some(_), _) if root.chars().count() > 1 => near.join("` or `"),
+            _ => return None,
+        };
+        Some(format!("did you mean `{meant}`?"))
+    }
+
+    /// The error for a word that is unknown, but close to a known one.
+    pub fn misspelt(&self, word: &Token) -> Option<Diagnostic> {
+        let hint = self.correction(&word.text, false).filter(|_| !self.is_known(word))?;
+        Some(unknown_symbol(word, hint))
+    }
+
+    pub(super) fn unknown_word(&self, tokens: &[Token]) -> Option<Diagnostic> {
+        let token = tokens.iter().find(|token| self.mode == Mode::Rule && !self.is_known(token))?;
+        let word = &*token.text;
+        let is_call = tokens.iter().any(|next| next.span.start == token.span.end && next.opens());
+        let hint = if token.kind == Kind::Sign {
+            "no form of the grammar has this sign".to_owned()
+        } else if WHERE_SYNONYMS.contains(&word) {
+            "conditions come after `where`, with commas between them".to_owned()
+        } else if let Some(correction) = self.correction(word, is_call) {
+            correction
+        } else if is_call {
+            let example = format!("function {word}(…) : SORT");
+            format!("declare a function as `{example}`, or add the form to the grammar")
+        } else {
+            let roots = listed(self.grammar.roots.keys().cloned(), 24);
+            format!("the metavariables are {roots}; the name `{word}` as a constant is `'{word}`")
+        };
+        Some(unknown_symbol(token, hint))
+    }
+
+    fn describe(&self, sort: SortId) -> String {
+        match &*self.grammar[sort].name {
+            "state" => "a state".to_owned(),
+            name if matches!(sort, SortId::INTEGER | SortId::ADDRESS) => format!("an {name}"),
+            name if sort <= SortId::SEXP => format!("a {name}"),
+            name if self.grammar[sort].anonymous => format!("`{name}`"),
+            name => format!("a value of sort {name}"),
+        }
+    }
+
+    /// `v ::= n | b`
+    fn definition(&self, sort: SortId) -> String {
+        let grammar = self.grammar;
+        let is_shown =
+            |id: &&SignatureId| grammar.map(sort).is_none() || grammar[**id].form == FormId::MAP;
+        let mut ids = grammar[sort].signatures.iter().filter(is_shown);
+        let shown: Vec<String> = ids.by_ref().take(12).map(|&id| grammar.written(id)).collect();
+        let body = shown.join(" | ") + if ids.next().is_some() { " | …" } else { "" };
+        match &*grammar[sort].name {
+            _ if grammar[sort].anonymous || sort <= SortId::SEXP => String::new(),
+            "state" => format!("a state is {body}"),
+            name => format!("{name} ::= {body}"),
+        }
+    }
+}
+
+impl Chart<'_, '_> {
+    /// The tokens `start..end`, with brackets around each of `bracketed`.
+    fn text(&self, start: u32, end: u32, bracketed: &[Summary]) -> String {
+        let mut text = String::new();
+        for (at, token) in (start..end).zip(&self.tokens[start as usize..]).take(4 * QUOTED) {
+            text += if at > start && !token.joined { " " } else { "" };
+            text += &"(".repeat(bracketed.iter().filter(|part| part.start == at).count());
+            text +=
+                if token.kind == Kind::Name && self.parser.mode == Mode::Rule { "'" } else { "" };
+            text += &token.text;
+            text += &")".repeat(bracketed.iter().filter(|part| part.end == at + 1).count());
+        }
+        clip(&text, 2 * QUOTED).into_owned()
+    }
+
+    fn quote(&self, phrase: Summary) -> String {
+        format!("`{}`", clip(&self.text(phrase.start, phrase.end, &[]), QUOTED))
+    }
+
+    /// `phrases` and all below them.
+    fn below(&self, phrases: &[u32]) -> Vec<u32> {
+        let (mut found, mut pending) = (Vec::new(), phrases.to_vec());
+        while let Some(phrase) = pending.pop() {
+            found.push(phrase);
+            if let Origin::Made(_, link, _) = self.phrases[phrase as usize].origin {
+                pending.extend(self.parts(link).iter().rev().map(|part| part.phrase));
+            }
+        }
+        found
+    }
+
+    /// What a phrase was taken for.
+    fn role(&self, phrase: u32) -> String {
+        let (grammar, phrase) = (self.parser.grammar, &self.phrases[phrase as usize]);
+        match phrase.summary.head {
+            Head::Form(form) if let Some(&signature) = grammar[form].signatures.first() => {
+                format!("the form `{}`", grammar.written(signature))
+            }
+            Head::Call(function) => {
+                format!("the function `{}`", laid_out(&grammar.functions[function as usize].layout))
+            }
+            Head::Meta(_) => "a metavariable".to_owned(),
+            _ => "an operation".to_owned(),
+        }
+    }
+
+    pub(super) fn ambiguous(&self, readings: [&[u32]; 2]) -> Diagnostic {
+        let summaries = || readings[0].iter().map(|&phrase| self.summary(phrase));
+        let start = summaries().map(|part| part.start).min().unwrap_or(0);
+        let end = summaries().map(|part| part.end).max().unwrap_or(0);
+        let all = readings.map(|reading| self.below(reading));
+        let to_bracket = |&phrase: &u32| {
+            let Origin::Made(production, ..) = self.phrases[phrase as usize].origin else {
+                return None;
+            };
+            let part = self.summary(phrase);
+            let is_open = self.production(production).level != Level::Closed;
+            (is_open && part.end - part.start < end - start).then_some(part)
+        };
+        let [mut one, mut other] = all.each_ref().map(|phrases| {
+            let bracketed: Vec<_> = phrases.iter().filter_map(to_bracket).take(200).collect();
+            format!("`{}`", self.text(start, end, &bracketed))
+        });
+        let mut roles = all[0].iter().zip(&all[1]).map(|(&a, &b)| [self.role(a), self.role(b)]);
+        if one == other
+            && let Some([a, b]) = roles.find(|[a, b]| a != b)
+        {
+            one += &format!(" with {a}");
+            other += &format!(" with {b}");
+        }
+        let hint = match self.parser.mode {
+            Mode::Rule => "add round brackets, or give a sign a level with `precedence ⊗ like *`",
+            _ => "add round brackets",
+        };
+        let span = span_of(&self.tokens[start as usize..end as usize]);
+        Diagnostic::new(span, format!("this has two readings: {one} and {other}"), hint)
+    }
+
+    fn what_it_is(&self, phrase: Summary) -> String {
+        let Parser { grammar, classes, .. } = &*self.parser;
+        let sort = match phrase.head {
+            Head::Form(FormId::NAME) => return "a name".to_owned(),
+            Head::Meta(sort) => Some(sort),
+            _ => grammar.narrowest(classes.get(phrase.class), |sort| !grammar[sort].anonymous),
+        };
+        sort.map_or_else(|| "of no one sort".to_owned(), |sort| self.parser.describe(sort))
+    }
+
+    fn misplaced(&self, phrase: u32, wanted: SortId) -> Diagnostic {
+        let summary = self.summary(phrase);
+        let message = format!(
+            "wrong sort: {} is {}, but {} is needed here",
+            self.quote(summary),
+            self.what_it_is(summary),
+            self.parser.describe(wanted)
+        );
+        let (grammar, mut hint) = (self.parser.grammar, self.parser.definition(wanted));
+        if summary.head == Head::Form(FormId::NAME) {
+            let keywords =
+                grammar.signatures_of(wanted).filter_map(|own| grammar.keyword(own.form));
+            if let Some(near) = nearest(&self.tokens[summary.start as usize].text, keywords).first()
+            {
+                hint = format!("did you mean `{near}`? {hint}");
+            }
+        }
+        Diagnostic::new(self.span(phrase), message, hint)
+    }
+
+    /// The first part that is of the wrong sort, in a reading that ignored sorts.
+    pub(super) fn wrong_sort(&self, root: usize) -> Option<Diagnostic> {
+        let mut found = Vec::new();
+        for phrase in self.below(&[root as u32]) {
+            let Origin::Made(production, link, _) = self.phrases[phrase as usize].origin else {
+                continue;
+            };
+            for part in self.parts(link) {
+                if let Some(sort) = part.assumed {
+                    let is_doubtful = self.summary(part.phrase).is_computed();
+                    found.push((is_doubtful, self.misplaced(part.phrase, sort)));
+                }
+            }
+            if self.phrases[phrase as usize].is_faulty {
+                let terms =
+                    self.summaries(link).into_iter().filter(|part| part.category == Category::Term);
+                let parts =
+                    terms.map(|part| format!("{} is {}", self.quote(part), self.what_it_is(part)));
+                let message = format!("wrong sort: {}", need(self.production(production).meaning));
+                found.push((false, Diagnostic::new(self.span(phrase), message, listed(parts, 3))));
+            }
+        }
+        if let Goal::Term(Some(sort)) = self.goal
+            && !self.parser.is(self.phrases[root].summary, sort)
+        {
+            found.push((true, self.misplaced(root as u32, sort)));
+        }
+        found
+            .into_iter()
+            .min_by_key(|(doubtful, error)| (*doubtful, error.span.end))
+            .map(|(_, error)| error)
+    }
+
+    pub(super) fn too_hard(&self) -> Diagnostic {
+        let token = self.tokens.get(self.furthest as usize).or(self.tokens.last());
+        let span = token.map(|token| token.span).unwrap_or_default();
+        let hint = "add round brackets to the long chains before it";
+        Diagnostic::new(span, "there are too many ways to read this", hint)
+    }
+
+    /// The widest sorts that could stand at the furthest point.
+    fn expected_sorts(&self, waiting: &[&Item]) -> Vec<SortId> {
+        let grammar = self.parser.grammar;
+        let mut sorts: Vec<SortId> = waiting.iter().flat_map(|item| self.wanted(item)).collect();
+        if self.furthest == 0
+            && let Goal::Term(sort) | Goal::Transition { left: sort, .. } = self.goal
+        {
+            sorts.extend(sort);
+        }
+        let is_narrower = |a, b| grammar.is_within(a, b) && !grammar.is_within(b, a);
+        sorts
+            .iter()
+            .copied()
+            .filter(|&sort| !sorts.iter().any(|&other| is_narrower(sort, other)))
+            .collect()
+    }
+
+    /// What to ask for where no literal and no sort is expected.
+    fn expected_otherwise(&self, is_waiting: bool) -> &'static str {
+        let is_unread =
+            self.phrases.iter().all(|phrase| phrase.summary.category != self.goal.category());
+        let is_outermost = self.items_at(self.furthest).all(|item| item.start == 0);
+        match self.goal {
+            Goal::Equation { .. } if self.furthest == 0 => "a declared function",
+            _ if is_waiting || self.furthest == 0 => "a term",
+            Goal::Transition { .. } if is_outermost && is_unread => "`→`",
+            Goal::Equation { .. } if is_unread => "`=`",
+            Goal::Term(_) => "the end",
+            _ => "`where`, `,` or the end",
+        }
+    }
+
+    /// A hint, if a name at the furthest point or just before it is close to a keyword.
+    fn misspelt_keyword(&self) -> Option<String> {
+        let Parser { grammar, syntax, mode, .. } = *self.parser;
+        let literals = grammar.terminals.iter().map(String::as_str);
+        let keywords = literals.filter(|word| word.len() > 2 && syntax.reserves(word));
+        let tokens = self.tokens.iter().skip((self.furthest as usize).saturating_sub(1)).take(2);
+        tokens.filter(|token| mode < Mode::Rule && token.kind == Kind::Word).find_map(
+            |Token { text, .. }| {
+                let is_name = text.len() > 2 && !syntax.spellings.contains_key(&**text);
+                let near =
+                    nearest(text, keywords.clone()).into_iter().next().filter(|_| is_name)?;
+                Some(format!("did you mean `{near}` for `{text}`?"))
+            },
+        )
+    }
+
+    /// The form or the function that a production reads, as it was declared.
+    fn declared(&self, production: usize) -> Option<String> {
+        let grammar = self.parser.grammar;
+        match self.production(production).meaning {
+            Meaning::Form(form) => Some(grammar.written(*grammar[form].signatures.first()?)),
+            Meaning::Call(function) => Some(laid_out(&grammar[function].layout)),
+            _ => None,
+        }
+    }
+
+    /// The furthest point that was read, and what could stand there.
+    pub(super) fn unreadable(&self, end: Span) -> Diagnostic {
+        let parser = &*self.parser;
+        let mut missed = self.missed.clone();
+        missed.sort_by_key(|&(_, production)| {
+            let meaning = self.production(production).meaning;
+            !matches!(meaning, Meaning::Form(_) | Meaning::Call(_) | Meaning::Clause)
+        });
+        // More may follow any term, so leave out the items that have read only one.
+        let is_begun = |item: &&Item| {
+            let symbols = &self.production(item.production).symbols;
+            item.dot > 1 || symbols[0].terminal().is_some() || symbols[1].terminal().is_some()
+        };
+        let waiting: Vec<_> = self.items_at(self.furthest).filter(is_begun).collect();
+        let sorts = self.expected_sorts(&waiting);
+        let literals = missed.iter().map(|&(literal, _)| format!("`{}`", parser.grammar[literal]));
+        let mut expected: Vec<String> = literals.collect();
+        expected.extend(sorts.iter().map(|&sort| parser.describe(sort)));
+        if expected.is_empty() {
+            expected.push(self.expected_otherwise(!waiting.is_empty()).to_owned());
+        }
+        let productions =
+            missed.iter().map(|&(_, id)| id).chain(waiting.iter().map(|item| item.production));
+        let forms: Vec<_> =
+            productions.filter_map(|id| Some(format!("`{}`", self.declared(id)?))).collect();
+        let hint = self.misspelt_keyword().unwrap_or_else(|| match sorts.first() {
+            Some(&sort) if forms.is_empty() || missed.is_empty() => parser.definition(sort),
+            _ if forms.is_empty() => String::new(),
+            _ => format!("the grammar has {}", either(forms)),
+        });
+        let (span, found) = match self.tokens.get(self.furthest as usize) {
+            Some(token) => {
+                (token.span, format!("`{}` fits no form here", clip(&token.text, QUOTED)))
+            }
+            None => (end, "this ends too soon".to_owned()),
+        };
+        Diagnostic::new(span, format!("{found}: expected {}", either(expected)), hint)
+    }
+}
+
+/// What the parts of a production of the notation have to be.
+fn need(meaning: Meaning) -> &'static str {
+    match meaning {
+        Meaning::Last | Meaning::Dotted | Meaning::Element => "no sort of S-expression holds this",
+        Meaning::Entry | Meaning::OtherEntries | Meaning::MapLiteral => {
+            "no sort of map has such a key and value"
+        }
+        Meaning::Update => {
+            "this is not a map of such keys and values, nor a substitution for a name"
+        }
+        Meaning::Substitute(_) => "a substitution puts a term in place of a name",
+        Meaning::Apply => "only a map can be given a key, and only a list a position",
+        Meaning::Append => "`@` joins two lists of one sort",
+        Meaning::Length => "`length` takes a list",
+        Meaning::Free => "`free` takes a term and a map",
+        Meaning::Domain => "`dom` takes a map",
+        Meaning::Plug => "only a context has a hole, which takes a term",
+        Meaning::Relation(Relation::Equal | Relation::Differ) => {
+            "the two sides have no value in common"
+        }
+        Meaning::Relation(Relation::Member(_)) => {
+            "this needs a key and its map, or an item and its list"
+        }
+        Meaning::Relation(Relation::Fresh) => {
+            "`fresh` takes a metavariable for an address or a name"
+        }
+        Meaning::Relation(Relation::Holds) => "a condition is an equation or a test",
+        Meaning::Relation(Relation::Steps) => "a premise goes from a state to a state",
+        _ => "this operation does not take such operands",
+    }
+}

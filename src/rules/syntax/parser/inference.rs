@@ -1,0 +1,438 @@
+//! The sorts of a phrase, from those of its parts. This is what decides most readings.
+
+use std::hash::BuildHasher;
+
+use super::chart::{
+    Chart, Head, Item, NARROWING, NOTATION, Origin, Pass, Summary, UNCERTAIN, WRONG_SORT,
+};
+use super::productions::{Category, Meaning, Mode, Production, bits};
+use super::state::{Goal, Parser};
+use crate::lang::lambda::Binary;
+use crate::rules::syntax::grammar::{FormId, FunctionId, SortId, sorts_in};
+use crate::rules::syntax::lexer::Kind;
+use crate::rules::syntax::tree::{Arithmetic, Operation, Relation};
+
+/// What is inferred about a finished production.
+pub struct Inferred {
+    pub class: u32,
+    pub head: Head,
+    pub cost: u32,
+    pub operation: Option<Operation>,
+}
+
+impl Inferred {
+    fn plain(class: u32, head: Head, cost: u32) -> Option<Inferred> {
+        Some(Inferred { class, head, cost, operation: None })
+    }
+}
+
+impl Parser<'_> {
+    pub(super) fn is(&self, phrase: Summary, sort: SortId) -> bool {
+        self.classes.get(phrase.class).contains(sort.index()) && phrase.head != Head::Domain
+    }
+
+    fn sorts(&self, phrase: Summary) -> impl Iterator<Item = SortId> {
+        sorts_in(self.classes.get(phrase.class))
+    }
+
+    fn may_be(&self, phrase: Summary, sort: SortId) -> bool {
+        self.is(phrase, sort)
+            || match phrase.head {
+                Head::Form(form) if !self.grammar.has_form(sort, form) => false,
+                Head::Domain => false,
+                _ => self.sorts(phrase).all(|own| self.grammar.overlaps(own, sort)),
+            }
+    }
+
+    /// The cost of giving `phrase` to an operation that fails unless it is of `sort`.
+    fn sort_cost(&self, phrase: Summary, sort: SortId) -> Option<u32> {
+        if self.is(phrase, sort) { Some(0) } else { self.may_be(phrase, sort).then_some(UNCERTAIN) }
+    }
+
+    /// The cost of comparing two phrases. A bare metavariable fixes the other's sort.
+    fn comparable(&self, a: Summary, b: Summary) -> Option<u32> {
+        let against = |bare: Summary, other| {
+            if let Head::Meta(sort) = bare.head { Some(self.sort_cost(other, sort)) } else { None }
+        };
+        match (against(a, b), against(b, a), a.head, b.head) {
+            (Some(one), Some(other), ..) => one.into_iter().chain(other).min(),
+            (Some(cost), ..) | (_, Some(cost), ..) => cost,
+            (.., Head::Form(one), Head::Form(other)) if one != other => None,
+            _ => self
+                .sorts(a)
+                .filter_map(|sort| self.sort_cost(b, sort))
+                .chain(self.sorts(b).filter_map(|sort| self.sort_cost(a, sort)))
+                .min(),
+        }
+    }
+
+    /// The sorts that have one of the signatures `viable` of `form`.
+    pub(super) fn form_class(&mut self, form: FormId, viable: u64) -> u32 {
+        *self.form_classes.entry((form.0, viable)).or_insert_with(|| {
+            let mut class = self.grammar.no_sorts();
+            for (place, id) in self.grammar[form].signatures.iter().enumerate() {
+                if viable >> place & 1 == 1 {
+                    class.union_with(&self.grammar.holders[id.index()]);
+                }
+            }
+            self.classes.intern(&class)
+        })
+    }
+
+    /// The signatures of `form` that `parts` fit.
+    fn fitting(&self, form: FormId, parts: [Summary; 2]) -> u64 {
+        let fits =
+            |slots: &[SortId]| parts.iter().zip(slots).all(|(&part, &sort)| self.is(part, sort));
+        bits(self.grammar.overloads(form).map(|signature| fits(&signature.slots)))
+    }
+
+    /// The class of a value that has each of `sorts`.
+    fn class_of(&mut self, sorts: Vec<SortId>) -> Option<u32> {
+        let mut class = self.grammar.no_sorts();
+        sorts.iter().for_each(|&sort| class.union_with(&self.grammar[sort].supersorts));
+        (!sorts.is_empty()).then(|| self.classes.intern(&class))
+    }
+
+    /// The narrowest sort of `phrase` that is a list.
+    fn list(&self, phrase: Summary) -> Option<SortId> {
+        self.grammar
+            .narrowest(self.classes.get(phrase.class), |sort| self.grammar[sort].list.is_some())
+    }
+
+    fn map(&self, phrase: Summary) -> Option<[SortId; 2]> {
+        let is_map = |sort| self.grammar.map(sort).is_some();
+        self.grammar.map(self.grammar.narrowest(self.classes.get(phrase.class), is_map)?)
+    }
+
+    fn item(&self, list: SortId) -> Option<SortId> {
+        self.grammar[list].list.map(|list| self.grammar[list.cons].slots[list.item])
+    }
+
+    fn computed(&self, class: u32, cost: u32, operation: Operation) -> Inferred {
+        Inferred { class, head: Head::Computed, cost: NOTATION + cost, operation: Some(operation) }
+    }
+
+    /// The signatures of map that an entry fits, and what it costs if that is not sure.
+    fn entry(&self, key: Summary, value: Summary) -> (u64, u32) {
+        let loosely = |part: Summary, sort| {
+            self.is(part, sort) || (part.is_computed() && self.may_be(part, sort))
+        };
+        let sure = self.fitting(FormId::MAP, [key, value]);
+        if sure != 0 {
+            return (sure, 0);
+        }
+        let fits = |slots: &[SortId]| loosely(key, slots[0]) && loosely(value, slots[1]);
+        (bits(self.grammar.overloads(FormId::MAP).map(|map| fits(&map.slots))), UNCERTAIN)
+    }
+
+    fn update(&mut self, map: Summary, viable: u64, cost: u32) -> Option<Inferred> {
+        let holders = self.form_class(FormId::MAP, viable);
+        let is_kept = |&sort: &SortId| {
+            self.grammar.map(sort).is_some() && self.classes.get(holders).contains(sort.index())
+        };
+        let class = self.class_of(self.sorts(map).filter(is_kept).collect())?;
+        Some(Inferred {
+            head: Head::Form(FormId::MAP),
+            ..self.computed(class, cost, Operation::Update)
+        })
+    }
+
+    fn substitute(&mut self, [term, replacement, name]: [Summary; 3]) -> Option<Inferred> {
+        let (viable, penalty) = self.entry(name, replacement);
+        if self.map(term).is_some() && term.head != Head::Wildcard {
+            return self.update(term, viable, penalty);
+        }
+        let has_names = |&sort: &SortId| self.grammar.has_form(sort, FormId::NAME);
+        let replaces = self
+            .grammar
+            .sort_ids()
+            .filter(has_names)
+            .filter_map(|sort| self.sort_cost(replacement, sort))
+            .min()?;
+        // A variable becomes whatever replaces it.
+        let class = if self.is(term, SortId::NAME) {
+            self.class_of(self.sorts(term).filter(|&sort| self.is(replacement, sort)).collect())?
+        } else {
+            term.class
+        };
+        let cost = replaces + self.sort_cost(name, SortId::NAME)?;
+        Some(self.computed(class, cost, Operation::Substitute))
+    }
+
+    fn plug(&mut self, context: Summary, inner: Summary) -> Option<Inferred> {
+        let grammar = self.grammar;
+        let sort = grammar
+            .narrowest(self.classes.get(context.class), |other| grammar[other].is_context)?;
+        // A context does not say what fills it, so use the other sorts that have its forms.
+        let is_context = self.sorts(inner).any(|other| grammar[other].is_context)
+            && inner.head != Head::Wildcard;
+        let mut sorts: Vec<SortId> = if is_context { vec![sort] } else { Vec::new() };
+        let frames =
+            || grammar.signatures_of(sort).filter(|other| grammar.hole_slot(other).is_some());
+        let shared =
+            |other: SortId| frames().filter(|frame| grammar.has_form(other, frame.form)).count();
+        let terms =
+            || grammar.sort_ids().filter(|&other| !grammar[other].is_context && !is_context);
+        let most = terms().map(shared).max().unwrap_or(0);
+        sorts.extend(terms().filter(|&other| {
+            shared(other) == most || (most < frames().count() && shared(other) > 0)
+        }));
+        let fits = sorts
+            .iter()
+            .any(|&outer| sorts_in(&grammar.reachable(outer)).any(|part| self.is(inner, part)));
+        let class = self.class_of(sorts).filter(|_| fits || is_context)?;
+        Some(self.computed(class, 0, Operation::Plug(sort)))
+    }
+
+    fn compute(&self, op: Arithmetic, left: Summary, right: Summary) -> Option<u32> {
+        match op {
+            Arithmetic::Integers(Binary::Eq | Binary::Ne) => self.comparable(left, right),
+            _ => Some(self.sort_cost(left, op.operand())? + self.sort_cost(right, op.operand())?),
+        }
+    }
+
+    fn operate(&mut self, [left, operator, right]: [Summary; 3]) -> Option<Inferred> {
+        let (grammar, Head::Meta(sort)) = (self.grammar, operator.head) else { return None };
+        let signs = grammar.signatures_of(sort).map(|sign| Arithmetic::of_form(grammar, sign.form));
+        let all = signs.collect::<Option<Vec<_>>>()?;
+        let possible =
+            all.iter().filter_map(|&op| Some((op.result(), self.compute(op, left, right)?)));
+        let cost = possible.clone().map(|(_, cost)| cost).min()?;
+        let mut class = grammar.all_sorts();
+        possible.for_each(|(result, _)| class.intersect_with(&grammar[result].supersorts));
+        let class = self.classes.intern(&class);
+        Some(self.computed(class, cost, Operation::Operate))
+    }
+
+    fn relation(&self, relation: Relation, parts: &[Summary], states: SortId) -> Option<u32> {
+        match (relation, parts) {
+            (Relation::Equal | Relation::Differ, &[a, b]) => self.comparable(a, b),
+            (Relation::Member(_), &[key, within]) => {
+                let keys = self
+                    .map(within)
+                    .map(|[keys, _]| keys)
+                    .or_else(|| self.item(self.list(within)?))?;
+                self.sort_cost(key, keys)
+            }
+            (Relation::Fresh, &[Summary { head: Head::Meta(sort), .. }]) => {
+                [FormId::ADDRESS, FormId::NAME]
+                    .iter()
+                    .any(|&form| self.grammar.has_form(sort, form))
+                    .then_some(0)
+            }
+            (Relation::Holds, &[test]) => {
+                self.sort_cost(test, SortId::BOOLEAN).filter(|_| test.head != Head::Wildcard)
+            }
+            (Relation::Steps, &[from, to]) => {
+                Some(self.sort_cost(from, states)? + self.sort_cost(to, states)?)
+            }
+            _ => None,
+        }
+    }
+
+    fn pair(&mut self, parts: [Summary; 2], cost: u32) -> Option<Inferred> {
+        let viable = self.fitting(FormId::PAIR, parts);
+        if viable == 0 {
+            return None;
+        }
+        Inferred::plain(self.form_class(FormId::PAIR, viable), Head::Form(FormId::PAIR), cost)
+    }
+
+    /// The sorts of a built-in operation, if its operands suit it.
+    fn operation(&mut self, meaning: Meaning, parts: &[Summary]) -> Option<Inferred> {
+        let (sort, cost, operation) = match (meaning, parts) {
+            (Meaning::Substitute(places), _) => return self.substitute(places.map(|at| parts[at])),
+            (Meaning::Operate, &[left, sign, right]) => return self.operate([left, sign, right]),
+            (Meaning::Plug, &[context, inner]) => return self.plug(context, inner),
+            (Meaning::Append, &[front, back]) => {
+                let is_shared =
+                    |&sort: &SortId| self.grammar[sort].list.is_some() && self.is(back, sort);
+                let shared: Vec<SortId> = self.sorts(front).filter(is_shared).collect();
+                let operation = Operation::Append(*shared.first()?);
+                let class = self.class_of(shared)?;
+                return Some(self.computed(class, 0, operation));
+            }
+            (Meaning::Apply, &[map, key]) if let Some([keys, values]) = self.map(map) => {
+                (values, self.sort_cost(key, keys)?, Operation::Lookup)
+            }
+            (Meaning::Apply, &[list, index]) => {
+                let sort = self.list(list)?;
+                (self.item(sort)?, self.sort_cost(index, SortId::INTEGER)?, Operation::Index(sort))
+            }
+            (Meaning::Length, &[list]) if self.list(list).is_some() => {
+                (SortId::INTEGER, 0, Operation::Length)
+            }
+            (Meaning::Free, &[_, map]) if self.map(map).is_some() => {
+                (SortId::NAME, 0, Operation::Free)
+            }
+            (Meaning::Compute(op), &[left, right]) => {
+                (op.result(), self.compute(op, left, right)?, Operation::Compute(op))
+            }
+            (Meaning::Negate, &[only]) => {
+                (SortId::INTEGER, self.sort_cost(only, SortId::INTEGER)?, Operation::Negate)
+            }
+            (Meaning::Not, &[only]) => {
+                (SortId::BOOLEAN, self.sort_cost(only, SortId::BOOLEAN)?, Operation::Not)
+            }
+            _ => return None,
+        };
+        Some(self.computed(self.sort_classes[sort.index()], cost, operation))
+    }
+}
+
+impl Chart<'_, '_> {
+    /// The sort that the next part of a whole item must have.
+    fn side(&self, item: &Item) -> Option<SortId> {
+        match (self.goal, item.slot) {
+            (Goal::Transition { left, .. }, 0) => left,
+            (Goal::Transition { right, .. }, 1) => right,
+            (Goal::Equation { .. }, 1) => self
+                .parser
+                .grammar
+                .functions
+                .get(item.viable as usize)
+                .map(|function| function.result),
+            _ => None,
+        }
+    }
+
+    /// The sorts that `item` can take next. There are none if it takes any.
+    pub(super) fn wanted(&self, item: &Item) -> Vec<SortId> {
+        let production = self.production(item.production);
+        let signatures = production.signatures.iter().enumerate();
+        let viable = signatures.filter(|(place, _)| item.viable >> place & 1 == 1);
+        let side = self.side(item).filter(|_| production.meaning == Meaning::Clause);
+        viable.map(|(_, slots)| slots[item.slot]).chain(side).collect()
+    }
+
+    /// Once `item` has taken `part`: what is still viable, any sort assumed for it, and the cost.
+    pub(super) fn fit(&self, item: &Item, part: Summary) -> Option<(u64, Option<SortId>, u32)> {
+        let (parser, production) = (&*self.parser, self.production(item.production));
+        let assume = |sort: SortId| match part.is_computed() && parser.may_be(part, sort) {
+            true => Some(NARROWING),
+            false => (self.pass == Pass::Unsorted).then_some(WRONG_SORT + part.end - part.start),
+        };
+        if production.meaning == Meaning::Clause {
+            let viable = match (self.goal, item.slot, part.head) {
+                (Goal::Equation { .. }, 0, Head::Call(function)) => u64::from(function),
+                (Goal::Equation { .. }, 0, _) => return None,
+                _ => item.viable,
+            };
+            return match self.side(item).filter(|&sort| !parser.is(part, sort)) {
+                Some(sort) => Some((viable, Some(sort), assume(sort)?)),
+                None => Some((viable, None, 0)),
+            };
+        }
+        if production.signatures.is_empty() {
+            let key = (item.viable, part.class, part.head, part.is_open);
+            return Some((rustc_hash::FxBuildHasher.hash_one(key), None, 0));
+        }
+        let slots = || production.signatures.iter().map(|slots| slots[item.slot]);
+        let viable = item.viable & bits(slots().map(|sort| parser.is(part, sort)));
+        if viable != 0 {
+            // `f _ x` is two applications, unless nothing else fits.
+            let is_operator = item.slot == 1 && !production.specialised.is_empty();
+            let cost = if is_operator && part.head == Head::Wildcard { UNCERTAIN } else { 0 };
+            return Some((viable, None, cost));
+        }
+        if self.pass != Pass::Unsorted && !part.is_computed() {
+            return None;
+        }
+        let costs = self.wanted(item).into_iter().filter_map(|sort| Some((assume(sort)?, sort)));
+        let (cost, sort) = costs.min_by_key(|&(cost, _)| cost)?;
+        let viable = item.viable & bits(slots().map(|own| own == sort || cost >= WRONG_SORT));
+        Some((viable, Some(sort), cost))
+    }
+
+    /// What a production is taken to be when its parts do not suit it.
+    pub(super) fn unsorted(&self, production: &Production, length: u32) -> Inferred {
+        let head = if production.category == Category::Entries {
+            Head::Entries(u64::MAX, false)
+        } else {
+            Head::Other
+        };
+        let cost = WRONG_SORT + WRONG_SORT / 2 + length;
+        Inferred { class: self.parser.all_sorts, head, cost, operation: None }
+    }
+
+    /// The sorts of a finished production, if its parts suit it.
+    pub(super) fn sort(&mut self, item: &Item) -> Option<Inferred> {
+        let meaning = self.production(item.production).meaning;
+        let plain = Inferred::plain;
+        if let Meaning::Form(form) = meaning {
+            return plain(self.parser.form_class(form, item.viable), Head::Form(form), 0);
+        }
+        let parts = self.summaries(item.link);
+        let states = match self.goal {
+            Goal::Transition { states, .. } | Goal::Equation { states } => states,
+            Goal::Term(_) => SortId::NAME,
+        };
+        let only_entry = match meaning {
+            Meaning::Update => self.only_entry(self.links[item.link as usize].phrase),
+            _ => None,
+        };
+        let (before, first) = self.tokens.split_at(item.start as usize);
+        let follows_word =
+            first[0].joined && before.last().is_some_and(|last| last.kind == Kind::Word);
+        let parser = &mut *self.parser;
+        let entries =
+            |phrase: Summary| if let Head::Entries(viable, _) = phrase.head { viable } else { 0 };
+        match (meaning, &parts[..]) {
+            (Meaning::Call(function @ FunctionId(index)), _) => plain(
+                parser.sort_classes[parser.grammar[function].result.index()],
+                Head::Call(index),
+                0,
+            ),
+            (Meaning::Group, &[inner]) => {
+                let may_be_lookup = follows_word && parser.syntax.has_lists;
+                plain(inner.class, inner.head, if may_be_lookup { 4 * NOTATION + 1 } else { 1 })
+            }
+            // `e(n)` is a look-up even inside a list, where it could be two elements.
+            (Meaning::List, &[tail]) => {
+                plain(tail.class, tail.head, if follows_word { 4 * NOTATION } else { 0 })
+            }
+            (Meaning::Last, &[last]) => {
+                let nil = Summary::closed(0, 0, parser.form_class(FormId::NIL, 1), Head::Other);
+                // `(a)` is a list, but `(n + 1)` is a sum.
+                parser.pair([last, nil], if last.is_open { 2 } else { 0 })
+            }
+            (Meaning::Dotted | Meaning::Element, &[first, tail]) => parser.pair([first, tail], 0),
+            (Meaning::Entry, &[ref before @ .., key, value]) => {
+                let (viable, cost) = parser.entry(key, value);
+                let viable =
+                    before.iter().fold(viable, |viable, &earlier| viable & entries(earlier));
+                let may_substitute = before.is_empty() && parser.may_be(key, SortId::NAME);
+                plain(0, Head::Entries(viable, before.is_empty()), cost)
+                    .filter(|_| viable != 0 || may_substitute)
+            }
+            (Meaning::OtherEntries, &[before]) => {
+                plain(0, Head::Entries(entries(before), false), 0)
+            }
+            (Meaning::MapLiteral, &[all]) if entries(all) != 0 => {
+                let class = parser.form_class(FormId::MAP, entries(all));
+                plain(class, Head::Form(FormId::MAP), NOTATION)
+            }
+            (Meaning::Update, &[map, all]) if parser.map(map).is_some() => {
+                parser.update(map, entries(all), 0)
+            }
+            (Meaning::Update, &[term, _]) if parser.mode == Mode::Rule => only_entry
+                .and_then(|[name, replacement]| parser.substitute([term, replacement, name])),
+            (Meaning::Domain, &[map]) => {
+                parser.map(map).and(plain(map.class, Head::Domain, NOTATION))
+            }
+            (Meaning::Relation(relation), parts) => {
+                plain(0, Head::Other, parser.relation(relation, parts, states)?)
+            }
+            (Meaning::Conditions | Meaning::Clause, _) => plain(0, Head::Other, 0),
+            _ => parser.operation(meaning, &parts),
+        }
+    }
+
+    /// The key and the value of entries that are just one.
+    fn only_entry(&self, entries: u32) -> Option<[Summary; 2]> {
+        let Origin::Made(_, link, _) = self.phrases[entries as usize].origin else {
+            return None;
+        };
+        self.summaries(link).try_into().ok()
+    }
+}

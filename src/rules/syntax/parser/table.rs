@@ -1,0 +1,261 @@
+//! All that can be written: the grammar's forms and functions, and the notation around them.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::precedence;
+use super::productions::{Category, Meaning, Mode, Production, Symbol, bits};
+use crate::rules::syntax::grammar::{self, Class, FormId, FunctionId, Grammar, SortId, Terminal};
+use crate::rules::syntax::spelling::spellings;
+use crate::rules::syntax::tree::{Arithmetic, Relation};
+
+/// The productions of one mode, by how they start.
+#[derive(Default)]
+pub struct Index {
+    pub by_terminal: Vec<Vec<usize>>,
+    /// Those that start with a slot: by the literal that comes next, and those with none there.
+    pub after_slot: Vec<Vec<usize>>,
+    pub slots_only: Vec<usize>,
+    /// The literals that follow a slot other than a production's first.
+    pub inner: FixedBitSet,
+    pub has_inner_slots: bool,
+}
+
+#[derive(Default)]
+pub struct Syntax {
+    pub productions: Vec<Production>,
+    pub spellings: FxHashMap<String, Vec<Terminal>>,
+    pub longest_sign: usize,
+    pub has_lists: bool,
+    /// The constant that is `()`, by which that is also read and printed.
+    pub nil: Option<String>,
+    indexes: [Index; 4],
+    /// The literals that no name in a program may spell.
+    pub reserved: FixedBitSet,
+    /// The production of each form, and of each operator in it.
+    by_form: FxHashMap<(FormId, Option<FormId>), usize>,
+}
+
+/// The notation. `_` is a term, a capital is another category, and `^` marks a joined literal.
+const NOTATION: &[(Category, &str, Meaning, Mode)] = {
+    use Category::*;
+    use Mode::*;
+    &[
+        (Term, "( _ )", Meaning::Group, Program),
+        (Term, "( T", Meaning::List, Program),
+        (Tail, "_ )", Meaning::Last, Program),
+        (Tail, "_ . _ )", Meaning::Dotted, Program),
+        (Tail, "_ T", Meaning::Element, Program),
+        (Entries, "_ ↦ _", Meaning::Entry, State),
+        (Entries, "E , _ ↦ _", Meaning::Entry, State),
+        (Entries, "E , …", Meaning::OtherEntries, Trace),
+        (Term, "{ E }", Meaning::MapLiteral, State),
+        (Term, "_ [ E ]", Meaning::Update, State),
+        (Term, "_ [ _ / _ ]", Meaning::Substitute([0, 1, 2]), Rule),
+        (Term, "_ { _ / _ }", Meaning::Substitute([0, 1, 2]), Rule),
+        (Term, "_ [ _ := _ ]", Meaning::Substitute([0, 2, 1]), Rule),
+        (Term, "_ { _ := _ }", Meaning::Substitute([0, 2, 1]), Rule),
+        (Term, "_ [ _ ← _ ]", Meaning::Substitute([0, 2, 1]), Rule),
+        (Term, "[ _ / _ ] _", Meaning::Substitute([2, 0, 1]), Rule),
+        (Term, "[ _ ↦ _ ] _", Meaning::Substitute([2, 1, 0]), Rule),
+        (Term, "_ ^( _ )", Meaning::Apply, Rule),
+        (Term, "_ @ _", Meaning::Append, Rule),
+        (Term, "length ( _ )", Meaning::Length, Rule),
+        (Term, "free ( _ , _ )", Meaning::Free, Rule),
+        (Term, "dom ( _ )", Meaning::Domain, Rule),
+        (Term, "_ _ _", Meaning::Operate, Rule),
+        (Term, "- _", Meaning::Negate, Rule),
+        (Term, "¬ _", Meaning::Not, Rule),
+        (Term, "not _", Meaning::Not, Rule),
+        (Term, "_ [ _ ]", Meaning::Plug, Rule),
+        (Condition, "_ = _", Meaning::Relation(Relation::Equal), Rule),
+        (Condition, "_ ≠ _", Meaning::Relation(Relation::Differ), Rule),
+        (Condition, "_ ∈ _", Meaning::Relation(Relation::Member(true)), Rule),
+        (Condition, "_ ∉ _", Meaning::Relation(Relation::Member(false)), Rule),
+        (Condition, "fresh _", Meaning::Relation(Relation::Fresh), Rule),
+        (Condition, "_ fresh", Meaning::Relation(Relation::Fresh), Rule),
+        (Condition, "_ → _", Meaning::Relation(Relation::Steps), Rule),
+        (Condition, "_ ↦ _", Meaning::Relation(Relation::Steps), Rule),
+        (Condition, "_", Meaning::Relation(Relation::Holds), Rule),
+        (Conditions, "C", Meaning::Conditions, Rule),
+        (Conditions, "L , C", Meaning::Conditions, Rule),
+        (Transition, "_ → _", Meaning::Clause, Rule),
+        (Transition, "_ ↦ _", Meaning::Clause, Rule),
+        (Transition, "_ → _ where L", Meaning::Clause, Rule),
+        (Transition, "_ ↦ _ where L", Meaning::Clause, Rule),
+        (Transition, "_ → _ if L", Meaning::Clause, Rule),
+        (Equation, "_ = _", Meaning::Clause, Rule),
+        (Equation, "_ = _ where L", Meaning::Clause, Rule),
+        (Equation, "_ = _ if L", Meaning::Clause, Rule),
+    ]
+};
+
+const SIGNS: [&str; 13] = ["+", "-", "*", "/", "%", "<", "≤", ">", "≥", "==", "≠", "∧", "∨"];
+
+fn term(written: &[grammar::Symbol], meaning: Meaning, mode: Mode) -> Production {
+    let symbol = |symbol: &grammar::Symbol| match *symbol {
+        grammar::Symbol::Literal(terminal) => Symbol::Literal(terminal),
+        grammar::Symbol::Slot => Symbol::Slot(Category::Term),
+    };
+    Production::new(Category::Term, written.iter().map(symbol).collect(), meaning, mode)
+}
+
+/// The sorts that the file declares or mentions. `sexp` counts only if it is mentioned.
+fn used_sorts(grammar: &Grammar) -> Class {
+    let mut used = grammar.no_sorts();
+    for sort in grammar.sort_ids().filter(|&sort| sort > SortId::SEXP) {
+        let slots = grammar.signatures_of(sort).flat_map(|signature| &signature.slots);
+        used.extend(slots.chain([&sort]).map(|sort| sort.index()));
+    }
+    for function in &grammar.functions {
+        used.extend(function.parameters.iter().chain([&function.result]).map(|sort| sort.index()));
+    }
+    used
+}
+
+impl Syntax {
+    /// `programs` is the sort of programs, if known. The notation's literals join the grammar's.
+    pub fn new(grammar: &mut Grammar, programs: Option<SortId>) -> Syntax {
+        let in_programs =
+            programs.map_or_else(|| grammar.no_sorts(), |sort| grammar.reachable(sort));
+        let used = used_sorts(grammar);
+        let mut lists = grammar.sorts.iter().filter_map(|sort| sort.list);
+        let has_lists =
+            grammar.occurs_in(FormId::PAIR, &used) && lists.any(|list| list.empty == FormId::NIL);
+        let mut syntax = Syntax { has_lists, ..Syntax::default() };
+        for form in grammar.form_ids() {
+            if form.is_written()
+                && grammar.occurs_in(form, &used)
+                && !(form == FormId::PAIR && has_lists)
+            {
+                let is_code = grammar.occurs_in(form, &in_programs);
+                syntax.add_form(grammar, form, if is_code { Mode::Program } else { Mode::State });
+            }
+        }
+        for (function, id) in grammar.functions.iter().zip(0..) {
+            let call = term(&function.symbols, Meaning::Call(FunctionId(id)), Mode::Rule);
+            let signatures = vec![function.parameters.clone()];
+            syntax.productions.push(Production { signatures, viable: 1, ..call });
+        }
+        let code = syntax.productions.iter().filter(|production| production.mode == Mode::Program);
+        let symbols = code.flat_map(|production| &production.symbols);
+        syntax.reserved = symbols.filter_map(|symbol| Some(symbol.terminal()?.index())).collect();
+        syntax.add_notation(grammar, &in_programs);
+        precedence::assign(&mut syntax.productions, grammar);
+        for (index, sign) in grammar.terminals.iter().enumerate() {
+            for spelling in spellings(sign) {
+                let terminals = syntax.spellings.entry(spelling.to_owned()).or_default();
+                terminals
+                    .extend(Some(Terminal(index as u32)).filter(|new| !terminals.contains(new)));
+                if !spelling.starts_with(char::is_alphanumeric) {
+                    syntax.longest_sign = syntax.longest_sign.max(spelling.chars().count());
+                }
+            }
+        }
+        syntax.indexes = [Mode::Program, Mode::State, Mode::Trace, Mode::Rule]
+            .map(|mode| syntax.indexed(mode, grammar.terminals.len()));
+        syntax
+    }
+
+    fn add_form(&mut self, grammar: &Grammar, form: FormId, mode: Mode) {
+        let signatures: Vec<_> =
+            grammar.overloads(form).map(|signature| signature.slots.clone()).collect();
+        let mut general = term(&grammar[form].symbols, Meaning::Form(form), mode);
+        general.viable = bits(signatures.iter().map(|_| true));
+        // In `M op N` each operator has a level of its own, and so a production.
+        let is_infix = grammar[form].symbols == [grammar::Symbol::Slot; 3];
+        let operators =
+            signatures.iter().filter(|slots| is_infix && grammar.is_operator_sort(slots[1]));
+        if is_infix && operators.clone().count() == signatures.len() {
+            general.mode = Mode::Trace;
+        }
+        let operators: indexmap::IndexSet<FormId> = operators
+            .flat_map(|slots| grammar.signatures_of(slots[1]))
+            .map(|own| own.form)
+            .collect();
+        for operator in operators {
+            let Some(sign) = grammar.lone_literal(operator) else { continue };
+            let slot = Symbol::Slot(Category::Term);
+            let symbols = vec![slot, Symbol::Operator(sign, operator), slot];
+            let special = Production::new(Category::Term, symbols, Meaning::Form(form), mode);
+            let viable = bits(signatures.iter().map(|slots| grammar.has_form(slots[1], operator)));
+            self.by_form.insert((form, Some(operator)), self.productions.len());
+            self.productions.push(Production { signatures: signatures.clone(), viable, ..special });
+            general.specialised.push(operator);
+        }
+        self.by_form.insert((form, None), self.productions.len());
+        self.productions.push(Production { signatures, ..general });
+    }
+
+    fn add_notation(&mut self, grammar: &mut Grammar, in_programs: &Class) {
+        let lists_in_programs = grammar.occurs_in(FormId::PAIR, in_programs);
+        let maps_in_programs = grammar.occurs_in(FormId::MAP, in_programs);
+        let computing = SIGNS.map(|sign| (format!("_ {sign} _"), Arithmetic::of(sign)));
+        let computing = computing.iter().filter_map(|(text, op)| {
+            Some((Category::Term, &**text, Meaning::Compute((*op)?), Mode::Rule))
+        });
+        for (category, text, meaning, mode) in NOTATION.iter().copied().chain(computing) {
+            let is_list = meaning == Meaning::List || category == Category::Tail;
+            let mode = match meaning {
+                _ if is_list && !self.has_lists => continue,
+                _ if is_list && !lists_in_programs => Mode::State,
+                Meaning::Entry | Meaning::MapLiteral if maps_in_programs => Mode::Program,
+                _ => mode,
+            };
+            let symbol = |word: &str| match word {
+                "_" => Symbol::Slot(Category::Term),
+                "E" => Symbol::Slot(Category::Entries),
+                "T" => Symbol::Slot(Category::Tail),
+                "C" => Symbol::Slot(Category::Condition),
+                "L" => Symbol::Slot(Category::Conditions),
+                "^(" => Symbol::Joined(grammar.intern("(")),
+                literal => Symbol::Literal(grammar.intern(literal)),
+            };
+            let symbols = text.split(' ').map(symbol).collect();
+            self.productions.push(Production::new(category, symbols, meaning, mode));
+        }
+    }
+
+    fn indexed(&self, mode: Mode, terminals: usize) -> Index {
+        let empty = vec![Vec::new(); terminals];
+        let mut index = Index {
+            by_terminal: empty.clone(),
+            after_slot: empty,
+            inner: FixedBitSet::with_capacity(terminals),
+            ..Index::default()
+        };
+        for (id, production) in
+            self.productions.iter().enumerate().filter(|(_, own)| own.mode <= mode)
+        {
+            let symbols = &production.symbols;
+            match (symbols[0].terminal(), symbols.get(1).and_then(|symbol| symbol.terminal())) {
+                (Some(first), _) => index.by_terminal[first.index()].push(id),
+                (None, Some(second)) => index.after_slot[second.index()].push(id),
+                (None, None) => index.slots_only.push(id),
+            }
+            for pair in symbols[1..].windows(2).filter(|pair| pair[0].terminal().is_none()) {
+                match pair[1].terminal() {
+                    Some(terminal) => index.inner.insert(terminal.index()),
+                    None => index.has_inner_slots = true,
+                }
+            }
+        }
+        index
+    }
+
+    pub fn index(&self, mode: Mode) -> &Index {
+        &self.indexes[mode as usize]
+    }
+
+    /// The production by which a form is written. `middle` is the form of its second part.
+    pub fn production_of(&self, form: FormId, middle: Option<FormId>) -> Option<usize> {
+        self.by_form.get(&(form, middle)).or_else(|| self.by_form.get(&(form, None))).copied()
+    }
+
+    /// Whether a program cannot use `word` as a name.
+    pub fn reserves(&self, word: &str) -> bool {
+        self.spellings
+            .get(word)
+            .is_some_and(|all| all.iter().any(|sign| self.reserved.contains(sign.index())))
+    }
+}
