@@ -26,6 +26,21 @@ pub struct Miss {
     pub path: Option<Vec<usize>>,
     pub site: Site,
     pub nearness: Nearness,
+    /// The miss is a call for which no equation applies.
+    is_failed_call: bool,
+    /// The reason names the rule that came nearest to proving a premise.
+    explains_premise: bool,
+}
+
+impl Miss {
+    fn new(reason: String, site: Site) -> Miss {
+        let nearness = Nearness::default();
+        Miss { reason, path: None, site, nearness, is_failed_call: false, explains_premise: false }
+    }
+
+    fn after(self, conditions: usize, forms: isize) -> Miss {
+        Miss { nearness: Nearness { conditions, forms }, ..self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,13 +52,13 @@ pub struct Nearness {
 }
 
 /// Each metavariable's value, and where in the state it is, if it was matched there.
-pub type Bound = IndexMap<Name, (Value, Option<Vec<usize>>)>;
+pub type Bindings = IndexMap<Name, (Value, Option<Vec<usize>>)>;
 
 pub struct Explainer<'x, 'a, S> {
     model: &'x Model,
     tree: &'x Tree,
     engine: &'x mut Engine<'a, S>,
-    pub bound: Bound,
+    pub bound: Bindings,
     /// The forms matched so far.
     score: isize,
     causes: usize,
@@ -51,14 +66,8 @@ pub struct Explainer<'x, 'a, S> {
 
 impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     pub fn new(model: &'x Model, engine: &'x mut Engine<'a, S>) -> Self {
-        Explainer {
-            model,
-            tree: &model.definition().tree,
-            engine,
-            bound: Bound::new(),
-            score: 0,
-            causes: 0,
-        }
+        let tree = &model.definition().tree;
+        Explainer { model, tree, engine, bound: Bindings::new(), score: 0, causes: 0 }
     }
 
     fn text(&self, id: NodeId) -> String {
@@ -69,13 +78,9 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         self.engine.brief(value, SHOWN)
     }
 
-    fn miss(&self, reason: String) -> Miss {
-        Miss { reason, path: None, site: Site::NONE, nearness: Nearness::default() }
-    }
-
     fn sort_name(&self, sort: SortId) -> String {
         let grammar = self.engine.grammar;
-        match grammar.signatures_of(sort).map(|it| it.form).take(2).collect::<Vec<_>>()[..] {
+        match grammar.signatures_of(sort).map(|own| own.form).take(2).collect::<Vec<_>>()[..] {
             [FormId::NAME] => "a name".to_owned(),
             [FormId::INTEGER] => "an integer".to_owned(),
             [FormId::BOOLEAN] => "a boolean".to_owned(),
@@ -91,26 +96,18 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         value: Value,
         path: Option<&[usize]>,
     ) -> Result<(), Miss> {
-        let (tree, path_to) = (self.tree, |slot| path.map(|it| [it, &[slot]].concat()));
+        let tree = self.tree;
+        let path_to = |slot| path.map(|path| [path, &[slot]].concat());
         let reason = match tree[pattern].node {
             Node::Any => return Ok(()),
-            Node::Meta(ref name, sort) => match (self.bound.get(name).map(|it| it.0), sort) {
-                (Some(first), _) if self.engine.equal(first, value) == Ok(true) => return Ok(()),
-                (Some(first), Some(_)) => {
-                    format!(
-                        "{} is {}, not {}",
-                        self.text(pattern),
-                        self.show(first),
-                        self.show(value)
-                    )
+            Node::Meta(ref name, sort) => match (self.bound.get(name), sort) {
+                (Some(&(first, _)), _) if self.engine.equal(first, value) == Ok(true) => {
+                    return Ok(());
                 }
-                (Some(first), None) => {
-                    format!(
-                        "{} is {}, not {}",
-                        self.text(pattern),
-                        self.show(value),
-                        self.show(first)
-                    )
+                (Some(&(first, _)), _) => {
+                    let pair = if sort.is_some() { [first, value] } else { [value, first] };
+                    let [actual, wanted] = pair.map(|value| self.show(value));
+                    format!("{} is {actual}, not {wanted}", self.text(pattern))
                 }
                 (None, Some(sort)) if !self.engine.is(value, sort) => format!(
                     "{} is not {}, as {} must be",
@@ -141,20 +138,13 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             _ => format!("{} is not {}", self.show(value), self.text(pattern)),
         };
         self.score -= 1;
-        Err(Miss {
-            path: path.map(<[_]>::to_vec),
-            site: self.engine.site(value),
-            ..self.miss(reason)
-        })
+        Err(Miss { path: path.map(<[_]>::to_vec), ..Miss::new(reason, self.engine.site(value)) })
     }
 
     fn value(&mut self, id: NodeId) -> Result<Value, Miss> {
         let entry = &self.tree[id];
-        let parts = entry
-            .parts
-            .iter()
-            .map(|&it| deeper(|| self.value(it)))
-            .collect::<Result<Vec<_>, _>>()?;
+        let parts = entry.parts.iter().map(|&part| deeper(|| self.value(part)));
+        let parts = parts.collect::<Result<Vec<_>, _>>()?;
         Ok(match &entry.node {
             Node::Meta(name, _) => self.bound[name].0,
             &Node::Form(form) => self.engine.make(form, &parts, Site::NONE),
@@ -176,78 +166,70 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         parts: &[Value],
         failure: Failure,
     ) -> Miss {
-        let written = |at: usize| match self.tree[self.tree[id].parts[at]].node {
-            Node::Meta(_, None) => "the map".to_owned(),
-            _ => self.text(self.tree[id].parts[at]),
+        let subject = match self.tree[id].parts[0] {
+            part if self.tree[part].node.is_temporary() => "the map".to_owned(),
+            part => self.text(part),
         };
         let (first, last) = (parts[0], parts[parts.len() - 1]);
-        let op = if let Operation::Compute(op) = operation {
-            Some(op)
-        } else {
-            self.engine.sign(parts[parts.len() / 2])
+        let op = match operation {
+            Operation::Compute(op) => Some(op),
+            _ => self.engine.sign(parts[parts.len() / 2]),
         };
-        let odd = op.and_then(|op| {
-            [first, last]
-                .into_iter()
-                .find(|&it| !self.engine.is(it, op.operand()))
-                .map(|it| (it, op))
+        let ill_sorted = op.map(Arithmetic::operand).and_then(|sort| {
+            Some(([first, last].into_iter().find(|&part| !self.engine.is(part, sort))?, sort))
         });
-        let reason = match (operation, odd) {
-            _ if failure != Failure::Undefined => {
-                format!("{} is too large to compute", self.text(id))
-            }
+        let text = self.text(id);
+        let reason = match (operation, ill_sorted) {
+            _ if failure != Failure::Undefined => format!("{text} is too large to compute"),
             (Operation::Lookup | Operation::Remove, _) => {
-                format!("{} has no {}", written(0), self.show(last))
+                format!("{subject} has no {}", self.show(last))
             }
-            (Operation::Index(_), _) => format!(
-                "{} has no item {}: its length is {}",
-                written(0),
-                self.show(last),
-                self.engine.depth(first)
-            ),
+            (Operation::Index(_), _) => {
+                let length = self.engine.depth(first);
+                format!("{subject} has no item {}: its length is {length}", self.show(last))
+            }
             (Operation::Narrow(sort), _) => {
-                format!(
-                    "{} is {}, which is not {}",
-                    written(0),
-                    self.show(first),
-                    self.sort_name(sort)
-                )
+                format!("{subject} is {}, which is not {}", self.show(first), self.sort_name(sort))
             }
-            (Operation::Compute(_) | Operation::Operate, Some((operand, op))) => format!(
-                "in {}, {} is not {}",
-                self.text(id),
-                self.show(operand),
-                self.sort_name(Arithmetic::operand(op))
-            ),
+            (Operation::Compute(_) | Operation::Operate, Some((operand, sort))) => {
+                format!("in {text}, {} is not {}", self.show(operand), self.sort_name(sort))
+            }
             (Operation::Compute(_) | Operation::Operate, None) => {
-                format!("{} divides {} by zero", self.text(id), self.show(first))
+                format!("{text} divides {} by zero", self.show(first))
             }
-            _ => format!("{} has no value{}", self.text(id), self.values_in(&[id])),
+            _ => format!("{text} has no value{}", self.values_in(&[id])),
         };
-        Miss { site: self.engine.site(last), ..self.miss(reason) }
+        Miss::new(reason, self.engine.site(last))
     }
 
     /// `, with n = 0, m = 2`
     fn values_in(&self, roots: &[NodeId]) -> String {
         let metas: IndexMap<&Name, NodeId> =
-            roots.iter().flat_map(|&it| self.tree.metas(it)).collect();
+            roots.iter().flat_map(|&root| self.tree.metas(root)).collect();
         let value = |(name, &id): (&&Name, &NodeId)| {
             let value = self.show(self.bound.get(*name)?.0);
-            Some(if name.starts_with('%') { value } else { format!("{} = {value}", self.text(id)) })
+            let is_named = !self.tree[id].node.is_temporary();
+            Some(if is_named { format!("{} = {value}", self.text(id)) } else { value })
         };
         let values: Vec<String> = metas.iter().filter_map(value).collect();
         if values.is_empty() { String::new() } else { format!(", with {}", values.join(", ")) }
     }
 
     /// The nearest miss among `clauses`, with its number.
-    fn nearest(&mut self, clauses: &[&Clause], arguments: &[Value]) -> Option<(usize, Miss)> {
+    fn nearest(
+        &mut self,
+        clauses: impl Iterator<Item = &'x Clause>,
+        arguments: &[Value],
+    ) -> Option<(usize, Miss)> {
         self.causes += 1;
+        if self.causes >= MAX_CAUSES {
+            return None;
+        }
         let (bound, score) = (std::mem::take(&mut self.bound), self.score);
-        let clauses = clauses.iter().filter(|_| self.causes < MAX_CAUSES).collect::<Vec<_>>();
-        let misses = clauses.into_iter().enumerate().filter_map(|(at, clause)| {
+        let misses = clauses.enumerate().filter_map(|(at, clause)| {
             Some((at, deeper(|| self.attempt(clause, arguments)).err()?))
         });
-        let nearest = misses.min_by_key(|it| std::cmp::Reverse(it.1.nearness));
+        let nearest = misses.min_by_key(|(_, miss)| std::cmp::Reverse(miss.nearness));
         (self.bound, self.score) = (bound, score);
         nearest.map(|(at, miss)| (at, Miss { path: None, ..miss }))
     }
@@ -256,10 +238,12 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         let (model, declared) = (self.model, &self.engine.grammar[function]);
         match model.call(self.engine, model.code.functions[function.index()], arguments) {
             Exit::Returned(value) => return Ok(value),
-            exit if let Some(limit) = model.limit(&exit) => return Err(self.miss(limit)),
+            exit if let Some(limit) = model.limit(&exit) => {
+                return Err(Miss::new(limit, Site::NONE));
+            }
             _ => {}
         }
-        let mut shown = arguments.iter().map(|&it| self.show(it));
+        let mut shown = arguments.iter().map(|&argument| self.show(argument));
         let piece = |(symbol, piece): (&Symbol, &Piece)| {
             let text = if *symbol == Symbol::Slot {
                 shown.next().unwrap_or_default()
@@ -269,24 +253,22 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             [if piece.spaced { " " } else { "" }, &text].concat()
         };
         let call: String = declared.symbols.iter().zip(&declared.layout).map(piece).collect();
-        let site = arguments
-            .iter()
-            .map(|&it| self.engine.site(it))
-            .find(|&it| it != Site::NONE)
-            .unwrap_or(Site::NONE);
-        let own = Miss { site, ..self.miss(format!("no equation gives {}", call.trim())) };
-        let nearest = self.nearest(
-            &model.definition().equations[function.index()].iter().collect::<Vec<_>>(),
-            arguments,
-        );
-        Err(match nearest.map(|it| it.1).filter(|it| it.nearness.conditions > 0) {
+        let mut sites = arguments.iter().map(|&argument| self.engine.site(argument));
+        let site = sites.find(|&site| site != Site::NONE).unwrap_or(Site::NONE);
+        let mut own = Miss::new(format!("no equation gives {}", call.trim()), site);
+        own.is_failed_call = true;
+        let equations = model.definition().equations[function.index()].iter();
+        if let Some((_, cause)) = self.nearest(equations, arguments)
+            && cause.nearness.conditions > 0
+        {
             // The innermost call that fails is the one to blame.
-            Some(cause) if cause.reason.starts_with("no equation") => {
-                Miss { site: if cause.site == Site::NONE { site } else { cause.site }, ..cause }
+            if cause.is_failed_call {
+                return Err(if cause.site == Site::NONE { Miss { site, ..cause } } else { cause });
             }
-            Some(cause) => Miss { reason: format!("{}: {}", own.reason, cause.reason), ..own },
-            None => own,
-        })
+            own.reason += &format!(": {}", cause.reason);
+            own.explains_premise = cause.explains_premise;
+        }
+        Err(own)
     }
 
     fn premise(&mut self, from: Value) -> Result<Value, Miss> {
@@ -294,17 +276,12 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         if let Exit::Returned(value) = model.call(self.engine, model.code.premise, &[from]) {
             return Ok(value);
         }
-        let own = Miss {
-            site: self.engine.site(from),
-            ..self.miss(format!("{} takes no step", self.show(from)))
-        };
-        Err(match self.nearest(&rules.iter().map(|it| &it.clause).collect::<Vec<_>>(), &[from]) {
-            Some((_, cause)) if cause.reason.contains(" takes no step (") => cause,
-            Some((rule, cause)) if cause.nearness > (Nearness { conditions: 0, forms: 0 }) => {
-                Miss {
-                    reason: format!("{} ({}: {})", own.reason, rules[rule].name, cause.reason),
-                    ..own
-                }
+        let own = Miss::new(format!("{} takes no step", self.show(from)), self.engine.site(from));
+        Err(match self.nearest(rules.iter().map(|rule| &rule.clause), &[from]) {
+            Some((_, cause)) if cause.explains_premise => cause,
+            Some((rule, cause)) if cause.nearness > Nearness::default() => {
+                let reason = format!("{} ({}: {})", own.reason, rules[rule].name, cause.reason);
+                Miss { reason, explains_premise: true, ..own }
             }
             _ => own,
         })
@@ -312,24 +289,21 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
 
     fn fails(&self, condition: &Condition, parts: &[NodeId]) -> Miss {
         let text = self.model.definition().files.text(condition.span);
-        self.miss(format!("{text} does not hold{}", self.values_in(parts)))
+        Miss::new(format!("{text} does not hold{}", self.values_in(parts)), Site::NONE)
     }
 
     fn test(&mut self, condition: &Condition) -> Result<(), Miss> {
         match condition.test {
             Test::Match { pattern, value } => {
                 let computed = self.value(value)?;
-                self.matches(pattern, computed, None).map_err(|miss| match self.tree[value].node {
-                    Node::Meta(..) | Node::Form(_) => miss,
-                    _ if matches!(self.tree[pattern].node, Node::Meta(_, None)) => miss,
-                    _ => Miss {
-                        reason: format!(
-                            "in {}, {}",
-                            self.model.definition().files.text(condition.span),
-                            miss.reason
-                        ),
-                        ..miss
-                    },
+                self.matches(pattern, computed, None).map_err(|miss| {
+                    if matches!(self.tree[value].node, Node::Meta(..) | Node::Form(_))
+                        || self.tree[pattern].node.is_temporary()
+                    {
+                        return miss;
+                    }
+                    let text = self.model.definition().files.text(condition.span);
+                    Miss { reason: format!("in {text}, {}", miss.reason), ..miss }
                 })
             }
             Test::Mismatch { pattern, value } => {
@@ -340,35 +314,28 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             }
             Test::Member { key, within, wanted } => {
                 let (item, all) = (self.value(key)?, self.value(within)?);
-                let reason = || {
-                    format!(
-                        "{} has {}{}",
-                        self.text(within),
-                        if wanted { "no " } else { "" },
-                        self.show(item)
-                    )
-                };
-                let miss = self.miss(reason());
-                if self.engine.holds(all, item) == Ok(wanted) { Ok(()) } else { Err(miss) }
+                if self.engine.holds(all, item) == Ok(wanted) {
+                    return Ok(());
+                }
+                let has = if wanted { "has no" } else { "has" };
+                let reason = format!("{} {has} {}", self.text(within), self.show(item));
+                Err(Miss::new(reason, Site::NONE))
             }
             Test::Holds(test) if self.value(test)?.as_truth() == Some(true) => Ok(()),
+            // The test that a pattern `n + k` became.
             Test::Holds(test)
-                if matches!(
-                    self.tree[test].parts.first().map(|&it| &self.tree[it].node),
-                    Some(Node::Meta(_, None))
-                ) =>
+                if let Some(&first) = self.tree[test].parts.first()
+                    && self.tree[first].node.is_temporary() =>
             {
-                let given = self.value(self.tree[test].parts[0])?;
-                Err(self.miss(format!("{} does not match {}", self.show(given), self.text(test))))
+                let given = self.value(first)?;
+                let reason = format!("{} does not match {}", self.show(given), self.text(test));
+                Err(Miss::new(reason, Site::NONE))
             }
             Test::Holds(test) => Err(self.fails(condition, &[test])),
             Test::Fresh(meta) => {
                 let Node::Meta(ref name, Some(sort)) = self.tree[meta].node else { return Ok(()) };
-                let model = self
-                    .engine
-                    .grammar
-                    .root(name)
-                    .and_then(|it| self.engine.literals.symbols.find(it.0));
+                let root = self.engine.grammar.root(name);
+                let model = root.and_then(|(root, _)| self.engine.literals.symbols.find(root));
                 let value =
                     self.engine.fresh(sort, Value::name(model.unwrap_or(0))).unwrap_or(Value::ZERO);
                 self.matches(meta, value, None)
@@ -384,25 +351,19 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
 
     /// The conditions from number `at` on, and then the result.
     fn finish(&mut self, clause: &Clause, at: usize) -> Result<Value, Miss> {
-        let near = |score, miss: Miss| Miss {
-            nearness: Nearness { conditions: at + 1, forms: score },
-            ..miss
-        };
         let Some(condition) = clause.conditions.get(at) else {
-            return self.value(clause.result).map_err(|it| near(self.score, it));
+            return self.value(clause.result).map_err(|miss| miss.after(at + 1, self.score));
         };
         let Test::Split { value, sort, context, inner } = condition.test else {
-            self.test(condition).map_err(|it| near(self.score, it))?;
+            self.test(condition).map_err(|miss| miss.after(at + 1, self.score))?;
             return deeper(|| self.finish(clause, at + 1));
         };
-        let start = self.tree.metas(value).next().and_then(|it| self.bound[it.0].1.clone());
-        let (mut splits, bound, score) =
-            (Splits::of(self.value(value)?, sort), self.bound.len(), self.score);
-        let mut nearest = self.miss(format!(
-            "no part in a context {} matches {}",
-            self.text(context),
-            self.text(inner)
-        ));
+        let start = self.tree.metas(value).next().and_then(|(name, _)| self.bound[name].1.clone());
+        let mut splits = Splits::of(self.value(value)?, sort);
+        let (bound, score) = (self.bound.len(), self.score);
+        let reason =
+            format!("no part in a context {} matches {}", self.text(context), self.text(inner));
+        let mut nearest = Miss::new(reason, Site::NONE);
         while let Ok(part) = splits.next(self.engine) {
             self.bound.truncate(bound);
             self.score = score;
@@ -412,9 +373,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             if !may_match || self.engine.spend(splits.slots().count() as u64).is_err() {
                 continue;
             }
-            let path = start
-                .as_ref()
-                .map(|it| it.iter().copied().chain(splits.slots()).collect::<Vec<_>>());
+            let path = start.clone().map(|start| [start, splits.slots().collect()].concat());
             let tried = match self.matches(inner, part, path.as_deref()) {
                 Ok(()) => match splits.context(self.engine) {
                     Ok(around) => self
@@ -422,13 +381,11 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
                         .and_then(|()| deeper(|| self.finish(clause, at + 1))),
                     Err(_) => break,
                 },
-                Err(miss) => {
-                    Err(Miss { nearness: Nearness { conditions: 0, forms: self.score }, ..miss })
-                }
+                Err(miss) => Err(miss.after(0, self.score)),
             };
             match tried {
                 Ok(value) => return Ok(value),
-                // Of two that are as near, the inner one is likelier to be the redex that was meant.
+                // On a tie, the inner part is likelier to be the redex that was meant.
                 Err(miss)
                     if miss.nearness >= nearest.nearness && miss.nearness > Nearness::default() =>
                 {
@@ -445,26 +402,23 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         let tally = self.engine.tally;
         self.bound.clear();
         self.score = 0;
-        let results: Vec<_> = clause
-            .patterns
-            .iter()
-            .zip(arguments)
-            .map(|(&pattern, &value)| self.matches(pattern, value, Some(&[])))
-            .collect();
-        let matched = results.into_iter().collect::<Result<(), _>>().map_err(|miss| Miss {
-            nearness: Nearness { conditions: 0, forms: self.score },
-            ..miss
-        });
+        let pairs = clause.patterns.iter().zip(arguments);
+        let results: Vec<_> =
+            pairs.map(|(&pattern, &value)| self.matches(pattern, value, Some(&[]))).collect();
+        let matched: Result<(), Miss> = results.into_iter().collect();
+        let matched = matched.map_err(|miss| miss.after(0, self.score));
         matched.and_then(|()| self.finish(clause, 0)).inspect_err(|_| self.engine.tally = tally)
     }
 
     /// What a rule would give if what does not match in it, and its tests, were overlooked.
     pub fn force(&mut self, clause: &Clause, state: Value) -> Option<Value> {
         self.matches(clause.patterns[0], state, None).ok();
-        let is_bound =
-            |this: &Self, id: NodeId| this.tree.metas(id).all(|it| this.bound.contains_key(it.0));
+        let is_bound = |this: &Self, id: NodeId| {
+            this.tree.metas(id).all(|(name, _)| this.bound.contains_key(name))
+        };
         for condition in &clause.conditions {
-            if condition.sides().1.into_iter().all(|it| is_bound(self, it))
+            let (_, values) = condition.sides();
+            if values.into_iter().all(|value| is_bound(self, value))
                 && !matches!(condition.test, Test::Mismatch { .. })
             {
                 self.test(condition).ok();
@@ -476,6 +430,6 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     pub fn why_not_loaded(&mut self, program: Value) -> (String, Site) {
         self.attempt(&self.model.definition().load, &[program])
             .err()
-            .map_or_else(|| (String::new(), Site::NONE), |it| (it.reason, it.site))
+            .map_or_else(|| (String::new(), Site::NONE), |miss| (miss.reason, miss.site))
     }
 }
