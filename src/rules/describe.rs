@@ -16,7 +16,7 @@ pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
     let definition = model.definition().clone();
     let (heading, text) = (&definition.heading, |span: Span| definition.files.text(span));
     let lines = |keyword: &str, clauses: &[Clause]| {
-        clauses.iter().map(|it| format!("{keyword}{}", text(it.span))).collect::<Vec<_>>()
+        clauses.iter().map(|clause| format!("{keyword}{}", text(clause.span))).collect::<Vec<_>>()
     };
     let functions = definition
         .function_lines
@@ -29,28 +29,25 @@ pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
         lines("term ", &definition.terms),
     ];
     let register = |pane: Pane| {
-        let names: IndexSet<&str> = model
-            .layout
-            .all(&definition)
-            .filter(|it| it.pane == pane)
-            .map(|it| &*it.name)
-            .collect();
+        let parts = model.layout.all(&definition).filter(|part| part.pane == pane);
+        let names: IndexSet<&str> = parts.map(|part| &*part.name).collect();
         match names.len() {
             0 => Register::Absent(format!("No `{}` line names a part of its state.", pane.key())),
             _ => Register::Is(names.into_iter().collect::<Vec<_>>().join(", ")),
         }
     };
+    let file = definition.files.last().file_name();
     Spec {
         name: heading.name.clone(),
         key: key.to_owned(),
         title: if heading.title.is_empty() {
-            format!("The machine of {}", definition.files.last().file_name())
+            format!("The machine of {file}")
         } else {
             heading.title.clone()
         },
         summary: heading.about.clone(),
         paper: if heading.after.is_empty() {
-            definition.files.last().file_name().to_owned()
+            file.to_owned()
         } else {
             format!("After {}", heading.after)
         },
@@ -61,7 +58,7 @@ pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
         ],
         extension: heading.extension.clone(),
         headings: ["Grammar", "Loading, halting and functions"],
-        state: definition.grammar_lines.iter().map(|&it| text(it)).collect(),
+        state: definition.grammar_lines.iter().map(|&line| text(line)).collect(),
         compiler: ends.concat().into_iter().chain(functions).collect(),
         rules: model.rules.clone(),
         registers: Pane::ALL.map(register),

@@ -1,9 +1,14 @@
-//! Whether a state as someone wrote it stands for a state of the machine: up to wildcards, the names of bound
-//! variables, the order of entries, the numbering of addresses, and cells that nothing reaches.
+//! Whether a state as someone wrote it stands for a state of the machine: up to wildcards, the
+//! names of bound variables, the order of entries, the numbering of addresses, and cells that
+//! nothing reaches.
+//!
+//! It shares the scoping of binders with `Engine::equal` but has its own walk, because that one
+//! compares two values exactly in every step, and this one compares a syntax tree that has
+//! wildcards and addresses of its own with a value, and says where they differ.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::engine::values::{Engine, Store, Word};
+use super::engine::values::{Engine, Store, Word, have_same_binder};
 use super::syntax::grammar::FormId;
 use super::syntax::tree::{Node, NodeId, Operation, Tree};
 use crate::lang::lambda::Name;
@@ -35,6 +40,15 @@ struct Deferred {
     span: Span,
 }
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Report {
+    /// Only whether they differ, so the first difference ends the comparison.
+    Verdict,
+    #[default]
+    Difference,
+}
+
+/// What a comparison has found so far.
 #[derive(Clone, Default)]
 pub struct Equivalence {
     labels: FxHashMap<Label, Value>,
@@ -44,10 +58,17 @@ pub struct Equivalence {
     pub fills: FxHashMap<NodeId, Value>,
     /// The first part that differs.
     pub difference: Option<(Span, String)>,
-    /// Only the verdict is wanted, so the first difference ends it.
-    is_hasty: bool,
+    report: Report,
     has_wildcard: bool,
     spent: u32,
+}
+
+/// How much of a written entry agrees with an actual one.
+#[derive(Clone, Copy, PartialEq)]
+enum Fit {
+    Nothing,
+    Key,
+    Whole,
 }
 
 pub struct Comparison<'c, 'a, S> {
@@ -60,27 +81,36 @@ pub struct Comparison<'c, 'a, S> {
 }
 
 impl Equivalence {
-    pub fn new(is_hasty: bool) -> Equivalence {
-        Equivalence { is_hasty, ..Equivalence::default() }
+    pub fn new(report: Report) -> Equivalence {
+        Equivalence { report, ..Equivalence::default() }
+    }
+
+    fn is_decided(&self) -> bool {
+        self.report == Report::Verdict && self.difference.is_some()
     }
 
     fn differs(&mut self, span: Span, message: impl FnOnce() -> String) {
         if self.difference.is_none() {
-            self.difference = Some((span, if self.is_hasty { String::new() } else { message() }));
+            let message = if self.report == Report::Verdict { String::new() } else { message() };
+            self.difference = Some((span, message));
         }
     }
 
     /// Whether a heap is still to be compared. Only its reachable entries should be.
     pub fn needs_tidy_heap(&self) -> bool {
-        let is_settled = self.is_hasty && self.difference.is_some();
-        !is_settled && !self.deferred.is_empty()
+        !self.is_decided() && !self.deferred.is_empty()
     }
 
     /// A value as the writer numbers its address.
-    pub fn renumbered(&self, value: Value) -> Option<u64> {
-        self.labels.iter().find_map(|(label, &it)| {
-            if let (Label::Address(own), true) = (label, it == value) { Some(*own) } else { None }
+    fn renumbered(&self, value: Value) -> Option<u64> {
+        self.labels.iter().find_map(|(label, &known)| match *label {
+            Label::Address(number) if known == value => Some(number),
+            _ => None,
         })
+    }
+
+    fn has_label_for(&self, value: Value) -> bool {
+        self.labels.values().any(|&known| known == value)
     }
 }
 
@@ -95,25 +125,22 @@ impl<S: Store> Comparison<'_, '_, S> {
 
     fn is_atom(&self, written: NodeId, actual: Value, state: &mut Equivalence) -> bool {
         let actual = actual.plain();
-        let mut pair = |label: Label| match state.labels.get(&label) {
+        let pair = |state: &mut Equivalence, label: Label| match state.labels.get(&label) {
             Some(&known) => known == actual,
-            None => {
-                !state.labels.values().any(|&it| it == actual)
-                    && state.labels.insert(label, actual).is_none()
-            }
+            None => !state.has_label_for(actual) && state.labels.insert(label, actual).is_none(),
         };
         match &self.tree[written].node {
-            Node::Address(number) => actual.as_address().is_some() && pair(Label::Address(*number)),
-            Node::Name(_) if actual.as_name().is_none() => false,
-            Node::Name(name) => {
-                match state.bound.iter().rfind(|it| it.0 == *name || it.1 == actual) {
-                    Some(binding) => binding.0 == *name && binding.1 == actual,
-                    None if actual.is_fresh_name() => pair(Label::Name(name.clone())),
-                    None => **name == *self.engine.spelling(actual),
-                }
+            Node::Address(number) => {
+                actual.as_address().is_some() && pair(state, Label::Address(*number))
             }
+            Node::Name(_) if actual.as_name().is_none() => false,
+            Node::Name(name) => match have_same_binder(&state.bound, name, actual) {
+                Some(is_same) => is_same,
+                None if actual.is_fresh_name() => pair(state, Label::Name(name.clone())),
+                None => **name == *self.engine.spelling(actual),
+            },
             Node::Integer(number) => {
-                self.engine.store.integers().get(actual).is_some_and(|it| *it == **number)
+                self.engine.store.integers().get(actual).is_some_and(|own| *own == **number)
             }
             Node::Boolean(truth) => actual.as_truth() == Some(*truth),
             _ => false,
@@ -128,10 +155,10 @@ impl<S: Store> Comparison<'_, '_, S> {
         state: &mut Equivalence,
     ) {
         let (tree, entry) = (self.tree, &self.tree[written]);
-        let span = if self.line.to(entry.span) == self.line { entry.span } else { outer };
+        let span = self.within(written, outer);
         state.spent += 1;
         match entry.node {
-            _ if state.is_hasty && state.difference.is_some() => {}
+            _ if state.is_decided() => {}
             _ if state.spent > FUEL => {
                 state.differs(span, || "this is too large to compare".to_owned())
             }
@@ -145,32 +172,21 @@ impl<S: Store> Comparison<'_, '_, S> {
                 deeper(|| self.map(written, actual, span, state))
             }
             Node::Form(form) if form == actual.form() => {
+                let name = |slot: usize| tree[entry.parts[slot]].node.name().cloned();
                 for (slot, &part) in entry.parts.iter().enumerate() {
-                    let name = |slot: usize| {
-                        if let Node::Name(name) = &tree[entry.parts[slot]].node {
-                            Some(name.clone())
-                        } else {
-                            None
-                        }
-                    };
                     if self.engine.is_binder(actual, slot) && name(slot).is_some() {
                         continue;
                     }
-                    let (outside, binders) =
-                        (state.bound.len(), &self.engine.grammar[form].binders);
-                    let binders = binders.iter().filter(|it| {
-                        it.scope.contains(&slot) && self.engine.is_binder(actual, it.name)
-                    });
-                    state.bound.extend(binders.filter_map(|it| {
-                        Some((name(it.name)?, self.engine.part(actual, it.name).plain()))
-                    }));
+                    let outside = state.bound.len();
+                    let pair = |at| Some((name(at)?, self.engine.part(actual, at).plain()));
+                    state.bound.extend(self.engine.binder_slots(actual, slot).filter_map(pair));
                     deeper(|| self.compare(part, self.engine.part(actual, slot), span, state));
                     state.bound.truncate(outside);
                 }
             }
             _ if self.is_atom(written, actual, state) => {}
             _ => {
-                let theirs = state.renumbered(actual).filter(|_| !state.is_hasty);
+                let theirs = state.renumbered(actual);
                 state.differs(span, || match (theirs, &entry.node, actual.form()) {
                     (Some(number), ..) => format!("this part should be #{number}"),
                     (None, Node::Address(_), FormId::ADDRESS) => {
@@ -183,13 +199,15 @@ impl<S: Store> Comparison<'_, '_, S> {
     }
 
     fn map(&mut self, written: NodeId, actual: Value, span: Span, state: &mut Equivalence) {
-        let (tree, mut entries, mut base) = (self.tree, Vec::<[NodeId; 2]>::new(), written);
-        let (mut keys, mut is_partial) = (rustc_hash::FxHashSet::default(), false);
+        let tree = self.tree;
+        let mut entries = Vec::<[NodeId; 2]>::new();
+        let mut keys = FxHashSet::default();
+        let (mut base, mut is_partial) = (written, false);
         // A later entry for a key takes the place of an earlier one.
         while let [inner, key, value] = tree[base].parts[..] {
             is_partial |= tree[key].node == Node::Any;
             let is_new = self.label(key).map_or_else(
-                || entries.iter().all(|it| !tree.is_same(it[0], key)),
+                || entries.iter().all(|&[later, _]| !tree.is_same(later, key)),
                 |label| keys.insert(label),
             );
             entries.extend((tree[key].node != Node::Any && is_new).then_some([key, value]));
@@ -199,12 +217,12 @@ impl<S: Store> Comparison<'_, '_, S> {
         state.has_wildcard |= is_partial;
         entries.reverse();
         let is_label = |key: Value| key.as_address().is_some() || key.is_fresh_name();
-        let is_heap = self.heaps.contains(&actual)
-            && (actual.is_cell()
-                || entries.iter().any(|it| matches!(tree[it[0]].node, Node::Address(_))));
+        let has_address =
+            entries.iter().any(|&[key, _]| matches!(tree[key].node, Node::Address(_)));
+        let is_heap = self.heaps.contains(&actual) && (actual.is_cell() || has_address);
         let mut map =
             Deferred { written: entries, actual, paired: Vec::new(), is_partial, is_heap, span };
-        if is_heap || self.engine.entries(actual).take(8).any(|it| is_label(it.key)) {
+        if is_heap || self.engine.entries(actual).take(8).any(|entry| is_label(entry.key)) {
             return state.deferred.push(map);
         }
         self.pair_known(&mut map, state);
@@ -213,7 +231,10 @@ impl<S: Store> Comparison<'_, '_, S> {
 
     /// The key of the actual map that a written one stands for, if that is settled.
     fn key(&self, written: NodeId, state: &Equivalence) -> Option<Value> {
-        match (self.label(written).and_then(|it| state.labels.get(&it)), &self.tree[written].node) {
+        match (
+            self.label(written).and_then(|label| state.labels.get(&label)),
+            &self.tree[written].node,
+        ) {
             (Some(&known), _) => Some(known),
             (_, Node::Name(name)) => self.engine.literals.symbols.find(name).map(Value::name),
             _ => None,
@@ -224,102 +245,101 @@ impl<S: Store> Comparison<'_, '_, S> {
     fn pair_known(&mut self, map: &mut Deferred, state: &mut Equivalence) -> bool {
         let before = map.written.len();
         for [key, value] in std::mem::take(&mut map.written) {
-            match self.key(key, state).map(|it| (it, self.engine.lookup(map.actual, it))) {
+            match self.key(key, state).map(|own| (own, self.engine.lookup(map.actual, own))) {
                 Some((own, Ok(actual))) => {
                     map.paired.push(own);
                     self.compare(value, actual, map.span, state);
                 }
-                Some((own, Err(_))) if own.as_address().is_some() => state
-                    .differs(self.within(key, map.span), || {
-                        "there is no entry at this address".to_owned()
-                    }),
+                Some((own, Err(_))) if own.as_address().is_some() => {
+                    let span = self.within(key, map.span);
+                    state.differs(span, || "there is no entry at this address".to_owned())
+                }
                 _ => map.written.push([key, value]),
             }
         }
         map.written.len() < before
     }
 
+    /// The span of `written`, or `outer` if it comes from an abbreviation outside the line.
     fn within(&self, written: NodeId, outer: Span) -> Span {
-        Some(self.tree[written].span).filter(|&it| self.line.to(it) == self.line).unwrap_or(outer)
+        Some(self.tree[written].span)
+            .filter(|&span| self.line.to(span) == self.line)
+            .unwrap_or(outer)
+    }
+
+    /// Compares a written entry with an actual one.
+    fn entry(
+        &mut self,
+        written: [NodeId; 2],
+        actual: [Value; 2],
+        span: Span,
+        state: &mut Equivalence,
+    ) -> Fit {
+        self.compare(written[0], actual[0], span, state);
+        let key_fit = if state.difference.is_none() { Fit::Key } else { Fit::Nothing };
+        self.compare(written[1], actual[1], span, state);
+        if state.difference.is_none() { Fit::Whole } else { key_fit }
     }
 
     /// Finds a written entry for each actual one that is left.
     fn pair_rest(&mut self, mut map: Deferred, state: &mut Equivalence) {
-        let paired: rustc_hash::FxHashSet<Value> = map.paired.iter().copied().collect();
+        let paired: FxHashSet<Value> = map.paired.iter().copied().collect();
         let is_reached = |key: Value| {
-            state.has_wildcard
-                || key.as_address().is_none()
-                || state.labels.values().any(|&it| it == key)
+            state.has_wildcard || key.as_address().is_none() || state.has_label_for(key)
         };
-        let mut left: Vec<_> = self
-            .engine
-            .entries(map.actual)
-            .filter(|it| !paired.contains(&it.key) && (!map.is_heap || is_reached(it.key)))
-            .collect();
+        let mut left: Vec<_> = self.engine.entries(map.actual).collect();
+        left.retain(|entry| {
+            !paired.contains(&entry.key) && (!map.is_heap || is_reached(entry.key))
+        });
         left.sort_by(|a, b| self.engine.order(a.key, b.key));
         for entry in left {
-            if map.paired.contains(&entry.key) || (state.is_hasty && state.difference.is_some()) {
+            if map.paired.contains(&entry.key) || state.is_decided() {
                 continue;
             }
-            let mut attempt = |[key, value]: [NodeId; 2]| {
-                let mut trial = Equivalence { difference: None, is_hasty: true, ..state.clone() };
-                self.compare(key, entry.key, map.span, &mut trial);
-                let is_key = trial.difference.is_none();
-                self.compare(value, entry.value, map.span, &mut trial);
+            let actual = [entry.key, entry.value];
+            let mut fits = Vec::new();
+            for &written in &map.written {
+                let mut trial =
+                    Equivalence { difference: None, report: Report::Verdict, ..state.clone() };
+                fits.push(self.entry(written, actual, map.span, &mut trial));
                 state.spent = trial.spent + 16;
-                (is_key, trial.difference.is_none())
-            };
-            let tried: Vec<(bool, bool)> = map.written.iter().map(|&it| attempt(it)).collect();
-            match tried.iter().position(|it| it.1).or(tried
-                .iter()
-                .position(|it| it.0)
-                .filter(|_| !map.is_partial || entry.key.as_address().is_none()))
-            {
-                Some(at) => {
-                    let [key, value] = map.written.remove(at);
-                    [(key, entry.key), (value, entry.value)].into_iter().for_each(
-                        |(written, actual)| self.compare(written, actual, map.span, state),
-                    );
-                    map.paired.push(entry.key);
-                    while self.pair_known(&mut map, state) {}
-                }
-                None if map.is_partial => {}
-                None => {
-                    let key = state
-                        .renumbered(entry.key)
-                        .map_or_else(|| self.engine.brief(entry.key, SHOWN), |it| format!("#{it}"));
-                    let odd = map
-                        .written
-                        .first()
-                        .filter(|_| !map.is_heap)
-                        .map_or(map.span, |it| self.within(it[0], map.span));
-                    state.differs(odd, || {
-                        format!(
-                            "this should have the entry {key} ↦ {}",
-                            self.engine.brief(entry.value, SHOWN)
-                        )
-                    });
-                }
+            }
+            let first = |wanted| fits.iter().position(|&fit| fit == wanted);
+            let key_suffices = !map.is_partial || entry.key.as_address().is_none();
+            if let Some(at) = first(Fit::Whole).or(first(Fit::Key).filter(|_| key_suffices)) {
+                self.entry(map.written.remove(at), actual, map.span, state);
+                map.paired.push(entry.key);
+                while self.pair_known(&mut map, state) {}
+            } else if !map.is_partial {
+                let show = |value| self.engine.brief(value, SHOWN);
+                let key = state
+                    .renumbered(entry.key)
+                    .map_or_else(|| show(entry.key), |number| format!("#{number}"));
+                let span = match map.written.first() {
+                    Some(&[key, _]) if !map.is_heap => self.within(key, map.span),
+                    _ => map.span,
+                };
+                state.differs(span, || {
+                    format!("this should have the entry {key} ↦ {}", show(entry.value))
+                });
             }
         }
-        if let Some(&[key, _]) = map
-            .written
-            .iter()
-            .find(|it| !map.is_heap || !matches!(self.tree[it[0]].node, Node::Address(_)))
-        {
-            state
-                .differs(self.within(key, map.span), || "this entry should not be here".to_owned());
+        let is_garbage =
+            |key: NodeId| map.is_heap && matches!(self.tree[key].node, Node::Address(_));
+        if let Some(&[key, _]) = map.written.iter().find(|&&[key, _]| !is_garbage(key)) {
+            let span = self.within(key, map.span);
+            state.differs(span, || "this entry should not be here".to_owned());
         }
     }
 
-    /// Compares the maps that were put off.
+    /// Compares the deferred maps.
     pub fn finish(&mut self, state: &mut Equivalence) {
         while state.needs_tidy_heap() {
             let mut maps = std::mem::take(&mut state.deferred);
             let mut progress = false;
             maps.iter_mut().for_each(|map| progress |= self.pair_known(map, state));
             let first = (!progress && state.deferred.is_empty())
-                .then(|| maps.remove(maps.iter().position(|it| !it.is_heap).unwrap_or(0)));
+                .then(|| maps.remove(maps.iter().position(|map| !map.is_heap).unwrap_or(0)));
             state.deferred.extend(maps);
             first.into_iter().for_each(|map| self.pair_rest(map, state));
         }

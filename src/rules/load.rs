@@ -1,4 +1,4 @@
-//! State 0: the program as a value, the `load` line applied to it, and the places of its parts in the source.
+//! State 0: the `load` line applied to the program, and the places of its parts in the source.
 
 use std::sync::Arc;
 
@@ -8,8 +8,8 @@ use super::engine::code::Exit;
 use super::engine::values::{Engine, Memory, Site, Store, Tally, Word, leaves};
 use super::engine::{Loaded, Model, State};
 use super::explain::Explainer;
-use super::syntax::grammar::{FormId, SortId, Symbol};
-use super::syntax::tree::{Node, NodeId};
+use super::syntax::grammar::{FormId, SortId, Symbol, Terminal};
+use super::syntax::tree::NodeId;
 use super::syntax::{Definition, Text};
 use crate::lang::{Inheritance, Numerals, lambda};
 use crate::machine::{InputLog, Next, Passing, Run, Strategy};
@@ -19,17 +19,15 @@ use crate::text::{Diagnostic, Parsed, Source, Span, deeper};
 /// The functions that the program names, each with the span of its body.
 fn named_functions(definition: &Definition, text: &Text) -> Vec<(String, Span)> {
     let (grammar, tree) = (&definition.grammar, &text.tree);
-    let form = |id: NodeId| if let Node::Form(form) = tree[id].node { Some(form) } else { None };
+    let is_lambda =
+        |word: Terminal| matches!(&*grammar[word], "λ" | "fun" | "fn" | "lam" | "lambda");
     let is_function = |id: NodeId| {
-        form(id).is_some_and(|it| {
-            grammar[it].arity == 2
-                && grammar.literals(it).next().is_some_and(|it| {
-                    matches!(&*grammar[it], "λ" | "fun" | "fn" | "lam" | "lambda")
-                })
+        tree[id].node.form().is_some_and(|form| {
+            grammar[form].arity == 2 && grammar.literals(form).next().is_some_and(is_lambda)
         })
     };
     let defined = |id: NodeId| {
-        let (parts, symbols) = (&tree[id].parts, &grammar[form(id)?].symbols);
+        let (parts, symbols) = (&tree[id].parts, &grammar[tree[id].node.form()?].symbols);
         // A `let` may have become a redex.
         let (name, value) = match parts[..] {
             [function, value] if symbols.len() == 2 && is_function(function) => {
@@ -40,20 +38,14 @@ fn named_functions(definition: &Definition, text: &Text) -> Vec<(String, Span)> 
             }
             _ => return None,
         };
-        let body =
-            std::iter::successors(Some(value), |&it| is_function(it).then(|| tree[it].parts[1]))
-                .last()
-                .filter(|&it| it != value)?;
-        if let Node::Name(name) = &tree[name].node {
-            Some((name.to_string(), tree[body].span))
-        } else {
-            None
-        }
+        let inner = |&id: &NodeId| is_function(id).then(|| tree[id].parts[1]);
+        let body = std::iter::successors(inner(&value), inner).last()?;
+        Some((tree[name].node.name()?.to_string(), tree[body].span))
     };
     tree.walk(text.root).filter_map(defined).collect()
 }
 
-/// Gives an address to each part of state 0 that came from the program, in the order in which they are written.
+/// Gives a code address to each part of state 0 that came from the program, in written order.
 struct Numbering<'t> {
     text: &'t Text,
     places: Vec<(Span, FormId)>,
@@ -65,8 +57,9 @@ impl Numbering<'_> {
         if let Some(&done) = self.done.get(&value) {
             return done;
         }
-        let (grammar, signature, origin) =
-            (engine.grammar, engine.signature(value, None), engine.site(value));
+        let grammar = engine.grammar;
+        let signature = engine.signature(value, None);
+        let origin = engine.site(value);
         // The pairs of a list of instructions are never what a step runs.
         let is_list = signature.rest.is_some() && value.form() != FormId::PAIR;
         let mut site = Site::NONE;
@@ -78,14 +71,13 @@ impl Numbering<'_> {
             return value.at(site);
         }
         let numbered = if value.form() == FormId::MAP {
-            engine
-                .map_entries(value, |engine, entry| {
-                    Ok(Some(deeper(|| self.value(engine, entry.value, false))))
-                })
-                .unwrap_or(value)
+            let numbered = engine.map_entries(value, |engine, entry| {
+                Ok(Some(deeper(|| self.value(engine, entry.value, false))))
+            });
+            numbered.unwrap_or(value)
         } else {
             let is_atomic =
-                |sort: SortId| grammar.signatures_of(sort).all(|it| it.slots.is_empty());
+                |sort: SortId| grammar.signatures_of(sort).all(|own| own.slots.is_empty());
             let parts = engine.parts(value).into_iter().zip(&signature.slots);
             let parts: Vec<Value> = parts
                 .map(|(part, &sort)| {
@@ -101,24 +93,24 @@ impl Numbering<'_> {
 
 fn code_map(places: &[(Span, FormId)], mut named: Vec<(String, Span)>) -> CodeMap {
     let mut map = CodeMap::default();
-    named.sort_by_key(|it| (it.1.start, std::cmp::Reverse(it.1.end)));
+    named.sort_by_key(|(_, body)| (body.start, std::cmp::Reverse(body.end)));
     let holds = |outer: Span, inner: Span| outer.start <= inner.start && inner.end <= outer.end;
     let mut enclosing: Vec<Option<usize>> = Vec::new();
     let innermost = |enclosing: &[Option<usize>], last: Option<usize>, span| {
-        std::iter::successors(last, |&it| enclosing[it]).find(|&it| holds(named[it].1, span))
+        std::iter::successors(last, |&index| enclosing[index])
+            .find(|&index| holds(named[index].1, span))
     };
-    for (index, function) in named.iter().enumerate() {
-        enclosing.push(innermost(&enclosing, index.checked_sub(1), function.1));
-        map.functions.push(Function { name: function.0.clone(), entry: CodeAddr::NOWHERE });
+    for (index, (name, body)) in named.iter().enumerate() {
+        enclosing.push(innermost(&enclosing, index.checked_sub(1), *body));
+        map.functions.push(Function { name: name.clone(), entry: CodeAddr::NOWHERE });
     }
     for &(span, _) in places {
-        let owner = innermost(
-            &enclosing,
-            named.partition_point(|it| it.1.start <= span.start).checked_sub(1),
-            span,
-        );
-        let at = map.add(span, owner.map(|it| FunctionId(it as u32)));
-        owner.into_iter().for_each(|it| map.functions[it].entry = map.functions[it].entry.min(at));
+        let started = named.partition_point(|(_, body)| body.start <= span.start);
+        let owner = innermost(&enclosing, started.checked_sub(1), span);
+        let at = map.add(span, owner.map(|index| FunctionId(index as u32)));
+        if let Some(index) = owner {
+            map.functions[index].entry = map.functions[index].entry.min(at);
+        }
     }
     map.blocks.push(Block { start: CodeAddr(0), title: String::new() });
     map
@@ -144,11 +136,8 @@ pub fn prepare(model: &Arc<Model>, text: &Text) -> Parsed<(Loaded, Memory, State
                 );
                 let span =
                     if site == Site::NONE { whole } else { text.tree[NodeId(site.code().0)].span };
-                return Err(Diagnostic::new(
-                    span,
-                    format!("{} cannot load this: {why}", definition.heading.name),
-                    "",
-                ));
+                let message = format!("{} cannot load this: {why}", definition.heading.name);
+                return Err(Diagnostic::new(span, message, ""));
             }
         };
     }
@@ -158,13 +147,11 @@ pub fn prepare(model: &Arc<Model>, text: &Text) -> Parsed<(Loaded, Memory, State
         .ok_or_else(|| Diagnostic::new(whole, "`load` does not give a state for this", ""))?;
     let mut map = code_map(&numbering.places, named_functions(definition, text));
     map.is_term = model.rewrites();
-    let names = text.tree.walk(text.root).filter_map(|it| {
-        if let Node::Name(name) = &text.tree[it].node { Some(name.clone()) } else { None }
-    });
+    let names = text.tree.walk(text.root).filter_map(|id| text.tree[id].node.name().cloned());
     let loaded = Loaded {
         model: model.clone(),
         names: names.collect(),
-        forms: numbering.places.iter().map(|it| it.1).collect(),
+        forms: numbering.places.iter().map(|&(_, form)| form).collect(),
         literals,
         map,
     };
@@ -178,10 +165,9 @@ pub fn start(model: &Arc<Model>, text: &Text) -> Parsed<Box<dyn Run>> {
 /// The order in which a λ machine evaluates, from the β steps that it takes on three small terms.
 pub fn strategy(model: &Arc<Model>) -> Option<Strategy> {
     let betas = |term: &str| {
-        let module = Arc::new(
-            lambda::parse(&Source::new("", term), lambda::Dialect::Lambda, Numerals::Integers)
-                .ok()?,
-        );
+        let source = Source::new("", term);
+        let module =
+            Arc::new(lambda::parse(&source, lambda::Dialect::Lambda, Numerals::Integers).ok()?);
         let program = lambda::link(&module, module.roots[0], Inheritance::default()).ok()?;
         let mut run = start(model, &model.definition().read_lambda(&program).ok()?).ok()?;
         run.advance_without_stops(500, &InputLog::default());

@@ -1,13 +1,12 @@
-//! A machine for states that people have written: loading them, stepping them, and comparing them.
+//! Loads, steps and compares the states of a trace that someone has written.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::engine::code::Exit;
 use super::engine::values::{Engine, Memory, Scratch, Site, Sorts, Tally, Word, leaf, leaves};
 use super::engine::{Loaded, Model, State};
-use super::equivalence::{Comparison, Equivalence};
+use super::equivalence::{Comparison, Equivalence, Report};
 use super::explain::Explainer;
 use super::inspect::View;
 use super::print::Style;
@@ -26,8 +25,9 @@ const MAX_PLACES: usize = 500;
 
 const LINE_BYTES: usize = 1 << 20;
 
-/// How a line came about, that does not follow.
+/// The likely mistake behind a line that does not follow from the one before.
 pub enum Slip {
+    /// A substitution captured a variable.
     Captured,
     /// This part was reduced.
     Redex(String),
@@ -50,11 +50,8 @@ pub fn print_program(definition: &Arc<Definition>, text: &Text, ascii: bool) -> 
     let mut heap = literals.heap();
     let mut engine = Engine::new(&sorts, &literals, &mut heap, Tally::default(), 0);
     let value = engine.build(&text.tree, text.root, &leaves, &mut |_| Site::NONE).ok()?;
-    Some(
-        engine
-            .print(value, Some(definition.programs), Style { ascii, ..Style::whole(LINE_BYTES) })
-            .text,
-    )
+    let style = Style { ascii, ..Style::whole(LINE_BYTES) };
+    Some(engine.print(value, Some(definition.programs), style).text)
 }
 
 impl Workbench {
@@ -69,7 +66,7 @@ impl Workbench {
         Workbench { heap: loaded.literals.heap(), loaded, work: 0 }
     }
 
-    /// Takes note of the names in the nodes of `tree` from `first` on, so that none is made again as a new one.
+    /// Interns the names in the nodes of `tree` from `first` on, so that `fresh` avoids them.
     pub fn learn_names(&mut self, tree: &Tree, first: usize) {
         for id in first..tree.size() {
             if let Node::Name(name) = &tree[NodeId(id as u32)].node {
@@ -90,7 +87,7 @@ impl Workbench {
                 Node::Integer(number) => Some(self.heap.integer((**number).clone())),
                 node => leaf(&mut self.loaded.literals, node),
             };
-            values.extend(value.map(|it| (id, it)));
+            values.extend(value.map(|value| (id, value)));
         }
         let mut engine =
             Engine::new(&self.loaded.model.sorts, &self.loaded.literals, &mut self.heap, tally, 0);
@@ -103,32 +100,26 @@ impl Workbench {
         let (mut engine, program) = self
             .build(tree, root, FxHashMap::default(), Tally::default())
             .ok_or("a program cannot have a wildcard")?;
-        match model.call(&mut engine, model.code.load, &[program]) {
-            Exit::Returned(state) if let Some(state) = State::of(&model, &engine, state) => {
-                Ok(state)
-            }
-            _ => Err(format!(
-                "the machine cannot load this: {}",
-                Explainer::new(&model, &mut engine).why_not_loaded(program).0
-            )),
-        }
+        let loaded = model.call(&mut engine, model.code.load, &[program]).value();
+        loaded.and_then(|state| State::of(&model, &engine, state)).ok_or_else(|| {
+            let (why, _) = Explainer::new(&model, &mut engine).why_not_loaded(program);
+            format!("the machine cannot load this: {why}")
+        })
     }
 
     /// The state that `line` is, with its wildcards as they are in `like`.
     pub fn state(&mut self, tree: &Tree, line: NodeId, like: Option<&State>) -> Option<State> {
-        let is_wild = tree.walk(line).any(|it| matches!(tree[it].node, Node::Any | Node::Blank));
-        // Only parts of the state itself are kept, and not those of a tidied copy.
-        let fills = like
-            .filter(|_| is_wild)
-            .map(|it| self.compare(tree, line, it, false, false).fills)
-            .unwrap_or_default();
-        let fills = fills
-            .into_iter()
-            .filter(|it| !it.1.is_cell() || it.1.parts().1.index() < self.heap.upcoming(0).index())
-            .collect();
+        let is_wild = tree.walk(line).any(|id| matches!(tree[id].node, Node::Any | Node::Blank));
+        let mut fills = FxHashMap::default();
+        if is_wild && let Some(like) = like {
+            fills = compare(&mut self.view(like), tree, line, Report::Difference, false).fills;
+        }
+        // Keep only parts of the state itself, and not cells that the view made.
+        let end = self.heap.upcoming(0).index();
+        fills.retain(|_, value| !value.is_cell() || value.parts().1.index() < end);
         let model = self.loaded.model.clone();
         let (engine, value) =
-            self.build(tree, line, fills, like.map(|it| it.tally).unwrap_or_default())?;
+            self.build(tree, line, fills, like.map(|state| state.tally).unwrap_or_default())?;
         State::of(&model, &engine, value)
     }
 
@@ -160,43 +151,13 @@ impl Workbench {
         state.view(&self.loaded, &self.heap)
     }
 
-    fn compare_in(
-        view: &mut View<Scratch>,
-        tree: &Tree,
-        line: NodeId,
-        is_hasty: bool,
-        may_tidy: bool,
-    ) -> Equivalence {
-        let (mut equivalence, span) = (Equivalence::new(is_hasty), tree[line].span);
-        let (heaps, state) = (view.heap_values(), view.whole());
-        let mut comparison = Comparison { engine: &mut view.engine, tree, line: span, heaps };
-        comparison.compare(line, state, span, &mut equivalence);
-        if may_tidy && equivalence.needs_tidy_heap() {
-            view.tidy();
-            return Workbench::compare_in(view, tree, line, is_hasty, false);
-        }
-        comparison.finish(&mut equivalence);
-        equivalence
-    }
-
-    fn compare(
-        &self,
-        tree: &Tree,
-        line: NodeId,
-        state: &State,
-        is_hasty: bool,
-        may_tidy: bool,
-    ) -> Equivalence {
-        Workbench::compare_in(&mut self.view(state), tree, line, is_hasty, may_tidy)
-    }
-
     pub fn fits(&self, tree: &Tree, line: NodeId, state: &State) -> bool {
-        self.compare(tree, line, state, true, true).difference.is_none()
+        fits(&mut self.view(state), tree, line)
     }
 
     /// The smallest part of `line` that is not as in `state`, and what it should be.
     pub fn difference(&self, tree: &Tree, line: NodeId, state: &State) -> Option<(Span, String)> {
-        self.compare(tree, line, state, false, true).difference
+        compare(&mut self.view(state), tree, line, Report::Difference, true).difference
     }
 
     pub fn line(&self, state: &State) -> String {
@@ -217,51 +178,63 @@ impl Workbench {
         let (whole, tally) = (view.whole(), view.engine.tally);
         let gives = |view: &mut View<Scratch>, next: Option<Value>| {
             view.engine.tally = tally;
-            next.is_some_and(|it| {
-                view.turn_to(it)
-                    && Workbench::compare_in(view, tree, line, true, true).difference.is_none()
-            })
+            next.is_some_and(|next| view.turn_to(next) && fits(view, tree, line))
         };
         let step = |view: &mut View<Scratch>, from: Value| {
-            if let Exit::Returned(next) = model.call(&mut view.engine, model.code.premise, &[from])
-            {
-                Some(next)
-            } else {
-                None
-            }
+            model.call(&mut view.engine, model.code.premise, &[from]).value()
         };
-        view.engine.is_careless = true;
-        let careless = step(&mut view, whole);
-        view.engine.is_careless = false;
-        if gives(&mut view, careless) {
+        view.engine.allows_capture = true;
+        let captured = step(&mut view, whole);
+        view.engine.allows_capture = false;
+        if gives(&mut view, captured) {
             return Some(Slip::Captured);
         }
+        if !model.rewrites() {
+            return model.definition().rules.iter().enumerate().find_map(|(slot, rule)| {
+                let forced = Explainer::new(model, &mut view.engine).force(&rule.clause, whole);
+                gives(&mut view, forced).then_some(Slip::Rule(slot))
+            });
+        }
+        // A rewriting machine's rules fit any part of the term, so try other redexes instead.
         let mut places = vec![(whole, Vec::new())];
-        for at in (0..MAX_PLACES).filter(|_| model.rewrites()) {
-            let Some((part, path)) = places.get(at).cloned() else { break };
-            places.extend(
-                view.engine
-                    .parts(part)
-                    .into_iter()
-                    .enumerate()
-                    .filter(|it| it.1.is_cell())
-                    .map(|(slot, it)| (it, [&path[..], &[slot]].concat())),
-            );
-            let reduct = view
-                .engine
-                .is(part, model.definition().states)
-                .then(|| step(&mut view, part))
-                .flatten();
-            let next = reduct.map(|it| view.engine.with_part_at(whole, &path, it));
+        for at in 0..MAX_PLACES {
+            let (part, path) = places.get(at).cloned()?;
+            for (slot, inner) in view.engine.parts(part).into_iter().enumerate() {
+                if inner.is_cell() {
+                    places.push((inner, [&path[..], &[slot]].concat()));
+                }
+            }
+            let is_state = view.engine.is(part, model.definition().states);
+            let reduct = if is_state { step(&mut view, part) } else { None };
+            let next = reduct.map(|reduct| view.engine.with_part_at(whole, &path, reduct));
             if gives(&mut view, next) {
                 return Some(Slip::Redex(view.engine.brief(part, 120)));
             }
         }
-        // Such a machine's rule fits any part of the term, so a forced one says nothing.
-        let rules = model.definition().rules.iter().enumerate().filter(|_| !model.rewrites());
-        rules.into_iter().find_map(|(slot, rule)| {
-            let forced = Explainer::new(model, &mut view.engine).force(&rule.clause, whole);
-            gives(&mut view, forced).then_some(Slip::Rule(slot))
-        })
+        None
     }
+}
+
+fn fits(view: &mut View<Scratch>, tree: &Tree, line: NodeId) -> bool {
+    compare(view, tree, line, Report::Verdict, true).difference.is_none()
+}
+
+/// With `may_tidy`, the view drops its unreachable heap entries if a heap has to be compared.
+fn compare(
+    view: &mut View<Scratch>,
+    tree: &Tree,
+    line: NodeId,
+    report: Report,
+    may_tidy: bool,
+) -> Equivalence {
+    let (mut equivalence, span) = (Equivalence::new(report), tree[line].span);
+    let (heaps, state) = (view.heap_values(), view.whole());
+    let mut comparison = Comparison { engine: &mut view.engine, tree, line: span, heaps };
+    comparison.compare(line, state, span, &mut equivalence);
+    if may_tidy && equivalence.needs_tidy_heap() {
+        view.tidy();
+        return compare(view, tree, line, report, false);
+    }
+    comparison.finish(&mut equivalence);
+    equivalence
 }

@@ -8,6 +8,7 @@ pub mod values;
 
 use std::sync::Arc;
 
+use super::syntax::grammar::{FunctionId, sorts_in};
 use super::syntax::{Definition, Test};
 use crate::machine::{Pane, Rule};
 use crate::runtime::{Literals, Value};
@@ -25,8 +26,8 @@ pub struct Model {
     pub code: Code,
     /// The names and large integers that the rules mention.
     pub literals: Literals,
-    /// It has a map from addresses as its heap, and no other value holds one like it. Only then can dropping
-    /// the unreachable entries make no difference.
+    /// It has a map from addresses as its heap, and no other value holds one like it. Only then can
+    /// dropping the unreachable entries make no difference.
     pub owns_its_heap: bool,
 }
 
@@ -35,40 +36,21 @@ impl Model {
         let (layout, mut literals) = (Layout::of(&definition), Literals::default());
         let rules = rule_table::rules(&definition, &layout);
         let code = code::compile(&definition, &layout, &rules, &mut literals);
-        let grammar = &definition.grammar;
-        let heaps: Vec<_> = layout
-            .all(&definition)
-            .filter(|it| it.pane == Pane::Heap && layout::is_heap(grammar, it.sort))
-            .collect();
-        let others = layout
-            .all(&definition)
-            .filter(|it| it.pane != Pane::Heap)
-            .map(|it| it.sort)
-            .chain(heaps.iter().filter_map(|it| Some(grammar.map(it.sort)?[1])))
-            .collect::<Vec<_>>();
-        let owns_its_heap = !heaps.is_empty()
-            && others
-                .into_iter()
-                .map(|it| grammar.reachable(it))
-                .all(|within| heaps.iter().all(|it| !within.contains(it.sort.index())));
-        Arc::new(Model {
-            sorts: Sorts::new(definition),
-            layout,
-            rules,
-            code,
-            literals,
-            owns_its_heap,
-        })
+        let owns_its_heap = owns_its_heap(&definition, &layout);
+        let sorts = Sorts::new(definition);
+        Arc::new(Model { sorts, layout, rules, code, literals, owns_its_heap })
     }
 
     pub fn definition(&self) -> &Arc<Definition> {
         &self.sorts.definition
     }
 
-    /// Whether it finds a redex anywhere in a term, and does not run the parts of its program in turn.
+    /// Whether it finds a redex anywhere in a term, rather than running a program's parts in turn.
     pub fn rewrites(&self) -> bool {
-        let mut conditions = self.definition().rules.iter().flat_map(|it| &it.clause.conditions);
-        conditions.any(|it| matches!(it.test, Test::Split { .. } | Test::Premise { .. }))
+        let mut conditions =
+            self.definition().rules.iter().flat_map(|rule| &rule.clause.conditions);
+        conditions
+            .any(|condition| matches!(condition.test, Test::Split { .. } | Test::Premise { .. }))
     }
 
     pub fn call<S: Store>(
@@ -84,11 +66,11 @@ impl Model {
     pub fn limit(&self, exit: &Exit) -> Option<String> {
         Some(match exit {
             Exit::TooManyCalls(function) => {
-                let last = function.map_or("a premise".to_owned(), |it| {
-                    format!("`{}`", self.definition().grammar[it].name)
-                });
+                let name = |id: FunctionId| format!("`{}`", self.definition().grammar[id].name);
+                let last = function.map_or("a premise".to_owned(), name);
                 format!(
-                    "one step needs more calls of functions and premises than there is room for ({} at most); the last was of {last}",
+                    "one step needs more calls of functions and premises than there is room for \
+                     ({} at most); the last was of {last}",
                     grouped(MAX_CALLS)
                 )
             }
@@ -101,4 +83,19 @@ impl Model {
             _ => return None,
         })
     }
+}
+
+fn owns_its_heap(definition: &Definition, layout: &Layout) -> bool {
+    let grammar = &definition.grammar;
+    let (mut heaps, mut others) = (Vec::new(), Vec::new());
+    for part in layout.all(definition) {
+        if part.pane != Pane::Heap {
+            others.push(part.sort);
+        } else if layout::is_heap(grammar, part.sort) {
+            heaps.push(part.sort);
+            others.extend(grammar.map(part.sort).map(|[_, values]| values));
+        }
+    }
+    let holds_heap = |sort| sorts_in(&grammar.reachable(sort)).any(|part| heaps.contains(&part));
+    !heaps.is_empty() && !others.into_iter().any(holds_heap)
 }

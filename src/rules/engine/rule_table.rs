@@ -2,23 +2,21 @@
 
 use super::layout::Layout;
 use crate::machine::{Effect, Rule, RuleId};
-use crate::rules::syntax::tree::{Node, NodeId};
+use crate::rules::syntax::tree::NodeId;
 use crate::rules::syntax::{Definition, Transition};
 
 /// The frames that a side of a rule has on top of the stack by which calls are counted.
 fn frames(definition: &Definition, layout: &Layout, state: NodeId) -> usize {
     let (grammar, tree) = (&definition.grammar, &definition.tree);
-    let rest = |&id: &NodeId| match tree[id].node {
-        Node::Form(form) => grammar[form]
-            .signatures
-            .iter()
-            .filter(|it| !grammar.holders[it.index()].is_disjoint(&tree[id].class))
-            .find_map(|&it| grammar[it].rest)
-            .map(|slot| tree[id].parts[slot]),
-        _ => None,
+    let rest = |&id: &NodeId| {
+        let signatures = grammar[tree[id].node.form()?].signatures.iter();
+        let mut held =
+            signatures.filter(|own| !grammar.holders[own.index()].is_disjoint(&tree[id].class));
+        held.find_map(|&own| grammar[own].rest).map(|slot| tree[id].parts[slot])
     };
-    let stacks = layout.of_pattern(definition, state).into_iter().filter(|it| it.0 == layout.calls);
-    stacks.map(|it| std::iter::successors(Some(it.1), rest).count() - 1).sum()
+    let stacks =
+        layout.of_pattern(definition, state).into_iter().filter(|&(pane, _)| pane == layout.calls);
+    stacks.map(|(_, stack)| std::iter::successors(rest(&stack), rest).count()).sum()
 }
 
 pub fn rules(definition: &Definition, layout: &Layout) -> Vec<Rule> {

@@ -33,12 +33,8 @@ impl Listing for Loaded {
 
     fn instruction(&self, at: CodeAddr) -> Instruction {
         let (grammar, form) = (&self.model.definition().grammar, self.forms[at.index()]);
-        Instruction::new(
-            grammar
-                .keyword(form)
-                .map_or_else(|| grammar.written(grammar[form].signatures[0]), str::to_owned),
-            "",
-        )
+        let written = || grammar.written(grammar[form].signatures[0]);
+        Instruction::new(grammar.keyword(form).map_or_else(written, str::to_owned), "")
     }
 
     fn subject(&self, _: CodeAddr) -> Option<String> {
@@ -46,7 +42,7 @@ impl Listing for Loaded {
     }
 
     fn variables(&self) -> Vec<&str> {
-        self.names.iter().map(|it| &**it).collect()
+        self.names.iter().map(|name| &**name).collect()
     }
 }
 
@@ -73,11 +69,8 @@ impl State {
     /// The state that `value` is, if it is one.
     pub fn of<S: Store>(model: &Model, engine: &Engine<S>, value: Value) -> Option<State> {
         let signature = engine.signature_in(value, model.definition().states);
-        let mode = model
-            .code
-            .modes
-            .iter()
-            .find(|it| it.signature.is_none() || it.signature == signature)?;
+        let mut modes = model.code.modes.iter();
+        let mode = modes.find(|mode| mode.signature.is_none() || mode.signature == signature)?;
         let parts = if mode.signature.is_some() { engine.parts(value) } else { vec![value] };
         let registers = std::array::from_fn(|at| parts.get(at).copied().unwrap_or(Value::ZERO));
         let mut state = State {
@@ -94,7 +87,12 @@ impl State {
     }
 
     fn unpacked(&self, model: &Model) -> Option<SignatureId> {
-        model.code.modes.iter().find(|it| it.entry == self.entry).and_then(|it| it.signature)
+        model
+            .code
+            .modes
+            .iter()
+            .find(|mode| mode.entry == self.entry)
+            .and_then(|mode| mode.signature)
     }
 
     pub fn signature<S: Store>(&self, model: &Model, engine: &Engine<S>) -> Option<SignatureId> {
@@ -104,16 +102,17 @@ impl State {
 
     /// The whole state as one value.
     pub fn value<S: Store>(&self, model: &Model, engine: &mut Engine<S>) -> Value {
-        self.unpacked(model).map(|it| &engine.grammar[it]).map_or(self.registers[0], |it| {
-            engine.make(it.form, &self.registers[..it.slots.len()], Site::NONE)
-        })
+        let Some(id) = self.unpacked(model) else { return self.registers[0] };
+        let signature = &engine.grammar[id];
+        engine.make(signature.form, &self.registers[..signature.slots.len()], Site::NONE)
     }
 
+    /// Updates `depth` and `level`.
     pub fn measure<S: Store>(&mut self, model: &Model, engine: &Engine<S>) {
         let is_unpacked = self.unpacked(model).is_some();
         (self.depth, self.level) = (0, 0);
-        let parts = self.signature(model, engine).map_or(&[][..], |it| model.layout.parts(it));
-        for part in parts.iter().filter(|it| matches!(it.pane, Pane::Stack | Pane::Dump)) {
+        let parts = self.signature(model, engine).map_or(&[][..], |id| model.layout.parts(id));
+        for part in parts.iter().filter(|part| matches!(part.pane, Pane::Stack | Pane::Dump)) {
             let (start, path) = match part.path.split_first() {
                 Some((&first, rest)) if is_unpacked => (self.registers[first], rest),
                 _ => (self.registers[0], &part.path[..]),

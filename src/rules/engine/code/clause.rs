@@ -2,33 +2,34 @@
 
 use rustc_hash::FxHashMap;
 
-use super::decision::signature_of;
 use super::{Label, Mode, Op, Register, subject};
 use crate::lang::lambda::Name;
 use crate::machine::RuleId;
 use crate::rules::engine::layout::Layout;
 use crate::rules::engine::values::{Shape, WIDTH, Word, leaf};
-use crate::rules::syntax::grammar::{FormId, Grammar, SignatureId, SortId};
+use crate::rules::syntax::grammar::{FormId, Grammar, SignatureId, SortId, sorts_in};
 use crate::rules::syntax::tree::{Node, NodeId, Operation, Tree};
 use crate::rules::syntax::{Clause, Definition, Test};
 use crate::runtime::{Literals, Value};
 use crate::text::deeper;
 
-/// A part that is built is looked for among this many that were matched, so that it can be used again.
+/// A form to be built is first looked for among this many matched ones, to reuse its cell.
 const REUSED: usize = 64;
 
 /// The sorts of which a register's value is sure to have one.
-pub type Known = Option<Vec<SortId>>;
+pub type KnownSorts = Option<Vec<SortId>>;
 
+/// A pattern that has still to be matched against a register.
 #[derive(Clone)]
 pub struct Pending {
     pub register: Register,
     pub pattern: NodeId,
-    pub known: Known,
+    pub known: KnownSorts,
     /// Its form has been tested.
     pub is_narrowed: bool,
 }
 
+/// What a clause does with its result.
 #[derive(Clone, Copy)]
 pub enum Ending {
     Commit(RuleId),
@@ -38,6 +39,7 @@ pub enum Ending {
     Conclude,
 }
 
+/// A clause, as a row of the pattern matrix.
 pub struct Row<'d> {
     clause: &'d Clause,
     ending: Ending,
@@ -58,12 +60,8 @@ impl<'d> Row<'d> {
             known: Some(vec![sort]),
             is_narrowed: false,
         };
-        Row {
-            clause,
-            ending,
-            pending: patterns.iter().zip(sorts).zip(0..).map(pending).collect(),
-            matched: Vec::new(),
-        }
+        let pending = patterns.iter().zip(sorts).zip(0..).map(pending).collect();
+        Row { clause, ending, pending, matched: Vec::new() }
     }
 }
 
@@ -99,7 +97,7 @@ impl Scope {
     }
 
     fn site(&self) -> Register {
-        self.matched.iter().find(|it| Some(it.0) == self.subject).map_or(0, |it| it.1)
+        self.matched.iter().find(|&&(id, _)| Some(id) == self.subject).map_or(0, |&(_, from)| from)
     }
 }
 
@@ -123,8 +121,8 @@ impl<'d> Emitter<'d> {
             premise: 0,
             makes_fresh: definition
                 .clauses()
-                .flat_map(|it| &it.conditions)
-                .any(|it| matches!(it.test, Test::Fresh(_))),
+                .flat_map(|clause| &clause.conditions)
+                .any(|condition| matches!(condition.test, Test::Fresh(_))),
         }
     }
 
@@ -137,41 +135,26 @@ impl<'d> Emitter<'d> {
         self.labels[label as usize] = self.ops.len() as Label;
     }
 
-    pub fn is_sure(&self, known: &Known, sort: SortId) -> bool {
-        known.as_ref().is_some_and(|all| all.iter().all(|&it| self.grammar.is_within(it, sort)))
+    pub fn is_sure(&self, known: &KnownSorts, sort: SortId) -> bool {
+        known.as_ref().is_some_and(|all| all.iter().all(|&own| self.grammar.is_within(own, sort)))
     }
 
     /// The parts of a form's pattern, once they are in the registers from `to` on.
     pub fn opened(&self, whole: &Pending, to: Register) -> Vec<Pending> {
         let entry = &self.tree[whole.pattern];
-        let is_held = |it: &&SignatureId| {
-            whole
-                .known
+        let ids = entry.node.form().map_or(&[][..], |form| &self.grammar[form].signatures);
+        let slot_sorts = |slot: usize, sorts: &[SortId]| {
+            let holders = |id: SignatureId| &self.grammar.holders[id.index()];
+            let held = ids
                 .iter()
-                .flatten()
-                .any(|sort| self.grammar.holders[it.index()].contains(sort.index()))
+                .filter(|&&id| sorts.iter().any(|sort| holders(id).contains(sort.index())));
+            held.map(|&id| self.grammar[id].slots[slot]).collect()
         };
-        let signatures = if let Node::Form(form) = entry.node {
-            &self.grammar[form].signatures[..]
-        } else {
-            &[]
+        let part = |(slot, &pattern)| {
+            let known = whole.known.as_ref().map(|sorts| slot_sorts(slot, sorts));
+            Pending { register: to + slot as Register, pattern, known, is_narrowed: false }
         };
-        let known = |slot: usize| {
-            whole.known.as_ref().map(|_| {
-                signatures.iter().filter(is_held).map(|&it| self.grammar[it].slots[slot]).collect()
-            })
-        };
-        entry
-            .parts
-            .iter()
-            .enumerate()
-            .map(|(slot, &pattern)| Pending {
-                register: to + slot as Register,
-                pattern,
-                known: known(slot),
-                is_narrowed: false,
-            })
-            .collect()
+        entry.parts.iter().enumerate().map(part).collect()
     }
 
     /// Fetches the parts that a form's first cell does not hold, and gives the first free register.
@@ -198,7 +181,7 @@ impl<'d> Emitter<'d> {
                 (Some(&first), _) => self.ops.push(Op::Equal { from: [first, from], fail }),
                 (None, _) => {
                     let test = sort
-                        .filter(|&it| !self.is_sure(&pending.known, it))
+                        .filter(|&sort| !self.is_sure(&pending.known, sort))
                         .map(|sort| self.sort_test(from, sort, fail));
                     self.ops.extend(test);
                     scope.metas.insert(name.clone(), from);
@@ -208,11 +191,11 @@ impl<'d> Emitter<'d> {
                 let to = scope.top;
                 self.ops.push(Op::Open { from, to, form, fail });
                 scope.top = self.fetch_rest(form, from, to);
-                self.opened(&pending, to)
-                    .into_iter()
-                    .for_each(|part| deeper(|| self.matches(part, scope)));
+                for part in self.opened(&pending, to) {
+                    deeper(|| self.matches(part, scope));
+                }
             }
-            _ => match leaf(self.literals, node).filter(|it| it.is_immediate()) {
+            _ => match leaf(self.literals, node).filter(|value| value.is_immediate()) {
                 Some(value) => self.ops.push(Op::Is { from, value, fail }),
                 None => {
                     let other = self.value(pending.pattern, scope);
@@ -226,13 +209,10 @@ impl<'d> Emitter<'d> {
     fn is_of(&self, value: NodeId, sort: SortId, depth: usize) -> Option<bool> {
         let (grammar, entry) = (self.grammar, &self.tree[value]);
         let is_plugged =
-            |it: NodeId| matches!(self.tree[it].node, Node::Operation(Operation::Plug(_)));
+            |id: NodeId| matches!(self.tree[id].node, Node::Operation(Operation::Plug(_)));
         let is_ruled_out = |slots: &[SortId]| {
-            entry
-                .parts
-                .iter()
-                .zip(slots)
-                .any(|(&part, &sort)| self.is_of(part, sort, depth + 1) == Some(false))
+            let mut parts = entry.parts.iter().zip(slots);
+            parts.any(|(&part, &sort)| self.is_of(part, sort, depth + 1) == Some(false))
         };
         match entry.node {
             // The sorts of a plugged context are only a guess.
@@ -240,28 +220,23 @@ impl<'d> Emitter<'d> {
             _ if entry.class.contains(sort.index()) => Some(true),
             Node::Form(form) => grammar
                 .signatures_of(sort)
-                .filter(|it| it.form == form)
-                .all(|it| is_ruled_out(&it.slots))
+                .filter(|own| own.form == form)
+                .all(|own| is_ruled_out(&own.slots))
                 .then_some(false),
-            _ => entry
-                .class
-                .ones()
-                .any(|own| !grammar.overlaps(SortId(own as u32), sort))
-                .then_some(false),
+            _ => sorts_in(&entry.class).any(|own| !grammar.overlaps(own, sort)).then_some(false),
         }
     }
 
-    /// The shape of a form that is built, and the slot of its rest, unless they depend on its parts.
+    /// The shape of a form that is built, and the slot of its rest, if they are known statically.
     fn shape(&self, form: FormId, parts: &[NodeId]) -> Option<(Shape, Option<usize>)> {
         let (mut fits, mut rest) = (0, None);
-        for signature in self.grammar[form].signatures.iter().map(|&it| &self.grammar[it]) {
-            let answers: Vec<_> = parts
-                .iter()
-                .zip(&signature.slots)
-                .map(|(&part, &sort)| self.is_of(part, sort, 0))
-                .collect();
+        for signature in self.grammar.overloads(form) {
+            let slots = parts.iter().zip(&signature.slots);
+            let answers: Vec<_> = slots.map(|(&part, &sort)| self.is_of(part, sort, 0)).collect();
             if !answers.contains(&Some(false)) {
-                answers.iter().try_for_each(|it| it.map(drop))?;
+                if answers.contains(&None) {
+                    return None;
+                }
                 (fits, rest) = (fits | Shape::bit(signature.place), rest.or(signature.rest));
             }
         }
@@ -269,7 +244,7 @@ impl<'d> Emitter<'d> {
     }
 
     /// Puts `values` in consecutive registers, and gives the first, which it leaves taken.
-    fn in_a_row(&mut self, values: &[NodeId], scope: &mut Scope) -> Register {
+    fn consecutive(&mut self, values: &[NodeId], scope: &mut Scope) -> Register {
         let first = scope.top;
         for (to, &value) in (first..).zip(values) {
             let from = deeper(|| self.value(value, scope));
@@ -283,51 +258,42 @@ impl<'d> Emitter<'d> {
     /// The registers of `values`, with the first again for any that are missing.
     fn operands<const N: usize>(&mut self, values: &[NodeId], scope: &mut Scope) -> [Register; N] {
         let found: Vec<Register> =
-            values.iter().map(|&it| deeper(|| self.value(it, scope))).collect();
+            values.iter().map(|&value| deeper(|| self.value(value, scope))).collect();
         std::array::from_fn(|at| found.get(at).or(found.first()).copied().unwrap_or(0))
     }
 
     fn value(&mut self, id: NodeId, scope: &mut Scope) -> Register {
         let (tree, to, fail, site) = (self.tree, scope.top, scope.fail, scope.site());
         let (node, parts) = (&tree[id].node, &tree[id].parts[..]);
+        let mut reusable = scope.matched.iter().take(REUSED);
         let op = match *node {
             Node::Meta(ref name, _) => return scope.metas[name],
             Node::Form(_)
-                if let Some(old) =
-                    scope.matched.iter().take(REUSED).find(|it| tree.is_same(it.0, id)) =>
+                if let Some(&(_, from)) = reusable.find(|&&(old, _)| tree.is_same(old, id)) =>
             {
-                return old.1;
+                return from;
             }
-            Node::Form(form) if parts.is_empty() => match self.grammar.keyword(form) {
-                Some(_)
-                    if !self
-                        .grammar
-                        .sorts
-                        .iter()
-                        .any(|it| it.list.is_some_and(|it| it.empty == form)) =>
-                {
-                    Op::LoadAt { value: Value::constant(form), site, to }
+            Node::Form(form) if parts.is_empty() => {
+                let value = Value::constant(form);
+                let mut lists = self.grammar.sorts.iter().filter_map(|sort| sort.list);
+                if self.grammar.keyword(form).is_none() || lists.any(|list| list.empty == form) {
+                    Op::Load { value, to }
+                } else {
+                    Op::LoadAt { value, site, to }
                 }
-                _ => Op::Load { value: Value::constant(form), to },
-            },
+            }
             Node::Form(form) => match self.shape(form, parts) {
-                Some((shape, rest)) => {
+                Some((shape, slot)) => {
                     let from = self.operands(parts, scope);
-                    Op::Build {
-                        shape,
-                        from,
-                        has_rest: rest.is_some(),
-                        rest: from[rest.unwrap_or(0)],
-                        site,
-                        to,
-                    }
+                    let rest = from[slot.unwrap_or(0)];
+                    Op::Build { shape, from, has_rest: slot.is_some(), rest, site, to }
                 }
-                None => Op::Make { form, site, to: self.in_a_row(parts, scope) },
+                None => Op::Make { form, site, to: self.consecutive(parts, scope) },
             },
             Node::Call(function) => Op::Call {
                 entry: self.functions[function.index()],
                 function: Some(function),
-                to: self.in_a_row(parts, scope),
+                to: self.consecutive(parts, scope),
                 fail,
             },
             Node::Operation(Operation::Lookup) => {
@@ -360,7 +326,7 @@ impl<'d> Emitter<'d> {
         &mut self,
         pattern: NodeId,
         register: Register,
-        known: Known,
+        known: KnownSorts,
         scope: &mut Scope,
     ) {
         self.matches(Pending { register, pattern, known, is_narrowed: false }, scope);
@@ -371,22 +337,17 @@ impl<'d> Emitter<'d> {
         match test {
             Test::Match { pattern, value } => {
                 let (register, own) = (self.value(value, scope), &self.tree[value].class);
-                let sort = self.grammar.narrowest(own, |it| self.is_of(value, it, 0) == Some(true));
-                // The parts that `ρ[x ↦ v]` and `n + 1` stand for have the sorts of the whole pattern.
-                let is_written = self.tree[value]
-                    .parts
-                    .first()
-                    .is_none_or(|&it| !matches!(self.tree[it].node, Node::Meta(_, None)));
-                self.match_value(
-                    pattern,
-                    register,
-                    sort.filter(|_| is_written).map(|it| vec![it]),
-                    scope,
-                );
+                let sort =
+                    self.grammar.narrowest(own, |sort| self.is_of(value, sort, 0) == Some(true));
+                // The sorts recorded for the parts of `ρ[x ↦ v]` and `n + 1` are the whole's.
+                let first = self.tree[value].parts.first();
+                let is_written = first.is_none_or(|&part| !self.tree[part].node.is_temporary());
+                let known = sort.filter(|_| is_written).map(|sort| vec![sort]);
+                self.match_value(pattern, register, known, scope);
             }
             Test::Mismatch { pattern, value } => {
-                let (register, differs, matched) =
-                    (self.value(value, scope), self.label(), scope.matched.len());
+                let register = self.value(value, scope);
+                let (differs, matched) = (self.label(), scope.matched.len());
                 scope.fail = differs;
                 self.match_value(pattern, register, None, scope);
                 self.ops.push(Op::Jump(fail));
@@ -415,79 +376,58 @@ impl<'d> Emitter<'d> {
             }
             Test::Fresh(meta) => {
                 let Node::Meta(ref name, Some(sort)) = self.tree[meta].node else { return };
-                let (model, to) = (
-                    Value::name(
-                        self.literals
-                            .symbols
-                            .intern(self.grammar.root(name).map_or("x", |it| it.0)),
-                    ),
-                    scope.take(1),
-                );
+                let root = self.grammar.root(name).map_or("x", |(root, _)| root);
+                let model = Value::name(self.literals.symbols.intern(root));
+                let to = scope.take(1);
                 self.ops.push(Op::Fresh { sort, model, to });
                 scope.metas.insert(name.clone(), to);
             }
             Test::Premise { from, to: pattern } => {
-                let to = self.in_a_row(&[from], scope);
-                self.ops.extend(
-                    self.is_of(from, self.definition.states, 0).is_none().then_some(Op::IsOf {
-                        from: to,
-                        sort: self.definition.states,
-                        fail,
-                    }),
-                );
+                let to = self.consecutive(&[from], scope);
+                let sort = self.definition.states;
+                if self.is_of(from, sort, 0).is_none() {
+                    self.ops.push(Op::IsOf { from: to, sort, fail });
+                }
                 self.ops.push(Op::Call { entry: self.premise, function: None, to, fail });
-                self.match_value(pattern, to, Some(vec![self.definition.states]), scope);
+                self.match_value(pattern, to, Some(vec![sort]), scope);
             }
         }
     }
 
+    /// Emits a leaf of the decision tree: the rest of one clause.
     pub fn leaf(&mut self, row: Row, top: Register, fail: Label) {
         let Row { clause, ending, pending, matched } = row;
         let rule = matches!(ending, Ending::Commit(_) | Ending::Conclude)
             .then(|| subject::of_rule(self.definition, self.layout, clause));
         let subject =
-            rule.map(|it| it.pattern).or_else(|| subject::of_equation(self.definition, clause));
+            rule.map(|rule| rule.pattern).or_else(|| subject::of_equation(self.definition, clause));
         let scope = &mut Scope { metas: FxHashMap::default(), matched, top, fail, subject };
-        pending.into_iter().for_each(|it| self.matches(it, scope));
+        pending.into_iter().for_each(|part| self.matches(part, scope));
         let calls = |&root: &NodeId| {
-            self.tree.walk(root).any(|it| matches!(self.tree[it].node, Node::Call(_)))
+            self.tree.walk(root).any(|id| matches!(self.tree[id].node, Node::Call(_)))
         };
         let undoing = (self.makes_fresh
             && (!clause.conditions.is_empty() || calls(&clause.result)))
         .then(|| (scope.take(3), self.label()));
         if let Some((to, undo)) = undoing {
-            self.ops.push(Op::Remember { to });
+            self.ops.push(Op::SaveTally { to });
             scope.fail = undo;
         }
-        clause.conditions.iter().for_each(|it| self.condition(it.test, scope));
-        let has_premise =
-            clause.conditions.iter().any(|it| matches!(it.test, Test::Premise { .. }));
+        clause.conditions.iter().for_each(|condition| self.condition(condition.test, scope));
+        let has_premise = clause.has_premise();
         let subject = Some(scope.site()).filter(|_| !has_premise);
         let last = match ending {
             Ending::Commit(id) => {
-                let signature = signature_of(self.definition, clause.result);
-                let mode = self
-                    .modes
-                    .iter()
-                    .find(|it| it.signature == signature)
-                    .unwrap_or(&self.modes[0]);
-                let (entry, parts) = (
-                    mode.entry,
-                    if mode.signature.is_some() {
-                        &self.tree[clause.result].parts[..]
-                    } else {
-                        &[clause.result]
-                    },
-                );
-                let executes = has_premise || rule.is_some_and(|it| it.executes);
-                Op::Commit {
-                    rule: id,
-                    is_wide: parts.len() > WIDTH,
-                    executes,
-                    subject,
-                    from: self.operands(parts, scope),
-                    entry,
-                }
+                let signature = self.definition.state_signature(clause.result);
+                let mode = self.modes.iter().find(|mode| mode.signature == signature);
+                let Mode { signature, entry } = *mode.unwrap_or(&self.modes[0]);
+                let whole = [clause.result];
+                let parts =
+                    if signature.is_some() { &self.tree[clause.result].parts[..] } else { &whole };
+                let executes = has_premise || rule.is_some_and(|rule| rule.executes);
+                let is_wide = parts.len() > WIDTH;
+                let from = self.operands(parts, scope);
+                Op::Commit { rule: id, is_wide, executes, subject, from, entry }
             }
             Ending::Halt => {
                 self.value(clause.result, scope);
@@ -504,7 +444,7 @@ impl<'d> Emitter<'d> {
         self.ops.push(last);
         if let Some((from, undo)) = undoing {
             self.place(undo);
-            self.ops.extend([Op::Forget { from }, Op::Jump(fail)]);
+            self.ops.extend([Op::RestoreTally { from }, Op::Jump(fail)]);
         }
     }
 }

@@ -1,52 +1,28 @@
-//! The decision trees. Consecutive clauses that all test one register share a switch on it. No clause is
-//! ever copied, so the code is never much larger than the file.
+//! The decision trees. Consecutive clauses that all test one register share a switch on it. No
+//! clause is ever copied, so the code is never much larger than the file.
 
 use indexmap::IndexMap;
 
-use super::clause::{Emitter, Ending, Known, Pending, Row};
+use super::clause::{Emitter, Ending, Pending, Row};
 use super::{Code, Label, Mode, Op, Register, STATE_PARTS};
 use crate::machine::Rule;
 use crate::rules::engine::layout::Layout;
-use crate::rules::syntax::grammar::{FormId, SignatureId, SortId};
-use crate::rules::syntax::tree::{Arithmetic, Node, NodeId};
-use crate::rules::syntax::{Clause, Definition, Test};
+use crate::rules::syntax::grammar::{FormId, Signature, SignatureId, SortId};
+use crate::rules::syntax::tree::{Arithmetic, Node};
+use crate::rules::syntax::{Clause, Definition};
 use crate::runtime::{Literals, Value};
 use crate::text::deeper;
 
 /// Whether the parts of every state can be kept in registers.
 fn is_unpacked(definition: &Definition) -> bool {
     let (grammar, tree) = (&definition.grammar, &definition.tree);
-    let has_premise = definition
-        .clauses()
-        .flat_map(|it| &it.conditions)
-        .any(|it| matches!(it.test, Test::Premise { .. }));
-    let rules = || definition.rules.iter().map(|it| &it.clause);
-    !has_premise
+    let rules = || definition.rules.iter().map(|rule| &rule.clause);
+    let fits = |state: &Signature| state.form.is_written() && state.slots.len() <= STATE_PARTS;
+    !definition.clauses().any(Clause::has_premise)
         && !grammar.overlaps(definition.programs, definition.states)
-        && grammar
-            .signatures_of(definition.states)
-            .all(|it| it.form.is_written() && it.slots.len() <= STATE_PARTS)
-        && rules()
-            .chain(&definition.halts)
-            .all(|it| matches!(tree[it.patterns[0]].node, Node::Form(_)))
-        && rules().all(|it| signature_of(definition, it.result).is_some())
-}
-
-/// The form of state that `built` is sure to be.
-pub(super) fn signature_of(definition: &Definition, built: NodeId) -> Option<SignatureId> {
-    let (grammar, entry) = (&definition.grammar, &definition.tree[built]);
-    let fits = |slots: &[SortId]| {
-        entry
-            .parts
-            .iter()
-            .zip(slots)
-            .all(|(&part, sort)| definition.tree[part].class.contains(sort.index()))
-    };
-    grammar[definition.states]
-        .signatures
-        .iter()
-        .copied()
-        .find(|&it| entry.node == Node::Form(grammar[it].form) && fits(&grammar[it].slots))
+        && grammar.signatures_of(definition.states).all(fits)
+        && rules().chain(&definition.halts).all(|rule| tree[rule.patterns[0]].node.form().is_some())
+        && rules().all(|rule| definition.state_signature(rule.result).is_some())
 }
 
 pub fn compile<'d>(
@@ -70,13 +46,13 @@ pub fn compile<'d>(
     let [load, halt, term, premise] = [(); 4].map(|()| emitter.label());
     emitter.premise = premise;
 
-    let transitions = || {
-        definition.rules.iter().zip(rules).map(|(it, rule)| (&it.clause, Ending::Commit(rule.id)))
-    };
+    let transitions = || definition.rules.iter().map(|rule| &rule.clause);
     for mode in emitter.modes.clone() {
-        let clauses = definition.halts.iter().map(|it| (it, Ending::Halt)).chain(transitions());
+        let halts = definition.halts.iter().map(|halt| (halt, Ending::Halt));
+        let clauses =
+            halts.chain(transitions().zip(rules.iter().map(|rule| Ending::Commit(rule.id))));
         let rows =
-            clauses.filter_map(|(clause, ending)| match mode.signature.map(|it| &grammar[it]) {
+            clauses.filter_map(|(clause, ending)| match mode.signature.map(|id| &grammar[id]) {
                 None => Some(Row::new(clause, ending, &clause.patterns, &[definition.states])),
                 Some(signature) => {
                     let whole = &definition.tree[clause.patterns[0]];
@@ -84,52 +60,35 @@ pub fn compile<'d>(
                         .then(|| Row::new(clause, ending, &whole.parts, &signature.slots))
                 }
             });
-        emitter.procedure(mode.entry, rows.collect(), STATE_PARTS, Op::Fail);
+        emitter.procedure(mode.entry, rows.collect(), STATE_PARTS);
     }
+    let functions = emitter.functions.clone();
     let mut returning = |entry: Label, clauses: Vec<&'d Clause>, sorts: &[SortId], ending| {
-        let rows = clauses.into_iter().map(|it| Row::new(it, ending, &it.patterns, sorts));
-        emitter.procedure(entry, rows.collect(), sorts.len(), Op::Fail);
+        let rows =
+            clauses.into_iter().map(|clause| Row::new(clause, ending, &clause.patterns, sorts));
+        emitter.procedure(entry, rows.collect(), sorts.len());
     };
     returning(load, vec![&definition.load], &[definition.programs], Ending::Return);
     returning(halt, definition.halts.iter().collect(), &[definition.states], Ending::Return);
     returning(term, definition.terms.iter().collect(), &[definition.states], Ending::Return);
-    returning(
-        premise,
-        transitions().map(|it| it.0).collect(),
-        &[definition.states],
-        Ending::Conclude,
-    );
-    for (index, (function, equations)) in
-        grammar.functions.iter().zip(&definition.equations).enumerate()
-    {
-        let rows = equations
-            .iter()
-            .map(|it| Row::new(it, Ending::Return, &it.patterns, &function.parameters));
-        emitter.procedure(
-            emitter.functions[index],
-            rows.collect(),
-            function.parameters.len(),
-            Op::Fail,
-        );
+    returning(premise, transitions().collect(), &[definition.states], Ending::Conclude);
+    for (index, function) in grammar.functions.iter().enumerate() {
+        let equations = definition.equations[index].iter().collect();
+        returning(functions[index], equations, &function.parameters, Ending::Return);
     }
 
-    let keeps_tally = emitter.makes_fresh
-        || grammar
-            .sort_ids()
-            .skip(SortId::SEXP.index())
-            .any(|it| grammar.has_form(it, FormId::ADDRESS));
-    let Emitter { mut ops, mut tables, labels, modes, functions, .. } = emitter;
+    let mut sorts = grammar.sort_ids().skip(SortId::SEXP.index());
+    let keeps_tally =
+        emitter.makes_fresh || sorts.any(|sort| grammar.has_form(sort, FormId::ADDRESS));
+    let Emitter { mut ops, mut tables, labels, modes, .. } = emitter;
     let place = |label: Label| labels[label as usize];
-    ops.iter_mut()
-        .for_each(|op| op.labels().into_iter().flatten().for_each(|label| *label = place(*label)));
-    tables.iter_mut().for_each(|label| *label = place(*label));
+    for label in ops.iter_mut().flat_map(Op::labels).flatten().chain(&mut tables) {
+        *label = place(*label);
+    }
     Code {
         ops,
         tables,
-        signs: grammar
-            .form_ids()
-            .map(|form| Arithmetic::of(&grammar[grammar.lone_literal(form)?]))
-            .collect(),
+        signs: grammar.form_ids().map(|form| Arithmetic::of_form(grammar, form)).collect(),
         keeps_tally,
         modes: modes.into_iter().map(|mode| Mode { entry: place(mode.entry), ..mode }).collect(),
         functions: functions.into_iter().map(place).collect(),
@@ -166,8 +125,8 @@ impl Op {
             | Build { .. }
             | Make { .. }
             | Fresh { .. }
-            | Remember { .. }
-            | Forget { .. }
+            | SaveTally { .. }
+            | RestoreTally { .. }
             | Split { .. }
             | Context { .. }
             | Return { .. }
@@ -179,26 +138,26 @@ impl Op {
 }
 
 impl<'d> Emitter<'d> {
-    fn procedure(&mut self, entry: Label, mut rows: Vec<Row<'d>>, arguments: usize, last: Op) {
+    fn procedure(&mut self, entry: Label, mut rows: Vec<Row<'d>>, arguments: usize) {
         let fail = self.label();
         self.place(entry);
         if arguments == 0 {
             // What is built takes its site from the first register, which must not be a stale one.
             self.ops.push(Op::Load { value: Value::ZERO, to: 0 });
         }
-        rows.retain(|row| row.pending.iter().all(|it| self.is_possible(it)));
+        rows.retain(|row| row.pending.iter().all(|part| self.is_possible(part)));
         self.rows(rows, arguments.max(1) as Register, fail);
         self.place(fail);
-        self.ops.push(last);
+        self.ops.push(Op::Fail);
     }
 
     fn is_possible(&self, pending: &Pending) -> bool {
         let (grammar, Some(known)) = (self.grammar, &pending.known) else { return true };
         match self.tree[pending.pattern].node {
-            Node::Meta(_, Some(sort)) => known.iter().any(|&it| grammar.overlaps(it, sort)),
+            Node::Meta(_, Some(sort)) => known.iter().any(|&own| grammar.overlaps(own, sort)),
             _ => self
                 .form_tested(pending)
-                .is_none_or(|form| known.iter().any(|&it| grammar.has_form(it, form))),
+                .is_none_or(|form| known.iter().any(|&own| grammar.has_form(own, form))),
         }
     }
 
@@ -207,11 +166,10 @@ impl<'d> Emitter<'d> {
         match self.tree[pending.pattern].node {
             Node::Form(form) => Some(form),
             Node::Meta(_, Some(sort)) if !self.is_sure(&pending.known, sort) => {
-                let mut forms = self.grammar.signatures_of(sort).map(|it| it.form);
-                forms
-                    .next()
-                    .filter(|_| forms.next().is_none() && sort != SortId::SEXP)
-                    .filter(|&it| self.grammar[it].arity == 0)
+                let mut forms = self.grammar.signatures_of(sort).map(|signature| signature.form);
+                let only =
+                    forms.next().filter(|_| forms.next().is_none() && sort != SortId::SEXP)?;
+                (self.grammar[only].arity == 0).then_some(only)
             }
             _ if pending.is_narrowed => None,
             Node::Name(_) => Some(FormId::NAME),
@@ -222,7 +180,10 @@ impl<'d> Emitter<'d> {
     }
 
     fn tested(&self, row: &Row, register: Register) -> Option<FormId> {
-        row.pending.iter().find(|it| it.register == register).and_then(|it| self.form_tested(it))
+        row.pending
+            .iter()
+            .find(|part| part.register == register)
+            .and_then(|part| self.form_tested(part))
     }
 
     /// Tries each row in turn. Registers from `top` on are free.
@@ -233,15 +194,11 @@ impl<'d> Emitter<'d> {
         }
         while let Some(first) = rows.front() {
             let sharing = |pending: &Pending| {
-                (
-                    rows.iter()
-                        .take_while(|row| self.tested(row, pending.register).is_some())
-                        .count(),
-                    pending.register,
-                )
+                let tests = |row: &&Row| self.tested(row, pending.register).is_some();
+                (rows.iter().take_while(tests).count(), pending.register)
             };
-            let (count, register) =
-                first.pending.iter().rev().map(sharing).max_by_key(|it| it.0).unwrap_or_default();
+            let columns = first.pending.iter().rev().map(sharing);
+            let (count, register) = columns.max_by_key(|&(count, _)| count).unwrap_or_default();
             let group: Vec<Row> = rows.drain(..count.max(1)).collect();
             let next = if rows.is_empty() { fail } else { self.label() };
             match count {
@@ -257,9 +214,10 @@ impl<'d> Emitter<'d> {
     fn switch(&mut self, rows: Vec<Row<'d>>, from: Register, to: Register, fail: Label) {
         let mut cases = IndexMap::<FormId, Vec<Row>>::new();
         for mut row in rows {
-            let (Some(form), Some(at)) =
-                (self.tested(&row, from), row.pending.iter().position(|it| it.register == from))
-            else {
+            let (Some(form), Some(at)) = (
+                self.tested(&row, from),
+                row.pending.iter().position(|part| part.register == from),
+            ) else {
                 continue;
             };
             let pending = row.pending.remove(at);
@@ -267,14 +225,13 @@ impl<'d> Emitter<'d> {
                 row.matched.push((pending.pattern, from));
                 row.pending.splice(at..at, self.opened(&pending, to));
             } else {
-                let known: Known = Some(
-                    vec![SortId(form.0)]
-                        .into_iter()
-                        .filter(|_| !form.is_written())
-                        .chain(self.sort_of(pending.pattern))
-                        .take(1)
-                        .collect(),
-                );
+                let sort = match self.tree[pending.pattern].node {
+                    // The built-in sorts are numbered as their forms are.
+                    _ if !form.is_written() => Some(SortId(form.0)),
+                    Node::Meta(_, sort) => sort,
+                    _ => None,
+                };
+                let known = Some(Vec::from_iter(sort));
                 row.pending.insert(at, Pending { known, is_narrowed: true, ..pending });
             }
             cases.entry(form).or_default().push(row);
@@ -286,14 +243,8 @@ impl<'d> Emitter<'d> {
         let table = self.tables.len();
         if is_table {
             self.tables.resize(table + (last - first) as usize + 1, fail);
-            self.ops.push(Op::Switch {
-                from,
-                to,
-                first: first as u16,
-                length: (last - first + 1) as u16,
-                table: table as u32,
-                fail,
-            });
+            let (first, length) = (first as u16, (last - first + 1) as u16);
+            self.ops.push(Op::Switch { from, to, first, length, table: table as u32, fail });
         }
         let count = cases.len();
         for (index, (form, mut rows)) in cases.into_iter().enumerate() {
@@ -306,15 +257,11 @@ impl<'d> Emitter<'d> {
                 self.ops.push(Op::Open { from, to, form, fail: other });
             }
             let top = self.fetch_rest(form, from, to);
-            rows.retain(|row| row.pending.iter().all(|it| self.is_possible(it)));
+            rows.retain(|row| row.pending.iter().all(|part| self.is_possible(part)));
             self.rows(rows, top, fail);
             if !is_table {
                 self.place(label);
             }
         }
-    }
-
-    fn sort_of(&self, pattern: NodeId) -> Option<SortId> {
-        if let Node::Meta(_, sort) = self.tree[pattern].node { sort } else { None }
     }
 }

@@ -3,7 +3,7 @@
 use super::{Code, Label, Op, Register, STATE_PARTS};
 use crate::machine::{self, Firing, Flow, Gate};
 use crate::rules::engine::values::{
-    Cell, Computed, Engine, Failure, Site, Splits, Store, Tally, WIDTH, Word, quickly,
+    Cell, Computed, Engine, Failure, Site, Splits, Store, Tally, WIDTH, Word, compute_small,
 };
 use crate::rules::syntax::grammar::{FormId, FunctionId};
 use crate::rules::syntax::tree::Arithmetic;
@@ -41,6 +41,12 @@ pub enum Exit {
     Limit(Failure),
 }
 
+impl Exit {
+    pub fn value(self) -> Option<Value> {
+        if let Exit::Returned(value) = self { Some(value) } else { None }
+    }
+}
+
 struct Frame {
     resume: Label,
     fail: Label,
@@ -58,7 +64,7 @@ pub struct Interpreter<'e, 'a, S> {
     /// The calls and the effort of the steps taken.
     pub work: u64,
     pub most_calls: u64,
-    most_cells: usize,
+    max_cells: usize,
     calls: u64,
     left: u64,
     betas: u64,
@@ -84,7 +90,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
     pub fn new(engine: &'e mut Engine<'a, S>, code: &'e Code, entry: Label) -> Self {
         Interpreter {
             tally: engine.tally,
-            most_cells: engine.store.size() + MAX_CELLS,
+            max_cells: engine.store.size() + MAX_CELLS,
             engine,
             code,
             entry,
@@ -102,13 +108,13 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         }
     }
 
-    /// Runs from `self.entry` with `values` in the first registers, and leaves there what those then hold.
+    /// Runs from `self.entry` with `values` in the first registers, and copies those back.
     pub fn run(&mut self, values: &mut [Value], mut gate: Option<&mut Gate>, limit: u64) -> Exit {
         let mut registers = REGISTERS.take();
         registers.resize(registers.len().max(2 * WINDOW), Value::ZERO);
         registers[..values.len()].copy_from_slice(values);
         (self.left, self.last_step) = (limit, self.engine.step.wrapping_add(limit));
-        let exit = match gate.as_deref_mut().filter(|it| !it.is_open()) {
+        let exit = match gate.as_deref_mut().filter(|gate| !gate.is_open()) {
             Some(gate) => self.execute(&mut registers, &mut |firing| gate.pass(firing), false),
             None => self.execute(&mut registers, &mut |_| Ok(()), true),
         };
@@ -116,7 +122,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         gate.into_iter().for_each(|gate| gate.count_betas(self.betas));
         values.copy_from_slice(&registers[..values.len()]);
         if registers.len() <= 4 * WINDOW {
-            REGISTERS.with(|it| it.set(registers));
+            REGISTERS.set(registers);
         }
         exit
     }
@@ -131,13 +137,13 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         let (ops, mut pc) = (&self.code.ops[..], self.entry);
         loop {
             let Some(window) =
-                stack.get_mut(self.base..).and_then(|it| it.first_chunk_mut::<WINDOW>())
+                stack.get_mut(self.base..).and_then(|rest| rest.first_chunk_mut::<WINDOW>())
             else {
                 stack.resize(2 * stack.len(), Value::ZERO);
                 continue;
             };
             pc = loop {
-                match self.frequent(&ops[pc as usize], pc + 1, window, pass, is_open) {
+                match self.run_common(&ops[pc as usize], pc + 1, window, pass, is_open) {
                     Ok(Next::Op(next)) => pc = next,
                     Ok(Next::Frame(next)) => break next,
                     Err(exit) => return exit,
@@ -146,10 +152,10 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         }
     }
 
-    /// The operations that most steps are made of. The others are kept out of this loop, so that the
-    /// processor's registers suffice for it.
+    /// The operations that most steps are made of. The others are kept out of this loop, so that
+    /// the processor's registers suffice for it.
     #[inline(always)]
-    fn frequent(
+    fn run_common(
         &mut self,
         op: &Op,
         next: Label,
@@ -189,7 +195,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                     site: engine.site(window[at(site)]),
                     depth,
                 }));
-                // Most rules end so, and a test here is foreseen better than the jump of the loop.
+                // Most rules end so, and this branch is predicted better than the loop's jump.
                 return self.commit(&self.code.ops[next as usize], next, window, pass, is_open);
             }
             Op::Lookup { from: [map, key], to, .. }
@@ -214,19 +220,19 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                 return Ok(Next::Frame(frame.resume));
             }
             Op::Compute { op: Arithmetic::Integers(op), from: [a, b], to, .. }
-                if let Some(value) = quickly(op, window[at(a)], window[at(b)]) =>
+                if let Some(value) = compute_small(op, window[at(a)], window[at(b)]) =>
             {
                 window[at(to)] = value
             }
             Op::Operate { from: [a, operator, b], to, .. }
                 if let Some(Arithmetic::Integers(op)) =
                     self.code.signs[window[at(operator)].form().index()]
-                    && let Some(value) = quickly(op, window[at(a)], window[at(b)]) =>
+                    && let Some(value) = compute_small(op, window[at(a)], window[at(b)]) =>
             {
                 window[at(to)] = value
             }
             Op::Commit { .. } => return self.commit(op, next - 1, window, pass, is_open),
-            _ => return self.other(op, next, window).map_err(|it| *it),
+            _ => return self.run_rare(op, next, window).map_err(|exit| *exit),
         }
         Ok(Next::Op(next))
     }
@@ -239,7 +245,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         Some(if case < length.into() { self.code.tables[(table + case) as usize] } else { fail })
     }
 
-    /// Takes the step if `op`, which is at `here`, does so, and then the switch with which the next one starts.
+    /// If `op`, which is at `here`, is a commit, takes the step and the next step's first switch.
     #[inline(always)]
     fn commit(
         &mut self,
@@ -256,7 +262,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         if is_open {
             self.betas += u64::from(rule.is_beta());
         } else {
-            let site = subject.map_or(self.concluded, |it| engine.site(window[at(it)]));
+            let site = subject.map_or(self.concluded, |subject| engine.site(window[at(subject)]));
             pass(Firing { rule, site: site.code(), executes: executes && site != Site::NONE })
                 .map_err(Exit::Stopped)?;
         }
@@ -271,19 +277,19 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         [window[0], window[1], window[2], window[3]] = parts;
         (self.entry, self.left) = (entry, self.left - 1);
         let has_more_to_do = self.calls | engine.effort | u64::from(self.code.keeps_tally) != 0;
-        if (has_more_to_do && self.settle()) || self.left == 0 || self.engine.store.is_due() {
+        if (has_more_to_do && self.finish_step()) || self.left == 0 || self.engine.store.is_due() {
             return Err(Exit::Paused);
         }
         Ok(Next::Op(self.switch(&self.code.ops[entry as usize], window).unwrap_or(entry)))
     }
 
     fn is_full(&self) -> bool {
-        self.engine.store.size() > self.most_cells || self.base > MAX_REGISTERS
+        self.engine.store.size() > self.max_cells || self.base > MAX_REGISTERS
     }
 
-    /// Ends the accounts of a step, and says whether it is time to pause.
+    /// Adds up the work of a finished step, and says whether it is time to pause.
     #[inline(always)]
-    fn settle(&mut self) -> bool {
+    fn finish_step(&mut self) -> bool {
         if self.code.keeps_tally {
             self.tally = self.engine.tally;
         }
@@ -295,7 +301,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
     }
 
     #[inline(never)]
-    fn other(&mut self, op: &Op, next: Label, window: &mut Window) -> Result<Next, Box<Exit>> {
+    fn run_rare(&mut self, op: &Op, next: Label, window: &mut Window) -> Result<Next, Box<Exit>> {
         let (engine, get) = (&mut *self.engine, |register: Register| window[register as usize]);
         let index = |search: Register| get(search).as_address().unwrap_or(0) as usize;
         let test = |holds: Computed<bool>, fail: Label| match holds {
@@ -323,15 +329,10 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
             }
             Op::Part { from, to, slot } => (Ok(engine.part(get(from), slot.into())), to, next),
             Op::LoadAt { value, site, to } => (Ok(value.at(engine.site(get(site)))), to, next),
-            Op::Make { form, site, to } => (
-                Ok(engine.make(
-                    form,
-                    &window[to as usize..][..engine.grammar[form].arity],
-                    engine.site(get(site)),
-                )),
-                to,
-                next,
-            ),
+            Op::Make { form, site, to } => {
+                let parts = &window[to as usize..][..engine.grammar[form].arity];
+                (Ok(engine.make(form, parts, engine.site(get(site)))), to, next)
+            }
             Op::Fresh { sort, model, to } => (engine.fresh(sort, model), to, next),
             Op::Split { from, sort, to } => {
                 self.searches.push(Splits::of(get(from), sort));
@@ -345,16 +346,19 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
 
             Op::Equal { from: [a, b], fail } => return test(engine.equal(get(a), get(b)), fail),
             Op::Member { key, within, wanted, fail } => {
-                return test(engine.holds(get(within), get(key)).map(|it| it == wanted), fail);
+                return test(
+                    engine.holds(get(within), get(key)).map(|holds| holds == wanted),
+                    fail,
+                );
             }
             Op::Jump(label) => return Ok(Next::Op(label)),
-            Op::Remember { to } => {
+            Op::SaveTally { to } => {
                 let Tally { addresses, names, writes, .. } = engine.tally;
                 window[to as usize..][..3]
                     .copy_from_slice(&[addresses, names.into(), writes].map(Value::address));
                 return Ok(Next::Op(next));
             }
-            Op::Forget { from } => {
+            Op::RestoreTally { from } => {
                 let [addresses, names, writes] =
                     [0, 1, 2].map(|at| get(from + at).as_address().unwrap_or(0));
                 engine.tally = Tally { addresses, names: names as u32, writes, ..engine.tally };
@@ -370,7 +374,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                 return Ok(Next::Frame(frame.fail));
             }
             Op::Halt => return Err(Box::new(Exit::Halted)),
-            _ => unreachable!("it is one of the frequent operations"),
+            _ => unreachable!("it is one of the common operations"),
         };
         test(computed.map(|value| window[to as usize] = value).map(|()| true), fail)
     }

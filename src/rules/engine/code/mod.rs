@@ -1,5 +1,5 @@
-//! Rules as flat code over numbered registers: a decision tree that takes the state apart, and then each
-//! rule's conditions and result.
+//! Rules as flat code over numbered registers: a decision tree that takes the state apart, and then
+//! each rule's conditions and result.
 
 mod clause;
 mod decision;
@@ -27,71 +27,33 @@ pub const STATE_PARTS: usize = 6;
 #[derive(Clone, Copy, Debug)]
 #[repr(u8, align(32))]
 pub enum Op {
-    /// Goes by the form of `from`, through `length` entries of the table for the forms from `first` on. The
-    /// parts of a cell go to the registers from `to` on.
-    Switch {
-        from: Register,
-        to: Register,
-        first: u16,
-        length: u16,
-        table: u32,
-        fail: Label,
-    },
+    /// Jumps by the form of `from`, through `length` entries of the table for the forms from
+    /// `first` on. The parts of a cell go to the registers from `to` on.
+    Switch { from: Register, to: Register, first: u16, length: u16, table: u32, fail: Label },
     /// The same for one form.
-    Open {
-        from: Register,
-        to: Register,
-        form: FormId,
-        fail: Label,
-    },
+    Open { from: Register, to: Register, form: FormId, fail: Label },
     /// Fetches a part of a form that is wider than a cell.
-    Part {
-        from: Register,
-        to: Register,
-        slot: u16,
-    },
-    Is {
-        from: Register,
-        value: Value,
-        fail: Label,
-    },
-    IsAtom {
-        from: Register,
-        form: FormId,
-        fail: Label,
-    },
-    IsOf {
-        from: Register,
-        sort: SortId,
-        fail: Label,
-    },
-    Equal {
-        from: [Register; 2],
-        fail: Label,
-    },
-    Member {
-        key: Register,
-        within: Register,
-        wanted: bool,
-        fail: Label,
-    },
+    Part { from: Register, to: Register, slot: u16 },
+    /// Tests for one atom.
+    Is { from: Register, value: Value, fail: Label },
+    /// Tests for a form that has no parts.
+    IsAtom { from: Register, form: FormId, fail: Label },
+    /// Tests for a sort.
+    IsOf { from: Register, sort: SortId, fail: Label },
+    /// Tests for equality up to the names of bound variables.
+    Equal { from: [Register; 2], fail: Label },
+    /// `key ∈ within`, or `∉` if it is not `wanted`.
+    Member { key: Register, within: Register, wanted: bool, fail: Label },
+    /// Goes on at the label.
     Jump(Label),
 
-    Move {
-        from: Register,
-        to: Register,
-    },
-    Load {
-        value: Value,
-        to: Register,
-    },
-    /// A constant that takes its place in the source from `site`.
-    LoadAt {
-        value: Value,
-        site: Register,
-        to: Register,
-    },
-    /// A form whose sorts are known beforehand. `rest` is the register of what it is a frame on top of.
+    /// Copies a register.
+    Move { from: Register, to: Register },
+    /// Loads a constant.
+    Load { value: Value, to: Register },
+    /// Loads a constant that takes its place in the source from `site`.
+    LoadAt { value: Value, site: Register, to: Register },
+    /// Builds a form whose sorts are known beforehand. `rest` holds the list or chain below it.
     Build {
         has_rest: bool,
         rest: Register,
@@ -100,87 +62,41 @@ pub enum Op {
         site: Register,
         to: Register,
     },
-    /// A form of the parts in the registers from `to` on, whose sorts are settled from theirs.
-    Make {
-        form: FormId,
-        site: Register,
-        to: Register,
-    },
-    Lookup {
-        from: [Register; 2],
-        to: Register,
-        fail: Label,
-    },
-    Update {
-        from: [Register; 3],
-        to: Register,
-        fail: Label,
-    },
-    Compute {
-        op: Arithmetic,
-        from: [Register; 2],
-        to: Register,
-        fail: Label,
-    },
+    /// Builds a form of the parts in the registers from `to` on, and works out its sorts.
+    Make { form: FormId, site: Register, to: Register },
+    /// `ρ(x)`
+    Lookup { from: [Register; 2], to: Register, fail: Label },
+    /// `ρ[x ↦ v]`
+    Update { from: [Register; 3], to: Register, fail: Label },
+    /// `n₁ + n₂`
+    Compute { op: Arithmetic, from: [Register; 2], to: Register, fail: Label },
     /// `n₁ op n₂`
-    Operate {
-        from: [Register; 3],
-        to: Register,
-        fail: Label,
-    },
-    /// Any other operation.
-    Apply {
-        operation: Operation,
-        from: [Register; 3],
-        count: u8,
-        to: Register,
-        fail: Label,
-    },
-    Fresh {
-        sort: SortId,
-        model: Value,
-        to: Register,
-    },
-    /// Keeps the tally in three registers, and puts it back, so that a rule that fails makes no address.
-    Remember {
-        to: Register,
-    },
-    Forget {
-        from: Register,
-    },
+    Operate { from: [Register; 3], to: Register, fail: Label },
+    /// Any other operation, on `count` operands.
+    Apply { operation: Operation, from: [Register; 3], count: u8, to: Register, fail: Label },
+    /// Makes a new address, or a new name that starts like `model`.
+    Fresh { sort: SortId, model: Value, to: Register },
+    /// Saves the tally in three registers.
+    SaveTally { to: Register },
+    /// Restores the tally, so that a rule that fails makes no address.
+    RestoreTally { from: Register },
 
     /// Starts a search for splits, whose number goes to `to`.
-    Split {
-        from: Register,
-        sort: SortId,
-        to: Register,
-    },
-    NextSplit {
-        search: Register,
-        to: Register,
-        fail: Label,
-    },
-    Context {
-        search: Register,
-        to: Register,
-    },
+    Split { from: Register, sort: SortId, to: Register },
+    /// Moves to the next split, and gives the part in its hole.
+    NextSplit { search: Register, to: Register, fail: Label },
+    /// Builds the context of the current split.
+    Context { search: Register, to: Register },
 
-    /// The arguments are in the registers from `to` on, and the result takes the place of the first.
-    Call {
-        entry: Label,
-        function: Option<FunctionId>,
-        to: Register,
-        fail: Label,
-    },
-    Return {
-        from: Register,
-    },
+    /// Calls with the arguments in the registers from `to` on. The result replaces the first.
+    Call { entry: Label, function: Option<FunctionId>, to: Register, fail: Label },
+    /// Returns to the caller.
+    Return { from: Register },
     /// Notes where in the source a premise was proved.
-    Conclude {
-        subject: Register,
-    },
+    Conclude { subject: Register },
     /// No equation or rule applies.
     Fail,
+    /// A `halt` line applies.
     Halt,
     /// Takes the step. Without a `subject`, its place is that of its premise.
     Commit {

@@ -2,7 +2,7 @@
 
 use crate::machine::Pane;
 use crate::rules::engine::layout::Layout;
-use crate::rules::syntax::grammar::{FormId, Grammar};
+use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::tree::{Node, NodeId};
 use crate::rules::syntax::{Clause, Definition, Test};
 
@@ -13,68 +13,54 @@ pub struct Subject {
     pub executes: bool,
 }
 
-/// The first instruction of a list of them. In a Lisp's code that is a bare number, so its pair stands for it.
+/// The first instruction of a list of them. A Lisp's is a bare number, so its pair stands for it.
 fn first_item(definition: &Definition, pattern: NodeId) -> NodeId {
-    let (grammar, entry): (&Grammar, _) = (&definition.grammar, &definition.tree[pattern]);
-    let lists = entry.class.ones().filter_map(|it| grammar.sorts[it].list);
-    let mut lists = lists
-        .filter(|it| entry.node == Node::Form(grammar[it.cons].form) && it.empty != FormId::NIL);
-    lists.next().map_or(pattern, |list| entry.parts[list.item])
+    let (grammar, entry) = (&definition.grammar, &definition.tree[pattern]);
+    let mut lists = entry.class.ones().filter_map(|sort| grammar.sorts[sort].list);
+    let list = lists.find(|list| {
+        entry.node == Node::Form(grammar[list.cons].form) && list.empty != FormId::NIL
+    });
+    list.map_or(pattern, |list| entry.parts[list.item])
 }
 
+/// It is the redex in a context, or else the code in control, or else the frame that is popped.
 pub fn of_rule(definition: &Definition, layout: &Layout, clause: &Clause) -> Subject {
-    let tree = &definition.tree;
-    let is_form = |it: NodeId| matches!(tree[it].node, Node::Form(_));
-    let split =
-        clause.conditions.iter().rev().find_map(|it| {
-            if let Test::Split { inner, .. } = it.test { Some(inner) } else { None }
-        });
-    let parts = layout.of_pattern(definition, clause.patterns[0]);
-    let control =
-        parts.iter().filter(|it| it.0 == Pane::Control).map(|it| first_item(definition, it.1));
-    let frame = parts
-        .iter()
-        .filter(|it| it.0 != Pane::Control && !tree[it.1].parts.is_empty())
-        .map(|it| it.1)
-        .next();
-    let is_code = |&it: &NodeId| match tree[it].node {
+    let Definition { grammar, tree, .. } = definition;
+    for condition in clause.conditions.iter().rev() {
+        if let Test::Split { inner, .. } = condition.test {
+            return Subject { pattern: inner, executes: true };
+        }
+    }
+    let (mut control, mut frame) = (Vec::new(), None);
+    for (pane, part) in layout.of_pattern(definition, clause.patterns[0]) {
+        if pane == Pane::Control {
+            control.push(first_item(definition, part));
+        } else if !tree[part].parts.is_empty() {
+            frame = frame.or(Some(part));
+        }
+    }
+    let is_code = |&id: &NodeId| match tree[id].node {
         Node::Meta(_, Some(sort)) => {
             frame.is_none()
-                && (definition.grammar.is_within(sort, definition.programs)
-                    || definition.grammar.is_operator_sort(sort))
+                && (grammar.is_within(sort, definition.programs) || grammar.is_operator_sort(sort))
         }
         Node::Form(form) => {
-            frame.is_none()
-                || !tree[it].parts.is_empty()
-                || definition.grammar.keyword(form).is_some()
+            frame.is_none() || !tree[id].parts.is_empty() || grammar.keyword(form).is_some()
         }
         _ => frame.is_none(),
     };
-    match (
-        split.or(control
-            .clone()
-            .filter(is_code)
-            .max_by_key(|&it| (is_form(it), std::cmp::Reverse(it.0)))),
-        frame,
-    ) {
-        (Some(pattern), _) => Subject { pattern, executes: true },
-        (None, Some(pattern)) => Subject { pattern, executes: false },
-        (None, None) => Subject {
-            pattern: control.into_iter().next().unwrap_or(clause.patterns[0]),
-            executes: false,
-        },
-    }
+    let rank = |&id: &NodeId| (tree[id].node.form().is_some(), std::cmp::Reverse(id.0));
+    let code = control.iter().copied().filter(is_code).max_by_key(rank);
+    let pattern = code.or(frame).or(control.first().copied()).unwrap_or(clause.patterns[0]);
+    Subject { pattern, executes: code.is_some() }
 }
 
-/// What an equation builds comes from the first argument that it takes apart, if that is a piece of program.
+/// What an equation builds has the place of the first piece of program that it takes apart.
 pub fn of_equation(definition: &Definition, clause: &Clause) -> Option<NodeId> {
     let tree = &definition.tree;
     let in_programs = definition.grammar.reachable(definition.programs);
-    let is_source = |it: NodeId| !tree[it].class.is_disjoint(&in_programs);
-    let is_program = |it: NodeId| tree[it].class.contains(definition.programs.index());
-    clause
-        .patterns
-        .iter()
-        .copied()
-        .min_by_key(|&it| (!is_source(it), !is_program(it), tree[it].parts.is_empty()))
+    let is_source = |id: NodeId| !tree[id].class.is_disjoint(&in_programs);
+    let is_program = |id: NodeId| tree[id].class.contains(definition.programs.index());
+    let rank = |&id: &NodeId| (!is_source(id), !is_program(id), tree[id].parts.is_empty());
+    clause.patterns.iter().copied().min_by_key(rank)
 }

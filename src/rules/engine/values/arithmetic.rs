@@ -7,7 +7,7 @@ use crate::runtime::{self, Integers, Value};
 
 /// `op`, if both operands and its result are small.
 #[inline(always)]
-pub fn quickly(op: Binary, left: Value, right: Value) -> Option<Value> {
+pub fn compute_small(op: Binary, left: Value, right: Value) -> Option<Value> {
     let value = Integers::quick(op, left.plain(), right.plain())?;
     Some(value.as_bool().map_or(value, Value::truth))
 }
@@ -15,13 +15,13 @@ pub fn quickly(op: Binary, left: Value, right: Value) -> Option<Value> {
 impl<S: Store> Engine<'_, S> {
     /// What an operator computes.
     pub fn sign(&self, operator: Value) -> Option<Arithmetic> {
-        Arithmetic::of(&self.grammar[self.grammar.lone_literal(operator.form())?])
+        Arithmetic::of_form(self.grammar, operator.form())
     }
 
     #[inline(always)]
     pub fn compute(&mut self, op: Arithmetic, left: Value, right: Value) -> Computed {
         if let Arithmetic::Integers(op) = op
-            && let Some(value) = quickly(op, left, right)
+            && let Some(value) = compute_small(op, left, right)
         {
             return Ok(value);
         }

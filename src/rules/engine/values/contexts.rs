@@ -1,4 +1,4 @@
-//! Evaluation contexts: the ways to split a term into a context and a part, and plugging one back in.
+//! Evaluation contexts: splitting a term into a context and a part, and plugging a part back in.
 
 use super::{Computed, Engine, Failure, Store, Word};
 use crate::rules::syntax::grammar::{FormId, SortId};
@@ -27,7 +27,7 @@ impl Splits {
 
     /// The slots on the way to the hole.
     pub fn slots(&self) -> impl Iterator<Item = usize> {
-        self.path[..self.path.len().saturating_sub(1)].iter().map(|it| it.slot)
+        self.path[..self.path.len().saturating_sub(1)].iter().map(|place| place.slot)
     }
 
     /// The part in the hole of the next split.
@@ -40,29 +40,25 @@ impl Splits {
             }
             engine.spend(1)?;
             let (term, form) = (place.term, place.term.form());
-            let mut signatures = grammar
-                .signatures_of(place.sort)
-                .enumerate()
-                .skip(place.tried)
-                .filter(|it| it.1.form == form && term.is_cell());
-            let way =
-                signatures.find_map(|(index, signature)| {
-                    let hole = grammar.hole_slot(signature)?;
-                    let mut others = signature.slots.iter().enumerate().filter(|it| it.0 != hole);
-                    others
-                        .all(|(slot, &sort)| engine.is(engine.part(term, slot), sort))
-                        .then_some((index, hole, signature.slots[hole]))
-                });
+            let mut signatures = grammar.signatures_of(place.sort).enumerate().skip(place.tried);
+            let way = signatures.find_map(|(index, signature)| {
+                if signature.form != form || !term.is_cell() {
+                    return None;
+                }
+                let hole = grammar.hole_slot(signature)?;
+                let fits = |(slot, &sort)| slot == hole || engine.is(engine.part(term, slot), sort);
+                signature.slots.iter().enumerate().all(fits).then_some((
+                    index,
+                    hole,
+                    signature.slots[hole],
+                ))
+            });
             is_new = way.is_some();
             match way {
                 Some((index, slot, sort)) => {
                     (place.tried, place.slot) = (index + 1, slot);
-                    self.path.push(Place {
-                        term: engine.part(term, slot),
-                        sort,
-                        tried: 0,
-                        slot: 0,
-                    });
+                    let term = engine.part(term, slot);
+                    self.path.push(Place { term, sort, tried: 0, slot: 0 });
                 }
                 None => drop(self.path.pop()),
             }

@@ -5,8 +5,16 @@ use crate::rules::syntax::grammar::FormId;
 use crate::runtime::Value;
 use crate::text::deeper;
 
-/// The names bound on the two sides, outermost first.
-type Bound = Vec<(Value, Value)>;
+/// Whether two names refer to the same pair of binders, or nothing if both are free.
+/// `bound` has the names bound on the two sides, outermost first.
+pub fn have_same_binder<N: PartialEq>(
+    bound: &[(N, Value)],
+    left: &N,
+    right: Value,
+) -> Option<bool> {
+    let (a, b) = bound.iter().rfind(|(a, b)| a == left || *b == right)?;
+    Some(a == left && *b == right)
+}
 
 impl<S: Store> Engine<'_, S> {
     #[inline(always)]
@@ -14,42 +22,51 @@ impl<S: Store> Engine<'_, S> {
         if a.is_immediate() {
             Ok(a.plain() == b.plain())
         } else {
-            self.alike(a, b, &mut Vec::new())
+            self.alpha_equal(a, b, &mut Vec::new())
         }
+    }
+
+    /// The slots of the names that `value` binds in its part `slot`.
+    pub fn binder_slots(&self, value: Value, slot: usize) -> impl Iterator<Item = usize> {
+        let binders = self.grammar[value.form()].binders.iter();
+        let names =
+            binders.filter(move |binder| binder.scope.contains(&slot)).map(|binder| binder.name);
+        names.filter(move |&name| self.part(value, name).as_name().is_some())
     }
 
     /// The names that `value` binds in its part `slot`.
     pub fn bound_in(&self, value: Value, slot: usize) -> impl Iterator<Item = Value> {
-        let binders =
-            self.grammar[value.form()].binders.iter().filter(move |it| it.scope.contains(&slot));
-        binders.map(move |it| self.part(value, it.name).plain()).filter(|it| it.as_name().is_some())
+        self.binder_slots(value, slot).map(move |name| self.part(value, name).plain())
     }
 
     /// Whether the part `slot` of `value` is a name that it binds.
     pub fn is_binder(&self, value: Value, slot: usize) -> bool {
-        self.grammar[value.form()].binders.iter().any(|it| it.name == slot)
+        self.grammar[value.form()].binders.iter().any(|binder| binder.name == slot)
             && self.part(value, slot).as_name().is_some()
     }
 
-    fn alike(&mut self, a: Value, b: Value, bound: &mut Bound) -> Computed<bool> {
+    fn alpha_equal(
+        &mut self,
+        a: Value,
+        b: Value,
+        bound: &mut Vec<(Value, Value)>,
+    ) -> Computed<bool> {
         let (a, b) = (a.plain(), b.plain());
         self.spend(1 + bound.len() as u64 / 16)?;
         if a.form() != b.form() {
             return Ok(false);
         }
         match a.form() {
-            FormId::NAME => Ok(bound
-                .iter()
-                .rfind(|it| it.0 == a || it.1 == b)
-                .map_or(a == b, |&it| it == (a, b))),
-            _ if a == b && bound.iter().all(|it| it.0 == it.1) => Ok(true),
+            FormId::NAME => Ok(have_same_binder(bound, &a, b).unwrap_or(a == b)),
+            _ if a == b && bound.iter().all(|(left, right)| left == right) => Ok(true),
             FormId::INTEGER => Ok(self.store.integers().get(a) == self.store.integers().get(b)),
             FormId::MAP => {
                 let entries: Vec<_> = self.entries(a).collect();
                 self.spend(entries.len() as u64)?;
                 for entry in &entries {
                     match self.find(b, entry.key)? {
-                        Some(other) if deeper(|| self.alike(entry.value, other.value, bound))? => {}
+                        Some(other)
+                            if deeper(|| self.alpha_equal(entry.value, other.value, bound))? => {}
                         _ => return Ok(false),
                     }
                 }
@@ -64,7 +81,7 @@ impl<S: Store> Engine<'_, S> {
                     let outer = bound.len();
                     bound.extend(self.bound_in(a, slot).zip(self.bound_in(b, slot)));
                     let same =
-                        deeper(|| self.alike(self.part(a, slot), self.part(b, slot), bound))?;
+                        deeper(|| self.alpha_equal(self.part(a, slot), self.part(b, slot), bound))?;
                     bound.truncate(outer);
                     if !same {
                         return Ok(false);

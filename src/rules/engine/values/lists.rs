@@ -12,24 +12,21 @@ impl<S: Store> Engine<'_, S> {
     /// The cells of a list from the top, and then what it ends in.
     pub fn spine(&self, list: List, value: Value) -> impl Iterator<Item = Value> {
         let cons = self.grammar[list.cons].form;
-        std::iter::successors(Some(value), move |&it| {
-            (it.form() == cons).then(|| self.cell(it).parts[list.rest])
+        std::iter::successors(Some(value), move |&cell| {
+            (cell.form() == cons).then(|| self.cell(cell).parts[list.rest])
         })
     }
 
     pub fn index(&mut self, sort: SortId, value: Value, index: Value) -> Computed {
         let list = self.list(sort)?;
-        let index = index
-            .plain()
-            .as_int()
-            .and_then(|it| usize::try_from(it).ok())
-            .ok_or(Failure::Undefined)?;
+        let index = index.plain().as_int().ok_or(Failure::Undefined)?;
+        let index = usize::try_from(index).map_err(|_| Failure::Undefined)?;
         let found = self
             .spine(list, value)
             .nth(index)
-            .filter(|it| it.form() == self.grammar[list.cons].form);
+            .filter(|cell| cell.form() == self.grammar[list.cons].form);
         self.spend(index.min(self.depth(value) as usize) as u64 / 8)?;
-        found.map(|it| self.cell(it).parts[list.item]).ok_or(Failure::Undefined)
+        found.map(|cell| self.cell(cell).parts[list.item]).ok_or(Failure::Undefined)
     }
 
     /// `front` and then `back`, as they are written.
@@ -42,7 +39,7 @@ impl<S: Store> Engine<'_, S> {
         Ok(cells.into_iter().rfold(bottom, |rest, cell| self.with_rest(cell, list.rest, rest)))
     }
 
-    /// A list's cell before another rest. If that is shaped like the old one, the sorts need not be worked out again.
+    /// A list's cell with another rest. Its sorts stay if the new rest has the old one's shape.
     fn with_rest(&mut self, value: Value, slot: usize, rest: Value) -> Value {
         let mut cell = *self.cell(value);
         let old = std::mem::replace(&mut cell.parts[slot], rest);

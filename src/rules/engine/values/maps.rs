@@ -1,5 +1,5 @@
-//! Persistent maps, as digital search trees: each cell holds one entry, and the bits of a key's hash say
-//! which way to go below it. An update copies one path.
+//! Persistent maps, as digital search trees: each cell holds one entry, and the bits of a key's
+//! hash say which way to go below it. An update copies one path.
 
 use std::cmp::Ordering;
 
@@ -70,10 +70,10 @@ impl<S: Store> Engine<'_, S> {
         Ok(None)
     }
 
-    /// The usual case of [`Engine::lookup`]. It gives nothing for a key that has to be compared part by part.
+    /// The usual case of [`Engine::lookup`]. It gives nothing for a compound key.
     #[inline(always)]
     pub fn lookup_atom(&self, mut map: Value, key: Value) -> Option<Value> {
-        let key = Some(key.plain()).filter(|it| it.is_immediate())?;
+        let key = Some(key.plain()).filter(|key| key.is_immediate())?;
         let mut hash = self.hash(key);
         while map.is_cell() {
             let parts = &self.cell(map).parts;
@@ -87,7 +87,7 @@ impl<S: Store> Engine<'_, S> {
 
     #[inline(always)]
     pub fn lookup(&mut self, map: Value, key: Value) -> Computed {
-        self.find(map, key)?.map(|it| it.value).ok_or(Failure::Undefined)
+        self.find(map, key)?.map(|entry| entry.value).ok_or(Failure::Undefined)
     }
 
     #[inline(always)]
@@ -100,28 +100,21 @@ impl<S: Store> Engine<'_, S> {
         let signatures = &self.grammar[FormId::MAP].signatures;
         let mut fits = 1;
         if signatures.len() > 1 {
-            let all = signatures.iter().map(|&it| &self.grammar[it]);
+            let all = self.grammar.overloads(FormId::MAP);
             fits = all
-                .filter(|it| self.is(key, it.slots[KEY]) && self.is(value, it.slots[VALUE]))
-                .fold(0, |fits, it| fits | Shape::bit(it.place));
+                .filter(|own| self.is(key, own.slots[KEY]) && self.is(value, own.slots[VALUE]))
+                .fold(0, |fits, own| fits | Shape::bit(own.place));
             fits &= if map.is_cell() { map.fits() } else { u16::MAX };
         }
-        self.insert(
-            map,
-            Entry { key, value, birth: self.step as u32 },
-            self.hash(key),
-            Shape::new(FormId::MAP, fits),
-        )
+        let entry = Entry { key, value, birth: self.step as u32 };
+        self.insert(map, entry, self.hash(key), Shape::new(FormId::MAP, fits))
     }
 
     #[inline(always)]
     fn insert(&mut self, map: Value, entry: Entry, hash: u64, shape: Shape) -> Computed {
         let empty = Value::constant(FormId::EMPTY_MAP);
-        let mut cell = Cell {
-            parts: [entry.key, entry.value, empty, empty],
-            site: Site::NONE,
-            depth: entry.birth,
-        };
+        let parts = [entry.key, entry.value, empty, empty];
+        let mut cell = Cell { parts, site: Site::NONE, depth: entry.birth };
         if map.is_cell() {
             let (old, side) = (*self.cell(map), BELOW + (hash & 1) as usize);
             if self.is_key(entry.key, old.parts[KEY])? {
@@ -151,19 +144,15 @@ impl<S: Store> Engine<'_, S> {
     }
 
     pub fn remove(&mut self, map: Value, key: Value) -> Computed {
-        self.remove_below(
-            map,
-            key.plain(),
-            self.hash(key.plain()),
-            Shape::new(FormId::MAP, map.fits()),
-        )
+        let key = key.plain();
+        self.remove_below(map, key, self.hash(key), Shape::new(FormId::MAP, map.fits()))
     }
 
     fn remove_below(&mut self, map: Value, key: Value, hash: u64, shape: Shape) -> Computed {
         let mut cell = *map.is_cell().then(|| self.cell(map)).ok_or(Failure::Undefined)?;
         let (side, key, hash) = if self.is_key(key, cell.parts[KEY])? {
             // Any entry below may stand here, since this place is on its path.
-            let Some(side) = (BELOW..BELOW + 2).find(|&it| cell.parts[it].is_cell()) else {
+            let Some(side) = (BELOW..BELOW + 2).find(|&side| cell.parts[side].is_cell()) else {
                 return Ok(Value::constant(FormId::EMPTY_MAP));
             };
             let next = *self.cell(cell.parts[side]);
@@ -179,10 +168,10 @@ impl<S: Store> Engine<'_, S> {
 
     /// In no useful order.
     pub fn entries(&self, map: Value) -> impl Iterator<Item = Entry> {
-        let mut pending: Vec<Value> = [map].into_iter().filter(|it| it.is_cell()).collect();
+        let mut pending: Vec<Value> = [map].into_iter().filter(|part| part.is_cell()).collect();
         std::iter::from_fn(move || {
             let Cell { parts, depth, .. } = *self.cell(pending.pop()?);
-            pending.extend(parts[BELOW..].iter().filter(|it| it.is_cell()));
+            pending.extend(parts[BELOW..].iter().filter(|part| part.is_cell()));
             Some(Entry { key: parts[KEY], value: parts[VALUE], birth: depth })
         })
     }
@@ -226,13 +215,13 @@ impl<S: Store> Engine<'_, S> {
 
     /// The order in which keys are shown.
     pub fn order(&self, a: Value, b: Value) -> Ordering {
-        let number = |it: Value| self.store.integers().get(it.plain());
+        let number = |key: Value| self.store.integers().get(key.plain());
         a.form().cmp(&b.form()).then_with(|| match a.form() {
             FormId::NAME => self.spelling(a).cmp(&self.spelling(b)),
             FormId::INTEGER => number(a).cmp(&number(b)),
             _ if a.is_cell() => (0..self.arity(a))
-                .map(|it| deeper(|| self.order(self.part(a, it), self.part(b, it))))
-                .find(|it| it.is_ne())
+                .map(|slot| deeper(|| self.order(self.part(a, slot), self.part(b, slot))))
+                .find(|order| order.is_ne())
                 .unwrap_or(Ordering::Equal),
             _ => a.plain().bits().cmp(&b.plain().bits()),
         })

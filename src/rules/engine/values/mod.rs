@@ -11,8 +11,9 @@ mod word;
 
 use std::sync::Arc;
 
-pub use arithmetic::quickly;
+pub use arithmetic::compute_small;
 pub use contexts::Splits;
+pub use equality::have_same_binder;
 use rustc_hash::FxHashMap;
 pub use store::{Cell, Memory, Scratch, Store, WIDTH};
 pub use word::{Shape, Site, Word};
@@ -53,16 +54,16 @@ impl Sorts {
         let forms = grammar.forms.len();
         let mut accepted = vec![0; grammar.sorts.len() * forms];
         for sort in grammar.sort_ids() {
-            grammar.signatures_of(sort).for_each(|it| {
-                accepted[sort.index() * forms + it.form.index()] |= Shape::bit(it.place)
-            });
+            for own in grammar.signatures_of(sort) {
+                accepted[sort.index() * forms + own.form.index()] |= Shape::bit(own.place);
+            }
         }
-        let has_binders = grammar.forms.iter().any(|it| !it.binders.is_empty());
+        let has_binders = grammar.forms.iter().any(|form| !form.binders.is_empty());
         Sorts { definition, accepted, forms, has_binders }
     }
 }
 
-/// What a run has made that users can see, beside its state.
+/// Counts of the addresses, names and writes that a run has made.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
     pub addresses: u64,
@@ -82,8 +83,8 @@ pub struct Engine<'a, S> {
     /// The number of the step being taken.
     pub step: u64,
     pub effort: u64,
-    /// Substitution renames nothing, as it would be done by mistake.
-    pub is_careless: bool,
+    /// Substitution renames no binder. This imitates a common mistake in written traces.
+    pub allows_capture: bool,
 }
 
 impl<'a, S: Store> Engine<'a, S> {
@@ -94,16 +95,8 @@ impl<'a, S: Store> Engine<'a, S> {
         tally: Tally,
         step: u64,
     ) -> Self {
-        Engine {
-            sorts,
-            grammar: &sorts.definition.grammar,
-            literals,
-            store,
-            tally,
-            step,
-            effort: 0,
-            is_careless: false,
-        }
+        let grammar = &sorts.definition.grammar;
+        Engine { sorts, grammar, literals, store, tally, step, effort: 0, allows_capture: false }
     }
 
     #[inline]
@@ -173,28 +166,24 @@ impl<'a, S: Store> Engine<'a, S> {
     /// The first signature of `sort` that `value` has.
     #[inline(never)]
     pub fn signature_in(&self, value: Value, sort: SortId) -> Option<SignatureId> {
-        let is_held = |it: &SignatureId| self.grammar.holders[it.index()].contains(sort.index());
-        self.grammar[value.form()]
-            .signatures
-            .iter()
-            .copied()
-            .filter(is_held)
-            .find(|&it| self.has_signature(value, &self.grammar[it]))
+        let is_held = |id: &SignatureId| self.grammar.holders[id.index()].contains(sort.index());
+        let mut held = self.grammar[value.form()].signatures.iter().copied().filter(is_held);
+        held.find(|&id| self.has_signature(value, &self.grammar[id]))
     }
 
     /// The signature by which to show `value`, where it stands for a value of `sort`.
     pub fn signature(&self, value: Value, sort: Option<SortId>) -> &'a Signature {
         let all = &self.grammar[value.form()].signatures;
-        let any = || all.iter().copied().find(|&it| self.has_signature(value, &self.grammar[it]));
-        &self.grammar
-            [sort.and_then(|sort| self.signature_in(value, sort)).or_else(any).unwrap_or(all[0])]
+        let any = || all.iter().copied().find(|&id| self.has_signature(value, &self.grammar[id]));
+        let id = sort.and_then(|sort| self.signature_in(value, sort)).or_else(any);
+        &self.grammar[id.unwrap_or(all[0])]
     }
 
-    /// Builds a form, and settles its sorts from those of its parts.
+    /// Builds a form, and works out its sorts from those of its parts.
     pub fn make(&mut self, form: FormId, parts: &[Value], site: Site) -> Value {
         let Some(&first) = parts.first() else { return Value::constant(form).at(site) };
         let (mut fits, mut rest) = (0, None);
-        for signature in self.grammar[form].signatures.iter().map(|&it| &self.grammar[it]) {
+        for signature in self.grammar.overloads(form) {
             if parts.iter().zip(&signature.slots).all(|(&part, &sort)| self.is(part, sort)) {
                 (fits, rest) = (fits | Shape::bit(signature.place), rest.or(signature.rest));
             }
@@ -208,11 +197,8 @@ impl<'a, S: Store> Engine<'a, S> {
     fn packed(&mut self, parts: &[Value], filler: Value) -> [Value; WIDTH] {
         let mut packed = std::array::from_fn(|slot| parts.get(slot).copied().unwrap_or(filler));
         if parts.len() > WIDTH {
-            let cell = Cell {
-                parts: self.packed(&parts[WIDTH - 1..], filler),
-                site: Site::NONE,
-                depth: 0,
-            };
+            let parts = self.packed(&parts[WIDTH - 1..], filler);
+            let cell = Cell { parts, site: Site::NONE, depth: 0 };
             packed[WIDTH - 1] = Shape::new(FormId::NAME, 0).of(self.store.alloc(cell));
         }
         packed
@@ -232,8 +218,8 @@ impl<'a, S: Store> Engine<'a, S> {
         self.with_part(value, slot, inner)
     }
 
-    /// The value of a program or a state that has been read. `leaf` gives those of its names and integers,
-    /// and `site` the place of each node.
+    /// The value of a program or a state that has been read. `leaf` gives those of its names and
+    /// integers, and `site` the place of each node.
     pub fn build(
         &mut self,
         tree: &Tree,
@@ -242,10 +228,10 @@ impl<'a, S: Store> Engine<'a, S> {
         site: &mut dyn FnMut(NodeId) -> Site,
     ) -> Computed {
         let mut order: Vec<NodeId> = tree.walk(root).collect();
-        order.sort_unstable_by_key(|it| it.0);
+        order.sort_unstable_by_key(|id| id.0);
         let mut values = FxHashMap::<NodeId, Value>::default();
         for id in order {
-            let parts: Vec<Value> = tree[id].parts.iter().map(|it| values[it]).collect();
+            let parts: Vec<Value> = tree[id].parts.iter().map(|part| values[part]).collect();
             let value = match tree[id].node {
                 Node::Form(form) => self.make(form, &parts, site(id)),
                 Node::Operation(Operation::Update) => self.update(parts[0], parts[1], parts[2])?,
@@ -278,7 +264,7 @@ impl<'a, S: Store> Engine<'a, S> {
             (Operation::Free, &[term, map]) => self.first_free(term, map),
             (Operation::Negate, &[only]) => self.negate(only),
             (Operation::Not, &[only]) => {
-                only.as_truth().map(|it| Value::truth(!it)).ok_or(Failure::Undefined)
+                only.as_truth().map(|truth| Value::truth(!truth)).ok_or(Failure::Undefined)
             }
             (Operation::Substitute, &[term, replacement, name]) => {
                 self.substitute(term, replacement, name)

@@ -13,7 +13,7 @@ pub struct Cell {
     /// Those that a form does not need repeat another.
     pub parts: [Value; WIDTH],
     pub site: Site,
-    /// The length of the list or the chain that starts here. In a map, the step that made the entry.
+    /// The length of the list or chain that starts here. In a map, the step that made the entry.
     pub depth: u32,
 }
 

@@ -11,8 +11,8 @@ use crate::rules::syntax::grammar::{FormId, SortId};
 use crate::runtime::Value;
 use crate::text::deeper;
 
-/// A small term is walked faster than it could be remembered. A large one may be mostly shared parts.
-const UNSHARED: u64 = 200;
+/// Results are cached only after this many cells. A small term is faster to walk again.
+const UNCACHED: u64 = 200;
 
 type Names = Rc<FxHashSet<Value>>;
 
@@ -55,7 +55,7 @@ impl<'a, S: Store> Engine<'a, S> {
             self.tally.names += 1;
             let number = FRESH.checked_add(self.tally.names).ok_or(Failure::TooMuchWork)?;
             let name = self.variant(model.as_name().unwrap_or_default().0, number);
-            if name.as_name().is_some_and(|it| it.1 != 0) {
+            if name.as_name().is_some_and(|(_, number)| number != 0) {
                 return Ok(name);
             }
         }
@@ -73,15 +73,13 @@ impl<'a, S: Store> Engine<'a, S> {
             return Ok(names.clone());
         }
         let parts = if value.form() == FormId::MAP {
-            self.entries(value).map(|it| it.value).collect()
+            self.entries(value).map(|entry| entry.value).collect()
         } else {
             self.parts(value)
         };
         let mut names = Names::default();
-        for (slot, part) in
-            parts.into_iter().enumerate().filter(|it| it.1.is_cell() || it.1.as_name().is_some())
-        {
-            if self.is_binder(value, slot) {
+        for (slot, part) in parts.into_iter().enumerate() {
+            if (!part.is_cell() && part.as_name().is_none()) || self.is_binder(value, slot) {
                 continue;
             }
             let mut own = deeper(|| self.free_names(part, known))?;
@@ -110,7 +108,7 @@ impl<'a, S: Store> Engine<'a, S> {
             Names::default()
         };
         let known: Vec<Value> =
-            names.iter().copied().filter(|&it| self.lookup(map, it).is_ok()).collect();
+            names.iter().copied().filter(|&name| self.lookup(map, name).is_ok()).collect();
         known.into_iter().min_by(|&a, &b| self.order(a, b)).ok_or(Failure::Undefined)
     }
 
@@ -128,51 +126,50 @@ impl<'a, S: Store> Engine<'a, S> {
         self.replace(term, &mut substitution)
     }
 
-    fn replace(&mut self, term: Value, s: &mut Substitution) -> Computed {
+    fn replace(&mut self, term: Value, subst: &mut Substitution) -> Computed {
         if !term.is_cell() {
-            let is_replaced = term.plain() == s.name;
-            return Ok(if is_replaced && s.renames {
-                s.replacement.at(term.own_site())
-            } else if is_replaced {
-                s.replacement
-            } else {
-                term
+            return Ok(match term.plain() == subst.name {
+                true if subst.renames => subst.replacement.at(term.own_site()),
+                true => subst.replacement,
+                false => term,
             });
         }
-        s.visited += 1;
+        subst.visited += 1;
         self.spend(1)?;
-        if s.visited <= UNSHARED {
-            return self.replace_within(term, s);
+        if subst.visited <= UNCACHED {
+            return self.replace_within(term, subst);
         }
-        if let Some(&done) = s.done.get(&term) {
+        if let Some(&done) = subst.done.get(&term) {
             return Ok(done);
         }
-        let replaced = deeper(|| self.replace_within(term, s))?;
-        s.done.insert(term, replaced);
+        let replaced = deeper(|| self.replace_within(term, subst))?;
+        subst.done.insert(term, replaced);
         Ok(replaced)
     }
 
-    fn replace_within(&mut self, term: Value, s: &mut Substitution) -> Computed {
+    fn replace_within(&mut self, term: Value, subst: &mut Substitution) -> Computed {
         if term.form() == FormId::MAP {
             return self
-                .map_entries(term, |engine, entry| engine.replace(entry.value, s).map(Some));
+                .map_entries(term, |engine, entry| engine.replace(entry.value, subst).map(Some));
         }
         let (mut parts, mut changed) = (self.parts(term), false);
         for (slot, part) in parts.iter_mut().enumerate() {
-            let is_shadowed =
-                || self.is_binder(term, slot) || self.bound_in(term, slot).any(|it| it == s.name);
-            if (!part.is_cell() && (part.plain() != s.name || !self.admits(term, slot, s)))
+            let is_shadowed = || {
+                self.is_binder(term, slot)
+                    || self.bound_in(term, slot).any(|name| name == subst.name)
+            };
+            if (!part.is_cell() && (part.plain() != subst.name || !self.admits(term, slot, subst)))
                 || is_shadowed()
             {
                 continue;
             }
-            let replaced = deeper(|| self.replace(*part, s))?;
+            let replaced = deeper(|| self.replace(*part, subst))?;
             if replaced == *part {
                 continue;
             }
-            if let Some(captor) = self.captor(term, slot, s)? {
-                let renamed = self.renamed(term, captor, s)?;
-                return self.replace_within(renamed, s);
+            if let Some(capturing_binder) = self.capturing_binder(term, slot, subst)? {
+                let renamed = self.renamed(term, capturing_binder, subst)?;
+                return self.replace_within(renamed, subst);
             }
             (*part, changed) = (replaced, true);
         }
@@ -180,54 +177,49 @@ impl<'a, S: Store> Engine<'a, S> {
     }
 
     /// A slot that takes only names, such as that of `x := M`, keeps its name.
-    fn admits(&self, term: Value, slot: usize, s: &Substitution) -> bool {
-        s.renames
-            || self.grammar[term.form()]
-                .signatures
-                .iter()
-                .any(|&it| !self.grammar.is_within(self.grammar[it].slots[slot], SortId::NAME))
+    fn admits(&self, term: Value, slot: usize, subst: &Substitution) -> bool {
+        let mut signatures = self.grammar.overloads(term.form());
+        subst.renames
+            || signatures.any(|own| !self.grammar.is_within(own.slots[slot], SortId::NAME))
     }
 
     /// A name that `term` binds in `slot`, and that is free in the replacement.
-    fn captor(
+    fn capturing_binder(
         &mut self,
         term: Value,
         slot: usize,
-        s: &mut Substitution,
+        subst: &mut Substitution,
     ) -> Computed<Option<Value>> {
-        if self.is_careless || self.bound_in(term, slot).next().is_none() {
+        if self.allows_capture || self.bound_in(term, slot).next().is_none() {
             return Ok(None);
         }
-        let free = match &s.free {
+        let free = match &subst.free {
             Some(free) => free,
-            None => s.free.insert(self.free_names(s.replacement, &mut FxHashMap::default())?),
+            None => {
+                subst.free.insert(self.free_names(subst.replacement, &mut FxHashMap::default())?)
+            }
         };
-        Ok(self.bound_in(term, slot).find(|it| free.contains(it)))
+        Ok(self.bound_in(term, slot).find(|name| free.contains(name)))
     }
 
     /// `term` with another name for its binder `old`.
-    fn renamed(&mut self, term: Value, old: Value, s: &Substitution) -> Computed {
+    fn renamed(&mut self, term: Value, old: Value, subst: &Substitution) -> Computed {
         let (mut parts, mut known) = (self.parts(term), FxHashMap::default());
-        let used = parts
-            .iter()
-            .map(|&it| self.free_names(it, &mut known))
-            .collect::<Computed<Vec<_>>>()?;
+        let used = parts.iter().map(|&part| self.free_names(part, &mut known));
+        let used = used.collect::<Computed<Vec<_>>>()?;
         let is_taken = |name: &Value| {
-            *name == s.name || used.iter().chain(&s.free).any(|it| it.contains(name))
+            *name == subst.name || used.iter().chain(&subst.free).any(|names| names.contains(name))
         };
         let (base, _) = old.as_name().unwrap_or_default();
         // Priming `x'` must give the same name as priming `x` twice.
-        let base = self
-            .literals
-            .symbols
-            .find(self.literals.symbols.name(base).trim_end_matches('\''))
-            .unwrap_or(base);
+        let symbols = &self.literals.symbols;
+        let base = symbols.find(symbols.name(base).trim_end_matches('\'')).unwrap_or(base);
         let new = (1..FRESH)
             .map(|number| self.variant(base, number))
-            .find(|it| !is_taken(it))
+            .find(|name| !is_taken(name))
             .ok_or(Failure::TooMuchWork)?;
         for (slot, part) in parts.iter_mut().enumerate() {
-            if self.is_binder(term, slot) || self.bound_in(term, slot).any(|it| it == old) {
+            if self.is_binder(term, slot) || self.bound_in(term, slot).any(|name| name == old) {
                 *part = self.substitute(*part, new, old)?;
             }
         }

@@ -1,7 +1,8 @@
 //! How a user's machine packs its values into the shared [`Value`].
 //!
-//! A value says which form it is and which of that form's signatures it fits, so neither a match nor a test
-//! of its sort has to look at its cell. Names and constants carry their place in the source.
+//! A value says which form it is and which of that form's signatures it fits, so neither a match
+//! nor a test of its sort has to look at its cell. Names and constants carry their place in the
+//! source.
 
 use crate::rules::syntax::grammar::FormId;
 use crate::runtime::{Addr, CodeAddr, Value};
@@ -114,7 +115,7 @@ pub trait Word: Copy {
         if self.tag() >= CONSTANT { (self.word() as u32 >> 20) as u16 } else { 1 }
     }
 
-    /// That of a cell, if it tells all the sorts that the cell is of.
+    /// The shape of a cell, if that tells all the sorts that the cell is of.
     #[inline(always)]
     fn whole_shape(self) -> Option<Shape> {
         (self.is_cell() && self.fits() & Shape::OTHERS == 0)
@@ -172,7 +173,7 @@ pub trait Word: Copy {
     }
 
     fn is_fresh_name(self) -> bool {
-        self.as_name().is_some_and(|it| it.1 >= FRESH)
+        self.as_name().is_some_and(|(_, number)| number >= FRESH)
     }
 
     /// Whether comparing words is enough to compare it, once it is plain.
