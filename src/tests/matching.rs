@@ -7,7 +7,13 @@ use super::rule_files::written;
 use super::{Dice, for_each_case, open_by};
 use crate::machines::Route;
 
-const GRAMMAR: &str = "n ::= integer\nt ::= a | b | n | f(t) | g(t, t)\nv ::= a | n | f(v)\nu ::= b | g(v, u)\nstate t\nload t → t\n";
+const GRAMMAR: &str = "n ::= integer
+t ::= a | b | n | f(t) | g(t, t)
+v ::= a | n | f(v)
+u ::= b | g(v, u)
+state t
+load t → t
+";
 
 #[derive(Clone, PartialEq)]
 enum Tree {
@@ -25,11 +31,8 @@ impl fmt::Display for Tree {
             Metavariable(name) => write!(out, "{name}"),
             Form(name, parts) if parts.is_empty() => write!(out, "{name}"),
             Form(name, parts) => {
-                write!(
-                    out,
-                    "{name}({})",
-                    parts.iter().map(Tree::to_string).collect::<Vec<_>>().join(", ")
-                )
+                let parts: Vec<String> = parts.iter().map(Tree::to_string).collect();
+                write!(out, "{name}({})", parts.join(", "))
             }
         }
     }
@@ -69,7 +72,7 @@ impl Tree {
             }
             (Form(name, parts), Form(other, values)) => {
                 name == other
-                    && parts.iter().zip(values).all(|(it, value)| it.matches(value, bound))
+                    && parts.iter().zip(values).all(|(part, value)| part.matches(value, bound))
             }
             _ => self == value,
         }
@@ -78,7 +81,7 @@ impl Tree {
     fn filled(&self, bound: &Bindings) -> Tree {
         match self {
             Metavariable(name) => bound[name].clone(),
-            Form(name, parts) => Form(name, parts.iter().map(|it| it.filled(bound)).collect()),
+            Form(name, parts) => Form(name, parts.iter().map(|part| part.filled(bound)).collect()),
             Integer(_) => self.clone(),
         }
     }
@@ -101,12 +104,8 @@ struct Rule {
 
 impl Rule {
     fn any(dice: &mut Dice) -> Rule {
-        let left = Form(
-            "g",
-            (0..2)
-                .map(|_| Tree::any(dice, 1, &["t1", "t2", "t3", "v1", "v2", "u1", "n1", "_"]))
-                .collect(),
-        );
+        let names = ["t1", "t2", "t3", "v1", "v2", "u1", "n1", "_"];
+        let left = Form("g", (0..2).map(|_| Tree::any(dice, 1, &names)).collect());
         let known = left.metavariables();
         let apart = (known.len() > 1 && known[0].starts_with('t') && dice.roll(2) == 0)
             .then(|| [known[0], known[1]]);
@@ -137,20 +136,17 @@ fn the_first_rule_that_matches_fires() {
             let mut state = Form("g", (0..2).map(|_| Tree::any(dice, 2, &[])).collect());
             let mut debugger = open_by(&state.to_string(), Route::Grammar, &machine);
             for _ in 0..4 {
-                let next = rules
-                    .iter()
-                    .enumerate()
-                    .find_map(|(at, it)| Some((format!("r{at}"), it.apply(&state)?)));
+                let applied =
+                    |(at, rule): (usize, &Rule)| Some((format!("r{at}"), rule.apply(&state)?));
+                let (name, after) = rules.iter().enumerate().find_map(applied).unzip();
                 let side = debugger.side();
                 assert_eq!(
-                    (
-                        side.now().line(1 << 16, false).unwrap().text,
-                        side.rule().map(|it| it.name.to_string())
-                    ),
-                    (state.to_string(), next.as_ref().map(|it| it.0.clone())),
+                    side.now().line(1 << 16, false).unwrap().text,
+                    state.to_string(),
                     "{text}"
                 );
-                let Some((_, after)) = next else { break };
+                assert_eq!(side.rule().map(|rule| rule.name.to_string()), name, "{text}");
+                let Some(after) = after else { break };
                 state = after;
                 debugger.give("step");
             }

@@ -1,4 +1,9 @@
 //! Machines that users write: the notation, its messages, and the debugger on them.
+//!
+//! Each `.rules` file in `tests/machines` (whole machines) and `tests/rules` (single cases) has a
+//! snapshot beside it, with its errors, its warnings and the outcome of each program in it. A
+//! program is a comment: `-- run: TEXT`, `-- lambda: TEXT` for a `.lc` term, or `-- state: TEXT`.
+//! It goes on over the lines that start with `--   `.
 
 use std::path::Path;
 
@@ -10,8 +15,6 @@ use crate::machine::Pane;
 use crate::machines::{Choice, Route, choose};
 
 pub const CEK: &str = "tests/machines/cek.rules";
-
-const FIB: &str = "let rec fib = \\n. if n < 2 then n else fib (n - 1) + fib (n - 2) in fib";
 
 /// The machine that `text` describes. Its file is gone by the time that it is given.
 pub fn written(text: &str) -> Result<Choice, String> {
@@ -28,127 +31,102 @@ pub fn slipped(right: &str, wrong: &str) -> Result<Choice, String> {
     written(&read(CEK).replacen(right, wrong, 1))
 }
 
-fn on(text: &str, machine: &str) -> Debugger {
-    open_by(text, Route::GrammarOrLambda, &choose(machine, &[]).unwrap())
-}
-
 fn line(debugger: &Debugger) -> String {
     debugger.side().now().line(1 << 16, false).unwrap().text
 }
 
-/// The counts are those of the same rules in PLT Redex and in Maude.
-#[test]
-fn the_cek_machine_takes_the_steps_that_other_tools_count() {
-    let outcome = on(&format!("{FIB} 12"), CEK).outcome();
-    assert_eq!(
-        (outcome.result.as_deref(), outcome.steps, outcome.betas),
-        (Some("144"), 8_366, 465)
-    );
+fn rule_files(folder: &str) -> Vec<String> {
+    let names = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
+    let paths = names.map(|name| format!("{folder}/{}", name.display()));
+    let mut paths: Vec<String> = paths.filter(|path| path.ends_with(".rules")).collect();
+    assert!(!paths.is_empty(), "{folder}");
+    paths.sort();
+    paths
 }
 
-/// Each with a program, and the result worked out by hand.
-const MACHINES: [(&str, &str, &str); 8] = [
-    ("cek", "let f = \\x. \\y. x - y in f 5 3", "2"),
-    ("ascii-secd", "(\\x y. x + y) 1 2", "3"),
-    ("indices", "(\\x y. x) (\\z. z) (\\w. w)", "0"),
-    ("premises", "(\\x. iszero (pred x)) (succ 0)", "true"),
-    ("normal", "\\y. (\\x. \\y. x y) y", "\\y. \\y'. y y'"),
-    ("imp", "x := 3; while 0 < x && not y = 9 do (y := y + x * 2; x := x - 1)", "{x ↦ 0, y ↦ 12}"),
-    ("redex", "((λ b (begin (set! b (+ 1 (unbox b))) (unbox b))) (box 4))", "5"),
-    ("modes", "1 + 2 ⊗ 3 + -4 + - (five(1,2,3,4,4))", "five(0, 6, 0, 0, 0)"),
-];
+/// The programs in the comments of a rule file.
+fn programs(path: &str) -> Vec<(Route, String)> {
+    let mut programs = Vec::<(Route, String)>::new();
+    for line in read(path).lines() {
+        match line.split_once(": ") {
+            Some(("-- run", text)) => programs.push((Route::GrammarOrLambda, text.into())),
+            Some(("-- lambda", text)) => programs.push((Route::Lambda, text.into())),
+            Some(("-- state", text)) => programs.push((Route::State, text.into())),
+            _ if let Some(more) = line.strip_prefix("--   ")
+                && let Some((_, text)) = programs.last_mut() =>
+            {
+                *text += &format!("\n{more}")
+            }
+            _ => {}
+        }
+    }
+    programs
+}
 
-fn path(name: &str) -> String {
-    format!("tests/machines/{name}.rules")
+fn run(route: Route, program: &str, machine: &Choice) -> Result<String, String> {
+    let mut debugger = try_open_by(program, route, machine, steps(20_000_000))?;
+    let end = debugger.outcome();
+    let value = end.result.or(end.error).unwrap_or_default();
+    let mut text = format!("{} after {} steps, {} β: {value}", end.status, end.steps, end.betas);
+    if end.status == "stuck" {
+        text += &format!("\n> why\n{}", debugger.give("why"));
+    }
+    Ok(text)
+}
+
+fn transcript(path: &str) -> Result<String, String> {
+    let machine = choose(path, &[])?;
+    let mut parts = machine.warnings();
+    parts.iter_mut().for_each(|warning| warning.insert_str(0, "warning: "));
+    for (route, program) in programs(path) {
+        let outcome = run(route, &program, &machine).unwrap_or_else(|why| format!("error: {why}"));
+        parts.push(format!("> {program}\n{outcome}"));
+    }
+    Ok(parts.join("\n\n"))
 }
 
 #[test]
-fn machines_in_many_notations_run_and_every_state_restarts_the_same_run() {
-    let fib = format!("{FIB} 3");
-    for (name, program, result) in MACHINES.into_iter().chain([("cek", &*fib, "2")]) {
-        let mut debugger = on(program, &path(name));
-        let end = debugger.outcome();
-        assert_eq!(end.result.as_deref(), Some(result), "{name}");
-        for step in 0..=end.steps {
-            debugger.give(&format!("goto {step}"));
-            let ascii = debugger.side().now().line(1 << 16, true).unwrap().text;
-            for text in [line(&debugger), ascii] {
-                let mut again = open_by(&text, Route::State, &debugger.side().choice);
-                assert_eq!(line(&again), line(&debugger), "{name} from {text}");
-                let outcome = again.outcome();
-                assert_eq!(
-                    (&outcome.result, outcome.steps),
-                    (&end.result, end.steps - step),
-                    "{name} from {text}"
-                );
+fn each_rule_file_gives_what_its_snapshot_says() {
+    let root = std::env::current_dir().unwrap();
+    for folder in ["tests/machines", "tests/rules"] {
+        let mut settings = insta::Settings::clone_current();
+        settings.set_snapshot_path(root.join(folder));
+        settings.set_prepend_module_to_snapshot(false);
+        settings.set_omit_expression(true);
+        for path in rule_files(folder) {
+            let text = transcript(&path).unwrap_or_else(|why| format!("error: {why}"));
+            let name = Path::new(&path).file_stem().unwrap().to_str().unwrap();
+            settings.bind(|| insta::assert_snapshot!(name, text));
+        }
+    }
+}
+
+#[test]
+fn every_state_restarts_the_same_run() {
+    for path in rule_files("tests/machines") {
+        let machine = choose(&path, &[]).unwrap();
+        for (route, program) in programs(&path) {
+            let mut debugger = open_by(&program, route, &machine);
+            let end = debugger.outcome();
+            for step in 0..=end.steps {
+                debugger.give(&format!("goto {step}"));
+                let ascii = debugger.side().now().line(1 << 16, true).unwrap().text;
+                for text in [line(&debugger), ascii] {
+                    let mut again = open_by(&text, Route::State, &machine);
+                    assert_eq!(line(&again), line(&debugger), "{path} from {text}");
+                    let outcome = again.outcome();
+                    assert_eq!(outcome.result, end.result, "{path} from {text}");
+                    assert_eq!(outcome.steps, end.steps - step, "{path} from {text}");
+                }
             }
         }
     }
 }
 
 #[test]
-fn each_mistake_is_reported_at_its_place() {
-    let cases = [
-        (
-            "→ ⟨N, ρ, fn(v, κ)⟩",
-            "→ ⟨N, ρ, fun(v, κ)⟩",
-            ["unknown symbol `fun`", ":28:37", "did you mean `fn`?"],
-        ),
-        (
-            "→ ⟨N, ρ, fn(v, κ)⟩",
-            "→ ⟨N, ρ, fn(v₂, κ)⟩",
-            ["nothing binds `v2`", ":28:40", "did you mean `v`?"],
-        ),
-        ("→ ⟨N, ρ, fn(v, κ)⟩", "→ ⟨N, ρ, fn(v κ)⟩", ["`κ` fits no form here", ":28:42", "`,`"]),
-        ("→ ⟨N, ρ, fn(v, κ)⟩", "→ ⟨N, κ, fn(v, κ)⟩", ["wrong sort", ":28:34", "ρ ::= map(x, w)"]),
-        ("⟨n, ρ, κ⟩ → ⟨κ, n⟩", "⟨n, ρ, κ⟩ ⟨κ, n⟩", ["fits no form here", ":30:21", "`→`"]),
-        ("→ ⟨κ, b⟩", "→ ⟨κ, b", ["ends too soon", ":31:28", "`⟩`"]),
-        ("[truth]", "[number]", ["`number` is used twice", ":31:2", "a name of its own"]),
-        ("integer", "intger", ["no sort `intger`", ":4:10", "`integer`"]),
-        ("halt", "hlat", ["unknown symbol `hlat`", ":19:1", "`halt`"]),
-        ("state ⟨M, ρ, κ⟩ | ⟨κ, v⟩", "", ["no `state` line", "own.rules:", "add one"]),
-        ("load M → ⟨M, ∅, mt⟩", "", ["no `load` line", "own.rules:", "add one"]),
-    ];
-    for (right, wrong, wanted) in cases {
-        let error = slipped(right, wrong).err().unwrap_or_else(|| panic!("accepted: {wrong}"));
-        wanted.iter().for_each(|it| assert_has(&error, it));
-    }
-    let both =
-        written(&read(CEK).replace("unfold(ρ(x))", "unflod(ρ(x))").replace("[truth]", "[lam]"))
-            .err()
-            .unwrap();
-    assert_eq!(both.matches("-->").count(), 2, "{both}");
-}
-
-#[test]
-fn two_readings_are_both_shown() {
-    let error =
-        written("t ::= a | f t | f t t\nstate t\nload t → t\n[r] a → f f a a").err().unwrap();
-    ["two readings", "f (f a a)", "f (f a) a"].iter().for_each(|it| assert_has(&error, it));
-}
-
-#[test]
-fn rules_that_cannot_fire_and_forms_that_nothing_takes_apart_are_warned_of() {
-    let warnings = |right, wrong| slipped(right, wrong).unwrap().warnings().join("\n");
-    assert_eq!(warnings("halt", "halt"), "");
-    assert_has(&warnings("κ), false⟩", "κ), true⟩"), "`no` can never fire: `yes`");
-    assert_has(
-        &warnings("[arg] ", "-- "),
-        "`app` builds `ar(N, ρ, κ)`, and nothing takes it apart",
-    );
-}
-
-#[test]
-fn a_step_that_never_ends_is_a_limit() {
-    let machine = written("n ::= integer\nstate ⟨n⟩\nload n → ⟨n⟩\nfunction up(n) : n\nup(n) = 1 + up(n + 1)\n[r] ⟨n⟩ → ⟨up(n)⟩").unwrap();
-    let outcome = open_by("0", Route::Grammar, &machine).outcome();
-    assert_eq!(outcome.status, "limit");
-    assert_has(&outcome.error.unwrap(), "up");
-}
-
-#[test]
 fn the_commands_work() {
-    let mut debugger = on(&read("examples/fact.lc"), CEK);
+    let machine = choose(CEK, &[]).unwrap();
+    let mut debugger = open_by(&read("examples/fact.lc"), Route::GrammarOrLambda, &machine);
     debugger.give("break beta;; continue;; step");
     assert_eq!((debugger.give("print n"), debugger.side().betas()), ("n = 4".to_owned(), 1));
     let bound = debugger.side().step();
@@ -161,22 +139,6 @@ fn the_commands_work() {
     assert_has(&debugger.give("why beta"), "fn(");
     debugger.give("compare krivine");
     assert_eq!(debugger.value(), "24");
-}
-
-#[test]
-fn a_stuck_state_says_which_rule_came_nearest() {
-    let mut debugger = open_by("<y, {x |-> 1}, mt>", Route::State, &choose(CEK, &[]).unwrap());
-    assert_has(&debugger.outcome().error.unwrap(), "var: ρ has no y");
-    assert_has(debugger.give("why").lines().nth(1).unwrap(), "var: ");
-}
-
-#[test]
-fn what_the_grammar_lacks_is_refused_at_its_place() {
-    let error =
-        try_open_by("1 +\n fst (2, 3)", Route::Lambda, &choose(CEK, &[]).unwrap(), steps(9))
-            .err()
-            .unwrap();
-    assert_has(&error, "test:2:");
 }
 
 #[test]
@@ -194,15 +156,18 @@ fn a_session_opens_with_the_rule_file_gone() {
 
 #[test]
 fn damaged_rule_files_programs_and_states() {
-    let whole = MACHINES
-        .map(|(name, program, _)| (read(&path(name)), choose(&path(name), &[]).unwrap(), program));
+    let load = |path: &String| {
+        let (_, program) = programs(path).remove(0);
+        (read(path), choose(path, &[]).unwrap(), program)
+    };
+    let whole: Vec<_> = rule_files("tests/machines").iter().map(load).collect();
     for_each_case(250, |dice| {
         let (text, machine, program) = &whole[dice.roll(whole.len())];
         let mut sound = open_by(program, Route::GrammarOrLambda, machine);
         sound.give(&format!("step {}", dice.roll(9)));
         let tries = [
             written(&damage(text, dice))
-                .and_then(|it| try_open_by(program, Route::GrammarOrLambda, &it, steps(50))),
+                .and_then(|own| try_open_by(program, Route::GrammarOrLambda, &own, steps(50))),
             try_open_by(&damage(program, dice), Route::Grammar, machine, steps(50)),
             try_open_by(&damage(&line(&sound), dice), Route::State, machine, steps(50)),
         ];
