@@ -3,16 +3,11 @@
 use num_bigint::BigInt;
 
 use super::integer;
-use super::scanner::{Class, Lexicon, Token};
+use super::scanner::{Kind, Lexicon, Token};
 use crate::text::{Diagnostic, Parsed, Source, Span, is_blank};
 
-const LEXICON: Lexicon = Lexicon {
-    line_comments: &[],
-    block_comment: ("{", "}"),
-    signs: &[],
-    quote: Some('"'),
-    keywords: &[],
-};
+const LEXICON: Lexicon =
+    Lexicon { line_comments: &[], block_comment: ("{", "}"), ..Lexicon::PLAIN };
 
 const ESCAPES: [(char, char); 9] = [
     ('z', '\0'),
@@ -66,7 +61,7 @@ impl Word {
 
 /// A string as the assembler reads it.
 pub fn quote(text: &str) -> String {
-    let spell = |c: char| match ESCAPES.iter().find(|it| it.1 == c) {
+    let spell = |c: char| match ESCAPES.iter().find(|(_, meaning)| *meaning == c) {
         Some((letter, _)) => format!("\\{letter}"),
         None if c < ' ' => format!("\\^{}", (c as u8 + 64) as char),
         None if c == '"' || c == '\\' => format!("\\{c}"),
@@ -81,9 +76,11 @@ fn unquote(quoted: &str) -> String {
         text.extend(match (c == '\\').then(|| characters.next()) {
             None => Some(c),
             Some(Some('^')) => characters.next().map(|c| (c as u32 % 64) as u8 as char),
-            Some(escaped) => {
-                escaped.map(|c| ESCAPES.iter().find(|it| it.0 == c).map_or(c, |it| it.1))
-            }
+            Some(escaped) => ESCAPES
+                .iter()
+                .find(|(letter, _)| Some(*letter) == escaped)
+                .map(|&(_, c)| c)
+                .or(escaped),
         });
     }
     text
@@ -104,17 +101,12 @@ pub fn parse(source: &Source) -> Parsed<Assembly> {
             return Err(parser.peek()?.unexpected("`;` or `]`", HINT));
         }
     }
-    if parser.peek()?.class != Class::End {
-        return Err(parser
-            .peek()?
-            .unexpected("the end of the text", "comments go between `{` and `}`"));
+    if parser.peek()?.kind != Kind::End {
+        let hint = "comments go between `{` and `}`";
+        return Err(parser.peek()?.unexpected("the end of the text", hint));
     }
-    let notation = source
-        .text
-        .strip_prefix(NOTATION)
-        .and_then(|rest| rest.split(' ').next())
-        .map(str::to_owned);
-    Ok(Assembly { instructions, notation })
+    let notation = source.text.strip_prefix(NOTATION).and_then(|rest| rest.split(' ').next());
+    Ok(Assembly { instructions, notation: notation.map(str::to_owned) })
 }
 
 impl<'a> Parser<'a> {
@@ -128,31 +120,18 @@ impl<'a> Parser<'a> {
                 let mut characters = rest.char_indices().skip(1);
                 while let Some((end, c)) = characters.next() {
                     if c == '"' {
-                        return Ok(Token {
-                            class: Class::Quoted,
-                            text: &rest[..=end],
-                            span: Span::new(at, at + end + 1),
-                        });
+                        return Ok(Token::new(Kind::Quoted, self.text, at, end + 1));
                     }
-                    if c == '\\' && characters.next().is_some_and(|it| it.1 == '^') {
+                    if c == '\\' && characters.next().is_some_and(|(_, next)| next == '^') {
                         characters.next();
                     }
                 }
-                Err(Diagnostic::new(
-                    Span::new(at, at + 1),
-                    "this string is never closed",
-                    "end it with \"",
-                ))
+                let span = Span::new(at, at + 1);
+                Err(Diagnostic::new(span, "this string is never closed", "end it with \""))
             }
-            0 if rest.is_empty() => {
-                Ok(Token { class: Class::End, text: "", span: Span::new(self.at, self.at) })
-            }
+            0 if rest.is_empty() => Ok(Token::new(Kind::End, self.text, self.at, 0)),
             0 => LEXICON.token(self.text, at),
-            length => Ok(Token {
-                class: Class::Name,
-                text: &rest[..length],
-                span: Span::new(at, at + length),
-            }),
+            length => Ok(Token::new(Kind::Name, self.text, at, length)),
         }
     }
 
@@ -174,7 +153,7 @@ impl<'a> Parser<'a> {
 
     fn word(&mut self, what: &str) -> Parsed<Word> {
         match self.take()? {
-            Token { class: Class::Name, text, span } => Ok(Word { text: text.to_owned(), span }),
+            Token { kind: Kind::Name, text, span, .. } => Ok(Word { text: text.to_owned(), span }),
             other => Err(other.unexpected(
                 what,
                 "an instruction looks like `loop: Deflate 1, 2`, and the program ends with `]`",
@@ -198,16 +177,12 @@ impl<'a> Parser<'a> {
             operands.push(self.operand()?);
             more = self.eat(",")?;
         }
-        Ok(Instruction {
-            labels,
-            span: Span { end: self.at as u32, ..operation.span },
-            operation: Some(operation),
-            operands,
-        })
+        let span = Span { end: self.at as u32, ..operation.span };
+        Ok(Instruction { labels, operation: Some(operation), operands, span })
     }
 
     fn operand(&mut self) -> Parsed<Operand> {
-        if self.peek()?.class == Class::Quoted {
+        if self.peek()?.kind == Kind::Quoted {
             return Ok(Operand::Text(unquote(self.take()?.text)));
         }
         if !self.eat("[")? {

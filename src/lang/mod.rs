@@ -1,25 +1,24 @@
 //! Text to syntax trees with spans. One folder a language; nothing here knows a machine.
 
 pub mod arena;
-
 pub mod fam;
 pub mod lambda;
 pub mod ml;
 mod number;
 pub mod object;
+mod options;
 pub mod osmall;
-
 mod scanner;
 
-use crate::text::suggest;
-use crate::text::{Diagnostic, Parsed, Source, Span};
 use std::path::Path;
 use std::sync::Arc;
 
-pub use number::{MAX_INTEGER_BITS, decimal, integer};
 use serde::{Deserialize, Serialize};
 
+use crate::text::{Diagnostic, Parsed, Source, Span, suggest};
 use lambda::Dialect;
+pub use number::{MAX_INTEGER_BITS, decimal, integer};
+pub use options::{Inheritance, Numerals};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Language {
@@ -35,24 +34,25 @@ impl Language {
     pub const ALL: &[Language] =
         &[Language::Lc, Language::Oo, Language::Osm, Language::Lobj, Language::Ml, Language::Fam];
 
-    /// The extension, the language's own name, and its default machine.
-    fn facts(self) -> (&'static str, &'static str, &'static str) {
+    pub fn extension(self) -> &'static str {
         match self {
-            Language::Lc => ("lc", "lambda", "cek"),
-            Language::Oo => ("oo", "object", "utena"),
-            Language::Osm => ("osm", "osmall", "osmall"),
-            Language::Lobj => ("lobj", "lobj", "lobj"),
-            Language::Ml => ("ml", "ml", "fam"),
-            Language::Fam => ("fam", "assembly", "fam"),
+            Language::Lc => "lc",
+            Language::Oo => "oo",
+            Language::Osm => "osm",
+            Language::Lobj => "lobj",
+            Language::Ml => "ml",
+            Language::Fam => "fam",
         }
     }
 
-    pub fn extension(self) -> &'static str {
-        self.facts().0
-    }
-
     pub fn default_machine(self) -> &'static str {
-        self.facts().2
+        match self {
+            Language::Lc => "cek",
+            Language::Oo => "utena",
+            Language::Osm => "osmall",
+            Language::Lobj => "lobj",
+            Language::Ml | Language::Fam => "fam",
+        }
     }
 
     /// Its programs print each value that they compute, as a top level does.
@@ -60,13 +60,20 @@ impl Language {
         self == Language::Ml
     }
 
+    /// The language with this extension or name.
     pub fn named(name: &str) -> Result<Language, String> {
         let name = name.trim_start_matches('.').to_lowercase();
-        let found = Language::ALL.iter().find(|it| name == it.facts().0 || name == it.facts().1);
-        found.copied().or((name == "lam").then_some(Language::Lc)).ok_or_else(|| {
-            let known = Language::ALL.iter().map(|it| it.extension());
-            format!("there is no language `{name}`; {}", suggest(&name, known))
-        })
+        let extension = match &*name {
+            "lambda" | "lam" => "lc",
+            "object" => "oo",
+            "osmall" => "osm",
+            "assembly" => "fam",
+            other => other,
+        };
+        let mut all = Language::ALL.iter().copied();
+        let known = all.clone().map(Language::extension);
+        all.find(|language| language.extension() == extension)
+            .ok_or_else(|| format!("there is no language `{name}`; {}", suggest(&name, known)))
     }
 
     pub fn of_file(path: &Path) -> Language {
@@ -76,22 +83,6 @@ impl Language {
     pub fn by_extension(path: &Path) -> Option<Language> {
         Language::named(path.extension()?.to_str()?).ok()
     }
-}
-
-/// What unbound digit strings, `true` and `false` mean.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Numerals {
-    #[default]
-    Integers,
-    Church,
-}
-
-/// What `clone` means in λObj⁺ᵃ.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Inheritance {
-    #[default]
-    Delegation,
-    Embedding,
 }
 
 /// A file that has been parsed and checked. It may hold several terms.
@@ -116,13 +107,10 @@ pub enum Unit {
 
 impl Syntax {
     pub fn parse(source: &Source, language: Language, numerals: Numerals) -> Parsed<Syntax> {
+        let lambda = |dialect| lambda::parse(source, dialect, numerals).map(Arc::new);
         let syntax = match language {
-            Language::Lc => {
-                Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Lambda, numerals)?))
-            }
-            Language::Lobj => {
-                Syntax::Lambda(Arc::new(lambda::parse(source, Dialect::Objects, numerals)?))
-            }
+            Language::Lc => Syntax::Lambda(lambda(Dialect::Lambda)?),
+            Language::Lobj => Syntax::Lambda(lambda(Dialect::Objects)?),
             Language::Oo => Syntax::Object(Arc::new(object::parse(source)?)),
             Language::Osm => Syntax::Whole(Unit::OSmall(Arc::new(osmall::parse(source)?))),
             Language::Ml => Syntax::Whole(Unit::Ml(Arc::new(ml::parse(source)?))),
@@ -164,21 +152,4 @@ impl Unit {
             _ => &[],
         }
     }
-}
-
-/// The length of the comment at the start of `text`, or `None` if it is never closed.
-fn nested_comment(text: &str, open: &str, close: &str) -> Option<usize> {
-    let (mut at, mut depth) = (open.len(), 1);
-    while depth > 0 {
-        let rest = &text.as_bytes()[at..];
-        if rest.starts_with(close.as_bytes()) {
-            (at, depth) = (at + close.len(), depth - 1);
-        } else if rest.starts_with(open.as_bytes()) {
-            (at, depth) = (at + open.len(), depth + 1);
-        } else {
-            rest.first()?;
-            at += 1;
-        }
-    }
-    Some(at)
 }

@@ -12,14 +12,11 @@ pub const MAX_INTEGER_BITS: u64 = 1 << 24;
 /// The value of a string of digits, which may have a sign.
 pub fn integer(digits: &str, span: Span) -> Parsed<BigInt> {
     if digits.len() as f64 > MAX_INTEGER_BITS as f64 * std::f64::consts::LOG10_2 {
-        return Err(Diagnostic::new(
-            span,
-            "this integer is too long",
-            "integers have at most five million digits",
-        ));
+        let hint = "integers have at most five million digits";
+        return Err(Diagnostic::new(span, "this integer is too long", hint));
     }
     let value = match digits.strip_prefix('-') {
-        Some(magnitude) => by_halves(magnitude).map(|it| -it),
+        Some(magnitude) => by_halves(magnitude).map(|value| -value),
         None => by_halves(digits.strip_prefix('+').unwrap_or(digits)),
     };
     value.ok_or_else(|| Diagnostic::new(span, "this is not an integer", "write digits, as in `42`"))
@@ -44,11 +41,8 @@ pub fn decimal(number: &BigInt, limit: usize) -> String {
     let leading = (number.magnitude() >> dropped).to_f64().unwrap_or(1.0);
     let logarithm = leading.log10() + dropped as f64 * std::f64::consts::LOG10_2;
     let sign = if number.sign() == num_bigint::Sign::Minus { "-" } else { "" };
-    format!(
-        "{sign}{}…({} digits)",
-        10f64.powf(logarithm.fract() + 4.0) as u64,
-        logarithm as u64 + 1
-    )
+    let first_digits = 10f64.powf(logarithm.fract() + 4.0) as u64;
+    format!("{sign}{first_digits}…({} digits)", logarithm as u64 + 1)
 }
 
 #[cfg(test)]

@@ -5,17 +5,9 @@ use std::sync::Arc;
 
 use super::arena::{Arena, Id};
 use super::lambda::{Constant, Name, Printed};
-use super::scanner::{Class, Cursor, Descent, Lexicon};
+use super::scanner::{Cursor, Descent, Kind, Lexicon};
 use super::{decimal, integer};
 use crate::text::{Diagnostic, Parsed, Source, deeper};
-
-const LEXICON: Lexicon = Lexicon {
-    line_comments: &["--", "#"],
-    block_comment: ("{-", "-}"),
-    signs: &[],
-    quote: None,
-    keywords: &[],
-};
 
 const FORMS: &str = "write a literal, a class `{m: x = body}`, or a send `receiver m: argument`";
 
@@ -44,13 +36,14 @@ pub struct Module {
 }
 
 pub fn parse(source: &Source) -> Parsed<Module> {
-    let mut parser = Parser { cursor: Cursor::new(source, &LEXICON)?, module: Module::default() };
+    let cursor = Cursor::new(source, &Lexicon::PLAIN)?;
+    let mut parser = Parser { cursor, module: Module::default() };
     while parser.module.roots.is_empty() || !parser.cursor.is_at_end() {
         let root = parser.expression()?;
         parser.module.roots.push(root);
         let next = parser.cursor.peek();
         if !parser.cursor.eat(";")
-            && next.class != Class::End
+            && next.kind != Kind::End
             && source.position(next.span.start).column > 1
         {
             return Err(next.unexpected("a selector such as `m:`", "put `;` between two terms"));
@@ -72,27 +65,23 @@ impl<'a> Descent<'a> for Parser<'a> {
 
 impl Parser<'_> {
     fn is_at_selector(&self) -> bool {
-        self.cursor.peek().class == Class::Name && self.cursor.ahead(1).text == ":"
+        self.cursor.peek().kind == Kind::Name && self.cursor.ahead(1).text == ":"
     }
 
     fn expression(&mut self) -> Parsed<Id<Expr>> {
         let start = self.cursor.peek().span;
         let mut receiver = if self.is_at_selector() { None } else { Some(self.atom()?) };
         loop {
-            match receiver {
-                Some(whole) if !self.is_at_selector() => return Ok(whole),
-                _ => {}
+            if let Some(whole) = receiver.filter(|_| !self.is_at_selector()) {
+                return Ok(whole);
             }
             let selector = self.cursor.take();
             self.cursor.take();
             let argument = self.atom()?;
             // A chain of sends often has a line for each, so a send's place starts at its selector.
             let span = self.cursor.since(if receiver.is_some() { selector.span } else { start });
-            receiver = Some(
-                self.module
-                    .exprs
-                    .add(Expr::Send { receiver, selector: selector.text.into(), argument }, span),
-            );
+            let send = Expr::Send { receiver, selector: selector.text.into(), argument };
+            receiver = Some(self.module.exprs.add(send, span));
         }
     }
 
@@ -100,7 +89,6 @@ impl Parser<'_> {
         if self.is_at_selector() {
             return Err(self
                 .cursor
-                .peek()
                 .unexpected("an argument", "pass `()`, or put a send in brackets"));
         }
         let first = self.cursor.take();
@@ -108,10 +96,10 @@ impl Parser<'_> {
         let number = |digits: &str| {
             Ok(Expr::Literal(Some(Constant::Int(Arc::new(integer(digits, first.span)?)))))
         };
-        let expr = match (first.class, first.text) {
-            (Class::Name, name) => symbol(name),
-            (Class::Number, digits) => number(digits)?,
-            (_, "-") if self.cursor.peek().class == Class::Number => {
+        let expr = match (first.kind, first.text) {
+            (Kind::Name, name) => symbol(name),
+            (Kind::Number, digits) => number(digits)?,
+            (_, "-") if self.cursor.peek().kind == Kind::Number => {
                 number(&format!("-{}", self.cursor.take().text))?
             }
             (_, "'") => symbol(self.cursor.name("a name", "a symbol is written `'name`")?.text),
@@ -142,11 +130,8 @@ impl Parser<'_> {
             self.cursor.expect(":", HINT)?;
             let parameter = self.cursor.name("a parameter", HINT)?.text.into();
             self.cursor.expect("=", HINT)?;
-            methods.push(Method {
-                selector: selector.text.into(),
-                parameter,
-                body: self.expression()?,
-            });
+            let body = self.expression()?;
+            methods.push(Method { selector: selector.text.into(), parameter, body });
             if !self.cursor.eat(",") {
                 break;
             }
@@ -169,25 +154,20 @@ impl Module {
             Expr::Class(methods) => {
                 out.push("{", limit);
                 for (index, Method { selector, parameter, body }) in methods.iter().enumerate() {
-                    out.push(
-                        &format!("{}{selector}: {parameter} = ", if index > 0 { ", " } else { "" }),
-                        limit,
-                    );
+                    let comma = if index > 0 { ", " } else { "" };
+                    out.push(&format!("{comma}{selector}: {parameter} = "), limit);
                     part(*body, out);
                 }
                 out.push("}", limit);
             }
             Expr::Send { receiver, selector, argument } => {
-                receiver.iter().for_each(|&receiver| part(receiver, out));
-                let [open, close] = if matches!(self.exprs[*argument], Expr::Send { .. }) {
-                    ["(", ")"]
-                } else {
-                    ["", ""]
-                };
-                out.push(
-                    &format!("{}{selector}: {open}", if receiver.is_some() { " " } else { "" }),
-                    limit,
-                );
+                if let Some(receiver) = receiver {
+                    part(*receiver, out);
+                    out.push(" ", limit);
+                }
+                let is_send = matches!(self.exprs[*argument], Expr::Send { .. });
+                let [open, close] = if is_send { ["(", ")"] } else { ["", ""] };
+                out.push(&format!("{selector}: {open}"), limit);
                 part(*argument, out);
                 out.push(close, limit);
             }

@@ -1,6 +1,6 @@
-//! Tokens, and a cursor over them, for the languages that are parsed by recursive descent.
+//! The scanner that the built-in languages share: tokens, comments, and a cursor for recursive
+//! descent.
 
-use super::nested_comment;
 use crate::text::{Diagnostic, MAX_NESTING, Parsed, Source, Span, clip, deeper, is_blank};
 
 /// How one language is spelled.
@@ -16,7 +16,7 @@ pub struct Lexicon {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
+pub enum Kind {
     Name,
     Keyword,
     Number,
@@ -26,13 +26,32 @@ pub enum Class {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Token<'a> {
-    pub class: Class,
+pub struct Token<'a, K = Kind> {
+    pub kind: K,
     pub text: &'a str,
     pub span: Span,
+    /// It stands in column 0.
+    pub at_margin: bool,
+}
+
+impl<'a, K> Token<'a, K> {
+    /// The `length` bytes of `text` from `at`.
+    pub fn new(kind: K, text: &'a str, at: usize, length: usize) -> Self {
+        let at_margin = at == 0 || text[..at].ends_with('\n');
+        Token { kind, text: &text[at..at + length], span: Span::new(at, at + length), at_margin }
+    }
 }
 
 impl Lexicon {
+    /// `.lc`, `.lobj` and `.oo` have the same comments, and no keywords or strings.
+    pub const PLAIN: Lexicon = Lexicon {
+        line_comments: &["--", "#"],
+        block_comment: ("{-", "-}"),
+        signs: &[],
+        quote: None,
+        keywords: &[],
+    };
+
     /// The offset of the next token at or after `at`.
     pub fn skip(&self, text: &str, mut at: usize) -> Parsed<usize> {
         let (open, close) = self.block_comment;
@@ -42,14 +61,14 @@ impl Lexicon {
             if self.line_comments.iter().any(|start| rest.starts_with(start)) {
                 at += rest.find('\n').unwrap_or(rest.len());
             } else if rest.starts_with(open) {
-                let unclosed = || {
+                at += nested_comment(rest, open, close).ok_or_else(|| {
+                    let hint = format!("end it with `{close}`");
                     Diagnostic::new(
                         Span::new(at, at + open.len()),
                         "this comment is never closed",
-                        format!("end it with `{close}`"),
+                        hint,
                     )
-                };
-                at += nested_comment(rest, open, close).ok_or_else(unclosed)?;
+                })?;
             } else {
                 return Ok(at);
             }
@@ -60,65 +79,54 @@ impl Lexicon {
     pub fn token<'a>(&self, text: &'a str, at: usize) -> Parsed<Token<'a>> {
         let rest = &text[at..];
         let run = |within: fn(char) -> bool| rest.find(|c| !within(c)).unwrap_or(rest.len());
-        let (class, length) = match rest.chars().next() {
-            None => (Class::End, 0),
-            Some('0'..='9') => (Class::Number, run(|c| c.is_ascii_digit())),
+        let (kind, length) = match rest.chars().next() {
+            None => (Kind::End, 0),
+            Some('0'..='9') => (Kind::Number, run(|c| c.is_ascii_digit())),
             Some(c) if (c.is_alphabetic() && c != 'λ') || c == '_' => {
                 let length = run(|c| c.is_alphanumeric() || c == '_' || c == '\'');
-                (
-                    if self.keywords.contains(&&rest[..length]) {
-                        Class::Keyword
-                    } else {
-                        Class::Name
-                    },
-                    length,
-                )
-            }
-            // ML's list of tokens. Two backquotes before anything but a word are the empty token.
-            Some('`')
-                if self.quote == Some('`')
-                    && let Some(list) = rest
-                        .strip_prefix("``")
-                        .filter(|it| it.starts_with(char::is_alphanumeric))
-                    && let Some(end) = list.find('`').filter(|&it| {
-                        list[it..].starts_with("``") && !list[..it].contains(";;")
-                    }) =>
-            {
-                (Class::Quoted, end + 4)
+                let is_keyword = self.keywords.contains(&&rest[..length]);
+                (if is_keyword { Kind::Keyword } else { Kind::Name }, length)
             }
             Some(quote) if Some(quote) == self.quote => {
-                let mut escaped = true;
-                let closes = |c| {
-                    !std::mem::replace(&mut escaped, false) && {
-                        escaped = c == '\\';
-                        c == quote
-                    }
-                };
-                let unclosed = || {
-                    Diagnostic::new(
-                        Span::new(at, at + 1),
-                        "this text is never closed",
-                        format!("end it with {quote}"),
-                    )
-                };
-                (Class::Quoted, rest.find(closes).ok_or_else(unclosed)? + 1)
+                let length = token_list(rest).or_else(|| quoted(rest, quote)).ok_or_else(|| {
+                    let hint = format!("end it with {quote}");
+                    Diagnostic::new(Span::new(at, at + 1), "this text is never closed", hint)
+                })?;
+                (Kind::Quoted, length)
             }
-            Some(c) => (
-                Class::Sign,
-                self.signs
-                    .iter()
-                    .find(|sign| rest.starts_with(**sign))
-                    .map_or(c.len_utf8(), |sign| sign.len()),
-            ),
+            Some(c) => {
+                let sign = self.signs.iter().find(|sign| rest.starts_with(**sign));
+                (Kind::Sign, sign.map_or(c.len_utf8(), |sign| sign.len()))
+            }
         };
-        Ok(Token { class, text: &rest[..length], span: Span::new(at, at + length) })
+        Ok(Token::new(kind, text, at, length))
     }
+}
+
+/// The length of the quotation at the start of `text`, or `None` if it is never closed.
+fn quoted(text: &str, quote: char) -> Option<usize> {
+    let mut characters = text.char_indices().skip(1);
+    loop {
+        match characters.next()? {
+            (at, c) if c == quote => return Some(at + 1),
+            (_, '\\') => drop(characters.next()),
+            _ => {}
+        }
+    }
+}
+
+/// The length of ML's list of tokens at the start of `text`. Two backquotes before anything but a
+/// word are the empty token instead.
+fn token_list(text: &str) -> Option<usize> {
+    let list = text.strip_prefix("``").filter(|list| list.starts_with(char::is_alphanumeric))?;
+    let end = list.find('`')?;
+    (list[end..].starts_with("``") && !list[..end].contains(";;")).then_some(end + 4)
 }
 
 impl Token<'_> {
     /// The error for finding this token where `wanted` should be.
     pub fn unexpected(self, wanted: &str, hint: &str) -> Diagnostic {
-        let found = if self.class == Class::End {
+        let found = if self.kind == Kind::End {
             "the end of the text".to_owned()
         } else {
             format!("`{}`", clip(self.text, 30))
@@ -127,55 +135,36 @@ impl Token<'_> {
     }
 }
 
-pub struct Cursor<'a> {
+pub struct Cursor<'a, K = Kind> {
     pub source: &'a Source,
-    tokens: Vec<Token<'a>>,
-    /// The index of the next token. Setting it back undoes a guess.
+    /// The last marks the end of the text.
+    pub tokens: Vec<Token<'a, K>>,
+    /// The index of the next token. A parser backtracks by setting it.
     pub at: usize,
     depth: usize,
 }
 
-impl<'a> Cursor<'a> {
-    pub fn new(source: &'a Source, lexicon: &Lexicon) -> Parsed<Cursor<'a>> {
-        let (mut tokens, mut end) = (Vec::new(), 0);
-        loop {
-            let token = lexicon.token(&source.text, lexicon.skip(&source.text, end)?)?;
-            if token.class == Class::End {
-                // An error at the end points just past the last token, and not at a blank line.
-                tokens.push(Token { span: Span::new(end, end), ..token });
-                return Ok(Cursor { source, tokens, at: 0, depth: 0 });
-            }
-            end = token.span.end as usize;
-            tokens.push(token);
-        }
+impl<'a, K: Copy> Cursor<'a, K> {
+    pub fn over(source: &'a Source, tokens: Vec<Token<'a, K>>) -> Self {
+        Cursor { source, tokens, at: 0, depth: 0 }
     }
 
-    /// The same tokens, all at one place.
-    pub fn placed(mut self, span: Span) -> Cursor<'a> {
-        self.tokens.iter_mut().for_each(|it| it.span = span);
-        self
-    }
-
-    pub fn ahead(&self, distance: usize) -> Token<'a> {
+    pub fn ahead(&self, distance: usize) -> Token<'a, K> {
         self.tokens[(self.at + distance).min(self.tokens.len() - 1)]
     }
 
-    pub fn peek(&self) -> Token<'a> {
+    pub fn peek(&self) -> Token<'a, K> {
         self.ahead(0)
+    }
+
+    pub fn take(&mut self) -> Token<'a, K> {
+        let token = self.peek();
+        self.at += usize::from(self.at + 1 < self.tokens.len());
+        token
     }
 
     pub fn is(&self, text: &str) -> bool {
         self.peek().text == text
-    }
-
-    pub fn is_at_end(&self) -> bool {
-        self.peek().class == Class::End
-    }
-
-    pub fn take(&mut self) -> Token<'a> {
-        let token = self.peek();
-        self.at += usize::from(token.class != Class::End);
-        token
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
@@ -184,12 +173,37 @@ impl<'a> Cursor<'a> {
         found
     }
 
-    pub fn expect(&mut self, text: &str, hint: &str) -> Parsed<()> {
-        if self.eat(text) {
-            Ok(())
-        } else {
-            Err(self.peek().unexpected(&format!("`{text}`"), hint))
+    /// From `start` to the end of the last token taken.
+    pub fn since(&self, start: Span) -> Span {
+        start.to(self.tokens[self.at.saturating_sub(1)].span)
+    }
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(source: &'a Source, lexicon: &Lexicon) -> Parsed<Cursor<'a>> {
+        let (mut tokens, mut end) = (Vec::new(), 0);
+        loop {
+            let token = lexicon.token(&source.text, lexicon.skip(&source.text, end)?)?;
+            if token.kind == Kind::End {
+                // An error at the end points just past the last token, and not at a blank line.
+                tokens.push(Token::new(Kind::End, &source.text, end, 0));
+                return Ok(Cursor::over(source, tokens));
+            }
+            end = token.span.end as usize;
+            tokens.push(token);
         }
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.peek().kind == Kind::End
+    }
+
+    pub fn unexpected(&self, wanted: &str, hint: &str) -> Diagnostic {
+        self.peek().unexpected(wanted, hint)
+    }
+
+    pub fn expect(&mut self, text: &str, hint: &str) -> Parsed<()> {
+        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"), hint)) }
     }
 
     /// Expects the `closer` that matches `opener`.
@@ -197,33 +211,35 @@ impl<'a> Cursor<'a> {
         if self.eat(closer) {
             return Ok(());
         }
-        self.expect(
-            closer,
-            &format!(
-                "the `{}` at {} is still open",
-                opener.text,
-                self.source.position(opener.span.start)
-            ),
-        )
+        let place = self.source.position(opener.span.start);
+        self.expect(closer, &format!("the `{}` at {place} is still open", opener.text))
     }
 
     pub fn name(&mut self, what: &str, hint: &str) -> Parsed<Token<'a>> {
-        if self.peek().class == Class::Name {
+        if self.peek().kind == Kind::Name {
             Ok(self.take())
         } else {
-            Err(self.peek().unexpected(what, hint))
+            Err(self.unexpected(what, hint))
         }
-    }
-
-    /// From `start` to the end of the last token taken.
-    pub fn since(&self, start: Span) -> Span {
-        start.to(self.tokens[self.at.saturating_sub(1)].span)
     }
 }
 
 /// A parser that counts how deeply it has descended.
-pub trait Descent<'a>: Sized {
-    fn cursor(&mut self) -> &mut Cursor<'a>;
+pub trait Descent<'a, K: Copy = Kind>: Sized {
+    fn cursor(&mut self) -> &mut Cursor<'a, K>;
+
+    /// One or more items, with `separator` between them.
+    fn separated<T>(
+        &mut self,
+        separator: &str,
+        item: impl Fn(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        let mut items = vec![item(self)?];
+        while self.cursor().eat(separator) {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.cursor().depth > MAX_NESTING {
@@ -234,4 +250,21 @@ pub trait Descent<'a>: Sized {
         self.cursor().depth -= 1;
         parsed
     }
+}
+
+/// The length of the comment at the start of `text`, or `None` if it is never closed.
+fn nested_comment(text: &str, open: &str, close: &str) -> Option<usize> {
+    let (mut at, mut depth) = (open.len(), 1);
+    while depth > 0 {
+        let rest = &text.as_bytes()[at..];
+        if rest.starts_with(close.as_bytes()) {
+            (at, depth) = (at + close.len(), depth - 1);
+        } else if rest.starts_with(open.as_bytes()) {
+            (at, depth) = (at + open.len(), depth + 1);
+        } else {
+            rest.first()?;
+            at += 1;
+        }
+    }
+    Some(at)
 }

@@ -1,4 +1,7 @@
 //! Comparing terms up to the names of their binders, and recognising results.
+//!
+//! This α-equivalence gives a text, because saved sessions hash it and because it compares terms
+//! from different arenas.
 
 use std::collections::HashMap;
 
@@ -32,14 +35,8 @@ impl<'a> Nameless<'a> {
         term: TermId,
         fuel: usize,
     ) -> Option<String> {
-        let mut writer = Nameless {
-            terms,
-            definitions,
-            levels: HashMap::new(),
-            depth: 0,
-            fuel,
-            text: String::new(),
-        };
+        let (levels, text) = (HashMap::new(), String::new());
+        let mut writer = Nameless { terms, definitions, levels, depth: 0, fuel, text };
         writer.write(term)?;
         Some(writer.text)
     }
@@ -80,7 +77,7 @@ impl<'a> Nameless<'a> {
 fn church_numeral(terms: &Terms, term: TermId) -> Option<usize> {
     let Term::Lam(f, inner) = terms[term] else { return None };
     let Term::Lam(x, mut body) = terms[inner] else { return None };
-    let is = |term: TermId, binder| matches!(terms[term], Term::Var(it, _) if it == binder);
+    let is = |term: TermId, binder| matches!(terms[term], Term::Var(used, _) if used == binder);
     let mut count = 0;
     while let Term::App(function, argument, _) = terms[body] {
         is(function, f).then_some(())?;
@@ -91,8 +88,10 @@ fn church_numeral(terms: &Terms, term: TermId) -> Option<usize> {
 
 /// What else a result is known as: a Church numeral, or some of the module's definitions.
 pub fn recognise(module: &Module, terms: &Terms, result: TermId) -> Option<String> {
-    let mut notes: Vec<String> =
-        church_numeral(terms, result).map(|it| format!("Church {it}")).into_iter().collect();
+    let mut notes: Vec<String> = church_numeral(terms, result)
+        .map(|number| format!("Church {number}"))
+        .into_iter()
+        .collect();
     if terms.size(result) <= MAX_RECOGNISED_NODES {
         let wanted = Some(nameless(terms, result));
         // Looking through a definition costs one unit for each name expanded.

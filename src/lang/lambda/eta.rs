@@ -1,4 +1,4 @@
-//! What more could be done to a result.
+//! Finding β-redexes in a result, and η-reducing it.
 
 use super::term::{Term, TermId, Terms};
 use crate::text::deeper;
@@ -33,7 +33,7 @@ impl Terms {
             Term::Var(binder, _) => uses[binder.0 as usize] += 1,
             Term::Lam(binder, _) if uses[binder.0 as usize] == before + 1 => {
                 if let Term::App(function, argument, _) = self[parts[0]]
-                    && matches!(self[argument], Term::Var(it, _) if it == binder)
+                    && matches!(self[argument], Term::Var(used, _) if used == binder)
                 {
                     return function;
                 }

@@ -1,10 +1,22 @@
 //! Tokens of `.lc` and `.lobj`.
+//!
+//! Comments and the cursor are the shared scanner's, but a word is classified here, because a name
+//! may start with a digit, a sign has many spellings, and `let` and `if` depend on what follows.
 
-use super::Dialect;
-use super::resolve::is_built_in;
+use std::collections::HashSet;
+
+use super::builtins::is_built_in;
 use super::term::Binary;
-use crate::lang::nested_comment;
-use crate::text::{Notation, Source, Span, is_blank};
+use crate::lang::scanner::{self, Lexicon};
+use crate::text::{Notation, Source, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Lambda,
+    Objects,
+    /// A breakpoint's condition, where names may start with `$`.
+    Condition,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -48,18 +60,12 @@ pub enum Kind {
     End,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Token {
-    pub kind: Kind,
-    pub span: Span,
-    /// It stands in column 0.
-    pub at_margin: bool,
-}
+pub type Token<'a> = scanner::Token<'a, Kind>;
 
 /// The Greek letter, and its mathematical styles.
 const LAMBDAS: &str = "λ𝛌𝜆𝝀𝝺𝞴";
 
-pub fn is_name_char(c: char) -> bool {
+fn is_name_char(c: char) -> bool {
     // Accents typed as combining marks belong to the letter before them.
     (c.is_alphanumeric() && !LAMBDAS.contains(c))
         || matches!(c, '_' | '′' | '\'' | '?' | '\u{300}'..='\u{36f}')
@@ -127,79 +133,65 @@ const SIGNS: &[(&str, Kind)] = &[
     (";", Kind::Semicolon),
 ];
 
-/// Takes each word apart into letters, unless it is defined or built in.
-fn into_letters(text: &str, tokens: &[Token]) -> Vec<Token> {
-    let word = |token: &Token| &text[token.span.range()];
-    let is_defined = |&(at, token): &(usize, &Token)| {
-        let starts = token.at_margin
-            || at.checked_sub(1).is_some_and(|it| {
-                matches!(tokens[it].kind, Kind::Let { .. } | Kind::Semicolon)
-                    || word(&tokens[it]) == "rec"
-            });
-        starts
-            && tokens[at..]
-                .iter()
-                .take(64)
-                .enumerate()
-                .find(|(after, it)| it.kind != Kind::Name || (*after > 0 && it.at_margin))
-                .is_some_and(|it| it.1.kind == Kind::Equals)
-    };
-    let defined: std::collections::HashSet<&str> =
-        tokens.iter().enumerate().filter(is_defined).map(|it| word(it.1)).collect();
-    let letters = |token: &Token| {
-        let (text, start) = (word(token), token.span.start as usize);
-        let is_whole = token.kind != Kind::Name
-            || defined.contains(text)
-            || text == "rec"
-            || is_built_in(text);
-        let cuts = text
-            .char_indices()
-            .filter(|it| !is_whole && it.0 > 0 && it.1.is_alphabetic())
-            .map(|it| it.0);
-        let bounds: Vec<usize> = [0].into_iter().chain(cuts).chain([text.len()]).collect();
-        bounds
-            .windows(2)
-            .map(|it| Token {
-                span: Span::new(start + it[0], start + it[1]),
-                at_margin: token.at_margin && it[0] == 0,
-                ..*token
-            })
-            .collect::<Vec<_>>()
-    };
-    tokens.iter().flat_map(letters).collect()
+/// Whether `tokens[at]` is the name that a definition defines.
+fn is_defined_at(tokens: &[Token], at: usize) -> bool {
+    let follows_keyword = tokens[..at].last().is_some_and(|before| {
+        matches!(before.kind, Kind::Let { .. } | Kind::Semicolon) || before.text == "rec"
+    });
+    let mut heading = tokens[at..].iter().take(64).enumerate();
+    (tokens[at].at_margin || follows_keyword)
+        && heading
+            .find(|&(offset, token)| token.kind != Kind::Name || (offset > 0 && token.at_margin))
+            .is_some_and(|(_, token)| token.kind == Kind::Equals)
 }
 
-pub fn tokens(source: &Source, dialect: Dialect) -> Vec<Token> {
+/// Splits each word into letters, unless it is defined or built in.
+fn into_letters<'a>(text: &'a str, tokens: &[Token<'a>]) -> Vec<Token<'a>> {
+    let definitions = (0..tokens.len()).filter(|&at| is_defined_at(tokens, at));
+    let whole: HashSet<&str> = definitions.map(|at| tokens[at].text).chain(["rec"]).collect();
+    let mut letters = Vec::new();
+    for &token in tokens {
+        if token.kind != Kind::Name || whole.contains(token.text) || is_built_in(token.text) {
+            letters.push(token);
+            continue;
+        }
+        let cuts = token.text.match_indices(char::is_alphabetic).map(|(at, _)| at);
+        let mut start = 0;
+        for end in cuts.filter(|&at| at > 0).chain([token.text.len()]) {
+            letters.push(Token::new(
+                Kind::Name,
+                text,
+                token.span.start as usize + start,
+                end - start,
+            ));
+            start = end;
+        }
+    }
+    letters
+}
+
+pub fn tokens(source: &Source, dialect: Dialect) -> Vec<Token<'_>> {
     let text = &*source.text;
-    let mut tokens: Vec<Token> = Vec::new();
-    let mut at = 0;
+    let (mut tokens, mut end) = (Vec::new(), 0);
     // `=b>` is a link only in a file with an `eval name :`; elsewhere `x =b> c` is a definition.
     let mut has_chains = false;
-    while let Some(c) = text[at..].chars().next() {
-        let rest = &text[at..];
-        let (kind, length) = if is_blank(c) {
-            (None, c.len_utf8())
-        } else if c == '#' || rest.starts_with("--") {
-            (None, rest.find('\n').unwrap_or(rest.len()))
-        } else if rest.starts_with("{-") {
-            match nested_comment(rest, "{-", "-}") {
-                Some(length) => (None, length),
-                None => (Some(Kind::UnclosedComment), rest.len()),
+    loop {
+        let (at, (kind, length)) = match Lexicon::PLAIN.skip(text, end) {
+            Ok(at) => match text[at..].chars().next() {
+                Some(first) => (at, token(&text[at..], first, dialect, has_chains)),
+                None => break,
+            },
+            Err(unclosed) => {
+                let at = unclosed.span.start as usize;
+                (at, (Kind::UnclosedComment, text.len() - at))
             }
-        } else {
-            let (kind, length) = token(rest, c, dialect, has_chains);
-            (Some(kind), length)
         };
-        if let Some(kind) = kind {
-            has_chains |= kind == Kind::Colon;
-            let at_margin = at == 0 || text[..at].ends_with('\n');
-            tokens.push(Token { kind, span: Span::new(at, at + length), at_margin });
-        }
-        at += length;
+        has_chains |= kind == Kind::Colon;
+        tokens.push(Token::new(kind, text, at, length));
+        end = at + length;
     }
-    let end = tokens.last().map_or(0, |last| last.span.end as usize);
-    tokens.push(Token { kind: Kind::End, span: Span::new(end, end), at_margin: true });
-    match_keywords(&mut tokens, text);
+    tokens.push(Token { kind: Kind::End, text: "", span: Span::new(end, end), at_margin: true });
+    match_keywords(&mut tokens);
     if source.notation == Notation::Letters { into_letters(text, &tokens) } else { tokens }
 }
 
@@ -233,7 +225,7 @@ fn token(rest: &str, first: char, dialect: Dialect, has_chains: bool) -> (Kind, 
 }
 
 /// Matches `let` with `in` and `if` with `then` like brackets.
-fn match_keywords(tokens: &mut [Token], text: &str) {
+fn match_keywords(tokens: &mut [Token]) {
     #[derive(Default)]
     struct Waiting {
         lets: Vec<usize>,
@@ -244,19 +236,13 @@ fn match_keywords(tokens: &mut [Token], text: &str) {
     for at in 0..tokens.len() {
         match tokens[at].kind {
             Kind::Let { .. } => waiting.lets.push(at),
-            Kind::Name if &text[tokens[at].span.range()] == "if" => waiting.ifs.push(at),
-            Kind::In => waiting
-                .lets
-                .pop()
-                .into_iter()
-                .for_each(|it| tokens[it].kind = Kind::Let { matched: true }),
-            Kind::Then => waiting.ifs.pop().into_iter().for_each(|it| tokens[it].kind = Kind::If),
-            Kind::Open => outside.push(std::mem::take(&mut waiting)),
-            Kind::Close => {
-                if let Some(outer) = outside.pop() {
-                    waiting = outer;
-                }
+            Kind::Name if tokens[at].text == "if" => waiting.ifs.push(at),
+            Kind::In if let Some(opener) = waiting.lets.pop() => {
+                tokens[opener].kind = Kind::Let { matched: true }
             }
+            Kind::Then if let Some(opener) = waiting.ifs.pop() => tokens[opener].kind = Kind::If,
+            Kind::Open => outside.push(std::mem::take(&mut waiting)),
+            Kind::Close if let Some(outer) = outside.pop() => waiting = outer,
             _ => {}
         }
     }

@@ -4,15 +4,13 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::Dialect;
-use super::resolve::{FUNCTIONS, Module};
-use super::spellings::LETTERS;
+use super::builtins::FUNCTIONS;
+use super::lexer::Dialect;
+use super::resolve::Module;
+use super::spellings::{LETTERS, MAX_WARNINGS};
 use super::term::{BinderId, Constant, DeBruijn, Form, Name, Sugar, Term, TermId, Terms};
 use crate::lang::Inheritance;
 use crate::text::{Diagnostic, Parsed, Span, deeper, nearest};
-
-/// More warnings than this would bury the result.
-const MAX_WARNINGS: usize = 10;
 
 /// Abbreviations that use each other can double a program at every line.
 const MAX_EXPANDED_NODES: usize = 1 << 22;
@@ -30,7 +28,7 @@ pub struct LinkedTerm {
 
 impl LinkedTerm {
     pub fn name_of(&self, term: TermId) -> Option<&Name> {
-        self.definitions.get(&term).map(|&it| &self.terms[it].name)
+        self.definitions.get(&term).map(|&binder| &self.terms[binder].name)
     }
 }
 
@@ -48,34 +46,14 @@ pub fn link(module: &Arc<Module>, root: TermId, inheritance: Inheritance) -> Par
     };
     let groups = if module.dialect == Dialect::Objects { Vec::new() } else { groups(module, root) };
     let root = linker.under(&groups, root)?;
-    Ok(LinkedTerm {
-        terms: linker.terms,
-        root,
-        module: module.clone(),
-        warnings: linker.warnings,
-        definitions: linker.definitions,
-    })
+    let Linker { terms, warnings, definitions, .. } = linker;
+    Ok(LinkedTerm { terms, root, module: module.clone(), warnings, definitions })
 }
 
 /// Definitions that need each other.
 struct Group {
     members: Vec<BinderId>,
     recursive: bool,
-}
-
-fn definitions_in(module: &Module, term: TermId) -> Vec<BinderId> {
-    let (mut found, mut pending) = (Vec::new(), vec![term]);
-    while let Some(term) = pending.pop() {
-        match module.terms[term] {
-            Term::Var(binder, _) if (binder.0 as usize) < module.definitions.len() => {
-                found.push(binder)
-            }
-            ref other => other.each_part(|part| pending.push(part)),
-        }
-    }
-    found.sort_unstable();
-    found.dedup();
-    found
 }
 
 /// The definitions that `root` needs, each group after those it uses (Tarjan's algorithm).
@@ -94,12 +72,9 @@ fn groups(module: &Module, root: TermId) -> Vec<Group> {
         let place = search.path.len();
         search.places.insert(definition, place);
         search.path.push(definition);
-        let uses = definitions_in(module, module.definitions[definition.0 as usize]);
-        let lowest = uses
-            .iter()
-            .map(|&used| deeper(|| visit(module, search, used)))
-            .min()
-            .unwrap_or(usize::MAX);
+        let uses = module.definitions_in(module.definitions[definition.0 as usize]);
+        let places = uses.iter().map(|&used| deeper(|| visit(module, search, used)));
+        let lowest = places.min().unwrap_or(usize::MAX);
         if lowest < place {
             return lowest;
         }
@@ -110,7 +85,7 @@ fn groups(module: &Module, root: TermId) -> Vec<Group> {
         usize::MAX
     }
     let mut search = Search::default();
-    for definition in definitions_in(module, root) {
+    for definition in module.definitions_in(root) {
         visit(module, &mut search, definition);
     }
     search.groups
@@ -147,11 +122,13 @@ impl Linker<'_> {
         }
     }
 
+    /// Copies `root` inside a `let` or a `let rec` for each group.
     fn under(&mut self, groups: &[Group], root: TermId) -> Parsed<TermId> {
         let mut wrappers = Vec::new();
         for Group { members, recursive } in groups {
             let early = recursive.then(|| self.enter(members));
-            let values = members.iter().map(|it| self.copy(self.module.definitions[it.0 as usize]));
+            let values =
+                members.iter().map(|member| self.copy(self.module.definitions[member.0 as usize]));
             let values = values.collect::<Parsed<Vec<_>>>()?;
             wrappers.push((early.unwrap_or_else(|| self.enter(members)), values, *recursive));
         }
@@ -159,21 +136,13 @@ impl Linker<'_> {
         Ok(wrappers.into_iter().rfold(body, |body, (binders, values, recursive)| {
             let span = self.terms.span(values[0]);
             // A constant or a variable is as short as its name, and says more.
-            self.definitions.extend(
-                values
-                    .iter()
-                    .copied()
-                    .zip(binders.iter().copied())
-                    .filter(|it| self.terms.size(it.0) > 1),
-            );
+            let named = values.iter().copied().zip(binders.iter().copied());
+            self.definitions.extend(named.filter(|&(value, _)| self.terms.size(value) > 1));
             let term = if recursive {
                 Term::Rec(binders.into_iter().zip(values).collect(), body)
             } else {
-                Term::App(
-                    self.terms.add_at(Term::Lam(binders[0], body), span),
-                    values[0],
-                    Sugar::Let,
-                )
+                let function = self.terms.add_at(Term::Lam(binders[0], body), span);
+                Term::App(function, values[0], Sugar::Let)
             };
             self.terms.add_at(term, span)
         }))
@@ -243,37 +212,29 @@ impl Linker<'_> {
         }
     }
 
+    /// A free name is a symbol, with a warning at its first use.
     fn symbol(&mut self, name: &Name, span: Span) -> Term {
         if self.warnings.len() < MAX_WARNINGS && self.free.insert(name.clone()) {
-            let terms = &self.module.terms;
-            let defined = (0..self.module.definitions.len() as u32).map(BinderId);
-            let known =
-                defined.chain(self.scope.iter().copied()).map(|binder| &*terms[binder].name);
-            let built_in = FUNCTIONS.iter().map(|it| it.0).chain(["true", "false", "nil"]);
-            let is_bound = |letter: char| {
-                self.scope.iter().any(|&it| {
-                    terms[it].name.len() <= 4
-                        && terms[it].name.contains(letter)
-                        && (terms[it].name.len() == 1 || name.len() == 1 || name.len() <= 3)
-                })
-            };
-            let hint = match nearest(name, known.chain(built_in)).first() {
-                _ if name.chars().all(is_bound)
-                    && self.scope.iter().all(|&it| terms[it].name.len() <= 4) =>
-                {
-                    LETTERS.to_owned()
-                }
-                Some(near) => {
-                    format!("did you mean `{near}`? If you meant a symbol, write `'{name}`")
-                }
-                None => format!("if you meant a symbol, write `'{name}`"),
-            };
-            self.warnings.push(Diagnostic::new(
-                span,
-                format!("`{name}` is not bound, so it is a symbol"),
-                hint,
-            ));
+            let message = format!("`{name}` is not bound, so it is a symbol");
+            self.warnings.push(Diagnostic::new(span, message, self.hint_for_free(name)));
         }
         Term::Const(Constant::Symbol(name.clone()))
+    }
+
+    fn hint_for_free(&self, name: &str) -> String {
+        let name_of = |binder: BinderId| &*self.module.terms[binder].name;
+        let in_scope = || self.scope.iter().copied().map(name_of);
+        let is_bound = |letter: char| {
+            in_scope().any(|bound| bound.contains(letter) && (bound.len() == 1 || name.len() <= 3))
+        };
+        if name.chars().all(is_bound) && in_scope().all(|bound| bound.len() <= 4) {
+            return LETTERS.to_owned();
+        }
+        let defined = (0..self.module.definitions.len() as u32).map(BinderId).map(name_of);
+        let built_in = FUNCTIONS.iter().map(|&(name, _)| name).chain(["true", "false", "nil"]);
+        match nearest(name, defined.chain(in_scope()).chain(built_in)).first() {
+            Some(near) => format!("did you mean `{near}`? If you meant a symbol, write `'{name}`"),
+            None => format!("if you meant a symbol, write `'{name}`"),
+        }
     }
 }

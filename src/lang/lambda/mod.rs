@@ -1,5 +1,6 @@
 //! The λ-calculus with data (`.lc`), and λObj⁺ᵃ (`.lobj`), which extends its grammar.
 
+mod builtins;
 mod equality;
 mod eta;
 mod hints;
@@ -10,11 +11,13 @@ mod print;
 mod rename;
 mod resolve;
 mod spellings;
+pub mod strategy;
 mod term;
 #[cfg(test)]
 mod tests;
 
 pub use equality::{nameless, recognise};
+pub use lexer::Dialect;
 pub use link::{LinkedTerm, link};
 pub use parser::Level;
 pub use print::{Printed, Style, print};
@@ -25,23 +28,11 @@ pub use term::{
 };
 
 use super::Numerals;
-use crate::text::{Notation, Parsed, Source};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    Lambda,
-    Objects,
-    /// A breakpoint's condition, where names may start with `$`.
-    Condition,
-}
+use crate::text::{Parsed, Source};
 
 pub fn parse(source: &Source, dialect: Dialect, numerals: Numerals) -> Parsed<Module> {
     let tokens = lexer::tokens(source, dialect);
-    let warnings = if source.notation == Notation::Names {
-        spellings::warnings(source, &tokens)
-    } else {
-        Vec::new()
-    };
+    let warnings = spellings::warnings(source, &tokens);
     let (syntax, items) = parser::parse(source, tokens)?;
     Ok(Module { warnings, ..resolve::resolve(&syntax, &items, dialect, numerals)? })
 }

@@ -1,11 +1,16 @@
 //! Tokens to items. Names stay unresolved, because a definition may stand below its use.
 
-use super::hints;
+use std::collections::HashSet;
+
+use super::builtins::is_numeral;
+use super::hints::{self, Wanted};
 use super::lexer::{Kind, Token};
-use super::resolve::is_numeral;
 use super::spellings::refusal;
-use super::term::{Binary, Binder, BinderId, Constant, Form, Sugar, Term, TermId, Terms, Unary};
-use crate::text::{Diagnostic, MAX_NESTING, Notation, Parsed, Source, Span, deeper};
+use super::term::{
+    Binary, Binder, BinderId, Constant, Form, Name, Sugar, Term, TermId, Terms, Unary,
+};
+use crate::lang::scanner::{Cursor, Descent};
+use crate::text::{Diagnostic, Notation, Parsed, Source, Span};
 
 pub enum Item {
     /// `recursive` is an explicit `let rec`.
@@ -19,20 +24,13 @@ pub enum Item {
 
 pub fn parse(source: &Source, tokens: Vec<Token>) -> Parsed<(Terms, Vec<Item>)> {
     let words = tokens.iter().take_while(|_| source.notation == Notation::DeBruijn);
-    let taken = words.map(|it| &source.text[it.span.range()]).collect();
-    let mut parser = Parser {
-        source,
-        tokens,
-        at: 0,
-        terms: Terms::default(),
-        unfinished: 0,
-        depth: 0,
-        unnamed: Vec::new(),
-        taken,
-    };
+    let taken = words.map(|token| token.text).collect();
+    let cursor = Cursor::over(source, tokens);
+    let mut parser =
+        Parser { cursor, terms: Terms::default(), unfinished: 0, unnamed: Vec::new(), taken };
     let mut items = Vec::new();
-    while parser.peek().kind != Kind::End {
-        if parser.peek().kind == Kind::Semicolon {
+    while !parser.is(Kind::End) {
+        if parser.is(Kind::Semicolon) {
             parser.separator()?;
         } else {
             items.push(parser.item()?);
@@ -67,54 +65,45 @@ pub fn levels(op: Binary) -> (Level, Level) {
 }
 
 struct Parser<'a> {
-    source: &'a Source,
-    tokens: Vec<Token>,
-    at: usize,
+    cursor: Cursor<'a, Kind>,
     terms: Terms,
     /// Open brackets, `let`s and `if`s. While there are any, column 0 does not end the item.
     unfinished: usize,
-    depth: usize,
+
     /// In de Bruijn notation, the names that the λs around here have been given.
-    unnamed: Vec<super::Name>,
+    unnamed: Vec<Name>,
     /// The words of the text, which those names keep clear of.
-    taken: std::collections::HashSet<&'a str>,
+    taken: HashSet<&'a str>,
 }
 
-impl Parser<'_> {
-    fn peek(&self) -> Token {
-        self.ahead(0)
+impl<'a> Descent<'a, Kind> for Parser<'a> {
+    fn cursor(&mut self) -> &mut Cursor<'a, Kind> {
+        &mut self.cursor
     }
+}
 
-    fn ahead(&self, distance: usize) -> Token {
-        self.tokens[(self.at + distance).min(self.tokens.len() - 1)]
-    }
+fn name(token: Token) -> Name {
+    token.text.replace('′', "'").into()
+}
 
-    fn next(&mut self) -> Token {
-        self.at += 1;
-        self.tokens[self.at - 1]
-    }
-
-    fn text(&self, token: Token) -> &str {
-        &self.source.text[token.span.range()]
-    }
-
-    fn name(&self, token: Token) -> super::Name {
-        self.text(token).replace('′', "'").into()
-    }
-
+impl<'a> Parser<'a> {
     fn eat(&mut self, kind: Kind) -> bool {
-        let found = self.peek().kind == kind;
-        self.at += usize::from(found);
+        let found = self.is(kind);
+        self.cursor.at += usize::from(found);
         found
     }
 
-    fn expect(&mut self, kind: Kind, wanted: &str) -> Parsed<Token> {
-        if self.peek().kind == kind { Ok(self.next()) } else { Err(self.unexpected(wanted)) }
+    fn expect(&mut self, kind: Kind, wanted: Wanted) -> Parsed<Token<'a>> {
+        if self.is(kind) { Ok(self.cursor.take()) } else { Err(self.unexpected(wanted)) }
     }
 
-    fn unexpected(&self, wanted: &str) -> Diagnostic {
-        refusal(self.source, &self.tokens, self.at)
-            .unwrap_or_else(|| hints::unexpected(self.source, &self.tokens, self.at, wanted))
+    fn unexpected(&self, wanted: Wanted) -> Diagnostic {
+        let Cursor { source, ref tokens, at, .. } = self.cursor;
+        refusal(source, tokens, at).unwrap_or_else(|| hints::unexpected(source, tokens, at, wanted))
+    }
+
+    fn is(&self, kind: Kind) -> bool {
+        self.cursor.peek().kind == kind
     }
 
     fn starts_item(&self, token: Token) -> bool {
@@ -123,7 +112,7 @@ impl Parser<'_> {
 
     /// Adds a term that runs from `start` to the last token read.
     fn add(&mut self, term: Term, start: Span) -> TermId {
-        self.terms.add_at(term, start.to(self.tokens[self.at - 1].span))
+        self.terms.add_at(term, self.cursor.since(start))
     }
 
     fn enclosed<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -138,36 +127,39 @@ impl Parser<'_> {
         let continues = |token: Token| {
             matches!(token.kind, Kind::Name | Kind::Bang) && !self.starts_item(token)
         };
-        let end = (1..).find(|&distance| !continues(self.ahead(distance)));
-        self.ahead(end.unwrap_or(1)).kind
+        let end = (1..).find(|&distance| !continues(self.cursor.ahead(distance)));
+        self.cursor.ahead(end.unwrap_or(1)).kind
     }
 
     fn at_definition(&self) -> bool {
-        self.peek().kind == Kind::Name && self.after_names() == Kind::Equals
+        self.is(Kind::Name) && self.after_names() == Kind::Equals
     }
 
+    /// Reads the `;` between two items, and refuses one that is meant to start a comment.
     fn separator(&mut self) -> Parsed<()> {
-        let semicolon = self.next();
-        let line = self.source.line_of(semicolon.span.start);
-        let opens_line =
-            self.at < 2 || self.source.line_of(self.tokens[self.at - 2].span.start) < line;
-        let next = self.peek();
-        let has_text = next.kind != Kind::End && self.source.line_of(next.span.start) == line;
-        if opens_line && has_text && !self.at_definition() && !matches!(next.kind, Kind::Let { .. })
-        {
+        let source = self.cursor.source;
+        let line_of = |token: &Token| source.line_of(token.span.start);
+        let previous_line = self.cursor.tokens[..self.cursor.at].last().map(line_of);
+        let semicolon = self.cursor.take();
+        let next = self.cursor.peek();
+        let opens_line = previous_line < Some(line_of(&semicolon));
+        let has_text = !matches!(next.kind, Kind::End | Kind::Let { .. })
+            && line_of(&next) == line_of(&semicolon);
+        if opens_line && has_text && !self.at_definition() {
             return Err(hints::semicolon_comment(semicolon.span));
         }
         Ok(())
     }
 
     fn item(&mut self) -> Parsed<Item> {
-        let first = self.peek();
+        let first = self.cursor.peek();
         let item = if first.kind == (Kind::Let { matched: false }) || self.at_definition() {
             let recursive = first.kind != Kind::Name && self.let_keyword();
             let (binder, value, _) = self.binding()?;
             Item::Definition { binder, value, recursive }
-        } else if matches!(self.text(first), "eval" | "conf") && self.ahead(2).kind == Kind::Colon {
-            self.at += 3;
+        } else if matches!(first.text, "eval" | "conf") && self.cursor.ahead(2).kind == Kind::Colon
+        {
+            self.cursor.at += 3;
             let term = self.term()?;
             while self.eat(Kind::Reduces) {
                 self.term()?;
@@ -176,34 +168,34 @@ impl Parser<'_> {
         } else {
             Item::Term(self.term()?)
         };
-        if self.peek().kind == Kind::Semicolon || self.peek().at_margin {
+        if self.is(Kind::Semicolon) || self.cursor.peek().at_margin {
             Ok(item)
         } else {
-            Err(self.unexpected("the end of the term"))
+            Err(self.unexpected(Wanted::End))
         }
     }
 
     /// Reads `let`, `let rec` or `letrec`, and says whether it is recursive.
     fn let_keyword(&mut self) -> bool {
-        let keyword = self.next();
-        let rec = self.text(self.peek()) == "rec" && self.ahead(1).kind == Kind::Name;
-        let letrec = self.text(keyword) == "letrec";
-        self.at += usize::from(rec && !letrec);
+        let keyword = self.cursor.take();
+        let rec = self.cursor.peek().text == "rec" && self.cursor.ahead(1).kind == Kind::Name;
+        let letrec = keyword.text == "letrec";
+        self.cursor.at += usize::from(rec && !letrec);
         rec || letrec
     }
 
-    fn binder(&mut self, wanted: &str) -> Parsed<(BinderId, Span)> {
-        let start = self.peek().span;
+    fn binder(&mut self, wanted: Wanted) -> Parsed<(BinderId, Span)> {
+        let start = self.cursor.peek().span;
         let by_value = self.eat(Kind::Bang);
         let token = self.expect(Kind::Name, wanted)?;
-        let name = self.name(token);
+        let name = name(token);
         Ok((self.terms.bind(Binder { name, by_value }), start))
     }
 
     fn parameters(&mut self) -> Parsed<Vec<(BinderId, Span)>> {
         let mut parameters = Vec::new();
-        while matches!(self.peek().kind, Kind::Name | Kind::Bang) {
-            parameters.push(self.binder("a parameter")?);
+        while matches!(self.cursor.peek().kind, Kind::Name | Kind::Bang) {
+            parameters.push(self.binder(Wanted::Parameter)?);
         }
         Ok(parameters)
     }
@@ -216,12 +208,12 @@ impl Parser<'_> {
     }
 
     fn binding(&mut self) -> Parsed<(BinderId, TermId, Span)> {
-        if self.peek().kind == Kind::Bang {
-            return Err(self.unexpected("a name to define"));
+        if self.is(Kind::Bang) {
+            return Err(self.unexpected(Wanted::DefinedName));
         }
-        let (binder, start) = self.binder("a name to define")?;
+        let (binder, start) = self.binder(Wanted::DefinedName)?;
         let parameters = self.parameters()?;
-        self.expect(Kind::Equals, "`=`")?;
+        self.expect(Kind::Equals, Wanted::Equals)?;
         Ok((binder, self.function_body(parameters)?, start))
     }
 
@@ -229,21 +221,11 @@ impl Parser<'_> {
         self.nested(|parser| parser.operators(Level::Any))
     }
 
-    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<TermId>) -> Parsed<TermId> {
-        if self.depth > MAX_NESTING {
-            return Err(Diagnostic::too_deep(self.peek().span));
-        }
-        self.depth += 1;
-        let term = deeper(|| parse(self));
-        self.depth -= 1;
-        term
-    }
-
     fn operators(&mut self, floor: Level) -> Parsed<TermId> {
-        let start = self.peek().span;
+        let start = self.cursor.peek().span;
         let mut left = self.negation()?;
         loop {
-            let token = self.peek();
+            let token = self.cursor.peek();
             let (level, operand) = match token.kind {
                 Kind::Or => (Level::Or, Level::And),
                 Kind::And => (Level::And, Level::Compare),
@@ -256,7 +238,7 @@ impl Parser<'_> {
             {
                 return Ok(left);
             }
-            self.next();
+            self.cursor.take();
             let right = self.operators(operand)?;
             let mut truth =
                 |value| self.terms.add_at(Term::Const(Constant::Bool(value)), token.span);
@@ -270,7 +252,7 @@ impl Parser<'_> {
     }
 
     fn negation(&mut self) -> Parsed<TermId> {
-        let start = self.peek().span;
+        let start = self.cursor.peek().span;
         if self.eat(Kind::Operator(Binary::Sub)) {
             let operand = self.nested(Self::negation)?;
             return Ok(self.add(Term::Unary(Unary::Neg, operand), start));
@@ -278,7 +260,7 @@ impl Parser<'_> {
         let mut term = self.atom()?;
         let mut sent = false;
         loop {
-            let token = self.peek();
+            let token = self.cursor.peek();
             if self.eat(Kind::Send) {
                 let method = self.method()?;
                 term = self.add(Term::Object(Form::Send(method), [term].into()), start);
@@ -299,98 +281,84 @@ impl Parser<'_> {
         matches!(kind, Name | Symbol | Open | Lambda | If | OpenObject | Let { matched: true })
     }
 
-    fn method(&mut self) -> Parsed<super::Name> {
-        let token = self.expect(Kind::Name, "the name of a method")?;
-        Ok(self.text(token).into())
+    fn method(&mut self) -> Parsed<Name> {
+        let token = self.expect(Kind::Name, Wanted::Other("the name of a method"))?;
+        Ok(token.text.into())
     }
 
     /// An atom, or a construct that extends as far right as it can.
     fn atom(&mut self) -> Parsed<TermId> {
-        let token = self.peek();
+        let token = self.cursor.peek();
         let term = match token.kind {
-            Kind::Name if !self.unnamed.is_empty() && is_numeral(self.text(token)) => {
-                let name = self
-                    .text(token)
-                    .parse()
-                    .ok()
-                    .and_then(|index| self.unnamed.iter().nth_back(index));
-                let hint = format!(
-                    "indices count from 0, so the largest here is {}",
-                    self.unnamed.len() - 1
-                );
-                Term::Name(
-                    name.ok_or_else(|| Diagnostic::new(token.span, "no λ binds this index", hint))?
-                        .clone(),
-                )
+            Kind::Name if !self.unnamed.is_empty() && is_numeral(token.text) => {
+                let index = token.text.parse().unwrap_or(usize::MAX);
+                let Some(name) = self.unnamed.iter().nth_back(index) else {
+                    let largest = self.unnamed.len() - 1;
+                    let hint = format!("indices count from 0, so the largest here is {largest}");
+                    return Err(Diagnostic::new(token.span, "no λ binds this index", hint));
+                };
+                Term::Name(name.clone())
             }
-            Kind::Name => Term::Name(self.name(token)),
-            Kind::Symbol => Term::Const(Constant::Symbol(self.text(token)[1..].into())),
+            Kind::Name => Term::Name(name(token)),
+            Kind::Symbol => Term::Const(Constant::Symbol(token.text[1..].into())),
             Kind::Open => return self.enclosed(Self::brackets),
             Kind::OpenObject => return self.enclosed(Self::object),
             Kind::Lambda => return self.function(),
             Kind::If => return self.conditional(),
             Kind::Let { .. } => return self.local(),
-            _ => return Err(self.unexpected("a term")),
+            _ => return Err(self.unexpected(Wanted::Term)),
         };
-        self.next();
+        self.cursor.take();
         Ok(self.add(term, token.span))
     }
 
     fn brackets(&mut self) -> Parsed<TermId> {
-        let open = self.next();
-        let mut parts = vec![self.term()?];
-        while self.eat(Kind::Comma) {
-            parts.push(self.term()?);
+        let open = self.cursor.take();
+        let parts = self.separated(",", Self::term)?;
+        if self.is(Kind::End) {
+            let hint = "add a `)` after the term";
+            return Err(Diagnostic::new(open.span, "this `(` is never closed", hint));
         }
-        if self.peek().kind == Kind::End {
-            return Err(Diagnostic::new(
-                open.span,
-                "this `(` is never closed",
-                "add a `)` after the term",
-            ));
-        }
-        self.expect(Kind::Close, "`)`")?;
+        self.expect(Kind::Close, Wanted::Other("`)`"))?;
         let pair = |right, left| self.add(Term::Binary(Binary::Pair, left, right), open.span);
         Ok(parts.into_iter().rev().reduce(pair).expect("brackets hold a term"))
     }
 
     fn object(&mut self) -> Parsed<TermId> {
-        let open = self.next();
+        let open = self.cursor.take();
         if self.eat(Kind::CloseObject) {
             return Ok(self.add(Term::Object(Form::Empty, [].into()), open.span));
         }
         let object = self.term()?;
-        let Kind::Update { imperative } = self.peek().kind else {
-            return Err(self.unexpected("`<-` or `<-:`"));
+        let Kind::Update { imperative } = self.cursor.peek().kind else {
+            return Err(self.unexpected(Wanted::Other("`<-` or `<-:`")));
         };
-        self.next();
+        self.cursor.take();
         let method = self.method()?;
-        self.expect(Kind::Equals, "`=`")?;
+        self.expect(Kind::Equals, Wanted::Equals)?;
         let body = self.term()?;
-        self.expect(Kind::CloseObject, "`>`")?;
-        Ok(self.add(
-            Term::Object(Form::Update { method, imperative }, [object, body].into()),
-            open.span,
-        ))
+        self.expect(Kind::CloseObject, Wanted::Other("`>`"))?;
+        let form = Form::Update { method, imperative };
+        Ok(self.add(Term::Object(form, [object, body].into()), open.span))
     }
 
     fn function(&mut self) -> Parsed<TermId> {
-        let lambda = self.next();
-        if self.source.notation == Notation::DeBruijn {
+        let lambda = self.cursor.take();
+        if self.cursor.source.notation == Notation::DeBruijn {
             return self.unnamed_function(lambda);
         }
         // Straight after the parameters, a raised dot is no product.
-        let end =
-            (self.at..self.tokens.len()).take(64).find(|&at| self.tokens[at].kind != Kind::Name);
-        if let Some(end) = end.filter(|&at| ["·", "⋅", "•"].contains(&self.text(self.tokens[at])))
+        let mut following = self.cursor.tokens[self.cursor.at..].iter_mut().take(64);
+        if let Some(end) = following.find(|token| token.kind != Kind::Name)
+            && ["·", "⋅", "•"].contains(&end.text)
         {
-            self.tokens[end].kind = Kind::Dot;
+            end.kind = Kind::Dot;
         }
         let dotted = self.after_names() == Kind::Dot;
-        let mut parameters = vec![(self.binder("a parameter")?.0, lambda.span)];
+        let mut parameters = vec![(self.binder(Wanted::Parameter)?.0, lambda.span)];
         if dotted {
             parameters.extend(self.parameters()?);
-            self.expect(Kind::Dot, "`.`")?;
+            self.expect(Kind::Dot, Wanted::Other("`.`"))?;
         }
         self.function_body(parameters)
     }
@@ -398,11 +366,8 @@ impl Parser<'_> {
     fn unnamed_function(&mut self, lambda: Token) -> Parsed<TermId> {
         self.eat(Kind::Dot);
         let depth = self.unnamed.len();
-        let mut name = format!(
-            "{}{}",
-            ["x", "y", "z", "u", "v", "w"][depth % 6],
-            if depth < 6 { String::new() } else { (depth / 6).to_string() }
-        );
+        let letter = ["x", "y", "z", "u", "v", "w"][depth % 6];
+        let mut name = if depth < 6 { letter.to_owned() } else { format!("{letter}{}", depth / 6) };
         while self.taken.contains(&*name) {
             name.push('\'');
         }
@@ -414,12 +379,12 @@ impl Parser<'_> {
     }
 
     fn conditional(&mut self) -> Parsed<TermId> {
-        let start = self.next().span;
+        let start = self.cursor.take().span;
         let (test, yes) = self.enclosed(|parser| {
             let test = parser.term()?;
-            parser.expect(Kind::Then, "`then`")?;
+            parser.expect(Kind::Then, Wanted::Other("`then`"))?;
             let yes = parser.term()?;
-            parser.expect(Kind::Else, "`else`")?;
+            parser.expect(Kind::Else, Wanted::Else)?;
             Ok((test, yes))
         })?;
         let no = self.term()?;
@@ -427,7 +392,7 @@ impl Parser<'_> {
     }
 
     fn local(&mut self) -> Parsed<TermId> {
-        let keyword = self.peek();
+        let keyword = self.cursor.peek();
         if keyword.kind == (Kind::Let { matched: false }) {
             let hint = "inside a term, write `let x = … in …`";
             return Err(Diagnostic::new(keyword.span, "this `let` has no `in`", hint));
@@ -435,10 +400,10 @@ impl Parser<'_> {
         let recursive = self.let_keyword();
         let mut bindings = self.enclosed(|parser| {
             let mut bindings = vec![parser.binding()?];
-            while parser.eat(Kind::Semicolon) && parser.peek().kind != Kind::In {
+            while parser.eat(Kind::Semicolon) && !parser.is(Kind::In) {
                 bindings.push(parser.binding()?);
             }
-            parser.expect(Kind::In, "`;` or `in`")?;
+            parser.expect(Kind::In, Wanted::NextBinding)?;
             Ok(bindings)
         })?;
         bindings[0].2 = keyword.span;

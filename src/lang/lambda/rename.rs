@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexSet;
 
-use super::resolve::{is_built_in, is_numeral};
+use super::builtins::{is_built_in, is_numeral};
 use super::term::{BinderId, Constant, Name, Sugar, Term, TermId, Terms, Unary};
 use crate::lang::decimal;
 use crate::text::deeper;

@@ -1,43 +1,20 @@
 //! Gives each name its meaning: a binder, a definition, a built-in, or none.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use num_bigint::BigInt;
 
+use super::builtins::{self, is_numeral};
+use super::hints;
+use super::lexer::Dialect;
 use super::parser::Item;
 use super::term::{BinderId, Constant, Form, Name, Sugar, Term, TermId, Terms, Unary};
-use super::{Dialect, hints};
 use crate::lang::{Numerals, integer};
 use crate::text::{Diagnostic, MAX_NESTING, Parsed, Span, deeper};
 
 /// A Church numeral is a term as deep as its value.
 const MAX_CHURCH_NUMERAL: usize = MAX_NESTING - 100;
-
-pub const FUNCTIONS: &[(&str, Unary)] = &[
-    ("fst", Unary::Fst),
-    ("snd", Unary::Snd),
-    ("car", Unary::Fst),
-    ("cdr", Unary::Snd),
-    ("succ", Unary::Succ),
-    ("pred", Unary::Pred),
-    ("iszero", Unary::IsZero),
-    ("not", Unary::Not),
-];
-
-const DUPLICATORS: &[(&str, Form)] =
-    &[("shallow", Form::Shallow), ("refresh", Form::Refresh), ("clone", Form::Clone)];
-
-pub fn is_numeral(name: &str) -> bool {
-    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// Whether `name` means something when nothing binds it.
-pub fn is_built_in(name: &str) -> bool {
-    is_numeral(name)
-        || matches!(name, "true" | "false" | "nil" | "if" | "quote")
-        || FUNCTIONS.iter().any(|it| it.0 == name)
-}
 
 /// A file whose names are resolved. Free names remain as [`Term::Name`].
 #[derive(Debug)]
@@ -47,8 +24,32 @@ pub struct Module {
     pub definitions: Vec<TermId>,
     pub roots: Vec<TermId>,
     pub dialect: Dialect,
-    /// Where it is probably not read as it was meant.
+    /// Places where the text probably does not mean what its author intended.
     pub warnings: Vec<Diagnostic>,
+}
+
+impl Module {
+    /// The definitions that `term` names, in order.
+    pub fn definitions_in(&self, term: TermId) -> Vec<BinderId> {
+        let (mut found, mut pending) = (Vec::new(), vec![term]);
+        while let Some(term) = pending.pop() {
+            match self.terms[term] {
+                Term::Var(binder, _) if (binder.0 as usize) < self.definitions.len() => {
+                    found.push(binder)
+                }
+                ref other => other.each_part(|part| pending.push(part)),
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    /// A module of one closed term.
+    pub fn of_term(terms: Terms, root: TermId) -> Module {
+        let (definitions, warnings) = (Vec::new(), Vec::new());
+        Module { terms, definitions, roots: vec![root], dialect: Dialect::Lambda, warnings }
+    }
 }
 
 pub fn resolve(
@@ -85,8 +86,8 @@ pub fn resolve(
             Item::Term(term) => roots.push(resolver.term(term)?),
         }
     }
-    if let (true, Some(&main)) =
-        (roots.is_empty(), resolver.defined.get("main").and_then(|it| it.last()))
+    if roots.is_empty()
+        && let Some(&[.., main]) = resolver.defined.get("main").map(Vec::as_slice)
     {
         let span = resolver.terms.span(definitions[main.0 as usize]);
         roots.push(resolver.terms.variable(main, span));
@@ -109,9 +110,9 @@ struct Resolver<'a> {
 
 impl Resolver<'_> {
     fn lookup(&self, name: &str) -> Option<BinderId> {
-        self.scope.get(name).and_then(|it| it.last()).copied().or_else(|| {
+        self.scope.get(name).and_then(|binders| binders.last()).copied().or_else(|| {
             let definitions = self.defined.get(name)?;
-            let above = definitions.partition_point(|it| (it.0 as usize) < self.visible);
+            let above = definitions.partition_point(|binder| (binder.0 as usize) < self.visible);
             Some(definitions[above.saturating_sub(1)])
         })
     }
@@ -120,6 +121,16 @@ impl Resolver<'_> {
     fn unbound(&self, term: TermId) -> Option<&str> {
         match &self.syntax[term] {
             Term::Name(name) if self.lookup(name).is_none() => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The form that `term` names, if it is one of those that copy an object.
+    fn duplicator(&self, term: TermId) -> Option<Form> {
+        match self.unbound(term).filter(|_| self.dialect == Dialect::Objects)? {
+            "shallow" => Some(Form::Shallow),
+            "refresh" => Some(Form::Refresh),
+            "clone" => Some(Form::Clone),
             _ => None,
         }
     }
@@ -154,17 +165,12 @@ impl Resolver<'_> {
             Term::App(function, argument, _) => {
                 // `f shallow(x)` passes a copy of x.
                 if let Term::App(outer, name, Sugar::None) = syntax[*function]
-                    && self.dialect == Dialect::Objects
-                    && self
-                        .unbound(name)
-                        .is_some_and(|name| DUPLICATORS.iter().any(|it| it.0 == name))
+                    && self.duplicator(name).is_some()
                     && let Some(copy) = self.built_in_call(name, *argument)?
                 {
-                    return Ok(Term::App(
-                        self.term(outer)?,
-                        self.terms.add_at(copy, syntax.span(name).to(span)),
-                        Sugar::None,
-                    ));
+                    let outer = self.term(outer)?;
+                    let copy = self.terms.add_at(copy, syntax.span(name).to(span));
+                    return Ok(Term::App(outer, copy, Sugar::None));
                 }
                 if let Some(built_in) = self.built_in_call(*function, *argument)? {
                     return Ok(built_in);
@@ -174,33 +180,30 @@ impl Resolver<'_> {
             Term::Unary(Unary::Neg, operand)
                 if syntax.span(*operand).end == span.end && self.numerals == Numerals::Integers =>
             {
-                if let Some(digits) = self.unbound(*operand).filter(|it| is_numeral(it)) {
+                if let Some(digits) = self.unbound(*operand).filter(|name| is_numeral(name)) {
                     return Ok(Term::Const(Constant::Int(Arc::new(-integer(digits, span)?))));
                 }
             }
             Term::Rec(group, _) => {
-                let mut names = std::collections::HashSet::new();
-                if let Some((binder, value)) =
-                    group.iter().find(|it| !names.insert(&syntax[it.0].name))
-                {
-                    let message =
-                        format!("`{}` is bound twice in this `let rec`", syntax[*binder].name);
-                    return Err(Diagnostic::new(
-                        syntax.span(*value),
-                        message,
-                        "rename one of them",
-                    ));
+                let mut names = HashSet::new();
+                for &(binder, value) in group {
+                    let name = &syntax[binder].name;
+                    if !names.insert(name) {
+                        let message = format!("`{name}` is bound twice in this `let rec`");
+                        return Err(Diagnostic::new(
+                            syntax.span(value),
+                            message,
+                            "rename one of them",
+                        ));
+                    }
                 }
             }
             _ => {}
         }
         let old = syntax[term].binders();
         let binders: Vec<_> = old.iter().map(|&binder| self.enter(binder)).collect();
-        let parts = syntax[term]
-            .parts()
-            .into_iter()
-            .map(|part| self.term(part))
-            .collect::<Parsed<Vec<_>>>()?;
+        let parts = syntax[term].parts().into_iter().map(|part| self.term(part));
+        let parts = parts.collect::<Parsed<Vec<_>>>()?;
         old.into_iter().for_each(|binder| self.leave(binder));
         Ok(syntax[term].rebuild(&binders, &parts))
     }
@@ -227,12 +230,11 @@ impl Resolver<'_> {
     fn built_in_call(&mut self, function: TermId, argument: TermId) -> Parsed<Option<Term>> {
         let Some(name) = self.unbound(function) else { return Ok(None) };
         let (head, span) = (self.syntax.span(function), self.syntax.span(argument));
-        if let Some(&(_, op)) = FUNCTIONS.iter().find(|it| it.0 == name) {
+        if let Some(op) = builtins::function(name) {
             return Ok(Some(Term::Unary(op, self.term(argument)?)));
         }
-        if let Some((name, form)) =
-            DUPLICATORS.iter().find(|it| it.0 == name && self.dialect == Dialect::Objects)
-        {
+        if let Some(form) = self.duplicator(function) {
+            let name = name.to_owned();
             let variable = self.term(argument)?;
             if !matches!(self.terms[variable], Term::Var(..)) {
                 let hint = format!("bind the object first: `let x = … in {name}(x)`");
@@ -242,17 +244,13 @@ impl Resolver<'_> {
                     hint,
                 ));
             }
-            return Ok(Some(Term::Object(form.clone(), [variable].into())));
+            return Ok(Some(Term::Object(form, [variable].into())));
         }
         match (name, &self.syntax[argument]) {
             ("quote", Term::Name(symbol)) => {
                 Ok(Some(Term::Const(Constant::Symbol(symbol.clone()))))
             }
-            ("lambda", _) => Err(Diagnostic::new(
-                head,
-                "`lambda` does not start a function here",
-                hints::FUNCTIONS,
-            )),
+            ("lambda", _) => Err(hints::not_a_lambda(name, head)),
             _ => Ok(None),
         }
     }
@@ -264,7 +262,7 @@ impl Resolver<'_> {
             }
             return Ok(Term::Var(binder, Default::default()));
         }
-        if let Some(&(_, op)) = FUNCTIONS.iter().find(|it| it.0 == &**name) {
+        if let Some(op) = builtins::function(name) {
             let binder = self.terms.bind_name("x");
             let operand = self.terms.variable(binder, span);
             return Ok(Term::Lam(binder, self.terms.add_at(Term::Unary(op, operand), span)));
@@ -279,11 +277,8 @@ impl Resolver<'_> {
                 return Err(Diagnostic::new(span, "this `if` has no `then`", hint));
             }
             "quote" => {
-                return Err(Diagnostic::new(
-                    span,
-                    "`quote` needs a name",
-                    "write `(quote X)` or `'X`",
-                ));
+                let hint = "write `(quote X)` or `'X`";
+                return Err(Diagnostic::new(span, "`quote` needs a name", hint));
             }
             digits if is_numeral(digits) => match integer(digits, span)? {
                 number if church => self.church_numeral(&number, span)?,

@@ -103,7 +103,7 @@ impl Binary {
         self.spellings().0
     }
 
-    /// Its sign, where that can stand alone in a sentence.
+    /// Its sign, or its name if the sign cannot stand alone in a sentence.
     pub fn spoken(self) -> &'static str {
         if self == Binary::Pair { self.name() } else { self.sign() }
     }
@@ -191,7 +191,9 @@ impl Term {
             Term::Lam(_, a) | Term::Unary(_, a) => visit(*a),
             Term::App(a, b, _) | Term::Binary(_, a, b) => [*a, *b].into_iter().for_each(visit),
             Term::If(a, b, c, _) => [*a, *b, *c].into_iter().for_each(visit),
-            Term::Rec(group, body) => group.iter().map(|it| it.1).chain([*body]).for_each(visit),
+            Term::Rec(group, body) => {
+                group.iter().map(|&(_, value)| value).chain([*body]).for_each(visit)
+            }
             Term::Object(_, parts) => parts.iter().copied().for_each(visit),
         }
     }
@@ -200,7 +202,7 @@ impl Term {
     pub fn binders(&self) -> Vec<BinderId> {
         match self {
             Term::Lam(binder, _) => vec![*binder],
-            Term::Rec(group, _) => group.iter().map(|it| it.0).collect(),
+            Term::Rec(group, _) => group.iter().map(|&(binder, _)| binder).collect(),
             _ => Vec::new(),
         }
     }
@@ -214,10 +216,10 @@ impl Term {
             Term::Unary(op, _) => Term::Unary(*op, parts[0]),
             Term::Binary(op, ..) => Term::Binary(*op, parts[0], parts[1]),
             Term::If(.., sugar) => Term::If(parts[0], parts[1], parts[2], *sugar),
-            Term::Rec(..) => Term::Rec(
-                binders.iter().copied().zip(parts.iter().copied()).collect(),
-                parts[binders.len()],
-            ),
+            Term::Rec(..) => {
+                let group = binders.iter().copied().zip(parts.iter().copied());
+                Term::Rec(group.collect(), parts[binders.len()])
+            }
             Term::Object(form, _) => Term::Object(form.clone(), parts.into()),
         }
     }
@@ -258,6 +260,10 @@ impl Terms {
 
     pub fn bind_name(&mut self, name: &str) -> BinderId {
         self.bind(Binder { name: name.into(), by_value: false })
+    }
+
+    pub fn rename(&mut self, binder: BinderId, name: Name) {
+        self.binders[binder.0 as usize].name = name;
     }
 
     pub fn span(&self, term: TermId) -> Span {

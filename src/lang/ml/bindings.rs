@@ -9,7 +9,7 @@ use crate::text::{Diagnostic, Parsed, Span, deeper};
 use std::collections::HashSet;
 
 impl Checker<'_> {
-    /// The type of a varstruct. Its names are added to `bound`, or without that are being assigned.
+    /// The type of a varstruct. It declares its names in `bound`, or without that assigns them.
     pub fn varstruct(
         &mut self,
         varstruct: Id<Varstruct>,
@@ -39,18 +39,14 @@ impl Checker<'_> {
             Varstruct::Cons(head, tail) => {
                 let (element, rest) = (part(self, head)?, part(self, tail)?);
                 let list = self.types.apply(Head::List, &[element]);
-                self.agree(
-                    rest,
-                    list,
-                    tree.varstructs.span(tail),
-                    "the elements of a list have one type",
-                )
-                .map(|()| list)?
+                let hint = "the elements of a list have one type";
+                self.unify(rest, list, tree.varstructs.span(tail), hint)?;
+                list
             }
             Varstruct::Constrained(inner, written) => {
                 let (found, expected) = (part(self, inner)?, self.written(written, None)?);
-                self.agree(found, expected, span, "the constraint asks for that type")
-                    .map(|()| expected)?
+                self.unify(found, expected, span, "the constraint asks for that type")?;
+                expected
             }
         })
     }
@@ -65,11 +61,10 @@ impl Checker<'_> {
                 }
                 Ok(index)
             }
-            _ => Err(Diagnostic::new(
-                span,
-                format!("`{name}` cannot be assigned"),
-                "declare it with `letref`",
-            )),
+            _ => {
+                let message = format!("`{name}` cannot be assigned");
+                Err(Diagnostic::new(span, message, "declare it with `letref`"))
+            }
         }
     }
 
@@ -79,21 +74,19 @@ impl Checker<'_> {
         varstructs: impl Iterator<Item = Id<Varstruct>>,
     ) -> Parsed<(Vec<TypeId>, Vec<usize>)> {
         let (mut bound, mut seen) = (Vec::new(), HashSet::new());
-        let types = varstructs
-            .map(|it| self.varstruct(it, &mut Some(&mut bound)))
-            .collect::<Parsed<_>>()?;
-        match bound.iter().map(|&it| &self.variables[it]).find(|it| !seen.insert(&it.name)) {
-            Some(twice) => Err(Diagnostic::new(
-                twice.span,
-                format!("`{}` is bound twice here", twice.name),
-                "rename one of them",
-            )),
-            None => Ok((types, bound)),
+        let types = varstructs.map(|varstruct| self.varstruct(varstruct, &mut Some(&mut bound)));
+        let types = types.collect::<Parsed<_>>()?;
+        for variable in bound.iter().map(|&index| &self.variables[index]) {
+            if !seen.insert(&variable.name) {
+                let message = format!("`{}` is bound twice here", variable.name);
+                return Err(Diagnostic::new(variable.span, message, "rename one of them"));
+            }
         }
+        Ok((types, bound))
     }
 
     fn bindings(&mut self, bindings: &[Binding], recursive: bool) -> Parsed<Vec<usize>> {
-        let (types, variables) = self.varstructs(bindings.iter().map(|it| it.0))?;
+        let (types, variables) = self.varstructs(bindings.iter().map(|&(name, _)| name))?;
         let mark = self.values.mark();
         self.enter(if recursive { &variables } else { &[] });
         for (&(name, value), expected) in bindings.iter().zip(types) {
@@ -103,21 +96,15 @@ impl Checker<'_> {
                 (Varstruct::Name(_), Expr::Lambda(..))
             );
             if recursive && !is_function {
-                return Err(Diagnostic::new(
-                    tree.varstructs.span(name),
-                    "`letrec` defines only functions",
-                    "write `letrec f x = …`",
-                ));
+                let message = "`letrec` defines only functions";
+                let hint = "write `letrec f x = …`";
+                return Err(Diagnostic::new(tree.varstructs.span(name), message, hint));
             }
-            self.check(
-                value,
-                expected,
-                if recursive {
-                    "inside its own definition a function has one type"
-                } else {
-                    "the left side asks for that type"
-                },
-            )?;
+            let hint = match recursive {
+                true => "inside its own definition a function has one type",
+                false => "the left side asks for that type",
+            };
+            self.check(value, expected, hint)?;
         }
         self.values.restore(mark);
         Ok(variables)
@@ -126,9 +113,9 @@ impl Checker<'_> {
     /// Bindings whose variables are polymorphic.
     pub fn simultaneous(&mut self, bindings: &[Binding], recursive: bool) -> Parsed<Vec<usize>> {
         let variables = self.deeper_level(|this| this.bindings(bindings, recursive))?;
-        variables
-            .iter()
-            .for_each(|&it| self.types.generalise(self.variables[it].type_id, self.level));
+        for &index in &variables {
+            self.types.generalise(self.variables[index].type_id, self.level);
+        }
         Ok(variables)
     }
 
@@ -152,13 +139,14 @@ impl Checker<'_> {
         }
     }
 
+    /// Runs `work` with the variables of `varstruct` in scope, and gives it their type.
     pub fn under<T>(
         &mut self,
         varstruct: Id<Varstruct>,
         work: impl FnOnce(&mut Self, TypeId) -> Parsed<T>,
     ) -> Parsed<T> {
-        let ((types, variables), mark) =
-            (self.varstructs([varstruct].into_iter())?, self.values.mark());
+        let (types, variables) = self.varstructs([varstruct].into_iter())?;
+        let mark = self.values.mark();
         self.enter(&variables);
         let result = work(self, types[0]);
         self.values.restore(mark);

@@ -4,7 +4,7 @@ use super::parser::Parser;
 use super::syntax::{Binding, Declaration, Expr, TypeBinding, TypeExpr, Varstruct};
 use crate::lang::arena::Id;
 use crate::lang::lambda::Name;
-use crate::lang::scanner::{Class, Descent};
+use crate::lang::scanner::{Descent, Kind};
 use crate::text::{Parsed, Span, deeper};
 
 /// The type operators, loosest first. All group to the right.
@@ -13,23 +13,21 @@ const TYPE_OPERATORS: [&str; 3] = ["->", "+", "#"];
 impl Parser<'_> {
     pub fn declaration(&mut self) -> Parsed<Option<Declaration>> {
         let keyword = self.cursor.peek();
-        let kind = keyword
-            .text
-            .strip_prefix("let")
-            .or(keyword.text.starts_with("abs").then_some(keyword.text));
-        kind.filter(|_| keyword.class == Class::Keyword)
-            .map(|kind| self.declare(kind, true))
-            .transpose()
+        let kind = match keyword.text.strip_prefix("let") {
+            _ if keyword.kind != Kind::Keyword => return Ok(None),
+            Some(kind) => kind,
+            None if keyword.text.starts_with("abs") => keyword.text,
+            None => return Ok(None),
+        };
+        self.declare(kind, true).map(Some)
     }
 
     pub fn where_clause(&mut self) -> Parsed<Option<Declaration>> {
         let keyword = self.cursor.peek();
-        keyword
-            .text
-            .strip_prefix("where")
-            .filter(|_| keyword.class == Class::Keyword)
-            .map(|kind| self.declare(kind, false))
-            .transpose()
+        match keyword.text.strip_prefix("where") {
+            Some(kind) if keyword.kind == Kind::Keyword => self.declare(kind, false).map(Some),
+            _ => Ok(None),
+        }
     }
 
     /// `kind` is the keyword without `let` or `where`. Only after `let` may `and` join `several`.
@@ -43,11 +41,8 @@ impl Parser<'_> {
             _ => {
                 let types = self.type_bindings(several)?;
                 self.cursor.expect("with", "write `abstype t = int with make n = abst n and …`")?;
-                Declaration::Abstract {
-                    recursive: kind == "absrectype",
-                    types,
-                    with: self.bindings(several)?,
-                }
+                let with = self.bindings(several)?;
+                Declaration::Abstract { recursive: kind == "absrectype", types, with }
             }
         })
     }
@@ -73,14 +68,10 @@ impl Parser<'_> {
         let operator = self.cursor.take();
         let (curried, right) = (*self.infixes.get(operator.text)?, self.var3().ok()?);
         let name = self.tree.varstructs.add(Varstruct::Name(operator.text.into()), operator.span);
-        Some((
-            name,
-            if curried {
-                vec![left, right]
-            } else {
-                vec![self.pattern(Varstruct::Pair(left, right), start)]
-            },
-        ))
+        if curried {
+            return Some((name, vec![left, right]));
+        }
+        Some((name, vec![self.pattern(Varstruct::Pair(left, right), start)]))
     }
 
     fn binding(&mut self) -> Parsed<Binding> {
@@ -141,9 +132,8 @@ impl Parser<'_> {
     fn var2(&mut self) -> Parsed<Id<Varstruct>> {
         let (start, mut head) = (self.cursor.peek().span, self.var3()?);
         while self.cursor.eat(":") {
-            head = self
-                .type_expr()
-                .map(|written| self.pattern(Varstruct::Constrained(head, written), start))?;
+            let written = self.type_expr()?;
+            head = self.pattern(Varstruct::Constrained(head, written), start);
         }
         if !self.cursor.eat(".") {
             return Ok(head);
@@ -160,20 +150,14 @@ impl Parser<'_> {
             if self.cursor.eat(")") {
                 return Ok(self.pattern(Varstruct::Empty, first.span));
             }
-            return self
-                .nested(Self::var1)
-                .and_then(|inner| self.cursor.close(")", first).map(|()| inner));
+            let inner = self.nested(Self::var1)?;
+            return self.cursor.close(")", first).map(|()| inner);
         }
         if !self.cursor.eat("[") {
-            return Err(first.unexpected(
-                "a variable",
-                "a varstruct is made of names, `()`, pairs and lists; an infix needs a `$`",
-            ));
+            let hint = "a varstruct is made of names, `()`, pairs and lists; an infix needs a `$`";
+            return Err(first.unexpected("a variable", hint));
         }
-        let mut elements = Vec::new();
-        while if elements.is_empty() { !self.cursor.is("]") } else { self.cursor.eat(";") } {
-            elements.push(self.nested(Self::var1)?);
-        }
+        let elements = self.elements(|parser| parser.nested(Self::var1))?;
         self.cursor.close("]", first)?;
         let nil = self.pattern(Varstruct::Nil, first.span);
         Ok(elements
@@ -187,13 +171,10 @@ impl Parser<'_> {
         while bindings.is_empty() || (several && self.cursor.eat("and")) {
             let (open, mut parameters) = (self.cursor.peek(), Vec::new());
             if self.cursor.eat("(") {
-                while parameters.is_empty() || self.cursor.eat(",") {
-                    parameters.push(
-                        self.type_variable().ok_or_else(|| {
-                            self.cursor.peek().unexpected("a type variable", HINT)
-                        })?,
-                    );
-                }
+                parameters = self.separated(",", |parser| {
+                    let variable = parser.type_variable();
+                    variable.ok_or_else(|| parser.cursor.unexpected("a type variable", HINT))
+                })?;
                 self.cursor.close(")", open)?;
             } else {
                 parameters.extend(self.type_variable());
@@ -212,7 +193,7 @@ impl Parser<'_> {
         let touches =
             |parser: &Self| parser.cursor.peek().span.start == parser.cursor.since(start).end;
         while touches(self) && self.cursor.eat("*") {}
-        if touches(self) && matches!(self.cursor.peek().class, Class::Name | Class::Number) {
+        if touches(self) && matches!(self.cursor.peek().kind, Kind::Name | Kind::Number) {
             self.cursor.take();
         }
         Some(self.cursor.source.text[self.cursor.since(start).range()].into())
@@ -244,13 +225,10 @@ impl Parser<'_> {
         } else if self.cursor.eat(".") {
             arguments.push(self.written(TypeExpr::Applied(".".into(), Vec::new()), first.span));
         } else if self.cursor.eat("(") {
-            while arguments.is_empty() || self.cursor.eat(",") {
-                arguments.push(self.type_expr()?);
-            }
+            arguments = self.separated(",", Self::type_expr)?;
             self.cursor.close(")", first)?;
         }
-        while arguments.len() != 1 || (self.cursor.peek().class == Class::Name && self.is_at_name())
-        {
+        while arguments.len() != 1 || (self.cursor.peek().kind == Kind::Name && self.is_at_name()) {
             let name = self.cursor.name("a type", HINT)?.text.into();
             arguments = vec![self.written(TypeExpr::Applied(name, arguments), first.span)];
         }

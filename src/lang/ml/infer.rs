@@ -2,18 +2,19 @@
 
 use std::collections::HashMap;
 
-use super::builtins::builtins;
-use super::operator::Operator;
+use super::builtins::{Builtin, Operator, builtins};
 use super::scope::Scope;
 use super::syntax::{Arm, Catch, Expr, Phrase, Tree};
 use super::types::{Clash, Head, TypeId, Types};
-use super::{Builtin, Module};
+
 use crate::lang::arena::Id;
 use crate::lang::lambda::Name;
 use crate::text::{Diagnostic, Parsed, Span, deeper, suggest};
 
 /// The length of a type in a message.
 const SHOWN: usize = 300;
+
+const MONOMORPHIC: &str = "a letref variable is not polymorphic";
 
 #[derive(Clone, Copy, Debug)]
 pub enum Meaning {
@@ -32,6 +33,28 @@ pub struct Variable {
     pub(super) lasting: bool,
 }
 
+/// A program that is well typed.
+pub struct Module {
+    pub tree: Tree,
+    pub types: Types,
+    pub variables: Vec<Variable>,
+    /// By expression: what a name means, or the operation that `=` is at its type.
+    pub uses: Vec<Option<Meaning>>,
+    /// By varstruct: the variable that a name binds or assigns.
+    pub binders: Vec<Option<usize>>,
+    /// By phrase: the variables to print. That of an expression is `it`.
+    pub defined: Vec<Vec<usize>>,
+    /// How many of the first phrases are from the library. They print nothing.
+    pub supplied: usize,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub struct TypeError {
+    pub diagnostic: Diagnostic,
+    /// The name, if the error is that it is not bound.
+    pub unbound: Option<Name>,
+}
+
 pub struct Checker<'a> {
     pub tree: &'a Tree,
     pub types: Types,
@@ -47,9 +70,11 @@ pub struct Checker<'a> {
     pub(super) binders: Vec<Option<usize>>,
     /// Each use of `=`, with its type.
     equations: Vec<(Id<Expr>, TypeId)>,
+    /// The name at which checking failed, if it is not bound.
+    unbound: Option<Name>,
 }
 
-pub fn infer(tree: Tree) -> Parsed<Module> {
+pub fn infer(tree: Tree) -> Result<Module, TypeError> {
     let mut checker = Checker {
         tree: &tree,
         types: Types::default(),
@@ -63,39 +88,21 @@ pub fn infer(tree: Tree) -> Parsed<Module> {
         uses: vec![None; tree.exprs.size()],
         binders: vec![None; tree.varstructs.size()],
         equations: Vec::new(),
+        unbound: None,
     };
-    builtins(&mut checker.types)
-        .into_iter()
-        .for_each(|(name, it, type_id)| checker.values.bind(name, (Meaning::Builtin(it), type_id)));
-    Operator::standard(&mut checker.types)
-        .into_iter()
-        .for_each(|(name, it)| checker.operators.bind(name, it));
-    let defined = tree
-        .phrases
-        .iter()
-        .map(|(phrase, span)| checker.phrase(phrase, *span))
-        .collect::<Parsed<_>>()?;
-    let Checker { types, variables, mut uses, binders, equations, .. } = checker;
-    if let Some(loose) = variables.iter().find(|it| it.lasting && types.has_variables(it.type_id)) {
-        let [shown] = types.print([loose.type_id], SHOWN);
-        let message = format!(
-            "`{}` is a letref variable, so it cannot be polymorphic, but its type is {shown}",
-            loose.name
-        );
-        return Err(Diagnostic::new(
-            loose.span,
-            message,
-            "give it one type with a constraint, as in `letref r = [] : int list`",
-        ));
+    for (name, builtin, type_id) in builtins(&mut checker.types) {
+        checker.values.bind(name, (Meaning::Builtin(builtin), type_id));
     }
+    for (name, operator) in Operator::standard(&mut checker.types) {
+        checker.operators.bind(name, operator);
+    }
+    let defined = checker.program();
+    let Checker { types, variables, mut uses, binders, equations, unbound, .. } = checker;
+    let defined = defined.map_err(|diagnostic| TypeError { diagnostic, unbound })?;
+    let first = |type_id| types.shape(type_id)?.1.first().copied();
     for (name, type_id) in equations {
-        let first =
-            |type_id| types.shape(type_id).and_then(|(_, arguments)| arguments.first().copied());
-        if first(type_id)
-            .and_then(first)
-            .and_then(|operand| types.shape(operand))
-            .is_some_and(|it| it.0 == Head::Int)
-        {
+        let operand = first(type_id).and_then(first);
+        if let Some((Head::Int, _)) = operand.and_then(|operand| types.shape(operand)) {
             uses[name.index()] = Some(Meaning::Builtin(Builtin::IntEq));
         }
     }
@@ -103,6 +110,24 @@ pub fn infer(tree: Tree) -> Parsed<Module> {
 }
 
 impl Checker<'_> {
+    /// Checks every phrase, and gives the variables that each defines.
+    fn program(&mut self) -> Parsed<Vec<Vec<usize>>> {
+        let phrases = self.tree.phrases.iter().map(|(phrase, span)| self.phrase(phrase, *span));
+        let defined = phrases.collect::<Parsed<_>>()?;
+        for Variable { name, type_id, span, lasting, .. } in &self.variables {
+            if *lasting && self.types.has_variables(*type_id) {
+                let [shown] = self.types.print([*type_id], SHOWN);
+                let message = format!(
+                    "`{name}` is a letref variable, so it cannot be polymorphic, but its type is \
+                     {shown}"
+                );
+                let hint = "give it one type with a constraint, as in `letref r = [] : int list`";
+                return Err(Diagnostic::new(*span, message, hint));
+            }
+        }
+        Ok(defined)
+    }
+
     fn phrase(&mut self, phrase: &Phrase, span: Span) -> Parsed<Vec<usize>> {
         let variables = match phrase {
             Phrase::Declaration(declaration) => self.declaration(declaration)?,
@@ -112,9 +137,9 @@ impl Checker<'_> {
                 vec![self.variable(&"it".into(), type_id, span)]
             }
         };
-        variables
-            .iter()
-            .for_each(|&it| self.variables[it].lasting |= self.variables[it].assignable);
+        for &index in &variables {
+            self.variables[index].lasting |= self.variables[index].assignable;
+        }
         self.enter(&variables);
         Ok(variables)
     }
@@ -129,24 +154,17 @@ impl Checker<'_> {
     }
 
     pub fn variable(&mut self, name: &Name, type_id: TypeId, span: Span) -> usize {
-        let functions = self.functions;
-        self.variables.push(Variable {
-            name: name.clone(),
-            type_id,
-            assignable: false,
-            span,
-            functions,
-            lasting: false,
-        });
+        let (name, functions) = (name.clone(), self.functions);
+        let variable =
+            Variable { name, type_id, assignable: false, span, functions, lasting: false };
+        self.variables.push(variable);
         self.variables.len() - 1
     }
 
     pub fn enter(&mut self, variables: &[usize]) {
         for &index in variables {
-            self.values.bind(
-                &self.variables[index].name,
-                (Meaning::Variable(index), self.variables[index].type_id),
-            );
+            let Variable { name, type_id, .. } = &self.variables[index];
+            self.values.bind(name, (Meaning::Variable(index), *type_id));
         }
     }
 
@@ -154,46 +172,43 @@ impl Checker<'_> {
         self.types.apply(head, &[])
     }
 
+    /// Gives `type_id` back, unless the types have outgrown their limit.
     pub fn bounded(&self, type_id: TypeId, span: Span) -> Parsed<TypeId> {
-        let large = || {
-            Diagnostic::new(
-                span,
-                "the types have grown too large",
-                "constrain a polymorphic definition to one type",
-            )
-        };
-        if self.types.is_full() { Err(large()) } else { Ok(type_id) }
+        if self.types.is_full() {
+            let hint = "constrain a polymorphic definition to one type";
+            return Err(Diagnostic::new(span, "the types have grown too large", hint));
+        }
+        Ok(type_id)
     }
 
-    pub fn agree(&mut self, found: TypeId, expected: TypeId, span: Span, hint: &str) -> Parsed<()> {
-        self.types.unify(found, expected).map_err(|clash| {
-            let [found, expected] = self.types.print([found, expected], SHOWN);
-            if found == expected && clash != Clash::Circular {
-let message = format!("type error: this has type {found}, but another type {expected}, from a different declaration, is expected");
-return Diagnostic::new(span, message, "a type's name was declared twice, and each declaration makes a new type; rename one");
-}
-let hint = if clash == Clash::Circular {
-                "a type cannot contain itself; `absrectype` makes one that does"
-            } else {
-                hint
-            };
-            Diagnostic::new(
-                span,
-                format!("type error: this has type {found}, but type {expected} is expected"),
-                hint,
-            )
-        })
+    pub fn unify(&mut self, found: TypeId, expected: TypeId, span: Span, hint: &str) -> Parsed<()> {
+        let Err(clash) = self.types.unify(found, expected) else { return Ok(()) };
+        let [found, expected] = self.types.print([found, expected], SHOWN);
+        let (expected, hint) = match clash {
+            Clash::Circular => (
+                format!("type {expected}"),
+                "a type cannot contain itself; `absrectype` makes one that does",
+            ),
+            Clash::Different if found == expected => (
+                format!("another type {expected}, from a different declaration,"),
+                "a type's name was declared twice, and each declaration makes a new type; \
+                 rename one",
+            ),
+            Clash::Different => (format!("type {expected}"), hint),
+        };
+        let message = format!("type error: this has type {found}, but {expected} is expected");
+        Err(Diagnostic::new(span, message, hint))
+    }
+
+    fn is_letref(&self, expr: Id<Expr>) -> bool {
+        let meaning = self.uses[expr.index()];
+        matches!(meaning, Some(Meaning::Variable(index)) if self.variables[index].assignable)
     }
 
     pub fn check(&mut self, expr: Id<Expr>, expected: TypeId, hint: &str) -> Parsed<()> {
         let found = self.expression(expr)?;
-        let is_fixed = |it: &Option<Meaning>| matches!(*it, Some(Meaning::Variable(index)) if self.variables[index].assignable);
-        let hint = if is_fixed(&self.uses[expr.index()]) {
-            "a letref variable is not polymorphic"
-        } else {
-            hint
-        };
-        self.agree(found, expected, self.tree.exprs.span(expr), hint)
+        let hint = if self.is_letref(expr) { MONOMORPHIC } else { hint };
+        self.unify(found, expected, self.tree.exprs.span(expr), hint)
     }
 
     fn check_basic(&mut self, expr: Id<Expr>, head: Head, hint: &str) -> Parsed<TypeId> {
@@ -201,26 +216,20 @@ let hint = if clash == Clash::Circular {
         self.check(expr, expected, hint).map(|()| expected)
     }
 
-    pub fn lookup(&self, name: &Name, span: Span) -> Parsed<(Meaning, TypeId)> {
-        self.values.get(name).copied().ok_or_else(|| match self.private.get(name) {
-            Some(owner) => {
-                let message = format!(
-                    "`{name}` exists only in the `with` part of the abstract type `{owner}`"
-                );
-                Diagnostic::new(span, message, "define the operation that you need there")
-            }
-            None => {
-                let hint = suggest(
-                    name,
-                    self.values.names().filter(|name| name.chars().all(char::is_alphanumeric)),
-                );
-                Diagnostic::new(
-                    span,
-                    format!("`{name}` is not bound"),
-                    format!("a function that calls itself needs `letrec`; else {hint}"),
-                )
-            }
-        })
+    pub fn lookup(&mut self, name: &Name, span: Span) -> Parsed<(Meaning, TypeId)> {
+        if let Some(&found) = self.values.get(name) {
+            return Ok(found);
+        }
+        if let Some(owner) = self.private.get(name) {
+            let message =
+                format!("`{name}` exists only in the `with` part of the abstract type `{owner}`");
+            return Err(Diagnostic::new(span, message, "define the operation that you need there"));
+        }
+        self.unbound = Some(name.clone());
+        let known = self.values.names().filter(|name| name.chars().all(char::is_alphanumeric));
+        let hint =
+            format!("a function that calls itself needs `letrec`; else {}", suggest(name, known));
+        Err(Diagnostic::new(span, format!("`{name}` is not bound"), hint))
     }
 
     pub fn list_of_any(&mut self) -> TypeId {
@@ -243,20 +252,14 @@ let hint = if clash == Clash::Circular {
             _ => {
                 let parts = [(); 2].map(|()| self.types.variable(self.level));
                 let expected = self.types.apply(Head::Function, &parts);
-                self.agree(
-                    found,
-                    expected,
-                    self.tree.exprs.span(function),
-                    "only a function can be applied",
-                )
-                .map(|()| parts)?
+                let span = self.tree.exprs.span(function);
+                self.unify(found, expected, span, "only a function can be applied")?;
+                parts
             }
         };
-        let hint = match (self.uses[function.index()], &self.tree.exprs[function]) {
-            (Some(Meaning::Variable(index)), _) if self.variables[index].assignable => {
-                "a letref variable is not polymorphic".to_owned()
-            }
-            (_, Expr::Name(name)) => format!("that is what `{name}` takes"),
+        let hint = match &self.tree.exprs[function] {
+            _ if self.is_letref(function) => MONOMORPHIC.to_owned(),
+            Expr::Name(name) => format!("that is what `{name}` takes"),
             _ => "that is what the function takes".to_owned(),
         };
         self.argument(argument, from, &hint).map(|()| to)
@@ -284,9 +287,9 @@ let hint = if clash == Clash::Circular {
                 let (meaning, scheme) = self.lookup(name, tree.exprs.span(expr))?;
                 let type_id = self.types.instantiate(scheme, self.level, &mut HashMap::new());
                 self.uses[expr.index()] = Some(meaning);
-                self.equations.extend(
-                    matches!(meaning, Meaning::Builtin(Builtin::Equal)).then_some((expr, type_id)),
-                );
+                if let Meaning::Builtin(Builtin::Equal) = meaning {
+                    self.equations.push((expr, type_id));
+                }
                 type_id
             }
             Expr::Int(_) => self.basic(Head::Int),
@@ -297,9 +300,9 @@ let hint = if clash == Clash::Circular {
                     return Ok(self.list_of_any());
                 };
                 let element = self.expression(first)?;
-                rest.iter().try_for_each(|&it| {
-                    self.check(it, element, "the elements of a list have one type")
-                })?;
+                for &other in rest {
+                    self.check(other, element, "the elements of a list have one type")?;
+                }
                 self.types.apply(Head::List, &[element])
             }
             Expr::Pair(left, right) => {
@@ -316,8 +319,8 @@ let hint = if clash == Clash::Circular {
             }
             Expr::Constrained(inner, written) => {
                 let expected = self.written(written, None)?;
-                self.check(inner, expected, "the constraint asks for that type")
-                    .map(|()| expected)?
+                self.check(inner, expected, "the constraint asks for that type")?;
+                expected
             }
             Expr::Local(ref declaration, body) => {
                 let (values, operators) = (self.values.mark(), self.operators.mark());
@@ -338,56 +341,55 @@ let hint = if clash == Clash::Circular {
             }
             Expr::Assign(target, value) => {
                 let expected = self.varstruct(target, &mut None)?;
-                self.check(
-                    value,
-                    expected,
-                    "a letref variable is not polymorphic: it keeps one type",
-                )
-                .map(|()| expected)?
+                self.check(value, expected, &format!("{MONOMORPHIC}: it keeps one type"))?;
+                expected
             }
-            Expr::FailWith(reason) => self
-                .check_basic(reason, Head::Token, "a failure carries a token")
-                .map(|_| self.types.variable(self.level))?,
-            Expr::Conditional(ref tests, otherwise) => {
-                let result = if otherwise.is_some() {
-                    self.types.variable(self.level)
-                } else {
-                    self.basic(Head::Empty)
-                };
-                for &(test, arm) in tests {
-                    self.check_basic(test, Head::Bool, "a test is a truth value")?;
-                    match otherwise {
-                        Some(_) => self.arm(arm, result)?,
-                        None if arm.loops || matches!(tree.exprs[arm.body], Expr::Assign(..)) => {
-                            self.expression(arm.body).map(|_| ())?
-                        }
-                        None => self.check(
-                            arm.body,
-                            result,
-                            "without `else` a conditional gives `()`; `do e` discards a value",
-                        )?,
-                    }
-                }
-                otherwise.map(|arm| self.arm(arm, result)).transpose().map(|_| result)?
+            Expr::FailWith(reason) => {
+                self.check_basic(reason, Head::Token, "a failure carries a token")?;
+                self.types.variable(self.level)
             }
-            Expr::Trap(body, ref catches) => {
-                let (result, token) = (self.expression(body)?, self.basic(Head::Token));
-                for &(catch, arm) in catches {
-                    match catch {
-                        Catch::All => self.arm(arm, result)?,
-                        Catch::Only(reasons) => {
-                            let tokens = self.types.apply(Head::List, &[token]);
-                            self.check(reasons, tokens, "`??` and `!!` take a list of tokens")
-                                .and_then(|()| self.arm(arm, result))?;
-                        }
-                        Catch::Named(name) => self.under(name, |this, reason| {
-                            this.agree(reason, token, tree.varstructs.span(name), "")
-                                .and_then(|()| this.arm(arm, result))
-                        })?,
-                    }
-                }
-                result
-            }
+            Expr::Conditional(ref tests, otherwise) => self.conditional(tests, otherwise)?,
+            Expr::Trap(body, ref catches) => self.trap(body, catches)?,
         })
+    }
+
+    fn conditional(&mut self, tests: &[(Id<Expr>, Arm)], otherwise: Option<Arm>) -> Parsed<TypeId> {
+        const HINT: &str = "without `else` a conditional gives `()`; `do e` discards a value";
+        let result = match otherwise {
+            Some(_) => self.types.variable(self.level),
+            None => self.basic(Head::Empty),
+        };
+        for &(test, arm) in tests {
+            self.check_basic(test, Head::Bool, "a test is a truth value")?;
+            if otherwise.is_some() || arm.loops {
+                self.arm(arm, result)?;
+            } else if let Expr::Assign(..) = self.tree.exprs[arm.body] {
+                self.expression(arm.body)?;
+            } else {
+                self.check(arm.body, result, HINT)?;
+            }
+        }
+        otherwise.map_or(Ok(()), |arm| self.arm(arm, result))?;
+        Ok(result)
+    }
+
+    fn trap(&mut self, body: Id<Expr>, catches: &[(Catch, Arm)]) -> Parsed<TypeId> {
+        let result = self.expression(body)?;
+        let token = self.basic(Head::Token);
+        for &(catch, arm) in catches {
+            match catch {
+                Catch::All => self.arm(arm, result)?,
+                Catch::Only(reasons) => {
+                    let tokens = self.types.apply(Head::List, &[token]);
+                    self.check(reasons, tokens, "`??` and `!!` take a list of tokens")?;
+                    self.arm(arm, result)?;
+                }
+                Catch::Named(name) => self.under(name, |this, reason| {
+                    this.unify(reason, token, this.tree.varstructs.span(name), "")?;
+                    this.arm(arm, result)
+                })?,
+            }
+        }
+        Ok(result)
     }
 }

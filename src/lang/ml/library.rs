@@ -1,4 +1,5 @@
-//! The list functions that programs of the time took for granted. One is compiled only if a program needs it.
+//! The list functions that programs of the time took for granted.
+//! One is compiled only if a program needs it.
 
 const DEFINITIONS: [&str; 14] = [
     "letrec map f l = null l => [] | f (hd l) . map f (tl l)",
@@ -13,10 +14,12 @@ const DEFINITIONS: [&str; 14] = [
     "letrec find p l = null l => (failwith `find`) | p (hd l) => hd l | find p (tl l)",
     "letrec assoc x l = null l => (failwith `assoc`) | fst (hd l) = x => hd l | assoc x (tl l)",
     "letrec flat l = null l => [] | hd l @ flat (tl l)",
-    "letrec split l = null l => ([], []) | (let a, b = split (tl l) in fst (hd l) . a, snd (hd l) . b)",
-    "letrec combine (a, b) = null a & null b => [] | null a or null b => (failwith `combine`) | (hd a, hd b) . combine (tl a, tl b)",
+    "letrec split l = null l => ([], []) | \
+     (let a, b = split (tl l) in fst (hd l) . a, snd (hd l) . b)",
+    "letrec combine (a, b) = null a & null b => [] | null a or null b => (failwith `combine`) | \
+     (hd a, hd b) . combine (tl a, tl b)",
 ];
 
 pub fn definition(name: &str) -> Option<&'static str> {
-    DEFINITIONS.into_iter().find(|it| it.split(' ').nth(1) == Some(name))
+    DEFINITIONS.into_iter().find(|text| text.split(' ').nth(1) == Some(name))
 }

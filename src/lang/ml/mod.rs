@@ -6,7 +6,7 @@ mod declarations;
 mod dialects;
 mod infer;
 mod library;
-mod operator;
+
 mod parser;
 mod scope;
 pub mod syntax;
@@ -16,48 +16,28 @@ mod types;
 mod written;
 
 pub use builtins::Builtin;
-pub use infer::{Meaning, Variable};
+pub use infer::{Meaning, Module, Variable};
 pub use types::{Head, TypeId, Types};
 
-use crate::text::{Diagnostic, Parsed, Source};
+use crate::text::{Parsed, Source};
 
-/// A program that is well typed.
-pub struct Module {
-    pub tree: syntax::Tree,
-    pub types: Types,
-    pub variables: Vec<Variable>,
-    /// By expression: what a name means, or the operation that `=` is at its type.
-    pub uses: Vec<Option<Meaning>>,
-    /// By varstruct: the variable that a name binds or assigns.
-    pub binders: Vec<Option<usize>>,
-    /// By phrase: the variables to print. That of an expression is `it`.
-    pub defined: Vec<Vec<usize>>,
-    /// How many of the first phrases are from the library. They print nothing.
-    pub supplied: usize,
-    pub warnings: Vec<Diagnostic>,
-}
-
+/// Starts again with a library function whenever its name turns out to be unbound.
 pub fn parse(source: &Source) -> Parsed<Module> {
+    let explain = |error| dialects::explain(source, error);
     let mut needed = Vec::new();
     loop {
-        let error = match parser::parse(source, &needed).and_then(infer::infer) {
-            Ok(program) => {
-                return Ok(Module {
-                    supplied: needed.len(),
-                    warnings: dialects::warnings(source),
-                    ..program
-                });
+        let error = match infer::infer(parser::parse(source, &needed).map_err(explain)?) {
+            Ok(module) => {
+                let warnings = dialects::warnings(source);
+                return Ok(Module { supplied: needed.len(), warnings, ..module });
             }
             Err(error) => error,
         };
-        let unbound =
-            error.message.strip_prefix('`').and_then(|it| it.strip_suffix("` is not bound"));
-        match unbound
-            .and_then(library::definition)
-            .filter(|&text| needed.iter().all(|it: &(&str, _)| it.0 != text))
-        {
-            Some(text) => needed.push((text, error.span)),
-            None => return Err(dialects::explain(source, error)),
+        match error.unbound.as_deref().and_then(library::definition) {
+            Some(text) if needed.iter().all(|&(added, _)| added != text) => {
+                needed.push((text, error.diagnostic.span))
+            }
+            _ => return Err(explain(error.diagnostic)),
         }
     }
 }

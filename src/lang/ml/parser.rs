@@ -8,39 +8,19 @@ use super::syntax::{Arm, Catch, Expr, Phrase, Tree, Varstruct};
 use crate::lang::arena::Id;
 use crate::lang::integer;
 use crate::lang::lambda::Name;
-use crate::lang::scanner::{Class, Cursor, Descent, Lexicon, Token};
+use crate::lang::scanner::{Cursor, Descent, Kind, Lexicon, Token};
 use crate::text::{Diagnostic, Parsed, Source, Span, deeper};
 
+#[rustfmt::skip]
 const LEXICON: Lexicon = Lexicon {
     line_comments: &[],
     block_comment: ("%", "%"),
     signs: &[";;", ":=", "=>", "->", "??", "!!", "?\\", "!\\"],
     quote: Some('`'),
     keywords: &[
-        "let",
-        "letref",
-        "letrec",
-        "lettype",
-        "abstype",
-        "absrectype",
-        "where",
-        "whereref",
-        "whererec",
-        "wheretype",
-        "whereabstype",
-        "whereabsrectype",
-        "and",
-        "with",
-        "in",
-        "if",
-        "then",
-        "else",
-        "loop",
-        "fail",
-        "failwith",
-        "do",
-        "or",
-        "not",
+        "let", "letref", "letrec", "lettype", "abstype", "absrectype", "where", "whereref",
+        "whererec", "wheretype", "whereabstype", "whereabsrectype", "and", "with", "in", "if",
+        "then", "else", "loop", "fail", "failwith", "do", "or", "not",
     ],
 };
 
@@ -84,30 +64,21 @@ impl<'a> Descent<'a> for Parser<'a> {
     }
 }
 
-/// `library` has phrases to put first, each with the place that it is to seem to come from.
+/// `library` has phrases to put first, each with the place to report it at.
 pub fn parse(source: &Source, library: &[(&str, Span)]) -> Parsed<Tree> {
     let mut tree = Tree::default();
     for &(text, span) in library {
         let source = Source::new("", text);
-        let mut parser = Parser {
-            cursor: Cursor::new(&source, &LEXICON)?.placed(span),
-            tree,
-            infixes: HashMap::new(),
-            in_list: false,
-        };
+        let mut parser = Parser::new(&source, tree)?;
+        parser.cursor.tokens.iter_mut().for_each(|token| token.span = span);
         parser.phrase()?;
         tree = parser.tree;
     }
-    let mut parser = Parser {
-        cursor: Cursor::new(source, &LEXICON)?,
-        tree,
-        infixes: HashMap::new(),
-        in_list: false,
-    };
+    let mut parser = Parser::new(source, tree)?;
     while parser.cursor.at == 0 || !parser.cursor.is_at_end() {
         parser.phrase()?;
         let next = parser.cursor.peek();
-        if !parser.cursor.eat(";;") && next.class != Class::End {
+        if !parser.cursor.eat(";;") && next.kind != Kind::End {
             let hint = match next.text {
                 "and" => {
                     "after `where`, simultaneous bindings go in braces: `e where {a = 1 and b = 2}`"
@@ -134,15 +105,24 @@ fn unquote(quoted: &str) -> String {
     text
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    fn new(source: &'a Source, tree: Tree) -> Parsed<Self> {
+        let cursor = Cursor::new(source, &LEXICON)?;
+        Ok(Parser { cursor, tree, infixes: HashMap::new(), in_list: false })
+    }
+
+    /// The elements of a list, up to its `]`.
+    pub fn elements<T>(&mut self, element: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        if self.cursor.is("]") { Ok(Vec::new()) } else { self.separated(";", element) }
+    }
+
     pub fn add(&mut self, expr: Expr, start: Span) -> Id<Expr> {
         self.tree.exprs.add(expr, self.cursor.since(start))
     }
 
     fn phrase(&mut self) -> Parsed<()> {
         let first = self.cursor.peek();
-        if matches!(first.text, "mlinfix" | "mlcinfix")
-            && self.cursor.ahead(1).class == Class::Quoted
+        if matches!(first.text, "mlinfix" | "mlcinfix") && self.cursor.ahead(1).kind == Kind::Quoted
         {
             self.cursor.take();
             return self.declare_infix(first.text == "mlcinfix");
@@ -166,21 +146,18 @@ impl Parser<'_> {
         let is_free = |sign: &str| {
             sign.chars().count() == 1
                 && !"()[]{},;:|?!$%\\λ ".contains(sign)
-                && INFIXES.iter().all(|it| it.0 != sign)
+                && INFIXES.iter().all(|&(infix, _)| infix != sign)
         };
-        if !token.is_some_and(|it| {
-            it.class == Class::Name || (it.class == Class::Sign && is_free(it.text))
-        }) {
-            return Err(Diagnostic::new(
-                quoted.span,
-                "this cannot be made infix",
-                "give a name, or one sign that ML does not use",
-            ));
+        let kind = token.map(|token| token.kind);
+        if !(kind == Some(Kind::Name) || (kind == Some(Kind::Sign) && is_free(&name))) {
+            let hint = "give a name, or one sign that ML does not use";
+            return Err(Diagnostic::new(quoted.span, "this cannot be made infix", hint));
         }
         self.infixes.insert(name, curried);
         Ok(())
     }
 
+    /// A λ, a `let … in`, or an expression with `where`.
     pub fn exp01(&mut self) -> Parsed<Id<Expr>> {
         let start = self.cursor.peek().span;
         if self.cursor.eat("\\") || self.cursor.eat("λ") {
@@ -188,7 +165,6 @@ impl Parser<'_> {
             if parameters.is_empty() {
                 return Err(self
                     .cursor
-                    .peek()
                     .unexpected("a parameter", "a function is written `\\x. e`"));
             }
             self.cursor
@@ -202,9 +178,8 @@ impl Parser<'_> {
             return Ok(self.add(Expr::Local(declaration, body), start));
         }
         let body = self.exp02()?;
-        Ok(self
-            .where_clause()?
-            .map_or(body, |declaration| self.add(Expr::Local(declaration, body), start)))
+        let Some(declaration) = self.where_clause()? else { return Ok(body) };
+        Ok(self.add(Expr::Local(declaration, body), start))
     }
 
     pub fn abstraction(
@@ -218,6 +193,7 @@ impl Parser<'_> {
             .rfold(body, |body, parameter| self.add(Expr::Lambda(parameter, body), start))
     }
 
+    /// A sequence.
     fn exp02(&mut self) -> Parsed<Id<Expr>> {
         let start = self.cursor.peek().span;
         let first = self.exp03()?;
@@ -229,6 +205,7 @@ impl Parser<'_> {
         Ok(self.add(Expr::Sequence(first, rest), start))
     }
 
+    /// An expression with its failure traps.
     fn exp03(&mut self) -> Parsed<Id<Expr>> {
         let start = self.cursor.peek().span;
         let (body, mut catches) = (self.exp04()?, Vec::new());
@@ -257,6 +234,7 @@ impl Parser<'_> {
         Ok(if catches.is_empty() { body } else { self.add(Expr::Trap(body, catches), start) })
     }
 
+    /// A conditional or a loop.
     fn exp04(&mut self) -> Parsed<Id<Expr>> {
         let (start, mut tests) = (self.cursor.peek().span, Vec::new());
         while self.cursor.eat("if") {
@@ -264,7 +242,6 @@ impl Parser<'_> {
             if !self.cursor.is("then") && !self.cursor.is("loop") {
                 return Err(self
                     .cursor
-                    .peek()
                     .unexpected("`then` or `loop`", "write `if a then b else c`"));
             }
             tests.push((test, self.arm()?));
@@ -282,18 +259,12 @@ impl Parser<'_> {
 
     fn arm(&mut self) -> Parsed<Arm> {
         let loops = self.cursor.take().text == "loop";
-        Ok(Arm {
-            body: self.nested(if self.is_at_declaration() {
-                Self::exp01
-            } else {
-                Self::assignment
-            })?,
-            loops,
-        })
+        let parse = if self.is_at_declaration() { Self::exp01 } else { Self::assignment };
+        Ok(Arm { body: self.nested(parse)?, loops })
     }
 
     fn is_at_declaration(&self) -> bool {
-        self.cursor.peek().class == Class::Keyword && self.cursor.peek().text.starts_with("let")
+        self.cursor.peek().kind == Kind::Keyword && self.cursor.peek().text.starts_with("let")
     }
 
     fn assignment(&mut self) -> Parsed<Id<Expr>> {
@@ -309,6 +280,7 @@ impl Parser<'_> {
         Ok(self.add(Expr::Assign(target, value), start))
     }
 
+    /// A pair.
     fn exp05(&mut self) -> Parsed<Id<Expr>> {
         let start = self.cursor.peek().span;
         let left = self.effect()?;
@@ -328,6 +300,7 @@ impl Parser<'_> {
         Ok(self.add(Expr::Do(effect), start))
     }
 
+    /// `test => a | b`.
     fn exp06(&mut self) -> Parsed<Id<Expr>> {
         let start = self.cursor.peek().span;
         let test = self.exp07(0)?;
@@ -336,19 +309,17 @@ impl Parser<'_> {
         }
         let yes = self.nested(Self::exp06)?;
         self.cursor.expect("|", "a conditional is written `test => a | b`")?;
-        let [yes, no] =
-            [yes, deeper(|| if self.is_at_declaration() { self.exp01() } else { self.exp06() })?]
-                .map(|body| Arm { body, loops: false });
+        let no = deeper(|| if self.is_at_declaration() { self.exp01() } else { self.exp06() })?;
+        let [yes, no] = [yes, no].map(|body| Arm { body, loops: false });
         Ok(self.add(Expr::Conditional(vec![(test, yes)], Some(no)), start))
     }
 
     fn infix(&self, token: Token) -> Option<(usize, Grouping)> {
-        let built_in = INFIXES
-            .iter()
-            .zip(1..)
-            .find(|(infix, _)| infix.0 == token.text)
-            .map(|(infix, level)| (level, infix.1));
-        built_in.or_else(|| self.infixes.contains_key(token.text).then_some((0, Grouping::Left)))
+        let mut levels = INFIXES.into_iter().zip(1..);
+        match levels.find(|&((infix, _), _)| infix == token.text) {
+            Some(((_, grouping), level)) => Some((level, grouping)),
+            None => self.infixes.contains_key(token.text).then_some((0, Grouping::Left)),
+        }
     }
 
     fn call(&mut self, operator: Token, argument: Id<Expr>, start: Span) -> Id<Expr> {
@@ -359,23 +330,21 @@ impl Parser<'_> {
     /// An expression whose infixes are of level `loosest` or tighter.
     fn exp07(&mut self, loosest: usize) -> Parsed<Id<Expr>> {
         let first = self.cursor.peek();
-        let mut left = match self.cursor.eat("not") {
-            true => self
-                .nested(|parser| parser.exp07(EQUALITY))
-                .map(|operand| self.call(first, operand, first.span))?,
-            false => self.exp08()?,
+        let mut left = if self.cursor.eat("not") {
+            let operand = self.nested(|parser| parser.exp07(EQUALITY))?;
+            self.call(first, operand, first.span)
+        } else {
+            self.exp08()?
         };
-        while let Some((level, grouping)) =
-            self.infix(self.cursor.peek()).filter(|it| it.0 >= loosest)
+        while let Some((level, grouping)) = self.infix(self.cursor.peek())
+            && level >= loosest
         {
             let operator = self.cursor.take();
             let right = deeper(|| self.exp07(level + usize::from(grouping != Grouping::Right)))?;
             if grouping == Grouping::Neither && self.cursor.is(operator.text) {
-                return Err(Diagnostic::new(
-                    self.cursor.peek().span,
-                    format!("`{}` does not chain", operator.text),
-                    "join two comparisons with `&`",
-                ));
+                let message = format!("`{}` does not chain", operator.text);
+                let hint = "join two comparisons with `&`";
+                return Err(Diagnostic::new(self.cursor.peek().span, message, hint));
             }
             left = match operator.text {
                 "&" => self.add(Expr::And(left, right), first.span),
@@ -414,28 +383,26 @@ impl Parser<'_> {
 
     pub fn is_at_name(&self) -> bool {
         let next = self.cursor.peek();
-        next.text == "$" || (next.class == Class::Name && !self.infixes.contains_key(next.text))
+        next.text == "$" || (next.kind == Kind::Name && !self.infixes.contains_key(next.text))
     }
 
     fn starts_atom(&self) -> bool {
         let next = self.cursor.peek();
         self.is_at_name()
-            || matches!(next.class, Class::Number | Class::Quoted)
+            || matches!(next.kind, Kind::Number | Kind::Quoted)
             || ["(", "[", "fail", "failwith", "\\"].contains(&next.text)
     }
 
     /// A name, or `$` and an infix.
     pub fn identifier(&mut self) -> Parsed<Name> {
         let (escaped, name) = (self.cursor.eat("$"), self.cursor.take());
-        if name.class == Class::Name
+        if name.kind == Kind::Name
             || (escaped && (self.infix(name).is_some() || [",", "not"].contains(&name.text)))
         {
             return Ok(name.text.into());
         }
-        Err(name.unexpected(
-            "a name or an infix",
-            "`$` makes an infix into an ordinary name, as in `$+`",
-        ))
+        let hint = "`$` makes an infix into an ordinary name, as in `$+`";
+        Err(name.unexpected("a name or an infix", hint))
     }
 
     fn bracketed<T>(
@@ -449,22 +416,18 @@ impl Parser<'_> {
         self.cursor.close(if in_list { "]" } else { ")" }, open).map(|()| contents)
     }
 
+    /// An atom.
     fn exp11(&mut self) -> Parsed<Id<Expr>> {
         let first = self.cursor.peek();
-        let expr = match (first.class, first.text) {
+        let expr = match (first.kind, first.text) {
             _ if self.is_at_name() => Expr::Name(self.identifier()?),
-            (Class::Number, _) => {
-                Expr::Int(Arc::new(integer(self.cursor.take().text, first.span)?))
-            }
-            (Class::Quoted, text) if text.len() > 2 && text.starts_with("``") => {
+            (Kind::Number, _) => Expr::Int(Arc::new(integer(self.cursor.take().text, first.span)?)),
+            (Kind::Quoted, text) if text.len() > 2 && text.starts_with("``") => {
                 let words = self.cursor.take().text.trim_matches('`').split_whitespace();
-                Expr::List(
-                    words
-                        .map(|it| self.tree.exprs.add(Expr::Token(it.into()), first.span))
-                        .collect(),
-                )
+                let add = |word: &str| self.tree.exprs.add(Expr::Token(word.into()), first.span);
+                Expr::List(words.map(add).collect())
             }
-            (Class::Quoted, _) => Expr::Token(unquote(self.cursor.take().text).into()),
+            (Kind::Quoted, _) => Expr::Token(unquote(self.cursor.take().text).into()),
             (_, "fail") => Expr::FailWith(
                 self.tree.exprs.add(Expr::Token("fail".into()), self.cursor.take().span),
             ),
@@ -476,31 +439,17 @@ impl Parser<'_> {
                 self.bracketed(false, |_| Ok(Expr::Empty))?
             }
             (_, "(") => return self.bracketed(false, Self::exp01),
-            (_, "[") => self.bracketed(true, |parser| {
-                let mut elements = Vec::new();
-                while if elements.is_empty() {
-                    !parser.cursor.is("]")
-                } else {
-                    parser.cursor.eat(";")
-                } {
-                    elements.push(parser.exp01()?);
-                }
-                Ok(Expr::List(elements))
-            })?,
+            (_, "[") => Expr::List(self.bracketed(true, |parser| parser.elements(Self::exp01))?),
             (_, "\\" | "if" | "let" | "letrec" | "letref") => {
                 return Err(first.unexpected("an operand", "put this in brackets"));
             }
-            (Class::Name, name) => {
-                return Err(first.unexpected(
-                    "an expression",
-                    &format!("`{name}` is infix; as a value it is `${name}`"),
-                ));
+            (Kind::Name, name) => {
+                let hint = format!("`{name}` is infix; as a value it is `${name}`");
+                return Err(first.unexpected("an expression", &hint));
             }
             _ => {
-                return Err(first.unexpected(
-                    "an expression",
-                    "write a name, a number, a token in backquotes, or a list",
-                ));
+                let hint = "write a name, a number, a token in backquotes, or a list";
+                return Err(first.unexpected("an expression", hint));
             }
         };
         Ok(self.add(expr, first.span))

@@ -65,7 +65,8 @@ fn varstructs_references_and_loops() {
         ("let [a] = [1; 2];;", "Failure: destnil"),
         ("letref a, b = 1, 2;; a, b := b, a;; a - b;;", "1 : int"),
         (
-            "let fact n = letref i, p = n, 1 in if i = 0 then p loop i, p := i - 1, p * i;; fact 20;;",
+            "let fact n = letref i, p = n, 1 in if i = 0 then p loop i, p := i - 1, p * i;; \
+             fact 20;;",
             "2432902008176640000 : int",
         ),
         ("letref n = 0 in (if n < 5 loop n := n + 2); n;;", "6 : int"),
@@ -82,7 +83,9 @@ fn varstructs_references_and_loops() {
         ),
         ("mlcinfix `o`;; let (f o g) x = f (g x);; (hd o tl) [1; 2];;", "2 : int"),
         (
-            "absrectype * tree = . + * # * tree with leaf = abstree (inl ()) and grow x t = abstree (inr (x, t)) and top t = fst (outr (reptree t));; top (grow 4 leaf);;",
+            "absrectype * tree = . + * # * tree with leaf = abstree (inl ()) \
+             and grow x t = abstree (inr (x, t)) and top t = fst (outr (reptree t));; \
+             top (grow 4 leaf);;",
             "4 : int",
         ),
         ("get (put 3) whereabstype box = int with {put = absbox and get = repbox};;", "3 : int"),
@@ -136,7 +139,8 @@ fn ill_typed_programs_are_refused_with_both_types_and_the_place() {
 #[test]
 fn the_debugger_shows_values_with_their_types() {
     let mut debugger = open_as(
-        "letref calls = 0;;\nlet f (l : int list) k =\n  calls := calls + k;\n  hd l;;\nf [4; 5] 2;;",
+        "letref calls = 0;;\nlet f (l : int list) k =\n  calls := calls + k;\n  hd l;;\n\
+         f [4; 5] 2;;",
         Ml,
         "fam",
     );

@@ -73,9 +73,8 @@ impl Types {
     }
 
     pub(super) fn apply(&mut self, head: Head, arguments: &[TypeId]) -> TypeId {
-        let ground = arguments
-            .iter()
-            .all(|&it| matches!(self.node(it).1, Node::Applied { ground: true, .. }));
+        let is_ground = |&id| matches!(self.node(id), (_, Node::Applied { ground: true, .. }));
+        let ground = arguments.iter().all(is_ground);
         self.add(Node::Applied { head, arguments: arguments.into(), ground })
     }
 
@@ -93,11 +92,8 @@ impl Types {
 
     /// `None` for a variable.
     pub fn shape(&self, id: TypeId) -> Option<(Head, &[TypeId])> {
-        if let Node::Applied { head, arguments, .. } = self.node(id).1 {
-            Some((*head, arguments))
-        } else {
-            None
-        }
+        let (_, Node::Applied { head, arguments, .. }) = self.node(id) else { return None };
+        Some((*head, arguments))
     }
 
     /// The variables in a type, with their levels.
@@ -121,10 +117,9 @@ impl Types {
 
     /// Gives each variable deeper than `level` the level `to`.
     fn relevel(&mut self, variables: Vec<(TypeId, u32)>, level: u32, to: u32) {
-        variables
-            .into_iter()
-            .filter(|it| it.1 > level)
-            .for_each(|(id, _)| self.nodes[id.0 as usize] = Node::Variable { level: to });
+        for (id, _) in variables.into_iter().filter(|&(_, own)| own > level) {
+            self.nodes[id.0 as usize] = Node::Variable { level: to };
+        }
     }
 
     pub(super) fn generalise(&mut self, id: TypeId, level: u32) {
@@ -148,15 +143,10 @@ impl Types {
             (Some(&copy), _) => return copy,
             (_, Node::Variable { level: GENERIC }) => self.variable(level),
             (_, Node::Applied { head, arguments, ground: false }) => {
-                let fresh: Vec<TypeId> = arguments
-                    .iter()
-                    .map(|&it| deeper(|| self.instantiate(it, level, copies)))
-                    .collect();
-                if fresh.iter().zip(&arguments).all(|(&new, &old)| new == self.node(old).0) {
-                    id
-                } else {
-                    self.apply(head, &fresh)
-                }
+                let copy = |&argument| deeper(|| self.instantiate(argument, level, copies));
+                let fresh: Vec<TypeId> = arguments.iter().map(copy).collect();
+                let same = fresh.iter().zip(&arguments).all(|(&new, &old)| new == self.node(old).0);
+                if same { id } else { self.apply(head, &fresh) }
             }
             _ => return id,
         };
@@ -169,18 +159,15 @@ impl Types {
         while let Some((a, b)) = pending.pop() {
             let (a, b) = (self.node(a), self.node(b));
             // The newer variable is the one replaced, which keeps chains of replacements short.
-            let (a, b) = if matches!(b.1, Node::Variable { .. })
-                && (b.0.0 > a.0.0 || !matches!(a.1, Node::Variable { .. }))
-            {
-                (b, a)
-            } else {
-                (a, b)
+            let swap = match (a, b) {
+                ((a, Node::Variable { .. }), (b, Node::Variable { .. })) => b.0 > a.0,
+                (_, (_, node)) => matches!(node, Node::Variable { .. }),
             };
-            match (a, b) {
+            match if swap { (b, a) } else { (a, b) } {
                 ((a, _), (b, _)) if a == b => {}
                 ((variable, &Node::Variable { level }), (other, _)) => {
                     let inner = self.variables(other);
-                    if inner.iter().any(|it| it.0 == variable) {
+                    if inner.iter().any(|&(id, _)| id == variable) {
                         return Err(Clash::Circular);
                     }
                     self.relevel(inner, level, level);
@@ -221,9 +208,10 @@ impl Types {
         let Some((head, arguments)) = self.shape(id).filter(|_| !out.cut) else {
             let next = names.len() + 1;
             let number = *names.entry(self.node(id).0).or_insert(next);
-            return out
-                .push(&if number <= 6 { "*".repeat(number) } else { format!("*{number}") }, limit);
+            let name = if number <= 6 { "*".repeat(number) } else { format!("*{number}") };
+            return out.push(&name, limit);
         };
+        // The name and its precedence. Below 3 it is infix, and at 3 it follows its arguments.
         let (name, own) = match head {
             Head::Function => (" -> ", 0),
             Head::Sum => (" + ", 1),
@@ -238,23 +226,11 @@ impl Types {
         let bracketed = own < level || (own == 3 && arguments.len() > 1);
         out.push(if bracketed { "(" } else { "" }, limit);
         for (index, &argument) in arguments.iter().enumerate() {
-            out.push(
-                if index == 0 {
-                    ""
-                } else if own < 3 {
-                    name
-                } else {
-                    ", "
-                },
-                limit,
-            );
-            let level = if own < 3 {
-                own + 1 - index
-            } else if bracketed {
-                0
-            } else {
-                3
+            let (separator, level) = match own {
+                0..3 => (name, own + 1 - index),
+                _ => (", ", if bracketed { 0 } else { 3 }),
             };
+            out.push(if index == 0 { "" } else { separator }, limit);
             deeper(|| self.write(argument, level, names, out, limit));
         }
         out.push(if bracketed { ")" } else { "" }, limit);

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::Builtin;
+use super::builtins::{Builtin, Operator};
 use super::infer::{Checker, Meaning};
-use super::operator::Operator;
+
 use super::syntax::{Binding, TypeBinding, TypeExpr};
 use super::types::{Head, TypeId};
 use crate::lang::arena::Id;
@@ -23,11 +23,8 @@ impl Checker<'_> {
         match (&self.tree.types[written], parameters) {
             (TypeExpr::Variable(name), Some(parameters)) => {
                 parameters.get(name).copied().ok_or_else(|| {
-                    Diagnostic::new(
-                        span,
-                        format!("`{name}` is not a parameter of this type"),
-                        "list it before the type's name, as in `* t = * list`",
-                    )
+                    let hint = "list it before the type's name, as in `* t = * list`";
+                    Diagnostic::new(span, format!("`{name}` is not a parameter of this type"), hint)
                 })
             }
             (TypeExpr::Variable(name), None) => {
@@ -38,31 +35,21 @@ impl Checker<'_> {
                 }))
             }
             (TypeExpr::Applied(name, arguments), _) => {
-                let known =
-                    self.operators.names().filter(|name| name.starts_with(char::is_alphabetic));
-                let unknown = || {
-                    Diagnostic::new(
-                        span,
-                        format!("there is no type `{name}`"),
-                        suggest(name, known),
-                    )
+                let Some(operator) = self.operators.get(name).cloned() else {
+                    let known =
+                        self.operators.names().filter(|name| name.starts_with(char::is_alphabetic));
+                    let hint = suggest(name, known);
+                    return Err(Diagnostic::new(span, format!("there is no type `{name}`"), hint));
                 };
-                let operator = self.operators.get(name).ok_or_else(unknown)?.clone();
                 if operator.parameters.len() != arguments.len() {
-                    let message = format!(
-                        "the type `{name}` takes {}",
-                        counted(operator.parameters.len() as u64, "argument")
-                    );
-                    return Err(Diagnostic::new(
-                        span,
-                        message,
-                        "arguments come first, as in `int list`; a constrained parameter goes in brackets",
-                    ));
+                    let arity = counted(operator.parameters.len() as u64, "argument");
+                    let message = format!("the type `{name}` takes {arity}");
+                    let hint = "arguments come first, as in `int list`; a constrained parameter \
+                                goes in brackets";
+                    return Err(Diagnostic::new(span, message, hint));
                 }
-                let arguments = arguments
-                    .iter()
-                    .map(|&it| deeper(|| self.written(it, parameters)))
-                    .collect::<Parsed<Vec<_>>>()?;
+                let check = |&argument| deeper(|| self.written(argument, parameters));
+                let arguments = arguments.iter().map(check).collect::<Parsed<Vec<_>>>()?;
                 let mut settled = operator.parameters.into_iter().zip(arguments).collect();
                 let applied = self.types.instantiate(operator.body, self.level, &mut settled);
                 self.bounded(applied, span)
@@ -81,10 +68,9 @@ impl Checker<'_> {
             self.definition(binding, parameters)
         };
         let operators = bindings.iter().map(define).collect::<Parsed<Vec<_>>>()?;
-        bindings
-            .iter()
-            .zip(operators)
-            .for_each(|(binding, operator)| self.operators.bind(&binding.name, operator));
+        for (binding, operator) in bindings.iter().zip(operators) {
+            self.operators.bind(&binding.name, operator);
+        }
         Ok(())
     }
 
@@ -100,10 +86,9 @@ impl Checker<'_> {
         };
         let operators: Vec<Operator> = bindings.iter().map(declare).collect();
         let name_all = |this: &mut Self| {
-            bindings
-                .iter()
-                .zip(&operators)
-                .for_each(|(it, operator)| this.operators.bind(&it.name, operator.clone()))
+            for (binding, operator) in bindings.iter().zip(&operators) {
+                this.operators.bind(&binding.name, operator.clone());
+            }
         };
         if recursive {
             name_all(self);
@@ -115,10 +100,8 @@ impl Checker<'_> {
                 [("abs", [representation, operator.body]), ("rep", [operator.body, representation])]
             {
                 let name: Name = format!("{prefix}{}", binding.name).into();
-                self.values.bind(
-                    &name,
-                    (Meaning::Builtin(Builtin::Identity), self.types.apply(Head::Function, &parts)),
-                );
+                let type_id = self.types.apply(Head::Function, &parts);
+                self.values.bind(&name, (Meaning::Builtin(Builtin::Identity), type_id));
                 self.private.insert(name, binding.name.clone());
             }
         }

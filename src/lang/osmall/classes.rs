@@ -2,15 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Declaration, Word};
+use super::syntax::{Class, Declaration, Word};
 use crate::text::{Diagnostic, Parsed, clip, deeper, suggest};
-
-pub struct Class {
-    pub name: String,
-    /// Both are there for every class but `Base`.
-    pub parent: Option<usize>,
-    pub declaration: Option<usize>,
-}
 
 struct Tree<'a> {
     declarations: &'a [Declaration],
@@ -33,20 +26,18 @@ pub fn arrange(declarations: &[Declaration]) -> Parsed<Vec<Class>> {
     };
     for (index, Declaration { name, .. }) in declarations.iter().enumerate() {
         if &*name.text == "Base" || tree.by_name.insert(&name.text, index).is_some() {
-            return Err(Diagnostic::new(
-                name.span,
-                format!("`{}` is declared already", name.text),
-                "give this one another name",
-            ));
+            let message = format!("`{}` is declared already", name.text);
+            return Err(Diagnostic::new(name.span, message, "give this one another name"));
         }
     }
-    for declaration in declarations.iter().filter(|it| !it.ancestry.is_empty()) {
+    for declaration in declarations.iter().filter(|class| !class.ancestry.is_empty()) {
         tree.class(&declaration.name)?;
     }
     Ok(tree.classes)
 }
 
 impl Tree<'_> {
+    /// The index of the declaration that `word` names.
     fn find(&self, word: &Word, is_wrapper: bool) -> Parsed<usize> {
         let (wanted, other) = if is_wrapper { ("wrapper", "class") } else { ("class", "wrapper") };
         let fits = |declaration: &Declaration| declaration.ancestry.is_empty() == is_wrapper;
@@ -61,7 +52,11 @@ impl Tree<'_> {
                 ))
             }
             None => {
-                let known = self.declarations.iter().filter(|it| fits(it)).map(|it| &*it.name.text);
+                let known = self
+                    .declarations
+                    .iter()
+                    .filter(|other| fits(other))
+                    .map(|other| &*other.name.text);
                 let hint = suggest(&word.text, known.chain((!is_wrapper).then_some("Base")));
                 Err(Diagnostic::new(
                     word.span,
@@ -83,14 +78,12 @@ impl Tree<'_> {
         }
         let index = self.find(word, false)?;
         if let Some(placed) = self.placed.get(&index) {
-            let cycle = || {
-                Diagnostic::new(
-                    word.span,
-                    format!("`{}` inherits from itself", word.text),
-                    "every class must lead up to `Base`",
-                )
-            };
-            return placed.ok_or_else(cycle);
+            let message = format!("`{}` inherits from itself", word.text);
+            return placed.ok_or(Diagnostic::new(
+                word.span,
+                message,
+                "every class must lead up to `Base`",
+            ));
         }
         self.placed.insert(index, None);
         let ancestry = &self.declarations[index].ancestry;
@@ -100,11 +93,10 @@ impl Tree<'_> {
             let key = (wrapper, parent);
             parent = match self.wrapped.get(&key) {
                 Some(&class) => class,
-                None => self.add(
-                    format!("{}({})", word.text, clip(&self.classes[parent].name, 40)),
-                    parent,
-                    wrapper,
-                ),
+                None => {
+                    let name = format!("{}({})", word.text, clip(&self.classes[parent].name, 40));
+                    self.add(name, parent, wrapper)
+                }
             };
             self.wrapped.insert(key, parent);
         }

@@ -3,46 +3,25 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{
+use super::syntax::{
     Declaration, Definitions, Expr, Method, Module, Operator, Statement, Statements, Word,
 };
 use crate::lang::arena::Id;
 use crate::lang::integer;
 use crate::lang::lambda::Binary::{Add, Div, Eq, Ge, Gt, Le, Lt, Mul, Ne, Rem, Sub};
-use crate::lang::scanner::{Class, Cursor, Descent, Lexicon, Token};
+use crate::lang::scanner::{Cursor, Descent, Kind, Lexicon, Token};
 use crate::text::{Diagnostic, Parsed, Source};
 
+#[rustfmt::skip]
 const LEXICON: Lexicon = Lexicon {
     line_comments: &[],
     block_comment: ("{", "}"),
     signs: &[":=", "<>", "<=", ">=", "==", "!="],
     quote: None,
     keywords: &[
-        "class",
-        "wrapper",
-        "inheritsFrom",
-        "def",
-        "var",
-        "in",
-        "ni",
-        "meth",
-        "if",
-        "then",
-        "else",
-        "fi",
-        "while",
-        "do",
-        "od",
-        "output",
-        "new",
-        "self",
-        "super",
-        "true",
-        "false",
-        "and",
-        "or",
-        "not",
-        "mod",
+        "class", "wrapper", "inheritsFrom", "def", "var", "in", "ni", "meth", "if", "then", "else",
+        "fi", "while", "do", "od", "output", "new", "self", "super", "true", "false", "and", "or",
+        "not", "mod",
     ],
 };
 
@@ -64,8 +43,9 @@ const COMPARISON: usize = 2;
 struct Parser<'a> {
     cursor: Cursor<'a>,
     program: Module,
-    /// A bracket at the margin starts the main program. That is tried where the last method would swallow it.
-    spares_brackets: bool,
+    /// A bracket in column 0 starts the main program, and is not the last method's argument list.
+    /// This is tried after the usual reading fails.
+    margin_starts_main: bool,
 }
 
 impl<'a> Descent<'a> for Parser<'a> {
@@ -78,39 +58,34 @@ pub fn parse(source: &Source) -> Parsed<Module> {
     read(source, false).or_else(|error| read(source, true).map_err(|_| error))
 }
 
-fn read(source: &Source, spares_brackets: bool) -> Parsed<Module> {
-    let mut parser = Parser {
-        cursor: Cursor::new(source, &LEXICON)?,
-        program: Module::default(),
-        spares_brackets,
-    };
+fn read(source: &Source, margin_starts_main: bool) -> Parsed<Module> {
+    let cursor = Cursor::new(source, &LEXICON)?;
+    let mut parser = Parser { cursor, program: Module::default(), margin_starts_main };
     while parser.cursor.is("class") || parser.cursor.is("wrapper") {
         let declaration = parser.declaration()?;
         parser.program.declarations.push(declaration);
         parser.cursor.eat(";");
     }
     if parser.cursor.is_at_end() {
-        let hint = "statements follow the classes; after a class with no `ni`, leave out the last method's last `;`";
-        return Err(parser.cursor.peek().unexpected("the main program", hint));
+        let hint = "statements follow the classes; after a class with no `ni`, \
+                    leave out the last method's last `;`";
+        return Err(parser.cursor.unexpected("the main program", hint));
     }
     parser.program.main = parser.statements(None)?;
     if !parser.cursor.is_at_end() {
         let hint = "put `;` between statements, and all classes before the main program";
-        return Err(parser.cursor.peek().unexpected("the end of the program", hint));
+        return Err(parser.cursor.unexpected("the end of the program", hint));
     }
     Ok(parser.program)
 }
 
 fn distinct<'a>(words: impl IntoIterator<Item = &'a Word>, what: &str) -> Parsed<()> {
     let mut seen = HashSet::new();
-    let twice = |word: &Word| {
-        Diagnostic::new(
-            word.span,
-            format!("there is a {what} `{}` already", word.text),
-            "rename one of them",
-        )
+    let Some(twice) = words.into_iter().find(|word| !seen.insert(&word.text)) else {
+        return Ok(());
     };
-    words.into_iter().find(|word| !seen.insert(&word.text)).map_or(Ok(()), |word| Err(twice(word)))
+    let message = format!("there is a {what} `{}` already", twice.text);
+    Err(Diagnostic::new(twice.span, message, "rename one of them"))
 }
 
 impl<'a> Parser<'a> {
@@ -118,13 +93,8 @@ impl<'a> Parser<'a> {
         self.cursor.name(what, hint).map(|token| Word { text: token.text.into(), span: token.span })
     }
 
-    fn starts_line(&self, token: Token) -> bool {
-        self.cursor.source.line_span(self.cursor.source.line_of(token.span.start)).start
-            == token.span.start
-    }
-
-    fn is_spared(&self, token: Token) -> bool {
-        self.spares_brackets && token.text == "(" && self.starts_line(token)
+    fn starts_main(&self, token: Token) -> bool {
+        self.margin_starts_main && token.text == "(" && token.at_margin
     }
 
     /// Expects the word that ends some statements.
@@ -132,7 +102,7 @@ impl<'a> Parser<'a> {
         let next = self.cursor.peek();
         let starts = ["if", "while", "def", "output", "new", "self", "super", "true", "false", "("]
             .contains(&next.text);
-        if starts || matches!(next.class, Class::Name | Class::Number) {
+        if starts || matches!(next.kind, Kind::Name | Kind::Number) {
             let hint = format!(
                 "put `;` before this, or if the `{}` at {} ends here, `{closer}`",
                 opener.text,
@@ -148,30 +118,26 @@ impl<'a> Parser<'a> {
     }
 
     /// Refuses what other languages would have after the expression that starts at `first`.
-    fn refuse_habits(&self, first: Token) -> Parsed<()> {
+    fn refuse_foreign_syntax(&self, first: Token) -> Parsed<()> {
         let (next, source) = (self.cursor.peek(), self.cursor.source);
-        let is_alone = first.class == Class::Name
+        let is_alone = first.kind == Kind::Name
             && self.cursor.since(first.span) == first.span
             && source.line_of(first.span.start) == source.line_of(next.span.start);
         let written = &source.text[self.cursor.since(first.span).range()];
         let (message, hint) = match next.text {
-            ":=" => (
-                "only a variable can be assigned",
-                format!(
-                    "an object's own variable needs no receiver: write `{} := …`",
-                    written.rsplit('.').next().unwrap_or(written)
-                ),
-            ),
+            ":=" => {
+                let name = written.rsplit('.').next().unwrap_or(written);
+                let hint =
+                    format!("an object's own variable needs no receiver: write `{name} := …`");
+                ("only a variable can be assigned", hint)
+            }
+            "ni" | "fi" | "od" | "else" | "meth" | "" => return Ok(()),
             _ if is_alone
-                && first.text == "return"
-                && (next.class != Class::Sign || next.text == "(")
-                && !["ni", "fi", "od", "else", "meth", ""].contains(&next.text) =>
+                && written == "return"
+                && (next.kind != Kind::Sign || next.text == "(") =>
             {
-                (
-                    "there is no `return`",
-                    "a method gives the value of its last statement, so leave the word out"
-                        .to_owned(),
-                )
+                let hint = "a method gives the value of its last statement, so leave the word out";
+                ("there is no `return`", hint.to_owned())
             }
             "(" if is_alone && first.span.end == next.span.start => (
                 "there are no functions, only methods",
@@ -188,7 +154,7 @@ impl<'a> Parser<'a> {
         let (name, mut ancestry) = (self.word("a name", HINT)?, Vec::new());
         if is_class {
             self.cursor.expect("inheritsFrom", HINT)?;
-            while ancestry.is_empty() || self.cursor.peek().class == Class::Name {
+            while ancestry.is_empty() || self.cursor.peek().kind == Kind::Name {
                 ancestry.push(self.word("a class", HINT)?);
             }
         }
@@ -205,8 +171,8 @@ impl<'a> Parser<'a> {
         if !variables.is_empty() {
             self.end("ni", def)?;
         }
-        distinct(variables.iter().map(|it| &it.0), "variable")?;
-        distinct(methods.iter().map(|it| &it.name), "method")?;
+        distinct(variables.iter().map(|(name, _)| name), "variable")?;
+        distinct(methods.iter().map(|method| &method.name), "method")?;
         Ok(Declaration { name, ancestry, variables, methods })
     }
 
@@ -222,10 +188,8 @@ impl<'a> Parser<'a> {
     /// `(a, b)`, `()` or nothing.
     fn bracketed<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let (open, mut items) = (self.cursor.peek(), Vec::new());
-        if !self.is_spared(open) && self.cursor.eat("(") && !self.cursor.eat(")") {
-            while items.is_empty() || self.cursor.eat(",") {
-                items.push(self.nested(&item)?);
-            }
+        if !self.starts_main(open) && self.cursor.eat("(") && !self.cursor.eat(")") {
+            items = self.separated(",", |parser| parser.nested(&item))?;
             self.cursor.close(")", open)?;
         }
         Ok(items)
@@ -245,16 +209,15 @@ impl<'a> Parser<'a> {
         self.cursor.expect("in", HINT).map(|()| definitions)
     }
 
-    /// `method` is the `meth` of a class that no `ni` closes. If that is indented, then after a last
-    /// `;` the main program starts at the margin.
+    /// `method` is the `meth` of a class that no `ni` closes. If that is indented, then after a
+    /// last `;` the main program starts at the margin.
     fn statements(&mut self, method: Option<Token>) -> Parsed<Statements> {
         let mut statements = vec![self.statement()?];
         while self.cursor.eat(";") {
             let next = self.cursor.peek();
-            let outdented =
-                method.is_some_and(|method| !self.starts_line(method) && self.starts_line(next));
+            let outdented = method.is_some_and(|method| !method.at_margin && next.at_margin);
             if outdented
-                || (method.is_some() && self.is_spared(next))
+                || (method.is_some() && self.starts_main(next))
                 || ["", "ni", "fi", "od", "else", "meth", "class", "wrapper"].contains(&next.text)
             {
                 break;
@@ -274,14 +237,8 @@ impl<'a> Parser<'a> {
             let test = self.expression(0)?;
             self.cursor.expect("then", "write `if test then … else … fi`")?;
             let yes = self.block()?;
-            (
-                Statement::If(
-                    test,
-                    yes,
-                    if self.cursor.eat("else") { self.block()? } else { Vec::new() },
-                ),
-                Some("fi"),
-            )
+            let no = if self.cursor.eat("else") { self.block()? } else { Vec::new() };
+            (Statement::If(test, yes, no), Some("fi"))
         } else if self.cursor.eat("while") {
             let test = self.expression(0)?;
             self.cursor.expect("do", "write `while test do … od`")?;
@@ -296,7 +253,7 @@ impl<'a> Parser<'a> {
             (Statement::Assign(name, self.expression(0)?), None)
         } else {
             let expression = self.expression(0)?;
-            self.refuse_habits(first)?;
+            self.refuse_foreign_syntax(first)?;
             (Statement::Expr(expression), None)
         };
         closer.map(|closer| self.end(closer, first)).transpose()?;
@@ -316,12 +273,9 @@ impl<'a> Parser<'a> {
             if ["==", "!=", "%"].contains(&next.text) {
                 return Err(next.unexpected("an operator", "O'Small writes `=`, `<>` and `mod`"));
             }
-            let mut operators = LEVELS
-                .iter()
-                .enumerate()
-                .skip(level)
-                .flat_map(|(at, ops)| ops.iter().map(move |&op| (at, op)));
-            let Some((level, operator)) = operators.find(|(_, op)| op.sign() == next.text) else {
+            let find =
+                |at: usize| Some((at, *LEVELS[at].iter().find(|op| op.sign() == next.text)?));
+            let Some((level, operator)) = (level..LEVELS.len()).find_map(find) else {
                 return Ok(left);
             };
             self.cursor.take();
@@ -332,10 +286,10 @@ impl<'a> Parser<'a> {
 
     fn operand(&mut self) -> Parsed<Id<Expr>> {
         let first = self.cursor.take();
-        let atom = match (first.class, first.text) {
-            (Class::Number, digits) => Expr::Int(Arc::new(integer(digits, first.span)?)),
-            (Class::Name, name) => {
-                self.cursor.is("(").then(|| self.refuse_habits(first)).transpose()?;
+        let atom = match (first.kind, first.text) {
+            (Kind::Number, digits) => Expr::Int(Arc::new(integer(digits, first.span)?)),
+            (Kind::Name, name) => {
+                self.cursor.is("(").then(|| self.refuse_foreign_syntax(first)).transpose()?;
                 Expr::Variable(Word { text: name.into(), span: first.span })
             }
             (_, "true" | "false") => Expr::Bool(first.text == "true"),
@@ -346,20 +300,18 @@ impl<'a> Parser<'a> {
                 vec![self.nested(|parser| parser.expression(COMPARISON))?],
             ),
             (_, "new") => Expr::New(self.word("a class", "write `new Name`")?),
-            (_, "super") => self
-                .cursor
-                .expect(".", "`super` only receives messages: `super.m(x)`")
-                .and_then(|()| self.send(None))?,
+            (_, "super") => {
+                self.cursor.expect(".", "`super` only receives messages: `super.m(x)`")?;
+                self.send(None)?
+            }
             (_, "(") => {
                 let inner = self.nested(|parser| parser.expression(0))?;
                 self.cursor.close(")", first)?;
                 return self.sends(inner, first);
             }
             _ => {
-                return Err(first.unexpected(
-                    "an expression",
-                    "write a number, a variable, `self`, `new C` or a send `e.m(x)`",
-                ));
+                let hint = "write a number, a variable, `self`, `new C` or a send `e.m(x)`";
+                return Err(first.unexpected("an expression", hint));
             }
         };
         let atom = self.add(atom, first);
@@ -368,11 +320,8 @@ impl<'a> Parser<'a> {
 
     fn send(&mut self, receiver: Option<Id<Expr>>) -> Parsed<Expr> {
         let selector = self.word("a method's name", "a send is written `e.m(x, y)`")?;
-        Ok(Expr::Send {
-            receiver,
-            selector,
-            arguments: self.bracketed(|parser| parser.expression(0))?,
-        })
+        let arguments = self.bracketed(|parser| parser.expression(0))?;
+        Ok(Expr::Send { receiver, selector, arguments })
     }
 
     fn sends(&mut self, mut receiver: Id<Expr>, first: Token) -> Parsed<Id<Expr>> {
