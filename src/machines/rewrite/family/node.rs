@@ -1,35 +1,18 @@
-//! Terms in the heap, with de Bruijn indices, and substitution on them. A constant is a plain value.
+//! Terms in the heap, with de Bruijn indices, and substitution. A constant is a plain value.
 
 use std::collections::HashMap;
 
-use crate::lang::lambda::{Binary, Form, Term, Unary};
+pub use crate::lang::lambda::strategy::Shape;
+use crate::lang::lambda::{Binary, Form, Term};
 use crate::machines::lambda::outline::Outline;
 use crate::runtime::{CodeAddr, Heap, Kind, Trace, Value, Visit};
 use crate::text::deeper;
 
 pub type Nodes = Heap<Node>;
 
-/// Nodes that one substitution copies before it starts to remember them. Most copy far fewer, but
+/// Nodes that one substitution copies before it starts to memoise them. Most copy far fewer, but
 /// sharing can make a term exponentially larger than its nodes.
-const UNREMEMBERED: usize = 512;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
-    Var(u32),
-    Lam,
-    App,
-    Unary(Unary),
-    Binary(Binary),
-    If,
-    /// The chain of this many members, and the body.
-    Rec(u32),
-    /// The member with the lowest index, and the others.
-    Members,
-    Empty,
-    Update,
-    Send,
-    Select,
-}
+const COPIES_BEFORE_MEMO: usize = 512;
 
 #[derive(Clone, Copy)]
 pub struct Node {
@@ -50,16 +33,6 @@ pub struct Node {
 impl Trace for Node {
     fn trace(&mut self, visit: &mut impl Visit) {
         self.parts.iter_mut().for_each(visit);
-    }
-}
-
-impl Shape {
-    pub fn binds(self) -> u32 {
-        match self {
-            Shape::Lam => 1,
-            Shape::Rec(members) => members,
-            _ => 0,
-        }
     }
 }
 
@@ -87,30 +60,18 @@ impl Nodes {
             Shape::Binary(Binary::Pair) => all(|node| node.value),
             Shape::Rec(members) => self
                 .member(parts[0], parts[1], members)
-                .and_then(|it| self.node(it))
-                .is_some_and(|it| it.shape == Shape::Lam),
+                .and_then(|member| self.node(member))
+                .is_some_and(|member| member.shape == Shape::Lam),
             _ => false,
         };
         let inert = neutral || matches!(shape, Shape::Lam | Shape::Binary(Binary::Pair));
+        let parts_loose = nodes.iter().flatten().map(|node| node.loose).max().unwrap_or(0);
         let loose = match shape {
             Shape::Var(index) => index + 1,
-            _ => nodes
-                .iter()
-                .flatten()
-                .map(|node| node.loose)
-                .max()
-                .unwrap_or(0)
-                .saturating_sub(shape.binds()),
+            _ => parts_loose.saturating_sub(shape.binds()),
         };
-        let node = Node {
-            shape,
-            site,
-            parts,
-            loose,
-            neutral,
-            normal: inert && all(|node| node.normal),
-            value,
-        };
+        let normal = inert && all(|node| node.normal);
+        let node = Node { shape, site, parts, loose, neutral, normal, value };
         Value::reference(self.alloc(node))
     }
 
@@ -120,7 +81,7 @@ impl Nodes {
         for site in (0..built.len() as u32).rev().map(CodeAddr) {
             let term = outline.term(site);
             let mut parts: Vec<Value> =
-                term.parts().into_iter().map(|it| built[outline.address(it).index()]).collect();
+                term.parts().into_iter().map(|part| built[outline.address(part).index()]).collect();
             let shape = match *term {
                 Term::Var(_, index) => Shape::Var(index.0),
                 Term::Lam(..) => Shape::Lam,
@@ -131,10 +92,8 @@ impl Nodes {
                 Term::Rec(ref group, _) => {
                     let chain =
                         |others, &member| self.build(Shape::Members, site, &[member, others]);
-                    parts = vec![
-                        parts[..group.len()].iter().fold(Value::NIL, chain),
-                        parts[group.len()],
-                    ];
+                    let members = parts[..group.len()].iter().fold(Value::NIL, chain);
+                    parts = vec![members, parts[group.len()]];
                     Shape::Rec(group.len() as u32)
                 }
                 Term::Object(Form::Update { .. }, _) => Shape::Update,
@@ -173,7 +132,7 @@ impl Nodes {
 
     /// `body` with `arguments[i]` for index `i`, and its other free indices lowered.
     pub fn substitute(&mut self, body: Value, arguments: &[Value]) -> Value {
-        Substitution { heap: self, arguments, copied: 0, known: HashMap::new() }.walk(body, 0, 0)
+        Substitution { heap: self, arguments, copied: 0, memo: HashMap::new() }.walk(body, 0, 0)
     }
 }
 
@@ -181,7 +140,7 @@ struct Substitution<'a> {
     heap: &'a mut Nodes,
     arguments: &'a [Value],
     copied: usize,
-    known: HashMap<(Value, u32, u32), Value>,
+    memo: HashMap<(Value, u32, u32), Value>,
 }
 
 impl Substitution<'_> {
@@ -191,8 +150,8 @@ impl Substitution<'_> {
             return term;
         };
         self.copied += 1;
-        let remembers = self.copied > UNREMEMBERED;
-        if remembers && let Some(&known) = self.known.get(&(term, depth, shift)) {
+        let memoises = self.copied > COPIES_BEFORE_MEMO;
+        if memoises && let Some(&known) = self.memo.get(&(term, depth, shift)) {
             return known;
         }
         let count = self.arguments.len() as u32;
@@ -211,8 +170,8 @@ impl Substitution<'_> {
                 self.heap.build(shape, node.site, &parts)
             }
         };
-        if remembers {
-            self.known.insert((term, depth, shift), result);
+        if memoises {
+            self.memo.insert((term, depth, shift), result);
         }
         result
     }
