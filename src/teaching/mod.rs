@@ -1,5 +1,5 @@
-//! For those who teach and learn machines: testing one against another, setting exercises, and checking
-//! traces that were made by hand.
+//! For those who teach and learn machines: testing one against another, setting exercises, and
+//! checking traces that were made by hand.
 
 pub mod check;
 pub mod exercise;

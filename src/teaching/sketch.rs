@@ -1,4 +1,4 @@
-//! A generated program as nested pieces of text, so that it can be shrunk whatever its language is.
+//! A generated program as nested pieces of text, so that it can be shrunk in any language.
 
 #[derive(Clone, Debug)]
 pub enum Piece {
@@ -28,6 +28,18 @@ impl Sketch {
         Sketch { pieces, is_closed: false }
     }
 
+    pub fn lambda(name: &str, body: Sketch) -> Sketch {
+        Sketch::of(&format!("\\{name}. _"), [body])
+    }
+
+    pub fn apply(function: Sketch, argument: Sketch) -> Sketch {
+        Sketch::of("_ _", [function, argument])
+    }
+
+    pub fn closed(self) -> Sketch {
+        Sketch { is_closed: true, ..self }
+    }
+
     pub fn text(&self) -> String {
         let piece = |piece: &Piece| match piece {
             Piece::Text(text) => text.clone(),
@@ -38,24 +50,24 @@ impl Sketch {
     }
 
     fn parts(&self) -> impl Iterator<Item = (usize, &Sketch)> {
-        self.pieces
-            .iter()
-            .enumerate()
-            .filter_map(|(at, it)| if let Piece::Part(part) = it { Some((at, part)) } else { None })
+        self.pieces.iter().enumerate().filter_map(|(at, piece)| match piece {
+            Piece::Part(part) => Some((at, part)),
+            Piece::Text(_) => None,
+        })
     }
 
     pub fn size(&self) -> usize {
-        1 + self.parts().map(|it| it.1.size()).sum::<usize>()
+        1 + self.parts().map(|(_, part)| part.size()).sum::<usize>()
     }
 
     fn below(&self) -> Vec<&Sketch> {
         self.parts().flat_map(|(_, part)| [part].into_iter().chain(part.below())).collect()
     }
 
-    /// The sketches in which one node has become a node below it or one of `leaves`, the boldest first.
+    /// The sketches with one node replaced by a node below it or one of `leaves`, the root first.
     pub fn smaller(&self, leaves: &[Sketch]) -> Vec<Sketch> {
         let own = self.text();
-        let simpler = leaves.iter().take_while(|it| self.size() > 1 || it.text() != own);
+        let simpler = leaves.iter().take_while(|leaf| self.size() > 1 || leaf.text() != own);
         let mut found: Vec<Sketch> = simpler.chain(self.below()).cloned().collect();
         for (at, part) in self.parts() {
             found.extend(part.smaller(leaves).into_iter().map(|part| {

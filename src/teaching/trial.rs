@@ -38,17 +38,17 @@ pub fn program(text: &str) -> Program {
 }
 
 pub fn start(text: &str, choice: &Choice) -> Option<Box<dyn Run>> {
-    program(text).load(choice).ok().map(|it| it.0)
+    program(text).load(choice).ok().map(|(run, _)| run)
 }
 
-/// It gives nothing if the machine refuses the program.
-pub fn run(text: &str, choice: &Choice, most_steps: u64) -> Option<Trial> {
+/// `None` if the machine refuses the program.
+pub fn run(text: &str, choice: &Choice, max_steps: u64) -> Option<Trial> {
     let (mut run, mut fired, mut sites) = (start(text, choice)?, HashSet::new(), HashSet::new());
     while run.is_running()
-        && run.step() < most_steps.min(MAX_STEPS)
+        && run.step() < max_steps.min(MAX_STEPS)
         && run.integer_bytes() < MAX_DIGITS
     {
-        run.step_until(16.min(most_steps - run.step()), &InputLog::default(), &mut |step| {
+        run.step_until(16.min(max_steps - run.step()), &InputLog::default(), &mut |step| {
             fired.insert(step.fired.rule.slot);
             sites.insert(step.fired.site);
             false
@@ -56,11 +56,8 @@ pub fn run(text: &str, choice: &Choice, most_steps: u64) -> Option<Trial> {
     }
     let listing = run.listing();
     let name = |site: CodeAddr| {
-        if site.index() < listing.map().size() {
-            listing.name(site).into_owned()
-        } else {
-            String::new()
-        }
+        let exists = site.index() < listing.map().size();
+        if exists { listing.name(site).into_owned() } else { String::new() }
     };
     let ending = match run.next() {
         Next::Halted => Ending::Halted(run.answer(4096).unwrap_or_default().text),
@@ -69,13 +66,14 @@ pub fn run(text: &str, choice: &Choice, most_steps: u64) -> Option<Trial> {
         }
         _ => Ending::Limit,
     };
-    Some(Trial {
-        ending,
-        steps: run.step(),
-        betas: run.counters().betas,
-        fired,
-        handled: sites.into_iter().map(name).collect(),
-    })
+    let handled = sites.into_iter().map(name).collect();
+    Some(Trial { ending, steps: run.step(), betas: run.counters().betas, fired, handled })
+}
+
+impl Trial {
+    pub fn halted(&self) -> bool {
+        matches!(self.ending, Ending::Halted(_))
+    }
 }
 
 impl std::fmt::Display for Trial {

@@ -2,13 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::marking::{Difference, End, Reached, Semantics};
+use super::marking::{CAPTURED, Difference, End, Reached, Semantics};
 use super::report::Kind;
-use super::sheet::Reading;
+use super::trace_file::StateSyntax;
+use crate::lang::Numerals;
 use crate::lang::lambda::{self, Dialect, Module};
-use crate::lang::{Language, Numerals};
 use crate::machine::{Detail, InputLog, Next, Run};
-use crate::machines::{Choice, Program};
+use crate::machines::Choice;
 use crate::rules::syntax::lexer::comment_start;
 use crate::teaching::lambda::{Contraction, Exhausted, Id, Terms};
 use crate::text::{Diagnostic, Parsed, Source, Span};
@@ -17,6 +17,9 @@ const LARGEST_TERM: usize = 64 << 10;
 
 /// A wrong line is looked for among this many of the terms that any redexes lead to.
 const NEARBY: usize = 2_000;
+
+/// The steps up to which every order of redexes is tried, when the number is not given.
+const EXPLORED_STEPS: u64 = 12;
 
 pub struct Calculus<'a> {
     source: &'a Source,
@@ -57,64 +60,38 @@ fn flattened(text: &str) -> String {
     text.split('\n').map(line).collect::<Vec<_>>().join(" ")
 }
 
+fn parse(text: &str) -> Parsed<Module> {
+    lambda::parse(&Source::new("", text), Dialect::Lambda, Numerals::Integers)
+}
+
 impl<'a> Calculus<'a> {
-    pub fn new(
-        source: &'a Source,
-        choice: &'a Choice,
-        is_free: bool,
-        definitions: &[Span],
-    ) -> (Calculus<'a>, Vec<Diagnostic>) {
-        let mut calculus = Calculus {
-            source,
-            choice,
-            is_free,
-            prelude: String::new(),
-            terms: Terms::default(),
-            read: FxHashMap::default(),
-        };
-        let mut errors = Vec::new();
-        for &span in definitions {
-            let text = flattened(&source.text[span.range()]);
-            match lambda::parse(&Source::new("", &text), Dialect::Lambda, Numerals::Integers) {
-                Ok(_) => calculus.prelude += &(text + "\n"),
-                Err(error) => errors.push(Diagnostic { span, ..error }),
-            }
-        }
-        (calculus, errors)
+    pub fn new(source: &'a Source, choice: &'a Choice, is_free: bool) -> Calculus<'a> {
+        let (prelude, terms, read) = Default::default();
+        Calculus { source, choice, is_free, prelude, terms, read }
     }
 
     /// The place in the file of a place in the module that was made for `span`.
     fn place(&self, within: Span, span: Span) -> Span {
-        let at = |at: u32| {
-            self.source.text.floor_char_boundary(
-                (at.saturating_sub(self.prelude.len() as u32) + span.start).min(span.end) as usize,
-            )
+        let moved = |at: u32| {
+            let at = at.saturating_sub(self.prelude.len() as u32) + span.start;
+            self.source.text.floor_char_boundary(at.min(span.end) as usize)
         };
-        Span::new(at(within.start), at(within.end))
+        Span::new(moved(within.start), moved(within.end))
     }
 
     fn module(&self, span: Span) -> Parsed<Module> {
-        let text = self.prelude.clone() + &flattened(&self.source.text[span.range()]);
-        let module = lambda::parse(&Source::new("", &text), Dialect::Lambda, Numerals::Integers)
-            .map_err(|it| Diagnostic { span: self.place(it.span, span), ..it })?;
-        if module.roots.len() == 1 {
-            Ok(module)
-        } else {
-            Err(Diagnostic::new(
-                span,
-                "this is not one term",
-                "a definition is written `let NAME = TERM`",
-            ))
+        let module = parse(&(self.prelude.clone() + &flattened(&self.source.text[span.range()])))
+            .map_err(|error| Diagnostic { span: self.place(error.span, span), ..error })?;
+        if module.roots.len() != 1 {
+            let hint = "a definition is written `let NAME = TERM`";
+            return Err(Diagnostic::new(span, "this is not one term", hint));
         }
+        Ok(module)
     }
 
     fn start(&self, term: Id) -> Result<Box<dyn Run>, End> {
-        let program = Program::parse(
-            Source::new("", &self.terms.print(term)),
-            Language::Lc,
-            Numerals::Integers,
-        );
-        program.and_then(|it| it.load(self.choice)).map(|it| it.0).map_err(|_| End::Limit)
+        let program = self.terms.program(term).ok_or(End::Limit)?;
+        self.choice.start_subst(program).map_err(|_| End::Limit)
     }
 
     /// The strategy's next step.
@@ -125,45 +102,35 @@ impl<'a> Calculus<'a> {
             Next::Stuck(fault) => return Err(End::Stuck(fault.message.clone())),
         };
         run.advance_without_stops(1, &InputLog::default());
-        let reading = run
-            .read_back(Detail::Exact(LARGEST_TERM))
-            .filter(|it| it.complete)
-            .ok_or(End::Limit)?;
-        Ok(Reached {
-            state: self.terms.import(&reading.terms, reading.root, &mut Vec::new(), &|_| None)?,
-            steps: 1,
-            rule: Some(rule),
-        })
+        let next = run.read_back(Detail::Exact(LARGEST_TERM));
+        let next = next.filter(|next| next.complete).ok_or(End::Limit)?;
+        let state =
+            self.terms.import(&next.terms, next.root, &mut Vec::new(), &FxHashMap::default())?;
+        Ok(Reached { state, steps: 1, rule: Some(rule) })
     }
 
     /// What any one redex leads to, the strategy's first.
     fn reducts(&mut self, term: Id) -> Result<Vec<Reached<Id>>, End> {
         let own = self.start(term).and_then(|mut run| self.advance(&mut *run));
-        let named = |all: Vec<Id>, rule: &str| {
-            all.into_iter()
-                .map(|state| Reached { state, steps: 1, rule: Some(rule.to_owned()) })
-                .collect::<Vec<_>>()
-        };
-        let others = [
-            named(self.terms.steps(term, &Terms::beta, &mut Vec::new())?, "beta"),
-            named(self.terms.steps(term, &Terms::delta, &mut Vec::new())?, "delta"),
-        ]
-        .concat();
-        if others.is_empty() {
-            own.map(|it| vec![it])
-        } else {
-            Ok(own.into_iter().chain(others).collect())
+        let mut all = Vec::from_iter(own.clone());
+        for (rule, contraction) in
+            [("beta", &Terms::beta as &Contraction), ("delta", &Terms::delta)]
+        {
+            let reached = |state| Reached { state, steps: 1, rule: Some(rule.to_owned()) };
+            all.extend(self.terms.reducts(term, contraction)?.into_iter().map(reached));
         }
+        if all.is_empty() { own.map(|_| all) } else { Ok(all) }
     }
 
-    fn fits(&mut self, line: Line, term: Id) -> bool {
+    fn fits(&self, line: Line, term: Id) -> bool {
         self.terms.difference(line.term, term).is_none()
     }
 
     fn is_wild(&self, line: Line) -> bool {
-        self.terms.free_names(line.term).iter().any(|&it| self.terms.spelling(it) == "_")
+        self.terms.free_names(line.term).iter().any(|&name| self.terms.spelling(name) == "_")
     }
 
+    /// Follows the strategy to the first term that matches `line`.
     fn follow(&mut self, from: Id, line: Line, least: u64, most: u64) -> Result<Reached<Id>, End> {
         let (mut run, mut now) = (self.start(from)?, Reached { state: from, steps: 0, rule: None });
         while now.steps < least || !self.fits(line, now.state) {
@@ -175,7 +142,7 @@ impl<'a> Calculus<'a> {
         Ok(now)
     }
 
-    /// Every order of redexes, level by level.
+    /// Searches breadth first, through every order of redexes.
     fn explore(
         &mut self,
         from: Id,
@@ -183,14 +150,11 @@ impl<'a> Calculus<'a> {
         least: u64,
         most: u64,
     ) -> Result<Vec<Reached<Id>>, End> {
-        let (mut level, mut seen, mut count) =
-            (vec![Reached { state: from, steps: 0, rule: None }], FxHashSet::default(), 0);
+        let mut level = vec![Reached { state: from, steps: 0, rule: None }];
+        let (mut seen, mut count) = (FxHashSet::default(), 0);
         for steps in 0.. {
-            let found: Vec<_> = level
-                .iter()
-                .filter(|it| steps >= least && self.fits(line, it.state))
-                .map(|it| Reached { steps, ..it.clone() })
-                .collect();
+            let found = level.iter().filter(|term| steps >= least && self.fits(line, term.state));
+            let found: Vec<_> = found.map(|term| Reached { steps, ..term.clone() }).collect();
             if !found.is_empty() {
                 return Ok(found);
             }
@@ -200,14 +164,9 @@ impl<'a> Calculus<'a> {
             if steps < least {
                 seen.clear();
             }
-            let next: Vec<_> = level.iter().map(|it| self.reducts(it.state)).collect();
-            level = next
-                .iter()
-                .flatten()
-                .flatten()
-                .filter(|it| seen.insert(self.terms.nameless(it.state)))
-                .cloned()
-                .collect();
+            let next: Vec<_> = level.iter().map(|term| self.reducts(term.state)).collect();
+            level = next.iter().flatten().flatten().cloned().collect();
+            level.retain(|term| seen.insert(self.terms.nameless(term.state)));
             count += level.len();
             if level.is_empty() {
                 return Err(next.into_iter().find_map(Result::err).unwrap_or(End::Halted));
@@ -217,20 +176,19 @@ impl<'a> Calculus<'a> {
     }
 
     fn is_step(&mut self, term: Id, line: Line, contraction: &Contraction) -> bool {
-        self.terms
-            .steps(term, contraction, &mut Vec::new())
-            .is_ok_and(|all| all.into_iter().any(|it| self.fits(line, it)))
+        let reducts = self.terms.reducts(term, contraction).unwrap_or_default();
+        reducts.into_iter().any(|reduct| self.fits(line, reduct))
     }
 }
 
-impl Reading for Calculus<'_> {
+impl StateSyntax for Calculus<'_> {
     fn is_state(&mut self, span: Span) -> bool {
         Semantics::read(self, span).is_ok()
     }
 
     fn is_rule(&self, name: &str) -> bool {
         matches!(name, "β" | "δ" | "delta")
-            || self.choice.spec.rules().any(|it| it.name.eq_ignore_ascii_case(name))
+            || self.choice.spec.rules().any(|rule| rule.name.eq_ignore_ascii_case(name))
     }
 
     fn has_literal(&self, literal: &str) -> bool {
@@ -246,33 +204,42 @@ impl Semantics for Calculus<'_> {
     type State = Id;
     type Line = Line;
 
+    fn abbreviate(&mut self, spans: &[Span]) -> Vec<Diagnostic> {
+        let mut errors = Vec::new();
+        for &span in spans {
+            let text = flattened(&self.source.text[span.range()]);
+            match parse(&text) {
+                Ok(_) => self.prelude += &(text + "\n"),
+                Err(error) => errors.push(Diagnostic { span, ..error }),
+            }
+        }
+        errors
+    }
+
     fn read(&mut self, span: Span) -> Parsed<Line> {
         if let Some(known) = self.read.get(&(span.start, span.end)) {
             return known.clone();
         }
         self.terms.refuel(1);
-        let term = self.module(span).and_then(|it| {
-            self.terms
-                .import_module(&it, it.roots[0])
-                .map_err(|_| Diagnostic::new(span, "this term is too large", ""))
+        let line = self.module(span).and_then(|module| {
+            match self.terms.import_module(&module, module.roots[0]) {
+                Ok(term) => Ok(Line { term, span }),
+                Err(Exhausted) => Err(Diagnostic::new(span, "this term is too large", "")),
+            }
         });
-        self.read
-            .entry((span.start, span.end))
-            .or_insert(term.map(|term| Line { term, span }))
-            .clone()
+        self.read.insert((span.start, span.end), line.clone());
+        line
     }
 
     fn load(&mut self, program: Span) -> Parsed<Id> {
-        self.read(program).map(|it| it.term)
+        self.read(program).map(|line| line.term)
     }
 
     fn blank(&self, line: Line) -> Option<Span> {
         let text = &self.source.text[line.span.range()];
-        let at = text
-            .match_indices('?')
-            .map(|it| it.0)
-            .find(|&at| !text[..at].ends_with(char::is_alphanumeric))?
-            + line.span.start as usize;
+        let mut marks = text.match_indices('?').map(|(at, _)| at);
+        let at = marks.find(|&at| !text[..at].ends_with(char::is_alphanumeric))?;
+        let at = at + line.span.start as usize;
         Some(Span::new(at, at + 1))
     }
 
@@ -281,18 +248,16 @@ impl Semantics for Calculus<'_> {
     }
 
     fn difference(&mut self, line: Line, state: &Id) -> Option<Difference> {
-        let (path, _) = self.terms.difference(line.term, *state)?;
-        let module = self.module(line.span).ok();
-        let span = module.map_or(line.span, |module| {
-            let part = path.iter().try_fold(module.roots[0], |term, &slot| {
-                module.terms[term]
-                    .parts()
-                    .get(slot)
-                    .copied()
-                    .filter(|_| !matches!(module.terms[term], lambda::Term::Rec(..)))
-                    .ok_or(term)
-            });
-            self.place(module.terms.span(part.unwrap_or_else(|it| it)), line.span)
+        let path = self.terms.difference(line.term, *state)?;
+        let span = self.module(line.span).map_or(line.span, |Module { terms, roots, .. }| {
+            let mut term = roots[0];
+            for slot in path {
+                match terms[term].parts().get(slot) {
+                    Some(&part) if !matches!(terms[term], lambda::Term::Rec(..)) => term = part,
+                    _ => break,
+                }
+            }
+            self.place(terms.span(term), line.span)
         });
         Some(Difference { span, message: "this part is not what the step gives".to_owned() })
     }
@@ -301,15 +266,10 @@ impl Semantics for Calculus<'_> {
         if !self.is_free {
             return self.start(*state).and_then(|mut run| self.advance(&mut *run));
         }
-        // The deeper the first difference, the more of the line is right.
         let reducts = self.reducts(*state)?.into_iter().rev();
-        reducts
-            .max_by_key(|it| {
-                like.map(|line| {
-                    self.terms.difference(line.term, it.state).map_or(usize::MAX, |it| it.0.len())
-                })
-            })
-            .ok_or(End::Halted)
+        let agreement =
+            |next: &Reached<Id>| like.map(|line| self.terms.agreement(line.term, next.state));
+        reducts.max_by_key(agreement).ok_or(End::Halted)
     }
 
     fn search(
@@ -320,22 +280,30 @@ impl Semantics for Calculus<'_> {
         most: u64,
     ) -> Result<Vec<Reached<Id>>, End> {
         self.terms.refuel(if most > 1_000 { 1 } else { 10 });
-        let followed = self.follow(*from, line, least, most).map(|it| vec![it]);
+        let followed = self.follow(*from, line, least, most).map(|reached| vec![reached]);
         if !self.is_free || (followed.is_ok() && !self.is_wild(line)) {
             return followed;
         }
         self.terms.refuel(if most > 1_000 { 1 } else { 10 });
-        let nearby =
-            self.explore(*from, line, least, if least == most { most } else { most.min(12) });
+        let nearby = self.explore(
+            *from,
+            line,
+            least,
+            if least == most { most } else { most.min(EXPLORED_STEPS) },
+        );
         if nearby.is_ok() || most <= 1_000 || self.is_wild(line) {
             return nearby.or(followed);
         }
         self.terms.refuel(1);
         match self.terms.reaches(*from, line.term) {
             Ok(true) => {
-                Ok(vec![Reached { state: line.term, steps: 13, rule: Some("beta".to_owned()) }])
+                // The number of steps is not known.
+                let steps = EXPLORED_STEPS + 1;
+                Ok(vec![Reached { state: line.term, steps, rule: Some("beta".to_owned()) }])
             }
-            Ok(false) => Err(followed.err().filter(|it| *it != End::Limit).unwrap_or(End::Halted)),
+            Ok(false) => {
+                Err(followed.err().filter(|end| *end != End::Limit).unwrap_or(End::Halted))
+            }
             Err(Exhausted) => Err(End::Limit),
         }
     }
@@ -345,13 +313,10 @@ impl Semantics for Calculus<'_> {
     }
 
     fn applying(&mut self, state: &Id) -> Vec<String> {
-        let rule = self
-            .start(*state)
-            .ok()
-            .and_then(|it| it.next().firing())
-            .filter(|_| !self.is_free)
-            .map(|it| self.choice.spec.rule(it.rule));
-        rule.map(|it| format!("rule {}: {}", it.name, it.notation)).into_iter().collect()
+        let firing = self.start(*state).ok().and_then(|run| run.next().firing());
+        let rule =
+            firing.filter(|_| !self.is_free).map(|firing| self.choice.spec.rule(firing.rule));
+        Vec::from_iter(rule.map(|rule| format!("rule {}: {}", rule.name, rule.notation)))
     }
 
     fn is_named(&self, rule: &str, claim: &str) -> bool {
@@ -362,30 +327,17 @@ impl Semantics for Calculus<'_> {
     }
 
     fn why_not(&mut self, _: &Id, claim: &str) -> String {
-        if self.is_rule(claim) {
-            "it is not the rule of this redex".to_owned()
-        } else {
-            "there is no such rule".to_owned()
-        }
+        let exists = self.is_rule(claim);
+        if exists { "it is not the rule of this redex" } else { "there is no such rule" }.to_owned()
     }
 
     fn slip(&mut self, state: &Id, line: Line) -> Option<(Kind, String)> {
         self.terms.refuel(10);
         if self.is_step(*state, line, &Terms::beta) || self.is_step(*state, line, &Terms::delta) {
-            return Some((
-                Kind::Redex,
-                format!(
-                    "another redex was taken: {} goes {}",
-                    self.choice.name(),
-                    self.choice.strategy.summary
-                ),
-            ));
+            let (name, order) = (self.choice.name(), self.choice.strategy.summary);
+            return Some((Kind::Redex, format!("another redex was taken: {name} goes {order}")));
         }
-        self.is_step(*state, line, &Terms::careless_beta).then(|| {
-            (
-                Kind::Captured,
-                "a variable was captured: rename the bound one before substituting".to_owned(),
-            )
-        })
+        let captures = self.is_step(*state, line, &Terms::capturing_beta);
+        captures.then(|| (Kind::Captured, CAPTURED.to_owned()))
     }
 }

@@ -4,189 +4,196 @@ use std::collections::HashSet;
 
 use rustc_hash::FxHashMap;
 
-use super::elsa_syntax::{self, File, Form, Item, Relation, Sign};
+use super::elsa_syntax::{self, File, Form, Item, Keyword, Relation, Sign};
 use super::report::{Kind, Mistake, Report};
-use crate::teaching::lambda::{Exhausted, Id, Order, Terms, Worked};
-use crate::text::Source;
+use crate::lang::lambda::strategy::Order;
+use crate::teaching::lambda::{Exhausted, Id, Terms};
+use crate::text::{Parsed, Source, Span};
 
-/// A step that does not hold: why, and a term for which it would.
-struct Fault(Kind, String, Option<Id>);
+/// Why a step does not hold.
+struct Fault {
+    kind: Kind,
+    message: String,
+    /// A term for which it would.
+    right: Option<Id>,
+}
 
-struct Checker<'a> {
+struct BlockChecker<'a> {
     source: &'a Source,
     file: &'a File,
     terms: Terms,
     meanings: FxHashMap<u32, Id>,
     expanded: FxHashMap<Id, Id>,
-    /// Searches that have been given up. Each makes the next shorter, so that the file is soon done.
+    /// Searches that have been given up. Each one shortens the next.
     given_up: u64,
 }
 
-fn fault(message: &str, right: Option<Id>) -> Worked<Option<Fault>> {
-    Ok(Some(Fault(Kind::Step, message.to_owned(), right)))
+fn fault(kind: Kind, message: &str, right: Option<Id>) -> Fault {
+    Fault { kind, message: message.to_owned(), right }
 }
 
-impl Checker<'_> {
+const NO_REDEX: &str = "there is no β-redex to reduce";
+
+fn order_name(order: Order) -> &'static str {
+    if order == Order::NORMAL { "normal order" } else { "applicative order" }
+}
+
+impl BlockChecker<'_> {
     fn expand(&mut self, term: Id) -> Id {
         self.terms.expand(term, &self.meanings, &mut self.expanded)
     }
 
     /// The one of `all` that agrees with `to` the furthest down.
-    fn nearest(&mut self, all: &[Id], to: Id) -> Option<Id> {
-        all.iter()
-            .rev()
-            .copied()
-            .max_by_key(|&it| self.terms.difference(to, it).map_or(usize::MAX, |it| it.0.len()))
+    fn nearest(&self, all: &[Id], to: Id) -> Option<Id> {
+        all.iter().rev().copied().max_by_key(|&term| self.terms.agreement(to, term))
     }
 
-    fn any_alike(&mut self, all: &[Id], to: Id) -> bool {
-        all.iter().any(|&it| self.terms.is_alike(it, to))
+    fn has_alpha_equal(&mut self, all: &[Id], to: Id) -> bool {
+        all.iter().any(|&term| self.terms.alpha_equal(term, to))
     }
 
-    fn beta(&mut self, from: Id, to: Id) -> Worked<Option<Fault>> {
-        let (reducts, [whole, goal]) = (
-            self.terms.steps(from, &Terms::beta, &mut Vec::new())?,
-            [from, to].map(|it| self.expand(it)),
-        );
+    fn beta(&mut self, from: Id, to: Id) -> Result<Option<Fault>, Exhausted> {
+        let reducts = self.terms.reducts(from, &Terms::beta)?;
+        let [whole, goal] = [from, to].map(|term| self.expand(term));
         for &reduct in &reducts {
-            if self.terms.is_alike(reduct, to) && self.terms.has_names_of(to, reduct)? {
+            if self.terms.alpha_equal(reduct, to) && self.terms.has_names_of(to, reduct)? {
                 return Ok(None);
             }
         }
-        let (nearest, careless) = (
-            self.nearest(&reducts, to),
-            self.terms.steps(from, &Terms::careless_beta, &mut Vec::new())?,
-        );
-        let unfolded = self.terms.steps(whole, &Terms::beta, &mut Vec::new()).unwrap_or_default();
-        match () {
-            _ if self.any_alike(&reducts, to) => fault(
+        let capturing = self.terms.reducts(from, &Terms::capturing_beta)?;
+        let unfolded = self.terms.reducts(whole, &Terms::beta).unwrap_or_default();
+        self.terms.refuel(50);
+        let (kind, message) = if self.has_alpha_equal(&reducts, to) {
+            (
+                Kind::Step,
                 "this is a β step, but it also renames a variable, which takes a step `=a>`",
-                nearest,
-            ),
-            _ if self.any_alike(&careless, to) => Ok(Some(Fault(
-                Kind::Captured,
-                "a variable was captured: rename the bound one first".to_owned(),
-                nearest,
-            ))),
-            _ if self.any_alike(&unfolded, goal) => {
-                fault("this β step also needs a definition, which takes a step `=d>`", nearest)
-            }
-            _ if reducts.is_empty() => fault("there is no β-redex to reduce", None),
-            _ if self.terms.is_alike(from, to) => fault("nothing was reduced", nearest),
-            _ => {
-                self.terms.refuel(50);
-                match self.terms.reaches(from, to) {
-                    Ok(true) => Ok(Some(Fault(
-                        Kind::Skipped,
-                        "this takes more than one β step; write them all, or use `=*>`".to_owned(),
-                        nearest,
-                    ))),
-                    _ => fault("no one β step gives this", nearest),
-                }
-            }
-        }
+            )
+        } else if self.has_alpha_equal(&capturing, to) {
+            (Kind::Captured, "a variable was captured: rename the bound one first")
+        } else if self.has_alpha_equal(&unfolded, goal) {
+            (Kind::Step, "this β step also needs a definition, which takes a step `=d>`")
+        } else if reducts.is_empty() {
+            (Kind::Step, NO_REDEX)
+        } else if self.terms.alpha_equal(from, to) {
+            (Kind::Step, "nothing was reduced")
+        } else if self.terms.reaches(from, to) == Ok(true) {
+            (Kind::Skipped, "this takes more than one β step; write them all, or use `=*>`")
+        } else {
+            (Kind::Step, "no one β step gives this")
+        };
+        Ok(Some(fault(kind, message, self.nearest(&reducts, to))))
     }
 
-    fn relates(&mut self, relation: Relation, from: Id, to: Id) -> Worked<Option<Fault>> {
-        let [whole, goal] = [from, to].map(|it| self.expand(it));
-        let named =
-            |order| if order == Order::Normal { "normal order" } else { "applicative order" };
-        match relation {
-            Relation::Alpha if self.terms.is_alike(from, to) => Ok(None),
-            Relation::Alpha if self.terms.is_alike(whole, goal) => fault(
-                "these are the same only with a definition, which takes a step `=d>`",
-                Some(from),
-            ),
-            Relation::Alpha => {
-                fault("these differ in more than the names of bound variables", Some(from))
+    fn ordered_step(&mut self, order: Order, from: Id, to: Id) -> Result<Option<Fault>, Exhausted> {
+        let next = match self.terms.step(from, order)? {
+            Some(next) if self.terms.alpha_equal(next, to) => return Ok(None),
+            Some(next) => next,
+            None => return Ok(Some(fault(Kind::Step, NO_REDEX, None))),
+        };
+        let reducts = self.terms.reducts(from, &Terms::beta)?;
+        let order = order_name(order);
+        let (kind, message) = if self.has_alpha_equal(&reducts, to) {
+            (Kind::Redex, format!("another redex was taken than the next in {order}"))
+        } else {
+            (Kind::Step, format!("the next step in {order} does not give this"))
+        };
+        Ok(Some(Fault { kind, message, right: Some(next) }))
+    }
+
+    fn relates(
+        &mut self,
+        relation: Relation,
+        from: Id,
+        to: Id,
+    ) -> Result<Option<Fault>, Exhausted> {
+        let [whole, goal] = [from, to].map(|term| self.expand(term));
+        let (message, right) = match relation {
+            Relation::Alpha if self.terms.alpha_equal(from, to) => return Ok(None),
+            Relation::Alpha if self.terms.alpha_equal(whole, goal) => {
+                ("these are the same only with a definition, which takes a step `=d>`", Some(from))
             }
-            Relation::Definitions if whole == goal => Ok(None),
-            Relation::Definitions if self.terms.is_alike(whole, goal) => {
-                fault("this also renames a variable, which takes a step `=a>`", Some(whole))
+            Relation::Alpha => {
+                ("these differ in more than the names of bound variables", Some(from))
+            }
+            Relation::Definitions if whole == goal => return Ok(None),
+            Relation::Definitions if self.terms.alpha_equal(whole, goal) => {
+                ("this also renames a variable, which takes a step `=a>`", Some(whole))
             }
             Relation::Definitions => {
-                fault("these are not the same term once definitions are expanded", Some(whole))
+                ("these are not the same term once definitions are expanded", Some(whole))
             }
-            Relation::Beta => self.beta(from, to),
-            Relation::Eta => match self.terms.steps(whole, &Terms::eta, &mut Vec::new())? {
-                all if self.any_alike(&all, goal) => Ok(None),
-                all if all.is_empty() => fault(
-                    "there is no η-redex: a function `\\x -> f x` in whose f no x is free",
-                    None,
-                ),
-                all => fault("no one η step gives this", self.nearest(&all, goal)),
+            Relation::Beta => return self.beta(from, to),
+            Relation::Eta => match self.terms.reducts(whole, &Terms::eta)? {
+                all if self.has_alpha_equal(&all, goal) => return Ok(None),
+                all if all.is_empty() => {
+                    ("there is no η-redex: a function `\\x -> f x` in whose f no x is free", None)
+                }
+                all => ("no one η step gives this", self.nearest(&all, goal)),
             },
-            Relation::Step(order) => match self.terms.step(whole, order)? {
-                Some(next) if self.terms.is_alike(next, goal) => Ok(None),
-                Some(next) => match self.terms.steps(whole, &Terms::beta, &mut Vec::new())? {
-                    all if self.any_alike(&all, goal) => Ok(Some(Fault(
-                        Kind::Redex,
-                        format!("another redex was taken than the next in {}", named(order)),
-                        Some(next),
-                    ))),
-                    _ => fault(
-                        &format!("the next step in {} does not give this", named(order)),
-                        Some(next),
-                    ),
-                },
-                None => fault("there is no β-redex to reduce", None),
-            },
-            Relation::Steps(order) if self.terms.leads(whole, goal, order)? => Ok(None),
+            Relation::Step(order) => return self.ordered_step(order, whole, goal),
+            Relation::Steps(order) if self.terms.leads(whole, goal, order)? => return Ok(None),
             Relation::Steps(order) => {
-                fault(&format!("steps in {} never give this", named(order)), None)
+                (&*format!("steps in {} never give this", order_name(order)), None)
             }
-            Relation::AnySteps if self.terms.reaches(whole, goal)? => Ok(None),
-            Relation::AnySteps if self.terms.has_redex(goal) => fault("no β steps give this", None),
+            Relation::AnySteps if self.terms.reaches(whole, goal)? => return Ok(None),
+            Relation::AnySteps if self.terms.has_redex(goal) => ("no β steps give this", None),
             Relation::AnySteps | Relation::NormalForm => match self.terms.normal_form(whole)? {
-                normal if self.terms.is_alike(normal, goal) => Ok(None),
-                normal => fault("this is not the normal form", Some(normal)),
+                normal if self.terms.alpha_equal(normal, goal) => return Ok(None),
+                normal => ("this is not the normal form", Some(normal)),
             },
-        }
+        };
+        Ok(Some(fault(Kind::Step, message, right)))
     }
 
     fn step(&mut self, left: usize, sign: Sign, right: usize) -> Option<Mistake> {
-        let (from, to) = if sign.is_reversed { (right, left) } else { (left, right) };
-        let (placed, written) = (&self.file.placed, &self.source.text[sign.span.range()]);
+        let placed = &self.file.placed;
+        let [from, to] =
+            if sign.is_reversed { [right, left] } else { [left, right] }.map(|at| placed[at].term);
         self.terms.refuel(1 << (2 * self.given_up).min(12));
         let whole = self.expand(placed[right].term);
-        let unfinished = match sign.form {
-            Some(Form::Strong) if self.terms.has_redex(whole) => Some("normal form"),
-            Some(Form::Weak) if !self.terms.is_weak_normal(whole) => {
-                Some("weak normal form: it has a redex outside every λ")
+        let fault = match self.relates(sign.relation, from, to) {
+            Ok(Some(fault)) => fault,
+            Ok(None) => {
+                let form = match sign.form? {
+                    Form::Strong if self.terms.has_redex(whole) => "normal form",
+                    Form::Weak if !self.terms.is_weak_normal(whole) => {
+                        "weak normal form: it has a redex outside every λ"
+                    }
+                    Form::Head if !self.terms.is_head_normal(whole) => {
+                        "head normal form: it has a redex at its head"
+                    }
+                    _ => return None,
+                };
+                fault(Kind::Step, &format!("this is not in {form}"), None)
             }
-            Some(Form::Head) if !self.terms.is_head_normal(whole) => {
-                Some("head normal form: it has a redex at its head")
+            Err(Exhausted) => {
+                self.given_up += 1;
+                fault(
+                    Kind::Limit,
+                    "the search was given up; the term may have no normal form",
+                    None,
+                )
             }
-            _ => None,
         };
-        let Fault(kind, message, expected) =
-            match self.relates(sign.relation, placed[from].term, placed[to].term) {
-                Ok(None) => Fault(Kind::Step, format!("this is not in {}", unfinished?), None),
-                Ok(Some(fault)) => fault,
-                Err(Exhausted) => {
-                    self.given_up += 1;
-                    Fault(
-                        Kind::Limit,
-                        "the search was given up; the term may have no normal form".to_owned(),
-                        None,
-                    )
-                }
-            };
-        let own = if matches!(sign.relation, Relation::Alpha | Relation::Beta) {
-            placed[to].term
-        } else {
-            self.expand(placed[to].term)
-        };
-        let path =
-            expected.filter(|_| !sign.is_reversed).and_then(|it| self.terms.difference(own, it));
-        let span = path.map_or(placed[right].span, |it| self.file.part(right, &it.0));
-        let expected = expected.map(|it| self.print(it));
+        let is_literal = matches!(sign.relation, Relation::Alpha | Relation::Beta);
+        let own = if is_literal { to } else { self.expand(to) };
+        let path = fault
+            .right
+            .filter(|_| !sign.is_reversed)
+            .and_then(|term| self.terms.difference(own, term));
+        let span = self.file.part(right, &path.unwrap_or_default());
+        let written = &self.source.text[sign.span.range()];
+        let message = format!("`{written}` does not hold: {}", fault.message);
         Some(Mistake {
             line: self.source.line_of(sign.span.start),
             rule: Some(written.to_owned()),
-            expected,
-            ..Mistake::new(kind, self.source, span, format!("`{written}` does not hold: {message}"))
+            expected: fault.right.map(|term| self.print(term)),
+            ..self.mistake(fault.kind, span, message)
         })
+    }
+
+    fn mistake(&self, kind: Kind, span: Span, message: String) -> Mistake {
+        Mistake::new(kind, self.source, span, message)
     }
 
     /// A term as Elsa writes it.
@@ -197,98 +204,67 @@ impl Checker<'_> {
 
     /// The first mistake of a block. What follows a wrong step says little.
     fn block(&mut self, item: &Item) -> Option<Mistake> {
-        let lefts = [item.first].into_iter().chain(item.steps.iter().map(|it| it.1));
-        lefts
-            .zip(&item.steps)
-            .find_map(|(left, &(sign, right))| self.step(left, sign, right))
-            .or_else(|| {
-                let last = &self.file.placed[item.steps.last().map_or(item.first, |it| it.1)];
-                let whole = self.expand(last.term);
-                self.terms.refuel(10);
-                let next =
-                    self.terms.step(whole, Order::Normal).ok().flatten().map(|it| self.print(it));
-                let hint =
-                    "go on reducing, or write `conf` for a block that may stop early".to_owned();
-                let mistake = Mistake {
-                    expected: next,
-                    hint,
-                    ..Mistake::new(
-                        Kind::Incomplete,
-                        self.source,
-                        last.span,
-                        "this can be reduced further",
-                    )
-                };
-                (item.keyword == "eval" && self.terms.has_redex(whole)).then_some(mistake)
-            })
+        let mut last = item.first;
+        for &(sign, right) in &item.steps {
+            if let Some(mistake) = self.step(last, sign, right) {
+                return Some(mistake);
+            }
+            last = right;
+        }
+        let last = &self.file.placed[last];
+        let whole = self.expand(last.term);
+        if item.keyword != Keyword::Eval || !self.terms.has_redex(whole) {
+            return None;
+        }
+        self.terms.refuel(10);
+        let next = self.terms.step(whole, Order::NORMAL).ok().flatten();
+        Some(Mistake {
+            expected: next.map(|next| self.print(next)),
+            hint: "go on reducing, or write `conf` for a block that may stop early".into(),
+            ..self.mistake(Kind::Incomplete, last.span, "this can be reduced further".into())
+        })
+    }
+
+    fn define(&mut self, item: &Item, mistakes: &mut Vec<Mistake>) {
+        let text = &self.source.text[item.name.range()];
+        let name = self.terms.name(text);
+        let value = &self.file.placed[item.first];
+        let free = self.terms.free_names(value.term);
+        if let Some(&free) = free.iter().find(|free| !self.meanings.contains_key(free)) {
+            let free = self.terms.spelling(free);
+            let message = format!("`{free}` is not bound in the definition of `{text}`");
+            let hint = "a definition may use only those above it".to_owned();
+            mistakes.push(Mistake { hint, ..self.mistake(Kind::Unbound, value.span, message) });
+        }
+        if self.meanings.contains_key(&name) {
+            let message = format!("`{text}` is defined twice");
+            return mistakes.push(self.mistake(Kind::Duplicate, item.name, message));
+        }
+        let meaning = self.terms.expand(value.term, &self.meanings, &mut FxHashMap::default());
+        self.meanings.insert(name, meaning);
     }
 }
 
-pub fn check(source: Source) -> Report {
+pub fn check(source: &Source) -> Parsed<Report> {
     let mut terms = Terms::default();
-    let file = match elsa_syntax::parse(&source, &mut terms) {
-        Ok(file) => file,
-        Err(error) => {
-            return Report::new(
-                source.clone(),
-                vec![Mistake::syntax(&source, error)],
-                Vec::new(),
-                0,
-            );
-        }
-    };
-    let mut checker = Checker {
-        source: &source,
-        file: &file,
-        terms,
-        meanings: FxHashMap::default(),
-        expanded: FxHashMap::default(),
-        given_up: 0,
-    };
-    let (mut mistakes, mut notes, mut blocks) = (Vec::new(), Vec::new(), HashSet::new());
-    let (definitions, others): (Vec<&Item>, Vec<&Item>) =
-        file.items.iter().partition(|it| it.keyword == "let");
+    let file = &elsa_syntax::parse(source, &mut terms)?;
+    let (meanings, expanded) = Default::default();
+    let mut checker = BlockChecker { source, file, terms, meanings, expanded, given_up: 0 };
+    let (mut mistakes, mut notes, mut names) = (Vec::new(), Vec::new(), HashSet::new());
+    let (definitions, blocks): (Vec<&Item>, Vec<&Item>) =
+        file.items.iter().partition(|item| item.keyword == Keyword::Let);
     for item in definitions {
-        let (text, placed) = (&source.text[item.name.range()], &file.placed[item.first]);
-        let name = checker.terms.name(text);
-        if let Some(&free) = checker
-            .terms
-            .free_names(placed.term)
-            .iter()
-            .find(|it| !checker.meanings.contains_key(it))
-        {
-            let message = format!(
-                "`{}` is not bound in the definition of `{text}`",
-                checker.terms.spelling(free)
-            );
-            mistakes.push(Mistake {
-                hint: "a definition may use only those above it".to_owned(),
-                ..Mistake::new(Kind::Unbound, &source, placed.span, message)
-            });
-        }
-        let meaning =
-            checker.terms.expand(placed.term, &checker.meanings, &mut FxHashMap::default());
-        if checker.meanings.contains_key(&name) {
-            mistakes.push(Mistake::new(
-                Kind::Duplicate,
-                &source,
-                item.name,
-                format!("`{text}` is defined twice"),
-            ));
-        }
-        checker.meanings.entry(name).or_insert(meaning);
+        checker.define(item, &mut mistakes);
     }
-    for item in &others {
+    for item in &blocks {
         let name = &source.text[item.name.range()];
-        let twice = (!blocks.insert(name)).then(|| {
-            Mistake::new(
-                Kind::Duplicate,
-                &source,
-                item.name,
-                format!("there is a block `{name}` already"),
-            )
-        });
-        match twice.or_else(|| checker.block(item)) {
+        let mistake = if names.insert(name) {
+            checker.block(item)
+        } else {
+            let message = format!("there is a block `{name}` already");
+            Some(checker.mistake(Kind::Duplicate, item.name, message))
+        };
+        match mistake {
             Some(mistake) => mistakes.push(Mistake {
                 block: Some(name.to_owned()),
                 message: format!("in `{name}`, {}", mistake.message),
@@ -297,9 +273,9 @@ pub fn check(source: Source) -> Report {
             None => notes.push(format!("{name} is right")),
         }
     }
-    notes.extend(
-        others.is_empty().then(|| "there is no `eval` or `conf` block to check".to_owned()),
-    );
-    let lines = others.iter().map(|it| it.steps.len()).sum();
-    Report::new(source.clone(), mistakes, notes, lines)
+    if blocks.is_empty() {
+        notes.push("there is no `eval` or `conf` block to check".to_owned());
+    }
+    let lines = blocks.iter().map(|block| block.steps.len()).sum();
+    Ok(Report { notes, ..Report::new(source, mistakes, lines) })
 }

@@ -1,6 +1,9 @@
-//! The notation of Elsa, the λ-calculus checker: definitions, and blocks of steps with a sign for each.
+//! The notation of Elsa, the λ-calculus checker: definitions, and blocks of steps with signs.
+//!
+//! It is not read as `.lc`, because its names may hold `#` and its comments do not nest.
 
-use crate::teaching::lambda::{Id, Node, Order, Terms};
+use crate::lang::lambda::strategy::Order;
+use crate::teaching::lambda::{Id, Node, Terms};
 use crate::text::{Diagnostic, MAX_NESTING, Parsed, Source, Span, deeper, is_blank};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,8 +41,16 @@ pub struct Placed {
     parts: Vec<usize>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Keyword {
+    Let,
+    Eval,
+    Conf,
+}
+
+/// A definition or a block. Its terms are indices into `File::placed`.
 pub struct Item {
-    pub keyword: &'static str,
+    pub keyword: Keyword,
     pub name: Span,
     pub first: usize,
     pub steps: Vec<(Sign, usize)>,
@@ -53,14 +64,21 @@ pub struct File {
 impl File {
     /// The place of the part of a term at the end of `path`, or of the name that stands for it.
     pub fn part(&self, term: usize, path: &[usize]) -> Span {
-        let found = path
-            .iter()
-            .try_fold(term, |term, &slot| self.placed[term].parts.get(slot).copied().ok_or(term));
-        self.placed[found.unwrap_or_else(|it| it)].span
+        match path.first().and_then(|&slot| self.placed[term].parts.get(slot)) {
+            Some(&part) => deeper(|| self.part(part, &path[1..])),
+            None => self.placed[term].span,
+        }
     }
 }
 
-const KEYWORDS: [&str; 3] = ["let", "eval", "conf"];
+fn keyword(word: &str) -> Option<Keyword> {
+    match word {
+        "let" => Some(Keyword::Let),
+        "eval" => Some(Keyword::Eval),
+        "conf" => Some(Keyword::Conf),
+        _ => None,
+    }
+}
 
 struct Parser<'a> {
     text: &'a str,
@@ -109,7 +127,7 @@ impl<'a> Parser<'a> {
     }
 
     fn name(&mut self) -> Option<Span> {
-        let word = Some(self.word()).filter(|it| !it.is_empty() && !KEYWORDS.contains(it))?;
+        let word = Some(self.word()).filter(|word| !word.is_empty() && keyword(word).is_none())?;
         self.at += word.len();
         Some(Span::new(self.at - word.len(), self.at))
     }
@@ -121,11 +139,10 @@ impl<'a> Parser<'a> {
 
     fn function(&mut self, start: usize, depth: usize) -> Parsed<usize> {
         let names: Vec<&str> =
-            std::iter::from_fn(|| self.name().map(|it| &self.text[it.range()])).collect();
-        if !["->", "→", "."].iter().any(|it| self.take(it)) {
-            return Err(
-                self.expected("`->` after the parameters", "a function is written `\\x y -> x`")
-            );
+            std::iter::from_fn(|| self.name().map(|name| &self.text[name.range()])).collect();
+        if !["->", "→", "."].iter().any(|sign| self.take(sign)) {
+            let hint = "a function is written `\\x y -> x`";
+            return Err(self.expected("`->` after the parameters", hint));
         }
         self.scope.extend(&names);
         let body = self.term(depth + names.len())?;
@@ -151,12 +168,10 @@ impl<'a> Parser<'a> {
         }
         let Some(span) = self.name() else { return Ok(None) };
         let name = &self.text[span.range()];
-        let node = self
-            .scope
-            .iter()
-            .rev()
-            .position(|it| *it == name)
-            .map_or_else(|| Node::Free(self.terms.name(name)), |it| Node::Bound(it as u32));
+        let node = match self.scope.iter().rev().position(|&bound| bound == name) {
+            Some(index) => Node::Bound(index as u32),
+            None => Node::Free(self.terms.name(name)),
+        };
         let term = self.terms.add(node);
         Ok(Some(self.place(term, span, Vec::new())))
     }
@@ -168,87 +183,76 @@ impl<'a> Parser<'a> {
         let mut whole =
             deeper(|| self.operand(depth))?.ok_or_else(|| self.expected("a term", ""))?;
         while let Some(argument) = deeper(|| self.operand(depth))? {
-            let term =
-                self.terms.add(Node::Apply(self.placed[whole].term, self.placed[argument].term));
-            whole = self.place(
-                term,
-                self.placed[whole].span.to(self.placed[argument].span),
-                vec![whole, argument],
-            );
+            let (left, right) = (&self.placed[whole], &self.placed[argument]);
+            let term = self.terms.add(Node::Apply(left.term, right.term));
+            whole = self.place(term, left.span.to(right.span), vec![whole, argument]);
         }
         Ok(whole)
     }
 
     fn sign(&mut self) -> Parsed<Option<Sign>> {
         let rest = self.rest();
-        let Some(inner) = rest.strip_prefix(['=', '<']) else { return Ok(None) };
-        let is_reversed = rest.starts_with('<');
-        let length = inner.find(if is_reversed { '=' } else { '>' }).filter(|&it| it <= 4);
-        let (letters, form) =
-            length.map_or(("", ""), |it| inner[..it].split_once(':').unwrap_or((&inner[..it], "")));
-        let relation = match letters {
-            "a" if !is_reversed => Some(Relation::Alpha),
-            "d" if !is_reversed => Some(Relation::Definitions),
-            "~" if !is_reversed => Some(Relation::NormalForm),
-            "b" => Some(Relation::Beta),
-            "e" => Some(Relation::Eta),
-            "n" => Some(Relation::Step(Order::Normal)),
-            "p" => Some(Relation::Step(Order::Applicative)),
-            "n*" => Some(Relation::Steps(Order::Normal)),
-            "p*" => Some(Relation::Steps(Order::Applicative)),
-            "*" => Some(Relation::AnySteps),
-            _ => None,
-        };
-        let forms = [
-            ("", None),
-            ("s", Some(Form::Strong)),
-            ("w", Some(Form::Weak)),
-            ("h", Some(Form::Head)),
-        ];
-        let (Some(relation), Some((_, form)), Some(length)) =
-            (relation, forms.into_iter().find(|it| it.0 == form), length)
-        else {
-            return Err(self.expected(
-                "the sign of a step",
-                "the signs are =a> =d> =b> =e> =n> =p> =*> =n*> =p*> =~>, and <b= and the like",
-            ));
-        };
-        self.at += length + 2;
-        Ok(Some(Sign {
-            relation,
-            is_reversed,
-            form,
-            span: Span::new(self.at - length - 2, self.at),
-        }))
+        if !rest.starts_with(['=', '<']) {
+            return Ok(None);
+        }
+        let hint = "the signs are =a> =d> =b> =e> =n> =p> =*> =n*> =p*> =~>, and <b= and the like";
+        let sign = sign(rest, self.at).ok_or_else(|| self.expected("the sign of a step", hint))?;
+        self.at = sign.span.end as usize;
+        Ok(Some(sign))
     }
 
     fn item(&mut self) -> Parsed<Item> {
         let word = self.word();
-        let keyword = KEYWORDS
-            .into_iter()
-            .find(|it| *it == word)
+        let keyword = keyword(word)
             .ok_or_else(|| self.expected("`let`, `eval` or `conf`, or the sign of a step", ""))?;
-        self.at += keyword.len();
-        let (name, sign) = (
-            self.name().ok_or_else(|| self.expected("a name", ""))?,
-            if keyword == "let" { "=" } else { ":" },
-        );
+        self.at += word.len();
+        let name = self.name().ok_or_else(|| self.expected("a name", ""))?;
+        let sign = if keyword == Keyword::Let { "=" } else { ":" };
         if !self.take(sign) {
             return Err(self.expected(&format!("`{sign}`"), ""));
         }
-        let (first, mut steps) = (self.term(0)?, Vec::new());
-        while let Some(sign) = if keyword == "let" { None } else { self.sign()? } {
-            steps.push((sign, self.term(0)?));
+        let mut item = Item { keyword, name, first: self.term(0)?, steps: Vec::new() };
+        while keyword != Keyword::Let
+            && let Some(sign) = self.sign()?
+        {
+            item.steps.push((sign, self.term(0)?));
         }
-        Ok(Item { keyword, name, first, steps })
+        Ok(item)
     }
 }
 
+/// The sign that `rest`, which is at offset `at`, starts with.
+fn sign(rest: &str, at: usize) -> Option<Sign> {
+    let is_reversed = rest.starts_with('<');
+    let (inner, _) = rest[1..].split_once(if is_reversed { '=' } else { '>' })?;
+    let (letters, form) = inner.split_once(':').unwrap_or((inner, ""));
+    let relation = match letters {
+        "a" if !is_reversed => Relation::Alpha,
+        "d" if !is_reversed => Relation::Definitions,
+        "~" if !is_reversed => Relation::NormalForm,
+        "b" => Relation::Beta,
+        "e" => Relation::Eta,
+        "n" => Relation::Step(Order::NORMAL),
+        "p" => Relation::Step(Order::APPLICATIVE),
+        "n*" => Relation::Steps(Order::NORMAL),
+        "p*" => Relation::Steps(Order::APPLICATIVE),
+        "*" => Relation::AnySteps,
+        _ => return None,
+    };
+    let form = match form {
+        "" => None,
+        "s" => Some(Form::Strong),
+        "w" => Some(Form::Weak),
+        "h" => Some(Form::Head),
+        _ => return None,
+    };
+    Some(Sign { relation, is_reversed, form, span: Span::new(at, at + inner.len() + 2) })
+}
+
 pub fn parse(source: &Source, terms: &mut Terms) -> Parsed<File> {
-    let (mut parser, mut items) = (
-        Parser { text: &source.text, at: 0, terms, scope: Vec::new(), placed: Vec::new() },
-        Vec::new(),
-    );
+    let mut parser =
+        Parser { text: &source.text, at: 0, terms, scope: Vec::new(), placed: Vec::new() };
+    let mut items = Vec::new();
     while !parser.rest().is_empty() {
         items.push(parser.item()?);
     }

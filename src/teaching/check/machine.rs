@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::marking::{Difference, End, MAX_READINGS, Reached, Semantics};
+use super::marking::{CAPTURED, Difference, End, MAX_MATCHES, Reached, Semantics};
 use super::report::Kind;
-use super::sheet::Reading;
+use super::trace_file::StateSyntax;
 use crate::lang::{Language, Numerals};
 use crate::machine::{Cause, Next};
 use crate::machines::{Choice, Program, Route};
@@ -22,8 +22,8 @@ use crate::text::{Diagnostic, Parsed, Source, Span, clip, suggest};
 /// Steps that are searched before the states passed start to be thrown away.
 const KEPT_STEPS: u64 = 512;
 
-/// How far past its first reading a line with wildcards is looked for again.
-const OTHER_READINGS: u64 = 5_000;
+/// How far past its first match a line with wildcards is looked for again.
+const FURTHER_MATCH_STEPS: u64 = 5_000;
 
 pub struct RuleMachine<'a> {
     source: &'a Source,
@@ -45,82 +45,37 @@ fn end(next: Next) -> End {
 impl<'a> RuleMachine<'a> {
     pub fn new(source: &'a Source, choice: &'a Choice, model: &'a Arc<Model>) -> RuleMachine<'a> {
         let definition = &**model.definition();
-        RuleMachine {
-            source,
-            choice,
-            definition,
-            parser: definition.parser(Mode::Trace),
-            read: FxHashMap::default(),
-            bench: Workbench::new(model),
-        }
+        let (parser, bench) = (definition.parser(Mode::Trace), Workbench::new(model));
+        RuleMachine { source, choice, definition, parser, read: FxHashMap::default(), bench }
     }
 
     fn tokens(&self, span: Span) -> Parsed<Vec<lexer::Token<'a>>> {
         lexer::tokens(&self.source.text[span.range()], span.start as usize)
     }
 
-    /// Reads the abbreviations, each after those that it uses, and gives the mistakes in them.
-    pub fn abbreviate(&mut self, spans: &[Span]) -> Vec<Diagnostic> {
-        let (mut waiting, mut errors) = (Vec::new(), Vec::new());
-        for &span in spans {
-            match self.tokens(span).map(|all| {
-                (all.iter().position(|it| it.kind == lexer::Kind::Sign && !it.is(":")), all)
-            }) {
-                Ok((Some(1 | 2), all)) if all[0].kind == Word && all[1].kind != Word => {
-                    let start = all
-                        .iter()
-                        .position(|it| it.is("=") || it.is("≡") || it.is("≜"))
-                        .map_or(1, |it| it + 1);
-                    waiting.push((metavariable(&all[0].text), span, all[start..].to_vec()));
-                }
-                Ok(_) => errors.push(Diagnostic::new(
-                    span,
-                    "an abbreviation is one name, `=` and a value",
-                    "write it as `let ρ₁ = {x ↦ 2}`",
-                )),
-                Err(error) => errors.push(error),
-            }
+    /// The name of an abbreviation, and the tokens of its value.
+    fn abbreviation(&self, span: Span) -> Parsed<(String, Vec<lexer::Token<'a>>)> {
+        let tokens = self.tokens(span)?;
+        let sign =
+            tokens.iter().position(|token| token.kind == lexer::Kind::Sign && !token.is(":"));
+        if !matches!(sign, Some(1 | 2)) || tokens[0].kind != Word || tokens[1].kind == Word {
+            let message = "an abbreviation is one name, `=` and a value";
+            return Err(Diagnostic::new(span, message, "write it as `let ρ₁ = {x ↦ 2}`"));
         }
-        let mut unread: FxHashMap<String, usize> = FxHashMap::default();
-        waiting.iter().for_each(|it| *unread.entry(it.0.clone()).or_default() += 1);
-        for _ in 0..waiting.len().min(64) {
-            waiting.retain(|(name, span, tokens)| {
-                if tokens
-                    .iter()
-                    .any(|it| it.kind == Word && unread.contains_key(&metavariable(&it.text)))
-                {
-                    return true;
-                }
-                unread.remove(name);
-                match self.parser.parse(tokens, Goal::Term(None), Span { start: span.end, ..*span })
-                {
-                    Ok(meaning)
-                        if self
-                            .parser
-                            .abbreviations
-                            .insert(name.clone(), meaning)
-                            .is_some_and(|old| !self.parser.tree.is_same(old, meaning)) =>
-                    {
-                        errors.push(Diagnostic::new(
-                            *span,
-                            format!("`{name}` has been given another meaning already"),
-                            "give this one a name of its own",
-                        ));
-                    }
-                    Ok(_) => {}
-                    Err(error) => errors.push(error),
-                }
-                false
-            });
+        let equals =
+            tokens.iter().position(|token| token.is("=") || token.is("≡") || token.is("≜"));
+        Ok((metavariable(&tokens[0].text), tokens[equals.unwrap_or(0) + 1..].to_vec()))
+    }
+
+    fn define(&mut self, name: &str, tokens: &[lexer::Token<'a>], span: Span) -> Parsed<()> {
+        let meaning =
+            self.parser.parse(tokens, Goal::Term(None), Span { start: span.end, ..span })?;
+        let old = self.parser.abbreviations.insert(name.to_owned(), meaning);
+        if old.is_some_and(|old| !self.parser.tree.is_same(old, meaning)) {
+            let message = format!("`{name}` has been given another meaning already");
+            return Err(Diagnostic::new(span, message, "give this one a name of its own"));
         }
-        errors.extend(waiting.iter().map(|(name, span, _)| {
-            Diagnostic::new(
-                *span,
-                format!("`{name}` is defined by way of itself"),
-                "an abbreviation is written out where it is used, so it cannot be recursive",
-            )
-        }));
-        errors
+        Ok(())
     }
 
     fn rule(&self, slot: usize) -> String {
@@ -128,10 +83,10 @@ impl<'a> RuleMachine<'a> {
     }
 
     fn is_wild(&self, line: NodeId) -> bool {
-        self.parser.tree.walk(line).any(|it| self.parser.tree[it].node == Node::Any)
+        self.parser.tree.walk(line).any(|id| self.parser.tree[id].node == Node::Any)
     }
 
-    /// How many steps from `from` the line first fits. The states passed are collected.
+    /// How many steps from `from` the line first fits. The states on the way are not kept.
     fn distance(&mut self, from: &State, line: NodeId, most: u64) -> Result<u64, End> {
         let (mut bench, mut now) = (self.bench.clone(), from.clone());
         for steps in 1..=most {
@@ -147,19 +102,19 @@ impl<'a> RuleMachine<'a> {
     }
 }
 
-impl Reading for RuleMachine<'_> {
+impl StateSyntax for RuleMachine<'_> {
     fn is_state(&mut self, span: Span) -> bool {
         Semantics::read(self, span).is_ok()
     }
 
     fn is_rule(&self, name: &str) -> bool {
-        self.definition.rules.iter().any(|it| self.is_named(&it.name, name))
+        self.definition.rules.iter().any(|rule| self.is_named(&rule.name, name))
     }
 
     fn has_literal(&self, literal: &str) -> bool {
         let grammar = &self.definition.grammar;
-        grammar.terminal(literal).is_some_and(|it| {
-            grammar.form_ids().any(|form| grammar.literals(form).any(|own| own == it))
+        grammar.terminal(literal).is_some_and(|terminal| {
+            grammar.form_ids().any(|form| grammar.literals(form).any(|own| own == terminal))
         })
     }
 
@@ -171,6 +126,38 @@ impl Reading for RuleMachine<'_> {
 impl Semantics for RuleMachine<'_> {
     type State = State;
     type Line = NodeId;
+
+    /// Each abbreviation is read after those that it uses.
+    fn abbreviate(&mut self, spans: &[Span]) -> Vec<Diagnostic> {
+        let (mut waiting, mut errors) = (Vec::new(), Vec::new());
+        for &span in spans {
+            match self.abbreviation(span) {
+                Ok((name, tokens)) => waiting.push((name, tokens, span)),
+                Err(error) => errors.push(error),
+            }
+        }
+        let mut unread: FxHashSet<String> = waiting.iter().map(|(name, ..)| name.clone()).collect();
+        for _ in 0..waiting.len().min(64) {
+            waiting.retain(|(name, tokens, span)| {
+                let mut words = tokens.iter().filter(|token| token.kind == Word);
+                let waits = words.any(|word| unread.contains(&metavariable(&word.text)));
+                if !waits {
+                    unread.remove(name);
+                    errors.extend(self.define(name, tokens, *span).err());
+                }
+                waits
+            });
+        }
+        for (name, _, span) in waiting {
+            let hint = "an abbreviation is written out where it is used, so it cannot be recursive";
+            errors.push(Diagnostic::new(
+                span,
+                format!("`{name}` is defined by way of itself"),
+                hint,
+            ));
+        }
+        errors
+    }
 
     fn read(&mut self, span: Span) -> Parsed<NodeId> {
         if let Some(known) = self.read.get(&(span.start, span.end)) {
@@ -188,35 +175,25 @@ impl Semantics for RuleMachine<'_> {
     fn load(&mut self, span: Span) -> Parsed<State> {
         // The program may use abbreviations too, and may be in `.lc`.
         let tokens = self.tokens(span)?;
-        if let Ok(root) =
-            self.parser.parse(&tokens, Goal::Term(Some(self.definition.programs)), span)
-        {
-            return self
-                .bench
-                .load(&self.parser.tree, root)
-                .map_err(|why| Diagnostic::new(span, why, ""));
+        let refused = |why| Diagnostic::new(span, why, "");
+        let goal = Goal::Term(Some(self.definition.programs));
+        if let Ok(root) = self.parser.parse(&tokens, goal, span) {
+            return self.bench.load(&self.parser.tree, root).map_err(refused);
         }
-        let program = Program::new(
-            Source::new("", &self.source.text[span.range()]),
-            Language::Lc,
-            Numerals::Integers,
-            Route::GrammarOrLambda,
-        );
+        let source = Source::new("", &self.source.text[span.range()]);
+        let program =
+            Program::new(source, Language::Lc, Numerals::Integers, Route::GrammarOrLambda);
         let moved = |error: Diagnostic| Diagnostic {
             span: Span { start: error.span.start + span.start, end: error.span.end + span.start },
             ..error
         };
         let (text, _) = program.read_by(self.choice, self.definition).map_err(moved)?;
-        self.bench.load(&text.tree, text.root).map_err(|why| Diagnostic::new(span, why, ""))
+        self.bench.load(&text.tree, text.root).map_err(refused)
     }
 
     fn blank(&self, line: NodeId) -> Option<Span> {
-        self.parser
-            .tree
-            .walk(line)
-            .map(|it| &self.parser.tree[it])
-            .find(|it| it.node == Node::Blank)
-            .map(|it| it.span)
+        let tree = &self.parser.tree;
+        tree.walk(line).find(|&id| tree[id].node == Node::Blank).map(|id| tree[id].span)
     }
 
     fn as_written(&mut self, line: NodeId, model: Option<&State>) -> Option<State> {
@@ -224,9 +201,8 @@ impl Semantics for RuleMachine<'_> {
     }
 
     fn difference(&mut self, line: NodeId, state: &State) -> Option<Difference> {
-        self.bench
-            .difference(&self.parser.tree, line, state)
-            .map(|(span, message)| Difference { span, message })
+        let (span, message) = self.bench.difference(&self.parser.tree, line, state)?;
+        Some(Difference { span, message })
     }
 
     fn step(&mut self, state: &State, _: Option<NodeId>) -> Result<Reached<State>, End> {
@@ -238,31 +214,28 @@ impl Semantics for RuleMachine<'_> {
         &mut self,
         from: &State,
         line: NodeId,
-        least: u64,
+        mut least: u64,
         most: u64,
     ) -> Result<Vec<Reached<State>>, End> {
-        let (mut now, mut slot, mut found, mut last, mut least) =
-            (from.clone(), None, Vec::new(), most, least);
+        let (mut slot, mut now) = (None, from.clone());
+        let (mut found, mut last) = (Vec::new(), most);
         for steps in 0.. {
             if steps >= least && self.bench.fits(&self.parser.tree, line, &now) {
                 if found.is_empty() {
-                    last =
-                        if self.is_wild(line) { most.min(steps + OTHER_READINGS) } else { steps };
+                    let further = if self.is_wild(line) { FURTHER_MATCH_STEPS } else { 0 };
+                    last = most.min(steps + further);
                 }
-                found.push(Reached {
-                    state: now.clone(),
-                    steps,
-                    rule: slot.map(|it| self.rule(it)),
-                });
+                let rule = slot.map(|slot| self.rule(slot));
+                found.push(Reached { state: now.clone(), steps, rule });
             }
-            if steps >= last || found.len() == MAX_READINGS {
+            if steps >= last || found.len() == MAX_MATCHES {
                 break;
             }
             if steps == KEPT_STEPS && found.is_empty() && least <= steps {
                 least = steps + self.distance(&now, line, most - steps)?;
             }
             match self.bench.step(&now) {
-                Ok(next) => (slot, now) = (Some(next.0), next.1),
+                Ok((fired, next)) => (slot, now) = (Some(fired), next),
                 Err(next) if found.is_empty() => return Err(end(next)),
                 Err(_) => break,
             }
@@ -276,45 +249,38 @@ impl Semantics for RuleMachine<'_> {
 
     fn applying(&mut self, state: &State) -> Vec<String> {
         let Ok((slot, _)) = self.bench.step(state) else { return Vec::new() };
-        let values: Vec<String> = self
-            .bench
-            .bindings(state, slot)
-            .iter()
-            .map(|it| format!("{} = {}", it.name, clip(&it.text, 60)))
-            .collect();
+        let bindings = self.bench.bindings(state, slot).into_iter();
+        let values = bindings.map(|value| format!("{} = {}", value.name, clip(&value.text, 60)));
+        let values = values.collect::<Vec<_>>().join(",  ");
         let rule = &self.choice.spec.rules[slot];
-        [format!("rule {}: {}", rule.name, rule.notation)]
-            .into_iter()
-            .chain((!values.is_empty()).then(|| format!("with {}", values.join(",  "))))
-            .collect()
+        let mut notes = vec![format!("rule {}: {}", rule.name, rule.notation)];
+        notes.extend((!values.is_empty()).then(|| format!("with {values}")));
+        notes
     }
 
     fn is_named(&self, rule: &str, claim: &str) -> bool {
-        let is_exact = self.definition.rules.iter().any(|it| it.name == claim);
+        let is_exact = self.definition.rules.iter().any(|own| own.name == claim);
         let is_beta = || {
             matches!(claim, "β" | "beta")
-                && self.definition.rules.iter().any(|it| it.name == rule && it.is_beta)
+                && self.definition.rules.iter().any(|own| own.name == rule && own.is_beta)
         };
         rule == claim
             || (!is_exact && (rule.eq_ignore_ascii_case(&claim.replace(' ', "-")) || is_beta()))
     }
 
     fn why_not(&mut self, state: &State, claim: &str) -> String {
-        match self.definition.rules.iter().find(|it| self.is_named(&it.name, claim)) {
+        match self.definition.rules.iter().find(|rule| self.is_named(&rule.name, claim)) {
             Some(rule) => self.bench.why(state, &rule.name),
             None => format!(
                 "there is no such rule; {}",
-                suggest(claim, self.definition.rules.iter().map(|it| &*it.name))
+                suggest(claim, self.definition.rules.iter().map(|rule| &*rule.name))
             ),
         }
     }
 
     fn slip(&mut self, state: &State, line: NodeId) -> Option<(Kind, String)> {
         Some(match self.bench.slip(&self.parser.tree, line, state)? {
-            Slip::Captured => (
-                Kind::Captured,
-                "a variable was captured: rename the bound one before substituting".to_owned(),
-            ),
+            Slip::Captured => (Kind::Captured, CAPTURED.to_owned()),
             Slip::Redex(redex) => {
                 (Kind::Redex, format!("another redex was taken: {redex} is not the next one"))
             }

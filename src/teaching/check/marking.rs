@@ -1,20 +1,25 @@
 //! Marking the lines of a trace, on any machine.
 //!
-//! A line is right if it follows from the line before as it was written, or from the true state there. So one
-//! slip is one mistake.
+//! A line is right if it follows from the line before as it was written, or from the true state
+//! there. So one slip is one mistake.
 
-use super::report::{Kind, Mistake};
-use super::sheet::{Entry, Reading, Steps};
-use crate::text::{Parsed, Source, Span, counted};
+use std::collections::HashSet;
+
+use super::report::{Kind, Mistake, Opening, Report};
+use super::trace_file::{Claim, Entry, StateSyntax, Steps};
+use crate::text::{Diagnostic, Parsed, Source, Span, counted};
+
+pub const CAPTURED: &str = "a variable was captured: rename the bound one before substituting";
+const BLANK: &str = "this has not been filled in";
 
 /// How far ahead a wrong line is looked for, to say that steps were skipped.
 const LOOK_AHEAD: u64 = 300;
 
 /// The states that a line with wildcards may stand for.
-pub const MAX_READINGS: usize = 256;
+pub const MAX_MATCHES: usize = 256;
 
 /// Searches that ran to the limit, after which a file's other searches are cut short.
-const PATIENCE: usize = 3;
+const MAX_FAILED_SEARCHES: usize = 3;
 
 /// Why a run goes no further.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,11 +42,13 @@ pub struct Difference {
     pub message: String,
 }
 
-/// A machine, as marking sees it. `Line` is a state as it was written, which may have wildcards.
-pub trait Semantics: Reading {
+/// A machine, as marking sees it. `Line` is a state as written, which may have wildcards.
+pub trait Semantics: StateSyntax {
     type State: Clone;
     type Line: Copy;
 
+    /// Reads the abbreviations, and gives the errors in them.
+    fn abbreviate(&mut self, spans: &[Span]) -> Vec<Diagnostic>;
     fn read(&mut self, span: Span) -> Parsed<Self::Line>;
     fn load(&mut self, program: Span) -> Parsed<Self::State>;
     /// The place of a `?`.
@@ -55,7 +62,7 @@ pub trait Semantics: Reading {
         state: &Self::State,
         like: Option<Self::Line>,
     ) -> Result<Reached<Self::State>, End>;
-    /// The states from `least` to `most` steps on that `line` stands for. It gives an error if there are none.
+    /// The states that match `line` from `least` to `most` steps on, or why there are none.
     fn search(
         &mut self,
         from: &Self::State,
@@ -73,157 +80,136 @@ pub trait Semantics: Reading {
     fn slip(&mut self, state: &Self::State, line: Self::Line) -> Option<(Kind, String)>;
 }
 
-pub struct Marked<S> {
-    pub mistakes: Vec<Mistake>,
-    pub notes: Vec<String>,
-    /// The first state, and the steps from it to just before the first mistake.
-    pub opening: Option<(S, u64)>,
-}
-
 pub struct Marker<'m, M: Semantics> {
     machine: &'m mut M,
     source: &'m Source,
-    most_steps: u64,
+    max_steps: u64,
     /// What the line before may stand for, the likeliest first.
     bases: Vec<M::State>,
-    /// The true state there, once a mistake has parted the two.
+    /// The true state there, if a mistake has made the line differ from it.
     truth: Option<M::State>,
     mistakes: Vec<Mistake>,
+    /// The steps up to just before the first mistake.
     steps: u64,
 }
 
+/// What is known about a line that does not follow from `base`.
+struct WrongLine<'a, M: Semantics> {
+    entry: &'a Entry,
+    line: M::Line,
+    /// The line after it, if that is one step on.
+    next: Option<M::Line>,
+    base: &'a M::State,
+    /// Why the search for it ended.
+    end: End,
+    /// What should have stood here.
+    right: Result<Reached<M::State>, End>,
+}
+
 impl<'m, M: Semantics> Marker<'m, M> {
+    pub fn new(machine: &'m mut M, source: &'m Source, max_steps: u64) -> Self {
+        let (bases, mistakes) = (Vec::new(), Vec::new());
+        Marker { machine, source, max_steps, bases, truth: None, mistakes, steps: 0 }
+    }
+
+    /// Marks at least one entry. `name` is the machine's.
     pub fn mark(
-        machine: &'m mut M,
-        source: &'m Source,
+        mut self,
+        name: String,
         program: Option<Span>,
         entries: &[Entry],
-        most_steps: u64,
         must_end: bool,
-    ) -> Marked<M::State> {
-        let mut marker = Marker {
-            machine,
-            source,
-            most_steps,
-            bases: Vec::new(),
-            truth: None,
-            mistakes: Vec::new(),
-            steps: 0,
-        };
-        let lines: Vec<_> = entries.iter().map(|it| marker.machine.read(it.span)).collect();
-        let (mut at, mut notes) = (1, Vec::new());
-        marker.start(program, &entries[0], lines[0].clone());
-        let first = marker.truth.clone().or(marker.bases.first().cloned());
+    ) -> Report {
+        let lines: Vec<_> = entries.iter().map(|entry| self.machine.read(entry.span)).collect();
+        self.start(program, &entries[0], lines[0].clone());
+        let first = self.truth.as_ref().or(self.bases.first()).cloned();
+        let mut at = 1;
         while let Some(entry) = entries.get(at) {
-            let next = lines
-                .get(at + 1)
-                .and_then(|it| it.as_ref().ok())
-                .filter(|_| entries[at + 1].steps == Steps::Exactly(1));
+            let next = entries.get(at + 1).filter(|next| next.steps == Steps::Exactly(1));
+            let next = next.and_then(|_| lines[at + 1].clone().ok());
             at += match &lines[at] {
-                Ok(line) => marker.line(entry, *line, next.copied()),
-                Err(error) => marker.pass_over(
-                    entry,
-                    Mistake {
-                        line: source.line_of(entry.span.start),
-                        ..Mistake::syntax(source, error.clone())
-                    },
-                ),
+                Ok(line) => self.line(entry, *line, next),
+                Err(error) => self.pass_over(entry, Mistake::syntax(self.source, error.clone())),
             };
         }
-        let (states, last) = (
-            marker.bases.iter().chain(&marker.truth).cloned().collect::<Vec<_>>(),
-            &entries[entries.len() - 1],
-        );
-        let next: Result<Vec<_>, _> =
-            states.iter().map(|it| marker.machine.step(it, None)).collect();
-        if let Some(next) = next.ok().and_then(|it| it.into_iter().next()) {
-            let message = format!(
-                "the trace stops before the machine does: {} applies next",
-                next.rule.as_deref().unwrap_or("a rule")
-            );
-            if must_end {
-                let mistake = marker.mistake(
-                    Kind::Incomplete,
-                    last,
-                    last.span,
-                    message,
-                    &states[0],
-                    Some(next),
-                );
-                marker.mistakes.push(mistake);
-            } else {
-                notes.push(message);
-            }
+        let note = self.finish(&entries[entries.len() - 1], must_end);
+        let step = if self.mistakes.is_empty() { 0 } else { self.steps };
+        Report {
+            opening: first.map(|first| Opening {
+                machine: name,
+                text: self.machine.show(&first),
+                step,
+            }),
+            stops_early: note.is_some(),
+            notes: Vec::from_iter(note),
+            ..Report::new(self.source, self.mistakes, entries.len())
         }
-        Marked { opening: first.map(|it| (it, marker.steps)), mistakes: marker.mistakes, notes }
+    }
+
+    /// Records a mistake at the first line of `entry`.
+    fn report(&mut self, entry: &Entry, mistake: Mistake) {
+        self.mistakes.push(Mistake { line: self.source.line_of(entry.span.start), ..mistake });
+    }
+
+    /// Records a mistake, with the `right` state and the rule that leads to it from `base`.
+    fn correct(
+        &mut self,
+        entry: &Entry,
+        mut mistake: Mistake,
+        base: &M::State,
+        right: Option<&Reached<M::State>>,
+    ) {
+        if let Some(right) = right {
+            if right.steps == 1 {
+                mistake.notes = self.machine.applying(base);
+            }
+            mistake.rule = right.rule.clone();
+            mistake.expected = Some(self.machine.show(&right.state));
+        }
+        self.report(entry, mistake);
     }
 
     fn start(&mut self, program: Option<Span>, entry: &Entry, line: Parsed<M::Line>) {
-        let loaded = program.and_then(|it| {
-            self.machine
-                .load(it)
-                .map_err(|it| self.mistakes.push(Mistake::syntax(self.source, it)))
-                .ok()
-        });
-        let line = line
-            .map_err(|it| {
-                self.mistakes.push(Mistake {
-                    line: self.source.line_of(entry.span.start),
-                    ..Mistake::syntax(self.source, it)
-                })
-            })
-            .ok();
-        self.bases.extend(line.and_then(|it| self.machine.as_written(it, loaded.as_ref())));
-        let fault = line.and_then(|line| match (self.machine.blank(line), &loaded) {
-            (Some(span), _) => Some((Kind::Blank, span, "this has not been filled in".to_owned())),
-            (_, Some(loaded)) => self.machine.difference(line, loaded).map(|it| {
-                (
-                    Kind::Start,
-                    it.span,
-                    format!("this is not the state that the program loads as: {}", it.message),
-                )
-            }),
-            _ if self.bases.is_empty() && program.is_none() => Some((
-                Kind::Syntax,
-                entry.span,
-                "the first state needs all its parts, or a `program` line above it".to_owned(),
-            )),
-            _ => None,
-        });
-        if let Some((kind, span, message)) = fault {
-            let expected = loaded.as_ref().map(|it| self.machine.show(it));
-            self.mistakes.push(Mistake {
-                expected,
-                line: self.source.line_of(entry.span.start),
-                ..Mistake::new(kind, self.source, span, message)
-            });
+        let source = self.source;
+        match program.map(|span| self.machine.load(span)).transpose() {
+            Ok(loaded) => self.truth = loaded,
+            Err(error) => self.mistakes.push(Mistake::syntax(source, error)),
         }
-        self.truth = loaded;
+        let line = match line {
+            Ok(line) => line,
+            Err(error) => return self.report(entry, Mistake::syntax(source, error)),
+        };
+        self.bases.extend(self.machine.as_written(line, self.truth.as_ref()));
+        let mistake = match (self.machine.blank(line), &self.truth) {
+            (Some(span), _) => Mistake::new(Kind::Blank, source, span, BLANK),
+            (_, Some(loaded)) if let Some(part) = self.machine.difference(line, loaded) => {
+                let message =
+                    format!("this is not the state that the program loads as: {}", part.message);
+                Mistake::new(Kind::Start, source, part.span, message)
+            }
+            _ if self.bases.is_empty() && program.is_none() => {
+                let message = "the first state needs all its parts, or a `program` line above it";
+                Mistake::new(Kind::Syntax, source, entry.span, message)
+            }
+            _ => return,
+        };
+        let expected = self.truth.as_ref().map(|loaded| self.machine.show(loaded));
+        self.report(entry, Mistake { expected, ..mistake });
     }
 
-    fn mistake(
-        &mut self,
-        kind: Kind,
-        entry: &Entry,
-        span: Span,
-        message: String,
-        base: &M::State,
-        right: Option<Reached<M::State>>,
-    ) -> Mistake {
-        let notes = if right.as_ref().is_some_and(|it| it.steps == 1) {
-            self.machine.applying(base)
-        } else {
-            Vec::new()
-        };
-        let (rule, expected) =
-            right.map_or((None, None), |it| (it.rule, Some(self.machine.show(&it.state))));
-        Mistake {
-            line: self.source.line_of(entry.span.start),
-            rule,
-            expected,
-            notes,
-            ..Mistake::new(kind, self.source, span, message)
+    /// If the machine can go on after the last line, records a mistake or else gives a note.
+    fn finish(&mut self, last: &Entry, must_end: bool) -> Option<String> {
+        let states: Vec<_> = self.bases.iter().chain(&self.truth).cloned().collect();
+        let successors = states.iter().map(|state| self.machine.step(state, None).ok());
+        let next = successors.collect::<Option<Vec<_>>>()?.into_iter().next()?;
+        let rule = next.rule.as_deref().unwrap_or("a rule");
+        let message = format!("the trace stops before the machine does: {rule} applies next");
+        if !must_end {
+            return Some(message);
         }
+        let mistake = Mistake::new(Kind::Incomplete, self.source, last.span, message);
+        self.correct(last, mistake, &states[0], Some(&next));
+        None
     }
 
     fn advance(
@@ -232,33 +218,28 @@ impl<'m, M: Semantics> Marker<'m, M> {
         steps: Steps,
         like: Option<M::Line>,
     ) -> Result<Reached<M::State>, End> {
-        let count = if let Steps::Exactly(count) = steps { count } else { 0 };
-        let start = Reached { state: state.clone(), steps: 0, rule: None };
-        if count > self.most_steps {
+        if steps.least() > self.max_steps {
             return Err(End::Limit);
         }
-        (1..=count).try_fold(start, |now, steps| {
-            Ok(Reached { steps, ..self.machine.step(&now.state, like)? })
-        })
+        let mut now = Reached { state: state.clone(), steps: 0, rule: None };
+        for steps in 1..=steps.least() {
+            now = Reached { steps, ..self.machine.step(&now.state, like)? };
+        }
+        Ok(now)
     }
 
-    /// Goes on past a line that says nothing of the state. It gives the number of lines dealt with.
+    /// Goes past a line that says nothing of the state, and gives the number of lines consumed.
     fn pass_over(&mut self, entry: &Entry, mistake: Mistake) -> usize {
         let base = self.bases.first().or(self.truth.as_ref()).cloned();
-        let right = base
-            .as_ref()
-            .filter(|_| entry.steps != Steps::Any)
-            .and_then(|it| self.advance(it, entry.steps, None).ok());
-        let (rule, expected) = right
-            .as_ref()
-            .map_or((None, None), |it| (it.rule.clone(), Some(self.machine.show(&it.state))));
-        self.mistakes.push(Mistake { rule, expected, ..mistake });
-        self.truth = self
-            .truth
-            .take()
-            .and_then(|it| self.advance(&it, entry.steps, None).ok())
-            .map(|it| it.state);
-        self.bases = right.into_iter().map(|it| it.state).collect();
+        let base = base.filter(|_| entry.steps != Steps::Any);
+        let right = base.and_then(|base| self.advance(&base, entry.steps, None).ok());
+        let rule = right.as_ref().and_then(|right| right.rule.clone());
+        let expected = right.as_ref().map(|right| self.machine.show(&right.state));
+        self.report(entry, Mistake { rule, expected, ..mistake });
+        let truth = self.truth.take();
+        self.truth =
+            truth.and_then(|truth| Some(self.advance(&truth, entry.steps, None).ok()?.state));
+        self.bases = Vec::from_iter(right.map(|right| right.state));
         1
     }
 
@@ -268,8 +249,9 @@ impl<'m, M: Semantics> Marker<'m, M> {
         line: M::Line,
         steps: Steps,
     ) -> Result<Vec<Reached<M::State>>, End> {
-        let is_tired = self.mistakes.iter().filter(|it| it.kind == Kind::Limit).count() >= PATIENCE;
-        let most = if is_tired { self.most_steps.min(LOOK_AHEAD) } else { self.most_steps };
+        let failed = self.mistakes.iter().filter(|mistake| mistake.kind == Kind::Limit).count();
+        let most =
+            self.max_steps.min(if failed < MAX_FAILED_SEARCHES { u64::MAX } else { LOOK_AHEAD });
         match steps {
             Steps::Exactly(count) if count > most => Err(End::Limit),
             Steps::Exactly(count) => self.machine.search(base, line, count, count),
@@ -277,238 +259,186 @@ impl<'m, M: Semantics> Marker<'m, M> {
         }
     }
 
+    /// Marks one line, and gives the number of lines consumed.
     fn line(&mut self, entry: &Entry, line: M::Line, next: Option<M::Line>) -> usize {
         if let Some(span) = self.machine.blank(line) {
-            return self.pass_over(
-                entry,
-                Mistake {
-                    line: self.source.line_of(entry.span.start),
-                    ..Mistake::new(Kind::Blank, self.source, span, "this has not been filled in")
-                },
-            );
+            return self.pass_over(entry, Mistake::new(Kind::Blank, self.source, span, BLANK));
         }
-        // The later readings of a line are on the run from the first, so one long search covers them.
-        let wanted = if entry.steps == Steps::Any { 2 } else { MAX_READINGS };
         let (bases, truth) = (std::mem::take(&mut self.bases), self.truth.take());
-        let (mut found, mut end, mut is_true) = (Vec::new(), None, false);
-        for (base, of_truth) in
-            bases.iter().take(wanted).map(|it| (it, false)).chain(truth.iter().map(|it| (it, true)))
-        {
-            if end == Some(End::Limit) && entry.steps == Steps::Any && !of_truth {
-                continue;
-            }
-            match self.search(base, line, entry.steps) {
-                Ok(all) => {
-                    is_true |= of_truth;
-                    found.extend(all.into_iter().map(|it| (base, it)));
-                }
-                Err(why) => end = end.or(Some(why)),
-            }
-        }
         let Some(base) = bases.first().or(truth.as_ref()) else {
             // Nothing is known of the line before, so the trace starts again here.
             self.bases.extend(self.machine.as_written(line, None));
             return 1;
         };
-        let right_truth = truth
-            .as_ref()
-            .filter(|_| !is_true)
-            .and_then(|it| self.advance(it, entry.steps, Some(line)).ok())
-            .map(|it| it.state);
-        if found.is_empty() {
-            return self.wrong(entry, line, next, base, end.unwrap_or(End::Limit), right_truth);
-        }
-        if let Some((claim, span)) =
-            entry.claim.as_ref().filter(|_| found.iter().all(|it| it.1.steps > 0))
-        {
-            let is_claimed = |it: &(&M::State, Reached<M::State>)| {
-                it.1.rule.as_ref().is_some_and(|rule| self.machine.is_named(rule, claim))
-            };
-            if found.iter().any(is_claimed) {
-                found.retain(is_claimed);
-            } else {
-                let (base, right) = found[0].clone();
-                let why = if right.steps == 1 || !self.machine.is_rule(claim) {
-                    format!(" ({})", self.machine.why_not(base, claim))
-                } else {
-                    String::new()
-                };
-                let message = format!(
-                    "the state is right, but {} leads to it, not {claim}{why}",
-                    right.rule.as_deref().unwrap_or_default()
-                );
-                let mistake = self.mistake(Kind::Rule, entry, *span, message, base, Some(right));
-                self.mistakes.push(mistake);
+        // The later matches of a line are on the run from the first, so one search covers them.
+        let is_search = entry.steps == Steps::Any;
+        let (mut found, mut end) = (Vec::new(), None);
+        for base in bases.iter().take(if is_search { 2 } else { MAX_MATCHES }) {
+            match self.search(base, line, entry.steps) {
+                Ok(all) => found.extend(all.into_iter().map(|reached| (base, reached))),
+                Err(why) => end = end.or(Some(why)),
+            }
+            if is_search && end == Some(End::Limit) {
+                break;
             }
         }
-        self.steps += if self.mistakes.is_empty() { found[0].1.steps } else { 0 };
+        if let Some(truth) = &truth {
+            match self.search(truth, line, entry.steps) {
+                Ok(all) => found.extend(all.into_iter().map(|reached| (truth, reached))),
+                Err(why) => {
+                    end = end.or(Some(why));
+                    let next = self.advance(truth, entry.steps, Some(line));
+                    self.truth = next.ok().map(|next| next.state);
+                }
+            }
+        }
+        if found.is_empty() {
+            let (end, right) =
+                (end.unwrap_or(End::Limit), self.advance(base, entry.steps, Some(line)));
+            return self.wrong(WrongLine { entry, line, next, base, end, right });
+        }
+        self.check_claim(entry, &mut found);
+        let (_, first) = &found[0];
+        self.steps += if self.mistakes.is_empty() { first.steps } else { 0 };
         // The next line may follow from this one's own bound names and addresses.
-        let written = self
-            .machine
-            .as_written(line, Some(&found[0].1.state))
-            .filter(|_| found.iter().all(|it| it.1.steps == found[0].1.steps));
-        let mut seen = std::collections::HashSet::new();
-        let is_one_run = bases.len() <= 2;
-        let distinct = found
-            .into_iter()
-            .filter(|it| !is_one_run || seen.insert(it.1.steps))
-            .map(|it| it.1.state);
-        (self.bases, self.truth) = (distinct.take(MAX_READINGS - 1).collect(), right_truth);
+        let is_definite = found.iter().all(|(_, other)| other.steps == first.steps);
+        let written = self.machine.as_written(line, Some(&first.state)).filter(|_| is_definite);
+        let mut seen = HashSet::new();
+        found.retain(|(_, reached)| bases.len() > 2 || seen.insert(reached.steps));
+        self.bases =
+            found.into_iter().take(MAX_MATCHES - 1).map(|(_, reached)| reached.state).collect();
         self.bases.splice(1..1, written);
         1
     }
 
-    fn wrong(
-        &mut self,
-        entry: &Entry,
-        line: M::Line,
-        next: Option<M::Line>,
-        base: &M::State,
-        end: End,
-        truth: Option<M::State>,
-    ) -> usize {
-        let (right, asked) = (
-            self.advance(base, entry.steps, Some(line)),
-            if let Steps::Exactly(count) = entry.steps { count } else { 0 },
+    fn is_claimed(&self, reached: &Reached<M::State>, claim: &str) -> bool {
+        reached.rule.as_ref().is_some_and(|rule| self.machine.is_named(rule, claim))
+    }
+
+    /// Keeps the matches that the claimed rule leads to, or records that there are none.
+    fn check_claim(&mut self, entry: &Entry, found: &mut Vec<(&M::State, Reached<M::State>)>) {
+        let Some(Claim { rule: claim, span }) = &entry.claim else { return };
+        if found.iter().any(|(_, reached)| reached.steps == 0) {
+            return;
+        }
+        if found.iter().any(|(_, reached)| self.is_claimed(reached, claim)) {
+            return found.retain(|(_, reached)| self.is_claimed(reached, claim));
+        }
+        let (base, right) = &found[0];
+        let rule = right.rule.as_deref().unwrap_or_default();
+        let mut message = format!("the state is right, but {rule} leads to it, not {claim}");
+        if right.steps == 1 || !self.machine.is_rule(claim) {
+            message += &format!(" ({})", self.machine.why_not(base, claim));
+        }
+        self.correct(
+            entry,
+            Mistake::new(Kind::Rule, self.source, *span, message),
+            base,
+            Some(right),
         );
-        let elsewhere = (entry.steps != Steps::Any)
-            .then(|| self.machine.search(base, line, 0, LOOK_AHEAD).ok())
-            .flatten()
-            .and_then(|it| it.into_iter().next());
-        let (mut taken, mut span, mut model) =
-            (1, entry.span, right.clone().ok().map(|it| it.state));
-        let is_next_right = |this: &mut Self| {
-            next.zip(right.as_ref().ok())
-                .is_some_and(|(next, right)| this.machine.difference(next, &right.state).is_none())
+    }
+
+    /// Records the mistake in a line, and gives the number of lines consumed.
+    fn wrong(&mut self, wrong: WrongLine<M>) -> usize {
+        let WrongLine { entry, line, base, .. } = wrong;
+        let is_counted = entry.steps != Steps::Any;
+        let elsewhere = is_counted.then(|| self.machine.search(base, line, 0, LOOK_AHEAD).ok());
+        let elsewhere = elsewhere.flatten().and_then(|all| all.into_iter().next());
+        let right = wrong.right.as_ref().ok().filter(|_| is_counted);
+        let difference = right.and_then(|right| self.machine.difference(line, &right.state));
+        let (span, detail) = match &difference {
+            Some(Difference { span, message }) => (*span, &**message),
+            None => (entry.span, "this does not follow"),
         };
-        let (kind, message) = match (&right, &elsewhere) {
+        let (kind, message) =
+            self.diagnose(&wrong, elsewhere.as_ref().map(|found| found.steps), detail);
+        self.correct(entry, Mistake::new(kind, self.source, span, message), base, right);
+
+        // The next line is judged from this one, or else from what should have stood here.
+        let model = elsewhere.as_ref().or(right).map(|reached| &reached.state);
+        self.bases.extend(self.machine.as_written(line, model));
+        let fallback = wrong.right.map_or_else(|_| base.clone(), |right| right.state);
+        match elsewhere {
+            Some(found) => {
+                self.bases.insert(0, found.state);
+                self.bases.extend((kind != Kind::Order).then_some(fallback));
+                self.truth = None;
+            }
+            None if self.truth.is_some() => self.bases.push(fallback),
+            None => self.truth = Some(fallback),
+        }
+        if kind == Kind::Order { 2 } else { 1 }
+    }
+
+    /// `distance` is how many steps on the line does occur, and `detail` is how it differs from the
+    /// right state.
+    fn diagnose(
+        &mut self,
+        wrong: &WrongLine<M>,
+        distance: Option<u64>,
+        detail: &str,
+    ) -> (Kind, String) {
+        const RAISE: &str = "--max-steps raises the limit";
+        let asked = wrong.entry.steps.least();
+        let steps = |count| counted(count, "step");
+        let mut is_next = |right: &Reached<M::State>| {
+            wrong.next.is_some_and(|next| self.machine.difference(next, &right.state).is_none())
+        };
+        match (&wrong.right, distance) {
             (Err(End::Halted), _) if asked == 1 => {
-                (Kind::Halted, "the machine had already halted".to_owned())
+                (Kind::Halted, "the machine had already halted".into())
             }
             (Err(End::Stuck(why)), _) if asked == 1 => {
                 (Kind::Stuck, format!("the machine was stuck: {why}"))
             }
-            (_, Some(found)) if asked == 1 && found.steps == 2 && is_next_right(self) => {
-                taken = 2;
-                (Kind::Order, "this line and the next are in each other's place".to_owned())
+            (Ok(right), Some(2)) if asked == 1 && is_next(right) => {
+                (Kind::Order, "this line and the next are in each other's place".into())
             }
-            (_, Some(found)) if found.steps > asked => {
-                let skipped = found.steps - asked;
-                (
-                    Kind::Skipped,
-                    format!(
-                        "{} skipped: this state is {} on",
-                        if skipped == 1 {
-                            "1 step was".to_owned()
-                        } else {
-                            format!("{skipped} steps were")
-                        },
-                        counted(found.steps, "step")
-                    ),
-                )
+            (_, Some(found)) if found > asked => {
+                let skipped = found - asked;
+                let subject = if skipped == 1 { "step was" } else { "steps were" };
+                let found = steps(found);
+                (Kind::Skipped, format!("{skipped} {subject} skipped: this state is {found} on"))
             }
-            (_, Some(found)) if found.steps == 0 => {
-                (Kind::Repeated, "this is the same state as the one before".to_owned())
+            (_, Some(0)) => (Kind::Repeated, "this is the same state as the one before".into()),
+            (_, Some(found)) => {
+                (Kind::State, format!("this state is {} on, not {asked}", steps(found)))
             }
-            (_, Some(found)) => (
-                Kind::State,
-                format!("this state is {} on, not {asked}", counted(found.steps, "step")),
-            ),
-            (Err(End::Halted), _) => (
-                Kind::Halted,
-                format!("the machine halts in fewer than {}", counted(asked, "step")),
-            ),
-            (Err(End::Stuck(why)), _) => (
-                Kind::Stuck,
-                format!("the machine is stuck in fewer than {}: {why}", counted(asked, "step")),
-            ),
-            (Err(End::Limit), _) => (
-                Kind::Limit,
-                "this takes more steps than are searched; --max-steps raises the limit".to_owned(),
-            ),
-            _ if entry.steps == Steps::Any => {
-                model = None;
-                match end {
+            (Err(End::Halted), _) => {
+                (Kind::Halted, format!("the machine halts in fewer than {}", steps(asked)))
+            }
+            (Err(End::Stuck(why)), _) => {
+                (Kind::Stuck, format!("the machine is stuck in fewer than {}: {why}", steps(asked)))
+            }
+            (Err(End::Limit), _) => {
+                (Kind::Limit, format!("this takes more steps than are searched; {RAISE}"))
+            }
+            (Ok(_), _) if wrong.entry.steps == Steps::Any => {
+                let (missed, limit) = ("without passing through this state", steps(self.max_steps));
+                match &wrong.end {
+                    End::Halted => (Kind::State, format!("the machine halts {missed}")),
+                    End::Stuck(why) => {
+                        (Kind::State, format!("the machine gets stuck {missed}: {why}"))
+                    }
                     End::Limit => (
                         Kind::Limit,
-                        format!(
-                            "the search for this state was given up, within {}; --max-steps raises the limit",
-                            counted(self.most_steps, "step")
-                        ),
-                    ),
-                    End::Halted => (
-                        Kind::State,
-                        "the machine halts without passing through this state".to_owned(),
-                    ),
-                    End::Stuck(why) => (
-                        Kind::State,
-                        format!("the machine gets stuck without passing through this state: {why}"),
+                        format!("the search for this state was given up, within {limit}; {RAISE}"),
                     ),
                 }
             }
-            (Ok(right), _) => {
-                let difference = self
-                    .machine
-                    .difference(line, &right.state)
-                    .unwrap_or(Difference { span, message: "this does not follow".to_owned() });
-                span = difference.span;
-                let claimed = entry.claim.as_ref().filter(|it| {
-                    asked == 1
-                        && !right
-                            .rule
-                            .as_ref()
-                            .is_some_and(|rule| self.machine.is_named(rule, &it.0))
-                });
-                let claimed = claimed.map(|(claim, _)| {
-                    (
-                        Kind::Rule,
-                        format!(
-                            "{claim} does not lead here ({})",
-                            self.machine.why_not(base, claim)
-                        ),
-                    )
-                });
-                let slip = (asked == 1).then(|| self.machine.slip(base, line)).flatten();
-                slip.or(claimed)
-                    .map_or((Kind::State, difference.message.clone()), |(kind, slip)| {
-                        (kind, format!("{slip}; {}", difference.message))
-                    })
+            (Ok(_), _)
+                if asked == 1
+                    && let Some((kind, slip)) = self.machine.slip(wrong.base, wrong.line) =>
+            {
+                (kind, format!("{slip}; {detail}"))
             }
-        };
-        if let (Ok(right), true) = (&right, span == entry.span && entry.steps != Steps::Any) {
-            span = self.machine.difference(line, &right.state).map_or(span, |it| it.span);
+            (Ok(right), _) => match &wrong.entry.claim {
+                Some(Claim { rule, .. }) if asked == 1 && !self.is_claimed(right, rule) => {
+                    let why = self.machine.why_not(wrong.base, rule);
+                    (Kind::Rule, format!("{rule} does not lead here ({why}); {detail}"))
+                }
+                _ => (Kind::State, detail.to_owned()),
+            },
         }
-        let mistake = self.mistake(
-            kind,
-            entry,
-            span,
-            message,
-            base,
-            right.clone().ok().filter(|_| entry.steps != Steps::Any),
-        );
-        self.mistakes.push(mistake);
-        let found = elsewhere.map(|it| it.state);
-        let written = self.machine.as_written(line, found.as_ref().or(model.as_ref()));
-        // Where the line is on the true run, the next is judged from it, or else from what should have stood here.
-        let fallback = right.map_or_else(|_| base.clone(), |it| it.state);
-        match found {
-            Some(found) => {
-                (self.bases, self.truth) = (
-                    [found]
-                        .into_iter()
-                        .chain(written)
-                        .chain((taken == 1).then_some(fallback))
-                        .collect(),
-                    None,
-                )
-            }
-            None => {
-                (self.bases, self.truth) = (
-                    written.into_iter().chain(truth.as_ref().map(|_| fallback.clone())).collect(),
-                    truth.or(Some(fallback)),
-                )
-            }
-        }
-        taken
     }
 }

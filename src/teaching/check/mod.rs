@@ -6,36 +6,34 @@ mod elsa_syntax;
 mod machine;
 mod marking;
 mod report;
-mod sheet;
+mod trace_file;
 
 use std::collections::HashMap;
 use std::path::Path;
-use std::sync::Arc;
 
 use crate::lang::Language;
 use crate::machines::{self, Choice, is_rule_file};
-use crate::rules::engine::Model;
-use crate::text::{Diagnostic, Source, Span};
+
+use crate::text::{Diagnostic, Parsed, Source, Span};
 use calculus::Calculus;
 use machine::RuleMachine;
 use marking::{Marker, Semantics};
-pub use report::{Kind, Mistake, Opening, Report, Status};
-use sheet::{Headings, Reading};
+pub use report::{Kind, Report, Status};
+use trace_file::{Headings, StateSyntax};
 
 /// The steps that a search for `→*` takes, unless it is told otherwise.
 pub const SEARCH_STEPS: u64 = 1_000_000;
 
 const MAX_LINES: usize = 100_000;
 
-type Machine = (Choice, Option<Arc<Model>>);
-
 pub struct Checker {
     /// The machine for every trace, whatever it names.
     pub machine: Option<String>,
-    pub most_steps: u64,
+    pub max_steps: u64,
     /// A trace must go on until the machine stops.
     pub must_end: bool,
-    known: HashMap<String, Result<Machine, String>>,
+    /// The machines that have been loaded, by name.
+    loaded: HashMap<String, Parsed<Choice>>,
 }
 
 /// Why a compiled machine's states cannot be written down, and which machine's can.
@@ -50,143 +48,90 @@ pub fn refusal(choice: &Choice) -> Option<String> {
         _ => "modern-secd",
     };
     Some(format!(
-        "{} runs compiled code, so its states cannot be written by hand; the nearest machine whose can is `{nearest}`",
+        "{} runs compiled code, so its states cannot be written by hand; the nearest machine \
+         whose can is `{nearest}`",
         choice.name()
     ))
 }
 
+/// The machine that a trace in `folder` means by `name`: a rule file is looked for beside it.
+fn resolve(name: &str, folder: &Path) -> String {
+    if is_rule_file(Path::new(name)) {
+        return folder.join(name).display().to_string();
+    }
+    let file = folder.join(format!("{name}.rules"));
+    let is_beside = machines::choose(name, &[]).is_err() && file.is_file();
+    if is_beside { file.display().to_string() } else { name.to_owned() }
+}
+
 impl Checker {
-    pub fn new(machine: Option<String>, most_steps: u64, must_end: bool) -> Checker {
-        Checker { machine, most_steps, must_end, known: HashMap::new() }
+    pub fn new(machine: Option<String>, max_steps: u64, must_end: bool) -> Checker {
+        Checker { machine, max_steps, must_end, loaded: HashMap::new() }
     }
 
     pub fn check(&mut self, source: Source) -> Report {
         let has_blocks =
-            || source.text.lines().any(|it| it.starts_with("eval ") || it.starts_with("conf "));
-        let is_elsa =
-            Language::by_extension(Path::new(&source.name)) == Some(Language::Lc) || has_blocks();
-        if is_elsa && sheet::machine(&source).is_none() && (self.machine.is_none() || has_blocks())
-        {
-            return elsa::check(source);
-        }
-        self.trace(&source).unwrap_or_else(|error| {
-            Report::new(source.clone(), vec![Mistake::syntax(&source, error)], Vec::new(), 0)
-        })
+            source.text.lines().any(|line| line.starts_with("eval ") || line.starts_with("conf "));
+        let is_lambda = Language::by_extension(Path::new(&source.name)) == Some(Language::Lc);
+        let named = trace_file::machine(&source);
+        let is_elsa = named.is_none() && (has_blocks || (is_lambda && self.machine.is_none()));
+        let report = if is_elsa { elsa::check(&source) } else { self.trace(&source, named) };
+        report.unwrap_or_else(|error| Report::unreadable(&source, vec![error]))
     }
 
-    fn trace(&mut self, source: &Source) -> Result<Report, Diagnostic> {
-        let named = sheet::machine(source);
-        let (place, folder) =
-            (named.unwrap_or_default(), Path::new(&source.name).parent().unwrap_or(Path::new("")));
-        let beside = |name: &str| {
-            let file = folder.join(if is_rule_file(Path::new(name)) {
-                name.to_owned()
-            } else {
-                format!("{name}.rules")
-            });
-            if is_rule_file(Path::new(name))
-                || (machines::choose(name, &[]).is_err() && file.is_file())
-            {
-                file.display().to_string()
-            } else {
-                name.to_owned()
+    /// `named` is the name on the trace's `machine` line.
+    fn trace(&mut self, source: &Source, named: Option<Span>) -> Parsed<Report> {
+        let span = named.unwrap_or_default();
+        let folder = Path::new(&source.name).parent().unwrap_or(Path::new(""));
+        let name = match (&self.machine, named) {
+            (Some(name), _) => name.clone(),
+            (None, Some(_)) => resolve(source.text[span.range()].trim_matches('"'), folder),
+            (None, None) => {
+                let message = "the trace does not say which machine it is on";
+                let hint = "start it with a line such as `machine cek-terms`, or give --machine";
+                return Err(Diagnostic::new(span, message, hint));
             }
         };
-        let name = self
-            .machine
-            .clone()
-            .or_else(|| named.map(|it| beside(source.text[it.range()].trim_matches('"'))));
-        let name = name.ok_or_else(|| {
-            Diagnostic::new(
-                place,
-                "the trace does not say which machine it is on",
-                "start it with a line such as `machine cek-terms`, or give --machine",
-            )
-        })?;
-        let found = self.known.entry(name.clone()).or_insert_with(|| {
-            let choice = machines::choose(&name, &[])?;
-            let model = choice.model().cloned();
-            refusal(&choice).map_or(Ok((choice, model)), Err)
+        let loaded = self.loaded.entry(name.clone()).or_insert_with(|| {
+            let error = |why| Diagnostic::new(span, why, "");
+            let choice = machines::choose(&name, &[]).map_err(error)?;
+            refusal(&choice).map(error).map_or(Ok(choice), Err)
         });
-        let (choice, model) = found.clone().map_err(|why| Diagnostic::new(place, why, ""))?;
+        let choice = loaded.clone().map_err(|error| Diagnostic { span, ..error })?;
         if source.line_count() > MAX_LINES {
-            return Err(Diagnostic::new(
-                Span::default(),
-                "a trace may have at most 100,000 lines",
-                "",
-            ));
+            let message = "a trace may have at most 100,000 lines";
+            return Err(Diagnostic::new(Span::default(), message, ""));
         }
-        let has_in = |line: &str| {
-            line.split(|c: char| !c.is_alphanumeric()).fold(0, |open, word| {
-                open + i32::from(word.starts_with("let")) - i32::from(word == "in")
-            }) <= 0
-                && line.starts_with("let")
+        let mut headings = trace_file::headings(source);
+        let Some(model) = choice.model() else {
+            let mut calculus = Calculus::new(source, &choice, !name.contains(':'));
+            return self.mark(&mut calculus, name, source, &headings);
         };
-        let mut headings = sheet::headings(source, &has_in);
-        let mut report = match &model {
-            Some(model) => {
-                let mut machine = RuleMachine::new(source, &choice, model);
-                if !machine.has_literal("where") || !model.definition().syntax.reserves("where") {
-                    sheet::trailing_abbreviations(source, &mut headings);
-                }
-                let errors = machine.abbreviate(&headings.abbreviations);
-                self.mark(&mut machine, source, &headings, errors)
-            }
-            None => {
-                let (mut calculus, errors) =
-                    Calculus::new(source, &choice, !name.contains(':'), &headings.abbreviations);
-                self.mark(&mut calculus, source, &headings, errors)
-            }
-        }?;
-        report.opening.iter_mut().for_each(|it| it.machine.clone_from(&name));
-        Ok(report)
+        let mut machine = RuleMachine::new(source, &choice, model);
+        if !machine.has_literal("where") || !model.definition().syntax.reserves("where") {
+            trace_file::trailing_abbreviations(source, &mut headings);
+        }
+        self.mark(&mut machine, name, source, &headings)
     }
 
     fn mark(
         &self,
         machine: &mut impl Semantics,
+        name: String,
         source: &Source,
         headings: &Headings,
-        errors: Vec<Diagnostic>,
-    ) -> Result<Report, Diagnostic> {
-        let entries = sheet::entries(source, &headings.others, machine);
+    ) -> Parsed<Report> {
+        let errors = machine.abbreviate(&headings.abbreviations);
+        let entries = trace_file::entries(source, &headings.others, machine);
         if entries.is_empty() {
             let end = source.text.trim_end().len();
-            return Err(Diagnostic::new(
-                Span::new(end, end),
-                "the trace has no states",
-                "write one on each line",
-            ));
+            let hint = "write one on each line";
+            return Err(Diagnostic::new(Span::new(end, end), "the trace has no states", hint));
         }
         if !errors.is_empty() {
-            return Ok(Report::new(
-                source.clone(),
-                errors.into_iter().map(|it| Mistake::syntax(source, it)).collect(),
-                Vec::new(),
-                0,
-            ));
+            return Ok(Report::unreadable(source, errors));
         }
-        let marked = Marker::mark(
-            machine,
-            source,
-            headings.program,
-            &entries,
-            self.most_steps,
-            self.must_end,
-        );
-        let step = if marked.mistakes.is_empty() {
-            0
-        } else {
-            marked.opening.as_ref().map_or(0, |it| it.1)
-        };
-        let opening = marked.opening.map(|(state, _)| Opening {
-            machine: String::new(),
-            text: machine.show(&state),
-            step,
-        });
-        Ok(Report {
-            opening,
-            ..Report::new(source.clone(), marked.mistakes, marked.notes, entries.len())
-        })
+        let marker = Marker::new(machine, source, self.max_steps);
+        Ok(marker.mark(name, headings.program, &entries, self.must_end))
     }
 }

@@ -1,4 +1,4 @@
-//! What checking a file comes to.
+//! The result of checking a file.
 
 use serde::Serialize;
 
@@ -73,10 +73,8 @@ impl Mistake {
     }
 
     pub fn syntax(source: &Source, error: Diagnostic) -> Mistake {
-        Mistake {
-            hint: error.hint,
-            ..Mistake::new(Kind::Syntax, source, error.span, error.message)
-        }
+        let Diagnostic { span, message, hint } = error;
+        Mistake { hint, ..Mistake::new(Kind::Syntax, source, span, message) }
     }
 }
 
@@ -102,10 +100,13 @@ pub struct Report {
     pub file: String,
     pub status: Status,
     pub mistakes: Vec<Mistake>,
-    /// What is worth saying although it is no mistake.
+    /// Remarks that are not mistakes.
     pub notes: Vec<String>,
     /// The states, or the steps of an Elsa file, that were marked.
     pub lines: usize,
+    /// The trace stops before the machine does, and that was allowed.
+    #[serde(skip)]
+    pub stops_early: bool,
     #[serde(skip)]
     pub source: Option<Source>,
     #[serde(skip)]
@@ -113,40 +114,34 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(
-        source: Source,
-        mut mistakes: Vec<Mistake>,
-        notes: Vec<String>,
-        lines: usize,
-    ) -> Report {
-        mistakes.sort_by_key(|it| it.line);
-        let status = mistakes
-            .iter()
-            .map(|it| if it.kind == Kind::Syntax { Status::Unreadable } else { Status::Wrong })
-            .max();
+    pub fn new(source: &Source, mut mistakes: Vec<Mistake>, lines: usize) -> Report {
+        mistakes.sort_by_key(|mistake| mistake.line);
+        let status = match mistakes.iter().any(|mistake| mistake.kind == Kind::Syntax) {
+            true => Status::Unreadable,
+            false if mistakes.is_empty() => Status::Right,
+            false => Status::Wrong,
+        };
         Report {
             file: source.name.clone(),
-            status: status.unwrap_or(Status::Right),
+            status,
             mistakes,
-            notes,
+            notes: Vec::new(),
             lines,
-            source: Some(source),
+            stops_early: false,
+            source: Some(source.clone()),
             opening: None,
         }
     }
 
+    pub fn unreadable(source: &Source, errors: Vec<Diagnostic>) -> Report {
+        let mistakes = errors.into_iter().map(|error| Mistake::syntax(source, error));
+        Report::new(source, mistakes.collect(), 0)
+    }
+
     /// A file that could not be opened at all.
     pub fn refused(file: &str, why: String) -> Report {
-        let source = Source::new(file, "");
-        Report {
-            source: None,
-            ..Report::new(
-                source.clone(),
-                vec![Mistake::new(Kind::Syntax, &source, Span::default(), why)],
-                Vec::new(),
-                0,
-            )
-        }
+        let error = Diagnostic::new(Span::default(), why, "");
+        Report { source: None, ..Report::unreadable(&Source::new(file, ""), vec![error]) }
     }
 
     /// One mistake in full, with its line and a caret.
@@ -155,7 +150,7 @@ impl Report {
         let mut text =
             Diagnostic::new(mistake.span, &*mistake.message, &*mistake.hint).render(source);
         let margin = " ".repeat(source.line_of(mistake.span.start).to_string().len());
-        let right = mistake.expected.iter().map(|it| format!("right: {}", clip(it, 2000)));
+        let right = mistake.expected.iter().map(|state| format!("right: {}", clip(state, 2000)));
         text.extend(
             mistake.notes.iter().cloned().chain(right).map(|note| format!("\n{margin} = {note}")),
         );

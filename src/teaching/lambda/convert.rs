@@ -1,11 +1,13 @@
-//! To and from the terms of `.lc`, and the steps of its data.
+//! Conversion to and from the terms of `.lc`, and the δ steps of its data.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Id, Node, Terms, Worked};
-use crate::lang::lambda::{self, Binary, BinderId, Constant, Style, Sugar, Term, TermId, Unary};
+use super::{Exhausted, Id, Node, Terms};
+use crate::lang::lambda::{
+    self, Binary, BinderId, Constant, Renaming, Style, Sugar, Term, TermId, Unary,
+};
 use crate::runtime::{Computed, Integers};
 use crate::text::deeper;
 
@@ -13,63 +15,59 @@ use crate::text::deeper;
 const SHOWN: usize = 64 << 10;
 
 impl Terms {
-    fn other(&mut self, model: &Term, parts: Vec<Id>) -> Id {
-        let key = match model {
+    fn other(&mut self, template: &Term, parts: Vec<Id>) -> Id {
+        let key = match template {
             Term::Const(constant) => format!("{constant:?}"),
             Term::Unary(op, _) => op.name().to_owned(),
             Term::Binary(op, ..) => op.name().to_owned(),
             Term::Rec(group, _) => format!("rec {}", group.len()),
             _ => "if".to_owned(),
         };
-        let entry = self.models.entry(key);
+        let entry = self.templates.entry(key);
         let index = entry.index() as u32;
-        entry.or_insert_with(|| {
-            if let Term::If(a, b, c, _) = *model {
-                Term::If(a, b, c, Sugar::None)
-            } else {
-                model.clone()
-            }
+        entry.or_insert_with(|| match *template {
+            Term::If(a, b, c, _) => Term::If(a, b, c, Sugar::None),
+            _ => template.clone(),
         });
         self.add(Node::Other(index, parts))
     }
 
-    /// `meaning` gives that of a variable which nothing in the term binds.
+    /// `term`, with `meanings` for the variables that nothing in it binds.
     pub fn import(
         &mut self,
         from: &lambda::Terms,
         term: TermId,
         scope: &mut Vec<BinderId>,
-        meaning: &dyn Fn(BinderId) -> Option<Id>,
-    ) -> Worked {
+        meanings: &FxHashMap<BinderId, Id>,
+    ) -> Result<Id, Exhausted> {
         self.spend()?;
         let name = match &from[term] {
             Term::Var(binder, _)
-                if let Some(index) = scope.iter().rev().position(|it| it == binder) =>
+                if let Some(index) = scope.iter().rev().position(|own| own == binder) =>
             {
                 return Ok(self.add(Node::Bound(index as u32)));
             }
-            Term::Var(binder, _) if let Some(meaning) = meaning(*binder) => return Ok(meaning),
+            Term::Var(binder, _) if let Some(&meaning) = meanings.get(binder) => {
+                return Ok(meaning);
+            }
             Term::Var(binder, _) => &from[*binder].name,
             Term::Name(name) | Term::Const(Constant::Symbol(name)) => name,
-            model => {
-                let (binders, outer) = (model.binders(), scope.len());
+            template => {
+                let (binders, outer) = (template.binders(), scope.len());
                 scope.extend(&binders);
-                let parts = model
-                    .parts()
-                    .into_iter()
-                    .map(|it| deeper(|| self.import(from, it, scope, meaning)))
-                    .collect::<Worked<Vec<_>>>()?;
+                let import = |part| deeper(|| self.import(from, part, scope, meanings));
+                let mut parts: Vec<Id> =
+                    template.parts().into_iter().map(import).collect::<Result<_, _>>()?;
                 scope.truncate(outer);
-                let parts: Vec<Id> = parts
-                    .into_iter()
-                    .map(|part| {
-                        binders.iter().rfold(part, |body, &it| self.lambda(&from[it].name, body))
-                    })
-                    .collect();
-                return Ok(match model {
+                for part in &mut parts {
+                    *part = binders
+                        .iter()
+                        .rfold(*part, |body, &binder| self.lambda(&from[binder].name, body));
+                }
+                return Ok(match template {
                     Term::Lam(..) => parts[0],
                     Term::App(..) => self.add(Node::Apply(parts[0], parts[1])),
-                    _ => self.other(model, parts),
+                    _ => self.other(template, parts),
                 });
             }
         };
@@ -81,10 +79,10 @@ impl Terms {
         let outer = scope.len();
         let made = match &self[term] {
             _ if to.count() > SHOWN => Term::Name("…".into()),
-            &Node::Bound(index) => scope
-                .iter()
-                .nth_back(index as usize)
-                .map_or(Term::Name("…".into()), |&it| Term::Var(it, Default::default())),
+            &Node::Bound(index) => match scope.iter().nth_back(index as usize) {
+                Some(&binder) => Term::Var(binder, Default::default()),
+                None => Term::Name("…".into()),
+            },
             &Node::Free(name) => Term::Const(Constant::Symbol(self.names[name as usize].clone())),
             &Node::Lambda(binder, body) => {
                 scope.push(to.bind_name(self.spelling(binder.name)));
@@ -93,26 +91,20 @@ impl Terms {
             &Node::Apply(a, b) => deeper(|| {
                 Term::App(self.export(a, to, scope), self.export(b, to, scope), Sugar::None)
             }),
-            Node::Other(model, parts) => {
-                let model = &self.models[*model as usize];
-                let inside = |part: Id| {
-                    std::iter::successors(Some(part), |&it| self[it].parts().first().copied())
-                        .take(model.binders().len() + 1)
-                };
-                let names =
-                    parts.iter().take(1).flat_map(|&it| inside(it).take(model.binders().len()));
-                scope.extend(names.filter_map(|it| {
-                    if let Node::Lambda(binder, _) = self[it] {
-                        Some(to.bind_name(self.spelling(binder.name)))
-                    } else {
-                        None
+            Node::Other(template, parts) => {
+                let template = &self.templates[*template as usize];
+                let mut bodies = parts.clone();
+                for _ in template.binders() {
+                    if let Node::Lambda(binder, _) = self[bodies[0]] {
+                        scope.push(to.bind_name(self.spelling(binder.name)));
                     }
-                }));
-                let parts: Vec<TermId> = parts
-                    .iter()
-                    .map(|&it| deeper(|| self.export(inside(it).last().unwrap_or(it), to, scope)))
-                    .collect();
-                model.rebuild(&scope[outer..], &parts)
+                    for body in &mut bodies {
+                        *body = self[*body].parts().first().copied().unwrap_or(*body);
+                    }
+                }
+                let export = |body| deeper(|| self.export(body, to, scope));
+                let parts: Vec<TermId> = bodies.into_iter().map(export).collect();
+                template.rebuild(&scope[outer..], &parts)
             }
         };
         scope.truncate(outer);
@@ -126,22 +118,41 @@ impl Terms {
         lambda::print(&terms, root, Style::plain(SHOWN)).text
     }
 
+    /// The term as a program, with its binders named as they print. `None` if it is too large.
+    pub fn program(&self, term: Id) -> Option<lambda::LinkedTerm> {
+        let mut terms = lambda::Terms::default();
+        let root = self.export(term, &mut terms, &mut Vec::new());
+        if lambda::print(&terms, root, Style::plain(SHOWN)).cut {
+            return None;
+        }
+        for (binder, name) in Renaming::of(&terms, root, SHOWN) {
+            terms.rename(binder, name);
+        }
+        lambda::link(&Arc::new(lambda::Module::of_term(terms, root)), root, Default::default()).ok()
+    }
+
+    fn template(&self, term: Id) -> Option<&Term> {
+        let Node::Other(template, _) = self[term] else { return None };
+        Some(&self.templates[template as usize])
+    }
+
     fn constant(&self, term: Id) -> Option<&Constant> {
-        let Node::Other(model, _) = self[term] else { return None };
-        if let Term::Const(constant) = &self.models[model as usize] { Some(constant) } else { None }
+        if let Term::Const(constant) = self.template(term)? { Some(constant) } else { None }
     }
 
     /// The step of an operator, a conditional or a projection whose operands are ready.
-    pub fn delta(&mut self, term: Id, _: &[u32]) -> Worked<Option<Id>> {
-        let Node::Other(model, parts) = &self[term] else { return Ok(None) };
-        let constants: Vec<Option<&Constant>> = parts.iter().map(|&it| self.constant(it)).collect();
+    pub fn delta(&mut self, term: Id, _: &[u32]) -> Result<Option<Id>, Exhausted> {
+        let Node::Other(template, parts) = &self[term] else { return Ok(None) };
+        let constants: Vec<Option<&Constant>> =
+            parts.iter().map(|&part| self.constant(part)).collect();
         let integers = |op, a: &num_bigint::BigInt, b: i32| Integers::exact(op, a, &b.into()).ok();
-        let computed = match (&self.models[*model as usize], &constants[..]) {
+        let computed = match (&self.templates[*template as usize], &constants[..]) {
             (Term::If(..), [Some(Constant::Bool(truth)), ..]) => {
                 return Ok(Some(parts[if *truth { 1 } else { 2 }]));
             }
             (Term::Unary(op @ (Unary::Fst | Unary::Snd), _), _) => {
-                let is_pair = matches!(self[parts[0]], Node::Other(model, _) if matches!(self.models[model as usize], Term::Binary(Binary::Pair, ..)));
+                let is_pair =
+                    matches!(self.template(parts[0]), Some(Term::Binary(Binary::Pair, ..)));
                 return Ok(is_pair.then(|| self[parts[0]].parts()[usize::from(*op == Unary::Snd)]));
             }
             (Term::Unary(Unary::Not, _), [Some(Constant::Bool(truth))]) => {
@@ -161,29 +172,29 @@ impl Terms {
             }
             _ => None,
         };
-        let constant = computed.map(|it| match it {
+        let constant = computed.map(|result| match result {
             Computed::Number(number) => Constant::Int(Arc::new(number)),
             Computed::Truth(truth) => Constant::Bool(truth),
         });
-        Ok(constant.map(|it| self.other(&Term::Const(it), Vec::new())))
+        Ok(constant.map(|constant| self.other(&Term::Const(constant), Vec::new())))
     }
 
-    /// The last term of a module, with its definitions put in. One that uses itself stays a name.
-    pub fn import_module(&mut self, module: &lambda::Module, root: TermId) -> Worked {
-        let mut meanings = FxHashMap::<BinderId, Id>::default();
-        let is_ready = |term: TermId, meanings: &FxHashMap<BinderId, Id>| {
-            let mut pending = vec![term];
-            std::iter::from_fn(|| pending.pop().inspect(|&it| pending.extend(module.terms[it].parts())))
-                .all(|it| !matches!(module.terms[it], Term::Var(binder, _) if (binder.0 as usize) < module.definitions.len() && !meanings.contains_key(&binder)))
-        };
-        let mut waiting: Vec<(BinderId, TermId)> =
-            (0..).map(BinderId).zip(module.definitions.iter().copied()).collect();
-        while let Some(at) = waiting.iter().position(|it| is_ready(it.1, &meanings)) {
+    /// A term of a module, with its definitions expanded. One that uses itself stays a name.
+    pub fn import_module(
+        &mut self,
+        module: &lambda::Module,
+        root: TermId,
+    ) -> Result<Id, Exhausted> {
+        let mut meanings = FxHashMap::default();
+        let definitions = (0..).map(BinderId).zip(module.definitions.iter().copied());
+        let mut waiting: Vec<_> = definitions.collect();
+        while let Some(at) = waiting.iter().position(|&(_, term)| {
+            module.definitions_in(term).iter().all(|used| meanings.contains_key(used))
+        }) {
             let (binder, term) = waiting.remove(at);
-            let meaning = self
-                .import(&module.terms, term, &mut Vec::new(), &|it| meanings.get(&it).copied())?;
+            let meaning = self.import(&module.terms, term, &mut Vec::new(), &meanings)?;
             meanings.insert(binder, meaning);
         }
-        self.import(&module.terms, root, &mut Vec::new(), &|it| meanings.get(&it).copied())
+        self.import(&module.terms, root, &mut Vec::new(), &meanings)
     }
 }

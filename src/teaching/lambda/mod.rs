@@ -1,11 +1,14 @@
-//! λ-terms for checking reductions. Equal terms are one node, so comparing and remembering them is free.
+//! Hash-consed λ-terms for checking reductions: equal terms are one node.
+//!
+//! They have an α-equivalence and a substitution of their own, because the checker compares
+//! thousands of heavily shared terms by identity, and must know which binders a step renames.
 
 mod convert;
 mod reduce;
 
 use indexmap::IndexSet;
-pub use reduce::{Contraction, Order};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+pub use reduce::Contraction;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::lang::lambda::{Name, Term};
 use crate::text::deeper;
@@ -30,23 +33,28 @@ pub enum Node {
     Free(u32),
     Lambda(Binder, Id),
     Apply(Id, Id),
-    /// Any other form of `.lc`, by its place among the models. Each part of a `let rec` is under its λs.
+    /// Any other form of `.lc`, by the index of its template. Each part of a `let rec` is under a λ
+    /// for each of its names.
     Other(u32, Vec<Id>),
 }
 
-/// The work has run out. A term may have no normal form.
+/// The fuel has run out. A term may have no normal form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Exhausted;
 
-pub type Worked<T = Id> = Result<T, Exhausted>;
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    /// One more than the highest free index.
+    loose: u32,
+    has_redex: bool,
+}
 
 #[derive(Default)]
 pub struct Terms {
     nodes: IndexSet<Node, FxBuildHasher>,
-    /// By node: how many binders its loose variables need, and whether it has a β-redex.
-    facts: Vec<(u32, bool)>,
+    facts: Vec<Facts>,
     names: IndexSet<Name>,
-    models: indexmap::IndexMap<String, Term>,
+    templates: indexmap::IndexMap<String, Term>,
     nameless: FxHashMap<Id, Id>,
     spent: u64,
 }
@@ -74,26 +82,26 @@ impl Node {
             Node::Bound(_) | Node::Free(_) => self.clone(),
             Node::Lambda(binder, _) => Node::Lambda(*binder, parts[0]),
             Node::Apply(..) => Node::Apply(parts[0], parts[1]),
-            Node::Other(model, _) => Node::Other(*model, parts),
+            Node::Other(template, _) => Node::Other(*template, parts),
         }
     }
 }
 
 impl Terms {
     pub fn add(&mut self, node: Node) -> Id {
-        let facts = |id: &Id| self.facts[id.0 as usize];
-        let facts = match &node {
-            Node::Bound(index) => (index + 1, false),
-            Node::Free(_) => (0, false),
-            Node::Lambda(_, body) => (facts(body).0.saturating_sub(1), facts(body).1),
-            Node::Apply(a, b) => (
-                facts(a).0.max(facts(b).0),
-                facts(a).1 || facts(b).1 || matches!(self[*a], Node::Lambda(..)),
-            ),
-            Node::Other(_, parts) => {
-                parts.iter().map(facts).fold((0, false), |a, b| (a.0.max(b.0), a.1 || b.1))
-            }
+        let of = |id: &Id| self.facts[id.0 as usize];
+        let join = |a: Facts, b: Facts| Facts {
+            loose: a.loose.max(b.loose),
+            has_redex: a.has_redex || b.has_redex,
         };
+        let mut facts = match &node {
+            Node::Bound(index) => Facts { loose: index + 1, has_redex: false },
+            Node::Free(_) => Facts::default(),
+            Node::Lambda(_, body) => Facts { loose: of(body).loose.saturating_sub(1), ..of(body) },
+            Node::Apply(a, b) => join(of(a), of(b)),
+            Node::Other(_, parts) => parts.iter().map(of).fold(Facts::default(), join),
+        };
+        facts.has_redex |= matches!(node, Node::Apply(function, _) if self.is_lambda(function));
         let (index, is_new) = self.nodes.insert_full(node);
         self.facts.extend(is_new.then_some(facts));
         Id(index as u32)
@@ -113,30 +121,35 @@ impl Terms {
         self.add(Node::Lambda(Binder { name, is_renamed: false }, body))
     }
 
-    /// Starts another check, with `share` of the usual allowance.
-    pub fn refuel(&mut self, share: u64) {
-        self.spent = FUEL - FUEL / share;
+    /// Starts another check, with the usual fuel divided by `divisor`.
+    pub fn refuel(&mut self, divisor: u64) {
+        self.spent = FUEL - FUEL / divisor;
     }
 
-    pub fn spend(&mut self) -> Worked<()> {
+    pub fn spend(&mut self) -> Result<(), Exhausted> {
         self.spent += 1;
         if self.spent > FUEL { Err(Exhausted) } else { Ok(()) }
     }
 
     pub fn has_redex(&self, term: Id) -> bool {
-        self.facts[term.0 as usize].1
+        self.facts[term.0 as usize].has_redex
+    }
+
+    fn is_lambda(&self, term: Id) -> bool {
+        matches!(self[term], Node::Lambda(..))
     }
 
     fn loose(&self, term: Id) -> u32 {
-        self.facts[term.0 as usize].0
+        self.facts[term.0 as usize].loose
     }
 
-    /// The term with all its binders called alike. Two terms are α-equivalent if these are the same.
+    /// The term with one name for all its binders. It is the same for α-equivalent terms.
     pub fn nameless(&mut self, term: Id) -> Id {
         if let Some(&known) = self.nameless.get(&term) {
             return known;
         }
-        let parts = self[term].parts().into_iter().map(|it| deeper(|| self.nameless(it))).collect();
+        let parts =
+            self[term].parts().into_iter().map(|part| deeper(|| self.nameless(part))).collect();
         let plain = match self[term].with(parts) {
             Node::Lambda(_, body) => self.lambda("x", body),
             node => self.add(node),
@@ -145,12 +158,12 @@ impl Terms {
         plain
     }
 
-    pub fn is_alike(&mut self, a: Id, b: Id) -> bool {
+    pub fn alpha_equal(&mut self, a: Id, b: Id) -> bool {
         a == b || self.nameless(a) == self.nameless(b)
     }
 
     /// Whether `written` has the bound names of `made`, except where a step had to rename them.
-    pub fn has_names_of(&mut self, written: Id, made: Id) -> Worked<bool> {
+    pub fn has_names_of(&mut self, written: Id, made: Id) -> Result<bool, Exhausted> {
         self.spend()?;
         if let (Node::Lambda(own, _), Node::Lambda(other, _)) = (&self[written], &self[made])
             && own.name != other.name
@@ -158,56 +171,49 @@ impl Terms {
         {
             return Ok(false);
         }
-        for (a, b) in
-            self[written].parts().into_iter().zip(self[made].parts()).filter(|it| it.0 != it.1)
-        {
-            if !deeper(|| self.has_names_of(a, b))? {
+        for (a, b) in self[written].parts().into_iter().zip(self[made].parts()) {
+            if a != b && !deeper(|| self.has_names_of(a, b))? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// The slots on the way to the smallest part of `written` that differs from `right`, and what is right
-    /// there. A free `_` matches anything.
-    pub fn difference(&mut self, written: Id, right: Id) -> Option<(Vec<usize>, Id)> {
-        let (mut pending, mut seen) =
-            (vec![(written, right, 0, 0)], rustc_hash::FxHashSet::default());
-        let mut path = Vec::new();
+    /// The path to the first part of `written` that differs from `right`, ignoring bound names. A
+    /// free `_` matches anything.
+    pub fn difference(&self, written: Id, right: Id) -> Option<Vec<usize>> {
+        let is_wildcard = |name: &str| name.starts_with('_') && name.len() <= 2;
+        let mut pending = vec![(written, right, 0, 0)];
+        let (mut path, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some((a, b, depth, slot)) = pending.pop() {
             path.truncate(depth);
             path.push(slot);
             match (&self[a], &self[b]) {
                 _ if a == b || !seen.insert((a, b)) => continue,
-                (Node::Free(name), _)
-                    if self.spelling(*name).starts_with('_') && self.spelling(*name).len() <= 2 =>
-                {
-                    continue;
-                }
+                (Node::Free(name), _) if is_wildcard(self.spelling(*name)) => continue,
                 (Node::Lambda(..), Node::Lambda(..)) | (Node::Apply(..), Node::Apply(..)) => {}
                 (Node::Other(own, _), Node::Other(other, _)) if own == other => {}
-                _ => return Some((path[1..].to_vec(), b)),
+                _ => return Some(path[1..].to_vec()),
             }
-            pending.extend(
-                self[a]
-                    .parts()
-                    .into_iter()
-                    .zip(self[b].parts())
-                    .enumerate()
-                    .rev()
-                    .map(|(slot, (a, b))| (a, b, depth + 1, slot)),
-            );
+            let pairs = self[a].parts().into_iter().zip(self[b].parts()).enumerate();
+            pending.extend(pairs.rev().map(|(slot, (a, b))| (a, b, depth + 1, slot)));
         }
         None
     }
 
+    /// How deep the first difference is. The deeper, the more of `written` is right.
+    pub fn agreement(&self, written: Id, right: Id) -> usize {
+        self.difference(written, right).map_or(usize::MAX, |path| path.len())
+    }
+
     /// The names that occur free, each once.
     pub fn free_names(&self, term: Id) -> Vec<u32> {
-        let (mut pending, mut seen, mut found) =
-            (vec![term], rustc_hash::FxHashSet::default(), Vec::new());
+        let (mut pending, mut seen, mut found) = (vec![term], FxHashSet::default(), Vec::new());
         while let Some(term) = pending.pop() {
-            found.extend(if let Node::Free(name) = self[term] { Some(name) } else { None });
-            pending.extend(self[term].parts().into_iter().rev().filter(|&it| seen.insert(it)));
+            if let Node::Free(name) = self[term] {
+                found.push(name);
+            }
+            pending.extend(self[term].parts().into_iter().rev().filter(|&part| seen.insert(part)));
         }
         found
     }
@@ -219,19 +225,16 @@ impl Terms {
         meanings: &FxHashMap<u32, Id>,
         done: &mut FxHashMap<Id, Id>,
     ) -> Id {
-        match (&self[term], done.get(&term)) {
-            (_, Some(&known)) => known,
-            (Node::Free(name), _) => meanings.get(name).copied().unwrap_or(term),
-            (node, _) => {
-                let parts = node
-                    .parts()
-                    .into_iter()
-                    .map(|it| deeper(|| self.expand(it, meanings, done)))
-                    .collect();
-                let expanded = self.add(self[term].with(parts));
-                done.insert(term, expanded);
-                expanded
-            }
+        if let Node::Free(name) = self[term] {
+            return meanings.get(&name).copied().unwrap_or(term);
         }
+        if let Some(&known) = done.get(&term) {
+            return known;
+        }
+        let parts = self[term].parts().into_iter();
+        let parts = parts.map(|part| deeper(|| self.expand(part, meanings, done))).collect();
+        let expanded = self.add(self[term].with(parts));
+        done.insert(term, expanded);
+        expanded
     }
 }

@@ -2,21 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Binder, Exhausted, Id, Node, Terms, Worked};
+use super::{Binder, Exhausted, Id, Node, Terms};
+use crate::lang::lambda::strategy::{Move, Order, Shape};
 use crate::text::deeper;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Order {
-    /// Leftmost outermost.
-    Normal,
-    /// Leftmost innermost, under λ too.
-    Applicative,
-}
-
-/// How a substitution treats a binder that has the name of one of the argument's free variables.
+/// How a substitution treats a binder that has the name of a free variable of the argument.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Clash {
-    /// Names are not followed.
+    /// Names are not tracked.
     Ignored,
     Renamed,
     Captured,
@@ -30,16 +23,19 @@ struct Substitution {
     done: FxHashMap<(Id, u32), Id>,
 }
 
+type Memo = FxHashMap<Id, Id>;
+
 /// What a step does at the root of a term, under binders of these names.
-pub type Contraction<'a> = dyn Fn(&mut Terms, Id, &[u32]) -> Worked<Option<Id>> + 'a;
+pub type Contraction<'a> = dyn Fn(&mut Terms, Id, &[u32]) -> Result<Option<Id>, Exhausted> + 'a;
 
 impl Terms {
+    /// `term` with `part` applied to each of its parts and their depths.
     fn rebuilt(
         &mut self,
         term: Id,
         depth: u32,
-        mut part: impl FnMut(&mut Terms, Id, u32) -> Worked,
-    ) -> Worked {
+        mut part: impl FnMut(&mut Terms, Id, u32) -> Result<Id, Exhausted>,
+    ) -> Result<Id, Exhausted> {
         self.spend()?;
         let node = match self[term].clone() {
             Node::Lambda(binder, body) => {
@@ -48,17 +44,15 @@ impl Terms {
             Node::Apply(a, b) => {
                 deeper(|| Ok(Node::Apply(part(self, a, depth)?, part(self, b, depth)?)))?
             }
-            node => node.with(
-                node.parts()
-                    .into_iter()
-                    .map(|it| deeper(|| part(self, it, depth)))
-                    .collect::<Worked<_>>()?,
-            ),
+            node => {
+                let parts = node.parts().into_iter().map(|id| deeper(|| part(self, id, depth)));
+                node.with(parts.collect::<Result<_, _>>()?)
+            }
         };
         Ok(self.add(node))
     }
 
-    fn shift(&mut self, term: Id, by: i64, depth: u32) -> Worked {
+    fn shift(&mut self, term: Id, by: i64, depth: u32) -> Result<Id, Exhausted> {
         match self[term] {
             _ if by == 0 || self.loose(term) <= depth => Ok(term),
             Node::Bound(index) => Ok(self.add(Node::Bound((i64::from(index) + by) as u32))),
@@ -66,21 +60,21 @@ impl Terms {
         }
     }
 
-    fn mentions(&mut self, term: Id, index: u32) -> Worked<bool> {
+    fn mentions(&mut self, term: Id, index: u32) -> Result<bool, Exhausted> {
         self.spend()?;
-        let inner = index + u32::from(matches!(self[term], Node::Lambda(..)));
+        let inner = index + u32::from(self.is_lambda(term));
         match self[term] {
             _ if self.loose(term) <= index => Ok(false),
             Node::Bound(own) => Ok(own == index),
             _ => self[term]
                 .parts()
                 .into_iter()
-                .try_fold(false, |found, it| Ok(found || deeper(|| self.mentions(it, inner))?)),
+                .try_fold(false, |found, part| Ok(found || deeper(|| self.mentions(part, inner))?)),
         }
     }
 
     /// `term`, in which `variable` has become the one that a binder `depth` levels up binds.
-    fn captured(&mut self, term: Id, variable: Id, depth: u32) -> Worked {
+    fn captured(&mut self, term: Id, variable: Id, depth: u32) -> Result<Id, Exhausted> {
         match self.shift(variable, depth.into(), 0)? {
             same if same == term => Ok(self.add(Node::Bound(depth))),
             _ => self
@@ -88,7 +82,7 @@ impl Terms {
         }
     }
 
-    fn replace(&mut self, term: Id, depth: u32, s: &mut Substitution) -> Worked {
+    fn replace(&mut self, term: Id, depth: u32, s: &mut Substitution) -> Result<Id, Exhausted> {
         match (&self[term], s.done.get(&(term, depth))) {
             _ if self.loose(term) <= depth => return Ok(term),
             (_, Some(&done)) => return Ok(done),
@@ -101,56 +95,53 @@ impl Terms {
         let mut replaced =
             self.rebuilt(term, depth, |terms, part, depth| terms.replace(part, depth, s))?;
         if let Node::Lambda(binder, body) = self[replaced]
-            && let Some(&(_, variable)) = s.free.iter().find(|it| it.0 == binder.name)
+            && let Some(&(_, variable)) = s.free.iter().find(|&&(name, _)| name == binder.name)
             && self.mentions(term, depth)?
         {
             let variable = self.shift(variable, i64::from(depth) + 1, 0)?;
             let body =
                 if s.clash == Clash::Captured { self.captured(body, variable, 0)? } else { body };
-            replaced = self.add(Node::Lambda(
-                Binder { is_renamed: s.clash == Clash::Renamed, ..binder },
-                body,
-            ));
+            let binder = Binder { is_renamed: s.clash == Clash::Renamed, ..binder };
+            replaced = self.add(Node::Lambda(binder, body));
         }
         s.done.insert((term, depth), replaced);
         Ok(replaced)
     }
 
-    fn contract(&mut self, redex: Id, scope: &[u32], clash: Clash) -> Worked<Option<Id>> {
+    fn contract(
+        &mut self,
+        redex: Id,
+        scope: &[u32],
+        clash: Clash,
+    ) -> Result<Option<Id>, Exhausted> {
         let Node::Apply(function, argument) = self[redex] else { return Ok(None) };
         let Node::Lambda(_, body) = self[function] else { return Ok(None) };
         let mut free = Vec::new();
         if clash != Clash::Ignored {
-            free = self
-                .free_names(argument)
-                .into_iter()
-                .map(|name| (name, self.add(Node::Free(name))))
-                .collect();
+            for name in self.free_names(argument) {
+                free.push((name, self.add(Node::Free(name))));
+            }
             for (index, &name) in (0..self.loose(argument)).zip(scope.iter().rev()) {
                 if self.mentions(argument, index)? {
                     free.push((name, self.add(Node::Bound(index))));
                 }
             }
         }
-        self.replace(
-            body,
-            0,
-            &mut Substitution { argument, free, clash, done: FxHashMap::default() },
-        )
-        .map(Some)
+        let mut substitution = Substitution { argument, free, clash, done: FxHashMap::default() };
+        self.replace(body, 0, &mut substitution).map(Some)
     }
 
     /// β at the root, with the binders that it has to rename marked.
-    pub fn beta(&mut self, term: Id, scope: &[u32]) -> Worked<Option<Id>> {
+    pub fn beta(&mut self, term: Id, scope: &[u32]) -> Result<Option<Id>, Exhausted> {
         self.contract(term, scope, Clash::Renamed)
     }
 
-    /// β as it goes when nothing is renamed.
-    pub fn careless_beta(&mut self, term: Id, scope: &[u32]) -> Worked<Option<Id>> {
+    /// β without renaming, so that it may capture a variable.
+    pub fn capturing_beta(&mut self, term: Id, scope: &[u32]) -> Result<Option<Id>, Exhausted> {
         self.contract(term, scope, Clash::Captured)
     }
 
-    pub fn eta(&mut self, term: Id, _: &[u32]) -> Worked<Option<Id>> {
+    pub fn eta(&mut self, term: Id, _: &[u32]) -> Result<Option<Id>, Exhausted> {
         let Node::Lambda(_, body) = self[term] else { return Ok(None) };
         match self[body].clone() {
             Node::Apply(function, argument)
@@ -163,12 +154,16 @@ impl Terms {
     }
 
     /// All that `term` becomes by one contraction anywhere, outermost first.
-    pub fn steps(
+    pub fn reducts(&mut self, term: Id, contraction: &Contraction) -> Result<Vec<Id>, Exhausted> {
+        self.steps(term, contraction, &mut Vec::new())
+    }
+
+    fn steps(
         &mut self,
         term: Id,
         contraction: &Contraction,
         scope: &mut Vec<u32>,
-    ) -> Worked<Vec<Id>> {
+    ) -> Result<Vec<Id>, Exhausted> {
         self.spend()?;
         let (node, outer) = (self[term].clone(), scope.len());
         let mut found: Vec<Id> = contraction(self, term, scope)?.into_iter().collect();
@@ -186,34 +181,48 @@ impl Terms {
         Ok(found)
     }
 
-    /// One β step in this order, unless the term is normal.
-    pub fn step(&mut self, term: Id, order: Order) -> Worked<Option<Id>> {
+    /// One β step of a pure term in a strong order, unless the term is normal.
+    pub fn step(&mut self, term: Id, order: Order) -> Result<Option<Id>, Exhausted> {
+        self.step_at(term, order, None)
+    }
+
+    fn step_at(
+        &mut self,
+        term: Id,
+        order: Order,
+        place: Option<(Shape, u8)>,
+    ) -> Result<Option<Id>, Exhausted> {
+        let shape = if self.is_lambda(term) { Shape::Lam } else { Shape::App };
+        let mut next = order.enter(shape, !self.has_redex(term), place);
+        if let Move::Out = next {
+            return Ok(None);
+        }
         self.spend()?;
         let mut parts = self[term].parts();
-        let inner = parts.iter().position(|&it| self.has_redex(it));
-        if (order == Order::Normal || inner.is_none())
-            && let Some(reduct) = self.contract(term, &[], Clash::Ignored)?
-        {
-            return Ok(Some(reduct));
+        while let Move::Into(slot) = next {
+            let part = &mut parts[usize::from(slot)];
+            if let Some(reduct) = deeper(|| self.step_at(*part, order, Some((shape, slot))))? {
+                *part = reduct;
+                return Ok(Some(self.add(self[term].with(parts))));
+            }
+            next = order.after(shape, !self.is_lambda(parts[0]), slot);
         }
-        let Some(slot) = inner else { return Ok(None) };
-        parts[slot] = deeper(|| self.step(parts[slot], order))?.ok_or(Exhausted)?;
-        Ok(Some(self.add(self[term].with(parts))))
+        self.contract(term, &[], Clash::Ignored)
     }
 
     /// One step at the head, outside every λ.
-    fn head_step(&mut self, term: Id) -> Worked<Option<Id>> {
+    fn head_step(&mut self, term: Id) -> Result<Option<Id>, Exhausted> {
         self.spend()?;
         match self[term] {
-            Node::Apply(function, argument) if !matches!(self[function], Node::Lambda(..)) => {
-                Ok(deeper(|| self.head_step(function))?
-                    .map(|it| self.add(Node::Apply(it, argument))))
+            Node::Apply(function, argument) if !self.is_lambda(function) => {
+                let head = deeper(|| self.head_step(function))?;
+                Ok(head.map(|head| self.add(Node::Apply(head, argument))))
             }
             _ => self.contract(term, &[], Clash::Ignored),
         }
     }
 
-    fn weak_head(&mut self, term: Id, known: &mut FxHashMap<Id, Id>) -> Worked {
+    fn weak_head(&mut self, term: Id, known: &mut Memo) -> Result<Id, Exhausted> {
         let mut now = term;
         while let Node::Apply(function, argument) = self[now] {
             if let Some(&form) = known.get(&now) {
@@ -235,53 +244,45 @@ impl Terms {
         Ok(now)
     }
 
-    pub fn normal_form(&mut self, term: Id) -> Worked {
-        fn normal(
-            terms: &mut Terms,
-            term: Id,
-            heads: &mut FxHashMap<Id, Id>,
-            known: &mut FxHashMap<Id, Id>,
-        ) -> Worked {
-            if let Some(&form) = known.get(&term).or((!terms.has_redex(term)).then_some(&term)) {
-                return Ok(form);
-            }
-            let head = terms.weak_head(term, heads)?;
-            let form =
-                terms.rebuilt(head, 0, |terms, part, _| normal(terms, part, heads, known))?;
-            known.insert(term, form);
-            Ok(form)
+    pub fn normal_form(&mut self, term: Id) -> Result<Id, Exhausted> {
+        self.normalise(term, &mut Memo::default(), &mut Memo::default())
+    }
+
+    fn normalise(&mut self, term: Id, heads: &mut Memo, known: &mut Memo) -> Result<Id, Exhausted> {
+        if let Some(&form) = known.get(&term).or((!self.has_redex(term)).then_some(&term)) {
+            return Ok(form);
         }
-        normal(self, term, &mut FxHashMap::default(), &mut FxHashMap::default())
+        let head = self.weak_head(term, heads)?;
+        let form = self.rebuilt(head, 0, |terms, part, _| terms.normalise(part, heads, known))?;
+        known.insert(term, form);
+        Ok(form)
     }
 
     /// No redex outside a λ.
     pub fn is_weak_normal(&self, term: Id) -> bool {
         match self[term] {
             Node::Apply(a, b) if self.has_redex(term) => {
-                !matches!(self[a], Node::Lambda(..))
-                    && deeper(|| self.is_weak_normal(a) && self.is_weak_normal(b))
+                !self.is_lambda(a) && deeper(|| self.is_weak_normal(a) && self.is_weak_normal(b))
             }
             _ => true,
         }
     }
 
-    pub fn is_head_normal(&self, term: Id) -> bool {
-        let body = std::iter::successors(Some(term), |&it| {
-            if let Node::Lambda(_, body) = self[it] { Some(body) } else { None }
-        })
-        .last();
-        let head = std::iter::successors(body, |&it| {
-            if let Node::Apply(function, _) = self[it] { Some(function) } else { None }
-        })
-        .last();
-        head.is_none_or(|it| !matches!(self[it], Node::Lambda(..)))
+    pub fn is_head_normal(&self, mut term: Id) -> bool {
+        while let Node::Lambda(_, body) = self[term] {
+            term = body;
+        }
+        while let Node::Apply(function, _) = self[term] {
+            term = function;
+        }
+        !self.is_lambda(term)
     }
 
     /// Whether steps in one order lead from `from` to `to`.
-    pub fn leads(&mut self, from: Id, to: Id, order: Order) -> Worked<bool> {
-        let (mut now, to, mut seen) =
-            (Some(self.nameless(from)), self.nameless(to), FxHashSet::default());
-        while let Some(term) = now.filter(|&it| it != to && seen.insert(it)) {
+    pub fn leads(&mut self, from: Id, to: Id, order: Order) -> Result<bool, Exhausted> {
+        let [from, to] = [from, to].map(|term| self.nameless(term));
+        let (mut now, mut seen) = (Some(from), FxHashSet::default());
+        while let Some(term) = now.filter(|&term| term != to && seen.insert(term)) {
             now = self.step(term, order)?;
         }
         Ok(now == Some(to))
@@ -289,11 +290,11 @@ impl Terms {
 
     /// Whether any β steps lead from `from` to `to`.
     ///
-    /// If some do, a standard reduction does: steps at the head, and then the same in each part. So only those
-    /// are tried, with ever more steps allowed at each head.
-    pub fn reaches(&mut self, from: Id, to: Id) -> Worked<bool> {
-        let (from, to, mut settled) =
-            (self.nameless(from), self.nameless(to), FxHashMap::default());
+    /// If some do, a standard reduction does: steps at the head, and then the same in each part.
+    /// So only those are tried, with ever more steps allowed at each head.
+    pub fn reaches(&mut self, from: Id, to: Id) -> Result<bool, Exhausted> {
+        let [from, to] = [from, to].map(|term| self.nameless(term));
+        let mut settled = FxHashMap::default();
         if !self.has_redex(to) {
             return Ok(self.normal_form(from)? == to);
         }
@@ -307,14 +308,15 @@ impl Terms {
         }
     }
 
-    /// It gives nothing if some head needed more than `most` steps.
+    /// Whether a standard reduction leads from `from` to `to`, or `None` if some head needed more
+    /// than `most` steps.
     fn standard(
         &mut self,
         from: Id,
         to: Id,
         most: u64,
         settled: &mut FxHashMap<(Id, Id), Option<bool>>,
-    ) -> Worked<Option<bool>> {
+    ) -> Result<Option<bool>, Exhausted> {
         if from == to || !self.has_redex(from) {
             return Ok(Some(from == to));
         }
@@ -322,7 +324,7 @@ impl Terms {
             return Ok(verdict);
         }
         let (mut now, mut seen, mut verdict) = (Some(from), FxHashSet::default(), Some(false));
-        while let Some(term) = now.filter(|&it| seen.insert(it)) {
+        while let Some(term) = now.filter(|&term| seen.insert(term)) {
             self.spend()?;
             let (own, other) = (self[term].parts(), self[to].parts());
             let mut here =
