@@ -205,11 +205,7 @@ pub fn check(
                 .first()
                 .filter(|_| it.source.is_some())
                 .map(|it| format!("line {}", it.line));
-            let early = it
-                .notes
-                .iter()
-                .any(|it| it.starts_with("the trace stops"))
-                .then(|| "stops early".to_owned());
+            let early = it.stops_early.then(|| "stops early".to_owned());
             vec![
                 it.file.clone(),
                 word(it.status).to_owned(),

@@ -114,7 +114,7 @@ fn match_rest<'p>(
         }
         if let ("", 0, [Token::Metavariable(name), rest @ ..]) = (literal, skip, pattern)
             && is_value(doc)
-&& (rest.is_empty() || !pending.is_empty() || !is_list(doc))
+            && (rest.is_empty() || !pending.is_empty() || !is_list(doc))
             && let Some(mut found) = match_rest(rest, pending.clone(), row)
         {
             found.insert(0, Match { name, value: doc.clone(), row });

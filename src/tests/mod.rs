@@ -19,6 +19,7 @@ mod rule_files;
 mod searches;
 mod sessions;
 mod timeline;
+mod views;
 
 pub use generate::{Dice, for_each_case};
 

@@ -1,6 +1,6 @@
 //! The registers as the paper writes them, and the values of a rule's metavariables.
 
-use super::cell::{Cell, as_code, cell};
+use super::cell::{Cell, as_code, cell, string};
 use super::view::View;
 use crate::machine::pattern::{CASES, split};
 use crate::machine::{Binding, Configuration, Location, Pane, RuleInstance};
@@ -167,6 +167,15 @@ impl View<'_> {
                 let all = self.traps(0, state);
                 give(state, "TS", all, dump(0..traps));
             }
+            ["TS", "(x, c, RS′, FR′, AS′)…"] => {
+                let reason = string(self.code, self.heap, registers.stack.peek(0)?)?;
+                let Some(index) = self.trap_for(reason) else { return Some(()) };
+                let (trap, row) = (&registers.traps[index], traps - index - 1);
+                let rest = self.traps(row + 1, state);
+                give(state, "TS", rest, dump(row + 1..traps));
+                give(state, "c", trap.handler.into(), (Pane::Dump, Location::Within(row)));
+                state.give("FR′", None, self.frame(trap.frame));
+            }
             ["TS", "trap"] => {
                 let rest = self.traps(1, state);
                 give(state, "TS", rest, dump(1..traps));
@@ -194,7 +203,8 @@ impl View<'_> {
             }
             let top_level = self.cells(&self.state.stack[..self.state.ep], &mut state);
             state.give("ES", None, top_level);
-            state.give("FR", Pane::Environment, self.frame(self.state.frame)); state.give("PR", None, self.pc());
+            state.give("FR", Pane::Environment, self.frame(self.state.frame));
+            state.give("PR", None, self.pc());
             numbers.iter().for_each(|(letter, number)| state.give(letter, None, Doc::atom(number)));
             match op.code.form() {
                 Form::Label => state.give("c", None, CodeAddr(op.a)),

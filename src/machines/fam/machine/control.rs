@@ -1,6 +1,6 @@
 //! The dispatch of a plain step, and the operations on recursive closures, traps and the system.
 
-use super::cell::{Cell, Globals, as_code, elements, string};
+use super::cell::{Cell, Globals, as_code};
 use super::state::{self, Ending, Registers};
 use super::step::Step;
 use crate::lang::lambda::Binary;
@@ -184,11 +184,7 @@ impl Step<'_, '_> {
         (self.at, self.op) = (site, FailWith.into());
         let [value] = self.operands()?;
         let reason = self.string(value)?;
-        let lists = |list| {
-            elements(self.heap, list).any(|it| string(self.code, self.heap, it) == Some(&reason))
-        };
-        let found =
-            self.state.traps.iter().rposition(|trap| trap.only == Value::UNIT || lists(trap.only));
+        let found = self.view().trap_for(&reason);
         let state = &*self.state;
         let outlived = |trap: &state::Trap| {
             let [cells, returns] =

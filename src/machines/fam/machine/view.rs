@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::cell::elements;
 use super::cell::{Cell, Memory, as_code, cell, reachable, string};
 use super::notation::{Audience, Writer};
 use super::state::{Ending, Registers, Trap};
@@ -186,6 +187,15 @@ impl<'a> View<'a> {
         }
     }
 
+    /// The index of the newest trap that takes a failure with this `reason`.
+    pub fn trap_for(self, reason: &str) -> Option<usize> {
+        let is_reason =
+            |listed| string(self.code, self.heap, listed).is_some_and(|text| **text == *reason);
+        let takes =
+            |trap: &Trap| trap.only == Value::UNIT || elements(self.heap, trap.only).any(is_reason);
+        self.state.traps.iter().rposition(takes)
+    }
+
     pub fn trap(self, trap: &Trap) -> Doc {
         let taken = if trap.only == Value::UNIT { "all".into() } else { self.brief(trap.only) };
         doc!(
@@ -199,7 +209,11 @@ impl<'a> View<'a> {
 
     pub fn frame(self, closure: Value) -> Doc {
         let doc = self.brief(closure);
-if closure == Value::UNIT { Doc::from("the program").reworded(Wording::State, doc) } else { doc }
+        if closure == Value::UNIT {
+            Doc::from("the program").reworded(Wording::State, doc)
+        } else {
+            doc
+        }
     }
 
     fn row(self, doc: Doc, value: Value) -> Row {
