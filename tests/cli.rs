@@ -300,7 +300,7 @@ fn tables_hold_whole_states_and_a_page_stays_small() {
     let markdown = vmdbg(&["trace", "examples/fact.lc", "-m", "secd", "--format", "markdown"]).out;
     assert!(!markdown.contains(['…', '@']));
     assert_eq!(
-        markdown.matches(r"v₁ = ⟨λn. if n == 0 then 1 else n \* fact (n - 1), \#1⟩").count(),
+        markdown.matches(r"v₁ = \[n, ⟦if n == 0 then 1 else n \* fact (n - 1)⟧, \#1\]").count(),
         1
     );
     let long = r"let rec fact = \n. if n == 0 then 1 else n * fact (n - 1) in fact 60";

@@ -104,7 +104,7 @@ fn two_functions_never_share_a_name() {
     let shadowing = include_str!("../../tests/programs/samename1.lc");
     let unrelated = r"(\a b. a 1 + b 2) (let rec f = \x. f x in f) (let rec f = \y. 0 in f)";
     let instances = r"(\make. (\a b. a 1 + b 2) (make 3) (make 4)) (\n. let rec f = \x. n in f)";
-    for machine in ["cek", "secd", "zinc", "subst:value"] {
+    for machine in ["cek", "secd", "cam", "subst:value"] {
         for (text, wanted) in
             [(shadowing, "f 0 + f' 1"), (unrelated, "f 1 + f' 2"), (instances, "f 1 + f' 2")]
         {

@@ -389,7 +389,7 @@ fn nothing_is_cut_where_there_is_room_and_borders_stay_put() {
     let first = borders(&screen);
     assert_has(
         &screen.keys(":goto 44\n"),
-        "fact = ⟨λn. if n == 0 then 1 else n * fact (n - 1), #1⟩",
+        "fact = [n, ⟦if n == 0 then 1 else n * fact (n - 1)⟧, #1]",
     );
     assert_eq!(borders(&screen), first);
     screen.mouse(CLICK, first[0].right() - 1, 9);

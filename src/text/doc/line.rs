@@ -20,6 +20,8 @@ pub struct Fragment<'a> {
     pub metavariable: Option<usize>,
     pub is_focus: bool,
     width: usize,
+    /// For an opening bracket, the closing one.
+    closer: Option<&'a str>,
 }
 
 struct Token {
@@ -49,28 +51,38 @@ fn total_width(fragments: &[Fragment]) -> usize {
     fragments.iter().map(|fragment| fragment.width).sum()
 }
 
-/// Cuts the fragments from `start` on to `columns`.
+/// Cuts the fragments from `start` on to `columns`, and closes the groups that the cut is in.
 fn clip(fragments: &mut Vec<Fragment>, start: usize, columns: usize) {
     if total_width(&fragments[start..]) <= columns {
         return;
     }
-    let (mut last, mut left) = (start, columns.saturating_sub(1));
-    while fragments[last].width <= left {
-        left -= fragments[last].width;
-        last += 1;
-    }
-    let cut = fragments[last];
-    let mut kept = Fragment { text: "", width: 0, ..cut };
-    for (grapheme, columns) in graphemes(cut.text) {
-        if kept.width + columns > left {
+    let (mut left, mut closers) = (columns.saturating_sub(1), Vec::new());
+    for fragment in fragments.split_off(start) {
+        let plain = |text| Fragment { text, width: width(text), closer: None, ..fragment };
+        if fragment.role == Role::Close && closers.pop().is_some() {
+            fragments.push(fragment);
+        } else if let Some(rest) =
+            left.checked_sub(fragment.width + fragment.closer.map_or(0, width))
+        {
+            left = rest;
+            closers.extend(
+                fragment.closer.map(|closer| Fragment { role: Role::Close, ..plain(closer) }),
+            );
+            fragments.push(fragment);
+        } else {
+            // Part of an address would be another address.
+            let is_divisible = fragment.closer.is_none() && fragment.role != Role::Address;
+            let fitting = graphemes(fragment.text).filter(|_| is_divisible);
+            let kept = fitting.map_while(|(grapheme, columns)| {
+                left = left.checked_sub(columns)?;
+                Some(grapheme.len())
+            });
+            fragments.push(plain(&fragment.text[..kept.sum()]));
+            fragments.extend((columns > 0).then(|| Fragment { role: Role::Syntax, ..plain("…") }));
             break;
         }
-        kept.text = &cut.text[..kept.text.len() + grapheme.len()];
-        kept.width += columns;
     }
-    fragments.truncate(last);
-    fragments.push(kept);
-    fragments.extend((columns > 0).then_some(Fragment { text: "…", width: 1, ..cut }));
+    fragments.extend(closers.into_iter().rev());
 }
 
 impl Line {
@@ -85,8 +97,14 @@ impl Line {
         self.nodes.push(first..first);
         let mut push = |text: &str, role| {
             let bytes = self.text.len()..self.text.len() + text.len();
-            let style =
-                Fragment { text: "", role, metavariable: None, is_focus, width: width(text) };
+            let style = Fragment {
+                text: "",
+                role,
+                metavariable: None,
+                is_focus,
+                width: width(text),
+                closer: None,
+            };
             self.text += text;
             self.tokens.push(Token { bytes, style, close: None });
         };
@@ -100,7 +118,9 @@ impl Line {
                 for child in doc.children(Wording::Screen) {
                     deeper(|| self.add(child, is_focus, is_code));
                 }
-                if kind.is_bracketed() && self.tokens.len() > first + 1 {
+                let is_closed =
+                    self.tokens[first..].last().is_some_and(|last| last.style.role == Role::Close);
+                if kind.is_bracketed() && is_closed {
                     self.tokens[first].close = Some(self.tokens.len() - 1);
                 }
             }
@@ -142,7 +162,8 @@ impl Line {
 
     fn fragment(&self, index: usize) -> Fragment<'_> {
         let token = &self.tokens[index];
-        Fragment { text: &self.text[token.bytes.clone()], ..token.style }
+        let closer = token.close.map(|close| &self.text[self.tokens[close].bytes.clone()]);
+        Fragment { text: &self.text[token.bytes.clone()], closer, ..token.style }
     }
 
     pub fn fragments(&self) -> Vec<Fragment<'_>> {
@@ -171,7 +192,10 @@ impl Line {
                 && inside().map(|style| style.width).sum::<usize>() + 2 > MIN_WIDTH
                 && !(folding.spares_addresses && inside().any(|style| style.role == Role::Address));
             if is_folded {
-                out.extend([Fragment { text: "…", width: 1, ..token.style }, self.fragment(close)]);
+                out.extend([
+                    Fragment { text: "…", width: 1, role: Role::Syntax, ..token.style },
+                    self.fragment(close),
+                ]);
                 index = close + 1;
             } else {
                 open.push((close, out.len()));
