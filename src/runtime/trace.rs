@@ -52,6 +52,10 @@ impl Trace for String {
     }
 }
 
+impl<T> Trace for std::marker::PhantomData<T> {
+    fn trace(&mut self, _: &mut impl Visit) {}
+}
+
 /// Declares that these types hold no values.
 macro_rules! untraced {
     ($($plain:ty),*) => {$(
@@ -68,15 +72,15 @@ untraced!(CodeAddr, usize, u32, u64, bool);
 /// Declares a struct of registers. No field can be hidden from the collector by mistake, and
 /// restoring a checkpoint reuses the stacks' memory, which `derive(Clone)` would not.
 macro_rules! registers {
-    ($(#[$doc:meta])* $vis:vis struct $name:ident {
+    ($(#[$doc:meta])* $vis:vis struct $name:ident $(<$param:ident: $bound:path>)? {
         $($(#[$field_doc:meta])* $field_vis:vis $field:ident: $type:ty,)*
     }) => {
         $(#[$doc])*
-        $vis struct $name {
+        $vis struct $name $(<$param: $bound>)? {
             $($(#[$field_doc])* $field_vis $field: $type,)*
         }
 
-        impl Clone for $name {
+        impl $(<$param: $bound>)? Clone for $name $(<$param>)? {
             fn clone(&self) -> Self {
                 $name { $($field: Clone::clone(&self.$field),)* }
             }
@@ -86,7 +90,7 @@ macro_rules! registers {
             }
         }
 
-        impl $crate::runtime::Trace for $name {
+        impl $(<$param: $bound>)? $crate::runtime::Trace for $name $(<$param>)? {
             #[inline(always)]
             fn trace(&mut self, visit: &mut impl $crate::runtime::Visit) {
                 $($crate::runtime::Trace::trace(&mut self.$field, visit);)*

@@ -74,7 +74,8 @@ impl<S: Scheme> Compiler<'_, S> {
     }
 
     /// The number of a new `let rec` group.
-    pub fn group(&mut self, members: &[(BinderId, TermId)], entry: Entry) -> u32 {
+    pub fn group(&mut self, members: &[(BinderId, TermId)], passing: Passing) -> u32 {
+        let entry = if passing == Passing::Value { Entry::Function } else { Entry::Term };
         let members =
             members.iter().map(|&(binder, value)| (binder, self.later(value, entry))).collect();
         self.groups.push(members);

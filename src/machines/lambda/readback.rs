@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::labels::Labels;
-use super::{Cell, Shape, Show};
+use super::{Cell, Shape, Store, Tables};
 use crate::lang::lambda::{
     Binary, BinderId, DeBruijn, Module, Name, Printed, Sugar, Term, TermId, Terms, recognise,
 };
@@ -24,7 +24,10 @@ enum Shared {
 }
 
 pub struct Reader<'a> {
-    pub show: Show<'a>,
+    pub tables: &'a Tables,
+    pub heap: &'a Store,
+    /// The fresh variables that have the name of an outer one, each with its number of primes.
+    primes: &'a [(Addr, usize)],
     out: Terms,
     focus: Option<TermId>,
     brief: bool,
@@ -48,15 +51,19 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// The term that `state` builds. It is called again, with less detail, if that is too long.
-    pub fn read(
-        show: Show<'a>,
+    pub(super) fn read(
+        tables: &'a Tables,
+        heap: &'a Store,
+        primes: &'a [(Addr, usize)],
         detail: Detail,
         state: impl Fn(&mut Reader<'a>) -> TermId,
     ) -> ReadBack {
         let brief = matches!(detail, Detail::Brief(_));
         let read = |crowded, labels| {
             let mut reader = Reader {
-                show,
+                tables,
+                heap,
+                primes,
                 out: Terms::default(),
                 focus: None,
                 brief,
@@ -80,9 +87,7 @@ impl<'a> Reader<'a> {
         };
         let attempt = |crowded| {
             let (term, labels) = read(crowded, Labels::default());
-            labels
-                .without_clashes(show.tables.terms())
-                .map_or(term, |labels| read(crowded, labels).0)
+            labels.without_clashes(tables.terms()).map_or(term, |labels| read(crowded, labels).0)
         };
         let whole = attempt(false);
         if whole.complete || !brief || whole.focus == whole.root {
@@ -133,7 +138,7 @@ impl<'a> Reader<'a> {
     }
 
     fn labelled(&mut self, name: &Name, function: TermId, env: Option<CellId>) -> TermId {
-        let start = self.show.tables.terms().span(function).start as usize;
+        let start = self.tables.terms().span(function).start as usize;
         let label = self.labels.label(name, (start, env));
         self.add(Term::Name(label))
     }
@@ -156,7 +161,7 @@ impl<'a> Reader<'a> {
 
     /// The construct that the instruction at `site` came from, over other parts.
     pub fn rebuild(&mut self, site: CodeAddr, parts: &[TermId]) -> TermId {
-        let tables = self.show.tables;
+        let tables = self.tables;
         if let (&Term::App(_, value, Sugar::Let), &[function, given]) = (tables.term(site), parts)
             && self.brief
             && tables.source.name_of(value).is_some()
@@ -171,7 +176,7 @@ impl<'a> Reader<'a> {
 
     /// The source of the instruction at `site` with its first parts replaced by `done`.
     pub fn complete(&mut self, site: CodeAddr, done: &[TermId], env: Addr) -> TermId {
-        let rest = self.show.tables.term(site).parts().split_off(done.len());
+        let rest = self.tables.term(site).parts().split_off(done.len());
         let parts: Vec<TermId> =
             done.iter().copied().chain(rest.into_iter().map(|it| self.closure(it, env))).collect();
         self.rebuild(site, &parts)
@@ -179,7 +184,7 @@ impl<'a> Reader<'a> {
 
     /// The source of the instruction at `site`, closed by `env`.
     pub fn source(&mut self, site: CodeAddr, env: Addr) -> TermId {
-        self.closure(self.show.tables.sites[site.index()].term, env)
+        self.closure(self.tables.sites[site.index()].term, env)
     }
 
     pub fn value(&mut self, value: Value) -> TermId {
@@ -205,7 +210,7 @@ impl<'a> Reader<'a> {
     }
 
     fn nested_value(&mut self, mut value: Value) -> TermId {
-        let Show { tables, heap, .. } = self.show;
+        let Reader { tables, heap, .. } = *self;
         // By name, a variable may stand for a variable a million times over.
         while let Kind::Thunk(code, env) = value.kind()
             && let Term::Var(binder, index) = tables.terms()[tables.sites[code.index()].denotes]
@@ -241,7 +246,7 @@ impl<'a> Reader<'a> {
     }
 
     fn cell(&mut self, cell: Addr) -> TermId {
-        match (self.shared.get(&cell).copied(), self.show.heap[cell]) {
+        match (self.shared.get(&cell).copied(), self.heap[cell]) {
             (Some(Shared::Reduced(term)), _) => {
                 let size = if self.brief { self.out.size(term) } else { 0 };
                 if size > self.fuel.min(self.allowance) {
@@ -274,7 +279,7 @@ impl<'a> Reader<'a> {
 
     /// The name that a `let rec` gave to the term at `code`.
     fn recursive_name(&self, code: CodeAddr) -> &'a str {
-        let tables = self.show.tables;
+        let tables = self.tables;
         tables
             .groups
             .iter()
@@ -306,14 +311,13 @@ impl<'a> Reader<'a> {
 
     fn unknown(&mut self, variable: Value) -> BinderId {
         let Some((cell, &Cell::Unknown(binder, _))) =
-            variable.target().zip(self.show.heap.behind(variable))
+            variable.target().zip(self.heap.behind(variable))
         else {
             unreachable!("a residual λ binds an unknown")
         };
-        let primes =
-            self.show.primes.iter().find(|it| it.0 == cell && self.brief).map_or(0, |it| it.1);
+        let primes = self.primes.iter().find(|it| it.0 == cell && self.brief).map_or(0, |it| it.1);
         *self.unknowns.entry(cell).or_insert_with(|| {
-            self.out.bind_name(&format!("{}{}", self.show.tables.name(binder), "'".repeat(primes)))
+            self.out.bind_name(&format!("{}{}", self.tables.name(binder), "'".repeat(primes)))
         })
     }
 
@@ -354,7 +358,7 @@ impl<'a> Reader<'a> {
     /// A member of a `let rec`, in that group's own environment, reads as `let rec … in name`. So
     /// the cycle in the heap ends, and the term is the same before and after a look-up.
     fn member(&mut self, term: TermId, env: Addr) -> Option<TermId> {
-        let Show { tables, heap, .. } = self.show;
+        let Reader { tables, heap, .. } = *self;
         let (newest, value, _) = heap.binding(Some(env).filter(|env| !env.is_none())?);
         let (rec, _) = tables.recursive[newest.0 as usize]?;
         let Term::Rec(group, _) = &tables.terms()[rec] else { return None };
@@ -379,7 +383,7 @@ impl<'a> Reader<'a> {
     }
 
     fn enter(&mut self, term: &Term) -> Vec<BinderId> {
-        let terms = self.show.tables.terms();
+        let terms = self.tables.terms();
         let binders: Vec<_> =
             term.binders().into_iter().map(|binder| self.out.bind(terms[binder].clone())).collect();
         self.locals.extend(&binders);
@@ -387,7 +391,7 @@ impl<'a> Reader<'a> {
     }
 
     fn copy(&mut self, term: TermId, env: Addr) -> TermId {
-        let (source, term) = (&self.show.tables.source, &self.show.tables.terms()[term]);
+        let (source, term) = (&self.tables.source, &self.tables.terms()[term]);
         // The definitions that are still to be bound go without saying.
         if let Term::App(function, value, Sugar::Let) = *term
             && self.brief
@@ -400,7 +404,7 @@ impl<'a> Reader<'a> {
         }
         if let Term::Var(_, DeBruijn(index)) = *term {
             return match index.checked_sub((self.locals.len() - self.base) as u32) {
-                Some(outside) => self.nested_value(self.show.heap.lookup(env, DeBruijn(outside))),
+                Some(outside) => self.nested_value(self.heap.lookup(env, DeBruijn(outside))),
                 None => self.add(Term::Var(
                     self.locals[self.locals.len() - 1 - index as usize],
                     DeBruijn::default(),

@@ -2,7 +2,7 @@
 
 use super::{Cell, Notation, Reader, Shape, Store, Tables};
 use crate::lang::lambda::{BinderId, Level, Term, TermId, Unary};
-use crate::machine::{Configuration, Detail, ROW_BYTES, Row, Rows};
+use crate::machine::{Configuration, Detail, ROW_BYTES, ReadBack, Row, Rows};
 use crate::runtime::{Addr, CodeAddr, Kind, Trace, Value};
 use crate::text::deeper;
 use crate::text::doc::{self, Doc, Wording, doc};
@@ -22,6 +22,11 @@ pub struct Show<'a> {
 impl<'a> Show<'a> {
     pub fn new(tables: &'a Tables, heap: &'a Store) -> Show<'a> {
         Show { tables, heap, room: ROW_BYTES, primes: &[], uses_names: true }
+    }
+
+    /// The term that `state` builds.
+    pub fn read_back(self, detail: Detail, state: impl Fn(&mut Reader<'a>) -> TermId) -> ReadBack {
+        Reader::read(self.tables, self.heap, self.primes, detail, state)
     }
 
     /// A part of the source.
@@ -74,7 +79,7 @@ impl<'a> Show<'a> {
             return self.value(value);
         }
         let read = |reader: &mut Reader| reader.focus_on(|reader| reader.value(value));
-        let term = Reader::read(self, Detail::Brief(self.room), read);
+        let term = self.read_back(Detail::Brief(self.room), read);
         let doc = term.terms.doc(term.root, Level::Any, self.room);
         doc.clone().reworded(Wording::State, doc.to_string())
     }

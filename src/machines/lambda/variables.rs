@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Cell, Reader, Show};
+use super::{Cell, Show};
 use crate::machine::{DELAYED_TERM, Datum, Place, Variable, Variables};
 use crate::runtime::{Addr, Kind, Value};
 use crate::text::deeper;
@@ -31,7 +31,7 @@ fn datum(show: Show, value: Value, pairs: &mut usize) -> Datum {
             deeper(|| Datum::Pair(Rc::new((datum(show, left, pairs), datum(show, right, pairs)))))
         }
         (Some(Cell::Delayed(..)), _) | (_, Kind::Thunk(..)) => {
-            Datum::Term(Rc::new(Reader::read(show, DELAYED_TERM, |reader| reader.value(value))))
+            Datum::Term(Rc::new(show.read_back(DELAYED_TERM, |reader| reader.value(value))))
         }
         _ => Datum::of(&show.tables.literals, show.heap, value),
     }

@@ -1,9 +1,11 @@
 //! The cells of the graph.
 
 use crate::lang::lambda::{BinderId, Term};
-use crate::machines::lambda::outline::Outline;
+use crate::machine::Strategy;
+use crate::machines::lambda::outline::{Calculus, Outline};
 use crate::runtime::{Addr, CodeAddr, Heap, Trace, Value, Visit};
 
+pub type Code = Calculus<Strategy>;
 pub type Graph = Heap<Node>;
 
 /// A code address says which method or operator is meant, and where it is in the source.

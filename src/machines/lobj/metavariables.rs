@@ -1,7 +1,7 @@
 //! The parts of the redex, under the names that the rules give them.
 
-use super::graph::{Graph, Node};
-use super::{Code, print};
+use super::graph::{Code, Graph, Node};
+use super::print;
 use crate::lang::lambda::{BinderId, Form, Level, Term};
 use crate::machine::{Configuration, Listing, Pane};
 use crate::runtime::Addr;

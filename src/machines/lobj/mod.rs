@@ -19,10 +19,11 @@ use crate::lang::Language;
 use crate::lang::lambda::{Binary, Term, Unary};
 use crate::machine::Register::{Absent, Is};
 use crate::machine::{Flow, Gate, Loading, Machine, Passing, Run, Strategy, start};
-use crate::runtime::{Addr, CodeAddr, registers};
+use crate::runtime::{Addr, CodeAddr};
 use crate::text::Parsed;
-use graph::{Graph, Node};
+use graph::{Code, Graph, Node};
 use rules::{common, data, functional, imperative, lambda};
+use strategy::State;
 
 pub const SPEC: Builtin = Builtin {
     name: "lobj",
@@ -69,20 +70,6 @@ fn load(loading: &Loading) -> Parsed<Box<dyn Run>> {
     let root = heap.alloc(Node::Closure(CodeAddr(0), Addr::NONE));
     let state = State { path: vec![root], calls: Vec::new(), steps: 0, chosen: 0 };
     Ok(start(Calculus { outline, options: loading.strategy }, heap, state))
-}
-
-type Code = Calculus<Strategy>;
-
-registers! {
-    struct State {
-        /// From the root to the next redex.
-        path: Vec<Addr>,
-        calls: Vec<Call>,
-        /// The user's choices are recorded by step.
-        steps: u64,
-        /// Which of the listed redexes is next.
-        chosen: usize,
-    }
 }
 
 impl Machine for State {

@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::Code;
-use super::graph::{Graph, Node};
+use super::graph::{Code, Graph, Node};
 use crate::lang::lambda::{Form, Level, Printed, Term, TermId, Unary};
 use crate::machine::{Detail, ROW_BYTES};
 use crate::runtime::Addr;

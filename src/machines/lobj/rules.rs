@@ -1,7 +1,7 @@
 //! Modules L, C, F and I: which rule applies at a cell, and what it does.
 
-use super::graph::{Graph, Node};
-use super::{Code, print};
+use super::graph::{Code, Graph, Node};
+use super::print;
 use crate::lang::lambda::{Form, Term};
 use crate::machine::{Next, Passing, Rule, rules};
 use crate::machines::lambda::outline::Outline;

@@ -2,13 +2,25 @@
 
 use std::collections::HashMap;
 
-use super::graph::{Graph, Node};
+use super::graph::{Code, Graph, Node};
 use super::print::brief;
 use super::rules::{Redex, Status, lambda, status};
-use super::{Code, State};
+
 use crate::machine::{InputLog, Next};
 use crate::machines::lambda::outline::Call;
-use crate::runtime::Addr;
+use crate::runtime::{Addr, registers};
+
+registers! {
+    pub struct State {
+        /// From the root to the next redex.
+        pub path: Vec<Addr>,
+        pub calls: Vec<Call>,
+        /// The user's choices are recorded by step.
+        pub steps: u64,
+        /// Which of the listed redexes is next.
+        pub chosen: usize,
+    }
+}
 
 /// Extends `path` to the redex that its last cell needs, going up from cells that are values.
 fn descend(

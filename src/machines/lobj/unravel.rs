@@ -2,8 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Code;
-use super::graph::{Graph, Node};
+use super::graph::{Code, Graph, Node};
 use crate::lang::lambda::{BinderId, DeBruijn, Form, Sugar, Term, TermId};
 use crate::machine::{Detail, ReadBack};
 use crate::machines::lambda::outline::Sketch;

@@ -1,9 +1,9 @@
 //! What a graph under reduction shows of itself.
 
-use super::graph::{Graph, Node};
+use super::graph::{Code, Graph, Node};
 use super::rules::{imperative, lambda};
 use super::unravel::unravel;
-use super::{Code, State, metavariables, print};
+use super::{State, metavariables, print};
 use crate::lang::lambda::Printed;
 use crate::machine::{
     Answer, Choose, Configuration, DELAYED_TERM, Datum, DescribeCell, Detail, Inspect, Instance,

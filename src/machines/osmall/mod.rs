@@ -5,6 +5,7 @@
 
 mod code;
 mod compile;
+mod object;
 mod view;
 
 use super::builtin::Builtin;
@@ -13,9 +14,10 @@ use crate::lang::osmall::Operator;
 use crate::lang::{Language, Unit};
 use crate::machine::Register::Is;
 use crate::machine::{Flow, Gate, Machine, Next, Passing, Strategy, rules, start};
-use crate::runtime::{CodeAddr, Failure, Heap, Integers, Trace, Value, Visit, registers};
+use crate::runtime::{CodeAddr, Failure, Integers, Value, registers};
 use crate::text::counted;
 use code::{Code, Instr};
+use object::{Object, Objects, UNDEFINED};
 
 pub const SPEC: Builtin = Builtin {
     name: "osmall",
@@ -92,28 +94,6 @@ rules! {
         "These are `add`, `sub`, `mul`, `div`, `mod`, `eq`, `ne`, `lt`, `le`, `gt`, `ge`, `and` and `or`. Tags are checked.";
     HALT "halt" Plain "stop" "The main program has ended.";
 }
-
-/// What a cell holds before anything is stored in it.
-const UNDEFINED: Value = Value::MARK;
-
-#[derive(Clone)]
-pub struct Object {
-    class: u32,
-    variables: Box<[Value]>,
-}
-
-impl Trace for Object {
-    #[inline(always)]
-    fn trace(&mut self, visit: &mut impl Visit) {
-        self.variables.iter_mut().for_each(visit);
-    }
-
-    fn owned_bytes(&self) -> usize {
-        size_of_val(&*self.variables)
-    }
-}
-
-type Objects = Heap<Object>;
 
 registers! {
     struct OSmall {

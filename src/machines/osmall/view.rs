@@ -1,7 +1,8 @@
 //! The O'Small machine's code and states, as people read them.
 
+use super::OSmall;
 use super::code::{Code, Instr, Method, Slot};
-use super::{OSmall, Objects, UNDEFINED};
+use super::object::{Objects, UNDEFINED};
 use crate::lang::lambda::Name;
 use crate::lang::osmall::Operator;
 use crate::machine::{
@@ -16,25 +17,6 @@ use crate::text::doc::{Doc, doc};
 const SHOWN: usize = 12;
 
 impl Code {
-    pub(super) fn print(&self, heap: &Objects, value: Value, limit: usize) -> Doc {
-        match value.as_reference() {
-            Some(object) => doc!(
-                "{} {}",
-                &self.program.classes[heap[object].class as usize].name,
-                heap.id(object)
-            ),
-            None if value == UNDEFINED => "undef".into(),
-            None if value == Value::UNIT => "unit".into(),
-            None => {
-                self.literals.text(value, Some(heap.integers()), limit).unwrap_or_default().into()
-            }
-        }
-    }
-
-    pub(super) fn value(&self, heap: &Objects, value: Value) -> Doc {
-        self.print(heap, value, 80)
-    }
-
     /// The name of the instruction at `at`, and its operands under the letters that its rule uses.
     fn decode(&self, at: CodeAddr) -> (&'static str, Vec<(&'static str, String)>) {
         let one = |letter, operand: &dyn ToString| vec![(letter, operand.to_string())];

@@ -4,7 +4,7 @@
 //! kept as the top of the stack, which lets the instructions for data be the usual ones.
 
 use super::family::{
-    self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate,
+    self, Core, Data, Item, Postfix, Rules, Step, Symbolic, View, finish, translate, translate_data,
 };
 use crate::lang::Language;
 use crate::lang::lambda::{Binary, Term, TermId, Unary};
@@ -13,7 +13,7 @@ use crate::machine::{
     Configuration, Flow, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules,
 };
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Notation, Scheme, Store, Tables};
+use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Notation, Store, Tables};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Value, untraced};
 use crate::text::doc::doc;
@@ -99,26 +99,16 @@ struct Cam;
 
 untraced!(Cam);
 
-impl Scheme for Cam {
+impl Postfix for Cam {
     type Instr = Instr;
     const INDEXED: bool = true;
     const NOTATION: Notation = Notation::Paired;
-
-    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
-        translate(c, c.contents(term, entry), true);
-    }
-}
-
-impl Postfix for Cam {
     const KEEPS_ENV: bool = false;
     const CONSTANT: &'static Rule = rule::QUOTE;
     const END: Instr = Instr::End;
+    const DATA: fn(Data) -> Instr = Instr::Data;
 
-    fn data(data: Data) -> Instr {
-        Instr::Data(data)
-    }
-
-    fn construct(c: &mut Compiler<Self>, term: TermId, _: bool) -> Option<Left> {
+    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
         let last = match c.terms[term] {
             Term::Var(_, index) => {
                 let length = if c.asm.is_full() { 0 } else { index.0 };
@@ -134,10 +124,9 @@ impl Postfix for Cam {
                 c.emit(CONS, term);
                 Instr::Call
             }
-            _ => return None,
+            _ => return translate_data(c, term, tail),
         };
-        c.emit(last, term);
-        Some(Left::Open)
+        finish(c, last, term, tail);
     }
 
     fn before(c: &mut Compiler<Self>, term: TermId) {
@@ -216,7 +205,7 @@ impl Rules for Cam {
         let (show, Some((&register, stack))) = (view.show, view.core.stack.split_last()) else {
             return;
         };
-        view.add_pending_code(self, state);
+        view.add_pending_code(None, state);
         // An environment is a pair like any other.
         let register = match show.heap.behind(register) {
             Some(&Cell::Binding { value, rest, .. }) => {
@@ -235,7 +224,7 @@ impl Rules for Cam {
     }
 
     fn replay(&mut self, instruction: Instr, s: &mut Symbolic) {
-        let heap = s.reader.show.heap;
+        let heap = s.reader.heap;
         let address =
             |item| if let Item::Value(value) = item { value.parts().1 } else { Addr::NONE };
         let register = s.pop();
@@ -279,11 +268,11 @@ impl Rules for Cam {
             Pane::Stack => rows.extend(stack.iter().rev(), |value| view.show.value_row(value)),
             Pane::Environment => {
                 rows.push(|| view.show.value_row(register));
-                if self.env(view.core, view.show.heap).map(Value::reference) == Some(*register) {
-                    view.usual(self, pane, rows);
+                if view.env.map(Value::reference) == Some(*register) {
+                    view.usual(pane, rows);
                 }
             }
-            _ => view.usual(self, pane, rows),
+            _ => view.usual(pane, rows),
         }
     }
 }

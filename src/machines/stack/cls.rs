@@ -4,7 +4,7 @@
 //! found by dropping one binding at each step.
 
 use super::family::{
-    self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate,
+    self, Core, Data, Item, Postfix, Rules, Step, Symbolic, View, finish, translate, translate_data,
 };
 use crate::lang::Language;
 use crate::lang::lambda::{DeBruijn, Term, TermId};
@@ -13,7 +13,7 @@ use crate::machine::{
     Configuration, Flow, Instruction, Listing, Next, Pane, Passing, Rows, Strategy, rules,
 };
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::{Compiled, Compiler, Describe, Entry, Scheme, Store, Tables};
+use crate::machines::lambda::{Compiled, Compiler, Describe, Entry, Store, Tables};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Stack, Value, registers};
 use crate::text::doc::{Doc, doc};
@@ -80,24 +80,14 @@ registers! {
     }
 }
 
-impl Scheme for Cls {
+impl Postfix for Cls {
     type Instr = Instr;
     const INDEXED: bool = true;
-
-    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
-        translate(c, c.contents(term, entry), true);
-    }
-}
-
-impl Postfix for Cls {
     const KEEPS_ENV: bool = false;
     const END: Instr = Instr::End;
+    const DATA: fn(Data) -> Instr = Instr::Data;
 
-    fn data(data: Data) -> Instr {
-        Instr::Data(data)
-    }
-
-    fn construct(c: &mut Compiler<Self>, term: TermId, _: bool) -> Option<Left> {
+    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
         let last = match c.terms[term] {
             Term::Var(_, index) => Instr::Access(index),
             Term::Lam(..) => Instr::Lam(c.later(term, Entry::Function)),
@@ -107,10 +97,9 @@ impl Postfix for Cls {
                 translate(c, argument, false);
                 Instr::Ap
             }
-            _ => return None,
+            _ => return translate_data(c, term, tail),
         };
-        c.emit(last, term);
-        Some(Left::Open)
+        finish(c, last, term, tail);
     }
 
     fn before(c: &mut Compiler<Self>, term: TermId) {
@@ -191,7 +180,7 @@ impl Rules for Cls {
 
     fn configure(&self, view: View<Self>, state: &mut Configuration) {
         let (show, index) = (view.show, self.index(view.core, view.code));
-        view.add_pending_code(self, state);
+        view.add_pending_code(self.changed_instruction(view.core, view.code), state);
         if let Some(index) = index.and_then(|index| index.checked_sub(1)) {
             state.give("n", Pane::Control, Doc::atom(index));
         }
@@ -225,7 +214,7 @@ impl Rules for Cls {
         match instruction {
             Instr::Access(index) => {
                 let index = DeBruijn(index.0 - std::mem::take(&mut self.skipped));
-                let value = s.reader.show.heap.lookup(self.take(), index);
+                let value = s.reader.heap.lookup(self.take(), index);
                 s.build([Item::Value(value)], |_, [term]| term);
             }
             Instr::Lam(_) => s.source(self.take()),
@@ -246,6 +235,6 @@ impl Rules for Cls {
         if pane == Pane::Dump {
             view.saved(&self.envs, rows);
         }
-        view.usual(self, pane, rows);
+        view.usual(pane, rows);
     }
 }

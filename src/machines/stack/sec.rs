@@ -4,13 +4,13 @@
 //! the code. So there is no rule for returning, and a tail call takes no room.
 
 use super::family::landin::Instr;
-use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, View, translate};
+use super::family::{self, Core, Data, Postfix, Rules, Step, Symbolic, View};
 use crate::lang::Language;
 use crate::lang::lambda::TermId;
 use crate::machine::Register::Is;
 use crate::machine::{Configuration, Flow, Next, Passing, Strategy, rules};
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::{Compiler, Entry, Notation, Scheme, Store};
+use crate::machines::lambda::{Compiler, Notation, Store};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, Value, registers};
 
@@ -45,25 +45,15 @@ registers! {
     }
 }
 
-impl Scheme for Sec {
+impl Postfix for Sec {
     type Instr = Instr<true>;
     const INDEXED: bool = false;
     const NOTATION: Notation = Notation::Named;
-
-    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
-        translate(c, c.contents(term, entry), true);
-    }
-}
-
-impl Postfix for Sec {
     const END: Self::Instr = Instr::End;
+    const DATA: fn(Data) -> Self::Instr = Instr::Data;
 
-    fn data(data: Data) -> Self::Instr {
-        Instr::Data(data)
-    }
-
-    fn construct(c: &mut Compiler<Self>, term: TermId, _: bool) -> Option<Left> {
-        Instr::construct(c, term)
+    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
+        Instr::construct(c, term, tail);
     }
 }
 
@@ -97,8 +87,8 @@ impl Rules for Sec {
 
     fn configure(&self, view: View<Self>, state: &mut Configuration) {
         view.add_stack(&view.core.stack, state);
-        view.add_env(self.env, state);
-        view.add_pending_code(self, state);
+        view.add_env(state);
+        view.add_pending_code(None, state);
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {

@@ -4,7 +4,7 @@
 //! return. Every call goes on the dump, so even a tail call makes it grow.
 
 use super::family::landin::{Instr, quoting};
-use super::family::{self, Core, Data, Left, Postfix, Rules, Step, Symbolic, View, translate};
+use super::family::{self, Core, Data, Postfix, Rules, Step, Symbolic, View};
 use crate::lang::Language;
 use crate::lang::lambda::TermId;
 use crate::machine::Register::Is;
@@ -12,7 +12,7 @@ use crate::machine::{
     self, Configuration, Flow, Listing, Next, Pane, Passing, Rows, Rule, Strategy, rules,
 };
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::{Compiler, Entry, Notation, Scheme, Store};
+use crate::machines::lambda::{Compiler, Notation, Store};
 use crate::machines::papers::NEXT_700;
 use crate::runtime::{Addr, Value, registers};
 use crate::text::doc::{Doc, doc};
@@ -64,26 +64,16 @@ registers! {
     }
 }
 
-impl Scheme for Secd {
+impl Postfix for Secd {
     type Instr = Instr<false>;
     const INDEXED: bool = false;
     const NOTATION: Notation = Notation::Named;
-
-    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
-        translate(c, c.contents(term, entry), true);
-    }
-}
-
-impl Postfix for Secd {
     const CONSTANT: &'static Rule = quoting::QUOTE;
     const END: Self::Instr = Instr::End;
+    const DATA: fn(Data) -> Self::Instr = Instr::Data;
 
-    fn data(data: Data) -> Self::Instr {
-        Instr::Data(data)
-    }
-
-    fn construct(c: &mut Compiler<Self>, term: TermId, _: bool) -> Option<Left> {
-        Instr::construct(c, term)
+    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
+        Instr::construct(c, term, tail);
     }
 }
 
@@ -125,7 +115,7 @@ impl Rules for Secd {
     fn configure(&self, view: View<Self>, state: &mut Configuration) {
         let View { core, show, .. } = view;
         view.add_stack(core.stack_of_call(core.frames.len()), state);
-        view.add_env(self.env, state);
+        view.add_env(state);
         view.add_code(state);
         let saved = core.frames.iter().enumerate().rev().map(|(at, frame)| {
             let stack = view.values(core.stack_of_call(at), &mut Configuration::new(show.room));
@@ -150,7 +140,7 @@ impl Rules for Secd {
 
     /// The saved stacks lie under the current one, but the paper has them in the dump.
     fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
-        let View { core, code, show } = view;
+        let View { core, code, show, .. } = view;
         let stack = |call| core.stack_of_call(call).iter().rev();
         match pane {
             Pane::Stack => rows.extend(stack(core.frames.len()), |value| show.value_row(value)),
@@ -159,7 +149,7 @@ impl Rules for Secd {
                 let (env, code) = (show.bindings(frame.env), code.saved_code(frame.resume));
                 show.row(doc!("⟨[{}], {}, {}⟩", stack, env, code), frame)
             }),
-            _ => view.usual(self, pane, rows),
+            _ => view.usual(pane, rows),
         }
     }
 }

@@ -4,7 +4,7 @@
 //! thunk; a function that wants a value starts by calling it.
 
 use super::family::{
-    self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate,
+    self, Core, Data, Item, Postfix, Rules, Step, Symbolic, View, finish, translate, translate_data,
 };
 use crate::lang::Language;
 use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Unary};
@@ -13,9 +13,7 @@ use crate::machine::{
     Configuration, Flow, Instruction, Next, Pane, Passing, Rows, Rule, Strategy, rules,
 };
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::{
-    Cell, Compiler, Describe, Entry, Scheme, Show, Store, Tables, forcing,
-};
+use crate::machines::lambda::{Cell, Compiler, Describe, Entry, Show, Store, Tables, forcing};
 use crate::machines::papers::INTERPRETER_TO_VM;
 use crate::runtime::{Addr, CodeAddr, Kind, Stack, Value, registers};
 use crate::text::doc::{Doc, doc};
@@ -121,9 +119,13 @@ registers! {
     }
 }
 
-impl Scheme for Schmidt {
+impl Postfix for Schmidt {
     type Instr = Instr;
     const INDEXED: bool = false;
+    const PASSING: Passing = Passing::Name;
+    const CONSTANT: &'static Rule = rule::PUSHCONST;
+    const END: Instr = Instr::End;
+    const DATA: fn(Data) -> Instr = Instr::Data;
 
     /// A branch is compiled like a program: it has no environment of its own to drop.
     fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
@@ -139,18 +141,8 @@ impl Scheme for Schmidt {
         }
         c.emit(Instr::End, term);
     }
-}
 
-impl Postfix for Schmidt {
-    const PASSING: Passing = Passing::Name;
-    const CONSTANT: &'static Rule = rule::PUSHCONST;
-    const END: Instr = Instr::End;
-
-    fn data(data: Data) -> Instr {
-        Instr::Data(data)
-    }
-
-    fn construct(c: &mut Compiler<Self>, term: TermId, _: bool) -> Option<Left> {
+    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
         let last = match c.terms[term] {
             Term::Var(_, index) => Instr::Push(index),
             Term::Lam(..) => Instr::PushFunction(c.later(term, Entry::Function)),
@@ -167,10 +159,9 @@ impl Postfix for Schmidt {
             Term::Binary(Binary::Pair, left, right) => {
                 Instr::Pair(c.later(left, Entry::Term), c.later(right, Entry::Term))
             }
-            _ => return None,
+            _ => return translate_data(c, term, tail),
         };
-        c.emit(last, term);
-        Some(Left::Open)
+        finish(c, last, term, tail);
     }
 }
 
@@ -305,7 +296,7 @@ impl Rules for Schmidt {
         view.add_stack(&view.core.stack, state);
         let envs = state.list(self.envs.iter().rev().map(|&env| show.env(env)));
         state.add(&["E"], Pane::Dump, envs).is_environment_stack = true;
-        view.add_pending_code(self, state);
+        view.add_pending_code(None, state);
         let parts = state.list(self.parts.iter().rev().map(|&part| half_built_pair(show, part)));
         state.add(&["k"], Pane::Control, parts);
         state.shown = 3 + usize::from(!self.parts.is_empty());
@@ -375,7 +366,7 @@ impl Rules for Schmidt {
         if pane == Pane::Dump {
             view.saved(&self.envs, rows);
         }
-        view.usual(self, pane, rows);
+        view.usual(pane, rows);
         if pane == Pane::Dump {
             rows.extend(self.parts.iter().rev(), |part| {
                 view.show.row(half_built_pair(view.show, *part), part)

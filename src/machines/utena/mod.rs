@@ -4,6 +4,7 @@
 //! argument, so a variable is read by sending a message to the enclosing objects.
 
 mod compile;
+mod object;
 mod read_back;
 mod view;
 
@@ -12,8 +13,9 @@ use super::papers::NEXT_700;
 use crate::lang::Language;
 use crate::machine::Register::Is;
 use crate::machine::{Flow, Gate, Machine, Next, Passing, Strategy, rules, start};
-use crate::runtime::{Addr, CodeAddr, Heap, Trace, Value, Visit, registers};
+use crate::runtime::{Addr, CodeAddr, Value, registers};
 use compile::{Code, Instr};
+use object::{Object, Objects};
 
 pub const SPEC: Builtin = Builtin {
     name: "utena",
@@ -68,34 +70,6 @@ rules! {
         "The method has ended; restore the saved state and push the result.";
 }
 
-#[derive(Clone, Copy)]
-pub enum Object {
-    /// Made by `create`.
-    Instance { class: u32, outer: Addr },
-    /// Made by `bind`, for the parameter of this method.
-    Binding { method: u32, value: Value, outer: Addr },
-}
-
-impl Object {
-    fn outer(self) -> Addr {
-        let (Object::Instance { outer, .. } | Object::Binding { outer, .. }) = self;
-        outer
-    }
-}
-
-impl Trace for Object {
-    #[inline(always)]
-    fn trace(&mut self, visit: &mut impl Visit) {
-        if let Object::Binding { value, .. } = self {
-            visit(value);
-        }
-        let (Object::Instance { outer, .. } | Object::Binding { outer, .. }) = self;
-        outer.trace(visit);
-    }
-}
-
-type Objects = Heap<Object>;
-
 registers! {
     struct Saved {
         resume: CodeAddr,
@@ -112,35 +86,6 @@ registers! {
         env: Addr,
         dump: Vec<Saved>,
     }
-}
-
-impl Code {
-    /// The method of `object` for `selector`.
-    #[inline(always)]
-    fn shallow(&self, object: Object, selector: u32) -> Option<u32> {
-        match object {
-            Object::Instance { class, .. } => self.classes[class as usize]
-                .methods
-                .clone()
-                .find(|&method| self.methods[method as usize].selector == selector),
-            Object::Binding { method, .. } => {
-                (self.methods[method as usize].parameter == selector).then_some(Code::ACCESSOR)
-            }
-        }
-    }
-
-    /// The nearest object around `env` that has a method for `selector`, and that method.
-    #[inline(always)]
-    fn deep(&self, heap: &Objects, env: Addr, selector: u32) -> Option<(Addr, u32)> {
-        enclosing(heap, env)
-            .find_map(|object| Some((object, self.shallow(heap[object], selector)?)))
-    }
-}
-
-#[inline(always)]
-fn enclosing(heap: &Objects, env: Addr) -> impl Iterator<Item = Addr> {
-    let present = |object: Addr| Some(object).filter(|it| !it.is_none());
-    std::iter::successors(present(env), move |&object| present(heap[object].outer()))
 }
 
 impl Utena {

@@ -1,7 +1,8 @@
 //! A state of Micro-Utena as a λ-term.
 
+use super::Utena;
 use super::compile::{Code, Instr, Origin};
-use super::{Object, Objects, Utena, enclosing};
+use super::object::{Object, Objects, enclosing};
 use crate::lang::lambda::{BinderId, Sugar, Term, TermId};
 use crate::machine::{Detail, ReadBack};
 use crate::machines::lambda::quote::{Closures, Quotable, Quoter};

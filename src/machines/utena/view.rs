@@ -1,8 +1,9 @@
 //! Micro-Utena's code and states, as people read them.
 
+use super::Utena;
 use super::compile::{Code, Instr, Method};
+use super::object::{Object, Objects, enclosing};
 use super::read_back::read_back;
-use super::{Object, Objects, Utena, enclosing};
 use crate::machine::{
     Answer, Configuration, Datum, DescribeCell, Detail, Entry, Inspect, Instance, Instruction,
     Listing, Pane, Place, ReadBack, Row, Rows, Variable, Variables, code_list,
@@ -10,35 +11,6 @@ use crate::machine::{
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
 use crate::text::doc::{Doc, Printed, doc};
-
-impl Code {
-    fn methods_of(&self, class: u32, describe: impl Fn(&Method) -> Doc) -> Doc {
-        let methods = self.classes[class as usize].methods.clone();
-        Doc::listed(methods.map(|method| describe(&self.methods[method as usize])), 6)
-    }
-
-    /// `{getx, gety}` or `x = A`.
-    fn object(&self, heap: &Objects, object: Addr) -> Doc {
-        match heap[object] {
-            Object::Instance { class, .. } => {
-                doc!("{{{}}}", self.methods_of(class, |method| self.name(method.selector).into()))
-            }
-            Object::Binding { method, value, .. } => {
-                let parameter = self.name(self.methods[method as usize].parameter);
-                Doc::binding(parameter, " = ", self.value(heap, value))
-            }
-        }
-    }
-
-    pub(super) fn value(&self, heap: &Objects, value: Value) -> Doc {
-        match value.as_reference() {
-            Some(object) => {
-                doc!("{}{}", heap.id(object), doc!(" {}", self.object(heap, object)).note())
-            }
-            None => self.literals.text(value, None, 80).unwrap_or_default().into(),
-        }
-    }
-}
 
 impl Listing for Code {
     fn map(&self) -> &CodeMap {

@@ -5,8 +5,17 @@
 
 use std::sync::Arc;
 
-use super::{CellId, Heap, NURSERY_BYTES, settled};
+use super::{CellId, Heap, NURSERY_BYTES, Settled};
 use crate::runtime::{Addr, Trace, Value};
+
+/// A smaller heap is collected faster than this could be worked out.
+const LEAST_CELLS: usize = if cfg!(test) { 128 } else { 1 << 14 };
+
+/// The floor rises when this many live cells are above it.
+const MAX_ABOVE: usize = 2 * LEAST_CELLS;
+
+/// With more ways into the old part than this, some are sure to close soon.
+const MAX_ENTRIES: usize = 1024;
 
 impl<C: Trace> Heap<C> {
     /// Frees every cell that `roots` cannot reach.
@@ -52,7 +61,7 @@ impl<C: Trace> Heap<C> {
         self.ledger.owned_bytes = marks.owned_bytes;
         // Cells below the old floor point only below it, so the floor can rise without a look at them.
         let skipped = self.settled.as_ref().map(|settled| settled.floor);
-        if skipped.is_none_or(|floor| self.cells.len() - floor > settled::MAX_ABOVE) {
+        if skipped.is_none_or(|floor| self.cells.len() - floor > MAX_ABOVE) {
             self.settled = self
                 .settle(roots, marks.pointing_forward.iter().map(|&index| moved(index) as usize))
                 .map(Arc::new);
@@ -60,6 +69,42 @@ impl<C: Trace> Heap<C> {
         // Waiting for as much again as is live makes collecting cost a constant for each cell.
         let live = self.bytes() + roots.owned_bytes();
         self.ledger.due_at = self.cells.len() + live.max(NURSERY_BYTES) / size_of::<C>();
+    }
+
+    /// Just after a collection: the old part, if there is one worth skipping. Only the cells in
+    /// `pointing_forward` point at newer ones.
+    fn settle(
+        &mut self,
+        roots: &mut impl Trace,
+        pointing_forward: impl Iterator<Item = usize>,
+    ) -> Option<Settled> {
+        // The newest cells are the likeliest to die, and large integers have marks of their own.
+        if self.cells.len() < LEAST_CELLS || self.integers.bytes() > 0 {
+            return None;
+        }
+        let (floor, mut crosses) = ((self.cells.len() / 64 - 1) * 64, false);
+        for index in pointing_forward.filter(|&index| index < floor) {
+            self.cells[index].trace(&mut |value: &mut Value| {
+                crosses |= value.target().is_some_and(|it| it.0 as usize >= floor)
+            });
+        }
+        let mut entries = Vec::new();
+        let mut note = |value: &mut Value| {
+            let entry = value
+                .target()
+                .map(|it| it.0 as usize)
+                .filter(|&it| it < floor && entries.len() <= MAX_ENTRIES);
+            entries.extend(entry);
+        };
+        roots.trace(&mut note);
+        self.cells[floor..].iter_mut().for_each(|cell| cell.trace(&mut note));
+        let owned_bytes = self.ledger.owned_bytes
+            - self.cells[floor..].iter().map(Trace::owned_bytes).sum::<usize>();
+        (!crosses && entries.len() <= MAX_ENTRIES).then_some(Settled {
+            floor,
+            entries,
+            owned_bytes,
+        })
     }
 
     /// Cells mostly point at older ones, so one pass from newest to oldest marks nearly all, in the

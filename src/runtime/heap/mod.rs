@@ -1,7 +1,7 @@
 //! The arena of cells.
 
 mod collector;
-mod settled;
+
 #[cfg(test)]
 mod tests;
 
@@ -14,7 +14,6 @@ use super::{Addr, Computed, Failure, Integers, Trace, Value};
 use crate::lang::lambda::Binary;
 use crate::text::doc::{Doc, Node};
 use num_bigint::BigInt;
-use settled::Settled;
 
 /// Bytes allocated between collections when little is live: small enough to stay in the
 /// processor's cache, large enough that starting a collection costs nothing.
@@ -51,6 +50,17 @@ struct Ledger {
     written: [CellId; RECENT_WRITES],
     /// The oldest cell written since this was last forgotten.
     oldest_written: CellId,
+}
+
+/// The old part of the arena, which collections and restores skip while it is unchanged. The screen
+/// collects before every frame, and a step back restores a checkpoint, so both must be quick.
+///
+/// The cells below `floor` point only at each other, and all can be reached from the `entries`.
+struct Settled {
+    /// A multiple of 64, as the collector's marks are kept.
+    floor: usize,
+    entries: Vec<usize>,
+    owned_bytes: usize,
 }
 
 pub struct Heap<C> {

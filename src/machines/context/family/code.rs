@@ -1,11 +1,8 @@
 //! Prefix code: each instruction is the root of a term, and the code of its first part follows it.
 
-use std::marker::PhantomData;
-
-use super::Rules;
-use crate::lang::lambda::{Binary, BinderId, DeBruijn, Sugar, Term, TermId, Unary};
-use crate::machine::{Instruction, Passing};
-use crate::machines::lambda::{Compiled, Compiler, Describe, Entry, Notation, Scheme, Tables};
+use crate::lang::lambda::{Binary, BinderId, DeBruijn, Unary};
+use crate::machine::Instruction;
+use crate::machines::lambda::{Compiled, Describe, Tables};
 use crate::runtime::{CodeAddr, Value};
 
 pub type Code = Compiled<Instr>;
@@ -42,67 +39,6 @@ impl Describe for Instr {
             Instr::Pair(left, right) => Instruction::new("pair").with(left).with(right),
             Instr::Test(yes, no) => Instruction::new("test").with(yes).with(no),
             Instr::Rec(group) => tables.rec(group),
-        }
-    }
-}
-
-pub struct Prefix<R>(PhantomData<R>);
-
-impl<R: Rules> Scheme for Prefix<R> {
-    type Instr = Instr;
-    const INDEXED: bool = R::INDEXED;
-    const NOTATION: Notation = match (R::STRONG, R::PASSING) {
-        (true, _) => Notation::Tagged,
-        (false, Passing::Value) => Notation::Named,
-        (false, _) => Notation::CodeFirst,
-    };
-
-    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
-        let by_value = R::PASSING == Passing::Value;
-        let mut next = Some(c.contents(term, entry));
-        let mut is_let = false;
-        while let Some(term) = next {
-            let (terms, here) = (c.terms, c.nesting);
-            // An argument that is not evaluated at once starts a call of its own.
-            let argument = if by_value { here + 1 } else { 0 };
-            let mut later = |term, entry, nesting| c.later_at(term, entry, nesting);
-            let (instruction, first, nesting) = match terms[term] {
-                Term::Var(_, index) => (Instr::Access(index), None, here),
-                Term::App(function, operand, _) => {
-                    (Instr::Push(later(operand, Entry::Term, argument)), Some(function), here + 1)
-                }
-                Term::Lam(..) if by_value => (
-                    Instr::Close(later(term, Entry::Function, if is_let { here - 1 } else { 0 })),
-                    None,
-                    here,
-                ),
-                Term::Lam(binder, body) => {
-                    (Instr::Grab(binder), Some(body), here.saturating_sub(1))
-                }
-                Term::Const(ref constant) => (Instr::Const(c.literals.value(constant)), None, here),
-                Term::Unary(op, operand) => (Instr::Unary(op), Some(operand), here + 1),
-                Term::Binary(Binary::Pair, left, right) if !by_value => (
-                    Instr::Pair(later(left, Entry::Term, 0), later(right, Entry::Term, 0)),
-                    None,
-                    here,
-                ),
-                Term::Binary(op, left, right) => {
-                    (Instr::Binary(op, later(right, Entry::Term, here + 1)), Some(left), here + 1)
-                }
-                Term::If(test, yes, no, _) => {
-                    let [yes, no] = [yes, no].map(|branch| later(branch, Entry::Term, here));
-                    (Instr::Test(yes, no), Some(test), here + 1)
-                }
-                Term::Rec(ref members, body) => {
-                    let entry = if by_value { Entry::Function } else { Entry::Term };
-                    (Instr::Rec(c.group(members, entry)), Some(body), here)
-                }
-                Term::Object(..) | Term::Name(_) => unreachable!("a linked .lc term"),
-            };
-            c.begin(term);
-            c.emit(instruction, term);
-            is_let = matches!(terms[term], Term::App(.., Sugar::Let));
-            (next, c.nesting) = (first, nesting);
         }
     }
 }

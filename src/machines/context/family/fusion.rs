@@ -131,7 +131,7 @@ impl<R: Rules> Fusing for Context<R> {
 
     #[inline(always)]
     fn vacant() -> Self {
-        Context(State::initial(), PhantomData)
+        Context { state: State::initial(), rules: PhantomData }
     }
 
     #[inline(always)]
@@ -142,7 +142,7 @@ impl<R: Rules> Fusing for Context<R> {
         gate: &mut Gate,
         left: &mut u64,
     ) -> bool {
-        let m = &mut Fused(Step::<R>::new(&mut self.0, code, heap, gate));
+        let m = &mut Fused(Step::<R>::new(&mut self.state, code, heap, gate));
         if const { matches!(R::PASSING, Passing::Value) } {
             ByValue::follow(m, left, false)
         } else {

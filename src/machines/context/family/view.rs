@@ -28,11 +28,11 @@ impl<R: Rules> Environment for Instance<Context<R>> {
     }
 
     fn env(&self) -> Option<Addr> {
-        if let Focus::Eval(_, env) = self.machine.0.focus { Some(env) } else { None }
+        if let Focus::Eval(_, env) = self.machine.state.focus { Some(env) } else { None }
     }
 
     fn primes(&self) -> Vec<(Addr, usize)> {
-        let frames = &self.machine.0.frames;
+        let frames = &self.machine.state.frames;
         let near =
             &frames[frames.len().saturating_sub(if R::STRONG { PRIMED_FRAMES } else { 0 })..];
         let mut taken = HashSet::new();
@@ -49,7 +49,7 @@ impl<R: Rules> Environment for Instance<Context<R>> {
 
 impl<R: Rules> Instance<Context<R>> {
     fn frame_row(&self, at: usize, show: Show) -> Row {
-        let state = &self.machine.0;
+        let state = &self.machine.state;
         let doc = match state.entry::<R>(at, &self.code, show) {
             Entry::Listed(doc) => doc,
             nested if at == 0 => nested.on_top_of(state.bottom::<R>().into()),
@@ -68,20 +68,20 @@ impl<R: Rules> Inspect for Instance<Context<R>> {
     }
 
     fn pc(&self) -> Option<CodeAddr> {
-        if let Focus::Eval(pc, _) = self.machine.0.focus { Some(pc) } else { None }
+        if let Focus::Eval(pc, _) = self.machine.state.focus { Some(pc) } else { None }
     }
 
     fn callers(&self) -> Box<dyn Iterator<Item = CodeAddr> + '_> {
-        let mut below = self.machine.0.base(&self.code);
+        let mut below = self.machine.state.base(&self.code);
         Box::new(std::iter::from_fn(move || {
-            let site = self.machine.0.frames[below.checked_sub(1)?].site;
+            let site = self.machine.state.frames[below.checked_sub(1)?].site;
             below = below.saturating_sub(1 + nesting(&self.code, site));
             Some(site)
         }))
     }
 
     fn rows(&self, pane: Pane, rows: &mut Rows) {
-        let (state, show) = (&self.machine.0, Show { primes: &self.primes(), ..self.show() });
+        let (state, show) = (&self.machine.state, Show { primes: &self.primes(), ..self.show() });
         match (pane, state.focus) {
             (Pane::Heap, _) => self.heap_rows(rows),
             (Pane::Environment, Focus::Eval(_, env)) => show.environment(env, rows),
@@ -112,7 +112,7 @@ impl<R: Rules> Inspect for Instance<Context<R>> {
 
     fn configuration(&self, room: usize) -> Configuration {
         let show = Show { primes: &self.primes(), room, ..self.show() };
-        self.machine.0.configuration::<R>(&self.code, show)
+        self.machine.state.configuration::<R>(&self.code, show)
     }
 
     fn result(&self, limit: usize) -> Option<Answer> {
@@ -121,7 +121,7 @@ impl<R: Rules> Inspect for Instance<Context<R>> {
 
     fn read_back(&self, detail: Detail) -> Option<ReadBack> {
         let show = Show { primes: &self.primes(), ..self.show() };
-        Some(Reader::read(show, detail, |reader| read(&self.machine.0, reader)))
+        Some(show.read_back(detail, |reader| read(&self.machine.state, reader)))
     }
 }
 
@@ -147,7 +147,7 @@ fn read(state: &State, reader: &mut Reader) -> TermId {
                     Waiting::Call | Waiting::Compute(_) => reader.rebuild(site, &[held, term]),
                     Waiting::First => reader.add(Term::Binary(Binary::Pair, term, held)),
                     Waiting::Second => reader.add(Term::Binary(Binary::Pair, held, term)),
-                    Waiting::Cond => reader.conditional(held, term, reader.show.tables.sugar(site)),
+                    Waiting::Cond => reader.conditional(held, term, reader.tables.sugar(site)),
                     _ => reader.add(Term::App(held, term, Sugar::None)),
                 }
             }

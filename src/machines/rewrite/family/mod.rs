@@ -5,17 +5,18 @@
 
 mod node;
 mod read_back;
-mod search;
 mod view;
+mod zipper;
 
-pub use node::{Node, Nodes, Shape};
+use node::{Node, Nodes, Shape};
+use zipper::{Code, Options, Zipper};
 
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::Register::{self, Absent, Is};
-use crate::machine::{Flow, Gate, Loading, Machine, Next, Rule, Run, Strategy, rules, start};
+use crate::machine::{Flow, Gate, Loading, Machine, Next, Rule, Run, rules, start};
 use crate::machines::lambda::outline::{Calculus, Call, Outline};
 use crate::machines::lambda::{Refusal, calculate, operate, refuse_for};
-use crate::runtime::{Trace, Value, Visit, registers};
+use crate::runtime::Value;
 use crate::text::Parsed;
 
 rules! { pub mod data, first = 64, extension = true;
@@ -30,36 +31,6 @@ rules! { pub mod objects, first = 8, extension = false;
     SELECT "Select" Plain "M ⇐ m → Sel(M, m, M)" "Start to look for {x} in the receiver.";
     SUCCESS "Success" Plain "Sel(⟨M ← m = N⟩, m, P) → N P" "{x} is found; apply its body to the receiver.";
     NEXT "Next" Plain "Sel(⟨M ← n = N⟩, m, P) → Sel(M, m, P) if m ≠ n" "This method is not {x}; look in the rest of the object.";
-}
-
-pub struct Options {
-    strategy: Strategy,
-    beta: &'static Rule,
-}
-
-type Code = Calculus<Options>;
-
-/// A term with a hole in one of its parts.
-#[derive(Clone, Copy)]
-struct Frame {
-    parent: Value,
-    slot: u8,
-}
-
-impl Trace for Frame {
-    fn trace(&mut self, visit: &mut impl Visit) {
-        visit(&mut self.parent);
-    }
-}
-
-registers! {
-    struct Zipper {
-        /// The next redex, or a subterm that is stuck, or the result.
-        focus: Value,
-        frames: Vec<Frame>,
-        calls: Vec<Call>,
-        halted: bool,
-    }
 }
 
 pub fn load(loading: &Loading, beta: &'static Rule) -> Parsed<Box<dyn Run>> {

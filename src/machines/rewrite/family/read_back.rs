@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Code, Frame, Node, Nodes, Shape, Zipper};
+use super::node::{Node, Nodes, Shape};
+use super::zipper::{Code, Frame, Zipper};
 use crate::lang::lambda::{BinderId, DeBruijn, Form, Level, Sugar, Term, TermId};
 use crate::machine::{Detail, ROW_BYTES, ReadBack};
 use crate::machines::lambda::Labels;

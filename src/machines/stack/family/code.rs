@@ -3,11 +3,15 @@
 use super::{Data, constant};
 use crate::lang::lambda::{Term, TermId};
 use crate::machine::{Passing, Rule};
-use crate::machines::lambda::{Compiler, Entry, Scheme};
+use crate::machines::lambda::{Compiler, Describe, Entry, Notation, Scheme};
 use crate::runtime::CodeAddr;
 use crate::text::deeper;
 
-pub trait Postfix: Scheme {
+pub trait Postfix: Sized {
+    type Instr: Describe;
+    /// The paper's variables are de Bruijn indices.
+    const INDEXED: bool;
+    const NOTATION: Notation = Notation::CodeFirst;
     const PASSING: Passing = Passing::Value;
     const RIGHT_TO_LEFT: bool = false;
     /// Evaluating a term leaves the environment in place. Otherwise it uses the environment up.
@@ -16,16 +20,20 @@ pub trait Postfix: Scheme {
     const CONSTANT: &'static Rule = constant::CONST;
     /// What ends a list in tail position.
     const END: Self::Instr;
+    const DATA: fn(Data) -> Self::Instr;
 
     #[inline(always)]
     fn is_end(instruction: Self::Instr) -> bool {
         std::mem::discriminant(&instruction) == std::mem::discriminant(&Self::END)
     }
 
-    fn data(data: Data) -> Self::Instr;
+    /// Emits one whole instruction list.
+    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        translate(c, c.contents(term, entry), true);
+    }
 
-    /// Translates `term` if it is one of the machine's own constructs, and says how that left it.
-    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) -> Option<Left>;
+    /// Translates the paper's constructs, and passes the others to [`translate_data`].
+    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool);
 
     /// Saves the environment before the first of two parts uses it up.
     fn before(_: &mut Compiler<Self>, _: TermId) {}
@@ -34,26 +42,34 @@ pub trait Postfix: Scheme {
     fn between(_: &mut Compiler<Self>, _: TermId) {}
 }
 
-/// How a piece of code ends.
-#[derive(PartialEq, Eq)]
-pub enum Left {
-    /// With the value on the stack.
-    Open,
-    /// With the end of its list.
-    Ended,
+impl<S: Postfix> Scheme for S {
+    type Instr = <S as Postfix>::Instr;
+    const INDEXED: bool = <S as Postfix>::INDEXED;
+    const NOTATION: Notation = <S as Postfix>::NOTATION;
+
+    fn list(c: &mut Compiler<S>, term: TermId, entry: Entry) {
+        <S as Postfix>::list(c, term, entry);
+    }
 }
 
 /// Emits the code of `term`. In tail position that includes the end of the list.
 pub fn translate<S: Postfix>(c: &mut Compiler<S>, term: TermId, tail: bool) {
     c.begin(term);
-    let left = deeper(|| S::construct(c, term, tail).unwrap_or_else(|| extension(c, term, tail)));
-    if tail && left == Left::Open {
+    deeper(|| S::construct(c, term, tail));
+}
+
+/// Emits the `last` instruction of `term`, and in tail position the end of the list.
+pub fn finish<S: Postfix>(c: &mut Compiler<S>, last: S::Instr, term: TermId, tail: bool) {
+    c.emit(last, term);
+    if tail {
         c.emit(S::END, term);
     }
 }
 
-fn extension<S: Postfix>(c: &mut Compiler<S>, term: TermId, tail: bool) -> Left {
+/// Translates a constant, an operator, a conditional or a `let rec`.
+pub fn translate_data<S: Postfix>(c: &mut Compiler<S>, term: TermId, tail: bool) {
     let terms = c.terms;
+    let end_of = |c: &Compiler<S>| if tail { CodeAddr::NOWHERE } else { c.asm.here() };
     let last = match terms[term] {
         Term::Const(ref constant) => Data::Const(c.literals.value(constant)),
         Term::Unary(op, operand) => {
@@ -69,35 +85,30 @@ fn extension<S: Postfix>(c: &mut Compiler<S>, term: TermId, tail: bool) -> Left 
             Data::Binary(op)
         }
         Term::If(test, yes, no, _) => {
-            let ((otherwise_label, otherwise), (end_label, end)) = (c.asm.label(), c.asm.label());
+            let (otherwise_label, otherwise) = c.asm.label();
+            let (end_label, end) = c.asm.label();
             S::before(c, term);
             translate(c, test, false);
-            c.emit(S::data(Data::Test { otherwise, end }), term);
+            c.emit(S::DATA(Data::Test { otherwise, end }), term);
             translate(c, yes, tail);
             if !tail {
-                c.emit(S::data(Data::Jump(end)), term);
+                c.emit(S::DATA(Data::Jump(end)), term);
             }
             c.asm.place(otherwise_label);
             translate(c, no, tail);
-            c.asm.place_at(end_label, if tail { CodeAddr::NOWHERE } else { c.asm.here() });
-            return Left::Ended;
+            return c.asm.place_at(end_label, end_of(c));
         }
         Term::Rec(ref members, body) => {
-            let group = c.group(
-                members,
-                if S::PASSING == Passing::Value { Entry::Function } else { Entry::Term },
-            );
+            let group = c.group(members, S::PASSING);
             let (end_label, end) = c.asm.label();
-            c.emit(S::data(Data::Rec { group, end }), term);
+            c.emit(S::DATA(Data::Rec { group, end }), term);
             translate(c, body, tail);
             if !tail && S::KEEPS_ENV {
-                c.emit(S::data(Data::EndRec(members.len() as u32)), term);
+                c.emit(S::DATA(Data::EndRec(members.len() as u32)), term);
             }
-            c.asm.place_at(end_label, if tail { CodeAddr::NOWHERE } else { c.asm.here() });
-            return Left::Ended;
+            return c.asm.place_at(end_label, end_of(c));
         }
         _ => unreachable!("every machine translates variables, functions and applications"),
     };
-    c.emit(S::data(last), term);
-    Left::Open
+    finish(c, S::DATA(last), term, tail);
 }

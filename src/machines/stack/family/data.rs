@@ -1,10 +1,9 @@
 //! The instructions for data and recursion, which the papers mostly leave out.
 
-use super::{Rules, Step};
 use crate::lang::lambda::{Binary, Unary};
-use crate::machine::{Flow, Instruction, Next, Passing, Rule, rules};
-use crate::machines::lambda::{Cell, Refusal, Tables};
-use crate::runtime::{Addr, CodeAddr, Value};
+use crate::machine::{Instruction, Rule, rules};
+use crate::machines::lambda::Tables;
+use crate::runtime::{CodeAddr, Value};
 
 #[derive(Clone, Copy)]
 pub enum Data {
@@ -57,84 +56,5 @@ impl Data {
             Data::Rec { group, .. } => tables.rec(group),
             Data::EndRec(_) => Instruction::new("endrec"),
         }
-    }
-}
-
-impl<R: Rules> Step<'_, '_, R> {
-    #[inline(always)]
-    pub fn data(&mut self, instruction: Data, env: &mut Addr) -> Flow {
-        let pc = self.core.pc;
-        match instruction {
-            Data::Const(value) => self.constant(value),
-            Data::Unary(op) => self.unary(op, rule::PRIMITIVE),
-            Data::Binary(op) => self.binary(op, rule::COMPUTE),
-            Data::Test { otherwise, .. } => self.branch(otherwise),
-            Data::Jump(target) => {
-                self.gate.execute(branching::JUMP, pc)?;
-                self.jump(target)
-            }
-            Data::Rec { group, .. } => {
-                self.gate.execute(rule::REC, pc)?;
-                let close =
-                    if R::PASSING == Passing::Value { Value::closure } else { Value::thunk };
-                *env = self.heap.tie(&self.code.tables.groups[group as usize], *env, close);
-                self.proceed()
-            }
-            Data::EndRec(members) => {
-                self.gate.execute(rule::ENDREC, pc)?;
-                *env = self.heap.skip(*env, members);
-                self.proceed()
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub fn constant(&mut self, value: Value) -> Flow {
-        self.gate.execute(R::CONSTANT, self.core.pc)?;
-        self.give(value)
-    }
-
-    #[inline(always)]
-    pub fn branch(&mut self, otherwise: CodeAddr) -> Flow {
-        let truth = self.test(branching::TEST)?;
-        self.jump(CodeAddr::branch(truth, self.core.pc.next(), otherwise))
-    }
-
-    #[inline(always)]
-    pub fn unary(&mut self, op: Unary, rule: &'static Rule) -> Flow {
-        let result = self.heap.unary(op, self.peek(0));
-        let result = self.accept(result)?;
-        self.gate.execute(rule, self.core.pc)?;
-        self.replace(1, result)
-    }
-
-    #[inline(always)]
-    pub fn binary(&mut self, op: Binary, rule: &'static Rule) -> Flow {
-        let (under, top) = (self.peek(1), self.peek(0));
-        let (left, right) = if R::RIGHT_TO_LEFT { (top, under) } else { (under, top) };
-        let result = if op == Binary::Pair {
-            self.gate.execute(rule, self.core.pc)?;
-            self.heap.make(Cell::Pair(left, right))
-        } else {
-            let result = self.heap.binary(op, left, right);
-            let result = self.accept(result)?;
-            self.gate.execute(rule, self.core.pc)?;
-            result
-        };
-        self.replace(2, result)
-    }
-
-    /// Pops a condition.
-    #[inline(always)]
-    pub fn test(&mut self, rule: &'static Rule) -> Result<bool, Next> {
-        let value = self.peek(0);
-        let Some(truth) = value.as_bool() else {
-            return Err(
-                self.refusal(Refusal::not_a_boolean(self.code.tables.term(self.core.pc), value))
-            );
-        };
-        self.gate.execute(rule, self.core.pc)?;
-        self.drop(1);
-        Ok(truth)
     }
 }

@@ -1,6 +1,6 @@
 //! Landin's instructions. The SECD and SEC machines both have them, under different names.
 
-use super::{Data, Left, Postfix, Symbolic, constant, translate};
+use super::{Data, Postfix, Symbolic, constant, finish, translate, translate_data};
 use crate::lang::lambda::{DeBruijn, Term, TermId};
 use crate::machine::{Instruction, rules};
 use crate::machines::lambda::{Compiler, Describe, Entry, Tables};
@@ -37,7 +37,7 @@ impl<const SEC: bool> Describe for Instr<SEC> {
 
 impl<const SEC: bool> Instr<SEC> {
     /// The SEC machine evaluates the argument before the function.
-    pub fn construct<S: Postfix<Instr = Self>>(c: &mut Compiler<S>, term: TermId) -> Option<Left> {
+    pub fn construct<S: Postfix<Instr = Self>>(c: &mut Compiler<S>, term: TermId, tail: bool) {
         let last = match c.terms[term] {
             Term::Var(_, index) => Instr::Variable(index),
             Term::Lam(..) => Instr::Closure(c.later(term, Entry::Function)),
@@ -46,10 +46,9 @@ impl<const SEC: bool> Instr<SEC> {
                 parts.into_iter().for_each(|part| translate(c, part, false));
                 Instr::Apply
             }
-            _ => return None,
+            _ => return translate_data(c, term, tail),
         };
-        c.emit(last, term);
-        Some(Left::Open)
+        finish(c, last, term, tail);
     }
 
     pub fn replay(self, env: &mut Addr, s: &mut Symbolic) {

@@ -2,79 +2,32 @@
 //! reads a state back.
 
 mod code;
-mod core;
 mod data;
-pub mod fusion;
+mod inspect;
 pub mod landin;
+mod rules;
+mod step;
 mod symbolic;
 mod view;
 
-pub use code::{Left, Postfix, translate};
-pub use core::{Core, Frame, Step};
+pub use code::{Postfix, finish, translate, translate_data};
 pub use data::{Data, branching, constant, rule};
+pub use rules::{Both, Fused, Rules};
+pub use step::{Core, Frame, Step};
 pub use symbolic::{Item, Symbolic};
 pub use view::View;
 
-use crate::machine::fusion::Path;
-use crate::machine::{
-    Configuration, Flow, Gate, Instruction, Loading, Machine, Pane, Rows, Run, Stride, start,
-};
-use crate::machines::lambda::{Cell, Compiled, Describe, Store, compile, refuse_for};
-use crate::runtime::{Addr, TopCache, Trace, Visit};
+use crate::machine::fusion::{self, Fusing};
+use crate::machine::{Flow, Gate, Loading, Machine, Run, Stride, start};
+use crate::machines::lambda::{Cell, Compiled, Store, compile, refuse_for};
+use crate::runtime::{TopCache, registers};
 use crate::text::Parsed;
 
-/// A machine's own registers and rules.
-pub trait Rules: Postfix<Instr: Describe> + Trace + Clone + Send + 'static {
-    /// It runs `\!x` although it passes other arguments by name.
-    const HONOURS_BANG: bool = false;
-
-    fn initial(core: &mut Core) -> Self;
-
-    /// Adds its registers to `state`, as its paper writes them.
-    fn configure(&self, view: View<Self>, state: &mut Configuration);
-
-    /// The next instruction, where steps have changed it.
-    fn changed_instruction(&self, _: &Core, _: &Compiled<Self::Instr>) -> Option<Instruction> {
-        None
+registers! {
+    struct Stacked<R: Rules> {
+        core: Core,
+        own: R,
     }
-
-    fn step(&mut self, m: &mut Step<Self>) -> Flow;
-
-    /// The most steps in one of its leaps.
-    const LONGEST_FUSED: u64 = 1;
-
-    /// Follows its own list of leaps, if it has one.
-    #[inline(always)]
-    fn run_fused(fused: &mut fusion::Fused<Self>, left: &mut u64) -> bool {
-        fusion::Single::follow(fused, left, false)
-    }
-
-    /// The environment that the next instruction sees.
-    fn env(&self, core: &Core, heap: &Store) -> Option<Addr>;
-
-    /// Runs one instruction on terms instead of values. `self` is a copy of the registers.
-    fn replay(&mut self, instruction: Self::Instr, s: &mut Symbolic);
-
-    /// Wraps the term that the code has built in whatever else waits for it.
-    fn enclose(&self, _: &mut Symbolic) {}
-
-    fn level(&self, core: &Core) -> usize {
-        core.frames.len()
-    }
-
-    /// Entries on the machine's own stacks.
-    fn depth(&self) -> usize {
-        0
-    }
-
-    fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
-        view.usual(self, pane, rows);
-    }
-}
-
-struct Stacked<R> {
-    core: Core,
-    own: R,
 }
 
 pub fn load<R: Rules>(loading: &Loading) -> Parsed<Box<dyn Run>> {
@@ -83,28 +36,6 @@ pub fn load<R: Rules>(loading: &Loading) -> Parsed<Box<dyn Run>> {
     let mut core = Core::default();
     let own = R::initial(&mut core);
     Ok(start(code, heap, Stacked { core, own }))
-}
-
-impl<R: Clone> Clone for Stacked<R> {
-    fn clone(&self) -> Self {
-        Stacked { core: self.core.clone(), own: self.own.clone() }
-    }
-
-    fn clone_from(&mut self, source: &Self) {
-        self.core.clone_from(&source.core);
-        self.own.clone_from(&source.own);
-    }
-}
-
-impl<R: Trace> Trace for Stacked<R> {
-    fn trace(&mut self, visit: &mut impl Visit) {
-        self.core.trace(visit);
-        self.own.trace(visit);
-    }
-
-    fn owned_bytes(&self) -> usize {
-        self.core.owned_bytes() + self.own.owned_bytes()
-    }
 }
 
 impl<R: Rules> Machine for Stacked<R> {
@@ -117,13 +48,8 @@ impl<R: Rules> Machine for Stacked<R> {
 
     #[inline(always)]
     fn step(&mut self, code: &Self::Code, heap: &mut Store, gate: &mut Gate) -> Flow {
-        self.own.step(&mut Step {
-            core: &mut self.core,
-            code,
-            heap,
-            gate,
-            held: TopCache::new(false),
-        })
+        let held = TopCache::new(false);
+        self.own.step(&mut Step { core: &mut self.core, code, heap, gate, held })
     }
 
     #[inline(always)]
@@ -134,7 +60,7 @@ impl<R: Rules> Machine for Stacked<R> {
         gate: &mut Gate,
         limit: u64,
     ) -> (u64, Flow) {
-        crate::machine::fusion::run(self, code, heap, gate, limit)
+        fusion::run(self, code, heap, gate, limit)
     }
 
     fn depth(&self) -> usize {
@@ -143,5 +69,27 @@ impl<R: Rules> Machine for Stacked<R> {
 
     fn level(&self, _: &Self::Code) -> usize {
         self.own.level(&self.core)
+    }
+}
+
+impl<R: Rules> Fusing for Stacked<R> {
+    const LONGEST: u64 = R::LONGEST_FUSED;
+
+    #[inline(always)]
+    fn vacant() -> Self {
+        Stacked { core: Core::default(), own: R::initial(&mut Core::default()) }
+    }
+
+    #[inline(always)]
+    fn run_fused(
+        &mut self,
+        code: &Self::Code,
+        heap: &mut Store,
+        gate: &mut Gate,
+        left: &mut u64,
+    ) -> bool {
+        let held = TopCache::new(R::LONGEST_FUSED > 1);
+        let m = Step { core: &mut self.core, code, heap, gate, held };
+        R::run_fused(&mut Fused(Both { own: &mut self.own, m }), left)
     }
 }

@@ -123,7 +123,7 @@ impl<'r, 'a> Symbolic<'r, 'a> {
     }
 
     pub fn construct(&self) -> &'a Term {
-        self.reader.show.tables.term(self.site)
+        self.reader.tables.term(self.site)
     }
 
     /// Says whether the instruction stood for the whole rest of its list.
@@ -145,7 +145,7 @@ impl<'r, 'a> Symbolic<'r, 'a> {
                 self.source(*env);
                 self.pc = end;
             }
-            Data::EndRec(members) => *env = self.reader.show.heap.skip(*env, members),
+            Data::EndRec(members) => *env = self.reader.heap.skip(*env, members),
         }
         self.pc == CodeAddr::NOWHERE
     }

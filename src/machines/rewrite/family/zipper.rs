@@ -1,9 +1,40 @@
-//! Moves the zipper to the next redex.
+//! The state, which is a term split at its next redex, and the search for that redex.
 
-use super::{Call, Frame, Nodes, Zipper};
+use super::Nodes;
 use crate::lang::lambda::strategy::{Move, Order};
-use crate::machine::{Passing, Strategy};
-use crate::runtime::Value;
+use crate::machine::{Passing, Rule, Strategy};
+use crate::machines::lambda::outline::{Calculus, Call};
+use crate::runtime::{Trace, Value, Visit, registers};
+
+pub struct Options {
+    pub strategy: Strategy,
+    pub beta: &'static Rule,
+}
+
+pub type Code = Calculus<Options>;
+
+/// A term with a hole in one of its parts.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub parent: Value,
+    pub slot: u8,
+}
+
+impl Trace for Frame {
+    fn trace(&mut self, visit: &mut impl Visit) {
+        visit(&mut self.parent);
+    }
+}
+
+registers! {
+    pub struct Zipper {
+        /// The next redex, or a subterm that is stuck, or the result.
+        pub focus: Value,
+        pub frames: Vec<Frame>,
+        pub calls: Vec<Call>,
+        pub halted: bool,
+    }
+}
 
 impl Zipper {
     /// Puts `term` in the hole of the context, and moves to the next redex.

@@ -3,21 +3,19 @@
 //! A call pushes a mark and then all its arguments. Each `grab` takes one, so no closure is built
 //! between them unless the mark is met first.
 
-mod fusion;
-
-use super::family::fusion::Fused;
 use super::family::{
-    self, Core, Data, Item, Left, Postfix, Rules, Step, Symbolic, View, translate,
+    self, Both, Core, Data, Fused, Item, Postfix, Rules, Step, Symbolic, View, finish, translate,
+    translate_data,
 };
 use crate::lang::Language;
 use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
 use crate::machine::Register::Is;
-use crate::machine::fusion::Path;
+use crate::machine::fusion::{Flush, Path, is_taken, moves, superinstructions};
 use crate::machine::{
     Configuration, Flow, Instruction, Next, Pane, Passing, Rule, Strategy, rules,
 };
 use crate::machines::builtin::Builtin;
-use crate::machines::lambda::{Compiler, Describe, Entry, Scheme, Store, Tables};
+use crate::machines::lambda::{Compiler, Describe, Entry, Store, Tables};
 use crate::runtime::{Addr, CodeAddr, Value, registers};
 use crate::text::doc::doc;
 
@@ -100,9 +98,16 @@ registers! {
     }
 }
 
-impl Scheme for Zinc {
+impl Postfix for Zinc {
     type Instr = Instr;
     const INDEXED: bool = true;
+    const RIGHT_TO_LEFT: bool = true;
+    const END: Instr = Instr::Return;
+    const DATA: fn(Data) -> Instr = Instr::Data;
+
+    fn is_end(instruction: Instr) -> bool {
+        matches!(instruction, Instr::End)
+    }
 
     fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
         translate(c, term, entry != Entry::Program);
@@ -110,27 +115,13 @@ impl Scheme for Zinc {
             c.emit(Instr::End, term);
         }
     }
-}
 
-impl Postfix for Zinc {
-    const RIGHT_TO_LEFT: bool = true;
-    const END: Instr = Instr::Return;
-
-    fn is_end(instruction: Instr) -> bool {
-        matches!(instruction, Instr::End)
-    }
-
-    fn data(data: Data) -> Instr {
-        Instr::Data(data)
-    }
-
-    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) -> Option<Left> {
+    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
         let last = match c.terms[term] {
             Term::Var(_, index) => Instr::Access(index),
             Term::Lam(binder, body) if tail => {
                 c.emit(Instr::Grab(binder), term);
-                translate(c, body, true);
-                return Some(Left::Ended);
+                return translate(c, body, true);
             }
             Term::Lam(..) => Instr::Closure(c.later(term, Entry::Function)),
             Term::App(..) => {
@@ -143,13 +134,11 @@ impl Postfix for Zinc {
                     function = inner;
                 }
                 translate(c, function, false);
-                c.emit(if tail { Instr::TailApply } else { Instr::Apply }, term);
-                return Some(Left::Ended);
+                return c.emit(if tail { Instr::TailApply } else { Instr::Apply }, term);
             }
-            _ => return None,
+            _ => return translate_data(c, term, tail),
         };
-        c.emit(last, term);
-        Some(Left::Open)
+        finish(c, last, term, tail);
     }
 }
 
@@ -220,7 +209,7 @@ impl Zinc {
 
     /// Applies the top term to everything above the mark.
     fn saturate(s: &mut Symbolic) {
-        let (terms, mut spine) = (s.reader.show.tables.terms(), s.construct());
+        let (terms, mut spine) = (s.reader.tables.terms(), s.construct());
         let mut sugars = Vec::new();
         while let Term::App(function, _, sugar) = *spine {
             sugars.push(sugar);
@@ -266,16 +255,16 @@ impl Rules for Zinc {
         }
     }
 
-    const LONGEST_FUSED: u64 = <fusion::Start as Path<Fused<Zinc>>>::LONGEST;
+    const LONGEST_FUSED: u64 = <Start as Path<Fused<Zinc>>>::LONGEST;
 
     #[inline(always)]
     fn run_fused(fused: &mut Fused<Self>, left: &mut u64) -> bool {
-        fusion::Start::follow(fused, left, false)
+        Start::follow(fused, left, false)
     }
 
     fn configure(&self, view: View<Self>, state: &mut Configuration) {
         view.add_code(state);
-        view.add_env(self.env, state);
+        view.add_env(state);
         view.add_stack(&view.core.stack, state);
         let frames = view.core.frames.iter().rev();
         let returns =
@@ -304,5 +293,48 @@ impl Rules for Zinc {
         }
         Zinc::saturate(s);
         self.env = s.resume();
+    }
+}
+
+// Most of these push a value only to pop it again.
+superinstructions! { impl [] for Fused<'_, '_, Zinc>;
+    Start { atom => One, mark => Marked, binary => Computed, grab => Called, other => Flush }
+    Marked { atom => One }
+    One { atom => Two, unary => Flush, give_back => Flush, call => Called }
+    Two { binary => Computed, call => Called, atom => Flush }
+    Computed { branch => Flush, atom => Function, give_back => Flush }
+    Function { call => Called }
+    Called { grab => Flush }
+}
+
+impl Fused<'_, '_, Zinc> {
+    moves! { it;
+        other: () = Some(()) => it.own.step(&mut it.m);
+        mark: (Instr::PushMark, pc) = Some(it.m.fetch()) => Zinc::push_mark(&mut it.m, pc);
+        grab: (Instr::Grab(binder), pc) = Some(it.m.fetch()) => it.own.grab(&mut it.m, binder, pc);
+        give_back: (Instr::Return, pc) = Some(it.m.fetch()) => it.own.give_back(&mut it.m, pc);
+        unary: (Instr::Data(Data::Unary(op)), _) = Some(it.m.fetch()) => it.m.unary(op, family::rule::PRIMITIVE);
+        binary: (Instr::Data(Data::Binary(op)), _) = Some(it.m.fetch()) => it.m.binary(op, family::rule::COMPUTE);
+        branch: (Instr::Data(Data::Test { otherwise, .. }), _) = Some(it.m.fetch()) => it.m.branch(otherwise);
+    }
+
+    #[inline(always)]
+    fn atom(&mut self) -> bool {
+        let Both { own, m } = &mut self.0;
+        match m.fetch() {
+            (Instr::Access(index), pc) => is_taken(own.access(m, index, pc)),
+            (Instr::Data(Data::Const(value)), _) => is_taken(m.constant(value)),
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
+    fn call(&mut self) -> bool {
+        let Both { own, m } = &mut self.0;
+        match m.fetch() {
+            (Instr::Apply, pc) => is_taken(own.apply(m, pc)),
+            (Instr::TailApply, pc) => is_taken(own.tail_apply(m, rule::TAILAPPLY, pc)),
+            _ => false,
+        }
     }
 }

@@ -1,8 +1,9 @@
-//! The registers that every stack machine has.
+//! The registers that every stack machine has, and the operations that rules are written with.
 
-use super::Rules;
-use crate::machine::{Flow, Gate, Next};
-use crate::machines::lambda::{Compiled, Refusal, Store};
+use super::{Data, Postfix, branching, rule};
+use crate::lang::lambda::{Binary, Unary};
+use crate::machine::{Flow, Gate, Next, Passing, Rule};
+use crate::machines::lambda::{Cell, Compiled, Refusal, Store};
 use crate::runtime::{Addr, CodeAddr, Stack, TopCache, Trace, Value, Visit, registers};
 
 /// Code that waits for a call to end.
@@ -41,7 +42,7 @@ impl Core {
 }
 
 /// Everything that one transition works on, beside the machine's own registers.
-pub struct Step<'a, 'g, R: Rules> {
+pub struct Step<'a, 'g, R: Postfix> {
     pub core: &'a mut Core,
     pub code: &'a Compiled<R::Instr>,
     pub heap: &'a mut Store,
@@ -50,7 +51,7 @@ pub struct Step<'a, 'g, R: Rules> {
     pub(super) held: TopCache<Value>,
 }
 
-impl<R: Rules> Step<'_, '_, R> {
+impl<R: Postfix> Step<'_, '_, R> {
     #[inline(always)]
     pub fn fetch(&self) -> (R::Instr, CodeAddr) {
         (self.code.code[self.core.pc.index()], self.core.pc)
@@ -151,5 +152,85 @@ impl<R: Rules> Step<'_, '_, R> {
         } else {
             refusal.at(self.core.pc, &self.code.tables, self.heap)
         }
+    }
+}
+
+/// The steps of the instructions for data.
+impl<R: Postfix> Step<'_, '_, R> {
+    #[inline(always)]
+    pub fn data(&mut self, instruction: Data, env: &mut Addr) -> Flow {
+        let pc = self.core.pc;
+        match instruction {
+            Data::Const(value) => self.constant(value),
+            Data::Unary(op) => self.unary(op, rule::PRIMITIVE),
+            Data::Binary(op) => self.binary(op, rule::COMPUTE),
+            Data::Test { otherwise, .. } => self.branch(otherwise),
+            Data::Jump(target) => {
+                self.gate.execute(branching::JUMP, pc)?;
+                self.jump(target)
+            }
+            Data::Rec { group, .. } => {
+                self.gate.execute(rule::REC, pc)?;
+                let close =
+                    if R::PASSING == Passing::Value { Value::closure } else { Value::thunk };
+                *env = self.heap.tie(&self.code.tables.groups[group as usize], *env, close);
+                self.proceed()
+            }
+            Data::EndRec(members) => {
+                self.gate.execute(rule::ENDREC, pc)?;
+                *env = self.heap.skip(*env, members);
+                self.proceed()
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn constant(&mut self, value: Value) -> Flow {
+        self.gate.execute(R::CONSTANT, self.core.pc)?;
+        self.give(value)
+    }
+
+    #[inline(always)]
+    pub fn branch(&mut self, otherwise: CodeAddr) -> Flow {
+        let truth = self.test(branching::TEST)?;
+        self.jump(CodeAddr::branch(truth, self.core.pc.next(), otherwise))
+    }
+
+    #[inline(always)]
+    pub fn unary(&mut self, op: Unary, rule: &'static Rule) -> Flow {
+        let result = self.heap.unary(op, self.peek(0));
+        let result = self.accept(result)?;
+        self.gate.execute(rule, self.core.pc)?;
+        self.replace(1, result)
+    }
+
+    #[inline(always)]
+    pub fn binary(&mut self, op: Binary, rule: &'static Rule) -> Flow {
+        let (under, top) = (self.peek(1), self.peek(0));
+        let (left, right) = if R::RIGHT_TO_LEFT { (top, under) } else { (under, top) };
+        let result = if op == Binary::Pair {
+            self.gate.execute(rule, self.core.pc)?;
+            self.heap.make(Cell::Pair(left, right))
+        } else {
+            let result = self.heap.binary(op, left, right);
+            let result = self.accept(result)?;
+            self.gate.execute(rule, self.core.pc)?;
+            result
+        };
+        self.replace(2, result)
+    }
+
+    /// Pops a condition.
+    #[inline(always)]
+    pub fn test(&mut self, rule: &'static Rule) -> Result<bool, Next> {
+        let value = self.peek(0);
+        let Some(truth) = value.as_bool() else {
+            return Err(
+                self.refusal(Refusal::not_a_boolean(self.code.tables.term(self.core.pc), value))
+            );
+        };
+        self.gate.execute(rule, self.core.pc)?;
+        self.drop(1);
+        Ok(truth)
     }
 }

@@ -1,0 +1,68 @@
+//! The translation of a term into prefix code.
+
+use std::marker::PhantomData;
+
+use super::{Instr, Rules};
+use crate::lang::lambda::{Binary, Sugar, Term, TermId};
+use crate::machine::Passing;
+use crate::machines::lambda::{Compiler, Entry, Notation, Scheme};
+
+pub struct Prefix<R>(PhantomData<R>);
+
+impl<R: Rules> Scheme for Prefix<R> {
+    type Instr = Instr;
+    const INDEXED: bool = R::INDEXED;
+    const NOTATION: Notation = match (R::STRONG, R::PASSING) {
+        (true, _) => Notation::Tagged,
+        (false, Passing::Value) => Notation::Named,
+        (false, _) => Notation::CodeFirst,
+    };
+
+    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        let by_value = R::PASSING == Passing::Value;
+        let mut next = Some(c.contents(term, entry));
+        let mut is_let = false;
+        while let Some(term) = next {
+            let (terms, here) = (c.terms, c.nesting);
+            // An argument that is not evaluated at once starts a call of its own.
+            let argument = if by_value { here + 1 } else { 0 };
+            let mut later = |term, entry, nesting| c.later_at(term, entry, nesting);
+            let (instruction, first, nesting) = match terms[term] {
+                Term::Var(_, index) => (Instr::Access(index), None, here),
+                Term::App(function, operand, _) => {
+                    (Instr::Push(later(operand, Entry::Term, argument)), Some(function), here + 1)
+                }
+                Term::Lam(..) if by_value => (
+                    Instr::Close(later(term, Entry::Function, if is_let { here - 1 } else { 0 })),
+                    None,
+                    here,
+                ),
+                Term::Lam(binder, body) => {
+                    (Instr::Grab(binder), Some(body), here.saturating_sub(1))
+                }
+                Term::Const(ref constant) => (Instr::Const(c.literals.value(constant)), None, here),
+                Term::Unary(op, operand) => (Instr::Unary(op), Some(operand), here + 1),
+                Term::Binary(Binary::Pair, left, right) if !by_value => (
+                    Instr::Pair(later(left, Entry::Term, 0), later(right, Entry::Term, 0)),
+                    None,
+                    here,
+                ),
+                Term::Binary(op, left, right) => {
+                    (Instr::Binary(op, later(right, Entry::Term, here + 1)), Some(left), here + 1)
+                }
+                Term::If(test, yes, no, _) => {
+                    let [yes, no] = [yes, no].map(|branch| later(branch, Entry::Term, here));
+                    (Instr::Test(yes, no), Some(test), here + 1)
+                }
+                Term::Rec(ref members, body) => {
+                    (Instr::Rec(c.group(members, R::PASSING)), Some(body), here)
+                }
+                Term::Object(..) | Term::Name(_) => unreachable!("a linked .lc term"),
+            };
+            c.begin(term);
+            c.emit(instruction, term);
+            is_let = matches!(terms[term], Term::App(.., Sugar::Let));
+            (next, c.nesting) = (first, nesting);
+        }
+    }
+}
