@@ -51,11 +51,8 @@ impl Next {
 
     #[cold]
     pub fn too_large(site: CodeAddr) -> Next {
-        Next::fault(
-            site,
-            Cause::Limit,
-            "the integer would have more than five million digits".to_owned(),
-        )
+        let message = "the integer would have more than five million digits";
+        Next::fault(site, Cause::Limit, message.to_owned())
     }
 
     #[cold]

@@ -58,8 +58,8 @@ impl Rule {
         let mut pieces = self.sentence.split('{');
         let first = pieces.next().unwrap_or_default().to_owned();
         let filled = |piece: &str| {
-            let (name, rest) =
-                piece.split_once('}').filter(|it| !it.0.is_empty() && !it.0.contains(' '))?;
+            let is_name = |text: &str| !text.is_empty() && !text.contains(' ');
+            let (name, rest) = piece.split_once('}').filter(|(name, _)| is_name(name))?;
             Some(value(name)? + rest)
         };
         pieces.fold(first, |text, piece| {
@@ -72,7 +72,8 @@ impl Rule {
 /// that one machine can use several tables.
 macro_rules! rules {
     ($vis:vis mod $module:ident, first = $first:expr, extension = $extension:expr;
-     $($constant:ident $name:literal $effect:ident $notation:literal $sentence:literal $($note:literal)?;)*) => {
+     $($constant:ident $name:literal $effect:ident
+         $notation:literal $sentence:literal $($note:literal)?;)*) => {
         $vis mod $module {
             use std::borrow::Cow;
 

@@ -116,9 +116,8 @@ impl Spec {
 
     pub fn rule(&self, id: RuleId) -> &Rule {
         let numbered = self.rules.get(id.slot as usize).filter(|rule| rule.id == id);
-        numbered
-            .or_else(|| self.rules().find(|rule| rule.id == id))
-            .expect("a machine fires only its own rules")
+        let search = || self.rules().find(|rule| rule.id == id);
+        numbered.or_else(search).expect("a machine fires only its own rules")
     }
 
     pub fn register(&self, pane: Pane) -> Register<&str> {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::ReadBack;
-use crate::lang::lambda::{BinderId, Form, Style, Term, TermId, Terms, print};
+use crate::lang::lambda::{Binary, Form, Style, Term, TermId, Terms, print};
 
 pub struct Tree {
     /// In pre-order.
@@ -35,10 +35,8 @@ fn label(terms: &Terms, id: TermId) -> String {
         Term::Binary(op, ..) => op.spoken().to_owned(),
         Term::If(..) => "if".to_owned(),
         Term::Rec(group, _) => {
-            format!(
-                "let rec {}",
-                group.iter().map(|it| &*terms[it.0].name).collect::<Vec<_>>().join(", ")
-            )
+            let names: Vec<_> = group.iter().map(|&(binder, _)| &*terms[binder].name).collect();
+            format!("let rec {}", names.join(", "))
         }
         Term::Object(Form::Send(method), _) => format!("⇐ {method}"),
         Term::Object(Form::Update { method, imperative }, _) => {
@@ -56,41 +54,32 @@ impl ReadBack {
     /// The first `size` nodes. The redex is the nearest one at or around the focus.
     pub fn tree(&self, size: usize) -> Tree {
         let terms = &self.terms;
+        let is_constant = |id: TermId| matches!(terms[id], Term::Const(_));
         let is_redex = |id: TermId| match terms[id] {
             Term::App(function, ..) => matches!(terms[function], Term::Lam(..) | Term::Name(_)),
-            Term::Unary(_, part) | Term::If(part, ..) => matches!(terms[part], Term::Const(_)),
-            Term::Binary(op, left, right) => {
-                op.sign() != ","
-                    && [left, right].iter().all(|&it| matches!(terms[it], Term::Const(_)))
-            }
+            Term::Unary(_, part) | Term::If(part, ..) => is_constant(part),
+            Term::Binary(Binary::Pair, ..) => false,
+            Term::Binary(_, left, right) => is_constant(left) && is_constant(right),
             _ => false,
         };
-        let (mut nodes, mut pending) = (Vec::<TreeNode>::new(), vec![(self.root, 0)]);
-        let (mut binders, mut path, mut is_marked) =
-            (HashMap::<BinderId, usize>::new(), Vec::new(), false);
+        let (mut nodes, mut pending) = (Vec::new(), vec![(self.root, 0)]);
+        let (mut binders, mut path, mut is_marked) = (HashMap::new(), Vec::new(), false);
         while let Some((id, depth)) = pending.pop().filter(|_| nodes.len() < size) {
             let is_focus = id == self.focus && !std::mem::replace(&mut is_marked, true);
-            let binder = if let Term::Var(binder, _) = terms[id] {
-                binders.get(&binder).copied()
-            } else {
-                None
+            let binder = match terms[id] {
+                Term::Var(binder, _) => binders.get(&binder).copied(),
+                _ => None,
             };
-            binders.extend(terms[id].binders().into_iter().map(|it| (it, nodes.len())));
+            binders.extend(terms[id].binders().into_iter().map(|binder| (binder, nodes.len())));
             path.truncate(depth);
             path.push((id, nodes.len()));
-            nodes.push(TreeNode {
-                depth,
-                label: label(terms, id),
-                is_focus,
-                is_redex: false,
-                binder,
-            });
-            if let Some(&(_, at)) =
-                path.iter().rev().take(if is_focus { 2 } else { 0 }).find(|it| is_redex(it.0))
-            {
+            let label = label(terms, id);
+            nodes.push(TreeNode { depth, label, is_focus, is_redex: false, binder });
+            let mut nearest = path.iter().rev().take(2);
+            if is_focus && let Some(&(_, at)) = nearest.find(|&&(id, _)| is_redex(id)) {
                 nodes[at].is_redex = true;
             }
-            pending.extend(terms[id].parts().into_iter().rev().map(|it| (it, depth + 1)));
+            pending.extend(terms[id].parts().into_iter().rev().map(|part| (part, depth + 1)));
         }
         Tree { nodes, subject: Tree::TERM }
     }

@@ -24,8 +24,11 @@ impl Builtin {
     pub fn spec(&self) -> Spec {
         let lines = |lines: &[&str]| lines.iter().map(|&line| line.to_owned()).collect();
         let restate = |&rule: &&Rule| {
-            let own = self.restated.iter().find(|it| it.0.id.slot == rule.id.slot);
-            Rule { notation: own.map_or(rule.notation.clone(), |it| it.1.into()), ..rule.clone() }
+            let mut rule = rule.clone();
+            if let Some(&(_, own)) = self.restated.iter().find(|(shared, _)| shared.id == rule.id) {
+                rule.notation = own.into();
+            }
+            rule
         };
         Spec {
             name: self.name.to_owned(),

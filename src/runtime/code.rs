@@ -138,24 +138,11 @@ pub fn assemble<I, T>(
     mut compile: impl FnMut(&mut Assembler<I>) -> Parsed<T>,
 ) -> Parsed<(Vec<I>, CodeMap, T)> {
     let mut pass = |labels| {
-        let map = CodeMap::default();
-        let mut assembler = Assembler {
-            code: Vec::new(),
-            map,
-            owner: None,
-            labels,
-            labels_made: 0,
-            overflow: None,
-        };
+        let (code, map, owner, labels_made, overflow) = Default::default();
+        let mut assembler = Assembler { code, map, owner, labels, labels_made, overflow };
         let extra = compile(&mut assembler)?;
-        match assembler.overflow {
-            Some(span) => Err(Diagnostic::new(
-                span,
-                "the code for this machine is too large",
-                "try another machine",
-            )),
-            None => Ok((assembler, extra)),
-        }
+        let Some(span) = assembler.overflow else { return Ok((assembler, extra)) };
+        Err(Diagnostic::new(span, "the code for this machine is too large", "try another machine"))
     };
     let labels = pass(Vec::new())?.0.labels;
     let (assembler, extra) = pass(labels)?;

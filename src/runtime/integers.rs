@@ -78,10 +78,8 @@ impl Integers {
             self.bytes -= slot.take_if(|_| !live).map_or(0, |dead| weight(&dead));
         }
         while self.slots.pop_if(|slot| slot.is_none()).is_some() {}
-        self.free = (0..self.slots.len() as u32)
-            .rev()
-            .filter(|&slot| self.slots[slot as usize].is_none())
-            .collect();
+        let slots = (0..self.slots.len() as u32).rev();
+        self.free = slots.filter(|&slot| self.slots[slot as usize].is_none()).collect();
     }
 
     /// `op` on two small integers, when the result is a boolean or small too.

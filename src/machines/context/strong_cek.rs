@@ -4,7 +4,7 @@
 
 use super::family::calls::{apply, argument, evaluate};
 use super::family::normalising::{REGISTERS, rebuild, reify};
-use super::family::{self, Focus, Frame, Rules, Step, Waiting};
+use super::family::{self, Focus, Frame, Rules, Step, Waiting, forcing, residual, shared};
 use crate::lang::Language;
 use crate::machine::{Flow, Passing, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
@@ -26,16 +26,10 @@ pub const SPEC: Builtin = Builtin {
         "kr ::= RCONT0 | RCONT1(x, kr) | RCONT2(r, ke)",
     ],
     compiler: &["⟦n⟧ = access n", "⟦λt⟧ = close ⟦t⟧", "⟦t₀ t₁⟧ = push ⟦t₁⟧; ⟦t₀⟧"],
-    rules: &[
-        rule::ALL,
-        reify::ALL,
-        family::shared::ALL,
-        family::forcing::ALL,
-        family::residual::ALL,
-    ],
+    rules: &[rule::ALL, reify::ALL, shared::ALL, forcing::ALL, residual::ALL],
     restated: &[
         (
-            family::residual::BRANCHES,
+            residual::BRANCHES,
             "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩",
         ),
         (reify::RCONT2, "⟨RCONT2(r′, ke), r⟩ ⇒ ⟨ke, RES[r′ @ r]⟩"),

@@ -6,7 +6,9 @@
 
 use super::family::calls::{COMPILER, grab, push};
 use super::family::normalising::{REGISTERS, normalise, reify, strong};
-use super::family::{self, Focus, Frame, Instr, Rules, Step, Waiting};
+use super::family::{
+    self, Focus, Frame, Instr, Rules, Step, Waiting, by_name, forcing, residual, shared,
+};
 use crate::lang::Language;
 use crate::machine::{Flow, Passing, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
@@ -34,17 +36,17 @@ pub const SPEC: Builtin = Builtin {
         rule::ALL,
         strong::ALL,
         reify::ALL,
-        family::shared::ALL,
-        family::by_name::ALL,
-        family::forcing::ALL,
-        family::residual::ALL,
+        shared::ALL,
+        by_name::ALL,
+        forcing::ALL,
+        residual::ALL,
     ],
     restated: &[
         (
-            family::residual::BRANCHES,
+            residual::BRANCHES,
             "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩",
         ),
-        (family::by_name::PAIR, "⟨pair c₁ c₂, e, k⟩ ⇒ ⟨k, (FUN[c₁, e], FUN[c₂, e])⟩"),
+        (by_name::PAIR, "⟨pair c₁ c₂, e, k⟩ ⇒ ⟨k, (FUN[c₁, e], FUN[c₂, e])⟩"),
     ],
     registers: REGISTERS,
     load: family::load::<StrongKrivine>,

@@ -3,7 +3,7 @@
 use super::family::calls::COMPILER;
 use super::family::normalising::{REGISTERS, normalise, reify, strong};
 use super::family::sharing::{self, share};
-use super::family::{self, Rules, Step};
+use super::family::{self, Rules, Step, by_name, forcing, residual, shared};
 use crate::lang::Language;
 use crate::machine::{Flow, Passing, Rule, Strategy};
 use crate::machines::builtin::Builtin;
@@ -27,18 +27,18 @@ pub const SPEC: Builtin = Builtin {
         sharing::rule::ALL,
         strong::ALL,
         reify::ALL,
-        family::shared::ALL,
-        family::by_name::ALL,
-        family::forcing::ALL,
-        family::residual::ALL,
+        shared::ALL,
+        by_name::ALL,
+        forcing::ALL,
+        residual::ALL,
     ],
     restated: &[
         (
-            family::by_name::PAIR,
+            by_name::PAIR,
             "⟨pair c₁ c₂, e, k, h⟩ ⇒ ⟨(a, b), k, h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
         ),
         (
-            family::residual::BRANCHES,
+            residual::BRANCHES,
             "⟨(if ▢ c₁ c₂ e) :: k, r, h⟩ ⇒ ⟨(if r ▢) :: k, (a, b), h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
         ),
         (

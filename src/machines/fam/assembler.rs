@@ -31,30 +31,24 @@ pub fn append(
 ) -> Parsed<Code> {
     let mut labels = HashMap::new();
     for (instruction, at) in program.instructions.iter().zip(base.ops.len() as u32..) {
-        if let Some(twice) =
-            instruction.labels.iter().find(|label| labels.insert(&*label.text, at).is_some())
-        {
-            return Err(Diagnostic::new(
-                twice.span,
-                format!("the label `{}` is defined twice", twice.text),
-                "rename one of them",
-            ));
+        for Word { text, span } in &instruction.labels {
+            if labels.insert(&**text, at).is_some() {
+                let message = format!("the label `{text}` is defined twice");
+                return Err(Diagnostic::new(*span, message, "rename one of them"));
+            }
         }
     }
-    let operands = program
-        .instructions
-        .iter()
-        .filter(|it| it.operation.as_ref().is_some_and(|it| it.text == "Text"))
-        .flat_map(|it| &it.operands);
-    let texts: HashSet<&str> = operands
-        .filter_map(|it| if let Operand::Word(label) = it { Some(&*label.text) } else { None })
-        .collect();
+    let mut texts = HashSet::new();
+    for Instruction { operation, operands, .. } in &program.instructions {
+        if operation.as_ref().is_some_and(|operation| operation.text == "Text") {
+            texts.extend(operands.iter().filter_map(as_word).map(|label| &*label.text));
+        }
+    }
     Code::build(base, |builder| {
         builder.begin_text(Text { name: name.to_owned(), ..Text::default() });
         for instruction in &program.instructions {
-            if let Some(label) =
-                instruction.labels.iter().find(|label| texts.contains(&*label.text))
-            {
+            let is_text = |label: &&Word| texts.contains(&*label.text);
+            if let Some(label) = instruction.labels.iter().find(is_text) {
                 builder.begin_text(Text { name: label.text.clone(), ..Text::default() });
                 builder.asm.begin_function(&label.text);
             }
@@ -74,41 +68,33 @@ struct Operands<'a> {
     labels: &'a HashMap<&'a str, u32>,
 }
 
+fn as_word(operand: &Operand) -> Option<&Word> {
+    if let Operand::Word(word) = operand { Some(word) } else { None }
+}
+
 fn number(word: &Word) -> Parsed<u32> {
     let small = u32::try_from(word.integer()?).ok().filter(|&number| number < 1 << 31);
-    small.ok_or_else(|| {
-        Diagnostic::new(
-            word.span,
-            format!("{} is out of range", word.text),
-            "this operand is a count or a displacement, from 0",
-        )
-    })
+    let hint = "this operand is a count or a displacement, from 0";
+    small.ok_or_else(|| Diagnostic::new(word.span, format!("{} is out of range", word.text), hint))
 }
 
 impl Operands<'_> {
-    fn label(&self, word: &Word) -> Parsed<u32> {
-        self.labels.get(&*word.text).copied().ok_or_else(|| {
+    fn label(&self, Word { text, span }: &Word) -> Parsed<u32> {
+        self.labels.get(&**text).copied().ok_or_else(|| {
             let mut known: Vec<&str> = self.labels.keys().copied().collect();
             known.sort_unstable();
-            Diagnostic::new(
-                word.span,
-                format!("there is no label `{}`", word.text),
-                suggest(&word.text, known),
-            )
+            Diagnostic::new(*span, format!("there is no label `{text}`"), suggest(text, known))
         })
     }
 
     fn opcode(&self) -> Parsed<Opcode> {
-        let written = OPCODES
-            .iter()
-            .filter(|it| it.1 != Form::Internal)
-            .map(|it| (it.0.name(), it.0))
-            .chain(ALIASES);
+        let public = OPCODES.iter().filter(|(_, form)| *form != Form::Internal);
+        let written = public.map(|&(code, _)| (code.name(), code)).chain(ALIASES);
         let Word { text, span } = self.operation;
-        written.clone().find(|it| it.0 == text).map(|it| it.1).ok_or_else(|| {
+        written.clone().find(|(name, _)| name == text).map(|(_, code)| code).ok_or_else(|| {
             let hint = match &**text {
                 "GetLiteral" => "write `String \"…\"` or `Text label`".to_owned(),
-                _ => suggest(text, written.map(|it| it.0).chain(["String", "Text"])),
+                _ => suggest(text, written.map(|(name, _)| name).chain(["String", "Text"])),
             };
             Diagnostic::new(*span, format!("there is no operation `{text}`"), hint)
         })
@@ -116,11 +102,8 @@ impl Operands<'_> {
 
     fn misused(&self, wanted: &str) -> Diagnostic {
         let message = format!("`{}` takes {wanted}", self.operation.text);
-        Diagnostic::new(
-            self.instruction.span,
-            message,
-            "operands have `,` between them, and instructions `;`",
-        )
+        let hint = "operands have `,` between them, and instructions `;`";
+        Diagnostic::new(self.instruction.span, message, hint)
     }
 
     fn op(&self, builder: &mut Builder) -> Parsed<Op> {
@@ -134,10 +117,7 @@ impl Operands<'_> {
             ("Text", _) => return Err(self.misused("a label")),
             _ => self.opcode()?,
         };
-        let words: Vec<&Word> = operands
-            .iter()
-            .map_while(|it| if let Operand::Word(word) = it { Some(word) } else { None })
-            .collect();
+        let words: Vec<&Word> = operands.iter().map_while(as_word).collect();
         let mut list = |items: &[Word], item: &dyn Fn(&Word) -> Parsed<u32>| {
             Ok(builder.list(items.iter().map(item).collect::<Parsed<_>>()?))
         };
@@ -167,11 +147,8 @@ impl Operands<'_> {
                     Form::List(_) => ("an integer and a list of integers", " 0, [1; 0]"),
                     Form::Labels => ("a list of labels", " [a; b]"),
                 };
-                let hint = format!(
-                    "write `{}{operands}`; its rule is {}",
-                    code.name(),
-                    code.rule().notation
-                );
+                let (name, notation) = (code.name(), &code.rule().notation);
+                let hint = format!("write `{name}{operands}`; its rule is {notation}");
                 return Err(Diagnostic { hint, ..self.misused(wanted) });
             }
         };
@@ -180,9 +157,9 @@ impl Operands<'_> {
 
     /// The conditions that the paper puts on operands.
     fn check(&self, op: Op, code: &Code) -> Parsed<Op> {
-        let is_permutation = |list: &Vec<u32>| {
-            list.iter().filter(|&&it| (it as usize) < list.len()).collect::<HashSet<_>>().len()
-                == list.len()
+        let is_permutation = |list: &[u32]| {
+            let items: HashSet<u32> = list.iter().copied().collect();
+            (0..list.len() as u32).all(|item| items.contains(&item))
         };
         Err(self.misused(match op.code {
             Opcode::Field | Opcode::Variant | Opcode::As | Opcode::Is | Opcode::DestVariant

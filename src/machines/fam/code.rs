@@ -133,8 +133,8 @@ impl Builder<'_> {
     }
 
     fn routine(&mut self, user: Opcode) -> CodeAddr {
-        if let Some(known) = self.routines.iter().find(|it| it.0 == user) {
-            return known.2;
+        if let Some(&(.., address)) = self.routines.iter().find(|(own, ..)| *own == user) {
+            return address;
         }
         let (label, address) = self.asm.label();
         self.routines.push((user, label, address));
@@ -142,17 +142,12 @@ impl Builder<'_> {
     }
 
     fn routines(&mut self) {
-        use Opcode::{
-            ApplFrame, Closure, DestPair, GetGlobal, GetLiteral, Inflate, RestFrame, Return,
-            SaveFrame, TailApply,
-        };
+        use Opcode::*;
         self.asm.owner = None;
         for (user, label, at) in std::mem::take(&mut self.routines) {
             let (name, ops) = match user {
-                Opcode::FunId => ("Id", vec![Return.with(0, 1, 0)]),
-                Opcode::Tabulate => {
-                    ("Tabulate", vec![Opcode::TabulateCall.into(), Opcode::TabulateStore.into()])
-                }
+                FunId => ("Id", vec![Return.with(0, 1, 0)]),
+                Tabulate => ("Tabulate", vec![TabulateCall.into(), TabulateStore.into()]),
                 _ => {
                     let pack = [
                         Inflate.with(1, 0, 0),

@@ -36,7 +36,8 @@ pub const STRING: u32 = 0;
 pub const TEXT: u32 = 1;
 
 macro_rules! operations {
-    ($($name:ident $form:expr, $effect:ident $notation:literal $sentence:literal $($note:literal)?;)*) => {
+    ($($name:ident $form:expr, $effect:ident
+       $notation:literal $sentence:literal $($note:literal)?;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Opcode { $($name,)* End }
 
@@ -65,7 +66,7 @@ impl Opcode {
     }
 
     pub fn form(self) -> Form {
-        OPCODES.get(self as usize).map_or(Form::Internal, |it| it.1)
+        OPCODES.get(self as usize).map_or(Form::Internal, |&(_, form)| form)
     }
 
     pub fn with(self, a: u32, b: u32, c: u32) -> Op {

@@ -102,46 +102,32 @@ pub struct Named {
 }
 
 pub fn name_functions(terms: &Terms) -> Named {
-    let mut named = Named {
-        functions: Vec::new(),
-        owners: vec![None; terms.count()],
-        lets: vec![false; terms.count()],
-    };
+    let (mut owners, mut lets) = (vec![None; terms.count()], vec![false; terms.count()]);
+    let mut functions = Vec::new();
     for term in terms.ids().rev() {
-        let owner = named.owners[term.0 as usize];
-        terms[term].each_part(|part| {
-            named.owners[part.0 as usize] = named.owners[part.0 as usize].or(owner)
-        });
+        let owner = owners[term.0 as usize];
+        terms[term].each_part(|part| owners[part.0 as usize] = owners[part.0 as usize].or(owner));
+        let named = |&(binder, value): &(BinderId, TermId)| (&terms[binder].name, value);
         let bindings = match &terms[term] {
-            Term::Rec(group, _) => {
-                group.iter().map(|&(binder, value)| (terms[binder].name.clone(), value)).collect()
-            }
-            Term::Object(lambda::Form::Update { method, .. }, parts) => {
-                vec![(method.clone(), parts[1])]
-            }
+            Term::Rec(group, _) => group.iter().map(named).collect(),
+            Term::Object(lambda::Form::Update { method, .. }, parts) => vec![(method, parts[1])],
             &Term::App(function, value, Sugar::Let) => {
-                named.lets[term.0 as usize] = true;
-                named.lets[function.0 as usize] = true;
-                terms[function]
-                    .binders()
-                    .into_iter()
-                    .map(|binder| (terms[binder].name.clone(), value))
-                    .collect()
+                lets[term.0 as usize] = true;
+                lets[function.0 as usize] = true;
+                terms[function].binders().iter().map(|&binder| named(&(binder, value))).collect()
             }
             _ => continue,
         };
-        for (name, function) in bindings.into_iter().filter(|it| terms.is_function(it.1)) {
-            let mut body = function;
+        for (name, function) in bindings {
+            let Term::Lam(_, mut body) = terms[function] else { continue };
+            owners[body.0 as usize] = Some(FunctionId(functions.len() as u32));
             while let Term::Lam(_, inner) = terms[body] {
                 body = inner;
             }
-            if let Term::Lam(_, inner) = terms[function] {
-                named.owners[inner.0 as usize] = Some(FunctionId(named.functions.len() as u32));
-            }
-            named.functions.push((name.to_string(), function, body));
+            functions.push((name.to_string(), function, body));
         }
     }
-    named
+    Named { functions, owners, lets }
 }
 
 /// The λ-term of `loading`, unless it needs an order of evaluation that the machine lacks.
@@ -155,23 +141,20 @@ pub fn refuse_for<'a>(
     for term in terms.ids() {
         match &terms[term] {
             Term::Lam(binder, _) if terms[*binder].by_value && !by_value && !honours_bang => {
-                let message =
-                    format!("this machine cannot take `!{}` by value", terms[*binder].name);
-                return Err(Diagnostic::new(
-                    terms.span(term),
-                    message,
-                    "run it on `vec`, or drop the `!`",
-                ));
+                let name = &terms[*binder].name;
+                let message = format!("this machine cannot take `!{name}` by value");
+                let hint = "run it on `vec`, or drop the `!`";
+                return Err(Diagnostic::new(terms.span(term), message, hint));
             }
             Term::Rec(group, _) if by_value => {
-                if let Some(&(binder, value)) = group.iter().find(|it| !terms.is_function(it.1)) {
-                    let name = &terms[binder].name;
-                    let message = format!(
-                        "`{name}` is recursive, so a by-value machine needs it to be a function"
-                    );
-                    let hint = "give it a parameter, or run it on `krivine` or `lazy`";
-                    return Err(Diagnostic::new(terms.span(value), message, hint));
-                }
+                let is_data = |&&(_, value): &&(BinderId, TermId)| !terms.is_function(value);
+                let Some(&(binder, value)) = group.iter().find(is_data) else { continue };
+                let name = &terms[binder].name;
+                let message = format!(
+                    "`{name}` is recursive, so a by-value machine needs it to be a function"
+                );
+                let hint = "give it a parameter, or run it on `krivine` or `lazy`";
+                return Err(Diagnostic::new(terms.span(value), message, hint));
             }
             _ => {}
         }
@@ -212,13 +195,8 @@ pub fn compile<S: Scheme>(source: &Arc<lambda::LinkedTerm>) -> Parsed<Compiled<S
                     terms[term].binders().first().copied().unwrap_or(BinderId(0));
             }
         }
-        Ok((
-            compiler.sites,
-            compiler.parameters,
-            compiler.groups,
-            compiler.literals,
-            compiler.starts,
-        ))
+        let Compiler { sites, parameters, groups, literals, starts, .. } = compiler;
+        Ok((sites, parameters, groups, literals, starts))
     })?;
     let entry = |(name, _, body): (String, TermId, TermId)| Function {
         name,
@@ -229,10 +207,7 @@ pub fn compile<S: Scheme>(source: &Arc<lambda::LinkedTerm>) -> Parsed<Compiled<S
     let mut recursive = vec![None; terms.binder_count()];
     for term in terms.ids() {
         if let Term::Rec(group, _) = &terms[term] {
-            group
-                .iter()
-                .enumerate()
-                .for_each(|(at, member)| recursive[member.0.0 as usize] = Some((term, at)));
+            group.iter().for_each(|(binder, _)| recursive[binder.0 as usize] = Some(term));
         }
     }
 
@@ -259,7 +234,6 @@ pub fn refuse(
 ) -> Parsed<()> {
     let terms = &loading.lambda().terms;
     let lacking = terms.ids().filter_map(|term| Some((terms.span(term), lacks(&terms[term])?)));
-    lacking
-        .min_by_key(|it| it.0.start)
-        .map_or(Ok(()), |(span, reason)| Err(Diagnostic::new(span, reason, hint)))
+    let first = lacking.min_by_key(|(span, _)| span.start);
+    first.map_or(Ok(()), |(span, reason)| Err(Diagnostic::new(span, reason, hint)))
 }

@@ -31,10 +31,9 @@ impl Outline {
             addresses[term.0 as usize] = at;
             terms.push(term);
             map.lets.extend(named.lets[term.0 as usize].then_some(at));
-            constants.push(if let Term::Const(it) = &source.terms[term] {
-                Some(literals.value(it))
-            } else {
-                None
+            constants.push(match &source.terms[term] {
+                Term::Const(constant) => Some(literals.value(constant)),
+                _ => None,
             });
             pending.extend(source.terms[term].parts().into_iter().rev());
         }

@@ -61,11 +61,8 @@ pub fn calculate<C: Trace>(
         Unary::Pred => (Binary::Sub, operand, Value::ONE),
         Unary::IsZero => (Binary::Eq, operand, Value::ZERO),
         Unary::Not => {
-            return operand.as_bool().map(|it| Value::bool(!it)).ok_or(Refusal::Operand(
-                "not",
-                "a boolean",
-                operand,
-            ));
+            let negated = operand.as_bool().map(|truth| Value::bool(!truth));
+            return negated.ok_or(Refusal::Operand("not", "a boolean", operand));
         }
         Unary::Fst | Unary::Snd => return Err(Refusal::Operand(op.name(), "a pair", operand)),
     };
@@ -90,11 +87,10 @@ pub fn operate<C: Trace>(
         (Failure::NotIntegers, Binary::Eq | Binary::Ne) => {
             equality(op, [(left, is_pair(heap, left)), (right, is_pair(heap, right))])
         }
-        (Failure::NotIntegers, _) => Err(Refusal::Operand(
-            op.sign(),
-            "integers",
-            if left.is_integer() { right } else { left },
-        )),
+        (Failure::NotIntegers, _) => {
+            let other = if left.is_integer() { right } else { left };
+            Err(Refusal::Operand(op.sign(), "integers", other))
+        }
         _ => Err(Refusal::Arithmetic(failure)),
     }
 }
@@ -147,8 +143,8 @@ impl Store {
     /// The normal form of a primitive that waits for an unknown, if it is one.
     pub fn residual(&self, shape: Shape, left: Value, right: Value) -> Option<Cell> {
         let parts = [left, right];
-        let waits = parts.iter().any(|&it| unknown(self, it))
-            && parts.iter().all(|&it| is_atom(it) || unknown(self, it));
+        let waits = parts.iter().any(|&part| unknown(self, part))
+            && parts.iter().all(|&part| is_atom(part) || unknown(self, part));
         waits.then_some(Cell::Residual(shape, left, right))
     }
 }

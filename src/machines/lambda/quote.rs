@@ -41,18 +41,13 @@ type Bound = HashMap<BinderId, BinderId>;
 
 impl<'a, C: Closures> Quoter<'a, C> {
     pub fn new(source: &'a Terms, closures: &'a C, detail: Detail) -> Self {
-        let groups = source.ids().filter_map(|term| {
-            if let Term::Rec(group, _) = &source[term] { Some(&**group) } else { None }
-        });
-        let groups = groups
-            .flat_map(|group| group.iter().map(move |&(binder, value)| (value, (binder, group))));
-        Quoter {
-            sketch: Sketch::new(detail),
-            source,
-            closures,
-            groups: groups.collect(),
-            known: HashMap::new(),
+        let mut groups = HashMap::new();
+        for term in source.ids() {
+            if let Term::Rec(group, _) = &source[term] {
+                groups.extend(group.iter().map(|&(binder, value)| (value, (binder, &**group))));
+            }
         }
+        Quoter { sketch: Sketch::new(detail), source, closures, groups, known: HashMap::new() }
     }
 
     pub fn value(&mut self, value: Value) -> TermId {
@@ -105,11 +100,8 @@ impl<'a, C: Closures> Quoter<'a, C> {
         }
         let binders: Vec<BinderId> =
             original.binders().into_iter().map(|binder| self.rebind(binder, bound)).collect();
-        let parts: Vec<TermId> = original
-            .parts()
-            .into_iter()
-            .map(|part| deeper(|| self.copy(part, scope, bound)))
-            .collect();
+        let copy = |part| deeper(|| self.copy(part, scope, bound));
+        let parts: Vec<TermId> = original.parts().into_iter().map(copy).collect();
         self.sketch.terms.add(original.rebuild(&binders, &parts))
     }
 
@@ -117,11 +109,8 @@ impl<'a, C: Closures> Quoter<'a, C> {
     fn knot(&mut self, binder: BinderId, group: &Group, closure: Value) -> TermId {
         let (mut reached, mut visited) = (IndexMap::from([(binder, closure)]), 0);
         while let Some((_, &scope)) = reached.get_index(visited) {
-            reached.extend(
-                group.iter().filter_map(|&(member, _)| {
-                    Some((member, self.closures.captured(scope, member)?))
-                }),
-            );
+            let capture = |member| Some((member, self.closures.captured(scope, member)?));
+            reached.extend(group.iter().filter_map(|&(member, _)| capture(member)));
             visited += 1;
         }
         let mut bound = Bound::new();

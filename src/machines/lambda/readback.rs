@@ -137,6 +137,10 @@ impl<'a> Reader<'a> {
         self.out.add(term)
     }
 
+    fn variable(&mut self, binder: BinderId) -> TermId {
+        self.add(Term::Var(binder, DeBruijn::default()))
+    }
+
     fn labelled(&mut self, name: &Name, function: TermId, env: Option<CellId>) -> TermId {
         let start = self.tables.terms().span(function).start as usize;
         let label = self.labels.label(name, (start, env));
@@ -168,7 +172,7 @@ impl<'a> Reader<'a> {
             && matches!(self.out[given], Term::Name(_))
         {
             let unsaid = self.out.add(Term::Name("…".into()));
-            self.focus = self.focus.map(|it| if it == given { unsaid } else { it });
+            self.focus = self.focus.map(|focus| if focus == given { unsaid } else { focus });
             return self.add(Term::App(function, unsaid, Sugar::Let));
         }
         self.add(tables.term(site).rebuild(&[], parts))
@@ -177,8 +181,8 @@ impl<'a> Reader<'a> {
     /// The source of the instruction at `site` with its first parts replaced by `done`.
     pub fn complete(&mut self, site: CodeAddr, done: &[TermId], env: Addr) -> TermId {
         let rest = self.tables.term(site).parts().split_off(done.len());
-        let parts: Vec<TermId> =
-            done.iter().copied().chain(rest.into_iter().map(|it| self.closure(it, env))).collect();
+        let mut parts = done.to_vec();
+        parts.extend(rest.into_iter().map(|part| self.closure(part, env)));
         self.rebuild(site, &parts)
     }
 
@@ -263,7 +267,7 @@ impl<'a> Reader<'a> {
                 };
                 self.shared.insert(cell, Shared::Open(Some(binder)));
                 self.knots_met += 1;
-                self.add(Term::Var(binder, DeBruijn::default()))
+                self.variable(binder)
             }
             (_, Cell::Delayed(code, env)) => self.knotted(cell, Value::thunk(code, env)),
             (_, Cell::Evaluated(_, value)) => self.knotted(cell, value),
@@ -271,7 +275,7 @@ impl<'a> Reader<'a> {
             (_, Cell::Residual(shape, left, right)) => self.residual(shape, left, right),
             (_, Cell::Unknown(..)) => {
                 let binder = self.unknown(Value::reference(cell));
-                self.add(Term::Var(binder, DeBruijn::default()))
+                self.variable(binder)
             }
             (_, Cell::Binding { .. }) => self.elided(),
         }
@@ -279,15 +283,11 @@ impl<'a> Reader<'a> {
 
     /// The name that a `let rec` gave to the term at `code`.
     fn recursive_name(&self, code: CodeAddr) -> &'a str {
-        let tables = self.tables;
-        tables
-            .groups
-            .iter()
-            .flatten()
-            .find(|member| member.1 == code)
-            .map(|member| member.0)
-            .or(if let Term::Var(binder, _) = *tables.term(code) { Some(binder) } else { None })
-            .map_or("it", |binder| tables.name(binder))
+        let member = self.tables.groups.iter().flatten().find(|&&(_, start)| start == code);
+        match (member, self.tables.term(code)) {
+            (Some(&(binder, _)), _) | (_, &Term::Var(binder, _)) => self.tables.name(binder),
+            _ => "it",
+        }
     }
 
     fn knotted(&mut self, cell: Addr, contents: Value) -> TermId {
@@ -298,7 +298,7 @@ impl<'a> Reader<'a> {
 
     fn tie(&mut self, cell: Addr, term: TermId) -> TermId {
         let Some(Shared::Open(Some(binder))) = self.shared.remove(&cell) else { return term };
-        let name = self.add(Term::Var(binder, DeBruijn::default()));
+        let name = self.variable(binder);
         self.add(Term::Rec([(binder, term)].into(), name))
     }
 
@@ -315,10 +315,10 @@ impl<'a> Reader<'a> {
         else {
             unreachable!("a residual λ binds an unknown")
         };
-        let primes = self.primes.iter().find(|it| it.0 == cell && self.brief).map_or(0, |it| it.1);
-        *self.unknowns.entry(cell).or_insert_with(|| {
-            self.out.bind_name(&format!("{}{}", self.tables.name(binder), "'".repeat(primes)))
-        })
+        let primed = self.primes.iter().find(|&&(variable, _)| variable == cell && self.brief);
+        let primes = "'".repeat(primed.map_or(0, |&(_, count)| count));
+        let bind = || self.out.bind_name(&format!("{}{primes}", self.tables.name(binder)));
+        *self.unknowns.entry(cell).or_insert_with(bind)
     }
 
     pub fn lambda(&mut self, variable: Value, body: TermId) -> TermId {
@@ -360,25 +360,22 @@ impl<'a> Reader<'a> {
     fn member(&mut self, term: TermId, env: Addr) -> Option<TermId> {
         let Reader { tables, heap, .. } = *self;
         let (newest, value, _) = heap.binding(Some(env).filter(|env| !env.is_none())?);
-        let (rec, _) = tables.recursive[newest.0 as usize]?;
+        let rec = tables.recursive[newest.0 as usize]?;
         let Term::Rec(group, _) = &tables.terms()[rec] else { return None };
-        let position = group.iter().position(|member| member.1 == term)?;
+        let position = group.iter().position(|&(_, member)| member == term)?;
         // A shared member may have been updated since, so its cell has to be read instead.
         if value.as_reference().is_some() && !tables.terms().is_function(term) {
             return None;
         }
         if self.brief {
-            return Some(self.labelled(
-                tables.name(group[position].0),
-                term,
-                Some(heap.id(env)).filter(|_| tables.source.name_of(term).is_none()),
-            ));
+            let env = Some(heap.id(env)).filter(|_| tables.source.name_of(term).is_none());
+            return Some(self.labelled(tables.name(group[position].0), term, env));
         }
         let outer = heap.skip(env, group.len() as u32);
         let binders = self.enter(&tables.terms()[rec]);
-        let values: Vec<TermId> = group.iter().map(|member| self.copy(member.1, outer)).collect();
+        let values: Vec<TermId> = group.iter().map(|&(_, value)| self.copy(value, outer)).collect();
         self.locals.truncate(self.base);
-        let name = self.add(Term::Var(binders[position], DeBruijn::default()));
+        let name = self.variable(binders[position]);
         Some(self.add(Term::Rec(binders.into_iter().zip(values).collect(), name)))
     }
 
@@ -405,10 +402,7 @@ impl<'a> Reader<'a> {
         if let Term::Var(_, DeBruijn(index)) = *term {
             return match index.checked_sub((self.locals.len() - self.base) as u32) {
                 Some(outside) => self.nested_value(self.heap.lookup(env, DeBruijn(outside))),
-                None => self.add(Term::Var(
-                    self.locals[self.locals.len() - 1 - index as usize],
-                    DeBruijn::default(),
-                )),
+                None => self.variable(self.locals[self.locals.len() - 1 - index as usize]),
             };
         }
         if self.is_spent() && !matches!(term, Term::Const(_)) {

@@ -121,12 +121,8 @@ impl<'a> Show<'a> {
                 return doc!("RES[{}]", &term).reworded(Wording::Panes, term);
             }
             Cell::Binding { binder, value, rest } => {
-                doc!(
-                    "({}, {}: {})",
-                    part(Value::reference(rest)),
-                    self.tables.name(binder),
-                    part(value)
-                )
+                let name = self.tables.name(binder);
+                doc!("({}, {}: {})", part(Value::reference(rest)), name, part(value))
             }
             Cell::Delayed(code, _) => doc!("{}⟨{}⟩", id, self.source(code)),
             Cell::Forcing(_) => doc!("{}⟨being forced⟩", id),
@@ -211,12 +207,10 @@ impl<'a> Show<'a> {
     pub fn bindings(self, env: Addr) -> Doc {
         let binding = |cell| {
             let (binder, value, _) = self.heap.binding(cell);
-            let doc = self.within(value, &mut 2);
-            let doc = if value.as_closure().is_some() {
-                doc.reworded(Wording::Panes, "λ…")
-            } else {
-                doc
-            };
+            let mut doc = self.within(value, &mut 2);
+            if value.as_closure().is_some() {
+                doc = doc.reworded(Wording::Panes, "λ…");
+            }
             Doc::binding(self.tables.name(binder), " = ", doc)
         };
         let bindings: Vec<Doc> = self.heap.chain(env).take(25).map(binding).collect();

@@ -40,8 +40,8 @@ pub struct Tables {
     pub parameters: Vec<BinderId>,
     /// The members of each `let rec`, with their code.
     pub groups: Vec<Vec<(BinderId, CodeAddr)>>,
-    /// For each binder of a `let rec`: that term, and the binder's position in it.
-    pub recursive: Vec<Option<(TermId, usize)>>,
+    /// For each binder of a `let rec`, that term.
+    pub recursive: Vec<Option<TermId>>,
     pub literals: Literals,
     /// The paper's variables are de Bruijn indices.
     pub indexed: bool,

@@ -40,10 +40,8 @@ impl Node {
         use Node::*;
         match self {
             Closure(_, a) | Send(_, a) | Object(a) | Copy(_, a) | Redirected(a) => [Some(a), None],
-            Binding(_, a, b) | App(_, a, b) | Update(_, a, b) | Select(_, a, b) => {
-                [Some(a), Some(b)]
-            }
-            Method(_, a, b) | Primitive(_, a, b) | If(_, a, b) => [Some(a), Some(b)],
+            Binding(_, a, b) | App(_, a, b) | Update(_, a, b) | If(_, a, b) => [Some(a), Some(b)],
+            Select(_, a, b) | Method(_, a, b) | Primitive(_, a, b) => [Some(a), Some(b)],
             Empty | Constant(_) => [None, None],
         }
     }
@@ -53,20 +51,15 @@ impl Node {
     }
 
     pub fn relink(&mut self, old: Addr, new: Addr) {
-        self.links()
-            .into_iter()
-            .flatten()
-            .filter(|link| **link == old)
-            .for_each(|link| *link = new);
+        let links = self.links().into_iter().flatten();
+        links.filter(|link| **link == old).for_each(|link| *link = new);
     }
 
     pub fn site(self) -> CodeAddr {
         use Node::*;
         match self {
-            Closure(site, _) | Send(site, _) | Copy(site, _) | App(site, ..) | Update(site, ..) => {
-                site
-            }
-            Select(site, ..) | Method(site, ..) | Primitive(site, ..) | If(site, ..) => site,
+            Closure(site, _) | Send(site, _) | Copy(site, _) | App(site, ..) | If(site, ..) => site,
+            Update(site, ..) | Select(site, ..) | Method(site, ..) | Primitive(site, ..) => site,
             Binding(..) | Object(_) | Empty | Constant(_) | Redirected(_) => CodeAddr::NOWHERE,
         }
     }
@@ -96,10 +89,7 @@ impl Graph {
     /// Each binding of a substitution: its cell, its variable and its term.
     pub fn bindings(&self, mut env: Addr) -> impl Iterator<Item = (Addr, BinderId, Addr)> {
         std::iter::from_fn(move || {
-            let Node::Binding(binder, term, rest) = self[Some(env).filter(|env| !env.is_none())?]
-            else {
-                return None;
-            };
+            let Node::Binding(binder, term, rest) = *self.get(env)? else { return None };
             Some((std::mem::replace(&mut env, rest), binder, self.resolve(term)))
         })
     }
@@ -116,11 +106,8 @@ impl Graph {
     pub fn is_value(&self, outline: &Outline, cell: Addr) -> bool {
         match self.at(cell) {
             Node::Closure(code, _) => matches!(outline.term(code), Term::Lam(..) | Term::Const(_)),
-            Node::Object(_)
-            | Node::Constant(_)
-            | Node::Empty
-            | Node::Method(..)
-            | Node::Binding(..) => true,
+            Node::Object(_) | Node::Constant(_) => true,
+            Node::Empty | Node::Method(..) | Node::Binding(..) => true,
             _ => false,
         }
     }

@@ -12,8 +12,8 @@ pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Conf
     let (outline, room) = (&code.outline, state.room);
     let mut name = |name: &str, value: Doc| state.give(name, Pane::Control, value);
     let source = |term| outline.terms().doc(term, Level::Any, room);
-    let (brief, address) =
-        (|cell| print::brief(code, heap, cell), |cell| Doc::atom(heap.id(heap.resolve(cell)).0));
+    let brief = |cell| print::brief(code, heap, cell);
+    let address = |cell| Doc::atom(heap.id(heap.resolve(cell)).0);
     let variable = |binder: BinderId| Doc::from(&outline.terms()[binder].name);
     let substitution = |env| print::substitution(code, heap, env);
     let structure = |cell| {
@@ -24,10 +24,9 @@ pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Conf
     match node {
         Node::Closure(_, env) => {
             let term = outline.term(site);
-            term.parts()
-                .into_iter()
-                .zip(["M", "N", "P"])
-                .for_each(|(part, letter)| name(letter, source(part)));
+            for (part, letter) in term.parts().into_iter().zip(["M", "N", "P"]) {
+                name(letter, source(part));
+            }
             match term {
                 Term::Unary(op, _) => name("⊕", op.name().into()),
                 Term::Binary(op, ..) => name("⊕", op.spoken().into()),
@@ -38,39 +37,29 @@ pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Conf
                 Term::Var(binder, _) => name("x", variable(*binder)),
                 _ => {}
             }
-            match (pops && !env.is_none()).then(|| heap[env]) {
-                Some(Node::Binding(binder, bound, rest)) => {
-                    let values = [
-                        ("U", brief(bound)),
-                        ("E", brief(bound)),
-                        ("O", structure(bound)),
-                        ("b", address(bound)),
-                        ("y", variable(binder)),
-                        ("s", substitution(rest)),
-                    ];
-                    values.into_iter().for_each(|(letter, value)| name(letter, value));
-                }
-                _ => name("s", substitution(env)),
-            }
+            let Some(&Node::Binding(binder, bound, rest)) = heap.get(env).filter(|_| pops) else {
+                return name("s", substitution(env));
+            };
+            name("U", brief(bound));
+            name("E", brief(bound));
+            name("O", structure(bound));
+            name("b", address(bound));
+            name("y", variable(binder));
+            name("s", substitution(rest));
         }
         Node::App(_, function, argument) => {
-            if let Node::Closure(site, env) = heap.at(function)
-                && let Term::Lam(binder, body) = *outline.term(site)
-            {
-                let values = [
-                    ("x", variable(binder)),
-                    ("M", source(body)),
-                    ("s", substitution(env)),
-                    ("b", address(function)),
-                    ("U", brief(argument)),
-                ];
-                values.into_iter().for_each(|(letter, value)| name(letter, value));
-            }
+            let Node::Closure(site, env) = heap.at(function) else { return };
+            let Term::Lam(binder, body) = *outline.term(site) else { return };
+            name("x", variable(binder));
+            name("M", source(body));
+            name("s", substitution(env));
+            name("b", address(function));
+            name("U", brief(argument));
         }
         Node::Send(_, object) | Node::Update(_, object, _) => {
-            [("O", structure(object)), ("b", address(object)), ("m", outline.method(site).into())]
-                .into_iter()
-                .for_each(|(letter, value)| name(letter, value));
+            name("O", structure(object));
+            name("b", address(object));
+            name("m", outline.method(site).into());
             node.children().skip(1).for_each(|body| name("V", brief(body)));
         }
         Node::Select(_, searched, _) | Node::Copy(_, searched) => {
@@ -80,28 +69,24 @@ pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Conf
                 name("U", brief(receiver));
             }
             if let Node::Method(own, rest, body) = heap[searched] {
-                let method = Doc::from(outline.method(own));
-                [("O", brief(rest)), ("V", brief(body)), ("n", method.clone()), ("m", method)]
-                    .into_iter()
-                    .for_each(|(letter, value)| name(letter, value));
+                name("O", brief(rest));
+                name("V", brief(body));
+                name("n", outline.method(own).into());
+                name("m", outline.method(own).into());
             }
         }
         Node::Primitive(..) => {
-            node.children().zip(["c", "c′"]).for_each(|(part, letter)| {
-                name(letter, print::cell(code, heap, heap.resolve(part)))
-            });
+            for (part, letter) in node.children().zip(["c", "c′"]) {
+                name(letter, print::cell(code, heap, heap.resolve(part)));
+            }
             name("⊕", code.subject(site).unwrap_or_default().into());
         }
         Node::If(_, test, env) => {
             let parts = outline.term(site).parts();
-            [
-                ("b", brief(test)),
-                ("N", source(parts[1])),
-                ("P", source(parts[2])),
-                ("s", substitution(env)),
-            ]
-            .into_iter()
-            .for_each(|(letter, value)| name(letter, value));
+            name("b", brief(test));
+            name("N", source(parts[1]));
+            name("P", source(parts[2]));
+            name("s", substitution(env));
         }
         _ => {}
     }

@@ -124,20 +124,16 @@ impl<'a> Printer<'a> {
             Node::Select(_, structure, receiver) => {
                 self.put("Sel");
                 self.address(cell);
-                self.group(
-                    ["(", ")"],
-                    &[("", structure), (&format!(", {}, ", method()), receiver)],
-                    depth,
-                );
+                let method = format!(", {}, ", method());
+                self.group(["(", ")"], &[("", structure), (&method, receiver)], depth);
             }
             Node::Empty => self.put("⟨⟩"),
             Node::Copy(_, structure) => self.group(["copy(", ")"], &[("", structure)], depth),
             Node::Primitive(site, left, right) => match *outline.term(site) {
-                Term::Binary(op, ..) => self.group(
-                    ["(", ")"],
-                    &[("", left), (&format!(" {} ", op.sign()), right)],
-                    depth,
-                ),
+                Term::Binary(op, ..) => {
+                    let sign = format!(" {} ", op.sign());
+                    self.group(["(", ")"], &[("", left), (&sign, right)], depth)
+                }
                 Term::Unary(op, _) if op != Unary::Neg => {
                     self.group(["(", ")"], &[(&format!("{} ", op.name()), left)], depth)
                 }
@@ -147,9 +143,8 @@ impl<'a> Printer<'a> {
                 self.out.open(Kind::Group, "(", self.limit);
                 self.out.push_as(Role::Keyword, "if ", self.limit);
                 self.term(test, depth);
-                for (keyword, &branch) in
-                    [" then ", " else "].iter().zip(&outline.term(site).parts()[1..])
-                {
+                let parts = outline.term(site).parts();
+                for (keyword, branch) in [(" then ", parts[1]), (" else ", parts[2])] {
                     self.out.push_as(Role::Keyword, keyword, self.limit);
                     self.source(branch, Level::Any);
                 }
@@ -157,12 +152,8 @@ impl<'a> Printer<'a> {
                 self.substitution(env, depth);
             }
             Node::Constant(value) => {
-                self.put(
-                    &outline
-                        .literals
-                        .text(value, Some(self.heap.integers()), self.limit)
-                        .unwrap_or_default(),
-                );
+                let text = outline.literals.text(value, Some(self.heap.integers()), self.limit);
+                self.put(&text.unwrap_or_default());
             }
             Node::Binding(..) => self.substitution(cell, depth),
             Node::Redirected(target) => {
@@ -195,12 +186,8 @@ pub fn cell(code: &Code, heap: &Graph, cell: Addr) -> Doc {
 pub fn addressed(code: &Code, heap: &Graph, path: &[Addr], detail: Detail) -> Printed {
     let attempt = |root: usize, depth, code_limit| {
         let path = &path[root.max(path.len().saturating_sub(64))..];
-        let mut printer = Printer {
-            code_limit,
-            path,
-            out: Printed::default(),
-            ..Printer::new(code, heap, detail.limit(), depth)
-        };
+        let mut printer = Printer::new(code, heap, detail.limit(), depth);
+        (printer.code_limit, printer.path, printer.out) = (code_limit, path, Printed::default());
         printer.put(if root > 0 { "… " } else { "" });
         printer
     };

@@ -87,16 +87,12 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
             [function, argument]
         }
         Node::Primitive(_, left, right) => [left, right],
-        Node::App(_, part, _)
-        | Node::Send(_, part)
-        | Node::Update(_, part, _)
-        | Node::Select(_, part, _) => [part; 2],
-        Node::Copy(_, part) | Node::If(_, part, _) => [part; 2],
+        Node::App(_, part, _) | Node::Send(_, part) | Node::Update(_, part, _) => [part; 2],
+        Node::Select(_, part, _) | Node::Copy(_, part) | Node::If(_, part, _) => [part; 2],
         _ => [Addr::NONE; 2],
     };
-    if let Some(&part) =
-        needed.iter().find(|part| !part.is_none() && !heap.is_value(outline, **part))
-    {
+    let is_pending = |part: &Addr| !part.is_none() && !heap.is_value(outline, *part);
+    if let Some(part) = needed.into_iter().find(is_pending) {
         return Status::Needs(heap.resolve(part));
     }
     match node {
@@ -124,14 +120,8 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
             variable @ Term::Var(..) => match first_binding(heap, variable, env) {
                 None => step(lambda::RVAR, false),
                 Some(term) if term == at => Status::Needs(at),
-                Some(_) => step(
-                    if code.options.passing == Passing::Name {
-                        lambda::FVARE
-                    } else {
-                        lambda::FVARG
-                    },
-                    true,
-                ),
+                Some(_) if code.options.passing == Passing::Name => step(lambda::FVARE, true),
+                Some(_) => step(lambda::FVARG, true),
             },
             _ => Status::Value,
         },
@@ -159,16 +149,14 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
             Node::Method(..) => step(common::NE, false),
             _ => Status::Stuck(Next::not_understood(site, &show(receiver), outline.method(site))),
         },
-        Node::Copy(_, structure) => step(
-            if let Node::Empty = heap[structure] { imperative::CE } else { imperative::CO },
-            false,
-        ),
+        Node::Copy(_, original) if let Node::Empty = heap[original] => step(imperative::CE, false),
+        Node::Copy(..) => step(imperative::CO, false),
         Node::If(_, test, _) => match heap.constant(outline, test).and_then(Value::as_bool) {
             Some(_) => step(data::TC, false),
-            None => Status::Stuck(
-                Refusal::not_a_boolean(outline.term(site), Value::NIL)
-                    .explain(site, |_| show(test)),
-            ),
+            None => {
+                let refusal = Refusal::not_a_boolean(outline.term(site), Value::NIL);
+                Status::Stuck(refusal.explain(site, |_| show(test)))
+            }
         },
         Node::Primitive(..) => step(data::PC, false),
         _ => Status::Value,
@@ -180,21 +168,15 @@ impl Redex {
     pub fn prepared(self, code: &Code, heap: &mut Graph) -> Result<Redex, Next> {
         let Node::Primitive(site, left, right) = heap[self.at] else { return Ok(self) };
         let operand = |cell| heap.constant(&code.outline, cell).unwrap_or(Value::reference(cell));
+        let first = operand(left);
         let result = match *code.outline.term(site) {
-            Term::Binary(op, ..) => {
-                let (left, right) = (operand(left), operand(right));
-                operate(heap, op, left, right, |_, _| false)
-            }
-            Term::Unary(op, _) => {
-                let operand = operand(left);
-                calculate(heap, op, operand)
-            }
+            Term::Binary(op, ..) => operate(heap, op, first, operand(right), |_, _| false),
+            Term::Unary(op, _) => calculate(heap, op, first),
             _ => unreachable!("a primitive has an operator"),
         };
-        let show = |value: Value| match code.outline.literals.text(value, Some(heap.integers()), 80)
-        {
-            Some(text) => text,
-            None => print::brief(code, heap, value.parts().1).released(),
+        let show = |value: Value| {
+            let text = code.outline.literals.text(value, Some(heap.integers()), 80);
+            text.unwrap_or_else(|| print::brief(code, heap, value.parts().1).released())
         };
         Ok(Redex { result: result.map_err(|refusal| refusal.explain(site, show))?, ..self })
     }
@@ -211,8 +193,7 @@ pub fn rewrite(outline: &Outline, heap: &mut Graph, redex: Redex) -> Option<Addr
     let is = |rule: &Rule| redex.rule.id.slot == rule.id.slot;
     let mut copying = None;
     let reduct = match heap[redex.at] {
-        Node::Closure(site, env) => match (outline.term(site), (!env.is_none()).then(|| heap[env]))
-        {
+        Node::Closure(site, env) => match (outline.term(site), heap.get(env).copied()) {
             (_, Some(Node::Binding(_, _, rest))) if !redex.starts => Node::Closure(site, rest),
             (Term::Var(..), Some(Node::Binding(_, term, _))) if is(lambda::FVARE) => heap.at(term),
             (Term::Var(..), Some(Node::Binding(_, term, _))) => {
@@ -229,10 +210,8 @@ pub fn rewrite(outline: &Outline, heap: &mut Graph, redex: Redex) -> Option<Addr
         Node::App(_, function, argument) => {
             let Node::Closure(site, env) = heap.at(function) else { return None };
             let Term::Lam(binder, body) = *outline.term(site) else { return None };
-            Node::Closure(
-                outline.address(body),
-                heap.alloc(Node::Binding(binder, heap.resolve(argument), env)),
-            )
+            let env = heap.alloc(Node::Binding(binder, heap.resolve(argument), env));
+            Node::Closure(outline.address(body), env)
         }
         Node::Send(site, receiver) => {
             Node::Select(site, structure(heap, receiver), heap.resolve(receiver))
@@ -256,10 +235,8 @@ pub fn rewrite(outline: &Outline, heap: &mut Graph, redex: Redex) -> Option<Addr
         },
         Node::If(site, test, env) => {
             let truth = heap.constant(outline, test) == Some(Value::bool(true));
-            Node::Closure(
-                outline.address(outline.term(site).parts()[if truth { 1 } else { 2 }]),
-                env,
-            )
+            let branch = outline.term(site).parts()[if truth { 1 } else { 2 }];
+            Node::Closure(outline.address(branch), env)
         }
         _ => Node::Constant(redex.result),
     };

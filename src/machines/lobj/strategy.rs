@@ -79,19 +79,19 @@ impl State {
         inputs: &InputLog,
     ) -> Result<Redex, Next> {
         let redexes = self.redexes(code, heap);
-        self.chosen =
-            inputs.choices.get(&self.steps).copied().filter(|&it| it < redexes.len()).unwrap_or(0);
+        let choice = inputs.choices.get(&self.steps).copied();
+        self.chosen = choice.filter(|&choice| choice < redexes.len()).unwrap_or(0);
         let redex = match redexes.get(self.chosen) {
             Some(&redex) => {
                 let parents = walk(heap, self.path[0]).1;
-                let parent = |cell: &Addr| parents.get(cell).copied().filter(|it| !it.is_none());
+                let parent = |cell: &Addr| parents.get(cell).copied().filter(|up| !up.is_none());
                 self.path = std::iter::successors(Some(redex.at), parent).collect();
                 self.path.reverse();
                 Call::leave(&mut self.calls, self.path.len() + 1);
                 redex
             }
             None => {
-                self.path.truncate(if is_manual(code) { 1 } else { usize::MAX });
+                self.path.truncate(if code.options.is_manual() { 1 } else { usize::MAX });
                 descend(code, heap, &mut self.path, &mut self.calls)?
             }
         };
@@ -100,7 +100,7 @@ impl State {
 
     /// What the user may pick from. The first is the redex that `need` would take.
     pub(super) fn redexes(&self, code: &Code, heap: &Graph) -> Vec<Redex> {
-        if !is_manual(code) {
+        if !code.options.is_manual() {
             return Vec::new();
         }
         let needed = descend(code, heap, &mut vec![self.path[0]], &mut Vec::new());
@@ -109,12 +109,8 @@ impl State {
         };
         let mut all: Vec<Redex> =
             walk(heap, self.path[0]).0.into_iter().filter_map(redex).collect();
-        let is_copy = |redex: &Redex| matches!(heap[redex.at], Node::Copy(..));
-        let Some(first) =
-            all.iter().find(|it| is_copy(it)).map(|it| it.at).or(needed.ok().map(|it| it.at))
-        else {
-            return Vec::new();
-        };
+        let copy = all.iter().copied().find(|redex| matches!(heap[redex.at], Node::Copy(..)));
+        let Some(Redex { at: first, .. }) = copy.or(needed.ok()) else { return Vec::new() };
         all.sort_by_key(|redex| redex.at != first);
         let variants = |redex: Redex| {
             let mut copying = redex;
@@ -136,8 +132,4 @@ impl State {
         self.path[0] = heap.resolve(self.path[0]);
         self.path.extend(copying);
     }
-}
-
-fn is_manual(code: &Code) -> bool {
-    code.options.is_manual()
 }

@@ -10,6 +10,9 @@ use crate::runtime::{Addr, CodeAddr};
 use crate::text::deeper;
 use indexmap::IndexSet;
 
+/// The copy of each binder that is in scope.
+type Renaming = HashMap<BinderId, BinderId>;
+
 struct Unraveller<'a> {
     code: &'a Code,
     heap: &'a Graph,
@@ -31,16 +34,10 @@ pub fn unravel(
     path: &[Addr],
     detail: Detail,
 ) -> (ReadBack, IndexSet<Addr>) {
-    let mut reader = Unraveller {
-        code,
-        heap,
-        sketch: Sketch::new(detail),
-        enclosing: HashSet::new(),
-        known: HashMap::new(),
-        back_pointers: Vec::new(),
-        path,
-        focus: None,
-    };
+    let (enclosing, known, back_pointers, focus) = Default::default();
+    let sketch = Sketch::new(detail);
+    let mut reader =
+        Unraveller { code, heap, sketch, enclosing, known, back_pointers, path, focus };
     let term = reader.cell(path[0]);
     let term = reader.sketch.finish(term, reader.focus.unwrap_or(term), detail);
     (term, reader.back_pointers.into_iter().collect())
@@ -84,18 +81,12 @@ impl Unraveller<'_> {
             Node::Closure(code, env) => {
                 return self.close(outline.id(code), env, &mut HashMap::new());
             }
-            Node::Object(inner)
-            | Node::Copy(_, inner)
-            | Node::Redirected(inner)
-            | Node::Binding(_, inner, _) => {
-                return self.cell(inner);
-            }
+            Node::Object(inner) | Node::Redirected(inner) => return self.cell(inner),
+            Node::Copy(_, inner) | Node::Binding(_, inner, _) => return self.cell(inner),
             Node::Empty => Term::Object(Form::Empty, [].into()),
             Node::Constant(value) => {
-                match outline.literals.constant(value, Some(self.heap.integers())) {
-                    Some(constant) => Term::Const(constant),
-                    None => unreachable!("a primitive gives a constant"),
-                }
+                let constant = outline.literals.constant(value, Some(self.heap.integers()));
+                Term::Const(constant.expect("a primitive gives a constant"))
             }
             Node::If(site, test, env) => {
                 let branches = outline.term(site).parts();
@@ -120,15 +111,11 @@ impl Unraveller<'_> {
         self.sketch.terms.add(term)
     }
 
-    fn close(
-        &mut self,
-        term: TermId,
-        env: Addr,
-        locals: &mut HashMap<BinderId, BinderId>,
-    ) -> TermId {
+    fn close(&mut self, term: TermId, env: Addr, locals: &mut Renaming) -> TermId {
         let terms = self.code.outline.terms();
         if let Term::Var(binder, _) = terms[term] {
-            return match (locals.get(&binder), self.heap.bindings(env).find(|it| it.1 == binder)) {
+            let bound = self.heap.bindings(env).find(|&(_, own, _)| own == binder);
+            return match (locals.get(&binder), bound) {
                 (Some(&local), _) => self.sketch.terms.add(Term::Var(local, DeBruijn::default())),
                 (None, Some((_, _, bound))) => self.cell(bound),
                 (None, None) => self.sketch.text(&terms[binder].name),
@@ -141,11 +128,8 @@ impl Unraveller<'_> {
             *locals.entry(old).or_insert(self.sketch.terms.bind(terms[old].clone()))
         };
         let binders: Vec<BinderId> = terms[term].binders().into_iter().map(bind).collect();
-        let parts: Vec<TermId> = terms[term]
-            .parts()
-            .into_iter()
-            .map(|it| deeper(|| self.close(it, env, locals)))
-            .collect();
+        let close = |part| deeper(|| self.close(part, env, locals));
+        let parts: Vec<TermId> = terms[term].parts().into_iter().map(close).collect();
         self.sketch.terms.add(terms[term].rebuild(&binders, &parts))
     }
 }

@@ -1,7 +1,8 @@
 //! What a graph under reduction shows of itself.
 
 use super::graph::{Code, Graph, Node};
-use super::rules::{imperative, lambda};
+use super::rules::imperative::{RE, RS, SC, VS};
+use super::rules::lambda::{FVARE, FVARG, RVAR};
 use super::unravel::unravel;
 use super::{State, metavariables, print};
 use crate::lang::lambda::Printed;
@@ -12,17 +13,6 @@ use crate::machine::{
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, Value};
 use crate::text::doc::{Doc, doc};
-
-/// The rules that take the first binding off a substitution.
-const POPPING: [&Rule; 7] = [
-    lambda::FVARG,
-    lambda::FVARE,
-    lambda::RVAR,
-    imperative::VS,
-    imperative::SC,
-    imperative::RS,
-    imperative::RE,
-];
 
 impl DescribeCell for State {
     fn describe_cell(code: &Code, heap: &Graph, cell: Addr) -> Doc {
@@ -51,14 +41,11 @@ impl Instance<State> {
         let root = heap.resolve(self.machine.path[0]);
         let is_whole = cell == root
             || matches!(heap[root], Node::Object(structure) if heap.resolve(structure) == cell);
-        match is_whole {
-            true => format!("{} is this whole term", heap.id(cell)),
-            false => format!(
-                "{} is {}",
-                heap.id(cell),
-                unravel(&self.code, heap, &[cell], detail).0.print(detail).text
-            ),
+        if is_whole {
+            return format!("{} is this whole term", heap.id(cell));
         }
+        let (term, _) = unravel(&self.code, heap, &[cell], detail);
+        format!("{} is {}", heap.id(cell), term.print(detail).text)
     }
 }
 
@@ -131,7 +118,8 @@ impl Inspect for Instance<State> {
     fn instantiate(&self, rule: &Rule, room: usize) -> Option<RuleInstance> {
         let Instance { machine, code, heap, .. } = self;
         let chosen = machine.redexes(code, heap).get(machine.chosen).map(|redex| redex.at);
-        let pops = POPPING.iter().any(|popping| popping.id == rule.id);
+        // These rules take the first binding off a substitution.
+        let pops = [FVARG, FVARE, RVAR, VS, SC, RS, RE].iter().any(|popping| popping.id == rule.id);
         let mut state = Configuration::new(room);
         metavariables::give(code, heap, chosen.or(machine.path.last().copied())?, pops, &mut state);
         state.instantiate(&rule.notation)

@@ -42,6 +42,12 @@ pub enum Slot {
     SavedFrame,
 }
 
+impl Slot {
+    pub fn variable(&self) -> Option<&Name> {
+        if let Slot::Variable(name) = self { Some(name) } else { None }
+    }
+}
+
 pub struct Method {
     pub class: usize,
     pub selector: u32,
@@ -77,6 +83,10 @@ impl Code {
         Some(&self.methods[(*self.classes[class as usize].table.get(selector as usize)?)? as usize])
     }
 
+    pub fn class_name(&self, class: usize) -> &str {
+        &self.program.classes[class].name
+    }
+
     pub fn declaration(&self, class: usize) -> Option<&Declaration> {
         self.program.classes[class].declaration.map(|index| &self.program.declarations[index])
     }
@@ -88,42 +98,30 @@ impl Code {
         let mut entries = 0;
         for (index, class) in program.classes.iter().enumerate() {
             let declaration = class.declaration.map(|index| &program.declarations[index]);
-            let (size, mut table) = class
-                .parent
-                .map_or((0, Vec::new()), |it| (classes[it].size, classes[it].table.clone()));
+            let parent = class.parent.map(|parent| &classes[parent]);
+            let mut table = parent.map_or(Vec::new(), |parent| parent.table.clone());
+            let size = parent.map_or(0, |parent| parent.size)
+                + declaration.map_or(0, |declaration| declaration.variables.len());
+            let method =
+                |selector, arity| Method { class: index, selector, arity, entry: CodeAddr(0) };
             let init = methods.len() as u32;
-            methods.push(Method {
-                class: index,
-                selector: selectors.intern("_init "),
-                arity: 0,
-                entry: CodeAddr(0),
-            });
-            for method in declaration.iter().flat_map(|it| &it.methods) {
-                let selector = selectors.intern(&method.name.text);
+            methods.push(method(selectors.intern("_init "), 0));
+            for declared in declaration.iter().flat_map(|declaration| &declaration.methods) {
+                let selector = selectors.intern(&declared.name.text);
                 table.resize(table.len().max(selector as usize + 1), None);
                 table[selector as usize] = Some(methods.len() as u32);
-                methods.push(Method {
-                    class: index,
-                    selector,
-                    arity: method.parameters.len() as u32,
-                    entry: CodeAddr(0),
-                });
+                methods.push(method(selector, declared.parameters.len() as u32));
             }
             entries += table.len();
             if let Some(declaration) = declaration.filter(|_| entries > MAX_TABLE_ENTRIES) {
-                return Err(Diagnostic::new(
-                    declaration.name.span,
-                    "the method tables are too large",
-                    "use fewer classes or selectors",
-                ));
+                let message = "the method tables are too large";
+                let hint = "use fewer classes or selectors";
+                return Err(Diagnostic::new(declaration.name.span, message, hint));
             }
-            classes.push(Class {
-                size: size + declaration.map_or(0, |it| it.variables.len()),
-                init,
-                table,
-            });
+            classes.push(Class { size, init, table });
         }
         let (instructions, map, subjects, slots, literals) = Default::default();
+        let program = program.clone();
         Ok(Code {
             instructions,
             map,
@@ -133,7 +131,7 @@ impl Code {
             selectors,
             methods,
             classes,
-            program: program.clone(),
+            program,
         })
     }
 }

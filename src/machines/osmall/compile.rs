@@ -39,37 +39,28 @@ struct Compiler<'a> {
 pub fn compile(program: &Arc<osmall::Module>) -> Parsed<(Code, CodeAddr)> {
     let mut code = Code::tabulate(program)?;
     let classes: HashMap<&str, usize> =
-        program.classes.iter().enumerate().map(|(index, it)| (&*it.name, index)).collect();
-    let mut pass = |asm: &mut Assembler<Instr>,
-                    work: &dyn Fn(&mut Compiler) -> Parsed<CodeAddr>| {
+        program.classes.iter().map(|class| &*class.name).zip(0..).collect();
+    let mut pass = |asm: &mut Assembler<Instr>, unapplied: Option<&Declaration>| {
         (code.subjects, code.slots, code.literals) = Default::default();
-        work(&mut Compiler {
-            program,
-            code: &mut code,
-            asm,
-            classes: &classes,
-            context: Context::Main,
-            scope: HashMap::new(),
-        })
+        let (code, classes, scope) = (&mut code, &classes, HashMap::new());
+        let mut compiler = Compiler { program, code, asm, classes, context: Context::Main, scope };
+        match unapplied {
+            Some(_) => compiler.class(Context::Unapplied, unapplied).map(|()| CodeAddr(0)),
+            None => compiler.whole(),
+        }
     };
-    let mut wrappers = program.declarations.iter().filter(|it| it.ancestry.is_empty());
-    wrappers.try_for_each(|it| {
-        assemble(|asm| pass(asm, &|c| c.class(Context::Unapplied, Some(it)).map(|()| CodeAddr(0))))
-            .map(drop)
-    })?;
-    let (instructions, map, main) = assemble(|asm| pass(asm, &|compiler| compiler.whole()))?;
+    for wrapper in program.declarations.iter().filter(|declared| declared.ancestry.is_empty()) {
+        assemble(|asm| pass(asm, Some(wrapper)))?;
+    }
+    let (instructions, map, main) = assemble(|asm| pass(asm, None))?;
     Ok((Code { instructions, map, ..code }, main))
 }
 
 impl Compiler<'_> {
     fn emit_about(&mut self, instruction: Instr, subject: Name, span: Span) {
         let (pops, pushes) = match instruction {
-            Instr::PushUnit
-            | Instr::PushBool(_)
-            | Instr::PushInt(_)
-            | Instr::PushLoc(_)
-            | Instr::PushInst(_)
-            | Instr::MakeObject(_) => (0, 1),
+            Instr::PushUnit | Instr::PushBool(_) | Instr::PushInt(_) => (0, 1),
+            Instr::PushLoc(_) | Instr::PushInst(_) | Instr::MakeObject(_) => (0, 1),
             Instr::Operate(Operator::Neg | Operator::Not) | Instr::Output => (1, 1),
             Instr::Operate(_) => (2, 1),
             Instr::Jfalse(_) => (1, 0),
@@ -81,11 +72,10 @@ impl Compiler<'_> {
         self.asm.emit(instruction, span);
         self.code.subjects.push(subject);
         self.code.slots.note(pops);
-        match instruction {
-            Instr::Mark => [Slot::ReturnAddress, Slot::SavedFrame]
-                .into_iter()
-                .for_each(|slot| self.code.slots.push(slot)),
-            _ => (0..pushes).for_each(|_| self.code.slots.push(Slot::Operand)),
+        (0..pushes).for_each(|_| self.code.slots.push(Slot::Operand));
+        if let Instr::Mark = instruction {
+            self.code.slots.push(Slot::ReturnAddress);
+            self.code.slots.push(Slot::SavedFrame);
         }
     }
 
@@ -96,10 +86,8 @@ impl Compiler<'_> {
     fn whole(&mut self) -> Parsed<CodeAddr> {
         let program = self.program;
         for (index, class) in program.classes.iter().enumerate() {
-            self.class(
-                Context::Class(index),
-                class.declaration.map(|it| &program.declarations[it]),
-            )?;
+            let declaration = class.declaration.map(|at| &program.declarations[at]);
+            self.class(Context::Class(index), declaration)?;
         }
         let main = self.asm.here();
         self.asm.begin_block("main");
@@ -133,29 +121,26 @@ impl Compiler<'_> {
         self.context = context;
         self.scope.clear();
         self.begin(0, "_init");
-        let span = declaration.map(|it| it.name.span).unwrap_or_default();
+        let span = declaration.map(|declared| declared.name.span).unwrap_or_default();
         let offset = self.parent().map_or(0, |parent| parent.size as u32);
         if let Some(method) = self.parent().map(|parent| parent.init) {
             self.emit(Instr::Mark, span);
             self.emit_about(Instr::PushLoc(0), "self".into(), span);
             self.emit(Instr::Call { method, arguments: 0 }, span);
         }
-        for ((name, value), index) in
-            declaration.iter().flat_map(|it| &it.variables).zip(offset + 1..)
-        {
+        let variables = declaration.iter().flat_map(|declared| &declared.variables);
+        for ((name, value), index) in variables.zip(offset + 1..) {
             self.expression(*value)?;
             self.scope.insert(name.text.clone(), vec![Address::Instance(index)]);
             self.store(name, name.span.to(self.program.exprs.span(*value)))?;
         }
         self.emit(Instr::Return, span);
-        for (method, index) in declaration.iter().flat_map(|it| &it.methods).zip(1..) {
+        for (method, index) in declaration.iter().flat_map(|declared| &declared.methods).zip(1..) {
             self.begin(index, &method.name.text);
             method.parameters.iter().for_each(|name| self.declare(name));
             self.statements(&method.body, true, method.name.span)?;
-            self.emit(
-                Instr::Return,
-                method.body.last().map_or(span, |&last| self.program.statements.span(last)),
-            );
+            let end = method.body.last().map_or(span, |&last| self.program.statements.span(last));
+            self.emit(Instr::Return, end);
             method.parameters.iter().for_each(|name| self.forget(name));
         }
         Ok(())
@@ -179,38 +164,31 @@ impl Compiler<'_> {
         let own = if let Context::Class(class) = self.context { Some(class) } else { None };
         let mut line = std::iter::successors(own, |&class| self.program.classes[class].parent);
         let declares = |&class: &usize| {
-            self.code
-                .declaration(class)
-                .is_some_and(|it| it.variables.iter().any(|it| it.0.text == *text))
+            let variables = self.code.declaration(class).map_or(&[][..], |own| &own.variables);
+            variables.iter().any(|(name, _)| name.text == *text)
         };
-        Err(match line.find(declares) {
-            Some(class) if Some(class) == own => Diagnostic::new(
-                *span,
+        let (message, hint) = match line.find(declares) {
+            Some(class) if Some(class) == own => (
                 format!("`{text}` is not initialised yet"),
-                "a `var` can use only those above it",
+                "a `var` can use only those above it".to_owned(),
             ),
             Some(class) => {
-                let message = format!(
-                    "`{text}` is an instance variable of {}, and only its methods see it",
-                    self.program.classes[class].name
-                );
-                Diagnostic::new(
-                    *span,
-                    message,
-                    "give that class a method for it, and send that to `self`",
+                let class = self.code.class_name(class);
+                (
+                    format!(
+                        "`{text}` is an instance variable of {class}, and only its methods see it"
+                    ),
+                    "give that class a method for it, and send that to `self`".to_owned(),
                 )
             }
             None => {
-                let mut known: Vec<&str> =
-                    self.scope.iter().filter(|it| !it.1.is_empty()).map(|it| &**it.0).collect();
+                let bound = self.scope.iter().filter(|(_, addresses)| !addresses.is_empty());
+                let mut known: Vec<&str> = bound.map(|(name, _)| &**name).collect();
                 known.sort_unstable();
-                Diagnostic::new(
-                    *span,
-                    format!("there is no variable `{text}`"),
-                    suggest(text, known),
-                )
+                (format!("there is no variable `{text}`"), suggest(text, known))
             }
-        })
+        };
+        Err(Diagnostic::new(*span, message, hint))
     }
 
     fn store(&mut self, name: &Word, span: Span) -> Parsed<()> {
@@ -232,11 +210,10 @@ impl Compiler<'_> {
     /// `codeSL`. `span` is for an empty list.
     fn statements(&mut self, statements: &[Id<Statement>], needed: bool, span: Span) -> Parsed<()> {
         self.unit(needed && statements.is_empty(), span);
-        let last = statements.len().wrapping_sub(1);
-        statements
-            .iter()
-            .enumerate()
-            .try_for_each(|(at, &it)| deeper(|| self.statement(it, needed && at == last)))
+        for (&statement, number) in statements.iter().zip(1..) {
+            deeper(|| self.statement(statement, needed && number == statements.len()))?;
+        }
+        Ok(())
     }
 
     /// `codeS`.
@@ -251,31 +228,33 @@ impl Compiler<'_> {
             }
             kind @ (Statement::Expr(value) | Statement::Output(value)) => {
                 self.expression(*value)?;
-                let output = matches!(kind, Statement::Output(_)).then_some(Instr::Output);
-                output
-                    .into_iter()
-                    .chain((!needed).then_some(Instr::Pop(1)))
-                    .for_each(|it| self.emit(it, span));
+                if let Statement::Output(_) = kind {
+                    self.emit(Instr::Output, span);
+                }
+                if !needed {
+                    self.emit(Instr::Pop(1), span);
+                }
             }
             Statement::If(test, yes, no) => {
-                let (otherwise, end) = (self.asm.label(), self.asm.label());
+                let (otherwise_label, otherwise) = self.asm.label();
+                let (end_label, end) = self.asm.label();
                 self.expression(*test)?;
-                self.emit(Instr::Jfalse(otherwise.1), program.exprs.span(*test));
+                self.emit(Instr::Jfalse(otherwise), program.exprs.span(*test));
                 let before = self.code.slots.current;
                 self.statements(yes, needed, span)?;
-                self.emit(Instr::Ujmp(end.1), span);
-                self.asm.place(otherwise.0);
+                self.emit(Instr::Ujmp(end), span);
+                self.asm.place(otherwise_label);
                 self.code.slots.current = before;
                 self.statements(no, needed, span)?;
-                self.asm.place(end.0);
+                self.asm.place(end_label);
             }
             Statement::While(test, body) => {
-                let (again, end) = (self.asm.here(), self.asm.label());
+                let (again, (end_label, end)) = (self.asm.here(), self.asm.label());
                 self.expression(*test)?;
-                self.emit(Instr::Jfalse(end.1), program.exprs.span(*test));
+                self.emit(Instr::Jfalse(end), program.exprs.span(*test));
                 self.statements(body, false, span)?;
                 self.emit(Instr::Ujmp(again), span);
-                self.asm.place(end.0);
+                self.asm.place(end_label);
                 self.unit(needed, span);
             }
             Statement::Def(definitions, body) => {
@@ -287,10 +266,8 @@ impl Compiler<'_> {
                 self.statements(body, needed, span)?;
                 definitions.iter().for_each(|(name, _)| self.forget(name));
                 let count = definitions.len() as u32;
-                self.emit(
-                    if needed { Instr::Slide(count) } else { Instr::Pop(count) },
-                    Span { start: span.end - 2, ..span },
-                );
+                let drop = if needed { Instr::Slide(count) } else { Instr::Pop(count) };
+                self.emit(drop, Span { start: span.end - 2, ..span });
             }
         }
         Ok(())
@@ -298,11 +275,8 @@ impl Compiler<'_> {
 
     fn push_self(&mut self, word: &str, span: Span) -> Parsed<()> {
         if self.context == Context::Main {
-            return Err(Diagnostic::new(
-                span,
-                format!("the main program has no `{word}`"),
-                "only a class's code has a current object",
-            ));
+            let message = format!("the main program has no `{word}`");
+            return Err(Diagnostic::new(span, message, "only a class's code has a current object"));
         }
         self.emit_about(Instr::PushLoc(0), "self".into(), span);
         Ok(())
@@ -312,21 +286,15 @@ impl Compiler<'_> {
         let (Some(parent), Context::Class(class)) = (self.parent(), self.context) else {
             return Ok(0);
         };
-        let found = self
-            .code
-            .selectors
-            .find(text)
-            .and_then(|selector| *parent.table.get(selector as usize)?);
+        let code = &*self.code;
+        let found =
+            code.selectors.find(text).and_then(|index| *parent.table.get(index as usize)?);
         found.ok_or_else(|| {
-            let known =
-                parent.table.iter().flatten().map(|&it| {
-                    &**self.code.selectors.name(self.code.methods[it as usize].selector)
-                });
-            let message = format!(
-                "no class above {} has a method `{text}`",
-                self.program.classes[class].name
-            );
-            Diagnostic::new(*span, message, suggest(text, known))
+            let name =
+                |&method: &u32| &**code.selectors.name(code.methods[method as usize].selector);
+            let message =
+                format!("no class above {} has a method `{text}`", code.class_name(class));
+            Diagnostic::new(*span, message, suggest(text, parent.table.iter().flatten().map(name)))
         })
     }
 
@@ -355,16 +323,15 @@ impl Compiler<'_> {
                 all(self, operands).map(|()| Instr::Operate(*operator))?
             }
             Expr::New(Word { text, span: place }) => {
-                let known =
-                    program.classes.iter().map(|it| &*it.name).filter(|name| !name.contains('('));
-                let unknown = || {
-                    Diagnostic::new(
+                let Some(&class) = self.classes.get(&**text) else {
+                    let names = program.classes.iter().map(|class| &*class.name);
+                    let hint = suggest(text, names.filter(|name| !name.contains('(')));
+                    return Err(Diagnostic::new(
                         *place,
                         format!("there is no class `{text}`"),
-                        suggest(text, known),
-                    )
+                        hint,
+                    ));
                 };
-                let class = *self.classes.get(&**text).ok_or_else(unknown)?;
                 self.emit(Instr::Mark, span);
                 self.emit(Instr::MakeObject(class as u32), span);
                 Instr::Call { method: self.code.classes[class].init, arguments: 0 }

@@ -13,10 +13,10 @@ use crate::lang::lambda::Binary;
 use crate::lang::osmall::Operator;
 use crate::lang::{Language, Unit};
 use crate::machine::Register::Is;
-use crate::machine::{Flow, Gate, Machine, Next, Passing, Strategy, rules, start};
+use crate::machine::{Flow, Gate, Machine, Next, Passing, Rule, Strategy, rules, start};
 use crate::runtime::{CodeAddr, Failure, Integers, Value, registers};
 use crate::text::counted;
-use code::{Code, Instr};
+use code::{Code, Instr, Method};
 use object::{Object, Objects, UNDEFINED};
 
 pub const SPEC: Builtin = Builtin {
@@ -54,11 +54,8 @@ pub const SPEC: Builtin = Builtin {
         let Unit::OSmall(program) = loading.unit else { unreachable!("osmall runs only O'Small") };
         let (code, pc) = compile::compile(program)?;
         let heap = code.literals.heap();
-        Ok(start(
-            code,
-            heap,
-            OSmall { pc, fp: 0, stack: vec![UNDEFINED], frames: 0, output: String::new() },
-        ))
+        let state = OSmall { pc, fp: 0, stack: vec![UNDEFINED], frames: 0, output: String::new() };
+        Ok(start(code, heap, state))
     },
 };
 
@@ -120,6 +117,13 @@ impl OSmall {
     }
 
     #[inline(always)]
+    fn push(&mut self, gate: &mut Gate, rule: &Rule, value: Value) -> Flow {
+        gate.execute(rule, self.pc)?;
+        self.stack.push(value);
+        Ok(())
+    }
+
+    #[inline(always)]
     fn replace(&mut self, count: usize, value: Value) {
         let at = self.stack.len() - count;
         self.stack[at] = value;
@@ -149,28 +153,50 @@ impl OSmall {
     #[cold]
     fn refuse(&self, code: &Code, heap: &Objects, problem: &str) -> Next {
         let method = code.map.owner(self.pc).filter(|_| self.fp > 0);
-        let within = method.map(|it| {
-            format!(", in {} with receiver {}", it.name, code.value(heap, self.stack[self.fp]))
+        let within = method.map(|method| {
+            format!(", in {} with receiver {}", method.name, code.value(heap, self.stack[self.fp]))
         });
         Next::stuck(self.pc, problem.to_owned() + &within.unwrap_or_default())
     }
 
     #[cold]
-    fn wrong_count(
+    fn wrong_count(&self, code: &Code, heap: &Objects, method: &Method, given: u32) -> Next {
+        let receiver = code.value(heap, self.top(given as usize));
+        let selector = code.selectors.name(method.selector);
+        let wanted = counted(method.arity.into(), "argument");
+        let problem = format!("`{selector}` of {receiver} takes {wanted}, and was given {given}");
+        Next::stuck(self.pc, format!("wrong argument count: {problem}"))
+    }
+
+    #[cold]
+    fn wrong_type(&self, code: &Code, heap: &Objects, need: &str, given: &[Value]) -> Next {
+        let given: Vec<_> = given.iter().map(|&value| code.value(heap, value).released()).collect();
+        self.refuse(code, heap, &format!("wrong operand type: {need}, not {}", given.join(" and ")))
+    }
+
+    #[cold]
+    fn uninitialised(&self, code: &Code, heap: &Objects) -> Next {
+        let name = &code.subjects[self.pc.index()];
+        self.refuse(code, heap, &format!("`{name}` is read before it is initialised"))
+    }
+
+    /// The method that a send finds in the class of its receiver.
+    #[inline(always)]
+    fn find<'a>(
         &self,
-        code: &Code,
+        code: &'a Code,
         heap: &Objects,
         selector: u32,
-        wanted: u32,
-        given: u32,
-    ) -> Next {
-        let (receiver, selector) =
-            (code.value(heap, self.top(given as usize)), code.selectors.name(selector));
-        let message = format!(
-            "wrong argument count: `{selector}` of {receiver} takes {}, and was given {given}",
-            counted(wanted.into(), "argument")
-        );
-        Next::stuck(self.pc, message)
+        arguments: u32,
+    ) -> Result<&'a Method, Next> {
+        let receiver = self.top(arguments as usize);
+        let method =
+            receiver.as_reference().and_then(|cell| code.lookup(heap[cell].class, selector));
+        if let Some(method) = method {
+            return Ok(method);
+        }
+        let receiver = code.value(heap, receiver).released();
+        Err(Next::not_understood(self.pc, &receiver, code.selectors.name(selector)))
     }
 
     /// Any operation but the quick ones on small integers.
@@ -187,38 +213,23 @@ impl OSmall {
         let (truths, numbers) =
             (left.as_bool().zip(right.as_bool()), left.is_integer() && right.is_integer());
         let alike = truths.is_some() || left.as_reference().and(right.as_reference()).is_some();
+        let op = if let Operator::Binary(op) = operator { op } else { Binary::Sub };
         let value = match operator {
-            Operator::Not => right.as_bool().map(|it| Value::bool(!it)).ok_or("a boolean"),
+            Operator::Not => right.as_bool().map(|truth| Value::bool(!truth)).ok_or("a boolean"),
             Operator::And => truths.map(|(a, b)| Value::bool(a && b)).ok_or("two booleans"),
             Operator::Or => truths.map(|(a, b)| Value::bool(a || b)).ok_or("two booleans"),
-            Operator::Binary(op @ (Binary::Eq | Binary::Ne)) if !numbers => alike
+            Operator::Binary(Binary::Eq | Binary::Ne) if !numbers => alike
                 .then(|| Value::bool((left == right) == (op == Binary::Eq)))
                 .ok_or("two values of one kind"),
             _ if !numbers => Err(if unary { "an integer" } else { "two integers" }),
-            _ => match heap.calculate(
-                if let Operator::Binary(op) = operator { op } else { Binary::Sub },
-                left,
-                right,
-            ) {
+            _ => match heap.calculate(op, left, right) {
                 Err(Failure::TooLarge) => return Err(Next::too_large(self.pc)),
                 other => Ok(other.map_err(|_| self.refuse(code, heap, "division by zero"))?),
             },
         };
         let value = value.map_err(|wanted| {
-            let given: Vec<String> = [left, right]
-                .iter()
-                .skip(usize::from(unary))
-                .map(|&it| code.value(heap, it).released())
-                .collect();
-            self.refuse(
-                code,
-                heap,
-                &format!(
-                    "wrong operand type: `{}` needs {wanted}, not {}",
-                    operator.sign(),
-                    given.join(" and ")
-                ),
-            )
+            let need = format!("`{}` needs {wanted}", operator.sign());
+            self.wrong_type(code, heap, &need, &[left, right][usize::from(unary)..])
         })?;
         gate.execute(if unary { rule::UNARY } else { rule::BINARY }, self.pc)?;
         self.replace(2 - usize::from(unary), value);
@@ -235,15 +246,9 @@ impl Machine for OSmall {
         let pc = self.pc;
         let current = |state: &Self| state.stack[state.fp].parts().1;
         match *code.instructions.get(pc.index()).ok_or(Next::Halted)? {
-            Instr::PushUnit => {
-                gate.execute(rule::PUSHUNIT, pc).map(|()| self.stack.push(Value::UNIT))?
-            }
-            Instr::PushBool(truth) => {
-                gate.execute(rule::PUSHBOOL, pc).map(|()| self.stack.push(Value::bool(truth)))?
-            }
-            Instr::PushInt(value) => {
-                gate.execute(rule::PUSHINT, pc).map(|()| self.stack.push(value))?
-            }
+            Instr::PushUnit => self.push(gate, rule::PUSHUNIT, Value::UNIT)?,
+            Instr::PushBool(truth) => self.push(gate, rule::PUSHBOOL, Value::bool(truth))?,
+            Instr::PushInt(value) => self.push(gate, rule::PUSHINT, value)?,
             Instr::PushLoc(index) => {
                 gate.execute(rule::PUSHLOC, pc)?;
                 self.stack.push(self.stack[self.fp + index as usize]);
@@ -255,17 +260,9 @@ impl Machine for OSmall {
             Instr::PushInst(index) => {
                 let value = heap[current(self)].variables[index as usize - 1];
                 if value == UNDEFINED {
-                    return Err(self.refuse(
-                        code,
-                        heap,
-                        &format!(
-                            "`{}` is read before it is initialised",
-                            code.subjects[pc.index()]
-                        ),
-                    ));
+                    return Err(self.uninitialised(code, heap));
                 }
-                gate.execute(rule::PUSHINST, pc)?;
-                self.stack.push(value);
+                self.push(gate, rule::PUSHINST, value)?;
             }
             Instr::StoreInst(index) => {
                 gate.execute(rule::STOREINST, pc)?;
@@ -280,55 +277,43 @@ impl Machine for OSmall {
             }
             Instr::Ujmp(target) => return gate.execute(rule::UJMP, pc).map(|()| self.pc = target),
             Instr::Jfalse(target) => {
-                let wrong = || {
-                    format!(
-                        "wrong operand type: a test needs a boolean, not {}",
-                        code.value(heap, self.top(0))
-                    )
+                let Some(truth) = self.top(0).as_bool() else {
+                    return Err(self.wrong_type(
+                        code,
+                        heap,
+                        "a test needs a boolean",
+                        &[self.top(0)],
+                    ));
                 };
-                let truth =
-                    self.top(0).as_bool().ok_or_else(|| self.refuse(code, heap, &wrong()))?;
                 gate.execute(rule::JFALSE, pc)?;
                 self.stack.pop();
                 self.pc = CodeAddr::branch(truth, pc.next(), target);
                 return Ok(());
             }
-            Instr::Pop(count) => gate
-                .execute(rule::POP, pc)
-                .map(|()| self.stack.truncate(self.stack.len() - count as usize))?,
-            Instr::Slide(count) => gate
-                .execute(rule::SLIDE, pc)
-                .map(|()| self.replace(count as usize + 1, self.top(0)))?,
-            Instr::Mark => gate
-                .execute(rule::MARK, pc)
-                .map(|()| self.stack.extend([UNDEFINED, word(self.fp)]))?,
+            Instr::Pop(count) => {
+                gate.execute(rule::POP, pc)?;
+                self.stack.truncate(self.stack.len() - count as usize);
+            }
+            Instr::Slide(count) => {
+                gate.execute(rule::SLIDE, pc)?;
+                self.replace(count as usize + 1, self.top(0));
+            }
+            Instr::Mark => {
+                gate.execute(rule::MARK, pc)?;
+                self.stack.extend([UNDEFINED, word(self.fp)]);
+            }
             Instr::Call { method, arguments } => {
                 let method = &code.methods[method as usize];
                 if method.arity != arguments {
-                    return Err(self.wrong_count(
-                        code,
-                        heap,
-                        method.selector,
-                        method.arity,
-                        arguments,
-                    ));
+                    return Err(self.wrong_count(code, heap, method, arguments));
                 }
                 gate.execute(rule::CALL, pc)?;
                 return self.enter(method.entry, arguments);
             }
             Instr::Send { selector, arguments } => {
-                let receiver = self.top(arguments as usize);
-                let method =
-                    receiver.as_reference().and_then(|it| code.lookup(heap[it].class, selector));
-                let method = method.ok_or_else(|| {
-                    Next::not_understood(
-                        pc,
-                        &code.value(heap, receiver).released(),
-                        code.selectors.name(selector),
-                    )
-                })?;
+                let method = self.find(code, heap, selector, arguments)?;
                 if method.arity != arguments {
-                    return Err(self.wrong_count(code, heap, selector, method.arity, arguments));
+                    return Err(self.wrong_count(code, heap, method, arguments));
                 }
                 gate.execute(rule::SEND, pc)?;
                 return self.enter(method.entry, arguments);
@@ -346,16 +331,13 @@ impl Machine for OSmall {
                 self.stack.push(Value::reference(heap.alloc(Object { class, variables })));
             }
             Instr::Operate(operator) => {
-                let quick = if let Operator::Binary(op) = operator {
-                    Integers::quick(op, self.top(1), self.top(0))
+                if let Operator::Binary(op) = operator
+                    && let Some(value) = Integers::quick(op, self.top(1), self.top(0))
+                {
+                    gate.execute(rule::BINARY, pc)?;
+                    self.replace(2, value);
                 } else {
-                    None
-                };
-                match quick {
-                    Some(value) => {
-                        gate.execute(rule::BINARY, pc).map(|()| self.replace(2, value))?
-                    }
-                    None => self.operate(operator, code, heap, gate)?,
+                    self.operate(operator, code, heap, gate)?;
                 }
             }
             Instr::Halt => gate.execute(rule::HALT, pc)?,

@@ -20,6 +20,7 @@ impl Code {
     /// The name of the instruction at `at`, and its operands under the letters that its rule uses.
     fn decode(&self, at: CodeAddr) -> (&'static str, Vec<(&'static str, String)>) {
         let one = |letter, operand: &dyn ToString| vec![(letter, operand.to_string())];
+        let two = |letter, name: &str, n: u32| [one(letter, &name), one("n", &n)].concat();
         match self.instructions[at.index()] {
             Instr::PushUnit => ("pushunit", vec![]),
             Instr::PushBool(truth) => ("pushbool", one("b", &truth)),
@@ -36,25 +37,16 @@ impl Code {
             Instr::Pop(count) => ("pop", one("n", &count)),
             Instr::Slide(count) => ("slide", one("n", &count)),
             Instr::Mark => ("mark", vec![]),
-            Instr::Call { method, arguments } => (
-                "call",
-                vec![
-                    ("l", self.title(&self.methods[method as usize])),
-                    ("n", arguments.to_string()),
-                ],
-            ),
-            Instr::Send { selector, arguments } => (
-                "send",
-                vec![
-                    ("m", self.selectors.name(selector).to_string()),
-                    ("n", arguments.to_string()),
-                ],
-            ),
+            Instr::Call { method, arguments } => {
+                ("call", two("l", &self.title(&self.methods[method as usize]), arguments))
+            }
+            Instr::Send { selector, arguments } => {
+                ("send", two("m", self.selectors.name(selector), arguments))
+            }
             Instr::Return => ("return", vec![]),
             Instr::MakeObject(class) => {
-                let (name, size) =
-                    (&self.program.classes[class as usize].name, self.classes[class as usize].size);
-                ("makeobject", vec![("table", name.to_string()), ("n", size.to_string())])
+                let size = self.classes[class as usize].size as u32;
+                ("makeobject", two("table", self.class_name(class as usize), size))
             }
             Instr::Operate(Operator::Neg) => ("neg", vec![]),
             Instr::Operate(Operator::Binary(op)) => (op.name(), vec![]),
@@ -64,11 +56,8 @@ impl Code {
     }
 
     fn title(&self, method: &Method) -> String {
-        format!(
-            "{}.{}",
-            self.program.classes[method.class].name,
-            self.selectors.name(method.selector).trim_end()
-        )
+        let selector = self.selectors.name(method.selector).trim_end();
+        format!("{}.{selector}", self.class_name(method.class))
     }
 
     fn table(&self, class: usize) -> impl Iterator<Item = &Method> {
@@ -77,14 +66,15 @@ impl Code {
 
     /// The variables that `class` itself declares, each with its place in an object.
     fn own_variables(&self, class: usize) -> impl Iterator<Item = (&Name, usize)> {
-        let variables = self.declaration(class).map_or(&[][..], |it| &it.variables);
-        variables.iter().map(|it| &it.0.text).zip(self.classes[class].size - variables.len()..)
+        let variables = self.declaration(class).map_or(&[][..], |own| &own.variables);
+        let first = self.classes[class].size - variables.len();
+        variables.iter().map(|(name, _)| &name.text).zip(first..)
     }
 
     fn all_variables(&self, class: usize) -> Vec<(&Name, usize)> {
         let line = std::iter::successors(Some(class), |&class| self.program.classes[class].parent);
         let mut variables: Vec<_> = line.flat_map(|class| self.own_variables(class)).collect();
-        variables.sort_unstable_by_key(|it| it.1);
+        variables.sort_unstable_by_key(|&(_, at)| at);
         variables
     }
 }
@@ -121,34 +111,24 @@ impl Listing for Code {
     }
 
     fn variables(&self) -> Vec<&str> {
-        let locals = self
-            .slots
-            .all()
-            .filter_map(|slot| if let Slot::Variable(name) = slot { Some(&**name) } else { None });
-        locals
-            .chain(
-                (0..self.classes.len())
-                    .flat_map(|class| self.own_variables(class))
-                    .map(|it| &**it.0),
-            )
-            .collect()
+        let fields = (0..self.classes.len()).flat_map(|class| self.own_variables(class));
+        let locals = self.slots.all().filter_map(Slot::variable);
+        locals.chain(fields.map(|(name, _)| name)).map(|name| &**name).collect()
     }
 
     fn tables(&self) -> Vec<String> {
         let mut lines = Vec::new();
         for (index, class) in self.program.classes.iter().enumerate().skip(1) {
-            let parent = class.parent.map_or("", |parent| &self.program.classes[parent].name);
-            lines.extend([
-                String::new(),
-                format!("method table of {}, which inherits from {parent}:", class.name),
-            ]);
-            lines.extend(self.table(index).map(|it| {
-                format!("  {} → {} {}", self.selectors.name(it.selector), self.title(it), it.entry)
-            }));
-            lines.extend(
-                self.own_variables(index)
-                    .map(|(name, at)| format!("  variable {}: {name}", at + 1)),
-            );
+            let parent = class.parent.map_or("", |parent| self.class_name(parent));
+            lines.push(String::new());
+            lines.push(format!("method table of {}, which inherits from {parent}:", class.name));
+            for method in self.table(index) {
+                let selector = self.selectors.name(method.selector);
+                lines.push(format!("  {selector} → {} {}", self.title(method), method.entry));
+            }
+            for (name, at) in self.own_variables(index) {
+                lines.push(format!("  variable {}: {name}", at + 1));
+            }
         }
         lines
     }
@@ -172,23 +152,16 @@ fn scope<'a>(
     code: &'a Code,
     heap: &'a Objects,
 ) -> impl Iterator<Item = (&'a Name, Value, Place)> {
-    let locals =
-        code.slots.labels(state.pc).zip((0..state.stack.len()).rev()).filter_map(|(slot, at)| {
-            if let Slot::Variable(name) = slot {
-                Some((name, state.stack[at], Place::Slot(at)))
-            } else {
-                None
-            }
-        });
-    let method = code.methods[..code.methods.partition_point(|it| it.entry <= state.pc)].last();
-    let fields = state.stack[state.fp].as_reference().zip(method).into_iter().flat_map(
-        move |(object, method)| {
-            code.own_variables(method.class).map(move |(name, at)| {
-                (name, heap[object].variables[at], Place::Cell(heap.id(object)))
-            })
-        },
-    );
-    locals.chain(fields)
+    let cells = code.slots.labels(state.pc).zip((0..state.stack.len()).rev());
+    let local =
+        |(slot, at): (&'a Slot, usize)| Some((slot.variable()?, state.stack[at], Place::Slot(at)));
+    let begun = code.methods.partition_point(|method| method.entry <= state.pc);
+    let receiver = state.stack[state.fp].as_reference().zip(code.methods[..begun].last());
+    let fields = receiver.into_iter().flat_map(move |(object, method)| {
+        let (values, place) = (&heap[object].variables, Place::Cell(heap.id(object)));
+        code.own_variables(method.class).map(move |(name, at)| (name, values[at], place))
+    });
+    cells.filter_map(local).chain(fields)
 }
 
 /// What each cell of the stack is for, from the top down.
@@ -284,13 +257,9 @@ impl Inspect for Instance<OSmall> {
                     let (pc, fp) = chain.next().unwrap_or_default();
                     let ((resume, saved), object) = (machine.saved(fp), machine.stack[fp]);
                     let method = code.map.owner(pc).map_or("", |method| &method.name);
-                    let doc = doc!(
-                        "{}: PC_old {}, FP_old {}, COP {}",
-                        method,
-                        resume,
-                        Doc::atom(saved),
-                        self.value(object)
-                    );
+                    let (saved, receiver) = (Doc::atom(saved), self.value(object));
+                    let doc =
+                        doc!("{}: PC_old {}, FP_old {}, COP {}", method, resume, saved, receiver);
                     Row::new(doc, heap.links(&object))
                 });
             }

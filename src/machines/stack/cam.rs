@@ -202,9 +202,8 @@ impl Rules for Cam {
     }
 
     fn configure(&self, view: View<Self>, state: &mut Configuration) {
-        let (show, Some((&register, stack))) = (view.show, view.core.stack.split_last()) else {
-            return;
-        };
+        let Some((&register, stack)) = view.core.stack.split_last() else { return };
+        let show = view.show;
         view.add_pending_code(None, state);
         // An environment is a pair like any other.
         let register = match show.heap.behind(register) {
@@ -231,15 +230,14 @@ impl Rules for Cam {
         let mut env = address(register);
         match instruction {
             Instr::Outer => s.push(Item::Value(Value::reference(heap.binding(env).2))),
-            Instr::Newest => s.build([Item::Value(heap.binding(env).1)], |_, [term]| term),
+            Instr::Newest => s.value(heap.binding(env).1),
             Instr::Cur(_) => s.source(env),
             Instr::Push => [register; 2].into_iter().for_each(|item| s.push(item)),
             Instr::Swap => [register, s.pop()].into_iter().for_each(|item| s.push(item)),
             Instr::Call => match (register, s.construct()) {
                 (Item::Value(pair), &Term::App(.., sugar)) => {
                     let Some(&Cell::Pair(function, argument)) = heap.behind(pair) else { return };
-                    let parts = [function, argument].map(Item::Value);
-                    s.build(parts, |reader, [f, a]| reader.add(Term::App(f, a, sugar)));
+                    s.apply(Item::Value(function), Item::Value(argument), sugar);
                 }
                 // A symbolic `cons` has built the application already.
                 _ => s.push(register),

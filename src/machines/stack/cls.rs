@@ -4,7 +4,7 @@
 //! found by dropping one binding at each step.
 
 use super::family::{
-    self, Core, Data, Item, Postfix, Rules, Step, Symbolic, View, finish, translate, translate_data,
+    self, Core, Data, Postfix, Rules, Step, Symbolic, View, finish, translate, translate_data,
 };
 use crate::lang::Language;
 use crate::lang::lambda::{DeBruijn, Term, TermId};
@@ -110,11 +110,8 @@ impl Postfix for Cls {
 impl Cls {
     /// What is left of the index of the `access` that is next.
     fn index(&self, core: &Core, code: &Compiled<Instr>) -> Option<u32> {
-        if let Instr::Access(index) = code.code[core.pc.index()] {
-            Some(index.0 - self.skipped)
-        } else {
-            None
-        }
+        let Instr::Access(index) = code.code[core.pc.index()] else { return None };
+        Some(index.0 - self.skipped)
     }
 
     #[inline(always)]
@@ -214,8 +211,7 @@ impl Rules for Cls {
         match instruction {
             Instr::Access(index) => {
                 let index = DeBruijn(index.0 - std::mem::take(&mut self.skipped));
-                let value = s.reader.heap.lookup(self.take(), index);
-                s.build([Item::Value(value)], |_, [term]| term);
+                s.value(s.reader.heap.lookup(self.take(), index));
             }
             Instr::Lam(_) => s.source(self.take()),
             Instr::Ap => s.combine(false),

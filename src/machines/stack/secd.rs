@@ -9,7 +9,7 @@ use crate::lang::Language;
 use crate::lang::lambda::TermId;
 use crate::machine::Register::Is;
 use crate::machine::{
-    self, Configuration, Flow, Listing, Next, Pane, Passing, Rows, Rule, Strategy, rules,
+    Configuration, Entry, Flow, Listing, Next, Pane, Passing, Rows, Rule, Strategy, rules,
 };
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Notation, Store};
@@ -119,12 +119,8 @@ impl Rules for Secd {
         view.add_code(state);
         let saved = core.frames.iter().enumerate().rev().map(|(at, frame)| {
             let stack = view.values(core.stack_of_call(at), &mut Configuration::new(show.room));
-            machine::Entry::Nested(doc!(
-                "⟨{}, {}, {}⟩",
-                stack,
-                show.env(frame.env),
-                view.code_from(frame.resume)
-            ))
+            let (env, code) = (show.env(frame.env), view.code_from(frame.resume));
+            Entry::Nested(doc!("⟨{}, {}, {}⟩", stack, env, code))
         });
         let dump = state.stack(saved, "end");
         state.add(&["d"], Pane::Dump, dump);

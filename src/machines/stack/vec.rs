@@ -300,9 +300,7 @@ impl Rules for Schmidt {
         let parts = state.list(self.parts.iter().rev().map(|&part| half_built_pair(show, part)));
         state.add(&["k"], Pane::Control, parts);
         state.shown = 3 + usize::from(!self.parts.is_empty());
-        if let (Instr::Push(index), Some(env)) =
-            (view.code.code[view.core.pc.index()], self.envs.peek(0))
-        {
+        if let (Instr::Push(index), Some(env)) = (view.code.code[view.core.pc.index()], view.env) {
             state.looked_up = Some(show.value(show.heap.lookup(env, index)));
         }
     }
@@ -336,10 +334,7 @@ impl Rules for Schmidt {
             }
             Instr::Call | Instr::Bind(_) => s.combine(true),
             Instr::Return => self.envs.drop(1),
-            Instr::Test(..) => {
-                let test = s.pop();
-                s.conditional(test, env);
-            }
+            Instr::Test(..) => s.conditional(env),
             Instr::Data(data) => drop(s.data(data, self.first(), false)),
             Instr::End => drop(s.resume()),
         }
@@ -350,12 +345,8 @@ impl Rules for Schmidt {
             if s.stop_if_full() {
                 return;
             }
-            let (hole, part) = (s.pop(), Item::Value(part));
-            let parts = if matches!(part, Item::Value(it) if is_thunk(it)) {
-                [hole, part]
-            } else {
-                [part, hole]
-            };
+            let (hole, other) = (s.pop(), Item::Value(part));
+            let parts = if is_thunk(part) { [hole, other] } else { [other, hole] };
             s.build(parts, |reader, [left, right]| {
                 reader.add(Term::Binary(Binary::Pair, left, right))
             });
@@ -363,14 +354,12 @@ impl Rules for Schmidt {
     }
 
     fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
-        if pane == Pane::Dump {
-            view.saved(&self.envs, rows);
+        if pane != Pane::Dump {
+            return view.usual(pane, rows);
         }
+        view.saved(&self.envs, rows);
         view.usual(pane, rows);
-        if pane == Pane::Dump {
-            rows.extend(self.parts.iter().rev(), |part| {
-                view.show.row(half_built_pair(view.show, *part), part)
-            });
-        }
+        let row = |part: &Value| view.show.row(half_built_pair(view.show, *part), part);
+        rows.extend(self.parts.iter().rev(), row);
     }
 }

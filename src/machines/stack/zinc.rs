@@ -4,8 +4,8 @@
 //! between them unless the mark is met first.
 
 use super::family::{
-    self, Both, Core, Data, Fused, Item, Postfix, Rules, Step, Symbolic, View, finish, translate,
-    translate_data,
+    self, Both, Core, Data, Frame, Fused, Item, Postfix, Rules, Step, Symbolic, View, finish,
+    translate, translate_data,
 };
 use crate::lang::Language;
 use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
@@ -219,13 +219,10 @@ impl Zinc {
             match (s.pop(), s.pop()) {
                 (function, Item::Value(Value::MARK)) => return s.push(function),
                 (function, _) if s.reader.is_full() => {
-                    return s.build([function], |reader, [it]| reader.truncated(it));
+                    return s.build([function], |reader, [term]| reader.truncated(term));
                 }
                 (function, argument) => {
-                    let sugar = sugars.pop().unwrap_or(Sugar::None);
-                    s.build([function, argument], |reader, [f, a]| {
-                        reader.add(Term::App(f, a, sugar))
-                    });
+                    s.apply(function, argument, sugars.pop().unwrap_or(Sugar::None))
                 }
             }
         }
@@ -266,11 +263,10 @@ impl Rules for Zinc {
         view.add_code(state);
         view.add_env(state);
         view.add_stack(&view.core.stack, state);
-        let frames = view.core.frames.iter().rev();
-        let returns =
-            state.list(frames.map(|frame| {
-                doc!("({}, {})", view.code_from(frame.resume), view.show.env(frame.env))
-            }));
+        let saved = |frame: &Frame| {
+            doc!("({}, {})", view.code_from(frame.resume), view.show.env(frame.env))
+        };
+        let returns = state.list(view.core.frames.iter().rev().map(saved));
         state.add(&["r"], Pane::Dump, returns);
     }
 

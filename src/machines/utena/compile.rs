@@ -75,10 +75,8 @@ fn translate(program: &Arc<lambda::LinkedTerm>) -> Parsed<(Module, Origin)> {
     while let Term::App(function, _, lambda::Sugar::Let) = terms[chain]
         && let Term::Lam(binder, body) = terms[function]
     {
-        primes.insert(
-            binder,
-            *uses.entry(&terms[binder].name).and_modify(|count| *count += 1).or_default(),
-        );
+        let count = uses.entry(&terms[binder].name).and_modify(|count| *count += 1).or_default();
+        primes.insert(binder, *count);
         chain = body;
     }
     let name = |binder: lambda::BinderId| -> Name {
@@ -143,30 +141,24 @@ impl Compiler<'_> {
     fn expression(&mut self, expr: Id<Expr>) {
         let module = self.module;
         let instruction = match &module.exprs[expr] {
-            Expr::Literal(constant) => {
-                Instr::Literal(constant.as_ref().map_or(Value::UNIT, |it| self.literals.value(it)))
-            }
+            Expr::Literal(None) => Instr::Literal(Value::UNIT),
+            Expr::Literal(Some(constant)) => Instr::Literal(self.literals.value(constant)),
             Expr::Class(methods) => {
                 let first = self.methods.len() as u32;
                 for method in methods {
                     self.waiting.push_back((self.methods.len(), method));
-                    let [selector, parameter] = [&method.selector, &method.parameter]
-                        .map(|it| self.literals.symbols.intern(it));
-                    self.methods.push(Method {
-                        selector,
-                        parameter,
-                        entry: CodeAddr(0),
-                        class: expr,
-                    });
+                    let selector = self.literals.symbols.intern(&method.selector);
+                    let parameter = self.literals.symbols.intern(&method.parameter);
+                    let entry = CodeAddr(0);
+                    self.methods.push(Method { selector, parameter, entry, class: expr });
                 }
                 self.classes.push(Class { expr, methods: first..self.methods.len() as u32 });
                 Instr::Create(self.classes.len() as u32 - 1)
             }
             Expr::Send { receiver, selector, argument } => {
-                receiver
-                    .iter()
-                    .chain([argument])
-                    .for_each(|&part| deeper(|| self.expression(part)));
+                for &part in receiver.iter().chain([argument]) {
+                    deeper(|| self.expression(part));
+                }
                 let selector = self.literals.symbols.intern(selector);
                 if receiver.is_some() { Instr::TSend(selector) } else { Instr::SSend(selector) }
             }
@@ -215,20 +207,13 @@ pub fn load(loading: &Loading) -> Parsed<Code> {
         let unused = literals.symbols.intern("z");
         let methods =
             vec![Method { selector: unused, parameter: unused, entry: CodeAddr(0), class: root }];
-        let mut compiler = Compiler {
-            module: &module,
-            asm,
-            exprs: Vec::new(),
-            classes: Vec::new(),
-            methods,
-            literals,
-            waiting: VecDeque::new(),
-        };
+        let (exprs, classes, waiting) = Default::default();
+        let mut compiler =
+            Compiler { module: &module, asm, exprs, classes, methods, literals, waiting };
         compiler.list("", root);
         while let Some((index, method)) = compiler.waiting.pop_front() {
-            let function = origin
-                .as_ref()
-                .and_then(|origin| names.get(&origin.terms[compiler.methods[index].class.index()]));
+            let class = compiler.methods[index].class.index();
+            let function = origin.as_ref().and_then(|origin| names.get(&origin.terms[class]));
             let name = function.map_or(&*method.selector, String::as_str);
             compiler.methods[index].entry = compiler.asm.here();
             compiler.asm.begin_function(name);
@@ -240,11 +225,8 @@ pub fn load(loading: &Loading) -> Parsed<Code> {
     instructions.extend([Instr::Bound, Instr::End]);
     if let Some(at) = unbalanced(&instructions) {
         let span = map.span(CodeAddr(at as u32)).unwrap_or_default();
-        return Err(Diagnostic::new(
-            span,
-            format!("the code at @{at} does not keep the stack balanced"),
-            "this is a fault in the compiler",
-        ));
+        let message = format!("the code at @{at} does not keep the stack balanced");
+        return Err(Diagnostic::new(span, message, "this is a fault in the compiler"));
     }
     Ok(Code { instructions, map, exprs, classes, methods, literals, module, origin })
 }

@@ -44,11 +44,8 @@ pub const SPEC: Builtin = Builtin {
     load: |loading| {
         let code = compile::load(loading)?;
         let heap = code.literals.heap();
-        Ok(start(
-            code,
-            heap,
-            Utena { pc: CodeAddr(0), stack: Vec::new(), env: Addr::NONE, dump: Vec::new() },
-        ))
+        let state = Utena { pc: CodeAddr(0), stack: Vec::new(), env: Addr::NONE, dump: Vec::new() };
+        Ok(start(code, heap, state))
     },
 };
 
@@ -91,20 +88,12 @@ registers! {
 impl Utena {
     /// Pops the send's operands, and enters the method.
     #[inline(always)]
-    fn enter(
-        &mut self,
-        code: &Code,
-        heap: &mut Objects,
-        operands: usize,
-        (receiver, method): (Addr, u32),
-    ) {
+    fn enter(&mut self, code: &Code, heap: &mut Objects, operands: usize, found: (Addr, u32)) {
+        let (receiver, method) = found;
         let value = self.stack[self.stack.len() - 1];
         self.stack.truncate(self.stack.len() - operands);
-        self.dump.push(Saved {
-            resume: self.pc.next(),
-            env: self.env,
-            base: self.stack.len() as u32,
-        });
+        let base = self.stack.len() as u32;
+        self.dump.push(Saved { resume: self.pc.next(), env: self.env, base });
         self.env = heap.alloc(Object::Binding { method, value, outer: receiver });
         self.pc = code.methods[method as usize].entry;
     }
@@ -117,10 +106,8 @@ impl Utena {
 
     /// The send that is reading a variable, if the accessor is running.
     fn reading(&self, code: &Code) -> Option<CodeAddr> {
-        self.dump
-            .last()
-            .filter(|_| self.pc.index() >= code.map.size())
-            .map(|saved| saved.resume.previous())
+        let saved = self.dump.last().filter(|_| self.pc.index() >= code.map.size())?;
+        Some(saved.resume.previous())
     }
 
     /// What the running accessor returns.
@@ -151,35 +138,26 @@ impl Machine for Utena {
             }
             Instr::Create(class) => {
                 gate.execute(rule::CREATE, pc)?;
-                self.push(Value::reference(
-                    heap.alloc(Object::Instance { class, outer: self.env }),
-                ));
+                let object = heap.alloc(Object::Instance { class, outer: self.env });
+                self.push(Value::reference(object));
             }
             Instr::TSend(selector) => {
                 let receiver = self.stack[self.stack.len() - 2];
                 let found = receiver
                     .as_reference()
-                    .and_then(|it| Some((it, code.shallow(heap[it], selector)?)));
+                    .and_then(|object| Some((object, code.shallow(heap[object], selector)?)));
                 let found = found.ok_or_else(|| {
-                    Next::not_understood(
-                        pc,
-                        &code.value(heap, receiver).to_string(),
-                        code.name(selector),
-                    )
+                    let receiver = code.value(heap, receiver).to_string();
+                    Next::not_understood(pc, &receiver, code.name(selector))
                 })?;
                 gate.execute(rule::TSEND, pc)?;
                 self.enter(code, heap, 2, found);
             }
             Instr::SSend(selector) => {
                 let lost = || {
-                    Next::not_understood(
-                        pc,
-                        &format!(
-                            "self ({}), with all around it,",
-                            heap.name(self.env, "the empty object")
-                        ),
-                        code.name(selector),
-                    )
+                    let current = heap.name(self.env, "the empty object");
+                    let receiver = format!("self ({current}), with all around it,");
+                    Next::not_understood(pc, &receiver, code.name(selector))
                 };
                 let found = code.deep(heap, self.env, selector).ok_or_else(lost)?;
                 if found.1 == Code::ACCESSOR {

@@ -34,7 +34,7 @@ pub type Objects = Heap<Object>;
 
 #[inline(always)]
 pub fn enclosing(heap: &Objects, env: Addr) -> impl Iterator<Item = Addr> {
-    let present = |object: Addr| Some(object).filter(|it| !it.is_none());
+    let present = |object: Addr| Some(object).filter(|object| !object.is_none());
     std::iter::successors(present(env), move |&object| present(heap[object].outer()))
 }
 

@@ -41,14 +41,11 @@ pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> 
     let mut pop = |terms: &mut Vec<TermId>, quoter: &mut Quoter<AsClosures>| {
         terms.pop().or_else(|| values.split_off_last().map(|&value| quoter.value(value)))
     };
-    let lists = [(state.pc, state.env)]
-        .into_iter()
-        .chain(state.dump.iter().rev().map(|saved| (saved.resume, saved.env)));
-    'lists: for (start, env) in lists {
+    let callers = state.dump.iter().rev().map(|saved| (saved.resume, saved.env));
+    'lists: for (start, env) in [(state.pc, state.env)].into_iter().chain(callers) {
         for (at, instruction) in code.instructions.iter().enumerate().skip(start.index()) {
-            let source = |quoter: &mut Quoter<AsClosures>| {
-                quoter.term(origin.terms[code.exprs[at].index()], Value::reference(env))
-            };
+            let source = || origin.terms[code.exprs[at].index()];
+            let scope = Value::reference(env);
             if let Err(cut) = quoter.sketch.reserve() {
                 let known = pop(&mut terms, &mut quoter).unwrap_or(cut);
                 terms.push(quoter.sketch.terms.add(Term::App(cut, known, Sugar::None)));
@@ -57,17 +54,16 @@ pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> 
             let term = match *instruction {
                 Instr::End => break,
                 Instr::Bound => quoter.value(state.bound(heap)),
-                Instr::Literal(_) | Instr::Create(_) => source(&mut quoter),
-                Instr::SSend(_) => pop(&mut terms, &mut quoter).map(|_| source(&mut quoter))?,
+                Instr::Literal(_) | Instr::Create(_) => quoter.term(source(), scope),
+                Instr::SSend(_) => {
+                    pop(&mut terms, &mut quoter).map(|_| quoter.term(source(), scope))?
+                }
                 Instr::TSend(_) => {
-                    let (argument, function) =
-                        (pop(&mut terms, &mut quoter)?, pop(&mut terms, &mut quoter)?);
-                    let sugar = if let Term::App(.., sugar) =
-                        origin.program.terms[origin.terms[code.exprs[at].index()]]
-                    {
-                        sugar
-                    } else {
-                        Sugar::None
+                    let argument = pop(&mut terms, &mut quoter)?;
+                    let function = pop(&mut terms, &mut quoter)?;
+                    let sugar = match origin.program.terms[source()] {
+                        Term::App(.., sugar) => sugar,
+                        _ => Sugar::None,
                     };
                     quoter.sketch.terms.add(Term::App(function, argument, sugar))
                 }

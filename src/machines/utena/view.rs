@@ -168,19 +168,12 @@ impl Inspect for Instance<Utena> {
         state.add(&["s"], Pane::Stack, own);
         state.add(&["e"], Pane::Environment, heap.name(machine.env, "{}"));
         let is_accessor = matches!(self.next_instruction(), Instr::Bound);
-        state.add(
-            &["c", "ms"],
-            Pane::Control,
-            if is_accessor { self.accessor() } else { code_from(machine.pc) },
-        );
+        let control = if is_accessor { self.accessor() } else { code_from(machine.pc) };
+        state.add(&["c", "ms"], Pane::Control, control);
         let saved = machine.dump.iter().enumerate().rev().map(|(at, saved)| {
             let values = Configuration::new(room).list(stack(at));
-            Entry::Nested(doc!(
-                "⟨{}, {}, {}⟩",
-                values,
-                heap.name(saved.env, "{}"),
-                code_from(saved.resume)
-            ))
+            let env = heap.name(saved.env, "{}");
+            Entry::Nested(doc!("⟨{}, {}, {}⟩", values, env, code_from(saved.resume)))
         });
         let dump = state.stack(saved, "end");
         state.add(&["d"], Pane::Dump, dump);
@@ -208,9 +201,8 @@ impl Inspect for Instance<Utena> {
         let value = *machine.stack.last()?;
         let text = code.literals.text(value, None, limit).unwrap_or_default();
         let mut printed = Printed { text, ..Printed::default() };
-        if let Some(Object::Instance { class, .. }) =
-            value.as_reference().map(|object| heap[object])
-        {
+        let object = value.as_reference().map(|object| heap[object]);
+        if let Some(Object::Instance { class, .. }) = object {
             code.module.print(code.classes[class as usize].expr, &mut printed, limit);
         }
         Some(Answer::of(printed, limit))

@@ -3,6 +3,7 @@
 //! It keeps the order of the live cells. So a checkpoint copies nothing dead, the newest cells are
 //! last, and a cell is found from its number by binary search.
 
+use std::mem::replace;
 use std::sync::Arc;
 
 use super::{CellId, Heap, NURSERY_BYTES, Settled};
@@ -62,9 +63,8 @@ impl<C: Trace> Heap<C> {
         // Cells below the old floor point only below it, so the floor can rise without a look at them.
         let skipped = self.settled.as_ref().map(|settled| settled.floor);
         if skipped.is_none_or(|floor| self.cells.len() - floor > MAX_ABOVE) {
-            self.settled = self
-                .settle(roots, marks.pointing_forward.iter().map(|&index| moved(index) as usize))
-                .map(Arc::new);
+            let forward = marks.pointing_forward.iter().map(|&index| moved(index) as usize);
+            self.settled = self.settle(roots, forward).map(Arc::new);
         }
         // Waiting for as much again as is live makes collecting cost a constant for each cell.
         let live = self.bytes() + roots.owned_bytes();
@@ -85,26 +85,20 @@ impl<C: Trace> Heap<C> {
         let (floor, mut crosses) = ((self.cells.len() / 64 - 1) * 64, false);
         for index in pointing_forward.filter(|&index| index < floor) {
             self.cells[index].trace(&mut |value: &mut Value| {
-                crosses |= value.target().is_some_and(|it| it.0 as usize >= floor)
+                crosses |= value.target().is_some_and(|cell| cell.index() >= floor)
             });
         }
         let mut entries = Vec::new();
         let mut note = |value: &mut Value| {
-            let entry = value
-                .target()
-                .map(|it| it.0 as usize)
-                .filter(|&it| it < floor && entries.len() <= MAX_ENTRIES);
-            entries.extend(entry);
+            let entry = value.target().map(Addr::index);
+            entries.extend(entry.filter(|&entry| entry < floor && entries.len() <= MAX_ENTRIES));
         };
         roots.trace(&mut note);
         self.cells[floor..].iter_mut().for_each(|cell| cell.trace(&mut note));
         let owned_bytes = self.ledger.owned_bytes
             - self.cells[floor..].iter().map(Trace::owned_bytes).sum::<usize>();
-        (!crosses && entries.len() <= MAX_ENTRIES).then_some(Settled {
-            floor,
-            entries,
-            owned_bytes,
-        })
+        let is_closed = !crosses && entries.len() <= MAX_ENTRIES;
+        is_closed.then_some(Settled { floor, entries, owned_bytes })
     }
 
     /// Cells mostly point at older ones, so one pass from newest to oldest marks nearly all, in the
@@ -124,11 +118,8 @@ impl<C: Trace> Heap<C> {
             if let Some(settled) =
                 self.settled.as_deref().filter(|settled| settled.floor == (word + 1) * 64)
             {
-                if settled
-                    .entries
-                    .iter()
-                    .all(|&entry| marks.cells[entry / 64] >> (entry % 64) & 1 == 1)
-                {
+                let is_marked = |&entry: &usize| marks.cells[entry / 64] >> (entry % 64) & 1 == 1;
+                if settled.entries.iter().all(is_marked) {
                     marks.cells[..=word].fill(u64::MAX);
                     marks.owned_bytes += settled.owned_bytes;
                     break;
@@ -192,16 +183,14 @@ impl Marks {
 
     /// For each word, how many live cells come before it.
     fn ranks(&self) -> Vec<u32> {
-        self.cells
-            .iter()
-            .scan(0, |live, word| Some(std::mem::replace(live, *live + word.count_ones())))
-            .collect()
+        let rank = |live: &mut u32, word: &u64| Some(replace(live, *live + word.count_ones()));
+        self.cells.iter().scan(0, rank).collect()
     }
 
     fn each_from(&self, first: usize, mut visit: impl FnMut(usize)) {
         let mut wanted = u64::MAX << (first % 64);
         for (at, &word) in self.cells.iter().enumerate().skip(first / 64) {
-            let mut bits = word & std::mem::replace(&mut wanted, u64::MAX);
+            let mut bits = word & replace(&mut wanted, u64::MAX);
             while bits != 0 {
                 visit(at * 64 + bits.trailing_zeros() as usize);
                 bits &= bits - 1;

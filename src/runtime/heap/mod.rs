@@ -86,11 +86,8 @@ impl<C: Clone> Clone for Heap<C> {
     }
 
     fn clone_from(&mut self, source: &Self) {
-        let shared = self
-            .settled
-            .as_ref()
-            .zip(source.settled.as_ref())
-            .filter(|(own, other)| Arc::ptr_eq(own, other));
+        let both = self.settled.as_ref().zip(source.settled.as_ref());
+        let shared = both.filter(|(own, other)| Arc::ptr_eq(own, other));
         let floor = shared.map_or(0, |(settled, _)| settled.floor);
         self.cells.truncate(floor);
         self.cells.extend_from_slice(&source.cells[floor..]);
@@ -222,20 +219,17 @@ impl<C: Trace> Heap<C> {
     /// The cell with this number, unless it has been collected or is yet to come.
     pub fn find(&self, id: CellId) -> Option<Addr> {
         let index = match id.0.checked_sub(self.ledger.allocated + 1) {
-            Some(young) => {
-                self.ids.len().checked_add(young as usize).filter(|&it| it < self.cells.len())?
-            }
+            Some(young) => self.ids.len().checked_add(young as usize)?,
             None => self.ids.binary_search(&id).ok()?,
         };
-        Some(Addr(index as u32))
+        (index < self.cells.len()).then_some(Addr(index as u32))
     }
 
     /// The numbers of the cells that `holder` points at.
     pub fn links(&self, holder: &(impl Trace + Clone)) -> Vec<CellId> {
         let mut links = indexmap::IndexSet::new();
-        holder
-            .clone()
-            .trace(&mut |value: &mut Value| links.extend(value.target().map(|cell| self.id(cell))));
+        let mut visit = |value: &mut Value| links.extend(value.target().map(|cell| self.id(cell)));
+        holder.clone().trace(&mut visit);
         links.into_iter().collect()
     }
 

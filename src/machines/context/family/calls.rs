@@ -10,16 +10,10 @@ use crate::runtime::{Addr, CodeAddr, Value};
 pub const COMPILER: &[&str] = &["⟦n⟧ = access n", "⟦λt⟧ = grab; ⟦t⟧", "⟦t₀ t₁⟧ = push ⟦t₁⟧; ⟦t₀⟧"];
 
 #[inline(always)]
-pub fn grab<R: Rules>(
-    m: &mut Step<R>,
-    x: BinderId,
-    argument: Value,
-    pc: CodeAddr,
-    env: Addr,
-) -> Flow {
+pub fn grab<R: Rules>(m: &mut Step<R>, x: BinderId, arg: Value, pc: CodeAddr, env: Addr) -> Flow {
     m.gate.execute(R::BIND, pc)?;
     m.pop();
-    let env = m.heap.bind(x, argument, env);
+    let env = m.heap.bind(x, arg, env);
     m.go(Focus::Eval(pc.next(), env))
 }
 

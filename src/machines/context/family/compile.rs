@@ -26,33 +26,30 @@ impl<R: Rules> Scheme for Prefix<R> {
             let (terms, here) = (c.terms, c.nesting);
             // An argument that is not evaluated at once starts a call of its own.
             let argument = if by_value { here + 1 } else { 0 };
-            let mut later = |term, entry, nesting| c.later_at(term, entry, nesting);
+            let mut later = |term, nesting| c.later_at(term, Entry::Term, nesting);
+            // With the instruction comes the part whose code follows it, and the nesting there.
             let (instruction, first, nesting) = match terms[term] {
                 Term::Var(_, index) => (Instr::Access(index), None, here),
                 Term::App(function, operand, _) => {
-                    (Instr::Push(later(operand, Entry::Term, argument)), Some(function), here + 1)
+                    (Instr::Push(later(operand, argument)), Some(function), here + 1)
                 }
-                Term::Lam(..) if by_value => (
-                    Instr::Close(later(term, Entry::Function, if is_let { here - 1 } else { 0 })),
-                    None,
-                    here,
-                ),
+                Term::Lam(..) if by_value => {
+                    let inside = if is_let { here - 1 } else { 0 };
+                    (Instr::Close(c.later_at(term, Entry::Function, inside)), None, here)
+                }
                 Term::Lam(binder, body) => {
                     (Instr::Grab(binder), Some(body), here.saturating_sub(1))
                 }
                 Term::Const(ref constant) => (Instr::Const(c.literals.value(constant)), None, here),
                 Term::Unary(op, operand) => (Instr::Unary(op), Some(operand), here + 1),
-                Term::Binary(Binary::Pair, left, right) if !by_value => (
-                    Instr::Pair(later(left, Entry::Term, 0), later(right, Entry::Term, 0)),
-                    None,
-                    here,
-                ),
+                Term::Binary(Binary::Pair, left, right) if !by_value => {
+                    (Instr::Pair(later(left, 0), later(right, 0)), None, here)
+                }
                 Term::Binary(op, left, right) => {
-                    (Instr::Binary(op, later(right, Entry::Term, here + 1)), Some(left), here + 1)
+                    (Instr::Binary(op, later(right, here + 1)), Some(left), here + 1)
                 }
                 Term::If(test, yes, no, _) => {
-                    let [yes, no] = [yes, no].map(|branch| later(branch, Entry::Term, here));
-                    (Instr::Test(yes, no), Some(test), here + 1)
+                    (Instr::Test(later(yes, here), later(no, here)), Some(test), here + 1)
                 }
                 Term::Rec(ref members, body) => {
                     (Instr::Rec(c.group(members, R::PASSING)), Some(body), here)

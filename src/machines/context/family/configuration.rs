@@ -22,10 +22,9 @@ impl State {
 
     /// The empty context.
     pub(super) fn bottom<R: Rules>(&self) -> String {
-        if R::FRAMES[0].is_empty() {
-            "nil".to_owned()
-        } else {
-            format!("{}0", self.context_name::<R>(0))
+        match R::FRAMES {
+            ["", _] => "nil".to_owned(),
+            _ => format!("{}0", self.context_name::<R>(0)),
         }
     }
 
@@ -129,11 +128,8 @@ impl State {
         };
         let entries = (0..self.frames.len()).rev().map(|at| self.entry::<R>(at, code, show));
         let context = state.stack(entries, &self.bottom::<R>());
-        state.add(
-            &["k", "s", "ke", "kr"],
-            if R::STRONG && !self.is_evaluating() { Pane::Dump } else { Pane::Stack },
-            context,
-        );
+        let pane = if R::STRONG && !self.is_evaluating() { Pane::Dump } else { Pane::Stack };
+        state.add(&["k", "s", "ke", "kr"], pane, context);
         // Where a value is handed to the context, the paper writes the context first.
         if matches!(self.focus, Focus::Return(_) | Focus::Normal(_)) && (R::STRONG || !is_by_need) {
             state.components.reverse();

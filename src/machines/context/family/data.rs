@@ -1,5 +1,7 @@
 //! The rules for data and recursion, which the papers leave out.
 
+use std::collections::HashMap;
+
 use super::{Focus, Frame, Instr, Rules, Step, Waiting};
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::{Flow, Next, Passing, rules};
@@ -59,9 +61,7 @@ impl<R: Rules> Step<'_, '_, R> {
                 self.gate.execute(by_name::FUNCTION, pc)?;
                 self.go(Focus::Return(Value::closure(pc, env)))
             }
-            Instr::Access(_) | Instr::Push(_) | Instr::Close(_) => {
-                unreachable!("the paper has a rule")
-            }
+            Instr::Access(_) | Instr::Push(_) | Instr::Close(_) => unreachable!("in the paper"),
         }
     }
 
@@ -121,11 +121,8 @@ impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     pub fn deliver(&mut self, value: Value, top: Option<Frame>) -> Flow {
         let Some(frame @ Frame { waiting, site, value: held }) = top else {
-            return if R::PASSING == Passing::Value {
-                Err(Next::Halted)
-            } else {
-                self.finish(value)
-            };
+            let is_final = R::PASSING == Passing::Value;
+            return if is_final { Err(Next::Halted) } else { self.finish(value) };
         };
         match waiting {
             Waiting::Operand(op) => self.right(op, frame, value),
@@ -226,11 +223,10 @@ impl<R: Rules> Step<'_, '_, R> {
                 return self.enter(held, site);
             }
             Waiting::Second => (forcing::BOTH, Cell::Pair(held, part), Focus::Normal),
-            Waiting::Cond => (
-                residual::IF,
-                Cell::Residual(Shape::If(self.code.tables.sugar(site)), held, part),
-                Focus::Return,
-            ),
+            Waiting::Cond => {
+                let shape = Shape::If(self.code.tables.sugar(site));
+                (residual::IF, Cell::Residual(shape, held, part), Focus::Return)
+            }
             _ => unreachable!("only a part of the result is finished"),
         };
         self.gate.fire(rule, site)?;
@@ -259,8 +255,7 @@ impl<R: Rules> Step<'_, '_, R> {
 fn is_knot(heap: &Store, value: Value, depth: usize) -> bool {
     // A long list is looked at only now and then, so that finishing it stays linear.
     let mut fuel = if depth < 64 || depth.is_power_of_two() { 256 + 16 * depth } else { 0 };
-    let (mut pending, mut open, mut is_cyclic) =
-        (vec![(value, true)], std::collections::HashMap::new(), false);
+    let (mut pending, mut open, mut is_cyclic) = (vec![(value, true)], HashMap::new(), false);
     while let Some((value, is_entering)) = pending.pop() {
         let Some(left) = fuel.checked_sub(1) else { return false };
         fuel = left;

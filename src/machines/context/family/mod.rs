@@ -23,7 +23,7 @@ pub use step::{Rules, Step};
 
 use crate::machine::{Flow, Gate, Loading, Machine, Run, Stride, start};
 use crate::machines::lambda::{Cell, Store, compile, refuse_for};
-use crate::runtime::registers;
+use crate::runtime::{CodeAddr, registers};
 use crate::text::Parsed;
 
 registers! {
@@ -64,8 +64,8 @@ impl<R: Rules> Machine for Context<R> {
 
     fn level(&self, code: &Code) -> usize {
         // By name, code that starts with `grab` is a value already.
-        let evaluating = matches!(self.state.focus, Focus::Eval(pc, _) if !matches!(code.code[pc.index()], Instr::Grab(_)));
-        self.depth() + usize::from(evaluating)
+        let is_value = |pc: CodeAddr| matches!(code.code[pc.index()], Instr::Grab(_));
+        self.depth() + usize::from(matches!(self.state.focus, Focus::Eval(pc, _) if !is_value(pc)))
     }
 
     fn call_level(&self, code: &Code) -> usize {

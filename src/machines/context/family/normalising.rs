@@ -34,7 +34,8 @@ rules! { pub mod reify, first = 48, extension = false;
 pub fn normalise<R: Rules>(m: &mut Step<R>) -> Flow {
     use Waiting::{Arg, First, Second, Spine, Under};
     let top = m.top();
-    let (waiting, site) = (top.map(|it| it.waiting), top.map_or(CodeAddr::NOWHERE, |it| it.site));
+    let waiting = top.map(|frame| frame.waiting);
+    let site = top.map_or(CodeAddr::NOWHERE, |frame| frame.site);
     match (m.state.focus, waiting) {
         (Focus::Return(value), None) => finished(m, strong::ECONT0, site, value),
         (Focus::Return(value), Some(Under)) => finished(m, strong::ECONT1, site, value),

@@ -135,10 +135,9 @@ impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
 
     #[inline(always)]
     pub fn refuse(&self, refusal: Refusal, site: CodeAddr) -> Flow {
-        Err(if self.gate.is_fusing {
-            Next::Halted
-        } else {
-            refusal.at(site, &self.code.tables, self.heap)
-        })
+        if self.gate.is_fusing {
+            return Err(Next::Halted);
+        }
+        Err(refusal.at(site, &self.code.tables, self.heap))
     }
 }

@@ -55,10 +55,8 @@ impl<R: Rules> Instance<Context<R>> {
             nested if at == 0 => nested.on_top_of(state.bottom::<R>().into()),
             nested => nested.on_top_of(doc!("k")),
         };
-        show.row(
-            doc.reworded(Wording::Panes, state.released_entry::<R>(at, show)),
-            &state.frames[at],
-        )
+        let doc = doc.reworded(Wording::Panes, state.released_entry::<R>(at, show));
+        show.row(doc, &state.frames[at])
     }
 }
 

@@ -1,6 +1,6 @@
 //! Finds the free variables of every function, which become the globals of its closure.
 
-use super::tree::{Lambda, Node, Pattern, Tree};
+use super::tree::{Handler, Lambda, Node, Pattern, Tree};
 use crate::lang::arena::Id;
 use crate::machines::fam::code::VarId;
 use crate::text::{Diagnostic, Parsed, deeper};
@@ -39,19 +39,17 @@ impl Captures<'_> {
         let (tree, depth) = (self.tree, self.open.len());
         let parts = match tree.nodes[node] {
             Node::Variable(variable) => {
-                self.total += self.open[self.depths[variable as usize]..]
-                    .iter_mut()
-                    .rev()
-                    .map_while(|it| it.insert(variable).then_some(()))
-                    .count();
-                let large = || {
-                    Diagnostic::new(
-                        tree.nodes.span(node),
-                        "the closures for this machine are too large",
-                        "nest fewer functions",
-                    )
-                };
-                return if self.total > MAX_GLOBALS { Err(large()) } else { Ok(()) };
+                let inner = self.open[self.depths[variable as usize]..].iter_mut().rev();
+                self.total += inner.map_while(|free| free.insert(variable).then_some(())).count();
+                if self.total <= MAX_GLOBALS {
+                    return Ok(());
+                }
+                let message = "the closures for this machine are too large";
+                return Err(Diagnostic::new(
+                    tree.nodes.span(node),
+                    message,
+                    "nest fewer functions",
+                ));
             }
             Node::Lambda(Lambda { parameter, body, .. }) => {
                 self.open.push(IndexSet::new());
@@ -65,19 +63,15 @@ impl Captures<'_> {
                 vec![value, body]
             }
             Node::Rec(ref group, body) => {
-                group.iter().for_each(|member| self.depths[member.0 as usize] = depth);
-                group.iter().map(|member| member.1).chain([body]).collect()
+                group.iter().for_each(|&(variable, _)| self.depths[variable as usize] = depth);
+                group.iter().map(|&(_, value)| value).chain([body]).collect()
             }
             Node::Trap(body, ref handlers) => {
-                handlers
-                    .iter()
-                    .filter_map(|it| it.reason)
-                    .for_each(|reason| self.depths[reason as usize] = depth);
-                handlers
-                    .iter()
-                    .flat_map(|it| it.only.into_iter().chain([it.body]))
-                    .chain([body])
-                    .collect()
+                for reason in handlers.iter().filter_map(|handler| handler.reason) {
+                    self.depths[reason as usize] = depth;
+                }
+                let parts = |handler: &Handler| handler.only.into_iter().chain([handler.body]);
+                handlers.iter().flat_map(parts).chain([body]).collect()
             }
             Node::Op(_, ref operands) => operands.clone(),
             Node::Apply(a, b, _) | Node::Sequence(a, b) => vec![b, a],
@@ -90,13 +84,8 @@ impl Captures<'_> {
 }
 
 pub fn globals(tree: &Tree, root: Id<Node>) -> Parsed<Globals> {
-    let mut captures = Captures {
-        tree,
-        open: Vec::new(),
-        depths: vec![0; tree.variables.len()],
-        globals: HashMap::new(),
-        total: 0,
-    };
+    let depths = vec![0; tree.variables.len()];
+    let mut captures = Captures { tree, open: vec![], depths, globals: HashMap::new(), total: 0 };
     captures.visit(root)?;
     Ok(captures.globals)
 }

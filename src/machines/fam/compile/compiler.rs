@@ -40,15 +40,9 @@ pub fn compile((tree, root): (Tree, Id<Node>)) -> Parsed<Code> {
         Code { variables: tree.variables.clone(), origin: tree.origin.clone(), ..Code::default() };
     Code::build(&base, |out| {
         let heights = vec![0; tree.variables.len()];
-        let mut compiler = Compiler {
-            tree: &tree,
-            out,
-            captures: &captures,
-            globals: None,
-            heights,
-            loops: Vec::new(),
-            waiting: VecDeque::new(),
-        };
+        let (globals, loops, waiting) = Default::default();
+        let mut compiler =
+            Compiler { tree: &tree, out, captures: &captures, globals, heights, loops, waiting };
         compiler.out.begin_text(Text::default());
         compiler.push(None);
         compiler.node(root, Then::Stop);
@@ -90,24 +84,19 @@ impl Compiler<'_, '_> {
             functions.push(Function { name: name.to_string(), entry: CodeAddr::NOWHERE });
         }
         // A curried function is entered when it has all its arguments.
-        if let Some(unentered) =
-            owner.map(|it| &mut functions[it.0 as usize]).filter(|it| it.entry == CodeAddr::NOWHERE)
+        if let Some(function) = owner.map(|FunctionId(index)| &mut functions[index as usize])
+            && function.entry == CodeAddr::NOWHERE
             && !matches!(self.tree.nodes[lambda.body], Node::Lambda(Lambda { name: None, .. }))
         {
-            unentered.entry = here;
+            function.entry = here;
         }
-        let parameter = if let Pattern::Bind(variable) = self.tree.patterns[lambda.parameter] {
-            &self.tree.variables[variable as usize].name
-        } else {
-            "…"
+        let name = match (&lambda.name, self.named(lambda.parameter)) {
+            (Some(name), _) => name.to_string(),
+            (_, Some(parameter)) => format!("λ{}", self.tree.variables[parameter as usize].name),
+            _ => "λ…".to_owned(),
         };
-        let name =
-            lambda.name.as_ref().map_or_else(|| format!("λ{parameter}"), |name| name.to_string());
-        self.out.begin_text(Text {
-            name,
-            globals: globals.iter().copied().collect(),
-            term: lambda.term,
-        });
+        let text = Text { name, globals: globals.iter().copied().collect(), term: lambda.term };
+        self.out.begin_text(text);
         (self.out.asm.owner, self.globals) = (owner, Some(globals));
         self.push(None);
         self.bind(lambda.parameter);
@@ -115,11 +104,8 @@ impl Compiler<'_, '_> {
     }
 
     fn named(&self, pattern: Id<Pattern>) -> Option<VarId> {
-        if let Pattern::Bind(variable) = self.tree.patterns[pattern] {
-            Some(variable)
-        } else {
-            None
-        }
+        let Pattern::Bind(variable) = self.tree.patterns[pattern] else { return None };
+        Some(variable)
     }
 
     /// Matches the top of the stack against `pattern`.
@@ -142,10 +128,9 @@ impl Compiler<'_, '_> {
         self.push(None);
         self.out.emit(opcode.with(depth + 2, 1, 0), 2, span);
         parts.into_iter().for_each(|part| self.push(self.named(part)));
-        parts
-            .into_iter()
-            .zip(first..)
-            .for_each(|(part, height)| deeper(|| self.take_apart(part, height)));
+        for (part, height) in parts.into_iter().zip(first..) {
+            deeper(|| self.take_apart(part, height));
+        }
     }
 
     fn fetch(&mut self, variable: VarId, span: Span) {
@@ -212,36 +197,34 @@ impl Compiler<'_, '_> {
         self.out.asm.map.lets.extend(is_let.then_some(here));
     }
 
+    /// Emits an operation whose operand is a code address.
+    fn jump(&mut self, opcode: Opcode, target: CodeAddr, pops: u32, span: Span) {
+        self.out.emit(opcode.with(target.0, 0, 0), pops, span);
+    }
+
     /// Drops `count` traps, and goes on at `target`.
     fn untrap(&mut self, count: usize, target: Option<CodeAddr>, span: Span) {
         for left in (0..count).rev() {
-            let next = self.out.asm.here().next();
-            self.out.emit(
-                UnTrap.with(target.filter(|_| left == 0).unwrap_or(next).0, 0, 0),
-                0,
-                span,
-            );
+            let next = target.filter(|_| left == 0).unwrap_or(self.out.asm.here().next());
+            self.jump(UnTrap, next, 0, span);
         }
     }
 
     /// The first handler has the newest trap. A handler is not guarded by those after it.
     fn trap(&mut self, body: Id<Node>, handlers: &[Handler], span: Span) {
-        let (labels, end): (Vec<_>, _) =
-            (handlers.iter().map(|_| self.out.asm.label()).collect(), self.out.asm.label());
+        let labels: Vec<_> = handlers.iter().map(|_| self.out.asm.label()).collect();
+        let (end_label, end) = self.out.asm.label();
         let before = self.out.code.slots.current;
-        for (handler, label) in handlers.iter().zip(&labels).rev() {
+        for (handler, &(_, target)) in handlers.iter().zip(&labels).rev() {
             handler.only.into_iter().for_each(|only| self.node(only, Then::Keep));
-            self.out.emit(
-                if handler.only.is_some() { TrapList } else { Trap }.with(label.1.0, 0, 0),
-                handler.only.is_some().into(),
-                span,
-            );
+            let (opcode, pops) = if handler.only.is_some() { (TrapList, 1) } else { (Trap, 0) };
+            self.jump(opcode, target, pops, span);
         }
         self.node(body, Then::Keep);
-        self.untrap(handlers.len(), Some(end.1), span);
-        for (index, (handler, label)) in handlers.iter().zip(labels).enumerate() {
+        self.untrap(handlers.len(), Some(end), span);
+        for (index, (handler, (label, _))) in handlers.iter().zip(labels).enumerate() {
             let (later, span) = (handlers.len() - 1 - index, self.tree.nodes.span(handler.body));
-            self.out.asm.place(label.0);
+            self.out.asm.place(label);
             self.out.code.slots.current = before;
 
             self.push(handler.reason);
@@ -251,10 +234,10 @@ impl Compiler<'_, '_> {
             }
             self.scoped(handler.body, before.height(), Then::Keep, span);
             if later > 0 {
-                self.out.emit(Jump.with(end.1.0, 0, 0), 0, span);
+                self.jump(Jump, end, 0, span);
             }
         }
-        self.out.asm.place(end.0);
+        self.out.asm.place(end_label);
     }
 
     fn node(&mut self, node: Id<Node>, then: Then) {
@@ -289,37 +272,32 @@ impl Compiler<'_, '_> {
             }
             Node::Rec(ref group, body) => {
                 for &(variable, function) in group {
-                    self.out.emit(
-                        DumClosure.with(self.captures[&function.index()].len() as u32, 0, 0),
-                        0,
-                        span,
-                    );
+                    let count = self.captures[&function.index()].len() as u32;
+                    self.out.emit(DumClosure.with(count, 0, 0), 0, span);
                     self.push(Some(variable));
                 }
                 for &(variable, function) in group {
                     let count = self.ingredients(function);
                     let depth = self.height() - 1 - self.heights[variable as usize];
-                    self.out.emit(
-                        RecClosure.with(count, depth, 0),
-                        count + 1,
-                        tree.nodes.span(function),
-                    );
+                    let span = tree.nodes.span(function);
+                    self.out.emit(RecClosure.with(count, depth, 0), count + 1, span);
                 }
                 return self.scoped(body, height, then, span);
             }
             Node::If(test, yes, no) => {
-                let (otherwise, end, before) =
-                    (self.out.asm.label(), self.out.asm.label(), self.out.code.slots.current);
+                let (otherwise_label, otherwise) = self.out.asm.label();
+                let (end_label, end) = self.out.asm.label();
+                let before = self.out.code.slots.current;
                 self.node(test, Then::Keep);
-                self.out.emit(FalseJump.with(otherwise.1.0, 0, 0), 1, span);
+                self.jump(FalseJump, otherwise, 1, span);
                 self.node(yes, then);
                 if then == Then::Keep {
-                    self.out.emit(Jump.with(end.1.0, 0, 0), 0, span);
+                    self.jump(Jump, end, 0, span);
                 }
-                self.out.asm.place(otherwise.0);
+                self.out.asm.place(otherwise_label);
                 self.out.code.slots.current = before;
                 self.node(no, then);
-                return self.out.asm.place(end.0);
+                return self.out.asm.place(end_label);
             }
             Node::Sequence(first, rest) => {
                 self.node(first, Then::Keep);
@@ -341,7 +319,7 @@ impl Compiler<'_, '_> {
                 if height > outer {
                     self.out.emit(Deflate.with(height - outer, 0, 0), height - outer, span);
                 }
-                self.out.emit(Jump.with(start.0, 0, 0), 0, span);
+                self.jump(Jump, start, 0, span);
                 self.out.code.slots.current = inside;
                 return self.push(None);
             }

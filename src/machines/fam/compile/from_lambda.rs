@@ -20,11 +20,8 @@ pub fn translate(program: &Arc<lambda::LinkedTerm>) -> (Tree, Id<Node>) {
     let variables = (0..terms.binder_count() as u32).map(variable).collect();
     let mut tree =
         Tree { variables, origin: Origin::Lambda(Some(program.clone())), ..Tree::default() };
-    let names: HashMap<TermId, Name> = name_functions(terms)
-        .functions
-        .into_iter()
-        .map(|(name, term, _)| (term, name.into()))
-        .collect();
+    let functions = name_functions(terms).functions.into_iter();
+    let names: HashMap<_, Name> = functions.map(|(name, term, _)| (term, name.into())).collect();
     let mut translated: Vec<Id<Node>> = Vec::new();
     // Parts come before the terms that hold them.
     for term in terms.ids() {
@@ -34,21 +31,16 @@ pub fn translate(program: &Arc<lambda::LinkedTerm>) -> (Tree, Id<Node>) {
             Term::Var(binder, _) => Node::Variable(binder.0),
             Term::Lam(binder, body) => {
                 let parameter = tree.patterns.add(Pattern::Bind(binder.0), span);
-                Node::Lambda(Lambda {
-                    parameter,
-                    body: of(body),
-                    name: names.get(&term).cloned(),
-                    term: Some(term),
-                })
+                let name = names.get(&term).cloned();
+                Node::Lambda(Lambda { parameter, body: of(body), name, term: Some(term) })
             }
             Term::App(function, argument, sugar) => {
                 Node::Apply(of(function), of(argument), sugar == Sugar::Let)
             }
             Term::Const(Constant::Int(ref number)) => Node::Int(number.clone()),
             Term::Const(Constant::Symbol(ref name)) => Node::String(name.clone()),
-            Term::Const(Constant::Bool(truth)) => {
-                op(if truth { Opcode::True } else { Opcode::False }, &[])
-            }
+            Term::Const(Constant::Bool(true)) => op(Opcode::True, &[]),
+            Term::Const(Constant::Bool(false)) => op(Opcode::False, &[]),
             Term::Const(Constant::Nil) => op(Opcode::Nil, &[]),
             Term::Unary(unary, operand) => match unary {
                 Unary::Neg => op(Opcode::Minus, &[of(operand)]),

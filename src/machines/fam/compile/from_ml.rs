@@ -20,10 +20,10 @@ struct Translator<'a> {
 }
 
 pub fn translate(program: &Arc<ml::Module>) -> (Tree, Id<Node>) {
-    let variable = |it: &ml::Variable| Variable {
-        name: it.name.clone(),
-        type_id: Some(it.type_id),
-        assignable: it.assignable,
+    let variable = |&ml::Variable { ref name, type_id, assignable, .. }: &ml::Variable| Variable {
+        name: name.clone(),
+        type_id: Some(type_id),
+        assignable,
     };
     let tree = Tree {
         variables: program.variables.iter().map(variable).collect(),
@@ -36,18 +36,18 @@ pub fn translate(program: &Arc<ml::Module>) -> (Tree, Id<Node>) {
         Some(&last) => t.value_of(last as VarId, nowhere),
         None => t.tree.op(Opcode::Triv, &[], nowhere),
     };
-    for (at, ((phrase, span), variables)) in
-        program.tree.phrases.iter().zip(&program.defined).enumerate().rev()
-    {
+    let phrases = program.tree.phrases.iter().zip(&program.defined).enumerate();
+    for (at, ((phrase, span), variables)) in phrases.rev() {
         let printed =
-            variables.iter().filter(|_| at >= program.supplied).map(|&it| it as VarId).collect();
+            variables.iter().filter(|_| at >= program.supplied).map(|&id| id as VarId).collect();
         let define =
             t.add(Node::Define(printed, matches!(phrase, Phrase::Declaration(_)), rest), *span);
         rest = match phrase {
             Phrase::Declaration(declaration) => t.declaration(declaration, define, *span),
             Phrase::Expression(expr) => {
-                let (it, value) = (t.bind(variables[0] as VarId, *span), t.expression(*expr));
-                t.add(Node::Let(it, value, define), *span)
+                let pattern = t.bind(variables[0] as VarId, *span);
+                let value = t.expression(*expr);
+                t.add(Node::Let(pattern, value, define), *span)
             }
         };
     }
@@ -131,11 +131,10 @@ impl Translator<'_> {
         let variables: Vec<VarId> =
             ["x", "y"][..arity].iter().map(|name| self.fresh(name)).collect();
         let (patterns, operands): (Vec<_>, Vec<_>) =
-            variables.iter().map(|&it| (self.bind(it, span), self.value_of(it, span))).unzip();
-        let parameter = if let [left, right] = patterns[..] {
-            self.tree.patterns.add(Pattern::Pair(left, right), span)
-        } else {
-            patterns[0]
+            variables.iter().map(|&id| (self.bind(id, span), self.value_of(id, span))).unzip();
+        let parameter = match patterns[..] {
+            [left, right] => self.tree.patterns.add(Pattern::Pair(left, right), span),
+            _ => patterns[0],
         };
         let body = body(self, &operands);
         self.add(Node::Lambda(Lambda { parameter, body, name, term: None }), span)
@@ -180,26 +179,23 @@ impl Translator<'_> {
     fn stand_ins(&mut self, varstruct: Id<Varstruct>) -> (Id<Pattern>, Vec<(VarId, VarId)>) {
         let mut pairs = Vec::new();
         let pattern = self.pattern(varstruct, &mut |t, variable| {
-            pairs.push((
-                variable,
-                t.fresh(&format!("new {}", t.tree.variables[variable as usize].name)),
-            ));
-            pairs[pairs.len() - 1].1
+            let stand_in = t.fresh(&format!("new {}", t.tree.variables[variable as usize].name));
+            pairs.push((variable, stand_in));
+            stand_in
         });
         (pattern, pairs)
     }
 
+    /// The variable that `varstruct` binds, if it is just a name.
+    fn binder(&self, varstruct: Id<Varstruct>) -> Option<VarId> {
+        Some(self.program.binders[self.syntax.bare(varstruct).index()]? as VarId)
+    }
+
     /// The right side of a binding. A function takes the name that it is bound to.
     fn bound(&mut self, &(varstruct, value): &Binding) -> Id<Node> {
-        match (
-            &self.syntax.varstructs[self.syntax.bare(varstruct)],
-            self.syntax.unconstrained(value),
-        ) {
-            (Varstruct::Name(name), function)
-                if matches!(self.syntax.exprs[function], Expr::Lambda(..)) =>
-            {
-                self.construct(function, Some(name))
-            }
+        let (syntax, function) = (self.syntax, self.syntax.unconstrained(value));
+        match (&syntax.varstructs[syntax.bare(varstruct)], &syntax.exprs[function]) {
+            (Varstruct::Name(name), Expr::Lambda(..)) => self.construct(function, Some(name)),
             _ => self.expression(value),
         }
     }
@@ -210,8 +206,8 @@ impl Translator<'_> {
             t.add(Node::Let(pattern, cell, body), span)
         };
         let value = self.bound(binding);
-        if let Some(variable) = self.program.binders[self.syntax.bare(binding.0).index()] {
-            return boxed(self, variable as VarId, value, body);
+        if let Some(variable) = self.binder(binding.0) {
+            return boxed(self, variable, value, body);
         }
         let (pattern, pairs) = self.stand_ins(binding.0);
         let body = pairs.into_iter().rfold(body, |body, (variable, stand_in)| {
@@ -226,8 +222,8 @@ impl Translator<'_> {
         match declaration {
             Declaration::Let(bindings) | Declaration::Abstract { with: bindings, .. } => {
                 bindings.iter().rfold(body, |body, binding| {
-                    let (pattern, value) =
-                        (self.pattern(binding.0, &mut |_, it| it), self.bound(binding));
+                    let pattern = self.pattern(binding.0, &mut |_, variable| variable);
+                    let value = self.bound(binding);
                     self.add(Node::Let(pattern, value, body), span)
                 })
             }
@@ -235,12 +231,8 @@ impl Translator<'_> {
                 bindings.iter().rfold(body, |body, binding| self.reference(binding, body, span))
             }
             Declaration::Rec(bindings) => {
-                let member = |binding: &Binding| {
-                    Some((
-                        self.program.binders[self.syntax.bare(binding.0).index()]? as VarId,
-                        self.bound(binding),
-                    ))
-                };
+                let member =
+                    |binding: &Binding| Some((self.binder(binding.0)?, self.bound(binding)));
                 let group = bindings.iter().filter_map(member).collect();
                 self.add(Node::Rec(group, body), span)
             }
@@ -251,8 +243,8 @@ impl Translator<'_> {
     /// An assignment has the value of its right side.
     fn assignment(&mut self, target: Id<Varstruct>, value: Id<Expr>, span: Span) -> Node {
         let (whole, value) = (self.fresh("new value"), self.expression(value));
-        let (pattern, pairs) = match self.program.binders[self.syntax.bare(target).index()] {
-            Some(variable) => (None, vec![(variable as VarId, whole)]),
+        let (pattern, pairs) = match self.binder(target) {
+            Some(variable) => (None, vec![(variable, whole)]),
             None => {
                 let (pattern, pairs) = self.stand_ins(target);
                 (Some(pattern), pairs)
@@ -260,7 +252,7 @@ impl Translator<'_> {
         };
         let result = self.value_of(whole, span);
         let stores = pairs.into_iter().rfold(result, |rest, (variable, stand_in)| {
-            let operands = [variable, stand_in].map(|it| self.add(Node::Variable(it), span));
+            let operands = [variable, stand_in].map(|id| self.add(Node::Variable(id), span));
             let store = self.tree.op(Opcode::Assign, &operands, span);
             self.add(Node::Sequence(store, rest), span)
         });
@@ -288,10 +280,9 @@ impl Translator<'_> {
     }
 
     fn application(&mut self, function: Id<Expr>, argument: Id<Expr>) -> Node {
-        let builtin = if let Some(Meaning::Builtin(builtin)) = self.program.uses[function.index()] {
-            operation(builtin)
-        } else {
-            None
+        let builtin = match self.program.uses[function.index()] {
+            Some(Meaning::Builtin(builtin)) => operation(builtin),
+            _ => None,
         };
         match (builtin, &self.syntax.exprs[argument]) {
             (Some((op, 1)), _) => Node::Op(op, vec![self.expression(argument)]),
@@ -348,7 +339,7 @@ impl Translator<'_> {
                 _ => self.application(function, argument),
             },
             Expr::Lambda(parameter, body) => Node::Lambda(Lambda {
-                parameter: self.pattern(parameter, &mut |_, it| it),
+                parameter: self.pattern(parameter, &mut |_, variable| variable),
                 body: self.expression(body),
                 name: name.cloned(),
                 term: None,
@@ -362,25 +353,22 @@ impl Translator<'_> {
                 Node::Sequence(self.expression(first), self.expression(rest))
             }
             Expr::Do(effect) => return self.followed(effect, constant(Opcode::Triv)),
-            Expr::And(left, right) => Node::If(
-                self.expression(left),
-                self.expression(right),
-                self.add(constant(Opcode::False), span),
-            ),
-            Expr::Or(left, right) => Node::If(
-                self.expression(left),
-                self.add(constant(Opcode::True), span),
-                self.expression(right),
-            ),
+            Expr::And(left, right) => {
+                let [test, yes] = [left, right].map(|part| self.expression(part));
+                Node::If(test, yes, self.add(constant(Opcode::False), span))
+            }
+            Expr::Or(left, right) => {
+                let [test, no] = [left, right].map(|part| self.expression(part));
+                Node::If(test, self.add(constant(Opcode::True), span), no)
+            }
             Expr::Assign(target, value) => self.assignment(target, value, span),
             Expr::FailWith(reason) => {
                 Node::Op(Opcode::FailWith.into(), vec![self.expression(reason)])
             }
             Expr::Conditional(ref tests, otherwise) => {
-                let last = if let Some(arm) = otherwise {
-                    self.arm(arm)
-                } else {
-                    self.add(constant(Opcode::Triv), span)
+                let last = match otherwise {
+                    Some(arm) => self.arm(arm),
+                    None => self.add(constant(Opcode::Triv), span),
                 };
                 let chain = tests.iter().rfold(last, |no, &(test, arm)| {
                     let discards = otherwise.is_none()
@@ -394,26 +382,23 @@ impl Translator<'_> {
                     let condition = self.expression(test);
                     self.add(Node::If(condition, yes, no), syntax.exprs.span(test))
                 });
-                return self.repeated(chain, tests.iter().map(|it| it.1).chain(otherwise));
+                return self.repeated(chain, tests.iter().map(|&(_, arm)| arm).chain(otherwise));
             }
             Expr::Trap(body, ref catches) => {
-                let handler = |&(catch, arm): &(Catch, Arm)| Handler {
-                    only: if let Catch::Only(reasons) = catch {
-                        Some(self.expression(reasons))
-                    } else {
-                        None
-                    },
-                    reason: if let Catch::Named(name) = catch {
-                        self.program.binders[name.index()].map(|it| it as VarId)
-                    } else {
-                        None
-                    },
-                    body: self.arm(arm),
+                let handler = |&(catch, arm): &(Catch, Arm)| {
+                    let (only, reason) = match catch {
+                        Catch::Only(reasons) => (Some(self.expression(reasons)), None),
+                        Catch::Named(name) => {
+                            (None, self.program.binders[name.index()].map(|id| id as VarId))
+                        }
+                        _ => (None, None),
+                    };
+                    Handler { only, reason, body: self.arm(arm) }
                 };
                 let handlers = catches.iter().map(handler).collect();
                 let body = self.expression(body);
                 let trap = self.add(Node::Trap(body, handlers), span);
-                return self.repeated(trap, catches.iter().map(|it| it.1));
+                return self.repeated(trap, catches.iter().map(|&(_, arm)| arm));
             }
         };
         self.add(node, span)

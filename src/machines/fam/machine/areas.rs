@@ -7,7 +7,8 @@ use crate::runtime::{Addr, CellId, Trace, Visit};
 
 #[derive(Clone, Default)]
 pub struct Areas {
-    pub kept: bool,
+    /// The program can reach `Collect`, so every cell is listed here until that frees it.
+    pub are_kept: bool,
     /// The cells of both areas, oldest first.
     pub cells: Vec<Addr>,
     /// Allocations that `cells` has seen.
@@ -30,14 +31,6 @@ impl Trace for Areas {
 }
 
 impl Areas {
-    pub fn new(kept: bool) -> Areas {
-        Areas { kept, ..Areas::default() }
-    }
-
-    pub fn are_kept(&self) -> bool {
-        self.kept
-    }
-
     /// Where a cell is. The monotonic area is divided as the last collection divided it.
     pub fn of(&self, heap: &Memory, cell: Addr) -> &'static str {
         match self.present {

@@ -119,7 +119,7 @@ impl<const FUSES: bool> Step<'_, '_, FUSES> {
 
     #[inline(always)]
     pub fn restore_frame(&mut self) -> Flow {
-        let Some(frame) = self.state.returns.peek(0).filter(|&it| as_code(it).is_none()) else {
+        let Some(frame) = self.state.returns.peek(0).filter(|&top| as_code(top).is_none()) else {
             return Err(self.stuck("finds no closure that SaveFrame saved"));
         };
         self.pass()?;
@@ -161,10 +161,9 @@ impl<const FUSES: bool> Step<'_, '_, FUSES> {
     #[inline(always)]
     pub fn give_back(&mut self) -> Flow {
         let Op { a, b, .. } = self.op;
-        if self.state.returns.peek(0).is_some_and(|it| as_code(it).is_none()) {
-            return Err(
-                self.stuck("finds a saved closure, and no return address; RestFrame is missing")
-            );
+        if self.state.returns.peek(0).is_some_and(|top| as_code(top).is_none()) {
+            let problem = "finds a saved closure, and no return address; RestFrame is missing";
+            return Err(self.stuck(problem));
         }
         self.need((a + b) as usize)?;
         self.pass()?;

@@ -19,13 +19,7 @@ const LISTED: usize = 40;
 impl Registers {
     pub fn roots(&self) -> impl Iterator<Item = Value> {
         let traps = self.traps.iter().flat_map(|trap| {
-            trap.kept
-                .0
-                .iter()
-                .flat_map(|it| it.iter())
-                .flatten()
-                .copied()
-                .chain([trap.only, trap.frame])
+            trap.kept.stacks().into_iter().flatten().copied().chain([trap.only, trap.frame])
         });
         self.stack.iter().chain(self.returns.iter()).copied().chain(traps).chain([self.frame])
     }
@@ -47,17 +41,11 @@ impl Step<'_, '_> {
             Some(Cell::Pair(past, future)) => past.as_int().zip(future.as_int()),
             _ => None,
         };
-        let monotonic: Vec<CellId> = areas
-            .cells
-            .iter()
-            .filter(|&&it| !self.heap[it].is_paradoxical())
-            .map(|&it| self.heap.id(it))
-            .collect();
+        let monotonic = areas.cells.iter().filter(|&&cell| !self.heap[cell].is_paradoxical());
+        let monotonic: Vec<CellId> = monotonic.map(|&cell| self.heap.id(cell)).collect();
         let through = |count: i64| {
-            monotonic[..count.clamp(0, monotonic.len() as i64) as usize]
-                .last()
-                .copied()
-                .unwrap_or_default()
+            let oldest = &monotonic[..count.clamp(0, monotonic.len() as i64) as usize];
+            oldest.last().copied().unwrap_or_default()
         };
         let (after, last) = match sizes {
             Some((past, future)) => {
@@ -75,12 +63,9 @@ impl Step<'_, '_> {
         let paradoxical = |cell: Addr| heap[cell].is_paradoxical();
         // For the present it is enough to search from the roots and from that area, and never to enter
         // the past: what is there points only further back, or into the paradoxical area.
-        let scavenged = state
-            .areas
-            .cells
-            .iter()
-            .filter(|&&it| paradoxical(it) && live.contains(&it))
-            .flat_map(|&it| heap[it].parts().into_owned());
+        let area =
+            state.areas.cells.iter().filter(|cell| paradoxical(**cell) && live.contains(cell));
+        let scavenged = area.flat_map(|&cell| heap[cell].parts().into_owned());
         let copied = reachable(heap, state.roots().chain(scavenged), |cell| {
             !paradoxical(cell) && heap.id(cell) > after
         });
@@ -90,25 +75,19 @@ impl Step<'_, '_> {
         };
         let (cells, freed): (Vec<Addr>, Vec<Addr>) =
             state.areas.cells.iter().partition(|cell| survives(cell));
-        let from_paradoxical = freed.iter().filter(|&&it| paradoxical(it)).count();
+        let from_paradoxical = freed.iter().filter(|&&cell| paradoxical(cell)).count();
         let summary = format!(
             "collection at step {} freed {}: {} from the present, {from_paradoxical} paradoxical",
             state.steps + 1,
             counted(freed.len() as u64, "cell"),
             freed.len() - from_paradoxical
         );
-        let listed = freed
-            .iter()
-            .rev()
-            .take(LISTED)
-            .map(|&it| format!("  freed {} {}", heap.id(it), self.view().cell(it).released()));
-        let report = [summary].into_iter().chain(listed).collect();
-        self.state.areas = Areas {
-            survivors: cells.len(),
-            cells,
-            present: Some((after, last)),
-            report,
-            ..self.state.areas
+        let line = |&cell: &Addr| {
+            format!("  freed {} {}", heap.id(cell), self.view().cell(cell).released())
         };
+        let report =
+            [summary].into_iter().chain(freed.iter().rev().take(LISTED).map(line)).collect();
+        let (survivors, present) = (cells.len(), Some((after, last)));
+        self.state.areas = Areas { survivors, cells, present, report, ..self.state.areas };
     }
 }

@@ -11,6 +11,9 @@ use crate::text::doc::{Doc, doc};
 /// The cells that are shown of a run such as `x₁…xₙ`.
 const SHOWN_CELLS: usize = 16;
 
+/// An operand, with its letter.
+type Number = (&'static str, usize);
+
 /// `⟨⟩.x.y`, from `entries` that start at the top.
 fn stacked(entries: impl Iterator<Item = Doc>, state: &mut Configuration) -> Doc {
     let entries = state.fitting(entries.chain([Doc::atom("⟨⟩")]), 1);
@@ -22,7 +25,7 @@ fn give(state: &mut Configuration, name: &str, value: Doc, location: (Pane, Loca
 }
 
 /// The numbers in an operation, under the letters that its rule has for them.
-fn numbers(Op { code, a, b, c }: Op) -> Vec<(&'static str, usize)> {
+fn numbers(Op { code, a, b, c }: Op) -> Vec<Number> {
     let letters: &[_] = match (code, code.form()) {
         (Opcode::Variant | Opcode::As | Opcode::Is, _) => &["a"],
         (Opcode::DestVariant, _) => &["a", "n", "m"],
@@ -44,10 +47,8 @@ impl View<'_> {
     }
 
     fn traps(self, skipped: usize, state: &mut Configuration) -> Doc {
-        stacked(
-            self.state.traps.iter().rev().skip(skipped).map(|trap| doc!("({})", self.trap(trap))),
-            state,
-        )
+        let traps = self.state.traps.iter().rev().skip(skipped);
+        stacked(traps.map(|trap| doc!("({})", self.trap(trap))), state)
     }
 
     fn pc(self) -> Doc {
@@ -88,12 +89,8 @@ impl View<'_> {
                 [("i", Doc::atom(tag)), ("x", self.brief(contents))]
             }
             _ => {
-                give(
-                    state,
-                    pattern,
-                    self.brief(value),
-                    (Pane::Stack, Location::Rows(depth..depth + 1)),
-                );
+                let location = (Pane::Stack, Location::Rows(depth..depth + 1));
+                give(state, pattern, self.brief(value), location);
                 return Some(());
             }
         };
@@ -107,32 +104,27 @@ impl View<'_> {
     fn match_arguments(
         self,
         items: &[&str],
-        numbers: &[(&str, usize)],
+        numbers: &[Number],
         state: &mut Configuration,
     ) -> Option<()> {
         let number =
             |letter| numbers.iter().find(|(own, _)| *own == letter).map(|&(_, number)| number);
         let (stack, mut depth) = (&self.state.stack, 0);
         for item in items[1..].iter().rev() {
-            let Some(count) =
-                [("ₙ", "n"), ("ₘ", "m")].into_iter().find(|(end, _)| item.ends_with(end))
-            else {
+            let runs = [("ₙ", "n"), ("ₘ", "m")];
+            let Some((_, letter)) = runs.into_iter().find(|(end, _)| item.ends_with(end)) else {
                 self.match_cell(item, depth, state)?;
                 depth += 1;
                 continue;
             };
-            let rows = depth..depth + number(count.1)?;
+            let rows = depth..depth + number(letter)?;
             let shown = rows.clone().take(SHOWN_CELLS).rev().filter_map(|depth| stack.peek(depth));
             let older = (rows.len() > SHOWN_CELLS).then(|| "…".into());
             let cells =
                 Doc::join(older.into_iter().chain(shown.map(|value| self.brief(value))), ".");
             depth = rows.end;
-            give(
-                state,
-                item,
-                if rows.is_empty() { "none".into() } else { cells },
-                (Pane::Stack, Location::Rows(rows)),
-            );
+            let cells = if rows.is_empty() { "none".into() } else { cells };
+            give(state, item, cells, (Pane::Stack, Location::Rows(rows)));
         }
         let rest = self.cells(&stack[..stack.len().saturating_sub(depth)], state);
         give(state, "AS", rest, (Pane::Stack, Location::Rows(depth..usize::MAX)));
@@ -146,7 +138,7 @@ impl View<'_> {
     fn match_register(
         self,
         pattern: &str,
-        numbers: &[(&str, usize)],
+        numbers: &[Number],
         state: &mut Configuration,
     ) -> Option<()> {
         let (registers, traps) = (self.state, self.state.traps.len());

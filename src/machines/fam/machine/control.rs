@@ -18,7 +18,7 @@ impl Step<'_, '_> {
     #[inline(never)]
     pub fn run(&mut self, imported: &mut Option<Code>) -> Flow {
         self.fetched().basic().unwrap_or_else(|| self.other(imported))?;
-        if self.state.areas.are_kept() {
+        if self.state.areas.are_kept {
             self.keep_new_cells();
         }
         Ok(())
@@ -64,19 +64,18 @@ impl Step<'_, '_> {
         let (recursive, a) = (self.op.code == DumClosure, self.op.a);
         let (text, count) =
             if recursive { (CodeAddr::NOWHERE, a as usize) } else { (CodeAddr(a), 0) };
-        self.build(0, |_| Cell::Closure {
-            text,
-            globals: Globals::of(&vec![Value::UNIT; count]),
-            recursive,
-        })
+        let globals = || Globals::of(&vec![Value::UNIT; count]);
+        self.build(0, |_| Cell::Closure { text, globals: globals(), recursive })
     }
 
     fn fill_closure(&mut self) -> Flow {
         let (text, globals) = self.closure_parts()?;
         let (dummy, count) = (self.local(self.op.b)?, globals.len());
-        let fits = |cell: &Cell| {
-            matches!(cell, Cell::Closure { text: CodeAddr::NOWHERE, globals, .. } if globals.len() == count)
-                .then_some(())
+        let fits = |cell: &Cell| match cell {
+            Cell::Closure { text: CodeAddr::NOWHERE, globals, .. } if globals.len() == count => {
+                Some(())
+            }
+            _ => None,
         };
         self.open(dummy, &format!("a closure from `DumClosure {count}`"), fits)?;
         self.pass()?;
@@ -107,14 +106,11 @@ impl Step<'_, '_> {
         self.need(3 + storing)?;
         let [function, array, offset] =
             [2, 1, 0].map(|depth| self.state.stack[self.state.stack.len() - 1 - depth - storing]);
-        let (lower, size) = self.open(array, "its array", |it| {
-            if let Cell::Array(cells) = it { Some((cells[0], cells.len() - 1)) } else { None }
+        let (lower, size) = self.open(array, "its array", |cell| {
+            if let Cell::Array(cells) = cell { Some((cells[0], cells.len() - 1)) } else { None }
         })?;
-        let index = offset
-            .as_int()
-            .map(|it| it as usize)
-            .filter(|&it| it < size)
-            .ok_or_else(|| self.wrong("its place in the array", offset))?;
+        let index = offset.as_int().map(|index| index as usize).filter(|&index| index < size);
+        let index = index.ok_or_else(|| self.wrong("its place in the array", offset))?;
         let text = self.entry(function)?;
         if storing == 0 {
             self.give(0, |m| m.heap.calculate(Binary::Add, lower, offset).map_err(|_| "collect"))?;
@@ -122,10 +118,10 @@ impl Step<'_, '_> {
             return Ok(());
         }
         let finished = index + 1 == size;
-        let resumable = matches!(self.state.returns[..], [.., frame, resume] if as_code(frame).is_none() && as_code(resume).is_some());
-        resumable
-            .then_some(())
-            .ok_or_else(|| self.stuck("finds that the function has disturbed the return stack"))?;
+        let is_code = |depth| self.state.returns.peek(depth).map(|entry| as_code(entry).is_some());
+        if [is_code(1), is_code(0)] != [Some(false), Some(true)] {
+            return Err(self.stuck("finds that the function has disturbed the return stack"));
+        }
         let element = self.local(0)?;
         self.give(if finished { 4 } else { 2 }, |_| {
             Ok(if finished { array } else { Value::small(index as i32 + 1) })
@@ -144,38 +140,27 @@ impl Step<'_, '_> {
     fn trap(&mut self) -> Flow {
         let Op { code, a, .. } = self.op;
         if code == UnTrap {
-            self.state
-                .traps
-                .last()
-                .ok_or_else(|| self.stuck("finds no trap"))
-                .map(drop)
-                .and_then(|()| self.pass())?;
+            if self.state.traps.is_empty() {
+                return Err(self.stuck("finds no trap"));
+            }
+            self.pass()?;
             self.state.traps.pop();
             self.state.pc = CodeAddr(a);
             return Ok(());
         }
         let only = if code == Trap { Value::UNIT } else { self.operands::<1>()?[0] };
-        (code == TrapList).then(|| self.each(only, Self::string)).transpose()?;
+        if code == TrapList {
+            self.each(only, Self::string)?;
+        }
         self.pass()?;
         self.pop(usize::from(code == TrapList));
         let Registers { frame, calls, .. } = *self.state;
         let (stack, returns) = (self.state.stack.len(), self.state.returns.len());
         let top = |cells: &[Value]| cells[cells.len().saturating_sub(state::KEPT_CELLS)..].to_vec();
-        let kept = state::Kept(
-            self.code
-                .variables
-                .is_empty()
-                .then(|| Box::new([top(&self.state.stack), top(&self.state.returns)])),
-        );
-        self.state.traps.push(state::Trap {
-            only,
-            handler: CodeAddr(a),
-            frame,
-            stack,
-            returns,
-            calls,
-            kept,
-        });
+        let tops = || Box::new([top(&self.state.stack), top(&self.state.returns)]);
+        let kept = state::Kept(self.code.variables.is_empty().then(tops));
+        let trap = state::Trap { only, handler: CodeAddr(a), frame, stack, returns, calls, kept };
+        self.state.traps.push(trap);
         Ok(())
     }
 
@@ -187,14 +172,12 @@ impl Step<'_, '_> {
         let found = self.view().trap_for(&reason);
         let state = &*self.state;
         let outlived = |trap: &state::Trap| {
-            let [cells, returns] =
-                trap.kept.0.as_ref().map_or([0; 2], |it| [it[0].len(), it[1].len()]);
+            let [cells, returns] = trap.kept.stacks().map(<[Value]>::len);
             trap.stack - cells >= state.stack.len() || trap.returns - returns > state.returns.len()
         };
         if found.is_some_and(|index| outlived(&state.traps[index])) {
-            return Err(
-                self.stuck("reaches a trap whose cells have been popped; UnTrap is missing")
-            );
+            let problem = "reaches a trap whose cells have been popped; UnTrap is missing";
+            return Err(self.stuck(problem));
         }
         if written {
             self.pass()?
@@ -204,22 +187,17 @@ impl Step<'_, '_> {
         let state = &mut *self.state;
         let Some(trap) = state.traps.drain(found.unwrap_or(0)..).next().filter(|_| found.is_some())
         else {
-            let gap = if state.io.output.is_empty() || state.io.output.ends_with('\n') {
-                ""
-            } else {
-                "\n"
-            };
+            let output = &state.io.output;
+            let gap = if output.is_empty() || output.ends_with('\n') { "" } else { "\n" };
             state.io.output += &format!("{gap}Failure: {reason}\n");
             (state.pc, state.ending) = (CodeAddr::NOWHERE, Ending::Failed(site));
             return Ok(());
         };
-        let kept = trap.kept.0.unwrap_or_default();
-        for (stack, height, cells) in
-            [(&mut state.stack, trap.stack, &kept[0]), (&mut state.returns, trap.returns, &kept[1])]
-        {
-            stack.truncate(height - cells.len());
-            cells.iter().for_each(|&it| stack.push(it));
-        }
+        let [cells, returns] = trap.kept.stacks();
+        state.stack.truncate(trap.stack - cells.len());
+        state.stack.extend(cells.iter().copied());
+        state.returns.truncate(trap.returns - returns.len());
+        state.returns.extend(returns.iter().copied());
         state.stack.push(value);
         (state.pc, state.frame, state.calls) = (trap.handler, trap.frame, trap.calls);
         (state.ep, state.ending) = (state.ep.min(trap.stack), Ending::Stopped);

@@ -60,13 +60,13 @@ impl Step<'_, '_> {
             And | Or | Xor | BoolEq => {
                 let [left, right] = self.operands()?;
                 let (left, right) = (self.truth(left)?, self.truth(right)?);
-                let truths = [
-                    (And, left && right),
-                    (Or, left || right),
-                    (Xor, left != right),
-                    (BoolEq, left == right),
-                ];
-                self.put(2, Value::bool(truths.contains(&(code, true))))
+                let truth = match code {
+                    And => left && right,
+                    Or => left || right,
+                    Xor => left != right,
+                    _ => left == right,
+                };
+                self.put(2, Value::bool(truth))
             }
             Minus => self.arithmetic(1, Binary::Sub, [Value::ZERO, self.top()?]),
             Ref => self.top().and_then(|contents| self.build(1, |_| Cell::Ref(contents))),
@@ -95,9 +95,9 @@ impl Step<'_, '_> {
             }
             Case => {
                 let (tag, contents) = self.variant(self.top()?)?;
-                let target = *self.code.lists[b as usize]
-                    .get(tag as usize - 1)
-                    .ok_or_else(|| self.stuck(&format!("has no label for tag {tag}")))?;
+                let target = self.code.lists[b as usize].get(tag as usize - 1);
+                let target =
+                    *target.ok_or_else(|| self.stuck(&format!("has no label for tag {tag}")))?;
                 self.put(1, contents).map(|()| self.state.pc = CodeAddr(target))
             }
             Array | LowerBound | Size | Sub | Update | ArrayToList => self.arrays(),
@@ -110,11 +110,10 @@ impl Step<'_, '_> {
     pub fn compare(&mut self) -> Flow {
         let code = self.op.code;
         match compare(self.code, self.heap, self.operands()?) {
-            Verdict::Circular(_) if code == Equal => Err(Next::fault(
-                self.at,
-                Cause::Limit,
-                "`Equal` would never end on this circular data; use `Isomorphic`".to_owned(),
-            )),
+            Verdict::Circular(_) if code == Equal => {
+                let message = "`Equal` would never end on this circular data; use `Isomorphic`";
+                Err(Next::fault(self.at, Cause::Limit, message.to_owned()))
+            }
             Verdict::Circular(same) | Verdict::Finite(same) => self.put(2, Value::bool(same)),
             Verdict::Functional => {
                 self.give(2, |_| Err(if code == Equal { "equal" } else { "isomorphic" }))
@@ -123,10 +122,9 @@ impl Step<'_, '_> {
     }
 
     pub fn arithmetic(&mut self, pops: usize, op: Binary, [left, right]: [Value; 2]) -> Flow {
-        [left, right]
-            .into_iter()
-            .find(|it| !it.is_integer())
-            .map_or(Ok(()), |other| Err(self.wrong("an integer", other)))?;
+        if let Some(other) = [left, right].into_iter().find(|operand| !operand.is_integer()) {
+            return Err(self.wrong("an integer", other));
+        }
         let reason = |failure| match (failure, op) {
             (Failure::DivisionByZero, Binary::Div) => "divide",
             (Failure::DivisionByZero, _) => "modulo",
@@ -138,21 +136,15 @@ impl Step<'_, '_> {
     fn records(&mut self) -> Flow {
         let (Op { code, a, b, .. }, height) = (self.op, self.state.stack.len());
         if code == Record {
-            return self.need(a as usize).and_then(|()| {
-                self.build(a as usize, |m| {
-                    Cell::Record(m.state.stack[height - a as usize..].into())
-                })
-            });
+            let count = a as usize;
+            self.need(count)?;
+            return self.build(count, |m| Cell::Record(m.state.stack[height - count..].into()));
         }
         let record = if code == Field { self.top()? } else { self.local(a)? };
         let fields = self.record(record)?;
         if code == Field {
-            return self.put(
-                1,
-                *fields
-                    .get(a as usize - 1)
-                    .ok_or_else(|| self.wrong(&format!("a record with a field {a}"), record))?,
-            );
+            let missing = || self.wrong(&format!("a record with a field {a}"), record);
+            return self.put(1, *fields.get(a as usize - 1).ok_or_else(missing)?);
         }
         let (places, fields) = (&self.code.lists[b as usize], fields.to_vec());
         if places.len() != fields.len() {
@@ -165,23 +157,19 @@ impl Step<'_, '_> {
         let code = self.op.code;
         if code == Array {
             let [lower, list] = self.operands()?;
-            let elements =
-                self.integer(lower).and_then(|_| self.each(list, |_, element| Ok(element)))?;
+            self.integer(lower)?;
+            let elements = self.each(list, |_, element| Ok(element))?;
             return self.build(2, |_| Cell::Array([lower].into_iter().chain(elements).collect()));
         }
         let pops = 1 + usize::from(code == Sub) + 2 * usize::from(code == Update);
-        let array = self.need(pops).and_then(|()| self.local(pops as u32 - 1))?;
+        let array = self.first_operand(pops)?;
         let (lower, elements) = self.array(array)?;
         match code {
             LowerBound => return self.put(1, lower),
             Size => return self.put(1, count(elements.len())),
             ArrayToList => {
-                return self.give(1, |m| {
-                    Ok(m.make_list(
-                        m.heap[array.parts().1].parts().into_owned().into_iter().skip(1),
-                        |_, it| it,
-                    ))
-                });
+                let elements = elements.to_vec().into_iter();
+                return self.give(1, |m| Ok(m.make_list(elements, |_, element| element)));
             }
             _ => {}
         }
@@ -211,9 +199,7 @@ impl Step<'_, '_> {
 
     fn strings(&mut self) -> Flow {
         match self.op.code {
-            Length => self
-                .string(self.top()?)
-                .and_then(|text| self.give(1, |_| Ok(count(text.chars().count())))),
+            Length => self.put(1, count(self.string(self.top()?)?.chars().count())),
             SubString => {
                 let [text, from, size] = self.operands()?;
                 let (text, skipped, size) =
@@ -222,57 +208,47 @@ impl Step<'_, '_> {
                 let inside = |&(skipped, size): &(usize, usize)| {
                     skipped.saturating_add(size) <= text.chars().count()
                 };
-                self.give_string(3, || {
-                    cut.filter(inside)
-                        .map(|(skipped, size)| text.chars().skip(skipped).take(size).collect())
-                        .ok_or("substring")
-                })
+                let Some((skipped, size)) = cut.filter(inside) else {
+                    return self.refuse("substring");
+                };
+                self.give_string(3, || Ok(text.chars().skip(skipped).take(size).collect()))
             }
             code @ (Explode | ExplodeAscii) => {
                 let text = self.string(self.top()?)?;
-                let piece = |m: &mut Self, c: char| {
-                    if code == Explode {
-                        m.make(Cell::String(c.to_string().into()))
-                    } else {
-                        count(c as usize)
-                    }
+                if text.len() > MAX_EXPLODED {
+                    return self.refuse("collect");
+                }
+                let piece = |m: &mut Self, c: char| match code {
+                    Explode => m.make(Cell::String(c.to_string().into())),
+                    _ => count(c as usize),
                 };
-                self.give(1, |m| {
-                    if text.len() > MAX_EXPLODED {
-                        Err("collect")
-                    } else {
-                        Ok(m.make_list(text.chars(), piece))
-                    }
-                })
+                self.give(1, |m| Ok(m.make_list(text.chars(), piece)))
             }
             Implode => {
                 let pieces = self.each(self.top()?, Self::string)?;
-                self.give_string(1, || {
-                    (pieces.iter().map(|it| it.len()).sum::<usize>() <= MAX_BYTES)
-                        .then(|| pieces.concat())
-                        .ok_or("collect")
-                })
+                let fits = pieces.iter().map(|piece| piece.len()).sum::<usize>() <= MAX_BYTES;
+                self.give_string(1, || if fits { Ok(pieces.concat()) } else { Err("collect") })
             }
             ImplodeAscii => {
                 let codes = self.each(self.top()?, Self::integer)?;
-                let character = |code: &BigInt| {
-                    u8::try_from(code)
-                        .ok()
-                        .filter(u8::is_ascii)
-                        .map(char::from)
-                        .ok_or("implodeascii")
+                let character = |code: &BigInt| match u8::try_from(code) {
+                    Ok(byte @ 0..128) => Ok(char::from(byte)),
+                    _ => Err("implodeascii"),
                 };
                 self.give_string(1, || codes.iter().map(character).collect())
             }
-            IntToString => self
-                .integer(self.top()?)
-                .and_then(|number| self.give_string(1, || Ok(number.to_string()))),
-            StringToInt => self.string(self.top()?).and_then(|text| {
+            IntToString => {
+                let number = self.integer(self.top()?)?;
+                self.give_string(1, || Ok(number.to_string()))
+            }
+            StringToInt => {
+                let text = self.string(self.top()?)?;
                 self.give(1, |m| Ok(m.heap.integer(read_integer(&text).ok_or("stringtoint")?)))
-            }),
-            _ => self.operands().and_then(|[left, right]| {
+            }
+            _ => {
+                let [left, right] = self.operands()?;
                 self.put(2, Value::bool(self.string(left)? == self.string(right)?))
-            }),
+            }
         }
     }
 }

@@ -8,28 +8,30 @@ use crate::machines::fam::code::{Code, Origin};
 use crate::machines::fam::operations::{Form, Op, Opcode, TEXT};
 use crate::runtime::{Addr, CodeAddr, Kind, Value};
 
+/// By address.
+type Labels = BTreeMap<u32, String>;
+
 impl Code {
     /// The operands of `op`, with `label` for each code address.
     pub fn operands(&self, op: Op, label: &dyn Fn(u32) -> String) -> String {
         let list = |item: &dyn Fn(u32) -> String| {
-            format!(
-                "[{}]",
-                self.lists[op.b as usize].iter().map(|&it| item(it)).collect::<Vec<_>>().join("; ")
-            )
+            let items: Vec<_> = self.lists[op.b as usize].iter().copied().map(item).collect();
+            format!("[{}]", items.join("; "))
         };
+        let number = |number: u32| number.to_string();
         match op.code.form() {
             Form::Bare | Form::Internal => String::new(),
-            Form::Numbers(count) => [op.a, op.b, op.c].map(|it| it.to_string())[..count].join(", "),
+            Form::Numbers(count) => [op.a, op.b, op.c].map(number)[..count].join(", "),
             Form::Integer => self.integer(op).to_string(),
             Form::Label => label(op.a),
-            Form::List(0) => list(&|it| it.to_string()),
-            Form::List(_) => format!("{}, {}", op.a, list(&|it| it.to_string())),
+            Form::List(0) => list(&number),
+            Form::List(_) => format!("{}, {}", op.a, list(&number)),
             Form::Labels => list(label),
         }
     }
 
     /// The label of each address among the first `count` that is referred to.
-    fn labels(&self, count: usize, also: &[u32]) -> BTreeMap<u32, String> {
+    fn labels(&self, count: usize, also: &[u32]) -> Labels {
         let targets = self.ops[..count].iter().flat_map(|op| match op.code.form() {
             Form::Labels => self.lists[op.b as usize].clone(),
             form if form == Form::Label || (op.code == Opcode::GetLiteral && op.b == TEXT) => {
@@ -40,27 +42,13 @@ impl Code {
         let label = |at: u32| {
             let name = self.texts.get(&CodeAddr(at)).map_or("", |text| &text.name);
             let stem = name.strip_suffix(&format!("_{at}")).unwrap_or(name);
-            (
-                at,
-                format!(
-                    "{}_{at}",
-                    if !stem.is_empty() && stem.chars().all(char::is_alphanumeric) {
-                        stem
-                    } else {
-                        "L"
-                    }
-                ),
-            )
+            let is_word = !stem.is_empty() && stem.chars().all(char::is_alphanumeric);
+            (at, format!("{}_{at}", if is_word { stem } else { "L" }))
         };
         targets.chain(also.iter().copied()).map(label).collect()
     }
 
-    fn program(
-        &self,
-        prologue: Vec<String>,
-        count: usize,
-        labels: &BTreeMap<u32, String>,
-    ) -> String {
+    fn program(&self, prologue: Vec<String>, count: usize, labels: &Labels) -> String {
         let label = |at: u32| labels[&at].clone();
         let instruction = |op: Op| match op.code {
             Opcode::GetLiteral if op.b == TEXT => format!("Text {}", label(op.a)),
@@ -72,10 +60,8 @@ impl Code {
         };
         let heading =
             |at: u32| labels.get(&at).map(|label| format!("{label}:\n")).unwrap_or_default();
-        let body = self.ops[..count]
-            .iter()
-            .zip(0..)
-            .map(|(&op, at)| format!("{}  {}", heading(at), instruction(op)));
+        let line = |(&op, at)| format!("{}  {}", heading(at), instruction(op));
+        let body = self.ops[..count].iter().zip(0..).map(line);
         let lines: Vec<String> =
             prologue.into_iter().map(|line| format!("  {line}")).chain(body).collect();
         let notation = match self.origin {
@@ -108,12 +94,11 @@ impl Code {
         script.say(format!("GetLocal {}", script.height), 1);
         script.push(closure);
         script.say(format!("TailApply {}, 1", cells.len() + 1), 0);
-        let labels =
-            self.labels(self.ops.len(), &script.texts.iter().map(|it| it.1).collect::<Vec<_>>());
-        script
-            .texts
-            .iter()
-            .for_each(|&(line, at)| script.lines[line] = format!("Text {}", labels[&at]));
+        let texts: Vec<u32> = script.texts.iter().map(|&(_, at)| at).collect();
+        let labels = self.labels(self.ops.len(), &texts);
+        for (line, at) in script.texts {
+            script.lines[line] = format!("Text {}", labels[&at]);
+        }
         self.program(script.lines, self.ops.len(), &labels)
     }
 }
@@ -145,11 +130,8 @@ impl Script<'_> {
                 self.texts.push((self.lines.len(), text.0));
                 String::new()
             }
-            _ => self
-                .heap
-                .integers()
-                .get(value)
-                .map_or("Triv".to_owned(), |number| format!("Int {number}")),
+            _ if let Some(number) = self.heap.integers().get(value) => format!("Int {number}"),
+            _ => "Triv".to_owned(),
         };
         self.say(line, 1);
     }
@@ -182,10 +164,8 @@ impl Script<'_> {
             }
             Cell::Stream(Stream::Queue(queue)) => {
                 self.say("NewStream", 1);
-                self.say(
-                    format!("GetLocal 0; String {}; OutString; Deflate 1, 0", quote(queue.rest())),
-                    0,
-                );
+                let text = quote(queue.rest());
+                self.say(format!("GetLocal 0; String {text}; OutString; Deflate 1, 0"), 0);
             }
             Cell::Stream(standard) => {
                 self.say(format!("String \"{}\"; GetStream", standard.name()), 1)
@@ -211,14 +191,8 @@ impl Script<'_> {
             Cell::Closure { recursive: true, text, globals } if *text != CodeAddr::NOWHERE => {
                 globals.iter().for_each(|&global| self.push(global));
                 self.push(Value::thunk(*text, Addr::NONE));
-                self.say(
-                    format!(
-                        "RecClosure {}, {}",
-                        globals.len(),
-                        self.height - 1 - self.places[&cell]
-                    ),
-                    -1 - globals.len() as isize,
-                );
+                let (count, depth) = (globals.len(), self.height - 1 - self.places[&cell]);
+                self.say(format!("RecClosure {count}, {depth}"), -1 - count as isize);
             }
             _ => {}
         }

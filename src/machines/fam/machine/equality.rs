@@ -36,18 +36,15 @@ fn alike(code: &Code, heap: &Memory, [left, right]: [Value; 2]) -> bool {
 }
 
 pub fn compare(code: &Code, heap: &Memory, values: [Value; 2]) -> Verdict {
+    let is_closure = |value| matches!(cell(heap, value), Some(Cell::Closure { .. }));
     // A list against nil is the usual test for its end, and must not take time for the whole list.
-    if values.iter().any(|&value| value.as_reference().is_none()) {
-        let is_closure = |&value: &Value| matches!(cell(heap, value), Some(Cell::Closure { .. }));
-        return if values.iter().any(is_closure) {
-            Verdict::Functional
-        } else {
-            Verdict::Finite(alike(code, heap, values))
-        };
+    if !values.into_iter().any(is_closure)
+        && values.iter().any(|value| value.as_reference().is_none())
+    {
+        return Verdict::Finite(alike(code, heap, values));
     }
-    if reachable(heap, values, |_| true)
-        .into_iter()
-        .any(|it| matches!(heap[it], Cell::Closure { .. }))
+    if values.into_iter().any(is_closure)
+        || reachable(heap, values, |_| true).into_iter().map(Value::reference).any(is_closure)
     {
         return Verdict::Functional;
     }
@@ -65,12 +62,8 @@ pub fn compare(code: &Code, heap: &Memory, values: [Value; 2]) -> Verdict {
                     pair.map(|value| cell(heap, value).map(Cell::parts).unwrap_or_default());
                 open.insert(pair, true);
                 pending.push((pair, true));
-                pending.extend(
-                    left.iter()
-                        .zip(right.iter())
-                        .rev()
-                        .map(|(&left, &right)| ([left, right], false)),
-                );
+                let parts = left.iter().zip(right.iter()).rev();
+                pending.extend(parts.map(|(&left, &right)| ([left, right], false)));
             }
         }
     }

@@ -56,7 +56,7 @@ impl Fusing for Fam {
     /// With `Collect` or `Import` in the program, the areas must see each new cell.
     #[inline(always)]
     fn may_fuse(&self) -> bool {
-        !self.registers.areas.are_kept()
+        !self.registers.areas.are_kept
     }
 
     #[inline(always)]
@@ -68,11 +68,8 @@ impl Fusing for Fam {
         left: &mut u64,
     ) -> bool {
         let before = *left;
-        let goes_on = First::follow(
-            &mut Fused(Step::new(&mut self.registers, code, heap, gate)),
-            left,
-            false,
-        );
+        let fused = &mut Fused(Step::new(&mut self.registers, code, heap, gate));
+        let goes_on = First::follow(fused, left, false);
         self.registers.steps += before - *left;
         goes_on
     }

@@ -47,11 +47,8 @@ impl Io {
             }
         };
         let output = ("output".to_owned(), File::Text(self.output.clone()));
-        self.files
-            .iter()
-            .map(|(name, queue)| (name.to_string(), file(queue.rest())))
-            .chain([output])
-            .collect()
+        let files = self.files.iter().map(|(name, queue)| (name.to_string(), file(queue.rest())));
+        files.chain([output]).collect()
     }
 
     /// A copy of what can be read from a stream. What is output has been taken by the terminal.

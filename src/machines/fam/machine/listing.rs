@@ -48,11 +48,8 @@ impl Listing for Code {
     fn instruction(&self, at: CodeAddr) -> Instruction {
         let operands = Some(self.written_operands(at)).filter(|operands| !operands.is_empty());
         let operands = operands.into_iter().map(Into::into).collect();
-        Instruction {
-            operands,
-            variable: self.fetched(at),
-            name: self.ops[at.index()].code.name().into(),
-        }
+        let name = self.ops[at.index()].code.name().into();
+        Instruction { name, operands, variable: self.fetched(at) }
     }
 
     fn name(&self, at: CodeAddr) -> Cow<'_, str> {

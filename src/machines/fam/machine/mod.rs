@@ -38,12 +38,8 @@ pub fn load(code: Code, files: &BTreeMap<String, String>) -> Box<dyn Run> {
     let (heap, registers) = (code.literals.heap(), Registers::start(&code, files));
     // `Inflate` pushes the most, unless a trap of an assembly program puts its cells back.
     let usual = if code.variables.is_empty() { 2 * state::KEPT_CELLS as u32 + 4 } else { 4 };
-    let rise = code
-        .ops
-        .iter()
-        .filter(|op| op.code == Opcode::Inflate)
-        .map(|op| op.a)
-        .fold(usual, u32::max);
+    let inflations = code.ops.iter().filter(|op| op.code == Opcode::Inflate);
+    let rise = inflations.map(|op| op.a).fold(usual, u32::max);
     start(code, heap, Fam { registers, extended: None, rise })
 }
 
@@ -74,19 +70,13 @@ impl Machine for Fam {
         Ok(())
     }
 
-    fn run(
-        &mut self,
-        program: &Code,
-        heap: &mut Memory,
-        gate: &mut Gate,
-        limit: u64,
-    ) -> (u64, Flow) {
-        crate::machine::fusion::run(self, program, heap, gate, limit)
+    fn run(&mut self, code: &Code, heap: &mut Memory, gate: &mut Gate, limit: u64) -> (u64, Flow) {
+        crate::machine::fusion::run(self, code, heap, gate, limit)
     }
 
     /// A failure can drop any number of cells.
     fn depth_stride(&self) -> Option<Stride> {
-        (!self.registers.areas.are_kept()).then_some(Stride { fall: u32::MAX, rise: self.rise })
+        (!self.registers.areas.are_kept).then_some(Stride { fall: u32::MAX, rise: self.rise })
     }
 
     fn depth(&self) -> usize {

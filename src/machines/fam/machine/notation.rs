@@ -36,7 +36,7 @@ impl Code {
     }
 
     pub fn text_name(&self, text: CodeAddr) -> String {
-        let name = self.texts.get(&text).map(|it| &it.name).filter(|name| !name.is_empty());
+        let name = self.texts.get(&text).map(|text| &text.name).filter(|name| !name.is_empty());
         name.map_or_else(|| text.to_string(), String::clone)
     }
 }
@@ -74,14 +74,12 @@ impl<'a> Writer<'a> {
     }
 
     fn write(&mut self, value: Value, type_id: Option<TypeId>) {
-        let shape = self.code.types().zip(type_id).and_then(|(types, it)| types.shape(it));
+        let shape = self.code.types().zip(type_id).and_then(|(types, id)| types.shape(id));
+        let is_hidden =
+            self.audience == Audience::User && matches!(shape, Some((Head::Abstract(_), _)));
         let text = match (value.as_reference(), string(self.code, self.heap, value)) {
             _ if self.out.cut => return,
-            _ if self.audience == Audience::User
-                && matches!(shape, Some((Head::Abstract(_), _))) =>
-            {
-                "-".to_owned()
-            }
+            _ if is_hidden => "-".to_owned(),
             (Some(cell), _)
                 if self.audience == Audience::Neighbours || self.open.contains(&cell) =>
             {
@@ -96,14 +94,11 @@ impl<'a> Writer<'a> {
             _ if value == Value::NIL && !matches!(self.code.origin, Origin::Lambda(_)) => {
                 "[]".to_owned()
             }
-            _ => match as_code(value) {
-                Some(text) => format!("text {}", self.code.text_name(text)),
-                None => self
-                    .code
-                    .literals
-                    .text(value, Some(self.heap.integers()), self.limit)
-                    .unwrap_or_default(),
-            },
+            _ if let Some(text) = as_code(value) => format!("text {}", self.code.text_name(text)),
+            _ => {
+                let integers = Some(self.heap.integers());
+                self.code.literals.text(value, integers, self.limit).unwrap_or_default()
+            }
         };
         self.say(&text);
     }
@@ -139,7 +134,8 @@ impl<'a> Writer<'a> {
     fn contents(&mut self, address: Addr, type_id: Option<TypeId>) {
         let (code, heap, itself) = (self.code, self.heap, Value::reference(address));
         let part = move |type_id: Option<TypeId>, wanted: Head, index: usize| {
-            code.types()?.shape(type_id?).filter(|it| it.0 == wanted).map(|it| it.1[index])
+            let (head, parts) = code.types()?.shape(type_id?)?;
+            (head == wanted).then(|| parts[index])
         };
         let untyped = |values: &'a [Value]| values.iter().map(|&value| (value, None));
         let (is_ml, whole) =
@@ -148,38 +144,32 @@ impl<'a> Writer<'a> {
             Cell::String(text) => self.say(&self.string(text)),
             &Cell::Pair(left, right) => {
                 // In ML `,` groups to the right, and needs no inner brackets.
-                let (mut parts, mut rest) = (
-                    vec![(left, part(type_id, Head::Product, 0))],
-                    (right, part(type_id, Head::Product, 1)),
-                );
-                let hidden = |type_id: Option<TypeId>| {
-                    type_id
-                        .and_then(|it| code.types()?.shape(it))
-                        .is_some_and(|it| it.0 != Head::Product)
-                };
-                while let Some(&Cell::Pair(left, right)) = cell(heap, rest.0)
-                    .filter(|_| is_ml && whole && !hidden(rest.1) && parts.len() < self.limit)
+                let mut parts = vec![(left, part(type_id, Head::Product, 0))];
+                let (mut rest, mut rest_type) = (right, part(type_id, Head::Product, 1));
+                let head = |type_id: Option<TypeId>| Some(code.types()?.shape(type_id?)?.0);
+                while let Some(&Cell::Pair(left, right)) = cell(heap, rest)
+                    && (is_ml && whole && parts.len() < self.limit)
+                    && head(rest_type).is_none_or(|head| head == Head::Product)
                 {
-                    parts.push((left, part(rest.1, Head::Product, 0)));
-                    rest = (right, part(rest.1, Head::Product, 1));
+                    parts.push((left, part(rest_type, Head::Product, 0)));
+                    (rest, rest_type) = (right, part(rest_type, Head::Product, 1));
                 }
-                self.all(["(", ", ", ")"], parts.into_iter().chain([rest]));
+                self.all(["(", ", ", ")"], parts.into_iter().chain([(rest, rest_type)]));
             }
             Cell::Cons(..) if whole => self.all(
                 ["[", "; ", "]"],
-                elements(heap, itself).map(|it| (it, part(type_id, Head::List, 0))),
+                elements(heap, itself).map(|element| (element, part(type_id, Head::List, 0))),
             ),
             &Cell::Cons(head, tail) => self.all(["cons(", ", ", ")"], [(head, None), (tail, None)]),
             Cell::Record(fields) => self.all(["record(", ", ", ")"], untyped(fields)),
             &Cell::Variant(tag @ (1 | 2), contents) if is_ml => {
                 let nested = matches!(cell(heap, contents), Some(Cell::Variant(..)))
-                    || contents.as_int().is_some_and(|it| it < 0);
-                let typed = (contents, part(type_id, Head::Sum, tag as usize - 1));
+                    || contents.as_int().is_some_and(|number| number < 0);
+                let type_id = part(type_id, Head::Sum, tag as usize - 1);
                 self.say(["inl ", "inr "][tag as usize - 1]);
-                if nested {
-                    self.all(["(", "", ")"], [typed])
-                } else {
-                    self.write(typed.0, typed.1)
+                match nested {
+                    true => self.all(["(", "", ")"], [(contents, type_id)]),
+                    false => self.write(contents, type_id),
                 }
             }
             &Cell::Variant(tag, contents) => {
@@ -217,10 +207,9 @@ impl<'a> Writer<'a> {
 impl Variable {
     /// Its value, given what its cell holds.
     pub fn contents(&self, heap: &Memory, held: Value) -> Value {
-        if let (true, Some(&Cell::Ref(contents))) = (self.assignable, cell(heap, held)) {
-            contents
-        } else {
-            held
+        match cell(heap, held) {
+            Some(&Cell::Ref(contents)) if self.assignable => contents,
+            _ => held,
         }
     }
 }

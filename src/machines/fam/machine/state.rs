@@ -22,26 +22,30 @@ registers! {
     }
 }
 
-/// The tops of AS and RS as a trap found them. Compiled code never touches those, so only assembly keeps them.
+/// The tops of AS and RS as a trap found them. Compiled code never changes those, so they are saved
+/// only for assembly.
 #[derive(Clone, Default)]
 pub struct Kept(pub Option<Box<[Vec<Value>; 2]>>);
 
 /// The cells of each stack that a trap can put back.
 pub const KEPT_CELLS: usize = 64;
 
+impl Kept {
+    /// The saved cells of AS and of RS.
+    pub fn stacks(&self) -> [&[Value]; 2] {
+        self.0.as_deref().map_or([&[]; 2], |[arguments, returns]| [arguments, returns])
+    }
+}
+
 impl Trace for Kept {
     fn trace(&mut self, visit: &mut impl Visit) {
-        // A session's check is made from the small integers that are traced, and was released without these.
-        self.0
-            .iter_mut()
-            .flat_map(|it| it.iter_mut())
-            .flatten()
-            .filter(|it| it.as_int().is_none())
-            .for_each(visit);
+        // A session's check covers the small integers that are traced, and has never had these.
+        let values = self.0.iter_mut().flat_map(|stacks| stacks.iter_mut()).flatten();
+        values.filter(|value| value.as_int().is_none()).for_each(visit);
     }
 
     fn owned_bytes(&self) -> usize {
-        self.0.iter().flat_map(|it| it.iter()).map(|it| size_of_val(&it[..])).sum()
+        self.stacks().into_iter().map(size_of_val).sum()
     }
 }
 
@@ -79,15 +83,10 @@ registers! {
 
 impl Registers {
     pub fn start(code: &Code, files: &BTreeMap<String, String>) -> Registers {
-        let areas = Areas::new(
-            code.ops.iter().any(|op| matches!(op.code, Opcode::Collect | Opcode::Import)),
-        );
-        Registers {
-            stack: Stack::of(Value::UNIT),
-            io: Io::new(files),
-            areas,
-            ..Registers::vacant()
-        }
+        let are_kept =
+            code.ops.iter().any(|op| matches!(op.code, Opcode::Collect | Opcode::Import));
+        let areas = Areas { are_kept, ..Areas::default() };
+        Registers { stack: Stack::of(Value::UNIT), io: Io::new(files), areas, ..Self::vacant() }
     }
 
     pub fn vacant() -> Registers {

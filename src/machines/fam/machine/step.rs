@@ -39,15 +39,8 @@ impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
         heap: &'a mut Memory,
         gate: &'a mut Gate<'g>,
     ) -> Self {
-        Step {
-            at: state.pc,
-            op: Opcode::End.into(),
-            state,
-            code,
-            heap,
-            gate,
-            held: TopCache::new(FUSES),
-        }
+        let held = TopCache::new(FUSES);
+        Step { at: state.pc, op: Opcode::End.into(), state, code, heap, gate, held }
     }
 
     /// Turns to the operation at PC.
@@ -116,10 +109,8 @@ impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
         match self.held.peek(&self.state.stack, depth as usize) {
             Some(value) => Ok(value),
             None => Err(self.explain(move |m| {
-                format!(
-                    "looks {depth} down a stack of {}",
-                    counted(m.state.stack.len() as u64, "cell")
-                )
+                let height = counted(m.state.stack.len() as u64, "cell");
+                format!("looks {depth} down a stack of {height}")
             })),
         }
     }
@@ -267,15 +258,18 @@ impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
 
 impl Step<'_, '_> {
     pub fn integer(&self, value: Value) -> Result<BigInt, Next> {
-        self.heap
-            .integers()
-            .get(value)
-            .map(Cow::into_owned)
-            .ok_or_else(|| self.wrong("an integer", value))
+        let number = self.heap.integers().get(value);
+        number.map(Cow::into_owned).ok_or_else(|| self.wrong("an integer", value))
     }
 
     pub fn string(&self, value: Value) -> Result<Arc<str>, Next> {
         string(self.code, self.heap, value).cloned().ok_or_else(|| self.wrong("a string", value))
+    }
+
+    /// The deepest of the top `count` cells.
+    pub fn first_operand(&self, count: usize) -> Result<Value, Next> {
+        self.need(count)?;
+        self.local(count as u32 - 1)
     }
 
     /// The elements of a list, each as `read` takes it.
@@ -284,8 +278,8 @@ impl Step<'_, '_> {
         list: Value,
         read: impl Fn(&Self, Value) -> Result<T, Next>,
     ) -> Result<Vec<T>, Next> {
-        self.list(list)
-            .and_then(|_| elements(self.heap, list).map(|element| read(self, element)).collect())
+        self.list(list)?;
+        elements(self.heap, list).map(|element| read(self, element)).collect()
     }
 
     /// Takes the step of an operation that replaces `pops` cells by one value, or else fails.

@@ -46,7 +46,7 @@ impl Step<'_, '_> {
         pops: usize,
         text: impl FnOnce(&Self) -> Result<String, &'static str>,
     ) -> Flow {
-        let stream = self.need(pops).and_then(|()| self.local(pops as u32 - 1))?;
+        let stream = self.first_operand(pops)?;
         let to_terminal = matches!(self.stream_in(stream)?, Stream::Output | Stream::Error);
         self.give(pops, |m| {
             let text = text(m)?;
@@ -68,12 +68,9 @@ impl Step<'_, '_> {
         extent: impl Fn(&str) -> Option<usize>,
         value: impl FnOnce(&mut Self, &str) -> Result<Value, &'static str>,
     ) -> Flow {
-        let stream = self.need(pops).and_then(|()| self.local(pops as u32 - 1))?;
-        let (is_input, mut queue, mut answers) = (
-            matches!(self.stream_in(stream)?, Stream::Input),
-            self.queue(stream)?,
-            self.state.io.answers,
-        );
+        let stream = self.first_operand(pops)?;
+        let is_input = matches!(self.stream_in(stream)?, Stream::Input);
+        let (mut queue, mut answers) = (self.queue(stream)?, self.state.io.answers);
         let length = loop {
             match (extent(queue.rest()), self.gate.inputs.input.get(answers)) {
                 (Some(length), _) => break length,
@@ -82,10 +79,8 @@ impl Step<'_, '_> {
                 }
                 (None, Some(answer)) => queue.write(answer),
                 (None, None) => {
-                    let message = format!(
-                        "`{}` waits for input; give it with --input FILE or the `input` command",
-                        self.op.code.name()
-                    );
+                    let hint = "give it with --input FILE or the `input` command";
+                    let message = format!("`{}` waits for input; {hint}", self.op.code.name());
                     return Err(Next::fault(self.at, Cause::Input, message));
                 }
             }
@@ -101,32 +96,24 @@ impl Step<'_, '_> {
     }
 
     pub fn stream(&mut self) -> Flow {
-        let top = || self.operands().map(|[top]| top);
         let text = |m: &mut Self, text: &str| Ok(m.make(Cell::String(text.into())));
         match self.op.code {
             NewStream => self.give_stream(0, Queue::default()),
-            CopyStream => self.give_stream(1, self.queue(top()?)?),
-            EmptyStream => self
-                .queue(top()?)
-                .and_then(|queue| self.give(1, |_| Ok(Value::bool(queue.rest().is_empty())))),
+            CopyStream => self.give_stream(1, self.queue(self.top()?)?),
+            EmptyStream => self.put(1, Value::bool(self.queue(self.top()?)?.rest().is_empty())),
             GetStream => {
-                let name = self.string(top()?)?;
-                match [Stream::Input, Stream::Output, Stream::Error]
-                    .into_iter()
-                    .find(|it| it.name() == &*name)
-                {
+                let name = self.string(self.top()?)?;
+                let standard = [Stream::Input, Stream::Output, Stream::Error];
+                let file = self.state.io.files.get(&name).cloned();
+                match standard.into_iter().find(|stream| stream.name() == &*name) {
                     Some(standard) => self.give(1, |m| Ok(m.make(Cell::Stream(standard)))),
-                    None if is_good_name(&name) => self.give_stream(
-                        1,
-                        self.state.io.files.get(&name).cloned().unwrap_or_default(),
-                    ),
+                    None if is_good_name(&name) => self.give_stream(1, file.unwrap_or_default()),
                     None => self.give(1, |_| Err("getstream")),
                 }
             }
             PutStream => {
-                let (name, queue) = self
-                    .operands()
-                    .and_then(|[name, stream]| Ok((self.string(name)?, self.queue(stream)?)))?;
+                let [name, stream] = self.operands()?;
+                let (name, queue) = (self.string(name)?, self.queue(stream)?);
                 self.give(2, |m| {
                     m.heap.grown(queue.bytes());
                     match &*name {
@@ -138,70 +125,58 @@ impl Step<'_, '_> {
                 })
             }
             ListStreams => self.give(0, |m| {
-                let names: Vec<_> = m
-                    .state
-                    .io
-                    .files
-                    .iter()
-                    .filter(|(_, it)| !it.rest().is_empty())
-                    .map(|(name, _)| name.clone())
-                    .collect();
+                let files = m.state.io.files.iter().filter(|(_, file)| !file.rest().is_empty());
+                let names: Vec<_> = files.map(|(name, _)| name.clone()).collect();
                 Ok(m.make_list(names.into_iter(), |m, name| m.make(Cell::String(name))))
             }),
             InChar => self.read(1, |rest| rest.chars().next().map(char::len_utf8), text),
-            InString => self
-                .string(top()?)
-                .and_then(|ends| self.read(2, |rest| rest.find(|c| ends.contains(c)), text)),
-            InInt => {
-                let digits = |rest: &str| {
-                    rest.bytes()
-                        .enumerate()
-                        .take_while(|&(at, c)| c.is_ascii_digit() || (at, c) == (0, b'-'))
-                        .count()
-                };
-                self.read(
-                    1,
-                    |rest| (!rest.is_empty()).then(|| digits(rest)),
-                    |m, digits| Ok(m.heap.integer(read_integer(digits).ok_or("inint")?)),
-                )
+            InString => {
+                let ends = self.string(self.top()?)?;
+                self.read(2, |rest| rest.find(|c| ends.contains(c)), text)
             }
-            OutChar => self.string(top()?).and_then(|c| {
+            InInt => {
+                let extent = |rest: &str| {
+                    let digits = rest.strip_prefix('-').unwrap_or(rest);
+                    let after = digits.trim_start_matches(|c: char| c.is_ascii_digit());
+                    (!rest.is_empty()).then_some(rest.len() - after.len())
+                };
+                self.read(1, extent, |m, text| {
+                    Ok(m.heap.integer(read_integer(text).ok_or("inint")?))
+                })
+            }
+            OutChar => self.string(self.top()?).and_then(|c| {
                 self.write(2, |_| (c.chars().count() == 1).then(|| c.to_string()).ok_or("outchar"))
             }),
             OutString => {
-                self.string(top()?).and_then(|text| self.write(2, |_| Ok(text.to_string())))
+                self.string(self.top()?).and_then(|text| self.write(2, |_| Ok(text.to_string())))
             }
-            OutInt => {
-                self.integer(top()?).and_then(|number| self.write(2, |_| Ok(number.to_string())))
-            }
+            OutInt => self
+                .integer(self.top()?)
+                .and_then(|number| self.write(2, |_| Ok(number.to_string()))),
             Dump => self.write(1, |m| Ok(format!("{DUMP}{} }}\n", m.state.steps + 1))),
             code => {
-                let closure = top()?;
+                let closure = self.top()?;
                 let text = self.closure_text(closure)?;
                 let (heading, reason) =
                     if code == Export { ("", "export") } else { (STANDALONE, "standalone") };
-                self.write(2, |m| {
-                    (text != CodeAddr::NOWHERE)
-                        .then(|| heading.to_owned() + &m.code.export(m.heap, closure))
-                        .ok_or(reason)
+                self.write(2, |m| match text {
+                    CodeAddr::NOWHERE => Err(reason),
+                    _ => Ok(heading.to_owned() + &m.code.export(m.heap, closure)),
                 })
             }
         }
     }
 
     pub fn import(&mut self, imported: &mut Option<Code>) -> Flow {
-        let queue = self.operands().and_then(|[stream]| self.queue(stream))?;
+        let queue = self.queue(self.top()?)?;
         self.give(1, |m| {
             let program = fam::parse(&Source::new("", queue.rest())).map_err(|_| "import")?;
             let longer =
                 append(m.code, &program, "imported", |_| Span::default()).map_err(|_| "import")?;
             m.heap.grown(size_of_val(&longer.ops[..]));
             *imported = Some(longer);
-            Ok(m.make(Cell::Closure {
-                text: CodeAddr(m.code.ops.len() as u32),
-                globals: Globals::of(&[]),
-                recursive: false,
-            }))
+            let text = CodeAddr(m.code.ops.len() as u32);
+            Ok(m.make(Cell::Closure { text, globals: Globals::of(&[]), recursive: false }))
         })
     }
 }

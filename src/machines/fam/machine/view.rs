@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use super::cell::elements;
-use super::cell::{Cell, Memory, as_code, cell, reachable, string};
+use super::cell::{Cell, Memory, as_code, cell, elements, reachable, string};
 use super::notation::{Audience, Writer};
 use super::state::{Ending, Registers, Trap};
 use crate::lang::lambda::{BinderId, Constant};
@@ -86,12 +85,8 @@ impl<'a> View<'a> {
 
     /// The cells under EP, from the top down.
     fn top_level(self) -> impl Iterator<Item = (Option<VarId>, usize)> {
-        self.code
-            .slots
-            .labels(self.state.defined)
-            .copied()
-            .chain(std::iter::repeat(None))
-            .zip((0..self.state.ep).rev())
+        let labels = self.code.slots.labels(self.state.defined).copied();
+        labels.chain(std::iter::repeat(None)).zip((0..self.state.ep).rev())
     }
 
     pub fn variable(self, name: &str) -> Option<Variable> {
@@ -130,24 +125,15 @@ impl<'a> View<'a> {
             return String::new();
         };
         // Each phrase can double a value, so the limit on a result holds for all of them together.
-        let limit = (MAX_RESULT_BYTES.saturating_sub(self.state.io.output.len())
-            / variables.len().max(1))
-        .max(ROW_BYTES);
+        let room = MAX_RESULT_BYTES.saturating_sub(self.state.io.output.len());
+        let limit = (room / variables.len().max(1)).max(ROW_BYTES);
         let line = |&wanted: &VarId| {
-            let (_, &value) = self
-                .code
-                .slots
-                .labels(at)
-                .zip(self.state.stack.iter().rev())
-                .find(|it| *it.0 == Some(wanted))?;
+            let mut cells = self.code.slots.labels(at).zip(self.state.stack.iter().rev());
+            let (_, &stored) = cells.find(|(label, _)| **label == Some(wanted))?;
             let variable = &self.code.variables[wanted as usize];
             let name = if *with_names { format!("{} = ", variable.name) } else { String::new() };
-            Some(format!(
-                "{name}{}\n",
-                self.writer(Audience::User, limit)
-                    .typed(variable, variable.contents(self.heap, value))
-                    .text
-            ))
+            let value = variable.contents(self.heap, stored);
+            Some(name + &self.writer(Audience::User, limit).typed(variable, value).text + "\n")
         };
         variables.iter().filter_map(line).collect()
     }
@@ -162,11 +148,10 @@ impl<'a> View<'a> {
                     Some(quoter.sketch.finish(root, root, detail))
                 });
             }
-            Origin::Ml(Some(program)) => program
-                .defined
-                .last()
-                .and_then(|it| it.last())
-                .map(|&it| program.variables[it].type_id),
+            Origin::Ml(Some(program)) => {
+                let last = program.defined.last().and_then(|variables| variables.last());
+                last.map(|&variable| program.variables[variable].type_id)
+            }
             _ => None,
         };
         let printed = self.writer(Audience::User, limit).value(value, type_id);
@@ -198,21 +183,14 @@ impl<'a> View<'a> {
 
     pub fn trap(self, trap: &Trap) -> Doc {
         let taken = if trap.only == Value::UNIT { "all".into() } else { self.brief(trap.only) };
-        doc!(
-            "{} → {}, AS {}, RS {}",
-            taken,
-            trap.handler,
-            Doc::atom(trap.stack),
-            Doc::atom(trap.returns)
-        )
+        let [stack, returns] = [trap.stack, trap.returns].map(Doc::atom);
+        doc!("{} → {}, AS {}, RS {}", taken, trap.handler, stack, returns)
     }
 
     pub fn frame(self, closure: Value) -> Doc {
-        let doc = self.brief(closure);
-        if closure == Value::UNIT {
-            Doc::from("the program").reworded(Wording::State, doc)
-        } else {
-            doc
+        match closure {
+            Value::UNIT => Doc::from("the program").reworded(Wording::State, self.brief(closure)),
+            _ => self.brief(closure),
         }
     }
 
@@ -243,12 +221,8 @@ impl<'a> View<'a> {
             state.frame
         };
         for (index, (variable, value)) in self.globals(closure).enumerate() {
-            rows.push(|| {
-                self.row(
-                    doc!("global {}: {}", Doc::atom(index), self.named(variable, value)),
-                    value,
-                )
-            });
+            let doc = || doc!("global {}: {}", Doc::atom(index), self.named(variable, value));
+            rows.push(|| self.row(doc(), value));
         }
         let mut top_level = self.top_level().skip(rows.first().saturating_sub(rows.total));
         rows.extend(0..state.ep, |_| {
@@ -282,19 +256,13 @@ impl<'a> View<'a> {
 
     fn heap_rows(self, rows: &mut Rows) {
         let View { state, heap, .. } = self;
-        let live = state.areas.are_kept().then(|| reachable(heap, state.roots(), |_| true));
+        let live = state.areas.are_kept.then(|| reachable(heap, state.roots(), |_| true));
         let row = |cell: Addr| {
-            let garbage = if live.as_ref().is_some_and(|live| !live.contains(&cell)) {
-                ", garbage"
-            } else {
-                ""
-            };
-            let area = format!("{}{garbage}", state.areas.of(heap, cell));
-            Row::of_cell(
-                heap.id(cell),
-                doc!("{} · {}", self.cell(cell), area),
-                heap.links(&heap[cell]),
-            )
+            let is_garbage = live.as_ref().is_some_and(|live| !live.contains(&cell));
+            let area =
+                state.areas.of(heap, cell).to_owned() + if is_garbage { ", garbage" } else { "" };
+            let doc = doc!("{} · {}", self.cell(cell), area);
+            Row::of_cell(heap.id(cell), doc, heap.links(&heap[cell]))
         };
         rows.extend(state.areas.report.iter(), |report| Row::plain(&**report));
         if live.is_some() {
@@ -319,6 +287,6 @@ impl Closures for View<'_> {
 
     fn captured(&self, scope: Value, binder: BinderId) -> Option<Value> {
         let Cell::Closure { text, globals, .. } = cell(self.heap, scope)? else { return None };
-        Some(globals[self.code.texts.get(text)?.globals.iter().position(|&it| it == binder.0)?])
+        Some(globals[self.code.texts.get(text)?.globals.iter().position(|&id| id == binder.0)?])
     }
 }

@@ -39,11 +39,8 @@ pub fn load(loading: &Loading, beta: &'static Rule) -> Parsed<Box<dyn Run>> {
     let term = heap.load(&outline);
     let mut zipper = Zipper { focus: term, frames: Vec::new(), calls: Vec::new(), halted: false };
     zipper.search(&mut heap, &loading.strategy, term);
-    Ok(start(
-        Calculus { outline, options: Options { strategy: loading.strategy, beta } },
-        heap,
-        zipper,
-    ))
+    let options = Options { strategy: loading.strategy, beta };
+    Ok(start(Calculus { outline, options }, heap, zipper))
 }
 
 impl Zipper {
@@ -63,8 +60,8 @@ impl Zipper {
             (Shape::Unary(Unary::Fst), Some(pair)) if pair.is_pair() => Ok(pair.parts[0]),
             (Shape::Unary(Unary::Snd), Some(pair)) if pair.is_pair() => Ok(pair.parts[1]),
             (Shape::Unary(op), _) => calculate(heap, op, first),
-            (Shape::Binary(op), _) => operate(heap, op, first, second, |heap, it| {
-                heap.node(it).is_some_and(Node::is_pair)
+            (Shape::Binary(op), _) => operate(heap, op, first, second, |heap, operand| {
+                heap.node(operand).is_some_and(Node::is_pair)
             }),
             (Shape::If, _) => {
                 let truth = first.as_bool().ok_or_else(|| {
@@ -85,19 +82,13 @@ impl Zipper {
             (_, Some(object)) if object.shape == Shape::Update => {
                 let found = code.outline.method(object.site) == code.outline.method(site);
                 gate.fire(if found { objects::SUCCESS } else { objects::NEXT }, site)?;
-                let (shape, part) = if found {
-                    (Shape::App, object.parts[1])
-                } else {
-                    (Shape::Select, object.parts[0])
-                };
+                let [rest, body, _] = object.parts;
+                let (shape, part) = if found { (Shape::App, body) } else { (Shape::Select, rest) };
                 return Ok(heap.build(shape, site, &[part, second]));
             }
             _ => {
-                return Err(Next::not_understood(
-                    site,
-                    &read_back::brief(code, heap, second).released(),
-                    code.outline.method(site),
-                ));
+                let receiver = read_back::brief(code, heap, second).released();
+                return Err(Next::not_understood(site, &receiver, code.outline.method(site)));
             }
         };
         let result = result.map_err(|refusal| refuse(heap, refusal))?;

@@ -32,49 +32,36 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(code: &'a Code, heap: &'a Nodes, detail: Detail) -> Self {
         let brief = matches!(detail, Detail::Brief(_));
-        Writer {
-            code,
-            heap,
-            sketch: Sketch::new(detail),
-            brief,
-            names: false,
-            scope: Vec::new(),
-            closed: HashMap::new(),
-            labels: Labels::default(),
-        }
+        let (names, scope, closed, labels) = Default::default();
+        Writer { code, heap, sketch: Sketch::new(detail), brief, names, scope, closed, labels }
     }
 
     fn enter(&mut self, node: &Node) {
         let outline = &self.code.outline;
         if node.shape.binds() > 0 {
-            let binders = outline.term(node.site).binders().into_iter();
-            self.scope.extend(
-                binders.map(|binder| self.sketch.terms.bind(outline.terms()[binder].clone())),
-            );
+            for binder in outline.term(node.site).binders() {
+                self.scope.push(self.sketch.terms.bind(outline.terms()[binder].clone()));
+            }
         }
     }
 
     fn term(&mut self, term: Value) -> TermId {
         let outline = &self.code.outline;
-        match self
-            .heap
-            .node(term)
-            .filter(|it| self.names && it.shape == Shape::Lam)
-            .and_then(|it| outline.source.name_of(outline.id(it.site)))
+        if let Some(&Node { shape: Shape::Lam, site, .. }) = self.heap.node(term)
+            && self.names
+            && let Some(name) = outline.source.name_of(outline.id(site))
         {
-            Some(name) => {
-                let label =
-                    self.labels.label(name, (self.heap[term.parts().1].site, String::new()));
-                self.sketch.terms.add(Term::Name(label))
-            }
-            None => self.opened(term),
+            return self
+                .sketch
+                .terms
+                .add(Term::Name(self.labels.label(name, (site, String::new()))));
         }
+        self.opened(term)
     }
 
     fn opened(&mut self, term: Value) -> TermId {
-        if let Some(constant) =
-            self.code.outline.literals.constant(term, Some(self.heap.integers()))
-        {
+        let literals = &self.code.outline.literals;
+        if let Some(constant) = literals.constant(term, Some(self.heap.integers())) {
             return self.sketch.terms.add(Term::Const(constant));
         }
         if let Some(&known) = self.closed.get(&term) {
@@ -145,14 +132,17 @@ impl<'a> Writer<'a> {
                 if self.names
                     && hole.is_none()
                     && outline.source.name_of(value).is_some()
-                    && self.heap.node(node.parts[1]).is_some_and(|it| it.shape == Shape::Lam) =>
+                    && self
+                        .heap
+                        .node(node.parts[1])
+                        .is_some_and(|value| value.shape == Shape::Lam) =>
             {
                 Term::App(part(self, 0), self.sketch.text("…"), Sugar::Let)
             }
-            (Shape::Select, _) => Term::Object(
-                Form::Select(outline.method(node.site).clone()),
-                [part(self, 0), part(self, 1)].into(),
-            ),
+            (Shape::Select, _) => {
+                let form = Form::Select(outline.method(node.site).clone());
+                Term::Object(form, [part(self, 0), part(self, 1)].into())
+            }
             (Shape::App, Term::Object(..)) => Term::App(part(self, 0), part(self, 1), Sugar::None),
             _ => {
                 let parts: Vec<TermId> =
@@ -210,19 +200,17 @@ pub fn subterm(code: &Code, heap: &Nodes, term: Value, detail: Detail) -> ReadBa
 }
 
 pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> ReadBack {
+    let names = matches!(detail, Detail::Brief(_));
     let read = |ration: usize, labels| {
-        let mut writer = Writer {
-            labels,
-            names: matches!(detail, Detail::Brief(_)),
-            ..Writer::new(code, heap, detail)
-        };
+        let mut writer = Writer { labels, names, ..Writer::new(code, heap, detail) };
         let shown = &zipper.frames[zipper.frames.len().saturating_sub(writer.sketch.fuel)..];
         shown.iter().for_each(|frame| writer.enter(&heap[frame.parent.parts().1]));
         let focus = writer.opened(zipper.focus);
         let (mut term, mut left) = (focus, detail.limit() / 2);
         for (at, frame) in shown.iter().enumerate().rev() {
-            writer.sketch.fuel =
-                if ration == usize::MAX { writer.sketch.fuel } else { ration.min(left) };
+            if ration != usize::MAX {
+                writer.sketch.fuel = ration.min(left);
+            }
             let before = writer.sketch.fuel;
             match writer.sketch.reserve() {
                 Ok(()) if at > 0 || shown.len() == zipper.frames.len() => {
@@ -244,9 +232,5 @@ pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> ReadB
         labels.without_clashes(code.outline.terms()).map_or(term, |labels| read(ration, labels).0)
     };
     let whole = attempt(usize::MAX);
-    if whole.complete || matches!(detail, Detail::Exact(_)) {
-        whole
-    } else {
-        attempt(CONTEXT_NODES)
-    }
+    if whole.complete || !names { whole } else { attempt(CONTEXT_NODES) }
 }

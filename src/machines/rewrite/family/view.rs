@@ -21,9 +21,8 @@ impl Instance<Zipper> {
     fn substitution(&self) -> Option<(String, Value)> {
         let redex = self.heap.node(self.machine.focus).filter(|_| !self.machine.halted)?;
         let function = self.heap.node(redex.parts[0]).filter(|_| redex.shape == Shape::App)?;
-        (function.shape == Shape::Lam)
-            .then(|| self.code.subject(function.site))?
-            .zip(Some(redex.parts[1]))
+        let name = self.code.subject(function.site).filter(|_| function.shape == Shape::Lam)?;
+        Some((name, redex.parts[1]))
     }
 
     /// The parts of the redex, under the names that the rules give them.
@@ -48,11 +47,8 @@ impl Instance<Zipper> {
                 let members: Vec<Doc> =
                     heap.members(first).map(|member| under(code, heap, redex, member)).collect();
                 let members = Doc::join(members.into_iter().rev(), " and ");
-                vec![
-                    ("f", subject(redex.site)),
-                    ("M", members),
-                    ("N", under(code, heap, redex, second)),
-                ]
+                let body = under(code, heap, redex, second);
+                vec![("f", subject(redex.site)), ("M", members), ("N", body)]
             }
             (Shape::Send, _) => vec![("M", term(first)), ("m", subject(redex.site))],
             (Shape::Select, Some(object)) if object.shape == Shape::Update => vec![

@@ -1,6 +1,6 @@
 //! The state, which is a term split at its next redex, and the search for that redex.
 
-use super::Nodes;
+use super::node::{Node, Nodes};
 use crate::lang::lambda::strategy::{Move, Order};
 use crate::machine::{Passing, Rule, Strategy};
 use crate::machines::lambda::outline::{Calculus, Call};
@@ -57,11 +57,8 @@ impl Zipper {
                     };
                     let mut node = heap[parent.parts().1];
                     let changed = std::mem::replace(&mut node.parts[slot as usize], term) != term;
-                    term = if changed {
-                        heap.build(node.shape, node.site, &node.parts)
-                    } else {
-                        parent
-                    };
+                    let Node { shape, site, parts, .. } = node;
+                    term = if changed { heap.build(shape, site, &parts) } else { parent };
                     let node = &heap[term.parts().1];
                     next = order.after(node.shape, node.neutral, slot);
                 }

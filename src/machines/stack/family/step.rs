@@ -109,11 +109,8 @@ impl<R: Postfix> Step<'_, '_, R> {
     /// Saves the rest of this list, with `env`.
     #[inline(always)]
     pub fn save(&mut self, env: Addr) {
-        self.core.frames.push(Frame {
-            resume: self.core.pc.next(),
-            env,
-            base: self.held.height(&self.core.stack) as u32,
-        });
+        let base = self.held.height(&self.core.stack) as u32;
+        self.core.frames.push(Frame { resume: self.core.pc.next(), env, base });
     }
 
     /// Ends a transition by running `code` before the rest of this list: the paper's `c′; c`.
@@ -148,10 +145,9 @@ impl<R: Postfix> Step<'_, '_, R> {
     #[inline(always)]
     pub fn refusal(&self, refusal: Refusal) -> Next {
         if self.gate.is_fusing {
-            Next::Halted
-        } else {
-            refusal.at(self.core.pc, &self.code.tables, self.heap)
+            return Next::Halted;
         }
+        refusal.at(self.core.pc, &self.code.tables, self.heap)
     }
 }
 
@@ -225,9 +221,8 @@ impl<R: Postfix> Step<'_, '_, R> {
     pub fn test(&mut self, rule: &'static Rule) -> Result<bool, Next> {
         let value = self.peek(0);
         let Some(truth) = value.as_bool() else {
-            return Err(
-                self.refusal(Refusal::not_a_boolean(self.code.tables.term(self.core.pc), value))
-            );
+            let refusal = Refusal::not_a_boolean(self.code.tables.term(self.core.pc), value);
+            return Err(self.refusal(refusal));
         };
         self.gate.execute(rule, self.core.pc)?;
         self.drop(1);

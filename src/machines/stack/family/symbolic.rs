@@ -1,7 +1,7 @@
 //! Reads a stack machine back by running the rest of its code on terms instead of values.
 
 use super::{Core, Data, Frame};
-use crate::lang::lambda::{Term, TermId};
+use crate::lang::lambda::{Sugar, Term, TermId};
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, Value};
 
@@ -10,6 +10,15 @@ pub enum Item {
     /// It is only read if it ends up in the term.
     Value(Value),
     Term(TermId),
+}
+
+impl Item {
+    fn read(self, reader: &mut Reader) -> TermId {
+        match self {
+            Item::Value(value) => reader.value(value),
+            Item::Term(term) => term,
+        }
+    }
 }
 
 pub struct Symbolic<'r, 'a> {
@@ -30,16 +39,8 @@ pub struct Symbolic<'r, 'a> {
 impl<'r, 'a> Symbolic<'r, 'a> {
     pub fn new(reader: &'r mut Reader<'a>, core: &'r Core) -> Self {
         let (stack, frames) = (&core.stack[..], &core.frames[..]);
-        Symbolic {
-            reader,
-            site: core.pc,
-            pc: core.pc,
-            items: Vec::new(),
-            stack,
-            frames,
-            holder: None,
-            stopped: false,
-        }
+        let (items, holder, stopped) = Default::default();
+        Symbolic { reader, site: core.pc, pc: core.pc, items, stack, frames, holder, stopped }
     }
 
     pub fn fetch(&mut self) -> Option<CodeAddr> {
@@ -70,13 +71,6 @@ impl<'r, 'a> Symbolic<'r, 'a> {
         })
     }
 
-    pub fn term(&mut self, item: Item) -> TermId {
-        match item {
-            Item::Value(value) => self.reader.value(value),
-            Item::Term(term) => term,
-        }
-    }
-
     /// Pushes a new term. The first one is the focus.
     pub fn build<const N: usize>(
         &mut self,
@@ -84,10 +78,7 @@ impl<'r, 'a> Symbolic<'r, 'a> {
         make: impl FnOnce(&mut Reader, [TermId; N]) -> TermId,
     ) {
         let read = |reader: &mut Reader| {
-            let parts = parts.map(|item| match item {
-                Item::Value(value) => reader.value(value),
-                Item::Term(term) => term,
-            });
+            let parts = parts.map(|item| item.read(reader));
             make(reader, parts)
         };
         let term =
@@ -117,8 +108,18 @@ impl<'r, 'a> Symbolic<'r, 'a> {
         self.rebuild(if reversed { [top, under] } else { [under, top] });
     }
 
-    pub fn conditional(&mut self, test: Item, env: Addr) {
-        let site = self.site;
+    /// Pushes `value`, which the instruction has looked up.
+    pub fn value(&mut self, value: Value) {
+        self.build([Item::Value(value)], |_, [term]| term);
+    }
+
+    pub fn apply(&mut self, function: Item, argument: Item, sugar: Sugar) {
+        self.build([function, argument], |reader, [f, a]| reader.add(Term::App(f, a, sugar)));
+    }
+
+    /// Pops a condition, and pushes the conditional around it.
+    pub fn conditional(&mut self, env: Addr) {
+        let (site, test) = (self.site, self.pop());
         self.build([test], |reader, test| reader.complete(site, &test, env));
     }
 
@@ -136,8 +137,7 @@ impl<'r, 'a> Symbolic<'r, 'a> {
             }
             Data::Binary(_) => self.combine(right_to_left),
             Data::Test { end, .. } => {
-                let test = self.pop();
-                self.conditional(test, *env);
+                self.conditional(*env);
                 self.pc = end;
             }
             Data::Jump(target) => self.pc = target,
@@ -154,10 +154,7 @@ impl<'r, 'a> Symbolic<'r, 'a> {
         match self.holder {
             Some(holder) if self.stopped => self.reader.truncated(holder),
             None if self.stopped => self.reader.elided(),
-            _ => {
-                let whole = self.pop();
-                self.term(whole)
-            }
+            _ => self.pop().read(self.reader),
         }
     }
 }
