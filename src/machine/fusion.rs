@@ -1,8 +1,10 @@
-//! Fusing steps, for speed.
+//! Superinstructions: several steps fused into one piece of straight-line code, for speed.
 //!
-//! A leap is a few steps that often follow each other. A machine lists them with [`superinstructions!`], as *moves*. A move looks
-//! whether one rule applies, and if so calls the same function as a plain step does. The compiler lays the moves end to
-//! end, drops the dispatch between them, and keeps in processor registers what one pushes and the next pops.
+//! A *move* tests whether one rule applies, and if so calls the function that a plain step would
+//! call. A machine defines its moves with [`moves!`], and lists the sequences of them that often
+//! occur with [`superinstructions!`]. The Rust compiler inlines each sequence, which removes the
+//! dispatch between its steps, and keeps in processor registers what one pushes and the next pops.
+//! Every fused step still passes the gate and is counted.
 
 use std::mem::ManuallyDrop;
 
@@ -20,121 +22,131 @@ pub fn is_taken(flow: Flow) -> bool {
     false
 }
 
-/// A machine in the middle of a leap.
+/// A machine in the middle of a superinstruction.
 pub trait FusedRun {
-    /// Ends the leap: what is [`TopCache`](crate::runtime::Held) goes to its stack.
+    /// Writes the [top-of-stack cache](crate::runtime::TopCache) back to the stack.
     fn flush(&mut self);
 }
 
-/// A place in a list of leaps.
-pub trait Path<L: FusedRun> {
+/// A state of the automaton that [`superinstructions!`] defines.
+pub trait Stage<F: FusedRun> {
     /// The most steps from here on.
     const LONGEST: u64;
 
-    /// Takes the steps that fit, counts them off `left`, and lands. It gives `is_enough` if none fits.
-    fn follow(fused: &mut L, left: &mut u64, is_enough: bool) -> bool;
+    /// Takes the steps that match, subtracts them from `fuel`, and flushes the cache. Returns
+    /// whether any step was taken, here or, as `has_stepped` says, before.
+    fn follow(fused: &mut F, fuel: &mut u64, has_stepped: bool) -> bool;
 }
 
-/// The end of a leap.
+/// The final state, which ends the superinstruction.
 pub struct Flush;
 
-impl<L: FusedRun> Path<L> for Flush {
+impl<F: FusedRun> Stage<F> for Flush {
     const LONGEST: u64 = 0;
 
     #[inline(always)]
-    fn follow(fused: &mut L, _: &mut u64, is_enough: bool) -> bool {
+    fn follow(fused: &mut F, _: &mut u64, has_stepped: bool) -> bool {
         fused.flush();
-        is_enough
+        has_stepped
     }
 }
 
-/// Lists leaps as an automaton with no cycle. `Place { a => Next, … }` says: if the move `a` applies, take it and go on
-/// from `Next`. Every route through it is compiled apart, so keep them few and their moves small. No closure in a
-/// move may borrow the registers: if it is not inlined, they all go to memory, and every leap is twice as slow.
+/// Defines a machine's superinstructions, as an automaton with no cycle.
+///
+/// `State { a => Next, b => Flush }` says: if the move `a` applies, take it and go on from `Next`;
+/// otherwise try `b`; if neither applies, end. Each state becomes a type that implements [`Stage`].
+///
+/// Every path through the automaton is compiled separately, so keep them few and their moves small.
+/// No closure in a move may borrow the machine's registers: unless it is inlined they all go to
+/// memory, which halves the speed.
 macro_rules! superinstructions {
-    (impl $generics:tt for $fused:ty; $($(#[$meta:meta])* $place:ident $arms:tt)*) => {
-        $($(#[$meta])* pub struct $place; $crate::machine::fusion::superinstructions!(@place $generics $fused, $place $arms);)*
+    (impl $generics:tt for $fused:ty; $($(#[$meta:meta])* $state:ident $arms:tt)*) => {
+        $($(#[$meta])* pub struct $state;
+        superinstructions!(@state $generics $fused, $state $arms);)*
     };
-    (@place [$($generics:tt)*] $fused:ty, $place:ident { $($move:ident => $next:ident),* $(,)? }) => {
-        impl<$($generics)*> $crate::machine::fusion::Path<$fused> for $place {
+    (@state [$($generics:tt)*] $fused:ty, $state:ident {$($move:ident => $next:ident),* $(,)?}) => {
+        impl<$($generics)*> Stage<$fused> for $state {
             const LONGEST: u64 = {
                 let mut most = 0;
-                $(if <$next as $crate::machine::fusion::Path<$fused>>::LONGEST > most {
-                    most = <$next as $crate::machine::fusion::Path<$fused>>::LONGEST;
+                $(if <$next as Stage<$fused>>::LONGEST > most {
+                    most = <$next as Stage<$fused>>::LONGEST;
                 })*
                 most + 1
             };
 
-            // Without optimisation, the routes laid out in one function would need a huge frame.
+            // Without optimisation, all the paths inlined in one function would need a huge frame.
             #[cfg_attr(not(debug_assertions), inline(always))]
-            fn follow(fused: &mut $fused, left: &mut u64, is_enough: bool) -> bool {
+            fn follow(fused: &mut $fused, fuel: &mut u64, has_stepped: bool) -> bool {
                 $(if fused.$move() {
-                    *left -= 1;
-                    return $next::follow(fused, left, true);
+                    *fuel -= 1;
+                    return $next::follow(fused, fuel, true);
                 })*
-                $crate::machine::fusion::Flush::follow(fused, left, is_enough)
+                Flush::follow(fused, fuel, has_stepped)
             }
         }
     };
 }
 pub(crate) use superinstructions;
 
-/// Defines moves. In `name: pattern = look => step;` the rule applies if `look` gives something that fits the pattern.
+/// Defines moves, as methods of a type that wraps the machine. The first word names the machine.
+///
+/// `name: pattern = test => step;` defines `fn name(&mut self) -> bool`. If `test` is
+/// `Some(pattern)` it runs `step`. It returns whether a step was taken.
 macro_rules! moves {
-    ($m:ident; $($(#[$meta:meta])* $name:ident: $pattern:pat = $look:expr => $step:expr;)*) => {
+    ($vm:ident; $($(#[$meta:meta])* $name:ident: $pattern:pat = $test:expr => $step:expr;)*) => {
         $($(#[$meta])* #[inline(always)]
         fn $name(&mut self) -> bool {
-            let $m = &mut self.0;
-            let Some($pattern) = $look else { return false };
+            let $vm = &mut self.0;
+            let Some($pattern) = $test else { return false };
             $crate::machine::fusion::is_taken($step)
         })*
     };
 }
 pub(crate) use moves;
 
+/// A machine that has superinstructions.
 pub trait Fusing: Machine {
-    /// The most steps in one leap.
+    /// The most steps in one superinstruction.
     const LONGEST: u64;
 
-    /// Registers that are cheap to make, to stand in while the real ones are at work.
-    fn vacant() -> Self;
+    /// A cheap placeholder, for while the real registers are moved into a local variable.
+    fn placeholder() -> Self;
 
     #[inline(always)]
     fn may_fuse(&self) -> bool {
         true
     }
 
-    /// Follows its list of leaps from the start. Mark it `#[inline(always)]`.
-    fn run_fused(
+    /// Runs one superinstruction, and returns whether it took a step. Mark it `#[inline(always)]`.
+    fn fuse(
         &mut self,
         code: &Self::Code,
         heap: &mut HeapOf<Self>,
         gate: &mut Gate,
-        left: &mut u64,
+        fuel: &mut u64,
     ) -> bool;
 }
 
-/// Leaps for as long as it can, and gives the steps that are left.
+/// Runs superinstructions for as long as one applies, and returns the fuel that is left.
 #[inline(never)]
 fn fuse_while_possible<M: Fusing>(
     machine: &mut M,
     code: &M::Code,
     heap: &mut HeapOf<M>,
     outer: &mut Gate,
-    mut left: u64,
+    mut fuel: u64,
 ) -> u64 {
-    // A local copy can stay in the processor's registers, unless its address is taken, as it would be to drop it in a panic.
+    // A local copy can stay in the processor's registers, unless its address is taken, as it would
+    // be to drop it in a panic.
     let (mut local, mut gate) =
-        (ManuallyDrop::new(std::mem::replace(machine, M::vacant())), *outer);
+        (ManuallyDrop::new(std::mem::replace(machine, M::placeholder())), *outer);
     gate.is_fusing = true;
-    while local.run_fused(code, heap, &mut gate, &mut left) && left >= M::LONGEST && !heap.is_due()
-    {
-    }
+    while local.fuse(code, heap, &mut gate, &mut fuel) && fuel >= M::LONGEST && !heap.is_due() {}
     (*machine, outer.betas) = (ManuallyDrop::into_inner(local), gate.betas);
-    left
+    fuel
 }
 
-/// [`Machine::run`] by leaps, with a plain step wherever there is none.
+/// [`Machine::run`] by superinstructions, with a plain step wherever none applies.
 #[inline(always)]
 pub fn run<M: Fusing>(
     machine: &mut M,
@@ -143,17 +155,17 @@ pub fn run<M: Fusing>(
     gate: &mut Gate,
     limit: u64,
 ) -> (u64, Flow) {
-    let mut left = limit;
+    let mut fuel = limit;
     loop {
-        if left > M::LONGEST && machine.may_fuse() {
-            left = fuse_while_possible(machine, code, heap, gate, left);
+        if fuel > M::LONGEST && machine.may_fuse() {
+            fuel = fuse_while_possible(machine, code, heap, gate, fuel);
         }
-        if left == 0 || (left < limit && heap.is_due()) {
-            return (limit - left, Ok(()));
+        if fuel == 0 || (fuel < limit && heap.is_due()) {
+            return (limit - fuel, Ok(()));
         }
         if let Err(next) = machine.step(code, heap, gate) {
-            return (limit - left, Err(next));
+            return (limit - fuel, Err(next));
         }
-        left -= 1;
+        fuel -= 1;
     }
 }

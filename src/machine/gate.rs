@@ -1,8 +1,8 @@
 //! The gate that every transition passes.
 //!
 //! A machine has one transition function, with an arm for each rule. The arm names its rule to the
-//! gate before it changes anything. An open gate counts the step; a closed one stops it. So the same
-//! function runs the machine, honours breakpoints and tells which rule is about to fire.
+//! gate before it changes anything. An open gate counts the step; a closed one stops it. So the
+//! same function runs the machine, honours breakpoints and tells which rule is about to fire.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -21,15 +21,16 @@ pub struct InputLog {
     pub choices: BTreeMap<u64, usize>,
 }
 
-/// The sieve tells apart this many sites, and eight rules for each of its rows.
-const SIEVE_SITES: usize = 1024;
-const SIEVE_ROWS: usize = 16;
+/// The filter tells apart this many sites, and eight rules in each of its rows.
+const FILTER_SITES: usize = 1024;
+const FILTER_ROWS: usize = 16;
 
 /// Where a run stops.
 #[derive(Clone)]
 pub struct Stops {
-    /// A bit for each rule at each site, which is clear if such a step never stops. One look lets most steps pass.
-    sieve: [[u8; SIEVE_SITES]; SIEVE_ROWS],
+    /// A bit for each rule at each site, which is clear if such a step never stops. Most steps pass
+    /// after this one test.
+    filter: [[u8; FILTER_SITES]; FILTER_ROWS],
     code: BTreeSet<CodeAddr>,
     /// By slot.
     rules: Vec<bool>,
@@ -46,18 +47,18 @@ impl Stops {
     }
 
     const fn throughout(is_everywhere: bool) -> Stops {
-        let sieve = [[if is_everywhere { u8::MAX } else { 0 }; SIEVE_SITES]; SIEVE_ROWS];
-        Stops { sieve, code: BTreeSet::new(), rules: Vec::new(), is_everywhere }
+        let filter = [[if is_everywhere { u8::MAX } else { 0 }; FILTER_SITES]; FILTER_ROWS];
+        Stops { filter, code: BTreeSet::new(), rules: Vec::new(), is_everywhere }
     }
 
     pub fn add_code(&mut self, at: CodeAddr) {
-        self.sieve.iter_mut().for_each(|row| row[at.index() % SIEVE_SITES] = u8::MAX);
+        self.filter.iter_mut().for_each(|row| row[at.index() % FILTER_SITES] = u8::MAX);
         self.code.insert(at);
     }
 
     pub fn add_rule(&mut self, rule: RuleId) {
         let slot = rule.slot as usize;
-        self.sieve[slot / 8 % SIEVE_ROWS].iter_mut().for_each(|site| *site |= 1 << (slot % 8));
+        self.filter[slot / 8 % FILTER_ROWS].iter_mut().for_each(|site| *site |= 1 << (slot % 8));
         self.rules.resize(self.rules.len().max(slot + 1), false);
         self.rules[slot] = true;
     }
@@ -65,7 +66,7 @@ impl Stops {
     #[inline(always)]
     fn may_catch(&self, Firing { rule, site, .. }: Firing) -> bool {
         let slot = rule.slot as usize;
-        self.sieve[slot / 8 % SIEVE_ROWS][site.index() % SIEVE_SITES] & 1 << (slot % 8) != 0
+        self.filter[slot / 8 % FILTER_ROWS][site.index() % FILTER_SITES] & 1 << (slot % 8) != 0
     }
 
     #[inline(always)]
@@ -84,7 +85,8 @@ impl Stops {
 pub struct Gate<'a> {
     pub inputs: &'a InputLog,
     stops: &'a Stops,
-    /// In a leap it stops any step that it is not sure of, and nobody asks why a step was not taken.
+    /// The step is fused. It is stopped if the filter alone cannot clear it, and it gives no reason
+    /// for failing, since it is tried again as a plain step.
     pub is_fusing: bool,
     /// The β steps that have passed.
     pub(super) betas: u64,

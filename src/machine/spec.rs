@@ -1,4 +1,5 @@
-//! A machine's description of itself. The screen, the help and the reference pages are made from it.
+//! A machine's description of itself. The screen, the help and the reference pages are made from
+//! it.
 
 use std::collections::BTreeMap;
 

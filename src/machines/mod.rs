@@ -1,5 +1,5 @@
-//! The machines and their registry. A folder is a family, with its shared steps and a module for each
-//! machine; `lambda` has what several families share.
+//! The machines and their registry. A folder is a family, with its shared steps and a module for
+//! each machine; `lambda` has what several families share.
 
 mod builtin;
 mod choice;
@@ -18,6 +18,7 @@ mod stack;
 mod utena;
 
 use builtin::Builtin;
+
 pub use choice::Choice;
 use context::{cek, krivine, lazy, strong_cek, strong_krivine, strong_lazy};
 pub use program::{Program, Route};

@@ -1,20 +1,20 @@
-//! The top of a stack, held back during a leap.
+//! The top-of-stack cache of a superinstruction.
 
 use super::Stack;
 
-/// Items that belong on top of a [`Stack`], newest first. In straight code the compiler knows how many there are, so one
-/// that is pushed and popped again never goes to memory.
+/// Items that belong on top of a [`Stack`], newest first. In straight-line code the compiler knows
+/// how many there are, so one that is pushed and popped again never goes to memory.
 #[derive(Clone, Copy)]
 pub struct TopCache<T> {
     items: [Option<T>; 3],
     /// Otherwise every item goes straight to the stack.
-    is_holding: bool,
+    is_enabled: bool,
 }
 
 impl<T: Copy> TopCache<T> {
     #[inline(always)]
-    pub fn new(is_holding: bool) -> TopCache<T> {
-        TopCache { items: [None; 3], is_holding }
+    pub fn new(is_enabled: bool) -> TopCache<T> {
+        TopCache { items: [None; 3], is_enabled }
     }
 
     #[inline(always)]
@@ -31,7 +31,7 @@ impl<T: Copy> TopCache<T> {
     #[inline(always)]
     pub fn push(&mut self, stack: &mut Stack<T>, item: T) {
         let [a, b, c] = self.items;
-        if !self.is_holding {
+        if !self.is_enabled {
             return stack.push(item);
         }
         if let Some(oldest) = c {
@@ -70,7 +70,7 @@ impl<T: Copy> TopCache<T> {
     }
 
     #[inline(always)]
-    pub fn release(&mut self, stack: &mut Stack<T>) {
+    pub fn flush(&mut self, stack: &mut Stack<T>) {
         let [a, b, c] = std::mem::take(&mut self.items);
         if let Some(item) = c {
             stack.push(item);

@@ -3,7 +3,7 @@
 
 use super::CodeAddr;
 
-/// A cell's place in the arena. The collector changes it, so users see a [`CellId`](crate::runtime::CellId).
+/// A cell's place in the arena. The collector changes it, so users see a `CellId`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Addr(pub(super) u32);
 
@@ -64,8 +64,9 @@ impl Value {
     pub const ZERO: Value = Value::small(0);
     pub const ONE: Value = Value::small(1);
 
-    /// The whole word. Only integers and the tags from 8 on mean anything to the collector, so a machine may
-    /// give the other tags, and the bits of a reference's code address, meanings of its own.
+    /// The whole word. Only integers and the tags from 8 on mean anything to the collector, so a
+    /// machine may give the other tags, and the bits of a reference's code address, meanings of its
+    /// own.
     #[inline(always)]
     pub const fn bits(self) -> u64 {
         self.0
@@ -190,7 +191,8 @@ impl Value {
         (self.0 & TAG_MASK == BIG).then_some(self.payload() as usize)
     }
 
-    /// Both as words, if both are small integers. Words add, subtract and compare like their values.
+    /// Both as words, if both are small integers. Words add, subtract and compare like their
+    /// values.
     #[inline(always)]
     pub(super) fn words(self, other: Value) -> Option<(i64, i64)> {
         ((self.0 | other.0) & TAG_MASK == INT).then_some((self.0 as i64, other.0 as i64))

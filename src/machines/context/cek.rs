@@ -4,7 +4,7 @@
 //! Unlike Krivine's machine it evaluates an argument before the call, so variables hold values.
 
 use super::family::calls::{apply, argument, evaluate};
-use super::family::{self, Focus, Frame, Rules, Step, Waiting};
+use super::family::{self, Focus, Frame, FrameKind, Rules, Step};
 use crate::lang::Language;
 use crate::machine::Register::{Absent, Is};
 use crate::machine::{Flow, Passing, Rule, Strategy, rules};
@@ -61,26 +61,26 @@ impl Rules for Cek {
     const BIND: &'static Rule = rule::APPLY;
 
     #[inline(always)]
-    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
-        m.gate.execute(rule::ACCESS, pc)?;
-        m.go(Focus::Return(value))
+    fn access(vm: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        vm.gate.execute(rule::ACCESS, pc)?;
+        vm.go(Focus::Return(value))
     }
 
     #[inline(always)]
-    fn argument(m: &mut Step<Self>, frame: Frame, function: Value) -> Flow {
-        argument(m, rule::ARG, Waiting::Call, frame, function)
+    fn argument(vm: &mut Step<Self>, frame: Frame, function: Value) -> Flow {
+        argument(vm, rule::ARG, FrameKind::Call, frame, function)
     }
 
     #[inline(always)]
-    fn step(m: &mut Step<Self>) -> Flow {
-        match m.state.focus {
-            Focus::Eval(pc, env) => evaluate(m, rule::CLOSE, pc, env),
-            Focus::Return(value) => match m.top() {
-                Some(frame @ Frame { waiting: Waiting::Arg, .. }) => {
-                    Self::argument(m, frame, value)
+    fn step(vm: &mut Step<Self>) -> Flow {
+        match vm.state.focus {
+            Focus::Eval(pc, env) => evaluate(vm, rule::CLOSE, pc, env),
+            Focus::Return(value) => match vm.top() {
+                Some(frame @ Frame { kind: FrameKind::Arg, .. }) => {
+                    Self::argument(vm, frame, value)
                 }
-                Some(frame @ Frame { waiting: Waiting::Call, .. }) => apply(m, frame, value),
-                top => m.deliver(value, top),
+                Some(frame @ Frame { kind: FrameKind::Call, .. }) => apply(vm, frame, value),
+                top => vm.deliver(value, top),
             },
             Focus::Reify(_) | Focus::Normal(_) => unreachable!("a value is final"),
         }

@@ -4,7 +4,7 @@
 //! without being evaluated, and is evaluated afresh each time its variable is used.
 
 use super::family::calls::{COMPILER, grab, push};
-use super::family::{self, Focus, Frame, Instr, Rules, Step, Waiting};
+use super::family::{self, Focus, Frame, FrameKind, Instr, Rules, Step};
 use crate::lang::Language;
 use crate::machine::Register::{Absent, Is};
 use crate::machine::{Flow, Next, Passing, Rule, Strategy, rules};
@@ -51,25 +51,25 @@ impl Rules for Krivine {
     const BIND: &'static Rule = rule::GRAB;
 
     #[inline(always)]
-    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
-        m.gate.execute(rule::ACCESS, pc)?;
-        m.enter(value, pc)
+    fn access(vm: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        vm.gate.execute(rule::ACCESS, pc)?;
+        vm.enter(value, pc)
     }
 
     #[inline(always)]
-    fn step(m: &mut Step<Self>) -> Flow {
-        match m.state.focus {
-            Focus::Eval(pc, env) => match (m.code.code[pc.index()], m.top()) {
-                (Instr::Access(index), _) => Self::access(m, m.heap.lookup(env, index), pc),
-                (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
-                    grab(m, x, value, pc, env)
+    fn step(vm: &mut Step<Self>) -> Flow {
+        match vm.state.focus {
+            Focus::Eval(pc, env) => match (vm.code.code[pc.index()], vm.top()) {
+                (Instr::Access(index), _) => Self::access(vm, vm.heap.lookup(env, index), pc),
+                (Instr::Grab(x), Some(Frame { kind: FrameKind::Arg, value, .. })) => {
+                    grab(vm, x, value, pc, env)
                 }
                 (Instr::Grab(_), None) => Err(Next::Halted),
-                (Instr::Push(argument), _) => push(m, argument, pc, env),
-                (other, _) => m.extension(other, pc, env),
+                (Instr::Push(argument), _) => push(vm, argument, pc, env),
+                (other, _) => vm.extension(other, pc, env),
             },
-            Focus::Return(value) => m.deliver(value, m.top()),
-            Focus::Normal(value) | Focus::Reify(value) => m.assemble(value),
+            Focus::Return(value) => vm.deliver(value, vm.top()),
+            Focus::Normal(value) | Focus::Reify(value) => vm.assemble(value),
         }
     }
 }

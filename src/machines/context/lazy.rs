@@ -50,22 +50,22 @@ impl Rules for Lazy {
     const BIND: &'static Rule = rule::GRAB;
 
     #[inline(always)]
-    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
-        sharing::access(m, value, pc)
+    fn access(vm: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        sharing::access(vm, value, pc)
     }
 
     #[inline(always)]
-    fn step(m: &mut Step<Self>) -> Flow {
-        if share(m)? {
+    fn step(vm: &mut Step<Self>) -> Flow {
+        if share(vm)? {
             return Ok(());
         }
-        match m.state.focus {
-            Focus::Eval(pc, env) => match (m.code.code[pc.index()], m.top()) {
+        match vm.state.focus {
+            Focus::Eval(pc, env) => match (vm.code.code[pc.index()], vm.top()) {
                 (Instr::Grab(_), None) => Err(Next::Halted),
-                (other, _) => m.extension(other, pc, env),
+                (other, _) => vm.extension(other, pc, env),
             },
-            Focus::Return(value) => m.deliver(value, m.top()),
-            Focus::Normal(value) | Focus::Reify(value) => m.assemble(value),
+            Focus::Return(value) => vm.deliver(value, vm.top()),
+            Focus::Normal(value) | Focus::Reify(value) => vm.assemble(value),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Machines whose stack is an evaluation context: Krivine's, the CEK, and their lazy and strong relatives.
+//! Machines whose stack is an evaluation context: Krivine's, the CEK, and their lazy and strong
+//! relatives.
 
 pub mod cek;
 mod family;

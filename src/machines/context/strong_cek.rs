@@ -4,7 +4,7 @@
 
 use super::family::calls::{apply, argument, evaluate};
 use super::family::normalising::{REGISTERS, rebuild, reify};
-use super::family::{self, Focus, Frame, Rules, Step, Waiting, forcing, residual, shared};
+use super::family::{self, Focus, Frame, FrameKind, Rules, Step, forcing, residual, shared};
 use crate::lang::Language;
 use crate::machine::{Flow, Passing, Rule, Strategy, rules};
 use crate::machines::builtin::Builtin;
@@ -67,54 +67,55 @@ impl Rules for StrongCek {
     const BIND: &'static Rule = rule::APPLY;
 
     #[inline(always)]
-    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
-        m.gate.execute(rule::ACCESS, pc)?;
-        m.go(Focus::Return(value))
+    fn access(vm: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        vm.gate.execute(rule::ACCESS, pc)?;
+        vm.go(Focus::Return(value))
     }
 
     #[inline(always)]
-    fn argument(m: &mut Step<Self>, frame: Frame, function: Value) -> Flow {
-        if m.is_neutral(function) {
-            argument(m, rule::ARG_RES, Waiting::Spine, frame, function)
+    fn argument(vm: &mut Step<Self>, frame: Frame, function: Value) -> Flow {
+        if vm.is_neutral(function) {
+            argument(vm, rule::ARG_RES, FrameKind::Spine, frame, function)
         } else {
-            argument(m, rule::ARG, Waiting::Call, frame, function)
+            argument(vm, rule::ARG, FrameKind::Call, frame, function)
         }
     }
 
     #[inline(always)]
-    fn step(m: &mut Step<Self>) -> Flow {
-        let top = m.top();
+    fn step(vm: &mut Step<Self>) -> Flow {
+        let top = vm.top();
         let site = top.map_or(CodeAddr::NOWHERE, |frame| frame.site);
-        match m.state.focus {
-            Focus::Eval(pc, env) => evaluate(m, rule::CLOSE, pc, env),
+        match vm.state.focus {
+            Focus::Eval(pc, env) => evaluate(vm, rule::CLOSE, pc, env),
             Focus::Return(value) => {
                 let rule = match top {
                     None => rule::ECONT0,
-                    Some(frame @ Frame { waiting, .. }) => match waiting {
-                        Waiting::Under => rule::ECONT1,
-                        Waiting::Spine | Waiting::First | Waiting::Second | Waiting::Cond => {
-                            rule::ECONT2
-                        }
-                        Waiting::Call => return apply(m, frame, value),
-                        Waiting::Arg => return Self::argument(m, frame, value),
-                        _ => return m.deliver(value, top),
+                    Some(frame @ Frame { kind, .. }) => match kind {
+                        FrameKind::Under => rule::ECONT1,
+                        FrameKind::Spine
+                        | FrameKind::First
+                        | FrameKind::Second
+                        | FrameKind::Cond => rule::ECONT2,
+                        FrameKind::Call => return apply(vm, frame, value),
+                        FrameKind::Arg => return Self::argument(vm, frame, value),
+                        _ => return vm.deliver(value, top),
                     },
                 };
-                m.gate.fire(rule, site)?;
-                m.go(Focus::Reify(value))
+                vm.gate.fire(rule, site)?;
+                vm.go(Focus::Reify(value))
             }
             Focus::Reify(value) => match value.as_closure() {
                 Some((body, env)) => {
-                    m.gate.fire(rule::REIFY_FUN, body)?;
-                    m.go_under(m.code.tables.parameters[body.index()], body, body, env)
+                    vm.gate.fire(rule::REIFY_FUN, body)?;
+                    vm.go_under(vm.code.tables.parameters[body.index()], body, body, env)
                 }
-                None if m.is_pair(value) => m.finish(value),
+                None if vm.is_pair(value) => vm.finish(value),
                 None => {
-                    m.gate.fire(rule::REIFY_RES, site)?;
-                    m.go(Focus::Normal(value))
+                    vm.gate.fire(rule::REIFY_RES, site)?;
+                    vm.go(Focus::Normal(value))
                 }
             },
-            Focus::Normal(value) => rebuild(m, value),
+            Focus::Normal(value) => rebuild(vm, value),
         }
     }
 }

@@ -7,7 +7,7 @@
 use super::family::calls::{COMPILER, grab, push};
 use super::family::normalising::{REGISTERS, normalise, reify, strong};
 use super::family::{
-    self, Focus, Frame, Instr, Rules, Step, Waiting, by_name, forcing, residual, shared,
+    self, Focus, Frame, FrameKind, Instr, Rules, Step, by_name, forcing, residual, shared,
 };
 use crate::lang::Language;
 use crate::machine::{Flow, Passing, Rule, Strategy, rules};
@@ -73,21 +73,22 @@ impl Rules for StrongKrivine {
     const BIND: &'static Rule = rule::GRAB;
 
     #[inline(always)]
-    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
-        m.gate.execute(if unknown(m.heap, value) { rule::ACCESS_RES } else { rule::ACCESS }, pc)?;
-        m.enter(value, pc)
+    fn access(vm: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        vm.gate
+            .execute(if unknown(vm.heap, value) { rule::ACCESS_RES } else { rule::ACCESS }, pc)?;
+        vm.enter(value, pc)
     }
 
     #[inline(always)]
-    fn step(m: &mut Step<Self>) -> Flow {
-        let Focus::Eval(pc, env) = m.state.focus else { return normalise(m) };
-        match (m.code.code[pc.index()], m.top()) {
-            (Instr::Access(index), _) => Self::access(m, m.heap.lookup(env, index), pc),
-            (Instr::Push(argument), _) => push(m, argument, pc, env),
-            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
-                grab(m, x, value, pc, env)
+    fn step(vm: &mut Step<Self>) -> Flow {
+        let Focus::Eval(pc, env) = vm.state.focus else { return normalise(vm) };
+        match (vm.code.code[pc.index()], vm.top()) {
+            (Instr::Access(index), _) => Self::access(vm, vm.heap.lookup(env, index), pc),
+            (Instr::Push(argument), _) => push(vm, argument, pc, env),
+            (Instr::Grab(x), Some(Frame { kind: FrameKind::Arg, value, .. })) => {
+                grab(vm, x, value, pc, env)
             }
-            _ => normalise(m),
+            _ => normalise(vm),
         }
     }
 }

@@ -65,12 +65,12 @@ impl Rules for StrongLazy {
     const BIND: &'static Rule = sharing::rule::GRAB;
 
     #[inline(always)]
-    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
-        sharing::access(m, value, pc)
+    fn access(vm: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow {
+        sharing::access(vm, value, pc)
     }
 
     #[inline(always)]
-    fn step(m: &mut Step<Self>) -> Flow {
-        if share(m)? { Ok(()) } else { normalise(m) }
+    fn step(vm: &mut Step<Self>) -> Flow {
+        if share(vm)? { Ok(()) } else { normalise(vm) }
     }
 }

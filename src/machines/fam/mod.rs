@@ -10,7 +10,7 @@ mod machine;
 mod operations;
 
 use super::builtin::Builtin;
-use super::lambda::refuse_for;
+use super::lambda::checked_term;
 use crate::lang::{Language, Unit};
 use crate::machine::Register::Is;
 use crate::machine::{Loading, Passing, Run, Strategy};
@@ -52,7 +52,7 @@ fn load(loading: &Loading) -> Parsed<Box<dyn Run>> {
     let code = match loading.unit {
         Unit::Fam(program) => assembler::assemble(program)?,
         Unit::Ml(program) => compile(from_ml::translate(program))?,
-        _ => compile(from_lambda::translate(refuse_for(loading, false)?))?,
+        _ => compile(from_lambda::translate(checked_term(loading, false)?))?,
     };
     Ok(machine::load(code, loading.files))
 }

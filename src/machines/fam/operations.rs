@@ -31,7 +31,8 @@ pub struct Op {
     pub c: u32,
 }
 
-/// What `b` of a `GetLiteral` says that its `a` is. Its `c` is its number among its text's literals.
+/// What `b` of a `GetLiteral` says that its `a` is. Its `c` is its number among its text's
+/// literals.
 pub const STRING: u32 = 0;
 pub const TEXT: u32 = 1;
 

@@ -1,4 +1,4 @@
-//! The frame of every λ compiler. A machine gives its translation of each construct; this lays out
+//! The driver of every λ compiler. A machine gives its translation of each construct; this lays out
 //! the instruction lists that the translation mentions, and fills in the tables.
 
 use std::collections::VecDeque;
@@ -42,7 +42,7 @@ pub struct Compiler<'a, S: Scheme> {
     groups: Vec<Vec<(BinderId, CodeAddr)>>,
     /// Where the code of each term starts.
     starts: Vec<CodeAddr>,
-    waiting: VecDeque<(Label, TermId, Entry, u32)>,
+    pending: VecDeque<(Label, TermId, Entry, u32)>,
 }
 
 impl<S: Scheme> Compiler<'_, S> {
@@ -69,7 +69,7 @@ impl<S: Scheme> Compiler<'_, S> {
     /// The same, for a list that carries on the current call with `nesting` frames pushed.
     pub fn later_at(&mut self, term: TermId, entry: Entry, nesting: u32) -> CodeAddr {
         let (label, address) = self.asm.label();
-        self.waiting.push_back((label, term, entry, nesting));
+        self.pending.push_back((label, term, entry, nesting));
         address
     }
 
@@ -92,7 +92,7 @@ impl<S: Scheme> Compiler<'_, S> {
 }
 
 /// The functions that a `let` or a definition names.
-pub struct Named {
+pub struct FunctionNames {
     /// Each name, the λ that it is bound to, and the body inside all the parameters.
     pub functions: Vec<(String, TermId, TermId)>,
     /// For each term, the innermost of those that it is part of.
@@ -101,7 +101,7 @@ pub struct Named {
     pub lets: Vec<bool>,
 }
 
-pub fn name_functions(terms: &Terms) -> Named {
+pub fn name_functions(terms: &Terms) -> FunctionNames {
     let (mut owners, mut lets) = (vec![None; terms.count()], vec![false; terms.count()]);
     let mut functions = Vec::new();
     for term in terms.ids().rev() {
@@ -127,11 +127,11 @@ pub fn name_functions(terms: &Terms) -> Named {
             functions.push((name.to_string(), function, body));
         }
     }
-    Named { functions, owners, lets }
+    FunctionNames { functions, owners, lets }
 }
 
 /// The λ-term of `loading`, unless it needs an order of evaluation that the machine lacks.
-pub fn refuse_for<'a>(
+pub fn checked_term<'a>(
     loading: &Loading<'a>,
     honours_bang: bool,
 ) -> Parsed<&'a Arc<lambda::LinkedTerm>> {
@@ -178,11 +178,11 @@ pub fn compile<S: Scheme>(source: &Arc<lambda::LinkedTerm>) -> Parsed<Compiled<S
             parameters: Vec::new(),
             groups: Vec::new(),
             starts: vec![CodeAddr::NOWHERE; terms.count()],
-            waiting: VecDeque::new(),
+            pending: VecDeque::new(),
         };
         compiler.later(source.root, Entry::Program);
         while let Some((label, term, entry, nesting)) =
-            compiler.waiting.pop_front().filter(|_| !compiler.asm.is_full())
+            compiler.pending.pop_front().filter(|_| !compiler.asm.is_full())
         {
             let start = compiler.asm.here().index();
             compiler.asm.place(label);

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::program::variables;
 use crate::lang::lambda::{Name, Terms};
 
-/// Gives primes to different functions that have one name. `K` identifies a function, and the
-/// least keeps the name.
+/// Adds primes to tell apart different functions that have one name. `K` identifies a function, and
+/// the least keeps the name.
 pub struct Labels<K> {
     met: BTreeMap<Name, BTreeSet<K>>,
     primed: BTreeMap<K, Name>,

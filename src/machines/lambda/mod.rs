@@ -1,5 +1,5 @@
-//! What the λ machines share: cells, primitives, the compilers' frame, and the ways to show a value
-//! and to read a state back as a term.
+//! What the λ machines share: cells, primitives, the compiler's driver, and the ways to show a
+//! value and to read a state back as a term.
 
 mod compile;
 mod labels;
@@ -12,12 +12,12 @@ mod store;
 mod tables;
 mod variables;
 
-pub mod outline;
+pub mod calculus;
 pub mod quote;
 
-pub use compile::{Compiler, Entry, Scheme, compile, name_functions, refuse, refuse_for};
+pub use compile::{Compiler, Entry, Scheme, checked_term, compile, name_functions, refuse};
 pub use labels::Labels;
-pub use primitive::{Refusal, calculate, operate, unknown};
+pub use primitive::{EvalError, calculate, operate, unknown};
 pub use program::{Compiled, Describe};
 pub use readback::Reader;
 pub use results::forcing;

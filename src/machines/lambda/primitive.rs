@@ -5,36 +5,36 @@ use crate::lang::lambda::{Binary, Sugar, Term, Unary};
 use crate::machine::Next;
 use crate::runtime::{CodeAddr, Failure, Heap, Kind, Trace, Value};
 
-/// Why a primitive has no result.
+/// Why a primitive or a call has no result.
 #[derive(Clone, Copy)]
-pub enum Refusal {
+pub enum EvalError {
     /// The operator, what it needs, and the operand that is something else.
     Operand(&'static str, &'static str, Value),
     Arithmetic(Failure),
     NotAFunction(Value),
 }
 
-impl Refusal {
+impl EvalError {
     /// `conditional` is the term that tests it.
     #[cold]
-    pub fn not_a_boolean(conditional: &Term, value: Value) -> Refusal {
+    pub fn not_a_boolean(conditional: &Term, value: Value) -> EvalError {
         let written = match conditional {
             Term::If(.., Sugar::And) => "&&",
             Term::If(.., Sugar::Or) => "||",
             _ => "if",
         };
-        Refusal::Operand(written, "a boolean", value)
+        EvalError::Operand(written, "a boolean", value)
     }
 
     #[cold]
     pub fn explain(self, site: CodeAddr, show: impl Fn(Value) -> String) -> Next {
         let message = match self {
-            Refusal::Operand(op, wanted, value) => {
+            EvalError::Operand(op, wanted, value) => {
                 format!("`{op}` needs {wanted}, but it got {}", show(value))
             }
-            Refusal::Arithmetic(Failure::TooLarge) => return Next::too_large(site),
-            Refusal::Arithmetic(_) => "division by zero".to_owned(),
-            Refusal::NotAFunction(value) => {
+            EvalError::Arithmetic(Failure::TooLarge) => return Next::too_large(site),
+            EvalError::Arithmetic(_) => "division by zero".to_owned(),
+            EvalError::NotAFunction(value) => {
                 format!("{} is applied to an argument, but it is not a function", show(value))
             }
         };
@@ -54,7 +54,7 @@ pub fn calculate<C: Trace>(
     heap: &mut Heap<C>,
     op: Unary,
     operand: Value,
-) -> Result<Value, Refusal> {
+) -> Result<Value, EvalError> {
     let (binary, left, right) = match op {
         Unary::Neg => (Binary::Sub, Value::ZERO, operand),
         Unary::Succ => (Binary::Add, operand, Value::ONE),
@@ -62,12 +62,12 @@ pub fn calculate<C: Trace>(
         Unary::IsZero => (Binary::Eq, operand, Value::ZERO),
         Unary::Not => {
             let negated = operand.as_bool().map(|truth| Value::bool(!truth));
-            return negated.ok_or(Refusal::Operand("not", "a boolean", operand));
+            return negated.ok_or(EvalError::Operand("not", "a boolean", operand));
         }
-        Unary::Fst | Unary::Snd => return Err(Refusal::Operand(op.name(), "a pair", operand)),
+        Unary::Fst | Unary::Snd => return Err(EvalError::Operand(op.name(), "a pair", operand)),
     };
     let name = if op == Unary::Neg { "-" } else { op.name() };
-    heap.calculate(binary, left, right).map_err(|_| Refusal::Operand(name, "an integer", operand))
+    heap.calculate(binary, left, right).map_err(|_| EvalError::Operand(name, "an integer", operand))
 }
 
 /// A binary primitive other than pairing. `is_pair` recognises the machine's own pairs.
@@ -78,7 +78,7 @@ pub fn operate<C: Trace>(
     left: Value,
     right: Value,
     is_pair: impl Fn(&Heap<C>, Value) -> bool,
-) -> Result<Value, Refusal> {
+) -> Result<Value, EvalError> {
     let failure = match heap.calculate(op, left, right) {
         Ok(result) => return Ok(result),
         Err(failure) => failure,
@@ -89,9 +89,9 @@ pub fn operate<C: Trace>(
         }
         (Failure::NotIntegers, _) => {
             let other = if left.is_integer() { right } else { left };
-            Err(Refusal::Operand(op.sign(), "integers", other))
+            Err(EvalError::Operand(op.sign(), "integers", other))
         }
-        _ => Err(Refusal::Arithmetic(failure)),
+        _ => Err(EvalError::Arithmetic(failure)),
     }
 }
 
@@ -105,26 +105,26 @@ const COMPARABLE: &str = "an integer, a boolean, a symbol or nil";
 /// A pair differs from every atom, which is how a list is tested for `nil`. Two pairs are not
 /// compared: a by-name machine would have to evaluate their parts in the middle of a step.
 #[inline]
-pub fn equality(op: Binary, operands: [(Value, bool); 2]) -> Result<Value, Refusal> {
+pub fn equality(op: Binary, operands: [(Value, bool); 2]) -> Result<Value, EvalError> {
     let [(left, left_is_pair), (right, right_is_pair)] = operands;
     if !is_atom(left) && !left_is_pair {
-        return Err(Refusal::Operand(op.sign(), COMPARABLE, left));
+        return Err(EvalError::Operand(op.sign(), COMPARABLE, left));
     }
     if !is_atom(right) && (left_is_pair || !right_is_pair) {
-        return Err(Refusal::Operand(op.sign(), COMPARABLE, right));
+        return Err(EvalError::Operand(op.sign(), COMPARABLE, right));
     }
     Ok(Value::bool((left == right) == (op == Binary::Eq)))
 }
 
 /// Whether `value` depends on the variable of a λ that a strong machine has gone under.
 pub fn unknown(heap: &Store, value: Value) -> bool {
-    matches!(heap.behind(value), Some(Cell::Unknown(..) | Cell::Residual(..)))
+    matches!(heap.cell_of(value), Some(Cell::Unknown(..) | Cell::Residual(..)))
 }
 
 impl Store {
     #[inline(always)]
-    pub fn unary(&mut self, op: Unary, operand: Value) -> Result<Value, Refusal> {
-        match (op, self.behind(operand)) {
+    pub fn unary(&mut self, op: Unary, operand: Value) -> Result<Value, EvalError> {
+        match (op, self.cell_of(operand)) {
             (Unary::Fst, Some(&Cell::Pair(part, _))) | (Unary::Snd, Some(&Cell::Pair(_, part))) => {
                 Ok(part)
             }
@@ -134,9 +134,9 @@ impl Store {
 
     /// Any binary primitive but pairing, which allocates and so must wait for the gate.
     #[inline(always)]
-    pub fn binary(&mut self, op: Binary, left: Value, right: Value) -> Result<Value, Refusal> {
+    pub fn binary(&mut self, op: Binary, left: Value, right: Value) -> Result<Value, EvalError> {
         operate(self, op, left, right, |heap, value| {
-            matches!(heap.behind(value), Some(Cell::Pair(..)))
+            matches!(heap.cell_of(value), Some(Cell::Pair(..)))
         })
     }
 

@@ -12,7 +12,7 @@ use crate::runtime::{Addr, CellId, CodeAddr, Kind, Value};
 use crate::text::deeper;
 
 /// Nodes that each value may take once the whole term has proved too long to show.
-const NODES_WHEN_CROWDED: usize = 16;
+const ABRIDGED_NODES: usize = 16;
 
 /// What a shared argument reads as.
 #[derive(Clone, Copy)]
@@ -34,10 +34,11 @@ pub struct Reader<'a> {
     /// Nodes left for the whole term, and for the value being read.
     fuel: usize,
     allowance: usize,
-    crowded: bool,
+    /// The whole term was too long, so each value outside the focus has a small allowance.
+    abridged: bool,
     complete: bool,
     /// Values already read. They keep the work linear when sharing makes the term exponential.
-    known: HashMap<Value, TermId>,
+    memo: HashMap<Value, TermId>,
     shared: HashMap<Addr, Shared>,
     unknowns: HashMap<Addr, BinderId>,
     knots_met: usize,
@@ -59,7 +60,7 @@ impl<'a> Reader<'a> {
         state: impl Fn(&mut Reader<'a>) -> TermId,
     ) -> ReadBack {
         let brief = matches!(detail, Detail::Brief(_));
-        let read = |crowded, labels| {
+        let read = |abridged, labels| {
             let mut reader = Reader {
                 tables,
                 heap,
@@ -69,9 +70,9 @@ impl<'a> Reader<'a> {
                 brief,
                 fuel: if brief { detail.limit() / 2 } else { detail.limit() },
                 allowance: usize::MAX,
-                crowded,
+                abridged,
                 complete: true,
-                known: HashMap::new(),
+                memo: HashMap::new(),
                 shared: HashMap::new(),
                 unknowns: HashMap::new(),
                 knots_met: 0,
@@ -85,9 +86,9 @@ impl<'a> Reader<'a> {
             let focus = reader.focus.unwrap_or(root);
             (ReadBack { terms: reader.out, root, focus, complete }, reader.labels)
         };
-        let attempt = |crowded| {
-            let (term, labels) = read(crowded, Labels::default());
-            labels.without_clashes(tables.terms()).map_or(term, |labels| read(crowded, labels).0)
+        let attempt = |abridged| {
+            let (term, labels) = read(abridged, Labels::default());
+            labels.without_clashes(tables.terms()).map_or(term, |labels| read(abridged, labels).0)
         };
         let whole = attempt(false);
         if whole.complete || !brief || whole.focus == whole.root {
@@ -114,10 +115,10 @@ impl<'a> Reader<'a> {
 
     pub fn focus_on(&mut self, read: impl FnOnce(&mut Self) -> TermId) -> TermId {
         // The focus is what a reader looks at first, so it gets more room than its surroundings.
-        let crowded = std::mem::replace(&mut self.crowded, false);
-        self.allowance = if crowded { self.fuel / 3 } else { usize::MAX };
+        let abridged = std::mem::replace(&mut self.abridged, false);
+        self.allowance = if abridged { self.fuel / 3 } else { usize::MAX };
         let term = read(self);
-        (self.crowded, self.allowance) = (crowded, usize::MAX);
+        (self.abridged, self.allowance) = (abridged, usize::MAX);
         self.mark_focus(term)
     }
 
@@ -192,17 +193,17 @@ impl<'a> Reader<'a> {
     }
 
     pub fn value(&mut self, value: Value) -> TermId {
-        self.rationed(|reader| reader.nested_value(value))
+        self.with_allowance(|reader| reader.nested_value(value))
     }
 
     fn closure(&mut self, term: TermId, env: Addr) -> TermId {
-        self.rationed(|reader| reader.close(term, env))
+        self.with_allowance(|reader| reader.close(term, env))
     }
 
-    fn rationed(&mut self, read: impl FnOnce(&mut Self) -> TermId) -> TermId {
+    fn with_allowance(&mut self, read: impl FnOnce(&mut Self) -> TermId) -> TermId {
         let outermost = !std::mem::replace(&mut self.nested, true);
-        if outermost && self.crowded {
-            self.allowance = NODES_WHEN_CROWDED;
+        if outermost && self.abridged {
+            self.allowance = ABRIDGED_NODES;
         }
         let term = read(self);
         self.nested = !outermost;
@@ -225,7 +226,7 @@ impl<'a> Reader<'a> {
         if let Some(constant) = tables.literals.constant(value, Some(heap.integers())) {
             return self.add(Term::Const(constant));
         }
-        if let Some(&term) = self.known.get(&value) {
+        if let Some(&term) = self.memo.get(&value) {
             return term;
         }
         if self.is_spent() {
@@ -244,7 +245,7 @@ impl<'a> Reader<'a> {
             _ => self.elided(),
         });
         if !self.brief && knots_met == self.knots_met {
-            self.known.insert(value, term);
+            self.memo.insert(value, term);
         }
         term
     }
@@ -311,7 +312,7 @@ impl<'a> Reader<'a> {
 
     fn unknown(&mut self, variable: Value) -> BinderId {
         let Some((cell, &Cell::Unknown(binder, _))) =
-            variable.target().zip(self.heap.behind(variable))
+            variable.target().zip(self.heap.cell_of(variable))
         else {
             unreachable!("a residual λ binds an unknown")
         };
@@ -389,7 +390,7 @@ impl<'a> Reader<'a> {
 
     fn copy(&mut self, term: TermId, env: Addr) -> TermId {
         let (source, term) = (&self.tables.source, &self.tables.terms()[term]);
-        // The definitions that are still to be bound go without saying.
+        // A brief term leaves out the definitions that are still to be bound.
         if let Term::App(function, value, Sugar::Let) = *term
             && self.brief
             && source.name_of(value).is_some()

@@ -75,7 +75,7 @@ impl<'a> Show<'a> {
 
     /// Like `value`, but a residual term has no tag.
     pub fn untagged(self, value: Value) -> Doc {
-        if !matches!(self.heap.behind(value), Some(Cell::Unknown(..) | Cell::Residual(..))) {
+        if !matches!(self.heap.cell_of(value), Some(Cell::Unknown(..) | Cell::Residual(..))) {
             return self.value(value);
         }
         let read = |reader: &mut Reader| reader.focus_on(|reader| reader.value(value));
@@ -86,9 +86,9 @@ impl<'a> Show<'a> {
 
     /// An operand keeps its tag where it would need brackets without one.
     pub fn operand(self, value: Value) -> Doc {
-        match self.heap.behind(value) {
+        match self.heap.cell_of(value) {
             Some(&Cell::Residual(Shape::Unary(Unary::Neg), negated, _))
-                if matches!(self.heap.behind(negated), Some(Cell::Unknown(..))) =>
+                if matches!(self.heap.cell_of(negated), Some(Cell::Unknown(..))) =>
             {
                 self.untagged(value)
             }
@@ -139,7 +139,7 @@ impl<'a> Show<'a> {
 
     /// What a shared argument's cell holds, or else `value` itself.
     pub fn contents(self, value: Value) -> Doc {
-        match self.heap.behind(value) {
+        match self.heap.cell_of(value) {
             Some(&Cell::Delayed(code, env)) => {
                 doc!("thunk {}", self.closure(Notation::CodeFirst, code, env))
             }

@@ -70,7 +70,7 @@ impl Store {
 
     /// The cell that `value` refers to.
     #[inline(always)]
-    pub fn behind(&self, value: Value) -> Option<&Cell> {
+    pub fn cell_of(&self, value: Value) -> Option<&Cell> {
         self.get(value.as_reference()?)
     }
 

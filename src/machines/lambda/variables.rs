@@ -24,7 +24,7 @@ pub trait Environment {
 }
 
 fn datum(show: Show, value: Value, pairs: &mut usize) -> Datum {
-    match (show.heap.behind(value), value.kind()) {
+    match (show.heap.cell_of(value), value.kind()) {
         (Some(&Cell::Evaluated(_, value)), _) => datum(show, value, pairs),
         (Some(&Cell::Pair(left, right)), _) if *pairs > 0 => {
             *pairs -= 1;
@@ -45,7 +45,7 @@ impl<T: Environment> Variables for T {
             heap.chain(self.env()?).find(|&cell| **tables.name(heap.binding(cell).0) == *name)?;
         let (_, bound, _) = heap.binding(cell);
         let value =
-            if let Some(&Cell::Evaluated(_, value)) = heap.behind(bound) { value } else { bound };
+            if let Some(&Cell::Evaluated(_, value)) = heap.cell_of(bound) { value } else { bound };
         Some(Variable::new(value, Place::Cell(heap.id(cell))))
     }
 

@@ -2,7 +2,7 @@
 
 use crate::lang::lambda::{BinderId, Term};
 use crate::machine::Strategy;
-use crate::machines::lambda::outline::{Calculus, Outline};
+use crate::machines::lambda::calculus::{Calculus, NumberedTerm};
 use crate::runtime::{Addr, CodeAddr, Heap, Trace, Value, Visit};
 
 pub type Code = Calculus<Strategy>;
@@ -94,18 +94,18 @@ impl Graph {
         })
     }
 
-    pub fn constant(&self, outline: &Outline, cell: Addr) -> Option<Value> {
+    pub fn constant(&self, program: &NumberedTerm, cell: Addr) -> Option<Value> {
         match self.at(cell) {
             Node::Constant(value) => Some(value),
-            Node::Closure(code, _) => outline.constant(code),
+            Node::Closure(code, _) => program.constant(code),
             _ => None,
         }
     }
 
     /// No rule rewrites this cell.
-    pub fn is_value(&self, outline: &Outline, cell: Addr) -> bool {
+    pub fn is_value(&self, program: &NumberedTerm, cell: Addr) -> bool {
         match self.at(cell) {
-            Node::Closure(code, _) => matches!(outline.term(code), Term::Lam(..) | Term::Const(_)),
+            Node::Closure(code, _) => matches!(program.term(code), Term::Lam(..) | Term::Const(_)),
             Node::Object(_) | Node::Constant(_) => true,
             Node::Empty | Node::Method(..) | Node::Binding(..) => true,
             _ => false,

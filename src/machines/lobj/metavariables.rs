@@ -9,12 +9,12 @@ use crate::text::doc::Doc;
 
 /// `pops` says that the rule takes the first binding off the redex's substitution.
 pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Configuration) {
-    let (outline, room) = (&code.outline, state.room);
+    let (program, room) = (&code.program, state.room);
     let mut name = |name: &str, value: Doc| state.give(name, Pane::Control, value);
-    let source = |term| outline.terms().doc(term, Level::Any, room);
+    let source = |term| program.terms().doc(term, Level::Any, room);
     let brief = |cell| print::brief(code, heap, cell);
     let address = |cell| Doc::atom(heap.id(heap.resolve(cell)).0);
-    let variable = |binder: BinderId| Doc::from(&outline.terms()[binder].name);
+    let variable = |binder: BinderId| Doc::from(&program.terms()[binder].name);
     let substitution = |env| print::substitution(code, heap, env);
     let structure = |cell| {
         if let Node::Object(structure) = heap.at(cell) { brief(structure) } else { brief(cell) }
@@ -23,7 +23,7 @@ pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Conf
     name("a", address(redex));
     match node {
         Node::Closure(_, env) => {
-            let term = outline.term(site);
+            let term = program.term(site);
             for (part, letter) in term.parts().into_iter().zip(["M", "N", "P"]) {
                 name(letter, source(part));
             }
@@ -49,7 +49,7 @@ pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Conf
         }
         Node::App(_, function, argument) => {
             let Node::Closure(site, env) = heap.at(function) else { return };
-            let Term::Lam(binder, body) = *outline.term(site) else { return };
+            let Term::Lam(binder, body) = *program.term(site) else { return };
             name("x", variable(binder));
             name("M", source(body));
             name("s", substitution(env));
@@ -59,20 +59,20 @@ pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Conf
         Node::Send(_, object) | Node::Update(_, object, _) => {
             name("O", structure(object));
             name("b", address(object));
-            name("m", outline.method(site).into());
+            name("m", program.method(site).into());
             node.children().skip(1).for_each(|body| name("V", brief(body)));
         }
         Node::Select(_, searched, _) | Node::Copy(_, searched) => {
             name("b", address(searched));
             if let Node::Select(_, _, receiver) = node {
-                name("m", outline.method(site).into());
+                name("m", program.method(site).into());
                 name("U", brief(receiver));
             }
             if let Node::Method(own, rest, body) = heap[searched] {
                 name("O", brief(rest));
                 name("V", brief(body));
-                name("n", outline.method(own).into());
-                name("m", outline.method(own).into());
+                name("n", program.method(own).into());
+                name("m", program.method(own).into());
             }
         }
         Node::Primitive(..) => {
@@ -82,7 +82,7 @@ pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Conf
             name("⊕", code.subject(site).unwrap_or_default().into());
         }
         Node::If(_, test, env) => {
-            let parts = outline.term(site).parts();
+            let parts = program.term(site).parts();
             name("b", brief(test));
             name("N", source(parts[1]));
             name("P", source(parts[2]));

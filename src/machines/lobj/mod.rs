@@ -1,7 +1,7 @@
 //! λObj⁺ᵃ: explicit substitutions on a graph of addresses, with functional and imperative objects.
 //!
-//! Every evaluation context of the paper is a cell, and its address is the cell's. A rule overwrites
-//! the cell of its redex, so everything that shares it is rewritten at once.
+//! Every evaluation context of the paper is a cell, and its address is the cell's. A rule
+//! overwrites the cell of its redex, so everything that shares it is rewritten at once.
 
 mod graph;
 mod metavariables;
@@ -12,8 +12,8 @@ mod unravel;
 mod view;
 
 use super::builtin::Builtin;
-use super::lambda::outline::{Calculus, Call, Outline};
-use super::lambda::{refuse, refuse_for};
+use super::lambda::calculus::{Calculus, Call, NumberedTerm};
+use super::lambda::{checked_term, refuse};
 use super::papers::FRAMEWORK;
 use crate::lang::Language;
 use crate::lang::lambda::{Binary, Term, Unary};
@@ -65,11 +65,11 @@ fn load(loading: &Loading) -> Parsed<Box<dyn Run>> {
         }
         _ => None,
     })?;
-    let outline = Outline::of(refuse_for(loading, false)?);
-    let mut heap = outline.literals.heap();
+    let program = NumberedTerm::of(checked_term(loading, false)?);
+    let mut heap = program.literals.heap();
     let root = heap.alloc(Node::Closure(CodeAddr(0), Addr::NONE));
     let state = State { path: vec![root], calls: Vec::new(), steps: 0, chosen: 0 };
-    Ok(start(Calculus { outline, options: loading.strategy }, heap, state))
+    Ok(start(Calculus { program, options: loading.strategy }, heap, state))
 }
 
 impl Machine for State {
@@ -87,7 +87,7 @@ impl Machine for State {
         if redex.rule.is_beta() {
             Call::enter(&mut self.calls, self.path.len(), heap[redex.at].site());
         }
-        let copying = rules::rewrite(&code.outline, heap, redex);
+        let copying = rules::rewrite(&code.program, heap, redex);
         self.follow(heap, copying);
         self.steps += 1;
         Ok(())

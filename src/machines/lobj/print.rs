@@ -41,7 +41,7 @@ impl<'a> Printer<'a> {
     }
 
     fn source(&mut self, term: TermId, level: Level) {
-        self.out.push_doc(self.code.outline.terms().doc(term, level, self.code_limit), self.limit);
+        self.out.push_doc(self.code.program.terms().doc(term, level, self.code_limit), self.limit);
     }
 
     /// `U/x; id`
@@ -52,7 +52,7 @@ impl<'a> Printer<'a> {
                 break;
             }
             self.term(term, depth);
-            self.put(&format!("/{}; ", self.code.outline.terms()[binder].name));
+            self.put(&format!("/{}; ", self.code.program.terms()[binder].name));
         }
         self.put("id");
         self.out.end();
@@ -99,11 +99,11 @@ impl<'a> Printer<'a> {
     }
 
     fn construct(&mut self, cell: Addr, depth: usize) {
-        let (outline, node) = (&self.code.outline, self.heap[cell]);
-        let method = || outline.method(node.site());
+        let (program, node) = (&self.code.program, self.heap[cell]);
+        let method = || program.method(node.site());
         match node {
             Node::Closure(code, env) => {
-                self.source(outline.id(code), Level::Atom);
+                self.source(program.id(code), Level::Atom);
                 self.substitution(env, depth);
             }
             Node::App(_, function, argument) => {
@@ -114,7 +114,7 @@ impl<'a> Printer<'a> {
             }
             Node::Update(site, object, body) | Node::Method(site, object, body) => {
                 let mutates = matches!(
-                    (node, outline.term(site)),
+                    (node, program.term(site)),
                     (Node::Update(..), Term::Object(Form::Update { imperative: true, .. }, _))
                 );
                 let arrow = format!(" ←{} {} = ", if mutates { ":" } else { "" }, method());
@@ -129,7 +129,7 @@ impl<'a> Printer<'a> {
             }
             Node::Empty => self.put("⟨⟩"),
             Node::Copy(_, structure) => self.group(["copy(", ")"], &[("", structure)], depth),
-            Node::Primitive(site, left, right) => match *outline.term(site) {
+            Node::Primitive(site, left, right) => match *program.term(site) {
                 Term::Binary(op, ..) => {
                     let sign = format!(" {} ", op.sign());
                     self.group(["(", ")"], &[("", left), (&sign, right)], depth)
@@ -143,7 +143,7 @@ impl<'a> Printer<'a> {
                 self.out.open(Kind::Group, "(", self.limit);
                 self.out.push_as(Role::Keyword, "if ", self.limit);
                 self.term(test, depth);
-                let parts = outline.term(site).parts();
+                let parts = program.term(site).parts();
                 for (keyword, branch) in [(" then ", parts[1]), (" else ", parts[2])] {
                     self.out.push_as(Role::Keyword, keyword, self.limit);
                     self.source(branch, Level::Any);
@@ -152,7 +152,7 @@ impl<'a> Printer<'a> {
                 self.substitution(env, depth);
             }
             Node::Constant(value) => {
-                let text = outline.literals.text(value, Some(self.heap.integers()), self.limit);
+                let text = program.literals.text(value, Some(self.heap.integers()), self.limit);
                 self.put(&text.unwrap_or_default());
             }
             Node::Binding(..) => self.substitution(cell, depth),

@@ -4,8 +4,8 @@ use super::graph::{Code, Graph, Node};
 use super::print;
 use crate::lang::lambda::{Form, Term};
 use crate::machine::{Next, Passing, Rule, rules};
-use crate::machines::lambda::outline::Outline;
-use crate::machines::lambda::{Refusal, calculate, operate};
+use crate::machines::lambda::calculus::NumberedTerm;
+use crate::machines::lambda::{EvalError, calculate, operate};
 use crate::runtime::{Addr, CodeAddr, Value};
 
 rules! { pub mod lambda, first = 0, extension = false;
@@ -75,7 +75,7 @@ pub enum Status {
 
 /// What can be done at `at`.
 pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
-    let (outline, node) = (&code.outline, heap[at]);
+    let (program, node) = (&code.program, heap[at]);
     let site = node.site();
     let step = |rule, starts| Status::Redex(Redex { at, rule, site, starts, result: Value::NIL });
     let show = |cell| print::brief(code, heap, cell).released();
@@ -91,12 +91,12 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
         Node::Select(_, part, _) | Node::Copy(_, part) | Node::If(_, part, _) => [part; 2],
         _ => [Addr::NONE; 2],
     };
-    let is_pending = |part: &Addr| !part.is_none() && !heap.is_value(outline, *part);
+    let is_pending = |part: &Addr| !part.is_none() && !heap.is_value(program, *part);
     if let Some(part) = needed.into_iter().find(is_pending) {
         return Status::Needs(heap.resolve(part));
     }
     match node {
-        Node::Closure(_, env) => match outline.term(site) {
+        Node::Closure(_, env) => match program.term(site) {
             Term::App(..) => step(lambda::APP, true),
             Term::Unary(..) | Term::Binary(..) => step(data::PP, true),
             Term::If(..) => step(data::TP, true),
@@ -110,9 +110,9 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
                 } else {
                     [imperative::VS, imperative::SC]
                 };
-                match first_binding(heap, &outline.terms()[parts[0]], env) {
+                match first_binding(heap, &program.terms()[parts[0]], env) {
                     None => step(skip, false),
-                    Some(object) if !heap.is_value(outline, object) => Status::Needs(object),
+                    Some(object) if !heap.is_value(program, object) => Status::Needs(object),
                     Some(object) if matches!(heap[object], Node::Object(_)) => step(found, true),
                     Some(other) => not_an_object(other, "only an object can be duplicated"),
                 }
@@ -126,36 +126,38 @@ pub fn status(code: &Code, heap: &Graph, at: Addr) -> Status {
             _ => Status::Value,
         },
         Node::App(_, function, _) => match heap.at(function) {
-            Node::Closure(site, _) if matches!(outline.term(site), Term::Lam(..)) => {
+            Node::Closure(site, _) if matches!(program.term(site), Term::Lam(..)) => {
                 Status::Redex(Redex { at, rule: lambda::B, site, starts: true, result: Value::NIL })
             }
-            _ => Status::Stuck(Refusal::NotAFunction(Value::NIL).explain(site, |_| show(function))),
+            _ => {
+                Status::Stuck(EvalError::NotAFunction(Value::NIL).explain(site, |_| show(function)))
+            }
         },
         Node::Send(_, receiver) => match heap.at(receiver) {
             Node::Object(_) => step(common::SE, false),
-            _ => Status::Stuck(Next::not_understood(site, &show(receiver), outline.method(site))),
+            _ => Status::Stuck(Next::not_understood(site, &show(receiver), program.method(site))),
         },
-        Node::Update(_, object, _) => match (heap.at(object), outline.term(site)) {
+        Node::Update(_, object, _) => match (heap.at(object), program.term(site)) {
             (Node::Object(_), Term::Object(Form::Update { imperative: true, .. }, _)) => {
                 step(imperative::IC, false)
             }
             (Node::Object(_), _) => step(functional::FC, false),
-            _ => not_an_object(object, &format!("`{}` is being updated", outline.method(site))),
+            _ => not_an_object(object, &format!("`{}` is being updated", program.method(site))),
         },
         Node::Select(_, structure, receiver) => match heap[structure] {
-            Node::Method(own, ..) if outline.method(own) == outline.method(site) => {
+            Node::Method(own, ..) if program.method(own) == program.method(site) => {
                 step(common::SU, false)
             }
             Node::Method(..) => step(common::NE, false),
-            _ => Status::Stuck(Next::not_understood(site, &show(receiver), outline.method(site))),
+            _ => Status::Stuck(Next::not_understood(site, &show(receiver), program.method(site))),
         },
         Node::Copy(_, original) if let Node::Empty = heap[original] => step(imperative::CE, false),
         Node::Copy(..) => step(imperative::CO, false),
-        Node::If(_, test, _) => match heap.constant(outline, test).and_then(Value::as_bool) {
+        Node::If(_, test, _) => match heap.constant(program, test).and_then(Value::as_bool) {
             Some(_) => step(data::TC, false),
             None => {
-                let refusal = Refusal::not_a_boolean(outline.term(site), Value::NIL);
-                Status::Stuck(refusal.explain(site, |_| show(test)))
+                let error = EvalError::not_a_boolean(program.term(site), Value::NIL);
+                Status::Stuck(error.explain(site, |_| show(test)))
             }
         },
         Node::Primitive(..) => step(data::PC, false),
@@ -167,18 +169,18 @@ impl Redex {
     /// Works out a primitive's result, which is the only way to learn whether it is stuck.
     pub fn prepared(self, code: &Code, heap: &mut Graph) -> Result<Redex, Next> {
         let Node::Primitive(site, left, right) = heap[self.at] else { return Ok(self) };
-        let operand = |cell| heap.constant(&code.outline, cell).unwrap_or(Value::reference(cell));
+        let operand = |cell| heap.constant(&code.program, cell).unwrap_or(Value::reference(cell));
         let first = operand(left);
-        let result = match *code.outline.term(site) {
+        let result = match *code.program.term(site) {
             Term::Binary(op, ..) => operate(heap, op, first, operand(right), |_, _| false),
             Term::Unary(op, _) => calculate(heap, op, first),
             _ => unreachable!("a primitive has an operator"),
         };
         let show = |value: Value| {
-            let text = code.outline.literals.text(value, Some(heap.integers()), 80);
+            let text = code.program.literals.text(value, Some(heap.integers()), 80);
             text.unwrap_or_else(|| print::brief(code, heap, value.parts().1).released())
         };
-        Ok(Redex { result: result.map_err(|refusal| refusal.explain(site, show))?, ..self })
+        Ok(Redex { result: result.map_err(|error| error.explain(site, show))?, ..self })
     }
 }
 
@@ -189,11 +191,11 @@ fn first_binding(heap: &Graph, variable: &Term, env: Addr) -> Option<Addr> {
 }
 
 /// Rewrites the redex. If that starts or continues a copy, gives the cell that is left to copy.
-pub fn rewrite(outline: &Outline, heap: &mut Graph, redex: Redex) -> Option<Addr> {
+pub fn rewrite(program: &NumberedTerm, heap: &mut Graph, redex: Redex) -> Option<Addr> {
     let is = |rule: &Rule| redex.rule.id.slot == rule.id.slot;
     let mut copying = None;
     let reduct = match heap[redex.at] {
-        Node::Closure(site, env) => match (outline.term(site), heap.get(env).copied()) {
+        Node::Closure(site, env) => match (program.term(site), heap.get(env).copied()) {
             (_, Some(Node::Binding(_, _, rest))) if !redex.starts => Node::Closure(site, rest),
             (Term::Var(..), Some(Node::Binding(_, term, _))) if is(lambda::FVARE) => heap.at(term),
             (Term::Var(..), Some(Node::Binding(_, term, _))) => {
@@ -205,13 +207,13 @@ pub fn rewrite(outline: &Outline, heap: &mut Graph, redex: Redex) -> Option<Addr
                     *copying.insert(heap.alloc(Node::Copy(site, structure)))
                 })
             }
-            (term, _) => distribute(outline, heap, term, site, env),
+            (term, _) => distribute(program, heap, term, site, env),
         },
         Node::App(_, function, argument) => {
             let Node::Closure(site, env) = heap.at(function) else { return None };
-            let Term::Lam(binder, body) = *outline.term(site) else { return None };
+            let Term::Lam(binder, body) = *program.term(site) else { return None };
             let env = heap.alloc(Node::Binding(binder, heap.resolve(argument), env));
-            Node::Closure(outline.address(body), env)
+            Node::Closure(program.address(body), env)
         }
         Node::Send(site, receiver) => {
             Node::Select(site, structure(heap, receiver), heap.resolve(receiver))
@@ -234,9 +236,9 @@ pub fn rewrite(outline: &Outline, heap: &mut Graph, redex: Redex) -> Option<Addr
             _ => Node::Empty,
         },
         Node::If(site, test, env) => {
-            let truth = heap.constant(outline, test) == Some(Value::bool(true));
-            let branch = outline.term(site).parts()[if truth { 1 } else { 2 }];
-            Node::Closure(outline.address(branch), env)
+            let truth = heap.constant(program, test) == Some(Value::bool(true));
+            let branch = program.term(site).parts()[if truth { 1 } else { 2 }];
+            Node::Closure(program.address(branch), env)
         }
         _ => Node::Constant(redex.result),
     };
@@ -257,8 +259,14 @@ fn mutate(heap: &mut Graph, object: Addr, change: impl FnOnce(&mut Graph, Addr) 
 }
 
 /// Moves the substitution into the parts of `term`.
-fn distribute(outline: &Outline, heap: &mut Graph, term: &Term, site: CodeAddr, env: Addr) -> Node {
-    let mut close = |part| heap.alloc(Node::Closure(outline.address(part), env));
+fn distribute(
+    program: &NumberedTerm,
+    heap: &mut Graph,
+    term: &Term,
+    site: CodeAddr,
+    env: Addr,
+) -> Node {
+    let mut close = |part| heap.alloc(Node::Closure(program.address(part), env));
     match *term {
         Term::App(function, argument, _) => Node::App(site, close(function), close(argument)),
         Term::Unary(_, operand) => Node::Primitive(site, close(operand), Addr::NONE),

@@ -5,9 +5,8 @@ use std::collections::HashMap;
 use super::graph::{Code, Graph, Node};
 use super::print::brief;
 use super::rules::{Redex, Status, lambda, status};
-
 use crate::machine::{InputLog, Next};
-use crate::machines::lambda::outline::Call;
+use crate::machines::lambda::calculus::Call;
 use crate::runtime::{Addr, registers};
 
 registers! {

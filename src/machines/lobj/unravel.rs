@@ -2,13 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
+use indexmap::IndexSet;
+
 use super::graph::{Code, Graph, Node};
 use crate::lang::lambda::{BinderId, DeBruijn, Form, Sugar, Term, TermId};
 use crate::machine::{Detail, ReadBack};
-use crate::machines::lambda::outline::Sketch;
+use crate::machines::lambda::calculus::TermBuilder;
 use crate::runtime::{Addr, CodeAddr};
 use crate::text::deeper;
-use indexmap::IndexSet;
 
 /// The copy of each binder that is in scope.
 type Renaming = HashMap<BinderId, BinderId>;
@@ -16,10 +17,10 @@ type Renaming = HashMap<BinderId, BinderId>;
 struct Unraveller<'a> {
     code: &'a Code,
     heap: &'a Graph,
-    sketch: Sketch,
+    builder: TermBuilder,
     enclosing: HashSet<Addr>,
     /// Cells already read that hold no back pointer, and so read the same everywhere.
-    known: HashMap<Addr, TermId>,
+    memo: HashMap<Addr, TermId>,
     back_pointers: Vec<Addr>,
     /// What is left of the way to the focus.
     path: &'a [Addr],
@@ -34,12 +35,12 @@ pub fn unravel(
     path: &[Addr],
     detail: Detail,
 ) -> (ReadBack, IndexSet<Addr>) {
-    let (enclosing, known, back_pointers, focus) = Default::default();
-    let sketch = Sketch::new(detail);
+    let (enclosing, memo, back_pointers, focus) = Default::default();
+    let builder = TermBuilder::new(detail);
     let mut reader =
-        Unraveller { code, heap, sketch, enclosing, known, back_pointers, path, focus };
+        Unraveller { code, heap, builder, enclosing, memo, back_pointers, path, focus };
     let term = reader.cell(path[0]);
-    let term = reader.sketch.finish(term, reader.focus.unwrap_or(term), detail);
+    let term = reader.builder.finish(term, reader.focus.unwrap_or(term), detail);
     (term, reader.back_pointers.into_iter().collect())
 }
 
@@ -55,43 +56,43 @@ impl Unraveller<'_> {
     }
 
     fn contents(&mut self, cell: Addr) -> TermId {
-        if let Some(&known) = self.known.get(&cell) {
-            return known;
+        if let Some(&memo) = self.memo.get(&cell) {
+            return memo;
         }
-        if let Err(elided) = self.sketch.reserve() {
+        if let Err(elided) = self.builder.reserve() {
             return elided;
         }
         if !self.enclosing.insert(cell) {
             self.back_pointers.push(cell);
-            return self.sketch.text(&format!("•{}", self.heap.id(cell)));
+            return self.builder.text(&format!("•{}", self.heap.id(cell)));
         }
         let before = self.back_pointers.len();
         let term = deeper(|| self.construct(self.heap[cell]));
         self.enclosing.remove(&cell);
         if before == self.back_pointers.len() {
-            self.known.insert(cell, term);
+            self.memo.insert(cell, term);
         }
         term
     }
 
     fn construct(&mut self, node: Node) -> TermId {
-        let outline = &self.code.outline;
-        let method = |site: CodeAddr| outline.method(site).clone();
+        let program = &self.code.program;
+        let method = |site: CodeAddr| program.method(site).clone();
         let term = match node {
             Node::Closure(code, env) => {
-                return self.close(outline.id(code), env, &mut HashMap::new());
+                return self.close(program.id(code), env, &mut HashMap::new());
             }
             Node::Object(inner) | Node::Redirected(inner) => return self.cell(inner),
             Node::Copy(_, inner) | Node::Binding(_, inner, _) => return self.cell(inner),
             Node::Empty => Term::Object(Form::Empty, [].into()),
             Node::Constant(value) => {
-                let constant = outline.literals.constant(value, Some(self.heap.integers()));
+                let constant = program.literals.constant(value, Some(self.heap.integers()));
                 Term::Const(constant.expect("a primitive gives a constant"))
             }
             Node::If(site, test, env) => {
-                let branches = outline.term(site).parts();
+                let branches = program.term(site).parts();
                 let [yes, no] = [1, 2].map(|at| self.close(branches[at], env, &mut HashMap::new()));
-                outline.term(site).rebuild(&[], &[self.cell(test), yes, no])
+                program.term(site).rebuild(&[], &[self.cell(test), yes, no])
             }
             _ => {
                 let parts: Vec<TermId> = node.children().map(|child| self.cell(child)).collect();
@@ -104,32 +105,32 @@ impl Unraveller<'_> {
                         Form::Update { method: method(site), imperative: false },
                         parts.into(),
                     ),
-                    _ => outline.term(node.site()).rebuild(&[], &parts),
+                    _ => program.term(node.site()).rebuild(&[], &parts),
                 }
             }
         };
-        self.sketch.terms.add(term)
+        self.builder.terms.add(term)
     }
 
     fn close(&mut self, term: TermId, env: Addr, locals: &mut Renaming) -> TermId {
-        let terms = self.code.outline.terms();
+        let terms = self.code.program.terms();
         if let Term::Var(binder, _) = terms[term] {
             let bound = self.heap.bindings(env).find(|&(_, own, _)| own == binder);
             return match (locals.get(&binder), bound) {
-                (Some(&local), _) => self.sketch.terms.add(Term::Var(local, DeBruijn::default())),
+                (Some(&local), _) => self.builder.terms.add(Term::Var(local, DeBruijn::default())),
                 (None, Some((_, _, bound))) => self.cell(bound),
-                (None, None) => self.sketch.text(&terms[binder].name),
+                (None, None) => self.builder.text(&terms[binder].name),
             };
         }
-        if let Err(elided) = self.sketch.reserve() {
+        if let Err(elided) = self.builder.reserve() {
             return elided;
         }
         let bind = |old: BinderId| {
-            *locals.entry(old).or_insert(self.sketch.terms.bind(terms[old].clone()))
+            *locals.entry(old).or_insert(self.builder.terms.bind(terms[old].clone()))
         };
         let binders: Vec<BinderId> = terms[term].binders().into_iter().map(bind).collect();
         let close = |part| deeper(|| self.close(part, env, locals));
         let parts: Vec<TermId> = terms[term].parts().into_iter().map(close).collect();
-        self.sketch.terms.add(terms[term].rebuild(&binders, &parts))
+        self.builder.terms.add(terms[term].rebuild(&binders, &parts))
     }
 }

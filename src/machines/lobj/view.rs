@@ -51,7 +51,7 @@ impl Instance<State> {
 
 impl Variables for Instance<State> {
     fn variable(&self, name: &str) -> Option<Variable> {
-        let (heap, terms) = (&self.heap, self.code.outline.terms());
+        let (heap, terms) = (&self.heap, self.code.program.terms());
         let mut bindings = heap.bindings(environment(&self.machine, heap));
         let (binding, _, term) = bindings.find(|&(_, binder, _)| *terms[binder].name == *name)?;
         Some(Variable::new(Value::reference(term), Place::Cell(heap.id(binding))))
@@ -63,8 +63,8 @@ impl Variables for Instance<State> {
 
     fn evaluate(&self, variable: Variable) -> Datum {
         let (code, heap, term) = (&*self.code, &self.heap, variable.value.parts().1);
-        match heap.constant(&code.outline, term) {
-            Some(constant) => Datum::of(&code.outline.literals, heap, constant),
+        match heap.constant(&code.program, term) {
+            Some(constant) => Datum::of(&code.program.literals, heap, constant),
             None => Datum::Term(unravel(code, heap, &[term], DELAYED_TERM).0.into()),
         }
     }
@@ -106,7 +106,7 @@ impl Inspect for Instance<State> {
             }),
             Pane::Environment => {
                 for (_, binder, term) in heap.bindings(environment(machine, heap)) {
-                    let name = &code.outline.terms()[binder].name;
+                    let name = &code.program.terms()[binder].name;
                     rows.push(|| row(Doc::binding(name, " = ", self.brief(term)), term));
                 }
             }
@@ -128,7 +128,7 @@ impl Inspect for Instance<State> {
     fn result(&self, limit: usize) -> Option<Answer> {
         let (term, targets) =
             unravel(&self.code, &self.heap, &self.machine.path[..1], Detail::Exact(limit));
-        let answer = Reader::answer(&self.code.outline.source.module, limit, |_| Some(term))?;
+        let answer = Reader::answer(&self.code.program.source.module, limit, |_| Some(term))?;
         let explained = targets.into_iter().take(8).map(|cell| self.explain_back_pointer(cell));
         let notes: Vec<String> = answer.note.into_iter().chain(explained).collect();
         Some(Answer { text: answer.text, note: (!notes.is_empty()).then(|| notes.join("; ")) })

@@ -1,10 +1,11 @@
 //! The program store, and the method tables that go with it.
 
+use std::sync::Arc;
+
 use crate::lang::lambda::Name;
 use crate::lang::osmall::{self, Declaration, Operator};
 use crate::runtime::{CodeAddr, CodeMap, Interner, Literals, Slots, Value};
 use crate::text::{Diagnostic, Parsed};
-use std::sync::Arc;
 
 /// Every class has an entry for every selector.
 const MAX_TABLE_ENTRIES: usize = 1 << 24;

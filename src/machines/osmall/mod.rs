@@ -1,7 +1,8 @@
 //! The O'Small machine: a program store, one stack of frames, and a heap of objects.
 //!
-//! Classes are fixed before the run, so each has one table, and a send is one look-up in it. A frame
-//! is PC_old, FP_old, the current object (at FP), the arguments, the locals, and then operands.
+//! Classes are fixed before the run, so each has one table, and a send is one look-up in it. A
+//! frame is PC_old, FP_old, the current object (at FP), the arguments, the locals, and then
+//! operands.
 
 mod code;
 mod compile;
@@ -97,7 +98,8 @@ registers! {
         /// After `halt` it is past the code.
         pc: CodeAddr,
         fp: usize,
-        /// Cell 0 is unused, so that the main program's variables are at FP + 1 and on, like any others.
+        /// Cell 0 is unused, so that the main program's variables are at FP + 1 and on, like any
+        /// others.
         stack: Vec<Value>,
         frames: usize,
         output: String,
@@ -151,7 +153,7 @@ impl OSmall {
     }
 
     #[cold]
-    fn refuse(&self, code: &Code, heap: &Objects, problem: &str) -> Next {
+    fn stuck(&self, code: &Code, heap: &Objects, problem: &str) -> Next {
         let method = code.map.owner(self.pc).filter(|_| self.fp > 0);
         let within = method.map(|method| {
             format!(", in {} with receiver {}", method.name, code.value(heap, self.stack[self.fp]))
@@ -171,13 +173,13 @@ impl OSmall {
     #[cold]
     fn wrong_type(&self, code: &Code, heap: &Objects, need: &str, given: &[Value]) -> Next {
         let given: Vec<_> = given.iter().map(|&value| code.value(heap, value).released()).collect();
-        self.refuse(code, heap, &format!("wrong operand type: {need}, not {}", given.join(" and ")))
+        self.stuck(code, heap, &format!("wrong operand type: {need}, not {}", given.join(" and ")))
     }
 
     #[cold]
     fn uninitialised(&self, code: &Code, heap: &Objects) -> Next {
         let name = &code.subjects[self.pc.index()];
-        self.refuse(code, heap, &format!("`{name}` is read before it is initialised"))
+        self.stuck(code, heap, &format!("`{name}` is read before it is initialised"))
     }
 
     /// The method that a send finds in the class of its receiver.
@@ -224,7 +226,7 @@ impl OSmall {
             _ if !numbers => Err(if unary { "an integer" } else { "two integers" }),
             _ => match heap.calculate(op, left, right) {
                 Err(Failure::TooLarge) => return Err(Next::too_large(self.pc)),
-                other => Ok(other.map_err(|_| self.refuse(code, heap, "division by zero"))?),
+                other => Ok(other.map_err(|_| self.stuck(code, heap, "division by zero"))?),
             },
         };
         let value = value.map_err(|wanted| {

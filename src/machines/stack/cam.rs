@@ -108,33 +108,33 @@ impl Postfix for Cam {
     const END: Instr = Instr::End;
     const DATA: fn(Data) -> Instr = Instr::Data;
 
-    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
-        let last = match c.terms[term] {
+    fn construct(compiler: &mut Compiler<Self>, term: TermId, tail: bool) {
+        let last = match compiler.terms[term] {
             Term::Var(_, index) => {
-                let length = if c.asm.is_full() { 0 } else { index.0 };
-                (0..length).for_each(|_| c.emit(Instr::Outer, term));
+                let length = if compiler.asm.is_full() { 0 } else { index.0 };
+                (0..length).for_each(|_| compiler.emit(Instr::Outer, term));
                 Instr::Newest
             }
-            Term::Lam(..) => Instr::Cur(c.later(term, Entry::Function)),
+            Term::Lam(..) => Instr::Cur(compiler.later(term, Entry::Function)),
             Term::App(function, argument, _) => {
-                c.emit(Instr::Push, term);
-                translate(c, function, false);
-                c.emit(Instr::Swap, term);
-                translate(c, argument, false);
-                c.emit(CONS, term);
+                compiler.emit(Instr::Push, term);
+                translate(compiler, function, false);
+                compiler.emit(Instr::Swap, term);
+                translate(compiler, argument, false);
+                compiler.emit(CONS, term);
                 Instr::Call
             }
-            _ => return translate_data(c, term, tail),
+            _ => return translate_data(compiler, term, tail),
         };
-        finish(c, last, term, tail);
+        finish(compiler, last, term, tail);
     }
 
-    fn before(c: &mut Compiler<Self>, term: TermId) {
-        c.emit(Instr::Push, term);
+    fn before(compiler: &mut Compiler<Self>, term: TermId) {
+        compiler.emit(Instr::Push, term);
     }
 
-    fn between(c: &mut Compiler<Self>, term: TermId) {
-        c.emit(Instr::Swap, term);
+    fn between(compiler: &mut Compiler<Self>, term: TermId) {
+        compiler.emit(Instr::Swap, term);
     }
 }
 
@@ -145,54 +145,54 @@ impl Rules for Cam {
     }
 
     #[inline(always)]
-    fn step(&mut self, m: &mut Step<Self>) -> Flow {
-        let (instruction, pc) = m.fetch_pending(&mut { Addr::NONE });
-        let register = m.peek(0);
+    fn step(&mut self, vm: &mut Step<Self>) -> Flow {
+        let (instruction, pc) = vm.fetch_pending(&mut { Addr::NONE });
+        let register = vm.peek(0);
         let mut env = register.parts().1;
         match instruction {
             Instr::Outer => {
-                m.gate.execute(rule::FST, pc)?;
-                m.replace(1, Value::reference(m.heap.binding(env).2))
+                vm.gate.execute(rule::FST, pc)?;
+                vm.replace(1, Value::reference(vm.heap.binding(env).2))
             }
             Instr::Newest => {
-                m.gate.execute(rule::SND, pc)?;
-                m.replace(1, m.heap.binding(env).1)
+                vm.gate.execute(rule::SND, pc)?;
+                vm.replace(1, vm.heap.binding(env).1)
             }
             Instr::Cur(body) => {
-                m.gate.execute(rule::CUR, pc)?;
-                m.replace(1, Value::closure(body, env))
+                vm.gate.execute(rule::CUR, pc)?;
+                vm.replace(1, Value::closure(body, env))
             }
             Instr::Push => {
-                m.gate.execute(rule::PUSH, pc)?;
-                m.give(register)
+                vm.gate.execute(rule::PUSH, pc)?;
+                vm.give(register)
             }
             Instr::Swap => {
-                m.gate.execute(rule::SWAP, pc)?;
-                let top = m.core.stack.len() - 1;
-                m.core.stack.swap(top, top - 1);
-                m.proceed()
+                vm.gate.execute(rule::SWAP, pc)?;
+                let top = vm.core.stack.len() - 1;
+                vm.core.stack.swap(top, top - 1);
+                vm.proceed()
             }
             Instr::Call => {
-                let Cell::Pair(function, argument) = m.heap[env] else {
+                let Cell::Pair(function, argument) = vm.heap[env] else {
                     unreachable!("`cons` comes first")
                 };
-                let (body, env) = m.function(function)?;
-                m.gate.execute(rule::CALL, pc)?;
-                let env = m.bind(body, argument, env);
-                m.drop(1);
-                m.core.stack.push(Value::reference(env));
-                m.prepend(body, Addr::NONE)
+                let (body, env) = vm.function(function)?;
+                vm.gate.execute(rule::CALL, pc)?;
+                let env = vm.bind(body, argument, env);
+                vm.drop(1);
+                vm.core.stack.push(Value::reference(env));
+                vm.prepend(body, Addr::NONE)
             }
             Instr::Data(Data::Const(value)) => {
-                m.gate.execute(rule::QUOTE, pc)?;
-                m.replace(1, value)
+                vm.gate.execute(rule::QUOTE, pc)?;
+                vm.replace(1, value)
             }
-            Instr::Data(Data::Unary(Unary::Fst)) => m.unary(Unary::Fst, rule::FST),
-            Instr::Data(Data::Unary(Unary::Snd)) => m.unary(Unary::Snd, rule::SND),
-            Instr::Data(Data::Binary(Binary::Pair)) => m.binary(Binary::Pair, rule::CONS),
+            Instr::Data(Data::Unary(Unary::Fst)) => vm.unary(Unary::Fst, rule::FST),
+            Instr::Data(Data::Unary(Unary::Snd)) => vm.unary(Unary::Snd, rule::SND),
+            Instr::Data(Data::Binary(Binary::Pair)) => vm.binary(Binary::Pair, rule::CONS),
             Instr::Data(data) => {
-                m.data(data, &mut env)?;
-                if let (Data::Rec { .. }, Some(register)) = (data, m.core.stack.last_mut()) {
+                vm.data(data, &mut env)?;
+                if let (Data::Rec { .. }, Some(register)) = (data, vm.core.stack.last_mut()) {
                     *register = Value::reference(env);
                 }
                 Ok(())
@@ -206,7 +206,7 @@ impl Rules for Cam {
         let show = view.show;
         view.add_pending_code(None, state);
         // An environment is a pair like any other.
-        let register = match show.heap.behind(register) {
+        let register = match show.heap.cell_of(register) {
             Some(&Cell::Binding { value, rest, .. }) => {
                 doc!("({}, {})", show.env(rest), show.value(value))
             }
@@ -222,40 +222,42 @@ impl Rules for Cam {
         core.stack.iter().rev().take(2).find_map(|value| value.as_reference().filter(is_env))
     }
 
-    fn replay(&mut self, instruction: Instr, s: &mut Symbolic) {
-        let heap = s.reader.heap;
+    fn replay(&mut self, instruction: Instr, symbolic: &mut Symbolic) {
+        let heap = symbolic.reader.heap;
         let address =
             |item| if let Item::Value(value) = item { value.parts().1 } else { Addr::NONE };
-        let register = s.pop();
+        let register = symbolic.pop();
         let mut env = address(register);
         match instruction {
-            Instr::Outer => s.push(Item::Value(Value::reference(heap.binding(env).2))),
-            Instr::Newest => s.value(heap.binding(env).1),
-            Instr::Cur(_) => s.source(env),
-            Instr::Push => [register; 2].into_iter().for_each(|item| s.push(item)),
-            Instr::Swap => [register, s.pop()].into_iter().for_each(|item| s.push(item)),
-            Instr::Call => match (register, s.construct()) {
+            Instr::Outer => symbolic.push(Item::Value(Value::reference(heap.binding(env).2))),
+            Instr::Newest => symbolic.value(heap.binding(env).1),
+            Instr::Cur(_) => symbolic.source(env),
+            Instr::Push => [register; 2].into_iter().for_each(|item| symbolic.push(item)),
+            Instr::Swap => {
+                [register, symbolic.pop()].into_iter().for_each(|item| symbolic.push(item))
+            }
+            Instr::Call => match (register, symbolic.construct()) {
                 (Item::Value(pair), &Term::App(.., sugar)) => {
-                    let Some(&Cell::Pair(function, argument)) = heap.behind(pair) else { return };
-                    s.apply(Item::Value(function), Item::Value(argument), sugar);
+                    let Some(&Cell::Pair(function, argument)) = heap.cell_of(pair) else { return };
+                    symbolic.apply(Item::Value(function), Item::Value(argument), sugar);
                 }
                 // A symbolic `cons` has built the application already.
-                _ => s.push(register),
+                _ => symbolic.push(register),
             },
             Instr::Data(data) => {
                 if let Data::Test { .. } = data {
-                    env = address(s.pop());
+                    env = address(symbolic.pop());
                 }
                 if !matches!(data, Data::Const(_) | Data::Rec { .. }) {
-                    s.push(register);
+                    symbolic.push(register);
                 }
-                if s.data(data, &mut env, false) {
-                    s.resume();
+                if symbolic.data(data, &mut env, false) {
+                    symbolic.resume();
                 }
             }
             Instr::End => {
-                s.push(register);
-                s.resume();
+                symbolic.push(register);
+                symbolic.resume();
             }
         }
     }

@@ -87,23 +87,23 @@ impl Postfix for Cls {
     const END: Instr = Instr::End;
     const DATA: fn(Data) -> Instr = Instr::Data;
 
-    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
-        let last = match c.terms[term] {
+    fn construct(compiler: &mut Compiler<Self>, term: TermId, tail: bool) {
+        let last = match compiler.terms[term] {
             Term::Var(_, index) => Instr::Access(index),
-            Term::Lam(..) => Instr::Lam(c.later(term, Entry::Function)),
+            Term::Lam(..) => Instr::Lam(compiler.later(term, Entry::Function)),
             Term::App(function, argument, _) => {
-                c.emit(Instr::Push, term);
-                translate(c, function, false);
-                translate(c, argument, false);
+                compiler.emit(Instr::Push, term);
+                translate(compiler, function, false);
+                translate(compiler, argument, false);
                 Instr::Ap
             }
-            _ => return translate_data(c, term, tail),
+            _ => return translate_data(compiler, term, tail),
         };
-        finish(c, last, term, tail);
+        finish(compiler, last, term, tail);
     }
 
-    fn before(c: &mut Compiler<Self>, term: TermId) {
-        c.emit(Instr::Push, term);
+    fn before(compiler: &mut Compiler<Self>, term: TermId) {
+        compiler.emit(Instr::Push, term);
     }
 }
 
@@ -131,43 +131,43 @@ impl Rules for Cls {
     }
 
     #[inline(always)]
-    fn step(&mut self, m: &mut Step<Self>) -> Flow {
-        match m.fetch_pending(&mut { Addr::NONE }) {
+    fn step(&mut self, vm: &mut Step<Self>) -> Flow {
+        match vm.fetch_pending(&mut { Addr::NONE }) {
             (Instr::Access(index), pc) => {
                 let found = self.skipped == index.0;
                 let rule = if found { rule::ACCESS } else { rule::SKIP };
                 if self.skipped == 0 {
-                    m.gate.execute(rule, pc)?
+                    vm.gate.execute(rule, pc)?
                 } else {
-                    m.gate.fire(rule, pc)?
+                    vm.gate.fire(rule, pc)?
                 }
-                let (_, value, rest) = m.heap.binding(self.take());
+                let (_, value, rest) = vm.heap.binding(self.take());
                 if found {
                     self.skipped = 0;
-                    return m.give(value);
+                    return vm.give(value);
                 }
                 self.skipped += 1;
                 self.envs.push(rest);
                 Ok(())
             }
             (Instr::Lam(body), pc) => {
-                m.gate.execute(rule::LAM, pc)?;
-                m.give(Value::closure(body, self.take()))
+                vm.gate.execute(rule::LAM, pc)?;
+                vm.give(Value::closure(body, self.take()))
             }
             (Instr::Ap, pc) => {
-                let (argument, (body, env)) = (m.peek(0), m.function(m.peek(1))?);
-                m.gate.execute(rule::AP, pc)?;
-                m.drop(2);
-                self.envs.push(m.bind(body, argument, env));
-                m.prepend(body, Addr::NONE)
+                let (argument, (body, env)) = (vm.peek(0), vm.function(vm.peek(1))?);
+                vm.gate.execute(rule::AP, pc)?;
+                vm.drop(2);
+                self.envs.push(vm.bind(body, argument, env));
+                vm.prepend(body, Addr::NONE)
             }
             (Instr::Push, pc) => {
-                m.gate.execute(rule::PUSH, pc)?;
+                vm.gate.execute(rule::PUSH, pc)?;
                 self.envs.push(self.first());
-                m.proceed()
+                vm.proceed()
             }
             (Instr::Data(data), _) => {
-                m.data(data, self.envs.top_mut().unwrap_or(&mut { Addr::NONE }))?;
+                vm.data(data, self.envs.top_mut().unwrap_or(&mut { Addr::NONE }))?;
                 self.envs.drop(usize::from(matches!(data, Data::Const(_))));
                 Ok(())
             }
@@ -207,23 +207,24 @@ impl Rules for Cls {
         self.envs.len().saturating_sub(1)
     }
 
-    fn replay(&mut self, instruction: Instr, s: &mut Symbolic) {
+    fn replay(&mut self, instruction: Instr, symbolic: &mut Symbolic) {
         match instruction {
             Instr::Access(index) => {
                 let index = DeBruijn(index.0 - std::mem::take(&mut self.skipped));
-                s.value(s.reader.heap.lookup(self.take(), index));
+                symbolic.value(symbolic.reader.heap.lookup(self.take(), index));
             }
-            Instr::Lam(_) => s.source(self.take()),
-            Instr::Ap => s.combine(false),
+            Instr::Lam(_) => symbolic.source(self.take()),
+            Instr::Ap => symbolic.combine(false),
             Instr::Push => self.envs.push(self.first()),
             Instr::Data(data) => {
                 let uses_env =
                     matches!(data, Data::Const(_) | Data::Test { .. } | Data::Rec { .. });
-                if s.data(data, &mut if uses_env { self.take() } else { Addr::NONE }, false) {
-                    s.resume();
+                if symbolic.data(data, &mut if uses_env { self.take() } else { Addr::NONE }, false)
+                {
+                    symbolic.resume();
                 }
             }
-            Instr::End => drop(s.resume()),
+            Instr::End => drop(symbolic.resume()),
         }
     }
 

@@ -52,8 +52,8 @@ impl Postfix for Sec {
     const END: Self::Instr = Instr::End;
     const DATA: fn(Data) -> Self::Instr = Instr::Data;
 
-    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
-        Instr::construct(c, term, tail);
+    fn construct(compiler: &mut Compiler<Self>, term: TermId, tail: bool) {
+        Instr::construct(compiler, term, tail);
     }
 }
 
@@ -63,24 +63,24 @@ impl Rules for Sec {
     }
 
     #[inline(always)]
-    fn step(&mut self, m: &mut Step<Self>) -> Flow {
-        match m.fetch_pending(&mut self.env) {
+    fn step(&mut self, vm: &mut Step<Self>) -> Flow {
+        match vm.fetch_pending(&mut self.env) {
             (Instr::Variable(index), pc) => {
-                m.gate.execute(rule::ACCESS, pc)?;
-                m.give(m.heap.lookup(self.env, index))
+                vm.gate.execute(rule::ACCESS, pc)?;
+                vm.give(vm.heap.lookup(self.env, index))
             }
             (Instr::Closure(body), pc) => {
-                m.gate.execute(rule::CLOSE, pc)?;
-                m.give(Value::closure(body, self.env))
+                vm.gate.execute(rule::CLOSE, pc)?;
+                vm.give(Value::closure(body, self.env))
             }
             (Instr::Apply, pc) => {
-                let (argument, (body, env)) = (m.peek(1), m.function(m.peek(0))?);
-                m.gate.execute(rule::CALL, pc)?;
-                m.drop(2);
-                let caller = std::mem::replace(&mut self.env, m.bind(body, argument, env));
-                m.prepend(body, caller)
+                let (argument, (body, env)) = (vm.peek(1), vm.function(vm.peek(0))?);
+                vm.gate.execute(rule::CALL, pc)?;
+                vm.drop(2);
+                let caller = std::mem::replace(&mut self.env, vm.bind(body, argument, env));
+                vm.prepend(body, caller)
             }
-            (Instr::Data(data), _) => m.data(data, &mut self.env),
+            (Instr::Data(data), _) => vm.data(data, &mut self.env),
             (Instr::End, _) => Err(Next::Halted),
         }
     }
@@ -95,7 +95,7 @@ impl Rules for Sec {
         Some(self.env)
     }
 
-    fn replay(&mut self, instruction: Self::Instr, s: &mut Symbolic) {
-        instruction.replay(&mut self.env, s);
+    fn replay(&mut self, instruction: Self::Instr, symbolic: &mut Symbolic) {
+        instruction.replay(&mut self.env, symbolic);
     }
 }

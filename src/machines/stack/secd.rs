@@ -72,8 +72,8 @@ impl Postfix for Secd {
     const END: Self::Instr = Instr::End;
     const DATA: fn(Data) -> Self::Instr = Instr::Data;
 
-    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
-        Instr::construct(c, term, tail);
+    fn construct(compiler: &mut Compiler<Self>, term: TermId, tail: bool) {
+        Instr::construct(compiler, term, tail);
     }
 }
 
@@ -83,32 +83,32 @@ impl Rules for Secd {
     }
 
     #[inline(always)]
-    fn step(&mut self, m: &mut Step<Self>) -> Flow {
-        match m.fetch() {
+    fn step(&mut self, vm: &mut Step<Self>) -> Flow {
+        match vm.fetch() {
             (Instr::Variable(index), pc) => {
-                m.gate.execute(rule::VALUE, pc)?;
-                m.give(m.heap.lookup(self.env, index))
+                vm.gate.execute(rule::VALUE, pc)?;
+                vm.give(vm.heap.lookup(self.env, index))
             }
             (Instr::Closure(body), pc) => {
-                m.gate.execute(rule::CREATE, pc)?;
-                m.give(Value::closure(body, self.env))
+                vm.gate.execute(rule::CREATE, pc)?;
+                vm.give(Value::closure(body, self.env))
             }
             (Instr::Apply, pc) => {
-                let (argument, (body, env)) = (m.peek(0), m.function(m.peek(1))?);
-                m.gate.execute(rule::APPLY, pc)?;
-                m.drop(2);
-                m.save(self.env);
-                self.env = m.bind(body, argument, env);
-                m.jump(body)
+                let (argument, (body, env)) = (vm.peek(0), vm.function(vm.peek(1))?);
+                vm.gate.execute(rule::APPLY, pc)?;
+                vm.drop(2);
+                vm.save(self.env);
+                self.env = vm.bind(body, argument, env);
+                vm.jump(body)
             }
             (Instr::End, pc) => {
-                let frame = *m.core.frames.last().ok_or(Next::Halted)?;
-                m.gate.execute(rule::RETURN, pc)?;
-                m.core.frames.pop();
+                let frame = *vm.core.frames.last().ok_or(Next::Halted)?;
+                vm.gate.execute(rule::RETURN, pc)?;
+                vm.core.frames.pop();
                 self.env = frame.env;
-                m.jump(frame.resume)
+                vm.jump(frame.resume)
             }
-            (Instr::Data(data), _) => m.data(data, &mut self.env),
+            (Instr::Data(data), _) => vm.data(data, &mut self.env),
         }
     }
 
@@ -130,8 +130,8 @@ impl Rules for Secd {
         Some(self.env)
     }
 
-    fn replay(&mut self, instruction: Self::Instr, s: &mut Symbolic) {
-        instruction.replay(&mut self.env, s);
+    fn replay(&mut self, instruction: Self::Instr, symbolic: &mut Symbolic) {
+        instruction.replay(&mut self.env, symbolic);
     }
 
     /// The saved stacks lie under the current one, but the paper has them in the dump.

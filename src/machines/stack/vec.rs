@@ -50,7 +50,7 @@ pub const SPEC: Builtin = Builtin {
         (forcing::BOTH, "⟨r′ :: V, E, nil, (r, ▢) :: k⟩ ⇒ ⟨(r, r′) :: V, E, nil, k⟩"),
     ],
     registers: [Is("C"), Is("V"), Is("first of E"), Is("rest of E, pending code"), Is("")],
-    load: family::load::<Schmidt>,
+    load: family::load::<VecMachine>,
 };
 
 rules! { mod rule, first = 0, extension = false;
@@ -109,7 +109,7 @@ impl Describe for Instr {
 }
 
 registers! {
-    struct Schmidt {
+    struct VecMachine {
         envs: Stack<Addr>,
         /// For each pair of the result that is being worked out: its second part as a thunk, or
         /// else its finished first part.
@@ -119,7 +119,7 @@ registers! {
     }
 }
 
-impl Postfix for Schmidt {
+impl Postfix for VecMachine {
     type Instr = Instr;
     const INDEXED: bool = false;
     const PASSING: Passing = Passing::Name;
@@ -128,40 +128,40 @@ impl Postfix for Schmidt {
     const DATA: fn(Data) -> Instr = Instr::Data;
 
     /// A branch is compiled like a program: it has no environment of its own to drop.
-    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
-        if let (Entry::Function, Term::Lam(binder, _)) = (entry, &c.terms[term]) {
-            if c.terms[*binder].by_value {
-                c.emit(Instr::Call, term);
+    fn list(compiler: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        if let (Entry::Function, Term::Lam(binder, _)) = (entry, &compiler.terms[term]) {
+            if compiler.terms[*binder].by_value {
+                compiler.emit(Instr::Call, term);
             }
-            c.emit(Instr::Bind(*binder), term);
+            compiler.emit(Instr::Bind(*binder), term);
         }
-        translate(c, c.contents(term, entry), false);
+        translate(compiler, compiler.contents(term, entry), false);
         if entry != Entry::Program {
-            c.emit(Instr::Return, term);
+            compiler.emit(Instr::Return, term);
         }
-        c.emit(Instr::End, term);
+        compiler.emit(Instr::End, term);
     }
 
-    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
-        let last = match c.terms[term] {
+    fn construct(compiler: &mut Compiler<Self>, term: TermId, tail: bool) {
+        let last = match compiler.terms[term] {
             Term::Var(_, index) => Instr::Push(index),
-            Term::Lam(..) => Instr::PushFunction(c.later(term, Entry::Function)),
+            Term::Lam(..) => Instr::PushFunction(compiler.later(term, Entry::Function)),
             Term::App(function, argument, _) => {
-                let thunk = c.later(argument, Entry::Term);
-                c.emit(Instr::PushThunk(thunk), term);
-                translate(c, function, false);
+                let thunk = compiler.later(argument, Entry::Term);
+                compiler.emit(Instr::PushThunk(thunk), term);
+                translate(compiler, function, false);
                 Instr::Call
             }
             Term::If(test, yes, no, _) => {
-                translate(c, test, false);
-                Instr::Test(c.later(yes, Entry::Program), c.later(no, Entry::Program))
+                translate(compiler, test, false);
+                Instr::Test(compiler.later(yes, Entry::Program), compiler.later(no, Entry::Program))
             }
             Term::Binary(Binary::Pair, left, right) => {
-                Instr::Pair(c.later(left, Entry::Term), c.later(right, Entry::Term))
+                Instr::Pair(compiler.later(left, Entry::Term), compiler.later(right, Entry::Term))
             }
-            _ => return translate_data(c, term, tail),
+            _ => return translate_data(compiler, term, tail),
         };
-        finish(c, last, term, tail);
+        finish(compiler, last, term, tail);
     }
 }
 
@@ -169,47 +169,47 @@ fn is_thunk(value: Value) -> bool {
     matches!(value.kind(), Kind::Thunk(..))
 }
 
-impl Schmidt {
+impl VecMachine {
     #[inline(always)]
     fn first(&mut self) -> &mut Addr {
         self.envs.top_mut().expect("the program's environment is never dropped")
     }
 
     #[inline(always)]
-    fn enter(&mut self, m: &mut Step<Self>, closure: Value) -> Flow {
+    fn enter(&mut self, vm: &mut Step<Self>, closure: Value) -> Flow {
         let (code, env) = closure.parts();
         self.envs.push(env);
-        m.prepend(code, Addr::NONE)
+        vm.prepend(code, Addr::NONE)
     }
 
     /// The code has ended. If the result is a pair, its parts have yet to be worked out.
     #[inline(always)]
-    fn finish(&mut self, m: &mut Step<Self>) -> Flow {
-        let (value, site) = (m.peek(0), m.core.pc);
-        let thunk = match (m.heap.behind(value), self.parts.top_mut()) {
+    fn finish(&mut self, vm: &mut Step<Self>) -> Flow {
+        let (value, site) = (vm.peek(0), vm.core.pc);
+        let thunk = match (vm.heap.cell_of(value), self.parts.top_mut()) {
             (Some(&Cell::Pair(left, right)), _) if !self.finished => {
-                m.gate.fire(forcing::FIRST, site)?;
+                vm.gate.fire(forcing::FIRST, site)?;
                 self.parts.push(right);
                 left
             }
             (_, None) => return Err(Next::Halted),
             (_, Some(part)) if is_thunk(*part) => {
-                m.gate.fire(forcing::SECOND, site)?;
+                vm.gate.fire(forcing::SECOND, site)?;
                 std::mem::replace(part, value)
             }
             (_, Some(&mut left)) => {
-                m.gate.fire(forcing::BOTH, site)?;
+                vm.gate.fire(forcing::BOTH, site)?;
                 self.parts.pop();
                 self.finished = true;
-                m.drop(1);
-                m.core.stack.push(m.heap.make(Cell::Pair(left, value)));
+                vm.drop(1);
+                vm.core.stack.push(vm.heap.make(Cell::Pair(left, value)));
                 return Ok(());
             }
         };
-        m.drop(1);
+        vm.drop(1);
         self.finished = false;
         self.envs.push(thunk.parts().1);
-        m.jump(thunk.parts().0)
+        vm.jump(thunk.parts().0)
     }
 }
 
@@ -218,76 +218,76 @@ fn half_built_pair(show: Show, part: Value) -> Doc {
     doc!(if is_thunk(part) { "(▢, {})" } else { "({}, ▢)" }, show.value(part))
 }
 
-impl Rules for Schmidt {
+impl Rules for VecMachine {
     const HONOURS_BANG: bool = true;
 
-    fn initial(_: &mut Core) -> Schmidt {
-        Schmidt { envs: Stack::of(Addr::NONE), parts: Stack::default(), finished: false }
+    fn initial(_: &mut Core) -> VecMachine {
+        VecMachine { envs: Stack::of(Addr::NONE), parts: Stack::default(), finished: false }
     }
 
     #[inline(always)]
-    fn step(&mut self, m: &mut Step<Self>) -> Flow {
-        let (instruction, pc) = m.fetch_pending(&mut { Addr::NONE });
+    fn step(&mut self, vm: &mut Step<Self>) -> Flow {
+        let (instruction, pc) = vm.fetch_pending(&mut { Addr::NONE });
         let env = *self.first();
         match instruction {
             Instr::PushThunk(code) => {
-                m.gate.execute(rule::PUSHCLOSURE, pc)?;
-                m.give(Value::thunk(code, env))
+                vm.gate.execute(rule::PUSHCLOSURE, pc)?;
+                vm.give(Value::thunk(code, env))
             }
             Instr::PushFunction(code) => {
-                m.gate.execute(rule::PUSHCLOSURE, pc)?;
-                m.give(Value::closure(code, env))
+                vm.gate.execute(rule::PUSHCLOSURE, pc)?;
+                vm.give(Value::closure(code, env))
             }
             Instr::Call => {
-                let closure = m.peek(0);
+                let closure = vm.peek(0);
                 if !is_thunk(closure) {
-                    m.function(closure)?;
+                    vm.function(closure)?;
                 }
-                m.gate.execute(rule::CALL, pc)?;
-                m.drop(1);
-                self.enter(m, closure)
+                vm.gate.execute(rule::CALL, pc)?;
+                vm.drop(1);
+                self.enter(vm, closure)
             }
             Instr::Return => {
-                m.gate.execute(rule::RETURN, pc)?;
+                vm.gate.execute(rule::RETURN, pc)?;
                 self.envs.pop();
-                m.proceed()
+                vm.proceed()
             }
-            Instr::Push(index) => match m.heap.lookup(env, index) {
+            Instr::Push(index) => match vm.heap.lookup(env, index) {
                 thunk if is_thunk(thunk) => {
-                    m.gate.execute(rule::ENTER, pc)?;
-                    self.enter(m, thunk)
+                    vm.gate.execute(rule::ENTER, pc)?;
+                    self.enter(vm, thunk)
                 }
                 value => {
-                    m.gate.execute(rule::PUSH, pc)?;
-                    m.give(value)
+                    vm.gate.execute(rule::PUSH, pc)?;
+                    vm.give(value)
                 }
             },
             Instr::Bind(binder) => {
-                m.gate.execute(rule::BIND, pc)?;
-                *self.first() = m.heap.bind(binder, m.peek(0), env);
-                m.drop(1);
-                m.proceed()
+                vm.gate.execute(rule::BIND, pc)?;
+                *self.first() = vm.heap.bind(binder, vm.peek(0), env);
+                vm.drop(1);
+                vm.proceed()
             }
             Instr::Test(yes, no) => {
-                let truth = m.test(rule::TEST)?;
-                m.prepend(if truth { yes } else { no }, Addr::NONE)
+                let truth = vm.test(rule::TEST)?;
+                vm.prepend(if truth { yes } else { no }, Addr::NONE)
             }
             Instr::Pair(left, right) => {
-                m.gate.execute(pairs::PAIR, pc)?;
+                vm.gate.execute(pairs::PAIR, pc)?;
                 let pair =
-                    m.heap.make(Cell::Pair(Value::thunk(left, env), Value::thunk(right, env)));
-                m.give(pair)
+                    vm.heap.make(Cell::Pair(Value::thunk(left, env), Value::thunk(right, env)));
+                vm.give(pair)
             }
-            Instr::Data(Data::Unary(Unary::Succ)) => m.unary(Unary::Succ, rule::INCR),
+            Instr::Data(Data::Unary(Unary::Succ)) => vm.unary(Unary::Succ, rule::INCR),
             Instr::Data(Data::Unary(op @ (Unary::Fst | Unary::Snd))) => {
-                let part = m.heap.unary(op, m.peek(0));
-                let part = m.accept(part)?;
-                m.gate.execute(pairs::PROJECT, pc)?;
-                m.drop(1);
-                self.enter(m, part)
+                let part = vm.heap.unary(op, vm.peek(0));
+                let part = vm.accept(part)?;
+                vm.gate.execute(pairs::PROJECT, pc)?;
+                vm.drop(1);
+                self.enter(vm, part)
             }
-            Instr::Data(data) => m.data(data, self.first()),
-            Instr::End => self.finish(m),
+            Instr::Data(data) => vm.data(data, self.first()),
+            Instr::End => self.finish(vm),
         }
     }
 
@@ -317,37 +317,37 @@ impl Rules for Schmidt {
         self.envs.len() - 1 + self.parts.len()
     }
 
-    fn replay(&mut self, instruction: Instr, s: &mut Symbolic) {
+    fn replay(&mut self, instruction: Instr, symbolic: &mut Symbolic) {
         let env = *self.first();
         match instruction {
-            Instr::PushThunk(code) => s.push(Item::Value(Value::thunk(code, env))),
-            Instr::PushFunction(_) | Instr::Push(_) | Instr::Pair(..) => s.source(env),
+            Instr::PushThunk(code) => symbolic.push(Item::Value(Value::thunk(code, env))),
+            Instr::PushFunction(_) | Instr::Push(_) | Instr::Pair(..) => symbolic.source(env),
             // A function has been entered, but its parameter is not bound yet.
-            Instr::Call | Instr::Bind(_) if matches!(s.construct(), Term::Lam(..)) => {
-                let (site, argument) = (s.site, s.pop());
-                s.build([argument], |reader, [argument]| {
+            Instr::Call | Instr::Bind(_) if matches!(symbolic.construct(), Term::Lam(..)) => {
+                let (site, argument) = (symbolic.site, symbolic.pop());
+                symbolic.build([argument], |reader, [argument]| {
                     let function = reader.source(site, env);
                     reader.add(Term::App(function, argument, Sugar::None))
                 });
                 self.envs.pop();
-                s.resume();
+                symbolic.resume();
             }
-            Instr::Call | Instr::Bind(_) => s.combine(true),
+            Instr::Call | Instr::Bind(_) => symbolic.combine(true),
             Instr::Return => self.envs.drop(1),
-            Instr::Test(..) => s.conditional(env),
-            Instr::Data(data) => drop(s.data(data, self.first(), false)),
-            Instr::End => drop(s.resume()),
+            Instr::Test(..) => symbolic.conditional(env),
+            Instr::Data(data) => drop(symbolic.data(data, self.first(), false)),
+            Instr::End => drop(symbolic.resume()),
         }
     }
 
-    fn enclose(&self, s: &mut Symbolic) {
+    fn enclose(&self, symbolic: &mut Symbolic) {
         for &part in self.parts.iter().rev() {
-            if s.stop_if_full() {
+            if symbolic.stop_if_full() {
                 return;
             }
-            let (hole, other) = (s.pop(), Item::Value(part));
+            let (hole, other) = (symbolic.pop(), Item::Value(part));
             let parts = if is_thunk(part) { [hole, other] } else { [other, hole] };
-            s.build(parts, |reader, [left, right]| {
+            symbolic.build(parts, |reader, [left, right]| {
                 reader.add(Term::Binary(Binary::Pair, left, right))
             });
         }

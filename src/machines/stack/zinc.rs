@@ -4,13 +4,13 @@
 //! between them unless the mark is met first.
 
 use super::family::{
-    self, Both, Core, Data, Frame, Fused, Item, Postfix, Rules, Step, Symbolic, View, finish,
+    self, Core, Data, Frame, Fused, Item, Postfix, Registers, Rules, Step, Symbolic, View, finish,
     translate, translate_data,
 };
 use crate::lang::Language;
 use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
 use crate::machine::Register::Is;
-use crate::machine::fusion::{Flush, Path, is_taken, moves, superinstructions};
+use crate::machine::fusion::{Flush, Stage, is_taken, moves, superinstructions};
 use crate::machine::{
     Configuration, Flow, Instruction, Next, Pane, Passing, Rule, Strategy, rules,
 };
@@ -109,120 +109,122 @@ impl Postfix for Zinc {
         matches!(instruction, Instr::End)
     }
 
-    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
-        translate(c, term, entry != Entry::Program);
+    fn list(compiler: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        translate(compiler, term, entry != Entry::Program);
         if entry == Entry::Program {
-            c.emit(Instr::End, term);
+            compiler.emit(Instr::End, term);
         }
     }
 
-    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool) {
-        let last = match c.terms[term] {
+    fn construct(compiler: &mut Compiler<Self>, term: TermId, tail: bool) {
+        let last = match compiler.terms[term] {
             Term::Var(_, index) => Instr::Access(index),
             Term::Lam(binder, body) if tail => {
-                c.emit(Instr::Grab(binder), term);
-                return translate(c, body, true);
+                compiler.emit(Instr::Grab(binder), term);
+                return translate(compiler, body, true);
             }
-            Term::Lam(..) => Instr::Closure(c.later(term, Entry::Function)),
+            Term::Lam(..) => Instr::Closure(compiler.later(term, Entry::Function)),
             Term::App(..) => {
                 if !tail {
-                    c.emit(Instr::PushMark, term);
+                    compiler.emit(Instr::PushMark, term);
                 }
                 let mut function = term;
-                while let Term::App(inner, argument, _) = c.terms[function] {
-                    translate(c, argument, false);
+                while let Term::App(inner, argument, _) = compiler.terms[function] {
+                    translate(compiler, argument, false);
                     function = inner;
                 }
-                translate(c, function, false);
-                return c.emit(if tail { Instr::TailApply } else { Instr::Apply }, term);
+                translate(compiler, function, false);
+                return compiler.emit(if tail { Instr::TailApply } else { Instr::Apply }, term);
             }
-            _ => return translate_data(c, term, tail),
+            _ => return translate_data(compiler, term, tail),
         };
-        finish(c, last, term, tail);
+        finish(compiler, last, term, tail);
     }
 }
 
 impl Zinc {
     #[inline(always)]
-    fn access(&self, m: &mut Step<Self>, index: DeBruijn, pc: CodeAddr) -> Flow {
-        m.gate.execute(rule::ACCESS, pc)?;
-        m.give(m.heap.lookup(self.env, index))
+    fn access(&self, vm: &mut Step<Self>, index: DeBruijn, pc: CodeAddr) -> Flow {
+        vm.gate.execute(rule::ACCESS, pc)?;
+        vm.give(vm.heap.lookup(self.env, index))
     }
 
     #[inline(always)]
-    fn push_mark(m: &mut Step<Self>, pc: CodeAddr) -> Flow {
-        m.gate.execute(rule::PUSHMARK, pc)?;
-        m.give(Value::MARK)
+    fn push_mark(vm: &mut Step<Self>, pc: CodeAddr) -> Flow {
+        vm.gate.execute(rule::PUSHMARK, pc)?;
+        vm.give(Value::MARK)
     }
 
     #[inline(always)]
-    fn apply(&mut self, m: &mut Step<Self>, pc: CodeAddr) -> Flow {
-        let function = m.function(m.peek(0))?;
-        m.gate.execute(rule::APPLY, pc)?;
-        m.save(self.env);
-        self.enter(m, function)
+    fn apply(&mut self, vm: &mut Step<Self>, pc: CodeAddr) -> Flow {
+        let function = vm.function(vm.peek(0))?;
+        vm.gate.execute(rule::APPLY, pc)?;
+        vm.save(self.env);
+        self.enter(vm, function)
     }
 
     #[inline(always)]
-    fn tail_apply(&mut self, m: &mut Step<Self>, rule: &'static Rule, pc: CodeAddr) -> Flow {
-        let function = m.function(m.peek(0))?;
-        m.gate.execute(rule, pc)?;
-        self.enter(m, function)
+    fn tail_apply(&mut self, vm: &mut Step<Self>, rule: &'static Rule, pc: CodeAddr) -> Flow {
+        let function = vm.function(vm.peek(0))?;
+        vm.gate.execute(rule, pc)?;
+        self.enter(vm, function)
     }
 
     #[inline(always)]
-    fn grab(&mut self, m: &mut Step<Self>, binder: BinderId, pc: CodeAddr) -> Flow {
-        if m.peek(0) == Value::MARK {
-            m.gate.execute(rule::PARTIAL, pc)?;
-            return self.leave(m, 1, Value::closure(pc, self.env));
+    fn grab(&mut self, vm: &mut Step<Self>, binder: BinderId, pc: CodeAddr) -> Flow {
+        if vm.peek(0) == Value::MARK {
+            vm.gate.execute(rule::PARTIAL, pc)?;
+            return self.leave(vm, 1, Value::closure(pc, self.env));
         }
-        m.gate.execute(rule::GRAB, pc)?;
-        self.env = m.heap.bind(binder, m.peek(0), self.env);
-        m.drop(1);
-        m.proceed()
+        vm.gate.execute(rule::GRAB, pc)?;
+        self.env = vm.heap.bind(binder, vm.peek(0), self.env);
+        vm.drop(1);
+        vm.proceed()
     }
 
     #[inline(always)]
-    fn give_back(&mut self, m: &mut Step<Self>, pc: CodeAddr) -> Flow {
-        if m.peek(1) != Value::MARK {
-            return self.tail_apply(m, rule::OVER, pc);
+    fn ret(&mut self, vm: &mut Step<Self>, pc: CodeAddr) -> Flow {
+        if vm.peek(1) != Value::MARK {
+            return self.tail_apply(vm, rule::OVER, pc);
         }
-        m.gate.execute(rule::RETURN, pc)?;
-        self.leave(m, 2, m.peek(0))
+        vm.gate.execute(rule::RETURN, pc)?;
+        self.leave(vm, 2, vm.peek(0))
     }
 
     /// Puts `value` in place of the top `count` entries, and goes back to the caller.
     #[inline(always)]
-    fn leave(&mut self, m: &mut Step<Self>, count: usize, value: Value) -> Flow {
-        m.replace(count, value)?;
-        let Some(frame) = m.core.frames.pop() else { unreachable!("each mark has a return point") };
+    fn leave(&mut self, vm: &mut Step<Self>, count: usize, value: Value) -> Flow {
+        vm.replace(count, value)?;
+        let Some(frame) = vm.core.frames.pop() else {
+            unreachable!("each mark has a return point")
+        };
         self.env = frame.env;
-        m.jump(frame.resume)
+        vm.jump(frame.resume)
     }
 
     #[inline(always)]
-    fn enter(&mut self, m: &mut Step<Self>, (code, env): (CodeAddr, Addr)) -> Flow {
-        m.drop(1);
+    fn enter(&mut self, vm: &mut Step<Self>, (code, env): (CodeAddr, Addr)) -> Flow {
+        vm.drop(1);
         self.env = env;
-        m.jump(code)
+        vm.jump(code)
     }
 
     /// Applies the top term to everything above the mark.
-    fn saturate(s: &mut Symbolic) {
-        let (terms, mut spine) = (s.reader.tables.terms(), s.construct());
+    fn saturate(symbolic: &mut Symbolic) {
+        let (terms, mut spine) = (symbolic.reader.tables.terms(), symbolic.construct());
         let mut sugars = Vec::new();
         while let Term::App(function, _, sugar) = *spine {
             sugars.push(sugar);
             spine = &terms[function];
         }
         loop {
-            match (s.pop(), s.pop()) {
-                (function, Item::Value(Value::MARK)) => return s.push(function),
-                (function, _) if s.reader.is_full() => {
-                    return s.build([function], |reader, [term]| reader.truncated(term));
+            match (symbolic.pop(), symbolic.pop()) {
+                (function, Item::Value(Value::MARK)) => return symbolic.push(function),
+                (function, _) if symbolic.reader.is_full() => {
+                    return symbolic.build([function], |reader, [term]| reader.truncated(term));
                 }
                 (function, argument) => {
-                    s.apply(function, argument, sugars.pop().unwrap_or(Sugar::None))
+                    symbolic.apply(function, argument, sugars.pop().unwrap_or(Sugar::None))
                 }
             }
         }
@@ -235,28 +237,28 @@ impl Rules for Zinc {
     }
 
     #[inline(always)]
-    fn step(&mut self, m: &mut Step<Self>) -> Flow {
-        match m.fetch() {
-            (Instr::Access(index), pc) => self.access(m, index, pc),
+    fn step(&mut self, vm: &mut Step<Self>) -> Flow {
+        match vm.fetch() {
+            (Instr::Access(index), pc) => self.access(vm, index, pc),
             (Instr::Closure(code), pc) => {
-                m.gate.execute(rule::CLOSURE, pc)?;
-                m.give(Value::closure(code, self.env))
+                vm.gate.execute(rule::CLOSURE, pc)?;
+                vm.give(Value::closure(code, self.env))
             }
-            (Instr::PushMark, pc) => Zinc::push_mark(m, pc),
-            (Instr::Apply, pc) => self.apply(m, pc),
-            (Instr::TailApply, pc) => self.tail_apply(m, rule::TAILAPPLY, pc),
-            (Instr::Grab(binder), pc) => self.grab(m, binder, pc),
-            (Instr::Return, pc) => self.give_back(m, pc),
-            (Instr::Data(data), _) => m.data(data, &mut self.env),
+            (Instr::PushMark, pc) => Zinc::push_mark(vm, pc),
+            (Instr::Apply, pc) => self.apply(vm, pc),
+            (Instr::TailApply, pc) => self.tail_apply(vm, rule::TAILAPPLY, pc),
+            (Instr::Grab(binder), pc) => self.grab(vm, binder, pc),
+            (Instr::Return, pc) => self.ret(vm, pc),
+            (Instr::Data(data), _) => vm.data(data, &mut self.env),
             (Instr::End, _) => Err(Next::Halted),
         }
     }
 
-    const LONGEST_FUSED: u64 = <Start as Path<Fused<Zinc>>>::LONGEST;
+    const LONGEST_FUSED: u64 = <Start as Stage<Fused<Zinc>>>::LONGEST;
 
     #[inline(always)]
-    fn run_fused(fused: &mut Fused<Self>, left: &mut u64) -> bool {
-        Start::follow(fused, left, false)
+    fn fuse(fused: &mut Fused<Self>, fuel: &mut u64) -> bool {
+        Start::follow(fused, fuel, false)
     }
 
     fn configure(&self, view: View<Self>, state: &mut Configuration) {
@@ -274,21 +276,21 @@ impl Rules for Zinc {
         Some(self.env)
     }
 
-    fn replay(&mut self, instruction: Instr, s: &mut Symbolic) {
+    fn replay(&mut self, instruction: Instr, symbolic: &mut Symbolic) {
         match instruction {
-            Instr::Access(_) | Instr::Closure(_) => return s.source(self.env),
-            Instr::PushMark => return s.push(Item::Value(Value::MARK)),
-            Instr::Apply => return Zinc::saturate(s),
-            Instr::Data(data) if !s.data(data, &mut self.env, true) => return,
-            Instr::Grab(_) => s.source(self.env),
+            Instr::Access(_) | Instr::Closure(_) => return symbolic.source(self.env),
+            Instr::PushMark => return symbolic.push(Item::Value(Value::MARK)),
+            Instr::Apply => return Zinc::saturate(symbolic),
+            Instr::Data(data) if !symbolic.data(data, &mut self.env, true) => return,
+            Instr::Grab(_) => symbolic.source(self.env),
             Instr::End => {
-                s.resume();
+                symbolic.resume();
                 return;
             }
             Instr::TailApply | Instr::Return | Instr::Data(_) => {}
         }
-        Zinc::saturate(s);
-        self.env = s.resume();
+        Zinc::saturate(symbolic);
+        self.env = symbolic.resume();
     }
 }
 
@@ -296,40 +298,40 @@ impl Rules for Zinc {
 superinstructions! { impl [] for Fused<'_, '_, Zinc>;
     Start { atom => One, mark => Marked, binary => Computed, grab => Called, other => Flush }
     Marked { atom => One }
-    One { atom => Two, unary => Flush, give_back => Flush, call => Called }
+    One { atom => Two, unary => Flush, ret => Flush, call => Called }
     Two { binary => Computed, call => Called, atom => Flush }
-    Computed { branch => Flush, atom => Function, give_back => Flush }
+    Computed { branch => Flush, atom => Function, ret => Flush }
     Function { call => Called }
     Called { grab => Flush }
 }
 
 impl Fused<'_, '_, Zinc> {
-    moves! { it;
-        other: () = Some(()) => it.own.step(&mut it.m);
-        mark: (Instr::PushMark, pc) = Some(it.m.fetch()) => Zinc::push_mark(&mut it.m, pc);
-        grab: (Instr::Grab(binder), pc) = Some(it.m.fetch()) => it.own.grab(&mut it.m, binder, pc);
-        give_back: (Instr::Return, pc) = Some(it.m.fetch()) => it.own.give_back(&mut it.m, pc);
-        unary: (Instr::Data(Data::Unary(op)), _) = Some(it.m.fetch()) => it.m.unary(op, family::rule::PRIMITIVE);
-        binary: (Instr::Data(Data::Binary(op)), _) = Some(it.m.fetch()) => it.m.binary(op, family::rule::COMPUTE);
-        branch: (Instr::Data(Data::Test { otherwise, .. }), _) = Some(it.m.fetch()) => it.m.branch(otherwise);
+    moves! { regs;
+        other: () = Some(()) => regs.own.step(&mut regs.vm);
+        mark: (Instr::PushMark, pc) = Some(regs.vm.fetch()) => Zinc::push_mark(&mut regs.vm, pc);
+        grab: (Instr::Grab(binder), pc) = Some(regs.vm.fetch()) => regs.own.grab(&mut regs.vm, binder, pc);
+        ret: (Instr::Return, pc) = Some(regs.vm.fetch()) => regs.own.ret(&mut regs.vm, pc);
+        unary: (Instr::Data(Data::Unary(op)), _) = Some(regs.vm.fetch()) => regs.vm.unary(op, family::rule::PRIMITIVE);
+        binary: (Instr::Data(Data::Binary(op)), _) = Some(regs.vm.fetch()) => regs.vm.binary(op, family::rule::COMPUTE);
+        branch: (Instr::Data(Data::Test { otherwise, .. }), _) = Some(regs.vm.fetch()) => regs.vm.branch(otherwise);
     }
 
     #[inline(always)]
     fn atom(&mut self) -> bool {
-        let Both { own, m } = &mut self.0;
-        match m.fetch() {
-            (Instr::Access(index), pc) => is_taken(own.access(m, index, pc)),
-            (Instr::Data(Data::Const(value)), _) => is_taken(m.constant(value)),
+        let Registers { own, vm } = &mut self.0;
+        match vm.fetch() {
+            (Instr::Access(index), pc) => is_taken(own.access(vm, index, pc)),
+            (Instr::Data(Data::Const(value)), _) => is_taken(vm.constant(value)),
             _ => false,
         }
     }
 
     #[inline(always)]
     fn call(&mut self) -> bool {
-        let Both { own, m } = &mut self.0;
-        match m.fetch() {
-            (Instr::Apply, pc) => is_taken(own.apply(m, pc)),
-            (Instr::TailApply, pc) => is_taken(own.tail_apply(m, rule::TAILAPPLY, pc)),
+        let Registers { own, vm } = &mut self.0;
+        match vm.fetch() {
+            (Instr::Apply, pc) => is_taken(own.apply(vm, pc)),
+            (Instr::TailApply, pc) => is_taken(own.tail_apply(vm, rule::TAILAPPLY, pc)),
             _ => false,
         }
     }

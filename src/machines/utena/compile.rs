@@ -129,7 +129,7 @@ struct Compiler<'a> {
     methods: Vec<Method>,
     literals: Literals,
     /// Methods whose code is yet to be emitted.
-    waiting: VecDeque<(usize, &'a object::Method)>,
+    pending: VecDeque<(usize, &'a object::Method)>,
 }
 
 impl Compiler<'_> {
@@ -146,7 +146,7 @@ impl Compiler<'_> {
             Expr::Class(methods) => {
                 let first = self.methods.len() as u32;
                 for method in methods {
-                    self.waiting.push_back((self.methods.len(), method));
+                    self.pending.push_back((self.methods.len(), method));
                     let selector = self.literals.symbols.intern(&method.selector);
                     let parameter = self.literals.symbols.intern(&method.parameter);
                     let entry = CodeAddr(0);
@@ -207,11 +207,11 @@ pub fn load(loading: &Loading) -> Parsed<Code> {
         let unused = literals.symbols.intern("z");
         let methods =
             vec![Method { selector: unused, parameter: unused, entry: CodeAddr(0), class: root }];
-        let (exprs, classes, waiting) = Default::default();
+        let (exprs, classes, pending) = Default::default();
         let mut compiler =
-            Compiler { module: &module, asm, exprs, classes, methods, literals, waiting };
+            Compiler { module: &module, asm, exprs, classes, methods, literals, pending };
         compiler.list("", root);
-        while let Some((index, method)) = compiler.waiting.pop_front() {
+        while let Some((index, method)) = compiler.pending.pop_front() {
             let class = compiler.methods[index].class.index();
             let function = origin.as_ref().and_then(|origin| names.get(&origin.terms[class]));
             let name = function.map_or(&*method.selector, String::as_str);

@@ -1,7 +1,7 @@
 //! Micro-Utena: the SECD machine, with objects for closures and sends for applications.
 //!
-//! An environment is an object too. Binding a parameter makes an object whose one method returns the
-//! argument, so a variable is read by sending a message to the enclosing objects.
+//! An environment is an object too. Binding a parameter makes an object whose one method returns
+//! the argument, so a variable is read by sending a message to the enclosing objects.
 
 mod compile;
 mod object;

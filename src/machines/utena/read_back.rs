@@ -46,9 +46,9 @@ pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> 
         for (at, instruction) in code.instructions.iter().enumerate().skip(start.index()) {
             let source = || origin.terms[code.exprs[at].index()];
             let scope = Value::reference(env);
-            if let Err(cut) = quoter.sketch.reserve() {
+            if let Err(cut) = quoter.builder.reserve() {
                 let known = pop(&mut terms, &mut quoter).unwrap_or(cut);
-                terms.push(quoter.sketch.terms.add(Term::App(cut, known, Sugar::None)));
+                terms.push(quoter.builder.terms.add(Term::App(cut, known, Sugar::None)));
                 break 'lists;
             }
             let term = match *instruction {
@@ -65,7 +65,7 @@ pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> 
                         Term::App(.., sugar) => sugar,
                         _ => Sugar::None,
                     };
-                    quoter.sketch.terms.add(Term::App(function, argument, sugar))
+                    quoter.builder.terms.add(Term::App(function, argument, sugar))
                 }
             };
             focus.get_or_insert(term);
@@ -73,5 +73,5 @@ pub fn read_back(state: &Utena, code: &Code, heap: &Objects, detail: Detail) -> 
         }
     }
     let root = pop(&mut terms, &mut quoter)?;
-    Some(quoter.sketch.finish(root, focus.unwrap_or(root), detail))
+    Some(quoter.builder.finish(root, focus.unwrap_or(root), detail))
 }

@@ -6,16 +6,16 @@
 use std::mem::replace;
 use std::sync::Arc;
 
-use super::{CellId, Heap, NURSERY_BYTES, Settled};
+use super::{CellId, Heap, NURSERY_BYTES, OldGeneration};
 use crate::runtime::{Addr, Trace, Value};
 
 /// A smaller heap is collected faster than this could be worked out.
-const LEAST_CELLS: usize = if cfg!(test) { 128 } else { 1 << 14 };
+const MIN_CELLS: usize = if cfg!(test) { 128 } else { 1 << 14 };
 
 /// The floor rises when this many live cells are above it.
-const MAX_ABOVE: usize = 2 * LEAST_CELLS;
+const MAX_ABOVE: usize = 2 * MIN_CELLS;
 
-/// With more ways into the old part than this, some are sure to close soon.
+/// With more pointers into the old part than this, some are sure to die soon.
 const MAX_ENTRIES: usize = 1024;
 
 impl<C: Trace> Heap<C> {
@@ -25,7 +25,7 @@ impl<C: Trace> Heap<C> {
         self.integers.sweep(&marks.integers);
         let young = self.cells.len() - self.ids.len();
         let first_dead = marks.first_dead().min(self.cells.len());
-        let (survivors, allocated) = (self.ids.len(), self.ledger.allocated);
+        let (survivors, allocated) = (self.ids.len(), self.counts.allocated);
         let young_id = |index: usize| CellId(allocated + (index - survivors) as u64 + 1);
         self.ids.extend((survivors..first_dead).map(young_id));
         let ranks = marks.ranks();
@@ -39,7 +39,7 @@ impl<C: Trace> Heap<C> {
                 }
             };
             roots.trace(&mut redirect);
-            // Cells below the first gap stay put, and only need mending if they point past it.
+            // Cells below the first gap stay put, and only need updating if they point past it.
             for &index in marks.pointing_forward.iter().filter(|&&index| index < first_dead) {
                 self.cells[index].trace(&mut redirect);
             }
@@ -58,28 +58,29 @@ impl<C: Trace> Heap<C> {
             self.cells.truncate(free);
             self.ids.truncate(free);
         }
-        self.ledger.allocated += young as u64;
-        self.ledger.owned_bytes = marks.owned_bytes;
-        // Cells below the old floor point only below it, so the floor can rise without a look at them.
-        let skipped = self.settled.as_ref().map(|settled| settled.floor);
+        self.counts.allocated += young as u64;
+        self.counts.owned_bytes = marks.owned_bytes;
+        // Cells below the old floor point only below it, so the floor can rise without a look at
+        // them.
+        let skipped = self.old.as_ref().map(|old| old.floor);
         if skipped.is_none_or(|floor| self.cells.len() - floor > MAX_ABOVE) {
             let forward = marks.pointing_forward.iter().map(|&index| moved(index) as usize);
-            self.settled = self.settle(roots, forward).map(Arc::new);
+            self.old = self.find_old_generation(roots, forward).map(Arc::new);
         }
         // Waiting for as much again as is live makes collecting cost a constant for each cell.
         let live = self.bytes() + roots.owned_bytes();
-        self.ledger.due_at = self.cells.len() + live.max(NURSERY_BYTES) / size_of::<C>();
+        self.counts.due_at = self.cells.len() + live.max(NURSERY_BYTES) / size_of::<C>();
     }
 
     /// Just after a collection: the old part, if there is one worth skipping. Only the cells in
     /// `pointing_forward` point at newer ones.
-    fn settle(
+    fn find_old_generation(
         &mut self,
         roots: &mut impl Trace,
         pointing_forward: impl Iterator<Item = usize>,
-    ) -> Option<Settled> {
+    ) -> Option<OldGeneration> {
         // The newest cells are the likeliest to die, and large integers have marks of their own.
-        if self.cells.len() < LEAST_CELLS || self.integers.bytes() > 0 {
+        if self.cells.len() < MIN_CELLS || self.integers.bytes() > 0 {
             return None;
         }
         let (floor, mut crosses) = ((self.cells.len() / 64 - 1) * 64, false);
@@ -95,10 +96,10 @@ impl<C: Trace> Heap<C> {
         };
         roots.trace(&mut note);
         self.cells[floor..].iter_mut().for_each(|cell| cell.trace(&mut note));
-        let owned_bytes = self.ledger.owned_bytes
+        let owned_bytes = self.counts.owned_bytes
             - self.cells[floor..].iter().map(Trace::owned_bytes).sum::<usize>();
         let is_closed = !crosses && entries.len() <= MAX_ENTRIES;
-        is_closed.then_some(Settled { floor, entries, owned_bytes })
+        is_closed.then_some(OldGeneration { floor, entries, owned_bytes })
     }
 
     /// Cells mostly point at older ones, so one pass from newest to oldest marks nearly all, in the
@@ -115,16 +116,14 @@ impl<C: Trace> Heap<C> {
         });
         let mut passed = Vec::new();
         for word in (0..marks.cells.len()).rev() {
-            if let Some(settled) =
-                self.settled.as_deref().filter(|settled| settled.floor == (word + 1) * 64)
-            {
+            if let Some(old) = self.old.as_deref().filter(|old| old.floor == (word + 1) * 64) {
                 let is_marked = |&entry: &usize| marks.cells[entry / 64] >> (entry % 64) & 1 == 1;
-                if settled.entries.iter().all(is_marked) {
+                if old.entries.iter().all(is_marked) {
                     marks.cells[..=word].fill(u64::MAX);
-                    marks.owned_bytes += settled.owned_bytes;
+                    marks.owned_bytes += old.owned_bytes;
                     break;
                 }
-                self.settled = None;
+                self.old = None;
             }
             let mut unseen = u64::MAX;
             while marks.cells[word] & unseen != 0 {

@@ -10,10 +10,11 @@ use std::mem::ManuallyDrop;
 use std::ops::Index;
 use std::sync::Arc;
 
+use num_bigint::BigInt;
+
 use super::{Addr, Computed, Failure, Integers, Trace, Value};
 use crate::lang::lambda::Binary;
 use crate::text::doc::{Doc, Node};
-use num_bigint::BigInt;
 
 /// Bytes allocated between collections when little is live: small enough to stay in the
 /// processor's cache, large enough that starting a collection costs nothing.
@@ -39,7 +40,7 @@ impl fmt::Display for CellId {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Ledger {
+struct Counts {
     /// Cells allocated before the last collection.
     allocated: u64,
     /// The length of the arena at which a collection is due.
@@ -48,7 +49,7 @@ struct Ledger {
     owned_bytes: usize,
     writes: u64,
     written: [CellId; RECENT_WRITES],
-    /// The oldest cell written since this was last forgotten.
+    /// The oldest cell written since [`Heap::forget_oldest_written`].
     oldest_written: CellId,
 }
 
@@ -56,7 +57,7 @@ struct Ledger {
 /// collects before every frame, and a step back restores a checkpoint, so both must be quick.
 ///
 /// The cells below `floor` point only at each other, and all can be reached from the `entries`.
-struct Settled {
+struct OldGeneration {
     /// A multiple of 64, as the collector's marks are kept.
     floor: usize,
     entries: Vec<usize>,
@@ -66,12 +67,12 @@ struct Settled {
 pub struct Heap<C> {
     cells: Vec<C>,
     /// The numbers of the cells that survived the last collection. The rest count on from
-    /// `ledger.allocated`, so allocating stores no number.
+    /// `counts.allocated`, so allocating stores no number.
     ids: Vec<CellId>,
-    ledger: Ledger,
+    counts: Counts,
     integers: Integers,
     /// Two heaps that share it have the same old cells.
-    settled: Option<Arc<Settled>>,
+    old: Option<Arc<OldGeneration>>,
 }
 
 impl<C: Clone> Clone for Heap<C> {
@@ -79,22 +80,22 @@ impl<C: Clone> Clone for Heap<C> {
         Heap {
             cells: self.cells.clone(),
             ids: self.ids.clone(),
-            ledger: self.ledger,
+            counts: self.counts,
             integers: self.integers.clone(),
-            settled: self.settled.clone(),
+            old: self.old.clone(),
         }
     }
 
     fn clone_from(&mut self, source: &Self) {
-        let both = self.settled.as_ref().zip(source.settled.as_ref());
+        let both = self.old.as_ref().zip(source.old.as_ref());
         let shared = both.filter(|(own, other)| Arc::ptr_eq(own, other));
-        let floor = shared.map_or(0, |(settled, _)| settled.floor);
+        let floor = shared.map_or(0, |(old, _)| old.floor);
         self.cells.truncate(floor);
         self.cells.extend_from_slice(&source.cells[floor..]);
         self.ids.truncate(floor);
         self.ids.extend_from_slice(&source.ids[floor..]);
-        self.settled.clone_from(&source.settled);
-        self.ledger = source.ledger;
+        self.old.clone_from(&source.old);
+        self.counts = source.counts;
         self.integers = source.integers.clone();
     }
 }
@@ -110,8 +111,8 @@ impl<C> Index<Addr> for Heap<C> {
 
 impl<C: Trace> Heap<C> {
     pub fn new(integers: Integers) -> Heap<C> {
-        let ledger = Ledger { due_at: NURSERY_BYTES / size_of::<C>(), ..Ledger::default() };
-        Heap { cells: Vec::new(), ids: Vec::new(), ledger, integers, settled: None }
+        let counts = Counts { due_at: NURSERY_BYTES / size_of::<C>(), ..Counts::default() };
+        Heap { cells: Vec::new(), ids: Vec::new(), counts, integers, old: None }
     }
 
     #[inline(always)]
@@ -125,8 +126,9 @@ impl<C: Trace> Heap<C> {
         addr
     }
 
-    /// The same for a wide cell that may own memory. `Vec::push` would build it on the processor's stack and read it back
-    /// in wider pieces, which stalls. So a plain `filler` takes the place, and is written over.
+    /// The same for a wide cell that may own memory. `Vec::push` would build it on the processor's
+    /// stack and read it back in wider pieces, which stalls. So a plain `filler` takes the place,
+    /// and is written over.
     #[inline(always)]
     pub fn alloc_over(&mut self, filler: impl FnOnce() -> C, cell: C) -> Addr {
         let cell = ManuallyDrop::new(cell);
@@ -154,15 +156,15 @@ impl<C: Trace> Heap<C> {
 
     /// Notes that a cell has come to own `bytes` more.
     pub fn grown(&mut self, bytes: usize) {
-        self.ledger.owned_bytes += bytes;
-        self.hasten(bytes);
+        self.counts.owned_bytes += bytes;
+        self.collect_sooner(bytes);
     }
 
-    fn hasten(&mut self, bytes: usize) {
-        self.ledger.due_at = self.ledger.due_at.saturating_sub(bytes.div_ceil(size_of::<C>()));
+    fn collect_sooner(&mut self, bytes: usize) {
+        self.counts.due_at = self.counts.due_at.saturating_sub(bytes.div_ceil(size_of::<C>()));
     }
 
-    /// The address that the next cell but `skipped` will have, for tying a knot.
+    /// The address of the next cell to be allocated after `skipped` others, for building a cycle.
     pub fn upcoming(&self, skipped: usize) -> Addr {
         Addr((self.cells.len() + skipped) as u32)
     }
@@ -170,34 +172,34 @@ impl<C: Trace> Heap<C> {
     #[inline]
     pub fn write(&mut self, cell: Addr) -> &mut C {
         let id = self.id(cell);
-        self.ledger.written[self.ledger.writes as usize % RECENT_WRITES] = id;
-        self.ledger.oldest_written = self.ledger.oldest_written.min(id);
-        self.ledger.writes += 1;
+        self.counts.written[self.counts.writes as usize % RECENT_WRITES] = id;
+        self.counts.oldest_written = self.counts.oldest_written.min(id);
+        self.counts.writes += 1;
         self.amend(cell)
     }
 
-    /// A cell to change in a way that means nothing to a reader, so it is not marked.
+    /// Like [`Heap::write`], but the change is not counted or shown to the user.
     #[inline]
     pub fn amend(&mut self, cell: Addr) -> &mut C {
-        self.settled.take_if(|settled| (cell.0 as usize) < settled.floor);
+        self.old.take_if(|old| (cell.0 as usize) < old.floor);
         &mut self.cells[cell.0 as usize]
     }
 
     pub fn writes(&self) -> u64 {
-        self.ledger.writes
+        self.counts.writes
     }
 
     pub fn oldest_written(&self) -> CellId {
-        self.ledger.oldest_written
+        self.counts.oldest_written
     }
 
     pub fn forget_oldest_written(&mut self) {
-        self.ledger.oldest_written = CellId(u64::MAX);
+        self.counts.oldest_written = CellId(u64::MAX);
     }
 
     /// The cells of the latest writes, from write number `first` on.
     pub fn written_since(&self, first: u64) -> Vec<CellId> {
-        let Ledger { writes, written, .. } = self.ledger;
+        let Counts { writes, written, .. } = self.counts;
         let first = first.max(writes.saturating_sub(RECENT_WRITES as u64));
         (first..writes).map(|write| written[write as usize % RECENT_WRITES]).collect()
     }
@@ -207,7 +209,7 @@ impl<C: Trace> Heap<C> {
         let index = cell.0 as usize;
         match self.ids.get(index) {
             Some(&id) => id,
-            None => CellId(self.ledger.allocated + (index - self.ids.len()) as u64 + 1),
+            None => CellId(self.counts.allocated + (index - self.ids.len()) as u64 + 1),
         }
     }
 
@@ -218,7 +220,7 @@ impl<C: Trace> Heap<C> {
 
     /// The cell with this number, unless it has been collected or is yet to come.
     pub fn find(&self, id: CellId) -> Option<Addr> {
-        let index = match id.0.checked_sub(self.ledger.allocated + 1) {
+        let index = match id.0.checked_sub(self.counts.allocated + 1) {
             Some(young) => self.ids.len().checked_add(young as usize)?,
             None => self.ids.binary_search(&id).ok()?,
         };
@@ -243,18 +245,18 @@ impl<C: Trace> Heap<C> {
     }
 
     pub fn allocations(&self) -> u64 {
-        self.ledger.allocated + (self.cells.len() - self.ids.len()) as u64
+        self.counts.allocated + (self.cells.len() - self.ids.len()) as u64
     }
 
     pub fn bytes(&self) -> usize {
         self.cells.len() * (size_of::<C>() + size_of::<CellId>())
-            + self.ledger.owned_bytes
+            + self.counts.owned_bytes
             + self.integers.bytes()
     }
 
     #[inline(always)]
     pub fn is_due(&self) -> bool {
-        self.cells.len() >= self.ledger.due_at
+        self.cells.len() >= self.counts.due_at
     }
 
     pub fn integers(&self) -> &Integers {
@@ -264,7 +266,7 @@ impl<C: Trace> Heap<C> {
     pub fn integer(&mut self, number: BigInt) -> Value {
         let before = self.integers.bytes();
         let value = self.integers.store(number);
-        self.hasten(self.integers.bytes() - before);
+        self.collect_sooner(self.integers.bytes() - before);
         value
     }
 

@@ -24,7 +24,7 @@ impl World {
 
     fn collect_and_check(&mut self) {
         let (mut pending, mut live): (Vec<CellId>, _) =
-            (self.roots.iter().map(|&it| self.heap.id(it)).collect(), BTreeSet::new());
+            (self.roots.iter().map(|&root| self.heap.id(root)).collect(), BTreeSet::new());
         while let Some(cell) = pending.pop() {
             if live.insert(cell) {
                 pending.extend(&self.model[&cell]);
@@ -70,7 +70,7 @@ fn a_collection_keeps_exactly_what_is_reachable() {
                         (checkpoint.roots.clone(), checkpoint.model.clone());
                 }
                 _ => {
-                    skipping.set(skipping.get() + usize::from(world.heap.settled.is_some()));
+                    skipping.set(skipping.get() + usize::from(world.heap.old.is_some()));
                     world.collect_and_check();
                 }
             }

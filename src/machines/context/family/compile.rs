@@ -18,15 +18,15 @@ impl<R: Rules> Scheme for Prefix<R> {
         (false, _) => Notation::CodeFirst,
     };
 
-    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
+    fn list(compiler: &mut Compiler<Self>, term: TermId, entry: Entry) {
         let by_value = R::PASSING == Passing::Value;
-        let mut next = Some(c.contents(term, entry));
+        let mut next = Some(compiler.contents(term, entry));
         let mut is_let = false;
         while let Some(term) = next {
-            let (terms, here) = (c.terms, c.nesting);
+            let (terms, here) = (compiler.terms, compiler.nesting);
             // An argument that is not evaluated at once starts a call of its own.
             let argument = if by_value { here + 1 } else { 0 };
-            let mut later = |term, nesting| c.later_at(term, Entry::Term, nesting);
+            let mut later = |term, nesting| compiler.later_at(term, Entry::Term, nesting);
             // With the instruction comes the part whose code follows it, and the nesting there.
             let (instruction, first, nesting) = match terms[term] {
                 Term::Var(_, index) => (Instr::Access(index), None, here),
@@ -35,12 +35,14 @@ impl<R: Rules> Scheme for Prefix<R> {
                 }
                 Term::Lam(..) if by_value => {
                     let inside = if is_let { here - 1 } else { 0 };
-                    (Instr::Close(c.later_at(term, Entry::Function, inside)), None, here)
+                    (Instr::Close(compiler.later_at(term, Entry::Function, inside)), None, here)
                 }
                 Term::Lam(binder, body) => {
                     (Instr::Grab(binder), Some(body), here.saturating_sub(1))
                 }
-                Term::Const(ref constant) => (Instr::Const(c.literals.value(constant)), None, here),
+                Term::Const(ref constant) => {
+                    (Instr::Const(compiler.literals.value(constant)), None, here)
+                }
                 Term::Unary(op, operand) => (Instr::Unary(op), Some(operand), here + 1),
                 Term::Binary(Binary::Pair, left, right) if !by_value => {
                     (Instr::Pair(later(left, 0), later(right, 0)), None, here)
@@ -52,14 +54,14 @@ impl<R: Rules> Scheme for Prefix<R> {
                     (Instr::Test(later(yes, here), later(no, here)), Some(test), here + 1)
                 }
                 Term::Rec(ref members, body) => {
-                    (Instr::Rec(c.group(members, R::PASSING)), Some(body), here)
+                    (Instr::Rec(compiler.group(members, R::PASSING)), Some(body), here)
                 }
                 Term::Object(..) | Term::Name(_) => unreachable!("a linked .lc term"),
             };
-            c.begin(term);
-            c.emit(instruction, term);
+            compiler.begin(term);
+            compiler.emit(instruction, term);
             is_let = matches!(terms[term], Term::App(.., Sugar::Let));
-            (next, c.nesting) = (first, nesting);
+            (next, compiler.nesting) = (first, nesting);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The registers as the paper writes them.
 
-use super::{Code, Focus, Frame, Instr, Rules, State, Waiting};
+use super::{Code, Focus, Frame, FrameKind, Instr, Rules, State};
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::{Configuration, Entry, Listing, Pane, Passing, code_list};
 use crate::machines::lambda::Show;
@@ -16,7 +16,7 @@ impl State {
     fn context_name<R: Rules>(&self, height: usize) -> &'static str {
         let above = self.frames.get(height);
         let is_reifying =
-            above.map_or(!self.is_evaluating(), |above| above.waiting == Waiting::Under);
+            above.map_or(!self.is_evaluating(), |above| above.kind == FrameKind::Under);
         if R::STRONG && is_reifying { "RCONT" } else { "ECONT" }
     }
 
@@ -30,57 +30,57 @@ impl State {
 
     /// Frame number `at`, from the bottom.
     pub(super) fn entry<R: Rules>(&self, at: usize, code: &Code, show: Show) -> Entry {
-        let Frame { waiting, site, value } = self.frames[at];
+        let Frame { kind, site, value } = self.frames[at];
         let nested = |name: &str, parts| Entry::Nested(doc!("{}({})", name, parts));
-        let (held, context) = (|| show.untagged(value), self.context_name::<R>(at + 1));
-        Entry::Listed(match waiting {
-            Waiting::Arg if R::FRAMES[0].is_empty() => held(),
-            Waiting::Arg if R::PASSING == Passing::Need => return nested(R::FRAMES[0], held()),
-            Waiting::Arg => return nested(R::FRAMES[0], show.suspension(value)),
-            Waiting::Call if R::STRONG && value.as_closure().is_some() => {
+        let (saved, context) = (|| show.untagged(value), self.context_name::<R>(at + 1));
+        Entry::Listed(match kind {
+            FrameKind::Arg if R::FRAMES[0].is_empty() => saved(),
+            FrameKind::Arg if R::PASSING == Passing::Need => return nested(R::FRAMES[0], saved()),
+            FrameKind::Arg => return nested(R::FRAMES[0], show.suspension(value)),
+            FrameKind::Call if R::STRONG && value.as_closure().is_some() => {
                 return nested(R::FRAMES[1], show.suspension(value));
             }
-            Waiting::Call => return nested(R::FRAMES[1], held()),
-            Waiting::Under => return nested(&format!("{context}1"), held()),
-            Waiting::Spine => return nested(&format!("{context}2"), held()),
-            Waiting::Unary(op) => doc!("({} ▢)", op.name()),
-            Waiting::Operand(op) => doc!("(▢ {} [{}])", op.spoken(), show.suspension(value)),
-            Waiting::Compute(op) => doc!("({} {} ▢)", show.operand(value), op.spoken()),
-            Waiting::Branch => {
+            FrameKind::Call => return nested(R::FRAMES[1], saved()),
+            FrameKind::Under => return nested(&format!("{context}1"), saved()),
+            FrameKind::Spine => return nested(&format!("{context}2"), saved()),
+            FrameKind::Unary(op) => doc!("({} ▢)", op.name()),
+            FrameKind::Operand(op) => doc!("(▢ {} [{}])", op.spoken(), show.suspension(value)),
+            FrameKind::Compute(op) => doc!("({} {} ▢)", show.operand(value), op.spoken()),
+            FrameKind::Branch => {
                 let Instr::Test(yes, no) = code.code[site.index()] else {
                     unreachable!("`test` pushed the frame")
                 };
                 doc!("(if ▢ {} {} {})", show.code(yes), show.code(no), show.env(value.parts().1))
             }
-            Waiting::Update => doc!("update {}", show.env(value.parts().1)),
-            Waiting::First => doc!("(▢, {})", held()),
-            Waiting::Second => doc!("({}, ▢)", held()),
-            Waiting::Cond => doc!("(if {} ▢)", show.operand(value)),
+            FrameKind::Update => doc!("update {}", show.env(value.parts().1)),
+            FrameKind::First => doc!("(▢, {})", saved()),
+            FrameKind::Second => doc!("({}, ▢)", saved()),
+            FrameKind::Cond => doc!("(if {} ▢)", show.operand(value)),
         })
     }
 
     /// The same as the JSON's `panes` have it.
     pub(super) fn released_entry<R: Rules>(&self, at: usize, show: Show) -> Doc {
-        let Frame { waiting, site, value } = self.frames[at];
-        let (held, context) = (|| show.value(value), self.context_name::<R>(at + 1));
-        match waiting {
-            Waiting::Arg if R::FRAMES[0].is_empty() => held(),
-            Waiting::Arg => doc!("{} ▢ {}", R::FRAMES[0], held()),
-            Waiting::Call => doc!("{} {} ▢", R::FRAMES[1], held()),
-            Waiting::Unary(Unary::Neg) => doc!("-▢"),
-            Waiting::Unary(op) => doc!("{} ▢", op.name()),
-            Waiting::First | Waiting::Operand(Binary::Pair) => doc!("(▢, {})", held()),
-            Waiting::Second | Waiting::Compute(Binary::Pair) => doc!("({}, ▢)", held()),
-            Waiting::Operand(op) => doc!("▢ {} {}", op.sign(), held()),
-            Waiting::Compute(op) => doc!("{} {} ▢", held(), op.sign()),
-            Waiting::Branch => {
+        let Frame { kind, site, value } = self.frames[at];
+        let (saved, context) = (|| show.value(value), self.context_name::<R>(at + 1));
+        match kind {
+            FrameKind::Arg if R::FRAMES[0].is_empty() => saved(),
+            FrameKind::Arg => doc!("{} ▢ {}", R::FRAMES[0], saved()),
+            FrameKind::Call => doc!("{} {} ▢", R::FRAMES[1], saved()),
+            FrameKind::Unary(Unary::Neg) => doc!("-▢"),
+            FrameKind::Unary(op) => doc!("{} ▢", op.name()),
+            FrameKind::First | FrameKind::Operand(Binary::Pair) => doc!("(▢, {})", saved()),
+            FrameKind::Second | FrameKind::Compute(Binary::Pair) => doc!("({}, ▢)", saved()),
+            FrameKind::Operand(op) => doc!("▢ {} {}", op.sign(), saved()),
+            FrameKind::Compute(op) => doc!("{} {} ▢", saved(), op.sign()),
+            FrameKind::Branch => {
                 let parts = show.tables.term(site).parts();
                 doc!("if ▢ then {} else {}", show.term(parts[1]), show.term(parts[2]))
             }
-            Waiting::Update => doc!("update {}", show.env(value.parts().1)),
-            Waiting::Under => doc!("{}1 λ{}. ▢", context, held()),
-            Waiting::Spine => doc!("{}2 {} ▢", context, held()),
-            Waiting::Cond => doc!("if {} then ▢ else ▢", held()),
+            FrameKind::Update => doc!("update {}", show.env(value.parts().1)),
+            FrameKind::Under => doc!("{}1 λ{}. ▢", context, saved()),
+            FrameKind::Spine => doc!("{}2 {} ▢", context, saved()),
+            FrameKind::Cond => doc!("if {} then ▢ else ▢", saved()),
         }
     }
 
@@ -102,7 +102,7 @@ impl State {
             // A function is a value as it stands.
             Focus::Eval(pc, env)
                 if matches!(code.code[pc.index()], Instr::Grab(_))
-                    && top.is_some_and(|top| top.waiting == Waiting::Update) =>
+                    && top.is_some_and(|top| top.kind == FrameKind::Update) =>
             {
                 state.add(&["v"], Pane::Control, show.value(Value::closure(pc, env)));
                 Value::reference(env)
@@ -121,7 +121,7 @@ impl State {
             }
             Focus::Return(value) | Focus::Reify(value) | Focus::Normal(value) => {
                 state.add(&["v", "r", "b"], Pane::Control, self.returned::<R>(value, show));
-                let argument = top.filter(|top| top.waiting == Waiting::Arg);
+                let argument = top.filter(|top| top.kind == FrameKind::Arg);
                 state.looked_up = argument.map(|top| show.contents(top.value));
                 value
             }
@@ -135,8 +135,8 @@ impl State {
             state.components.reverse();
         }
         if is_by_need {
-            let held = self.frames.iter().rev().map(|frame| frame.value);
-            let heap = show.thunks([root].into_iter().chain(held), &mut state);
+            let saved = self.frames.iter().rev().map(|frame| frame.value);
+            let heap = show.thunks([root].into_iter().chain(saved), &mut state);
             state.add(&["h"], Pane::Heap, heap);
         }
         state

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::{Focus, Frame, Instr, Rules, Step, Waiting};
+use super::{Focus, Frame, FrameKind, Instr, Rules, Step};
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::{Flow, Next, Passing, rules};
-use crate::machines::lambda::{Cell, Refusal, Shape, Store, forcing, unknown};
+use crate::machines::lambda::{Cell, EvalError, Shape, Store, forcing, unknown};
 use crate::runtime::{Addr, CodeAddr, Kind, Value};
 
 rules! { pub mod shared, first = 64, extension = true;
@@ -74,21 +74,21 @@ impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     pub fn operand(&mut self, op: Unary, pc: CodeAddr, env: Addr) -> Flow {
         self.gate.execute(shared::UNARY, pc)?;
-        self.push(Waiting::Unary(op), pc, Value::NIL);
+        self.push(FrameKind::Unary(op), pc, Value::NIL);
         self.go(Focus::Eval(pc.next(), env))
     }
 
     #[inline(always)]
     pub fn left(&mut self, op: Binary, right: CodeAddr, pc: CodeAddr, env: Addr) -> Flow {
         self.gate.execute(shared::LEFT, pc)?;
-        self.push(Waiting::Operand(op), pc, Value::thunk(right, env));
+        self.push(FrameKind::Operand(op), pc, Value::thunk(right, env));
         self.go(Focus::Eval(pc.next(), env))
     }
 
     #[inline(always)]
     pub fn right(&mut self, op: Binary, frame: Frame, left: Value) -> Flow {
         self.gate.fire(shared::RIGHT, frame.site)?;
-        self.replace(Waiting::Compute(op), left);
+        self.replace(FrameKind::Compute(op), left);
         let (code, env) = frame.value.parts();
         self.go(Focus::Eval(code, env))
     }
@@ -96,7 +96,7 @@ impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     pub fn test(&mut self, pc: CodeAddr, env: Addr) -> Flow {
         self.gate.execute(shared::TEST, pc)?;
-        self.push(Waiting::Branch, pc, Value::reference(env));
+        self.push(FrameKind::Branch, pc, Value::reference(env));
         self.go(Focus::Eval(pc.next(), env))
     }
 
@@ -120,16 +120,16 @@ impl<R: Rules> Step<'_, '_, R> {
     /// Hands `value` to a frame for which the paper has no rule.
     #[inline(always)]
     pub fn deliver(&mut self, value: Value, top: Option<Frame>) -> Flow {
-        let Some(frame @ Frame { waiting, site, value: held }) = top else {
+        let Some(frame @ Frame { kind, site, value: saved }) = top else {
             let is_final = R::PASSING == Passing::Value;
             return if is_final { Err(Next::Halted) } else { self.finish(value) };
         };
-        match waiting {
-            Waiting::Operand(op) => self.right(op, frame, value),
-            Waiting::Compute(op) => self.compute(op, held, value, site),
-            Waiting::Unary(op) => self.primitive(op, value, site),
-            Waiting::Branch => self.branch(value, held.parts().1, site),
-            Waiting::Arg | Waiting::Call => self.refuse(Refusal::NotAFunction(value), site),
+        match kind {
+            FrameKind::Operand(op) => self.right(op, frame, value),
+            FrameKind::Compute(op) => self.compute(op, saved, value, site),
+            FrameKind::Unary(op) => self.primitive(op, value, site),
+            FrameKind::Branch => self.branch(value, saved.parts().1, site),
+            FrameKind::Arg | FrameKind::Call => self.fail(EvalError::NotAFunction(value), site),
             _ => self.finish(value),
         }
     }
@@ -148,8 +148,8 @@ impl<R: Rules> Step<'_, '_, R> {
                 self.pop();
                 self.go(Focus::Return(result))
             }
-            Err(refusal) => {
-                self.keep(self.heap.residual(Shape::Binary(op), left, right), refusal, site)
+            Err(error) => {
+                self.keep(self.heap.residual(Shape::Binary(op), left, right), error, site)
             }
         }
     }
@@ -162,15 +162,15 @@ impl<R: Rules> Step<'_, '_, R> {
                 self.pop();
                 self.enter(result, site)
             }
-            Err(refusal) => {
-                self.keep(self.heap.residual(Shape::Unary(op), operand, operand), refusal, site)
+            Err(error) => {
+                self.keep(self.heap.residual(Shape::Unary(op), operand, operand), error, site)
             }
         }
     }
 
     #[inline(always)]
-    fn keep(&mut self, residual: Option<Cell>, refusal: Refusal, site: CodeAddr) -> Flow {
-        let Some(cell) = residual.filter(|_| R::STRONG) else { return self.refuse(refusal, site) };
+    fn keep(&mut self, residual: Option<Cell>, error: EvalError, site: CodeAddr) -> Flow {
+        let Some(cell) = residual.filter(|_| R::STRONG) else { return self.fail(error, site) };
         self.gate.fire(residual::KEEP, site)?;
         self.pop();
         let value = self.heap.make(cell);
@@ -190,42 +190,43 @@ impl<R: Rules> Step<'_, '_, R> {
             }
             None if R::STRONG && unknown(self.heap, test) => {
                 self.gate.fire(residual::BRANCHES, site)?;
-                self.replace(Waiting::Cond, test);
+                self.replace(FrameKind::Cond, test);
                 self.delay_pair(yes, no, env)
             }
-            None => self.refuse(Refusal::not_a_boolean(self.code.tables.term(site), test), site),
+            None => self.fail(EvalError::not_a_boolean(self.code.tables.term(site), test), site),
         }
     }
 
     /// `value` is the result or a part of it. The parts of a pair have yet to be evaluated.
     #[inline(always)]
     pub fn finish(&mut self, value: Value) -> Flow {
-        let (Some(&Cell::Pair(left, right)), true) = (self.heap.behind(value), self.is_pair(value))
+        let (Some(&Cell::Pair(left, right)), true) =
+            (self.heap.cell_of(value), self.is_pair(value))
         else {
             return self.assemble(value);
         };
         let site = self.top().map_or(CodeAddr::NOWHERE, |frame| frame.site);
         self.gate.fire(forcing::FIRST, site)?;
-        self.push(Waiting::First, site, right);
+        self.push(FrameKind::First, site, right);
         self.enter(left, site)
     }
 
     /// Puts the finished `part` in its place in a pair or a conditional.
     #[inline(always)]
     pub fn assemble(&mut self, part: Value) -> Flow {
-        let Some(Frame { waiting, site, value: held }) = self.top() else {
+        let Some(Frame { kind, site, value: saved }) = self.top() else {
             return Err(Next::Halted);
         };
-        let (rule, cell, then): (_, _, fn(Value) -> Focus) = match waiting {
-            Waiting::First => {
+        let (rule, cell, then): (_, _, fn(Value) -> Focus) = match kind {
+            FrameKind::First => {
                 self.gate.fire(forcing::SECOND, site)?;
-                self.replace(Waiting::Second, part);
-                return self.enter(held, site);
+                self.replace(FrameKind::Second, part);
+                return self.enter(saved, site);
             }
-            Waiting::Second => (forcing::BOTH, Cell::Pair(held, part), Focus::Normal),
-            Waiting::Cond => {
+            FrameKind::Second => (forcing::BOTH, Cell::Pair(saved, part), Focus::Normal),
+            FrameKind::Cond => {
                 let shape = Shape::If(self.code.tables.sugar(site));
-                (residual::IF, Cell::Residual(shape, held, part), Focus::Return)
+                (residual::IF, Cell::Residual(shape, saved, part), Focus::Return)
             }
             _ => unreachable!("only a part of the result is finished"),
         };
@@ -244,22 +245,22 @@ impl<R: Rules> Step<'_, '_, R> {
     /// Whether it is a pair whose parts are still to be finished.
     #[inline(always)]
     pub fn is_pair(&self, value: Value) -> bool {
-        matches!(self.heap.behind(value), Some(Cell::Pair(..)))
+        matches!(self.heap.cell_of(value), Some(Cell::Pair(..)))
             && !(R::PASSING == Passing::Need
-                && is_knot(self.heap, value, self.held.height(&self.state.frames)))
+                && is_cyclic_value(self.heap, value, self.cache.height(&self.state.frames)))
     }
 }
 
-/// Whether all of `value` has been evaluated, and it holds itself. Going into it would never end.
+/// Whether all of `value` has been evaluated, and it holds itself. Finishing it would never end.
 #[cold]
-fn is_knot(heap: &Store, value: Value, depth: usize) -> bool {
+fn is_cyclic_value(heap: &Store, value: Value, depth: usize) -> bool {
     // A long list is looked at only now and then, so that finishing it stays linear.
     let mut fuel = if depth < 64 || depth.is_power_of_two() { 256 + 16 * depth } else { 0 };
     let (mut pending, mut open, mut is_cyclic) = (vec![(value, true)], HashMap::new(), false);
     while let Some((value, is_entering)) = pending.pop() {
         let Some(left) = fuel.checked_sub(1) else { return false };
         fuel = left;
-        match (heap.behind(value), open.insert(value, is_entering)) {
+        match (heap.cell_of(value), open.insert(value, is_entering)) {
             _ if !is_entering => {}
             (_, Some(was_open)) => {
                 is_cyclic |= was_open;

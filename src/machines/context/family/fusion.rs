@@ -1,9 +1,11 @@
-//! The steps that these machines take together: mostly those whose frames are popped again at once.
+//! The superinstructions of these machines. Most push a frame only to pop it again.
 
 use std::marker::PhantomData;
 
-use super::{Code, Context, Focus, Frame, Instr, Rules, State, Step, Waiting, calls, sharing};
-use crate::machine::fusion::{Flush, FusedRun, Fusing, Path, is_taken, moves, superinstructions};
+use super::{
+    Code, ContextMachine, Focus, Frame, FrameKind, Instr, Rules, State, Step, calls, sharing,
+};
+use crate::machine::fusion::{Flush, FusedRun, Fusing, Stage, is_taken, moves, superinstructions};
 use crate::machine::{Gate, Passing};
 use crate::machines::lambda::{Cell, Store};
 use crate::runtime::{Addr, CodeAddr, Value};
@@ -55,33 +57,37 @@ superinstructions! { impl [R: Rules] for Fused<'_, '_, R>;
 }
 
 impl<R: Rules> Fused<'_, '_, R> {
-    moves! { m;
-        any: () = Some(()) => R::step(m);
-        access: (Instr::Access(index), pc, env) = m.running() => R::access(m, m.heap.lookup(env, index), pc);
-        push: (Instr::Push(argument), pc, env) = m.running() => calls::push(m, argument, pc, env);
-        unary: (Instr::Unary(op), pc, env) = m.running() => m.operand(op, pc, env);
-        left: (Instr::Binary(op, right), pc, env) = m.running() => m.left(op, right, pc, env);
-        test: (Instr::Test(..), pc, env) = m.running() => m.test(pc, env);
-        argument: (Waiting::Arg, frame, value) = m.returning() => R::argument(m, frame, value);
-        apply: (Waiting::Call, frame, value) = m.returning() => calls::apply(m, frame, value);
-        primitive: (Waiting::Unary(op), frame, value) = m.returning() => m.primitive(op, value, frame.site);
-        right: (Waiting::Operand(op), frame, value) = m.returning() => m.right(op, frame, value);
-        compute: (Waiting::Compute(op), frame, value) = m.returning() => m.compute(op, frame.value, value, frame.site);
-        branch: (Waiting::Branch, frame, value) = m.returning() => m.branch(value, frame.value.parts().1, frame.site);
-        update: (Waiting::Update, frame, value) = m.returning() => sharing::update(m, frame, value);
+    moves! { vm;
+        any: () = Some(()) => R::step(vm);
+        access: (Instr::Access(index), pc, env) = vm.running()
+            => R::access(vm, vm.heap.lookup(env, index), pc);
+        push: (Instr::Push(argument), pc, env) = vm.running() => calls::push(vm, argument, pc, env);
+        unary: (Instr::Unary(op), pc, env) = vm.running() => vm.operand(op, pc, env);
+        left: (Instr::Binary(op, right), pc, env) = vm.running() => vm.left(op, right, pc, env);
+        test: (Instr::Test(..), pc, env) = vm.running() => vm.test(pc, env);
+        argument: (FrameKind::Arg, frame, value) = vm.returning() => R::argument(vm, frame, value);
+        apply: (FrameKind::Call, frame, value) = vm.returning() => calls::apply(vm, frame, value);
+        primitive: (FrameKind::Unary(op), frame, value) = vm.returning()
+            => vm.primitive(op, value, frame.site);
+        right: (FrameKind::Operand(op), frame, value) = vm.returning() => vm.right(op, frame, value);
+        compute: (FrameKind::Compute(op), frame, value) = vm.returning()
+            => vm.compute(op, frame.value, value, frame.site);
+        branch: (FrameKind::Branch, frame, value) = vm.returning()
+            => vm.branch(value, frame.value.parts().1, frame.site);
+        update: (FrameKind::Update, frame, value) = vm.returning() => sharing::update(vm, frame, value);
     }
 
     /// A constant, or a variable that needs no forcing.
     #[inline(always)]
     fn atom(&mut self) -> bool {
-        let m = &mut self.0;
-        match m.running() {
-            Some((Instr::Const(value), pc, _)) => is_taken(m.constant(value, pc)),
+        let vm = &mut self.0;
+        match vm.running() {
+            Some((Instr::Const(value), pc, _)) => is_taken(vm.constant(value, pc)),
             Some((Instr::Access(index), pc, env)) => {
-                let value = m.heap.lookup(env, index);
+                let value = vm.heap.lookup(env, index);
                 (R::PASSING != Passing::Need
-                    || matches!(m.heap.behind(value), Some(Cell::Evaluated(..))))
-                    && is_taken(R::access(m, value, pc))
+                    || matches!(vm.heap.cell_of(value), Some(Cell::Evaluated(..))))
+                    && is_taken(R::access(vm, value, pc))
             }
             _ => false,
         }
@@ -89,10 +95,10 @@ impl<R: Rules> Fused<'_, '_, R> {
 
     #[inline(always)]
     fn grab(&mut self) -> bool {
-        let m = &mut self.0;
-        let Some((Instr::Grab(x), pc, env)) = m.running() else { return false };
-        let Some(Frame { waiting: Waiting::Arg, value, .. }) = m.top() else { return false };
-        is_taken(calls::grab(m, x, value, pc, env))
+        let vm = &mut self.0;
+        let Some((Instr::Grab(x), pc, env)) = vm.running() else { return false };
+        let Some(Frame { kind: FrameKind::Arg, value, .. }) = vm.top() else { return false };
+        is_taken(calls::grab(vm, x, value, pc, env))
     }
 }
 
@@ -105,48 +111,42 @@ impl<R: Rules> Step<'_, '_, R> {
 
     /// The value that is being returned, unless it is a black hole, and what waits for it.
     #[inline(always)]
-    fn returning(&self) -> Option<(Waiting, Frame, Value)> {
+    fn returning(&self) -> Option<(FrameKind, Frame, Value)> {
         let Focus::Return(value) = self.state.focus else { return None };
-        if R::PASSING == Passing::Need && matches!(self.heap.behind(value), Some(Cell::Forcing(_)))
+        if R::PASSING == Passing::Need && matches!(self.heap.cell_of(value), Some(Cell::Forcing(_)))
         {
             return None;
         }
         let frame = self.top()?;
-        Some((frame.waiting, frame, value))
+        Some((frame.kind, frame, value))
     }
 }
 
 impl<R: Rules> FusedRun for Fused<'_, '_, R> {
     #[inline(always)]
     fn flush(&mut self) {
-        self.0.held.release(&mut self.0.state.frames);
+        self.0.cache.flush(&mut self.0.state.frames);
     }
 }
 
-impl<R: Rules> Fusing for Context<R> {
+impl<R: Rules> Fusing for ContextMachine<R> {
     const LONGEST: u64 = match R::PASSING {
-        Passing::Value => <ByValue as Path<Fused<R>>>::LONGEST,
-        _ => <ByNameOrNeed as Path<Fused<R>>>::LONGEST,
+        Passing::Value => <ByValue as Stage<Fused<R>>>::LONGEST,
+        _ => <ByNameOrNeed as Stage<Fused<R>>>::LONGEST,
     };
 
     #[inline(always)]
-    fn vacant() -> Self {
-        Context { state: State::initial(), rules: PhantomData }
+    fn placeholder() -> Self {
+        ContextMachine { state: State::initial(), rules: PhantomData }
     }
 
     #[inline(always)]
-    fn run_fused(
-        &mut self,
-        code: &Code,
-        heap: &mut Store,
-        gate: &mut Gate,
-        left: &mut u64,
-    ) -> bool {
-        let m = &mut Fused(Step::<R>::new(&mut self.state, code, heap, gate));
+    fn fuse(&mut self, code: &Code, heap: &mut Store, gate: &mut Gate, fuel: &mut u64) -> bool {
+        let vm = &mut Fused(Step::<R>::new(&mut self.state, code, heap, gate));
         if const { matches!(R::PASSING, Passing::Value) } {
-            ByValue::follow(m, left, false)
+            ByValue::follow(vm, fuel, false)
         } else {
-            ByNameOrNeed::follow(m, left, false)
+            ByNameOrNeed::follow(vm, fuel, false)
         }
     }
 }

@@ -1,5 +1,5 @@
-//! What the machines with an evaluation context share: one compiler, one kind of frame, the steps that
-//! several of them take, and the rules for data.
+//! What the machines with an evaluation context share: one compiler, one kind of frame, the steps
+//! that several of them take, and the rules for data.
 
 pub mod calls;
 mod code;
@@ -18,29 +18,29 @@ use std::marker::PhantomData;
 pub use crate::machines::lambda::forcing;
 pub use code::{Code, Instr};
 pub use data::{by_name, residual, shared};
-pub use state::{Focus, Frame, State, Waiting};
+pub use state::{Focus, Frame, FrameKind, State};
 pub use step::{Rules, Step};
 
 use crate::machine::{Flow, Gate, Loading, Machine, Run, Stride, start};
-use crate::machines::lambda::{Cell, Store, compile, refuse_for};
+use crate::machines::lambda::{Cell, Store, checked_term, compile};
 use crate::runtime::{CodeAddr, registers};
 use crate::text::Parsed;
 
 registers! {
-    struct Context<R: Rules> {
+    struct ContextMachine<R: Rules> {
         state: State,
         rules: PhantomData<R>,
     }
 }
 
 pub fn load<R: Rules>(loading: &Loading) -> Parsed<Box<dyn Run>> {
-    let code = compile::<compile::Prefix<R>>(refuse_for(loading, false)?)?;
+    let code = compile::<compile::Prefix<R>>(checked_term(loading, false)?)?;
     let heap = code.tables.literals.heap();
 
-    Ok(start(code, heap, Context::<R> { state: State::initial(), rules: PhantomData }))
+    Ok(start(code, heap, ContextMachine::<R> { state: State::initial(), rules: PhantomData }))
 }
 
-impl<R: Rules> Machine for Context<R> {
+impl<R: Rules> Machine for ContextMachine<R> {
     type Code = Code;
     type Cell = Cell;
 

@@ -1,6 +1,6 @@
 //! Going under λ and building the normal form, for the strong machines.
 
-use super::{Focus, Instr, Rules, Step, Waiting};
+use super::{Focus, FrameKind, Instr, Rules, Step};
 use crate::machine::Register::{self, Is};
 use crate::machine::{Flow, Rule, rules};
 use crate::machines::lambda::{Cell, Shape};
@@ -31,62 +31,62 @@ rules! { pub mod reify, first = 48, extension = false;
 
 /// The rules that the weak machine lacks.
 #[inline(always)]
-pub fn normalise<R: Rules>(m: &mut Step<R>) -> Flow {
-    use Waiting::{Arg, First, Second, Spine, Under};
-    let top = m.top();
-    let waiting = top.map(|frame| frame.waiting);
+pub fn normalise<R: Rules>(vm: &mut Step<R>) -> Flow {
+    use FrameKind::{Arg, First, Second, Spine, Under};
+    let top = vm.top();
+    let kind = top.map(|frame| frame.kind);
     let site = top.map_or(CodeAddr::NOWHERE, |frame| frame.site);
-    match (m.state.focus, waiting) {
-        (Focus::Return(value), None) => finished(m, strong::ECONT0, site, value),
-        (Focus::Return(value), Some(Under)) => finished(m, strong::ECONT1, site, value),
-        (Focus::Return(value), Some(Spine)) => finished(m, strong::ECONT2, site, value),
-        (Focus::Return(head), Some(Arg)) if m.is_neutral(head) => {
-            m.gate.fire(strong::ECONT3, site)?;
+    match (vm.state.focus, kind) {
+        (Focus::Return(value), None) => finished(vm, strong::ECONT0, site, value),
+        (Focus::Return(value), Some(Under)) => finished(vm, strong::ECONT1, site, value),
+        (Focus::Return(value), Some(Spine)) => finished(vm, strong::ECONT2, site, value),
+        (Focus::Return(head), Some(Arg)) if vm.is_neutral(head) => {
+            vm.gate.fire(strong::ECONT3, site)?;
             let argument = top.map_or(head, |frame| frame.value);
-            m.replace(Spine, head);
-            m.enter(argument, site)
+            vm.replace(Spine, head);
+            vm.enter(argument, site)
         }
-        (Focus::Return(value), _) => m.deliver(value, top),
-        (Focus::Normal(value) | Focus::Reify(value), _) => rebuild(m, value),
-        (Focus::Eval(pc, env), _) => match (m.code.code[pc.index()], waiting) {
+        (Focus::Return(value), _) => vm.deliver(value, top),
+        (Focus::Normal(value) | Focus::Reify(value), _) => rebuild(vm, value),
+        (Focus::Eval(pc, env), _) => match (vm.code.code[pc.index()], kind) {
             (Instr::Grab(x), None | Some(Under | Spine | First | Second)) => {
-                let rule = match waiting {
+                let rule = match kind {
                     None => strong::GRAB_TOP,
                     Some(Under) => strong::GRAB_BODY,
                     _ => strong::GRAB_ARG,
                 };
-                m.gate.execute(rule, pc)?;
-                m.go_under(x, pc, pc.next(), env)
+                vm.gate.execute(rule, pc)?;
+                vm.go_under(x, pc, pc.next(), env)
             }
-            (other, _) => m.extension(other, pc, env),
+            (other, _) => vm.extension(other, pc, env),
         },
     }
 }
 
 /// Hands a value that the evaluation context has no use for to the reification context.
 #[inline(always)]
-fn finished<R: Rules>(m: &mut Step<R>, rule: &'static Rule, site: CodeAddr, value: Value) -> Flow {
-    if m.is_pair(value) {
-        return m.finish(value);
+fn finished<R: Rules>(vm: &mut Step<R>, rule: &'static Rule, site: CodeAddr, value: Value) -> Flow {
+    if vm.is_pair(value) {
+        return vm.finish(value);
     }
-    m.gate.fire(rule, site)?;
-    m.go(Focus::Normal(value))
+    vm.gate.fire(rule, site)?;
+    vm.go(Focus::Normal(value))
 }
 
 /// Hands a normal form to the reification context.
 #[inline(always)]
-pub fn rebuild<R: Rules>(m: &mut Step<R>, normal: Value) -> Flow {
-    let (rule, shape, then, frame): (_, _, fn(Value) -> Focus, _) = match m.top() {
-        Some(frame) if frame.waiting == Waiting::Under => {
+pub fn rebuild<R: Rules>(vm: &mut Step<R>, normal: Value) -> Flow {
+    let (rule, shape, then, frame): (_, _, fn(Value) -> Focus, _) = match vm.top() {
+        Some(frame) if frame.kind == FrameKind::Under => {
             (reify::RCONT1, Shape::Lambda, Focus::Normal, frame)
         }
-        Some(frame) if frame.waiting == Waiting::Spine => {
+        Some(frame) if frame.kind == FrameKind::Spine => {
             (reify::RCONT2, Shape::Apply, Focus::Return, frame)
         }
-        _ => return m.assemble(normal),
+        _ => return vm.assemble(normal),
     };
-    m.gate.fire(rule, frame.site)?;
-    m.pop();
-    let whole = m.heap.make(Cell::Residual(shape, frame.value, normal));
-    m.go(then(whole))
+    vm.gate.fire(rule, frame.site)?;
+    vm.pop();
+    let whole = vm.heap.make(Cell::Residual(shape, frame.value, normal));
+    vm.go(then(whole))
 }

@@ -1,7 +1,7 @@
 //! Thunks and update marks, for the machines that pass by need.
 
 use super::calls::{grab, push};
-use super::{Code, Focus, Frame, Instr, Rules, Step, Waiting};
+use super::{Code, Focus, Frame, FrameKind, Instr, Rules, Step};
 use crate::machine::{Flow, Next, rules};
 use crate::machines::lambda::{Cell, Show, Store};
 use crate::runtime::{Addr, CodeAddr, Value};
@@ -21,22 +21,22 @@ rules! { pub mod rule, first = 16, extension = false;
 
 /// Fires a rule of sharing if one applies, and says whether one did.
 #[inline(always)]
-pub fn share<R: Rules>(m: &mut Step<R>) -> Result<bool, Next> {
-    let flow = match (m.state.focus, m.top()) {
-        (Focus::Eval(pc, env), top) => match (m.code.code[pc.index()], top) {
-            (Instr::Push(argument), _) => push(m, argument, pc, env),
-            (Instr::Grab(x), Some(Frame { waiting: Waiting::Arg, value, .. })) => {
-                grab(m, x, value, pc, env)
+pub fn share<R: Rules>(vm: &mut Step<R>) -> Result<bool, Next> {
+    let flow = match (vm.state.focus, vm.top()) {
+        (Focus::Eval(pc, env), top) => match (vm.code.code[pc.index()], top) {
+            (Instr::Push(argument), _) => push(vm, argument, pc, env),
+            (Instr::Grab(x), Some(Frame { kind: FrameKind::Arg, value, .. })) => {
+                grab(vm, x, value, pc, env)
             }
-            (Instr::Grab(_), Some(mark @ Frame { waiting: Waiting::Update, .. })) => {
-                update(m, mark, Value::closure(pc, env))
+            (Instr::Grab(_), Some(mark @ Frame { kind: FrameKind::Update, .. })) => {
+                update(vm, mark, Value::closure(pc, env))
             }
-            (Instr::Access(index), _) => access(m, m.heap.lookup(env, index), pc),
+            (Instr::Access(index), _) => access(vm, vm.heap.lookup(env, index), pc),
             _ => return Ok(false),
         },
-        (Focus::Return(value), Some(frame)) => match m.heap.behind(value) {
-            Some(&Cell::Forcing(code)) => return Err(black_hole(m.code, m.heap, code, code)),
-            _ if frame.waiting == Waiting::Update => update(m, frame, value),
+        (Focus::Return(value), Some(frame)) => match vm.heap.cell_of(value) {
+            Some(&Cell::Forcing(code)) => return Err(black_hole(vm.code, vm.heap, code, code)),
+            _ if frame.kind == FrameKind::Update => update(vm, frame, value),
             _ => return Ok(false),
         },
         _ => return Ok(false),
@@ -45,23 +45,23 @@ pub fn share<R: Rules>(m: &mut Step<R>) -> Result<bool, Next> {
 }
 
 #[inline(always)]
-pub fn access<R: Rules>(m: &mut Step<R>, value: Value, pc: CodeAddr) -> Flow {
-    match m.heap.behind(value) {
-        Some(Cell::Delayed(..)) => m.gate.execute(rule::FORCE, pc)?,
-        Some(&Cell::Forcing(code)) => return Err(black_hole(m.code, m.heap, code, pc)),
-        _ => m.gate.execute(rule::ACCESS, pc)?,
+pub fn access<R: Rules>(vm: &mut Step<R>, value: Value, pc: CodeAddr) -> Flow {
+    match vm.heap.cell_of(value) {
+        Some(Cell::Delayed(..)) => vm.gate.execute(rule::FORCE, pc)?,
+        Some(&Cell::Forcing(code)) => return Err(black_hole(vm.code, vm.heap, code, pc)),
+        _ => vm.gate.execute(rule::ACCESS, pc)?,
     }
-    m.enter(value, pc)
+    vm.enter(value, pc)
 }
 
 #[inline(always)]
-pub fn update<R: Rules>(m: &mut Step<R>, mark: Frame, value: Value) -> Flow {
-    m.gate.fire(rule::UPDATE, mark.site)?;
+pub fn update<R: Rules>(vm: &mut Step<R>, mark: Frame, value: Value) -> Flow {
+    vm.gate.fire(rule::UPDATE, mark.site)?;
     let cell: Addr = mark.value.parts().1;
-    if let Cell::Forcing(code) = m.heap[cell] {
-        *m.heap.write(cell) = Cell::Evaluated(code, value);
+    if let Cell::Forcing(code) = vm.heap[cell] {
+        *vm.heap.write(cell) = Cell::Evaluated(code, value);
     }
-    m.pop();
+    vm.pop();
     Ok(())
 }
 

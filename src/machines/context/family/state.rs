@@ -17,7 +17,7 @@ pub enum Focus {
 
 /// What a frame does with the value that it is given. The comments say what the frame holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Waiting {
+pub enum FrameKind {
     /// The argument.
     Arg,
     /// The function.
@@ -45,7 +45,7 @@ pub enum Waiting {
 
 #[derive(Clone, Copy)]
 pub struct Frame {
-    pub waiting: Waiting,
+    pub kind: FrameKind,
     /// The instruction whose work this is.
     pub site: CodeAddr,
     pub value: Value,

@@ -2,13 +2,13 @@
 
 use std::marker::PhantomData;
 
-use super::{Code, Focus, Frame, State, Waiting};
+use super::{Code, Focus, Frame, FrameKind, State};
 use crate::lang::lambda::BinderId;
 use crate::machine::{Flow, Gate, Next, Passing, Rule};
-use crate::machines::lambda::{Cell, Refusal, Store};
+use crate::machines::lambda::{Cell, EvalError, Store};
 use crate::runtime::{Addr, CodeAddr, Kind, TopCache, Value};
 
-/// What makes one of these machines itself.
+/// What each machine of the family supplies.
 pub trait Rules: Send + Sized + 'static {
     const PASSING: Passing;
     const STRONG: bool = false;
@@ -21,10 +21,10 @@ pub trait Rules: Send + Sized + 'static {
     const PUSH: &'static Rule;
     const BIND: &'static Rule;
 
-    fn step(m: &mut Step<Self>) -> Flow;
+    fn step(vm: &mut Step<Self>) -> Flow;
 
     /// The step at a variable, which is bound to `value`.
-    fn access(m: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow;
+    fn access(vm: &mut Step<Self>, value: Value, pc: CodeAddr) -> Flow;
 
     /// By value, the step that hands `function` to the `frame` of its argument.
     fn argument(_: &mut Step<Self>, _frame: Frame, _function: Value) -> Flow {
@@ -38,7 +38,8 @@ pub struct Step<'a, 'g, R> {
     pub code: &'a Code,
     pub heap: &'a mut Store,
     pub gate: &'a mut Gate<'g>,
-    pub(super) held: TopCache<Frame>,
+    /// The top-of-stack cache. It is empty unless the step is fused.
+    pub(super) cache: TopCache<Frame>,
     rules: PhantomData<R>,
 }
 
@@ -50,29 +51,29 @@ impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
         heap: &'a mut Store,
         gate: &'a mut Gate<'g>,
     ) -> Self {
-        Step { held: TopCache::new(gate.is_fusing), state, code, heap, gate, rules: PhantomData }
+        Step { cache: TopCache::new(gate.is_fusing), state, code, heap, gate, rules: PhantomData }
     }
 
     #[inline(always)]
     pub fn top(&self) -> Option<Frame> {
-        self.held.peek(&self.state.frames, 0)
+        self.cache.peek(&self.state.frames, 0)
     }
 
     #[inline(always)]
-    pub fn push(&mut self, waiting: Waiting, site: CodeAddr, value: Value) {
-        self.held.push(&mut self.state.frames, Frame { waiting, site, value });
+    pub fn push(&mut self, kind: FrameKind, site: CodeAddr, value: Value) {
+        self.cache.push(&mut self.state.frames, Frame { kind, site, value });
     }
 
     #[inline(always)]
     pub fn pop(&mut self) {
-        self.held.drop(&mut self.state.frames, 1);
+        self.cache.drop(&mut self.state.frames, 1);
     }
 
     /// Turns the top frame into the next stage of the same work.
     #[inline(always)]
-    pub fn replace(&mut self, waiting: Waiting, value: Value) {
+    pub fn replace(&mut self, kind: FrameKind, value: Value) {
         if let Some(Frame { site, .. }) = self.top() {
-            self.held.replace(&mut self.state.frames, 1, Frame { waiting, site, value });
+            self.cache.replace(&mut self.state.frames, 1, Frame { kind, site, value });
         }
     }
 
@@ -92,7 +93,7 @@ impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
             match self.heap[cell] {
                 Cell::Delayed(code, env) => {
                     *self.heap.write(cell) = Cell::Forcing(code);
-                    self.push(Waiting::Update, site, value);
+                    self.push(FrameKind::Update, site, value);
                     return self.go(Focus::Eval(code, env));
                 }
                 Cell::Evaluated(_, known) => value = known,
@@ -128,16 +129,16 @@ impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
     ) -> Flow {
         self.state.fresh = self.state.fresh.wrapping_add(1);
         let variable = self.heap.make(Cell::Unknown(binder, self.state.fresh));
-        self.push(Waiting::Under, site, variable);
+        self.push(FrameKind::Under, site, variable);
         let env = self.heap.bind(binder, variable, env);
         self.go(Focus::Eval(body, env))
     }
 
     #[inline(always)]
-    pub fn refuse(&self, refusal: Refusal, site: CodeAddr) -> Flow {
+    pub fn fail(&self, error: EvalError, site: CodeAddr) -> Flow {
         if self.gate.is_fusing {
             return Err(Next::Halted);
         }
-        Err(refusal.at(site, &self.code.tables, self.heap))
+        Err(error.at(site, &self.code.tables, self.heap))
     }
 }

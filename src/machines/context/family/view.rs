@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::state::nesting;
-use super::{Context, Focus, Frame, Rules, State, Waiting};
+use super::{ContextMachine, Focus, Frame, FrameKind, Rules, State};
 use crate::lang::lambda::{Binary, Sugar, Term, TermId};
 use crate::machine::{
     Answer, Configuration, DescribeCell, Detail, Entry, Inspect, Instance, Listing, Pane, ReadBack,
@@ -16,13 +16,13 @@ use crate::text::doc::{Doc, Wording, doc};
 /// The frames in which fresh variables with one name are told apart.
 const PRIMED_FRAMES: usize = 1_000;
 
-impl<R: Rules> DescribeCell for Context<R> {
+impl<R: Rules> DescribeCell for ContextMachine<R> {
     fn describe_cell(code: &Self::Code, heap: &Store, cell: Addr) -> Doc {
         Show::new(&code.tables, heap).cell(cell)
     }
 }
 
-impl<R: Rules> Environment for Instance<Context<R>> {
+impl<R: Rules> Environment for Instance<ContextMachine<R>> {
     fn show(&self) -> Show<'_> {
         Show::new(&self.code.tables, &self.heap)
     }
@@ -37,17 +37,17 @@ impl<R: Rules> Environment for Instance<Context<R>> {
             &frames[frames.len().saturating_sub(if R::STRONG { PRIMED_FRAMES } else { 0 })..];
         let mut taken = HashSet::new();
         let primed = |frame: &Frame| {
-            let &Cell::Unknown(binder, _) = self.heap.behind(frame.value)? else { return None };
+            let &Cell::Unknown(binder, _) = self.heap.cell_of(frame.value)? else { return None };
             let name = self.code.tables.name(binder);
             let stem = name.trim_end_matches('\'');
             let primes = (0..).find(|&count| taken.insert((stem, name.len() + count)))?;
             (primes > 0).then_some((frame.value.parts().1, primes))
         };
-        near.iter().filter(|frame| frame.waiting == Waiting::Under).filter_map(primed).collect()
+        near.iter().filter(|frame| frame.kind == FrameKind::Under).filter_map(primed).collect()
     }
 }
 
-impl<R: Rules> Instance<Context<R>> {
+impl<R: Rules> Instance<ContextMachine<R>> {
     fn frame_row(&self, at: usize, show: Show) -> Row {
         let state = &self.machine.state;
         let doc = match state.entry::<R>(at, &self.code, show) {
@@ -60,7 +60,7 @@ impl<R: Rules> Instance<Context<R>> {
     }
 }
 
-impl<R: Rules> Inspect for Instance<Context<R>> {
+impl<R: Rules> Inspect for Instance<ContextMachine<R>> {
     fn listing(&self) -> &dyn Listing {
         &*self.code
     }
@@ -95,7 +95,7 @@ impl<R: Rules> Inspect for Instance<Context<R>> {
             }
             (Pane::Stack | Pane::Dump, _) => {
                 // The evaluation context ends at the innermost λ that the machine has gone under.
-                let is_under = |frame: &Frame| frame.waiting == Waiting::Under;
+                let is_under = |frame: &Frame| frame.kind == FrameKind::Under;
                 let split = match (R::STRONG, state.is_evaluating()) {
                     (false, _) => 0,
                     (true, true) => state.frames.iter().rposition(is_under).unwrap_or(0),
@@ -129,24 +129,24 @@ fn read(state: &State, reader: &mut Reader) -> TermId {
         Focus::Eval(pc, env) => reader.source(pc, env),
         Focus::Return(value) | Focus::Reify(value) | Focus::Normal(value) => reader.value(value),
     });
-    for &Frame { waiting, site, value } in state.frames.iter().rev() {
+    for &Frame { kind, site, value } in state.frames.iter().rev() {
         if reader.is_full() {
             return reader.truncated(term);
         }
-        term = match waiting {
-            Waiting::Unary(_) => reader.rebuild(site, &[term]),
-            Waiting::Branch => reader.complete(site, &[term], value.parts().1),
-            Waiting::Update => reader.update(value.parts().1, term),
-            Waiting::Under => reader.lambda(value, term),
+        term = match kind {
+            FrameKind::Unary(_) => reader.rebuild(site, &[term]),
+            FrameKind::Branch => reader.complete(site, &[term], value.parts().1),
+            FrameKind::Update => reader.update(value.parts().1, term),
+            FrameKind::Under => reader.lambda(value, term),
             _ => {
-                let held = reader.value(value);
-                match waiting {
-                    Waiting::Arg | Waiting::Operand(_) => reader.rebuild(site, &[term, held]),
-                    Waiting::Call | Waiting::Compute(_) => reader.rebuild(site, &[held, term]),
-                    Waiting::First => reader.add(Term::Binary(Binary::Pair, term, held)),
-                    Waiting::Second => reader.add(Term::Binary(Binary::Pair, held, term)),
-                    Waiting::Cond => reader.conditional(held, term, reader.tables.sugar(site)),
-                    _ => reader.add(Term::App(held, term, Sugar::None)),
+                let saved = reader.value(value);
+                match kind {
+                    FrameKind::Arg | FrameKind::Operand(_) => reader.rebuild(site, &[term, saved]),
+                    FrameKind::Call | FrameKind::Compute(_) => reader.rebuild(site, &[saved, term]),
+                    FrameKind::First => reader.add(Term::Binary(Binary::Pair, term, saved)),
+                    FrameKind::Second => reader.add(Term::Binary(Binary::Pair, saved, term)),
+                    FrameKind::Cond => reader.conditional(saved, term, reader.tables.sugar(site)),
+                    _ => reader.add(Term::App(saved, term, Sugar::None)),
                 }
             }
         };

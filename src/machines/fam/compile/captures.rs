@@ -1,11 +1,13 @@
 //! Finds the free variables of every function, which become the globals of its closure.
 
+use std::collections::HashMap;
+
+use indexmap::IndexSet;
+
 use super::tree::{Handler, Lambda, Node, Pattern, Tree};
 use crate::lang::arena::Id;
 use crate::machines::fam::code::VarId;
 use crate::text::{Diagnostic, Parsed, deeper};
-use indexmap::IndexSet;
-use std::collections::HashMap;
 
 /// A variable is copied into every closure between its binding and its use, so nested functions can
 /// need room for the square of the program.

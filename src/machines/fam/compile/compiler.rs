@@ -31,7 +31,7 @@ struct Compiler<'a, 'b> {
     heights: Vec<u32>,
     /// The start and the frame's height of each loop around the current node.
     loops: Vec<(CodeAddr, u32)>,
-    waiting: VecDeque<(Label, Id<Node>, Option<FunctionId>)>,
+    pending: VecDeque<(Label, Id<Node>, Option<FunctionId>)>,
 }
 
 pub fn compile((tree, root): (Tree, Id<Node>)) -> Parsed<Code> {
@@ -40,13 +40,13 @@ pub fn compile((tree, root): (Tree, Id<Node>)) -> Parsed<Code> {
         Code { variables: tree.variables.clone(), origin: tree.origin.clone(), ..Code::default() };
     Code::build(&base, |out| {
         let heights = vec![0; tree.variables.len()];
-        let (globals, loops, waiting) = Default::default();
+        let (globals, loops, pending) = Default::default();
         let mut compiler =
-            Compiler { tree: &tree, out, captures: &captures, globals, heights, loops, waiting };
+            Compiler { tree: &tree, out, captures: &captures, globals, heights, loops, pending };
         compiler.out.begin_text(Text::default());
         compiler.push(None);
         compiler.node(root, Then::Stop);
-        while let Some((label, function, owner)) = compiler.waiting.pop_front() {
+        while let Some((label, function, owner)) = compiler.pending.pop_front() {
             compiler.out.asm.place(label);
             compiler.text(function, owner);
         }
@@ -142,11 +142,11 @@ impl Compiler<'_, '_> {
     }
 
     /// Pushes a lambda's globals and its text, and gives the number of globals.
-    fn ingredients(&mut self, function: Id<Node>) -> u32 {
+    fn push_closure_parts(&mut self, function: Id<Node>) -> u32 {
         let (globals, span) = (&self.captures[&function.index()], self.tree.nodes.span(function));
         globals.iter().for_each(|&variable| self.fetch(variable, span));
         let (label, text) = self.out.asm.label();
-        self.waiting.push_back((label, function, self.out.asm.owner));
+        self.pending.push_back((label, function, self.out.asm.owner));
         self.give(GetLiteral.with(text.0, TEXT, 0), 0, span);
         globals.len() as u32
     }
@@ -257,7 +257,7 @@ impl Compiler<'_, '_> {
             Node::Int(ref number) => (self.out.integer(number), 0),
             Node::String(ref text) => (self.out.string(text), 0),
             Node::Lambda(_) => {
-                let count = self.ingredients(node);
+                let count = self.push_closure_parts(node);
                 (Closure.with(count, 0, 0), count + 1)
             }
             Node::Variable(variable) => {
@@ -277,7 +277,7 @@ impl Compiler<'_, '_> {
                     self.push(Some(variable));
                 }
                 for &(variable, function) in group {
-                    let count = self.ingredients(function);
+                    let count = self.push_closure_parts(function);
                     let depth = self.height() - 1 - self.heights[variable as usize];
                     let span = tree.nodes.span(function);
                     self.out.emit(RecClosure.with(count, depth, 0), count + 1, span);

@@ -30,29 +30,29 @@ pub fn translate(program: &Arc<ml::Module>) -> (Tree, Id<Node>) {
         origin: Origin::Ml(Some(program.clone())),
         ..Tree::default()
     };
-    let mut t = Translator { program, syntax: &program.tree, tree, append: None };
+    let mut this = Translator { program, syntax: &program.tree, tree, append: None };
     let nowhere = Span::default();
     let mut rest = match program.defined.last().and_then(|variables| variables.last()) {
-        Some(&last) => t.value_of(last as VarId, nowhere),
-        None => t.tree.op(Opcode::Triv, &[], nowhere),
+        Some(&last) => this.value_of(last as VarId, nowhere),
+        None => this.tree.op(Opcode::Triv, &[], nowhere),
     };
     let phrases = program.tree.phrases.iter().zip(&program.defined).enumerate();
     for (at, ((phrase, span), variables)) in phrases.rev() {
         let printed =
             variables.iter().filter(|_| at >= program.supplied).map(|&id| id as VarId).collect();
         let define =
-            t.add(Node::Define(printed, matches!(phrase, Phrase::Declaration(_)), rest), *span);
+            this.add(Node::Define(printed, matches!(phrase, Phrase::Declaration(_)), rest), *span);
         rest = match phrase {
-            Phrase::Declaration(declaration) => t.declaration(declaration, define, *span),
+            Phrase::Declaration(declaration) => this.declaration(declaration, define, *span),
             Phrase::Expression(expr) => {
-                let pattern = t.bind(variables[0] as VarId, *span);
-                let value = t.expression(*expr);
-                t.add(Node::Let(pattern, value, define), *span)
+                let pattern = this.bind(variables[0] as VarId, *span);
+                let value = this.expression(*expr);
+                this.add(Node::Let(pattern, value, define), *span)
             }
         };
     }
-    let root = t.append.map_or(rest, |append| t.define_append(append, rest));
-    (t.tree, root)
+    let root = this.append.map_or(rest, |append| this.define_append(append, rest));
+    (this.tree, root)
 }
 
 /// The operation behind a built-in, and the number of its operands.
@@ -112,11 +112,11 @@ impl Translator<'_> {
     }
 
     fn value_of(&mut self, variable: VarId, span: Span) -> Id<Node> {
-        let held = self.add(Node::Variable(variable), span);
+        let stored = self.add(Node::Variable(variable), span);
         if self.tree.variables[variable as usize].assignable {
-            self.tree.op(Opcode::At, &[held], span)
+            self.tree.op(Opcode::At, &[stored], span)
         } else {
-            held
+            stored
         }
     }
 
@@ -142,14 +142,14 @@ impl Translator<'_> {
 
     fn define_append(&mut self, append: VarId, rest: Id<Node>) -> Id<Node> {
         let span = Span::default();
-        let function = self.primitive(2, Some("@".into()), span, |t, lists| {
+        let function = self.primitive(2, Some("@".into()), span, |this, lists| {
             let [empty, head, tail] = [Opcode::Null, Opcode::Head, Opcode::Tail]
-                .map(|opcode| t.tree.op(opcode, &lists[..1], span));
+                .map(|opcode| this.tree.op(opcode, &lists[..1], span));
             let (itself, shorter) =
-                (t.value_of(append, span), t.tree.op(Opcode::Pair, &[tail, lists[1]], span));
-            let joined = t.add(Node::Apply(itself, shorter, false), span);
-            let longer = t.tree.op(Opcode::Cons, &[head, joined], span);
-            t.add(Node::If(empty, lists[1], longer), span)
+                (this.value_of(append, span), this.tree.op(Opcode::Pair, &[tail, lists[1]], span));
+            let joined = this.add(Node::Apply(itself, shorter, false), span);
+            let longer = this.tree.op(Opcode::Cons, &[head, joined], span);
+            this.add(Node::If(empty, lists[1], longer), span)
         });
         self.add(Node::Rec(vec![(append, function)], rest), span)
     }
@@ -161,7 +161,7 @@ impl Translator<'_> {
         rename: &mut dyn FnMut(&mut Self, VarId) -> VarId,
     ) -> Id<Pattern> {
         let (syntax, varstruct) = (self.syntax, self.syntax.bare(varstruct));
-        let mut part = |t: &mut Self, part| deeper(|| t.pattern(part, rename));
+        let mut part = |this: &mut Self, part| deeper(|| this.pattern(part, rename));
         let pattern = match (&syntax.varstructs[varstruct], self.program.binders[varstruct.index()])
         {
             (_, Some(variable)) => Pattern::Bind(rename(self, variable as VarId)),
@@ -178,8 +178,9 @@ impl Translator<'_> {
     /// A pattern that binds a stand-in for each variable, and the variables with their stand-ins.
     fn stand_ins(&mut self, varstruct: Id<Varstruct>) -> (Id<Pattern>, Vec<(VarId, VarId)>) {
         let mut pairs = Vec::new();
-        let pattern = self.pattern(varstruct, &mut |t, variable| {
-            let stand_in = t.fresh(&format!("new {}", t.tree.variables[variable as usize].name));
+        let pattern = self.pattern(varstruct, &mut |this, variable| {
+            let stand_in =
+                this.fresh(&format!("new {}", this.tree.variables[variable as usize].name));
             pairs.push((variable, stand_in));
             stand_in
         });
@@ -201,9 +202,10 @@ impl Translator<'_> {
     }
 
     fn reference(&mut self, binding: &Binding, body: Id<Node>, span: Span) -> Id<Node> {
-        let boxed = |t: &mut Self, variable, value, body| {
-            let (pattern, cell) = (t.bind(variable, span), t.tree.op(Opcode::Ref, &[value], span));
-            t.add(Node::Let(pattern, cell, body), span)
+        let boxed = |this: &mut Self, variable, value, body| {
+            let (pattern, cell) =
+                (this.bind(variable, span), this.tree.op(Opcode::Ref, &[value], span));
+            this.add(Node::Let(pattern, cell, body), span)
         };
         let value = self.bound(binding);
         if let Some(variable) = self.binder(binding.0) {
@@ -303,9 +305,9 @@ impl Translator<'_> {
             }
             Some(Meaning::Builtin(builtin)) => match operation(builtin) {
                 Some((op, 0)) => self.tree.op(op, &[], span),
-                Some((op, arity)) => {
-                    self.primitive(arity, None, span, |t, operands| t.tree.op(op, operands, span))
-                }
+                Some((op, arity)) => self.primitive(arity, None, span, |this, operands| {
+                    this.tree.op(op, operands, span)
+                }),
                 None => self.tree.op(Opcode::FunId, &[], span),
             },
             None => unreachable!("every name of a well-typed program has a meaning"),

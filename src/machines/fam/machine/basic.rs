@@ -1,4 +1,4 @@
-//! The operations that compiled code is mostly made of. Plain steps and leaps both take them from here.
+//! The operations that compiled code is mostly made of. Plain and fused steps share them.
 
 use super::cell::{Cell, Globals, as_code, cell, return_address};
 use super::step::Step;
@@ -24,7 +24,7 @@ impl<const FUSES: bool> Step<'_, '_, FUSES> {
             ApplFrame => self.apply(),
             RestFrame => self.restore_frame(),
             TailApply => self.tail_apply(),
-            Return => self.give_back(),
+            Return => self.ret(),
             Closure => self.close(),
             Jump => self.jump(),
             Inflate => self.inflate(),
@@ -159,7 +159,7 @@ impl<const FUSES: bool> Step<'_, '_, FUSES> {
     }
 
     #[inline(always)]
-    pub fn give_back(&mut self) -> Flow {
+    pub fn ret(&mut self) -> Flow {
         let Op { a, b, .. } = self.op;
         if self.state.returns.peek(0).is_some_and(|top| as_code(top).is_none()) {
             let problem = "finds a saved closure, and no return address; RestFrame is missing";
@@ -279,7 +279,7 @@ impl<const FUSES: bool> Step<'_, '_, FUSES> {
         match (code, parts) {
             (Null, _) => self.put(1, Value::bool(parts.is_none())),
             (Left | Head, Some([part, _])) | (_, Some([_, part])) => self.put(1, part),
-            (_, None) => self.refuse(if code == Head { "head" } else { "tail" }),
+            (_, None) => self.raise(if code == Head { "head" } else { "tail" }),
         }
     }
 
@@ -289,7 +289,7 @@ impl<const FUSES: bool> Step<'_, '_, FUSES> {
         let whole = self.local(a)?;
         let parts = if code == DestPair { Some(self.pair(whole)?) } else { self.list(whole)? };
         self.need(b.max(c) as usize + 1)?;
-        let Some(parts) = parts else { return self.refuse("destcons") };
+        let Some(parts) = parts else { return self.raise("destcons") };
         self.scatter(&[b, c], &parts)
     }
 

@@ -10,8 +10,8 @@ use crate::runtime::{Addr, CodeAddr, Heap, Kind, Trace, Value, Visit};
 
 pub type Memory = Heap<Cell>;
 
-/// Triv, booleans, integers and nil are unboxed. So are literals: a string is a symbol, and a text is
-/// a thunk with no environment.
+/// Triv, booleans, integers and nil are unboxed. So are literals: a string is a symbol, and a text
+/// is a thunk with no environment.
 #[derive(Clone)]
 pub enum Cell {
     String(Arc<str>),
@@ -31,7 +31,8 @@ pub enum Cell {
     Stream(Stream),
 }
 
-/// A closure's globals. Curried functions make many closures with few, which then need no allocation of their own.
+/// A closure's globals. Curried functions make many closures with few, which then need no
+/// allocation of their own.
 #[derive(Clone)]
 pub enum Globals {
     Few(u8, [Value; 3]),

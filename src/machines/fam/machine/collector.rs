@@ -1,4 +1,4 @@
-//! The collector of section 11, as something to watch.
+//! The collector of section 11, simulated so that the user can watch it.
 //!
 //! In a program that can reach `Collect`, the machine holds on to every cell until this collector
 //! frees it, so garbage stays in sight. The shared collector then reclaims what has been let go.
@@ -10,7 +10,8 @@ use super::step::Step;
 use crate::runtime::{Addr, CellId, Value};
 use crate::text::counted;
 
-/// The machine collects by itself when it holds this many cells, or twice what survived the last time.
+/// The machine collects by itself when it holds this many cells, or twice what survived the last
+/// time.
 const FULL: usize = 1 << 16;
 
 /// Freed cells that are listed one by one.
@@ -19,7 +20,7 @@ const LISTED: usize = 40;
 impl Registers {
     pub fn roots(&self) -> impl Iterator<Item = Value> {
         let traps = self.traps.iter().flat_map(|trap| {
-            trap.kept.stacks().into_iter().flatten().copied().chain([trap.only, trap.frame])
+            trap.tops.stacks().into_iter().flatten().copied().chain([trap.only, trap.frame])
         });
         self.stack.iter().chain(self.returns.iter()).copied().chain(traps).chain([self.frame])
     }
@@ -61,8 +62,8 @@ impl Step<'_, '_> {
         // The paradoxical area needs a search of everything.
         let live = reachable(heap, state.roots(), |_| true);
         let paradoxical = |cell: Addr| heap[cell].is_paradoxical();
-        // For the present it is enough to search from the roots and from that area, and never to enter
-        // the past: what is there points only further back, or into the paradoxical area.
+        // For the present it is enough to search from the roots and from that area, and never to
+        // enter the past: what is there points only further back, or into the paradoxical area.
         let area =
             state.areas.cells.iter().filter(|cell| paradoxical(**cell) && live.contains(cell));
         let scavenged = area.flat_map(|&cell| heap[cell].parts().into_owned());

@@ -181,7 +181,8 @@ impl View<'_> {
     /// The case of the rule `notation` that applies to the operation at `site`.
     pub fn instantiate(self, notation: &str, site: CodeAddr, room: usize) -> Option<RuleInstance> {
         let op = self.code.ops[site.index()];
-        // A failure's `FailWith` is a step of the operation that failed, and has none of its operands.
+        // A failure's `FailWith` is a step of the operation that failed, and has none of its
+        // operands.
         let numbers = if op.code.rule().notation == notation { numbers(op) } else { Vec::new() };
         notation.split(CASES).find_map(|case| {
             let mut state = Configuration::new(room);

@@ -94,7 +94,9 @@ impl Step<'_, '_> {
                 return self.give(0, |_| Err(if size < 0.into() { "tabulate" } else { "collect" }));
             };
             let cells = [lower].into_iter().chain(std::iter::repeat_n(Value::UNIT, size));
-            self.give(if size == 0 { 3 } else { 2 }, |m| Ok(m.make(Cell::Array(cells.collect()))))?;
+            self.give(if size == 0 { 3 } else { 2 }, |vm| {
+                Ok(vm.make(Cell::Array(cells.collect())))
+            })?;
             if size > 0 {
                 self.state.stack.push(Value::ZERO);
                 self.state.returns.push(self.state.frame);
@@ -113,7 +115,9 @@ impl Step<'_, '_> {
         let index = index.ok_or_else(|| self.wrong("its place in the array", offset))?;
         let text = self.entry(function)?;
         if storing == 0 {
-            self.give(0, |m| m.heap.calculate(Binary::Add, lower, offset).map_err(|_| "collect"))?;
+            self.give(0, |vm| {
+                vm.heap.calculate(Binary::Add, lower, offset).map_err(|_| "collect")
+            })?;
             self.call(function, text);
             return Ok(());
         }
@@ -156,10 +160,11 @@ impl Step<'_, '_> {
         self.pop(usize::from(code == TrapList));
         let Registers { frame, calls, .. } = *self.state;
         let (stack, returns) = (self.state.stack.len(), self.state.returns.len());
-        let top = |cells: &[Value]| cells[cells.len().saturating_sub(state::KEPT_CELLS)..].to_vec();
-        let tops = || Box::new([top(&self.state.stack), top(&self.state.returns)]);
-        let kept = state::Kept(self.code.variables.is_empty().then(tops));
-        let trap = state::Trap { only, handler: CodeAddr(a), frame, stack, returns, calls, kept };
+        let top =
+            |cells: &[Value]| cells[cells.len().saturating_sub(state::SAVED_CELLS)..].to_vec();
+        let save = || Box::new([top(&self.state.stack), top(&self.state.returns)]);
+        let tops = state::SavedTops(self.code.variables.is_empty().then(save));
+        let trap = state::Trap { only, handler: CodeAddr(a), frame, stack, returns, calls, tops };
         self.state.traps.push(trap);
         Ok(())
     }
@@ -172,7 +177,7 @@ impl Step<'_, '_> {
         let found = self.view().trap_for(&reason);
         let state = &*self.state;
         let outlived = |trap: &state::Trap| {
-            let [cells, returns] = trap.kept.stacks().map(<[Value]>::len);
+            let [cells, returns] = trap.tops.stacks().map(<[Value]>::len);
             trap.stack - cells >= state.stack.len() || trap.returns - returns > state.returns.len()
         };
         if found.is_some_and(|index| outlived(&state.traps[index])) {
@@ -193,7 +198,7 @@ impl Step<'_, '_> {
             (state.pc, state.ending) = (CodeAddr::NOWHERE, Ending::Failed(site));
             return Ok(());
         };
-        let [cells, returns] = trap.kept.stacks();
+        let [cells, returns] = trap.tops.stacks();
         state.stack.truncate(trap.stack - cells.len());
         state.stack.extend(cells.iter().copied());
         state.returns.truncate(trap.returns - returns.len());

@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 
 use super::cell::Cell;
-use super::equality::{Verdict, compare};
+use super::equality::{Comparison, compare};
 use super::step::Step;
 use crate::lang::integer;
 use crate::lang::lambda::Binary;
@@ -55,7 +55,7 @@ impl Step<'_, '_> {
     pub fn data(&mut self) -> Flow {
         let Op { code, a, b, c } = self.op;
         match code {
-            Int => self.give(0, |m| Ok(m.heap.integer(m.code.integer(m.op)))),
+            Int => self.give(0, |vm| Ok(vm.heap.integer(vm.code.integer(vm.op)))),
             Not => self.put(1, Value::bool(!self.truth(self.top()?)?)),
             And | Or | Xor | BoolEq => {
                 let [left, right] = self.operands()?;
@@ -78,7 +78,7 @@ impl Step<'_, '_> {
                 Ok(())
             }
             DestRef => self.scatter(&[b], &[self.contents(self.local(a)?)?]),
-            DestNil if self.list(self.local(a)?)?.is_some() => self.refuse("destnil"),
+            DestNil if self.list(self.local(a)?)?.is_some() => self.raise("destnil"),
             DestNil => self.pass(),
             Record | Field | DestRecord => self.records(),
             Variant => {
@@ -91,7 +91,7 @@ impl Step<'_, '_> {
             DestVariant => {
                 let (tag, contents) = self.variant(self.local(b)?)?;
                 self.need(c as usize + 1)?;
-                if tag == a { self.scatter(&[c], &[contents]) } else { self.refuse("destvariant") }
+                if tag == a { self.scatter(&[c], &[contents]) } else { self.raise("destvariant") }
             }
             Case => {
                 let (tag, contents) = self.variant(self.top()?)?;
@@ -110,12 +110,12 @@ impl Step<'_, '_> {
     pub fn compare(&mut self) -> Flow {
         let code = self.op.code;
         match compare(self.code, self.heap, self.operands()?) {
-            Verdict::Circular(_) if code == Equal => {
+            Comparison::Circular(_) if code == Equal => {
                 let message = "`Equal` would never end on this circular data; use `Isomorphic`";
                 Err(Next::fault(self.at, Cause::Limit, message.to_owned()))
             }
-            Verdict::Circular(same) | Verdict::Finite(same) => self.put(2, Value::bool(same)),
-            Verdict::Functional => {
+            Comparison::Circular(same) | Comparison::Finite(same) => self.put(2, Value::bool(same)),
+            Comparison::Functional => {
                 self.give(2, |_| Err(if code == Equal { "equal" } else { "isomorphic" }))
             }
         }
@@ -130,7 +130,7 @@ impl Step<'_, '_> {
             (Failure::DivisionByZero, _) => "modulo",
             _ => "collect",
         };
-        self.give(pops, |m| m.heap.calculate(op, left, right).map_err(reason))
+        self.give(pops, |vm| vm.heap.calculate(op, left, right).map_err(reason))
     }
 
     fn records(&mut self) -> Flow {
@@ -138,7 +138,7 @@ impl Step<'_, '_> {
         if code == Record {
             let count = a as usize;
             self.need(count)?;
-            return self.build(count, |m| Cell::Record(m.state.stack[height - count..].into()));
+            return self.build(count, |vm| Cell::Record(vm.state.stack[height - count..].into()));
         }
         let record = if code == Field { self.top()? } else { self.local(a)? };
         let fields = self.record(record)?;
@@ -169,7 +169,7 @@ impl Step<'_, '_> {
             Size => return self.put(1, count(elements.len())),
             ArrayToList => {
                 let elements = elements.to_vec().into_iter();
-                return self.give(1, |m| Ok(m.make_list(elements, |_, element| element)));
+                return self.give(1, |vm| Ok(vm.make_list(elements, |_, element| element)));
             }
             _ => {}
         }
@@ -177,10 +177,10 @@ impl Step<'_, '_> {
         let found =
             usize::try_from(offset).ok().and_then(|offset| Some((offset, *elements.get(offset)?)));
         let new = self.local(0)?;
-        self.give(pops, |m| {
+        self.give(pops, |vm| {
             let (offset, old) = found.ok_or(if code == Sub { "sub" } else { "update" })?;
             if code == Update
-                && let Cell::Array(cells) = m.heap.write(array.parts().1)
+                && let Cell::Array(cells) = vm.heap.write(array.parts().1)
             {
                 cells[offset + 1] = new;
             }
@@ -194,7 +194,7 @@ impl Step<'_, '_> {
         pops: usize,
         text: impl FnOnce() -> Result<String, &'static str>,
     ) -> Flow {
-        self.give(pops, |m| Ok(m.make(Cell::String(text()?.into()))))
+        self.give(pops, |vm| Ok(vm.make(Cell::String(text()?.into()))))
     }
 
     fn strings(&mut self) -> Flow {
@@ -209,20 +209,20 @@ impl Step<'_, '_> {
                     skipped.saturating_add(size) <= text.chars().count()
                 };
                 let Some((skipped, size)) = cut.filter(inside) else {
-                    return self.refuse("substring");
+                    return self.raise("substring");
                 };
                 self.give_string(3, || Ok(text.chars().skip(skipped).take(size).collect()))
             }
             code @ (Explode | ExplodeAscii) => {
                 let text = self.string(self.top()?)?;
                 if text.len() > MAX_EXPLODED {
-                    return self.refuse("collect");
+                    return self.raise("collect");
                 }
-                let piece = |m: &mut Self, c: char| match code {
-                    Explode => m.make(Cell::String(c.to_string().into())),
+                let piece = |vm: &mut Self, c: char| match code {
+                    Explode => vm.make(Cell::String(c.to_string().into())),
                     _ => count(c as usize),
                 };
-                self.give(1, |m| Ok(m.make_list(text.chars(), piece)))
+                self.give(1, |vm| Ok(vm.make_list(text.chars(), piece)))
             }
             Implode => {
                 let pieces = self.each(self.top()?, Self::string)?;
@@ -243,7 +243,7 @@ impl Step<'_, '_> {
             }
             StringToInt => {
                 let text = self.string(self.top()?)?;
-                self.give(1, |m| Ok(m.heap.integer(read_integer(&text).ok_or("stringtoint")?)))
+                self.give(1, |vm| Ok(vm.heap.integer(read_integer(&text).ok_or("stringtoint")?)))
             }
             _ => {
                 let [left, right] = self.operands()?;

@@ -80,7 +80,8 @@ impl Code {
         self.program(Vec::new(), count, &self.labels(count, &[]))
     }
 
-    /// A program that builds `closure` with all that it reaches, and applies it to its own argument.
+    /// A program that builds `closure` with all that it reaches, and applies it to its own
+    /// argument.
     pub fn export(&self, heap: &Memory, closure: Value) -> String {
         let cells = reachable(heap, [closure], |_| true);
         let mut cells: Vec<Addr> = cells.into_iter().collect();
@@ -91,9 +92,9 @@ impl Code {
         // Only a paradoxical cell points at a newer one, so those are made empty and filled last.
         cells.iter().for_each(|&cell| script.make(cell));
         cells.iter().for_each(|&cell| script.fill(cell));
-        script.say(format!("GetLocal {}", script.height), 1);
+        script.emit(format!("GetLocal {}", script.height), 1);
         script.push(closure);
-        script.say(format!("TailApply {}, 1", cells.len() + 1), 0);
+        script.emit(format!("TailApply {}, 1", cells.len() + 1), 0);
         let texts: Vec<u32> = script.texts.iter().map(|&(_, at)| at).collect();
         let labels = self.labels(self.ops.len(), &texts);
         for (line, at) in script.texts {
@@ -115,7 +116,7 @@ struct Script<'a> {
 }
 
 impl Script<'_> {
-    fn say(&mut self, line: impl Into<String>, growth: isize) {
+    fn emit(&mut self, line: impl Into<String>, growth: isize) {
         self.lines.push(line.into());
         self.height += growth;
     }
@@ -133,42 +134,42 @@ impl Script<'_> {
             _ if let Some(number) = self.heap.integers().get(value) => format!("Int {number}"),
             _ => "Triv".to_owned(),
         };
-        self.say(line, 1);
+        self.emit(line, 1);
     }
 
     /// Pushes `operands`, and then an operation that leaves one value in their place.
     fn combine(&mut self, operands: &[Value], operation: impl Into<String>) {
         operands.iter().for_each(|&operand| self.push(operand));
-        self.say(operation, 1 - operands.len() as isize);
+        self.emit(operation, 1 - operands.len() as isize);
     }
 
     fn make(&mut self, cell: Addr) {
         match &self.heap[cell] {
-            Cell::String(text) => self.say(format!("String {}", quote(text)), 1),
+            Cell::String(text) => self.emit(format!("String {}", quote(text)), 1),
             Cell::Ref(_) => self.combine(&[Value::UNIT], "Ref"),
             &Cell::Pair(left, right) => self.combine(&[left, right], "Pair"),
             &Cell::Cons(head, tail) => self.combine(&[head, tail], "Cons"),
             Cell::Record(fields) => self.combine(fields, format!("Record {}", fields.len())),
             &Cell::Variant(tag, contents) => self.combine(&[contents], format!("Variant {tag}")),
             Cell::Closure { recursive: true, globals, .. } => {
-                self.say(format!("DumClosure {}", globals.len()), 1)
+                self.emit(format!("DumClosure {}", globals.len()), 1)
             }
             Cell::Closure { text, globals, .. } => self.combine(
                 &[globals, &[Value::thunk(*text, Addr::NONE)][..]].concat(),
                 format!("Closure {}", globals.len()),
             ),
             Cell::Array(cells) => {
-                self.say("Id", 1);
+                self.emit("Id", 1);
                 self.combine(&[cells[0], Value::small(cells.len() as i32 - 1)], "Tabulate");
                 self.height -= 1;
             }
             Cell::Stream(Stream::Queue(queue)) => {
-                self.say("NewStream", 1);
+                self.emit("NewStream", 1);
                 let text = quote(queue.rest());
-                self.say(format!("GetLocal 0; String {text}; OutString; Deflate 1, 0"), 0);
+                self.emit(format!("GetLocal 0; String {text}; OutString; Deflate 1, 0"), 0);
             }
             Cell::Stream(standard) => {
-                self.say(format!("String \"{}\"; GetStream", standard.name()), 1)
+                self.emit(format!("String \"{}\"; GetStream", standard.name()), 1)
             }
         }
     }
@@ -178,21 +179,21 @@ impl Script<'_> {
         match &self.heap[cell] {
             &Cell::Ref(contents) => {
                 self.combine(&[itself, contents], "Assign");
-                self.say("Deflate 1, 0", -1);
+                self.emit("Deflate 1, 0", -1);
             }
             Cell::Array(cells) => {
                 for (offset, &element) in cells[1..].iter().enumerate() {
                     self.push(itself);
                     self.combine(&[cells[0], Value::small(offset as i32)], "Plus");
                     self.push(element);
-                    self.say("Update; Deflate 1, 0", -3);
+                    self.emit("Update; Deflate 1, 0", -3);
                 }
             }
             Cell::Closure { recursive: true, text, globals } if *text != CodeAddr::NOWHERE => {
                 globals.iter().for_each(|&global| self.push(global));
                 self.push(Value::thunk(*text, Addr::NONE));
                 let (count, depth) = (globals.len(), self.height - 1 - self.places[&cell]);
-                self.say(format!("RecClosure {count}, {depth}"), -1 - count as isize);
+                self.emit(format!("RecClosure {count}, {depth}"), -1 - count as isize);
             }
             _ => {}
         }

@@ -6,7 +6,7 @@ use super::cell::{Cell, Memory, Stream, cell, reachable, string};
 use crate::machines::fam::code::Code;
 use crate::runtime::Value;
 
-pub enum Verdict {
+pub enum Comparison {
     Finite(bool),
     /// Comparing from left to right goes round a cycle before it finds any difference.
     Circular(bool),
@@ -35,23 +35,24 @@ fn alike(code: &Code, heap: &Memory, [left, right]: [Value; 2]) -> bool {
     }
 }
 
-pub fn compare(code: &Code, heap: &Memory, values: [Value; 2]) -> Verdict {
+pub fn compare(code: &Code, heap: &Memory, values: [Value; 2]) -> Comparison {
     let is_closure = |value| matches!(cell(heap, value), Some(Cell::Closure { .. }));
     // A list against nil is the usual test for its end, and must not take time for the whole list.
     if !values.into_iter().any(is_closure)
         && values.iter().any(|value| value.as_reference().is_none())
     {
-        return Verdict::Finite(alike(code, heap, values));
+        return Comparison::Finite(alike(code, heap, values));
     }
     if values.into_iter().any(is_closure)
         || reachable(heap, values, |_| true).into_iter().map(Value::reference).any(is_closure)
     {
-        return Verdict::Functional;
+        return Comparison::Functional;
     }
     // For each pair of cells that has been met, whether its parts are still being compared.
     let (mut open, mut pending, mut circular) = (HashMap::new(), vec![(values, false)], false);
-    let verdict =
-        |circular, same| if circular { Verdict::Circular(same) } else { Verdict::Finite(same) };
+    let verdict = |circular, same| {
+        if circular { Comparison::Circular(same) } else { Comparison::Finite(same) }
+    };
     while let Some((pair, leaving)) = pending.pop() {
         match open.get(&pair) {
             _ if leaving => drop(open.insert(pair, false)),

@@ -1,41 +1,47 @@
-//! The steps that the FAM takes together: an operation with those that push its operands, and the parts of a call.
+//! The FAM's superinstructions: an operation with those that push its operands, and the parts of a
+//! call.
 
 use super::Fam;
 use super::cell::Memory;
 use super::state::Registers;
 use super::step::Step;
 use crate::machine::Gate;
-use crate::machine::fusion::{Flush, FusedRun, Fusing, Path, moves, superinstructions};
+use crate::machine::fusion::{Flush, FusedRun, Fusing, Stage, moves, superinstructions};
 use crate::machines::fam::code::Code;
 use crate::machines::fam::operations::Opcode::*;
 
 struct Fused<'a, 'g>(Step<'a, 'g, true>);
 
 superinstructions! { impl [] for Fused<'_, '_>;
-    First { atom => One, operator => Computed, structure => Flush, give_back => Returned, any => Flush }
-    One { atom => Two, structure => Flush, save_frame => Call, close => Made, give_back => Returned }
-    Two { operator => Computed, structure => Flush, atom => Three, save_frame => Call, tail_apply => Flush }
+    First {
+        atom => One, operator => Computed, structure => Flush, ret => Returned, any => Flush
+    }
+    One { atom => Two, structure => Flush, save_frame => Call, close => Made, ret => Returned }
+    Two {
+        operator => Computed, structure => Flush, atom => Three, save_frame => Call,
+        tail_apply => Flush
+    }
     Three { close => Made }
-    Computed { branch => Flush, atom => Function, give_back => Returned }
+    Computed { branch => Flush, atom => Function, ret => Returned }
     Function { save_frame => Call, tail_apply => Flush }
     Call { apply => Flush }
-    Made { give_back => Returned }
+    Made { ret => Returned }
     Returned { restore_frame => Flush, apply => Flush }
 }
 
 impl Fused<'_, '_> {
-    moves! { m;
-        branch: FalseJump = Some(m.fetched().op.code) => m.branch();
-        close: Closure = Some(m.fetched().op.code) => m.close();
-        save_frame: SaveFrame = Some(m.fetched().op.code) => m.save_frame();
-        apply: ApplFrame = Some(m.fetched().op.code) => m.apply();
-        tail_apply: TailApply = Some(m.fetched().op.code) => m.tail_apply();
-        give_back: Return = Some(m.fetched().op.code) => m.give_back();
-        restore_frame: RestFrame = Some(m.fetched().op.code) => m.restore_frame();
-        atom: flow = m.fetched().atom() => flow;
-        operator: flow = m.fetched().operator() => flow;
-        structure: flow = m.fetched().structure() => flow;
-        any: flow = m.fetched().basic() => flow;
+    moves! { vm;
+        branch: FalseJump = Some(vm.fetched().op.code) => vm.branch();
+        close: Closure = Some(vm.fetched().op.code) => vm.close();
+        save_frame: SaveFrame = Some(vm.fetched().op.code) => vm.save_frame();
+        apply: ApplFrame = Some(vm.fetched().op.code) => vm.apply();
+        tail_apply: TailApply = Some(vm.fetched().op.code) => vm.tail_apply();
+        ret: Return = Some(vm.fetched().op.code) => vm.ret();
+        restore_frame: RestFrame = Some(vm.fetched().op.code) => vm.restore_frame();
+        atom: flow = vm.fetched().atom() => flow;
+        operator: flow = vm.fetched().operator() => flow;
+        structure: flow = vm.fetched().structure() => flow;
+        any: flow = vm.fetched().basic() => flow;
     }
 }
 
@@ -47,10 +53,10 @@ impl FusedRun for Fused<'_, '_> {
 }
 
 impl Fusing for Fam {
-    const LONGEST: u64 = <First as Path<Fused>>::LONGEST;
+    const LONGEST: u64 = <First as Stage<Fused>>::LONGEST;
 
-    fn vacant() -> Fam {
-        Fam { registers: Registers::vacant(), extended: None, rise: 0 }
+    fn placeholder() -> Fam {
+        Fam { registers: Registers::placeholder(), extended: None, rise: 0 }
     }
 
     /// With `Collect` or `Import` in the program, the areas must see each new cell.
@@ -60,17 +66,11 @@ impl Fusing for Fam {
     }
 
     #[inline(always)]
-    fn run_fused(
-        &mut self,
-        code: &Code,
-        heap: &mut Memory,
-        gate: &mut Gate,
-        left: &mut u64,
-    ) -> bool {
-        let before = *left;
+    fn fuse(&mut self, code: &Code, heap: &mut Memory, gate: &mut Gate, fuel: &mut u64) -> bool {
+        let before = *fuel;
         let fused = &mut Fused(Step::new(&mut self.registers, code, heap, gate));
-        let goes_on = First::follow(fused, left, false);
-        self.registers.steps += before - *left;
+        let goes_on = First::follow(fused, fuel, false);
+        self.registers.steps += before - *fuel;
         goes_on
     }
 }

@@ -37,7 +37,7 @@ use step::Step;
 pub fn load(code: Code, files: &BTreeMap<String, String>) -> Box<dyn Run> {
     let (heap, registers) = (code.literals.heap(), Registers::start(&code, files));
     // `Inflate` pushes the most, unless a trap of an assembly program puts its cells back.
-    let usual = if code.variables.is_empty() { 2 * state::KEPT_CELLS as u32 + 4 } else { 4 };
+    let usual = if code.variables.is_empty() { 2 * state::SAVED_CELLS as u32 + 4 } else { 4 };
     let inflations = code.ops.iter().filter(|op| op.code == Opcode::Inflate);
     let rise = inflations.map(|op| op.a).fold(usual, u32::max);
     start(code, heap, Fam { registers, extended: None, rise })

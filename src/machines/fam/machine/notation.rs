@@ -69,7 +69,7 @@ impl<'a> Writer<'a> {
         self.out
     }
 
-    fn say(&mut self, text: &str) {
+    fn put(&mut self, text: &str) {
         self.out.push(text, self.limit);
     }
 
@@ -100,7 +100,7 @@ impl<'a> Writer<'a> {
                 self.code.literals.text(value, integers, self.limit).unwrap_or_default()
             }
         };
-        self.say(&text);
+        self.put(&text);
     }
 
     fn string(&self, text: &str) -> String {
@@ -141,7 +141,7 @@ impl<'a> Writer<'a> {
         let (is_ml, whole) =
             (matches!(code.origin, Origin::Ml(_)), self.audience != Audience::Neighbours);
         match &heap[address] {
-            Cell::String(text) => self.say(&self.string(text)),
+            Cell::String(text) => self.put(&self.string(text)),
             &Cell::Pair(left, right) => {
                 // In ML `,` groups to the right, and needs no inner brackets.
                 let mut parts = vec![(left, part(type_id, Head::Product, 0))];
@@ -166,7 +166,7 @@ impl<'a> Writer<'a> {
                 let nested = matches!(cell(heap, contents), Some(Cell::Variant(..)))
                     || contents.as_int().is_some_and(|number| number < 0);
                 let type_id = part(type_id, Head::Sum, tag as usize - 1);
-                self.say(["inl ", "inr "][tag as usize - 1]);
+                self.put(["inl ", "inr "][tag as usize - 1]);
                 match nested {
                     true => self.all(["(", "", ")"], [(contents, type_id)]),
                     false => self.write(contents, type_id),
@@ -175,8 +175,8 @@ impl<'a> Writer<'a> {
             &Cell::Variant(tag, contents) => {
                 self.all([&format!("[{tag}="), "", "]"], [(contents, None)])
             }
-            Cell::Closure { .. } if self.audience == Audience::User && is_ml => self.say("-"),
-            Cell::Closure { text: CodeAddr::NOWHERE, .. } => self.say("empty closure"),
+            Cell::Closure { .. } if self.audience == Audience::User && is_ml => self.put("-"),
+            Cell::Closure { text: CodeAddr::NOWHERE, .. } => self.put("empty closure"),
             Cell::Closure { text, .. } if whole => self
                 .out
                 .push_doc(doc!("⟨{} {}⟩", code.text_name(*text), heap.id(address)), self.limit),
@@ -185,15 +185,15 @@ impl<'a> Writer<'a> {
                 untyped(globals),
             ),
             Cell::Stream(Stream::Queue(queue)) => {
-                self.say(&format!("stream {}", quote(&clip(queue.rest(), self.limit))))
+                self.put(&format!("stream {}", quote(&clip(queue.rest(), self.limit))))
             }
-            Cell::Stream(standard) => self.say(&format!("stream {}", standard.name())),
+            Cell::Stream(standard) => self.put(&format!("stream {}", standard.name())),
             cyclic @ (Cell::Ref(_) | Cell::Array(_)) => {
                 self.open.insert(address);
                 if let Cell::Array(cells) = cyclic {
-                    self.say("array(");
+                    self.put("array(");
                     self.write(cells[0], None);
-                    self.say(", ");
+                    self.put(", ");
                     self.all(["[", "; ", "])"], untyped(&cells[1..]));
                 } else {
                     self.all(["ref(", "", ")"], [(cyclic.parts()[0], None)]);
@@ -206,10 +206,10 @@ impl<'a> Writer<'a> {
 
 impl Variable {
     /// Its value, given what its cell holds.
-    pub fn contents(&self, heap: &Memory, held: Value) -> Value {
-        match cell(heap, held) {
+    pub fn contents(&self, heap: &Memory, stored: Value) -> Value {
+        match cell(heap, stored) {
             Some(&Cell::Ref(contents)) if self.assignable => contents,
-            _ => held,
+            _ => stored,
         }
     }
 }

@@ -18,26 +18,26 @@ registers! {
         pub stack: usize,
         pub returns: usize,
         pub calls: usize,
-        pub kept: Kept,
+        pub tops: SavedTops,
     }
 }
 
 /// The tops of AS and RS as a trap found them. Compiled code never changes those, so they are saved
 /// only for assembly.
 #[derive(Clone, Default)]
-pub struct Kept(pub Option<Box<[Vec<Value>; 2]>>);
+pub struct SavedTops(pub Option<Box<[Vec<Value>; 2]>>);
 
 /// The cells of each stack that a trap can put back.
-pub const KEPT_CELLS: usize = 64;
+pub const SAVED_CELLS: usize = 64;
 
-impl Kept {
+impl SavedTops {
     /// The saved cells of AS and of RS.
     pub fn stacks(&self) -> [&[Value]; 2] {
         self.0.as_deref().map_or([&[]; 2], |[arguments, returns]| [arguments, returns])
     }
 }
 
-impl Trace for Kept {
+impl Trace for SavedTops {
     fn trace(&mut self, visit: &mut impl Visit) {
         // A session's check covers the small integers that are traced, and has never had these.
         let values = self.0.iter_mut().flat_map(|stacks| stacks.iter_mut()).flatten();
@@ -86,10 +86,15 @@ impl Registers {
         let are_kept =
             code.ops.iter().any(|op| matches!(op.code, Opcode::Collect | Opcode::Import));
         let areas = Areas { are_kept, ..Areas::default() };
-        Registers { stack: Stack::of(Value::UNIT), io: Io::new(files), areas, ..Self::vacant() }
+        Registers {
+            stack: Stack::of(Value::UNIT),
+            io: Io::new(files),
+            areas,
+            ..Self::placeholder()
+        }
     }
 
-    pub fn vacant() -> Registers {
+    pub fn placeholder() -> Registers {
         Registers {
             pc: CodeAddr(0),
             frame: Value::UNIT,

@@ -14,9 +14,9 @@ use crate::machines::fam::operations::{Op, Opcode};
 use crate::runtime::{CodeAddr, Stack, TopCache, Value};
 use crate::text::counted;
 
-/// One step in the making. An operation reads and checks its operands, then calls `pass`, and only
-/// after that changes anything. One that `FUSES` gives up wherever it would have to explain or do something rare, so that
-/// nothing takes the address of the registers.
+/// Everything that one step works on. An operation reads and checks its operands, then calls
+/// `pass`, and only then changes anything. A fused step gives up at an error or a rare case, so
+/// that nothing takes the address of the registers.
 pub struct Step<'a, 'g, const FUSES: bool = false> {
     pub state: &'a mut Registers,
     pub code: &'a Code,
@@ -24,11 +24,11 @@ pub struct Step<'a, 'g, const FUSES: bool = false> {
     pub gate: &'a mut Gate<'g>,
     pub at: CodeAddr,
     pub op: Op,
-    /// The top of AS. It is empty unless the step leaps.
-    held: TopCache<Value>,
+    /// The top-of-stack cache of AS. It is empty unless the step is fused.
+    cache: TopCache<Value>,
 }
 
-/// What ends a leap. A plain step then finds the reason.
+/// How a fused step gives up. A plain step then finds the reason.
 const GIVEN_UP: Next = Next::Halted;
 
 impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
@@ -39,11 +39,11 @@ impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
         heap: &'a mut Memory,
         gate: &'a mut Gate<'g>,
     ) -> Self {
-        let held = TopCache::new(FUSES);
-        Step { at: state.pc, op: Opcode::End.into(), state, code, heap, gate, held }
+        let cache = TopCache::new(FUSES);
+        Step { at: state.pc, op: Opcode::End.into(), state, code, heap, gate, cache }
     }
 
-    /// Turns to the operation at PC.
+    /// Fetches the operation at PC.
     #[inline(always)]
     pub fn fetched(&mut self) -> &mut Self {
         self.at = self.state.pc;
@@ -54,7 +54,7 @@ impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
         self
     }
 
-    /// The same step, for a rare case.
+    /// The same step as a plain one, for a rare case.
     #[inline(always)]
     pub fn plain(&mut self) -> Result<Step<'_, 'g>, Next> {
         if FUSES {
@@ -85,16 +85,16 @@ impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
 
     #[inline(always)]
     pub fn wrong(&self, wanted: &str, value: Value) -> Next {
-        self.explain(move |m| {
-            format!("needs {wanted}, but it got {}", m.view().brief(value).released())
+        self.explain(move |vm| {
+            format!("needs {wanted}, but it got {}", vm.view().brief(value).released())
         })
     }
 
     /// Checks that `count` cells are there to be popped or overwritten.
     #[inline(always)]
     pub fn need(&self, count: usize) -> Flow {
-        let (free, ep) = (self.held.height(&self.state.stack) - self.state.ep, self.state.ep);
-        if count <= self.held.count() || count <= free {
+        let (free, ep) = (self.cache.height(&self.state.stack) - self.state.ep, self.state.ep);
+        if count <= self.cache.count() || count <= free {
             return Ok(());
         }
         Err(self.explain(move |_| {
@@ -106,10 +106,10 @@ impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
     /// The cell `depth` from the top, which may be under EP.
     #[inline(always)]
     pub fn local(&self, depth: u32) -> Result<Value, Next> {
-        match self.held.peek(&self.state.stack, depth as usize) {
+        match self.cache.peek(&self.state.stack, depth as usize) {
             Some(value) => Ok(value),
-            None => Err(self.explain(move |m| {
-                let height = counted(m.state.stack.len() as u64, "cell");
+            None => Err(self.explain(move |vm| {
+                let height = counted(vm.state.stack.len() as u64, "cell");
                 format!("looks {depth} down a stack of {height}")
             })),
         }
@@ -210,18 +210,18 @@ impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
 
     #[inline(always)]
     pub fn pop(&mut self, count: usize) {
-        self.held.drop(&mut self.state.stack, count);
+        self.cache.drop(&mut self.state.stack, count);
     }
 
     #[inline(always)]
     pub fn push(&mut self, value: Value) {
-        self.held.push(&mut self.state.stack, value);
+        self.cache.push(&mut self.state.stack, value);
     }
 
     /// The whole of AS, for an operation that goes below its top.
     #[inline(always)]
     pub fn stack(&mut self) -> &mut Stack<Value> {
-        self.held.release(&mut self.state.stack);
+        self.cache.flush(&mut self.state.stack);
         &mut self.state.stack
     }
 
@@ -251,7 +251,7 @@ impl<'a, 'g, const FUSES: bool> Step<'a, 'g, FUSES> {
 
     /// Takes the step of an operation that fails.
     #[inline(always)]
-    pub fn refuse(&mut self, reason: &'static str) -> Flow {
+    pub fn raise(&mut self, reason: &'static str) -> Flow {
         self.plain()?.give(0, |_| Err(reason))
     }
 }

@@ -28,7 +28,7 @@ impl Step<'_, '_> {
     }
 
     fn give_stream(&mut self, pops: usize, queue: Queue) -> Flow {
-        self.give(pops, |m| Ok(m.make(Cell::Stream(Stream::Queue(Box::new(queue))))))
+        self.give(pops, |vm| Ok(vm.make(Cell::Stream(Stream::Queue(Box::new(queue))))))
     }
 
     /// Changes the queue behind a stream, unless it is the terminal's output.
@@ -48,20 +48,21 @@ impl Step<'_, '_> {
     ) -> Flow {
         let stream = self.first_operand(pops)?;
         let to_terminal = matches!(self.stream_in(stream)?, Stream::Output | Stream::Error);
-        self.give(pops, |m| {
-            let text = text(m)?;
-            m.heap.grown(text.len());
+        self.give(pops, |vm| {
+            let text = text(vm)?;
+            vm.heap.grown(text.len());
             if to_terminal {
-                m.state.io.output += &text
+                vm.state.io.output += &text
             } else {
-                m.alter(stream, |queue| queue.write(&text))
+                vm.alter(stream, |queue| queue.write(&text))
             }
             Ok(Value::UNIT)
         })
     }
 
     /// Takes the step of an operation that reads. `extent` gives the length of what it reads, once
-    /// the stream has enough, and `value` what that means. The user's answers are used only when needed.
+    /// the stream has enough, and `value` what that means. The user's answers are used only when
+    /// needed.
     fn read(
         &mut self,
         pops: usize,
@@ -86,17 +87,17 @@ impl Step<'_, '_> {
             }
             answers += 1;
         };
-        self.give(pops, |m| {
-            let result = value(m, &queue.rest()[..length]);
+        self.give(pops, |vm| {
+            let result = value(vm, &queue.rest()[..length]);
             queue.read += if result.is_ok() { length } else { 0 };
-            m.state.io.answers = answers;
-            m.alter(stream, |old| *old = queue);
+            vm.state.io.answers = answers;
+            vm.alter(stream, |old| *old = queue);
             result
         })
     }
 
     pub fn stream(&mut self) -> Flow {
-        let text = |m: &mut Self, text: &str| Ok(m.make(Cell::String(text.into())));
+        let text = |vm: &mut Self, text: &str| Ok(vm.make(Cell::String(text.into())));
         match self.op.code {
             NewStream => self.give_stream(0, Queue::default()),
             CopyStream => self.give_stream(1, self.queue(self.top()?)?),
@@ -106,7 +107,7 @@ impl Step<'_, '_> {
                 let standard = [Stream::Input, Stream::Output, Stream::Error];
                 let file = self.state.io.files.get(&name).cloned();
                 match standard.into_iter().find(|stream| stream.name() == &*name) {
-                    Some(standard) => self.give(1, |m| Ok(m.make(Cell::Stream(standard)))),
+                    Some(standard) => self.give(1, |vm| Ok(vm.make(Cell::Stream(standard)))),
                     None if is_good_name(&name) => self.give_stream(1, file.unwrap_or_default()),
                     None => self.give(1, |_| Err("getstream")),
                 }
@@ -114,20 +115,20 @@ impl Step<'_, '_> {
             PutStream => {
                 let [name, stream] = self.operands()?;
                 let (name, queue) = (self.string(name)?, self.queue(stream)?);
-                self.give(2, |m| {
-                    m.heap.grown(queue.bytes());
+                self.give(2, |vm| {
+                    vm.heap.grown(queue.bytes());
                     match &*name {
-                        "output" | "error" => m.state.io.output += queue.rest(),
-                        good if is_good_name(good) => drop(m.state.io.files.insert(name, queue)),
+                        "output" | "error" => vm.state.io.output += queue.rest(),
+                        good if is_good_name(good) => drop(vm.state.io.files.insert(name, queue)),
                         _ => return Err("putstream"),
                     }
                     Ok(Value::UNIT)
                 })
             }
-            ListStreams => self.give(0, |m| {
-                let files = m.state.io.files.iter().filter(|(_, file)| !file.rest().is_empty());
+            ListStreams => self.give(0, |vm| {
+                let files = vm.state.io.files.iter().filter(|(_, file)| !file.rest().is_empty());
                 let names: Vec<_> = files.map(|(name, _)| name.clone()).collect();
-                Ok(m.make_list(names.into_iter(), |m, name| m.make(Cell::String(name))))
+                Ok(vm.make_list(names.into_iter(), |vm, name| vm.make(Cell::String(name))))
             }),
             InChar => self.read(1, |rest| rest.chars().next().map(char::len_utf8), text),
             InString => {
@@ -140,8 +141,8 @@ impl Step<'_, '_> {
                     let after = digits.trim_start_matches(|c: char| c.is_ascii_digit());
                     (!rest.is_empty()).then_some(rest.len() - after.len())
                 };
-                self.read(1, extent, |m, text| {
-                    Ok(m.heap.integer(read_integer(text).ok_or("inint")?))
+                self.read(1, extent, |vm, text| {
+                    Ok(vm.heap.integer(read_integer(text).ok_or("inint")?))
                 })
             }
             OutChar => self.string(self.top()?).and_then(|c| {
@@ -153,15 +154,15 @@ impl Step<'_, '_> {
             OutInt => self
                 .integer(self.top()?)
                 .and_then(|number| self.write(2, |_| Ok(number.to_string()))),
-            Dump => self.write(1, |m| Ok(format!("{DUMP}{} }}\n", m.state.steps + 1))),
+            Dump => self.write(1, |vm| Ok(format!("{DUMP}{} }}\n", vm.state.steps + 1))),
             code => {
                 let closure = self.top()?;
                 let text = self.closure_text(closure)?;
                 let (heading, reason) =
                     if code == Export { ("", "export") } else { (STANDALONE, "standalone") };
-                self.write(2, |m| match text {
+                self.write(2, |vm| match text {
                     CodeAddr::NOWHERE => Err(reason),
-                    _ => Ok(heading.to_owned() + &m.code.export(m.heap, closure)),
+                    _ => Ok(heading.to_owned() + &vm.code.export(vm.heap, closure)),
                 })
             }
         }
@@ -169,14 +170,14 @@ impl Step<'_, '_> {
 
     pub fn import(&mut self, imported: &mut Option<Code>) -> Flow {
         let queue = self.queue(self.top()?)?;
-        self.give(1, |m| {
+        self.give(1, |vm| {
             let program = fam::parse(&Source::new("", queue.rest())).map_err(|_| "import")?;
             let longer =
-                append(m.code, &program, "imported", |_| Span::default()).map_err(|_| "import")?;
-            m.heap.grown(size_of_val(&longer.ops[..]));
+                append(vm.code, &program, "imported", |_| Span::default()).map_err(|_| "import")?;
+            vm.heap.grown(size_of_val(&longer.ops[..]));
             *imported = Some(longer);
-            let text = CodeAddr(m.code.ops.len() as u32);
-            Ok(m.make(Cell::Closure { text, globals: Globals::of(&[]), recursive: false }))
+            let text = CodeAddr(vm.code.ops.len() as u32);
+            Ok(vm.make(Cell::Closure { text, globals: Globals::of(&[]), recursive: false }))
         })
     }
 }

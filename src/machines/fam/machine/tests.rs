@@ -174,7 +174,7 @@ fn the_table_covers_every_operation_and_every_failure() {
     let met = TABLE
         .iter()
         .filter_map(|(_, expected)| expected.strip_prefix("Failure: "))
-        .filter(|&it| it != "oops");
+        .filter(|&reason| reason != "oops");
     assert_eq!(declared, met.collect());
 }
 
@@ -186,8 +186,8 @@ fn assembly(debugger: &Debugger) -> String {
 fn disassembly_runs_to_the_same_result_and_is_its_own_disassembly() {
     let examples = examples::ENTRIES
         .iter()
-        .filter(|it| it.name.ends_with(".ml"))
-        .map(|it| it.open(steps(99_999)).unwrap());
+        .filter(|example| example.name.ends_with(".ml"))
+        .map(|example| example.open(steps(99_999)).unwrap());
     let compiled = examples
         .chain([open("let rec f = \\n. if n < 1 then (nil, 'a) else f (n - 1) in f 3", "fam")]);
     for mut original in TABLE.iter().map(|(body, _)| load(body)).chain(compiled) {
@@ -196,8 +196,9 @@ fn disassembly_runs_to_the_same_result_and_is_its_own_disassembly() {
         let code = |debugger: &Debugger| {
             assembly(debugger)
                 .split(|c: char| !c.is_alphanumeric())
-                .filter(|it| {
-                    it.starts_with(char::is_numeric) || RULES.iter().any(|rule| rule.name == *it)
+                .filter(|word| {
+                    word.starts_with(char::is_numeric)
+                        || RULES.iter().any(|rule| rule.name == *word)
                 })
                 .collect::<Vec<_>>()
                 .join(" ")
@@ -239,16 +240,16 @@ fn misuse_is_stuck_or_refused_with_a_message() {
 #[test]
 fn rewinding_restores_output_and_reuses_input() {
     let mut debugger = open_as(include_str!("../../../../examples/greet.fam"), Fam, "fam");
-    let waiting = debugger.after("continue");
+    let pending = debugger.after("continue");
     assert!(debugger.side().awaits_input());
     debugger.give("input Ada");
     assert_eq!(debugger.outcome().output, "Your name? \nHello, Ada");
-    debugger.give(&format!("goto {waiting}"));
+    debugger.give(&format!("goto {pending}"));
     assert_eq!(
         (debugger.side().now().output(), debugger.side().awaits_input()),
         ("Your name? ", false)
     );
-    assert_eq!(debugger.after("goto 0;; continue"), waiting + 9);
+    assert_eq!(debugger.after("goto 0;; continue"), pending + 9);
     assert_eq!(load(r#"String "Cargo.toml"; GetStream; EmptyStream"#).value(), "true");
 }
 
@@ -265,7 +266,7 @@ fn dump_and_stand_alone_write_sessions() {
         Session::parse(name, &files[name]).unwrap().open(steps(999), &mut |_| true).unwrap()
     });
     assert_eq!(
-        opened.map(|mut it| (it.side().step(), it.value())),
+        opened.map(|mut debugger| (debugger.side().step(), debugger.value())),
         [(4, "1".to_owned()), (0, "42".to_owned())]
     );
 }
@@ -284,7 +285,7 @@ fn tail_calls_take_no_stack_and_curried_calls_save_once() {
 
 /// Operations in any order, with small operands.
 fn any_program(dice: &mut Dice) -> String {
-    let written: Vec<_> = OPCODES.iter().filter(|it| it.1 != Form::Internal).collect();
+    let written: Vec<_> = OPCODES.iter().filter(|(_, form)| *form != Form::Internal).collect();
     let usual = [
         "Int 1",
         "Int 2",
@@ -323,8 +324,9 @@ fn fused_steps_do_what_plain_steps_do() {
     let check = |text: &str| {
         let mut debugger = try_open(text, Fam, "fam", steps(200)).unwrap();
         let (mut leaping, mut plain) = (debugger.side().now().fork(), debugger.side().now().fork());
-        let shown =
-            |it: &mut dyn Run| (it.counters(), it.pc(), Pane::ALL.map(|pane| it.pane(pane, 0..50)));
+        let shown = |run: &mut dyn Run| {
+            (run.counters(), run.pc(), Pane::ALL.map(|pane| run.pane(pane, 0..50)))
+        };
         while leaping.is_running() && leaping.step() < 200 {
             leaping.advance_without_stops(40, &InputLog::default());
             (plain.step()..leaping.step())
@@ -372,7 +374,7 @@ fn no_collection_frees_a_reachable_cell() {
         while debugger.side().rule().is_some_and(|rule| rule.name != "Stop") {
             debugger.give("continue;; step");
             let state = debugger.side_mut().timeline.now_mut();
-            let held: BTreeSet<_> =
+            let stored: BTreeSet<_> =
                 state.pane(Pane::Heap, 0..999).rows.iter().filter_map(|row| row.cell).collect();
             let mut pending: Vec<_> =
                 state.pane(Pane::Stack, 0..99).rows.into_iter().flat_map(|row| row.links).collect();
@@ -386,9 +388,10 @@ fn no_collection_frees_a_reachable_cell() {
                         .flatten(),
                 );
             }
-            let is_last = state.next().firing().is_some_and(|it| it.rule == Opcode::Stop.rule().id);
+            let is_last =
+                state.next().firing().is_some_and(|firing| firing.rule == Opcode::Stop.rule().id);
             assert!(
-                if is_last { reached == held } else { reached.is_subset(&held) },
+                if is_last { reached == stored } else { reached.is_subset(&stored) },
                 "{changes:?}"
             );
         }

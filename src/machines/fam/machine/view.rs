@@ -36,17 +36,18 @@ impl<'a> View<'a> {
         self.writer(Audience::Neighbours, ROW_BYTES).cell(cell)
     }
 
-    fn named(self, variable: Option<VarId>, held: Value) -> Doc {
+    fn named(self, variable: Option<VarId>, stored: Value) -> Doc {
         let Some(variable) = variable.map(|id| &self.code.variables[id as usize]) else {
-            return self.brief(held);
+            return self.brief(stored);
         };
-        let value = variable.contents(self.heap, held);
+        let value = variable.contents(self.heap, stored);
         let typed = self.writer(Audience::Debugger, ROW_BYTES).typed(variable, value);
         Doc::binding(&*variable.name, " = ", typed.into_doc())
     }
 
-    /// The operation whose layout holds now, and the cells that have been pushed beyond that layout.
-    fn standing(self) -> (CodeAddr, usize) {
+    /// The operation whose layout holds now, and the cells that have been pushed beyond that
+    /// layout.
+    fn layout_site(self) -> (CodeAddr, usize) {
         match self.state.ending {
             Ending::Failing(site) | Ending::Failed(site) => {
                 (site, usize::from(self.code.ops[site.index()].code != Opcode::FailWith))
@@ -60,14 +61,14 @@ impl<'a> View<'a> {
 
     /// What each cell of the current call is, from the top down.
     fn locals(self) -> impl Iterator<Item = Option<VarId>> {
-        let (at, extra) = self.standing();
+        let (at, extra) = self.layout_site();
         std::iter::repeat_n(None, extra).chain(self.code.slots.labels(at).copied())
     }
 
     /// The closure whose code is running. Between a return and its `RestFrame`, FR is still the
     /// closure that was called.
     fn running_closure(self) -> Value {
-        let previous = self.code.ops.get(self.standing().0.previous().index());
+        let previous = self.code.ops.get(self.layout_site().0.previous().index());
         let has_returned = previous.is_some_and(|op| op.code == Opcode::ApplFrame)
             && !self.code.variables.is_empty();
         self.state.returns.last().copied().filter(|_| has_returned).unwrap_or(self.state.frame)
@@ -92,15 +93,15 @@ impl<'a> View<'a> {
     pub fn variable(self, name: &str) -> Option<Variable> {
         let (stack, closure) = (&self.state.stack, self.running_closure());
         let on_stack = |(id, at): (Option<VarId>, usize)| (id, stack[at], Place::Slot(at));
-        let in_closure = |(id, held)| (id, held, Place::Cell(self.heap.id(closure.parts().1)));
+        let in_closure = |(id, stored)| (id, stored, Place::Cell(self.heap.id(closure.parts().1)));
         let locals = self.locals().zip((0..stack.len()).rev()).map(on_stack);
         let mut scope = locals
             .chain(self.globals(closure).map(in_closure))
             .chain(self.top_level().map(on_stack));
-        scope.find_map(|(declaration, held, place)| {
+        scope.find_map(|(declaration, stored, place)| {
             let variable = Some(&self.code.variables[declaration? as usize])
                 .filter(|variable| *variable.name == *name)?;
-            Some(Variable { value: variable.contents(self.heap, held), place, declaration })
+            Some(Variable { value: variable.contents(self.heap, stored), place, declaration })
         })
     }
 
@@ -145,7 +146,7 @@ impl<'a> View<'a> {
                 return Reader::answer(&program.module, limit, |detail| {
                     let mut quoter = Quoter::new(&program.terms, &self, detail);
                     let root = quoter.value(value);
-                    Some(quoter.sketch.finish(root, root, detail))
+                    Some(quoter.builder.finish(root, root, detail))
                 });
             }
             Origin::Ml(Some(program)) => {

@@ -1,23 +1,22 @@
 //! Reduction by substitution, for `subst` and `lobj-plus`.
 //!
-//! The state is a term, split into the next redex and the context around it. After a step the search
-//! for a redex goes on from where it was, so it does not start from the root again.
+//! The state is a term, split into the next redex and the context around it. After a step the
+//! search for a redex goes on from where it was, so it does not start from the root again.
 
 mod node;
 mod read_back;
 mod view;
 mod zipper;
 
-use node::{Node, Nodes, Shape};
-use zipper::{Code, Options, Zipper};
-
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::Register::{self, Absent, Is};
 use crate::machine::{Flow, Gate, Loading, Machine, Next, Rule, Run, rules, start};
-use crate::machines::lambda::outline::{Calculus, Call, Outline};
-use crate::machines::lambda::{Refusal, calculate, operate, refuse_for};
+use crate::machines::lambda::calculus::{Calculus, Call, NumberedTerm};
+use crate::machines::lambda::{EvalError, calculate, checked_term, operate};
 use crate::runtime::Value;
 use crate::text::Parsed;
+use node::{Node, Nodes, Shape};
+use zipper::{Code, Options, Zipper};
 
 rules! { pub mod data, first = 64, extension = true;
     DELTA "delta" Plain "v ⊕ v′ → the result of ⊕, and likewise ⊕ v" "The operands are ready; compute {x}.";
@@ -34,21 +33,21 @@ rules! { pub mod objects, first = 8, extension = false;
 }
 
 pub fn load(loading: &Loading, beta: &'static Rule) -> Parsed<Box<dyn Run>> {
-    let outline = Outline::of(refuse_for(loading, false)?);
-    let mut heap = outline.literals.heap();
-    let term = heap.load(&outline);
+    let program = NumberedTerm::of(checked_term(loading, false)?);
+    let mut heap = program.literals.heap();
+    let term = heap.load(&program);
     let mut zipper = Zipper { focus: term, frames: Vec::new(), calls: Vec::new(), halted: false };
     zipper.search(&mut heap, &loading.strategy, term);
     let options = Options { strategy: loading.strategy, beta };
-    Ok(start(Calculus { outline, options }, heap, zipper))
+    Ok(start(Calculus { program, options }, heap, zipper))
 }
 
 impl Zipper {
     fn contract(&mut self, code: &Code, heap: &mut Nodes, gate: &mut Gate) -> Result<Value, Next> {
         let Node { shape, site, parts: [first, second, third], .. } =
             *heap.node(self.focus).ok_or(Next::Halted)?;
-        let refuse = |heap: &Nodes, refusal: Refusal| {
-            refusal.explain(site, |value| read_back::brief(code, heap, value).released())
+        let stuck = |heap: &Nodes, error: EvalError| {
+            error.explain(site, |value| read_back::brief(code, heap, value).released())
         };
         let result = match (shape, heap.node(first).copied()) {
             (Shape::App, Some(function)) if function.shape == Shape::Lam => {
@@ -56,7 +55,7 @@ impl Zipper {
                 Call::enter(&mut self.calls, self.frames.len(), site);
                 return Ok(heap.substitute(function.parts[0], &[second]));
             }
-            (Shape::App, _) => Err(Refusal::NotAFunction(first)),
+            (Shape::App, _) => Err(EvalError::NotAFunction(first)),
             (Shape::Unary(Unary::Fst), Some(pair)) if pair.is_pair() => Ok(pair.parts[0]),
             (Shape::Unary(Unary::Snd), Some(pair)) if pair.is_pair() => Ok(pair.parts[1]),
             (Shape::Unary(op), _) => calculate(heap, op, first),
@@ -65,7 +64,7 @@ impl Zipper {
             }),
             (Shape::If, _) => {
                 let truth = first.as_bool().ok_or_else(|| {
-                    refuse(heap, Refusal::not_a_boolean(code.outline.term(site), first))
+                    stuck(heap, EvalError::not_a_boolean(code.program.term(site), first))
                 })?;
                 gate.execute(data::IF, site)?;
                 return Ok(if truth { second } else { third });
@@ -80,7 +79,7 @@ impl Zipper {
                 return Ok(heap.build(Shape::Select, site, &[first, first]));
             }
             (_, Some(object)) if object.shape == Shape::Update => {
-                let found = code.outline.method(object.site) == code.outline.method(site);
+                let found = code.program.method(object.site) == code.program.method(site);
                 gate.fire(if found { objects::SUCCESS } else { objects::NEXT }, site)?;
                 let [rest, body, _] = object.parts;
                 let (shape, part) = if found { (Shape::App, body) } else { (Shape::Select, rest) };
@@ -88,10 +87,10 @@ impl Zipper {
             }
             _ => {
                 let receiver = read_back::brief(code, heap, second).released();
-                return Err(Next::not_understood(site, &receiver, code.outline.method(site)));
+                return Err(Next::not_understood(site, &receiver, code.program.method(site)));
             }
         };
-        let result = result.map_err(|refusal| refuse(heap, refusal))?;
+        let result = result.map_err(|error| stuck(heap, error))?;
         gate.execute(data::DELTA, site)?;
         Ok(result)
     }

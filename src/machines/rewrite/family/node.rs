@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 pub use crate::lang::lambda::strategy::Shape;
 use crate::lang::lambda::{Binary, Form, Term};
-use crate::machines::lambda::outline::Outline;
+use crate::machines::lambda::calculus::NumberedTerm;
 use crate::runtime::{CodeAddr, Heap, Kind, Trace, Value, Visit};
 use crate::text::deeper;
 
@@ -76,12 +76,12 @@ impl Nodes {
     }
 
     /// Builds the program. A part has a higher address than the term that holds it.
-    pub fn load(&mut self, outline: &Outline) -> Value {
-        let mut built = vec![Value::NIL; outline.size()];
+    pub fn load(&mut self, program: &NumberedTerm) -> Value {
+        let mut built = vec![Value::NIL; program.size()];
         for site in (0..built.len() as u32).rev().map(CodeAddr) {
-            let term = outline.term(site);
+            let term = program.term(site);
             let mut parts: Vec<Value> =
-                term.parts().into_iter().map(|part| built[outline.address(part).index()]).collect();
+                term.parts().into_iter().map(|part| built[program.address(part).index()]).collect();
             let shape = match *term {
                 Term::Var(_, index) => Shape::Var(index.0),
                 Term::Lam(..) => Shape::Lam,
@@ -101,7 +101,7 @@ impl Nodes {
                 Term::Object(..) | Term::Const(_) | Term::Name(_) => Shape::Empty,
             };
             built[site.index()] =
-                outline.constant(site).unwrap_or_else(|| self.build(shape, site, &parts));
+                program.constant(site).unwrap_or_else(|| self.build(shape, site, &parts));
         }
         built[0]
     }

@@ -7,7 +7,7 @@ use super::zipper::{Code, Frame, Zipper};
 use crate::lang::lambda::{BinderId, DeBruijn, Form, Level, Sugar, Term, TermId};
 use crate::machine::{Detail, ROW_BYTES, ReadBack};
 use crate::machines::lambda::Labels;
-use crate::machines::lambda::outline::Sketch;
+use crate::machines::lambda::calculus::TermBuilder;
 use crate::runtime::{CodeAddr, Value};
 use crate::text::deeper;
 use crate::text::doc::{Doc, Wording};
@@ -19,7 +19,7 @@ const CONTEXT_NODES: usize = 24;
 struct Writer<'a> {
     code: &'a Code,
     heap: &'a Nodes,
-    sketch: Sketch,
+    builder: TermBuilder,
     brief: bool,
     /// Definitions are shown by name.
     names: bool,
@@ -33,26 +33,35 @@ impl<'a> Writer<'a> {
     fn new(code: &'a Code, heap: &'a Nodes, detail: Detail) -> Self {
         let brief = matches!(detail, Detail::Brief(_));
         let (names, scope, closed, labels) = Default::default();
-        Writer { code, heap, sketch: Sketch::new(detail), brief, names, scope, closed, labels }
+        Writer {
+            code,
+            heap,
+            builder: TermBuilder::new(detail),
+            brief,
+            names,
+            scope,
+            closed,
+            labels,
+        }
     }
 
     fn enter(&mut self, node: &Node) {
-        let outline = &self.code.outline;
+        let program = &self.code.program;
         if node.shape.binds() > 0 {
-            for binder in outline.term(node.site).binders() {
-                self.scope.push(self.sketch.terms.bind(outline.terms()[binder].clone()));
+            for binder in program.term(node.site).binders() {
+                self.scope.push(self.builder.terms.bind(program.terms()[binder].clone()));
             }
         }
     }
 
     fn term(&mut self, term: Value) -> TermId {
-        let outline = &self.code.outline;
+        let program = &self.code.program;
         if let Some(&Node { shape: Shape::Lam, site, .. }) = self.heap.node(term)
             && self.names
-            && let Some(name) = outline.source.name_of(outline.id(site))
+            && let Some(name) = program.source.name_of(program.id(site))
         {
             return self
-                .sketch
+                .builder
                 .terms
                 .add(Term::Name(self.labels.label(name, (site, String::new()))));
         }
@@ -60,14 +69,14 @@ impl<'a> Writer<'a> {
     }
 
     fn opened(&mut self, term: Value) -> TermId {
-        let literals = &self.code.outline.literals;
+        let literals = &self.code.program.literals;
         if let Some(constant) = literals.constant(term, Some(self.heap.integers())) {
-            return self.sketch.terms.add(Term::Const(constant));
+            return self.builder.terms.add(Term::Const(constant));
         }
         if let Some(&known) = self.closed.get(&term) {
             return known;
         }
-        if let Err(elided) = self.sketch.reserve() {
+        if let Err(elided) = self.builder.reserve() {
             return elided;
         }
         let node = &self.heap[term.parts().1];
@@ -82,8 +91,8 @@ impl<'a> Writer<'a> {
     /// What tells a `member` of the `let rec` at `node` from other functions of its name.
     fn identity(&self, node: &Node, member: Value) -> (CodeAddr, String) {
         let site = self.heap.node(member).map_or(node.site, |member| member.site);
-        let outline = &self.code.outline;
-        if !self.names || outline.source.name_of(outline.id(site)).is_some() {
+        let program = &self.code.program;
+        if !self.names || program.source.name_of(program.id(site)).is_some() {
             return (site, String::new());
         }
         let mut writer = Writer::new(self.code, self.heap, ROW);
@@ -94,8 +103,8 @@ impl<'a> Writer<'a> {
 
     /// Writes `node`, whose binders are in scope, with `hole` for one of its parts.
     fn leave(&mut self, node: &Node, hole: Option<(u8, TermId)>) -> TermId {
-        let outline = &self.code.outline;
-        let source = outline.term(node.site);
+        let program = &self.code.program;
+        let source = program.term(node.site);
         let part = |this: &mut Self, slot: u8| match hole {
             Some((at, filling)) if at == slot => filling,
             _ => this.term(node.parts[slot as usize]),
@@ -104,7 +113,7 @@ impl<'a> Writer<'a> {
         let term = match (node.shape, source) {
             (Shape::Var(index), _) => match (self.scope.iter().nth_back(index as usize), source) {
                 (Some(&binder), _) => Term::Var(binder, DeBruijn::default()),
-                (None, &Term::Var(binder, _)) => Term::Name(outline.terms()[binder].name.clone()),
+                (None, &Term::Var(binder, _)) => Term::Name(program.terms()[binder].name.clone()),
                 (None, _) => Term::Name("…".into()),
             },
             (Shape::Rec(members), _)
@@ -113,10 +122,10 @@ impl<'a> Writer<'a> {
                         self.heap.member(node.parts[0], node.parts[1], members) =>
             {
                 let name = part(self, 1);
-                match self.sketch.terms[name] {
+                match self.builder.terms[name] {
                     Term::Var(binder, _) => {
                         let function = self.identity(node, member);
-                        Term::Name(self.labels.label(&self.sketch.terms[binder].name, function))
+                        Term::Name(self.labels.label(&self.builder.terms[binder].name, function))
                     }
                     ref elided => elided.clone(),
                 }
@@ -131,16 +140,16 @@ impl<'a> Writer<'a> {
             (Shape::App, &Term::App(_, value, Sugar::Let))
                 if self.names
                     && hole.is_none()
-                    && outline.source.name_of(value).is_some()
+                    && program.source.name_of(value).is_some()
                     && self
                         .heap
                         .node(node.parts[1])
                         .is_some_and(|value| value.shape == Shape::Lam) =>
             {
-                Term::App(part(self, 0), self.sketch.text("…"), Sugar::Let)
+                Term::App(part(self, 0), self.builder.text("…"), Sugar::Let)
             }
             (Shape::Select, _) => {
-                let form = Form::Select(outline.method(node.site).clone());
+                let form = Form::Select(program.method(node.site).clone());
                 Term::Object(form, [part(self, 0), part(self, 1)].into())
             }
             (Shape::App, Term::Object(..)) => Term::App(part(self, 0), part(self, 1), Sugar::None),
@@ -151,11 +160,11 @@ impl<'a> Writer<'a> {
             }
         };
         self.scope.truncate(outer);
-        self.sketch.terms.add(term)
+        self.builder.terms.add(term)
     }
 
     fn doc(self, term: TermId) -> Doc {
-        self.sketch.terms.doc(term, Level::Any, ROW.limit())
+        self.builder.terms.doc(term, Level::Any, ROW.limit())
     }
 }
 
@@ -187,7 +196,7 @@ pub fn redex(code: &Code, heap: &Nodes, term: Value) -> Doc {
 
 pub fn frame(code: &Code, heap: &Nodes, Frame { parent, slot }: Frame) -> Doc {
     row(code, heap, |writer| {
-        let (node, hole) = (&heap[parent.parts().1], writer.sketch.text("▢"));
+        let (node, hole) = (&heap[parent.parts().1], writer.builder.text("▢"));
         writer.enter(node);
         writer.leave(node, Some((slot, hole)))
     })
@@ -196,40 +205,42 @@ pub fn frame(code: &Code, heap: &Nodes, Frame { parent, slot }: Frame) -> Doc {
 pub fn subterm(code: &Code, heap: &Nodes, term: Value, detail: Detail) -> ReadBack {
     let mut writer = Writer::new(code, heap, detail);
     let term = writer.term(term);
-    writer.sketch.finish(term, term, detail)
+    writer.builder.finish(term, term, detail)
 }
 
 pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> ReadBack {
     let names = matches!(detail, Detail::Brief(_));
-    let read = |ration: usize, labels| {
+    let read = |allowance: usize, labels| {
         let mut writer = Writer { labels, names, ..Writer::new(code, heap, detail) };
-        let shown = &zipper.frames[zipper.frames.len().saturating_sub(writer.sketch.fuel)..];
+        let shown = &zipper.frames[zipper.frames.len().saturating_sub(writer.builder.fuel)..];
         shown.iter().for_each(|frame| writer.enter(&heap[frame.parent.parts().1]));
         let focus = writer.opened(zipper.focus);
         let (mut term, mut left) = (focus, detail.limit() / 2);
         for (at, frame) in shown.iter().enumerate().rev() {
-            if ration != usize::MAX {
-                writer.sketch.fuel = ration.min(left);
+            if allowance != usize::MAX {
+                writer.builder.fuel = allowance.min(left);
             }
-            let before = writer.sketch.fuel;
-            match writer.sketch.reserve() {
+            let before = writer.builder.fuel;
+            match writer.builder.reserve() {
                 Ok(()) if at > 0 || shown.len() == zipper.frames.len() => {
                     term = writer.leave(&heap[frame.parent.parts().1], Some((frame.slot, term)));
                 }
                 _ => {
-                    writer.sketch.fuel = 0;
-                    let outside = writer.sketch.reserve().err().unwrap_or(term);
-                    term = writer.sketch.terms.add(Term::App(outside, term, Sugar::None));
+                    writer.builder.fuel = 0;
+                    let outside = writer.builder.reserve().err().unwrap_or(term);
+                    term = writer.builder.terms.add(Term::App(outside, term, Sugar::None));
                     break;
                 }
             }
-            left = left.saturating_sub(before - writer.sketch.fuel);
+            left = left.saturating_sub(before - writer.builder.fuel);
         }
-        (writer.sketch.finish(term, focus, detail), writer.labels)
+        (writer.builder.finish(term, focus, detail), writer.labels)
     };
-    let attempt = |ration| {
-        let (term, labels) = read(ration, Labels::default());
-        labels.without_clashes(code.outline.terms()).map_or(term, |labels| read(ration, labels).0)
+    let attempt = |allowance| {
+        let (term, labels) = read(allowance, Labels::default());
+        labels
+            .without_clashes(code.program.terms())
+            .map_or(term, |labels| read(allowance, labels).0)
     };
     let whole = attempt(usize::MAX);
     if whole.complete || !names { whole } else { attempt(CONTEXT_NODES) }

@@ -53,8 +53,8 @@ impl Instance<Zipper> {
             (Shape::Send, _) => vec![("M", term(first)), ("m", subject(redex.site))],
             (Shape::Select, Some(object)) if object.shape == Shape::Update => vec![
                 ("M", term(object.parts[0])),
-                ("m", code.outline.method(redex.site).into()),
-                ("n", code.outline.method(object.site).into()),
+                ("m", code.program.method(redex.site).into()),
+                ("n", code.program.method(object.site).into()),
                 ("N", term(object.parts[1])),
                 ("P", term(second)),
             ],
@@ -74,7 +74,7 @@ impl Variables for Instance<Zipper> {
     }
 
     fn evaluate(&self, Variable { value, .. }: Variable) -> Datum {
-        match Datum::of(&self.code.outline.literals, &self.heap, value) {
+        match Datum::of(&self.code.program.literals, &self.heap, value) {
             Datum::Opaque => {
                 Datum::Term(read_back::subterm(&self.code, &self.heap, value, DELAYED_TERM).into())
             }
@@ -113,7 +113,7 @@ impl Inspect for Instance<Zipper> {
     }
 
     fn result(&self, limit: usize) -> Option<Answer> {
-        Reader::answer(&self.code.outline.source.module, limit, |detail| self.read_back(detail))
+        Reader::answer(&self.code.program.source.module, limit, |detail| self.read_back(detail))
     }
 
     fn read_back(&self, detail: Detail) -> Option<ReadBack> {

@@ -3,7 +3,7 @@
 use super::node::{Node, Nodes};
 use crate::lang::lambda::strategy::{Move, Order};
 use crate::machine::{Passing, Rule, Strategy};
-use crate::machines::lambda::outline::{Calculus, Call};
+use crate::machines::lambda::calculus::{Calculus, Call};
 use crate::runtime::{Trace, Value, Visit, registers};
 
 pub struct Options {

@@ -28,12 +28,12 @@ pub trait Postfix: Sized {
     }
 
     /// Emits one whole instruction list.
-    fn list(c: &mut Compiler<Self>, term: TermId, entry: Entry) {
-        translate(c, c.contents(term, entry), true);
+    fn list(compiler: &mut Compiler<Self>, term: TermId, entry: Entry) {
+        translate(compiler, compiler.contents(term, entry), true);
     }
 
     /// Translates the paper's constructs, and passes the others to [`translate_data`].
-    fn construct(c: &mut Compiler<Self>, term: TermId, tail: bool);
+    fn construct(compiler: &mut Compiler<Self>, term: TermId, tail: bool);
 
     /// Saves the environment before the first of two parts uses it up.
     fn before(_: &mut Compiler<Self>, _: TermId) {}
@@ -47,68 +47,69 @@ impl<S: Postfix> Scheme for S {
     const INDEXED: bool = <S as Postfix>::INDEXED;
     const NOTATION: Notation = <S as Postfix>::NOTATION;
 
-    fn list(c: &mut Compiler<S>, term: TermId, entry: Entry) {
-        <S as Postfix>::list(c, term, entry);
+    fn list(compiler: &mut Compiler<S>, term: TermId, entry: Entry) {
+        <S as Postfix>::list(compiler, term, entry);
     }
 }
 
 /// Emits the code of `term`. In tail position that includes the end of the list.
-pub fn translate<S: Postfix>(c: &mut Compiler<S>, term: TermId, tail: bool) {
-    c.begin(term);
-    deeper(|| S::construct(c, term, tail));
+pub fn translate<S: Postfix>(compiler: &mut Compiler<S>, term: TermId, tail: bool) {
+    compiler.begin(term);
+    deeper(|| S::construct(compiler, term, tail));
 }
 
 /// Emits the `last` instruction of `term`, and in tail position the end of the list.
-pub fn finish<S: Postfix>(c: &mut Compiler<S>, last: S::Instr, term: TermId, tail: bool) {
-    c.emit(last, term);
+pub fn finish<S: Postfix>(compiler: &mut Compiler<S>, last: S::Instr, term: TermId, tail: bool) {
+    compiler.emit(last, term);
     if tail {
-        c.emit(S::END, term);
+        compiler.emit(S::END, term);
     }
 }
 
 /// Translates a constant, an operator, a conditional or a `let rec`.
-pub fn translate_data<S: Postfix>(c: &mut Compiler<S>, term: TermId, tail: bool) {
-    let terms = c.terms;
-    let end_of = |c: &Compiler<S>| if tail { CodeAddr::NOWHERE } else { c.asm.here() };
+pub fn translate_data<S: Postfix>(compiler: &mut Compiler<S>, term: TermId, tail: bool) {
+    let terms = compiler.terms;
+    let end_of =
+        |compiler: &Compiler<S>| if tail { CodeAddr::NOWHERE } else { compiler.asm.here() };
     let last = match terms[term] {
-        Term::Const(ref constant) => Data::Const(c.literals.value(constant)),
+        Term::Const(ref constant) => Data::Const(compiler.literals.value(constant)),
         Term::Unary(op, operand) => {
-            translate(c, operand, false);
+            translate(compiler, operand, false);
             Data::Unary(op)
         }
         Term::Binary(op, left, right) => {
             let (first, second) = if S::RIGHT_TO_LEFT { (right, left) } else { (left, right) };
-            S::before(c, term);
-            translate(c, first, false);
-            S::between(c, term);
-            translate(c, second, false);
+            S::before(compiler, term);
+            translate(compiler, first, false);
+            S::between(compiler, term);
+            translate(compiler, second, false);
             Data::Binary(op)
         }
         Term::If(test, yes, no, _) => {
-            let (otherwise_label, otherwise) = c.asm.label();
-            let (end_label, end) = c.asm.label();
-            S::before(c, term);
-            translate(c, test, false);
-            c.emit(S::DATA(Data::Test { otherwise, end }), term);
-            translate(c, yes, tail);
+            let (otherwise_label, otherwise) = compiler.asm.label();
+            let (end_label, end) = compiler.asm.label();
+            S::before(compiler, term);
+            translate(compiler, test, false);
+            compiler.emit(S::DATA(Data::Test { otherwise, end }), term);
+            translate(compiler, yes, tail);
             if !tail {
-                c.emit(S::DATA(Data::Jump(end)), term);
+                compiler.emit(S::DATA(Data::Jump(end)), term);
             }
-            c.asm.place(otherwise_label);
-            translate(c, no, tail);
-            return c.asm.place_at(end_label, end_of(c));
+            compiler.asm.place(otherwise_label);
+            translate(compiler, no, tail);
+            return compiler.asm.place_at(end_label, end_of(compiler));
         }
         Term::Rec(ref members, body) => {
-            let group = c.group(members, S::PASSING);
-            let (end_label, end) = c.asm.label();
-            c.emit(S::DATA(Data::Rec { group, end }), term);
-            translate(c, body, tail);
+            let group = compiler.group(members, S::PASSING);
+            let (end_label, end) = compiler.asm.label();
+            compiler.emit(S::DATA(Data::Rec { group, end }), term);
+            translate(compiler, body, tail);
             if !tail && S::KEEPS_ENV {
-                c.emit(S::DATA(Data::EndRec(members.len() as u32)), term);
+                compiler.emit(S::DATA(Data::EndRec(members.len() as u32)), term);
             }
-            return c.asm.place_at(end_label, end_of(c));
+            return compiler.asm.place_at(end_label, end_of(compiler));
         }
         _ => unreachable!("every machine translates variables, functions and applications"),
     };
-    finish(c, S::DATA(last), term, tail);
+    finish(compiler, S::DATA(last), term, tail);
 }

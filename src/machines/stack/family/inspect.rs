@@ -1,6 +1,6 @@
 //! What a stack machine shows of its state.
 
-use super::{Rules, Stacked, Symbolic, View};
+use super::{Rules, StackMachine, Symbolic, View};
 use crate::lang::lambda::Term;
 use crate::machine::{
     Answer, Configuration, DescribeCell, Detail, Inspect, Instance, Instruction, Listing, Pane,
@@ -10,13 +10,13 @@ use crate::machines::lambda::{Environment, Reader, Show, Store};
 use crate::runtime::{Addr, CodeAddr};
 use crate::text::doc::Doc;
 
-impl<R: Rules> DescribeCell for Stacked<R> {
+impl<R: Rules> DescribeCell for StackMachine<R> {
     fn describe_cell(code: &Self::Code, heap: &Store, cell: Addr) -> Doc {
         Show::new(&code.tables, heap).cell(cell)
     }
 }
 
-impl<R: Rules> Environment for Instance<Stacked<R>> {
+impl<R: Rules> Environment for Instance<StackMachine<R>> {
     fn show(&self) -> Show<'_> {
         Show::new(&self.code.tables, &self.heap)
     }
@@ -26,13 +26,13 @@ impl<R: Rules> Environment for Instance<Stacked<R>> {
     }
 }
 
-impl<R: Rules> Instance<Stacked<R>> {
+impl<R: Rules> Instance<StackMachine<R>> {
     fn view<'a>(&'a self, show: Show<'a>) -> View<'a, R> {
         View { core: &self.machine.core, code: &self.code, show, env: self.env() }
     }
 }
 
-impl<R: Rules> Inspect for Instance<Stacked<R>> {
+impl<R: Rules> Inspect for Instance<StackMachine<R>> {
     fn listing(&self) -> &dyn Listing {
         &*self.code
     }

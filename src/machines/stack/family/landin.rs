@@ -37,26 +37,30 @@ impl<const SEC: bool> Describe for Instr<SEC> {
 
 impl<const SEC: bool> Instr<SEC> {
     /// The SEC machine evaluates the argument before the function.
-    pub fn construct<S: Postfix<Instr = Self>>(c: &mut Compiler<S>, term: TermId, tail: bool) {
-        let last = match c.terms[term] {
+    pub fn construct<S: Postfix<Instr = Self>>(
+        compiler: &mut Compiler<S>,
+        term: TermId,
+        tail: bool,
+    ) {
+        let last = match compiler.terms[term] {
             Term::Var(_, index) => Instr::Variable(index),
-            Term::Lam(..) => Instr::Closure(c.later(term, Entry::Function)),
+            Term::Lam(..) => Instr::Closure(compiler.later(term, Entry::Function)),
             Term::App(function, argument, _) => {
                 let parts = if SEC { [argument, function] } else { [function, argument] };
-                parts.into_iter().for_each(|part| translate(c, part, false));
+                parts.into_iter().for_each(|part| translate(compiler, part, false));
                 Instr::Apply
             }
-            _ => return translate_data(c, term, tail),
+            _ => return translate_data(compiler, term, tail),
         };
-        finish(c, last, term, tail);
+        finish(compiler, last, term, tail);
     }
 
-    pub fn replay(self, env: &mut Addr, s: &mut Symbolic) {
+    pub fn replay(self, env: &mut Addr, symbolic: &mut Symbolic) {
         match self {
-            Instr::Variable(_) | Instr::Closure(_) => s.source(*env),
-            Instr::Apply => s.combine(SEC),
-            Instr::Data(data) if !s.data(data, env, false) => {}
-            Instr::Data(_) | Instr::End => *env = s.resume(),
+            Instr::Variable(_) | Instr::Closure(_) => symbolic.source(*env),
+            Instr::Apply => symbolic.combine(SEC),
+            Instr::Data(data) if !symbolic.data(data, env, false) => {}
+            Instr::Data(_) | Instr::End => *env = symbolic.resume(),
         }
     }
 }

@@ -1,5 +1,5 @@
-//! What the stack machines share: the stacks, the instructions for data, and the symbolic execution that
-//! reads a state back.
+//! What the stack machines share: the stacks, the instructions for data, and the symbolic execution
+//! that reads a state back.
 
 mod code;
 mod data;
@@ -12,34 +12,36 @@ mod view;
 
 pub use code::{Postfix, finish, translate, translate_data};
 pub use data::{Data, branching, constant, rule};
-pub use rules::{Both, Fused, Rules};
+pub use rules::{Fused, Registers, Rules};
 pub use step::{Core, Frame, Step};
 pub use symbolic::{Item, Symbolic};
 pub use view::View;
 
 use crate::machine::fusion::{self, Fusing};
 use crate::machine::{Flow, Gate, Loading, Machine, Run, Stride, start};
-use crate::machines::lambda::{Cell, Compiled, Store, compile, refuse_for};
+use crate::machines::lambda::{Cell, Compiled, Store, checked_term, compile};
 use crate::runtime::{TopCache, registers};
 use crate::text::Parsed;
 
+type Code<R> = Compiled<<R as Postfix>::Instr>;
+
 registers! {
-    struct Stacked<R: Rules> {
+    struct StackMachine<R: Rules> {
         core: Core,
         own: R,
     }
 }
 
 pub fn load<R: Rules>(loading: &Loading) -> Parsed<Box<dyn Run>> {
-    let code = compile::<R>(refuse_for(loading, R::HONOURS_BANG)?)?;
+    let code = compile::<R>(checked_term(loading, R::HONOURS_BANG)?)?;
     let heap = code.tables.literals.heap();
     let mut core = Core::default();
     let own = R::initial(&mut core);
-    Ok(start(code, heap, Stacked { core, own }))
+    Ok(start(code, heap, StackMachine { core, own }))
 }
 
-impl<R: Rules> Machine for Stacked<R> {
-    type Code = Compiled<R::Instr>;
+impl<R: Rules> Machine for StackMachine<R> {
+    type Code = Code<R>;
     type Cell = Cell;
 
     fn depth_stride(&self) -> Option<Stride> {
@@ -47,15 +49,15 @@ impl<R: Rules> Machine for Stacked<R> {
     }
 
     #[inline(always)]
-    fn step(&mut self, code: &Self::Code, heap: &mut Store, gate: &mut Gate) -> Flow {
-        let held = TopCache::new(false);
-        self.own.step(&mut Step { core: &mut self.core, code, heap, gate, held })
+    fn step(&mut self, code: &Code<R>, heap: &mut Store, gate: &mut Gate) -> Flow {
+        let cache = TopCache::new(false);
+        self.own.step(&mut Step { core: &mut self.core, code, heap, gate, cache })
     }
 
     #[inline(always)]
     fn run(
         &mut self,
-        code: &Self::Code,
+        code: &Code<R>,
         heap: &mut Store,
         gate: &mut Gate,
         limit: u64,
@@ -67,29 +69,23 @@ impl<R: Rules> Machine for Stacked<R> {
         self.core.stack.len() + self.core.frames.len() + self.own.depth()
     }
 
-    fn level(&self, _: &Self::Code) -> usize {
+    fn level(&self, _: &Code<R>) -> usize {
         self.own.level(&self.core)
     }
 }
 
-impl<R: Rules> Fusing for Stacked<R> {
+impl<R: Rules> Fusing for StackMachine<R> {
     const LONGEST: u64 = R::LONGEST_FUSED;
 
     #[inline(always)]
-    fn vacant() -> Self {
-        Stacked { core: Core::default(), own: R::initial(&mut Core::default()) }
+    fn placeholder() -> Self {
+        StackMachine { core: Core::default(), own: R::initial(&mut Core::default()) }
     }
 
     #[inline(always)]
-    fn run_fused(
-        &mut self,
-        code: &Self::Code,
-        heap: &mut Store,
-        gate: &mut Gate,
-        left: &mut u64,
-    ) -> bool {
-        let held = TopCache::new(R::LONGEST_FUSED > 1);
-        let m = Step { core: &mut self.core, code, heap, gate, held };
-        R::run_fused(&mut Fused(Both { own: &mut self.own, m }), left)
+    fn fuse(&mut self, code: &Code<R>, heap: &mut Store, gate: &mut Gate, fuel: &mut u64) -> bool {
+        let cache = TopCache::new(R::LONGEST_FUSED > 1);
+        let vm = Step { core: &mut self.core, code, heap, gate, cache };
+        R::fuse(&mut Fused(Registers { own: &mut self.own, vm }), fuel)
     }
 }

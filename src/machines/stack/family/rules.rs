@@ -1,7 +1,7 @@
 //! What each stack machine supplies, and the superinstruction that it has by default.
 
 use super::{Core, Postfix, Step, Symbolic, View};
-use crate::machine::fusion::{Flush, FusedRun, Path, moves, superinstructions};
+use crate::machine::fusion::{Flush, FusedRun, Stage, moves, superinstructions};
 use crate::machine::{Configuration, Flow, Instruction, Pane, Rows};
 use crate::machines::lambda::{Compiled, Store};
 use crate::runtime::{Addr, Trace};
@@ -21,22 +21,22 @@ pub trait Rules: Postfix + Trace + Clone + Send + 'static {
         None
     }
 
-    fn step(&mut self, m: &mut Step<Self>) -> Flow;
+    fn step(&mut self, vm: &mut Step<Self>) -> Flow;
 
-    /// The most steps in one of its leaps.
+    /// The most steps in one of its superinstructions.
     const LONGEST_FUSED: u64 = 1;
 
-    /// Follows its own list of leaps, if it has one.
+    /// Runs one superinstruction.
     #[inline(always)]
-    fn run_fused(fused: &mut Fused<Self>, left: &mut u64) -> bool {
-        Single::follow(fused, left, false)
+    fn fuse(fused: &mut Fused<Self>, fuel: &mut u64) -> bool {
+        Single::follow(fused, fuel, false)
     }
 
     /// The environment that the next instruction sees.
     fn env(&self, core: &Core, heap: &Store) -> Option<Addr>;
 
     /// Runs one instruction on terms instead of values. `self` is a copy of the registers.
-    fn replay(&mut self, instruction: Self::Instr, s: &mut Symbolic);
+    fn replay(&mut self, instruction: Self::Instr, symbolic: &mut Symbolic);
 
     /// Wraps the term that the code has built in whatever else waits for it.
     fn enclose(&self, _: &mut Symbolic) {}
@@ -55,28 +55,28 @@ pub trait Rules: Postfix + Trace + Clone + Send + 'static {
     }
 }
 
-pub struct Fused<'a, 'g, R: Rules>(pub Both<'a, 'g, R>);
+pub struct Fused<'a, 'g, R: Rules>(pub Registers<'a, 'g, R>);
 
 /// A machine's own registers, and the rest.
-pub struct Both<'a, 'g, R: Rules> {
+pub struct Registers<'a, 'g, R: Rules> {
     pub own: &'a mut R,
-    pub m: Step<'a, 'g, R>,
+    pub vm: Step<'a, 'g, R>,
 }
 
 superinstructions! { impl [R: Rules] for Fused<'_, '_, R>;
-    /// One step at a time, with the registers in the processor's.
+    /// One step at a time, which still keeps the machine's registers in the processor's.
     Single { any => Flush }
 }
 
 impl<R: Rules> Fused<'_, '_, R> {
-    moves! { it;
-        any: () = Some(()) => it.own.step(&mut it.m);
+    moves! { regs;
+        any: () = Some(()) => regs.own.step(&mut regs.vm);
     }
 }
 
 impl<R: Rules> FusedRun for Fused<'_, '_, R> {
     #[inline(always)]
     fn flush(&mut self) {
-        self.0.m.held.release(&mut self.0.m.core.stack);
+        self.0.vm.cache.flush(&mut self.0.vm.core.stack);
     }
 }

@@ -3,7 +3,7 @@
 use super::{Data, Postfix, branching, rule};
 use crate::lang::lambda::{Binary, Unary};
 use crate::machine::{Flow, Gate, Next, Passing, Rule};
-use crate::machines::lambda::{Cell, Compiled, Refusal, Store};
+use crate::machines::lambda::{Cell, Compiled, EvalError, Store};
 use crate::runtime::{Addr, CodeAddr, Stack, TopCache, Trace, Value, Visit, registers};
 
 /// Code that waits for a call to end.
@@ -47,8 +47,9 @@ pub struct Step<'a, 'g, R: Postfix> {
     pub code: &'a Compiled<R::Instr>,
     pub heap: &'a mut Store,
     pub gate: &'a mut Gate<'g>,
-    /// The top of the stack. Only a machine that lists leaps has any, and it leaves `core.stack` alone.
-    pub(super) held: TopCache<Value>,
+    /// The top-of-stack cache. It is used only by a machine with superinstructions of its own,
+    /// whose rules must not touch `core.stack` directly.
+    pub(super) cache: TopCache<Value>,
 }
 
 impl<R: Postfix> Step<'_, '_, R> {
@@ -72,12 +73,12 @@ impl<R: Postfix> Step<'_, '_, R> {
     /// The value `depth` places below the top.
     #[inline(always)]
     pub fn peek(&self, depth: usize) -> Value {
-        self.held.peek(&self.core.stack, depth).expect("compiled code keeps its stack balanced")
+        self.cache.peek(&self.core.stack, depth).expect("compiled code keeps its stack balanced")
     }
 
     #[inline(always)]
     pub fn drop(&mut self, count: usize) {
-        self.held.drop(&mut self.core.stack, count);
+        self.cache.drop(&mut self.core.stack, count);
     }
 
     /// Ends a transition by going on to the next instruction.
@@ -95,21 +96,21 @@ impl<R: Postfix> Step<'_, '_, R> {
     /// Ends a transition by pushing `value`.
     #[inline(always)]
     pub fn give(&mut self, value: Value) -> Flow {
-        self.held.push(&mut self.core.stack, value);
+        self.cache.push(&mut self.core.stack, value);
         self.proceed()
     }
 
     /// Ends a transition by putting `value` in place of the top `count` values.
     #[inline(always)]
     pub fn replace(&mut self, count: usize, value: Value) -> Flow {
-        self.held.replace(&mut self.core.stack, count, value);
+        self.cache.replace(&mut self.core.stack, count, value);
         self.proceed()
     }
 
     /// Saves the rest of this list, with `env`.
     #[inline(always)]
     pub fn save(&mut self, env: Addr) {
-        let base = self.held.height(&self.core.stack) as u32;
+        let base = self.cache.height(&self.core.stack) as u32;
         self.core.frames.push(Frame { resume: self.core.pc.next(), env, base });
     }
 
@@ -124,7 +125,7 @@ impl<R: Postfix> Step<'_, '_, R> {
 
     #[inline(always)]
     pub fn function(&self, value: Value) -> Result<(CodeAddr, Addr), Next> {
-        self.accept(value.as_closure().ok_or(Refusal::NotAFunction(value)))
+        self.accept(value.as_closure().ok_or(EvalError::NotAFunction(value)))
     }
 
     /// The environment in which the function at `body` runs.
@@ -135,19 +136,19 @@ impl<R: Postfix> Step<'_, '_, R> {
 
     /// A closure in place of this `match` would take the address of the registers.
     #[inline(always)]
-    pub fn accept<T>(&self, result: Result<T, Refusal>) -> Result<T, Next> {
+    pub fn accept<T>(&self, result: Result<T, EvalError>) -> Result<T, Next> {
         match result {
             Ok(value) => Ok(value),
-            Err(refusal) => Err(self.refusal(refusal)),
+            Err(error) => Err(self.stuck(error)),
         }
     }
 
     #[inline(always)]
-    pub fn refusal(&self, refusal: Refusal) -> Next {
+    pub fn stuck(&self, error: EvalError) -> Next {
         if self.gate.is_fusing {
             return Next::Halted;
         }
-        refusal.at(self.core.pc, &self.code.tables, self.heap)
+        error.at(self.core.pc, &self.code.tables, self.heap)
     }
 }
 
@@ -221,8 +222,8 @@ impl<R: Postfix> Step<'_, '_, R> {
     pub fn test(&mut self, rule: &'static Rule) -> Result<bool, Next> {
         let value = self.peek(0);
         let Some(truth) = value.as_bool() else {
-            let refusal = Refusal::not_a_boolean(self.code.tables.term(self.core.pc), value);
-            return Err(self.refusal(refusal));
+            let error = EvalError::not_a_boolean(self.code.tables.term(self.core.pc), value);
+            return Err(self.stuck(error));
         };
         self.gate.execute(rule, self.core.pc)?;
         self.drop(1);

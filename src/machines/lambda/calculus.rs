@@ -9,7 +9,8 @@ use crate::lang::lambda::{self, Form, Style, Term, TermId, Terms, print};
 use crate::machine::{Detail, Instruction, Listing, ReadBack};
 use crate::runtime::{Block, CodeAddr, CodeMap, Function, Literals, Value, untraced};
 
-pub struct Outline {
+/// The source term with its parts numbered in pre-order.
+pub struct NumberedTerm {
     pub source: Arc<lambda::LinkedTerm>,
     pub literals: Literals,
     map: CodeMap,
@@ -19,8 +20,8 @@ pub struct Outline {
     constants: Vec<Option<Value>>,
 }
 
-impl Outline {
-    pub fn of(source: &Arc<lambda::LinkedTerm>) -> Outline {
+impl NumberedTerm {
+    pub fn of(source: &Arc<lambda::LinkedTerm>) -> NumberedTerm {
         let named = name_functions(&source.terms);
         let (mut map, mut literals) = (CodeMap::default(), Literals::default());
         let (mut terms, mut constants) = (Vec::new(), Vec::new());
@@ -45,7 +46,7 @@ impl Outline {
         map.functions = named.functions.into_iter().map(entry).collect();
         map.blocks.push(Block { start: CodeAddr(0), title: String::new() });
         map.is_term = true;
-        Outline { source: source.clone(), literals, map, terms, addresses, constants }
+        NumberedTerm { source: source.clone(), literals, map, terms, addresses, constants }
     }
 
     pub fn terms(&self) -> &Terms {
@@ -81,19 +82,19 @@ impl Outline {
     }
 }
 
-/// A calculus's program: the outline, and the choices that it was loaded with.
+/// A calculus's program, and the choices that it was loaded with.
 pub struct Calculus<O> {
-    pub outline: Outline,
+    pub program: NumberedTerm,
     pub options: O,
 }
 
 impl<O> Listing for Calculus<O> {
     fn map(&self) -> &CodeMap {
-        &self.outline.map
+        &self.program.map
     }
 
     fn instruction(&self, at: CodeAddr) -> Instruction {
-        let name = match self.outline.term(at) {
+        let name = match self.program.term(at) {
             Term::Var(..) | Term::Name(_) => "var",
             Term::Lam(..) => "lam",
             Term::App(..) => "app",
@@ -109,19 +110,19 @@ impl<O> Listing for Calculus<O> {
             Term::Object(Form::Shallow | Form::Clone, _) => "shallow",
         };
         Instruction::new(name)
-            .with(print(self.outline.terms(), self.outline.id(at), Style::paper(48)).text)
+            .with(print(self.program.terms(), self.program.id(at), Style::paper(48)).text)
     }
 
     fn subject(&self, at: CodeAddr) -> Option<String> {
-        subject(self.outline.terms(), *self.outline.terms.get(at.index())?)
+        subject(self.program.terms(), *self.program.terms.get(at.index())?)
     }
 
     fn variables(&self) -> Vec<&str> {
-        variables(self.outline.terms())
+        variables(self.program.terms())
     }
 }
 
-/// The β steps whose results are still being reduced, by their depth in the term.
+/// A β step whose result is still being reduced, with its depth in the term.
 #[derive(Clone, Copy)]
 pub struct Call {
     pub depth: u32,
@@ -144,15 +145,15 @@ impl Call {
 }
 
 /// A term under construction, which is cut when it has used up its nodes.
-pub struct Sketch {
+pub struct TermBuilder {
     pub terms: Terms,
     pub fuel: usize,
     complete: bool,
 }
 
-impl Sketch {
-    pub fn new(detail: Detail) -> Sketch {
-        Sketch { terms: Terms::default(), fuel: detail.limit() / 2, complete: true }
+impl TermBuilder {
+    pub fn new(detail: Detail) -> TermBuilder {
+        TermBuilder { terms: Terms::default(), fuel: detail.limit() / 2, complete: true }
     }
 
     /// Pays for a node before its parts are read, or gives what stands in for it.
