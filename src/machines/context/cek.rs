@@ -15,7 +15,8 @@ use crate::runtime::{CodeAddr, Value};
 pub const SPEC: Builtin = Builtin {
     name: "cek",
     title: "The CEK machine",
-    summary: "The function, then the argument, then the call; the continuation says what is left to do.",
+    summary: "The function, then the argument, then the call; \
+        the continuation says what is left to do.",
     paper: INTERPRETER_TO_VM,
     section: "2.3",
     languages: &[Language::Lc],
@@ -45,7 +46,8 @@ rules! { mod rule, first = 0, extension = false;
     PUSH "push" Plain "⟨push c′; c, e, k⟩ ⇒ ⟨c, e, ECONT1(c′, e, k)⟩"
         "Save the argument for later, and evaluate the function.";
     ARG "arg" Plain "⟨ECONT1(c, e, k), v⟩ ⇒ ⟨c, e, ECONT2(v, k)⟩"
-        "The function is ready; save it and evaluate the argument." "The paper gives this rule no name.";
+        "The function is ready; save it and evaluate the argument."
+        "The paper gives this rule no name.";
     APPLY "apply" Beta "⟨ECONT2([x, c, e], k), v⟩ ⇒ ⟨c, e[x ↦ v], k⟩"
         "The argument is ready; bind it to the parameter and run the function's body."
         "The paper gives this rule no name.";

@@ -42,10 +42,14 @@ rules! { mod rule, first = 0, extension = false;
     ACCESS "access" Plain "⟨access n; c, e, ke⟩ ⇒ ⟨ke, e(n)⟩" "Look up {x} and return its value.";
     CLOSE "close" Plain "⟨close c′; c, e, ke⟩ ⇒ ⟨ke, FUN[c′, e]⟩"
         "Pair the function of {x} with the environment, and return that closure.";
-    PUSH "push" Plain "⟨push c′; c, e, ke⟩ ⇒ ⟨c, e, ECONT4(c′, e, ke)⟩" "Save the argument for later, and evaluate the function.";
-    ECONT0 "econt0" Plain "⟨ECONT0, v⟩ ⇒ ⟨v, RCONT0⟩" "The program has a value; turn it into a normal form.";
-    ECONT1 "econt1" Plain "⟨ECONT1(x, kr), v⟩ ⇒ ⟨v, RCONT1(x, kr)⟩" "The body of the λ has a value; turn it into a normal form.";
-    ECONT2 "econt2" Plain "⟨ECONT2(r, ke), v⟩ ⇒ ⟨v, RCONT2(r, ke)⟩;  ⟨f :: k, v⟩ ⇒ ⟨v, f :: k⟩" "This part of the result has a value; turn it into a normal form.";
+    PUSH "push" Plain "⟨push c′; c, e, ke⟩ ⇒ ⟨c, e, ECONT4(c′, e, ke)⟩"
+        "Save the argument for later, and evaluate the function.";
+    ECONT0 "econt0" Plain "⟨ECONT0, v⟩ ⇒ ⟨v, RCONT0⟩"
+        "The program has a value; turn it into a normal form.";
+    ECONT1 "econt1" Plain "⟨ECONT1(x, kr), v⟩ ⇒ ⟨v, RCONT1(x, kr)⟩"
+        "The body of the λ has a value; turn it into a normal form.";
+    ECONT2 "econt2" Plain "⟨ECONT2(r, ke), v⟩ ⇒ ⟨v, RCONT2(r, ke)⟩;  ⟨f :: k, v⟩ ⇒ ⟨v, f :: k⟩"
+        "This part of the result has a value; turn it into a normal form.";
     APPLY "apply" Beta "⟨ECONT3(c, e, ke), v⟩ ⇒ ⟨c, v :: e, ke⟩"
         "The argument is ready; bind it to the parameter and run the function's body.";
     ARG "arg" Plain "⟨ECONT4(c, e, ke), FUN[c′, e′]⟩ ⇒ ⟨c, e, ECONT3(c′, e′, ke)⟩"
@@ -54,7 +58,8 @@ rules! { mod rule, first = 0, extension = false;
         "A residual term cannot be called, so normalise its argument.";
     REIFY_FUN "reify-fun" Plain "⟨FUN[c, e], kr⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, kr)⟩"
         "Go under the λ: run the closure on a fresh variable.";
-    REIFY_RES "reify-res" Plain "⟨RES[r], kr⟩ ⇒ ⟨kr, r⟩;  ⟨v, kr⟩ ⇒ ⟨kr, v⟩" "This value is a normal form as it is.";
+    REIFY_RES "reify-res" Plain "⟨RES[r], kr⟩ ⇒ ⟨kr, r⟩;  ⟨v, kr⟩ ⇒ ⟨kr, v⟩"
+        "This value is a normal form as it is.";
 }
 
 struct StrongCek;

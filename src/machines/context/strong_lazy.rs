@@ -39,7 +39,8 @@ pub const SPEC: Builtin = Builtin {
         ),
         (
             residual::BRANCHES,
-            "⟨(if ▢ c₁ c₂ e) :: k, r, h⟩ ⇒ ⟨(if r ▢) :: k, (a, b), h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
+            "⟨(if ▢ c₁ c₂ e) :: k, r, h⟩ \
+             ⇒ ⟨(if r ▢) :: k, (a, b), h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
         ),
         (
             sharing::rule::PUSH,
@@ -48,7 +49,8 @@ pub const SPEC: Builtin = Builtin {
         (sharing::rule::GRAB, "⟨grab; c, e, ECONT3(a, ke), h⟩ ⇒ ⟨c, a :: e, ke, h⟩"),
         (
             strong::ECONT3,
-            "⟨ECONT3(a, ke), r, h⟩ ⇒ ⟨c, e, update a :: ECONT2(r, ke), h⟩ if h(a) = thunk [c, e];  ⟨ECONT3(a, ke), r, h⟩ ⇒ ⟨ECONT2(r, ke), v, h⟩ if h(a) = v",
+            "⟨ECONT3(a, ke), r, h⟩ ⇒ ⟨c, e, update a :: ECONT2(r, ke), h⟩ if h(a) = thunk [c, e];  \
+             ⟨ECONT3(a, ke), r, h⟩ ⇒ ⟨ECONT2(r, ke), v, h⟩ if h(a) = v",
         ),
     ],
     registers: REGISTERS,

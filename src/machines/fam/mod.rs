@@ -20,17 +20,21 @@ use compile::{compile, from_lambda, from_ml};
 pub const SPEC: Builtin = Builtin {
     name: "fam",
     title: "The Functional Abstract Machine",
-    summary: "Locals on a true stack, flat closures, a call in three parts, and traps for failures.",
+    summary: "Locals on a true stack, flat closures, a call in three parts, and traps for \
+        failures.",
     paper: "Cardelli, The Functional Abstract Machine",
     section: "",
     languages: &[Language::Fam, Language::Ml, Language::Lc],
     strategies: &[Strategy::weak(Passing::Value, "by value, argument first")],
     state: &[
         "(AS, RS, FR, PR, TS, ES, M)",
-        "AS, RS, TS: the argument, return and trap stacks; S.x has x on top, and S[n]x has it n cells down",
-        "FR: the current closure;  PR: the code left;  ES: the part of AS under EP;  M: cells and files",
+        "AS, RS, TS: the argument, return and trap stacks; \
+         S.x has x on top, and S[n]x has it n cells down",
+        "FR: the current closure;  PR: the code left;  ES: the part of AS under EP;  \
+         M: cells and files",
         "A rule shows only what it changes. ?'s' is a failure with that string.",
-        "Sections 14 and 15 of the paper are left out. Each other departure from it is noted at its rule.",
+        "Sections 14 and 15 of the paper are left out. \
+         Each other departure from it is noted at its rule.",
     ],
     compiler: &[
         "⟦op(e₁, …, eₙ)⟧ = ⟦e₁⟧ … ⟦eₙ⟧ op",
@@ -38,7 +42,8 @@ pub const SPEC: Builtin = Builtin {
         "⟦f a⟧ = ⟦a⟧ ⟦f⟧ SaveFrame ApplFrame RestFrame",
         "⟦f a b⟧ = ⟦b⟧ ⟦a⟧ ⟦f⟧ SaveFrame ApplFrame ApplFrame RestFrame",
         "⟦f a⟧ = ⟦a⟧ ⟦f⟧ TailApply n, 1   as the last act of a function",
-        "⟦λx. e⟧ = ⟦y₁⟧ … ⟦yₙ⟧ GetLiteral(text(⟦e⟧ Return 1, 1)) Closure n   for the free variables y",
+        "⟦λx. e⟧ = ⟦y₁⟧ … ⟦yₙ⟧ GetLiteral(text(⟦e⟧ Return 1, 1)) Closure n   \
+         for the free variables y",
         "⟦let rec f = λx. e⟧ = DumClosure n ⟦y₁⟧ … ⟦yₙ⟧ GetLiteral(text(…)) RecClosure n, n+1",
         "⟦a ? b⟧ = Trap l₁ ⟦a⟧ UnTrap l₂ l₁: Deflate 1, 0 ⟦b⟧ l₂:",
     ],

@@ -39,7 +39,8 @@ pub const SPEC: Builtin = Builtin {
         Strategy::weak(Passing::Need, "you pick each redex with `choose N`").named("manual"),
     ],
     state: &[
-        "U ::= M[s]#a | (U V)#a | (U ⇐ m)#a | ⟨U ← m = V⟩#a | ⟨U ←: m = V⟩#a | ⌈O⌉#a | Sel#a(O, m, U) | •#a",
+        "U ::= M[s]#a | (U V)#a | (U ⇐ m)#a | ⟨U ← m = V⟩#a | ⟨U ←: m = V⟩#a | ⌈O⌉#a | Sel#a(O, m, \
+         U) | •#a",
         "O ::= ⟨⟩#a | ⟨O ← m = V⟩#a | copy(O)#a | •#a",
         "s ::= U/x; s | id",
         "#a is the paper's superscript address, and • points back to an enclosing term",

@@ -10,48 +10,67 @@ use crate::runtime::{Addr, CodeAddr, Value};
 
 rules! { pub mod lambda, first = 0, extension = false;
     B "B" Beta "((λx. M)[s]#b U)#a → M[U/x; s]#a" "Add the argument to the substitution, as {x}.";
-    APP "App" Plain "(M N)[s]#a → (M[s]#b N[s]#c)#a" "Give the function and the argument addresses of their own.";
-    FVARG "FVarG" Plain "x[E#b/x; s]#a → E#b" "{x} is found; redirect this address to its term, which stays shared."
+    APP "App" Plain "(M N)[s]#a → (M[s]#b N[s]#c)#a"
+        "Give the function and the argument addresses of their own.";
+    FVARG "FVarG" Plain "x[E#b/x; s]#a → E#b"
+        "{x} is found; redirect this address to its term, which stays shared."
         "The strategies need and value use this rule.";
-    FVARE "FVarE" Plain "x[E#b/x; s]#a → E#a" "{x} is found; copy the root of its term to this address."
+    FVARE "FVarE" Plain "x[E#b/x; s]#a → E#a"
+        "{x} is found; copy the root of its term to this address."
         "The strategy copy uses this rule. The copy of an object is a new identity.";
     RVAR "RVar" Plain "x[U/y; s]#a → x[s]#a if x ≠ y" "The first binding is not {x}; drop it.";
 }
 
 rules! { pub mod common, first = 8, extension = false;
     OI "OI" Plain "⟨⟩[s]#a → ⌈⟨⟩#b⌉#a" "Give the empty object a structure and an identity.";
-    CP "CP" Plain "(M ⇐ m)[s]#a → (M[s]#b ⇐ m)#a" "Give the receiver of {x} an address of its own."
+    CP "CP" Plain "(M ⇐ m)[s]#a → (M[s]#b ⇐ m)#a"
+        "Give the receiver of {x} an address of its own."
         "Figure 8 prints ← for the send ⇐.";
-    SE "SE" Plain "(⌈O⌉#b ⇐ m)#a → Sel#a(O, m, ⌈O⌉#b)" "Start to look for {x} in the receiver's structure."
+    SE "SE" Plain "(⌈O⌉#b ⇐ m)#a → Sel#a(O, m, ⌈O⌉#b)"
+        "Start to look for {x} in the receiver's structure."
         "Example 6 says (NE) where it uses this rule.";
-    SU "SU" Plain "Sel#a(⟨O ← m = V⟩#b, m, U) → (V U)#a" "{x} is found; apply its body to the receiver.";
-    NE "NE" Plain "Sel#a(⟨O ← n = V⟩#b, m, U) → Sel#a(O, m, U)" "This method is not {x}; look further.";
+    SU "SU" Plain "Sel#a(⟨O ← m = V⟩#b, m, U) → (V U)#a"
+        "{x} is found; apply its body to the receiver.";
+    NE "NE" Plain "Sel#a(⟨O ← n = V⟩#b, m, U) → Sel#a(O, m, U)"
+        "This method is not {x}; look further.";
 }
 
 rules! { pub mod functional, first = 16, extension = false;
-    FP "FP" Plain "⟨M ← m = N⟩[s]#a → ⟨M[s]#b ← m = N[s]#c⟩#a" "Give the object and the body of {x} addresses of their own.";
-    FC "FC" Plain "⟨⌈O⌉#b ← m = V⟩#a → ⌈⟨O ← m = V⟩#c⌉#a" "Make a new object that has {x} and shares the old structure.";
+    FP "FP" Plain "⟨M ← m = N⟩[s]#a → ⟨M[s]#b ← m = N[s]#c⟩#a"
+        "Give the object and the body of {x} addresses of their own.";
+    FC "FC" Plain "⟨⌈O⌉#b ← m = V⟩#a → ⌈⟨O ← m = V⟩#c⌉#a"
+        "Make a new object that has {x} and shares the old structure.";
 }
 
 rules! { pub mod imperative, first = 24, extension = false;
-    IP "IP" Plain "⟨M ←: m = N⟩[s]#a → ⟨M[s]#b ←: m = N[s]#c⟩#a" "Give the object and the body of {x} addresses of their own.";
-    IC "IC" Plain "⟨⌈O⌉#b ←: m = V⟩#a → ⌈⟨O ← m = V⟩#c⌉#b" "Add {x} to the object in place; everything that shares it sees the change."
+    IP "IP" Plain "⟨M ←: m = N⟩[s]#a → ⟨M[s]#b ←: m = N[s]#c⟩#a"
+        "Give the object and the body of {x} addresses of their own.";
+    IC "IC" Plain "⟨⌈O⌉#b ←: m = V⟩#a → ⌈⟨O ← m = V⟩#c⌉#b"
+        "Add {x} to the object in place; everything that shares it sees the change."
         "A cycle prints as a back pointer •.";
-    VS "VS" Plain "shallow(x)[U/y; s]#a → shallow(x)[s]#a if x ≠ y" "The first binding is not the object; drop it.";
-    SC "SC" Plain "shallow(x)[⌈O⌉#b/x; s]#a → ⌈O⌉#a" "Make a new identity for the same structure."
+    VS "VS" Plain "shallow(x)[U/y; s]#a → shallow(x)[s]#a if x ≠ y"
+        "The first binding is not the object; drop it.";
+    SC "SC" Plain "shallow(x)[⌈O⌉#b/x; s]#a → ⌈O⌉#a"
+        "Make a new identity for the same structure."
         "What x is bound to is reduced first.";
-    RS "RS" Plain "refresh(x)[U/y; s]#a → refresh(x)[s]#a if x ≠ y" "The first binding is not the object; drop it.";
-    RE "RE" Plain "refresh(x)[⌈O⌉#b/x; s]#a → ⌈copy(O)#c⌉#b" "Start to give the object a structure of its own."
+    RS "RS" Plain "refresh(x)[U/y; s]#a → refresh(x)[s]#a if x ≠ y"
+        "The first binding is not the object; drop it.";
+    RE "RE" Plain "refresh(x)[⌈O⌉#b/x; s]#a → ⌈copy(O)#c⌉#b"
+        "Start to give the object a structure of its own."
         "What x is bound to is reduced first, and the copy is finished at once.";
     CE "CE" Plain "copy(⟨⟩#b)#a → ⟨⟩#a" "The copy has reached the empty structure.";
-    CO "CO" Plain "copy(⟨O ← m = V⟩#b)#a → ⟨copy(O)#c ← m = V⟩#a" "Copy one method of the structure.";
+    CO "CO" Plain "copy(⟨O ← m = V⟩#b)#a → ⟨copy(O)#c ← m = V⟩#a"
+        "Copy one method of the structure.";
 }
 
 rules! { pub mod data, first = 40, extension = true;
-    PP "PP" Plain "(M ⊕ N)[s]#a → (M[s]#b ⊕ N[s]#c)#a" "Give the operands of {x} addresses of their own.";
+    PP "PP" Plain "(M ⊕ N)[s]#a → (M[s]#b ⊕ N[s]#c)#a"
+        "Give the operands of {x} addresses of their own.";
     PC "PC" Plain "(c ⊕ c′)#a → c″#a" "The operands are constants; compute {x}.";
-    TP "TP" Plain "(if M then N else P)[s]#a → (if M[s]#b then N else P)[s]#a" "Give the condition an address of its own.";
-    TC "TC" Plain "(if b then N else P)[s]#a → (b ? N : P)[s]#a" "Keep the branch that the condition picks.";
+    TP "TP" Plain "(if M then N else P)[s]#a → (if M[s]#b then N else P)[s]#a"
+        "Give the condition an address of its own.";
+    TC "TC" Plain "(if b then N else P)[s]#a → (b ? N : P)[s]#a"
+        "Keep the branch that the condition picks.";
 }
 
 #[derive(Clone, Copy)]

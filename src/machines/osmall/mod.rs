@@ -23,8 +23,10 @@ use object::{Object, Objects, UNDEFINED};
 pub const SPEC: Builtin = Builtin {
     name: "osmall",
     title: "The O'Small machine",
-    summary: "Frames on one stack, objects in the heap, and late binding by one look-up in a table.",
-    paper: "Boeschen, Fecht, Hense and Wilhelm, An Abstract Machine for an Object-Oriented Language with Top-Level Classes",
+    summary: "Frames on one stack, objects in the heap, and late binding by one look-up in a \
+        table.",
+    paper: "Boeschen, Fecht, Hense and Wilhelm, An Abstract Machine for an Object-Oriented \
+        Language with Top-Level Classes",
     section: "",
     languages: &[Language::Osm],
     strategies: &[Strategy::weak(Passing::Value, "by value")],
@@ -60,36 +62,53 @@ pub const SPEC: Builtin = Builtin {
     },
 };
 
-rules! {
-    mod rule, first = 0, extension = false;
-    PUSHUNIT "pushunit" Plain "SP := SP + 1; ST[SP] := unit" "Push unit, the value of a statement that has no other.";
+rules! { mod rule, first = 0, extension = false;
+    PUSHUNIT "pushunit" Plain "SP := SP + 1; ST[SP] := unit"
+        "Push unit, the value of a statement that has no other.";
     PUSHBOOL "pushbool" Plain "SP := SP + 1; ST[SP] := b" "Push {x}.";
     PUSHINT "pushint" Plain "SP := SP + 1; ST[SP] := i" "Push {x}.";
-    PUSHLOC "pushloc" Plain "SP := SP + 1; ST[SP] := ST[FP + i]" "Push {x}, from the current frame."
+    PUSHLOC "pushloc" Plain "SP := SP + 1; ST[SP] := ST[FP + i]"
+        "Push {x}, from the current frame."
         "Where the scheme for `def` has (LOC, n + i), it means (LOC, locVars + i).";
-    STORELOC "storeloc" Plain "ST[FP + i] := ST[SP]" "Store the top of the stack in {x}, in the current frame.";
-    PUSHINST "pushinst" Plain "SP := SP + 1; ST[SP] := HE[ST[FP]].instVars[i]" "Push {x}, from the current object."
-        "Where the scheme for a class has offset + 1, it means offset + i. Reading a variable before it is initialised is stuck.";
-    STOREINST "storeinst" Plain "HE[ST[FP]].instVars[i] := ST[SP]" "Store the top of the stack in {x}, in the current object.";
-    OUTPUT "output" Plain "print(ST[SP]); ST[SP] := unit" "Print the top of the stack, and leave unit in its place.";
+    STORELOC "storeloc" Plain "ST[FP + i] := ST[SP]"
+        "Store the top of the stack in {x}, in the current frame.";
+    PUSHINST "pushinst" Plain "SP := SP + 1; ST[SP] := HE[ST[FP]].instVars[i]"
+        "Push {x}, from the current object."
+        "Where the scheme for a class has offset + 1, it means offset + i. \
+         Reading a variable before it is initialised is stuck.";
+    STOREINST "storeinst" Plain "HE[ST[FP]].instVars[i] := ST[SP]"
+        "Store the top of the stack in {x}, in the current object.";
+    OUTPUT "output" Plain "print(ST[SP]); ST[SP] := unit"
+        "Print the top of the stack, and leave unit in its place.";
     UJMP "ujmp" Plain "PC := l" "Jump to {x}.";
-    JFALSE "jfalse" Plain "if ST[SP] = false then PC := l; SP := SP − 1" "Pop the test, and jump to {x} if it is false.";
+    JFALSE "jfalse" Plain "if ST[SP] = false then PC := l; SP := SP − 1"
+        "Pop the test, and jump to {x} if it is false.";
     POP "pop" Plain "SP := SP − n" "Drop {x} from the stack.";
-    SLIDE "slide" Plain "ST[SP − n] := ST[SP]; SP := SP − n" "Keep the top of the stack, and drop {x} beneath it.";
-    MARK "mark" Plain "ST[SP + 2] := FP; SP := SP + 2" "Begin a frame: leave room for the return address, and save FP.";
-    CALL "call" Beta "FP := SP − n; ST[FP − 2] := PC; PC := l" "Complete the frame and enter {x}, which the compiler chose."
-        "The number of arguments is checked. Base's `_init` is a lone `return`, which leaves the new object.";
+    SLIDE "slide" Plain "ST[SP − n] := ST[SP]; SP := SP − n"
+        "Keep the top of the stack, and drop {x} beneath it.";
+    MARK "mark" Plain "ST[SP + 2] := FP; SP := SP + 2"
+        "Begin a frame: leave room for the return address, and save FP.";
+    CALL "call" Beta "FP := SP − n; ST[FP − 2] := PC; PC := l"
+        "Complete the frame and enter {x}, which the compiler chose."
+        "The number of arguments is checked. \
+         Base's `_init` is a lone `return`, which leaves the new object.";
     SEND "send" Beta "FP := SP − n; ST[FP − 2] := PC; PC := lookup(HE[ST[FP]].mltable, m)"
         "Complete the frame, look up {x} in the receiver's class, and enter it."
-        "Each class has one table, with constant-time look-up. The receiver's tag and the number of arguments are checked.";
+        "Each class has one table, with constant-time look-up. \
+         The receiver's tag and the number of arguments are checked.";
     RETURN "return" Plain "PC := ST[FP − 2]; ST[FP − 2] := ST[SP]; SP := FP − 2; FP := ST[FP − 1]"
         "Give up the frame, and leave the result in its place.";
-    MAKEOBJECT "makeobject" Plain "HP := HP + 1; HE[HP] := (table, ⟨undef, …⟩); SP := SP + 1; ST[SP] := HP"
+    MAKEOBJECT "makeobject" Plain
+        "HP := HP + 1; HE[HP] := (table, ⟨undef, …⟩); SP := SP + 1; ST[SP] := HP"
         "Make an object of class {x} with its variables undefined, and push it.";
-    UNARY "unary" Plain "ST[SP] := op ST[SP]" "Apply {x} to the top of the stack."
-        "The paper has an instruction for each operator, and lists none. Here they are `neg` and `not`. Tags are checked.";
-    BINARY "binary" Plain "ST[SP − 1] := ST[SP − 1] op ST[SP]; SP := SP − 1" "Replace the top two values by the result of {x}."
-        "These are `add`, `sub`, `mul`, `div`, `mod`, `eq`, `ne`, `lt`, `le`, `gt`, `ge`, `and` and `or`. Tags are checked.";
+    UNARY "unary" Plain "ST[SP] := op ST[SP]"
+        "Apply {x} to the top of the stack."
+        "The paper has an instruction for each operator, and lists none. \
+         Here they are `neg` and `not`. Tags are checked.";
+    BINARY "binary" Plain "ST[SP − 1] := ST[SP − 1] op ST[SP]; SP := SP − 1"
+        "Replace the top two values by the result of {x}."
+        "These are `add`, `sub`, `mul`, `div`, `mod`, `eq`, `ne`, `lt`, `le`, `gt`, `ge`, `and` \
+         and `or`. Tags are checked.";
     HALT "halt" Plain "stop" "The main program has ended.";
 }
 

@@ -34,8 +34,7 @@ pub const SPEC: Builtin = Builtin {
 };
 
 rules! { mod rule, first = 0, extension = false;
-    BETA "beta" Beta "(λx. M) N → M{N/x}"
-        "Substitute the argument for {x} in the function's body.";
+    BETA "beta" Beta "(λx. M) N → M{N/x}" "Substitute the argument for {x} in the function's body.";
 }
 
 impl Choice {

@@ -21,7 +21,8 @@ use crate::text::doc::doc;
 pub const SPEC: Builtin = Builtin {
     name: "cam",
     title: "The Categorical Abstract Machine",
-    summary: "The environment is a value made of nested pairs, and a variable is a path of fst and snd.",
+    summary: "The environment is a value made of nested pairs, and a variable is a path of fst and \
+        snd.",
     paper: INTERPRETER_TO_VM,
     section: "4.1",
     languages: &[Language::Lc],
@@ -50,13 +51,19 @@ pub const SPEC: Builtin = Builtin {
 };
 
 rules! { mod rule, first = 0, extension = false;
-    FST "fst" Plain "⟨fst; c, (v₁, v₂), s⟩ ⇒ ⟨c, v₁, s⟩" "Take the first part of the pair in the register.";
-    SND "snd" Plain "⟨snd; c, (v₁, v₂), s⟩ ⇒ ⟨c, v₂, s⟩" "Take the second part of the pair in the register.";
+    FST "fst" Plain "⟨fst; c, (v₁, v₂), s⟩ ⇒ ⟨c, v₁, s⟩"
+        "Take the first part of the pair in the register.";
+    SND "snd" Plain "⟨snd; c, (v₁, v₂), s⟩ ⇒ ⟨c, v₂, s⟩"
+        "Take the second part of the pair in the register.";
     QUOTE "quote" Plain "⟨quote v′; c, v, s⟩ ⇒ ⟨c, v′, s⟩" "Put the constant {x} in the register.";
-    CUR "cur" Plain "⟨cur c′; c, v, s⟩ ⇒ ⟨c, [v, c′], s⟩" "Wrap the environment in a closure for the function of {x}.";
-    PUSH "push" Plain "⟨push; c, v, s⟩ ⇒ ⟨c, v, v :: s⟩" "Save the environment, since two parts will need it.";
-    SWAP "swap" Plain "⟨swap; c, v, v′ :: s⟩ ⇒ ⟨c, v′, v :: s⟩" "Put the first part's value aside, and take the environment back.";
-    CONS "cons" Plain "⟨cons; c, v, v′ :: s⟩ ⇒ ⟨c, (v′, v), s⟩" "Pair the saved value with the one in the register.";
+    CUR "cur" Plain "⟨cur c′; c, v, s⟩ ⇒ ⟨c, [v, c′], s⟩"
+        "Wrap the environment in a closure for the function of {x}.";
+    PUSH "push" Plain "⟨push; c, v, s⟩ ⇒ ⟨c, v, v :: s⟩"
+        "Save the environment, since two parts will need it.";
+    SWAP "swap" Plain "⟨swap; c, v, v′ :: s⟩ ⇒ ⟨c, v′, v :: s⟩"
+        "Put the first part's value aside, and take the environment back.";
+    CONS "cons" Plain "⟨cons; c, v, v′ :: s⟩ ⇒ ⟨c, (v′, v), s⟩"
+        "Pair the saved value with the one in the register.";
     CALL "call" Beta "⟨call; c, ([v, c′], v′), s⟩ ⇒ ⟨c′; c, (v, v′), s⟩"
         "Pair the closure's environment with the argument, and run the function's body.";
 }

@@ -21,7 +21,8 @@ use crate::text::doc::{Doc, doc};
 pub const SPEC: Builtin = Builtin {
     name: "cls",
     title: "The CLS machine",
-    summary: "Each term uses up one environment from a list, and a variable is found one step at a time.",
+    summary: "Each term uses up one environment from a list, and a variable is found one step at a \
+        time.",
     paper: INTERPRETER_TO_VM,
     section: "5.1",
     languages: &[Language::Lc],
@@ -46,7 +47,8 @@ rules! { mod rule, first = 0, extension = false;
         "Move the environment into a closure for the function of {x}.";
     AP "ap" Beta "⟨ap; c, l, v :: [c′, e] :: s⟩ ⇒ ⟨c′; c, (v :: e) :: l, s⟩"
         "Bind the argument, and run the function's body before the rest of the code.";
-    PUSH "push" Plain "⟨push; c, e :: l, s⟩ ⇒ ⟨c, e :: e :: l, s⟩" "Copy the environment, since two parts will need it.";
+    PUSH "push" Plain "⟨push; c, e :: l, s⟩ ⇒ ⟨c, e :: e :: l, s⟩"
+        "Copy the environment, since two parts will need it.";
 }
 
 #[derive(Clone, Copy)]

@@ -17,7 +17,8 @@ use crate::runtime::{Addr, Value, registers};
 pub const SPEC: Builtin = Builtin {
     name: "sec",
     title: "The SEC machine",
-    summary: "An SECD with no dump and no return: the argument first, and calls prepend their code.",
+    summary: "An SECD with no dump and no return: the argument first, and calls prepend their \
+        code.",
     paper: INTERPRETER_TO_VM,
     section: "5.2",
     languages: &[Language::Lc],
@@ -31,12 +32,14 @@ pub const SPEC: Builtin = Builtin {
 };
 
 rules! { mod rule, first = 0, extension = false;
-    ACCESS "access" Plain "⟨s, e, access x; c⟩ ⇒ ⟨e(x) :: s, e, c⟩" "Look up {x} and push its value.";
+    ACCESS "access" Plain "⟨s, e, access x; c⟩ ⇒ ⟨e(x) :: s, e, c⟩"
+        "Look up {x} and push its value.";
     CLOSE "close" Plain "⟨s, e, close(x, c′); c⟩ ⇒ ⟨[x, c′, e] :: s, e, c⟩"
         "Pair the function of {x} with the environment, and push that closure.";
     CALL "call" Beta "⟨[x, c′, e′] :: v :: s, e, call; c⟩ ⇒ ⟨s, e′[x ↦ v], c′; c⟩"
         "Bind the argument, and run the function's body before the rest of the code."
-        "The paper's rule drops e, which c still needs. Here the pending code keeps its environment.";
+        "The paper's rule drops e, which c still needs. \
+         Here the pending code keeps its environment.";
 }
 
 registers! {

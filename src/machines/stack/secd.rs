@@ -49,13 +49,16 @@ pub const SPEC: Builtin = Builtin {
 };
 
 rules! { mod rule, first = 0, extension = false;
-    VALUE "value" Plain "⟨s, e, value x; c, d⟩ ⇒ ⟨e(x) :: s, e, c, d⟩" "Look up {x} and push its value.";
+    VALUE "value" Plain "⟨s, e, value x; c, d⟩ ⇒ ⟨e(x) :: s, e, c, d⟩"
+        "Look up {x} and push its value.";
     CREATE "create" Plain "⟨s, e, create(x, c′); c, d⟩ ⇒ ⟨[x, c′, e] :: s, e, c, d⟩"
         "Pair the function of {x} with the environment, and push that closure.";
-    APPLY "apply" Beta "⟨v :: [x, c′, e′] :: s, e, apply; c, d⟩ ⇒ ⟨nil, e′[x ↦ v], c′, ⟨s, e, c, d⟩⟩"
+    APPLY "apply" Beta
+        "⟨v :: [x, c′, e′] :: s, e, apply; c, d⟩ ⇒ ⟨nil, e′[x ↦ v], c′, ⟨s, e, c, d⟩⟩"
         "Save the state on the dump, and run the function's body on an empty stack.";
     RETURN "return" Plain "⟨v :: s, e, nil, ⟨s′, e′, c′, d⟩⟩ ⇒ ⟨v :: s′, e′, c′, d⟩"
-        "The body has ended; restore the saved state and push the result." "The paper gives this rule no name.";
+        "The body has ended; restore the saved state and push the result."
+        "The paper gives this rule no name.";
 }
 
 registers! {

@@ -21,7 +21,8 @@ use crate::text::doc::{Doc, doc};
 pub const SPEC: Builtin = Builtin {
     name: "vec",
     title: "The VEC machine",
-    summary: "Arguments are thunks; a parameter written \\!x calls its thunk once, before it is bound.",
+    summary: "Arguments are thunks; \
+        a parameter written \\!x calls its thunk once, before it is bound.",
     paper: INTERPRETER_TO_VM,
     section: "4.2",
     languages: &[Language::Lc],
@@ -57,20 +58,29 @@ rules! { mod rule, first = 0, extension = false;
     PUSHCLOSURE "pushclosure" Plain "⟨V, e :: E, pushclosure C′; C⟩ ⇒ ⟨[C′, e] :: V, e :: E, C⟩"
         "Pair the code with the environment, and push it without running it.";
     PUSHCONST "pushconst" Plain "⟨V, E, pushconst l; C⟩ ⇒ ⟨l :: V, E, C⟩" "Push the constant {x}.";
-    CALL "call" Call "⟨[C′, e] :: V, E, call; C⟩ ⇒ ⟨V, e :: E, C′; C⟩" "Run the closure on top of V in its own environment.";
-    RETURN "return" Plain "⟨V, e :: E, return; C⟩ ⇒ ⟨V, E, C⟩" "Drop the environment of the closure that has ended.";
-    PUSH "push" Plain "⟨V, e :: E, push x; C⟩ ⇒ ⟨v :: V, e :: E, C⟩ if e(x) = v" "{x} was bound by value; push it."
+    CALL "call" Call "⟨[C′, e] :: V, E, call; C⟩ ⇒ ⟨V, e :: E, C′; C⟩"
+        "Run the closure on top of V in its own environment.";
+    RETURN "return" Plain "⟨V, e :: E, return; C⟩ ⇒ ⟨V, E, C⟩"
+        "Drop the environment of the closure that has ended.";
+    PUSH "push" Plain "⟨V, e :: E, push x; C⟩ ⇒ ⟨v :: V, e :: E, C⟩ if e(x) = v"
+        "{x} was bound by value; push it."
         "The paper enters every closure. A function that was bound by value is pushed instead.";
     ENTER "push-thunk" Call "⟨V, e :: E, push x; C⟩ ⇒ ⟨V, e′ :: e :: E, C′; C⟩ if e(x) = [C′, e′]"
         "{x} was bound by name; run its thunk.";
-    BIND "bind" Bind "⟨v :: V, e :: E, bind x; C⟩ ⇒ ⟨V, e[x ↦ v] :: E, C⟩" "Take the argument from V and bind it to {x}.";
+    BIND "bind" Bind "⟨v :: V, e :: E, bind x; C⟩ ⇒ ⟨V, e[x ↦ v] :: E, C⟩"
+        "Take the argument from V and bind it to {x}.";
     INCR "incr" Plain "⟨m :: V, E, incr; C⟩ ⇒ ⟨m + 1 :: V, E, C⟩" "Add one to the top value.";
-    TEST "test" Plain "⟨b :: V, E, test(C₁, C₂); C⟩ ⇒ ⟨V, E, (b ? C₁ : C₂); C⟩" "Pop the condition, and run the branch that it picks.";
+    TEST "test" Plain "⟨b :: V, E, test(C₁, C₂); C⟩ ⇒ ⟨V, E, (b ? C₁ : C₂); C⟩"
+        "Pop the condition, and run the branch that it picks.";
 }
 
 rules! { mod pairs, first = 16, extension = true;
-    PAIR "pair" Plain "⟨V, e :: E, pair(C₁, C₂); C⟩ ⇒ ⟨([C₁, e], [C₂, e]) :: V, e :: E, C⟩" "Push a pair of thunks.";
-    PROJECT "project" Call "⟨([C₁, e], t) :: V, E, fst; C⟩ ⇒ ⟨V, e :: E, C₁; C⟩;  ⟨(t, [C₂, e]) :: V, E, snd; C⟩ ⇒ ⟨V, e :: E, C₂; C⟩" "Run the thunk that {x} picks from the pair.";
+    PAIR "pair" Plain "⟨V, e :: E, pair(C₁, C₂); C⟩ ⇒ ⟨([C₁, e], [C₂, e]) :: V, e :: E, C⟩"
+        "Push a pair of thunks.";
+    PROJECT "project" Call
+        "⟨([C₁, e], t) :: V, E, fst; C⟩ ⇒ ⟨V, e :: E, C₁; C⟩;  \
+         ⟨(t, [C₂, e]) :: V, E, snd; C⟩ ⇒ ⟨V, e :: E, C₂; C⟩"
+        "Run the thunk that {x} picks from the pair.";
 }
 
 #[derive(Clone, Copy)]

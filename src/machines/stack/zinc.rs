@@ -22,7 +22,8 @@ use crate::text::doc::doc;
 pub const SPEC: Builtin = Builtin {
     name: "zinc",
     title: "The ZINC machine",
-    summary: "A curried function takes all its arguments from the stack, with no closure in between.",
+    summary: "A curried function takes all its arguments from the stack, with no closure in \
+        between.",
     paper: "Leroy, The ZINC experiment",
     section: "",
     languages: &[Language::Lc],
@@ -46,14 +47,18 @@ pub const SPEC: Builtin = Builtin {
 };
 
 rules! { mod rule, first = 0, extension = false;
-    ACCESS "access" Plain "⟨access n; c, e, s, r⟩ ⇒ ⟨c, e, e(n) :: s, r⟩" "Look up {x} and push its value.";
+    ACCESS "access" Plain "⟨access n; c, e, s, r⟩ ⇒ ⟨c, e, e(n) :: s, r⟩"
+        "Look up {x} and push its value.";
     CLOSURE "closure" Plain "⟨closure c′; c, e, s, r⟩ ⇒ ⟨c, e, [c′, e] :: s, r⟩"
         "Pair the function of {x} with the environment, and push that closure.";
-    PUSHMARK "pushmark" Plain "⟨pushmark; c, e, s, r⟩ ⇒ ⟨c, e, ▫ :: s, r⟩" "Mark where this call's arguments end.";
+    PUSHMARK "pushmark" Plain "⟨pushmark; c, e, s, r⟩ ⇒ ⟨c, e, ▫ :: s, r⟩"
+        "Mark where this call's arguments end.";
     APPLY "apply" Call "⟨apply; c, e, [c′, e′] :: s, r⟩ ⇒ ⟨c′, e′, s, (c, e) :: r⟩"
         "Save the return point and enter the function, which will grab its arguments.";
-    TAILAPPLY "tailapply" Call "⟨tailapply, e, [c′, e′] :: s, r⟩ ⇒ ⟨c′, e′, s, r⟩" "Enter the function, and save nothing.";
-    GRAB "grab" Bind "⟨grab; c, e, v :: s, r⟩ ⇒ ⟨c, v :: e, s, r⟩" "Take an argument from the stack and bind it to {x}.";
+    TAILAPPLY "tailapply" Call "⟨tailapply, e, [c′, e′] :: s, r⟩ ⇒ ⟨c′, e′, s, r⟩"
+        "Enter the function, and save nothing.";
+    GRAB "grab" Bind "⟨grab; c, e, v :: s, r⟩ ⇒ ⟨c, v :: e, s, r⟩"
+        "Take an argument from the stack and bind it to {x}.";
     PARTIAL "grab-mark" Plain "⟨grab; c, e, ▫ :: s, (c′, e′) :: r⟩ ⇒ ⟨c′, e′, [grab; c, e] :: s, r⟩"
         "No argument is left for {x}: return a closure that waits for it.";
     RETURN "return" Plain "⟨return, e, v :: ▫ :: s, (c′, e′) :: r⟩ ⇒ ⟨c′, e′, v :: s, r⟩"

@@ -49,19 +49,27 @@ pub const SPEC: Builtin = Builtin {
     },
 };
 
-rules! {
-    mod rule, first = 0, extension = false;
+rules! { mod rule, first = 0, extension = false;
     LITERAL "literal" Plain "⟨s, e, literal v; c, d⟩ ⇒ ⟨v :: s, e, c, d⟩" "Push {x}.";
     CREATE "create" Plain "⟨s, e, create ms; c, d⟩ ⇒ ⟨object(e, ms) :: s, e, c, d⟩"
         "Make an object with these methods inside the current one, and push it."
-        "From .lc a function is `{call: x = t}`, and a variable called `call` is renamed. All code is checked for stack balance before it runs.";
-    TSEND "tsend" Beta "⟨a :: r :: s, e, tsend m; c, d⟩ ⇒ ⟨nil, bind(n, a, r), c′, ⟨s, e, c, d⟩⟩ where shallow(r, m) = n, c′"
+        "From .lc a function is `{call: x = t}`, and a variable called `call` is renamed. \
+         All code is checked for stack balance before it runs.";
+    TSEND "tsend" Beta
+        "⟨a :: r :: s, e, tsend m; \
+         c, d⟩ ⇒ ⟨nil, bind(n, a, r), c′, ⟨s, e, c, d⟩⟩ where shallow(r, m) = n, c′"
         "Find {x} in the receiver itself, save the state, and run the method.";
-    SSEND "ssend" Beta "⟨a :: s, e, ssend m; c, d⟩ ⇒ ⟨nil, bind(n, a, r), c′, ⟨s, e, c, d⟩⟩ where deep(e, m) = r, n, c′"
+    SSEND "ssend" Beta
+        "⟨a :: s, e, ssend m; \
+         c, d⟩ ⇒ ⟨nil, bind(n, a, r), c′, ⟨s, e, c, d⟩⟩ where deep(e, m) = r, n, c′"
         "Find {x} in the nearest enclosing object that has it, save the state, and run the method."
-        "The paper never binds r, and its evaluator uses e, which lets a caller capture a method's variables. Here r is the object in which the method was found.";
-    READ "ssend" Call "⟨a :: s, e, ssend m; c, d⟩ ⇒ ⟨nil, bind(z, a, r), [literal v], ⟨s, e, c, d⟩⟩ where r = bind(m, v, o)"
-        "Find the parameter {x} in the enclosing objects, and run the method that returns its value."
+        "The paper never binds r, and its evaluator uses e, which lets a caller capture a method's \
+         variables. Here r is the object in which the method was found.";
+    READ "ssend" Call
+        "⟨a :: s, e, ssend m; \
+         c, d⟩ ⇒ ⟨nil, bind(z, a, r), [literal v], ⟨s, e, c, d⟩⟩ where r = bind(m, v, o)"
+        "Find the parameter {x} in the enclosing objects, and run the method that returns its \
+         value."
         "This is the same rule. It only reads a variable, so it is not counted as a β step.";
     RETURN "return" Plain "⟨v :: s, e, nil, ⟨s′, e′, c′, d⟩⟩ ⇒ ⟨v :: s′, e′, c′, d⟩"
         "The method has ended; restore the saved state and push the result.";

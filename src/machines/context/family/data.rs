@@ -15,17 +15,20 @@ rules! { pub mod shared, first = 64, extension = true;
         "Evaluate the left operand of {x}, and save the right one for later.";
     RIGHT "right" Plain "⟨(▢ ⊕ [c, e]) :: k, v⟩ ⇒ ⟨c, e, (v ⊕ ▢) :: k⟩"
         "The left operand of {x} is ready; evaluate the right one.";
-    COMPUTE "compute" Plain "⟨(v ⊕ ▢) :: k, v′⟩ ⇒ ⟨k, v ⊕ v′⟩" "Both operands are ready; compute {x}.";
+    COMPUTE "compute" Plain "⟨(v ⊕ ▢) :: k, v′⟩ ⇒ ⟨k, v ⊕ v′⟩"
+        "Both operands are ready; compute {x}.";
     PRIMITIVE "primitive" Plain "⟨(⊕ ▢) :: k, v⟩ ⇒ ⟨k, ⊕ v⟩" "The operand is ready; compute {x}.";
     TEST "test" Plain "⟨test c₁ c₂; c, e, k⟩ ⇒ ⟨c, e, (if ▢ c₁ c₂ e) :: k⟩"
         "Evaluate the condition, and save both branches.";
-    BRANCH "branch" Plain "⟨(if ▢ c₁ c₂ e) :: k, b⟩ ⇒ ⟨b ? c₁ : c₂, e, k⟩" "Take the branch that the condition picks.";
+    BRANCH "branch" Plain "⟨(if ▢ c₁ c₂ e) :: k, b⟩ ⇒ ⟨b ? c₁ : c₂, e, k⟩"
+        "Take the branch that the condition picks.";
     REC "rec" Plain "⟨rec c′; c, e, k⟩ ⇒ ⟨c, e′, k⟩ where e′ = [c′, e′] :: e"
         "Bind {x} in an environment that points back at itself.";
 }
 
 rules! { pub mod by_name, first = 80, extension = true;
-    PAIR "pair" Plain "⟨pair c₁ c₂, e, k⟩ ⇒ ⟨k, ([c₁, e], [c₂, e])⟩" "Return a pair without evaluating its parts.";
+    PAIR "pair" Plain "⟨pair c₁ c₂, e, k⟩ ⇒ ⟨k, ([c₁, e], [c₂, e])⟩"
+        "Return a pair without evaluating its parts.";
     FUNCTION "function" Plain "⟨grab; c, e, f :: k⟩ ⇒ ⟨f :: k, [grab; c, e]⟩"
         "There is no argument for {x}, so the function itself is the value.";
 }

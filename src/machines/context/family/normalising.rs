@@ -12,12 +12,16 @@ pub const REGISTERS: [Register<&str>; 5] =
 rules! { pub mod strong, first = 32, extension = false;
     GRAB_TOP "grab-top" Plain "⟨grab; c, e, ECONT0⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, RCONT0)⟩"
         "The result is a function; go under its λ with a fresh variable for {x}.";
-    GRAB_BODY "grab-body" Plain "⟨grab; c, e, ECONT1(x, kr)⟩ ⇒ ⟨c, RES[x′] :: e, ECONT1(x′, RCONT1(x, kr))⟩"
+    GRAB_BODY "grab-body" Plain
+        "⟨grab; c, e, ECONT1(x, kr)⟩ ⇒ ⟨c, RES[x′] :: e, ECONT1(x′, RCONT1(x, kr))⟩"
         "The body is a function too; go under its λ with a fresh variable for {x}."
         "The paper builds RCONT1(x′, kr), which loses x.";
-    GRAB_ARG "grab-arg" Plain "⟨grab; c, e, ECONT2(r, ke)⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, RCONT2(r, ke))⟩;  ⟨grab; c, e, f :: k⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, f :: k)⟩"
+    GRAB_ARG "grab-arg" Plain
+        "⟨grab; c, e, ECONT2(r, ke)⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, RCONT2(r, ke))⟩;  \
+         ⟨grab; c, e, f :: k⟩ ⇒ ⟨c, RES[x] :: e, ECONT1(x, f :: k)⟩"
         "This part of the result is a function; go under its λ with a fresh variable for {x}.";
-    ECONT0 "econt0" Plain "⟨ECONT0, r⟩ ⇒ ⟨RCONT0, r⟩" "Nothing is left to evaluate; this is the normal form.";
+    ECONT0 "econt0" Plain "⟨ECONT0, r⟩ ⇒ ⟨RCONT0, r⟩"
+        "Nothing is left to evaluate; this is the normal form.";
     ECONT1 "econt1" Plain "⟨ECONT1(x, kr), r⟩ ⇒ ⟨RCONT1(x, kr), r⟩" "The body of the λ is normal.";
     ECONT2 "econt2" Plain "⟨ECONT2(r′, ke), r⟩ ⇒ ⟨RCONT2(r′, ke), r⟩" "The argument is normal.";
     ECONT3 "econt3" Plain "⟨ECONT3(c, e, ke), r⟩ ⇒ ⟨c, e, ECONT2(r, ke)⟩"
@@ -25,8 +29,10 @@ rules! { pub mod strong, first = 32, extension = false;
 }
 
 rules! { pub mod reify, first = 48, extension = false;
-    RCONT1 "rcont1" Plain "⟨RCONT1(x, kr), r⟩ ⇒ ⟨kr, λx. r⟩" "Put the λ back around its normal body.";
-    RCONT2 "rcont2" Plain "⟨RCONT2(r′, ke), r⟩ ⇒ ⟨ke, r′ @ r⟩" "Apply the residual term to its normal argument.";
+    RCONT1 "rcont1" Plain "⟨RCONT1(x, kr), r⟩ ⇒ ⟨kr, λx. r⟩"
+        "Put the λ back around its normal body.";
+    RCONT2 "rcont2" Plain "⟨RCONT2(r′, ke), r⟩ ⇒ ⟨ke, r′ @ r⟩"
+        "Apply the residual term to its normal argument.";
 }
 
 /// The rules that the weak machine lacks.

@@ -10,11 +10,14 @@ rules! { pub mod rule, first = 16, extension = false;
     PUSH "push" Plain "⟨push c′; c, e, s, h⟩ ⇒ ⟨c, e, a :: s, h[a ↦ thunk [c′, e]]⟩"
         "Put the argument in the heap as a thunk, and push its address."
         "The paper describes sharing in words; these rules spell it out.";
-    GRAB "grab" Bind "⟨grab; c, e, a :: s, h⟩ ⇒ ⟨c, a :: e, s, h⟩" "Take the argument from the stack and bind it to {x}.";
-    FORCE "force" Call "⟨access n, e, s, h⟩ ⇒ ⟨c′, e′, update a :: s, h⟩ if h(a = e(n)) = thunk [c′, e′]"
+    GRAB "grab" Bind "⟨grab; c, e, a :: s, h⟩ ⇒ ⟨c, a :: e, s, h⟩"
+        "Take the argument from the stack and bind it to {x}.";
+    FORCE "force" Call
+        "⟨access n, e, s, h⟩ ⇒ ⟨c′, e′, update a :: s, h⟩ if h(a = e(n)) = thunk [c′, e′]"
         "{x} is needed for the first time; evaluate its thunk under an update mark."
         "A thunk that needs its own value is stuck.";
-    ACCESS "access" Call "⟨access n, e, s, h⟩ ⇒ ⟨v, s, h⟩ if h(e(n)) = v" "{x} has a value already; use it.";
+    ACCESS "access" Call "⟨access n, e, s, h⟩ ⇒ ⟨v, s, h⟩ if h(e(n)) = v"
+        "{x} has a value already; use it.";
     UPDATE "update" Plain "⟨v, update a :: s, h⟩ ⇒ ⟨v, s, h[a ↦ v]⟩"
         "Overwrite the thunk with its value, so that it is never evaluated again.";
 }

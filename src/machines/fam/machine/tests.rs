@@ -22,7 +22,8 @@ const TABLE: &[(&str, &str)] = &[
     ("Int 99999999999999999999; Int 1; Plus", "100000000000000000000"),
     ("Int -7; Int 2; Divide; Int -7; Int 2; Modulo; Pair", "(-3, -1)"),
     (
-        "Int 1; Int 2; Greater; Int 1; Int 2; Less; Int 2; Int 2; GreaterEq; Int 3; Int 2; LessEq; Int 2; Int 2; IntEq; Record 5",
+        "Int 1; Int 2; Greater; Int 1; Int 2; Less; Int 2; Int 2; GreaterEq; Int 3; Int 2; LessEq; \
+         Int 2; Int 2; IntEq; Record 5",
         "record(false, true, true, false, true)",
     ),
     ("Int 1; Int 0; Divide", "Failure: divide"),
@@ -61,7 +62,8 @@ const TABLE: &[(&str, &str)] = &[
     ("ARRAY; Int 7; Sub", "Failure: sub"),
     ("ARRAY; Int 4; Triv; Update", "Failure: update"),
     (
-        "Text f; Closure 0; Int 2; Int 3; Tabulate; Stop; f: GetLocal 0; GetLocal 0; Times; Return 1, 1",
+        "Text f; Closure 0; Int 2; Int 3; Tabulate; Stop; f: GetLocal 0; GetLocal 0; Times; \
+         Return 1, 1",
         "array(2, [4; 9; 16])",
     ),
     ("Id; Int 2; Int 0; Tabulate", "array(2, [])"),
@@ -77,21 +79,26 @@ const TABLE: &[(&str, &str)] = &[
     ("Int 1; Int 2; Inflate 2, 1; Deflate 1, 2; Record 3", "record(1, (), 2)"),
     ("Int 1; Int 2; Int 3; Permute [1; 2; 0]; Record 3", "record(2, 3, 1)"),
     (
-        "Int 9; Int 10; Int 3; Text f; Closure 2; CALL; Stop; f: GetGlobal 0; GetGlobal 1; Diff; Times; Return 0, 1",
+        "Int 9; Int 10; Int 3; Text f; Closure 2; CALL; Stop; f: GetGlobal 0; GetGlobal 1; Diff; \
+         Times; Return 0, 1",
         "63",
     ),
     (
-        "Int 3; Text f; Closure 0; Text g; Closure 0; Pair; FunComp; CALL; CALL; Stop; f: Minus; Return 0, 1; g: Int 1; Plus; Id; TailApply 0, 1",
+        "Int 3; Text f; Closure 0; Text g; Closure 0; Pair; FunComp; CALL; CALL; Stop; f: Minus; \
+         Return 0, 1; g: Int 1; Plus; Id; TailApply 0, 1",
         "-4",
     ),
     (
-        "DumClosure 1; GetLocal 0; Text f; RecClosure 1, 2; Int 3; GetLocal 1; CALL; Stop; f: GetLocal 0; Int 0; IntEq; TrueJump z; Int 1; Diff; GetGlobal 0; TailApply 0, 1; z: True; Return 1, 1",
+        "DumClosure 1; GetLocal 0; Text f; RecClosure 1, 2; Int 3; GetLocal 1; CALL; Stop; \
+         f: GetLocal 0; Int 0; IntEq; TrueJump z; Int 1; Diff; GetGlobal 0; TailApply 0, 1; \
+         z: True; Return 1, 1",
         "true",
     ),
     ("False; FalseJump a; Int 1; Stop; a: Jump b; Int 2; Stop; b: Int 3", "3"),
     ("Int 1; Trap h; Int 2; UnTrap e; h: Int 3; e: Pair", "(1, 2)"),
     (
-        r#"Int 1; Trap h; String "a"; Nil; Cons; TrapList g; Int 2; String "b"; FailWith; g: Stop; h: Pair"#,
+        "Int 1; Trap h; String \"a\"; Nil; Cons; TrapList g; Int 2; String \"b\"; FailWith; \
+         g: Stop; h: Pair",
         r#"(1, "b")"#,
     ),
     (
@@ -101,19 +108,23 @@ const TABLE: &[(&str, &str)] = &[
     (r#"String "oops"; FailWith"#, "Failure: oops"),
     ("Int 1; Define; GetLocal 0; Triv; Collect; Pair", "(1, ())"),
     (
-        r#"TEXT; GetLocal 0; InInt; GetLocal 1; InChar; GetLocal 2; String ",."; InString; GetLocal 3; InChar; Record 4"#,
+        "TEXT; GetLocal 0; InInt; GetLocal 1; InChar; GetLocal 2; String \",.\"; InString; \
+         GetLocal 3; InChar; Record 4",
         r#"record(-12, " ", "ab", ".")"#,
     ),
     (
-        "TEXT; GetLocal 0; CopyStream; GetLocal 1; InChar; Deflate 1, 0; InInt; NewStream; EndStream; GetLocal 2; EmptyStream; Record 3",
+        "TEXT; GetLocal 0; CopyStream; GetLocal 1; InChar; Deflate 1, 0; InInt; NewStream; \
+         EndStream; GetLocal 2; EmptyStream; Record 3",
         "record(-12, true, false)",
     ),
     (
-        r#"String "f"; TEXT; PutStream; ListStreams; String "f"; GetStream; InInt; String "f"; GetStream; InChar; Record 3"#,
+        "String \"f\"; TEXT; PutStream; ListStreams; String \"f\"; GetStream; InInt; String \"f\"; \
+         GetStream; InChar; Record 3",
         r#"record(["f"], -12, "-")"#,
     ),
     (
-        r#"NewStream; GetLocal 0; Int 4; OutInt; GetLocal 1; String "2"; OutChar; GetLocal 2; InInt"#,
+        "NewStream; GetLocal 0; Int 4; OutInt; GetLocal 1; String \"2\"; OutChar; GetLocal 2; \
+         InInt",
         "42",
     ),
     (r#"NewStream; GetLocal 0; String "x"; OutString; GetLocal 1; InInt"#, "Failure: inint"),
@@ -121,11 +132,13 @@ const TABLE: &[(&str, &str)] = &[
     (r#"String ""; GetStream"#, "Failure: getstream"),
     (r#"String ""; NewStream; PutStream"#, "Failure: putstream"),
     (
-        r#"Int 4; NewStream; GetLocal 0; String "[Int 2; Times; Return 0, 1]"; OutString; Deflate 1, 0; Import; CALL"#,
+        "Int 4; NewStream; GetLocal 0; String \"[Int 2; Times; Return 0, 1]\"; OutString; \
+         Deflate 1, 0; Import; CALL",
         "8",
     ),
     (
-        "Int 4; NewStream; GetLocal 0; ARRAY; Ref; Text f; Closure 1; Export; Deflate 1, 0; Import; CALL; Stop; f: GetGlobal 0; Pair; Return 0, 1",
+        "Int 4; NewStream; GetLocal 0; ARRAY; Ref; Text f; Closure 1; Export; Deflate 1, 0; \
+         Import; CALL; Stop; f: GetGlobal 0; Pair; Return 0, 1",
         "(4, ref(array(5, [7; 8])))",
     ),
     ("TEXT; Import", "Failure: import"),
@@ -351,10 +364,12 @@ fn no_collection_frees_a_reachable_cell() {
                 0 | 1 => format!("GetLocal {any}; GetLocal {other}; Pair; Deflate 1, {replaced}"),
                 2 => format!("GetLocal {reference}; GetLocal {other}; Assign; Deflate 1, 0"),
                 3 => format!(
-                    "DumClosure 2; GetLocal {other}; Variant 1; GetLocal 1; Text f; RecClosure 2, 3; Deflate 1, {replaced}"
+                    "DumClosure 2; GetLocal {other}; Variant 1; GetLocal 1; Text f; \
+                     RecClosure 2, 3; Deflate 1, {replaced}"
                 ),
                 4 => format!(
-                    "Triv; Ref; GetLocal 0; GetLocal {}; Variant 2; Assign; Deflate 1, 0; Variant 3; Deflate 1, {replaced}",
+                    "Triv; Ref; GetLocal 0; GetLocal {}; Variant 2; Assign; Deflate 1, 0; \
+                     Variant 3; Deflate 1, {replaced}",
                     other + 1
                 ),
                 5 => format!(
@@ -367,7 +382,8 @@ fn no_collection_frees_a_reachable_cell() {
         };
         let changes: Vec<String> = (0..25).map(change).collect();
         let mut debugger = load(&format!(
-            "Triv; Ref; Triv; Ref; Triv; Ref; Inflate 4, 0; {}; Int 0; Int 0; Pair; Collect; Stop; f: Stop",
+            "Triv; Ref; Triv; Ref; Triv; Ref; Inflate 4, 0; {}; Int 0; Int 0; Pair; Collect; Stop; \
+             f: Stop",
             changes.join("; ")
         ));
         debugger.give("break Collect");

@@ -19,17 +19,22 @@ use node::{Node, Nodes, Shape};
 use zipper::{Code, Options, Zipper};
 
 rules! { pub mod data, first = 64, extension = true;
-    DELTA "delta" Plain "v ⊕ v′ → the result of ⊕, and likewise ⊕ v" "The operands are ready; compute {x}.";
+    DELTA "delta" Plain "v ⊕ v′ → the result of ⊕, and likewise ⊕ v"
+        "The operands are ready; compute {x}.";
     IF "if" Plain "if b then M else N → b ? M : N" "Keep the branch that the condition picks.";
-    REC "rec" Plain "let rec f = M in N → N{(let rec f = M in f)/f}" "Put the recursive definition in place of {x}.";
-    UNFOLD "unfold" Plain "let rec f = M in f → M{(let rec f = M in f)/f}" "Unfold the recursive definition once."
+    REC "rec" Plain "let rec f = M in N → N{(let rec f = M in f)/f}"
+        "Put the recursive definition in place of {x}.";
+    UNFOLD "unfold" Plain "let rec f = M in f → M{(let rec f = M in f)/f}"
+        "Unfold the recursive definition once."
         "A weak strategy unfolds a function only when it is applied.";
 }
 
 rules! { pub mod objects, first = 8, extension = false;
     SELECT "Select" Plain "M ⇐ m → Sel(M, m, M)" "Start to look for {x} in the receiver.";
-    SUCCESS "Success" Plain "Sel(⟨M ← m = N⟩, m, P) → N P" "{x} is found; apply its body to the receiver.";
-    NEXT "Next" Plain "Sel(⟨M ← n = N⟩, m, P) → Sel(M, m, P) if m ≠ n" "This method is not {x}; look in the rest of the object.";
+    SUCCESS "Success" Plain "Sel(⟨M ← m = N⟩, m, P) → N P"
+        "{x} is found; apply its body to the receiver.";
+    NEXT "Next" Plain "Sel(⟨M ← n = N⟩, m, P) → Sel(M, m, P) if m ≠ n"
+        "This method is not {x}; look in the rest of the object.";
 }
 
 pub fn load(loading: &Loading, beta: &'static Rule) -> Parsed<Box<dyn Run>> {

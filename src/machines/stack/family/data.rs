@@ -29,17 +29,20 @@ rules! { pub mod constant, first = 64, extension = true;
 }
 
 rules! { pub mod rule, first = 68, extension = true;
-    PRIMITIVE "primitive" Plain "⟨⊕; c, v :: s⟩ ⇒ ⟨c, (⊕ v) :: s⟩" "Replace the top value by the result of {x}.";
+    PRIMITIVE "primitive" Plain "⟨⊕; c, v :: s⟩ ⇒ ⟨c, (⊕ v) :: s⟩"
+        "Replace the top value by the result of {x}.";
     COMPUTE "compute" Plain "⟨⊕; c, v′ :: v :: s⟩ ⇒ ⟨c, (v ⊕ v′) :: s⟩"
         "Replace the top two values by the result of {x}.";
     REC "rec" Plain "⟨rec c′; c, e⟩ ⇒ ⟨c, e′⟩ where e′ = [c′, e′] :: e"
         "Bind {x} in an environment that points back at itself.";
-    ENDREC "endrec" Plain "⟨endrec; c, e⟩ ⇒ ⟨c, tail(e)⟩" "The scope of {x} ends; drop it from the environment."
+    ENDREC "endrec" Plain "⟨endrec; c, e⟩ ⇒ ⟨c, tail(e)⟩"
+        "The scope of {x} ends; drop it from the environment."
         "It is left out where the environment is about to be dropped anyway.";
 }
 
 rules! { pub mod branching, first = 76, extension = true;
-    TEST "test" Plain "⟨test c′; c, b :: s⟩ ⇒ ⟨b ? c : c′, s⟩" "Pop the condition, and jump if it is false.";
+    TEST "test" Plain "⟨test c′; c, b :: s⟩ ⇒ ⟨b ? c : c′, s⟩"
+        "Pop the condition, and jump if it is false.";
     JUMP "jump" Plain "⟨jump c′; c, s⟩ ⇒ ⟨c′, s⟩" "Skip the branch that was not taken.";
 }
 
