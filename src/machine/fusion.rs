@@ -88,15 +88,15 @@ macro_rules! superinstructions {
 }
 pub(crate) use superinstructions;
 
-/// Defines moves, as methods of a type that wraps the machine. The first word names the machine.
+/// Defines moves, as methods of a type that wraps the machine. The first pattern unwraps it.
 ///
 /// `name: pattern = test => step;` defines `fn name(&mut self) -> bool`. If `test` is
 /// `Some(pattern)` it runs `step`. It returns whether a step was taken.
 macro_rules! moves {
-    ($vm:ident; $($(#[$meta:meta])* $name:ident: $pattern:pat = $test:expr => $step:expr;)*) => {
+    ($this:pat, $($(#[$meta:meta])* $name:ident: $pattern:pat = $test:expr => $step:expr;)*) => {
         $($(#[$meta])* #[inline(always)]
         fn $name(&mut self) -> bool {
-            let $vm = &mut self.0;
+            let $this = self;
             let Some($pattern) = $test else { return false };
             $crate::machine::fusion::is_taken($step)
         })*
@@ -138,8 +138,8 @@ fn fuse_while_possible<M: Fusing>(
 ) -> u64 {
     // A local copy can stay in the processor's registers, unless its address is taken, as it would
     // be to drop it in a panic.
-    let (mut local, mut gate) =
-        (ManuallyDrop::new(std::mem::replace(machine, M::placeholder())), *outer);
+    let mut local = ManuallyDrop::new(std::mem::replace(machine, M::placeholder()));
+    let mut gate = *outer;
     gate.is_fusing = true;
     while local.fuse(code, heap, &mut gate, &mut fuel) && fuel >= M::LONGEST && !heap.is_due() {}
     (*machine, outer.betas) = (ManuallyDrop::into_inner(local), gate.betas);

@@ -175,6 +175,12 @@ impl Value {
         (self.code(), Addr(self.payload()))
     }
 
+    /// The address alone.
+    #[inline(always)]
+    pub fn addr(self) -> Addr {
+        Addr(self.payload())
+    }
+
     /// The cell that this value keeps alive.
     #[inline(always)]
     pub fn target(self) -> Option<Addr> {

@@ -117,9 +117,9 @@ impl<'a, C: Closures> Quoter<'a, C> {
         let members = group.iter().filter(|(member, _)| reached.contains_key(member));
         let binders: Vec<BinderId> =
             members.clone().map(|&(member, _)| self.rebind(member, &mut copies)).collect();
-        let values: Vec<TermId> = members
-            .map(|(member, value)| self.copy(*value, reached[member], &mut copies))
-            .collect();
+        let copy =
+            |(member, value): &(BinderId, TermId)| self.copy(*value, reached[member], &mut copies);
+        let values: Vec<TermId> = members.map(copy).collect();
         let body = self.builder.terms.variable(copies[&binder], Default::default());
         self.builder.terms.add(Term::Rec(binders.into_iter().zip(values).collect(), body))
     }

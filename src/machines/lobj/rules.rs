@@ -197,7 +197,7 @@ impl Redex {
         };
         let show = |value: Value| {
             let text = code.program.literals.text(value, Some(heap.integers()), 80);
-            text.unwrap_or_else(|| print::brief(code, heap, value.parts().1).released())
+            text.unwrap_or_else(|| print::brief(code, heap, value.addr()).released())
         };
         Ok(Redex { result: result.map_err(|error| error.explain(site, show))?, ..self })
     }

@@ -58,11 +58,11 @@ impl Variables for Instance<State> {
     }
 
     fn describe(&self, variable: Variable, _: usize) -> Doc {
-        self.brief(variable.value.parts().1)
+        self.brief(variable.value.addr())
     }
 
     fn evaluate(&self, variable: Variable) -> Datum {
-        let (code, heap, term) = (&*self.code, &self.heap, variable.value.parts().1);
+        let (code, heap, term) = (&*self.code, &self.heap, variable.value.addr());
         match heap.constant(&code.program, term) {
             Some(constant) => Datum::of(&code.program.literals, heap, constant),
             None => Datum::Term(unravel(code, heap, &[term], DELAYED_TERM).0.into()),

@@ -326,11 +326,8 @@ impl Compiler<'_> {
                 let Some(&class) = self.classes.get(&**text) else {
                     let names = program.classes.iter().map(|class| &*class.name);
                     let hint = suggest(text, names.filter(|name| !name.contains('(')));
-                    return Err(Diagnostic::new(
-                        *place,
-                        format!("there is no class `{text}`"),
-                        hint,
-                    ));
+                    let message = format!("there is no class `{text}`");
+                    return Err(Diagnostic::new(*place, message, hint));
                 };
                 self.emit(Instr::Mark, span);
                 self.emit(Instr::MakeObject(class as u32), span);

@@ -265,7 +265,7 @@ impl Machine for OSmall {
     #[inline(always)]
     fn step(&mut self, code: &Code, heap: &mut Objects, gate: &mut Gate) -> Flow {
         let pc = self.pc;
-        let current = |state: &Self| state.stack[state.fp].parts().1;
+        let current = |state: &Self| state.stack[state.fp].addr();
         match *code.instructions.get(pc.index()).ok_or(Next::Halted)? {
             Instr::PushUnit => self.push(gate, rule::PUSHUNIT, Value::UNIT)?,
             Instr::PushBool(truth) => self.push(gate, rule::PUSHBOOL, Value::bool(truth))?,
@@ -299,12 +299,8 @@ impl Machine for OSmall {
             Instr::Ujmp(target) => return gate.execute(rule::UJMP, pc).map(|()| self.pc = target),
             Instr::Jfalse(target) => {
                 let Some(truth) = self.top(0).as_bool() else {
-                    return Err(self.wrong_type(
-                        code,
-                        heap,
-                        "a test needs a boolean",
-                        &[self.top(0)],
-                    ));
+                    let need = "a test needs a boolean";
+                    return Err(self.wrong_type(code, heap, need, &[self.top(0)]));
                 };
                 gate.execute(rule::JFALSE, pc)?;
                 self.stack.pop();

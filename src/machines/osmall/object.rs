@@ -29,11 +29,7 @@ pub type Objects = Heap<Object>;
 impl Code {
     pub fn print(&self, heap: &Objects, value: Value, limit: usize) -> Doc {
         match value.as_reference() {
-            Some(object) => doc!(
-                "{} {}",
-                &self.program.classes[heap[object].class as usize].name,
-                heap.id(object)
-            ),
+            Some(cell) => doc!("{} {}", self.class_name(heap[cell].class as usize), heap.id(cell)),
             None if value == UNDEFINED => "undef".into(),
             None if value == Value::UNIT => "unit".into(),
             None => {

@@ -142,7 +142,7 @@ impl DescribeCell for OSmall {
         };
         let variables = Doc::listed(code.all_variables(class).into_iter().map(variable), SHOWN);
         let table = Doc::listed(code.table(class).map(|method| code.title(method).into()), SHOWN);
-        doc!("{} {{{}}} table [{}]", &code.program.classes[class].name, variables, table)
+        doc!("{} {{{}}} table [{}]", code.class_name(class), variables, table)
     }
 }
 
@@ -284,9 +284,9 @@ impl Inspect for Instance<OSmall> {
         }
         if let Some((name, operands)) = self.pc().map(|pc| self.code.decode(pc)) {
             state.give("op", Pane::Control, name);
-            operands
-                .into_iter()
-                .for_each(|(letter, operand)| state.give(letter, Pane::Control, operand));
+            for (letter, operand) in operands {
+                state.give(letter, Pane::Control, operand);
+            }
         }
         state
     }

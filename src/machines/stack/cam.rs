@@ -155,7 +155,7 @@ impl Rules for Cam {
     fn step(&mut self, vm: &mut Step<Self>) -> Flow {
         let (instruction, pc) = vm.fetch_pending(&mut { Addr::NONE });
         let register = vm.peek(0);
-        let mut env = register.parts().1;
+        let mut env = register.addr();
         match instruction {
             Instr::Outer => {
                 vm.gate.execute(rule::FST, pc)?;
@@ -231,17 +231,17 @@ impl Rules for Cam {
 
     fn replay(&mut self, instruction: Instr, symbolic: &mut Symbolic) {
         let heap = symbolic.reader.heap;
-        let address =
-            |item| if let Item::Value(value) = item { value.parts().1 } else { Addr::NONE };
+        let address = |item| if let Item::Value(value) = item { value.addr() } else { Addr::NONE };
         let register = symbolic.pop();
         let mut env = address(register);
         match instruction {
             Instr::Outer => symbolic.push(Item::Value(Value::reference(heap.binding(env).2))),
             Instr::Newest => symbolic.value(heap.binding(env).1),
             Instr::Cur(_) => symbolic.source(env),
-            Instr::Push => [register; 2].into_iter().for_each(|item| symbolic.push(item)),
+            Instr::Push => symbolic.items.extend([register; 2]),
             Instr::Swap => {
-                [register, symbolic.pop()].into_iter().for_each(|item| symbolic.push(item))
+                let saved = symbolic.pop();
+                symbolic.items.extend([register, saved]);
             }
             Instr::Call => match (register, symbolic.construct()) {
                 (Item::Value(pair), &Term::App(.., sugar)) => {

@@ -218,7 +218,7 @@ impl VecMachine {
         };
         vm.drop(1);
         self.finished = false;
-        self.envs.push(thunk.parts().1);
+        self.envs.push(thunk.addr());
         vm.jump(thunk.parts().0)
     }
 }

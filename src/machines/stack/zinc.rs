@@ -3,9 +3,10 @@
 //! A call pushes a mark and then all its arguments. Each `grab` takes one, so no closure is built
 //! between them unless the mark is met first.
 
+use super::family::rule::{COMPUTE, PRIMITIVE};
 use super::family::{
-    self, Core, Data, Frame, Fused, Item, Postfix, Registers, Rules, Step, Symbolic, View, finish,
-    translate, translate_data,
+    self, Core, Data, Frame, Fused, Item, Postfix, Rules, Step, Symbolic, View, finish, translate,
+    translate_data,
 };
 use crate::lang::Language;
 use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
@@ -41,7 +42,7 @@ pub const SPEC: Builtin = Builtin {
         "T⟦f a₁ … aₙ⟧ = C⟦aₙ⟧; …; C⟦a₁⟧; C⟦f⟧; tailapply",
     ],
     rules: &[rule::ALL, family::constant::ALL, family::rule::ALL, family::branching::ALL],
-    restated: &[(family::rule::COMPUTE, "⟨⊕; c, v :: v′ :: s⟩ ⇒ ⟨c, (v ⊕ v′) :: s⟩")],
+    restated: &[(COMPUTE, "⟨⊕; c, v :: v′ :: s⟩ ⇒ ⟨c, (v ⊕ v′) :: s⟩")],
     registers: [Is("c"), Is("s, arguments"), Is("e"), Is("r, return stack"), Is("")],
     load: family::load::<Zinc>,
 };
@@ -200,9 +201,7 @@ impl Zinc {
     #[inline(always)]
     fn leave(&mut self, vm: &mut Step<Self>, count: usize, value: Value) -> Flow {
         vm.replace(count, value)?;
-        let Some(frame) = vm.core.frames.pop() else {
-            unreachable!("each mark has a return point")
-        };
+        let Some(frame) = vm.core.frames.pop() else { unreachable!("each mark has a frame") };
         self.env = frame.env;
         vm.jump(frame.resume)
     }
@@ -311,19 +310,23 @@ superinstructions! { impl [] for Fused<'_, '_, Zinc>;
 }
 
 impl Fused<'_, '_, Zinc> {
-    moves! { regs;
-        other: () = Some(()) => regs.own.step(&mut regs.vm);
-        mark: (Instr::PushMark, pc) = Some(regs.vm.fetch()) => Zinc::push_mark(&mut regs.vm, pc);
-        grab: (Instr::Grab(binder), pc) = Some(regs.vm.fetch()) => regs.own.grab(&mut regs.vm, binder, pc);
-        ret: (Instr::Return, pc) = Some(regs.vm.fetch()) => regs.own.ret(&mut regs.vm, pc);
-        unary: (Instr::Data(Data::Unary(op)), _) = Some(regs.vm.fetch()) => regs.vm.unary(op, family::rule::PRIMITIVE);
-        binary: (Instr::Data(Data::Binary(op)), _) = Some(regs.vm.fetch()) => regs.vm.binary(op, family::rule::COMPUTE);
-        branch: (Instr::Data(Data::Test { otherwise, .. }), _) = Some(regs.vm.fetch()) => regs.vm.branch(otherwise);
+    moves! { Fused { own, vm },
+        other: () = Some(()) => own.step(vm);
+        grab: (Instr::Grab(binder), pc) = Some(vm.fetch()) => own.grab(vm, binder, pc);
+        ret: (Instr::Return, pc) = Some(vm.fetch()) => own.ret(vm, pc);
+    }
+
+    moves! { Fused { vm, .. },
+        mark: (Instr::PushMark, pc) = Some(vm.fetch()) => Zinc::push_mark(vm, pc);
+        unary: (Instr::Data(Data::Unary(op)), _) = Some(vm.fetch()) => vm.unary(op, PRIMITIVE);
+        binary: (Instr::Data(Data::Binary(op)), _) = Some(vm.fetch()) => vm.binary(op, COMPUTE);
+        branch: (Instr::Data(Data::Test { otherwise, .. }), _) = Some(vm.fetch())
+            => vm.branch(otherwise);
     }
 
     #[inline(always)]
     fn atom(&mut self) -> bool {
-        let Registers { own, vm } = &mut self.0;
+        let Fused { own, vm } = self;
         match vm.fetch() {
             (Instr::Access(index), pc) => is_taken(own.access(vm, index, pc)),
             (Instr::Data(Data::Const(value)), _) => is_taken(vm.constant(value)),
@@ -333,7 +336,7 @@ impl Fused<'_, '_, Zinc> {
 
     #[inline(always)]
     fn call(&mut self) -> bool {
-        let Registers { own, vm } = &mut self.0;
+        let Fused { own, vm } = self;
         match vm.fetch() {
             (Instr::Apply, pc) => is_taken(own.apply(vm, pc)),
             (Instr::TailApply, pc) => is_taken(own.tail_apply(vm, rule::TAILAPPLY, pc)),

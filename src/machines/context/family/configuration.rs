@@ -50,9 +50,9 @@ impl State {
                 let Instr::Test(yes, no) = code.code[site.index()] else {
                     unreachable!("`test` pushed the frame")
                 };
-                doc!("(if ▢ {} {} {})", show.code(yes), show.code(no), show.env(value.parts().1))
+                doc!("(if ▢ {} {} {})", show.code(yes), show.code(no), show.env(value.addr()))
             }
-            FrameKind::Update => doc!("update {}", show.env(value.parts().1)),
+            FrameKind::Update => doc!("update {}", show.env(value.addr())),
             FrameKind::First => doc!("(▢, {})", saved()),
             FrameKind::Second => doc!("({}, ▢)", saved()),
             FrameKind::Cond => doc!("(if {} ▢)", show.operand(value)),
@@ -77,7 +77,7 @@ impl State {
                 let parts = show.tables.term(site).parts();
                 doc!("if ▢ then {} else {}", show.term(parts[1]), show.term(parts[2]))
             }
-            FrameKind::Update => doc!("update {}", show.env(value.parts().1)),
+            FrameKind::Update => doc!("update {}", show.env(value.addr())),
             FrameKind::Under => doc!("{}1 λ{}. ▢", context, saved()),
             FrameKind::Spine => doc!("{}2 {} ▢", context, saved()),
             FrameKind::Cond => doc!("if {} then ▢ else ▢", saved()),

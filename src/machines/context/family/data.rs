@@ -64,7 +64,7 @@ impl<R: Rules> Step<'_, '_, R> {
                 self.gate.execute(by_name::FUNCTION, pc)?;
                 self.go(Focus::Return(Value::closure(pc, env)))
             }
-            Instr::Access(_) | Instr::Push(_) | Instr::Close(_) => unreachable!("in the paper"),
+            Instr::Access(_) | Instr::Push(_) | Instr::Close(_) => unreachable!("not an extension"),
         }
     }
 
@@ -131,7 +131,7 @@ impl<R: Rules> Step<'_, '_, R> {
             FrameKind::Operand(op) => self.right(op, frame, value),
             FrameKind::Compute(op) => self.compute(op, saved, value, site),
             FrameKind::Unary(op) => self.primitive(op, value, site),
-            FrameKind::Branch => self.branch(value, saved.parts().1, site),
+            FrameKind::Branch => self.branch(value, saved.addr(), site),
             FrameKind::Arg | FrameKind::Call => self.fail(EvalError::NotAFunction(value), site),
             _ => self.finish(value),
         }

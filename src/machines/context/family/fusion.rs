@@ -57,7 +57,7 @@ superinstructions! { impl [R: Rules] for Fused<'_, '_, R>;
 }
 
 impl<R: Rules> Fused<'_, '_, R> {
-    moves! { vm;
+    moves! { Fused(vm),
         any: () = Some(()) => R::step(vm);
         access: (Instr::Access(index), pc, env) = vm.running()
             => R::access(vm, vm.heap.lookup(env, index), pc);
@@ -69,12 +69,14 @@ impl<R: Rules> Fused<'_, '_, R> {
         apply: (FrameKind::Call, frame, value) = vm.returning() => calls::apply(vm, frame, value);
         primitive: (FrameKind::Unary(op), frame, value) = vm.returning()
             => vm.primitive(op, value, frame.site);
-        right: (FrameKind::Operand(op), frame, value) = vm.returning() => vm.right(op, frame, value);
+        right: (FrameKind::Operand(op), frame, value) = vm.returning()
+            => vm.right(op, frame, value);
         compute: (FrameKind::Compute(op), frame, value) = vm.returning()
             => vm.compute(op, frame.value, value, frame.site);
         branch: (FrameKind::Branch, frame, value) = vm.returning()
-            => vm.branch(value, frame.value.parts().1, frame.site);
-        update: (FrameKind::Update, frame, value) = vm.returning() => sharing::update(vm, frame, value);
+            => vm.branch(value, frame.value.addr(), frame.site);
+        update: (FrameKind::Update, frame, value) = vm.returning()
+            => sharing::update(vm, frame, value);
     }
 
     /// A constant, or a variable that needs no forcing.

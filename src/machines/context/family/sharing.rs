@@ -60,7 +60,7 @@ pub fn access<R: Rules>(vm: &mut Step<R>, value: Value, pc: CodeAddr) -> Flow {
 #[inline(always)]
 pub fn update<R: Rules>(vm: &mut Step<R>, mark: Frame, value: Value) -> Flow {
     vm.gate.fire(rule::UPDATE, mark.site)?;
-    let cell: Addr = mark.value.parts().1;
+    let cell: Addr = mark.value.addr();
     if let Cell::Forcing(code) = vm.heap[cell] {
         *vm.heap.write(cell) = Cell::Evaluated(code, value);
     }

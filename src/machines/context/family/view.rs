@@ -41,7 +41,7 @@ impl<R: Rules> Environment for Instance<ContextMachine<R>> {
             let name = self.code.tables.name(binder);
             let stem = name.trim_end_matches('\'');
             let primes = (0..).find(|&count| taken.insert((stem, name.len() + count)))?;
-            (primes > 0).then_some((frame.value.parts().1, primes))
+            (primes > 0).then_some((frame.value.addr(), primes))
         };
         near.iter().filter(|frame| frame.kind == FrameKind::Under).filter_map(primed).collect()
     }
@@ -135,8 +135,8 @@ fn read(state: &State, reader: &mut Reader) -> TermId {
         }
         term = match kind {
             FrameKind::Unary(_) => reader.rebuild(site, &[term]),
-            FrameKind::Branch => reader.complete(site, &[term], value.parts().1),
-            FrameKind::Update => reader.update(value.parts().1, term),
+            FrameKind::Branch => reader.complete(site, &[term], value.addr()),
+            FrameKind::Update => reader.update(value.addr(), term),
             FrameKind::Under => reader.lambda(value, term),
             _ => {
                 let saved = reader.value(value);

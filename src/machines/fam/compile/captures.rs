@@ -47,11 +47,8 @@ impl Captures<'_> {
                     return Ok(());
                 }
                 let message = "the closures for this machine are too large";
-                return Err(Diagnostic::new(
-                    tree.nodes.span(node),
-                    message,
-                    "nest fewer functions",
-                ));
+                let span = tree.nodes.span(node);
+                return Err(Diagnostic::new(span, message, "nest fewer functions"));
             }
             Node::Lambda(Lambda { parameter, body, .. }) => {
                 self.open.push(IndexSet::new());

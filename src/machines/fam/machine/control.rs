@@ -79,7 +79,7 @@ impl Step<'_, '_> {
         };
         self.open(dummy, &format!("a closure from `DumClosure {count}`"), fits)?;
         self.pass()?;
-        *self.heap.write(dummy.parts().1) = Cell::Closure { text, globals, recursive: true };
+        *self.heap.write(dummy.addr()) = Cell::Closure { text, globals, recursive: true };
         self.pop(count + 1);
         Ok(())
     }
@@ -130,7 +130,7 @@ impl Step<'_, '_> {
         self.give(if finished { 4 } else { 2 }, |_| {
             Ok(if finished { array } else { Value::small(index as i32 + 1) })
         })?;
-        if let Cell::Array(cells) = self.heap.write(array.parts().1) {
+        if let Cell::Array(cells) = self.heap.write(array.addr()) {
             cells[index + 1] = element;
         }
         self.state.pc = self.at.previous();

@@ -74,7 +74,7 @@ impl Step<'_, '_> {
             Assign => {
                 let [reference, value] = self.operands()?;
                 self.contents(reference).and_then(|_| self.put(2, Value::UNIT))?;
-                *self.heap.write(reference.parts().1) = Cell::Ref(value);
+                *self.heap.write(reference.addr()) = Cell::Ref(value);
                 Ok(())
             }
             DestRef => self.scatter(&[b], &[self.contents(self.local(a)?)?]),
@@ -168,8 +168,9 @@ impl Step<'_, '_> {
             LowerBound => return self.put(1, lower),
             Size => return self.put(1, count(elements.len())),
             ArrayToList => {
-                let elements = elements.to_vec().into_iter();
-                return self.give(1, |vm| Ok(vm.make_list(elements, |_, element| element)));
+                let elements = elements.to_vec();
+                return self
+                    .give(1, |vm| Ok(vm.make_list(elements.into_iter(), |_, element| element)));
             }
             _ => {}
         }
@@ -180,7 +181,7 @@ impl Step<'_, '_> {
         self.give(pops, |vm| {
             let (offset, old) = found.ok_or(if code == Sub { "sub" } else { "update" })?;
             if code == Update
-                && let Cell::Array(cells) = vm.heap.write(array.parts().1)
+                && let Cell::Array(cells) = vm.heap.write(array.addr())
             {
                 cells[offset + 1] = new;
             }

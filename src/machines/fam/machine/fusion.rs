@@ -30,7 +30,7 @@ superinstructions! { impl [] for Fused<'_, '_>;
 }
 
 impl Fused<'_, '_> {
-    moves! { vm;
+    moves! { Fused(vm),
         branch: FalseJump = Some(vm.fetched().op.code) => vm.branch();
         close: Closure = Some(vm.fetched().op.code) => vm.close();
         save_frame: SaveFrame = Some(vm.fetched().op.code) => vm.save_frame();

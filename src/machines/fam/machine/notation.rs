@@ -177,13 +177,13 @@ impl<'a> Writer<'a> {
             }
             Cell::Closure { .. } if self.audience == Audience::User && is_ml => self.put("-"),
             Cell::Closure { text: CodeAddr::NOWHERE, .. } => self.put("empty closure"),
-            Cell::Closure { text, .. } if whole => self
-                .out
-                .push_doc(doc!("⟨{} {}⟩", code.text_name(*text), heap.id(address)), self.limit),
-            Cell::Closure { text, globals, .. } => self.all(
-                [&format!("closure {} [", code.text_name(*text)), ", ", "]"],
-                untyped(globals),
-            ),
+            Cell::Closure { text, globals, .. } => {
+                let name = code.text_name(*text);
+                match whole {
+                    true => self.out.push_doc(doc!("⟨{} {}⟩", name, heap.id(address)), self.limit),
+                    false => self.all([&format!("closure {name} ["), ", ", "]"], untyped(globals)),
+                }
+            }
             Cell::Stream(Stream::Queue(queue)) => {
                 self.put(&format!("stream {}", quote(&clip(queue.rest(), self.limit))))
             }

@@ -35,7 +35,7 @@ impl Step<'_, '_> {
     fn alter(&mut self, stream: Value, change: impl FnOnce(&mut Queue)) {
         if matches!(self.stream_in(stream), Ok(Stream::Input)) {
             change(self.state.io.files.entry("input".into()).or_default());
-        } else if let Cell::Stream(Stream::Queue(queue)) = self.heap.write(stream.parts().1) {
+        } else if let Cell::Stream(Stream::Queue(queue)) = self.heap.write(stream.addr()) {
             change(queue);
         }
     }
@@ -145,15 +145,19 @@ impl Step<'_, '_> {
                     Ok(vm.heap.integer(read_integer(text).ok_or("inint")?))
                 })
             }
-            OutChar => self.string(self.top()?).and_then(|c| {
-                self.write(2, |_| (c.chars().count() == 1).then(|| c.to_string()).ok_or("outchar"))
-            }),
-            OutString => {
-                self.string(self.top()?).and_then(|text| self.write(2, |_| Ok(text.to_string())))
+            OutChar => {
+                let text = self.string(self.top()?)?;
+                let is_single = text.chars().count() == 1;
+                self.write(2, |_| if is_single { Ok(text.to_string()) } else { Err("outchar") })
             }
-            OutInt => self
-                .integer(self.top()?)
-                .and_then(|number| self.write(2, |_| Ok(number.to_string()))),
+            code @ (OutString | OutInt) => {
+                let top = self.top()?;
+                let text = match code {
+                    OutString => self.string(top)?.to_string(),
+                    _ => self.integer(top)?.to_string(),
+                };
+                self.write(2, |_| Ok(text))
+            }
             Dump => self.write(1, |vm| Ok(format!("{DUMP}{} }}\n", vm.state.steps + 1))),
             code => {
                 let closure = self.top()?;

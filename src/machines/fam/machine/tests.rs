@@ -270,7 +270,8 @@ fn rewinding_restores_output_and_reuses_input() {
 fn dump_and_stand_alone_write_sessions() {
     let mut debugger = load(
         r#"String "dump"; NewStream; GetLocal 0; Dump; Deflate 1, 0; PutStream;
-           String "alone"; NewStream; GetLocal 0; Int 6; Text f; Closure 1; StandAlone; Deflate 1, 0; PutStream; Int 1; Stop;
+           String "alone"; NewStream; GetLocal 0; Int 6; Text f; Closure 1; StandAlone;
+           Deflate 1, 0; PutStream; Int 1; Stop;
            f: GetGlobal 0; Int 7; Times; Return 1, 1"#,
     );
     debugger.give("continue");
@@ -323,11 +324,8 @@ fn any_program(dice: &mut Dice) -> String {
             Form::Labels => "[l3; l12]".to_owned(),
             Form::Bare | Form::Internal => String::new(),
         };
-        format!(
-            "l{index}: {} {}",
-            opcode.name(),
-            if opcode.name() == "RecClosure" { "1, 2" } else { &operands }
-        )
+        let operands = if *opcode == Opcode::RecClosure { "1, 2" } else { &operands };
+        format!("l{index}: {} {operands}", opcode.name())
     };
     format!("[Int 0; Int 0; {}]", (0..16).map(instruction).collect::<Vec<_>>().join("; "))
 }
@@ -336,15 +334,15 @@ fn any_program(dice: &mut Dice) -> String {
 fn fused_steps_do_what_plain_steps_do() {
     let check = |text: &str| {
         let mut debugger = try_open(text, Fam, "fam", steps(200)).unwrap();
-        let (mut leaping, mut plain) = (debugger.side().now().fork(), debugger.side().now().fork());
+        let (mut fused, mut plain) = (debugger.side().now().fork(), debugger.side().now().fork());
         let shown = |run: &mut dyn Run| {
             (run.counters(), run.pc(), Pane::ALL.map(|pane| run.pane(pane, 0..50)))
         };
-        while leaping.is_running() && leaping.step() < 200 {
-            leaping.advance_without_stops(40, &InputLog::default());
-            (plain.step()..leaping.step())
+        while fused.is_running() && fused.step() < 200 {
+            fused.advance_without_stops(40, &InputLog::default());
+            (plain.step()..fused.step())
                 .for_each(|_| plain.advance_without_stops(1, &InputLog::default()));
-            assert_eq!(shown(&mut *leaping), shown(&mut *plain), "{text}");
+            assert_eq!(shown(&mut *fused), shown(&mut *plain), "{text}");
         }
         debugger.give("continue");
         assert_has(&debugger.state(), "\"stack\"");
@@ -358,8 +356,8 @@ fn no_collection_frees_a_reachable_cell() {
     for_each_case(60, |dice| {
         // Three references stay at the bottom of the stack, under four other cells.
         let change = |_| {
-            let (reference, any, other, replaced) =
-                (4 + dice.roll(3), dice.roll(7), 1 + dice.roll(7), 1 + dice.roll(4));
+            let (reference, any) = (4 + dice.roll(3), dice.roll(7));
+            let (other, replaced) = (1 + dice.roll(7), 1 + dice.roll(4));
             match dice.roll(7) {
                 0 | 1 => format!("GetLocal {any}; GetLocal {other}; Pair; Deflate 1, {replaced}"),
                 2 => format!("GetLocal {reference}; GetLocal {other}; Assign; Deflate 1, 0"),
@@ -390,24 +388,20 @@ fn no_collection_frees_a_reachable_cell() {
         while debugger.side().rule().is_some_and(|rule| rule.name != "Stop") {
             debugger.give("continue;; step");
             let state = debugger.side_mut().timeline.now_mut();
-            let stored: BTreeSet<_> =
+            let held: BTreeSet<_> =
                 state.pane(Pane::Heap, 0..999).rows.iter().filter_map(|row| row.cell).collect();
             let mut pending: Vec<_> =
                 state.pane(Pane::Stack, 0..99).rows.into_iter().flat_map(|row| row.links).collect();
             let mut reached = BTreeSet::new();
             while let Some(cell) = pending.pop() {
-                pending.extend(
-                    reached
-                        .insert(cell)
-                        .then(|| state.cell(cell).unwrap().links)
-                        .into_iter()
-                        .flatten(),
-                );
+                if reached.insert(cell) {
+                    pending.extend(state.cell(cell).unwrap().links);
+                }
             }
             let is_last =
                 state.next().firing().is_some_and(|firing| firing.rule == Opcode::Stop.rule().id);
             assert!(
-                if is_last { reached == stored } else { reached.is_subset(&stored) },
+                if is_last { reached == held } else { reached.is_subset(&held) },
                 "{changes:?}"
             );
         }

@@ -93,7 +93,7 @@ impl<'a> View<'a> {
     pub fn variable(self, name: &str) -> Option<Variable> {
         let (stack, closure) = (&self.state.stack, self.running_closure());
         let on_stack = |(id, at): (Option<VarId>, usize)| (id, stack[at], Place::Slot(at));
-        let in_closure = |(id, stored)| (id, stored, Place::Cell(self.heap.id(closure.parts().1)));
+        let in_closure = |(id, stored)| (id, stored, Place::Cell(self.heap.id(closure.addr())));
         let locals = self.locals().zip((0..stack.len()).rev()).map(on_stack);
         let mut scope = locals
             .chain(self.globals(closure).map(in_closure))

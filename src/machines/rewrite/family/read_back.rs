@@ -60,10 +60,8 @@ impl<'a> Writer<'a> {
             && self.names
             && let Some(name) = program.source.name_of(program.id(site))
         {
-            return self
-                .builder
-                .terms
-                .add(Term::Name(self.labels.label(name, (site, String::new()))));
+            let label = self.labels.label(name, (site, String::new()));
+            return self.builder.terms.add(Term::Name(label));
         }
         self.opened(term)
     }
@@ -79,7 +77,7 @@ impl<'a> Writer<'a> {
         if let Err(elided) = self.builder.reserve() {
             return elided;
         }
-        let node = &self.heap[term.parts().1];
+        let node = &self.heap[term.addr()];
         self.enter(node);
         let written = deeper(|| self.leave(node, None));
         if node.loose == 0 && !self.brief {
@@ -141,10 +139,7 @@ impl<'a> Writer<'a> {
                 if self.names
                     && hole.is_none()
                     && program.source.name_of(value).is_some()
-                    && self
-                        .heap
-                        .node(node.parts[1])
-                        .is_some_and(|value| value.shape == Shape::Lam) =>
+                    && let Some(Node { shape: Shape::Lam, .. }) = self.heap.node(node.parts[1]) =>
             {
                 Term::App(part(self, 0), self.builder.text("…"), Sugar::Let)
             }
@@ -196,7 +191,7 @@ pub fn redex(code: &Code, heap: &Nodes, term: Value) -> Doc {
 
 pub fn frame(code: &Code, heap: &Nodes, Frame { parent, slot }: Frame) -> Doc {
     row(code, heap, |writer| {
-        let (node, hole) = (&heap[parent.parts().1], writer.builder.text("▢"));
+        let (node, hole) = (&heap[parent.addr()], writer.builder.text("▢"));
         writer.enter(node);
         writer.leave(node, Some((slot, hole)))
     })
@@ -213,7 +208,7 @@ pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> ReadB
     let read = |allowance: usize, labels| {
         let mut writer = Writer { labels, names, ..Writer::new(code, heap, detail) };
         let shown = &zipper.frames[zipper.frames.len().saturating_sub(writer.builder.fuel)..];
-        shown.iter().for_each(|frame| writer.enter(&heap[frame.parent.parts().1]));
+        shown.iter().for_each(|frame| writer.enter(&heap[frame.parent.addr()]));
         let focus = writer.opened(zipper.focus);
         let (mut term, mut left) = (focus, detail.limit() / 2);
         for (at, frame) in shown.iter().enumerate().rev() {
@@ -223,7 +218,7 @@ pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> ReadB
             let before = writer.builder.fuel;
             match writer.builder.reserve() {
                 Ok(()) if at > 0 || shown.len() == zipper.frames.len() => {
-                    term = writer.leave(&heap[frame.parent.parts().1], Some((frame.slot, term)));
+                    term = writer.leave(&heap[frame.parent.addr()], Some((frame.slot, term)));
                 }
                 _ => {
                     writer.builder.fuel = 0;

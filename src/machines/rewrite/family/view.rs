@@ -66,7 +66,7 @@ impl Instance<Zipper> {
 impl Variables for Instance<Zipper> {
     fn variable(&self, name: &str) -> Option<Variable> {
         let (_, value) = self.substitution().filter(|(own, _)| own == name)?;
-        Some(Variable::new(value, Place::Cell(self.heap.id(self.machine.focus.parts().1))))
+        Some(Variable::new(value, Place::Cell(self.heap.id(self.machine.focus.addr()))))
     }
 
     fn describe(&self, variable: Variable, _: usize) -> Doc {

@@ -55,11 +55,11 @@ impl Zipper {
                         self.halted = true;
                         break;
                     };
-                    let mut node = heap[parent.parts().1];
+                    let mut node = heap[parent.addr()];
                     let changed = std::mem::replace(&mut node.parts[slot as usize], term) != term;
                     let Node { shape, site, parts, .. } = node;
                     term = if changed { heap.build(shape, site, &parts) } else { parent };
-                    let node = &heap[term.parts().1];
+                    let node = &heap[term.addr()];
                     next = order.after(node.shape, node.neutral, slot);
                 }
             }
@@ -68,8 +68,7 @@ impl Zipper {
     }
 
     fn arrive(&self, heap: &Nodes, order: Order, term: Value) -> Move {
-        let place =
-            self.frames.last().map(|frame| (heap[frame.parent.parts().1].shape, frame.slot));
+        let place = self.frames.last().map(|frame| (heap[frame.parent.addr()].shape, frame.slot));
         let Some(node) = heap.node(term) else { return Move::Out };
         order.enter(node.shape, if order.strong { node.normal } else { node.value }, place)
     }

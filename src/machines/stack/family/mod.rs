@@ -12,7 +12,7 @@ mod view;
 
 pub use code::{Postfix, finish, translate, translate_data};
 pub use data::{Data, branching, constant, rule};
-pub use rules::{Fused, Registers, Rules};
+pub use rules::{Fused, Rules};
 pub use step::{Core, Frame, Step};
 pub use symbolic::{Item, Symbolic};
 pub use view::View;
@@ -86,6 +86,6 @@ impl<R: Rules> Fusing for StackMachine<R> {
     fn fuse(&mut self, code: &Code<R>, heap: &mut Store, gate: &mut Gate, fuel: &mut u64) -> bool {
         let cache = TopCache::new(R::LONGEST_FUSED > 1);
         let vm = Step { core: &mut self.core, code, heap, gate, cache };
-        R::fuse(&mut Fused(Registers { own: &mut self.own, vm }), fuel)
+        R::fuse(&mut Fused { own: &mut self.own, vm }, fuel)
     }
 }

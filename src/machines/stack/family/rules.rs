@@ -55,10 +55,8 @@ pub trait Rules: Postfix + Trace + Clone + Send + 'static {
     }
 }
 
-pub struct Fused<'a, 'g, R: Rules>(pub Registers<'a, 'g, R>);
-
-/// A machine's own registers, and the rest.
-pub struct Registers<'a, 'g, R: Rules> {
+/// A machine's own registers and the shared ones, during a superinstruction.
+pub struct Fused<'a, 'g, R: Rules> {
     pub own: &'a mut R,
     pub vm: Step<'a, 'g, R>,
 }
@@ -69,14 +67,14 @@ superinstructions! { impl [R: Rules] for Fused<'_, '_, R>;
 }
 
 impl<R: Rules> Fused<'_, '_, R> {
-    moves! { regs;
-        any: () = Some(()) => regs.own.step(&mut regs.vm);
+    moves! { Fused { own, vm },
+        any: () = Some(()) => own.step(vm);
     }
 }
 
 impl<R: Rules> FusedRun for Fused<'_, '_, R> {
     #[inline(always)]
     fn flush(&mut self) {
-        self.0.vm.cache.flush(&mut self.0.vm.core.stack);
+        self.vm.cache.flush(&mut self.vm.core.stack);
     }
 }

@@ -27,7 +27,7 @@ pub struct Symbolic<'r, 'a> {
     pub site: CodeAddr,
     /// The next one, or nowhere if this list is over.
     pub pc: CodeAddr,
-    items: Vec<Item>,
+    pub items: Vec<Item>,
     /// What is left of the machine's own stacks.
     stack: &'r [Value],
     frames: &'r [Frame],
