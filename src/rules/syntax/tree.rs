@@ -73,6 +73,8 @@ pub enum Operation {
     Length,
     /// Term, map: a name that is free in the one and a key of the other.
     Free,
+    /// Name, value: a name that stands for the value in a term that is read back.
+    Placeholder,
     Compute(Arithmetic),
     /// Left, operator, right.
     Operate,

@@ -176,6 +176,13 @@ impl<S: Store> Engine<'_, S> {
         })
     }
 
+    /// At most `limit` entries, in the order in which they are shown.
+    pub fn sorted_entries(&self, map: Value, limit: usize) -> Vec<Entry> {
+        let mut entries: Vec<_> = self.entries(map).take(limit).collect();
+        entries.sort_by(|a, b| self.order(a.key, b.key));
+        entries
+    }
+
     /// A map of the same sorts, with the entries for which `change` gives a value.
     pub fn map_entries(
         &mut self,

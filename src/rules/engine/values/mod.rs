@@ -5,6 +5,7 @@ mod contexts;
 mod equality;
 mod lists;
 mod maps;
+mod placeholders;
 mod store;
 mod substitution;
 mod word;
@@ -14,7 +15,8 @@ use std::sync::Arc;
 pub use arithmetic::compute_small;
 pub use contexts::Splits;
 pub use equality::have_same_binder;
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 pub use store::{Cell, Memory, Scratch, Store, WIDTH};
 pub use word::{Shape, Site, Word};
 
@@ -73,6 +75,17 @@ pub struct Tally {
     pub written: [u64; 4],
 }
 
+/// A name that stands for one value in a term that is being read back.
+#[derive(Clone, Copy)]
+pub struct Placeholder {
+    /// The name that it is spelled as.
+    name: Value,
+    value: Value,
+}
+
+/// By name, and by the form and the parts of the value, which an equation may have rebuilt.
+pub type Placeholders = IndexMap<(Value, FormId, Vec<Value>), Placeholder, FxBuildHasher>;
+
 /// All that is needed to make and read values.
 pub struct Engine<'a, S> {
     pub sorts: &'a Sorts,
@@ -85,6 +98,8 @@ pub struct Engine<'a, S> {
     pub effort: u64,
     /// Substitution renames no binder. This imitates a common mistake in written traces.
     pub allows_capture: bool,
+    /// Only an engine that reads a state back has these.
+    pub placeholders: Option<Placeholders>,
 }
 
 impl<'a, S: Store> Engine<'a, S> {
@@ -96,7 +111,17 @@ impl<'a, S: Store> Engine<'a, S> {
         step: u64,
     ) -> Self {
         let grammar = &sorts.definition.grammar;
-        Engine { sorts, grammar, literals, store, tally, step, effort: 0, allows_capture: false }
+        Engine {
+            sorts,
+            grammar,
+            literals,
+            store,
+            tally,
+            step,
+            effort: 0,
+            allows_capture: false,
+            placeholders: None,
+        }
     }
 
     #[inline]
@@ -262,6 +287,7 @@ impl<'a, S: Store> Engine<'a, S> {
                 self.compute(self.sign(operator).ok_or(Failure::Undefined)?, left, right)
             }
             (Operation::Free, &[term, map]) => self.first_free(term, map),
+            (Operation::Placeholder, &[name, value]) => self.placeholder(name, value),
             (Operation::Negate, &[only]) => self.negate(only),
             (Operation::Not, &[only]) => {
                 only.as_truth().map(|truth| Value::truth(!truth)).ok_or(Failure::Undefined)

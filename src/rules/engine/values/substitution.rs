@@ -21,7 +21,7 @@ struct Substitution {
     replacement: Value,
     /// The replacement's free names, once they are needed.
     free: Option<Names>,
-    /// It only renames, so it applies in every slot.
+    /// The replacement is a name, so it takes the site of the name that it replaces.
     renames: bool,
     done: FxHashMap<Value, Value>,
     visited: u64,
@@ -29,7 +29,7 @@ struct Substitution {
 
 impl<'a, S: Store> Engine<'a, S> {
     pub fn spelling(&self, name: Value) -> Cow<'a, str> {
-        let (base, number) = name.as_name().unwrap_or_default();
+        let (base, number) = self.spelled_as(name).as_name().unwrap_or_default();
         let base = &**self.literals.symbols.name(base);
         match number {
             0 => base.into(),
@@ -43,6 +43,15 @@ impl<'a, S: Store> Engine<'a, S> {
     fn variant(&self, base: u32, number: u32) -> Value {
         let variant = Value::variant(base, number);
         self.literals.symbols.find(&self.spelling(variant)).map_or(variant, Value::name)
+    }
+
+    /// `x'`, `x''`, `x_3` and so on.
+    pub(super) fn variants(&self, name: Value) -> impl Iterator<Item = Value> {
+        let (base, _) = self.spelled_as(name).as_name().unwrap_or_default();
+        // Priming `x'` must give the same name as priming `x` twice.
+        let symbols = &self.literals.symbols;
+        let base = symbols.find(symbols.name(base).trim_end_matches('\'')).unwrap_or(base);
+        (1..FRESH).map(move |number| self.variant(base, number))
     }
 
     /// A new address, or a new name that starts like `model`.
@@ -176,10 +185,11 @@ impl<'a, S: Store> Engine<'a, S> {
         Ok(if changed { self.make(term.form(), &parts, self.site(term)) } else { term })
     }
 
-    /// A slot that takes only names, such as that of `x := M`, keeps its name.
+    /// A slot that takes only names, such as that of `x := M`, changes only in a renaming.
     fn admits(&self, term: Value, slot: usize, subst: &Substitution) -> bool {
         let mut signatures = self.grammar.overloads(term.form());
-        subst.renames
+        let is_placeholder = self.spelled_as(subst.replacement) != subst.replacement;
+        (subst.renames && !is_placeholder)
             || signatures.any(|own| !self.grammar.is_within(own.slots[slot], SortId::NAME))
     }
 
@@ -210,14 +220,7 @@ impl<'a, S: Store> Engine<'a, S> {
         let is_taken = |name: &Value| {
             *name == subst.name || used.iter().chain(&subst.free).any(|names| names.contains(name))
         };
-        let (base, _) = old.as_name().unwrap_or_default();
-        // Priming `x'` must give the same name as priming `x` twice.
-        let symbols = &self.literals.symbols;
-        let base = symbols.find(symbols.name(base).trim_end_matches('\'')).unwrap_or(base);
-        let new = (1..FRESH)
-            .map(|number| self.variant(base, number))
-            .find(|name| !is_taken(name))
-            .ok_or(Failure::TooMuchWork)?;
+        let new = self.variants(old).find(|name| !is_taken(name)).ok_or(Failure::TooMuchWork)?;
         for (slot, part) in parts.iter_mut().enumerate() {
             if self.is_binder(term, slot) || self.bound_in(term, slot).any(|name| name == old) {
                 *part = self.substitute(*part, new, old)?;

@@ -56,6 +56,7 @@ fn is_unconditional(definition: &Definition, clause: &Clause) -> bool {
             | Operation::Substitute
             | Operation::Plug(_)
             | Operation::Length
+            | Operation::Placeholder
             | Operation::Append(_),
         ) => false,
         Node::Operation(Operation::Compute(Arithmetic::Integers(

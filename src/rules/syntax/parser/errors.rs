@@ -382,6 +382,7 @@ fn need(meaning: Meaning) -> &'static str {
         Meaning::Append => "`@` joins two lists of one sort",
         Meaning::Length => "`length` takes a list",
         Meaning::Free => "`free` takes a term and a map",
+        Meaning::Placeholder => "`fresh(…)` takes a name and a value",
         Meaning::Domain => "`dom` takes a map",
         Meaning::Plug => "only a context has a hole, which takes a term",
         Meaning::Relation(Relation::Equal | Relation::Differ) => {

@@ -265,6 +265,10 @@ impl Parser<'_> {
             (Meaning::Free, &[_, map]) if self.map(map).is_some() => {
                 (SortId::NAME, 0, Operation::Free)
             }
+            // It costs more than any call of a function of the file's own that is written alike.
+            (Meaning::Placeholder, &[name, _]) if self.is(name, SortId::NAME) => {
+                (SortId::NAME, 3 * NARROWING, Operation::Placeholder)
+            }
             (Meaning::Compute(op), &[left, right]) => {
                 (op.result(), self.compute(op, left, right)?, Operation::Compute(op))
             }

@@ -95,6 +95,7 @@ pub enum Meaning {
     Append,
     Length,
     Free,
+    Placeholder,
     Domain,
     Compute(Arithmetic),
     Operate,

@@ -62,6 +62,7 @@ const NOTATION: &[(Category, &str, Meaning, Mode)] = {
         (Term, "_ @ _", Meaning::Append, Rule),
         (Term, "length ( _ )", Meaning::Length, Rule),
         (Term, "free ( _ , _ )", Meaning::Free, Rule),
+        (Term, "fresh ( _ , _ )", Meaning::Placeholder, Rule),
         (Term, "dom ( _ )", Meaning::Domain, Rule),
         (Term, "_ _ _", Meaning::Operate, Rule),
         (Term, "- _", Meaning::Negate, Rule),
