@@ -1,5 +1,7 @@
 //! A rule file's state as a [`Machine`], and what it shows of itself.
 
+use std::cell::LazyCell;
+
 use super::engine::code::{Exit, Interpreter};
 use super::engine::values::{Cell, Engine, Memory, Scratch, Site, Tally};
 use super::engine::{Loaded, State};
@@ -14,7 +16,6 @@ use crate::machine::{
 use crate::runtime::{CellId, CodeAddr};
 use crate::text::clip;
 use crate::text::doc::{Doc, Wording};
-use std::cell::LazyCell;
 
 /// The pairs that a condition can look into.
 const MAX_PAIRS: usize = 200;
@@ -50,8 +51,8 @@ impl Machine for State {
         let exit = interpreter.run(&mut self.registers, Some(gate), limit);
         let taken = interpreter.taken;
         self.work += taken + interpreter.work;
-        (self.entry, self.tally, self.steps) =
-            (interpreter.entry, interpreter.tally, self.steps + taken);
+        self.steps += taken;
+        (self.entry, self.tally) = (interpreter.entry, interpreter.tally);
         if taken > 0 {
             self.measure(model, &engine);
         }
@@ -89,8 +90,8 @@ impl Machine for State {
     fn collect(&mut self, program: &Loaded, heap: &mut Memory) {
         if program.model.owns_its_heap {
             let mut view = View::new(program, self, &mut *heap);
-            let tidy = view.tidy();
-            if let Some(state) = State::of(&program.model, &view.engine, tidy) {
+            let collected = view.tidy();
+            if let Some(state) = State::of(&program.model, &view.engine, collected) {
                 (self.entry, self.registers) = (state.entry, state.registers);
             }
         }

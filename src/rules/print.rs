@@ -33,9 +33,11 @@ impl Style<'_> {
 /// What stands around a part, with no bracket between.
 #[derive(Clone, Copy, Default)]
 struct Around {
-    /// The productions whose last part it starts, whose first part it ends, and in whose middle it is.
+    /// The production whose last part it starts.
     before: Option<usize>,
+    /// The production whose first part it ends.
     after: Option<usize>,
+    /// The production in whose middle it is.
     within: Option<usize>,
     /// Another part is next to it, with no literal between.
     is_crowded: bool,
@@ -62,12 +64,9 @@ impl<S: Store> Engine<'_, S> {
 
     /// `style`, with the greatest depth at which `value` fits its limit.
     fn fitted<'s>(&self, value: Value, sort: Option<SortId>, style: Style<'s>) -> Style<'s> {
-        let mut styles = [usize::MAX, 48, 24, 16, 11, 8, 6, 5, 4, 3, 2]
-            .map(|depth| Style { depth, ..style })
-            .into_iter();
-        styles
-            .find(|&style| !self.print(value, sort, style).cut)
-            .unwrap_or(Style { depth: 1, ..style })
+        let fits = |&depth: &usize| !self.print(value, sort, Style { depth, ..style }).cut;
+        let depth = [usize::MAX, 48, 24, 16, 11, 8, 6, 5, 4, 3, 2].into_iter().find(fits);
+        Style { depth: depth.unwrap_or(1), ..style }
     }
 
     /// As much as fits the limit, with the deepest parts left out first.
@@ -79,6 +78,11 @@ impl<S: Store> Engine<'_, S> {
     pub fn doc(&self, value: Value, sort: Option<SortId>, style: Style) -> Doc {
         self.print_to(Printed::structured(), value, sort, self.fitted(value, sort, style))
             .into_doc()
+    }
+
+    /// The sign between a key and its value.
+    pub fn maps_to(&self, ascii: bool) -> &'static str {
+        if ascii || self.sorts.definition.is_ascii { " |-> " } else { " ↦ " }
     }
 
     pub fn brief(&self, value: Value, limit: usize) -> String {
@@ -103,8 +107,8 @@ impl<S: Store> Printer<'_, '_, S> {
     /// Puts a literal of the grammar. `open` counts the brackets that its form has left open.
     fn literal(&mut self, literal: &str, open: &mut usize) {
         let is_ascii = self.style.ascii || self.engine.sorts.definition.is_ascii;
-        let (text, limit) =
-            (if is_ascii { spelling::ascii(literal) } else { literal }, self.style.limit);
+        let text = if is_ascii { spelling::ascii(literal) } else { literal };
+        let limit = self.style.limit;
         self.space_before(text);
         let role = match literal {
             "(" | "[" | "{" | "⟨" | "⟦" | "⌈" => {
@@ -115,7 +119,7 @@ impl<S: Store> Printer<'_, '_, S> {
                 *open -= 1;
                 return self.out.close(text, limit);
             }
-            "," if *open > 0 => Role::Separator,
+            "," | ", " if *open > 0 => Role::Separator,
             "▢" => Role::Hole,
             "λ" | "if" | "then" | "else" | "let" | "rec" | "in" => Role::Keyword,
             _ => Role::Syntax,
@@ -131,39 +135,53 @@ impl<S: Store> Printer<'_, '_, S> {
                 && b.symbols.starts_with(&a.symbols)
                 && a.symbols[0].terminal().is_some()
         };
-        let sign = own.symbols.iter().find_map(|it| it.terminal()).filter(|_| own.opens_left());
+        let sign = own.symbols.iter().find_map(|own| own.terminal()).filter(|_| own.opens_left());
         // Of `if M then N` and `if M then N else N′`, one inside the other has two readings.
         let clashes = |outer: &Production| is_start_of(own, outer) || is_start_of(outer, own);
-        own.level < Level::Postfix && around.is_crowded
-            || around.after.is_some_and(|it| {
-                own.yields_right.contains(it)
-                    || (all[it].level == Level::Postfix && own.level < Level::Postfix)
+        let is_loose = own.level < Level::Postfix;
+        is_loose && around.is_crowded
+            || around.after.is_some_and(|outer| {
+                own.yields_right.contains(outer)
+                    || (all[outer].level == Level::Postfix && is_loose)
                     || (own.level == Level::Reaching && !own.opens_left())
             })
-            || around.before.is_some_and(|it| {
-                own.yields_left.contains(it)
-                    || clashes(&all[it])
-                    || (all[it].level == Level::Prefix && own.level < Level::Postfix)
+            || around.before.is_some_and(|outer| {
+                own.yields_left.contains(outer)
+                    || clashes(&all[outer])
+                    || (all[outer].level == Level::Prefix && is_loose)
             })
-            || around.within.is_some_and(|it| {
-                clashes(&all[it])
-                    || (sign.is_some()
-                        && all[it].symbols[1..].iter().any(|it| it.terminal() == sign))
+            || around.within.is_some_and(|outer| {
+                let mut later = all[outer].symbols[1..].iter().map(|symbol| symbol.terminal());
+                clashes(&all[outer]) || (sign.is_some() && later.any(|other| other == sign))
             })
     }
 
     fn name(&mut self, name: Value, sort: Option<SortId>) {
         let (engine, text) = (self.engine, self.engine.spelling(name));
-        let is_constant = |sort: SortId| {
-            engine.grammar.form_like(&[&text]).is_some_and(|it| engine.grammar.has_form(sort, it))
+        let is_constant = |sort| {
+            engine
+                .grammar
+                .form_like(&[&text])
+                .is_some_and(|form| engine.grammar.has_form(sort, form))
         };
-        let is_plain =
-            engine.sorts.definition.syntax.is_plain_name(&text) && !sort.is_some_and(is_constant);
-        match () {
-            _ if is_plain => self.put(&text),
-            _ if is_word(&text) => self.put(&format!("'{text}")),
-            _ => self.put(&format!("'\"{text}\"")),
+        if engine.sorts.definition.syntax.is_plain_name(&text) && !sort.is_some_and(is_constant) {
+            self.put(&text);
+        } else {
+            self.put(&if is_word(&text) { format!("'{text}") } else { format!("'\"{text}\"") });
         }
+    }
+
+    fn integer(&mut self, value: Value, around: Around) {
+        let productions = &self.engine.sorts.definition.syntax.productions;
+        let Some(number) = self.engine.store.integers().get(value.plain()) else { return };
+        let text = decimal(&number, self.style.limit);
+        let mut neighbours = [around.before, around.after].into_iter().flatten();
+        let is_tight =
+            around.is_crowded || neighbours.any(|id| productions[id].level >= Level::Sum);
+        let is_negated = self.out.text.ends_with('-')
+            && around.before.is_some_and(|id| productions[id].symbols.len() == 2);
+        let is_bracketed = is_negated || (text.starts_with('-') && is_tight);
+        self.put(&if is_bracketed { format!("({text})") } else { text });
     }
 
     fn value(
@@ -187,28 +205,8 @@ impl<S: Store> Printer<'_, '_, S> {
         self.out.begin(Kind::Sequence);
         match value.form() {
             FormId::NAME => self.name(value, sort),
-            FormId::INTEGER => {
-                let text = engine
-                    .store
-                    .integers()
-                    .get(value.plain())
-                    .map(|it| decimal(&it, self.style.limit))
-                    .unwrap_or_default();
-                let is_tight = |it: Option<usize>| {
-                    it.is_some_and(|it| syntax.productions[it].level >= Level::Sum)
-                };
-                let follows_minus = self.out.text.ends_with('-')
-                    && around.before.is_some_and(|it| syntax.productions[it].symbols.len() == 2);
-                let is_bracketed = follows_minus
-                    || (text.starts_with('-')
-                        && (around.is_crowded
-                            || is_tight(around.before)
-                            || is_tight(around.after)));
-                self.put(&if is_bracketed { format!("({text})") } else { text });
-            }
-            FormId::BOOLEAN => {
-                self.put(if value.as_truth() == Some(true) { "true" } else { "false" })
-            }
+            FormId::INTEGER => self.integer(value, around),
+            FormId::BOOLEAN => self.put(&(value.as_truth() == Some(true)).to_string()),
             FormId::NIL if let Some(nil) = &syntax.nil => self.put(nil),
             FormId::ADDRESS => {
                 self.out.push_address(value.as_address().unwrap_or(0), self.style.limit)
@@ -228,10 +226,8 @@ impl<S: Store> Printer<'_, '_, S> {
 
     fn map(&mut self, map: Value, sort: Option<SortId>, depth: usize) {
         let (engine, slots) = (self.engine, &self.engine.signature(map, sort).slots);
-        let mut entries: Vec<_> = engine.entries(map).take(self.style.limit).collect();
+        let entries = engine.sorted_entries(map, self.style.limit);
         self.visited += entries.len();
-        entries.sort_by(|a, b| engine.order(a.key, b.key));
-        let is_ascii = self.style.ascii || engine.sorts.definition.is_ascii;
         self.out.open(Kind::Map, "{", self.style.limit);
         for (at, entry) in entries.into_iter().enumerate() {
             if self.out.cut {
@@ -240,7 +236,7 @@ impl<S: Store> Printer<'_, '_, S> {
             self.out.push_as(Role::Separator, if at == 0 { "" } else { ", " }, self.style.limit);
             self.out.begin(Kind::Binding);
             self.value(entry.key, Some(slots[0]), Around::default(), depth + 1, None);
-            self.put(if is_ascii { " |-> " } else { " ↦ " });
+            self.put(engine.maps_to(self.style.ascii));
             self.value(entry.value, Some(slots[1]), Around::default(), depth + 1, None);
             self.out.end();
         }
@@ -254,13 +250,8 @@ impl<S: Store> Printer<'_, '_, S> {
         while list.form() == FormId::PAIR && !self.out.cut {
             self.put(std::mem::replace(&mut gap, " "));
             let item = engine.part(list, 0);
-            self.value(
-                item,
-                sort,
-                Around { is_crowded: item.form() != FormId::INTEGER, ..Around::default() },
-                depth + 1,
-                onward(focus, 0),
-            );
+            let around = Around { is_crowded: item.form() != FormId::INTEGER, ..Around::default() };
+            self.value(item, sort, around, depth + 1, onward(focus, 0));
             (list, focus) = (engine.part(list, 1), onward(focus, 1));
         }
         if list.form() != FormId::NIL {
@@ -287,15 +278,23 @@ impl<S: Store> Printer<'_, '_, S> {
             self.out.open(Kind::Group, "(", self.style.limit);
             around = Around::default();
         }
-        let (written, mut slot) = (id.map_or(&[][..], |id| &syntax.productions[id].symbols), 0);
-        let mut open = 0;
-        let is_slot = |at: usize| written.get(at).is_some_and(|it| it.terminal().is_none());
+        let written = id.map_or(&[][..], |id| &syntax.productions[id].symbols);
+        let is_slot = |at: usize| written.get(at).is_some_and(|symbol| symbol.terminal().is_none());
+        // The space after a comma is part of the separator, so that folding a part keeps it.
+        let is_spaced_comma = |at: usize| match &signature.layout[at..] {
+            [comma, next, ..] => comma.text == "," && next.spaced,
+            _ => false,
+        };
+        let (mut slot, mut open) = (0, 0);
         for (at, (symbol, piece)) in form.symbols.iter().zip(&signature.layout).enumerate() {
-            if at > 0 && (piece.spaced || (is_slot(at) && is_slot(at - 1))) {
+            if at > 0
+                && !is_spaced_comma(at - 1)
+                && (piece.spaced || (is_slot(at) && is_slot(at - 1)))
+            {
                 self.put(" ");
             }
             if *symbol != Symbol::Slot {
-                self.literal(&piece.text, &mut open);
+                self.literal(if is_spaced_comma(at) { ", " } else { &piece.text }, &mut open);
                 continue;
             }
             let (part, is_rest) = (engine.part(value, slot), signature.rest == Some(slot));
@@ -309,15 +308,11 @@ impl<S: Store> Printer<'_, '_, S> {
                         || (is_slot(at + 1)
                             && !(is_first && part.form() == value.form() && form.arity == 2))),
             };
+            let part_depth = depth + usize::from(!(is_rest && is_last && depth > 0));
+            let sort = Some(signature.slots[slot]);
             match self.style.rest.filter(|_| is_rest && depth == 0) {
                 Some(rest) => self.put(rest),
-                None => self.value(
-                    part,
-                    Some(signature.slots[slot]),
-                    inner,
-                    depth + usize::from(!(is_rest && is_last && depth > 0)),
-                    onward(focus, slot),
-                ),
+                None => self.value(part, sort, inner, part_depth, onward(focus, slot)),
             }
             slot += 1;
         }
@@ -328,6 +323,7 @@ impl<S: Store> Printer<'_, '_, S> {
     }
 }
 
-fn onward(focus: Option<&[usize]>, slot: usize) -> Option<&[usize]> {
+/// The rest of a path to the focus, if it goes through `slot`.
+pub fn onward(focus: Option<&[usize]>, slot: usize) -> Option<&[usize]> {
     focus?.strip_prefix(&[slot])
 }

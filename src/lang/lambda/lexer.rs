@@ -133,6 +133,14 @@ const SIGNS: &[(&str, Kind)] = &[
     (";", Kind::Semicolon),
 ];
 
+/// The operator that `text` spells.
+pub fn binary_operator(text: &str) -> Option<Binary> {
+    SIGNS.iter().find_map(|&(sign, kind)| match kind {
+        Kind::Operator(op) if sign == text => Some(op),
+        _ => None,
+    })
+}
+
 /// Whether `tokens[at]` is the name that a definition defines.
 fn is_defined_at(tokens: &[Token], at: usize) -> bool {
     let follows_keyword = tokens[..at].last().is_some_and(|before| {

@@ -16,8 +16,9 @@ mod term;
 #[cfg(test)]
 mod tests;
 
+pub use builtins::function as built_in_function;
 pub use equality::{nameless, recognise};
-pub use lexer::Dialect;
+pub use lexer::{Dialect, binary_operator};
 pub use link::{LinkedTerm, link};
 pub use parser::Level;
 pub use print::{Printed, Style, print};

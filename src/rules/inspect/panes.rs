@@ -7,21 +7,31 @@ use super::{Part, ROW_BYTES, View, is_heap};
 use crate::machine::{Location, Pane, Row, Rows};
 use crate::rules::engine::values::{Site, Store, Word};
 use crate::rules::print::Style;
-use crate::rules::syntax::grammar::{FormId, SortId, Symbol};
+use crate::rules::syntax::grammar::{FormId, List, SignatureId, SortId, Symbol};
 use crate::runtime::{CellId, CodeAddr, Value};
 use crate::text::doc::{Doc, Wording, doc};
 
 /// How far into a row's value its addresses are looked for.
 const MAX_LINKED: usize = 2_000;
 
+/// The literals that do not tell one form of state from another.
+const PUNCTUATION: [&str; 11] = ["⟨", "⟩", "<", ">", "(", ")", "[", "]", ",", ";", "|"];
+
+/// What each row of a part of the state shows.
+#[derive(Clone, Copy)]
+enum RowKind {
+    Entries,
+    Items(List),
+    Frames,
+    Whole,
+}
+
 impl<'a, S: Store + 'a> View<'a, S> {
-    fn links(&self, values: &[Value], most: usize) -> Vec<CellId> {
-        let (mut pending, mut seen, mut found) = (
-            values.iter().rev().copied().collect::<Vec<_>>(),
-            FxHashSet::default(),
-            IndexSet::new(),
-        );
-        while let Some(value) = pending.pop().filter(|_| seen.len() < most) {
+    /// The addresses in some values, from the left.
+    fn links(&self, mut pending: Vec<Value>) -> Vec<CellId> {
+        let (mut seen, mut found) = (FxHashSet::default(), IndexSet::new());
+        pending.reverse();
+        while let Some(value) = pending.pop().filter(|_| seen.len() < MAX_LINKED) {
             found.extend(value.as_address().map(CellId));
             if value.is_cell() && seen.insert(value) {
                 pending.extend(self.engine.cell(value).parts.iter().rev());
@@ -30,142 +40,148 @@ impl<'a, S: Store + 'a> View<'a, S> {
         found.into_iter().collect()
     }
 
-    fn row(&self, value: Value, sort: SortId, rest: Option<&str>) -> Row {
-        let doc = self.engine.doc(value, Some(sort), Style { rest, ..Style::whole(ROW_BYTES) });
-        let mut parts = self.engine.parts(value);
-        let own = self
-            .engine
-            .signature(value, Some(sort))
-            .rest
-            .filter(|_| rest.is_some())
-            .map(|slot| parts.remove(slot));
-        Row::new(
-            doc,
-            self.links(
-                if own.is_some() { &parts } else { std::slice::from_ref(&value) },
-                MAX_LINKED,
-            ),
-        )
+    fn doc(&self, value: Value, sort: SortId, rest: Option<&str>) -> Doc {
+        self.engine.doc(value, Some(sort), Style { rest, ..Style::whole(ROW_BYTES) })
+    }
+
+    fn row(&self, value: Value, sort: SortId) -> Row {
+        Row::new(self.doc(value, sort, None), self.links(vec![value]))
     }
 
     fn entry_row(&self, key: Value, value: Value, sort: SortId) -> Row {
-        let arrow = if self.model.definition().is_ascii { " |-> " } else { " ↦ " };
-        let Row { doc, links, .. } = self.row(value, sort, None);
+        let Row { doc, links, .. } = self.row(value, sort);
         let name = self.engine.doc(key, None, Style::whole(ROW_BYTES));
-        Row { doc: Doc::binding(name, arrow, doc), links, cell: key.as_address().map(CellId) }
+        let doc = Doc::binding(name, self.engine.maps_to(false), doc);
+        Row { doc, links, cell: key.as_address().map(CellId) }
     }
 
     /// A frame of a chain, with the chain's metavariable for the rows below it.
     fn frame_row(&self, frame: Value, sort: SortId, is_last: bool) -> Row {
-        let row = self.row(frame, sort, Some(&self.engine.grammar[sort].name));
-        if !is_last {
-            return row;
+        let Some(rest) = self.engine.signature(frame, Some(sort)).rest else {
+            return self.row(frame, sort);
+        };
+        let mut parts = self.engine.parts(frame);
+        parts.remove(rest);
+        let mut doc = self.doc(frame, sort, Some(&self.engine.grammar[sort].name));
+        if is_last {
+            doc = self.doc(frame, sort, None).reworded(Wording::Panes, doc);
         }
-        Row { doc: self.row(frame, sort, None).doc.reworded(Wording::Panes, row.doc), ..row }
+        Row::new(doc, self.links(parts))
     }
 
-    /// Marks the first row of Control with the form of the state, where the machine has several.
-    fn with_mode(&self, control: Doc) -> Option<Doc> {
-        let grammar = self.engine.grammar;
-        let (own, states) = (&grammar[self.signature?], self.model.definition().states);
-        let pieces = grammar[own.form].symbols.iter().zip(&own.layout);
-        let literals =
-            pieces.filter(|(symbol, _)| **symbol != Symbol::Slot).map(|(_, piece)| &*piece.text);
-        let marks: Vec<&str> =
-            literals.filter(|literal| !"⟨⟩<>()[],;|".contains(literal)).collect();
-        let mut forms = grammar.signatures_of(states).filter(|other| other.form.is_written());
-        let (first, _) = forms.next().zip(forms.next())?;
-        match self.parts() {
-            [Part { path, .. }] if path.is_empty() => None,
-            _ if !marks.is_empty() => Some(doc!("{} {}", marks.join(" "), control)),
-            _ if std::ptr::eq(first, own) => None,
-            _ => Some(doc!("{} ◀ in {}", control, grammar.written(self.signature?))),
+    /// What goes before and after the first row of Control, to say which form the state has. Either
+    /// every form has literals of its own, or all but one are written out.
+    fn mode_marks(&self) -> Option<(String, String)> {
+        let (grammar, own) = (self.engine.grammar, self.signature?);
+        let all = &grammar[self.model.definition().states].signatures;
+        // A state that is one part shows its own form.
+        let is_whole = |id| matches!(self.model.layout.parts(id), [only] if only.path.is_empty());
+        let is_term = |id| is_whole(id) && self.model.layout.parts(id)[0].pane == Pane::Control;
+        if all.len() == 1 || is_term(own) || all.iter().all(|&id| is_whole(id)) {
+            return None;
+        }
+        let literals = |id: SignatureId| {
+            let pieces = grammar[grammar[id].form].symbols.iter().zip(&grammar[id].layout);
+            let literals = pieces.filter(|(symbol, _)| **symbol != Symbol::Slot);
+            let texts = literals.map(|(_, piece)| &*piece.text);
+            texts.filter(|text| !PUNCTUATION.contains(text)).collect::<Vec<_>>().join(" ")
+        };
+        let has_terms = all.iter().any(|&id| is_term(id));
+        let distinct: FxHashSet<String> = all.iter().map(|&id| literals(id)).collect();
+        if !has_terms && distinct.len() == all.len() && !distinct.contains("") {
+            return Some((literals(own) + " ", String::new()));
+        }
+        (has_terms || own != all[0])
+            .then(|| (String::new(), format!(" ◀ in {}", grammar.written(own))))
+    }
+
+    fn row_kind(&self, part: &Part) -> RowKind {
+        let (grammar, form) = (self.engine.grammar, self.value_of(part).form());
+        let is_listed = |list: List| form == list.empty || form == grammar[list.cons].form;
+        match grammar[part.sort].list {
+            Some(list) if is_listed(list) && !part.path.is_empty() => RowKind::Items(list),
+            _ if part.pane == Pane::Control => RowKind::Whole,
+            _ if matches!(form, FormId::MAP | FormId::EMPTY_MAP) => RowKind::Entries,
+            _ if grammar.signatures_of(part.sort).any(|own| own.rest.is_some()) => RowKind::Frames,
+            _ => RowKind::Whole,
         }
     }
 
     /// Where the panes show the part of the state at `path`.
     pub(super) fn locate(&self, path: &[usize]) -> Option<(Pane, Location)> {
-        let index = self.parts().iter().position(|part| path.starts_with(&part.path))?;
-        let (part, mut counted) = (&self.parts()[index], Rows::default());
-        let earlier = self.parts()[..index].iter().filter(|other| other.pane == part.pane);
-        earlier.for_each(|other| self.part_rows(other, &mut counted));
+        let part = self.parts().iter().find(|part| path.starts_with(&part.path))?;
+        let mut counted = Rows::default();
+        for earlier in self.parts_in(part.pane).take_while(|other| other.path != part.path) {
+            self.part_rows(earlier, &mut counted);
+        }
         let mut row = counted.total;
         self.part_rows(part, &mut counted);
-        let (mut value, mut path) = (self.at(&part.path), &path[part.path.len()..]);
-        while let Some((&slot, rest)) = path.split_first()
-            && self.engine.signature(value, Some(part.sort)).rest == Some(slot)
-            && (row + 1 < counted.total || part.pane != Pane::Control)
-        {
-            (value, path, row) = (self.engine.part(value, slot), rest, row + 1);
+        let (kind, mut path) = (self.row_kind(part), &path[part.path.len()..]);
+        if let RowKind::Items(_) | RowKind::Frames = kind {
+            for frame in self.chain(self.value_of(part), part.sort) {
+                let rest = self.engine.signature(frame, Some(part.sort)).rest;
+                let Some(below) = rest.and_then(|slot| path.strip_prefix(&[slot])) else { break };
+                (path, row) = (below, row + 1);
+            }
         }
-        let location = if path.is_empty() {
-            Location::Rows(row..counted.total)
-        } else {
-            Location::Within(row)
+        let location = match (kind, path) {
+            (_, []) => Location::Rows(row..counted.total),
+            (RowKind::Items(_), [_]) => Location::Rows(row..row + 1),
+            _ => Location::Within(row),
         };
         Some((part.pane, location))
     }
 
-    /// The frames of a chain or the cells of a list, from the top.
+    /// The frames of a chain or the cells of a list from the top, and then what it ends in.
     fn chain(&self, top: Value, sort: SortId) -> impl Iterator<Item = Value> {
-        let rest = move |&frame: &Value| {
-            Some(self.engine.part(
-                frame,
-                self.engine.signature(frame, Some(sort)).rest.filter(|_| frame.is_cell())?,
-            ))
-        };
-        std::iter::successors(Some(top), rest)
+        std::iter::successors(Some(top), move |&frame| {
+            let rest = self.engine.signature(frame, Some(sort)).rest.filter(|_| frame.is_cell())?;
+            Some(self.engine.part(frame, rest))
+        })
     }
 
     fn part_rows(&self, part: &Part, rows: &mut Rows) {
-        let (engine, value) = (&self.engine, self.at(&part.path));
-        let (sort, depth) = (&engine.grammar[part.sort], engine.depth(value) as usize);
-        let is_chain = part.pane != Pane::Control
-            && engine.grammar.signatures_of(part.sort).any(|it| it.rest.is_some());
-        match sort.list.filter(|it| {
-            !part.path.is_empty()
-                && (value.form() == it.empty || value.form() == engine.grammar[it.cons].form)
-        }) {
-            _ if value.form() == FormId::EMPTY_MAP && part.pane != Pane::Control => {}
-            _ if value.form() == FormId::MAP && part.pane != Pane::Control => {
-                let mut entries: Vec<_> = engine.entries(value).collect();
-                entries.sort_unstable_by(|a, b| engine.order(a.key, b.key));
+        let (engine, value) = (&self.engine, self.value_of(part));
+        let depth = engine.depth(value) as usize;
+        match self.row_kind(part) {
+            RowKind::Entries if !value.is_cell() => {}
+            RowKind::Entries => {
+                let mut entries = engine.sorted_entries(value, usize::MAX);
                 if is_heap(engine.grammar, part.sort) {
                     entries.reverse();
                 }
                 let sort = engine.signature(value, Some(part.sort)).slots[1];
-                rows.is_map =
-                    self.parts().iter().filter(|other| other.pane == part.pane).count() == 1;
-                rows.extend(entries, |it| self.entry_row(it.key, it.value, sort));
+                rows.is_map = self.parts_in(part.pane).count() == 1;
+                rows.extend(entries, |entry| self.entry_row(entry.key, entry.value, sort));
             }
-            Some(list) => {
-                let item = engine.grammar[list.cons].slots[list.item];
-                rows.extend_counted(depth, engine.spine(list, value), |cell| {
-                    self.row(engine.part(cell, list.item), item, None)
-                });
+            RowKind::Items(list) => {
+                let sort = engine.grammar[list.cons].slots[list.item];
+                let row = |cell| self.row(engine.part(cell, list.item), sort);
+                rows.extend_counted(depth, engine.spine(list, value), row);
                 // Only a Lisp's list can end in something else.
-                let end = (list.empty == FormId::NIL && depth < MAX_LINKED)
-                    .then(|| engine.spine(list, value).last())
-                    .flatten();
-                rows.extend(end.filter(|it| it.form() != list.empty), |it| {
-                    self.row(it, item, None)
-                });
+                if list.empty == FormId::NIL && depth < MAX_LINKED {
+                    let end = engine.spine(list, value).last();
+                    rows.extend(end.filter(|end| end.form() != list.empty), |end| {
+                        self.row(end, sort)
+                    });
+                }
             }
-            None if is_chain => {
-                let has_base = engine
-                    .grammar
-                    .signatures_of(part.sort)
-                    .any(|it| it.rest.is_none() && (!it.slots.is_empty() || !it.form.is_written()));
-                let base = has_base
-                    .then(|| self.chain(value, part.sort).last())
-                    .flatten()
-                    .filter(|it| it.is_cell() || !it.form().is_written());
+            RowKind::Frames => {
+                // The end of a chain has a row if it holds something, unlike `mt`.
+                let holds_data =
+                    |form: FormId| engine.grammar[form].arity > 0 || !form.is_written();
+                let mut signatures = engine.grammar.signatures_of(part.sort);
+                let has_base = signatures.any(|own| own.rest.is_none() && holds_data(own.form))
+                    && self
+                        .chain(value, part.sort)
+                        .last()
+                        .is_some_and(|end| holds_data(end.form()));
                 let frames = self.chain(value, part.sort).enumerate();
-                rows.extend_counted(depth + usize::from(base.is_some()), frames, |(at, frame)| {
-                    self.frame_row(frame, part.sort, base.is_none() && at + 1 == depth)
+                rows.extend_counted(depth + usize::from(has_base), frames, |(at, frame)| {
+                    self.frame_row(frame, part.sort, !has_base && at + 1 == depth)
                 });
             }
-            None => rows.push(|| self.row(value, part.sort, None)),
+            RowKind::Whole => rows.push(|| self.row(value, part.sort)),
         }
     }
 
@@ -173,58 +189,55 @@ impl<'a, S: Store + 'a> View<'a, S> {
         if pane == Pane::Heap {
             self.tidy();
         }
-        self.parts()
-            .iter()
-            .filter(|it| it.pane == pane)
-            .for_each(|part| self.part_rows(part, rows));
-        let is_top_of_control = pane == Pane::Control && rows.first() == 0;
-        if let Some(Row { doc, .. }) = rows.rows.first_mut().filter(|_| is_top_of_control)
-            && let Some(marked) = self.with_mode(doc.clone())
+        self.parts_in(pane).for_each(|part| self.part_rows(part, rows));
+        if pane != Pane::Control {
+            return;
+        }
+        let Some((before, after)) = self.mode_marks() else { return };
+        if rows.total == 0 && rows.wording != Wording::Panes {
+            rows.push(|| Row::new(Doc::atom((before + &after).trim()), Vec::new()));
+        } else if rows.first() == 0
+            && let Some(Row { doc, .. }) = rows.rows.first_mut()
         {
-            *doc = marked.reworded(Wording::Panes, &*doc);
+            *doc = doc!("{}{}{}", before, &*doc, after).reworded(Wording::Panes, &*doc);
         }
     }
 
-    fn heaps(&self) -> Vec<(Value, SortId)> {
-        let heaps = self.parts().iter().filter(|it| is_heap(self.engine.grammar, it.sort));
-        heaps
-            .filter_map(|it| Some((self.at(&it.path), self.engine.grammar.map(it.sort)?[1])))
-            .collect()
+    /// Each map from addresses without its unreachable entries, and the sort of its values.
+    fn heaps(&mut self) -> Vec<(Value, SortId)> {
+        self.tidy();
+        let grammar = self.engine.grammar;
+        let heaps = self.parts().iter().filter(|part| is_heap(grammar, part.sort));
+        heaps.filter_map(|part| Some((self.value_of(part), grammar.map(part.sort)?[1]))).collect()
     }
 
     pub fn cell(&mut self, id: CellId) -> Option<Row> {
         let key = Value::address(id.0);
-        self.tidy();
-        let (value, sort) = self
-            .heaps()
-            .into_iter()
-            .find_map(|(heap, sort)| Some((self.engine.lookup(heap, key).ok()?, sort)))?;
-        Some(self.entry_row(key, value, sort))
+        self.heaps().into_iter().find_map(|(heap, sort)| {
+            let value = self.engine.lookup(heap, key).ok()?;
+            Some(self.entry_row(key, value, sort))
+        })
     }
 
     pub fn referrers(&mut self, id: CellId, rows: &mut Rows) {
-        self.tidy();
         for (heap, sort) in self.heaps() {
-            let mut found: Vec<_> = self
-                .engine
-                .entries(heap)
-                .filter(|it| self.links(&[it.value], MAX_LINKED).contains(&id))
-                .collect();
+            let entries = self.engine.entries(heap);
+            let mut found: Vec<_> =
+                entries.filter(|entry| self.links(vec![entry.value]).contains(&id)).collect();
             found.sort_unstable_by(|a, b| self.engine.order(b.key, a.key));
-            rows.extend(found, |it| self.entry_row(it.key, it.value, sort));
+            rows.extend(found, |entry| self.entry_row(entry.key, entry.value, sort));
         }
     }
 
     /// Where each frame of the stack of calls was pushed.
     pub fn callers(self) -> impl Iterator<Item = CodeAddr> + 'a {
-        let part = self.parts().iter().find(|it| it.pane == self.model.layout.calls);
-        let mut frame = part.map(|it| (self.at(&it.path), it.sort));
-        std::iter::from_fn(move || {
+        let part = self.parts_in(self.model.layout.calls).next();
+        let mut frame = part.map(|part| (self.value_of(part), part.sort));
+        let sites = std::iter::from_fn(move || {
             let (top, sort) = frame?;
             frame = Some((self.chain(top, sort).nth(1)?, sort));
             Some(self.engine.site(top))
-        })
-        .filter(|&it| it != Site::NONE)
-        .map(Site::code)
+        });
+        sites.filter(|&site| site != Site::NONE).map(Site::code)
     }
 }

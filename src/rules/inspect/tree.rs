@@ -1,91 +1,161 @@
-//! The term of a user's machine as a syntax tree.
+//! The term of a user's machine, or else its state, as a syntax tree.
 
-use super::{BRIEF_CALLS, View};
-use crate::machine::{Tree, TreeNode};
+use super::{BRIEF_CALLS, Part, View};
+use crate::machine::{Pane, Tree, TreeNode};
 use crate::rules::engine::values::{Site, Store, Word};
-use crate::rules::syntax::grammar::{FormId, Symbol};
+use crate::rules::print::onward;
+use crate::rules::syntax::grammar::{FormId, List, SortId, Symbol};
 use crate::runtime::Value;
 
-impl<'a, S: Store> View<'a, S> {
-    /// Its literals and binding names, and the slots of the parts that are trees of their own.
-    fn node(&self, value: Value) -> (String, Vec<usize>) {
-        let engine = &self.engine;
-        if !value.is_cell() || !(value.form().is_written() || value.form() == FormId::PAIR) {
-            return (engine.brief(value, 40), Vec::new());
+/// The bytes of a value in a label.
+const LABEL_BYTES: usize = 40;
+
+/// A value that is waiting to become a node.
+struct Pending<'f> {
+    value: Value,
+    sort: SortId,
+    depth: usize,
+    /// What goes before its label, such as its key in a map.
+    prefix: String,
+    /// The names that are bound over it, each with the node that binds it.
+    scope: Vec<(Value, usize)>,
+    /// The slots on the way from it to the focus.
+    focus: Option<&'f [usize]>,
+}
+
+impl<'f> Pending<'f> {
+    fn child(&self, value: Value, sort: SortId, focus: Option<&'f [usize]>) -> Self {
+        let scope = self.scope.clone();
+        Pending { value, sort, depth: self.depth + 1, prefix: String::new(), scope, focus }
+    }
+}
+
+impl<S: Store> View<'_, S> {
+    /// The first `size` items of a list as they are written, and its end if that is not empty.
+    fn items<'f>(&self, node: &Pending<'f>, list: List, size: usize) -> Vec<Pending<'f>> {
+        let (cons, mut focus) = (&self.engine.grammar[list.cons], node.focus);
+        let mut items = Vec::new();
+        for cell in self.engine.spine(list, node.value).take(size) {
+            if cell.form() == cons.form {
+                // Only the first cell has a node, so an item stands for any other.
+                let is_focus = focus == Some(&[]) && !items.is_empty();
+                let within = if is_focus { focus } else { onward(focus, list.item) };
+                let item = self.engine.part(cell, list.item);
+                items.push(node.child(item, cons.slots[list.item], within));
+            } else if cell.form() != list.empty {
+                let end = node.child(cell, node.sort, focus);
+                items.push(Pending { prefix: ". ".to_owned(), ..end });
+            }
+            focus = onward(focus, list.rest);
         }
-        let (form, signature) = (&engine.grammar[value.form()], engine.signature(value, None));
-        let (mut label, mut slots, mut slot) = (String::new(), Vec::new(), 0);
+        if list.rest == 0 && items.len() < size {
+            items.reverse();
+        }
+        items
+    }
+
+    /// The label of a form, made of its literals, operators and binding names, and its other parts.
+    fn form<'f>(&self, node: &Pending<'f>, number: usize) -> (String, Vec<Pending<'f>>) {
+        let (engine, grammar, value) = (&self.engine, self.engine.grammar, node.value);
+        let (form, signature) = (&grammar[value.form()], engine.signature(value, Some(node.sort)));
+        let is_angled = signature.layout[0].text == "<";
+        let (mut words, mut children, mut slot) = (Vec::new(), Vec::new(), 0);
         for (symbol, piece) in form.symbols.iter().zip(&signature.layout) {
-            let is_slot = *symbol == Symbol::Slot;
-            let is_sign = |part: Value| {
-                !part.is_cell()
-                    && part.form().is_written()
-                    && !engine.brief(part, 40).contains(char::is_alphanumeric)
-            };
-            let text = match is_slot.then(|| engine.part(value, slot)) {
-                Some(part) if is_sign(part) || form.binders.iter().any(|it| it.name == slot) => {
-                    engine.brief(part, 40)
+            if *symbol != Symbol::Slot {
+                let is_punctuation = matches!(&*piece.text, "(" | ")" | "," | "." | "⟨" | "⟩")
+                    || (is_angled && matches!(&*piece.text, "<" | ">"));
+                words.extend((!is_punctuation).then(|| piece.text.clone()));
+                continue;
+            }
+            let (part, sort) = (engine.part(value, slot), signature.slots[slot]);
+            let is_infix = slot == 1 && form.symbols == [Symbol::Slot; 3];
+            let is_operator = grammar.is_operator_sort(sort)
+                && (is_infix || grammar.keyword(part.form()).is_none());
+            if is_operator || form.binders.iter().any(|binder| binder.name == slot) {
+                words.push(engine.brief(part, LABEL_BYTES));
+            } else {
+                let mut child = node.child(part, sort, onward(node.focus, slot));
+                child.scope.extend(engine.bound_in(value, slot).map(|name| (name, number)));
+                let is_register = |register: &&Part| value == self.state && register.path == [slot];
+                if let Some(register) = self.parts().iter().find(is_register) {
+                    child.prefix = format!("{} = ", register.name);
                 }
-                Some(_) => {
-                    slots.push(slot);
-                    String::new()
-                }
-                None if "(),.⟨⟩".contains(&*piece.text) => String::new(),
-                None => piece.text.to_string(),
-            };
-            slot += usize::from(is_slot);
-            label +=
-                if label.is_empty() || text.is_empty() || label.ends_with('λ') { "" } else { " " };
-            label += &text;
+                children.push(child);
+            }
+            slot += 1;
         }
-        let unnamed = match &signature.layout[..] {
-            [_, _] if form.arity == 2 && value.form() != FormId::PAIR => "@",
-            _ => "·",
+        let is_program_like = |shape: &[&str]| {
+            grammar.form_like(shape) == Some(value.form())
+                && engine.is(value, self.model.definition().programs)
         };
-        (
-            if label.is_empty() { unnamed.to_owned() } else { label },
-            if form.symbols.is_empty() { vec![0, 1] } else { slots },
-        )
+        let label = match &words[..] {
+            [lambda, rest @ ..] if lambda == "λ" => format!("λ{}", rest.join(" ")),
+            [_, ..] => words.join(" "),
+            [] if is_program_like(&["_", "_"]) || is_program_like(&["_", "(", "_", ")"]) => {
+                "@".to_owned()
+            }
+            [] if is_program_like(&["(", "_", ",", "_", ")"]) => "pair".to_owned(),
+            [] => grammar[node.sort].name.clone(),
+        };
+        (label, children)
     }
 
     /// The term's first `size` nodes, or the state's if it stands for no term.
     pub fn tree(&mut self, site: Site, size: usize) -> Tree {
-        let (term, subject) = match self.term_value(BRIEF_CALLS) {
-            Some(Ok(term)) => (term, Tree::TERM),
-            _ => (self.tidy(), "the state"),
+        let term = self.term_value(BRIEF_CALLS).and_then(Result::ok);
+        let (value, definition) = (term.unwrap_or_else(|| self.tidy()), self.model.definition());
+        let (engine, grammar) = (&self.engine, self.engine.grammar);
+        let (sort, subject) = if term.is_some() {
+            (definition.programs, Tree::TERM)
+        } else {
+            (definition.states, "the state")
         };
-        let focus = self.path_to(term, site);
-        // Each part waits with the names that are bound over it, and the rest of the way to the focus.
-        let (mut nodes, mut pending) =
-            (Vec::new(), vec![(term, 0, Vec::<(Value, usize)>::new(), focus.as_deref())]);
-        while let Some((value, depth, scope, way)) = pending.pop().filter(|_| nodes.len() < size) {
-            let ((label, slots), engine) = (self.node(value), &self.engine);
-            let binder = scope.iter().rfind(|it| {
-                value.form() == FormId::NAME && engine.spelling(it.0) == engine.spelling(value)
+        // A closure elsewhere in a state may hold the same code as Control.
+        let in_control = self.parts_in(Pane::Control).filter(|_| term.is_none()).find_map(|part| {
+            Some([part.path.clone(), self.path_to(self.value_of(part), site)?].concat())
+        });
+        let path = in_control.or_else(|| self.path_to(value, site));
+        let (prefix, scope) = (String::new(), Vec::new());
+        let mut pending =
+            vec![Pending { value, sort, depth: 0, prefix, scope, focus: path.as_deref() }];
+        let mut nodes = Vec::new();
+        while let Some(node) = pending.pop().filter(|_| nodes.len() < size) {
+            let (value, signature) = (node.value, engine.signature(node.value, Some(node.sort)));
+            let is_atomic =
+                |&sort: &SortId| grammar.signatures_of(sort).all(|own| own.slots.is_empty());
+            let (label, children) = match grammar[node.sort].list {
+                _ if value.form() == FormId::MAP => {
+                    let entries = engine.sorted_entries(value, usize::MAX).into_iter().take(size);
+                    let entries = entries.map(|entry| Pending {
+                        prefix: engine.brief(entry.key, LABEL_BYTES) + engine.maps_to(false),
+                        ..node.child(entry.value, signature.slots[1], None)
+                    });
+                    ("map".to_owned(), entries.collect())
+                }
+                Some(list) if value.form() == grammar[list.cons].form => {
+                    ("list".to_owned(), self.items(&node, list, size))
+                }
+                // An instruction such as `PUSH-1` is one node.
+                _ if !value.is_cell()
+                    || (term.is_none()
+                        && node.depth > 0
+                        && signature.slots.iter().all(is_atomic)) =>
+                {
+                    (engine.brief(value, LABEL_BYTES), Vec::new())
+                }
+                _ => self.form(&node, nodes.len()),
+            };
+            let binder = node.scope.iter().rfind(|(name, _)| {
+                value.form() == FormId::NAME && engine.spelling(*name) == engine.spelling(value)
             });
-            for &slot in slots.iter().rev() {
-                let binders = engine.grammar[value.form()]
-                    .binders
-                    .iter()
-                    .filter(|it| it.scope.contains(&slot));
-                let inner = scope
-                    .iter()
-                    .copied()
-                    .chain(binders.map(|it| (engine.part(value, it.name), nodes.len())));
-                pending.push((
-                    engine.part(value, slot),
-                    depth + 1,
-                    inner.collect(),
-                    way.and_then(|it| it.strip_prefix(&[slot])),
-                ));
-            }
             nodes.push(TreeNode {
-                depth,
-                label,
-                is_focus: way == Some(&[]),
+                depth: node.depth,
+                label: node.prefix + &label,
+                is_focus: node.focus.is_some_and(|path| path.is_empty() || children.is_empty()),
                 is_redex: false,
-                binder: binder.map(|it| it.1),
+                binder: binder.map(|&(_, number)| number),
             });
+            pending.extend(children.into_iter().rev());
         }
         Tree { nodes, subject }
     }

@@ -1,11 +1,13 @@
 //! What the rule about to fire binds, and why the others do not apply.
 
+use std::cmp::Reverse;
+
 use super::{ROW_BYTES, View};
+use crate::lang::lambda::Printed;
 use crate::machine::{Binding, Next};
 use crate::rules::engine::values::{Site, Store};
 use crate::rules::explain::{Explainer, Miss};
 use crate::rules::print::Style;
-use crate::rules::syntax::Clause;
 use crate::runtime::Value;
 use crate::text::{clip, escape_line, width};
 
@@ -16,133 +18,97 @@ const NEAREST: usize = 3;
 const AROUND: usize = 32;
 
 impl<'a, S: Store> View<'a, S> {
-    /// The `halt` lines and the rules in the order in which they are tried, each with how it fares.
+    /// The `halt` lines and the rules in the order in which they are tried, each with any miss.
     fn attempts(&mut self, state: Value) -> Vec<(&'a str, Option<Miss>)> {
         let (model, tally) = (self.model, self.engine.tally);
-        let definition = model.definition();
-        let halts = definition.halts.iter().map(|it| ("halt", it));
-        let mut attempt = |(name, clause): (&'a str, &Clause)| {
-            (self.engine.tally, self.engine.effort) = (tally, self.engine.effort / 2);
+        let halts = model.definition().halts.iter().map(|halt| ("halt", halt));
+        let rules = model.definition().rules.iter().map(|rule| (&*rule.name, &rule.clause));
+        let attempts = halts.chain(rules).map(|(name, clause)| {
+            self.engine.tally = tally;
+            self.engine.effort /= 2;
             (name, Explainer::new(model, &mut self.engine).attempt(clause, &[state]).err())
-        };
-        halts
-            .chain(definition.rules.iter().map(|it| (&*it.name, &it.clause)))
-            .map(&mut attempt)
-            .collect()
+        });
+        attempts.collect()
     }
 
     pub fn stuck(&mut self) -> Next {
         let state = self.tidy();
-        let mut misses: Vec<_> = self
-            .attempts(state)
-            .into_iter()
-            .filter_map(|(name, miss)| Some((name, miss?)))
-            .collect();
-        misses.sort_by_key(|it| std::cmp::Reverse(it.1.nearness));
-        let best = misses.first().map(|it| it.1.nearness).unwrap_or_default();
-        let is_near = |miss: &Miss| {
-            if best.conditions > 0 { miss.nearness.conditions > 0 } else { miss.nearness == best }
-        };
-        let nearest: Vec<_> = misses.iter().filter(|it| is_near(&it.1)).take(NEAREST).collect();
+        let attempts = self.attempts(state).into_iter();
+        let mut misses: Vec<_> = attempts.filter_map(|(name, miss)| Some((name, miss?))).collect();
+        misses.sort_by_key(|(_, miss)| Reverse(miss.nearness));
+        let best = misses.first().map(|(_, miss)| miss.nearness).unwrap_or_default();
+        misses.retain(|(_, miss)| miss.nearness.conditions > 0 || miss.nearness == best);
+        misses.truncate(NEAREST);
         let reasons: Vec<String> =
-            nearest.iter().map(|(name, miss)| format!("{name}: {}", miss.reason)).collect();
-        let site = [self.site()]
-            .into_iter()
-            .chain(nearest.iter().map(|it| it.1.site))
-            .find(|&it| it != Site::NONE);
-        let reasons = if reasons.is_empty() {
-            "the machine has none".to_owned()
-        } else {
-            format!("nearest, {}", reasons.join("; "))
+            misses.iter().map(|(name, miss)| format!("{name}: {}", miss.reason)).collect();
+        let message = match &reasons[..] {
+            [] => "no rule applies; the machine has none".to_owned(),
+            _ => format!("no rule applies; nearest, {}", reasons.join("; ")),
         };
-        Next::stuck(site.unwrap_or(Site::NONE).code(), format!("no rule applies; {reasons}"))
+        let mut sites = [self.site()].into_iter().chain(misses.iter().map(|(_, miss)| miss.site));
+        Next::stuck(sites.find(|&site| site != Site::NONE).unwrap_or(Site::NONE).code(), message)
     }
 
     /// The state, and a line that marks one part of it.
     fn marked(&self, state: Value, path: &[usize]) -> Vec<String> {
-        let printed = self.engine.outline(
-            state,
-            Some(self.model.definition().states),
-            Style { focus: Some(path), ..Style::whole(100) },
-        );
-        let printed = if printed.focus.as_ref().is_some_and(|it| !it.is_empty()) {
-            printed
-        } else {
-            self.engine.print(
-                state,
-                None,
-                Style { focus: Some(path), depth: 1, ..Style::whole(ROW_BYTES) },
-            )
-        };
-        let Some(focus) = printed.focus else { return Vec::new() };
-        let start =
-            printed.text[..focus.start].char_indices().nth_back(AROUND).map_or(0, |it| it.0);
-        let before = format!(
-            "{}{}",
-            if start > 0 { "…" } else { "" },
-            escape_line(&printed.text[start..focus.start])
-        );
-        let rest = clip(&printed.text[focus.start..], 2 * AROUND);
-        vec![
-            format!("    {before}{rest}"),
-            format!(
-                "    {}{}",
-                " ".repeat(width(&before)),
-                "^".repeat(width(&printed.text[focus]).clamp(1, width(&rest).max(1)))
-            ),
-        ]
+        let style = |limit| Style { focus: Some(path), ..Style::whole(limit) };
+        let mut printed =
+            self.engine.outline(state, Some(self.model.definition().states), style(100));
+        if printed.focus.as_ref().is_none_or(|focus| focus.is_empty()) {
+            printed = self.engine.print(state, None, Style { depth: 1, ..style(ROW_BYTES) });
+        }
+        let Printed { text, focus: Some(focus), .. } = printed else { return Vec::new() };
+        let start = text[..focus.start].char_indices().nth_back(AROUND).map_or(0, |(at, _)| at);
+        let ellipsis = if start > 0 { "…" } else { "" };
+        let before = format!("{ellipsis}{}", escape_line(&text[start..focus.start]));
+        let rest = clip(&text[focus.start..], 2 * AROUND);
+        let carets = "^".repeat(width(&text[focus]).clamp(1, width(&rest).max(1)));
+        vec![format!("    {before}{rest}"), format!("    {}{carets}", " ".repeat(width(&before)))]
     }
 
     pub fn why(&mut self, wanted: Option<&str>) -> Vec<String> {
         let state = self.tidy();
         let mut attempts = self.attempts(state);
-        let first = attempts.iter().find(|it| it.1.is_none()).map(|it| it.0);
-        attempts.retain(|it| wanted.is_none_or(|wanted| it.0 == wanted));
-        attempts.sort_by_key(|it| it.1.as_ref().map(|it| std::cmp::Reverse(it.nearness)));
+        let first = attempts.iter().find(|(_, miss)| miss.is_none()).map(|&(name, _)| name);
+        attempts.retain(|&(name, _)| wanted.is_none_or(|wanted| name == wanted));
+        attempts.sort_by_key(|(_, miss)| miss.as_ref().map(|miss| Reverse(miss.nearness)));
         let (mut lines, mut shown) = (Vec::new(), 0);
         if first.is_none() && wanted.is_none() {
             lines.push("No rule applies. The nearest come first.".to_owned());
         }
         for (name, miss) in attempts {
-            match (miss, first) {
-                (Some(miss), _) => {
-                    lines.push(format!("{name}: {}", miss.reason));
-                    shown += 1;
-                    lines.extend(
-                        miss.path
-                            .filter(|it| shown <= NEAREST && !it.is_empty())
-                            .into_iter()
-                            .flat_map(|path| self.marked(state, &path)),
-                    );
-                }
-                (None, Some("halt")) if name == "halt" => {
-                    lines.push("halt applies: the machine has its result".to_owned())
-                }
-                (None, Some(first)) if first != name => {
-                    lines.push(format!("{name} would apply, but {first} is tried first"))
-                }
-                (None, _) => lines.push(format!("{name} applies")),
+            let Some(miss) = miss else {
+                lines.push(match first {
+                    Some(first) if first != name => {
+                        format!("{name} would apply, but {first} is tried first")
+                    }
+                    Some("halt") => "halt applies: the machine has its result".to_owned(),
+                    _ => format!("{name} applies"),
+                });
+                continue;
+            };
+            lines.push(format!("{name}: {}", miss.reason));
+            shown += 1;
+            if let Some(path) = miss.path.filter(|path| shown <= NEAREST && !path.is_empty()) {
+                lines.extend(self.marked(state, &path));
             }
         }
         lines
     }
 
     pub fn bindings(&mut self, rule: usize) -> Vec<Binding> {
-        let (model, state) = (self.model, self.tidy());
-        let (definition, mut explainer) =
-            (model.definition(), Explainer::new(model, &mut self.engine));
+        let (state, definition) = (self.tidy(), self.model.definition());
         let clause = &definition.rules[rule].clause;
+        let mut explainer = Explainer::new(self.model, &mut self.engine);
         let bound =
             explainer.attempt(clause, &[state]).map(|_| explainer.bound).unwrap_or_default();
         let roots = [clause.left].into_iter().chain(clause.sides().concat());
-        let written: Vec<_> = roots.flat_map(|it| definition.tree.metas(it)).collect();
+        let written: Vec<_> = roots.flat_map(|root| definition.tree.metas(root)).collect();
         let binding = |name| {
             let (value, path) = bound.get(name)?;
-            let name = definition
-                .files
-                .text(definition.tree[written.iter().find(|it| it.0 == name)?.1].span);
+            let &(_, node) = written.iter().find(|(other, _)| *other == name)?;
             Some(Binding {
-                name,
+                name: definition.files.text(definition.tree[node].span),
                 value: self.engine.doc(*value, None, Style::whole(ROW_BYTES)),
                 location: path.as_ref().and_then(|path| self.locate(path)),
             })

@@ -63,7 +63,7 @@ pub struct Interpreter<'e, 'a, S> {
     pub taken: u64,
     /// The calls and the effort of the steps taken.
     pub work: u64,
-    pub most_calls: u64,
+    pub max_calls: u64,
     max_cells: usize,
     calls: u64,
     left: u64,
@@ -96,7 +96,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
             entry,
             taken: 0,
             work: 0,
-            most_calls: MAX_CALLS,
+            max_calls: MAX_CALLS,
             calls: 0,
             left: 0,
             betas: 0,
@@ -205,8 +205,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
             }
             Op::Call { entry, function, to, fail } => {
                 self.calls += 1;
-                if self.calls >= self.most_calls
-                    || (self.calls.is_multiple_of(64) && self.is_full())
+                if self.calls >= self.max_calls || (self.calls.is_multiple_of(64) && self.is_full())
                 {
                     return Err(Exit::TooManyCalls(function));
                 }
