@@ -19,7 +19,7 @@ fn machine(name: &str) -> Choice {
 }
 
 pub fn machines() -> Vec<Choice> {
-    all().into_iter().filter(|it| it.definition().is_some()).collect()
+    all().into_iter().filter(|machine| machine.definition().is_some()).collect()
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn the_examples_give_the_results_worked_out_by_hand() {
         ("choice.handlers", "32"),
     ];
     for (name, result) in cases {
-        let entry = examples::ENTRIES.iter().find(|it| it.name == name).unwrap();
+        let entry = examples::ENTRIES.iter().find(|entry| entry.name == name).unwrap();
         assert_eq!(entry.open(steps(100_000)).unwrap().value(), result, "{name}");
     }
 }
@@ -116,12 +116,17 @@ fn test(machine: &Choice, other: Option<&str>, count: u64) -> testing::Report {
 fn a_right_machine_passes_with_every_rule_fired() {
     let report = test(&machine(CEK), Some("cek"), 300);
     assert_eq!(
-        (report.programs, report.counterexample.map(|it| it.text), report.unfired),
+        (report.programs, report.counterexample.map(|found| found.text), report.unfired),
         (300, None, Vec::new())
     );
     for own in machines() {
         let other = (!["while", "lispkit"].contains(&&*own.name())).then_some("krivine");
-        assert_eq!(test(&own, other, 60).counterexample.map(|it| it.text), None, "{}", own.name());
+        assert_eq!(
+            test(&own, other, 60).counterexample.map(|found| found.text),
+            None,
+            "{}",
+            own.name()
+        );
     }
 }
 
@@ -175,7 +180,10 @@ fn exercises_take_the_steps_and_fire_the_rules_asked_for() {
         for text in programs {
             let mut debugger = open_by(&text, Route::GrammarOrLambda, &machine(name));
             let rules = debugger.rules();
-            assert!((8..=12).contains(&rules.len()) && rules.iter().any(|it| it == rule), "{text}");
+            assert!(
+                (8..=12).contains(&rules.len()) && rules.iter().any(|fired| fired == rule),
+                "{text}"
+            );
             assert_eq!(debugger.outcome().status, "halted");
         }
     }

@@ -1,8 +1,10 @@
 //! What the views say of a state must be true of it.
 
-use super::{assert_has, open, steps};
+use super::rule_files::written;
+use super::{assert_has, open, open_by, steps};
 use crate::debugger::Debugger;
 use crate::debugger::session::examples;
+use crate::lang::lambda::nameless;
 use crate::machine::{Detail, Pane, ROW_BYTES};
 use crate::machines::{Program, Route, choose};
 use crate::runtime::CellId;
@@ -99,24 +101,89 @@ fn the_bottom_frame_ends_in_the_empty_continuation() {
     }
 }
 
+fn terms_of(text: &str, machine: &str) -> Vec<String> {
+    let mut debugger = open(text, machine);
+    let term = |_| {
+        let term = debugger.side().now().term(Detail::Brief(200)).unwrap().text;
+        debugger.give("step");
+        term
+    };
+    (0..60).map(term).collect()
+}
+
 #[test]
 fn two_functions_never_share_a_name() {
+    let check = |machine, text, wanted: &str| {
+        let terms = terms_of(text, machine);
+        assert!(terms.iter().any(|term| term == wanted), "{machine}: {terms:?}");
+        assert!(!terms.contains(&wanted.replace('\'', "")), "{machine}: {terms:?}");
+    };
     let shadowing = include_str!("../../tests/programs/samename1.lc");
     let unrelated = r"(\a b. a 1 + b 2) (let rec f = \x. f x in f) (let rec f = \y. 0 in f)";
     let instances = r"(\make. (\a b. a 1 + b 2) (make 3) (make 4)) (\n. let rec f = \x. n in f)";
     for machine in ["cek", "secd", "cam", "subst:value"] {
-        for (text, wanted) in
-            [(shadowing, "f 0 + f' 1"), (unrelated, "f 1 + f' 2"), (instances, "f 1 + f' 2")]
-        {
-            let (mut debugger, mut terms) = (open(text, machine), Vec::new());
-            for _ in 0..60 {
-                terms.push(debugger.side().now().term(Detail::Brief(200)).unwrap().text);
-                debugger.give("step");
-            }
-            assert!(terms.iter().any(|term| term == wanted), "{machine}: {terms:?}");
-            assert!(!terms.contains(&wanted.replace('\'', "")), "{machine}: {terms:?}");
-        }
+        check(machine, shadowing, "f 0 + f' 1");
+        check(machine, unrelated, "f 1 + f' 2");
+        check(machine, instances, "f 1 + f' 2");
     }
+    // These machines name a function only in its own scope, so the programs stay within both.
+    let unrelated = r"(\k. let rec f = \x. 1 in k (\x. f x)) (\a. let rec f = \y. 0 in f 2 + a 1)";
+    let instances = r"(\m. m 3 (\a. m 4 (\b. a 1 + b 2))) (\n k. let rec f = \x. n in k (\x. f x))";
+    for machine in ["cek-terms", "krivine-terms", "handlers"] {
+        check(machine, shadowing, "f 0 + f' 1");
+        check(machine, unrelated, "f' 2 + (λx. f x) 1");
+        check(machine, instances, "f 1 + (λx. f' x) 2");
+    }
+}
+
+#[test]
+fn reading_back_captures_no_free_variable() {
+    for machine in ["cek-terms", "krivine-terms", "handlers"] {
+        let terms = terms_of(r"(\a z. a z) (\u. z) 1", machine);
+        assert!(terms.iter().all(|term| !term.contains("λu. 1")), "{machine}: {terms:?}");
+        let terms = terms_of(r"(\a. let rec f = \x. 0 in f a) (\u. f)", machine);
+        assert!(terms.contains(&"f' (λu. f)".to_owned()), "{machine}: {terms:?}");
+    }
+}
+
+#[test]
+fn handlers_read_back_with_their_own_effects_and_variables() {
+    for (text, wanted) in [
+        ("handle (perform e(1)) + y with e(x, k). k", "λy'. handle y' + y with e(x, k). k"),
+        (r"(\a. handle 1 with e(x, k). a) (\u. x)", "handle 1 with e(x', k). λu. x"),
+        (
+            r"let rec e = \u. perform e(u) in handle e 1 with e(x, k). x",
+            "handle (λu. perform e(u)) 1 with e(x, k). x",
+        ),
+    ] {
+        let mut debugger = open_by(text, Route::Grammar, &choose("handlers", &[]).unwrap());
+        let mut terms = Vec::new();
+        for _ in 0..20 {
+            terms.push(debugger.side().now().term(Detail::Brief(200)).unwrap().text);
+            debugger.give("step");
+        }
+        assert!(terms.iter().any(|term| term == wanted), "{terms:?}");
+        assert!(terms.iter().all(|term| !term.contains("e'")), "{terms:?}");
+    }
+}
+
+#[test]
+fn a_rule_machine_reads_back_as_the_term_that_it_was_given() {
+    let machine = written(
+        "x ::= name\nn ::= integer\nb ::= boolean\n\
+         M ::= x | n | b | nil | λx. M | M M | -M | M ≤ M | M && M | M \"||\" M | (M, M) | succ M\n\
+         | if M then M else M | let x = M in M\nstate M\nload M → M\n",
+    );
+    let machine = machine.unwrap();
+    let nameless = |debugger: Debugger| {
+        let term = debugger.side().now().read_back(Detail::Exact(1000))?;
+        Some(nameless(&term.terms, term.root))
+    };
+    let text = r"let f = \x x. (succ x, -x) in if f 1 <= -2 && true || false then f nil else f";
+    let own = nameless(open_by(text, Route::Lambda, &machine));
+    assert_eq!(own, Some(nameless(open(text, "subst")).unwrap()));
+    assert_eq!(nameless(open(r"\x. y", "ck")), None);
+    assert_eq!(nameless(open(r"let rec f = \x. f x in f", "ck")), None);
 }
 
 #[test]
@@ -149,4 +216,59 @@ fn a_letter_colours_only_its_own_part_of_a_row() {
         assert_eq!(coloured(&mut debugger, Pane::Stack, 0), wanted);
         assert_has(&coloured(&mut debugger, Pane::Stack, 1).concat(), "3");
     }
+}
+
+/// A machine with these lines, in a state that is written out.
+fn in_state(lines: &str, state: &str) -> Debugger {
+    let sorts =
+        "n ::= integer\nM ::= n | raise M | block(c)\nc ::= ε | M : c\ns ::= nil | n :: s\n";
+    open_by(state, Route::State, &written(&format!("{sorts}{lines}\n")).unwrap())
+}
+
+#[test]
+fn no_two_forms_of_state_have_the_same_control() {
+    for (forms, states) in [
+        ("⟨M, s⟩ | M", ["⟨1, nil⟩", "1"]),
+        ("⟨M, s⟩ | raise(n, s)", ["⟨raise 1, nil⟩", "raise(1, nil)"]),
+        ("⟨M, s⟩ | go(M) | go(M, s)", ["go(1)", "go(1, nil)"]),
+        ("⟨M, s⟩ | up(s) | down(c, s)", ["up(nil)", "down(ε, nil)"]),
+    ] {
+        let lines = format!("state {forms}\nstack s\nload M → ⟨M, nil⟩");
+        let [first, second] =
+            states.map(|state| shown(&mut in_state(&lines, state), Pane::Control));
+        assert_ne!(first, second, "{forms}");
+    }
+}
+
+#[test]
+fn a_letter_colours_its_own_rows_of_a_list() {
+    let lines = "state ⟨c, s, s′⟩\nstack s s′\nload M → ⟨M : ε, nil, nil⟩\n\
+                 [move] ⟨block(_) : c, n :: s, n₁ :: s′⟩ → ⟨c, s, s′⟩";
+    let mut debugger = in_state(lines, "⟨block(ε) : ε, 1 :: 2 :: nil, 3 :: 4 :: nil⟩");
+    assert_eq!(coloured(&mut debugger, Pane::Control, 0), [""; 0]);
+    let rows = (0..4).flat_map(|row| coloured(&mut debugger, Pane::Stack, row));
+    assert_eq!(rows.collect::<Vec<_>>(), ["n: 1", "s: 2", "n₁: 3", "s′: 4"]);
+}
+
+#[test]
+fn a_folded_row_keeps_the_spaces_after_its_commas() {
+    let mut debugger =
+        open(r"let rec function = \number. function number in function", "cek-terms");
+    debugger.give("step");
+    let (rows, _) = debugger.side_mut().rows(Wording::Screen, Pane::Environment, 1);
+    assert_eq!(rows[0].fold(23), "function ↦ rec(…, …, ∅)");
+}
+
+#[test]
+fn the_tree_of_a_state_names_its_registers_and_lists_their_items() {
+    let labels = |name| {
+        let debugger = example_at(name, 12);
+        let nodes = tree(debugger.side(), &debugger.program.source, 500).nodes;
+        nodes.into_iter().map(|node| node.label).collect::<Vec<_>>()
+    };
+    let labels_of_while = labels("factorial.while");
+    for wanted in ["state", "c = list", "LOOP", "FETCH-x", "s = map", "x ↦ 5"] {
+        assert!(labels_of_while.iter().any(|label| label == wanted), "{labels_of_while:?}");
+    }
+    assert!(labels("reverse.lisp").iter().all(|label| !["@", "·", "."].contains(&&**label)));
 }
