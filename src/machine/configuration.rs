@@ -228,10 +228,20 @@ impl Configuration {
         Some(bindings)
     }
 
+    /// Whether it rewrites a term, and has a metavariable on the left that is given no value.
+    fn lacks_a_part(&self, case: &str) -> bool {
+        let is_given = |name| self.given.iter().any(|binding| binding.name == name);
+        let is_missing = |token| matches!(token, Token::Metavariable(name) if !is_given(name));
+        case.split_once(" → ")
+            .is_some_and(|(left, _)| tokens(left, &[]).into_iter().any(is_missing))
+    }
+
     /// The first case of the rule `notation` that matches, if one does.
     pub fn instantiate(&self, notation: &str) -> Option<RuleInstance> {
-        let (case, mut bindings) =
-            notation.split(CASES).find_map(|case| Some((case, self.match_case(case)?)))?;
+        let is_last = |case: &str| notation.ends_with(case);
+        let mut cases =
+            notation.split(CASES).filter(|case| is_last(case) || !self.lacks_a_part(case));
+        let (case, mut bindings) = cases.find_map(|case| Some((case, self.match_case(case)?)))?;
         bindings.extend(self.given.iter().cloned());
         // A name such as `x₁…xₙ` is several words.
         let position = |name: &str| match name.contains('…') {
