@@ -23,7 +23,7 @@ pub const SPEC: Builtin = Builtin {
     state: &["⟨c, e, s⟩: code, environment, stack", "v ::= [c, e]"],
     compiler: COMPILER,
     rules: &[rule::ALL, family::shared::ALL, family::by_name::ALL, family::forcing::ALL],
-    restated: &[],
+    restated: &[(family::shared::PRIMITIVE, "⟨(⊕ ▢) :: k, v⟩ ⇒ enter(⊕ v, k)")],
     registers: [
         Is("c"),
         Is("s, arguments"),

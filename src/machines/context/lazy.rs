@@ -28,10 +28,17 @@ pub const SPEC: Builtin = Builtin {
     ],
     compiler: COMPILER,
     rules: &[rule::ALL, family::shared::ALL, family::by_name::ALL, family::forcing::ALL],
-    restated: &[(
-        family::by_name::PAIR,
-        "⟨pair c₁ c₂, e, k, h⟩ ⇒ ⟨(a, b), k, h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
-    )],
+    restated: &[
+        (family::shared::PRIMITIVE, "⟨(⊕ ▢) :: k, v⟩ ⇒ enter(⊕ v, k)"),
+        (
+            family::shared::REC,
+            "⟨rec c′; c, e, k, h⟩ ⇒ ⟨c, e′, k, h[a ↦ thunk [c′, e′]]⟩ where e′ = a :: e",
+        ),
+        (
+            family::by_name::PAIR,
+            "⟨pair c₁ c₂, e, k, h⟩ ⇒ ⟨(a, b), k, h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
+        ),
+    ],
     registers: [
         Is("c"),
         Is("s, arguments and marks"),

@@ -28,6 +28,8 @@ pub const SPEC: Builtin = Builtin {
     compiler: &["⟦n⟧ = access n", "⟦λt⟧ = close ⟦t⟧", "⟦t₀ t₁⟧ = push ⟦t₁⟧; ⟦t₀⟧"],
     rules: &[rule::ALL, reify::ALL, shared::ALL, forcing::ALL, residual::ALL],
     restated: &[
+        (shared::REC, "⟨rec c′; c, e, k⟩ ⇒ ⟨c, e′, k⟩ where e′ = FUN[c′, e′] :: e"),
+        (forcing::FIRST, "⟨(a, b), k⟩ ⇒ enter(a, (▢, b) :: k)"),
         (
             residual::BRANCHES,
             "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩",

@@ -42,6 +42,9 @@ pub const SPEC: Builtin = Builtin {
         residual::ALL,
     ],
     restated: &[
+        (shared::PRIMITIVE, "⟨(⊕ ▢) :: k, v⟩ ⇒ enter(⊕ v, k)"),
+        (shared::REC, "⟨rec c′; c, e, k⟩ ⇒ ⟨c, e′, k⟩ where e′ = FUN[c′, e′] :: e"),
+        (by_name::FUNCTION, "⟨grab; c, e, f :: k⟩ ⇒ ⟨f :: k, FUN[grab; c, e]⟩"),
         (
             residual::BRANCHES,
             "⟨(if ▢ c₁ c₂ e) :: k, r⟩ ⇒ ⟨(if r ▢) :: k, (FUN[c₁, e], FUN[c₂, e])⟩",

@@ -33,6 +33,10 @@ pub const SPEC: Builtin = Builtin {
         residual::ALL,
     ],
     restated: &[
+        (shared::PRIMITIVE, "⟨(⊕ ▢) :: k, v⟩ ⇒ enter(⊕ v, k)"),
+        (shared::REC, "⟨rec c′; c, e, k, h⟩ ⇒ ⟨c, e′, k, h[a ↦ thunk [c′, e′]]⟩ where e′ = a :: e"),
+        (by_name::FUNCTION, "⟨grab; c, e, f :: k⟩ ⇒ ⟨f :: k, FUN[grab; c, e]⟩"),
+        (sharing::rule::ACCESS, "⟨access n, e, s, h⟩ ⇒ ⟨v, s, h⟩ if h(e(n)) = v or e(n) = v"),
         (
             by_name::PAIR,
             "⟨pair c₁ c₂, e, k, h⟩ ⇒ ⟨(a, b), k, h[a ↦ thunk [c₁, e], b ↦ thunk [c₂, e]]⟩",
@@ -49,8 +53,8 @@ pub const SPEC: Builtin = Builtin {
         (sharing::rule::GRAB, "⟨grab; c, e, ECONT3(a, ke), h⟩ ⇒ ⟨c, a :: e, ke, h⟩"),
         (
             strong::ECONT3,
-            "⟨ECONT3(a, ke), r, h⟩ ⇒ ⟨c, e, update a :: ECONT2(r, ke), h⟩ if h(a) = thunk [c, e];  \
-             ⟨ECONT3(a, ke), r, h⟩ ⇒ ⟨ECONT2(r, ke), v, h⟩ if h(a) = v",
+            "⟨ECONT3(a, ke), r, h⟩ ⇒ ⟨c, e, update a :: ECONT2(r, ke), h[a ↦ being forced]⟩ \
+             if h(a) = thunk [c, e]",
         ),
     ],
     registers: REGISTERS,

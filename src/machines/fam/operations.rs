@@ -151,7 +151,7 @@ operations! {
         "Copy a list's head and tail to two places on the stack.";
     Record Numbers(1), Plain "AS.x₁…xₙ ⇒ AS.(x₁, …, xₙ)" "Make a record of the top {x} values.";
     Field Numbers(1), Plain "AS.(x₁, …, xₙ) ⇒ AS.xᵢ" "Take field {x} of a record.";
-    DestRecord List(1), Plain "AS[n](x₁, …, xₙ) ⇒ AS[m₁]x₁…[mₙ]xₙ"
+    DestRecord List(1), Plain "AS[n](x₁, …, xₚ) ⇒ AS[m₁]x₁…[mₚ]xₚ"
         "Copy a record's fields to places on the stack.";
     Variant Numbers(1), Plain "AS.x ⇒ AS.[a=x]" "Tag the top value with {x}.";
     As Numbers(1), Plain "AS.[a′=x] ⇒ AS.x  ?'as' if a ≠ a′"
@@ -233,7 +233,8 @@ operations! {
     TrapList Label, Plain "AS.sl, TS ⇒ AS, TS.(only(sl), c, RS, FR, AS)"
         "Note that the listed failures should resume at {x}.";
     UnTrap Label, Plain "TS.trap, PR ⇒ TS, c" "Nothing failed; drop the trap and jump to {x}.";
-    FailWith Bare, Plain "AS.s, TS.(x, c, RS′, FR′, AS′)… ⇒ AS′.s, RS′, FR′, c, TS"
+    FailWith Bare, Plain
+        "AS.s, TS.(x, c, RS′, FR′, AS′)… ⇒ AS′.s, RS′, FR′, c, TS;  AS.s, PR, TS ⇒ AS.s, ⟨⟩, ⟨⟩"
         "Fail: go back to the newest trap that takes this string."
         "An operation that fails pushes its string, and this is the next step. \
          With no trap it prints `Failure: s`, and the status is `stuck`.";

@@ -41,7 +41,7 @@ pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Conf
                 return name("s", substitution(env));
             };
             name("U", brief(bound));
-            name("E", brief(bound));
+            name("E", print::cell(code, heap, heap.resolve(bound)));
             name("O", structure(bound));
             name("b", address(bound));
             name("y", variable(binder));

@@ -64,9 +64,10 @@ rules! { pub mod imperative, first = 24, extension = false;
 }
 
 rules! { pub mod data, first = 40, extension = true;
-    PP "PP" Plain "(M ⊕ N)[s]#a → (M[s]#b ⊕ N[s]#c)#a"
+    PP "PP" Plain "(M ⊕ N)[s]#a → (M[s]#b ⊕ N[s]#c)#a;  (⊕ M)[s]#a → (⊕ M[s]#b)#a"
         "Give the operands of {x} addresses of their own.";
-    PC "PC" Plain "(c ⊕ c′)#a → c″#a" "The operands are constants; compute {x}.";
+    PC "PC" Plain "(c ⊕ c′)#a → c″#a;  (⊕ c)#a → c″#a"
+        "The operands are constants; compute {x}.";
     TP "TP" Plain "(if M then N else P)[s]#a → (if M[s]#b then N else P)[s]#a"
         "Give the condition an address of its own.";
     TC "TC" Plain "(if b then N else P)[s]#a → (b ? N : P)[s]#a"

@@ -31,6 +31,8 @@ pub const SPEC: Builtin = Builtin {
     compiler: &["⟦n⟧ = access n", "⟦λt⟧ = lam ⟦t⟧", "⟦t₀ t₁⟧ = push; ⟦t₀⟧; ⟦t₁⟧; ap"],
     rules: &[rule::ALL, family::constant::ALL, family::rule::ALL, family::branching::ALL],
     restated: &[
+        (family::branching::TEST, "⟨test c′; c, b :: s⟩ ⇒ ⟨b ? c : (c′; c″), s⟩"),
+        (family::branching::JUMP, "⟨jump c′; c, s⟩ ⇒ ⟨c′; c, s⟩"),
         (family::constant::CONST, "⟨const v; c, e :: l, s⟩ ⇒ ⟨c, l, v :: s⟩"),
         (family::rule::REC, "⟨rec c′; c, e :: l, s⟩ ⇒ ⟨c, e′ :: l, s⟩ where e′ = [c′, e′] :: e"),
     ],

@@ -26,7 +26,10 @@ pub const SPEC: Builtin = Builtin {
     state: &["⟨s, e, c⟩: stack, environment, control", "v ::= [x, c, e]"],
     compiler: &["⟦x⟧ = access x", "⟦λx. t⟧ = close(x, ⟦t⟧)", "⟦t₀ t₁⟧ = ⟦t₁⟧; ⟦t₀⟧; call"],
     rules: &[rule::ALL, family::constant::ALL, family::rule::ALL, family::branching::ALL],
-    restated: &[],
+    restated: &[
+        (family::branching::TEST, "⟨test c′; c, b :: s⟩ ⇒ ⟨b ? c : (c′; c″), s⟩"),
+        (family::branching::JUMP, "⟨jump c′; c, s⟩ ⇒ ⟨c′; c, s⟩"),
+    ],
     registers: [Is("C"), Is("S"), Is("E"), Is("pending code"), Is("")],
     load: family::load::<Sec>,
 };

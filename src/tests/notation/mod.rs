@@ -6,7 +6,7 @@ mod equality;
 mod examples;
 mod fam;
 mod graph;
-mod known_faults;
+
 mod rewriting;
 mod step;
 mod term;
@@ -15,7 +15,6 @@ mod tuples;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use self::known_faults::{KNOWN_FAULTS, mend_values};
 use self::step::{ROOM, Step, Verdict, cell, registers};
 use self::text::{is_metavariable, split, words};
 use super::generate::for_every_machine;
@@ -24,7 +23,6 @@ use crate::debugger::session::examples::ENTRIES;
 use crate::debugger::{Debugger, Side};
 use crate::lang::Language;
 use crate::lang::fam::NOTATION;
-use crate::machine::Rule;
 use crate::machine::pattern::CASES;
 use crate::machines::{built_in, library};
 
@@ -70,14 +68,6 @@ fn check(step: &Step) -> Verdict {
     }
 }
 
-fn correction(machine: &str, rule: &Rule) -> Option<&'static str> {
-    let mut faults = KNOWN_FAULTS.iter();
-    let fault = faults.find(|(machines, name, _)| {
-        *name == rule.name && machines.split(' ').any(|own| own == machine)
-    });
-    fault.map(|(.., text)| *text)
-}
-
 fn check_sentence(side: &Side) {
     let sentence = side.sentence().unwrap();
     let is_unfilled = sentence.contains('{') && !sentence.contains('}');
@@ -87,20 +77,17 @@ fn check_sentence(side: &Side) {
 /// Calls `visit` on each step of a run, until a state is too large to be shown in full.
 fn follow(mut debugger: Debugger, visit: &mut dyn FnMut(&Step)) {
     let side = debugger.side_mut();
-    while let Some(mut rule) = side.rule().filter(|_| side.step() < MAX_STEPS).cloned() {
+    while let Some(rule) = side.rule().filter(|_| side.step() < MAX_STEPS).cloned() {
         check_sentence(side);
         let before = side.now().fork();
         side.goto(side.step() + 1, &mut |_| true);
-        if let Some(text) = correction(&side.choice.spec.name, &rule) {
-            rule.notation = text.into();
-        }
-        let mut step = Step::new(&side.choice, &rule, [&*before, side.now()]);
+        let step = Step::new(&side.choice, &rule, [&*before, side.now()]);
         let redex = step.value("a").and_then(|address| cell(step.before, &format!("#{address}")));
         let shown = registers(step.after);
         if shown.iter().chain(step.values.values()).chain(&redex).any(|text| text.contains('…')) {
             break;
         }
-        mend_values(&mut step);
+
         visit(&step);
     }
 }
@@ -157,7 +144,10 @@ impl Faults {
 fn every_rule_is_the_step_that_it_names() {
     let mut unchecked = BTreeSet::new();
     for (machine, rule) in built_in().flat_map(|spec| spec.rules().map(|rule| (&spec.name, rule))) {
-        let cases = correction(machine, rule).unwrap_or(&rule.notation).split_terminator(CASES);
+        // These two never leave a scope by an instruction. They list the rule because saved
+        // sessions may have a breakpoint on it.
+        let is_unused = rule.name == "endrec" && ["cam", "cls"].contains(&&**machine);
+        let cases = rule.notation.split(CASES).filter(|_| !is_unused);
         unchecked.extend(cases.map(|case| format!("{machine} {}: {case}", rule.name)));
     }
     let mut faults = Faults::default();
@@ -243,8 +233,8 @@ fn metavariables_have_values_on_rule_files_and_in_the_examples() {
             let machine = side.choice.name();
             let left = split(split(&instance.case, " ⇒ ")[0], " → ")[0];
             let is_bound = |word| instance.bindings.iter().any(|binding| binding.name == word);
-            let is_exempt = ["fam", "osmall"].contains(&&*machine)
-                || ["delta", "PP", "PC"].contains(&&*side.rule().unwrap().name);
+            let is_exempt =
+                ["fam", "osmall"].contains(&&*machine) || side.rule().unwrap().name == "delta";
             if !is_exempt && !words(left).filter(|word| is_metavariable(word)).all(is_bound) {
                 faults.insert(format!("{machine}: {}", instance.case));
             }

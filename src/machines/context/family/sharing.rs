@@ -13,7 +13,8 @@ rules! { pub mod rule, first = 16, extension = false;
     GRAB "grab" Bind "⟨grab; c, e, a :: s, h⟩ ⇒ ⟨c, a :: e, s, h⟩"
         "Take the argument from the stack and bind it to {x}.";
     FORCE "force" Call
-        "⟨access n, e, s, h⟩ ⇒ ⟨c′, e′, update a :: s, h⟩ if h(a = e(n)) = thunk [c′, e′]"
+        "⟨access n, e, s, h⟩ ⇒ ⟨c′, e′, update a :: s, h[a ↦ being forced]⟩ \
+         if h(a = e(n)) = thunk [c′, e′]"
         "{x} is needed for the first time; evaluate its thunk under an update mark."
         "A thunk that needs its own value is stuck.";
     ACCESS "access" Call "⟨access n, e, s, h⟩ ⇒ ⟨v, s, h⟩ if h(e(n)) = v"

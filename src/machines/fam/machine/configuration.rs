@@ -161,7 +161,7 @@ impl View<'_> {
             }
             ["TS", "(x, c, RS′, FR′, AS′)…"] => {
                 let reason = string(self.code, self.heap, registers.stack.peek(0)?)?;
-                let Some(index) = self.trap_for(reason) else { return Some(()) };
+                let index = self.trap_for(reason)?;
                 let (trap, row) = (&registers.traps[index], traps - index - 1);
                 let rest = self.traps(row + 1, state);
                 give(state, "TS", rest, dump(row + 1..traps));
@@ -197,7 +197,13 @@ impl View<'_> {
             let top_level = self.cells(&self.state.stack[..self.state.ep], &mut state);
             state.give("ES", None, top_level);
             state.give("FR", Pane::Environment, self.frame(self.state.frame));
-            state.give("PR", None, self.pc());
+            // In a rule, PR is the code after the operation.
+            let is_running = self.state.pc != CodeAddr::NOWHERE;
+            state.give(
+                "PR",
+                None,
+                if is_running { self.state.pc.next().into() } else { self.pc() },
+            );
             numbers.iter().for_each(|(letter, number)| state.give(letter, None, Doc::atom(number)));
             match op.code.form() {
                 Form::Label => state.give("c", None, CodeAddr(op.a)),

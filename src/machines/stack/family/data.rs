@@ -42,7 +42,8 @@ rules! { pub mod rule, first = 68, extension = true;
 
 rules! { pub mod branching, first = 76, extension = true;
     TEST "test" Plain "⟨test c′; c, b :: s⟩ ⇒ ⟨b ? c : c′, s⟩"
-        "Pop the condition, and jump if it is false.";
+        "Pop the condition, and jump if it is false."
+        "Where the rule has c″, that is the pending code, which waits for this list to end.";
     JUMP "jump" Plain "⟨jump c′; c, s⟩ ⇒ ⟨c′, s⟩" "Skip the branch that was not taken.";
 }
 

@@ -71,7 +71,8 @@ impl<R: Postfix> View<'_, R> {
         }
         let pending =
             core.frames.iter().rev().map(|frame| code.instructions(frame.resume, show.room));
-        let all = state.fitting(instructions.into_iter().chain(pending.flatten()), "; ".len());
+        let all = state.fitting(instructions.iter().cloned().chain(pending.flatten()), "; ".len());
+        state.give("c″", None, code_list(all.iter().skip(instructions.len()).cloned()));
         state.add(&["c", "C", "(n+1)"], Pane::Control, code_list(all));
     }
 }
