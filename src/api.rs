@@ -8,7 +8,7 @@ use crate::export::json;
 use crate::lang::{Language, Numerals};
 use crate::machine::MAX_RESULT_BYTES;
 use crate::machines::{Program, Registry, Route};
-use crate::text::Source;
+use crate::text::{self, Source};
 use crate::timeline::{self, Limits};
 
 /// Why a program was not loaded, or a command not carried out. It displays as the message.
@@ -22,6 +22,12 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl Error {
+    fn new(error: text::Error) -> Error {
+        Error(error.to_string())
+    }
+}
 
 /// Whether a run can go on from the current step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +66,7 @@ impl Debugger {
             };
             debugger::Debugger::with_registry(program, &[choice], registry, Limits::default())
         };
-        load().map(Debugger).map_err(Error)
+        load().map(Debugger).map_err(Error::new)
     }
 
     /// Carries out one line of the debugger's command language, and gives what it says.
@@ -69,7 +75,7 @@ impl Debugger {
     ///
     /// If the command is not valid here, or is one that needs a front end, such as `edit` or `export`.
     pub fn command(&mut self, line: &str) -> Result<String, Error> {
-        let reply = self.0.execute(line, &mut |_| true).map_err(Error)?;
+        let reply = self.0.execute(line, &mut |_| true).map_err(Error::new)?;
         match reply.request {
             Some(_) => Err(Error(format!("`{line}` needs the vmdbg program"))),
             None => Ok(reply.lines.join("\n")),

@@ -6,7 +6,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::debugger::{parse_number, parse_range};
 use crate::export::Format;
-use crate::text::Notation;
+use crate::text::{Error, Notation, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -246,11 +246,11 @@ pub enum MachineFormat {
     Rules,
 }
 
-fn parse_steps(text: &str) -> Result<std::ops::RangeInclusive<u64>, String> {
+fn parse_steps(text: &str) -> Result<std::ops::RangeInclusive<u64>> {
     text.parse().map(|exact| exact..=exact).or_else(|_| parse_range(text))
 }
 
-fn parse_size(text: &str) -> Result<usize, String> {
+fn parse_size(text: &str) -> Result<usize> {
     let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.to_lowercase();
     let power = ["", "k", "m", "g", "t"]
@@ -259,12 +259,12 @@ fn parse_size(text: &str) -> Result<usize, String> {
     let number = digits.trim().parse::<f64>().ok().filter(|number| *number >= 0.0);
     let bytes =
         number.zip(power).map(|(number, power)| (number * 1024f64.powi(power as i32)) as usize);
-    bytes.ok_or_else(|| "write a size such as 512K, 64M or 2G".to_owned())
+    bytes.ok_or_else(|| Error::usage("write a size such as 512K, 64M or 2G"))
 }
 
-fn parse_binding(text: &str) -> Result<(String, PathBuf), String> {
+fn parse_binding(text: &str) -> Result<(String, PathBuf)> {
     let parts = text.split_once('=').filter(|(name, path)| !name.is_empty() && !path.is_empty());
     parts
         .map(|(name, path)| (name.to_owned(), path.into()))
-        .ok_or_else(|| "write NAME=FILE".to_owned())
+        .ok_or_else(|| Error::usage("write NAME=FILE"))
 }

@@ -12,7 +12,7 @@ use crate::debugger::{
     Debugger, Direction, Outcome, Picker, Reply, Request, Session, help, lookup,
 };
 use crate::text::doc::Doc;
-use crate::text::grouped;
+use crate::text::{Error, grouped};
 use crate::timeline::Progress;
 use crate::tui::App;
 
@@ -28,11 +28,10 @@ pub fn execute(app: &mut App, line: &str, progress: &mut Progress) -> Outcome {
         Some(Request::Pick(Picker::Example)) => Reply::lines(examples::catalogue()),
         Some(Request::Pick(_)) => Reply::lines(help::machines()),
         Some(Request::Edit(_)) => {
-            Err("editing needs the screen; change the file and give `reload`".to_owned())
+            Err(Error::refused("editing needs the screen")
+                .hint("change the file and give `reload`"))
         }
-        Some(Request::Suspend | Request::Mouse(_) | Request::Copy(_)) => {
-            Err("this needs the screen".to_owned())
-        }
+        Some(Request::Suspend | Request::Mouse(_) | Request::Copy(_)) => Err(needs_screen()),
         Some(Request::Prompt(text)) => Err(usage(&text)),
         Some(Request::OnSelection(command)) => Err(usage(command)),
         Some(request) => app.fulfil(request, progress),
@@ -57,7 +56,7 @@ pub fn serve(
             }
             Ok(reply) => answer(&mut app.debugger, line, reply, json, console)?,
             Err(error) => {
-                console.error(&format!("{line}: {error}"));
+                console.error(&error.context(line));
                 exit = Exit::BadInput;
             }
         }
@@ -66,9 +65,15 @@ pub fn serve(
     Ok(exit)
 }
 
-fn usage(command: &str) -> String {
-    lookup(command.trim())
-        .map_or_else(|_| "this needs the screen".to_owned(), |it| format!("write `{}`", it.usage))
+fn needs_screen() -> Error {
+    Error::refused("this needs the screen")
+}
+
+fn usage(command: &str) -> Error {
+    match lookup(command.trim()) {
+        Ok(command) => Error::usage(format!("write `{}`", command.usage)),
+        Err(_) => needs_screen(),
+    }
 }
 
 fn state(debugger: &mut Debugger, json: bool, console: &mut Console) -> io::Result<()> {
@@ -141,7 +146,7 @@ pub fn replay(
             console.lines(&[said, &position(&mut debugger)].concat())?;
         }
         if let Err(error) = outcome {
-            console.error(&format!("{line}: {error}"));
+            console.error(&error.context(line));
             exit = Exit::BadInput;
         }
     }

@@ -35,7 +35,7 @@ fn measure(program: &Program, choice: &Choice, limits: Limits, progress: &mut Pr
             let line = RunLine {
                 machine: choice.name(),
                 status: "stuck",
-                error: Some(refusal),
+                error: Some(refusal.to_string()),
                 ..RunLine::default()
             };
             return Entry { line, deepest: 0, refused: true };

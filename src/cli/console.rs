@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use clap::ColorChoice;
 
 use super::arguments::Common;
-use crate::text::{Glyphs, escape, grouped};
+use crate::text::{Error, Glyphs, escape, grouped};
 use crate::timeline::Progress;
 
 /// A run shorter than this shows no progress.
@@ -71,8 +71,8 @@ impl Console {
         let _ = writeln!(io::stderr(), "{label} {}", self.glyphs.safe(text));
     }
 
-    pub fn error(&mut self, text: &str) {
-        self.notice("error", text);
+    pub fn error(&mut self, error: &Error) {
+        self.notice("error", &error.to_string());
     }
 
     /// Each is given once, however many terms or machines it is about.

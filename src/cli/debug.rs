@@ -11,12 +11,12 @@ use super::{Exit, Finished, batch};
 use crate::debugger::session::examples;
 use crate::debugger::{Debugger, Reply, Session};
 use crate::host::folders::last_session;
-use crate::text::decode;
+use crate::text::{Error, Result, decode};
 use crate::timeline::Limits;
 use crate::tui::{self, App, Depth, Looks};
 
 impl Common {
-    fn app(&self, debugger: Debugger, console: &mut Console) -> Result<App, String> {
+    fn app(&self, debugger: Debugger, console: &mut Console) -> Result<App> {
         let depth = if self.wants_colour(true) { Depth::detect() } else { Depth::None };
         let looks = Looks::standard(depth, console.glyphs)
             .customised(self.theme.as_deref(), self.keys.as_deref())?;
@@ -33,10 +33,10 @@ fn has_terminal(reads_standard_input: bool) -> bool {
     io::stdout().is_terminal() && (reads_standard_input || io::stdin().is_terminal())
 }
 
-fn open_session(path: &Path, limits: Limits) -> Result<(Session, Debugger), String> {
+fn open_session(path: &Path, limits: Limits) -> Result<(Session, Debugger)> {
     let session = Session::read(path)?;
     let debugger = with_progress("opening", |progress| session.open(limits, progress));
-    Ok((session, debugger.map_err(|why| format!("{}: {why}", path.display()))?))
+    Ok((session, debugger.map_err(|why| why.context(path.display()))?))
 }
 
 fn show(app: App, commands: &[String], console: &mut Console) -> Finished {
@@ -45,26 +45,28 @@ fn show(app: App, commands: &[String], console: &mut Console) -> Finished {
 }
 
 /// The debugger, and the warnings to give about it.
-pub fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>), String> {
+pub fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>)> {
     let Arguments { file, debugging, common, .. } = arguments;
     let last = debugging.resume.then(last_session).transpose()?;
     if last.as_ref().is_some_and(|path| !path.exists()) {
-        return Err(
-            "there is no session to resume; one is kept whenever you quit the screen".to_owned()
-        );
+        return Err(Error::not_found("there is no session to resume")
+            .hint("one is kept whenever you quit the screen"));
     }
     if let Some(path) =
         last.as_deref().or(file.as_deref().filter(|path| is_session(path) && common.lang.is_none()))
     {
         if common.machine.is_some() || common.expression.is_some() || common.state.is_some() {
-            return Err(
-                "a session names its own program and machine; to switch, give -x 'machine M'"
-                    .to_owned(),
-            );
+            return Err(Error::usage("a session names its own program and machine")
+                .hint("to switch, give -x 'machine M'"));
         }
         let (session, mut debugger) = open_session(path, limits)?;
-        let warnings =
-            session.verify(&mut debugger).err().into_iter().chain(debugger.misfits()).collect();
+        let warnings = session
+            .verify(&mut debugger)
+            .err()
+            .map(String::from)
+            .into_iter()
+            .chain(debugger.misfits())
+            .collect();
         if let Some(other) = &debugging.compare {
             debugger.execute(&format!("compare {other}"), &mut |_| true)?;
         }
@@ -117,7 +119,7 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
     for place in &debugging.breakpoints {
         debugger
             .execute(&format!("break {place}"), &mut |_| true)
-            .map_err(|why| format!("--break {place}: {why}"))?;
+            .map_err(|why| why.context(format!("--break {place}")))?;
     }
     let script = debugging.script.as_deref().map(read).transpose()?.unwrap_or_default();
     let commands: Vec<String> =

@@ -11,7 +11,7 @@ use crate::export::reference::machine;
 use crate::export::typeset::latex;
 use crate::machine::{MAX_RESULT_BYTES, Pane, Rule, Spec};
 use crate::machines::{Choice, all, choose, library};
-use crate::text::pad;
+use crate::text::{Error, Result, pad};
 
 pub fn compile(
     Opened { program, machines, .. }: &Opened,
@@ -24,7 +24,10 @@ pub fn compile(
     let listing = side.now().listing();
     if format == CodeFormat::Fam {
         console.line(
-            listing.assembly().ok_or("only `--machine fam` has assembly".to_owned())?.trim_end(),
+            listing
+                .assembly()
+                .ok_or(Error::refused("only `--machine fam` has assembly"))?
+                .trim_end(),
         )?;
         return Ok(Exit::Halted);
     }
@@ -88,17 +91,14 @@ fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
     about
 }
 
-fn typeset(choice: &Choice, format: MachineFormat) -> Result<String, String> {
+fn typeset(choice: &Choice, format: MachineFormat) -> Result<String> {
     let spec = &choice.spec;
     let file = || choice.definition().map(|it| it.files.last().text.clone());
     match format {
         MachineFormat::Latex => Ok(latex(choice)),
         MachineFormat::Rules => file().ok_or_else(|| {
-            format!(
-                "{} is compiled in, and has no rule file; these have: {}",
-                spec.name,
-                library::names().collect::<Vec<_>>().join(", ")
-            )
+            Error::refused(format!("{} is compiled in, and has no rule file", spec.name))
+                .hint(format!("these have: {}", library::names().collect::<Vec<_>>().join(", ")))
         }),
         _ => Ok(machine(spec, "")),
     }
@@ -125,9 +125,9 @@ pub fn machines(
             console.verbatim(&typeset(&choice, format)?)
         }
         (None, _) if format != MachineFormat::Text => {
-            return Err("say which machine, as in `vmdbg machines cek-terms --format latex`"
-                .to_owned()
-                .into());
+            return Err(Error::usage(
+                "say which machine, as in `vmdbg machines cek-terms --format latex`",
+            ));
         }
         (Some(choice), true) => console.json(&describe(&choice.spec, true)),
         (Some(choice), false) => console.lines(&help::machine(&choice.spec)),

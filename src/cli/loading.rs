@@ -7,7 +7,7 @@ use super::teaching::is_trace;
 use crate::host::files::{read_file, read_stream};
 use crate::lang::{Language, Numerals};
 use crate::machines::{self, Choice, Program, Registry, Route};
-use crate::text::{Source, cause};
+use crate::text::{Error, Result, Source};
 use crate::timeline::Limits;
 
 pub fn is_standard_input(path: &Path) -> bool {
@@ -15,10 +15,10 @@ pub fn is_standard_input(path: &Path) -> bool {
 }
 
 /// The text of a file, or of standard input for `-`.
-pub fn read(path: &Path) -> Result<String, String> {
+pub fn read(path: &Path) -> Result<String> {
     if is_standard_input(path) {
         return read_stream(std::io::stdin())
-            .map_err(|error| format!("cannot read standard input: {}", cause(&error)));
+            .map_err(|error| Error::io("cannot read standard input", error));
     }
     read_file(path)
 }
@@ -45,7 +45,7 @@ impl Common {
         Language::named(extension).is_err().then(|| machines::for_extension(extension))?
     }
 
-    fn language(&self, file: Option<&Path>) -> Result<(Language, Route), String> {
+    fn language(&self, file: Option<&Path>) -> Result<(Language, Route)> {
         // With no file name to go by, a machine that does not run `.lc` says what the text must be.
         let by_machine = || {
             let name = self.machine.as_deref()?.split(':').next()?.trim();
@@ -70,13 +70,13 @@ impl Common {
     }
 
     /// The program, with its machine and any `other`.
-    pub fn open(&self, file: Option<&Path>, other: Option<&str>) -> Result<Opened, String> {
+    pub fn open(&self, file: Option<&Path>, other: Option<&str>) -> Result<Opened> {
         let program = self.program(file)?;
         let first = self.machine.clone().or_else(|| self.machine_by_extension(file));
         if first.is_none() && self.state.is_some() {
-            return Err(
-                "--state needs a machine from a rule file, as in `--machine cek-terms`".to_owned()
-            );
+            return Err(Error::usage(
+                "--state needs a machine from a rule file, as in `--machine cek-terms`",
+            ));
         }
         let names: Vec<&str> = [first.as_deref().unwrap_or(program.language.default_machine())]
             .into_iter()
@@ -88,30 +88,23 @@ impl Common {
     }
 
     /// The program, which may yet turn out not to be in its language.
-    pub fn program(&self, file: Option<&Path>) -> Result<Program, String> {
+    pub fn program(&self, file: Option<&Path>) -> Result<Program> {
         let (language, route) = self.language(file)?;
         let mut source = match (file, &self.expression) {
             (Some(_), _) if self.state.is_some() => {
-                return Err("give a FILE or --state, not both".to_owned());
+                return Err(Error::usage("give a FILE or --state, not both"));
             }
             (None, _) if let Some(state) = &self.state => Source::new("--state", state),
             (Some(path), _) if machines::is_rule_file(path) => {
-                return Err(format!(
-                    "{0} is a machine; run a program on it with `vmdbg FILE --machine {0}`, or check it with `vmdbg machines {0}`",
-                    path.display()
-                ));
+                return Err( Error::usage(format!("{} is a machine", path.display())).hint(format!("run a program on it with `vmdbg FILE --machine {0}`, or check it with `vmdbg machines {0}`", path.display())));
             }
             (Some(path), _) if is_trace(path) && self.lang.is_none() => {
-                return Err(format!(
-                    "{0} is a trace; mark it with `vmdbg check {0}`",
-                    path.display()
-                ));
+                return Err(Error::usage(format!("{} is a trace", path.display()))
+                    .hint(format!("mark it with `vmdbg check {0}`", path.display())));
             }
             (Some(path), _) if is_session(path) && self.lang.is_none() => {
-                return Err(format!(
-                    "{0} is a saved session; open it with `vmdbg {0}`",
-                    path.display()
-                ));
+                return Err(Error::usage(format!("{} is a saved session", path.display()))
+                    .hint(format!("open it with `vmdbg {0}`", path.display())));
             }
             (Some(path), term) => {
                 let name = if is_standard_input(path) {
@@ -123,7 +116,7 @@ impl Common {
                 term.as_ref().map_or_else(|| source.clone(), |term| source.append(term))
             }
             (None, Some(term)) => Source::new("-e", term),
-            (None, None) => return Err("give a FILE, or a term with -e".to_owned()),
+            (None, None) => return Err(Error::usage("give a FILE, or a term with -e")),
         };
         source.notation = self.notation;
         let numerals = if self.numerals.as_deref() == Some("church") {
@@ -155,19 +148,21 @@ impl Common {
     }
 
     /// The machines with these names. A `--strategy` has to suit one of them.
-    pub fn choices(&self, names: &[&str], registry: &mut Registry) -> Result<Vec<Choice>, String> {
+    pub fn choices(&self, names: &[&str], registry: &mut Registry) -> Result<Vec<Choice>> {
         let choices: Vec<Choice> = names
             .iter()
             .map(|name| registry.choose(name, &self.defaults()))
-            .collect::<Result<_, _>>()?;
+            .collect::<Result<_>>()?;
         if let Some(strategy) = self
             .strategy
             .as_deref()
             .filter(|it| choices.iter().all(|choice| choice.with(it).is_err()))
         {
             let versatile = choices.iter().find(|choice| choice.spec.strategies.len() > 1);
-            let fixed =
-                || format!("{} has one strategy; --strategy is for subst and lobj", names[0]);
+            let fixed = || {
+                Error::usage(format!("{} has one strategy", names[0]))
+                    .hint("--strategy is for subst and lobj")
+            };
             return Err(versatile
                 .and_then(|choice| choice.with(strategy).err())
                 .unwrap_or_else(fixed));

@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use crate::dap;
 use crate::export::Format;
-use crate::text::cause;
+use crate::text::{Error, ErrorKind, Result};
 use crate::timeline::Status;
 use arguments::{Arguments, Task};
 use clap::CommandFactory;
@@ -44,24 +44,7 @@ impl From<Status> for Exit {
     }
 }
 
-pub enum Failure {
-    BadInput(String),
-    Output(io::Error),
-}
-
-impl From<String> for Failure {
-    fn from(message: String) -> Failure {
-        Failure::BadInput(message)
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Failure {
-        Failure::Output(error)
-    }
-}
-
-type Finished = Result<Exit, Failure>;
+type Finished = Result<Exit>;
 
 pub fn main() -> ExitCode {
     let arguments = match manual::command()
@@ -72,8 +55,7 @@ pub fn main() -> ExitCode {
         Err(said) => {
             return match said.print().and_then(|()| io::stdout().flush()) {
                 Err(error) if error.kind() != io::ErrorKind::BrokenPipe && !said.use_stderr() => {
-                    let _ =
-                        writeln!(io::stderr(), "error: cannot write the output: {}", cause(&error));
+                    let _ = writeln!(io::stderr(), "error: {}", Error::from(error));
                     ExitCode::from(Exit::Failed as u8)
                 }
                 _ => ExitCode::from(said.exit_code() as u8),
@@ -82,16 +64,12 @@ pub fn main() -> ExitCode {
     };
     let mut console = Console::new(&arguments.common);
     let finished = dispatch(&arguments, &mut console);
-    let exit = match console.flush().map_err(Failure::from).and(finished) {
+    let exit = match console.flush().map_err(Error::from).and(finished) {
         Ok(exit) => exit,
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Exit::Halted,
-        Err(Failure::Output(error)) => {
-            console.error(&format!("cannot write the output: {}", cause(&error)));
-            Exit::Failed
-        }
-        Err(Failure::BadInput(message)) => {
-            console.error(&message);
-            Exit::BadInput
+        Err(error) if error.kind == ErrorKind::Output(io::ErrorKind::BrokenPipe) => Exit::Halted,
+        Err(error) => {
+            console.error(&error);
+            if let ErrorKind::Output(_) = error.kind { Exit::Failed } else { Exit::BadInput }
         }
     };
     ExitCode::from(exit as u8)
@@ -105,9 +83,9 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
         || !debugging.commands.is_empty()
         || !debugging.breakpoints.is_empty();
     if arguments.file.is_some() || commanded || debugging.compare.is_some() || debugging.resume {
-        return Err("the subcommand comes first, and takes no debugging options: `vmdbg run FILE`"
-            .to_owned()
-            .into());
+        return Err(Error::usage(
+            "the subcommand comes first, and takes no debugging options: `vmdbg run FILE`",
+        ));
     }
     match task {
         Task::Run { file, extract, eta } => {

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::arguments::Common;
 use super::console::{Console, with_progress};
 use super::loading::Opened;
-use super::{Exit, Failure, Finished};
+use super::{Exit, Finished};
 use crate::debugger::Side;
 use crate::debugger::inspect::report::annotate;
 use crate::export::{Format, Paper, page, write_steps};
@@ -15,7 +15,7 @@ use crate::host::files::write_atomically;
 use crate::lang::{Language, Numerals, lambda};
 use crate::machine::{Detail, MAX_RESULT_BYTES};
 use crate::machines::Program;
-use crate::text::{Source, suggest};
+use crate::text::{Error, Source, suggest};
 use crate::timeline::Limits;
 
 const TRACE_STEPS: u64 = 10_000;
@@ -112,10 +112,8 @@ fn evaluate(
     let files = side.written_files(program)?;
     for (name, path) in extract {
         let missing = || {
-            format!(
-                "the program has no file `{name}`; {}",
-                suggest(name, files.keys().map(|it| &**it))
-            )
+            Error::not_found(format!("the program has no file `{name}`"))
+                .hint(suggest(name, files.keys().map(|it| &**it)))
         };
         if let Err(error) =
             files.get(name).ok_or_else(missing).and_then(|text| write_atomically(path, text))
@@ -149,18 +147,14 @@ pub fn trace(
     console.warnings(&side.warnings);
     let (format, glyphs) = (if common.json { Format::Json } else { format }, console.glyphs);
     let paper = Paper { glyphs, columns: width.or_else(crate::tui::columns).unwrap_or(120) };
-    let written = match machines.get(1).filter(|_| format == Format::Html) {
+    match machines.get(1).filter(|_| format == Format::Html) {
         Some(other) => {
             let mut other = Side::load(program, other, common.limits(Limits::BATCH_STEPS))?;
-            page(&mut [&mut side, &mut other], program, &[], steps, &mut |_| true)
-                .and_then(|page| console.write_all(page.as_bytes()))
+            let page = page(&mut [&mut side, &mut other], program, &[], steps, &mut |_| true)?;
+            console.write_all(page.as_bytes())?
         }
-        None => write_steps(format, &mut side, program, steps, paper, console, &mut |_| true),
-    };
-    written.map_err(|error| match error.kind() {
-        std::io::ErrorKind::Other => Failure::BadInput(error.to_string()),
-        _ => Failure::Output(error),
-    })?;
+        None => write_steps(format, &mut side, program, steps, paper, console, &mut |_| true)?,
+    }
     let status = side.timeline.status();
     side.trouble(&program.source).iter().for_each(|trouble| console.notice(status.word(), trouble));
     Ok(status.into())

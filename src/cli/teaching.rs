@@ -15,7 +15,7 @@ use crate::lang::{Language, Numerals};
 use crate::machines::{Program, Registry, Route};
 use crate::teaching::check::{self, Checker, Report, Status};
 use crate::teaching::{exercise, testing};
-use crate::text::{Source, columns, counted, grouped};
+use crate::text::{Error, Result, Source, columns, counted, grouped};
 use crate::timeline::Limits;
 
 /// The mistakes of one file that are printed in full.
@@ -34,9 +34,9 @@ pub fn test(
     common: &Common,
     console: &mut Console,
 ) -> Finished {
-    let name = name
-        .or(common.machine.as_deref())
-        .ok_or("say which machine to test, as in `vmdbg test my.rules --against cek`".to_owned())?;
+    let name = name.or(common.machine.as_deref()).ok_or(Error::usage(
+        "say which machine to test, as in `vmdbg test my.rules --against cek`",
+    ))?;
     let machines = common.choices(
         &[name].into_iter().chain(against).collect::<Vec<_>>(),
         &mut Registry::default(),
@@ -107,10 +107,9 @@ pub fn exercise(
     common: &Common,
     console: &mut Console,
 ) -> Finished {
-    let name = common
-        .machine
-        .as_deref()
-        .ok_or("say which machine the exercises are for, as in `--machine cek-terms`".to_owned())?;
+    let name = common.machine.as_deref().ok_or(Error::usage(
+        "say which machine the exercises are for, as in `--machine cek-terms`",
+    ))?;
     let machine = common.choices(&[name], &mut Registry::default())?.remove(0);
     console.warnings(&machine.warnings());
     let programs = with_count("searching", "program", |progress| {
@@ -124,10 +123,8 @@ pub fn exercise(
         }?;
     }
     if programs.len() < count {
-        console.error(&format!(
-            "only {} of {count} such programs were found; widen --steps, or ask for fewer rules",
-            programs.len()
-        ));
+        let message = format!("only {} of {count} such programs were found", programs.len());
+        console.error(&Error::not_found(message).hint("widen --steps, or ask for fewer rules"));
         return Ok(Exit::Failed);
     }
     Ok(Exit::Halted)
@@ -144,7 +141,7 @@ fn check_file(checker: &mut Checker, path: &Path) -> Report {
     let name =
         if is_standard_input(path) { "stdin".to_owned() } else { path.display().to_string() };
     read(path).map_or_else(
-        |why| Report::refused(&name, why),
+        |why| Report::refused(&name, why.to_string()),
         |text| checker.check(Source::new(&name, &text)),
     )
 }
@@ -245,12 +242,11 @@ pub fn is_trace(path: &Path) -> bool {
 }
 
 /// The debugger on a trace's first state, just before its first mistake, which is a bookmark there.
-pub fn open_trace(path: &Path, common: &Common, limits: Limits) -> Result<Debugger, String> {
+pub fn open_trace(path: &Path, common: &Common, limits: Limits) -> Result<Debugger> {
     let report = check_file(&mut checker(false, common), path);
-    let opening = report
-        .opening
-        .as_ref()
-        .ok_or_else(|| report.mistakes.first().map(|it| report.render(it)).unwrap_or_default())?;
+    let opening = report.opening.as_ref().ok_or_else(|| {
+        Error::syntax(report.mistakes.first().map(|first| report.render(first)).unwrap_or_default())
+    })?;
     let mut registry = Registry::default();
     let machine = registry.choose(&opening.machine, &[])?;
     let route = if machine.definition().is_some() { Route::State } else { Route::Lambda };

@@ -8,6 +8,7 @@ use super::Origin;
 use super::inspection::is_program;
 use crate::debugger::Debugger;
 use crate::debugger::inspect::questions;
+use crate::text::{Error, Result};
 
 /// Each request replaces all the breakpoints of its kind. Those of a source go by its path.
 #[derive(Clone, PartialEq, Eq)]
@@ -22,15 +23,18 @@ pub struct Wanted {
     pub kind: Kind,
     pub request: Value,
     /// The debugger's number for it, or why it has none.
-    pub number: Result<usize, String>,
+    pub number: Result<usize>,
     /// The steps at which it has been reached. Its count goes back when the run does.
     pub hits: BTreeSet<u64>,
 }
 
 /// Whether hit number `count` is one that `condition` asks for. A bare number means that hit and all after it.
-fn is_counted(condition: &str, count: u64) -> Result<bool, String> {
+fn is_counted(condition: &str, count: u64) -> Result<bool> {
     let digits = condition.trim_start_matches(|c: char| !c.is_ascii_digit());
-    let odd = || format!("`{condition}` is not a hit count; write `3`, `== 3`, `> 3` or `% 3`");
+    let odd = || {
+        Error::usage(format!("`{condition}` is not a hit count"))
+            .hint("write `3`, `== 3`, `> 3` or `% 3`")
+    };
     let number: u64 = digits.trim().parse().map_err(|_| odd())?;
     match condition[..condition.len() - digits.len()].trim() {
         "" | ">=" => Ok(count >= number),
@@ -43,12 +47,12 @@ fn is_counted(condition: &str, count: u64) -> Result<bool, String> {
     }
 }
 
-pub fn address(reference: &Value) -> Result<i64, String> {
+pub fn address(reference: &Value) -> Result<i64> {
     let text = reference.as_str().unwrap_or_default();
     let number = text
         .strip_prefix("0x")
         .map_or(text.trim_start_matches('@').parse(), |it| i64::from_str_radix(it, 16));
-    number.map_err(|_| format!("`{text}` is not a code address"))
+    number.map_err(|_| Error::usage(format!("`{text}` is not a code address")))
 }
 
 impl Wanted {
@@ -56,16 +60,16 @@ impl Wanted {
         self.request[key].as_str().filter(|it| !it.trim().is_empty())
     }
 
-    fn command(&self, debugger: &Debugger, origin: Origin) -> Result<String, String> {
+    fn command(&self, debugger: &Debugger, origin: Origin) -> Result<String> {
         let request = &self.request;
         let place = match &self.kind {
             Kind::Source(path) if !is_program(debugger, path) => {
-                return Err("this file is not the program that is running".to_owned());
+                return Err(Error::refused("this file is not the program that is running"));
             }
             Kind::Source(_) => {
                 let line = request["line"]
                     .as_u64()
-                    .ok_or("a breakpoint needs a line")?
+                    .ok_or(Error::usage("a breakpoint needs a line"))?
                     .saturating_add(1 - origin.line);
                 request["column"].as_u64().map_or(line.to_string(), |column| {
                     format!("{line}:{}", origin.character(&debugger.program.source, line, column))
@@ -99,7 +103,11 @@ impl Wanted {
         {
             described[key] = self.request[key].clone();
         }
-        self.number.as_ref().err().into_iter().for_each(|why| described["message"] = json!(why));
+        self.number
+            .as_ref()
+            .err()
+            .into_iter()
+            .for_each(|why| described["message"] = json!(why.to_string()));
         described
     }
 

@@ -11,6 +11,7 @@ use crate::debugger::inspect::report::BRIEF;
 use crate::host::files::read_file;
 use crate::machine::{Pane, ROW_BYTES, Row, RuleInstance};
 use crate::runtime::{CellId, CodeAddr};
+use crate::text::{Error, Result};
 
 /// The rows, calls or instructions in one answer, where the editor names no number.
 const PAGE: u64 = 1_000;
@@ -96,7 +97,7 @@ pub fn variables(
     debugger: &mut Debugger,
     references: &mut Vec<Reference>,
     arguments: &Value,
-) -> Result<Value, String> {
+) -> Result<Value> {
     let known = arguments["variablesReference"]
         .as_u64()
         .and_then(|it| references.get((it as usize).checked_sub(1)?));
@@ -107,7 +108,7 @@ pub fn variables(
         (name, Row { doc: row.contents().clone(), ..row })
     };
     let rows: Vec<(String, Row)> = match known
-        .ok_or("that value is from before the last step")?
+        .ok_or(Error::refused("that value is from before the last step"))?
         .clone()
     {
         Reference::Rule => {
@@ -159,11 +160,7 @@ pub fn variables(
     Ok(json!({"variables": rows.into_iter().map(variable).collect::<Value>()}))
 }
 
-pub fn disassemble(
-    debugger: &Debugger,
-    origin: Origin,
-    arguments: &Value,
-) -> Result<Value, String> {
+pub fn disassemble(debugger: &Debugger, origin: Origin, arguments: &Value) -> Result<Value> {
     let offsets = ["offset", "instructionOffset"].map(|it| arguments[it].as_i64().unwrap_or(0));
     let (first, listing, source) = (
         offsets.into_iter().fold(address(&arguments["memoryReference"])?, i64::saturating_add),

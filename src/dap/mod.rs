@@ -13,7 +13,7 @@ use crate::cli::arguments::Arguments;
 use crate::cli::loading::is_session;
 use crate::debugger::inspect::questions;
 use crate::debugger::{Debugger, Outcome, Reply, Request, lookup};
-use crate::text::{Glyphs, Source};
+use crate::text::{Error, Glyphs, Result, Source};
 use crate::timeline::{Limits, Status};
 use crate::tui::{App, Depth, Looks};
 use breakpoints::{Kind, Wanted};
@@ -33,7 +33,9 @@ const URGENT: [&str; 4] =
 
 const LEAVING: [&str; 2] = ["disconnect", "terminate"];
 
-const NOT_LAUNCHED: &str = "no program has been launched";
+fn not_launched() -> Error {
+    Error::refused("no program has been launched")
+}
 
 /// What the editor calls the first line and the first column. Its columns count UTF-16 units.
 #[derive(Clone, Copy)]
@@ -107,7 +109,7 @@ pub fn serve() {
     }
 }
 
-fn open(launch: &Value) -> Result<(Debugger, Vec<String>), String> {
+fn open(launch: &Value) -> Result<(Debugger, Vec<String>)> {
     let text = |key: &str| launch[key].as_str().filter(|it| !it.is_empty());
     let path = |name: &str| std::path::Path::new(text("cwd").unwrap_or_default()).join(name);
     let mut arguments = vec!["vmdbg".into()];
@@ -125,20 +127,25 @@ fn open(launch: &Value) -> Result<(Debugger, Vec<String>), String> {
         );
         arguments.extend([
             "--input".into(),
-            file.map_err(|error| format!("cannot keep the input: {error}"))?,
+            file.map_err(|error| Error::io("cannot keep the input", error))?,
         ]);
     }
     arguments.extend([
         "--".into(),
-        path(text("program").filter(|&it| it != "-").ok_or("`program` must name a file")?),
+        path(
+            text("program")
+                .filter(|&it| it != "-")
+                .ok_or(Error::usage("`program` must name a file"))?,
+        ),
     ]);
-    let arguments = Arguments::try_parse_from(arguments).map_err(|it| it.to_string())?;
+    let arguments =
+        Arguments::try_parse_from(arguments).map_err(|error| Error::usage(error.to_string()))?;
     crate::cli::debug::open(&arguments, arguments.common.limits(Limits::NONE))
 }
 
 impl Adapter {
-    fn debugger(&mut self) -> Result<&mut Debugger, String> {
-        self.app.as_mut().map(|it| &mut it.debugger).ok_or_else(|| NOT_LAUNCHED.to_owned())
+    fn debugger(&mut self) -> Result<&mut Debugger> {
+        self.app.as_mut().map(|it| &mut it.debugger).ok_or_else(not_launched)
     }
 
     fn handle(&mut self, incoming: Incoming) {
@@ -146,7 +153,7 @@ impl Adapter {
         let mut sequel = Sequel::Nothing;
         let outcome = incoming.and_then(|_| {
             self.answer(
-                request["command"].as_str().ok_or("a request needs a command")?,
+                request["command"].as_str().ok_or(Error::usage("a request needs a command"))?,
                 &request["arguments"],
                 &mut sequel,
             )
@@ -163,12 +170,7 @@ impl Adapter {
         }
     }
 
-    fn answer(
-        &mut self,
-        command: &str,
-        arguments: &Value,
-        sequel: &mut Sequel,
-    ) -> Result<Value, String> {
+    fn answer(&mut self, command: &str, arguments: &Value, sequel: &mut Sequel) -> Result<Value> {
         let (origin, is_fine) = (self.origin, arguments["granularity"] == "instruction");
         *sequel = match command {
             "initialize" => {
@@ -238,14 +240,14 @@ impl Adapter {
             }
             "scopes" => {
                 return Ok(inspection::scopes(
-                    &self.app.as_ref().ok_or(NOT_LAUNCHED)?.debugger,
+                    &self.app.as_ref().ok_or_else(not_launched)?.debugger,
                     &mut self.references,
                     arguments,
                 ));
             }
             "variables" => {
                 return inspection::variables(
-                    &mut self.app.as_mut().ok_or(NOT_LAUNCHED)?.debugger,
+                    &mut self.app.as_mut().ok_or_else(not_launched)?.debugger,
                     &mut self.references,
                     arguments,
                 );
@@ -262,7 +264,7 @@ impl Adapter {
                 self.is_over = true;
                 Sequel::Nothing
             }
-            other => return Err(format!("there is no request `{other}`")),
+            other => return Err(Error::not_found(format!("there is no request `{other}`"))),
         };
         if matches!(sequel, Sequel::Move(_) | Sequel::Stopped(_)) {
             self.debugger()?;
@@ -270,7 +272,7 @@ impl Adapter {
         Ok(if command == "continue" { json!({"allThreadsContinued": true}) } else { json!({}) })
     }
 
-    fn launch(&mut self, arguments: Value) -> Result<(), String> {
+    fn launch(&mut self, arguments: Value) -> Result<()> {
         let (mut debugger, warnings) = open(&arguments)?;
         warnings
             .iter()
@@ -318,7 +320,7 @@ impl Adapter {
                 id: self.ids,
                 kind: kind.clone(),
                 request,
-                number: Err(NOT_LAUNCHED.to_owned()),
+                number: Err(not_launched()),
                 hits,
             };
             debugger.iter_mut().for_each(|it| wanted.set(it, self.origin));
@@ -330,7 +332,7 @@ impl Adapter {
 
     /// Gives a command, which the editor can interrupt. With `is_resumable`, an urgent request does so too.
     fn execute(&mut self, line: &str, is_resumable: bool) -> Outcome {
-        let (app, transport) = (self.app.as_mut().ok_or(NOT_LAUNCHED)?, &mut self.transport);
+        let (app, transport) = (self.app.as_mut().ok_or_else(not_launched)?, &mut self.transport);
         let (started, mut listened, mut going) = (Instant::now(), Instant::now(), true);
         crate::cli::batch::execute(app, line, &mut |_| {
             if going && listened.elapsed() >= LISTENING {
@@ -340,7 +342,7 @@ impl Adapter {
         })
     }
 
-    fn evaluate(&mut self, arguments: &Value, sequel: &mut Sequel) -> Result<String, String> {
+    fn evaluate(&mut self, arguments: &Value, sequel: &mut Sequel) -> Result<String> {
         let text = arguments["expression"].as_str().unwrap_or_default().trim();
         let debugger = self.debugger()?;
         debugger.side_mut().choose_frame(inspection::frame(arguments), &mut |_| true)?;
@@ -361,7 +363,7 @@ impl Adapter {
             (false, value) => return value,
             (true, Ok(value)) if is_short => return Ok(value),
             _ if ["/dev/stdout", "/fd/1"].iter().any(|it| text.contains(it)) => {
-                return Err("standard output carries the protocol".to_owned());
+                return Err(Error::refused("standard output carries the protocol"));
             }
             _ => {}
         }

@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::text::{MAX_FILE_BYTES, escape};
+use crate::text::{Error, MAX_FILE_BYTES, Result, escape};
 
 /// A request, or why a message is not one.
-pub type Incoming = Result<Value, String>;
+pub type Incoming = Result<Value>;
 
 /// It gives nothing at the end of the input. After a bad message it finds the next header.
 fn read(input: &mut impl BufRead) -> Option<Incoming> {
@@ -28,11 +28,16 @@ fn read(input: &mut impl BufRead) -> Option<Incoming> {
             .map_or(length, |it| it.1.trim().parse::<u64>().ok());
     }
     let Some(length) = length.filter(|&it| it <= MAX_FILE_BYTES) else {
-        return Some(Err("a message needs a Content-Length header, of at most 16 MiB".to_owned()));
+        return Some(Err(Error::usage(
+            "a message needs a Content-Length header, of at most 16 MiB",
+        )));
     };
     let mut body = Vec::new();
     input.take(length).read_to_end(&mut body).ok().filter(|&it| it as u64 == length)?;
-    Some(serde_json::from_slice(&body).map_err(|why| format!("the message is not JSON: {why}")))
+    Some(
+        serde_json::from_slice(&body)
+            .map_err(|why| Error::usage(format!("the message is not JSON: {why}"))),
+    )
 }
 
 pub struct Transport {
@@ -89,13 +94,15 @@ impl Transport {
         self.event("output", json!({"category": category, "output": escape(text)}));
     }
 
-    pub fn respond(&mut self, request: &Value, outcome: Result<Value, String>) {
+    pub fn respond(&mut self, request: &Value, outcome: Result<Value>) {
         let (seq, command) =
             (request["seq"].as_u64().unwrap_or(0), request["command"].as_str().unwrap_or_default());
         let mut response = json!({"type": "response", "request_seq": seq, "command": command, "success": outcome.is_ok()});
         match outcome {
             Ok(body) => response["body"] = body,
-            Err(why) => (response["message"], response["body"]) = (json!(why), json!({})),
+            Err(why) => {
+                (response["message"], response["body"]) = (json!(why.to_string()), json!({}))
+            }
         }
         self.send(response);
     }

@@ -3,14 +3,10 @@
 use super::{COMMANDS, Command, lookup};
 use crate::machine::{Pane, Register, Rule, Spec};
 use crate::machines::{Choice, Registry, all, built_in};
-use crate::text::{columns, pad, suggest};
+use crate::text::{Error, Result, columns, pad};
 
 /// The help on `topic`. `keys` gives the keys that a command is bound to.
-pub fn help(
-    topic: &str,
-    spec: &Spec,
-    keys: &dyn Fn(&Command) -> String,
-) -> Result<Vec<String>, String> {
+pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Result<Vec<String>> {
     let rules: Vec<String> =
         spec.rules().filter(|it| it.name.eq_ignore_ascii_case(topic)).flat_map(rule).collect();
     let found = match (topic, lookup(topic), Registry::default().find(topic)) {
@@ -24,7 +20,7 @@ pub fn help(
     let topics = Command::all().map(|it| it.name()).chain(built_in().map(|it| &*it.name));
     if found.is_empty() {
         let topics = topics.map(|it| it as &str).chain(spec.rules().map(|it| &*it.name));
-        return Err(format!("there is no help on `{topic}`; {}", suggest(topic, topics)));
+        return Err(Error::unknown("help on", topic, topics));
     }
     Ok(found)
 }

@@ -17,6 +17,7 @@ mod view_kind;
 use std::collections::VecDeque;
 
 use crate::machines::{Choice, Program, Registry, RuleFile};
+use crate::text::Result;
 use crate::text::doc::Doc;
 use crate::timeline::Limits;
 pub use breakpoints::breakpoint::{Breakpoint, Target};
@@ -76,7 +77,7 @@ pub struct Debugger {
 
 impl Debugger {
     /// Loads `program` on one machine or two.
-    pub fn new(program: Program, machines: &[Choice], limits: Limits) -> Result<Debugger, String> {
+    pub fn new(program: Program, machines: &[Choice], limits: Limits) -> Result<Debugger> {
         Debugger::with_registry(program, machines, Registry::default(), limits)
     }
 
@@ -86,7 +87,7 @@ impl Debugger {
         machines: &[Choice],
         mut registry: Registry,
         limits: Limits,
-    ) -> Result<Debugger, String> {
+    ) -> Result<Debugger> {
         for machine in machines.iter().filter(|machine| machine.definition().is_some()) {
             registry.0.entry(machine.spec.key.clone()).or_insert_with(|| RuleFile {
                 machine: machine.clone(),
@@ -96,7 +97,7 @@ impl Debugger {
         }
         let sides = machines.iter().map(|choice| Side::load(&program, choice, limits));
         let mut debugger = Debugger {
-            sides: sides.collect::<Result<_, _>>()?,
+            sides: sides.collect::<Result<_>>()?,
             program,
             active: 0,
             pace: Pace::default(),

@@ -2,7 +2,7 @@
 
 use super::inspect::questions;
 use super::{Debugger, Outcome, Reply, Request};
-use crate::text::suggest;
+use crate::text::{Error, suggest};
 use crate::timeline::Progress;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,23 +45,22 @@ impl Debugger {
             (None, "off") => {
                 return Reply::say(format!(
                     "The quiz is over: {}.",
-                    self.quiz.take().ok_or("no quiz is on")?.score()
+                    self.quiz.take().ok_or(Error::refused("no quiz is on"))?.score()
                 ));
             }
             (None, _) => {
-                return Err(format!(
-                    "{} has no rule `{text}`; {}",
-                    self.side().choice.name(),
-                    suggest(text, names)
-                ));
+                return Err(Error::not_found(format!(
+                    "{} has no rule `{text}`",
+                    self.side().choice.name()
+                ))
+                .hint(suggest(text, names)));
             }
         };
         let (side, counts) = (self.side(), self.is_asking() || self.quiz.is_none());
         let Some((rule, sentence)) = side.rule().map(|it| it.name.to_string()).zip(side.sentence())
         else {
-            return Err(
-                "no rule fires here, so there is nothing to ask; `goto 0` starts again".to_owned()
-            );
+            return Err(Error::refused("no rule fires here, so there is nothing to ask")
+                .hint("`goto 0` starts again"));
         };
         let mut quiz = self.quiz.unwrap_or_default();
         let Some(answer) = answer else {

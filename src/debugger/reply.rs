@@ -1,9 +1,10 @@
 //! What a command gives back.
 
+use crate::text::Result;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-pub type Outcome = Result<Reply, String>;
+pub type Outcome = Result<Reply>;
 
 #[derive(Debug, Default)]
 pub struct Reply {

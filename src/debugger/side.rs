@@ -5,7 +5,7 @@ use super::inspect::frames::Frame;
 use crate::machine::{Firing, InputLog, Next, Rule, RuleInstance, Run, StepSummary};
 use crate::machines::{Choice, Program};
 use crate::runtime::CodeAddr;
-use crate::text::{Source, Span, counted, size};
+use crate::text::{Result, Source, Span, counted, size};
 use crate::timeline::{Arrival, Limit, Limits, Progress, Status, StepSeeker, Timeline};
 
 pub struct Side {
@@ -22,7 +22,7 @@ pub struct Side {
 }
 
 impl Side {
-    pub fn load(program: &Program, choice: &Choice, limits: Limits) -> Result<Side, String> {
+    pub fn load(program: &Program, choice: &Choice, limits: Limits) -> Result<Side> {
         let (start, warnings) = program.load(choice)?;
         Ok(Side::new(choice, Timeline::new(start, limits), warnings))
     }

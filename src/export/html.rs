@@ -1,6 +1,5 @@
 //! Steps as one page that needs nothing but a browser. The page's script only ever sets text.
 
-use std::io;
 use std::ops::RangeInclusive;
 
 use indexmap::IndexSet;
@@ -13,7 +12,7 @@ use crate::debugger::{Change, Mark, Side};
 use crate::machine::{Detail, Pane, ROW_BYTES, TreeNode};
 use crate::machines::Program;
 use crate::text::doc::{Fragment, Line};
-use crate::text::{Source, clip, escape, escape_line, grouped};
+use crate::text::{Result, Source, clip, escape, escape_line, grouped};
 use crate::timeline::Progress;
 use crate::view::diagram::Places;
 use crate::view::table::punctuation;
@@ -157,7 +156,7 @@ pub fn page(
     marks: &[Mark],
     steps: RangeInclusive<u64>,
     progress: &mut Progress,
-) -> io::Result<String> {
+) -> Result<String> {
     let (source, mut pool, mut machines, mut betas) =
         (&program.source, Pool::default(), Vec::new(), 0..=u64::MAX);
     let size = (DIAGRAM.0[sides.len() - 1], DIAGRAM.1);

@@ -13,12 +13,12 @@ pub mod svg;
 mod trace_file;
 pub mod typeset;
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::ops::RangeInclusive;
 
 use crate::debugger::Side;
 use crate::machines::Program;
-use crate::text::{Glyphs, escape_line, is_unsafe};
+use crate::text::{Error, Glyphs, Result, escape_line, is_unsafe};
 use crate::timeline::{Arrival, Progress};
 use crate::view::table::{Columns, GAP, Line};
 pub use dot::heap_graph;
@@ -62,18 +62,14 @@ fn visit(
     side: &mut Side,
     steps: RangeInclusive<u64>,
     progress: &mut Progress,
-    mut each: impl FnMut(&mut Side) -> io::Result<bool>,
-) -> io::Result<()> {
-    let interrupted = || Err(io::Error::other("interrupted"));
+    mut each: impl FnMut(&mut Side) -> Result<bool>,
+) -> Result<()> {
     match side.goto(*steps.start(), progress) {
         Arrival::Reached => {}
-        Arrival::Interrupted => return interrupted(),
+        Arrival::Interrupted => return Err(Error::interrupted()),
         Arrival::Edge => {
-            return Err(io::Error::other(format!(
-                "there is no step {}; the last is {}",
-                steps.start(),
-                side.step()
-            )));
+            return Err(Error::not_found(format!("there is no step {}", steps.start()))
+                .hint(format!("the last is {}", side.step())));
         }
     }
     while each(side)?
@@ -81,7 +77,7 @@ fn visit(
         && side.goto(side.step() + 1, &mut |_| true) == Arrival::Reached
     {
         if !progress(side.step()) {
-            return interrupted();
+            return Err(Error::interrupted());
         }
     }
     Ok(())
@@ -101,7 +97,7 @@ fn write_table(
     Paper { glyphs, columns }: Paper,
     out: &mut dyn Write,
     progress: &mut Progress,
-) -> io::Result<()> {
+) -> Result<()> {
     let (spec, mut waiting, mut fitted) = (side.choice.spec.clone(), Vec::<Line>::new(), None);
     let mut flush = |lines: &mut Vec<Line>| {
         let mut put = |cells: Vec<String>| {
@@ -132,7 +128,7 @@ fn write_table(
         }
         Ok(true)
     })?;
-    flush(&mut waiting)
+    Ok(flush(&mut waiting)?)
 }
 
 /// Writes the states in `steps` that exist, and leaves `side` on the last of them.
@@ -144,12 +140,12 @@ pub fn write_steps(
     paper: Paper,
     out: &mut dyn Write,
     progress: &mut Progress,
-) -> io::Result<()> {
+) -> Result<()> {
     let (source, glyphs) = (&program.source, paper.glyphs);
     match (format, crate::teaching::check::refusal(&side.choice)) {
-        (Format::Trace | Format::Blank, Some(refusal)) => return Err(io::Error::other(refusal)),
+        (Format::Trace | Format::Blank, Some(refusal)) => return Err(Error::refused(refusal)),
         (Format::Html, _) => {
-            return out.write_all(page(&mut [side], program, &[], steps, progress)?.as_bytes());
+            return Ok(out.write_all(page(&mut [side], program, &[], steps, progress)?.as_bytes())?);
         }
         (Format::Table, _) => return write_table(side, steps, paper, out, progress),
         _ => {}
@@ -177,14 +173,14 @@ pub fn write_steps(
             _ => glyphs.safe(&side.state_text(source, Some(TRACE_ROWS)).join("\n")) + "\n",
         };
         last_rule = side.rule().map(|it| it.name.to_string());
-        writeln!(out, "{state}").map(|()| true)
+        writeln!(out, "{state}")?;
+        Ok(true)
     })?;
     let (ending, definitions) = (side.headline(source), sheet.definitions(side));
-    match format {
-        Format::Markdown => {
-            out.write_all(markdown::closing(&ending, &definitions, glyphs).as_bytes())
-        }
-        Format::Latex => out.write_all(latex::closing(&ending, &definitions).as_bytes()),
-        _ => Ok(()),
-    }
+    let closing = match format {
+        Format::Markdown => markdown::closing(&ending, &definitions, glyphs),
+        Format::Latex => latex::closing(&ending, &definitions),
+        _ => String::new(),
+    };
+    Ok(out.write_all(closing.as_bytes())?)
 }

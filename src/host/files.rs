@@ -4,8 +4,7 @@ use std::fs::{File, Metadata, OpenOptions};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::text::cause;
-use crate::text::{MAX_FILE_BYTES, decode};
+use crate::text::{Error, MAX_FILE_BYTES, Result, decode};
 
 const SCRATCH: &str = ".vmdbg-";
 
@@ -106,14 +105,14 @@ pub fn read_stream(stream: impl Read) -> io::Result<String> {
 }
 
 /// The text of a file, or a message that names the file and the cause.
-pub fn read_file(path: &Path) -> Result<String, String> {
+pub fn read_file(path: &Path) -> Result<String> {
     File::open(path)
         .and_then(read_stream)
-        .map_err(|error| format!("cannot read {}: {}", path.display(), crate::text::cause(&error)))
+        .map_err(|error| Error::io(format!("cannot read {}", path.display()), error))
 }
 
 /// Writes a whole new file beside `path` and renames it, unless that would change its owner or part it from its links.
-pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), String> {
+pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let (bytes, is_special) = (contents.as_ref(), path.metadata().is_ok_and(|it| !it.is_file()));
     let write = || match destination(path)?.filter(|_| !is_special) {
         None => OpenOptions::new().append(true).open(path)?.write_all(bytes),
@@ -125,7 +124,7 @@ pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), S
                 .inspect_err(|_| drop(is_new.then(|| std::fs::remove_file(&target))))
         }
     };
-    write().map_err(|error| format!("cannot write {}: {}", path.display(), cause(&error)))
+    write().map_err(|error| Error::io(format!("cannot write {}", path.display()), error))
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! The user's own folders.
 
+use crate::text::{Error, Result};
 use std::path::PathBuf;
 
 /// Where themes, key bindings and the user's machines are.
@@ -8,8 +9,9 @@ pub fn configuration() -> Option<PathBuf> {
 }
 
 /// Where quitting keeps the session.
-pub fn last_session() -> Result<PathBuf, String> {
-    let folder =
-        dirs::state_dir().or_else(dirs::data_local_dir).ok_or("this user has no state folder")?;
+pub fn last_session() -> Result<PathBuf> {
+    let folder = dirs::state_dir()
+        .or_else(dirs::data_local_dir)
+        .ok_or(Error::not_found("this user has no state folder"))?;
     Ok(folder.join("vmdbg").join("last.ron"))
 }

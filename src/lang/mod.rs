@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::text::{Diagnostic, Parsed, Source, Span, suggest};
+use crate::text::{Diagnostic, Error, Parsed, Result, Source, Span};
 use lambda::Dialect;
 pub use number::{MAX_INTEGER_BITS, decimal, integer};
 pub use options::{Inheritance, Numerals};
@@ -61,7 +61,7 @@ impl Language {
     }
 
     /// The language with this extension or name.
-    pub fn named(name: &str) -> Result<Language, String> {
+    pub fn named(name: &str) -> Result<Language> {
         let name = name.trim_start_matches('.').to_lowercase();
         let extension = match &*name {
             "lambda" | "lam" => "lc",
@@ -73,7 +73,7 @@ impl Language {
         let mut all = Language::ALL.iter().copied();
         let known = all.clone().map(Language::extension);
         all.find(|language| language.extension() == extension)
-            .ok_or_else(|| format!("there is no language `{name}`; {}", suggest(&name, known)))
+            .ok_or_else(|| Error::unknown("language", &name, known))
     }
 
     pub fn of_file(path: &Path) -> Language {

@@ -6,7 +6,7 @@ use crate::lang::{Inheritance, Language};
 use crate::machine::{Loader, Spec, Strategy};
 use crate::rules::engine::Model;
 use crate::rules::syntax::Definition;
-use crate::text::suggest;
+use crate::text::{Error, Result, suggest};
 
 #[derive(Clone)]
 pub(super) enum Implementation {
@@ -58,14 +58,11 @@ impl Choice {
         strategies.chain(INHERITANCE.iter().map(|it| it.0).filter(|_| clones)).collect()
     }
 
-    pub fn with(&self, option: &str) -> Result<Choice, String> {
+    pub fn with(&self, option: &str) -> Result<Choice> {
         let options = Choice::options(&self.spec);
         if !options.contains(&option) {
-            return Err(format!(
-                "{} has no strategy `{option}`; {}",
-                self.spec.name,
-                suggest(option, options)
-            ));
+            return Err(Error::not_found(format!("{} has no strategy `{option}`", self.spec.name))
+                .hint(suggest(option, options)));
         }
         let strategy = self
             .spec

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::{Choice, rule_file};
 use crate::rules::syntax::Files;
-use crate::text::Source;
+use crate::text::{Error, Source};
 
 macro_rules! files {
     ($($path:literal)*) => { [$(($path, include_str!(concat!("../../machines/", $path, ".rules")))),*] };
@@ -35,7 +35,9 @@ pub fn find(name: &str) -> Option<&'static Choice> {
     let index = names().position(|it| it.eq_ignore_ascii_case(name))?;
     let (name, own) = (MACHINES[index].0, source(name)?);
     Some(SPECS[index].get_or_init(|| {
-        let files = Files::gather(own, &mut |name, _| source(name).ok_or_else(String::new));
+        let files = Files::gather(own, &mut |name, _| {
+            source(name).ok_or_else(|| Error::unknown("library file", name, names()))
+        });
         files
             .and_then(|files| rule_file::compile(&files, name))
             .unwrap_or_else(|error| panic!("{error}"))

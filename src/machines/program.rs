@@ -11,7 +11,7 @@ use crate::lang::{Language, Numerals, Syntax, Unit};
 use crate::machine::{Loading, Run};
 use crate::rules;
 use crate::rules::syntax::{Definition, Text};
-use crate::text::{Diagnostic, Parsed, Source, counted};
+use crate::text::{Diagnostic, Error, Parsed, Result, Source, counted};
 
 /// How a machine with a grammar of its own reads the text. The others read it in its language.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -60,21 +60,17 @@ impl Program {
     }
 
     /// A program that every machine reads in its language.
-    pub fn parse(
-        source: Source,
-        language: Language,
-        numerals: Numerals,
-    ) -> Result<Program, String> {
+    pub fn parse(source: Source, language: Language, numerals: Numerals) -> Result<Program> {
         Program::new(source, language, numerals, Route::Lambda).checked(&[])
     }
 
     /// Refuses a text that is not in its language, unless one of `machines` reads it in another way.
-    pub fn checked(self, machines: &[Choice]) -> Result<Program, String> {
+    pub fn checked(self, machines: &[Choice]) -> Result<Program> {
         let has_grammar =
             self.route != Route::Lambda && machines.iter().any(|it| it.definition().is_some());
         match &self.syntax {
             Err(error) if !has_grammar && self.route != Route::State => {
-                Err(error.render(&self.source))
+                Err(error.to_error(&self.source))
             }
             _ => Ok(self),
         }
@@ -109,13 +105,13 @@ impl Program {
         }
     }
 
-    pub fn select(&mut self, term: Option<usize>) -> Result<(), String> {
+    pub fn select(&mut self, term: Option<usize>) -> Result<()> {
         if let Some(term) = term.filter(|term| !(1..=self.term_count()).contains(term)) {
             let terms = counted(self.term_count() as u64, "term");
-            return Err(format!(
+            return Err(Error::not_found(format!(
                 "there is no term {term}: {} has {terms}, counted from 1",
                 self.source.name
-            ));
+            )));
         }
         self.term = term;
         Ok(())
@@ -181,24 +177,25 @@ impl Program {
         }
     }
 
-    pub fn suits(&self, choice: &Choice) -> Result<(), String> {
+    pub fn suits(&self, choice: &Choice) -> Result<()> {
         let spec = &choice.spec;
         if choice.definition().is_none() && self.route == Route::State {
-            return Err(format!(
-                "{} runs compiled code, so it cannot start from a written state; use a rule file, or a library machine such as cek-terms",
+            return Err(Error::refused(format!(
+                "{} runs compiled code, so it cannot start from a written state",
                 spec.name
-            ));
+            ))
+            .hint("use a rule file, or a library machine such as cek-terms"));
         }
         if choice.definition().is_some() || spec.languages.contains(&self.language) {
             return Ok(());
         }
         let able: Vec<&str> = machines_for(self.language).map(|spec| &*spec.name).collect();
-        Err(format!(
-            "{} does not run .{} programs; use {}",
+        Err(Error::refused(format!(
+            "{} does not run .{} programs",
             spec.name,
-            self.language.extension(),
-            able.join(", ")
+            self.language.extension()
         ))
+        .hint(format!("use {}", able.join(", "))))
     }
 
     fn start(&self, choice: &Choice) -> Parsed<(Box<dyn Run>, Vec<Diagnostic>)> {
@@ -217,9 +214,9 @@ impl Program {
     }
 
     /// State 0 on a machine, and the warnings about the machine and the program.
-    pub fn load(&self, choice: &Choice) -> Result<(Box<dyn Run>, Vec<String>), String> {
+    pub fn load(&self, choice: &Choice) -> Result<(Box<dyn Run>, Vec<String>)> {
         self.suits(choice)?;
-        let (start, warnings) = self.start(choice).map_err(|error| error.render(&self.source))?;
+        let (start, warnings) = self.start(choice).map_err(|error| error.to_error(&self.source))?;
         Ok((
             start,
             choice

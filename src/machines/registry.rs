@@ -12,7 +12,7 @@ use crate::host::folders::configuration;
 use crate::lang::Language;
 use crate::machine::Spec;
 use crate::rules::syntax::{Files, Heading};
-use crate::text::{Source, suggest};
+use crate::text::{Error, Result, Source, suggest};
 
 fn compiled_in() -> &'static [Choice] {
     static MACHINES: LazyLock<Vec<Choice>> = LazyLock::new(|| {
@@ -52,7 +52,7 @@ pub fn is_rule_file(path: &Path) -> bool {
     path.extension().is_some_and(|it| it.eq_ignore_ascii_case("rules"))
 }
 
-fn read(path: &Path) -> Result<Source, String> {
+fn read(path: &Path) -> Result<Source> {
     Ok(Source::new(&path.display().to_string(), &read_file(path)?))
 }
 
@@ -97,7 +97,7 @@ pub fn for_extension(extension: &str) -> Option<String> {
 }
 
 /// The file that `extends NAME` means in `from`.
-fn base(name: &str, from: &Source) -> Result<Source, String> {
+fn base(name: &str, from: &Source) -> Result<Source> {
     let is_shipped = library::source(&from.name).is_some_and(|it| it.text == from.text);
     let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
     let beside = [name.to_owned(), format!("{name}.rules")].map(|it| folder.join(it));
@@ -111,14 +111,14 @@ fn base(name: &str, from: &Source) -> Result<Source, String> {
         (Some(own), Some(shipped)) if own.text == from.text => Ok(shipped),
         (Some(found), _) | (_, Some(found)) => Ok(found),
         _ if let Some(path) = own_file(name) => read(&path),
-        _ if built_in().any(|it| it.name == name) => Err(format!(
-            "`{name}` is compiled in, and has no rule file; {}",
-            suggest(&format!("{name}-terms"), library::names())
-        )),
-        _ => Err(format!(
-            "there is no such file beside this one, and no such library machine; {}",
-            suggest(name, library::names())
-        )),
+        _ if built_in().any(|it| it.name == name) => {
+            Err(Error::refused(format!("`{name}` is compiled in, and has no rule file"))
+                .hint(suggest(&format!("{name}-terms"), library::names())))
+        }
+        _ => Err(Error::not_found(
+            "there is no such file beside this one, and no such library machine",
+        )
+        .hint(suggest(name, library::names()))),
     }
 }
 
@@ -138,7 +138,7 @@ impl RuleFile {
     }
 
     /// The files with another text for the last. What it extends is read again only if that has changed.
-    pub fn revised(&self, source: Source) -> Result<Files, String> {
+    pub fn revised(&self, source: Source) -> Result<Files> {
         let old = &self.files().0;
         Files::gather(source, &mut |name, from| {
             let stem = |path: &str| Path::new(path).file_stem().map(|it| it.to_owned());
@@ -151,7 +151,7 @@ impl RuleFile {
         })
     }
 
-    pub fn read(path: &Path, key: &str) -> Result<RuleFile, String> {
+    pub fn read(path: &Path, key: &str) -> Result<RuleFile> {
         let machine = rule_file::compile(&Files::gather(read(path)?, &mut base)?, key)?;
         Ok(RuleFile {
             machine,
@@ -167,7 +167,7 @@ impl RuleFile {
 pub struct Registry(pub BTreeMap<String, RuleFile>);
 
 impl Registry {
-    pub fn find(&mut self, name: &str) -> Result<Choice, String> {
+    pub fn find(&mut self, name: &str) -> Result<Choice> {
         let path = Path::new(name);
         let known = match () {
             _ if let Some(known) = self.0.get(name) => return Ok(known.machine.clone()),
@@ -184,22 +184,18 @@ impl Registry {
             _ if let Some(path) = own_file(name) => RuleFile::read(&path, name)?,
             _ if name.contains(['.', '/', '\\']) && path.exists() => RuleFile::read(path, name)?,
             _ if Path::new(&format!("{name}.rules")).is_file() => {
-                return Err(format!(
-                    "there is no machine `{name}`; did you mean the file `{name}.rules`?"
-                ));
+                return Err(Error::not_found(format!("there is no machine `{name}`"))
+                    .hint(format!("did you mean the file `{name}.rules`?")));
             }
             _ => {
-                return Err(format!(
-                    "there is no machine `{name}`; {}",
-                    suggest(name, names().iter().map(|it| &**it))
-                ));
+                return Err(Error::unknown("machine", name, names().iter().map(|it| &**it)));
             }
         };
         Ok(self.0.entry(known.machine.spec.key.clone()).or_insert(known).machine.clone())
     }
 
     /// `defaults` are options that hold unless the text gives others or the machine lacks them.
-    pub fn choose(&mut self, text: &str, defaults: &[&str]) -> Result<Choice, String> {
+    pub fn choose(&mut self, text: &str, defaults: &[&str]) -> Result<Choice> {
         if is_rule_file(Path::new(text)) || self.0.contains_key(text) {
             return self.find(text);
         }
@@ -212,6 +208,6 @@ impl Registry {
 }
 
 /// The machine that `text` names, outside any session.
-pub fn choose(text: &str, defaults: &[&str]) -> Result<Choice, String> {
+pub fn choose(text: &str, defaults: &[&str]) -> Result<Choice> {
     Registry::default().choose(text, defaults)
 }

@@ -6,7 +6,7 @@ use super::choice::{Choice, Implementation};
 use crate::rules;
 use crate::rules::engine::Model;
 use crate::rules::syntax::{Definition, Files};
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, Error, Result};
 
 /// `key` is the text by which the machine is found again.
 pub fn check(files: &Files, key: &str) -> Result<Choice, Vec<Diagnostic>> {
@@ -15,8 +15,9 @@ pub fn check(files: &Files, key: &str) -> Result<Choice, Vec<Diagnostic>> {
 }
 
 /// The same, with all the mistakes as one message.
-pub fn compile(files: &Files, key: &str) -> Result<Choice, String> {
+pub fn compile(files: &Files, key: &str) -> Result<Choice> {
     check(files, key).map_err(|errors| {
-        errors.iter().map(|it| files.render(it)).collect::<Vec<_>>().join("\n\nerror: ")
+        let errors = errors.iter().map(|error| files.to_error(error));
+        errors.reduce(Error::and).expect("a file is refused only for a mistake")
     })
 }

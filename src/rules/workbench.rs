@@ -14,7 +14,7 @@ use super::syntax::tree::{Node, NodeId, Tree};
 use super::syntax::{Definition, Text};
 use crate::machine::{Binding, Cause, Gate, InputLog, Machine, Next, Stops};
 use crate::runtime::{CodeAddr, CodeMap, Literals, Value};
-use crate::text::Span;
+use crate::text::{Error, Result, Span};
 
 /// The cells that a trace's states may take, and the work of one long search.
 const MAX_CELLS: usize = 8_000_000;
@@ -95,15 +95,15 @@ impl Workbench {
         Some((engine, value))
     }
 
-    pub fn load(&mut self, tree: &Tree, root: NodeId) -> Result<State, String> {
+    pub fn load(&mut self, tree: &Tree, root: NodeId) -> Result<State> {
         let model = self.loaded.model.clone();
         let (mut engine, program) = self
             .build(tree, root, FxHashMap::default(), Tally::default())
-            .ok_or("a program cannot have a wildcard")?;
+            .ok_or(Error::refused("a program cannot have a wildcard"))?;
         let loaded = model.call(&mut engine, model.code.load, &[program]).value();
         loaded.and_then(|state| State::of(&model, &engine, state)).ok_or_else(|| {
             let (why, _) = Explainer::new(&model, &mut engine).why_not_loaded(program);
-            format!("the machine cannot load this: {why}")
+            Error::refused(format!("the machine cannot load this: {why}"))
         })
     }
 

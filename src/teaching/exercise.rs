@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use super::generate::Generator;
 use super::trial;
 use crate::machines::Choice;
-use crate::text::suggest;
+use crate::text::{Error, Result, suggest};
 use crate::timeline::Progress;
 
 /// The search gives up after this many unsuitable programs in a row.
@@ -24,7 +24,7 @@ pub fn programs(
     seed: u64,
     rules: &[String],
     progress: &mut Progress,
-) -> Result<Vec<String>, String> {
+) -> Result<Vec<String>> {
     let name = machine.name();
     let mut wanted = Vec::new();
     for wish in rules {
@@ -32,16 +32,16 @@ pub fn programs(
         let slots: Vec<u32> = named.map(|rule| rule.id.slot).collect();
         if slots.is_empty() {
             let hint = suggest(wish, machine.spec.rules().map(|rule| &*rule.name));
-            return Err(format!("{name} has no rule `{wish}`; {hint}"));
+            return Err(Error::not_found(format!("{name} has no rule `{wish}`")).hint(hint));
         }
         wanted.push(slots);
     }
     let mut generator = Generator::new(&[machine], seed);
     if !generator.is_able() {
-        return Err(format!(
+        return Err(Error::refused(format!(
             "exercises need a machine that runs `.lc`, or one from a rule file, and {name} is \
              neither"
-        ));
+        )));
     }
     let (mut found, mut fruitless) = (IndexSet::new(), 0);
     let deepest = 2 + (*steps.end()).clamp(1, 1_000).ilog(5).min(4) as u64;

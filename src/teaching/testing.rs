@@ -9,6 +9,7 @@ use crate::debugger::Debugger;
 use crate::machine::{Datum, Passing};
 use crate::machines::{Choice, choose};
 use crate::rules::syntax::grammar::FormId;
+use crate::text::{Error, Result};
 use crate::timeline::{Limits, Progress};
 
 /// The steps of a program whose forms were guessed at. Many such loop.
@@ -167,7 +168,7 @@ pub fn test(
     count: u64,
     seed: u64,
     progress: &mut Progress,
-) -> Result<Report, String> {
+) -> Result<Report> {
     let machines: Vec<&Choice> = [machine].into_iter().chain(other).collect();
     let mut generator = Generator::new(&machines, seed);
     let has_forms = machine.definition().is_none_or(|own| {
@@ -200,10 +201,13 @@ pub fn test(
     };
     if programs == 0 || !other.is_none_or(common) {
         let names: Vec<String> = machines.iter().map(|machine| machine.name()).collect();
-        return Err(format!(
-            "no program could be made for {}; testing needs `.lc` or a rule file's grammar, \
-             which both must read",
+        return Err(Error::refused(format!(
+            "no program could be made for {}",
             names.join(" and ")
+        ))
+        .hint(
+            "testing needs `.lc` or a rule file's grammar, \
+             which both must read",
         ));
     }
     suspects.retain(|suspect| tester.try_out(&suspect.sketch.text(), suspect.is_guessed).is_some());

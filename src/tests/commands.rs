@@ -152,7 +152,7 @@ fn two_sides_move_by_beta_by_step_or_apart() {
 fn an_edit_keeps_the_breakpoints_that_still_fit() {
     let mut debugger = open(FACT, "cek");
     debugger.give("break 5;; break in fact;; break @2;; break mul;; step 9");
-    assert_has(&debugger.apply_edit("let x = in").unwrap_err(), "test:1:9");
+    assert_has(&debugger.apply_edit("let x = in").unwrap_err().to_string(), "test:1:9");
     assert_eq!((debugger.side().step(), debugger.breakpoints.len()), (9, 4));
     let said = debugger
         .apply_edit(&format!("-- new\n{}", FACT.replace("n * ", "n + ")))

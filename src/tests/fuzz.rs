@@ -135,7 +135,10 @@ fn damaged_sessions() {
                 debugger.give("compare off");
                 look_around(&mut debugger, dice);
             }
-            Err(error) => assert!(error.contains("session") || error.contains("newer"), "{error}"),
+            Err(error) => {
+                let error = error.to_string();
+                assert!(error.contains("session") || error.contains("newer"), "{error}")
+            }
         }
     });
 }

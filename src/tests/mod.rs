@@ -53,7 +53,7 @@ pub fn try_open(
     let program = Program::parse(Source::new("test", text), language, Numerals::Integers)?;
     let machines: Vec<Choice> =
         machines.split(' ').map(|name| choose(name, &[]).unwrap()).collect();
-    Debugger::new(program, &machines, limits)
+    Ok(Debugger::new(program, &machines, limits)?)
 }
 
 pub fn try_open_by(
@@ -66,7 +66,7 @@ pub fn try_open_by(
         Program::new(Source::new("test", text), Language::Lc, Numerals::Integers, route),
         [machine.clone()],
     );
-    Debugger::new(program.checked(&machines)?, &machines, limits)
+    Ok(Debugger::new(program.checked(&machines)?, &machines, limits)?)
 }
 
 #[track_caller]
@@ -126,7 +126,7 @@ impl Debugger {
 
     #[track_caller]
     pub fn refuses(&mut self, line: &str) -> String {
-        self.execute(line, &mut |_| true).expect_err(line)
+        self.execute(line, &mut |_| true).expect_err(line).to_string()
     }
 
     /// The step after some commands.

@@ -21,7 +21,7 @@ pub fn written(text: &str) -> Result<Choice, String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("own.rules");
     std::fs::write(&path, text).unwrap();
-    choose(path.to_str().unwrap(), &[])
+    Ok(choose(path.to_str().unwrap(), &[])?)
 }
 
 /// The CEK machine with the first `right` changed to `wrong`.

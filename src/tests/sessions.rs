@@ -150,7 +150,7 @@ fn a_damaged_session_is_refused_with_its_cause() {
         let opened = Session::parse("test", &text.replacen(old, new, 1)).and_then(|session| {
             session.verify(&mut session.open(steps(Limits::NONE), &mut |_| true)?)
         });
-        assert_has(&opened.unwrap_err(), wanted);
+        assert_has(&opened.unwrap_err().to_string(), wanted);
     }
 }
 

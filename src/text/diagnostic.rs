@@ -1,7 +1,8 @@
 //! Errors and warnings that point at the source.
 
+use super::error::{Error, Location};
+use super::format::{clip, escape_line, width};
 use super::source::{Source, Span};
-use super::{clip, escape_line, width};
 
 /// The deepest nesting that any language accepts.
 pub const MAX_NESTING: usize = 100_000;
@@ -30,6 +31,10 @@ impl Diagnostic {
 
     /// The message, its place, the line with a caret, and the hint.
     pub fn render(&self, source: &Source) -> String {
+        self.to_error(source).to_string()
+    }
+
+    pub fn to_error(&self, source: &Source) -> Error {
         let line = source.line_of(self.span.start);
         let bounds = source.line_span(line);
         let before = &source.text[bounds.start as usize..self.span.start as usize];
@@ -46,18 +51,15 @@ impl Diagnostic {
             .filter(|&first| line >= first)
             .map_or(line, |first| line - first + 1);
         let margin = " ".repeat(number.to_string().len());
-        let mut text = format!(
-            "{}\n{margin}--> {}\n{number} | {before}{}\n{margin} | {}{}",
-            clip(&self.message, 2000),
+        let lines = format!(
+            "{margin}--> {}\n{number} | {before}{}\n{margin} | {}{}",
             source.locate(self.span.start),
             clip(&rest, CONTEXT),
             " ".repeat(width(&before)),
             "^".repeat(width(&marked).clamp(1, CONTEXT)),
         );
-        if !self.hint.is_empty() {
-            text += &format!("\n{margin} = hint: {}", clip(&self.hint, 2000));
-        }
-        text
+        let excerpt = Location::Excerpt { lines, margin: margin.len() };
+        Error::syntax(clip(&self.message, 2000)).at(excerpt).hint(clip(&self.hint, 2000))
     }
 }
 

@@ -205,12 +205,6 @@ pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     }
 }
 
-/// Why an operation on a file failed, without the error number or a scratch file's name.
-pub fn cause(error: &std::io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_owned()
-}
-
 /// Whether the glyphs of the papers and the screen are shown, or spelled in ASCII.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Glyphs {

@@ -7,6 +7,7 @@ use super::keys::is_interrupt;
 use super::playback::{FRAMES_PER_SECOND, Playback, Replay};
 use super::theme::Role;
 use crate::debugger::{Direction, Reply, Session};
+use crate::text::Result;
 use crate::timeline::Progress;
 
 /// With breakpoints to look for, steps are taken one at a time, and only so many in a frame.
@@ -14,7 +15,7 @@ const CHECKED_STEPS_PER_FRAME: u64 = 500;
 
 impl App {
     /// Turns an opened session into its replay.
-    pub fn replay(&mut self, session: Session) -> Result<(), String> {
+    pub fn replay(&mut self, session: Session) -> Result<()> {
         let start = session.rewound(&self.debugger)?;
         let saved = std::mem::replace(&mut self.debugger, start);
         self.playback =
@@ -39,7 +40,7 @@ impl App {
                         .replay(line, progress)
                         .map(|reply| reply.lines.into_iter().next());
                     self.message = said.map_or_else(
-                        |error| Some((error, Role::Error)),
+                        |error| Some((error.to_string(), Role::Error)),
                         |line| Some((line?, Role::Text)),
                     );
                     replay.done += 1;

@@ -19,6 +19,7 @@ use super::theme::{Role, Theme};
 use crate::debugger::help::help;
 use crate::debugger::{Debugger, Editable, Outcome, Reply, Request, ViewKind};
 use crate::machine::{Detail, WHOLE_BYTES};
+use crate::text::Error;
 use crate::timeline::Progress;
 use crate::view::Cache;
 
@@ -169,7 +170,7 @@ impl App {
     pub fn report(&mut self, title: &str, outcome: Outcome) {
         let (lines, role) = match outcome {
             Ok(reply) => (reply.lines, Role::Text),
-            Err(error) => (vec![error], Role::Error),
+            Err(error) => (vec![error.to_string()], Role::Error),
         };
         match lines.iter().flat_map(|line| line.split('\n')).collect::<Vec<_>>()[..] {
             [] => {}
@@ -229,9 +230,9 @@ impl App {
                     "" if row.is_some() => ("row", row),
                     _ => ("term", state.term(Detail::Exact(whole)).map(|it| it.text)),
                 };
-                self.errands.push(Errand::Copy(
-                    text.ok_or_else(|| format!("there is no {what} to copy here"))?,
-                ));
+                self.errands.push(Errand::Copy(text.ok_or_else(|| {
+                    Error::not_found(format!("there is no {what} to copy here"))
+                })?));
                 return Reply::say(format!("Copied the {what}."));
             }
             Request::Help(topic) => {

@@ -7,7 +7,7 @@ use super::keys::Keymap;
 use super::theme::Theme;
 use crate::host::files::read_file;
 use crate::host::folders::configuration;
-use crate::text::Glyphs;
+use crate::text::{Glyphs, Result};
 
 #[derive(Clone)]
 pub struct Looks {
@@ -34,7 +34,7 @@ impl Looks {
     }
 
     /// Takes the theme and the keys that are named, or else those in the user's folder.
-    pub fn customised(mut self, theme: Option<&str>, keys: Option<&Path>) -> Result<Looks, String> {
+    pub fn customised(mut self, theme: Option<&str>, keys: Option<&Path>) -> Result<Looks> {
         let own = |name: &str| {
             configuration().map(|folder| folder.join(name)).filter(|path| path.is_file())
         };

@@ -16,7 +16,7 @@ use super::theme::Role;
 use crate::debugger::{Debugger, Outcome, Reply, Session};
 use crate::export::{self, Format};
 use crate::host::files::write_atomically;
-use crate::text::{grouped, suggest};
+use crate::text::{Error, Result, grouped};
 use crate::timeline::Progress;
 use crate::view::diagram::Places;
 
@@ -43,7 +43,9 @@ impl App {
         };
         let (text, what) = match (format, steps) {
             ("dot" | "svg" | "diagram", Some(_)) => {
-                return Err(format!("{format} shows only the current step, so it takes no range"));
+                return Err(Error::usage(format!(
+                    "{format} shows only the current step, so it takes no range"
+                )));
             }
             ("dot", _) => (export::heap_graph(self.debugger.side_mut()), "the heap".to_owned()),
             ("svg", _) => (capture::svg(&self.picture()), "the screen".to_owned()),
@@ -60,9 +62,8 @@ impl App {
             }
             ("cast", steps) => self.cast(steps, progress)?,
             (name, steps) => {
-                let format = Format::from_str(name, true).map_err(|_| {
-                    format!("there is no format `{name}`; {}", suggest(name, FORMATS))
-                })?;
+                let format = Format::from_str(name, true)
+                    .map_err(|_| Error::unknown("format", name, FORMATS))?;
                 self.table(format, steps.unwrap_or(0..=u64::MAX), progress)?
             }
         };
@@ -75,7 +76,7 @@ impl App {
         format: Format,
         steps: RangeInclusive<u64>,
         progress: &mut Progress,
-    ) -> Result<(String, String), String> {
+    ) -> Result<(String, String)> {
         let (cursor, (first, wanted), mut bytes) =
             (self.debugger.cursor(), steps.into_inner(), Vec::new());
         let Debugger { sides, active, program, marks, .. } = &mut self.debugger;
@@ -100,7 +101,7 @@ impl App {
         for (side, step) in sides.iter_mut().zip(cursor) {
             side.goto(step, &mut |_| true);
         }
-        written.map_err(|error| format!("nothing was exported: {error}"))?;
+        written.map_err(|error| error.context("nothing was exported"))?;
         Ok((String::from_utf8_lossy(&bytes).into_owned(), what))
     }
 
@@ -119,7 +120,7 @@ impl App {
         &mut self,
         steps: Option<RangeInclusive<u64>>,
         progress: &mut Progress,
-    ) -> Result<(String, String), String> {
+    ) -> Result<(String, String)> {
         let session = Session::of(&mut self.debugger);
         let range = steps.clone();
         let (debugger, commands) = match steps.map(RangeInclusive::into_inner) {
@@ -128,10 +129,10 @@ impl App {
                 let mut debugger = session.open(self.debugger.limits(), progress)?;
                 debugger.execute(&format!("goto {first}"), progress)?;
                 if debugger.side().step() < first {
-                    return Err(format!(
-                        "nothing was exported: there is no step {first}; the last is {}",
-                        debugger.side().step()
-                    ));
+                    return Err(Error::not_found(format!(
+                        "nothing was exported: there is no step {first}"
+                    ))
+                    .hint(format!("the last is {}", debugger.side().step())));
                 }
                 let later = (first..=last).skip(1).take(MAX_STEPS as usize);
                 (debugger, later.map(|step| format!("goto {step}")).collect())
@@ -156,7 +157,7 @@ impl App {
                 .next()
                 .unwrap_or_default();
             if !progress(actor.debugger.side().step()) {
-                return Err("nothing was exported: interrupted".to_owned());
+                return Err(Error::interrupted().context("nothing was exported"));
             }
             if stepping && before == actor.debugger.cursor() {
                 break;

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 
 use crate::debugger::{Command, lookup};
-use crate::text::{parse_ron, suggest};
+use crate::text::{Error, Result, parse_ron, suggest};
 
 const NAMED: [(&str, KeyCode); 15] = [
     ("Left", KeyCode::Left),
@@ -50,9 +50,9 @@ impl Key {
 }
 
 impl TryFrom<String> for Key {
-    type Error = String;
+    type Error = Error;
 
-    fn try_from(text: String) -> Result<Key, String> {
+    fn try_from(text: String) -> Result<Key> {
         let bare = text.strip_prefix("Ctrl-").unwrap_or(&text);
         let bare = bare.strip_prefix("Alt-").unwrap_or(bare);
         let is_function = bare.strip_prefix('F').is_some_and(|number| number.parse::<u8>().is_ok());
@@ -85,7 +85,7 @@ impl TryFrom<String> for Key {
                 )))
             }
             _ if text == "Esc" || text == "Ctrl-c" => {
-                Err(format!("`{text}` always interrupts, and cannot be bound"))
+                Err(Error::refused(format!("`{text}` always interrupts, and cannot be bound")))
             }
             " " => Ok(Key(text.replace(' ', "Space"))),
             _ if bare.chars().count() == 1
@@ -94,7 +94,8 @@ impl TryFrom<String> for Key {
             {
                 Ok(Key(text))
             }
-            _ => Err(format!("`{text}` is not a key; {}", suggest(bare, NAMED.map(|it| it.0)))),
+            _ => Err(Error::usage(format!("`{text}` is not a key"))
+                .hint(suggest(bare, NAMED.map(|it| it.0)))),
         }
     }
 }
@@ -105,9 +106,9 @@ impl TryFrom<String> for Key {
 struct Binding(String);
 
 impl TryFrom<String> for Binding {
-    type Error = String;
+    type Error = Error;
 
-    fn try_from(line: String) -> Result<Binding, String> {
+    fn try_from(line: String) -> Result<Binding> {
         line.split_whitespace()
             .next()
             .map(|word| lookup(word.trim_end_matches('!')))
@@ -132,7 +133,7 @@ impl Keymap {
     }
 
     /// Applies a file of bindings. An empty command frees its key.
-    pub fn rebind(&mut self, name: &str, text: &str) -> Result<(), String> {
+    pub fn rebind(&mut self, name: &str, text: &str) -> Result<()> {
         #[derive(Deserialize)]
         #[serde(deny_unknown_fields)]
         struct KeyFile {

@@ -11,6 +11,7 @@ use super::theme::Role;
 use crate::debugger::{Direction, Target, View, ViewKind};
 use crate::machine::{Pane, Register};
 use crate::runtime::{CellId, CodeAddr};
+use crate::text::{Error, Result};
 use crate::timeline::Progress;
 
 /// Rows that a search builds at a time.
@@ -46,7 +47,7 @@ impl App {
     }
 
     /// What `break` alone means: a breakpoint on the selected line or instruction, or a watch.
-    pub(super) fn selected_target(&mut self) -> Result<Target, String> {
+    pub(super) fn selected_target(&mut self) -> Result<Target> {
         let view = self.view(self.focus).clone();
         match (self.focus, self.tree_pane()) {
             (PaneId::Source, _) if view.height > 0 => Ok(Target::Line(view.selected.0 + 1)),
@@ -57,7 +58,7 @@ impl App {
                 .selected_node()
                 .and_then(|node| node.row.cell)
                 .map(Target::Cell)
-                .ok_or("no cell is selected".to_owned()),
+                .ok_or(Error::refused("no cell is selected")),
             _ => self.debugger.target_here(),
         }
     }
@@ -73,7 +74,7 @@ impl App {
         }
     }
 
-    pub(super) fn navigate(&mut self, view: View, progress: &mut Progress) -> Result<(), String> {
+    pub(super) fn navigate(&mut self, view: View, progress: &mut Progress) -> Result<()> {
         match view {
             View::Focus(number) => {
                 let pane = PaneId::ALL[number - 1];
@@ -89,9 +90,14 @@ impl App {
                     (PaneId::Register(pane), _) => {
                         let (Register::Absent(why) | Register::Is(why)) =
                             self.debugger.side().choice.spec.register(pane);
-                        return Err(format!("There is no {}. {why}", pane.title()));
+                        return Err(Error::not_found(format!(
+                            "There is no {}. {why}",
+                            pane.title()
+                        )));
                     }
-                    _ => return Err("The program has printed nothing by this step.".to_owned()),
+                    _ => {
+                        return Err(Error::refused("The program has printed nothing by this step."));
+                    }
                 }
             }
             View::Cycle(_) if self.debugger.view != ViewKind::Registers => {
@@ -120,7 +126,8 @@ impl App {
             View::Expand => return self.expand(progress),
             View::Follow => return self.follow(),
             View::Unfollow => {
-                let (pane, spot) = self.trail.pop().ok_or("No address has been followed.")?;
+                let (pane, spot) =
+                    self.trail.pop().ok_or(Error::refused("No address has been followed."))?;
                 self.focus = pane;
                 self.view(pane).selected = spot;
             }
@@ -128,9 +135,9 @@ impl App {
                 if !text.is_empty() {
                     self.search = text.to_lowercase();
                 }
-                let row = self
-                    .find_row(progress)
-                    .ok_or_else(|| format!("{} has no `{}`.", self.focus.title(), self.search))?;
+                let row = self.find_row(progress).ok_or_else(|| {
+                    Error::not_found(format!("{} has no `{}`.", self.focus.title(), self.search))
+                })?;
                 let view = self.view(self.focus);
                 (view.selected, view.browsing) = ((row, 0), true);
             }
@@ -172,7 +179,7 @@ impl App {
         self.message = cut.map(|node| (node.row.doc.to_string(), Role::Text));
     }
 
-    fn expand(&mut self, progress: &mut Progress) -> Result<(), String> {
+    fn expand(&mut self, progress: &mut Progress) -> Result<()> {
         if self.focus == PaneId::Main && self.debugger.view == ViewKind::Trace {
             let step = self.view(self.focus).selected.0;
             return self.execute(&format!("goto {step}"), progress).map(drop);
@@ -181,7 +188,7 @@ impl App {
             && self.tree_pane() == Some(Pane::Control);
         let node = self
             .selected_node()
-            .ok_or("Select a row of the Stack, Environment, Dump or Heap first.")?;
+            .ok_or(Error::refused("Select a row of the Stack, Environment, Dump or Heap first."))?;
         if choosing {
             return self.execute(&format!("choose {}", node.spot.0 + 1), progress).map(drop);
         }
@@ -198,13 +205,13 @@ impl App {
         Ok(())
     }
 
-    fn follow(&mut self) -> Result<(), String> {
+    fn follow(&mut self) -> Result<()> {
         let node = self
             .selected_node()
-            .ok_or("Select a row of the Stack, Environment, Dump or Heap first.")?;
+            .ok_or(Error::refused("Select a row of the Stack, Environment, Dump or Heap first."))?;
         let own = node.row.cell.filter(|_| node.depth() > 0);
         let other = node.row.links.iter().copied().find(|&link| Some(link) != node.row.cell);
-        let cell = own.or(other).ok_or("This row points at no other cell.")?;
+        let cell = own.or(other).ok_or(Error::refused("This row points at no other cell."))?;
         // The Heap is newest first, so a cell's row is found by halving.
         let state = self.debugger.side_mut().timeline.now_mut();
         let (mut low, mut high) = (0, state.pane(Pane::Heap, 0..0).total);

@@ -25,7 +25,7 @@ use super::theme::Role;
 use crate::debugger::{Editable, Session};
 use crate::host::files::{read_file, write_atomically};
 use crate::host::folders::last_session;
-use crate::text::{cause, grouped};
+use crate::text::{Error, Result, grouped};
 use crate::timeline::Progress;
 
 /// Work shorter than this shows no progress, and longer work shows it this often.
@@ -269,11 +269,11 @@ impl Terminal {
 }
 
 /// Keeps the session for `--resume`, and beside it any text that was still being edited.
-fn keep(app: &mut App) -> Result<Option<String>, String> {
+fn keep(app: &mut App) -> Result<Option<String>> {
     let path = last_session()?;
     let folder = path.parent().unwrap_or(&path);
     std::fs::create_dir_all(folder)
-        .map_err(|error| format!("cannot create {}: {}", folder.display(), cause(&error)))?;
+        .map_err(|error| Error::io(format!("cannot create {}", folder.display()), error))?;
     let mut notice = None;
     if let Mode::Edit(editor) = &app.mode
         && editor.is_changed()
@@ -296,7 +296,7 @@ fn keep(app: &mut App) -> Result<Option<String>, String> {
 }
 
 /// Gives `commands`, then runs the screen until the user leaves. It may have a last thing to say.
-pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>, String> {
+pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>> {
     let history = last_session().map(|it| it.with_file_name("history"));
     let known = || {
         history
@@ -306,7 +306,7 @@ pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>, String> 
     };
     app.history = known().collect();
     let mut terminal =
-        Terminal::open().map_err(|error| format!("cannot use the terminal: {}", cause(&error)))?;
+        Terminal::open().map_err(|error| Error::io("cannot use the terminal", error))?;
     // Even after a panic the session is kept.
     let served = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
         terminal.serve(&mut app, commands)
@@ -327,7 +327,7 @@ pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>, String> 
         .for_each(|path| drop(write_atomically(path, &lines)));
     served
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        .map_err(|error| format!("the terminal failed: {}", cause(&error)))?;
+        .map_err(|error| Error::io("the terminal failed", error))?;
     Ok(kept.unwrap_or_else(|why| Some(format!("the session was not kept for --resume: {why}"))))
 }
 

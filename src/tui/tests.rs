@@ -312,15 +312,15 @@ fn themes_and_keys_override_only_what_they_name() {
         ("(styles: {\nText: (fg: \"rde\")})", "`rde` is not a colour"),
         ("(base: \"drak\")", "`dark`"),
     ];
-    theme_errors
-        .into_iter()
-        .for_each(|(text, wanted)| assert_has(&Theme::parse("t.ron", text).unwrap_err(), wanted));
+    theme_errors.into_iter().for_each(|(text, wanted)| {
+        assert_has(&Theme::parse("t.ron", text).unwrap_err().to_string(), wanted)
+    });
     let key_errors = [
         ("(keys: {\n\"x\": \"stpe\"})", "k.ron:2:"),
         ("(keys: {\"Rihgt\": \"step\"})", "did you mean `Right`"),
     ];
     key_errors.into_iter().for_each(|(text, wanted)| {
-        assert_has(&Keymap::standard().rebind("k.ron", text).unwrap_err(), wanted)
+        assert_has(&Keymap::standard().rebind("k.ron", text).unwrap_err().to_string(), wanted)
     });
 }
 

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::colours::Depth;
 use crate::host::files::read_file;
 use crate::host::folders::configuration;
-use crate::text::{parse_ron, suggest};
+use crate::text::{Error, Result, parse_ron};
 
 const BUILT_IN: [(&str, &str); 4] = [
     ("dark", include_str!("../../themes/dark.ron")),
@@ -69,12 +69,13 @@ struct Look {
 struct Colour(Color);
 
 impl TryFrom<String> for Colour {
-    type Error = String;
+    type Error = Error;
 
-    fn try_from(text: String) -> Result<Colour, String> {
+    fn try_from(text: String) -> Result<Colour> {
         let colour = text.is_ascii().then(|| text.parse().ok()).flatten();
         colour.map(Colour).ok_or_else(|| {
-            format!("`{text}` is not a colour; write \"#rrggbb\", \"red\" or \"208\"")
+            Error::usage(format!("`{text}` is not a colour"))
+                .hint("write \"#rrggbb\", \"red\" or \"208\"")
         })
     }
 }
@@ -85,13 +86,11 @@ impl TryFrom<String> for Colour {
 struct Base(usize);
 
 impl TryFrom<String> for Base {
-    type Error = String;
+    type Error = Error;
 
-    fn try_from(name: String) -> Result<Base, String> {
+    fn try_from(name: String) -> Result<Base> {
         let found = BUILT_IN.iter().position(|it| it.0 == name).map(Base);
-        found.ok_or_else(|| {
-            format!("there is no theme `{name}`; {}", suggest(&name, BUILT_IN.map(|it| it.0)))
-        })
+        found.ok_or_else(|| Error::unknown("theme", &name, BUILT_IN.map(|it| it.0)))
     }
 }
 
@@ -116,7 +115,7 @@ impl Theme {
     }
 
     /// A built-in theme, one in the user's folder, or a file.
-    pub fn find(name: &str) -> Result<Theme, String> {
+    pub fn find(name: &str) -> Result<Theme> {
         if let Some((name, text)) = BUILT_IN.iter().find(|it| it.0 == name) {
             return Ok(Theme::default().overridden(parse_ron(name, text)?));
         }
@@ -125,19 +124,16 @@ impl Theme {
             .filter(|it| it.is_file());
         let path = Path::new(name);
         if own.is_none() && path.extension().is_none() && !path.is_file() {
-            return Err(format!(
-                "there is no theme `{name}`; {}",
-                suggest(name, Theme::names().iter().map(|it| &**it))
-            ));
+            return Err(Error::unknown("theme", name, Theme::names().iter().map(|it| &**it)));
         }
         Theme::read(own.as_deref().unwrap_or(path))
     }
 
-    pub fn read(path: &Path) -> Result<Theme, String> {
+    pub fn read(path: &Path) -> Result<Theme> {
         Theme::parse(&path.display().to_string(), &read_file(path)?)
     }
 
-    pub fn parse(name: &str, text: &str) -> Result<Theme, String> {
+    pub fn parse(name: &str, text: &str) -> Result<Theme> {
         let file: ThemeFile = parse_ron(name, text)?;
         Ok(Theme::find(BUILT_IN[file.base.as_ref().map_or(0, |base| base.0)].0)?.overridden(file))
     }

@@ -6,7 +6,7 @@ use super::condition::Condition;
 use crate::debugger::Side;
 use crate::machine::{Pane, RuleId};
 use crate::runtime::{CellId, CodeAddr, CodeMap};
-use crate::text::{Position, Source, counted, suggest};
+use crate::text::{Error, Position, Result, Source, counted, suggest};
 
 #[derive(Clone, Debug)]
 pub struct Breakpoint {
@@ -42,21 +42,18 @@ pub struct Sites {
 }
 
 /// `#42`, if the text has that form.
-pub fn parse_cell(text: &str) -> Option<Result<CellId, String>> {
+pub fn parse_cell(text: &str) -> Option<Result<CellId>> {
     let number = text.strip_prefix('#')?.parse().ok().filter(|&number| number > 0);
-    Some(
-        number
-            .map(CellId)
-            .ok_or_else(|| format!("`{text}` is not a cell; write its number, as in `#42`")),
-    )
+    Some(number.map(CellId).ok_or_else(|| {
+        Error::usage(format!("`{text}` is not a cell")).hint("write its number, as in `#42`")
+    }))
 }
 
 impl Target {
-    fn place(text: &str) -> Result<Target, String> {
+    fn place(text: &str) -> Result<Target> {
         let odd = || {
-            format!(
-                "`{text}` is not a place; write a name, `@12`, `7`, `7:15`, `in NAME` or `rule NAME`"
-            )
+            Error::usage(format!("`{text}` is not a place"))
+                .hint("write a name, `@12`, `7`, `7:15`, `in NAME` or `rule NAME`")
         };
         let number = |digits: &str| digits.parse::<u32>().map_err(|_| odd());
         Ok(match text.split_whitespace().collect::<Vec<_>>()[..] {
@@ -78,7 +75,7 @@ impl Target {
         })
     }
 
-    fn watched(text: &str) -> Result<Target, String> {
+    fn watched(text: &str) -> Result<Target> {
         if let Some(cell) = parse_cell(text) {
             return cell.map(Target::Cell);
         }
@@ -88,7 +85,7 @@ impl Target {
                 let pane = Pane::ALL.into_iter().find(|pane| pane.key().eq_ignore_ascii_case(name));
                 Ok(pane.map_or_else(|| Target::Variable(name.to_owned()), Target::Pane))
             }
-            _ => Err("watch what? Give a pane, a cell such as `#42`, or a variable".to_owned()),
+            _ => Err(Error::usage("watch what? Give a pane, a cell such as `#42`, or a variable")),
         }
     }
 
@@ -121,7 +118,7 @@ impl fmt::Display for Breakpoint {
 
 impl Breakpoint {
     /// Reads a whole `break` or `watch` command.
-    pub fn parse(number: usize, command: &str, machine: String) -> Result<Breakpoint, String> {
+    pub fn parse(number: usize, command: &str, machine: String) -> Result<Breakpoint> {
         let (verb, rest) = command.split_at(command.find(' ').unwrap_or(command.len()));
         // `if` is also the name of a rule, and then no condition follows it.
         let from = if rest.trim_start().starts_with("rule ") {
@@ -136,7 +133,7 @@ impl Breakpoint {
         let target = match verb {
             "watch" => Target::watched(place.trim())?,
             "break" => Target::place(place.trim())?,
-            _ => return Err(format!("`{command}` is not a breakpoint")),
+            _ => return Err(Error::usage(format!("`{command}` is not a breakpoint"))),
         };
         let machine = matches!(target, Target::Address(_) | Target::Cell(_)).then_some(machine);
         Ok(Breakpoint { number, target, condition, enabled: true, machine })
@@ -154,32 +151,29 @@ impl Breakpoint {
     }
 
     /// Where it stops `side`, or why it names nothing there.
-    pub fn sites(&self, side: &Side, source: &Source) -> Result<Sites, String> {
+    pub fn sites(&self, side: &Side, source: &Source) -> Result<Sites> {
         let (spec, listing) = (&side.choice.spec, side.now().listing());
         let (map, machine) = (listing.map(), &spec.name);
         if let Some(owner) = self.machine.as_ref().filter(|&owner| *owner != side.choice.key()) {
-            return Err(format!("it was set on {owner}"));
+            return Err(Error::refused(format!("it was set on {owner}")));
         }
         let code = match &self.target {
             Target::Anywhere | Target::Cell(_) => Vec::new(),
             Target::Pane(pane) if spec.has(*pane) => Vec::new(),
-            Target::Pane(pane) => return Err(format!("{machine} has no {}", pane.title())),
+            Target::Pane(pane) => {
+                return Err(Error::not_found(format!("{machine} has no {}", pane.title())));
+            }
             Target::Variable(name) if listing.variables().contains(&name.as_str()) => Vec::new(),
             Target::Variable(name) => {
                 let known = listing.variables().into_iter().chain(Pane::ALL.map(Pane::key));
-                return Err(format!(
-                    "there is no variable or pane `{name}`; {}",
-                    suggest(name, known)
-                ));
+                return Err(Error::unknown("variable or pane", name, known));
             }
             Target::Rule(name) => return rules_named(side, name),
             Target::Instruction(name) => return instructions_named(side, name),
             Target::Address(at) if at.index() < map.size() => vec![*at],
             Target::Address(at) => {
-                return Err(format!(
-                    "there is no address {at}; the code ends at @{}",
-                    map.size().saturating_sub(1)
-                ));
+                return Err(Error::not_found(format!("there is no address {at}"))
+                    .hint(format!("the code ends at @{}", map.size().saturating_sub(1))));
             }
             Target::Line(line) => on_line(map, source, *line)?,
             Target::Position(position) => at_position(map, source, *position)?,
@@ -189,7 +183,7 @@ impl Breakpoint {
     }
 }
 
-fn rules_named(side: &Side, name: &str) -> Result<Sites, String> {
+fn rules_named(side: &Side, name: &str) -> Result<Sites> {
     let spec = &side.choice.spec;
     let is_exact = spec.rules().any(|rule| rule.name == name);
     let rules: Vec<_> = spec
@@ -198,16 +192,13 @@ fn rules_named(side: &Side, name: &str) -> Result<Sites, String> {
         .map(|rule| rule.id)
         .collect();
     if rules.is_empty() {
-        return Err(format!(
-            "{} has no rule `{name}`; {}",
-            spec.name,
-            suggest(name, spec.rules().map(|it| &*it.name))
-        ));
+        return Err(Error::not_found(format!("{} has no rule `{name}`", spec.name))
+            .hint(suggest(name, spec.rules().map(|it| &*it.name))));
     }
     Ok(Sites { code: Vec::new(), rules })
 }
 
-fn instructions_named(side: &Side, name: &str) -> Result<Sites, String> {
+fn instructions_named(side: &Side, name: &str) -> Result<Sites> {
     let (spec, listing) = (&side.choice.spec, side.now().listing());
     if let (Some(_), Ok(sites)) = (side.choice.definition(), rules_named(side, name)) {
         return Ok(sites);
@@ -241,11 +232,12 @@ fn instructions_named(side: &Side, name: &str) -> Result<Sites, String> {
             Ok(_) => format!("for the function, write `break in {name}`"),
             Err(_) => suggest(name, known),
         };
-        format!("this program has no instruction `{name}` on {}; {hint}", spec.name)
+        Error::not_found(format!("this program has no instruction `{name}` on {}", spec.name))
+            .hint(hint)
     })
 }
 
-fn entries(map: &CodeMap, name: &str) -> Result<Vec<CodeAddr>, String> {
+fn entries(map: &CodeMap, name: &str) -> Result<Vec<CodeAddr>> {
     // A method is `Class.name`, and may be named without its class.
     let matches = |known: &str| {
         known == name || known.rsplit_once('.').is_some_and(|(_, method)| method == name)
@@ -256,15 +248,16 @@ fn entries(map: &CodeMap, name: &str) -> Result<Vec<CodeAddr>, String> {
     code.sort_unstable();
     if code.is_empty() {
         let known = map.functions.iter().map(|it| it.name.as_str());
-        return Err(format!("there is no function or method `{name}`; {}", suggest(name, known)));
+        return Err(Error::unknown("function or method", name, known));
     }
     Ok(code)
 }
 
-fn on_line(map: &CodeMap, source: &Source, line: usize) -> Result<Vec<CodeAddr>, String> {
+fn on_line(map: &CodeMap, source: &Source, line: usize) -> Result<Vec<CodeAddr>> {
     if !(1..=source.line_count()).contains(&line) {
         let lines = counted(source.line_count() as u64, "line");
-        return Err(format!("there is no line {line}; {} has {lines}", source.name));
+        return Err(Error::not_found(format!("there is no line {line}"))
+            .hint(format!("{} has {lines}", source.name)));
     }
     let line_of = |at: CodeAddr| map.span(at).map(|span| source.line_of(span.start));
     let here = map.addresses().filter(|&at| line_of(at) == Some(line));
@@ -276,20 +269,16 @@ fn on_line(map: &CodeMap, source: &Source, line: usize) -> Result<Vec<CodeAddr>,
             .filter_map(line_of)
             .min_by_key(|other| (other.abs_diff(line), *other < line));
         let hint = nearest
-            .map(|line| format!("; the nearest that has some is line {line}"))
+            .map(|line| format!("the nearest that has some is line {line}"))
             .unwrap_or_default();
-        return Err(format!("line {line} has no code{hint}"));
+        return Err(Error::not_found(format!("line {line} has no code")).hint(hint));
     }
     Ok(code)
 }
 
 /// The first instruction of the term that starts at `position`, or else of the smallest around it.
-fn at_position(
-    map: &CodeMap,
-    source: &Source,
-    position: Position,
-) -> Result<Vec<CodeAddr>, String> {
-    let missing = || format!("there is no code at {position}");
+fn at_position(map: &CodeMap, source: &Source, position: Position) -> Result<Vec<CodeAddr>> {
+    let missing = || Error::not_found(format!("there is no code at {position}"));
     let offset = source.offset(position).ok_or_else(missing)?;
     let around = map.addresses().filter_map(|at| Some((at, map.span(at)?)));
     let around = around.filter(|(_, span)| (span.start..span.end).contains(&offset));

@@ -7,7 +7,7 @@ use super::intervals::IntervalExpr;
 use crate::lang::Numerals;
 use crate::lang::lambda::{self, Constant, Dialect, Module, Term};
 use crate::machine::{Datum, Run};
-use crate::text::{Source, clip};
+use crate::text::{Error, Result, Source, clip};
 
 pub const COUNTERS: [&str; 3] = ["$step", "$betas", "$depth"];
 
@@ -31,11 +31,11 @@ fn with_double_equals(text: &str) -> String {
 }
 
 impl Condition {
-    pub fn parse(text: &str) -> Result<Condition, String> {
+    pub fn parse(text: &str) -> Result<Condition> {
         let read = |text: &str| {
             let source = Source::new("condition", text);
             lambda::parse(&source, Dialect::Condition, Numerals::Integers)
-                .map_err(|error| error.render(&source))
+                .map_err(|error| error.to_error(&source))
         };
         let (module, is_respelled) = match (read(text), read(&with_double_equals(text))) {
             (Ok(module), _) if !module.roots.is_empty() => (module, false),
@@ -51,10 +51,8 @@ impl Condition {
         if let Some(name) =
             condition.names().find(|name| name.starts_with('$') && !COUNTERS.contains(name))
         {
-            return Err(format!(
-                "there is no counter `{name}`; choose from {}",
-                COUNTERS.join(", ")
-            ));
+            return Err(Error::not_found(format!("there is no counter `{name}`"))
+                .hint(format!("choose from {}", COUNTERS.join(", "))));
         }
         Ok(condition)
     }

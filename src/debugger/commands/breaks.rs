@@ -5,7 +5,7 @@ use super::{Call, Command, parse_number};
 use crate::debugger::breakpoints::seeker::BreakpointSeeker;
 use crate::debugger::inspect::questions::vet;
 use crate::debugger::{Breakpoint, Debugger, Outcome, Reply, Request, Target};
-use crate::text::columns;
+use crate::text::{Error, Result, columns};
 use crate::timeline::Seeker;
 
 pub const COMMANDS: &[Command] = &[
@@ -38,7 +38,7 @@ pub const COMMANDS: &[Command] = &[
 
 impl Debugger {
     /// Why `breakpoint` names nothing on any side, if it does not.
-    pub(in crate::debugger) fn misfit(&self, breakpoint: &Breakpoint) -> Option<String> {
+    pub(in crate::debugger) fn misfit(&self, breakpoint: &Breakpoint) -> Option<Error> {
         let sites = |side| breakpoint.sites(side, &self.program.source);
         let why = sites(self.side()).err()?;
         self.sides.iter().all(|side| sites(side).is_err()).then_some(why)
@@ -67,8 +67,11 @@ impl Debugger {
     }
 
     /// What `break` alone means where nothing is selected: the instruction or rule about to run.
-    pub fn target_here(&self) -> Result<Target, String> {
-        let firing = self.side().firing().ok_or("the run has ended, so no instruction is next")?;
+    pub fn target_here(&self) -> Result<Target> {
+        let firing = self
+            .side()
+            .firing()
+            .ok_or(Error::refused("the run has ended, so no instruction is next"))?;
         Ok(if firing.executes {
             Target::Address(firing.site)
         } else {
@@ -114,14 +117,15 @@ fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
     Reply::lines(lines)
 }
 
-fn chosen(debugger: &Debugger, text: &str) -> Result<Vec<usize>, String> {
+fn chosen(debugger: &Debugger, text: &str) -> Result<Vec<usize>> {
     let all: Vec<usize> = debugger.breakpoints.iter().map(|it| it.number).collect();
     if text.is_empty() || text == "all" {
         return Ok(all);
     }
     let known = |word: &str| match parse_number(word)? as usize {
         number if all.contains(&number) => Ok(number),
-        number => Err(format!("there is no breakpoint {number}; `breakpoints` lists them")),
+        number => Err(Error::not_found(format!("there is no breakpoint {number}"))
+            .hint("`breakpoints` lists them")),
     };
     text.split([' ', ',']).filter(|word| !word.is_empty()).map(known).collect()
 }

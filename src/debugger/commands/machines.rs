@@ -5,6 +5,7 @@ use super::{Call, Command};
 use crate::debugger::editing::source::parse_path;
 use crate::debugger::{Debugger, Outcome, Pace, Picker, Reply, Request, Side};
 use crate::machine::{Cause, Next};
+use crate::text::{Error, Result};
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -39,7 +40,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new(Session, "input [TEXT]", "Give a line to a program that waits for input", input),
 ];
 
-fn load(debugger: &mut Debugger, name: &str) -> Result<Side, String> {
+fn load(debugger: &mut Debugger, name: &str) -> Result<Side> {
     let defaults: Vec<&str> = debugger.defaults.iter().map(String::as_str).collect();
     let name = parse_path(name)?.display().to_string();
     // A machine that refuses the program is not kept, so that its file is read again once it is mended.
@@ -94,7 +95,9 @@ fn sync(debugger: &mut Debugger, call: Call) -> Outcome {
         ("step", _) | ("", Pace::Beta) => (Pace::Step, "together, by step"),
         ("off", _) | ("", Pace::Step) => (Pace::Off, "separately; `side` picks the one that moves"),
         ("beta" | "β", _) | ("", Pace::Off) => (Pace::Beta, "together, by β step"),
-        (other, _) => return Err(format!("`sync` takes step, beta or off, not `{other}`")),
+        (other, _) => {
+            return Err(Error::usage(format!("`sync` takes step, beta or off, not `{other}`")));
+        }
     };
     debugger.pace = pace;
     Reply::say(format!("The two sides move {how}."))
@@ -102,13 +105,13 @@ fn sync(debugger: &mut Debugger, call: Call) -> Outcome {
 
 fn side(debugger: &mut Debugger, call: Call) -> Outcome {
     if !debugger.is_comparing() {
-        return Err("there is only one side; `compare M` adds another".to_owned());
+        return Err(Error::refused("there is only one side").hint("`compare M` adds another"));
     }
     debugger.active = match call.text {
         "" => 1 - debugger.active,
         "1" | "left" => 0,
         "2" | "right" => 1,
-        other => return Err(format!("`side` takes 1 or 2, not `{other}`")),
+        other => return Err(Error::usage(format!("`side` takes 1 or 2, not `{other}`"))),
     };
     Reply::say(format!("{} leads.", debugger.side().choice.name()))
 }
@@ -116,14 +119,17 @@ fn side(debugger: &mut Debugger, call: Call) -> Outcome {
 fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
     let side = debugger.side_mut();
     if !side.choice.strategy.is_manual() {
-        return Err("only `lobj:manual` lets you choose a redex".to_owned());
+        return Err(Error::refused("only `lobj:manual` lets you choose a redex"));
     }
     let (step, count) =
         (side.step(), side.now().as_choose().map_or(0, |machine| machine.choices()));
     let redex = match call.count()? as usize {
         number if (1..=count).contains(&number) => number - 1,
-        _ if count == 0 => return Err("there is no redex to choose".to_owned()),
-        number => return Err(format!("there is no redex {number}; choose from 1 to {count}")),
+        _ if count == 0 => return Err(Error::not_found("there is no redex to choose")),
+        number => {
+            return Err(Error::not_found(format!("there is no redex {number}"))
+                .hint(format!("choose from 1 to {count}")));
+        }
     };
     if side.timeline.inputs().choices.get(&step).copied().unwrap_or(0) != redex {
         side.revise(|inputs| {
@@ -146,7 +152,7 @@ impl Side {
 fn input(debugger: &mut Debugger, call: Call) -> Outcome {
     let side = debugger.side_mut();
     if !side.awaits_input() {
-        return Err("the program is not waiting for input at this step".to_owned());
+        return Err(Error::refused("the program is not waiting for input at this step"));
     }
     side.revise(|inputs| inputs.input.push(format!("{}\n", call.text)));
     Ok(Reply { moved: true, ..Reply::default() })

@@ -12,7 +12,7 @@ mod storage;
 pub use completion::complete;
 
 use super::{Debugger, Outcome, Reply};
-use crate::text::{nearest, suggest};
+use crate::text::{Error, Result, nearest, suggest};
 use crate::timeline::Progress;
 
 /// The commands under their headings.
@@ -85,17 +85,17 @@ impl Command {
     }
 }
 
-pub fn lookup(word: &str) -> Result<&'static Command, String> {
+pub fn lookup(word: &str) -> Result<&'static Command> {
     Command::all().find(|it| it.name() == word || it.aliases.contains(&word)).ok_or_else(|| {
         let near = nearest(word, Command::all().map(Command::name));
         let hint =
             if near.is_empty() { "`help` lists them".to_owned() } else { suggest(word, near) };
-        format!("there is no command `{word}`; {hint}")
+        Error::not_found(format!("there is no command `{word}`")).hint(hint)
     })
 }
 
 /// A whole number, which may have `,` or `_` between its digits, or be written as `1e6`.
-pub fn parse_number(text: &str) -> Result<u64, String> {
+pub fn parse_number(text: &str) -> Result<u64> {
     let plain = text.replace([',', '_'], "");
     let number = match plain.split_once('e') {
         Some((digits, zeros)) => {
@@ -108,11 +108,11 @@ pub fn parse_number(text: &str) -> Result<u64, String> {
         }
         None => plain.parse().ok(),
     };
-    number.ok_or_else(|| format!("`{text}` is not a whole number from 0 to 2^64"))
+    number.ok_or_else(|| Error::usage(format!("`{text}` is not a whole number from 0 to 2^64")))
 }
 
 impl Call<'_, '_> {
-    fn count(&self) -> Result<u64, String> {
+    fn count(&self) -> Result<u64> {
         if self.text.is_empty() { Ok(1) } else { parse_number(self.text) }
     }
 }
@@ -129,7 +129,7 @@ impl Debugger {
             line.split_once(' ').map_or((line, ""), |(word, text)| (word, text.trim()));
         let command = lookup(word.trim_end_matches('!'))?;
         if !text.is_empty() && command.usage == command.name() {
-            return Err(format!("`{}` takes no argument", command.name()));
+            return Err(Error::usage(format!("`{}` takes no argument", command.name())));
         }
         let from = self.cursor();
         let mut reply = (command.run)(self, Call { text, forced: word.ends_with('!'), progress })?;

@@ -4,7 +4,7 @@ use super::Kind::{Move, Outside, Session};
 use super::{Call, Command, parse_number};
 use crate::debugger::Direction::{self, Backward, Forward};
 use crate::debugger::{Debugger, Mark, Outcome, Pace, Reply, Request, Side};
-use crate::text::{columns, grouped, suggest};
+use crate::text::{Error, Result, columns, grouped};
 use crate::timeline::{Arrival, Progress, Status};
 
 /// Slow enough to read each rule's name.
@@ -132,10 +132,7 @@ fn beta(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {
 }
 
 /// Makes a move as often as the call says, or until one falls short.
-fn times(
-    call: Call,
-    mut once: impl FnMut(&mut Progress) -> (Arrival, u64),
-) -> Result<Arrival, String> {
+fn times(call: Call, mut once: impl FnMut(&mut Progress) -> (Arrival, u64)) -> Result<Arrival> {
     for left in (0..call.count()?).rev() {
         match once(call.progress) {
             (Arrival::Reached, step) if left > 0 && !(call.progress)(step) => {
@@ -173,9 +170,9 @@ fn goto(debugger: &mut Debugger, call: Call) -> Outcome {
         ["end"] => debugger.run(Forward, false, call.progress),
         ["start"] => debugger.run(Backward, false, call.progress),
         ["parting"] => {
-            let divergence = debugger
-                .divergence()
-                .ok_or("no parting is known: it takes two machines whose terms differ")?;
+            let divergence = debugger.divergence().ok_or(Error::refused(
+                "no parting is known: it takes two machines whose terms differ",
+            ))?;
             debugger.place(&divergence.steps, call.progress)
         }
         [word] if word.starts_with(|c: char| c.is_alphabetic()) => {
@@ -188,7 +185,7 @@ fn goto(debugger: &mut Debugger, call: Call) -> Outcome {
         [left, right] if debugger.is_comparing() => {
             debugger.place(&[parse_number(left)?, parse_number(right)?], call.progress)
         }
-        _ => return Err("give one step, or one for each side of a comparison".to_owned()),
+        _ => return Err(Error::usage("give one step, or one for each side of a comparison")),
     };
     arrived(debugger, arrival)
 }
@@ -209,9 +206,8 @@ fn play(_: &mut Debugger, call: Call) -> Outcome {
             Ok(speed) if (0.01..=1e9).contains(&speed) => steps_per_second = speed,
             _ if word == "back" => direction = Backward,
             _ => {
-                return Err(format!(
-                    "`{word}` is not a speed; give steps a second, as in `play 10`"
-                ));
+                return Err(Error::usage(format!("`{word}` is not a speed"))
+                    .hint("give steps a second, as in `play 10`"));
             }
         }
     }
@@ -224,7 +220,8 @@ fn mark(debugger: &mut Debugger, call: Call) -> Outcome {
         return Reply::ask(Request::Prompt("mark ".to_owned()));
     }
     if name == "end" || parse_number(name).is_ok() {
-        return Err(format!("`goto {name}` has a meaning already; give the bookmark another name"));
+        return Err(Error::usage(format!("`goto {name}` has a meaning already"))
+            .hint("give the bookmark another name"));
     }
     let at = debugger.sides.iter().map(|side| (side.choice.key(), side.step())).collect();
     debugger.marks.add(Mark {
@@ -236,14 +233,11 @@ fn mark(debugger: &mut Debugger, call: Call) -> Outcome {
     Reply::say(format!("Bookmarked step {} as {name}.", grouped(debugger.side().step())))
 }
 
-fn missing_mark(debugger: &Debugger, name: &str) -> String {
-    format!(
-        "there is no bookmark `{name}`; {}",
-        suggest(name, debugger.marks.iter().map(|it| it.name.as_str()))
-    )
+fn missing_mark(debugger: &Debugger, name: &str) -> Error {
+    Error::unknown("bookmark", name, debugger.marks.iter().map(|mark| mark.name.as_str()))
 }
 
-fn find_mark(debugger: &Debugger, name: &str) -> Result<usize, String> {
+fn find_mark(debugger: &Debugger, name: &str) -> Result<usize> {
     debugger
         .marks
         .iter()
@@ -268,10 +262,8 @@ fn visit(debugger: &mut Debugger, mark: usize, progress: &mut Progress) -> Outco
     let steps: Vec<Option<u64>> = debugger.sides.iter().map(|side| mark.step_on(side)).collect();
     let Some(known) = steps.iter().position(Option::is_some) else {
         let machine = mark.at.first().map_or("", |(machine, _)| machine);
-        return Err(format!(
-            "{} is a step of {machine}; give `machine {machine}` first",
-            mark.name
-        ));
+        return Err(Error::refused(format!("{} is a step of {machine}", mark.name))
+            .hint(format!("give `machine {machine}` first")));
     };
     let cursor: Vec<u64> =
         steps.iter().zip(debugger.cursor()).map(|(step, now)| step.unwrap_or(now)).collect();

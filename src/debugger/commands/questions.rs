@@ -5,6 +5,7 @@ use super::{Call, Command, breaks, moves};
 use crate::debugger::breakpoints::condition::Condition;
 use crate::debugger::inspect::questions;
 use crate::debugger::{Debugger, Outcome, Reply, Request};
+use crate::text::Error;
 use crate::text::doc::Doc;
 
 pub const COMMANDS: &[Command] = &[
@@ -35,7 +36,7 @@ pub const COMMANDS: &[Command] = &[
             !(c.text.is_empty() || it == c.text || number.to_string() == c.text)
         });
         if d.displays.len() == count && !c.text.is_empty() {
-            Err(format!("`{}` is not displayed", c.text))
+            Err(Error::not_found(format!("`{}` is not displayed", c.text)))
         } else {
             Reply::done()
         }
@@ -49,7 +50,7 @@ pub const COMMANDS: &[Command] = &[
             d.side()
                 .frame()
                 .checked_sub(c.count()? as usize)
-                .ok_or("there is no call below call 0, which is running")?,
+                .ok_or(Error::not_found("there is no call below call 0, which is running"))?,
             c,
         )
     }),
@@ -104,7 +105,7 @@ pub const COMMANDS: &[Command] = &[
             "breakpoints" | "break" | "b" | "watchpoints" => breaks::list(d, c),
             "marks" | "bookmarks" => moves::marks(d, c),
             "stack" => Reply::lines(questions::backtrace(d.side(), &d.program.source)),
-            _ => Err("`info` takes breakpoints, marks or stack".to_owned()),
+            _ => Err(Error::usage("`info` takes breakpoints, marks or stack")),
         },
     )
     .alias(&["i"]),
@@ -113,11 +114,8 @@ pub const COMMANDS: &[Command] = &[
 fn frame(debugger: &mut Debugger, number: usize, call: Call) -> Outcome {
     debugger.side_mut().choose_frame(number, call.progress)?;
     let side = debugger.side();
-    let place = questions::backtrace(side, &debugger.program.source)
-        .into_iter()
-        .take(100)
-        .nth(number)
-        .unwrap_or(number.to_string());
+    let calls = questions::call_table(side, &debugger.program.source);
+    let place = calls.into_iter().nth(number).unwrap_or(number.to_string());
     Reply::say(match side.scope() {
         Ok(_) if number == 0 => place,
         Ok(state) => {

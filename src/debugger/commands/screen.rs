@@ -3,7 +3,7 @@
 use super::Kind::{Outside, Session};
 use super::{Call, Command};
 use crate::debugger::{Debugger, Direction, Outcome, Reply, Request, View, ViewKind};
-use crate::text::suggest;
+use crate::text::Error;
 
 /// The panes in the order of their numbers.
 pub const PANES: [&str; 8] =
@@ -110,7 +110,7 @@ pub const COMMANDS: &[Command] = &[
         "Put it on the clipboard; by default, the selected row",
         |_, c| match c.text {
             "" | "row" | "term" | "state" => Reply::ask(Request::Copy(c.text.to_owned())),
-            other => Err(format!("`copy` takes row, term or state, not `{other}`")),
+            other => Err(Error::usage(format!("`copy` takes row, term or state, not `{other}`"))),
         },
     )
     .key(&[("Y", "")]),
@@ -122,7 +122,7 @@ pub const COMMANDS: &[Command] = &[
             "" | "on" | "off" => {
                 Reply::ask(Request::Mouse((!c.text.is_empty()).then_some(c.text == "on")))
             }
-            other => Err(format!("`mouse` takes on or off, not `{other}`")),
+            other => Err(Error::usage(format!("`mouse` takes on or off, not `{other}`"))),
         },
     ),
     Command::new(Outside, "suspend", "Go back to the shell, until `fg`", |_, _| {
@@ -142,9 +142,8 @@ fn view(debugger: &mut Debugger, call: Call) -> Outcome {
         .iter()
         .position(|&it| it == call.text)
         .or(call.text.is_empty().then_some(next));
-    debugger.view = ViewKind::ALL[named.ok_or_else(|| {
-        format!("there is no view `{}`; {}", call.text, suggest(call.text, ViewKind::NAMES))
-    })?];
+    debugger.view =
+        ViewKind::ALL[named.ok_or_else(|| Error::unknown("view", call.text, ViewKind::NAMES))?];
     Reply::done()
 }
 
@@ -156,7 +155,7 @@ fn by(call: Call, view: fn(isize) -> View) -> Outcome {
     let amount: i32 = call
         .text
         .parse()
-        .map_err(|_| format!("`{}` is not a number such as 1 or -1", call.text))?;
+        .map_err(|_| Error::usage(format!("`{}` is not a number such as 1 or -1", call.text)))?;
     show(view(amount as isize))
 }
 
@@ -168,6 +167,6 @@ fn focus(call: Call) -> Outcome {
         (_, Some((number, _))) => View::Focus(number),
         ("next", _) => View::Cycle(Direction::Forward),
         ("previous", _) => View::Cycle(Direction::Backward),
-        (other, _) => return Err(format!("there is no pane `{other}`; {}", suggest(other, PANES))),
+        (other, _) => return Err(Error::unknown("pane", other, PANES)),
     })
 }

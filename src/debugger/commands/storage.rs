@@ -5,6 +5,7 @@ use super::{Call, Command};
 use crate::debugger::editing::source::{parse_path, parse_range};
 use crate::debugger::session::examples;
 use crate::debugger::{Debugger, Editable, Outcome, Picker, Reply, Request, Session};
+use crate::text::Error;
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -14,7 +15,7 @@ pub const COMMANDS: &[Command] = &[
         |d, c| match c.text {
             "" | "source" => Reply::ask(Request::Edit(Editable::Source)),
             "rules" => d.rule_file().and_then(|_| Reply::ask(Request::Edit(Editable::Rules))),
-            other => Err(format!("`edit` takes `rules` or nothing, not `{other}`")),
+            other => Err(Error::usage(format!("`edit` takes `rules` or nothing, not `{other}`"))),
         },
     )
     .key(&[("e", "")]),
@@ -37,7 +38,8 @@ pub const COMMANDS: &[Command] = &[
         d.keep_edits(c.forced, "load")?;
         let session = Session::read(&parse_path(c.text)?)?;
         *d = session.open(d.limits, c.progress)?;
-        let lines = session.verify(d).err().into_iter().chain(d.misfits()).collect();
+        let lines =
+            session.verify(d).err().map(String::from).into_iter().chain(d.misfits()).collect();
         Ok(Reply { lines, moved: true, ..Reply::default() })
     }),
     Command::new(Outside, "example [NAME]", "Open a built-in example or tour", |d, c| {
@@ -69,16 +71,16 @@ fn export(debugger: &mut Debugger, call: Call) -> Outcome {
     let (format, rest) = call
         .text
         .split_once(' ')
-        .ok_or("give a format and a file, as in `export html steps.html 0..20`")?;
+        .ok_or(Error::usage("give a format and a file, as in `export html steps.html 0..20`"))?;
     let is_range =
         |word: &str| word.contains("..") && word.chars().all(|c| c == '.' || c.is_ascii_digit());
     let (path, steps) = match rest.trim().rsplit_once(' ') {
         Some((path, range)) if is_range(range) => (path, Some(parse_range(range)?)),
         None if is_range(rest.trim()) => {
-            return Err(format!(
+            return Err(Error::usage(format!(
                 "give a file's name before the steps, as in `export {format} FILE {}`",
                 rest.trim()
-            ));
+            )));
         }
         _ => (rest, None),
     };

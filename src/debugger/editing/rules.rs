@@ -5,26 +5,27 @@ use std::path::PathBuf;
 use super::source::write_text;
 use crate::debugger::{Debugger, Side};
 use crate::machines::{RuleFile, rule_file};
-use crate::text::{Diagnostic, Source, Span};
+use crate::text::{Diagnostic, Error, Result, Source, Span};
 use crate::timeline::Progress;
 
 impl Debugger {
     /// The rule file of the active side, or else of the other.
-    pub fn rule_file(&self) -> Result<&RuleFile, String> {
+    pub fn rule_file(&self) -> Result<&RuleFile> {
         let known = [self.side()]
             .into_iter()
             .chain(&self.sides)
             .find_map(|side| self.registry.0.get(&side.choice.spec.key));
         known.ok_or_else(|| {
-            format!(
-                "{} is compiled in, and has no rule file; `machine cek-terms` switches to one that has",
+            Error::refused(format!(
+                "{} is compiled in, and has no rule file",
                 self.side().choice.name()
-            )
+            ))
+            .hint("`machine cek-terms` switches to one that has")
         })
     }
 
     /// Its text, and the line from 0 of the rule about to fire.
-    pub fn rules_in_view(&self) -> Result<(Source, usize), String> {
+    pub fn rules_in_view(&self) -> Result<(Source, usize)> {
         let (files, side) = (self.rule_file()?.files(), self.side());
         let rule = side
             .choice
@@ -39,12 +40,10 @@ impl Debugger {
 
     /// The machine with another text, if that has no mistake and can load the program.
     pub fn vet_rules(&self, source: &Source) -> Result<RuleFile, Diagnostic> {
-        let elsewhere = |why: String| {
-            Diagnostic::new(
-                Span::default(),
-                why.lines().next().unwrap_or_default(),
-                why.split("= hint: ").nth(1).unwrap_or_default(),
-            )
+        // A mistake in another file has no place in this text.
+        let elsewhere = |error: Error| {
+            let (message, hint) = error.summary();
+            Diagnostic::new(Span::default(), message, hint)
         };
         let old = self.rule_file().map_err(elsewhere)?;
         let files = old.revised(source.clone()).map_err(elsewhere)?;
@@ -54,12 +53,12 @@ impl Debugger {
                     (file, span) if file.name == source.name => {
                         Diagnostic { span, ..errors[0].clone() }
                     }
-                    _ => elsewhere(files.render(&errors[0])),
+                    _ => elsewhere(files.to_error(&errors[0])),
                 }
             })?;
         self.program
             .load(&machine)
-            .map_err(|why| elsewhere(format!("the program does not load: {why}")))?;
+            .map_err(|why| elsewhere(why.context("the program does not load")))?;
         let original = old.unedited.as_ref().unwrap_or(&old.files().last().text);
         Ok(RuleFile {
             machine,
@@ -68,12 +67,8 @@ impl Debugger {
         })
     }
 
-    pub fn apply_rules(
-        &mut self,
-        source: &Source,
-        progress: &mut Progress,
-    ) -> Result<Vec<String>, String> {
-        let known = self.vet_rules(source).map_err(|error| error.render(source))?;
+    pub fn apply_rules(&mut self, source: &Source, progress: &mut Progress) -> Result<Vec<String>> {
+        let known = self.vet_rules(source).map_err(|error| error.to_error(source))?;
         let (cursor, saving) = (
             self.cursor(),
             if known.path.is_some() {
@@ -89,7 +84,7 @@ impl Debugger {
             .machines()
             .iter()
             .map(|choice| Side::load(&self.program, choice, self.limits))
-            .collect::<Result<_, _>>()?;
+            .collect::<Result<_>>()?;
         self.forget_steps();
         self.restart_history();
         lines.extend(self.return_to(&cursor, progress).into_iter().chain(self.misfits()));
@@ -105,7 +100,7 @@ impl Debugger {
     }
 
     /// Reads the shown machines' files again, and gives their paths. With an error nothing changes.
-    pub fn reread_rules(&mut self) -> Result<Vec<PathBuf>, String> {
+    pub fn reread_rules(&mut self) -> Result<Vec<PathBuf>> {
         let shown = self.sides.iter().filter_map(|side| {
             Some((
                 &side.choice.spec.key,
@@ -114,7 +109,7 @@ impl Debugger {
         });
         let read = shown
             .map(|(key, path)| Ok((key.clone(), RuleFile::read(path, key)?)))
-            .collect::<Result<Vec<_>, String>>()?;
+            .collect::<Result<Vec<_>>>()?;
         let paths = read.iter().filter_map(|it| it.1.path.clone()).collect();
         self.registry.0.extend(read);
         Ok(paths)
@@ -125,11 +120,7 @@ impl Debugger {
     }
 
     /// Writes each edited rule file, or the shown one to `to`.
-    pub fn write_rules(
-        &mut self,
-        to: Option<PathBuf>,
-        forced: bool,
-    ) -> Result<Vec<String>, String> {
+    pub fn write_rules(&mut self, to: Option<PathBuf>, forced: bool) -> Result<Vec<String>> {
         let shown = to
             .as_ref()
             .map(|_| self.rule_file().map(|it| it.machine.spec.key.clone()))
@@ -138,10 +129,10 @@ impl Debugger {
             shown.as_ref().map_or(known.unedited.is_some(), |shown| shown == *key)
         });
         let write = |(_, known): (&String, &mut RuleFile)| {
-            let path = to
-                .clone()
-                .or(known.path.clone())
-                .ok_or("a library machine has no file; give one: `write NAME.rules`")?;
+            let path = to.clone().or(known.path.clone()).ok_or(
+                Error::refused("a library machine has no file")
+                    .hint("give one: `write NAME.rules`"),
+            )?;
             let expected =
                 known.unedited.as_deref().filter(|_| known.path == std::path::absolute(&path).ok());
             let message = write_text(&path, &known.files().last().text, expected, forced)?;

@@ -10,19 +10,15 @@ use crate::debugger::{Debugger, Editable, Side, Target};
 use crate::host::files::{read_file, write_atomically};
 use crate::lang::Language;
 use crate::machines::{Choice, Program, for_extension, is_rule_file};
-use crate::text::{Diagnostic, Position, Source, counted, encode_like};
+use crate::text::{Diagnostic, Error, Position, Result, Source, counted, encode_like};
 use crate::timeline::Progress;
 
 /// Writes a text that the user has edited, unless the file holds neither it nor what was `expected`.
-pub fn write_text(
-    path: &Path,
-    text: &str,
-    expected: Option<&str>,
-    forced: bool,
-) -> Result<String, String> {
+pub fn write_text(path: &Path, text: &str, expected: Option<&str>, forced: bool) -> Result<String> {
     let found = path.is_file().then(|| read_file(path)).transpose()?;
     if !forced && found.is_some_and(|found| found != text && Some(&*found) != expected) {
-        return Err(format!("{} holds other text; `write!` replaces it", path.display()));
+        return Err(Error::refused(format!("{} holds other text", path.display()))
+            .hint("`write!` replaces it"));
     }
     let old = path.is_file().then(|| std::fs::read(path).ok()).flatten().unwrap_or_default();
     let (bytes, is_recoded) = encode_like(&old, text);
@@ -35,25 +31,25 @@ pub fn write_text(
 }
 
 /// A file's name as typed on the command line, where no shell has removed quotes or expanded `~`.
-pub fn parse_path(text: &str) -> Result<PathBuf, String> {
+pub fn parse_path(text: &str) -> Result<PathBuf> {
     let unquoted =
         ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
     match (unquoted.unwrap_or(text), dirs::home_dir()) {
-        ("", _) => Err("give the name of a file".to_owned()),
+        ("", _) => Err(Error::usage("give the name of a file")),
         (text, Some(home)) if text.starts_with("~/") => Ok(home.join(&text[2..])),
         (text, _) => Ok(PathBuf::from(text)),
     }
 }
 
 /// `3..20`, with both ends included. Either may be left out.
-pub fn parse_range(text: &str) -> Result<RangeInclusive<u64>, String> {
+pub fn parse_range(text: &str) -> Result<RangeInclusive<u64>> {
     let end =
         |digits: &str, default| if digits.is_empty() { Some(default) } else { digits.parse().ok() };
     let range =
         text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..=end(to, u64::MAX)?));
-    range
-        .filter(|it| !it.is_empty())
-        .ok_or_else(|| format!("`{text}` is not a range of steps; write one as `3..20`"))
+    range.filter(|it| !it.is_empty()).ok_or_else(|| {
+        Error::usage(format!("`{text}` is not a range of steps")).hint("write one as `3..20`")
+    })
 }
 
 /// How the lines of `old` became those of `new`.
@@ -100,7 +96,7 @@ impl Debugger {
         target: Editable,
         source: &Source,
         progress: &mut Progress,
-    ) -> Result<Vec<String>, String> {
+    ) -> Result<Vec<String>> {
         match target {
             Editable::Source => self.apply_edit(&source.text),
             Editable::Rules => self.apply_rules(source, progress),
@@ -108,7 +104,7 @@ impl Debugger {
     }
 
     /// Restarts with an edited text, and says what did not carry over. With an error nothing changes.
-    pub fn apply_edit(&mut self, text: &str) -> Result<Vec<String>, String> {
+    pub fn apply_edit(&mut self, text: &str) -> Result<Vec<String>> {
         let original =
             self.program.unedited.clone().unwrap_or_else(|| self.program.source.text.clone());
         let mut lines = self.replace_source(text, true)?;
@@ -119,16 +115,16 @@ impl Debugger {
 
     /// A breakpoint that no longer fits is dropped after an edit, where the user saw the change. After
     /// a change made elsewhere it is kept, and reported.
-    fn replace_source(&mut self, text: &str, dropping: bool) -> Result<Vec<String>, String> {
+    fn replace_source(&mut self, text: &str, dropping: bool) -> Result<Vec<String>> {
         let source = if text == self.program.source.text {
             self.program.source.clone()
         } else {
             Source::new(&self.program.source.name, text)
         };
-        let program = self.vet(&source).map_err(|error| error.render(&source))?;
+        let program = self.vet(&source).map_err(|error| error.to_error(&source))?;
         let sides =
             self.machines().into_iter().map(|choice| Side::load(&program, &choice, self.limits));
-        self.sides = sides.collect::<Result<_, _>>()?;
+        self.sides = sides.collect::<Result<_>>()?;
         let old = std::mem::replace(&mut self.program, program).source;
         let (changes, mut lines) = (line_changes(&old, &source), Vec::new());
         for mut breakpoint in std::mem::take(&mut self.breakpoints) {
@@ -146,7 +142,7 @@ impl Debugger {
                 _ => None,
             };
             let by_address = breakpoint.machine.is_some();
-            match self.misfit(&breakpoint).or(lost.map(str::to_owned)) {
+            match self.misfit(&breakpoint).map(String::from).or(lost.map(str::to_owned)) {
                 Some(why) if dropping || by_address => {
                     lines.push(format!("Dropped {title} ({why})."))
                 }
@@ -171,7 +167,7 @@ impl Debugger {
     }
 
     /// Refuses to let `verb` put something else in place of a program or a session, unless it is `forced`.
-    pub fn keep_file(&self, path: &Path, verb: &str, forced: bool) -> Result<(), String> {
+    pub fn keep_file(&self, path: &Path, verb: &str, forced: bool) -> Result<()> {
         let (program, found) = (
             &self.program,
             path.is_file().then(|| read_file(path).ok()).flatten().unwrap_or_default(),
@@ -202,30 +198,27 @@ impl Debugger {
             }
             _ => return Ok(()),
         };
-        Err(format!(
-            "{} {what}; give another name, or `{verb}!` to write it all the same",
-            path.display()
-        ))
+        Err(Error::refused(format!("{} {what}", path.display()))
+            .hint(format!("give another name, or `{verb}!` to write it all the same")))
     }
 
     /// Refuses `verb` if it would lose edits.
-    pub fn keep_edits(&self, forced: bool, verb: &str) -> Result<(), String> {
+    pub fn keep_edits(&self, forced: bool, verb: &str) -> Result<()> {
         if (self.program.unedited.is_some() || self.has_edited_rules()) && !forced {
             let what = if self.program.unedited.is_some() { "the source" } else { "a rule file" };
-            return Err(format!(
-                "{what} has unsaved edits; `write` saves them, and `{verb}!` drops them"
-            ));
+            return Err(Error::refused(format!("{what} has unsaved edits"))
+                .hint(format!("`write` saves them, and `{verb}!` drops them")));
         }
         Ok(())
     }
 
     /// On a machine from a rule file the cursor keeps its step, since it is the rules that are being worked on.
-    pub fn reload(&mut self, progress: &mut Progress) -> Result<Vec<String>, String> {
+    pub fn reload(&mut self, progress: &mut Progress) -> Result<Vec<String>> {
         let (cursor, registry) = (self.cursor(), self.registry.clone());
         let text = self.program.path.as_deref().map(read_file).transpose()?;
         let rules = self.reread_rules()?;
         if text.is_none() && rules.is_empty() {
-            return Err("this program did not come from a file alone".to_owned());
+            return Err(Error::refused("this program did not come from a file alone"));
         }
         let text = text.unwrap_or_else(|| self.program.source.text.clone());
         let mut lines =
@@ -242,16 +235,16 @@ impl Debugger {
     }
 
     /// Writes what has been edited, or else the source.
-    pub fn write(&mut self, to: Option<PathBuf>, forced: bool) -> Result<Vec<String>, String> {
+    pub fn write(&mut self, to: Option<PathBuf>, forced: bool) -> Result<Vec<String>> {
         if to.as_deref().is_some_and(is_rule_file) {
             return self.write_rules(to, forced);
         }
         let mut lines = if to.is_none() { self.write_rules(None, forced)? } else { Vec::new() };
         let program = &mut self.program;
         if lines.is_empty() || program.unedited.is_some() {
-            let path = to
-                .or(program.path.clone())
-                .ok_or("this program has no file yet; give one: `write FILE`")?;
+            let path = to.or(program.path.clone()).ok_or(
+                Error::refused("this program has no file yet").hint("give one: `write FILE`"),
+            )?;
             let is_own = program
                 .path
                 .as_ref()

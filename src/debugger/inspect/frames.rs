@@ -6,6 +6,7 @@
 use crate::debugger::Side;
 use crate::machine::{InputLog, Run, Stops};
 use crate::runtime::CodeAddr;
+use crate::text::{Error, Result};
 use crate::timeline::{Arrival, Progress, Seeker};
 
 pub struct Frame {
@@ -45,9 +46,14 @@ impl Side {
     }
 
     /// The state whose variables are those of the chosen call, unless the machine never had them.
-    pub fn scope(&self) -> Result<&(dyn Run + 'static), String> {
-        let dropped =
-            || format!("{} has dropped the variables of call {}", self.choice.name(), self.frame());
+    pub fn scope(&self) -> Result<&(dyn Run + 'static)> {
+        let dropped = || {
+            Error::refused(format!(
+                "{} has dropped the variables of call {}",
+                self.choice.name(),
+                self.frame()
+            ))
+        };
         self.chosen().map_or(Ok(self.now()), |it| it.state.as_deref().ok_or_else(dropped))
     }
 
@@ -59,7 +65,7 @@ impl Side {
         }
     }
 
-    pub fn choose_frame(&mut self, number: usize, progress: &mut Progress) -> Result<(), String> {
+    pub fn choose_frame(&mut self, number: usize, progress: &mut Progress) -> Result<()> {
         let (step, count) = (self.step(), self.now().callers().count());
         let Some(back) = number.checked_sub(1) else {
             self.frame = None;
@@ -68,18 +74,17 @@ impl Side {
         if self.frame() == number {
             return Ok(());
         }
-        let site = self
-            .now()
-            .callers()
-            .nth(back)
-            .ok_or_else(|| format!("there is no call {number}; the outermost is {count}"))?;
+        let site = self.now().callers().nth(back).ok_or_else(|| {
+            Error::not_found(format!("there is no call {number}"))
+                .hint(format!("the outermost is {count}"))
+        })?;
         let mut waiting = Waiting { site, callers: count - number, stops: Stops::none() };
         waiting.stops.add_code(site);
         let arrival = self.timeline.search_back(&mut waiting, step, progress);
         let state = (arrival == Arrival::Reached).then(|| self.now().fork());
         self.timeline.seek(step, &mut |_| true);
         if arrival == Arrival::Interrupted {
-            return Err("interrupted".to_owned());
+            return Err(Error::interrupted());
         }
         self.frame = Some(Frame { step, number, state });
         Ok(())

@@ -9,43 +9,44 @@ use crate::debugger::breakpoints::seeker::WATCHED_BYTES;
 use crate::machine::{Identity, InputLog, Place, Run, StepSummary, Variable, WHOLE_BYTES};
 use crate::runtime::{CellId, CodeAddr};
 use crate::text::doc::Doc;
-use crate::text::{Source, clip, columns, counted, grouped, suggest};
+use crate::text::{Error, Result, Source, clip, columns, counted, grouped, suggest};
 use crate::timeline::{Arrival, Progress, Seeker, StepSeeker};
 
 /// Lines of a backtrace, and of a list of cells.
 const MAX_LINES: usize = 100;
 
 /// The variable, or `None` if the program has the name and it is out of scope.
-fn variable(side: &Side, name: &str) -> Result<Option<Variable>, String> {
+fn variable(side: &Side, name: &str) -> Result<Option<Variable>> {
     let known = side.now().listing().variables();
     match side.scope()?.variable(name) {
-        None if !known.contains(&name) => {
-            Err(format!("there is no variable `{name}`; {}", suggest(name, known)))
-        }
+        None if !known.contains(&name) => Err(Error::unknown("variable", name, known)),
         found => Ok(found),
     }
 }
 
-fn allocated(side: &Side, cell: CellId) -> Result<CellId, String> {
+fn allocated(side: &Side, cell: CellId) -> Result<CellId> {
     match side.now().counters().allocations {
-        0 => Err(format!("there is no cell {cell}: nothing has been allocated by this step")),
+        0 => Err(Error::not_found(format!(
+            "there is no cell {cell}: nothing has been allocated by this step"
+        ))),
         newest if cell.0 > newest => {
-            Err(format!("there is no cell {cell} at this step; the newest is #{newest}"))
+            Err(Error::not_found(format!("there is no cell {cell} at this step"))
+                .hint(format!("the newest is #{newest}")))
         }
         _ => Ok(cell),
     }
 }
 
-fn out_of_scope(name: &str) -> String {
-    format!("{name} is not in scope at this step")
+fn out_of_scope(name: &str) -> Error {
+    Error::not_found(format!("{name} is not in scope at this step"))
 }
 
 /// Refuses an expression that can never have a value.
-pub fn vet(expression: &Condition, sides: &[Side]) -> Result<(), String> {
+pub fn vet(expression: &Condition, sides: &[Side]) -> Result<()> {
     let known: Vec<&str> = sides.iter().flat_map(|side| side.now().listing().variables()).collect();
     match expression.names().find(|name| !name.starts_with('$') && !known.contains(name)) {
-        Some(name) => Err(format!("there is no variable `{name}`; {}", suggest(name, known))),
-        None if expression.is_empty() => Err("give an expression, such as `n == 2`".to_owned()),
+        Some(name) => Err(Error::unknown("variable", name, known)),
+        None if expression.is_empty() => Err(Error::usage("give an expression, such as `n == 2`")),
         None => Ok(()),
     }
 }
@@ -56,7 +57,7 @@ fn is_name(side: &Side, text: &str) -> bool {
 }
 
 /// The value of a variable or of an expression, in the chosen call.
-pub fn value(side: &Side, text: &str) -> Result<Doc, String> {
+pub fn value(side: &Side, text: &str) -> Result<Doc> {
     if is_name(side, text) {
         let scope = side.scope()?;
         let variable = scope.variable(text).ok_or_else(|| out_of_scope(text))?;
@@ -64,14 +65,14 @@ pub fn value(side: &Side, text: &str) -> Result<Doc, String> {
     }
     let expression = Condition::parse(text)?;
     vet(&expression, std::slice::from_ref(side))?;
-    expression.value(side.scope()?).map(Doc::atom).map_err(|why| why.to_string())
+    expression.value(side.scope()?).map(Doc::atom).map_err(|why| Error::refused(why.to_string()))
 }
 
-pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
+pub fn print(side: &mut Side, name: &str) -> Result<String> {
     let Some(cell) = parse_cell(name) else {
         let is_absent = is_name(side, name) && variable(side, name)?.is_none();
         return if is_absent {
-            Ok(out_of_scope(name))
+            Ok(out_of_scope(name).to_string())
         } else {
             value(side, name).map(|value| format!("{name} = {}", value.released()))
         };
@@ -84,14 +85,17 @@ pub fn print(side: &mut Side, name: &str) -> Result<String, String> {
     })
 }
 
-pub fn referrers(side: &mut Side, name: &str) -> Result<Vec<String>, String> {
-    let cell = allocated(side, parse_cell(name).ok_or("give a cell, as in `referrers #42`")??)?;
+pub fn referrers(side: &mut Side, name: &str) -> Result<Vec<String>> {
+    let cell = allocated(
+        side,
+        parse_cell(name).ok_or(Error::usage("give a cell, as in `referrers #42`"))??,
+    )?;
     let rows = side.timeline.now_mut().referrers(cell, MAX_LINES);
     let heading = format!("{cell} is pointed at by {}", counted(rows.total as u64, "cell"));
     Ok([heading].into_iter().chain(rows.rows.into_iter().map(|row| row.doc.released())).collect())
 }
 
-pub fn why(side: &Side, source: &Source, name: &str) -> Result<Vec<String>, String> {
+pub fn why(side: &Side, source: &Source, name: &str) -> Result<Vec<String>> {
     let spec = &side.choice.spec;
     let explainer = side.now().as_explain();
     let topics = explainer.map_or(&[][..], |explainer| explainer.other_topics());
@@ -99,7 +103,9 @@ pub fn why(side: &Side, source: &Source, name: &str) -> Result<Vec<String>, Stri
     let found = || {
         names().find(|it| *it == name).or_else(|| names().find(|it| it.eq_ignore_ascii_case(name)))
     };
-    let missing = || format!("{} has no rule `{name}`; {}", spec.name, suggest(name, names()));
+    let missing = || {
+        Error::not_found(format!("{} has no rule `{name}`", spec.name)).hint(suggest(name, names()))
+    };
     let wanted = (!name.is_empty()).then(|| found().ok_or_else(missing)).transpose()?;
     // A compiled machine's instruction picks its rule, so at most one ever comes near.
     Ok(explainer.map(|explainer| explainer.why(wanted)).unwrap_or_else(|| {
@@ -137,11 +143,15 @@ pub fn calls<'a>(side: &'a Side, source: &'a Source) -> impl Iterator<Item = [St
     })
 }
 
-pub fn backtrace(side: &Side, source: &Source) -> Vec<String> {
+/// The innermost calls as numbered lines.
+pub fn call_table(side: &Side, source: &Source) -> Vec<String> {
     let numbered =
         |(number, call): (usize, [String; 3])| [vec![number.to_string()], call.into()].concat();
-    let mut lines =
-        columns(&calls(side, source).take(MAX_LINES).enumerate().map(numbered).collect::<Vec<_>>());
+    columns(&calls(side, source).take(MAX_LINES).enumerate().map(numbered).collect::<Vec<_>>())
+}
+
+pub fn backtrace(side: &Side, source: &Source) -> Vec<String> {
+    let mut lines = call_table(side, source);
     let more = side.now().callers().skip(MAX_LINES - 1).count() as u64;
     lines.extend((more > 0).then(|| format!("… and {}", counted(more, "older call"))));
     lines
@@ -162,7 +172,7 @@ impl Seeker for SlotChange {
 }
 
 /// Where the cell or the variable that `name` names is kept.
-pub fn place_of(side: &Side, name: &str) -> Result<Place, String> {
+pub fn place_of(side: &Side, name: &str) -> Result<Place> {
     match parse_cell(name) {
         Some(cell) => allocated(side, cell?).map(Place::Cell),
         None => variable(side, name)?.map(|it| it.place).ok_or_else(|| out_of_scope(name)),

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::debugger::{Debugger, Session};
 use crate::lang::{Language, Numerals};
 use crate::machines::{Program, Route};
-use crate::text::{Source, columns, suggest};
+use crate::text::{Error, Result, Source, columns};
 use crate::timeline::Limits;
 
 pub struct Entry {
@@ -78,12 +78,10 @@ pub fn catalogue() -> Vec<String> {
     )
 }
 
-pub fn find(name: &str) -> Result<&'static Entry, String> {
+pub fn find(name: &str) -> Result<&'static Entry> {
     let found =
         ENTRIES.iter().find(|it| it.name == name || it.name.split('.').next() == Some(name));
-    found.ok_or_else(|| {
-        format!("there is no example `{name}`; {}", suggest(name, ENTRIES.iter().map(|it| it.name)))
-    })
+    found.ok_or_else(|| Error::unknown("example", name, ENTRIES.iter().map(|it| it.name)))
 }
 
 impl Entry {
@@ -91,7 +89,7 @@ impl Entry {
         self.machines.is_empty()
     }
 
-    pub fn open(&self, limits: Limits) -> Result<Debugger, String> {
+    pub fn open(&self, limits: Limits) -> Result<Debugger> {
         if self.is_tour() {
             let mut debugger = Session::parse(self.name, self.text)?.open(limits, &mut |_| true)?;
             debugger.program.path = None;
@@ -105,7 +103,7 @@ impl Entry {
         };
         let program =
             Program::new(Source::new(self.name, self.text), language, Numerals::default(), route);
-        let machines: Result<Vec<_>, _> =
+        let machines: Result<Vec<_>> =
             self.machines.iter().map(|name| crate::machines::choose(name, &[])).collect();
         Debugger::new(program, &machines?, limits)
     }

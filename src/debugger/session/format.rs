@@ -13,7 +13,7 @@ use crate::lang::{Language, Numerals};
 use crate::machine::{Detail, File, InputLog};
 use crate::machines::{Program, Registry, Route, RuleFile, rule_file};
 use crate::rules::syntax::Files;
-use crate::text::{MAX_FILE_BYTES, Notation, Source, grouped, parse_ron};
+use crate::text::{Error, ErrorKind, MAX_FILE_BYTES, Notation, Result, Source, grouped, parse_ron};
 use crate::timeline::{Arrival, Limits, Progress};
 
 /// A session that needs nothing of version 2 is written as version 1, which older releases open too.
@@ -96,10 +96,10 @@ impl SavedRules {
         SavedRules { path: known.path.clone(), unedited: known.unedited.clone(), files }
     }
 
-    fn open(&self, key: &str) -> Result<RuleFile, String> {
+    fn open(&self, key: &str) -> Result<RuleFile> {
         let mut sources =
             self.files.iter().map(|(name, lines)| Source::new(name, &lines.join("\n")));
-        let missing = || format!("a rule file of `{key}` is missing");
+        let missing = || Error::syntax(format!("a rule file of `{key}` is missing"));
         let files = Files::gather(sources.next_back().ok_or_else(missing)?, &mut |_, _| {
             sources.next_back().ok_or_else(missing)
         })?;
@@ -252,23 +252,22 @@ impl Session {
         }
     }
 
-    pub fn text(&self) -> Result<String, String> {
+    pub fn text(&self) -> Result<String> {
         let style = ron::ser::PrettyConfig::new()
             .new_line("\n")
             .indentor("  ")
             .depth_limit(if self.rules.is_empty() { 3 } else { 6 });
         let text = ron::ser::to_string_pretty(self, style)
-            .map_err(|error| format!("cannot save the session: {error}"))?;
+            .map_err(|error| Error::refused(format!("cannot save the session: {error}")))?;
         if text.len() as u64 >= MAX_FILE_BYTES {
-            return Err(
-                "cannot save the session: it would be larger than the 16 MiB that can be opened"
-                    .to_owned(),
-            );
+            return Err(Error::refused(
+                "cannot save the session: it would be larger than the 16 MiB that can be opened",
+            ));
         }
         Ok(text + "\n")
     }
 
-    pub fn save(&self, path: &Path) -> Result<(), String> {
+    pub fn save(&self, path: &Path) -> Result<()> {
         // The source's path has to hold in any working folder.
         write_atomically(
             path,
@@ -280,7 +279,7 @@ impl Session {
         )
     }
 
-    pub fn read(path: &Path) -> Result<Session, String> {
+    pub fn read(path: &Path) -> Result<Session> {
         let session = Session::parse(&path.display().to_string(), &read_file(path)?)?;
         // The two may have moved together, and version 1 kept the path as it was typed.
         let folder = path.parent().unwrap_or(path);
@@ -294,24 +293,26 @@ impl Session {
         Ok(Session { path: session.path.as_ref().and_then(found), ..session })
     }
 
-    pub fn parse(name: &str, text: &str) -> Result<Session, String> {
+    pub fn parse(name: &str, text: &str) -> Result<Session> {
         #[derive(Deserialize)]
         struct Header {
             version: u32,
         }
-        let damaged = |error| format!("this session is damaged: {error}");
+        let damaged = |error: Error| error.context("this session is damaged");
         match parse_ron::<Header>(name, text).map_err(damaged)?.version {
             1..=VERSION => parse_ron(name, text).map_err(damaged),
-            0 => Err(format!("{name}: this session is damaged: there is no format version 0")),
-            newer => Err(format!(
+            0 => Err(damaged(Error::syntax("there is no format version 0")).context(name)),
+            newer => Err(Error::refused(format!(
                 "{name} was saved by a newer vmdbg: it has format version {newer}, and this one reads up to {VERSION}"
-            )),
+            ))),
         }
     }
 
-    fn build(&self, setup: &Setup, limits: Limits) -> Result<Debugger, String> {
+    fn build(&self, setup: &Setup, limits: Limits) -> Result<Debugger> {
         if !(1..=2).contains(&setup.machines.len()) || setup.active >= setup.machines.len() {
-            return Err("it needs one machine or two, and `active` must be one of them".to_owned());
+            return Err(Error::syntax(
+                "it needs one machine or two, and `active` must be one of them",
+            ));
         }
         let mut source = Source::new(&self.name, &self.source.join("\n"));
         (source.appended_at, source.notation) = (self.appended_at, self.notation);
@@ -320,12 +321,12 @@ impl Session {
         (program.path, program.files, program.unedited) =
             (self.path.clone(), self.files.clone(), self.unedited.clone());
         let rules = self.rules.iter().map(|(key, saved)| Ok((key.clone(), saved.open(key)?)));
-        let mut registry = Registry(rules.collect::<Result<_, String>>()?);
+        let mut registry = Registry(rules.collect::<Result<_>>()?);
         let machines = setup
             .machines
             .iter()
             .map(|name| registry.choose(name, &[]))
-            .collect::<Result<Vec<_>, _>>()?;
+            .collect::<Result<Vec<_>>>()?;
         let mut debugger = Debugger::with_registry(program, &machines, registry, limits)?;
         for saved in &setup.breakpoints {
             let machine = saved.machine.clone().unwrap_or_else(|| machines[0].key());
@@ -339,7 +340,7 @@ impl Session {
             if let (Target::Address(_), Some(side)) = (&breakpoint.target, owner) {
                 breakpoint
                     .sites(side, &debugger.program.source)
-                    .map_err(|why| format!("{}: {why}", breakpoint.title()))?;
+                    .map_err(|why| why.context(breakpoint.title()))?;
             }
             debugger.breakpoints.push(breakpoint);
         }
@@ -350,7 +351,7 @@ impl Session {
     }
 
     /// The debugger where it was saved.
-    pub fn open(&self, limits: Limits, progress: &mut Progress) -> Result<Debugger, String> {
+    pub fn open(&self, limits: Limits, progress: &mut Progress) -> Result<Debugger> {
         let machines = self.sides.iter().map(|side| side.machine.clone()).collect();
         let setup = Setup {
             lenient: 0,
@@ -370,19 +371,23 @@ impl Session {
             for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {
                 let (machine, step) = (&saved.machine, grouped(saved.step));
                 if saved.step > most {
-                    return Err(format!(
-                        "step {step} is beyond the limit of {}; raise it with --max-steps",
+                    return Err(Error::refused(format!(
+                        "step {step} is beyond the limit of {}",
                         grouped(most)
-                    ));
+                    ))
+                    .hint("raise it with --max-steps"));
                 }
                 side.revise(|inputs| inputs.clone_from(&saved.inputs));
                 match side.goto(saved.step, progress) {
                     Arrival::Reached => {}
-                    Arrival::Interrupted => return Err("interrupted".to_owned()),
+                    Arrival::Interrupted => return Err(Error::interrupted()),
                     Arrival::Edge => {
-                        return Err(format!(
-                            "it is at step {step}, but {machine} stops at step {}",
-                            grouped(side.step())
+                        return Err(Error::new(
+                            ErrorKind::Mismatch,
+                            format!(
+                                "it is at step {step}, but {machine} stops at step {}",
+                                grouped(side.step())
+                            ),
                         ));
                     }
                 }
@@ -390,32 +395,27 @@ impl Session {
             debugger.history.clone_from(&self.commands);
             Ok(debugger)
         });
-        opened.map_err(|why| format!("cannot open the session: {why}"))
+        opened.map_err(|why| why.context("cannot open the session"))
     }
 
     /// The debugger before the first command. `saved` is the same session, opened.
-    pub fn rewound(&self, saved: &Debugger) -> Result<Debugger, String> {
+    pub fn rewound(&self, saved: &Debugger) -> Result<Debugger> {
         self.build(&self.start, saved.limits)
-            .map_err(|why| format!("cannot replay the session: {why}"))
+            .map_err(|why| why.context("cannot replay the session"))
     }
 
     /// Compares the state at the cursor with the saved check.
-    pub fn verify(&self, debugger: &mut Debugger) -> Result<(), String> {
+    pub fn verify(&self, debugger: &mut Debugger) -> Result<()> {
         debugger.sides.iter_mut().zip(&self.sides).try_for_each(|(side, saved)| match check(side) {
             found if found == saved.check => Ok(()),
-            found => Err(format!(
-                "the check failed: step {} on {} is not the state that was saved\n  saved: {}\n  found: {found}",
-                grouped(saved.step),
-                saved.machine,
-                saved.check
-            )),
+            found => Err( Error::new(ErrorKind::Mismatch, format!("the check failed: step {} on {} is not the state that was saved\n  saved: {}\n  found: {found}", grouped(saved.step), saved.machine, saved.check))),
         })
     }
 }
 
 impl Side {
     /// The files that the program has written. Some of them are sessions that open it again.
-    pub fn written_files(&self, program: &Program) -> Result<BTreeMap<String, String>, String> {
+    pub fn written_files(&self, program: &Program) -> Result<BTreeMap<String, String>> {
         let session = |program: Program, step: u64| {
             let mut debugger =
                 Debugger::new(program, std::slice::from_ref(&self.choice), self.timeline.limits())?;

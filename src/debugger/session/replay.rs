@@ -1,15 +1,12 @@
 //! Giving a saved session's commands again.
 
 use crate::debugger::{Debugger, Outcome, Reply, Session, lookup};
+use crate::text::Result;
 use crate::timeline::Progress;
 
 impl Session {
     /// The verdict on a replay. `replayed` is where its commands led, if all were given.
-    pub fn conclude(
-        &self,
-        replayed: Option<Debugger>,
-        saved: &mut Debugger,
-    ) -> Result<String, String> {
+    pub fn conclude(&self, replayed: Option<Debugger>, saved: &mut Debugger) -> Result<String> {
         self.verify(saved)?;
         match replayed {
             Some(mut replayed) if replayed.is_at(saved) => self.verify(&mut replayed)?,

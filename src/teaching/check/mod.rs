@@ -13,13 +13,13 @@ use std::path::Path;
 
 use crate::lang::Language;
 use crate::machines::{self, Choice, is_rule_file};
-
-use crate::text::{Diagnostic, Parsed, Source, Span};
+use crate::text::{Diagnostic, Error, Parsed, Source, Span};
 use calculus::Calculus;
 use machine::RuleMachine;
 use marking::{Marker, Semantics};
-pub use report::{Kind, Report, Status};
 use trace_file::{Headings, StateSyntax};
+
+pub use report::{Kind, Report, Status};
 
 /// The steps that a search for `→*` takes, unless it is told otherwise.
 pub const SEARCH_STEPS: u64 = 1_000_000;
@@ -95,7 +95,7 @@ impl Checker {
         let loaded = self.loaded.entry(name.clone()).or_insert_with(|| {
             let error = |why| Diagnostic::new(span, why, "");
             let choice = machines::choose(&name, &[]).map_err(error)?;
-            refusal(&choice).map(error).map_or(Ok(choice), Err)
+            refusal(&choice).map(Error::refused).map(error).map_or(Ok(choice), Err)
         });
         let choice = loaded.clone().map_err(|error| Diagnostic { span, ..error })?;
         if source.line_count() > MAX_LINES {

@@ -2,7 +2,7 @@
 
 use super::items;
 use crate::rules::syntax::lexer::comment_start;
-use crate::text::{Diagnostic, Source, Span};
+use crate::text::{Diagnostic, Error, Result, Source, Span};
 
 const MAX_BYTES: usize = 1 << 20;
 const MAX_LAYERS: usize = 32;
@@ -12,23 +12,23 @@ const MAX_LAYERS: usize = 32;
 pub struct Files(pub Vec<Source>);
 
 /// Finds the file that `extends NAME` means in the file given.
-pub type Finder<'a> = dyn FnMut(&str, &Source) -> Result<Source, String> + 'a;
+pub type Finder<'a> = dyn FnMut(&str, &Source) -> Result<Source> + 'a;
 
 impl Files {
-    pub fn gather(last: Source, find: &mut Finder) -> Result<Files, String> {
+    pub fn gather(last: Source, find: &mut Finder) -> Result<Files> {
         let mut sources = vec![last];
         loop {
             let source = &sources[0];
             if source.text.len() > MAX_BYTES {
-                let reason = "it is larger than the limit of 1 MiB for a rule file";
-                return Err(format!("cannot read {}: {reason}", source.name));
+                let error = Error::refused("it is larger than the limit of 1 MiB for a rule file");
+                return Err(error.context(format!("cannot read {}", source.name)));
             }
             let items = items::split(&source.text, 0, 0);
             let mut lines =
                 items.iter().filter(|item| item.kind(&[]) == items::Kind::Keyword("extends"));
             let Some(item) = lines.next() else { return Ok(Files(sources)) };
             let refuse = |span, message: &str, hint: &str| {
-                Diagnostic::new(span, message, hint).render(source)
+                Diagnostic::new(span, message, hint).to_error(source)
             };
             if let Some(second) = lines.next() {
                 let hint = "let that one extend the second";
@@ -36,8 +36,9 @@ impl Files {
             }
             let name = item.rest().trim_matches('"');
             let span = Span { start: item.span.end - item.rest().len() as u32, ..item.span };
-            let base = find(name, source)
-                .map_err(|why| refuse(span, &format!("cannot extend `{name}`"), &why))?;
+            let base = find(name, source).map_err(|why| {
+                refuse(span, &format!("cannot extend `{name}`"), &why.to_string())
+            })?;
             if sources.len() == MAX_LAYERS || sources.iter().any(|old| old.text == base.text) {
                 let message = format!("`{name}` extends itself, directly or through others");
                 return Err(refuse(span, &message, "one of the files has to stand alone"));
@@ -76,7 +77,11 @@ impl Files {
     }
 
     pub fn render(&self, diagnostic: &Diagnostic) -> String {
+        self.to_error(diagnostic).to_string()
+    }
+
+    pub fn to_error(&self, diagnostic: &Diagnostic) -> Error {
         let (source, span) = self.locate(diagnostic.span);
-        Diagnostic { span, ..diagnostic.clone() }.render(source)
+        Diagnostic { span, ..diagnostic.clone() }.to_error(source)
     }
 }
