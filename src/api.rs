@@ -5,9 +5,8 @@ use std::fmt;
 
 use crate::debugger;
 use crate::export::json;
-use crate::lang::{Language, Numerals};
 use crate::machine::MAX_RESULT_BYTES;
-use crate::machines::{Program, Registry, Route};
+use crate::machines::{Program, Registry};
 use crate::text::{self, Source};
 use crate::timeline::{self, Limits};
 
@@ -56,14 +55,9 @@ impl Debugger {
     /// If either name is unknown, the source has an error, or the machine refuses the program.
     pub fn load(source: &str, language: &str, machine: &str) -> Result<Debugger, Error> {
         let load = || {
-            let (mut registry, source) = (Registry::default(), Source::new("source", source));
+            let mut registry = Registry::default();
             let choice = registry.choose(machine, &[])?;
-            let program = match Language::named(language) {
-                Err(_) if choice.definition().is_some() => {
-                    Program::new(source, Language::Lc, Numerals::default(), Route::Grammar)
-                }
-                named => Program::parse(source, named?, Numerals::default())?,
-            };
+            let program = Program::in_language(Source::new("source", source), language, &choice)?;
             debugger::Debugger::with_registry(program, &[choice], registry, Limits::default())
         };
         load().map(Debugger).map_err(Error::new)

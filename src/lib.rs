@@ -24,6 +24,7 @@ mod cli;
 mod dap;
 mod debugger;
 mod export;
+mod headless;
 mod host;
 mod lang;
 mod machine;

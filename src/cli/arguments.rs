@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::builder::PossibleValue;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::debugger::{parse_number, parse_range};
@@ -244,6 +245,35 @@ pub enum MachineFormat {
     Latex,
     /// The rule file itself
     Rules,
+}
+
+impl ValueEnum for Notation {
+    fn value_variants<'a>() -> &'a [Notation] {
+        &[Notation::Names, Notation::Letters, Notation::DeBruijn]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Notation::Names => PossibleValue::new("names").help("`λx y. x y`"),
+            Notation::Letters => PossibleValue::new("letters").help("`λxy.xy`"),
+            Notation::DeBruijn => PossibleValue::new("de-bruijn").help("`λ λ 1 0`"),
+        })
+    }
+}
+
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Format] {
+        &Format::NAMED
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let value = PossibleValue::new(self.name());
+        Some(match self {
+            Format::Table => value.help("A state on each line, and a register in each column"),
+            Format::Trace => value.help("A file for `vmdbg check`"),
+            _ => value,
+        })
+    }
 }
 
 fn parse_steps(text: &str) -> Result<std::ops::RangeInclusive<u64>> {

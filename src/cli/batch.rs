@@ -4,57 +4,30 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::console::{Console, with_progress};
-use super::{Exit, Finished};
+use super::console::{Console, Exit, with_progress};
 use crate::debugger::inspect::report::BRIEF;
-use crate::debugger::session::examples;
-use crate::debugger::{
-    Debugger, Direction, Outcome, Picker, Reply, Request, Session, help, lookup,
-};
+use crate::debugger::{Debugger, Reply, Request, Session};
+use crate::headless::{self, Screen};
 use crate::text::doc::Doc;
-use crate::text::{Error, grouped};
-use crate::timeline::Progress;
-use crate::tui::App;
-
-/// Carries out a command as far as that needs no screen. A request to quit, or for the state, is handed back.
-pub fn execute(app: &mut App, line: &str, progress: &mut Progress) -> Outcome {
-    let reply = app.debugger.execute(line, progress)?;
-    match reply.request.clone() {
-        None | Some(Request::State | Request::Quit { .. }) => Ok(reply),
-        Some(Request::Play { direction: Direction::Forward, .. }) => {
-            app.debugger.execute("continue", progress)
-        }
-        Some(Request::Play { .. }) => app.debugger.execute("reverse-continue", progress),
-        Some(Request::Pick(Picker::Example)) => Reply::lines(examples::catalogue()),
-        Some(Request::Pick(_)) => Reply::lines(help::machines()),
-        Some(Request::Edit(_)) => {
-            Err(Error::refused("editing needs the screen")
-                .hint("change the file and give `reload`"))
-        }
-        Some(Request::Suspend | Request::Mouse(_) | Request::Copy(_)) => Err(needs_screen()),
-        Some(Request::Prompt(text)) => Err(usage(&text)),
-        Some(Request::OnSelection(command)) => Err(usage(command)),
-        Some(request) => app.fulfil(request, progress),
-    }
-}
+use crate::text::{Result, grouped};
 
 /// Gives each command in turn. One that fails is reported, and the rest still run.
 pub fn serve(
-    mut app: App,
+    screen: &mut dyn Screen,
     commands: impl Iterator<Item = String>,
     json: bool,
     console: &mut Console,
-) -> Finished {
+) -> Result<Exit> {
     let mut exit = Exit::Halted;
     for line in commands {
         let line = line.trim();
-        let outcome = with_progress(line, |progress| execute(&mut app, line, progress));
+        let outcome = with_progress(line, |progress| headless::execute(screen, line, progress));
         match outcome {
             Ok(Reply { request: Some(Request::Quit { .. }), .. }) => break,
             Ok(Reply { request: Some(Request::State), .. }) => {
-                state(&mut app.debugger, json, console)?
+                state(screen.debugger(), json, console)?
             }
-            Ok(reply) => answer(&mut app.debugger, line, reply, json, console)?,
+            Ok(reply) => answer(screen.debugger(), line, reply, json, console)?,
             Err(error) => {
                 console.error(&error.context(line));
                 exit = Exit::BadInput;
@@ -63,17 +36,6 @@ pub fn serve(
         console.flush()?;
     }
     Ok(exit)
-}
-
-fn needs_screen() -> Error {
-    Error::refused("this needs the screen")
-}
-
-fn usage(command: &str) -> Error {
-    match lookup(command.trim()) {
-        Ok(command) => Error::usage(format!("write `{}`", command.usage)),
-        Err(_) => needs_screen(),
-    }
 }
 
 fn state(debugger: &mut Debugger, json: bool, console: &mut Console) -> io::Result<()> {
@@ -133,7 +95,7 @@ pub fn replay(
     mut saved: Debugger,
     json: bool,
     console: &mut Console,
-) -> Finished {
+) -> Result<Exit> {
     let (mut debugger, mut exit) = (session.rewound(&saved)?, Exit::Halted);
     for line in &session.commands {
         let outcome = with_progress(line, |progress| debugger.replay(line, progress));

@@ -1,19 +1,18 @@
 //! `vmdbg compare`: one term on several machines, in one table.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::Serialize;
 
 use super::arguments::Common;
-use super::console::{Console, with_progress};
-use super::{Exit, Finished};
+use super::console::{Console, Exit, with_progress};
 use crate::debugger::Side;
 use crate::debugger::inspect::report::{RunLine, annotate};
+use crate::host::threads;
 use crate::lang::Language;
 use crate::machine::StepSummary;
 use crate::machines::{Choice, Program, Registry, library, machines_for};
-use crate::text::{clip, columns, escape_line, grouped};
+use crate::text::{Result, clip, columns, escape_line, grouped};
 use crate::timeline::{Limits, Progress, StepSeeker};
 
 const COMPARE_STEPS: u64 = 10_000_000;
@@ -50,36 +49,12 @@ fn measure(program: &Program, choice: &Choice, limits: Limits, progress: &mut Pr
     Entry { line: side.run_line(&program.source), deepest, refused: false }
 }
 
-/// Two machines run at a time. More would multiply the memory that the limit allows.
-fn measure_all(
-    program: &Program,
-    choices: &[Choice],
-    limits: Limits,
-    progress: &mut Progress,
-) -> Vec<Entry> {
-    let next = AtomicUsize::new(0);
-    let work = |progress: &mut Progress| -> Vec<(usize, Entry)> {
-        let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        turns
-            .map_while(|turn| Some((turn, measure(program, choices.get(turn)?, limits, progress))))
-            .collect()
-    };
-    let mut entries = std::thread::scope(|scope| {
-        let helper = scope.spawn(|| work(&mut |_| true));
-        let mut entries = work(progress);
-        entries.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        entries
-    });
-    entries.sort_by_key(|entry| entry.0);
-    entries.into_iter().map(|entry| entry.1).collect()
-}
-
 pub fn compare(
     file: Option<&Path>,
     names: &[String],
     common: &Common,
     console: &mut Console,
-) -> Finished {
+) -> Result<Exit> {
     let (program, own) = (common.program(file)?, common.machine_by_extension(file));
     let all = || {
         own.as_deref().map_or_else(
@@ -113,8 +88,11 @@ pub fn compare(
     if let Some(side) = choices.iter().find_map(|choice| Side::load(program, choice, limits).ok()) {
         console.warnings(&side.warnings);
     }
-    let entries =
-        with_progress("compare", |progress| measure_all(program, &choices, limits, progress));
+    // Two machines run at a time. More would multiply the memory that the limit allows.
+    let entries = with_progress("compare", |progress| {
+        let worker = || |choice: &Choice| measure(program, choice, limits, &mut |_| true);
+        threads::map(&choices, 2, |choice| measure(program, choice, limits, progress), worker)
+    });
     if common.json {
         entries.iter().try_for_each(|entry| console.json(entry))?;
         return Ok(Exit::Halted);

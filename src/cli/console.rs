@@ -1,13 +1,14 @@
 //! Standard output and standard error, with the user's text made safe for a terminal.
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::ColorChoice;
 
 use super::arguments::Common;
+use crate::host::clock::Stopwatch;
 use crate::text::{Error, Glyphs, escape, grouped};
-use crate::timeline::Progress;
+use crate::timeline::{Progress, Status};
 
 /// A run shorter than this shows no progress.
 const QUIET: Duration = Duration::from_millis(700);
@@ -102,11 +103,12 @@ pub fn with_progress<T>(label: &str, work: impl FnOnce(&mut Progress) -> T) -> T
 
 /// The same, with a count of something else.
 pub fn with_count<T>(label: &str, unit: &str, work: impl FnOnce(&mut Progress) -> T) -> T {
-    let (watched, mut due, mut shown) = (io::stderr().is_terminal(), Instant::now() + QUIET, false);
+    let (is_watched, clock) = (io::stderr().is_terminal(), Stopwatch::start());
+    let (mut due, mut shown) = (QUIET, false);
     let result = work(&mut |step| {
-        if watched && Instant::now() >= due {
+        if is_watched && clock.elapsed() >= due {
             shown |= write!(io::stderr(), "\r{label}: {unit} {}\x1b[K", grouped(step)).is_ok();
-            due = Instant::now() + PROGRESS_INTERVAL;
+            due = clock.elapsed() + PROGRESS_INTERVAL;
         }
         true
     });
@@ -114,4 +116,23 @@ pub fn with_count<T>(label: &str, unit: &str, work: impl FnOnce(&mut Progress) -
         let _ = write!(io::stderr(), "\r\x1b[K");
     }
     result
+}
+
+/// The exit codes, in rising order of precedence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Halted = 0,
+    Failed = 1,
+    BadInput = 2,
+    Limit = 3,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Exit {
+        match status {
+            Status::Running | Status::Halted => Exit::Halted,
+            Status::Stuck => Exit::Failed,
+            Status::Limit(_) => Exit::Limit,
+        }
+    }
 }

@@ -3,15 +3,20 @@
 use std::io::{self, BufRead, IsTerminal};
 use std::path::Path;
 
+use clap::Parser;
+
 use super::arguments::{Arguments, Common};
-use super::console::{Console, with_progress};
-use super::loading::{Opened, is_session, is_standard_input, read};
-use super::teaching::{is_trace, open_trace};
-use super::{Exit, Finished, batch};
+use super::batch;
+use super::console::{Console, Exit, with_progress};
+use super::loading::{Opened, is_standard_input, is_trace, read};
+use super::teaching::open_trace;
+use crate::dap::Launch;
 use crate::debugger::session::examples;
 use crate::debugger::{Debugger, Reply, Session};
+use crate::headless::Screen;
+use crate::host::files::exists;
 use crate::host::folders::last_session;
-use crate::text::{Error, Result, decode};
+use crate::text::{Error, Glyphs, Result, decode};
 use crate::timeline::Limits;
 use crate::tui::{self, App, Depth, Looks};
 
@@ -39,21 +44,22 @@ fn open_session(path: &Path, limits: Limits) -> Result<(Session, Debugger)> {
     Ok((session, debugger.map_err(|why| why.context(path.display()))?))
 }
 
-fn show(app: App, commands: &[String], console: &mut Console) -> Finished {
+fn show(app: App, commands: &[String], console: &mut Console) -> Result<Exit> {
     tui::run(app, commands)?.iter().for_each(|notice| console.notice("note", notice));
     Ok(Exit::Halted)
 }
 
 /// The debugger, and the warnings to give about it.
-pub fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>)> {
+fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>)> {
     let Arguments { file, debugging, common, .. } = arguments;
     let last = debugging.resume.then(last_session).transpose()?;
-    if last.as_ref().is_some_and(|path| !path.exists()) {
+    if last.as_ref().is_some_and(|path| !exists(path)) {
         return Err(Error::not_found("there is no session to resume")
             .hint("one is kept whenever you quit the screen"));
     }
-    if let Some(path) =
-        last.as_deref().or(file.as_deref().filter(|path| is_session(path) && common.lang.is_none()))
+    if let Some(path) = last
+        .as_deref()
+        .or(file.as_deref().filter(|path| Session::is_named_by(path) && common.lang.is_none()))
     {
         if common.machine.is_some() || common.expression.is_some() || common.state.is_some() {
             return Err(Error::usage("a session names its own program and machine")
@@ -85,7 +91,21 @@ pub fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<Stri
     Ok((debugger, warnings))
 }
 
-pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
+/// Opens a program for the debug adapter.
+pub fn launch(
+    Launch { program, machine, input }: Launch,
+) -> Result<(Box<dyn Screen>, Vec<String>)> {
+    let mut words = vec!["vmdbg".into()];
+    for (flag, value) in [("--machine", machine), ("--input", input), ("--", Some(program))] {
+        words.extend(value.into_iter().flat_map(|value| [flag.into(), value]));
+    }
+    let arguments =
+        Arguments::try_parse_from(words).map_err(|error| Error::usage(error.to_string()))?;
+    let (debugger, warnings) = open(&arguments, arguments.common.limits(Limits::NONE))?;
+    Ok((Box::new(App::new(debugger, Looks::standard(Depth::True, Glyphs::Unicode))), warnings))
+}
+
+pub fn debug(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
     let Arguments { file, debugging, common, .. } = arguments;
     let mut read_files = file.iter().chain(&debugging.script).chain(&common.input);
     let piped = read_files.any(|path| is_standard_input(path));
@@ -136,10 +156,15 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Finished {
         && !(debugging.batch && io::stdin().is_terminal());
     let typed = listens
         .then(|| io::stdin().lock().split(b'\n').map_while(Result::ok).map(|line| decode(&line)));
-    batch::serve(app, commands.into_iter().chain(typed.into_iter().flatten()), common.json, console)
+    batch::serve(
+        &mut app,
+        commands.into_iter().chain(typed.into_iter().flatten()),
+        common.json,
+        console,
+    )
 }
 
-pub fn replay(path: &Path, batch: bool, common: &Common, console: &mut Console) -> Finished {
+pub fn replay(path: &Path, batch: bool, common: &Common, console: &mut Console) -> Result<Exit> {
     let on_screen = !batch && !common.json && has_terminal(false);
     let (session, saved) = open_session(path, common.debugging_limits(on_screen))?;
     if !on_screen {

@@ -3,9 +3,8 @@
 use serde_json::json;
 
 use super::arguments::{CodeFormat, Common, MachineFormat};
-use super::console::Console;
+use super::console::{Console, Exit};
 use super::loading::Opened;
-use super::{Exit, Finished};
 use crate::debugger::{Side, help};
 use crate::export::reference::machine;
 use crate::export::typeset::latex;
@@ -18,7 +17,7 @@ pub fn compile(
     format: CodeFormat,
     common: &Common,
     console: &mut Console,
-) -> Finished {
+) -> Result<Exit> {
     let side = Side::load(program, &machines[0], common.limits(0))?;
     console.warnings(&side.warnings);
     let listing = side.now().listing();
@@ -31,7 +30,7 @@ pub fn compile(
         )?;
         return Ok(Exit::Halted);
     }
-    if side.choice.definition().is_some() {
+    if !side.choice.has_instructions() {
         let state = side.now().line(MAX_RESULT_BYTES, common.ascii).unwrap_or_default().text;
         if common.json { console.json(&json!({"state": state})) } else { console.line(&state) }?;
         return Ok(Exit::Halted);
@@ -109,7 +108,7 @@ pub fn machines(
     format: MachineFormat,
     common: &Common,
     console: &mut Console,
-) -> Finished {
+) -> Result<Exit> {
     // The files that are only extended are no machines, but someone who copies one that extends them wants them too.
     if let Some(part) = name
         .filter(|it| format == MachineFormat::Rules && it.starts_with("parts/"))

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::arguments::Common;
-use super::teaching::is_trace;
-use crate::host::files::{read_file, read_stream};
+use crate::debugger::Session;
+use crate::host::files::{has_extension, read_file, read_stream};
 use crate::lang::{Language, Numerals};
 use crate::machines::{self, Choice, Program, Registry, Route};
 use crate::text::{Error, Result, Source};
@@ -23,8 +23,8 @@ pub fn read(path: &Path) -> Result<String> {
     read_file(path)
 }
 
-pub fn is_session(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+pub fn is_trace(path: &Path) -> bool {
+    has_extension(path, "trace")
 }
 
 pub struct Opened {
@@ -102,7 +102,7 @@ impl Common {
                 return Err(Error::usage(format!("{} is a trace", path.display()))
                     .hint(format!("mark it with `vmdbg check {0}`", path.display())));
             }
-            (Some(path), _) if is_session(path) && self.lang.is_none() => {
+            (Some(path), _) if Session::is_named_by(path) && self.lang.is_none() => {
                 return Err(Error::usage(format!("{} is a saved session", path.display()))
                     .hint(format!("open it with `vmdbg {0}`", path.display())));
             }

@@ -1,13 +1,12 @@
-//! The command line: reads the arguments and the program, and hands over to a subcommand or the screen.
+//! The command line: reads the arguments, and hands over to a subcommand or the screen.
 
-pub mod arguments;
-pub mod batch;
+mod arguments;
+mod batch;
 mod compare;
 mod console;
-
-pub mod debug;
+mod debug;
 mod listing;
-pub mod loading;
+mod loading;
 mod manual;
 mod run;
 mod teaching;
@@ -15,36 +14,13 @@ mod teaching;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use clap::{CommandFactory, FromArgMatches};
+
 use crate::dap;
 use crate::export::Format;
 use crate::text::{Error, ErrorKind, Result};
-use crate::timeline::Status;
 use arguments::{Arguments, Task};
-use clap::CommandFactory;
-use console::Console;
-
-use clap::FromArgMatches;
-
-/// The exit codes, in rising order of precedence.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Exit {
-    Halted = 0,
-    Failed = 1,
-    BadInput = 2,
-    Limit = 3,
-}
-
-impl From<Status> for Exit {
-    fn from(status: Status) -> Exit {
-        match status {
-            Status::Running | Status::Halted => Exit::Halted,
-            Status::Stuck => Exit::Failed,
-            Status::Limit(_) => Exit::Limit,
-        }
-    }
-}
-
-type Finished = Result<Exit>;
+use console::{Console, Exit};
 
 pub fn main() -> ExitCode {
     let arguments = match manual::command()
@@ -75,7 +51,7 @@ pub fn main() -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
-fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
+fn dispatch(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
     let common = &arguments.common;
     let Some(task) = &arguments.task else { return debug::debug(arguments, console) };
     let debugging = &arguments.debugging;
@@ -128,7 +104,7 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
             Ok(Exit::Halted)
         }
         Task::Dap => {
-            dap::serve();
+            dap::serve(debug::launch);
             Ok(Exit::Halted)
         }
         Task::Man => {

@@ -5,9 +5,8 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::arguments::Common;
-use super::console::{Console, with_progress};
+use super::console::{Console, Exit, with_progress};
 use super::loading::Opened;
-use super::{Exit, Finished};
 use crate::debugger::Side;
 use crate::debugger::inspect::report::annotate;
 use crate::export::{Format, Paper, page, write_steps};
@@ -15,7 +14,7 @@ use crate::host::files::write_atomically;
 use crate::lang::{Language, Numerals, lambda};
 use crate::machine::{Detail, MAX_RESULT_BYTES};
 use crate::machines::Program;
-use crate::text::{Error, Source, suggest};
+use crate::text::{Error, Result, Source, suggest};
 use crate::timeline::Limits;
 
 const TRACE_STEPS: u64 = 10_000;
@@ -26,7 +25,7 @@ pub fn run(
     eta: bool,
     common: &Common,
     console: &mut Console,
-) -> Finished {
+) -> Result<Exit> {
     let (choice, limits) = (&machines[0], common.limits(Limits::BATCH_STEPS).unrecorded());
     program.suits(choice)?;
     let mut exit = Exit::Halted;
@@ -51,7 +50,7 @@ fn evaluate(
     eta: bool,
     common: &Common,
     console: &mut Console,
-) -> Finished {
+) -> Result<Exit> {
     console.warnings(&side.warnings);
     with_progress(&side.choice.name(), |progress| side.goto(u64::MAX, progress));
     let (mut line, detail) = (side.run_line(&program.source), Detail::Exact(MAX_RESULT_BYTES));
@@ -132,7 +131,7 @@ pub fn trace(
     width: Option<usize>,
     common: &Common,
     console: &mut Console,
-) -> Finished {
+) -> Result<Exit> {
     let steps = steps.unwrap_or(0..=u64::MAX);
     let most = if *steps.end() == u64::MAX {
         steps.start().saturating_add(TRACE_STEPS)

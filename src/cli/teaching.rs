@@ -2,17 +2,15 @@
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde_json::json;
 
 use super::arguments::Common;
-use super::console::{Console, with_count};
+use super::console::{Console, Exit, with_count};
 use super::loading::{is_standard_input, read};
-use super::{Exit, Finished};
 use crate::debugger::Debugger;
-use crate::lang::{Language, Numerals};
-use crate::machines::{Program, Registry, Route};
+use crate::host::threads;
+use crate::machines::{Program, Registry};
 use crate::teaching::check::{self, Checker, Report, Status};
 use crate::teaching::{exercise, testing};
 use crate::text::{Error, Result, Source, columns, counted, grouped};
@@ -33,7 +31,7 @@ pub fn test(
     seed: u64,
     common: &Common,
     console: &mut Console,
-) -> Finished {
+) -> Result<Exit> {
     let name = name.or(common.machine.as_deref()).ok_or(Error::usage(
         "say which machine to test, as in `vmdbg test my.rules --against cek`",
     ))?;
@@ -106,7 +104,7 @@ pub fn exercise(
     rules: &[String],
     common: &Common,
     console: &mut Console,
-) -> Finished {
+) -> Result<Exit> {
     let name = common.machine.as_deref().ok_or(Error::usage(
         "say which machine the exercises are for, as in `--machine cek-terms`",
     ))?;
@@ -146,99 +144,76 @@ fn check_file(checker: &mut Checker, path: &Path) -> Report {
     )
 }
 
+fn status_word(status: Status) -> &'static str {
+    ["right", "wrong", "unreadable"][status as usize]
+}
+
+fn print_summary(reports: &[Report], console: &mut Console) -> Result<()> {
+    let mut table = vec![["file", "status", "lines", "mistakes", "first"].map(String::from).into()];
+    for report in reports {
+        let first = match report.mistakes.first() {
+            Some(mistake) if report.source.is_some() => format!("line {}", mistake.line),
+            _ if report.stops_early => "stops early".to_owned(),
+            _ => String::new(),
+        };
+        let [lines, mistakes] = [report.lines, report.mistakes.len()].map(|n| n.to_string());
+        table.push(vec![
+            report.file.clone(),
+            status_word(report.status).into(),
+            lines,
+            mistakes,
+            first,
+        ]);
+    }
+    console.lines(&columns(&table))?;
+    let counts = [Status::Right, Status::Wrong, Status::Unreadable].map(|status| {
+        let count = reports.iter().filter(|report| report.status == status).count();
+        format!("{count} {}", status_word(status))
+    });
+    Ok(console.line(&format!(
+        "\n{}: {}",
+        counted(reports.len() as u64, "file"),
+        counts.join(", ")
+    ))?)
+}
+
 pub fn check(
     files: &[PathBuf],
     must_end: bool,
     common: &Common,
     console: &mut Console,
-) -> Finished {
-    let next = AtomicUsize::new(0);
-    let work = || -> Vec<(usize, Report)> {
-        let (mut checker, turns) = (
-            checker(must_end, common),
-            std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)),
-        );
-        turns.map_while(|turn| Some((turn, check_file(&mut checker, files.get(turn)?)))).collect()
+) -> Result<Exit> {
+    let worker = || {
+        let mut checker = checker(must_end, common);
+        move |path: &PathBuf| check_file(&mut checker, path)
     };
-    let helpers =
-        std::thread::available_parallelism().map_or(1, usize::from).min(files.len()).min(8) - 1;
-    let mut reports = std::thread::scope(|scope| {
-        let helpers: Vec<_> = (0..helpers).map(|_| scope.spawn(work)).collect();
-        let own = work();
-        helpers
-            .into_iter()
-            .flat_map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .chain(own)
-            .collect::<Vec<_>>()
-    });
-    reports.sort_by_key(|it| it.0);
-    let word = |status| ["right", "wrong", "unreadable"][status as usize];
-    for (_, report) in &reports {
+    let reports = threads::map(files, threads::cores().min(8), worker(), worker);
+    for report in &reports {
         if common.json {
             console.json(report)?;
             continue;
         }
         for mistake in report.mistakes.iter().take(SHOWN_MISTAKES) {
-            console.line(&format!(
-                "{}: {}\n",
-                if mistake.kind == check::Kind::Syntax { "unreadable" } else { "mistake" },
-                report.render(mistake)
-            ))?;
+            let label = if mistake.kind == check::Kind::Syntax { "unreadable" } else { "mistake" };
+            console.line(&format!("{label}: {}\n", report.render(mistake)))?;
         }
         if files.len() == 1 {
             report.notes.iter().try_for_each(|note| console.line(&format!("note: {note}")))?;
-            let count = if report.mistakes.is_empty() {
-                counted(report.lines as u64, "line")
-            } else {
-                counted(report.mistakes.len() as u64, "mistake")
+            let count = match report.mistakes.len() {
+                0 => counted(report.lines as u64, "line"),
+                mistakes => counted(mistakes as u64, "mistake"),
             };
-            console.line(&format!("{}: {} ({count})", report.file, word(report.status)))?;
+            console.line(&format!("{}: {} ({count})", report.file, status_word(report.status)))?;
         }
     }
     if files.len() > 1 && !common.json {
-        let row = |(_, it): &(usize, Report)| {
-            let first = it
-                .mistakes
-                .first()
-                .filter(|_| it.source.is_some())
-                .map(|it| format!("line {}", it.line));
-            let early = it.stops_early.then(|| "stops early".to_owned());
-            vec![
-                it.file.clone(),
-                word(it.status).to_owned(),
-                it.lines.to_string(),
-                it.mistakes.len().to_string(),
-                first.or(early).unwrap_or_default(),
-            ]
-        };
-        console.lines(&columns(
-            &[["file", "status", "lines", "mistakes", "first"].map(str::to_owned).into()]
-                .into_iter()
-                .chain(reports.iter().map(row))
-                .collect::<Vec<_>>(),
-        ))?;
-        let count = |status| {
-            format!(
-                "{} {}",
-                reports.iter().filter(|it| it.1.status == status).count(),
-                word(status)
-            )
-        };
-        console.line(&format!(
-            "\n{}: {}",
-            counted(files.len() as u64, "file"),
-            [Status::Right, Status::Wrong, Status::Unreadable].map(count).join(", ")
-        ))?;
+        print_summary(&reports, console)?;
     }
-    Ok(match reports.iter().map(|it| it.1.status).max() {
+    Ok(match reports.iter().map(|report| report.status).max() {
         Some(Status::Unreadable) => Exit::BadInput,
         Some(Status::Wrong) => Exit::Failed,
         _ => Exit::Halted,
     })
-}
-
-pub fn is_trace(path: &Path) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("trace"))
 }
 
 /// The debugger on a trace's first state, just before its first mistake, which is a bookmark there.
@@ -249,13 +224,7 @@ pub fn open_trace(path: &Path, common: &Common, limits: Limits) -> Result<Debugg
     })?;
     let mut registry = Registry::default();
     let machine = registry.choose(&opening.machine, &[])?;
-    let route = if machine.definition().is_some() { Route::State } else { Route::Lambda };
-    let program = Program::new(
-        Source::new(&report.file, &opening.text),
-        Language::Lc,
-        Numerals::Integers,
-        route,
-    );
+    let program = Program::of_state(Source::new(&report.file, &opening.text), &machine);
     let mut debugger = Debugger::with_registry(program, &[machine], registry, limits)?;
     let mark = match (report.mistakes.first(), &report.source) {
         (Some(it), Some(source)) => format!(

@@ -1,11 +1,10 @@
-//! An editor's breakpoints, as commands, with the hit counts and log messages that only editors have.
+//! An editor's breakpoints, with the hit counts and log messages that only editors have.
 
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use super::Origin;
-use super::inspection::is_program;
+use super::position::{Origin, address, is_program};
 use crate::debugger::Debugger;
 use crate::debugger::inspect::questions;
 use crate::text::{Error, Result};
@@ -18,7 +17,7 @@ pub enum Kind {
     Instruction,
 }
 
-pub struct Wanted {
+pub struct EditorBreakpoint {
     pub id: usize,
     pub kind: Kind,
     pub request: Value,
@@ -28,7 +27,7 @@ pub struct Wanted {
     pub hits: BTreeSet<u64>,
 }
 
-/// Whether hit number `count` is one that `condition` asks for. A bare number means that hit and all after it.
+/// Whether `condition` asks for hit number `count`. A bare number means that hit and all later.
 fn is_counted(condition: &str, count: u64) -> Result<bool> {
     let digits = condition.trim_start_matches(|c: char| !c.is_ascii_digit());
     let odd = || {
@@ -47,15 +46,7 @@ fn is_counted(condition: &str, count: u64) -> Result<bool> {
     }
 }
 
-pub fn address(reference: &Value) -> Result<i64> {
-    let text = reference.as_str().unwrap_or_default();
-    let number = text
-        .strip_prefix("0x")
-        .map_or(text.trim_start_matches('@').parse(), |it| i64::from_str_radix(it, 16));
-    number.map_err(|_| Error::usage(format!("`{text}` is not a code address")))
-}
-
-impl Wanted {
+impl EditorBreakpoint {
     fn text(&self, key: &str) -> Option<&str> {
         self.request[key].as_str().filter(|it| !it.trim().is_empty())
     }
@@ -67,26 +58,24 @@ impl Wanted {
                 return Err(Error::refused("this file is not the program that is running"));
             }
             Kind::Source(_) => {
-                let line = request["line"]
-                    .as_u64()
-                    .ok_or(Error::usage("a breakpoint needs a line"))?
-                    .saturating_add(1 - origin.line);
+                let line =
+                    request["line"].as_u64().ok_or(Error::usage("a breakpoint needs a line"))?;
+                let line = line.saturating_add(1 - origin.line);
                 request["column"].as_u64().map_or(line.to_string(), |column| {
                     format!("{line}:{}", origin.character(&debugger.program.source, line, column))
                 })
             }
             Kind::Function => format!("in {}", self.text("name").unwrap_or_default()),
-            Kind::Instruction => format!(
-                "@{}",
-                address(&request["instructionReference"])?
-                    .saturating_add(request["offset"].as_i64().unwrap_or(0))
-            ),
+            Kind::Instruction => {
+                let base = address(&request["instructionReference"])?;
+                format!("@{}", base.saturating_add(request["offset"].as_i64().unwrap_or(0)))
+            }
         };
-        self.text("hitCondition").map(|it| is_counted(it, 1)).transpose()?;
-        Ok(format!(
-            "break {place}{}",
-            self.text("condition").map(|it| format!(" if {it}")).unwrap_or_default()
-        ))
+        if let Some(condition) = self.text("hitCondition") {
+            is_counted(condition, 1)?;
+        }
+        let condition = self.text("condition").map(|condition| format!(" if {condition}"));
+        Ok(format!("break {place}{}", condition.unwrap_or_default()))
     }
 
     pub fn set(&mut self, debugger: &mut Debugger, origin: Origin) {
@@ -97,25 +86,22 @@ impl Wanted {
 
     pub fn describe(&self) -> Value {
         let mut described = json!({"id": self.id, "verified": self.number.is_ok()});
-        for key in ["line", "column", "instructionReference"]
-            .into_iter()
-            .filter(|&it| !self.request[it].is_null())
-        {
-            described[key] = self.request[key].clone();
+        for key in ["line", "column", "instructionReference"] {
+            if !self.request[key].is_null() {
+                described[key] = self.request[key].clone();
+            }
         }
-        self.number
-            .as_ref()
-            .err()
-            .into_iter()
-            .for_each(|why| described["message"] = json!(why.to_string()));
+        if let Err(error) = &self.number {
+            described["message"] = json!(error.to_string());
+        }
         described
     }
 
     /// Notes that the run has reached it, and says whether this hit counts.
     pub fn counts(&mut self, step: u64) -> bool {
         self.hits.insert(step);
-        self.text("hitCondition")
-            .is_none_or(|it| is_counted(it, self.hits.range(..=step).count() as u64) == Ok(true))
+        let count = || self.hits.range(..=step).count() as u64;
+        self.text("hitCondition").is_none_or(|condition| is_counted(condition, count()) == Ok(true))
     }
 
     /// Its log message, with the value of each expression in braces.
@@ -123,14 +109,10 @@ impl Wanted {
         let mut pieces = self.text("logMessage")?.split('{');
         let first = pieces.next().unwrap_or_default().to_owned();
         Some(pieces.fold(first, |text, piece| {
-            match piece.split_once('}') {
-                Some((expression, rest)) => {
-                    text + &questions::value(debugger.side(), expression.trim())
-                        .map(|value| value.released())
-                        .unwrap_or_else(|why| format!("({why})"))
-                        + rest
-                }
-                None => text + "{" + piece,
+            let Some((expression, rest)) = piece.split_once('}') else { return text + "{" + piece };
+            match questions::value(debugger.side(), expression.trim()) {
+                Ok(value) => text + &value.released() + rest,
+                Err(error) => format!("{text}({error}){rest}"),
             }
         }))
     }

@@ -1,79 +1,63 @@
 //! `vmdbg dap`: the Debug Adapter Protocol, as one more front end on the command table.
 //!
-//! The crates that have the protocol's types are all pre-releases, so its messages are plain JSON here.
+//! The crates that have the protocol's types are all pre-releases, so messages are plain JSON here.
 
 mod breakpoints;
 mod inspection;
+mod position;
 mod transport;
 
-use std::io::Write;
-use std::time::{Duration, Instant};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use crate::cli::arguments::Arguments;
-use crate::cli::loading::is_session;
-use crate::debugger::inspect::questions;
-use crate::debugger::{Debugger, Outcome, Reply, Request, lookup};
-use crate::text::{Error, Glyphs, Result, Source};
-use crate::timeline::{Limits, Status};
-use crate::tui::{App, Depth, Looks};
-use breakpoints::{Kind, Wanted};
-use clap::Parser;
 use serde_json::{Value, json};
+
+use crate::debugger::inspect::questions;
+use crate::debugger::{Debugger, Outcome, Reply, Request, Session, lookup};
+use crate::headless::{self, Screen};
+use crate::host::clock::Stopwatch;
+use crate::host::files::{is_file, temporary};
+use crate::text::{Error, Result};
+use crate::timeline::Status;
+use breakpoints::{EditorBreakpoint, Kind};
+use position::Origin;
 use transport::{Incoming, Transport};
 
-/// How often a long run listens to the editor.
-const LISTENING: Duration = Duration::from_millis(20);
+/// How often a long run looks for requests.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
-/// How long a run goes on for an editor that has gone, if its last requests are still to be answered.
+/// How long a run goes on after the editor has gone, if its last requests still need answers.
 const GRACE: Duration = Duration::from_secs(5);
 
 /// The requests that are answered in the middle of a run, which then goes on.
 const URGENT: [&str; 4] =
     ["threads", "setBreakpoints", "setFunctionBreakpoints", "setInstructionBreakpoints"];
 
-const LEAVING: [&str; 2] = ["disconnect", "terminate"];
+const CAPABILITIES: &str = "ConfigurationDoneRequest FunctionBreakpoints ConditionalBreakpoints \
+    HitConditionalBreakpoints LogPoints InstructionBreakpoints StepBack RestartRequest \
+    SteppingGranularity DisassembleRequest EvaluateForHovers TerminateRequest \
+    DelayedStackTraceLoading";
 
-fn not_launched() -> Error {
-    Error::refused("no program has been launched")
+/// What the editor asks to debug.
+pub struct Launch {
+    pub program: PathBuf,
+    pub machine: Option<PathBuf>,
+    pub input: Option<PathBuf>,
 }
 
-/// What the editor calls the first line and the first column. Its columns count UTF-16 units.
-#[derive(Clone, Copy)]
-struct Origin {
-    line: u64,
-    column: u64,
-}
-
-impl Origin {
-    fn position(self, source: &Source, offset: u32) -> (u64, u64) {
-        let line = source.line_of(offset);
-        let before = &source.text[source.line_span(line).start as usize..offset as usize];
-        (line as u64 - 1 + self.line, before.encode_utf16().count() as u64 + self.column)
-    }
-
-    /// Our column for the editor's.
-    fn character(self, source: &Source, line: u64, column: u64) -> u64 {
-        let text = if (1..=source.line_count() as u64).contains(&line) {
-            source.line(line as usize)
-        } else {
-            ""
-        };
-        let starts = text
-            .chars()
-            .scan(0, |units, c| Some(std::mem::replace(units, *units + c.len_utf16() as u64)));
-        starts.take_while(|&it| it < column.saturating_sub(self.column)).count() as u64 + 1
-    }
-}
+/// Opens a program as the command line does, and gives the warnings about it.
+pub type Launcher = fn(Launch) -> Result<(Box<dyn Screen>, Vec<String>)>;
 
 struct Adapter {
     transport: Transport,
+    launcher: Launcher,
     origin: Origin,
-    app: Option<App>,
+    screen: Option<Box<dyn Screen>>,
     /// The arguments of the launch.
     launch: Value,
     is_configured: bool,
-    wanted: Vec<Wanted>,
-    ids: usize,
+    breakpoints: Vec<EditorBreakpoint>,
+    last_id: usize,
     references: Vec<inspection::Reference>,
     /// The bytes of the program's output that the editor has had.
     shown_output: usize,
@@ -81,7 +65,7 @@ struct Adapter {
 }
 
 /// What is left to do once a request has been answered.
-enum Sequel {
+enum FollowUp {
     Nothing,
     Event(&'static str),
     Start,
@@ -89,15 +73,16 @@ enum Sequel {
     Stopped(&'static str),
 }
 
-pub fn serve() {
+pub fn serve(launcher: Launcher) {
     let mut adapter = Adapter {
         transport: Transport::on_standard_streams(),
+        launcher,
         origin: Origin { line: 1, column: 1 },
-        app: None,
+        screen: None,
         launch: Value::Null,
         is_configured: false,
-        wanted: Vec::new(),
-        ids: 0,
+        breakpoints: Vec::new(),
+        last_id: 0,
         references: Vec::new(),
         shown_output: 0,
         is_over: false,
@@ -109,280 +94,228 @@ pub fn serve() {
     }
 }
 
-fn open(launch: &Value) -> Result<(Debugger, Vec<String>)> {
-    let text = |key: &str| launch[key].as_str().filter(|it| !it.is_empty());
-    let path = |name: &str| std::path::Path::new(text("cwd").unwrap_or_default()).join(name);
-    let mut arguments = vec!["vmdbg".into()];
-    let machine =
-        text("machine").map(|it| if it.ends_with(".rules") { path(it) } else { it.into() });
-    arguments.extend(machine.into_iter().flat_map(|it| ["--machine".into(), it]));
-    let mut typed = None;
-    if let Some(input) = text("input") {
-        let file = Some(path(input)).filter(|it| it.is_file()).map_or_else(
-            || {
-                let file = typed.insert(tempfile::NamedTempFile::new()?);
-                file.write_all(input.as_bytes()).map(|()| file.path().to_owned())
-            },
-            Ok,
-        );
-        arguments.extend([
-            "--input".into(),
-            file.map_err(|error| Error::io("cannot keep the input", error))?,
-        ]);
-    }
-    arguments.extend([
-        "--".into(),
-        path(
-            text("program")
-                .filter(|&it| it != "-")
-                .ok_or(Error::usage("`program` must name a file"))?,
-        ),
-    ]);
-    let arguments =
-        Arguments::try_parse_from(arguments).map_err(|error| Error::usage(error.to_string()))?;
-    crate::cli::debug::open(&arguments, arguments.common.limits(Limits::NONE))
+fn not_launched() -> Error {
+    Error::refused("no program has been launched")
+}
+
+fn launched(screen: &mut Option<Box<dyn Screen>>) -> Result<&mut Debugger> {
+    screen.as_mut().map(|screen| screen.debugger()).ok_or_else(not_launched)
 }
 
 impl Adapter {
     fn debugger(&mut self) -> Result<&mut Debugger> {
-        self.app.as_mut().map(|it| &mut it.debugger).ok_or_else(not_launched)
+        launched(&mut self.screen)
     }
 
     fn handle(&mut self, incoming: Incoming) {
         let request = incoming.clone().unwrap_or_default();
-        let mut sequel = Sequel::Nothing;
-        let outcome = incoming.and_then(|_| {
-            self.answer(
-                request["command"].as_str().ok_or(Error::usage("a request needs a command"))?,
-                &request["arguments"],
-                &mut sequel,
-            )
+        let answer = incoming.and_then(|_| {
+            let command =
+                request["command"].as_str().ok_or(Error::usage("a request needs a command"))?;
+            self.answer(command, &request["arguments"])
         });
-        let succeeded = outcome.is_ok();
-        self.transport.respond(&request, outcome);
-        match sequel {
-            _ if !succeeded => {}
-            Sequel::Event(event) => self.transport.event(event, json!({})),
-            Sequel::Start if self.app.is_some() && self.is_configured => self.start(),
-            Sequel::Move(command) => self.run(command),
-            Sequel::Stopped(reason) => self.stopped(reason),
-            Sequel::Nothing | Sequel::Start => {}
+        let (body, follow_up) = match answer {
+            Ok(answer) => answer,
+            Err(error) => return self.transport.respond(&request, Err(error)),
+        };
+        self.transport.respond(&request, Ok(body));
+        match follow_up {
+            FollowUp::Event(event) => self.transport.event(event, json!({})),
+            FollowUp::Start if self.screen.is_some() && self.is_configured => self.start(),
+            FollowUp::Move(command) => self.run(command),
+            FollowUp::Stopped(reason) => self.stopped(reason),
+            FollowUp::Nothing | FollowUp::Start => {}
         }
     }
 
-    fn answer(&mut self, command: &str, arguments: &Value, sequel: &mut Sequel) -> Result<Value> {
-        let (origin, is_fine) = (self.origin, arguments["granularity"] == "instruction");
-        *sequel = match command {
+    fn answer(&mut self, command: &str, arguments: &Value) -> Result<(Value, FollowUp)> {
+        let by_instruction = arguments["granularity"] == "instruction";
+        let mut body = json!({});
+        let follow_up = match command {
             "initialize" => {
                 let first = |key: &str| u64::from(arguments[key] != false);
-                (self.origin, *sequel) = (
-                    Origin { line: first("linesStartAt1"), column: first("columnsStartAt1") },
-                    Sequel::Event("initialized"),
-                );
-                let abilities = [
-                    "ConfigurationDoneRequest",
-                    "FunctionBreakpoints",
-                    "ConditionalBreakpoints",
-                    "HitConditionalBreakpoints",
-                    "LogPoints",
-                    "InstructionBreakpoints",
-                    "StepBack",
-                    "RestartRequest",
-                    "SteppingGranularity",
-                    "DisassembleRequest",
-                    "EvaluateForHovers",
-                    "TerminateRequest",
-                    "DelayedStackTraceLoading",
-                ];
-                return Ok(abilities
-                    .into_iter()
-                    .map(|it| (format!("supports{it}"), true))
-                    .collect());
+                self.origin =
+                    Origin { line: first("linesStartAt1"), column: first("columnsStartAt1") };
+                body =
+                    CAPABILITIES.split(' ').map(|name| (format!("supports{name}"), true)).collect();
+                FollowUp::Event("initialized")
             }
-            "launch" => self.launch(arguments.clone()).map(|()| Sequel::Start)?,
-            "restart" => self
-                .launch(
-                    Some(&arguments["arguments"])
-                        .filter(|it| it.is_object())
-                        .unwrap_or(&self.launch)
-                        .clone(),
-                )
-                .map(|()| Sequel::Start)?,
-            "configurationDone" if std::mem::replace(&mut self.is_configured, true) => {
-                Sequel::Nothing
+            "launch" => self.launch(arguments.clone())?,
+            "restart" if arguments["arguments"].is_object() => {
+                self.launch(arguments["arguments"].clone())?
             }
-            "configurationDone" => Sequel::Start,
-            "setBreakpoints" => {
-                return Ok(self.replace(
-                    Kind::Source(
-                        arguments["source"]["path"].as_str().unwrap_or_default().to_owned(),
-                    ),
-                    arguments,
-                ));
+            "restart" => self.launch(self.launch.clone())?,
+            "configurationDone" if self.is_configured => FollowUp::Nothing,
+            "configurationDone" => {
+                self.is_configured = true;
+                FollowUp::Start
             }
-            "setFunctionBreakpoints" => return Ok(self.replace(Kind::Function, arguments)),
-            "setInstructionBreakpoints" => return Ok(self.replace(Kind::Instruction, arguments)),
-            "setExceptionBreakpoints" => return Ok(json!({"breakpoints": []})),
-            "threads" => {
-                return Ok(
-                    json!({"threads": [{"id": 1, "name": self.debugger().map_or("machine".to_owned(), |it| it.side().choice.name())}]}),
-                );
+            "continue" => {
+                body["allThreadsContinued"] = json!(true);
+                FollowUp::Move("continue")
             }
-            "continue" => Sequel::Move("continue"),
-            "reverseContinue" => Sequel::Move("reverse-continue"),
-            "next" => Sequel::Move(if is_fine { "step" } else { "next" }),
-            "stepIn" => Sequel::Move("step"),
-            "stepOut" => Sequel::Move("finish"),
-            "stepBack" => Sequel::Move(if is_fine { "back" } else { "previous" }),
-            "pause" => Sequel::Stopped("pause"),
-            "stackTrace" => {
-                return Ok(inspection::stack_trace(self.debugger()?, origin, arguments));
-            }
-            "scopes" => {
-                return Ok(inspection::scopes(
-                    &self.app.as_ref().ok_or_else(not_launched)?.debugger,
-                    &mut self.references,
-                    arguments,
-                ));
-            }
-            "variables" => {
-                return inspection::variables(
-                    &mut self.app.as_mut().ok_or_else(not_launched)?.debugger,
-                    &mut self.references,
-                    arguments,
-                );
-            }
-            "disassemble" => return inspection::disassemble(self.debugger()?, origin, arguments),
-            "source" => return Ok(json!({"content": self.debugger()?.program.source.text})),
+            "reverseContinue" => FollowUp::Move("reverse-continue"),
+            "next" => FollowUp::Move(if by_instruction { "step" } else { "next" }),
+            "stepIn" => FollowUp::Move("step"),
+            "stepOut" => FollowUp::Move("finish"),
+            "stepBack" => FollowUp::Move(if by_instruction { "back" } else { "previous" }),
+            "pause" => FollowUp::Stopped("pause"),
             "evaluate" => {
-                return self
-                    .evaluate(arguments, sequel)
-                    .map(|it| json!({"result": it, "variablesReference": 0}));
+                let (result, follow_up) = self.evaluate(arguments)?;
+                body = json!({"result": result, "variablesReference": 0});
+                follow_up
             }
-            "terminate" => Sequel::Event("terminated"),
+            "terminate" => FollowUp::Event("terminated"),
             "disconnect" => {
                 self.is_over = true;
-                Sequel::Nothing
+                FollowUp::Nothing
             }
-            other => return Err(Error::not_found(format!("there is no request `{other}`"))),
+            _ => return Ok((self.query(command, arguments)?, FollowUp::Nothing)),
         };
-        if matches!(sequel, Sequel::Move(_) | Sequel::Stopped(_)) {
+        if matches!(follow_up, FollowUp::Move(_) | FollowUp::Stopped(_)) {
             self.debugger()?;
         }
-        Ok(if command == "continue" { json!({"allThreadsContinued": true}) } else { json!({}) })
+        Ok((body, follow_up))
     }
 
-    fn launch(&mut self, arguments: Value) -> Result<()> {
-        let (mut debugger, warnings) = open(&arguments)?;
-        warnings
-            .iter()
-            .for_each(|it| self.transport.output("console", &format!("warning: {it}\n")));
-        for wanted in &mut self.wanted {
-            wanted.hits.clear();
-            wanted.set(&mut debugger, self.origin);
-            self.transport
-                .event("breakpoint", json!({"reason": "changed", "breakpoint": wanted.describe()}));
-        }
-        (self.app, self.launch, self.shown_output) =
-            (Some(App::new(debugger, Looks::standard(Depth::True, Glyphs::Unicode))), arguments, 0);
-        Ok(())
+    /// Answers a request that leaves the run where it is.
+    fn query(&mut self, command: &str, arguments: &Value) -> Result<Value> {
+        let debugger = launched(&mut self.screen);
+        Ok(match command {
+            "setBreakpoints" => {
+                let path = arguments["source"]["path"].as_str().unwrap_or_default();
+                self.set_breakpoints(Kind::Source(path.to_owned()), arguments)
+            }
+            "setFunctionBreakpoints" => self.set_breakpoints(Kind::Function, arguments),
+            "setInstructionBreakpoints" => self.set_breakpoints(Kind::Instruction, arguments),
+            "setExceptionBreakpoints" => json!({"breakpoints": []}),
+            "threads" => {
+                let name = debugger.map(|debugger| debugger.side().choice.name());
+                json!({"threads": [{"id": 1, "name": name.as_deref().unwrap_or("machine")}]})
+            }
+            "stackTrace" => inspection::stack_trace(debugger?, self.origin, arguments),
+            "scopes" => inspection::scopes(debugger?, &mut self.references, arguments),
+            "variables" => {
+                inspection::variables(debugger?.side_mut(), &mut self.references, arguments)?
+            }
+            "disassemble" => inspection::disassemble(debugger?, self.origin, arguments)?,
+            "source" => json!({"content": debugger?.program.source.text}),
+            _ => return Err(Error::not_found(format!("there is no request `{command}`"))),
+        })
     }
 
-    fn replace(&mut self, kind: Kind, arguments: &Value) -> Value {
-        // An editor sends the launch and its breakpoints in either order, and only a program can verify them.
-        if self.app.is_none() {
-            self.transport.listen(10 * LISTENING);
-            self.transport
-                .find(&["launch"])
-                .and_then(|it| self.transport.waiting.remove(it))
-                .into_iter()
-                .for_each(|it| self.handle(it));
+    fn launch(&mut self, arguments: Value) -> Result<FollowUp> {
+        let text = |key: &str| arguments[key].as_str().filter(|text| !text.is_empty());
+        let path = |name: &str| Path::new(text("cwd").unwrap_or_default()).join(name);
+        let machine = text("machine")
+            .map(|name| if name.ends_with(".rules") { path(name) } else { name.into() });
+        // `input` is the name of a file, or else the text itself.
+        let typed = text("input").filter(|input| !is_file(&path(input))).map(temporary);
+        let typed = typed.transpose().map_err(|error| Error::io("cannot keep the input", error))?;
+        let input = typed.as_ref().map(|file| file.as_ref().to_owned()).or(text("input").map(path));
+        let program = text("program").filter(|&name| name != "-").map(path);
+        let program = program.ok_or(Error::usage("`program` must name a file"))?;
+        let (mut screen, warnings) = (self.launcher)(Launch { program, machine, input })?;
+        for warning in warnings {
+            self.transport.output("console", &format!("warning: {warning}\n"));
         }
-        let old: Vec<Wanted> = self.wanted.extract_if(.., |it| it.kind == kind).collect();
-        let lines = arguments["lines"]
-            .as_array()
-            .map(|all| all.iter().map(|it| json!({"line": it})).collect());
-        let mut debugger = self.app.as_mut().map(|it| &mut it.debugger);
-        for number in old.iter().flat_map(|it| &it.number) {
-            debugger
-                .iter_mut()
-                .for_each(|it| drop(it.execute(&format!("delete {number}"), &mut |_| true)));
+        for breakpoint in &mut self.breakpoints {
+            breakpoint.hits.clear();
+            breakpoint.set(screen.debugger(), self.origin);
+            let body = json!({"reason": "changed", "breakpoint": breakpoint.describe()});
+            self.transport.event("breakpoint", body);
         }
+        (self.screen, self.launch, self.shown_output) = (Some(screen), arguments, 0);
+        Ok(FollowUp::Start)
+    }
+
+    fn set_breakpoints(&mut self, kind: Kind, arguments: &Value) -> Value {
+        // The launch may come just after its breakpoints, and only a program can verify them.
+        if self.screen.is_none() {
+            self.transport.listen(10 * POLL_INTERVAL);
+            let found = self.transport.find(&["launch"]);
+            if let Some(launch) = found.and_then(|index| self.transport.waiting.remove(index)) {
+                self.handle(launch);
+            }
+        }
+        let old: Vec<_> = self.breakpoints.extract_if(.., |old| old.kind == kind).collect();
+        if let Ok(debugger) = self.debugger() {
+            for number in old.iter().flat_map(|old| &old.number) {
+                // The user may have deleted it in the console.
+                let _ = debugger.execute(&format!("delete {number}"), &mut |_| true);
+            }
+        }
+        let lines = arguments["lines"].as_array().into_iter().flatten();
+        let lines = lines.map(|line| json!({"line": line})).collect();
         let mut described = Vec::new();
-        for request in arguments["breakpoints"].as_array().cloned().or(lines).unwrap_or_default() {
-            self.ids += 1;
-            let hits = old
-                .iter()
-                .find(|it| it.request == request)
-                .map(|it| it.hits.clone())
-                .unwrap_or_default();
-            let mut wanted = Wanted {
-                id: self.ids,
+        for request in arguments["breakpoints"].as_array().cloned().unwrap_or(lines) {
+            self.last_id += 1;
+            let same = old.iter().find(|old| old.request == request);
+            let mut breakpoint = EditorBreakpoint {
+                id: self.last_id,
                 kind: kind.clone(),
                 request,
                 number: Err(not_launched()),
-                hits,
+                hits: same.map(|old| old.hits.clone()).unwrap_or_default(),
             };
-            debugger.iter_mut().for_each(|it| wanted.set(it, self.origin));
-            described.push(wanted.describe());
-            self.wanted.push(wanted);
+            if let Ok(debugger) = launched(&mut self.screen) {
+                breakpoint.set(debugger, self.origin);
+            }
+            described.push(breakpoint.describe());
+            self.breakpoints.push(breakpoint);
         }
         json!({"breakpoints": described})
     }
 
-    /// Gives a command, which the editor can interrupt. With `is_resumable`, an urgent request does so too.
+    /// Gives a command, which `pause` interrupts. With `is_resumable`, so does an urgent request.
     fn execute(&mut self, line: &str, is_resumable: bool) -> Outcome {
-        let (app, transport) = (self.app.as_mut().ok_or_else(not_launched)?, &mut self.transport);
-        let (started, mut listened, mut going) = (Instant::now(), Instant::now(), true);
-        crate::cli::batch::execute(app, line, &mut |_| {
-            if going && listened.elapsed() >= LISTENING {
-                (listened, going) = (Instant::now(), !is_called(transport, is_resumable, started));
+        let screen = self.screen.as_deref_mut().ok_or_else(not_launched)?;
+        let started = Stopwatch::start();
+        let (mut polled, mut going) = (started, true);
+        headless::execute(screen, line, &mut |_| {
+            if going && polled.elapsed() >= POLL_INTERVAL {
+                polled = Stopwatch::start();
+                going = !should_stop(&mut self.transport, is_resumable, started);
             }
             going
         })
     }
 
-    fn evaluate(&mut self, arguments: &Value, sequel: &mut Sequel) -> Result<String> {
+    /// Evaluates an expression, or in the console a command.
+    fn evaluate(&mut self, arguments: &Value) -> Result<(String, FollowUp)> {
         let text = arguments["expression"].as_str().unwrap_or_default().trim();
-        let debugger = self.debugger()?;
-        debugger.side_mut().choose_frame(inspection::frame(arguments), &mut |_| true)?;
-        let command = lookup(
-            text.trim_start_matches(':')
-                .split(' ')
-                .next()
-                .unwrap_or_default()
-                .trim_end_matches('!'),
-        );
+        let side = self.debugger()?.side_mut();
+        side.choose_frame(inspection::frame(arguments), &mut |_| true)?;
+        let value = questions::value(side, text).map(|value| (value.released(), FollowUp::Nothing));
+        let line = text.trim_start_matches(':');
+        let command = match lookup(line.split(' ').next().unwrap_or_default().trim_end_matches('!'))
+        {
+            Ok(command) if arguments["context"] == "repl" => command,
+            _ => return value,
+        };
         // `n` and `f` are short for commands, and are more often the program's variables.
-        let is_short =
-            command.as_ref().is_ok_and(|it| !text.trim_start_matches(':').starts_with(it.name()));
-        match (
-            arguments["context"] == "repl" && command.is_ok(),
-            questions::value(debugger.side(), text).map(|value| value.released()),
-        ) {
-            (false, value) => return value,
-            (true, Ok(value)) if is_short => return Ok(value),
-            _ if ["/dev/stdout", "/fd/1"].iter().any(|it| text.contains(it)) => {
-                return Err(Error::refused("standard output carries the protocol"));
-            }
-            _ => {}
+        if value.is_ok() && !line.starts_with(command.name()) {
+            return value;
+        }
+        if text.contains("/dev/stdout") || text.contains("/fd/1") {
+            return Err(Error::refused("standard output carries the protocol"));
         }
         let mut reply = self.execute(text, false)?;
-        let debugger = self.debugger()?;
+        let Debugger { sides, active, program, .. } = self.debugger()?;
         if reply.request == Some(Request::State) {
-            reply.lines =
-                debugger.sides[debugger.active].state_text(&debugger.program.source, None);
+            reply.lines = sides[*active].state_text(&program.source, None);
         }
-        if reply.moved || command.is_ok_and(|it| it.name() == "machine") {
-            reply.lines.push(debugger.side().headline(&debugger.program.source));
-            *sequel = Sequel::Stopped("step");
+        let mut follow_up = FollowUp::Nothing;
+        if reply.moved || command.name() == "machine" {
+            reply.lines.push(sides[*active].headline(&program.source));
+            follow_up = FollowUp::Stopped("step");
         }
-        Ok(reply.lines.join("\n"))
+        Ok((reply.lines.join("\n"), follow_up))
     }
 
     fn start(&mut self) {
-        let is_saved = self.launch["program"].as_str().is_some_and(|it| is_session(it.as_ref()));
-        if self.launch["stopOnEntry"].as_bool().unwrap_or(is_saved) {
+        let program = Path::new(self.launch["program"].as_str().unwrap_or_default());
+        if self.launch["stopOnEntry"].as_bool().unwrap_or(Session::is_named_by(program)) {
             self.stopped("entry")
         } else if self.debugger().is_ok_and(Debugger::is_at_breakpoint) && self.stays(true) {
             self.stopped("breakpoint")
@@ -393,96 +326,92 @@ impl Adapter {
 
     /// At a breakpoint: counts the hit, logs it, and says whether the run stays here.
     fn stays(&mut self, is_forward: bool) -> bool {
-        let Some(App { debugger, .. }) = &mut self.app else { return true };
-        let (step, mut stays) = (debugger.side().step(), false);
+        let Ok(debugger) = launched(&mut self.screen) else { return true };
+        let mut stays = false;
         for number in debugger.hits_here() {
-            match self
-                .wanted
-                .iter_mut()
-                .find(|it| it.number == Ok(number))
-                .map(|it| (it.counts(step) || !is_forward, it))
-            {
-                Some((true, wanted)) if let Some(line) = wanted.log(debugger) => {
-                    is_forward.then(|| self.transport.output("console", &(line + "\n")));
+            let Some(breakpoint) = self.breakpoints.iter_mut().find(|own| own.number == Ok(number))
+            else {
+                stays = true;
+                continue;
+            };
+            if breakpoint.counts(debugger.side().step()) || !is_forward {
+                match breakpoint.log(debugger) {
+                    Some(line) if is_forward => self.transport.output("console", &(line + "\n")),
+                    Some(_) => {}
+                    None => stays = true,
                 }
-                found => stays |= found.is_none_or(|it| it.0),
             }
         }
         stays
     }
 
     fn run(&mut self, command: &str) {
-        let (is_search, started) = (command.ends_with("continue"), Instant::now());
+        let (is_search, started) = (command.ends_with("continue"), Stopwatch::start());
         loop {
-            let before = self.debugger().map(|it| it.cursor());
-            let reply = self
-                .execute(command, is_search)
-                .unwrap_or_else(|why| Reply::say(why).unwrap_or_default());
-            let is_hit = is_search
-                && self
-                    .debugger()
-                    .is_ok_and(|it| it.side().hit().is_some() && Ok(it.cursor()) != before);
-            reply
-                .lines
-                .iter()
-                .filter(|_| !reply.interrupted)
-                .for_each(|it| self.transport.output("console", &format!("{it}\n")));
-            match (is_hit, reply.interrupted) {
-                (true, _) if self.stays(command == "continue") => {
+            let before = self.debugger().map(|debugger| debugger.cursor());
+            let reply = self.execute(command, is_search).or_else(Reply::say).unwrap_or_default();
+            let has_hit = |debugger: &mut Debugger| {
+                debugger.side().hit().is_some() && Ok(debugger.cursor()) != before
+            };
+            let is_hit = is_search && self.debugger().is_ok_and(has_hit);
+            for line in reply.lines.iter().filter(|_| !reply.interrupted) {
+                self.transport.output("console", &format!("{line}\n"));
+            }
+            if is_hit {
+                if self.stays(command == "continue") {
                     return self.stopped("breakpoint");
                 }
-                (false, false) => return self.stopped("step"),
-                (true, _)
-                    if started.elapsed() < LISTENING
-                        || !is_called(&mut self.transport, true, started) =>
+                if started.elapsed() < POLL_INTERVAL
+                    || !should_stop(&mut self.transport, true, started)
                 {
                     continue;
                 }
-                _ => {}
+            } else if !reply.interrupted {
+                return self.stopped("step");
             }
-            // The request to pause says that the run has stopped, when it is answered.
-            match self
-                .transport
-                .find(&URGENT)
-                .filter(|&it| it == 0 && is_search)
-                .and_then(|_| self.transport.waiting.pop_front())
-            {
-                Some(urgent) => self.handle(urgent),
-                None => return,
-            }
+            // A request to pause reports the stop when it is answered.
+            let is_urgent = is_search && self.transport.find(&URGENT) == Some(0);
+            let Some(urgent) = self.transport.waiting.pop_front_if(|_| is_urgent) else { return };
+            self.handle(urgent);
         }
     }
 
     fn stopped(&mut self, reason: &str) {
         self.references.clear();
-        let Some(App { debugger, .. }) = &self.app else { return };
+        let Ok(debugger) = launched(&mut self.screen) else { return };
         let (side, source) = (debugger.side(), &debugger.program.source);
         let new = side.now().output().get(self.shown_output..).unwrap_or_default();
-        (!new.is_empty()).then(|| self.transport.output("stdout", new));
+        if !new.is_empty() {
+            self.transport.output("stdout", new);
+        }
         self.shown_output = side.now().output().len();
-        let hits: Vec<usize> = self
-            .wanted
+        let hit = self
+            .breakpoints
             .iter()
-            .filter(|it| it.number.as_ref().ok() == side.hit().as_ref() && it.number.is_ok())
-            .map(|it| it.id)
-            .collect();
+            .filter(|own| side.hit().is_some_and(|hit| own.number == Ok(hit)));
         let (headline, status) = (side.headline(source), side.timeline.status());
-        (status != Status::Running)
-            .then(|| self.transport.output("console", &format!("{headline}\n")));
+        if status != Status::Running {
+            self.transport.output("console", &format!("{headline}\n"));
+        }
         let reason =
             if status == Status::Stuck && !side.awaits_input() { "exception" } else { reason };
-        let mut body = json!({"reason": reason, "description": headline, "threadId": 1, "allThreadsStopped": true, "hitBreakpointIds": hits});
-        side.trouble(source).into_iter().for_each(|it| body["text"] = json!(it));
+        let mut body = json!({
+            "reason": reason, "description": headline, "threadId": 1, "allThreadsStopped": true,
+            "hitBreakpointIds": hit.map(|breakpoint| breakpoint.id).collect::<Value>(),
+        });
+        if let Some(trouble) = side.trouble(source) {
+            body["text"] = json!(trouble);
+        }
         self.transport.event("stopped", body);
     }
 }
 
 /// Whether the editor wants a run that began at `started` to stop.
-fn is_called(transport: &mut Transport, is_resumable: bool, started: Instant) -> bool {
+fn should_stop(transport: &mut Transport, is_resumable: bool, started: Stopwatch) -> bool {
     transport.listen(Duration::ZERO);
-    let leaving =
-        transport.find(&LEAVING).or(transport.has_ended.then_some(transport.waiting.len()));
+    let leaving = transport.find(&["disconnect", "terminate"]);
+    let leaving = leaving.or(transport.has_ended.then_some(transport.waiting.len()));
     transport.find(&["pause"]).is_some()
         || (is_resumable && transport.find(&URGENT) == Some(0))
-        || leaving.is_some_and(|it| it == 0 || started.elapsed() > GRACE)
+        || leaving.is_some_and(|index| index == 0 || started.elapsed() > GRACE)
 }

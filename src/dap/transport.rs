@@ -7,12 +7,13 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
+use crate::host::threads::spawn;
 use crate::text::{Error, MAX_FILE_BYTES, Result, escape};
 
 /// A request, or why a message is not one.
 pub type Incoming = Result<Value>;
 
-/// It gives nothing at the end of the input. After a bad message it finds the next header.
+/// Gives `None` at the end of the input. After a bad message it finds the next header.
 fn read(input: &mut impl BufRead) -> Option<Incoming> {
     let (mut length, mut has_header) = (None, false);
     loop {
@@ -23,9 +24,9 @@ fn read(input: &mut impl BufRead) -> Option<Incoming> {
             break;
         }
         has_header |= !line.is_empty();
-        length = line
-            .rsplit_once("content-length:")
-            .map_or(length, |it| it.1.trim().parse::<u64>().ok());
+        if let Some((_, digits)) = line.rsplit_once("content-length:") {
+            length = digits.trim().parse::<u64>().ok();
+        }
     }
     let Some(length) = length.filter(|&it| it <= MAX_FILE_BYTES) else {
         return Some(Err(Error::usage(
@@ -34,10 +35,8 @@ fn read(input: &mut impl BufRead) -> Option<Incoming> {
     };
     let mut body = Vec::new();
     input.take(length).read_to_end(&mut body).ok().filter(|&it| it as u64 == length)?;
-    Some(
-        serde_json::from_slice(&body)
-            .map_err(|why| Error::usage(format!("the message is not JSON: {why}"))),
-    )
+    let request = serde_json::from_slice(&body);
+    Some(request.map_err(|error| Error::usage(format!("the message is not JSON: {error}"))))
 }
 
 pub struct Transport {
@@ -51,16 +50,16 @@ pub struct Transport {
 impl Transport {
     pub fn on_standard_streams() -> Transport {
         let (sender, incoming) = mpsc::channel();
-        std::thread::spawn(move || {
+        spawn(move || {
             let mut input = io::stdin().lock();
             while read(&mut input).is_some_and(|it| sender.send(it).is_ok()) {}
         });
         Transport { incoming, waiting: VecDeque::new(), has_ended: false, sent: 0 }
     }
 
-    /// Takes in all that has arrived, and waits so long for the first.
-    pub fn listen(&mut self, patience: Duration) {
-        match self.incoming.recv_timeout(patience) {
+    /// Queues all that has arrived, waiting up to `timeout` for the first message.
+    pub fn listen(&mut self, timeout: Duration) {
+        match self.incoming.recv_timeout(timeout) {
             Ok(first) => self.waiting.extend([first].into_iter().chain(self.incoming.try_iter())),
             Err(why) => self.has_ended = why == RecvTimeoutError::Disconnected,
         }
@@ -72,9 +71,8 @@ impl Transport {
 
     /// Where the first waiting request with one of these commands is.
     pub fn find(&self, commands: &[&str]) -> Option<usize> {
-        self.waiting.iter().position(|it| {
-            it.as_ref().is_ok_and(|it| commands.iter().any(|&command| it["command"] == command))
-        })
+        let matches = |request: &Value| commands.iter().any(|&name| request["command"] == name);
+        self.waiting.iter().position(|incoming| incoming.as_ref().is_ok_and(matches))
     }
 
     fn send(&mut self, mut message: Value) {
@@ -95,9 +93,10 @@ impl Transport {
     }
 
     pub fn respond(&mut self, request: &Value, outcome: Result<Value>) {
-        let (seq, command) =
-            (request["seq"].as_u64().unwrap_or(0), request["command"].as_str().unwrap_or_default());
-        let mut response = json!({"type": "response", "request_seq": seq, "command": command, "success": outcome.is_ok()});
+        let mut response = json!({
+            "type": "response", "request_seq": request["seq"].as_u64().unwrap_or(0),
+            "command": request["command"].as_str().unwrap_or_default(), "success": outcome.is_ok(),
+        });
         match outcome {
             Ok(body) => response["body"] = body,
             Err(why) => {

@@ -9,41 +9,34 @@ pub mod help;
 pub mod inspect;
 mod motion;
 mod quiz;
-mod reply;
+
 pub mod session;
+mod settings;
 mod side;
-mod view_kind;
 
 use std::collections::VecDeque;
 
-use crate::machines::{Choice, Program, Registry, RuleFile};
+use crate::machines::{Choice, Program, Registry};
 use crate::text::Result;
 use crate::text::doc::Doc;
 use crate::timeline::Limits;
 pub use breakpoints::breakpoint::{Breakpoint, Target};
-pub use commands::{COMMANDS, Command, complete, lookup, parse_number};
-pub use comparison::divergence::Divergence;
-pub use editing::source::parse_range;
+pub use commands::arguments::{parse_number, parse_range};
+pub use commands::command::Command;
+pub use commands::completion::complete;
+pub use commands::reply::{Direction, Editable, Outcome, Picker, Reply, Request, View};
+pub use commands::table::{COMMANDS, lookup};
+pub use comparison::Divergence;
+use comparison::Replicas;
 pub use inspect::changes::{Change, Changes};
-pub use reply::{Direction, Editable, Outcome, Picker, Reply, Request, View};
-use serde::{Deserialize, Serialize};
 pub use session::format::Session;
-use session::format::Setup;
 pub use session::marks::Mark;
+use session::setup::{SavedBreakpoint, Setup};
+pub use settings::{Pace, ViewKind};
 pub use side::Side;
-pub use view_kind::ViewKind;
 
 /// Moves that `undo` can take back.
 const UNDO_DEPTH: usize = 10_000;
-
-/// How the two sides of a comparison move together.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Pace {
-    Step,
-    #[default]
-    Beta,
-    Off,
-}
 
 pub struct Debugger {
     pub program: Program,
@@ -67,7 +60,7 @@ pub struct Debugger {
     /// The number of the newest breakpoint, which is not used again if that is deleted.
     numbered: usize,
     limits: Limits,
-    replicas: Option<comparison::divergence::Replicas>,
+    replicas: Option<Replicas>,
     undo: VecDeque<Vec<u64>>,
     /// Where `history` starts.
     setup: Setup,
@@ -88,13 +81,7 @@ impl Debugger {
         mut registry: Registry,
         limits: Limits,
     ) -> Result<Debugger> {
-        for machine in machines.iter().filter(|machine| machine.definition().is_some()) {
-            registry.0.entry(machine.spec.key.clone()).or_insert_with(|| RuleFile {
-                machine: machine.clone(),
-                path: None,
-                unedited: None,
-            });
-        }
+        machines.iter().for_each(|machine| registry.adopt(machine));
         let sides = machines.iter().map(|choice| Side::load(&program, choice, limits));
         let mut debugger = Debugger {
             sides: sides.collect::<Result<_>>()?,
@@ -191,8 +178,26 @@ impl Debugger {
         self.replicas = None;
     }
 
+    /// Where the two sides diverge, if that is behind the cursor or a little ahead of it.
+    pub fn divergence(&mut self) -> Option<Divergence> {
+        let betas = self.betas();
+        let [left, right] = &self.sides[..] else { return None };
+        self.replicas.get_or_insert_with(|| Replicas::new(left, right)).divergence(betas)
+    }
+
+    fn current_setup(&self) -> Setup {
+        Setup {
+            lenient: 0,
+            machines: self.sides.iter().map(|side| side.choice.key()).collect(),
+            active: self.active,
+            sync: self.pace,
+            breakpoints: self.breakpoints.iter().map(SavedBreakpoint::of).collect(),
+            numbered: self.numbered,
+        }
+    }
+
     fn restart_history(&mut self) {
-        self.setup = Setup::of(self);
+        self.setup = self.current_setup();
         self.history.clear();
     }
 }

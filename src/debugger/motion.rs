@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::breakpoints::seeker::BreakpointSeeker;
 use super::{Debugger, Direction, Pace, Side};
+use crate::host::threads;
 use crate::timeline::{Arrival, Progress, Status};
 
 /// In a comparison, a side gets this many steps at a time. When the other has ended, that is all it
@@ -24,23 +25,23 @@ fn on_each<T: Send>(
     let [first, second] = sides else {
         return sides.iter_mut().map(|side| work(side, progress)).collect();
     };
-    let (going, (sender, receiver)) = (AtomicBool::new(true), mpsc::channel());
+    let going = &AtomicBool::new(true);
     let mut listen =
         |step| going.fetch_and(progress(step), Ordering::Relaxed) && going.load(Ordering::Relaxed);
-    std::thread::scope(|scope| {
-        let (work, going) = (&work, &going);
-        scope.spawn(move || {
-            sender.send(work(second, &mut |_| going.load(Ordering::Relaxed))).is_ok()
-        });
-        let mut results = vec![work(first, &mut listen)];
-        loop {
-            match receiver.recv_timeout(WAIT) {
-                Err(mpsc::RecvTimeoutError::Timeout) => drop(listen(first.step())),
-                result => break results.extend(result.ok()),
-            }
+    // Nothing is sent. The channel closes when the second side is done.
+    let (sender, receiver) = mpsc::channel::<()>();
+    let own = || {
+        let result = work(first, &mut listen);
+        while receiver.recv_timeout(WAIT) == Err(mpsc::RecvTimeoutError::Timeout) {
+            listen(first.step());
         }
-        results
-    })
+        result
+    };
+    let other = || {
+        let _sender = sender;
+        work(second, &mut |_| going.load(Ordering::Relaxed))
+    };
+    threads::join(own, [other])
 }
 
 /// An interruption of either side counts, and else an arrival of either.

@@ -1,12 +1,19 @@
 //! One machine's run of the program, and the moves that concern only it.
 
 use super::inspect::changes::{Changes, Snapshot};
-use super::inspect::frames::Frame;
 use crate::machine::{Firing, InputLog, Next, Rule, RuleInstance, Run, StepSummary};
 use crate::machines::{Choice, Program};
 use crate::runtime::CodeAddr;
 use crate::text::{Result, Source, Span, counted, size};
 use crate::timeline::{Arrival, Limit, Limits, Progress, Status, StepSeeker, Timeline};
+
+/// The call that questions are about.
+pub struct Frame {
+    /// The step at which it was chosen. Any move ends the choice.
+    pub step: u64,
+    pub number: usize,
+    pub state: Option<Box<dyn Run>>,
+}
 
 pub struct Side {
     pub choice: Choice,
@@ -68,6 +75,16 @@ impl Side {
 
     pub fn site(&self) -> CodeAddr {
         self.now().next().site()
+    }
+
+    /// The code that is running, and then each call that waits for a value.
+    pub fn call_sites(&self) -> impl Iterator<Item = CodeAddr> {
+        [self.site()].into_iter().chain(self.now().callers())
+    }
+
+    /// The name of the function that `site` is in.
+    pub fn function_at(&self, site: CodeAddr) -> &str {
+        self.now().listing().map().owner(site).map_or("(top level)", |function| &function.name)
     }
 
     /// The source under execution.

@@ -1,6 +1,7 @@
 //! Steps, heaps and reference pages as documents. In every format the user's text stays text.
 
 mod abbreviations;
+mod command;
 mod dot;
 mod html;
 mod latex;
@@ -9,44 +10,22 @@ mod manual;
 mod markdown;
 pub mod reference;
 mod sheet;
+mod steps;
 pub mod svg;
 mod trace_file;
 pub mod typeset;
 
-use std::io::Write;
 use std::ops::RangeInclusive;
 
 use crate::debugger::Side;
-use crate::machines::Program;
-use crate::text::{Error, Glyphs, Result, escape_line, is_unsafe};
+use crate::text::{Error, Result, is_unsafe};
 use crate::timeline::{Arrival, Progress};
-use crate::view::table::{Columns, GAP, Line};
+pub use command::{Document, FORMATS, MAX_STEPS, Picture, document, picture, takes_no_range};
+#[cfg(test)]
 pub use dot::heap_graph;
 pub use html::page;
 use sheet::Sheet;
-
-/// Rows of each pane in a text trace.
-const TRACE_ROWS: usize = 8;
-
-/// A table's columns are fitted to this many of its first lines.
-const MEASURED_LINES: usize = 1_000;
-
-/// A way to write a range of steps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
-    Text,
-    Json,
-    Markdown,
-    Latex,
-    Html,
-    /// A state on each line, and a register in each column
-    Table,
-    /// A file for `vmdbg check`
-    Trace,
-    /// The same with the states left for a student to fill in
-    #[value(skip)]
-    Blank,
-}
+pub use steps::{Format, Paper, write_steps};
 
 /// One line of JSON, in which no control character stands for itself.
 pub fn json(value: &impl serde::Serialize) -> String {
@@ -81,106 +60,4 @@ fn visit(
         }
     }
     Ok(())
-}
-
-/// How text is to look.
-#[derive(Clone, Copy)]
-pub struct Paper {
-    pub glyphs: Glyphs,
-    /// The width of a table.
-    pub columns: usize,
-}
-
-fn write_table(
-    side: &mut Side,
-    steps: RangeInclusive<u64>,
-    Paper { glyphs, columns }: Paper,
-    out: &mut dyn Write,
-    progress: &mut Progress,
-) -> Result<()> {
-    let (spec, mut waiting, mut fitted) = (side.choice.spec.clone(), Vec::<Line>::new(), None);
-    let mut flush = |lines: &mut Vec<Line>| {
-        let mut put = |cells: Vec<String>| {
-            writeln!(
-                out,
-                "{}",
-                cells
-                    .iter()
-                    .map(|it| glyphs.fitted(&escape_line(it)))
-                    .collect::<Vec<_>>()
-                    .join(GAP)
-                    .trim_end()
-            )
-        };
-        if fitted.is_none() {
-            put(fitted.insert(Columns::fit(&spec, lines.iter(), columns)).headings())?;
-        }
-        lines
-            .drain(..)
-            .try_for_each(|line| put(fitted.iter().flat_map(|it| it.cells(&line)).collect()))
-    };
-    visit(side, steps, progress, |side| {
-        let mut line = Line::of(side);
-        line.cells = line.cells.map(|cell| cell.spelled(glyphs));
-        waiting.push(line);
-        if waiting.len() == MEASURED_LINES {
-            flush(&mut waiting)?;
-        }
-        Ok(true)
-    })?;
-    Ok(flush(&mut waiting)?)
-}
-
-/// Writes the states in `steps` that exist, and leaves `side` on the last of them.
-pub fn write_steps(
-    format: Format,
-    side: &mut Side,
-    program: &Program,
-    steps: RangeInclusive<u64>,
-    paper: Paper,
-    out: &mut dyn Write,
-    progress: &mut Progress,
-) -> Result<()> {
-    let (source, glyphs) = (&program.source, paper.glyphs);
-    match (format, crate::teaching::check::refusal(&side.choice)) {
-        (Format::Trace | Format::Blank, Some(refusal)) => return Err(Error::refused(refusal)),
-        (Format::Html, _) => {
-            return Ok(out.write_all(page(&mut [side], program, &[], steps, progress)?.as_bytes())?);
-        }
-        (Format::Table, _) => return write_table(side, steps, paper, out, progress),
-        _ => {}
-    }
-    let (mut sheet, mut last_rule, first) =
-        (Sheet::new(side, source), None::<String>, *steps.start());
-    visit(side, steps, progress, |side| {
-        match format {
-            Format::Markdown if side.step() == first => {
-                out.write_all(markdown::opening(&sheet, glyphs).as_bytes())?
-            }
-            Format::Latex if side.step() == first => {
-                out.write_all(latex::opening(&sheet).as_bytes())?
-            }
-            _ => {}
-        }
-        let state = match (format, &last_rule) {
-            (Format::Json, _) => json(&side.state_line()),
-            (Format::Markdown, _) => markdown::row(&sheet.cells(side), glyphs),
-            (Format::Latex, _) => latex::row(&sheet.cells(side)),
-            (Format::Trace | Format::Blank, Some(rule)) => {
-                trace_file::line(side, rule, format == Format::Blank, glyphs)
-            }
-            (Format::Trace | Format::Blank, None) => trace_file::opening(side, program, glyphs),
-            _ => glyphs.safe(&side.state_text(source, Some(TRACE_ROWS)).join("\n")) + "\n",
-        };
-        last_rule = side.rule().map(|it| it.name.to_string());
-        writeln!(out, "{state}")?;
-        Ok(true)
-    })?;
-    let (ending, definitions) = (side.headline(source), sheet.definitions(side));
-    let closing = match format {
-        Format::Markdown => markdown::closing(&ending, &definitions, glyphs),
-        Format::Latex => latex::closing(&ending, &definitions),
-        _ => String::new(),
-    };
-    Ok(out.write_all(closing.as_bytes())?)
 }

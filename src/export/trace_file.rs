@@ -1,6 +1,7 @@
 //! Steps as a trace file, which `vmdbg check` reads.
 
 use crate::debugger::Side;
+use crate::host::files::is_file;
 use crate::machine::{Detail, MAX_RESULT_BYTES};
 use crate::machines::{Program, is_rule_file};
 use crate::rules::print_program;
@@ -10,7 +11,7 @@ fn state(side: &Side, glyphs: Glyphs) -> String {
     let own = side
         .now()
         .line(MAX_RESULT_BYTES, glyphs == Glyphs::Ascii)
-        .filter(|_| side.choice.definition().is_some());
+        .filter(|_| !side.choice.has_instructions());
     escape_line(
         &own.or_else(|| side.now().term(Detail::Exact(MAX_RESULT_BYTES))).unwrap_or_default().text,
     )
@@ -22,9 +23,9 @@ pub fn opening(side: &Side, program: &Program, glyphs: Glyphs) -> String {
     let (spec, strategy) = (&side.choice.spec, side.choice.strategy.name);
     // A bare `subst` would allow any redex, and the trace may be kept in another folder than this one.
     let machine = match std::path::absolute(&spec.key) {
-        _ if side.choice.definition().is_none() => format!("{}:{strategy}", spec.key),
+        _ if !strategy.is_empty() => format!("{}:{strategy}", spec.key),
         Ok(path)
-            if path.is_file()
+            if is_file(&path)
                 && is_rule_file(&path)
                 && spec.key.contains(std::path::is_separator) =>
         {

@@ -8,6 +8,10 @@ pub fn configuration() -> Option<PathBuf> {
     Some(dirs::config_dir()?.join("vmdbg"))
 }
 
+pub fn home() -> Option<PathBuf> {
+    dirs::home_dir()
+}
+
 /// Where quitting keeps the session.
 pub fn last_session() -> Result<PathBuf> {
     let folder = dirs::state_dir()

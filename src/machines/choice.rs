@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::lang::{Inheritance, Language};
-use crate::machine::{Loader, Spec, Strategy};
+use crate::machine::{Loader, RuleId, Spec, Strategy};
 use crate::rules::engine::Model;
 use crate::rules::syntax::Definition;
 use crate::text::{Error, Result, suggest};
@@ -42,6 +42,34 @@ impl Choice {
 
     pub fn definition(&self) -> Option<&Arc<Definition>> {
         self.model().map(|model| model.definition())
+    }
+
+    /// Whether it compiles a program to instructions. Otherwise its states hold the program itself.
+    pub fn has_instructions(&self) -> bool {
+        matches!(self.implementation, Implementation::Compiled(_))
+    }
+
+    /// The rules whose left side takes apart a form with this keyword.
+    pub fn rules_on(&self, keyword: &str) -> Vec<RuleId> {
+        let slots =
+            self.definition().into_iter().flat_map(|definition| definition.rules_on(keyword));
+        slots.map(|slot| self.spec.rules[slot].id).collect()
+    }
+
+    /// Refuses a machine whose states cannot be written in a trace, and names one whose can.
+    pub fn check_traceable(&self) -> Result<()> {
+        let nearest = match &*self.spec.name {
+            _ if !self.has_instructions() => return Ok(()),
+            "subst" => return Ok(()),
+            "krivine" | "strong-krivine" | "vec" => "krivine-terms",
+            "cek" | "strong-cek" => "cek-terms",
+            "lazy" | "strong-lazy" => "sestoft",
+            "lobj" | "lobj-plus" => "iswim",
+            _ => "modern-secd",
+        };
+        let name = self.name();
+        let message = format!("{name} runs compiled code, so its states cannot be written by hand");
+        Err(Error::refused(message).hint(format!("the nearest machine whose can is `{nearest}`")))
     }
 
     /// The warnings about its rule file.

@@ -64,6 +64,22 @@ impl Program {
         Program::new(source, language, numerals, Route::Lambda).checked(&[])
     }
 
+    /// A program in the language with this name. A machine with a grammar takes any other name too.
+    pub fn in_language(source: Source, name: &str, machine: &Choice) -> Result<Program> {
+        match Language::named(name) {
+            Err(_) if machine.definition().is_some() => {
+                Ok(Program::new(source, Language::Lc, Numerals::default(), Route::Grammar))
+            }
+            language => Program::parse(source, language?, Numerals::default()),
+        }
+    }
+
+    /// A state of `machine`, as a trace writes it.
+    pub fn of_state(source: Source, machine: &Choice) -> Program {
+        let route = if machine.definition().is_some() { Route::State } else { Route::Lambda };
+        Program::new(source, Language::Lc, Numerals::default(), route)
+    }
+
     /// Refuses a text that is not in its language, unless one of `machines` reads it in another way.
     pub fn checked(self, machines: &[Choice]) -> Result<Program> {
         let has_grammar =

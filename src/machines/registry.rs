@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 use super::builtin::Builtin;
 use super::choice::Implementation;
 use super::{BUILT_IN, Choice, library, rule_file};
-use crate::host::files::read_file;
+use crate::host::files::{exists, has_extension, is_file, list, read_file};
 use crate::host::folders::configuration;
 use crate::lang::Language;
 use crate::machine::Spec;
@@ -36,20 +36,15 @@ pub fn machines_for(language: Language) -> impl Iterator<Item = &'static Arc<Spe
 
 /// The rule files in the user's own folder, each with its name.
 fn own_files() -> Vec<(String, PathBuf)> {
-    let entries = configuration()
-        .into_iter()
-        .flat_map(|it| it.join("machines").read_dir())
-        .flatten()
-        .flatten();
+    let paths = configuration().into_iter().flat_map(|folder| list(&folder.join("machines")));
     let named = |path: PathBuf| Some((path.file_stem()?.to_str()?.to_owned(), path));
-    let mut files: Vec<_> =
-        entries.map(|it| it.path()).filter(|it| is_rule_file(it)).filter_map(named).collect();
+    let mut files: Vec<_> = paths.filter(|path| is_rule_file(path)).filter_map(named).collect();
     files.sort();
     files
 }
 
 pub fn is_rule_file(path: &Path) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("rules"))
+    has_extension(path, "rules")
 }
 
 fn read(path: &Path) -> Result<Source> {
@@ -101,12 +96,8 @@ fn base(name: &str, from: &Source) -> Result<Source> {
     let is_shipped = library::source(&from.name).is_some_and(|it| it.text == from.text);
     let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
     let beside = [name.to_owned(), format!("{name}.rules")].map(|it| folder.join(it));
-    let beside = beside
-        .iter()
-        .filter(|it| it.is_file() && !is_shipped)
-        .map(|it| read(it))
-        .next()
-        .transpose()?;
+    let beside = beside.iter().find(|path| is_file(path) && !is_shipped);
+    let beside = beside.map(|path| read(path)).transpose()?;
     match (beside, library::source(name)) {
         (Some(own), Some(shipped)) if own.text == from.text => Ok(shipped),
         (Some(found), _) | (_, Some(found)) => Ok(found),
@@ -167,6 +158,13 @@ impl RuleFile {
 pub struct Registry(pub BTreeMap<String, RuleFile>);
 
 impl Registry {
+    /// Keeps the rule file of a machine that was found elsewhere, if it has one.
+    pub fn adopt(&mut self, machine: &Choice) {
+        if machine.definition().is_some() {
+            let file = || RuleFile { machine: machine.clone(), path: None, unedited: None };
+            self.0.entry(machine.spec.key.clone()).or_insert_with(file);
+        }
+    }
     pub fn find(&mut self, name: &str) -> Result<Choice> {
         let path = Path::new(name);
         let known = match () {
@@ -182,8 +180,8 @@ impl Registry {
                 RuleFile { machine: machine.clone(), path: None, unedited: None }
             }
             _ if let Some(path) = own_file(name) => RuleFile::read(&path, name)?,
-            _ if name.contains(['.', '/', '\\']) && path.exists() => RuleFile::read(path, name)?,
-            _ if Path::new(&format!("{name}.rules")).is_file() => {
+            _ if name.contains(['.', '/', '\\']) && exists(path) => RuleFile::read(path, name)?,
+            _ if is_file(Path::new(&format!("{name}.rules"))) => {
                 return Err(Error::not_found(format!("there is no machine `{name}`"))
                     .hint(format!("did you mean the file `{name}.rules`?")));
             }

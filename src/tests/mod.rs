@@ -7,6 +7,7 @@ mod corpus;
 mod fuzz;
 mod generate;
 mod hard_cases;
+mod layers;
 mod library;
 mod matching;
 mod misreadings;
@@ -34,9 +35,9 @@ use crate::text::doc::{Doc, Wording};
 use crate::text::{Source, clip};
 use crate::timeline::Limits;
 
-/// The machines whose every state is a λ-term.
+/// The machines that run `.lc` and nothing else. Their every state is a λ-term.
 pub fn lambda_machines() -> impl Iterator<Item = &'static str> + Clone {
-    built_in().take(13).map(|spec| &*spec.name)
+    built_in().filter(|spec| spec.languages == [Language::Lc]).map(|spec| &*spec.name)
 }
 
 pub fn steps(steps: u64) -> Limits {

@@ -131,15 +131,12 @@ fn normalise(text: &str) -> String {
     text.replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n")
 }
 
-/// How λ-terms write their variables.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+/// How λ-terms write their variables: `λx y. x y`, `λxy.xy` or `λ λ 1 0`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Notation {
-    /// `λx y. x y`
     #[default]
     Names,
-    /// `λxy.xy`
     Letters,
-    /// `λ λ 1 0`
     DeBruijn,
 }
 

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Progress, SLICE, Seeker, Speculation, Timeline};
+use crate::host::threads;
 use crate::machine::{InputLog, Run};
 
 /// The steps that one core takes at a turn, unless checkpoints are further apart.
@@ -38,44 +39,27 @@ impl Timeline {
         mut high: u64,
         progress: &mut Progress,
     ) -> Result<(u64, u64), u64> {
-        let (cores, going, inputs) = (
-            std::thread::available_parallelism().map_or(1, usize::from),
-            &AtomicBool::new(true),
-            &self.inputs,
-        );
+        let (going, inputs) = (&AtomicBool::new(true), &self.inputs);
         // Each core has a copy of the state.
-        let cores = cores.min(1 + self.limits.history / self.now.bytes().max(1));
+        let cores = threads::cores().min(1 + self.limits.history / self.now.bytes().max(1));
         while high > STRETCH && cores > 1 {
-            let (mut stretches, mut last) = (Vec::new(), high);
-            while stretches.len() < cores && last > 0 {
-                let start = self
-                    .checkpoints
-                    .latest_spaced(|at| at.steps < last.saturating_sub(STRETCH).max(1));
+            let (mut jobs, mut bounds, mut last) = (Vec::new(), Vec::new(), high);
+            while jobs.len() < cores && last > 0 {
+                let low = last.saturating_sub(STRETCH).max(1);
+                let start = self.checkpoints.latest_spaced(|at| at.steps < low);
                 let Some(twin) = seeker.twin() else { return Ok((0, high)) };
-                stretches.push((start.fork(), twin, std::mem::replace(&mut last, start.step())));
+                jobs.push((start.fork(), twin, last));
+                bounds.push((start.step(), last));
+                last = start.step();
             }
-            let bounds: Vec<(u64, u64)> = stretches.iter().map(|it| (it.0.step(), it.2)).collect();
-            let hits: Vec<bool> = std::thread::scope(|scope| {
-                let (mut state, mut twin, last) = stretches.remove(0);
-                let others: Vec<_> = stretches
-                    .into_iter()
-                    .map(|(mut state, mut twin, last)| {
-                        scope.spawn(move || {
-                            has_hit(&mut *state, &mut *twin, last, inputs, &mut || {
-                                going.load(Ordering::Relaxed)
-                            })
-                        })
-                    })
-                    .collect();
-                let first = has_hit(&mut *state, &mut *twin, last, inputs, &mut || {
-                    going.fetch_and(progress(high), Ordering::Relaxed)
-                });
-                [first]
-                    .into_iter()
-                    .chain(others.into_iter().map(|it| it.join().unwrap_or(true)))
-                    .collect()
+            let (mut state, mut twin, end) = jobs.remove(0);
+            let mut report = || going.fetch_and(progress(high), Ordering::Relaxed);
+            let first = || has_hit(&mut *state, &mut *twin, end, inputs, &mut report);
+            let others = jobs.into_iter().map(|(mut state, mut twin, end)| {
+                let mut goes_on = move || going.load(Ordering::Relaxed);
+                move || has_hit(&mut *state, &mut *twin, end, inputs, &mut goes_on)
             });
-            match bounds.into_iter().zip(hits).find(|it| it.1) {
+            match bounds.into_iter().zip(threads::join(first, others)).find(|&(_, is_hit)| is_hit) {
                 _ if !going.load(Ordering::Relaxed) => return Err(high),
                 Some((stretch, _)) => return Ok(stretch),
                 None => high = last,

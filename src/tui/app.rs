@@ -8,16 +8,17 @@ use super::config::Looks;
 use super::editor::{CommandLine, Editor};
 use super::highlight::Highlighter;
 use super::layout::{Nudges, PaneId};
-use super::mouse::Border;
 use super::overlay::{LEGEND, Menu, Page};
 use super::painter::Painter;
 use super::panes::{PaneView, Spot};
 use super::playback::Playback;
 use super::quiz::Answering;
-use super::regions::Regions;
+use super::regions::{Border, Regions};
 use super::theme::{Role, Theme};
 use crate::debugger::help::help;
 use crate::debugger::{Debugger, Editable, Outcome, Reply, Request, ViewKind};
+use crate::export::Paper;
+use crate::headless::Screen;
 use crate::machine::{Detail, WHOLE_BYTES};
 use crate::text::Error;
 use crate::timeline::Progress;
@@ -179,8 +180,21 @@ impl App {
         }
     }
 
-    /// The part of a request that needs no terminal, so that a batch can do it too.
-    pub fn fulfil(&mut self, request: Request, progress: &mut Progress) -> Outcome {
+    pub(super) fn view(&mut self, pane: PaneId) -> &mut PaneView {
+        self.views.entry((self.debugger.active, pane)).or_default()
+    }
+}
+
+impl Screen for App {
+    fn debugger(&mut self) -> &mut Debugger {
+        &mut self.debugger
+    }
+
+    fn paper(&self) -> Paper {
+        Paper { glyphs: self.looks.glyphs, columns: self.area.width.into() }
+    }
+
+    fn fulfil(&mut self, request: Request, progress: &mut Progress) -> Outcome {
         match request {
             Request::Quit { forced } => {
                 self.debugger.keep_edits(forced, "quit")?;
@@ -271,9 +285,5 @@ impl App {
             Request::View(view) => self.navigate(view, progress)?,
         }
         Reply::done()
-    }
-
-    pub(super) fn view(&mut self, pane: PaneId) -> &mut PaneView {
-        self.views.entry((self.debugger.active, pane)).or_default()
     }
 }

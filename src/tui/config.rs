@@ -5,7 +5,7 @@ use std::path::Path;
 use super::colours::Depth;
 use super::keys::Keymap;
 use super::theme::Theme;
-use crate::host::files::read_file;
+use crate::host::files::{is_file, read_file};
 use crate::host::folders::configuration;
 use crate::text::{Glyphs, Result};
 
@@ -36,7 +36,7 @@ impl Looks {
     /// Takes the theme and the keys that are named, or else those in the user's folder.
     pub fn customised(mut self, theme: Option<&str>, keys: Option<&Path>) -> Result<Looks> {
         let own = |name: &str| {
-            configuration().map(|folder| folder.join(name)).filter(|path| path.is_file())
+            configuration().map(|folder| folder.join(name)).filter(|path| is_file(path))
         };
         match (theme, own("theme.ron")) {
             (Some(name), _) => self.theme = Theme::find(name)?,

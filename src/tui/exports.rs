@@ -1,9 +1,8 @@
-//! The `export` command. Two of its formats are pictures of the screen, so it lives here.
+//! The exports that are pictures of the screen.
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use clap::ValueEnum;
 use ratatui::buffer::Buffer;
 use serde_json::json;
 
@@ -13,19 +12,11 @@ use super::colours::Depth;
 use super::config::Looks;
 use super::playback::REPLAY_PAUSE;
 use super::theme::Role;
-use crate::debugger::{Debugger, Outcome, Reply, Session};
-use crate::export::{self, Format};
-use crate::host::files::write_atomically;
+use crate::debugger::{Outcome, Session};
+use crate::export::{self, Document, MAX_STEPS, Picture};
+use crate::headless::Screen;
 use crate::text::{Error, Result, grouped};
 use crate::timeline::Progress;
-use crate::view::diagram::Places;
-
-pub const FORMATS: [&str; 11] = [
-    "markdown", "latex", "html", "table", "trace", "text", "json", "dot", "diagram", "svg", "cast",
-];
-
-/// The most steps in one export. `vmdbg trace` streams longer ones.
-const MAX_STEPS: u64 = 10_000;
 
 impl App {
     pub(super) fn export(
@@ -35,74 +26,18 @@ impl App {
         steps: Option<RangeInclusive<u64>>,
         progress: &mut Progress,
     ) -> Outcome {
-        let format = match format {
-            "md" => "markdown",
-            "tex" => "latex",
-            "asciicast" => "cast",
-            other => other,
-        };
-        let (text, what) = match (format, steps) {
-            ("dot" | "svg" | "diagram", Some(_)) => {
-                return Err(Error::usage(format!(
-                    "{format} shows only the current step, so it takes no range"
-                )));
+        let document = match export::picture(format) {
+            Some(Picture::Svg) if steps.is_some() => return Err(export::takes_no_range(format)),
+            Some(Picture::Svg) => {
+                Document { text: capture::svg(&self.picture()), subject: "the screen".into() }
             }
-            ("dot", _) => (export::heap_graph(self.debugger.side_mut()), "the heap".to_owned()),
-            ("svg", _) => (capture::svg(&self.picture()), "the screen".to_owned()),
-            ("diagram", _) => {
-                let side = self.debugger.side_mut();
-                let drawing = Places::default().draw(side, None, (190, 32));
-                (
-                    export::svg::diagram(
-                        &drawing,
-                        &format!("{} at step {}", side.choice.name(), grouped(side.step())),
-                    ),
-                    "the diagram".to_owned(),
-                )
-            }
-            ("cast", steps) => self.cast(steps, progress)?,
-            (name, steps) => {
-                let format = Format::from_str(name, true)
-                    .map_err(|_| Error::unknown("format", name, FORMATS))?;
-                self.table(format, steps.unwrap_or(0..=u64::MAX), progress)?
+            Some(Picture::Cast) => self.cast(steps, progress)?,
+            None => {
+                let paper = self.paper();
+                export::document(&mut self.debugger, format, steps, paper, progress)?
             }
         };
-        write_atomically(path, &text)?;
-        Reply::say(format!("Exported {what} to {}.", path.display()))
-    }
-
-    fn table(
-        &mut self,
-        format: Format,
-        steps: RangeInclusive<u64>,
-        progress: &mut Progress,
-    ) -> Result<(String, String)> {
-        let (cursor, (first, wanted), mut bytes) =
-            (self.debugger.cursor(), steps.into_inner(), Vec::new());
-        let Debugger { sides, active, program, marks, .. } = &mut self.debugger;
-        let (steps, mut shown) = (
-            first..=wanted.min(first.saturating_add(MAX_STEPS)),
-            sides.iter_mut().collect::<Vec<_>>(),
-        );
-        shown.swap(0, *active);
-        let paper = export::Paper { glyphs: self.looks.glyphs, columns: self.area.width.into() };
-        let written = match format {
-            Format::Html => export::page(&mut shown, program, marks, steps, progress)
-                .map(|page| bytes = page.into_bytes()),
-            _ => export::write_steps(format, shown[0], program, steps, paper, &mut bytes, progress),
-        };
-        let side = &sides[*active];
-        let cut = if side.step() < wanted && side.firing().is_some() {
-            " (cut there; `vmdbg trace` writes more)"
-        } else {
-            ""
-        };
-        let what = format!("steps {} to {}{cut}", grouped(first), grouped(side.step()));
-        for (side, step) in sides.iter_mut().zip(cursor) {
-            side.goto(step, &mut |_| true);
-        }
-        written.map_err(|error| error.context("nothing was exported"))?;
-        Ok((String::from_utf8_lossy(&bytes).into_owned(), what))
+        document.save(path)
     }
 
     /// The screen in full colour, whatever this terminal has.
@@ -120,7 +55,7 @@ impl App {
         &mut self,
         steps: Option<RangeInclusive<u64>>,
         progress: &mut Progress,
-    ) -> Result<(String, String)> {
+    ) -> Result<Document> {
         let session = Session::of(&mut self.debugger);
         let range = steps.clone();
         let (debugger, commands) = match steps.map(RangeInclusive::into_inner) {
@@ -172,7 +107,7 @@ impl App {
             shown = next;
         }
         let side = actor.debugger.side();
-        let what = range.map_or("the replay".to_owned(), |range| {
+        let subject = range.map_or("the replay".to_owned(), |range| {
             let cut = if side.step() < *range.end() && side.firing().is_some() {
                 " (cut there; a cast holds 10,000 steps)"
             } else {
@@ -180,6 +115,6 @@ impl App {
             };
             format!("steps {} to {}{cut}", grouped(*range.start()), grouped(side.step()))
         });
-        Ok((lines.iter().map(|line| export::json(line) + "\n").collect(), what))
+        Ok(Document { text: lines.iter().map(|line| export::json(line) + "\n").collect(), subject })
     }
 }

@@ -4,12 +4,12 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, Mou
 
 use super::app::{App, Mode};
 use super::editor::{Edited, Typed};
-use super::exports::FORMATS;
 use super::keys::is_interrupt;
 use super::layout::PaneId;
 use super::overlay::Choosing;
 use super::theme::{Role, Theme};
 use crate::debugger::{Reply, complete, lookup};
+use crate::export::FORMATS;
 use crate::timeline::Progress;
 
 impl App {

@@ -6,22 +6,13 @@ use ratatui::layout::Position;
 use super::app::{App, Mode};
 use super::layout::PaneId;
 use super::panes::strip::Scale;
+use super::regions::Border;
 use crate::debugger::ViewKind;
 use crate::machine::Pane;
 use crate::timeline::Progress;
 
 /// Rows that one notch of the wheel scrolls.
 const WHEEL: isize = 3;
-
-/// A border that is being dragged, and where it was last.
-#[derive(Clone, Copy)]
-pub struct Border {
-    side: usize,
-    pane: PaneId,
-    /// The column whose right border it is, unless it is the pane's lower one.
-    column: Option<usize>,
-    at: Position,
-}
 
 impl App {
     /// The inner border at `at`. The top of a pane has its title, so only the row above that counts.

@@ -96,7 +96,9 @@ impl App {
                         )));
                     }
                     _ => {
-                        return Err(Error::refused("The program has printed nothing by this step."));
+                        return Err(Error::refused(
+                            "The program has printed nothing by this step.",
+                        ));
                     }
                 }
             }

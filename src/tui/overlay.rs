@@ -184,9 +184,9 @@ impl Menu {
                 options(spec).into_iter().filter(unusual).map(|[name, what]| item(name, what)),
             );
         }
-        let written =
+        let others =
             all().into_iter().chain(debugger.registry.0.values().map(|it| it.machine.clone()));
-        for machine in written.filter(|machine| machine.definition().is_some()) {
+        for machine in others {
             let spec = &machine.spec;
             let is_new = items.iter().all(|it| it.name != spec.key);
             if is_new && debugger.program.load(&machine).is_ok() {

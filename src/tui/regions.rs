@@ -1,6 +1,6 @@
 //! Where things were last drawn, for the mouse.
 
-use ratatui::layout::Rect;
+use ratatui::layout::{Position, Rect};
 
 use super::layout::PaneId;
 use super::panes::Spot;
@@ -18,4 +18,14 @@ pub struct Region {
     pub column: Option<usize>,
     pub inner: Rect,
     pub spots: Vec<Option<Spot>>,
+}
+
+/// A border that is being dragged, and where it was last.
+#[derive(Clone, Copy)]
+pub struct Border {
+    pub side: usize,
+    pub pane: PaneId,
+    /// The column whose right border it is, unless it is the pane's lower one.
+    pub column: Option<usize>,
+    pub at: Position,
 }

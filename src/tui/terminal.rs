@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{self, Write};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossterm::event::{
     self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
@@ -23,8 +23,10 @@ use super::painter::Painter;
 use super::playback::Playback;
 use super::theme::Role;
 use crate::debugger::{Editable, Session};
-use crate::host::files::{read_file, write_atomically};
+use crate::host::clock::Stopwatch;
+use crate::host::files::{create_folder, read_file, write_atomically};
 use crate::host::folders::last_session;
+use crate::host::threads;
 use crate::text::{Error, Result, grouped};
 use crate::timeline::Progress;
 
@@ -75,7 +77,7 @@ fn forward_signals(sender: Sender<Wake>) -> io::Result<()> {
     use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
     let mut signals =
         signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGCONT])?;
-    std::thread::spawn(move || {
+    threads::spawn(move || {
         signals
             .forever()
             .try_for_each(|it| {
@@ -104,15 +106,15 @@ impl Terminal {
         terminal.set_up(true)?;
         // A terminal can go without a signal, and then reading from it neither ends nor fails.
         let watcher = sender.clone();
-        std::thread::spawn(move || {
+        threads::spawn(move || {
             while io::IsTerminal::is_terminal(&io::stdout()) {
-                std::thread::sleep(Duration::from_millis(200));
+                threads::sleep(Duration::from_millis(200));
             }
             watcher.send(Wake::Terminate).is_ok()
         });
         // The first poll starts listening for resizes, and must come before the first frame.
         event::poll(Duration::ZERO)?;
-        std::thread::spawn(move || {
+        threads::spawn(move || {
             while event::read().is_ok_and(|event| sender.send(Wake::Event(event)).is_ok()) {}
             sender.send(Wake::Terminate).is_ok()
         });
@@ -146,7 +148,7 @@ impl Terminal {
                 #[cfg(unix)]
                 rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?;
                 // The signal may be on its way to another thread.
-                std::thread::sleep(Duration::from_millis(50));
+                threads::sleep(Duration::from_millis(50));
             }
         }
         self.set_up(wants_mouse)
@@ -209,20 +211,19 @@ impl Terminal {
 
     /// Does some work with a pulse that listens to this terminal. Once interrupted, it stays so.
     fn work<T>(&mut self, app: &mut App, work: impl FnOnce(&mut App, &mut Progress) -> T) -> T {
-        let (painter, mut due, mut going) =
-            (app.painter.clone(), Instant::now() + PROGRESS_INTERVAL, true);
+        let (painter, mut shown, mut going) = (app.painter.clone(), Stopwatch::start(), true);
         work(app, &mut |step| {
-            if going && Instant::now() >= due {
+            if going && shown.elapsed() >= PROGRESS_INTERVAL {
                 going = self.progress(&painter, step);
-                due = Instant::now() + PROGRESS_INTERVAL;
+                shown = Stopwatch::start();
             }
             going
         })
     }
 
     fn draw(&mut self, app: &mut App) -> io::Result<()> {
-        let (deadline, mut buffer) = (Instant::now() + SURVEY_TIME, Terminal::blank());
-        app.survey(&mut |_| Instant::now() < deadline);
+        let (started, mut buffer) = (Stopwatch::start(), Terminal::blank());
+        app.survey(&mut |_| started.elapsed() < SURVEY_TIME);
         let cursor = app.render(&mut buffer);
         self.show(buffer, cursor)
     }
@@ -232,7 +233,7 @@ impl Terminal {
         commands
             .iter()
             .for_each(|line| self.work(app, |app, progress| app.command(line, progress)));
-        let (mut stale, mut ticked) = (!commands.is_empty(), Instant::now());
+        let (mut stale, mut ticked) = (!commands.is_empty(), Stopwatch::start());
         while !app.quitting {
             for errand in std::mem::take(&mut app.errands) {
                 self.run_errand(errand, app.wants_mouse)?;
@@ -257,7 +258,7 @@ impl Terminal {
                     stale = self.work(app, |app, progress| app.handle(event, progress));
                 }
                 Err(RecvTimeoutError::Timeout) => {
-                    (stale, ticked) = (true, Instant::now());
+                    (stale, ticked) = (true, Stopwatch::start());
                     self.work(app, App::tick);
                 }
                 Ok(Wake::Continue) => app.errands.push(Errand::SetUp),
@@ -272,8 +273,7 @@ impl Terminal {
 fn keep(app: &mut App) -> Result<Option<String>> {
     let path = last_session()?;
     let folder = path.parent().unwrap_or(&path);
-    std::fs::create_dir_all(folder)
-        .map_err(|error| Error::io(format!("cannot create {}", folder.display()), error))?;
+    create_folder(folder)?;
     let mut notice = None;
     if let Mode::Edit(editor) = &app.mode
         && editor.is_changed()

@@ -7,7 +7,7 @@ use ratatui::style::{Color, Modifier, Style};
 use serde::Deserialize;
 
 use super::colours::Depth;
-use crate::host::files::read_file;
+use crate::host::files::{is_file, list, read_file};
 use crate::host::folders::configuration;
 use crate::text::{Error, Result, parse_ron};
 
@@ -104,13 +104,9 @@ impl Theme {
 
     /// The built-in themes, and those in the user's folder.
     pub fn names() -> Vec<String> {
-        let files = configuration()
-            .into_iter()
-            .flat_map(|it| it.join("themes").read_dir())
-            .flatten()
-            .flatten();
+        let files = configuration().into_iter().flat_map(|folder| list(&folder.join("themes")));
         let own = files
-            .filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".ron")?.to_owned()));
+            .filter_map(|file| Some(file.file_name()?.to_str()?.strip_suffix(".ron")?.to_owned()));
         BUILT_IN.iter().map(|it| it.0.to_owned()).chain(own).collect()
     }
 
@@ -121,9 +117,9 @@ impl Theme {
         }
         let own = configuration()
             .map(|it| it.join("themes").join(format!("{name}.ron")))
-            .filter(|it| it.is_file());
+            .filter(|path| is_file(path));
         let path = Path::new(name);
-        if own.is_none() && path.extension().is_none() && !path.is_file() {
+        if own.is_none() && path.extension().is_none() && !is_file(path) {
             return Err(Error::unknown("theme", name, Theme::names().iter().map(|it| &**it)));
         }
         Theme::read(own.as_deref().unwrap_or(path))

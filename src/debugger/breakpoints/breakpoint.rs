@@ -200,7 +200,9 @@ fn rules_named(side: &Side, name: &str) -> Result<Sites> {
 
 fn instructions_named(side: &Side, name: &str) -> Result<Sites> {
     let (spec, listing) = (&side.choice.spec, side.now().listing());
-    if let (Some(_), Ok(sites)) = (side.choice.definition(), rules_named(side, name)) {
+    if !side.choice.has_instructions()
+        && let Ok(sites) = rules_named(side, name)
+    {
         return Ok(sites);
     }
     let names = || listing.map().addresses().map(|at| (at, listing.name(at)));
@@ -210,13 +212,7 @@ fn instructions_named(side: &Side, name: &str) -> Result<Sites> {
         return Ok(Sites { code, rules: Vec::new() });
     }
     // A frame is not in the program, so its keyword stands for the rules that take it apart.
-    let rules: Vec<RuleId> = side
-        .choice
-        .definition()
-        .iter()
-        .flat_map(|it| it.rules_on(name))
-        .map(|at| spec.rules[at].id)
-        .collect();
+    let rules = side.choice.rules_on(name);
     if !rules.is_empty() {
         return Ok(Sites { code, rules });
     }

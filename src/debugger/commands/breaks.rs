@@ -1,7 +1,8 @@
 //! Commands that set and manage breakpoints and watches.
 
-use super::Kind::Session;
-use super::{Call, Command, parse_number};
+use super::arguments::parse_number;
+use super::command::Kind::Session;
+use super::command::{Call, Command};
 use crate::debugger::breakpoints::seeker::BreakpointSeeker;
 use crate::debugger::inspect::questions::vet;
 use crate::debugger::{Breakpoint, Debugger, Outcome, Reply, Request, Target};

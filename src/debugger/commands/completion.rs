@@ -1,11 +1,14 @@
 //! What may come next on the command line.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::{Command, lookup, screen};
+use super::command::Command;
+use super::screen;
+use super::table::lookup;
 use crate::debugger::Debugger;
 use crate::debugger::breakpoints::condition::COUNTERS;
 use crate::debugger::session::examples;
+use crate::host::files::{is_folder, list};
 use crate::machine::Pane;
 use crate::machines::{Choice, built_in, machines_for, names};
 
@@ -30,7 +33,7 @@ pub fn complete(
                     .map(|option| format!("{}:{option}", spec.name));
                 [spec.name.to_owned()].into_iter().chain(options)
             })
-            .chain(names().into_iter().skip(built_in().count()))
+            .chain(names().into_iter().filter(|name| built_in().all(|spec| spec.name != *name)))
             .chain(files(last).into_iter().filter(|it| it.ends_with('/') || it.ends_with(".rules")))
     };
     let marks = || debugger.marks.iter().map(|mark| mark.name.as_str());
@@ -83,17 +86,9 @@ fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
 
 fn files(partial: &str) -> Vec<String> {
     let folder = &partial[..partial.rfind(std::path::is_separator).map_or(0, |at| at + 1)];
-    let entries = Path::new(if folder.is_empty() { "." } else { folder })
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten();
-    let name = |entry: std::fs::DirEntry| {
-        format!(
-            "{folder}{}{}",
-            entry.file_name().to_string_lossy(),
-            if entry.path().is_dir() { "/" } else { "" }
-        )
+    let name = |path: &PathBuf| {
+        let slash = if is_folder(path) { "/" } else { "" };
+        format!("{folder}{}{slash}", path.file_name().unwrap_or_default().display())
     };
-    entries.map(name).collect()
+    list(Path::new(if folder.is_empty() { "." } else { folder })).iter().map(name).collect()
 }

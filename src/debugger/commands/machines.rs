@@ -1,8 +1,8 @@
 //! Commands that choose machines, and that answer a machine's questions.
 
-use super::Kind::Session;
-use super::{Call, Command};
-use crate::debugger::editing::source::parse_path;
+use super::arguments::parse_path;
+use super::command::Kind::Session;
+use super::command::{Call, Command};
 use crate::debugger::{Debugger, Outcome, Pace, Picker, Reply, Request, Side};
 use crate::machine::{Cause, Next};
 use crate::text::{Error, Result};

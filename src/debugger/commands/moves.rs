@@ -1,7 +1,8 @@
 //! Commands that move the cursor, and bookmarks.
 
-use super::Kind::{Move, Outside, Session};
-use super::{Call, Command, parse_number};
+use super::arguments::parse_number;
+use super::command::Kind::{Move, Outside, Session};
+use super::command::{Call, Command};
 use crate::debugger::Direction::{self, Backward, Forward};
 use crate::debugger::{Debugger, Mark, Outcome, Pace, Reply, Request, Side};
 use crate::text::{Error, Result, columns, grouped};

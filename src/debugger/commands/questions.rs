@@ -1,7 +1,8 @@
 //! Commands that ask about the state or the run.
 
-use super::Kind::{Move, Outside, Session};
-use super::{Call, Command, breaks, moves};
+use super::command::Kind::{Move, Outside, Session};
+use super::command::{Call, Command};
+use super::{breaks, moves};
 use crate::debugger::breakpoints::condition::Condition;
 use crate::debugger::inspect::questions;
 use crate::debugger::{Debugger, Outcome, Reply, Request};

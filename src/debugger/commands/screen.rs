@@ -1,7 +1,7 @@
 //! Commands that change only what is shown. They are here so that keys, help and scripts know them.
 
-use super::Kind::{Outside, Session};
-use super::{Call, Command};
+use super::command::Kind::{Outside, Session};
+use super::command::{Call, Command};
 use crate::debugger::{Debugger, Direction, Outcome, Reply, Request, View, ViewKind};
 use crate::text::Error;
 

@@ -1,8 +1,8 @@
 //! Commands that read and write files.
 
-use super::Kind::Outside;
-use super::{Call, Command};
-use crate::debugger::editing::source::{parse_path, parse_range};
+use super::arguments::{parse_path, parse_range};
+use super::command::Kind::Outside;
+use super::command::{Call, Command};
 use crate::debugger::session::examples;
 use crate::debugger::{Debugger, Editable, Outcome, Picker, Reply, Request, Session};
 use crate::text::Error;

@@ -1,13 +1,12 @@
 //! Writing and replacing the program's source.
 
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use similar::{Algorithm, DiffOp};
 
 use crate::debugger::{Debugger, Editable, Side, Target};
-use crate::host::files::{read_file, write_atomically};
+use crate::host::files::{is_file, is_same, read_bytes, read_file, write_atomically};
 use crate::lang::Language;
 use crate::machines::{Choice, Program, for_extension, is_rule_file};
 use crate::text::{Diagnostic, Error, Position, Result, Source, counted, encode_like};
@@ -15,12 +14,12 @@ use crate::timeline::Progress;
 
 /// Writes a text that the user has edited, unless the file holds neither it nor what was `expected`.
 pub fn write_text(path: &Path, text: &str, expected: Option<&str>, forced: bool) -> Result<String> {
-    let found = path.is_file().then(|| read_file(path)).transpose()?;
+    let found = is_file(path).then(|| read_file(path)).transpose()?;
     if !forced && found.is_some_and(|found| found != text && Some(&*found) != expected) {
         return Err(Error::refused(format!("{} holds other text", path.display()))
             .hint("`write!` replaces it"));
     }
-    let old = path.is_file().then(|| std::fs::read(path).ok()).flatten().unwrap_or_default();
+    let old = is_file(path).then(|| read_bytes(path)).flatten().unwrap_or_default();
     let (bytes, is_recoded) = encode_like(&old, text);
     write_atomically(path, bytes)?;
     Ok(format!(
@@ -30,38 +29,12 @@ pub fn write_text(path: &Path, text: &str, expected: Option<&str>, forced: bool)
     ))
 }
 
-/// A file's name as typed on the command line, where no shell has removed quotes or expanded `~`.
-pub fn parse_path(text: &str) -> Result<PathBuf> {
-    let unquoted =
-        ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
-    match (unquoted.unwrap_or(text), dirs::home_dir()) {
-        ("", _) => Err(Error::usage("give the name of a file")),
-        (text, Some(home)) if text.starts_with("~/") => Ok(home.join(&text[2..])),
-        (text, _) => Ok(PathBuf::from(text)),
-    }
-}
-
-/// `3..20`, with both ends included. Either may be left out.
-pub fn parse_range(text: &str) -> Result<RangeInclusive<u64>> {
-    let end =
-        |digits: &str, default| if digits.is_empty() { Some(default) } else { digits.parse().ok() };
-    let range =
-        text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..=end(to, u64::MAX)?));
-    range.filter(|it| !it.is_empty()).ok_or_else(|| {
-        Error::usage(format!("`{text}` is not a range of steps")).hint("write one as `3..20`")
-    })
-}
-
 /// How the lines of `old` became those of `new`.
 fn line_changes(old: &Source, new: &Source) -> Vec<DiffOp> {
     let [old, new] = [old, new].map(|source| source.text.lines().collect::<Vec<_>>());
     // Past the deadline, the rest is taken to be replaced as a whole.
-    similar::capture_diff_slices_deadline(
-        Algorithm::Myers,
-        &old,
-        &new,
-        Some(Instant::now() + Duration::from_secs(1)),
-    )
+    let deadline = crate::host::clock::deadline(Duration::from_secs(1));
+    similar::capture_diff_slices_deadline(Algorithm::Myers, &old, &new, Some(deadline))
 }
 
 /// Where a line has gone, unless it was deleted. One that was changed keeps its place in its passage.
@@ -168,16 +141,10 @@ impl Debugger {
 
     /// Refuses to let `verb` put something else in place of a program or a session, unless it is `forced`.
     pub fn keep_file(&self, path: &Path, verb: &str, forced: bool) -> Result<()> {
-        let (program, found) = (
-            &self.program,
-            path.is_file().then(|| read_file(path).ok()).flatten().unwrap_or_default(),
-        );
-        let is_open = [Some(Path::new(&program.source.name)), program.path.as_deref()]
-            .into_iter()
-            .flatten()
-            .any(|it| {
-                it.canonicalize().is_ok_and(|it| path.canonicalize().is_ok_and(|own| own == it))
-            });
+        let program = &self.program;
+        let found = is_file(path).then(|| read_file(path).ok()).flatten().unwrap_or_default();
+        let is_open = is_same(path, Path::new(&program.source.name))
+            || program.path.as_ref().is_some_and(|own| is_same(path, own));
         let holds_open = !found.is_empty()
             && (found == program.source.text
                 || program.unedited.iter().chain(program.files.values()).any(|it| *it == found));

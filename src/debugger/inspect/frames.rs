@@ -3,18 +3,11 @@
 //! Many machines drop a caller's variables as soon as they can. The run's history has them all, so a call's scope is
 //! the state in which it set out to wait.
 
-use crate::debugger::Side;
+use crate::debugger::side::{Frame, Side};
 use crate::machine::{InputLog, Run, Stops};
 use crate::runtime::CodeAddr;
 use crate::text::{Error, Result};
 use crate::timeline::{Arrival, Progress, Seeker};
-
-pub struct Frame {
-    /// The step at which it was chosen. Any move ends the choice.
-    step: u64,
-    number: usize,
-    state: Option<Box<dyn Run>>,
-}
 
 /// Seeks the instruction at `site`, under so many callers.
 struct Waiting {

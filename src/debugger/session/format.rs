@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::setup::{SavedBreakpoint, Setup, is_default};
 use crate::debugger::{Breakpoint, Debugger, Mark, Pace, Side, Target, ViewKind};
-use crate::host::files::{read_file, write_atomically};
+use crate::host::files::{has_extension, is_file, read_file, write_atomically};
 use crate::lang::lambda::nameless;
 use crate::lang::{Language, Numerals};
 use crate::machine::{Detail, File, InputLog};
@@ -71,10 +72,6 @@ pub struct Session {
     pub commands: Vec<String>,
 }
 
-pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
 fn lines(source: &Source) -> Vec<String> {
     source.text.split('\n').map(str::to_owned).collect()
 }
@@ -121,49 +118,6 @@ struct SavedSide {
     check: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct SavedBreakpoint {
-    number: usize,
-    command: String,
-    enabled: bool,
-    #[serde(default)]
-    machine: Option<String>,
-}
-
-/// The debugger before the first recorded command, with every side at step 0.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Setup {
-    /// How many of the commands are from a session of version 1.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub lenient: usize,
-    machines: Vec<String>,
-    active: usize,
-    sync: Pace,
-    breakpoints: Vec<SavedBreakpoint>,
-    numbered: usize,
-}
-
-impl Setup {
-    pub fn of(debugger: &Debugger) -> Setup {
-        let save = |it: &Breakpoint| SavedBreakpoint {
-            number: it.number,
-            command: it.to_string(),
-            enabled: it.enabled,
-            machine: it.machine.clone(),
-        };
-        Setup {
-            lenient: 0,
-            machines: debugger.sides.iter().map(|side| side.choice.key()).collect(),
-            active: debugger.active,
-            sync: debugger.pace,
-            breakpoints: debugger.breakpoints.iter().map(save).collect(),
-            numbered: debugger.numbered,
-        }
-    }
-}
-
 /// A digest of what the paper defines about a state. Released sessions hold it, so it never changes.
 fn check(side: &mut Side) -> String {
     let reading = side.now().read_back(Detail::Exact(64 * CHECKED_NODES));
@@ -184,8 +138,12 @@ fn check(side: &mut Side) -> String {
 }
 
 impl Session {
+    /// Whether `path` has the extension of a session.
+    pub fn is_named_by(path: &Path) -> bool {
+        has_extension(path, "ron")
+    }
     pub fn of(debugger: &mut Debugger) -> Session {
-        let Setup { breakpoints, active, sync, numbered, .. } = Setup::of(debugger);
+        let Setup { breakpoints, active, sync, numbered, .. } = debugger.current_setup();
         let save = |side: &mut Side| SavedSide {
             machine: side.choice.key(),
             step: side.step(),
@@ -287,7 +245,7 @@ impl Session {
             let places = [folder.join(source), source.clone(), folder.join(source.file_name()?)];
             places
                 .into_iter()
-                .find(|it| it.is_file())
+                .find(|path| is_file(path))
                 .or_else(|| source.is_absolute().then(|| source.clone()))
         };
         Ok(Session { path: session.path.as_ref().and_then(found), ..session })

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::format::is_default;
+use super::setup::is_default;
 use crate::debugger::{Side, ViewKind};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,3 +4,4 @@ pub mod examples;
 pub mod format;
 pub mod marks;
 pub mod replay;
+pub mod setup;

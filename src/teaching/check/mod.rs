@@ -11,9 +11,10 @@ mod trace_file;
 use std::collections::HashMap;
 use std::path::Path;
 
+use crate::host::files::is_file;
 use crate::lang::Language;
 use crate::machines::{self, Choice, is_rule_file};
-use crate::text::{Diagnostic, Error, Parsed, Source, Span};
+use crate::text::{Diagnostic, Parsed, Source, Span};
 use calculus::Calculus;
 use machine::RuleMachine;
 use marking::{Marker, Semantics};
@@ -36,31 +37,13 @@ pub struct Checker {
     loaded: HashMap<String, Parsed<Choice>>,
 }
 
-/// Why a compiled machine's states cannot be written down, and which machine's can.
-pub fn refusal(choice: &Choice) -> Option<String> {
-    let nearest = match &*choice.spec.name {
-        _ if choice.definition().is_some() => return None,
-        "subst" => return None,
-        "krivine" | "strong-krivine" | "vec" => "krivine-terms",
-        "cek" | "strong-cek" => "cek-terms",
-        "lazy" | "strong-lazy" => "sestoft",
-        "lobj" | "lobj-plus" => "iswim",
-        _ => "modern-secd",
-    };
-    Some(format!(
-        "{} runs compiled code, so its states cannot be written by hand; the nearest machine \
-         whose can is `{nearest}`",
-        choice.name()
-    ))
-}
-
 /// The machine that a trace in `folder` means by `name`: a rule file is looked for beside it.
 fn resolve(name: &str, folder: &Path) -> String {
     if is_rule_file(Path::new(name)) {
         return folder.join(name).display().to_string();
     }
     let file = folder.join(format!("{name}.rules"));
-    let is_beside = machines::choose(name, &[]).is_err() && file.is_file();
+    let is_beside = machines::choose(name, &[]).is_err() && is_file(&file);
     if is_beside { file.display().to_string() } else { name.to_owned() }
 }
 
@@ -95,7 +78,8 @@ impl Checker {
         let loaded = self.loaded.entry(name.clone()).or_insert_with(|| {
             let error = |why| Diagnostic::new(span, why, "");
             let choice = machines::choose(&name, &[]).map_err(error)?;
-            refusal(&choice).map(Error::refused).map(error).map_or(Ok(choice), Err)
+            choice.check_traceable().map_err(error)?;
+            Ok(choice)
         });
         let choice = loaded.clone().map_err(|error| Diagnostic { span, ..error })?;
         if source.line_count() > MAX_LINES {

@@ -1,4 +1,4 @@
-//! The views that the main area can show.
+//! The settings that a session saves.
 
 use serde::{Deserialize, Serialize};
 
@@ -20,4 +20,13 @@ impl ViewKind {
     pub fn name(self) -> &'static str {
         ViewKind::NAMES[self as usize]
     }
+}
+
+/// How the two sides of a comparison move together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Pace {
+    Step,
+    #[default]
+    Beta,
+    Off,
 }

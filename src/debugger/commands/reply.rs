@@ -15,7 +15,7 @@ pub struct Reply {
     /// The user stopped the move before it arrived.
     pub interrupted: bool,
     /// Giving the command again might not end in the same place.
-    pub(super) unrepeatable: bool,
+    pub unrepeatable: bool,
 }
 
 impl Reply {

@@ -1,6 +1,6 @@
 //! Where two machines part: the first β step after which their terms differ.
 
-use crate::debugger::{Debugger, Side};
+use super::Side;
 use crate::lang::lambda::nameless;
 use crate::machine::{Detail, Passing};
 use crate::timeline::{Arrival, Status};
@@ -35,8 +35,14 @@ pub struct Replicas {
 }
 
 impl Replicas {
-    fn explore(&mut self, betas: u64) {
-        while !self.finished && self.agreed < betas {
+    pub fn new(left: &Side, right: &Side) -> Replicas {
+        let sides = [left.replica(), right.replica()];
+        Replicas { sides, agreed: 0, bytes: 0, finished: false, divergence: None }
+    }
+
+    /// Compares the runs up to a little beyond β step number `betas`.
+    pub fn divergence(&mut self, betas: u64) -> Option<Divergence> {
+        while !self.finished && self.agreed < betas + LOOK_AHEAD {
             let next = self.agreed + 1;
             let reached = self
                 .sides
@@ -59,6 +65,7 @@ impl Replicas {
                 self.finished = next == MAX_BETAS || self.bytes > MAX_BYTES;
             }
         }
+        self.divergence.clone()
     }
 }
 
@@ -86,20 +93,4 @@ fn explain(sides: &[Side; 2], reached: [bool; 2]) -> String {
         let [left, right] = sides.each_ref().map(|side| side.choice.name());
         format!("{left} and {right} evaluate the parts of a term in different orders")
     })
-}
-
-impl Debugger {
-    /// Where the two sides part, if that is behind the cursor or a little ahead of it.
-    pub fn divergence(&mut self) -> Option<Divergence> {
-        let [left, right] = &self.sides[..] else { return None };
-        let replicas = self.replicas.get_or_insert_with(|| Replicas {
-            sides: [left.replica(), right.replica()],
-            agreed: 0,
-            bytes: 0,
-            finished: false,
-            divergence: None,
-        });
-        replicas.explore(left.betas().max(right.betas()) + LOOK_AHEAD);
-        replicas.divergence.clone()
-    }
 }

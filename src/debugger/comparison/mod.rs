@@ -1,3 +1,0 @@
-//! Two machines side by side.
-
-pub mod divergence;
