@@ -46,9 +46,9 @@ pub enum Status {
 pub struct Debugger(debugger::Debugger);
 
 impl Debugger {
-    /// Loads `source` at step 0. `language` is a file extension such as `lc`, and `machine` is a name
-    /// such as `cek` or `subst:value`, or the path of a rule file. Such a machine reads any language but `lc` by
-    /// its own grammar.
+    /// Loads `source` at step 0. `language` is a file extension such as `lc`, and `machine` is a
+    /// name such as `cek` or `subst:value`, or the path of a rule file. Such a machine reads any
+    /// language but `lc` by its own grammar.
     ///
     /// # Errors
     ///
@@ -67,7 +67,7 @@ impl Debugger {
     ///
     /// # Errors
     ///
-    /// If the command is not valid here, or is one that needs a front end, such as `edit` or `export`.
+    /// If the command is not valid here, or needs a front end, as `edit` and `export` do.
     pub fn command(&mut self, line: &str) -> Result<String, Error> {
         let reply = self.0.execute(line, &mut |_| true).map_err(Error::new)?;
         match reply.request {

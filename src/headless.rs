@@ -6,7 +6,7 @@ use crate::export::{self, Paper};
 use crate::text::Error;
 use crate::timeline::Progress;
 
-/// A screen that nobody sees. Commands can still arrange it, ask about it and export pictures of it.
+/// A screen that nobody sees. Commands can still arrange it and export pictures of it.
 pub trait Screen {
     fn debugger(&mut self) -> &mut Debugger;
 

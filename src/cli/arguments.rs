@@ -1,5 +1,6 @@
 //! The command line's grammar.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValue;
@@ -63,26 +64,16 @@ pub struct Debugging {
 #[derive(Args)]
 #[command(next_help_heading = "Everywhere")]
 pub struct Common {
-    /// The machine, as `vmdbg machines` lists them, or a .rules file; the language picks the default
+    /// The machine, as `vmdbg machines` lists them, or a .rules file; the language picks the
+    /// default
     #[arg(long, short, global = true, value_name = "M")]
     pub machine: Option<String>,
     /// The term to run, with the definitions of FILE if there is one
-    #[arg(
-        short = 'e',
-        long = "expression",
-        global = true,
-        value_name = "TERM",
-        allow_hyphen_values = true
-    )]
+    #[arg(short, long, global = true, value_name = "TERM", allow_hyphen_values = true)]
     pub expression: Option<String>,
     /// Start a machine from a rule file in this state, and not with a program
-    #[arg(
-        long,
-        global = true,
-        value_name = "STATE",
-        allow_hyphen_values = true,
-        conflicts_with = "expression"
-    )]
+    #[arg(long, global = true, value_name = "STATE", allow_hyphen_values = true)]
+    #[arg(conflicts_with = "expression")]
     pub state: Option<String>,
     /// The language, if not that of the extension: lc, oo, osm, lobj, ml or fam
     #[arg(long, global = true, value_name = "LANG")]
@@ -134,33 +125,9 @@ pub struct Common {
 #[derive(Subcommand)]
 pub enum Task {
     /// Evaluate each term, and print its output and result
-    Run {
-        file: Option<PathBuf>,
-        /// When the run ends, write the FAM program's file NAME to FILE
-        #[arg(long, value_name = "NAME=FILE", value_parser = parse_binding)]
-        extract: Vec<(String, PathBuf)>,
-        /// η-reduce the result
-        #[arg(long)]
-        eta: bool,
-    },
+    Run(Run),
     /// Print every state of a run
-    Trace {
-        file: Option<PathBuf>,
-        #[arg(long, default_value = "text")]
-        format: Format,
-        /// Only these steps, as in 3..20
-        #[arg(long, value_name = "FROM..TO", value_parser = parse_range)]
-        steps: Option<std::ops::RangeInclusive<u64>>,
-        /// Write a trace file with `?` for each state after the first
-        #[arg(long)]
-        blank: bool,
-        /// The columns of a table; by default, the terminal's
-        #[arg(long, value_parser = clap::value_parser!(u16).range(20..))]
-        width: Option<u16>,
-        /// A second machine, for the HTML page
-        #[arg(long, value_name = "MACHINE")]
-        compare: Option<String>,
-    },
+    Trace(Trace),
     /// Mark traces that were made by hand, and Elsa's files
     Check {
         #[arg(required = true)]
@@ -170,32 +137,9 @@ pub enum Task {
         complete: bool,
     },
     /// Print small programs to trace by hand, one a line
-    Exercise {
-        /// How many steps each takes
-        #[arg(long, value_name = "FROM..TO", value_parser = parse_steps, default_value = "8..12")]
-        steps: std::ops::RangeInclusive<u64>,
-        #[arg(long, value_name = "N", default_value = "10")]
-        count: usize,
-        /// The same seed gives the same programs
-        #[arg(long, value_name = "S", default_value = "1")]
-        seed: u64,
-        /// Rules that each must fire
-        #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
-        using: Vec<String>,
-    },
+    Exercise(Exercise),
     /// Look for a machine's faults, on generated programs
-    Test {
-        #[arg(value_name = "MACHINE")]
-        name: Option<String>,
-        /// The machine that it should agree with [default: only look for stuck states]
-        #[arg(long, value_name = "OTHER")]
-        against: Option<String>,
-        #[arg(long, value_name = "N", value_parser = parse_number, default_value = "2000")]
-        count: u64,
-        /// The same seed gives the same programs
-        #[arg(long, value_name = "S", default_value = "1")]
-        seed: u64,
-    },
+    Test(Test),
     /// Run a term on several machines, and print one table
     Compare {
         file: Option<PathBuf>,
@@ -228,6 +172,65 @@ pub enum Task {
     Dap,
     /// Print the man page
     Man,
+}
+
+#[derive(Args)]
+pub struct Run {
+    pub file: Option<PathBuf>,
+    /// When the run ends, write the FAM program's file NAME to FILE
+    #[arg(long, value_name = "NAME=FILE", value_parser = parse_binding)]
+    pub extract: Vec<(String, PathBuf)>,
+    /// η-reduce the result
+    #[arg(long)]
+    pub eta: bool,
+}
+
+#[derive(Args)]
+pub struct Trace {
+    pub file: Option<PathBuf>,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// Only these steps, as in 3..20
+    #[arg(long, value_name = "FROM..TO", value_parser = parse_range)]
+    pub steps: Option<RangeInclusive<u64>>,
+    /// Write a trace file with `?` for each state after the first
+    #[arg(long)]
+    pub blank: bool,
+    /// The columns of a table; by default, the terminal's
+    #[arg(long, value_parser = clap::value_parser!(u16).range(20..))]
+    pub width: Option<u16>,
+    /// A second machine, for the HTML page
+    #[arg(long, value_name = "MACHINE")]
+    pub compare: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Exercise {
+    /// How many steps each takes
+    #[arg(long, value_name = "FROM..TO", value_parser = parse_steps, default_value = "8..12")]
+    pub steps: RangeInclusive<u64>,
+    #[arg(long, value_name = "N", default_value = "10")]
+    pub count: usize,
+    /// The same seed gives the same programs
+    #[arg(long, value_name = "S", default_value = "1")]
+    pub seed: u64,
+    /// Rules that each must fire
+    #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
+    pub using: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Test {
+    #[arg(value_name = "MACHINE")]
+    pub name: Option<String>,
+    /// The machine that it should agree with [default: only look for stuck states]
+    #[arg(long, value_name = "OTHER")]
+    pub against: Option<String>,
+    #[arg(long, value_name = "N", value_parser = parse_number, default_value = "2000")]
+    pub count: u64,
+    /// The same seed gives the same programs
+    #[arg(long, value_name = "S", default_value = "1")]
+    pub seed: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -276,16 +279,15 @@ impl ValueEnum for Format {
     }
 }
 
-fn parse_steps(text: &str) -> Result<std::ops::RangeInclusive<u64>> {
+fn parse_steps(text: &str) -> Result<RangeInclusive<u64>> {
     text.parse().map(|exact| exact..=exact).or_else(|_| parse_range(text))
 }
 
 fn parse_size(text: &str) -> Result<usize> {
     let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.to_lowercase();
-    let power = ["", "k", "m", "g", "t"]
-        .iter()
-        .position(|it| *it == unit.trim_end_matches("ib").trim_end_matches('b'));
+    let prefix = unit.trim_end_matches("ib").trim_end_matches('b');
+    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix);
     let number = digits.trim().parse::<f64>().ok().filter(|number| *number >= 0.0);
     let bytes =
         number.zip(power).map(|(number, power)| (number * 1024f64.powi(power as i32)) as usize);
@@ -294,7 +296,6 @@ fn parse_size(text: &str) -> Result<usize> {
 
 fn parse_binding(text: &str) -> Result<(String, PathBuf)> {
     let parts = text.split_once('=').filter(|(name, path)| !name.is_empty() && !path.is_empty());
-    parts
-        .map(|(name, path)| (name.to_owned(), path.into()))
-        .ok_or_else(|| Error::usage("write NAME=FILE"))
+    let (name, path) = parts.ok_or(Error::usage("write NAME=FILE"))?;
+    Ok((name.to_owned(), path.into()))
 }

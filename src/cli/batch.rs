@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::console::{Console, Exit, with_progress};
 use crate::debugger::inspect::report::BRIEF;
-use crate::debugger::{Debugger, Reply, Request, Session};
+use crate::debugger::{Debugger, Divergence, Reply, Request, Session};
 use crate::headless::{self, Screen};
 use crate::text::doc::Doc;
 use crate::text::{Result, grouped};
@@ -15,19 +15,24 @@ use crate::text::{Result, grouped};
 pub fn serve(
     screen: &mut dyn Screen,
     commands: impl Iterator<Item = String>,
-    json: bool,
     console: &mut Console,
 ) -> Result<Exit> {
     let mut exit = Exit::Halted;
     for line in commands {
         let line = line.trim();
-        let outcome = with_progress(line, |progress| headless::execute(screen, line, progress));
-        match outcome {
+        match with_progress(line, |progress| headless::execute(screen, line, progress)) {
             Ok(Reply { request: Some(Request::Quit { .. }), .. }) => break,
-            Ok(Reply { request: Some(Request::State), .. }) => {
-                state(screen.debugger(), json, console)?
+            Ok(Reply { request: Some(Request::State), .. }) => state(screen.debugger(), console)?,
+            Ok(Reply { mut lines, moved, .. }) => {
+                if moved {
+                    lines.extend(position(screen.debugger()));
+                }
+                if !lines.is_empty() {
+                    let message = lines.join("\n");
+                    console
+                        .json_or_line(&json!({"command": line, "message": message}), &message)?;
+                }
             }
-            Ok(reply) => answer(screen.debugger(), line, reply, json, console)?,
             Err(error) => {
                 console.error(&error.context(line));
                 exit = Exit::BadInput;
@@ -38,8 +43,8 @@ pub fn serve(
     Ok(exit)
 }
 
-fn state(debugger: &mut Debugger, json: bool, console: &mut Console) -> io::Result<()> {
-    debugger.sides.iter_mut().try_for_each(|side| match json {
+fn state(debugger: &mut Debugger, console: &mut Console) -> io::Result<()> {
+    debugger.sides.iter_mut().try_for_each(|side| match console.wants_json {
         true => console.json(&side.state_line()),
         false => console.lines(&side.state_text(&debugger.program.source, None)),
     })
@@ -49,79 +54,49 @@ fn state(debugger: &mut Debugger, json: bool, console: &mut Console) -> io::Resu
 fn position(debugger: &mut Debugger) -> Vec<String> {
     let mut lines = Vec::new();
     for side in &debugger.sides {
-        let hit = debugger.hit(side).map(|it| format!("  ({})", it.title())).unwrap_or_default();
+        let hit = debugger.hit(side).map(|hit| format!("  ({})", hit.title())).unwrap_or_default();
         lines.push(side.headline(&debugger.program.source) + &hit);
-        lines.extend(
-            side.now()
-                .term(BRIEF)
-                .filter(|_| side.firing().is_some())
-                .map(|term| format!("  {}", term.text)),
-        );
+        let term = side.firing().and_then(|_| side.now().term(BRIEF));
+        lines.extend(term.map(|term| format!("  {}", term.text)));
     }
-    lines.extend(
-        debugger
-            .marks_here()
-            .map(|mark| format!("◆ {}  {}", mark.name, mark.note).trim_end().to_owned()),
-    );
+    for mark in debugger.marks_here() {
+        lines.push(format!("◆ {}  {}", mark.name, mark.note).trim_end().to_owned());
+    }
     lines.extend(debugger.displayed().iter().map(Doc::released));
-    let betas = debugger.betas();
-    let divergence = debugger.divergence().filter(|divergence| divergence.betas <= betas);
-    lines.extend(
-        divergence.map(|it| format!("They part at β {}: {}.", grouped(it.betas), it.reason)),
-    );
+    if let Some(Divergence { betas, reason, .. }) = debugger.divergence()
+        && betas <= debugger.betas()
+    {
+        lines.push(format!("They part at β {}: {reason}.", grouped(betas)));
+    }
     lines
 }
 
-fn answer(
-    debugger: &mut Debugger,
-    command: &str,
-    reply: Reply,
-    json: bool,
-    console: &mut Console,
-) -> io::Result<()> {
-    let mut lines = reply.lines;
-    if reply.moved {
-        lines.extend(position(debugger));
-    }
-    match json {
-        true if lines.is_empty() => Ok(()),
-        true => console.json(&json!({"command": command, "message": lines.join("\n")})),
-        false => console.lines(&lines),
-    }
-}
-
-pub fn replay(
-    session: &Session,
-    mut saved: Debugger,
-    json: bool,
-    console: &mut Console,
-) -> Result<Exit> {
-    let (mut debugger, mut exit) = (session.rewound(&saved)?, Exit::Halted);
+pub fn replay(session: &Session, mut saved: Debugger, console: &mut Console) -> Result<Exit> {
+    let mut debugger = session.rewound(&saved)?;
+    let mut exit = Exit::Halted;
+    let report = |debugger: &mut Debugger, console: &mut Console| match console.wants_json {
+        true => state(debugger, console),
+        false => console.lines(&position(debugger)),
+    };
     for line in &session.commands {
         let outcome = with_progress(line, |progress| debugger.replay(line, progress));
         let said = outcome.as_ref().map_or(&[][..], |reply| &reply.lines);
-        if json {
-            console.json(&json!({"command": line, "message": said.join("\n")}))?;
-            state(&mut debugger, true, console)?;
-        } else {
-            console.line(&format!("> {line}"))?;
-            console.lines(&[said, &position(&mut debugger)].concat())?;
-        }
+        let text = [&[format!("> {line}")], said].concat().join("\n");
+        console.json_or_line(&json!({"command": line, "message": said.join("\n")}), &text)?;
+        report(&mut debugger, console)?;
         if let Err(error) = outcome {
             console.error(&error.context(line));
             exit = Exit::BadInput;
         }
     }
-    let elsewhere = session.commands.is_empty() || !debugger.is_at(&saved);
+    let is_elsewhere = session.commands.is_empty() || !debugger.is_at(&saved);
     let verdict = session.conclude(Some(debugger), &mut saved);
-    match (json, elsewhere) {
-        (true, true) => state(&mut saved, true, console)?,
-        (false, true) => console.lines(&position(&mut saved))?,
-        (_, false) => {}
+    if is_elsewhere {
+        report(&mut saved, console)?;
     }
     match verdict {
-        Ok(verdict) if !json => console.line(&verdict)?,
-        Ok(_) => {}
+        Ok(_) if console.wants_json => {}
+        Ok(verdict) => console.line(&verdict)?,
         Err(failure) => {
             console.error(&failure);
             exit = Exit::Failed;

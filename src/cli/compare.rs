@@ -31,22 +31,41 @@ fn measure(program: &Program, choice: &Choice, limits: Limits, progress: &mut Pr
     let mut side = match Side::load(program, choice, limits) {
         Ok(side) => side,
         Err(refusal) => {
-            let line = RunLine {
-                machine: choice.name(),
-                status: "stuck",
-                error: Some(refusal.to_string()),
-                ..RunLine::default()
-            };
+            let (machine, error) = (choice.name(), Some(refusal.to_string()));
+            let line = RunLine { machine, status: "stuck", error, ..RunLine::default() };
             return Entry { line, deepest: 0, refused: true };
         }
     };
     let mut deepest = side.now().depth();
-    let mut sound = StepSeeker(|step: &StepSummary| {
+    let mut seeker = StepSeeker(|step: &StepSummary| {
         deepest = deepest.max(step.depth);
         false
     });
-    side.timeline.search(&mut sound, u64::MAX, progress);
+    side.timeline.search(&mut seeker, u64::MAX, progress);
     Entry { line: side.run_line(&program.source), deepest, refused: false }
+}
+
+impl Entry {
+    fn row(&self) -> [String; 7] {
+        let Entry { line, deepest, refused } = self;
+        let number = |number: u64| if *refused { "-".to_owned() } else { grouped(number) };
+        let [steps, betas, allocations, deepest] =
+            [line.steps, line.betas, line.allocations, *deepest as u64].map(number);
+        let outcome = match &line.result {
+            Some(result) => &annotate(&clip(result, RESULT_COLUMNS), line.note.as_deref()),
+            None => line.error.iter().flat_map(|error| error.lines()).next().unwrap_or_default(),
+        };
+        let status = if *refused { "refused" } else { line.status }.to_owned();
+        [
+            line.machine.clone(),
+            status,
+            steps,
+            betas,
+            allocations,
+            deepest,
+            escape_line(outcome).into(),
+        ]
+    }
 }
 
 pub fn compare(
@@ -56,22 +75,17 @@ pub fn compare(
     console: &mut Console,
 ) -> Result<Exit> {
     let (program, own) = (common.program(file)?, common.machine_by_extension(file));
-    let all = || {
-        own.as_deref().map_or_else(
-            || machines_for(program.language).map(|spec| &*spec.name).collect(),
-            |it| vec![it],
-        )
+    let all = || match &own {
+        Some(own) => vec![&**own],
+        None => machines_for(program.language).map(|spec| &*spec.name).collect(),
     };
     let library = || {
-        library::all()
-            .map(|machine| &machine.spec)
-            .filter(|it| it.languages.contains(&program.language))
-            .map(|it| &*it.name)
-            .collect()
+        let specs = library::all().map(|machine| &machine.spec);
+        specs.filter(|spec| spec.languages.contains(&program.language)).map(|spec| &*spec.name)
     };
     let named = |name| match name {
         "all" => all(),
-        "library" => library(),
+        "library" => library().collect(),
         name => vec![name],
     };
     let names: Vec<&str> = match names {
@@ -79,12 +93,10 @@ pub fn compare(
         [] => all(),
         names => names.iter().flat_map(|name| named(name)).collect(),
     };
-    let (choices, limits) = (
-        common.choices(&names, &mut Registry::default())?,
-        common.limits(COMPARE_STEPS).unrecorded(),
-    );
+    let choices = common.choices(&names, &mut Registry::default())?;
+    let limits = common.limits(COMPARE_STEPS).unrecorded();
     let program = &program.checked(&choices)?;
-    choices.iter().for_each(|it| console.warnings(&it.warnings()));
+    choices.iter().for_each(|choice| console.warnings(&choice.warnings()));
     if let Some(side) = choices.iter().find_map(|choice| Side::load(program, choice, limits).ok()) {
         console.warnings(&side.warnings);
     }
@@ -97,28 +109,9 @@ pub fn compare(
         entries.iter().try_for_each(|entry| console.json(entry))?;
         return Ok(Exit::Halted);
     }
-    let glyphs = console.glyphs;
-    let row = |Entry { line, deepest, refused }: &Entry| {
-        let number = |number: u64| if *refused { "-".to_owned() } else { grouped(number) };
-        let result = line
-            .result
-            .as_ref()
-            .map(|result| annotate(&clip(result, RESULT_COLUMNS), line.note.as_deref()));
-        let outcome = result
-            .or_else(|| Some(line.error.as_ref()?.lines().next()?.to_owned()))
-            .unwrap_or_default();
-        let status = if *refused { "refused" } else { line.status };
-        let numbers = [line.steps, line.betas, line.allocations, *deepest as u64].map(number);
-        [line.machine.clone(), status.to_owned()]
-            .into_iter()
-            .chain(numbers)
-            .chain([escape_line(&outcome).into_owned()])
-            .collect()
-    };
-    let header = ["machine", "status", "steps", "β", "allocations", "deepest", "result"]
-        .map(|it| glyphs.safe(it));
-    let mut table: Vec<Vec<String>> =
-        [header.to_vec()].into_iter().chain(entries.iter().map(row)).collect();
+    let header = ["machine", "status", "steps", "β", "allocations", "deepest", "result"];
+    let mut table = vec![header.map(|heading| console.glyphs.safe(heading))];
+    table.extend(entries.iter().map(Entry::row));
     for column in 2..6 {
         let widest = table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
         table.iter_mut().for_each(|row| row[column] = format!("{:>widest$}", row[column]));

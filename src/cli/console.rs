@@ -17,6 +17,7 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 pub struct Console {
     out: BufWriter<Stdout>,
     pub glyphs: Glyphs,
+    pub wants_json: bool,
     coloured: bool,
     warned: std::collections::HashSet<String>,
 }
@@ -38,6 +39,7 @@ impl Console {
         Console {
             out: BufWriter::new(io::stdout()),
             glyphs,
+            wants_json: common.json,
             warned: Default::default(),
             coloured: common.wants_colour(io::stderr().is_terminal()),
         }
@@ -60,6 +62,11 @@ impl Console {
         writeln!(self.out, "{}", crate::export::json(value))
     }
 
+    /// Prints `value` if JSON is wanted, and else `text`.
+    pub fn json_or_line(&mut self, value: &serde_json::Value, text: &str) -> io::Result<()> {
+        if self.wants_json { self.json(value) } else { self.line(text) }
+    }
+
     /// A message on standard error, after whatever has been printed before it.
     pub fn notice(&mut self, label: &str, text: &str) {
         let label = match (self.coloured, label) {
@@ -67,7 +74,7 @@ impl Console {
             (true, "warning" | "note") => format!("\x1b[1;33m{label}:\x1b[0m"),
             (true, _) => format!("\x1b[1;31m{label}:\x1b[0m"),
         };
-        // A failure of standard output is met again at the end, and one of standard error cannot be told.
+        // A failure of standard output recurs at the end. One of standard error cannot be reported.
         let _ = self.out.flush();
         let _ = writeln!(io::stderr(), "{label} {}", self.glyphs.safe(text));
     }

@@ -25,7 +25,7 @@ impl Common {
         let depth = if self.wants_colour(true) { Depth::detect() } else { Depth::None };
         let looks = Looks::standard(depth, console.glyphs)
             .customised(self.theme.as_deref(), self.keys.as_deref())?;
-        looks.key_warnings().for_each(|it| console.notice("warning", &it));
+        looks.key_warnings().for_each(|warning| console.notice("warning", &warning));
         Ok(App::new(debugger, looks))
     }
 
@@ -57,44 +57,35 @@ fn open(arguments: &Arguments, limits: Limits) -> Result<(Debugger, Vec<String>)
         return Err(Error::not_found("there is no session to resume")
             .hint("one is kept whenever you quit the screen"));
     }
-    if let Some(path) = last
-        .as_deref()
-        .or(file.as_deref().filter(|path| Session::is_named_by(path) && common.lang.is_none()))
-    {
+    // With --lang, a file is a program whatever its extension.
+    let named = file.as_deref().filter(|_| common.lang.is_none());
+    if let Some(path) = last.as_deref().or(named.filter(|path| Session::is_named_by(path))) {
         if common.machine.is_some() || common.expression.is_some() || common.state.is_some() {
             return Err(Error::usage("a session names its own program and machine")
                 .hint("to switch, give -x 'machine M'"));
         }
         let (session, mut debugger) = open_session(path, limits)?;
-        let warnings = session
-            .verify(&mut debugger)
-            .err()
-            .map(String::from)
-            .into_iter()
-            .chain(debugger.misfits())
-            .collect();
+        let warnings = session.warnings(&mut debugger);
         if let Some(other) = &debugging.compare {
             debugger.execute(&format!("compare {other}"), &mut |_| true)?;
         }
         return Ok((debugger, warnings));
     }
-    if let Some(path) = file.as_deref().filter(|it| is_trace(it) && common.lang.is_none()) {
+    if let Some(path) = named.filter(|path| is_trace(path)) {
         return Ok((open_trace(path, common, limits)?, Vec::new()));
     }
     let Opened { program, machines, registry } =
         common.open(file.as_deref(), debugging.compare.as_deref())?;
     let mut debugger = Debugger::with_registry(program, &machines, registry, limits)?;
     debugger.defaults = common.defaults().into_iter().map(str::to_owned).collect();
-    let warnings: indexmap::IndexSet<String> =
-        debugger.sides.iter().flat_map(|side| side.warnings.clone()).collect();
-    let warnings = warnings.into_iter().collect();
+    let warnings = debugger.sides.iter().flat_map(|side| side.warnings.clone());
+    let warnings = indexmap::IndexSet::<_>::from_iter(warnings).into_iter().collect();
     Ok((debugger, warnings))
 }
 
 /// Opens a program for the debug adapter.
-pub fn launch(
-    Launch { program, machine, input }: Launch,
-) -> Result<(Box<dyn Screen>, Vec<String>)> {
+pub fn launch(launch: Launch) -> Result<(Box<dyn Screen>, Vec<String>)> {
+    let Launch { program, machine, input } = launch;
     let mut words = vec!["vmdbg".into()];
     for (flag, value) in [("--machine", machine), ("--input", input), ("--", Some(program))] {
         words.extend(value.into_iter().flat_map(|value| [flag.into(), value]));
@@ -137,9 +128,8 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
         _ => open(arguments, limits)?,
     };
     for place in &debugging.breakpoints {
-        debugger
-            .execute(&format!("break {place}"), &mut |_| true)
-            .map_err(|why| why.context(format!("--break {place}")))?;
+        let outcome = debugger.execute(&format!("break {place}"), &mut |_| true);
+        outcome.map_err(|error| error.context(format!("--break {place}")))?;
     }
     let script = debugging.script.as_deref().map(read).transpose()?.unwrap_or_default();
     let commands: Vec<String> =
@@ -151,24 +141,20 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
     }
     warnings.iter().for_each(|warning| console.notice("warning", warning));
     let told = debugging.script.is_some() || !commands.is_empty();
-    let listens = !piped
-        && !(told && (debugging.batch || io::stdin().is_terminal()))
-        && !(debugging.batch && io::stdin().is_terminal());
-    let typed = listens
-        .then(|| io::stdin().lock().split(b'\n').map_while(Result::ok).map(|line| decode(&line)));
-    batch::serve(
-        &mut app,
-        commands.into_iter().chain(typed.into_iter().flatten()),
-        common.json,
-        console,
-    )
+    let is_complete = match io::stdin().is_terminal() {
+        true => told || debugging.batch,
+        false => told && debugging.batch,
+    };
+    let read = || io::stdin().lock().split(b'\n').map_while(Result::ok).map(|line| decode(&line));
+    let typed = (!piped && !is_complete).then(read).into_iter().flatten();
+    batch::serve(&mut app, commands.into_iter().chain(typed), console)
 }
 
 pub fn replay(path: &Path, batch: bool, common: &Common, console: &mut Console) -> Result<Exit> {
     let on_screen = !batch && !common.json && has_terminal(false);
     let (session, saved) = open_session(path, common.debugging_limits(on_screen))?;
     if !on_screen {
-        return batch::replay(&session, saved, common.json, console);
+        return batch::replay(&session, saved, console);
     }
     let mut app = common.app(saved, console)?;
     app.replay(session)?;

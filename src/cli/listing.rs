@@ -22,44 +22,35 @@ pub fn compile(
     console.warnings(&side.warnings);
     let listing = side.now().listing();
     if format == CodeFormat::Fam {
-        console.line(
-            listing
-                .assembly()
-                .ok_or(Error::refused("only `--machine fam` has assembly"))?
-                .trim_end(),
-        )?;
+        let text = listing.assembly().ok_or(Error::refused("only `--machine fam` has assembly"))?;
+        console.line(text.trim_end())?;
         return Ok(Exit::Halted);
     }
     if !side.choice.has_instructions() {
         let state = side.now().line(MAX_RESULT_BYTES, common.ascii).unwrap_or_default().text;
-        if common.json { console.json(&json!({"state": state})) } else { console.line(&state) }?;
+        console.json_or_line(&json!({"state": state}), &state)?;
         return Ok(Exit::Halted);
     }
     let map = listing.map();
     let digits = map.size().to_string().len() + 1;
     for at in map.addresses() {
         let line = map.span(at).map(|span| program.source.line_of(span.start));
+        let text = listing.line(at);
         if common.json {
-            console
-                .json(&json!({"address": at.0, "instruction": listing.line(at), "line": line}))?;
+            console.json(&json!({"address": at.0, "instruction": text, "line": line}))?;
             continue;
         }
         if let Some((block, _)) = map.block(at).filter(|(block, _)| block.start == at) {
-            console.lines(
-                &[
-                    (at.0 > 0).then(String::new),
-                    (!block.title.is_empty()).then(|| format!("{}:", block.title)),
-                ]
-                .into_iter()
-                .flatten()
-                .collect::<Vec<_>>(),
-            )?;
+            if at.index() > 0 {
+                console.line("")?;
+            }
+            if !block.title.is_empty() {
+                console.line(&format!("{}:", block.title))?;
+            }
         }
         let place = line.map(|line| format!("  -- line {line}")).unwrap_or_default();
-        console.line(
-            format!("  {:>digits$}  {}{place}", at.to_string(), pad(&listing.line(at), 28))
-                .trim_end(),
-        )?;
+        console
+            .line(format!("  {:>digits$}  {}{place}", at.to_string(), pad(&text, 28)).trim_end())?;
     }
     console.lines(&if common.json { Vec::new() } else { listing.tables() })?;
     Ok(Exit::Halted)
@@ -78,8 +69,10 @@ fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
     });
     if in_full {
         let rule = |rule: &Rule| {
-            json!({"name": rule.name, "notation": rule.notation, "sentence": rule.sentence_about(None),
-                   "beta": rule.is_beta(), "extension": rule.extension, "note": rule.note})
+            json!({
+                "name": rule.name, "notation": rule.notation, "sentence": rule.sentence_about(None),
+                "beta": rule.is_beta(), "extension": rule.extension, "note": rule.note,
+            })
         };
         about["state"] = json!(spec.state);
         about["compiler"] = json!(spec.compiler);
@@ -92,7 +85,7 @@ fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
 
 fn typeset(choice: &Choice, format: MachineFormat) -> Result<String> {
     let spec = &choice.spec;
-    let file = || choice.definition().map(|it| it.files.last().text.clone());
+    let file = || choice.definition().map(|definition| definition.files.last().text.clone());
     match format {
         MachineFormat::Latex => Ok(latex(choice)),
         MachineFormat::Rules => file().ok_or_else(|| {
@@ -109,16 +102,14 @@ pub fn machines(
     common: &Common,
     console: &mut Console,
 ) -> Result<Exit> {
-    // The files that are only extended are no machines, but someone who copies one that extends them wants them too.
-    if let Some(part) = name
-        .filter(|it| format == MachineFormat::Rules && it.starts_with("parts/"))
-        .and_then(library::source)
-    {
+    // A part is no machine, but a user who copies a machine wants the parts that it extends.
+    let part = name.filter(|name| format == MachineFormat::Rules && name.starts_with("parts/"));
+    if let Some(part) = part.and_then(library::source) {
         console.line(part.text.trim_end())?;
         return Ok(Exit::Halted);
     }
     let chosen = name.or(common.machine.as_deref()).map(|name| choose(name, &[])).transpose()?;
-    chosen.iter().for_each(|it| console.warnings(&it.warnings()));
+    chosen.iter().for_each(|choice| console.warnings(&choice.warnings()));
     match (chosen, common.json) {
         (Some(choice), _) if format != MachineFormat::Text => {
             console.verbatim(&typeset(&choice, format)?)

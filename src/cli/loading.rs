@@ -16,11 +16,14 @@ pub fn is_standard_input(path: &Path) -> bool {
 
 /// The text of a file, or of standard input for `-`.
 pub fn read(path: &Path) -> Result<String> {
-    if is_standard_input(path) {
-        return read_stream(std::io::stdin())
-            .map_err(|error| Error::io("cannot read standard input", error));
+    if !is_standard_input(path) {
+        return read_file(path);
     }
-    read_file(path)
+    read_stream(std::io::stdin()).map_err(|error| Error::io("cannot read standard input", error))
+}
+
+pub fn source_name(path: &Path) -> String {
+    if is_standard_input(path) { "stdin".to_owned() } else { path.display().to_string() }
 }
 
 pub fn is_trace(path: &Path) -> bool {
@@ -37,20 +40,19 @@ pub struct Opened {
 impl Common {
     /// The machine of a library that the program's extension asks for.
     pub fn machine_by_extension(&self, file: Option<&Path>) -> Option<String> {
-        let extension = self
-            .lang
-            .as_deref()
-            .map(|it| it.trim_start_matches('.'))
-            .or_else(|| file?.extension()?.to_str())?;
+        let extension = match &self.lang {
+            Some(name) => name.trim_start_matches('.'),
+            None => file?.extension()?.to_str()?,
+        };
         Language::named(extension).is_err().then(|| machines::for_extension(extension))?
     }
 
     fn language(&self, file: Option<&Path>) -> Result<(Language, Route)> {
-        // With no file name to go by, a machine that does not run `.lc` says what the text must be.
+        // Without a file name, a machine that does not run `.lc` decides the language.
         let by_machine = || {
             let name = self.machine.as_deref()?.split(':').next()?.trim();
             let languages =
-                &machines::built_in().find(|it| it.name.eq_ignore_ascii_case(name))?.languages;
+                &machines::built_in().find(|spec| spec.name.eq_ignore_ascii_case(name))?.languages;
             (!languages.contains(&Language::Lc)).then_some(languages[0])
         };
         let route = |language| {
@@ -78,13 +80,27 @@ impl Common {
                 "--state needs a machine from a rule file, as in `--machine cek-terms`",
             ));
         }
-        let names: Vec<&str> = [first.as_deref().unwrap_or(program.language.default_machine())]
-            .into_iter()
-            .chain(other)
-            .collect();
+        let first = first.as_deref().unwrap_or(program.language.default_machine());
+        let names: Vec<&str> = [first].into_iter().chain(other).collect();
         let mut registry = Registry::default();
         let machines = self.choices(&names, &mut registry)?;
         Ok(Opened { program: program.checked(&machines)?, machines, registry })
+    }
+
+    fn check_is_program(&self, path: &Path) -> Result<()> {
+        let name = path.display();
+        let (what, hint) = match self.lang {
+            _ if machines::is_rule_file(path) => {
+                let run = format!("run a program on it with `vmdbg FILE --machine {name}`");
+                ("a machine", format!("{run}, or check it with `vmdbg machines {name}`"))
+            }
+            None if is_trace(path) => ("a trace", format!("mark it with `vmdbg check {name}`")),
+            None if Session::is_named_by(path) => {
+                ("a saved session", format!("open it with `vmdbg {name}`"))
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::usage(format!("{name} is {what}")).hint(hint))
     }
 
     /// The program, which may yet turn out not to be in its language.
@@ -95,35 +111,17 @@ impl Common {
                 return Err(Error::usage("give a FILE or --state, not both"));
             }
             (None, _) if let Some(state) = &self.state => Source::new("--state", state),
-            (Some(path), _) if machines::is_rule_file(path) => {
-                return Err( Error::usage(format!("{} is a machine", path.display())).hint(format!("run a program on it with `vmdbg FILE --machine {0}`, or check it with `vmdbg machines {0}`", path.display())));
-            }
-            (Some(path), _) if is_trace(path) && self.lang.is_none() => {
-                return Err(Error::usage(format!("{} is a trace", path.display()))
-                    .hint(format!("mark it with `vmdbg check {0}`", path.display())));
-            }
-            (Some(path), _) if Session::is_named_by(path) && self.lang.is_none() => {
-                return Err(Error::usage(format!("{} is a saved session", path.display()))
-                    .hint(format!("open it with `vmdbg {0}`", path.display())));
-            }
             (Some(path), term) => {
-                let name = if is_standard_input(path) {
-                    "stdin".to_owned()
-                } else {
-                    path.display().to_string()
-                };
-                let source = Source::new(&name, &read(path)?);
-                term.as_ref().map_or_else(|| source.clone(), |term| source.append(term))
+                self.check_is_program(path)?;
+                let source = Source::new(&source_name(path), &read(path)?);
+                term.as_ref().map(|term| source.append(term)).unwrap_or(source)
             }
             (None, Some(term)) => Source::new("-e", term),
             (None, None) => return Err(Error::usage("give a FILE, or a term with -e")),
         };
         source.notation = self.notation;
-        let numerals = if self.numerals.as_deref() == Some("church") {
-            Numerals::Church
-        } else {
-            Numerals::Integers
-        };
+        let is_church = self.numerals.as_deref() == Some("church");
+        let numerals = if is_church { Numerals::Church } else { Numerals::Integers };
         let mut program = Program::new(source, language, numerals, route);
         if self.term.is_some()
             && self.machine.is_none()
@@ -149,33 +147,24 @@ impl Common {
 
     /// The machines with these names. A `--strategy` has to suit one of them.
     pub fn choices(&self, names: &[&str], registry: &mut Registry) -> Result<Vec<Choice>> {
-        let choices: Vec<Choice> = names
-            .iter()
-            .map(|name| registry.choose(name, &self.defaults()))
-            .collect::<Result<_>>()?;
-        if let Some(strategy) = self
-            .strategy
-            .as_deref()
-            .filter(|it| choices.iter().all(|choice| choice.with(it).is_err()))
+        let choices = names.iter().map(|name| registry.choose(name, &self.defaults()));
+        let choices: Vec<Choice> = choices.collect::<Result<_>>()?;
+        if let Some(strategy) = &self.strategy
+            && choices.iter().all(|choice| choice.with(strategy).is_err())
         {
-            let versatile = choices.iter().find(|choice| choice.spec.strategies.len() > 1);
-            let fixed = || {
-                Error::usage(format!("{} has one strategy", names[0]))
-                    .hint("--strategy is for subst and lobj")
-            };
-            return Err(versatile
-                .and_then(|choice| choice.with(strategy).err())
-                .unwrap_or_else(fixed));
+            // A machine that has several strategies can suggest one.
+            if let Some(choice) = choices.iter().find(|choice| choice.spec.strategies.len() > 1) {
+                choice.with(strategy)?;
+            }
+            let error = Error::usage(format!("{} has one strategy", names[0]));
+            return Err(error.hint("--strategy is for subst and lobj"));
         }
         Ok(choices)
     }
 
     pub fn limits(&self, default_steps: u64) -> Limits {
         let usual = Limits::default();
-        Limits {
-            steps: self.max_steps.unwrap_or(default_steps),
-            memory: self.max_memory.unwrap_or(usual.memory),
-            ..usual
-        }
+        let memory = self.max_memory.unwrap_or(usual.memory);
+        Limits { steps: self.max_steps.unwrap_or(default_steps), memory, ..usual }
     }
 }

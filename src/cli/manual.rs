@@ -6,19 +6,9 @@ use clap::{Command, CommandFactory};
 
 use super::arguments::Arguments;
 
-const PROGRAM: [&str; 11] = [
-    "machine",
-    "expression",
-    "state",
-    "lang",
-    "term",
-    "strategy",
-    "inheritance",
-    "numerals",
-    "notation",
-    "input",
-    "mount",
-];
+/// The flags that say what program to read and how.
+const PROGRAM: &str =
+    "machine expression state lang term strategy inheritance numerals notation input mount";
 
 fn is_used(subcommand: &str, flag: &str) -> bool {
     let own: &[&str] = match subcommand {
@@ -33,7 +23,7 @@ fn is_used(subcommand: &str, flag: &str) -> bool {
     let reads_program = ["run", "trace", "compare", "compile"].contains(&subcommand);
     own.contains(&flag)
         || ["color", "ascii"].contains(&flag)
-        || (reads_program && PROGRAM.contains(&flag))
+        || (reads_program && PROGRAM.split(' ').any(|own| own == flag))
 }
 
 /// Every flag is still accepted everywhere.
@@ -59,16 +49,15 @@ pub fn man(out: &mut dyn Write) -> io::Result<()> {
     page.render_options_section(out)?;
     writeln!(out, ".SH SUBCOMMANDS")?;
     let plain = |text: Option<&clap::builder::StyledStr>| {
-        text.map(|it| it.to_string().replace('\\', "\\e").replace('-', "\\-")).unwrap_or_default()
+        text.map(|text| text.to_string().replace('\\', "\\e").replace('-', "\\-"))
+            .unwrap_or_default()
     };
     for subcommand in Arguments::command().get_subcommands() {
-        writeln!(
-            out,
-            ".TP\n\\fBvmdbg {}\\fR\n\\&{}",
-            subcommand.get_name(),
-            plain(subcommand.get_about())
-        )?;
-        for (flag, name) in subcommand.get_arguments().filter_map(|it| Some((it, it.get_long()?))) {
+        let (name, about) = (subcommand.get_name(), plain(subcommand.get_about()));
+        writeln!(out, ".TP\n\\fBvmdbg {name}\\fR\n\\&{about}")?;
+        for (flag, name) in
+            subcommand.get_arguments().filter_map(|flag| Some((flag, flag.get_long()?)))
+        {
             writeln!(out, ".br\n\\fB\\-\\-{name}\\fR {}", plain(flag.get_help()))?;
         }
     }

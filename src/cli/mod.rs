@@ -17,26 +17,15 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches};
 
 use crate::dap;
-use crate::export::Format;
 use crate::text::{Error, ErrorKind, Result};
 use arguments::{Arguments, Task};
 use console::{Console, Exit};
 
 pub fn main() -> ExitCode {
-    let arguments = match manual::command()
-        .try_get_matches()
-        .and_then(|it| Arguments::from_arg_matches(&it))
-    {
+    let matches = manual::command().try_get_matches();
+    let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => arguments,
-        Err(said) => {
-            return match said.print().and_then(|()| io::stdout().flush()) {
-                Err(error) if error.kind() != io::ErrorKind::BrokenPipe && !said.use_stderr() => {
-                    let _ = writeln!(io::stderr(), "error: {}", Error::from(error));
-                    ExitCode::from(Exit::Failed as u8)
-                }
-                _ => ExitCode::from(said.exit_code() as u8),
-            };
-        }
+        Err(message) => return print_usage(&message),
     };
     let mut console = Console::new(&arguments.common);
     let finished = dispatch(&arguments, &mut console);
@@ -49,6 +38,17 @@ pub fn main() -> ExitCode {
         }
     };
     ExitCode::from(exit as u8)
+}
+
+/// Prints the help, the version or a mistake in the arguments.
+fn print_usage(message: &clap::Error) -> ExitCode {
+    match message.print().and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe && !message.use_stderr() => {
+            let _ = writeln!(io::stderr(), "error: {}", Error::from(error));
+            ExitCode::from(Exit::Failed as u8)
+        }
+        _ => ExitCode::from(message.exit_code() as u8),
+    }
 }
 
 fn dispatch(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
@@ -64,20 +64,8 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
         ));
     }
     match task {
-        Task::Run { file, extract, eta } => {
-            run::run(common.open(file.as_deref(), None)?, extract, *eta, common, console)
-        }
-        Task::Trace { file, format, steps, blank, width, compare } => {
-            let format = if *blank { &Format::Blank } else { format };
-            run::trace(
-                &common.open(file.as_deref(), compare.as_deref())?,
-                *format,
-                steps.clone(),
-                width.map(usize::from),
-                common,
-                console,
-            )
-        }
+        Task::Run(options) => run::run(options, common, console),
+        Task::Trace(options) => run::trace(options, common, console),
         Task::Compare { file, machines } => {
             compare::compare(file.as_deref(), machines, common, console)
         }
@@ -88,12 +76,8 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
             debug::replay(session, *batch || debugging.batch, common, console)
         }
         Task::Check { files, complete } => teaching::check(files, *complete, common, console),
-        Task::Exercise { steps, count, seed, using } => {
-            teaching::exercise(steps.clone(), *count, *seed, using, common, console)
-        }
-        Task::Test { name, against, count, seed } => {
-            teaching::test(name.as_deref(), against.as_deref(), *count, *seed, common, console)
-        }
+        Task::Exercise(options) => teaching::exercise(options, common, console),
+        Task::Test(options) => teaching::test(options, common, console),
         Task::Machines { name, format } => {
             listing::machines(name.as_deref(), *format, common, console)
         }

@@ -1,10 +1,8 @@
 //! `vmdbg run` and `vmdbg trace`.
 
 use std::io::Write;
-use std::ops::RangeInclusive;
-use std::path::PathBuf;
 
-use super::arguments::Common;
+use super::arguments::{Common, Run, Trace};
 use super::console::{Console, Exit, with_progress};
 use super::loading::Opened;
 use crate::debugger::Side;
@@ -12,111 +10,98 @@ use crate::debugger::inspect::report::annotate;
 use crate::export::{Format, Paper, page, write_steps};
 use crate::host::files::write_atomically;
 use crate::lang::{Language, Numerals, lambda};
-use crate::machine::{Detail, MAX_RESULT_BYTES};
+use crate::machine::{Detail, MAX_RESULT_BYTES, ReadBack};
 use crate::machines::Program;
-use crate::text::{Error, Result, Source, suggest};
+use crate::text::{Error, Result, Source};
 use crate::timeline::Limits;
 
 const TRACE_STEPS: u64 = 10_000;
+const WHOLE: Detail = Detail::Exact(MAX_RESULT_BYTES);
 
-pub fn run(
-    Opened { mut program, machines, .. }: Opened,
-    extract: &[(String, PathBuf)],
-    eta: bool,
-    common: &Common,
-    console: &mut Console,
-) -> Result<Exit> {
+pub fn run(options: &Run, common: &Common, console: &mut Console) -> Result<Exit> {
+    let Opened { mut program, machines, .. } = common.open(options.file.as_deref(), None)?;
     let (choice, limits) = (&machines[0], common.limits(Limits::BATCH_STEPS).unrecorded());
     program.suits(choice)?;
     let mut exit = Exit::Halted;
     for term in program.term.map_or(1..=program.terms_for(choice), |term| term..=term) {
         program.select(Some(term))?;
-        let ended = match Side::load(&program, choice, limits) {
-            Ok(side) => evaluate(side, &program, extract, eta, common, console)?,
+        exit = exit.max(match Side::load(&program, choice, limits) {
+            Ok(side) => evaluate(side, &program, options, console)?,
             Err(refusal) => {
                 console.error(&refusal);
                 Exit::BadInput
             }
-        };
-        exit = exit.max(ended);
+        });
     }
     Ok(exit)
+}
+
+fn whole_term(side: &Side) -> Option<ReadBack> {
+    side.now().read_back(WHOLE).filter(|term| term.complete)
+}
+
+/// The note for a result that is not in normal form.
+fn redex_note(side: &Side, language: Language, result: &str) -> Option<String> {
+    let strategy = side.choice.strategy;
+    if !strategy.strong && result.contains('\\') && language == Language::Lc {
+        // A rule file's result exists only as text in its own grammar, so it is read as `.lc`.
+        let source = Source::new("", result);
+        let module = lambda::parse(&source, lambda::Dialect::Lambda, Numerals::Integers).ok()?;
+        let has_redex = module.roots.iter().any(|&root| module.terms.has_redex(root));
+        let name = side.choice.name();
+        return has_redex.then(|| format!("redexes remain, since {name} does not reduce under λ"));
+    }
+    let has_redex = strategy.is_manual()
+        && whole_term(side).is_some_and(|term| term.terms.has_redex(term.root));
+    has_redex.then(|| "redexes remain under λ, where lobj does not reduce".to_owned())
 }
 
 fn evaluate(
     mut side: Side,
     program: &Program,
-    extract: &[(String, PathBuf)],
-    eta: bool,
-    common: &Common,
+    options: &Run,
     console: &mut Console,
 ) -> Result<Exit> {
     console.warnings(&side.warnings);
     with_progress(&side.choice.name(), |progress| side.goto(u64::MAX, progress));
-    let (mut line, detail) = (side.run_line(&program.source), Detail::Exact(MAX_RESULT_BYTES));
-    let reading = || side.now().read_back(detail).filter(|it| it.complete);
-    if let Some(mut reading) = (eta && line.result.is_some()).then(reading).flatten() {
-        reading.root = reading.terms.eta_reduced(reading.root);
-        line.result
-            .replace(reading.print(detail).text)
-            .filter(|old| Some(old) != line.result.as_ref())
-            .into_iter()
-            .for_each(|_| line.note = None);
-    }
-    if let Some(result) = line.result.as_ref().filter(|it| {
-        !side.choice.strategy.strong && it.contains('\\') && program.language == Language::Lc
-    }) {
-        // The result is read again, so that this holds for every machine that prints a term.
-        let module =
-            lambda::parse(&Source::new("", result), lambda::Dialect::Lambda, Numerals::Integers);
-        if module.is_ok_and(|it| it.roots.iter().any(|&root| it.terms.has_redex(root))) {
-            console.notice(
-                "note",
-                &format!(
-                    "redexes remain, since {} does not reduce under λ; `--machine strong-krivine` does",
-                    side.choice.name()
-                ),
-            );
+    let mut line = side.run_line(&program.source);
+    if let Some(result) = &mut line.result {
+        if options.eta
+            && let Some(mut term) = whole_term(&side)
+        {
+            term.root = term.terms.eta_reduced(term.root);
+            let reduced = term.print(WHOLE).text;
+            line.note.take_if(|_| reduced != *result);
+            *result = reduced;
         }
-    } else if side.choice.strategy.is_manual()
-        && line.result.is_some()
-        && reading().is_some_and(|it| it.terms.has_redex(it.root))
-    {
-        console.notice(
-            "note",
-            "redexes remain under λ, where lobj does not reduce; `--machine strong-krivine` does",
-        );
+        if let Some(note) = redex_note(&side, program.language, result) {
+            console.notice("note", &format!("{note}; `--machine strong-krivine` does"));
+        }
     }
-    if common.json {
+    if console.wants_json {
         console.json(&line)?;
     } else {
         if !line.output.is_empty() {
             console.line(line.output.strip_suffix('\n').unwrap_or(&line.output))?;
         }
         // ML's top level has printed the last phrase already.
-        if let Some(result) = line
-            .result
-            .as_ref()
-            .filter(|it| !it.is_empty() && !program.language.prints_its_results())
-        {
+        let result = line.result.as_deref().unwrap_or_default();
+        if !result.is_empty() && !program.language.prints_its_results() {
             console.line(&annotate(result, line.note.as_deref()))?;
         }
         line.error.iter().for_each(|error| console.notice(line.status, error));
     }
     console.flush()?;
     let mut exit = Exit::from(side.timeline.status());
-    if extract.is_empty() {
+    if options.extract.is_empty() {
         return Ok(exit);
     }
     let files = side.written_files(program)?;
-    for (name, path) in extract {
-        let missing = || {
-            Error::not_found(format!("the program has no file `{name}`"))
-                .hint(suggest(name, files.keys().map(|it| &**it)))
-        };
-        if let Err(error) =
-            files.get(name).ok_or_else(missing).and_then(|text| write_atomically(path, text))
-        {
+    for (name, path) in &options.extract {
+        let missing =
+            || Error::lacks("the program", "file", name, files.keys().map(String::as_str));
+        let text = files.get(name).ok_or_else(missing);
+        if let Err(error) = text.and_then(|text| write_atomically(path, text)) {
             console.error(&error);
             exit = exit.max(Exit::Failed);
         }
@@ -124,35 +109,27 @@ fn evaluate(
     Ok(exit)
 }
 
-pub fn trace(
-    Opened { program, machines, .. }: &Opened,
-    format: Format,
-    steps: Option<RangeInclusive<u64>>,
-    width: Option<usize>,
-    common: &Common,
-    console: &mut Console,
-) -> Result<Exit> {
-    let steps = steps.unwrap_or(0..=u64::MAX);
-    let most = if *steps.end() == u64::MAX {
-        steps.start().saturating_add(TRACE_STEPS)
-    } else {
-        Limits::BATCH_STEPS
-    };
-    let mut side = Side::load(
-        program,
-        &machines[0],
-        if format == Format::Html { common.limits(most) } else { common.limits(most).unrecorded() },
-    )?;
+pub fn trace(options: &Trace, common: &Common, console: &mut Console) -> Result<Exit> {
+    let Opened { program, machines, .. } =
+        &common.open(options.file.as_deref(), options.compare.as_deref())?;
+    let format = if options.blank { Format::Blank } else { options.format };
+    let steps = options.steps.clone().unwrap_or(0..=u64::MAX);
+    let limits = common.limits(match *steps.end() {
+        u64::MAX => steps.start().saturating_add(TRACE_STEPS),
+        _ => Limits::BATCH_STEPS,
+    });
+    let limits = if format == Format::Html { limits } else { limits.unrecorded() };
+    let mut side = Side::load(program, &machines[0], limits)?;
     console.warnings(&side.warnings);
-    let (format, glyphs) = (if common.json { Format::Json } else { format }, console.glyphs);
-    let paper = Paper { glyphs, columns: width.or_else(crate::tui::columns).unwrap_or(120) };
-    match machines.get(1).filter(|_| format == Format::Html) {
-        Some(other) => {
-            let mut other = Side::load(program, other, common.limits(Limits::BATCH_STEPS))?;
-            let page = page(&mut [&mut side, &mut other], program, &[], steps, &mut |_| true)?;
-            console.write_all(page.as_bytes())?
-        }
-        None => write_steps(format, &mut side, program, steps, paper, console, &mut |_| true)?,
+    let format = if common.json { Format::Json } else { format };
+    let columns = options.width.map(usize::from).or_else(crate::tui::columns).unwrap_or(120);
+    let paper = Paper { glyphs: console.glyphs, columns };
+    if let (Format::Html, [_, other]) = (format, &machines[..]) {
+        let mut other = Side::load(program, other, common.limits(Limits::BATCH_STEPS))?;
+        let page = page(&mut [&mut side, &mut other], program, &[], steps, &mut |_| true)?;
+        console.write_all(page.as_bytes())?;
+    } else {
+        write_steps(format, &mut side, program, steps, paper, console, &mut |_| true)?;
     }
     let status = side.timeline.status();
     side.trouble(&program.source).iter().for_each(|trouble| console.notice(status.word(), trouble));

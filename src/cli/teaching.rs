@@ -1,13 +1,12 @@
 //! `vmdbg test`, `vmdbg exercise` and `vmdbg check`.
 
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::arguments::Common;
+use super::arguments::{Common, Exercise, Test};
 use super::console::{Console, Exit, with_count};
-use super::loading::{is_standard_input, read};
+use super::loading::{read, source_name};
 use crate::debugger::Debugger;
 use crate::host::threads;
 use crate::machines::{Program, Registry};
@@ -24,101 +23,60 @@ fn quoted(word: &str) -> String {
     if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
 }
 
-pub fn test(
-    name: Option<&str>,
-    against: Option<&str>,
-    count: u64,
-    seed: u64,
-    common: &Common,
-    console: &mut Console,
-) -> Result<Exit> {
-    let name = name.or(common.machine.as_deref()).ok_or(Error::usage(
-        "say which machine to test, as in `vmdbg test my.rules --against cek`",
-    ))?;
-    let machines = common.choices(
-        &[name].into_iter().chain(against).collect::<Vec<_>>(),
-        &mut Registry::default(),
-    )?;
-    machines.iter().for_each(|it| console.warnings(&it.warnings()));
-    let report = with_count("testing", "program", |progress| {
-        testing::test(&machines[0], machines.get(1), count.max(1), seed, progress)
-    })?;
-    let exit = if report.counterexample.is_some() { Exit::Failed } else { Exit::Halted };
+pub fn test(options: &Test, common: &Common, console: &mut Console) -> Result<Exit> {
+    let usage = "say which machine to test, as in `vmdbg test my.rules --against cek`";
+    let name = options.name.as_deref().or(common.machine.as_deref()).ok_or(Error::usage(usage))?;
+    let against = options.against.as_deref();
+    let names: Vec<&str> = [name].into_iter().chain(against).collect();
+    let machines = common.choices(&names, &mut Registry::default())?;
+    machines.iter().for_each(|machine| console.warnings(&machine.warnings()));
+    let (own, other) = (&machines[0], machines.get(1));
+    let testing::Report { programs, halted, counterexample, unfired } =
+        with_count("testing", "program", |progress| {
+            testing::test(own, other, options.count.max(1), options.seed, progress)
+        })?;
+    let exit = if counterexample.is_some() { Exit::Failed } else { Exit::Halted };
     if common.json {
-        console.json(&json!({"programs": report.programs, "counterexample": report.counterexample.map(|it| it.text), "unfired": report.unfired}))?;
+        let text = counterexample.map(|found| found.text);
+        console.json(&json!({"programs": programs, "counterexample": text, "unfired": unfired}))?;
         return Ok(exit);
     }
-    let programs = format!(
-        "{}, of which {} ran to a result",
-        counted(report.programs, "program"),
-        grouped(report.halted)
-    );
-    match (&report.counterexample, against) {
-        (None, Some(_)) => console.line(&format!(
-            "{} agrees with {} on {programs}.",
-            machines[0].name(),
-            machines[1].name()
-        )),
-        (None, None) => {
-            console.line(&format!("{} has no fault in {programs}.", machines[0].name()))
-        }
-        (Some(found), _) => {
-            console.line(&format!(
-                "{} this program:\n\n  {}\n",
-                if against.is_some() { "The two disagree on" } else { "It gets stuck on" },
-                found.text
-            ))?;
-            console.lines(&columns(
-                &machines
-                    .iter()
-                    .zip(&found.outcomes)
-                    .map(|(machine, outcome)| {
-                        vec![format!("  {}", machine.name()), outcome.to_string()]
-                    })
-                    .collect::<Vec<_>>(),
-            ))?;
-            let (other, steps) = (
-                against.map(|it| format!(" --compare {}", quoted(it))).unwrap_or_default(),
-                found.steps.iter().map(u64::to_string).collect::<Vec<_>>(),
-            );
-            console.line(&format!(
-                "\nTo see it:\n\n  vmdbg -e {} --machine {}{other} -x 'goto {}'\n",
-                quoted(&found.text),
-                quoted(name),
-                steps.join(" ")
-            ))
-        }
-    }?;
-    console.line(&if report.unfired.is_empty() {
-        "Every rule fired.".to_owned()
+    if let Some(found) = counterexample {
+        let verdict = if against.is_some() { "The two disagree on" } else { "It gets stuck on" };
+        console.line(&format!("{verdict} this program:\n\n  {}\n", found.text))?;
+        let outcomes = machines.iter().zip(&found.outcomes);
+        let rows =
+            outcomes.map(|(machine, end)| [format!("  {}", machine.name()), end.to_string()]);
+        console.lines(&columns(rows))?;
+        let mut command = format!("vmdbg -e {} --machine {}", quoted(&found.text), quoted(name));
+        command.extend(against.map(|other| format!(" --compare {}", quoted(other))));
+        let steps: Vec<String> = found.steps.iter().map(u64::to_string).collect();
+        console.line(&format!("\nTo see it:\n\n  {command} -x 'goto {}'\n", steps.join(" ")))?;
     } else {
-        format!("These rules never fired: {}.", report.unfired.join(", "))
-    })?;
+        let verdict = other.map(|other| format!("agrees with {} on", other.name()));
+        let verdict = verdict.as_deref().unwrap_or("has no fault in");
+        let (name, programs, halted) = (own.name(), counted(programs, "program"), grouped(halted));
+        console
+            .line(&format!("{name} {verdict} {programs}, of which {halted} ran to a result."))?;
+    }
+    match unfired[..] {
+        [] => console.line("Every rule fired.")?,
+        _ => console.line(&format!("These rules never fired: {}.", unfired.join(", ")))?,
+    }
     Ok(exit)
 }
 
-pub fn exercise(
-    steps: RangeInclusive<u64>,
-    count: usize,
-    seed: u64,
-    rules: &[String],
-    common: &Common,
-    console: &mut Console,
-) -> Result<Exit> {
-    let name = common.machine.as_deref().ok_or(Error::usage(
-        "say which machine the exercises are for, as in `--machine cek-terms`",
-    ))?;
+pub fn exercise(options: &Exercise, common: &Common, console: &mut Console) -> Result<Exit> {
+    let Exercise { ref steps, count, seed, using: ref rules } = *options;
+    let usage = "say which machine the exercises are for, as in `--machine cek-terms`";
+    let name = common.machine.as_deref().ok_or(Error::usage(usage))?;
     let machine = common.choices(&[name], &mut Registry::default())?.remove(0);
     console.warnings(&machine.warnings());
     let programs = with_count("searching", "program", |progress| {
-        exercise::programs(&machine, steps, count, seed, rules, progress)
+        exercise::programs(&machine, steps.clone(), count, seed, rules, progress)
     })?;
     for program in &programs {
-        if common.json {
-            console.json(&json!({"program": program}))
-        } else {
-            console.line(program)
-        }?;
+        console.json_or_line(&json!({"program": program}), program)?;
     }
     if programs.len() < count {
         let message = format!("only {} of {count} such programs were found", programs.len());
@@ -136,12 +94,11 @@ fn checker(must_end: bool, common: &Common) -> Checker {
 }
 
 fn check_file(checker: &mut Checker, path: &Path) -> Report {
-    let name =
-        if is_standard_input(path) { "stdin".to_owned() } else { path.display().to_string() };
-    read(path).map_or_else(
-        |why| Report::refused(&name, why.to_string()),
-        |text| checker.check(Source::new(&name, &text)),
-    )
+    let name = source_name(path);
+    match read(path) {
+        Ok(text) => checker.check(Source::new(&name, &text)),
+        Err(error) => Report::refused(&name, error.to_string()),
+    }
 }
 
 fn status_word(status: Status) -> &'static str {
@@ -216,7 +173,7 @@ pub fn check(
     })
 }
 
-/// The debugger on a trace's first state, just before its first mistake, which is a bookmark there.
+/// Opens a trace just before its first mistake, with a bookmark there.
 pub fn open_trace(path: &Path, common: &Common, limits: Limits) -> Result<Debugger> {
     let report = check_file(&mut checker(false, common), path);
     let opening = report.opening.as_ref().ok_or_else(|| {
@@ -227,16 +184,14 @@ pub fn open_trace(path: &Path, common: &Common, limits: Limits) -> Result<Debugg
     let program = Program::of_state(Source::new(&report.file, &opening.text), &machine);
     let mut debugger = Debugger::with_registry(program, &[machine], registry, limits)?;
     let mark = match (report.mistakes.first(), &report.source) {
-        (Some(it), Some(source)) => format!(
-            "mark mistake Line {}: {}. It has: {}",
-            it.line,
-            it.message,
-            source.line(it.line).split_whitespace().collect::<Vec<_>>().join(" ")
-        ),
+        (Some(mistake), Some(source)) => {
+            let text: Vec<&str> = source.line(mistake.line).split_whitespace().collect();
+            let note = format!("Line {}: {}", mistake.line, mistake.message);
+            format!("mark mistake {note}. It has: {}", text.join(" "))
+        }
         _ => "mark right The trace has no mistake.".to_owned(),
     };
-    [format!("goto {}", opening.step), mark]
-        .iter()
-        .try_for_each(|line| debugger.execute(line, &mut |_| true).map(drop))?;
+    debugger.execute(&format!("goto {}", opening.step), &mut |_| true)?;
+    debugger.execute(&mark, &mut |_| true)?;
     Ok(debugger)
 }

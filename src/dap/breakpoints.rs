@@ -30,11 +30,11 @@ pub struct EditorBreakpoint {
 /// Whether `condition` asks for hit number `count`. A bare number means that hit and all later.
 fn is_counted(condition: &str, count: u64) -> Result<bool> {
     let digits = condition.trim_start_matches(|c: char| !c.is_ascii_digit());
-    let odd = || {
+    let malformed = || {
         Error::usage(format!("`{condition}` is not a hit count"))
             .hint("write `3`, `== 3`, `> 3` or `% 3`")
     };
-    let number: u64 = digits.trim().parse().map_err(|_| odd())?;
+    let number: u64 = digits.trim().parse().map_err(|_| malformed())?;
     match condition[..condition.len() - digits.len()].trim() {
         "" | ">=" => Ok(count >= number),
         "=" | "==" => Ok(count == number),
@@ -42,13 +42,13 @@ fn is_counted(condition: &str, count: u64) -> Result<bool> {
         "<" => Ok(count < number),
         "<=" => Ok(count <= number),
         "%" if number > 0 => Ok(count.is_multiple_of(number)),
-        _ => Err(odd()),
+        _ => Err(malformed()),
     }
 }
 
 impl EditorBreakpoint {
     fn text(&self, key: &str) -> Option<&str> {
-        self.request[key].as_str().filter(|it| !it.trim().is_empty())
+        self.request[key].as_str().filter(|text| !text.trim().is_empty())
     }
 
     fn command(&self, debugger: &Debugger, origin: Origin) -> Result<String> {
@@ -81,7 +81,7 @@ impl EditorBreakpoint {
     pub fn set(&mut self, debugger: &mut Debugger, origin: Origin) {
         let set =
             self.command(debugger, origin).and_then(|line| debugger.execute(&line, &mut |_| true));
-        self.number = set.map(|_| debugger.breakpoints.last().map_or(0, |it| it.number));
+        self.number = set.map(|_| debugger.breakpoints.last().map_or(0, |newest| newest.number));
     }
 
     pub fn describe(&self) -> Value {

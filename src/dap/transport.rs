@@ -18,7 +18,7 @@ fn read(input: &mut impl BufRead) -> Option<Incoming> {
     let (mut length, mut has_header) = (None, false);
     loop {
         let mut line = Vec::new();
-        input.take(1 << 16).read_until(b'\n', &mut line).ok().filter(|&it| it > 0)?;
+        input.take(1 << 16).read_until(b'\n', &mut line).ok().filter(|&count| count > 0)?;
         let line = String::from_utf8_lossy(&line).trim().to_lowercase();
         if line.is_empty() && has_header {
             break;
@@ -28,13 +28,13 @@ fn read(input: &mut impl BufRead) -> Option<Incoming> {
             length = digits.trim().parse::<u64>().ok();
         }
     }
-    let Some(length) = length.filter(|&it| it <= MAX_FILE_BYTES) else {
+    let Some(length) = length.filter(|&length| length <= MAX_FILE_BYTES) else {
         return Some(Err(Error::usage(
             "a message needs a Content-Length header, of at most 16 MiB",
         )));
     };
     let mut body = Vec::new();
-    input.take(length).read_to_end(&mut body).ok().filter(|&it| it as u64 == length)?;
+    input.take(length).read_to_end(&mut body).ok().filter(|&count| count as u64 == length)?;
     let request = serde_json::from_slice(&body);
     Some(request.map_err(|error| Error::usage(format!("the message is not JSON: {error}"))))
 }
@@ -52,7 +52,7 @@ impl Transport {
         let (sender, incoming) = mpsc::channel();
         spawn(move || {
             let mut input = io::stdin().lock();
-            while read(&mut input).is_some_and(|it| sender.send(it).is_ok()) {}
+            while read(&mut input).is_some_and(|message| sender.send(message).is_ok()) {}
         });
         Transport { incoming, waiting: VecDeque::new(), has_ended: false, sent: 0 }
     }

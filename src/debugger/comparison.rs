@@ -1,11 +1,10 @@
-//! Where two machines part: the first β step after which their terms differ.
+//! Where two machines diverge: the first β step after which their terms differ.
 
 use super::Side;
-use crate::lang::lambda::nameless;
-use crate::machine::{Detail, Passing};
+use crate::machine::Passing;
 use crate::timeline::{Arrival, Status};
 
-/// β steps compared beyond the cursor, so that the parting shows before it is reached.
+/// β steps compared beyond the cursor, so that a divergence shows before it is reached.
 const LOOK_AHEAD: u64 = 40;
 
 /// Each comparison reads back two whole terms, so the search gives up after this many β steps, or
@@ -44,16 +43,10 @@ impl Replicas {
     pub fn divergence(&mut self, betas: u64) -> Option<Divergence> {
         while !self.finished && self.agreed < betas + LOOK_AHEAD {
             let next = self.agreed + 1;
-            let reached = self
-                .sides
-                .each_mut()
-                .map(|it| it.goto_beta(next, MAX_STEPS, &mut |_| true) == Arrival::Reached);
-            let terms = self.sides.each_ref().map(|side| {
-                let reading =
-                    side.now().read_back(Detail::Exact(LARGEST_TERM)).filter(|it| it.complete)?;
-                (reading.terms.size(reading.root) <= LARGEST_TERM)
-                    .then(|| nameless(&reading.terms, reading.root))
-            });
+            let advance = |side: &mut Side| side.goto_beta(next, MAX_STEPS, &mut |_| true);
+            let reached = self.sides.each_mut().map(|side| advance(side) == Arrival::Reached);
+            let terms =
+                self.sides.each_ref().map(|side| side.nameless_term(LARGEST_TERM, LARGEST_TERM));
             self.finished = true;
             let [Some(left), Some(right)] = terms else { break };
             if reached[0] != reached[1] || (reached[0] && left != right) {
@@ -72,20 +65,22 @@ impl Replicas {
 fn explain(sides: &[Side; 2], reached: [bool; 2]) -> String {
     let either_way = [(0, 1), (1, 0)].into_iter().find_map(|(a, b)| {
         let (this, that) = (&sides[a].choice, &sides[b].choice);
-        let (this_name, that_name) = (this.name(), that.name());
+        let (one, other) = (this.name(), that.name());
         let status = sides[a].timeline.status();
         Some(match (this.strategy.passing, that.strategy.passing) {
-            _ if !reached[a] && status == Status::Stuck => format!("{this_name} is stuck; {that_name} goes on"),
+            _ if !reached[a] && status == Status::Stuck => {
+                format!("{one} is stuck; {other} goes on")
+            }
             _ if !reached[a] && that.strategy.strong && !this.strategy.strong => {
-                format!("{this_name} stopped at a function; {that_name} went on to reduce inside it")
+                format!("{one} stopped at a function; {other} went on to reduce inside it")
             }
             (Passing::Name | Passing::Need, Passing::Value) if reached[b] => {
-                format!("{this_name} passed the argument unevaluated; {that_name} evaluated it first")
+                format!("{one} passed the argument unevaluated; {other} evaluated it first")
             }
-            (Passing::Need, Passing::Name) => {
-                format!("{this_name} reduced a shared argument once for all its uses; {that_name} reduced one copy")
-            }
-            _ if !reached[a] => format!("{this_name} has no β step left; {that_name} has"),
+            (Passing::Need, Passing::Name) => format!(
+                "{one} reduced a shared argument once for all its uses; {other} reduced one copy"
+            ),
+            _ if !reached[a] => format!("{one} has no β step left; {other} has"),
             _ => return None,
         })
     });

@@ -7,22 +7,24 @@ use crate::text::{Error, Result, columns, pad};
 
 /// The help on `topic`. `keys` gives the keys that a command is bound to.
 pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Result<Vec<String>> {
-    let rules: Vec<String> =
-        spec.rules().filter(|it| it.name.eq_ignore_ascii_case(topic)).flat_map(rule).collect();
-    let found = match (topic, lookup(topic), Registry::default().find(topic)) {
+    let named = spec.rules().filter(|rule| rule.name.eq_ignore_ascii_case(topic));
+    let rules: Vec<String> = named.flat_map(rule).collect();
+    Ok(match (topic, lookup(topic), Registry::default().find(topic)) {
         ("" | "commands" | "keys", ..) => commands(keys),
         ("machines", ..) => machines(),
         ("rules", ..) => machine(spec),
         (_, Ok(found), _) => command(found, keys).into_iter().chain(rules).collect(),
         (_, _, Ok(found)) => machine(&found.spec),
+        _ if rules.is_empty() => return Err(Error::unknown("help on", topic, topics(spec))),
         _ => rules,
-    };
-    let topics = Command::all().map(|it| it.name()).chain(built_in().map(|it| &*it.name));
-    if found.is_empty() {
-        let topics = topics.map(|it| it as &str).chain(spec.rules().map(|it| &*it.name));
-        return Err(Error::unknown("help on", topic, topics));
-    }
-    Ok(found)
+    })
+}
+
+pub fn topics(spec: &Spec) -> Vec<&str> {
+    let mut topics: Vec<&str> = Command::all().map(Command::name).collect();
+    topics.extend(built_in().map(|machine| &*machine.name));
+    topics.extend(spec.rules().map(|rule| &*rule.name));
+    topics
 }
 
 fn commands(keys: &dyn Fn(&Command) -> String) -> Vec<String> {
@@ -31,20 +33,15 @@ fn commands(keys: &dyn Fn(&Command) -> String) -> Vec<String> {
         lines.push((*heading).to_owned());
         for command in *commands {
             let keys = keys(command);
-            let (short, long) = if keys.chars().count() > 10 {
-                ("", format!(" ({keys})"))
-            } else {
-                (&*keys, String::new())
-            };
-            let keys = pad(short, 10);
-            lines.push(format!("  {keys} {:<20}  {}{long}", command.usage, command.summary));
+            let is_long = keys.chars().count() > 10;
+            let before = pad(if is_long { "" } else { &keys }, 10);
+            let after = if is_long { format!(" ({keys})") } else { String::new() };
+            lines.push(format!("  {before} {:<20}  {}{after}", command.usage, command.summary));
         }
         lines.push(String::new());
     }
-    lines.push(
-        "`help rules` shows this machine's rules, and `help machines` the other machines."
-            .to_owned(),
-    );
+    let more = "`help rules` shows this machine's rules, and `help machines` the other machines.";
+    lines.push(more.to_owned());
     lines
 }
 
@@ -57,28 +54,29 @@ fn command(command: &Command, keys: &dyn Fn(&Command) -> String) -> Vec<String> 
 }
 
 pub fn machines() -> Vec<String> {
-    let row = |Choice { spec, .. }: &Choice| {
-        vec![spec.key.clone(), languages(spec), spec.title.to_owned(), order(spec)]
+    let row = |Choice { spec, .. }| {
+        [spec.key.clone(), languages(&spec), spec.title.clone(), order(&spec)]
     };
-    let header = ["machine", "runs", "title", "order"].map(str::to_owned).to_vec();
-    columns(&[header].into_iter().chain(all().iter().map(row)).collect::<Vec<_>>())
+    let header = ["machine", "runs", "title", "order"].map(str::to_owned);
+    columns([header].into_iter().chain(all().into_iter().map(row)))
 }
 
 /// The extensions of its programs.
 pub fn extensions(spec: &Spec) -> Vec<&str> {
     let own = spec.extension.as_deref();
-    spec.languages.iter().map(|it| it.extension()).chain(own).collect()
+    spec.languages.iter().map(|language| language.extension()).chain(own).collect()
 }
 
 pub fn languages(spec: &Spec) -> String {
-    extensions(spec).iter().map(|it| format!(".{it}")).collect::<Vec<_>>().join(" ")
+    let dotted = extensions(spec).into_iter().map(|extension| format!(".{extension}"));
+    dotted.collect::<Vec<_>>().join(" ")
 }
 
 /// The order of evaluation, or the names of the strategies.
 pub fn order(spec: &Spec) -> String {
     match &spec.strategies[..] {
         [only] => only.summary.to_owned(),
-        several => several.iter().map(|it| it.name).collect::<Vec<_>>().join(", "),
+        several => several.iter().map(|strategy| strategy.name).collect::<Vec<_>>().join(", "),
     }
 }
 
@@ -101,14 +99,13 @@ pub fn register(spec: &Spec, pane: Pane) -> String {
 
 /// Each option that may follow the machine's name, and what it does.
 pub fn options(spec: &Spec) -> Vec<[String; 2]> {
-    let describe = |option: &str| match spec.strategies.iter().find(|it| it.name == option) {
-        Some(strategy) => strategy.summary.to_owned(),
-        None => format!("`clone` by {option}"),
-    };
-    Choice::options(spec)
-        .into_iter()
-        .map(|option| [format!("{}:{option}", spec.name), describe(option)])
-        .collect()
+    let describe =
+        |option: &str| match spec.strategies.iter().find(|strategy| strategy.name == option) {
+            Some(strategy) => strategy.summary.to_owned(),
+            None => format!("`clone` by {option}"),
+        };
+    let options = Choice::options(spec).into_iter();
+    options.map(|option| [format!("{}:{option}", spec.name), describe(option)]).collect()
 }
 
 fn rule(rule: &Rule) -> Vec<String> {
@@ -122,36 +119,25 @@ fn rule(rule: &Rule) -> Vec<String> {
 }
 
 pub fn machine(spec: &Spec) -> Vec<String> {
+    let languages = languages(spec);
+    let programs = if languages.is_empty() { "programs in its own grammar" } else { &languages };
     let mut lines = vec![
         format!("{}: {}", spec.name, spec.title),
         format!("  {}", spec.summary),
-        format!(
-            "  Runs {}; {}.",
-            if languages(spec).is_empty() {
-                "programs in its own grammar".to_owned()
-            } else {
-                languages(spec)
-            },
-            order(spec)
-        ),
+        format!("  Runs {programs}; {}.", order(spec)),
         format!("  From: {}.", citation(spec)),
     ];
     lines.retain(|line| !line.trim().is_empty());
     let [state, compiler] = spec.headings;
-    let indented =
-        |rows: Vec<String>| rows.iter().map(|row| format!("  {row}")).collect::<Vec<_>>();
-    let plain = |rows: &[String]| rows.iter().map(|row| format!("  {row}")).collect();
-    let panes = Pane::ALL.map(|pane| vec![pane.title().to_owned(), register(spec, pane)]);
+    let indented = |rows: &[String]| rows.iter().map(|row| format!("  {row}")).collect::<Vec<_>>();
+    let panes = Pane::ALL.map(|pane| [pane.title().to_owned(), register(spec, pane)]);
     let rules =
-        |extension| spec.rules().filter(|it| it.extension == extension).flat_map(rule).collect();
+        |extension| spec.rules().filter(|own| own.extension == extension).flat_map(rule).collect();
     let sections = [
-        (
-            "Options",
-            indented(columns(&options(spec).into_iter().map(Vec::from).collect::<Vec<_>>())),
-        ),
-        (state, plain(&spec.state)),
-        ("Panes", indented(columns(&panes))),
-        (compiler, plain(&spec.compiler)),
+        ("Options", indented(&columns(options(spec)))),
+        (state, indented(&spec.state)),
+        ("Panes", indented(&columns(panes))),
+        (compiler, indented(&spec.compiler)),
         ("Rules", rules(false)),
         ("Extensions, which the paper does not have", rules(true)),
     ];

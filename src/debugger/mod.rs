@@ -82,9 +82,8 @@ impl Debugger {
         limits: Limits,
     ) -> Result<Debugger> {
         machines.iter().for_each(|machine| registry.adopt(machine));
-        let sides = machines.iter().map(|choice| Side::load(&program, choice, limits));
         let mut debugger = Debugger {
-            sides: sides.collect::<Result<_>>()?,
+            sides: Side::load_all(&program, machines, limits)?,
             program,
             active: 0,
             pace: Pace::default(),
@@ -123,7 +122,7 @@ impl Debugger {
     /// The breakpoint that `side` is stopped at.
     pub fn hit(&self, side: &Side) -> Option<&Breakpoint> {
         let number = side.hit()?;
-        self.breakpoints.iter().find(|it| it.number == number)
+        self.breakpoints.iter().find(|breakpoint| breakpoint.number == number)
     }
 
     pub fn limits(&self) -> Limits {
@@ -142,16 +141,17 @@ impl Debugger {
     /// The bookmarks of the current step.
     pub fn marks_here(&self) -> impl Iterator<Item = &Mark> {
         self.marks.near(&self.cursor()).iter().filter(|mark| {
-            let mut here = self
-                .sides
-                .iter()
-                .filter_map(|side| Some(mark.step_on(side)? == side.step()))
-                .peekable();
-            here.peek().is_some() && here.all(|here| here)
+            let is_here = |side: &Side| Some(mark.step_on(side)? == side.step());
+            self.sides.iter().filter_map(is_here).reduce(|left, right| left && right) == Some(true)
         })
     }
 
-    /// Whether the command to come is from a session of version 1, whose conditions have to mean what they did then.
+    /// The warnings about the machines' rule files.
+    fn machine_warnings(&self) -> Vec<String> {
+        self.sides.iter().flat_map(|side| side.choice.warnings()).collect()
+    }
+
+    /// Whether the next command is from a session of version 1, whose conditions never fail.
     fn is_lenient(&self) -> bool {
         self.history.len() < self.setup.lenient
     }

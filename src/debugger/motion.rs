@@ -13,7 +13,7 @@ use crate::timeline::{Arrival, Progress, Status};
 /// gets, so that a side which diverges never holds up the answer of one which does not.
 pub const ROUND: u64 = 10_000_000;
 
-/// How often the user is listened to while the second side is waited for.
+/// How often progress is reported while waiting for the second side.
 const WAIT: Duration = Duration::from_millis(5);
 
 /// Does `work` on one side, or on two at once.
@@ -46,10 +46,8 @@ fn on_each<T: Send>(
 
 /// An interruption of either side counts, and else an arrival of either.
 fn joint(arrivals: &[Arrival]) -> Arrival {
-    [Arrival::Interrupted, Arrival::Reached]
-        .into_iter()
-        .find(|it| arrivals.contains(it))
-        .unwrap_or(Arrival::Edge)
+    let mut ranked = [Arrival::Interrupted, Arrival::Reached].into_iter();
+    ranked.find(|arrival| arrivals.contains(arrival)).unwrap_or(Arrival::Edge)
 }
 
 impl Debugger {
@@ -71,13 +69,9 @@ impl Debugger {
         joint(&on_each(&mut self.sides[moving], progress, work))
     }
 
-    /// A side that has ended stays behind, so the furthest tells the time.
+    /// The highest count among the moving sides. A side that has ended stays behind.
     fn furthest(&self, clock: fn(&Side) -> u64) -> u64 {
         self.sides[self.moving()].iter().map(clock).max().unwrap_or(0)
-    }
-
-    fn clock(&self) -> fn(&Side) -> u64 {
-        if self.pace == Pace::Step { Side::step } else { Side::betas }
     }
 
     pub(super) fn step_by(
@@ -160,13 +154,8 @@ impl Debugger {
 
     /// Puts each side on the step given for it.
     pub(super) fn place(&mut self, cursor: &[u64], progress: &mut Progress) -> Arrival {
-        let arrivals: Vec<Arrival> = self
-            .sides
-            .iter_mut()
-            .zip(cursor)
-            .map(|(side, &step)| side.goto(step, progress))
-            .collect();
-        joint(&arrivals)
+        let targets = self.sides.iter_mut().zip(cursor);
+        joint(&targets.map(|(side, &step)| side.goto(step, progress)).collect::<Vec<_>>())
     }
 
     /// Runs to a breakpoint, or with `breaking` off to the end or to step 0.
@@ -177,16 +166,16 @@ impl Debugger {
         progress: &mut Progress,
     ) -> Arrival {
         let (moving, together, from) = (self.moving(), self.together(), self.cursor());
-        let (breakpoints, source) =
-            (if breaking { &self.breakpoints[..] } else { &[] }, &self.program.source);
-        let (allowance, is_lenient) = (if together { ROUND } else { u64::MAX }, self.is_lenient());
+        let breakpoints = if breaking { &self.breakpoints[..] } else { &[] };
+        let allowance = if together { ROUND } else { u64::MAX };
+        let (source, is_lenient) = (&self.program.source, self.is_lenient());
         let arrivals = loop {
             let sides = &mut self.sides[moving.clone()];
             let arrivals = on_each(sides, progress, |side, progress| {
-                let mut trap = BreakpointSeeker::new(breakpoints, side, source);
-                trap.is_lenient = is_lenient;
-                let arrival = hunt(side, &mut trap, direction, allowance, progress);
-                (side.hit, side.remarks) = (trap.hit, trap.remarks());
+                let mut seeker = BreakpointSeeker::new(breakpoints, side, source);
+                seeker.is_lenient = is_lenient;
+                let arrival = search_side(side, &mut seeker, direction, allowance, progress);
+                (side.hit, side.remarks) = (seeker.hit, seeker.remarks());
                 arrival
             });
             let all_running = sides.iter().all(|side| side.timeline.status() == Status::Running);
@@ -201,9 +190,9 @@ impl Debugger {
         joint(&arrivals)
     }
 
-    /// Of two sides that searched separately, the one whose hit comes first decides where both stop.
+    /// After two sides have searched separately, the earlier hit decides where both stop.
     fn settle(&mut self, arrivals: &[Arrival], direction: Direction, from: &[u64]) {
-        let clock = self.clock();
+        let clock = if self.pace == Pace::Step { Side::step } else { Side::betas };
         let hit =
             |side: usize| (arrivals[side] == Arrival::Reached).then(|| clock(&self.sides[side]));
         let follower = match (hit(0), hit(1)) {
@@ -221,24 +210,24 @@ impl Debugger {
     }
 }
 
-fn hunt(
+fn search_side(
     side: &mut Side,
-    trap: &mut BreakpointSeeker,
+    seeker: &mut BreakpointSeeker,
     direction: Direction,
     allowance: u64,
     progress: &mut Progress,
 ) -> Arrival {
     let last = side.step().saturating_add(allowance);
     match direction {
-        _ if trap.is_empty() => {
+        _ if seeker.is_empty() => {
             match side.goto(if direction == Direction::Forward { last } else { 0 }, progress) {
                 Arrival::Interrupted => Arrival::Interrupted,
                 _ => Arrival::Edge,
             }
         }
-        Direction::Forward => side.timeline.search(trap, last, progress),
+        Direction::Forward => side.timeline.search(seeker, last, progress),
         Direction::Backward if side.step() == 0 => Arrival::Edge,
-        Direction::Backward => side.timeline.search_back(trap, side.step() - 1, progress),
+        Direction::Backward => side.timeline.search_back(seeker, side.step() - 1, progress),
     }
 }
 

@@ -1,7 +1,7 @@
 //! One machine's run of the program, and the moves that concern only it.
 
 use super::inspect::changes::{Changes, Snapshot};
-use crate::machine::{Firing, InputLog, Next, Rule, RuleInstance, Run, StepSummary};
+use crate::machine::{Cause, Firing, InputLog, Next, Rule, RuleInstance, Run, StepSummary};
 use crate::machines::{Choice, Program};
 use crate::runtime::CodeAddr;
 use crate::text::{Result, Source, Span, counted, size};
@@ -34,6 +34,10 @@ impl Side {
         Ok(Side::new(choice, Timeline::new(start, limits), warnings))
     }
 
+    pub fn load_all(program: &Program, choices: &[Choice], limits: Limits) -> Result<Vec<Side>> {
+        choices.iter().map(|choice| Side::load(program, choice, limits)).collect()
+    }
+
     fn new(choice: &Choice, timeline: Timeline, warnings: Vec<String>) -> Side {
         Side {
             choice: choice.clone(),
@@ -41,7 +45,6 @@ impl Side {
             warnings,
             hit: None,
             snapshots: Vec::new(),
-
             frame: None,
             remarks: Vec::new(),
         }
@@ -92,6 +95,10 @@ impl Side {
         self.now().listing().map().span(self.site())
     }
 
+    pub fn awaits_input(&self) -> bool {
+        matches!(self.now().next(), Next::Stuck(fault) if fault.cause == Cause::Input)
+    }
+
     /// The number of the breakpoint that stopped the run here.
     pub fn hit(&self) -> Option<usize> {
         self.hit.filter(|&(step, _)| step == self.step()).map(|(_, number)| number)
@@ -112,22 +119,21 @@ impl Side {
 
     /// Why the run cannot go on from here, unless it has halted or it can.
     pub fn trouble(&self, source: &Source) -> Option<String> {
-        let limits = self.timeline.limits();
-        match (self.now().next(), self.timeline.status()) {
+        let Limits { memory, steps, .. } = self.timeline.limits();
+        let raise = "raise the limit with";
+        Some(match (self.now().next(), self.timeline.status()) {
             (Next::Stuck(fault), _) => {
                 let place = self.span().map(|span| format!(" (at {})", source.locate(span.start)));
-                Some(format!("{}{}", fault.message, place.unwrap_or_default()))
+                format!("{}{}", fault.message, place.unwrap_or_default())
             }
-            (_, Status::Limit(Limit::Memory)) => Some(format!(
-                "the live state is larger than {}; raise the limit with --max-memory",
-                size(limits.memory)
-            )),
-            (_, Status::Limit(_)) => Some(format!(
-                "still running after {}; raise the limit with --max-steps",
-                counted(limits.steps, "step")
-            )),
-            _ => None,
-        }
+            (_, Status::Limit(Limit::Memory)) => {
+                format!("the live state is larger than {}; {raise} --max-memory", size(memory))
+            }
+            (_, Status::Limit(_)) => {
+                format!("still running after {}; {raise} --max-steps", counted(steps, "step"))
+            }
+            _ => return None,
+        })
     }
 
     pub fn goto(&mut self, target: u64, progress: &mut Progress) -> Arrival {
@@ -149,7 +155,7 @@ impl Side {
     /// What the last step changed.
     pub fn changes(&mut self) -> Changes {
         let step = self.step();
-        self.snapshots.retain(|it| it.step() + 1 == step);
+        self.snapshots.retain(|snapshot| snapshot.step() + 1 == step);
         if self.snapshots.is_empty() && step > 0 {
             self.timeline.seek(step - 1, &mut |_| true);
             self.snapshots.push(Snapshot::of(self.timeline.now_mut()));
@@ -178,11 +184,8 @@ impl Side {
 
     pub fn finish(&mut self, progress: &mut Progress) -> Arrival {
         let level = self.call_level();
-        self.timeline.search(
-            &mut StepSeeker(|step: &StepSummary| step.level < level),
-            u64::MAX,
-            progress,
-        )
+        let mut seeker = StepSeeker(|step: &StepSummary| step.level < level);
+        self.timeline.search(&mut seeker, u64::MAX, progress)
     }
 
     /// Goes back to just before the current call was made.

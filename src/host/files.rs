@@ -8,7 +8,7 @@ use crate::text::{Error, MAX_FILE_BYTES, Result, decode};
 
 const SCRATCH: &str = ".vmdbg-";
 
-/// Where `path` leads, even if nothing is there yet. A name for an open file, as `/dev/stdout` is, leads nowhere.
+/// Follows links, even to a file that does not exist. A name such as `/dev/stdout` gives `None`.
 fn destination(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = std::path::absolute(path)?;
     for _ in 0..40 {
@@ -24,30 +24,21 @@ fn destination(path: &Path) -> io::Result<Option<PathBuf>> {
     Err(io::Error::other("too many levels of symbolic links"))
 }
 
-/// Removes what interrupted saves have left. A save that is going on holds a lock.
-fn sweep(folder: &Path) {
-    let is_ours = |name: &str| {
-        name.strip_prefix(SCRATCH)
-            .is_some_and(|it| it.len() == 6 && it.chars().all(char::is_alphanumeric))
+/// Removes the scratch files of interrupted saves. A save in progress holds a lock.
+fn remove_leftovers(folder: &Path) {
+    let is_random = |rest: &str| rest.len() == 6 && rest.chars().all(char::is_alphanumeric);
+    // A new, empty file may be about to be locked.
+    let is_begun = |file: Metadata| {
+        let age = file.modified().ok().and_then(|time| time.elapsed().ok());
+        file.is_file() && (file.len() > 0 || age.is_some_and(|age| age.as_secs() > 1))
     };
-    for entry in folder
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter(|it| it.file_name().to_str().is_some_and(is_ours))
-    {
-        let is_begun = |it: Metadata| {
-            it.is_file()
-                && (it.len() > 0
-                    || it
-                        .modified()
-                        .is_ok_and(|it| it.elapsed().is_ok_and(|age| age.as_secs() > 1)))
-        };
-        if entry.metadata().is_ok_and(is_begun)
-            && File::open(entry.path()).is_ok_and(|it| it.try_lock().is_ok())
+    for path in list(folder) {
+        let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+        if name.strip_prefix(SCRATCH).is_some_and(is_random)
+            && path.symlink_metadata().is_ok_and(is_begun)
+            && File::open(&path).is_ok_and(|file| file.try_lock().is_ok())
         {
-            let _ = std::fs::remove_file(entry.path());
+            let _ = std::fs::remove_file(path);
         }
     }
 }
@@ -69,15 +60,14 @@ fn replace(target: &Path, bytes: &[u8]) -> io::Result<()> {
     if old.permissions().readonly() {
         return Err(io::Error::other("it is read-only"));
     }
-    // A rename asks only the folder, so the file is asked here.
+    // A rename checks only the folder's permissions, so this checks the file's.
     let mut in_place = OpenOptions::new().write(true).open(target)?;
     let mut overwrite = || {
-        in_place
-            .write_all(bytes)
-            .and_then(|()| in_place.set_len(bytes.len() as u64))
-            .and_then(|()| in_place.sync_all())
+        in_place.write_all(bytes)?;
+        in_place.set_len(bytes.len() as u64)?;
+        in_place.sync_all()
     };
-    sweep(folder);
+    remove_leftovers(folder);
     let mut new = match tempfile::Builder::new().prefix(SCRATCH).tempfile_in(folder) {
         Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return overwrite(),
         made => made?,
@@ -111,9 +101,10 @@ pub fn read_file(path: &Path) -> Result<String> {
         .map_err(|error| Error::io(format!("cannot read {}", path.display()), error))
 }
 
-/// Writes a whole new file beside `path` and renames it, unless that would change its owner or part it from its links.
+/// Writes a new file beside `path` and renames it, unless that would lose its owner or hard links.
 pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    let (bytes, is_special) = (contents.as_ref(), path.metadata().is_ok_and(|it| !it.is_file()));
+    let bytes = contents.as_ref();
+    let is_special = path.exists() && !path.is_file();
     let write = || match destination(path)?.filter(|_| !is_special) {
         None => OpenOptions::new().append(true).open(path)?.write_all(bytes),
         Some(target) => {

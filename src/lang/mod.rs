@@ -70,14 +70,9 @@ impl Language {
             "assembly" => "fam",
             other => other,
         };
-        let mut all = Language::ALL.iter().copied();
-        let known = all.clone().map(Language::extension);
-        all.find(|language| language.extension() == extension)
-            .ok_or_else(|| Error::unknown("language", &name, known))
-    }
-
-    pub fn of_file(path: &Path) -> Language {
-        Language::by_extension(path).unwrap_or(Language::Lc)
+        let all = Language::ALL.iter().copied();
+        let found = all.clone().find(|language| language.extension() == extension);
+        found.ok_or_else(|| Error::unknown("language", &name, all.map(Language::extension)))
     }
 
     pub fn by_extension(path: &Path) -> Option<Language> {

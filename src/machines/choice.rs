@@ -6,7 +6,7 @@ use crate::lang::{Inheritance, Language};
 use crate::machine::{Loader, RuleId, Spec, Strategy};
 use crate::rules::engine::Model;
 use crate::rules::syntax::Definition;
-use crate::text::{Error, Result, suggest};
+use crate::text::{Error, Result};
 
 #[derive(Clone)]
 pub(super) enum Implementation {
@@ -80,28 +80,23 @@ impl Choice {
 
     /// The strategies and styles of inheritance that may follow the machine's name.
     pub fn options(spec: &Spec) -> Vec<&'static str> {
-        let strategies = spec.strategies.iter().map(|it| it.name).filter(|name| !name.is_empty());
-        let clones =
-            strategies.clone().next().is_some() && spec.languages.contains(&Language::Lobj);
-        strategies.chain(INHERITANCE.iter().map(|it| it.0).filter(|_| clones)).collect()
+        let names = spec.strategies.iter().map(|strategy| strategy.name);
+        let mut options: Vec<_> = names.filter(|name| !name.is_empty()).collect();
+        if !options.is_empty() && spec.languages.contains(&Language::Lobj) {
+            options.extend(INHERITANCE.map(|(name, _)| name));
+        }
+        options
     }
 
     pub fn with(&self, option: &str) -> Result<Choice> {
         let options = Choice::options(&self.spec);
         if !options.contains(&option) {
-            return Err(Error::not_found(format!("{} has no strategy `{option}`", self.spec.name))
-                .hint(suggest(option, options)));
+            return Err(Error::lacks(&self.spec.name, "strategy", option, options));
         }
-        let strategy = self
-            .spec
-            .strategies
-            .iter()
-            .find(|it| it.name == option)
-            .copied()
-            .unwrap_or(self.strategy);
-        let inheritance =
-            INHERITANCE.iter().find(|it| it.0 == option).map_or(self.inheritance, |it| it.1);
-        Ok(Choice { strategy, inheritance, ..self.clone() })
+        let strategy = self.spec.strategies.iter().find(|strategy| strategy.name == option);
+        let style = INHERITANCE.into_iter().find(|&(name, _)| name == option);
+        let inheritance = style.map_or(self.inheritance, |(_, style)| style);
+        Ok(Choice { strategy: *strategy.unwrap_or(&self.strategy), inheritance, ..self.clone() })
     }
 
     /// What it is called, with any options that are not the usual ones.
@@ -109,7 +104,7 @@ impl Choice {
         self.with_options(&self.spec.name)
     }
 
-    /// The shortest text that the registry reads as this. Two files may give their machines one name.
+    /// The shortest text that the registry reads as this. Unlike a name, it is unique.
     pub fn key(&self) -> String {
         self.with_options(&self.spec.key)
     }

@@ -64,7 +64,7 @@ impl Program {
         Program::new(source, language, numerals, Route::Lambda).checked(&[])
     }
 
-    /// A program in the language with this name. A machine with a grammar takes any other name too.
+    /// A program in the language with this name. A machine with a grammar takes any other name.
     pub fn in_language(source: Source, name: &str, machine: &Choice) -> Result<Program> {
         match Language::named(name) {
             Err(_) if machine.definition().is_some() => {
@@ -80,10 +80,10 @@ impl Program {
         Program::new(source, Language::Lc, Numerals::default(), route)
     }
 
-    /// Refuses a text that is not in its language, unless one of `machines` reads it in another way.
+    /// Refuses a text that is not in its language, unless one of `machines` reads it otherwise.
     pub fn checked(self, machines: &[Choice]) -> Result<Program> {
-        let has_grammar =
-            self.route != Route::Lambda && machines.iter().any(|it| it.definition().is_some());
+        let has_grammar = self.route != Route::Lambda
+            && machines.iter().any(|machine| machine.definition().is_some());
         match &self.syntax {
             Err(error) if !has_grammar && self.route != Route::State => {
                 Err(error.to_error(&self.source))
@@ -96,11 +96,8 @@ impl Program {
     pub fn revised(&self, source: &Source, machines: &[Choice]) -> Result<Program, Diagnostic> {
         let mut source = source.clone();
         source.notation = self.source.notation;
-        let mut revised = Program {
-            source: source.clone(),
-            syntax: Syntax::parse(&source, self.language, self.numerals),
-            ..self.clone()
-        };
+        let syntax = Syntax::parse(&source, self.language, self.numerals);
+        let mut revised = Program { source, syntax, ..self.clone() };
         revised.term = self.term.filter(|&term| term <= revised.term_count());
         for choice in machines {
             revised.start(choice)?;
@@ -114,30 +111,23 @@ impl Program {
 
     /// The terms that `choice` finds in it.
     pub fn terms_for(&self, choice: &Choice) -> usize {
-        if choice.definition().is_some() && matches!(self.route, Route::Grammar | Route::State) {
-            1
-        } else {
-            self.term_count()
-        }
+        let is_whole = matches!(self.route, Route::Grammar | Route::State);
+        if is_whole && choice.definition().is_some() { 1 } else { self.term_count() }
     }
 
     pub fn select(&mut self, term: Option<usize>) -> Result<()> {
         if let Some(term) = term.filter(|term| !(1..=self.term_count()).contains(term)) {
-            let terms = counted(self.term_count() as u64, "term");
-            return Err(Error::not_found(format!(
-                "there is no term {term}: {} has {terms}, counted from 1",
-                self.source.name
-            )));
+            let (name, terms) = (&self.source.name, counted(self.term_count() as u64, "term"));
+            let message = format!("there is no term {term}: {name} has {terms}, counted from 1");
+            return Err(Error::not_found(message));
         }
         self.term = term;
         Ok(())
     }
 
     pub fn in_its_language(&self, choice: &Choice) -> Parsed<Unit> {
-        self.syntax
-            .as_ref()
-            .map_err(Clone::clone)?
-            .unit(self.term.unwrap_or(self.term_count()) - 1, choice.inheritance)
+        let syntax = self.syntax.as_ref().map_err(Clone::clone)?;
+        syntax.unit(self.term.unwrap_or(self.term_count()) - 1, choice.inheritance)
     }
 
     fn through_lambda(
@@ -151,10 +141,8 @@ impl Program {
         let is_keyword = |warning: &Diagnostic| {
             definition.syntax.reserves(self.source.text[warning.span.range()].trim())
         };
-        Ok((
-            definition.read_lambda(&program)?,
-            program.warnings.iter().filter(|it| !is_keyword(it)).cloned().collect(),
-        ))
+        let warnings = program.warnings.iter().filter(|warning| !is_keyword(warning));
+        Ok((definition.read_lambda(&program)?, warnings.cloned().collect()))
     }
 
     /// The text as the grammar of a rule file reads it, with the warnings about it.
@@ -163,55 +151,44 @@ impl Program {
         choice: &Choice,
         definition: &Definition,
     ) -> Parsed<(Text, Vec<Diagnostic>)> {
-        let own = |text| (text, Vec::new());
+        let no_warnings = |text| (text, Vec::new());
+        let by_grammar = || definition.read_program(&self.source).map(no_warnings);
+        let by_lambda = || self.through_lambda(choice, definition);
         match self.route {
-            Route::State => definition.read_state(&self.source).map(own),
-            Route::Lambda if self.language == Language::Lc => {
-                self.through_lambda(choice, definition)
+            Route::State => definition.read_state(&self.source).map(no_warnings),
+            _ if self.language != Language::Lc => by_grammar(),
+            Route::Grammar => by_grammar(),
+            Route::Lambda => by_lambda(),
+            Route::GrammarOrLambda if self.term_count() > 1 => {
+                by_lambda().or_else(|error| by_grammar().map_err(|_| error))
             }
-            Route::GrammarOrLambda if self.language == Language::Lc && self.term_count() > 1 => {
-                self.through_lambda(choice, definition).or_else(|error| {
-                    definition.read_program(&self.source).map(own).map_err(|_| error)
+            Route::GrammarOrLambda => by_grammar().or_else(|first| {
+                // Of two errors, the one that says more is from the reader that got further.
+                by_lambda().map_err(|second| {
+                    let got_further = self.syntax.is_ok() || second.span.start > first.span.start;
+                    if got_further && definition.syntax.reserves("λ") { second } else { first }
                 })
-            }
-            Route::GrammarOrLambda if self.language == Language::Lc => {
-                definition.read_program(&self.source).map(own).or_else(|first| {
-                    // Of two errors, the one that says more is from the reader that got further.
-                    let is_lambda = definition.syntax.reserves("λ");
-                    self.through_lambda(choice, definition).map_err(|second| {
-                        if is_lambda
-                            && (self.syntax.is_ok() || second.span.start > first.span.start)
-                        {
-                            second
-                        } else {
-                            first
-                        }
-                    })
-                })
-            }
-            _ => definition.read_program(&self.source).map(own),
+            }),
         }
     }
 
     pub fn suits(&self, choice: &Choice) -> Result<()> {
-        let spec = &choice.spec;
-        if choice.definition().is_none() && self.route == Route::State {
-            return Err(Error::refused(format!(
-                "{} runs compiled code, so it cannot start from a written state",
-                spec.name
-            ))
-            .hint("use a rule file, or a library machine such as cek-terms"));
-        }
-        if choice.definition().is_some() || spec.languages.contains(&self.language) {
+        let (name, extension) = (&choice.spec.name, self.language.extension());
+        if choice.definition().is_some() {
             return Ok(());
         }
-        let able: Vec<&str> = machines_for(self.language).map(|spec| &*spec.name).collect();
-        Err(Error::refused(format!(
-            "{} does not run .{} programs",
-            spec.name,
-            self.language.extension()
-        ))
-        .hint(format!("use {}", able.join(", "))))
+        if self.route == Route::State {
+            let message =
+                format!("{name} runs compiled code, so it cannot start from a written state");
+            let hint = "use a rule file, or a library machine such as cek-terms";
+            return Err(Error::refused(message).hint(hint));
+        }
+        if !choice.spec.languages.contains(&self.language) {
+            let able: Vec<&str> = machines_for(self.language).map(|spec| &*spec.name).collect();
+            let error = Error::refused(format!("{name} does not run .{extension} programs"));
+            return Err(error.hint(format!("use {}", able.join(", "))));
+        }
+        Ok(())
     }
 
     fn start(&self, choice: &Choice) -> Parsed<(Box<dyn Run>, Vec<Diagnostic>)> {
@@ -233,13 +210,7 @@ impl Program {
     pub fn load(&self, choice: &Choice) -> Result<(Box<dyn Run>, Vec<String>)> {
         self.suits(choice)?;
         let (start, warnings) = self.start(choice).map_err(|error| error.to_error(&self.source))?;
-        Ok((
-            start,
-            choice
-                .warnings()
-                .into_iter()
-                .chain(warnings.iter().map(|it| it.render(&self.source)))
-                .collect(),
-        ))
+        let warnings = warnings.iter().map(|warning| warning.render(&self.source));
+        Ok((start, choice.warnings().into_iter().chain(warnings).collect()))
     }
 }

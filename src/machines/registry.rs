@@ -53,26 +53,18 @@ fn read(path: &Path) -> Result<Source> {
 
 fn own_file(name: &str) -> Option<PathBuf> {
     let files = own_files();
-    let by_heading = || {
-        files.iter().find(|it| {
-            read(&it.1).is_ok_and(|source| Heading::of(&source).name.eq_ignore_ascii_case(name))
-        })
-    };
-    files
-        .iter()
-        .find(|it| it.0.eq_ignore_ascii_case(name))
-        .or_else(by_heading)
-        .map(|it| it.1.clone())
+    let is_named = |source: Source| Heading::of(&source).name.eq_ignore_ascii_case(name);
+    let by_heading = || files.iter().find(|(_, path)| read(path).is_ok_and(is_named));
+    let (_, path) =
+        files.iter().find(|(stem, _)| stem.eq_ignore_ascii_case(name)).or_else(by_heading)?;
+    Some(path.clone())
 }
 
 /// Every name that finds a machine, in the order in which they are looked through.
 pub fn names() -> Vec<String> {
-    let shipped = built_in().map(|it| &*it.name).chain(library::names()).map(str::to_owned);
-    shipped
-        .chain(own_files().into_iter().map(|it| it.0))
-        .collect::<indexmap::IndexSet<_>>()
-        .into_iter()
-        .collect()
+    let shipped = built_in().map(|spec| &*spec.name).chain(library::names()).map(str::to_owned);
+    let own = own_files().into_iter().map(|(name, _)| name);
+    shipped.chain(own).collect::<indexmap::IndexSet<_>>().into_iter().collect()
 }
 
 /// Every machine that has a name. One of the user's own that has mistakes is left out.
@@ -82,27 +74,27 @@ pub fn all() -> Vec<Choice> {
 
 /// The machine of a library whose programs have this extension.
 pub fn for_extension(extension: &str) -> Option<String> {
-    let claims = |source: &Source| {
-        Heading::of(source).extension.is_some_and(|it| it.eq_ignore_ascii_case(extension))
+    let claims = |source: Source| {
+        Heading::of(&source).extension.is_some_and(|own| own.eq_ignore_ascii_case(extension))
     };
-    let shipped = library::names().find(|name| library::source(name).is_some_and(|it| claims(&it)));
-    shipped.map(str::to_owned).or_else(|| {
-        own_files().into_iter().find(|it| read(&it.1).is_ok_and(|it| claims(&it))).map(|it| it.0)
-    })
+    if let Some(name) = library::names().find(|name| library::source(name).is_some_and(claims)) {
+        return Some(name.to_owned());
+    }
+    own_files().into_iter().find(|(_, path)| read(path).is_ok_and(claims)).map(|(name, _)| name)
 }
 
 /// The file that `extends NAME` means in `from`.
 fn base(name: &str, from: &Source) -> Result<Source> {
-    let is_shipped = library::source(&from.name).is_some_and(|it| it.text == from.text);
+    let is_shipped = library::source(&from.name).is_some_and(|shipped| shipped.text == from.text);
     let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
-    let beside = [name.to_owned(), format!("{name}.rules")].map(|it| folder.join(it));
+    let beside = [name.to_owned(), format!("{name}.rules")].map(|name| folder.join(name));
     let beside = beside.iter().find(|path| is_file(path) && !is_shipped);
     let beside = beside.map(|path| read(path)).transpose()?;
     match (beside, library::source(name)) {
         (Some(own), Some(shipped)) if own.text == from.text => Ok(shipped),
         (Some(found), _) | (_, Some(found)) => Ok(found),
         _ if let Some(path) = own_file(name) => read(&path),
-        _ if built_in().any(|it| it.name == name) => {
+        _ if built_in().any(|spec| spec.name == name) => {
             Err(Error::refused(format!("`{name}` is compiled in, and has no rule file"))
                 .hint(suggest(&format!("{name}-terms"), library::names())))
         }
@@ -128,32 +120,27 @@ impl RuleFile {
         &self.machine.definition().expect("it came from a rule file").files
     }
 
-    /// The files with another text for the last. What it extends is read again only if that has changed.
+    /// The files with another text for the last. Its base is read again only if it names another.
     pub fn revised(&self, source: Source) -> Result<Files> {
-        let old = &self.files().0;
+        let Files(old) = self.files();
         Files::gather(source, &mut |name, from| {
-            let stem = |path: &str| Path::new(path).file_stem().map(|it| it.to_owned());
-            old.iter()
-                .rev()
-                .skip(1)
-                .find(|it| stem(&it.name) == stem(name) && it.text != from.text)
-                .cloned()
-                .map_or_else(|| base(name, from), Ok)
+            let stem = Path::new(name).file_stem();
+            let is_meant = |file: &&Source| {
+                Path::new(&file.name).file_stem() == stem && file.text != from.text
+            };
+            old.iter().rev().skip(1).find(is_meant).cloned().map_or_else(|| base(name, from), Ok)
         })
     }
 
     pub fn read(path: &Path, key: &str) -> Result<RuleFile> {
         let machine = rule_file::compile(&Files::gather(read(path)?, &mut base)?, key)?;
-        Ok(RuleFile {
-            machine,
-            path: Some(std::path::absolute(path).unwrap_or(path.to_owned())),
-            unedited: None,
-        })
+        let path = std::path::absolute(path).unwrap_or(path.to_owned());
+        Ok(RuleFile { machine, path: Some(path), unedited: None })
     }
 }
 
-/// The rule files that one session has met, by the text that named them. A name keeps its meaning until it
-/// is reloaded, whatever becomes of its file.
+/// The rule files that one session has used, by the text that named them. A name keeps its meaning
+/// until it is reloaded, whatever becomes of its file.
 #[derive(Clone, Default)]
 pub struct Registry(pub BTreeMap<String, RuleFile>);
 
@@ -165,16 +152,18 @@ impl Registry {
             self.0.entry(machine.spec.key.clone()).or_insert_with(file);
         }
     }
+    pub fn file_of(&self, machine: &Choice) -> Option<&RuleFile> {
+        self.0.get(&machine.spec.key)
+    }
+
     pub fn find(&mut self, name: &str) -> Result<Choice> {
+        let known = self.0.get(name).map(|file| &file.machine);
+        let is_named = |machine: &&Choice| machine.spec.name.eq_ignore_ascii_case(name);
+        if let Some(machine) = known.or_else(|| compiled_in().iter().find(is_named)) {
+            return Ok(machine.clone());
+        }
         let path = Path::new(name);
-        let known = match () {
-            _ if let Some(known) = self.0.get(name) => return Ok(known.machine.clone()),
-            _ if let Some(machine) = compiled_in()
-                .iter()
-                .find(|machine| machine.spec.name.eq_ignore_ascii_case(name)) =>
-            {
-                return Ok(machine.clone());
-            }
+        let file = match name {
             _ if is_rule_file(path) => RuleFile::read(path, name)?,
             _ if let Some(machine) = library::find(name) => {
                 RuleFile { machine: machine.clone(), path: None, unedited: None }
@@ -182,14 +171,12 @@ impl Registry {
             _ if let Some(path) = own_file(name) => RuleFile::read(&path, name)?,
             _ if name.contains(['.', '/', '\\']) && exists(path) => RuleFile::read(path, name)?,
             _ if is_file(Path::new(&format!("{name}.rules"))) => {
-                return Err(Error::not_found(format!("there is no machine `{name}`"))
-                    .hint(format!("did you mean the file `{name}.rules`?")));
+                let hint = format!("did you mean the file `{name}.rules`?");
+                return Err(Error::unknown("machine", name, []).hint(hint));
             }
-            _ => {
-                return Err(Error::unknown("machine", name, names().iter().map(|it| &**it)));
-            }
+            _ => return Err(Error::unknown("machine", name, names().iter().map(String::as_str))),
         };
-        Ok(self.0.entry(known.machine.spec.key.clone()).or_insert(known).machine.clone())
+        Ok(self.0.entry(file.machine.spec.key.clone()).or_insert(file).machine.clone())
     }
 
     /// `defaults` are options that hold unless the text gives others or the machine lacks them.

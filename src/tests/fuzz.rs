@@ -62,7 +62,12 @@ fn samples(folder: &str) -> Vec<(Language, String)> {
         Language::by_extension(path).is_some() || path.extension().is_some_and(|it| it == "ron")
     });
     paths.sort();
-    paths.iter().map(|path| (Language::of_file(path), read_file(path).unwrap())).collect()
+    paths
+        .iter()
+        .map(|path| {
+            (Language::by_extension(path).unwrap_or(Language::Lc), read_file(path).unwrap())
+        })
+        .collect()
 }
 
 /// Cuts, copies and replaces words.

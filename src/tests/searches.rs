@@ -310,7 +310,7 @@ fn a_search_on_several_cores_finds_the_newest_hit() {
     assert_eq!([(); 3].map(|()| debugger.after("reverse-continue")), [4_500_000, 2_000_001, 77]);
 }
 
-/// A condition that goes through a function is too much for a skim, so the same question is then asked at every step.
+/// A condition that calls a function cannot be speculated on, so it is tested at every step.
 #[test]
 fn speculation_stops_where_scanning_does() {
     let text = r"let rec loop = \n last. if n == 0 then last else loop (n - 1) (if n % 700 == 0 then (n, nil) else last)

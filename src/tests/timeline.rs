@@ -43,7 +43,7 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
             Pane::ALL.map(|pane| state.pane(pane, 0..50)),
         )
     };
-    // Those with a list of leaps, one without, and one from a rule file.
+    // Those with superinstructions, one without, and one from a rule file.
     let chosen = |name: &str| {
         ["cek", "krivine", "lazy", "zinc", "fam", "secd", "cek-terms"]
             .contains(&name.trim_start_matches("strong-"))

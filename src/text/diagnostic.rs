@@ -43,13 +43,12 @@ impl Diagnostic {
             None => escape_line(before).into_owned(),
         };
         let rest = escape_line(&source.text[self.span.start as usize..bounds.end as usize]);
-        let marked = escape_line(
-            &source.text[self.span.start as usize..self.span.end.min(bounds.end) as usize],
-        );
-        let number = source
-            .appended_at
-            .filter(|&first| line >= first)
-            .map_or(line, |first| line - first + 1);
+        let marked = Span { end: self.span.end.min(bounds.end), ..self.span };
+        let marked = escape_line(&source.text[marked.range()]);
+        let number = match source.appended_at {
+            Some(first) if line >= first => line - first + 1,
+            _ => line,
+        };
         let margin = " ".repeat(number.to_string().len());
         let lines = format!(
             "{margin}--> {}\n{number} | {before}{}\n{margin} | {}{}",

@@ -82,6 +82,16 @@ impl Error {
         Error::not_found(format!("there is no {noun} `{name}`")).hint(suggest(name, known))
     }
 
+    /// "OWNER has no NOUN `name`", with the same hint.
+    pub fn lacks<'a>(
+        owner: &str,
+        noun: &str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Error {
+        Error::not_found(format!("{owner} has no {noun} `{name}`")).hint(suggest(name, known))
+    }
+
     /// The system's description of `error`, without its number or a scratch file's name.
     pub fn io(context: impl fmt::Display, error: io::Error) -> Error {
         let text = error.to_string();

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use unicode_width::UnicodeWidthChar;
+use unicode_segmentation::UnicodeSegmentation;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// Columns that a tab takes.
 const TAB: &str = "    ";
@@ -41,13 +42,14 @@ pub fn width(text: &str) -> usize {
     if is_simple(text) {
         text.chars().map(|c| c.width().unwrap_or(0)).sum()
     } else {
-        graphemes(text).map(|it| it.1).sum()
+        graphemes(text).map(|(_, width)| width).sum()
     }
 }
 
-/// Whether each character is sure to be a grapheme by itself, as those of the machines' notations are.
+/// Whether each character is sure to be a grapheme by itself, as in the machines' notations.
 fn is_simple(text: &str) -> bool {
-    text.chars().all(|c| matches!(c, '\0'..='\u{2ff}' | '\u{370}'..='\u{3ff}' | '\u{2010}'..='\u{20cf}' | '\u{2100}'..='\u{27ff}'))
+    text.chars()
+        .all(|c| matches!(c as u32, 0..=0x2ff | 0x370..=0x3ff | 0x2010..=0x20cf | 0x2100..=0x27ff))
 }
 
 /// What a reader takes for single characters, each with its width.
@@ -55,16 +57,10 @@ pub fn graphemes(text: &str) -> impl Iterator<Item = (&str, usize)> {
     let (is_simple, mut rest) = (is_simple(text), text);
     std::iter::from_fn(move || {
         let first = rest.chars().next()?;
-        let grapheme = if is_simple {
-            &rest[..first.len_utf8()]
-        } else {
-            unicode_segmentation::UnicodeSegmentation::graphemes(rest, true).next()?
-        };
+        let grapheme =
+            if is_simple { &rest[..first.len_utf8()] } else { rest.graphemes(true).next()? };
         rest = &rest[grapheme.len()..];
-        Some((
-            grapheme,
-            if first.is_control() { 0 } else { unicode_width::UnicodeWidthStr::width(grapheme) },
-        ))
+        Some((grapheme, if first.is_control() { 0 } else { grapheme.width() }))
     })
 }
 
@@ -72,9 +68,8 @@ pub fn graphemes(text: &str) -> impl Iterator<Item = (&str, usize)> {
 pub fn clip(text: &str, columns: usize) -> Cow<'_, str> {
     let (mut used, mut fits, mut at) = (0, 0, 0);
     // No more than this can fit, and the text may be very long.
-    for (grapheme, width) in
-        graphemes(&text[..text.floor_char_boundary(columns.saturating_add(2).saturating_mul(64))])
-    {
+    let end = text.floor_char_boundary(columns.saturating_add(2).saturating_mul(64));
+    for (grapheme, width) in graphemes(&text[..end]) {
         if used < columns {
             fits = at;
         }
@@ -95,13 +90,13 @@ pub fn pad(text: &str, columns: usize) -> String {
     format!("{text}{}", " ".repeat(columns.saturating_sub(width(text))))
 }
 
-/// Divides `total` among those who want so much. Each gets `least` if there is enough for that, small wants are met
-/// first, and what nobody wants is shared in proportion.
+/// Divides `total` by `wants`. Each gets `least` if there is enough for that, small wants are met
+/// first, and any surplus is shared in proportion.
 pub fn share(total: usize, wants: &[usize], least: usize) -> Vec<usize> {
-    let wants: Vec<usize> = wants.iter().map(|&it| it.max(least)).collect();
-    let (mut order, mut shares, mut left) =
-        (Vec::from_iter(0..wants.len()), vec![0; wants.len()], total);
-    order.sort_by_key(|&it| (wants[it], std::cmp::Reverse(it)));
+    let wants: Vec<usize> = wants.iter().map(|&want| want.max(least)).collect();
+    let mut order = Vec::from_iter(0..wants.len());
+    let (mut shares, mut left) = (vec![0; wants.len()], total);
+    order.sort_by_key(|&index| (wants[index], std::cmp::Reverse(index)));
     for (served, &at) in order.iter().enumerate() {
         shares[at] = wants[at].min(left / (wants.len() - served));
         left -= shares[at];
@@ -116,35 +111,30 @@ pub fn share(total: usize, wants: &[usize], least: usize) -> Vec<usize> {
 
 /// `12` as `₁₂`.
 pub fn subscript(number: usize) -> String {
-    number
-        .to_string()
-        .chars()
-        .filter_map(|it| char::from_u32('₀' as u32 + it.to_digit(10)?))
-        .collect()
+    let lower = |digit: char| char::from_u32('₀' as u32 + digit.to_digit(10)?);
+    number.to_string().chars().filter_map(lower).collect()
 }
 
 /// Rows as left-aligned columns.
-pub fn columns(rows: &[Vec<String>]) -> Vec<String> {
-    let count = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let widest = |column| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| width(cell)).max()
-    };
-    let widths: Vec<usize> = (0..count).map(|column| widest(column).unwrap_or(0)).collect();
-    let line = |row: &Vec<String>| {
-        let cells: Vec<String> =
+pub fn columns(rows: impl IntoIterator<Item = impl AsRef<[String]>>) -> Vec<String> {
+    let (rows, mut widths) = (Vec::from_iter(rows), Vec::new());
+    for row in rows.iter().map(AsRef::as_ref) {
+        widths.resize(widths.len().max(row.len()), 0);
+        widths.iter_mut().zip(row).for_each(|(widest, cell)| *widest = width(cell).max(*widest));
+    }
+    let line = |row: &[String]| {
+        let cells: Vec<_> =
             row.iter().zip(&widths).map(|(cell, &width)| pad(cell, width)).collect();
         cells.join("  ").trim_end().to_owned()
     };
-    rows.iter().map(line).collect()
+    rows.iter().map(|row| line(row.as_ref())).collect()
 }
 
 /// The first `most` items with commas, and an ellipsis for any others.
 pub fn listed(items: impl IntoIterator<Item = String>, most: usize) -> String {
     let shown = items.into_iter().take(most + 1).enumerate();
-    shown
-        .map(|(at, item)| if at < most { item } else { "…".to_owned() })
-        .collect::<Vec<_>>()
-        .join(", ")
+    let shown = shown.map(|(at, item)| if at < most { item } else { "…".to_owned() });
+    shown.collect::<Vec<_>>().join(", ")
 }
 
 /// `1234567` as `1,234,567`.
@@ -161,13 +151,11 @@ pub fn counted(number: u64, noun: &str) -> String {
 
 /// Bytes in the largest binary unit that divides them.
 pub fn size(bytes: usize) -> String {
-    let unit = [("GiB", 30), ("MiB", 20), ("KiB", 10)]
-        .into_iter()
-        .find(|unit| bytes.trailing_zeros() >= unit.1);
-    unit.map_or_else(
-        || counted(bytes as u64, "byte"),
-        |(unit, shift)| format!("{} {unit}", bytes >> shift),
-    )
+    let units = [("GiB", 30), ("MiB", 20), ("KiB", 10)];
+    match units.into_iter().find(|&(_, shift)| bytes.trailing_zeros() >= shift) {
+        Some((unit, shift)) => format!("{} {unit}", bytes >> shift),
+        None => counted(bytes as u64, "byte"),
+    }
 }
 
 /// The candidates that look most like `word`, closest first.
@@ -180,12 +168,14 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     ranked.dedup();
     let best = ranked.first().map_or(0, |&(distance, _)| distance);
     let tolerance = word.chars().count().div_ceil(3).min(best + 1);
-    ranked
-        .into_iter()
-        .take_while(|&(distance, _)| distance <= tolerance)
-        .take(3)
-        .map(|(_, it)| it)
-        .collect()
+    let near = ranked.into_iter().take_while(|&(distance, _)| distance <= tolerance);
+    near.take(3).map(|(_, candidate)| candidate).collect()
+}
+
+/// The one of `names` that is `word`, or else the first that differs from it only in case.
+pub fn find_name<'a>(word: &str, names: &[&'a str]) -> Option<&'a str> {
+    let exact = names.iter().find(|&&name| name == word);
+    exact.or_else(|| names.iter().find(|name| name.eq_ignore_ascii_case(word))).copied()
 }
 
 /// "did you mean `x`?", or the candidates themselves when none is near.
@@ -193,14 +183,7 @@ pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     let all: indexmap::IndexSet<&str> = candidates.into_iter().collect();
     match nearest(word, all.iter().copied())[..] {
         [] if all.is_empty() => "nothing of that kind is defined here".to_owned(),
-        [] => {
-            let shown: Vec<&str> = all.iter().copied().take(24).collect();
-            format!(
-                "choose from {}{}",
-                shown.join(", "),
-                if all.len() > shown.len() { ", …" } else { "" }
-            )
-        }
+        [] => format!("choose from {}", listed(all.iter().map(|&name| name.to_owned()), 24)),
         ref near => format!("did you mean `{}`?", near.join("` or `")),
     }
 }
@@ -253,7 +236,7 @@ pub fn ascii_spelling(c: char) -> Option<&'static str> {
         'β' => "beta",
         'Ω' => "Omega",
         'α' => "alpha",
-        '⟨' | '◀' => "<",
+        '⟨' | '◀' | '◁' | '◂' => "<",
         '⟩' | '▶' | '▷' | '▸' => ">",
         '⟦' => "[[",
         '⟧' => "]]",
@@ -266,12 +249,12 @@ pub fn ascii_spelling(c: char) -> Option<&'static str> {
         '→' => "->",
         '←' => "<-",
         '↦' => "|->",
-        '↑' => "^",
-        '↓' | '▾' => "v",
+        '↑' | '▲' => "^",
+        '↓' | '▾' | '▼' => "v",
         '…' => "...",
         '′' => "'",
         '″' => "''",
-        '·' | '─' | '−' | '–' => "-",
+        '·' | '─' | '−' | '–' | '▄' => "-",
         '▢' => "[]",
         '▫' => "<mark>",
         '∅' => "{}",
@@ -281,29 +264,18 @@ pub fn ascii_spelling(c: char) -> Option<&'static str> {
         '◆' => "!",
         '⊕' => "op",
         '│' => "|",
-        '┌' | '┐' | '└' | '┘' | '├' | '┤' => "+",
+        '┌' | '┐' | '└' | '┘' | '├' | '┤' | '▆' | '⁺' | '†' | '┬' | '┴' | '┼' => {
+            "+"
+        }
         '▁' => "_",
         '▂' => ".",
         '▃' => ":",
-        '▄' => "-",
         '▅' => "=",
-        '▆' => "+",
-        '▇' | '█' => "#",
-        '₀' => "0",
-        '₁' => "1",
-        '₂' => "2",
+        '▇' | '█' | '♯' => "#",
         'ᵢ' => "i",
         'ₙ' => "n",
         'ₘ' => "m",
-        '⁺' => "+",
         'ᵃ' => "a",
-        '₃' => "3",
-        '₄' => "4",
-        '₅' => "5",
-        '₆' => "6",
-        '₇' => "7",
-        '₈' => "8",
-        '₉' => "9",
         'ε' => "eps",
         'ρ' => "rho",
         'κ' => "kappa",
@@ -320,13 +292,8 @@ pub fn ascii_spelling(c: char) -> Option<&'static str> {
         '∨' => "||",
         '∈' => "in",
         '∉' => "notin",
-        '◁' | '◂' => "<",
         'ö' => "oe",
-        '♯' => "#",
-        '†' => "+",
-        '┬' | '┴' | '┼' => "+",
-        '▼' => "v",
-        '▲' => "^",
+        '₀'..='₉' => &"0123456789"[c as usize - '₀' as usize..][..1],
         _ => return None,
     })
 }

@@ -51,7 +51,7 @@ pub struct Source {
     line_starts: Vec<u32>,
     /// The line on which a term from the command line starts, after the file's own text.
     pub appended_at: Option<usize>,
-    pub notation: crate::text::Notation,
+    pub notation: Notation,
 }
 
 impl Source {
@@ -59,13 +59,8 @@ impl Source {
         let text = normalise(text);
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Source {
-            name: name.to_owned(),
-            text,
-            line_starts,
-            appended_at: None,
-            notation: Default::default(),
-        }
+        let notation = Notation::default();
+        Source { name: name.to_owned(), text, line_starts, appended_at: None, notation }
     }
 
     /// This source followed by `term` on a line of its own.
@@ -151,13 +146,13 @@ pub fn decode(bytes: &[u8]) -> String {
     normalise(&encoding.decode_without_bom_handling(&bytes[mark..]).0)
 }
 
-/// `text` with the encoding, the byte-order mark and the line endings of `old`, and whether it had to be UTF-8 instead.
+/// `text` with the encoding, byte-order mark and line endings of `old`, and whether it had to be
+/// UTF-8 instead.
 pub fn encode_like(old: &[u8], text: &str) -> (Vec<u8>, bool) {
     let (encoding, mark) = Encoding::for_bom(old).unwrap_or_else(|| (guess_encoding(old), 0));
     let before = encoding.decode_without_bom_handling(&old[mark..]).0;
-    let ending = ["\r\n", "\r"]
-        .into_iter()
-        .find(|it| before.find(['\r', '\n']).is_some_and(|at| before[at..].starts_with(it)));
+    let first_break = &before[before.find(['\r', '\n']).unwrap_or(before.len())..];
+    let ending = ["\r\n", "\r"].into_iter().find(|ending| first_break.starts_with(ending));
     let text = text.replace('\n', ending.unwrap_or("\n"));
     let wide = |bytes: fn(u16) -> [u8; 2]| (text.encode_utf16().flat_map(bytes).collect(), false);
     let (body, is_recoded): (Vec<u8>, _) = match encoding.encode(&text) {

@@ -5,7 +5,8 @@ use crate::machine::{Counters, InputLog, Run};
 /// The least distance between checkpoints. Running it takes about a millisecond.
 const SPACING: u64 = 1 << 17;
 
-/// The most that a state is expected to grow from one checkpoint to the next. If it stops, one interval is so much too long.
+/// The greatest factor by which a state is expected to grow between two checkpoints. If the growth
+/// stops, one interval is too long by this factor.
 const MAX_GROWTH: u64 = 3;
 
 /// The history may always be this many times the live state, or a large state would have none.
@@ -42,19 +43,17 @@ impl Checkpoints {
     /// The latest for which `is_early` holds, or else state 0.
     pub fn latest(&self, is_early: impl Fn(Counters) -> bool) -> &(dyn Run + 'static) {
         let spaced = self.latest_spaced(&is_early);
-        let near = self
-            .near
-            .as_deref()
-            .filter(|near| is_early(near.counters()) && near.step() > spaced.step());
-        near.unwrap_or(spaced)
+        let near = self.near.as_deref().filter(|near| near.step() > spaced.step());
+        near.filter(|near| is_early(near.counters())).unwrap_or(spaced)
     }
 
     pub fn latest_spaced(&self, is_early: impl Fn(Counters) -> bool) -> &(dyn Run + 'static) {
-        &*self.spaced[self.spaced.partition_point(|it| is_early(it.counters())).saturating_sub(1)]
+        &*self.spaced
+            [self.spaced.partition_point(|state| is_early(state.counters())).saturating_sub(1)]
     }
 
-    /// Keeps a copy of the newest state if one is due. Copying a byte costs far less than a step, so
-    /// waiting a step for each byte of the next copy keeps recording to a small share of the time.
+    /// Keeps a copy of the newest state if one is due. Copying a byte costs far less than a step,
+    /// so waiting a step for each byte of the next copy keeps recording a small share of the time.
     pub fn offer(&mut self, state: &mut dyn Run) {
         let last = &self.spaced[self.spaced.len() - 1];
         let scaled = self.expected_bytes() * self.spacing.min(SPACING) / SPACING;
@@ -89,7 +88,7 @@ impl Checkpoints {
     }
 
     fn reweigh(&mut self) {
-        self.bytes = self.spaced.iter().map(|it| weight(&**it)).sum();
+        self.bytes = self.spaced.iter().map(|state| weight(&**state)).sum();
     }
 
     pub fn keep_near(&mut self, state: &mut (dyn Run + 'static)) {
@@ -103,9 +102,9 @@ impl Checkpoints {
         }
     }
 
-    /// Drops what a change to the feed at `step` has made untrue.
+    /// Drops the checkpoints that a change to the inputs at `step` invalidates.
     pub fn forget_from(&mut self, step: u64, inputs: &InputLog) {
-        self.spaced.truncate(self.spaced.partition_point(|it| it.step() < step).max(1));
+        self.spaced.truncate(self.spaced.partition_point(|state| state.step() < step).max(1));
         self.spaced[0].refresh_next(inputs);
         self.near = None;
         self.reweigh();

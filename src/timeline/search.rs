@@ -35,20 +35,20 @@ pub trait Seeker {
         Speculation::Declined
     }
 
-    /// A doubtful skim has been taken back, at the cost of so many steps.
-    fn gone_back(&mut self, _state: &mut dyn Run, _wasted: u64) {}
+    /// A doubtful speculation has been rolled back, at the cost of so many steps.
+    fn rolled_back(&mut self, _state: &mut dyn Run, _wasted: u64) {}
 
     /// Whether scanning is about as fast as running.
     fn is_quick(&self) -> bool {
         false
     }
 
-    /// Another like it, to scan a different stretch on another core.
-    fn twin(&self) -> Option<Box<dyn Seeker + Send + '_>> {
+    /// A copy, to scan a different stretch on another core.
+    fn fork(&self) -> Option<Box<dyn Seeker + Send + '_>> {
         None
     }
 
-    /// Whether it has met something that it will want to tell, although that was no hit.
+    /// Whether it has something to report besides a hit.
     fn has_remarks(&self) -> bool {
         false
     }
@@ -70,7 +70,7 @@ impl<F: FnMut(&StepSummary) -> bool> Seeker for StepSeeker<F> {
 
 impl Timeline {
     /// Takes one slice of a search, and says whether it ended on a hit.
-    fn look_on(&mut self, seeker: &mut dyn Seeker, last: u64) -> bool {
+    fn search_slice(&mut self, seeker: &mut dyn Seeker, last: u64) -> bool {
         let (from, limit) = (self.step(), self.allowance(last - self.step()));
         match seeker.speculate(&mut *self.now, limit, &self.inputs) {
             Speculation::Declined => {
@@ -80,12 +80,12 @@ impl Timeline {
             Speculation::Doubtful => {
                 let wasted = self.step() - self.checkpoints.latest(|at| at.steps <= from).step();
                 self.seek(from, &mut |_| true);
-                seeker.gone_back(&mut *self.now, wasted);
+                seeker.rolled_back(&mut *self.now, wasted);
                 false
             }
-            speculate => {
+            outcome => {
                 self.record();
-                speculate == Speculation::Hit
+                outcome == Speculation::Hit
             }
         }
     }
@@ -99,7 +99,7 @@ impl Timeline {
     ) -> Arrival {
         seeker.begin(&mut *self.now);
         while self.step() < last && self.status() == Status::Running {
-            if self.look_on(seeker, last) {
+            if self.search_slice(seeker, last) {
                 return Arrival::Reached;
             }
             if !progress(self.step()) {
@@ -134,7 +134,7 @@ impl Timeline {
             let floor = self.checkpoints.latest_spaced(|at| at.steps < high).step();
             let low = floor.max(high.saturating_sub(window));
             match self.last_hit(seeker, low, high, &mut |_| progress(high)) {
-                // Beyond the near checkpoint, reaching a window costs as much as scanning all before it.
+                // Beyond the near checkpoint, reaching a window costs as much as scanning up to it.
                 Ok(None) if seeker.is_quick() && window > NEAR / WINDOW_GROWTH => {
                     (high, window) = (low, u64::MAX)
                 }

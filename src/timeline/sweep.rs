@@ -22,7 +22,7 @@ fn has_hit(
         let limit = SLICE.min(last - state.step());
         let may_have_hit = match seeker.speculate(state, limit, inputs) {
             Speculation::Declined => seeker.scan(state, limit, inputs),
-            speculate => speculate != Speculation::Clear,
+            outcome => outcome != Speculation::Clear,
         };
         if may_have_hit || seeker.has_remarks() || !goes_on() {
             return true;
@@ -32,7 +32,7 @@ fn has_hit(
 }
 
 impl Timeline {
-    /// The newest stretch up to step `high` that may have a hit, or the step at which it was interrupted.
+    /// The newest stretch up to step `high` that may have a hit. If interrupted, the step reached.
     pub(super) fn sweep(
         &self,
         seeker: &dyn Seeker,
@@ -47,17 +47,17 @@ impl Timeline {
             while jobs.len() < cores && last > 0 {
                 let low = last.saturating_sub(STRETCH).max(1);
                 let start = self.checkpoints.latest_spaced(|at| at.steps < low);
-                let Some(twin) = seeker.twin() else { return Ok((0, high)) };
-                jobs.push((start.fork(), twin, last));
+                let Some(fork) = seeker.fork() else { return Ok((0, high)) };
+                jobs.push((start.fork(), fork, last));
                 bounds.push((start.step(), last));
                 last = start.step();
             }
-            let (mut state, mut twin, end) = jobs.remove(0);
+            let (mut state, mut fork, end) = jobs.remove(0);
             let mut report = || going.fetch_and(progress(high), Ordering::Relaxed);
-            let first = || has_hit(&mut *state, &mut *twin, end, inputs, &mut report);
-            let others = jobs.into_iter().map(|(mut state, mut twin, end)| {
+            let first = || has_hit(&mut *state, &mut *fork, end, inputs, &mut report);
+            let others = jobs.into_iter().map(|(mut state, mut fork, end)| {
                 let mut goes_on = move || going.load(Ordering::Relaxed);
-                move || has_hit(&mut *state, &mut *twin, end, inputs, &mut goes_on)
+                move || has_hit(&mut *state, &mut *fork, end, inputs, &mut goes_on)
             });
             match bounds.into_iter().zip(threads::join(first, others)).find(|&(_, is_hit)| is_hit) {
                 _ if !going.load(Ordering::Relaxed) => return Err(high),

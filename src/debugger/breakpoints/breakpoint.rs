@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::condition::Condition;
 use crate::debugger::Side;
-use crate::machine::{Pane, RuleId};
+use crate::machine::{Firing, Pane, RuleId, Stops};
 use crate::runtime::{CellId, CodeAddr, CodeMap};
 use crate::text::{Error, Position, Result, Source, counted, suggest};
 
@@ -41,21 +41,36 @@ pub struct Sites {
     pub rules: Vec<RuleId>,
 }
 
+impl Sites {
+    pub fn is_everywhere(&self) -> bool {
+        self.code.is_empty() && self.rules.is_empty()
+    }
+
+    pub fn add_to(&self, stops: &mut Stops) {
+        self.code.iter().for_each(|&at| stops.add_code(at));
+        self.rules.iter().for_each(|&rule| stops.add_rule(rule));
+    }
+
+    pub fn catch(&self, firing: Firing) -> bool {
+        self.rules.contains(&firing.rule)
+            || (firing.executes && self.code.binary_search(&firing.site).is_ok())
+    }
+}
+
 /// `#42`, if the text has that form.
 pub fn parse_cell(text: &str) -> Option<Result<CellId>> {
     let number = text.strip_prefix('#')?.parse().ok().filter(|&number| number > 0);
-    Some(number.map(CellId).ok_or_else(|| {
-        Error::usage(format!("`{text}` is not a cell")).hint("write its number, as in `#42`")
-    }))
+    let error = || Error::usage(format!("`{text}` is not a cell"));
+    Some(number.map(CellId).ok_or_else(|| error().hint("write its number, as in `#42`")))
 }
 
 impl Target {
     fn place(text: &str) -> Result<Target> {
-        let odd = || {
+        let malformed = || {
             Error::usage(format!("`{text}` is not a place"))
                 .hint("write a name, `@12`, `7`, `7:15`, `in NAME` or `rule NAME`")
         };
-        let number = |digits: &str| digits.parse::<u32>().map_err(|_| odd());
+        let number = |digits: &str| digits.parse::<u32>().map_err(|_| malformed());
         Ok(match text.split_whitespace().collect::<Vec<_>>()[..] {
             [] => Target::Anywhere,
             ["in", name] => Target::Function(name.to_owned()),
@@ -71,7 +86,7 @@ impl Target {
                 }
             }
             [name] => Target::Instruction(name.to_owned()),
-            _ => return Err(odd()),
+            _ => return Err(malformed()),
         })
     }
 
@@ -121,11 +136,8 @@ impl Breakpoint {
     pub fn parse(number: usize, command: &str, machine: String) -> Result<Breakpoint> {
         let (verb, rest) = command.split_at(command.find(' ').unwrap_or(command.len()));
         // `if` is also the name of a rule, and then no condition follows it.
-        let from = if rest.trim_start().starts_with("rule ") {
-            rest.find("rule ").map_or(0, |at| at + 5)
-        } else {
-            0
-        };
+        let names_rule = rest.trim_start().starts_with("rule ");
+        let from = rest.find("rule ").filter(|_| names_rule).map_or(0, |at| at + "rule ".len());
         let (place, condition) = match rest[from..].find(" if ") {
             Some(at) => (&rest[..from + at], Some(Condition::parse(rest[from + at + 4..].trim())?)),
             None => (rest, None),
@@ -143,11 +155,8 @@ impl Breakpoint {
     pub fn title(&self) -> String {
         let command = self.to_string();
         let what = command.split_once(' ').map_or("", |(_, what)| what);
-        format!(
-            "{} {}: {what}",
-            if self.target.is_watch() { "watch" } else { "breakpoint" },
-            self.number
-        )
+        let noun = if self.target.is_watch() { "watch" } else { "breakpoint" };
+        format!("{noun} {}: {what}", self.number)
     }
 
     /// Where it stops `side`, or why it names nothing there.
@@ -186,14 +195,11 @@ impl Breakpoint {
 fn rules_named(side: &Side, name: &str) -> Result<Sites> {
     let spec = &side.choice.spec;
     let is_exact = spec.rules().any(|rule| rule.name == name);
-    let rules: Vec<_> = spec
-        .rules()
-        .filter(|rule| rule.name == name || (!is_exact && rule.name.eq_ignore_ascii_case(name)))
-        .map(|rule| rule.id)
-        .collect();
+    let matches = |own: &str| own == name || (!is_exact && own.eq_ignore_ascii_case(name));
+    let rules: Vec<_> =
+        spec.rules().filter(|rule| matches(&rule.name)).map(|rule| rule.id).collect();
     if rules.is_empty() {
-        return Err(Error::not_found(format!("{} has no rule `{name}`", spec.name))
-            .hint(suggest(name, spec.rules().map(|it| &*it.name))));
+        return Err(Error::lacks(&spec.name, "rule", name, spec.rules().map(|rule| &*rule.name)));
     }
     Ok(Sites { code: Vec::new(), rules })
 }
@@ -205,25 +211,20 @@ fn instructions_named(side: &Side, name: &str) -> Result<Sites> {
     {
         return Ok(sites);
     }
-    let names = || listing.map().addresses().map(|at| (at, listing.name(at)));
-    let code: Vec<CodeAddr> =
-        names().filter(|it| it.1.eq_ignore_ascii_case(name)).map(|it| it.0).collect();
-    if !code.is_empty() {
-        return Ok(Sites { code, rules: Vec::new() });
-    }
+    let addresses = || listing.map().addresses();
+    let code: Vec<_> =
+        addresses().filter(|&at| listing.name(at).eq_ignore_ascii_case(name)).collect();
     // A frame is not in the program, so its keyword stands for the rules that take it apart.
-    let rules = side.choice.rules_on(name);
-    if !rules.is_empty() {
+    let rules = if code.is_empty() { side.choice.rules_on(name) } else { Vec::new() };
+    if !code.is_empty() || !rules.is_empty() {
         return Ok(Sites { code, rules });
     }
     // To a reader a rule such as `apply` is as much an instruction as any other.
     rules_named(side, name).map_err(|_| {
-        let instructions: Vec<_> = names().map(|it| it.1).collect();
-        let known = instructions
-            .iter()
-            .map(|it| &**it)
-            .chain(spec.rules().map(|it| &*it.name))
-            .filter(|it| !it.is_empty());
+        let instructions: Vec<_> = addresses().map(|at| listing.name(at)).collect();
+        let known = instructions.iter().map(|name| &**name);
+        let known =
+            known.chain(spec.rules().map(|rule| &*rule.name)).filter(|name| !name.is_empty());
         let hint = match entries(listing.map(), name) {
             Ok(_) => format!("for the function, write `break in {name}`"),
             Err(_) => suggest(name, known),
@@ -238,12 +239,12 @@ fn entries(map: &CodeMap, name: &str) -> Result<Vec<CodeAddr>> {
     let matches = |known: &str| {
         known == name || known.rsplit_once('.').is_some_and(|(_, method)| method == name)
     };
-    let mut code: Vec<CodeAddr> =
-        map.functions.iter().filter(|it| matches(&it.name)).map(|it| it.entry).collect();
+    let functions = map.functions.iter().filter(|function| matches(&function.name));
+    let mut code: Vec<CodeAddr> = functions.map(|function| function.entry).collect();
     code.retain(|at| at.index() < map.size());
     code.sort_unstable();
     if code.is_empty() {
-        let known = map.functions.iter().map(|it| it.name.as_str());
+        let known = map.functions.iter().map(|function| function.name.as_str());
         return Err(Error::unknown("function or method", name, known));
     }
     Ok(code)
@@ -260,14 +261,12 @@ fn on_line(map: &CodeMap, source: &Source, line: usize) -> Result<Vec<CodeAddr>>
     // A calculus never runs most parts of a term by themselves, so any part on the line will do.
     let code: Vec<CodeAddr> = here.take(if map.is_term { usize::MAX } else { 1 }).collect();
     if code.is_empty() {
-        let nearest = map
-            .addresses()
-            .filter_map(line_of)
-            .min_by_key(|other| (other.abs_diff(line), *other < line));
-        let hint = nearest
-            .map(|line| format!("the nearest that has some is line {line}"))
-            .unwrap_or_default();
-        return Err(Error::not_found(format!("line {line} has no code")).hint(hint));
+        let lines = map.addresses().filter_map(line_of);
+        let nearest = lines.min_by_key(|other| (other.abs_diff(line), *other < line));
+        let hint = nearest.map(|line| format!("the nearest that has some is line {line}"));
+        return Err(
+            Error::not_found(format!("line {line} has no code")).hint(hint.unwrap_or_default())
+        );
     }
     Ok(code)
 }

@@ -1,4 +1,4 @@
-//! An expression over the variables in scope: a breakpoint's condition, or what `print` is asked. It only looks.
+//! An expression over the variables in scope: a breakpoint's condition, or the argument of `print`.
 
 use std::sync::Arc;
 
@@ -15,8 +15,8 @@ pub const COUNTERS: [&str; 3] = ["$step", "$betas", "$depth"];
 pub struct Condition {
     pub text: String,
     module: Arc<Module>,
-    /// The same, for the states in which small integers settle it.
-    pub bounds: Arc<IntervalExpr>,
+    /// Its fast path, for when all its values are small integers.
+    pub intervals: Arc<IntervalExpr>,
     /// It has `=` for `==`.
     is_respelled: bool,
 }
@@ -25,9 +25,8 @@ fn with_double_equals(text: &str) -> String {
     let is_alone = |at: usize| {
         !text[..at].ends_with(['=', '!', '<', '>', ':']) && !text[at + 1..].starts_with('=')
     };
-    text.char_indices()
-        .map(|(at, c)| if c == '=' && is_alone(at) { "==".to_owned() } else { c.to_string() })
-        .collect()
+    let spell = |(at, c)| if c == '=' && is_alone(at) { "==".to_owned() } else { String::from(c) };
+    text.char_indices().map(spell).collect()
 }
 
 impl Condition {
@@ -44,7 +43,7 @@ impl Condition {
         };
         let condition = Condition {
             text: text.to_owned(),
-            bounds: Arc::new(IntervalExpr::of(&module)),
+            intervals: Arc::new(IntervalExpr::of(&module)),
             module: Arc::new(module),
             is_respelled,
         };
@@ -74,21 +73,21 @@ impl Condition {
     }
 
     pub fn test(&self, state: &dyn Run) -> Result<bool, Failure> {
-        if let Some(truth) = self.bounds.truth(state, 0) {
+        if let Some(truth) = self.intervals.truth(state, 0) {
             return Ok(truth);
         }
         match self.value(state)? {
             Datum::Atom(Constant::Bool(truth)) => Ok(truth),
             Datum::Opaque => Err(Failure::Unevaluated),
-            other => Err(Failure::Wrong(format!(
-                "it is {}, not true or false",
-                clip(&other.to_string(), 60)
-            ))),
+            other => {
+                let value = clip(&other.to_string(), 60).into_owned();
+                Err(Failure::Wrong(format!("it is {value}, not true or false")))
+            }
         }
     }
 
-    /// As it was read when sessions had version 1: whatever went wrong was false.
-    pub fn held(&self, state: &dyn Run) -> bool {
+    /// Tests it as sessions of version 1 did: any failure is false.
+    pub fn test_leniently(&self, state: &dyn Run) -> bool {
         !self.is_respelled
             && matches!(evaluate(&self.module, state, false), Ok(Datum::Atom(Constant::Bool(true))))
     }

@@ -4,7 +4,7 @@ use super::breakpoint::Sites;
 use super::evaluator::Failure;
 use super::speculation::SpeculativeScan;
 use crate::debugger::{Breakpoint, Side, Target};
-use crate::machine::{Counters, Firing, InputLog, Place, Rows, Run, Stops};
+use crate::machine::{Counters, InputLog, Place, Rows, Run, Stops};
 use crate::text::doc::Wording;
 use crate::text::{Source, counted};
 use crate::timeline::{Seeker, Speculation};
@@ -20,7 +20,7 @@ const TESTS: usize = 64;
 
 #[derive(Clone)]
 pub struct BreakpointSeeker<'a> {
-    armed: Vec<Armed<'a>>,
+    enabled: Vec<Enabled<'a>>,
     stops: Stops,
     speculation: Option<SpeculativeScan<'a>>,
     /// Some breakpoint has to look at every state.
@@ -34,11 +34,11 @@ pub struct BreakpointSeeker<'a> {
 }
 
 #[derive(Clone)]
-struct Armed<'a> {
+struct Enabled<'a> {
     breakpoint: &'a Breakpoint,
     sites: Sites,
-    seen: Seen,
-    /// How often its condition needed a value that could not be worked out.
+    observed: Observation,
+    /// How often its condition needed a value that could not be evaluated.
     unevaluated: u64,
     /// The steps for which its condition was last sure to stay false.
     slack: u64,
@@ -46,7 +46,7 @@ struct Armed<'a> {
 
 /// What a watch saw in the state before.
 #[derive(Clone, Default)]
-struct Seen {
+struct Observation {
     counters: Counters,
     depth: usize,
     rows: Rows,
@@ -62,24 +62,25 @@ impl<'a> BreakpointSeeker<'a> {
         source: &Source,
     ) -> BreakpointSeeker<'a> {
         let arm = |breakpoint: &'a Breakpoint| {
-            Some(Armed {
+            let sites = breakpoint.sites(side, source).ok()?;
+            Some(Enabled {
                 breakpoint,
-                sites: breakpoint.sites(side, source).ok()?,
-                seen: Seen::default(),
+                sites,
+                observed: Observation::default(),
                 unevaluated: 0,
                 slack: 0,
             })
         };
-        let armed: Vec<Armed> =
-            breakpoints.iter().filter(|it| it.enabled).filter_map(arm).collect();
+        let enabled: Vec<Enabled> =
+            breakpoints.iter().filter(|breakpoint| breakpoint.enabled).filter_map(arm).collect();
         let mut stops = Stops::none();
-        armed.iter().for_each(|it| it.sites.add_to(&mut stops));
-        let speculation =
-            SpeculativeScan::new(armed.iter().map(|it| (it.breakpoint, it.sites.clone())));
-        let single_steps =
-            armed.iter().any(|it| it.sites.code.is_empty() && it.sites.rules.is_empty());
+        enabled.iter().for_each(|enabled| enabled.sites.add_to(&mut stops));
+        let speculation = SpeculativeScan::new(
+            enabled.iter().map(|enabled| (enabled.breakpoint, enabled.sites.clone())),
+        );
+        let single_steps = enabled.iter().any(|enabled| enabled.sites.is_everywhere());
         BreakpointSeeker {
-            armed,
+            enabled,
             stops,
             speculation,
             single_steps,
@@ -90,49 +91,32 @@ impl<'a> BreakpointSeeker<'a> {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.armed.is_empty()
-    }
-
-    /// All the breakpoints on code or on a condition that stop `state`.
-    pub fn catching(breakpoints: &[Breakpoint], side: &mut Side, source: &Source) -> Vec<usize> {
-        let stops = |it: &&Breakpoint| {
-            BreakpointSeeker::new(std::slice::from_ref(it), side, source)
-                .accepts_start(side.timeline.now_mut())
-        };
-        breakpoints.iter().filter(stops).map(|it| it.number).collect()
+        self.enabled.is_empty()
     }
 
     pub fn remarks(&self) -> Vec<String> {
-        let remark = |it: &Armed| {
-            format!(
-                "The condition of breakpoint {} could not be evaluated {}.",
-                it.breakpoint.number,
-                counted(it.unevaluated, "time")
-            )
+        let remark = |enabled: &Enabled| {
+            let (number, times) = (enabled.breakpoint.number, counted(enabled.unevaluated, "time"));
+            format!("The condition of breakpoint {number} could not be evaluated {times}.")
         };
-        self.fault
-            .iter()
-            .cloned()
-            .chain(self.armed.iter().filter(|it| it.unevaluated > 0).map(remark))
-            .collect()
+        let unevaluated = self.enabled.iter().filter(|enabled| enabled.unevaluated > 0).map(remark);
+        self.fault.iter().cloned().chain(unevaluated).collect()
     }
 
     /// How many steps can be taken before something has to look at the state.
     fn stride(&mut self, state: &dyn Run) -> u64 {
-        let stride =
-            |armed: &mut Armed| match (&armed.breakpoint.target, &armed.breakpoint.condition) {
-                (Target::Anywhere, Some(condition)) => {
-                    armed.slack = condition.bounds.slack(state, armed.slack);
-                    armed.slack + 1
-                }
-                _ => 1,
-            };
-        self.armed
-            .iter_mut()
-            .filter(|it| it.sites.code.is_empty() && it.sites.rules.is_empty())
-            .map(stride)
-            .min()
-            .unwrap_or(u64::MAX)
+        let stride = |enabled: &mut Enabled| match (
+            &enabled.breakpoint.target,
+            &enabled.breakpoint.condition,
+        ) {
+            (Target::Anywhere, Some(condition)) => {
+                enabled.slack = condition.intervals.slack(state, enabled.slack);
+                enabled.slack + 1
+            }
+            _ => 1,
+        };
+        let everywhere = self.enabled.iter_mut().filter(|enabled| enabled.sites.is_everywhere());
+        everywhere.map(stride).min().unwrap_or(u64::MAX)
     }
 
     fn scan_to(&mut self, state: &mut dyn Run, last: u64, inputs: &InputLog) -> bool {
@@ -153,21 +137,21 @@ impl<'a> BreakpointSeeker<'a> {
     fn test(&mut self, state: &mut dyn Run, stepped: bool) -> bool {
         let mut first = None;
         // Every watch has to see every state, so this does not stop at the first hit.
-        for armed in &mut self.armed {
-            let Breakpoint { number, target, condition, .. } = armed.breakpoint;
+        for enabled in &mut self.enabled {
+            let Breakpoint { number, target, condition, .. } = enabled.breakpoint;
             let caught = match target {
                 Target::Anywhere => true,
-                _ if target.is_watch() => armed.seen.update(target, state) && stepped,
-                _ => state.next().firing().is_some_and(|firing| armed.sites.catch(firing)),
+                _ if target.is_watch() => enabled.observed.update(target, state) && stepped,
+                _ => state.next().firing().is_some_and(|firing| enabled.sites.catch(firing)),
             };
             let verdict = match condition.as_ref().filter(|_| caught) {
                 None => Ok(caught),
-                Some(condition) if self.is_lenient => Ok(condition.held(state)),
+                Some(condition) if self.is_lenient => Ok(condition.test_leniently(state)),
                 Some(condition) => condition.test(state),
             };
             match verdict {
                 Ok(false) | Err(Failure::OutOfScope(_)) => {}
-                Err(Failure::Unevaluated) => armed.unevaluated += 1,
+                Err(Failure::Unevaluated) => enabled.unevaluated += 1,
                 _ if first.is_some() => {}
                 verdict => {
                     first = Some((state.counters().steps, *number));
@@ -184,35 +168,18 @@ impl<'a> BreakpointSeeker<'a> {
     }
 }
 
-impl Sites {
-    pub fn add_to(&self, stops: &mut Stops) {
-        self.code.iter().for_each(|&at| stops.add_code(at));
-        self.rules.iter().for_each(|&rule| stops.add_rule(rule));
-    }
-
-    fn catch(&self, firing: Firing) -> bool {
-        self.rules.contains(&firing.rule)
-            || (firing.executes && self.code.binary_search(&firing.site).is_ok())
-    }
-}
-
-impl Seen {
+impl Observation {
     /// Looks at `state`, and says whether the step that led to it changed `target`.
     fn update(&mut self, target: &Target, state: &mut dyn Run) -> bool {
         let before = std::mem::replace(&mut self.counters, state.counters());
         let depth = std::mem::replace(&mut self.depth, state.depth());
         match target {
             Target::Pane(pane) => {
-                let old = std::mem::replace(
-                    &mut self.rows,
-                    state.pane_for(Wording::Panes, *pane, 0..WATCHED_ROWS),
-                );
+                let rows = state.pane_for(Wording::Panes, *pane, 0..WATCHED_ROWS);
+                let old = std::mem::replace(&mut self.rows, rows);
+                let mut pairs = old.rows.iter().zip(&self.rows.rows);
                 old.total != self.rows.total
-                    || old
-                        .rows
-                        .iter()
-                        .zip(&self.rows.rows)
-                        .any(|(a, b)| a.doc.released() != b.doc.released())
+                    || pairs.any(|(old, new)| old.doc.released() != new.doc.released())
             }
             Target::Cell(cell) => {
                 (before.allocations + 1..=self.counters.allocations).contains(&cell.0)
@@ -244,47 +211,47 @@ impl Seen {
 
 impl Seeker for BreakpointSeeker<'_> {
     fn begin(&mut self, state: &mut dyn Run) {
-        self.speculation.iter_mut().for_each(|it| it.miss(0));
-        for armed in self.armed.iter_mut().filter(|it| it.breakpoint.target.is_watch()) {
-            armed.seen.update(&armed.breakpoint.target, state);
+        self.speculation.iter_mut().for_each(|scan| scan.note_scanned(0));
+        for enabled in
+            self.enabled.iter_mut().filter(|enabled| enabled.breakpoint.target.is_watch())
+        {
+            enabled.observed.update(&enabled.breakpoint.target, state);
         }
     }
 
     fn speculate(&mut self, state: &mut dyn Run, limit: u64, inputs: &InputLog) -> Speculation {
-        match self
-            .speculation
-            .as_mut()
-            .map_or(Speculation::Declined, |it| it.speculate(state, limit, inputs))
-        {
+        let Some(scan) = &mut self.speculation else { return Speculation::Declined };
+        match scan.speculate(state, limit, inputs) {
             // No watch has seen the state before, and none can be a hit.
             Speculation::Clear if self.test(state, false) => Speculation::Hit,
             other => other,
         }
     }
 
-    fn gone_back(&mut self, state: &mut dyn Run, wasted: u64) {
-        self.speculation.iter_mut().for_each(|it| it.give_way(wasted));
+    fn rolled_back(&mut self, state: &mut dyn Run, wasted: u64) {
+        self.speculation.iter_mut().for_each(|scan| scan.back_off(wasted));
         self.begin(state);
     }
 
     fn scan(&mut self, state: &mut dyn Run, limit: u64, inputs: &InputLog) -> bool {
         let first = state.step();
         let is_hit = self.scan_to(state, first + limit, inputs);
-        self.speculation.iter_mut().for_each(|it| it.miss(state.step() - first));
+        self.speculation.iter_mut().for_each(|scan| scan.note_scanned(state.step() - first));
         is_hit
     }
 
-    fn twin(&self) -> Option<Box<dyn Seeker + Send + '_>> {
+    fn fork(&self) -> Option<Box<dyn Seeker + Send + '_>> {
         let speculation = self.speculation.clone().filter(SpeculativeScan::is_promising);
         Some(Box::new(BreakpointSeeker { speculation, ..self.clone() }))
     }
 
     fn has_remarks(&self) -> bool {
-        self.armed.iter().any(|it| it.unevaluated > 0)
+        self.enabled.iter().any(|enabled| enabled.unevaluated > 0)
     }
 
     fn is_quick(&self) -> bool {
-        !self.single_steps && self.armed.iter().all(|it| it.breakpoint.condition.is_none())
+        !self.single_steps
+            && self.enabled.iter().all(|enabled| enabled.breakpoint.condition.is_none())
     }
 
     fn accepts_start(&mut self, state: &mut dyn Run) -> bool {

@@ -9,17 +9,9 @@ use crate::text::{Error, Result};
 /// A whole number, which may have `,` or `_` between its digits, or be written as `1e6`.
 pub fn parse_number(text: &str) -> Result<u64> {
     let plain = text.replace([',', '_'], "");
-    let number = match plain.split_once('e') {
-        Some((digits, zeros)) => {
-            let scale = zeros.parse().ok().and_then(|zeros| 10u64.checked_pow(zeros));
-            digits
-                .parse::<u64>()
-                .ok()
-                .zip(scale)
-                .and_then(|(digits, scale)| digits.checked_mul(scale))
-        }
-        None => plain.parse().ok(),
-    };
+    let (digits, zeros) = plain.split_once('e').unwrap_or((&plain, "0"));
+    let scale = zeros.parse().ok().and_then(|zeros| 10u64.checked_pow(zeros));
+    let number = scale.and_then(|scale| scale.checked_mul(digits.parse().ok()?));
     number.ok_or_else(|| Error::usage(format!("`{text}` is not a whole number from 0 to 2^64")))
 }
 
@@ -40,7 +32,7 @@ pub fn parse_range(text: &str) -> Result<RangeInclusive<u64>> {
         |digits: &str, default| if digits.is_empty() { Some(default) } else { digits.parse().ok() };
     let range =
         text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..=end(to, u64::MAX)?));
-    range.filter(|it| !it.is_empty()).ok_or_else(|| {
+    range.filter(|range| !range.is_empty()).ok_or_else(|| {
         Error::usage(format!("`{text}` is not a range of steps")).hint("write one as `3..20`")
     })
 }

@@ -1,65 +1,53 @@
 //! Commands that set and manage breakpoints and watches.
 
 use super::arguments::parse_number;
-use super::command::Kind::Session;
-use super::command::{Call, Command};
+use super::command::{Call, Command, commands};
 use crate::debugger::breakpoints::seeker::BreakpointSeeker;
-use crate::debugger::inspect::questions::vet;
+use crate::debugger::inspect::questions::validate;
 use crate::debugger::{Breakpoint, Debugger, Outcome, Reply, Request, Target};
 use crate::text::{Error, Result, columns};
 use crate::timeline::Seeker;
 
-pub const COMMANDS: &[Command] = &[
-    Command::new(
-        Session,
-        "break [WHERE] [if COND]",
-        "Stop at NAME, @ADDRESS, LINE, LINE:COLUMN, `in FUNCTION` or `rule NAME`; alone, toggle one here",
-        |d, c| {
-            if c.text.is_empty() { Reply::ask(Request::ToggleBreakpoint) } else { add(d, "break", c.text) }
-        },
-    )
-    .alias(&["b"])
-    .key(&[("b", "")]),
-    Command::new(
-        Session,
-        "watch PANE|#CELL|NAME [if COND]",
-        "Stop just after a step that changes it",
-        |d, c| add(d, "watch", c.text),
-    ),
-    Command::new(Session, "delete [N...]", "Remove these breakpoints, or all", |d, c| {
-        let numbers = chosen(d, c.text)?;
-        d.breakpoints.retain(|it| !numbers.contains(&it.number));
-        Reply::say(done("Deleted", &numbers))
-    })
-    .alias(&["d"]),
-    Command::new(Session, "enable [N...]", "Turn these breakpoints on, or all", |d, c| switch(d, c, true)),
-    Command::new(Session, "disable [N...]", "Turn these breakpoints off, or all", |d, c| switch(d, c, false)),
-    Command::new(Session, "breakpoints", "List the breakpoints and watches", list).key(&[("B", "")]),
-];
+pub const COMMANDS: &[Command] = commands! {
+    Session "break [WHERE] [if COND]" aliases ["b"] keys ["b"]
+        "Stop at NAME, @ADDRESS, LINE, LINE:COLUMN, `in FUNCTION` or `rule NAME`; alone, toggle \
+         one here" => break_at;
+    Session "watch PANE|#CELL|NAME [if COND]"
+        "Stop just after a step that changes it"
+        => |debugger, call| add(debugger, "watch", call.text);
+    Session "delete [N...]" aliases ["d"] "Remove these breakpoints, or all" => delete;
+    Session "enable [N...]"
+        "Turn these breakpoints on, or all" => |debugger, call| switch(debugger, call, true);
+    Session "disable [N...]"
+        "Turn these breakpoints off, or all" => |debugger, call| switch(debugger, call, false);
+    Session "breakpoints" keys ["B"] "List the breakpoints and watches" => list;
+};
 
 impl Debugger {
     /// Why `breakpoint` names nothing on any side, if it does not.
-    pub(in crate::debugger) fn misfit(&self, breakpoint: &Breakpoint) -> Option<Error> {
+    pub fn why_idle(&self, breakpoint: &Breakpoint) -> Option<Error> {
         let sites = |side| breakpoint.sites(side, &self.program.source);
         let why = sites(self.side()).err()?;
         self.sides.iter().all(|side| sites(side).is_err()).then_some(why)
     }
 
     /// A line for each breakpoint that names nothing now.
-    pub fn misfits(&self) -> Vec<String> {
-        let line =
-            |it: &Breakpoint| Some(format!("Idle for now, {} ({}).", it.title(), self.misfit(it)?));
+    pub fn idle_breakpoints(&self) -> Vec<String> {
+        let line = |breakpoint: &Breakpoint| {
+            Some(format!("Idle for now, {} ({}).", breakpoint.title(), self.why_idle(breakpoint)?))
+        };
         self.breakpoints.iter().filter_map(line).collect()
     }
 
     /// The command that sets a breakpoint on `target`, or deletes those that are there.
     pub fn toggle(&self, target: Target) -> String {
         let machine = self.side().choice.key();
-        let same = |it: &&Breakpoint| {
-            it.target == target && it.machine.as_ref().is_none_or(|it| *it == machine)
+        let same = |breakpoint: &&Breakpoint| {
+            breakpoint.target == target
+                && breakpoint.machine.as_ref().is_none_or(|owner| *owner == machine)
         };
-        let numbers: Vec<String> =
-            self.breakpoints.iter().filter(same).map(|it| it.number.to_string()).collect();
+        let here = self.breakpoints.iter().filter(same);
+        let numbers: Vec<String> = here.map(|breakpoint| breakpoint.number.to_string()).collect();
         if numbers.is_empty() {
             return Breakpoint { number: 0, target, condition: None, enabled: true, machine: None }
                 .to_string();
@@ -80,38 +68,55 @@ impl Debugger {
         })
     }
 
-    /// The numbers of all the breakpoints that the active side is stopped by.
+    /// The numbers of all the breakpoints that stop the active side here.
     pub fn hits_here(&mut self) -> indexmap::IndexSet<usize> {
-        let side = &mut self.sides[self.active];
-        side.hit()
-            .into_iter()
-            .chain(BreakpointSeeker::catching(&self.breakpoints, side, &self.program.source))
-            .collect()
+        let (side, source) = (&mut self.sides[self.active], &self.program.source);
+        let mut hits = indexmap::IndexSet::from_iter(side.hit());
+        for breakpoint in &self.breakpoints {
+            let mut seeker = BreakpointSeeker::new(std::slice::from_ref(breakpoint), side, source);
+            if seeker.accepts_start(side.timeline.now_mut()) {
+                hits.insert(breakpoint.number);
+            }
+        }
+        hits
     }
 
     /// Whether a breakpoint on code, or a condition, would stop a run at the cursor.
     pub fn is_at_breakpoint(&mut self) -> bool {
         let mut stopped = false;
         for side in &mut self.sides {
-            let mut trap = BreakpointSeeker::new(&self.breakpoints, side, &self.program.source);
-            if trap.accepts_start(side.timeline.now_mut()) {
-                (side.hit, stopped) = (trap.hit, true);
+            let mut seeker = BreakpointSeeker::new(&self.breakpoints, side, &self.program.source);
+            if seeker.accepts_start(side.timeline.now_mut()) {
+                (side.hit, stopped) = (seeker.hit, true);
             }
         }
         stopped
     }
 }
 
+fn break_at(debugger: &mut Debugger, call: Call) -> Outcome {
+    match call.text {
+        "" => Reply::ask(Request::ToggleBreakpoint),
+        place => add(debugger, "break", place),
+    }
+}
+
+fn delete(debugger: &mut Debugger, call: Call) -> Outcome {
+    let numbers = chosen(debugger, call.text)?;
+    debugger.breakpoints.retain(|breakpoint| !numbers.contains(&breakpoint.number));
+    Reply::say(done("Deleted", &numbers))
+}
+
 fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
     let number = debugger.numbered.saturating_add(1);
     let breakpoint =
         Breakpoint::parse(number, &format!("{verb} {text}"), debugger.side().choice.key())?;
-    if let Some(why) = debugger.misfit(&breakpoint) {
+    if let Some(why) = debugger.why_idle(&breakpoint) {
         return Err(why);
     }
     let lines = vec![format!("Set {}", breakpoint.title())];
     if let Some(condition) = breakpoint.condition.as_ref().filter(|_| !debugger.is_lenient()) {
-        vet(condition, &debugger.sides)?;
+        validate(condition, &debugger.sides)?;
     }
     debugger.breakpoints.push(breakpoint);
     debugger.numbered = number;
@@ -119,7 +124,7 @@ fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
 }
 
 fn chosen(debugger: &Debugger, text: &str) -> Result<Vec<usize>> {
-    let all: Vec<usize> = debugger.breakpoints.iter().map(|it| it.number).collect();
+    let all: Vec<usize> = debugger.breakpoints.iter().map(|breakpoint| breakpoint.number).collect();
     if text.is_empty() || text == "all" {
         return Ok(all);
     }
@@ -142,28 +147,22 @@ fn done(verb: &str, numbers: &[usize]) -> String {
 
 fn switch(debugger: &mut Debugger, call: Call, enabled: bool) -> Outcome {
     let numbers = chosen(debugger, call.text)?;
-    debugger
-        .breakpoints
-        .iter_mut()
-        .filter(|it| numbers.contains(&it.number))
-        .for_each(|it| it.enabled = enabled);
+    for breakpoint in debugger.breakpoints.iter_mut().filter(|own| numbers.contains(&own.number)) {
+        breakpoint.enabled = enabled;
+    }
     Reply::say(done(if enabled { "Enabled" } else { "Disabled" }, &numbers))
 }
 
 pub(super) fn list(debugger: &mut Debugger, _: Call) -> Outcome {
-    let row = |it: &Breakpoint| {
-        let remark = debugger.misfit(it).map(|why| format!("idle: {why}"));
-        let remark =
-            remark.or_else(|| Some(format!("on {}", it.machine.as_ref()?))).unwrap_or_default();
-        vec![
-            it.number.to_string(),
-            if it.enabled { "enabled" } else { "disabled" }.to_owned(),
-            it.to_string(),
-            remark,
-        ]
-    };
-    match columns(&debugger.breakpoints.iter().map(row).collect::<Vec<_>>()) {
-        lines if lines.is_empty() => Reply::say("No breakpoints. `break` and `watch` set them."),
-        lines => Reply::lines(lines),
+    if debugger.breakpoints.is_empty() {
+        return Reply::say("No breakpoints. `break` and `watch` set them.");
     }
+    Reply::lines(columns(debugger.breakpoints.iter().map(|breakpoint| {
+        let remark = match debugger.why_idle(breakpoint) {
+            Some(why) => Some(format!("idle: {why}")),
+            None => breakpoint.machine.as_ref().map(|machine| format!("on {machine}")),
+        };
+        let state = if breakpoint.enabled { "enabled" } else { "disabled" }.to_owned();
+        [breakpoint.number.to_string(), state, breakpoint.to_string(), remark.unwrap_or_default()]
+    })))
 }

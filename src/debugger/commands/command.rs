@@ -3,7 +3,7 @@
 use super::arguments::parse_number;
 use super::reply::Outcome;
 use crate::debugger::Debugger;
-use crate::text::Result;
+use crate::text::{Error, Result};
 use crate::timeline::Progress;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,6 +27,24 @@ pub struct Command {
     pub(super) run: fn(&mut Debugger, Call) -> Outcome,
 }
 
+/// A row is a kind, a usage line, any aliases and keys, a summary, and the function to run.
+macro_rules! commands {
+    ($($kind:ident $usage:literal
+        $(aliases [$($alias:literal),*])? $(keys [$($key:literal $(= $arguments:literal)?),*])?
+        $summary:literal => $run:expr;
+    )*) => {
+        &[$(Command {
+            usage: $usage,
+            summary: $summary,
+            aliases: &[$($($alias),*)?],
+            keys: &[$($(($key, concat!($($arguments)?))),*)?],
+            kind: crate::debugger::commands::command::Kind::$kind,
+            run: $run,
+        }),*]
+    };
+}
+pub(super) use commands;
+
 /// One use of a command.
 pub(super) struct Call<'a, 'b> {
     pub(super) text: &'a str,
@@ -36,23 +54,6 @@ pub(super) struct Call<'a, 'b> {
 }
 
 impl Command {
-    pub(super) const fn new(
-        kind: Kind,
-        usage: &'static str,
-        summary: &'static str,
-        run: fn(&mut Debugger, Call) -> Outcome,
-    ) -> Command {
-        Command { usage, summary, aliases: &[], keys: &[], kind, run }
-    }
-
-    pub(super) const fn alias(self, aliases: &'static [&'static str]) -> Command {
-        Command { aliases, ..self }
-    }
-
-    pub(super) const fn key(self, keys: &'static [(&'static str, &'static str)]) -> Command {
-        Command { keys, ..self }
-    }
-
     pub fn name(&self) -> &'static str {
         self.usage.split(' ').next().unwrap_or_default()
     }
@@ -63,6 +64,11 @@ impl Command {
 }
 
 impl Call<'_, '_> {
+    /// The refusal of an argument that is none of `choices`.
+    pub(super) fn not_one_of(&self, command: &str, choices: &str) -> Error {
+        Error::usage(format!("`{command}` takes {choices}, not `{}`", self.text))
+    }
+
     pub(super) fn count(&self) -> Result<u64> {
         if self.text.is_empty() { Ok(1) } else { parse_number(self.text) }
     }

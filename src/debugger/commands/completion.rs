@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use super::command::Command;
 use super::screen;
 use super::table::lookup;
-use crate::debugger::Debugger;
 use crate::debugger::breakpoints::condition::COUNTERS;
 use crate::debugger::session::examples;
+use crate::debugger::{Debugger, help};
 use crate::host::files::{is_folder, list};
 use crate::machine::Pane;
-use crate::machines::{Choice, built_in, machines_for, names};
+use crate::machines::{built_in, machines_for, names};
 
 /// The words that could replace the last word of `line`, in order. `more` gives the arguments of a
 /// command that only a front end knows, such as the themes.
@@ -26,15 +26,14 @@ pub fn complete(
     let (spec, listing) = (&debugger.side().choice.spec, debugger.side().now().listing());
     let rules = || spec.rules().map(|rule| &*rule.name);
     let machines = || {
-        machines_for(debugger.program.language)
-            .flat_map(|spec| {
-                let options = Choice::options(spec)
-                    .into_iter()
-                    .map(|option| format!("{}:{option}", spec.name));
-                [spec.name.to_owned()].into_iter().chain(options)
-            })
-            .chain(names().into_iter().filter(|name| built_in().all(|spec| spec.name != *name)))
-            .chain(files(last).into_iter().filter(|it| it.ends_with('/') || it.ends_with(".rules")))
+        let mut machines = files(last);
+        machines.retain(|path| path.ends_with('/') || path.ends_with(".rules"));
+        machines.extend(names().into_iter().filter(|name| built_in().all(|own| own.name != *name)));
+        for spec in machines_for(debugger.program.language) {
+            machines.push(spec.name.clone());
+            machines.extend(help::options(spec).into_iter().map(|[name, _]| name));
+        }
+        machines
     };
     let marks = || debugger.marks.iter().map(|mark| mark.name.as_str());
     let mut candidates = match (command.unwrap_or_default(), before.get(1..).unwrap_or_default()) {
@@ -43,9 +42,8 @@ pub fn complete(
             owned(listing.variables().into_iter().chain(COUNTERS))
         }
         ("break", []) => {
-            let instructions: Vec<_> =
-                listing.map().addresses().map(|at| listing.name(at)).collect();
-            owned(instructions.iter().map(|name| &**name).chain(["in", "rule", "if"]))
+            let instructions = listing.map().addresses().map(|at| listing.name(at).to_string());
+            instructions.chain(owned(["in", "rule", "if"])).collect()
         }
         ("break", ["in"]) => {
             owned(listing.map().functions.iter().map(|function| function.name.as_str()))
@@ -56,20 +54,14 @@ pub fn complete(
         ("print" | "origin", []) => owned(listing.variables()),
         ("goto", []) => owned(marks().chain(["end", "parting"])),
         ("unmark", []) => owned(marks()),
-        ("machine", []) => machines().collect(),
-        ("compare", []) => machines().chain(["off".to_owned()]).collect(),
+        ("machine", []) => machines(),
+        ("compare", []) => [machines(), owned(["off"])].concat(),
         ("sync", []) => owned(["step", "beta", "off"]),
         ("info", []) => owned(["breakpoints", "marks", "stack"]),
         ("play", []) => owned(["back"]),
         ("focus", []) => owned(screen::PANES),
         ("example", []) => owned(examples::ENTRIES.iter().map(|entry| entry.name)),
-        ("help", []) => owned(
-            Command::all()
-                .map(Command::name)
-                .chain(built_in().map(|it| &*it.name))
-                .map(|it| it as &str)
-                .chain(rules()),
-        ),
+        ("help", []) => owned(help::topics(spec)),
         ("save" | "load" | "write", []) | ("export", [_]) => files(last),
         (command, []) => more(command),
         _ => Vec::new(),

@@ -1,49 +1,26 @@
 //! Commands that choose machines, and that answer a machine's questions.
 
 use super::arguments::parse_path;
-use super::command::Kind::Session;
-use super::command::{Call, Command};
+use super::command::{Call, Command, commands};
 use crate::debugger::{Debugger, Outcome, Pace, Picker, Reply, Request, Side};
-use crate::machine::{Cause, Next};
 use crate::text::{Error, Result};
 
-pub const COMMANDS: &[Command] = &[
-    Command::new(
-        Session,
-        "machine M",
-        "Start again on another machine, such as `subst:value` or `my.rules`",
-        machine,
-    )
-    .key(&[("m", "")]),
-    Command::new(Session, "compare M|off", "Put a second machine beside this one", compare)
-        .key(&[("v", "")]),
-    Command::new(
-        Session,
-        "sync step|beta|off",
-        "Move the two sides together by step, by β, or not",
-        sync,
-    )
-    .key(&[("y", "")]),
-    Command::new(
-        Session,
-        "side [1|2]",
-        "Choose the side that leads, and that questions are about",
-        side,
-    )
-    .key(&[("x", "")]),
-    Command::new(
-        Session,
-        "choose N",
-        "Under `lobj:manual`, reduce redex N and forget the old future",
-        choose,
-    ),
-    Command::new(Session, "input [TEXT]", "Give a line to a program that waits for input", input),
-];
+pub const COMMANDS: &[Command] = commands! {
+    Session "machine M" keys ["m"]
+        "Start again on another machine, such as `subst:value` or `my.rules`" => machine;
+    Session "compare M|off" keys ["v"] "Put a second machine beside this one" => compare;
+    Session "sync step|beta|off" keys ["y"]
+        "Move the two sides together by step, by β, or not" => sync;
+    Session "side [1|2]" keys ["x"]
+        "Choose the side that leads, and that questions are about" => side;
+    Session "choose N" "Under `lobj:manual`, reduce redex N and forget the old future" => choose;
+    Session "input [TEXT]" "Give a line to a program that waits for input" => input;
+};
 
 fn load(debugger: &mut Debugger, name: &str) -> Result<Side> {
     let defaults: Vec<&str> = debugger.defaults.iter().map(String::as_str).collect();
     let name = parse_path(name)?.display().to_string();
-    // A machine that refuses the program is not kept, so that its file is read again once it is mended.
+    // A machine that refuses the program is not kept, so that its file is read again next time.
     let mut registry = debugger.registry.clone();
     let side = Side::load(&debugger.program, &registry.choose(&name, &defaults)?, debugger.limits)?;
     debugger.registry = registry;
@@ -52,16 +29,7 @@ fn load(debugger: &mut Debugger, name: &str) -> Result<Side> {
 
 fn rearranged(debugger: &mut Debugger) -> Outcome {
     debugger.forget_steps();
-    Ok(Reply {
-        lines: debugger
-            .sides
-            .iter()
-            .flat_map(|side| side.choice.warnings())
-            .chain(debugger.misfits())
-            .collect(),
-        moved: true,
-        ..Reply::default()
-    })
+    Reply::moved([debugger.machine_warnings(), debugger.idle_breakpoints()].concat())
 }
 
 fn machine(debugger: &mut Debugger, call: Call) -> Outcome {
@@ -95,9 +63,7 @@ fn sync(debugger: &mut Debugger, call: Call) -> Outcome {
         ("step", _) | ("", Pace::Beta) => (Pace::Step, "together, by step"),
         ("off", _) | ("", Pace::Step) => (Pace::Off, "separately; `side` picks the one that moves"),
         ("beta" | "β", _) | ("", Pace::Off) => (Pace::Beta, "together, by β step"),
-        (other, _) => {
-            return Err(Error::usage(format!("`sync` takes step, beta or off, not `{other}`")));
-        }
+        _ => return Err(call.not_one_of("sync", "step, beta or off")),
     };
     debugger.pace = pace;
     Reply::say(format!("The two sides move {how}."))
@@ -111,7 +77,7 @@ fn side(debugger: &mut Debugger, call: Call) -> Outcome {
         "" => 1 - debugger.active,
         "1" | "left" => 0,
         "2" | "right" => 1,
-        other => return Err(Error::usage(format!("`side` takes 1 or 2, not `{other}`"))),
+        _ => return Err(call.not_one_of("side", "1 or 2")),
     };
     Reply::say(format!("{} leads.", debugger.side().choice.name()))
 }
@@ -121,8 +87,8 @@ fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
     if !side.choice.strategy.is_manual() {
         return Err(Error::refused("only `lobj:manual` lets you choose a redex"));
     }
-    let (step, count) =
-        (side.step(), side.now().as_choose().map_or(0, |machine| machine.choices()));
+    let step = side.step();
+    let count = side.now().as_choose().map_or(0, |machine| machine.choices());
     let redex = match call.count()? as usize {
         number if (1..=count).contains(&number) => number - 1,
         _ if count == 0 => return Err(Error::not_found("there is no redex to choose")),
@@ -140,13 +106,7 @@ fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
     }
     debugger.remember(debugger.cursor());
     debugger.side_mut().goto(step + 1, call.progress);
-    Ok(Reply { moved: true, ..Reply::default() })
-}
-
-impl Side {
-    pub fn awaits_input(&self) -> bool {
-        matches!(self.now().next(), Next::Stuck(fault) if fault.cause == Cause::Input)
-    }
+    Reply::moved(Vec::new())
 }
 
 fn input(debugger: &mut Debugger, call: Call) -> Outcome {
@@ -155,5 +115,5 @@ fn input(debugger: &mut Debugger, call: Call) -> Outcome {
         return Err(Error::refused("the program is not waiting for input at this step"));
     }
     side.revise(|inputs| inputs.input.push(format!("{}\n", call.text)));
-    Ok(Reply { moved: true, ..Reply::default() })
+    Reply::moved(Vec::new())
 }

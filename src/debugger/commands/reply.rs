@@ -31,7 +31,12 @@ impl Reply {
         Ok(Reply { lines, ..Reply::default() })
     }
 
-    /// The same, from a command that is to be recorded as the place where it ended.
+    /// The cursor has moved, or now stands in another run.
+    pub fn moved(lines: Vec<String>) -> Outcome {
+        Ok(Reply { lines, moved: true, ..Reply::default() })
+    }
+
+    /// Has the command recorded as a `goto` to where it ended.
     pub(super) fn by_place(self) -> Reply {
         Reply { unrepeatable: true, ..self }
     }

@@ -23,7 +23,8 @@ impl Command {
 }
 
 pub fn lookup(word: &str) -> Result<&'static Command> {
-    Command::all().find(|it| it.name() == word || it.aliases.contains(&word)).ok_or_else(|| {
+    let is_named = |command: &&Command| command.name() == word || command.aliases.contains(&word);
+    Command::all().find(is_named).ok_or_else(|| {
         let near = nearest(word, Command::all().map(Command::name));
         let hint =
             if near.is_empty() { "`help` lists them".to_owned() } else { suggest(word, near) };

@@ -12,7 +12,7 @@ use crate::machines::{Choice, Program, for_extension, is_rule_file};
 use crate::text::{Diagnostic, Error, Position, Result, Source, counted, encode_like};
 use crate::timeline::Progress;
 
-/// Writes a text that the user has edited, unless the file holds neither it nor what was `expected`.
+/// Writes an edited text, unless the file holds neither that nor the `expected` one.
 pub fn write_text(path: &Path, text: &str, expected: Option<&str>, forced: bool) -> Result<String> {
     let found = is_file(path).then(|| read_file(path)).transpose()?;
     if !forced && found.is_some_and(|found| found != text && Some(&*found) != expected) {
@@ -22,11 +22,8 @@ pub fn write_text(path: &Path, text: &str, expected: Option<&str>, forced: bool)
     let old = is_file(path).then(|| read_bytes(path)).flatten().unwrap_or_default();
     let (bytes, is_recoded) = encode_like(&old, text);
     write_atomically(path, bytes)?;
-    Ok(format!(
-        "Wrote {}{}.",
-        path.display(),
-        if is_recoded { ", in UTF-8, since Windows-1252 lacks some of its characters" } else { "" }
-    ))
+    let why = ", in UTF-8, since Windows-1252 lacks some of its characters";
+    Ok(format!("Wrote {}{}.", path.display(), if is_recoded { why } else { "" }))
 }
 
 /// How the lines of `old` became those of `new`.
@@ -37,9 +34,10 @@ fn line_changes(old: &Source, new: &Source) -> Vec<DiffOp> {
     similar::capture_diff_slices_deadline(Algorithm::Myers, &old, &new, Some(deadline))
 }
 
-/// Where a line has gone, unless it was deleted. One that was changed keeps its place in its passage.
+/// Where a line has gone, unless it was deleted. A changed line keeps its place in its hunk.
 fn moved_line(changes: &[DiffOp], line: usize) -> Option<usize> {
-    let Some(change) = changes.iter().find(|it| it.old_range().contains(&line.wrapping_sub(1)))
+    let Some(change) =
+        changes.iter().find(|change| change.old_range().contains(&line.wrapping_sub(1)))
     else {
         return Some(line);
     };
@@ -50,11 +48,8 @@ fn moved_line(changes: &[DiffOp], line: usize) -> Option<usize> {
 impl Debugger {
     /// The machines that are shown, as their rule files now are.
     pub fn machines(&self) -> Vec<Choice> {
-        let current = |side: &Side| {
-            self.registry
-                .0
-                .get(&side.choice.spec.key)
-                .map_or_else(|| side.choice.clone(), |it| it.machine.clone())
+        let current = |Side { choice, .. }: &Side| {
+            self.registry.file_of(choice).map_or(choice, |file| &file.machine).clone()
         };
         self.sides.iter().map(current).collect()
     }
@@ -76,7 +71,7 @@ impl Debugger {
         }
     }
 
-    /// Restarts with an edited text, and says what did not carry over. With an error nothing changes.
+    /// Restarts with an edited text, and says what did not carry over. An error changes nothing.
     pub fn apply_edit(&mut self, text: &str) -> Result<Vec<String>> {
         let original =
             self.program.unedited.clone().unwrap_or_else(|| self.program.source.text.clone());
@@ -86,8 +81,8 @@ impl Debugger {
         Ok(lines)
     }
 
-    /// A breakpoint that no longer fits is dropped after an edit, where the user saw the change. After
-    /// a change made elsewhere it is kept, and reported.
+    /// A breakpoint that no longer fits is dropped after an edit, where the user saw the change.
+    /// After a change made elsewhere it is kept, and reported.
     fn replace_source(&mut self, text: &str, dropping: bool) -> Result<Vec<String>> {
         let source = if text == self.program.source.text {
             self.program.source.clone()
@@ -95,40 +90,34 @@ impl Debugger {
             Source::new(&self.program.source.name, text)
         };
         let program = self.vet(&source).map_err(|error| error.to_error(&source))?;
-        let sides =
-            self.machines().into_iter().map(|choice| Side::load(&program, &choice, self.limits));
-        self.sides = sides.collect::<Result<_>>()?;
+        self.sides = Side::load_all(&program, &self.machines(), self.limits)?;
         let old = std::mem::replace(&mut self.program, program).source;
         let (changes, mut lines) = (line_changes(&old, &source), Vec::new());
         for mut breakpoint in std::mem::take(&mut self.breakpoints) {
             let title = breakpoint.title();
             let lost = match &mut breakpoint.target {
                 Target::Line(line) | Target::Position(Position { line, .. }) => {
-                    moved_line(&changes, *line)
-                        .map(|moved| *line = moved)
-                        .is_none()
-                        .then_some("its line is gone")
+                    let moved = moved_line(&changes, *line);
+                    *line = moved.unwrap_or(*line);
+                    moved.is_none().then_some("its line is gone")
                 }
                 Target::Address(_) | Target::Cell(_) if old.text != source.text => {
                     Some("the addresses have changed")
                 }
                 _ => None,
             };
-            let by_address = breakpoint.machine.is_some();
-            match self.misfit(&breakpoint).map(String::from).or(lost.map(str::to_owned)) {
-                Some(why) if dropping || by_address => {
-                    lines.push(format!("Dropped {title} ({why})."))
+            let why = self.why_idle(&breakpoint).map(String::from).or(lost.map(String::from));
+            if let Some(why) = why {
+                if dropping || breakpoint.machine.is_some() {
+                    lines.push(format!("Dropped {title} ({why})."));
+                    continue;
                 }
-                why => {
-                    let number = breakpoint.number;
-                    lines.extend(
-                        why.map(|why| {
-                            format!("Check {title}: {why}. `delete {number}` removes it.")
-                        }),
-                    );
-                    self.breakpoints.push(breakpoint);
-                }
+                lines.push(format!(
+                    "Check {title}: {why}. `delete {}` removes it.",
+                    breakpoint.number
+                ));
             }
+            self.breakpoints.push(breakpoint);
         }
         if old.text != source.text && !self.marks.is_empty() {
             let marks = counted(self.marks.len() as u64, "bookmark");
@@ -139,7 +128,7 @@ impl Debugger {
         Ok(lines)
     }
 
-    /// Refuses to let `verb` put something else in place of a program or a session, unless it is `forced`.
+    /// Refuses to let `verb` overwrite a program or a session, unless it is `forced`.
     pub fn keep_file(&self, path: &Path, verb: &str, forced: bool) -> Result<()> {
         let program = &self.program;
         let found = is_file(path).then(|| read_file(path).ok()).flatten().unwrap_or_default();
@@ -147,8 +136,13 @@ impl Debugger {
             || program.path.as_ref().is_some_and(|own| is_same(path, own));
         let holds_open = !found.is_empty()
             && (found == program.source.text
-                || program.unedited.iter().chain(program.files.values()).any(|it| *it == found));
-        let extension = path.extension().and_then(|it| it.to_str()).unwrap_or_default();
+                || program
+                    .unedited
+                    .iter()
+                    .chain(program.files.values())
+                    .any(|text| *text == found));
+        let extension =
+            path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
         let is_program = Language::by_extension(path).is_some()
             || is_rule_file(path)
             || for_extension(extension).is_some();
@@ -179,7 +173,7 @@ impl Debugger {
         Ok(())
     }
 
-    /// On a machine from a rule file the cursor keeps its step, since it is the rules that are being worked on.
+    /// With a rule file the cursor keeps its step, since it is the rules that are being worked on.
     pub fn reload(&mut self, progress: &mut Progress) -> Result<Vec<String>> {
         let (cursor, registry) = (self.cursor(), self.registry.clone());
         let text = self.program.path.as_deref().map(read_file).transpose()?;
@@ -192,10 +186,10 @@ impl Debugger {
             self.replace_source(&text, false).inspect_err(|_| self.registry = registry)?;
         self.program.unedited.take_if(|_| self.program.path.is_some());
         let paths: Vec<String> =
-            self.program.path.iter().chain(&rules).map(|it| it.display().to_string()).collect();
+            self.program.path.iter().chain(&rules).map(|path| path.display().to_string()).collect();
         lines.insert(0, format!("Reloaded {}.", paths.join(" and ")));
         if self.rule_file().is_ok() {
-            lines.extend(self.sides.iter().flat_map(|side| side.choice.warnings()));
+            lines.extend(self.machine_warnings());
             lines.extend(self.return_to(&cursor, progress));
         }
         Ok(lines)
@@ -212,10 +206,8 @@ impl Debugger {
             let path = to.or(program.path.clone()).ok_or(
                 Error::refused("this program has no file yet").hint("give one: `write FILE`"),
             )?;
-            let is_own = program
-                .path
-                .as_ref()
-                .is_some_and(|it| std::path::absolute(it).ok() == std::path::absolute(&path).ok());
+            let absolute = |path: &PathBuf| std::path::absolute(path).ok();
+            let is_own = program.path.as_ref().is_some_and(|own| absolute(own) == absolute(&path));
             let expected = program.unedited.as_deref().filter(|_| is_own);
             lines.push(write_text(&path, &program.source.text, expected, forced)?);
             (program.path, program.unedited) = (Some(path), None);

@@ -48,9 +48,8 @@ fn bare(row: &Row) -> String {
 impl Changes {
     pub fn since(before: Option<Snapshot>, now: &dyn Run) -> Changes {
         let written = before.as_ref().map(|before| now.written_since(before.counters.writes));
-        let allocated = before
-            .as_ref()
-            .map_or(0, |before| now.counters().allocations - before.counters.allocations);
+        let since = |before: &Snapshot| now.counters().allocations - before.counters.allocations;
+        let allocated = before.as_ref().map_or(0, since);
         Changes { before, written: written.unwrap_or_default(), allocated }
     }
 
@@ -65,7 +64,7 @@ impl Changes {
         };
         if pane == Pane::Environment {
             let name = |row: &Row| row.doc.as_binding().map(|(name, _)| name.clone());
-            // Where the state before had no environment, only a binding that was just made is new.
+            // If the state before had no environment, only a binding just made is new.
             let resumed = rows.total == 0 && index as u64 >= self.allocated && total > 1;
             let known = resumed || index >= COMPARED_ROWS || {
                 let own = bare(row);

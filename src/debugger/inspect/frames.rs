@@ -1,7 +1,7 @@
 //! The call that questions are about.
 //!
-//! Many machines drop a caller's variables as soon as they can. The run's history has them all, so a call's scope is
-//! the state in which it set out to wait.
+//! Many machines drop a caller's variables as soon as they can. The history has them all, so a
+//! call's scope is the state in which it began to wait.
 
 use crate::debugger::side::{Frame, Side};
 use crate::machine::{InputLog, Run, Stops};
@@ -23,31 +23,28 @@ impl Seeker for Waiting {
     }
 
     fn accepts_start(&mut self, state: &mut dyn Run) -> bool {
-        state.next().firing().is_some_and(|it| it.executes && it.site == self.site)
+        state.next().firing().is_some_and(|firing| firing.executes && firing.site == self.site)
             && state.callers().take(self.callers + 1).count() == self.callers
     }
 }
 
 impl Side {
     fn chosen(&self) -> Option<&Frame> {
-        self.frame.as_ref().filter(|it| it.step == self.step())
+        self.frame.as_ref().filter(|frame| frame.step == self.step())
     }
 
     /// Its number in a backtrace.
     pub fn frame(&self) -> usize {
-        self.chosen().map_or(0, |it| it.number)
+        self.chosen().map_or(0, |frame| frame.number)
     }
 
     /// The state whose variables are those of the chosen call, unless the machine never had them.
     pub fn scope(&self) -> Result<&(dyn Run + 'static)> {
-        let dropped = || {
-            Error::refused(format!(
-                "{} has dropped the variables of call {}",
-                self.choice.name(),
-                self.frame()
-            ))
-        };
-        self.chosen().map_or(Ok(self.now()), |it| it.state.as_deref().ok_or_else(dropped))
+        let Some(Frame { state, number, .. }) = self.chosen() else { return Ok(self.now()) };
+        state.as_deref().ok_or_else(|| {
+            let machine = self.choice.name();
+            Error::refused(format!("{machine} has dropped the variables of call {number}"))
+        })
     }
 
     pub fn scope_mut(&mut self) -> Option<&mut (dyn Run + 'static)> {

@@ -3,8 +3,9 @@
 use serde::Serialize;
 
 use crate::debugger::Side;
+use crate::lang::lambda::nameless;
 use crate::machine::{
-    Answer, Binding, Detail, MAX_RESULT_BYTES, Next, Pane, ROW_BYTES, Register, RuleInstance,
+    Answer, Binding, Detail, MAX_RESULT_BYTES, Next, Pane, ROW_BYTES, RuleInstance,
 };
 use crate::text::doc::{Doc, Wording};
 use crate::text::{Source, clip, grouped};
@@ -104,21 +105,29 @@ impl Side {
         rows
     }
 
+    /// The state as a term up to renaming, if it can be read back within these limits.
+    pub fn nameless_term(&self, max_bytes: usize, max_nodes: usize) -> Option<String> {
+        let term = self.now().read_back(Detail::Exact(max_bytes))?;
+        let fits = term.complete && term.terms.size(term.root) <= max_nodes;
+        fits.then(|| nameless(&term.terms, term.root))
+    }
+
     pub fn exact_term(&self) -> Option<String> {
         self.now().term(Detail::Exact(TERM_BYTES)).map(|term| term.text)
     }
 
     /// Enough of a halted state's value to fill a few lines.
     pub fn brief_result(&self) -> Option<String> {
-        self.now()
-            .answer(TERM_BYTES)
-            .map(|answer| clip(&answer.annotated(), LINE_COLUMNS).into_owned())
+        Some(clip(&self.now().answer(TERM_BYTES)?.annotated(), LINE_COLUMNS).into_owned())
     }
 
     pub fn state_line(&mut self) -> StateLine {
         let [control, stack, environment, dump, heap] = Pane::ALL.map(|pane| {
-            self.rows(Wording::Panes, pane, PANE_ROWS).0.iter().map(Doc::released).collect()
+            let (rows, _) = self.rows(Wording::Panes, pane, PANE_ROWS);
+            rows.iter().map(Doc::released).collect()
         });
+        let bindings = self.rule_instance(BINDING_BYTES).unwrap_or_default().bindings.into_iter();
+        let bindings = bindings.map(|binding| (binding.name, binding.value.render(Wording::State)));
         StateLine {
             step: self.step(),
             status: match self.now().next() {
@@ -132,13 +141,12 @@ impl Side {
             output: self.now().output().to_owned(),
             panes: Panes { control, stack, environment, dump, heap },
             machine: self.choice.name(),
-            state: self.now().line(TERM_BYTES, false).filter(|it| !it.cut).map(|it| it.text),
-            bindings: self
-                .rule_instance(BINDING_BYTES)
-                .into_iter()
-                .flat_map(|rule| rule.bindings)
-                .map(|binding| (binding.name, binding.value.render(Wording::State)))
-                .collect(),
+            state: self
+                .now()
+                .line(TERM_BYTES, false)
+                .filter(|line| !line.cut)
+                .map(|line| line.text),
+            bindings: bindings.collect(),
         }
     }
 
@@ -168,12 +176,8 @@ impl Side {
                 None => "halted".to_owned(),
             },
         };
-        format!(
-            "{}  step {}  β {}  {doing}",
-            self.choice.name(),
-            grouped(self.step()),
-            grouped(self.betas())
-        )
+        let [step, betas] = [self.step(), self.betas()].map(grouped);
+        format!("{}  step {step}  β {betas}  {doing}", self.choice.name())
     }
 
     /// The whole state as lines of text, with up to `most` rows of each pane.
@@ -192,22 +196,17 @@ impl Side {
         rule.retain(|line| !line.is_empty());
         section("Rule", rule);
         section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());
-        for pane in Pane::ALL {
-            if let Register::Absent(_) = self.choice.spec.register(pane) {
-                continue;
-            }
-            let mut rows = self.excerpt(pane, most.unwrap_or(PANE_ROWS));
+        let (spec, most) = (self.choice.spec.clone(), most.unwrap_or(PANE_ROWS));
+        for pane in Pane::ALL.into_iter().filter(|&pane| spec.has(pane)) {
+            let mut rows = self.excerpt(pane, most);
             if rows.is_empty() {
                 rows.push("(empty)".into());
             }
             section(pane.title(), rows.iter().map(Doc::to_string).collect());
         }
-        let latest: Vec<&str> =
-            self.now().output().lines().rev().take(most.unwrap_or(PANE_ROWS)).collect();
-        section(
-            "Output",
-            latest.iter().rev().map(|line| clip(line, LINE_COLUMNS).into_owned()).collect(),
-        );
+        let latest: Vec<&str> = self.now().output().lines().rev().take(most).collect();
+        let output = latest.iter().rev().map(|line| clip(line, LINE_COLUMNS).into_owned());
+        section("Output", output.collect());
         lines
     }
 }

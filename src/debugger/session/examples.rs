@@ -36,7 +36,8 @@ pub const ENTRIES: &[Entry] = entries! {
     "examples" "fact.lc" ["cek"] "Factorial: recursion and a growing continuation";
     "examples" "ignored-omega.lc" ["krivine", "cek"] "An argument that loops and is never used";
     "examples" "sharing.lc" ["krivine", "lazy"] "Duplicated work against sharing";
-    "examples" "weak-and-strong.lc" ["krivine", "strong-krivine"] "Stopping at a λ against reducing under it";
+    "examples" "weak-and-strong.lc" ["krivine", "strong-krivine"]
+        "Stopping at a λ against reducing under it";
     "examples" "tail-calls.lc" ["cek", "secd"] "A loop in constant space, and one that is not";
     "examples" "currying.lc" ["zinc", "cek"] "Three arguments with no closure in between";
     "examples" "church.lc" ["strong-krivine"] "Arithmetic with nothing but functions";
@@ -48,7 +49,8 @@ pub const ENTRIES: &[Entry] = entries! {
     "examples" "escape.cesk" ["cesk"] "A store, and a continuation as a value";
     "examples" "exception.harper" ["harper"] "An exception unwinds the stack";
     "examples" "choice.handlers" ["handlers"] "A handler that resumes twice";
-    "examples" "twice.lc" ["cek-terms", "krivine-terms"] "CEK and Krivine's machine on source terms";
+    "examples" "twice.lc" ["cek-terms", "krivine-terms"]
+        "CEK and Krivine's machine on source terms";
     "examples" "contexts.lc" ["iswim", "ck"] "An evaluation context, and the same as a stack";
     "examples" "gcd.lc" ["modern-secd"] "Tail calls that push no return frame";
     "examples" "update.lc" ["sestoft"] "An update marker shares an argument's value";
@@ -70,18 +72,14 @@ pub const ENTRIES: &[Entry] = entries! {
 
 /// A line for each entry.
 pub fn catalogue() -> Vec<String> {
-    columns(
-        &ENTRIES
-            .iter()
-            .map(|it| vec![it.name.to_owned(), it.summary.to_owned()])
-            .collect::<Vec<_>>(),
-    )
+    columns(ENTRIES.iter().map(|entry| [entry.name, entry.summary].map(str::to_owned)))
 }
 
 pub fn find(name: &str) -> Result<&'static Entry> {
-    let found =
-        ENTRIES.iter().find(|it| it.name == name || it.name.split('.').next() == Some(name));
-    found.ok_or_else(|| Error::unknown("example", name, ENTRIES.iter().map(|it| it.name)))
+    let is_named =
+        |entry: &&Entry| entry.name == name || entry.name.split('.').next() == Some(name);
+    let found = ENTRIES.iter().find(is_named);
+    found.ok_or_else(|| Error::unknown("example", name, ENTRIES.iter().map(|entry| entry.name)))
 }
 
 impl Entry {
@@ -95,11 +93,9 @@ impl Entry {
             debugger.program.path = None;
             return Ok(debugger);
         }
-        let language = Language::of_file(Path::new(self.name));
-        let route = if Language::by_extension(Path::new(self.name)).is_some() {
-            Route::Lambda
-        } else {
-            Route::Grammar
+        let (language, route) = match Language::by_extension(Path::new(self.name)) {
+            Some(language) => (language, Route::Lambda),
+            None => (Language::Lc, Route::Grammar),
         };
         let program =
             Program::new(Source::new(self.name, self.text), language, Numerals::default(), route);

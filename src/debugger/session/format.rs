@@ -9,15 +9,14 @@ use serde::{Deserialize, Serialize};
 use super::setup::{SavedBreakpoint, Setup, is_default};
 use crate::debugger::{Breakpoint, Debugger, Mark, Pace, Side, Target, ViewKind};
 use crate::host::files::{has_extension, is_file, read_file, write_atomically};
-use crate::lang::lambda::nameless;
 use crate::lang::{Language, Numerals};
-use crate::machine::{Detail, File, InputLog};
+use crate::machine::{File, InputLog};
 use crate::machines::{Program, Registry, Route, RuleFile, rule_file};
 use crate::rules::syntax::Files;
 use crate::text::{Error, ErrorKind, MAX_FILE_BYTES, Notation, Result, Source, grouped, parse_ron};
 use crate::timeline::{Arrival, Limits, Progress};
 
-/// A session that needs nothing of version 2 is written as version 1, which older releases open too.
+/// A session that needs nothing of version 2 is written as version 1, for older releases.
 const VERSION: u32 = 2;
 
 /// A term with more nodes than this is left out of the check.
@@ -37,7 +36,7 @@ pub struct Session {
     route: Route,
     #[serde(default)]
     term: Option<usize>,
-    /// A string for each line, so that the file can be read, and survives a change of line endings.
+    /// A string for each line, so that the file is readable and survives a change of line endings.
     source: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     unedited: Option<String>,
@@ -89,7 +88,7 @@ struct SavedRules {
 
 impl SavedRules {
     fn of(known: &RuleFile) -> SavedRules {
-        let files = known.files().0.iter().map(|it| (it.name.clone(), lines(it))).collect();
+        let files = known.files().0.iter().map(|file| (file.name.clone(), lines(file))).collect();
         SavedRules { path: known.path.clone(), unedited: known.unedited.clone(), files }
     }
 
@@ -100,11 +99,8 @@ impl SavedRules {
         let files = Files::gather(sources.next_back().ok_or_else(missing)?, &mut |_, _| {
             sources.next_back().ok_or_else(missing)
         })?;
-        Ok(RuleFile {
-            machine: rule_file::compile(&files, key)?,
-            path: self.path.clone(),
-            unedited: self.unedited.clone(),
-        })
+        let machine = rule_file::compile(&files, key)?;
+        Ok(RuleFile { machine, path: self.path.clone(), unedited: self.unedited.clone() })
     }
 }
 
@@ -118,22 +114,18 @@ struct SavedSide {
     check: String,
 }
 
-/// A digest of what the paper defines about a state. Released sessions hold it, so it never changes.
+/// A digest of what the paper defines about a state. Saved sessions hold it, so it never changes.
 fn check(side: &mut Side) -> String {
-    let reading = side.now().read_back(Detail::Exact(64 * CHECKED_NODES));
-    let contents = match reading {
-        _ if let Some(digest) = side.now().digest() => digest,
-        Some(it) if it.complete && it.terms.size(it.root) <= CHECKED_NODES => {
-            nameless(&it.terms, it.root)
-        }
-        _ => side.timeline.now_mut().integers().iter().map(|number| format!("{number} ")).collect(),
-    };
+    let term = || side.nameless_term(64 * CHECKED_NODES, CHECKED_NODES);
+    let contents = side.now().digest().or_else(term).unwrap_or_else(|| {
+        side.timeline.now_mut().integers().iter().map(|number| format!("{number} ")).collect()
+    });
     // FNV-1a, because the hashers of the standard library may change.
     let bytes = contents.bytes().chain(side.now().output().bytes());
     let digest = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     });
-    let rule = side.rule().map_or_else(|| "ended".to_owned(), |it| format!("rule {}", it.name));
+    let rule = side.rule().map_or_else(|| "ended".to_owned(), |rule| format!("rule {}", rule.name));
     format!("betas {}, {rule}, depth {}, digest {digest:016x}", side.betas(), side.now().depth())
 }
 
@@ -151,12 +143,9 @@ impl Session {
             check: check(side),
         };
         let program = &debugger.program;
-        let rules: BTreeMap<_, _> = debugger
-            .registry
-            .0
-            .iter()
-            .map(|(key, known)| (key.clone(), SavedRules::of(known)))
-            .collect();
+        let Registry(files) = &debugger.registry;
+        let rules: BTreeMap<_, _> =
+            files.iter().map(|(key, file)| (key.clone(), SavedRules::of(file))).collect();
         // The route matters only to a machine with a grammar.
         let route = if rules.is_empty() { Route::default() } else { program.route };
         let session = Session {
@@ -191,50 +180,38 @@ impl Session {
             && !session.has_conditions();
         let is_usual = is_default(&session.view)
             && is_default(&session.notation)
-            && session.marks.iter().all(|it| is_default(&it.view));
+            && session.marks.iter().all(|mark| is_default(&mark.view));
         Session { version: if is_plain && is_usual { 1 } else { VERSION }, ..session }
     }
 
     fn has_conditions(&self) -> bool {
-        let set =
-            self.commands.iter().filter(|it| it.starts_with("break ") || it.starts_with("watch "));
-        set.chain(self.start.breakpoints.iter().map(|it| &it.command)).any(|it| it.contains(" if "))
+        let sets_one = |line: &&String| line.starts_with("break ") || line.starts_with("watch ");
+        let initial = self.start.breakpoints.iter().map(|saved| &saved.command);
+        self.commands.iter().filter(sets_one).chain(initial).any(|line| line.contains(" if "))
     }
 
     /// Where its commands start. Those of version 1 are given with the conditions of that version.
     fn start(&self) -> Setup {
         let is_old = self.version == 1 && self.has_conditions();
-        Setup {
-            lenient: if is_old { self.commands.len() } else { self.start.lenient },
-            ..self.start.clone()
-        }
+        let lenient = if is_old { self.commands.len() } else { self.start.lenient };
+        Setup { lenient, ..self.start.clone() }
     }
 
     pub fn text(&self) -> Result<String> {
-        let style = ron::ser::PrettyConfig::new()
-            .new_line("\n")
-            .indentor("  ")
-            .depth_limit(if self.rules.is_empty() { 3 } else { 6 });
-        let text = ron::ser::to_string_pretty(self, style)
-            .map_err(|error| Error::refused(format!("cannot save the session: {error}")))?;
-        if text.len() as u64 >= MAX_FILE_BYTES {
-            return Err(Error::refused(
-                "cannot save the session: it would be larger than the 16 MiB that can be opened",
-            ));
-        }
-        Ok(text + "\n")
+        let depth = if self.rules.is_empty() { 3 } else { 6 };
+        let style = ron::ser::PrettyConfig::new().new_line("\n").indentor("  ").depth_limit(depth);
+        let reason = match ron::ser::to_string_pretty(self, style) {
+            Ok(text) if (text.len() as u64) < MAX_FILE_BYTES => return Ok(text + "\n"),
+            Ok(_) => "it would be larger than the 16 MiB that can be opened".to_owned(),
+            Err(error) => error.to_string(),
+        };
+        Err(Error::refused(reason).context("cannot save the session"))
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
         // The source's path has to hold in any working folder.
-        write_atomically(
-            path,
-            Session {
-                path: self.path.as_ref().and_then(|it| std::path::absolute(it).ok()),
-                ..self.clone()
-            }
-            .text()?,
-        )
+        let source = self.path.as_ref().and_then(|source| std::path::absolute(source).ok());
+        write_atomically(path, Session { path: source, ..self.clone() }.text()?)
     }
 
     pub fn read(path: &Path) -> Result<Session> {
@@ -243,10 +220,8 @@ impl Session {
         let folder = path.parent().unwrap_or(path);
         let found = |source: &PathBuf| {
             let places = [folder.join(source), source.clone(), folder.join(source.file_name()?)];
-            places
-                .into_iter()
-                .find(|path| is_file(path))
-                .or_else(|| source.is_absolute().then(|| source.clone()))
+            let found = places.into_iter().find(|path| is_file(path));
+            found.or_else(|| source.is_absolute().then(|| source.clone()))
         };
         Ok(Session { path: session.path.as_ref().and_then(found), ..session })
     }
@@ -261,7 +236,8 @@ impl Session {
             1..=VERSION => parse_ron(name, text).map_err(damaged),
             0 => Err(damaged(Error::syntax("there is no format version 0")).context(name)),
             newer => Err(Error::refused(format!(
-                "{name} was saved by a newer vmdbg: it has format version {newer}, and this one reads up to {VERSION}"
+                "{name} was saved by a newer vmdbg: it has format version {newer}, and this one \
+                 reads up to {VERSION}"
             ))),
         }
     }
@@ -280,80 +256,63 @@ impl Session {
             (self.path.clone(), self.files.clone(), self.unedited.clone());
         let rules = self.rules.iter().map(|(key, saved)| Ok((key.clone(), saved.open(key)?)));
         let mut registry = Registry(rules.collect::<Result<_>>()?);
-        let machines = setup
-            .machines
-            .iter()
-            .map(|name| registry.choose(name, &[]))
-            .collect::<Result<Vec<_>>>()?;
+        let machines = setup.machines.iter().map(|name| registry.choose(name, &[]));
+        let machines: Vec<_> = machines.collect::<Result<_>>()?;
         let mut debugger = Debugger::with_registry(program, &machines, registry, limits)?;
         for saved in &setup.breakpoints {
             let machine = saved.machine.clone().unwrap_or_else(|| machines[0].key());
-            let breakpoint = Breakpoint {
-                enabled: saved.enabled,
-                ..Breakpoint::parse(saved.number, &saved.command, machine)?
-            };
+            let mut breakpoint = Breakpoint::parse(saved.number, &saved.command, machine)?;
+            breakpoint.enabled = saved.enabled;
             // Code addresses cannot go stale, because the session holds its own source.
             let owner =
                 debugger.sides.iter().find(|side| Some(side.choice.key()) == breakpoint.machine);
             if let (Target::Address(_), Some(side)) = (&breakpoint.target, owner) {
-                breakpoint
-                    .sites(side, &debugger.program.source)
-                    .map_err(|why| why.context(breakpoint.title()))?;
+                let sites = breakpoint.sites(side, &debugger.program.source);
+                sites.map_err(|error| error.context(breakpoint.title()))?;
             }
             debugger.breakpoints.push(breakpoint);
         }
         debugger.numbered =
-            setup.breakpoints.iter().map(|it| it.number).fold(setup.numbered, usize::max);
+            setup.breakpoints.iter().map(|saved| saved.number).fold(setup.numbered, usize::max);
         (debugger.active, debugger.pace, debugger.setup) = (setup.active, setup.sync, self.start());
         Ok(debugger)
     }
 
     /// The debugger where it was saved.
     pub fn open(&self, limits: Limits, progress: &mut Progress) -> Result<Debugger> {
+        self.restore(limits, progress).map_err(|error| error.context("cannot open the session"))
+    }
+
+    fn restore(&self, limits: Limits, progress: &mut Progress) -> Result<Debugger> {
+        let Session { active, sync, numbered, .. } = *self;
         let machines = self.sides.iter().map(|side| side.machine.clone()).collect();
-        let setup = Setup {
-            lenient: 0,
-            machines,
-            active: self.active,
-            sync: self.sync,
-            breakpoints: self.breakpoints.clone(),
-            numbered: self.numbered,
-        };
-        let opened = self.build(&setup, limits).and_then(|mut debugger| {
-            (debugger.view, debugger.is_listing, debugger.displays) =
-                (self.view, self.listing, self.displays.clone());
-            self.marks.iter().for_each(|it| debugger.marks.add(it.clone()));
-            // A damaged step number must not start an endless run, even where steps have no limit.
-            let most =
-                if limits.steps == Limits::NONE { Limits::BATCH_STEPS } else { limits.steps };
-            for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {
-                let (machine, step) = (&saved.machine, grouped(saved.step));
-                if saved.step > most {
-                    return Err(Error::refused(format!(
-                        "step {step} is beyond the limit of {}",
-                        grouped(most)
-                    ))
-                    .hint("raise it with --max-steps"));
-                }
-                side.revise(|inputs| inputs.clone_from(&saved.inputs));
-                match side.goto(saved.step, progress) {
-                    Arrival::Reached => {}
-                    Arrival::Interrupted => return Err(Error::interrupted()),
-                    Arrival::Edge => {
-                        return Err(Error::new(
-                            ErrorKind::Mismatch,
-                            format!(
-                                "it is at step {step}, but {machine} stops at step {}",
-                                grouped(side.step())
-                            ),
-                        ));
-                    }
+        let breakpoints = self.breakpoints.clone();
+        let setup = Setup { lenient: 0, machines, active, sync, breakpoints, numbered };
+        let mut debugger = self.build(&setup, limits)?;
+        (debugger.view, debugger.is_listing) = (self.view, self.listing);
+        (debugger.displays, debugger.history) = (self.displays.clone(), self.commands.clone());
+        self.marks.iter().for_each(|mark| debugger.marks.add(mark.clone()));
+        // A damaged step number must not start an endless run, even where steps have no limit.
+        let most = if limits.steps == Limits::NONE { Limits::BATCH_STEPS } else { limits.steps };
+        for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {
+            let (machine, step) = (&saved.machine, grouped(saved.step));
+            if saved.step > most {
+                let message = format!("step {step} is beyond the limit of {}", grouped(most));
+                return Err(Error::refused(message).hint("raise it with --max-steps"));
+            }
+            side.revise(|inputs| inputs.clone_from(&saved.inputs));
+            match side.goto(saved.step, progress) {
+                Arrival::Reached => {}
+                Arrival::Interrupted => return Err(Error::interrupted()),
+                Arrival::Edge => {
+                    let last = grouped(side.step());
+                    let message =
+                        format!("it is at step {step}, but {machine} stops at step {last}");
+                    return Err(Error::new(ErrorKind::Mismatch, message));
                 }
             }
-            debugger.history.clone_from(&self.commands);
-            Ok(debugger)
-        });
-        opened.map_err(|why| why.context("cannot open the session"))
+        }
+        Ok(debugger)
     }
 
     /// The debugger before the first command. `saved` is the same session, opened.
@@ -364,10 +323,24 @@ impl Session {
 
     /// Compares the state at the cursor with the saved check.
     pub fn verify(&self, debugger: &mut Debugger) -> Result<()> {
-        debugger.sides.iter_mut().zip(&self.sides).try_for_each(|(side, saved)| match check(side) {
-            found if found == saved.check => Ok(()),
-            found => Err( Error::new(ErrorKind::Mismatch, format!("the check failed: step {} on {} is not the state that was saved\n  saved: {}\n  found: {found}", grouped(saved.step), saved.machine, saved.check))),
-        })
+        for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {
+            let (found, step) = (check(side), grouped(saved.step));
+            if found != saved.check {
+                let message = format!(
+                    "the check failed: step {step} on {} is not the state that was saved\n  \
+                     saved: {}\n  found: {found}",
+                    saved.machine, saved.check
+                );
+                return Err(Error::new(ErrorKind::Mismatch, message));
+            }
+        }
+        Ok(())
+    }
+
+    /// What to tell a user who has just opened it as `debugger`.
+    pub fn warnings(&self, debugger: &mut Debugger) -> Vec<String> {
+        let mismatch = self.verify(debugger).err().map(String::from);
+        mismatch.into_iter().chain(debugger.idle_breakpoints()).collect()
     }
 }
 
@@ -384,10 +357,10 @@ impl Side {
             let text = match file {
                 File::Text(text) => text,
                 File::State { step } => session(program.clone(), step)?,
-                File::Program { assembly } => session(
-                    Program::parse(Source::new(&name, &assembly), Language::Fam, program.numerals)?,
-                    0,
-                )?,
+                File::Program { assembly } => {
+                    let source = Source::new(&name, &assembly);
+                    session(Program::parse(source, Language::Fam, program.numerals)?, 0)?
+                }
             };
             Ok((name, text))
         };

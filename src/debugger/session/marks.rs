@@ -18,14 +18,19 @@ pub struct Mark {
 }
 
 impl Mark {
+    /// Its step on each side. A side whose machine it does not know stays where it is.
+    pub fn cursor(&self, sides: &[Side]) -> Vec<u64> {
+        sides.iter().map(|side| self.step_on(side).unwrap_or(side.step())).collect()
+    }
+
     pub fn step_on(&self, side: &Side) -> Option<u64> {
         let machine = side.choice.key();
         self.at.iter().find(|(name, _)| *name == machine).map(|&(_, step)| step)
     }
 }
 
-/// In the order in which they were made. A script may make one at every step, so a new name or an unmarked step
-/// is told without a search.
+/// In the order in which they were made. A script may make one at every step, so sets rule out a
+/// new name or an unmarked step without a search.
 #[derive(Clone, Debug, Default)]
 pub struct Marks {
     list: Vec<Mark>,
@@ -37,10 +42,14 @@ pub struct Marks {
 impl Marks {
     pub fn add(&mut self, mark: Mark) {
         if !self.names.insert(mark.name.clone()) {
-            self.list.retain(|it| it.name != mark.name);
+            self.list.retain(|old| old.name != mark.name);
         }
-        self.steps.extend(mark.at.iter().map(|it| it.1));
+        self.steps.extend(mark.at.iter().map(|&(_, step)| step));
         self.list.push(mark);
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.list.iter().position(|mark| mark.name == name)
     }
 
     pub fn remove(&mut self, index: usize) -> Mark {
@@ -50,7 +59,7 @@ impl Marks {
 
     /// Those that may be at one of these steps.
     pub fn near(&self, cursor: &[u64]) -> &[Mark] {
-        if cursor.iter().any(|it| self.steps.contains(it)) { &self.list } else { &[] }
+        if cursor.iter().any(|step| self.steps.contains(step)) { &self.list } else { &[] }
     }
 }
 

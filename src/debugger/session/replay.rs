@@ -1,6 +1,6 @@
 //! Giving a saved session's commands again.
 
-use crate::debugger::{Debugger, Outcome, Reply, Session, lookup};
+use crate::debugger::{Debugger, Outcome, Reply, Session, Side, lookup};
 use crate::text::Result;
 use crate::timeline::Progress;
 
@@ -8,15 +8,12 @@ impl Session {
     /// The verdict on a replay. `replayed` is where its commands led, if all were given.
     pub fn conclude(&self, replayed: Option<Debugger>, saved: &mut Debugger) -> Result<String> {
         self.verify(saved)?;
-        match replayed {
-            Some(mut replayed) if replayed.is_at(saved) => self.verify(&mut replayed)?,
-            Some(_) => {
-                return Ok(
-                    "The commands ended elsewhere. This is the saved step, and its check holds."
-                        .to_owned(),
-                );
+        if let Some(mut replayed) = replayed {
+            if !replayed.is_at(saved) {
+                let verdict = "This is the saved step, and its check holds.";
+                return Ok(format!("The commands ended elsewhere. {verdict}"));
             }
-            None => {}
+            self.verify(&mut replayed)?;
         }
         Ok("The replay has ended at the saved step, and its check holds.".to_owned())
     }
@@ -25,13 +22,11 @@ impl Session {
 impl Debugger {
     /// Whether it shows the same steps of the same machines as `other`.
     pub fn is_at(&self, other: &Debugger) -> bool {
-        self.sides
-            .iter()
-            .map(|it| (it.choice.key(), it.step()))
-            .eq(other.sides.iter().map(|it| (it.choice.key(), it.step())))
+        let place = |side: &Side| (side.choice.key(), side.step());
+        self.sides.iter().map(place).eq(other.sides.iter().map(place))
     }
 
-    /// Gives a command from a saved session. One that would touch a file or the screen is skipped.
+    /// Gives a command from a saved session, unless it would touch a file or the screen.
     pub fn replay(&mut self, line: &str, progress: &mut Progress) -> Outcome {
         let word = line.split_whitespace().next().unwrap_or("help");
         if !lookup(word.trim_end_matches('!'))?.is_recorded() {
