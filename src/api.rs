@@ -5,10 +5,9 @@ use std::fmt;
 
 use crate::debugger;
 use crate::export::json;
-use crate::lang::{Language, Numerals};
 use crate::machine::MAX_RESULT_BYTES;
-use crate::machines::{Program, Registry, Route};
-use crate::text::Source;
+use crate::machines::{Program, Registry};
+use crate::text::{self, Source};
 use crate::timeline::{self, Limits};
 
 /// Why a program was not loaded, or a command not carried out. It displays as the message.
@@ -22,6 +21,12 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl Error {
+    fn new(error: text::Error) -> Error {
+        Error(error.to_string())
+    }
+}
 
 /// Whether a run can go on from the current step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,35 +46,30 @@ pub enum Status {
 pub struct Debugger(debugger::Debugger);
 
 impl Debugger {
-    /// Loads `source` at step 0. `language` is a file extension such as `lc`, and `machine` is a name
-    /// such as `cek` or `subst:value`, or the path of a rule file. Such a machine reads any language but `lc` by
-    /// its own grammar.
+    /// Loads `source` at step 0. `language` is a file extension such as `lc`, and `machine` is a
+    /// name such as `cek` or `subst:value`, or the path of a rule file. Such a machine reads any
+    /// language but `lc` by its own grammar.
     ///
     /// # Errors
     ///
     /// If either name is unknown, the source has an error, or the machine refuses the program.
     pub fn load(source: &str, language: &str, machine: &str) -> Result<Debugger, Error> {
         let load = || {
-            let (mut registry, source) = (Registry::default(), Source::new("source", source));
+            let mut registry = Registry::default();
             let choice = registry.choose(machine, &[])?;
-            let program = match Language::named(language) {
-                Err(_) if choice.definition().is_some() => {
-                    Program::new(source, Language::Lc, Numerals::default(), Route::Grammar)
-                }
-                named => Program::parse(source, named?, Numerals::default())?,
-            };
+            let program = Program::in_language(Source::new("source", source), language, &choice)?;
             debugger::Debugger::with_registry(program, &[choice], registry, Limits::default())
         };
-        load().map(Debugger).map_err(Error)
+        load().map(Debugger).map_err(Error::new)
     }
 
     /// Carries out one line of the debugger's command language, and gives what it says.
     ///
     /// # Errors
     ///
-    /// If the command is not valid here, or is one that needs a front end, such as `edit` or `export`.
+    /// If the command is not valid here, or needs a front end, as `edit` and `export` do.
     pub fn command(&mut self, line: &str) -> Result<String, Error> {
-        let reply = self.0.execute(line, &mut |_| true).map_err(Error)?;
+        let reply = self.0.execute(line, &mut |_| true).map_err(Error::new)?;
         match reply.request {
             Some(_) => Err(Error(format!("`{line}` needs the vmdbg program"))),
             None => Ok(reply.lines.join("\n")),

@@ -1,13 +1,14 @@
 //! Standard output and standard error, with the user's text made safe for a terminal.
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::ColorChoice;
 
 use super::arguments::Common;
-use crate::text::{Glyphs, escape, grouped};
-use crate::timeline::Progress;
+use crate::host::clock::Stopwatch;
+use crate::text::{Error, Glyphs, escape, grouped};
+use crate::timeline::{Progress, Status};
 
 /// A run shorter than this shows no progress.
 const QUIET: Duration = Duration::from_millis(700);
@@ -16,6 +17,7 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 pub struct Console {
     out: BufWriter<Stdout>,
     pub glyphs: Glyphs,
+    pub wants_json: bool,
     coloured: bool,
     warned: std::collections::HashSet<String>,
 }
@@ -37,6 +39,7 @@ impl Console {
         Console {
             out: BufWriter::new(io::stdout()),
             glyphs,
+            wants_json: common.json,
             warned: Default::default(),
             coloured: common.wants_colour(io::stderr().is_terminal()),
         }
@@ -59,6 +62,11 @@ impl Console {
         writeln!(self.out, "{}", crate::export::json(value))
     }
 
+    /// Prints `value` if JSON is wanted, and else `text`.
+    pub fn json_or_line(&mut self, value: &serde_json::Value, text: &str) -> io::Result<()> {
+        if self.wants_json { self.json(value) } else { self.line(text) }
+    }
+
     /// A message on standard error, after whatever has been printed before it.
     pub fn notice(&mut self, label: &str, text: &str) {
         let label = match (self.coloured, label) {
@@ -66,13 +74,13 @@ impl Console {
             (true, "warning" | "note") => format!("\x1b[1;33m{label}:\x1b[0m"),
             (true, _) => format!("\x1b[1;31m{label}:\x1b[0m"),
         };
-        // A failure of standard output is met again at the end, and one of standard error cannot be told.
+        // A failure of standard output recurs at the end. One of standard error cannot be reported.
         let _ = self.out.flush();
         let _ = writeln!(io::stderr(), "{label} {}", self.glyphs.safe(text));
     }
 
-    pub fn error(&mut self, text: &str) {
-        self.notice("error", text);
+    pub fn error(&mut self, error: &Error) {
+        self.notice("error", &error.to_string());
     }
 
     /// Each is given once, however many terms or machines it is about.
@@ -102,11 +110,12 @@ pub fn with_progress<T>(label: &str, work: impl FnOnce(&mut Progress) -> T) -> T
 
 /// The same, with a count of something else.
 pub fn with_count<T>(label: &str, unit: &str, work: impl FnOnce(&mut Progress) -> T) -> T {
-    let (watched, mut due, mut shown) = (io::stderr().is_terminal(), Instant::now() + QUIET, false);
+    let (is_watched, clock) = (io::stderr().is_terminal(), Stopwatch::start());
+    let (mut due, mut shown) = (QUIET, false);
     let result = work(&mut |step| {
-        if watched && Instant::now() >= due {
+        if is_watched && clock.elapsed() >= due {
             shown |= write!(io::stderr(), "\r{label}: {unit} {}\x1b[K", grouped(step)).is_ok();
-            due = Instant::now() + PROGRESS_INTERVAL;
+            due = clock.elapsed() + PROGRESS_INTERVAL;
         }
         true
     });
@@ -114,4 +123,23 @@ pub fn with_count<T>(label: &str, unit: &str, work: impl FnOnce(&mut Progress) -
         let _ = write!(io::stderr(), "\r\x1b[K");
     }
     result
+}
+
+/// The exit codes, in rising order of precedence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Halted = 0,
+    Failed = 1,
+    BadInput = 2,
+    Limit = 3,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Exit {
+        match status {
+            Status::Running | Status::Halted => Exit::Halted,
+            Status::Stuck => Exit::Failed,
+            Status::Limit(_) => Exit::Limit,
+        }
+    }
 }

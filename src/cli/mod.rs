@@ -1,13 +1,12 @@
-//! The command line: reads the arguments and the program, and hands over to a subcommand or the screen.
+//! The command line: reads the arguments, and hands over to a subcommand or the screen.
 
-pub mod arguments;
-pub mod batch;
+mod arguments;
+mod batch;
 mod compare;
 mod console;
-
-pub mod debug;
+mod debug;
 mod listing;
-pub mod loading;
+mod loading;
 mod manual;
 mod run;
 mod teaching;
@@ -15,89 +14,44 @@ mod teaching;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use clap::{CommandFactory, FromArgMatches};
+
 use crate::dap;
-use crate::export::Format;
-use crate::text::cause;
-use crate::timeline::Status;
+use crate::text::{Error, ErrorKind, Result};
 use arguments::{Arguments, Task};
-use clap::CommandFactory;
-use console::Console;
-
-use clap::FromArgMatches;
-
-/// The exit codes, in rising order of precedence.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Exit {
-    Halted = 0,
-    Failed = 1,
-    BadInput = 2,
-    Limit = 3,
-}
-
-impl From<Status> for Exit {
-    fn from(status: Status) -> Exit {
-        match status {
-            Status::Running | Status::Halted => Exit::Halted,
-            Status::Stuck => Exit::Failed,
-            Status::Limit(_) => Exit::Limit,
-        }
-    }
-}
-
-pub enum Failure {
-    BadInput(String),
-    Output(io::Error),
-}
-
-impl From<String> for Failure {
-    fn from(message: String) -> Failure {
-        Failure::BadInput(message)
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Failure {
-        Failure::Output(error)
-    }
-}
-
-type Finished = Result<Exit, Failure>;
+use console::{Console, Exit};
 
 pub fn main() -> ExitCode {
-    let arguments = match manual::command()
-        .try_get_matches()
-        .and_then(|it| Arguments::from_arg_matches(&it))
-    {
+    let matches = manual::command().try_get_matches();
+    let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => arguments,
-        Err(said) => {
-            return match said.print().and_then(|()| io::stdout().flush()) {
-                Err(error) if error.kind() != io::ErrorKind::BrokenPipe && !said.use_stderr() => {
-                    let _ =
-                        writeln!(io::stderr(), "error: cannot write the output: {}", cause(&error));
-                    ExitCode::from(Exit::Failed as u8)
-                }
-                _ => ExitCode::from(said.exit_code() as u8),
-            };
-        }
+        Err(message) => return print_usage(&message),
     };
     let mut console = Console::new(&arguments.common);
     let finished = dispatch(&arguments, &mut console);
-    let exit = match console.flush().map_err(Failure::from).and(finished) {
+    let exit = match console.flush().map_err(Error::from).and(finished) {
         Ok(exit) => exit,
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Exit::Halted,
-        Err(Failure::Output(error)) => {
-            console.error(&format!("cannot write the output: {}", cause(&error)));
-            Exit::Failed
-        }
-        Err(Failure::BadInput(message)) => {
-            console.error(&message);
-            Exit::BadInput
+        Err(error) if error.kind == ErrorKind::Output(io::ErrorKind::BrokenPipe) => Exit::Halted,
+        Err(error) => {
+            console.error(&error);
+            if let ErrorKind::Output(_) = error.kind { Exit::Failed } else { Exit::BadInput }
         }
     };
     ExitCode::from(exit as u8)
 }
 
-fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
+/// Prints the help, the version or a mistake in the arguments.
+fn print_usage(message: &clap::Error) -> ExitCode {
+    match message.print().and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe && !message.use_stderr() => {
+            let _ = writeln!(io::stderr(), "error: {}", Error::from(error));
+            ExitCode::from(Exit::Failed as u8)
+        }
+        _ => ExitCode::from(message.exit_code() as u8),
+    }
+}
+
+fn dispatch(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
     let common = &arguments.common;
     let Some(task) = &arguments.task else { return debug::debug(arguments, console) };
     let debugging = &arguments.debugging;
@@ -105,25 +59,13 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
         || !debugging.commands.is_empty()
         || !debugging.breakpoints.is_empty();
     if arguments.file.is_some() || commanded || debugging.compare.is_some() || debugging.resume {
-        return Err("the subcommand comes first, and takes no debugging options: `vmdbg run FILE`"
-            .to_owned()
-            .into());
+        return Err(Error::usage(
+            "the subcommand comes first, and takes no debugging options: `vmdbg run FILE`",
+        ));
     }
     match task {
-        Task::Run { file, extract, eta } => {
-            run::run(common.open(file.as_deref(), None)?, extract, *eta, common, console)
-        }
-        Task::Trace { file, format, steps, blank, width, compare } => {
-            let format = if *blank { &Format::Blank } else { format };
-            run::trace(
-                &common.open(file.as_deref(), compare.as_deref())?,
-                *format,
-                steps.clone(),
-                width.map(usize::from),
-                common,
-                console,
-            )
-        }
+        Task::Run(options) => run::run(options, common, console),
+        Task::Trace(options) => run::trace(options, common, console),
         Task::Compare { file, machines } => {
             compare::compare(file.as_deref(), machines, common, console)
         }
@@ -134,12 +76,8 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
             debug::replay(session, *batch || debugging.batch, common, console)
         }
         Task::Check { files, complete } => teaching::check(files, *complete, common, console),
-        Task::Exercise { steps, count, seed, using } => {
-            teaching::exercise(steps.clone(), *count, *seed, using, common, console)
-        }
-        Task::Test { name, against, count, seed } => {
-            teaching::test(name.as_deref(), against.as_deref(), *count, *seed, common, console)
-        }
+        Task::Exercise(options) => teaching::exercise(options, common, console),
+        Task::Test(options) => teaching::test(options, common, console),
         Task::Machines { name, format } => {
             listing::machines(name.as_deref(), *format, common, console)
         }
@@ -150,7 +88,7 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Finished {
             Ok(Exit::Halted)
         }
         Task::Dap => {
-            dap::serve();
+            dap::serve(debug::launch);
             Ok(Exit::Halted)
         }
         Task::Man => {

@@ -7,32 +7,36 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::text::{MAX_FILE_BYTES, escape};
+use crate::host::threads::spawn;
+use crate::text::{Error, MAX_FILE_BYTES, Result, escape};
 
 /// A request, or why a message is not one.
-pub type Incoming = Result<Value, String>;
+pub type Incoming = Result<Value>;
 
-/// It gives nothing at the end of the input. After a bad message it finds the next header.
+/// Gives `None` at the end of the input. After a bad message it finds the next header.
 fn read(input: &mut impl BufRead) -> Option<Incoming> {
     let (mut length, mut has_header) = (None, false);
     loop {
         let mut line = Vec::new();
-        input.take(1 << 16).read_until(b'\n', &mut line).ok().filter(|&it| it > 0)?;
+        input.take(1 << 16).read_until(b'\n', &mut line).ok().filter(|&count| count > 0)?;
         let line = String::from_utf8_lossy(&line).trim().to_lowercase();
         if line.is_empty() && has_header {
             break;
         }
         has_header |= !line.is_empty();
-        length = line
-            .rsplit_once("content-length:")
-            .map_or(length, |it| it.1.trim().parse::<u64>().ok());
+        if let Some((_, digits)) = line.rsplit_once("content-length:") {
+            length = digits.trim().parse::<u64>().ok();
+        }
     }
-    let Some(length) = length.filter(|&it| it <= MAX_FILE_BYTES) else {
-        return Some(Err("a message needs a Content-Length header, of at most 16 MiB".to_owned()));
+    let Some(length) = length.filter(|&length| length <= MAX_FILE_BYTES) else {
+        return Some(Err(Error::usage(
+            "a message needs a Content-Length header, of at most 16 MiB",
+        )));
     };
     let mut body = Vec::new();
-    input.take(length).read_to_end(&mut body).ok().filter(|&it| it as u64 == length)?;
-    Some(serde_json::from_slice(&body).map_err(|why| format!("the message is not JSON: {why}")))
+    input.take(length).read_to_end(&mut body).ok().filter(|&count| count as u64 == length)?;
+    let request = serde_json::from_slice(&body);
+    Some(request.map_err(|error| Error::usage(format!("the message is not JSON: {error}"))))
 }
 
 pub struct Transport {
@@ -46,16 +50,16 @@ pub struct Transport {
 impl Transport {
     pub fn on_standard_streams() -> Transport {
         let (sender, incoming) = mpsc::channel();
-        std::thread::spawn(move || {
+        spawn(move || {
             let mut input = io::stdin().lock();
-            while read(&mut input).is_some_and(|it| sender.send(it).is_ok()) {}
+            while read(&mut input).is_some_and(|message| sender.send(message).is_ok()) {}
         });
         Transport { incoming, waiting: VecDeque::new(), has_ended: false, sent: 0 }
     }
 
-    /// Takes in all that has arrived, and waits so long for the first.
-    pub fn listen(&mut self, patience: Duration) {
-        match self.incoming.recv_timeout(patience) {
+    /// Queues all that has arrived, waiting up to `timeout` for the first message.
+    pub fn listen(&mut self, timeout: Duration) {
+        match self.incoming.recv_timeout(timeout) {
             Ok(first) => self.waiting.extend([first].into_iter().chain(self.incoming.try_iter())),
             Err(why) => self.has_ended = why == RecvTimeoutError::Disconnected,
         }
@@ -67,9 +71,8 @@ impl Transport {
 
     /// Where the first waiting request with one of these commands is.
     pub fn find(&self, commands: &[&str]) -> Option<usize> {
-        self.waiting.iter().position(|it| {
-            it.as_ref().is_ok_and(|it| commands.iter().any(|&command| it["command"] == command))
-        })
+        let matches = |request: &Value| commands.iter().any(|&name| request["command"] == name);
+        self.waiting.iter().position(|incoming| incoming.as_ref().is_ok_and(matches))
     }
 
     fn send(&mut self, mut message: Value) {
@@ -89,13 +92,16 @@ impl Transport {
         self.event("output", json!({"category": category, "output": escape(text)}));
     }
 
-    pub fn respond(&mut self, request: &Value, outcome: Result<Value, String>) {
-        let (seq, command) =
-            (request["seq"].as_u64().unwrap_or(0), request["command"].as_str().unwrap_or_default());
-        let mut response = json!({"type": "response", "request_seq": seq, "command": command, "success": outcome.is_ok()});
+    pub fn respond(&mut self, request: &Value, outcome: Result<Value>) {
+        let mut response = json!({
+            "type": "response", "request_seq": request["seq"].as_u64().unwrap_or(0),
+            "command": request["command"].as_str().unwrap_or_default(), "success": outcome.is_ok(),
+        });
         match outcome {
             Ok(body) => response["body"] = body,
-            Err(why) => (response["message"], response["body"]) = (json!(why), json!({})),
+            Err(why) => {
+                (response["message"], response["body"]) = (json!(why.to_string()), json!({}))
+            }
         }
         self.send(response);
     }

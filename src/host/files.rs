@@ -4,12 +4,11 @@ use std::fs::{File, Metadata, OpenOptions};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::text::cause;
-use crate::text::{MAX_FILE_BYTES, decode};
+use crate::text::{Error, MAX_FILE_BYTES, Result, decode};
 
 const SCRATCH: &str = ".vmdbg-";
 
-/// Where `path` leads, even if nothing is there yet. A name for an open file, as `/dev/stdout` is, leads nowhere.
+/// Follows links, even to a file that does not exist. A name such as `/dev/stdout` gives `None`.
 fn destination(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = std::path::absolute(path)?;
     for _ in 0..40 {
@@ -25,30 +24,21 @@ fn destination(path: &Path) -> io::Result<Option<PathBuf>> {
     Err(io::Error::other("too many levels of symbolic links"))
 }
 
-/// Removes what interrupted saves have left. A save that is going on holds a lock.
-fn sweep(folder: &Path) {
-    let is_ours = |name: &str| {
-        name.strip_prefix(SCRATCH)
-            .is_some_and(|it| it.len() == 6 && it.chars().all(char::is_alphanumeric))
+/// Removes the scratch files of interrupted saves. A save in progress holds a lock.
+fn remove_leftovers(folder: &Path) {
+    let is_random = |rest: &str| rest.len() == 6 && rest.chars().all(char::is_alphanumeric);
+    // A new, empty file may be about to be locked.
+    let is_begun = |file: Metadata| {
+        let age = file.modified().ok().and_then(|time| time.elapsed().ok());
+        file.is_file() && (file.len() > 0 || age.is_some_and(|age| age.as_secs() > 1))
     };
-    for entry in folder
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter(|it| it.file_name().to_str().is_some_and(is_ours))
-    {
-        let is_begun = |it: Metadata| {
-            it.is_file()
-                && (it.len() > 0
-                    || it
-                        .modified()
-                        .is_ok_and(|it| it.elapsed().is_ok_and(|age| age.as_secs() > 1)))
-        };
-        if entry.metadata().is_ok_and(is_begun)
-            && File::open(entry.path()).is_ok_and(|it| it.try_lock().is_ok())
+    for path in list(folder) {
+        let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+        if name.strip_prefix(SCRATCH).is_some_and(is_random)
+            && path.symlink_metadata().is_ok_and(is_begun)
+            && File::open(&path).is_ok_and(|file| file.try_lock().is_ok())
         {
-            let _ = std::fs::remove_file(entry.path());
+            let _ = std::fs::remove_file(path);
         }
     }
 }
@@ -70,15 +60,14 @@ fn replace(target: &Path, bytes: &[u8]) -> io::Result<()> {
     if old.permissions().readonly() {
         return Err(io::Error::other("it is read-only"));
     }
-    // A rename asks only the folder, so the file is asked here.
+    // A rename checks only the folder's permissions, so this checks the file's.
     let mut in_place = OpenOptions::new().write(true).open(target)?;
     let mut overwrite = || {
-        in_place
-            .write_all(bytes)
-            .and_then(|()| in_place.set_len(bytes.len() as u64))
-            .and_then(|()| in_place.sync_all())
+        in_place.write_all(bytes)?;
+        in_place.set_len(bytes.len() as u64)?;
+        in_place.sync_all()
     };
-    sweep(folder);
+    remove_leftovers(folder);
     let mut new = match tempfile::Builder::new().prefix(SCRATCH).tempfile_in(folder) {
         Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return overwrite(),
         made => made?,
@@ -106,15 +95,16 @@ pub fn read_stream(stream: impl Read) -> io::Result<String> {
 }
 
 /// The text of a file, or a message that names the file and the cause.
-pub fn read_file(path: &Path) -> Result<String, String> {
+pub fn read_file(path: &Path) -> Result<String> {
     File::open(path)
         .and_then(read_stream)
-        .map_err(|error| format!("cannot read {}: {}", path.display(), crate::text::cause(&error)))
+        .map_err(|error| Error::io(format!("cannot read {}", path.display()), error))
 }
 
-/// Writes a whole new file beside `path` and renames it, unless that would change its owner or part it from its links.
-pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), String> {
-    let (bytes, is_special) = (contents.as_ref(), path.metadata().is_ok_and(|it| !it.is_file()));
+/// Writes a new file beside `path` and renames it, unless that would lose its owner or hard links.
+pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    let bytes = contents.as_ref();
+    let is_special = path.exists() && !path.is_file();
     let write = || match destination(path)?.filter(|_| !is_special) {
         None => OpenOptions::new().append(true).open(path)?.write_all(bytes),
         Some(target) => {
@@ -125,7 +115,50 @@ pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), S
                 .inspect_err(|_| drop(is_new.then(|| std::fs::remove_file(&target))))
         }
     };
-    write().map_err(|error| format!("cannot write {}: {}", path.display(), cause(&error)))
+    write().map_err(|error| Error::io(format!("cannot write {}", path.display()), error))
+}
+
+/// The bytes of a file, undecoded.
+pub fn read_bytes(path: &Path) -> Option<Vec<u8>> {
+    std::fs::read(path).ok()
+}
+
+/// A file that holds `text` until it is dropped.
+pub fn temporary(text: &str) -> io::Result<impl AsRef<Path> + use<>> {
+    let mut file = tempfile::NamedTempFile::new()?;
+    file.write_all(text.as_bytes())?;
+    Ok(file)
+}
+
+pub fn create_folder(path: &Path) -> Result<()> {
+    std::fs::create_dir_all(path)
+        .map_err(|error| Error::io(format!("cannot create {}", path.display()), error))
+}
+
+/// The entries of a folder. One that cannot be read has none.
+pub fn list(folder: &Path) -> Vec<PathBuf> {
+    folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect()
+}
+
+pub fn exists(path: &Path) -> bool {
+    path.exists()
+}
+
+pub fn is_file(path: &Path) -> bool {
+    path.is_file()
+}
+
+pub fn is_folder(path: &Path) -> bool {
+    path.is_dir()
+}
+
+/// Whether both exist and are one file.
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
 #[cfg(test)]

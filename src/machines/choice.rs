@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use crate::lang::{Inheritance, Language};
-use crate::machine::{Loader, Spec, Strategy};
+use crate::machine::{Loader, RuleId, Spec, Strategy};
 use crate::rules::engine::Model;
 use crate::rules::syntax::Definition;
-use crate::text::suggest;
+use crate::text::{Error, Result};
 
 #[derive(Clone)]
 pub(super) enum Implementation {
@@ -44,6 +44,34 @@ impl Choice {
         self.model().map(|model| model.definition())
     }
 
+    /// Whether it compiles a program to instructions. Otherwise its states hold the program itself.
+    pub fn has_instructions(&self) -> bool {
+        matches!(self.implementation, Implementation::Compiled(_))
+    }
+
+    /// The rules whose left side takes apart a form with this keyword.
+    pub fn rules_on(&self, keyword: &str) -> Vec<RuleId> {
+        let slots =
+            self.definition().into_iter().flat_map(|definition| definition.rules_on(keyword));
+        slots.map(|slot| self.spec.rules[slot].id).collect()
+    }
+
+    /// Refuses a machine whose states cannot be written in a trace, and names one whose can.
+    pub fn check_traceable(&self) -> Result<()> {
+        let nearest = match &*self.spec.name {
+            _ if !self.has_instructions() => return Ok(()),
+            "subst" => return Ok(()),
+            "krivine" | "strong-krivine" | "vec" => "krivine-terms",
+            "cek" | "strong-cek" => "cek-terms",
+            "lazy" | "strong-lazy" => "sestoft",
+            "lobj" | "lobj-plus" => "iswim",
+            _ => "modern-secd",
+        };
+        let name = self.name();
+        let message = format!("{name} runs compiled code, so its states cannot be written by hand");
+        Err(Error::refused(message).hint(format!("the nearest machine whose can is `{nearest}`")))
+    }
+
     /// The warnings about its rule file.
     pub fn warnings(&self) -> Vec<String> {
         let Some(definition) = self.definition() else { return Vec::new() };
@@ -52,31 +80,23 @@ impl Choice {
 
     /// The strategies and styles of inheritance that may follow the machine's name.
     pub fn options(spec: &Spec) -> Vec<&'static str> {
-        let strategies = spec.strategies.iter().map(|it| it.name).filter(|name| !name.is_empty());
-        let clones =
-            strategies.clone().next().is_some() && spec.languages.contains(&Language::Lobj);
-        strategies.chain(INHERITANCE.iter().map(|it| it.0).filter(|_| clones)).collect()
+        let names = spec.strategies.iter().map(|strategy| strategy.name);
+        let mut options: Vec<_> = names.filter(|name| !name.is_empty()).collect();
+        if !options.is_empty() && spec.languages.contains(&Language::Lobj) {
+            options.extend(INHERITANCE.map(|(name, _)| name));
+        }
+        options
     }
 
-    pub fn with(&self, option: &str) -> Result<Choice, String> {
+    pub fn with(&self, option: &str) -> Result<Choice> {
         let options = Choice::options(&self.spec);
         if !options.contains(&option) {
-            return Err(format!(
-                "{} has no strategy `{option}`; {}",
-                self.spec.name,
-                suggest(option, options)
-            ));
+            return Err(Error::lacks(&self.spec.name, "strategy", option, options));
         }
-        let strategy = self
-            .spec
-            .strategies
-            .iter()
-            .find(|it| it.name == option)
-            .copied()
-            .unwrap_or(self.strategy);
-        let inheritance =
-            INHERITANCE.iter().find(|it| it.0 == option).map_or(self.inheritance, |it| it.1);
-        Ok(Choice { strategy, inheritance, ..self.clone() })
+        let strategy = self.spec.strategies.iter().find(|strategy| strategy.name == option);
+        let style = INHERITANCE.into_iter().find(|&(name, _)| name == option);
+        let inheritance = style.map_or(self.inheritance, |(_, style)| style);
+        Ok(Choice { strategy: *strategy.unwrap_or(&self.strategy), inheritance, ..self.clone() })
     }
 
     /// What it is called, with any options that are not the usual ones.
@@ -84,7 +104,7 @@ impl Choice {
         self.with_options(&self.spec.name)
     }
 
-    /// The shortest text that the registry reads as this. Two files may give their machines one name.
+    /// The shortest text that the registry reads as this. Unlike a name, it is unique.
     pub fn key(&self) -> String {
         self.with_options(&self.spec.key)
     }

@@ -7,6 +7,7 @@ mod corpus;
 mod fuzz;
 mod generate;
 mod hard_cases;
+mod layers;
 mod library;
 mod matching;
 mod misreadings;
@@ -34,9 +35,9 @@ use crate::text::doc::{Doc, Wording};
 use crate::text::{Source, clip};
 use crate::timeline::Limits;
 
-/// The machines whose every state is a λ-term.
+/// The machines that run `.lc` and nothing else. Their every state is a λ-term.
 pub fn lambda_machines() -> impl Iterator<Item = &'static str> + Clone {
-    built_in().take(13).map(|spec| &*spec.name)
+    built_in().filter(|spec| spec.languages == [Language::Lc]).map(|spec| &*spec.name)
 }
 
 pub fn steps(steps: u64) -> Limits {
@@ -53,7 +54,7 @@ pub fn try_open(
     let program = Program::parse(Source::new("test", text), language, Numerals::Integers)?;
     let machines: Vec<Choice> =
         machines.split(' ').map(|name| choose(name, &[]).unwrap()).collect();
-    Debugger::new(program, &machines, limits)
+    Ok(Debugger::new(program, &machines, limits)?)
 }
 
 pub fn try_open_by(
@@ -66,7 +67,7 @@ pub fn try_open_by(
         Program::new(Source::new("test", text), Language::Lc, Numerals::Integers, route),
         [machine.clone()],
     );
-    Debugger::new(program.checked(&machines)?, &machines, limits)
+    Ok(Debugger::new(program.checked(&machines)?, &machines, limits)?)
 }
 
 #[track_caller]
@@ -126,7 +127,7 @@ impl Debugger {
 
     #[track_caller]
     pub fn refuses(&mut self, line: &str) -> String {
-        self.execute(line, &mut |_| true).expect_err(line)
+        self.execute(line, &mut |_| true).expect_err(line).to_string()
     }
 
     /// The step after some commands.

@@ -1,7 +1,8 @@
 //! Errors and warnings that point at the source.
 
+use super::error::{Error, Location};
+use super::format::{clip, escape_line, width};
 use super::source::{Source, Span};
-use super::{clip, escape_line, width};
 
 /// The deepest nesting that any language accepts.
 pub const MAX_NESTING: usize = 100_000;
@@ -30,6 +31,10 @@ impl Diagnostic {
 
     /// The message, its place, the line with a caret, and the hint.
     pub fn render(&self, source: &Source) -> String {
+        self.to_error(source).to_string()
+    }
+
+    pub fn to_error(&self, source: &Source) -> Error {
         let line = source.line_of(self.span.start);
         let bounds = source.line_span(line);
         let before = &source.text[bounds.start as usize..self.span.start as usize];
@@ -38,26 +43,22 @@ impl Diagnostic {
             None => escape_line(before).into_owned(),
         };
         let rest = escape_line(&source.text[self.span.start as usize..bounds.end as usize]);
-        let marked = escape_line(
-            &source.text[self.span.start as usize..self.span.end.min(bounds.end) as usize],
-        );
-        let number = source
-            .appended_at
-            .filter(|&first| line >= first)
-            .map_or(line, |first| line - first + 1);
+        let marked = Span { end: self.span.end.min(bounds.end), ..self.span };
+        let marked = escape_line(&source.text[marked.range()]);
+        let number = match source.appended_at {
+            Some(first) if line >= first => line - first + 1,
+            _ => line,
+        };
         let margin = " ".repeat(number.to_string().len());
-        let mut text = format!(
-            "{}\n{margin}--> {}\n{number} | {before}{}\n{margin} | {}{}",
-            clip(&self.message, 2000),
+        let lines = format!(
+            "{margin}--> {}\n{number} | {before}{}\n{margin} | {}{}",
             source.locate(self.span.start),
             clip(&rest, CONTEXT),
             " ".repeat(width(&before)),
             "^".repeat(width(&marked).clamp(1, CONTEXT)),
         );
-        if !self.hint.is_empty() {
-            text += &format!("\n{margin} = hint: {}", clip(&self.hint, 2000));
-        }
-        text
+        let excerpt = Location::Excerpt { lines, margin: margin.len() };
+        Error::syntax(clip(&self.message, 2000)).at(excerpt).hint(clip(&self.hint, 2000))
     }
 }
 

@@ -8,17 +8,19 @@ use super::config::Looks;
 use super::editor::{CommandLine, Editor};
 use super::highlight::Highlighter;
 use super::layout::{Nudges, PaneId};
-use super::mouse::Border;
 use super::overlay::{LEGEND, Menu, Page};
 use super::painter::Painter;
 use super::panes::{PaneView, Spot};
 use super::playback::Playback;
 use super::quiz::Answering;
-use super::regions::Regions;
+use super::regions::{Border, Regions};
 use super::theme::{Role, Theme};
 use crate::debugger::help::help;
 use crate::debugger::{Debugger, Editable, Outcome, Reply, Request, ViewKind};
+use crate::export::Paper;
+use crate::headless::Screen;
 use crate::machine::{Detail, WHOLE_BYTES};
+use crate::text::Error;
 use crate::timeline::Progress;
 use crate::view::Cache;
 
@@ -169,7 +171,7 @@ impl App {
     pub fn report(&mut self, title: &str, outcome: Outcome) {
         let (lines, role) = match outcome {
             Ok(reply) => (reply.lines, Role::Text),
-            Err(error) => (vec![error], Role::Error),
+            Err(error) => (vec![error.to_string()], Role::Error),
         };
         match lines.iter().flat_map(|line| line.split('\n')).collect::<Vec<_>>()[..] {
             [] => {}
@@ -178,8 +180,21 @@ impl App {
         }
     }
 
-    /// The part of a request that needs no terminal, so that a batch can do it too.
-    pub fn fulfil(&mut self, request: Request, progress: &mut Progress) -> Outcome {
+    pub(super) fn view(&mut self, pane: PaneId) -> &mut PaneView {
+        self.views.entry((self.debugger.active, pane)).or_default()
+    }
+}
+
+impl Screen for App {
+    fn debugger(&mut self) -> &mut Debugger {
+        &mut self.debugger
+    }
+
+    fn paper(&self) -> Paper {
+        Paper { glyphs: self.looks.glyphs, columns: self.area.width.into() }
+    }
+
+    fn fulfil(&mut self, request: Request, progress: &mut Progress) -> Outcome {
         match request {
             Request::Quit { forced } => {
                 self.debugger.keep_edits(forced, "quit")?;
@@ -229,9 +244,9 @@ impl App {
                     "" if row.is_some() => ("row", row),
                     _ => ("term", state.term(Detail::Exact(whole)).map(|it| it.text)),
                 };
-                self.errands.push(Errand::Copy(
-                    text.ok_or_else(|| format!("there is no {what} to copy here"))?,
-                ));
+                self.errands.push(Errand::Copy(text.ok_or_else(|| {
+                    Error::not_found(format!("there is no {what} to copy here"))
+                })?));
                 return Reply::say(format!("Copied the {what}."));
             }
             Request::Help(topic) => {
@@ -270,9 +285,5 @@ impl App {
             Request::View(view) => self.navigate(view, progress)?,
         }
         Reply::done()
-    }
-
-    pub(super) fn view(&mut self, pane: PaneId) -> &mut PaneView {
-        self.views.entry((self.debugger.active, pane)).or_default()
     }
 }

@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::condition::Condition;
 use crate::debugger::Side;
-use crate::machine::{Pane, RuleId};
+use crate::machine::{Firing, Pane, RuleId, Stops};
 use crate::runtime::{CellId, CodeAddr, CodeMap};
-use crate::text::{Position, Source, counted, suggest};
+use crate::text::{Error, Position, Result, Source, counted, suggest};
 
 #[derive(Clone, Debug)]
 pub struct Breakpoint {
@@ -41,24 +41,36 @@ pub struct Sites {
     pub rules: Vec<RuleId>,
 }
 
+impl Sites {
+    pub fn is_everywhere(&self) -> bool {
+        self.code.is_empty() && self.rules.is_empty()
+    }
+
+    pub fn add_to(&self, stops: &mut Stops) {
+        self.code.iter().for_each(|&at| stops.add_code(at));
+        self.rules.iter().for_each(|&rule| stops.add_rule(rule));
+    }
+
+    pub fn catch(&self, firing: Firing) -> bool {
+        self.rules.contains(&firing.rule)
+            || (firing.executes && self.code.binary_search(&firing.site).is_ok())
+    }
+}
+
 /// `#42`, if the text has that form.
-pub fn parse_cell(text: &str) -> Option<Result<CellId, String>> {
+pub fn parse_cell(text: &str) -> Option<Result<CellId>> {
     let number = text.strip_prefix('#')?.parse().ok().filter(|&number| number > 0);
-    Some(
-        number
-            .map(CellId)
-            .ok_or_else(|| format!("`{text}` is not a cell; write its number, as in `#42`")),
-    )
+    let error = || Error::usage(format!("`{text}` is not a cell"));
+    Some(number.map(CellId).ok_or_else(|| error().hint("write its number, as in `#42`")))
 }
 
 impl Target {
-    fn place(text: &str) -> Result<Target, String> {
-        let odd = || {
-            format!(
-                "`{text}` is not a place; write a name, `@12`, `7`, `7:15`, `in NAME` or `rule NAME`"
-            )
+    fn place(text: &str) -> Result<Target> {
+        let malformed = || {
+            Error::usage(format!("`{text}` is not a place"))
+                .hint("write a name, `@12`, `7`, `7:15`, `in NAME` or `rule NAME`")
         };
-        let number = |digits: &str| digits.parse::<u32>().map_err(|_| odd());
+        let number = |digits: &str| digits.parse::<u32>().map_err(|_| malformed());
         Ok(match text.split_whitespace().collect::<Vec<_>>()[..] {
             [] => Target::Anywhere,
             ["in", name] => Target::Function(name.to_owned()),
@@ -74,11 +86,11 @@ impl Target {
                 }
             }
             [name] => Target::Instruction(name.to_owned()),
-            _ => return Err(odd()),
+            _ => return Err(malformed()),
         })
     }
 
-    fn watched(text: &str) -> Result<Target, String> {
+    fn watched(text: &str) -> Result<Target> {
         if let Some(cell) = parse_cell(text) {
             return cell.map(Target::Cell);
         }
@@ -88,7 +100,7 @@ impl Target {
                 let pane = Pane::ALL.into_iter().find(|pane| pane.key().eq_ignore_ascii_case(name));
                 Ok(pane.map_or_else(|| Target::Variable(name.to_owned()), Target::Pane))
             }
-            _ => Err("watch what? Give a pane, a cell such as `#42`, or a variable".to_owned()),
+            _ => Err(Error::usage("watch what? Give a pane, a cell such as `#42`, or a variable")),
         }
     }
 
@@ -121,14 +133,11 @@ impl fmt::Display for Breakpoint {
 
 impl Breakpoint {
     /// Reads a whole `break` or `watch` command.
-    pub fn parse(number: usize, command: &str, machine: String) -> Result<Breakpoint, String> {
+    pub fn parse(number: usize, command: &str, machine: String) -> Result<Breakpoint> {
         let (verb, rest) = command.split_at(command.find(' ').unwrap_or(command.len()));
         // `if` is also the name of a rule, and then no condition follows it.
-        let from = if rest.trim_start().starts_with("rule ") {
-            rest.find("rule ").map_or(0, |at| at + 5)
-        } else {
-            0
-        };
+        let names_rule = rest.trim_start().starts_with("rule ");
+        let from = rest.find("rule ").filter(|_| names_rule).map_or(0, |at| at + "rule ".len());
         let (place, condition) = match rest[from..].find(" if ") {
             Some(at) => (&rest[..from + at], Some(Condition::parse(rest[from + at + 4..].trim())?)),
             None => (rest, None),
@@ -136,7 +145,7 @@ impl Breakpoint {
         let target = match verb {
             "watch" => Target::watched(place.trim())?,
             "break" => Target::place(place.trim())?,
-            _ => return Err(format!("`{command}` is not a breakpoint")),
+            _ => return Err(Error::usage(format!("`{command}` is not a breakpoint"))),
         };
         let machine = matches!(target, Target::Address(_) | Target::Cell(_)).then_some(machine);
         Ok(Breakpoint { number, target, condition, enabled: true, machine })
@@ -146,40 +155,34 @@ impl Breakpoint {
     pub fn title(&self) -> String {
         let command = self.to_string();
         let what = command.split_once(' ').map_or("", |(_, what)| what);
-        format!(
-            "{} {}: {what}",
-            if self.target.is_watch() { "watch" } else { "breakpoint" },
-            self.number
-        )
+        let noun = if self.target.is_watch() { "watch" } else { "breakpoint" };
+        format!("{noun} {}: {what}", self.number)
     }
 
     /// Where it stops `side`, or why it names nothing there.
-    pub fn sites(&self, side: &Side, source: &Source) -> Result<Sites, String> {
+    pub fn sites(&self, side: &Side, source: &Source) -> Result<Sites> {
         let (spec, listing) = (&side.choice.spec, side.now().listing());
         let (map, machine) = (listing.map(), &spec.name);
         if let Some(owner) = self.machine.as_ref().filter(|&owner| *owner != side.choice.key()) {
-            return Err(format!("it was set on {owner}"));
+            return Err(Error::refused(format!("it was set on {owner}")));
         }
         let code = match &self.target {
             Target::Anywhere | Target::Cell(_) => Vec::new(),
             Target::Pane(pane) if spec.has(*pane) => Vec::new(),
-            Target::Pane(pane) => return Err(format!("{machine} has no {}", pane.title())),
+            Target::Pane(pane) => {
+                return Err(Error::not_found(format!("{machine} has no {}", pane.title())));
+            }
             Target::Variable(name) if listing.variables().contains(&name.as_str()) => Vec::new(),
             Target::Variable(name) => {
                 let known = listing.variables().into_iter().chain(Pane::ALL.map(Pane::key));
-                return Err(format!(
-                    "there is no variable or pane `{name}`; {}",
-                    suggest(name, known)
-                ));
+                return Err(Error::unknown("variable or pane", name, known));
             }
             Target::Rule(name) => return rules_named(side, name),
             Target::Instruction(name) => return instructions_named(side, name),
             Target::Address(at) if at.index() < map.size() => vec![*at],
             Target::Address(at) => {
-                return Err(format!(
-                    "there is no address {at}; the code ends at @{}",
-                    map.size().saturating_sub(1)
-                ));
+                return Err(Error::not_found(format!("there is no address {at}"))
+                    .hint(format!("the code ends at @{}", map.size().saturating_sub(1))));
             }
             Target::Line(line) => on_line(map, source, *line)?,
             Target::Position(position) => at_position(map, source, *position)?,
@@ -189,107 +192,88 @@ impl Breakpoint {
     }
 }
 
-fn rules_named(side: &Side, name: &str) -> Result<Sites, String> {
+fn rules_named(side: &Side, name: &str) -> Result<Sites> {
     let spec = &side.choice.spec;
     let is_exact = spec.rules().any(|rule| rule.name == name);
-    let rules: Vec<_> = spec
-        .rules()
-        .filter(|rule| rule.name == name || (!is_exact && rule.name.eq_ignore_ascii_case(name)))
-        .map(|rule| rule.id)
-        .collect();
+    let matches = |own: &str| own == name || (!is_exact && own.eq_ignore_ascii_case(name));
+    let rules: Vec<_> =
+        spec.rules().filter(|rule| matches(&rule.name)).map(|rule| rule.id).collect();
     if rules.is_empty() {
-        return Err(format!(
-            "{} has no rule `{name}`; {}",
-            spec.name,
-            suggest(name, spec.rules().map(|it| &*it.name))
-        ));
+        return Err(Error::lacks(&spec.name, "rule", name, spec.rules().map(|rule| &*rule.name)));
     }
     Ok(Sites { code: Vec::new(), rules })
 }
 
-fn instructions_named(side: &Side, name: &str) -> Result<Sites, String> {
+fn instructions_named(side: &Side, name: &str) -> Result<Sites> {
     let (spec, listing) = (&side.choice.spec, side.now().listing());
-    if let (Some(_), Ok(sites)) = (side.choice.definition(), rules_named(side, name)) {
+    if !side.choice.has_instructions()
+        && let Ok(sites) = rules_named(side, name)
+    {
         return Ok(sites);
     }
-    let names = || listing.map().addresses().map(|at| (at, listing.name(at)));
-    let code: Vec<CodeAddr> =
-        names().filter(|it| it.1.eq_ignore_ascii_case(name)).map(|it| it.0).collect();
-    if !code.is_empty() {
-        return Ok(Sites { code, rules: Vec::new() });
-    }
+    let addresses = || listing.map().addresses();
+    let code: Vec<_> =
+        addresses().filter(|&at| listing.name(at).eq_ignore_ascii_case(name)).collect();
     // A frame is not in the program, so its keyword stands for the rules that take it apart.
-    let rules: Vec<RuleId> = side
-        .choice
-        .definition()
-        .iter()
-        .flat_map(|it| it.rules_on(name))
-        .map(|at| spec.rules[at].id)
-        .collect();
-    if !rules.is_empty() {
+    let rules = if code.is_empty() { side.choice.rules_on(name) } else { Vec::new() };
+    if !code.is_empty() || !rules.is_empty() {
         return Ok(Sites { code, rules });
     }
     // To a reader a rule such as `apply` is as much an instruction as any other.
     rules_named(side, name).map_err(|_| {
-        let instructions: Vec<_> = names().map(|it| it.1).collect();
-        let known = instructions
-            .iter()
-            .map(|it| &**it)
-            .chain(spec.rules().map(|it| &*it.name))
-            .filter(|it| !it.is_empty());
+        let instructions: Vec<_> = addresses().map(|at| listing.name(at)).collect();
+        let known = instructions.iter().map(|name| &**name);
+        let known =
+            known.chain(spec.rules().map(|rule| &*rule.name)).filter(|name| !name.is_empty());
         let hint = match entries(listing.map(), name) {
             Ok(_) => format!("for the function, write `break in {name}`"),
             Err(_) => suggest(name, known),
         };
-        format!("this program has no instruction `{name}` on {}; {hint}", spec.name)
+        Error::not_found(format!("this program has no instruction `{name}` on {}", spec.name))
+            .hint(hint)
     })
 }
 
-fn entries(map: &CodeMap, name: &str) -> Result<Vec<CodeAddr>, String> {
+fn entries(map: &CodeMap, name: &str) -> Result<Vec<CodeAddr>> {
     // A method is `Class.name`, and may be named without its class.
     let matches = |known: &str| {
         known == name || known.rsplit_once('.').is_some_and(|(_, method)| method == name)
     };
-    let mut code: Vec<CodeAddr> =
-        map.functions.iter().filter(|it| matches(&it.name)).map(|it| it.entry).collect();
+    let functions = map.functions.iter().filter(|function| matches(&function.name));
+    let mut code: Vec<CodeAddr> = functions.map(|function| function.entry).collect();
     code.retain(|at| at.index() < map.size());
     code.sort_unstable();
     if code.is_empty() {
-        let known = map.functions.iter().map(|it| it.name.as_str());
-        return Err(format!("there is no function or method `{name}`; {}", suggest(name, known)));
+        let known = map.functions.iter().map(|function| function.name.as_str());
+        return Err(Error::unknown("function or method", name, known));
     }
     Ok(code)
 }
 
-fn on_line(map: &CodeMap, source: &Source, line: usize) -> Result<Vec<CodeAddr>, String> {
+fn on_line(map: &CodeMap, source: &Source, line: usize) -> Result<Vec<CodeAddr>> {
     if !(1..=source.line_count()).contains(&line) {
         let lines = counted(source.line_count() as u64, "line");
-        return Err(format!("there is no line {line}; {} has {lines}", source.name));
+        return Err(Error::not_found(format!("there is no line {line}"))
+            .hint(format!("{} has {lines}", source.name)));
     }
     let line_of = |at: CodeAddr| map.span(at).map(|span| source.line_of(span.start));
     let here = map.addresses().filter(|&at| line_of(at) == Some(line));
     // A calculus never runs most parts of a term by themselves, so any part on the line will do.
     let code: Vec<CodeAddr> = here.take(if map.is_term { usize::MAX } else { 1 }).collect();
     if code.is_empty() {
-        let nearest = map
-            .addresses()
-            .filter_map(line_of)
-            .min_by_key(|other| (other.abs_diff(line), *other < line));
-        let hint = nearest
-            .map(|line| format!("; the nearest that has some is line {line}"))
-            .unwrap_or_default();
-        return Err(format!("line {line} has no code{hint}"));
+        let lines = map.addresses().filter_map(line_of);
+        let nearest = lines.min_by_key(|other| (other.abs_diff(line), *other < line));
+        let hint = nearest.map(|line| format!("the nearest that has some is line {line}"));
+        return Err(
+            Error::not_found(format!("line {line} has no code")).hint(hint.unwrap_or_default())
+        );
     }
     Ok(code)
 }
 
 /// The first instruction of the term that starts at `position`, or else of the smallest around it.
-fn at_position(
-    map: &CodeMap,
-    source: &Source,
-    position: Position,
-) -> Result<Vec<CodeAddr>, String> {
-    let missing = || format!("there is no code at {position}");
+fn at_position(map: &CodeMap, source: &Source, position: Position) -> Result<Vec<CodeAddr>> {
+    let missing = || Error::not_found(format!("there is no code at {position}"));
     let offset = source.offset(position).ok_or_else(missing)?;
     let around = map.addresses().filter_map(|at| Some((at, map.span(at)?)));
     let around = around.filter(|(_, span)| (span.start..span.end).contains(&offset));

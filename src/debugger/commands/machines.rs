@@ -1,48 +1,26 @@
 //! Commands that choose machines, and that answer a machine's questions.
 
-use super::Kind::Session;
-use super::{Call, Command};
-use crate::debugger::editing::source::parse_path;
+use super::arguments::parse_path;
+use super::command::{Call, Command, commands};
 use crate::debugger::{Debugger, Outcome, Pace, Picker, Reply, Request, Side};
-use crate::machine::{Cause, Next};
+use crate::text::{Error, Result};
 
-pub const COMMANDS: &[Command] = &[
-    Command::new(
-        Session,
-        "machine M",
-        "Start again on another machine, such as `subst:value` or `my.rules`",
-        machine,
-    )
-    .key(&[("m", "")]),
-    Command::new(Session, "compare M|off", "Put a second machine beside this one", compare)
-        .key(&[("v", "")]),
-    Command::new(
-        Session,
-        "sync step|beta|off",
-        "Move the two sides together by step, by β, or not",
-        sync,
-    )
-    .key(&[("y", "")]),
-    Command::new(
-        Session,
-        "side [1|2]",
-        "Choose the side that leads, and that questions are about",
-        side,
-    )
-    .key(&[("x", "")]),
-    Command::new(
-        Session,
-        "choose N",
-        "Under `lobj:manual`, reduce redex N and forget the old future",
-        choose,
-    ),
-    Command::new(Session, "input [TEXT]", "Give a line to a program that waits for input", input),
-];
+pub const COMMANDS: &[Command] = commands! {
+    Session "machine M" keys ["m"]
+        "Start again on another machine, such as `subst:value` or `my.rules`" => machine;
+    Session "compare M|off" keys ["v"] "Put a second machine beside this one" => compare;
+    Session "sync step|beta|off" keys ["y"]
+        "Move the two sides together by step, by β, or not" => sync;
+    Session "side [1|2]" keys ["x"]
+        "Choose the side that leads, and that questions are about" => side;
+    Session "choose N" "Under `lobj:manual`, reduce redex N and forget the old future" => choose;
+    Session "input [TEXT]" "Give a line to a program that waits for input" => input;
+};
 
-fn load(debugger: &mut Debugger, name: &str) -> Result<Side, String> {
+fn load(debugger: &mut Debugger, name: &str) -> Result<Side> {
     let defaults: Vec<&str> = debugger.defaults.iter().map(String::as_str).collect();
     let name = parse_path(name)?.display().to_string();
-    // A machine that refuses the program is not kept, so that its file is read again once it is mended.
+    // A machine that refuses the program is not kept, so that its file is read again next time.
     let mut registry = debugger.registry.clone();
     let side = Side::load(&debugger.program, &registry.choose(&name, &defaults)?, debugger.limits)?;
     debugger.registry = registry;
@@ -51,16 +29,7 @@ fn load(debugger: &mut Debugger, name: &str) -> Result<Side, String> {
 
 fn rearranged(debugger: &mut Debugger) -> Outcome {
     debugger.forget_steps();
-    Ok(Reply {
-        lines: debugger
-            .sides
-            .iter()
-            .flat_map(|side| side.choice.warnings())
-            .chain(debugger.misfits())
-            .collect(),
-        moved: true,
-        ..Reply::default()
-    })
+    Reply::moved([debugger.machine_warnings(), debugger.idle_breakpoints()].concat())
 }
 
 fn machine(debugger: &mut Debugger, call: Call) -> Outcome {
@@ -94,7 +63,7 @@ fn sync(debugger: &mut Debugger, call: Call) -> Outcome {
         ("step", _) | ("", Pace::Beta) => (Pace::Step, "together, by step"),
         ("off", _) | ("", Pace::Step) => (Pace::Off, "separately; `side` picks the one that moves"),
         ("beta" | "β", _) | ("", Pace::Off) => (Pace::Beta, "together, by β step"),
-        (other, _) => return Err(format!("`sync` takes step, beta or off, not `{other}`")),
+        _ => return Err(call.not_one_of("sync", "step, beta or off")),
     };
     debugger.pace = pace;
     Reply::say(format!("The two sides move {how}."))
@@ -102,13 +71,13 @@ fn sync(debugger: &mut Debugger, call: Call) -> Outcome {
 
 fn side(debugger: &mut Debugger, call: Call) -> Outcome {
     if !debugger.is_comparing() {
-        return Err("there is only one side; `compare M` adds another".to_owned());
+        return Err(Error::refused("there is only one side").hint("`compare M` adds another"));
     }
     debugger.active = match call.text {
         "" => 1 - debugger.active,
         "1" | "left" => 0,
         "2" | "right" => 1,
-        other => return Err(format!("`side` takes 1 or 2, not `{other}`")),
+        _ => return Err(call.not_one_of("side", "1 or 2")),
     };
     Reply::say(format!("{} leads.", debugger.side().choice.name()))
 }
@@ -116,14 +85,17 @@ fn side(debugger: &mut Debugger, call: Call) -> Outcome {
 fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
     let side = debugger.side_mut();
     if !side.choice.strategy.is_manual() {
-        return Err("only `lobj:manual` lets you choose a redex".to_owned());
+        return Err(Error::refused("only `lobj:manual` lets you choose a redex"));
     }
-    let (step, count) =
-        (side.step(), side.now().as_choose().map_or(0, |machine| machine.choices()));
+    let step = side.step();
+    let count = side.now().as_choose().map_or(0, |machine| machine.choices());
     let redex = match call.count()? as usize {
         number if (1..=count).contains(&number) => number - 1,
-        _ if count == 0 => return Err("there is no redex to choose".to_owned()),
-        number => return Err(format!("there is no redex {number}; choose from 1 to {count}")),
+        _ if count == 0 => return Err(Error::not_found("there is no redex to choose")),
+        number => {
+            return Err(Error::not_found(format!("there is no redex {number}"))
+                .hint(format!("choose from 1 to {count}")));
+        }
     };
     if side.timeline.inputs().choices.get(&step).copied().unwrap_or(0) != redex {
         side.revise(|inputs| {
@@ -134,20 +106,14 @@ fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
     }
     debugger.remember(debugger.cursor());
     debugger.side_mut().goto(step + 1, call.progress);
-    Ok(Reply { moved: true, ..Reply::default() })
-}
-
-impl Side {
-    pub fn awaits_input(&self) -> bool {
-        matches!(self.now().next(), Next::Stuck(fault) if fault.cause == Cause::Input)
-    }
+    Reply::moved(Vec::new())
 }
 
 fn input(debugger: &mut Debugger, call: Call) -> Outcome {
     let side = debugger.side_mut();
     if !side.awaits_input() {
-        return Err("the program is not waiting for input at this step".to_owned());
+        return Err(Error::refused("the program is not waiting for input at this step"));
     }
     side.revise(|inputs| inputs.input.push(format!("{}\n", call.text)));
-    Ok(Reply { moved: true, ..Reply::default() })
+    Reply::moved(Vec::new())
 }

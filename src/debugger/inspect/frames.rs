@@ -1,19 +1,13 @@
 //! The call that questions are about.
 //!
-//! Many machines drop a caller's variables as soon as they can. The run's history has them all, so a call's scope is
-//! the state in which it set out to wait.
+//! Many machines drop a caller's variables as soon as they can. The history has them all, so a
+//! call's scope is the state in which it began to wait.
 
-use crate::debugger::Side;
+use crate::debugger::side::{Frame, Side};
 use crate::machine::{InputLog, Run, Stops};
 use crate::runtime::CodeAddr;
+use crate::text::{Error, Result};
 use crate::timeline::{Arrival, Progress, Seeker};
-
-pub struct Frame {
-    /// The step at which it was chosen. Any move ends the choice.
-    step: u64,
-    number: usize,
-    state: Option<Box<dyn Run>>,
-}
 
 /// Seeks the instruction at `site`, under so many callers.
 struct Waiting {
@@ -29,26 +23,28 @@ impl Seeker for Waiting {
     }
 
     fn accepts_start(&mut self, state: &mut dyn Run) -> bool {
-        state.next().firing().is_some_and(|it| it.executes && it.site == self.site)
+        state.next().firing().is_some_and(|firing| firing.executes && firing.site == self.site)
             && state.callers().take(self.callers + 1).count() == self.callers
     }
 }
 
 impl Side {
     fn chosen(&self) -> Option<&Frame> {
-        self.frame.as_ref().filter(|it| it.step == self.step())
+        self.frame.as_ref().filter(|frame| frame.step == self.step())
     }
 
     /// Its number in a backtrace.
     pub fn frame(&self) -> usize {
-        self.chosen().map_or(0, |it| it.number)
+        self.chosen().map_or(0, |frame| frame.number)
     }
 
     /// The state whose variables are those of the chosen call, unless the machine never had them.
-    pub fn scope(&self) -> Result<&(dyn Run + 'static), String> {
-        let dropped =
-            || format!("{} has dropped the variables of call {}", self.choice.name(), self.frame());
-        self.chosen().map_or(Ok(self.now()), |it| it.state.as_deref().ok_or_else(dropped))
+    pub fn scope(&self) -> Result<&(dyn Run + 'static)> {
+        let Some(Frame { state, number, .. }) = self.chosen() else { return Ok(self.now()) };
+        state.as_deref().ok_or_else(|| {
+            let machine = self.choice.name();
+            Error::refused(format!("{machine} has dropped the variables of call {number}"))
+        })
     }
 
     pub fn scope_mut(&mut self) -> Option<&mut (dyn Run + 'static)> {
@@ -59,7 +55,7 @@ impl Side {
         }
     }
 
-    pub fn choose_frame(&mut self, number: usize, progress: &mut Progress) -> Result<(), String> {
+    pub fn choose_frame(&mut self, number: usize, progress: &mut Progress) -> Result<()> {
         let (step, count) = (self.step(), self.now().callers().count());
         let Some(back) = number.checked_sub(1) else {
             self.frame = None;
@@ -68,18 +64,17 @@ impl Side {
         if self.frame() == number {
             return Ok(());
         }
-        let site = self
-            .now()
-            .callers()
-            .nth(back)
-            .ok_or_else(|| format!("there is no call {number}; the outermost is {count}"))?;
+        let site = self.now().callers().nth(back).ok_or_else(|| {
+            Error::not_found(format!("there is no call {number}"))
+                .hint(format!("the outermost is {count}"))
+        })?;
         let mut waiting = Waiting { site, callers: count - number, stops: Stops::none() };
         waiting.stops.add_code(site);
         let arrival = self.timeline.search_back(&mut waiting, step, progress);
         let state = (arrival == Arrival::Reached).then(|| self.now().fork());
         self.timeline.seek(step, &mut |_| true);
         if arrival == Arrival::Interrupted {
-            return Err("interrupted".to_owned());
+            return Err(Error::interrupted());
         }
         self.frame = Some(Frame { step, number, state });
         Ok(())

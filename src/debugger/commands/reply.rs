@@ -1,9 +1,10 @@
 //! What a command gives back.
 
+use crate::text::Result;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-pub type Outcome = Result<Reply, String>;
+pub type Outcome = Result<Reply>;
 
 #[derive(Debug, Default)]
 pub struct Reply {
@@ -14,7 +15,7 @@ pub struct Reply {
     /// The user stopped the move before it arrived.
     pub interrupted: bool,
     /// Giving the command again might not end in the same place.
-    pub(super) unrepeatable: bool,
+    pub unrepeatable: bool,
 }
 
 impl Reply {
@@ -30,7 +31,12 @@ impl Reply {
         Ok(Reply { lines, ..Reply::default() })
     }
 
-    /// The same, from a command that is to be recorded as the place where it ended.
+    /// The cursor has moved, or now stands in another run.
+    pub fn moved(lines: Vec<String>) -> Outcome {
+        Ok(Reply { lines, moved: true, ..Reply::default() })
+    }
+
+    /// Has the command recorded as a `goto` to where it ended.
     pub(super) fn by_place(self) -> Reply {
         Reply { unrepeatable: true, ..self }
     }
