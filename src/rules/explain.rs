@@ -399,7 +399,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
 
     /// The clause's result. What it has bound is then in `bound`.
     pub fn attempt(&mut self, clause: &Clause, arguments: &[Value]) -> Result<Value, Miss> {
-        let tally = self.engine.tally;
+        let counts = self.engine.counts;
         self.bound.clear();
         self.score = 0;
         let pairs = clause.patterns.iter().zip(arguments);
@@ -407,7 +407,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             pairs.map(|(&pattern, &value)| self.matches(pattern, value, Some(&[]))).collect();
         let matched: Result<(), Miss> = results.into_iter().collect();
         let matched = matched.map_err(|miss| miss.after(0, self.score));
-        matched.and_then(|()| self.finish(clause, 0)).inspect_err(|_| self.engine.tally = tally)
+        matched.and_then(|()| self.finish(clause, 0)).inspect_err(|_| self.engine.counts = counts)
     }
 
     /// What a rule would give if what does not match in it, and its tests, were overlooked.

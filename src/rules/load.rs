@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::engine::code::Exit;
-use super::engine::values::{Engine, Memory, Site, Store, Tally, Word, leaves};
+use super::engine::values::{Engine, Memory, RunCounts, Site, Store, Word, leaves};
 use super::engine::{Loaded, Model, State};
 use super::explain::Explainer;
 use super::syntax::grammar::{FormId, SortId, Symbol, Terminal};
@@ -120,7 +120,7 @@ pub fn prepare(model: &Arc<Model>, text: &Text) -> Parsed<(Loaded, Memory, State
     let (definition, mut literals) = (model.definition(), model.literals.clone());
     let leaves = leaves(&mut literals, &text.tree, text.root);
     let mut heap = literals.heap();
-    let mut engine = Engine::new(&model.sorts, &literals, &mut heap, Tally::default(), 0);
+    let mut engine = Engine::new(&model.sorts, &literals, &mut heap, RunCounts::default(), 0);
     let whole = text.tree[text.root].span;
     let too_large = |_| Diagnostic::new(whole, "this is too large to load", "");
     let mut value = engine

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use super::engine::code::{Exit, Interpreter};
-use super::engine::values::{Cell, Engine, Memory, Scratch, Site, Tally};
+use super::engine::values::{Cell, Engine, Memory, RunCounts, Scratch, Site};
 use super::engine::{Loaded, State};
 use super::inspect::View;
 use super::print::Style;
@@ -46,13 +46,13 @@ impl Machine for State {
     ) -> (u64, Flow) {
         let model = &*program.model;
         let mut engine =
-            Engine::new(&model.sorts, &program.literals, &mut *heap, self.tally, self.steps + 1);
+            Engine::new(&model.sorts, &program.literals, &mut *heap, self.counts, self.steps + 1);
         let mut interpreter = Interpreter::new(&mut engine, &model.code, self.entry);
         let exit = interpreter.run(&mut self.registers, Some(gate), limit);
         let taken = interpreter.taken;
         self.work += taken + interpreter.work;
         self.steps += taken;
-        (self.entry, self.tally) = (interpreter.entry, interpreter.tally);
+        (self.entry, self.counts) = (interpreter.entry, interpreter.counts);
         if taken > 0 {
             self.measure(model, &engine);
         }
@@ -84,13 +84,13 @@ impl Machine for State {
     }
 
     fn heap_counts(&self, _: &Memory) -> (u64, u64) {
-        (self.tally.addresses, self.tally.writes)
+        (self.counts.addresses, self.counts.writes)
     }
 
     fn collect(&mut self, program: &Loaded, heap: &mut Memory) {
         if program.model.owns_its_heap {
             let mut view = View::new(program, self, &mut *heap);
-            let collected = view.tidy();
+            let collected = view.collected_state();
             if let Some(state) = State::of(&program.model, &view.engine, collected) {
                 (self.entry, self.registers) = (state.entry, state.registers);
             }
@@ -129,7 +129,7 @@ impl Cells for Instance<State> {
     }
 
     fn written_since(&self, since: u64) -> Vec<CellId> {
-        let Tally { writes, written, .. } = self.machine.tally;
+        let RunCounts { writes, written, .. } = self.machine.counts;
         let remembered = since.max(writes.saturating_sub(written.len() as u64))..writes;
         remembered.map(|write| CellId(written[write as usize % written.len()])).collect()
     }

@@ -13,4 +13,4 @@ mod workbench;
 
 pub use describe::spec;
 pub use load::start;
-pub use workbench::{Slip, Workbench, print_program};
+pub use workbench::{LikelyMistake, Workbench, print_program};

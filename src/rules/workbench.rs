@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::engine::values::{Engine, Memory, Scratch, Site, Sorts, Tally, Word, leaf, leaves};
+use super::engine::values::{Engine, Memory, RunCounts, Scratch, Site, Sorts, Word, leaf, leaves};
 use super::engine::{Loaded, Model, State};
 use super::equivalence::{Comparison, Equivalence, Report};
 use super::explain::Explainer;
@@ -26,7 +26,7 @@ const MAX_PLACES: usize = 500;
 const LINE_BYTES: usize = 1 << 20;
 
 /// The likely mistake behind a line that does not follow from the one before.
-pub enum Slip {
+pub enum LikelyMistake {
     /// A substitution captured a variable.
     Captured,
     /// This part was reduced.
@@ -35,7 +35,7 @@ pub enum Slip {
     Rule(usize),
 }
 
-/// Its states stay valid until [`Workbench::tidy_up`].
+/// Its states stay valid until [`Workbench::collect_if_due`].
 #[derive(Clone)]
 pub struct Workbench {
     loaded: Loaded,
@@ -48,7 +48,7 @@ pub fn print_program(definition: &Arc<Definition>, text: &Text, ascii: bool) -> 
     let (sorts, mut literals) = (Sorts::new(definition.clone()), Literals::default());
     let leaves = leaves(&mut literals, &text.tree, text.root);
     let mut heap = literals.heap();
-    let mut engine = Engine::new(&sorts, &literals, &mut heap, Tally::default(), 0);
+    let mut engine = Engine::new(&sorts, &literals, &mut heap, RunCounts::default(), 0);
     let value = engine.build(&text.tree, text.root, &leaves, &mut |_| Site::NONE).ok()?;
     let style = Style { ascii, ..Style::whole(LINE_BYTES) };
     Some(engine.print(value, Some(definition.programs), style).text)
@@ -80,7 +80,7 @@ impl Workbench {
         tree: &Tree,
         root: NodeId,
         mut values: FxHashMap<NodeId, Value>,
-        tally: Tally,
+        counts: RunCounts,
     ) -> Option<(Engine<'_, &mut Memory>, Value)> {
         for id in tree.walk(root) {
             let value = match &tree[id].node {
@@ -90,7 +90,7 @@ impl Workbench {
             values.extend(value.map(|value| (id, value)));
         }
         let mut engine =
-            Engine::new(&self.loaded.model.sorts, &self.loaded.literals, &mut self.heap, tally, 0);
+            Engine::new(&self.loaded.model.sorts, &self.loaded.literals, &mut self.heap, counts, 0);
         let value = engine.build(tree, root, &values, &mut |_| Site::NONE).ok()?;
         Some((engine, value))
     }
@@ -98,7 +98,7 @@ impl Workbench {
     pub fn load(&mut self, tree: &Tree, root: NodeId) -> Result<State> {
         let model = self.loaded.model.clone();
         let (mut engine, program) = self
-            .build(tree, root, FxHashMap::default(), Tally::default())
+            .build(tree, root, FxHashMap::default(), RunCounts::default())
             .ok_or(Error::refused("a program cannot have a wildcard"))?;
         let loaded = model.call(&mut engine, model.code.load, &[program]).value();
         loaded.and_then(|state| State::of(&model, &engine, state)).ok_or_else(|| {
@@ -119,7 +119,7 @@ impl Workbench {
         fills.retain(|_, value| !value.is_cell() || value.parts().1.index() < end);
         let model = self.loaded.model.clone();
         let (engine, value) =
-            self.build(tree, line, fills, like.map(|state| state.tally).unwrap_or_default())?;
+            self.build(tree, line, fills, like.map(|state| state.counts).unwrap_or_default())?;
         State::of(&model, &engine, value)
     }
 
@@ -140,7 +140,7 @@ impl Workbench {
     }
 
     /// Frees all but `state` if that is due, and says whether a search may go on.
-    pub fn tidy_up(&mut self, state: &mut State) -> bool {
+    pub fn collect_if_due(&mut self, state: &mut State) -> bool {
         if self.heap.is_due() {
             state.collect(&self.loaded, &mut self.heap);
         }
@@ -173,12 +173,17 @@ impl Workbench {
     }
 
     /// The usual slip that leads from `state` to `line`, if one does.
-    pub fn slip(&self, tree: &Tree, line: NodeId, state: &State) -> Option<Slip> {
+    pub fn likely_mistake(
+        &self,
+        tree: &Tree,
+        line: NodeId,
+        state: &State,
+    ) -> Option<LikelyMistake> {
         let (model, mut view) = (&*self.loaded.model, self.view(state));
-        let (whole, tally) = (view.whole(), view.engine.tally);
+        let (whole, counts) = (view.whole(), view.engine.counts);
         let gives = |view: &mut View<Scratch>, next: Option<Value>| {
-            view.engine.tally = tally;
-            next.is_some_and(|next| view.turn_to(next) && fits(view, tree, line))
+            view.engine.counts = counts;
+            next.is_some_and(|next| view.set_state(next) && fits(view, tree, line))
         };
         let step = |view: &mut View<Scratch>, from: Value| {
             model.call(&mut view.engine, model.code.premise, &[from]).value()
@@ -187,12 +192,12 @@ impl Workbench {
         let captured = step(&mut view, whole);
         view.engine.allows_capture = false;
         if gives(&mut view, captured) {
-            return Some(Slip::Captured);
+            return Some(LikelyMistake::Captured);
         }
         if !model.rewrites() {
             return model.definition().rules.iter().enumerate().find_map(|(slot, rule)| {
                 let forced = Explainer::new(model, &mut view.engine).force(&rule.clause, whole);
-                gives(&mut view, forced).then_some(Slip::Rule(slot))
+                gives(&mut view, forced).then_some(LikelyMistake::Rule(slot))
             });
         }
         // A rewriting machine's rules fit any part of the term, so try other redexes instead.
@@ -208,7 +213,7 @@ impl Workbench {
             let reduct = if is_state { step(&mut view, part) } else { None };
             let next = reduct.map(|reduct| view.engine.with_part_at(whole, &path, reduct));
             if gives(&mut view, next) {
-                return Some(Slip::Redex(view.engine.brief(part, 120)));
+                return Some(LikelyMistake::Redex(view.engine.brief(part, 120)));
             }
         }
         None
@@ -232,7 +237,7 @@ fn compare(
     let mut comparison = Comparison { engine: &mut view.engine, tree, line: span, heaps };
     comparison.compare(line, state, span, &mut equivalence);
     if may_tidy && equivalence.needs_tidy_heap() {
-        view.tidy();
+        view.collected_state();
         return compare(view, tree, line, report, false);
     }
     comparison.finish(&mut equivalence);

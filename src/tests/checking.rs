@@ -125,11 +125,11 @@ fn one_slip_is_one_mistake_at_its_line() {
             numbers += 1;
             if numbers == 1 { (number + 77).to_string() } else { word.to_owned() }
         });
-        for (slipped, kind) in
+        for (cek_with, kind) in
             [(dropped, Kind::Skipped), (swapped, Kind::Order), (changed, Kind::State)]
         {
-            let text = joined(&headings, &slipped);
-            let wanted = Vec::from_iter((slipped != states).then_some((FIRST + at, kind)));
+            let text = joined(&headings, &cek_with);
+            let wanted = Vec::from_iter((cek_with != states).then_some((FIRST + at, kind)));
             assert_eq!(mistakes(&text), wanted, "{text}");
         }
     });

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::generate::pure;
 use super::oracle::{Order, evaluate};
-use super::rule_files::{CEK, slipped};
+use super::rule_files::{CEK, cek_with};
 use super::{assert_has, for_each_case, open, open_by, read, steps};
 use crate::debugger::Session;
 use crate::debugger::session::examples;
@@ -151,7 +151,7 @@ fn each_usual_slip_gives_a_short_counterexample() {
         ("[beta] ", "[keep β] ⟨fn(⟨λx. M, ρ⟩, κ), v⟩ → ⟨M, ρ, κ⟩ where x ∈ ρ\n[beta] "),
     ];
     for (right, wrong) in slips {
-        let wrongly = slipped(right, wrong).unwrap();
+        let wrongly = cek_with(right, wrong).unwrap();
         let text = test(&wrongly, Some("cek"), 300)
             .counterexample
             .unwrap_or_else(|| panic!("missed: {wrong}"))
@@ -166,7 +166,7 @@ fn each_usual_slip_gives_a_short_counterexample() {
 
 #[test]
 fn a_missing_rule_is_found_without_another_machine() {
-    let report = test(&slipped("[no] ", "-- ").unwrap(), None, 100);
+    let report = test(&cek_with("[no] ", "-- ").unwrap(), None, 100);
     assert_has(&report.counterexample.unwrap().text, "if ");
 }
 

@@ -26,7 +26,7 @@ pub fn written(text: &str) -> Result<Choice, String> {
 
 /// The CEK machine with the first `right` changed to `wrong`.
 #[track_caller]
-pub fn slipped(right: &str, wrong: &str) -> Result<Choice, String> {
+pub fn cek_with(right: &str, wrong: &str) -> Result<Choice, String> {
     assert_has(&read(CEK), right);
     written(&read(CEK).replacen(right, wrong, 1))
 }

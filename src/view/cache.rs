@@ -1,6 +1,6 @@
 //! What the views of one side remember from one frame to the next.
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
@@ -19,6 +19,12 @@ pub struct Cache {
     pub places: Places,
     lines: HashMap<u64, Rc<Line>>,
     extent: Option<Extent>,
+}
+
+/// Moves `side` to `step`, and says whether the run has one.
+fn reach(side: &mut Side, step: u64) -> bool {
+    side.timeline.end().is_none_or(|end| step <= end)
+        && side.timeline.seek(step, &mut |_| true) == Arrival::Reached
 }
 
 impl Cache {
@@ -42,15 +48,12 @@ impl Cache {
             self.lines.retain(|step, _| steps.contains(step));
         }
         for step in steps {
-            if !self.lines.contains_key(&step) {
-                if side.timeline.end().is_some_and(|end| step > end)
-                    || side.timeline.seek(step, &mut |_| true) != Arrival::Reached
-                {
-                    break;
-                }
-                self.lines.insert(step, Rc::new(Line::of(side)));
-            }
-            lines.push(self.lines[&step].clone());
+            let line = match self.lines.entry(step) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(_) if !reach(side, step) => break,
+                Entry::Vacant(new) => new.insert(Rc::new(Line::of(side))),
+            };
+            lines.push(line.clone());
         }
         side.timeline.seek(cursor, &mut |_| true);
         lines

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Model;
 use super::code::{Label, STATE_PARTS};
-use super::values::{Engine, Site, Store, Tally, Word};
+use super::values::{Engine, RunCounts, Site, Store, Word};
 use crate::lang::lambda::Name;
 use crate::machine::{Instruction, Listing, Pane};
 use crate::rules::syntax::grammar::{FormId, SignatureId};
@@ -51,7 +51,7 @@ pub struct State {
     /// Where the code of its mode starts.
     pub entry: Label,
     pub registers: [Value; STATE_PARTS],
-    pub tally: Tally,
+    pub counts: RunCounts,
     pub steps: u64,
     pub work: u64,
     /// The entries on its stacks, and on the one by which calls are counted.
@@ -76,7 +76,7 @@ impl State {
         let mut state = State {
             entry: mode.entry,
             registers,
-            tally: engine.tally,
+            counts: engine.counts,
             steps: engine.step,
             work: 0,
             depth: 0,

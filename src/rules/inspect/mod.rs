@@ -47,7 +47,7 @@ impl<'a, S: Store> View<'a, S> {
     pub fn new(program: &'a Loaded, state: &State, store: S) -> Self {
         let model = &*program.model;
         let mut engine =
-            Engine::new(&model.sorts, &program.literals, store, state.tally, state.steps + 1);
+            Engine::new(&model.sorts, &program.literals, store, state.counts, state.steps + 1);
         let signature = state.signature(model, &engine);
         let state = state.value(model, &mut engine);
         View { model, engine, state, signature, is_collected: false }
@@ -66,7 +66,7 @@ impl<'a, S: Store> View<'a, S> {
     }
 
     /// Shows another state, and says whether it is one.
-    pub fn turn_to(&mut self, state: Value) -> bool {
+    pub fn set_state(&mut self, state: Value) -> bool {
         self.state = state;
         self.signature = self.engine.signature_in(state, self.model.definition().states);
         self.is_collected = false;
@@ -85,7 +85,7 @@ impl<'a, S: Store> View<'a, S> {
     }
 
     /// The state, with only those entries in its heap that the rest of it reaches.
-    pub fn tidy(&mut self) -> Value {
+    pub fn collected_state(&mut self) -> Value {
         let (heaps, others): (Vec<&Part>, Vec<&Part>) = self.parts().iter().partition(|part| {
             part.pane == Pane::Heap
                 && !part.path.is_empty()
@@ -141,12 +141,12 @@ impl<'a, S: Store> View<'a, S> {
     }
 
     pub fn line(&mut self, limit: usize, ascii: bool) -> Printed {
-        let (state, sort) = (self.tidy(), self.model.definition().states);
+        let (state, sort) = (self.collected_state(), self.model.definition().states);
         self.engine.print(state, Some(sort), Style { ascii, ..Style::whole(limit) })
     }
 
     pub fn answer(&mut self, limit: usize) -> Option<Answer> {
-        let state = self.tidy();
+        let state = self.collected_state();
         let result = self.model.call(&mut self.engine, self.model.code.halt, &[state]).value()?;
         Some(Answer::of(self.engine.print(result, None, Style::whole(limit)), limit))
     }
@@ -154,7 +154,7 @@ impl<'a, S: Store> View<'a, S> {
     /// The term that the state stands for, if it stands for one.
     fn term_value(&mut self, calls: u64) -> Option<Result<Value, TooLarge>> {
         let (definition, code) = (self.model.definition(), &self.model.code);
-        let state = if definition.terms.is_empty() { self.state } else { self.tidy() };
+        let state = if definition.terms.is_empty() { self.state } else { self.collected_state() };
         let is_program = self.engine.is(state, definition.programs)
             || self.parts_in(Pane::Control).any(|part| part.path.is_empty());
         self.engine.effort = MAX_EFFORT.saturating_sub(EFFORT_PER_CALL * calls);
@@ -210,7 +210,7 @@ impl<'a, S: Store> View<'a, S> {
 
     /// The literals and atoms of the state in a fixed order. Released sessions hold a hash of this.
     pub fn digest(&mut self) -> String {
-        let (mut pending, mut text) = (vec![self.tidy()], String::new());
+        let (mut pending, mut text) = (vec![self.collected_state()], String::new());
         let engine = &self.engine;
         for _ in 0..SEARCHED {
             let Some(value) = pending.pop() else { break };

@@ -187,7 +187,7 @@ impl<'a, S: Store + 'a> View<'a, S> {
 
     pub fn rows(&mut self, pane: Pane, rows: &mut Rows) {
         if pane == Pane::Heap {
-            self.tidy();
+            self.collected_state();
         }
         self.parts_in(pane).for_each(|part| self.part_rows(part, rows));
         if pane != Pane::Control {
@@ -205,7 +205,7 @@ impl<'a, S: Store + 'a> View<'a, S> {
 
     /// Each map from addresses without its unreachable entries, and the sort of its values.
     fn heaps(&mut self) -> Vec<(Value, SortId)> {
-        self.tidy();
+        self.collected_state();
         let grammar = self.engine.grammar;
         let heaps = self.parts().iter().filter(|part| is_heap(grammar, part.sort));
         heaps.filter_map(|part| Some((self.value_of(part), grammar.map(part.sort)?[1]))).collect()

@@ -20,11 +20,11 @@ const AROUND: usize = 32;
 impl<'a, S: Store> View<'a, S> {
     /// The `halt` lines and the rules in the order in which they are tried, each with any miss.
     fn attempts(&mut self, state: Value) -> Vec<(&'a str, Option<Miss>)> {
-        let (model, tally) = (self.model, self.engine.tally);
+        let (model, counts) = (self.model, self.engine.counts);
         let halts = model.definition().halts.iter().map(|halt| ("halt", halt));
         let rules = model.definition().rules.iter().map(|rule| (&*rule.name, &rule.clause));
         let attempts = halts.chain(rules).map(|(name, clause)| {
-            self.engine.tally = tally;
+            self.engine.counts = counts;
             self.engine.effort /= 2;
             (name, Explainer::new(model, &mut self.engine).attempt(clause, &[state]).err())
         });
@@ -32,7 +32,7 @@ impl<'a, S: Store> View<'a, S> {
     }
 
     pub fn stuck(&mut self) -> Next {
-        let state = self.tidy();
+        let state = self.collected_state();
         let attempts = self.attempts(state).into_iter();
         let mut misses: Vec<_> = attempts.filter_map(|(name, miss)| Some((name, miss?))).collect();
         misses.sort_by_key(|(_, miss)| Reverse(miss.nearness));
@@ -67,7 +67,7 @@ impl<'a, S: Store> View<'a, S> {
     }
 
     pub fn why(&mut self, wanted: Option<&str>) -> Vec<String> {
-        let state = self.tidy();
+        let state = self.collected_state();
         let mut attempts = self.attempts(state);
         let first = attempts.iter().find(|(_, miss)| miss.is_none()).map(|&(name, _)| name);
         attempts.retain(|&(name, _)| wanted.is_none_or(|wanted| name == wanted));
@@ -97,7 +97,7 @@ impl<'a, S: Store> View<'a, S> {
     }
 
     pub fn bindings(&mut self, rule: usize) -> Vec<Binding> {
-        let (state, definition) = (self.tidy(), self.model.definition());
+        let (state, definition) = (self.collected_state(), self.model.definition());
         let clause = &definition.rules[rule].clause;
         let mut explainer = Explainer::new(self.model, &mut self.engine);
         let bound =

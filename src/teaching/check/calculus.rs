@@ -331,7 +331,7 @@ impl Semantics for Calculus<'_> {
         if exists { "it is not the rule of this redex" } else { "there is no such rule" }.to_owned()
     }
 
-    fn slip(&mut self, state: &Id, line: Line) -> Option<(Kind, String)> {
+    fn likely_mistake(&mut self, state: &Id, line: Line) -> Option<(Kind, String)> {
         self.terms.refuel(10);
         if self.is_step(*state, line, &Terms::beta) || self.is_step(*state, line, &Terms::delta) {
             let (name, order) = (self.choice.name(), self.choice.strategy.summary);

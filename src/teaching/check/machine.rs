@@ -16,7 +16,7 @@ use crate::rules::syntax::parser::{Goal, Mode, Parser};
 use crate::rules::syntax::spelling::metavariable;
 use crate::rules::syntax::tree::{Node, NodeId};
 use crate::rules::syntax::{Definition, lexer};
-use crate::rules::{Slip, Workbench};
+use crate::rules::{LikelyMistake, Workbench};
 use crate::text::{Diagnostic, Parsed, Source, Span, clip, suggest};
 
 /// Steps that are searched before the states passed start to be thrown away.
@@ -94,7 +94,7 @@ impl<'a> RuleMachine<'a> {
             if bench.fits(&self.parser.tree, line, &now) {
                 return Ok(steps);
             }
-            if !bench.tidy_up(&mut now) {
+            if !bench.collect_if_due(&mut now) {
                 break;
             }
         }
@@ -279,13 +279,13 @@ impl Semantics for RuleMachine<'_> {
         }
     }
 
-    fn slip(&mut self, state: &State, line: NodeId) -> Option<(Kind, String)> {
-        Some(match self.bench.slip(&self.parser.tree, line, state)? {
-            Slip::Captured => (Kind::Captured, CAPTURED.to_owned()),
-            Slip::Redex(redex) => {
+    fn likely_mistake(&mut self, state: &State, line: NodeId) -> Option<(Kind, String)> {
+        Some(match self.bench.likely_mistake(&self.parser.tree, line, state)? {
+            LikelyMistake::Captured => (Kind::Captured, CAPTURED.to_owned()),
+            LikelyMistake::Redex(redex) => {
                 (Kind::Redex, format!("another redex was taken: {redex} is not the next one"))
             }
-            Slip::Rule(slot) => (
+            LikelyMistake::Rule(slot) => (
                 Kind::Rule,
                 format!("another rule was used ({})", self.bench.why(state, &self.rule(slot))),
             ),

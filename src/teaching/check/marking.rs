@@ -77,7 +77,7 @@ pub trait Semantics: StateSyntax {
     /// Why the rule that is claimed does not lead on from `state`.
     fn why_not(&mut self, state: &Self::State, claim: &str) -> String;
     /// A usual slip by which `line` would follow from `state`.
-    fn slip(&mut self, state: &Self::State, line: Self::Line) -> Option<(Kind, String)>;
+    fn likely_mistake(&mut self, state: &Self::State, line: Self::Line) -> Option<(Kind, String)>;
 }
 
 pub struct Marker<'m, M: Semantics> {
@@ -428,9 +428,10 @@ impl<'m, M: Semantics> Marker<'m, M> {
             }
             (Ok(_), _)
                 if asked == 1
-                    && let Some((kind, slip)) = self.machine.slip(wrong.base, wrong.line) =>
+                    && let Some((kind, likely_mistake)) =
+                        self.machine.likely_mistake(wrong.base, wrong.line) =>
             {
-                (kind, format!("{slip}; {detail}"))
+                (kind, format!("{likely_mistake}; {detail}"))
             }
             (Ok(right), _) => match &wrong.entry.claim {
                 Some(Claim { rule, .. }) if asked == 1 && !self.is_claimed(right, rule) => {

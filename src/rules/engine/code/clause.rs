@@ -410,7 +410,7 @@ impl<'d> Emitter<'d> {
             && (!clause.conditions.is_empty() || calls(&clause.result)))
         .then(|| (scope.take(3), self.label()));
         if let Some((to, undo)) = undoing {
-            self.ops.push(Op::SaveTally { to });
+            self.ops.push(Op::SaveCounts { to });
             scope.fail = undo;
         }
         clause.conditions.iter().for_each(|condition| self.condition(condition.test, scope));
@@ -444,7 +444,7 @@ impl<'d> Emitter<'d> {
         self.ops.push(last);
         if let Some((from, undo)) = undoing {
             self.place(undo);
-            self.ops.extend([Op::RestoreTally { from }, Op::Jump(fail)]);
+            self.ops.extend([Op::RestoreCounts { from }, Op::Jump(fail)]);
         }
     }
 }

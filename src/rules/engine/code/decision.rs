@@ -78,7 +78,7 @@ pub fn compile<'d>(
     }
 
     let mut sorts = grammar.sort_ids().skip(SortId::SEXP.index());
-    let keeps_tally =
+    let keeps_counts =
         emitter.makes_fresh || sorts.any(|sort| grammar.has_form(sort, FormId::ADDRESS));
     let Emitter { mut ops, mut tables, labels, modes, .. } = emitter;
     let place = |label: Label| labels[label as usize];
@@ -89,7 +89,7 @@ pub fn compile<'d>(
         ops,
         tables,
         signs: grammar.form_ids().map(|form| Arithmetic::of_form(grammar, form)).collect(),
-        keeps_tally,
+        keeps_counts,
         modes: modes.into_iter().map(|mode| Mode { entry: place(mode.entry), ..mode }).collect(),
         functions: functions.into_iter().map(place).collect(),
         load: place(load),
@@ -125,8 +125,8 @@ impl Op {
             | Build { .. }
             | Make { .. }
             | Fresh { .. }
-            | SaveTally { .. }
-            | RestoreTally { .. }
+            | SaveCounts { .. }
+            | RestoreCounts { .. }
             | Split { .. }
             | Context { .. }
             | Return { .. }

@@ -3,7 +3,7 @@
 use super::{Code, Label, Op, Register, STATE_PARTS};
 use crate::machine::{self, Firing, Flow, Gate};
 use crate::rules::engine::values::{
-    Cell, Computed, Engine, Failure, Site, Splits, Store, Tally, WIDTH, Word, compute_small,
+    Cell, Computed, Engine, Failure, RunCounts, Site, Splits, Store, WIDTH, Word, compute_small,
 };
 use crate::rules::syntax::grammar::{FormId, FunctionId};
 use crate::rules::syntax::tree::Arithmetic;
@@ -59,7 +59,7 @@ pub struct Interpreter<'e, 'a, S> {
     code: &'e Code,
     /// The state's mode, and the tally after the last whole step.
     pub entry: Label,
-    pub tally: Tally,
+    pub counts: RunCounts,
     pub taken: u64,
     /// The calls and the effort of the steps taken.
     pub work: u64,
@@ -89,7 +89,7 @@ enum Next {
 impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
     pub fn new(engine: &'e mut Engine<'a, S>, code: &'e Code, entry: Label) -> Self {
         Interpreter {
-            tally: engine.tally,
+            counts: engine.counts,
             max_cells: engine.store.size() + MAX_CELLS,
             engine,
             code,
@@ -275,7 +275,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         };
         [window[0], window[1], window[2], window[3]] = parts;
         (self.entry, self.left) = (entry, self.left - 1);
-        let has_more_to_do = self.calls | engine.effort | u64::from(self.code.keeps_tally) != 0;
+        let has_more_to_do = self.calls | engine.effort | u64::from(self.code.keeps_counts) != 0;
         if (has_more_to_do && self.finish_step()) || self.left == 0 || self.engine.store.is_due() {
             return Err(Exit::Paused);
         }
@@ -289,8 +289,8 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
     /// Adds up the work of a finished step, and says whether it is time to pause.
     #[inline(always)]
     fn finish_step(&mut self) -> bool {
-        if self.code.keeps_tally {
-            self.tally = self.engine.tally;
+        if self.code.keeps_counts {
+            self.counts = self.engine.counts;
         }
         self.work += std::mem::take(&mut self.calls) + std::mem::take(&mut self.engine.effort);
         if !self.searches.is_empty() {
@@ -351,16 +351,17 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                 );
             }
             Op::Jump(label) => return Ok(Next::Op(label)),
-            Op::SaveTally { to } => {
-                let Tally { addresses, names, writes, .. } = engine.tally;
+            Op::SaveCounts { to } => {
+                let RunCounts { addresses, names, writes, .. } = engine.counts;
                 window[to as usize..][..3]
                     .copy_from_slice(&[addresses, names.into(), writes].map(Value::address));
                 return Ok(Next::Op(next));
             }
-            Op::RestoreTally { from } => {
+            Op::RestoreCounts { from } => {
                 let [addresses, names, writes] =
                     [0, 1, 2].map(|at| get(from + at).as_address().unwrap_or(0));
-                engine.tally = Tally { addresses, names: names as u32, writes, ..engine.tally };
+                engine.counts =
+                    RunCounts { addresses, names: names as u32, writes, ..engine.counts };
                 return Ok(Next::Op(next));
             }
             Op::Conclude { subject } => {

@@ -77,9 +77,9 @@ pub enum Op {
     /// Makes a new address, or a new name that starts like `model`.
     Fresh { sort: SortId, model: Value, to: Register },
     /// Saves the tally in three registers.
-    SaveTally { to: Register },
+    SaveCounts { to: Register },
     /// Restores the tally, so that a rule that fails makes no address.
-    RestoreTally { from: Register },
+    RestoreCounts { from: Register },
 
     /// Starts a search for splits, whose number goes to `to`.
     Split { from: Register, sort: SortId, to: Register },
@@ -123,7 +123,7 @@ pub struct Code {
     /// By form, what it computes if it is an operator.
     pub signs: Vec<Option<Arithmetic>>,
     /// Some step may change the tally.
-    pub keeps_tally: bool,
+    pub keeps_counts: bool,
     pub modes: Vec<Mode>,
     pub functions: Vec<Label>,
     /// These take a whole program or state, and return a value.

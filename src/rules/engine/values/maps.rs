@@ -94,8 +94,8 @@ impl<S: Store> Engine<'_, S> {
     pub fn update(&mut self, map: Value, key: Value, value: Value) -> Computed {
         let key = key.plain();
         if let Some(address) = key.as_address() {
-            self.tally.written[self.tally.writes as usize % 4] = address;
-            self.tally.writes += 1;
+            self.counts.written[self.counts.writes as usize % 4] = address;
+            self.counts.writes += 1;
         }
         let signatures = &self.grammar[FormId::MAP].signatures;
         let mut fits = 1;

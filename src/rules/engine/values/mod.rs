@@ -67,7 +67,7 @@ impl Sorts {
 
 /// Counts of the addresses, names and writes that a run has made.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub struct RunCounts {
     pub addresses: u64,
     pub names: u32,
     /// Updates at an address, and the addresses of the last few.
@@ -92,7 +92,7 @@ pub struct Engine<'a, S> {
     pub grammar: &'a Grammar,
     pub literals: &'a Literals,
     pub store: S,
-    pub tally: Tally,
+    pub counts: RunCounts,
     /// The number of the step being taken.
     pub step: u64,
     pub effort: u64,
@@ -107,7 +107,7 @@ impl<'a, S: Store> Engine<'a, S> {
         sorts: &'a Sorts,
         literals: &'a Literals,
         store: S,
-        tally: Tally,
+        counts: RunCounts,
         step: u64,
     ) -> Self {
         let grammar = &sorts.definition.grammar;
@@ -116,7 +116,7 @@ impl<'a, S: Store> Engine<'a, S> {
             grammar,
             literals,
             store,
-            tally,
+            counts,
             step,
             effort: 0,
             allows_capture: false,
@@ -261,7 +261,7 @@ impl<'a, S: Store> Engine<'a, S> {
                 Node::Form(form) => self.make(form, &parts, site(id)),
                 Node::Operation(Operation::Update) => self.update(parts[0], parts[1], parts[2])?,
                 Node::Address(number) => {
-                    self.tally.addresses = self.tally.addresses.max(number);
+                    self.counts.addresses = self.counts.addresses.max(number);
                     Value::address(number)
                 }
                 _ => leaf.get(&id).ok_or(Failure::Undefined)?.at(site(id)),

@@ -57,12 +57,12 @@ impl<'a, S: Store> Engine<'a, S> {
     /// A new address, or a new name that starts like `model`.
     pub fn fresh(&mut self, sort: SortId, model: Value) -> Computed {
         if self.grammar.has_form(sort, FormId::ADDRESS) {
-            self.tally.addresses += 1;
-            return Ok(Value::address(self.tally.addresses));
+            self.counts.addresses += 1;
+            return Ok(Value::address(self.counts.addresses));
         }
         loop {
-            self.tally.names += 1;
-            let number = FRESH.checked_add(self.tally.names).ok_or(Failure::TooMuchWork)?;
+            self.counts.names += 1;
+            let number = FRESH.checked_add(self.counts.names).ok_or(Failure::TooMuchWork)?;
             let name = self.variant(model.as_name().unwrap_or_default().0, number);
             if name.as_name().is_some_and(|(_, number)| number != 0) {
                 return Ok(name);
