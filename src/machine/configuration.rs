@@ -77,8 +77,8 @@ pub struct Component {
     pub letters: &'static [&'static str],
     pub pane: Pane,
     pub doc: Doc,
-    /// Its top entry is the current environment, which has a pane of its own.
-    pub is_environment_stack: bool,
+    /// For a stack of environments, its height. The top one is in the Environment pane.
+    environments: Option<usize>,
 }
 
 pub struct Configuration {
@@ -93,6 +93,8 @@ pub struct Configuration {
     pub looked_up: Option<Doc>,
     /// The values that the machine gives outright.
     pub given: Vec<Binding>,
+    /// The address of the current environment, if a register holds one.
+    pub environment: Option<Doc>,
 }
 
 impl Configuration {
@@ -105,16 +107,32 @@ impl Configuration {
             shown: usize::MAX,
             looked_up: None,
             given: Vec::new(),
+            environment: None,
         }
     }
 
-    pub fn add(
+    pub fn add(&mut self, letters: &'static [&'static str], pane: Pane, doc: Doc) {
+        if pane == Pane::Environment && letters == ["e"] {
+            self.environment = Some(doc.clone());
+        }
+        self.components.push(Component { letters, pane, doc, environments: None });
+    }
+
+    /// Adds a stack of `height` environments, whose top one is `current`.
+    pub fn add_environments(
         &mut self,
         letters: &'static [&'static str],
-        pane: Pane,
         doc: Doc,
-    ) -> &mut Component {
-        self.components.push_mut(Component { letters, pane, doc, is_environment_stack: false })
+        height: usize,
+        current: Option<Doc>,
+    ) {
+        self.environment = current;
+        self.components.push(Component {
+            letters,
+            pane: Pane::Dump,
+            doc,
+            environments: Some(height),
+        });
     }
 
     /// Gives a metavariable a value, which is a part of the first row of `pane`, if there is one.
@@ -161,14 +179,6 @@ impl Configuration {
         self.stack(items.map(Entry::Listed), "nil")
     }
 
-    /// The register that holds the address of the current environment, if there is one.
-    pub fn environment(&self) -> Option<&Doc> {
-        self.components
-            .iter()
-            .find(|component| component.letters == ["e"])
-            .map(|component| &component.doc)
-    }
-
     pub fn doc(&self) -> Doc {
         let shown = self.components.iter().take(self.shown).map(|component| component.doc.clone());
         doc!(self.brackets, Doc::join(shown, ", "))
@@ -194,14 +204,17 @@ impl Configuration {
                 .then(|| matches(&tokens, &component.doc))??;
             let bind = |Match { name, value, row }| {
                 let is_rest = name == *pattern || value.kind() == Some(Kind::Tail);
-                let (pane, row) = match (component.is_environment_stack, row) {
+                let (pane, row) = match (component.environments.is_some(), row) {
                     (true, 0) if !is_rest => (Pane::Environment, 0),
                     (true, _) => (component.pane, row.saturating_sub(1)),
                     (false, _) => (component.pane, row),
                 };
+                let end =
+                    component.environments.map_or(usize::MAX, |height| height.saturating_sub(1));
                 let location = match (pane, entries.contains(&name)) {
-                    (Pane::Control, _) => Location::Within(0),
-                    _ if is_rest => Location::Rows(row..usize::MAX),
+                    // The Heap pane has environments too, which the paper's heap has not.
+                    (Pane::Control | Pane::Heap, _) => Location::Within(0),
+                    _ if is_rest => Location::Rows(row..end),
                     (Pane::Environment, true) => Location::Rows(0..usize::MAX),
                     (_, true) => Location::Rows(row..row + 1),
                     (_, false) => Location::Within(row),

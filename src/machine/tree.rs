@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::ReadBack;
 use crate::lang::lambda::{Binary, Form, Style, Term, TermId, Terms, print};
+use crate::lang::lambda::{BinderId, Name, Renaming};
 
 pub struct Tree {
     /// In pre-order.
@@ -27,15 +28,18 @@ pub struct TreeNode {
     pub binder: Option<usize>,
 }
 
-fn label(terms: &Terms, id: TermId) -> String {
+/// `renamed` has the binders that would otherwise capture a name.
+fn label(terms: &Terms, id: TermId, renamed: &HashMap<BinderId, Name>) -> String {
+    let name = |binder: BinderId| &**renamed.get(&binder).unwrap_or(&terms[binder].name);
     match &terms[id] {
-        Term::Lam(binder, _) => format!("λ{}", terms[*binder].name),
+        Term::Var(binder, _) => name(*binder).to_owned(),
+        Term::Lam(binder, _) => format!("λ{}", name(*binder)),
         Term::App(..) => "@".to_owned(),
         Term::Unary(op, _) => op.name().to_owned(),
         Term::Binary(op, ..) => op.spoken().to_owned(),
         Term::If(..) => "if".to_owned(),
         Term::Rec(group, _) => {
-            let names: Vec<_> = group.iter().map(|&(binder, _)| &*terms[binder].name).collect();
+            let names: Vec<_> = group.iter().map(|&(binder, _)| name(binder)).collect();
             format!("let rec {}", names.join(", "))
         }
         Term::Object(Form::Send(method), _) => format!("⇐ {method}"),
@@ -54,6 +58,7 @@ impl ReadBack {
     /// The first `size` nodes. The redex is the nearest one at or around the focus.
     pub fn tree(&self, size: usize) -> Tree {
         let terms = &self.terms;
+        let renamed = Renaming::of(terms, self.root, 16 * size);
         let is_constant = |id: TermId| matches!(terms[id], Term::Const(_));
         let is_redex = |id: TermId| match terms[id] {
             Term::App(function, ..) => matches!(terms[function], Term::Lam(..) | Term::Name(_)),
@@ -73,7 +78,7 @@ impl ReadBack {
             binders.extend(terms[id].binders().into_iter().map(|binder| (binder, nodes.len())));
             path.truncate(depth);
             path.push((id, nodes.len()));
-            let label = label(terms, id);
+            let label = label(terms, id, &renamed);
             nodes.push(TreeNode { depth, label, is_focus, is_redex: false, binder });
             let mut nearest = path.iter().rev().take(2);
             if is_focus && let Some(&(_, at)) = nearest.find(|&&(id, _)| is_redex(id)) {

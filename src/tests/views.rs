@@ -272,3 +272,40 @@ fn the_tree_of_a_state_names_its_registers_and_lists_their_items() {
     }
     assert!(labels("reverse.lisp").iter().all(|label| !["@", "·", "."].contains(&&**label)));
 }
+
+#[test]
+fn a_function_is_told_from_a_later_definition_and_from_a_symbol() {
+    let mut debugger = open("f = \\x. x + 1\ng = \\y. f y\nf = \\x. x * 2\ng 1 + f 1", "cek");
+    debugger.give("goto 8");
+    let term = |debugger: &Debugger| debugger.side().now().term(Detail::Brief(200)).unwrap().text;
+    assert_eq!(term(&debugger), "let g = λy. f y in g 1 + f' 1");
+    for machine in ["cek", "subst:value"] {
+        let mut debugger = open(r"let rec f = \n. f n in (f, 'f)", machine);
+        debugger.give("goto end");
+        assert_eq!(term(&debugger), "(f', f)");
+    }
+}
+
+#[test]
+fn the_tree_shows_no_capture() {
+    let mut debugger = open(r"let rec f = \n. f n in (\g. \f. g f) f", "cek");
+    debugger.give("goto end");
+    let nodes = tree(debugger.side(), &debugger.program.source, 50).nodes;
+    assert_eq!(nodes.iter().map(|node| &*node.label).collect::<Vec<_>>(), ["λf'", "@", "f", "f'"]);
+}
+
+#[test]
+fn a_stack_of_environments_points_at_its_top_and_colours_only_itself() {
+    let mut debugger = open(r"(\x y. x + y) 1 2", "cls");
+    debugger.give("beta 2");
+    let mut numbers = Numbers::default();
+    let graph = Graph::of_registers(debugger.side_mut(), &mut numbers, 5);
+    assert_eq!(
+        graph.nodes[&Key::Register(Pane::Environment)].lines[0].links,
+        [Key::Cell(CellId(2))]
+    );
+    debugger.give("goto 0;; beta");
+    assert_eq!(shown(&mut debugger, Pane::Dump), ["env []", "[const 2; ap]"]);
+    assert_eq!(coloured(&mut debugger, Pane::Dump, 0), ["l: env []"]);
+    assert_eq!(coloured(&mut debugger, Pane::Dump, 1), [""; 0]);
+}

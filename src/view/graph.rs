@@ -96,9 +96,9 @@ impl<'n> Graph<'n> {
 
     fn register(&mut self, side: &mut Side, pane: Pane, max_rows: usize) -> Vec<Field> {
         if pane == Pane::Environment
-            && let Some(pointer) = side.now().configuration(0).environment()
+            && let Some(pointer) = side.now().configuration(0).environment
         {
-            return vec![self.field(pointer, pointer.addresses().into_iter().map(CellId))];
+            return vec![self.field(&pointer, pointer.addresses().into_iter().map(CellId))];
         }
         let rows = side.timeline.now_mut().pane(pane, 0..max_rows.max(MAX_BINDINGS));
         if pane == Pane::Environment && rows.is_map {

@@ -74,9 +74,12 @@ impl Changes {
                 && rows.rows.get(index).and_then(name).is_some_and(|old| Some(old) == name(row));
             return (!known).then_some(if rebound { Change::Altered } else { Change::Added });
         }
+        // A dump may hold two stacks, and a row of one moves when the other changes.
+        let is_moved = |old: &Row| pane == Pane::Dump && bare(old) == bare(row);
         // Stacks grow at the top, so a row is matched by its distance from the bottom.
         match (rows.total + index).checked_sub(total) {
             None => Some(Change::Added),
+            Some(_) if rows.rows.iter().any(is_moved) => None,
             Some(old) => (bare(rows.rows.get(old)?) != bare(row)).then_some(Change::Altered),
         }
     }

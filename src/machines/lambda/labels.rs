@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::program::variables;
+use crate::lang::lambda::{Constant, Term};
 use crate::lang::lambda::{Name, Terms};
 
 /// Adds primes to tell apart different functions that have one name. `K` identifies a function, and
@@ -25,15 +26,18 @@ impl<K: Ord + Clone> Labels<K> {
         label
     }
 
-    /// If functions have shared a name, the labels with which to read the term again. They avoid
-    /// the names in `source`.
-    pub fn without_clashes(self, source: &Terms) -> Option<Labels<K>> {
+    /// If a function in `term` shares its name with another or with a symbol, the labels with which
+    /// to read the term again. They avoid the names in `source`.
+    pub fn without_clashes(self, term: &Terms, source: &Terms) -> Option<Labels<K>> {
         let mut primed = BTreeMap::new();
-        for (name, functions) in self.met.into_iter().filter(|(_, functions)| functions.len() > 1) {
-            let taken = variables(source);
+        for (name, functions) in self.met {
+            let is_symbol =
+                |id| matches!(&term[id], Term::Const(Constant::Symbol(own)) if *own == name);
+            let unprimed = usize::from(!term.ids().any(is_symbol));
             let labels = (1..).map(|count| format!("{name}{}", "'".repeat(count)));
-            let unused = labels.filter(|label| !taken.contains(&&**label)).map(Name::from);
-            primed.extend(functions.into_iter().skip(1).zip(unused));
+            let unused =
+                labels.filter(|label| !variables(source).contains(&&**label)).map(Name::from);
+            primed.extend(functions.into_iter().skip(unprimed).zip(unused));
         }
         (!primed.is_empty()).then(|| Labels { met: BTreeMap::new(), primed })
     }

@@ -88,7 +88,9 @@ impl<'a> Reader<'a> {
         };
         let attempt = |abridged| {
             let (term, labels) = read(abridged, Labels::default());
-            labels.without_clashes(tables.terms()).map_or(term, |labels| read(abridged, labels).0)
+            labels
+                .without_clashes(&term.terms, tables.terms())
+                .map_or(term, |labels| read(abridged, labels).0)
         };
         let whole = attempt(false);
         if whole.complete || !brief || whole.focus == whole.root {
@@ -142,9 +144,12 @@ impl<'a> Reader<'a> {
         self.add(Term::Var(binder, DeBruijn::default()))
     }
 
+    fn label(&mut self, name: &Name, function: TermId, env: Option<CellId>) -> Name {
+        self.labels.label(name, (self.tables.terms().span(function).start as usize, env))
+    }
+
     fn labelled(&mut self, name: &Name, function: TermId, env: Option<CellId>) -> TermId {
-        let start = self.tables.terms().span(function).start as usize;
-        let label = self.labels.label(name, (start, env));
+        let label = self.label(name, function, env);
         self.add(Term::Name(label))
     }
 
@@ -393,9 +398,10 @@ impl<'a> Reader<'a> {
         // A brief term leaves out the definitions that are still to be bound.
         if let Term::App(function, value, Sugar::Let) = *term
             && self.brief
-            && source.name_of(value).is_some()
+            && let Some(name) = source.name_of(value)
         {
-            self.enter(&source.terms[function]);
+            let label = self.label(name, value, None);
+            self.locals.push(self.out.bind_name(&label));
             let body = deeper(|| self.copy(source.terms[function].parts()[0], env));
             self.locals.pop();
             return body;

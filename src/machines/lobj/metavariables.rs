@@ -10,7 +10,10 @@ use crate::text::doc::Doc;
 /// `pops` says that the rule takes the first binding off the redex's substitution.
 pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Configuration) {
     let (program, room) = (&code.program, state.room);
-    let mut name = |name: &str, value: Doc| state.give(name, Pane::Control, value);
+    // A mere name or number could be taken for another part of the row with the same text.
+    let is_term = |name: &str| name.starts_with(char::is_uppercase) || name == "s";
+    let mut name =
+        |name: &str, value: Doc| state.give(name, is_term(name).then_some(Pane::Control), value);
     let source = |term| program.terms().doc(term, Level::Any, room);
     let brief = |cell| print::brief(code, heap, cell);
     let address = |cell| Doc::atom(heap.id(heap.resolve(cell)).0);

@@ -6,6 +6,7 @@ use super::rules::lambda::{FVARE, FVARG, RVAR};
 use super::unravel::unravel;
 use super::{State, metavariables, print};
 use crate::lang::lambda::Printed;
+use crate::machine::Location;
 use crate::machine::{
     Answer, Choose, Configuration, DELAYED_TERM, Datum, DescribeCell, Detail, Inspect, Instance,
     Listing, Pane, Place, ReadBack, Row, Rows, Rule, RuleInstance, Variable, Variables,
@@ -122,6 +123,9 @@ impl Inspect for Instance<State> {
         let pops = [FVARG, FVARE, RVAR, VS, SC, RS, RE].iter().any(|popping| popping.id == rule.id);
         let mut state = Configuration::new(room);
         metavariables::give(code, heap, chosen.or(machine.path.last().copied())?, pops, &mut state);
+        for (_, location) in state.given.iter_mut().flat_map(|binding| &mut binding.location) {
+            *location = Location::Within(machine.chosen);
+        }
         state.instantiate(&rule.notation)
     }
 

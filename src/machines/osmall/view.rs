@@ -278,6 +278,8 @@ impl Inspect for Instance<OSmall> {
             ("FP", Pane::Stack, Doc::atom(fp)),
             ("HP", Pane::Heap, Doc::atom(self.heap.allocations())),
         ];
+        // The machine advances PC before it carries out an instruction.
+        state.give("PC", None, pc.next());
         for (name, pane, value) in registers {
             state.give(name, None, &value);
             state.add(&[], pane, Doc::binding(name, " = ", value));

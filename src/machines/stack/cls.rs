@@ -194,7 +194,8 @@ impl Rules for Cls {
             _ => show.env(env),
         };
         let envs = state.list(self.envs.iter().rev().enumerate().map(env));
-        state.add(&["l"], Pane::Dump, envs).is_environment_stack = true;
+        let current = self.envs.peek(0).map(|env| show.env(env));
+        state.add_environments(&["l"], envs, self.envs.len(), current);
         view.add_stack(&view.core.stack, state);
     }
 

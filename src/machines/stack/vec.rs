@@ -305,7 +305,8 @@ impl Rules for VecMachine {
         let show = view.show;
         view.add_stack(&view.core.stack, state);
         let envs = state.list(self.envs.iter().rev().map(|&env| show.env(env)));
-        state.add(&["E"], Pane::Dump, envs).is_environment_stack = true;
+        let current = self.envs.peek(0).map(|env| show.env(env));
+        state.add_environments(&["E"], envs, self.envs.len(), current);
         view.add_pending_code(None, state);
         let parts = state.list(self.parts.iter().rev().map(|&part| half_built_pair(show, part)));
         state.add(&["k"], Pane::Control, parts);

@@ -103,14 +103,17 @@ impl Interpreter<'_> {
 
 pub fn check(step: &Step) -> Verdict {
     let store = read(step.before).ok_or(LEFT)?;
-    let is_shown = |(name, value)| step.value(name).is_none_or(|shown| plain(shown) == value);
-    require(store.iter().map(|(name, value)| (&**name, &**value)).all(is_shown), LEFT)?;
+    let mut machine = Interpreter { step, store, output: String::new() };
+    // The main loop advances PC before it runs an instruction.
+    machine.run("PC := PC + 1").ok_or(LEFT)?;
+    let is_shown = |(name, value): (&String, &String)| {
+        step.value(name).is_none_or(|shown| plain(shown) == *value)
+    };
+    require(machine.store.iter().all(is_shown), LEFT)?;
     if step.case == "stop" {
         return require(!step.after.is_running(), RIGHT);
     }
-    let mut machine = Interpreter { step, store, output: String::new() };
-    // The main loop advances PC before it runs an instruction.
-    for statement in ["PC := PC + 1"].into_iter().chain(split(&step.case, "; ")) {
+    for statement in split(&step.case, "; ") {
         machine.run(statement).ok_or(RIGHT)?;
     }
     let printed = step.after.output()[step.before.output().len()..].trim_end();

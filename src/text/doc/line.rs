@@ -24,6 +24,12 @@ pub struct Fragment<'a> {
     closer: Option<&'a str>,
 }
 
+impl Fragment<'_> {
+    fn ellipsis(self) -> Self {
+        Fragment { text: "…", width: 1, role: Role::Syntax, closer: None, ..self }
+    }
+}
+
 struct Token {
     bytes: Range<usize>,
     style: Fragment<'static>,
@@ -51,38 +57,46 @@ fn total_width(fragments: &[Fragment]) -> usize {
     fragments.iter().map(|fragment| fragment.width).sum()
 }
 
-/// Cuts the fragments from `start` on to `columns`, and closes the groups that the cut is in.
+/// Cuts the fragments from `start` on to `columns`. The groups that the cut is in are closed, and
+/// each place where something is left out gets a `…`.
 fn clip(fragments: &mut Vec<Fragment>, start: usize, columns: usize) {
     if total_width(&fragments[start..]) <= columns {
         return;
     }
-    let (mut left, mut closers) = (columns.saturating_sub(1), Vec::new());
-    for fragment in fragments.split_off(start) {
-        let plain = |text| Fragment { text, width: width(text), closer: None, ..fragment };
-        if fragment.role == Role::Close && closers.pop().is_some() {
+    let mut rest = fragments.split_off(start).into_iter().peekable();
+    // An open group has paid for its closing bracket, and for a `…` after that.
+    let (mut left, mut open) = (columns.saturating_sub(1), 0);
+    while let Some(&fragment) = rest.peek() {
+        let cost = fragment.width + fragment.closer.map_or(0, |closer| width(closer) + 1);
+        match left.checked_sub(cost) {
+            _ if fragment.role == Role::Close && open > 0 => (left, open) = (left + 1, open - 1),
+            Some(less) => (left, open) = (less, open + usize::from(fragment.closer.is_some())),
+            None => break,
+        }
+        fragments.extend(rest.next());
+    }
+    // Part of an address would be another address.
+    if let Some(cut) = rest.peek().filter(|cut| cut.closer.is_none() && cut.role != Role::Address) {
+        let kept = graphemes(cut.text).map_while(|(grapheme, columns)| {
+            left = left.checked_sub(columns)?;
+            Some(grapheme.len())
+        });
+        let text = &cut.text[..kept.sum()];
+        fragments.push(Fragment { text, width: width(text), ..*cut });
+    }
+    let (mut dropped_groups, mut is_marked) = (0, columns == 0);
+    for fragment in rest {
+        if fragment.role == Role::Close && dropped_groups == 0 && open > 0 {
+            (open, is_marked) = (open - 1, false);
             fragments.push(fragment);
-        } else if let Some(rest) =
-            left.checked_sub(fragment.width + fragment.closer.map_or(0, width))
-        {
-            left = rest;
-            closers.extend(
-                fragment.closer.map(|closer| Fragment { role: Role::Close, ..plain(closer) }),
-            );
-            fragments.push(fragment);
-        } else {
-            // Part of an address would be another address.
-            let is_divisible = fragment.closer.is_none() && fragment.role != Role::Address;
-            let fitting = graphemes(fragment.text).filter(|_| is_divisible);
-            let kept = fitting.map_while(|(grapheme, columns)| {
-                left = left.checked_sub(columns)?;
-                Some(grapheme.len())
-            });
-            fragments.push(plain(&fragment.text[..kept.sum()]));
-            fragments.extend((columns > 0).then(|| Fragment { role: Role::Syntax, ..plain("…") }));
-            break;
+            continue;
+        }
+        dropped_groups += usize::from(fragment.closer.is_some());
+        dropped_groups -= usize::from(fragment.role == Role::Close && dropped_groups > 0);
+        if !std::mem::replace(&mut is_marked, true) {
+            fragments.push(fragment.ellipsis());
         }
     }
-    fragments.extend(closers.into_iter().rev());
 }
 
 impl Line {
@@ -192,10 +206,7 @@ impl Line {
                 && inside().map(|style| style.width).sum::<usize>() + 2 > MIN_WIDTH
                 && !(folding.spares_addresses && inside().any(|style| style.role == Role::Address));
             if is_folded {
-                out.extend([
-                    Fragment { text: "…", width: 1, role: Role::Syntax, ..token.style },
-                    self.fragment(close),
-                ]);
+                out.extend([token.style.ellipsis(), self.fragment(close)]);
                 index = close + 1;
             } else {
                 open.push((close, out.len()));
@@ -276,6 +287,11 @@ mod tests {
         for (doc, columns) in [row, deep].iter().flat_map(|doc| (0..70).map(move |n| (doc, n))) {
             assert!(width(&doc.fold(columns)) <= columns, "{doc} in {columns}");
         }
+    }
+
+    #[test]
+    fn a_cut_is_marked_in_every_group_that_it_shortens() {
+        assert_eq!(doc!("(1 (1 . 0) 4 9 16)").fold(9), "(1 (1…)…)");
     }
 
     #[test]

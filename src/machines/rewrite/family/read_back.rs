@@ -234,7 +234,7 @@ pub fn read(zipper: &Zipper, code: &Code, heap: &Nodes, detail: Detail) -> ReadB
     let attempt = |allowance| {
         let (term, labels) = read(allowance, Labels::default());
         labels
-            .without_clashes(code.program.terms())
+            .without_clashes(&term.terms, code.program.terms())
             .map_or(term, |labels| read(allowance, labels).0)
     };
     let whole = attempt(usize::MAX);

@@ -108,7 +108,10 @@ impl Inspect for Instance<Zipper> {
 
     fn configuration(&self, room: usize) -> Configuration {
         let mut state = Configuration::new(room);
-        self.parts().into_iter().for_each(|(name, part)| state.give(name, Pane::Control, part));
+        for (name, part) in self.parts() {
+            // A method's name could be taken for a variable in the row.
+            state.give(name, (!matches!(name, "m" | "n")).then_some(Pane::Control), part);
+        }
         state
     }
 
