@@ -187,19 +187,13 @@ impl BlockChecker<'_> {
         Some(Mistake {
             line: self.source.line_of(sign.span.start),
             rule: Some(written.to_owned()),
-            expected: fault.right.map(|term| self.print(term)),
+            expected: fault.right.map(|term| self.terms.print_elsa(term)),
             ..self.mistake(fault.kind, span, message)
         })
     }
 
     fn mistake(&self, kind: Kind, span: Span, message: String) -> Mistake {
         Mistake::new(kind, self.source, span, message)
-    }
-
-    /// A term as Elsa writes it.
-    fn print(&self, term: Id) -> String {
-        let text = self.terms.print(term).replace(". \\", " ").replace(". ", " -> ");
-        text.replace(" '", " ").replace("('", "(").trim_start_matches('\'').to_owned()
     }
 
     /// The first mistake of a block. What follows a wrong step says little.
@@ -219,7 +213,7 @@ impl BlockChecker<'_> {
         self.terms.refuel(10);
         let next = self.terms.step(whole, Order::NORMAL).ok().flatten();
         Some(Mistake {
-            expected: next.map(|next| self.print(next)),
+            expected: next.map(|next| self.terms.print_elsa(next)),
             hint: "go on reducing, or write `conf` for a block that may stop early".into(),
             ..self.mistake(Kind::Incomplete, last.span, "this can be reduced further".into())
         })

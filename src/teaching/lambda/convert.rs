@@ -10,6 +10,7 @@ use crate::lang::lambda::{
 };
 use crate::runtime::{Computed, Integers};
 use crate::text::deeper;
+use crate::text::doc::Printed;
 
 /// Bytes of a term in a message.
 const SHOWN: usize = 64 << 10;
@@ -118,6 +119,18 @@ impl Terms {
         lambda::print(&terms, root, Style::plain(SHOWN)).text
     }
 
+    /// A pure term as Elsa writes it: `\x y -> x`.
+    pub fn print_elsa(&self, term: Id) -> String {
+        let mut terms = lambda::Terms::default();
+        let root = self.export(term, &mut terms, &mut Vec::new());
+        for (binder, name) in Renaming::of(&terms, root, SHOWN) {
+            terms.rename(binder, name);
+        }
+        let mut out = Printed::default();
+        write_elsa(&terms, root, false, &mut out);
+        out.text
+    }
+
     /// The term as a program, with its binders named as they print. `None` if it is too large.
     pub fn program(&self, term: Id) -> Option<lambda::LinkedTerm> {
         let mut terms = lambda::Terms::default();
@@ -196,5 +209,38 @@ impl Terms {
             meanings.insert(binder, meaning);
         }
         self.import(&module.terms, root, &mut Vec::new(), &meanings)
+    }
+}
+
+fn write_elsa(terms: &lambda::Terms, term: TermId, is_bracketed: bool, out: &mut Printed) {
+    if out.cut {
+        return;
+    }
+    let is_lambda = |term: TermId| matches!(terms[term], Term::Lam(..));
+    if is_bracketed {
+        out.push("(", SHOWN);
+    }
+    deeper(|| match &terms[term] {
+        Term::Lam(..) => {
+            let (mut body, mut before) = (term, "\\");
+            while let Term::Lam(binder, inner) = terms[body] {
+                out.push(&format!("{before}{}", terms[binder].name), SHOWN);
+                (body, before) = (inner, " ");
+            }
+            out.push(" -> ", SHOWN);
+            write_elsa(terms, body, false, out);
+        }
+        &Term::App(function, argument, _) => {
+            write_elsa(terms, function, is_lambda(function), out);
+            out.push(" ", SHOWN);
+            let is_compound = matches!(terms[argument], Term::Lam(..) | Term::App(..));
+            write_elsa(terms, argument, is_compound, out);
+        }
+        &Term::Var(binder, _) => out.push(&terms[binder].name, SHOWN),
+        Term::Name(name) | Term::Const(Constant::Symbol(name)) => out.push(name, SHOWN),
+        _ => out.push("…", SHOWN),
+    });
+    if is_bracketed {
+        out.push(")", SHOWN);
     }
 }
