@@ -34,9 +34,10 @@ fn median(samples: impl IntoIterator<Item = f64>) -> f64 {
     quantile(samples.into_iter().collect(), 0.5)
 }
 
-/// The least of each of several measures, which take turns. A shared processor is at times half as fast for
-/// seconds on end, and a median would then set one side's slow rounds against the other's fast ones.
-fn least<const N: usize>(mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
+/// The least of each of several measures, which take turns. A shared processor is at times half as
+/// fast for seconds on end, and a median would then set one side's slow rounds against the other's
+/// fast ones.
+fn best_of<const N: usize>(mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
     let rounds: Vec<[f64; N]> = (0..REPEATS).map(|_| round()).collect();
     std::array::from_fn(|index| rounds.iter().map(|round| round[index]).fold(f64::NAN, f64::min))
 }
@@ -56,40 +57,49 @@ fn finished(workload: &Workload) -> (Debugger, f64) {
     (debugger, time)
 }
 
+/// The seconds that each of 101 jumps takes, in a run that has been recorded to its end.
+fn jump_times(debugger: &mut Debugger) -> Vec<f64> {
+    let steps = debugger.step() as f64;
+    places(101).map(|place| seconds(|| debugger.goto((place * steps) as u64))).collect()
+}
+
 fn peer() {
     const MACHINES: [&str; 3] = ["zinc", "fam", "cek"];
-    let ocaml = ocaml::Program::compile(&programs::ALL[0].2.replace("30", "32"));
-    let [debugged, jumped, plain, runs @ ..] = least(|| {
-        let [debugged, jumped] = ocaml.as_ref().map_or([f64::NAN; 2], |it| it.debug(7));
+    let (.., fib) = programs::ALL.into_iter().find(|&(name, ..)| name == "fib 30").unwrap();
+    let ocaml = ocaml::Program::compile(&fib.replace("30", "32"));
+    let [debugged, jumped, plain, runs @ ..] = best_of(|| {
+        let [debugged, jumped] = ocaml.as_ref().map_or([f64::NAN; 2], |program| program.debug(7));
         let plain = ocaml.as_ref().map_or(f64::NAN, ocaml::Program::run);
         let [zinc, fam, cek] = MACHINES.map(|machine| finished(&workloads::fib(32, machine)).1);
         [debugged, jumped, plain, zinc, fam, cek]
     });
     match ocaml {
         Some(_) => println!(
-            "\n`fib 32`: ocamldebug runs it in {debugged:.2} s and jumps in {:.0} ms; ocamlrun takes {:.0} ms.",
+            "\n`fib 32`: ocamldebug runs it in {debugged:.2} s and jumps in {:.0} ms; \
+             ocamlrun takes {:.0} ms.",
             jumped * 1e3,
             plain * 1e3
         ),
         None => println!(
-            "\nocamldebug is not installed (Debian's ocaml-nox has it), so nothing is compared with it."
+            "\nocamldebug is not installed (Debian's ocaml-nox has it), \
+             so nothing is compared with it."
         ),
     }
     heading(
         "fib 32, recorded",
-        "Machine | Steps | Run | Faster than ocamldebug | Slower than ocamlrun | Jump | Slowest jump | Faster than ocamldebug",
+        "Machine | Steps | Run | Faster than ocamldebug | Slower than ocamlrun | Jump | \
+         Slowest jump | Faster than ocamldebug",
     );
     for (machine, run) in MACHINES.into_iter().zip(runs) {
         let mut debugger = finished(&workloads::fib(32, machine)).0;
         let steps = debugger.step();
-        let jumps: Vec<f64> = places(101)
-            .map(|place| seconds(|| debugger.goto((place * steps as f64) as u64)))
-            .collect();
+        let jumps = jump_times(&mut debugger);
         let (jump, slowest) = (median(jumps.clone()), quantile(jumps, 1.0));
         let [faster, slower, jumping] = [debugged / run, run / plain, jumped / jump]
             .map(|ratio| if ratio.is_nan() { "-".to_owned() } else { format!("{ratio:.1}×") });
         println!(
-            "| `{machine}` | {steps} | {run:.2} s | {faster} | {slower} | {:.2} ms | {:.1} ms | {jumping} |",
+            "| `{machine}` | {steps} | {run:.2} s | {faster} | {slower} | {:.2} ms | \
+             {:.1} ms | {jumping} |",
             jump * 1e3,
             slowest * 1e3
         );
@@ -106,15 +116,10 @@ fn rules() {
     for machine in [CEK_RULES, "cek-terms", "cesk", "modern-secd"] {
         let workload = workloads::fib(28, machine);
         let [run, maude] =
-            least(|| [finished(&workload).1, maude::measure(28).unwrap_or(f64::NAN)]);
+            best_of(|| [finished(&workload).1, maude::measure(28).unwrap_or(f64::NAN)]);
         let mut debugger = finished(&workload).0;
         let steps = debugger.step();
-        let slowest = quantile(
-            places(101)
-                .map(|place| seconds(|| debugger.goto((place * steps as f64) as u64)))
-                .collect(),
-            1.0,
-        );
+        let slowest = quantile(jump_times(&mut debugger), 1.0);
         let beside = if maude.is_nan() {
             "not installed | -".to_owned()
         } else {
@@ -133,18 +138,18 @@ fn unlike() {
     let mut all = Vec::new();
     for (name, term, same) in programs::ALL {
         let Some(ocaml) = ocaml::Program::compile(same) else { return };
-        let [debugged, plain, times @ ..] = least(|| {
+        let [debugged, plain, times @ ..] = best_of(|| {
             let [zinc, fam, cek] =
                 MACHINES.map(|machine| finished(&workloads::lambda(name, machine, term)).1);
             let plain = ocaml.run();
             [ocaml.debug(0)[0], plain, zinc, fam, cek]
         });
-        let cells = times.map(|it| format!("{:.1}×, {:.1}×", it / plain, debugged / it));
+        let cells = times.map(|time| format!("{:.1}×, {:.1}×", time / plain, debugged / time));
         println!("| {name} | {:.0} ms | {} |", plain * 1e3, cells.join(" | "));
-        all.push(times.map(|it| it / plain));
+        all.push(times.map(|time| time / plain));
     }
     let summary = |machine: usize| {
-        let ratios = || all.iter().map(|it| it[machine]);
+        let ratios = || all.iter().map(|row| row[machine]);
         format!(
             "{:.1}×, {:.1}×",
             ratios().sum::<f64>() / all.len() as f64,
@@ -176,10 +181,10 @@ fn questions() {
     ];
     for row in commands {
         let ratios = [0, 1, 2].map(|at| {
-            let [with, without] = least(|| [time(MACHINES[at], row[at]), time(MACHINES[at], "")]);
+            let [with, without] = best_of(|| [time(MACHINES[at], row[at]), time(MACHINES[at], "")]);
             with / without
         });
-        println!("| `{}` | {} |", row[0], ratios.map(|it| format!("{it:.1}×")).join(" | "));
+        println!("| `{}` | {} |", row[0], ratios.map(|ratio| format!("{ratio:.1}×")).join(" | "));
     }
 }
 
@@ -188,17 +193,8 @@ fn marking() {
     let write = |number: usize| {
         let program = format!("let rec f = \\n. if n == 0 then {number} else n * f (n - 1) in f 4");
         let trace = std::process::Command::new(env!("CARGO_BIN_EXE_vmdbg"))
-            .args([
-                "trace",
-                "-e",
-                &program,
-                "-m",
-                "cek-terms",
-                "--format",
-                "trace",
-                "--steps",
-                "0..49",
-            ])
+            .args(["trace", "-e", &program, "-m", "cek-terms"])
+            .args(["--format", "trace", "--steps", "0..49"])
             .output();
         let path = folder.path().join(format!("{number}.trace"));
         std::fs::write(&path, trace.expect("vmdbg runs").stdout)
@@ -208,21 +204,23 @@ fn marking() {
     let files: Vec<String> = (0..200).map(write).collect();
     let arguments: Vec<&str> =
         ["check"].into_iter().chain(files.iter().map(String::as_str)).collect();
-    let [marked] = least(|| [seconds(|| process::run(&arguments))]);
-    let [tested] = least(|| [seconds(|| process::run(&["test", CEK_RULES, "--against", "cek"]))]);
+    let [marked] = best_of(|| [seconds(|| process::run(&arguments))]);
+    let [tested] = best_of(|| [seconds(|| process::run(&["test", CEK_RULES, "--against", "cek"]))]);
     println!(
-        "\nMarking 200 traces of 50 lines: {marked:.2} s. Testing a machine on 2,000 programs: {tested:.2} s."
+        "\nMarking 200 traces of 50 lines: {marked:.2} s. \
+         Testing a machine on 2,000 programs: {tested:.2} s."
     );
 }
 
 fn recording() {
     heading(
         "The cost of recording and searching",
-        "Workload | Steps | Not recording | Recording | With an idle breakpoint | Reverse-continue, no hit",
+        "Workload | Steps | Not recording | Recording | With an idle breakpoint | \
+         Reverse-continue, no hit",
     );
     for workload in workloads::all() {
         let (file, mut steps) = (workload.file(), 0);
-        let [plain, recorded, guarded, forward, backward] = least(|| {
+        let [plain, recorded, guarded, forward, backward] = best_of(|| {
             let arguments = [file.path().to_str().unwrap(), "-m", workload.machine];
             let breakpoint = format!("break {}", workload.idle_breakpoint);
             let plain = seconds(|| run(&[&["run"], &arguments[..]].concat()));
@@ -247,27 +245,15 @@ fn recording() {
 
 fn machines() {
     heading("Steps a second, recorded", "Workload | Million steps a second | Against `cek`");
-    let others = [
-        "krivine",
-        "secd",
-        "lazy",
-        "strong-krivine",
-        "strong-cek",
-        "strong-lazy",
-        "cam",
-        "vec",
-        "zinc",
-        "cls",
-        "sec",
-        "fam",
-    ];
+    let others = "krivine secd lazy strong-krivine strong-cek strong-lazy cam vec zinc cls sec fam";
     let pace = |workload: &Workload| {
         let (debugger, time) = finished(workload);
         time / debugger.step() as f64
     };
-    let (cek, all) = (workloads::fib(27, "cek"), others.map(|machine| workloads::fib(27, machine)));
-    for workload in all.into_iter().chain([workloads::church(), workloads::sends()]) {
-        let [own, usual] = least(|| [pace(&workload), pace(&cek)]);
+    let cek = workloads::fib(27, "cek");
+    let all = others.split(' ').map(|machine| workloads::fib(27, machine));
+    for workload in all.chain([workloads::church(), workloads::sends()]) {
+        let [own, usual] = best_of(|| [pace(&workload), pace(&cek)]);
         println!("| {} | {:.0} | {:.2} |", workload.title(), 1e-6 / own, usual / own);
     }
 }
@@ -286,12 +272,8 @@ fn keys() {
         let mut terminal = Terminal::start(&arguments, home.path(), (160, 45));
         let mut press = |key: &str, step: u64| {
             let shows = |screen: &vt100::Screen| {
-                screen
-                    .rows(0, 160)
-                    .next()
-                    .unwrap()
-                    .replace(',', "")
-                    .contains(&format!("step {step} "))
+                let header = screen.rows(0, 160).next().unwrap();
+                header.replace(',', "").contains(&format!("step {step} "))
             };
             seconds(|| {
                 terminal.send(key);
@@ -347,7 +329,8 @@ fn memory() {
     let slowest =
         quantile(places(101).map(|place| seconds(|| jump((place * 1e9) as u64))).collect(), 1.0);
     println!(
-        "\n10⁹ recorded steps of a small loop on `cek`: {time:.1} s, a peak of {}, and the slowest of 101 jumps {:.1} ms.",
+        "\n10⁹ recorded steps of a small loop on `cek`: {time:.1} s, a peak of {}, \
+         and the slowest of 101 jumps {:.1} ms.",
         mebibytes(batch.peak()),
         slowest * 1e3
     );
@@ -372,11 +355,11 @@ fn scaling() {
             [batch.started.elapsed().as_secs_f64(), batch.peak().unwrap_or(f64::NAN)]
         };
         let [time, peak, long, high] =
-            least(|| [measure(&small), measure(&large)].concat().try_into().unwrap());
+            best_of(|| [measure(&small), measure(&large)].concat().try_into().unwrap());
         println!(
             "| {what} | {long:.2} s | {:.1}× | {} | {:.1}× |",
             long / time,
-            mebibytes(Some(high).filter(|it| it.is_finite())),
+            mebibytes(Some(high).filter(|peak| peak.is_finite())),
             high / peak
         );
     }
@@ -384,7 +367,8 @@ fn scaling() {
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let chosen: Vec<&String> = arguments.iter().filter(|it| !it.starts_with('-')).collect();
+    let chosen: Vec<&String> =
+        arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
     let sections: [(&str, fn()); 11] = [
         ("start", start),
         ("peer", peer),
@@ -399,10 +383,10 @@ fn main() {
         ("scaling", scaling),
     ];
     // `cargo test --all-targets` runs this too, unoptimised and without `--bench`.
-    if arguments.iter().any(|it| it == "--bench") {
+    if arguments.iter().any(|argument| argument == "--bench") {
         sections
             .into_iter()
-            .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name))
+            .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name))
             .for_each(|(_, section)| section());
     }
 }

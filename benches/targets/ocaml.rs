@@ -1,4 +1,5 @@
-//! The same function under `ocamlrun`, and under `ocamldebug`, the time-travel debugger of OCaml's ZINC machine.
+//! The same function under `ocamlrun`, and under `ocamldebug`, the time-travel debugger of OCaml's
+//! ZINC machine.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
@@ -12,11 +13,8 @@ impl Program {
     /// `None` if OCaml is not installed.
     pub fn compile(expression: &str) -> Option<Program> {
         let program = Program(tempfile::tempdir().unwrap());
-        std::fs::write(
-            program.0.path().join("program.ml"),
-            format!("let () = ignore ({expression})\n"),
-        )
-        .unwrap();
+        let text = format!("let () = ignore ({expression})\n");
+        std::fs::write(program.0.path().join("program.ml"), text).unwrap();
         program.command("ocamldebug -version").output().ok()?;
         assert!(program.command("ocamlc -g -o program program.ml").status().ok()?.success());
         Some(program)
@@ -42,25 +40,16 @@ impl Program {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let (mut keys, mut lines) = (
-            debugger.stdin.take().unwrap(),
-            BufReader::new(debugger.stdout.take().unwrap()).lines(),
-        );
+        let mut keys = debugger.stdin.take().unwrap();
+        let mut lines = BufReader::new(debugger.stdout.take().unwrap()).lines();
         // Every move ends by printing the event that it has reached.
         let mut give = |line: &str| -> f64 {
             writeln!(keys, "{line}").unwrap();
-            lines
-                .find_map(|line| {
-                    line.unwrap()
-                        .split("Time")
-                        .nth(1)?
-                        .trim_start_matches([' ', ':'])
-                        .split(' ')
-                        .next()?
-                        .parse()
-                        .ok()
-                })
-                .unwrap()
+            let event = |line: String| {
+                let rest = line.split("Time").nth(1)?.trim_start_matches([' ', ':']);
+                rest.split(' ').next()?.parse().ok()
+            };
+            lines.find_map(|line| event(line.unwrap())).unwrap()
         };
         give("goto 0");
         let mut events = 0.0;

@@ -105,7 +105,8 @@ pub fn sends() -> Workload {
 fn sort() -> Workload {
     let text = include_str!("../../examples/sort.ml").to_owned()
         + "let unused x = x;;
-           letrec random n seed = n = 0 => [] | seed . random (n - 1) (let s = seed * 1103 + 12345 in s - (s / 999983) * 999983);;
+           letrec random n seed = n = 0 => [] | seed . random (n - 1)
+             (let s = seed * 1103 + 12345 in s - (s / 999983) * 999983);;
            hd (sort $< (random 50000 1));;";
     Workload { language: "ml", text, ..lambda("an ML sort of 50,000", "fam", "") }
 }
@@ -120,7 +121,8 @@ pub fn all() -> Vec<Workload> {
     let lennart = lennart();
     if lennart.is_none() {
         eprintln!(
-            "lennart.lam is left out: VMDBG_CORPUS does not name a folder with lambda-n-ways/ in it."
+            "lennart.lam is left out: VMDBG_CORPUS does not name a folder with \
+             lambda-n-ways/ in it."
         );
     }
     [fib(32, "cek"), sum(1_000_000), pairs(1_000_000)]
