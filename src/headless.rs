@@ -2,7 +2,7 @@
 
 use crate::debugger::session::examples;
 use crate::debugger::{Debugger, Direction, Outcome, Picker, Reply, Request, help, lookup};
-use crate::export::{self, Paper};
+use crate::export::{self, TextOptions};
 use crate::text::Error;
 use crate::timeline::Progress;
 
@@ -10,7 +10,7 @@ use crate::timeline::Progress;
 pub trait Screen {
     fn debugger(&mut self) -> &mut Debugger;
 
-    fn paper(&self) -> Paper;
+    fn text_options(&self) -> TextOptions;
 
     /// Carries out a request that concerns the screen.
     fn fulfil(&mut self, request: Request, progress: &mut Progress) -> Outcome;
@@ -18,7 +18,7 @@ pub trait Screen {
 
 /// A request to quit, or for the state, is handed back in the reply.
 pub fn execute(screen: &mut dyn Screen, line: &str, progress: &mut Progress) -> Outcome {
-    let paper = screen.paper();
+    let options = screen.text_options();
     let debugger = screen.debugger();
     let reply = debugger.execute(line, progress)?;
     let needs_screen = || Error::refused("this needs the screen");
@@ -43,7 +43,7 @@ pub fn execute(screen: &mut dyn Screen, line: &str, progress: &mut Progress) -> 
         Request::Prompt(text) => Err(usage(&text)),
         Request::OnSelection(command) => Err(usage(command)),
         Request::Export { format, path, steps } if export::picture(&format).is_none() => {
-            export::document(debugger, &format, steps, paper, progress)?.save(&path)
+            export::document(debugger, &format, steps, options, progress)?.save(&path)
         }
         request => screen.fulfil(request, progress),
     }

@@ -7,7 +7,7 @@ use super::console::{Console, Exit, with_progress};
 use super::loading::Opened;
 use crate::debugger::Side;
 use crate::debugger::inspect::report::annotate;
-use crate::export::{Format, Paper, page, write_steps};
+use crate::export::{Format, TextOptions, page, write_steps};
 use crate::host::files::write_atomically;
 use crate::lang::{Language, Numerals, lambda};
 use crate::machine::{Detail, MAX_RESULT_BYTES, ReadBack};
@@ -44,7 +44,8 @@ fn whole_term(side: &Side) -> Option<ReadBack> {
 fn redex_note(side: &Side, language: Language, result: &str) -> Option<String> {
     let strategy = side.choice.strategy;
     if !strategy.strong && result.contains('\\') && language == Language::Lc {
-        // A rule file's result exists only as text in its own grammar, so it is read as `.lc`.
+        // The result is parsed again because `read_back` does not always give the printed term:
+        // `fam` has none, and a rule file's closures print in its own grammar.
         let source = Source::new("", result);
         let module = lambda::parse(&source, lambda::Dialect::Lambda, Numerals::Integers).ok()?;
         let has_redex = module.roots.iter().any(|&root| module.terms.has_redex(root));
@@ -123,13 +124,13 @@ pub fn trace(options: &Trace, common: &Common, console: &mut Console) -> Result<
     console.warnings(&side.warnings);
     let format = if common.json { Format::Json } else { format };
     let columns = options.width.map(usize::from).or_else(crate::tui::columns).unwrap_or(120);
-    let paper = Paper { glyphs: console.glyphs, columns };
+    let text_options = TextOptions { glyphs: console.glyphs, columns };
     if let (Format::Html, [_, other]) = (format, &machines[..]) {
         let mut other = Side::load(program, other, common.limits(Limits::BATCH_STEPS))?;
         let page = page(&mut [&mut side, &mut other], program, &[], steps, &mut |_| true)?;
         console.write_all(page.as_bytes())?;
     } else {
-        write_steps(format, &mut side, program, steps, paper, console, &mut |_| true)?;
+        write_steps(format, &mut side, program, steps, text_options, console, &mut |_| true)?;
     }
     let status = side.timeline.status();
     side.trouble(&program.source).iter().for_each(|trouble| console.notice(status.word(), trouble));

@@ -1,4 +1,5 @@
-//! Names for the long parts of states, so that a table can hold whole states and define each part once.
+//! Names for the long parts of states, so that a table can hold whole states and define each part
+//! once.
 
 use indexmap::IndexMap;
 

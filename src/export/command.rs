@@ -3,13 +3,13 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::steps::{Format, Paper, write_steps};
+use super::steps::{Format, TextOptions, write_steps};
 use super::{dot, html, svg};
 use crate::debugger::{Debugger, Outcome, Reply};
 use crate::host::files::write_atomically;
 use crate::text::{Error, Result, grouped};
 use crate::timeline::Progress;
-use crate::view::diagram::Places;
+use crate::view::diagram::DiagramLayout;
 
 pub const FORMATS: [&str; 11] = [
     "markdown", "latex", "html", "table", "trace", "text", "json", "dot", "diagram", "svg", "cast",
@@ -53,7 +53,7 @@ pub fn document(
     debugger: &mut Debugger,
     format: &str,
     steps: Option<RangeInclusive<u64>>,
-    paper: Paper,
+    options: TextOptions,
     progress: &mut Progress,
 ) -> Result<Document> {
     let side = debugger.side_mut();
@@ -61,7 +61,7 @@ pub fn document(
         "dot" | "diagram" if steps.is_some() => return Err(takes_no_range(format)),
         "dot" => return Ok(Document { text: dot::heap_graph(side), subject: "the heap".into() }),
         "diagram" => {
-            let drawing = Places::default().draw(side, None, (190, 32));
+            let drawing = DiagramLayout::default().draw(side, None, (190, 32));
             let title = format!("{} at step {}", side.choice.name(), grouped(side.step()));
             let text = svg::diagram(&drawing, &title);
             return Ok(Document { text, subject: "the diagram".into() });
@@ -79,7 +79,7 @@ pub fn document(
     let mut bytes = Vec::new();
     let written = match format {
         Format::Html => html::page(&mut shown, program, marks, steps, progress),
-        _ => write_steps(format, shown[0], program, steps, paper, &mut bytes, progress)
+        _ => write_steps(format, shown[0], program, steps, options, &mut bytes, progress)
             .map(|()| String::from_utf8_lossy(&bytes).into_owned()),
     };
     let side = &sides[*active];

@@ -4,7 +4,7 @@ use crate::debugger::Side;
 use crate::machine::Pane;
 use crate::text::doc::Doc;
 use crate::text::{clip, escape_line, grouped};
-use crate::view::graph::{Field, Graph, Key, Numbers};
+use crate::view::graph::{Field, Graph, Key, MapNumbers};
 
 /// Graphviz cannot lay out many more, and nobody could read them.
 const MAX_CELLS: usize = 300;
@@ -30,7 +30,7 @@ fn name(key: Key, index: usize) -> String {
 
 pub fn heap_graph(side: &mut Side) -> String {
     let newest = side.timeline.now_mut().pane(Pane::Heap, 0..MAX_CELLS);
-    let mut numbers = Numbers::default();
+    let mut numbers = MapNumbers::default();
     let mut graph = Graph::of_registers(side, &mut numbers, MAX_ROOTS);
     let cells: Vec<Key> = newest.rows.iter().filter_map(|row| row.cell.map(Key::Cell)).collect();
     graph.reach(side, cells.iter().copied(), graph.nodes.len() + cells.len());
@@ -65,12 +65,8 @@ pub fn heap_graph(side: &mut Side) -> String {
             node.lines.iter().enumerate().filter(|(_, line)| !line.links.is_empty())
         {
             let style = ", style=filled, fillcolor=lightgrey";
-            add(
-                name(key, index),
-                format!("{}: {}", node.title, line.doc),
-                style,
-                std::slice::from_ref(line),
-            );
+            let text = format!("{}: {}", node.title, line.doc);
+            add(name(key, index), text, style, std::slice::from_ref(line));
         }
     }
     lines.join("\n") + "\n}\n"

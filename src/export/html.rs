@@ -14,7 +14,7 @@ use crate::machines::Program;
 use crate::text::doc::{Fragment, Line};
 use crate::text::{Result, Source, clip, escape, escape_line, grouped};
 use crate::timeline::Progress;
-use crate::view::diagram::Places;
+use crate::view::diagram::DiagramLayout;
 use crate::view::table::punctuation;
 use crate::view::{self, Point};
 
@@ -31,7 +31,8 @@ const DIAGRAM: ([usize; 2], usize) = ([130, 76], 16);
 /// The steps of the second machine of a comparison.
 const MAX_FOLLOWED: u64 = 10_000;
 
-/// Successive states differ little, so each value is written once, and a list as the numbers of its items.
+/// Successive states differ little, so each value is written once, and a list as the numbers of its
+/// items.
 #[derive(Default)]
 struct Pool(IndexSet<String>);
 
@@ -39,7 +40,7 @@ impl Pool {
     fn add(&mut self, value: &Value) -> usize {
         let text = match value {
             Value::Array(items) => {
-                super::json(&items.iter().map(|it| self.add(it)).collect::<Vec<_>>())
+                super::json(&items.iter().map(|item| self.add(item)).collect::<Vec<_>>())
             }
             Value::String(text) => super::json(&escape(text)),
             other => other.to_string(),
@@ -49,7 +50,7 @@ impl Pool {
 }
 
 fn sign(change: Option<Change>) -> &'static str {
-    change.map_or("", |it| if it == Change::Added { "+" } else { "~" })
+    change.map_or("", |change| if change == Change::Added { "+" } else { "~" })
 }
 
 /// A row as runs of text, each with the number of the metavariable that colours it, or -1.
@@ -62,11 +63,13 @@ fn runs(line: &Line) -> Value {
     fragments.chunk_by(|a, b| a.metavariable == b.metavariable).map(run).collect()
 }
 
-/// The first of `nodes` with its parts. A binder is given by how many levels up it is, so that equal parts are equal.
+/// The first of `nodes` with its parts. A binder is given by how many levels up it is, so that
+/// equal parts are equal.
 fn tree(nodes: &[TreeNode], at: usize) -> Value {
     let node = &nodes[at];
-    let below = (at + 1..nodes.len()).take_while(|&it| nodes[it].depth > node.depth);
-    let parts = below.filter(|&it| nodes[it].depth == node.depth + 1).map(|it| tree(nodes, it));
+    let below = (at + 1..nodes.len()).take_while(|&index| nodes[index].depth > node.depth);
+    let parts =
+        below.filter(|&index| nodes[index].depth == node.depth + 1).map(|index| tree(nodes, index));
     let mark = if node.is_focus {
         "focus"
     } else if node.is_redex {
@@ -74,11 +77,8 @@ fn tree(nodes: &[TreeNode], at: usize) -> Value {
     } else {
         ""
     };
-    let own = json!([
-        node.label,
-        mark,
-        node.binder.map(|it| node.depth - nodes[it].depth.min(node.depth))
-    ]);
+    let binder = node.binder.map(|binder| node.depth.saturating_sub(nodes[binder].depth));
+    let own = json!([node.label, mark, binder]);
     [own].into_iter().chain(parts).collect()
 }
 
@@ -86,26 +86,20 @@ fn state(
     side: &mut Side,
     source: &Source,
     panes: &[Pane],
-    places: &mut Places,
+    layout: &mut DiagramLayout,
     size: Point,
 ) -> Value {
-    let (changes, drawing) = (side.changes(), places.draw(side, None, size));
+    let (changes, drawing) = (side.changes(), layout.draw(side, None, size));
     let instance = side.rule_instance(ROW_BYTES).unwrap_or_default();
     let shown_tree = view::tree::tree(side, source, TREE_NODES);
     let mut rows = |&pane: &Pane| {
         let rows = side.timeline.now_mut().pane(pane, 0..PANE_ROWS);
         let shown = rows.rows.iter().enumerate().map(|(at, row)| {
-            json!([
-                runs(&instance.mark(pane, at, &row.doc)),
-                sign(changes.of(pane, row, at, rows.total))
-            ])
+            let change = sign(changes.of(pane, row, at, rows.total));
+            json!([runs(&instance.mark(pane, at, &row.doc)), change])
         });
-        let more = (rows.total > rows.rows.len()).then(|| {
-            json!([
-                [[format!("… {} more", grouped((rows.total - rows.rows.len()) as u64)), -1]],
-                ""
-            ])
-        });
+        let hidden = rows.total.saturating_sub(rows.rows.len()) as u64;
+        let more = (hidden > 0).then(|| json!([[[format!("… {} more", grouped(hidden)), -1]], ""]));
         shown.chain(more).collect::<Value>()
     };
     let rows: Value = panes.iter().map(&mut rows).collect();
@@ -118,17 +112,12 @@ fn state(
     let mut output: Vec<_> =
         side.now().output().lines().rev().take(OUTPUT_LINES).map(|line| clip(line, 200)).collect();
     output.reverse();
-    let shapes = drawing.shapes.iter().map(|it| {
-        json!([
-            it.x,
-            it.y,
-            it.width,
-            it.title,
-            it.lines,
-            if it.is_register { "register" } else { sign(it.change) }
-        ])
+    let shapes = drawing.shapes.iter().map(|shape| {
+        let class = if shape.is_register { "register" } else { sign(shape.change) };
+        json!([shape.x, shape.y, shape.width, shape.title, shape.lines, class])
     });
-    let ending = side.trouble(source).or(side.brief_result().map(|it| format!("Halted with {it}")));
+    let ending =
+        side.trouble(source).or(side.brief_result().map(|result| format!("Halted with {result}")));
     json!([
         side.betas(),
         side.rule()
@@ -141,7 +130,7 @@ fn state(
         output,
         [
             shapes.collect::<Value>(),
-            drawing.arrows.iter().map(|it| json!(corners(it))).collect::<Value>(),
+            drawing.arrows.iter().map(|arrow| json!(corners(arrow))).collect::<Value>(),
             json!(drawing.caption)
         ],
         tree(&shown_tree.nodes, 0),
@@ -149,7 +138,8 @@ fn state(
     ])
 }
 
-/// The first side's `steps`, and those of the other that take the same β steps. It moves their cursors.
+/// The first side's `steps`, and those of the other that take the same β steps. It moves their
+/// cursors.
 pub fn page(
     sides: &mut [&mut Side],
     program: &Program,
@@ -157,8 +147,9 @@ pub fn page(
     steps: RangeInclusive<u64>,
     progress: &mut Progress,
 ) -> Result<String> {
-    let (source, mut pool, mut machines, mut betas) =
-        (&program.source, Pool::default(), Vec::new(), 0..=u64::MAX);
+    let source = &program.source;
+    let (mut pool, mut machines) = (Pool::default(), Vec::new());
+    let mut betas = 0..=u64::MAX;
     let size = (DIAGRAM.0[sides.len() - 1], DIAGRAM.1);
     for (index, side) in sides.iter_mut().enumerate() {
         let steps = if index == 0 {
@@ -168,39 +159,34 @@ pub fn page(
             side.step()..=side.step() + MAX_FOLLOWED
         };
         let panes: Vec<Pane> =
-            Pane::ALL.into_iter().filter(|&it| side.choice.spec.has(it)).collect();
-        let (mut states, mut places, mut first) = (Vec::new(), Places::default(), None);
+            Pane::ALL.into_iter().filter(|&pane| side.choice.spec.has(pane)).collect();
+        let (mut states, mut layout, mut first) = (Vec::new(), DiagramLayout::default(), None);
         visit(side, steps.clone(), progress, |side| {
             first.get_or_insert(side.betas());
-            states.push(pool.add(&state(side, source, &panes, &mut places, size)));
+            states.push(pool.add(&state(side, source, &panes, &mut layout, size)));
             Ok(side.betas() < *betas.end())
         })?;
         betas =
             first.unwrap_or(0)..=if side.firing().is_some() { side.betas() + 1 } else { u64::MAX };
-        let panes: Vec<_> = panes
-            .iter()
-            .map(|&pane| {
-                json!([pane.title(), register(&side.choice.spec, pane), punctuation(pane)])
-            })
-            .collect();
-        let notes: Vec<_> = marks
-            .iter()
-            .filter_map(|it| {
-                Some(json!([it.step_on(side)?, escape_line(&it.name), escape(&it.note)]))
-            })
-            .collect();
-        machines.push(json!({"name": escape_line(&side.choice.name()), "first": steps.start(), "panes": panes, "states": states, "marks": notes}));
+        let heading = |&pane: &Pane| {
+            json!([pane.title(), register(&side.choice.spec, pane), punctuation(pane)])
+        };
+        let note = |mark: &Mark| {
+            Some(json!([mark.step_on(side)?, escape_line(&mark.name), escape(&mark.note)]))
+        };
+        machines.push(json!({
+            "name": escape_line(&side.choice.name()),
+            "first": steps.start(),
+            "panes": panes.iter().map(heading).collect::<Value>(),
+            "states": states,
+            "marks": marks.iter().filter_map(note).collect::<Value>(),
+        }));
     }
-    let about = json!({"file": escape_line(source.file_name()), "source": source.text, "machines": machines, "diagram": size});
-    let data = format!(
-        "const about = {};\nconst pool = [{}];",
-        super::json(&about),
-        Vec::from_iter(pool.0).join(",")
-    );
+    let file = escape_line(source.file_name());
+    let about = json!({"file": file, "source": source.text, "machines": machines, "diagram": size});
+    let pool = Vec::from_iter(pool.0).join(",");
+    let data = format!("const about = {};\nconst pool = [{pool}];", super::json(&about));
     // The data goes in last, and cannot close the script element that holds it.
-    Ok(PAGE.replace("/* style */", STYLE).replace("/* script */", SCRIPT).replacen(
-        "/* data */",
-        &data.replace('<', "\\u003c"),
-        1,
-    ))
+    let page = PAGE.replace("/* style */", STYLE).replace("/* script */", SCRIPT);
+    Ok(page.replacen("/* data */", &data.replace('<', "\\u003c"), 1))
 }

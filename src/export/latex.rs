@@ -1,42 +1,20 @@
-//! A table of steps as a whole LaTeX document. It needs only pdflatex's standard fonts and packages.
+//! A table of steps as a whole LaTeX document. It needs only pdflatex's standard fonts and
+//! packages.
 
-use super::Sheet;
+use super::StepTable;
 use crate::text::{ascii_spelling, escape_line};
 
 /// A longer run of characters without a space is allowed to break.
 const UNBROKEN: usize = 10;
 
-const GREEK: [&str; 25] = [
-    "\\alpha",
-    "\\beta",
-    "\\gamma",
-    "\\delta",
-    "\\epsilon",
-    "\\zeta",
-    "\\eta",
-    "\\theta",
-    "\\iota",
-    "\\kappa",
-    "\\lambda",
-    "\\mu",
-    "\\nu",
-    "\\xi",
-    "o",
-    "\\pi",
-    "\\rho",
-    "\\varsigma",
-    "\\sigma",
-    "\\tau",
-    "\\upsilon",
-    "\\phi",
-    "\\chi",
-    "\\psi",
-    "\\omega",
-];
+/// The names of α to ω, in the order of their code points.
+const GREEK: &str = "\\alpha \\beta \\gamma \\delta \\epsilon \\zeta \\eta \\theta \\iota \
+    \\kappa \\lambda \\mu \\nu \\xi o \\pi \\rho \\varsigma \\sigma \\tau \\upsilon \\phi \
+    \\chi \\psi \\omega";
 
 fn math(c: char) -> Option<&'static str> {
     Some(match c {
-        'α'..='ω' => GREEK[c as usize - 'α' as usize],
+        'α'..='ω' => GREEK.split(' ').nth(c as usize - 'α' as usize)?,
         'Γ' => "\\Gamma",
         'Δ' => "\\Delta",
         'Θ' => "\\Theta",
@@ -112,7 +90,7 @@ fn escape(text: &str) -> String {
         }
         match (c, math(c), ascii_spelling(c)) {
             _ if let Some(script) = subscript(c) => safe.push_str(&format!("$_{script}$")),
-            _ if let Some(latin) = latin_twin(c) => safe.push(latin),
+            _ if let Some(latin) = latin_lookalike(c) => safe.push(latin),
             (_, Some(math), _) => safe.push_str(&format!("${math}$")),
             (_, _, Some(spelling)) => safe.push_str(&escape(spelling)),
             ('\'', ..) => safe.push_str("\\char13{}"),
@@ -129,12 +107,20 @@ fn escape(text: &str) -> String {
 }
 
 /// The Greek capitals that TeX has no name for are drawn as these.
-fn latin_twin(c: char) -> Option<char> {
-    "ΑΒΕΖΗΙΚΜΝΟΡΤΧ".chars().zip("ABEZHIKMNOPTX".chars()).find(|it| it.0 == c).map(|it| it.1)
+fn latin_lookalike(c: char) -> Option<char> {
+    "ΑΒΕΖΗΙΚΜΝΟΡΤΧ"
+        .chars()
+        .zip("ABEZHIKMNOPTX".chars())
+        .find(|&(greek, _)| greek == c)
+        .map(|(_, latin)| latin)
 }
 
 fn subscript(c: char) -> Option<char> {
-    "₀₁₂₃₄₅₆₇₈₉ₐₑᵢⱼₖₘₙ".chars().zip("0123456789aeijkmn".chars()).find(|it| it.0 == c).map(|it| it.1)
+    "₀₁₂₃₄₅₆₇₈₉ₐₑᵢⱼₖₘₙ"
+        .chars()
+        .zip("0123456789aeijkmn".chars())
+        .find(|&(script, _)| script == c)
+        .map(|(_, plain)| plain)
 }
 
 pub fn is_script(c: char) -> bool {
@@ -166,7 +152,7 @@ fn formula_word(word: &str, is_variable: bool) -> String {
         is_script(c) || "'′″".contains(c) || (is_variable && (c.is_ascii_digit() || c == '_'))
     };
     let (root, marks) =
-        word.split_at(word.find(is_mark).filter(|&it| it > 0).unwrap_or(word.len()));
+        word.split_at(word.find(is_mark).filter(|&at| at > 0).unwrap_or(word.len()));
     let letter = |c: char| match math(c) {
         Some(name) => format!("{name} "),
         None if c.is_ascii_alphanumeric() => c.to_string(),
@@ -188,7 +174,8 @@ fn formula_word(word: &str, is_variable: bool) -> String {
     )
 }
 
-/// Notation for math mode, spaced as it is typed. With `is_ascii`, `->` and `\` are an arrow and a λ.
+/// Notation for math mode, spaced as it is typed. With `is_ascii`, `->` and `\` are an arrow and a
+/// λ.
 pub fn formula(text: &str, is_ascii: bool, is_variable: &dyn Fn(&str) -> bool) -> String {
     let spelled = [("|->", "↦"), ("->", "→"), ("=>", "⇒"), ("\\", "λ"), ("{}", "∅"), ("!=", "≠")]
         .into_iter()
@@ -217,9 +204,10 @@ pub fn formula(text: &str, is_ascii: bool, is_variable: &dyn Fn(&str) -> bool) -
     formula
 }
 
-pub fn opening(sheet: &Sheet) -> String {
-    let headings = sheet.headings();
-    // Of the 277 mm between the margins, the step and the rule take 36, and each column has 3 of padding.
+pub fn opening(table: &StepTable) -> String {
+    let headings = table.headings();
+    // Of the 277 mm between the margins, the step and the rule take 36, and each column has 3 of
+    // padding.
     let width = 235 / (headings.len() - 2) - 3;
     let columns = format!("r L{{22mm}}{}", format!(" L{{{width}mm}}").repeat(headings.len() - 2));
     let headings: Vec<String> =
@@ -233,7 +221,7 @@ pub fn opening(sheet: &Sheet) -> String {
         "\\setlength{\\extrarowheight}{2pt}",
         "\\frenchspacing",
         "\\begin{document}",
-        &format!("\\noindent\\texttt{{{}}}\n\\footnotesize", escape(&sheet.title)),
+        &format!("\\noindent\\texttt{{{}}}\n\\footnotesize", escape(&table.title)),
         &format!("\\begin{{longtable}}{{{columns}}}"),
         &format!("{} \\\\ \\hline\n\\endhead\n", headings.join(" & ")),
     ]
@@ -250,7 +238,9 @@ pub fn row(cells: &[Vec<String>]) -> String {
 pub fn closing(ending: &str, definitions: &[String]) -> String {
     let lines: String = definitions
         .iter()
-        .map(|it| format!("\\par\\noindent\\hangindent=2em\\texttt{{{}}}\n", escape(it)))
+        .map(|definition| {
+            format!("\\par\\noindent\\hangindent=2em\\texttt{{{}}}\n", escape(definition))
+        })
         .collect();
     let heading =
         if lines.is_empty() { "" } else { "\\par\\medskip\\raggedright\\noindent where\n" };

@@ -13,8 +13,10 @@ const NOTICE: &str = "<!-- Generated. To update: UPDATE_DOCS=1 cargo test refere
 
 fn commands() -> String {
     let mut page = format!(
-        "# Commands\n\n{NOTICE}\n\nType a command after `:` on the screen, or give it with `-x` or in a script.\n\
-         Digits typed before a key, with Alt held, are its count. A `!` after `quit`, `reload`, `load`,\n\
+        "# Commands\n\n{NOTICE}\n\nType a command after `:` on the screen, \
+         or give it with `-x` or in a script.\n\
+         Digits typed before a key, with Alt held, are its count. \
+         A `!` after `quit`, `reload`, `load`,\n\
          `example`, `write`, `save` or `export` overrides the refusal that protects your text.\n"
     );
     for (heading, commands) in COMMANDS {

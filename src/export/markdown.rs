@@ -1,6 +1,6 @@
 //! A table of steps in GitHub's Markdown.
 
-use super::Sheet;
+use super::StepTable;
 use crate::text::{Glyphs, escape_line};
 
 fn is_address(before: &str, next: char) -> bool {
@@ -8,7 +8,9 @@ fn is_address(before: &str, next: char) -> bool {
         before.rsplit(|c: char| !c.is_alphanumeric()).next().unwrap_or_default().to_lowercase();
     match next {
         '.' => word.ends_with("www"),
-        ':' => ["http", "https", "ftp", "mailto", "xmpp"].iter().any(|it| word.ends_with(it)),
+        ':' => {
+            ["http", "https", "ftp", "mailto", "xmpp"].iter().any(|scheme| word.ends_with(scheme))
+        }
         _ => before.ends_with(|c: char| c.is_alphanumeric() || ".+-_".contains(c)),
     }
 }
@@ -29,9 +31,9 @@ pub fn escape(text: &str) -> String {
     safe
 }
 
-pub fn opening(sheet: &Sheet, glyphs: Glyphs) -> String {
-    let headings = sheet.headings();
-    let title = escape(&glyphs.safe(&sheet.title));
+pub fn opening(table: &StepTable, glyphs: Glyphs) -> String {
+    let headings = table.headings();
+    let title = escape(&glyphs.safe(&table.title));
     format!("### {title}\n\n| {} |\n|{}\n", headings.join(" | "), "---|".repeat(headings.len()))
 }
 
@@ -43,8 +45,10 @@ pub fn row(cells: &[Vec<String>], glyphs: Glyphs) -> String {
 }
 
 pub fn closing(ending: &str, definitions: &[String], glyphs: Glyphs) -> String {
-    let items: String =
-        definitions.iter().map(|it| format!("- {}\n", escape(&glyphs.safe(it)))).collect();
+    let items: String = definitions
+        .iter()
+        .map(|definition| format!("- {}\n", escape(&glyphs.safe(definition))))
+        .collect();
     format!(
         "\n{}\n{}{items}",
         escape(&glyphs.safe(ending)),

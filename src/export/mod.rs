@@ -9,7 +9,7 @@ mod latex;
 mod manual;
 mod markdown;
 pub mod reference;
-mod sheet;
+mod step_table;
 mod steps;
 pub mod svg;
 mod trace_file;
@@ -24,8 +24,8 @@ pub use command::{Document, FORMATS, MAX_STEPS, Picture, document, picture, take
 #[cfg(test)]
 pub use dot::heap_graph;
 pub use html::page;
-use sheet::Sheet;
-pub use steps::{Format, Paper, write_steps};
+use step_table::StepTable;
+pub use steps::{Format, TextOptions, write_steps};
 
 /// One line of JSON, in which no control character stands for itself.
 pub fn json(value: &impl serde::Serialize) -> String {

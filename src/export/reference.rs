@@ -7,7 +7,7 @@ use crate::text::escape_line;
 
 /// More backquotes than `text` has in a row, and at least `least`.
 fn fence(text: &str, least: usize) -> String {
-    "`".repeat(text.split(|c| c != '`').map(|it| it.len() + 1).fold(least, usize::max))
+    "`".repeat(text.split(|c| c != '`').map(|run| run.len() + 1).fold(least, usize::max))
 }
 
 /// Code inside a table's cell.
@@ -27,11 +27,8 @@ pub fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Stri
 
 /// Our own prose, in which backquotes mark code.
 pub fn prose(text: &str) -> String {
-    let parts = text
-        .split('`')
-        .enumerate()
-        .map(|(at, part)| if at % 2 == 0 { escape(part) } else { code(part) });
-    parts.collect()
+    let parts = text.split('`').enumerate();
+    parts.map(|(at, part)| if at % 2 == 0 { escape(part) } else { code(part) }).collect()
 }
 
 /// A machine's page. `notice` follows its title.
@@ -47,29 +44,19 @@ pub fn machine(spec: &Spec, notice: &str) -> String {
             format!(" **Note:** {}", prose(&rule.note))
         };
         let beta = if rule.is_beta() { " (β)" } else { "" };
-        vec![
-            code(&rule.name) + beta,
-            code(&rule.notation),
-            prose(&rule.sentence_about(None)) + &note,
-        ]
+        let words = prose(&rule.sentence_about(None)) + &note;
+        vec![code(&rule.name) + beta, code(&rule.notation), words]
     };
     let rules = |extension| {
-        table(
-            &["Rule", "Transition", "In words"],
-            spec.rules().filter(|it| it.extension == extension).map(rule),
-        )
+        let rules = spec.rules().filter(|rule| rule.extension == extension);
+        table(&["Rule", "Transition", "In words"], rules.map(rule))
     };
     let panes = Pane::ALL
         .into_iter()
         .map(|pane| vec![pane.title().to_owned(), prose(&register(spec, pane))]);
+    let options = options(spec).into_iter().map(|[name, what]| vec![code(&name), prose(&what)]);
     let sections = [
-        (
-            "Options",
-            table(
-                &["Name", "Meaning"],
-                options(spec).into_iter().map(|[name, what]| vec![code(&name), prose(&what)]),
-            ),
-        ),
+        ("Options", table(&["Name", "Meaning"], options)),
         (spec.headings[0], block(&spec.state) + "\n" + &table(&["Pane", "Holds"], panes)),
         (spec.headings[1], block(&spec.compiler)),
         ("Rules", rules(false)),
@@ -77,7 +64,7 @@ pub fn machine(spec: &Spec, notice: &str) -> String {
     ];
     let sections = sections
         .iter()
-        .filter(|it| !it.1.is_empty())
+        .filter(|(_, body)| !body.is_empty())
         .map(|(heading, body)| format!("\n## {heading}\n\n{body}"));
     format!(
         "# {}: {}\n\n{notice}{}\nIt runs {} ({}).\nFrom: {}.\n{}",

@@ -9,17 +9,17 @@ use crate::text::Source;
 /// The rows of a register that a table holds.
 const MAX_ROWS: usize = 1_000;
 
-pub struct Sheet {
+pub struct StepTable {
     pub title: String,
     abbreviations: Abbreviations,
     pub panes: Vec<Pane>,
     has_term: bool,
 }
 
-impl Sheet {
-    pub fn new(side: &Side, source: &Source) -> Sheet {
+impl StepTable {
+    pub fn new(side: &Side, source: &Source) -> StepTable {
         let spec = &side.choice.spec;
-        Sheet {
+        StepTable {
             title: format!("{} on {}", source.file_name(), side.choice.name()),
             abbreviations: Default::default(),
             panes: Pane::ALL.into_iter().filter(|&pane| spec.has(pane)).collect(),
@@ -29,11 +29,8 @@ impl Sheet {
 
     pub fn headings(&self) -> Vec<&'static str> {
         let panes = self.panes.iter().map(|pane| pane.title());
-        ["Step", "Rule"]
-            .into_iter()
-            .chain(panes)
-            .chain([if self.has_term { "Term" } else { "Output" }])
-            .collect()
+        let last = if self.has_term { "Term" } else { "Output" };
+        ["Step", "Rule"].into_iter().chain(panes).chain([last]).collect()
     }
 
     /// The lines of each cell of the current state's row.
@@ -42,34 +39,25 @@ impl Sheet {
         let mut cells = vec![vec![side.step().to_string()], vec![rule.to_owned()]];
         for &pane in &self.panes {
             // Code with addresses is given by its next instruction, and listed below the table.
-            let rows = match side
-                .now()
-                .pc()
-                .filter(|_| pane == Pane::Control && side.now().listing().has_addresses())
-            {
+            let has_addresses = pane == Pane::Control && side.now().listing().has_addresses();
+            let rows = match side.now().pc().filter(|_| has_addresses) {
                 Some(pc) => vec![format!("{pc} {}", side.now().listing().line(pc)).into()],
                 None => side.excerpt(pane, MAX_ROWS),
             };
             cells.push(self.abbreviations.cell(pane, &rows));
         }
         let last = side.now().term(BRIEF).map(|term| term.text);
-        cells.push(
-            last.or_else(|| side.now().output().lines().next_back().map(str::to_owned))
-                .into_iter()
-                .collect(),
-        );
+        let last = last.or_else(|| side.now().output().lines().next_back().map(str::to_owned));
+        cells.push(Vec::from_iter(last));
         cells
     }
 
     /// What the table's names stand for, and the code that its addresses are in.
     pub fn definitions(&self, side: &Side) -> Vec<String> {
         let listing = side.now().listing();
-        let code = listing
-            .map()
-            .addresses()
-            .filter(|_| listing.has_addresses())
-            .take(MAX_ROWS)
-            .map(|at| format!("{at} {}", listing.line(at)));
+        let count = if listing.has_addresses() { MAX_ROWS } else { 0 };
+        let addresses = listing.map().addresses().take(count);
+        let code = addresses.map(|at| format!("{at} {}", listing.line(at)));
         self.abbreviations.definitions().chain(code).collect()
     }
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::ops::RangeInclusive;
 
 use super::html::page;
-use super::sheet::Sheet;
+use super::step_table::StepTable;
 use super::{json, latex, markdown, trace_file, visit};
 use crate::debugger::Side;
 use crate::machines::Program;
@@ -52,7 +52,7 @@ impl Format {
 
 /// How text is to look.
 #[derive(Clone, Copy)]
-pub struct Paper {
+pub struct TextOptions {
     pub glyphs: Glyphs,
     /// The width of a table.
     pub columns: usize,
@@ -61,30 +61,23 @@ pub struct Paper {
 fn write_table(
     side: &mut Side,
     steps: RangeInclusive<u64>,
-    Paper { glyphs, columns }: Paper,
+    TextOptions { glyphs, columns }: TextOptions,
     out: &mut dyn Write,
     progress: &mut Progress,
 ) -> Result<()> {
     let (spec, mut waiting, mut fitted) = (side.choice.spec.clone(), Vec::<Line>::new(), None);
     let mut flush = |lines: &mut Vec<Line>| {
         let mut put = |cells: Vec<String>| {
-            writeln!(
-                out,
-                "{}",
-                cells
-                    .iter()
-                    .map(|it| glyphs.fitted(&escape_line(it)))
-                    .collect::<Vec<_>>()
-                    .join(GAP)
-                    .trim_end()
-            )
+            let cells: Vec<_> =
+                cells.iter().map(|cell| glyphs.fitted(&escape_line(cell))).collect();
+            writeln!(out, "{}", cells.join(GAP).trim_end())
         };
         if fitted.is_none() {
             put(fitted.insert(Columns::fit(&spec, lines.iter(), columns)).headings())?;
         }
-        lines
-            .drain(..)
-            .try_for_each(|line| put(fitted.iter().flat_map(|it| it.cells(&line)).collect()))
+        lines.drain(..).try_for_each(|line| {
+            put(fitted.iter().flat_map(|columns| columns.cells(&line)).collect())
+        })
     };
     visit(side, steps, progress, |side| {
         let mut line = Line::of(side);
@@ -104,46 +97,47 @@ pub fn write_steps(
     side: &mut Side,
     program: &Program,
     steps: RangeInclusive<u64>,
-    paper: Paper,
+    options: TextOptions,
     out: &mut dyn Write,
     progress: &mut Progress,
 ) -> Result<()> {
-    let (source, glyphs) = (&program.source, paper.glyphs);
+    let (source, glyphs) = (&program.source, options.glyphs);
     match format {
         Format::Trace | Format::Blank => side.choice.check_traceable()?,
         Format::Html => {
             return Ok(out.write_all(page(&mut [side], program, &[], steps, progress)?.as_bytes())?);
         }
-        Format::Table => return write_table(side, steps, paper, out, progress),
+        Format::Table => return write_table(side, steps, options, out, progress),
         _ => {}
     }
-    let (mut sheet, mut last_rule, first) =
-        (Sheet::new(side, source), None::<String>, *steps.start());
+    let mut table = StepTable::new(side, source);
+    let first = *steps.start();
+    let mut last_rule = None::<String>;
     visit(side, steps, progress, |side| {
         match format {
             Format::Markdown if side.step() == first => {
-                out.write_all(markdown::opening(&sheet, glyphs).as_bytes())?
+                out.write_all(markdown::opening(&table, glyphs).as_bytes())?
             }
             Format::Latex if side.step() == first => {
-                out.write_all(latex::opening(&sheet).as_bytes())?
+                out.write_all(latex::opening(&table).as_bytes())?
             }
             _ => {}
         }
         let state = match (format, &last_rule) {
             (Format::Json, _) => json(&side.state_line()),
-            (Format::Markdown, _) => markdown::row(&sheet.cells(side), glyphs),
-            (Format::Latex, _) => latex::row(&sheet.cells(side)),
+            (Format::Markdown, _) => markdown::row(&table.cells(side), glyphs),
+            (Format::Latex, _) => latex::row(&table.cells(side)),
             (Format::Trace | Format::Blank, Some(rule)) => {
                 trace_file::line(side, rule, format == Format::Blank, glyphs)
             }
             (Format::Trace | Format::Blank, None) => trace_file::opening(side, program, glyphs),
             _ => glyphs.safe(&side.state_text(source, Some(TRACE_ROWS)).join("\n")) + "\n",
         };
-        last_rule = side.rule().map(|it| it.name.to_string());
+        last_rule = side.rule().map(|rule| rule.name.to_string());
         writeln!(out, "{state}")?;
         Ok(true)
     })?;
-    let (ending, definitions) = (side.headline(source), sheet.definitions(side));
+    let (ending, definitions) = (side.headline(source), table.definitions(side));
     let closing = match format {
         Format::Markdown => markdown::closing(&ending, &definitions, glyphs),
         Format::Latex => latex::closing(&ending, &definitions),

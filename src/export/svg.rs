@@ -18,8 +18,10 @@ pub fn xml(text: &str) -> String {
 
 /// The points at which an arrow starts, turns and ends.
 pub fn corners(arrow: &[Point]) -> Vec<Point> {
-    let turns =
-        arrow.windows(3).filter(|it| it[0].0 != it[2].0 && it[0].1 != it[2].1).map(|it| it[1]);
+    let turns = arrow
+        .windows(3)
+        .filter(|points| points[0].0 != points[2].0 && points[0].1 != points[2].1)
+        .map(|points| points[1]);
     arrow.first().copied().into_iter().chain(turns).chain(arrow.last().copied()).collect()
 }
 
@@ -28,15 +30,16 @@ pub fn diagram(drawing: &Drawing, title: &str) -> String {
     let corner = drawing
         .shapes
         .iter()
-        .map(|it| (it.x + it.width, it.y + it.height()))
-        .chain(drawing.arrows.iter().flatten().map(|it| (it.0 + 1, it.1 + 1)));
+        .map(|shape| (shape.x + shape.width, shape.y + shape.height()))
+        .chain(drawing.arrows.iter().flatten().map(|(x, y)| (x + 1, y + 1)));
     let title = [title, &drawing.caption]
         .into_iter()
-        .filter(|it| !it.is_empty())
+        .filter(|part| !part.is_empty())
         .collect::<Vec<_>>()
         .join("; ");
-    let (wide, high) =
-        place(corner.fold((width(&title), 0), |most, it| (most.0.max(it.0), most.1.max(it.1))));
+    let (wide, high) = place(
+        corner.fold((width(&title), 0), |(right, bottom), (x, y)| (right.max(x), bottom.max(y))),
+    );
     let mut body = format!("<text x=\"16\" y=\"24\" font-weight=\"bold\">{}</text>\n", xml(&title));
     for shape in &drawing.shapes {
         let ((x, y), length) = (place((shape.x, shape.y)), (shape.width - 1) * CELL.0);
@@ -47,7 +50,8 @@ pub fn diagram(drawing: &Drawing, title: &str) -> String {
             None => "#f3f8ff",
         };
         body += &format!(
-            "<rect x=\"{x}\" y=\"{y}\" width=\"{length}\" height=\"{}\" rx=\"6\" fill=\"{fill}\" stroke=\"#556\"/>\n",
+            "<rect x=\"{x}\" y=\"{y}\" width=\"{length}\" height=\"{}\" rx=\"6\" \
+             fill=\"{fill}\" stroke=\"#556\"/>\n",
             (shape.height() - 1) * CELL.1
         );
         body += &format!(
@@ -69,14 +73,26 @@ pub fn diagram(drawing: &Drawing, title: &str) -> String {
         let points: Vec<String> =
             corners(arrow).into_iter().map(place).map(|(x, y)| format!("{x},{y}")).collect();
         body += &format!(
-            "<polyline points=\"{}\" fill=\"none\" stroke=\"#1f6fb2\" stroke-width=\"1.5\" marker-end=\"url(#head)\"/>\n",
+            "<polyline points=\"{}\" fill=\"none\" stroke=\"#1f6fb2\" stroke-width=\"1.5\" \
+             marker-end=\"url(#head)\"/>\n",
             points.join(" ")
         );
     }
+    let body = format!(
+        "<marker id=\"head\" markerWidth=\"7\" markerHeight=\"6\" refX=\"7\" refY=\"3\" \
+         orient=\"auto\"><path d=\"M0 0L7 3L0 6z\" fill=\"#1f6fb2\"/></marker>\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{body}"
+    );
+    document(wide, high, &body)
+}
+
+/// A whole SVG file of this size in pixels.
+pub fn document(wide: usize, high: usize, body: &str) -> String {
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{wide}\" height=\"{high}\" viewBox=\"0 0 {wide} {high}\" \
-         font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" font-size=\"15\" xml:space=\"preserve\">\n\
-         <marker id=\"head\" markerWidth=\"7\" markerHeight=\"6\" refX=\"7\" refY=\"3\" orient=\"auto\"><path d=\"M0 0L7 3L0 6z\" fill=\"#1f6fb2\"/></marker>\n\
-         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{body}</svg>\n"
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{wide}\" height=\"{high}\" \
+         viewBox=\"0 0 {wide} {high}\" \
+         font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" \
+         font-size=\"15\" xml:space=\"preserve\">\n\
+         {body}</svg>\n"
     )
 }

@@ -8,20 +8,17 @@ use crate::rules::print_program;
 use crate::text::{Glyphs, escape_line};
 
 fn state(side: &Side, glyphs: Glyphs) -> String {
-    let own = side
-        .now()
-        .line(MAX_RESULT_BYTES, glyphs == Glyphs::Ascii)
-        .filter(|_| !side.choice.has_instructions());
-    escape_line(
-        &own.or_else(|| side.now().term(Detail::Exact(MAX_RESULT_BYTES))).unwrap_or_default().text,
-    )
-    .into_owned()
+    let line = side.now().line(MAX_RESULT_BYTES, glyphs == Glyphs::Ascii);
+    let own = line.filter(|_| !side.choice.has_instructions());
+    let printed = own.or_else(|| side.now().term(Detail::Exact(MAX_RESULT_BYTES)));
+    escape_line(&printed.unwrap_or_default().text).into_owned()
 }
 
 /// The headings and the first state.
 pub fn opening(side: &Side, program: &Program, glyphs: Glyphs) -> String {
     let (spec, strategy) = (&side.choice.spec, side.choice.strategy.name);
-    // A bare `subst` would allow any redex, and the trace may be kept in another folder than this one.
+    // A bare `subst` would allow any redex, and the trace may be kept in another folder than this
+    // one.
     let machine = match std::path::absolute(&spec.key) {
         _ if !strategy.is_empty() => format!("{}:{strategy}", spec.key),
         Ok(path)
@@ -33,26 +30,16 @@ pub fn opening(side: &Side, program: &Program, glyphs: Glyphs) -> String {
         }
         _ => spec.key.clone(),
     };
-    let program = match side
-        .choice
-        .definition()
-        .map(|definition| (definition, program.read_by(&side.choice, definition)))
+    let mut heading = format!("machine {}\n", escape_line(&machine));
+    if let Some(definition) = side.choice.definition()
+        && let Ok((text, _)) = program.read_by(&side.choice, definition)
+        && side.step() == 0
+        && !text.is_state
+        && let Some(printed) = print_program(definition, &text, glyphs == Glyphs::Ascii)
     {
-        Some((definition, Ok((text, _)))) if side.step() == 0 && !text.is_state => {
-            print_program(definition, &text, glyphs == Glyphs::Ascii)
-        }
-        _ => None,
-    };
-    let program = program
-        .map(|it| {
-            format!(
-                "program {}
-",
-                escape_line(&it)
-            )
-        })
-        .unwrap_or_default();
-    format!("machine {}\n{program}\n   {}", escape_line(&machine), state(side, glyphs))
+        heading += &format!("program {}\n", escape_line(&printed));
+    }
+    format!("{heading}\n   {}", state(side, glyphs))
 }
 
 /// A state, which `rule` has led to.

@@ -12,8 +12,8 @@ const BY_NAME: [&str; 3] = ["krivine", "vec", "subst:name"];
 const BY_VALUE: [&str; 8] = ["cek", "secd", "cam", "zinc", "cls", "sec", "subst:value", "fam"];
 const NORMAL: [&str; 2] = ["strong-krivine", "subst"];
 
-fn run(term: &Term, machine: &str, most: u64) -> RunLine {
-    try_open(&term.to_string(), Language::Lc, machine, steps(most)).unwrap().outcome()
+fn run(term: &Term, machine: &str, max_steps: u64) -> RunLine {
+    try_open(&term.to_string(), Language::Lc, machine, steps(max_steps)).unwrap().outcome()
 }
 
 /// Checks `machines` against the oracle, and gives its answer.
@@ -39,8 +39,8 @@ fn pure_terms_get_the_oracles_result_in_as_many_beta_steps() {
             assert!(
                 ["lazy", "lobj"]
                     .iter()
-                    .map(|it| run(&term, it, 100_000))
-                    .all(|it| it.status == "halted" && it.betas <= betas),
+                    .map(|machine| run(&term, machine, 100_000))
+                    .all(|line| line.status == "halted" && line.betas <= betas),
                 "{term}"
             );
         }
@@ -53,7 +53,9 @@ fn pure_terms_get_the_oracles_result_in_as_many_beta_steps() {
             );
             for machine in ["strong-cek", "subst:applicative"] {
                 assert!(
-                    run(&term, machine, 500).result.is_none_or(|it| Term::parse(&it) == normal),
+                    run(&term, machine, 500)
+                        .result
+                        .is_none_or(|result| Term::parse(&result) == normal),
                     "{machine} on {term}"
                 );
             }
@@ -109,7 +111,7 @@ fn terms(term: &Term, machine: &str) -> Vec<(Term, bool)> {
         .filter(|text| text.len() < 1500 && terms.len() as u64 == debugger.side().step())
     {
         terms.push((Term::parse(&text), beta));
-        beta = debugger.side().firing().is_some_and(|it| it.rule.is_beta());
+        beta = debugger.side().firing().is_some_and(|firing| firing.rule.is_beta());
         debugger.give("step");
     }
     terms

@@ -3,7 +3,7 @@
 
 use super::library::machines;
 use super::{Dice, assert_has, for_each_case, open, open_by};
-use crate::export::{Format, Paper, write_steps};
+use crate::export::{Format, TextOptions, write_steps};
 use crate::machines::{Choice, Route, choose};
 use crate::teaching::check::{Checker, Kind, Report, Status};
 use crate::teaching::exercise;
@@ -30,9 +30,9 @@ fn assert_right(text: &str) {
 
 fn printed(program: &str, machine: &Choice, format: Format, glyphs: Glyphs) -> String {
     let mut debugger = open_by(program, Route::GrammarOrLambda, machine);
-    let (paper, mut out) = (Paper { glyphs, columns: 80 }, Vec::new());
+    let (options, mut out) = (TextOptions { glyphs, columns: 80 }, Vec::new());
     let side = &mut debugger.sides[0];
-    write_steps(format, side, &debugger.program, 0..=99, paper, &mut out, &mut |_| true).unwrap();
+    write_steps(format, side, &debugger.program, 0..=99, options, &mut out, &mut |_| true).unwrap();
     String::from_utf8(out).unwrap()
 }
 

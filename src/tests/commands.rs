@@ -10,9 +10,9 @@ const OMEGA: &str = include_str!("../../examples/ignored-omega.lc");
 
 #[test]
 fn names_keys_and_aliases_are_all_distinct() {
-    let words =
-        Command::all().flat_map(|it| [it.name()].into_iter().chain(it.aliases.iter().copied()));
-    let keys = Command::all().flat_map(|it| it.keys.iter().map(|key| key.0));
+    let words = Command::all()
+        .flat_map(|command| [command.name()].into_iter().chain(command.aliases.iter().copied()));
+    let keys = Command::all().flat_map(|command| command.keys.iter().map(|key| key.0));
     for mut all in [words.collect::<Vec<_>>(), keys.collect()] {
         all.sort_unstable();
         assert_eq!(all.windows(2).find(|pair| pair[0] == pair[1]), None);
@@ -49,7 +49,10 @@ fn a_condition_forces_nothing() {
         assert_eq!(debugger.state(), unwatched.state());
     }
     let mut debugger = open(r"(\p. fst p) (1, 'a)", "cek");
-    debugger.give("break if let rec even = \\n. n == 0 || not (even (n - 1)) in snd p == 'a && even (fst p + 1);; continue");
+    debugger.give(
+        "break if let rec even = \\n. n == 0 || not (even (n - 1)) in \
+        snd p == 'a && even (fst p + 1);; continue",
+    );
     assert_eq!(debugger.give("print p"), "p = (1, a)");
 }
 
@@ -83,7 +86,7 @@ fn what_names_nothing_is_refused_with_the_nearest_name() {
 #[test]
 fn a_stuck_state_names_its_cause_and_can_be_left() {
     for machine in lambda_machines()
-        .filter(|it| !it.starts_with("strong") && *it != "subst")
+        .filter(|machine| !machine.starts_with("strong") && *machine != "subst")
         .chain(["fam", "lobj"])
     {
         let mut debugger = open("(\\x. x)\n  (1 2)", machine);
@@ -109,7 +112,7 @@ fn undo_bookmarks_and_statistics() {
     let stats = debugger.give("goto end;; stats").split_whitespace().collect::<Vec<_>>().join(" ");
     ["apply 5", "test 5", "rec 1", "fact 88", "(top level) 6", "deepest stack: 6"]
         .into_iter()
-        .for_each(|it| assert_has(&stats, it));
+        .for_each(|wanted| assert_has(&stats, wanted));
     assert_has(&debugger.give("goto 6;; referrers #1"), "#2 n = 4");
 }
 

@@ -21,14 +21,18 @@ fn files(name: &str, suffix: &str) -> Vec<PathBuf> {
     paths.filter(|path| path.to_string_lossy().ends_with(suffix)).collect()
 }
 
-fn run_all(text: &str, machine: &str, most: u64) -> Vec<RunLine> {
+fn run_all(text: &str, machine: &str, max_steps: u64) -> Vec<RunLine> {
     let mut program =
         Program::parse(Source::new("corpus", text), Language::Lc, Numerals::Integers).unwrap();
     let run = |term| {
         program.select(Some(term)).unwrap();
-        Debugger::new(program.clone(), &[choose(machine, &[]).unwrap()], steps(most).unrecorded())
-            .unwrap()
-            .outcome()
+        Debugger::new(
+            program.clone(),
+            &[choose(machine, &[]).unwrap()],
+            steps(max_steps).unrecorded(),
+        )
+        .unwrap()
+        .outcome()
     };
     (1..=text_terms(text).len()).map(run).collect()
 }
@@ -67,7 +71,7 @@ fn every_normal_form_and_count_of_lambda_n_ways() {
             assert_eq!(shapes(&lines), normal, "{machine} on {name}");
             for counts in [counts(&text), counts(&expected)]
                 .iter()
-                .filter(|it| !it.is_empty() && machine != "strong-lazy")
+                .filter(|counts| !counts.is_empty() && machine != "strong-lazy")
             {
                 assert_eq!(
                     &lines.iter().map(|line| line.betas).collect::<Vec<_>>(),
@@ -77,7 +81,7 @@ fn every_normal_form_and_count_of_lambda_n_ways() {
                 counted += counts.len();
             }
         }
-        let diverges = ["lennart", "full", "full-2"].iter().any(|it| name.ends_with(it));
+        let diverges = ["lennart", "full", "full-2"].iter().any(|suffix| name.ends_with(suffix));
         let by_value = shapes(&run_all(&text, "strong-cek", 300_000));
         assert_eq!(
             by_value,
@@ -122,7 +126,7 @@ fn both_ends_of_an_elsa_block_have_one_normal_form() {
         let normal = |text: &str, machine| {
             run_all(text, machine, 1_000_000)
                 .into_iter()
-                .map(|it| shape(&it.result.unwrap()))
+                .map(|line| shape(&line.result.unwrap()))
                 .collect::<Vec<_>>()
         };
         let expected = normal(&ends, "subst");

@@ -59,7 +59,8 @@ fn samples(folder: &str) -> Vec<(Language, String)> {
     let mut paths: Vec<_> =
         Path::new(folder).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| {
-        Language::by_extension(path).is_some() || path.extension().is_some_and(|it| it == "ron")
+        Language::by_extension(path).is_some()
+            || path.extension().is_some_and(|extension| extension == "ron")
     });
     paths.sort();
     paths
@@ -74,7 +75,7 @@ fn samples(folder: &str) -> Vec<(Language, String)> {
 pub fn damage(text: &str, dice: &mut Dice) -> String {
     let mut words: Vec<&str> = text
         .split_inclusive(|c: char| !c.is_alphanumeric())
-        .flat_map(|it| <[&str; 2]>::from(it.split_at(it.floor_char_boundary(it.len() - 1))))
+        .flat_map(|word| <[&str; 2]>::from(word.split_at(word.floor_char_boundary(word.len() - 1))))
         .collect();
     words.retain(|word| !word.is_empty());
     for _ in 0..=dice.roll(3) {
@@ -93,7 +94,7 @@ pub fn damage(text: &str, dice: &mut Dice) -> String {
                         .map(|c| (c.is_numeric(), c.is_uppercase(), c.is_lowercase()))
                 };
                 words[at] =
-                    words[other..].iter().find(|it| kind(it) == kind(words[at])).unwrap_or(&"");
+                    words[other..].iter().find(|word| kind(word) == kind(words[at])).unwrap_or(&"");
             }
         }
     }
@@ -132,7 +133,7 @@ fn damaged_sessions() {
     for_each_case(400, |dice| {
         let text = damage(&dice.pick(&samples).1, dice);
         match Session::parse("test", &text)
-            .and_then(|it| Ok((it.open(steps(300), &mut |_| true)?, it)))
+            .and_then(|session| Ok((session.open(steps(300), &mut |_| true)?, session)))
         {
             Ok((saved, session)) => {
                 let mut debugger = session.rewound(&saved).unwrap_or(saved);

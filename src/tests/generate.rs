@@ -22,9 +22,11 @@ impl Dice {
     }
 }
 
-/// Runs `check` on the same `cases` tapes every time. `FUZZ_FACTOR` and `FUZZ_SEED` ask for more and others.
+/// Runs `check` on the same `cases` tapes every time. `FUZZ_FACTOR` and `FUZZ_SEED` ask for more
+/// and others.
 pub fn for_each_case(cases: u32, check: impl Fn(&mut Dice)) {
-    let setting = |name| std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(1u32);
+    let setting =
+        |name| std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(1u32);
     let (cases, rng_seed) =
         (cases * setting("FUZZ_FACTOR"), RngSeed::Fixed(setting("FUZZ_SEED").into()));
     let config = Config {
@@ -88,12 +90,13 @@ struct Typed<'a> {
 type Scope = Vec<(&'static str, Type)>;
 
 fn with(scope: &Scope, name: &'static str, bound: Type) -> Scope {
-    scope.iter().filter(|it| it.0 != name).cloned().chain([(name, bound)]).collect()
+    scope.iter().filter(|&&(other, _)| other != name).cloned().chain([(name, bound)]).collect()
 }
 
 impl Typed<'_> {
     fn term(&mut self, wanted: &Type, scope: &Scope, depth: usize) -> Term {
-        let fitting: Vec<&str> = scope.iter().filter(|it| it.1 == *wanted).map(|it| it.0).collect();
+        let fitting: Vec<&str> =
+            scope.iter().filter(|(_, kind)| *kind == *wanted).map(|&(name, _)| name).collect();
         let (less, other) = (depth.saturating_sub(1), any_type(self.dice, 1, true));
         match self.dice.roll(if depth == 0 { 3 } else { 10 }) {
             0 | 1 if !fitting.is_empty() => Term::var(self.dice.pick(&fitting)),
@@ -199,7 +202,8 @@ pub fn for_every_machine(dice: &mut Dice) -> Vec<(&'static str, Language, String
                 name,
                 Language::Ml,
                 format!(
-                    "letref r = 0;; let bump n = r := r + n;; bump 2;; {main};; (bump 1; 1 / 0) ? r;;"
+                    "letref r = 0;; let bump n = r := r + n;; bump 2;; {main};; \
+                     (bump 1; 1 / 0) ? r;;"
                 ),
             )
         }

@@ -31,9 +31,9 @@ fn nothing_is_captured() {
 
 #[test]
 fn brackets_that_matter_are_printed() {
-    for (machine, text) in
-        all_for_lc().flat_map(|it| [(it, r"\s. s (\a. a) (\b. b)"), (it, r"\s. s (\a. a (\b. b))")])
-    {
+    for (machine, text) in all_for_lc().flat_map(|machine| {
+        [(machine, r"\s. s (\a. a) (\b. b)"), (machine, r"\s. s (\a. a (\b. b))")]
+    }) {
         assert_eq!(shape(&open(text, machine).value()), shape(text), "{machine}");
     }
 }
@@ -49,7 +49,7 @@ fn every_step_of_omega_is_a_step() {
 /// Shows the state here as the screen and the exports would, and gives the length of all that.
 fn shown(debugger: &mut Debugger) -> usize {
     let side = debugger.side_mut();
-    side.now().term(BRIEF).map_or(0, |it| it.text.len())
+    side.now().term(BRIEF).map_or(0, |term| term.text.len())
         + heap_graph(side).len()
         + debugger.state().len()
 }
@@ -59,8 +59,8 @@ fn forty_doublings_stay_bounded() {
     let lets: String =
         (1..=40).map(|n| format!("let a{n} = \\s. s a{0} a{0} in ", n - 1)).collect();
     for machine in all_for_lc()
-        .filter(|it| !it.starts_with("strong"))
-        .map(|it| if it == "subst" { "subst:name" } else { it })
+        .filter(|machine| !machine.starts_with("strong"))
+        .map(|machine| if machine == "subst" { "subst:name" } else { machine })
     {
         let mut debugger = open(&format!("let a0 = \\x. x in {lets} a40"), machine);
         debugger.give("goto end");
@@ -84,8 +84,9 @@ fn cycles_print_finitely() {
         open_as(knot, Osm, "osmall").give("break output;; continue;; print #1"),
         "#1 = A {me = A #1} table []"
     );
-    for machine in
-        lambda_machines().filter(|it| !it.starts_with("strong") && *it != "subst").chain(["fam"])
+    for machine in lambda_machines()
+        .filter(|machine| !machine.starts_with("strong") && *machine != "subst")
+        .chain(["fam"])
     {
         let mut debugger = open(r"let rec f = \x. f in f", machine);
         let value = debugger.value();

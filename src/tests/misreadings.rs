@@ -1,4 +1,5 @@
-//! What people really type: each is read as it was meant, or warned of, or refused with the way to write it.
+//! What people really type: each is read as it was meant, or warned of, or refused with the way to
+//! write it.
 
 use super::sessions::exercise;
 use super::{assert_has, lambda_machines, open, open_as, refusal, steps};
@@ -59,7 +60,7 @@ fn lambda_terms_in_other_spellings() {
 
 #[test]
 fn results_say_what_was_written() {
-    for machine in lambda_machines().filter(|it| *it != "utena" && *it != "fam") {
+    for machine in lambda_machines().filter(|machine| *machine != "utena" && *machine != "fam") {
         assert_has(&open("1 || true", machine).outcome().error.unwrap(), "`||` needs a boolean");
     }
     for machine in ["subst", "strong-krivine", "strong-cek", "strong-lazy"] {
@@ -88,12 +89,15 @@ fn ml_as_it_was_written() {
     assert_eq!(output("failwith true => `a` | `b`;;"), "Failure: a\n");
     assert_eq!(
         output(
-            "length ``to be or``;; if false then 1 else let x = 2 in x;; false => 1 | let x = 3 in x;;"
+            "length ``to be or``;; if false then 1 else let x = 2 in x;; \
+             false => 1 | let x = 3 in x;;"
         ),
         "3 : int\n2 : int\n3 : int\n"
     );
     assert_eq!(output(r"itlist (\x y. x + y) (map (\x. x * x) (rev [1; 2; 3])) 0;;"), "14 : int\n");
-    let rest = r"length (flat [filter (\x. x > 1) [1; 2]; fst (split (combine ([3], [4])))]), revitlist (\x y. x) [1; 2] 0, find (\x. x > 1) [1; 2], snd (assoc 1 [1, 2]), mem 1 [1] & forall (\x. x) [] & not exists (\x. x) [];;";
+    let rest = r"length (flat [filter (\x. x > 1) [1; 2]; fst (split (combine ([3], [4])))]),
+        revitlist (\x y. x) [1; 2] 0, find (\x. x > 1) [1; 2], snd (assoc 1 [1, 2]),
+        mem 1 [1] & forall (\x. x) [] & not exists (\x. x) [];;";
     assert_has(&output(rest).replace(['(', ')'], ""), "2, 2, 2, 2, true :");
     assert_has(&warnings("let rec f n = n;;", Language::Ml), "OCaml");
     for (text, words) in [

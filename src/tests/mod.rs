@@ -101,7 +101,7 @@ pub fn refusal(text: &str, language: Language) -> String {
 pub fn shape(text: &str) -> String {
     let source = Source::new("test", text);
     let module = lambda::parse(&source, Dialect::Lambda, Numerals::Integers)
-        .unwrap_or_else(|it| panic!("{}", it.render(&source)));
+        .unwrap_or_else(|error| panic!("{}", error.render(&source)));
     nameless(&module.terms, module.roots[module.roots.len() - 1])
 }
 
@@ -159,7 +159,10 @@ impl Debugger {
     /// The rules from here to the end.
     pub fn rules(&mut self) -> Vec<String> {
         std::iter::from_fn(|| {
-            self.side().rule().map(|it| it.name.to_string()).inspect(|_| drop(self.give("step")))
+            self.side()
+                .rule()
+                .map(|rule| rule.name.to_string())
+                .inspect(|_| drop(self.give("step")))
         })
         .collect()
     }

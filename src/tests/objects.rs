@@ -94,7 +94,7 @@ fn evaluate<'a>(
     let argument = evaluate(argument, env, fuel)?;
     loop {
         if let Thing::Made(Expr::Class(methods), _) = &*object
-            && let Some((_, parameter, body)) = methods.iter().find(|it| it.0 == *selector)
+            && let Some((_, parameter, body)) = methods.iter().find(|(name, ..)| *name == *selector)
         {
             return evaluate(
                 body,
@@ -140,8 +140,10 @@ fn utena_has_the_papers_code_and_sixteen_steps() {
     );
     let listing = debugger.side().now().listing();
     let code: Vec<String> = listing.map().addresses().map(|at| listing.line(at)).collect();
-    let expected = "create [x: x = @8]; literal A; tsend x; literal B; tsend y; literal (); tsend getx; (end); \
-        create [y: y = @10]; (end); create [getx: z = @12, gety: z = @15]; (end); literal (); ssend x; (end); literal (); ssend y; (end)";
+    let expected = "create [x: x = @8]; literal A; tsend x; literal B; tsend y; literal (); \
+        tsend getx; (end); create [y: y = @10]; (end); \
+        create [getx: z = @12, gety: z = @15]; (end); literal (); \
+        ssend x; (end); literal (); ssend y; (end)";
     assert_eq!(code.join("; "), expected);
     debugger.give("break in getx;; continue;; step");
     assert_eq!(
@@ -241,8 +243,10 @@ const PIXEL: &str = r"
 pixel = <<<<<> <- x = \s. 0> <- y = \s. 0> <- onoff = \s. true>
   <- set = \s a b c. <<<s ARROW x = \t. a> ARROW y = \t. b> ARROW onoff = \t. c>>
 let proto = pixel in
-let p = <<clone(proto) ARROW set = \s a b c. <<<s ARROW x = \t. 2 * a> ARROW y = \t. 2 * b> ARROW onoff = \t. c>>
-  ARROW switch = \s. if s <= onoff then <s ARROW onoff = \t. false> else <s ARROW onoff = \t. true>> in
+let p = <<clone(proto) ARROW set = \s a b c.
+    <<<s ARROW x = \t. 2 * a> ARROW y = \t. 2 * b> ARROW onoff = \t. c>>
+  ARROW switch = \s. if s <= onoff then <s ARROW onoff = \t. false>
+    else <s ARROW onoff = \t. true>> in
 let q = ((p <= set) 3 4 true) <= switch in
 if q <= onoff then 0 else 1000 * (q <= x) + 100 * (q <= y) + 10 * (p <= x) + (proto <= x)";
 
@@ -276,8 +280,14 @@ fn functional_update_can_be_encoded_by_imperative_update() {
             [r"a = \s. 5", r"b = \s. (s <= a) + 1", r"a = \s. (o <= a) + 10", r"b = \s. o <= b"];
         let chosen: Vec<&str> = (0..=dice.roll(4)).map(|_| dice.pick(&methods)).collect();
         let [direct, encoded] = updates.map(|form| {
-            let object = chosen.iter().fold("o".to_owned(), |object, method| form.replace("OBJECT", &object).replace("METHOD", method));
-            let text = format!(r"let o = <<<> <- a = \s. 1> <- b = \s. 2> in let p = {object} in 100 * (p <= b) + 10 * (p <= a) + (o <= a)");
+            let update = |object: String, method: &&str| {
+                form.replace("OBJECT", &object).replace("METHOD", method)
+            };
+            let object = chosen.iter().fold("o".to_owned(), update);
+            let text = format!(
+                r"let o = <<<> <- a = \s. 1> <- b = \s. 2> in
+                let p = {object} in 100 * (p <= b) + 10 * (p <= a) + (o <= a)"
+            );
             open_as(&text, Lobj, "lobj").value()
         });
         assert_eq!(direct, encoded, "{chosen:?}");

@@ -96,7 +96,7 @@ impl Term {
         }
         let source = Source::new("printed", text);
         let module = lambda::parse(&source, Dialect::Lambda, Numerals::Integers)
-            .unwrap_or_else(|it| panic!("{}", it.render(&source)));
+            .unwrap_or_else(|error| panic!("{}", error.render(&source)));
         convert(&module.terms, module.roots[0]).canonical()
     }
 
@@ -139,8 +139,8 @@ impl Term {
 
     fn is_free(&self, name: &str) -> bool {
         matches!(self, Var(own) if own == name)
-            || (self.binder().is_none_or(|it| it != name)
-                && self.parts().iter().any(|it| it.is_free(name)))
+            || (self.binder().is_none_or(|binder| binder != name)
+                && self.parts().iter().any(|part| part.is_free(name)))
     }
 
     fn substitute(&self, name: &str, value: &Term) -> Term {
@@ -149,8 +149,8 @@ impl Term {
             (Var(_), _) => value.clone(),
             (_, Some(binder)) if value.is_free(binder) => {
                 let fresh = (0..)
-                    .map(|it| format!("r{it}"))
-                    .find(|it| !value.is_free(it) && !self.is_free(it))
+                    .map(|number| format!("r{number}"))
+                    .find(|fresh| !value.is_free(fresh) && !self.is_free(fresh))
                     .unwrap();
                 self.renamed(&fresh).substitute(name, value)
             }
@@ -164,7 +164,7 @@ impl Term {
             let scope: Vec<&String> = scope.iter().copied().chain(term.binder()).collect();
             let mut copy = term.map(|part| rename(part, &scope));
             if let Var(name) | Lam(name, _) | Rec(name, ..) = &mut copy {
-                *name = format!("c{}", scope.iter().rposition(|it| *it == name).unwrap());
+                *name = format!("c{}", scope.iter().rposition(|bound| *bound == name).unwrap());
             }
             copy
         }
@@ -263,11 +263,9 @@ struct Evaluator {
 
 impl Evaluator {
     fn all(&mut self, term: &Term, part: fn(&mut Self, &Term) -> Option<Term>) -> Option<Term> {
-        Some(
-            term.with_parts(
-                term.parts().into_iter().map(|it| part(self, it)).collect::<Option<_>>()?,
-            ),
-        )
+        Some(term.with_parts(
+            term.parts().into_iter().map(|child| part(self, child)).collect::<Option<_>>()?,
+        ))
     }
 
     fn whole(&mut self, term: &Term) -> Option<Term> {
@@ -291,7 +289,10 @@ impl Evaluator {
             _ => Some(term.clone()),
         })?;
         let Some(reduct) = ready.contract() else {
-            let overflowed = matches!(&ready, Op(sign, parts) if *sign != "," && matches!(parts[..], [Int(_), Int(_)]));
+            let overflowed = match &ready {
+                Op(sign, parts) => *sign != "," && matches!(parts[..], [Int(_), Int(_)]),
+                _ => false,
+            };
             return (!overflowed).then_some(ready);
         };
         self.betas += u64::from(matches!(ready, App(..)));

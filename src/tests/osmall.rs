@@ -231,11 +231,13 @@ fn the_accounts_hold_5000_4995_and_4990() {
     let stack = debugger.pane(Pane::Stack);
     assert_eq!(
         [&stack[..2], &stack[2..3], &stack[12..]].concat().join(" | "),
-        "15: x = 4995 ◀ SP | 14: self = PAccount #2 ◀ FP | 13: FP_old 10 | 3: e = EAccount #3 | 2: p = PAccount #2 | 1: a = Account #1"
+        "15: x = 4995 ◀ SP | 14: self = PAccount #2 ◀ FP | 13: FP_old 10 | \
+         3: e = EAccount #3 | 2: p = PAccount #2 | 1: a = Account #1"
     );
     assert_has(
         &debugger.give("print #2"),
-        "PAccount {b = 0, fee = 5} table [Account.balance, Account.credit, Account.debit, PAccount.transact]",
+        "PAccount {b = 0, fee = 5} table [Account.balance, Account.credit, Account.debit, \
+         PAccount.transact]",
     );
     assert_eq!(debugger.pane(Pane::Dump).len(), 3);
 }
@@ -262,7 +264,8 @@ fn faults_at_run_time_name_the_receiver_the_selector_and_the_place() {
         ),
         (
             "(new A).f(true)",
-            "wrong operand type: `+` needs two integers, not true and 1, in A.f with receiver A #1 (at test:1:55)",
+            "wrong operand type: `+` needs two integers, not true and 1, \
+             in A.f with receiver A #1 (at test:1:55)",
         ),
         ("if 1 then 2 fi", "wrong operand type: a test needs a boolean, not 1 (at test:2:4)"),
         ("1 / 0", "division by zero (at test:2:1)"),
@@ -288,7 +291,8 @@ fn static_errors_are_refused() {
         ("class A inheritsFrom Base class A inheritsFrom Base output 1", "declared already"),
         ("class A inheritsFrom B class B inheritsFrom A output 1", "inherits from itself"),
         (
-            "class A inheritsFrom Base def var v := 0 in ni class B inheritsFrom A meth m() v output 1",
+            "class A inheritsFrom Base def var v := 0 in ni class B inheritsFrom A \
+             meth m() v output 1",
             "instance variable of A",
         ),
         (

@@ -54,7 +54,7 @@ fn secd_has_the_papers_ten_states() {
     for expected in states {
         let unaddressed = |row: &String| row.split(" @").next().unwrap().to_owned();
         let found = [Pane::Stack, Pane::Environment, Pane::Control, Pane::Dump]
-            .map(|it| debugger.pane(it).iter().map(unaddressed).collect::<Vec<_>>().join(", "));
+            .map(|pane| debugger.pane(pane).iter().map(unaddressed).collect::<Vec<_>>().join(", "));
         assert_eq!(found, expected);
         debugger.give("step");
     }

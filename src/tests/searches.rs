@@ -38,7 +38,7 @@ fn forced(datum: Datum) -> Datum {
     let text = reading.print(DELAYED_TERM).text;
     let result =
         |text: &str| try_open(text, Language::Lc, "lazy", steps(2_000)).ok()?.outcome().result;
-    match result(&text).and_then(|it| it.parse::<num_bigint::BigInt>().ok()) {
+    match result(&text).and_then(|value| value.parse::<num_bigint::BigInt>().ok()) {
         Some(number) => Datum::Atom(Constant::Int(number.into())),
         // Any other datum can be compared with nil, and here one is as good as another.
         None => result(&format!("({text}) == nil"))
@@ -96,8 +96,8 @@ impl Trial<'_> {
 
     fn pair(&mut self, [forward, backward]: [&str; 2], is_hit: impl Fn(usize) -> bool) {
         let last = self.all.len() - 1;
-        self.expect(forward, |from| (from + 1..last).find(|&it| is_hit(it)).unwrap_or(last));
-        self.expect(backward, |from| (0..from).rfind(|&it| is_hit(it)).unwrap_or(0));
+        self.expect(forward, |from| (from + 1..last).find(|&step| is_hit(step)).unwrap_or(last));
+        self.expect(backward, |from| (0..from).rfind(|&step| is_hit(step)).unwrap_or(0));
     }
 
     fn breakpoint(&mut self, command: &str, is_hit: impl Fn(usize) -> bool) {
@@ -116,10 +116,12 @@ impl Trial<'_> {
             listing.map().clone(),
             listing.map().addresses().map(|at| listing.name(at).into_owned()).collect::<Vec<_>>(),
         );
-        let executed = |at: usize| all[at].firing.filter(|it| it.executes).map(|it| it.site);
+        let executed =
+            |at: usize| all[at].firing.filter(|firing| firing.executes).map(|firing| firing.site);
         let spec = self.debugger.side().choice.spec.clone();
         let name = &spec.rule(firing.rule).name;
-        let fires = |at: usize| all[at].firing.is_some_and(|it| spec.rule(it.rule).name == *name);
+        let fires =
+            |at: usize| all[at].firing.is_some_and(|firing| spec.rule(firing.rule).name == *name);
         self.breakpoint(&format!("break rule {name}"), fires);
         self.breakpoint(&format!("break rule {name} if $depth % 2 == 1"), |at| {
             fires(at) && all[at].depth % 2 == 1
@@ -140,8 +142,9 @@ impl Trial<'_> {
             self.breakpoint(&format!("break {line}"), |at| executed(at).is_some_and(is_first));
         }
         if let Some(function) = map.functions.last() {
-            let enters =
-                |site| map.functions.iter().any(|it| it.name == function.name && it.entry == site);
+            let enters = |site| {
+                map.functions.iter().any(|other| other.name == function.name && other.entry == site)
+            };
             self.breakpoint(&format!("break in {}", function.name), |at| {
                 executed(at).is_some_and(enters)
             });
@@ -159,7 +162,7 @@ impl Trial<'_> {
             });
         }
         let cell = CellId(1 + dice.roll(6) as u64);
-        let made = all.iter().position(|it| it.counters.allocations >= cell.0);
+        let made = all.iter().position(|state| state.counters.allocations >= cell.0);
         self.breakpoint(&format!("watch {cell}"), |at| {
             at > 0 && (Some(at) == made || all[at].written.contains(&cell))
         });
@@ -170,7 +173,7 @@ impl Trial<'_> {
             return;
         }
         // It also stops where it fails, on data that is not a number.
-        let stops = |it: &Variable| match &it.datum {
+        let stops = |variable: &Variable| match &variable.datum {
             Datum::Atom(Constant::Int(number)) => **number > 0.into(),
             other => !matches!(other, Datum::Opaque),
         };
@@ -178,7 +181,7 @@ impl Trial<'_> {
             all[at].variable.as_ref().is_some_and(stops)
         });
         self.breakpoint(&format!("watch variable {name}"), |at| {
-            match (at.checked_sub(1).map(|it| &all[it]), &all[at].variable) {
+            match (at.checked_sub(1).map(|before| &all[before]), &all[at].variable) {
                 (Some(Seen { variable: Some(old), .. }), Some(new)) => old.text != new.text,
                 (Some(before), Some(Variable { place: Place::Cell(cell), .. })) => {
                     cell.0 > before.counters.allocations
@@ -190,11 +193,13 @@ impl Trial<'_> {
         for (from, variable) in all
             .iter()
             .enumerate()
-            .filter_map(|(at, it)| Some((at, it.variable.as_ref()?)))
+            .filter_map(|(at, state)| Some((at, state.variable.as_ref()?)))
             .step_by(9)
         {
             let made = match variable.place {
-                Place::Cell(cell) => all.iter().position(|it| it.counters.allocations >= cell.0),
+                Place::Cell(cell) => {
+                    all.iter().position(|state| state.counters.allocations >= cell.0)
+                }
                 Place::Step(step) => Some(step as usize),
                 Place::Unknown => continue,
                 Place::Slot(slot) => {
@@ -214,7 +219,9 @@ impl Trial<'_> {
         let (all, last, lets) =
             (self.all, self.all.len() - 1, self.debugger.side().now().listing().map().lets.clone());
         let calls = |at: usize| {
-            all[at].firing.is_some_and(|it| it.rule.is_call() && !lets.contains(&it.site))
+            all[at]
+                .firing
+                .is_some_and(|firing| firing.rule.is_call() && !lets.contains(&firing.site))
         };
         let finish = |from: usize| {
             (from + 1..last).find(|&at| all[at].level < all[from].call_level).unwrap_or(last)
@@ -255,7 +262,7 @@ fn a_condition_on_the_counters_stops_where_a_scan_does() {
         ("not ($depth != 0)", |_, _, depth| depth == 0),
     ];
     for (machine, (condition, holds)) in
-        lambda_machines().flat_map(|machine| conditions.map(|it| (machine, it)))
+        lambda_machines().flat_map(|machine| conditions.map(|condition| (machine, condition)))
     {
         let Ok(mut debugger) = try_open(
             r"let rec f = \n. if n == 0 then (0, 0) else (fst (f (n - 1)) + n, n) in f 14",
@@ -287,9 +294,9 @@ fn each_search_finds_what_a_scan_finds() {
             let names = plain.side().now().listing().variables();
             let name = names
                 .iter()
-                .filter(|it| it.chars().all(char::is_alphabetic))
+                .filter(|name| name.chars().all(char::is_alphabetic))
                 .nth(dice.roll(3))
-                .map_or("", |it| it)
+                .map_or("", |name| *name)
                 .to_owned();
             let all = scan(&mut plain, &name);
             let starts = vec![0, all.len() - 1, dice.roll(all.len()), dice.roll(all.len())];
@@ -313,7 +320,8 @@ fn a_search_on_several_cores_finds_the_newest_hit() {
 /// A condition that calls a function cannot be speculated on, so it is tested at every step.
 #[test]
 fn speculation_stops_where_scanning_does() {
-    let text = r"let rec loop = \n last. if n == 0 then last else loop (n - 1) (if n % 700 == 0 then (n, nil) else last)
+    let text = r"let rec loop = \n last. if n == 0 then last else
+        loop (n - 1) (if n % 700 == 0 then (n, nil) else last)
         in let a = loop 1500 nil in let late = 7 in (a, loop (900 + late) a)";
     let questions = [
         ("break in loop", "n == 333"),

@@ -97,7 +97,7 @@ fn every_tour_replays_and_every_example_opens() {
         .into_iter()
         .flat_map(|folder| Path::new(folder).read_dir().unwrap());
     assert_eq!(
-        on_disk.filter(|it| it.as_ref().unwrap().path().is_file()).count(),
+        on_disk.filter(|entry| entry.as_ref().unwrap().path().is_file()).count(),
         examples::ENTRIES.len()
     );
     for entry in examples::ENTRIES {

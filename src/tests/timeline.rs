@@ -24,7 +24,8 @@ fn any_route_to_a_step_gives_the_same_state() {
                 let mut direct =
                     try_open(&text, language, machine, steps(300).unrecorded()).unwrap();
                 assert_eq!(
-                    [&mut direct, &mut travelled].map(|it| it.after(&format!("goto {step}"))),
+                    [&mut direct, &mut travelled]
+                        .map(|debugger| debugger.after(&format!("goto {step}"))),
                     [step; 2]
                 );
                 assert_eq!(travelled.state(), direct.state(), "{machine} on {text}");
@@ -50,7 +51,7 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
     };
     for_each_case(80, |dice| {
         for (machine, language, text) in
-            for_every_machine(dice).into_iter().filter(|it| chosen(it.0))
+            for_every_machine(dice).into_iter().filter(|&(machine, ..)| chosen(machine))
         {
             let debugger = try_open(&text, language, machine, steps(0)).unwrap();
             let (mut bulk, mut single, inputs) =
@@ -61,14 +62,15 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
             stopped.iter().for_each(|&at| stops.add_code(at));
             let rules = &debugger.side().choice.spec.rules;
             let rule = (dice.roll(2) == 0).then(|| rules[dice.roll(rules.len())].id);
-            rule.into_iter().for_each(|it| stops.add_rule(it));
+            rule.into_iter().for_each(|rule| stops.add_rule(rule));
             while bulk.is_running() && bulk.step() < 400 {
                 let limit = 12 + dice.roll(20) as u64;
                 bulk.advance(limit, &stops, &inputs);
                 for _ in 0..limit {
                     single.advance_without_stops(1, &inputs);
-                    if single.next().firing().is_some_and(|it| {
-                        Some(it.rule) == rule || it.executes && stopped.contains(&it.site)
+                    if single.next().firing().is_some_and(|firing| {
+                        Some(firing.rule) == rule
+                            || firing.executes && stopped.contains(&firing.site)
                     }) {
                         break;
                     }
@@ -81,7 +83,8 @@ fn many_steps_at_once_are_the_same_as_one_at_a_time() {
 
 #[test]
 fn long_runs_agree_across_natural_collections() {
-    let text = r"let rec build = \n l. if n == 0 then l else build (n - 1) (if n % 2 == 0 then (n, l) else l) in fst (build 12000 nil)";
+    let text = r"let rec build = \n l. if n == 0 then l else
+        build (n - 1) (if n % 2 == 0 then (n, l) else l) in fst (build 12000 nil)";
     for machine in ["cek", "lazy", "zinc", "fam"] {
         let limits = Limits { history: 4 << 20, ..Limits::default() };
         let mut travelled = try_open(text, Language::Lc, machine, limits).unwrap();
@@ -103,11 +106,12 @@ fn long_runs_agree_across_natural_collections() {
 fn a_run_of_n_steps_halts_under_a_limit_of_n_and_no_less() {
     for_each_case(4, |dice| {
         for (machine, language, text) in for_every_machine(dice) {
-            let under = |most| try_open(&text, language, machine, steps(most)).unwrap().outcome();
+            let under =
+                |max_steps| try_open(&text, language, machine, steps(max_steps)).unwrap().outcome();
             let whole = under(2000);
             if whole.status != "limit" && whole.steps > 0 {
                 assert_eq!(
-                    [whole.steps, whole.steps - 1, 0].map(|most| under(most).status),
+                    [whole.steps, whole.steps - 1, 0].map(|max_steps| under(max_steps).status),
                     [whole.status, "limit", "limit"]
                 );
             }

@@ -10,7 +10,7 @@ use crate::machines::{Program, Route, choose};
 use crate::runtime::CellId;
 use crate::text::Source;
 use crate::text::doc::{Doc, Wording};
-use crate::view::graph::{Graph, Key, Numbers};
+use crate::view::graph::{Graph, Key, MapNumbers};
 use crate::view::tree::tree;
 
 fn example_at(name: &str, step: u64) -> Debugger {
@@ -48,7 +48,7 @@ fn a_term_that_looks_like_an_address_points_at_nothing() {
         Program::new(source, crate::lang::Language::Lc, Default::default(), Route::Grammar);
     let mut debugger = Debugger::new(program, &[machine], steps(10)).unwrap();
     debugger.give("step");
-    let mut numbers = Numbers::default();
+    let mut numbers = MapNumbers::default();
     let graph = Graph::of_registers(debugger.side_mut(), &mut numbers, 5);
     let top = |pane| &graph.nodes[&Key::Register(pane)].lines[0];
     assert_eq!(

@@ -35,14 +35,10 @@ impl App {
             }
             Some(Playback::Replay(mut replay)) => match replay.session.commands.get(replay.done) {
                 Some(line) => {
-                    let said = self
-                        .debugger
-                        .replay(line, progress)
-                        .map(|reply| reply.lines.into_iter().next());
-                    self.message = said.map_or_else(
-                        |error| Some((error.to_string(), Role::Error)),
-                        |line| Some((line?, Role::Text)),
-                    );
+                    self.message = match self.debugger.replay(line, progress) {
+                        Ok(reply) => reply.lines.into_iter().next().map(|line| (line, Role::Text)),
+                        Err(error) => Some((error.to_string(), Role::Error)),
+                    };
                     replay.done += 1;
                     self.playback = Some(Playback::Replay(replay));
                 }
@@ -61,7 +57,7 @@ impl App {
         progress: &mut Progress,
     ) -> bool {
         let verb = if direction == Direction::Forward { "step" } else { "back" };
-        let checked = self.debugger.breakpoints.iter().any(|it| it.enabled);
+        let checked = self.debugger.breakpoints.iter().any(|breakpoint| breakpoint.enabled);
         let (moves, stride) =
             if checked { (steps.min(CHECKED_STEPS_PER_FRAME), 1) } else { (1, steps) };
         (0..moves).all(|taken| {
@@ -86,7 +82,7 @@ impl App {
         self.report("replay", verdict.and_then(Reply::say));
     }
 
-    /// Lets a key control the animation, and says whether it was used up.
+    /// Lets a key control the animation, and says whether the key was consumed.
     pub(super) fn steer(&mut self, key: KeyEvent, progress: &mut Progress) -> bool {
         match (&mut self.playback, key.code) {
             (None, _) => return false,

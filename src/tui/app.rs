@@ -7,17 +7,17 @@ use ratatui::layout::Rect;
 use super::config::Looks;
 use super::editor::{CommandLine, Editor};
 use super::highlight::Highlighter;
-use super::layout::{Nudges, PaneId};
+use super::layout::{BorderOffsets, PaneId};
 use super::overlay::{LEGEND, Menu, Page};
 use super::painter::Painter;
-use super::panes::{PaneView, Spot};
+use super::panes::{PaneView, RowPosition};
 use super::playback::Playback;
-use super::quiz::Answering;
+use super::quiz::QuizInput;
 use super::regions::{Border, Regions};
 use super::theme::{Role, Theme};
 use crate::debugger::help::help;
 use crate::debugger::{Debugger, Editable, Outcome, Reply, Request, ViewKind};
-use crate::export::Paper;
+use crate::export::TextOptions;
 use crate::headless::Screen;
 use crate::machine::{Detail, WHOLE_BYTES};
 use crate::text::Error;
@@ -34,10 +34,10 @@ pub(super) enum Mode {
     Edit(Box<Editor>),
     Page(Page),
     Menu(Menu),
-    Quiz(Answering),
+    Quiz(QuizInput),
 }
 
-pub(super) enum Errand {
+pub(super) enum TerminalAction {
     Suspend,
     SetUp,
     Copy(String),
@@ -45,7 +45,7 @@ pub(super) enum Errand {
 
 pub struct App {
     pub debugger: Debugger,
-    pub(super) looks: Looks,
+    pub(super) config: Looks,
     pub(super) painter: Painter,
     /// It is made when the source is first shown.
     pub(super) highlighter: Option<Highlighter>,
@@ -56,11 +56,11 @@ pub struct App {
     pub(super) view: ViewKind,
     /// For each side.
     pub(super) caches: [Cache; 2],
-    pub(super) nudges: [Nudges; 2],
+    pub(super) offsets: [BorderOffsets; 2],
     pub(super) dragging: Option<Border>,
     pub(super) views: HashMap<(usize, PaneId), PaneView>,
     /// Where the addresses that were followed came from.
-    pub(super) trail: Vec<(PaneId, Spot)>,
+    pub(super) trail: Vec<(PaneId, RowPosition)>,
     pub(super) search: String,
     /// A count that has been typed for the next key.
     pub(super) count: Option<u64>,
@@ -76,23 +76,23 @@ pub struct App {
     pub(super) pristine: bool,
     pub(super) quitting: bool,
     pub(super) wants_mouse: bool,
-    /// What only the terminal can do.
-    pub(super) errands: Vec<Errand>,
+    /// Queued for the terminal, which the app never touches itself.
+    pub(super) terminal_actions: Vec<TerminalAction>,
 }
 
 impl App {
-    pub fn new(debugger: Debugger, looks: Looks) -> App {
+    pub fn new(debugger: Debugger, config: Looks) -> App {
         App {
             debugger,
-            painter: Painter { theme: looks.theme.at_depth(looks.depth), glyphs: looks.glyphs },
-            looks,
+            painter: Painter { theme: config.theme.at_depth(config.depth), glyphs: config.glyphs },
+            config,
             highlighter: None,
             mode: Mode::Panes,
             focus: PaneId::Source,
             zoomed: false,
             view: Default::default(),
             caches: Default::default(),
-            nudges: Default::default(),
+            offsets: Default::default(),
             dragging: None,
             views: HashMap::new(),
             trail: Vec::new(),
@@ -107,7 +107,7 @@ impl App {
             pristine: false,
             quitting: false,
             wants_mouse: true,
-            errands: Vec::new(),
+            terminal_actions: Vec::new(),
         }
     }
 
@@ -119,25 +119,21 @@ impl App {
 
     /// Runs a little ahead on each side that has not run yet, while `progress` allows.
     pub(super) fn survey(&mut self, progress: &mut Progress) {
-        self.debugger
-            .sides
-            .iter_mut()
-            .for_each(|side| side.timeline.survey(SURVEY_STEPS, progress));
+        for side in &mut self.debugger.sides {
+            side.timeline.survey(SURVEY_STEPS, progress);
+        }
     }
 
     /// Carries out a command line, and shows what it says.
     pub fn command(&mut self, line: &str, progress: &mut Progress) {
-        let waited = self
-            .debugger
-            .side()
-            .awaits_input()
-            .then(|| self.debugger.side().timeline.inputs().input.len());
+        let input_len = |app: &App| app.debugger.side().timeline.inputs().input.len();
+        let waited = self.debugger.side().awaits_input().then(|| input_len(self));
         let outcome = self.execute(line, progress);
         self.report(line, outcome);
         if matches!(self.mode, Mode::Quiz(_)) {
             self.message = None;
         }
-        if waited != Some(self.debugger.side().timeline.inputs().input.len()) {
+        if waited != Some(input_len(self)) {
             self.ask_for_input();
         }
     }
@@ -190,8 +186,8 @@ impl Screen for App {
         &mut self.debugger
     }
 
-    fn paper(&self) -> Paper {
-        Paper { glyphs: self.looks.glyphs, columns: self.area.width.into() }
+    fn text_options(&self) -> TextOptions {
+        TextOptions { glyphs: self.config.glyphs, columns: self.area.width.into() }
     }
 
     fn fulfil(&mut self, request: Request, progress: &mut Progress) -> Outcome {
@@ -202,32 +198,31 @@ impl Screen for App {
             }
             Request::Edit(target) => {
                 let (source, line) = match target {
-                    Editable::Source => {
-                        (self.debugger.program.source.clone(), self.view(PaneId::Source).selected.0)
-                    }
+                    Editable::Source => (
+                        self.debugger.program.source.clone(),
+                        self.view(PaneId::Source).selected.row,
+                    ),
                     Editable::Rules => self.debugger.rules_in_view()?,
                 };
                 self.mode = Mode::Edit(Box::new(Editor::new(target, &source, line)));
             }
             Request::State => {
                 let Debugger { sides, program, .. } = &mut self.debugger;
-                return Reply::lines(
-                    sides
-                        .iter_mut()
-                        .flat_map(|side| side.state_text(&program.source, None))
-                        .collect(),
-                );
+                let lines =
+                    sides.iter_mut().flat_map(|side| side.state_text(&program.source, None));
+                return Reply::lines(lines.collect());
             }
             Request::Quiz => {
                 self.mode = Mode::Quiz(Default::default());
                 return Reply::say(
-                    "Which rule fires next? On the screen, type its name. In a script, give `quiz RULE`.",
+                    "Which rule fires next? On the screen, type its name. \
+                     In a script, give `quiz RULE`.",
                 );
             }
-            Request::Suspend => self.errands.push(Errand::Suspend),
+            Request::Suspend => self.terminal_actions.push(TerminalAction::Suspend),
             Request::Mouse(wanted) => {
                 self.wants_mouse = wanted.unwrap_or(!self.wants_mouse);
-                self.errands.push(Errand::SetUp);
+                self.terminal_actions.push(TerminalAction::SetUp);
                 return Reply::say(if self.wants_mouse {
                     "The mouse works the screen."
                 } else {
@@ -235,22 +230,20 @@ impl Screen for App {
                 });
             }
             Request::Copy(what) => {
-                let (row, whole) =
-                    (self.selected_node().map(|it| it.row.doc.to_string()), WHOLE_BYTES);
+                let row = self.selected_node().map(|node| node.row.doc.to_string());
                 let state = self.debugger.side().now();
                 let (what, text) = match &*what {
-                    "state" => ("state", state.line(whole, false).map(|it| it.text)),
+                    "state" => ("state", state.line(WHOLE_BYTES, false).map(|line| line.text)),
                     "row" => ("row", row),
                     "" if row.is_some() => ("row", row),
-                    _ => ("term", state.term(Detail::Exact(whole)).map(|it| it.text)),
+                    _ => ("term", state.term(Detail::Exact(WHOLE_BYTES)).map(|term| term.text)),
                 };
-                self.errands.push(Errand::Copy(text.ok_or_else(|| {
-                    Error::not_found(format!("there is no {what} to copy here"))
-                })?));
+                let missing = || Error::not_found(format!("there is no {what} to copy here"));
+                self.terminal_actions.push(TerminalAction::Copy(text.ok_or_else(missing)?));
                 return Reply::say(format!("Copied the {what}."));
             }
             Request::Help(topic) => {
-                let keys = &self.looks.keys;
+                let keys = &self.config.keys;
                 let lines = help(&topic, &self.debugger.side().choice.spec, &|command| {
                     keys.keys_of(command)
                 })?;
@@ -261,8 +254,8 @@ impl Screen for App {
                 return Reply::say(format!("Themes: {}", Theme::names().join(", ")));
             }
             Request::Theme(name) => {
-                self.looks.theme = Theme::find(&name)?;
-                self.painter.theme = self.looks.theme.at_depth(self.looks.depth);
+                self.config.theme = Theme::find(&name)?;
+                self.painter.theme = self.config.theme.at_depth(self.config.depth);
             }
             Request::Play { direction, steps_per_second } => {
                 self.playback = Some(Playback::play(direction, steps_per_second))

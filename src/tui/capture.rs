@@ -4,17 +4,19 @@ use ratatui::buffer::{Buffer, Cell};
 use ratatui::style::{Color, Modifier};
 
 use super::colours::{ansi_number, rgb};
+use crate::export::svg::{document, xml};
 use crate::text::width;
 
 /// A cell's size in the picture, for a monospace font of 15 pixels.
-const CELL: (usize, usize) = (9, 18);
+const CELL_WIDTH: usize = 9;
+const CELL_HEIGHT: usize = 18;
 
 /// Cells side by side that look alike.
 struct Run<'a> {
     x: usize,
     columns: usize,
     text: String,
-    look: &'a Cell,
+    cell: &'a Cell,
 }
 
 /// With `apart`, each character outside ASCII is a run of its own: a font may give it any width.
@@ -25,7 +27,7 @@ fn runs(buffer: &Buffer, y: u16, apart: bool) -> Vec<Run<'_>> {
         let (text, columns) = (cell.symbol(), width(cell.symbol()).max(1));
         match runs.last_mut() {
             Some(run)
-                if run.look.style() == cell.style()
+                if run.cell.style() == cell.style()
                     && !(apart
                         && !(text.is_ascii() && run.text.is_ascii())
                         && !(text == "─" && run.text.ends_with('─'))) =>
@@ -33,15 +35,20 @@ fn runs(buffer: &Buffer, y: u16, apart: bool) -> Vec<Run<'_>> {
                 run.text.push_str(text);
                 run.columns += columns;
             }
-            _ => runs.push(Run { x, columns, text: text.to_owned(), look: cell }),
+            _ => runs.push(Run { x, columns, text: text.to_owned(), cell }),
         }
         x += columns;
     }
     runs
 }
 
-/// The codes that switch to a cell's look. The sixteen named colours use the codes that every terminal has.
-pub fn sgr(fg: Color, bg: Color, modifier: Modifier) -> String {
+/// The concatenated texts of those `attributes` that `modifier` has.
+fn select(modifier: Modifier, attributes: &[(Modifier, &str)]) -> String {
+    attributes.iter().filter(|&&(flag, _)| modifier.contains(flag)).map(|&(_, text)| text).collect()
+}
+
+/// The escape sequence for a cell's style. Named colours use the codes that every terminal has.
+fn sgr(cell: &Cell) -> String {
     let colour = |colour: Color, base: u8| match (colour, ansi_number(colour)) {
         (Color::Rgb(red, green, blue), _) => format!(";{};2;{red};{green};{blue}", base + 8),
         (Color::Indexed(index), _) => format!(";{};5;{index}", base + 8),
@@ -55,9 +62,8 @@ pub fn sgr(fg: Color, bg: Color, modifier: Modifier) -> String {
         (Modifier::UNDERLINED, ";4"),
         (Modifier::REVERSED, ";7"),
     ];
-    let codes: String =
-        codes.into_iter().filter(|it| modifier.contains(it.0)).map(|it| it.1).collect();
-    format!("\x1b[0{codes}{}{}m", colour(fg, 30), colour(bg, 40))
+    let codes = select(cell.modifier, &codes);
+    format!("\x1b[0{codes}{}{}m", colour(cell.fg, 30), colour(cell.bg, 40))
 }
 
 /// Draws the rows of `buffer` that differ from those `shown`.
@@ -67,15 +73,10 @@ pub fn ansi(buffer: &Buffer, shown: Option<&Buffer>) -> String {
     }
     let shown = shown.filter(|shown| shown.area == buffer.area);
     let mut text = String::new();
-    for y in (0..buffer.area.height)
-        .filter(|&y| shown.is_none_or(|shown| row(shown, y) != row(buffer, y)))
-    {
+    let is_changed = |&y: &u16| shown.is_none_or(|shown| row(shown, y) != row(buffer, y));
+    for y in (0..buffer.area.height).filter(is_changed) {
         text += &format!("\x1b[{};1H", y + 1);
-        text.extend(
-            runs(buffer, y, false)
-                .into_iter()
-                .map(|run| sgr(run.look.fg, run.look.bg, run.look.modifier) + &run.text),
-        );
+        text.extend(runs(buffer, y, false).iter().map(|run| sgr(run.cell) + &run.text));
     }
     text + "\x1b[0m"
 }
@@ -88,48 +89,46 @@ pub fn svg(buffer: &Buffer) -> String {
         let (fg, bg) = (hex(cell.fg, "#000000".to_owned()), hex(cell.bg, "#ffffff".to_owned()));
         if cell.modifier.contains(Modifier::REVERSED) { (bg, fg) } else { (fg, bg) }
     };
-    let paper = buffer.content.last().map(|cell| colours(cell).1).unwrap_or_default();
-    let (wide, high) = (buffer.area.width as usize * CELL.0, buffer.area.height as usize * CELL.1);
+    let background = buffer.content.last().map(|cell| colours(cell).1).unwrap_or_default();
+    let (wide, high) =
+        (buffer.area.width as usize * CELL_WIDTH, buffer.area.height as usize * CELL_HEIGHT);
     let (mut boxes, mut texts) = (String::new(), String::new());
-    for (y, run) in (0..buffer.area.height)
-        .flat_map(|y| runs(buffer, y, true).into_iter().map(move |run| (y as usize * CELL.1, run)))
-    {
-        let ((fg, bg), x, length) = (colours(run.look), run.x * CELL.0, run.columns * CELL.0);
-        if bg != paper {
+    for (y, run) in (0..buffer.area.height).flat_map(|y| {
+        runs(buffer, y, true).into_iter().map(move |run| (y as usize * CELL_HEIGHT, run))
+    }) {
+        let ((fg, bg), x, length) =
+            (colours(run.cell), run.x * CELL_WIDTH, run.columns * CELL_WIDTH);
+        if bg != background {
             boxes += &format!(
                 "<rect x=\"{x}\" y=\"{y}\" width=\"{length}\" height=\"{}\" fill=\"{bg}\"/>\n",
-                CELL.1
+                CELL_HEIGHT
             );
         }
-        let looks = [
+        let attributes = [
             (Modifier::BOLD, " font-weight=\"bold\""),
             (Modifier::ITALIC, " font-style=\"italic\""),
             (Modifier::UNDERLINED, " text-decoration=\"underline\""),
             (Modifier::DIM, " opacity=\".6\""),
         ];
-        let looks: String = looks
-            .into_iter()
-            .filter(|it| run.look.modifier.contains(it.0))
-            .map(|it| it.1)
-            .collect();
+        let attributes = select(run.cell.modifier, &attributes);
         let word = run.text.trim_matches(' ');
         if !word.is_empty() {
-            let x = x + (run.text.len() - run.text.trim_start_matches(' ').len()) * CELL.0;
-            let safe = crate::export::svg::xml(word);
+            let x = x + (run.text.len() - run.text.trim_start_matches(' ').len()) * CELL_WIDTH;
+            let safe = xml(word);
             let length = if word.chars().nth(1).is_some() {
-                format!(" textLength=\"{}\"", width(word) * CELL.0)
+                format!(" textLength=\"{}\"", width(word) * CELL_WIDTH)
             } else {
                 String::new()
             };
             texts += &format!(
-                "<text x=\"{x}\" y=\"{}\"{length} fill=\"{fg}\"{looks}>{safe}</text>\n",
+                "<text x=\"{x}\" y=\"{}\"{length} fill=\"{fg}\"{attributes}>{safe}</text>\n",
                 y + 14
             );
         }
     }
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{wide}\" height=\"{high}\" viewBox=\"0 0 {wide} {high}\" \
-         font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" font-size=\"15\" xml:space=\"preserve\">\n\
-         <rect width=\"100%\" height=\"100%\" fill=\"{paper}\"/>\n<g shape-rendering=\"crispEdges\">\n{boxes}</g>\n{texts}</svg>\n"
-    )
+    let body = format!(
+        "<rect width=\"100%\" height=\"100%\" fill=\"{background}\"/>\n<g \
+         shape-rendering=\"crispEdges\">\n{boxes}</g>\n{texts}"
+    );
+    document(wide, high, &body)
 }

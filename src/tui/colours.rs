@@ -44,22 +44,19 @@ pub fn rgb(colour: Color) -> Option<[u8; 3]> {
     match colour {
         Color::Rgb(red, green, blue) => Some([red, green, blue]),
         Color::Indexed(index) => Some(indexed(index)),
-        named => NAMED.iter().find(|it| it.0 == named).map(|it| it.1),
+        named => NAMED.iter().find(|&&(known, _)| known == named).map(|&(_, rgb)| rgb),
     }
 }
 
 /// The ANSI number of one of the sixteen.
 pub fn ansi_number(colour: Color) -> Option<u8> {
-    NAMED.iter().position(|it| it.0 == colour).map(|at| at as u8)
+    NAMED.iter().position(|&(named, _)| named == colour).map(|at| at as u8)
 }
 
 fn nearest(wanted: [u8; 3], candidates: impl Iterator<Item = u8>) -> u8 {
     let distance = |index: &u8| {
-        indexed(*index)
-            .iter()
-            .zip(wanted)
-            .map(|(a, b)| u32::from(a.abs_diff(b)).pow(2))
-            .sum::<u32>()
+        let channels = indexed(*index).into_iter().zip(wanted);
+        channels.map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum::<u32>()
     };
     candidates.min_by_key(distance).unwrap_or(0)
 }
@@ -80,10 +77,12 @@ impl Depth {
     pub(super) fn background(self, colour: Color) -> Color {
         match (self, rgb(colour).filter(|_| ansi_number(colour).is_none())) {
             (Depth::Indexed, Some(rgb)) => Color::Indexed(nearest(rgb, 16..=255)),
-            (Depth::Sixteen, Some(rgb)) => match nearest(rgb, (0..16).filter(|&it| it != 8)) {
-                7 => Color::White,
-                number => NAMED[number as usize].0,
-            },
+            (Depth::Sixteen, Some(rgb)) => {
+                match nearest(rgb, (0..16).filter(|&number| number != 8)) {
+                    7 => Color::White,
+                    number => NAMED[number as usize].0,
+                }
+            }
             _ => colour,
         }
     }
@@ -95,7 +94,9 @@ impl Depth {
         else {
             return self.background(colour);
         };
-        let (low, high) = rgb.iter().fold((255, 0), |(low, high), &it| (it.min(low), it.max(high)));
+        let (low, high) = rgb
+            .iter()
+            .fold((255, 0), |(low, high), &channel| (channel.min(low), channel.max(high)));
         if high - low < 48 {
             return NAMED[nearest(rgb, [0, 7, 8, 15].into_iter()) as usize].0;
         }

@@ -1,4 +1,4 @@
-//! The looks and keys that a screen starts with.
+//! The theme, glyphs and keys that a screen starts with.
 
 use std::path::Path;
 

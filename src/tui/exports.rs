@@ -33,8 +33,8 @@ impl App {
             }
             Some(Picture::Cast) => self.cast(steps, progress)?,
             None => {
-                let paper = self.paper();
-                export::document(&mut self.debugger, format, steps, paper, progress)?
+                let options = self.text_options();
+                export::document(&mut self.debugger, format, steps, options, progress)?
             }
         };
         document.save(path)
@@ -42,7 +42,7 @@ impl App {
 
     /// The screen in full colour, whatever this terminal has.
     pub(super) fn picture(&mut self) -> Buffer {
-        let shown = std::mem::replace(&mut self.painter.theme, self.looks.theme.clone());
+        let shown = std::mem::replace(&mut self.painter.theme, self.config.theme.clone());
         let mut buffer = Buffer::empty(self.area);
         self.survey(&mut |_| true);
         self.render(&mut buffer);
@@ -64,49 +64,40 @@ impl App {
                 let mut debugger = session.open(self.debugger.limits(), progress)?;
                 debugger.execute(&format!("goto {first}"), progress)?;
                 if debugger.side().step() < first {
-                    return Err(Error::not_found(format!(
-                        "nothing was exported: there is no step {first}"
-                    ))
-                    .hint(format!("the last is {}", debugger.side().step())));
+                    let message = format!("nothing was exported: there is no step {first}");
+                    let hint = format!("the last is {}", debugger.side().step());
+                    return Err(Error::not_found(message).hint(hint));
                 }
                 let later = (first..=last).skip(1).take(MAX_STEPS as usize);
                 (debugger, later.map(|step| format!("goto {step}")).collect())
             }
         };
         let stepping = commands != session.commands;
-        let mut actor = App::new(debugger, Looks { depth: Depth::True, ..self.looks.clone() });
-        actor.area = self.area;
+        let mut player = App::new(debugger, Looks { depth: Depth::True, ..self.config.clone() });
+        player.area = self.area;
         let title = self.debugger.program.source.file_name();
-        let mut lines = vec![
-            json!({"version": 2, "width": self.area.width, "height": self.area.height, "title": title}),
-        ];
-        let mut shown = actor.picture();
+        let (width, height) = (self.area.width, self.area.height);
+        let mut lines =
+            vec![json!({"version": 2, "width": width, "height": height, "title": title})];
+        let mut shown = player.picture();
         lines.push(json!([0.0, "o", format!("\x1b[?25l\x1b[2J{}", capture::ansi(&shown, None))]));
         for (index, command) in commands.iter().enumerate() {
-            let before = actor.debugger.cursor();
-            let said = actor
-                .debugger
-                .replay(command, progress)?
-                .lines
-                .into_iter()
-                .next()
-                .unwrap_or_default();
-            if !progress(actor.debugger.side().step()) {
+            let before = player.debugger.cursor();
+            let reply = player.debugger.replay(command, progress)?;
+            let said = reply.lines.into_iter().next().unwrap_or_default();
+            if !progress(player.debugger.side().step()) {
                 return Err(Error::interrupted().context("nothing was exported"));
             }
-            if stepping && before == actor.debugger.cursor() {
+            if stepping && before == player.debugger.cursor() {
                 break;
             }
-            actor.message = Some((format!(":{command}   {said}"), Role::Note));
-            let next = actor.picture();
-            lines.push(json!([
-                (REPLAY_PAUSE * (index as u32 + 1)).as_secs_f64(),
-                "o",
-                capture::ansi(&next, Some(&shown))
-            ]));
+            player.message = Some((format!(":{command}   {said}"), Role::Note));
+            let next = player.picture();
+            let time = (REPLAY_PAUSE * (index as u32 + 1)).as_secs_f64();
+            lines.push(json!([time, "o", capture::ansi(&next, Some(&shown))]));
             shown = next;
         }
-        let side = actor.debugger.side();
+        let side = player.debugger.side();
         let subject = range.map_or("the replay".to_owned(), |range| {
             let cut = if side.step() < *range.end() && side.firing().is_some() {
                 " (cut there; a cast holds 10,000 steps)"

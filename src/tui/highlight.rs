@@ -27,7 +27,7 @@ pub struct Highlighter {
     /// The first lines of the file: each one's text, its runs, and the parser's state after it.
     lines: Vec<(String, Runs, (ParseState, ScopeStack))>,
     /// Later lines that have been shown.
-    loose: std::collections::HashMap<String, Runs>,
+    isolated: std::collections::HashMap<String, Runs>,
 }
 
 fn definition(language: Option<Language>) -> &'static str {
@@ -53,24 +53,20 @@ fn role(scopes: &ScopeStack) -> Role {
         ("constant", Role::Constant),
         ("entity", Role::Name),
     ];
-    roles
-        .into_iter()
-        .find(|(prefix, _)| scope.starts_with(prefix))
-        .map_or(Role::Text, |(_, role)| role)
+    let found = roles.into_iter().find(|(prefix, _)| scope.starts_with(prefix));
+    found.map_or(Role::Text, |(_, role)| role)
 }
 
 impl Highlighter {
     pub fn new(language: Option<Language>) -> Highlighter {
         let mut builder = SyntaxSetBuilder::new();
-        builder.add(
-            SyntaxDefinition::load_from_str(definition(language), false, None)
-                .expect("a valid built-in syntax"),
-        );
+        let syntax = SyntaxDefinition::load_from_str(definition(language), false, None);
+        builder.add(syntax.expect("a valid built-in syntax"));
         Highlighter {
             language,
             syntaxes: builder.build(),
             lines: Vec::new(),
-            loose: Default::default(),
+            isolated: Default::default(),
         }
     }
 
@@ -92,18 +88,24 @@ impl Highlighter {
     fn runs(&mut self, source: &Source, line: usize) -> Runs {
         let text = |line| &source.line(line)[..source.line(line).floor_char_boundary(LINE_BYTES)];
         if source.line_span(line).start > CONTEXT_BYTES {
-            if !self.loose.contains_key(text(line)) {
-                self.loose.insert(text(line).to_owned(), self.parse(text(line), &mut self.fresh()));
+            if !self.isolated.contains_key(text(line)) {
+                self.isolated
+                    .insert(text(line).to_owned(), self.parse(text(line), &mut self.fresh()));
             }
-            return self.loose[text(line)].clone();
+            return self.isolated[text(line)].clone();
         }
-        let unchanged =
-            self.lines.iter().zip(1..=line).take_while(|(known, at)| known.0 == text(*at)).count();
+        let unchanged = self
+            .lines
+            .iter()
+            .zip(1..=line)
+            .take_while(|((known, ..), at)| known == text(*at))
+            .count();
         if unchanged < line {
             self.lines.truncate(unchanged);
         }
         while self.lines.len() < line {
-            let mut state = self.lines.last().map_or_else(|| self.fresh(), |last| last.2.clone());
+            let mut state =
+                self.lines.last().map_or_else(|| self.fresh(), |(.., state)| state.clone());
             let next = text(self.lines.len() + 1);
             self.lines.push((next.to_owned(), self.parse(next, &mut state), state));
         }
@@ -124,13 +126,18 @@ impl Highlighter {
         let indent = text.len() - text.trim_start().len();
         let marked =
             marked.start.saturating_sub(start).max(indent)..marked.end.saturating_sub(start);
-        let cuts =
-            runs.iter().map(|run| run.0).chain([marked.start, marked.end, shown.start, shown.end]);
+        let cuts = runs.iter().map(|&(start, _)| start).chain([
+            marked.start,
+            marked.end,
+            shown.start,
+            shown.end,
+        ]);
         let mut cuts: Vec<usize> = cuts.map(|at| at.clamp(shown.start, shown.end)).collect();
         cuts.sort_unstable();
         cuts.dedup();
         let piece = |cut: &[usize]| {
-            let role = runs.iter().rfind(|run| run.0 <= cut[0]).map_or(Role::Text, |run| run.1);
+            let role =
+                runs.iter().rfind(|&&(at, _)| at <= cut[0]).map_or(Role::Text, |&(_, role)| role);
             let span = painter.span(&text[cut[0]..cut[1]], role);
             if marked.contains(&cut[0]) { span.patch_style(painter.style(marking)) } else { span }
         };

@@ -3,10 +3,10 @@
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseEventKind};
 
 use super::app::{App, Mode};
-use super::editor::{Edited, Typed};
+use super::editor::{EditOutcome, LineOutcome};
 use super::keys::is_interrupt;
 use super::layout::PaneId;
-use super::overlay::Choosing;
+use super::overlay::MenuOutcome;
 use super::theme::{Role, Theme};
 use crate::debugger::{Reply, complete, lookup};
 use crate::export::FORMATS;
@@ -40,9 +40,9 @@ impl App {
                     _ => Vec::new(),
                 };
                 match line.key(key, &self.history, |text| complete(&self.debugger, text, more)) {
-                    Typed::More => self.mode = Mode::Command(line),
-                    Typed::Cancelled => {}
-                    Typed::Line(text) => {
+                    LineOutcome::More => self.mode = Mode::Command(line),
+                    LineOutcome::Cancelled => {}
+                    LineOutcome::Line(text) => {
                         self.history.retain(|old| *old != text);
                         self.history.extend((!text.is_empty()).then(|| text.clone()));
                         self.command(&text, progress);
@@ -50,9 +50,9 @@ impl App {
                 }
             }
             Mode::Edit(mut editor) => match editor.key(key, &self.debugger) {
-                Edited::More => self.mode = Mode::Edit(editor),
-                Edited::Left => {}
-                Edited::Apply => {
+                EditOutcome::More => self.mode = Mode::Edit(editor),
+                EditOutcome::Left => {}
+                EditOutcome::Apply => {
                     match self.debugger.apply(editor.target, editor.source(), progress) {
                         Ok(lines) => {
                             self.moved();
@@ -65,12 +65,12 @@ impl App {
                     }
                 }
             },
-            Mode::Quiz(mut answering) => {
-                if let Some(line) = answering.key(key, &self.debugger) {
+            Mode::Quiz(mut input) => {
+                if let Some(line) = input.key(key, &self.debugger) {
                     self.command(&line, progress);
                 }
                 if self.debugger.quiz.is_some() && matches!(self.mode, Mode::Panes) {
-                    self.mode = Mode::Quiz(answering);
+                    self.mode = Mode::Quiz(input);
                 }
             }
             Mode::Page(mut page) => match key.code {
@@ -79,9 +79,9 @@ impl App {
                 _ => self.pane_key(key, progress),
             },
             Mode::Menu(mut menu) => match menu.key(key) {
-                Choosing::More => self.mode = Mode::Menu(menu),
-                Choosing::Cancelled => self.quitting = self.pristine,
-                Choosing::Chosen(line) => self.command(&line, progress),
+                MenuOutcome::More => self.mode = Mode::Menu(menu),
+                MenuOutcome::Cancelled => self.quitting = self.pristine,
+                MenuOutcome::Chosen(line) => self.command(&line, progress),
             },
         }
     }
@@ -89,17 +89,17 @@ impl App {
     fn pane_key(&mut self, key: KeyEvent, progress: &mut Progress) {
         let count = self.count.take();
         if let (KeyCode::Char(digit @ '0'..='9'), KeyModifiers::ALT) = (key.code, key.modifiers) {
-            self.count = Some(
-                count.unwrap_or(0).saturating_mul(10).saturating_add(u64::from(digit as u8 - b'0')),
-            );
+            let digit = u64::from(digit as u8 - b'0');
+            self.count = Some(count.unwrap_or(0).saturating_mul(10).saturating_add(digit));
         } else if key.code == KeyCode::Esc {
             self.zoomed = false;
             self.focus = if self.focus == PaneId::Term { PaneId::Source } else { self.focus };
         } else if is_interrupt(key) {
             self.message = Some(("Nothing is running. `:quit` leaves.".to_owned(), Role::Text));
-        } else if let Some(line) = self.looks.keys.command(key) {
-            let counts =
-                lookup(line).is_ok_and(|it| it.usage.contains(" [N]") || it.usage.contains(" N"));
+        } else if let Some(line) = self.config.keys.command(key) {
+            let counts = lookup(line).is_ok_and(|command| {
+                command.usage.contains(" [N]") || command.usage.contains(" N")
+            });
             let line = count
                 .filter(|_| counts)
                 .map_or_else(|| line.to_owned(), |count| format!("{line} {count}"));

@@ -34,18 +34,15 @@ struct Key(String);
 
 impl Key {
     fn of(event: KeyEvent) -> Option<Key> {
-        let name = match (NAMED.iter().find(|it| it.1 == event.code), event.code) {
+        let name = match (NAMED.iter().find(|&&(_, code)| code == event.code), event.code) {
             (Some((name, _)), _) => (*name).to_owned(),
             (_, KeyCode::Char(c)) => c.to_string(),
             (_, KeyCode::F(number)) => format!("F{number}"),
             _ => return None,
         };
         let held = |modifier, prefix| if event.modifiers.contains(modifier) { prefix } else { "" };
-        Some(Key(format!(
-            "{}{}{name}",
-            held(KeyModifiers::CONTROL, "Ctrl-"),
-            held(KeyModifiers::ALT, "Alt-")
-        )))
+        let control = held(KeyModifiers::CONTROL, "Ctrl-");
+        Some(Key(format!("{control}{}{name}", held(KeyModifiers::ALT, "Alt-"))))
     }
 }
 
@@ -63,26 +60,19 @@ impl TryFrom<String> for Key {
             "m" => Some("Enter".to_owned()),
             "?" | "8" => Some("Backspace".to_owned()),
             "c" => None,
-            key => Some(format!(
-                "Ctrl-{}",
-                match key {
-                    "\\" => "4",
-                    "]" => "5",
-                    "^" => "6",
-                    "_" | "/" => "7",
-                    "@" | "2" | " " => "Space",
-                    key => key,
-                }
-            )),
+            "\\" => Some("Ctrl-4".to_owned()),
+            "]" => Some("Ctrl-5".to_owned()),
+            "^" => Some("Ctrl-6".to_owned()),
+            "_" | "/" => Some("Ctrl-7".to_owned()),
+            "@" | "2" | " " => Some("Ctrl-Space".to_owned()),
+            key => Some(format!("Ctrl-{key}")),
         };
         match bare {
             _ if let Some(sent) = sent => {
                 let (control, key) =
-                    sent.strip_prefix("Ctrl-").map_or(("", &*sent), |it| ("Ctrl-", it));
-                Ok(Key(format!(
-                    "{control}{}{key}",
-                    if text.contains("Alt-") { "Alt-" } else { "" }
-                )))
+                    sent.strip_prefix("Ctrl-").map_or(("", &*sent), |key| ("Ctrl-", key));
+                let alt = if text.contains("Alt-") { "Alt-" } else { "" };
+                Ok(Key(format!("{control}{alt}{key}")))
             }
             _ if text == "Esc" || text == "Ctrl-c" => {
                 Err(Error::refused(format!("`{text}` always interrupts, and cannot be bound")))
@@ -90,12 +80,12 @@ impl TryFrom<String> for Key {
             " " => Ok(Key(text.replace(' ', "Space"))),
             _ if bare.chars().count() == 1
                 || is_function
-                || NAMED.iter().any(|it| it.0 == bare) =>
+                || NAMED.iter().any(|&(name, _)| name == bare) =>
             {
                 Ok(Key(text))
             }
             _ => Err(Error::usage(format!("`{text}` is not a key"))
-                .hint(suggest(bare, NAMED.map(|it| it.0)))),
+                .hint(suggest(bare, NAMED.map(|(name, _)| name)))),
         }
     }
 }
@@ -109,10 +99,9 @@ impl TryFrom<String> for Binding {
     type Error = Error;
 
     fn try_from(line: String) -> Result<Binding> {
-        line.split_whitespace()
-            .next()
-            .map(|word| lookup(word.trim_end_matches('!')))
-            .transpose()?;
+        if let Some(word) = line.split_whitespace().next() {
+            lookup(word.trim_end_matches('!'))?;
+        }
         Ok(Binding(line.trim().to_owned()))
     }
 }
@@ -124,10 +113,7 @@ impl Keymap {
     pub fn standard() -> Keymap {
         let bindings = Command::all().flat_map(|command| {
             let line = |arguments| format!("{} {arguments}", command.name()).trim_end().to_owned();
-            command
-                .keys
-                .iter()
-                .map(move |(key, arguments)| (Key((*key).to_owned()), line(arguments)))
+            command.keys.iter().map(move |&(key, arguments)| (Key(key.to_owned()), line(arguments)))
         });
         Keymap(bindings.collect())
     }
@@ -140,27 +126,21 @@ impl Keymap {
             #[serde(default)]
             keys: BTreeMap<Key, Binding>,
         }
-        self.0.extend(
-            parse_ron::<KeyFile>(name, text)?
-                .keys
-                .into_iter()
-                .map(|(key, binding)| (key, binding.0)),
-        );
+        let KeyFile { keys } = parse_ron(name, text)?;
+        self.0.extend(keys.into_iter().map(|(key, Binding(line))| (key, line)));
         self.0.retain(|_, line| !line.is_empty());
         Ok(())
     }
 
-    /// A line for each binding that no terminal can give. Such files were once accepted, so they still are.
+    /// A warning for each key that no terminal sends. Files that bind one are still accepted.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let is_dead = |key: &&Key| {
-            key.0.strip_prefix("Ctrl-").map(|it| it.trim_start_matches("Alt-")).is_some_and(|it| {
-                it.chars().count() == 1 && !it.starts_with(|c| matches!(c, 'a'..='z' | '4'..='7'))
-            })
+        let is_dead = |Key(name): &&Key| {
+            let Some(rest) = name.strip_prefix("Ctrl-") else { return false };
+            let rest = rest.trim_start_matches("Alt-");
+            rest.chars().count() == 1 && !rest.starts_with(|c| matches!(c, 'a'..='z' | '4'..='7'))
         };
-        self.0
-            .keys()
-            .filter(is_dead)
-            .map(|key| format!("a terminal never sends `{}`; bind another key", key.0))
+        let dead = self.0.keys().filter(is_dead);
+        dead.map(|Key(name)| format!("a terminal never sends `{name}`; bind another key"))
     }
 
     pub fn command(&self, event: KeyEvent) -> Option<&str> {

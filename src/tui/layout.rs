@@ -34,7 +34,7 @@ impl PaneId {
     ];
 
     pub fn number(self) -> usize {
-        PaneId::ALL.iter().position(|&it| it == self).unwrap_or(0) + 1
+        PaneId::ALL.iter().position(|&pane| pane == self).unwrap_or(0) + 1
     }
 
     pub fn title(self) -> &'static str {
@@ -49,17 +49,18 @@ impl PaneId {
 }
 
 /// What the layout depends on, beside the size.
-pub struct Needs {
+pub struct LayoutInput {
     pub spec: Arc<Spec>,
     pub output: bool,
     pub term: bool,
     /// The columns and the lines that the source would like.
-    pub source: (usize, usize),
+    pub source_columns: usize,
+    pub source_lines: usize,
     pub extent: Extent,
     pub view: ViewKind,
     /// Control shows a listing.
     pub is_listed: bool,
-    pub nudges: Nudges,
+    pub offsets: BorderOffsets,
     /// The pane to show where there is room for only one.
     pub focus: PaneId,
     pub zoomed: bool,
@@ -67,14 +68,14 @@ pub struct Needs {
 
 /// How far the user has dragged the borders.
 #[derive(Clone, Default)]
-pub struct Nudges {
+pub struct BorderOffsets {
     /// Each column's right border.
     pub widths: [isize; 3],
     /// Each pane's lower border.
     pub heights: std::collections::HashMap<PaneId, isize>,
 }
 
-impl Nudges {
+impl BorderOffsets {
     fn height(&self, pane: PaneId) -> isize {
         self.heights.get(&pane).copied().unwrap_or(0)
     }
@@ -104,19 +105,16 @@ pub fn take_bottom(area: &mut Rect, height: u16, kept: u16) -> Rect {
     Rect { y: area.bottom(), height, ..*area }
 }
 
-pub fn side(area: Rect, needs: &Needs) -> SideLayout {
+pub fn side(area: Rect, input: &LayoutInput) -> SideLayout {
     let header = Rect { height: area.height.min(1), ..area };
     let mut rest = Rect { y: header.bottom(), height: area.height - header.height, ..area };
     let (tall, narrow) = (area.height >= 34, area.width < 60);
     let strip = take_bottom(&mut rest, 1, 6);
-    let term_rows = if !needs.term {
-        0
-    } else if tall {
-        3
-    } else if narrow {
-        1
-    } else {
-        2
+    let term_rows = match (input.term, tall, narrow) {
+        (false, ..) => 0,
+        (_, true, _) => 3,
+        (_, _, true) => 1,
+        _ => 2,
     };
     let term = take_bottom(&mut rest, term_rows, 4);
     let rule_rows = match (tall, narrow) {
@@ -126,15 +124,16 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
     };
     let rule = take_bottom(&mut rest, rule_rows, 2);
     let lacking = Pane::ALL.into_iter().filter(|&pane| {
-        !needs.spec.has(pane) && !needs.zoomed && needs.view == ViewKind::Registers
+        !input.spec.has(pane) && !input.zoomed && input.view == ViewKind::Registers
     });
     let absent = lacking.rev().map(|pane| (pane, take_bottom(&mut rest, 1, 10))).collect();
 
     let [control, stack, environment, dump, heap] = Pane::ALL.map(Register);
-    let is_main_view = needs.view != ViewKind::Registers;
-    // A source that is too wide for a column of its own lies across the top, if there is the height for that.
+    let is_main_view = input.view != ViewKind::Registers;
+    // A source that is too wide for a column of its own lies across the top, if there is the height
+    // for that.
     let is_across = rest.height >= 22
-        && (is_main_view || needs.source.0 > area.width as usize / 5 * 2 || area.width < 120);
+        && (is_main_view || input.source_columns > area.width as usize / 5 * 2 || area.width < 120);
     let (mut across, mut columns) = match () {
         _ if is_main_view => (vec![Source], vec![vec![PaneId::Main]]),
         _ if narrow => {
@@ -151,40 +150,46 @@ pub fn side(area: Rect, needs: &Needs) -> SideLayout {
     across.retain(|_| is_across);
     for column in &mut columns {
         column.retain(|&pane| match pane {
-            Register(pane) => needs.spec.has(pane),
-            Output => needs.output,
+            Register(pane) => input.spec.has(pane),
+            Output => input.output,
             _ => true,
         });
     }
-    columns.retain(|it| !it.is_empty());
+    columns.retain(|column| !column.is_empty());
     let boxed = !narrow;
     let cramped =
         columns.iter().any(|column| column.len() * (2 + usize::from(boxed)) > rest.height as usize);
-    let is_hidden = !across.iter().chain(columns.iter().flatten()).any(|&it| it == needs.focus);
+    let is_hidden = !across.iter().chain(columns.iter().flatten()).any(|&pane| pane == input.focus);
     let mut panes = Vec::new();
-    if needs.zoomed || cramped || is_hidden {
-        panes.push(Placed { pane: needs.focus, frame: rest, column: None });
+    if input.zoomed || cramped || is_hidden {
+        panes.push(Placed { pane: input.focus, frame: rest, column: None });
     } else {
         for pane in across {
-            let most = rest.height as usize / if is_main_view { 4 } else { 3 };
-            let wanted =
-                (needs.source.1 + 2).min(most).saturating_add_signed(needs.nudges.height(pane));
+            let max_height = rest.height as usize / if is_main_view { 4 } else { 3 };
+            let wanted = (input.source_lines + 2)
+                .min(max_height)
+                .saturating_add_signed(input.offsets.height(pane));
             let frame = Rect { height: wanted.clamp(3, rest.height as usize - 9) as u16, ..rest };
             rest = Rect { y: frame.bottom(), height: rest.height - frame.height, ..rest };
             panes.push(Placed { pane, frame, column: None });
         }
-        panes.extend(arrange(rest, &columns, needs, boxed));
+        panes.extend(arrange(rest, &columns, input, boxed));
     }
     SideLayout { header, panes, boxed, absent, rule, term, strip }
 }
 
-/// Moves each border between `sizes` by what `nudge` says of the part before it.
-fn nudged(mut sizes: Vec<usize>, least: usize, nudge: impl Fn(usize) -> isize) -> Vec<usize> {
+/// Moves each border between `sizes` by what `offset` says of the part before it.
+fn move_borders(
+    mut sizes: Vec<usize>,
+    min_size: usize,
+    offset: impl Fn(usize) -> isize,
+) -> Vec<usize> {
     for at in 1..sizes.len() {
         let both = sizes[at - 1] + sizes[at];
-        if both >= 2 * least {
-            sizes[at - 1] =
-                sizes[at - 1].saturating_add_signed(nudge(at - 1)).clamp(least, both - least);
+        if both >= 2 * min_size {
+            sizes[at - 1] = sizes[at - 1]
+                .saturating_add_signed(offset(at - 1))
+                .clamp(min_size, both - min_size);
             sizes[at] = both - sizes[at - 1];
         }
     }
@@ -192,18 +197,18 @@ fn nudged(mut sizes: Vec<usize>, least: usize, nudge: impl Fn(usize) -> isize) -
 }
 
 /// Shares `area` among the panes by what they hold.
-fn arrange(area: Rect, columns: &[Vec<PaneId>], needs: &Needs, boxed: bool) -> Vec<Placed> {
+fn arrange(area: Rect, columns: &[Vec<PaneId>], input: &LayoutInput, boxed: bool) -> Vec<Placed> {
     let (border, total) = (1 + usize::from(boxed), area.width as usize);
     let wide = |&pane: &PaneId| match pane {
-        Source => needs.source.0,
+        Source => input.source_columns,
         // Code wraps well, so it asks for less.
         Register(pane) => {
-            (needs.extent.columns(pane) + 4).clamp(26, if pane == Pane::Control { 48 } else { 90 })
+            (input.extent.columns(pane) + 4).clamp(26, if pane == Pane::Control { 48 } else { 90 })
         }
         _ => 26,
     };
     let wants: Vec<usize> =
-        columns.iter().map(|it| it.iter().map(wide).max().unwrap_or(0)).collect();
+        columns.iter().map(|column| column.iter().map(wide).max().unwrap_or(0)).collect();
     let widths = match wants[..] {
         [source, _, _] => {
             let source = source.clamp(total / 5, total / 5 * 2);
@@ -212,29 +217,29 @@ fn arrange(area: Rect, columns: &[Vec<PaneId>], needs: &Needs, boxed: bool) -> V
         _ => share(total, &wants, 10),
     };
     let (mut panes, mut x) = (Vec::new(), area.x);
-    for (index, (column, width)) in
-        columns.iter().zip(nudged(widths, 10, |it| needs.nudges.widths[it])).enumerate()
+    for (index, (column, width)) in columns
+        .iter()
+        .zip(move_borders(widths, 10, |index| input.offsets.widths[index]))
+        .enumerate()
     {
         let high = |&pane: &PaneId| {
             border
                 + match pane {
-                    Source => needs.source.1,
-                    Register(Pane::Control) if needs.is_listed => 10,
-                    Register(pane) => needs.extent.lines(pane, width.saturating_sub(4)).max(1),
+                    Source => input.source_lines,
+                    Register(Pane::Control) if input.is_listed => 10,
+                    Register(pane) => input.extent.lines(pane, width.saturating_sub(4)).max(1),
                     _ => 5,
                 }
         };
         let heights =
             share(area.height as usize, &column.iter().map(high).collect::<Vec<_>>(), border + 1);
         let mut y = area.y;
-        for (&pane, height) in
-            column.iter().zip(nudged(heights, border + 1, |it| needs.nudges.height(column[it])))
+        for (&pane, height) in column
+            .iter()
+            .zip(move_borders(heights, border + 1, |index| input.offsets.height(column[index])))
         {
-            panes.push(Placed {
-                pane,
-                frame: Rect::new(x, y, width as u16, height as u16),
-                column: Some(index),
-            });
+            let frame = Rect::new(x, y, width as u16, height as u16);
+            panes.push(Placed { pane, frame, column: Some(index) });
             y += height as u16;
         }
         x += width as u16;

@@ -15,34 +15,38 @@ use crate::timeline::Progress;
 const WHEEL: isize = 3;
 
 impl App {
-    /// The inner border at `at`. The top of a pane has its title, so only the row above that counts.
+    /// The inner border at `at`. The top of a pane has its title, so only the row above that
+    /// counts.
     fn border(&self, at: Position) -> Option<Border> {
         let panes = &self.regions.panes;
-        panes.iter().filter(|it| (it.frame.y..it.frame.bottom()).contains(&at.y)).find_map(|it| {
-            let touches = |x: u16, y: u16| {
-                panes
-                    .iter()
-                    .any(|other| other.side == it.side && other.frame.contains(Position::new(x, y)))
-            };
-            let is_right = (it.frame.right() - 1..=it.frame.right()).contains(&at.x)
-                && touches(it.frame.right(), at.y);
-            let is_lower =
-                it.frame.contains(at) && at.y >= it.inner.bottom() && touches(at.x, at.y + 1);
-            (is_right || is_lower).then_some(Border {
-                side: it.side,
-                pane: it.pane,
-                column: it.column.filter(|_| is_right),
-                at,
+        panes
+            .iter()
+            .filter(|region| (region.frame.y..region.frame.bottom()).contains(&at.y))
+            .find_map(|region| {
+                let beside = || panes.iter().filter(|other| other.side == region.side);
+                let touches =
+                    |x, y| beside().any(|other| other.frame.contains(Position::new(x, y)));
+                let is_right = (region.frame.right() - 1..=region.frame.right()).contains(&at.x)
+                    && touches(region.frame.right(), at.y);
+                let is_lower = region.frame.contains(at)
+                    && at.y >= region.inner.bottom()
+                    && touches(at.x, at.y + 1);
+                let column = region.column.filter(|_| is_right);
+                (is_right || is_lower).then_some(Border {
+                    side: region.side,
+                    pane: region.pane,
+                    column,
+                    at,
+                })
             })
-        })
     }
 
     fn drag(&mut self, border: Border, to: Position) {
-        let nudges = &mut self.nudges[border.side];
+        let offsets = &mut self.offsets[border.side];
         match border.column {
-            Some(column) => nudges.widths[column] += to.x as isize - border.at.x as isize,
+            Some(column) => offsets.widths[column] += to.x as isize - border.at.x as isize,
             None => {
-                *nudges.heights.entry(border.pane).or_default() +=
+                *offsets.heights.entry(border.pane).or_default() +=
                     to.y as isize - border.at.y as isize
             }
         }
@@ -55,10 +59,8 @@ impl App {
             MouseEventKind::ScrollUp => Some((KeyCode::Up, -WHEEL)),
             _ => None,
         };
-        let (at, clicked) = (
-            Position::new(mouse.column, mouse.row),
-            mouse.kind == MouseEventKind::Down(MouseButton::Left),
-        );
+        let at = Position::new(mouse.column, mouse.row);
+        let clicked = mouse.kind == MouseEventKind::Down(MouseButton::Left);
         match (&mut self.mode, wheel) {
             (Mode::Panes, _) => {}
             (Mode::Page(_) | Mode::Menu(_) | Mode::Edit(_), Some((code, _))) => {
@@ -72,7 +74,8 @@ impl App {
             }
             _ => return,
         }
-        let strip = self.regions.strips.iter().find(|(_, area)| area.contains(at)).map(|it| it.0);
+        let strip =
+            self.regions.strips.iter().find(|(_, area)| area.contains(at)).map(|&(side, _)| side);
         match (mouse.kind, strip, self.scrubbing) {
             (MouseEventKind::Up(_), ..) => (self.scrubbing, self.dragging) = (None, None),
             (MouseEventKind::Drag(_), ..) if let Some(border) = self.dragging => {
@@ -81,12 +84,14 @@ impl App {
             _ if clicked && let Some(border) = self.border(at) => self.dragging = Some(border),
             (_, Some(side), _) if clicked => self.scrub(side, at.x, progress),
             (MouseEventKind::Drag(_), _, Some(side)) => self.scrub(side, at.x, progress),
-            _ if clicked || wheel.is_some() => self.point(at, wheel.map(|it| it.1), progress),
+            _ if clicked || wheel.is_some() => {
+                self.point(at, wheel.map(|(_, rows)| rows), progress)
+            }
             _ => {}
         }
     }
 
-    fn lead_with(&mut self, side: usize, progress: &mut Progress) {
+    fn activate_side(&mut self, side: usize, progress: &mut Progress) {
         (self.playback, self.message) = (None, None);
         if side != self.debugger.active {
             self.command(&format!("side {}", side + 1), progress);
@@ -94,8 +99,10 @@ impl App {
     }
 
     fn scrub(&mut self, side: usize, x: u16, progress: &mut Progress) {
-        let Some(&(_, area)) = self.regions.strips.iter().find(|it| it.0 == side) else { return };
-        self.lead_with(side, progress);
+        let Some(&(_, area)) = self.regions.strips.iter().find(|&&(index, _)| index == side) else {
+            return;
+        };
+        self.activate_side(side, progress);
         let step = Scale::new(self.debugger.side(), area.width as usize)
             .step_at(x.saturating_sub(area.x) as usize);
         let line = format!("goto {step}");
@@ -107,24 +114,26 @@ impl App {
         self.report(&line, outcome);
     }
 
-    /// A click selects a row. In a gutter it toggles a breakpoint, and on the selected row opens it.
+    /// A click selects a row. In a gutter it toggles a breakpoint, and on the selected row opens
+    /// it.
     fn point(&mut self, at: Position, wheel: Option<isize>, progress: &mut Progress) {
-        let Some(region) = self.regions.panes.iter().find(|it| it.frame.contains(at)) else {
+        let Some(region) = self.regions.panes.iter().find(|region| region.frame.contains(at))
+        else {
             return;
         };
-        let spot =
-            at.y.checked_sub(region.inner.y).and_then(|row| *region.spots.get(row as usize)?);
+        let position =
+            at.y.checked_sub(region.inner.y).and_then(|row| *region.positions.get(row as usize)?);
         let (side, pane, in_gutter) = (region.side, region.pane, at.x < region.inner.x + 2);
         let again = (side, pane) == (self.debugger.active, self.focus)
-            && spot == Some(self.view(pane).selected);
-        self.lead_with(side, progress);
+            && position == Some(self.view(pane).selected);
+        self.activate_side(side, progress);
         self.focus = pane;
         if let Some(rows) = wheel {
             return self.command(&format!("scroll {rows}"), progress);
         }
-        let Some(spot) = spot else { return };
+        let Some(position) = position else { return };
         let view = self.view(pane);
-        (view.selected, view.browsing) = (spot, true);
+        (view.selected, view.browsing) = (position, true);
         match pane {
             PaneId::Source | PaneId::Register(Pane::Control) if in_gutter => {
                 self.command("break", progress)
@@ -133,7 +142,7 @@ impl App {
                 self.command("expand", progress)
             }
             _ if again && self.selected_node().is_some() => self.command("expand", progress),
-            _ => self.spell_out(),
+            _ => self.show_full_row(),
         }
     }
 }

@@ -5,6 +5,7 @@ use super::layout::PaneId;
 use super::overlay::Page;
 use super::painter::wrap;
 use super::panes::PaneView;
+use super::panes::RowPosition;
 use super::panes::rule::WHOLE_TERM;
 use super::panes::tree::{self, Node};
 use super::theme::Role;
@@ -50,15 +51,14 @@ impl App {
     pub(super) fn selected_target(&mut self) -> Result<Target> {
         let view = self.view(self.focus).clone();
         match (self.focus, self.tree_pane()) {
-            (PaneId::Source, _) if view.height > 0 => Ok(Target::Line(view.selected.0 + 1)),
+            (PaneId::Source, _) if view.height > 0 => Ok(Target::Line(view.selected.row + 1)),
             (PaneId::Register(Pane::Control), None) if view.browsing => {
-                Ok(Target::Address(CodeAddr(view.selected.0 as u32)))
+                Ok(Target::Address(CodeAddr(view.selected.row as u32)))
             }
-            (_, Some(Pane::Heap)) => self
-                .selected_node()
-                .and_then(|node| node.row.cell)
-                .map(Target::Cell)
-                .ok_or(Error::refused("no cell is selected")),
+            (_, Some(Pane::Heap)) => {
+                let cell = self.selected_node().and_then(|node| node.row.cell);
+                cell.map(Target::Cell).ok_or(Error::refused("no cell is selected"))
+            }
             _ => self.debugger.target_here(),
         }
     }
@@ -90,10 +90,8 @@ impl App {
                     (PaneId::Register(pane), _) => {
                         let (Register::Absent(why) | Register::Is(why)) =
                             self.debugger.side().choice.spec.register(pane);
-                        return Err(Error::not_found(format!(
-                            "There is no {}. {why}",
-                            pane.title()
-                        )));
+                        let message = format!("There is no {}. {why}", pane.title());
+                        return Err(Error::not_found(message));
                     }
                     _ => {
                         return Err(Error::refused(
@@ -128,10 +126,10 @@ impl App {
             View::Expand => return self.expand(progress),
             View::Follow => return self.follow(),
             View::Unfollow => {
-                let (pane, spot) =
+                let (pane, position) =
                     self.trail.pop().ok_or(Error::refused("No address has been followed."))?;
                 self.focus = pane;
-                self.view(pane).selected = spot;
+                self.view(pane).selected = position;
             }
             View::Search(text) => {
                 if !text.is_empty() {
@@ -141,7 +139,7 @@ impl App {
                     Error::not_found(format!("{} has no `{}`.", self.focus.title(), self.search))
                 })?;
                 let view = self.view(self.focus);
-                (view.selected, view.browsing) = ((row, 0), true);
+                (view.selected, view.browsing) = (RowPosition::of(row), true);
             }
         }
         Ok(())
@@ -149,57 +147,53 @@ impl App {
 
     fn scroll(&mut self, lines: isize) {
         let mut view = self.view(self.focus).clone();
-        view.selected =
-            match self.tree_pane().filter(|_| lines.unsigned_abs() <= view.height.max(1)) {
-                Some(pane) => {
-                    let state = self.debugger.side_mut().timeline.now_mut();
-                    let (nodes, selected, _) =
-                        tree::around(state, pane, &view, lines.unsigned_abs());
-                    nodes
-                        .get(selected.saturating_add_signed(lines))
-                        .or(nodes.last())
-                        .map_or((0, 0), |node| node.spot)
-                }
-                None => (view.selected.0.saturating_add_signed(lines), 0),
-            };
+        let distance = lines.unsigned_abs();
+        view.selected = match self.tree_pane().filter(|_| distance <= view.height.max(1)) {
+            Some(pane) => {
+                let state = self.debugger.side_mut().timeline.now_mut();
+                let (nodes, selected, _) = tree::around(state, pane, &view, distance);
+                let node = nodes.get(selected.saturating_add_signed(lines)).or(nodes.last());
+                node.map_or(RowPosition::of(0), |node| node.position)
+            }
+            None => RowPosition::of(view.selected.row.saturating_add_signed(lines)),
+        };
         *self.view(self.focus) = PaneView { browsing: true, ..view };
-        self.spell_out();
+        self.show_full_row();
     }
 
     /// Shows the selected row at the bottom of the screen, if its pane is too narrow for it.
-    pub(super) fn spell_out(&mut self) {
+    pub(super) fn show_full_row(&mut self) {
         let here = (self.debugger.active, self.focus);
-        let room = self
-            .regions
-            .panes
-            .iter()
-            .find(|it| (it.side, it.pane) == here)
-            .map_or(usize::MAX, |it| it.inner.width.into());
+        let region = self.regions.panes.iter().find(|region| (region.side, region.pane) == here);
+        let room = region.map_or(usize::MAX, |region| region.inner.width.into());
         let cut = self
             .selected_node()
             .filter(|node| crate::text::width(&node.row.doc.to_string()) + node.depth() >= room);
         self.message = cut.map(|node| (node.row.doc.to_string(), Role::Text));
     }
 
+    fn require_node(&mut self) -> Result<Node> {
+        let message = "Select a row of the Stack, Environment, Dump or Heap first.";
+        self.selected_node().ok_or(Error::refused(message))
+    }
+
     fn expand(&mut self, progress: &mut Progress) -> Result<()> {
         if self.focus == PaneId::Main && self.debugger.view == ViewKind::Trace {
-            let step = self.view(self.focus).selected.0;
+            let step = self.view(self.focus).selected.row;
             return self.execute(&format!("goto {step}"), progress).map(drop);
         }
         let choosing = self.debugger.side().choice.strategy.is_manual()
             && self.tree_pane() == Some(Pane::Control);
-        let node = self
-            .selected_node()
-            .ok_or(Error::refused("Select a row of the Stack, Environment, Dump or Heap first."))?;
+        let node = self.require_node()?;
         if choosing {
-            return self.execute(&format!("choose {}", node.spot.0 + 1), progress).map(drop);
+            return self.execute(&format!("choose {}", node.position.row + 1), progress).map(drop);
         }
         // A row that points at nothing can only be opened by showing all of it.
         if node.row.links.is_empty() {
             self.mode = Mode::Page(Page::new(self.focus.title(), &[&node.row.doc.to_string()]));
             return Ok(());
         }
-        self.spell_out();
+        self.show_full_row();
         let expanded = &mut self.view(self.focus).expanded;
         if !expanded.remove(&node.path) {
             expanded.insert(node.path);
@@ -208,41 +202,37 @@ impl App {
     }
 
     fn follow(&mut self) -> Result<()> {
-        let node = self
-            .selected_node()
-            .ok_or(Error::refused("Select a row of the Stack, Environment, Dump or Heap first."))?;
+        let node = self.require_node()?;
         let own = node.row.cell.filter(|_| node.depth() > 0);
         let other = node.row.links.iter().copied().find(|&link| Some(link) != node.row.cell);
         let cell = own.or(other).ok_or(Error::refused("This row points at no other cell."))?;
-        // The Heap is newest first, so a cell's row is found by halving.
+        // The Heap is newest first, so a cell's row is found by binary search.
         let state = self.debugger.side_mut().timeline.now_mut();
         let (mut low, mut high) = (0, state.pane(Pane::Heap, 0..0).total);
         while low < high {
             let middle = low.midpoint(high);
-            let newer = state
-                .pane(Pane::Heap, middle..middle + 1)
-                .rows
-                .iter()
-                .all(|row| row.cell.is_none_or(|it| it > cell));
+            let rows = state.pane(Pane::Heap, middle..middle + 1).rows;
+            let newer = rows.iter().all(|row| row.cell.is_none_or(|other| other > cell));
             if newer { low = middle + 1 } else { high = middle }
         }
-        self.trail.push((self.focus, node.spot));
+        self.trail.push((self.focus, node.position));
         self.focus = PaneId::Register(Pane::Heap);
-        self.view(self.focus).selected = (low, 0);
+        self.view(self.focus).selected = RowPosition::of(low);
         Ok(())
     }
 
     /// The first row after the selection that holds the text searched for, going round at the end.
     fn find_row(&mut self, progress: &mut Progress) -> Option<usize> {
-        let (from, pane) = (self.view(self.focus).selected.0 + 1, self.tree_pane());
+        let (from, pane) = (self.view(self.focus).selected.row + 1, self.tree_pane());
         let wanted = |text: &str| text.to_lowercase().contains(&self.search);
         let among = |rows: &mut dyn Iterator<Item = bool>| {
-            rows.enumerate().filter(|it| it.1).map(|it| it.0).min_by_key(|&row| (row < from, row))
+            rows.enumerate()
+                .filter(|&(_, matches)| matches)
+                .map(|(row, _)| row)
+                .min_by_key(|&row| (row < from, row))
         };
-        let (source, state) = (
-            &self.debugger.program.source,
-            self.debugger.sides[self.debugger.active].timeline.now_mut(),
-        );
+        let source = &self.debugger.program.source;
+        let state = self.debugger.sides[self.debugger.active].timeline.now_mut();
         let Some(pane) = pane else {
             let listing = state.listing();
             return match self.focus {
@@ -251,17 +241,13 @@ impl App {
                 PaneId::Register(_) => {
                     among(&mut listing.map().addresses().map(|at| wanted(&listing.line(at))))
                 }
-                PaneId::Main => among(
-                    &mut state
-                        .tree(200)
-                        .filter(|_| self.debugger.view == ViewKind::Tree)?
-                        .nodes
-                        .iter()
-                        .map(|it| wanted(&it.label)),
-                ),
+                PaneId::Main => {
+                    let tree = state.tree(200).filter(|_| self.debugger.view == ViewKind::Tree)?;
+                    among(&mut tree.nodes.iter().map(|node| wanted(&node.label)))
+                }
                 PaneId::Term => {
                     let width = self.area.width.saturating_sub(2) as usize;
-                    let term = self.painter.line(&[(&state.term(WHOLE_TERM)?.text, Role::Text)]);
+                    let term = self.painter.text(&state.term(WHOLE_TERM)?.text, Role::Text);
                     among(&mut wrap(&term, width, 0).iter().map(|line| wanted(&line.to_string())))
                 }
             };
@@ -270,14 +256,8 @@ impl App {
         let step = state.step();
         let starts = (from..total).step_by(SEARCH_CHUNK).chain((0..from).step_by(SEARCH_CHUNK));
         starts.take_while(|_| progress(step)).find_map(|start| {
-            Some(
-                start
-                    + state
-                        .pane(pane, start..start + SEARCH_CHUNK)
-                        .rows
-                        .iter()
-                        .position(|row| wanted(&row.doc.to_string()))?,
-            )
+            let rows = state.pane(pane, start..start + SEARCH_CHUNK).rows;
+            Some(start + rows.iter().position(|row| wanted(&row.doc.to_string()))?)
         })
     }
 }

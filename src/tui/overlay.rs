@@ -12,6 +12,7 @@ use super::theme::Role;
 use crate::debugger::help::options;
 use crate::debugger::session::examples;
 use crate::debugger::{Debugger, Picker};
+use crate::machine::Spec;
 use crate::machines::{all, choose, machines_for};
 use crate::text::{clip, pad, width};
 
@@ -35,21 +36,12 @@ const PAGE_LINE: usize = 4000;
 
 fn draw_box(painter: &Painter, buffer: &mut Buffer, area: Rect, title: &str, keys: &str) -> Rect {
     painter.clear(buffer, area);
-    painter.frame(
-        buffer,
-        area,
-        true,
-        &painter.line(&[(&format!(" {} ", clip(title, 60)), Role::Title)]),
-        Role::Focus,
-    );
-    let keys = painter.line(&[(&format!(" {keys} "), Role::Dim)]);
+    let title = painter.text(&format!(" {} ", clip(title, 60)), Role::Title);
+    painter.frame(buffer, area, true, &title, Role::Focus);
+    let keys = painter.text(&format!(" {keys} "), Role::Dim);
     let width = area.width.saturating_sub(4).min(keys.width() as u16);
-    painter.put(
-        buffer,
-        Rect { x: area.x + 2, width, ..area },
-        (area.height as usize).saturating_sub(1).max(1),
-        &keys,
-    );
+    let row = (area.height as usize).saturating_sub(1).max(1);
+    painter.put(buffer, Rect { x: area.x + 2, width, ..area }, row, &keys);
     let inner = inside(area, true);
     Rect { x: inner.x + 1, width: inner.width.saturating_sub(2), ..inner }
 }
@@ -88,14 +80,8 @@ impl Page {
     pub fn draw(&mut self, painter: &Painter, buffer: &mut Buffer, area: Rect) {
         let has_headings = self.lines.iter().any(|line| line.starts_with("  "));
         let styled = |line: &String| {
-            painter.line(&[(
-                line,
-                if has_headings && line.starts_with(char::is_alphabetic) {
-                    Role::Title
-                } else {
-                    Role::Text
-                },
-            )])
+            let is_heading = has_headings && line.starts_with(char::is_alphabetic);
+            painter.text(line, if is_heading { Role::Title } else { Role::Text })
         };
         let widest = self.lines.iter().map(|line| styled(line).width()).max().unwrap_or(0).max(36);
         let room = widest.min((area.width as usize).saturating_sub(4));
@@ -125,6 +111,7 @@ struct Item {
     command: String,
 }
 
+#[derive(Default)]
 pub struct Menu {
     title: &'static str,
     items: Vec<Item>,
@@ -134,7 +121,7 @@ pub struct Menu {
     inner: Rect,
 }
 
-pub enum Choosing {
+pub enum MenuOutcome {
     More,
     Cancelled,
     Chosen(String),
@@ -142,13 +129,7 @@ pub enum Choosing {
 
 impl Menu {
     fn new(title: &'static str, items: Vec<Item>) -> Menu {
-        Menu {
-            title,
-            items,
-            filter: String::new(),
-            view: PaneView::default(),
-            inner: Rect::default(),
-        }
+        Menu { title, items, ..Menu::default() }
     }
 
     pub fn examples() -> Menu {
@@ -168,15 +149,13 @@ impl Menu {
         };
         let item =
             |name: String, summary| Item { command: format!("{verb} {name}"), name, summary };
+        let summary = |spec: &Spec| format!("{}, {}", spec.title, spec.strategies[0].summary);
         let mut items = Vec::new();
         if picker == Picker::Comparison && debugger.is_comparing() {
             items.push(item("off".to_owned(), "Show one machine again".to_owned()));
         }
         for spec in machines_for(debugger.program.language) {
-            items.push(item(
-                spec.name.to_owned(),
-                format!("{}, {}", spec.title, spec.strategies[0].summary),
-            ));
+            items.push(item(spec.name.to_owned(), summary(spec)));
             let unusual = |[name, _]: &[String; 2]| {
                 choose(name, &[]).is_ok_and(|choice| choice.name() == *name)
             };
@@ -184,16 +163,14 @@ impl Menu {
                 options(spec).into_iter().filter(unusual).map(|[name, what]| item(name, what)),
             );
         }
-        let others =
-            all().into_iter().chain(debugger.registry.0.values().map(|it| it.machine.clone()));
+        let others = all()
+            .into_iter()
+            .chain(debugger.registry.0.values().map(|entry| entry.machine.clone()));
         for machine in others {
             let spec = &machine.spec;
-            let is_new = items.iter().all(|it| it.name != spec.key);
+            let is_new = items.iter().all(|known| known.name != spec.key);
             if is_new && debugger.program.load(&machine).is_ok() {
-                items.push(item(
-                    spec.key.clone(),
-                    format!("{}, {}", spec.title, spec.strategies[0].summary),
-                ));
+                items.push(item(spec.key.clone(), summary(spec)));
             }
         }
         Menu::new(title, items)
@@ -209,16 +186,14 @@ impl Menu {
         items
     }
 
-    pub fn key(&mut self, key: KeyEvent) -> Choosing {
-        let (selected, last) = (self.view.selected.0, self.matching().len().saturating_sub(1));
-        self.view.selected.0 = match key.code {
-            _ if is_interrupt(key) => return Choosing::Cancelled,
-            KeyCode::Char('q') if self.filter.is_empty() => return Choosing::Cancelled,
+    pub fn key(&mut self, key: KeyEvent) -> MenuOutcome {
+        let (selected, last) = (self.view.selected.row, self.matching().len().saturating_sub(1));
+        self.view.selected.row = match key.code {
+            _ if is_interrupt(key) => return MenuOutcome::Cancelled,
+            KeyCode::Char('q') if self.filter.is_empty() => return MenuOutcome::Cancelled,
             KeyCode::Enter => {
-                return self
-                    .matching()
-                    .get(selected)
-                    .map_or(Choosing::More, |it| Choosing::Chosen(it.command.clone()));
+                let command = self.matching().get(selected).map(|item| item.command.clone());
+                return command.map_or(MenuOutcome::More, MenuOutcome::Chosen);
             }
             KeyCode::Down | KeyCode::Tab => selected + 1,
             KeyCode::Up | KeyCode::BackTab => selected.saturating_sub(1),
@@ -232,14 +207,14 @@ impl Menu {
             _ => selected,
         }
         .min(last);
-        Choosing::More
+        MenuOutcome::More
     }
 
     /// Selects the item at `at`, if there is one.
     pub fn click(&mut self, at: Position) -> bool {
-        let index = self.view.top.0 + at.y.saturating_sub(self.inner.y) as usize;
+        let index = self.view.top.row + at.y.saturating_sub(self.inner.y) as usize;
         let hit = self.inner.contains(at) && index < self.matching().len();
-        self.view.selected.0 = if hit { index } else { self.view.selected.0 };
+        self.view.selected.row = if hit { index } else { self.view.selected.row };
         hit
     }
 
@@ -259,28 +234,19 @@ impl Menu {
         } else {
             String::new()
         };
-        self.inner = draw_box(
-            painter,
-            buffer,
-            area,
-            self.title,
-            &format!("↑ ↓ choose  Enter opens  Esc leaves  {filter}{more}"),
-        );
+        let keys = format!("↑ ↓ choose  Enter opens  Esc leaves  {filter}{more}");
+        self.inner = draw_box(painter, buffer, area, self.title, &keys);
         let items = self.matching();
         for (row, index) in window.enumerate() {
-            let chosen = index == self.view.selected.0;
+            let chosen = index == self.view.selected.row;
             let arrow = if chosen { "▶ " } else { "  " };
             let line = painter.line(&[
                 (arrow, Role::Focus),
                 (&pad(&items[index].name, names), Role::Name),
                 (&items[index].summary, Role::Text),
             ]);
-            painter.put(
-                buffer,
-                self.inner,
-                row,
-                &if chosen { line.style(painter.style(Role::Selection)) } else { line },
-            );
+            let line = if chosen { line.style(painter.style(Role::Selection)) } else { line };
+            painter.put(buffer, self.inner, row, &line);
         }
     }
 }

@@ -24,8 +24,8 @@ fn characters(line: &Text) -> impl Iterator<Item = (Character<'_>, Style)> {
     line.spans.iter().flat_map(|span| graphemes(&span.content).map(|c| (c, span.style)))
 }
 
-fn columns(c: Character) -> usize {
-    c.1
+fn columns((_, width): Character) -> usize {
+    width
 }
 
 const SPACE: Character = (" ", 1);
@@ -35,10 +35,10 @@ fn assemble<'t>(
     style: Style,
 ) -> Text {
     let mut spans: Vec<Span> = Vec::new();
-    for (c, style) in characters {
+    for ((grapheme, _), style) in characters {
         match spans.last_mut() {
-            Some(last) if last.style == style => last.content.to_mut().push_str(c.0),
-            _ => spans.push(Span::styled(c.0.to_owned(), style)),
+            Some(last) if last.style == style => last.content.to_mut().push_str(grapheme),
+            _ => spans.push(Span::styled(grapheme.to_owned(), style)),
         }
     }
     Line::from(spans).style(style)
@@ -94,6 +94,10 @@ impl Painter {
         self.styled(text, if role == Role::Text { Style::default() } else { self.style(role) })
     }
 
+    pub fn text(&self, text: &str, role: Role) -> Text {
+        self.span(text, role).into()
+    }
+
     pub fn line(&self, parts: &[(&str, Role)]) -> Text {
         parts.iter().map(|&(text, role)| self.span(text, role)).collect()
     }
@@ -118,13 +122,14 @@ impl Painter {
         lines.iter().enumerate().for_each(|(row, line)| self.put(buffer, area, row, line));
     }
 
-    /// Wraps `line` to at most `most` lines. The last holds all that is left, so it is drawn as cut.
-    pub fn fit(&self, line: &Text, width: usize, indent: usize, most: usize) -> Vec<Text> {
+    /// Wraps `line` to at most `max_lines` lines. The last holds all that is left, so it is drawn
+    /// as cut.
+    pub fn fit(&self, line: &Text, width: usize, indent: usize, max_lines: usize) -> Vec<Text> {
         let mut lines = wrap(line, width, indent);
-        if lines.len() > most && most > 0 {
-            lines[most - 1].spans.push(Span::raw(" ".repeat(width)));
+        if lines.len() > max_lines && max_lines > 0 {
+            lines[max_lines - 1].spans.push(Span::raw(" ".repeat(width)));
         }
-        lines.truncate(most);
+        lines.truncate(max_lines);
         lines
     }
 
@@ -138,27 +143,15 @@ impl Painter {
     pub fn frame(&self, buffer: &mut Buffer, area: Rect, boxed: bool, title: &Text, role: Role) {
         let (width, height) = (area.width as usize, area.height as usize);
         let edge = |left: &str, fill: &str, right: &str| {
-            self.line(&[
-                (left, role),
-                (
-                    &fill.repeat(width.saturating_sub(2)),
-                    if fill == " " { Role::Text } else { role },
-                ),
-                (right, role),
-            ])
+            let fill_role = if fill == " " { Role::Text } else { role };
+            let fill = fill.repeat(width.saturating_sub(2));
+            self.line(&[(left, role), (&fill, fill_role), (right, role)])
         };
         self.put(buffer, area, 0, &if boxed { edge("┌", "─", "┐") } else { edge("─", "─", "─") });
         for row in (1..height).filter(|_| boxed) {
-            self.put(
-                buffer,
-                area,
-                row,
-                &if row + 1 == height {
-                    edge("└", "─", "┘")
-                } else {
-                    edge("│", " ", "│")
-                },
-            );
+            let line =
+                if row + 1 == height { edge("└", "─", "┘") } else { edge("│", " ", "│") };
+            self.put(buffer, area, row, &line);
         }
         let width = area.width.saturating_sub(2).min(title.width() as u16);
         let title_area = Rect { x: area.x + 1, width, height: area.height.min(1), ..area };

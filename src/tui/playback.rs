@@ -46,10 +46,8 @@ impl Playback {
                 let Replay { session, done, paused, .. } = &**replay;
                 let last = done.checked_sub(1).map_or("", |last| &session.commands[last]);
                 let keys = if *paused { "Space resumes  → next" } else { "Space pauses" };
-                format!(
-                    "Replay {done}/{}: {last}   {keys}  Esc skips to the end",
-                    session.commands.len()
-                )
+                let total = session.commands.len();
+                format!("Replay {done}/{total}: {last}   {keys}  Esc skips to the end")
             }
         }
     }

@@ -9,17 +9,17 @@ use crate::debugger::Debugger;
 use crate::text::width;
 
 #[derive(Clone, Default)]
-pub struct Answering {
+pub struct QuizInput {
     typed: String,
     chosen: usize,
 }
 
-impl Answering {
+impl QuizInput {
     /// The rules that start with what was typed, with an exact match first.
     fn offered<'d>(&self, debugger: &'d Debugger) -> Vec<&'d str> {
         let mut names = debugger.answers();
-        names.retain(|it| it.to_lowercase().starts_with(&self.typed.to_lowercase()));
-        names.sort_by_key(|it| (*it != self.typed, !it.eq_ignore_ascii_case(&self.typed)));
+        names.retain(|name| name.to_lowercase().starts_with(&self.typed.to_lowercase()));
+        names.sort_by_key(|name| (*name != self.typed, !name.eq_ignore_ascii_case(&self.typed)));
         names
     }
 
@@ -36,7 +36,7 @@ impl Answering {
             }
             _ if !debugger.is_asking() => {}
             KeyCode::Enter => {
-                let Answering { typed, chosen } = std::mem::take(self);
+                let QuizInput { typed, chosen } = std::mem::take(self);
                 return Some(format!("quiz {}", offered.get(chosen).copied().unwrap_or(&typed)));
             }
             KeyCode::Right | KeyCode::Down | KeyCode::Tab => {
@@ -61,7 +61,7 @@ impl Answering {
         debugger: &Debugger,
         (columns, height): (usize, usize),
     ) -> Vec<Text> {
-        let score = debugger.quiz.map(|it| format!("   {}", it.score())).unwrap_or_default();
+        let score = debugger.quiz.map(|quiz| format!("   {}", quiz.score())).unwrap_or_default();
         let question = painter.line(&[
             (" Quiz  ", Role::Title),
             ("Which rule fires next? ", Role::Note),
@@ -71,7 +71,7 @@ impl Answering {
         let (mut rows, mut used, mut chosen_row) = (Vec::<Text>::new(), usize::MAX, 0);
         for (index, name) in self.offered(debugger).into_iter().enumerate() {
             if used.saturating_add(width(name) + 2) > columns {
-                rows.push(painter.line(&[("      ", Role::Text)]));
+                rows.push(painter.text("      ", Role::Text));
                 used = 6;
             }
             used += width(name) + 2;
@@ -83,10 +83,8 @@ impl Answering {
             chosen_row = if index == self.chosen { rows.len() - 1 } else { chosen_row };
             rows.last_mut().into_iter().for_each(|row| row.spans.push(painter.span(&text, role)));
         }
-        [question]
-            .into_iter()
-            .chain(rows.into_iter().skip((chosen_row + 2).saturating_sub(height)))
-            .collect()
+        let hidden = (chosen_row + 2).saturating_sub(height);
+        [question].into_iter().chain(rows.into_iter().skip(hidden)).collect()
     }
 
     pub fn hint(debugger: &Debugger) -> &'static str {

@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Rect};
 
 use super::layout::PaneId;
-use super::panes::Spot;
+use super::panes::RowPosition;
 
 #[derive(Default)]
 pub struct Regions {
@@ -17,7 +17,7 @@ pub struct Region {
     pub frame: Rect,
     pub column: Option<usize>,
     pub inner: Rect,
-    pub spots: Vec<Option<Spot>>,
+    pub positions: Vec<Option<RowPosition>>,
 }
 
 /// A border that is being dragged, and where it was last.

@@ -6,9 +6,9 @@ use ratatui::layout::{Position, Rect};
 use super::app::{App, Mode};
 use super::footer;
 use super::highlight::Highlighter;
-use super::layout::{self, Needs, PaneId, Placed, take_bottom};
-use super::painter::{Painter, inside};
-use super::panes::{self, Panel, Scene, Spot};
+use super::layout::{self, LayoutInput, PaneId, Placed, take_bottom};
+use super::painter::{Painter, Text, inside};
+use super::panes::{self, Panel, RowPosition, Scene, views};
 use super::regions::{Region, Regions};
 use super::theme::Role;
 use crate::debugger::help::register;
@@ -21,14 +21,11 @@ impl App {
     pub(super) fn render(&mut self, buffer: &mut Buffer) -> Option<Position> {
         let edits_rules =
             matches!(&self.mode, Mode::Edit(editor) if editor.target == Editable::Rules);
-        let (area, painter, language) = (
-            buffer.area,
-            self.painter.clone(),
-            Some(self.debugger.program.language).filter(|_| !edits_rules),
-        );
+        let language = (!edits_rules).then_some(self.debugger.program.language);
+        let (area, painter) = (buffer.area, self.painter.clone());
         (self.area, self.regions) = (area, Regions::default());
         painter.clear(buffer, area);
-        let known = self.highlighter.take().filter(|it| it.language == language);
+        let known = self.highlighter.take().filter(|known| known.language == language);
         let mut highlighter = known.unwrap_or_else(|| Highlighter::new(language));
         let cursor = match &mut self.mode {
             Mode::Edit(editor) => Some(editor.draw(&painter, &mut highlighter, buffer, area)),
@@ -54,7 +51,7 @@ impl App {
         }
         let has_main_view = self.debugger.view != ViewKind::Registers;
         if std::mem::replace(&mut self.view, self.debugger.view) != self.debugger.view {
-            self.views.retain(|it, _| it.1 != PaneId::Main);
+            self.views.retain(|&(_, pane), _| pane != PaneId::Main);
             self.focus = PaneId::Main;
         }
         if !self.can_focus(self.focus) {
@@ -82,7 +79,7 @@ impl App {
             let right = Rect { x: divider.right(), width: area.width - left.width - 1, ..area };
             self.render_side(0, divergence.as_ref(), highlighter, buffer, left);
             self.render_side(1, divergence.as_ref(), highlighter, buffer, right);
-            let line = painter.line(&[(if left.width < 60 { "│" } else { " " }, Role::Border)]);
+            let line = painter.text(if left.width < 60 { "│" } else { " " }, Role::Border);
             (0..area.height as usize).for_each(|row| painter.put(buffer, divider, row, &line));
         }
 
@@ -97,6 +94,45 @@ impl App {
         Some(line.draw(painter, buffer, bottom))
     }
 
+    fn layout_input(&mut self, index: usize) -> LayoutInput {
+        let Debugger { sides, program, view, is_listing, .. } = &mut self.debugger;
+        let (side, source) = (&mut sides[index], &program.source);
+        let spec = side.choice.spec.clone();
+        let lines = (1..=source.line_count().min(200)).map(|line| clip(source.line(line), 200));
+        let listing = side.now().listing();
+        let is_listed = listing.is_listed() && (*is_listing || listing.has_addresses());
+        let lacks_focus = matches!(self.focus, PaneId::Register(pane) if !spec.has(pane));
+        let cache = &mut self.caches[index];
+        cache.follow(side);
+        LayoutInput {
+            spec,
+            output: !side.now().output().is_empty(),
+            term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
+            source_columns: lines.map(|line| width(&line)).max().unwrap_or(0) + 7,
+            source_lines: source.line_count(),
+            extent: if *view == ViewKind::Registers {
+                cache.extent(side)
+            } else {
+                Default::default()
+            },
+            view: *view,
+            is_listed,
+            offsets: self.offsets[index].clone(),
+            focus: if lacks_focus { PaneId::Source } else { self.focus },
+            zoomed: self.zoomed || self.focus == PaneId::Term,
+        }
+    }
+
+    /// The lines that replace the rule while the quiz asks for it.
+    fn question(&self, index: usize, width: usize) -> Vec<Text> {
+        // The other side of a comparison stays blank: it may be the same machine.
+        if index != self.debugger.active {
+            return Vec::new();
+        }
+        let input = if let Mode::Quiz(input) = &self.mode { input } else { &Default::default() };
+        input.question(&self.painter, &self.debugger, (width, if width < 120 { 3 } else { 2 }))
+    }
+
     fn render_side(
         &mut self,
         index: usize,
@@ -105,164 +141,76 @@ impl App {
         buffer: &mut Buffer,
         area: Rect,
     ) {
-        let painter = &self.painter;
-        let header = panes::header::line(painter, &self.debugger, index, area.width as usize);
-        let question = self.debugger.is_asking().then(|| {
-            let answering =
-                if let Mode::Quiz(it) = &self.mode { it.clone() } else { Default::default() };
-            // The other side of a comparison may be the same machine, and would give the answer away.
-            answering.question(
-                painter,
-                &self.debugger,
-                (area.width as usize, if area.width < 120 { 3 } else { 2 }),
-            )
-        });
-        let Debugger {
-            sides,
-            program,
-            breakpoints,
-            marks,
-            active,
-            view: view_kind,
-            is_listing,
-            ..
-        } = &mut self.debugger;
+        let columns = area.width as usize;
+        let header = panes::header::line(&self.painter, &self.debugger, index, columns);
+        let is_asking = self.debugger.is_asking();
+        let question = is_asking.then(|| self.question(index, columns));
+        let changes = self.debugger.sides[index].changes();
+        let input = self.layout_input(index);
+        let layout = layout::side(area, &input);
+        let (painter, cache) = (&self.painter, &mut self.caches[index]);
+        let Debugger { sides, program, breakpoints, marks, active, .. } = &mut self.debugger;
         let (side, source) = (&mut sides[index], &program.source);
-        let (spec, changes) = (side.choice.spec.clone(), side.changes());
-        let longest = (1..=source.line_count().min(200))
-            .map(|line| width(&clip(source.line(line), 200)))
-            .max()
-            .unwrap_or(0);
-        let listing = side.now().listing();
-        let is_listed = listing.is_listed() && (*is_listing || listing.has_addresses());
-        self.caches[index].follow(side);
-        let needs = Needs {
-            spec: spec.clone(),
-            output: !side.now().output().is_empty(),
-            term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
-            source: (longest + 7, source.line_count()),
-            extent: if *view_kind == ViewKind::Registers {
-                self.caches[index].extent(side)
-            } else {
-                Default::default()
-            },
-            view: *view_kind,
-            is_listed,
-            nudges: self.nudges[index].clone(),
-            focus: if matches!(self.focus, PaneId::Register(pane) if !spec.has(pane)) {
-                PaneId::Source
-            } else {
-                self.focus
-            },
-            zoomed: self.zoomed || self.focus == PaneId::Term,
-        };
-        let layout = layout::side(area, &needs);
-        let breakpoints: Vec<_> =
-            breakpoints.iter().map(|it| (it, panes::stopped_code(it, side, source))).collect();
-        let rule = side.rule_instance(ROW_BYTES).filter(|_| question.is_none()).unwrap_or_default();
-        let scene = Scene {
-            painter,
-            source,
-            breakpoints: &breakpoints,
-            rule: &rule,
-            is_asking: question.is_some(),
-        };
-        let size = |area: Rect| (area.width as usize, area.height as usize);
+        let breakpoints: Vec<_> = breakpoints
+            .iter()
+            .map(|breakpoint| (breakpoint, panes::stopped_code(breakpoint, side, source)))
+            .collect();
+        let rule = side.rule_instance(ROW_BYTES).filter(|_| !is_asking).unwrap_or_default();
+        let scene = &Scene { painter, source, breakpoints: &breakpoints, rule: &rule, is_asking };
 
         painter.put(buffer, layout.header, 0, &header);
         for &Placed { pane, frame, column } in &layout.panes {
-            let (inner, view) =
-                (inside(frame, layout.boxed), self.views.entry((index, pane)).or_default());
-            let height = inner.height as usize;
+            let inner = inside(frame, layout.boxed);
+            let size = size(inner);
+            let view = self.views.entry((index, pane)).or_default();
             let mut panel = match pane {
-                PaneId::Source => {
-                    panes::source::panel(&scene, side, highlighter, view, size(inner))
-                }
-                PaneId::Register(Pane::Control) if is_listed => {
-                    panes::code::panel(&scene, side, view, height)
+                PaneId::Source => panes::source::panel(scene, side, highlighter, view, size),
+                PaneId::Register(Pane::Control) if input.is_listed => {
+                    panes::code::panel(scene, side, view, inner.height as usize)
                 }
                 PaneId::Register(pane) => {
-                    panes::register::panel(&scene, side, pane, &changes, view, size(inner))
+                    panes::register::panel(scene, side, pane, &changes, view, size)
                 }
-                PaneId::Main => match view_kind {
-                    ViewKind::Diagram => panes::views::diagram(
-                        &scene,
-                        side,
-                        view,
-                        &mut self.caches[index].places,
-                        size(inner),
-                    ),
-                    ViewKind::Tree => panes::views::tree(&scene, side, view, size(inner)),
-                    _ => panes::views::trace(
-                        &scene,
-                        side,
-                        view,
-                        &mut self.caches[index],
-                        size(inner),
-                    ),
+                PaneId::Main => match input.view {
+                    ViewKind::Diagram => {
+                        views::diagram(scene, side, view, &mut cache.diagram, size)
+                    }
+                    ViewKind::Tree => views::tree(scene, side, view, size),
+                    _ => views::trace(scene, side, view, cache, size),
                 },
-                PaneId::Output => panes::output::panel(&scene, side, view, size(inner)),
-                PaneId::Term => panes::rule::term_panel(&scene, side, view, size(inner)),
+                PaneId::Output => panes::output::panel(scene, side, view, size),
+                PaneId::Term => panes::rule::term_panel(scene, side, view, size),
             };
             if let (PaneId::Register(pane), true) = (pane, panel.subtitle.is_empty())
-                && let Register::Is(name) = spec.register(pane)
+                && let Register::Is(name) = input.spec.register(pane)
             {
                 name.clone_into(&mut panel.subtitle);
             }
             let focused = index == *active && pane == self.focus;
-            let shows_selection = focused
-                && (view.browsing
-                    || !matches!(
-                        pane,
-                        PaneId::Source | PaneId::Main | PaneId::Register(Pane::Control)
-                    ));
-            let title = if pane == PaneId::Main {
-                format!("V {}", view_kind.name())
-            } else {
-                format!("{} {}", pane.number(), pane.title())
+            let follows_run =
+                matches!(pane, PaneId::Source | PaneId::Main | PaneId::Register(Pane::Control));
+            let focus = focused.then(|| (view.browsing || !follows_run).then_some(view.selected));
+            let title = match pane {
+                PaneId::Main => format!("V {}", input.view.name()),
+                _ => format!("{} {}", pane.number(), pane.title()),
             };
-            draw_panel(
-                painter,
-                buffer,
-                frame,
-                layout.boxed,
-                &title,
-                &panel,
-                focused.then(|| shows_selection.then_some(view.selected)),
-            );
-            self.regions.panes.push(Region {
-                side: index,
-                pane,
-                frame,
-                column,
-                inner,
-                spots: panel.spots,
-            });
+            draw_panel(painter, buffer, frame, layout.boxed, &title, &panel, focus);
+            let positions = panel.positions;
+            self.regions.panes.push(Region { side: index, pane, frame, column, inner, positions });
         }
-        for (pane, line) in layout.absent {
+        for (pane, row) in layout.absent {
             let title = format!(" {} {}: ", PaneId::Register(pane).number(), pane.title());
-            painter.put(
-                buffer,
-                line,
-                0,
-                &painter.line(&[(&title, Role::Dim), (&register(&spec, pane), Role::Dim)]),
-            );
+            let line =
+                painter.line(&[(&title, Role::Dim), (&register(&input.spec, pane), Role::Dim)]);
+            painter.put(buffer, row, 0, &line);
         }
 
-        let rule = question.map(|it| if index == *active { it } else { Vec::new() });
-        painter.put_all(
-            buffer,
-            layout.rule,
-            &rule.unwrap_or_else(|| panes::rule::rule(&scene, side, size(layout.rule))),
-        );
-        painter.put_all(buffer, layout.term, &panes::rule::term(&scene, side, size(layout.term)));
-        let parted = divergence.map(|divergence| divergence.steps[index]);
-        painter.put(
-            buffer,
-            layout.strip,
-            0,
-            &panes::strip::line(painter, side, marks, parted, area.width as usize),
-        );
+        let rule = question.unwrap_or_else(|| panes::rule::rule(scene, side, size(layout.rule)));
+        painter.put_all(buffer, layout.rule, &rule);
+        painter.put_all(buffer, layout.term, &panes::rule::term(scene, side, size(layout.term)));
+        let divergence = divergence.map(|divergence| divergence.steps[index]);
+        let strip = panes::strip::line(painter, side, marks, divergence, columns);
+        painter.put(buffer, layout.strip, 0, &strip);
         self.regions.strips.push((index, layout.strip));
     }
 }
@@ -275,7 +223,7 @@ fn draw_panel(
     boxed: bool,
     title: &str,
     panel: &Panel,
-    focus: Option<Option<Spot>>,
+    focus: Option<Option<RowPosition>>,
 ) {
     let name = match focus {
         Some(_) => format!("[{title}]"),
@@ -287,8 +235,8 @@ fn draw_panel(
         if focus.is_some() { (Role::Focus, Role::Focus) } else { (Role::Title, Role::Border) };
     let title = painter.line(&[(&name, title_role), (&subtitle, Role::Dim)]);
     painter.frame(buffer, frame, boxed, &title, edge_role);
-    for (row, (line, spot)) in panel.lines.iter().zip(&panel.spots).enumerate() {
-        let selected = spot.is_some() && focus == Some(*spot);
+    for (row, (line, position)) in panel.lines.iter().zip(&panel.positions).enumerate() {
+        let selected = position.is_some() && focus == Some(*position);
         let line = if selected {
             line.clone().style(painter.style(Role::Selection))
         } else {
@@ -299,11 +247,12 @@ fn draw_panel(
     let more = painter.line(&[(&format!(" {} more ", grouped(panel.more as u64)), Role::Dim)]);
     let taken = more.width() + 2 + if boxed { 0 } else { title.width() };
     if panel.more > 0 && taken <= frame.width as usize && frame.height > 1 {
-        let place = Rect {
-            x: frame.right() - 1 - more.width() as u16,
-            width: more.width() as u16,
-            ..frame
-        };
+        let width = more.width() as u16;
+        let place = Rect { x: frame.right() - 1 - width, width, ..frame };
         painter.put(buffer, place, if boxed { frame.height as usize - 1 } else { 0 }, &more);
     }
+}
+
+fn size(area: Rect) -> (usize, usize) {
+    (area.width as usize, area.height as usize)
 }

@@ -16,7 +16,7 @@ use crossterm::{cursor, execute, queue};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
-use super::app::{App, Errand, Mode};
+use super::app::{App, Mode, TerminalAction};
 use super::capture::ansi;
 use super::keys::is_interrupt;
 use super::painter::Painter;
@@ -78,12 +78,8 @@ fn forward_signals(sender: Sender<Wake>) -> io::Result<()> {
     let mut signals =
         signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGCONT])?;
     threads::spawn(move || {
-        signals
-            .forever()
-            .try_for_each(|it| {
-                sender.send(if it == SIGCONT { Wake::Continue } else { Wake::Terminate })
-            })
-            .is_ok()
+        let wake = |signal| if signal == SIGCONT { Wake::Continue } else { Wake::Terminate };
+        signals.forever().try_for_each(|signal| sender.send(wake(signal))).is_ok()
     });
     Ok(())
 }
@@ -133,17 +129,14 @@ impl Terminal {
         }
     }
 
-    fn run_errand(&mut self, errand: Errand, wants_mouse: bool) -> io::Result<()> {
-        match errand {
-            Errand::Copy(text) => {
-                return write!(
-                    io::stdout(),
-                    "\x1b]52;c;{}\x07",
-                    base64::Engine::encode(&base64::prelude::BASE64_STANDARD, text)
-                );
+    fn perform(&mut self, action: TerminalAction, wants_mouse: bool) -> io::Result<()> {
+        match action {
+            TerminalAction::Copy(text) => {
+                let encoded = base64::Engine::encode(&base64::prelude::BASE64_STANDARD, text);
+                return write!(io::stdout(), "\x1b]52;c;{encoded}\x07");
             }
-            Errand::SetUp => {}
-            Errand::Suspend => {
+            TerminalAction::SetUp => {}
+            TerminalAction::Suspend => {
                 restore();
                 #[cfg(unix)]
                 rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?;
@@ -195,21 +188,14 @@ impl Terminal {
             .for_each(|at| buffer[at] = self.shown[at].clone());
         let last = Rect { y: area.height.saturating_sub(1), ..area };
         painter.clear(&mut buffer, last);
-        painter.put(
-            &mut buffer,
-            last,
-            0,
-            &painter.line(&[(
-                &format!(" Working… step {}   Esc interrupts", grouped(step)),
-                Role::Note,
-            )]),
-        );
+        let text = format!(" Working… step {}   Esc interrupts", grouped(step));
+        painter.put(&mut buffer, last, 0, &painter.text(&text, Role::Note));
         self.show(buffer, None).is_ok()
             && going
             && !self.waiting.iter().any(|wake| matches!(wake, Wake::Terminate))
     }
 
-    /// Does some work with a pulse that listens to this terminal. Once interrupted, it stays so.
+    /// Runs `work` while showing its progress. An interruption lasts until the work ends.
     fn work<T>(&mut self, app: &mut App, work: impl FnOnce(&mut App, &mut Progress) -> T) -> T {
         let (painter, mut shown, mut going) = (app.painter.clone(), Stopwatch::start(), true);
         work(app, &mut |step| {
@@ -230,13 +216,13 @@ impl Terminal {
 
     fn serve(&mut self, app: &mut App, commands: &[String]) -> io::Result<()> {
         self.draw(app)?;
-        commands
-            .iter()
-            .for_each(|line| self.work(app, |app, progress| app.command(line, progress)));
+        for line in commands {
+            self.work(app, |app, progress| app.command(line, progress));
+        }
         let (mut stale, mut ticked) = (!commands.is_empty(), Stopwatch::start());
         while !app.quitting {
-            for errand in std::mem::take(&mut app.errands) {
-                self.run_errand(errand, app.wants_mouse)?;
+            for action in std::mem::take(&mut app.terminal_actions) {
+                self.perform(action, app.wants_mouse)?;
                 stale = true;
             }
             if std::mem::take(&mut stale) {
@@ -261,7 +247,7 @@ impl Terminal {
                     (stale, ticked) = (true, Stopwatch::start());
                     self.work(app, App::tick);
                 }
-                Ok(Wake::Continue) => app.errands.push(Errand::SetUp),
+                Ok(Wake::Continue) => app.terminal_actions.push(TerminalAction::SetUp),
                 Ok(Wake::Terminate) | Err(RecvTimeoutError::Disconnected) => break,
             }
         }
@@ -270,7 +256,7 @@ impl Terminal {
 }
 
 /// Keeps the session for `--resume`, and beside it any text that was still being edited.
-fn keep(app: &mut App) -> Result<Option<String>> {
+fn save_for_resume(app: &mut App) -> Result<Option<String>> {
     let path = last_session()?;
     let folder = path.parent().unwrap_or(&path);
     create_folder(folder)?;
@@ -278,15 +264,11 @@ fn keep(app: &mut App) -> Result<Option<String>> {
     if let Mode::Edit(editor) = &app.mode
         && editor.is_changed()
     {
-        let draft = folder.join(format!(
-            "unapplied-{}.{}",
-            std::process::id(),
-            if editor.target == Editable::Rules {
-                "rules"
-            } else {
-                app.debugger.program.language.extension()
-            }
-        ));
+        let extension = match editor.target {
+            Editable::Rules => "rules",
+            Editable::Source => app.debugger.program.language.extension(),
+        };
+        let draft = folder.join(format!("unapplied-{}.{extension}", std::process::id()));
         write_atomically(&draft, &editor.source().text)?;
         notice = Some(format!("the text that was being edited is in {}", draft.display()));
     }
@@ -295,16 +277,14 @@ fn keep(app: &mut App) -> Result<Option<String>> {
     Ok(notice)
 }
 
-/// Gives `commands`, then runs the screen until the user leaves. It may have a last thing to say.
+/// Gives `commands`, then runs the screen until the user leaves. Returns a notice, if any.
 pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>> {
-    let history = last_session().map(|it| it.with_file_name("history"));
-    let known = || {
-        history
-            .iter()
-            .flat_map(|it| read_file(it))
-            .flat_map(|it| it.lines().map(str::to_owned).collect::<Vec<_>>())
+    let history = last_session().map(|path| path.with_file_name("history"));
+    let read_history = || -> Vec<String> {
+        let text: String = history.iter().flat_map(|path| read_file(path)).collect();
+        text.lines().map(str::to_owned).collect()
     };
-    app.history = known().collect();
+    app.history = read_history();
     let mut terminal =
         Terminal::open().map_err(|error| Error::io("cannot use the terminal", error))?;
     // Even after a panic the session is kept.
@@ -312,19 +292,17 @@ pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>> {
         terminal.serve(&mut app, commands)
     }));
     drop(terminal);
-    let kept = if app.pristine { Ok(None) } else { keep(&mut app) };
+    let kept = if app.pristine { Ok(None) } else { save_for_resume(&mut app) };
     // Another vmdbg may have added to the history meanwhile. Losing it is not worth a message.
-    let newest: indexmap::IndexSet<String> = known()
-        .chain(std::mem::take(&mut app.history))
-        .collect::<Vec<_>>()
-        .into_iter()
-        .rev()
-        .collect();
-    let lines: String = newest.into_iter().take(HISTORY_LINES).rev().map(|it| it + "\n").collect();
-    history
-        .iter()
-        .filter(|_| !lines.is_empty())
-        .for_each(|path| drop(write_atomically(path, &lines)));
+    let all = read_history().into_iter().chain(std::mem::take(&mut app.history));
+    let newest: indexmap::IndexSet<String> = all.rev().collect();
+    let lines: String =
+        newest.into_iter().take(HISTORY_LINES).rev().map(|line| line + "\n").collect();
+    if let Ok(path) = history
+        && !lines.is_empty()
+    {
+        let _ = write_atomically(&path, &lines);
+    }
     served
         .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         .map_err(|error| Error::io("the terminal failed", error))?;
@@ -335,5 +313,5 @@ pub fn run(mut app: App, commands: &[String]) -> Result<Option<String>> {
 pub fn columns() -> Option<usize> {
     let size =
         std::io::IsTerminal::is_terminal(&std::io::stdout()).then(crossterm::terminal::size)?;
-    size.ok().map(|it| it.0.into()).filter(|&it| it > 0)
+    size.ok().map(|(width, _)| width.into()).filter(|&width| width > 0)
 }

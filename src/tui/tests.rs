@@ -25,9 +25,9 @@ struct Screen {
 }
 
 impl Screen {
-    fn of(debugger: Debugger, looks: Looks, size: (u16, u16)) -> Screen {
+    fn of(debugger: Debugger, config: Looks, size: (u16, u16)) -> Screen {
         let mut screen =
-            Screen { app: App::new(debugger, looks), buffer: Buffer::default(), cursor: None };
+            Screen { app: App::new(debugger, config), buffer: Buffer::default(), cursor: None };
         screen.resize(size);
         screen
     }
@@ -272,7 +272,9 @@ fn ascii_and_few_colours() {
             + &screen.keys("⇲");
         assert_eq!(text.chars().find(|c| !c.is_ascii()), None, "{}", entry.name);
         assert!(screen.buffer.content.iter().all(|cell| {
-            [cell.fg, cell.bg].iter().all(|it| !matches!(it, Color::Rgb(..) | Color::Indexed(_)))
+            [cell.fg, cell.bg]
+                .iter()
+                .all(|colour| !matches!(colour, Color::Rgb(..) | Color::Indexed(_)))
         }));
     }
     for spec in built_in() {
@@ -301,9 +303,9 @@ fn themes_and_keys_override_only_what_they_name() {
     );
     assert_eq!(own.style(Role::Text), light.style(Role::Text));
 
-    let looks = Looks::standard(Depth::True, Glyphs::Unicode)
+    let config = Looks::standard(Depth::True, Glyphs::Unicode)
         .customised(Some("high-contrast"), Some("tests/settings/1/keys.ron".as_ref()));
-    let mut screen = Screen::of(open(r"(\x. x) 1", "cek"), looks.unwrap(), (80, 24));
+    let mut screen = Screen::of(open(r"(\x. x) 1", "cek"), config.unwrap(), (80, 24));
     assert!(!screen.keys("\x0e→q").contains("quit"));
     assert_eq!((screen.step(), screen.app.quitting), (4, false));
 
@@ -327,8 +329,8 @@ fn themes_and_keys_override_only_what_they_name() {
 #[test]
 fn random_keys_mouse_events_and_sizes() {
     let keys: Vec<char> = Command::all()
-        .flat_map(|it| it.keys)
-        .filter_map(|it| it.0.parse().ok())
+        .flat_map(|command| command.keys)
+        .filter_map(|(key, _)| key.parse().ok())
         .chain("\n\n\t⎋⎋⌫←→→↑↓↓⇲ ③λ\x13\x1a".chars())
         .collect();
     let kinds = [
@@ -384,8 +386,9 @@ fn every_view_on_every_kind_of_machine() {
 fn nothing_is_cut_where_there_is_room_and_borders_stay_put() {
     let mut screen = Screen::example("fact");
     screen.resize((160, 45));
-    let borders =
-        |screen: &Screen| screen.app.regions.panes.iter().map(|it| it.frame).collect::<Vec<_>>();
+    let borders = |screen: &Screen| {
+        screen.app.regions.panes.iter().map(|region| region.frame).collect::<Vec<_>>()
+    };
     let first = borders(&screen);
     assert_has(
         &screen.keys(":goto 44\n"),
@@ -410,7 +413,8 @@ fn a_box_keeps_its_place_and_a_click_in_the_trace_goes_there() {
     };
     let first = place(&screen.keys(":goto 3\n:view diagram\n")).unwrap();
     (0..40).for_each(|_| assert_eq!(place(&screen.keys("→")), Some(first)));
-    let row = screen.keys(":view trace\n").lines().position(|it| it.contains(" 38  left")).unwrap();
+    let row =
+        screen.keys(":view trace\n").lines().position(|line| line.contains(" 38  left")).unwrap();
     screen.mouse(CLICK, 30, row as u16);
     assert_eq!(screen.step(), 38);
     let session = Session::of(&mut screen.app.debugger);
@@ -436,9 +440,14 @@ fn a_picture_keeps_every_grapheme() {
 #[test]
 fn keys_are_bound_as_a_terminal_sends_them() {
     let mut keys = Keymap::standard();
-    keys.rebind("keys.ron", r#"(keys: {"Ctrl-N": "next", "Ctrl-i": "beta", "Ctrl-m": "back", "Ctrl-]": "undo", "Ctrl-1": "step"})"#).unwrap();
+    keys.rebind(
+        "keys.ron",
+        r#"(keys: {"Ctrl-N": "next", "Ctrl-i": "beta",
+        "Ctrl-m": "back", "Ctrl-]": "undo", "Ctrl-1": "step"})"#,
+    )
+    .unwrap();
     let control = |c| KeyEvent::new(KeyCode::Char(c), KeyModifiers::CONTROL);
     let sent = [control('n'), KeyCode::Tab.into(), KeyCode::Enter.into(), control('5')];
-    assert_eq!(sent.map(|it| keys.command(it).unwrap()), ["next", "beta", "back", "undo"]);
+    assert_eq!(sent.map(|key| keys.command(key).unwrap()), ["next", "beta", "back", "undo"]);
     assert_has(&keys.warnings().collect::<String>(), "`Ctrl-1`");
 }

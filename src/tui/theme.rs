@@ -49,12 +49,12 @@ pub enum Role {
 struct ThemeFile {
     base: Option<Base>,
     #[serde(default)]
-    styles: HashMap<Role, Look>,
+    styles: HashMap<Role, StyleSpec>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Look {
+struct StyleSpec {
     fg: Option<Colour>,
     bg: Option<Colour>,
     bold: Option<bool>,
@@ -89,8 +89,8 @@ impl TryFrom<String> for Base {
     type Error = Error;
 
     fn try_from(name: String) -> Result<Base> {
-        let found = BUILT_IN.iter().position(|it| it.0 == name).map(Base);
-        found.ok_or_else(|| Error::unknown("theme", &name, BUILT_IN.map(|it| it.0)))
+        let found = BUILT_IN.iter().position(|&(known, _)| known == name).map(Base);
+        found.ok_or_else(|| Error::unknown("theme", &name, BUILT_IN.map(|(name, _)| name)))
     }
 }
 
@@ -107,20 +107,20 @@ impl Theme {
         let files = configuration().into_iter().flat_map(|folder| list(&folder.join("themes")));
         let own = files
             .filter_map(|file| Some(file.file_name()?.to_str()?.strip_suffix(".ron")?.to_owned()));
-        BUILT_IN.iter().map(|it| it.0.to_owned()).chain(own).collect()
+        BUILT_IN.iter().map(|&(name, _)| name.to_owned()).chain(own).collect()
     }
 
     /// A built-in theme, one in the user's folder, or a file.
     pub fn find(name: &str) -> Result<Theme> {
-        if let Some((name, text)) = BUILT_IN.iter().find(|it| it.0 == name) {
+        if let Some((name, text)) = BUILT_IN.iter().find(|&&(known, _)| known == name) {
             return Ok(Theme::default().overridden(parse_ron(name, text)?));
         }
         let own = configuration()
-            .map(|it| it.join("themes").join(format!("{name}.ron")))
+            .map(|folder| folder.join("themes").join(format!("{name}.ron")))
             .filter(|path| is_file(path));
         let path = Path::new(name);
         if own.is_none() && path.extension().is_none() && !is_file(path) {
-            return Err(Error::unknown("theme", name, Theme::names().iter().map(|it| &**it)));
+            return Err(Error::unknown("theme", name, Theme::names().iter().map(String::as_str)));
         }
         Theme::read(own.as_deref().unwrap_or(path))
     }
@@ -135,21 +135,21 @@ impl Theme {
     }
 
     fn overridden(mut self, file: ThemeFile) -> Theme {
-        for (role, look) in file.styles {
+        for (role, spec) in file.styles {
             let style = self.0.entry(role).or_default();
-            (style.fg, style.bg) =
-                (look.fg.map(|it| it.0).or(style.fg), look.bg.map(|it| it.0).or(style.bg));
+            style.fg = spec.fg.map(|Colour(fg)| fg).or(style.fg);
+            style.bg = spec.bg.map(|Colour(bg)| bg).or(style.bg);
             let switches = [
-                (look.bold, Modifier::BOLD),
-                (look.dim, Modifier::DIM),
-                (look.italic, Modifier::ITALIC),
-                (look.underline, Modifier::UNDERLINED),
-                (look.reverse, Modifier::REVERSED),
+                (spec.bold, Modifier::BOLD),
+                (spec.dim, Modifier::DIM),
+                (spec.italic, Modifier::ITALIC),
+                (spec.underline, Modifier::UNDERLINED),
+                (spec.reverse, Modifier::REVERSED),
             ];
             for (on, modifier) in switches {
-                style
-                    .add_modifier
-                    .set(modifier, on.unwrap_or(style.add_modifier.contains(modifier)));
+                if let Some(on) = on {
+                    style.add_modifier.set(modifier, on);
+                }
             }
         }
         self
@@ -160,17 +160,17 @@ impl Theme {
         if depth == Depth::None {
             return Theme::find("monochrome").unwrap_or_default();
         }
-        let paper = self.style(Role::Text).bg.map(|it| depth.background(it));
+        let background = self.style(Role::Text).bg.map(|bg| depth.background(bg));
         let reduce = |(&role, style): (&Role, &Style)| {
-            let (fg, bg) =
-                (style.fg.map(|it| depth.foreground(it)), style.bg.map(|it| depth.background(it)));
+            let fg = style.fg.map(|colour| depth.foreground(colour));
+            let bg = style.bg.map(|colour| depth.background(colour));
             let reduced = match role {
                 Role::Text => Style { fg, bg, ..*style },
                 // A highlight that has become the colour of the page shows in reverse instead.
-                _ if bg.is_some() && bg == paper => {
+                _ if bg.is_some() && bg == background => {
                     Style { fg, bg, ..*style }.add_modifier(Modifier::REVERSED)
                 }
-                _ if fg == paper => Style { fg: None, bg, ..*style },
+                _ if fg == background => Style { fg: None, bg, ..*style },
                 _ => Style { fg, bg, ..*style },
             };
             (role, reduced)

@@ -4,7 +4,7 @@ use std::collections::hash_map::{Entry, HashMap};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use super::diagram::Places;
+use super::diagram::DiagramLayout;
 use super::extent::Extent;
 use super::table::Line;
 use crate::debugger::Side;
@@ -16,7 +16,7 @@ const MAX_LINES: usize = 1_000;
 #[derive(Default)]
 pub struct Cache {
     future: Option<FutureId>,
-    pub places: Places,
+    pub diagram: DiagramLayout,
     lines: HashMap<u64, Rc<Line>>,
     extent: Option<Extent>,
 }

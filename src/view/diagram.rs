@@ -1,11 +1,11 @@
 //! Boxes and arrows, on a grid of characters.
 //!
-//! The crates for graph layout start afresh each time, so boxes would jump at every step. Here a box takes a free
-//! place beside what points at it, and keeps that place.
+//! The crates for graph layout start afresh each time, so boxes would jump at every step. Here a
+//! box takes a free place beside what points at it, and keeps that place.
 
 use std::collections::HashMap;
 
-use super::graph::{Field, Graph, Key, Node, Numbers};
+use super::graph::{Field, Graph, Key, MapNumbers, Node};
 use super::routing::Router;
 use super::shape::{Point, Shape};
 use crate::debugger::Side;
@@ -23,6 +23,10 @@ const MAX_ARROWS: usize = 6;
 /// The lines of one place: a box of one line, and a gap.
 const PITCH: usize = 4;
 
+/// Box-drawing characters, indexed by a bit for each of left, right, up and down.
+pub const JOINTS: [char; 16] =
+    [' ', '─', '─', '─', '│', '┘', '└', '┴', '│', '┐', '┌', '┬', '│', '┤', '├', '┼'];
+
 pub struct Drawing {
     pub shapes: Vec<Shape>,
     /// Every point of each arrow, from the edge of one box to the edge of another.
@@ -33,11 +37,11 @@ pub struct Drawing {
 
 /// What a diagram remembers between steps.
 #[derive(Default)]
-pub struct Places {
+pub struct DiagramLayout {
     /// The column and the row of each box, and the drawing in which it last had them.
     known: HashMap<Key, (Point, u64)>,
     drawings: u64,
-    numbers: Numbers,
+    numbers: MapNumbers,
 }
 
 struct Grid {
@@ -48,8 +52,8 @@ impl Grid {
     fn is_free(&self, (column, row): Point, span: usize) -> bool {
         self.taken
             .get(column)
-            .and_then(|it| it.get(row..row + span))
-            .is_some_and(|it| !it.contains(&true))
+            .and_then(|column| column.get(row..row + span))
+            .is_some_and(|cells| !cells.contains(&true))
     }
 
     fn take(&mut self, (column, row): Point, span: usize) -> Point {
@@ -61,8 +65,8 @@ impl Grid {
     fn nearest(&self, wanted: Point, span: usize) -> Option<Point> {
         let all = (0..self.taken.len())
             .flat_map(|column| (0..self.taken[column].len()).map(move |row| (column, row)));
-        all.filter(|&it| self.is_free(it, span))
-            .min_by_key(|it| 3 * it.0.abs_diff(wanted.0) + 2 * it.1.abs_diff(wanted.1))
+        all.filter(|&place| self.is_free(place, span))
+            .min_by_key(|(column, row)| 3 * column.abs_diff(wanted.0) + 2 * row.abs_diff(wanted.1))
     }
 }
 
@@ -70,9 +74,9 @@ fn span(node: &Node) -> usize {
     if node.lines.len() > 1 { 2 } else { 1 }
 }
 
-fn shorten(node: &mut Node, most: usize) {
-    if node.lines.len() > most {
-        node.lines.truncate(most);
+fn shorten(node: &mut Node, max_lines: usize) {
+    if node.lines.len() > max_lines {
+        node.lines.truncate(max_lines);
         match &mut node.lines[..] {
             [only] => only.doc = doc!("{} · …", &only.doc),
             [.., last] => *last = Field::plain("…"),
@@ -81,7 +85,7 @@ fn shorten(node: &mut Node, most: usize) {
     }
 }
 
-impl Places {
+impl DiagramLayout {
     /// Gives each node a place, if there is one left.
     fn assign(
         &mut self,
@@ -90,11 +94,11 @@ impl Places {
         mut grid: Grid,
     ) -> HashMap<Key, Point> {
         self.drawings += 1;
-        let boxes = || graph.nodes.iter().filter(|it| !matches!(it.0, Key::Register(_)));
+        let boxes = || graph.nodes.iter().filter(|(key, _)| !matches!(key, Key::Register(_)));
         let mut old: Vec<_> = boxes()
             .filter_map(|(key, node)| Some((*self.known.get(key)?, *key, span(node))))
             .collect();
-        old.sort_by_key(|it| std::cmp::Reverse(it.0.1));
+        old.sort_by_key(|&((_, drawing), ..)| std::cmp::Reverse(drawing));
         let beside = std::mem::take(&mut places);
         for ((place, _), key, span) in old {
             places.extend(grid.is_free(place, span).then(|| (key, grid.take(place, span))));
@@ -103,19 +107,22 @@ impl Places {
             let pointer = graph
                 .nodes
                 .iter()
-                .filter(|it| it.1.lines.iter().any(|line| line.links.contains(key)));
-            let wanted = pointer.map(|it| it.0).find_map(|it| {
-                beside.get(it).copied().or(places.get(it).map(|it| (it.0 + 1, it.1)))
+                .filter(|(_, node)| node.lines.iter().any(|line| line.links.contains(key)));
+            let wanted = pointer.map(|(key, _)| key).find_map(|from| {
+                beside
+                    .get(from)
+                    .copied()
+                    .or(places.get(from).map(|&(column, row)| (column + 1, row)))
             });
             if !places.contains_key(key) {
                 places.extend(
                     grid.nearest(wanted.unwrap_or_default(), span(node))
-                        .map(|it| (*key, grid.take(it, span(node)))),
+                        .map(|place| (*key, grid.take(place, span(node)))),
                 );
             }
         }
         self.known.extend(places.iter().map(|(&key, &place)| (key, (place, self.drawings))));
-        self.known.retain(|_, it| self.drawings - it.1 < 200);
+        self.known.retain(|_, &mut (_, drawing)| self.drawings - drawing < 200);
         places
     }
 
@@ -138,8 +145,8 @@ impl Places {
         let wants: Vec<usize> = graph
             .nodes
             .keys()
-            .map(|it| {
-                if matches!(it, Key::Register(Pane::Stack | Pane::Dump)) {
+            .map(|key| {
+                if matches!(key, Key::Register(Pane::Stack | Pane::Dump)) {
                     height
                 } else {
                     3 + height / 12
@@ -170,8 +177,8 @@ impl Places {
         graph
             .nodes
             .iter_mut()
-            .filter(|it| !matches!(it.0, Key::Register(_)))
-            .for_each(|it| shorten(it.1, 2 * PITCH - 3));
+            .filter(|(key, _)| !matches!(key, Key::Register(_)))
+            .for_each(|(_, node)| shorten(node, 2 * PITCH - 3));
         let places =
             self.assign(&graph, beside, Grid { taken: vec![vec![false; rows]; count - 1] });
         for (key, node) in &graph.nodes {
@@ -221,17 +228,17 @@ impl Drawing {
         let toward = |from: Point, to: Point| {
             [to.0 < from.0, to.0 > from.0, to.1 < from.1, to.1 > from.1]
                 .iter()
-                .position(|&it| it)
+                .position(|&holds| holds)
                 .unwrap_or(0)
         };
         let mut joints: HashMap<Point, usize> = HashMap::new();
-        for step in self.arrows.iter().flat_map(|it| it.windows(3)) {
+        for step in self.arrows.iter().flat_map(|arrow| arrow.windows(3)) {
             *joints.entry(step[1]).or_default() |=
                 1 << toward(step[1], step[0]) | 1 << toward(step[1], step[2]);
         }
-        let glyphs: Vec<char> = " ───│┘└┴│┐┌┬│┤├┼".chars().collect();
+
         let mut strokes: HashMap<Point, char> =
-            joints.into_iter().map(|(at, joint)| (at, glyphs[joint])).collect();
+            joints.into_iter().map(|(at, joint)| (at, JOINTS[joint])).collect();
         for arrow in &self.arrows {
             if let (&[start, second, ..], &[.., head, end]) = (&arrow[..], &arrow[..]) {
                 strokes.insert(start, ['┤', '├'][toward(start, second) % 2]);

@@ -1,4 +1,5 @@
-//! How much each pane holds during the run nearby. A layout made from that stays put while the user steps.
+//! How much each pane holds during the run nearby. A layout made from that stays put while the user
+//! steps.
 
 use super::SMALL_STATE;
 use crate::debugger::Side;
@@ -25,10 +26,9 @@ impl Extent {
         for &pane in panes {
             let (known, rows) = (&mut self.rows[pane as usize], state.pane(pane, 0..MAX_ROWS).rows);
             known.resize(known.len().max(rows.len()), 0);
-            known
-                .iter_mut()
-                .zip(rows)
-                .for_each(|(known, row)| *known = width(&row.doc.to_string()).max(*known));
+            for (known, row) in known.iter_mut().zip(rows) {
+                *known = width(&row.doc.to_string()).max(*known);
+            }
         }
     }
 
@@ -39,12 +39,10 @@ impl Extent {
     /// The lines that it needs at this width. Long rows are seldom all there at once.
     pub fn lines(&self, pane: Pane, columns: usize) -> usize {
         let rows = &self.rows[pane as usize];
-        let wrapped = rows.iter().map(|it| it.div_ceil(columns.max(1)).clamp(1, 6) - 1);
+        let wrapped = rows.iter().map(|row| row.div_ceil(columns.max(1)).clamp(1, 6) - 1);
         rows.len() + wrapped.clone().max().unwrap_or(0).max(wrapped.sum::<usize>() / 3)
     }
-}
 
-impl Extent {
     /// Whether it serves for `step`.
     pub fn covers(&self, step: u64) -> bool {
         self.around.abs_diff(step) <= REACH
@@ -53,7 +51,7 @@ impl Extent {
     pub fn survey(side: &mut Side) -> Extent {
         let step = side.step();
         let panes: Vec<Pane> =
-            Pane::ALL.into_iter().filter(|&it| side.choice.spec.has(it)).collect();
+            Pane::ALL.into_iter().filter(|&pane| side.choice.spec.has(pane)).collect();
         let mut extent =
             Extent { around: if step <= REACH { 0 } else { step }, ..Extent::default() };
         let ahead = match step <= REACH {

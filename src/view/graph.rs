@@ -46,13 +46,13 @@ pub struct Node {
 
 /// The numbers of the maps that have been drawn. They last from step to step.
 #[derive(Default)]
-pub struct Numbers(HashMap<String, usize>);
+pub struct MapNumbers(HashMap<String, usize>);
 
 pub struct Graph<'n> {
     pub nodes: IndexMap<Key, Node>,
     /// The maps that have been met, whether or not they are among the nodes yet.
     maps: HashMap<Key, Node>,
-    numbers: &'n mut Numbers,
+    numbers: &'n mut MapNumbers,
 }
 
 impl<'n> Graph<'n> {
@@ -114,7 +114,7 @@ impl<'n> Graph<'n> {
     }
 
     /// The registers, with at most `rows` of each.
-    pub fn of_registers(side: &mut Side, numbers: &'n mut Numbers, rows: usize) -> Graph<'n> {
+    pub fn of_registers(side: &mut Side, numbers: &'n mut MapNumbers, rows: usize) -> Graph<'n> {
         if numbers.0.len() > MAX_NUMBERED {
             numbers.0.clear();
         }
@@ -146,11 +146,8 @@ impl<'n> Graph<'n> {
 
     /// What the nodes point at.
     pub fn targets(&self) -> Vec<Key> {
-        self.nodes
-            .values()
-            .flat_map(|node| &node.lines)
-            .flat_map(|line| line.links.clone())
-            .collect()
+        let lines = self.nodes.values().flat_map(|node| &node.lines);
+        lines.flat_map(|line| line.links.clone()).collect()
     }
 
     /// Adds up to `count` nodes to the registers: first those near `selected`, then the nearest.

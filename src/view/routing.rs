@@ -1,4 +1,4 @@
-//! The way of an arrow between boxes. Arrows to one box run together, and others keep apart.
+//! The route of an arrow between boxes. Arrows to one box run together, and others keep apart.
 
 use pathfinding::prelude::astar;
 
@@ -56,14 +56,16 @@ impl Router {
             let (squares, starts) = (&self.squares, &self.starts);
             HEADINGS.into_iter().enumerate().filter_map(move |(way, (dx, dy))| {
                 let ahead = (
-                    at.0.checked_add_signed(dx).filter(|&it| it < width)?,
-                    at.1.checked_add_signed(dy).filter(|&it| it < height)?,
+                    at.0.checked_add_signed(dx).filter(|&x| x < width)?,
+                    at.1.checked_add_signed(dy).filter(|&y| y < height)?,
                 );
                 let square = squares[ahead.1 * width + ahead.0];
-                let is_foreign = |axis: usize| square.owners[axis].is_some_and(|it| it != owner);
+                let is_foreign =
+                    |axis: usize| square.owners[axis].is_some_and(|other| other != owner);
                 let cost = match square.is_blocked {
                     _ if way == heading ^ 1 => return None,
-                    // The head points straight at the box, and not at the line that the arrow left by.
+                    // The head points straight at the box, and not at the line that the arrow left
+                    // by.
                     true if is_end(ahead)
                         && way == heading
                         && !starts.contains(&ahead)
@@ -80,22 +82,25 @@ impl Router {
                 };
                 let here = squares[at.1 * width + at.0].owners;
                 let turn =
-                    if here.iter().flatten().any(|&it| it != owner) { OVERLAP } else { TURN };
+                    if here.iter().flatten().any(|&other| other != owner) { OVERLAP } else { TURN };
                 Some(((ahead, way, false), cost + if way == heading { 0 } else { turn }))
             })
         };
         let distance = |&((x, y), ..): &(Point, usize, bool)| {
             x.abs_diff(x.clamp(to.x, right)) + y.abs_diff(y.clamp(to.y, bottom))
         };
-        let (path, _) = astar(&(start, usize::from(to.x >= from.x), true), next, distance, |it| {
-            !it.2 && is_end(it.0)
-        })?;
+        let (path, _) = astar(
+            &(start, usize::from(to.x >= from.x), true),
+            next,
+            distance,
+            |&(at, _, is_first)| !is_first && is_end(at),
+        )?;
         self.starts.push(start);
         for step in path.windows(2).skip(1) {
             for axis in [step[0].1 / 2, step[1].1 / 2] {
                 self.squares[step[0].0.1 * width + step[0].0.0].owners[axis] = Some(owner);
             }
         }
-        Some(path.into_iter().map(|it| it.0).collect())
+        Some(path.into_iter().map(|(at, ..)| at).collect())
     }
 }

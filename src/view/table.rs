@@ -22,7 +22,7 @@ pub struct Line {
 pub fn registers(spec: &Spec) -> Vec<Pane> {
     [Pane::Control, Pane::Environment, Pane::Stack, Pane::Dump, Pane::Heap]
         .into_iter()
-        .filter(|&it| spec.has(it))
+        .filter(|&pane| spec.has(pane))
         .collect()
 }
 
@@ -70,19 +70,17 @@ impl Columns {
         total: usize,
     ) -> Columns {
         let widest = |cell: &dyn Fn(&Line) -> usize| lines.clone().map(cell).max().unwrap_or(0);
-        let (step, rule) = (
-            widest(&|it| grouped(it.step).len()).max(4),
-            widest(&|it| width(&it.rule)).clamp(7, 16),
-        );
+        let step = widest(&|line| grouped(line.step).len()).max(4);
+        let rule = widest(&|line| width(&line.rule)).clamp(7, 16);
         let mut panes = registers(spec);
         let wanted = |&pane: &Pane| {
-            widest(&|it| width(&it.cells[pane as usize].to_string())).max(pane.title().len())
+            widest(&|line| width(&line.cells[pane as usize].to_string())).max(pane.title().len())
         };
         let room = |count: usize| total.saturating_sub(step + rule + GAP.len() * (count + 1));
         // The heap is the last to get a column, and a narrow table keeps only the first few.
         let others: usize =
-            panes.iter().filter(|&&it| it != Pane::Heap).map(|it| wanted(it).min(48)).sum();
-        panes.retain(|&it| it != Pane::Heap || others + 24 <= room(5));
+            panes.iter().filter(|&&pane| pane != Pane::Heap).map(|pane| wanted(pane).min(48)).sum();
+        panes.retain(|&pane| pane != Pane::Heap || others + 24 <= room(5));
         while panes.len() > 1 && room(panes.len()) < 9 * panes.len() {
             panes.pop();
         }
@@ -94,10 +92,8 @@ impl Columns {
     fn row(&self, step: &str, rule: &str, cell: impl Fn(Pane) -> Doc) -> Vec<String> {
         let cells =
             self.registers.iter().map(|&(pane, columns)| pad(&cell(pane).fold(columns), columns));
-        [format!("{step:>0$}", self.step), pad(&clip(rule, self.rule), self.rule)]
-            .into_iter()
-            .chain(cells)
-            .collect()
+        let labels = [format!("{step:>0$}", self.step), pad(&clip(rule, self.rule), self.rule)];
+        labels.into_iter().chain(cells).collect()
     }
 
     pub fn headings(&self) -> Vec<String> {

@@ -57,7 +57,7 @@ pub fn spread(nodes: &[TreeNode]) -> (Vec<usize>, usize) {
         middles[at] =
             wanted.clamp(lefts[at] + own(at) / 2, lefts[at] + widths[at] - own(at).div_ceil(2));
         children[parents[at]] =
-            Some((middles[at], children[parents[at]].map_or(middles[at], |it| it.1)));
+            Some((middles[at], children[parents[at]].map_or(middles[at], |(_, last)| last)));
     }
     (middles, widths.first().copied().unwrap_or(0))
 }

@@ -12,6 +12,7 @@ use crate::tui::keys::is_interrupt;
 use crate::tui::painter::{Painter, Text};
 use crate::tui::theme::Role;
 
+#[derive(Default)]
 pub struct CommandLine {
     area: TextArea<'static>,
     /// How far back in the history the line is, and what had been typed before that.
@@ -21,7 +22,7 @@ pub struct CommandLine {
     offer: Option<usize>,
 }
 
-pub enum Typed {
+pub enum LineOutcome {
     More,
     Cancelled,
     Line(String),
@@ -29,12 +30,7 @@ pub enum Typed {
 
 impl CommandLine {
     pub fn new(text: &str) -> CommandLine {
-        let mut line = CommandLine {
-            area: TextArea::default(),
-            recalled: None,
-            offers: Vec::new(),
-            offer: None,
-        };
+        let mut line = CommandLine::default();
         line.set(text);
         line
     }
@@ -57,24 +53,24 @@ impl CommandLine {
         key: KeyEvent,
         history: &[String],
         complete: impl Fn(&str) -> Vec<String>,
-    ) -> Typed {
+    ) -> LineOutcome {
         if !matches!(key.code, KeyCode::Tab | KeyCode::BackTab) {
             (self.offers, self.offer) = (Vec::new(), None);
         }
         let is_newline = matches!(key.code, KeyCode::Char('j' | 'm'))
             && key.modifiers == crossterm::event::KeyModifiers::CONTROL;
         match key.code {
-            _ if is_interrupt(key) => return Typed::Cancelled,
-            KeyCode::Backspace if self.text().is_empty() => return Typed::Cancelled,
+            _ if is_interrupt(key) => return LineOutcome::Cancelled,
+            KeyCode::Backspace if self.text().is_empty() => return LineOutcome::Cancelled,
             code if code == KeyCode::Enter || is_newline => {
-                return Typed::Line(self.text().trim().to_owned());
+                return LineOutcome::Line(self.text().trim().to_owned());
             }
             KeyCode::Up => self.recall(history, 1),
             KeyCode::Down => self.recall(history, -1),
             KeyCode::Tab | KeyCode::BackTab => self.complete(complete, key.code == KeyCode::Tab),
             _ => drop(edit(&mut self.area, key)),
         }
-        Typed::More
+        LineOutcome::More
     }
 
     fn recall(&mut self, history: &[String], by: isize) {
@@ -105,10 +101,8 @@ impl CommandLine {
         if let Some(offer) = self.offer.filter(|_| self.offers.len() > 1) {
             let shown = self.offers.iter().enumerate().skip(offer.saturating_sub(2)).take(40);
             let word = |(at, word): (usize, &String)| {
-                [
-                    " ".into(),
-                    painter.span(word, if at == offer { Role::Current } else { Role::Dim }),
-                ]
+                let role = if at == offer { Role::Current } else { Role::Dim };
+                [" ".into(), painter.span(word, role)]
             };
             return shown.flat_map(word).collect();
         }
@@ -119,10 +113,10 @@ impl CommandLine {
                 ("  ", Role::Text),
                 (command.summary, Role::Dim),
             ]),
-            Err(_) => painter.line(&[(
+            Err(_) => painter.text(
                 " Tab completes  ↑ ↓ history  Esc cancels  `help` lists the commands",
                 Role::Dim,
-            )]),
+            ),
         }
     }
 
@@ -130,15 +124,8 @@ impl CommandLine {
     pub fn draw(&self, painter: &Painter, buffer: &mut Buffer, area: Rect) -> Position {
         let width = area.width.saturating_sub(1) as usize;
         let (skipped, x) = scroll_to(painter, self.text(), self.area.cursor().1, width);
-        painter.put(
-            buffer,
-            area,
-            0,
-            &painter.line(&[
-                (":", Role::Key),
-                (&self.text()[visible(self.text(), skipped, width)], Role::Text),
-            ]),
-        );
+        let shown = &self.text()[visible(self.text(), skipped, width)];
+        painter.put(buffer, area, 0, &painter.line(&[(":", Role::Key), (shown, Role::Text)]));
         Position::new(area.x + 1 + x as u16, area.y)
     }
 }

@@ -4,9 +4,9 @@
 mod command_line;
 mod source;
 
-pub use command_line::{CommandLine, Typed};
+pub use command_line::{CommandLine, LineOutcome};
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
-pub use source::{Edited, Editor};
+pub use source::{EditOutcome, Editor};
 use tui_textarea::TextArea;
 
 use super::painter::Painter;
@@ -15,7 +15,8 @@ use super::theme::Role;
 /// Edits that can be undone.
 const UNDO_DEPTH: usize = 10_000;
 
-/// Gives a key to a text area, with the usual keys for undo and redo. It says whether the text changed.
+/// Gives a key to a text area, with the usual keys for undo and redo. It says whether the text
+/// changed.
 fn edit(area: &mut TextArea, key: KeyEvent) -> bool {
     match (key.code, key.modifiers) {
         // A line feed arrives as Ctrl-J.

@@ -30,7 +30,7 @@ pub struct Editor {
     view: PaneView,
 }
 
-pub enum Edited {
+pub enum EditOutcome {
     More,
     Left,
     Apply,
@@ -42,16 +42,16 @@ impl Editor {
         area.set_max_histories(UNDO_DEPTH);
         area.set_tab_length(2);
         area.move_cursor(CursorMove::Jump(line.min(u16::MAX as usize) as u16, 0));
-        let (original, view) = (source.text.clone(), PaneView::default());
+
         Editor {
             target,
             area,
             source: source.clone(),
-            original,
+            original: source.text.clone(),
             error: None,
             refused: false,
             leaving: false,
-            view,
+            view: PaneView::default(),
         }
     }
 
@@ -86,11 +86,11 @@ impl Editor {
         self.changed(debugger);
     }
 
-    pub fn key(&mut self, key: KeyEvent, debugger: &Debugger) -> Edited {
+    pub fn key(&mut self, key: KeyEvent, debugger: &Debugger) -> EditOutcome {
         self.refused = false;
         match (std::mem::take(&mut self.leaving), key.code) {
-            (true, KeyCode::Char('a')) => return Edited::Apply,
-            (true, KeyCode::Char('d')) => return Edited::Left,
+            (true, KeyCode::Char('a')) => return EditOutcome::Apply,
+            (true, KeyCode::Char('d')) => return EditOutcome::Left,
             (true, _) => {}
             (_, KeyCode::Char('c'))
                 if key.modifiers == KeyModifiers::CONTROL && self.area.is_selecting() =>
@@ -98,9 +98,9 @@ impl Editor {
                 self.area.copy()
             }
             _ if is_interrupt(key) && self.is_changed() => self.leaving = true,
-            _ if is_interrupt(key) => return Edited::Left,
+            _ if is_interrupt(key) => return EditOutcome::Left,
             (_, KeyCode::Char('s')) if key.modifiers == KeyModifiers::CONTROL => {
-                return Edited::Apply;
+                return EditOutcome::Apply;
             }
             (_, KeyCode::PageDown | KeyCode::PageUp) => {
                 let way =
@@ -110,7 +110,7 @@ impl Editor {
             _ if edit(&mut self.area, key) => self.changed(debugger),
             _ => {}
         }
-        Edited::More
+        EditOutcome::More
     }
 
     /// The selection, or else the place of the error.
@@ -135,24 +135,22 @@ impl Editor {
         mut area: Rect,
     ) -> Position {
         let keys = match self.leaving {
-            true => painter.line(&[(
-                " The text has changed:  a applies it  d discards it  any other key goes on editing",
+            true => painter.text(
+                " The text has changed:  a applies it  d discards it  any other key \
+                 goes on editing",
                 Role::Note,
-            )]),
-            false => painter.line(&[(
+            ),
+            false => painter.text(
                 " Ctrl-S applies  Esc leaves  Ctrl-Z undo  Ctrl-Y redo  Shift-arrows select",
                 Role::Dim,
-            )]),
+            ),
         };
         let keys_area = take_bottom(&mut area, 1, 3);
         painter.put(buffer, keys_area, 0, &keys);
         let verdict = match &self.error {
             Some(error) => {
-                let at = format!(
-                    " {}{} ",
-                    if self.refused { "Not applied. " } else { "" },
-                    self.source.position(error.span.start)
-                );
+                let refusal = if self.refused { "Not applied. " } else { "" };
+                let at = format!(" {refusal}{} ", self.source.position(error.span.start));
                 let hint = format!("  {}", text::clip(&error.hint, 300));
                 painter.line(&[
                     (&at, Role::Error),
@@ -161,19 +159,16 @@ impl Editor {
                 ])
             }
             None if self.source.text.len() > CHECKED_BYTES => {
-                painter.line(&[(" It is checked when it is applied.", Role::Dim)])
+                painter.text(" It is checked when it is applied.", Role::Dim)
             }
-            None => painter.line(&[(" No errors.", Role::Success)]),
+            None => painter.text(" No errors.", Role::Success),
         };
         let verdict_area = take_bottom(&mut area, 2, 3);
         painter.put_all(buffer, verdict_area, &painter.fit(&verdict, area.width as usize, 1, 2));
 
-        let title = format!(
-            " Editing {}{} ",
-            self.source.name,
-            if self.is_changed() { " (changed)" } else { "" }
-        );
-        painter.frame(buffer, area, true, &painter.line(&[(&title, Role::Title)]), Role::Focus);
+        let changed = if self.is_changed() { " (changed)" } else { "" };
+        let title = format!(" Editing {}{changed} ", self.source.name);
+        painter.frame(buffer, area, true, &painter.text(&title, Role::Title), Role::Focus);
         let (inner, (row, column), total) =
             (inside(area, true), self.area.cursor(), self.area.lines().len());
         let digits = total.to_string().len();
@@ -184,13 +179,8 @@ impl Editor {
         for (y, line) in (window.start + 1..=window.end).enumerate() {
             let sign = painter.span(if faulty == Some(line) { "!" } else { " " }, Role::Error);
             let mut spans = vec![sign, painter.span(&format!("{line:>digits$} "), Role::Dim)];
-            spans.extend(highlighter.spans(
-                painter,
-                &self.source,
-                line,
-                visible(self.source.line(line), skipped, room),
-                self.marked(),
-            ));
+            let shown = visible(self.source.line(line), skipped, room);
+            spans.extend(highlighter.spans(painter, &self.source, line, shown, self.marked()));
             painter.put(buffer, inner, y, &spans.into());
         }
         Position::new(

@@ -1,6 +1,6 @@
 //! The Control pane of a machine with instructions: the whole listing, at the next one.
 
-use super::{PaneView, Panel, Scene};
+use super::{PaneView, Panel, RowPosition, Scene};
 use crate::debugger::Side;
 use crate::machine::Pane;
 use crate::runtime::CodeAddr;
@@ -13,17 +13,10 @@ pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize)
     // Between instructions, the register holds a value. It stays above the code that waits for it.
     if pc.is_none() {
         for row in side.rows(Wording::Screen, Pane::Control, 1).0 {
-            panel.push(
-                shift(
-                    &painter.line(&[
-                        (" ▶", Role::Focus),
-                        (" ", Role::Text),
-                        (&row.to_string(), Role::Current),
-                    ]),
-                    view.pan,
-                ),
-                None,
-            );
+            let text = row.to_string();
+            let line =
+                painter.line(&[(" ▶", Role::Focus), (" ", Role::Text), (&text, Role::Current)]);
+            panel.push(shift(&line, view.pan), None);
         }
     }
     let (listing, site) = (side.now().listing(), pc.unwrap_or(side.site()));
@@ -38,21 +31,20 @@ pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize)
             Some(_) => ("▶", Role::Current),
             None => ("▷", Role::Text),
         };
-        let title = map
-            .block(at)
-            .map(|it| it.0)
-            .filter(|block| block.start == at && !block.title.is_empty());
-        let title = title.map(|block| format!("  -- {}", block.title)).unwrap_or_default();
+        let title = match map.block(at) {
+            Some((block, _)) if block.start == at && !block.title.is_empty() => {
+                format!("  -- {}", block.title)
+            }
+            _ => String::new(),
+        };
         let mut spans = vec![
             scene.gutter(|_, code| code.binary_search(&at).is_ok()),
             painter.span(arrow, Role::Focus),
             painter.span(&format!("{index:>digits$} "), Role::Dim),
         ];
-        spans.extend(
-            shift(&painter.line(&[(&listing.line(at), role), (&title, Role::Comment)]), view.pan)
-                .spans,
-        );
-        panel.push(spans.into(), Some((index, 0)));
+        let line = painter.line(&[(&listing.line(at), role), (&title, Role::Comment)]);
+        spans.extend(shift(&line, view.pan).spans);
+        panel.push(spans.into(), Some(RowPosition::of(index)));
     }
     panel
 }

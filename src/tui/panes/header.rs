@@ -22,12 +22,8 @@ pub fn line(painter: &Painter, debugger: &Debugger, index: usize, width: usize) 
         _ if side.awaits_input() => ("waiting for input ".to_owned(), Role::Note),
         _ => (format!("{} ", status.word()), Role::Error),
     };
-    let end = side
-        .timeline
-        .end()
-        .filter(|_| width >= 60 && !side.awaits_input())
-        .map(|end| format!(" of {}", grouped(end)))
-        .unwrap_or_default();
+    let end = side.timeline.end().filter(|_| width >= 60 && !side.awaits_input());
+    let end = end.map(|end| format!(" of {}", grouped(end))).unwrap_or_default();
     let counters = format!("step {}{end}  β {}  ", grouped(side.step()), grouped(side.betas()));
     let right = painter.line(&[(&counters, Role::Text), (&why, role)]);
 

@@ -24,13 +24,24 @@ use crate::runtime::{CellId, CodeAddr};
 use crate::text::Source;
 
 /// A row of a pane, and a line among the cells that are opened under it.
-pub type Spot = (usize, usize);
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct RowPosition {
+    pub row: usize,
+    pub line: usize,
+}
+
+impl RowPosition {
+    /// The row itself.
+    pub fn of(row: usize) -> RowPosition {
+        RowPosition { row, line: 0 }
+    }
+}
 
 /// What the user has done to one pane. It lasts across steps.
 #[derive(Clone, Default)]
 pub struct PaneView {
-    pub selected: Spot,
-    pub top: Spot,
+    pub selected: RowPosition,
+    pub top: RowPosition,
     pub pan: usize,
     /// The user has moved the selection since the last step, so it no longer follows the machine.
     pub browsing: bool,
@@ -43,19 +54,14 @@ pub struct PaneView {
 impl PaneView {
     /// The rows to show of a plain list, which follows `current` unless the user is browsing.
     pub fn window(&mut self, total: usize, height: usize, current: Option<usize>) -> Range<usize> {
-        let selected = current
-            .filter(|_| !self.browsing)
-            .unwrap_or(self.selected.0)
-            .min(total.saturating_sub(1));
+        let wanted = current.filter(|_| !self.browsing).unwrap_or(self.selected.row);
+        let selected = wanted.min(total.saturating_sub(1));
         let margin = height.saturating_sub(1) / 3;
         let lowest = (selected + margin + 1).saturating_sub(height);
-        let top = self
-            .top
-            .0
-            .max(lowest)
-            .min(selected.saturating_sub(margin))
-            .min(total.saturating_sub(height));
-        (self.selected, self.top, self.height) = ((selected, 0), (top, 0), height);
+        let highest = selected.saturating_sub(margin).min(total.saturating_sub(height));
+        let top = self.top.row.max(lowest).min(highest);
+        (self.selected, self.top, self.height) =
+            (RowPosition::of(selected), RowPosition::of(top), height);
         top..total.min(top + height)
     }
 }
@@ -66,15 +72,15 @@ pub struct Panel {
     pub subtitle: String,
     pub lines: Vec<Text>,
     /// What each line stands for, if it can be selected.
-    pub spots: Vec<Option<Spot>>,
+    pub positions: Vec<Option<RowPosition>>,
     /// Rows that there was no room for, below the last line.
     pub more: usize,
 }
 
 impl Panel {
-    pub fn push(&mut self, line: Text, spot: Option<Spot>) {
+    pub fn push(&mut self, line: Text, position: Option<RowPosition>) {
         self.lines.push(line);
-        self.spots.push(spot);
+        self.positions.push(position);
     }
 }
 
@@ -84,7 +90,7 @@ pub struct Scene<'a> {
     pub source: &'a Source,
     /// The rule about to fire.
     pub rule: &'a RuleInstance,
-    /// The quiz is on, so the rule is a secret.
+    /// The quiz is on, so the rule is hidden.
     pub is_asking: bool,
     /// Each breakpoint with the code that it stops on this side.
     pub breakpoints: &'a [(&'a Breakpoint, Vec<CodeAddr>)],

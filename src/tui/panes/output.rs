@@ -1,6 +1,6 @@
 //! The Output pane: what the program has printed by this step.
 
-use super::{PaneView, Panel, Scene};
+use super::{PaneView, Panel, RowPosition, Scene};
 use crate::debugger::Side;
 use crate::tui::highlight::visible;
 use crate::tui::theme::Role;
@@ -20,12 +20,9 @@ pub fn panel(
         output.lines().rev().skip(total - window.end).take(window.len()).collect();
     let mut panel = Panel { more: total - window.end, ..Panel::default() };
     for (index, line) in window.zip(shown.into_iter().rev()) {
-        panel.push(
-            scene
-                .painter
-                .line(&[(" ", Role::Text), (&line[visible(line, view.pan, width)], Role::Text)]),
-            Some((index, 0)),
-        );
+        let text = &line[visible(line, view.pan, width)];
+        let line = scene.painter.line(&[(" ", Role::Text), (text, Role::Text)]);
+        panel.push(line, Some(RowPosition::of(index)));
     }
     panel
 }

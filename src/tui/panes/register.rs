@@ -19,48 +19,42 @@ pub fn panel(
     let painter = scene.painter;
     let frame = if pane == Pane::Environment { side.frame() } else { 0 };
     let subtitle = if frame > 0 { format!("call {frame}") } else { String::new() };
+    let mut panel = Panel { subtitle, ..Panel::default() };
     let Some(state) = (if frame > 0 { side.scope_mut() } else { Some(side.timeline.now_mut()) })
     else {
-        return Panel {
-            subtitle,
-            lines: vec![painter.line(&[(" (dropped)", Role::Dim)])],
-            spots: vec![None],
-            more: 0,
-        };
+        panel.push(painter.text(" (dropped)", Role::Dim), None);
+        return panel;
     };
     let (nodes, selected, total) = tree::around(state, pane, view, height);
-    let top =
-        nodes.partition_point(|node| node.spot < view.top).min(nodes.len().saturating_sub(height));
+    let top = nodes
+        .partition_point(|node| node.position < view.top)
+        .min(nodes.len().saturating_sub(height));
     let top = top.max((selected + 1).saturating_sub(height)).min(selected);
     view.height = height;
     if let Some(node) = nodes.get(selected) {
-        (view.selected, view.top) = (node.spot, nodes[top].spot);
+        (view.selected, view.top) = (node.position, nodes[top].position);
     }
-    let mut panel = Panel { subtitle, ..Panel::default() };
     if pane == Pane::Heap
         && matches!(side.choice.spec.register(pane), Register::Is("" | "addresses"))
     {
         panel.subtitle = format!("{} live", grouped(total as u64));
     }
     if total == 0 {
-        panel.push(painter.line(&[(" (empty)", Role::Dim)]), None);
+        panel.push(painter.text(" (empty)", Role::Dim), None);
     }
-    let (shown, is_code) = (
-        &nodes[top.min(nodes.len())..nodes.len().min(top + height)],
-        pane == Pane::Control && side.now().pc().is_some(),
-    );
+    let shown = &nodes[top.min(nodes.len())..nodes.len().min(top + height)];
+    let is_code = pane == Pane::Control && side.now().pc().is_some();
     let room = |node: &tree::Node| {
         columns.saturating_sub(if node.depth() > 0 || node.open { node.depth() + 3 } else { 1 })
     };
     let lines = |node: &tree::Node| {
-        wrap(&painter.line(&[(&node.row.doc.to_string(), Role::Text)]), room(node).max(1), 2).len()
+        wrap(&painter.text(&node.row.doc.to_string(), Role::Text), room(node).max(1), 2).len()
     };
-    for (node, most) in
-        shown.iter().zip(paint::lines_for(&shown.iter().map(lines).collect::<Vec<_>>(), height))
-    {
+    let wanted: Vec<usize> = shown.iter().map(lines).collect();
+    for (node, max_lines) in shown.iter().zip(paint::lines_for(&wanted, height)) {
         let owner = if node.depth() > 0 { Pane::Heap } else { pane };
         let (sign, role) =
-            match changes.of(owner, &node.row, node.spot.0, total).filter(|_| frame == 0) {
+            match changes.of(owner, &node.row, node.position.row, total).filter(|_| frame == 0) {
                 Some(Change::Added) => ("+", Role::Added),
                 Some(Change::Altered) => ("~", Role::Altered),
                 None => (" ", Role::Text),
@@ -68,21 +62,16 @@ pub fn panel(
         let branch = match (node.depth(), node.open) {
             (0, false) => String::new(),
             (depth, true) => format!("{}▾ ", " ".repeat(depth)),
-            (depth, false) => {
-                format!(
-                    "{}{} ",
-                    " ".repeat(depth),
-                    if node.row.links.is_empty() { " " } else { "▸" }
-                )
-            }
+            (depth, false) if node.row.links.is_empty() => " ".repeat(depth + 2),
+            (depth, false) => format!("{}▸ ", " ".repeat(depth)),
         };
         let (sign, mark) = if is_code { ("▶", Role::Focus) } else { (sign, role) };
         let line = match (node.depth(), frame) {
-            (0, 0) => scene.rule.mark(pane, node.spot.0, &node.row.doc),
+            (0, 0) => scene.rule.mark(pane, node.position.row, &node.row.doc),
             _ => Line::new(&node.row.doc),
         };
         let lines = match view.pan {
-            0 => paint::fitted(painter, &line, role, (room(node), most)),
+            0 => paint::fitted(painter, &line, role, (room(node), max_lines)),
             pan => vec![shift(&paint::fragments(painter, &line.fragments(), role), pan)],
         };
         for (at, mut line) in lines.into_iter().enumerate() {
@@ -92,9 +81,9 @@ pub fn panel(
                 [" ".into(), " ".repeat(width(&branch)).into()]
             };
             line.spans.splice(0..0, margin);
-            panel.push(line, Some(node.spot));
+            panel.push(line, Some(node.position));
         }
-        panel.more = total - node.spot.0 - 1;
+        panel.more = total - node.position.row - 1;
     }
     panel
 }

@@ -1,6 +1,6 @@
 //! The rule about to fire, and the term that the state stands for.
 
-use super::{PaneView, Panel, Scene, paint};
+use super::{PaneView, Panel, RowPosition, Scene, paint};
 use crate::debugger::Side;
 use crate::machine::{Binding, Detail, pattern};
 use crate::text::{clip, counted, share, width};
@@ -16,53 +16,49 @@ pub const WHOLE_TERM: Detail = Detail::Brief(20_000);
 
 pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<Text> {
     let painter = scene.painter;
-    let fit = |parts: &[(&str, Role)], most| painter.fit(&painter.line(parts), width, LABEL, most);
+    let fit = |parts: &[(&str, Role)], max_lines| {
+        painter.fit(&painter.line(parts), width, LABEL, max_lines)
+    };
+    let fill = |parts: &[(&str, Role)]| fit(parts, height);
     let status = side.timeline.status();
     if side.awaits_input() {
-        return fit(
-            &[
-                (" Input ", Role::Title),
-                ("The program reads, and waits for you to give it a line.", Role::Note),
-            ],
-            height,
-        );
+        return fill(&[
+            (" Input ", Role::Title),
+            ("The program reads, and waits for you to give it a line.", Role::Note),
+        ]);
     }
     if let Some(trouble) = side.trouble(scene.source) {
         let label = if status == Status::Stuck { " Stuck " } else { " Limit " };
-        return fit(
-            &[(label, Role::Error), (&clip(&trouble, width * height), Role::Error)],
-            height,
-        );
+        return fill(&[(label, Role::Error), (&clip(&trouble, width * height), Role::Error)]);
     }
     let Some((rule, sentence)) = side.rule().zip(side.sentence()) else {
         let after = format!("halted after {}", counted(side.step(), "step"));
         let result = &side.brief_result().unwrap_or_default();
         let with = if result.is_empty() { "" } else { " with " };
-        return fit(
-            &[
-                (" Done  ", Role::Title),
-                (&after, Role::Text),
-                (with, Role::Text),
-                (result, Role::Success),
-            ],
-            height,
-        );
+        return fill(&[
+            (" Done  ", Role::Title),
+            (&after, Role::Text),
+            (with, Role::Text),
+            (result, Role::Success),
+        ]);
     };
     let (name, blank) = (&*rule.name, " ".repeat(LABEL));
     let extension = if rule.extension && width >= 100 { "  (an extension)" } else { "" };
     if width < 60 && height < 3 {
-        return fit(
-            &[
-                (" Rule  ", Role::Title),
-                (name, Role::Keyword),
-                (": ", Role::Text),
-                (&sentence, Role::Text),
-            ],
-            height,
-        );
+        return fill(&[
+            (" Rule  ", Role::Title),
+            (name, Role::Keyword),
+            (": ", Role::Text),
+            (&sentence, Role::Text),
+        ]);
     }
     let colour = |word: &str| {
-        scene.rule.bindings.iter().position(|it| it.name == word).map_or(Role::Text, paint::colour)
+        scene
+            .rule
+            .bindings
+            .iter()
+            .position(|binding| binding.name == word)
+            .map_or(Role::Text, paint::colour)
     };
     let heading = [(" Rule  ", Role::Title), (name, Role::Keyword), ("  ", Role::Text)];
     let notation: Vec<_> = heading
@@ -77,7 +73,7 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
         if sentence.is_empty() { 0 } else { fit(&words, height).len() },
     ];
     // The values can be folded, so they are the last to get a second line.
-    let mut lines = wants.map(|it| it.min(1));
+    let mut lines = wants.map(|wanted| wanted.min(1));
     for part in [0, 2, 1] {
         lines[part] = wants[part].min(lines[part] + height.saturating_sub(lines.iter().sum()));
     }
@@ -87,7 +83,7 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
 /// `x = n   v = 2`, in at most `height` lines.
 fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
     let (painter, room) = (scene.painter, columns.saturating_sub(LABEL));
-    let wide = |it: &Binding| width(&it.name) + width(&it.value.to_string()) + 6;
+    let wide = |binding: &Binding| width(&binding.name) + width(&binding.value.to_string()) + 6;
     let (mut rows, mut used) = (Vec::<Vec<(usize, &Binding)>>::new(), room);
     let fair =
         scene.rule.bindings.iter().map(wide).sum::<usize>().div_ceil(height.max(1)).max(room);
@@ -97,11 +93,11 @@ fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
             used = 0;
         }
         used += wide(binding);
-        rows.last_mut().into_iter().for_each(|it| it.push((index, binding)));
+        rows.last_mut().into_iter().for_each(|row| row.push((index, binding)));
     }
     let line = |row: Vec<(usize, &Binding)>| {
-        let wants: Vec<usize> = row.iter().map(|it| wide(it.1)).collect();
-        let mut line = painter.line(&[(&" ".repeat(LABEL - 3), Role::Text)]);
+        let wants: Vec<usize> = row.iter().map(|(_, binding)| wide(binding)).collect();
+        let mut line = painter.text(&" ".repeat(LABEL - 3), Role::Text);
         for ((index, binding), columns) in row.into_iter().zip(share(room + 3, &wants, 0)) {
             let value = binding.value.fold(columns.saturating_sub(width(&binding.name) + 6).max(1));
             line.spans.extend([
@@ -153,10 +149,10 @@ pub fn term_panel(
     (width, height): (usize, usize),
 ) -> Panel {
     let absent =
-        || scene.painter.line(&[("The states of this machine do not stand for terms.", Role::Dim)]);
+        || scene.painter.text("The states of this machine do not stand for terms.", Role::Dim);
     let lines = wrap(&marked(scene, side, WHOLE_TERM, usize::MAX).unwrap_or_else(absent), width, 0);
     let window = view.window(lines.len(), height, None);
     let mut panel = Panel { more: lines.len() - window.end, ..Panel::default() };
-    window.for_each(|index| panel.push(lines[index].clone(), Some((index, 0))));
+    window.for_each(|index| panel.push(lines[index].clone(), Some(RowPosition::of(index))));
     panel
 }

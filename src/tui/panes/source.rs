@@ -1,6 +1,6 @@
 //! The Source pane: the program, with the part under execution marked.
 
-use super::{PaneView, Panel, Scene};
+use super::{PaneView, Panel, RowPosition, Scene};
 use crate::debugger::{Breakpoint, Side, Target};
 use crate::runtime::CodeAddr;
 use crate::text::clip;
@@ -20,26 +20,21 @@ pub fn panel(
     let current = span.map(|span| source.position(span.start));
     let digits = source.line_count().to_string().len();
     let room = width.saturating_sub(digits + 3);
-    let window = view.window(source.line_count(), height, current.map(|it| it.line - 1));
+    let window = view.window(source.line_count(), height, current.map(|start| start.line - 1));
     if let Some(current) = current.filter(|_| !view.browsing) {
         view.pan =
             if current.column + 3 < room { 0 } else { current.column.saturating_sub(room / 2 + 1) };
     }
     // Long lines wrap if there is room for all of them below.
-    let turns = |line: usize| {
+    let rows_needed = |line: usize| {
         crate::text::width(&clip(source.line(line), 1000)).div_ceil(room.max(1)).max(1)
     };
+    let marked = || (span.unwrap_or_default().range(), Role::Current);
     let whole = |line: usize| {
-        highlighter.spans(
-            painter,
-            source,
-            line,
-            visible(source.line(line), 0, 1000),
-            (span.unwrap_or_default().range(), Role::Current),
-        )
+        highlighter.spans(painter, source, line, visible(source.line(line), 0, 1000), marked())
     };
-    let fits =
-        window.len() == source.line_count() && (1..=window.end).map(turns).sum::<usize>() <= height;
+    let fits = window.len() == source.line_count()
+        && (1..=window.end).map(rows_needed).sum::<usize>() <= height;
     let wrapped: Vec<_> = (1..=window.end)
         .filter(|_| fits)
         .map(whole)
@@ -55,34 +50,29 @@ pub fn panel(
             _ => code
                 .iter()
                 .filter_map(|&at| map.span(at))
-                .any(|it| (bounds.start..=bounds.end).contains(&it.start)),
+                .any(|span| (bounds.start..=bounds.end).contains(&span.start)),
         };
-        let arrow = if current.is_some_and(|it| it.line == line) { "▶" } else { " " };
+        let arrow = if current.is_some_and(|start| start.line == line) { "▶" } else { " " };
+        let number = format!("{line:>digits$}{}", if view.pan > 0 { "◀" } else { " " });
         let mut spans = vec![
             scene.gutter(stops_here),
             painter.span(arrow, Role::Focus),
-            painter.span(
-                &format!("{line:>digits$}{}", if view.pan > 0 { "◀" } else { " " }),
-                Role::Dim,
-            ),
+            painter.span(&number, Role::Dim),
         ];
         if wraps {
             for (at, part) in wrapped[line - 1].iter().enumerate() {
                 let margin =
                     if at == 0 { spans.clone() } else { vec![" ".repeat(digits + 3).into()] };
-                panel.push([margin, part.spans.clone()].concat().into(), Some((line - 1, 0)));
+                panel.push(
+                    [margin, part.spans.clone()].concat().into(),
+                    Some(RowPosition::of(line - 1)),
+                );
             }
             continue;
         }
-        let marked = (span.unwrap_or_default().range(), Role::Current);
-        spans.extend(highlighter.spans(
-            painter,
-            source,
-            line,
-            visible(source.line(line), view.pan, room),
-            marked,
-        ));
-        panel.push(spans.into(), Some((line - 1, 0)));
+        let shown = visible(source.line(line), view.pan, room);
+        spans.extend(highlighter.spans(painter, source, line, shown, marked()));
+        panel.push(spans.into(), Some(RowPosition::of(line - 1)));
     }
     panel
 }

@@ -63,10 +63,8 @@ pub fn line(
         _ => {
             let last = scale.first_step(column + 1).saturating_sub(1);
             let depth = timeline.profile().deepest(scale.first_step(column), last);
-            painter.span(
-                BARS[(depth * 7).div_ceil(deepest).min(7)],
-                if column < cursor { Role::Strip } else { Role::Border },
-            )
+            let role = if column < cursor { Role::Strip } else { Role::Border };
+            painter.span(BARS[(depth * 7).div_ceil(deepest).min(7)], role)
         }
     };
     let end = painter.span(if timeline.end().is_some() { "│" } else { "▸" }, Role::Dim);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{PaneView, Spot};
+use super::{PaneView, RowPosition};
 use crate::machine::{Pane, Row, Run};
 use crate::runtime::CellId;
 
@@ -11,7 +11,7 @@ const MAX_NESTED: usize = 200;
 
 pub struct Node {
     pub row: Row,
-    pub spot: Spot,
+    pub position: RowPosition,
     /// The cells on the way here. Their numbers never change, so a row stays open across steps.
     pub path: Vec<CellId>,
     pub open: bool,
@@ -40,7 +40,7 @@ pub fn nodes(
             pending.extend(
                 row.links.iter().take(if open { MAX_NESTED } else { 0 }).rev().filter_map(child),
             );
-            nodes.push(Node { row, spot: (index, line), path, open });
+            nodes.push(Node { row, position: RowPosition { row: index, line }, path, open });
             line += 1;
         }
     }
@@ -55,10 +55,10 @@ pub fn around(
     reach: usize,
 ) -> (Vec<Node>, usize, usize) {
     let near = |row: usize| row.saturating_sub(reach)..row.saturating_add(reach + 1);
-    let (mut found, total) = nodes(state, pane, view, near(view.selected.0));
-    if view.selected.0 >= total && total > 0 {
+    let (mut found, total) = nodes(state, pane, view, near(view.selected.row));
+    if view.selected.row >= total && total > 0 {
         found = nodes(state, pane, view, near(total - 1)).0;
     }
-    let selected = found.partition_point(|node| node.spot <= view.selected).saturating_sub(1);
+    let selected = found.partition_point(|node| node.position <= view.selected).saturating_sub(1);
     (found, selected, total)
 }

@@ -2,13 +2,13 @@
 
 use ratatui::style::Style;
 
-use super::{PaneView, Panel, Scene};
+use super::{PaneView, Panel, RowPosition, Scene};
 use crate::debugger::{Change, Side};
 use crate::machine::{Pane, Tree, TreeNode};
 use crate::text::{Glyphs, ascii_spelling, clip, escape_line, graphemes, pad, width};
 use crate::tui::painter::{Painter, Text, shift};
 use crate::tui::theme::Role;
-use crate::view::diagram::Places;
+use crate::view::diagram::{DiagramLayout, JOINTS};
 use crate::view::table::{Columns, GAP, can_look_ahead};
 use crate::view::tree::{parents, spread};
 use crate::view::{self, Cache, Point};
@@ -24,38 +24,38 @@ pub fn trace(
 ) -> Panel {
     let (painter, cursor, room) =
         (scene.painter, side.step(), height.saturating_sub(1).max(1) as u64);
-    let middle =
-        if view.browsing { (view.selected.0 as u64).min(side.timeline.frontier()) } else { cursor };
+    let middle = if view.browsing {
+        (view.selected.row as u64).min(side.timeline.frontier())
+    } else {
+        cursor
+    };
     let ahead = if can_look_ahead(side) && !scene.is_asking { room / 4 } else { 0 };
     let first = (middle + ahead + 1).saturating_sub(room);
     let last = if ahead > 0 {
         first + room - 1
+    } else if scene.is_asking {
+        middle.min(cursor)
     } else {
-        middle.min(if scene.is_asking { cursor } else { middle })
+        middle
     };
     let mut lines = cache.table(side, first.saturating_sub(1)..=last);
-    if let Some(end) = lines.last().map(|it| it.step).filter(|&end| end < last) {
+    if let Some(end) = lines.last().map(|line| line.step).filter(|&end| end < last) {
         lines = cache.table(side, end.saturating_sub(room)..=end);
     }
-    (view.selected, view.height) = ((middle as usize, 0), room as usize);
+    (view.selected, view.height) = (RowPosition::of(middle as usize), room as usize);
     let shown = lines.len().saturating_sub(room as usize);
-    let fitted = Columns::fit(
-        &side.choice.spec,
-        lines[shown..].iter().map(|it| &**it),
-        columns.saturating_sub(2),
-    );
+    let visible = lines[shown..].iter().map(|line| &**line);
+    let fitted = Columns::fit(&side.choice.spec, visible, columns.saturating_sub(2));
     let mut panel = Panel::default();
-    panel.push(
-        painter.line(&[("  ", Role::Text), (&fitted.headings().join(GAP), Role::Title)]),
-        None,
-    );
+    let headings = fitted.headings().join(GAP);
+    panel.push(painter.line(&[("  ", Role::Text), (&headings, Role::Title)]), None);
     for (at, line) in lines.iter().enumerate().skip(shown) {
         let mut spans =
             vec![painter.span(if line.step == cursor { "▶ " } else { "  " }, Role::Focus)];
         for (column, cell) in fitted.cells(line).into_iter().enumerate() {
-            let pane = column.checked_sub(2).map(|it| fitted.registers[it].0 as usize);
+            let pane = column.checked_sub(2).map(|index| fitted.registers[index].0 as usize);
             let is_changed =
-                pane.is_some_and(|it| at > 0 && lines[at - 1].cells[it] != line.cells[it]);
+                pane.is_some_and(|pane| at > 0 && lines[at - 1].cells[pane] != line.cells[pane]);
             let cell = if column == 1 && scene.is_asking && line.step == cursor {
                 pad("?", width(&cell))
             } else {
@@ -76,7 +76,7 @@ pub fn trace(
         }
         let style =
             if line.step == cursor { painter.style(Role::Header) } else { Style::default() };
-        panel.push(Text::from(spans).style(style), Some((line.step as usize, 0)));
+        panel.push(Text::from(spans).style(style), Some(RowPosition::of(line.step as usize)));
     }
     panel
 }
@@ -90,8 +90,8 @@ struct Canvas<'i> {
 impl Canvas<'_> {
     fn put(&mut self, (mut x, y): Point, text: &str, role: Role) {
         self.rows.resize(self.rows.len().max(y + 1), Vec::new());
-        for (grapheme, columns) in
-            graphemes(&self.painter.glyphs.fitted(&escape_line(text))).filter(|it| it.1 > 0)
+        for (grapheme, columns) in graphemes(&self.painter.glyphs.fitted(&escape_line(text)))
+            .filter(|&(_, columns)| columns > 0)
         {
             let row = &mut self.rows[y];
             row.resize(row.len().max(x + columns), (" ".to_owned(), Role::Text));
@@ -102,14 +102,11 @@ impl Canvas<'_> {
     }
 
     fn lines(&self) -> impl Iterator<Item = Text> {
-        let runs = |row: &Vec<(String, Role)>| {
-            row.chunk_by(|a, b| a.1 == b.1)
-                .map(|run| {
-                    self.painter.span(&run.iter().map(|it| &*it.0).collect::<String>(), run[0].1)
-                })
-                .collect()
+        let span = |run: &[(String, Role)]| {
+            let text: String = run.iter().map(|(text, _)| text.as_str()).collect();
+            self.painter.span(&text, run[0].1)
         };
-        self.rows.iter().map(runs)
+        self.rows.iter().map(move |row| row.chunk_by(|(_, a), (_, b)| a == b).map(span).collect())
     }
 }
 
@@ -117,19 +114,16 @@ pub fn diagram(
     scene: &Scene,
     side: &mut Side,
     view: &mut PaneView,
-    places: &mut Places,
+    layout: &mut DiagramLayout,
     size: Point,
 ) -> Panel {
     // The arrow keys go through the heap, from its newest cell.
     let heap = (view.browsing && side.choice.spec.has(Pane::Heap))
         .then(|| side.timeline.now_mut().pane(Pane::Heap, 0..0).total);
-    view.selected.0 = view.selected.0.min(heap.unwrap_or(0));
-    let row = view
-        .selected
-        .0
-        .checked_sub(1)
-        .and_then(|it| side.timeline.now_mut().pane(Pane::Heap, it..it + 1).rows.pop());
-    let drawing = places.draw(side, row.and_then(|it| it.cell), size);
+    view.selected.row = view.selected.row.min(heap.unwrap_or(0));
+    let index = view.selected.row.checked_sub(1);
+    let row = index.and_then(|at| side.timeline.now_mut().pane(Pane::Heap, at..at + 1).rows.pop());
+    let drawing = layout.draw(side, row.and_then(|row| row.cell), size);
     let mut canvas = Canvas { painter: scene.painter, rows: Vec::new() };
     for shape in &drawing.shapes {
         let (sign, edge) = match shape.change {
@@ -146,11 +140,8 @@ pub fn diagram(
         } else {
             format!(" {sign}{} ", shape.title)
         };
-        canvas.put(
-            (shape.x + 1, shape.y),
-            &clip(&title, shape.width - 2),
-            if shape.is_register { Role::Title } else { Role::Strip },
-        );
+        let role = if shape.is_register { Role::Title } else { Role::Strip };
+        canvas.put((shape.x + 1, shape.y), &clip(&title, shape.width - 2), role);
         for (y, line) in (shape.y + 1..).zip(&shape.lines) {
             canvas.put((shape.x + 2, y), &pad(line, shape.width - 4), Role::Text);
             [shape.x, right].into_iter().for_each(|x| canvas.put((x, y), "│", edge));
@@ -169,7 +160,7 @@ pub fn diagram(
 /// Each node's label with its marks in words, for those who see no colour, and its role.
 fn labels(nodes: &[TreeNode], selected: Option<usize>) -> Vec<(String, Role)> {
     let binder =
-        selected.or(nodes.iter().position(|it| it.is_focus)).and_then(|it| nodes[it].binder);
+        selected.or(nodes.iter().position(|node| node.is_focus)).and_then(|at| nodes[at].binder);
     let label = |(at, node): (usize, &TreeNode)| {
         let text =
             if selected == Some(at) { format!("[{}]", node.label) } else { node.label.clone() };
@@ -191,31 +182,28 @@ fn labels(nodes: &[TreeNode], selected: Option<usize>) -> Vec<(String, Role)> {
 pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): Point) -> Panel {
     let Tree { mut nodes, subject } = view::tree::tree(side, scene.source, MAX_NODES);
     let painter = scene.painter;
-    let focus = nodes.iter().position(|it| it.is_focus);
+    let focus = nodes.iter().position(|node| node.is_focus);
     let window = view.window(nodes.len(), height, focus.or(Some(0)));
-    let labels = labels(&nodes, view.browsing.then_some(view.selected.0));
-    nodes
-        .iter_mut()
-        .zip(&labels)
-        .for_each(|(node, label)| node.label = painter.glyphs.spell(&label.0).into_owned());
+    let labels = labels(&nodes, view.browsing.then_some(view.selected.row));
+    for (node, (label, _)) in nodes.iter_mut().zip(&labels) {
+        node.label = painter.glyphs.spell(label).into_owned();
+    }
     let (parents, (middles, wide)) = (parents(&nodes), spread(&nodes));
     let is_last = |at: usize| {
         !(at + 1..nodes.len())
-            .take_while(|&it| nodes[it].depth >= nodes[at].depth)
-            .any(|it| parents[it] == parents[at])
+            .take_while(|&later| nodes[later].depth >= nodes[at].depth)
+            .any(|later| parents[later] == parents[at])
     };
     let mut panel = Panel { subtitle: subject.to_owned(), ..Panel::default() };
-    if subject != Tree::CALLS && wide <= columns && nodes.iter().all(|it| 2 * it.depth < height) {
+    if subject != Tree::CALLS && wide <= columns && nodes.iter().all(|node| 2 * node.depth < height)
+    {
         let (mut canvas, margin) = (Canvas { painter, rows: Vec::new() }, (columns - wide) / 2);
         for (at, node) in nodes.iter().enumerate() {
-            canvas.put(
-                (margin + middles[at] - width(&node.label) / 2, 2 * node.depth),
-                &node.label,
-                labels[at].1,
-            );
+            let x = margin + middles[at] - width(&node.label) / 2;
+            canvas.put((x, 2 * node.depth), &node.label, labels[at].1);
             let children: Vec<usize> = (at + 1..nodes.len())
-                .filter(|&it| parents[it] == at)
-                .map(|it| middles[it])
+                .filter(|&child| parents[child] == at)
+                .map(|child| middles[child])
                 .collect();
             let Some((&first, &last)) = children.first().zip(children.last()) else { continue };
             let (left, right) = (first.min(middles[at]), last.max(middles[at]));
@@ -224,39 +212,29 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
                     | usize::from(x < right) << 1
                     | usize::from(x == middles[at]) << 2
                     | usize::from(children.contains(&x)) << 3;
-                canvas.put(
-                    (margin + x, 2 * node.depth + 1),
-                    &String::from_iter(" ───│┘└┴│┐┌┬│┤├┼".chars().nth(joint)),
-                    Role::Border,
-                );
+                let glyph = JOINTS[joint].to_string();
+                canvas.put((margin + x, 2 * node.depth + 1), &glyph, Role::Border);
             }
         }
         canvas.lines().for_each(|line| panel.push(line, None));
         return panel;
     }
     // A tree that is too large for that is indented, and scrolls.
-    let deepest = nodes.get(view.selected.0).map_or(0, |it| it.depth);
+    let deepest = nodes.get(view.selected.row).map_or(0, |node| node.depth);
     let pan = view.pan + (2 * deepest + 30).saturating_sub(columns);
     panel.more = nodes.len() - window.end;
     for at in window {
-        let above: Vec<usize> = std::iter::successors(Some(at), |&it| Some(parents[it]))
+        let above: Vec<usize> = std::iter::successors(Some(at), |&child| Some(parents[child]))
             .take(nodes[at].depth)
             .collect();
-        let stem = |&it: &usize| {
-            [["│ ", "  "], ["├ ", "└ "]][usize::from(it == at)][usize::from(is_last(it))]
+        let stem = |&ancestor: &usize| {
+            [["│ ", "  "], ["├ ", "└ "]][usize::from(ancestor == at)]
+                [usize::from(is_last(ancestor))]
         };
         let stems: String = above.iter().rev().map(stem).collect();
-        panel.push(
-            shift(
-                &painter.line(&[
-                    (" ", Role::Text),
-                    (&stems, Role::Border),
-                    (&nodes[at].label, labels[at].1),
-                ]),
-                pan,
-            ),
-            Some((at, 0)),
-        );
+        let label = (&*nodes[at].label, labels[at].1);
+        let line = painter.line(&[(" ", Role::Text), (&stems, Role::Border), label]);
+        panel.push(shift(&line, pan), Some(RowPosition::of(at)));
     }
     panel
 }
