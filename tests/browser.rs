@@ -4,16 +4,20 @@ use std::process::Command;
 
 /// It is added to the page, uses it as a reader would, and writes down what it sees.
 const READER: &str = r##"<script>(async () => {
-  const seen = [], note = (name, text) => seen.push(`${name}: ${text}`), pause = time => new Promise(done => setTimeout(done, time));
-  const press = key => document.dispatchEvent(new KeyboardEvent("keydown", { key })), text = query => document.querySelector(query)?.textContent;
+  const seen = [], note = (name, text) => seen.push(`${name}: ${text}`);
+  const pause = time => new Promise(done => setTimeout(done, time));
+  const press = key => document.dispatchEvent(new KeyboardEvent("keydown", { key }));
+  const text = query => document.querySelector(query)?.textContent;
   onerror = message => note("error", message);
   note("opened", text("h2") + " " + text(".rule h3"));
   press("ArrowRight"); press("ArrowRight"); press("ArrowLeft"); note("keys", location.hash);
-  $("slider").value = 1; $("slider").dispatchEvent(new Event("input")); note("slider", location.hash + " " + text("#note"));
+  $("slider").value = 1; $("slider").dispatchEvent(new Event("input"));
+  note("slider", location.hash + " " + text("#note"));
   press("p"); await pause(1500); press("p"); note("played", location.hash);
   location.hash = "step=5"; await pause(100); note("linked", text("h2"));
   press("v"); document.querySelector("tr[data-step='2']").click(); note("trace", location.hash);
-  press("End"); note("sides", [...document.querySelectorAll(".sentence")].map(it => it.textContent));
+  press("End");
+  note("sides", [...document.querySelectorAll(".sentence")].map(it => it.textContent));
   press("v"); note("diagram", text("svg text")); press("v"); note("tree", text("svg text"));
   note("source", text(".source .body").split("\n")[0]);
   note("elements", document.querySelectorAll("img, b").length);

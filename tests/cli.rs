@@ -60,7 +60,10 @@ fn run_prints_a_line_for_each_term_and_exits_with_the_highest_code() {
     );
     assert_eq!(piped(&["run", "-", "--term", "2"], &text).code, 1);
     assert_eq!(piped(&["run", "-", "-e", "id 5"], &text).out, "5\n");
-    let line = json!({"machine": "cek", "status": "halted", "steps": 11, "betas": 2, "result": "\\x. x", "output": "", "error": null, "allocations": 2});
+    let line = json!({
+        "machine": "cek", "status": "halted", "steps": 11, "betas": 2,
+        "result": "\\x. x", "output": "", "error": null, "allocations": 2
+    });
     assert_eq!(vmdbg(&["run", "-e", K, "--json"]).json(), [line]);
 }
 

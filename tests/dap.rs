@@ -14,8 +14,10 @@ fn exchange(messages: &[Value]) -> Vec<Value> {
         .spawn()
         .unwrap();
     let framed = |(seq, message): (usize, &Value)| {
-        let body = json!({"seq": seq + 1, "type": "request", "command": message[0], "arguments": message[1]})
-            .to_string();
+        let body = json!({
+            "seq": seq + 1, "type": "request", "command": message[0], "arguments": message[1]
+        })
+        .to_string();
         message
             .as_str()
             .map_or(format!("Content-Length: {}\r\n\r\n{body}", body.len()), str::to_owned)
@@ -56,10 +58,14 @@ fn breakpoints_count_log_and_are_refused_with_a_reason() {
         json!(["initialize", {}]),
         json!(["launch", {"program": "examples/fact.lc", "machine": "cek"}]),
         json!(["setBreakpoints", {"source": {"path": "examples/fact.lc"}, "breakpoints": lines}]),
-        json!(["setFunctionBreakpoints", {"breakpoints": [{"name": "fact", "hitCondition": "== 3"}]}]),
+        json!(["setFunctionBreakpoints", {
+            "breakpoints": [{"name": "fact", "hitCondition": "== 3"}]
+        }]),
         json!(["configurationDone", {}]),
         json!(["evaluate", {"expression": "n * 10", "context": "watch"}]),
-        json!(["disassemble", {"memoryReference": "0x0", "instructionOffset": -1, "instructionCount": 3}]),
+        json!(["disassemble", {
+            "memoryReference": "0x0", "instructionOffset": -1, "instructionCount": 3
+        }]),
         json!(["evaluate", {"expression": "goto 0", "context": "repl"}]),
         json!(["next", {"granularity": "instruction"}]),
         json!(["evaluate", {"expression": "$step", "context": "hover"}]),

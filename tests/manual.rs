@@ -1,7 +1,8 @@
 //! Runs the examples of the manual.
 //!
-//! A block that is opened by ```` ```text NAME ```` is a file. In a `console` block, a line after `$` is a command and the
-//! lines below it are what it prints, where a `…` that ends a line stands for any text.
+//! A block that is opened by ```` ```text NAME ```` is a file. In a `console` block, a line after
+//! `$` is a command and the lines below it are what it prints, where a `…` that ends a line stands
+//! for any text.
 #![cfg(unix)]
 
 use std::path::Path;

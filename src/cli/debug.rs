@@ -18,12 +18,12 @@ use crate::host::files::exists;
 use crate::host::folders::last_session;
 use crate::text::{Error, Glyphs, Result, decode};
 use crate::timeline::Limits;
-use crate::tui::{self, App, Depth, Looks};
+use crate::tui::{self, App, Depth, UiConfig};
 
 impl Common {
     fn app(&self, debugger: Debugger, console: &mut Console) -> Result<App> {
         let depth = if self.wants_colour(true) { Depth::detect() } else { Depth::None };
-        let looks = Looks::standard(depth, console.glyphs)
+        let looks = UiConfig::standard(depth, console.glyphs)
             .customised(self.theme.as_deref(), self.keys.as_deref())?;
         looks.key_warnings().for_each(|warning| console.notice("warning", &warning));
         Ok(App::new(debugger, looks))
@@ -93,7 +93,7 @@ pub fn launch(launch: Launch) -> Result<(Box<dyn Screen>, Vec<String>)> {
     let arguments =
         Arguments::try_parse_from(words).map_err(|error| Error::usage(error.to_string()))?;
     let (debugger, warnings) = open(&arguments, arguments.common.limits(Limits::NONE))?;
-    Ok((Box::new(App::new(debugger, Looks::standard(Depth::True, Glyphs::Unicode))), warnings))
+    Ok((Box::new(App::new(debugger, UiConfig::standard(Depth::True, Glyphs::Unicode))), warnings))
 }
 
 pub fn debug(arguments: &Arguments, console: &mut Console) -> Result<Exit> {

@@ -116,9 +116,9 @@ fn latin_lookalike(c: char) -> Option<char> {
 }
 
 fn subscript(c: char) -> Option<char> {
-    "₀₁₂₃₄₅₆₇₈₉ₐₑᵢⱼₖₘₙ"
+    "₀₁₂₃₄₅₆₇₈₉ₐₑᵢⱼₖₘₙₚ"
         .chars()
-        .zip("0123456789aeijkmn".chars())
+        .zip("0123456789aeijkmnp".chars())
         .find(|&(script, _)| script == c)
         .map(|(_, plain)| plain)
 }

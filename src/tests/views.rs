@@ -298,7 +298,7 @@ fn the_tree_shows_no_capture() {
 fn a_stack_of_environments_points_at_its_top_and_colours_only_itself() {
     let mut debugger = open(r"(\x y. x + y) 1 2", "cls");
     debugger.give("beta 2");
-    let mut numbers = Numbers::default();
+    let mut numbers = MapNumbers::default();
     let graph = Graph::of_registers(debugger.side_mut(), &mut numbers, 5);
     assert_eq!(
         graph.nodes[&Key::Register(Pane::Environment)].lines[0].links,

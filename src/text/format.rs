@@ -274,6 +274,7 @@ pub fn ascii_spelling(c: char) -> Option<&'static str> {
         '▇' | '█' | '♯' => "#",
         'ᵢ' => "i",
         'ₙ' => "n",
+        'ₚ' => "p",
         'ₘ' => "m",
         'ᵃ' => "a",
         'ε' => "eps",

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use ratatui::layout::Rect;
 
-use super::config::Looks;
+use super::config::UiConfig;
 use super::editor::{CommandLine, Editor};
 use super::highlight::Highlighter;
 use super::layout::{BorderOffsets, PaneId};
@@ -45,7 +45,7 @@ pub(super) enum TerminalAction {
 
 pub struct App {
     pub debugger: Debugger,
-    pub(super) config: Looks,
+    pub(super) config: UiConfig,
     pub(super) painter: Painter,
     /// It is made when the source is first shown.
     pub(super) highlighter: Option<Highlighter>,
@@ -81,7 +81,7 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(debugger: Debugger, config: Looks) -> App {
+    pub fn new(debugger: Debugger, config: UiConfig) -> App {
         App {
             debugger,
             painter: Painter { theme: config.theme.at_depth(config.depth), glyphs: config.glyphs },

@@ -10,7 +10,7 @@ use crate::host::folders::configuration;
 use crate::text::{Glyphs, Result};
 
 #[derive(Clone)]
-pub struct Looks {
+pub struct UiConfig {
     /// In full colour, whatever the terminal has.
     pub(super) theme: Theme,
     pub(super) keys: Keymap,
@@ -18,14 +18,14 @@ pub struct Looks {
     pub(super) glyphs: Glyphs,
 }
 
-impl Looks {
+impl UiConfig {
     pub fn key_warnings(&self) -> impl Iterator<Item = String> {
         self.keys.warnings()
     }
 
     /// The built-in theme and keys, whatever the user has set up.
-    pub fn standard(depth: Depth, glyphs: Glyphs) -> Looks {
-        Looks {
+    pub fn standard(depth: Depth, glyphs: Glyphs) -> UiConfig {
+        UiConfig {
             theme: Theme::find("dark").unwrap_or_default(),
             keys: Keymap::standard(),
             depth,
@@ -34,7 +34,7 @@ impl Looks {
     }
 
     /// Takes the theme and the keys that are named, or else those in the user's folder.
-    pub fn customised(mut self, theme: Option<&str>, keys: Option<&Path>) -> Result<Looks> {
+    pub fn customised(mut self, theme: Option<&str>, keys: Option<&Path>) -> Result<UiConfig> {
         let own = |name: &str| {
             configuration().map(|folder| folder.join(name)).filter(|path| is_file(path))
         };

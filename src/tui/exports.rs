@@ -9,7 +9,7 @@ use serde_json::json;
 use super::app::App;
 use super::capture;
 use super::colours::Depth;
-use super::config::Looks;
+use super::config::UiConfig;
 use super::playback::REPLAY_PAUSE;
 use super::theme::Role;
 use crate::debugger::{Outcome, Session};
@@ -73,7 +73,7 @@ impl App {
             }
         };
         let stepping = commands != session.commands;
-        let mut player = App::new(debugger, Looks { depth: Depth::True, ..self.config.clone() });
+        let mut player = App::new(debugger, UiConfig { depth: Depth::True, ..self.config.clone() });
         player.area = self.area;
         let title = self.debugger.program.source.file_name();
         let (width, height) = (self.area.width, self.area.height);

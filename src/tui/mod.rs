@@ -29,5 +29,5 @@ mod theme;
 
 pub use app::App;
 pub use colours::Depth;
-pub use config::Looks;
+pub use config::UiConfig;
 pub use terminal::{columns, run};

@@ -10,7 +10,7 @@ use ratatui::style::{Color, Modifier};
 use super::capture::svg;
 use super::keys::Keymap;
 use super::theme::{Role, Theme};
-use super::{App, Depth, Looks};
+use super::{App, Depth, UiConfig};
 use crate::debugger::session::examples;
 use crate::debugger::{Command, Debugger, Session};
 use crate::lang::Language;
@@ -25,7 +25,7 @@ struct Screen {
 }
 
 impl Screen {
-    fn of(debugger: Debugger, config: Looks, size: (u16, u16)) -> Screen {
+    fn of(debugger: Debugger, config: UiConfig, size: (u16, u16)) -> Screen {
         let mut screen =
             Screen { app: App::new(debugger, config), buffer: Buffer::default(), cursor: None };
         screen.resize(size);
@@ -33,7 +33,7 @@ impl Screen {
     }
 
     fn new(debugger: Debugger) -> Screen {
-        Screen::of(debugger, Looks::standard(Depth::True, Glyphs::Unicode), (80, 24))
+        Screen::of(debugger, UiConfig::standard(Depth::True, Glyphs::Unicode), (80, 24))
     }
 
     fn example(name: &str) -> Screen {
@@ -263,7 +263,7 @@ fn ascii_and_few_colours() {
     for entry in examples::ENTRIES {
         let mut screen = Screen::of(
             entry.open(steps(3000)).unwrap(),
-            Looks::standard(Depth::Sixteen, Glyphs::Ascii),
+            UiConfig::standard(Depth::Sixteen, Glyphs::Ascii),
             (160, 45),
         );
         let text = screen.keys(":goto 12\n")
@@ -287,7 +287,7 @@ fn ascii_and_few_colours() {
         );
     }
     let plain =
-        Screen::of(open("1", "cek"), Looks::standard(Depth::None, Glyphs::Unicode), (80, 24));
+        Screen::of(open("1", "cek"), UiConfig::standard(Depth::None, Glyphs::Unicode), (80, 24));
     assert!(
         plain.buffer.content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset))
     );
@@ -303,7 +303,7 @@ fn themes_and_keys_override_only_what_they_name() {
     );
     assert_eq!(own.style(Role::Text), light.style(Role::Text));
 
-    let config = Looks::standard(Depth::True, Glyphs::Unicode)
+    let config = UiConfig::standard(Depth::True, Glyphs::Unicode)
         .customised(Some("high-contrast"), Some("tests/settings/1/keys.ron".as_ref()));
     let mut screen = Screen::of(open(r"(\x. x) 1", "cek"), config.unwrap(), (80, 24));
     assert!(!screen.keys("\x0e→q").contains("quit"));

@@ -83,7 +83,10 @@ impl Printer<'_> {
 
     /// `a && b` or `a || b`, if the term was written so and still has that shape.
     fn connective(&self, term: &Term) -> Option<(TermId, &'static str, TermId, Level, Level)> {
-        let is = |term: TermId, value| matches!(self.terms[term], Term::Const(Constant::Bool(it)) if it == value);
+        let is = |term: TermId, truth| match self.terms[term] {
+            Term::Const(Constant::Bool(own)) => own == truth,
+            _ => false,
+        };
         match *term {
             Term::If(a, b, no, Sugar::And) if is(no, false) => {
                 Some((a, "&&", b, Level::And, Level::Compare))
@@ -106,7 +109,7 @@ impl Printer<'_> {
         match term {
             Term::App(..) if self.local(term).is_some() => Level::Any,
             Term::Lam(..) | Term::Rec(..) => Level::Any,
-            Term::If(..) => self.connective(term).map_or(Level::Any, |it| it.3),
+            Term::If(..) => self.connective(term).map_or(Level::Any, |(.., level, _)| level),
             Term::Binary(op, ..) => levels(*op).0,
             Term::Unary(Unary::Neg, _) => Level::Negation,
             Term::Const(Constant::Int(number)) if number.sign() == num_bigint::Sign::Minus => {
