@@ -80,8 +80,7 @@ fn write_table(
         })
     };
     visit(side, steps, progress, |side| {
-        let mut line = Line::of(side);
-        line.cells = line.cells.map(|cell| cell.spelled(glyphs));
+        let line = Line::of(side, |cell| cell.spelled(glyphs));
         waiting.push(line);
         if waiting.len() == MEASURED_LINES {
             flush(&mut waiting)?;

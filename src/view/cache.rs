@@ -51,7 +51,7 @@ impl Cache {
             let line = match self.lines.entry(step) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(_) if !reach(side, step) => break,
-                Entry::Vacant(new) => new.insert(Rc::new(Line::of(side))),
+                Entry::Vacant(new) => new.insert(Rc::new(Line::of(side, |cell| cell))),
             };
             lines.push(line.clone());
         }

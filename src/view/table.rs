@@ -3,7 +3,7 @@
 use super::SMALL_STATE;
 use crate::debugger::Side;
 use crate::machine::{Pane, Spec};
-use crate::text::doc::{Doc, Wording};
+use crate::text::doc::{self, Doc, Wording};
 use crate::text::{clip, grouped, pad, share, width};
 
 /// The rows of a register that a line holds.
@@ -16,7 +16,7 @@ pub struct Line {
     /// The rule about to fire, or how the run ended.
     pub rule: String,
     /// By pane.
-    pub cells: [Doc; 5],
+    pub cells: [doc::Line; 5],
 }
 
 pub fn registers(spec: &Spec) -> Vec<Pane> {
@@ -36,7 +36,8 @@ pub fn punctuation(pane: Pane) -> (&'static str, &'static str) {
 }
 
 impl Line {
-    pub fn of(side: &mut Side) -> Line {
+    /// `spell` is applied to each register before it is measured.
+    pub fn of(side: &mut Side, spell: impl Fn(Doc) -> Doc) -> Line {
         let cells = Pane::ALL.map(|pane| {
             if pane == Pane::Heap && side.now().bytes() > SMALL_STATE {
                 return "…".into();
@@ -47,7 +48,7 @@ impl Line {
             if rows.is_empty() { empty.into() } else { Doc::join(rows, separator) }
         });
         let rule = side.rule().map_or(side.timeline.status().word(), |rule| &rule.name).to_owned();
-        Line { step: side.step(), rule, cells }
+        Line { step: side.step(), rule, cells: cells.map(|cell| doc::Line::new(&spell(cell))) }
     }
 }
 
@@ -74,7 +75,7 @@ impl Columns {
         let rule = widest(&|line| width(&line.rule)).clamp(7, 16);
         let mut panes = registers(spec);
         let wanted = |&pane: &Pane| {
-            widest(&|line| width(&line.cells[pane as usize].to_string())).max(pane.title().len())
+            widest(&|line| line.cells[pane as usize].width()).max(pane.title().len())
         };
         let room = |count: usize| total.saturating_sub(step + rule + GAP.len() * (count + 1));
         // The heap is the last to get a column, and a narrow table keeps only the first few.
@@ -89,18 +90,20 @@ impl Columns {
         Columns { step, rule, registers: panes.into_iter().zip(widths).collect() }
     }
 
-    fn row(&self, step: &str, rule: &str, cell: impl Fn(Pane) -> Doc) -> Vec<String> {
+    fn row(&self, step: &str, rule: &str, cell: impl Fn(Pane, usize) -> String) -> Vec<String> {
         let cells =
-            self.registers.iter().map(|&(pane, columns)| pad(&cell(pane).fold(columns), columns));
+            self.registers.iter().map(|&(pane, columns)| pad(&cell(pane, columns), columns));
         let labels = [format!("{step:>0$}", self.step), pad(&clip(rule, self.rule), self.rule)];
         labels.into_iter().chain(cells).collect()
     }
 
     pub fn headings(&self) -> Vec<String> {
-        self.row("step", "rule", |pane| pane.title().into())
+        self.row("step", "rule", |pane, columns| clip(pane.title(), columns).into_owned())
     }
 
     pub fn cells(&self, line: &Line) -> Vec<String> {
-        self.row(&grouped(line.step), &line.rule, |pane| line.cells[pane as usize].clone())
+        self.row(&grouped(line.step), &line.rule, |pane, columns| {
+            line.cells[pane as usize].folded_text(columns)
+        })
     }
 }

@@ -42,6 +42,7 @@ pub struct Line {
     tokens: Vec<Token>,
     /// The tokens of each node that is not inside code, in pre-order.
     nodes: Vec<Range<usize>>,
+    width: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -101,7 +102,8 @@ fn clip(fragments: &mut Vec<Fragment>, start: usize, columns: usize) {
 
 impl Line {
     pub fn new(doc: &Doc) -> Line {
-        let mut line = Line { text: String::new(), tokens: Vec::new(), nodes: Vec::new() };
+        let mut line =
+            Line { text: String::new(), tokens: Vec::new(), nodes: Vec::new(), width: 0 };
         line.add(doc, false, false);
         line
     }
@@ -120,6 +122,7 @@ impl Line {
                 closer: None,
             };
             self.text += text;
+            self.width += style.width;
             self.tokens.push(Token { bytes, style, close: None });
         };
         match doc.node() {
@@ -144,8 +147,17 @@ impl Line {
         }
     }
 
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     pub fn width(&self) -> usize {
-        self.tokens.iter().map(|token| token.style.width).sum()
+        self.width
+    }
+
+    /// Its text in at most `columns`.
+    pub fn folded_text(&self, columns: usize) -> String {
+        self.fold(columns).iter().map(|fragment| fragment.text).collect()
     }
 
     fn tint(&mut self, tokens: Range<usize>, metavariable: usize) {
@@ -266,7 +278,7 @@ impl Line {
 impl Doc {
     /// Its text in at most `columns`.
     pub fn fold(&self, columns: usize) -> String {
-        Line::new(self).fold(columns).iter().map(|fragment| fragment.text).collect()
+        Line::new(self).folded_text(columns)
     }
 }
 

@@ -36,6 +36,7 @@ impl Printed {
         self.push_as(Role::Atom, text, limit);
     }
 
+    /// The same with a role. Adjacent pieces of syntax become one token.
     pub fn push_as(&mut self, role: Role, text: &str, limit: usize) {
         if self.cut || text.is_empty() {
             return;
@@ -47,7 +48,11 @@ impl Printed {
             self.text.push('…');
         }
         if let Some((_, children)) = self.branches.last_mut() {
-            children.push(Doc::token(role, self.text[start..].to_owned()));
+            let added = &self.text[start..];
+            match children.last_mut().and_then(Doc::syntax_mut) {
+                Some(last) if role == Role::Syntax => last.push_str(added),
+                _ => children.push(Doc::token(role, added.to_owned())),
+            }
         }
     }
 

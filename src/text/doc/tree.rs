@@ -125,6 +125,14 @@ impl Doc {
         &self.0
     }
 
+    /// The text of a token of syntax that nothing else shares.
+    pub(super) fn syntax_mut(&mut self) -> Option<&mut String> {
+        match Arc::get_mut(&mut self.0)? {
+            Node::Token(Role::Syntax, text) => Some(text.to_mut()),
+            _ => None,
+        }
+    }
+
     pub fn kind(&self) -> Option<Kind> {
         if let Node::Branch(kind, _) = self.node() { Some(*kind) } else { None }
     }

@@ -54,8 +54,9 @@ pub fn trace(
             vec![painter.span(if line.step == cursor { "▶ " } else { "  " }, Role::Focus)];
         for (column, cell) in fitted.cells(line).into_iter().enumerate() {
             let pane = column.checked_sub(2).map(|index| fitted.registers[index].0 as usize);
-            let is_changed =
-                pane.is_some_and(|pane| at > 0 && lines[at - 1].cells[pane] != line.cells[pane]);
+            let is_changed = pane.is_some_and(|pane| {
+                at > 0 && lines[at - 1].cells[pane].text() != line.cells[pane].text()
+            });
             let cell = if column == 1 && scene.is_asking && line.step == cursor {
                 pad("?", width(&cell))
             } else {

@@ -28,6 +28,8 @@ pub struct Writer<'a> {
     out: Printed,
     /// The references and arrays being written, which a cycle has to pass through.
     open: std::collections::HashSet<Addr>,
+    /// The role of constants. No rule names those in a list, so they need no node each.
+    role: Role,
 }
 
 impl Code {
@@ -45,7 +47,7 @@ impl<'a> Writer<'a> {
     pub fn new(code: &'a Code, heap: &'a Memory, audience: Audience, limit: usize) -> Writer<'a> {
         let out =
             if audience == Audience::User { Printed::default() } else { Printed::structured() };
-        Writer { code, heap, audience, limit, out, open: Default::default() }
+        Writer { code, heap, audience, limit, out, open: Default::default(), role: Role::Atom }
     }
 
     pub fn value(mut self, value: Value, type_id: Option<TypeId>) -> Printed {
@@ -70,7 +72,7 @@ impl<'a> Writer<'a> {
     }
 
     fn put(&mut self, text: &str) {
-        self.out.push(text, self.limit);
+        self.out.push_as(self.role, text, self.limit);
     }
 
     fn write(&mut self, value: Value, type_id: Option<TypeId>) {
@@ -120,6 +122,8 @@ impl<'a> Writer<'a> {
         parts: impl IntoIterator<Item = (Value, Option<TypeId>)>,
     ) {
         self.out.open(Kind::Group, open, self.limit);
+        let outer = self.role;
+        self.role = if between == "; " { Role::Syntax } else { outer };
         for (index, (value, type_id)) in parts.into_iter().enumerate() {
             if self.out.cut {
                 break;
@@ -128,6 +132,7 @@ impl<'a> Writer<'a> {
             self.out.push_as(role, if index == 0 { "" } else { between }, self.limit);
             self.write(value, type_id);
         }
+        self.role = outer;
         self.out.close(close, self.limit);
     }
 
