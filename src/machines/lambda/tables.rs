@@ -47,7 +47,8 @@ pub struct Tables {
     pub indexed: bool,
     pub notation: Notation,
     /// The terms that have been printed, by their limit. Most closures share a few.
-    pub printed: Mutex<HashMap<(TermId, usize), Doc>>,
+    /// The box keeps the tables immutable, so that the running loop need not reload them.
+    pub printed: Box<Mutex<HashMap<(TermId, usize), Doc>>>,
 }
 
 impl Tables {
