@@ -21,11 +21,8 @@ fn follow(term: &Term, order: Order, machines: &[&str]) -> Option<(Term, u64)> {
     let (value, betas) = evaluate(term, order)?;
     for machine in machines {
         let line = run(term, machine, 100_000);
-        assert_eq!(
-            (line.result.as_deref().map(Term::parse), line.betas),
-            (Some(value.clone()), betas),
-            "{machine} on {term}"
-        );
+        let result = line.result.as_deref().map(Term::parse);
+        assert_eq!((result, line.betas), (Some(value.clone()), betas), "{machine} on {term}");
     }
     Some((value, betas))
 }
@@ -36,28 +33,17 @@ fn pure_terms_get_the_oracles_result_in_as_many_beta_steps() {
         let term = pure(dice);
         follow(&term, Order::Value, &[&BY_VALUE[..], &["utena", "lobj:value"]].concat());
         if let Some((_, betas)) = follow(&term, Order::Name, &BY_NAME) {
-            assert!(
-                ["lazy", "lobj"]
-                    .iter()
-                    .map(|machine| run(&term, machine, 100_000))
-                    .all(|line| line.status == "halted" && line.betas <= betas),
-                "{term}"
-            );
+            for line in ["lazy", "lobj"].map(|machine| run(&term, machine, 100_000)) {
+                assert!(line.status == "halted" && line.betas <= betas, "{term}");
+            }
         }
         if let Some((normal, betas)) = follow(&term, Order::Normal, &NORMAL) {
             let lazy = run(&term, "strong-lazy", 100_000);
-            assert!(
-                lazy.result.as_deref().map(Term::parse) == Some(normal.clone())
-                    && lazy.betas <= betas,
-                "{term}"
-            );
+            assert_eq!(lazy.result.as_deref().map(Term::parse), Some(normal.clone()), "{term}");
+            assert!(lazy.betas <= betas, "{term}");
             for machine in ["strong-cek", "subst:applicative"] {
-                assert!(
-                    run(&term, machine, 500)
-                        .result
-                        .is_none_or(|result| Term::parse(&result) == normal),
-                    "{machine} on {term}"
-                );
+                let result = run(&term, machine, 500).result.as_deref().map(Term::parse);
+                assert!(result.is_none_or(|result| result == normal), "{machine} on {term}");
             }
         }
     });
@@ -78,11 +64,8 @@ fn data_and_recursion_give_one_answer_on_every_machine() {
         };
         assert_eq!(by_name, value, "{term}");
         let [lazy, strong] = ["lazy", "strong-lazy"].map(|machine| run(&term, machine, 100_000));
-        assert_eq!(
-            (lazy.result.as_deref().map(Term::parse), &lazy.result, lazy.betas),
-            (Some(value), &strong.result, strong.betas),
-            "{term}"
-        );
+        assert_eq!(lazy.result.as_deref().map(Term::parse), Some(value), "{term}");
+        assert_eq!((&lazy.result, lazy.betas), (&strong.result, strong.betas), "{term}");
         assert!(lazy.betas <= betas, "{term}");
     });
 }
@@ -92,11 +75,9 @@ fn well_typed_ml_is_accepted_and_never_stuck() {
     for_each_case(150, |dice| {
         let term = typed(dice, true);
         let result = open_as(&term.ml(), Language::Ml, "fam").value();
-        assert!(
-            evaluate(&term, Order::Value).is_none_or(|(value, _)| value == Term::parse(&result)),
-            "{}",
-            term.ml()
-        );
+        let agrees =
+            evaluate(&term, Order::Value).is_none_or(|(value, _)| value == Term::parse(&result));
+        assert!(agrees, "{}", term.ml());
     });
 }
 
@@ -124,10 +105,8 @@ fn a_step_keeps_the_term_or_makes_one_reduction() {
             if dice.roll(2) == 0 { (pure(dice), true) } else { (typed(dice, false), false) };
         for machine in lambda_machines().chain(is_pure.then_some("utena")) {
             let terms = terms(&term, machine);
-            assert!(
-                terms.first().is_none_or(|first| first.0 == term.canonical()),
-                "{machine} on {term}"
-            );
+            let starts_right = terms.first().is_none_or(|first| first.0 == term.canonical());
+            assert!(starts_right, "{machine} on {term}");
             for (step, pair) in terms.windows(2).enumerate() {
                 let ((before, _), (after, beta)) = (&pair[0], &pair[1]);
                 let sound = match machine {
@@ -150,10 +129,8 @@ fn with_recursion_every_state_has_the_programs_value() {
             for (state, _) in terms(&term, machine) {
                 let found =
                     known.entry(state.clone()).or_insert_with(|| evaluate(&state, Order::Name));
-                assert!(
-                    found.as_ref().is_none_or(|found| found.0 == value),
-                    "{machine} on {term}: {state}"
-                );
+                let agrees = found.as_ref().is_none_or(|found| found.0 == value);
+                assert!(agrees, "{machine} on {term}: {state}");
             }
         }
     });

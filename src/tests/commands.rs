@@ -1,6 +1,6 @@
 //! What the commands mean to a user, on programs small enough to work out by hand.
 
-use super::{assert_has, lambda_machines, open, try_open};
+use super::{assert_has, cases, lambda_machines, open, try_open};
 use crate::debugger::{Command, complete};
 use crate::lang::Language;
 use crate::timeline::Limits;
@@ -25,11 +25,9 @@ fn finish_and_next_leave_a_call_with_its_value() {
         let mut debugger = open(FACT, machine);
         debugger.give("break in fact if n == 2;; continue");
         assert_eq!(debugger.give("print n"), "n = 2");
-        assert_eq!(
-            debugger.give("backtrace").lines().filter(|line| line.contains("fact  ")).count(),
-            3,
-            "{machine}"
-        );
+        let calls =
+            debugger.give("backtrace").lines().filter(|line| line.contains("fact  ")).count();
+        assert_eq!(calls, 3, "{machine}");
         debugger.give("start");
         assert!(debugger.side().firing().unwrap().rule.is_call(), "{machine}");
         let returned = debugger.after("next");
@@ -59,28 +57,9 @@ fn a_condition_forces_nothing() {
 #[test]
 fn what_names_nothing_is_refused_with_the_nearest_name() {
     let mut debugger = open(FACT, "cek");
-    let refusals = [
-        ("break acess", "did you mean `access`"),
-        ("break fact", "break in fact"),
-        ("break in fcat", "did you mean `fact`"),
-        ("break rule aply", "`apply`"),
-        ("break @999", "the code ends at @"),
-        ("break 1", "nearest that has some is line 3"),
-        ("break 99", "has 6 lines"),
-        ("break 4:99", "no code at 4:99"),
-        ("break if n ==", "condition:1:5"),
-        ("break if $stp > 1", "$step"),
-        ("watch dump", "cek has no Dump"),
-        ("watch m", "`n`"),
-        ("print #1", "nothing has been allocated"),
-        ("delete 4", "no breakpoint 4"),
-        ("stpe", "did you mean `step`"),
-        ("step -1", "not a whole number"),
-        ("machine cekk", "did you mean `cek`"),
-        ("machine osmall", "does not run .lc"),
-        ("goto nowhere", "no bookmark"),
-    ];
-    refusals.into_iter().for_each(|(line, wanted)| assert_has(&debugger.refuses(line), wanted));
+    for [line, wanted] in cases("commands/refused") {
+        assert_has(&debugger.refuses(line), wanted);
+    }
 }
 
 #[test]
@@ -93,11 +72,8 @@ fn a_stuck_state_names_its_cause_and_can_be_left() {
         let line = debugger.outcome();
         assert_eq!(line.status, "stuck", "{machine}");
         assert_has(&line.error.unwrap(), "test:2:");
-        assert_eq!(
-            debugger.after("break if $step == 1;; reverse-continue"),
-            u64::from(line.steps > 1),
-            "{machine}"
-        );
+        let step = debugger.after("break if $step == 1;; reverse-continue");
+        assert_eq!(step, u64::from(line.steps > 1), "{machine}");
     }
 }
 
@@ -122,9 +98,10 @@ fn a_diverging_side_does_not_hold_up_the_other() {
     assert_eq!(debugger.give("continue"), "krivine has ended; cek is still running.");
     assert_eq!(debugger.cursor()[1], 2);
     let divergence = debugger.divergence().unwrap();
+    assert_eq!(divergence.betas, 1);
     assert_eq!(
-        (divergence.betas, &*divergence.reason),
-        (1, "krivine passed the argument unevaluated; cek evaluated it first")
+        &*divergence.reason,
+        "krivine passed the argument unevaluated; cek evaluated it first"
     );
 }
 
@@ -132,22 +109,9 @@ fn a_diverging_side_does_not_hold_up_the_other() {
 fn two_sides_move_by_beta_by_step_or_apart() {
     let mut debugger = open(r"(\a.\b.a) (\x.x) (\y.y)", "krivine cek");
     assert_eq!(debugger.divergence(), None);
-    let moves = [
-        ("step", [3, 6]),
-        ("step", [4, 10]),
-        ("step", [5, 11]),
-        ("back", [4, 10]),
-        ("back 2", [0, 0]),
-        ("sync step;; step 7", [5, 7]),
-        ("back", [5, 6]),
-        ("back 2", [4, 4]),
-        ("sync off;; side 2;; step", [4, 5]),
-        ("sync step;; goto 0;; break grab;; continue", [2, 2]),
-        ("goto end;; reverse-continue", [3, 3]),
-    ];
-    for (commands, cursor) in moves {
+    for [commands, cursor] in cases("commands/two-sides") {
         debugger.give(commands);
-        assert_eq!(debugger.cursor(), cursor, "{commands}");
+        assert_eq!(format!("{:?}", debugger.cursor()), cursor, "{commands}");
     }
 }
 
@@ -157,16 +121,12 @@ fn an_edit_keeps_the_breakpoints_that_still_fit() {
     debugger.give("break 5;; break in fact;; break @2;; break mul;; step 9");
     assert_has(&debugger.apply_edit("let x = in").unwrap_err().to_string(), "test:1:9");
     assert_eq!((debugger.side().step(), debugger.breakpoints.len()), (9, 4));
-    let said = debugger
-        .apply_edit(&format!("-- new\n{}", FACT.replace("n * ", "n + ")))
-        .unwrap()
-        .join("\n");
+    let edited = format!("-- new\n{}", FACT.replace("n * ", "n + "));
+    let said = debugger.apply_edit(&edited).unwrap().join("\n");
     assert_has(&said, "Dropped breakpoint 3: @2");
     assert_has(&said, "Dropped breakpoint 4: mul");
-    assert_eq!(
-        debugger.breakpoints.iter().map(ToString::to_string).collect::<Vec<_>>(),
-        ["break 6", "break in fact"]
-    );
+    let kept = debugger.breakpoints.iter().map(ToString::to_string).collect::<Vec<_>>();
+    assert_eq!(kept, ["break 6", "break in fact"]);
     assert_eq!(debugger.value(), "11");
     assert_has(&debugger.refuses("example fib"), "unsaved edits");
 }

@@ -14,18 +14,12 @@ fn all_for_lc() -> impl Iterator<Item = &'static str> {
 #[test]
 fn nothing_is_captured() {
     for machine in all_for_lc() {
-        assert_eq!(
-            shape(&open(r"(\p.\q. q p) q", machine).value()),
-            shape(r"\z. z q"),
-            "{machine}"
-        );
+        let result = shape(&open(r"(\p.\q. q p) q", machine).value());
+        assert_eq!(result, shape(r"\z. z q"), "{machine}");
     }
     for machine in ["strong-krivine", "strong-cek", "strong-lazy", "subst", "subst:applicative"] {
-        assert_eq!(
-            shape(&open(r"\u.\v. (\k.\v. k v) (\w. v) u", machine).value()),
-            shape(r"\a.\b. b"),
-            "{machine}"
-        );
+        let result = shape(&open(r"\u.\v. (\k.\v. k v) (\w. v) u", machine).value());
+        assert_eq!(result, shape(r"\a.\b. b"), "{machine}");
     }
 }
 
@@ -74,27 +68,20 @@ fn forty_doublings_stay_bounded() {
 
 #[test]
 fn cycles_print_finitely() {
-    assert_eq!(
-        open_as("[Triv; Ref; GetLocal 0; GetLocal 0; Assign; Deflate 1, 0]", Fam, "fam").value(),
-        "ref(#1)"
-    );
+    let cycle = "[Triv; Ref; GetLocal 0; GetLocal 0; Assign; Deflate 1, 0]";
+    assert_eq!(open_as(cycle, Fam, "fam").value(), "ref(#1)");
     let knot =
         "class A inheritsFrom Base def var me := self in ni def var a := new A in output a ni";
-    assert_eq!(
-        open_as(knot, Osm, "osmall").give("break output;; continue;; print #1"),
-        "#1 = A {me = A #1} table []"
-    );
+    let printed = open_as(knot, Osm, "osmall").give("break output;; continue;; print #1");
+    assert_eq!(printed, "#1 = A {me = A #1} table []");
     for machine in lambda_machines()
         .filter(|machine| !machine.starts_with("strong") && *machine != "subst")
         .chain(["fam"])
     {
         let mut debugger = open(r"let rec f = \x. f in f", machine);
         let value = debugger.value();
-        assert_eq!(
-            shape(&open(&format!("({value}) 1 2"), machine).value()),
-            shape(&value),
-            "{machine}"
-        );
+        let applied = shape(&open(&format!("({value}) 1 2"), machine).value());
+        assert_eq!(applied, shape(&value), "{machine}");
         assert!(shown(&mut debugger) < 2000);
     }
 }
@@ -105,19 +92,8 @@ const DEEP: usize = 30_000;
 #[test]
 fn deep_recursion_needs_no_native_stack() {
     let sum = format!(r"let rec sum = \n. if n == 0 then 0 else n + sum (n - 1) in sum {DEEP}");
-    for machine in [
-        "cek",
-        "secd",
-        "lazy",
-        "strong-cek",
-        "strong-lazy",
-        "cam",
-        "zinc",
-        "cls",
-        "sec",
-        "subst:value",
-        "fam",
-    ] {
+    let machines = "cek secd lazy strong-cek strong-lazy cam zinc cls sec subst:value fam";
+    for machine in machines.split(' ') {
         let mut debugger = open(&sum, machine);
         debugger.give(&format!("beta {DEEP}"));
         assert!(shown(&mut debugger) < 400_000);
@@ -146,10 +122,8 @@ fn deep_and_long_programs_need_no_native_stack() {
         assert!(shown(&mut debugger) < 400_000);
         assert!(debugger.value() == expected, "{}", &text[..40]);
     }
-    assert_eq!(
-        open_as(&format!("output {}", around("(1 + ", "0", ")")), Osm, "osmall").outcome().output,
-        format!("{DEEP}\n")
-    );
+    let sum = format!("output {}", around("(1 + ", "0", ")"));
+    assert_eq!(open_as(&sum, Osm, "osmall").outcome().output, format!("{DEEP}\n"));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::generate::pure;
 use super::oracle::{Order, evaluate};
 use super::rule_files::{CEK, cek_with};
-use super::{assert_has, for_each_case, open, open_by, read, steps};
+use super::{assert_has, cases, for_each_case, open, open_by, read, steps};
 use crate::debugger::Session;
 use crate::debugger::session::examples;
 use crate::machines::{Choice, Route, all, choose};
@@ -44,25 +44,15 @@ fn pure_terms_take_as_many_beta_steps_as_their_order_does() {
                 .for_each(|name| assert_eq!(betas(name), wanted, "{name} on {term}"));
         }
         if let Some((_, wanted)) = evaluate(&term, Order::Name) {
-            assert_eq!(
-                (betas("krivine-terms"), betas("sestoft")),
-                (wanted, betas("lazy")),
-                "{term}"
-            );
+            assert_eq!(betas("krivine-terms"), wanted, "{term}");
+            assert_eq!(betas("sestoft"), betas("lazy"), "{term}");
         }
     });
 }
 
 #[test]
 fn the_examples_give_the_results_worked_out_by_hand() {
-    let cases = [
-        ("factorial.while", "{x ↦ 1, y ↦ 120}"),
-        ("reverse.lisp", "(C B A)"),
-        ("escape.cesk", "42"),
-        ("exception.harper", "-30"),
-        ("choice.handlers", "32"),
-    ];
-    for (name, result) in cases {
+    for [name, result] in cases("rules/example-results") {
         let entry = examples::ENTRIES.iter().find(|entry| entry.name == name).unwrap();
         assert_eq!(entry.open(steps(100_000)).unwrap().value(), result, "{name}");
     }
@@ -96,16 +86,11 @@ fn lispkit_compiles_its_own_compiler() {
     };
     assert_eq!(compiled("(LAMBDA (X) (ADD X (QUOTE 1)))"), "(3 (1 (0 . 0) 2 1 15 5) 4 21)");
     // The machine's own compiler is written in equations, and leaves out the last application.
-    let loaded = open_by(&compiler, Route::Grammar, &lispkit)
-        .side()
-        .now()
-        .line(1 << 20, false)
-        .unwrap()
-        .text;
-    assert_eq!(
-        format!("⟨NIL, NIL, {}, NIL, ∅⟩", compiled(&compiler).replace(" 7 4 21)", " 7 21)")),
-        loaded
-    );
+    let debugger = open_by(&compiler, Route::Grammar, &lispkit);
+    let loaded = debugger.side().now().line(1 << 20, false).unwrap().text;
+    let expected =
+        format!("⟨NIL, NIL, {}, NIL, ∅⟩", compiled(&compiler).replace(" 7 4 21)", " 7 21)"));
+    assert_eq!(expected, loaded);
 }
 
 fn test(machine: &Choice, other: Option<&str>, count: u64) -> testing::Report {
@@ -115,52 +100,24 @@ fn test(machine: &Choice, other: Option<&str>, count: u64) -> testing::Report {
 #[test]
 fn a_right_machine_passes_with_every_rule_fired() {
     let report = test(&machine(CEK), Some("cek"), 300);
-    assert_eq!(
-        (report.programs, report.counterexample.map(|found| found.text), report.unfired),
-        (300, None, Vec::new())
-    );
+    assert_eq!(report.counterexample.map(|found| found.text), None);
+    assert_eq!((report.programs, report.unfired), (300, Vec::new()));
     for own in machines() {
         let other = (!["while", "lispkit"].contains(&&*own.name())).then_some("krivine");
-        assert_eq!(
-            test(&own, other, 60).counterexample.map(|found| found.text),
-            None,
-            "{}",
-            own.name()
-        );
+        let counterexample = test(&own, other, 60).counterexample.map(|found| found.text);
+        assert_eq!(counterexample, None, "{}", own.name());
     }
 }
 
 #[test]
 fn each_usual_slip_gives_a_short_counterexample() {
-    let slips = [
-        ("→ ⟨κ, ⟨λx. M, ρ⟩⟩", "→ ⟨κ, ⟨λx. M, ∅⟩⟩"),
-        ("→ ⟨M, ρ, ar(N, ρ, κ)⟩", "→ ⟨M, ρ, ar(N, ∅, κ)⟩"),
-        ("→ ⟨M, ρ, ar(N, ρ, κ)⟩", "→ ⟨M, ∅, ar(N, ρ, κ)⟩"),
-        (
-            "⟨ar(N, ρ, κ), v⟩ → ⟨N, ρ, fn(v, κ)⟩",
-            "⟨ar(N, ρ, κ), ⟨λx. M, ρ′⟩⟩ → ⟨N, ρ′, fn(⟨λx. M, ρ′⟩, κ)⟩",
-        ),
-        ("⟨M, ρ[x ↦ v], κ⟩", "⟨M, ∅[x ↦ v], κ⟩"),
-        ("→ ⟨M, ρ, left(op, N, ρ, κ)⟩", "→ ⟨M, ρ, left(op, N, ∅, κ)⟩"),
-        ("→ ⟨M, ρ, test(N₁, N₂, ρ, κ)⟩", "→ ⟨M, ρ, test(N₁, N₂, ∅, κ)⟩"),
-        ("false⟩ → ⟨N₂, ρ, κ⟩", "false⟩ → ⟨N₂, ∅, κ⟩"),
-        ("n₁ op n₂", "n₂ op n₁"),
-        ("→ ⟨M, ρ, test(N₁, N₂, ρ, κ)⟩", "→ ⟨M, ρ, test(N₂, N₁, ρ, κ)⟩"),
-        ("= ⟨λx. M, ρ[f ↦ rec(f, λx. M, ρ)]⟩", "= ⟨λx. M, ρ⟩"),
-        ("ρ[f ↦ rec(f, M, ρ)]", "ρ[f ↦ rec(f, M, ∅)]"),
-        ("[beta] ", "[keep β] ⟨fn(⟨λx. M, ρ⟩, κ), v⟩ → ⟨M, ρ, κ⟩ where x ∈ ρ\n[beta] "),
-    ];
-    for (right, wrong) in slips {
+    for [right, wrong] in cases("rules/cek-slips") {
         let wrongly = cek_with(right, wrong).unwrap();
-        let text = test(&wrongly, Some("cek"), 300)
-            .counterexample
-            .unwrap_or_else(|| panic!("missed: {wrong}"))
-            .text;
+        let report = test(&wrongly, Some("cek"), 300);
+        let text = report.counterexample.unwrap_or_else(|| panic!("missed: {wrong}")).text;
         assert!(text.chars().count() <= 80, "{wrong}: {text}");
-        assert_ne!(
-            open_by(&text, Route::Lambda, &wrongly).outcome().result,
-            open(&text, "cek").outcome().result
-        );
+        let wrong_result = open_by(&text, Route::Lambda, &wrongly).outcome().result;
+        assert_ne!(wrong_result, open(&text, "cek").outcome().result);
     }
 }
 
@@ -180,10 +137,8 @@ fn exercises_take_the_steps_and_fire_the_rules_asked_for() {
         for text in programs {
             let mut debugger = open_by(&text, Route::GrammarOrLambda, &machine(name));
             let rules = debugger.rules();
-            assert!(
-                (8..=12).contains(&rules.len()) && rules.iter().any(|fired| fired == rule),
-                "{text}"
-            );
+            assert!((8..=12).contains(&rules.len()), "{text}");
+            assert!(rules.iter().any(|fired| fired == rule), "{text}");
             assert_eq!(debugger.outcome().status, "halted");
         }
     }

@@ -2,7 +2,7 @@
 //! write it.
 
 use super::sessions::exercise;
-use super::{assert_has, lambda_machines, open, open_as, refusal, steps};
+use super::{assert_has, assert_refusals, cases, lambda_machines, open, open_as, refusal, steps};
 use crate::debugger::{Debugger, Session};
 use crate::lang::{Language, Numerals};
 use crate::machines::{Program, choose};
@@ -14,34 +14,14 @@ fn warnings(text: &str, language: Language) -> String {
 
 #[test]
 fn lambda_terms_in_other_spellings() {
-    for (text, value) in [
-        ("(𝜆x ↦ x × 2) 3", "6"),
-        ("f′ ≜ λx ⇒ x – 1\nf' 3 ≤ 2", "true"),
-        ("k ≡ λx·x · x\nk 3 ≠ 9", "false"),
-    ] {
+    for [text, value] in cases("lc/other-spellings") {
         assert_eq!(open(text, "cek").value(), value, "{text}");
     }
-    for (text, words) in [
-        (r"(\lambda x. x) 1", "a parameter called `lambda`"),
-        ("λxy.xy", "--notation letters"),
-        ("(λx.xx)(λx.xx)", "--notation letters"),
-        ("(λ 0 0) (λ 0 0)", "--notation de-bruijn"),
-        ("5--2", "starts a comment"),
-        ("def k = 1\n2", "this defines `def`"),
-        ("; succ 0 = 1\n2", "this line defines `succ`"),
-    ] {
+    for [text, words] in cases("lc/warnings") {
         assert_has(&warnings(text, Language::Lc), words);
     }
     assert_eq!(warnings("f xs = xs -- a list\nf (\\acc. acc) --so", Language::Lc), "");
-    for (text, ours) in [
-        ("λx:Nat -> Nat. x", "`λx. x`"),
-        ("λ(x:Nat) (y:Nat). x", "`λx y. x`"),
-        ("(+ 1 (* 2 3))", "`1 + (2 * 3)`"),
-        ("λx,y. x", "`λx y. x`"),
-        ("λ λ 1", "de-bruijn"),
-    ] {
-        assert_has(&refusal(text, Language::Lc), ours);
-    }
+    assert_refusals("lc/refused", Language::Lc);
     for (text, notation) in [
         ("first = λxy.x\n(λfx.ffx)(λy.y)first", Notation::Letters),
         ("(λ 0) (λ λ 1)", Notation::DeBruijn),
@@ -51,10 +31,8 @@ fn lambda_terms_in_other_spellings() {
         let program = Program::parse(source, Language::Lc, Numerals::Integers).unwrap();
         let mut debugger =
             Debugger::new(program, &[choose("cek", &[]).unwrap()], steps(99)).unwrap();
-        assert_eq!(
-            Session::of(&mut debugger).open(steps(99), &mut |_| true).unwrap().value(),
-            r"\x. \y. x"
-        );
+        let value = Session::of(&mut debugger).open(steps(99), &mut |_| true).unwrap().value();
+        assert_eq!(value, r"\x. \y. x");
     }
 }
 
@@ -67,49 +45,30 @@ fn results_say_what_was_written() {
         assert_eq!(open(r"\f. f || f", machine).value(), r"\f. f || f");
     }
     for machine in ["lazy", "strong-lazy"] {
-        assert_has(
-            &open("let rec xs = (1, xs) in xs", machine).value(),
-            "let rec xs = (1, xs) in xs",
-        );
+        let cyclic = open("let rec xs = (1, xs) in xs", machine).value();
+        assert_has(&cyclic, "let rec xs = (1, xs) in xs");
         assert_has(&open("let rec a = (1, b); b = (2, a) in (0, a)", machine).value(), "let rec");
-        assert_eq!(
-            open("let p = (1, 2) in (p, (p, p))", machine).value(),
-            "((1, 2), ((1, 2), (1, 2)))"
-        );
+        let shared = open("let p = (1, 2) in (p, (p, p))", machine).value();
+        assert_eq!(shared, "((1, 2), ((1, 2), (1, 2)))");
     }
 }
 
 #[test]
 fn ml_as_it_was_written() {
     let output = |text| open_as(text, Language::Ml, "fam").outcome().output;
-    assert_eq!(
-        output("letref n = 0;; (loop n := (n = 3 => fail | n + 1)) ? n;;").lines().last(),
-        Some("3 : int")
-    );
+    let looped = output("letref n = 0;; (loop n := (n = 3 => fail | n + 1)) ? n;;");
+    assert_eq!(looped.lines().last(), Some("3 : int"));
     assert_eq!(output("failwith true => `a` | `b`;;"), "Failure: a\n");
-    assert_eq!(
-        output(
-            "length ``to be or``;; if false then 1 else let x = 2 in x;; \
-             false => 1 | let x = 3 in x;;"
-        ),
-        "3 : int\n2 : int\n3 : int\n"
-    );
+    let phrases = "length ``to be or``;; if false then 1 else let x = 2 in x;; \
+                   false => 1 | let x = 3 in x;;";
+    assert_eq!(output(phrases), "3 : int\n2 : int\n3 : int\n");
     assert_eq!(output(r"itlist (\x y. x + y) (map (\x. x * x) (rev [1; 2; 3])) 0;;"), "14 : int\n");
     let rest = r"length (flat [filter (\x. x > 1) [1; 2]; fst (split (combine ([3], [4])))]),
         revitlist (\x y. x) [1; 2] 0, find (\x. x > 1) [1; 2], snd (assoc 1 [1, 2]),
         mem 1 [1] & forall (\x. x) [] & not exists (\x. x) [];;";
     assert_has(&output(rest).replace(['(', ')'], ""), "2, 2, 2, 2, true :");
     assert_has(&warnings("let rec f n = n;;", Language::Ml), "OCaml");
-    for (text, words) in [
-        ("(* a *) 1;;", "% … %"),
-        ("val x = 1;;", "Standard ML"),
-        ("fun x -> x;;", "OCaml"),
-        ("1 :: [];;", "x . l"),
-        ("1 <= 2;;", "not (a > b)"),
-        ("\"a\";;", "backquotes"),
-    ] {
-        assert_has(&refusal(text, Language::Ml), words);
-    }
+    assert_refusals("ml/other-dialects", Language::Ml);
     let twice = "abstype t = int with a = abst 1;; abstype t = int with f x = rept x;; f a;;";
     assert_has(&refusal(twice, Language::Ml), "a different declaration");
 }
@@ -130,25 +89,12 @@ fn objects_as_they_are_written() {
             format!("class A inheritsFrom Base\nmeth one() 1\nmeth run() {body}\n(new A).run");
         assert_eq!(open_as(&text, Language::Osm, "osmall").outcome().output, "1\n");
     }
-    for (body, words) in [
-        ("output 1 output 2", "`;` is missing"),
-        ("return x", "no `return`"),
-        ("self.x := 1", "write `x := …`"),
-        ("f()", "self.f("),
-    ] {
-        assert_has(
-            &refusal(
-                &format!("class A inheritsFrom Base def var x := 0 in meth m() {body} ni\n1"),
-                Language::Osm,
-            ),
-            words,
-        );
+    for [body, words] in cases("osmall/refused-methods") {
+        let text = format!("class A inheritsFrom Base def var x := 0 in meth m() {body} ni\n1");
+        assert_has(&refusal(&text, Language::Osm), words);
     }
-    assert_eq!(
-        open_as(r"let o = <<> <- m = \s. 1> in (\x. x <= m) shallow(o)", Language::Lobj, "lobj")
-            .value(),
-        "1"
-    );
+    let text = r"let o = <<> <- m = \s. 1> in (\x. x <= m) shallow(o)";
+    assert_eq!(open_as(text, Language::Lobj, "lobj").value(), "1");
 }
 
 const FACT: &str = r"let rec f = \n. if n == 0 then 1 else n * f (n - 1) in f 4";
@@ -162,15 +108,9 @@ fn conditions_stop_or_say_why() {
         debugger.give("break in f if n = 2;; continue");
         assert_eq!(debugger.give("print n + 1"), "n + 1 = 3", "{machine}");
     }
-    for (condition, words) in [
-        ("n", "it is 4, not true or false"),
-        ("n / 0 == 1", "division by zero"),
-        ("f == 1", "could not be evaluated 5 times"),
-    ] {
-        assert_has(
-            &open(FACT, "cek").give(&format!("break in f if {condition};; continue")),
-            words,
-        );
+    for [condition, words] in cases("commands/failing-conditions") {
+        let said = open(FACT, "cek").give(&format!("break in f if {condition};; continue"));
+        assert_has(&said, words);
     }
     assert_has(&open(FACT, "cek").refuses("break in f if m == 2"), "no variable `m`");
 }
@@ -193,15 +133,11 @@ fn questions_are_about_the_chosen_call() {
         let mut debugger = open(FACT, machine);
         assert_eq!(debugger.give("break in f if n == 1;; continue;; display n * 2"), "n * 2 = 2");
         assert_eq!(debugger.give("up 2;; print n"), "n = 3", "{machine}");
-        assert_eq!(
-            (debugger.give("down;; print n"), debugger.give("frame 0;; print n")),
-            ("n = 2".to_owned(), "n = 1".to_owned())
-        );
+        assert_eq!(debugger.give("down;; print n"), "n = 2");
+        assert_eq!(debugger.give("frame 0;; print n"), "n = 1");
         assert_has(&debugger.refuses("frame 9"), "no call 9");
     }
-    let mut debugger = open(
-        r"let rec to = \n. if n == 0 then nil else (n, to (n - 1)) in (\all. all) (to 200)",
-        "cek",
-    );
+    let text = r"let rec to = \n. if n == 0 then nil else (n, to (n - 1)) in (\all. all) (to 200)";
+    let mut debugger = open(text, "cek");
     assert_has(&debugger.give("goto end;; back;; print all"), "(2, (1, nil))");
 }

@@ -63,10 +63,8 @@ pub fn try_open_by(
     machine: &Choice,
     limits: Limits,
 ) -> Result<Debugger, String> {
-    let (program, machines) = (
-        Program::new(Source::new("test", text), Language::Lc, Numerals::Integers, route),
-        [machine.clone()],
-    );
+    let program = Program::new(Source::new("test", text), Language::Lc, Numerals::Integers, route);
+    let machines = [machine.clone()];
     Ok(Debugger::new(program.checked(&machines)?, &machines, limits)?)
 }
 
@@ -76,7 +74,22 @@ pub fn open_by(text: &str, route: Route, machine: &Choice) -> Debugger {
 }
 
 pub fn read(path: &str) -> String {
-    std::fs::read_to_string(path).unwrap()
+    std::fs::read_to_string(path).unwrap_or_else(|error| panic!("{path}: {error}"))
+}
+
+/// Reads the table `tests/cases/NAME.txt`, which must have at least one case.
+///
+/// A line is one case, with `¦` between its `N` fields. Spaces around a field are dropped, and `↵`
+/// stands for a line break. Blank lines and lines that start with `#` are skipped.
+pub fn cases<const N: usize>(name: &str) -> Vec<[&'static str; N]> {
+    let path = format!("tests/cases/{name}.txt");
+    let mut cases = Vec::new();
+    for line in read(&path).lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        let fields: Vec<&str> = line.replace('↵', "\n").leak().split('¦').map(str::trim).collect();
+        cases.push(fields.try_into().unwrap_or_else(|_| panic!("{path}: not {N} fields: {line}")));
+    }
+    assert!(!cases.is_empty(), "{path} has no cases");
+    cases
 }
 
 #[track_caller]
@@ -94,6 +107,14 @@ pub fn refusal(text: &str, language: Language) -> String {
     try_open(text, language, language.default_machine(), steps(0))
         .err()
         .unwrap_or_else(|| panic!("accepted: {text}"))
+}
+
+/// Checks a table of programs, each with a part of the error that refuses it.
+#[track_caller]
+pub fn assert_refusals(table: &str, language: Language) {
+    for [text, wanted] in cases(table) {
+        assert_has(&refusal(text, language), wanted);
+    }
 }
 
 /// The term up to renaming.
@@ -158,12 +179,11 @@ impl Debugger {
 
     /// The rules from here to the end.
     pub fn rules(&mut self) -> Vec<String> {
-        std::iter::from_fn(|| {
-            self.side()
-                .rule()
-                .map(|rule| rule.name.to_string())
-                .inspect(|_| drop(self.give("step")))
-        })
-        .collect()
+        let mut names = Vec::new();
+        while let Some(rule) = self.side().rule() {
+            names.push(rule.name.to_string());
+            self.give("step");
+        }
+        names
     }
 }

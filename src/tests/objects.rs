@@ -3,7 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::{Dice, assert_has, for_each_case, open, open_as, refusal};
+use super::{Dice, assert_has, cases, for_each_case, open, open_as, refusal};
 use crate::debugger::Debugger;
 use crate::lang::Language::{Lobj, Oo};
 use crate::machine::Pane;
@@ -19,15 +19,10 @@ impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Expr::Literal(number) => write!(f, "{number}"),
-            Expr::Class(methods) => write!(
-                f,
-                "{{{}}}",
-                methods
-                    .iter()
-                    .map(|(m, x, body)| format!("{m}: {x} = {body}"))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            ),
+            Expr::Class(methods) => {
+                let methods = methods.iter().map(|(m, x, body)| format!("{m}: {x} = {body}"));
+                write!(f, "{{{}}}", methods.collect::<Vec<_>>().join(", "))
+            }
             Expr::Send(Some(receiver), selector, argument) => {
                 write!(f, "({receiver} {selector}: {argument})")
             }
@@ -41,11 +36,8 @@ pub fn generate(dice: &mut Dice) -> Expr {
     fn class(dice: &mut Dice, scope: &[&'static str], depth: usize) -> Expr {
         let method = |selector| {
             let parameter = dice.pick(&["x", "y", "a"]);
-            (
-                selector,
-                parameter,
-                expr(dice, &[scope, &[parameter, parameter, "a"]].concat(), depth),
-            )
+            let scope = [scope, &[parameter, parameter, "a"]].concat();
+            (selector, parameter, expr(dice, &scope, depth))
         };
         Expr::Class(["a", "b"].map(method).into())
     }
@@ -96,11 +88,8 @@ fn evaluate<'a>(
         if let Thing::Made(Expr::Class(methods), _) = &*object
             && let Some((_, parameter, body)) = methods.iter().find(|(name, ..)| *name == *selector)
         {
-            return evaluate(
-                body,
-                &Rc::new(Thing::Bound(parameter, argument, object.clone())),
-                fuel,
-            );
+            let env = Rc::new(Thing::Bound(parameter, argument, object.clone()));
+            return evaluate(body, &env, fuel);
         }
         object = match &*object {
             Thing::Bound(name, value, _) if name == selector => return Ok(value.clone()),
@@ -123,21 +112,15 @@ fn utena_agrees_with_a_direct_evaluator() {
             _ => return,
         };
         let line = open_as(&program.to_string(), Oo, "utena").outcome();
-        assert_eq!(
-            (line.result.map(plain), line.status == "stuck"),
-            (expected.clone(), expected.is_none()),
-            "{program}"
-        );
+        assert_eq!(line.status == "stuck", expected.is_none(), "{program}");
+        assert_eq!(line.result.map(plain), expected, "{program}");
     });
 }
 
 #[test]
 fn utena_has_the_papers_code_and_sixteen_steps() {
-    let mut debugger = open_as(
-        "{x: x = {y: y = {getx: z = x: (), gety: z = y: ()}}} x: A y: B getx: ()",
-        Oo,
-        "utena",
-    );
+    let text = "{x: x = {y: y = {getx: z = x: (), gety: z = y: ()}}} x: A y: B getx: ()";
+    let mut debugger = open_as(text, Oo, "utena");
     let listing = debugger.side().now().listing();
     let code: Vec<String> = listing.map().addresses().map(|at| listing.line(at)).collect();
     let expected = "create [x: x = @8]; literal A; tsend x; literal B; tsend y; literal (); \
@@ -146,19 +129,15 @@ fn utena_has_the_papers_code_and_sixteen_steps() {
         ssend x; (end); literal (); ssend y; (end)";
     assert_eq!(code.join("; "), expected);
     debugger.give("break in getx;; continue;; step");
-    assert_eq!(
-        debugger.pane(Pane::Environment),
-        ["z = ()", "{getx, gety}", "y = B", "{y}", "x = A ◀ finds x", "{x}"]
-    );
+    let rows = debugger.pane(Pane::Environment);
+    assert_eq!(rows, ["z = ()", "{getx, gety}", "y = B", "{y}", "x = A ◀ finds x", "{x}"]);
     assert_eq!((debugger.value().as_str(), debugger.side().step()), ("A", 16));
 }
 
 #[test]
 fn utena_names_what_was_not_understood() {
-    assert_eq!(
-        open_as("{a: x = 1}\n  b: 2", Oo, "utena").outcome().error.unwrap(),
-        "message not understood: #1 {a} has no method `b` (at test:2:3)"
-    );
+    let error = open_as("{a: x = 1}\n  b: 2", Oo, "utena").outcome().error.unwrap();
+    assert_eq!(error, "message not understood: #1 {a} has no method `b` (at test:2:3)");
     assert_has(&refusal("{a: x = 1, a: y = 2}", Oo), "test:1:12");
     assert_eq!(open(r"(\call. (\f. f 1) (\y. call)) 2", "utena").value(), "2");
     assert_eq!(open("a = 'old\nb = \\x. a\na = 'new\n(\\p. b p) a", "utena").value(), "old");
@@ -173,10 +152,8 @@ fn term(debugger: &Debugger) -> String {
 #[test]
 fn examples_2_6_and_7_take_the_papers_rules() {
     assert_eq!(open_as(SELF_EXT, Lobj, "lobj-plus").rules().join(" "), "Select Success Beta");
-    assert_eq!(
-        open_as(SELF_EXT, Lobj, "lobj").rules().join(" "),
-        "CP FP OI FC SE SU B FP FVarG FC"
-    );
+    let rules = open_as(SELF_EXT, Lobj, "lobj").rules().join(" ");
+    assert_eq!(rules, "CP FP OI FC SE SU B FP FVarG FC");
     let mut imperative = open_as(&SELF_EXT.replace("<self <-", "<self <-:"), Lobj, "lobj");
     assert_eq!(imperative.rules().join(" "), "CP FP OI FC SE SU B IP FVarG IC");
     assert_has(&term(&imperative), "n = (λs. 1)[•#");
@@ -202,30 +179,17 @@ fn example_3_can_be_followed_by_hand_and_another_choice_starts_another_future() 
             row.split_whitespace().any(|word| word.trim_end_matches(':') == rule)
                 && row.contains(about)
         });
-        debugger.give(&format!(
-            "choose {}",
-            found.unwrap_or_else(|| panic!("no {rule} on {about} in {rows:#?}")) + 1
-        ));
+        let index = found.unwrap_or_else(|| panic!("no {rule} on {about} in {rows:#?}"));
+        debugger.give(&format!("choose {}", index + 1));
     };
     // These steps build the paper's first term, in which both arguments are one redex.
-    for (rule, about) in [
-        ("App", ""),
-        ("App", "true"),
-        ("B", "λu"),
-        ("App", ""),
-        ("App", ""),
-        ("FVarG", "u["),
-        ("FVarG", "u["),
-    ] {
+    for [rule, about] in cases("papers/lobj-example-3") {
         choose(&mut debugger, rule, about);
     }
     let start = debugger.side().step();
     choose(&mut debugger, "B", "λx");
-    assert!(
-        !term(&debugger).contains("λx"),
-        "both uses are rewritten at once: {}",
-        term(&debugger)
-    );
+    let shared = term(&debugger);
+    assert!(!shared.contains("λx"), "both uses are rewritten at once: {shared}");
     for (rule, about) in
         [("B", "λy"), ("B", "λz"), ("RVar", "y["), ("FVarG", "y["), ("FVarE", "x[")]
     {
@@ -239,16 +203,7 @@ fn example_3_can_be_followed_by_hand_and_another_choice_starts_another_future() 
 }
 
 /// Example 1. `ARROW` is either kind of update.
-const PIXEL: &str = r"
-pixel = <<<<<> <- x = \s. 0> <- y = \s. 0> <- onoff = \s. true>
-  <- set = \s a b c. <<<s ARROW x = \t. a> ARROW y = \t. b> ARROW onoff = \t. c>>
-let proto = pixel in
-let p = <<clone(proto) ARROW set = \s a b c.
-    <<<s ARROW x = \t. 2 * a> ARROW y = \t. 2 * b> ARROW onoff = \t. c>>
-  ARROW switch = \s. if s <= onoff then <s ARROW onoff = \t. false>
-    else <s ARROW onoff = \t. true>> in
-let q = ((p <= set) 3 4 true) <= switch in
-if q <= onoff then 0 else 1000 * (q <= x) + 100 * (q <= y) + 10 * (p <= x) + (proto <= x)";
+const PIXEL: &str = include_str!("../../tests/programs/pixel.lobj");
 
 #[test]
 fn the_pixel_runs_in_all_four_styles() {
@@ -257,13 +212,8 @@ fn the_pixel_runs_in_all_four_styles() {
             let mut debugger = open_as(&PIXEL.replace("ARROW", arrow), Lobj, machine);
             assert_eq!(debugger.value(), expected, "{arrow} on {machine}");
             debugger.give("break rule TC;; reverse-continue");
-            debugger
-                .side_mut()
-                .rows(Wording::Panes, Pane::Heap, 1000)
-                .0
-                .iter()
-                .filter(|row| row.released().contains("← set"))
-                .count()
+            let (rows, _) = debugger.side_mut().rows(Wording::Panes, Pane::Heap, 1000);
+            rows.iter().filter(|row| row.released().contains("← set")).count()
         });
         assert!(
             cells[1] == cells[0] + 1,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Dice, assert_has, for_each_case, open_as, refusal};
+use super::{Dice, assert_has, assert_refusals, cases, for_each_case, open_as};
 use crate::lang::Language::Osm;
 use crate::machine::Pane;
 
@@ -72,10 +72,8 @@ pub fn generate(dice: &mut Dice) -> Program {
         Class { parent, methods: (0..METHODS).map(method).collect(), initial: index as i64 + 1 }
     };
     let classes: Vec<Class> = (0..3).map(class).collect();
-    Program {
-        sends: (0..4).map(|_| [dice.roll(3), dice.roll(METHODS), dice.roll(9)]).collect(),
-        classes,
-    }
+    let sends = (0..4).map(|_| [dice.roll(3), dice.roll(METHODS), dice.roll(9)]).collect();
+    Program { classes, sends }
 }
 
 impl fmt::Display for Expr {
@@ -116,16 +114,9 @@ impl fmt::Display for Program {
             }
             writeln!(f, "ni")?;
         }
-        let sends: Vec<String> = self
-            .sends
-            .iter()
-            .map(|[object, method, x]| format!("output o{object}.m{method}({x})"))
-            .collect();
-        write!(
-            f,
-            "def var o0 := new C0 var o1 := new C1 var o2 := new C2 in\n{} ni",
-            sends.join(";\n")
-        )
+        let send = |[object, method, x]: &[usize; 3]| format!("output o{object}.m{method}({x})");
+        let sends = self.sends.iter().map(send).collect::<Vec<_>>().join(";\n");
+        write!(f, "def var o0 := new C0 var o1 := new C1 var o2 := new C2 in\n{sends} ni")
     }
 }
 
@@ -185,41 +176,18 @@ fn generated_programs_print_what_a_direct_evaluator_prints() {
     for_each_case(150, |dice| {
         let (program, mut objects, mut output) = (generate(dice), [[1, 2, 3]; 3], String::new());
         for &[class, method, x] in &program.sends {
-            let result = Receiver {
-                program: &program,
-                class,
-                fields: &mut objects[class],
-                output: &mut output,
-            }
-            .send(class, method, x as i64);
+            let fields = &mut objects[class];
+            let mut receiver = Receiver { program: &program, class, fields, output: &mut output };
+            let result = receiver.send(class, method, x as i64);
             output += &format!("{result}\n");
         }
-        assert_eq!(
-            open_as(&program.to_string(), Osm, "osmall").outcome().output,
-            output,
-            "{program}"
-        );
+        let printed = open_as(&program.to_string(), Osm, "osmall").outcome().output;
+        assert_eq!(printed, output, "{program}");
     });
 }
 
 /// The classes and the sends of the paper's Figures 1 and 2.
-const ACCOUNTS: &str = "
-class Account inheritsFrom Base
-  def var b := 0 in
-    meth balance() b
-    meth credit(n) self.transact(n)
-    meth debit(n) self.transact(-n)
-    meth transact(x) b := b + x
-  ni
-class PAccount inheritsFrom Account
-  def var fee := 5 in meth transact(x) super.transact(x - fee) ni
-class EAccount inheritsFrom PAccount
-  meth balance() self.transact(0); super.balance;
-def var a := new Account, var p := new PAccount var e := new EAccount in
-  a.credit(5000); output(a.balance); { 5000 }
-  p.credit(5000); output(p.balance);
-  e.credit(5000); output e.balance;
-ni";
+const ACCOUNTS: &str = include_str!("../../tests/programs/accounts.osm");
 
 #[test]
 fn the_accounts_hold_5000_4995_and_4990() {
@@ -244,38 +212,15 @@ fn the_accounts_hold_5000_4995_and_4990() {
 
 #[test]
 fn wrappers_apply_from_the_right() {
-    let text = "class N inheritsFrom Base meth get() 1
-        wrapper Double meth get() 2 * super.get
-        wrapper Add def var k := 10 in meth get() k + super.get ni
-        class A inheritsFrom Double Add N
-        class B inheritsFrom Add Double N
-        def var a := new A in output a.get; output (new B).get ni";
+    let text = include_str!("../../tests/programs/wrappers.osm");
     assert_eq!(open_as(text, Osm, "osmall").outcome().output, "22\n12\n");
 }
 
 #[test]
 fn faults_at_run_time_name_the_receiver_the_selector_and_the_place() {
-    let faults = [
-        ("(new A).g", "message not understood: A #1 has no method `g` (at test:2:1)"),
-        ("3 .f(1)", "message not understood: 3 has no method `f` (at test:2:1)"),
-        (
-            "(new A).f",
-            "wrong argument count: `f` of A #1 takes 1 argument, and was given 0 (at test:2:1)",
-        ),
-        (
-            "(new A).f(true)",
-            "wrong operand type: `+` needs two integers, not true and 1, \
-             in A.f with receiver A #1 (at test:1:55)",
-        ),
-        ("if 1 then 2 fi", "wrong operand type: a test needs a boolean, not 1 (at test:2:4)"),
-        ("1 / 0", "division by zero (at test:2:1)"),
-    ];
-    for (main, expected) in faults {
-        let mut debugger = open_as(
-            &format!("class A inheritsFrom Base def var v := 0 in meth f(x) x + 1 ni\n{main}"),
-            Osm,
-            "osmall",
-        );
+    for [main, expected] in cases("osmall/faults") {
+        let class = "class A inheritsFrom Base def var v := 0 in meth f(x) x + 1 ni";
+        let mut debugger = open_as(&format!("{class}\n{main}"), Osm, "osmall");
         assert_eq!(debugger.outcome().error.unwrap(), expected);
         assert_eq!(debugger.after("reverse-continue"), 0);
     }
@@ -283,26 +228,5 @@ fn faults_at_run_time_name_the_receiver_the_selector_and_the_place() {
 
 #[test]
 fn static_errors_are_refused() {
-    let errors = [
-        ("output x", "no variable `x`"),
-        ("new Bose", "did you mean `Base`"),
-        ("self.m", "no `self`"),
-        ("class A inheritsFrom B output 1", "no class `B`"),
-        ("class A inheritsFrom Base class A inheritsFrom Base output 1", "declared already"),
-        ("class A inheritsFrom B class B inheritsFrom A output 1", "inherits from itself"),
-        (
-            "class A inheritsFrom Base def var v := 0 in ni class B inheritsFrom A \
-             meth m() v output 1",
-            "instance variable of A",
-        ),
-        (
-            "class A inheritsFrom Base meth m() super.m output 1",
-            "no class above A has a method `m`",
-        ),
-        ("wrapper W meth m() y output 1", "no variable `y`"),
-        ("wrapper W class A inheritsFrom W output 1", "is a wrapper, not a class"),
-        ("output 1 == 1", "O'Small writes `=`"),
-        ("while true do output 1", "the `while` at 1:1 is still open"),
-    ];
-    errors.into_iter().for_each(|(text, wanted)| assert_has(&refusal(text, Osm), wanted));
+    assert_refusals("osmall/refused", Osm);
 }

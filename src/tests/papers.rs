@@ -1,57 +1,31 @@
 //! Counts and traces that the papers give, or that a separate implementation of their rules gave.
 
-use super::{assert_has, open, open_as, steps, try_open};
+use super::{assert_has, cases, open, open_as, steps, try_open};
 use crate::host::files::read_file;
 use crate::lang::Language;
 use crate::machine::Pane;
 
 #[test]
 fn the_known_counts_hold() {
-    let machines = [
-        "krivine",
-        "cek",
-        "secd",
-        "sec",
-        "cls",
-        "cam",
-        "vec",
-        "zinc",
-        "strong-krivine",
-        "strong-cek",
-    ];
-    let table = [
-        (r"(\a.\b.a) (\x.x) (\y.y)", "5/2 11/2 9/2 7/2 10/2 14/2 13/2 9/2 9/2 17/2"),
-        (r"(\x. x x) ((\y.y) (\z.z))", "13/4 16/3 13/3 10/3 13/3 19/3 31/4 17/3 17/4 22/3"),
-        (r"(\f.\x.f (f x)) (\f.\x.f (f x))", "2/1 6/1 5/1 4/1 5/1 7/1 6/1 6/1 49/6 60/5"),
-        (r"(\x.\y.y) ((\x.x x) (\x.x x))", "2/1 ∞ ∞ ∞ ∞ ∞ 6/1 ∞ 6/1 ∞"),
-    ];
-    for (term, expected) in table {
+    let machines = "krivine cek secd sec cls cam vec zinc strong-krivine strong-cek";
+    for [term, expected] in cases("papers/counts") {
         let count =
             |machine| match try_open(term, Language::Lc, machine, steps(5000)).unwrap().outcome() {
                 line if line.status == "limit" => "∞".to_owned(),
                 line => format!("{}/{}", line.steps, line.betas),
             };
-        assert_eq!(machines.map(count).join(" "), expected, "{term}");
+        assert_eq!(
+            machines.split(' ').map(count).collect::<Vec<_>>().join(" "),
+            expected,
+            "{term}"
+        );
     }
 }
 
 #[test]
 fn secd_has_the_papers_ten_states() {
     let mut debugger = open(r"(\a.\b.a) (quote X) (quote Y)", "secd");
-    let (k, ka) = ("⟨λa. λb. a, ∅⟩", "⟨λb. a, #1⟩");
-    let states = [
-        ["", "", "create a, quote X, apply, quote Y, apply", ""],
-        [k, "", "quote X, apply, quote Y, apply", ""],
-        [&format!("X, {k}"), "", "apply, quote Y, apply", ""],
-        ["", "a = X", "create b", "⟨[], [], [quote Y; apply]⟩"],
-        [ka, "a = X", "", "⟨[], [], [quote Y; apply]⟩"],
-        [ka, "", "quote Y, apply", ""],
-        [&format!("Y, {ka}"), "", "apply", ""],
-        ["", "b = Y, a = X", "value a", "⟨[], [], []⟩"],
-        ["X", "b = Y, a = X", "", "⟨[], [], []⟩"],
-        ["X", "", "", ""],
-    ];
-    for expected in states {
+    for expected in cases::<4>("papers/secd-states") {
         let unaddressed = |row: &String| row.split(" @").next().unwrap().to_owned();
         let found = [Pane::Stack, Pane::Environment, Pane::Control, Pane::Dump]
             .map(|pane| debugger.pane(pane).iter().map(unaddressed).collect::<Vec<_>>().join(", "));
@@ -75,10 +49,8 @@ fn each_example_shows_its_difference() {
     let open = |name: &str, machine| {
         open(&read_file(format!("examples/{name}.lc").as_ref()).unwrap(), machine)
     };
-    assert_eq!(
-        ["krivine", "lazy", "cek"].map(|machine| open("sharing", machine).outcome().betas),
-        [3, 2, 2]
-    );
+    let betas = ["krivine", "lazy", "cek"].map(|machine| open("sharing", machine).outcome().betas);
+    assert_eq!(betas, [3, 2, 2]);
     assert_eq!(open("weak-and-strong", "strong-krivine").value(), r"\x. x");
     assert_eq!(open("church", "strong-lazy").outcome().note.as_deref(), Some("Church 10"));
     assert_eq!(open("currying", "zinc").value(), "327");

@@ -2,7 +2,7 @@
 
 use super::generate::for_every_machine;
 use super::timeline::cramped;
-use super::{Dice, for_each_case, lambda_machines, open, steps, try_open};
+use super::{Dice, cases, for_each_case, lambda_machines, open, steps, try_open};
 use crate::debugger::Debugger;
 use crate::lang::Language;
 use crate::lang::lambda::Constant;
@@ -85,12 +85,8 @@ impl Trial<'_> {
     fn expect(&mut self, command: &str, expected: impl Fn(usize) -> usize) {
         for &from in &self.starts {
             let found = self.debugger.after(&format!("goto {from};; {command}"));
-            assert_eq!(
-                found as usize,
-                expected(from),
-                "`{command}` from step {from} of {}",
-                self.about
-            );
+            let about = &self.about;
+            assert_eq!(found as usize, expected(from), "`{command}` from step {from} of {about}");
         }
     }
 
@@ -112,10 +108,8 @@ impl Trial<'_> {
         let (all, source) = (self.all, self.debugger.program.source.clone());
         let Some(firing) = all[dice.roll(all.len())].firing else { return };
         let listing = self.debugger.side().now().listing();
-        let (map, names) = (
-            listing.map().clone(),
-            listing.map().addresses().map(|at| listing.name(at).into_owned()).collect::<Vec<_>>(),
-        );
+        let map = listing.map().clone();
+        let names: Vec<_> = map.addresses().map(|at| listing.name(at).into_owned()).collect();
         let executed =
             |at: usize| all[at].firing.filter(|firing| firing.executes).map(|firing| firing.site);
         let spec = self.debugger.side().choice.spec.clone();
@@ -190,12 +184,8 @@ impl Trial<'_> {
                 _ => false,
             }
         });
-        for (from, variable) in all
-            .iter()
-            .enumerate()
-            .filter_map(|(at, state)| Some((at, state.variable.as_ref()?)))
-            .step_by(9)
-        {
+        let bound = (0..all.len()).filter_map(|at| Some((at, all[at].variable.as_ref()?)));
+        for (from, variable) in bound.step_by(9) {
             let made = match variable.place {
                 Place::Cell(cell) => {
                     all.iter().position(|state| state.counters.allocations >= cell.0)
@@ -206,12 +196,8 @@ impl Trial<'_> {
                     (1..=from).rfind(|&at| all[at].slots.get(slot) != all[at - 1].slots.get(slot))
                 }
             };
-            assert_eq!(
-                self.debugger.after(&format!("goto {from};; origin {name}")) as usize,
-                made.unwrap_or(0),
-                "{}",
-                self.about
-            );
+            let found = self.debugger.after(&format!("goto {from};; origin {name}")) as usize;
+            assert_eq!(found, made.unwrap_or(0), "{}", self.about);
         }
     }
 
@@ -264,14 +250,8 @@ fn a_condition_on_the_counters_stops_where_a_scan_does() {
     for (machine, (condition, holds)) in
         lambda_machines().flat_map(|machine| conditions.map(|condition| (machine, condition)))
     {
-        let Ok(mut debugger) = try_open(
-            r"let rec f = \n. if n == 0 then (0, 0) else (fst (f (n - 1)) + n, n) in f 14",
-            Language::Lc,
-            machine,
-            steps(600),
-        ) else {
-            continue;
-        };
+        let text = r"let rec f = \n. if n == 0 then (0, 0) else (fst (f (n - 1)) + n, n) in f 14";
+        let Ok(mut debugger) = try_open(text, Language::Lc, machine, steps(600)) else { continue };
         let last = debugger.after("goto end");
         let scan = |step: &u64| {
             debugger.give(&format!("goto {step}"));
@@ -292,12 +272,8 @@ fn each_search_finds_what_a_scan_finds() {
             let text = text.replace("(if", "\n (if");
             let mut plain = try_open(&text, language, machine, steps(MAX_STEPS)).unwrap();
             let names = plain.side().now().listing().variables();
-            let name = names
-                .iter()
-                .filter(|name| name.chars().all(char::is_alphabetic))
-                .nth(dice.roll(3))
-                .map_or("", |name| *name)
-                .to_owned();
+            let mut alphabetic = names.iter().filter(|name| name.chars().all(char::is_alphabetic));
+            let name = alphabetic.nth(dice.roll(3)).map_or("", |name| *name).to_owned();
             let all = scan(&mut plain, &name);
             let starts = vec![0, all.len() - 1, dice.roll(all.len()), dice.roll(all.len())];
             let debugger = try_open(&text, language, machine, cramped(MAX_STEPS)).unwrap();
@@ -320,39 +296,16 @@ fn a_search_on_several_cores_finds_the_newest_hit() {
 /// A condition that calls a function cannot be speculated on, so it is tested at every step.
 #[test]
 fn speculation_stops_where_scanning_does() {
-    let text = r"let rec loop = \n last. if n == 0 then last else
-        loop (n - 1) (if n % 700 == 0 then (n, nil) else last)
-        in let a = loop 1500 nil in let late = 7 in (a, loop (900 + late) a)";
-    let questions = [
-        ("break in loop", "n == 333"),
-        ("break in loop", "n % 611 == 2"),
-        ("break in loop", "n == 5 && late == 7"),
-        ("break in loop", "n == 5 && 1 / (n - 5) == 9"),
-        ("break in loop", "$step > 9000 && n - late == 0"),
-        ("break in loop", "$step % 10000 < 20"),
-        ("break in loop", "$depth > 900"),
-        ("break", "late == 7 || n < 0"),
-        ("break", "late < 0 || loop == 1"),
-        ("watch n", "n == 1 || n == 700"),
-        ("watch late", ""),
-        ("watch a", ""),
-        ("watch #2500", ""),
-        ("watch #4", ""),
-    ];
+    let text = include_str!("../../tests/programs/long-loop.lc");
     for machine in ["cek", "zinc", "lazy", "fam"] {
-        for (place, condition) in questions {
+        for [place, condition] in cases("commands/speculation") {
             let stops = |command: String| {
                 let mut debugger = open(text, machine);
                 debugger.give(&format!("{command};; goto 12"));
-                [
-                    "continue",
-                    "continue",
-                    "continue",
-                    "goto end",
-                    "reverse-continue",
-                    "reverse-continue",
-                ]
-                .map(|motion| (debugger.after(motion), debugger.side().timeline.frontier()))
+                let motions =
+                    ["continue"; 3].into_iter().chain(["goto end"]).chain(["reverse-continue"; 2]);
+                let stop = |motion| (debugger.after(motion), debugger.side().timeline.frontier());
+                motions.map(stop).collect::<Vec<_>>()
             };
             let (plain, hidden) = match condition {
                 "" => (place.to_owned(), format!(r"{place} if (\u. u) true")),

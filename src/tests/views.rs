@@ -1,7 +1,7 @@
 //! What the views say of a state must be true of it.
 
 use super::rule_files::written;
-use super::{assert_has, open, open_by, steps};
+use super::{assert_has, cases, open, open_by, steps};
 use crate::debugger::Debugger;
 use crate::debugger::session::examples;
 use crate::lang::lambda::nameless;
@@ -51,10 +51,8 @@ fn a_term_that_looks_like_an_address_points_at_nothing() {
     let mut numbers = MapNumbers::default();
     let graph = Graph::of_registers(debugger.side_mut(), &mut numbers, 5);
     let top = |pane| &graph.nodes[&Key::Register(pane)].lines[0];
-    assert_eq!(
-        (top(Pane::Control).doc.to_string(), top(Pane::Stack).doc.to_string()),
-        ("#1".into(), "#1".into())
-    );
+    assert_eq!(top(Pane::Control).doc.to_string(), "#1");
+    assert_eq!(top(Pane::Stack).doc.to_string(), "#1");
     assert_eq!(top(Pane::Control).links, []);
     assert_eq!(top(Pane::Stack).links, [Key::Cell(CellId(1))]);
 }
@@ -101,20 +99,24 @@ fn the_bottom_frame_ends_in_the_empty_continuation() {
     }
 }
 
-fn terms_of(text: &str, machine: &str) -> Vec<String> {
-    let mut debugger = open(text, machine);
-    let term = |_| {
-        let term = debugger.side().now().term(Detail::Brief(200)).unwrap().text;
+fn brief_term(debugger: &Debugger) -> String {
+    debugger.side().now().term(Detail::Brief(200)).unwrap().text
+}
+
+/// The terms of the first `count` states.
+fn first_terms(mut debugger: Debugger, count: usize) -> Vec<String> {
+    let mut terms = Vec::new();
+    for _ in 0..count {
+        terms.push(brief_term(&debugger));
         debugger.give("step");
-        term
-    };
-    (0..60).map(term).collect()
+    }
+    terms
 }
 
 #[test]
 fn two_functions_never_share_a_name() {
     let check = |machine, text, wanted: &str| {
-        let terms = terms_of(text, machine);
+        let terms = first_terms(open(text, machine), 60);
         assert!(terms.iter().any(|term| term == wanted), "{machine}: {terms:?}");
         assert!(!terms.contains(&wanted.replace('\'', "")), "{machine}: {terms:?}");
     };
@@ -139,29 +141,18 @@ fn two_functions_never_share_a_name() {
 #[test]
 fn reading_back_captures_no_free_variable() {
     for machine in ["cek-terms", "krivine-terms", "handlers"] {
-        let terms = terms_of(r"(\a z. a z) (\u. z) 1", machine);
+        let terms = first_terms(open(r"(\a z. a z) (\u. z) 1", machine), 60);
         assert!(terms.iter().all(|term| !term.contains("λu. 1")), "{machine}: {terms:?}");
-        let terms = terms_of(r"(\a. let rec f = \x. 0 in f a) (\u. f)", machine);
+        let terms = first_terms(open(r"(\a. let rec f = \x. 0 in f a) (\u. f)", machine), 60);
         assert!(terms.contains(&"f' (λu. f)".to_owned()), "{machine}: {terms:?}");
     }
 }
 
 #[test]
 fn handlers_read_back_with_their_own_effects_and_variables() {
-    for (text, wanted) in [
-        ("handle (perform e(1)) + y with e(x, k). k", "λy'. handle y' + y with e(x, k). k"),
-        (r"(\a. handle 1 with e(x, k). a) (\u. x)", "handle 1 with e(x', k). λu. x"),
-        (
-            r"let rec e = \u. perform e(u) in handle e 1 with e(x, k). x",
-            "handle (λu. perform e(u)) 1 with e(x, k). x",
-        ),
-    ] {
-        let mut debugger = open_by(text, Route::Grammar, &choose("handlers", &[]).unwrap());
-        let mut terms = Vec::new();
-        for _ in 0..20 {
-            terms.push(debugger.side().now().term(Detail::Brief(200)).unwrap().text);
-            debugger.give("step");
-        }
+    for [text, wanted] in cases("views/handlers") {
+        let terms =
+            first_terms(open_by(text, Route::Grammar, &choose("handlers", &[]).unwrap()), 20);
         assert!(terms.iter().any(|term| term == wanted), "{terms:?}");
         assert!(terms.iter().all(|term| !term.contains("e'")), "{terms:?}");
     }
@@ -169,12 +160,7 @@ fn handlers_read_back_with_their_own_effects_and_variables() {
 
 #[test]
 fn a_rule_machine_reads_back_as_the_term_that_it_was_given() {
-    let machine = written(
-        "x ::= name\nn ::= integer\nb ::= boolean\n\
-         M ::= x | n | b | nil | λx. M | M M | -M | M ≤ M | M && M | M \"||\" M | (M, M) | succ M\n\
-         | if M then M else M | let x = M in M\nstate M\nload M → M\n",
-    );
-    let machine = machine.unwrap();
+    let machine = written(include_str!("../../tests/programs/terms.rules")).unwrap();
     let nameless = |debugger: Debugger| {
         let term = debugger.side().now().read_back(Detail::Exact(1000))?;
         Some(nameless(&term.terms, term.root))
@@ -227,16 +213,10 @@ fn in_state(lines: &str, state: &str) -> Debugger {
 
 #[test]
 fn no_two_forms_of_state_have_the_same_control() {
-    for (forms, states) in [
-        ("⟨M, s⟩ | M", ["⟨1, nil⟩", "1"]),
-        ("⟨M, s⟩ | raise(n, s)", ["⟨raise 1, nil⟩", "raise(1, nil)"]),
-        ("⟨M, s⟩ | go(M) | go(M, s)", ["go(1)", "go(1, nil)"]),
-        ("⟨M, s⟩ | up(s) | down(c, s)", ["up(nil)", "down(ε, nil)"]),
-    ] {
+    for [forms, first, second] in cases("views/forms-of-state") {
         let lines = format!("state {forms}\nstack s\nload M → ⟨M, nil⟩");
-        let [first, second] =
-            states.map(|state| shown(&mut in_state(&lines, state), Pane::Control));
-        assert_ne!(first, second, "{forms}");
+        let control = |state| shown(&mut in_state(&lines, state), Pane::Control);
+        assert_ne!(control(first), control(second), "{forms}");
     }
 }
 
@@ -277,12 +257,11 @@ fn the_tree_of_a_state_names_its_registers_and_lists_their_items() {
 fn a_function_is_told_from_a_later_definition_and_from_a_symbol() {
     let mut debugger = open("f = \\x. x + 1\ng = \\y. f y\nf = \\x. x * 2\ng 1 + f 1", "cek");
     debugger.give("goto 8");
-    let term = |debugger: &Debugger| debugger.side().now().term(Detail::Brief(200)).unwrap().text;
-    assert_eq!(term(&debugger), "let g = λy. f y in g 1 + f' 1");
+    assert_eq!(brief_term(&debugger), "let g = λy. f y in g 1 + f' 1");
     for machine in ["cek", "subst:value"] {
         let mut debugger = open(r"let rec f = \n. f n in (f, 'f)", machine);
         debugger.give("goto end");
-        assert_eq!(term(&debugger), "(f', f)");
+        assert_eq!(brief_term(&debugger), "(f', f)");
     }
 }
 
@@ -300,10 +279,8 @@ fn a_stack_of_environments_points_at_its_top_and_colours_only_itself() {
     debugger.give("beta 2");
     let mut numbers = MapNumbers::default();
     let graph = Graph::of_registers(debugger.side_mut(), &mut numbers, 5);
-    assert_eq!(
-        graph.nodes[&Key::Register(Pane::Environment)].lines[0].links,
-        [Key::Cell(CellId(2))]
-    );
+    let top = &graph.nodes[&Key::Register(Pane::Environment)].lines[0];
+    assert_eq!(top.links, [Key::Cell(CellId(2))]);
     debugger.give("goto 0;; beta");
     assert_eq!(shown(&mut debugger, Pane::Dump), ["env []", "[const 2; ap]"]);
     assert_eq!(coloured(&mut debugger, Pane::Dump, 0), ["l: env []"]);

@@ -15,7 +15,7 @@ use crate::debugger::session::examples;
 use crate::debugger::{Command, Debugger, Session};
 use crate::lang::Language;
 use crate::machines::built_in;
-use crate::tests::{assert_has, for_each_case, open, open_as, steps};
+use crate::tests::{assert_has, cases, for_each_case, open, open_as, steps};
 use crate::text::{Glyphs, width};
 
 struct Screen {
@@ -95,12 +95,8 @@ impl Screen {
     /// The text in the style of what is under execution.
     fn marked(&self) -> String {
         let marking = self.app.painter.style(Role::Current).bg;
-        self.buffer
-            .content
-            .iter()
-            .filter(|cell| Some(cell.bg) == marking)
-            .map(|cell| cell.symbol())
-            .collect()
+        let cells = self.buffer.content.iter().filter(|cell| Some(cell.bg) == marking);
+        cells.map(|cell| cell.symbol()).collect()
     }
 }
 
@@ -148,11 +144,11 @@ fn a_press_and_its_release_are_one_action() {
 fn a_comparison_survives_every_size() {
     let mut screen = Screen::example("sharing");
     let before = screen.keys("→→");
-    (0..=26).for_each(|height| {
-        [0, 1, 2, 4, 7, 39, 41, 61]
-            .into_iter()
-            .for_each(|width| drop(screen.resize((width, height))))
-    });
+    for height in 0..=26 {
+        for width in [0, 1, 2, 4, 7, 39, 41, 61] {
+            screen.resize((width, height));
+        }
+    }
     assert_has(&screen.resize((80, 24)), before.lines().next().unwrap());
 }
 
@@ -243,48 +239,30 @@ fn the_caret_allows_for_tabs_and_wide_characters() {
 
 #[test]
 fn control_characters_never_reach_a_cell() {
-    let mut screen = Screen::new(open_as(
-        "{ \x1b[2J } [String \"output\"; GetStream; String \"\\e]0;x\x07\"; OutString]",
-        Language::Fam,
-        "fam",
-    ));
+    let text = "{ \x1b[2J } [String \"output\"; GetStream; String \"\\e]0;x\x07\"; OutString]";
+    let mut screen = Screen::new(open_as(text, Language::Fam, "fam"));
     screen.app.command("mark m \x1b[31m\u{9b}", &mut |_| true);
     for keys in ["", "c", "e"] {
         let text = screen.keys(keys);
-        assert!(
-            text.contains("\\x1b") && !text.contains(|c: char| c.is_control() && c != '\n'),
-            "{text}"
-        );
+        assert_has(&text, "\\x1b");
+        assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text}");
     }
 }
 
 #[test]
 fn ascii_and_few_colours() {
     for entry in examples::ENTRIES {
-        let mut screen = Screen::of(
-            entry.open(steps(3000)).unwrap(),
-            UiConfig::standard(Depth::Sixteen, Glyphs::Ascii),
-            (160, 45),
-        );
-        let text = screen.keys(":goto 12\n")
-            + &screen.keys("?")
-            + &screen.keys("⎋:help rules\n")
-            + &screen.keys("⇲");
+        let config = UiConfig::standard(Depth::Sixteen, Glyphs::Ascii);
+        let mut screen = Screen::of(entry.open(steps(3000)).unwrap(), config, (160, 45));
+        let text =
+            [":goto 12\n", "?", "⎋:help rules\n", "⇲"].map(|keys| screen.keys(keys)).concat();
         assert_eq!(text.chars().find(|c| !c.is_ascii()), None, "{}", entry.name);
-        assert!(screen.buffer.content.iter().all(|cell| {
-            [cell.fg, cell.bg]
-                .iter()
-                .all(|colour| !matches!(colour, Color::Rgb(..) | Color::Indexed(_)))
-        }));
+        let mut colours = screen.buffer.content.iter().flat_map(|cell| [cell.fg, cell.bg]);
+        assert!(colours.all(|colour| !matches!(colour, Color::Rgb(..) | Color::Indexed(_))));
     }
     for spec in built_in() {
-        assert_eq!(
-            Glyphs::Ascii
-                .spell(&crate::debugger::help::machine(spec).concat())
-                .chars()
-                .find(|c| !c.is_ascii()),
-            None
-        );
+        let help = crate::debugger::help::machine(spec).concat();
+        assert_eq!(Glyphs::Ascii.spell(&help).chars().find(|c| !c.is_ascii()), None);
     }
     let plain =
         Screen::of(open("1", "cek"), UiConfig::standard(Depth::None, Glyphs::Unicode), (80, 24));
@@ -309,21 +287,12 @@ fn themes_and_keys_override_only_what_they_name() {
     assert!(!screen.keys("\x0e→q").contains("quit"));
     assert_eq!((screen.step(), screen.app.quitting), (4, false));
 
-    let theme_errors = [
-        ("(\nstyles: {\nTxet: ()})", "t.ron:3:"),
-        ("(styles: {\nText: (fg: \"rde\")})", "`rde` is not a colour"),
-        ("(base: \"drak\")", "`dark`"),
-    ];
-    theme_errors.into_iter().for_each(|(text, wanted)| {
-        assert_has(&Theme::parse("t.ron", text).unwrap_err().to_string(), wanted)
-    });
-    let key_errors = [
-        ("(keys: {\n\"x\": \"stpe\"})", "k.ron:2:"),
-        ("(keys: {\"Rihgt\": \"step\"})", "did you mean `Right`"),
-    ];
-    key_errors.into_iter().for_each(|(text, wanted)| {
-        assert_has(&Keymap::standard().rebind("k.ron", text).unwrap_err().to_string(), wanted)
-    });
+    for [text, wanted] in cases("screen/theme-errors") {
+        assert_has(&Theme::parse("t.ron", text).unwrap_err().to_string(), wanted);
+    }
+    for [text, wanted] in cases("screen/key-errors") {
+        assert_has(&Keymap::standard().rebind("k.ron", text).unwrap_err().to_string(), wanted);
+    }
 }
 
 #[test]
@@ -349,25 +318,15 @@ fn random_keys_mouse_events_and_sizes() {
                 2 => (screen.app.tick(&mut |_| true), screen.keys("")).1,
                 _ => screen.keys(&dice.pick(&keys).to_string()),
             };
-            assert!(
-                text.lines().all(|line| width(line) <= screen.buffer.area.width as usize),
-                "{text}"
-            );
+            let fits = text.lines().all(|line| width(line) <= screen.buffer.area.width as usize);
+            assert!(fits, "{text}");
         }
     });
 }
 
 #[test]
 fn every_view_on_every_kind_of_machine() {
-    let scenes = [
-        ("cek", "fact", 43),
-        ("secd", "fact", 22),
-        ("lazy", "sharing", 7),
-        ("fam", "count", 20),
-        ("lobj", "cycle", 6),
-        ("cek-terms", "fact", 43),
-    ];
-    for (machine, example, step) in scenes {
+    for [machine, example, step] in cases("screen/views") {
         let mut screen = Screen::example(example);
         screen.keys(&format!(":machine {machine}\n:goto {step}\n"));
         let mut shown = String::new();
@@ -390,10 +349,8 @@ fn nothing_is_cut_where_there_is_room_and_borders_stay_put() {
         screen.app.regions.panes.iter().map(|region| region.frame).collect::<Vec<_>>()
     };
     let first = borders(&screen);
-    assert_has(
-        &screen.keys(":goto 44\n"),
-        "fact = [n, ⟦if n == 0 then 1 else n * fact (n - 1)⟧, #1]",
-    );
+    let shown = screen.keys(":goto 44\n");
+    assert_has(&shown, "fact = [n, ⟦if n == 0 then 1 else n * fact (n - 1)⟧, #1]");
     assert_eq!(borders(&screen), first);
     screen.mouse(CLICK, first[0].right() - 1, 9);
     screen.mouse(MouseEventKind::Drag(MouseButton::Left), first[0].right() + 6, 9);
@@ -406,10 +363,8 @@ fn a_box_keeps_its_place_and_a_click_in_the_trace_goes_there() {
     let mut screen = Screen::example("fact");
     screen.resize((160, 45));
     let place = |shown: &str| {
-        shown
-            .lines()
-            .enumerate()
-            .find_map(|(y, line)| Some((line.split_once("┌ #1 ")?.0.chars().count(), y)))
+        let mut lines = shown.lines().enumerate();
+        lines.find_map(|(y, line)| Some((line.split_once("┌ #1 ")?.0.chars().count(), y)))
     };
     let first = place(&screen.keys(":goto 3\n:view diagram\n")).unwrap();
     (0..40).for_each(|_| assert_eq!(place(&screen.keys("→")), Some(first)));
@@ -440,12 +395,9 @@ fn a_picture_keeps_every_grapheme() {
 #[test]
 fn keys_are_bound_as_a_terminal_sends_them() {
     let mut keys = Keymap::standard();
-    keys.rebind(
-        "keys.ron",
-        r#"(keys: {"Ctrl-N": "next", "Ctrl-i": "beta",
-        "Ctrl-m": "back", "Ctrl-]": "undo", "Ctrl-1": "step"})"#,
-    )
-    .unwrap();
+    let bindings = r#"(keys: {"Ctrl-N": "next", "Ctrl-i": "beta",
+        "Ctrl-m": "back", "Ctrl-]": "undo", "Ctrl-1": "step"})"#;
+    keys.rebind("keys.ron", bindings).unwrap();
     let control = |c| KeyEvent::new(KeyCode::Char(c), KeyModifiers::CONTROL);
     let sent = [control('n'), KeyCode::Tab.into(), KeyCode::Enter.into(), control('5')];
     assert_eq!(sent.map(|key| keys.command(key).unwrap()), ["next", "beta", "back", "undo"]);

@@ -3,30 +3,19 @@
 use super::step::ROOM;
 use crate::debugger::Debugger;
 use crate::machine::{Detail, Pane};
-use crate::tests::{assert_has, open};
+use crate::tests::{assert_has, cases, open};
 use crate::text::doc::Wording;
 
 fn bindings(debugger: &Debugger) -> String {
-    debugger
-        .side()
-        .rule_instance(ROOM)
-        .unwrap()
-        .bindings
-        .iter()
-        .map(|binding| format!("{} = {}", binding.name, binding.value))
-        .collect::<Vec<_>>()
-        .join("; ")
+    let rule = debugger.side().rule_instance(ROOM).unwrap();
+    let shown = rule.bindings.iter().map(|binding| format!("{} = {}", binding.name, binding.value));
+    shown.collect::<Vec<_>>().join("; ")
 }
 
 #[test]
 fn metavariables_have_the_values_worked_out_by_hand() {
     let text = r"3 * (\n. n + 1) 2";
-    for (machine, wanted) in [
-        ("cek", "x = n; c = ⟦n + 1⟧; e = ∅; k = (3 * ▢) :: ECONT0; v = 2"),
-        ("secd", "v = 2; x = n; c′ = ⟦n + 1⟧; e′ = ∅; s = 3 :: nil; e = ∅; c = mul; d = end"),
-        ("subst", "x = n; M = n + 1; N = 2"),
-        ("cek-terms", "x = n; M = n + 1; ρ = ∅; κ = right(*, 3, mt); v = 2"),
-    ] {
+    for [machine, wanted] in cases("rules/metavariables") {
         let mut debugger = open(text, machine);
         debugger.give("beta;; back");
         assert_eq!(bindings(&debugger), wanted, "{machine}");
@@ -52,10 +41,7 @@ fn rows_say_what_the_step_sees() {
         let mut debugger =
             open("two = \\f x. f (f x)\nplus = \\m n f x. m f (n f x)\nplus two two", machine);
         debugger.give("beta 2");
-        assert_eq!(
-            debugger.side().now().term(Detail::Brief(200)).unwrap().text,
-            "plus two two",
-            "{machine}"
-        );
+        let term = debugger.side().now().term(Detail::Brief(200)).unwrap().text;
+        assert_eq!(term, "plus two two", "{machine}");
     }
 }

@@ -18,7 +18,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use self::step::{ROOM, Step, Verdict, cell, registers};
 use self::text::{is_metavariable, split, words};
 use super::generate::for_every_machine;
-use super::{for_each_case, lambda_machines, read, steps, try_open};
+use super::{cases, for_each_case, lambda_machines, read, steps, try_open};
 use crate::debugger::session::examples::ENTRIES;
 use crate::debugger::{Debugger, Side};
 use crate::lang::Language;
@@ -175,37 +175,9 @@ fn rules_are_their_steps_in_random_programs() {
 
 #[test]
 fn a_corrupted_rule_is_caught() {
-    let corruptions = [
-        ("secd", "apply", "e′[x ↦ v]", "e[x ↦ v]"),
-        ("secd", "apply", "⟨nil,", "⟨s,"),
-        ("secd", "return", "v :: s′", "v :: nil"),
-        ("secd", "compute", "v′ :: v ::", "v :: v′ ::"),
-        ("secd", "endrec", "tail(e)", "e"),
-        ("cek", "apply", "e[x ↦ v]", "e"),
-        ("cek", "branch", "c₁ : c₂", "c₂ : c₁"),
-        ("krivine", "access", "⟨c′, e′, s⟩", "⟨c′, e, s⟩"),
-        ("krivine", "push", "⟨c, e, [c′, e]", "⟨c′, e, [c, e]"),
-        ("lazy", "update", "h[a ↦ v]", "h"),
-        ("strong-krivine", "rcont2", "r′ @ r", "r @ r′"),
-        ("strong-krivine", "econt1", "⟨RCONT1", "⟨ECONT1"),
-        ("strong-cek", "econt0", "⟨v, RCONT0⟩", "⟨RCONT0, v⟩"),
-        ("cam", "call", "c′; c", "c′"),
-        ("zinc", "compute", "v ⊕ v′", "v′ ⊕ v"),
-        ("utena", "tsend", "bind(n, a, r)", "bind(n, a, e)"),
-        ("subst", "beta", "M{N/x}", "M"),
-        ("lobj-plus", "Success", "N P", "N M"),
-        ("lobj", "SU", "(V U)", "(U V)"),
-        ("lobj", "IC", "#c⌉#b", "#c⌉#a"),
-        ("osmall", "return", "ST[FP − 1]", "ST[FP]"),
-        ("osmall", "storeinst", "[i]", "[1]"),
-        ("fam", "Diff", "n−m", "m−n"),
-        ("fam", "Assign", ", M[x/l]", ""),
-        ("fam", "Head", "l = nil", "l ≠ nil"),
-        ("fam", "ApplFrame", "RS.PR", "RS"),
-    ];
-    let mut uncaught = BTreeSet::from(corruptions);
+    let mut uncaught = cases("rules/corruptions");
     follow_fixed_programs(&mut |step| {
-        uncaught.retain(|&(machine, rule, old, new)| {
+        uncaught.retain(|&[machine, rule, old, new]| {
             if (machine, rule) != (&step.machine.spec.name, &step.rule.name) {
                 return true;
             }

@@ -7,157 +7,25 @@ use crate::debugger::{Debugger, Session};
 use crate::lang::Language::{self, Fam};
 use crate::machine::{InputLog, Pane, Run};
 use crate::machines::fam::operations::{Form, OPCODES, Opcode, RULES};
-use crate::tests::{Dice, assert_has, for_each_case, open, open_as, refusal, steps, try_open};
+use crate::tests::{
+    Dice, assert_has, assert_refusals, cases, for_each_case, open, open_as, read, steps, try_open,
+};
 
 const CALL: &str = "SaveFrame; ApplFrame; RestFrame";
-const OUT: &str = "String \"output\"; GetStream";
 
-/// Programs without their brackets, and their results. `CALL` and `OUT` are as above, `ARRAY` is an
-/// array of 7 and 8 from index 5, and `TEXT` is a stream that holds "-12 ab.c".
-const TABLE: &[(&str, &str)] = &[
-    ("Start; Skip; Triv; Stop; Int 1", "()"),
-    ("True; Not; False; Or", "false"),
-    ("True; False; And; True; Xor; True; BoolEq", "true"),
-    ("Int 7; Minus; Int +2; Plus; Int 1; Diff; Int -3; Times", "18"),
-    ("Int 99999999999999999999; Int 1; Plus", "100000000000000000000"),
-    ("Int -7; Int 2; Divide; Int -7; Int 2; Modulo; Pair", "(-3, -1)"),
-    (
-        "Int 1; Int 2; Greater; Int 1; Int 2; Less; Int 2; Int 2; GreaterEq; Int 3; Int 2; LessEq; \
-         Int 2; Int 2; IntEq; Record 5",
-        "record(false, true, true, false, true)",
-    ),
-    ("Int 1; Int 0; Divide", "Failure: divide"),
-    ("Int 1; Int 0; Modulo", "Failure: modulo"),
-    (r#"String "a\n\"\^A\f\q"; ExplodeAscii"#, "[97; 10; 34; 1; 12; 113]"),
-    (r#"String "hello"; Int 2; Int 3; SubString; GetLocal 0; Length; Pair"#, r#"("ell", 3)"#),
-    (r#"String "hi"; Int 2; Int 2; SubString"#, "Failure: substring"),
-    (r#"String "ab"; Explode; GetLocal 0; Implode; Pair"#, r#"(["a"; "b"], "ab")"#),
-    (r#"Int 65; Nil; Cons; ImplodeAscii; String "A"; StringEq"#, "true"),
-    ("Int 128; Nil; Cons; ImplodeAscii", "Failure: implodeascii"),
-    ("Int -5; IntToString; GetLocal 0; StringToInt; Pair", r#"("-5", -5)"#),
-    (r#"String "5x"; StringToInt"#, "Failure: stringtoint"),
-    ("Int 1; Ref; GetLocal 0; Int 2; Assign; DestRef 1, 0; GetLocal 1; At; Pair", "(2, 2)"),
-    ("Int 1; Int 2; Pair; GetLocal 0; Right; GetLocal 1; Left; Pair", "(2, 1)"),
-    ("Int 1; Int 2; Pair; Triv; DestPair 1, 0, 1; Diff", "1"),
-    ("Int 1; Nil; Cons; GetLocal 0; Head; GetLocal 1; Tail; DestNil 0; Null; Pair", "(1, true)"),
-    ("Int 1; Nil; Cons; Triv; DestCons 1, 1, 0; Pair", "(1, [])"),
-    ("Nil; Head", "Failure: head"),
-    ("Nil; Tail", "Failure: tail"),
-    ("Int 1; Nil; Cons; DestNil 0", "Failure: destnil"),
-    ("Nil; DestCons 0, 0, 0", "Failure: destcons"),
-    ("Int 1; Int 2; Int 3; Record 3; Field 2", "2"),
-    ("Int 1; Int 2; Int 3; Record 3; Triv; DestRecord 1, [0; 1; 0]; Pair", "(2, 3)"),
-    (
-        "Int 4; Variant 2; GetLocal 0; Is 1; GetLocal 1; As 2; Triv; DestVariant 2, 3, 0; Record 4",
-        "record([2=4], false, 4, 4)",
-    ),
-    ("Int 4; Variant 2; Case [a; b]; a: Stop; b: Minus", "-4"),
-    ("Triv; Variant 1; As 2", "Failure: as"),
-    ("Triv; Variant 1; DestVariant 2, 0, 0", "Failure: destvariant"),
-    (
-        "ARRAY; GetLocal 0; LowerBound; GetLocal 1; Size; GetLocal 2; Int 6; Sub; Record 3",
-        "record(5, 2, 8)",
-    ),
-    ("ARRAY; GetLocal 0; Int 5; Int 0; Update; Deflate 1, 0; ArrayToList", "[0; 8]"),
-    ("ARRAY; Int 7; Sub", "Failure: sub"),
-    ("ARRAY; Int 4; Triv; Update", "Failure: update"),
-    (
-        "Text f; Closure 0; Int 2; Int 3; Tabulate; Stop; f: GetLocal 0; GetLocal 0; Times; \
-         Return 1, 1",
-        "array(2, [4; 9; 16])",
-    ),
-    ("Id; Int 2; Int 0; Tabulate", "array(2, [])"),
-    ("Id; Int 0; Int -1; Tabulate", "Failure: tabulate"),
-    ("Id; Int 0; Int 1000000000; Tabulate", "Failure: collect"),
-    ("ARRAY; ARRAY; Equal; Int 1; Ref; Int 2; Ref; Equal; Pair", "(true, false)"),
-    ("Int 1; Id; Pair; Int 2; Id; Pair; Equal", "Failure: equal"),
-    (
-        "Triv; Ref; GetLocal 0; GetLocal 0; Assign; Deflate 1, 0; GetLocal 0; Ref; Isomorphic",
-        "true",
-    ),
-    ("FunId; FunId; Isomorphic", "Failure: isomorphic"),
-    ("Int 1; Int 2; Inflate 2, 1; Deflate 1, 2; Record 3", "record(1, (), 2)"),
-    ("Int 1; Int 2; Int 3; Permute [1; 2; 0]; Record 3", "record(2, 3, 1)"),
-    (
-        "Int 9; Int 10; Int 3; Text f; Closure 2; CALL; Stop; f: GetGlobal 0; GetGlobal 1; Diff; \
-         Times; Return 0, 1",
-        "63",
-    ),
-    (
-        "Int 3; Text f; Closure 0; Text g; Closure 0; Pair; FunComp; CALL; CALL; Stop; f: Minus; \
-         Return 0, 1; g: Int 1; Plus; Id; TailApply 0, 1",
-        "-4",
-    ),
-    (
-        "DumClosure 1; GetLocal 0; Text f; RecClosure 1, 2; Int 3; GetLocal 1; CALL; Stop; \
-         f: GetLocal 0; Int 0; IntEq; TrueJump z; Int 1; Diff; GetGlobal 0; TailApply 0, 1; \
-         z: True; Return 1, 1",
-        "true",
-    ),
-    ("False; FalseJump a; Int 1; Stop; a: Jump b; Int 2; Stop; b: Int 3", "3"),
-    ("Int 1; Trap h; Int 2; UnTrap e; h: Int 3; e: Pair", "(1, 2)"),
-    (
-        "Int 1; Trap h; String \"a\"; Nil; Cons; TrapList g; Int 2; String \"b\"; FailWith; \
-         g: Stop; h: Pair",
-        r#"(1, "b")"#,
-    ),
-    (
-        r#"String "head"; Nil; Cons; TrapList h; Nil; Text f; Closure 0; CALL; h: Stop; f: Head"#,
-        r#""head""#,
-    ),
-    (r#"String "oops"; FailWith"#, "Failure: oops"),
-    ("Int 1; Define; GetLocal 0; Triv; Collect; Pair", "(1, ())"),
-    (
-        "TEXT; GetLocal 0; InInt; GetLocal 1; InChar; GetLocal 2; String \",.\"; InString; \
-         GetLocal 3; InChar; Record 4",
-        r#"record(-12, " ", "ab", ".")"#,
-    ),
-    (
-        "TEXT; GetLocal 0; CopyStream; GetLocal 1; InChar; Deflate 1, 0; InInt; NewStream; \
-         EndStream; GetLocal 2; EmptyStream; Record 3",
-        "record(-12, true, false)",
-    ),
-    (
-        "String \"f\"; TEXT; PutStream; ListStreams; String \"f\"; GetStream; InInt; String \"f\"; \
-         GetStream; InChar; Record 3",
-        r#"record(["f"], -12, "-")"#,
-    ),
-    (
-        "NewStream; GetLocal 0; Int 4; OutInt; GetLocal 1; String \"2\"; OutChar; GetLocal 2; \
-         InInt",
-        "42",
-    ),
-    (r#"NewStream; GetLocal 0; String "x"; OutString; GetLocal 1; InInt"#, "Failure: inint"),
-    (r#"OUT; String "ab"; OutChar"#, "Failure: outchar"),
-    (r#"String ""; GetStream"#, "Failure: getstream"),
-    (r#"String ""; NewStream; PutStream"#, "Failure: putstream"),
-    (
-        "Int 4; NewStream; GetLocal 0; String \"[Int 2; Times; Return 0, 1]\"; OutString; \
-         Deflate 1, 0; Import; CALL",
-        "8",
-    ),
-    (
-        "Int 4; NewStream; GetLocal 0; ARRAY; Ref; Text f; Closure 1; Export; Deflate 1, 0; \
-         Import; CALL; Stop; f: GetGlobal 0; Pair; Return 0, 1",
-        "(4, ref(array(5, [7; 8])))",
-    ),
-    ("TEXT; Import", "Failure: import"),
-    ("NewStream; DumClosure 0; Export", "Failure: export"),
-    ("NewStream; DumClosure 0; StandAlone", "Failure: standalone"),
-    ("NewStream; GetLocal 0; Dump; GetLocal 1; EmptyStream", "false"),
-];
+/// The table of programs that covers every operation and every failure.
+const OPERATIONS: &str = "fam/operations";
 
+/// Expands the abbreviations in `body`, and puts it in brackets.
 fn program(body: &str) -> String {
     let words = [
         ("CALL", CALL),
-        ("OUT", OUT),
+        ("OUT", "String \"output\"; GetStream"),
         ("ARRAY", "Int 5; Int 7; Int 8; Nil; Cons; Cons; Array"),
         ("TEXT", "NewStream; GetLocal 0; String \"-12 ab.c\"; OutString; Deflate 1, 0"),
     ];
-    format!(
-        "[{}]",
-        words.iter().fold(body.to_owned(), |text, (word, meaning)| text.replace(word, meaning))
-    )
+    let expand = |text: String, (word, meaning)| text.replace(word, meaning);
+    format!("[{}]", words.into_iter().fold(body.to_owned(), expand))
 }
 
 fn load(body: &str) -> Debugger {
@@ -174,25 +42,33 @@ fn result(debugger: &mut Debugger) -> String {
 #[test]
 fn the_table_covers_every_operation_and_every_failure() {
     let mut fired = BTreeSet::new();
-    for (body, expected) in TABLE {
+    for [body, expected] in cases(OPERATIONS) {
         let mut debugger = load(body);
         fired.extend(debugger.rules());
-        assert_eq!(result(&mut debugger), *expected, "{body}");
+        assert_eq!(result(&mut debugger), expected, "{body}");
     }
     assert_eq!(fired, RULES.iter().map(|rule| rule.name.to_string()).collect());
     let declared: BTreeSet<&str> = RULES
         .iter()
         .filter_map(|rule| rule.notation.split("?'").nth(1)?.split('\'').next())
         .collect();
-    let met = TABLE
-        .iter()
-        .filter_map(|(_, expected)| expected.strip_prefix("Failure: "))
+    let met = cases(OPERATIONS)
+        .into_iter()
+        .filter_map(|[_, expected]| expected.strip_prefix("Failure: "))
         .filter(|&reason| reason != "oops");
     assert_eq!(declared, met.collect());
 }
 
 fn assembly(debugger: &Debugger) -> String {
     debugger.side().now().listing().assembly().unwrap()
+}
+
+/// The names of the operations and the numbers in a program's assembly.
+fn code(debugger: &Debugger) -> String {
+    let is_operation = |word: &str| RULES.iter().any(|rule| rule.name == word);
+    let is_code = |word: &&str| word.starts_with(char::is_numeric) || is_operation(word);
+    let text = assembly(debugger);
+    text.split(|c: char| !c.is_alphanumeric()).filter(is_code).collect::<Vec<_>>().join(" ")
 }
 
 #[test]
@@ -203,51 +79,19 @@ fn disassembly_runs_to_the_same_result_and_is_its_own_disassembly() {
         .map(|example| example.open(steps(99_999)).unwrap());
     let compiled = examples
         .chain([open("let rec f = \\n. if n < 1 then (nil, 'a) else f (n - 1) in f 3", "fam")]);
-    for mut original in TABLE.iter().map(|(body, _)| load(body)).chain(compiled) {
+    for mut original in cases(OPERATIONS).into_iter().map(|[body, _]| load(body)).chain(compiled) {
         let mut again = open_as(&assembly(&original), Fam, "fam");
         assert_eq!(again.outcome().result, original.outcome().result, "{}", assembly(&original));
-        let code = |debugger: &Debugger| {
-            assembly(debugger)
-                .split(|c: char| !c.is_alphanumeric())
-                .filter(|word| {
-                    word.starts_with(char::is_numeric)
-                        || RULES.iter().any(|rule| rule.name == *word)
-                })
-                .collect::<Vec<_>>()
-                .join(" ")
-        };
         assert!(code(&again).starts_with(&code(&original)), "{}", assembly(&original));
     }
 }
 
 #[test]
 fn misuse_is_stuck_or_refused_with_a_message() {
-    let stuck = [
-        ("True; Int 1; Plus", "`Plus` needs an integer, but it got true (at test:1:15)"),
-        ("Pair", "needs 2 cells"),
-        ("Int 1; Define; Minus", "above EP"),
-        ("Triv; Int 1; ApplFrame", "needs a function"),
-        ("RestFrame", "no closure that SaveFrame saved"),
-        ("UnTrap a; a: Stop", "finds no trap"),
-        ("NewStream; InChar", "wait for ever"),
-        (
-            "Triv; Ref; GetLocal 0; GetLocal 0; Assign; Deflate 1, 0; GetLocal 0; Equal",
-            "use `Isomorphic`",
-        ),
-    ];
-    stuck.into_iter().for_each(|(body, wanted)| assert_has(&result(&mut load(body)), wanted));
-    let refused = [
-        ("[Pluss]", "did you mean `Plus`"),
-        ("[Jump nowhere]", "no label `nowhere`"),
-        ("[a: Skip; a: Skip]", "defined twice"),
-        ("[Deflate 1]", "two integers"),
-        ("[GetLocal -1]", "out of range"),
-        ("[Permute [0; 0]]", "each of the numbers"),
-        ("[Int 1 Int 2]", "expected `;` or `]`"),
-        ("[String \"a]", "never closed"),
-        ("{ { } [Stop]", "never closed"),
-    ];
-    refused.into_iter().for_each(|(text, wanted)| assert_has(&refusal(text, Fam), wanted));
+    for [body, wanted] in cases("fam/stuck") {
+        assert_has(&result(&mut load(body)), wanted);
+    }
+    assert_refusals("fam/refused", Fam);
 }
 
 #[test]
@@ -258,31 +102,22 @@ fn rewinding_restores_output_and_reuses_input() {
     debugger.give("input Ada");
     assert_eq!(debugger.outcome().output, "Your name? \nHello, Ada");
     debugger.give(&format!("goto {pending}"));
-    assert_eq!(
-        (debugger.side().now().output(), debugger.side().awaits_input()),
-        ("Your name? ", false)
-    );
+    assert_eq!(debugger.side().now().output(), "Your name? ");
+    assert!(!debugger.side().awaits_input());
     assert_eq!(debugger.after("goto 0;; continue"), pending + 9);
     assert_eq!(load(r#"String "Cargo.toml"; GetStream; EmptyStream"#).value(), "true");
 }
 
 #[test]
 fn dump_and_stand_alone_write_sessions() {
-    let mut debugger = load(
-        r#"String "dump"; NewStream; GetLocal 0; Dump; Deflate 1, 0; PutStream;
-           String "alone"; NewStream; GetLocal 0; Int 6; Text f; Closure 1; StandAlone;
-           Deflate 1, 0; PutStream; Int 1; Stop;
-           f: GetGlobal 0; Int 7; Times; Return 1, 1"#,
-    );
+    let mut debugger = open_as(&read("tests/programs/dump.fam"), Fam, "fam");
     debugger.give("continue");
     let files = debugger.side().written_files(&debugger.program).unwrap();
     let opened = ["dump", "alone"].map(|name| {
         Session::parse(name, &files[name]).unwrap().open(steps(999), &mut |_| true).unwrap()
     });
-    assert_eq!(
-        opened.map(|mut debugger| (debugger.side().step(), debugger.value())),
-        [(4, "1".to_owned()), (0, "42".to_owned())]
-    );
+    let outcomes = opened.map(|mut debugger| (debugger.side().step(), debugger.value()));
+    assert_eq!(outcomes, [(4, "1".to_owned()), (0, "42".to_owned())]);
 }
 
 #[test]
@@ -347,7 +182,7 @@ fn fused_steps_do_what_plain_steps_do() {
         debugger.give("continue");
         assert_has(&debugger.state(), "\"stack\"");
     };
-    TABLE.iter().for_each(|(body, _)| check(&program(body)));
+    cases(OPERATIONS).into_iter().for_each(|[body, _]| check(&program(body)));
     for_each_case(400, |dice| check(&any_program(dice)));
 }
 
@@ -400,10 +235,8 @@ fn no_collection_frees_a_reachable_cell() {
             }
             let is_last =
                 state.next().firing().is_some_and(|firing| firing.rule == Opcode::Stop.rule().id);
-            assert!(
-                if is_last { reached == held } else { reached.is_subset(&held) },
-                "{changes:?}"
-            );
+            let is_sound = if is_last { reached == held } else { reached.is_subset(&held) };
+            assert!(is_sound, "{changes:?}");
         }
     });
 }
