@@ -71,16 +71,13 @@ pub fn quote(text: &str) -> String {
 }
 
 fn unquote(quoted: &str) -> String {
+    let unescape = |c| ESCAPES.iter().find(|(letter, _)| *letter == c).map_or(c, |&(_, own)| own);
     let (mut text, mut characters) = (String::new(), quoted[1..quoted.len() - 1].chars());
     while let Some(c) = characters.next() {
         text.extend(match (c == '\\').then(|| characters.next()) {
             None => Some(c),
             Some(Some('^')) => characters.next().map(|c| (c as u32 % 64) as u8 as char),
-            Some(escaped) => ESCAPES
-                .iter()
-                .find(|(letter, _)| Some(*letter) == escaped)
-                .map(|&(_, c)| c)
-                .or(escaped),
+            Some(escaped) => escaped.map(unescape),
         });
     }
     text
@@ -152,12 +149,10 @@ impl<'a> Parser<'a> {
     }
 
     fn word(&mut self, what: &str) -> Parsed<Word> {
+        let hint = "an instruction looks like `loop: Deflate 1, 2`, and the program ends with `]`";
         match self.take()? {
             Token { kind: Kind::Name, text, span, .. } => Ok(Word { text: text.to_owned(), span }),
-            other => Err(other.unexpected(
-                what,
-                "an instruction looks like `loop: Deflate 1, 2`, and the program ends with `]`",
-            )),
+            other => Err(other.unexpected(what, hint)),
         }
     }
 

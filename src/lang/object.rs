@@ -87,9 +87,8 @@ impl Parser<'_> {
 
     fn atom(&mut self) -> Parsed<Id<Expr>> {
         if self.is_at_selector() {
-            return Err(self
-                .cursor
-                .unexpected("an argument", "pass `()`, or put a send in brackets"));
+            let hint = "pass `()`, or put a send in brackets";
+            return Err(self.cursor.unexpected("an argument", hint));
         }
         let first = self.cursor.take();
         let symbol = |name: &str| Expr::Literal(Some(Constant::Symbol(name.into())));

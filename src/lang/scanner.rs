@@ -63,11 +63,8 @@ impl Lexicon {
             } else if rest.starts_with(open) {
                 at += nested_comment(rest, open, close).ok_or_else(|| {
                     let hint = format!("end it with `{close}`");
-                    Diagnostic::new(
-                        Span::new(at, at + open.len()),
-                        "this comment is never closed",
-                        hint,
-                    )
+                    let span = Span::new(at, at + open.len());
+                    Diagnostic::new(span, "this comment is never closed", hint)
                 })?;
             } else {
                 return Ok(at);
@@ -126,11 +123,8 @@ fn token_list(text: &str) -> Option<usize> {
 impl Token<'_> {
     /// The error for finding this token where `wanted` should be.
     pub fn unexpected(self, wanted: &str, hint: &str) -> Diagnostic {
-        let found = if self.kind == Kind::End {
-            "the end of the text".to_owned()
-        } else {
-            format!("`{}`", clip(self.text, 30))
-        };
+        let quoted = format!("`{}`", clip(self.text, 30));
+        let found = if self.kind == Kind::End { "the end of the text" } else { &quoted };
         Diagnostic::new(self.span, format!("expected {wanted}, found {found}"), hint)
     }
 }

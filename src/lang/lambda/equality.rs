@@ -88,10 +88,8 @@ fn church_numeral(terms: &Terms, term: TermId) -> Option<usize> {
 
 /// What else a result is known as: a Church numeral, or some of the module's definitions.
 pub fn recognise(module: &Module, terms: &Terms, result: TermId) -> Option<String> {
-    let mut notes: Vec<String> = church_numeral(terms, result)
-        .map(|number| format!("Church {number}"))
-        .into_iter()
-        .collect();
+    let numeral = church_numeral(terms, result);
+    let mut notes = Vec::from_iter(numeral.map(|number| format!("Church {number}")));
     if terms.size(result) <= MAX_RECOGNISED_NODES {
         let wanted = Some(nameless(terms, result));
         // Looking through a definition costs one unit for each name expanded.

@@ -9,7 +9,7 @@ impl Terms {
         let (mut pending, mut seen) = (vec![term], std::collections::HashSet::new());
         while let Some(term) = pending.pop() {
             match self[term] {
-                Term::App(function, ..) if matches!(self[function], Term::Lam(..)) => return true,
+                Term::App(function, ..) if self.is_function(function) => return true,
                 ref other => {
                     other.each_part(|part| pending.extend(seen.insert(part).then_some(part)))
                 }

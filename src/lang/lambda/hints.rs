@@ -5,7 +5,7 @@ use super::term::Binary;
 use crate::text::{Diagnostic, Source, Span};
 
 const FUNCTIONS: &str = "write a function as `\\x. e` or `λx. e`";
-const COMMENTS: &str = "comments start with `--` or `#`, or sit in `{- -}`";
+pub const COMMENTS: &str = "comments start with `--` or `#`, or sit in `{- -}`";
 
 /// What the parser was looking for.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,15 +23,6 @@ pub enum Wanted {
 
 pub fn not_a_lambda(word: &str, span: Span) -> Diagnostic {
     Diagnostic::new(span, format!("`{word}` does not start a function here"), FUNCTIONS)
-}
-
-pub fn semicolon_comment(span: Span) -> Diagnostic {
-    Diagnostic::new(span, "`;` ends an item; it does not start a comment", COMMENTS)
-}
-
-pub fn argument_after_send(span: Span) -> Diagnostic {
-    let hint = "a send is looser than application, so write `(o <= m) x`";
-    Diagnostic::new(span, "an argument cannot follow a send directly", hint)
 }
 
 /// The error for finding `tokens[at]` where `wanted` should be.
@@ -87,11 +78,8 @@ pub fn unexpected(source: &Source, tokens: &[Token], at: usize, wanted: Wanted) 
         (Kind::Equals, Wanted::NextBinding) if after_names => {
             let previous = source.line_of(tokens[first - 1].span.start);
             let message = format!("a `;` is missing before the binding of `{}`", before[0].text);
-            return Diagnostic::new(
-                before[0].span,
-                message,
-                format!("end line {previous} with `;`"),
-            );
+            let hint = format!("end line {previous} with `;`");
+            return Diagnostic::new(before[0].span, message, hint);
         }
         (Kind::Equals, _) if after_names => {
             "start a definition in column 0 or end the item above with `;`; to compare, write `==`"

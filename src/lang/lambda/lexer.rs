@@ -71,72 +71,45 @@ fn is_name_char(c: char) -> bool {
         || matches!(c, '_' | '′' | '\'' | '?' | '\u{300}'..='\u{36f}')
 }
 
-const OBJECT_SIGNS: &[(&str, Kind)] = &[
-    ("<-:", Kind::Update { imperative: true }),
-    ("←:", Kind::Update { imperative: true }),
-    ("<-", Kind::Update { imperative: false }),
-    ("←", Kind::Update { imperative: false }),
-    ("<=", Kind::Send),
-    ("⇐", Kind::Send),
-    ("<", Kind::OpenObject),
-    ("⟨", Kind::OpenObject),
-    ("〈", Kind::OpenObject),
-    (">", Kind::CloseObject),
-    ("⟩", Kind::CloseObject),
-    ("〉", Kind::CloseObject),
+const OBJECT_SIGNS: &[(&[&str], Kind)] = &[
+    (&["<-:", "←:"], Kind::Update { imperative: true }),
+    (&["<-", "←"], Kind::Update { imperative: false }),
+    (&["<=", "⇐"], Kind::Send),
+    (&["<", "⟨", "〈"], Kind::OpenObject),
+    (&[">", "⟩", "〉"], Kind::CloseObject),
 ];
 
-const SIGNS: &[(&str, Kind)] = &[
-    ("(", Kind::Open),
-    (")", Kind::Close),
-    ("\\", Kind::Lambda),
-    ("↦", Kind::Dot),
-    ("⇒", Kind::Dot),
-    ("⟼", Kind::Dot),
-    ("⟶", Kind::Dot),
-    ("≡", Kind::Equals),
-    ("≜", Kind::Equals),
-    ("≔", Kind::Equals),
-    ("≝", Kind::Equals),
-    ("–", Kind::Operator(Binary::Sub)),
-    ("×", Kind::Operator(Binary::Mul)),
-    ("·", Kind::Operator(Binary::Mul)),
-    ("⋅", Kind::Operator(Binary::Mul)),
-    ("≤", Kind::Operator(Binary::Le)),
-    ("≥", Kind::Operator(Binary::Ge)),
-    ("≠", Kind::Operator(Binary::Ne)),
-    (".", Kind::Dot),
-    ("->", Kind::Dot),
-    ("→", Kind::Dot),
-    ("=>", Kind::Foreign),
-    ("//", Kind::Foreign),
-    ("/*", Kind::Foreign),
-    ("==", Kind::Operator(Binary::Eq)),
-    ("!=", Kind::Operator(Binary::Ne)),
-    ("<=", Kind::Operator(Binary::Le)),
-    (">=", Kind::Operator(Binary::Ge)),
-    ("<", Kind::Operator(Binary::Lt)),
-    (">", Kind::Operator(Binary::Gt)),
-    ("+", Kind::Operator(Binary::Add)),
-    ("-", Kind::Operator(Binary::Sub)),
-    ("−", Kind::Operator(Binary::Sub)),
-    ("*", Kind::Operator(Binary::Mul)),
-    ("/", Kind::Operator(Binary::Div)),
-    ("%", Kind::Operator(Binary::Rem)),
-    ("&&", Kind::And),
-    ("||", Kind::Or),
-    (":=", Kind::Equals),
-    ("=", Kind::Equals),
-    (":", Kind::Colon),
-    ("!", Kind::Bang),
-    (",", Kind::Comma),
-    (";", Kind::Semicolon),
+/// A sign comes before any shorter one that it starts with.
+const SIGNS: &[(&[&str], Kind)] = &[
+    (&["("], Kind::Open),
+    (&[")"], Kind::Close),
+    (&["\\"], Kind::Lambda),
+    (&["↦", "⇒", "⟼", "⟶", ".", "->", "→"], Kind::Dot),
+    (&["=>", "//", "/*"], Kind::Foreign),
+    (&["=="], Kind::Operator(Binary::Eq)),
+    (&["≠", "!="], Kind::Operator(Binary::Ne)),
+    (&["≤", "<="], Kind::Operator(Binary::Le)),
+    (&["≥", ">="], Kind::Operator(Binary::Ge)),
+    (&["<"], Kind::Operator(Binary::Lt)),
+    (&[">"], Kind::Operator(Binary::Gt)),
+    (&["+"], Kind::Operator(Binary::Add)),
+    (&["–", "-", "−"], Kind::Operator(Binary::Sub)),
+    (&["×", "·", "⋅", "*"], Kind::Operator(Binary::Mul)),
+    (&["/"], Kind::Operator(Binary::Div)),
+    (&["%"], Kind::Operator(Binary::Rem)),
+    (&["&&"], Kind::And),
+    (&["||"], Kind::Or),
+    (&["≡", "≜", "≔", "≝", ":=", "="], Kind::Equals),
+    (&[":"], Kind::Colon),
+    (&["!"], Kind::Bang),
+    (&[","], Kind::Comma),
+    (&[";"], Kind::Semicolon),
 ];
 
 /// The operator that `text` spells.
 pub fn binary_operator(text: &str) -> Option<Binary> {
-    SIGNS.iter().find_map(|&(sign, kind)| match kind {
-        Kind::Operator(op) if sign == text => Some(op),
+    SIGNS.iter().find_map(|&(signs, kind)| match kind {
+        Kind::Operator(op) if signs.contains(&text) => Some(op),
         _ => None,
     })
 }
@@ -166,12 +139,8 @@ fn into_letters<'a>(text: &'a str, tokens: &[Token<'a>]) -> Vec<Token<'a>> {
         let cuts = token.text.match_indices(char::is_alphabetic).map(|(at, _)| at);
         let mut start = 0;
         for end in cuts.filter(|&at| at > 0).chain([token.text.len()]) {
-            letters.push(Token::new(
-                Kind::Name,
-                text,
-                token.span.start as usize + start,
-                end - start,
-            ));
+            let at = token.span.start as usize + start;
+            letters.push(Token::new(Kind::Name, text, at, end - start));
             start = end;
         }
     }
@@ -228,8 +197,10 @@ fn token(rest: &str, first: char, dialect: Dialect, has_chains: bool) -> (Kind, 
         }
     }
     let object_signs = if dialect == Dialect::Objects { OBJECT_SIGNS } else { &[] };
-    let sign = object_signs.iter().chain(SIGNS).find(|(sign, _)| rest.starts_with(sign));
-    sign.map_or((Kind::Foreign, first.len_utf8()), |&(sign, kind)| (kind, sign.len()))
+    let found = object_signs.iter().chain(SIGNS).find_map(|&(signs, kind)| {
+        Some((kind, signs.iter().find(|&sign| rest.starts_with(sign))?.len()))
+    });
+    found.unwrap_or((Kind::Foreign, first.len_utf8()))
 }
 
 /// Matches `let` with `in` and `if` with `then` like brackets.

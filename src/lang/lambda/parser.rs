@@ -146,7 +146,8 @@ impl<'a> Parser<'a> {
         let has_text = !matches!(next.kind, Kind::End | Kind::Let { .. })
             && line_of(&next) == line_of(&semicolon);
         if opens_line && has_text && !self.at_definition() {
-            return Err(hints::semicolon_comment(semicolon.span));
+            let message = "`;` ends an item; it does not start a comment";
+            return Err(Diagnostic::new(semicolon.span, message, hints::COMMENTS));
         }
         Ok(())
     }
@@ -202,9 +203,8 @@ impl<'a> Parser<'a> {
 
     fn function_body(&mut self, parameters: Vec<(BinderId, Span)>) -> Parsed<TermId> {
         let body = self.term()?;
-        Ok(parameters
-            .into_iter()
-            .rfold(body, |body, (binder, start)| self.add(Term::Lam(binder, body), start)))
+        let function = |body, (binder, start)| self.add(Term::Lam(binder, body), start);
+        Ok(parameters.into_iter().rfold(body, function))
     }
 
     fn binding(&mut self) -> Parsed<(BinderId, TermId, Span)> {
@@ -268,7 +268,9 @@ impl<'a> Parser<'a> {
             } else if !Self::starts_atom(token.kind) || self.starts_item(token) {
                 return Ok(term);
             } else if sent {
-                return Err(hints::argument_after_send(token.span));
+                let message = "an argument cannot follow a send directly";
+                let hint = "a send is looser than application, so write `(o <= m) x`";
+                return Err(Diagnostic::new(token.span, message, hint));
             } else {
                 let argument = self.atom()?;
                 term = self.add(Term::App(term, argument, Sugar::None), start);

@@ -190,11 +190,8 @@ impl Resolver<'_> {
                     let name = &syntax[binder].name;
                     if !names.insert(name) {
                         let message = format!("`{name}` is bound twice in this `let rec`");
-                        return Err(Diagnostic::new(
-                            syntax.span(value),
-                            message,
-                            "rename one of them",
-                        ));
+                        let span = syntax.span(value);
+                        return Err(Diagnostic::new(span, message, "rename one of them"));
                     }
                 }
             }
@@ -238,11 +235,8 @@ impl Resolver<'_> {
             let variable = self.term(argument)?;
             if !matches!(self.terms[variable], Term::Var(..)) {
                 let hint = format!("bind the object first: `let x = … in {name}(x)`");
-                return Err(Diagnostic::new(
-                    span,
-                    format!("`{name}` takes a bound variable"),
-                    hint,
-                ));
+                let message = format!("`{name}` takes a bound variable");
+                return Err(Diagnostic::new(span, message, hint));
             }
             return Ok(Some(Term::Object(form, [variable].into())));
         }

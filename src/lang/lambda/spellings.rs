@@ -133,10 +133,8 @@ fn bare_parameters(source: &Source, tokens: &[Token], at: usize) -> String {
 pub fn refusal(source: &Source, tokens: &[Token], at: usize) -> Option<Diagnostic> {
     let write = |text: String| format!("write `{}`", clip(text.trim(), 200));
     let bare = || write(bare_parameters(source, tokens, at));
-    let lambda = tokens[..at]
-        .iter()
-        .rposition(|token| !matches!(token.kind, Kind::Name | Kind::Open))
-        .filter(|&before| tokens[before].kind == Kind::Lambda);
+    let before = (0..at).rfind(|&at| !matches!(tokens[at].kind, Kind::Name | Kind::Open));
+    let lambda = before.filter(|&before| tokens[before].kind == Kind::Lambda);
     let kinds = tokens[at..].iter().take(64).map(|token| token.kind);
     let heading: Vec<Kind> =
         kinds.take_while(|kind| !matches!(kind, Kind::Dot | Kind::Lambda)).collect();

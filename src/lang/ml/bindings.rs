@@ -91,10 +91,8 @@ impl Checker<'_> {
         self.enter(if recursive { &variables } else { &[] });
         for (&(name, value), expected) in bindings.iter().zip(types) {
             let tree = self.tree;
-            let is_function = matches!(
-                (&tree.varstructs[tree.bare(name)], &tree.exprs[tree.unconstrained(value)]),
-                (Varstruct::Name(_), Expr::Lambda(..))
-            );
+            let is_function = matches!(tree.varstructs[tree.bare(name)], Varstruct::Name(_))
+                && matches!(tree.exprs[tree.unconstrained(value)], Expr::Lambda(..));
             if recursive && !is_function {
                 let message = "`letrec` defines only functions";
                 let hint = "write `letrec f x = …`";

@@ -89,10 +89,8 @@ pub fn builtins(types: &mut Types) -> Vec<(&'static str, Builtin, TypeId)> {
     ];
     let functions = functions
         .map(|(name, builtin, from, to)| (name, builtin, types.apply(Head::Function, &[from, to])));
-    [("true", B::True, bool), ("false", B::False, bool), ("nil", B::Nil, list)]
-        .into_iter()
-        .chain(functions)
-        .collect()
+    let constants = [("true", B::True, bool), ("false", B::False, bool), ("nil", B::Nil, list)];
+    constants.into_iter().chain(functions).collect()
 }
 
 /// What a type's name stands for: `body`, with the arguments in place of the `parameters`.

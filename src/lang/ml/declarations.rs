@@ -92,9 +92,8 @@ impl Parser<'_> {
         if matches!(self.tree.varstructs[name], Varstruct::Name(_)) {
             parameters.extend(self.parameters()?);
         }
-        let result = (!parameters.is_empty() && self.cursor.eat(":"))
-            .then(|| self.type_expr())
-            .transpose()?;
+        let has_result = !parameters.is_empty() && self.cursor.eat(":");
+        let result = if has_result { Some(self.type_expr()?) } else { None };
         let hint = match self.tree.varstructs[name] {
             Varstruct::Name(ref name) if &**name == "rec" => "recursion is written `letrec`",
             _ if parameters.is_empty() => "a binding is `x = e` or `f x = e`",
@@ -160,9 +159,8 @@ impl Parser<'_> {
         let elements = self.elements(|parser| parser.nested(Self::var1))?;
         self.cursor.close("]", first)?;
         let nil = self.pattern(Varstruct::Nil, first.span);
-        Ok(elements
-            .into_iter()
-            .rfold(nil, |tail, head| self.pattern(Varstruct::Cons(head, tail), first.span)))
+        let cons = |tail, head| self.pattern(Varstruct::Cons(head, tail), first.span);
+        Ok(elements.into_iter().rfold(nil, cons))
     }
 
     fn type_bindings(&mut self, several: bool) -> Parsed<Vec<TypeBinding>> {

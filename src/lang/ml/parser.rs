@@ -163,9 +163,8 @@ impl<'a> Parser<'a> {
         if self.cursor.eat("\\") || self.cursor.eat("λ") {
             let parameters = self.parameters()?;
             if parameters.is_empty() {
-                return Err(self
-                    .cursor
-                    .unexpected("a parameter", "a function is written `\\x. e`"));
+                let hint = "a function is written `\\x. e`";
+                return Err(self.cursor.unexpected("a parameter", hint));
             }
             self.cursor
                 .expect(".", "write `\\x y. e`; a parameter that is not a name goes in brackets")?;
@@ -188,9 +187,8 @@ impl<'a> Parser<'a> {
         body: Id<Expr>,
         start: Span,
     ) -> Id<Expr> {
-        parameters
-            .into_iter()
-            .rfold(body, |body, parameter| self.add(Expr::Lambda(parameter, body), start))
+        let function = |body, parameter| self.add(Expr::Lambda(parameter, body), start);
+        parameters.into_iter().rfold(body, function)
     }
 
     /// A sequence.
@@ -218,17 +216,13 @@ impl<'a> Parser<'a> {
                 "?" | "!" => Catch::All,
                 _ => {
                     let name = self.cursor.name("a variable", "write `e ?\\reason handler`")?;
-                    Catch::Named(
-                        self.tree.varstructs.add(Varstruct::Name(name.text.into()), name.span),
-                    )
+                    let variable = Varstruct::Name(name.text.into());
+                    Catch::Named(self.tree.varstructs.add(variable, name.span))
                 }
             };
             // `a ? b ? c` is beyond the grammar, and can only mean that `c` guards `b`.
-            let body = if matches!(catch, Catch::Only(_)) {
-                self.exp04()?
-            } else {
-                self.nested(Self::exp03)?
-            };
+            let is_last = !matches!(catch, Catch::Only(_));
+            let body = if is_last { self.nested(Self::exp03)? } else { self.exp04()? };
             catches.push((catch, Arm { body, loops: sign.starts_with('!') }));
         }
         Ok(if catches.is_empty() { body } else { self.add(Expr::Trap(body, catches), start) })
@@ -240,9 +234,8 @@ impl<'a> Parser<'a> {
         while self.cursor.eat("if") {
             let test = self.nested(Self::exp05)?;
             if !self.cursor.is("then") && !self.cursor.is("loop") {
-                return Err(self
-                    .cursor
-                    .unexpected("`then` or `loop`", "write `if a then b else c`"));
+                let hint = "write `if a then b else c`";
+                return Err(self.cursor.unexpected("`then` or `loop`", hint));
             }
             tests.push((test, self.arm()?));
             if self.cursor.ahead(1).text == "if" {

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::syntax::{Class, Declaration, Word};
 use crate::text::{Diagnostic, Parsed, clip, deeper, suggest};
 
+#[derive(Default)]
 struct Tree<'a> {
     declarations: &'a [Declaration],
     by_name: HashMap<&'a str, usize>,
@@ -17,13 +18,7 @@ struct Tree<'a> {
 
 pub fn arrange(declarations: &[Declaration]) -> Parsed<Vec<Class>> {
     let classes = vec![Class { name: "Base".to_owned(), parent: None, declaration: None }];
-    let mut tree = Tree {
-        declarations,
-        by_name: HashMap::new(),
-        classes,
-        placed: HashMap::new(),
-        wrapped: HashMap::new(),
-    };
+    let mut tree = Tree { declarations, classes, ..Tree::default() };
     for (index, Declaration { name, .. }) in declarations.iter().enumerate() {
         if &*name.text == "Base" || tree.by_name.insert(&name.text, index).is_some() {
             let message = format!("`{}` is declared already", name.text);
@@ -45,24 +40,15 @@ impl Tree<'_> {
             Some(&index) if fits(&self.declarations[index]) => Ok(index),
             Some(_) => {
                 let hint = "after `inheritsFrom` come any wrappers, and then one class";
-                Err(Diagnostic::new(
-                    word.span,
-                    format!("`{}` is a {other}, not a {wanted}", word.text),
-                    hint,
-                ))
+                let message = format!("`{}` is a {other}, not a {wanted}", word.text);
+                Err(Diagnostic::new(word.span, message, hint))
             }
             None => {
-                let known = self
-                    .declarations
-                    .iter()
-                    .filter(|other| fits(other))
-                    .map(|other| &*other.name.text);
+                let fitting = self.declarations.iter().filter(|other| fits(other));
+                let known = fitting.map(|other| &*other.name.text);
                 let hint = suggest(&word.text, known.chain((!is_wrapper).then_some("Base")));
-                Err(Diagnostic::new(
-                    word.span,
-                    format!("there is no {wanted} `{}`", word.text),
-                    hint,
-                ))
+                let message = format!("there is no {wanted} `{}`", word.text);
+                Err(Diagnostic::new(word.span, message, hint))
             }
         }
     }
@@ -79,11 +65,8 @@ impl Tree<'_> {
         let index = self.find(word, false)?;
         if let Some(placed) = self.placed.get(&index) {
             let message = format!("`{}` inherits from itself", word.text);
-            return placed.ok_or(Diagnostic::new(
-                word.span,
-                message,
-                "every class must lead up to `Base`",
-            ));
+            let hint = "every class must lead up to `Base`";
+            return placed.ok_or(Diagnostic::new(word.span, message, hint));
         }
         self.placed.insert(index, None);
         let ancestry = &self.declarations[index].ancestry;
@@ -91,13 +74,10 @@ impl Tree<'_> {
         for word in ancestry.iter().rev().skip(1) {
             let wrapper = self.find(word, true)?;
             let key = (wrapper, parent);
-            parent = match self.wrapped.get(&key) {
-                Some(&class) => class,
-                None => {
-                    let name = format!("{}({})", word.text, clip(&self.classes[parent].name, 40));
-                    self.add(name, parent, wrapper)
-                }
-            };
+            parent = self.wrapped.get(&key).copied().unwrap_or_else(|| {
+                let name = format!("{}({})", word.text, clip(&self.classes[parent].name, 40));
+                self.add(name, parent, wrapper)
+            });
             self.wrapped.insert(key, parent);
         }
         let class = self.add(word.text.to_string(), parent, index);

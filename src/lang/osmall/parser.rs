@@ -103,16 +103,11 @@ impl<'a> Parser<'a> {
         let starts = ["if", "while", "def", "output", "new", "self", "super", "true", "false", "("]
             .contains(&next.text);
         if starts || matches!(next.kind, Kind::Name | Kind::Number) {
-            let hint = format!(
-                "put `;` before this, or if the `{}` at {} ends here, `{closer}`",
-                opener.text,
-                self.cursor.source.position(opener.span.start)
-            );
-            return Err(Diagnostic::new(
-                next.span,
-                "a `;` is missing between two statements",
-                hint,
-            ));
+            let (word, place) = (opener.text, self.cursor.source.position(opener.span.start));
+            let hint =
+                format!("put `;` before this, or if the `{word}` at {place} ends here, `{closer}`");
+            let message = "a `;` is missing between two statements";
+            return Err(Diagnostic::new(next.span, message, hint));
         }
         self.cursor.close(closer, opener)
     }
