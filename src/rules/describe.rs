@@ -18,11 +18,9 @@ pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
     let lines = |keyword: &str, clauses: &[Clause]| {
         clauses.iter().map(|clause| format!("{keyword}{}", text(clause.span))).collect::<Vec<_>>()
     };
-    let functions = definition
-        .function_lines
-        .iter()
-        .zip(&definition.equations)
-        .flat_map(|(&line, equations)| [vec![text(line)], lines("  ", equations)].concat());
+    let declared = definition.function_lines.iter().zip(&definition.equations);
+    let functions =
+        declared.flat_map(|(&line, equations)| [vec![text(line)], lines("  ", equations)].concat());
     let ends = [
         lines("load ", std::slice::from_ref(&definition.load)),
         lines("halt ", &definition.halts),

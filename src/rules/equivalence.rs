@@ -231,14 +231,10 @@ impl<S: Store> Comparison<'_, '_, S> {
 
     /// The key of the actual map that a written one stands for, if that is settled.
     fn key(&self, written: NodeId, state: &Equivalence) -> Option<Value> {
-        match (
-            self.label(written).and_then(|label| state.labels.get(&label)),
-            &self.tree[written].node,
-        ) {
-            (Some(&known), _) => Some(known),
-            (_, Node::Name(name)) => self.engine.literals.symbols.find(name).map(Value::name),
-            _ => None,
+        if let Some(&known) = state.labels.get(&self.label(written)?) {
+            return Some(known);
         }
+        self.engine.literals.symbols.find(self.tree[written].node.name()?).map(Value::name)
     }
 
     /// Compares the entries whose keys are settled, and says whether there were any.
@@ -262,9 +258,8 @@ impl<S: Store> Comparison<'_, '_, S> {
 
     /// The span of `written`, or `outer` if it comes from an abbreviation outside the line.
     fn within(&self, written: NodeId, outer: Span) -> Span {
-        Some(self.tree[written].span)
-            .filter(|&span| self.line.to(span) == self.line)
-            .unwrap_or(outer)
+        let span = self.tree[written].span;
+        if self.line.to(span) == self.line { span } else { outer }
     }
 
     /// Compares a written entry with an actual one.
@@ -312,9 +307,8 @@ impl<S: Store> Comparison<'_, '_, S> {
                 while self.pair_known(&mut map, state) {}
             } else if !map.is_partial {
                 let show = |value| self.engine.brief(value, SHOWN);
-                let key = state
-                    .renumbered(entry.key)
-                    .map_or_else(|| show(entry.key), |number| format!("#{number}"));
+                let number = state.renumbered(entry.key);
+                let key = number.map_or_else(|| show(entry.key), |number| format!("#{number}"));
                 let span = match map.written.first() {
                     Some(&[key, _]) if !map.is_heap => self.within(key, map.span),
                     _ => map.span,

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::engine::Model;
 use super::engine::code::Exit;
 use super::engine::values::{Engine, Failure, Site, Splits, Store, Word};
-use super::syntax::grammar::{FormId, FunctionId, Piece, SortId, Symbol};
+use super::syntax::grammar::{FormId, FunctionId, Piece, SortId, Symbol, laid_out};
 use super::syntax::tree::{Arithmetic, Node, NodeId, Operation, Tree};
 use super::syntax::{Clause, Condition, Test};
 use crate::lang::lambda::Name;
@@ -109,12 +109,10 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
                     let [actual, wanted] = pair.map(|value| self.show(value));
                     format!("{} is {actual}, not {wanted}", self.text(pattern))
                 }
-                (None, Some(sort)) if !self.engine.is(value, sort) => format!(
-                    "{} is not {}, as {} must be",
-                    self.show(value),
-                    self.sort_name(sort),
-                    self.text(pattern)
-                ),
+                (None, Some(sort)) if !self.engine.is(value, sort) => {
+                    let (actual, wanted) = (self.show(value), self.sort_name(sort));
+                    format!("{actual} is not {wanted}, as {} must be", self.text(pattern))
+                }
                 (None, _) => {
                     self.bound.insert(name.clone(), (value, path.map(<[_]>::to_vec)));
                     return Ok(());
@@ -123,12 +121,12 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             Node::Form(form) if value.form() == form => {
                 self.score += 2;
                 let parts = tree[pattern].parts.iter().zip(self.engine.parts(value)).enumerate();
-                let results: Vec<_> = parts
-                    .map(|(slot, (&pattern, part))| {
-                        deeper(|| self.matches(pattern, part, path_to(slot).as_deref()))
-                    })
-                    .collect();
-                return results.into_iter().collect();
+                let mut result = Ok(());
+                for (slot, (&pattern, part)) in parts {
+                    result = result
+                        .and(deeper(|| self.matches(pattern, part, path_to(slot).as_deref())));
+                }
+                return result;
             }
             Node::Form(_) => format!("{} does not match {}", self.show(value), self.text(pattern)),
             _ if self.value(pattern).is_ok_and(|own| self.engine.equal(own, value) == Ok(true)) => {
@@ -244,18 +242,14 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             _ => {}
         }
         let mut shown = arguments.iter().map(|&argument| self.show(argument));
-        let piece = |(symbol, piece): (&Symbol, &Piece)| {
-            let text = if *symbol == Symbol::Slot {
-                shown.next().unwrap_or_default()
-            } else {
-                piece.text.clone()
-            };
-            [if piece.spaced { " " } else { "" }, &text].concat()
+        let piece = |(symbol, piece): (&Symbol, &Piece)| match symbol {
+            Symbol::Slot => Piece { text: shown.next().unwrap_or_default(), ..*piece },
+            Symbol::Literal(_) => piece.clone(),
         };
-        let call: String = declared.symbols.iter().zip(&declared.layout).map(piece).collect();
+        let call: Vec<Piece> = declared.symbols.iter().zip(&declared.layout).map(piece).collect();
         let mut sites = arguments.iter().map(|&argument| self.engine.site(argument));
         let site = sites.find(|&site| site != Site::NONE).unwrap_or(Site::NONE);
-        let mut own = Miss::new(format!("no equation gives {}", call.trim()), site);
+        let mut own = Miss::new(format!("no equation gives {}", laid_out(&call).trim()), site);
         own.is_failed_call = true;
         let equations = model.definition().equations[function.index()].iter();
         if let Some((_, cause)) = self.nearest(equations, arguments)
@@ -385,12 +379,9 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             };
             match tried {
                 Ok(value) => return Ok(value),
+                Err(miss) if miss.nearness < nearest.nearness => {}
                 // On a tie, the inner part is likelier to be the redex that was meant.
-                Err(miss)
-                    if miss.nearness >= nearest.nearness && miss.nearness > Nearness::default() =>
-                {
-                    nearest = miss
-                }
+                Err(miss) if miss.nearness > Nearness::default() => nearest = miss,
                 Err(_) => {}
             }
         }
@@ -402,10 +393,10 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         let counts = self.engine.counts;
         self.bound.clear();
         self.score = 0;
-        let pairs = clause.patterns.iter().zip(arguments);
-        let results: Vec<_> =
-            pairs.map(|(&pattern, &value)| self.matches(pattern, value, Some(&[]))).collect();
-        let matched: Result<(), Miss> = results.into_iter().collect();
+        let mut matched = Ok(());
+        for (&pattern, &value) in clause.patterns.iter().zip(arguments) {
+            matched = matched.and(self.matches(pattern, value, Some(&[])));
+        }
         let matched = matched.map_err(|miss| miss.after(0, self.score));
         matched.and_then(|()| self.finish(clause, 0)).inspect_err(|_| self.engine.counts = counts)
     }
@@ -428,8 +419,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     }
 
     pub fn why_not_loaded(&mut self, program: Value) -> (String, Site) {
-        self.attempt(&self.model.definition().load, &[program])
-            .err()
-            .map_or_else(|| (String::new(), Site::NONE), |miss| (miss.reason, miss.site))
+        let miss = self.attempt(&self.model.definition().load, &[program]).err();
+        miss.map_or_else(|| (String::new(), Site::NONE), |miss| (miss.reason, miss.site))
     }
 }

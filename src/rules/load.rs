@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::engine::code::Exit;
-use super::engine::values::{Engine, Memory, RunCounts, Site, Store, Word, leaves};
+use super::engine::values::{Engine, RunCounts, Site, Store, Word, leaves};
 use super::engine::{Loaded, Model, State};
 use super::explain::Explainer;
-use super::syntax::grammar::{FormId, SortId, Symbol, Terminal};
+use super::syntax::grammar::{FormId, Symbol, Terminal};
 use super::syntax::tree::NodeId;
 use super::syntax::{Definition, Text};
 use crate::lang::{Inheritance, Numerals, lambda};
@@ -76,14 +76,10 @@ impl Numbering<'_> {
             });
             numbered.unwrap_or(value)
         } else {
-            let is_atomic =
-                |sort: SortId| grammar.signatures_of(sort).all(|own| own.slots.is_empty());
-            let parts = engine.parts(value).into_iter().zip(&signature.slots);
-            let parts: Vec<Value> = parts
-                .map(|(part, &sort)| {
-                    deeper(|| self.value(engine, part, !is_list && is_atomic(sort)))
-                })
-                .collect();
+            let mut parts = engine.parts(value);
+            for (part, &sort) in parts.iter_mut().zip(&signature.slots) {
+                *part = deeper(|| self.value(engine, *part, !is_list && grammar.is_atomic(sort)));
+            }
             engine.make(value.form(), &parts, site)
         };
         self.done.insert(value, numbered);
@@ -116,16 +112,14 @@ fn code_map(places: &[(Span, FormId)], mut named: Vec<(String, Span)>) -> CodeMa
     map
 }
 
-pub fn prepare(model: &Arc<Model>, text: &Text) -> Parsed<(Loaded, Memory, State)> {
+pub fn start(model: &Arc<Model>, text: &Text) -> Parsed<Box<dyn Run>> {
     let (definition, mut literals) = (model.definition(), model.literals.clone());
     let leaves = leaves(&mut literals, &text.tree, text.root);
     let mut heap = literals.heap();
     let mut engine = Engine::new(&model.sorts, &literals, &mut heap, RunCounts::default(), 0);
     let whole = text.tree[text.root].span;
-    let too_large = |_| Diagnostic::new(whole, "this is too large to load", "");
-    let mut value = engine
-        .build(&text.tree, text.root, &leaves, &mut |id| Site::of(CodeAddr(id.0)))
-        .map_err(too_large)?;
+    let built = engine.build(&text.tree, text.root, &leaves, &mut |id| Site::of(CodeAddr(id.0)));
+    let mut value = built.map_err(|_| Diagnostic::new(whole, "this is too large to load", ""))?;
     if !text.is_state {
         value = match model.call(&mut engine, model.code.load, &[value]) {
             Exit::Returned(state) => state,
@@ -148,18 +142,9 @@ pub fn prepare(model: &Arc<Model>, text: &Text) -> Parsed<(Loaded, Memory, State
     let mut map = code_map(&numbering.places, named_functions(definition, text));
     map.is_term = model.rewrites();
     let names = text.tree.walk(text.root).filter_map(|id| text.tree[id].node.name().cloned());
-    let loaded = Loaded {
-        model: model.clone(),
-        names: names.collect(),
-        forms: numbering.places.iter().map(|&(_, form)| form).collect(),
-        literals,
-        map,
-    };
-    Ok((loaded, heap, state))
-}
-
-pub fn start(model: &Arc<Model>, text: &Text) -> Parsed<Box<dyn Run>> {
-    prepare(model, text).map(|(loaded, heap, state)| crate::machine::start(loaded, heap, state))
+    let forms = numbering.places.iter().map(|&(_, form)| form).collect();
+    let loaded = Loaded { model: model.clone(), names: names.collect(), forms, literals, map };
+    Ok(crate::machine::start(loaded, heap, state))
 }
 
 /// The order in which a λ machine evaluates, from the β steps that it takes on three small terms.

@@ -158,12 +158,9 @@ impl<S: Store> Printer<'_, '_, S> {
 
     fn name(&mut self, name: Value, sort: Option<SortId>) {
         let (engine, text) = (self.engine, self.engine.spelling(name));
-        let is_constant = |sort| {
-            engine
-                .grammar
-                .form_like(&[&text])
-                .is_some_and(|form| engine.grammar.has_form(sort, form))
-        };
+        let grammar = engine.grammar;
+        let is_constant =
+            |sort| grammar.form_like(&[&text]).is_some_and(|form| grammar.has_form(sort, form));
         if engine.sorts.definition.syntax.is_plain_name(&text) && !sort.is_some_and(is_constant) {
             self.put(&text);
         } else {

@@ -97,9 +97,9 @@ impl Workbench {
 
     pub fn load(&mut self, tree: &Tree, root: NodeId) -> Result<State> {
         let model = self.loaded.model.clone();
-        let (mut engine, program) = self
-            .build(tree, root, FxHashMap::default(), RunCounts::default())
-            .ok_or(Error::refused("a program cannot have a wildcard"))?;
+        let built = self.build(tree, root, FxHashMap::default(), RunCounts::default());
+        let (mut engine, program) =
+            built.ok_or(Error::refused("a program cannot have a wildcard"))?;
         let loaded = model.call(&mut engine, model.code.load, &[program]).value();
         loaded.and_then(|state| State::of(&model, &engine, state)).ok_or_else(|| {
             let (why, _) = Explainer::new(&model, &mut engine).why_not_loaded(program);
@@ -135,7 +135,7 @@ impl Workbench {
                 other => return Err(other.err().unwrap_or(Next::Halted)),
             };
         next.step(&self.loaded, &mut self.heap, &mut Gate::new(&Stops::none(), &inputs))?;
-        self.work += next.work().unwrap_or(0) - state.work().unwrap_or(0);
+        self.work += next.work - state.work;
         Ok((firing.rule.slot as usize, next))
     }
 

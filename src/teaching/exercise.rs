@@ -38,10 +38,8 @@ pub fn programs(
     }
     let mut generator = Generator::new(&[machine], seed);
     if !generator.is_able() {
-        return Err(Error::refused(format!(
-            "exercises need a machine that runs `.lc`, or one from a rule file, and {name} is \
-             neither"
-        )));
+        let needed = "a machine that runs `.lc`, or one from a rule file";
+        return Err(Error::refused(format!("exercises need {needed}, and {name} is neither")));
     }
     let (mut found, mut fruitless) = (IndexSet::new(), 0);
     let deepest = 2 + (*steps.end()).clamp(1, 1_000).ilog(5).min(4) as u64;
@@ -49,13 +47,9 @@ pub fn programs(
         fruitless += 1;
         let program = generator.program(1 + (fruitless % deepest) as usize);
         let serves = |text: &str| {
-            trial::run(text, machine, *steps.end()).is_some_and(|trial| {
-                trial.halted()
-                    && steps.contains(&trial.steps)
-                    && wanted
-                        .iter()
-                        .all(|slots| slots.iter().any(|slot| trial.fired.contains(slot)))
-            })
+            let Some(trial) = trial::run(text, machine, *steps.end()) else { return false };
+            let has_fired = |slots: &Vec<u32>| slots.iter().any(|slot| trial.fired.contains(slot));
+            trial.halted() && steps.contains(&trial.steps) && wanted.iter().all(has_fired)
         };
         let longest =
             (30 + CHARACTERS_A_STEP.saturating_mul(*steps.end())).min(240) + fruitless / 500;

@@ -99,12 +99,8 @@ impl Generator {
             let is_other = |&&id: &&SignatureId| !grammar.literals(grammar[id].form).all(is_known);
             others.extend(grammar[*programs].signatures.iter().filter(is_other));
         }
-        let is_free = |name: &&str| {
-            machines
-                .iter()
-                .flat_map(|machine| machine.definition())
-                .all(|own| !own.syntax.reserves(name))
-        };
+        let definitions = || machines.iter().flat_map(|machine| machine.definition());
+        let is_free = |name: &&str| definitions().all(|own| !own.syntax.reserves(name));
         let names = NAMES.into_iter().chain(["u", "w"]).filter(is_free).take(NAMES.len()).collect();
         let rng = Rng::with_seed(seed);
         Generator { rng, forms, names, others, definition, may_guess: false, has_guessed: false }
@@ -309,13 +305,13 @@ impl Generator {
 
     /// One of the machine's own forms, with integers and functions on them for its parts.
     fn guess(&mut self, scope: &Scope, depth: usize) -> Sketch {
-        let (Some(definition), Some(id)) =
-            (self.definition.clone(), self.pick(&self.others.clone()))
-        else {
+        let id = self.rng.choice(&self.others).copied();
+        let Some((definition, id)) = self.definition.clone().zip(id) else {
             return Sketch::atom(0);
         };
         let (grammar, signature) = (&definition.grammar, &definition.grammar[id]);
         let function = Type::Function(Box::new([Type::Integer, Type::Integer]));
+        let functional = Type::Function(Box::new([function.clone(), Type::Integer]));
         let (mut inner, mut parts) = (scope.clone(), Vec::new());
         self.has_guessed = true;
         for (slot, &sort) in signature.slots.iter().enumerate() {
@@ -330,12 +326,8 @@ impl Generator {
                 }
                 None if grammar.is_within(sort, SortId::NAME) => Sketch::atom(self.names[0]),
                 None if grammar.is_within(definition.programs, sort) => {
-                    let wanted = if self.rng.u8(..4) == 0 {
-                        Type::Function(Box::new([function.clone(), Type::Integer]))
-                    } else {
-                        Type::Integer
-                    };
-                    self.typed(&wanted, if is_bound_in { &inner } else { scope }, depth.max(2))
+                    let wanted = if self.rng.u8(..4) == 0 { &functional } else { &Type::Integer };
+                    self.typed(wanted, if is_bound_in { &inner } else { scope }, depth.max(2))
                 }
                 None => self.of_sort(&definition, sort, &mut Vec::new(), depth),
             });
@@ -357,9 +349,8 @@ impl Generator {
         }
         let mut all: Vec<&Signature> = grammar.signatures_of(sort).collect();
         all.retain(|signature| ![FormId::ADDRESS, FormId::MAP].contains(&signature.form));
-        let is_compound = |sort| grammar.signatures_of(sort).any(|form| !form.slots.is_empty());
         let height =
-            |form: &Signature| form.slots.iter().filter(|&&slot| is_compound(slot)).count();
+            |form: &Signature| form.slots.iter().filter(|&&slot| !grammar.is_atomic(slot)).count();
         let least = all.iter().copied().map(height).min().unwrap_or(0);
         let is_leaf = depth == 0 || self.rng.u8(..4) == 0;
         let mut suited = all.clone();
@@ -367,11 +358,8 @@ impl Generator {
             height if is_leaf => height == least || (depth > 0 && height == 1),
             height => height > least,
         });
-        let Some(signature) =
-            self.pick(&suited).or_else(|| self.pick(&all)).filter(|_| names.len() < 200)
-        else {
-            return Sketch::atom(0);
-        };
+        let picked = self.pick(&suited).or_else(|| self.pick(&all));
+        let Some(signature) = picked.filter(|_| names.len() < 200) else { return Sketch::atom(0) };
         match signature.form {
             // A name that is only read should have been written to, or bound, before.
             FormId::NAME if all.len() > 1 => {
@@ -431,10 +419,7 @@ impl Generator {
         match &tree[pattern].node {
             Node::Name(name) => Sketch::atom(name),
             Node::Meta(_, Some(sort)) if is_head && grammar.is_within(*sort, SortId::NAME) => {
-                let keyword = |clause: &Clause| match &tree[*clause.patterns.first()?].node {
-                    Node::Name(name) => Some(name.clone()),
-                    _ => None,
-                };
+                let keyword = |clause: &Clause| tree[*clause.patterns.first()?].node.name();
                 let keywords: Vec<_> =
                     definition.equations.iter().flatten().filter_map(keyword).collect();
                 self.pick(&keywords).map_or_else(|| Sketch::atom(0), Sketch::atom)
@@ -448,12 +433,8 @@ impl Generator {
                 }
                 if let Node::Meta(..) = tree[cell].node {
                     let more = self.lisp(definition, depth - 1);
-                    let is_plain = self.rng.bool();
-                    items.push(if is_plain {
-                        more
-                    } else {
-                        Sketch::of("(x . _)", [more]).closed()
-                    });
+                    let dotted = Sketch::of("(x . _)", [more.clone()]).closed();
+                    items.push(if self.rng.bool() { more } else { dotted });
                 }
                 Sketch::of(&format!("({})", vec!["_"; items.len()].join(" ")), items).closed()
             }

@@ -136,10 +136,9 @@ impl Tester<'_> {
     /// Where the two diverge: where their terms do, or else just after the first β step that gives
     /// a variable two values, or else after the last β step that both take.
     fn divergence(&self, text: &str, outcomes: &[Trial]) -> Option<Vec<u64>> {
-        let (own, other) = (self.machine, self.other?);
-        let mut debugger =
-            Debugger::new(trial::program(text), &[own.clone(), other.clone()], Limits::default())
-                .ok()?;
+        let other = self.other?;
+        let both = [self.machine.clone(), other.clone()];
+        let mut debugger = Debugger::new(trial::program(text), &both, Limits::default()).ok()?;
         if let Some(divergence) = debugger.divergence().filter(|_| self.same_strategy(other)) {
             return Some(divergence.steps.into());
         }
@@ -201,14 +200,9 @@ pub fn test(
     };
     if programs == 0 || !other.is_none_or(common) {
         let names: Vec<String> = machines.iter().map(|machine| machine.name()).collect();
-        return Err(Error::refused(format!(
-            "no program could be made for {}",
-            names.join(" and ")
-        ))
-        .hint(
-            "testing needs `.lc` or a rule file's grammar, \
-             which both must read",
-        ));
+        let message = format!("no program could be made for {}", names.join(" and "));
+        let hint = "testing needs `.lc` or a rule file's grammar, which both must read";
+        return Err(Error::refused(message).hint(hint));
     }
     suspects.retain(|suspect| tester.try_out(&suspect.sketch.text(), suspect.is_guessed).is_some());
     suspects.sort_by_key(|suspect| (suspect.is_guessed, suspect.sketch.size()));

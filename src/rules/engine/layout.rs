@@ -33,12 +33,11 @@ fn pane_of(definition: &Definition, name: &str, sort: SortId, siblings: &[String
     let is_free = |word: &String| !siblings.iter().any(|other| root(other) == root(word));
     let has_same_root = |word: &String| root(word).is_some() && root(word) == root(name);
     let free_sort = |word: &String| grammar.sort_named(word).filter(|_| is_free(word));
+    let is_equivalent = |own| grammar.is_equivalent(sort, own);
     find(&|word| word == name)
         .or_else(|| find(&|word| has_same_root(word) && !siblings.contains(word)))
         .or_else(|| find(&|word| free_sort(word) == Some(sort)))
-        .or_else(|| {
-            find(&|word| free_sort(word).is_some_and(|own| grammar.is_equivalent(sort, own)))
-        })
+        .or_else(|| find(&|word| free_sort(word).is_some_and(is_equivalent)))
 }
 
 /// The parts in the slots of a signature of `sort`, and whether a line names any of them.
@@ -63,13 +62,9 @@ fn slots(
             parts.extend(inner);
             is_named = true;
         } else {
-            parts.push(Part {
-                pane: pane.unwrap_or(Pane::Control),
-                path,
-                sort,
-                name: name.clone(),
-            });
             is_named |= pane.is_some();
+            let pane = pane.unwrap_or(Pane::Control);
+            parts.push(Part { pane, path, sort, name: name.clone() });
         }
     }
     (parts, is_named)
@@ -122,10 +117,8 @@ impl Layout {
         };
         let follow =
             |id: NodeId, &slot: &usize| tree[id].node.form().and(tree[id].parts.get(slot).copied());
-        self.parts(signature)
-            .iter()
-            .filter_map(|part| Some((part.pane, part.path.iter().try_fold(state, follow)?)))
-            .collect()
+        let locate = |part: &Part| Some((part.pane, part.path.iter().try_fold(state, follow)?));
+        self.parts(signature).iter().filter_map(locate).collect()
     }
 }
 

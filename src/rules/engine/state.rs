@@ -73,26 +73,15 @@ impl State {
         let mode = modes.find(|mode| mode.signature.is_none() || mode.signature == signature)?;
         let parts = if mode.signature.is_some() { engine.parts(value) } else { vec![value] };
         let registers = std::array::from_fn(|at| parts.get(at).copied().unwrap_or(Value::ZERO));
-        let mut state = State {
-            entry: mode.entry,
-            registers,
-            counts: engine.counts,
-            steps: engine.step,
-            work: 0,
-            depth: 0,
-            level: 0,
-        };
+        let Engine { counts, step: steps, .. } = *engine;
+        let entry = mode.entry;
+        let mut state = State { entry, registers, counts, steps, work: 0, depth: 0, level: 0 };
         state.measure(model, engine);
         Some(state)
     }
 
     fn unpacked(&self, model: &Model) -> Option<SignatureId> {
-        model
-            .code
-            .modes
-            .iter()
-            .find(|mode| mode.entry == self.entry)
-            .and_then(|mode| mode.signature)
+        model.code.modes.iter().find(|mode| mode.entry == self.entry)?.signature
     }
 
     pub fn signature<S: Store>(&self, model: &Model, engine: &Engine<S>) -> Option<SignatureId> {

@@ -160,18 +160,14 @@ impl<'a, S: Store> Converter<'_, 'a, S> {
             [left, Literal(sign), right] if let Some(op) = binary_operator(sign) => {
                 Term::Binary(op, self.phrase(&[left])?, self.phrase(&[right])?)
             }
-            [left, Literal("&&"), right] => Term::If(
-                self.phrase(&[left])?,
-                self.phrase(&[right])?,
-                self.word("false")?,
-                Sugar::And,
-            ),
-            [left, Literal("||"), right] => Term::If(
-                self.phrase(&[left])?,
-                self.word("true")?,
-                self.phrase(&[right])?,
-                Sugar::Or,
-            ),
+            [left, Literal("&&"), right] => {
+                let test = self.phrase(&[left])?;
+                Term::If(test, self.phrase(&[right])?, self.word("false")?, Sugar::And)
+            }
+            [left, Literal("||"), right] => {
+                let test = self.phrase(&[left])?;
+                Term::If(test, self.word("true")?, self.phrase(&[right])?, Sugar::Or)
+            }
             [function, Literal("("), .., Literal(")")] => {
                 self.application(&[function], &pieces[1..])?
             }

@@ -171,12 +171,10 @@ impl<'a, S: Store + 'a> View<'a, S> {
                 let holds_data =
                     |form: FormId| engine.grammar[form].arity > 0 || !form.is_written();
                 let mut signatures = engine.grammar.signatures_of(part.sort);
+                let chain = || self.chain(value, part.sort);
                 let has_base = signatures.any(|own| own.rest.is_none() && holds_data(own.form))
-                    && self
-                        .chain(value, part.sort)
-                        .last()
-                        .is_some_and(|end| holds_data(end.form()));
-                let frames = self.chain(value, part.sort).enumerate();
+                    && chain().last().is_some_and(|end| holds_data(end.form()));
+                let frames = chain().enumerate();
                 rows.extend_counted(depth + usize::from(has_base), frames, |(at, frame)| {
                     self.frame_row(frame, part.sort, !has_base && at + 1 == depth)
                 });

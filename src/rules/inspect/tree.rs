@@ -122,8 +122,7 @@ impl<S: Store> View<'_, S> {
         let mut nodes = Vec::new();
         while let Some(node) = pending.pop().filter(|_| nodes.len() < size) {
             let (value, signature) = (node.value, engine.signature(node.value, Some(node.sort)));
-            let is_atomic =
-                |&sort: &SortId| grammar.signatures_of(sort).all(|own| own.slots.is_empty());
+            let is_flat = signature.slots.iter().all(|&sort| grammar.is_atomic(sort));
             let (label, children) = match grammar[node.sort].list {
                 _ if value.form() == FormId::MAP => {
                     let entries = engine.sorted_entries(value, usize::MAX).into_iter().take(size);
@@ -137,11 +136,7 @@ impl<S: Store> View<'_, S> {
                     ("list".to_owned(), self.items(&node, list, size))
                 }
                 // An instruction such as `PUSH-1` is one node.
-                _ if !value.is_cell()
-                    || (term.is_none()
-                        && node.depth > 0
-                        && signature.slots.iter().all(is_atomic)) =>
-                {
+                _ if !value.is_cell() || (term.is_none() && node.depth > 0 && is_flat) => {
                     (engine.brief(value, LABEL_BYTES), Vec::new())
                 }
                 _ => self.form(&node, nodes.len()),

@@ -79,12 +79,8 @@ impl Speller<'_> {
 
     fn lacks(&self, term: TermId, what: &str) -> Diagnostic {
         let Definition { grammar, programs, heading, .. } = self.definition;
-        let forms: Vec<String> = grammar[*programs]
-            .signatures
-            .iter()
-            .take(16)
-            .map(|&signature| grammar.written(signature))
-            .collect();
+        let signatures = grammar[*programs].signatures.iter().take(16);
+        let forms: Vec<String> = signatures.map(|&id| grammar.written(id)).collect();
         Diagnostic::new(
             self.terms.span(term),
             format!("the grammar of {} has no {what}", heading.name),
@@ -187,11 +183,8 @@ impl Speller<'_> {
             }
             Term::Lam(x, body) => {
                 let dotted = [Literal("λ"), Binder(x), Literal("."), T(body)];
-                self.one_of(
-                    id,
-                    "functions `λx. M`",
-                    &[&dotted, &[Literal("λ"), Binder(x), T(body)]],
-                )?
+                let bare = [Literal("λ"), Binder(x), T(body)];
+                self.one_of(id, "functions `λx. M`", &[&dotted, &bare])?
             }
             Term::App(function, value, Sugar::Let)
                 if let Term::Lam(x, body) = terms[function]

@@ -35,8 +35,8 @@ impl Token<'_> {
         self.kind == Kind::Sign && is_opening(&self.text)
     }
 
-    pub fn closes(&self) -> bool {
-        self.kind == Kind::Sign && is_closing(&self.text)
+    pub fn ends_operand(&self) -> bool {
+        self.kind != Kind::Sign || is_closing(&self.text)
     }
 }
 
@@ -125,13 +125,14 @@ pub fn is_word(text: &str) -> bool {
     !text.is_empty() && word(text) == text.len() && plain_text(text) == text
 }
 
-/// Where the comment on `line` starts: at two dashes or more, before a space or the end.
-pub fn comment_start(line: &str) -> Option<usize> {
+/// The code on `line`, and its comment: two dashes or more, before a space or the end.
+pub fn split_comment(line: &str) -> (&str, &str) {
     let mut quoted = false;
-    line.char_indices().find_map(|(at, c)| {
+    let start = line.char_indices().find_map(|(at, c)| {
         quoted ^= plain(c) == '"';
         (!quoted && starts_comment(&line[at..])).then_some(at)
-    })
+    });
+    line.split_at(start.unwrap_or(line.len()))
 }
 
 fn starts_comment(text: &str) -> bool {
@@ -145,11 +146,8 @@ pub fn tokens(text: &str, offset: usize) -> Parsed<Vec<Token<'_>>> {
     let (mut at, mut joined, mut quote) = (0, false, None);
     let unclosed = |at: usize| {
         let end = at + text[at..].chars().next().map_or(1, char::len_utf8);
-        Diagnostic::new(
-            Span::new(offset + at, offset + end),
-            "this quote is never closed",
-            "add `\"`",
-        )
+        let span = Span::new(offset + at, offset + end);
+        Diagnostic::new(span, "this quote is never closed", "add `\"`")
     };
     while let Some(c) = text[at..].chars().next() {
         let (rest, width) = (&text[at..], c.len_utf8());
@@ -206,8 +204,6 @@ fn quoted_name(text: &str) -> usize {
 
 /// The text that `tokens` cover.
 pub fn span_of(tokens: &[Token]) -> Span {
-    tokens
-        .first()
-        .zip(tokens.last())
-        .map_or_else(Span::default, |(first, last)| first.span.to(last.span))
+    let ends = tokens.first().zip(tokens.last());
+    ends.map_or_else(Span::default, |(first, last)| first.span.to(last.span))
 }

@@ -178,15 +178,6 @@ impl Tree {
         })
     }
 
-    /// Whether the parts of `id` are sure to have `sorts`.
-    pub fn parts_fit(&self, id: NodeId, sorts: &[SortId]) -> bool {
-        self[id]
-            .parts
-            .iter()
-            .zip(sorts)
-            .all(|(&part, sort)| self[part].class.contains(sort.index()))
-    }
-
     pub fn is_same(&self, a: NodeId, b: NodeId) -> bool {
         let mut pending = vec![(a, b)];
         while let Some((a, b)) = pending.pop() {

@@ -2,14 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::marking::{CAPTURED, Difference, End, Reached, Semantics};
+use super::marking::{CAPTURED, Difference, End, Matches, Outcome, Reached, Semantics};
 use super::report::Kind;
 use super::trace_file::StateSyntax;
 use crate::lang::Numerals;
 use crate::lang::lambda::{self, Dialect, Module};
 use crate::machine::{Detail, InputLog, Next, Run};
 use crate::machines::Choice;
-use crate::rules::syntax::lexer::comment_start;
+use crate::rules::syntax::lexer::split_comment;
 use crate::teaching::lambda::{Contraction, Exhausted, Id, Terms};
 use crate::text::{Diagnostic, Parsed, Source, Span};
 
@@ -47,15 +47,13 @@ impl From<Exhausted> for End {
 /// The text on one line, with each wildcard as the name `_`.
 fn flattened(text: &str) -> String {
     let line = |line: &str| {
-        let code = &line[..comment_start(line).unwrap_or(line.len())];
+        let (code, comment) = split_comment(line);
         let before = [' '].into_iter().chain(code.chars());
-        let filled: String = code
-            .chars()
-            .zip(before)
-            .map(|(c, before)| if c == '?' && !before.is_alphanumeric() { '_' } else { c })
-            .collect();
+        let fill =
+            |(c, before): (char, char)| if c == '?' && !before.is_alphanumeric() { '_' } else { c };
+        let filled: String = code.chars().zip(before).map(fill).collect();
         filled.replace("...", " _ ").replace('…', " _ ").replace(['′', '’'], "'")
-            + &" ".repeat(line.len() - code.len())
+            + &" ".repeat(comment.len())
     };
     text.split('\n').map(line).collect::<Vec<_>>().join(" ")
 }
@@ -95,7 +93,7 @@ impl<'a> Calculus<'a> {
     }
 
     /// The strategy's next step.
-    fn advance(&mut self, run: &mut dyn Run) -> Result<Reached<Id>, End> {
+    fn advance(&mut self, run: &mut dyn Run) -> Outcome<Id> {
         let rule = match run.next() {
             Next::Fire(firing) => self.choice.spec.rule(firing.rule).name.to_string(),
             Next::Halted => return Err(End::Halted),
@@ -110,7 +108,7 @@ impl<'a> Calculus<'a> {
     }
 
     /// What any one redex leads to, the strategy's first.
-    fn reducts(&mut self, term: Id) -> Result<Vec<Reached<Id>>, End> {
+    fn reducts(&mut self, term: Id) -> Matches<Id> {
         let own = self.start(term).and_then(|mut run| self.advance(&mut *run));
         let mut all = Vec::from_iter(own.clone());
         for (rule, contraction) in
@@ -131,7 +129,7 @@ impl<'a> Calculus<'a> {
     }
 
     /// Follows the strategy to the first term that matches `line`.
-    fn follow(&mut self, from: Id, line: Line, least: u64, most: u64) -> Result<Reached<Id>, End> {
+    fn follow(&mut self, from: Id, line: Line, least: u64, most: u64) -> Outcome<Id> {
         let (mut run, mut now) = (self.start(from)?, Reached { state: from, steps: 0, rule: None });
         while now.steps < least || !self.fits(line, now.state) {
             if now.steps >= most {
@@ -143,13 +141,7 @@ impl<'a> Calculus<'a> {
     }
 
     /// Searches breadth first, through every order of redexes.
-    fn explore(
-        &mut self,
-        from: Id,
-        line: Line,
-        least: u64,
-        most: u64,
-    ) -> Result<Vec<Reached<Id>>, End> {
+    fn explore(&mut self, from: Id, line: Line, least: u64, most: u64) -> Matches<Id> {
         let mut level = vec![Reached { state: from, steps: 0, rule: None }];
         let (mut seen, mut count) = (FxHashSet::default(), 0);
         for steps in 0.. {
@@ -262,7 +254,7 @@ impl Semantics for Calculus<'_> {
         Some(Difference { span, message: "this part is not what the step gives".to_owned() })
     }
 
-    fn step(&mut self, state: &Id, like: Option<Line>) -> Result<Reached<Id>, End> {
+    fn step(&mut self, state: &Id, like: Option<Line>) -> Outcome<Id> {
         if !self.is_free {
             return self.start(*state).and_then(|mut run| self.advance(&mut *run));
         }
@@ -272,25 +264,15 @@ impl Semantics for Calculus<'_> {
         reducts.max_by_key(agreement).ok_or(End::Halted)
     }
 
-    fn search(
-        &mut self,
-        from: &Id,
-        line: Line,
-        least: u64,
-        most: u64,
-    ) -> Result<Vec<Reached<Id>>, End> {
+    fn search(&mut self, from: &Id, line: Line, least: u64, most: u64) -> Matches<Id> {
         self.terms.refuel(if most > 1_000 { 1 } else { 10 });
         let followed = self.follow(*from, line, least, most).map(|reached| vec![reached]);
         if !self.is_free || (followed.is_ok() && !self.is_wild(line)) {
             return followed;
         }
         self.terms.refuel(if most > 1_000 { 1 } else { 10 });
-        let nearby = self.explore(
-            *from,
-            line,
-            least,
-            if least == most { most } else { most.min(EXPLORED_STEPS) },
-        );
+        let explored = if least == most { most } else { most.min(EXPLORED_STEPS) };
+        let nearby = self.explore(*from, line, least, explored);
         if nearby.is_ok() || most <= 1_000 || self.is_wild(line) {
             return nearby.or(followed);
         }

@@ -18,6 +18,8 @@ struct Fault {
     right: Option<Id>,
 }
 
+type Verdict = Result<Option<Fault>, Exhausted>;
+
 struct BlockChecker<'a> {
     source: &'a Source,
     file: &'a File,
@@ -52,7 +54,7 @@ impl BlockChecker<'_> {
         all.iter().any(|&term| self.terms.alpha_equal(term, to))
     }
 
-    fn beta(&mut self, from: Id, to: Id) -> Result<Option<Fault>, Exhausted> {
+    fn beta(&mut self, from: Id, to: Id) -> Verdict {
         let reducts = self.terms.reducts(from, &Terms::beta)?;
         let [whole, goal] = [from, to].map(|term| self.expand(term));
         for &reduct in &reducts {
@@ -64,10 +66,8 @@ impl BlockChecker<'_> {
         let unfolded = self.terms.reducts(whole, &Terms::beta).unwrap_or_default();
         self.terms.refuel(50);
         let (kind, message) = if self.has_alpha_equal(&reducts, to) {
-            (
-                Kind::Step,
-                "this is a β step, but it also renames a variable, which takes a step `=a>`",
-            )
+            let why = "this is a β step, but it also renames a variable, which takes a step `=a>`";
+            (Kind::Step, why)
         } else if self.has_alpha_equal(&capturing, to) {
             (Kind::Captured, "a variable was captured: rename the bound one first")
         } else if self.has_alpha_equal(&unfolded, goal) {
@@ -84,7 +84,7 @@ impl BlockChecker<'_> {
         Ok(Some(fault(kind, message, self.nearest(&reducts, to))))
     }
 
-    fn ordered_step(&mut self, order: Order, from: Id, to: Id) -> Result<Option<Fault>, Exhausted> {
+    fn ordered_step(&mut self, order: Order, from: Id, to: Id) -> Verdict {
         let next = match self.terms.step(from, order)? {
             Some(next) if self.terms.alpha_equal(next, to) => return Ok(None),
             Some(next) => next,
@@ -100,12 +100,7 @@ impl BlockChecker<'_> {
         Ok(Some(Fault { kind, message, right: Some(next) }))
     }
 
-    fn relates(
-        &mut self,
-        relation: Relation,
-        from: Id,
-        to: Id,
-    ) -> Result<Option<Fault>, Exhausted> {
+    fn relates(&mut self, relation: Relation, from: Id, to: Id) -> Verdict {
         let [whole, goal] = [from, to].map(|term| self.expand(term));
         let (message, right) = match relation {
             Relation::Alpha if self.terms.alpha_equal(from, to) => return Ok(None),
@@ -168,19 +163,14 @@ impl BlockChecker<'_> {
             }
             Err(Exhausted) => {
                 self.given_up += 1;
-                fault(
-                    Kind::Limit,
-                    "the search was given up; the term may have no normal form",
-                    None,
-                )
+                let message = "the search was given up; the term may have no normal form";
+                fault(Kind::Limit, message, None)
             }
         };
         let is_literal = matches!(sign.relation, Relation::Alpha | Relation::Beta);
         let own = if is_literal { to } else { self.expand(to) };
-        let path = fault
-            .right
-            .filter(|_| !sign.is_reversed)
-            .and_then(|term| self.terms.difference(own, term));
+        let model = fault.right.filter(|_| !sign.is_reversed);
+        let path = model.and_then(|term| self.terms.difference(own, term));
         let span = self.file.part(right, &path.unwrap_or_default());
         let written = &self.source.text[sign.span.range()];
         let message = format!("`{written}` does not hold: {}", fault.message);

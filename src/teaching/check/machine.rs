@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::marking::{CAPTURED, Difference, End, MAX_MATCHES, Reached, Semantics};
+use super::marking::{
+    CAPTURED, Difference, End, MAX_MATCHES, Matches, Outcome, Reached, Semantics,
+};
 use super::report::Kind;
 use super::trace_file::StateSyntax;
 use crate::lang::{Language, Numerals};
@@ -150,11 +152,8 @@ impl Semantics for RuleMachine<'_> {
         }
         for (name, _, span) in waiting {
             let hint = "an abbreviation is written out where it is used, so it cannot be recursive";
-            errors.push(Diagnostic::new(
-                span,
-                format!("`{name}` is defined by way of itself"),
-                hint,
-            ));
+            let message = format!("`{name}` is defined by way of itself");
+            errors.push(Diagnostic::new(span, message, hint));
         }
         errors
     }
@@ -164,9 +163,8 @@ impl Semantics for RuleMachine<'_> {
             return known.clone();
         }
         let (before, goal) = (self.parser.tree.size(), Goal::Term(Some(self.definition.states)));
-        let read = self
-            .tokens(span)
-            .and_then(|tokens| self.parser.parse(&tokens, goal, Span { start: span.end, ..span }));
+        let end = Span { start: span.end, ..span };
+        let read = self.tokens(span).and_then(|tokens| self.parser.parse(&tokens, goal, end));
         self.bench.learn_names(&self.parser.tree, before);
         self.read.insert((span.start, span.end), read.clone());
         read
@@ -205,18 +203,12 @@ impl Semantics for RuleMachine<'_> {
         Some(Difference { span, message })
     }
 
-    fn step(&mut self, state: &State, _: Option<NodeId>) -> Result<Reached<State>, End> {
+    fn step(&mut self, state: &State, _: Option<NodeId>) -> Outcome<State> {
         let (slot, state) = self.bench.step(state).map_err(end)?;
         Ok(Reached { state, steps: 1, rule: Some(self.rule(slot)) })
     }
 
-    fn search(
-        &mut self,
-        from: &State,
-        line: NodeId,
-        mut least: u64,
-        most: u64,
-    ) -> Result<Vec<Reached<State>>, End> {
+    fn search(&mut self, from: &State, line: NodeId, mut least: u64, most: u64) -> Matches<State> {
         let (mut slot, mut now) = (None, from.clone());
         let (mut found, mut last) = (Vec::new(), most);
         for steps in 0.. {
@@ -270,12 +262,10 @@ impl Semantics for RuleMachine<'_> {
     }
 
     fn why_not(&mut self, state: &State, claim: &str) -> String {
-        match self.definition.rules.iter().find(|rule| self.is_named(&rule.name, claim)) {
-            Some(rule) => self.bench.why(state, &rule.name),
-            None => format!(
-                "there is no such rule; {}",
-                suggest(claim, self.definition.rules.iter().map(|rule| &*rule.name))
-            ),
+        let names = self.definition.rules.iter().map(|rule| &*rule.name);
+        match names.clone().find(|name| self.is_named(name, claim)) {
+            Some(name) => self.bench.why(state, name),
+            None => format!("there is no such rule; {}", suggest(claim, names)),
         }
     }
 

@@ -37,6 +37,9 @@ pub struct Reached<S> {
     pub rule: Option<String>,
 }
 
+pub type Outcome<S> = Result<Reached<S>, End>;
+pub type Matches<S> = Result<Vec<Reached<S>>, End>;
+
 pub struct Difference {
     pub span: Span,
     pub message: String,
@@ -57,11 +60,7 @@ pub trait Semantics: StateSyntax {
     fn as_written(&mut self, line: Self::Line, model: Option<&Self::State>) -> Option<Self::State>;
     fn difference(&mut self, line: Self::Line, state: &Self::State) -> Option<Difference>;
     /// The next state. Where there is a choice, it is the nearest to `like`.
-    fn step(
-        &mut self,
-        state: &Self::State,
-        like: Option<Self::Line>,
-    ) -> Result<Reached<Self::State>, End>;
+    fn step(&mut self, state: &Self::State, like: Option<Self::Line>) -> Outcome<Self::State>;
     /// The states that match `line` from `least` to `most` steps on, or why there are none.
     fn search(
         &mut self,
@@ -69,7 +68,7 @@ pub trait Semantics: StateSyntax {
         line: Self::Line,
         least: u64,
         most: u64,
-    ) -> Result<Vec<Reached<Self::State>>, End>;
+    ) -> Matches<Self::State>;
     fn show(&mut self, state: &Self::State) -> String;
     /// The rule that applies, as it is written and with its values.
     fn applying(&mut self, state: &Self::State) -> Vec<String>;
@@ -103,7 +102,7 @@ struct WrongLine<'a, M: Semantics> {
     /// Why the search for it ended.
     end: End,
     /// What should have stood here.
-    right: Result<Reached<M::State>, End>,
+    right: Outcome<M::State>,
 }
 
 impl<'m, M: Semantics> Marker<'m, M> {
@@ -134,12 +133,9 @@ impl<'m, M: Semantics> Marker<'m, M> {
         }
         let note = self.finish(&entries[entries.len() - 1], must_end);
         let step = if self.mistakes.is_empty() { 0 } else { self.steps };
+        let text = first.map(|first| self.machine.show(&first));
         Report {
-            opening: first.map(|first| Opening {
-                machine: name,
-                text: self.machine.show(&first),
-                step,
-            }),
+            opening: text.map(|text| Opening { machine: name, text, step }),
             stops_early: note.is_some(),
             notes: Vec::from_iter(note),
             ..Report::new(self.source, self.mistakes, entries.len())
@@ -217,7 +213,7 @@ impl<'m, M: Semantics> Marker<'m, M> {
         state: &M::State,
         steps: Steps,
         like: Option<M::Line>,
-    ) -> Result<Reached<M::State>, End> {
+    ) -> Outcome<M::State> {
         if steps.least() > self.max_steps {
             return Err(End::Limit);
         }
@@ -243,12 +239,7 @@ impl<'m, M: Semantics> Marker<'m, M> {
         1
     }
 
-    fn search(
-        &mut self,
-        base: &M::State,
-        line: M::Line,
-        steps: Steps,
-    ) -> Result<Vec<Reached<M::State>>, End> {
+    fn search(&mut self, base: &M::State, line: M::Line, steps: Steps) -> Matches<M::State> {
         let failed = self.mistakes.iter().filter(|mistake| mistake.kind == Kind::Limit).count();
         let most =
             self.max_steps.min(if failed < MAX_FAILED_SEARCHES { u64::MAX } else { LOOK_AHEAD });
@@ -330,12 +321,8 @@ impl<'m, M: Semantics> Marker<'m, M> {
         if right.steps == 1 || !self.machine.is_rule(claim) {
             message += &format!(" ({})", self.machine.why_not(base, claim));
         }
-        self.correct(
-            entry,
-            Mistake::new(Kind::Rule, self.source, *span, message),
-            base,
-            Some(right),
-        );
+        let mistake = Mistake::new(Kind::Rule, self.source, *span, message);
+        self.correct(entry, mistake, base, Some(right));
     }
 
     /// Records the mistake in a line, and gives the number of lines consumed.

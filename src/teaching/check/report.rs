@@ -4,10 +4,11 @@ use serde::Serialize;
 
 use crate::text::{Diagnostic, Source, Span, clip};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     /// The file, or this line of it, cannot be read.
+    #[default]
     Syntax,
     /// The first state is not the loaded one.
     Start,
@@ -34,7 +35,7 @@ pub enum Kind {
     Step,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Mistake {
     pub line: usize,
     pub kind: Kind,
@@ -59,17 +60,7 @@ impl Mistake {
     /// It is at the line on which `span` starts.
     pub fn new(kind: Kind, source: &Source, span: Span, message: impl Into<String>) -> Mistake {
         let line = source.line_of(span.start);
-        Mistake {
-            line,
-            kind,
-            rule: None,
-            expected: None,
-            message: message.into(),
-            block: None,
-            span,
-            hint: String::new(),
-            notes: Vec::new(),
-        }
+        Mistake { line, kind, span, message: message.into(), ..Mistake::default() }
     }
 
     pub fn syntax(source: &Source, error: Diagnostic) -> Mistake {
@@ -151,9 +142,8 @@ impl Report {
             Diagnostic::new(mistake.span, &*mistake.message, &*mistake.hint).render(source);
         let margin = " ".repeat(source.line_of(mistake.span.start).to_string().len());
         let right = mistake.expected.iter().map(|state| format!("right: {}", clip(state, 2000)));
-        text.extend(
-            mistake.notes.iter().cloned().chain(right).map(|note| format!("\n{margin} = {note}")),
-        );
+        let notes = mistake.notes.iter().cloned().chain(right);
+        text.extend(notes.map(|note| format!("\n{margin} = {note}")));
         text
     }
 }

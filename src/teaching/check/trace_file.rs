@@ -1,7 +1,7 @@
 //! Splits a trace file into headings, abbreviations and states, and takes off the arrows, line
 //! numbers and rule names that people write around the states.
 
-use crate::rules::syntax::lexer::{comment_start, is_word_character};
+use crate::rules::syntax::lexer::{is_word_character, split_comment};
 use crate::text::{Source, Span, is_blank};
 
 const ARROWS: [&str; 12] = ["|->", "-->", "==>", "->", "=>", "→", "⇒", "↦", "⟶", "⟹", "⟼", "➔"];
@@ -179,9 +179,8 @@ fn is_let_term(line: &str) -> bool {
 /// The lines that are not blank, without their comments.
 fn lines(source: &Source) -> impl Iterator<Item = Span> {
     let code = |number| {
-        let (start, line) = (source.line_span(number).start as usize, source.line(number));
-        let length = comment_start(line).unwrap_or(line.len());
-        Text(&source.text).trimmed(Span::new(start, start + length))
+        let (code, _) = split_comment(source.line(number));
+        Text(&source.text).before(source.line_span(number), code.len())
     };
     (1..=source.line_count()).map(code).filter(|span| span.start < span.end)
 }

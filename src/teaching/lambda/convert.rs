@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::reduce::Reduct;
 use super::{Exhausted, Id, Node, Terms};
 use crate::lang::lambda::{
     self, Binary, BinderId, Constant, Renaming, Style, Sugar, Term, TermId, Unary,
@@ -61,9 +62,9 @@ impl Terms {
                     template.parts().into_iter().map(import).collect::<Result<_, _>>()?;
                 scope.truncate(outer);
                 for part in &mut parts {
-                    *part = binders
-                        .iter()
-                        .rfold(*part, |body, &binder| self.lambda(&from[binder].name, body));
+                    for &binder in binders.iter().rev() {
+                        *part = self.lambda(&from[binder].name, *part);
+                    }
                 }
                 return Ok(match template {
                     Term::Lam(..) => parts[0],
@@ -154,7 +155,7 @@ impl Terms {
     }
 
     /// The step of an operator, a conditional or a projection whose operands are ready.
-    pub fn delta(&mut self, term: Id, _: &[u32]) -> Result<Option<Id>, Exhausted> {
+    pub fn delta(&mut self, term: Id, _: &[u32]) -> Reduct {
         let Node::Other(template, parts) = &self[term] else { return Ok(None) };
         let constants: Vec<Option<&Constant>> =
             parts.iter().map(|&part| self.constant(part)).collect();

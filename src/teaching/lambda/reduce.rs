@@ -25,8 +25,11 @@ struct Substitution {
 
 type Memo = FxHashMap<Id, Id>;
 
+/// What a term becomes by one step, if it takes one.
+pub type Reduct = Result<Option<Id>, Exhausted>;
+
 /// What a step does at the root of a term, under binders of these names.
-pub type Contraction<'a> = dyn Fn(&mut Terms, Id, &[u32]) -> Result<Option<Id>, Exhausted> + 'a;
+pub type Contraction<'a> = dyn Fn(&mut Terms, Id, &[u32]) -> Reduct + 'a;
 
 impl Terms {
     /// `term` with `part` applied to each of its parts and their depths.
@@ -108,12 +111,7 @@ impl Terms {
         Ok(replaced)
     }
 
-    fn contract(
-        &mut self,
-        redex: Id,
-        scope: &[u32],
-        clash: Clash,
-    ) -> Result<Option<Id>, Exhausted> {
+    fn contract(&mut self, redex: Id, scope: &[u32], clash: Clash) -> Reduct {
         let Node::Apply(function, argument) = self[redex] else { return Ok(None) };
         let Node::Lambda(_, body) = self[function] else { return Ok(None) };
         let mut free = Vec::new();
@@ -132,16 +130,16 @@ impl Terms {
     }
 
     /// β at the root, with the binders that it has to rename marked.
-    pub fn beta(&mut self, term: Id, scope: &[u32]) -> Result<Option<Id>, Exhausted> {
+    pub fn beta(&mut self, term: Id, scope: &[u32]) -> Reduct {
         self.contract(term, scope, Clash::Renamed)
     }
 
     /// β without renaming, so that it may capture a variable.
-    pub fn capturing_beta(&mut self, term: Id, scope: &[u32]) -> Result<Option<Id>, Exhausted> {
+    pub fn capturing_beta(&mut self, term: Id, scope: &[u32]) -> Reduct {
         self.contract(term, scope, Clash::Captured)
     }
 
-    pub fn eta(&mut self, term: Id, _: &[u32]) -> Result<Option<Id>, Exhausted> {
+    pub fn eta(&mut self, term: Id, _: &[u32]) -> Reduct {
         let Node::Lambda(_, body) = self[term] else { return Ok(None) };
         match self[body].clone() {
             Node::Apply(function, argument)
@@ -182,16 +180,11 @@ impl Terms {
     }
 
     /// One β step of a pure term in a strong order, unless the term is normal.
-    pub fn step(&mut self, term: Id, order: Order) -> Result<Option<Id>, Exhausted> {
+    pub fn step(&mut self, term: Id, order: Order) -> Reduct {
         self.step_at(term, order, None)
     }
 
-    fn step_at(
-        &mut self,
-        term: Id,
-        order: Order,
-        place: Option<(Shape, u8)>,
-    ) -> Result<Option<Id>, Exhausted> {
+    fn step_at(&mut self, term: Id, order: Order, place: Option<(Shape, u8)>) -> Reduct {
         let shape = if self.is_lambda(term) { Shape::Lam } else { Shape::App };
         let mut next = order.enter(shape, !self.has_redex(term), place);
         if let Move::Out = next {
@@ -211,7 +204,7 @@ impl Terms {
     }
 
     /// One step at the head, outside every λ.
-    fn head_step(&mut self, term: Id) -> Result<Option<Id>, Exhausted> {
+    fn head_step(&mut self, term: Id) -> Reduct {
         self.spend()?;
         match self[term] {
             Node::Apply(function, argument) if !self.is_lambda(function) => {

@@ -29,6 +29,12 @@ pub struct Pending {
     pub is_narrowed: bool,
 }
 
+impl Pending {
+    fn new(pattern: NodeId, register: Register, known: KnownSorts) -> Pending {
+        Pending { register, pattern, known, is_narrowed: false }
+    }
+}
+
 /// What a clause does with its result.
 #[derive(Clone, Copy)]
 pub enum Ending {
@@ -54,12 +60,7 @@ impl<'d> Row<'d> {
         patterns: &[NodeId],
         sorts: &[SortId],
     ) -> Row<'d> {
-        let pending = |((&pattern, &sort), register)| Pending {
-            register,
-            pattern,
-            known: Some(vec![sort]),
-            is_narrowed: false,
-        };
+        let pending = |((&pattern, &sort), at)| Pending::new(pattern, at, Some(vec![sort]));
         let pending = patterns.iter().zip(sorts).zip(0..).map(pending).collect();
         Row { clause, ending, pending, matched: Vec::new() }
     }
@@ -107,6 +108,7 @@ impl<'d> Emitter<'d> {
         layout: &'d Layout,
         literals: &'d mut Literals,
     ) -> Emitter<'d> {
+        let mut conditions = definition.clauses().flat_map(|clause| &clause.conditions);
         Emitter {
             definition,
             layout,
@@ -119,10 +121,7 @@ impl<'d> Emitter<'d> {
             modes: Vec::new(),
             functions: Vec::new(),
             premise: 0,
-            makes_fresh: definition
-                .clauses()
-                .flat_map(|clause| &clause.conditions)
-                .any(|condition| matches!(condition.test, Test::Fresh(_))),
+            makes_fresh: conditions.any(|condition| matches!(condition.test, Test::Fresh(_))),
         }
     }
 
@@ -152,7 +151,7 @@ impl<'d> Emitter<'d> {
         };
         let part = |(slot, &pattern)| {
             let known = whole.known.as_ref().map(|sorts| slot_sorts(slot, sorts));
-            Pending { register: to + slot as Register, pattern, known, is_narrowed: false }
+            Pending::new(pattern, to + slot as Register, known)
         };
         entry.parts.iter().enumerate().map(part).collect()
     }
@@ -180,10 +179,8 @@ impl<'d> Emitter<'d> {
             Node::Meta(ref name, sort) => match (scope.metas.get(name), sort) {
                 (Some(&first), _) => self.ops.push(Op::Equal { from: [first, from], fail }),
                 (None, _) => {
-                    let test = sort
-                        .filter(|&sort| !self.is_sure(&pending.known, sort))
-                        .map(|sort| self.sort_test(from, sort, fail));
-                    self.ops.extend(test);
+                    let unsure = sort.filter(|&sort| !self.is_sure(&pending.known, sort));
+                    self.ops.extend(unsure.map(|sort| self.sort_test(from, sort, fail)));
                     scope.metas.insert(name.clone(), from);
                 }
             },
@@ -218,11 +215,10 @@ impl<'d> Emitter<'d> {
             // The sorts of a plugged context are only a guess.
             _ if depth > 2 || self.tree.walk(value).take(64).any(is_plugged) => None,
             _ if entry.class.contains(sort.index()) => Some(true),
-            Node::Form(form) => grammar
-                .signatures_of(sort)
-                .filter(|own| own.form == form)
-                .all(|own| is_ruled_out(&own.slots))
-                .then_some(false),
+            Node::Form(form) => {
+                let mut signatures = grammar.signatures_of(sort).filter(|own| own.form == form);
+                signatures.all(|own| is_ruled_out(&own.slots)).then_some(false)
+            }
             _ => sorts_in(&entry.class).any(|own| !grammar.overlaps(own, sort)).then_some(false),
         }
     }
@@ -290,12 +286,11 @@ impl<'d> Emitter<'d> {
                 }
                 None => Op::Make { form, site, to: self.consecutive(parts, scope) },
             },
-            Node::Call(function) => Op::Call {
-                entry: self.functions[function.index()],
-                function: Some(function),
-                to: self.consecutive(parts, scope),
-                fail,
-            },
+            Node::Call(function) => {
+                let to = self.consecutive(parts, scope);
+                let entry = self.functions[function.index()];
+                Op::Call { entry, function: Some(function), to, fail }
+            }
             Node::Operation(Operation::Lookup) => {
                 Op::Lookup { from: self.operands(parts, scope), to, fail }
             }
@@ -308,28 +303,15 @@ impl<'d> Emitter<'d> {
             Node::Operation(Operation::Operate) => {
                 Op::Operate { from: self.operands(parts, scope), to, fail }
             }
-            Node::Operation(operation) => Op::Apply {
-                operation,
-                from: self.operands(parts, scope),
-                count: parts.len() as u8,
-                to,
-                fail,
-            },
+            Node::Operation(operation) => {
+                let from = self.operands(parts, scope);
+                Op::Apply { operation, from, count: parts.len() as u8, to, fail }
+            }
             _ => Op::Load { value: leaf(self.literals, node).unwrap_or(Value::ZERO), to },
         };
         self.ops.push(op);
         scope.top = to + 1;
         to
-    }
-
-    fn match_value(
-        &mut self,
-        pattern: NodeId,
-        register: Register,
-        known: KnownSorts,
-        scope: &mut Scope,
-    ) {
-        self.matches(Pending { register, pattern, known, is_narrowed: false }, scope);
     }
 
     fn condition(&mut self, test: Test, scope: &mut Scope) {
@@ -343,13 +325,13 @@ impl<'d> Emitter<'d> {
                 let first = self.tree[value].parts.first();
                 let is_written = first.is_none_or(|&part| !self.tree[part].node.is_temporary());
                 let known = sort.filter(|_| is_written).map(|sort| vec![sort]);
-                self.match_value(pattern, register, known, scope);
+                self.matches(Pending::new(pattern, register, known), scope);
             }
             Test::Mismatch { pattern, value } => {
                 let register = self.value(value, scope);
                 let (differs, matched) = (self.label(), scope.matched.len());
                 scope.fail = differs;
-                self.match_value(pattern, register, None, scope);
+                self.matches(Pending::new(pattern, register, None), scope);
                 self.ops.push(Op::Jump(fail));
                 self.place(differs);
                 scope.fail = fail;
@@ -361,10 +343,10 @@ impl<'d> Emitter<'d> {
                 self.place(again);
                 self.ops.push(Op::NextSplit { search, to: search + 1, fail });
                 scope.fail = again;
-                self.match_value(inner, search + 1, None, scope);
+                self.matches(Pending::new(inner, search + 1, None), scope);
                 let to = scope.take(1);
                 self.ops.push(Op::Context { search, to });
-                self.match_value(context, to, Some(vec![sort]), scope);
+                self.matches(Pending::new(context, to, Some(vec![sort])), scope);
             }
             Test::Member { key, within, wanted } => {
                 let [key, within] = self.operands(&[key, within], scope);
@@ -389,7 +371,7 @@ impl<'d> Emitter<'d> {
                     self.ops.push(Op::IsOf { from: to, sort, fail });
                 }
                 self.ops.push(Op::Call { entry: self.premise, function: None, to, fail });
-                self.match_value(pattern, to, Some(vec![sort]), scope);
+                self.matches(Pending::new(pattern, to, Some(vec![sort])), scope);
             }
         }
     }
@@ -435,9 +417,7 @@ impl<'d> Emitter<'d> {
             }
             Ending::Return | Ending::Conclude => {
                 let from = self.value(clause.result, scope);
-                self.ops.extend(
-                    subject.filter(|_| rule.is_some()).map(|subject| Op::Conclude { subject }),
-                );
+                self.ops.extend(rule.and(subject).map(|subject| Op::Conclude { subject }));
                 Op::Return { from }
             }
         };

@@ -7,7 +7,7 @@ use super::clause::{Emitter, Ending, Pending, Row};
 use super::{Code, Label, Mode, Op, Register, STATE_PARTS};
 use crate::machine::Rule;
 use crate::rules::engine::layout::Layout;
-use crate::rules::syntax::grammar::{FormId, Signature, SignatureId, SortId};
+use crate::rules::syntax::grammar::{FormId, Signature, SortId};
 use crate::rules::syntax::tree::{Arithmetic, Node};
 use crate::rules::syntax::{Clause, Definition};
 use crate::runtime::{Literals, Value};
@@ -33,15 +33,10 @@ pub fn compile<'d>(
 ) -> Code {
     let grammar = &definition.grammar;
     let mut emitter = Emitter::new(definition, layout, literals);
-    let signatures: Vec<Option<SignatureId>> = if is_unpacked(definition) {
-        grammar[definition.states].signatures.iter().copied().map(Some).collect()
-    } else {
-        vec![None]
-    };
-    emitter.modes = signatures
-        .into_iter()
-        .map(|signature| Mode { signature, entry: emitter.label() })
-        .collect();
+    let unpacked = grammar[definition.states].signatures.iter().copied().map(Some);
+    let signatures = if is_unpacked(definition) { unpacked.collect() } else { vec![None] };
+    let mode = |signature| Mode { signature, entry: emitter.label() };
+    emitter.modes = signatures.into_iter().map(mode).collect();
     emitter.functions = grammar.functions.iter().map(|_| emitter.label()).collect();
     let [load, halt, term, premise] = [(); 4].map(|()| emitter.label());
     emitter.premise = premise;
@@ -153,11 +148,10 @@ impl<'d> Emitter<'d> {
 
     fn is_possible(&self, pending: &Pending) -> bool {
         let (grammar, Some(known)) = (self.grammar, &pending.known) else { return true };
+        let is_known = |form| known.iter().any(|&own| grammar.has_form(own, form));
         match self.tree[pending.pattern].node {
             Node::Meta(_, Some(sort)) => known.iter().any(|&own| grammar.overlaps(own, sort)),
-            _ => self
-                .form_tested(pending)
-                .is_none_or(|form| known.iter().any(|&own| grammar.has_form(own, form))),
+            _ => self.form_tested(pending).is_none_or(is_known),
         }
     }
 
@@ -180,10 +174,7 @@ impl<'d> Emitter<'d> {
     }
 
     fn tested(&self, row: &Row, register: Register) -> Option<FormId> {
-        row.pending
-            .iter()
-            .find(|part| part.register == register)
-            .and_then(|part| self.form_tested(part))
+        self.form_tested(row.pending.iter().find(|part| part.register == register)?)
     }
 
     /// Tries each row in turn. Registers from `top` on are free.
@@ -214,12 +205,8 @@ impl<'d> Emitter<'d> {
     fn switch(&mut self, rows: Vec<Row<'d>>, from: Register, to: Register, fail: Label) {
         let mut cases = IndexMap::<FormId, Vec<Row>>::new();
         for mut row in rows {
-            let (Some(form), Some(at)) = (
-                self.tested(&row, from),
-                row.pending.iter().position(|part| part.register == from),
-            ) else {
-                continue;
-            };
+            let at = row.pending.iter().position(|part| part.register == from);
+            let Some((form, at)) = self.tested(&row, from).zip(at) else { continue };
             let pending = row.pending.remove(at);
             if let Node::Form(_) = self.tree[pending.pattern].node {
                 row.matched.push((pending.pattern, from));
@@ -236,9 +223,8 @@ impl<'d> Emitter<'d> {
             }
             cases.entry(form).or_default().push(row);
         }
-        let (first, last) = cases
-            .keys()
-            .fold((u32::MAX, 0), |(first, last), form| (first.min(form.0), last.max(form.0)));
+        let first = cases.keys().min().map_or(u32::MAX, |form| form.0);
+        let last = cases.keys().max().map_or(0, |form| form.0);
         let is_table = cases.len() > 1 && (last - first) as usize <= 64 + 16 * cases.len();
         let table = self.tables.len();
         if is_table {

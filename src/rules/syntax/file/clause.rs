@@ -255,10 +255,8 @@ impl Lowering<'_> {
     }
 
     fn condition(&mut self, id: NodeId) -> Parsed<()> {
-        let Entry { node: Node::Relation(relation), parts, span, .. } = self.tree[id].clone()
-        else {
-            return Ok(());
-        };
+        let Entry { node, parts, span, .. } = self.tree[id].clone();
+        let Node::Relation(relation) = node else { return Ok(()) };
         let (first, last) = (parts[0], parts[parts.len() - 1]);
         // The side to compute is the one that is known, or else the one that looks computed.
         let is_value = |side| self.first_unbound(side).is_none();

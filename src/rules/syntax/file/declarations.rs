@@ -152,11 +152,8 @@ fn precedence(grammar: &mut Grammar, item: &Item) -> Parsed<()> {
     let model = moved.unwrap_or(&model.sign).clone();
     for sign in signs {
         let Some(terminal) = grammar.terminal(&sign.sign) else {
-            return Err(unknown(
-                &sign.text,
-                sign.span,
-                grammar.terminals.iter().map(String::as_str),
-            ));
+            let known = grammar.terminals.iter().map(String::as_str);
+            return Err(unknown(&sign.text, sign.span, known));
         };
         grammar.moved.insert(terminal, model.clone());
     }

@@ -65,17 +65,17 @@ impl Definition {
             self.grammar.keyword(form).is_some_and(|own| own.eq_ignore_ascii_case(keyword))
         };
         let has = |id| self.tree[id].node.form().is_some_and(is_named);
-        (0..self.rules.len())
-            .filter(|&at| self.tree.walk(self.rules[at].clause.left).any(has))
-            .collect()
+        let is_on = |&at: &usize| self.tree.walk(self.rules[at].clause.left).any(has);
+        (0..self.rules.len()).filter(is_on).collect()
     }
 
     /// The signature of state that a side of a rule is sure to have.
     pub fn state_signature(&self, side: NodeId) -> Option<SignatureId> {
         let Definition { grammar, tree, .. } = self;
         grammar[self.states].signatures.iter().copied().find(|&id| {
+            let mut parts = tree[side].parts.iter().zip(&grammar[id].slots);
             tree[side].node == Node::Form(grammar[id].form)
-                && tree.parts_fit(side, &grammar[id].slots)
+                && parts.all(|(&part, sort)| tree[part].class.contains(sort.index()))
         })
     }
 

@@ -1,7 +1,7 @@
 //! A rule file with the files that it extends. Spans count through all of them as one text.
 
 use super::items;
-use crate::rules::syntax::lexer::comment_start;
+use crate::rules::syntax::lexer::split_comment;
 use crate::text::{Diagnostic, Error, Result, Source, Span};
 
 const MAX_BYTES: usize = 1 << 20;
@@ -70,9 +70,7 @@ impl Files {
     /// The text of `span` on one line, with no comments.
     pub fn text(&self, span: Span) -> String {
         let (source, span) = self.locate(span);
-        let code = source.text[span.range()]
-            .lines()
-            .map(|line| &line[..comment_start(line).unwrap_or(line.len())]);
+        let code = source.text[span.range()].lines().map(|line| split_comment(line).0);
         code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
     }
 

@@ -1,6 +1,6 @@
 //! A file cut into items. An item starts in column 0 and includes its continuation lines.
 
-use crate::rules::syntax::lexer::{self, Token, comment_start};
+use crate::rules::syntax::lexer::{self, Token, split_comment};
 use crate::text::{Parsed, Span, is_blank};
 
 pub struct Item<'a> {
@@ -14,17 +14,15 @@ pub struct Item<'a> {
 }
 
 fn continues(line: &str) -> bool {
-    line.starts_with(is_blank)
-        || ["|", "→", "->", "=>", "⇒", "⟶", "↦", "where "]
-            .iter()
-            .any(|start| line.starts_with(start))
+    let starts = ["|", "→", "->", "=>", "⇒", "⟶", "↦", "where "];
+    line.starts_with(is_blank) || starts.iter().any(|start| line.starts_with(start))
 }
 
 /// `offset` is where `text` starts among all the files.
 pub fn split(text: &str, offset: usize, layer: usize) -> Vec<Item<'_>> {
     let (mut items, mut at, mut is_adjacent) = (Vec::<Item>::new(), 0, false);
     for line in text.split_inclusive('\n') {
-        let (code, comment) = line.split_at(comment_start(line).unwrap_or(line.len()));
+        let (code, comment) = split_comment(line);
         let end = at + code.trim_end_matches(is_blank).len();
         let is_code = !code.trim_matches(is_blank).is_empty();
         match items.last_mut() {
@@ -155,10 +153,8 @@ impl<'a> Item<'a> {
     pub fn sides(&self) -> Option<(&'a str, &'a str)> {
         let (names, body) =
             ["::=", "∷=", "⩴"].iter().find_map(|sign| self.text.split_once(sign))?;
-        names
-            .chars()
-            .all(|c| lexer::is_word_character(c) || is_blank(c) || c == ',')
-            .then_some((names, body))
+        let is_in_names = |c| lexer::is_word_character(c) || is_blank(c) || c == ',';
+        names.chars().all(is_in_names).then_some((names, body))
     }
 
     /// `functions` are the words that declared functions start with.

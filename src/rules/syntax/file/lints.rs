@@ -49,19 +49,12 @@ pub fn check(definition: &Definition) -> Vec<Diagnostic> {
 
 /// Whether a clause applies whenever its patterns match.
 fn is_unconditional(definition: &Definition, clause: &Clause) -> bool {
+    use Binary::{Add, Mul, Sub};
+    use Operation::{Append, Compute, Length, Placeholder, Plug, Substitute, Update};
     let tree = &definition.tree;
     let may_fail = |id: NodeId| match tree[id].node {
-        Node::Operation(
-            Operation::Update
-            | Operation::Substitute
-            | Operation::Plug(_)
-            | Operation::Length
-            | Operation::Placeholder
-            | Operation::Append(_),
-        ) => false,
-        Node::Operation(Operation::Compute(Arithmetic::Integers(
-            Binary::Add | Binary::Sub | Binary::Mul,
-        ))) => false,
+        Node::Operation(Update | Substitute | Plug(_) | Length | Placeholder | Append(_)) => false,
+        Node::Operation(Compute(Arithmetic::Integers(Add | Sub | Mul))) => false,
         ref node => node.is_computed(),
     };
     clause.conditions.is_empty() && !tree.walk(clause.result).any(may_fail)

@@ -218,11 +218,8 @@ impl Reader<'_> {
             })
         };
         let slots = |words: &[Token]| -> Parsed<Vec<usize>> {
-            words
-                .iter()
-                .filter(|word| !word.is(",") && !word.is(";") && !word.is("and"))
-                .map(slot)
-                .collect()
+            let is_separator = |word: &Token| word.is(",") || word.is(";") || word.is("and");
+            words.iter().filter(|word| !is_separator(word)).map(slot).collect()
         };
         let holds_names = |sort| {
             sorts_in(&grammar.reachable(sort)).any(|part| grammar.has_form(part, FormId::NAME))

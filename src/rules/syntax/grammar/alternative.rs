@@ -38,7 +38,6 @@ fn brackets(tokens: &[Token]) -> Vec<Option<&'static str>> {
     let mut signs = vec![None; tokens.len()];
     let is = |at: usize, text: &str| tokens.get(at).is_some_and(|token| token.is(text));
     let joined = |at: usize| tokens.get(at).is_some_and(|token| token.joined);
-    let is_operand = |token: &Token| token.kind != Kind::Sign || token.closes();
     // Open brackets. Each `<` has a flag that says whether the next bar cancels it.
     let mut angles = Vec::<(usize, bool)>::new();
     let mut squares = Vec::new();
@@ -52,7 +51,7 @@ fn brackets(tokens: &[Token]) -> Vec<Option<&'static str>> {
                 && !(joined(at + 1) && (is(at + 1, "=") || is(at + 1, "-"))) =>
             {
                 // After an operand, as in `a<a | a>a`, it is a bracket only within one alternative.
-                let follows_operand = before.is_some_and(is_operand);
+                let follows_operand = before.is_some_and(Token::ends_operand);
                 if !follows_operand || joined(at + 1) {
                     angles.push((at, follows_operand && token.joined));
                 }

@@ -84,18 +84,14 @@ impl Builder {
         let mut builder = Builder::default();
         builder.built_in();
         let (mut state, mut layers) = (None, FxHashMap::default());
-        let declared: Vec<_> = declarations
-            .iter()
-            .map(|line| builder.declare(line, &mut state, &mut layers))
-            .collect();
+        let declare = |line| builder.declare(line, &mut state, &mut layers);
+        let declared: Vec<_> = declarations.iter().map(declare).collect();
         for (declaration, sort) in declarations.iter().zip(declared) {
-            if let Err(error) = sort.and_then(|sort| builder.read(declaration, sort)) {
-                builder.errors.push(error);
-            }
+            let read = sort.and_then(|sort| builder.read(declaration, sort));
+            builder.errors.extend(read.err());
         }
-        if let Err(error) = builder.assign_signatures() {
-            builder.errors.push(error);
-        }
+        let assigned = builder.assign_signatures();
+        builder.errors.extend(assigned.err());
         if builder.errors.is_empty() {
             builder.flatten(declarations);
         }
@@ -110,12 +106,9 @@ impl Builder {
             self.grammar.forms.push(Form { arity, ..Form::default() });
         }
         for shape in [&["∅"][..], &["(", "", ".", "", ")"], &["(", ")"], &["▢"]] {
-            let symbol = |text: &&str| {
-                if text.is_empty() {
-                    Symbol::Slot
-                } else {
-                    Symbol::Literal(self.grammar.intern(text))
-                }
+            let symbol = |text: &&str| match *text {
+                "" => Symbol::Slot,
+                literal => Symbol::Literal(self.grammar.intern(literal)),
             };
             let symbols = shape.iter().map(symbol).collect();
             self.form(symbols);
@@ -132,19 +125,11 @@ impl Builder {
 
     /// The alternatives of `sexp`, with `sort` inside the pairs.
     fn lisp(&mut self, sort: SortId) -> Vec<Alternative> {
-        let pieces = |texts: &[&str]| {
-            texts
-                .iter()
-                .map(|text| Piece { text: text.trim().to_owned(), spaced: text.starts_with(' ') })
-                .collect()
-        };
+        let piece = |text: &str| Piece { text: text.trim().into(), spaced: text.starts_with(' ') };
         let name = self.grammar[sort].name.clone();
-        let pair = self.signature(
-            FormId::PAIR,
-            vec![sort; 2],
-            pieces(&["(", &name, " .", &format!(" {name}"), ")"]),
-        );
-        let nil = self.signature(FormId::NIL, Vec::new(), pieces(&["(", ")"]));
+        let layout = ["(", &name, " .", &format!(" {name}"), ")"].map(piece);
+        let pair = self.signature(FormId::PAIR, vec![sort; 2], layout.into());
+        let nil = self.signature(FormId::NIL, Vec::new(), vec![piece("("), piece(")")]);
         let atoms = [SortId::NAME, SortId::INTEGER, SortId::BOOLEAN].map(Alternative::Sort);
         atoms.into_iter().chain([nil, pair].map(Alternative::Signature)).collect()
     }
@@ -166,21 +151,14 @@ impl Builder {
 
     fn signature(&mut self, form: FormId, slots: Vec<SortId>, layout: Vec<Piece>) -> SignatureId {
         let known = &self.grammar[form].signatures;
-        known.iter().copied().find(|&id| self.grammar[id].slots == slots).unwrap_or_else(|| {
-            let (id, known) = (
-                SignatureId(self.grammar.signatures.len() as u32),
-                &mut self.grammar.forms[form.index()].signatures,
-            );
-            self.grammar.signatures.push(Signature {
-                form,
-                place: known.len(),
-                slots,
-                layout,
-                rest: None,
-            });
-            known.push(id);
-            id
-        })
+        if let Some(&id) = known.iter().find(|&&id| self.grammar[id].slots == slots) {
+            return id;
+        }
+        let place = known.len();
+        let id = SignatureId(self.grammar.signatures.len() as u32);
+        self.grammar.signatures.push(Signature { form, place, slots, layout, rest: None });
+        self.grammar.forms[form.index()].signatures.push(id);
+        id
     }
 
     fn declare(
@@ -191,9 +169,8 @@ impl Builder {
     ) -> Parsed<SortId> {
         let Declaration { names, body, span, layer } = declaration;
         let adds = has_lone(&alternatives(body), "…");
-        let old = names
-            .first()
-            .map_or(*state, |first| self.grammar.roots.get(&metavariable(&first.text)).copied());
+        let sort_of = |name: &Element| self.grammar.roots.get(&metavariable(&name.text)).copied();
+        let old = names.first().map_or(*state, sort_of);
         let (name, place) =
             names.first().map_or(("state", *span), |first| (&first.text, first.span));
         let sort = match old {
@@ -257,10 +234,8 @@ impl Builder {
         let all = alternatives(&declaration.body);
         let has_booleans = has_lone(&all, "true") && has_lone(&all, "false");
         for (index, elements) in all.iter().enumerate() {
-            let span = elements
-                .first()
-                .zip(elements.last())
-                .map_or(declaration.span, |(a, b)| a.span.to(b.span));
+            let spans = elements.iter().map(|element| element.span);
+            let span = spans.reduce(Span::to).unwrap_or(declaration.span);
             let read = match elements {
                 [] if index == 0 && all.len() > 1 => continue,
                 [] => {
@@ -324,12 +299,10 @@ impl Builder {
                 && self.alternatives[index].iter().any(is_nullary);
             for alternative in std::mem::take(&mut self.alternatives[index]) {
                 let settled = match alternative {
-                    Alternative::Written(parts, span) => {
-                        let parts = if may_be_list {
-                            self.group_list_item(parts, sort, span)?
-                        } else {
-                            parts
-                        };
+                    Alternative::Written(mut parts, span) => {
+                        if may_be_list {
+                            parts = self.group_list_item(parts, sort, span)?;
+                        }
                         let parts = self.decomposed(parts, span)?;
                         vec![self.enter(&parts, sort, span)?]
                     }
@@ -454,13 +427,9 @@ impl Builder {
             let (literal, mut general) = (parts[at].symbol(), shape(&parts));
             general[at] = Symbol::Slot;
             let slot = count_slots(&general[..at]);
-            let is_operator = literal != Symbol::Slot
-                && !parts[at].is("▢")
-                && self
-                    .whole
-                    .get(&general)
-                    .is_some_and(|sorts| self.has_operator(sorts[slot], literal));
-            if is_operator {
+            let takes_it = |sorts: &Vec<SortId>| self.has_operator(sorts[slot], literal);
+            let is_literal = literal != Symbol::Slot && !parts[at].is("▢");
+            if is_literal && self.whole.get(&general).is_some_and(takes_it) {
                 parts[at] = self.nested(&parts[at..=at], span)?;
             }
         }
@@ -505,15 +474,11 @@ impl Builder {
             let name = &self.grammar[sort].name;
             if self.grammar[sort].signatures.is_empty() {
                 let mut words = declarations.iter().filter_map(|line| line.names.first());
-                let span = words
-                    .find(|word| word.text == *name)
-                    .map_or_else(|| declarations[0].span, |word| word.span);
+                let word = words.find(|word| word.text == *name);
+                let span = word.map_or_else(|| declarations[0].span, |word| word.span);
                 let message = format!("the sort `{name}` has no values");
-                self.errors.push(Diagnostic::new(
-                    span,
-                    message,
-                    "its alternatives only name each other",
-                ));
+                let hint = "its alternatives only name each other";
+                self.errors.push(Diagnostic::new(span, message, hint));
             }
         }
     }
@@ -536,23 +501,15 @@ impl Builder {
             }
         }
         let (symbols, parameters, layout) = (shape(&parts), slots(&parts), layout(&parts));
-        let word = head
-            .iter()
-            .zip(&symbols)
-            .find(|(word, symbol)| word.is_word && **symbol != Symbol::Slot);
+        let mut written = head.iter().zip(&symbols);
+        let word = written.find(|(word, symbol)| word.is_word && **symbol != Symbol::Slot);
         let name = word.map_or_else(|| laid_out(&layout), |(word, _)| word.text.clone());
         let grammar = &mut self.grammar;
-        if grammar
-            .functions
-            .iter()
-            .any(|old| old.symbols == symbols && old.parameters == parameters)
-        {
+        let is_same = |old: &Function| old.symbols == symbols && old.parameters == parameters;
+        if grammar.functions.iter().any(is_same) {
             let hint = "declare it once; its equations may stand anywhere";
-            return Err(Diagnostic::new(
-                span,
-                format!("the function `{name}` is declared twice"),
-                hint,
-            ));
+            let message = format!("the function `{name}` is declared twice");
+            return Err(Diagnostic::new(span, message, hint));
         }
         let clashes = |&form: &FormId| grammar.overloads(form).any(|old| old.slots == parameters);
         if symbols == [Symbol::Slot] || grammar.shapes.get(&symbols).is_some_and(clashes) {
@@ -600,9 +557,8 @@ fn misspelt_sort(word: &Element) -> Option<Diagnostic> {
         "var" | "variable" | "id" | "ident" | "identifier" | "symbol" | "string" => "name",
         "bool" | "𝔹" => "boolean",
         "addr" | "loc" | "location" => "address",
-        other => *nearest(other, BUILT_IN_SORTS)
-            .first()
-            .filter(|_| other.len() > 3 && other != "none")?,
+        other if other.len() > 3 && other != "none" => *nearest(other, BUILT_IN_SORTS).first()?,
+        _ => return None,
     };
     let hint = format!("did you mean `{meant}`? If you meant a literal, write `\"{}\"`", word.text);
     Some(Diagnostic::new(word.span, format!("there is no sort `{}`", word.text), hint))

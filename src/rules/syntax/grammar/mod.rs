@@ -196,9 +196,8 @@ impl Grammar {
         let word = spelling::metavariable(word);
         let ends = (1..=word.len().min(100)).rev().filter(|&end| word.is_char_boundary(end));
         let mut found = ends.filter(|&end| spelling::is_decoration(&word[end..]));
-        found
-            .find_map(|end| self.roots.get_key_value(&word[..end]))
-            .map(|(root, &sort)| (&**root, sort))
+        let (root, &sort) = found.find_map(|end| self.roots.get_key_value(&word[..end]))?;
+        Some((root, sort))
     }
 
     /// The sort of a metavariable, or the built-in sort of that name.
@@ -272,15 +271,19 @@ impl Grammar {
         self.signatures_of(sort).all(|signature| self.lone_literal(signature.form).is_some())
     }
 
+    /// Whether no value of the sort has parts.
+    pub fn is_atomic(&self, sort: SortId) -> bool {
+        self.signatures_of(sort).all(|signature| signature.slots.is_empty())
+    }
+
     pub fn lone_literal(&self, form: FormId) -> Option<Terminal> {
         if let [Symbol::Literal(terminal)] = self[form].symbols[..] { Some(terminal) } else { None }
     }
 
     /// The word by which people would name a form, if it has one.
     pub fn keyword(&self, form: FormId) -> Option<&str> {
-        self.literals(form)
-            .map(|word| &*self[word])
-            .find(|word| word.starts_with(char::is_alphabetic))
+        let mut words = self.literals(form).map(|word| &*self[word]);
+        words.find(|word| word.starts_with(char::is_alphabetic))
     }
 
     pub fn literals(&self, form: FormId) -> impl Iterator<Item = Terminal> {

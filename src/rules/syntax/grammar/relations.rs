@@ -63,9 +63,7 @@ impl Grammar {
                 _ => false,
             })?;
             let is_rest = |slot: usize| self.is_equivalent(self[cons].slots[slot], sort);
-            let rest = (0..2)
-                .find(|&slot| is_rest(slot) && !is_rest(1 - slot))
-                .or(is_rest(1).then_some(1))?;
+            let rest = (0..2).rfind(|&slot| is_rest(slot))?;
             (self[sort].signatures.len() == 2).then_some(List { empty, cons, item: 1 - rest, rest })
         };
         let lisp = || {

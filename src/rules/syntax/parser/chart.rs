@@ -95,7 +95,7 @@ pub struct Link {
 }
 
 /// An Earley item: a production, and how much of it has been read.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Item {
     pub production: usize,
     pub dot: usize,
@@ -244,9 +244,8 @@ impl<'c, 'g> Chart<'c, 'g> {
     /// Whether no earlier spelling at `at` is of the same literal.
     fn is_first_spelling(&self, at: u32, literal: usize) -> bool {
         let (terminal, _) = self.literals[literal];
-        self.literals[self.literals_at(at).start..literal]
-            .iter()
-            .all(|&(other, _)| other != terminal)
+        let earlier = &self.literals[self.literals_at(at).start..literal];
+        earlier.iter().all(|&(other, _)| other != terminal)
     }
 
     pub fn summary(&self, phrase: u32) -> Summary {
@@ -264,17 +263,7 @@ impl<'c, 'g> Chart<'c, 'g> {
 
     fn initial_item(&self, production: usize, start: u32) -> Item {
         let viable = self.production(production).viable;
-        Item {
-            production,
-            dot: 0,
-            slot: 0,
-            start,
-            viable,
-            yields_left: 0,
-            link: NONE,
-            cost: 0,
-            next: NONE,
-        }
+        Item { production, start, viable, link: NONE, next: NONE, ..Item::default() }
     }
 
     /// Starts whatever begins with the token at `at`.

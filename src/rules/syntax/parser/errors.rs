@@ -211,12 +211,9 @@ impl Chart<'_, '_> {
 
     fn misplaced(&self, phrase: u32, wanted: SortId) -> Diagnostic {
         let summary = self.summary(phrase);
-        let message = format!(
-            "wrong sort: {} is {}, but {} is needed here",
-            self.quote(summary),
-            self.what_it_is(summary),
-            self.parser.describe(wanted)
-        );
+        let (quoted, actual) = (self.quote(summary), self.what_it_is(summary));
+        let needed = self.parser.describe(wanted);
+        let message = format!("wrong sort: {quoted} is {actual}, but {needed} is needed here");
         let (grammar, mut hint) = (self.parser.grammar, self.parser.definition(wanted));
         if summary.head == Head::Form(FormId::NAME) {
             let keywords =
@@ -256,10 +253,8 @@ impl Chart<'_, '_> {
         {
             found.push((true, self.misplaced(root as u32, sort)));
         }
-        found
-            .into_iter()
-            .min_by_key(|(doubtful, error)| (*doubtful, error.span.end))
-            .map(|(_, error)| error)
+        let first = found.into_iter().min_by_key(|(doubtful, error)| (*doubtful, error.span.end));
+        first.map(|(_, error)| error)
     }
 
     pub(super) fn too_hard(&self) -> Diagnostic {
@@ -279,11 +274,8 @@ impl Chart<'_, '_> {
             sorts.extend(sort);
         }
         let is_narrower = |a, b| grammar.is_within(a, b) && !grammar.is_within(b, a);
-        sorts
-            .iter()
-            .copied()
-            .filter(|&sort| !sorts.iter().any(|&other| is_narrower(sort, other)))
-            .collect()
+        let is_widest = |&sort: &SortId| !sorts.iter().any(|&other| is_narrower(sort, other));
+        sorts.iter().copied().filter(is_widest).collect()
     }
 
     /// What to ask for where no literal and no sort is expected.
@@ -307,14 +299,12 @@ impl Chart<'_, '_> {
         let literals = grammar.terminals.iter().map(String::as_str);
         let keywords = literals.filter(|word| word.len() > 2 && syntax.reserves(word));
         let tokens = self.tokens.iter().skip((self.furthest as usize).saturating_sub(1)).take(2);
-        tokens.filter(|token| mode < Mode::Rule && token.kind == Kind::Word).find_map(
-            |Token { text, .. }| {
-                let is_name = text.len() > 2 && !syntax.spellings.contains_key(&**text);
-                let near =
-                    nearest(text, keywords.clone()).into_iter().next().filter(|_| is_name)?;
-                Some(format!("did you mean `{near}` for `{text}`?"))
-            },
-        )
+        let mut words = tokens.filter(|token| mode < Mode::Rule && token.kind == Kind::Word);
+        words.find_map(|Token { text, .. }| {
+            let is_name = text.len() > 2 && !syntax.spellings.contains_key(&**text);
+            let near = nearest(text, keywords.clone()).into_iter().next().filter(|_| is_name)?;
+            Some(format!("did you mean `{near}` for `{text}`?"))
+        })
     }
 
     /// The form or the function that a production reads, as it was declared.

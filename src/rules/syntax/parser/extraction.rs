@@ -147,12 +147,10 @@ impl Chart<'_, '_> {
                 Node::Operation(Operation::Substitute)
             }
             (Meaning::Substitute([term, replacement, name]), Some(operation)) => {
-                let order = if operation == Operation::Update {
-                    [term, name, replacement]
-                } else {
-                    [term, replacement, name]
-                };
-                parts = order.map(|at| parts[at]).into();
+                parts = [term, replacement, name].map(|at| parts[at]).into();
+                if operation == Operation::Update {
+                    parts.swap(1, 2);
+                }
                 Node::Operation(operation)
             }
             (_, Some(operation)) => Node::Operation(operation),

@@ -54,15 +54,12 @@ impl Parser<'_> {
         let against = |bare: Summary, other| {
             if let Head::Meta(sort) = bare.head { Some(self.sort_cost(other, sort)) } else { None }
         };
+        let costs = |a, b| self.sorts(a).filter_map(move |sort| self.sort_cost(b, sort));
         match (against(a, b), against(b, a), a.head, b.head) {
             (Some(one), Some(other), ..) => one.into_iter().chain(other).min(),
             (Some(cost), ..) | (_, Some(cost), ..) => cost,
             (.., Head::Form(one), Head::Form(other)) if one != other => None,
-            _ => self
-                .sorts(a)
-                .filter_map(|sort| self.sort_cost(b, sort))
-                .chain(self.sorts(b).filter_map(|sort| self.sort_cost(a, sort)))
-                .min(),
+            _ => costs(a, b).chain(costs(b, a)).min(),
         }
     }
 
@@ -143,12 +140,8 @@ impl Parser<'_> {
             return self.update(term, viable, penalty);
         }
         let has_names = |&sort: &SortId| self.grammar.has_form(sort, FormId::NAME);
-        let replaces = self
-            .grammar
-            .sort_ids()
-            .filter(has_names)
-            .filter_map(|sort| self.sort_cost(replacement, sort))
-            .min()?;
+        let sorts = self.grammar.sort_ids().filter(has_names);
+        let replaces = sorts.filter_map(|sort| self.sort_cost(replacement, sort)).min()?;
         // A variable becomes whatever replaces it.
         let class = if self.is(term, SortId::NAME) {
             self.class_of(self.sorts(term).filter(|&sort| self.is(replacement, sort)).collect())?
@@ -177,9 +170,8 @@ impl Parser<'_> {
         sorts.extend(terms().filter(|&other| {
             shared(other) == most || (most < frames().count() && shared(other) > 0)
         }));
-        let fits = sorts
-            .iter()
-            .any(|&outer| sorts_in(&grammar.reachable(outer)).any(|part| self.is(inner, part)));
+        let holds = |outer| sorts_in(&grammar.reachable(outer)).any(|part| self.is(inner, part));
+        let fits = sorts.iter().copied().any(holds);
         let class = self.class_of(sorts).filter(|_| fits || is_context)?;
         Some(self.computed(class, 0, Operation::Plug(sort)))
     }
@@ -208,17 +200,12 @@ impl Parser<'_> {
         match (relation, parts) {
             (Relation::Equal | Relation::Differ, &[a, b]) => self.comparable(a, b),
             (Relation::Member(_), &[key, within]) => {
-                let keys = self
-                    .map(within)
-                    .map(|[keys, _]| keys)
-                    .or_else(|| self.item(self.list(within)?))?;
-                self.sort_cost(key, keys)
+                let keys = self.map(within).map(|[keys, _]| keys);
+                self.sort_cost(key, keys.or_else(|| self.item(self.list(within)?))?)
             }
             (Relation::Fresh, &[Summary { head: Head::Meta(sort), .. }]) => {
-                [FormId::ADDRESS, FormId::NAME]
-                    .iter()
-                    .any(|&form| self.grammar.has_form(sort, form))
-                    .then_some(0)
+                let has = |form| self.grammar.has_form(sort, form);
+                (has(FormId::ADDRESS) || has(FormId::NAME)).then_some(0)
             }
             (Relation::Holds, &[test]) => {
                 self.sort_cost(test, SortId::BOOLEAN).filter(|_| test.head != Head::Wildcard)
@@ -290,12 +277,9 @@ impl Chart<'_, '_> {
         match (self.goal, item.slot) {
             (Goal::Transition { left, .. }, 0) => left,
             (Goal::Transition { right, .. }, 1) => right,
-            (Goal::Equation { .. }, 1) => self
-                .parser
-                .grammar
-                .functions
-                .get(item.viable as usize)
-                .map(|function| function.result),
+            (Goal::Equation { .. }, 1) => {
+                Some(self.parser.grammar.functions.get(item.viable as usize)?.result)
+            }
             _ => None,
         }
     }
@@ -350,11 +334,8 @@ impl Chart<'_, '_> {
 
     /// What a production is taken to be when its parts do not suit it.
     pub(super) fn unsorted(&self, production: &Production, length: u32) -> Inferred {
-        let head = if production.category == Category::Entries {
-            Head::Entries(u64::MAX, false)
-        } else {
-            Head::Other
-        };
+        let is_entries = production.category == Category::Entries;
+        let head = if is_entries { Head::Entries(u64::MAX, false) } else { Head::Other };
         let cost = WRONG_SORT + WRONG_SORT / 2 + length;
         Inferred { class: self.parser.all_sorts, head, cost, operation: None }
     }
@@ -382,11 +363,10 @@ impl Chart<'_, '_> {
         let entries =
             |phrase: Summary| if let Head::Entries(viable, _) = phrase.head { viable } else { 0 };
         match (meaning, &parts[..]) {
-            (Meaning::Call(function @ FunctionId(index)), _) => plain(
-                parser.sort_classes[parser.grammar[function].result.index()],
-                Head::Call(index),
-                0,
-            ),
+            (Meaning::Call(function @ FunctionId(index)), _) => {
+                let result = parser.grammar[function].result;
+                plain(parser.sort_classes[result.index()], Head::Call(index), 0)
+            }
             (Meaning::Group, &[inner]) => {
                 let may_be_lookup = follows_word && parser.syntax.has_lists;
                 plain(inner.class, inner.head, if may_be_lookup { 4 * NOTATION + 1 } else { 1 })

@@ -22,12 +22,10 @@ impl Syntax {
             token.kind == Kind::Sign && is_allowed && !self.reserves(&token.text)
         };
         let rest = |is_part: &dyn Fn(&Token) -> bool| {
-            1 + tokens[1..]
-                .iter()
-                .take(100)
-                .take_while(|token| token.joined && is_part(token))
-                .count()
+            let following = tokens[1..].iter().take(100);
+            1 + following.take_while(|token| token.joined && is_part(token)).count()
         };
+        let has_number = tokens.get(1).is_some_and(|next| next.joined && next.kind == Kind::Number);
         match &tokens[0] {
             first if first.quoted => 0,
             first if first.kind == Kind::Word && self.has_lists => {
@@ -38,15 +36,7 @@ impl Syntax {
                 })
             }
             first if first.kind == Kind::Word => rest(&is_sign),
-            first
-                if self.has_lists
-                    && is_sign(first)
-                    && !tokens
-                        .get(1)
-                        .is_some_and(|next| next.joined && next.kind == Kind::Number) =>
-            {
-                rest(&is_sign)
-            }
+            first if self.has_lists && is_sign(first) && !has_number => rest(&is_sign),
             _ => 0,
         }
     }
@@ -78,11 +68,8 @@ impl Chart<'_, '_> {
             Node::Address(_) => of(SortId::ADDRESS, FormId::ADDRESS),
             _ => (self.parser.all_sorts, Head::Wildcard),
         };
-        self.add_phrase(Phrase::leaf(
-            Summary::closed(at, at + length as u32, class, head),
-            node,
-            cost,
-        ));
+        let summary = Summary::closed(at, at + length as u32, class, head);
+        self.add_phrase(Phrase::leaf(summary, node, cost));
     }
 
     /// Adds each leaf that starts at `at`. Most cost a little, so that a literal wins.
@@ -92,9 +79,7 @@ impl Chart<'_, '_> {
         let token = &tokens[0];
         let number = tokens.get(1).filter(|next| next.joined && next.kind == Kind::Number);
         let integer = |digits: &str| {
-            crate::lang::integer(digits, token.span)
-                .ok()
-                .map(|number| Node::Integer(Arc::new(number)))
+            Some(Node::Integer(Arc::new(crate::lang::integer(digits, token.span).ok()?)))
         };
         if token.quoted {
             return;
@@ -138,9 +123,8 @@ impl Chart<'_, '_> {
                     number.and_then(|digits| integer(&format!("-{}", digits.text))) =>
             {
                 // `n -1` is a difference, but `(-1)` is one number even where `-` is also a form.
-                let follows_operand = self.tokens[..at as usize]
-                    .last()
-                    .is_some_and(|last| last.kind != Kind::Sign || last.closes());
+                let follows_operand =
+                    self.tokens[..at as usize].last().is_some_and(Token::ends_operand);
                 self.leaf(at, 2, negative, if follows_operand { 5 } else { 0 });
             }
             (_, "#") if mode > Mode::Program && mode < Mode::Rule => {

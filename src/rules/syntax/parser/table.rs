@@ -170,10 +170,8 @@ impl Syntax {
         if is_infix && operators.clone().count() == signatures.len() {
             general.mode = Mode::Trace;
         }
-        let operators: indexmap::IndexSet<FormId> = operators
-            .flat_map(|slots| grammar.signatures_of(slots[1]))
-            .map(|own| own.form)
-            .collect();
+        let signs = operators.flat_map(|slots| grammar.signatures_of(slots[1]));
+        let operators: indexmap::IndexSet<FormId> = signs.map(|own| own.form).collect();
         for operator in operators {
             let Some(sign) = grammar.lone_literal(operator) else { continue };
             let slot = Symbol::Slot(Category::Term);
@@ -255,8 +253,7 @@ impl Syntax {
 
     /// Whether a program cannot use `word` as a name.
     pub fn reserves(&self, word: &str) -> bool {
-        self.spellings
-            .get(word)
-            .is_some_and(|all| all.iter().any(|sign| self.reserved.contains(sign.index())))
+        let mut signs = self.spellings.get(word).into_iter().flatten();
+        signs.any(|sign| self.reserved.contains(sign.index()))
     }
 }
