@@ -56,15 +56,8 @@ impl Entry {
             None => line.error.iter().flat_map(|error| error.lines()).next().unwrap_or_default(),
         };
         let status = if *refused { "refused" } else { line.status }.to_owned();
-        [
-            line.machine.clone(),
-            status,
-            steps,
-            betas,
-            allocations,
-            deepest,
-            escape_line(outcome).into(),
-        ]
+        let outcome = escape_line(outcome).into();
+        [line.machine.clone(), status, steps, betas, allocations, deepest, outcome]
     }
 }
 

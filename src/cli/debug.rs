@@ -102,10 +102,8 @@ pub fn debug(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
     let piped = read_files.any(|path| is_standard_input(path));
     let on_screen = !debugging.batch && !common.json && has_terminal(piped);
     let limits = common.debugging_limits(on_screen);
-    let unnamed = file.is_none()
-        && common.expression.is_none()
-        && common.state.is_none()
-        && !debugging.resume;
+    let has_text = common.expression.is_some() || common.state.is_some();
+    let unnamed = file.is_none() && !has_text && !debugging.resume;
     let opens_one = |line: &String| {
         ["example", "tour", "load"].contains(&line.split(' ').next().unwrap_or_default())
     };

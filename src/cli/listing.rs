@@ -115,9 +115,8 @@ pub fn machines(
             console.verbatim(&typeset(&choice, format)?)
         }
         (None, _) if format != MachineFormat::Text => {
-            return Err(Error::usage(
-                "say which machine, as in `vmdbg machines cek-terms --format latex`",
-            ));
+            let usage = "say which machine, as in `vmdbg machines cek-terms --format latex`";
+            return Err(Error::usage(usage));
         }
         (Some(choice), true) => console.json(&describe(&choice.spec, true)),
         (Some(choice), false) => console.lines(&help::machine(&choice.spec)),

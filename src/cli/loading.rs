@@ -76,9 +76,8 @@ impl Common {
         let program = self.program(file)?;
         let first = self.machine.clone().or_else(|| self.machine_by_extension(file));
         if first.is_none() && self.state.is_some() {
-            return Err(Error::usage(
-                "--state needs a machine from a rule file, as in `--machine cek-terms`",
-            ));
+            let usage = "--state needs a machine from a rule file, as in `--machine cek-terms`";
+            return Err(Error::usage(usage));
         }
         let first = first.as_deref().unwrap_or(program.language.default_machine());
         let names: Vec<&str> = [first].into_iter().chain(other).collect();
@@ -123,16 +122,13 @@ impl Common {
         let is_church = self.numerals.as_deref() == Some("church");
         let numerals = if is_church { Numerals::Church } else { Numerals::Integers };
         let mut program = Program::new(source, language, numerals, route);
-        if self.term.is_some()
-            && self.machine.is_none()
-            && self.machine_by_extension(file).is_none()
-        {
+        let names_machine = || self.machine.is_some() || self.machine_by_extension(file).is_some();
+        if self.term.is_some() && !names_machine() {
             program = program.checked(&[])?;
         }
         program.select(self.term.or(program.source.appended_at.map(|_| program.term_count())))?;
-        program.path = file
-            .filter(|path| !is_standard_input(path) && self.expression.is_none())
-            .map(Path::to_owned);
+        let own_file = file.filter(|path| !is_standard_input(path) && self.expression.is_none());
+        program.path = own_file.map(Path::to_owned);
         let input = self.input.iter().map(|path| ("input", path));
         for (name, path) in input.chain(self.mount.iter().map(|(name, path)| (&**name, path))) {
             program.files.insert(name.to_owned(), read(path)?);

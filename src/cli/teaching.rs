@@ -114,24 +114,16 @@ fn print_summary(reports: &[Report], console: &mut Console) -> Result<()> {
             _ => String::new(),
         };
         let [lines, mistakes] = [report.lines, report.mistakes.len()].map(|n| n.to_string());
-        table.push(vec![
-            report.file.clone(),
-            status_word(report.status).into(),
-            lines,
-            mistakes,
-            first,
-        ]);
+        let status = status_word(report.status).to_owned();
+        table.push(vec![report.file.clone(), status, lines, mistakes, first]);
     }
     console.lines(&columns(&table))?;
     let counts = [Status::Right, Status::Wrong, Status::Unreadable].map(|status| {
         let count = reports.iter().filter(|report| report.status == status).count();
         format!("{count} {}", status_word(status))
     });
-    Ok(console.line(&format!(
-        "\n{}: {}",
-        counted(reports.len() as u64, "file"),
-        counts.join(", ")
-    ))?)
+    let files = counted(reports.len() as u64, "file");
+    Ok(console.line(&format!("\n{files}: {}", counts.join(", ")))?)
 }
 
 pub fn check(

@@ -37,9 +37,8 @@ fn source(debugger: &Debugger) -> Value {
 /// Adds the source range of `site` to `value`.
 fn with_range(debugger: &Debugger, origin: Origin, site: CodeAddr, mut value: Value) -> Value {
     if let Some(span) = debugger.side().now().listing().map().span(site) {
-        for (offset, keys) in
-            [(span.start, ["line", "column"]), (span.end, ["endLine", "endColumn"])]
-        {
+        let ends = [(span.start, ["line", "column"]), (span.end, ["endLine", "endColumn"])];
+        for (offset, keys) in ends {
             let (line, column) = origin.position(&debugger.program.source, offset);
             (value[keys[0]], value[keys[1]]) = (json!(line), json!(column));
         }
@@ -104,9 +103,8 @@ fn cell_row(row: Row) -> NamedRow {
 
 fn rule_rows(side: &Side) -> Vec<NamedRow> {
     let mut rows = Vec::new();
-    if let Some((rule, RuleInstance { case, bindings })) =
-        side.rule().zip(side.rule_instance(ROW_BYTES))
-    {
+    let instance = side.rule_instance(ROW_BYTES);
+    if let Some((rule, RuleInstance { case, bindings })) = side.rule().zip(instance) {
         rows.push(text_row("rule", &rule.name));
         rows.push(text_row("notation", &case));
         rows.push(text_row("in words", &side.sentence().unwrap_or_default()));

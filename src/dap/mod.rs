@@ -385,10 +385,8 @@ impl Adapter {
             self.transport.output("stdout", new);
         }
         self.shown_output = side.now().output().len();
-        let hit = self
-            .breakpoints
-            .iter()
-            .filter(|own| side.hit().is_some_and(|hit| own.number == Ok(hit)));
+        let is_hit = |own: &&EditorBreakpoint| side.hit().is_some_and(|hit| own.number == Ok(hit));
+        let hit = self.breakpoints.iter().filter(is_hit);
         let (headline, status) = (side.headline(source), side.timeline.status());
         if status != Status::Running {
             self.transport.output("console", &format!("{headline}\n"));

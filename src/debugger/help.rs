@@ -81,11 +81,8 @@ pub fn order(spec: &Spec) -> String {
 }
 
 pub fn citation(spec: &Spec) -> String {
-    if spec.section.is_empty() {
-        spec.paper.to_owned()
-    } else {
-        format!("{}, section {}", spec.paper, spec.section)
-    }
+    let label = if spec.section.is_empty() { "" } else { ", section " };
+    format!("{}{label}{}", spec.paper, spec.section)
 }
 
 /// What a pane holds on a machine.
@@ -99,23 +96,20 @@ pub fn register(spec: &Spec, pane: Pane) -> String {
 
 /// Each option that may follow the machine's name, and what it does.
 pub fn options(spec: &Spec) -> Vec<[String; 2]> {
-    let describe =
-        |option: &str| match spec.strategies.iter().find(|strategy| strategy.name == option) {
-            Some(strategy) => strategy.summary.to_owned(),
-            None => format!("`clone` by {option}"),
-        };
+    let describe = |option: &str| match spec.strategies.iter().find(|own| own.name == option) {
+        Some(strategy) => strategy.summary.to_owned(),
+        None => format!("`clone` by {option}"),
+    };
     let options = Choice::options(spec).into_iter();
     options.map(|option| [format!("{}:{option}", spec.name), describe(option)]).collect()
 }
 
 fn rule(rule: &Rule) -> Vec<String> {
     let name = format!("  {}{}", rule.name, if rule.is_beta() { " (a β step)" } else { "" });
-    let note = (!rule.note.is_empty()).then(|| format!("      Note: {}", rule.note));
-    [name, format!("      {}", rule.notation), format!("      {}", rule.sentence_about(None))]
-        .into_iter()
-        .filter(|line| !line.trim().is_empty())
-        .chain(note)
-        .collect()
+    let note = (!rule.note.is_empty()).then(|| format!("Note: {}", rule.note));
+    let details = [rule.notation.to_string(), rule.sentence_about(None)].into_iter().chain(note);
+    let lines = [name].into_iter().chain(details.map(|line| format!("      {line}")));
+    lines.filter(|line| !line.trim().is_empty()).collect()
 }
 
 pub fn machine(spec: &Spec) -> Vec<String> {

@@ -50,10 +50,8 @@ impl Abbreviations {
 
     /// A register's rows. A long one is named from the bottom up, so that states share their tails.
     pub fn cell(&mut self, pane: Pane, rows: &[Doc]) -> Vec<String> {
-        let mut rows: Vec<String> = rows
-            .iter()
-            .map(|row| row.replace(&mut |part| self.shorten(part)).to_string())
-            .collect();
+        let short = rows.iter().map(|row| row.replace(&mut |part| self.shorten(part)));
+        let mut rows: Vec<String> = short.map(|row| row.to_string()).collect();
         let (letter, separator) = (['c', 'k', 'e', 'd', 'h'][pane as usize], punctuation(pane).0);
         while rows.len() > SHOWN_ROWS + 1 {
             let tail = rows.split_off(rows.len() - SHOWN_ROWS - 1).join(separator);

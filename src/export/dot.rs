@@ -12,11 +12,8 @@ const MAX_ROOTS: usize = 40;
 
 fn label(text: &str) -> String {
     // Graphviz reads entities even in a plain label.
-    let safe = escape_line(&clip(text, 80))
-        .replace('\\', "\\\\")
-        .replace('"', "\\\"")
-        .replace('&', "&amp;");
-    format!("\"{safe}\"")
+    let safe = escape_line(&clip(text, 80)).replace('&', "&amp;");
+    format!("\"{}\"", safe.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
 /// The name of the node for line `index` of a box.
@@ -61,9 +58,8 @@ pub fn heap_graph(side: &mut Side) -> String {
             add(name(key, 0), format!("{} {contents}", node.title), "", &node.lines);
             continue;
         }
-        for (index, line) in
-            node.lines.iter().enumerate().filter(|(_, line)| !line.links.is_empty())
-        {
+        let fields = node.lines.iter().enumerate();
+        for (index, line) in fields.filter(|(_, line)| !line.links.is_empty()) {
             let style = ", style=filled, fillcolor=lightgrey";
             let text = format!("{}: {}", node.title, line.doc);
             add(name(key, index), text, style, std::slice::from_ref(line));

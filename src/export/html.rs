@@ -70,12 +70,10 @@ fn tree(nodes: &[TreeNode], at: usize) -> Value {
     let below = (at + 1..nodes.len()).take_while(|&index| nodes[index].depth > node.depth);
     let parts =
         below.filter(|&index| nodes[index].depth == node.depth + 1).map(|index| tree(nodes, index));
-    let mark = if node.is_focus {
-        "focus"
-    } else if node.is_redex {
-        "redex"
-    } else {
-        ""
+    let mark = match (node.is_focus, node.is_redex) {
+        (true, _) => "focus",
+        (_, true) => "redex",
+        _ => "",
     };
     let binder = node.binder.map(|binder| node.depth.saturating_sub(nodes[binder].depth));
     let own = json!([node.label, mark, binder]);
@@ -118,24 +116,16 @@ fn state(
     });
     let ending =
         side.trouble(source).or(side.brief_result().map(|result| format!("Halted with {result}")));
-    json!([
-        side.betas(),
-        side.rule()
-            .map(|rule| json!([rule.name, instance.case, side.sentence()]))
-            .unwrap_or(json!([side.timeline.status().word(), "", ending])),
-        values.collect::<Value>(),
-        side.span().map(|span| [span.start, span.end]),
-        term,
-        rows,
-        output,
-        [
-            shapes.collect::<Value>(),
-            drawing.arrows.iter().map(|arrow| json!(corners(arrow))).collect::<Value>(),
-            json!(drawing.caption)
-        ],
-        tree(&shown_tree.nodes, 0),
-        shown_tree.subject,
-    ])
+    let rule = match side.rule() {
+        Some(rule) => json!([rule.name, instance.case, side.sentence()]),
+        None => json!([side.timeline.status().word(), "", ending]),
+    };
+    let arrows: Value = drawing.arrows.iter().map(|arrow| json!(corners(arrow))).collect();
+    let diagram = json!([shapes.collect::<Value>(), arrows, drawing.caption]);
+    let values: Value = values.collect();
+    let span = side.span().map(|span| [span.start, span.end]);
+    let root = tree(&shown_tree.nodes, 0);
+    json!([side.betas(), rule, values, span, term, rows, output, diagram, root, shown_tree.subject])
 }
 
 /// The first side's `steps`, and those of the other that take the same β steps. It moves their

@@ -12,69 +12,30 @@ const GREEK: &str = "\\alpha \\beta \\gamma \\delta \\epsilon \\zeta \\eta \\the
     \\kappa \\lambda \\mu \\nu \\xi o \\pi \\rho \\varsigma \\sigma \\tau \\upsilon \\phi \
     \\chi \\psi \\omega";
 
+#[rustfmt::skip]
 fn math(c: char) -> Option<&'static str> {
     Some(match c {
+        // Letters
         'α'..='ω' => GREEK.split(' ').nth(c as usize - 'α' as usize)?,
-        'Γ' => "\\Gamma",
-        'Δ' => "\\Delta",
-        'Θ' => "\\Theta",
-        'Λ' => "\\Lambda",
-        'Ξ' => "\\Xi",
-        'Π' => "\\Pi",
-        'Σ' => "\\Sigma",
-        'Υ' => "\\Upsilon",
-        'Φ' => "\\Phi",
-        'Ψ' => "\\Psi",
+        'Γ' => "\\Gamma", 'Δ' => "\\Delta", 'Θ' => "\\Theta", 'Λ' => "\\Lambda", 'Ξ' => "\\Xi",
+        'Π' => "\\Pi", 'Σ' => "\\Sigma", 'Υ' => "\\Upsilon", 'Φ' => "\\Phi", 'Ψ' => "\\Psi",
         'Ω' => "\\Omega",
-        '⟦' => "[\\![",
-        '⟧' => "]\\!]",
-        '⌊' => "\\lfloor",
-        '⌋' => "\\rfloor",
-        '≤' => "\\leq",
-        '≥' => "\\geq",
-        '≠' => "\\neq",
-        '∈' => "\\in",
-        '∉' => "\\notin",
-        '∧' => "\\wedge",
-        '∨' => "\\vee",
-        '¬' => "\\neg",
-        '×' => "\\times",
-        '÷' => "\\div",
-        '▷' => "\\triangleright",
-        '◁' => "\\triangleleft",
-        '◂' => "\\blacktriangleleft",
-        '♯' => "\\sharp",
-        '⊕' => "\\oplus",
-        '⊗' => "\\otimes",
-        '⊢' => "\\vdash",
-        '⊥' => "\\bot",
-        '∘' => "\\circ",
-        '⟶' => "\\longrightarrow",
-        '−' => "-",
-        '↑' => "\\uparrow",
-        '↓' => "\\downarrow",
-        '∀' => "\\forall",
-        '∃' => "\\exists",
-        '∪' => "\\cup",
-        '∩' => "\\cap",
-        '⊆' => "\\subseteq",
-        '≡' => "\\equiv",
-        '⟨' => "\\langle",
-        '⟩' => "\\rangle",
-        '⌈' => "\\lceil",
-        '⌉' => "\\rceil",
-        '→' => "\\to",
-        '←' => "\\gets",
-        '⇒' => "\\Rightarrow",
-        '⇐' => "\\Leftarrow",
-        '↦' => "\\mapsto",
-        '…' => "\\ldots",
-        '∅' => "\\emptyset",
-        '•' => "\\bullet",
-        '·' => "\\cdot",
-        '▢' | '□' => "\\square",
-        '▫' => "\\diamond",
-        '◀' => "\\triangleleft",
+        // Brackets
+        '⟦' => "[\\![", '⟧' => "]\\!]", '⌊' => "\\lfloor", '⌋' => "\\rfloor", '⟨' => "\\langle",
+        '⟩' => "\\rangle", '⌈' => "\\lceil", '⌉' => "\\rceil",
+        // Arrows
+        '⟶' => "\\longrightarrow", '↑' => "\\uparrow", '↓' => "\\downarrow", '→' => "\\to",
+        '←' => "\\gets", '⇒' => "\\Rightarrow", '⇐' => "\\Leftarrow", '↦' => "\\mapsto",
+        // Relations and logic
+        '≤' => "\\leq", '≥' => "\\geq", '≠' => "\\neq", '∈' => "\\in", '∉' => "\\notin",
+        '∧' => "\\wedge", '∨' => "\\vee", '¬' => "\\neg", '⊢' => "\\vdash", '⊥' => "\\bot",
+        '∀' => "\\forall", '∃' => "\\exists", '⊆' => "\\subseteq", '≡' => "\\equiv",
+        // Operators and marks
+        '×' => "\\times", '÷' => "\\div", '▷' => "\\triangleright", '◁' => "\\triangleleft",
+        '◂' => "\\blacktriangleleft", '♯' => "\\sharp", '⊕' => "\\oplus", '⊗' => "\\otimes",
+        '∘' => "\\circ", '−' => "-", '∪' => "\\cup", '∩' => "\\cap", '…' => "\\ldots",
+        '∅' => "\\emptyset", '•' => "\\bullet", '·' => "\\cdot", '▢' | '□' => "\\square",
+        '▫' => "\\diamond", '◀' => "\\triangleleft",
         _ => return None,
     })
 }
@@ -106,25 +67,26 @@ fn escape(text: &str) -> String {
     safe
 }
 
+/// The character of `to` that has the place of `c` in `from`.
+fn translate(c: char, from: &str, to: &str) -> Option<char> {
+    to.chars().nth(from.chars().position(|known| known == c)?)
+}
+
 /// The Greek capitals that TeX has no name for are drawn as these.
 fn latin_lookalike(c: char) -> Option<char> {
-    "ΑΒΕΖΗΙΚΜΝΟΡΤΧ"
-        .chars()
-        .zip("ABEZHIKMNOPTX".chars())
-        .find(|&(greek, _)| greek == c)
-        .map(|(_, latin)| latin)
+    translate(c, "ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX")
 }
 
 fn subscript(c: char) -> Option<char> {
-    "₀₁₂₃₄₅₆₇₈₉ₐₑᵢⱼₖₘₙₚ"
-        .chars()
-        .zip("0123456789aeijkmnp".chars())
-        .find(|&(script, _)| script == c)
-        .map(|(_, plain)| plain)
+    translate(c, "₀₁₂₃₄₅₆₇₈₉ₐₑᵢⱼₖₘₙₚ", "0123456789aeijkmnp")
 }
 
 pub fn is_script(c: char) -> bool {
     subscript(c).is_some()
+}
+
+fn typewriter(text: &str) -> String {
+    format!("\\texttt{{{}}}", escape(text))
 }
 
 /// Running text, in whose backquotes is code.
@@ -132,16 +94,13 @@ pub fn prose(text: &str) -> String {
     let plain = |c: char| match c {
         '\'' | '[' | ']' => format!("{{{c}}}"),
         _ if c.is_ascii_punctuation() && !".,;:!?()-+*/=@".contains(c) => {
-            format!("\\texttt{{{}}}", escape(&c.to_string()))
+            typewriter(&c.to_string())
         }
         _ => escape(&c.to_string()),
     };
-    let part = |(at, part): (usize, &str)| {
-        if at % 2 == 0 {
-            part.chars().map(plain).collect()
-        } else {
-            format!("\\texttt{{{}}}", escape(part))
-        }
+    let part = |(at, part): (usize, &str)| match at % 2 {
+        0 => part.chars().map(plain).collect(),
+        _ => typewriter(part),
     };
     text.split('`').enumerate().map(part).collect()
 }
@@ -159,37 +118,27 @@ fn formula_word(word: &str, is_variable: bool) -> String {
         None => format!("\\mbox{{{}}}", prose(&c.to_string())),
     };
     let root: String = root.chars().map(letter).collect();
-    let below: String = marks
-        .chars()
-        .filter(|c| !"'′″_".contains(*c))
-        .map(|c| letter(subscript(c).unwrap_or(c)))
-        .collect();
-    let primes = "'".repeat(
-        marks.chars().map(|c| usize::from("'′".contains(c)) + 2 * usize::from(c == '″')).sum(),
-    );
+    let scripts = marks.chars().filter(|c| !"'′″_".contains(*c));
+    let below: String = scripts.map(|c| letter(subscript(c).unwrap_or(c))).collect();
+    let below = if below.is_empty() { below } else { format!("_{{{below}}}") };
+    let primes = "'".repeat(marks.matches(['\'', '′']).count() + 2 * marks.matches('″').count());
     let font = if is_variable { "mathit" } else { "mathsf" };
-    format!(
-        "\\{font}{{{root}}}{primes}{}",
-        if below.is_empty() { below } else { format!("_{{{below}}}") }
-    )
+    format!("\\{font}{{{root}}}{primes}{below}")
 }
 
 /// Notation for math mode, spaced as it is typed. With `is_ascii`, `->` and `\` are an arrow and a
 /// λ.
 pub fn formula(text: &str, is_ascii: bool, is_variable: &dyn Fn(&str) -> bool) -> String {
-    let spelled = [("|->", "↦"), ("->", "→"), ("=>", "⇒"), ("\\", "λ"), ("{}", "∅"), ("!=", "≠")]
-        .into_iter()
-        .filter(|_| is_ascii);
-    let text = spelled
-        .fold(escape_line(text).into_owned(), |text, (ascii, sign)| text.replace(ascii, sign));
+    let spelled = [("|->", "↦"), ("->", "→"), ("=>", "⇒"), ("\\", "λ"), ("{}", "∅"), ("!=", "≠")];
+    let mut text = escape_line(text).into_owned();
+    if is_ascii {
+        text = spelled.iter().fold(text, |text, (ascii, sign)| text.replace(ascii, sign));
+    }
     let (mut formula, mut rest) = (String::new(), &*text);
     while let Some(c) = rest.chars().next() {
         let in_word = |c: char| (c.is_alphanumeric() && c != 'λ') || "'′″_".contains(c);
-        let length = if c.is_alphabetic() && c != 'λ' {
-            rest.find(|c| !in_word(c)).unwrap_or(rest.len())
-        } else {
-            0
-        };
+        let starts_word = c.is_alphabetic() && c != 'λ';
+        let length = if starts_word { rest.find(|c| !in_word(c)).unwrap_or(rest.len()) } else { 0 };
         formula += &match (c, math(c)) {
             _ if length > 0 => formula_word(&rest[..length], is_variable(&rest[..length])),
             (' ', _) => "\\;\\allowbreak ".to_owned(),
@@ -236,16 +185,10 @@ pub fn row(cells: &[Vec<String>]) -> String {
 }
 
 pub fn closing(ending: &str, definitions: &[String]) -> String {
-    let lines: String = definitions
-        .iter()
-        .map(|definition| {
-            format!("\\par\\noindent\\hangindent=2em\\texttt{{{}}}\n", escape(definition))
-        })
-        .collect();
+    let line = |text: &String| format!("\\par\\noindent\\hangindent=2em{}\n", typewriter(text));
+    let lines: String = definitions.iter().map(line).collect();
     let heading =
         if lines.is_empty() { "" } else { "\\par\\medskip\\raggedright\\noindent where\n" };
-    format!(
-        "\\end{{longtable}}\n\\noindent\\texttt{{{}}}\n{heading}{lines}\\end{{document}}\n",
-        escape(ending)
-    )
+    let ending = typewriter(ending);
+    format!("\\end{{longtable}}\n\\noindent{ending}\n{heading}{lines}\\end{{document}}\n")
 }

@@ -25,37 +25,23 @@ fn commands() -> String {
                 words.map(code).collect::<Vec<_>>().join(" ")
             };
             let keys = list(&mut command.keys.iter().map(|(key, _)| *key));
-            vec![
-                code(command.usage),
-                keys,
-                list(&mut command.aliases.iter().copied()),
-                prose(command.summary),
-            ]
+            let aliases = list(&mut command.aliases.iter().copied());
+            vec![code(command.usage), keys, aliases, prose(command.summary)]
         };
-        page += &format!(
-            "\n## {heading}\n\n{}",
-            table(&["Command", "Keys", "Also", "Effect"], commands.iter().map(row))
-        );
+        let table = table(&["Command", "Keys", "Also", "Effect"], commands.iter().map(row));
+        page += &format!("\n## {heading}\n\n{table}");
     }
     page
 }
 
 fn index() -> String {
     let row = |spec: &std::sync::Arc<Spec>| {
-        vec![
-            format!("[`{0}`]({0}.md)", spec.name),
-            languages(spec),
-            prose(&order(spec)),
-            prose(&spec.summary),
-        ]
+        let link = format!("[`{0}`]({0}.md)", spec.name);
+        vec![link, languages(spec), prose(&order(spec)), prose(&spec.summary)]
     };
-    format!(
-        "# Machines\n\n{NOTICE}\n\n{}",
-        table(
-            &["Machine", "Runs", "Order", "What to look for"],
-            built_in().chain(library::all().map(|machine| &machine.spec)).map(row)
-        )
-    )
+    let specs = built_in().chain(library::all().map(|machine| &machine.spec));
+    let table = table(&["Machine", "Runs", "Order", "What to look for"], specs.map(row));
+    format!("# Machines\n\n{NOTICE}\n\n{table}")
 }
 
 #[test]

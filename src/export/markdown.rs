@@ -45,13 +45,8 @@ pub fn row(cells: &[Vec<String>], glyphs: Glyphs) -> String {
 }
 
 pub fn closing(ending: &str, definitions: &[String], glyphs: Glyphs) -> String {
-    let items: String = definitions
-        .iter()
-        .map(|definition| format!("- {}\n", escape(&glyphs.safe(definition))))
-        .collect();
-    format!(
-        "\n{}\n{}{items}",
-        escape(&glyphs.safe(ending)),
-        if items.is_empty() { "" } else { "\nwhere\n\n" }
-    )
+    let item = |definition: &String| format!("- {}\n", escape(&glyphs.safe(definition)));
+    let items: String = definitions.iter().map(item).collect();
+    let heading = if items.is_empty() { "" } else { "\nwhere\n\n" };
+    format!("\n{}\n{heading}{items}", escape(&glyphs.safe(ending)))
 }

@@ -38,22 +38,17 @@ pub fn machine(spec: &Spec, notice: &str) -> String {
         if lines.is_empty() { String::new() } else { format!("{fence}text\n{text}\n{fence}\n") }
     };
     let rule = |rule: &Rule| {
-        let note = if rule.note.is_empty() {
-            String::new()
-        } else {
-            format!(" **Note:** {}", prose(&rule.note))
-        };
+        let label = if rule.note.is_empty() { "" } else { " **Note:** " };
         let beta = if rule.is_beta() { " (β)" } else { "" };
-        let words = prose(&rule.sentence_about(None)) + &note;
+        let words = prose(&rule.sentence_about(None)) + label + &prose(&rule.note);
         vec![code(&rule.name) + beta, code(&rule.notation), words]
     };
     let rules = |extension| {
         let rules = spec.rules().filter(|rule| rule.extension == extension);
         table(&["Rule", "Transition", "In words"], rules.map(rule))
     };
-    let panes = Pane::ALL
-        .into_iter()
-        .map(|pane| vec![pane.title().to_owned(), prose(&register(spec, pane))]);
+    let pane = |pane: Pane| vec![pane.title().to_owned(), prose(&register(spec, pane))];
+    let panes = Pane::ALL.into_iter().map(pane);
     let options = options(spec).into_iter().map(|[name, what]| vec![code(&name), prose(&what)]);
     let sections = [
         ("Options", table(&["Name", "Meaning"], options)),
@@ -62,20 +57,15 @@ pub fn machine(spec: &Spec, notice: &str) -> String {
         ("Rules", rules(false)),
         ("Extensions, which the paper does not have", rules(true)),
     ];
-    let sections = sections
-        .iter()
-        .filter(|(_, body)| !body.is_empty())
-        .map(|(heading, body)| format!("\n## {heading}\n\n{body}"));
+    let sections = sections.iter().filter(|(_, body)| !body.is_empty());
+    let sections = sections.map(|(heading, body)| format!("\n## {heading}\n\n{body}"));
+    let languages = languages(spec);
     format!(
         "# {}: {}\n\n{notice}{}\nIt runs {} ({}).\nFrom: {}.\n{}",
         code(&spec.name),
         prose(&spec.title),
         prose(&spec.summary),
-        if languages(spec).is_empty() {
-            "programs in its own grammar".to_owned()
-        } else {
-            languages(spec)
-        },
+        if languages.is_empty() { "programs in its own grammar" } else { &languages },
         prose(&order(spec)),
         prose(&citation(spec)),
         sections.collect::<String>()

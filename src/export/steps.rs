@@ -80,8 +80,7 @@ fn write_table(
         })
     };
     visit(side, steps, progress, |side| {
-        let line = Line::of(side, |cell| cell.spelled(glyphs));
-        waiting.push(line);
+        waiting.push(Line::of(side, |cell| cell.spelled(glyphs)));
         if waiting.len() == MEASURED_LINES {
             flush(&mut waiting)?;
         }
@@ -114,12 +113,9 @@ pub fn write_steps(
     let mut last_rule = None::<String>;
     visit(side, steps, progress, |side| {
         match format {
-            Format::Markdown if side.step() == first => {
-                out.write_all(markdown::opening(&table, glyphs).as_bytes())?
-            }
-            Format::Latex if side.step() == first => {
-                out.write_all(latex::opening(&table).as_bytes())?
-            }
+            _ if side.step() != first => {}
+            Format::Markdown => out.write_all(markdown::opening(&table, glyphs).as_bytes())?,
+            Format::Latex => out.write_all(latex::opening(&table).as_bytes())?,
             _ => {}
         }
         let state = match (format, &last_rule) {

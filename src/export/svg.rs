@@ -9,37 +9,26 @@ use crate::view::diagram::Drawing;
 const CELL: Point = (9, 20);
 
 pub fn xml(text: &str) -> String {
-    escape_line(text)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace(['\u{fffe}', '\u{ffff}'], "?")
+    let text = escape_line(text).replace(['\u{fffe}', '\u{ffff}'], "?");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
 /// The points at which an arrow starts, turns and ends.
 pub fn corners(arrow: &[Point]) -> Vec<Point> {
-    let turns = arrow
-        .windows(3)
-        .filter(|points| points[0].0 != points[2].0 && points[0].1 != points[2].1)
-        .map(|points| points[1]);
+    let is_turn = |points: &&[Point]| points[0].0 != points[2].0 && points[0].1 != points[2].1;
+    let turns = arrow.windows(3).filter(is_turn).map(|points| points[1]);
     arrow.first().copied().into_iter().chain(turns).chain(arrow.last().copied()).collect()
 }
 
 pub fn diagram(drawing: &Drawing, title: &str) -> String {
     let place = |(x, y): Point| (x * CELL.0 + 16, y * CELL.1 + 50);
-    let corner = drawing
-        .shapes
-        .iter()
-        .map(|shape| (shape.x + shape.width, shape.y + shape.height()))
-        .chain(drawing.arrows.iter().flatten().map(|(x, y)| (x + 1, y + 1)));
-    let title = [title, &drawing.caption]
-        .into_iter()
-        .filter(|part| !part.is_empty())
-        .collect::<Vec<_>>()
-        .join("; ");
-    let (wide, high) = place(
-        corner.fold((width(&title), 0), |(right, bottom), (x, y)| (right.max(x), bottom.max(y))),
-    );
+    let parts = [title, &drawing.caption].into_iter().filter(|part| !part.is_empty());
+    let title = Vec::from_iter(parts).join("; ");
+    let boxes =
+        drawing.shapes.iter().map(|shape| (shape.x + shape.width, shape.y + shape.height()));
+    let ends = boxes.chain(drawing.arrows.iter().flatten().map(|(x, y)| (x + 1, y + 1)));
+    let furthest = |(right, bottom): Point, (x, y): Point| (right.max(x), bottom.max(y));
+    let (wide, high) = place(ends.fold((width(&title), 0), furthest));
     let mut body = format!("<text x=\"16\" y=\"24\" font-weight=\"bold\">{}</text>\n", xml(&title));
     for shape in &drawing.shapes {
         let ((x, y), length) = (place((shape.x, shape.y)), (shape.width - 1) * CELL.0);
@@ -54,19 +43,13 @@ pub fn diagram(drawing: &Drawing, title: &str) -> String {
              fill=\"{fill}\" stroke=\"#556\"/>\n",
             (shape.height() - 1) * CELL.1
         );
+        let (left, top, title) = (x + 4, y - 4, xml(&shape.title));
         body += &format!(
-            "<text x=\"{}\" y=\"{}\" font-size=\"12\" font-weight=\"bold\">{}</text>\n",
-            x + 4,
-            y - 4,
-            xml(&shape.title)
+            "<text x=\"{left}\" y=\"{top}\" font-size=\"12\" font-weight=\"bold\">{title}</text>\n"
         );
         for (row, line) in (1..).zip(&shape.lines) {
-            body += &format!(
-                "<text x=\"{}\" y=\"{}\">{}</text>\n",
-                x + CELL.0,
-                y + row * CELL.1 + 5,
-                xml(line)
-            );
+            let (x, y) = (x + CELL.0, y + row * CELL.1 + 5);
+            body += &format!("<text x=\"{x}\" y=\"{y}\">{}</text>\n", xml(line));
         }
     }
     for arrow in &drawing.arrows {

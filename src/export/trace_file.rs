@@ -17,15 +17,12 @@ fn state(side: &Side, glyphs: Glyphs) -> String {
 /// The headings and the first state.
 pub fn opening(side: &Side, program: &Program, glyphs: Glyphs) -> String {
     let (spec, strategy) = (&side.choice.spec, side.choice.strategy.name);
+    let has_folder = spec.key.contains(std::path::is_separator);
     // A bare `subst` would allow any redex, and the trace may be kept in another folder than this
     // one.
     let machine = match std::path::absolute(&spec.key) {
         _ if !strategy.is_empty() => format!("{}:{strategy}", spec.key),
-        Ok(path)
-            if is_file(&path)
-                && is_rule_file(&path)
-                && spec.key.contains(std::path::is_separator) =>
-        {
+        Ok(path) if has_folder && is_file(&path) && is_rule_file(&path) => {
             path.display().to_string()
         }
         _ => spec.key.clone(),

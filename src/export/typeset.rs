@@ -57,10 +57,9 @@ fn latex_rule(machine: &Choice, rule: &Rule) -> String {
         ),
         _ => format!("${}$", math(machine, notation)),
     };
-    let condition = if condition.is_empty() {
-        String::new()
-    } else {
-        format!("\\newline\\hspace*{{2em}}where ${}$", math(machine, condition))
+    let condition = match condition {
+        "" => String::new(),
+        _ => format!("\\newline\\hspace*{{2em}}where ${}$", math(machine, condition)),
     };
     let sentence = rule.sentence_with(|name| Some(format!("\u{1}{name}\u{1}")));
     let typeset = |(at, part): (usize, &str)| {
@@ -85,16 +84,13 @@ pub fn latex(machine: &Choice) -> String {
             rows.join("\n")
         ),
     };
-    let plain = |line: &String| match line
-        .split_once(' ')
-        .filter(|&(keyword, _)| machine.definition().is_some() && KEYWORDS.contains(&keyword))
-    {
+    let is_keyword = |word: &str| machine.definition().is_some() && KEYWORDS.contains(&word);
+    let plain = |line: &String| match line.split_once(' ').filter(|(word, _)| is_keyword(word)) {
         Some((keyword, rest)) => format!("\\textbf{{{keyword}}} ${}$ \\\\", math(machine, rest)),
-        None => format!(
-            "\\hangindent=3em{}${}$ \\\\",
-            if line.starts_with(' ') { "\\quad " } else { " " },
-            math(machine, line.trim())
-        ),
+        None => {
+            let indent = if line.starts_with(' ') { "\\quad " } else { " " };
+            format!("\\hangindent=3em{indent}${}$ \\\\", math(machine, line.trim()))
+        }
     };
     let production = |line: &String| match line.split_once("::=") {
         Some((names, body)) => {
@@ -104,14 +100,11 @@ pub fn latex(machine: &Choice) -> String {
         None => format!("& {}", plain(line)),
     };
     let [state, compiler] = spec.headings;
+    let [title, source] = [&spec.title, &citation(spec)].map(|text| latex::prose(text));
     let has_extensions = spec.rules().any(|rule| rule.extension);
     [
         PREAMBLE.to_owned(),
-        format!(
-            "\\section*{{{}}}\n{}.\n",
-            latex::prose(&spec.title),
-            latex::prose(&citation(spec))
-        ),
+        format!("\\section*{{{title}}}\n{source}.\n"),
         table(state, "r@{}", spec.state.iter().map(production).collect()),
         table("Rules", "l", spec.rules().map(|rule| latex_rule(machine, rule)).collect()),
         if has_extensions { FOOTNOTE } else { "" }.to_owned(),

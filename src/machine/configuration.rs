@@ -127,12 +127,8 @@ impl Configuration {
         current: Option<Doc>,
     ) {
         self.environment = current;
-        self.components.push(Component {
-            letters,
-            pane: Pane::Dump,
-            doc,
-            environments: Some(height),
-        });
+        let environments = Some(height);
+        self.components.push(Component { letters, pane: Pane::Dump, doc, environments });
     }
 
     /// Gives a metavariable a value, which is a part of the first row of `pane`, if there is one.
@@ -232,11 +228,9 @@ impl Configuration {
         if let Some((equation, value)) = condition.zip(self.looked_up.as_ref()) {
             let sides = split(equation, " = ");
             let found = sides.iter().find_map(|side| matches(&self.tokens(side), value))?;
-            bindings.extend(found.into_iter().map(|Match { name, value, .. }| Binding {
-                name: name.to_owned(),
-                value,
-                location: None,
-            }));
+            for Match { name, value, .. } in found {
+                bindings.push(Binding { name: name.to_owned(), value, location: None });
+            }
         }
         Some(bindings)
     }

@@ -66,9 +66,7 @@ impl Datum {
 impl std::fmt::Display for Datum {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
-            Datum::Atom(constant) => {
-                write!(f, "{}", constant_text(constant, WHOLE_BYTES))
-            }
+            Datum::Atom(constant) => f.write_str(&constant_text(constant, WHOLE_BYTES)),
             Datum::Pair(parts) => deeper(|| write!(f, "({}, {})", parts.0, parts.1)),
             Datum::Term(_) | Datum::Opaque => write!(f, "…"),
         }

@@ -198,10 +198,10 @@ impl Screen for App {
             }
             Request::Edit(target) => {
                 let (source, line) = match target {
-                    Editable::Source => (
-                        self.debugger.program.source.clone(),
-                        self.view(PaneId::Source).selected.row,
-                    ),
+                    Editable::Source => {
+                        let line = self.view(PaneId::Source).selected.row;
+                        (self.debugger.program.source.clone(), line)
+                    }
                     Editable::Rules => self.debugger.rules_in_view()?,
                 };
                 self.mode = Mode::Edit(Box::new(Editor::new(target, &source, line)));
@@ -243,10 +243,8 @@ impl Screen for App {
                 return Reply::say(format!("Copied the {what}."));
             }
             Request::Help(topic) => {
-                let keys = &self.config.keys;
-                let lines = help(&topic, &self.debugger.side().choice.spec, &|command| {
-                    keys.keys_of(command)
-                })?;
+                let keys_of = |command: &_| self.config.keys.keys_of(command);
+                let lines = help(&topic, &self.debugger.side().choice.spec, &keys_of)?;
                 let legend = LEGEND.lines().filter(|_| topic.is_empty()).map(str::to_owned);
                 return Reply::lines(legend.chain(lines).collect());
             }

@@ -25,13 +25,11 @@ fn runs(buffer: &Buffer, y: u16, apart: bool) -> Vec<Run<'_>> {
     while x < buffer.area.width as usize {
         let cell = &buffer[(x as u16, y)];
         let (text, columns) = (cell.symbol(), width(cell.symbol()).max(1));
+        let joins = |run: &str| {
+            !apart || (text.is_ascii() && run.is_ascii()) || (text == "─" && run.ends_with('─'))
+        };
         match runs.last_mut() {
-            Some(run)
-                if run.cell.style() == cell.style()
-                    && !(apart
-                        && !(text.is_ascii() && run.text.is_ascii())
-                        && !(text == "─" && run.text.ends_with('─'))) =>
-            {
+            Some(run) if run.cell.style() == cell.style() && joins(&run.text) => {
                 run.text.push_str(text);
                 run.columns += columns;
             }

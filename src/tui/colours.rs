@@ -89,14 +89,11 @@ impl Depth {
 
     /// Of sixteen colours, a pastel is nearest to grey. Text keeps its hue instead.
     pub(super) fn foreground(self, colour: Color) -> Color {
-        let Some(rgb) =
-            rgb(colour).filter(|_| self == Depth::Sixteen && ansi_number(colour).is_none())
-        else {
+        let is_reduced = self == Depth::Sixteen && ansi_number(colour).is_none();
+        let Some(rgb @ [red, green, blue]) = rgb(colour).filter(|_| is_reduced) else {
             return self.background(colour);
         };
-        let (low, high) = rgb
-            .iter()
-            .fold((255, 0), |(low, high), &channel| (channel.min(low), channel.max(high)));
+        let (low, high) = (red.min(green).min(blue), red.max(green).max(blue));
         if high - low < 48 {
             return NAMED[nearest(rgb, [0, 7, 8, 15].into_iter()) as usize].0;
         }

@@ -99,11 +99,8 @@ impl App {
         }
         let side = player.debugger.side();
         let subject = range.map_or("the replay".to_owned(), |range| {
-            let cut = if side.step() < *range.end() && side.firing().is_some() {
-                " (cut there; a cast holds 10,000 steps)"
-            } else {
-                ""
-            };
+            let is_cut = side.step() < *range.end() && side.firing().is_some();
+            let cut = if is_cut { " (cut there; a cast holds 10,000 steps)" } else { "" };
             format!("steps {} to {}{cut}", grouped(*range.start()), grouped(side.step()))
         });
         Ok(Document { text: lines.iter().map(|line| export::json(line) + "\n").collect(), subject })

@@ -47,15 +47,11 @@ pub fn notes(
         Pace::Step => "Moving together by step.",
         Pace::Off => "Moving separately.",
     };
-    let (text, role) = match divergence {
-        Some(divergence) if divergence.betas <= betas => (
-            format!(" × They part at β {}: {}.", grouped(divergence.betas), divergence.reason),
-            Role::Note,
-        ),
-        Some(divergence) => (
-            format!(" {pace} The terms agree until β {} (×).", grouped(divergence.betas)),
-            Role::Dim,
-        ),
+    let (text, role) = match divergence.map(|found| (found, grouped(found.betas))) {
+        Some((found, at)) if found.betas <= betas => {
+            (format!(" × They part at β {at}: {}.", found.reason), Role::Note)
+        }
+        Some((_, at)) => (format!(" {pace} The terms agree until β {at} (×)."), Role::Dim),
         None => (format!(" {pace}"), Role::Dim),
     };
     // Two lines are kept free on a narrow screen, so that the panes hold still at the divergence.
@@ -120,11 +116,8 @@ fn hints(painter: &Painter, app: &App, width: usize) -> Text {
     let hint = |(commands, label): (&[&str], &str)| {
         let keys: Option<Vec<&str>> =
             commands.iter().map(|line| app.config.keys.key_for(line)).collect();
-        Some(painter.line(&[
-            (" ", Role::Text),
-            (&keys?.join("/"), Role::Key),
-            (&format!(" {label} "), Role::Dim),
-        ]))
+        let (keys, label) = (keys?.join("/"), format!(" {label} "));
+        Some(painter.line(&[(" ", Role::Text), (&keys, Role::Key), (&label, Role::Dim)]))
     };
     let last = [(&["prompt"][..], "command"), (&["help"], "help"), (&["quit"], "quit")];
     let last: Vec<Text> = last.into_iter().skip(usize::from(width < 60)).filter_map(hint).collect();

@@ -31,15 +31,13 @@ pub struct Highlighter {
 }
 
 fn definition(language: Option<Language>) -> &'static str {
-    let Some(language) = language else {
-        return include_str!("../../syntaxes/rules.sublime-syntax");
-    };
     match language {
-        Language::Lc | Language::Lobj => include_str!("../../syntaxes/lambda.sublime-syntax"),
-        Language::Oo => include_str!("../../syntaxes/object.sublime-syntax"),
-        Language::Osm => include_str!("../../syntaxes/osmall.sublime-syntax"),
-        Language::Ml => include_str!("../../syntaxes/ml.sublime-syntax"),
-        Language::Fam => include_str!("../../syntaxes/fam.sublime-syntax"),
+        None => include_str!("../../syntaxes/rules.sublime-syntax"),
+        Some(Language::Lc | Language::Lobj) => include_str!("../../syntaxes/lambda.sublime-syntax"),
+        Some(Language::Oo) => include_str!("../../syntaxes/object.sublime-syntax"),
+        Some(Language::Osm) => include_str!("../../syntaxes/osmall.sublime-syntax"),
+        Some(Language::Ml) => include_str!("../../syntaxes/ml.sublime-syntax"),
+        Some(Language::Fam) => include_str!("../../syntaxes/fam.sublime-syntax"),
     }
 }
 
@@ -62,12 +60,8 @@ impl Highlighter {
         let mut builder = SyntaxSetBuilder::new();
         let syntax = SyntaxDefinition::load_from_str(definition(language), false, None);
         builder.add(syntax.expect("a valid built-in syntax"));
-        Highlighter {
-            language,
-            syntaxes: builder.build(),
-            lines: Vec::new(),
-            isolated: Default::default(),
-        }
+        let syntaxes = builder.build();
+        Highlighter { language, syntaxes, lines: Vec::new(), isolated: Default::default() }
     }
 
     fn fresh(&self) -> (ParseState, ScopeStack) {
@@ -94,12 +88,8 @@ impl Highlighter {
             }
             return self.isolated[text(line)].clone();
         }
-        let unchanged = self
-            .lines
-            .iter()
-            .zip(1..=line)
-            .take_while(|((known, ..), at)| known == text(*at))
-            .count();
+        let lines = self.lines.iter().zip(1..=line);
+        let unchanged = lines.take_while(|((known, ..), at)| known == text(*at)).count();
         if unchanged < line {
             self.lines.truncate(unchanged);
         }
@@ -126,12 +116,8 @@ impl Highlighter {
         let indent = text.len() - text.trim_start().len();
         let marked =
             marked.start.saturating_sub(start).max(indent)..marked.end.saturating_sub(start);
-        let cuts = runs.iter().map(|&(start, _)| start).chain([
-            marked.start,
-            marked.end,
-            shown.start,
-            shown.end,
-        ]);
+        let ends = [marked.start, marked.end, shown.start, shown.end];
+        let cuts = runs.iter().map(|&(start, _)| start).chain(ends);
         let mut cuts: Vec<usize> = cuts.map(|at| at.clamp(shown.start, shown.end)).collect();
         cuts.sort_unstable();
         cuts.dedup();

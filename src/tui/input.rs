@@ -97,12 +97,9 @@ impl App {
         } else if is_interrupt(key) {
             self.message = Some(("Nothing is running. `:quit` leaves.".to_owned(), Role::Text));
         } else if let Some(line) = self.config.keys.command(key) {
-            let counts = lookup(line).is_ok_and(|command| {
-                command.usage.contains(" [N]") || command.usage.contains(" N")
-            });
-            let line = count
-                .filter(|_| counts)
-                .map_or_else(|| line.to_owned(), |count| format!("{line} {count}"));
+            let usage = lookup(line).map_or("", |command| command.usage);
+            let count = count.filter(|_| usage.contains(" [N]") || usage.contains(" N"));
+            let line = count.map_or_else(|| line.to_owned(), |count| format!("{line} {count}"));
             self.command(&line, progress);
         }
     }

@@ -52,6 +52,7 @@ impl TryFrom<String> for Key {
     fn try_from(text: String) -> Result<Key> {
         let bare = text.strip_prefix("Ctrl-").unwrap_or(&text);
         let bare = bare.strip_prefix("Alt-").unwrap_or(bare);
+        let is_named = NAMED.iter().any(|&(name, _)| name == bare);
         let is_function = bare.strip_prefix('F').is_some_and(|number| number.parse::<u8>().is_ok());
         // A terminal sends one code for several of these, and that is the key which they mean.
         let sent = match bare.to_ascii_lowercase().as_str() {
@@ -78,12 +79,7 @@ impl TryFrom<String> for Key {
                 Err(Error::refused(format!("`{text}` always interrupts, and cannot be bound")))
             }
             " " => Ok(Key(text.replace(' ', "Space"))),
-            _ if bare.chars().count() == 1
-                || is_function
-                || NAMED.iter().any(|&(name, _)| name == bare) =>
-            {
-                Ok(Key(text))
-            }
+            _ if bare.chars().count() == 1 || is_function || is_named => Ok(Key(text)),
             _ => Err(Error::usage(format!("`{text}` is not a key"))
                 .hint(suggest(bare, NAMED.map(|(name, _)| name)))),
         }

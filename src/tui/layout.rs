@@ -123,9 +123,8 @@ pub fn side(area: Rect, input: &LayoutInput) -> SideLayout {
         _ => 3 + u16::from(tall || area.width < 120),
     };
     let rule = take_bottom(&mut rest, rule_rows, 2);
-    let lacking = Pane::ALL.into_iter().filter(|&pane| {
-        !input.spec.has(pane) && !input.zoomed && input.view == ViewKind::Registers
-    });
+    let shows_registers = !input.zoomed && input.view == ViewKind::Registers;
+    let lacking = Pane::ALL.into_iter().filter(|&pane| shows_registers && !input.spec.has(pane));
     let absent = lacking.rev().map(|pane| (pane, take_bottom(&mut rest, 1, 10))).collect();
 
     let [control, stack, environment, dump, heap] = Pane::ALL.map(Register);
@@ -166,9 +165,8 @@ pub fn side(area: Rect, input: &LayoutInput) -> SideLayout {
     } else {
         for pane in across {
             let max_height = rest.height as usize / if is_main_view { 4 } else { 3 };
-            let wanted = (input.source_lines + 2)
-                .min(max_height)
-                .saturating_add_signed(input.offsets.height(pane));
+            let wanted = (input.source_lines + 2).min(max_height);
+            let wanted = wanted.saturating_add_signed(input.offsets.height(pane));
             let frame = Rect { height: wanted.clamp(3, rest.height as usize - 9) as u16, ..rest };
             rest = Rect { y: frame.bottom(), height: rest.height - frame.height, ..rest };
             panes.push(Placed { pane, frame, column: None });
@@ -187,9 +185,8 @@ fn move_borders(
     for at in 1..sizes.len() {
         let both = sizes[at - 1] + sizes[at];
         if both >= 2 * min_size {
-            sizes[at - 1] = sizes[at - 1]
-                .saturating_add_signed(offset(at - 1))
-                .clamp(min_size, both - min_size);
+            let moved = sizes[at - 1].saturating_add_signed(offset(at - 1));
+            sizes[at - 1] = moved.clamp(min_size, both - min_size);
             sizes[at] = both - sizes[at - 1];
         }
     }
@@ -217,27 +214,19 @@ fn arrange(area: Rect, columns: &[Vec<PaneId>], input: &LayoutInput, boxed: bool
         _ => share(total, &wants, 10),
     };
     let (mut panes, mut x) = (Vec::new(), area.x);
-    for (index, (column, width)) in columns
-        .iter()
-        .zip(move_borders(widths, 10, |index| input.offsets.widths[index]))
-        .enumerate()
-    {
-        let high = |&pane: &PaneId| {
-            border
-                + match pane {
-                    Source => input.source_lines,
-                    Register(Pane::Control) if input.is_listed => 10,
-                    Register(pane) => input.extent.lines(pane, width.saturating_sub(4)).max(1),
-                    _ => 5,
-                }
+    let widths = move_borders(widths, 10, |index| input.offsets.widths[index]);
+    for (index, (column, width)) in columns.iter().zip(widths).enumerate() {
+        let lines = |pane| match pane {
+            Source => input.source_lines,
+            Register(Pane::Control) if input.is_listed => 10,
+            Register(pane) => input.extent.lines(pane, width.saturating_sub(4)).max(1),
+            _ => 5,
         };
-        let heights =
-            share(area.height as usize, &column.iter().map(high).collect::<Vec<_>>(), border + 1);
+        let wants: Vec<usize> = column.iter().map(|&pane| border + lines(pane)).collect();
+        let heights = share(area.height as usize, &wants, border + 1);
+        let heights = move_borders(heights, border + 1, |at| input.offsets.height(column[at]));
         let mut y = area.y;
-        for (&pane, height) in column
-            .iter()
-            .zip(move_borders(heights, border + 1, |index| input.offsets.height(column[index])))
-        {
+        for (&pane, height) in column.iter().zip(heights) {
             let frame = Rect::new(x, y, width as u16, height as u16);
             panes.push(Placed { pane, frame, column: Some(index) });
             y += height as u16;

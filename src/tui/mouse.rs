@@ -6,7 +6,7 @@ use ratatui::layout::Position;
 use super::app::{App, Mode};
 use super::layout::PaneId;
 use super::panes::strip::Scale;
-use super::regions::Border;
+use super::regions::{Border, Region};
 use crate::debugger::ViewKind;
 use crate::machine::Pane;
 use crate::timeline::Progress;
@@ -19,36 +19,24 @@ impl App {
     /// counts.
     fn border(&self, at: Position) -> Option<Border> {
         let panes = &self.regions.panes;
-        panes
-            .iter()
-            .filter(|region| (region.frame.y..region.frame.bottom()).contains(&at.y))
-            .find_map(|region| {
-                let beside = || panes.iter().filter(|other| other.side == region.side);
-                let touches =
-                    |x, y| beside().any(|other| other.frame.contains(Position::new(x, y)));
-                let is_right = (region.frame.right() - 1..=region.frame.right()).contains(&at.x)
-                    && touches(region.frame.right(), at.y);
-                let is_lower = region.frame.contains(at)
-                    && at.y >= region.inner.bottom()
-                    && touches(at.x, at.y + 1);
-                let column = region.column.filter(|_| is_right);
-                (is_right || is_lower).then_some(Border {
-                    side: region.side,
-                    pane: region.pane,
-                    column,
-                    at,
-                })
-            })
+        panes.iter().find_map(|&Region { side, pane, frame, column, inner, .. }| {
+            let beside = || panes.iter().filter(|other| other.side == side);
+            let touches = |x, y| beside().any(|other| other.frame.contains(Position::new(x, y)));
+            let is_right = (frame.y..frame.bottom()).contains(&at.y)
+                && (frame.right() - 1..=frame.right()).contains(&at.x)
+                && touches(frame.right(), at.y);
+            let is_lower = frame.contains(at) && at.y >= inner.bottom() && touches(at.x, at.y + 1);
+            let column = column.filter(|_| is_right);
+            (is_right || is_lower).then_some(Border { side, pane, column, at })
+        })
     }
 
     fn drag(&mut self, border: Border, to: Position) {
         let offsets = &mut self.offsets[border.side];
+        let shift = |from: u16, to: u16| to as isize - from as isize;
         match border.column {
-            Some(column) => offsets.widths[column] += to.x as isize - border.at.x as isize,
-            None => {
-                *offsets.heights.entry(border.pane).or_default() +=
-                    to.y as isize - border.at.y as isize
-            }
+            Some(column) => offsets.widths[column] += shift(border.at.x, to.x),
+            None => *offsets.heights.entry(border.pane).or_default() += shift(border.at.y, to.y),
         }
         self.dragging = Some(Border { at: to, ..border });
     }
@@ -117,10 +105,8 @@ impl App {
     /// A click selects a row. In a gutter it toggles a breakpoint, and on the selected row opens
     /// it.
     fn point(&mut self, at: Position, wheel: Option<isize>, progress: &mut Progress) {
-        let Some(region) = self.regions.panes.iter().find(|region| region.frame.contains(at))
-        else {
-            return;
-        };
+        let mut regions = self.regions.panes.iter();
+        let Some(region) = regions.find(|region| region.frame.contains(at)) else { return };
         let position =
             at.y.checked_sub(region.inner.y).and_then(|row| *region.positions.get(row as usize)?);
         let (side, pane, in_gutter) = (region.side, region.pane, at.x < region.inner.x + 2);

@@ -4,15 +4,14 @@ use super::app::{App, Mode};
 use super::layout::PaneId;
 use super::overlay::Page;
 use super::painter::wrap;
-use super::panes::PaneView;
-use super::panes::RowPosition;
 use super::panes::rule::WHOLE_TERM;
 use super::panes::tree::{self, Node};
+use super::panes::{PaneView, RowPosition};
 use super::theme::Role;
 use crate::debugger::{Direction, Target, View, ViewKind};
 use crate::machine::{Pane, Register};
 use crate::runtime::{CellId, CodeAddr};
-use crate::text::{Error, Result};
+use crate::text::{Error, Result, width};
 use crate::timeline::Progress;
 
 /// Rows that a search builds at a time.
@@ -78,9 +77,8 @@ impl App {
         match view {
             View::Focus(number) => {
                 let pane = PaneId::ALL[number - 1];
-                if !matches!(pane, PaneId::Source | PaneId::Term)
-                    && self.debugger.view != ViewKind::Registers
-                {
+                let has_main_view = self.debugger.view != ViewKind::Registers;
+                if has_main_view && !matches!(pane, PaneId::Source | PaneId::Term) {
                     self.execute("view registers", progress)?;
                     self.view = ViewKind::Registers;
                 }
@@ -94,9 +92,8 @@ impl App {
                         return Err(Error::not_found(message));
                     }
                     _ => {
-                        return Err(Error::refused(
-                            "The program has printed nothing by this step.",
-                        ));
+                        let message = "The program has printed nothing by this step.";
+                        return Err(Error::refused(message));
                     }
                 }
             }
@@ -104,14 +101,11 @@ impl App {
                 self.focus = if self.focus == PaneId::Main { PaneId::Source } else { PaneId::Main };
             }
             View::Cycle(direction) => {
-                let stride =
-                    if direction == Direction::Forward { 1 } else { PaneId::ALL.len() - 1 };
-                let mut others = (1..).map(|turn| {
-                    PaneId::ALL[(self.focus.number() - 1 + turn * stride) % PaneId::ALL.len()]
-                });
-                self.focus = others
-                    .find(|&pane| pane != PaneId::Term && self.can_focus(pane))
-                    .unwrap_or(self.focus);
+                let (count, start) = (PaneId::ALL.len(), self.focus.number() - 1);
+                let stride = if direction == Direction::Forward { 1 } else { count - 1 };
+                let mut others = (1..).map(|turn| PaneId::ALL[(start + turn * stride) % count]);
+                let next = others.find(|&pane| pane != PaneId::Term && self.can_focus(pane));
+                self.focus = next.unwrap_or(self.focus);
             }
             View::Scroll(rows) => self.scroll(rows),
             View::Page(pages) => {
@@ -166,9 +160,8 @@ impl App {
         let here = (self.debugger.active, self.focus);
         let region = self.regions.panes.iter().find(|region| (region.side, region.pane) == here);
         let room = region.map_or(usize::MAX, |region| region.inner.width.into());
-        let cut = self
-            .selected_node()
-            .filter(|node| crate::text::width(&node.row.doc.to_string()) + node.depth() >= room);
+        let is_cut = |node: &Node| width(&node.row.doc.to_string()) + node.depth() >= room;
+        let cut = self.selected_node().filter(is_cut);
         self.message = cut.map(|node| (node.row.doc.to_string(), Role::Text));
     }
 
@@ -226,10 +219,8 @@ impl App {
         let (from, pane) = (self.view(self.focus).selected.row + 1, self.tree_pane());
         let wanted = |text: &str| text.to_lowercase().contains(&self.search);
         let among = |rows: &mut dyn Iterator<Item = bool>| {
-            rows.enumerate()
-                .filter(|&(_, matches)| matches)
-                .map(|(row, _)| row)
-                .min_by_key(|&row| (row < from, row))
+            let found = rows.enumerate().filter_map(|(row, matches)| matches.then_some(row));
+            found.min_by_key(|&row| (row < from, row))
         };
         let source = &self.debugger.program.source;
         let state = self.debugger.sides[self.debugger.active].timeline.now_mut();

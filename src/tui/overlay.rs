@@ -159,14 +159,11 @@ impl Menu {
             let unusual = |[name, _]: &[String; 2]| {
                 choose(name, &[]).is_ok_and(|choice| choice.name() == *name)
             };
-            items.extend(
-                options(spec).into_iter().filter(unusual).map(|[name, what]| item(name, what)),
-            );
+            let variants = options(spec).into_iter().filter(unusual);
+            items.extend(variants.map(|[name, what]| item(name, what)));
         }
-        let others = all()
-            .into_iter()
-            .chain(debugger.registry.0.values().map(|entry| entry.machine.clone()));
-        for machine in others {
+        let used = debugger.registry.0.values().map(|entry| entry.machine.clone());
+        for machine in all().into_iter().chain(used) {
             let spec = &machine.spec;
             let is_new = items.iter().all(|known| known.name != spec.key);
             if is_new && debugger.program.load(&machine).is_ok() {
@@ -224,17 +221,11 @@ impl Menu {
         let area = centred(area, (names + summaries + 6).max(60), self.items.len() + 2);
         let count = self.matching().len();
         let window = self.view.window(count, area.height.saturating_sub(2) as usize, None);
-        let filter = if self.filter.is_empty() {
-            "type to filter".to_owned()
-        } else {
-            format!("filter: {}", self.filter)
-        };
-        let more = if window.end < count {
-            format!("  ({} more)", count - window.end)
-        } else {
-            String::new()
-        };
-        let keys = format!("↑ ↓ choose  Enter opens  Esc leaves  {filter}{more}");
+        let prompt = if self.filter.is_empty() { "type to filter" } else { "filter: " };
+        let mut keys = format!("↑ ↓ choose  Enter opens  Esc leaves  {prompt}{}", self.filter);
+        if window.end < count {
+            keys += &format!("  ({} more)", count - window.end);
+        }
         self.inner = draw_box(painter, buffer, area, self.title, &keys);
         let items = self.matching();
         for (row, index) in window.enumerate() {

@@ -61,10 +61,8 @@ pub fn wrap(line: &Text, width: usize, indent: usize) -> Vec<Text> {
     let (mut lines, mut current, mut used) = (Vec::new(), Vec::new(), 0);
     for (c, style) in characters(line) {
         if used + columns(c) > width && current.len() > indent {
-            let space = current
-                .iter()
-                .rposition(|&(c, _)| c == SPACE)
-                .filter(|&at| c != SPACE && at > indent && at * 2 > width);
+            let space = current.iter().rposition(|&(c, _)| c == SPACE);
+            let space = space.filter(|&at| c != SPACE && at > indent && at * 2 > width);
             let rest = current.split_off(space.map_or(current.len(), |at| at + 1));
             lines.push(assemble(current, line.style));
             current = std::iter::repeat_n((SPACE, Style::default()), indent).chain(rest).collect();
@@ -163,10 +161,6 @@ impl Painter {
 /// What is left of `area` inside [`Painter::frame`].
 pub fn inside(area: Rect, boxed: bool) -> Rect {
     let side = u16::from(boxed);
-    Rect::new(
-        area.x + side,
-        area.y + 1,
-        area.width.saturating_sub(2 * side),
-        area.height.saturating_sub(1 + side),
-    )
+    let width = area.width.saturating_sub(2 * side);
+    Rect::new(area.x + side, area.y + 1, width, area.height.saturating_sub(1 + side))
 }

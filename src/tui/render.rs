@@ -59,11 +59,8 @@ impl App {
         }
         let (mut area, divergence) = (buffer.area, self.debugger.divergence());
         let bottom = take_bottom(&mut area, 1, u16::from(!matches!(self.mode, Mode::Command(_))));
-        let notes = [
-            footer::displays(painter, self, area.width as usize),
-            footer::notes(painter, self, divergence.as_ref(), area.width as usize),
-        ]
-        .concat();
+        let mut notes = footer::displays(painter, self, area.width as usize);
+        notes.extend(footer::notes(painter, self, divergence.as_ref(), area.width as usize));
         let notes_area = take_bottom(&mut area, notes.len() as u16, 12);
         painter.put_all(buffer, notes_area, &notes);
 
@@ -104,17 +101,14 @@ impl App {
         let lacks_focus = matches!(self.focus, PaneId::Register(pane) if !spec.has(pane));
         let cache = &mut self.caches[index];
         cache.follow(side);
+        let shows_registers = *view == ViewKind::Registers;
         LayoutInput {
             spec,
             output: !side.now().output().is_empty(),
             term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
             source_columns: lines.map(|line| width(&line)).max().unwrap_or(0) + 7,
             source_lines: source.line_count(),
-            extent: if *view == ViewKind::Registers {
-                cache.extent(side)
-            } else {
-                Default::default()
-            },
+            extent: if shows_registers { cache.extent(side) } else { Default::default() },
             view: *view,
             is_listed,
             offsets: self.offsets[index].clone(),
@@ -225,10 +219,7 @@ fn draw_panel(
     panel: &Panel,
     focus: Option<Option<RowPosition>>,
 ) {
-    let name = match focus {
-        Some(_) => format!("[{title}]"),
-        None => format!(" {title} "),
-    };
+    let name = if focus.is_some() { format!("[{title}]") } else { format!(" {title} ") };
     let subtitle =
         if panel.subtitle.is_empty() { String::new() } else { format!("· {} ", panel.subtitle) };
     let (title_role, edge_role) =
@@ -236,12 +227,10 @@ fn draw_panel(
     let title = painter.line(&[(&name, title_role), (&subtitle, Role::Dim)]);
     painter.frame(buffer, frame, boxed, &title, edge_role);
     for (row, (line, position)) in panel.lines.iter().zip(&panel.positions).enumerate() {
-        let selected = position.is_some() && focus == Some(*position);
-        let line = if selected {
-            line.clone().style(painter.style(Role::Selection))
-        } else {
-            line.clone()
-        };
+        let mut line = line.clone();
+        if position.is_some() && focus == Some(*position) {
+            line.style = painter.style(Role::Selection);
+        }
         painter.put(buffer, inside(frame, boxed), row, &line);
     }
     let more = painter.line(&[(&format!(" {} more ", grouped(panel.more as u64)), Role::Dim)]);

@@ -164,14 +164,13 @@ impl Theme {
         let reduce = |(&role, style): (&Role, &Style)| {
             let fg = style.fg.map(|colour| depth.foreground(colour));
             let bg = style.bg.map(|colour| depth.background(colour));
+            let style = Style { fg, bg, ..*style };
             let reduced = match role {
-                Role::Text => Style { fg, bg, ..*style },
+                Role::Text => style,
                 // A highlight that has become the colour of the page shows in reverse instead.
-                _ if bg.is_some() && bg == background => {
-                    Style { fg, bg, ..*style }.add_modifier(Modifier::REVERSED)
-                }
-                _ if fg == background => Style { fg: None, bg, ..*style },
-                _ => Style { fg, bg, ..*style },
+                _ if bg.is_some() && bg == background => style.add_modifier(Modifier::REVERSED),
+                _ if fg == background => Style { fg: None, ..style },
+                _ => style,
             };
             (role, reduced)
         };

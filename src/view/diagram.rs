@@ -44,16 +44,17 @@ pub struct DiagramLayout {
     numbers: MapNumbers,
 }
 
+/// The column and the row of each box.
+type Places = HashMap<Key, Point>;
+
 struct Grid {
     taken: Vec<Vec<bool>>,
 }
 
 impl Grid {
     fn is_free(&self, (column, row): Point, span: usize) -> bool {
-        self.taken
-            .get(column)
-            .and_then(|column| column.get(row..row + span))
-            .is_some_and(|cells| !cells.contains(&true))
+        let cells = self.taken.get(column).and_then(|column| column.get(row..row + span));
+        cells.is_some_and(|cells| !cells.contains(&true))
     }
 
     fn take(&mut self, (column, row): Point, span: usize) -> Point {
@@ -87,39 +88,28 @@ fn shorten(node: &mut Node, max_lines: usize) {
 
 impl DiagramLayout {
     /// Gives each node a place, if there is one left.
-    fn assign(
-        &mut self,
-        graph: &Graph,
-        mut places: HashMap<Key, Point>,
-        mut grid: Grid,
-    ) -> HashMap<Key, Point> {
+    fn assign(&mut self, graph: &Graph, beside: Places, mut grid: Grid) -> Places {
         self.drawings += 1;
         let boxes = || graph.nodes.iter().filter(|(key, _)| !matches!(key, Key::Register(_)));
         let mut old: Vec<_> = boxes()
             .filter_map(|(key, node)| Some((*self.known.get(key)?, *key, span(node))))
             .collect();
         old.sort_by_key(|&((_, drawing), ..)| std::cmp::Reverse(drawing));
-        let beside = std::mem::take(&mut places);
+        let mut places = HashMap::new();
         for ((place, _), key, span) in old {
             places.extend(grid.is_free(place, span).then(|| (key, grid.take(place, span))));
         }
         for (key, node) in boxes() {
-            let pointer = graph
-                .nodes
-                .iter()
-                .filter(|(_, node)| node.lines.iter().any(|line| line.links.contains(key)));
-            let wanted = pointer.map(|(key, _)| key).find_map(|from| {
-                beside
-                    .get(from)
-                    .copied()
-                    .or(places.get(from).map(|&(column, row)| (column + 1, row)))
-            });
-            if !places.contains_key(key) {
-                places.extend(
-                    grid.nearest(wanted.unwrap_or_default(), span(node))
-                        .map(|place| (*key, grid.take(place, span(node)))),
-                );
+            if places.contains_key(key) {
+                continue;
             }
+            let points_here = |from: &Node| from.lines.iter().any(|line| line.links.contains(key));
+            let right_of = |from| places.get(from).map(|&(column, row)| (column + 1, row));
+            let mut pointers = graph.nodes.iter().filter(|(_, from)| points_here(from));
+            let wanted =
+                pointers.find_map(|(from, _)| beside.get(from).copied().or(right_of(from)));
+            let free = grid.nearest(wanted.unwrap_or_default(), span(node));
+            places.extend(free.map(|place| (*key, grid.take(place, span(node)))));
         }
         self.known.extend(places.iter().map(|(&key, &place)| (key, (place, self.drawings))));
         self.known.retain(|_, &mut (_, drawing)| self.drawings - drawing < 200);
@@ -142,17 +132,11 @@ impl DiagramLayout {
         let is_alone = !has_heap && !graph.has_met_maps();
 
         // The registers stand in a column, in shares that do not change from step to step.
-        let wants: Vec<usize> = graph
-            .nodes
-            .keys()
-            .map(|key| {
-                if matches!(key, Key::Register(Pane::Stack | Pane::Dump)) {
-                    height
-                } else {
-                    3 + height / 12
-                }
-            })
-            .collect();
+        let want = |key: &Key| match key {
+            Key::Register(Pane::Stack | Pane::Dump) => height,
+            _ => 3 + height / 12,
+        };
+        let wants: Vec<usize> = graph.nodes.keys().map(want).collect();
         let (mut shapes, mut beside, mut y) = (indexmap::IndexMap::new(), HashMap::new(), 0);
         let shape = |node: &Node, (x, y), width: usize| Shape {
             x,
@@ -174,11 +158,8 @@ impl DiagramLayout {
             y += room;
         }
         graph.explore(side, selected, (count - 1) * rows);
-        graph
-            .nodes
-            .iter_mut()
-            .filter(|(key, _)| !matches!(key, Key::Register(_)))
-            .for_each(|(_, node)| shorten(node, 2 * PITCH - 3));
+        let boxes = graph.nodes.iter_mut().filter(|(key, _)| !matches!(key, Key::Register(_)));
+        boxes.for_each(|(_, node)| shorten(node, 2 * PITCH - 3));
         let places =
             self.assign(&graph, beside, Grid { taken: vec![vec![false; rows]; count - 1] });
         for (key, node) in &graph.nodes {
@@ -186,36 +167,23 @@ impl DiagramLayout {
             let cell = if let Key::Cell(cell) = *key { Some(cell) } else { None };
             let change = changes.of(Pane::Heap, &Row { cell, ..Row::default() }, 0, 0);
             let is_selected = cell.is_some() && cell == selected;
-            shapes.insert(
-                *key,
-                Shape {
-                    change,
-                    is_selected,
-                    ..shape(node, ((column + 1) * pitch, row * PITCH), narrow)
-                },
-            );
+            let plain = shape(node, ((column + 1) * pitch, row * PITCH), narrow);
+            shapes.insert(*key, Shape { change, is_selected, ..plain });
         }
 
         let mut router = Router::new((width, height), shapes.values());
         let mut arrows = Vec::new();
         for (key, from) in &shapes {
             for (line, Field { links, .. }) in graph.nodes[key].lines.iter().enumerate() {
-                arrows.extend(
-                    links
-                        .iter()
-                        .take(MAX_ARROWS)
-                        .filter_map(|key| shapes.get_full(key))
-                        .filter_map(|(number, _, to)| router.route(from, line, to, number)),
-                );
+                let targets = links.iter().take(MAX_ARROWS).filter_map(|key| shapes.get_full(key));
+                arrows.extend(targets.filter_map(|(at, _, to)| router.route(from, line, to, at)));
             }
         }
+        let noun = if has_heap { "more cell" } else { "more environment" };
         let caption = match (live + graph.maps()).saturating_sub(places.len()) {
             _ if is_alone => "this machine has no heap".to_owned(),
             0 => String::new(),
-            more => format!(
-                "{} not shown",
-                counted(more as u64, if has_heap { "more cell" } else { "more environment" })
-            ),
+            more => format!("{} not shown", counted(more as u64, noun)),
         };
         self.numbers = numbers;
         Drawing { shapes: shapes.into_values().collect(), arrows, caption }
@@ -226,10 +194,8 @@ impl Drawing {
     /// The characters that draw the arrows.
     pub fn strokes(&self) -> HashMap<Point, char> {
         let toward = |from: Point, to: Point| {
-            [to.0 < from.0, to.0 > from.0, to.1 < from.1, to.1 > from.1]
-                .iter()
-                .position(|&holds| holds)
-                .unwrap_or(0)
+            let directions = [to.0 < from.0, to.0 > from.0, to.1 < from.1, to.1 > from.1];
+            directions.iter().position(|&holds| holds).unwrap_or(0)
         };
         let mut joints: HashMap<Point, usize> = HashMap::new();
         for step in self.arrows.iter().flat_map(|arrow| arrow.windows(3)) {

@@ -20,10 +20,8 @@ pub struct Line {
 }
 
 pub fn registers(spec: &Spec) -> Vec<Pane> {
-    [Pane::Control, Pane::Environment, Pane::Stack, Pane::Dump, Pane::Heap]
-        .into_iter()
-        .filter(|&pane| spec.has(pane))
-        .collect()
+    let order = [Pane::Control, Pane::Environment, Pane::Stack, Pane::Dump, Pane::Heap];
+    order.into_iter().filter(|&pane| spec.has(pane)).collect()
 }
 
 /// What stands between a register's rows, and for none.
@@ -102,8 +100,7 @@ impl Columns {
     }
 
     pub fn cells(&self, line: &Line) -> Vec<String> {
-        self.row(&grouped(line.step), &line.rule, |pane, columns| {
-            line.cells[pane as usize].folded_text(columns)
-        })
+        let cell = |pane: Pane, columns| line.cells[pane as usize].folded_text(columns);
+        self.row(&grouped(line.step), &line.rule, cell)
     }
 }

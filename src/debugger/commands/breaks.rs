@@ -57,15 +57,13 @@ impl Debugger {
 
     /// What `break` alone means where nothing is selected: the instruction or rule about to run.
     pub fn target_here(&self) -> Result<Target> {
-        let firing = self
-            .side()
-            .firing()
-            .ok_or(Error::refused("the run has ended, so no instruction is next"))?;
-        Ok(if firing.executes {
-            Target::Address(firing.site)
-        } else {
-            Target::Rule(self.side().choice.spec.rule(firing.rule).name.to_string())
-        })
+        match self.side().firing() {
+            None => Err(Error::refused("the run has ended, so no instruction is next")),
+            Some(firing) if firing.executes => Ok(Target::Address(firing.site)),
+            Some(firing) => {
+                Ok(Target::Rule(self.side().choice.spec.rule(firing.rule).name.to_string()))
+            }
+        }
     }
 
     /// The numbers of all the breakpoints that stop the active side here.

@@ -36,11 +36,8 @@ fn line_changes(old: &Source, new: &Source) -> Vec<DiffOp> {
 
 /// Where a line has gone, unless it was deleted. A changed line keeps its place in its hunk.
 fn moved_line(changes: &[DiffOp], line: usize) -> Option<usize> {
-    let Some(change) =
-        changes.iter().find(|change| change.old_range().contains(&line.wrapping_sub(1)))
-    else {
-        return Some(line);
-    };
+    let is_here = |change: &&DiffOp| change.old_range().contains(&line.wrapping_sub(1));
+    let Some(change) = changes.iter().find(is_here) else { return Some(line) };
     let (old, new) = (change.old_range(), change.new_range());
     Some(new.start + line - old.start).filter(|&moved| moved <= new.end)
 }
@@ -84,11 +81,8 @@ impl Debugger {
     /// A breakpoint that no longer fits is dropped after an edit, where the user saw the change.
     /// After a change made elsewhere it is kept, and reported.
     fn replace_source(&mut self, text: &str, dropping: bool) -> Result<Vec<String>> {
-        let source = if text == self.program.source.text {
-            self.program.source.clone()
-        } else {
-            Source::new(&self.program.source.name, text)
-        };
+        let old = &self.program.source;
+        let source = if text == old.text { old.clone() } else { Source::new(&old.name, text) };
         let program = self.vet(&source).map_err(|error| error.to_error(&source))?;
         self.sides = Side::load_all(&program, &self.machines(), self.limits)?;
         let old = std::mem::replace(&mut self.program, program).source;
@@ -112,10 +106,8 @@ impl Debugger {
                     lines.push(format!("Dropped {title} ({why})."));
                     continue;
                 }
-                lines.push(format!(
-                    "Check {title}: {why}. `delete {}` removes it.",
-                    breakpoint.number
-                ));
+                let number = breakpoint.number;
+                lines.push(format!("Check {title}: {why}. `delete {number}` removes it."));
             }
             self.breakpoints.push(breakpoint);
         }
@@ -134,13 +126,9 @@ impl Debugger {
         let found = is_file(path).then(|| read_file(path).ok()).flatten().unwrap_or_default();
         let is_open = is_same(path, Path::new(&program.source.name))
             || program.path.as_ref().is_some_and(|own| is_same(path, own));
-        let holds_open = !found.is_empty()
-            && (found == program.source.text
-                || program
-                    .unedited
-                    .iter()
-                    .chain(program.files.values())
-                    .any(|text| *text == found));
+        let mut texts = program.unedited.iter().chain(program.files.values());
+        let holds_open =
+            !found.is_empty() && (found == program.source.text || texts.any(|text| *text == found));
         let extension =
             path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
         let is_program = Language::by_extension(path).is_some()
@@ -203,9 +191,8 @@ impl Debugger {
         let mut lines = if to.is_none() { self.write_rules(None, forced)? } else { Vec::new() };
         let program = &mut self.program;
         if lines.is_empty() || program.unedited.is_some() {
-            let path = to.or(program.path.clone()).ok_or(
-                Error::refused("this program has no file yet").hint("give one: `write FILE`"),
-            )?;
+            let no_file = Error::refused("this program has no file yet");
+            let path = to.or(program.path.clone()).ok_or(no_file.hint("give one: `write FILE`"))?;
             let absolute = |path: &PathBuf| std::path::absolute(path).ok();
             let is_own = program.path.as_ref().is_some_and(|own| absolute(own) == absolute(&path));
             let expected = program.unedited.as_deref().filter(|_| is_own);

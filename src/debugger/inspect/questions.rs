@@ -25,13 +25,11 @@ fn variable(side: &Side, name: &str) -> Result<Option<Variable>> {
 }
 
 fn allocated(side: &Side, cell: CellId) -> Result<CellId> {
+    let missing = |detail| Error::not_found(format!("there is no cell {cell}{detail}"));
     match side.now().counters().allocations {
-        0 => Err(Error::not_found(format!(
-            "there is no cell {cell}: nothing has been allocated by this step"
-        ))),
-        newest if cell.0 > newest => {
-            Err(Error::not_found(format!("there is no cell {cell} at this step"))
-                .hint(format!("the newest is #{newest}")))
+        0 => Err(missing(": nothing has been allocated by this step")),
+        last if cell.0 > last => {
+            Err(missing(" at this step").hint(format!("the newest is #{last}")))
         }
         _ => Ok(cell),
     }
@@ -70,8 +68,7 @@ pub fn value(side: &Side, text: &str) -> Result<Doc> {
 
 pub fn print(side: &mut Side, name: &str) -> Result<String> {
     let Some(cell) = parse_cell(name) else {
-        let is_absent = is_name(side, name) && variable(side, name)?.is_none();
-        if is_absent {
+        if is_name(side, name) && variable(side, name)?.is_none() {
             return Ok(out_of_scope(name).to_string());
         }
         return Ok(format!("{name} = {}", value(side, name)?.released()));

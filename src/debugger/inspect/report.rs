@@ -128,6 +128,7 @@ impl Side {
         });
         let bindings = self.rule_instance(BINDING_BYTES).unwrap_or_default().bindings.into_iter();
         let bindings = bindings.map(|binding| (binding.name, binding.value.render(Wording::State)));
+        let line = self.now().line(TERM_BYTES, false).filter(|line| !line.cut);
         StateLine {
             step: self.step(),
             status: match self.now().next() {
@@ -141,11 +142,7 @@ impl Side {
             output: self.now().output().to_owned(),
             panes: Panes { control, stack, environment, dump, heap },
             machine: self.choice.name(),
-            state: self
-                .now()
-                .line(TERM_BYTES, false)
-                .filter(|line| !line.cut)
-                .map(|line| line.text),
+            state: line.map(|line| line.text),
             bindings: bindings.collect(),
         }
     }
@@ -171,10 +168,8 @@ impl Side {
         let doing = match (self.trouble(source), self.rule()) {
             (Some(trouble), _) => format!("{}: {trouble}", status.word()),
             (None, Some(rule)) => format!("next: {}", rule.name),
-            (None, None) => match self.brief_result() {
-                Some(result) => format!("halted: {result}"),
-                None => "halted".to_owned(),
-            },
+            (None, None) if let Some(result) = self.brief_result() => format!("halted: {result}"),
+            (None, None) => "halted".to_owned(),
         };
         let [step, betas] = [self.step(), self.betas()].map(grouped);
         format!("{}  step {step}  β {betas}  {doing}", self.choice.name())
@@ -188,10 +183,8 @@ impl Side {
             lines.extend(rows.into_iter().enumerate().map(titled));
         };
         let RuleInstance { case, bindings } = self.rule_instance(ROW_BYTES).unwrap_or_default();
-        let values: Vec<String> = bindings
-            .iter()
-            .map(|Binding { name, value, .. }| format!("{name} = {}", value.fold(60)))
-            .collect();
+        let equation = |Binding { name, value, .. }| format!("{name} = {}", value.fold(60));
+        let values: Vec<String> = bindings.into_iter().map(equation).collect();
         let mut rule = vec![case, values.join("   "), self.sentence().unwrap_or_default()];
         rule.retain(|line| !line.is_empty());
         section("Rule", rule);

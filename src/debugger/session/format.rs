@@ -174,10 +174,8 @@ impl Session {
             start: debugger.setup.clone(),
             commands: debugger.history.clone(),
         };
-        let is_plain = session.rules.is_empty()
-            && session.displays.is_empty()
-            && !session.listing
-            && !session.has_conditions();
+        let has_extras = !session.rules.is_empty() || !session.displays.is_empty();
+        let is_plain = !has_extras && !session.listing && !session.has_conditions();
         let is_usual = is_default(&session.view)
             && is_default(&session.notation)
             && session.marks.iter().all(|mark| is_default(&mark.view));
@@ -244,9 +242,8 @@ impl Session {
 
     fn build(&self, setup: &Setup, limits: Limits) -> Result<Debugger> {
         if !(1..=2).contains(&setup.machines.len()) || setup.active >= setup.machines.len() {
-            return Err(Error::syntax(
-                "it needs one machine or two, and `active` must be one of them",
-            ));
+            let message = "it needs one machine or two, and `active` must be one of them";
+            return Err(Error::syntax(message));
         }
         let mut source = Source::new(&self.name, &self.source.join("\n"));
         (source.appended_at, source.notation) = (self.appended_at, self.notation);

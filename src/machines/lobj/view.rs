@@ -6,10 +6,10 @@ use super::rules::lambda::{FVARE, FVARG, RVAR};
 use super::unravel::unravel;
 use super::{State, metavariables, print};
 use crate::lang::lambda::Printed;
-use crate::machine::Location;
+
 use crate::machine::{
     Answer, Choose, Configuration, DELAYED_TERM, Datum, DescribeCell, Detail, Inspect, Instance,
-    Listing, Pane, Place, ReadBack, Row, Rows, Rule, RuleInstance, Variable, Variables,
+    Listing, Location, Pane, Place, ReadBack, Row, Rows, Rule, RuleInstance, Variable, Variables,
 };
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, Value};
@@ -98,9 +98,8 @@ impl Inspect for Instance<State> {
                     let label = format!("{mark} {} {}", at + 1, redex.rule.name);
                     row(doc!("{} {}", label, self.brief(redex.at)), redex.at)
                 });
-                rows.extend(redexes.is_empty().then_some(focus), |cell| {
-                    row(self.brief(cell), cell)
-                });
+                let normal_form = redexes.is_empty().then_some(focus);
+                rows.extend(normal_form, |cell| row(self.brief(cell), cell));
             }
             Pane::Stack => rows.extend(above.iter().rev(), |&cell| {
                 row(doc!("{} {}", heap.id(cell), print::cell(code, heap, cell)), cell)

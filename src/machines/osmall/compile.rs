@@ -167,28 +167,27 @@ impl Compiler<'_> {
             let variables = self.code.declaration(class).map_or(&[][..], |own| &own.variables);
             variables.iter().any(|(name, _)| name.text == *text)
         };
-        let (message, hint) = match line.find(declares) {
-            Some(class) if Some(class) == own => (
-                format!("`{text}` is not initialised yet"),
-                "a `var` can use only those above it".to_owned(),
-            ),
+        Err(match line.find(declares) {
+            Some(class) if Some(class) == own => {
+                let message = format!("`{text}` is not initialised yet");
+                Diagnostic::new(*span, message, "a `var` can use only those above it")
+            }
             Some(class) => {
                 let class = self.code.class_name(class);
-                (
-                    format!(
-                        "`{text}` is an instance variable of {class}, and only its methods see it"
-                    ),
-                    "give that class a method for it, and send that to `self`".to_owned(),
-                )
+                let message = format!(
+                    "`{text}` is an instance variable of {class}, and only its methods see it"
+                );
+                let hint = "give that class a method for it, and send that to `self`";
+                Diagnostic::new(*span, message, hint)
             }
             None => {
                 let bound = self.scope.iter().filter(|(_, addresses)| !addresses.is_empty());
                 let mut known: Vec<&str> = bound.map(|(name, _)| &**name).collect();
                 known.sort_unstable();
-                (format!("there is no variable `{text}`"), suggest(text, known))
+                let message = format!("there is no variable `{text}`");
+                Diagnostic::new(*span, message, suggest(text, known))
             }
-        };
-        Err(Diagnostic::new(*span, message, hint))
+        })
     }
 
     fn store(&mut self, name: &Word, span: Span) -> Parsed<()> {

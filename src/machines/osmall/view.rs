@@ -247,9 +247,8 @@ impl Inspect for Instance<OSmall> {
                 rows.extend((1..machine.stack.len()).rev(), |at| self.stack_row(at, labels.next()));
             }
             Pane::Environment => scope(machine, code, heap).for_each(|(name, value, _)| {
-                rows.push(|| {
-                    Row::new(Doc::binding(name, " = ", self.value(value)), heap.links(&value))
-                });
+                let binding = || Doc::binding(name, " = ", self.value(value));
+                rows.push(|| Row::new(binding(), heap.links(&value)));
             }),
             Pane::Dump => {
                 let mut chain = machine.chain().skip(rows.first());

@@ -18,6 +18,10 @@ use crate::tui::theme::Role;
 /// A longer program is compiled when it is applied, and not at every key.
 const CHECKED_BYTES: usize = 100_000;
 
+const KEYS: &str = " Ctrl-S applies  Esc leaves  Ctrl-Z undo  Ctrl-Y redo  Shift-arrows select";
+const LEAVING: &str =
+    " The text has changed:  a applies it  d discards it  any other key goes on editing";
+
 pub struct Editor {
     pub target: Editable,
     area: TextArea<'static>,
@@ -88,20 +92,15 @@ impl Editor {
 
     pub fn key(&mut self, key: KeyEvent, debugger: &Debugger) -> EditOutcome {
         self.refused = false;
+        let has_control = key.modifiers == KeyModifiers::CONTROL;
         match (std::mem::take(&mut self.leaving), key.code) {
             (true, KeyCode::Char('a')) => return EditOutcome::Apply,
             (true, KeyCode::Char('d')) => return EditOutcome::Left,
             (true, _) => {}
-            (_, KeyCode::Char('c'))
-                if key.modifiers == KeyModifiers::CONTROL && self.area.is_selecting() =>
-            {
-                self.area.copy()
-            }
+            (_, KeyCode::Char('c')) if has_control && self.area.is_selecting() => self.area.copy(),
             _ if is_interrupt(key) && self.is_changed() => self.leaving = true,
             _ if is_interrupt(key) => return EditOutcome::Left,
-            (_, KeyCode::Char('s')) if key.modifiers == KeyModifiers::CONTROL => {
-                return EditOutcome::Apply;
-            }
+            (_, KeyCode::Char('s')) if has_control => return EditOutcome::Apply,
             (_, KeyCode::PageDown | KeyCode::PageUp) => {
                 let way =
                     if key.code == KeyCode::PageUp { CursorMove::Up } else { CursorMove::Down };
@@ -134,29 +133,16 @@ impl Editor {
         buffer: &mut Buffer,
         mut area: Rect,
     ) -> Position {
-        let keys = match self.leaving {
-            true => painter.text(
-                " The text has changed:  a applies it  d discards it  any other key \
-                 goes on editing",
-                Role::Note,
-            ),
-            false => painter.text(
-                " Ctrl-S applies  Esc leaves  Ctrl-Z undo  Ctrl-Y redo  Shift-arrows select",
-                Role::Dim,
-            ),
-        };
+        let (keys, role) = if self.leaving { (LEAVING, Role::Note) } else { (KEYS, Role::Dim) };
         let keys_area = take_bottom(&mut area, 1, 3);
-        painter.put(buffer, keys_area, 0, &keys);
+        painter.put(buffer, keys_area, 0, &painter.text(keys, role));
         let verdict = match &self.error {
             Some(error) => {
                 let refusal = if self.refused { "Not applied. " } else { "" };
                 let at = format!(" {refusal}{} ", self.source.position(error.span.start));
                 let hint = format!("  {}", text::clip(&error.hint, 300));
-                painter.line(&[
-                    (&at, Role::Error),
-                    (&text::clip(&error.message, 300), Role::Error),
-                    (&hint, Role::Text),
-                ])
+                let message = text::clip(&error.message, 300);
+                painter.line(&[(&at, Role::Error), (&message, Role::Error), (&hint, Role::Text)])
             }
             None if self.source.text.len() > CHECKED_BYTES => {
                 painter.text(" It is checked when it is applied.", Role::Dim)
@@ -183,9 +169,7 @@ impl Editor {
             spans.extend(highlighter.spans(painter, &self.source, line, shown, self.marked()));
             painter.put(buffer, inner, y, &spans.into());
         }
-        Position::new(
-            inner.x + (digits + 2 + x) as u16,
-            inner.y + row.saturating_sub(window.start) as u16,
-        )
+        let y = row.saturating_sub(window.start);
+        Position::new(inner.x + (digits + 2 + x) as u16, inner.y + y as u16)
     }
 }

@@ -29,10 +29,8 @@ pub fn line(painter: &Painter, debugger: &Debugger, index: usize, width: usize) 
 
     let machine = format!("{} ", side.choice.name());
     let mut line = if debugger.is_comparing() {
-        painter.line(&[
-            (if index == debugger.active { " ▶ " } else { "   " }, Role::Focus),
-            (&machine, Role::Title),
-        ])
+        let arrow = if index == debugger.active { " ▶ " } else { "   " };
+        painter.line(&[(arrow, Role::Focus), (&machine, Role::Title)])
     } else {
         let program = &debugger.program;
         let file = program.source.file_name();

@@ -4,13 +4,9 @@ use super::{PaneView, Panel, RowPosition, Scene};
 use crate::debugger::Side;
 use crate::tui::highlight::visible;
 use crate::tui::theme::Role;
+use crate::view::Point;
 
-pub fn panel(
-    scene: &Scene,
-    side: &Side,
-    view: &mut PaneView,
-    (width, height): (usize, usize),
-) -> Panel {
+pub fn panel(scene: &Scene, side: &Side, view: &mut PaneView, (width, height): Point) -> Panel {
     let output = side.now().output();
     let total = output.bytes().filter(|&byte| byte == b'\n').count()
         + usize::from(!output.is_empty() && !output.ends_with('\n'));

@@ -26,17 +26,15 @@ pub fn panel(
         return panel;
     };
     let (nodes, selected, total) = tree::around(state, pane, view, height);
-    let top = nodes
-        .partition_point(|node| node.position < view.top)
-        .min(nodes.len().saturating_sub(height));
+    let top = nodes.partition_point(|node| node.position < view.top);
+    let top = top.min(nodes.len().saturating_sub(height));
     let top = top.max((selected + 1).saturating_sub(height)).min(selected);
     view.height = height;
     if let Some(node) = nodes.get(selected) {
         (view.selected, view.top) = (node.position, nodes[top].position);
     }
-    if pane == Pane::Heap
-        && matches!(side.choice.spec.register(pane), Register::Is("" | "addresses"))
-    {
+    let holds_cells = matches!(side.choice.spec.register(pane), Register::Is("" | "addresses"));
+    if pane == Pane::Heap && holds_cells {
         panel.subtitle = format!("{} live", grouped(total as u64));
     }
     if total == 0 {

@@ -7,6 +7,7 @@ use crate::text::{clip, counted, share, width};
 use crate::timeline::Status;
 use crate::tui::painter::{Text, wrap};
 use crate::tui::theme::Role;
+use crate::view::Point;
 
 /// The width of ` Rule  ` and ` Term  `.
 const LABEL: usize = 7;
@@ -14,7 +15,7 @@ const LABEL: usize = 7;
 /// How much of the term its own pane shows.
 pub const WHOLE_TERM: Detail = Detail::Brief(20_000);
 
-pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<Text> {
+pub fn rule(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
     let painter = scene.painter;
     let fit = |parts: &[(&str, Role)], max_lines| {
         painter.fit(&painter.line(parts), width, LABEL, max_lines)
@@ -22,10 +23,8 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
     let fill = |parts: &[(&str, Role)]| fit(parts, height);
     let status = side.timeline.status();
     if side.awaits_input() {
-        return fill(&[
-            (" Input ", Role::Title),
-            ("The program reads, and waits for you to give it a line.", Role::Note),
-        ]);
+        let message = "The program reads, and waits for you to give it a line.";
+        return fill(&[(" Input ", Role::Title), (message, Role::Note)]);
     }
     if let Some(trouble) = side.trouble(scene.source) {
         let label = if status == Status::Stuck { " Stuck " } else { " Limit " };
@@ -35,37 +34,23 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<
         let after = format!("halted after {}", counted(side.step(), "step"));
         let result = &side.brief_result().unwrap_or_default();
         let with = if result.is_empty() { "" } else { " with " };
-        return fill(&[
-            (" Done  ", Role::Title),
-            (&after, Role::Text),
-            (with, Role::Text),
-            (result, Role::Success),
-        ]);
+        let heading = [(" Done  ", Role::Title), (&after, Role::Text), (with, Role::Text)];
+        return fill(&[&heading[..], &[(result, Role::Success)]].concat());
     };
     let (name, blank) = (&*rule.name, " ".repeat(LABEL));
     let extension = if rule.extension && width >= 100 { "  (an extension)" } else { "" };
+    let mut notation = vec![(" Rule  ", Role::Title), (name, Role::Keyword)];
     if width < 60 && height < 3 {
-        return fill(&[
-            (" Rule  ", Role::Title),
-            (name, Role::Keyword),
-            (": ", Role::Text),
-            (&sentence, Role::Text),
-        ]);
+        notation.extend([(": ", Role::Text), (&sentence, Role::Text)]);
+        return fill(&notation);
     }
     let colour = |word: &str| {
-        scene
-            .rule
-            .bindings
-            .iter()
-            .position(|binding| binding.name == word)
-            .map_or(Role::Text, paint::colour)
+        let number = scene.rule.bindings.iter().position(|binding| binding.name == word);
+        number.map_or(Role::Text, paint::colour)
     };
-    let heading = [(" Rule  ", Role::Title), (name, Role::Keyword), ("  ", Role::Text)];
-    let notation: Vec<_> = heading
-        .into_iter()
-        .chain(pattern::words(&scene.rule.case).map(|word| (word, colour(word))))
-        .chain([(extension, Role::Dim)])
-        .collect();
+    notation.push(("  ", Role::Text));
+    notation.extend(pattern::words(&scene.rule.case).map(|word| (word, colour(word))));
+    notation.push((extension, Role::Dim));
     let words = [(&*blank, Role::Text), (&sentence, Role::Text)];
     let wants = [
         fit(&notation, height).len(),
@@ -133,7 +118,7 @@ fn marked(scene: &Scene, side: &Side, detail: Detail, room: usize) -> Option<Tex
     ]))
 }
 
-pub fn term(scene: &Scene, side: &Side, (width, height): (usize, usize)) -> Vec<Text> {
+pub fn term(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
     let room = width.saturating_sub(LABEL) * height;
     let Some(mut line) = marked(scene, side, Detail::Brief(room.max(60) * 2), room) else {
         return Vec::new();
@@ -146,7 +131,7 @@ pub fn term_panel(
     scene: &Scene,
     side: &Side,
     view: &mut PaneView,
-    (width, height): (usize, usize),
+    (width, height): Point,
 ) -> Panel {
     let absent =
         || scene.painter.text("The states of this machine do not stand for terms.", Role::Dim);

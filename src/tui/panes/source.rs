@@ -3,7 +3,7 @@
 use super::{PaneView, Panel, RowPosition, Scene};
 use crate::debugger::{Breakpoint, Side, Target};
 use crate::runtime::CodeAddr;
-use crate::text::clip;
+use crate::text::{Span, clip};
 use crate::tui::highlight::{Highlighter, visible};
 use crate::tui::painter::wrap;
 use crate::tui::theme::Role;
@@ -35,44 +35,34 @@ pub fn panel(
     };
     let fits = window.len() == source.line_count()
         && (1..=window.end).map(rows_needed).sum::<usize>() <= height;
-    let wrapped: Vec<_> = (1..=window.end)
-        .filter(|_| fits)
-        .map(whole)
-        .map(|spans| wrap(&spans.into(), room.max(1), 2))
-        .collect();
+    let all = (1..=window.end).filter(|_| fits).map(whole);
+    let wrapped: Vec<_> = all.map(|spans| wrap(&spans.into(), room.max(1), 2)).collect();
     let wraps = fits && wrapped.iter().map(Vec::len).sum::<usize>() <= height;
     view.pan = if wraps { 0 } else { view.pan };
     let mut panel = Panel { more: source.line_count() - window.end, ..Panel::default() };
     for line in window.start + 1..=window.end {
         let bounds = source.line_span(line);
+        let is_here = |span: Span| (bounds.start..=bounds.end).contains(&span.start);
         let stops_here = |breakpoint: &Breakpoint, code: &[CodeAddr]| match breakpoint.target {
             Target::Line(wanted) => wanted == line,
-            _ => code
-                .iter()
-                .filter_map(|&at| map.span(at))
-                .any(|span| (bounds.start..=bounds.end).contains(&span.start)),
+            _ => code.iter().filter_map(|&at| map.span(at)).any(is_here),
         };
         let arrow = if current.is_some_and(|start| start.line == line) { "▶" } else { " " };
         let number = format!("{line:>digits$}{}", if view.pan > 0 { "◀" } else { " " });
-        let mut spans = vec![
-            scene.gutter(stops_here),
-            painter.span(arrow, Role::Focus),
-            painter.span(&number, Role::Dim),
-        ];
+        let mut spans = vec![scene.gutter(stops_here)];
+        spans.extend([painter.span(arrow, Role::Focus), painter.span(&number, Role::Dim)]);
+        let position = Some(RowPosition::of(line - 1));
         if wraps {
             for (at, part) in wrapped[line - 1].iter().enumerate() {
                 let margin =
                     if at == 0 { spans.clone() } else { vec![" ".repeat(digits + 3).into()] };
-                panel.push(
-                    [margin, part.spans.clone()].concat().into(),
-                    Some(RowPosition::of(line - 1)),
-                );
+                panel.push([margin, part.spans.clone()].concat().into(), position);
             }
             continue;
         }
         let shown = visible(source.line(line), view.pan, room);
         spans.extend(highlighter.spans(painter, source, line, shown, marked()));
-        panel.push(spans.into(), Some(RowPosition::of(line - 1)));
+        panel.push(spans.into(), position);
     }
     panel
 }

@@ -24,19 +24,14 @@ pub fn trace(
 ) -> Panel {
     let (painter, cursor, room) =
         (scene.painter, side.step(), height.saturating_sub(1).max(1) as u64);
-    let middle = if view.browsing {
-        (view.selected.row as u64).min(side.timeline.frontier())
-    } else {
-        cursor
-    };
+    let selected = (view.selected.row as u64).min(side.timeline.frontier());
+    let middle = if view.browsing { selected } else { cursor };
     let ahead = if can_look_ahead(side) && !scene.is_asking { room / 4 } else { 0 };
     let first = (middle + ahead + 1).saturating_sub(room);
-    let last = if ahead > 0 {
-        first + room - 1
-    } else if scene.is_asking {
-        middle.min(cursor)
-    } else {
-        middle
+    let last = match ahead {
+        0 if scene.is_asking => middle.min(cursor),
+        0 => middle,
+        _ => first + room - 1,
     };
     let mut lines = cache.table(side, first.saturating_sub(1)..=last);
     if let Some(end) = lines.last().map(|line| line.step).filter(|&end| end < last) {
@@ -50,33 +45,27 @@ pub fn trace(
     let headings = fitted.headings().join(GAP);
     panel.push(painter.line(&[("  ", Role::Text), (&headings, Role::Title)]), None);
     for (at, line) in lines.iter().enumerate().skip(shown) {
-        let mut spans =
-            vec![painter.span(if line.step == cursor { "▶ " } else { "  " }, Role::Focus)];
+        let is_current = line.step == cursor;
+        let mut spans = vec![painter.span(if is_current { "▶ " } else { "  " }, Role::Focus)];
         for (column, cell) in fitted.cells(line).into_iter().enumerate() {
             let pane = column.checked_sub(2).map(|index| fitted.registers[index].0 as usize);
             let is_changed = pane.is_some_and(|pane| {
                 at > 0 && lines[at - 1].cells[pane].text() != line.cells[pane].text()
             });
-            let cell = if column == 1 && scene.is_asking && line.step == cursor {
-                pad("?", width(&cell))
-            } else {
-                cell
-            };
+            let is_hidden = column == 1 && scene.is_asking && is_current;
+            let cell = if is_hidden { pad("?", width(&cell)) } else { cell };
             let role = match column {
                 0 => Role::Dim,
                 1 => Role::Keyword,
-                _ if is_changed && line.step == cursor => Role::Altered,
+                _ if is_changed && is_current => Role::Altered,
                 _ if is_changed || at == 0 => Role::Text,
                 _ => Role::Dim,
             };
-            let gap = if is_changed && line.step == cursor { " ~" } else { GAP };
-            spans.extend([
-                painter.span(if column > 0 { gap } else { "" }, role),
-                painter.span(&painter.glyphs.fitted(&cell), role),
-            ]);
+            let gap = if is_changed && is_current { " ~" } else { GAP };
+            spans.push(painter.span(if column > 0 { gap } else { "" }, role));
+            spans.push(painter.span(&painter.glyphs.fitted(&cell), role));
         }
-        let style =
-            if line.step == cursor { painter.style(Role::Header) } else { Style::default() };
+        let style = if is_current { painter.style(Role::Header) } else { Style::default() };
         panel.push(Text::from(spans).style(style), Some(RowPosition::of(line.step as usize)));
     }
     panel
@@ -91,9 +80,8 @@ struct Canvas<'i> {
 impl Canvas<'_> {
     fn put(&mut self, (mut x, y): Point, text: &str, role: Role) {
         self.rows.resize(self.rows.len().max(y + 1), Vec::new());
-        for (grapheme, columns) in graphemes(&self.painter.glyphs.fitted(&escape_line(text)))
-            .filter(|&(_, columns)| columns > 0)
-        {
+        let text = self.painter.glyphs.fitted(&escape_line(text));
+        for (grapheme, columns) in graphemes(&text).filter(|&(_, columns)| columns > 0) {
             let row = &mut self.rows[y];
             row.resize(row.len().max(x + columns), (" ".to_owned(), Role::Text));
             row[x..x + columns].fill((String::new(), role));
@@ -165,11 +153,8 @@ fn labels(nodes: &[TreeNode], selected: Option<usize>) -> Vec<(String, Role)> {
     let label = |(at, node): (usize, &TreeNode)| {
         let text =
             if selected == Some(at) { format!("[{}]", node.label) } else { node.label.clone() };
-        let text = format!(
-            "{}{text}{}",
-            if node.is_focus { "▶" } else { "" },
-            if node.is_redex { " redex" } else { "" }
-        );
+        let arrow = if node.is_focus { "▶" } else { "" };
+        let text = format!("{arrow}{text}{}", if node.is_redex { " redex" } else { "" });
         match () {
             _ if binder == Some(at) => (format!("{text} ◀ binds"), Role::Added),
             _ if node.is_focus => (text, Role::Current),
@@ -202,10 +187,8 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
         for (at, node) in nodes.iter().enumerate() {
             let x = margin + middles[at] - width(&node.label) / 2;
             canvas.put((x, 2 * node.depth), &node.label, labels[at].1);
-            let children: Vec<usize> = (at + 1..nodes.len())
-                .filter(|&child| parents[child] == at)
-                .map(|child| middles[child])
-                .collect();
+            let children = (at + 1..nodes.len()).filter(|&child| parents[child] == at);
+            let children: Vec<usize> = children.map(|child| middles[child]).collect();
             let Some((&first, &last)) = children.first().zip(children.last()) else { continue };
             let (left, right) = (first.min(middles[at]), last.max(middles[at]));
             for x in left..=right {
@@ -225,9 +208,8 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
     let pan = view.pan + (2 * deepest + 30).saturating_sub(columns);
     panel.more = nodes.len() - window.end;
     for at in window {
-        let above: Vec<usize> = std::iter::successors(Some(at), |&child| Some(parents[child]))
-            .take(nodes[at].depth)
-            .collect();
+        let ancestors = std::iter::successors(Some(at), |&child| Some(parents[child]));
+        let above: Vec<usize> = ancestors.take(nodes[at].depth).collect();
         let stem = |&ancestor: &usize| {
             [["│ ", "  "], ["├ ", "└ "]][usize::from(ancestor == at)]
                 [usize::from(is_last(ancestor))]

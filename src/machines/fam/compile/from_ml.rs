@@ -376,10 +376,9 @@ impl Translator<'_> {
                     let discards = otherwise.is_none()
                         && !arm.loops
                         && matches!(syntax.exprs[arm.body], Expr::Assign(..));
-                    let yes = if discards {
-                        self.followed(arm.body, constant(Opcode::Triv))
-                    } else {
-                        self.arm(arm)
+                    let yes = match discards {
+                        true => self.followed(arm.body, constant(Opcode::Triv)),
+                        false => self.arm(arm),
                     };
                     let condition = self.expression(test);
                     self.add(Node::If(condition, yes, no), syntax.exprs.span(test))

@@ -51,6 +51,11 @@ impl View<'_> {
         stacked(traps.map(|trap| doc!("({})", self.trap(trap))), state)
     }
 
+    fn give_traps(self, skipped: usize, state: &mut Configuration) {
+        let rest = self.traps(skipped, state);
+        give(state, "TS", rest, (Pane::Dump, Location::Rows(skipped..self.state.traps.len())));
+    }
+
     fn pc(self) -> Doc {
         if self.state.pc == CodeAddr::NOWHERE { "⟨⟩".into() } else { self.state.pc.into() }
     }
@@ -82,11 +87,9 @@ impl View<'_> {
             ("(x, y)", Some(&Cell::Pair(left, right))) => {
                 [("x", self.brief(left)), ("y", self.brief(right))]
             }
-            ("[a′=x]", Some(&Cell::Variant(tag, contents))) => {
-                [("a′", Doc::atom(tag)), ("x", self.brief(contents))]
-            }
-            ("[i=x]", Some(&Cell::Variant(tag, contents))) => {
-                [("i", Doc::atom(tag)), ("x", self.brief(contents))]
+            ("[a′=x]" | "[i=x]", Some(&Cell::Variant(tag, contents))) => {
+                let letter = if pattern == "[i=x]" { "i" } else { "a′" };
+                [(letter, Doc::atom(tag)), ("x", self.brief(contents))]
             }
             _ => {
                 let location = (Pane::Stack, Location::Rows(depth..depth + 1));
@@ -155,22 +158,17 @@ impl View<'_> {
                     give(state, name, value, dump(traps..traps + 1));
                 }
             }
-            ["TS"] => {
-                let all = self.traps(0, state);
-                give(state, "TS", all, dump(0..traps));
-            }
+            ["TS"] => self.give_traps(0, state),
             ["TS", "(x, c, RS′, FR′, AS′)…"] => {
                 let reason = string(self.code, self.heap, registers.stack.peek(0)?)?;
                 let index = self.trap_for(reason)?;
                 let (trap, row) = (&registers.traps[index], traps - index - 1);
-                let rest = self.traps(row + 1, state);
-                give(state, "TS", rest, dump(row + 1..traps));
+                self.give_traps(row + 1, state);
                 give(state, "c", trap.handler.into(), (Pane::Dump, Location::Within(row)));
                 state.give("FR′", None, self.frame(trap.frame));
             }
             ["TS", "trap"] => {
-                let rest = self.traps(1, state);
-                give(state, "TS", rest, dump(1..traps));
+                self.give_traps(1, state);
                 give(state, "trap", doc!("({})", self.trap(registers.traps.last()?)), dump(0..1));
             }
             _ => {}
@@ -199,11 +197,8 @@ impl View<'_> {
             state.give("FR", Pane::Environment, self.frame(self.state.frame));
             // In a rule, PR is the code after the operation.
             let is_running = self.state.pc != CodeAddr::NOWHERE;
-            state.give(
-                "PR",
-                None,
-                if is_running { self.state.pc.next().into() } else { self.pc() },
-            );
+            let next = if is_running { self.state.pc.next().into() } else { self.pc() };
+            state.give("PR", None, next);
             numbers.iter().for_each(|(letter, number)| state.give(letter, None, Doc::atom(number)));
             match op.code.form() {
                 Form::Label => state.give("c", None, CodeAddr(op.a)),

@@ -161,13 +161,12 @@ impl<'a> View<'a> {
 
     /// An entry of RS.
     pub fn saved(self, entry: Value) -> Doc {
+        let owner = |at: CodeAddr| {
+            self.code.map.owner(at.previous()).filter(|owner| !owner.name.is_empty())
+        };
         match as_code(entry) {
-            Some(at) => {
-                match self.code.map.owner(at.previous()).filter(|owner| !owner.name.is_empty()) {
-                    Some(owner) => doc!("return {} {}", at, &*owner.name),
-                    None => doc!("return {}", at),
-                }
-            }
+            Some(at) if let Some(owner) = owner(at) => doc!("return {} {}", at, &*owner.name),
+            Some(at) => doc!("return {}", at),
             None if entry == Value::UNIT => doc!("closure of the program"),
             None => doc!("closure {}", self.brief(entry)),
         }
@@ -234,13 +233,11 @@ impl<'a> View<'a> {
 
     pub fn rows(self, pane: Pane, rows: &mut Rows) {
         let View { state, code, heap } = self;
+        let is_failing = matches!(state.ending, Ending::Failing(_));
+        let line = |at| Row::plain(code.line(CodeAddr(at)));
         match pane {
-            Pane::Control if matches!(state.ending, Ending::Failing(_)) => {
-                rows.push(|| Row::plain("FailWith"))
-            }
-            Pane::Control => {
-                rows.extend(code.rest(state.pc), |at| Row::plain(code.line(CodeAddr(at))))
-            }
+            Pane::Control if is_failing => rows.push(|| Row::plain("FailWith")),
+            Pane::Control => rows.extend(code.rest(state.pc), line),
             Pane::Stack => self.stack_rows(rows),
             Pane::Environment => self.environment_rows(rows),
             Pane::Dump => {
