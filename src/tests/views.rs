@@ -286,3 +286,13 @@ fn a_stack_of_environments_points_at_its_top_and_colours_only_itself() {
     assert_eq!(coloured(&mut debugger, Pane::Dump, 0), ["l: env []"]);
     assert_eq!(coloured(&mut debugger, Pane::Dump, 1), [""; 0]);
 }
+
+#[test]
+fn a_printed_cell_keeps_its_released_text() {
+    let text = "id = \\x. x\n(\\f. f f) id";
+    for (machine, wanted) in
+        [("cek", "#2 = f = ⟨id, ∅⟩ → #1"), ("strong-cek", "#2 = f = FUN⟨id, ∅⟩ → #1")]
+    {
+        assert_eq!(open(text, machine).give("beta 2;; print #2"), wanted);
+    }
+}

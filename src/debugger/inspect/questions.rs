@@ -9,6 +9,7 @@ use crate::debugger::breakpoints::seeker::WATCHED_BYTES;
 use crate::machine::{Counters, InputLog, Place, Rule, Run, StepSummary, Variable, WHOLE_BYTES};
 use crate::runtime::{CellId, CodeAddr};
 use crate::text::doc::Doc;
+use crate::text::doc::Wording;
 use crate::text::{Error, Result, Source, clip, columns, counted, find_name, grouped};
 use crate::timeline::{Arrival, Progress, Seeker, StepSeeker};
 
@@ -76,7 +77,7 @@ pub fn print(side: &mut Side, name: &str) -> Result<String> {
     let cell = allocated(side, cell?)?;
     side.timeline.now_mut().collect();
     Ok(match side.now().cell(cell) {
-        Some(row) => format!("{cell} = {}", row.contents().released()),
+        Some(row) => format!("{cell} = {}", row.contents().render(Wording::Cell)),
         None => format!("{cell} is no longer reachable; `origin {cell}` goes to where it was made"),
     })
 }

@@ -134,7 +134,15 @@ impl<'a> Show<'a> {
     /// A definition is shown in full where it is bound to its own name.
     fn bound_to(self, binder: BinderId, value: Value, mut budget: usize) -> Doc {
         let is_own = self.tables.source.definitions.values().take(1000).any(|&own| own == binder);
-        Show { uses_names: !is_own, ..self }.within(value, &mut budget)
+        let doc = Show { uses_names: !is_own, ..self }.within(value, &mut budget);
+        let tagged = match (self.tables.notation, value.kind(), self.heap.cell_of(value)) {
+            (Notation::Tagged, Kind::Closure(..) | Kind::Thunk(..), _) => doc!("FUN{}", &doc),
+            (Notation::Tagged, _, Some(Cell::Unknown(..) | Cell::Residual(..))) => {
+                doc!("RES[{}]", &doc)
+            }
+            _ => return doc,
+        };
+        doc.reworded(Wording::Cell, tagged)
     }
 
     /// What a shared argument's cell holds, or else `value` itself.

@@ -85,7 +85,9 @@ impl Tables {
     pub fn named_doc(&self, term: TermId, limit: usize) -> Doc {
         let whole = self.source_doc(term, limit);
         match self.source.name_of(term) {
-            Some(name) => Doc::from(name).reworded(Wording::Panes, whole),
+            Some(name) => {
+                Doc::from(name).reworded(Wording::Panes, whole.reworded(Wording::Cell, name))
+            }
             None => whole,
         }
     }

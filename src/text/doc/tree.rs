@@ -62,6 +62,8 @@ pub enum Wording {
     State,
     /// The JSON's `panes`, and values in messages.
     Panes,
+    /// The answer to `print #4`. It is as `Panes` wherever it has no text of its own.
+    Cell,
 }
 
 impl Kind {
@@ -140,7 +142,10 @@ impl Doc {
     /// The children that `wording` shows.
     pub fn children(&self, wording: Wording) -> &[Doc] {
         match self.node() {
-            Node::Branch(Kind::Reworded(own), pair) => &pair[usize::from(*own == wording)..][..1],
+            Node::Branch(Kind::Reworded(own), pair) => {
+                let applies = *own == wording || (*own, wording) == (Wording::Panes, Wording::Cell);
+                &pair[usize::from(applies)..][..1]
+            }
             Node::Branch(_, children) => children,
             _ => &[],
         }
