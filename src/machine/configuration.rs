@@ -137,37 +137,40 @@ impl Configuration {
         self.given.push(Binding { name: name.to_owned(), value: value.into(), location });
     }
 
-    /// As many `items` as fit the room with `gap` bytes after each, and then `…` if there are more.
-    pub fn fitting(&mut self, items: impl Iterator<Item = Doc>, gap: usize) -> Vec<Doc> {
-        let (mut kept, mut bytes) = (Vec::new(), 0);
+    /// The first `items` whose `bytes` fit the room, and whether any were left out.
+    fn take_fitting<T>(
+        &mut self,
+        items: impl Iterator<Item = T>,
+        bytes: impl Fn(&T) -> usize,
+    ) -> (Vec<T>, bool) {
+        let (mut kept, mut used) = (Vec::new(), 0);
         for item in items {
-            if bytes > self.room {
+            if used > self.room {
                 self.is_cut = true;
-                kept.push(Doc::atom("…"));
-                break;
+                return (kept, true);
             }
-            bytes += item.render(Wording::State).len() + gap;
+            used += bytes(&item);
             kept.push(item);
         }
+        (kept, false)
+    }
+
+    /// As many `items` as fit the room with `gap` bytes after each, and then `…` if there are more.
+    pub fn fitting(&mut self, items: impl Iterator<Item = Doc>, gap: usize) -> Vec<Doc> {
+        let bytes = |item: &Doc| item.render(Wording::State).len() + gap;
+        let (mut kept, is_cut) = self.take_fitting(items, bytes);
+        kept.extend(is_cut.then(|| Doc::atom("…")));
         kept
     }
 
     /// A stack, from its top entry down to `bottom`.
     pub fn stack(&mut self, entries: impl Iterator<Item = Entry>, bottom: &str) -> Doc {
-        let (mut kept, mut bytes, mut bottom) = (Vec::new(), 0, bottom);
-        for entry in entries {
-            if bytes > self.room {
-                (self.is_cut, bottom) = (true, "…");
-                break;
-            }
-            bytes += match &entry {
-                Entry::Listed(doc) => doc.render(Wording::State).len() + " :: ".len(),
-                Entry::Nested(doc) => doc.render(Wording::State).len() + 1,
-            };
-            kept.push(entry);
-        }
+        let (kept, is_cut) = self.take_fitting(entries, |entry| match entry {
+            Entry::Listed(doc) => doc.render(Wording::State).len() + " :: ".len(),
+            Entry::Nested(doc) => doc.render(Wording::State).len() + 1,
+        });
         let push = |rest, entry: &Entry| entry.on_top_of(Doc::branch(Kind::Tail, [rest]));
-        kept.iter().rev().fold(Doc::atom(bottom), push)
+        kept.iter().rev().fold(Doc::atom(if is_cut { "…" } else { bottom }), push)
     }
 
     /// `a :: b :: nil`

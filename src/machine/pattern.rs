@@ -124,11 +124,12 @@ fn match_rest<'p>(
             pending.extend(doc.children(Wording::State).iter().rev());
             continue;
         }
-        let text = &doc.render(Wording::State)[std::mem::take(&mut skip)..];
+        let whole = doc.render(Wording::State);
+        let text = &whole[std::mem::take(&mut skip)..];
         if let Some(rest) = literal.strip_prefix(text) {
             literal = rest;
         } else if let Some(rest) = text.strip_prefix(literal).filter(|_| !literal.is_empty()) {
-            (literal, skip) = ("", doc.render(Wording::State).len() - rest.len());
+            (literal, skip) = ("", whole.len() - rest.len());
             pending.push(doc);
         } else {
             return None;
