@@ -62,22 +62,22 @@ impl<S: Store> Engine<'_, S> {
         self.print_to(Printed::default(), value, sort, style)
     }
 
-    /// `style`, with the greatest depth at which `value` fits its limit.
-    fn fitted<'s>(&self, value: Value, sort: Option<SortId>, style: Style<'s>) -> Style<'s> {
-        let fits = |&depth: &usize| !self.print(value, sort, Style { depth, ..style }).cut;
-        let depth = [usize::MAX, 48, 24, 16, 11, 8, 6, 5, 4, 3, 2].into_iter().find(fits);
-        Style { depth: depth.unwrap_or(1), ..style }
+    /// `value` printed at the greatest depth at which it fits its limit, and that depth.
+    fn fitted(&self, value: Value, sort: Option<SortId>, style: Style) -> (Printed, usize) {
+        let print = |depth| (self.print(value, sort, Style { depth, ..style }), depth);
+        let mut tries = [usize::MAX, 48, 24, 16, 11, 8, 6, 5, 4, 3, 2].into_iter().map(print);
+        tries.find(|(printed, _)| !printed.cut).unwrap_or_else(|| print(1))
     }
 
     /// As much as fits the limit, with the deepest parts left out first.
     pub fn outline(&self, value: Value, sort: Option<SortId>, style: Style) -> Printed {
-        self.print(value, sort, self.fitted(value, sort, style))
+        self.fitted(value, sort, style).0
     }
 
     /// The same as a document.
     pub fn doc(&self, value: Value, sort: Option<SortId>, style: Style) -> Doc {
-        self.print_to(Printed::structured(), value, sort, self.fitted(value, sort, style))
-            .into_doc()
+        let (_, depth) = self.fitted(value, sort, style);
+        self.print_to(Printed::structured(), value, sort, Style { depth, ..style }).into_doc()
     }
 
     /// The sign between a key and its value.
