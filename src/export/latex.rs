@@ -126,17 +126,18 @@ fn formula_word(word: &str, is_variable: bool) -> String {
     format!("\\{font}{{{root}}}{primes}{below}")
 }
 
-/// Notation for math mode, spaced as it is typed. With `is_ascii`, `->` and `\` are an arrow and a
-/// λ.
-pub fn formula(text: &str, is_ascii: bool, is_variable: &dyn Fn(&str) -> bool) -> String {
-    let spelled = [("|->", "↦"), ("->", "→"), ("=>", "⇒"), ("\\", "λ"), ("{}", "∅"), ("!=", "≠")];
-    let mut text = escape_line(text).into_owned();
-    if is_ascii {
-        text = spelled.iter().fold(text, |text, (ascii, sign)| text.replace(ascii, sign));
-    }
+/// Notation for math mode, spaced as it is typed. A word in double quotes is no variable.
+pub fn formula(text: &str, is_variable: &dyn Fn(&str) -> bool) -> String {
+    let text = escape_line(text);
     let (mut formula, mut rest) = (String::new(), &*text);
     while let Some(c) = rest.chars().next() {
         let in_word = |c: char| (c.is_alphanumeric() && c != 'λ') || "'′″_".contains(c);
+        let quoted = rest.strip_prefix('"').and_then(|rest| rest.split_once('"'));
+        if let Some((word, after)) = quoted.filter(|(word, _)| is_variable(word)) {
+            formula += &formula_word(word, false);
+            rest = after;
+            continue;
+        }
         let starts_word = c.is_alphabetic() && c != 'λ';
         let length = if starts_word { rest.find(|c| !in_word(c)).unwrap_or(rest.len()) } else { 0 };
         formula += &match (c, math(c)) {

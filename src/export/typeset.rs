@@ -4,7 +4,8 @@ use super::latex;
 use crate::debugger::help::citation;
 use crate::machine::Rule;
 use crate::machines::Choice;
-use crate::rules::syntax::KEYWORDS;
+use crate::rules::syntax::grammar::{Element, elements};
+use crate::rules::syntax::{KEYWORDS, lexer};
 
 /// A rule longer than this has its right side on a line of its own.
 const ONE_LINE: usize = 58;
@@ -23,21 +24,46 @@ fn sides(notation: &str) -> Option<(&str, &str, &str)> {
     let mut depth = 0;
     notation.char_indices().find_map(|(at, c)| {
         depth += isize::from("([{⟨⟦".contains(c)) - isize::from(")]}⟩⟧".contains(c));
-        let arrow = ["→", "⇒", "⟶", "->", "=>", "↦"].into_iter().find(|arrow| {
-            depth == 0 && notation[at..].starts_with(arrow) && !notation[..at].ends_with('|')
-        })?;
+        let arrow = ["→", "⇒", "⟶", "↦"]
+            .into_iter()
+            .find(|arrow| depth == 0 && notation[at..].starts_with(arrow))?;
         Some((notation[..at].trim(), arrow, notation[at + arrow.len()..].trim()))
     })
 }
 
+/// A line of a rule file with the signs that its ASCII stands for. A quoted literal loses its quotes,
+/// unless it is a word that would then be taken for a metavariable.
+fn as_printed(machine: &Choice, text: &str) -> String {
+    let (Some(definition), Ok(tokens)) = (machine.definition(), lexer::tokens(text, 0)) else {
+        return text.to_owned();
+    };
+    let grammar = &definition.grammar;
+    let has = |sign| {
+        grammar.form_ids().flat_map(|form| grammar.literals(form)).any(|own| grammar[own] == sign)
+    };
+    let (has_angles, has_in) = (has("⟨"), has("in"));
+    let is_binder = text.starts_with("binder ");
+    let sign = |element: &Element| match &*element.text {
+        word if element.quoted && grammar.root(word).is_some() => format!("\"{word}\""),
+        "=>" => "⇒".to_owned(),
+        "notin" if !element.quoted => "∉".to_owned(),
+        "in" if !element.quoted && !has_in && !is_binder => "∈".to_owned(),
+        "<" | ">" if !has_angles => element.text.clone(),
+        ascii if ascii.is_ascii() => element.sign.clone(),
+        other => other.to_owned(),
+    };
+    let spaced =
+        |element: &Element| [if element.spaced { " " } else { "" }, &sign(element)].concat();
+    elements(&tokens).iter().map(spaced).collect::<String>().trim_start().to_owned()
+}
+
 /// Notation as mathematics, with keywords upright and metavariables in italics.
 fn math(machine: &Choice, text: &str) -> String {
-    let is_ascii = machine.definition().is_some_and(|definition| definition.is_ascii);
     let is_variable = |word: &str| match machine.definition() {
         Some(definition) => definition.grammar.root(word).is_some(),
         None => word.chars().filter(|c| c.is_alphabetic() && !latex::is_script(*c)).count() == 1,
     };
-    latex::formula(text, is_ascii, &is_variable)
+    latex::formula(text, &is_variable)
 }
 
 fn latex_rule(machine: &Choice, rule: &Rule) -> String {
@@ -47,8 +73,9 @@ fn latex_rule(machine: &Choice, rule: &Rule) -> String {
         sides(transition).is_some_and(|(.., right)| !right.is_empty())
             && !condition.contains(" then ")
     };
-    let split = |keyword| rule.notation.rsplit_once(keyword).filter(is_split);
-    let (notation, condition) = split(" where ").or(split(" if ")).unwrap_or((&rule.notation, ""));
+    let whole = as_printed(machine, &rule.notation);
+    let split = |keyword| whole.rsplit_once(keyword).filter(is_split);
+    let (notation, condition) = split(" where ").or(split(" if ")).unwrap_or((&whole, ""));
     let body = match sides(notation) {
         Some((left, arrow, right)) if notation.chars().count() > ONE_LINE => format!(
             "${}$\\newline\\hspace*{{2em}}${}$",
@@ -85,6 +112,10 @@ pub fn latex(machine: &Choice) -> String {
         ),
     };
     let is_keyword = |word: &str| machine.definition().is_some() && KEYWORDS.contains(&word);
+    let printed = |lines: &[String]| -> Vec<String> {
+        let indent = |line: &str| if line.starts_with(' ') { " " } else { "" };
+        lines.iter().map(|line| indent(line).to_owned() + &as_printed(machine, line)).collect()
+    };
     let plain = |line: &String| match line.split_once(' ').filter(|(word, _)| is_keyword(word)) {
         Some((keyword, rest)) => format!("\\textbf{{{keyword}}} ${}$ \\\\", math(machine, rest)),
         None => {
@@ -105,11 +136,32 @@ pub fn latex(machine: &Choice) -> String {
     [
         PREAMBLE.to_owned(),
         format!("\\section*{{{title}}}\n{source}.\n"),
-        table(state, "r@{}", spec.state.iter().map(production).collect()),
+        table(state, "r@{}", printed(&spec.state).iter().map(production).collect()),
         table("Rules", "l", spec.rules().map(|rule| latex_rule(machine, rule)).collect()),
         if has_extensions { FOOTNOTE } else { "" }.to_owned(),
-        table(compiler, "", spec.compiler.iter().map(plain).collect()),
+        table(compiler, "", printed(&spec.compiler).iter().map(plain).collect()),
         "% To here.\n\\end{document}\n".to_owned(),
     ]
     .concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::as_printed;
+    use crate::machines::choose;
+
+    #[test]
+    fn ascii_and_quotes_are_set_as_the_signs_that_they_stand_for() {
+        let machine = choose("cek-terms", &[]).unwrap();
+        for (typed, printed) in [
+            (
+                r"<\x. M, {}> -> <M, r[x |-> v]> where n > 0",
+                "⟨λx. M, ∅⟩ → ⟨M, r[x ↦ v]⟩ where n > 0",
+            ),
+            ("<n1 >= n2, n1 < 3> => <n1 != 0, hole>", "⟨n1 ≥ n2, n1 < 3⟩ ⇒ ⟨n1 ≠ 0, ▢⟩"),
+            (r#"t ::= t1 "->" t2 | "|" t | "n""#, r#"t ::= t1 → t2 | | t | "n""#),
+        ] {
+            assert_eq!(as_printed(&machine, typed), printed);
+        }
+    }
 }

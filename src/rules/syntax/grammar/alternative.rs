@@ -61,8 +61,9 @@ fn brackets(tokens: &[Token]) -> Vec<Option<&'static str>> {
                 last.is("|") || (token.joined && (last.is("-") || last.is("=")))
             }) =>
             {
-                let is_infix =
-                    !token.joined && tokens.get(at + 1).is_some_and(|next| next.kind == Kind::Word);
+                let is_operand =
+                    |next: &Token| next.kind != Kind::Sign || (next.joined && next.is("="));
+                let is_infix = !token.joined && tokens.get(at + 1).is_some_and(is_operand);
                 if let Some((open, _)) =
                     angles.pop_if(|&mut (open, _)| !is_infix || !joined(open + 1))
                 {
