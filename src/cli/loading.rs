@@ -47,14 +47,16 @@ impl Common {
         Language::named(extension).is_err().then(|| machines::for_extension(extension))?
     }
 
+    /// The languages of a compiled machine, with `.lc` first if it runs that.
+    fn machine_languages(&self) -> Option<Vec<Language>> {
+        let name = self.machine.as_deref()?.split(':').next()?.trim();
+        let spec = machines::built_in().find(|spec| spec.name.eq_ignore_ascii_case(name))?;
+        let mut languages = spec.languages.clone();
+        languages.sort_by_key(|&language| language != Language::Lc);
+        Some(languages)
+    }
+
     fn language(&self, file: Option<&Path>) -> Result<(Language, Route)> {
-        // Without a file name, a machine that does not run `.lc` decides the language.
-        let by_machine = || {
-            let name = self.machine.as_deref()?.split(':').next()?.trim();
-            let languages =
-                &machines::built_in().find(|spec| spec.name.eq_ignore_ascii_case(name))?.languages;
-            (!languages.contains(&Language::Lc)).then_some(languages[0])
-        };
         let route = |language| {
             (language, if language == Language::Lc { Route::Lambda } else { Route::Grammar })
         };
@@ -67,7 +69,7 @@ impl Common {
             (None, Some(path)) => {
                 Language::by_extension(path).map_or((Language::Lc, Route::Grammar), route)
             }
-            (None, None) => (by_machine().unwrap_or(Language::Lc), Route::GrammarOrLambda),
+            (None, None) => (Language::Lc, Route::GrammarOrLambda),
         })
     }
 
@@ -121,7 +123,12 @@ impl Common {
         source.notation = self.notation;
         let is_church = self.numerals.as_deref() == Some("church");
         let numerals = if is_church { Numerals::Church } else { Numerals::Integers };
-        let mut program = Program::new(source, language, numerals, route);
+        // Without a file name, the machine decides the language.
+        let mut program = match self.machine_languages().filter(|_| route == Route::GrammarOrLambda)
+        {
+            Some(languages) => Program::in_any_of(source, &languages, numerals),
+            None => Program::new(source, language, numerals, route),
+        };
         let names_machine = || self.machine.is_some() || self.machine_by_extension(file).is_some();
         if self.term.is_some() && !names_machine() {
             program = program.checked(&[])?;

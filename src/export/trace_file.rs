@@ -29,7 +29,7 @@ pub fn opening(side: &Side, program: &Program, glyphs: Glyphs) -> String {
     };
     let mut heading = format!("machine {}\n", escape_line(&machine));
     if let Some(definition) = side.choice.definition()
-        && let Ok((text, _)) = program.read_by(&side.choice, definition)
+        && let Ok(text) = program.read_by(&side.choice, definition)
         && side.step() == 0
         && !text.is_state
         && let Some(printed) = print_program(definition, &text, glyphs == Glyphs::Ascii)

@@ -1,5 +1,6 @@
 //! A source text that has been parsed, with all that is needed to load it on a machine.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -7,11 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use super::choice::Implementation;
 use super::{Choice, machines_for};
-use crate::lang::{Language, Numerals, Syntax, Unit};
+use crate::lang::{Language, Numerals, Syntax, Unit, lambda};
 use crate::machine::{Loading, Run};
 use crate::rules;
+use crate::rules::syntax::tree::Entry;
 use crate::rules::syntax::{Definition, Text};
-use crate::text::{Diagnostic, Error, Parsed, Result, Source, counted};
+use crate::text::{Diagnostic, Error, Parsed, Result, Source, Span, counted};
 
 /// How a machine with a grammar of its own reads the text. The others read it in its language.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,6 +76,17 @@ impl Program {
         }
     }
 
+    /// A text that came with no file name, in the first of `languages` that reads it. If none does,
+    /// it is in the one that reads the most of it.
+    pub fn in_any_of(source: Source, languages: &[Language], numerals: Numerals) -> Program {
+        let read =
+            |&language| Program::new(source.clone(), language, numerals, Route::GrammarOrLambda);
+        let progress = |program: &Program| {
+            Reverse(program.syntax.as_ref().map_or_else(|error| error.span.start, |_| u32::MAX))
+        };
+        languages.iter().map(read).min_by_key(progress).unwrap_or_else(|| read(&Language::Lc))
+    }
+
     /// A state of `machine`, as a trace writes it.
     pub fn of_state(source: Source, machine: &Choice) -> Program {
         let route = if machine.definition().is_some() { Route::State } else { Route::Lambda };
@@ -100,7 +113,7 @@ impl Program {
         let mut revised = Program { source, syntax, ..self.clone() };
         revised.term = self.term.filter(|&term| term <= revised.term_count());
         for choice in machines {
-            revised.start(choice)?;
+            revised.start(choice, revised.input_for(choice).ok().flatten().as_ref())?;
         }
         Ok(revised)
     }
@@ -130,45 +143,63 @@ impl Program {
         syntax.unit(self.term.unwrap_or(self.term_count()) - 1, choice.inheritance)
     }
 
-    fn through_lambda(
-        &self,
-        choice: &Choice,
-        definition: &Definition,
-    ) -> Parsed<(Text, Vec<Diagnostic>)> {
+    fn through_lambda(&self, choice: &Choice, definition: &Definition) -> Parsed<Text> {
         let Unit::Lambda(program) = self.in_its_language(choice)? else {
             unreachable!("only `.lc` takes this route")
         };
+        if let Some(&span) = program.quoted.first()
+            && !definition.syntax.reserves("quote")
+            && !choice.model().is_some_and(rules::runs_free_names)
+        {
+            return Err(definition.lacks(span, "quoted names"));
+        }
         let is_keyword = |warning: &Diagnostic| {
             definition.syntax.reserves(self.source.text[warning.span.range()].trim())
         };
         let warnings = program.warnings.iter().filter(|warning| !is_keyword(warning));
-        Ok((definition.read_lambda(&program)?, warnings.cloned().collect()))
+        Ok(Text { warnings: warnings.cloned().collect(), ..definition.read_lambda(&program)? })
     }
 
-    /// The text as the grammar of a rule file reads it, with the warnings about it.
-    pub fn read_by(
+    /// The error for a form of `.lc` that the grammar lacks, and so has read as a free variable.
+    fn misread_form(
         &self,
+        text: &Text,
         choice: &Choice,
         definition: &Definition,
-    ) -> Parsed<(Text, Vec<Diagnostic>)> {
-        let no_warnings = |text| (text, Vec::new());
-        let by_grammar = || definition.read_program(&self.source).map(no_warnings);
+    ) -> Option<Diagnostic> {
+        let is_special = |entry: &&Entry| {
+            let is_quoted = || self.source.text[entry.span.range()].starts_with('\'');
+            entry.node.name().is_some_and(|name| lambda::is_built_in(name) || is_quoted())
+        };
+        let entries = text.tree.walk(text.root).map(|id| &text.tree[id]);
+        let special: Vec<Span> = entries.filter(is_special).map(|entry| entry.span).collect();
+        if special.is_empty() || self.syntax.is_err() || !definition.syntax.reserves("λ") {
+            return None;
+        }
+        let error = self.through_lambda(choice, definition).err()?;
+        special.iter().any(|&name| error.span.to(name) == error.span).then_some(error)
+    }
+
+    /// The text as the grammar of a rule file reads it.
+    pub fn read_by(&self, choice: &Choice, definition: &Definition) -> Parsed<Text> {
+        let by_grammar = || definition.read_program(&self.source);
         let by_lambda = || self.through_lambda(choice, definition);
         match self.route {
-            Route::State => definition.read_state(&self.source).map(no_warnings),
+            Route::State => definition.read_state(&self.source),
             _ if self.language != Language::Lc => by_grammar(),
             Route::Grammar => by_grammar(),
             Route::Lambda => by_lambda(),
             Route::GrammarOrLambda if self.term_count() > 1 => {
                 by_lambda().or_else(|error| by_grammar().map_err(|_| error))
             }
-            Route::GrammarOrLambda => by_grammar().or_else(|first| {
+            Route::GrammarOrLambda => match by_grammar() {
+                Ok(text) => self.misread_form(&text, choice, definition).map_or(Ok(text), Err),
                 // Of two errors, the one that says more is from the reader that got further.
-                by_lambda().map_err(|second| {
+                Err(first) => by_lambda().map_err(|second| {
                     let got_further = self.syntax.is_ok() || second.span.start > first.span.start;
                     if got_further && definition.syntax.reserves("λ") { second } else { first }
-                })
-            }),
+                }),
+            },
         }
     }
 
@@ -191,7 +222,23 @@ impl Program {
         Ok(())
     }
 
-    fn start(&self, choice: &Choice) -> Parsed<(Box<dyn Run>, Vec<Diagnostic>)> {
+    /// The program's input as the grammar of a rule file reads it, if its `load` line takes any.
+    fn input_for(&self, choice: &Choice) -> Result<Option<Text>> {
+        let (Some(definition), Some(text)) = (choice.definition(), self.files.get("input")) else {
+            return Ok(None);
+        };
+        let Some((_, sort)) = definition.load_with_input else { return Ok(None) };
+        let source = Source::new("--input", text);
+        let input =
+            definition.read_input(&source, sort).map_err(|error| error.to_error(&source))?;
+        Ok(Some(input).filter(|_| self.route != Route::State))
+    }
+
+    fn start(
+        &self,
+        choice: &Choice,
+        input: Option<&Text>,
+    ) -> Parsed<(Box<dyn Run>, Vec<Diagnostic>)> {
         match &choice.implementation {
             Implementation::Compiled(load) => {
                 let unit = self.in_its_language(choice)?;
@@ -200,8 +247,8 @@ impl Program {
                 Ok((start, unit.warnings().to_vec()))
             }
             Implementation::Rules(model) => {
-                let (text, warnings) = self.read_by(choice, model.definition())?;
-                Ok((rules::start(model, &text)?, warnings))
+                let text = self.read_by(choice, model.definition())?;
+                Ok((rules::start(model, &text, input)?, text.warnings))
             }
         }
     }
@@ -209,8 +256,18 @@ impl Program {
     /// State 0 on a machine, and the warnings about the machine and the program.
     pub fn load(&self, choice: &Choice) -> Result<(Box<dyn Run>, Vec<String>)> {
         self.suits(choice)?;
-        let (start, warnings) = self.start(choice).map_err(|error| error.to_error(&self.source))?;
-        let warnings = warnings.iter().map(|warning| warning.render(&self.source));
-        Ok((start, choice.warnings().into_iter().chain(warnings).collect()))
+        let input = self.input_for(choice)?;
+        let (start, warnings) =
+            self.start(choice, input.as_ref()).map_err(|error| error.to_error(&self.source))?;
+        let mut all = choice.warnings();
+        all.extend(warnings.iter().map(|warning| warning.render(&self.source)));
+        if input.is_none() && choice.definition().is_some() && self.files.contains_key("input") {
+            let why = match self.route {
+                Route::State => "it starts from a written state",
+                _ => "it has no `load … with` line",
+            };
+            all.push(format!("{} does not read the input, because {why}", choice.spec.name));
+        }
+        Ok((start, all))
     }
 }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::choice::{Choice, Implementation};
 use crate::rules;
 use crate::rules::engine::Model;
-use crate::rules::syntax::{Definition, Files};
+use crate::rules::syntax::{Definition, Files, Strictness};
 use crate::text::{Diagnostic, Error, Result};
 
 /// `key` is the text by which the machine is found again.
 pub fn check(files: &Files, key: &str) -> Result<Choice, Vec<Diagnostic>> {
-    let model = Model::new(Arc::new(Definition::read(files)?));
+    let model = Model::new(Arc::new(Definition::read(files, Strictness::Refuse)?));
     Ok(Choice::new(rules::spec(&model, key), Implementation::Rules(model)))
 }
 

@@ -23,6 +23,7 @@ pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
         declared.flat_map(|(&line, equations)| [vec![text(line)], lines("  ", equations)].concat());
     let ends = [
         lines("load ", std::slice::from_ref(&definition.load)),
+        lines("load ", definition.load_with_input.clone().map(|(load, _)| load).as_slice()),
         lines("halt ", &definition.halts),
         lines("term ", &definition.terms),
     ];

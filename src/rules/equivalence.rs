@@ -9,7 +9,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::engine::values::{Engine, Store, Word, have_same_binder};
-use super::syntax::grammar::FormId;
+use super::syntax::grammar::{Binder, FormId};
 use super::syntax::tree::{Node, NodeId, Operation, Tree};
 use crate::lang::lambda::Name;
 use crate::runtime::Value;
@@ -53,6 +53,8 @@ pub enum Report {
 pub struct Equivalence {
     labels: FxHashMap<Label, Value>,
     bound: Vec<(Name, Value)>,
+    /// The written names that are bound where they stand, and so may be spelled in any way.
+    binding: Vec<NodeId>,
     deferred: Vec<Deferred>,
     /// What each wildcard stands for.
     pub fills: FxHashMap<NodeId, Value>,
@@ -154,7 +156,7 @@ impl<S: Store> Comparison<'_, '_, S> {
         outer: Span,
         state: &mut Equivalence,
     ) {
-        let (tree, entry) = (self.tree, &self.tree[written]);
+        let entry = &self.tree[written];
         let span = self.within(written, outer);
         state.spent += 1;
         match entry.node {
@@ -171,19 +173,8 @@ impl<S: Store> Comparison<'_, '_, S> {
             {
                 deeper(|| self.map(written, actual, span, state))
             }
-            Node::Form(form) if form == actual.form() => {
-                let name = |slot: usize| tree[entry.parts[slot]].node.name().cloned();
-                for (slot, &part) in entry.parts.iter().enumerate() {
-                    if self.engine.is_binder(actual, slot) && name(slot).is_some() {
-                        continue;
-                    }
-                    let outside = state.bound.len();
-                    let pair = |at| Some((name(at)?, self.engine.part(actual, at).plain()));
-                    state.bound.extend(self.engine.binder_slots(actual, slot).filter_map(pair));
-                    deeper(|| self.compare(part, self.engine.part(actual, slot), span, state));
-                    state.bound.truncate(outside);
-                }
-            }
+            Node::Form(form) if form == actual.form() => self.parts(written, actual, span, state),
+            _ if state.binding.contains(&written) => {}
             _ if self.is_atom(written, actual, state) => {}
             _ => {
                 let theirs = state.renumbered(actual);
@@ -195,6 +186,35 @@ impl<S: Store> Comparison<'_, '_, S> {
                     _ => format!("this part should be {}", self.engine.brief(actual, SHOWN)),
                 });
             }
+        }
+    }
+
+    /// The names that a binder of `actual` binds, each with the name that is written in its place.
+    fn bound_names(&self, written: NodeId, actual: Value, binder: &Binder) -> Vec<(NodeId, Value)> {
+        let (tree, mut pairs) = (self.tree, Vec::new());
+        let pattern = tree[written].parts[binder.name];
+        self.engine.visit_bound(self.engine.part(actual, binder.name), binder, |path, name| {
+            let own = path.iter().try_fold(pattern, |id, &slot| tree[id].parts.get(slot).copied());
+            pairs.extend(own.filter(|&id| tree[id].node.name().is_some()).zip(Some(name.plain())));
+        });
+        pairs
+    }
+
+    /// Compares the parts of two values of one form.
+    fn parts(&mut self, written: NodeId, actual: Value, span: Span, state: &mut Equivalence) {
+        let (tree, grammar) = (self.tree, self.engine.grammar);
+        for (slot, &part) in tree[written].parts.iter().enumerate() {
+            let (bound, binding) = (state.bound.len(), state.binding.len());
+            for binder in &grammar[actual.form()].binders {
+                for (own, name) in self.bound_names(written, actual, binder) {
+                    state.binding.extend((binder.name == slot).then_some(own));
+                    let own = tree[own].node.name().filter(|_| binder.scope.contains(&slot));
+                    state.bound.extend(own.map(|own| (own.clone(), name)));
+                }
+            }
+            deeper(|| self.compare(part, self.engine.part(actual, slot), span, state));
+            state.bound.truncate(bound);
+            state.binding.truncate(binding);
         }
     }
 

@@ -112,52 +112,83 @@ fn code_map(places: &[(Span, FormId)], mut named: Vec<(String, Span)>) -> CodeMa
     map
 }
 
-pub fn start(model: &Arc<Model>, text: &Text) -> Parsed<Box<dyn Run>> {
+/// The result of the `load` line for a program and any input, or why it has none and where.
+fn apply_load<S: Store>(
+    model: &Model,
+    engine: &mut Engine<S>,
+    arguments: &[Value],
+) -> Result<Value, (String, Site)> {
+    let (entry, clause) = match &model.definition().load_with_input {
+        Some((clause, _)) if arguments.len() > 1 => (model.code.load_with_input, clause),
+        _ => (model.code.load, &model.definition().load),
+    };
+    match model.call(engine, entry, arguments) {
+        Exit::Returned(state) => Ok(state),
+        exit if let Some(limit) = model.limit(&exit) => Err((limit, Site::NONE)),
+        _ => Err(Explainer::new(model, engine).why_not_loaded(clause, arguments)),
+    }
+}
+
+/// `input` is for a machine that has a `load` line `with` input.
+pub fn start(model: &Arc<Model>, text: &Text, input: Option<&Text>) -> Parsed<Box<dyn Run>> {
     let (definition, mut literals) = (model.definition(), model.literals.clone());
+    let input = input.map(|input| (input, leaves(&mut literals, &input.tree, input.root)));
     let leaves = leaves(&mut literals, &text.tree, text.root);
     let mut heap = literals.heap();
     let mut engine = Engine::new(&model.sorts, &literals, &mut heap, RunCounts::default(), 0);
     let whole = text.tree[text.root].span;
-    let built = engine.build(&text.tree, text.root, &leaves, &mut |id| Site::of(CodeAddr(id.0)));
-    let mut value = built.map_err(|_| Diagnostic::new(whole, "this is too large to load", ""))?;
-    if !text.is_state {
-        value = match model.call(&mut engine, model.code.load, &[value]) {
-            Exit::Returned(state) => state,
-            exit => {
-                let (why, site) = model.limit(&exit).map_or_else(
-                    || Explainer::new(model, &mut engine).why_not_loaded(value),
-                    |why| (why, Site::NONE),
-                );
-                let span =
-                    if site == Site::NONE { whole } else { text.tree[NodeId(site.code().0)].span };
-                let message = format!("{} cannot load this: {why}", definition.heading.name);
-                return Err(Diagnostic::new(span, message, ""));
-            }
-        };
+    let mut built =
+        vec![engine.build(&text.tree, text.root, &leaves, &mut |id| Site::of(CodeAddr(id.0)))];
+    if let Some((input, leaves)) = &input {
+        built.push(engine.build(&input.tree, input.root, leaves, &mut |_| Site::NONE));
     }
+    let built: Result<Vec<Value>, _> = built.into_iter().collect();
+    let arguments = built.map_err(|_| Diagnostic::new(whole, "this is too large to load", ""))?;
+    let value = match text.is_state {
+        true => arguments[0],
+        false => apply_load(model, &mut engine, &arguments).map_err(|(why, site)| {
+            let span =
+                if site == Site::NONE { whole } else { text.tree[NodeId(site.code().0)].span };
+            Diagnostic::new(
+                span,
+                format!("{} cannot load this: {why}", definition.heading.name),
+                "",
+            )
+        })?,
+    };
     let mut numbering = Numbering { text, places: Vec::new(), done: FxHashMap::default() };
     let value = numbering.value(&mut engine, value, false);
     let state = State::of(model, &engine, value)
         .ok_or_else(|| Diagnostic::new(whole, "`load` does not give a state for this", ""))?;
     let mut map = code_map(&numbering.places, named_functions(definition, text));
     map.is_term = model.rewrites();
-    let names = text.tree.walk(text.root).filter_map(|id| text.tree[id].node.name().cloned());
+    let texts = [text].into_iter().chain(input.map(|(input, _)| input));
+    let entries = texts.flat_map(|text| text.tree.walk(text.root).map(|id| &text.tree[id]));
+    let names = entries.filter_map(|entry| entry.node.name().cloned());
     let forms = numbering.places.iter().map(|&(_, form)| form).collect();
     let loaded = Loaded { model: model.clone(), names: names.collect(), forms, literals, map };
     Ok(crate::machine::start(loaded, heap, state))
 }
 
+/// The β steps that a machine takes on a small `.lc` term, if it halts.
+fn betas(model: &Arc<Model>, term: &str) -> Option<u64> {
+    let source = Source::new("", term);
+    let module =
+        Arc::new(lambda::parse(&source, lambda::Dialect::Lambda, Numerals::Integers).ok()?);
+    let program = lambda::link(&module, module.roots[0], Inheritance::default()).ok()?;
+    let mut run = start(model, &model.definition().read_lambda(&program).ok()?, None).ok()?;
+    run.advance_without_stops(500, &InputLog::default());
+    matches!(run.next(), Next::Halted).then(|| run.counters().betas)
+}
+
+/// Whether a λ machine takes a quoted name as a value.
+pub fn runs_free_names(model: &Arc<Model>) -> bool {
+    betas(model, "'symbol").is_some()
+}
+
 /// The order in which a λ machine evaluates, from the β steps that it takes on three small terms.
 pub fn strategy(model: &Arc<Model>) -> Option<Strategy> {
-    let betas = |term: &str| {
-        let source = Source::new("", term);
-        let module =
-            Arc::new(lambda::parse(&source, lambda::Dialect::Lambda, Numerals::Integers).ok()?);
-        let program = lambda::link(&module, module.roots[0], Inheritance::default()).ok()?;
-        let mut run = start(model, &model.definition().read_lambda(&program).ok()?).ok()?;
-        run.advance_without_stops(500, &InputLog::default());
-        matches!(run.next(), Next::Halted).then(|| run.counters().betas)
-    };
+    let betas = |term: &str| betas(model, term);
     let (passing, weak, strong) =
         match (betas(r"(\x. \y. y) ((\z. z) (\z. z))")?, betas(r"(\x. x x) ((\z. z) (\z. z))")?) {
             (2, 3) => (Passing::Value, "by value", "by value, under λ"),

@@ -3,7 +3,7 @@
 mod describe;
 pub mod engine;
 mod equivalence;
-mod explain;
+pub mod explain;
 mod inspect;
 mod load;
 mod machine;
@@ -12,5 +12,5 @@ pub mod syntax;
 mod workbench;
 
 pub use describe::spec;
-pub use load::start;
+pub use load::{runs_free_names, start};
 pub use workbench::{LikelyMistake, Workbench, print_program};

@@ -102,7 +102,8 @@ impl Workbench {
             built.ok_or(Error::refused("a program cannot have a wildcard"))?;
         let loaded = model.call(&mut engine, model.code.load, &[program]).value();
         loaded.and_then(|state| State::of(&model, &engine, state)).ok_or_else(|| {
-            let (why, _) = Explainer::new(&model, &mut engine).why_not_loaded(program);
+            let (why, _) = Explainer::new(&model, &mut engine)
+                .why_not_loaded(&model.definition().load, &[program]);
             Error::refused(format!("the machine cannot load this: {why}"))
         })
     }

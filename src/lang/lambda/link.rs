@@ -24,6 +24,8 @@ pub struct LinkedTerm {
     pub warnings: Vec<Diagnostic>,
     /// The value of each definition that it uses, and the binder that names it.
     pub definitions: HashMap<TermId, BinderId>,
+    /// Where it has `'X` or `quote X`. Its other symbols are free names.
+    pub quoted: Vec<Span>,
 }
 
 impl LinkedTerm {
@@ -41,13 +43,14 @@ pub fn link(module: &Arc<Module>, root: TermId, inheritance: Inheritance) -> Par
         definitions: HashMap::new(),
         expanding: HashSet::new(),
         free: HashSet::new(),
+        quoted: Vec::new(),
         warnings: module.warnings.clone(),
         inheritance,
     };
     let groups = if module.dialect == Dialect::Objects { Vec::new() } else { groups(module, root) };
     let root = linker.under(&groups, root)?;
-    let Linker { terms, warnings, definitions, .. } = linker;
-    Ok(LinkedTerm { terms, root, module: module.clone(), warnings, definitions })
+    let Linker { terms, warnings, definitions, quoted, .. } = linker;
+    Ok(LinkedTerm { terms, root, module: module.clone(), warnings, definitions, quoted })
 }
 
 /// Definitions that need each other.
@@ -100,6 +103,7 @@ struct Linker<'a> {
     definitions: HashMap<TermId, BinderId>,
     expanding: HashSet<BinderId>,
     free: HashSet<Name>,
+    quoted: Vec<Span>,
     warnings: Vec<Diagnostic>,
     inheritance: Inheritance,
 }
@@ -164,6 +168,8 @@ impl Linker<'_> {
                 return Ok(self.duplicate(form, operand, span));
             }
             other => {
+                self.quoted
+                    .extend(matches!(other, Term::Const(Constant::Symbol(_))).then_some(span));
                 let old = other.binders();
                 let binders = self.enter(&old);
                 let parts = other.parts().into_iter().map(|part| deeper(|| self.copy(part)));

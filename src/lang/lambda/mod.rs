@@ -16,7 +16,7 @@ mod term;
 #[cfg(test)]
 mod tests;
 
-pub use builtins::function as built_in_function;
+pub use builtins::{function as built_in_function, is_built_in};
 pub use equality::{nameless, recognise};
 pub use lexer::{Dialect, binary_operator};
 pub use link::{LinkedTerm, link};

@@ -1,11 +1,13 @@
 //! Tries one clause slowly, to say what it binds or why it does not apply.
 
+mod calls;
+
+pub use calls::{Log, PassedOver};
 use indexmap::IndexMap;
 
 use super::engine::Model;
-use super::engine::code::Exit;
 use super::engine::values::{Engine, Failure, Site, Splits, Store, Word};
-use super::syntax::grammar::{FormId, FunctionId, Piece, SortId, Symbol, laid_out};
+use super::syntax::grammar::{FormId, SortId};
 use super::syntax::tree::{Arithmetic, Node, NodeId, Operation, Tree};
 use super::syntax::{Clause, Condition, Test};
 use crate::lang::lambda::Name;
@@ -15,9 +17,6 @@ use crate::text::{clip, deeper};
 /// Bytes of a value in a reason.
 const SHOWN: usize = 120;
 
-/// How far a failure is followed into the functions and premises that it came from.
-const MAX_CAUSES: usize = 200;
-
 /// Why a clause does not apply.
 #[derive(Clone, Debug)]
 pub struct Miss {
@@ -26,16 +25,25 @@ pub struct Miss {
     pub path: Option<Vec<usize>>,
     pub site: Site,
     pub nearness: Nearness,
-    /// The miss is a call for which no equation applies.
-    is_failed_call: bool,
+    cause: Cause,
     /// The reason names the rule that came nearest to proving a premise.
     explains_premise: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Cause {
+    /// A pattern does not match, or a condition is false.
+    Mismatch,
+    /// An operation has no value, as a division by zero has none.
+    Undefined,
+    /// No equation applies to a call.
+    FailedCall,
 }
 
 impl Miss {
     fn new(reason: String, site: Site) -> Miss {
         let nearness = Nearness::default();
-        Miss { reason, path: None, site, nearness, is_failed_call: false, explains_premise: false }
+        Miss { reason, path: None, site, nearness, cause: Cause::Mismatch, explains_premise: false }
     }
 
     fn after(self, conditions: usize, forms: isize) -> Miss {
@@ -61,13 +69,24 @@ pub struct Explainer<'x, 'a, S> {
     pub bound: Bindings,
     /// The forms matched so far.
     score: isize,
+    /// How many more calls and premises a failure may be followed into.
     causes: usize,
+    /// With a log, calls and premises are interpreted too, and what becomes of them is recorded.
+    pub log: Option<Log>,
 }
 
 impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     pub fn new(model: &'x Model, engine: &'x mut Engine<'a, S>) -> Self {
         let tree = &model.definition().tree;
-        Explainer { model, tree, engine, bound: Bindings::new(), score: 0, causes: 0 }
+        Explainer {
+            model,
+            tree,
+            engine,
+            bound: Bindings::new(),
+            score: 0,
+            causes: calls::MAX_CAUSES,
+            log: None,
+        }
     }
 
     fn text(&self, id: NodeId) -> String {
@@ -197,7 +216,11 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             }
             _ => format!("{text} has no value{}", self.values_in(&[id])),
         };
-        Miss::new(reason, self.engine.site(last))
+        // A look-up that comes from the pattern `ρ[x ↦ v]` is a part of matching.
+        let is_written = !self.tree[self.tree[id].parts[0]].node.is_temporary();
+        let is_undefined = is_written && failure == Failure::Undefined;
+        let cause = if is_undefined { Cause::Undefined } else { Cause::Mismatch };
+        Miss { cause, ..Miss::new(reason, self.engine.site(last)) }
     }
 
     /// `, with n = 0, m = 2`
@@ -211,74 +234,6 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         };
         let values: Vec<String> = metas.iter().filter_map(value).collect();
         if values.is_empty() { String::new() } else { format!(", with {}", values.join(", ")) }
-    }
-
-    /// The nearest miss among `clauses`, with its number.
-    fn nearest(
-        &mut self,
-        clauses: impl Iterator<Item = &'x Clause>,
-        arguments: &[Value],
-    ) -> Option<(usize, Miss)> {
-        self.causes += 1;
-        if self.causes >= MAX_CAUSES {
-            return None;
-        }
-        let (bound, score) = (std::mem::take(&mut self.bound), self.score);
-        let misses = clauses.enumerate().filter_map(|(at, clause)| {
-            Some((at, deeper(|| self.attempt(clause, arguments)).err()?))
-        });
-        let nearest = misses.min_by_key(|(_, miss)| std::cmp::Reverse(miss.nearness));
-        (self.bound, self.score) = (bound, score);
-        nearest.map(|(at, miss)| (at, Miss { path: None, ..miss }))
-    }
-
-    fn call(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, Miss> {
-        let (model, declared) = (self.model, &self.engine.grammar[function]);
-        match model.call(self.engine, model.code.functions[function.index()], arguments) {
-            Exit::Returned(value) => return Ok(value),
-            exit if let Some(limit) = model.limit(&exit) => {
-                return Err(Miss::new(limit, Site::NONE));
-            }
-            _ => {}
-        }
-        let mut shown = arguments.iter().map(|&argument| self.show(argument));
-        let piece = |(symbol, piece): (&Symbol, &Piece)| match symbol {
-            Symbol::Slot => Piece { text: shown.next().unwrap_or_default(), ..*piece },
-            Symbol::Literal(_) => piece.clone(),
-        };
-        let call: Vec<Piece> = declared.symbols.iter().zip(&declared.layout).map(piece).collect();
-        let mut sites = arguments.iter().map(|&argument| self.engine.site(argument));
-        let site = sites.find(|&site| site != Site::NONE).unwrap_or(Site::NONE);
-        let mut own = Miss::new(format!("no equation gives {}", laid_out(&call).trim()), site);
-        own.is_failed_call = true;
-        let equations = model.definition().equations[function.index()].iter();
-        if let Some((_, cause)) = self.nearest(equations, arguments)
-            && cause.nearness.conditions > 0
-        {
-            // The innermost call that fails is the one to blame.
-            if cause.is_failed_call {
-                return Err(if cause.site == Site::NONE { Miss { site, ..cause } } else { cause });
-            }
-            own.reason += &format!(": {}", cause.reason);
-            own.explains_premise = cause.explains_premise;
-        }
-        Err(own)
-    }
-
-    fn premise(&mut self, from: Value) -> Result<Value, Miss> {
-        let (model, rules) = (self.model, &self.model.definition().rules);
-        if let Exit::Returned(value) = model.call(self.engine, model.code.premise, &[from]) {
-            return Ok(value);
-        }
-        let own = Miss::new(format!("{} takes no step", self.show(from)), self.engine.site(from));
-        Err(match self.nearest(rules.iter().map(|rule| &rule.clause), &[from]) {
-            Some((_, cause)) if cause.explains_premise => cause,
-            Some((rule, cause)) if cause.nearness > Nearness::default() => {
-                let reason = format!("{} ({}: {})", own.reason, rules[rule].name, cause.reason);
-                Miss { reason, explains_premise: true, ..own }
-            }
-            _ => own,
-        })
     }
 
     fn fails(&self, condition: &Condition, parts: &[NodeId]) -> Miss {
@@ -416,10 +371,5 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             }
         }
         is_bound(self, clause.result).then(|| self.value(clause.result).ok())?
-    }
-
-    pub fn why_not_loaded(&mut self, program: Value) -> (String, Site) {
-        let miss = self.attempt(&self.model.definition().load, &[program]).err();
-        miss.map_or_else(|| (String::new(), Site::NONE), |miss| (miss.reason, miss.site))
     }
 }

@@ -6,8 +6,9 @@ use super::{ROW_BYTES, View};
 use crate::lang::lambda::Printed;
 use crate::machine::{Binding, Next};
 use crate::rules::engine::values::{Site, Store};
-use crate::rules::explain::{Explainer, Miss};
+use crate::rules::explain::{Explainer, Log, Miss, PassedOver};
 use crate::rules::print::Style;
+use crate::rules::syntax::Clause;
 use crate::runtime::Value;
 use crate::text::{clip, escape_line, width};
 
@@ -17,16 +18,28 @@ const NEAREST: usize = 3;
 /// Columns of the state on each side of the part that does not match.
 const AROUND: usize = 32;
 
+/// The calls of one rule that `why` looks into, and the equations that it names.
+const INTERPRETED_CALLS: usize = 2_000;
+const PASSED_OVER: usize = 5;
+
+/// A `halt` line or a rule, and why it does not apply.
+struct Attempt<'a> {
+    name: &'a str,
+    clause: &'a Clause,
+    miss: Option<Miss>,
+}
+
 impl<'a, S: Store> View<'a, S> {
     /// The `halt` lines and the rules in the order in which they are tried, each with any miss.
-    fn attempts(&mut self, state: Value) -> Vec<(&'a str, Option<Miss>)> {
+    fn attempts(&mut self, state: Value) -> Vec<Attempt<'a>> {
         let (model, counts) = (self.model, self.engine.counts);
         let halts = model.definition().halts.iter().map(|halt| ("halt", halt));
         let rules = model.definition().rules.iter().map(|rule| (&*rule.name, &rule.clause));
         let attempts = halts.chain(rules).map(|(name, clause)| {
             self.engine.counts = counts;
             self.engine.effort /= 2;
-            (name, Explainer::new(model, &mut self.engine).attempt(clause, &[state]).err())
+            let miss = Explainer::new(model, &mut self.engine).attempt(clause, &[state]).err();
+            Attempt { name, clause, miss }
         });
         attempts.collect()
     }
@@ -34,7 +47,7 @@ impl<'a, S: Store> View<'a, S> {
     pub fn stuck(&mut self) -> Next {
         let state = self.collected_state();
         let attempts = self.attempts(state).into_iter();
-        let mut misses: Vec<_> = attempts.filter_map(|(name, miss)| Some((name, miss?))).collect();
+        let mut misses: Vec<_> = attempts.filter_map(|own| Some((own.name, own.miss?))).collect();
         misses.sort_by_key(|(_, miss)| Reverse(miss.nearness));
         let best = misses.first().map(|(_, miss)| miss.nearness).unwrap_or_default();
         misses.retain(|(_, miss)| miss.nearness.conditions > 0 || miss.nearness == best);
@@ -66,31 +79,55 @@ impl<'a, S: Store> View<'a, S> {
         vec![format!("    {before}{rest}"), format!("    {}{carets}", " ".repeat(width(&before)))]
     }
 
+    /// The equations that matched one of a clause's calls and then failed, so a later one was used.
+    fn passed_over(&mut self, clause: &Clause, state: Value) -> Vec<String> {
+        let (counts, files) = (self.engine.counts, &self.model.definition().files);
+        self.engine.effort = 0;
+        let mut explainer = Explainer::new(self.model, &mut self.engine);
+        explainer.log = Some(Log::new(INTERPRETED_CALLS));
+        explainer.attempt(clause, &[state]).ok();
+        let log = explainer.log.unwrap_or_default();
+        self.engine.counts = counts;
+        let line = |passed: &PassedOver| {
+            let (source, span) = files.locate(passed.equation);
+            let place = format!("line {} of {}", source.line_of(span.start), source.file_name());
+            format!("    {} passes over the equation on {place}: {}", passed.call, passed.reason)
+        };
+        log.passed_over.values().take(PASSED_OVER).map(line).collect()
+    }
+
     pub fn why(&mut self, wanted: Option<&str>) -> Vec<String> {
         let state = self.collected_state();
+        let counts = self.engine.counts;
         let mut attempts = self.attempts(state);
-        let first = attempts.iter().find(|(_, miss)| miss.is_none()).map(|&(name, _)| name);
-        attempts.retain(|&(name, _)| wanted.is_none_or(|wanted| name == wanted));
-        attempts.sort_by_key(|(_, miss)| miss.as_ref().map(|miss| Reverse(miss.nearness)));
-        let (mut lines, mut shown) = (Vec::new(), 0);
+        self.engine.counts = counts;
+        let first = attempts.iter().find(|own| own.miss.is_none()).map(|own| own.name);
+        attempts.retain(|own| wanted.is_none_or(|wanted| own.name == wanted));
+        attempts.sort_by_key(|own| own.miss.as_ref().map(|miss| Reverse(miss.nearness)));
+        let mut lines = Vec::new();
         if first.is_none() && wanted.is_none() {
             lines.push("No rule applies. The nearest come first.".to_owned());
         }
-        for (name, miss) in attempts {
-            let Some(miss) = miss else {
-                lines.push(match first {
-                    Some(first) if first != name => {
-                        format!("{name} would apply, but {first} is tried first")
-                    }
-                    Some("halt") => "halt applies: the machine has its result".to_owned(),
-                    _ => format!("{name} applies"),
+        let mut shown = 0;
+        for Attempt { name, clause, miss } in attempts {
+            lines.push(match (&miss, first) {
+                (Some(miss), _) => format!("{name}: {}", miss.reason),
+                (_, Some(first)) if first != name => {
+                    format!("{name} would apply, but {first} is tried first")
+                }
+                (_, Some("halt")) => "halt applies: the machine has its result".to_owned(),
+                _ => format!("{name} applies"),
+            });
+            shown += usize::from(miss.is_some());
+            let has_matched = miss.as_ref().is_none_or(|miss| miss.nearness.conditions > 0);
+            let path = miss.and_then(|miss| miss.path).filter(|path| !path.is_empty());
+            if shown <= NEAREST {
+                lines.extend(path.map(|path| self.marked(state, &path)).unwrap_or_default());
+                lines.extend(if has_matched {
+                    self.passed_over(clause, state)
+                } else {
+                    Vec::new()
                 });
-                continue;
-            };
-            lines.push(format!("{name}: {}", miss.reason));
-            shown += 1;
-            if let Some(path) = miss.path.filter(|path| shown <= NEAREST && !path.is_empty()) {
-                lines.extend(self.marked(state, &path));
             }
         }
         lines

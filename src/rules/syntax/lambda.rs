@@ -16,6 +16,7 @@ struct Speller<'a> {
     /// The sorts that occur in programs.
     sorts: Class,
     terms: &'a Terms,
+    quoted: &'a [Span],
     renamed: HashMap<BinderId, Name>,
     tokens: Vec<Token<'static>>,
 }
@@ -27,10 +28,30 @@ pub fn tokens(
 ) -> Parsed<Vec<Token<'static>>> {
     let renamed = Renaming::of(&program.terms, program.root, usize::MAX);
     let sorts = definition.grammar.reachable(definition.programs);
-    let mut speller =
-        Speller { definition, sorts, terms: &program.terms, renamed, tokens: Vec::new() };
+    let mut speller = Speller {
+        definition,
+        sorts,
+        terms: &program.terms,
+        quoted: &program.quoted,
+        renamed,
+        tokens: Vec::new(),
+    };
     speller.term(program.root)?;
     Ok(speller.tokens)
+}
+
+impl Definition {
+    /// The error for a form of `.lc` that programs do not have.
+    pub fn lacks(&self, span: Span, what: &str) -> Diagnostic {
+        let Definition { grammar, programs, heading, .. } = self;
+        let signatures = grammar[*programs].signatures.iter().take(16);
+        let forms: Vec<String> = signatures.map(|&id| grammar.written(id)).collect();
+        Diagnostic::new(
+            span,
+            format!("the grammar of {} has no {what}", heading.name),
+            format!("its programs are {} ::= {}", grammar[*programs].name, forms.join(" | ")),
+        )
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -78,14 +99,7 @@ impl Speller<'_> {
     }
 
     fn lacks(&self, term: TermId, what: &str) -> Diagnostic {
-        let Definition { grammar, programs, heading, .. } = self.definition;
-        let signatures = grammar[*programs].signatures.iter().take(16);
-        let forms: Vec<String> = signatures.map(|&id| grammar.written(id)).collect();
-        Diagnostic::new(
-            self.terms.span(term),
-            format!("the grammar of {} has no {what}", heading.name),
-            format!("its programs are {} ::= {}", grammar[*programs].name, forms.join(" | ")),
-        )
+        self.definition.lacks(self.terms.span(term), what)
     }
 
     fn spell(&mut self, term: TermId, parts: &[Part]) -> Parsed<()> {
@@ -156,7 +170,16 @@ impl Speller<'_> {
             }
             Constant::Nil if self.has_sign("nil") => self.literal("nil", span),
             Constant::Nil => return Err(self.lacks(term, "`nil`")),
-            Constant::Symbol(name) if self.has_sign(name) => self.literal(name, span),
+            Constant::Symbol(name)
+                if self.has_shape(&["quote", "_"]) && self.quoted.contains(&span) =>
+            {
+                ["(", "quote"].into_iter().for_each(|text| self.literal(text, span));
+                self.push(Kind::Name, name.to_string(), span, false);
+                self.literal(")", span);
+            }
+            Constant::Symbol(name) if self.definition.syntax.is_keyword(name) => {
+                self.literal(name, span)
+            }
             Constant::Symbol(name) => self.push(Kind::Name, name.to_string(), span, false),
         }
         Ok(())

@@ -140,8 +140,45 @@ fn starts_comment(text: &str) -> bool {
     dashes >= 2 && (dashes == 200 || text[dashes..].chars().next().is_none_or(is_blank))
 }
 
+/// The comments that a text may have, besides those that start with `-- `.
+#[derive(Default)]
+pub struct Comments {
+    /// What starts each kind: `;`, `#`, `//` or `/*`.
+    pub openers: Vec<&'static str>,
+    /// Signs make up names, so a comment must start its line or stand between spaces.
+    pub needs_space: bool,
+}
+
+impl Comments {
+    /// The length of the comment at `at`, if there is one, or else the opener that is never closed.
+    fn length(&self, text: &str, at: usize) -> Option<Result<usize, &str>> {
+        let (before, rest) = text.split_at(at);
+        let &opener = self.openers.iter().find(|&opener| rest.starts_with(opener))?;
+        let is_apart = || {
+            let line = before.trim_end_matches([' ', '\t']);
+            let after = rest[opener.len()..].chars().next();
+            line.is_empty()
+                || line.ends_with('\n')
+                || (line.len() < before.len() && after.is_none_or(is_blank))
+        };
+        match opener {
+            _ if self.needs_space && opener != ";" && !is_apart() => None,
+            "/*" => Some(rest[2..].find("*/").map(|end| end + 4).ok_or(opener)),
+            _ => Some(Ok(rest.find('\n').unwrap_or(rest.len()))),
+        }
+    }
+}
+
 /// The tokens of `text`, which starts at `offset` in its source.
 pub fn tokens(text: &str, offset: usize) -> Parsed<Vec<Token<'_>>> {
+    tokens_without(&Comments::default(), text, offset)
+}
+
+pub fn tokens_without<'a>(
+    comments: &Comments,
+    text: &'a str,
+    offset: usize,
+) -> Parsed<Vec<Token<'a>>> {
     let mut tokens = Vec::new();
     let (mut at, mut joined, mut quote) = (0, false, None);
     let unclosed = |at: usize| {
@@ -163,6 +200,17 @@ pub fn tokens(text: &str, offset: usize) -> Parsed<Vec<Token<'_>>> {
             }
             '-' if quote.is_none() && starts_comment(rest) => {
                 at += rest.find('\n').unwrap_or(rest.len());
+                continue;
+            }
+            ';' | '#' | '/'
+                if quote.is_none()
+                    && let Some(length) = comments.length(text, at) =>
+            {
+                at += length.map_err(|opener| {
+                    let span = Span::new(offset + at, offset + at + opener.len());
+                    Diagnostic::new(span, "this comment is never closed", "add `*/`")
+                })?;
+                joined = false;
                 continue;
             }
             '0'..='9' => {

@@ -185,7 +185,7 @@ impl Semantics for RuleMachine<'_> {
             span: Span { start: error.span.start + span.start, end: error.span.end + span.start },
             ..error
         };
-        let (text, _) = program.read_by(self.choice, self.definition).map_err(moved)?;
+        let text = program.read_by(self.choice, self.definition).map_err(moved)?;
         self.bench.load(&text.tree, text.root).map_err(refused)
     }
 

@@ -1,13 +1,15 @@
 //! The code of one clause: what is left of its patterns, its conditions, and its result.
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use super::append::top_and_bottom;
 use super::{Label, Mode, Op, Register, subject};
 use crate::lang::lambda::Name;
 use crate::machine::RuleId;
 use crate::rules::engine::layout::Layout;
 use crate::rules::engine::values::{Shape, WIDTH, Word, leaf};
-use crate::rules::syntax::grammar::{FormId, Grammar, SignatureId, SortId, sorts_in};
+use crate::rules::syntax::grammar::{FormId, FunctionId, Grammar, SignatureId, SortId, sorts_in};
 use crate::rules::syntax::tree::{Node, NodeId, Operation, Tree};
 use crate::rules::syntax::{Clause, Definition, Test};
 use crate::runtime::{Literals, Value};
@@ -41,6 +43,8 @@ pub enum Ending {
     Commit(RuleId),
     Halt,
     Return,
+    /// It returns its result on top of the list of this sort that is in this register.
+    ReturnOnTop(SortId, Register),
     /// It is a rule that proves a premise.
     Conclude,
 }
@@ -77,27 +81,29 @@ pub struct Emitter<'d> {
     pub labels: Vec<Label>,
     pub modes: Vec<Mode>,
     pub functions: Vec<Label>,
+    /// The second versions of functions (see `append`), each with its entry and its sort of list.
+    pub appenders: IndexMap<FunctionId, (Label, SortId)>,
     pub premise: Label,
     pub makes_fresh: bool,
 }
 
 /// The clause being compiled.
-struct Scope {
+pub struct Scope {
     metas: FxHashMap<Name, Register>,
     matched: Vec<(NodeId, Register)>,
     top: Register,
-    fail: Label,
+    pub fail: Label,
     /// The pattern whose place in the source is that of what is built.
     subject: Option<NodeId>,
 }
 
 impl Scope {
-    fn take(&mut self, count: usize) -> Register {
+    pub fn take(&mut self, count: usize) -> Register {
         self.top += count as Register;
         self.top - count as Register
     }
 
-    fn site(&self) -> Register {
+    pub fn site(&self) -> Register {
         self.matched.iter().find(|&&(id, _)| Some(id) == self.subject).map_or(0, |&(_, from)| from)
     }
 }
@@ -120,6 +126,7 @@ impl<'d> Emitter<'d> {
             labels: Vec::new(),
             modes: Vec::new(),
             functions: Vec::new(),
+            appenders: IndexMap::new(),
             premise: 0,
             makes_fresh: conditions.any(|condition| matches!(condition.test, Test::Fresh(_))),
         }
@@ -240,7 +247,7 @@ impl<'d> Emitter<'d> {
     }
 
     /// Puts `values` in consecutive registers, and gives the first, which it leaves taken.
-    fn consecutive(&mut self, values: &[NodeId], scope: &mut Scope) -> Register {
+    pub fn consecutive(&mut self, values: &[NodeId], scope: &mut Scope) -> Register {
         let first = scope.top;
         for (to, &value) in (first..).zip(values) {
             let from = deeper(|| self.value(value, scope));
@@ -258,7 +265,7 @@ impl<'d> Emitter<'d> {
         std::array::from_fn(|at| found.get(at).or(found.first()).copied().unwrap_or(0))
     }
 
-    fn value(&mut self, id: NodeId, scope: &mut Scope) -> Register {
+    pub fn value(&mut self, id: NodeId, scope: &mut Scope) -> Register {
         let (tree, to, fail, site) = (self.tree, scope.top, scope.fail, scope.site());
         let (node, parts) = (&tree[id].node, &tree[id].parts[..]);
         let mut reusable = scope.matched.iter().take(REUSED);
@@ -290,6 +297,14 @@ impl<'d> Emitter<'d> {
                 let to = self.consecutive(parts, scope);
                 let entry = self.functions[function.index()];
                 Op::Call { entry, function: Some(function), to, fail }
+            }
+            Node::Operation(Operation::Append(sort))
+                if let Some(list) = self.grammar[sort].list
+                    && let [top, bottom] = top_and_bottom(list, [parts[0], parts[1]])
+                    && self.appender(top, sort).is_some() =>
+            {
+                let rest = deeper(|| self.value(bottom, scope));
+                Op::Move { from: self.on_top(top, sort, rest, scope), to }
             }
             Node::Operation(Operation::Lookup) => {
                 Op::Lookup { from: self.operands(parts, scope), to, fail }
@@ -414,6 +429,9 @@ impl<'d> Emitter<'d> {
             Ending::Halt => {
                 self.value(clause.result, scope);
                 Op::Halt
+            }
+            Ending::ReturnOnTop(sort, rest) => {
+                Op::Return { from: self.on_top(clause.result, sort, rest, scope) }
             }
             Ending::Return | Ending::Conclude => {
                 let from = self.value(clause.result, scope);

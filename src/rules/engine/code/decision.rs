@@ -38,7 +38,7 @@ pub fn compile<'d>(
     let mode = |signature| Mode { signature, entry: emitter.label() };
     emitter.modes = signatures.into_iter().map(mode).collect();
     emitter.functions = grammar.functions.iter().map(|_| emitter.label()).collect();
-    let [load, halt, term, premise] = [(); 4].map(|()| emitter.label());
+    let [load, load_with_input, halt, term, premise] = [(); 5].map(|()| emitter.label());
     emitter.premise = premise;
 
     let transitions = || definition.rules.iter().map(|rule| &rule.clause);
@@ -64,6 +64,9 @@ pub fn compile<'d>(
         emitter.procedure(entry, rows.collect(), sorts.len());
     };
     returning(load, vec![&definition.load], &[definition.programs], Ending::Return);
+    if let Some((clause, input)) = &definition.load_with_input {
+        returning(load_with_input, vec![clause], &[definition.programs, *input], Ending::Return);
+    }
     returning(halt, definition.halts.iter().collect(), &[definition.states], Ending::Return);
     returning(term, definition.terms.iter().collect(), &[definition.states], Ending::Return);
     returning(premise, transitions().collect(), &[definition.states], Ending::Conclude);
@@ -71,6 +74,8 @@ pub fn compile<'d>(
         let equations = definition.equations[index].iter().collect();
         returning(functions[index], equations, &function.parameters, Ending::Return);
     }
+
+    emitter.appending_versions(definition);
 
     let mut sorts = grammar.sort_ids().skip(SortId::SEXP.index());
     let keeps_counts =
@@ -88,6 +93,7 @@ pub fn compile<'d>(
         modes: modes.into_iter().map(|mode| Mode { entry: place(mode.entry), ..mode }).collect(),
         functions: functions.into_iter().map(place).collect(),
         load: place(load),
+        load_with_input: place(load_with_input),
         halt: place(halt),
         term: place(term),
         premise: place(premise),
@@ -133,6 +139,18 @@ impl Op {
 }
 
 impl<'d> Emitter<'d> {
+    /// Compiles the second version of each function that is called in front of `@`.
+    fn appending_versions(&mut self, definition: &'d Definition) {
+        for next in 0.. {
+            let Some((&function, &(entry, sort))) = self.appenders.get_index(next) else { return };
+            let sorts = &definition.grammar[function].parameters;
+            let ending = Ending::ReturnOnTop(sort, sorts.len() as Register);
+            let equations = definition.equations[function.index()].iter();
+            let rows = equations.map(|clause| Row::new(clause, ending, &clause.patterns, sorts));
+            self.procedure(entry, rows.collect(), sorts.len() + 1);
+        }
+    }
+
     fn procedure(&mut self, entry: Label, mut rows: Vec<Row<'d>>, arguments: usize) {
         let fail = self.label();
         self.place(entry);

@@ -1,6 +1,7 @@
 //! Rules as flat code over numbered registers: a decision tree that takes the state apart, and then
 //! each rule's conditions and result.
 
+mod append;
 mod clause;
 mod decision;
 mod interpreter;
@@ -131,4 +132,6 @@ pub struct Code {
     pub halt: Label,
     pub term: Label,
     pub premise: Label,
+    /// It takes a program and its input.
+    pub load_with_input: Label,
 }

@@ -26,25 +26,6 @@ impl<S: Store> Engine<'_, S> {
         }
     }
 
-    /// The slots of the names that `value` binds in its part `slot`.
-    pub fn binder_slots(&self, value: Value, slot: usize) -> impl Iterator<Item = usize> {
-        let binders = self.grammar[value.form()].binders.iter();
-        let names =
-            binders.filter(move |binder| binder.scope.contains(&slot)).map(|binder| binder.name);
-        names.filter(move |&name| self.part(value, name).as_name().is_some())
-    }
-
-    /// The names that `value` binds in its part `slot`.
-    pub fn bound_in(&self, value: Value, slot: usize) -> impl Iterator<Item = Value> {
-        self.binder_slots(value, slot).map(move |name| self.part(value, name).plain())
-    }
-
-    /// Whether the part `slot` of `value` is a name that it binds.
-    pub fn is_binder(&self, value: Value, slot: usize) -> bool {
-        self.grammar[value.form()].binders.iter().any(|binder| binder.name == slot)
-            && self.part(value, slot).as_name().is_some()
-    }
-
     fn alpha_equal(
         &mut self,
         a: Value,
@@ -80,8 +61,8 @@ impl<S: Store> Engine<'_, S> {
                     }
                     let outer = bound.len();
                     bound.extend(self.bound_in(a, slot).zip(self.bound_in(b, slot)));
-                    let same =
-                        deeper(|| self.alpha_equal(self.part(a, slot), self.part(b, slot), bound))?;
+                    let [left, right] = [a, b].map(|value| self.anonymous_part(value, slot));
+                    let same = deeper(|| self.alpha_equal(left, right, bound))?;
                     bound.truncate(outer);
                     if !same {
                         return Ok(false);

@@ -1,6 +1,7 @@
 //! The values of a user's machine, and the operations that the notation has built in.
 
 mod arithmetic;
+mod binders;
 mod contexts;
 mod equality;
 mod lists;

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::word::FRESH;
 use super::{Computed, Engine, Failure, Store, Word};
-use crate::rules::syntax::grammar::{FormId, SortId};
+use crate::rules::syntax::grammar::{Binder, FormId, SortId};
 use crate::runtime::Value;
 use crate::text::deeper;
 
@@ -84,7 +84,7 @@ impl<'a, S: Store> Engine<'a, S> {
         let parts = if value.form() == FormId::MAP {
             self.entries(value).map(|entry| entry.value).collect()
         } else {
-            self.parts(value)
+            (0..self.arity(value)).map(|slot| self.anonymous_part(value, slot)).collect::<Vec<_>>()
         };
         let mut names = Names::default();
         for (slot, part) in parts.into_iter().enumerate() {
@@ -172,7 +172,10 @@ impl<'a, S: Store> Engine<'a, S> {
             {
                 continue;
             }
-            let replaced = deeper(|| self.replace(*part, subst))?;
+            let replaced = match self.pattern_binder(term, slot) {
+                Some(binder) => self.replace_in_pattern(term, binder, subst)?,
+                None => deeper(|| self.replace(*part, subst))?,
+            };
             if replaced == *part {
                 continue;
             }
@@ -183,6 +186,23 @@ impl<'a, S: Store> Engine<'a, S> {
             (*part, changed) = (replaced, true);
         }
         Ok(if changed { self.make(term.form(), &parts, self.site(term)) } else { term })
+    }
+
+    /// Substitutes in the terms that a pattern of `term` holds, and leaves its bound names alone.
+    fn replace_in_pattern(
+        &mut self,
+        term: Value,
+        binder: &Binder,
+        subst: &mut Substitution,
+    ) -> Computed {
+        let pattern = self.part(term, binder.name);
+        let anonymous = self.anonymous_part(term, binder.name);
+        let replaced = deeper(|| self.replace(anonymous, subst))?;
+        if replaced == anonymous {
+            return Ok(pattern);
+        }
+        let mut names = self.pattern_names(pattern, binder).into_iter();
+        Ok(self.rebind(replaced, binder.sort, binder, &mut |name| names.next().unwrap_or(name)))
     }
 
     /// A slot that takes only names, such as that of `x := M`, changes only in a renaming.
@@ -222,6 +242,11 @@ impl<'a, S: Store> Engine<'a, S> {
         };
         let new = self.variants(old).find(|name| !is_taken(name)).ok_or(Failure::TooMuchWork)?;
         for (slot, part) in parts.iter_mut().enumerate() {
+            if let Some(binder) = self.pattern_binder(term, slot) {
+                let mut rename =
+                    |name: Value| if name.plain() == old { new.at(name.own_site()) } else { name };
+                *part = self.rebind(*part, binder.sort, binder, &mut rename);
+            }
             if self.is_binder(term, slot) || self.bound_in(term, slot).any(|name| name == old) {
                 *part = self.substitute(*part, new, old)?;
             }

@@ -83,12 +83,13 @@ struct Deferred {
 }
 
 impl Clause {
-    /// `whole` has the two sides and the conditions as its parts.
+    /// `whole` has the two sides and the conditions as its parts. With `has_arguments`, the patterns
+    /// are the parts of the left side.
     pub fn read(
         tree: &mut Tree,
         grammar: &Grammar,
         whole: NodeId,
-        is_equation: bool,
+        has_arguments: bool,
     ) -> Parsed<Clause> {
         let Entry { parts, span, .. } = tree[whole].clone();
         let mut nodes = vec![whole];
@@ -101,7 +102,7 @@ impl Clause {
             }
         }
         let (left, result) = (parts[0], parts[1]);
-        let written = if is_equation { tree[left].parts.clone() } else { vec![left] };
+        let written = if has_arguments { tree[left].parts.clone() } else { vec![left] };
         let bound = IndexSet::new();
         let mut lowering =
             Lowering { tree, grammar, bound, conditions: Vec::new(), deferred: Vec::new() };

@@ -1,6 +1,7 @@
 //! The first pass over a file: the items that make its grammar.
 
 use super::definition::PANES;
+use super::derived;
 use super::items::{Item, Items, Kind};
 use crate::rules::syntax::grammar::{
     Builder, Declaration, Element, Grammar, SortId, elements, sorts_in,
@@ -12,7 +13,7 @@ use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
 /// No more mistakes than this are reported.
 pub const MAX_ERRORS: usize = 50;
 
-pub struct Declared {
+pub struct Declared<'i> {
     pub grammar: Grammar,
     pub states: SortId,
     /// It is missing if the `load` line is, or has a mistake.
@@ -20,12 +21,16 @@ pub struct Declared {
     pub panes: [Vec<String>; 5],
     /// The literal words of the grammar.
     pub words: Vec<Element>,
+    /// The line of each derived form.
+    pub derived: Vec<&'i Item<'i>>,
+    /// The line of each function, without what it says of failure.
+    pub function_lines: Vec<Span>,
     /// The mistakes that do not stop the second pass.
     pub errors: Vec<Diagnostic>,
 }
 
 /// `end` is where to point at a missing line.
-pub fn read(items: &Items, end: Span) -> Result<Declared, Vec<Diagnostic>> {
+pub fn read<'i>(items: &'i Items, end: Span) -> Result<Declared<'i>, Vec<Diagnostic>> {
     let mut errors = Vec::new();
     let mut sorts = Vec::new();
     for item in items.select(Kind::declares_sort) {
@@ -36,8 +41,12 @@ pub fn read(items: &Items, end: Span) -> Result<Declared, Vec<Diagnostic>> {
     let states = states.filter(|_| errors.is_empty());
     errors.extend(require(items, "state", "state ⟨M, ρ, κ⟩", end));
     errors.extend(require(items, "load", "load M → ⟨M, ∅, mt⟩", end));
-    let loads = items.latest("load");
-    if let Some(second) = loads.get(1) {
+    let [loads, loads_with_input] = items.loads();
+    if let (None, Some(only)) = (loads.first(), loads_with_input.first()) {
+        let hint = "add one without `with`, such as `load M → ⟨M, ∅, mt⟩`";
+        errors.push(Diagnostic::new(only.head(), "no `load` line is for a program alone", hint));
+    }
+    if let Some(second) = loads.get(1).or(loads_with_input.get(1)) {
         let hint = "a function can tell the kinds of program apart";
         errors.push(Diagnostic::new(second.head(), "there is a `load` line already", hint));
     }
@@ -46,11 +55,21 @@ pub fn read(items: &Items, end: Span) -> Result<Declared, Vec<Diagnostic>> {
         return Err(errors);
     };
 
+    let (mut function_lines, mut derived) = (Vec::new(), Vec::new());
     for item in items.lines("function") {
-        let declared =
-            item.arguments().and_then(|tokens| builder.function(&elements(&tokens), item.span));
-        errors.extend(declared.err().filter(|_| errors.len() < MAX_ERRORS));
+        function_lines.extend(report(function(&mut builder, item), &mut errors));
     }
+    for item in items.newest_first(Kind::Keyword("derived")) {
+        match report(derived::declare(&mut builder, item), &mut errors) {
+            Some(true) => derived.push(item),
+            Some(false) if item.layer == items.last_layer() => {
+                let message = "this form is in the grammar already, or is derived twice";
+                errors.push(Diagnostic::new(item.span, message, "remove one of the two"));
+            }
+            _ => {}
+        }
+    }
+    errors.truncate(MAX_ERRORS);
     let panes = PANES.map(|keyword| {
         let lines = items.latest(keyword).into_iter().map(|item| pane(&builder, states, item));
         lines.filter_map(|names| report(names, &mut errors)).flatten().collect::<Vec<_>>()
@@ -66,7 +85,7 @@ pub fn read(items: &Items, end: Span) -> Result<Declared, Vec<Diagnostic>> {
             grammar.chain(sort);
         }
     }
-    Ok(Declared { grammar, states, programs, panes, words, errors })
+    Ok(Declared { grammar, states, programs, panes, words, derived, function_lines, errors })
 }
 
 pub fn report<T>(result: Parsed<T>, errors: &mut Vec<Diagnostic>) -> Option<T> {
@@ -87,6 +106,21 @@ fn require(items: &Items, keyword: &'static str, example: &str, end: Span) -> Op
         }
         None => Diagnostic::new(end, missing, format!("add one such as `{example}`")),
     })
+}
+
+/// `function find(x, ρ) : v`, which may end in `else "{x} is not bound"`. Gives its span without
+/// that end.
+fn function(builder: &mut Builder, item: &Item) -> Parsed<Span> {
+    let tokens = item.arguments()?;
+    let unquoted = tokens.iter().rposition(|token| !token.quoted);
+    let at = unquoted.filter(|&at| tokens[at].is("else") && at + 1 < tokens.len());
+    let failure = at.map(|at| {
+        let text = &item.text[(tokens[at].span.end - item.span.start) as usize..];
+        text.trim().trim_matches(['"', '“', '”']).to_owned()
+    });
+    let head = &tokens[..at.unwrap_or(tokens.len())];
+    builder.function(&elements(head), failure, item.span)?;
+    Ok(item.head().to(lexer::span_of(head)))
 }
 
 /// `M, N ::= …`, or the `state` line.

@@ -45,12 +45,14 @@ pub struct Definition {
     /// By pane, the metavariables that its line names.
     pub panes: [Vec<String>; 5],
     pub load: Clause,
+    /// The `load` line for a program with input, and the sort of that input.
+    pub load_with_input: Option<(Clause, SortId)>,
     pub halts: Vec<Clause>,
     pub terms: Vec<Clause>,
     /// By function, in the order in which they are tried.
     pub equations: Vec<Vec<Clause>>,
     pub rules: Vec<Transition>,
-    /// The lines that declare sorts, states, binders, constants and precedence.
+    /// The lines that declare sorts, states, binders, constants, precedence and derived forms.
     pub grammar_lines: Vec<Span>,
     pub function_lines: Vec<Span>,
     /// The file has no sign outside ASCII, so neither should what is printed.
@@ -82,7 +84,9 @@ impl Definition {
     pub fn clauses(&self) -> impl Iterator<Item = &Clause> {
         let rules = self.rules.iter().map(|rule| &rule.clause);
         let equations = self.equations.iter().flatten();
-        rules.chain([&self.load]).chain(&self.halts).chain(&self.terms).chain(equations)
+        let loads =
+            [&self.load].into_iter().chain(self.load_with_input.iter().map(|(load, _)| load));
+        rules.chain(loads).chain(&self.halts).chain(&self.terms).chain(equations)
     }
 }
 

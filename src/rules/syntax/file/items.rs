@@ -58,7 +58,7 @@ pub enum Kind {
     Equation,
 }
 
-pub const KEYWORDS: [&str; 18] = [
+pub const KEYWORDS: [&str; 19] = [
     "machine",
     "extension",
     "extends",
@@ -77,6 +77,7 @@ pub const KEYWORDS: [&str; 18] = [
     "constant",
     "binder",
     "precedence",
+    "derived",
 ];
 
 impl Kind {
@@ -102,6 +103,10 @@ impl<'a> Items<'a> {
         self.0.iter().filter(|(kind, _)| is_wanted(*kind)).map(|(_, item)| item).collect()
     }
 
+    pub fn last_layer(&self) -> usize {
+        self.0.last().map_or(0, |(_, item)| item.layer)
+    }
+
     pub fn of_kind(&self, wanted: Kind) -> Vec<&Item<'a>> {
         self.select(|kind| kind == wanted)
     }
@@ -116,6 +121,20 @@ impl<'a> Items<'a> {
         let layer = lines.last().map(|line| line.layer);
         lines.retain(|line| Some(line.layer) == layer);
         lines
+    }
+
+    /// The `load` lines that count: those for a program alone, and those for one with input. A file
+    /// that says anew how to load a program does not inherit how to load its input.
+    pub fn loads(&self) -> [Vec<&Item<'a>>; 2] {
+        let has_input = |item: &&Item| item.rest().split_whitespace().nth(1) == Some("with");
+        let (mut with_input, mut plain): (Vec<_>, Vec<_>) =
+            self.lines("load").into_iter().partition(has_input);
+        let mut layer = 0;
+        for lines in [&mut plain, &mut with_input] {
+            layer = lines.iter().map(|line| line.layer).fold(layer, usize::max);
+            lines.retain(|line| line.layer == layer);
+        }
+        [plain, with_input]
     }
 
     pub fn newest_first(&self, kind: Kind) -> Vec<&Item<'a>> {

@@ -6,12 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::clause::Clause;
 use super::definition::Definition;
+use super::{binders, grammar_checks};
 use crate::lang::lambda::{Binary, Name};
-use crate::rules::syntax::grammar::{Element, Grammar, Symbol};
-use crate::rules::syntax::tree::{Arithmetic, Node, NodeId, Operation};
-use crate::text::{Diagnostic, deeper, nearest};
 
-const MAX_WARNINGS: usize = 20;
+use crate::rules::syntax::tree::{Arithmetic, Node, NodeId, Operation};
+use crate::text::{Diagnostic, deeper};
+
+pub const MAX_WARNINGS: usize = 20;
 
 /// Each rule is compared with every earlier one, up to this many pairs.
 const MAX_PAIRS: usize = 2_000_000;
@@ -43,6 +44,8 @@ pub fn check(definition: &Definition) -> Vec<Diagnostic> {
         warnings.extend(pre_empted(definition, clauses.collect()));
     }
     warnings.extend(never_matched(definition));
+    warnings.extend(binders::missing(definition));
+    warnings.extend(grammar_checks::holes(definition));
     warnings.truncate(MAX_WARNINGS);
     warnings
 }
@@ -115,10 +118,12 @@ fn pre_empted(definition: &Definition, clauses: Vec<(&Clause, Role)>) -> Vec<Dia
         {
             let (earlier, earlier_role) = clauses[index];
             let (source, span) = files.locate(earlier.span);
-            let line = source.line_of(span.start);
+            let mut place = format!("line {}", source.line_of(span.start));
+            if file(earlier) != file(clause) {
+                place += &format!(" of {}", source.file_name());
+            }
             let [name, other] = [role, earlier_role].map(Role::describe);
-            let message =
-                format!("{name} can never fire: {other} on line {line} always pre-empts it");
+            let message = format!("{name} can never fire: {other} on {place} always pre-empts it");
             let hint = "the first that applies is taken, so put the more special one first";
             warnings.push(Diagnostic::new(tree[clause.left].span, message, hint));
         }
@@ -160,32 +165,4 @@ fn never_matched(definition: &Definition) -> Vec<Diagnostic> {
         }
     }
     warnings
-}
-
-/// Literals of the grammar that look like metavariables. `used` are the words of the other items.
-pub fn literals(grammar: &Grammar, words: &[Element], used: &HashSet<String>) -> Vec<Diagnostic> {
-    let suspicious = |Element { text, sign, span, .. }: &Element| {
-        let first = Symbol::Literal(grammar.terminal(sign)?);
-        let starts_form = grammar.forms.iter().any(|form| form.symbols.first() == Some(&first));
-        let bare = text.trim_end_matches(|c: char| c.is_numeric() || c == '\'');
-        let is_letter = bare.chars().count() == 1 && !starts_form;
-        let is_short = !starts_form
-            && bare.chars().count() <= 2
-            && !matches!(bare, "in" | "of" | "do" | "as" | "to" | "or");
-        let near = nearest(bare, grammar.root_names()).first().copied();
-        let guess = match near {
-            Some(near) if !used.contains(text) && (near.len() > 2 || is_short) => {
-                format!("did you mean `{near}`? Or ")
-            }
-            _ if is_letter => String::new(),
-            _ => return None,
-        };
-        let message = format!("`{text}` is not a metavariable, so it is a literal");
-        let hint =
-            format!("declare it with `{bare} ::= …`; if you meant a literal, write `\"{text}\"`");
-        Some(Diagnostic::new(*span, message, guess + &hint))
-    };
-    let mut seen = HashSet::new();
-    let distinct = words.iter().filter(|word| seen.insert(&word.text));
-    distinct.take(2_000).filter_map(suspicious).take(MAX_WARNINGS).collect()
 }

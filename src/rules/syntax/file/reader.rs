@@ -1,16 +1,20 @@
 //! The second pass over a file: the items that are written in its grammar.
 
+use std::collections::HashSet;
+
+use super::binders::Binders;
 use super::clause::Clause;
 use super::declarations::{self, Declared, MAX_ERRORS, report};
 use super::definition::{Definition, Heading, Transition};
 use super::files::Files;
+use super::grammar_checks::{self, Undeclared};
 use super::items::{self, Item, Items, KEYWORDS, Kind};
-use super::lints;
-use crate::rules::syntax::grammar::{Binder, FormId, Function, Grammar, SortId, Symbol, sorts_in};
+use super::{derived, lints};
+use crate::rules::syntax::grammar::{FormId, Function, Grammar, SortId, Symbol, letter_of};
 use crate::rules::syntax::lexer::{self, Token, span_of};
 use crate::rules::syntax::parser::{Goal, Mode, Parser, Syntax};
 use crate::rules::syntax::spelling::metavariable;
-use crate::rules::syntax::tree::Node;
+use crate::rules::syntax::tree::{Entry, Node};
 use crate::text::{Diagnostic, Parsed, Span, nearest};
 
 struct Reader<'g> {
@@ -47,6 +51,28 @@ impl Reader<'_> {
     fn line(&mut self, item: &Item, left: Option<SortId>, right: Option<SortId>) -> Option<Clause> {
         let goal = Goal::Transition { left, right, states: self.states };
         self.attempt(|reader| reader.clause(item, &item.arguments()?, goal))
+    }
+
+    /// `load M with L → STATE`, and the sort of `L`.
+    fn load_with_input(&mut self, item: &Item, programs: SortId) -> Parsed<(Clause, SortId)> {
+        let tokens = item.arguments()?;
+        let sort_at = |at: usize| Some(self.grammar.root(&tokens.get(at)?.text)?.1);
+        let (Some(input), true) = (sort_at(2), sort_at(0) == Some(programs)) else {
+            let message =
+                "`load … with` takes a metavariable for the program, and one for its input";
+            let name = &self.grammar[programs].name;
+            let hint = format!("write it as `load {name} with L → STATE`");
+            return Err(Diagnostic::new(item.span, message, hint));
+        };
+        let program = self.parser.parse(&tokens[..1], Goal::Term(None), item.end())?;
+        let states = self.states;
+        let goal = Goal::Transition { left: Some(input), right: Some(states), states };
+        let rest = self.parser.parse(&tokens[2..], goal, item.end())?;
+        let tree = &mut self.parser.tree;
+        let mut whole = Entry { span: span_of(&tokens), ..tree[rest].clone() };
+        whole.parts[0] = tree.add(Entry { parts: vec![program, whole.parts[0]], ..whole.clone() });
+        let whole = tree.add(whole);
+        Ok((Clause::read(tree, self.grammar, whole, true)?, input))
     }
 
     fn rule(&mut self, item: &Item) -> Parsed<Transition> {
@@ -194,63 +220,24 @@ impl Reader<'_> {
             abbreviations.iter().filter(|&(_, &id)| tree[id].node == Node::Form(FormId::NIL));
         nils.map(|(name, _)| name.clone()).min()
     }
-
-    /// `binder let rec f = M in N binds f in M, N`
-    fn binder(&mut self, item: &Item) -> Parsed<(FormId, Vec<Binder>)> {
-        let tokens = item.arguments()?;
-        let malformed = |span| {
-            let message =
-                "`binder` takes a form, and says which of its names is bound in which of its parts";
-            Diagnostic::new(span, message, "write it as `binder let x = M in N binds x in N`")
-        };
-        let mut pieces = tokens.split(|token| token.is("binds"));
-        let root =
-            self.parser.parse(pieces.next().unwrap_or_default(), Goal::Term(None), item.end())?;
-        let (grammar, tree) = (self.grammar, &self.parser.tree);
-        let form = tree[root].node.form().ok_or_else(|| malformed(tree[root].span))?;
-        let slot = |word: &Token| {
-            let wanted = metavariable(&word.text);
-            let is_wanted =
-                |&id: &_| matches!(&tree[id].node, Node::Meta(name, _) if **name == wanted);
-            tree[root].parts.iter().position(is_wanted).ok_or_else(|| {
-                let message = format!("`{}` is not a part of this form", word.text);
-                Diagnostic::new(word.span, message, "use the metavariables written before `binds`")
-            })
-        };
-        let slots = |words: &[Token]| -> Parsed<Vec<usize>> {
-            let is_separator = |word: &Token| word.is(",") || word.is(";") || word.is("and");
-            words.iter().filter(|word| !is_separator(word)).map(slot).collect()
-        };
-        let holds_names = |sort| {
-            sorts_in(&grammar.reachable(sort)).any(|part| grammar.has_form(part, FormId::NAME))
-        };
-        let mut binders = Vec::new();
-        for piece in pieces {
-            let Some(at) = piece.iter().position(|token| token.is("in")) else {
-                return Err(malformed(if piece.is_empty() { item.end() } else { span_of(piece) }));
-            };
-            let scope = slots(&piece[at + 1..])?;
-            for name in slots(&piece[..at])? {
-                let part = &tree[tree[root].parts[name]];
-                if !matches!(part.node, Node::Meta(_, Some(sort)) if holds_names(sort)) {
-                    let message = "wrong sort: only a name can be bound";
-                    return Err(Diagnostic::new(part.span, message, ""));
-                }
-                binders.push(Binder { name, scope: scope.clone() });
-            }
-        }
-        if binders.is_empty() { Err(malformed(item.span)) } else { Ok((form, binders)) }
-    }
 }
 
 fn used_twice(name: &str, span: Span, hint: &str) -> Diagnostic {
     Diagnostic::new(span, format!("the name `{name}` is used twice"), hint)
 }
 
+/// What becomes of the mistakes that an earlier release accepted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Strictness {
+    Refuse,
+    /// They are warnings, so that a saved session opens.
+    Warn,
+}
+
 impl Definition {
     /// The mistakes are in the order of their places.
-    pub fn read(files: &Files) -> Result<Definition, Vec<Diagnostic>> {
-        let mut definition = read(files).map_err(|mut errors| {
+    pub fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnostic>> {
+        let mut definition = read(files, strictness).map_err(|mut errors| {
             errors.sort_by_key(|error| error.span.start);
             errors
         })?;
@@ -260,15 +247,30 @@ impl Definition {
     }
 }
 
-fn read(files: &Files) -> Result<Definition, Vec<Diagnostic>> {
+/// The warnings about undeclared letters that are probably the cause of one of `errors`.
+fn causes(undeclared: Vec<Undeclared>, errors: &[Diagnostic], items: &[&Item]) -> Vec<Diagnostic> {
+    let is_faulty =
+        |item: &&&Item| errors.iter().any(|error| item.span.to(error.span) == item.span);
+    let tokens = items.iter().filter(is_faulty).flat_map(|item| item.tokens().unwrap_or_default());
+    let letters: HashSet<char> = tokens.filter_map(|token| letter_of(&token.text)).collect();
+    let is_cause =
+        |own: &Undeclared| letter_of(&own.word).is_some_and(|own| letters.contains(&own));
+    undeclared.into_iter().filter(is_cause).map(|own| own.warning).collect()
+}
+
+fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnostic>> {
     let (mut all, mut end) = (Vec::new(), 0);
     for (layer, (source, offset)) in files.with_offsets().enumerate() {
         all.extend(items::split(&source.text, offset, layer));
         end = offset + source.text.trim_end().len();
     }
     let items = Items::classify(all);
-    let Declared { mut grammar, states, programs, panes, words, errors } =
-        declarations::read(&items, Span::new(end, end))?;
+    let declared = declarations::read(&items, Span::new(end, end))?;
+    let Declared { mut grammar, states, programs, errors, .. } = declared;
+    let others = items.select(|kind| !kind.declares_sort());
+    let used = others.iter().flat_map(|item| item.tokens().unwrap_or_default());
+    let used = used.map(|token| token.text.into_owned()).collect();
+    let undeclared = grammar_checks::undeclared(&grammar, &declared.words, &used);
     let mut syntax = Syntax::new(&mut grammar, programs);
 
     let parser = Parser::new(&grammar, &syntax, Mode::Rule);
@@ -276,11 +278,18 @@ fn read(files: &Files) -> Result<Definition, Vec<Diagnostic>> {
     for item in items.lines("constant") {
         reader.attempt(|reader| reader.constant(item));
     }
-    let mut binders = Vec::new();
+    let mut binders = Binders::default();
     for item in items.lines("binder") {
-        binders.extend(reader.attempt(|reader| reader.binder(item)));
+        reader.attempt(|reader| binders.read(&mut reader.parser, &grammar, item));
     }
-    let load = programs.and_then(|_| reader.line(items.latest("load")[0], programs, Some(states)));
+    let meaning = |(form, item): (_, &&Item)| {
+        reader.attempt(|reader| derived::meaning(&mut reader.parser, form, item))
+    };
+    let templates = grammar.derived.iter().zip(&declared.derived).filter_map(meaning).collect();
+    let [loads, loads_with_input] = items.loads();
+    let load = programs.and_then(|_| reader.line(loads[0], programs, Some(states)));
+    let load_with_input = (loads_with_input.first().zip(programs))
+        .and_then(|(item, sort)| reader.attempt(|reader| reader.load_with_input(item, sort)));
     let [halts, terms] = ["halt", "term"].map(|keyword| {
         let lines = items.newest_first(Kind::Keyword(keyword));
         lines.into_iter().filter_map(|item| reader.line(item, Some(states), None)).collect()
@@ -288,38 +297,37 @@ fn read(files: &Files) -> Result<Definition, Vec<Diagnostic>> {
     let equations = reader.equations(&items);
     let rules = reader.rules(&items);
     let nil = reader.nil();
-    let Reader { parser: Parser { tree, .. }, errors, mut warnings, .. } = reader;
+    let Reader { parser: Parser { tree, .. }, mut errors, mut warnings, .. } = reader;
+    let refusals = if strictness == Strictness::Refuse { &mut errors } else { &mut warnings };
+    refusals.extend(grammar_checks::endless_sorts(&grammar));
+    refusals.extend(binders.enter(&mut grammar));
     let (Some(load), Some(programs), true) = (load, programs, errors.is_empty()) else {
+        errors.extend(causes(undeclared, &errors, &others));
         return Err(errors);
     };
 
-    syntax.nil = nil;
-    for (form, binders) in binders {
-        grammar.forms[form.index()].binders = binders;
-    }
-    let others = items.select(|kind| !kind.declares_sort());
-    let used = others.iter().flat_map(|item| item.tokens().unwrap_or_default());
-    let used = used.map(|token| token.text.into_owned()).collect();
-    warnings.extend(lints::literals(&grammar, &words, &used));
+    (syntax.nil, syntax.templates) = (nil, templates);
+    warnings.extend(undeclared.into_iter().map(|own| own.warning));
     let sorts_and = |keywords: &[&str]| {
         items.select(|kind| {
             kind.declares_sort() || matches!(kind, Kind::Keyword(word) if keywords.contains(&word))
         })
     };
-    let spans = |lines: Vec<&Item>| lines.iter().map(|item| item.span).collect();
+    let grammar_lines = sorts_and(&["binder", "constant", "precedence", "derived"]);
     Ok(Definition {
         files: files.clone(),
         heading: Heading::of(files.last()),
         is_ascii: sorts_and(&["load"]).iter().all(|item| files.text(item.span).is_ascii()),
-        grammar_lines: spans(sorts_and(&["binder", "constant", "precedence"])),
-        function_lines: spans(items.lines("function")),
+        grammar_lines: grammar_lines.iter().map(|item| item.span).collect(),
+        function_lines: declared.function_lines,
+        panes: declared.panes,
         grammar,
         syntax,
         tree,
         states,
         programs,
-        panes,
         load,
+        load_with_input,
         halts,
         terms,
         equations,

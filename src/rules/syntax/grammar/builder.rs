@@ -3,14 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    BUILT_IN_SORTS, Element, Form, FormId, Function, Grammar, Piece, Signature, SignatureId, Sort,
-    SortId, Symbol, alternatives, count_slots, laid_out,
+    BUILT_IN_SORTS, Element, Form, FormId, Grammar, Piece, Signature, SignatureId, Sort, SortId,
+    Symbol, alternatives, count_slots, laid_out,
 };
 use crate::rules::syntax::spelling::metavariable;
 use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
 
 /// The tables that relate sorts to forms and to each other grow with the products of these.
-const MAX_SORTS: usize = 1_000;
+pub(super) const MAX_SORTS: usize = 1_000;
 const MAX_SIGNATURES: usize = 10_000;
 /// The parser keeps a bit for each signature of a form.
 const MAX_OVERLOADS: usize = 64;
@@ -26,13 +26,13 @@ pub struct Declaration {
 }
 
 #[derive(Clone)]
-enum Part {
+pub(super) enum Part {
     Literal(Symbol, Element),
     Slot(SortId, Piece),
 }
 
 impl Part {
-    fn symbol(&self) -> Symbol {
+    pub(super) fn symbol(&self) -> Symbol {
         if let Part::Literal(symbol, _) = self { *symbol } else { Symbol::Slot }
     }
 
@@ -52,11 +52,11 @@ impl Part {
     }
 }
 
-fn shape(parts: &[Part]) -> Vec<Symbol> {
+pub(super) fn shape(parts: &[Part]) -> Vec<Symbol> {
     parts.iter().map(Part::symbol).collect()
 }
 
-fn layout(parts: &[Part]) -> Vec<Piece> {
+pub(super) fn layout(parts: &[Part]) -> Vec<Piece> {
     parts.iter().map(Part::piece).collect()
 }
 
@@ -93,7 +93,7 @@ impl Builder {
         let assigned = builder.assign_signatures();
         builder.errors.extend(assigned.err());
         if builder.errors.is_empty() {
-            builder.flatten(declarations);
+            builder.flatten();
         }
         if builder.errors.is_empty() {
             builder.grammar.relate();
@@ -186,12 +186,17 @@ impl Builder {
                 let hint = "give all the forms on one line, with `|` between them";
                 return Err(Diagnostic::new(place, "there is a `state` line already", hint));
             }
-            _ => self.sort(name, false),
+            _ => {
+                let sort = self.sort(name, false);
+                self.grammar.sorts[sort.index()].span = place;
+                sort
+            }
         };
         if self.alternatives.len() > MAX_SORTS {
             return Err(too_many(place, "1,000 sorts"));
         }
         layers.insert(sort, *layer);
+
         if names.is_empty() {
             *state = Some(sort);
         }
@@ -206,7 +211,7 @@ impl Builder {
         Ok(sort)
     }
 
-    fn parts(&mut self, elements: &[Element]) -> Parsed<Vec<Part>> {
+    pub(super) fn parts(&mut self, elements: &[Element]) -> Parsed<Vec<Part>> {
         if let Some(beyond) = elements.get(MAX_SYMBOLS) {
             return Err(too_many(beyond.span, "200 symbols in one alternative"));
         }
@@ -282,7 +287,9 @@ impl Builder {
 
     pub fn sort_of(&self, word: &Element) -> Parsed<SortId> {
         self.grammar.sort_named(&word.text).ok_or_else(|| {
-            let hint = suggest(&word.text, self.grammar.root_names().chain(BUILT_IN_SORTS));
+            let known = self.grammar.root_names().chain(BUILT_IN_SORTS);
+            let hint = self.grammar.how_to_declare(&word.text);
+            let hint = hint.unwrap_or_else(|| suggest(&word.text, known));
             Diagnostic::new(word.span, format!("there is no sort `{}`", word.text), hint)
         })
     }
@@ -304,7 +311,9 @@ impl Builder {
                             parts = self.group_list_item(parts, sort, span)?;
                         }
                         let parts = self.decomposed(parts, span)?;
-                        vec![self.enter(&parts, sort, span)?]
+                        let signature = self.enter(&parts, sort, span)?;
+                        self.grammar.sorts[index].alternative_spans.insert(signature, span);
+                        vec![signature]
                     }
                     Alternative::Map(slots) => {
                         let empty = vec![Piece { text: "∅".to_owned(), spaced: false }];
@@ -449,7 +458,7 @@ impl Builder {
     }
 
     /// Gives each sort the signatures of the sorts that it includes.
-    fn flatten(&mut self, declarations: &[Declaration]) {
+    fn flatten(&mut self) {
         for sort in self.grammar.sort_ids() {
             let (mut seen, mut pending) = (self.grammar.no_sorts(), vec![(sort, 0)]);
             seen.insert(sort.index());
@@ -458,6 +467,7 @@ impl Builder {
                 pending.push((from, at + 1));
                 match *alternative {
                     Alternative::Sort(other) if !seen.put(other.index()) => {
+                        self.grammar.sorts[other.index()].is_alternative = true;
                         pending.push((other, 0))
                     }
                     Alternative::Signature(signature) => {
@@ -471,60 +481,17 @@ impl Builder {
                     _ => {}
                 }
             }
-            let name = &self.grammar[sort].name;
-            if self.grammar[sort].signatures.is_empty() {
-                let mut words = declarations.iter().filter_map(|line| line.names.first());
-                let word = words.find(|word| word.text == *name);
-                let span = word.map_or_else(|| declarations[0].span, |word| word.span);
+            let Sort { name, span, signatures, .. } = &self.grammar[sort];
+            if signatures.is_empty() {
                 let message = format!("the sort `{name}` has no values");
                 let hint = "its alternatives only name each other";
-                self.errors.push(Diagnostic::new(span, message, hint));
+                self.errors.push(Diagnostic::new(*span, message, hint));
             }
         }
-    }
-
-    /// Declares `compile(t, g) : c`.
-    pub fn function(&mut self, elements: &[Element], span: Span) -> Parsed<()> {
-        let [head @ .., colon, result] = elements else { return Err(no_result(span)) };
-        if head.is_empty() || !(colon.is(":") || colon.is("→")) {
-            return Err(no_result(span));
-        }
-        let mut head = head.to_vec();
-        // `E⟦e⟧` may be a function although `E` is a sort.
-        head[0].quoted |= head.get(1).is_some_and(|next| next.nesting() == 1 && !next.spaced);
-        let (parts, result) = (self.parts(&head)?, self.sort_of(result)?);
-        let mut depth = 0;
-        for (element, part) in head.iter().zip(&parts) {
-            depth += element.nesting();
-            if depth > 0 && element.is_word && !element.quoted && part.symbol() != Symbol::Slot {
-                self.sort_of(element)?;
-            }
-        }
-        let (symbols, parameters, layout) = (shape(&parts), slots(&parts), layout(&parts));
-        let mut written = head.iter().zip(&symbols);
-        let word = written.find(|(word, symbol)| word.is_word && **symbol != Symbol::Slot);
-        let name = word.map_or_else(|| laid_out(&layout), |(word, _)| word.text.clone());
-        let grammar = &mut self.grammar;
-        let is_same = |old: &Function| old.symbols == symbols && old.parameters == parameters;
-        if grammar.functions.iter().any(is_same) {
-            let hint = "declare it once; its equations may stand anywhere";
-            let message = format!("the function `{name}` is declared twice");
-            return Err(Diagnostic::new(span, message, hint));
-        }
-        let clashes = |&form: &FormId| grammar.overloads(form).any(|old| old.slots == parameters);
-        if symbols == [Symbol::Slot] || grammar.shapes.get(&symbols).is_some_and(clashes) {
-            let message = format!("`{name}` is in the grammar already");
-            return Err(Diagnostic::new(span, message, "give the function another name"));
-        }
-        grammar.functions.push(Function { name, symbols, layout, parameters, result });
-        if grammar.functions.len() > MAX_SORTS {
-            return Err(too_many(span, "1,000 functions"));
-        }
-        Ok(())
     }
 }
 
-fn slots(parts: &[Part]) -> Vec<SortId> {
+pub(super) fn slots(parts: &[Part]) -> Vec<SortId> {
     let sort = |part: &Part| if let Part::Slot(sort, _) = *part { Some(sort) } else { None };
     parts.iter().filter_map(sort).collect()
 }
@@ -534,12 +501,7 @@ fn has_lone(alternatives: &[&[Element]], word: &str) -> bool {
     alternatives.iter().any(|elements| matches!(elements, [only] if only.is(word)))
 }
 
-fn no_result(span: Span) -> Diagnostic {
-    let hint = "write it as `function compile(M, g) : c`, and its equations on lines of their own";
-    Diagnostic::new(span, "a function is declared with the sort of its result", hint)
-}
-
-fn too_many(span: Span, limit: &str) -> Diagnostic {
+pub(super) fn too_many(span: Span, limit: &str) -> Diagnostic {
     Diagnostic::new(span, format!("a machine may have at most {limit}"), "")
 }
 

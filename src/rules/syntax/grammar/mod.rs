@@ -2,16 +2,22 @@
 //! is a form with a sort for each slot, and a *sort* is a set of signatures.
 
 mod alternative;
+mod binders;
 mod builder;
+mod functions;
+mod letters;
 mod relations;
 
 pub use alternative::{Element, alternatives, elements};
+pub use binders::Binder;
 pub use builder::{Builder, Declaration};
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
+pub use letters::letter_of;
 use rustc_hash::FxHashMap;
 
 use super::spelling;
+use crate::text::Span;
 
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident)*) => {$(
@@ -83,13 +89,6 @@ pub struct Piece {
     pub spaced: bool,
 }
 
-/// The name in slot `name` is bound in the slots `scope`.
-#[derive(Clone, Debug)]
-pub struct Binder {
-    pub name: usize,
-    pub scope: Vec<usize>,
-}
-
 #[derive(Default)]
 pub struct Form {
     pub symbols: Vec<Symbol>,
@@ -119,6 +118,9 @@ pub struct List {
 #[derive(Default)]
 pub struct Sort {
     pub name: String,
+    /// Where it is declared, and where each alternative with literals or several parts is.
+    pub span: Span,
+    pub alternative_spans: FxHashMap<SignatureId, Span>,
     /// It is a part of an alternative, and was never declared.
     pub anonymous: bool,
     /// In the grammar's order, with those of the sorts that it includes.
@@ -127,6 +129,8 @@ pub struct Sort {
     pub slot_names: FxHashMap<SignatureId, Vec<String>>,
     pub list: Option<List>,
     pub is_context: bool,
+    /// Another sort has it as an alternative.
+    pub is_alternative: bool,
     /// The sorts that hold all of its values, and those that may hold some.
     pub supersorts: Class,
     pub overlapping: Class,
@@ -139,6 +143,15 @@ pub struct Function {
     pub layout: Vec<Piece>,
     pub parameters: Vec<SortId>,
     pub result: SortId,
+    /// What to say when no equation fits. `{x}` stands for an argument.
+    pub failure: Option<String>,
+}
+
+/// A form that only programs have, and that stands for others.
+pub struct DerivedForm {
+    pub symbols: Vec<Symbol>,
+    pub layout: Vec<Piece>,
+    pub parameters: Vec<SortId>,
 }
 
 #[derive(Default)]
@@ -148,6 +161,7 @@ pub struct Grammar {
     pub signatures: Vec<Signature>,
     pub sorts: Vec<Sort>,
     pub functions: Vec<Function>,
+    pub derived: Vec<DerivedForm>,
     /// The roots of metavariables.
     pub roots: indexmap::IndexMap<String, SortId>,
     /// Signs that `precedence` has given the level of another.
@@ -301,6 +315,13 @@ impl Grammar {
             Signature { form, .. } if !form.is_written() => BUILT_IN_SORTS[form.index()].to_owned(),
             Signature { layout, .. } => laid_out(layout),
         }
+    }
+
+    /// The metavariable with which a signature writes one of its slots.
+    pub fn slot_name<'g>(&self, signature: &'g Signature, slot: usize) -> &'g str {
+        let pieces = self[signature.form].symbols.iter().zip(&signature.layout);
+        let mut slots = pieces.filter(|(symbol, _)| **symbol == Symbol::Slot);
+        slots.nth(slot).map_or("_", |(_, piece)| &piece.text)
     }
 
     /// The sorts whose values can occur in one of `sort`, which is among them.

@@ -1,6 +1,6 @@
-//! What follows from the alternatives: inclusion and overlap of sorts, lists, contexts and binders.
+//! What follows from the alternatives: inclusion and overlap of sorts, lists and contexts.
 
-use super::{Binder, Class, FormId, Grammar, List, Signature, SortId, Symbol, count_slots};
+use super::{Class, FormId, Grammar, List, SortId, Symbol};
 use crate::rules::syntax::lexer::{is_closing, is_opening};
 
 impl Grammar {
@@ -17,7 +17,7 @@ impl Grammar {
         }
         self.sort_ids().for_each(|sort| self.find_list(sort));
         self.find_contexts();
-        self.find_binders();
+        self.infer_binders();
     }
 
     /// Relates two sorts if all (`intersect_with`) or some (`union_with`) signatures of the first
@@ -89,6 +89,22 @@ impl Grammar {
         }
     }
 
+    /// The sorts that have a value of finite size.
+    pub fn finite_sorts(&self) -> Class {
+        let mut finite = self.no_sorts();
+        loop {
+            let before = finite.count_ones(..);
+            for (signature, holders) in self.signatures.iter().zip(&self.holders) {
+                if signature.slots.iter().all(|slot| finite.contains(slot.index())) {
+                    finite.union_with(holders);
+                }
+            }
+            if finite.count_ones(..) == before {
+                return finite;
+            }
+        }
+    }
+
     fn find_contexts(&mut self) {
         for sort in self.sort_ids() {
             self.sorts[sort.index()].is_context =
@@ -99,28 +115,6 @@ impl Grammar {
             let holds_one =
                 self.signatures_of(sort).any(|signature| self.hole_slot(signature).is_some());
             self.sorts[sort.index()].is_context = holds_one;
-        }
-    }
-
-    /// `x.` before a part binds in it.
-    fn find_binders(&mut self) {
-        let Some(dot) = self.terminal(".").map(Symbol::Literal) else { return };
-        for form in self.form_ids().filter(|&form| form != FormId::PAIR) {
-            let symbols = &self[form].symbols;
-            let slot_at = |at: usize| count_slots(&symbols[..at]);
-            let binds = |at: usize| {
-                let is_name = |own: &Signature| {
-                    own.rest.is_none() && self.is_within(own.slots[slot_at(at)], SortId::NAME)
-                };
-                symbols[at..].starts_with(&[Symbol::Slot, dot, Symbol::Slot])
-                    && self.overloads(form).any(is_name)
-            };
-            let binder = |at: usize| {
-                let body = (at + 2..).step_by(2).find(|&next| !binds(next)).unwrap_or(at);
-                Binder { name: slot_at(at), scope: vec![slot_at(body)] }
-            };
-            self.forms[form.index()].binders =
-                (0..symbols.len()).filter(|&at| binds(at)).map(binder).collect();
         }
     }
 }

@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::productions::{Category, Meaning, Production, Symbol};
+use super::productions::{Category, Meaning, Mode, Production, Symbol};
 use super::state::{Goal, Parser};
 use super::table::Index;
 use crate::rules::syntax::grammar::{FormId, SortId, Terminal};
@@ -16,14 +16,23 @@ use crate::rules::syntax::tree::{Node, NodeId, Operation};
 // The cheapest reading wins. Each kind of cost outweighs any likely sum of the kinds before it.
 /// The notation's meaning of a sign, where the grammar has one too.
 pub const NOTATION: u32 = 2;
+/// A derived form, where a form of the grammar or a negative number may be written alike.
+pub const DERIVED: u32 = 10;
 /// A part that only may be of the sort that is wanted.
 pub const UNCERTAIN: u32 = 20;
+/// A minus sign that is read as a negation, although it is written between two operands.
+pub const AGAINST_SPACING: u32 = 100;
 const AGAINST_PRECEDENCE: u32 = 200;
 pub const NARROWING: u32 = 10_000;
 pub const WRONG_SORT: u32 = 1_000_000;
 
 /// The work allowed for each token. Any more is taken from the parser's reserve.
 const WORK_PER_TOKEN: u64 = 400;
+
+/// The later passes take cubic time on a long chain, so a longer text than this gets less work.
+const LONG_TEXT: usize = 2_000;
+const LATER_WORK_PER_TOKEN: u64 = 20;
+const LATER_RESERVE: u64 = 1_000_000;
 
 pub const NONE: u32 = u32::MAX;
 
@@ -117,6 +126,12 @@ struct Waiting {
     first_item: u32,
     /// The categories that may start here, as bits.
     categories: u8,
+    /// The inner literals that may follow a term that starts here. Several may share a bit.
+    lookahead: u64,
+}
+
+fn lookahead_bit(terminal: Terminal) -> u64 {
+    1 << (terminal.0 % u64::BITS)
 }
 
 pub struct Chart<'c, 'g> {
@@ -124,7 +139,7 @@ pub struct Chart<'c, 'g> {
     pub tokens: &'c [Token<'c>],
     pub goal: Goal,
     pub pass: Pass,
-    index: &'g Index,
+    pub index: &'g Index,
     pub phrases: Vec<Phrase>,
     pub links: Vec<Link>,
     items: Vec<Item>,
@@ -159,10 +174,13 @@ impl<'c, 'g> Chart<'c, 'g> {
         pass: Pass,
     ) -> Chart<'c, 'g> {
         let (count, room) = (tokens.len(), 2 * tokens.len().min(4096));
-        let allowance = WORK_PER_TOKEN * count as u64;
+        let (allowance, reserve) = match pass == Pass::Strict || count <= LONG_TEXT {
+            true => (WORK_PER_TOKEN * count as u64, parser.reserve / 2),
+            false => (LATER_WORK_PER_TOKEN * count as u64, LATER_RESERVE.min(parser.reserve / 2)),
+        };
         let mut chart = Chart {
             index: parser.syntax.index(parser.mode),
-            budget: allowance + parser.reserve / 2,
+            budget: allowance + reserve,
             parser,
             tokens,
             goal,
@@ -170,7 +188,7 @@ impl<'c, 'g> Chart<'c, 'g> {
             phrases: Vec::with_capacity(room),
             links: Vec::with_capacity(room),
             items: Vec::with_capacity(room),
-            waiting: vec![Waiting { first_item: NONE, categories: 0 }; count + 1],
+            waiting: vec![Waiting { first_item: NONE, categories: 0, lookahead: 0 }; count + 1],
             literals: Vec::with_capacity(room),
             literals_from: Vec::with_capacity(count + 2),
             agenda: BinaryHeap::new(),
@@ -219,22 +237,39 @@ impl<'c, 'g> Chart<'c, 'g> {
     }
 
     fn find_literals(&mut self) {
-        let (syntax, mut spelled) = (self.parser.syntax, String::new());
+        let (syntax, index, mut spelled) = (self.parser.syntax, self.index, String::new());
+        let is_terminator = syntax.allows_final_semicolon && self.parser.mode == Mode::Program;
         for (at, token) in self.tokens.iter().enumerate() {
             self.literals_from.push(self.literals.len() as u32);
-            spelled.clear();
-            let joins =
-                |next: &&Token| token.kind == Kind::Sign && next.kind == Kind::Sign && next.joined;
-            let run = [token].into_iter().chain(self.tokens[at + 1..].iter().take_while(joins));
-            for (length, part) in
-                run.take(syntax.longest_sign).enumerate().filter(|_| token.kind != Kind::Name)
-            {
-                spelled += &part.text;
-                let found = syntax.spellings.get(&spelled).into_iter().flatten();
-                self.literals.extend(found.map(|&terminal| (terminal, (at + length + 1) as u32)));
+            self.spell(at, &mut spelled, |_| true);
+            // `; od` and `; )` are spellings of what comes after the semicolon.
+            if is_terminator && token.is(";") && at + 1 < self.tokens.len() {
+                self.spell(at + 1, &mut spelled, |next| {
+                    index.inner.contains(next.index()) && index.by_terminal[next.index()].is_empty()
+                });
             }
         }
         self.literals_from.extend([self.literals.len() as u32; 2]);
+    }
+
+    /// Adds the wanted literals that the tokens from `at` on spell. `spelled` is a buffer.
+    fn spell(&mut self, at: usize, spelled: &mut String, is_wanted: impl Fn(Terminal) -> bool) {
+        let (syntax, token) = (self.parser.syntax, &self.tokens[at]);
+        let joins =
+            |next: &&Token| token.kind == Kind::Sign && next.kind == Kind::Sign && next.joined;
+        let run = [token].into_iter().chain(self.tokens[at + 1..].iter().take_while(joins));
+        spelled.clear();
+        for (part, end) in run.take(syntax.longest_sign).zip(at as u32 + 1..) {
+            *spelled += &part.text;
+            let found = syntax.spellings.get(spelled).into_iter().flatten().copied();
+            let found = found.filter(|&terminal| token.kind != Kind::Name && is_wanted(terminal));
+            self.literals.extend(found.map(|terminal| (terminal, end)));
+        }
+    }
+
+    /// The literals that the text has at `at`.
+    pub fn terminals_at(&self, at: u32) -> impl Iterator<Item = Terminal> {
+        self.literals[self.literals_at(at)].iter().map(|&(terminal, _)| terminal)
     }
 
     fn literals_at(&self, at: u32) -> std::ops::Range<usize> {
@@ -257,7 +292,7 @@ impl<'c, 'g> Chart<'c, 'g> {
         std::iter::successors(first, |item| self.items.get(item.next as usize))
     }
 
-    fn wants(&self, at: u32, category: Category) -> bool {
+    pub fn wants(&self, at: u32, category: Category) -> bool {
         self.waiting[at as usize].categories & 1 << category as u8 != 0
     }
 
@@ -337,7 +372,16 @@ impl<'c, 'g> Chart<'c, 'g> {
                 }
             }
             Entry::Vacant(place) => {
+                let own = &self.parser.syntax.productions[production];
+                let lookahead = match own.symbols.get(dot + 1) {
+                    Some(next) => next.terminal().map_or(u64::MAX, lookahead_bit),
+                    None if own.category == Category::Term => {
+                        self.waiting[start as usize].lookahead
+                    }
+                    None => u64::MAX,
+                };
                 let waiting = &mut self.waiting[at as usize];
+                waiting.lookahead |= lookahead;
                 self.items.push(Item { next: waiting.first_item, ..item });
                 waiting.first_item = *place.insert(self.items.len() as u32 - 1);
                 waiting.categories |= left_corners(category);
@@ -400,14 +444,18 @@ impl<'c, 'g> Chart<'c, 'g> {
         let yields = self.parser.yields.get(summary.yields[1]);
         let all_yield = |productions: &[usize]| productions.iter().all(|&id| yields.contains(id));
         let literals = &self.literals[self.literals_at(summary.end)];
-        let mut literals = literals.iter().map(|(terminal, _)| terminal.index());
+        let mut literals = literals.iter().map(|&(terminal, _)| terminal);
         let starts_term = next.kind != Kind::Sign
             || self.parser.syntax.has_lists
             || "_…?.#-".contains(&*next.text)
-            || literals.clone().any(|literal| !self.index.by_terminal[literal].is_empty());
+            || literals.clone().any(|literal| !self.index.by_terminal[literal.index()].is_empty());
         let index = self.index;
+        let lookahead = self.waiting[summary.start as usize].lookahead;
+        let is_awaited = |literal: Terminal| {
+            index.inner.contains(literal.index()) && lookahead & lookahead_bit(literal) != 0
+        };
         literals
-            .all(|literal| !index.inner.contains(literal) && all_yield(&index.after_slot[literal]))
+            .all(|literal| !is_awaited(literal) && all_yield(&index.after_slot[literal.index()]))
             && (!starts_term || (!index.has_inner_slots && all_yield(&index.slots_only)))
     }
 

@@ -1,35 +1,22 @@
-//! The messages that say why a text was not read.
+//! The messages about unknown symbols, parts of the wrong sort, and texts with two readings.
 
-use indexmap::IndexSet;
-
-use super::chart::{Chart, Head, Item, Origin, Summary};
+use super::chart::{Chart, Head, Origin, Summary};
 use super::productions::{Category, Level, Meaning, Mode};
 use super::state::{Goal, Parser};
 use crate::rules::syntax::grammar::{FormId, SignatureId, SortId, laid_out};
 use crate::rules::syntax::lexer::{Kind, Token, span_of};
 use crate::rules::syntax::spelling::metavariable;
 use crate::rules::syntax::tree::Relation;
-use crate::text::{Diagnostic, Span, clip, listed, nearest};
+use crate::text::{Diagnostic, clip, listed, nearest};
 
 /// Columns of the user's text in a message.
-const QUOTED: usize = 100;
+pub(super) const QUOTED: usize = 100;
 
 /// Words that people write in place of `where`, or of the comma between conditions.
 const WHERE_SYNONYMS: [&str; 3] = ["and", "when", "provided"];
 
 fn unknown_symbol(token: &Token, hint: String) -> Diagnostic {
     Diagnostic::new(token.span, format!("unknown symbol `{}`", clip(&token.text, QUOTED)), hint)
-}
-
-/// `a`, `a or b`, `a, b or c`.
-fn either(all: impl IntoIterator<Item = String>) -> String {
-    let all: Vec<String> = all.into_iter().collect::<IndexSet<_>>().into_iter().collect();
-    match &all[..] {
-        [most @ .., last] if (1..12).contains(&most.len()) => {
-            format!("{} or {last}", most.join(", "))
-        }
-        _ => listed(all, 12),
-    }
 }
 
 impl Parser<'_> {
@@ -83,6 +70,8 @@ impl Parser<'_> {
             "no form of the grammar has this sign".to_owned()
         } else if WHERE_SYNONYMS.contains(&word) {
             "conditions come after `where`, with commas between them".to_owned()
+        } else if let Some(declaration) = self.grammar.how_to_declare(word).filter(|_| !is_call) {
+            format!("{declaration}; the name `{word}` as a constant is `'{word}`")
         } else if let Some(correction) = self.correction(word, is_call) {
             correction
         } else if is_call {
@@ -95,7 +84,7 @@ impl Parser<'_> {
         Some(unknown_symbol(token, hint))
     }
 
-    fn describe(&self, sort: SortId) -> String {
+    pub(super) fn describe(&self, sort: SortId) -> String {
         match &*self.grammar[sort].name {
             "state" => "a state".to_owned(),
             name if matches!(sort, SortId::INTEGER | SortId::ADDRESS) => format!("an {name}"),
@@ -106,7 +95,7 @@ impl Parser<'_> {
     }
 
     /// `v ::= n | b`
-    fn definition(&self, sort: SortId) -> String {
+    pub(super) fn definition(&self, sort: SortId) -> String {
         let grammar = self.grammar;
         let is_shown =
             |id: &&SignatureId| grammar.map(sort).is_none() || grammar[**id].form == FormId::MAP;
@@ -263,98 +252,6 @@ impl Chart<'_, '_> {
         let hint = "add round brackets to the long chains before it";
         Diagnostic::new(span, "there are too many ways to read this", hint)
     }
-
-    /// The widest sorts that could stand at the furthest point.
-    fn expected_sorts(&self, waiting: &[&Item]) -> Vec<SortId> {
-        let grammar = self.parser.grammar;
-        let mut sorts: Vec<SortId> = waiting.iter().flat_map(|item| self.wanted(item)).collect();
-        if self.furthest == 0
-            && let Goal::Term(sort) | Goal::Transition { left: sort, .. } = self.goal
-        {
-            sorts.extend(sort);
-        }
-        let is_narrower = |a, b| grammar.is_within(a, b) && !grammar.is_within(b, a);
-        let is_widest = |&sort: &SortId| !sorts.iter().any(|&other| is_narrower(sort, other));
-        sorts.iter().copied().filter(is_widest).collect()
-    }
-
-    /// What to ask for where no literal and no sort is expected.
-    fn expected_otherwise(&self, is_waiting: bool) -> &'static str {
-        let is_unread =
-            self.phrases.iter().all(|phrase| phrase.summary.category != self.goal.category());
-        let is_outermost = self.items_at(self.furthest).all(|item| item.start == 0);
-        match self.goal {
-            Goal::Equation { .. } if self.furthest == 0 => "a declared function",
-            _ if is_waiting || self.furthest == 0 => "a term",
-            Goal::Transition { .. } if is_outermost && is_unread => "`→`",
-            Goal::Equation { .. } if is_unread => "`=`",
-            Goal::Term(_) => "the end",
-            _ => "`where`, `,` or the end",
-        }
-    }
-
-    /// A hint, if a name at the furthest point or just before it is close to a keyword.
-    fn misspelt_keyword(&self) -> Option<String> {
-        let Parser { grammar, syntax, mode, .. } = *self.parser;
-        let literals = grammar.terminals.iter().map(String::as_str);
-        let keywords = literals.filter(|word| word.len() > 2 && syntax.reserves(word));
-        let tokens = self.tokens.iter().skip((self.furthest as usize).saturating_sub(1)).take(2);
-        let mut words = tokens.filter(|token| mode < Mode::Rule && token.kind == Kind::Word);
-        words.find_map(|Token { text, .. }| {
-            let is_name = text.len() > 2 && !syntax.spellings.contains_key(&**text);
-            let near = nearest(text, keywords.clone()).into_iter().next().filter(|_| is_name)?;
-            Some(format!("did you mean `{near}` for `{text}`?"))
-        })
-    }
-
-    /// The form or the function that a production reads, as it was declared.
-    fn declared(&self, production: usize) -> Option<String> {
-        let grammar = self.parser.grammar;
-        match self.production(production).meaning {
-            Meaning::Form(form) => Some(grammar.written(*grammar[form].signatures.first()?)),
-            Meaning::Call(function) => Some(laid_out(&grammar[function].layout)),
-            _ => None,
-        }
-    }
-
-    /// The furthest point that was read, and what could stand there.
-    pub(super) fn unreadable(&self, end: Span) -> Diagnostic {
-        let parser = &*self.parser;
-        let mut missed = self.missed.clone();
-        missed.sort_by_key(|&(_, production)| {
-            let meaning = self.production(production).meaning;
-            !matches!(meaning, Meaning::Form(_) | Meaning::Call(_) | Meaning::Clause)
-        });
-        // More may follow any term, so leave out the items that have read only one.
-        let is_begun = |item: &&Item| {
-            let symbols = &self.production(item.production).symbols;
-            item.dot > 1 || symbols[0].terminal().is_some() || symbols[1].terminal().is_some()
-        };
-        let waiting: Vec<_> = self.items_at(self.furthest).filter(is_begun).collect();
-        let sorts = self.expected_sorts(&waiting);
-        let literals = missed.iter().map(|&(literal, _)| format!("`{}`", parser.grammar[literal]));
-        let mut expected: Vec<String> = literals.collect();
-        expected.extend(sorts.iter().map(|&sort| parser.describe(sort)));
-        if expected.is_empty() {
-            expected.push(self.expected_otherwise(!waiting.is_empty()).to_owned());
-        }
-        let productions =
-            missed.iter().map(|&(_, id)| id).chain(waiting.iter().map(|item| item.production));
-        let forms: Vec<_> =
-            productions.filter_map(|id| Some(format!("`{}`", self.declared(id)?))).collect();
-        let hint = self.misspelt_keyword().unwrap_or_else(|| match sorts.first() {
-            Some(&sort) if forms.is_empty() || missed.is_empty() => parser.definition(sort),
-            _ if forms.is_empty() => String::new(),
-            _ => format!("the grammar has {}", either(forms)),
-        });
-        let (span, found) = match self.tokens.get(self.furthest as usize) {
-            Some(token) => {
-                (token.span, format!("`{}` fits no form here", clip(&token.text, QUOTED)))
-            }
-            None => (end, "this ends too soon".to_owned()),
-        };
-        Diagnostic::new(span, format!("{found}: expected {}", either(expected)), hint)
-    }
 }
 
 /// What the parts of a production of the notation have to be.
@@ -374,7 +271,9 @@ fn need(meaning: Meaning) -> &'static str {
         Meaning::Free => "`free` takes a term and a map",
         Meaning::Placeholder => "`fresh(…)` takes a name and a value",
         Meaning::Domain => "`dom` takes a map",
-        Meaning::Plug => "only a context has a hole, which takes a term",
+        Meaning::Plug => {
+            "only a context, which is a sort with the alternative `▢`, takes a term so"
+        }
         Meaning::Relation(Relation::Equal | Relation::Differ) => {
             "the two sides have no value in common"
         }

@@ -2,6 +2,7 @@
 
 use super::chart::{Chart, Head, Link, NONE, Origin};
 use super::productions::{Category, Meaning};
+use super::table::Template;
 use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::lexer::span_of;
 use crate::rules::syntax::tree::{Entry, Node, NodeId, Operation};
@@ -114,11 +115,16 @@ impl Chart<'_, '_> {
             {
                 parts.extend(self.repeated(link.phrase, depth)?);
             } else {
-                parts.push(self.part(link, depth)?);
+                let is_chained = self.is_chain(phrase, link.phrase);
+                parts.push(self.part(link, depth.map(|depth| depth - usize::from(is_chained)))?);
             }
         }
         let node = match (meaning, operation) {
             (Meaning::Group | Meaning::Domain, _) => return Ok(parts[0]),
+            (Meaning::Derived(index), _) => {
+                let template = &self.parser.syntax.templates[index];
+                return Ok(self.expand(template, &parts, self.span(phrase)));
+            }
             (Meaning::List, _) => {
                 let Entry { node, parts, .. } = self.parser.tree[parts[0]].clone();
                 return Ok(self.add(phrase, node, parts));
@@ -157,6 +163,29 @@ impl Chart<'_, '_> {
             _ => Node::Clause,
         };
         Ok(self.add(phrase, node, parts))
+    }
+
+    /// Whether a phrase and its part are links of one chain, such as `a; b; c` or a list. That is
+    /// not nesting, however long it is.
+    fn is_chain(&self, phrase: u32, part: u32) -> bool {
+        let production = |phrase: u32| match self.phrases[phrase as usize].origin {
+            Origin::Made(id, ..) => Some(self.production(id)),
+            _ => None,
+        };
+        production(phrase).zip(production(part)).is_some_and(|(outer, inner)| {
+            inner.category == Category::Tail
+                || (outer.opens_left() && inner.opens_left() && outer.level == inner.level)
+        })
+    }
+
+    fn expand(&mut self, template: &Template, parts: &[NodeId], span: Span) -> NodeId {
+        if let Some(slot) = template.slot {
+            return parts[slot];
+        }
+        let inner = template.parts.iter().map(|part| deeper(|| self.expand(part, parts, span)));
+        let (node, class) = (template.node.clone(), template.class.clone());
+        let entry = Entry { node, parts: inner.collect(), span, class };
+        self.parser.tree.add(entry)
     }
 
     fn updated(&mut self, phrase: u32, map: NodeId, entries: &[NodeId]) -> NodeId {

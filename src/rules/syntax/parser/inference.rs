@@ -3,7 +3,8 @@
 use std::hash::BuildHasher;
 
 use super::chart::{
-    Chart, Head, Item, NARROWING, NOTATION, Origin, Pass, Summary, UNCERTAIN, WRONG_SORT,
+    AGAINST_SPACING, Chart, DERIVED, Head, Item, NARROWING, NOTATION, Origin, Pass, Summary,
+    UNCERTAIN, WRONG_SORT,
 };
 use super::productions::{Category, Meaning, Mode, Production, bits};
 use super::state::{Goal, Parser};
@@ -347,6 +348,12 @@ impl Chart<'_, '_> {
         if let Meaning::Form(form) = meaning {
             return plain(self.parser.form_class(form, item.viable), Head::Form(form), 0);
         }
+        if let Meaning::Derived(index) = meaning {
+            let template = &self.parser.syntax.templates[index];
+            let head = template.node.form().map_or(Head::Other, Head::Form);
+            return plain(self.parser.classes.intern(&template.class), head, DERIVED);
+        }
+        let is_misread = meaning == Meaning::Negate && self.is_infix_minus(item.start);
         let parts = self.summaries(item.link);
         let states = match self.goal {
             Goal::Transition { states, .. } | Goal::Equation { states } => states,
@@ -408,7 +415,10 @@ impl Chart<'_, '_> {
                 plain(0, Head::Other, parser.relation(relation, parts, states)?)
             }
             (Meaning::Conditions | Meaning::Clause, _) => plain(0, Head::Other, 0),
-            _ => parser.operation(meaning, &parts),
+            _ => parser.operation(meaning, &parts).map(|inferred| Inferred {
+                cost: inferred.cost + if is_misread { AGAINST_SPACING } else { 0 },
+                ..inferred
+            }),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::chart::{Chart, Head, Origin, Phrase, Summary};
+use super::chart::{AGAINST_SPACING, Chart, Head, Origin, Phrase, Summary};
 use super::productions::Mode;
 use super::table::Syntax;
 use crate::rules::syntax::grammar::{FormId, SortId};
@@ -10,34 +10,51 @@ use crate::rules::syntax::lexer::{self, Kind, Token, is_operator_character};
 use crate::rules::syntax::spelling::metavariable;
 use crate::rules::syntax::tree::Node;
 
+const MAX_NAME_TOKENS: usize = 100;
+
 impl Syntax {
-    /// How many tokens the name at the start of `tokens` takes. `null?` and `add-one` take several.
-    fn name_length(&self, tokens: &[Token]) -> usize {
-        let is_sign = |token: &Token| {
-            let is_allowed = if self.has_lists {
-                token.text.starts_with(is_operator_character) && !token.is("#")
-            } else {
-                token.is("?")
-            };
-            token.kind == Kind::Sign && is_allowed && !self.reserves(&token.text)
-        };
-        let rest = |is_part: &dyn Fn(&Token) -> bool| {
-            let following = tokens[1..].iter().take(100);
-            1 + following.take_while(|token| token.joined && is_part(token)).count()
-        };
-        let has_number = tokens.get(1).is_some_and(|next| next.joined && next.kind == Kind::Number);
+    /// How many tokens the name at the start of `tokens` takes. `null?` takes two.
+    fn name_length(&self, tokens: &[Token], mode: Mode) -> usize {
+        let is_mark = |token: &&Token| token.joined && token.is("?") && !self.reserves("?");
         match &tokens[0] {
             first if first.quoted => 0,
-            first if first.kind == Kind::Word && self.has_lists => {
-                // The last `>` of `<x, y>` and the `::` of `x::s` are not part of the name.
-                rest(&|token| {
-                    matches!(token.kind, Kind::Word | Kind::Number)
-                        || (is_sign(token) && "-?!*".contains(&*token.text))
-                })
+            _ if self.has_lists => self.atom_length(tokens, mode),
+            first if first.kind == Kind::Word => {
+                1 + tokens[1..].iter().take(MAX_NAME_TOKENS).take_while(is_mark).count()
             }
-            first if first.kind == Kind::Word => rest(&is_sign),
-            first if self.has_lists && is_sign(first) && !has_number => rest(&is_sign),
             _ => 0,
+        }
+    }
+
+    /// The same in a Lisp, where `add-one`, `*TOP*`, `1+` and `<=` are names, and `-1` is not.
+    fn atom_length(&self, tokens: &[Token], mode: Mode) -> usize {
+        let is_part = |token: &Token| match token.kind {
+            Kind::Sign => {
+                token.text.starts_with(is_operator_character)
+                    && !token.is("#")
+                    && !self.reserves(&token.text)
+            }
+            kind => kind != Kind::Name,
+        };
+        let all = tokens.iter().take(MAX_NAME_TOKENS).enumerate();
+        let length = all.take_while(|&(at, token)| (at == 0 || token.joined) && is_part(token));
+        let mut atom = &tokens[..length.count()];
+        // The brackets of `<x, y>` and the `::` of `x::s` are not part of a name.
+        let is_sign = |token: &Token| token.kind == Kind::Sign;
+        let ends = |&at: &usize| match &atom[at..] {
+            [angle, next, ..] if angle.is(">") && !is_sign(next) => false,
+            rest => is_sign(&rest[0]) && self.may_end_name(&rest[0].text),
+        };
+        if mode != Mode::Program
+            && let Some(word) = atom.iter().position(|token| !is_sign(token))
+        {
+            let end = (0..atom.len()).find(ends).unwrap_or(atom.len());
+            atom = &atom[..if end < word { word } else { end }];
+        }
+        match atom {
+            [digits] if digits.kind == Kind::Number => 0,
+            [minus, digits] if minus.is("-") && digits.kind == Kind::Number => 0,
+            _ => atom.len(),
         }
     }
 
@@ -46,11 +63,11 @@ impl Syntax {
         let is_one = || {
             lexer::tokens(name, 0).is_ok_and(|all| {
                 !all.is_empty()
-                    && self.name_length(&all) == all.len()
+                    && self.name_length(&all, Mode::State) == all.len()
                     && all.iter().map(|token| &*token.text).collect::<String>() == name
             })
         };
-        !self.reserves(name)
+        !self.is_keyword(name)
             && self.nil.as_deref() != Some(name)
             && !matches!(name, "true" | "false" | "?")
             && (lexer::is_word(name) || is_one())
@@ -84,6 +101,10 @@ impl Chart<'_, '_> {
         if token.quoted {
             return;
         }
+        let length = if mode == Mode::Rule { 0 } else { syntax.name_length(tokens, mode) };
+        if length > 1 && syntax.has_lists && !(mode == Mode::Trace && token.is("?")) {
+            return self.name(at, length);
+        }
         match (token.kind, &*token.text) {
             (Kind::Name, name) => return self.leaf(at, 1, Node::Name(name.into()), 0),
             (Kind::Number, digits) => {
@@ -92,9 +113,7 @@ impl Chart<'_, '_> {
             (Kind::Word, truth @ ("true" | "false")) => {
                 return self.leaf(at, 1, Node::Boolean(truth == "true"), 1);
             }
-            (Kind::Word, word)
-                if syntax.nil.as_deref() == Some(word) && syntax.name_length(tokens) == 1 =>
-            {
+            (Kind::Word, word) if syntax.nil.as_deref() == Some(word) && length <= 1 => {
                 let class = self.parser.form_class(FormId::NIL, 1);
                 let summary = Summary::closed(at, at + 1, class, Head::Form(FormId::NIL));
                 return self.add_phrase(Phrase::leaf(summary, Node::Form(FormId::NIL), 0));
@@ -123,9 +142,12 @@ impl Chart<'_, '_> {
                     number.and_then(|digits| integer(&format!("-{}", digits.text))) =>
             {
                 // `n -1` is a difference, but `(-1)` is one number even where `-` is also a form.
-                let follows_operand =
-                    self.tokens[..at as usize].last().is_some_and(Token::ends_operand);
-                self.leaf(at, 2, negative, if follows_operand { 5 } else { 0 });
+                let cost = match self.is_infix_minus(at) {
+                    true if syntax.has_lists => AGAINST_SPACING,
+                    true => 5,
+                    false => 0,
+                };
+                self.leaf(at, 2, negative, cost);
             }
             (_, "#") if mode > Mode::Program && mode < Mode::Rule => {
                 let address = number
@@ -145,14 +167,25 @@ impl Chart<'_, '_> {
             (_, "?") if mode == Mode::Trace => return self.leaf(at, 1, Node::Blank, 1),
             _ => {}
         }
-        let length = if mode == Mode::Rule { 0 } else { syntax.name_length(tokens) };
-        if length > 1 || (length == 1 && !syntax.reserves(&token.text)) {
-            let name = if length == 1 {
-                (*token.text).into()
-            } else {
-                tokens[..length].iter().map(|token| &*token.text).collect::<String>().into()
-            };
-            self.leaf(at, length, Node::Name(name), 2);
+        if length > 1 || (length == 1 && !syntax.is_keyword(&token.text)) {
+            self.name(at, length);
         }
+    }
+
+    fn name(&mut self, at: u32, length: usize) {
+        let name = match &self.tokens[at as usize..][..length] {
+            [only] => (*only.text).into(),
+            several => several.iter().map(|token| &*token.text).collect::<String>().into(),
+        };
+        self.leaf(at, length, Node::Name(name), 2);
+    }
+
+    /// Whether the `-` at `at` is written as an infix sign: after an operand, and not as in the
+    /// list `(a -b)`.
+    pub(super) fn is_infix_minus(&self, at: u32) -> bool {
+        let (before, rest) = self.tokens.split_at(at as usize);
+        let is_prefix = !rest[0].joined && rest.get(1).is_some_and(|next| next.joined);
+        before.last().is_some_and(Token::ends_operand)
+            && !(is_prefix && self.parser.syntax.has_lists)
     }
 }

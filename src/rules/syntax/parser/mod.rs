@@ -7,6 +7,7 @@
 
 mod chart;
 mod errors;
+mod expected;
 mod extraction;
 mod inference;
 mod leaves;
@@ -18,7 +19,7 @@ mod table;
 use chart::{Chart, Pass};
 pub use productions::{Level, Mode, Production};
 pub use state::{Goal, Parser};
-pub use table::Syntax;
+pub use table::{Syntax, Template};
 
 use super::lexer::Token;
 use super::tree::NodeId;
@@ -35,7 +36,10 @@ impl Parser<'_> {
         for pass in [Pass::Strict, Pass::Lenient, Pass::Unsorted] {
             let mut chart = Chart::fill(self, tokens, goal, pass);
             match (chart.best(), pass) {
-                (Some(root), Pass::Strict) if chart.phrases[root].cost >= chart::NARROWING => {}
+                // Only a rule computes. In other texts, so high a cost is the sum of small ones.
+                (Some(root), Pass::Strict)
+                    if chart.parser.mode == Mode::Rule
+                        && chart.phrases[root].cost >= chart::NARROWING => {}
                 (Some(root), Pass::Strict | Pass::Lenient) if !chart.is_exhausted() => {
                     return chart.extract(root);
                 }

@@ -74,6 +74,8 @@ impl Symbol {
 pub enum Meaning {
     Form(FormId),
     Call(FunctionId),
+    /// The derived form with this number.
+    Derived(usize),
     Group,
     /// `(` and a tail.
     List,

@@ -1,5 +1,7 @@
 //! All that can be written: the grammar's forms and functions, and the notation around them.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
@@ -7,7 +9,7 @@ use super::precedence;
 use super::productions::{Category, Meaning, Mode, Production, Symbol, bits};
 use crate::rules::syntax::grammar::{self, Class, FormId, FunctionId, Grammar, SortId, Terminal};
 use crate::rules::syntax::spelling::spellings;
-use crate::rules::syntax::tree::{Arithmetic, Relation};
+use crate::rules::syntax::tree::{Arithmetic, Node, Relation};
 
 /// The productions of one mode, by how they start.
 #[derive(Default)]
@@ -21,6 +23,15 @@ pub struct Index {
     pub has_inner_slots: bool,
 }
 
+/// What a derived form stands for.
+pub struct Template {
+    /// The part of the derived form that stands here, in place of `node`.
+    pub slot: Option<usize>,
+    pub node: Node,
+    pub class: Arc<Class>,
+    pub parts: Vec<Template>,
+}
+
 #[derive(Default)]
 pub struct Syntax {
     pub productions: Vec<Production>,
@@ -30,8 +41,15 @@ pub struct Syntax {
     /// The constant that is `()`, by which that is also read and printed.
     pub nil: Option<String>,
     indexes: [Index; 4],
-    /// The literals that no name in a program may spell.
-    pub reserved: FixedBitSet,
+    /// The literals that programs have, and those of them that no name may spell.
+    in_programs: FixedBitSet,
+    keywords: FixedBitSet,
+    /// The signs that states have.
+    in_states: FixedBitSet,
+    /// `;` only ever stands between two parts, so a program may also end a statement with it.
+    pub allows_final_semicolon: bool,
+    /// By derived form.
+    pub templates: Vec<Template>,
     /// The production of each form, and of each operator in it.
     by_form: FxHashMap<(FormId, Option<FormId>), usize>,
 }
@@ -138,9 +156,12 @@ impl Syntax {
             let signatures = vec![function.parameters.clone()];
             syntax.productions.push(Production { signatures, viable: 1, ..call });
         }
-        let code = syntax.productions.iter().filter(|production| production.mode == Mode::Program);
-        let symbols = code.flat_map(|production| &production.symbols);
-        syntax.reserved = symbols.filter_map(|symbol| Some(symbol.terminal()?.index())).collect();
+        for (index, form) in grammar.derived.iter().enumerate() {
+            let derived = term(&form.symbols, Meaning::Derived(index), Mode::Program);
+            let signatures = vec![form.parameters.clone()];
+            syntax.productions.push(Production { signatures, viable: 1, ..derived });
+        }
+        syntax.classify_literals(grammar);
         syntax.add_notation(grammar, &in_programs);
         precedence::assign(&mut syntax.productions, grammar);
         for (index, sign) in grammar.terminals.iter().enumerate() {
@@ -156,6 +177,42 @@ impl Syntax {
         syntax.indexes = [Mode::Program, Mode::State, Mode::Trace, Mode::Rule]
             .map(|mode| syntax.indexed(mode, grammar.terminals.len()));
         syntax
+    }
+
+    fn classify_literals(&mut self, grammar: &Grammar) {
+        let up_to = |mode| self.productions.iter().filter(move |own| own.mode <= mode);
+        let literals = |own: &Production| -> Vec<usize> {
+            own.symbols.iter().filter_map(|symbol| Some(symbol.terminal()?.index())).collect()
+        };
+        let slot = Symbol::Slot(Category::Term);
+        let code = || up_to(Mode::Program);
+        let juxtaposes = code().any(|own| own.symbols.windows(2).any(|pair| pair == [slot; 2]));
+        // Without juxtaposition, a name is never mistaken for `or`, `od`, `begin` or `end`.
+        let is_word = |symbol: Symbol| {
+            symbol.terminal().is_some_and(|word| grammar[word].starts_with(char::is_alphabetic))
+        };
+        let keywords = |own: &Production| {
+            let mut all = literals(own);
+            match own.symbols[..] {
+                _ if juxtaposes => {}
+                [left, _, right] if left == slot && right == slot => all.clear(),
+                [_, part, last] if part == slot && is_word(last) => all.clear(),
+                [.., part, last] if part == slot && is_word(last) => drop(all.pop()),
+                _ => {}
+            }
+            all
+        };
+        let keywords = code().flat_map(keywords).collect();
+        let semicolon = grammar.terminal(";").map(Symbol::Literal);
+        let mut with_semicolon = code()
+            .filter(|own| semicolon.is_some_and(|sign| own.symbols.contains(&sign)))
+            .peekable();
+        let allows_final_semicolon = with_semicolon.peek().is_some()
+            && with_semicolon
+                .all(|own| own.symbols.len() == 3 && own.opens_left() && own.opens_right());
+        (self.in_programs, self.in_states) =
+            (code().flat_map(literals).collect(), up_to(Mode::State).flat_map(literals).collect());
+        (self.keywords, self.allows_final_semicolon) = (keywords, allows_final_semicolon);
     }
 
     fn add_form(&mut self, grammar: &Grammar, form: FormId, mode: Mode) {
@@ -223,8 +280,11 @@ impl Syntax {
             inner: FixedBitSet::with_capacity(terminals),
             ..Index::default()
         };
-        for (id, production) in
-            self.productions.iter().enumerate().filter(|(_, own)| own.mode <= mode)
+        let is_read = |own: &Production| match own.meaning {
+            Meaning::Derived(_) => mode == Mode::Program,
+            _ => own.mode <= mode,
+        };
+        for (id, production) in self.productions.iter().enumerate().filter(|(_, own)| is_read(own))
         {
             let symbols = &production.symbols;
             match (symbols[0].terminal(), symbols.get(1).and_then(|symbol| symbol.terminal())) {
@@ -251,9 +311,33 @@ impl Syntax {
         self.by_form.get(&(form, middle)).or_else(|| self.by_form.get(&(form, None))).copied()
     }
 
+    fn spells_one_of(&self, text: &str, literals: &FixedBitSet) -> bool {
+        self.spellings.get(text).into_iter().flatten().any(|sign| literals.contains(sign.index()))
+    }
+
+    /// Whether programs have the word or sign `text`.
+    pub fn reserves(&self, text: &str) -> bool {
+        self.spells_one_of(text, &self.in_programs)
+    }
+
     /// Whether a program cannot use `word` as a name.
-    pub fn reserves(&self, word: &str) -> bool {
-        let mut signs = self.spellings.get(word).into_iter().flatten();
-        signs.any(|sign| self.reserved.contains(sign.index()))
+    pub fn is_keyword(&self, word: &str) -> bool {
+        self.spells_one_of(word, &self.keywords)
+    }
+
+    /// Whether a sign of programs has `text` in it.
+    pub fn has_sign_with(&self, text: &str) -> bool {
+        self.spellings.keys().any(|sign| sign.contains(text) && self.reserves(sign))
+    }
+
+    /// Whether a state could have `sign` straight after a name.
+    pub(super) fn may_end_name(&self, sign: &str) -> bool {
+        let starts = |spelling: &&String| spelling.starts_with(sign);
+        sign == "|"
+            || self
+                .spellings
+                .keys()
+                .filter(starts)
+                .any(|own| self.spells_one_of(own, &self.in_states))
     }
 }

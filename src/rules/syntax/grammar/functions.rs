@@ -1,0 +1,80 @@
+//! The declarations of functions and of derived forms, which add notation and no values.
+
+use super::builder::{Builder, MAX_SORTS, layout, shape, slots, too_many};
+use super::{DerivedForm, Element, FormId, Function, Symbol, laid_out};
+use crate::text::{Diagnostic, Parsed, Span};
+
+impl Builder {
+    /// Declares `compile(t, g) : c`.
+    pub fn function(
+        &mut self,
+        elements: &[Element],
+        failure: Option<String>,
+        span: Span,
+    ) -> Parsed<()> {
+        let [head @ .., colon, result] = elements else { return Err(no_result(span)) };
+        if head.is_empty() || !(colon.is(":") || colon.is("→")) {
+            return Err(no_result(span));
+        }
+        let mut head = head.to_vec();
+        // `E⟦e⟧` may be a function although `E` is a sort.
+        head[0].quoted |= head.get(1).is_some_and(|next| next.nesting() == 1 && !next.spaced);
+        let (parts, result) = (self.parts(&head)?, self.sort_of(result)?);
+        let mut depth = 0;
+        for (element, part) in head.iter().zip(&parts) {
+            depth += element.nesting();
+            if depth > 0 && element.is_word && !element.quoted && part.symbol() != Symbol::Slot {
+                self.sort_of(element)?;
+            }
+        }
+        let (symbols, parameters, layout) = (shape(&parts), slots(&parts), layout(&parts));
+        let mut written = head.iter().zip(&symbols);
+        let word = written.find(|(word, symbol)| word.is_word && **symbol != Symbol::Slot);
+        let name = word.map_or_else(|| laid_out(&layout), |(word, _)| word.text.clone());
+        let grammar = &mut self.grammar;
+        let is_same = |old: &Function| old.symbols == symbols && old.parameters == parameters;
+        if grammar.functions.iter().any(is_same) {
+            let hint = "declare it once; its equations may stand anywhere";
+            let message = format!("the function `{name}` is declared twice");
+            return Err(Diagnostic::new(span, message, hint));
+        }
+        let clashes = |&form: &FormId| grammar.overloads(form).any(|old| old.slots == parameters);
+        if symbols == [Symbol::Slot] || grammar.shapes.get(&symbols).is_some_and(clashes) {
+            let message = format!("`{name}` is in the grammar already");
+            return Err(Diagnostic::new(span, message, "give the function another name"));
+        }
+        grammar.functions.push(Function { name, symbols, layout, parameters, result, failure });
+        if grammar.functions.len() > MAX_SORTS {
+            return Err(too_many(span, "1,000 functions"));
+        }
+        Ok(())
+    }
+
+    /// Declares the left side of a `derived` line, and says whether it is new. A file that extends
+    /// another may have made it a form of the grammar, or given it another meaning.
+    pub fn derived_form(&mut self, elements: &[Element], span: Span) -> Parsed<bool> {
+        let parts = self.parts(elements)?;
+        let (symbols, parameters, layout) = (shape(&parts), slots(&parts), layout(&parts));
+        if symbols.iter().all(|&symbol| symbol == Symbol::Slot) {
+            let hint = "write it as `derived a₁ > a₂ means a₂ < a₁`";
+            return Err(Diagnostic::new(span, "a derived form needs a sign or a keyword", hint));
+        }
+        let grammar = &mut self.grammar;
+        let is_form = |&form: &FormId| grammar.overloads(form).any(|old| old.slots == parameters);
+        let is_same = |old: &DerivedForm| old.symbols == symbols && old.parameters == parameters;
+        if grammar.shapes.get(&symbols).is_some_and(is_form) || grammar.derived.iter().any(is_same)
+        {
+            return Ok(false);
+        }
+        if grammar.derived.len() == MAX_SORTS {
+            return Err(too_many(span, "1,000 derived forms"));
+        }
+        grammar.derived.push(DerivedForm { symbols, layout, parameters });
+        Ok(true)
+    }
+}
+
+fn no_result(span: Span) -> Diagnostic {
+    let hint = "write it as `function compile(M, g) : c`, and its equations on lines of their own";
+    Diagnostic::new(span, "a function is declared with the sort of its result", hint)
+}

@@ -1,0 +1,86 @@
+//! Reading programs, their input and states by a machine's grammar.
+
+use super::grammar::{FormId, SortId};
+use super::lexer::{self, Comments, Kind, Token};
+use super::parser::{Goal, Mode, Parser};
+use super::tree::{NodeId, Tree};
+use super::{Definition, indentation, lambda};
+use crate::lang::lambda::LinkedTerm;
+use crate::text::{Diagnostic, Parsed, Source, Span};
+
+/// A program or a state, read by a machine's grammar.
+pub struct Text {
+    pub tree: Tree,
+    pub root: NodeId,
+    pub is_state: bool,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Definition {
+    pub fn parser(&self, mode: Mode) -> Parser<'_> {
+        Parser::new(&self.grammar, &self.syntax, mode)
+    }
+
+    fn text(&self, tokens: &[Token], mode: Mode, sort: SortId, end: usize) -> Parsed<Text> {
+        let mut parser = self.parser(mode);
+        let root = parser.parse(tokens, Goal::Term(Some(sort)), Span::new(end, end))?;
+        Ok(Text { tree: parser.tree, root, is_state: mode == Mode::State, warnings: Vec::new() })
+    }
+
+    /// The tokens of a program from `start` on, without its comments and any sign that ends it.
+    fn program_tokens<'s>(&self, source: &'s Source, start: usize) -> Parsed<Vec<Token<'s>>> {
+        let syntax = &self.syntax;
+        let mut openers = vec!["#", "//", "/*"];
+        openers.extend(syntax.has_lists.then_some(";"));
+        openers.retain(|opener| !syntax.has_sign_with(opener));
+        let comments = Comments { openers, needs_space: syntax.has_lists };
+        let mut tokens = lexer::tokens_without(&comments, &source.text[start..], start)?;
+        if let [.., before, last] = &tokens[..] {
+            // Henderson's reader stops at `&`.
+            let ends_lisp = syntax.has_lists && last.is("&") && !syntax.reserves("&");
+            if (ends_lisp && (!last.joined || before.is(")")))
+                || (syntax.allows_final_semicolon && last.is(";"))
+            {
+                tokens.pop();
+            }
+        }
+        Ok(tokens)
+    }
+
+    pub fn read_program(&self, source: &Source) -> Parsed<Text> {
+        // A term from the command line replaces the file's text.
+        let start = source.appended_at.map_or(0, |line| source.line_span(line).start as usize);
+        let tokens = self.program_tokens(source, start)?;
+        let text =
+            self.text(&tokens, Mode::Program, self.programs, source.text.trim_end().len())?;
+        Ok(Text { warnings: indentation::check(self, &text, &tokens, source), ..text })
+    }
+
+    /// The input of a program. S-expressions are read one after another, as a list of them.
+    pub fn read_input(&self, source: &Source, sort: SortId) -> Parsed<Text> {
+        let end = source.text.trim_end().len();
+        if !self.grammar[sort].list.is_some_and(|list| list.empty == FormId::NIL) {
+            return self.text(&lexer::tokens(&source.text, 0)?, Mode::State, sort, end);
+        }
+        let bracket = |text: &'static str, at: usize| {
+            let span = Span::new(at, at);
+            Token { kind: Kind::Sign, text: text.into(), span, joined: false, quoted: false }
+        };
+        let mut tokens = self.program_tokens(source, 0)?;
+        tokens.insert(0, bracket("(", 0));
+        tokens.push(bracket(")", end));
+        let has_lists =
+            self.grammar.occurs_in(FormId::PAIR, &self.grammar.reachable(self.programs));
+        self.text(&tokens, if has_lists { Mode::Program } else { Mode::State }, sort, end)
+    }
+
+    pub fn read_state(&self, source: &Source) -> Parsed<Text> {
+        let end = source.text.trim_end().len();
+        self.text(&lexer::tokens(&source.text, 0)?, Mode::State, self.states, end)
+    }
+
+    pub fn read_lambda(&self, program: &LinkedTerm) -> Parsed<Text> {
+        let end = program.terms.span(program.root).end as usize;
+        self.text(&lambda::tokens(self, program)?, Mode::Program, self.programs, end)
+    }
+}
