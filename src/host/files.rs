@@ -4,9 +4,14 @@ use std::fs::{File, Metadata, OpenOptions};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::TempPath;
+
 use crate::text::{Error, MAX_FILE_BYTES, Result, decode};
 
 const SCRATCH: &str = ".vmdbg-";
+
+/// How often a save starts again because its scratch file has gone.
+const MAX_ATTEMPTS: usize = 100;
 
 /// Follows links, even to a file that does not exist. A name such as `/dev/stdout` gives `None`.
 fn destination(path: &Path) -> io::Result<Option<PathBuf>> {
@@ -55,33 +60,63 @@ fn can_replace(_: &File, _: &Metadata) -> bool {
     true
 }
 
-fn replace(target: &Path, bytes: &[u8]) -> io::Result<()> {
+/// Writes over the old contents. This keeps everything about the file, but is not atomic.
+fn overwrite(target: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = OpenOptions::new().write(true).open(target)?;
+    file.write_all(bytes)?;
+    file.set_len(bytes.len() as u64)?;
+    file.sync_all()
+}
+
+/// Writes a scratch file beside `target`, if one can take its place unnoticed.
+///
+/// Windows refuses to rename over a file that is open, so this leaves neither file open.
+fn stage(target: &Path, bytes: &[u8]) -> io::Result<Option<TempPath>> {
     let (old, folder) = (target.metadata()?, target.parent().unwrap_or(target));
     if old.permissions().readonly() {
         return Err(io::Error::other("it is read-only"));
     }
     // A rename checks only the folder's permissions, so this checks the file's.
-    let mut in_place = OpenOptions::new().write(true).open(target)?;
-    let mut overwrite = || {
-        in_place.write_all(bytes)?;
-        in_place.set_len(bytes.len() as u64)?;
-        in_place.sync_all()
-    };
+    drop(OpenOptions::new().write(true).open(target)?);
     remove_leftovers(folder);
-    let mut new = match tempfile::Builder::new().prefix(SCRATCH).tempfile_in(folder) {
-        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return overwrite(),
-        made => made?,
+    let (file, path) = match tempfile::Builder::new().prefix(SCRATCH).tempfile_in(folder) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Ok(None),
+        made => made?.into_parts(),
     };
-    let _ = new.as_file().lock();
-    new.as_file_mut().write_all(bytes)?;
-    new.as_file().sync_all()?;
-    if !can_replace(new.as_file(), &old) {
-        // The copy has shown that there is room, and now gives it up.
-        drop(new);
-        return overwrite();
+    // It owns the file, and so closes it before `path` can remove it.
+    let fill = |mut file: File| {
+        let _ = file.lock();
+        file.write_all(bytes)?;
+        file.sync_all()?;
+        // Even a copy that is given up has shown that there is room.
+        let can_replace = can_replace(&file, &old);
+        if can_replace {
+            file.set_permissions(old.permissions())?;
+        }
+        io::Result::Ok(can_replace)
+    };
+    Ok(fill(file)?.then_some(path))
+}
+
+/// Unlike tempfile's own rename, that of `std` also works on Windows while another program reads
+/// `target`.
+fn commit(scratch: TempPath, target: &Path) -> io::Result<()> {
+    let scratch = scratch.keep()?;
+    std::fs::rename(&scratch, target).inspect_err(|_| drop(std::fs::remove_file(&scratch)))
+}
+
+fn replace(target: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut attempts = 1;
+    loop {
+        let Some(scratch) = stage(target, bytes)? else { return overwrite(target, bytes) };
+        match commit(scratch, target) {
+            // Closing the scratch file unlocked it, and another save has taken it for a leftover.
+            Err(error) if error.kind() == io::ErrorKind::NotFound && attempts < MAX_ATTEMPTS => {
+                attempts += 1
+            }
+            done => return done,
+        }
     }
-    new.as_file().set_permissions(old.permissions())?;
-    new.persist(target).map(drop).map_err(|failure| failure.error)
 }
 
 /// Reads and decodes a whole stream, refusing one over [`MAX_FILE_BYTES`] before it is all read.
@@ -127,7 +162,7 @@ pub fn read_bytes(path: &Path) -> Option<Vec<u8>> {
 pub fn temporary(text: &str) -> io::Result<impl AsRef<Path> + use<>> {
     let mut file = tempfile::NamedTempFile::new()?;
     file.write_all(text.as_bytes())?;
-    Ok(file)
+    Ok(file.into_temp_path())
 }
 
 pub fn create_folder(path: &Path) -> Result<()> {
@@ -164,6 +199,41 @@ pub fn has_extension(path: &Path, extension: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn no_file_is_open_when_it_is_renamed_or_removed() {
+        let is_open = |path: &Path| {
+            let handles = list(Path::new("/proc/self/fd"));
+            handles.iter().any(|handle| handle.read_link().is_ok_and(|file| is_same(&file, path)))
+        };
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("old");
+        let held = File::create(&target).unwrap();
+        assert!(is_open(&target));
+        drop(held);
+        let scratch = stage(&target, b"new").unwrap().unwrap();
+        assert!(!is_open(&target) && !is_open(&scratch));
+        commit(scratch, &target).unwrap();
+        assert_eq!(
+            (read_file(&target).unwrap(), list(folder.path())),
+            ("new".into(), vec![target])
+        );
+        assert!(!is_open(temporary("text").unwrap().as_ref()));
+    }
+
+    #[test]
+    fn saves_into_one_folder_at_once_all_succeed() {
+        let folder = tempfile::tempdir().unwrap();
+        let save = |name: &str| {
+            let path = folder.path().join(name);
+            (0..40).for_each(|turn| write_atomically(&path, format!("{turn}")).unwrap());
+            read_file(&path).unwrap()
+        };
+        let saved =
+            crate::host::threads::join(|| save("a"), ["b", "c"].map(|name| move || save(name)));
+        assert_eq!((saved, list(folder.path()).len()), (vec!["39".to_owned(); 3], 3));
+    }
 
     #[test]
     fn an_endless_stream_is_refused() {
