@@ -28,7 +28,27 @@ impl App {
         true
     }
 
+    /// Windows reports a character that is typed with AltGr, such as `[` on a German keyboard, as
+    /// Ctrl and Alt with that character. Outside text, a letter, a digit, a space or a key that the
+    /// user has bound is taken to be a real chord.
+    fn without_altgr(&self, key: KeyEvent) -> KeyEvent {
+        let altgr = KeyModifiers::CONTROL | KeyModifiers::ALT;
+        let is_typed = |c: char| match self.mode {
+            Mode::Command(_) | Mode::Edit(_) => true,
+            _ if c.is_ascii_alphanumeric() || c == ' ' => false,
+            Mode::Panes | Mode::Page(_) => self.config.keys.command(key).is_none(),
+            Mode::Quiz(_) | Mode::Menu(_) => true,
+        };
+        match key.code {
+            KeyCode::Char(c) if key.modifiers.contains(altgr) && is_typed(c) => {
+                KeyEvent { modifiers: key.modifiers - altgr, ..key }
+            }
+            _ => key,
+        }
+    }
+
     pub(super) fn key(&mut self, key: KeyEvent, progress: &mut Progress) {
+        let key = self.without_altgr(key);
         self.message = None;
         match std::mem::replace(&mut self.mode, Mode::Panes) {
             Mode::Panes if self.steer(key, progress) => {}

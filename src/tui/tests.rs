@@ -403,3 +403,27 @@ fn keys_are_bound_as_a_terminal_sends_them() {
     assert_eq!(sent.map(|key| keys.command(key).unwrap()), ["next", "beta", "back", "undo"]);
     assert_has(&keys.warnings().collect::<String>(), "`Ctrl-1`");
 }
+
+#[test]
+fn a_character_typed_with_altgr_is_that_character() {
+    let chords = |screen: &mut Screen, text: &str| {
+        let held = KeyModifiers::CONTROL | KeyModifiers::ALT;
+        let send = |c| screen.send(Event::Key(KeyEvent::new(KeyCode::Char(c), held)));
+        text.chars().map(send).last().unwrap()
+    };
+    let mut screen = Screen::example("fact.lc");
+    chords(&mut screen, "]]][");
+    assert_eq!(screen.app.debugger.betas(), 2);
+    let bindings = r#"(keys: {"Ctrl-Alt-n": "goto 1", "Ctrl-Alt-{": "goto 2", "@": "goto 3",
+        "Ctrl-Alt-]": "goto 4", "ł": "goto 5"})"#;
+    screen.app.config.keys.rebind("keys.ron", bindings).unwrap();
+    // An unbound chord does nothing, although `s` steps.
+    for (chord, step) in [("n", 1), ("s", 1), ("{", 2), ("@", 3), ("5", 4), ("ł", 5)] {
+        chords(&mut screen, chord);
+        assert_eq!(screen.app.debugger.cursor(), [step], "{chord}");
+    }
+    for opening in [":", "⎋e"] {
+        screen.keys(opening);
+        assert_has(&chords(&mut screen, r"[]\{}|@~€"), r"[]\{}|@~€");
+    }
+}

@@ -24,10 +24,6 @@ fn edit(area: &mut TextArea, key: KeyEvent) -> bool {
         (KeyCode::Char('z'), KeyModifiers::CONTROL) => area.undo(),
         (KeyCode::Char('y'), KeyModifiers::CONTROL) => area.redo(),
         (KeyCode::Char('v'), KeyModifiers::CONTROL) => area.paste(),
-        // Some keyboards type `\` and `|` with AltGr, which arrives as both modifiers.
-        (KeyCode::Char(c), held) if held.contains(KeyModifiers::CONTROL | KeyModifiers::ALT) => {
-            area.insert_str(c.to_string())
-        }
         _ => area.input(key),
     }
 }
