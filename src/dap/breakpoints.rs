@@ -75,7 +75,12 @@ impl EditorBreakpoint {
             is_counted(condition, 1)?;
         }
         let condition = self.text("condition").map(|condition| format!(" if {condition}"));
-        Ok(format!("break {place}{}", condition.unwrap_or_default()))
+        let command = format!("break {place}{}", condition.unwrap_or_default());
+        let pieces = self.text("logMessage").unwrap_or_default().split('{').skip(1);
+        for (expression, _) in pieces.filter_map(|piece| piece.split_once('}')) {
+            debugger.check_expression_at(&command, expression.trim())?;
+        }
+        Ok(command)
     }
 
     pub fn set(&mut self, debugger: &mut Debugger, origin: Origin) {

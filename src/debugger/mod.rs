@@ -66,6 +66,8 @@ pub struct Debugger {
     setup: Setup,
     /// The commands given, in a form that does the same again.
     history: Vec<String>,
+    /// The command is from a saved session, which may hold one that is refused when it is typed.
+    is_replaying: bool,
 }
 
 impl Debugger {
@@ -101,6 +103,7 @@ impl Debugger {
             undo: VecDeque::new(),
             setup: Setup::default(),
             history: Vec::new(),
+            is_replaying: false,
         };
         debugger.restart_history();
         Ok(debugger)

@@ -176,6 +176,7 @@ impl Debugger {
                 seeker.is_lenient = is_lenient;
                 let arrival = search_side(side, &mut seeker, direction, allowance, progress);
                 (side.hit, side.remarks) = (seeker.hit, seeker.remarks());
+                side.assignment = seeker.assignment;
                 arrival
             });
             let all_running = sides.iter().all(|side| side.timeline.status() == Status::Running);

@@ -1,5 +1,6 @@
 //! One machine's run of the program, and the moves that concern only it.
 
+use super::breakpoints::scope::Assignment;
 use super::inspect::changes::{Changes, Snapshot};
 use crate::machine::{Cause, Firing, InputLog, Next, Rule, RuleInstance, Run, StepSummary};
 use crate::machines::{Choice, Program};
@@ -21,6 +22,8 @@ pub struct Side {
     pub warnings: Vec<String>,
     /// The step at which a search stopped, and the breakpoint that stopped it.
     pub(super) hit: Option<(u64, usize)>,
+    /// The variable whose assignment a watch stopped at.
+    pub(super) assignment: Option<Assignment>,
     /// The last two states shown. They spare a screen a second seek for marking what changed.
     snapshots: Vec<Snapshot>,
     pub(super) frame: Option<Frame>,
@@ -44,6 +47,7 @@ impl Side {
             timeline,
             warnings,
             hit: None,
+            assignment: None,
             snapshots: Vec::new(),
             frame: None,
             remarks: Vec::new(),

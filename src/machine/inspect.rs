@@ -6,14 +6,14 @@ use super::configuration::{Configuration, RuleInstance};
 use super::listing::{Instruction, Listing};
 use super::rule::Rule;
 use super::tree::Tree;
-use super::variable::Variables;
+use super::variable::{Scopes, Variables};
 use super::view::{Answer, Detail, Pane, ReadBack, Row, Rows};
 use crate::runtime::{CellId, CodeAddr};
 use crate::text::doc::{Printed, Wording};
 
 /// What a state shows of itself. Every answer is built on request, and none may depend on when the
 /// collector last ran.
-pub trait Inspect: Variables + Cells {
+pub trait Inspect: Variables + Scopes + Cells {
     fn listing(&self) -> &dyn Listing;
 
     /// The instruction in the Control register. If there is none, `rows` gives that pane.

@@ -28,7 +28,7 @@ pub use run::{Counters, Run, StepSummary};
 pub use spec::{Loader, Loading, Passing, Register, Spec, Strategy};
 pub use step::{HeapOf, Machine, Stride};
 pub use tree::{Tree, TreeNode};
-pub use variable::{Datum, Identity, Place, Variable, Variables};
+pub use variable::{Datum, Identity, Place, Scopes, Scoping, Stored, Variable, Variables};
 pub use view::{
     Answer, DELAYED_TERM, Detail, MAX_RESULT_BYTES, Pane, ROW_BYTES, ReadBack, Row, Rows,
     WHOLE_BYTES,

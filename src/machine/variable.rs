@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
+use super::rule::RuleId;
 use super::view::{ReadBack, WHOLE_BYTES};
 use crate::lang::lambda::{Constant, constant_text};
-use crate::runtime::{CellId, Heap, Literals, Trace, Value};
+use crate::runtime::{CellId, CodeAddr, Heap, Literals, Trace, Value};
 use crate::text::deeper;
 use crate::text::doc::Doc;
 
@@ -43,6 +44,44 @@ pub trait Variables {
     fn bound_in_cells(&self, _name: &str, _first: usize) -> Option<Vec<Value>> {
         None
     }
+}
+
+/// When a machine's states say what a name stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Scoping {
+    /// Throughout the variable's scope.
+    Environment,
+    /// Just before one of these rules replaces it. With `is_at_entry`, that step is the one at
+    /// which a breakpoint on a function stops.
+    Substitution { rules: Vec<RuleId>, is_at_entry: bool },
+    /// Never, for this reason.
+    Nameless(String),
+}
+
+/// What [`Variables::variable`] does not show. The defaults suit a machine that has an environment,
+/// and that assigns to a variable only while it is in scope.
+pub trait Scopes {
+    fn scoping(&self) -> Scoping {
+        Scoping::Environment
+    }
+
+    /// In state 0, the code that may assign to `name` once it is out of scope.
+    fn assignment_sites(&self, _name: &str) -> Vec<CodeAddr> {
+        Vec::new()
+    }
+
+    /// The value that the next step stores in a variable called `name`, in scope or not, if that
+    /// changes it. `sites` are its [`Scopes::assignment_sites`].
+    fn next_assignment(&self, _name: &str, _sites: &[CodeAddr]) -> Option<Stored> {
+        None
+    }
+}
+
+/// A value that a step stores. Unlike a [`Variable`], it is valid after its cell has been freed.
+#[derive(Clone)]
+pub struct Stored {
+    pub doc: Doc,
+    pub constant: Option<Constant>,
 }
 
 /// A value as a breakpoint's condition sees it.

@@ -1,5 +1,7 @@
 //! Every search command against a scan of all the states, in both directions, on every machine.
 
+mod variables;
+
 use super::generate::for_every_machine;
 use super::timeline::cramped;
 use super::{Dice, cases, for_each_case, lambda_machines, open, steps, try_open};

@@ -104,6 +104,11 @@ impl Target {
         }
     }
 
+    /// Whether it is a place in the code or a rule.
+    pub fn is_place(&self) -> bool {
+        !self.is_watch() && *self != Target::Anywhere
+    }
+
     pub fn is_watch(&self) -> bool {
         matches!(self, Target::Pane(_) | Target::Cell(_) | Target::Variable(_))
     }
@@ -159,8 +164,22 @@ impl Breakpoint {
         format!("{noun} {}: {what}", self.number)
     }
 
-    /// Where it stops `side`, or why it names nothing there.
+    pub fn reads_variables(&self) -> bool {
+        matches!(self.target, Target::Variable(_))
+            || self.condition.iter().any(|condition| condition.variables().next().is_some())
+    }
+
+    /// Where it stops `side`, or why it can never stop there.
     pub fn sites(&self, side: &Side, source: &Source) -> Result<Sites> {
+        let sites = self.locate(side, source)?;
+        if self.reads_variables() {
+            side.check_names_at(&self.target, &sites.rules)?;
+        }
+        Ok(sites)
+    }
+
+    /// The code or the rules that its target names on `side`, or why it names nothing there.
+    pub fn locate(&self, side: &Side, source: &Source) -> Result<Sites> {
         let (spec, listing) = (&side.choice.spec, side.now().listing());
         let (map, machine) = (listing.map(), &spec.name);
         if let Some(owner) = self.machine.as_ref().filter(|&owner| *owner != side.choice.key()) {

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::evaluator::{Failure, evaluate};
 use super::intervals::IntervalExpr;
+use super::scope::InScope;
 use crate::lang::Numerals;
 use crate::lang::lambda::{self, Constant, Dialect, Module, Term};
-use crate::machine::{Datum, Run};
+use crate::machine::Datum;
 use crate::text::{Error, Result, Source, clip};
 
 pub const COUNTERS: [&str; 3] = ["$step", "$betas", "$depth"];
@@ -57,26 +58,31 @@ impl Condition {
     }
 
     /// The free names.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
+    fn names(&self) -> impl Iterator<Item = &str> {
         let terms = &self.module.terms;
         terms.ids().filter_map(|term| {
             if let Term::Name(name) = &terms[term] { Some(&**name) } else { None }
         })
     }
 
+    /// The free names that are not counters.
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.names().filter(|name| !name.starts_with('$'))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.module.roots.is_empty()
     }
 
-    pub fn value(&self, state: &dyn Run) -> Result<Datum, Failure> {
-        evaluate(&self.module, state, true)
+    pub fn value(&self, variables: InScope) -> Result<Datum, Failure> {
+        evaluate(&self.module, variables, true)
     }
 
-    pub fn test(&self, state: &dyn Run) -> Result<bool, Failure> {
-        if let Some(truth) = self.intervals.truth(state, 0) {
+    pub fn test(&self, variables: InScope) -> Result<bool, Failure> {
+        if let Some(truth) = self.intervals.truth(variables.state, 0) {
             return Ok(truth);
         }
-        match self.value(state)? {
+        match self.value(variables)? {
             Datum::Atom(Constant::Bool(truth)) => Ok(truth),
             Datum::Opaque => Err(Failure::Unevaluated),
             other => {
@@ -87,8 +93,11 @@ impl Condition {
     }
 
     /// Tests it as sessions of version 1 did: any failure is false.
-    pub fn test_leniently(&self, state: &dyn Run) -> bool {
+    pub fn test_leniently(&self, variables: InScope) -> bool {
         !self.is_respelled
-            && matches!(evaluate(&self.module, state, false), Ok(Datum::Atom(Constant::Bool(true))))
+            && matches!(
+                evaluate(&self.module, variables, false),
+                Ok(Datum::Atom(Constant::Bool(true)))
+            )
     }
 }

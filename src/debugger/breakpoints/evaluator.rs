@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
+use super::scope::InScope;
 use crate::lang::lambda::{Binary, BinderId, Constant, Module, Term, TermId, Terms, Unary};
-use crate::machine::{Datum, Run};
+use crate::machine::Datum;
 use crate::runtime::{Computed, Integers};
 use crate::text::deeper;
 
@@ -66,7 +67,7 @@ struct Evaluator<'a> {
     terms: &'a Terms,
     definitions: &'a [TermId],
     /// Where free names are looked up. A term that is read back from a machine has none.
-    state: Option<&'a dyn Run>,
+    variables: Option<InScope<'a>>,
     /// Terms that the machine has not evaluated are evaluated here.
     is_forcing: bool,
     fuel: usize,
@@ -79,12 +80,12 @@ struct Entry {
     outer: Scope,
 }
 
-pub fn evaluate(module: &Module, state: &dyn Run, is_forcing: bool) -> Result<Datum, Failure> {
+pub fn evaluate(module: &Module, variables: InScope, is_forcing: bool) -> Result<Datum, Failure> {
     let root = *module.roots.last().ok_or(Failure::Wrong("it is only a definition".to_owned()))?;
     let mut evaluator = Evaluator {
         terms: &module.terms,
         definitions: &module.definitions,
-        state: Some(state),
+        variables: Some(variables),
         is_forcing,
         fuel: FUEL,
         bindings: Vec::new(),
@@ -107,7 +108,7 @@ impl Evaluator<'_> {
 
     /// The user's expression is by value. The machine's terms may only end by need.
     fn argument(&mut self, term: TermId, scope: Scope) -> Result<Value, Failure> {
-        if self.state.is_some() {
+        if self.variables.is_some() {
             self.evaluate(term, scope)
         } else {
             Ok(Value::Binding(self.bind(None, Value::Delayed(term, scope), None)))
@@ -130,7 +131,7 @@ impl Evaluator<'_> {
                 let mut inner = Evaluator {
                     terms: &reading.terms,
                     definitions: &[],
-                    state: None,
+                    variables: None,
                     is_forcing: false,
                     fuel: self.fuel,
                     bindings: Vec::new(),
@@ -211,13 +212,15 @@ impl Evaluator<'_> {
     }
 
     fn free(&self, name: &str) -> Result<Value, Failure> {
-        let state = self.state.ok_or(Failure::Unevaluated)?;
+        let variables = self.variables.ok_or(Failure::Unevaluated)?;
+        let state = variables.state;
         Ok(match name {
             "$step" => number(state.counters().steps),
             "$betas" => number(state.counters().betas),
             "$depth" => number(state.depth()),
             _ => {
-                Value::Datum(state.datum(name).ok_or_else(|| Failure::OutOfScope(name.to_owned()))?)
+                let missing = || Failure::OutOfScope(name.to_owned());
+                Value::Datum(variables.datum(name).ok_or_else(missing)?)
             }
         })
     }

@@ -4,5 +4,6 @@ pub mod breakpoint;
 pub mod condition;
 pub mod evaluator;
 pub mod intervals;
+pub mod scope;
 pub mod seeker;
 pub mod speculation;

@@ -2,9 +2,11 @@
 
 use super::breakpoint::Sites;
 use super::evaluator::Failure;
+use super::scope::{Assignment, InScope};
 use super::speculation::SpeculativeScan;
 use crate::debugger::{Breakpoint, Side, Target};
-use crate::machine::{Counters, InputLog, Place, Rows, Run, Stops};
+use crate::machine::{Counters, InputLog, Place, Rows, Run, Stops, Stored};
+use crate::runtime::CodeAddr;
 use crate::text::doc::Wording;
 use crate::text::{Source, counted};
 use crate::timeline::{Seeker, Speculation};
@@ -27,6 +29,8 @@ pub struct BreakpointSeeker<'a> {
     single_steps: bool,
     /// The step and the breakpoint of the latest hit.
     pub hit: Option<(u64, usize)>,
+    /// The variable that the step before that hit assigned to, if a watch saw one.
+    pub assignment: Option<Assignment>,
     /// Conditions are read as sessions of version 1 had them.
     pub is_lenient: bool,
     /// Why the condition of the latest hit has no answer, if it has none.
@@ -53,6 +57,11 @@ struct Observation {
     variable: Option<String>,
     /// The same if it is a small integer, which is compared without being written out.
     integer: Option<i64>,
+    /// The code that may assign to the variable once it is out of scope.
+    assignment_sites: Vec<CodeAddr>,
+    /// What the next step assigns to it, and what the last one did.
+    assigning: Option<Stored>,
+    assigned: Option<Assignment>,
 }
 
 impl<'a> BreakpointSeeker<'a> {
@@ -66,7 +75,7 @@ impl<'a> BreakpointSeeker<'a> {
             Some(Enabled {
                 breakpoint,
                 sites,
-                observed: Observation::default(),
+                observed: Observation::new(&breakpoint.target, side),
                 unevaluated: 0,
                 slack: 0,
             })
@@ -85,6 +94,7 @@ impl<'a> BreakpointSeeker<'a> {
             speculation,
             single_steps,
             hit: None,
+            assignment: None,
             is_lenient: false,
             fault: None,
         }
@@ -144,10 +154,11 @@ impl<'a> BreakpointSeeker<'a> {
                 _ if target.is_watch() => enabled.observed.update(target, state) && stepped,
                 _ => state.next().firing().is_some_and(|firing| enabled.sites.catch(firing)),
             };
+            let variables = InScope { state, assignment: enabled.observed.assigned.as_ref() };
             let verdict = match condition.as_ref().filter(|_| caught) {
                 None => Ok(caught),
-                Some(condition) if self.is_lenient => Ok(condition.test_leniently(state)),
-                Some(condition) => condition.test(state),
+                Some(condition) if self.is_lenient => Ok(condition.test_leniently(variables)),
+                Some(condition) => condition.test(variables),
             };
             match verdict {
                 Ok(false) | Err(Failure::OutOfScope(_)) => {}
@@ -155,6 +166,7 @@ impl<'a> BreakpointSeeker<'a> {
                 _ if first.is_some() => {}
                 verdict => {
                     first = Some((state.counters().steps, *number));
+                    self.assignment.clone_from(&enabled.observed.assigned);
                     self.fault = verdict.err().map(|why| {
                         format!(
                             "Stopped, because the condition of breakpoint {number} fails: {why}."
@@ -169,6 +181,16 @@ impl<'a> BreakpointSeeker<'a> {
 }
 
 impl Observation {
+    fn new(target: &Target, side: &Side) -> Observation {
+        let assignment_sites = match target {
+            Target::Variable(name) if !side.choice.has_instructions() => {
+                side.timeline.replica().now().assignment_sites(name)
+            }
+            _ => Vec::new(),
+        };
+        Observation { assignment_sites, ..Observation::default() }
+    }
+
     /// Looks at `state`, and says whether the step that led to it changed `target`.
     fn update(&mut self, target: &Target, state: &mut dyn Run) -> bool {
         let before = std::mem::replace(&mut self.counters, state.counters());
@@ -187,25 +209,40 @@ impl Observation {
                         && state.written_since(before.writes).contains(cell))
             }
             Target::Variable(name) => {
-                let variable = state.variable(name);
-                let integer = variable.and_then(|variable| variable.value.as_int());
-                if std::mem::replace(&mut self.integer, integer) == integer && integer.is_some() {
-                    return false;
-                }
-                let text =
-                    variable.map(|variable| state.describe(variable, WATCHED_BYTES).released());
-                let old = std::mem::replace(&mut self.variable, text);
-                // An old binding that comes back into scope has not changed.
-                variable.is_some_and(|variable| match (old, variable.place) {
-                    (Some(old), _) => Some(old) != self.variable,
-                    (None, Place::Cell(cell)) => cell.0 > before.allocations,
-                    (None, Place::Step(step)) => step == self.counters.steps,
-                    (None, Place::Unknown) => true,
-                    (None, Place::Slot(_)) => self.depth >= depth,
-                })
+                let next = state.next_assignment(name, &self.assignment_sites);
+                let step = self.counters.steps;
+                let value = std::mem::replace(&mut self.assigning, next);
+                let value = value.filter(|_| step == before.steps + 1);
+                self.assigned = value.map(|value| Assignment { step, name: name.clone(), value });
+                self.update_variable(name, state, before, depth) || self.assigned.is_some()
             }
             _ => false,
         }
+    }
+
+    /// The same for the variable that is in scope. `before` and `depth` are of the state before.
+    fn update_variable(
+        &mut self,
+        name: &str,
+        state: &dyn Run,
+        before: Counters,
+        depth: usize,
+    ) -> bool {
+        let variable = state.variable(name);
+        let integer = variable.and_then(|variable| variable.value.as_int());
+        if std::mem::replace(&mut self.integer, integer) == integer && integer.is_some() {
+            return false;
+        }
+        let text = variable.map(|variable| state.describe(variable, WATCHED_BYTES).released());
+        let old = std::mem::replace(&mut self.variable, text);
+        // An old binding that comes back into scope has not changed.
+        variable.is_some_and(|variable| match (old, variable.place) {
+            (Some(old), _) => Some(old) != self.variable,
+            (None, Place::Cell(cell)) => cell.0 > before.allocations,
+            (None, Place::Step(step)) => step == self.counters.steps,
+            (None, Place::Unknown) => true,
+            (None, Place::Slot(_)) => self.depth >= depth,
+        })
     }
 }
 

@@ -3,8 +3,9 @@
 use super::arguments::parse_number;
 use super::command::{Call, Command, commands};
 use crate::debugger::breakpoints::seeker::BreakpointSeeker;
-use crate::debugger::inspect::questions::validate;
+use crate::debugger::inspect::questions::{reads_variables, validate};
 use crate::debugger::{Breakpoint, Debugger, Outcome, Reply, Request, Target};
+use crate::machine::Scoping;
 use crate::text::{Error, Result, columns};
 use crate::timeline::Seeker;
 
@@ -24,19 +25,29 @@ pub const COMMANDS: &[Command] = commands! {
 };
 
 impl Debugger {
-    /// Why `breakpoint` names nothing on any side, if it does not.
+    /// Why `breakpoint` can stop no side, if it cannot.
     pub fn why_idle(&self, breakpoint: &Breakpoint) -> Option<Error> {
         let sites = |side| breakpoint.sites(side, &self.program.source);
         let why = sites(self.side()).err()?;
         self.sides.iter().all(|side| sites(side).is_err()).then_some(why)
     }
 
-    /// A line for each breakpoint that names nothing now.
+    /// A line for each breakpoint that can stop no side now.
     pub fn idle_breakpoints(&self) -> Vec<String> {
-        let line = |breakpoint: &Breakpoint| {
-            Some(format!("Idle for now, {} ({}).", breakpoint.title(), self.why_idle(breakpoint)?))
-        };
+        let line = |breakpoint| Some(idle_line(breakpoint, &self.why_idle(breakpoint)?));
         self.breakpoints.iter().filter_map(line).collect()
+    }
+
+    /// Refuses `expression` as one to evaluate wherever `command` stops, if it can never have a
+    /// value there.
+    pub fn check_expression_at(&self, command: &str, expression: &str) -> Result<()> {
+        let side = self.side();
+        if !reads_variables(side, expression) {
+            return Ok(());
+        }
+        let breakpoint = Breakpoint::parse(0, command, side.choice.key())?;
+        let sites = breakpoint.locate(side, &self.program.source)?;
+        side.check_names_at(&breakpoint.target, &sites.rules)
     }
 
     /// The command that sets a breakpoint on `target`, or deletes those that are there.
@@ -92,6 +103,22 @@ impl Debugger {
     }
 }
 
+fn idle_line(breakpoint: &Breakpoint, why: &Error) -> String {
+    format!("Idle for now, {} ({why}).", breakpoint.title())
+}
+
+/// Warns that a condition at a place in the code sees only the variable that is replaced there.
+fn substitution_note(debugger: &Debugger, breakpoint: &Breakpoint) -> Option<String> {
+    let side = debugger.side();
+    let is_on_code = !matches!(breakpoint.target, Target::Function(_))
+        && !breakpoint.locate(side, &debugger.program.source).ok()?.code.is_empty();
+    let substitutes = matches!(side.now().scoping(), Scoping::Substitution { .. });
+    (is_on_code && substitutes && breakpoint.reads_variables()).then(|| {
+        let machine = side.choice.name();
+        format!("On {machine} the condition sees a variable only if the step there replaces it.")
+    })
+}
+
 fn break_at(debugger: &mut Debugger, call: Call) -> Outcome {
     match call.text {
         "" => Reply::ask(Request::ToggleBreakpoint),
@@ -109,10 +136,16 @@ fn add(debugger: &mut Debugger, verb: &str, text: &str) -> Outcome {
     let number = debugger.numbered.saturating_add(1);
     let breakpoint =
         Breakpoint::parse(number, &format!("{verb} {text}"), debugger.side().choice.key())?;
-    if let Some(why) = debugger.why_idle(&breakpoint) {
-        return Err(why);
+    let mut lines = vec![format!("Set {}", breakpoint.title())];
+    let is_located = |side| breakpoint.locate(side, &debugger.program.source).is_ok();
+    match debugger.why_idle(&breakpoint) {
+        // An earlier release set it although it could never stop, and gave it this number.
+        Some(why) if debugger.is_replaying && debugger.sides.iter().any(is_located) => {
+            lines.push(idle_line(&breakpoint, &why));
+        }
+        Some(why) => return Err(why),
+        None => lines.extend(substitution_note(debugger, &breakpoint)),
     }
-    let lines = vec![format!("Set {}", breakpoint.title())];
     if let Some(condition) = breakpoint.condition.as_ref().filter(|_| !debugger.is_lenient()) {
         validate(condition, &debugger.sides)?;
     }

@@ -34,7 +34,13 @@ pub const COMMANDS: &[Command] = commands! {
 fn print(debugger: &mut Debugger, call: Call) -> Outcome {
     match call.text {
         "" => Reply::ask(Request::Prompt("print ".to_owned())),
-        name => Reply::say(questions::print(debugger.side_mut(), name)?),
+        name => match questions::print(debugger.side_mut(), name) {
+            // An earlier release answered on any machine, so a saved session may have asked.
+            Err(why) if debugger.is_replaying && debugger.side().check_names().is_err() => {
+                Reply::say(why.to_string())
+            }
+            answer => Reply::say(answer?),
+        },
     }
 }
 
@@ -42,6 +48,9 @@ fn display(debugger: &mut Debugger, Call { text, .. }: Call) -> Outcome {
     if !text.is_empty() && !debugger.displays.iter().any(|shown| shown == text) {
         if !questions::is_name(debugger.side(), text) {
             questions::validate(&Condition::parse(text)?, &debugger.sides)?;
+        }
+        if !debugger.is_replaying && questions::reads_variables(debugger.side(), text) {
+            questions::check_names(&debugger.sides)?;
         }
         debugger.displays.push(text.to_owned());
     }

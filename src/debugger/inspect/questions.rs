@@ -6,7 +6,7 @@ use crate::debugger::Side;
 use crate::debugger::breakpoints::breakpoint::parse_cell;
 use crate::debugger::breakpoints::condition::Condition;
 use crate::debugger::breakpoints::seeker::WATCHED_BYTES;
-use crate::machine::{Counters, InputLog, Place, Rule, Run, StepSummary, Variable, WHOLE_BYTES};
+use crate::machine::{Counters, InputLog, Place, Rule, Run, Scoping, StepSummary, Variable};
 use crate::runtime::{CellId, CodeAddr};
 use crate::text::doc::Doc;
 use crate::text::doc::Wording;
@@ -21,6 +21,7 @@ fn variable(side: &Side, name: &str) -> Result<Option<Variable>> {
     let known = side.now().listing().variables();
     match side.scope()?.variable(name) {
         None if !known.contains(&name) => Err(Error::unknown("variable", name, known)),
+        None => side.check_names().map(|()| None),
         found => Ok(found),
     }
 }
@@ -36,14 +37,25 @@ fn allocated(side: &Side, cell: CellId) -> Result<CellId> {
     }
 }
 
-fn out_of_scope(name: &str) -> Error {
-    Error::not_found(format!("{name} is not in scope at this step"))
+fn out_of_scope(side: &Side, name: &str) -> Error {
+    let error = Error::not_found(format!("{name} is not in scope at this step"));
+    match side.now().scoping() {
+        Scoping::Substitution { .. } => error.hint(format!(
+            "it is only just before a step substitutes for it, where `watch {name}` stops"
+        )),
+        _ => error,
+    }
+}
+
+/// Refuses to read variables if no side can.
+pub fn check_names(sides: &[Side]) -> Result<()> {
+    sides.iter().map(Side::check_names).reduce(|first, second| second.or(first)).unwrap_or(Ok(()))
 }
 
 /// Refuses an expression that can never have a value.
 pub fn validate(expression: &Condition, sides: &[Side]) -> Result<()> {
     let known: Vec<&str> = sides.iter().flat_map(|side| side.now().listing().variables()).collect();
-    match expression.names().find(|name| !name.starts_with('$') && !known.contains(name)) {
+    match expression.variables().find(|name| !known.contains(name)) {
         Some(name) => Err(Error::unknown("variable", name, known)),
         None if expression.is_empty() => Err(Error::usage("give an expression, such as `n == 2`")),
         None => Ok(()),
@@ -55,22 +67,34 @@ pub fn is_name(side: &Side, text: &str) -> bool {
     side.now().listing().variables().contains(&text)
 }
 
+/// Whether `text` is a variable of the program, or an expression that has one.
+pub fn reads_variables(side: &Side, text: &str) -> bool {
+    is_name(side, text)
+        || Condition::parse(text).is_ok_and(|expression| expression.variables().next().is_some())
+}
+
 /// The value of a variable or of an expression, in the chosen call.
 pub fn value(side: &Side, text: &str) -> Result<Doc> {
     if is_name(side, text) {
-        let scope = side.scope()?;
-        let variable = scope.variable(text).ok_or_else(|| out_of_scope(text))?;
-        return Ok(scope.describe(variable, WHOLE_BYTES));
+        let missing = || side.check_names().err().unwrap_or_else(|| out_of_scope(side, text));
+        return side.variables()?.describe(text).ok_or_else(missing);
     }
     let expression = Condition::parse(text)?;
     validate(&expression, std::slice::from_ref(side))?;
-    expression.value(side.scope()?).map(Doc::atom).map_err(|why| Error::refused(why.to_string()))
+    if expression.variables().next().is_some() {
+        side.check_names()?;
+    }
+    expression
+        .value(side.variables()?)
+        .map(Doc::atom)
+        .map_err(|why| Error::refused(why.to_string()))
 }
 
 pub fn print(side: &mut Side, name: &str) -> Result<String> {
     let Some(cell) = parse_cell(name) else {
-        if is_name(side, name) && variable(side, name)?.is_none() {
-            return Ok(out_of_scope(name).to_string());
+        if is_name(side, name) && side.variables()?.describe(name).is_none() {
+            side.check_names()?;
+            return Ok(out_of_scope(side, name).to_string());
         }
         return Ok(format!("{name} = {}", value(side, name)?.released()));
     };
@@ -143,7 +167,9 @@ pub fn backtrace(side: &Side, source: &Source) -> Vec<String> {
 pub fn place_of(side: &Side, name: &str) -> Result<Place> {
     match parse_cell(name) {
         Some(cell) => allocated(side, cell?).map(Place::Cell),
-        None => variable(side, name)?.map(|found| found.place).ok_or_else(|| out_of_scope(name)),
+        None => {
+            variable(side, name)?.map(|found| found.place).ok_or_else(|| out_of_scope(side, name))
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Cell, Show};
-use crate::machine::{DELAYED_TERM, Datum, Place, Variable, Variables};
+use crate::machine::{DELAYED_TERM, Datum, Place, Scopes, Variable, Variables};
 use crate::runtime::{Addr, Kind, Value};
 use crate::text::deeper;
 use crate::text::doc::Doc;
@@ -36,6 +36,8 @@ fn datum(show: Show, value: Value, pairs: &mut usize) -> Datum {
         _ => Datum::of(&show.tables.literals, show.heap, value),
     }
 }
+
+impl<T: Environment> Scopes for T {}
 
 impl<T: Environment> Variables for T {
     #[inline]

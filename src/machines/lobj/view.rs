@@ -9,7 +9,8 @@ use crate::lang::lambda::Printed;
 
 use crate::machine::{
     Answer, Choose, Configuration, DELAYED_TERM, Datum, DescribeCell, Detail, Inspect, Instance,
-    Listing, Location, Pane, Place, ReadBack, Row, Rows, Rule, RuleInstance, Variable, Variables,
+    Listing, Location, Pane, Place, ReadBack, Row, Rows, Rule, RuleInstance, Scopes, Variable,
+    Variables,
 };
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, Value};
@@ -49,6 +50,8 @@ impl Instance<State> {
         format!("{} is {}", heap.id(cell), term.print(detail).text)
     }
 }
+
+impl Scopes for Instance<State> {}
 
 impl Variables for Instance<State> {
     fn variable(&self, name: &str) -> Option<Variable> {

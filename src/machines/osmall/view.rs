@@ -7,7 +7,7 @@ use crate::lang::lambda::Name;
 use crate::lang::osmall::Operator;
 use crate::machine::{
     Answer, Configuration, Datum, DescribeCell, Identity, Inspect, Instance, Instruction, Io,
-    Listing, Pane, Place, Row, Rows, Variable, Variables,
+    Listing, Pane, Place, Row, Rows, Scopes, Variable, Variables,
 };
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
 use crate::text::counted;
@@ -198,6 +198,8 @@ impl Instance<OSmall> {
         Row::new(doc, self.heap.links(&stack[at]))
     }
 }
+
+impl Scopes for Instance<OSmall> {}
 
 impl Variables for Instance<OSmall> {
     fn variable(&self, name: &str) -> Option<Variable> {

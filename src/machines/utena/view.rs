@@ -6,7 +6,7 @@ use super::object::{Object, Objects, enclosing};
 use super::read_back::read_back;
 use crate::machine::{
     Answer, Configuration, Datum, DescribeCell, Detail, Entry, Inspect, Instance, Instruction,
-    Listing, Pane, Place, ReadBack, Row, Rows, Variable, Variables, code_list,
+    Listing, Pane, Place, ReadBack, Row, Rows, Scopes, Variable, Variables, code_list,
 };
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
@@ -107,6 +107,8 @@ impl Instance<Utena> {
         doc!("literal {}", self.value(self.machine.bound(&self.heap)))
     }
 }
+
+impl Scopes for Instance<Utena> {}
 
 impl Variables for Instance<Utena> {
     fn variable(&self, name: &str) -> Option<Variable> {

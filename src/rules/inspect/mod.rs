@@ -1,7 +1,11 @@
 //! What a state of a user's machine shows of itself.
 
+mod assignments;
 mod lambda;
+mod lookahead;
 mod panes;
+mod scoping;
+mod substitutions;
 mod tree;
 mod variables;
 mod why;
@@ -36,6 +40,9 @@ struct TooLarge;
 pub struct View<'a, S> {
     pub model: &'a Model,
     pub engine: Engine<'a, S>,
+    program: &'a Loaded,
+    /// The cells before this index are the machine's own, and the rest are the view's.
+    lasting_cells: usize,
     /// The whole state.
     state: Value,
     signature: Option<SignatureId>,
@@ -45,12 +52,12 @@ pub struct View<'a, S> {
 
 impl<'a, S: Store> View<'a, S> {
     pub fn new(program: &'a Loaded, state: &State, store: S) -> Self {
-        let model = &*program.model;
+        let (model, lasting_cells) = (&*program.model, store.size());
         let mut engine =
             Engine::new(&model.sorts, &program.literals, store, state.counts, state.steps + 1);
         let signature = state.signature(model, &engine);
         let state = state.value(model, &mut engine);
-        View { model, engine, state, signature, is_collected: false }
+        View { model, engine, program, lasting_cells, state, signature, is_collected: false }
     }
 
     fn parts(&self) -> &'a [Part] {
@@ -82,6 +89,11 @@ impl<'a, S: Store> View<'a, S> {
 
     fn value_of(&self, part: &Part) -> Value {
         part.path.iter().fold(self.state, |value, &slot| self.engine.part(value, slot))
+    }
+
+    /// Whether a cell is the machine's own, and so outlives this view.
+    fn is_lasting(&self, cell: Value) -> bool {
+        cell.parts().1.index() < self.lasting_cells
     }
 
     /// The state, with only those entries in its heap that the rest of it reaches.

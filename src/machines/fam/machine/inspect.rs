@@ -8,7 +8,7 @@ use super::notation::{Audience, Writer};
 use super::view::View;
 use crate::machine::{
     Answer, Configuration, Datum, DescribeCell, File, Identity, Inspect, Instance, Io, Listing,
-    Pane, ROW_BYTES, Rows, Rule, RuleInstance, Variable, Variables,
+    Pane, ROW_BYTES, Rows, Rule, RuleInstance, Scopes, Variable, Variables,
 };
 use crate::machines::fam::code::Code;
 use crate::runtime::{Addr, CodeAddr};
@@ -29,6 +29,8 @@ impl DescribeCell for Fam {
         Writer::new(code, heap, Audience::Neighbours, ROW_BYTES).cell(cell)
     }
 }
+
+impl Scopes for Instance<Fam> {}
 
 impl Variables for Instance<Fam> {
     fn variable(&self, name: &str) -> Option<Variable> {

@@ -4,7 +4,7 @@ use super::read_back::{self, brief, under};
 use super::{Code, Nodes, Shape, Zipper};
 use crate::machine::{
     Answer, Configuration, DELAYED_TERM, Datum, DescribeCell, Detail, Inspect, Instance, Listing,
-    Pane, Place, ReadBack, Row, Rows, Variable, Variables,
+    Pane, Place, ReadBack, Row, Rows, Scopes, Scoping, Variable, Variables,
 };
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, Value};
@@ -60,6 +60,12 @@ impl Instance<Zipper> {
             ],
             _ => Vec::new(),
         }
+    }
+}
+
+impl Scopes for Instance<Zipper> {
+    fn scoping(&self) -> Scoping {
+        Scoping::Substitution { rules: vec![self.code.options.beta.id], is_at_entry: true }
     }
 }
 
