@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::generate::for_every_machine;
-use super::{assert_has, for_each_case, open, steps, try_open};
+use super::{assert_has, for_each_case, open, read, steps, try_open};
 use crate::debugger::session::examples;
 use crate::debugger::{Debugger, Session};
 use crate::machines::built_in;
@@ -88,6 +88,75 @@ fn sessions_of_format_1_still_open() {
             &Session::read(Path::new(&format!("tests/sessions/1/{name}.ron"))).unwrap(),
             Limits::default(),
         );
+    }
+}
+
+/// A session that the last release saved, and whose stops have been corrected since.
+fn corrected(name: &str, edit: impl Fn(String) -> String) -> (Session, Debugger) {
+    let text = edit(read(&format!("tests/sessions/corrected/{name}.ron")));
+    let session = Session::parse(name, &text).unwrap();
+    let debugger = session.open(Limits::default(), &mut |_| true).unwrap();
+    (session, debugger)
+}
+
+fn saved_again(debugger: &mut Debugger) -> Debugger {
+    let session = Session::parse("again", &Session::of(debugger).text().unwrap()).unwrap();
+    let mut opened = session.open(Limits::default(), &mut |_| true).unwrap();
+    session.verify(&mut opened).unwrap();
+    opened
+}
+
+#[test]
+fn a_breakpoint_that_is_now_refused_is_kept_idle() {
+    let (session, mut debugger) = corrected("nameless", |text| text);
+    let warnings = session.warnings(&mut debugger);
+    assert_eq!(warnings.len(), 2, "{warnings:?}");
+    assert_has(&warnings[0], "breakpoint 1: if n == 3 (modern-secd cannot look up a variable");
+    assert_has(&warnings[1], "watch 2: n");
+    assert_has(&debugger.give("display"), "without their names");
+    let listed = debugger.give("breakpoints");
+    assert_eq!(exercise(&session, Limits::default()).give("breakpoints"), listed);
+    let mut again = saved_again(&mut debugger);
+    assert_eq!(again.give("breakpoints"), listed);
+    assert_eq!(again.give("delete 3;; machine cek;; continue;; print n"), "n = 3");
+}
+
+#[test]
+fn a_replay_says_that_the_stops_have_been_corrected() {
+    for (name, step, idle) in [("assignment", 17, 0), ("substituting", 84, 1)] {
+        let (session, mut debugger) = corrected(name, |text| text);
+        assert_eq!((debugger.cursor(), session.warnings(&mut debugger).len()), (vec![step], idle));
+        let verdict = session.conclude(Some(replayed(&session, &debugger)), &mut debugger).unwrap();
+        assert_has(&verdict, "this release corrects where variables stop a run");
+    }
+}
+
+/// Editing the stored rules has the effect of correcting how they are read.
+#[test]
+fn a_session_whose_run_has_changed_opens_whole_and_says_why() {
+    let edits = [
+        ("(z₁ - z₂) : e", "(z₁ - z₂ - 1) : e", "saved at step 33, but while now ends at step"),
+        ("s[x ↦ z]", "s[x ↦ z]['y ↦ z]", "step 33 on while is not the state that was saved"),
+        // The code is shorter too, so a breakpoint's address is gone.
+        ("= LOOP(CB⟦b⟧, CS⟦S⟧) : ε", "= NOOP : ε", "but while now ends at step 3\n"),
+    ];
+    let (_, original) = corrected("loop", |text| text);
+    for (old, new, wanted) in edits {
+        let (session, mut debugger) = corrected("loop", |text| text.replace(old, new));
+        let said = session.warnings(&mut debugger).join("\n");
+        assert_has(&said, wanted);
+        assert_has(&said, "because this release corrects how while runs");
+        assert!(debugger.cursor() == [33] || !debugger.side().now().is_running());
+        for kept in [&saved_again(&mut debugger), &debugger] {
+            let commands = |debugger: &Debugger| -> Vec<String> {
+                debugger.breakpoints.iter().map(ToString::to_string).collect()
+            };
+            assert_eq!((commands(kept), &*kept.marks), (commands(&original), &*original.marks));
+            assert_eq!(kept.program.source.text, original.program.source.text);
+        }
+        let is_past_end = debugger.after("goto end") < 35;
+        assert_eq!(debugger.give("goto late").contains("past the end"), is_past_end);
+        assert_eq!(debugger.after("goto early"), 2);
     }
 }
 

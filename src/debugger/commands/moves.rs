@@ -220,7 +220,16 @@ fn visit(debugger: &mut Debugger, mark: usize, progress: &mut Progress) -> Outco
         debugger.align(1 - known, progress);
     }
     // Bookmarks outlive an edit, which the recorded commands do not.
-    arrived(debugger, arrival).map(Reply::by_place)
+    let mut reply = arrived(debugger, arrival)?;
+    for (side, step) in debugger.sides.iter().zip(steps) {
+        if let Some(step) = step.filter(|&step| step > side.step() && !side.now().is_running()) {
+            let (name, machine, step) = (&mark.name, side.choice.name(), grouped(step));
+            reply
+                .lines
+                .push(format!("{name} is at step {step}, past the end of the run on {machine}."));
+        }
+    }
+    Ok(reply.by_place())
 }
 
 fn neighbour(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {

@@ -129,6 +129,38 @@ fn check(side: &mut Side) -> String {
     format!("betas {}, {rule}, depth {}, digest {digest:016x}", side.betas(), side.now().depth())
 }
 
+/// Whether a later release may run it differently. A session holds a rule file's text, and the
+/// reading of that text has been corrected; the compiled machines' steps are part of the format.
+fn may_be_corrected(side: &Side) -> bool {
+    side.choice.model().is_some()
+}
+
+impl SavedSide {
+    /// Compares the state at the cursor of `side` with this one.
+    fn verify(&self, side: &mut Side) -> Result<()> {
+        let (machine, found) = (&self.machine, check(side));
+        let [step, reached] = [self.step, side.step()].map(grouped);
+        let mut lines = vec![match step == reached {
+            true if found == self.check => return Ok(()),
+            true => format!("step {step} on {machine} is not the state that was saved"),
+            false => {
+                format!("it was saved at step {step}, but {machine} now ends at step {reached}")
+            }
+        }];
+        if may_be_corrected(side) {
+            lines.push(format!(
+                "The run differs from the saved one because this release corrects how {machine} \
+                 runs, unless the file was edited."
+            ));
+            lines.push(format!(
+                "It is open at step {reached}, with its source, bookmarks and breakpoints."
+            ));
+        }
+        lines.extend([format!("saved: {}", self.check), format!("found: {found}")]);
+        Err(Error::new(ErrorKind::Mismatch, lines.join("\n  ")).context("the check failed"))
+    }
+}
+
 impl Session {
     /// Whether `path` has the extension of a session.
     pub fn is_named_by(path: &Path) -> bool {
@@ -186,6 +218,16 @@ impl Session {
         let sets_one = |line: &&String| line.starts_with("break ") || line.starts_with("watch ");
         let initial = self.start.breakpoints.iter().map(|saved| &saved.command);
         self.commands.iter().filter(sets_one).chain(initial).any(|line| line.contains(" if "))
+    }
+
+    /// Whether it has a watch or a condition on a variable of a rule file's machine. Earlier
+    /// releases missed some of their stops.
+    pub(super) fn has_corrected_stops(&self) -> bool {
+        let initial = self.start.breakpoints.iter().map(|saved| &saved.command);
+        let reads_variables = |line: &String| {
+            Breakpoint::parse(0, line, String::new()).is_ok_and(|set| set.reads_variables())
+        };
+        !self.rules.is_empty() && self.commands.iter().chain(initial).any(reads_variables)
     }
 
     /// Where its commands start. Those of version 1 are given with the conditions of that version.
@@ -260,11 +302,11 @@ impl Session {
             let machine = saved.machine.clone().unwrap_or_else(|| machines[0].key());
             let mut breakpoint = Breakpoint::parse(saved.number, &saved.command, machine)?;
             breakpoint.enabled = saved.enabled;
-            // Code addresses cannot go stale, because the session holds its own source.
-            let owner =
-                debugger.sides.iter().find(|side| Some(side.choice.key()) == breakpoint.machine);
+            // Compiled code cannot go stale, because the session holds its own source.
+            let mut compiled = debugger.sides.iter().filter(|side| !may_be_corrected(side));
+            let owner = compiled.find(|side| Some(side.choice.key()) == breakpoint.machine);
             if let (Target::Address(_), Some(side)) = (&breakpoint.target, owner) {
-                let sites = breakpoint.sites(side, &debugger.program.source);
+                let sites = breakpoint.locate(side, &debugger.program.source);
                 sites.map_err(|error| error.context(breakpoint.title()))?;
             }
             debugger.breakpoints.push(breakpoint);
@@ -301,6 +343,8 @@ impl Session {
             match side.goto(saved.step, progress) {
                 Arrival::Reached => {}
                 Arrival::Interrupted => return Err(Error::interrupted()),
+                // It opens at the nearest step, and `verify` says why.
+                Arrival::Edge if may_be_corrected(side) && !side.now().is_running() => {}
                 Arrival::Edge => {
                     let last = grouped(side.step());
                     let message =
@@ -320,24 +364,14 @@ impl Session {
 
     /// Compares the state at the cursor with the saved check.
     pub fn verify(&self, debugger: &mut Debugger) -> Result<()> {
-        for (side, saved) in debugger.sides.iter_mut().zip(&self.sides) {
-            let (found, step) = (check(side), grouped(saved.step));
-            if found != saved.check {
-                let message = format!(
-                    "the check failed: step {step} on {} is not the state that was saved\n  \
-                     saved: {}\n  found: {found}",
-                    saved.machine, saved.check
-                );
-                return Err(Error::new(ErrorKind::Mismatch, message));
-            }
-        }
-        Ok(())
+        debugger.sides.iter_mut().zip(&self.sides).try_for_each(|(side, saved)| saved.verify(side))
     }
 
     /// What to tell a user who has just opened it as `debugger`.
     pub fn warnings(&self, debugger: &mut Debugger) -> Vec<String> {
         let mismatch = self.verify(debugger).err().map(String::from);
-        mismatch.into_iter().chain(debugger.idle_breakpoints()).collect()
+        let others = [debugger.idle_breakpoints(), debugger.machine_warnings()];
+        mismatch.into_iter().chain(others.concat()).collect()
     }
 }
 

@@ -11,7 +11,11 @@ impl Session {
         if let Some(mut replayed) = replayed {
             if !replayed.is_at(saved) {
                 let verdict = "This is the saved step, and its check holds.";
-                return Ok(format!("The commands ended elsewhere. {verdict}"));
+                let why = match self.has_corrected_stops() {
+                    true => ", since this release corrects where variables stop a run",
+                    false => "",
+                };
+                return Ok(format!("The commands ended elsewhere{why}. {verdict}"));
             }
             self.verify(&mut replayed)?;
         }
@@ -32,6 +36,9 @@ impl Debugger {
         if !lookup(word.trim_end_matches('!'))?.is_recorded() {
             return Reply::say("skipped: a replay touches no file and no setting");
         }
-        self.execute(line, progress).map(|reply| Reply { request: None, ..reply })
+        self.is_replaying = true;
+        let outcome = self.execute(line, progress);
+        self.is_replaying = false;
+        outcome.map(|reply| Reply { request: None, ..reply })
     }
 }
