@@ -5,5 +5,6 @@ pub mod condition;
 pub mod evaluator;
 pub mod intervals;
 pub mod scope;
+mod scoping;
 pub mod seeker;
 pub mod speculation;
