@@ -2,8 +2,8 @@
 
 use std::cell::LazyCell;
 
-use super::engine::code::{Exit, Interpreter};
-use super::engine::values::{Cell, Engine, Memory, RunCounts, Scratch, Site};
+use super::engine::code::{Exit, Interpreter, MAX_CALLS};
+use super::engine::values::{Cell, Engine, MAX_EFFORT, Memory, RunCounts, Scratch, Site};
 use super::engine::{Loaded, State};
 use super::inspect::View;
 use super::print::Style;
@@ -48,9 +48,12 @@ impl Machine for State {
         let mut engine =
             Engine::new(&model.sorts, &program.literals, &mut *heap, self.counts, self.steps + 1);
         let mut interpreter = Interpreter::new(&mut engine, &model.code, self.entry);
+        // A lower limit on calls lowers that on effort in proportion.
+        let withheld = (MAX_CALLS - interpreter.max_calls) * (MAX_EFFORT / MAX_CALLS);
+        interpreter.engine.effort = withheld;
         let exit = interpreter.run(&mut self.registers, Some(gate), limit);
         let taken = interpreter.taken;
-        self.work += taken + interpreter.work;
+        self.work += taken + interpreter.work.saturating_sub(withheld);
         self.steps += taken;
         (self.entry, self.counts) = (interpreter.entry, interpreter.counts);
         if taken > 0 {

@@ -24,6 +24,18 @@ const WINDOW: usize = Register::MAX as usize + 1 + STATE_PARTS;
 
 thread_local! {
     static REGISTERS: std::cell::Cell<Vec<Value>> = const { std::cell::Cell::new(Vec::new()) };
+    static CALL_LIMIT: std::cell::Cell<u64> = const { std::cell::Cell::new(MAX_CALLS) };
+}
+
+impl Code {
+    /// Does `work` with at most `calls` calls to a step, in any code that it runs on this thread.
+    /// That takes in loading a program and explaining a stuck state, which can loop as a step can.
+    pub fn with_call_limit<T>(calls: u64, work: impl FnOnce() -> T) -> T {
+        let outer = CALL_LIMIT.replace(calls.min(MAX_CALLS));
+        let result = work();
+        CALL_LIMIT.set(outer);
+        result
+    }
 }
 
 /// Why the code stopped.
@@ -96,7 +108,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
             entry,
             taken: 0,
             work: 0,
-            max_calls: MAX_CALLS,
+            max_calls: CALL_LIMIT.get(),
             calls: 0,
             left: 0,
             betas: 0,
