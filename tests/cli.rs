@@ -333,3 +333,21 @@ fn a_result_says_what_is_left_to_do_and_help_says_only_what_helps() {
         .map(|it| command(&["--help"]).stdout(it).status().unwrap());
     assert!(!full.is_ok_and(|it| it.success()));
 }
+
+#[test]
+fn test_exits_with_its_verdict_and_says_what_it_rests_on() {
+    let passed = vmdbg(&["test", "cesk", "--against", "cek", "--count", "50", "--json"]);
+    let report = &passed.json()[0];
+    assert_eq!((passed.code, &report["programs"]), (0, &json!(50)));
+    assert_eq!((&report["counterexample"], &report["fault"]), (&Value::Null, &Value::Null));
+    assert!(report["uncounted"].is_object() && report["unfired"].is_array());
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("spin.rules");
+    std::fs::write(&path, "extends cek-terms\n[var] <x, ρ, κ> -> <x, ρ, κ>\n").unwrap();
+    let failed = vmdbg(&["test", name(&path), "--against", "cek", "--count", "50", "--json"]);
+    assert_eq!((failed.code, &failed.json()[0]["fault"]), (1, &json!("loop")));
+
+    let refused = vmdbg(&["test", "while", "--against", "cek", "--count", "50"]);
+    assert_eq!((refused.code, &*refused.out), (2, ""));
+}

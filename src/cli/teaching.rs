@@ -9,10 +9,11 @@ use super::console::{Console, Exit, with_count};
 use super::loading::{read, source_name};
 use crate::debugger::Debugger;
 use crate::host::threads;
-use crate::machines::{Program, Registry};
+use crate::machines::{Choice, Program, Registry};
 use crate::teaching::check::{self, Checker, Report, Status};
-use crate::teaching::{exercise, testing};
-use crate::text::{Error, Result, Source, columns, counted, grouped};
+use crate::teaching::exercise;
+use crate::teaching::testing::{self, Counterexample, Fault};
+use crate::text::{Error, Result, Source, columns, counted};
 use crate::timeline::Limits;
 
 /// The mistakes of one file that are printed in full.
@@ -31,39 +32,71 @@ pub fn test(options: &Test, common: &Common, console: &mut Console) -> Result<Ex
     let machines = common.choices(&names, &mut Registry::default())?;
     machines.iter().for_each(|machine| console.warnings(&machine.warnings()));
     let (own, other) = (&machines[0], machines.get(1));
-    let testing::Report { programs, halted, counterexample, unfired } =
-        with_count("testing", "program", |progress| {
-            testing::test(own, other, options.count.max(1), options.seed, progress)
-        })?;
+    let report = with_count("testing", "program", |progress| {
+        testing::test(own, other, options.count.max(1), options.seed, progress)
+    })?;
+    let testing::Report { programs, counterexample, unfired, untested, .. } = &report;
     let exit = if counterexample.is_some() { Exit::Failed } else { Exit::Halted };
     if common.json {
-        let text = counterexample.map(|found| found.text);
-        console.json(&json!({"programs": programs, "counterexample": text, "unfired": unfired}))?;
+        console.json(&json!({
+            "programs": programs,
+            "counterexample": counterexample.as_ref().map(|found| &found.text),
+            "fault": counterexample.as_ref().map(|found| found.fault),
+            "uncounted": report.uncounted,
+            "unfired": unfired,
+            "untested": untested,
+        }))?;
         return Ok(exit);
     }
     if let Some(found) = counterexample {
-        let verdict = if against.is_some() { "The two disagree on" } else { "It gets stuck on" };
-        console.line(&format!("{verdict} this program:\n\n  {}\n", found.text))?;
-        let outcomes = machines.iter().zip(&found.outcomes);
-        let rows =
-            outcomes.map(|(machine, end)| [format!("  {}", machine.name()), end.to_string()]);
-        console.lines(&columns(rows))?;
-        let mut command = format!("vmdbg -e {} --machine {}", quoted(&found.text), quoted(name));
-        command.extend(against.map(|other| format!(" --compare {}", quoted(other))));
-        let steps: Vec<String> = found.steps.iter().map(u64::to_string).collect();
-        console.line(&format!("\nTo see it:\n\n  {command} -x 'goto {}'\n", steps.join(" ")))?;
+        print_counterexample(found, &machines, &names, console)?;
     } else {
-        let verdict = other.map(|other| format!("agrees with {} on", other.name()));
-        let verdict = verdict.as_deref().unwrap_or("has no fault in");
-        let (name, programs, halted) = (own.name(), counted(programs, "program"), grouped(halted));
-        console
-            .line(&format!("{name} {verdict} {programs}, of which {halted} ran to a result."))?;
+        let (name, programs) = (own.name(), counted(*programs, "program"));
+        console.line(&match other.map(Choice::name) {
+            Some(other) => {
+                format!("{name} agrees with {other} on {programs} that both ran to a result.")
+            }
+            None => format!("{name} has no fault in {programs} that it ran to a result."),
+        })?;
+        if !report.uncounted.is_empty() {
+            console.line("These others did not count:")?;
+            let reasons = report.reasons(own, other);
+            console.lines(&columns(reasons.map(|(count, why)| [format!("  {count}"), why])))?;
+        }
+        if !untested.is_empty() {
+            console.line(&format!("These rules fired only in those: {}.", untested.join(", ")))?;
+        }
     }
     match unfired[..] {
         [] => console.line("Every rule fired.")?,
         _ => console.line(&format!("These rules never fired: {}.", unfired.join(", ")))?,
     }
     Ok(exit)
+}
+
+/// `names` are those of `machines` as the user gave them.
+fn print_counterexample(
+    found: &Counterexample,
+    machines: &[Choice],
+    names: &[&str],
+    console: &mut Console,
+) -> Result<()> {
+    let verdict = match found.fault {
+        _ if machines.len() > 1 => "The two disagree on",
+        Fault::Loop => "It does not halt on",
+        Fault::Stuck | Fault::Result => "It gets stuck on",
+    };
+    console.line(&format!("{verdict} this program:\n\n  {}\n", found.text))?;
+    let outcomes = machines.iter().zip(&found.outcomes);
+    let rows = outcomes.map(|(machine, end)| [format!("  {}", machine.name()), end.to_string()]);
+    console.lines(&columns(rows))?;
+    // A text that starts with a minus sign would be taken for an option.
+    let gap = if found.text.starts_with('-') { "=" } else { " " };
+    let mut command =
+        format!("vmdbg -e{gap}{} --machine {}", quoted(&found.text), quoted(names[0]));
+    command.extend(names.get(1).map(|other| format!(" --compare {}", quoted(other))));
+    let steps: Vec<String> = found.steps.iter().map(u64::to_string).collect();
+    Ok(console.line(&format!("\nTo see it:\n\n  {command} -x 'goto {}'\n", steps.join(" ")))?)
 }
 
 pub fn exercise(options: &Exercise, common: &Common, console: &mut Console) -> Result<Exit> {

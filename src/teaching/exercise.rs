@@ -5,13 +5,16 @@ use std::ops::RangeInclusive;
 use indexmap::IndexSet;
 
 use super::generate::Generator;
-use super::trial;
+use super::trial::{self, Budget};
 use crate::machines::Choice;
 use crate::text::{Error, Result, suggest};
 use crate::timeline::Progress;
 
 /// The search gives up after this many unsuitable programs in a row.
 const MAX_FRUITLESS_TRIES: u64 = 30_000;
+
+/// It gives up sooner if they take this much work, as they do where single steps never end.
+const MAX_FRUITLESS_WORK: u64 = 50_000_000;
 
 /// A program is no exercise if most of it is never run.
 const CHARACTERS_A_STEP: u64 = 5;
@@ -41,25 +44,33 @@ pub fn programs(
         let needed = "a machine that runs `.lc`, or one from a rule file";
         return Err(Error::refused(format!("exercises need {needed}, and {name} is neither")));
     }
-    let (mut found, mut fruitless) = (IndexSet::new(), 0);
+    let (mut found, mut fruitless, mut work) = (IndexSet::new(), 0, 0);
+    let budget = Budget::exactly(*steps.end());
     let deepest = 2 + (*steps.end()).clamp(1, 1_000).ilog(5).min(4) as u64;
-    while found.len() < count && fruitless < MAX_FRUITLESS_TRIES && progress(found.len() as u64) {
+    while found.len() < count
+        && fruitless < MAX_FRUITLESS_TRIES
+        && work < MAX_FRUITLESS_WORK
+        && progress(found.len() as u64)
+    {
         fruitless += 1;
         let program = generator.program(1 + (fruitless % deepest) as usize);
-        let serves = |text: &str| {
-            let Some(trial) = trial::run(text, machine, *steps.end()) else { return false };
-            let has_fired = |slots: &Vec<u32>| slots.iter().any(|slot| trial.fired.contains(slot));
+        let text = program.sketch.text();
+        work += text.len() as u64;
+        let mut serves = |text: &str| {
+            let Some(trial) = trial::run(text, machine, budget) else { return false };
+            work += trial.work;
+            let has_fired =
+                |slots: &Vec<u32>| slots.iter().any(|slot| trial.fired.contains_key(slot));
             trial.halted() && steps.contains(&trial.steps) && wanted.iter().all(has_fired)
         };
         let longest =
             (30 + CHARACTERS_A_STEP.saturating_mul(*steps.end())).min(240) + fruitless / 500;
-        let text = program.sketch.text();
         if text.len() as u64 > 2 * longest || !serves(&text) {
             continue;
         }
         let tidy = generator.tidy(&text, machine, program.is_guessed);
         if tidy.chars().count() as u64 <= longest && serves(&tidy) && found.insert(tidy) {
-            fruitless = 0;
+            (fruitless, work) = (0, 0);
         }
     }
     Ok(found.into_iter().collect())

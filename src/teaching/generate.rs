@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::sketch::{Piece, Sketch};
+use super::sizes::Sizes;
+use super::sketch::{Name, Piece, Sketch};
 use super::trial;
 use crate::lang::lambda::{self, Dialect, Style};
 use crate::lang::{Language, Numerals};
@@ -45,8 +46,14 @@ const FORMS: [(&str, &str); 22] = [
     ("pair", "fst (snd (1, (1, 1)))"),
 ];
 
-const LITERALS: &str = "λ . if then else let rec letrec = in + - * / % < ≤ > ≥ == ≠ \
+pub const LITERALS: &str = "λ . if then else let rec letrec = in + - * / % < ≤ > ≥ == ≠ \
                         succ pred iszero not fst snd ( ) ,";
+
+/// The forms that one program may draw from a grammar.
+const MAX_FORMS: usize = 20_000;
+
+/// A program that nests this deep is taken to follow a chain of forms that has no end.
+const MAX_NESTING: usize = 64;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Type {
@@ -62,6 +69,7 @@ fn with(scope: &Scope, name: &'static str, bound: Type) -> Scope {
     scope.iter().filter(|(other, _)| *other != name).cloned().chain([(name, bound)]).collect()
 }
 
+#[derive(Clone)]
 pub struct Generated {
     pub sketch: Sketch,
     /// It has a form whose types are unknown, so a sound machine may be stuck on it.
@@ -79,6 +87,12 @@ pub struct Generator {
     /// Whether the program being made may have such forms, and whether it has.
     may_guess: bool,
     has_guessed: bool,
+    sizes: Sizes,
+    /// The forms that it has drawn from the grammar, and those of them that are not finished.
+    drawn: usize,
+    nesting: usize,
+    /// The forms with the fewest parts do not end a program in this grammar, so the smallest must.
+    ends_by_size: bool,
 }
 
 impl Generator {
@@ -87,7 +101,7 @@ impl Generator {
         let is_taken = |text: &str| {
             let program = Program::parse(Source::new("", text), Language::Lc, Numerals::Integers);
             program
-                .is_ok_and(|program| machines.iter().all(|machine| program.load(machine).is_ok()))
+                .is_ok_and(|program| machines.iter().all(|machine| trial::loads(&program, machine)))
         };
         let definition = machines[0].definition().cloned();
         let is_lambda = definition.as_ref().is_none_or(|own| own.syntax.reserves("λ"));
@@ -102,15 +116,38 @@ impl Generator {
         let definitions = || machines.iter().flat_map(|machine| machine.definition());
         let is_free = |name: &&str| definitions().all(|own| !own.syntax.reserves(name));
         let names = NAMES.into_iter().chain(["u", "w"]).filter(is_free).take(NAMES.len()).collect();
-        let rng = Rng::with_seed(seed);
-        Generator { rng, forms, names, others, definition, may_guess: false, has_guessed: false }
+        let sizes = definition.as_ref().map(|own| Sizes::of(&own.grammar)).unwrap_or_default();
+        Generator {
+            rng: Rng::with_seed(seed),
+            forms,
+            names,
+            others,
+            definition,
+            may_guess: false,
+            has_guessed: false,
+            sizes,
+            drawn: 0,
+            nesting: 0,
+            ends_by_size: false,
+        }
     }
 
     pub fn is_able(&self) -> bool {
         self.has("λ") || self.has("integer") || self.definition.is_some()
     }
 
-    fn has(&self, form: &str) -> bool {
+    /// The names that no machine reserves.
+    pub fn names(&self) -> &[Name] {
+        &self.names
+    }
+
+    /// Whether the grammar has forms that `.lc` lacks.
+    pub fn has_other_forms(&self) -> bool {
+        !self.others.is_empty()
+    }
+
+    /// Whether all the machines take this form of `.lc`.
+    pub fn has(&self, form: &str) -> bool {
         self.forms.contains(&form)
     }
 
@@ -132,7 +169,7 @@ impl Generator {
     /// A program nested about `depth` deep.
     pub fn program(&mut self, depth: usize) -> Generated {
         self.may_guess = !self.others.is_empty() && self.rng.bool();
-        self.has_guessed = false;
+        (self.has_guessed, self.drawn) = (false, 0);
         let sketch = match self.definition.clone() {
             _ if self.has("λ") && self.has("integer") => {
                 self.typed(&Type::Integer, &Vec::new(), depth)
@@ -151,9 +188,14 @@ impl Generator {
         let all = self.definition.iter().flat_map(|own| own.grammar.signatures_of(own.programs));
         let own = all.filter(|form| form.slots.is_empty() && form.form.is_written());
         let own = own.map(|form| laid_out(&form.layout));
-        let usual =
-            ["0", "1"].into_iter().chain(self.names.iter().copied()).chain(["true", "false"]);
-        usual.map(str::to_owned).chain(own.take(4)).map(Sketch::atom).collect()
+        let words = ["true", "false"].map(str::to_owned).into_iter().chain(own.take(4));
+        let names = self.names.iter().copied().map(Sketch::variable);
+        [0, 1]
+            .map(Sketch::integer)
+            .into_iter()
+            .chain(names)
+            .chain(words.map(Sketch::atom))
+            .collect()
     }
 
     /// The program with no more brackets than it needs.
@@ -170,13 +212,14 @@ impl Generator {
             print_program(definition, &definition.read_program(&source).ok()?, false)
         };
         let tidy = if is_guessed { own() } else { as_lambda() };
-        tidy.filter(|tidy| trial::start(tidy, choice).is_some()).unwrap_or_else(|| text.to_owned())
+        tidy.filter(|tidy| trial::loads(&trial::program(tidy), choice))
+            .unwrap_or_else(|| text.to_owned())
     }
 
     /// A closed term of the pure λ-calculus.
     fn pure(&mut self, scope: &[&'static str], depth: usize) -> Sketch {
         match if depth == 0 { 0 } else { self.rng.u8(..7) } {
-            0 | 1 if let Some(name) = self.pick(scope) => Sketch::atom(name),
+            0 | 1 if let Some(name) = self.pick(scope) => Sketch::variable(name),
             0..=3 => {
                 let name = self.name();
                 Sketch::lambda(name, self.pure(&[scope, &[name]].concat(), depth.saturating_sub(1)))
@@ -206,9 +249,9 @@ impl Generator {
         let other = self.any_type(if depth > 2 { 2 } else { 1 });
         let name = self.name();
         match self.rng.u8(..if depth == 0 { 3 } else { 18 }) {
-            0 | 1 if let Some(name) = self.pick(&fitting) => Sketch::atom(name),
+            0 | 1 if let Some(name) = self.pick(&fitting) => Sketch::variable(name),
             3..=6 if let Some((name, parameter)) = self.pick(&callable) => {
-                Sketch::apply(Sketch::atom(name), self.typed(&parameter, scope, less))
+                Sketch::apply(Sketch::variable(name), self.typed(&parameter, scope, less))
             }
             5..=8 => {
                 let function = Type::Function(Box::new([other.clone(), wanted.clone()]));
@@ -218,7 +261,7 @@ impl Generator {
                 let value = self.typed(&other, scope, less);
                 let body = self.typed(wanted, &with(scope, name, other), less);
                 if self.has("let") && self.rng.bool() {
-                    return Sketch::of(&format!("let {name} = _ in _"), [value, body]);
+                    return Sketch::binding("let", name, &[2], value, body);
                 }
                 Sketch::apply(Sketch::lambda(name, body), value)
             }
@@ -243,7 +286,7 @@ impl Generator {
         let inner = with(&hidden, counter, Type::Integer);
         let on_counter = |forms: &[(&str, &str)]| {
             let (_, template) = forms.iter().find(|(form, _)| self.has(form))?;
-            Some(Sketch::of(template, [Sketch::atom(counter)]))
+            Some(Sketch::of(template, [Sketch::variable(counter)]))
         };
         let test = on_counter(&[("<", "_ < 1"), ("==", "_ == 0"), ("iszero", "iszero _")]);
         let less = on_counter(&[("-", "_ - 1"), ("pred", "pred _")]);
@@ -253,7 +296,7 @@ impl Generator {
         };
         let mut body = self.typed(wanted, &inner, depth.min(1));
         if let (Some(test), Some(less), true) = (test, less, self.has("if")) {
-            let again = Sketch::apply(Sketch::atom(own), less);
+            let again = Sketch::apply(Sketch::variable(own), less);
             let turn = match self.sign(&["+", "*", "-"]) {
                 Some(sign) if *wanted == Type::Integer && self.rng.bool() => {
                     Sketch::of(&format!("_ {sign} _"), [self.typed(wanted, &inner, 0), again])
@@ -262,10 +305,10 @@ impl Generator {
             };
             body = Sketch::of("if _ then _ else _", [test, body, turn]);
         }
-        let call = Sketch::apply(Sketch::atom(own), Sketch::atom(self.rng.u8(..4)));
+        let call = Sketch::apply(Sketch::variable(own), Sketch::integer(self.rng.u8(..4)));
         let user = user(self, &hidden);
         let rest = if self.rng.bool() { call } else { Sketch::apply(user, call) };
-        Sketch::of(&format!("let rec {own} = _ in _"), [Sketch::lambda(counter, body), rest])
+        Sketch::binding("let rec", own, &[1, 2], Sketch::lambda(counter, body), rest)
     }
 
     /// A literal, a λ or an operation of the `wanted` type.
@@ -285,8 +328,8 @@ impl Generator {
                 let name = self.name();
                 Sketch::lambda(name, self.typed(to, &with(scope, name, from.clone()), less))
             }
-            (Type::Pair, _) => Sketch::of("(_, _)", [integer(), integer()]).closed(),
-            (Type::Integer, None) => Sketch::atom(self.rng.u8(..10)),
+            (Type::Pair, _) => Sketch::of("(_, _)", [integer(), integer()]).bare(),
+            (Type::Integer, None) => Sketch::integer(self.rng.u8(..10)),
             (_, None) => Sketch::atom(self.rng.bool()),
             (_, Some("pair")) => {
                 let template = if self.rng.bool() { "fst _" } else { "snd _" };
@@ -294,9 +337,9 @@ impl Generator {
             }
             (_, Some("not")) => Sketch::of("not _", [self.typed(wanted, scope, less)]),
             // Machines differ on the predecessor of 0, and none divides by it.
-            (_, Some("pred")) => Sketch::of("pred _", [Sketch::atom(self.rng.u8(1..10))]),
+            (_, Some("pred")) => Sketch::of("pred _", [Sketch::integer(self.rng.u8(1..10))]),
             (_, Some(sign @ ("/" | "%"))) => {
-                Sketch::of(&format!("_ {sign} _"), [integer(), Sketch::atom(self.rng.u8(1..5))])
+                Sketch::of(&format!("_ {sign} _"), [integer(), Sketch::integer(self.rng.u8(1..5))])
             }
             (_, Some(word @ ("succ" | "iszero"))) => Sketch::of(&format!("{word} _"), [integer()]),
             (_, Some(sign)) => Sketch::of(&format!("_ {sign} _"), [integer(), integer()]),
@@ -307,7 +350,7 @@ impl Generator {
     fn guess(&mut self, scope: &Scope, depth: usize) -> Sketch {
         let id = self.rng.choice(&self.others).copied();
         let Some((definition, id)) = self.definition.clone().zip(id) else {
-            return Sketch::atom(0);
+            return Sketch::integer(0);
         };
         let (grammar, signature) = (&definition.grammar, &definition.grammar[id]);
         let function = Type::Function(Box::new([Type::Integer, Type::Integer]));
@@ -322,9 +365,9 @@ impl Generator {
                     let name = self.names[(self.rng.usize(..2) * 2 + place) % self.names.len()];
                     let bound = if place == 0 { Type::Integer } else { function.clone() };
                     inner = with(&inner, name, bound);
-                    Sketch::atom(name)
+                    Sketch::variable(name)
                 }
-                None if grammar.is_within(sort, SortId::NAME) => Sketch::atom(self.names[0]),
+                None if grammar.is_within(sort, SortId::NAME) => Sketch::variable(self.names[0]),
                 None if grammar.is_within(definition.programs, sort) => {
                     let wanted = if self.rng.u8(..4) == 0 { &functional } else { &Type::Integer };
                     self.typed(wanted, if is_bound_in { &inner } else { scope }, depth.max(2))
@@ -347,6 +390,11 @@ impl Generator {
         if grammar[sort].list.is_some_and(|list| list.empty == FormId::NIL) {
             return self.lisp(definition, depth);
         }
+        self.drawn += 1;
+        if !self.sizes.is_inhabited(sort) || self.drawn > MAX_FORMS {
+            return Sketch::integer(0);
+        }
+        self.ends_by_size |= self.nesting > MAX_NESTING;
         let mut all: Vec<&Signature> = grammar.signatures_of(sort).collect();
         all.retain(|signature| ![FormId::ADDRESS, FormId::MAP].contains(&signature.form));
         let height =
@@ -355,32 +403,37 @@ impl Generator {
         let is_leaf = depth == 0 || self.rng.u8(..4) == 0;
         let mut suited = all.clone();
         suited.retain(|signature| match height(signature) {
+            _ if depth == 0 && self.ends_by_size => self.sizes.is_smallest(signature, sort),
             height if is_leaf => height == least || (depth > 0 && height == 1),
             height => height > least,
         });
         let picked = self.pick(&suited).or_else(|| self.pick(&all));
-        let Some(signature) = picked.filter(|_| names.len() < 200) else { return Sketch::atom(0) };
+        let Some(signature) = picked.filter(|_| names.len() < 200) else {
+            return Sketch::integer(0);
+        };
         match signature.form {
             // A name that is only read should have been written to, or bound, before.
             FormId::NAME if all.len() > 1 => {
-                self.pick(names).map_or_else(|| Sketch::atom(self.rng.u8(..5)), Sketch::atom)
+                self.pick(names).map_or_else(|| Sketch::integer(self.rng.u8(..5)), Sketch::variable)
             }
-            FormId::NAME => Sketch::atom(self.name()),
-            FormId::INTEGER => Sketch::atom(self.rng.u8(..5)),
+            FormId::NAME => Sketch::variable(self.name()),
+            FormId::INTEGER => Sketch::integer(self.rng.u8(..5)),
             FormId::BOOLEAN => Sketch::atom(self.rng.bool()),
             _ => {
                 let binds = !grammar[signature.form].binders.is_empty();
                 let known = names.len();
                 let (mut parts, mut new) = (Vec::new(), Vec::new());
+                self.nesting += 1;
                 for &slot in &signature.slots {
                     parts.push(if grammar.is_within(slot, SortId::NAME) {
                         let name = self.name();
                         if binds { &mut *names } else { &mut new }.push(name);
-                        Sketch::atom(name)
+                        Sketch::variable(name)
                     } else {
                         deeper(|| self.of_sort(definition, slot, names, depth.saturating_sub(1)))
                     });
                 }
+                self.nesting -= 1;
                 if binds {
                     names.truncate(known);
                 }
@@ -403,7 +456,7 @@ impl Generator {
         match self.pick(&patterns) {
             Some(pattern) if depth > 0 => self.like(definition, pattern, depth, false),
             _ if self.rng.bool() => Sketch::atom("x"),
-            _ => Sketch::atom(self.rng.u8(..5)),
+            _ => Sketch::integer(self.rng.u8(..5)),
         }
     }
 
@@ -417,12 +470,12 @@ impl Generator {
     ) -> Sketch {
         let (tree, grammar) = (&definition.tree, &definition.grammar);
         match &tree[pattern].node {
-            Node::Name(name) => Sketch::atom(name),
+            Node::Name(word) => Sketch::atom(word),
             Node::Meta(_, Some(sort)) if is_head && grammar.is_within(*sort, SortId::NAME) => {
                 let keyword = |clause: &Clause| tree[*clause.patterns.first()?].node.name();
                 let keywords: Vec<_> =
                     definition.equations.iter().flatten().filter_map(keyword).collect();
-                self.pick(&keywords).map_or_else(|| Sketch::atom(0), Sketch::atom)
+                self.pick(&keywords).map_or_else(|| Sketch::integer(0), Sketch::atom)
             }
             Node::Form(FormId::PAIR) => {
                 let (mut cell, mut items) = (pattern, Vec::new());
@@ -433,13 +486,13 @@ impl Generator {
                 }
                 if let Node::Meta(..) = tree[cell].node {
                     let more = self.lisp(definition, depth - 1);
-                    let dotted = Sketch::of("(x . _)", [more.clone()]).closed();
+                    let dotted = Sketch::of("(x . _)", [more.clone()]).bare();
                     items.push(if self.rng.bool() { more } else { dotted });
                 }
-                Sketch::of(&format!("({})", vec!["_"; items.len()].join(" ")), items).closed()
+                Sketch::of(&format!("({})", vec!["_"; items.len()].join(" ")), items).bare()
             }
             Node::Form(_) => Sketch::atom("()"),
-            Node::Meta(_, Some(SortId::INTEGER)) => Sketch::atom(self.rng.u8(..5)),
+            Node::Meta(_, Some(SortId::INTEGER)) => Sketch::integer(self.rng.u8(..5)),
             // It may be a list of parameters.
             _ if self.rng.u8(..6) == 0 => Sketch::atom("(x)"),
             _ if self.rng.bool() => self.lisp(definition, 0),
@@ -449,16 +502,26 @@ impl Generator {
 }
 
 /// A form of the grammar, with `parts` in its slots.
-fn written(definition: &Definition, signature: &Signature, parts: Vec<Sketch>) -> Sketch {
-    let symbols = &definition.grammar[signature.form].symbols;
-    let (mut parts, mut pieces) = (parts.into_iter(), Vec::new());
-    for (symbol, piece) in symbols.iter().zip(&signature.layout) {
+pub fn written(definition: &Definition, signature: &Signature, parts: Vec<Sketch>) -> Sketch {
+    let grammar = &definition.grammar;
+    let form = &grammar[signature.form];
+    let fill = |(slot, part): (usize, Sketch)| match part.pieces[..] {
+        [Piece::Variable(name)] if grammar.is_within(signature.slots[slot], SortId::NAME) => {
+            match form.binders.iter().find(|binder| binder.name == slot) {
+                Some(binder) => Piece::Binder(name, binder.scope.clone()),
+                None => Piece::Label(name),
+            }
+        }
+        _ => Piece::Part(Sketch { sort: Some(signature.slots[slot]), ..part }),
+    };
+    let (mut parts, mut pieces) = (parts.into_iter().enumerate().map(fill), Vec::new());
+    for (symbol, piece) in form.symbols.iter().zip(&signature.layout) {
         pieces.extend((!pieces.is_empty() && piece.spaced).then(|| Piece::Text(" ".to_owned())));
         pieces.push(match symbol {
-            Symbol::Slot if let Some(part) = parts.next() => Piece::Part(part),
+            Symbol::Slot if let Some(part) = parts.next() => part,
             _ => Piece::Text(piece.text.clone()),
         });
     }
-    let is_closed = ![symbols.first(), symbols.last()].contains(&Some(&Symbol::Slot));
-    Sketch { pieces, is_closed }
+    let is_bare = ![form.symbols.first(), form.symbols.last()].contains(&Some(&Symbol::Slot));
+    Sketch { pieces, is_bare, sort: None }
 }

@@ -5,6 +5,8 @@ pub mod check;
 pub mod exercise;
 mod generate;
 mod lambda;
+mod observed;
+mod sizes;
 mod sketch;
 pub mod testing;
 mod trial;

@@ -1,21 +1,55 @@
-//! A generated program as nested pieces of text, so that it can be shrunk in any language.
+//! A generated program as nested pieces of text, so that it can be changed in any language.
 
+use num_bigint::{BigInt, Sign};
+
+use crate::rules::syntax::grammar::SortId;
+use crate::rules::syntax::spelling::canonical;
+use crate::rules::syntax::tree::Arithmetic;
+
+pub type Name = &'static str;
+
+/// The positions among the pieces on the way to a part.
+pub type Path = Vec<usize>;
+
+/// Every piece but a text is a slot of its form.
 #[derive(Clone, Debug)]
 pub enum Piece {
     Text(String),
     Part(Sketch),
+    Integer(BigInt),
+    /// A name whose value is read.
+    Variable(Name),
+    /// A name that is bound in these slots.
+    Binder(Name, Vec<usize>),
+    /// Any other name, such as the target of an assignment.
+    Label(Name),
 }
 
 #[derive(Clone, Debug)]
 pub struct Sketch {
     pub pieces: Vec<Piece>,
     /// It needs no brackets as a part of another.
-    pub is_closed: bool,
+    pub is_bare: bool,
+    /// The sort of the slot that it fills. Without one, it is that of programs.
+    pub sort: Option<SortId>,
 }
 
 impl Sketch {
+    fn leaf(piece: Piece) -> Sketch {
+        Sketch { pieces: vec![piece], is_bare: true, sort: None }
+    }
+
     pub fn atom(text: impl ToString) -> Sketch {
-        Sketch { pieces: vec![Piece::Text(text.to_string())], is_closed: true }
+        Sketch::leaf(Piece::Text(text.to_string()))
+    }
+
+    pub fn integer(number: impl Into<BigInt>) -> Sketch {
+        let number = number.into();
+        Sketch { is_bare: number.sign() != Sign::Minus, ..Sketch::leaf(Piece::Integer(number)) }
+    }
+
+    pub fn variable(name: Name) -> Sketch {
+        Sketch::leaf(Piece::Variable(name))
     }
 
     /// `template` with a part for each `_`.
@@ -25,34 +59,89 @@ impl Sketch {
             pieces.push(Piece::Text(text.to_owned()));
             pieces.extend(parts.next().map(Piece::Part));
         }
-        Sketch { pieces, is_closed: false }
+        Sketch { pieces, is_bare: false, sort: None }
     }
 
-    pub fn lambda(name: &str, body: Sketch) -> Sketch {
-        Sketch::of(&format!("\\{name}. _"), [body])
+    fn after_binder(mut self, keyword: String, name: Name, scope: &[usize]) -> Sketch {
+        self.pieces.splice(..0, [Piece::Text(keyword), Piece::Binder(name, scope.to_vec())]);
+        self
+    }
+
+    pub fn lambda(name: Name, body: Sketch) -> Sketch {
+        Sketch::of(". _", [body]).after_binder("\\".to_owned(), name, &[1])
+    }
+
+    /// `keyword name = value in body`
+    pub fn binding(
+        keyword: &str,
+        name: Name,
+        scope: &[usize],
+        value: Sketch,
+        body: Sketch,
+    ) -> Sketch {
+        Sketch::of(" = _ in _", [value, body]).after_binder(format!("{keyword} "), name, scope)
     }
 
     pub fn apply(function: Sketch, argument: Sketch) -> Sketch {
         Sketch::of("_ _", [function, argument])
     }
 
-    pub fn closed(self) -> Sketch {
-        Sketch { is_closed: true, ..self }
+    pub fn bare(self) -> Sketch {
+        Sketch { is_bare: true, ..self }
     }
 
     pub fn text(&self) -> String {
         let piece = |piece: &Piece| match piece {
             Piece::Text(text) => text.clone(),
-            Piece::Part(part) if part.is_closed => part.text(),
+            Piece::Part(part) if part.is_bare => part.text(),
             Piece::Part(part) => format!("({})", part.text()),
+            Piece::Integer(number) => number.to_string(),
+            Piece::Variable(name) | Piece::Binder(name, _) | Piece::Label(name) => {
+                (*name).to_owned()
+            }
         };
         self.pieces.iter().map(piece).collect()
+    }
+
+    pub fn as_integer(&self) -> Option<&BigInt> {
+        if let [Piece::Integer(number)] = &self.pieces[..] { Some(number) } else { None }
+    }
+
+    fn as_operator(&self) -> Option<&str> {
+        let [Piece::Text(sign)] = &self.pieces[..] else { return None };
+        Some(canonical(sign)).filter(|sign| Arithmetic::of(sign).is_some())
+    }
+
+    /// The literals of its form, with `_` for each slot. An operator counts as a literal.
+    pub fn shape(&self) -> Vec<&str> {
+        let mut shape = Vec::new();
+        for piece in &self.pieces {
+            match piece {
+                Piece::Text(text) => shape.extend(text.split_whitespace().map(canonical)),
+                Piece::Part(part) if let Some(sign) = part.as_operator() => shape.push(sign),
+                _ => shape.push("_"),
+            }
+        }
+        shape
+    }
+
+    /// The parts that its shape has a `_` for.
+    pub fn operands(&self) -> impl Iterator<Item = &Sketch> {
+        self.parts().map(|(_, part)| part).filter(|part| part.as_operator().is_none())
+    }
+
+    /// The names that its form binds or has as labels.
+    pub fn names(&self) -> impl Iterator<Item = Name> {
+        self.pieces.iter().filter_map(|piece| match piece {
+            Piece::Binder(name, _) | Piece::Label(name) => Some(*name),
+            _ => None,
+        })
     }
 
     fn parts(&self) -> impl Iterator<Item = (usize, &Sketch)> {
         self.pieces.iter().enumerate().filter_map(|(at, piece)| match piece {
             Piece::Part(part) => Some((at, part)),
-            Piece::Text(_) => None,
+            _ => None,
         })
     }
 
@@ -60,22 +149,80 @@ impl Sketch {
         1 + self.parts().map(|(_, part)| part.size()).sum::<usize>()
     }
 
-    fn below(&self) -> Vec<&Sketch> {
-        self.parts().flat_map(|(_, part)| [part].into_iter().chain(part.below())).collect()
+    /// Itself and all below it, each with its path and before its parts.
+    pub fn nodes(&self) -> Vec<(Path, &Sketch)> {
+        let (mut nodes, mut next) = (vec![(Path::new(), self)], 0);
+        while let Some((path, node)) = nodes.get(next).cloned() {
+            nodes.extend(node.parts().map(|(at, part)| ([&path[..], &[at]].concat(), part)));
+            next += 1;
+        }
+        nodes
     }
 
-    /// The sketches with one node replaced by a node below it or one of `leaves`, the root first.
-    pub fn smaller(&self, leaves: &[Sketch]) -> Vec<Sketch> {
-        let own = self.text();
-        let simpler = leaves.iter().take_while(|leaf| self.size() > 1 || leaf.text() != own);
-        let mut found: Vec<Sketch> = simpler.chain(self.below()).cloned().collect();
-        for (at, part) in self.parts() {
-            found.extend(part.smaller(leaves).into_iter().map(|part| {
-                let mut whole = self.clone();
-                whole.pieces[at] = Piece::Part(part);
-                whole
+    /// Whether it or any node below it passes `test`.
+    pub fn any(&self, test: &impl Fn(&Sketch) -> bool) -> bool {
+        test(self) || self.parts().any(|(_, part)| part.any(test))
+    }
+
+    /// A copy with `part` at `path`.
+    pub fn with(&self, path: &[usize], part: Sketch) -> Sketch {
+        let mut whole = self.clone();
+        let place = path.iter().fold(&mut whole, |node, &at| match &mut node.pieces[at] {
+            Piece::Part(part) => part,
+            _ => unreachable!("a path leads through parts"),
+        });
+        *place = Sketch { sort: place.sort, ..part };
+        whole
+    }
+
+    /// Whether each variable is bound, or is sure to have been assigned to before it is read.
+    pub fn is_closed(&self) -> bool {
+        self.is_closed_in(&mut Vec::new())
+    }
+
+    /// Leaves in `scope` the names that it assigns to.
+    fn is_closed_in(&self, scope: &mut Vec<Name>) -> bool {
+        let shape = self.shape();
+        let (is_sequence, is_assignment) = (shape.contains(&";"), is_assignment(&shape));
+        let slots = self.pieces.iter().filter(|piece| !matches!(piece, Piece::Text(_)));
+        for (slot, piece) in slots.enumerate() {
+            let outer = scope.len();
+            // A form may bind a name without a `binder` line, if its machine never substitutes.
+            scope.extend(self.pieces.iter().filter_map(|piece| match piece {
+                Piece::Binder(name, slots) if slots.contains(&slot) => Some(*name),
+                Piece::Label(name) if !is_assignment => Some(*name),
+                _ => None,
             }));
+            match piece {
+                Piece::Variable(name) if !scope.contains(name) => return false,
+                Piece::Part(part) if !part.is_closed_in(scope) => return false,
+                _ if is_sequence => {}
+                _ => scope.truncate(outer),
+            }
+        }
+        scope.extend(self.names().filter(|_| is_assignment));
+        true
+    }
+
+    /// The sketches with one node replaced by one of `leaves`, a node below it or a smaller integer.
+    pub fn smaller(&self, leaves: &[Sketch]) -> Vec<Sketch> {
+        let mut found = Vec::new();
+        for (path, node) in self.nodes() {
+            let (own, has_parts) = (node.text(), node.size() > 1);
+            let simpler = leaves.iter().take_while(|leaf| has_parts || leaf.text() != own);
+            let below = node.nodes().into_iter().skip(1).map(|(_, part)| part);
+            let nearer = node.as_integer().into_iter().flat_map(|number| {
+                (1..number.bits()).map(move |shift| number - number / (BigInt::from(1) << shift))
+            });
+            let nearer =
+                nearer.map(|number| Sketch { is_bare: node.is_bare, ..Sketch::integer(number) });
+            let all = simpler.chain(below).cloned().chain(nearer);
+            found.extend(all.map(|part| self.with(&path, part)));
         }
         found
     }
+}
+
+pub fn is_assignment(shape: &[&str]) -> bool {
+    matches!(shape, ["_", ":=" | "←" | "=", "_"])
 }

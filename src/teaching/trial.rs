@@ -1,88 +1,221 @@
 //! Running a small generated program to its end, as `-e` would read it.
 
-use std::collections::HashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::observed::{self, Observed};
 use crate::lang::{Language, Numerals};
 use crate::machine::{Cause, InputLog, Next, Run};
 use crate::machines::{Choice, Program, Route};
-use crate::runtime::CodeAddr;
-use crate::text::{Source, counted};
+use crate::rules::engine::code::Code;
+use crate::rules::syntax::grammar::FormId;
+use crate::text::{Source, counted, grouped};
 
-/// A generated program that takes more than this is taken not to end.
+/// The most steps that an exercise may take.
 const MAX_STEPS: u64 = 20_000;
 
+/// The calls of functions and premises in one step, unless a budget has more steps than this.
+const STEP_CALLS: u64 = 20_000;
+
+/// The work that a budget allows for each of its steps. A step on a large term takes much.
+const WORK_A_STEP: u64 = 100;
+
 /// A loop that squares a number fills any memory in a few turns.
-const MAX_DIGITS: usize = 2_000;
+const MAX_INTEGER_BYTES: usize = 2_000;
+
+/// Looking for a state that comes back is slow, so it stops after this step.
+const WATCHED_STEPS: u64 = 2_048;
+
+/// What a run may take before it is given up.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    steps: u64,
+    work: u64,
+    finds_cycles: bool,
+}
+
+impl Budget {
+    /// So many steps, or fewer if they are costly.
+    pub fn of(steps: u64) -> Budget {
+        Budget { steps, work: steps * WORK_A_STEP, finds_cycles: false }
+    }
+
+    /// So many steps, unless they are very costly.
+    pub fn exactly(steps: u64) -> Budget {
+        Budget { steps: steps.min(MAX_STEPS), ..Budget::of(5 * MAX_STEPS) }
+    }
+
+    pub fn finding_cycles(self) -> Budget {
+        Budget { finds_cycles: true, ..self }
+    }
+
+    fn calls(self) -> u64 {
+        STEP_CALLS.max(self.steps)
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ending {
-    Halted(String),
-    /// Why, and the name of the instruction or the form at which.
-    Stuck(String, String),
-    Limit,
+    Halted,
+    /// Why, and on a rule file's machine the form at which.
+    Stuck(String, Option<FormId>),
+    /// The grammar has the program, but `load` fails on it for this reason.
+    NotLoaded(String),
+    /// The last state is the same as the one at this step.
+    Cycle(u64),
+    OutOfSteps,
+    /// The next step needs more than this many calls, or as much other work.
+    EndlessStep(u64),
+    /// Its integers grew too large.
+    TooLarge,
 }
 
-#[derive(Clone, Debug)]
 pub struct Trial {
     pub ending: Ending,
     pub steps: u64,
     pub betas: u64,
-    /// The slots of the rules that fired.
-    pub fired: HashSet<u32>,
-    /// The names of the instructions or forms that some step was about.
-    pub handled: HashSet<String>,
+    /// The cost of the run in simple steps.
+    pub work: u64,
+    /// How often the rule in each slot fired.
+    pub fired: FxHashMap<u32, u32>,
+    /// The most times that one rule fired at one place in the program.
+    pub repeats: u32,
+    /// The forms that some step was about.
+    pub handled: FxHashSet<FormId>,
+    pub last: Option<Box<dyn Run>>,
 }
 
 pub fn program(text: &str) -> Program {
     Program::new(Source::new("-e", text), Language::Lc, Numerals::Integers, Route::GrammarOrLambda)
 }
 
-pub fn start(text: &str, choice: &Choice) -> Option<Box<dyn Run>> {
-    program(text).load(choice).ok().map(|(run, _)| run)
+pub fn loads(program: &Program, choice: &Choice) -> bool {
+    Code::with_call_limit(STEP_CALLS, || program.load(choice).is_ok())
 }
 
-/// `None` if the machine refuses the program.
-pub fn run(text: &str, choice: &Choice, max_steps: u64) -> Option<Trial> {
-    let (mut run, mut fired, mut sites) = (start(text, choice)?, HashSet::new(), HashSet::new());
-    while run.is_running()
-        && run.step() < max_steps.min(MAX_STEPS)
-        && run.integer_bytes() < MAX_DIGITS
-    {
-        run.step_until(16.min(max_steps - run.step()), &InputLog::default(), &mut |step| {
-            fired.insert(step.fired.rule.slot);
-            sites.insert(step.fired.site);
-            false
-        });
-    }
-    let listing = run.listing();
-    let name = |site: CodeAddr| {
-        let exists = site.index() < listing.map().size();
-        if exists { listing.name(site).into_owned() } else { String::new() }
-    };
-    let ending = match run.next() {
-        Next::Halted => Ending::Halted(run.answer(4096).unwrap_or_default().text),
-        Next::Stuck(fault) if fault.cause == Cause::NoRule => {
-            Ending::Stuck(fault.message.clone(), name(fault.site))
+/// `None` if the machine cannot read the program.
+pub fn run(text: &str, choice: &Choice, budget: Budget) -> Option<Trial> {
+    let program = program(text);
+    Code::with_call_limit(budget.calls(), || {
+        let start = match choice.model() {
+            None => Ok(program.load(choice).ok()?.0),
+            Some(model) => {
+                crate::rules::start(model, &program.read_by(choice, model.definition()).ok()?.0)
+            }
+        };
+        Some(match start {
+            Ok(run) => Trial::of(run, budget),
+            // Loading may have failed by using all its calls.
+            Err(error) => {
+                Trial { work: budget.calls() / 10, ..Trial::new(Ending::NotLoaded(error.message)) }
+            }
+        })
+    })
+}
+
+/// Brent's search for a cycle: each state is compared with the one at the last power of two.
+#[derive(Default)]
+struct CycleSearch {
+    kept: Option<(u64, usize, Observed)>,
+}
+
+impl CycleSearch {
+    /// The earlier step whose state `run` is in again.
+    fn visit(&mut self, run: &dyn Run) -> Option<u64> {
+        if let Some((step, depth, state)) = &self.kept
+            && *depth == run.depth()
+            && observed::state(run).as_ref() == Some(state)
+        {
+            return Some(*step);
         }
-        _ => Ending::Limit,
-    };
-    let handled = sites.into_iter().map(name).collect();
-    Some(Trial { ending, steps: run.step(), betas: run.counters().betas, fired, handled })
+        if run.step() == 0 || run.step().is_power_of_two() {
+            self.kept = observed::state(run).map(|state| (run.step(), run.depth(), state));
+        }
+        None
+    }
 }
 
 impl Trial {
+    fn new(ending: Ending) -> Trial {
+        let (fired, handled) = Default::default();
+        Trial { ending, steps: 0, betas: 0, work: 0, fired, repeats: 0, handled, last: None }
+    }
+
+    fn of(mut run: Box<dyn Run>, budget: Budget) -> Trial {
+        let (mut places, mut search) = (FxHashMap::<_, u32>::default(), CycleSearch::default());
+        let ending = loop {
+            let is_watched = budget.finds_cycles && run.step() < WATCHED_STEPS;
+            match run.next() {
+                Next::Halted => break Ending::Halted,
+                Next::Stuck(fault) if fault.cause == Cause::NoRule => {
+                    break Ending::Stuck(
+                        fault.message.clone(),
+                        observed::form_at(&*run, fault.site),
+                    );
+                }
+                _ if run.integer_bytes() >= MAX_INTEGER_BYTES => break Ending::TooLarge,
+                Next::Stuck(_) => break Ending::EndlessStep(budget.calls()),
+                _ if is_watched && let Some(step) = search.visit(&*run) => {
+                    break Ending::Cycle(step);
+                }
+                _ if run.step() >= budget.steps || run.work() > budget.work => {
+                    break Ending::OutOfSteps;
+                }
+                Next::Fire(_) => {}
+            }
+            let stride = if is_watched { 1 } else { 16.min(budget.steps - run.step()) };
+            run.step_until(stride, &InputLog::default(), &mut |step| {
+                *places.entry((step.fired.rule.slot, step.fired.site)).or_default() += 1;
+                false
+            });
+        };
+        let unfinished = if let Ending::EndlessStep(calls) = ending { calls } else { 0 };
+        let (steps, betas, work) = (run.step(), run.counters().betas, run.work() + unfinished);
+        let mut trial = Trial { steps, betas, work, ..Trial::new(ending) };
+        for ((slot, site), count) in places {
+            *trial.fired.entry(slot).or_default() += count;
+            if let Some(form) = observed::form_at(&*run, site) {
+                trial.handled.insert(form);
+                trial.repeats = trial.repeats.max(count);
+            }
+        }
+        Trial { last: Some(run), ..trial }
+    }
+
     pub fn halted(&self) -> bool {
-        matches!(self.ending, Ending::Halted(_))
+        self.ending == Ending::Halted
+    }
+
+    pub fn is_stuck(&self) -> bool {
+        matches!(self.ending, Ending::Stuck(..) | Ending::NotLoaded(_))
+    }
+
+    /// The result as the machine prints it.
+    pub fn answer(&self) -> String {
+        self.last.as_ref().and_then(|run| run.answer(4096)).unwrap_or_default().text
     }
 }
 
 impl std::fmt::Display for Trial {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let steps = counted(self.steps, "step");
+        let (steps, last) = (counted(self.steps, "step"), self.steps);
         match &self.ending {
-            Ending::Halted(result) => write!(f, "gives {result}, after {steps} ({} β)", self.betas),
+            Ending::Halted => {
+                write!(f, "gives {}, after {steps} ({} β)", self.answer(), self.betas)
+            }
             Ending::Stuck(why, _) => write!(f, "is stuck after {steps}: {why}"),
-            Ending::Limit => write!(f, "is still running after {steps}"),
+            Ending::NotLoaded(why) => write!(f, "does not start: {why}"),
+            Ending::Cycle(first) => {
+                write!(f, "loops: step {last} is in the same state as step {first}")
+            }
+            Ending::OutOfSteps | Ending::TooLarge => write!(f, "is still running after {steps}"),
+            Ending::EndlessStep(calls) => {
+                write!(
+                    f,
+                    "has not finished step {} after the work of {} calls",
+                    last + 1,
+                    grouped(*calls)
+                )
+            }
         }
     }
 }

@@ -19,6 +19,7 @@ mod papers;
 mod rule_files;
 mod searches;
 mod sessions;
+mod testing;
 mod timeline;
 mod views;
 
