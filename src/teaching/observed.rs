@@ -1,4 +1,4 @@
-//! A machine's result or state as a plain tree, so that those of different machines can be compared.
+//! A machine's result or state as a plain tree, to compare with that of another machine.
 
 use std::any::Any;
 use std::collections::BTreeMap;

@@ -204,7 +204,7 @@ impl Sketch {
         true
     }
 
-    /// The sketches with one node replaced by one of `leaves`, a node below it or a smaller integer.
+    /// The sketches with one node replaced by a leaf, a node below it or a smaller integer.
     pub fn smaller(&self, leaves: &[Sketch]) -> Vec<Sketch> {
         let mut found = Vec::new();
         for (path, node) in self.nodes() {

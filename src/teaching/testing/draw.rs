@@ -114,7 +114,7 @@ impl<'a> Drawer<'a> {
         })
     }
 
-    /// Any form that has a test and a statement. The test compares the last of `names` with a number
+    /// Any form with a test and a statement. The test compares the last of `names` with a number
     /// near `start`, and the statement changes that variable. If the form is a loop, it may count.
     fn counting(
         &mut self,
@@ -246,7 +246,7 @@ impl<'a> Drawer<'a> {
         let mut parts = Vec::new();
         for (at, &slot) in signature.slots.iter().enumerate() {
             let outer = self.scope.len();
-            // Without a `binder` line, a name is taken to be bound in the part that follows it last.
+            // Without a `binder` line, a name is taken to be bound in the last part after it.
             let is_last = at + 1 == names.len() || names[at + 1].is_some();
             let bound = binders.iter().filter(|binder| binder.scope.contains(&at));
             self.scope.extend(bound.filter_map(|binder| names[binder.name]));

@@ -59,7 +59,7 @@ impl<'a> Supply<'a> {
     }
 
     pub fn program(&mut self) -> Generated {
-        // A Lisp refuses most deep programs, for an unbound name somewhere, so those come by mutation.
+        // A Lisp refuses most deep programs for an unbound name, so those come by mutation.
         let depth = self.rng.usize(if self.is_lisp { 1..3 } else { 2..6 });
         let has = |form| self.generator.has(form);
         // Of ten programs, so many come from the generator that knows the types of `.lc`.
