@@ -272,13 +272,13 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Whether it is stuck at a form that it has never taken, and that no rule is about.
+    /// Whether it is stuck at a form that it has never taken, and that no rule or `halt` line has.
     fn lacks_a_rule(&self, side: usize, case: &Case, trial: &Trial) -> bool {
         let record = &self.records[side];
         let Some(definition) = self.machines[side].definition().filter(|own| !is_lisp(own)) else {
             return false;
         };
-        let Definition { grammar, tree, programs, rules, .. } = &**definition;
+        let Definition { grammar, tree, programs, rules, halts, .. } = &**definition;
         let form = match trial.ending {
             Ending::Stuck(_, Some(form)) if form.is_written() => form,
             Ending::NotLoaded(_) if matches!(case.meaning, Meaning::Sound(_)) => {
@@ -296,9 +296,10 @@ impl<'a> Judge<'a> {
         let is_hole = |&part: &NodeId| tree[part].node == Node::Form(FormId::HOLE);
         let is_form = |id| tree[id].node == Node::Form(form) && !tree[id].parts.iter().any(is_hole);
 
+        let mut clauses = rules.iter().map(|rule| &rule.clause).chain(halts);
         !record.handled.contains(&form)
             && !is_value
-            && !rules.iter().any(|rule| tree.walk(rule.clause.left).any(is_form))
+            && !clauses.any(|clause| tree.walk(clause.left).any(is_form))
     }
 
     fn compare(&self, case: &Case, own: &Trial, other: &Trial) -> Verdict {
