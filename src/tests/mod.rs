@@ -21,6 +21,7 @@ mod programs;
 mod rule_files;
 mod searches;
 mod sessions;
+mod testing;
 mod timeline;
 mod views;
 
