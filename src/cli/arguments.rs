@@ -223,7 +223,7 @@ pub struct Exercise {
 pub struct Test {
     #[arg(value_name = "MACHINE")]
     pub name: Option<String>,
-    /// The machine that it should agree with [default: only look for stuck states]
+    /// The machine that it should agree with [default: only look for stuck states and loops]
     #[arg(long, value_name = "OTHER")]
     pub against: Option<String>,
     #[arg(long, value_name = "N", value_parser = parse_number, default_value = "2000")]

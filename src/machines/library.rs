@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::{Choice, rule_file};
 use crate::rules::syntax::Files;
+use crate::rules::syntax::Strictness;
 use crate::text::{Error, Source};
 
 macro_rules! files {
@@ -36,8 +37,13 @@ pub fn find(name: &str) -> Option<&'static Choice> {
     static SPECS: [OnceLock<Choice>; MACHINES.len()] = [const { OnceLock::new() }; MACHINES.len()];
     let (index, name) = names().enumerate().find(|(_, own)| own.eq_ignore_ascii_case(name))?;
     let read = |name: &str| source(name).ok_or_else(|| Error::unknown("file", name, names()));
-    let compile =
-        || rule_file::compile(&Files::gather(read(name)?, &mut |name, _| read(name))?, name);
+    let compile = || {
+        rule_file::compile(
+            &Files::gather(read(name)?, &mut |name, _| read(name))?,
+            name,
+            Strictness::Refuse,
+        )
+    };
     Some(SPECS[index].get_or_init(|| compile().unwrap_or_else(|error| panic!("{error}"))))
 }
 

@@ -11,6 +11,7 @@ use crate::host::files::{exists, has_extension, is_file, list, read_file};
 use crate::host::folders::configuration;
 use crate::lang::Language;
 use crate::machine::Spec;
+use crate::rules::syntax::Strictness;
 use crate::rules::syntax::{Files, Heading};
 use crate::text::{Error, Result, Source, suggest};
 
@@ -133,7 +134,8 @@ impl RuleFile {
     }
 
     pub fn read(path: &Path, key: &str) -> Result<RuleFile> {
-        let machine = rule_file::compile(&Files::gather(read(path)?, &mut base)?, key)?;
+        let machine =
+            rule_file::compile(&Files::gather(read(path)?, &mut base)?, key, Strictness::Refuse)?;
         let path = std::path::absolute(path).unwrap_or(path.to_owned());
         Ok(RuleFile { machine, path: Some(path), unedited: None })
     }

@@ -99,7 +99,7 @@ pub fn run(text: &str, choice: &Choice, budget: Budget) -> Option<Trial> {
         let start = match choice.model() {
             None => Ok(program.load(choice).ok()?.0),
             Some(model) => {
-                crate::rules::start(model, &program.read_by(choice, model.definition()).ok()?.0)
+                crate::rules::start(model, &program.read_by(choice, model.definition()).ok()?, None)
             }
         };
         Some(match start {

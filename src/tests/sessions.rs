@@ -107,6 +107,13 @@ fn saved_again(debugger: &mut Debugger) -> Debugger {
 }
 
 #[test]
+fn rules_that_are_now_refused_open_with_a_warning() {
+    let (_, mut debugger) = corrected("endless-sort", |text| text);
+    assert_eq!(debugger.side().step(), 3);
+    assert_has(&saved_again(&mut debugger).side().warnings.concat(), "has no finite value");
+}
+
+#[test]
 fn a_breakpoint_that_is_now_refused_is_kept_idle() {
     let (session, mut debugger) = corrected("nameless", |text| text);
     let warnings = session.warnings(&mut debugger);

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::source::write_text;
 use crate::debugger::{Debugger, Side};
 use crate::machines::{RuleFile, rule_file};
+use crate::rules::syntax::Strictness;
 use crate::text::{Diagnostic, Error, Result, Source, Span};
 use crate::timeline::Progress;
 
@@ -42,11 +43,13 @@ impl Debugger {
         };
         let old = self.rule_file().map_err(elsewhere)?;
         let files = old.revised(source.clone()).map_err(elsewhere)?;
-        let machine = rule_file::check(&files, &old.machine.spec.key).map_err(|errors| {
-            let (file, span) = files.locate(errors[0].span);
-            let error = Diagnostic { span, ..errors[0].clone() };
-            if file.name == source.name { error } else { elsewhere(error.to_error(file)) }
-        })?;
+        let machine = rule_file::check(&files, &old.machine.spec.key, Strictness::Refuse).map_err(
+            |errors| {
+                let (file, span) = files.locate(errors[0].span);
+                let error = Diagnostic { span, ..errors[0].clone() };
+                if file.name == source.name { error } else { elsewhere(error.to_error(file)) }
+            },
+        )?;
         let loaded = self.program.load(&machine);
         loaded.map_err(|error| elsewhere(error.context("the program does not load")))?;
         let original = old.unedited.as_ref().unwrap_or(&old.files().last().text);

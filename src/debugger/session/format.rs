@@ -13,6 +13,7 @@ use crate::lang::{Language, Numerals};
 use crate::machine::{File, InputLog};
 use crate::machines::{Program, Registry, Route, RuleFile, rule_file};
 use crate::rules::syntax::Files;
+use crate::rules::syntax::Strictness;
 use crate::text::{Error, ErrorKind, MAX_FILE_BYTES, Notation, Result, Source, grouped, parse_ron};
 use crate::timeline::{Arrival, Limits, Progress};
 
@@ -99,7 +100,7 @@ impl SavedRules {
         let files = Files::gather(sources.next_back().ok_or_else(missing)?, &mut |_, _| {
             sources.next_back().ok_or_else(missing)
         })?;
-        let machine = rule_file::compile(&files, key)?;
+        let machine = rule_file::compile(&files, key, Strictness::Warn)?;
         Ok(RuleFile { machine, path: self.path.clone(), unedited: self.unedited.clone() })
     }
 }

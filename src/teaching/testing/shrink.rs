@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::judge::{Case, Fault, Judge, Verdict};
 use crate::debugger::Debugger;
 use crate::machine::Datum;
+use crate::machine::Scoping;
 use crate::teaching::generate::{Generated, Generator};
 use crate::teaching::sketch::Sketch;
 use crate::teaching::trial::{self, Ending, Trial};
@@ -106,7 +107,11 @@ fn divergence(judge: &Judge, text: &str, outcomes: &[Trial]) -> Option<Vec<u64>>
         for side in &mut debugger.sides {
             side.goto_beta(betas, u64::MAX, &mut |_| true);
         }
-        let value = |side: usize, name| debugger.sides[side].now().datum(name);
+        // A machine that substitutes has no value for a name after the β step that binds it.
+        let value = |side: usize, name| {
+            let state = debugger.sides[side].now();
+            state.datum(name).filter(|_| matches!(state.scoping(), Scoping::Environment))
+        };
         let differs = |name| match (value(0, name), value(1, name)) {
             (Some(Datum::Atom(a)), Some(Datum::Atom(b))) => a != b,
             _ => false,

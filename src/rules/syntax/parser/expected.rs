@@ -132,6 +132,7 @@ impl Chart<'_, '_> {
             _ if is_waiting || self.furthest == 0 => "a term",
             Goal::Transition { .. } if is_outermost && is_unread => "`→`",
             Goal::Equation { .. } if is_unread => "`=`",
+            Goal::Term(_) if self.parser.syntax.allows_final_semicolon => "`;` or the end",
             Goal::Term(_) => "the end",
             _ if has_conditions => "`,` or the end",
             _ if is_unread => "the rest of the right side",
@@ -154,20 +155,13 @@ impl Chart<'_, '_> {
     pub(super) fn unreadable(&self, end: Span) -> Diagnostic {
         let parser = &*self.parser;
         let (mut at, mut missed) = (self.furthest, self.missed.clone());
-        let mut optional = None;
+
         match self.furthest_continuation() {
             Some((further, literals)) if further > at => (at, missed) = (further, literals),
             Some((_, literals)) => {
                 let is_bracketed =
                     |&(_, id): &(_, usize)| self.production(id).category != Category::Term;
-                let needed: Vec<_> = literals.iter().copied().filter(is_bracketed).collect();
-                missed.extend(needed);
-                // A whole program has been read, and goes on. A `;` is what is most often missing.
-                if missed.is_empty() && parser.mode == Mode::Program {
-                    let loosest = literals.iter().min_by_key(|&&(_, id)| self.production(id).level);
-                    optional =
-                        loosest.map(|&(literal, _)| format!("`{}`", parser.grammar[literal]));
-                }
+                missed.extend(literals.into_iter().filter(is_bracketed));
             }
             None => {}
         }
@@ -188,7 +182,6 @@ impl Chart<'_, '_> {
         let mut expected: Vec<String> = literals.collect();
         expected.extend(sorts.iter().map(|&sort| parser.describe(sort)));
         if expected.is_empty() {
-            expected.extend(optional);
             expected.push(self.expected_otherwise(!waiting.is_empty()).to_owned());
         }
         let productions =
