@@ -132,10 +132,14 @@ pub fn latex(machine: &Choice) -> String {
     };
     let [state, compiler] = spec.headings;
     let [title, source] = [&spec.title, &citation(spec)].map(|text| latex::prose(text));
+    // A rule file that names no author gives its own name as its source.
+    let is_cited =
+        machine.definition().is_none_or(|definition| !definition.heading.after.is_empty());
+    let source = if is_cited { source + ".\n" } else { String::new() };
     let has_extensions = spec.rules().any(|rule| rule.extension);
     [
         PREAMBLE.to_owned(),
-        format!("\\section*{{{title}}}\n{source}.\n"),
+        format!("\\section*{{{title}}}\n{source}"),
         table(state, "r@{}", printed(&spec.state).iter().map(production).collect()),
         table("Rules", "l", spec.rules().map(|rule| latex_rule(machine, rule)).collect()),
         if has_extensions { FOOTNOTE } else { "" }.to_owned(),

@@ -261,8 +261,10 @@ impl Program {
             self.start(choice, input.as_ref()).map_err(|error| error.to_error(&self.source))?;
         let mut all = choice.warnings();
         all.extend(warnings.iter().map(|warning| warning.render(&self.source)));
-        if input.is_none() && choice.definition().is_some() && self.files.contains_key("input") {
+        let reads_input = input.is_some() || choice.spec.languages.contains(&Language::Fam);
+        if !reads_input && self.files.contains_key("input") {
             let why = match self.route {
+                _ if choice.definition().is_none() => "its language has no way to",
                 Route::State => "it starts from a written state",
                 _ => "it has no `load … with` line",
             };

@@ -17,6 +17,10 @@ use crate::text::{clip, deeper};
 /// Bytes of a value in a reason.
 const SHOWN: usize = 120;
 
+/// In S-expressions an atom, such as an opcode, tells the rules apart, and every pair is one form.
+/// So the wrong atom counts for more than any likely number of pairs that match.
+const WRONG_TAG: isize = 40;
+
 /// Why a clause does not apply.
 #[derive(Clone, Debug)]
 pub struct Miss {
@@ -147,12 +151,19 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
                 }
                 return result;
             }
+            // The end of a list is written as no more than its closing bracket.
+            Node::Form(FormId::NIL) if tree[pattern].span.range().len() == 1 => {
+                format!("{} is left over at the end of a list", self.show(value))
+            }
             Node::Form(_) => format!("{} does not match {}", self.show(value), self.text(pattern)),
             _ if self.value(pattern).is_ok_and(|own| self.engine.equal(own, value) == Ok(true)) => {
                 self.score += 2;
                 return Ok(());
             }
-            _ => format!("{} is not {}", self.show(value), self.text(pattern)),
+            _ => {
+                self.score -= if self.model.definition().syntax.has_lists { WRONG_TAG } else { 0 };
+                format!("{} is not {}", self.show(value), self.text(pattern))
+            }
         };
         self.score -= 1;
         Err(Miss { path: path.map(<[_]>::to_vec), ..Miss::new(reason, self.engine.site(value)) })

@@ -35,6 +35,18 @@ impl Definition {
         openers.retain(|opener| !syntax.has_sign_with(opener));
         let comments = Comments { openers, needs_space: syntax.has_lists };
         let mut tokens = lexer::tokens_without(&comments, &source.text[start..], start)?;
+        // `'X` is how a name that is a keyword is written, but a Lisp programmer means a quotation.
+        let is_quotation = |token: &&Token| {
+            token.kind == Kind::Name
+                && !source.text[token.span.range()].ends_with('"')
+                && !syntax.is_keyword(&token.text)
+        };
+        if syntax.has_lists
+            && let Some(token) = tokens.iter().find(is_quotation)
+        {
+            let hint = format!("write a quotation in full, as in `(QUOTE {})`", token.text);
+            return Err(Diagnostic::new(token.span, "`'` does not quote in this language", hint));
+        }
         if let [.., before, last] = &tokens[..] {
             // Henderson's reader stops at `&`.
             let ends_lisp = syntax.has_lists && last.is("&") && !syntax.reserves("&");
@@ -59,7 +71,7 @@ impl Definition {
     /// The input of a program. S-expressions are read one after another, as a list of them.
     pub fn read_input(&self, source: &Source, sort: SortId) -> Parsed<Text> {
         let end = source.text.trim_end().len();
-        if !self.grammar[sort].list.is_some_and(|list| list.empty == FormId::NIL) {
+        if self.grammar[sort].list.is_none_or(|list| list.empty != FormId::NIL) {
             return self.text(&lexer::tokens(&source.text, 0)?, Mode::State, sort, end);
         }
         let bracket = |text: &'static str, at: usize| {

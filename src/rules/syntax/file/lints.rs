@@ -43,6 +43,7 @@ pub fn check(definition: &Definition) -> Vec<Diagnostic> {
         let clauses = equations.iter().map(|clause| (clause, Role::Equation(&function.name)));
         warnings.extend(pre_empted(definition, clauses.collect()));
     }
+    warnings.extend(idle_rules(definition));
     warnings.extend(never_matched(definition));
     warnings.extend(binders::missing(definition));
     warnings.extend(grammar_checks::holes(definition));
@@ -129,6 +130,21 @@ fn pre_empted(definition: &Definition, clauses: Vec<(&Clause, Role)>) -> Vec<Dia
         }
     }
     warnings
+}
+
+/// The rules that give back the state that they take, and so fire for ever once they do.
+fn idle_rules(definition: &Definition) -> impl Iterator<Item = Diagnostic> {
+    let tree = &definition.tree;
+    let idle =
+        definition.rules.iter().filter(|rule| tree.is_same(rule.clause.left, rule.clause.result));
+    idle.map(|rule| {
+        let message =
+            format!("the two sides of `{}` are the same, so it changes nothing", rule.name);
+        let hint = "where the grammar has `M + N`, `n₁ + n₂` is that term; the sum is \
+                    `where n = n₁ + n₂`";
+        let has_sum = definition.grammar.form_like(&["_", "+", "_"]).is_some();
+        Diagnostic::new(tree[rule.clause.result].span, message, if has_sum { hint } else { "" })
+    })
 }
 
 /// The forms that a rule builds and that no pattern takes apart.

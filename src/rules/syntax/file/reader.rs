@@ -307,6 +307,7 @@ fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnos
     };
 
     (syntax.nil, syntax.templates) = (nil, templates);
+    syntax.templates.iter_mut().for_each(|own| derived::mark_bound_names(&grammar, own));
     warnings.extend(undeclared.into_iter().map(|own| own.warning));
     let sorts_and = |keywords: &[&str]| {
         items.select(|kind| {

@@ -2,6 +2,8 @@
 
 use super::builder::{Builder, MAX_SORTS, layout, shape, slots, too_many};
 use super::{DerivedForm, Element, FormId, Function, Symbol, laid_out};
+use crate::rules::syntax::lexer::is_word;
+use crate::rules::syntax::spelling::metavariable;
 use crate::text::{Diagnostic, Parsed, Span};
 
 impl Builder {
@@ -31,6 +33,15 @@ impl Builder {
         let mut written = head.iter().zip(&symbols);
         let word = written.find(|(word, symbol)| word.is_word && **symbol != Symbol::Slot);
         let name = word.map_or_else(|| laid_out(&layout), |(word, _)| word.text.clone());
+        let slots = layout.iter().zip(&symbols).filter(|(_, symbol)| **symbol == Symbol::Slot);
+        let names: Vec<String> = slots.map(|(piece, _)| metavariable(&piece.text)).collect();
+        let braced = failure.iter().flat_map(|text| text.split('{').skip(1));
+        let mut words = braced.filter_map(|rest| Some(rest.split_once('}')?.0));
+        if let Some(word) = words.find(|word| is_word(word) && !names.contains(&metavariable(word)))
+        {
+            let message = format!("`{{{word}}}` is not a parameter of `{name}`");
+            return Err(Diagnostic::new(span, message, format!("it has {}", names.join(", "))));
+        }
         let grammar = &mut self.grammar;
         let is_same = |old: &Function| old.symbols == symbols && old.parameters == parameters;
         if grammar.functions.iter().any(is_same) {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::productions::{Category, Meaning, Mode, Production, Symbol};
 use super::state::{Goal, Parser};
 use super::table::Index;
+use crate::lang::lambda::Name;
 use crate::rules::syntax::grammar::{FormId, SortId, Terminal};
 use crate::rules::syntax::lexer::{Kind, Token};
 use crate::rules::syntax::tree::{Node, NodeId, Operation};
@@ -155,6 +156,8 @@ pub struct Chart<'c, 'g> {
     /// The furthest position that any reading reached, and the literals that were wanted there.
     pub furthest: u32,
     pub missed: Vec<(Terminal, usize)>,
+    /// What the names that derived forms bind are called in this text.
+    pub renamed: FxHashMap<Name, Name>,
     work: u64,
     budget: u64,
 }
@@ -197,6 +200,7 @@ impl<'c, 'g> Chart<'c, 'g> {
             roots: Vec::new(),
             furthest: 0,
             missed: Vec::new(),
+            renamed: FxHashMap::default(),
             work: 0,
         };
         chart.find_literals();

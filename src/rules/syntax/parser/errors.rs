@@ -105,6 +105,9 @@ impl Parser<'_> {
         match &*grammar[sort].name {
             _ if grammar[sort].anonymous || sort <= SortId::SEXP => String::new(),
             "state" => format!("a state is {body}"),
+            name if grammar.map(sort).is_some() => {
+                format!("{name} ::= {body}, which is written as `{{KEY ↦ VALUE, …}}` or `∅`")
+            }
             name => format!("{name} ::= {body}"),
         }
     }
@@ -211,6 +214,11 @@ impl Chart<'_, '_> {
             {
                 hint = format!("did you mean `{near}`? {hint}");
             }
+        }
+        let assigns =
+            grammar.form_like(&["_", ":=", "_"]).is_some_and(|form| grammar.has_form(wanted, form));
+        if assigns && self.tokens.get(summary.start as usize + 1).is_some_and(|next| next.is("=")) {
+            hint = "an assignment is written with `:=`".to_owned();
         }
         Diagnostic::new(self.span(phrase), message, hint)
     }

@@ -3,6 +3,7 @@
 use super::chart::{Chart, Head, Link, NONE, Origin};
 use super::productions::{Category, Meaning};
 use super::table::Template;
+use crate::lang::lambda::Name;
 use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::lexer::span_of;
 use crate::rules::syntax::tree::{Entry, Node, NodeId, Operation};
@@ -183,9 +184,24 @@ impl Chart<'_, '_> {
             return parts[slot];
         }
         let inner = template.parts.iter().map(|part| deeper(|| self.expand(part, parts, span)));
-        let (node, class) = (template.node.clone(), template.class.clone());
-        let entry = Entry { node, parts: inner.collect(), span, class };
-        self.parser.tree.add(entry)
+        let parts = inner.collect();
+        let node = match template.node.name().filter(|_| template.is_bound_name) {
+            Some(name) => Node::Name(self.unused_name(name)),
+            None => template.node.clone(),
+        };
+        self.parser.tree.add(Entry { node, parts, span, class: template.class.clone() })
+    }
+
+    /// `name`, with enough primes to differ from every word of the text.
+    fn unused_name(&mut self, name: &Name) -> Name {
+        let tokens = self.tokens;
+        let primed = || {
+            let primes = tokens.iter().filter_map(|token| token.text.strip_prefix(&**name));
+            let most =
+                primes.filter(|rest| rest.bytes().all(|byte| byte == b'\'')).map(str::len).max();
+            format!("{name}{}", "'".repeat(most.map_or(0, |most| most + 1))).into()
+        };
+        self.renamed.entry(name.clone()).or_insert_with(primed).clone()
     }
 
     fn updated(&mut self, phrase: u32, map: NodeId, entries: &[NodeId]) -> NodeId {

@@ -30,6 +30,8 @@ pub struct Template {
     pub node: Node,
     pub class: Arc<Class>,
     pub parts: Vec<Template>,
+    /// It is a name that the template binds, so it must differ from all those of the program.
+    pub is_bound_name: bool,
 }
 
 #[derive(Default)]
