@@ -4,12 +4,11 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::steps::{Format, TextOptions, write_steps};
-use super::{dot, html, svg};
+use super::{diagram, dot, html};
 use crate::debugger::{Debugger, Outcome, Reply};
 use crate::host::files::write_atomically;
 use crate::text::{Error, Result, grouped};
 use crate::timeline::Progress;
-use crate::view::diagram::DiagramLayout;
 
 pub const FORMATS: [&str; 11] = [
     "markdown", "latex", "html", "table", "trace", "text", "json", "dot", "diagram", "svg", "cast",
@@ -61,10 +60,7 @@ pub fn document(
         "dot" | "diagram" if steps.is_some() => return Err(takes_no_range(format)),
         "dot" => return Ok(Document { text: dot::heap_graph(side), subject: "the heap".into() }),
         "diagram" => {
-            let drawing = DiagramLayout::default().draw(side, None, (190, 32));
-            let title = format!("{} at step {}", side.choice.name(), grouped(side.step()));
-            let text = svg::diagram(&drawing, &title);
-            return Ok(Document { text, subject: "the diagram".into() });
+            return Ok(Document { text: diagram::svg(side), subject: "the diagram".into() });
         }
         "md" => Format::Markdown,
         "tex" => Format::Latex,

@@ -2,9 +2,9 @@
 
 use crate::debugger::Side;
 use crate::machine::Pane;
-use crate::text::doc::Doc;
+
 use crate::text::{clip, escape_line, grouped};
-use crate::view::graph::{Field, Graph, Key, MapNumbers};
+use crate::view::diagram::graph::{Field, Graph, Key, ValueNumbers};
 
 /// Graphviz cannot lay out many more, and nobody could read them.
 const MAX_CELLS: usize = 300;
@@ -21,17 +21,17 @@ fn name(key: Key, index: usize) -> String {
     match key {
         Key::Register(pane) => format!("{}{index}", pane.key()),
         Key::Cell(cell) => format!("cell{}", cell.0),
-        Key::Map(number) => format!("map{number}"),
+        Key::Value(_, number) => format!("map{number}"),
     }
 }
 
 pub fn heap_graph(side: &mut Side) -> String {
     let newest = side.timeline.now_mut().pane(Pane::Heap, 0..MAX_CELLS);
-    let mut numbers = MapNumbers::default();
-    let mut graph = Graph::of_registers(side, &mut numbers, MAX_ROOTS);
+    let mut numbers = ValueNumbers::default();
+    let mut graph = Graph::of_rows(side, &mut numbers, MAX_ROOTS);
     let cells: Vec<Key> = newest.rows.iter().filter_map(|row| row.cell.map(Key::Cell)).collect();
     graph.reach(side, cells.iter().copied(), graph.nodes.len() + cells.len());
-    let maps = graph.targets().into_iter().filter(|key| matches!(key, Key::Map(_)));
+    let maps = graph.targets().into_iter().filter(|key| matches!(key, Key::Value(..)));
     graph.reach(side, maps, graph.nodes.len() + MAX_CELLS);
 
     let shown = graph.nodes.keys().filter(|key| matches!(key, Key::Cell(_))).count();
@@ -48,21 +48,21 @@ pub fn heap_graph(side: &mut Side) -> String {
     ];
     let mut add = |from: String, text: String, style: &str, fields: &[Field]| {
         lines.push(format!("  {from} [label={}{style}];", label(&text)));
-        let targets = fields.iter().flat_map(|field| &field.links);
-        let drawn = targets.filter(|&to| graph.nodes.contains_key(to));
-        lines.extend(drawn.map(|&to| format!("  {from} -> {};", name(to, 0))));
+        let targets = fields.iter().filter_map(Field::target);
+        let drawn = targets.filter(|to| graph.nodes.contains_key(to));
+        lines.extend(drawn.map(|to| format!("  {from} -> {};", name(to, 0))));
     };
     for (&key, node) in &graph.nodes {
+        let rows = node.fields.chunk_by(|_, next| next.is_continuation);
         if !matches!(key, Key::Register(_)) {
-            let contents = Doc::join(node.lines.iter().map(|line| line.doc.clone()), ", ");
-            add(name(key, 0), format!("{} {contents}", node.title), "", &node.lines);
+            let contents = Vec::from_iter(rows.map(|row| row[0].written())).join(", ");
+            add(name(key, 0), format!("{} {contents}", node.title), "", &node.fields);
             continue;
         }
-        let fields = node.lines.iter().enumerate();
-        for (index, line) in fields.filter(|(_, line)| !line.links.is_empty()) {
+        let points = |(_, row): &(usize, &[Field])| row.iter().any(|field| field.link.is_some());
+        for (index, row) in rows.enumerate().filter(points) {
             let style = ", style=filled, fillcolor=lightgrey";
-            let text = format!("{}: {}", node.title, line.doc);
-            add(name(key, index), text, style, std::slice::from_ref(line));
+            add(name(key, index), format!("{}: {}", node.title, row[0].written()), style, row);
         }
     }
     lines.join("\n") + "\n}\n"

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-use super::svg::corners;
+use super::diagram::PageDiagrams;
 use super::visit;
 use crate::debugger::help::register;
 use crate::debugger::{Change, Mark, Side};
@@ -14,19 +14,17 @@ use crate::machines::Program;
 use crate::text::doc::{Fragment, Line};
 use crate::text::{Result, Source, clip, escape, escape_line, grouped};
 use crate::timeline::Progress;
-use crate::view::diagram::DiagramLayout;
+
 use crate::view::table::punctuation;
-use crate::view::{self, Point};
+use crate::view::{self};
 
 const PAGE: &str = include_str!("page/index.html");
-const STYLE: &str = include_str!("page/style.css");
-const SCRIPT: &str = include_str!("page/script.js");
+const STYLE: &str = concat!(include_str!("page/style.css"), include_str!("page/diagram.css"));
+const SCRIPT: &str = concat!(include_str!("page/diagram.js"), include_str!("page/script.js"));
 
 const PANE_ROWS: usize = 24;
 const OUTPUT_LINES: usize = 24;
 const TREE_NODES: usize = 60;
-/// The columns of a diagram, alone and in a comparison, and its lines.
-const DIAGRAM: ([usize; 2], usize) = ([130, 76], 16);
 
 /// The steps of the second machine of a comparison.
 const MAX_FOLLOWED: u64 = 10_000;
@@ -80,14 +78,8 @@ fn tree(nodes: &[TreeNode], at: usize) -> Value {
     [own].into_iter().chain(parts).collect()
 }
 
-fn state(
-    side: &mut Side,
-    source: &Source,
-    panes: &[Pane],
-    layout: &mut DiagramLayout,
-    size: Point,
-) -> Value {
-    let (changes, drawing) = (side.changes(), layout.draw(side, None, size));
+fn state(side: &mut Side, source: &Source, panes: &[Pane], diagrams: &mut PageDiagrams) -> Value {
+    let (changes, diagram) = (side.changes(), diagrams.of(side));
     let instance = side.rule_instance(ROW_BYTES).unwrap_or_default();
     let shown_tree = view::tree::tree(side, source, TREE_NODES);
     let mut rows = |&pane: &Pane| {
@@ -110,18 +102,12 @@ fn state(
     let mut output: Vec<_> =
         side.now().output().lines().rev().take(OUTPUT_LINES).map(|line| clip(line, 200)).collect();
     output.reverse();
-    let shapes = drawing.shapes.iter().map(|shape| {
-        let class = if shape.is_register { "register" } else { sign(shape.change) };
-        json!([shape.x, shape.y, shape.width, shape.title, shape.lines, class])
-    });
     let ending =
         side.trouble(source).or(side.brief_result().map(|result| format!("Halted with {result}")));
     let rule = match side.rule() {
         Some(rule) => json!([rule.name, instance.case, side.sentence()]),
         None => json!([side.timeline.status().word(), "", ending]),
     };
-    let arrows: Value = drawing.arrows.iter().map(|arrow| json!(corners(arrow))).collect();
-    let diagram = json!([shapes.collect::<Value>(), arrows, drawing.caption]);
     let values: Value = values.collect();
     let span = side.span().map(|span| [span.start, span.end]);
     let root = tree(&shown_tree.nodes, 0);
@@ -140,7 +126,7 @@ pub fn page(
     let source = &program.source;
     let (mut pool, mut machines) = (Pool::default(), Vec::new());
     let mut betas = 0..=u64::MAX;
-    let size = (DIAGRAM.0[sides.len() - 1], DIAGRAM.1);
+
     for (index, side) in sides.iter_mut().enumerate() {
         let steps = if index == 0 {
             steps.clone()
@@ -150,10 +136,10 @@ pub fn page(
         };
         let panes: Vec<Pane> =
             Pane::ALL.into_iter().filter(|&pane| side.choice.spec.has(pane)).collect();
-        let (mut states, mut layout, mut first) = (Vec::new(), DiagramLayout::default(), None);
+        let (mut states, mut diagrams, mut first) = (Vec::new(), PageDiagrams::default(), None);
         visit(side, steps.clone(), progress, |side| {
             first.get_or_insert(side.betas());
-            states.push(pool.add(&state(side, source, &panes, &mut layout, size)));
+            states.push(pool.add(&state(side, source, &panes, &mut diagrams)));
             Ok(side.betas() < *betas.end())
         })?;
         betas =
@@ -173,7 +159,7 @@ pub fn page(
         }));
     }
     let file = escape_line(source.file_name());
-    let about = json!({"file": file, "source": source.text, "machines": machines, "diagram": size});
+    let about = json!({"file": file, "source": source.text, "machines": machines});
     let pool = Vec::from_iter(pool.0).join(",");
     let data = format!("const about = {};\nconst pool = [{pool}];", super::json(&about));
     // The data goes in last, and cannot close the script element that holds it.

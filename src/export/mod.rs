@@ -2,6 +2,7 @@
 
 mod abbreviations;
 mod command;
+mod diagram;
 mod dot;
 mod html;
 mod latex;

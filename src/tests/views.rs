@@ -10,7 +10,7 @@ use crate::machines::{Program, Route, choose};
 use crate::runtime::CellId;
 use crate::text::Source;
 use crate::text::doc::{Doc, Wording};
-use crate::view::graph::{Graph, Key, MapNumbers};
+use crate::view::diagram::graph::{Graph, Key, ValueNumbers};
 use crate::view::tree::tree;
 
 fn example_at(name: &str, step: u64) -> Debugger {
@@ -48,13 +48,13 @@ fn a_term_that_looks_like_an_address_points_at_nothing() {
         Program::new(source, crate::lang::Language::Lc, Default::default(), Route::Grammar);
     let mut debugger = Debugger::new(program, &[machine], steps(10)).unwrap();
     debugger.give("step");
-    let mut numbers = MapNumbers::default();
+    let mut numbers = ValueNumbers::default();
     let graph = Graph::of_registers(debugger.side_mut(), &mut numbers, 5);
-    let top = |pane| &graph.nodes[&Key::Register(pane)].lines[0];
-    assert_eq!(top(Pane::Control).doc.to_string(), "#1");
-    assert_eq!(top(Pane::Stack).doc.to_string(), "#1");
-    assert_eq!(top(Pane::Control).links, []);
-    assert_eq!(top(Pane::Stack).links, [Key::Cell(CellId(1))]);
+    let top = |pane| &graph.nodes[&Key::Register(pane)].fields[0];
+    assert_eq!(top(Pane::Control).text.to_string(), "#1");
+    assert_eq!(top(Pane::Stack).text.to_string(), "#1");
+    assert_eq!(top(Pane::Control).target(), None);
+    assert_eq!(top(Pane::Stack).target(), Some(Key::Cell(CellId(1))));
 }
 
 #[test]
@@ -277,10 +277,10 @@ fn the_tree_shows_no_capture() {
 fn a_stack_of_environments_points_at_its_top_and_colours_only_itself() {
     let mut debugger = open(r"(\x y. x + y) 1 2", "cls");
     debugger.give("beta 2");
-    let mut numbers = MapNumbers::default();
+    let mut numbers = ValueNumbers::default();
     let graph = Graph::of_registers(debugger.side_mut(), &mut numbers, 5);
-    let top = &graph.nodes[&Key::Register(Pane::Environment)].lines[0];
-    assert_eq!(top.links, [Key::Cell(CellId(2))]);
+    let top = &graph.nodes[&Key::Register(Pane::Environment)].fields[0];
+    assert_eq!(top.target(), Some(Key::Cell(CellId(2))));
     debugger.give("goto 0;; beta");
     assert_eq!(shown(&mut debugger, Pane::Dump), ["env []", "[const 2; ap]"]);
     assert_eq!(coloured(&mut debugger, Pane::Dump, 0), ["l: env []"]);

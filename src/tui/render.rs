@@ -167,7 +167,7 @@ impl App {
                 }
                 PaneId::Main => match input.view {
                     ViewKind::Diagram => {
-                        views::diagram(scene, side, view, &mut cache.diagram, size)
+                        panes::diagram::panel(scene, side, view, &mut cache.diagram, size)
                     }
                     ViewKind::Tree => views::tree(scene, side, view, size),
                     _ => views::trace(scene, side, view, cache, size),

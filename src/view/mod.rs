@@ -3,14 +3,18 @@
 mod cache;
 pub mod diagram;
 pub mod extent;
-pub mod graph;
-mod routing;
-mod shape;
+
 pub mod table;
 pub mod tree;
 
 pub use cache::Cache;
-pub use shape::Point;
+
+/// A column and a line.
+pub type Point = (usize, usize);
+
+/// Box-drawing characters, indexed by a bit for each of left, right, up and down.
+pub const JOINTS: [char; 16] =
+    [' ', '─', '─', '─', '│', '┘', '└', '┴', '│', '┐', '┌', '┬', '│', '┤', '├', '┼'];
 
 /// A state of up to this many bytes is cheap to copy and to collect.
 const SMALL_STATE: usize = 1 << 18;

@@ -1,5 +1,5 @@
 const $ = id => document.getElementById(id);
-const VIEWS = ["registers", "trace", "diagram", "tree"], CHANGES = { "+": "added", "~": "altered", register: "register" };
+const VIEWS = ["registers", "trace", "diagram", "tree"], CHANGES = { "+": "added", "~": "altered" };
 const known = new Map();
 const value = at => {
   if (!known.has(at)) known.set(at, Array.isArray(pool[at]) ? pool[at].map(value) : pool[at]);
@@ -67,18 +67,6 @@ function trace(machine, index) {
     rows.push(line);
   }
   return [section("Trace", "", [make("table", "", ...rows)])];
-}
-
-function diagram(machine, index, { diagram: [shapes, arrows, caption] }) {
-  const x = column => column * 9 + 8, y = row => row * 20 + 20;
-  const head = draw("marker", { id: "head", markerWidth: 7, markerHeight: 6, refX: 7, refY: 3, orient: "auto" }, draw("path", { d: "M0 0L7 3L0 6z" }));
-  const boxes = shapes.flatMap(([column, row, width, title, lines, sign]) => [
-    draw("rect", { x: x(column), y: y(row), width: (width - 1) * 9, height: (lines.length + 1) * 20, rx: 6, class: CHANGES[sign] ?? "" }),
-    draw("text", { x: x(column) + 4, y: y(row) - 4, "font-size": 12, "font-weight": "bold" }, (sign.length === 1 ? sign : "") + title),
-    ...lines.map((line, below) => draw("text", { x: x(column + 1), y: y(row + below + 1) + 5 }, line)),
-  ]);
-  const lines = arrows.map(points => draw("polyline", { points: points.map(it => [x(it[0]), y(it[1])]).join(" "), "marker-end": "url(#head)" }));
-  return [section("Diagram", caption, [draw("svg", { viewBox: `0 0 ${x(about.diagram[0])} ${y(about.diagram[1])}`, width: x(about.diagram[0]) * .85, role: "img", "aria-label": "Boxes and arrows" }, head, ...boxes, ...lines)])];
 }
 
 function tree(machine, index, state) {

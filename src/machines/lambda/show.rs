@@ -5,7 +5,7 @@ use crate::lang::lambda::{BinderId, Level, Term, TermId, Unary};
 use crate::machine::{Configuration, Detail, ROW_BYTES, ReadBack, Row, Rows};
 use crate::runtime::{Addr, CodeAddr, Kind, Trace, Value};
 use crate::text::deeper;
-use crate::text::doc::{self, Doc, Wording, doc};
+use crate::text::doc::{self, Doc, Figure, Wording, doc};
 
 #[derive(Clone, Copy)]
 pub struct Show<'a> {
@@ -66,7 +66,15 @@ impl<'a> Show<'a> {
             (Notation::Tagged, _) => doc!("FUN[{}, {}]", self.code(code), &env),
             _ => doc!("[{}, {}]", self.code(code), &env),
         };
-        closure.reworded(Wording::Panes, doc!("⟨{}, {}⟩", self.source(code), env))
+        let source = self.source(code);
+        let is_function =
+            matches!(tables.terms()[tables.sites[code.index()].denotes], Term::Lam(..));
+        let (figure, title) =
+            if is_function { (Figure::Closure, "closure") } else { (Figure::Thunk, "thunk") };
+        let fields = [source.clone(), Doc::labelled("env", &env)];
+        closure
+            .reworded(Wording::Panes, doc!("⟨{}, {}⟩", source, env))
+            .drawn_as(figure, title, fields)
     }
 
     pub fn value(self, value: Value) -> Doc {
@@ -115,7 +123,9 @@ impl<'a> Show<'a> {
         *budget = left;
         let mut part = |value| deeper(|| self.within(value, budget));
         let annotated = match self.heap[cell] {
-            Cell::Pair(left, right) => return doc!("({}, {})", part(left), part(right)),
+            Cell::Pair(left, right) => {
+                return doc!("({}, {})", part(left), part(right)).reworded(Wording::Diagram, id);
+            }
             Cell::Unknown(..) | Cell::Residual(..) => {
                 let term = self.untagged(value);
                 return doc!("RES[{}]", &term).reworded(Wording::Panes, term);
@@ -128,7 +138,7 @@ impl<'a> Show<'a> {
             Cell::Forcing(_) => doc!("{}⟨being forced⟩", id),
             Cell::Evaluated(_, value) => doc!("{}={}", id, part(value)),
         };
-        annotated.reworded(Wording::State, id)
+        annotated.reworded(Wording::State, id).reworded(Wording::Diagram, id)
     }
 
     /// A definition is shown in full where it is bound to its own name.
@@ -162,18 +172,38 @@ impl<'a> Show<'a> {
         let (tables, part) = (self.tables, |value| self.within(value, &mut 0));
         match self.heap[cell] {
             Cell::Binding { binder, value, rest } if tables.notation == Notation::Paired => {
-                doc!("({}, {}: {})", self.env(rest), tables.name(binder), part(value))
+                let (rest, name, value) = (self.env(rest), tables.name(binder), part(value));
+                let fields = [rest.clone(), Doc::binding(name, ": ", &value)];
+                doc!("({}, {}: {})", rest, name, value).drawn_as(Figure::Pair, "pair", fields)
             }
             Cell::Binding { binder, value, rest } => {
                 let binding =
                     Doc::binding(tables.name(binder), " = ", self.bound_to(binder, value, 0));
-                if rest.is_none() { binding } else { doc!("{} → {}", binding, self.env(rest)) }
+                let parent = (!rest.is_none()).then(|| self.env(rest));
+                let fields = [binding.clone()].into_iter().chain(parent.clone().map(Doc::parent));
+                let row = parent.map_or(binding.clone(), |parent| doc!("{} → {}", binding, parent));
+                row.drawn_as(Figure::Frame, "", fields)
             }
-            Cell::Pair(left, right) => doc!("({}, {})", part(left), part(right)),
-            Cell::Delayed(..) => self.contents(Value::reference(cell)),
-            Cell::Forcing(code) => doc!("being forced: {}", self.source(code)),
+            Cell::Pair(left, right) => {
+                let parts = [left, right].map(part);
+                doc!("({}, {})", &parts[0], &parts[1]).drawn_as(Figure::Pair, "pair", parts)
+            }
+            Cell::Delayed(code, env) => {
+                let fields = [self.source(code), Doc::labelled("env", self.env(env))];
+                self.contents(Value::reference(cell)).drawn_as(Figure::Thunk, "thunk", fields)
+            }
+            Cell::Forcing(code) => {
+                let source = self.source(code);
+                doc!("being forced: {}", &source).drawn_as(Figure::Thunk, "being forced", [source])
+            }
             Cell::Evaluated(code, value) => {
-                doc!("updated: {}, was {}", part(value), self.source(code))
+                let (value, source) = (part(value), self.source(code));
+                let fields = [Doc::labelled("value", &value), Doc::labelled("was", &source)];
+                doc!("updated: {}, was {}", value, source).drawn_as(
+                    Figure::Other,
+                    "updated",
+                    fields,
+                )
             }
             Cell::Unknown(binder, serial) => {
                 doc!("fresh variable {}, for {}", Doc::atom(serial), tables.name(binder))
@@ -223,7 +253,8 @@ impl<'a> Show<'a> {
         };
         let bindings: Vec<Doc> = self.heap.chain(env).take(25).map(binding).collect();
         let released = Doc::listed(bindings.iter().cloned(), 3);
-        doc!("[{}]", Doc::listed(bindings, 24).reworded(Wording::Panes, released))
+        let listed = Doc::listed(bindings, 24).reworded(Wording::Panes, released);
+        doc!("[{}]", listed).reworded(Wording::Diagram, self.env(env))
     }
 
     pub fn environment(self, env: Addr, rows: &mut Rows) {

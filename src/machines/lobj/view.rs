@@ -6,6 +6,7 @@ use super::rules::lambda::{FVARE, FVARG, RVAR};
 use super::unravel::unravel;
 use super::{State, metavariables, print};
 use crate::lang::lambda::Printed;
+use crate::text::doc::Figure;
 
 use crate::machine::{
     Answer, Choose, Configuration, DELAYED_TERM, Datum, DescribeCell, Detail, Inspect, Instance,
@@ -18,7 +19,15 @@ use crate::text::doc::{Doc, doc};
 
 impl DescribeCell for State {
     fn describe_cell(code: &Code, heap: &Graph, cell: Addr) -> Doc {
-        print::cell(code, heap, cell)
+        let row = print::cell(code, heap, cell);
+        let (figure, title) = match heap[cell] {
+            Node::Closure(..) => (Figure::Closure, "closure"),
+            Node::Binding(..) => (Figure::Frame, "substitution"),
+            Node::Object(_) => (Figure::Object, "object"),
+            Node::Method(..) | Node::Empty => (Figure::Pair, "structure"),
+            _ => return row,
+        };
+        row.clone().drawn_as(figure, title, [row])
     }
 }
 

@@ -11,6 +11,7 @@ use crate::machine::{
 };
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
 use crate::text::counted;
+use crate::text::doc::Figure;
 use crate::text::doc::{Doc, doc};
 
 /// Variables and methods shown in an object's row.
@@ -140,9 +141,11 @@ impl DescribeCell for OSmall {
         let variable = |(name, at): (&Name, usize)| {
             Doc::binding(name, " = ", code.value(heap, object.variables[at]))
         };
-        let variables = Doc::listed(code.all_variables(class).into_iter().map(variable), SHOWN);
+        let variables: Vec<Doc> = code.all_variables(class).into_iter().map(variable).collect();
         let table = Doc::listed(code.table(class).map(|method| code.title(method).into()), SHOWN);
-        doc!("{} {{{}}} table [{}]", code.class_name(class), variables, table)
+        let (name, listed) = (code.class_name(class), Doc::listed(variables.clone(), SHOWN));
+        let fields = variables.into_iter().chain([doc!("table [{}]", &table)]);
+        doc!("{} {{{}}} table [{}]", name, listed, table).drawn_as(Figure::Object, name, fields)
     }
 }
 

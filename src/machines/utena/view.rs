@@ -10,6 +10,7 @@ use crate::machine::{
 };
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
+use crate::text::doc::Figure;
 use crate::text::doc::{Doc, Printed, doc};
 
 impl Listing for Code {
@@ -45,7 +46,14 @@ impl Listing for Code {
 
 impl DescribeCell for Utena {
     fn describe_cell(code: &Code, heap: &Objects, cell: Addr) -> Doc {
-        doc!("{} in {}", code.object(heap, cell), heap.name(heap[cell].outer(), "{}"))
+        let (object, outer) = (code.object(heap, cell), heap.name(heap[cell].outer(), "{}"));
+        let row = doc!("{} in {}", &object, &outer);
+        match heap[cell] {
+            Object::Binding { .. } => row.drawn_as(Figure::Frame, "", [object, Doc::parent(outer)]),
+            Object::Instance { .. } => {
+                row.drawn_as(Figure::Object, "object", [object, Doc::labelled("outer", outer)])
+            }
+        }
     }
 }
 

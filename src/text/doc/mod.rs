@@ -8,4 +8,4 @@ mod tree;
 pub use line::{Fragment, Line};
 pub use printed::Printed;
 pub(crate) use template::doc;
-pub use tree::{Doc, Kind, Node, Role, Wording};
+pub use tree::{Doc, Figure, Kind, Node, Role, Wording};

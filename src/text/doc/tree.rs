@@ -47,10 +47,24 @@ pub enum Kind {
     Binding,
     /// What the next step works on.
     Focus,
-    /// The rest of a stack, below one entry.
+    /// The rest of a stack, below one entry, or of an environment.
     Tail,
+    /// A box of a diagram. Its children are its title and its fields.
+    Figure(Figure),
     /// Its second child replaces its first in that wording.
     Reworded(Wording),
+}
+
+/// What a box of a diagram stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Figure {
+    Register,
+    Frame,
+    Closure,
+    Thunk,
+    Pair,
+    Object,
+    Other,
 }
 
 /// Scripts read the JSON, so it keeps the text that it was released with.
@@ -64,6 +78,8 @@ pub enum Wording {
     Panes,
     /// The answer to `print #4`. It is as `Panes` wherever it has no text of its own.
     Cell,
+    /// The diagram, where a closure is a box of its own and a cell goes by its address.
+    Diagram,
 }
 
 impl Kind {
@@ -116,6 +132,27 @@ impl Doc {
     /// This document, with `released` in its place in `wording`.
     pub fn reworded(self, wording: Wording, released: impl Into<Doc>) -> Doc {
         Doc::branch(Kind::Reworded(wording), [self, released.into()])
+    }
+
+    /// This document, which the diagram draws as a box with these fields.
+    pub fn drawn_as(
+        self,
+        figure: Figure,
+        title: impl Into<Doc>,
+        fields: impl IntoIterator<Item = Doc>,
+    ) -> Doc {
+        let children = [title.into()].into_iter().chain(fields);
+        self.reworded(Wording::Diagram, Doc::branch(Kind::Figure(figure), children))
+    }
+
+    /// A field of a box that has a label, such as `env`.
+    pub fn labelled(label: &'static str, value: impl Into<Doc>) -> Doc {
+        Doc::binding(Doc::syntax(label), " ", value)
+    }
+
+    /// The field by which a frame points at the rest of its environment.
+    pub fn parent(address: Doc) -> Doc {
+        Doc::branch(Kind::Tail, [Doc::labelled("parent", address)])
     }
 
     /// This document as an annotation, which is no part of the state.

@@ -1,6 +1,8 @@
 //! What each part of the screen shows, as lines of styled text. Nothing here draws.
 
+mod canvas;
 pub mod code;
+pub mod diagram;
 pub mod header;
 pub mod output;
 mod paint;

@@ -1,14 +1,15 @@
-//! The trace, the diagram and the tree, in characters.
+//! The trace and the tree, in characters.
 
 use ratatui::style::Style;
 
+use super::canvas::Canvas;
 use super::{PaneView, Panel, RowPosition, Scene};
 use crate::debugger::{Change, Side};
 use crate::machine::{Pane, Tree, TreeNode};
 use crate::text::{Glyphs, ascii_spelling, clip, escape_line, graphemes, pad, width};
 use crate::tui::painter::{Painter, Text, shift};
 use crate::tui::theme::Role;
-use crate::view::diagram::{DiagramLayout, JOINTS};
+use crate::view::JOINTS;
 use crate::view::table::{Columns, GAP, can_look_ahead};
 use crate::view::tree::{parents, spread};
 use crate::view::{self, Cache, Point};
@@ -71,81 +72,6 @@ pub fn trace(
     panel
 }
 
-/// Characters at places, for what is not laid out in lines.
-struct Canvas<'i> {
-    painter: &'i Painter,
-    rows: Vec<Vec<(String, Role)>>,
-}
-
-impl Canvas<'_> {
-    fn put(&mut self, (mut x, y): Point, text: &str, role: Role) {
-        self.rows.resize(self.rows.len().max(y + 1), Vec::new());
-        let text = self.painter.glyphs.fitted(&escape_line(text));
-        for (grapheme, columns) in graphemes(&text).filter(|&(_, columns)| columns > 0) {
-            let row = &mut self.rows[y];
-            row.resize(row.len().max(x + columns), (" ".to_owned(), Role::Text));
-            row[x..x + columns].fill((String::new(), role));
-            row[x].0 = grapheme.to_owned();
-            x += columns;
-        }
-    }
-
-    fn lines(&self) -> impl Iterator<Item = Text> {
-        let span = |run: &[(String, Role)]| {
-            let text: String = run.iter().map(|(text, _)| text.as_str()).collect();
-            self.painter.span(&text, run[0].1)
-        };
-        self.rows.iter().map(move |row| row.chunk_by(|(_, a), (_, b)| a == b).map(span).collect())
-    }
-}
-
-pub fn diagram(
-    scene: &Scene,
-    side: &mut Side,
-    view: &mut PaneView,
-    layout: &mut DiagramLayout,
-    size: Point,
-) -> Panel {
-    // The arrow keys go through the heap, from its newest cell.
-    let heap = (view.browsing && side.choice.spec.has(Pane::Heap))
-        .then(|| side.timeline.now_mut().pane(Pane::Heap, 0..0).total);
-    view.selected.row = view.selected.row.min(heap.unwrap_or(0));
-    let index = view.selected.row.checked_sub(1);
-    let row = index.and_then(|at| side.timeline.now_mut().pane(Pane::Heap, at..at + 1).rows.pop());
-    let drawing = layout.draw(side, row.and_then(|row| row.cell), size);
-    let mut canvas = Canvas { painter: scene.painter, rows: Vec::new() };
-    for shape in &drawing.shapes {
-        let (sign, edge) = match shape.change {
-            _ if shape.is_selected => ("", Role::Focus),
-            Some(Change::Added) => ("+", Role::Added),
-            Some(Change::Altered) => ("~", Role::Altered),
-            None => ("", Role::Border),
-        };
-        let (across, right) = ("─".repeat(shape.width - 2), shape.x + shape.width - 1);
-        canvas.put((shape.x, shape.y), &format!("┌{across}┐"), edge);
-        canvas.put((shape.x, shape.y + shape.height() - 1), &format!("└{across}┘"), edge);
-        let title = if shape.is_selected {
-            format!("[{}]", shape.title)
-        } else {
-            format!(" {sign}{} ", shape.title)
-        };
-        let role = if shape.is_register { Role::Title } else { Role::Strip };
-        canvas.put((shape.x + 1, shape.y), &clip(&title, shape.width - 2), role);
-        for (y, line) in (shape.y + 1..).zip(&shape.lines) {
-            canvas.put((shape.x + 2, y), &pad(line, shape.width - 4), Role::Text);
-            [shape.x, right].into_iter().for_each(|x| canvas.put((x, y), "│", edge));
-        }
-    }
-    for (at, stroke) in drawing.strokes() {
-        let plain = ascii_spelling(stroke).filter(|_| scene.painter.glyphs == Glyphs::Ascii);
-        canvas.put(at, &plain.map_or(stroke.to_string(), str::to_owned), Role::Strip);
-    }
-    view.height = size.1;
-    let mut panel = Panel { subtitle: drawing.caption.clone(), ..Panel::default() };
-    canvas.lines().for_each(|line| panel.push(line, None));
-    panel
-}
-
 /// Each node's label with its marks in words, for those who see no colour, and its role.
 fn labels(nodes: &[TreeNode], selected: Option<usize>) -> Vec<(String, Role)> {
     let binder =
@@ -183,7 +109,7 @@ pub fn tree(scene: &Scene, side: &Side, view: &mut PaneView, (columns, height): 
     let mut panel = Panel { subtitle: subject.to_owned(), ..Panel::default() };
     if subject != Tree::CALLS && wide <= columns && nodes.iter().all(|node| 2 * node.depth < height)
     {
-        let (mut canvas, margin) = (Canvas { painter, rows: Vec::new() }, (columns - wide) / 2);
+        let (mut canvas, margin) = (Canvas::new(painter), (columns - wide) / 2);
         for (at, node) in nodes.iter().enumerate() {
             let x = margin + middles[at] - width(&node.label) / 2;
             canvas.put((x, 2 * node.depth), &node.label, labels[at].1);

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Fam;
+use super::cell::Cell;
 use super::cell::Memory;
 use super::notation::{Audience, Writer};
 use super::view::View;
@@ -11,8 +12,10 @@ use crate::machine::{
     Pane, ROW_BYTES, Rows, Rule, RuleInstance, Scopes, Variable, Variables,
 };
 use crate::machines::fam::code::Code;
+use crate::runtime::Value;
 use crate::runtime::{Addr, CodeAddr};
 use crate::text::doc::Doc;
+use crate::text::doc::Figure;
 
 /// The pairs that a breakpoint's condition can look into.
 const VISIBLE_PAIRS: usize = 32;
@@ -24,9 +27,37 @@ impl Instance<Fam> {
     }
 }
 
+/// A cell with more parts than this is drawn as one line.
+const MAX_FIELDS: usize = 16;
+
 impl DescribeCell for Fam {
     fn describe_cell(code: &Code, heap: &Memory, cell: Addr) -> Doc {
-        Writer::new(code, heap, Audience::Neighbours, ROW_BYTES).cell(cell)
+        let writer = || Writer::new(code, heap, Audience::Neighbours, ROW_BYTES);
+        let (row, part) =
+            (writer().cell(cell), |&value: &Value| writer().value(value, None).into_doc());
+        match &heap[cell] {
+            Cell::Pair(left, right) => row.drawn_as(Figure::Pair, "pair", [left, right].map(part)),
+            Cell::Cons(head, tail) => row.drawn_as(Figure::Pair, "cons", [head, tail].map(part)),
+            Cell::Ref(value) => row.drawn_as(Figure::Other, "ref", [part(value)]),
+            Cell::Record(fields) if fields.len() <= MAX_FIELDS => {
+                row.drawn_as(Figure::Object, "record", fields.iter().map(part))
+            }
+            Cell::Closure { text, globals, .. }
+                if globals.len() <= MAX_FIELDS
+                    && let Some(known) = code.texts.get(text) =>
+            {
+                let global = |(at, value)| match known.globals.get::<usize>(at) {
+                    Some(&id) => {
+                        Doc::binding(&*code.variables[id as usize].name, " = ", part(value))
+                    }
+                    None => part(value),
+                };
+                let name = Doc::labelled("text", code.text_name(*text));
+                let fields = [name].into_iter().chain(globals.iter().enumerate().map(global));
+                row.drawn_as(Figure::Closure, "closure", fields)
+            }
+            _ => row,
+        }
     }
 }
 

@@ -1,0 +1,232 @@
+//! What a diagram shows: the registers, and what they point at, nearest first.
+
+use std::collections::{HashMap, VecDeque};
+
+use indexmap::IndexMap;
+
+use super::fields::FieldReader;
+pub use super::fields::ValueNumbers;
+use crate::debugger::{Change, Side};
+use crate::machine::{Pane, Row};
+use crate::runtime::CellId;
+use crate::text::doc::{Doc, Figure, Wording};
+use crate::text::{counted, grouped};
+use crate::view::table::{punctuation, registers};
+
+/// The bindings that are shown of one environment.
+const MAX_BINDINGS: usize = 64;
+
+/// The rows of Control that its one field holds.
+const CONTROL_ROWS: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Key {
+    Register(Pane),
+    Cell(CellId),
+    /// A closure or an environment that has no address, by its letter and its number.
+    Value(char, usize),
+}
+
+#[derive(Clone)]
+pub struct Link {
+    pub to: Key,
+    /// What follows the field's text where no arrow is drawn. It is empty if the text says it.
+    pub stand_in: String,
+}
+
+/// A line of a box.
+#[derive(Clone)]
+pub struct Field {
+    pub text: Doc,
+    pub link: Option<Link>,
+    /// It points at the rest of an environment.
+    pub is_parent: bool,
+    /// It is one of the pointers in the field above.
+    pub is_continuation: bool,
+}
+
+impl Field {
+    pub fn plain(text: &str) -> Field {
+        Field { text: text.into(), link: None, is_parent: false, is_continuation: false }
+    }
+
+    pub fn target(&self) -> Option<Key> {
+        self.link.as_ref().map(|link| link.to)
+    }
+
+    pub fn stand_in(&self) -> &str {
+        self.link.as_ref().map_or("", |link| &link.stand_in)
+    }
+
+    /// Its text where it has no arrow.
+    pub fn written(&self) -> String {
+        format!("{}{}", self.text, self.stand_in())
+    }
+}
+
+#[derive(Clone)]
+pub struct Node {
+    pub figure: Figure,
+    pub title: String,
+    pub fields: Vec<Field>,
+    /// The cells that it shows. A frame may have several.
+    pub cells: Vec<CellId>,
+}
+
+impl Node {
+    pub fn targets(&self) -> impl Iterator<Item = Key> {
+        self.fields.iter().filter_map(Field::target)
+    }
+
+    /// Keeps at most `max` fields, and counts the others in the last.
+    pub fn shorten(&mut self, max: usize) {
+        if self.fields.len() > max.max(1) {
+            let dropped = self.fields.split_off(max.max(2) - 1);
+            let count = dropped.iter().filter(|field| !field.is_continuation).count();
+            let more = if count > 0 && self.figure != Figure::Register {
+                format!("… {} more", grouped(count as u64))
+            } else {
+                "…".to_owned()
+            };
+            self.fields.extend((max > 1).then(|| Field::plain(&more)));
+        }
+    }
+}
+
+pub struct Graph<'n> {
+    /// The registers come first.
+    pub nodes: IndexMap<Key, Node>,
+    reader: FieldReader<'n>,
+}
+
+impl<'n> Graph<'n> {
+    fn register(&mut self, side: &mut Side, pane: Pane, max_rows: usize) -> Vec<Field> {
+        if pane == Pane::Environment
+            && let Some(pointer) = side.now().configuration(0).environment
+        {
+            return self.reader.fields(&pointer, None);
+        }
+        let rows =
+            side.timeline.now_mut().pane_for(Wording::Diagram, pane, 0..max_rows.max(MAX_BINDINGS));
+        let (separator, empty) = punctuation(pane);
+        if rows.total == 0 {
+            return vec![Field::plain(empty)];
+        }
+        if pane == Pane::Environment && rows.is_map {
+            let more = (rows.total > rows.rows.len()).then(|| Doc::syntax("…"));
+            let bindings = rows.rows.into_iter().map(|row| row.doc).chain(more);
+            return vec![self.reader.environment(bindings.collect())];
+        }
+        let shown = if pane == Pane::Control { CONTROL_ROWS } else { max_rows };
+        let mut shown: Vec<Row> = rows.rows.into_iter().take(shown).collect();
+        shown.extend((rows.total > shown.len()).then(|| Row::plain("…")));
+        if pane == Pane::Control {
+            let links = shown.iter().flat_map(|row| row.links.clone()).collect();
+            shown =
+                vec![Row::new(Doc::join(shown.into_iter().map(|row| row.doc), separator), links)];
+        }
+        shown.iter().flat_map(|row| self.reader.fields(row.contents(), Some(&row.links))).collect()
+    }
+
+    fn new(side: &mut Side, reader: FieldReader<'n>, rows: usize) -> Graph<'n> {
+        let mut graph = Graph { nodes: IndexMap::new(), reader };
+        for pane in registers(&side.choice.spec).into_iter().filter(|&pane| pane != Pane::Heap) {
+            let (fields, title) = (graph.register(side, pane, rows), pane.title().to_owned());
+            let node = Node { figure: Figure::Register, title, fields, cells: Vec::new() };
+            graph.nodes.insert(Key::Register(pane), node);
+        }
+        graph
+    }
+
+    /// The registers, with at most `rows` of each.
+    pub fn of_registers(side: &mut Side, numbers: &'n mut ValueNumbers, rows: usize) -> Graph<'n> {
+        let finds_closures = side.choice.definition().is_some();
+        Graph::new(side, FieldReader::new(numbers, finds_closures, false), rows)
+    }
+
+    /// The same, but each cell will be one line, as it is in the Heap pane.
+    pub fn of_rows(side: &mut Side, numbers: &'n mut ValueNumbers, rows: usize) -> Graph<'n> {
+        Graph::new(side, FieldReader::new(numbers, false, true), rows)
+    }
+
+    fn node(&mut self, side: &Side, key: Key) -> Option<Node> {
+        let Key::Cell(cell) = key else { return self.reader.values.get(&key).cloned() };
+        let row = side.now().cell(cell)?;
+        Some(self.reader.cell(cell, row.contents(), &row.links))
+    }
+
+    /// Adds the nodes that `roots` reach, breadth first, until there are `total`.
+    pub fn reach(&mut self, side: &Side, roots: impl IntoIterator<Item = Key>, total: usize) {
+        let mut pending = VecDeque::from_iter(roots);
+        while let Some(key) = pending.pop_front().filter(|_| self.nodes.len() < total) {
+            if !self.nodes.contains_key(&key)
+                && let Some(node) = self.node(side, key)
+            {
+                pending.extend(node.targets());
+                self.nodes.insert(key, node);
+            }
+        }
+    }
+
+    /// What the nodes point at.
+    pub fn targets(&self) -> Vec<Key> {
+        self.nodes.values().flat_map(Node::targets).collect()
+    }
+
+    /// Adds up to `count` nodes to the registers, and joins the bindings of each frame.
+    pub fn explore(&mut self, side: &Side, count: usize) {
+        self.reach(side, self.targets(), self.nodes.len() + count);
+        let mut referrers = HashMap::<Key, usize>::new();
+        self.targets().into_iter().for_each(|key| *referrers.entry(key).or_default() += 1);
+        for at in 0.. {
+            let Some((&key, _)) = self.nodes.get_index(at) else { break };
+            while let Some(parent) = self.sole_parent(key, &referrers) {
+                let absorbed = self.nodes.shift_remove(&parent).expect("it is a node");
+                let frame = &mut self.nodes[&key];
+                frame.fields.pop();
+                frame.fields.extend(absorbed.fields);
+                frame.cells.extend(absorbed.cells);
+                frame.title = match &frame.cells[..] {
+                    [first, _, _, .., last] => format!("{first} … {last}"),
+                    cells => Vec::from_iter(cells.iter().map(CellId::to_string)).join(" "),
+                };
+            }
+        }
+    }
+
+    /// The frame that continues the frame `key`, if nothing else points at it.
+    fn sole_parent(&self, key: Key, referrers: &HashMap<Key, usize>) -> Option<Key> {
+        let parent = self.nodes[&key].fields.last().filter(|field| field.is_parent)?.target()?;
+        let is_frame = self.nodes.get(&parent)?.figure == Figure::Frame;
+        (is_frame && referrers[&parent] == 1 && parent != key).then_some(parent)
+    }
+
+    /// What the last step did to each node.
+    pub fn changes(&self, side: &mut Side) -> HashMap<Key, Change> {
+        let changes = side.changes();
+        let of = |&cell: &CellId| {
+            changes.of(Pane::Heap, &Row { cell: Some(cell), ..Row::default() }, 0, 0)
+        };
+        let change = |(&key, node): (&Key, &Node)| Some((key, node.cells.iter().find_map(of)?));
+        self.nodes.iter().filter_map(change).collect()
+    }
+
+    /// Says what a drawing of the nodes `shown` leaves out.
+    pub fn caption(&self, side: &mut Side, shown: impl Iterator<Item = Key>) -> String {
+        let has_heap = side.choice.spec.has(Pane::Heap);
+        let live = if has_heap { side.timeline.now_mut().pane(Pane::Heap, 0..0).total } else { 0 };
+        let (mut cells, mut values) = (live, self.reader.values.len());
+        for key in shown {
+            cells = cells.saturating_sub(self.nodes[&key].cells.len());
+            values = values.saturating_sub(usize::from(matches!(key, Key::Value(..))));
+        }
+        match (cells, values) {
+            (0, 0) if !has_heap && self.reader.values.is_empty() => {
+                "nothing points anywhere".to_owned()
+            }
+            (0, 0) => String::new(),
+            (0, values) => format!("{} not shown", counted(values as u64, "more value")),
+            (cells, _) => format!("{} not shown", counted(cells as u64, "more cell")),
+        }
+    }
+}
