@@ -7,11 +7,11 @@ use crate::debugger::{Change, Side};
 use crate::text::doc::Figure;
 use crate::text::{escape_line, grouped, width};
 use crate::view::diagram::graph::ValueNumbers;
-use crate::view::diagram::layers::{CHARACTER, Curve, LINE, Layers, PADDING, Panel};
+use crate::view::diagram::picture::{CHARACTER, Curve, LINE, PADDING, Panel, Picture, Pixel};
 
 /// The boxes and the rows of a register: in a file of their own, and at each step of the page.
 const IN_A_FILE: (usize, usize) = (60, 16);
-const ON_THE_PAGE: (usize, usize) = (24, 8);
+const ON_THE_PAGE: (usize, usize) = (20, 8);
 
 const MARGIN: i32 = 16;
 const HEADING: i32 = 44;
@@ -47,9 +47,19 @@ fn title(panel: &Panel) -> String {
     }
 }
 
+/// The curve as SVG path data. It is relative, which keeps the page small.
 fn path(curve: &Curve) -> String {
-    let points: Vec<String> = curve.points.iter().map(|(x, y)| format!("{x} {y}")).collect();
-    format!("M{}C{}", points[0], points[1..].join(" "))
+    let segment = |points: &[Pixel]| {
+        let relative = points[1..].iter().map(|(x, y)| (x - points[0].0, y - points[0].1));
+        match relative.collect::<Vec<_>>()[..] {
+            [(_, 0), (_, 0), (x, 0)] => format!("h{x}"),
+            ref all => format!(
+                "c{}",
+                Vec::from_iter(all.iter().map(|(x, y)| format!("{x} {y}"))).join(" ")
+            ),
+        }
+    };
+    curve.points.windows(4).step_by(3).map(segment).collect()
 }
 
 fn draw_panel(panel: &Panel) -> String {
@@ -80,19 +90,19 @@ fn draw_curve(curve: &Curve) -> String {
     let (x, y) = curve.points[0];
     format!(
         "<circle cx=\"{x}\" cy=\"{y}\" r=\"3.5\" fill=\"{ARROW}\"/>\
-         <path d=\"{}\" fill=\"none\" stroke=\"{ARROW}\" stroke-width=\"1.5\" marker-end=\"url(#head)\"/>\n",
+         <path d=\"M{x} {y}{}\" fill=\"none\" stroke=\"{ARROW}\" stroke-width=\"1.5\" marker-end=\"url(#head)\"/>\n",
         path(curve)
     )
 }
 
 /// The present state of `side` as an SVG file.
 pub fn svg(side: &mut Side) -> String {
-    let layers = Layers::of(side, &mut ValueNumbers::default(), IN_A_FILE.0, IN_A_FILE.1);
+    let picture = Picture::of(side, &mut ValueNumbers::default(), IN_A_FILE.0, IN_A_FILE.1);
     let mut heading = format!("{} at step {}", side.choice.name(), grouped(side.step()));
-    if !layers.caption.is_empty() {
-        heading += &format!("; {}", layers.caption);
+    if !picture.caption.is_empty() {
+        heading += &format!("; {}", picture.caption);
     }
-    let parts = layers.panels.iter().map(draw_panel).chain(layers.curves.iter().map(draw_curve));
+    let parts = picture.panels.iter().map(draw_panel).chain(picture.curves.iter().map(draw_curve));
     let body = format!(
         "<marker id=\"head\" markerWidth=\"7\" markerHeight=\"6\" refX=\"7\" refY=\"3\" \
          orient=\"auto\"><path d=\"M0 0L7 3L0 6z\" fill=\"{ARROW}\"/></marker>\n\
@@ -100,11 +110,11 @@ pub fn svg(side: &mut Side) -> String {
          <text x=\"{MARGIN}\" y=\"26\" font-weight=\"bold\">{}</text>\n\
          <g transform=\"translate({} {HEADING})\">\n{}</g>\n",
         xml(&heading),
-        MARGIN - layers.left,
+        MARGIN - picture.left,
         parts.collect::<String>()
     );
-    let wide = layers.size.0.max(width(&heading) as i32 * CHARACTER) + 2 * MARGIN;
-    document(wide as usize, (layers.size.1 + HEADING) as usize, &body)
+    let wide = picture.size.0.max(width(&heading) as i32 * CHARACTER) + 2 * MARGIN;
+    document(wide as usize, (picture.size.1 + HEADING) as usize, &body)
 }
 
 /// The diagrams of one machine on the HTML page. `page/diagram.js` reads them.
@@ -113,7 +123,7 @@ pub struct PageDiagrams(ValueNumbers);
 
 impl PageDiagrams {
     pub fn of(&mut self, side: &mut Side) -> Value {
-        let layers = Layers::of(side, &mut self.0, ON_THE_PAGE.0, ON_THE_PAGE.1);
+        let picture = Picture::of(side, &mut self.0, ON_THE_PAGE.0, ON_THE_PAGE.1);
         let panel = |panel: &Panel| {
             let change = panel
                 .change
@@ -123,9 +133,14 @@ impl PageDiagrams {
                 json!([look(panel.figure).class, change, escape_line(&title(panel)), lines]);
             json!([panel.corner.0, panel.corner.1, panel.size.0, contents])
         };
-        let panels: Value = layers.panels.iter().map(panel).collect();
-        let curves: Value =
-            layers.curves.iter().map(|curve| json!([curve.from, curve.to, path(curve)])).collect();
-        json!([panels, curves, [layers.left, layers.size.0, layers.size.1], layers.caption])
+        let panels: Value = picture.panels.iter().map(panel).collect();
+        let curves: Value = picture
+            .curves
+            .iter()
+            .map(|curve| {
+                json!([curve.from, curve.to, curve.points[0].0, curve.points[0].1, path(curve)])
+            })
+            .collect();
+        json!([panels, curves, [picture.left, picture.size.0, picture.size.1], picture.caption])
     }
 }

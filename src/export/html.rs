@@ -8,9 +8,10 @@ use serde_json::{Value, json};
 use super::diagram::PageDiagrams;
 use super::visit;
 use crate::debugger::help::register;
-use crate::debugger::{Change, Mark, Side};
+use crate::debugger::{Change, Mark, Replicas, Side};
 use crate::machine::{Detail, Pane, ROW_BYTES, TreeNode};
 use crate::machines::Program;
+use crate::runtime::CodeAddr;
 use crate::text::doc::{Fragment, Line};
 use crate::text::{Result, Source, clip, escape, escape_line, grouped};
 use crate::timeline::Progress;
@@ -25,6 +26,8 @@ const SCRIPT: &str = concat!(include_str!("page/diagram.js"), include_str!("page
 const PANE_ROWS: usize = 24;
 const OUTPUT_LINES: usize = 24;
 const TREE_NODES: usize = 60;
+
+const MAX_INSTRUCTIONS: usize = 5_000;
 
 /// The steps of the second machine of a comparison.
 const MAX_FOLLOWED: u64 = 10_000;
@@ -110,8 +113,30 @@ fn state(side: &mut Side, source: &Source, panes: &[Pane], diagrams: &mut PageDi
     };
     let values: Value = values.collect();
     let span = side.span().map(|span| [span.start, span.end]);
-    let root = tree(&shown_tree.nodes, 0);
-    json!([side.betas(), rule, values, span, term, rows, output, diagram, root, shown_tree.subject])
+    let (root, subject) = (tree(&shown_tree.nodes, 0), shown_tree.subject);
+    let pc = side.now().pc().filter(|_| side.now().listing().has_addresses()).map(|pc| pc.0);
+    json!([side.betas(), rule, values, span, term, rows, output, diagram, root, subject, pc])
+}
+
+/// For a machine whose paper has addresses, each instruction with its address and any heading.
+fn listing(side: &Side) -> Value {
+    let listing = side.now().listing();
+    let map = listing.map();
+    let line = |at: CodeAddr| {
+        let block = map.block(at).filter(|(block, _)| block.start == at);
+        let heading = block.map_or("", |(block, _)| &block.title);
+        json!([at.to_string(), escape_line(&listing.line(at)), escape_line(heading)])
+    };
+    let count = if listing.has_addresses() { MAX_INSTRUCTIONS } else { 0 };
+    map.addresses().take(count).map(line).collect()
+}
+
+/// Where the two sides of a comparison part, if they do so by about β step number `betas`.
+fn divergence(sides: &[&mut Side], betas: u64) -> Option<Value> {
+    let [first, second] = sides else { return None };
+    let found = Replicas::new(first, second).divergence(betas)?;
+    let sentence = format!("They part at β {}: {}.", grouped(found.betas), found.reason);
+    Some(json!({"betas": found.betas, "steps": found.steps, "sentence": escape_line(&sentence)}))
 }
 
 /// The first side's `steps`, and those of the other that take the same β steps. It moves their
@@ -154,12 +179,15 @@ pub fn page(
             "name": escape_line(&side.choice.name()),
             "first": steps.start(),
             "panes": panes.iter().map(heading).collect::<Value>(),
+            "listing": listing(side),
+            "hasStore": side.choice.definition().is_some(),
             "states": states,
             "marks": marks.iter().filter_map(note).collect::<Value>(),
         }));
     }
     let file = escape_line(source.file_name());
-    let about = json!({"file": file, "source": source.text, "machines": machines});
+    let divergence = divergence(sides, sides[0].betas());
+    let about = json!({"file": file, "source": source.text, "machines": machines, "divergence": divergence});
     let pool = Vec::from_iter(pool.0).join(",");
     let data = format!("const about = {};\nconst pool = [{pool}];", super::json(&about));
     // The data goes in last, and cannot close the script element that holds it.

@@ -7,8 +7,8 @@ function diagram(machine, index, { diagram: [panels, curves, [left, width, heigh
       draw("path", { d: `M${x} ${y + LINE}h${wide}` }),
       draw("text", { x: x + PADDING, y: y + LINE - 6, class: "title" }, title),
       ...lines.map((line, row) => draw("text", { x: x + PADDING, y: y + (row + 2) * LINE - 4 }, line))));
-  const arrows = curves.map(([, , d]) => {
-    const [cx, cy] = d.slice(1).split(/[ C]/);
+  const arrows = curves.map(([, , cx, cy, segments]) => {
+    const d = `M${cx} ${cy}${segments}`;
     const parts = [draw("path", { d, class: "reach" }), draw("path", { d, "marker-end": "url(#head)" })];
     return draw("g", { class: "arrow" }, ...parts, draw("circle", { cx, cy, r: 3.5 }));
   });
@@ -29,7 +29,7 @@ function diagram(machine, index, { diagram: [panels, curves, [left, width, heigh
   const viewBox = [left - MARGIN, -MARGIN, width + MARGIN, height + MARGIN].join(" ");
   const picture = draw("svg", { class: "diagram", viewBox, role: "img", "aria-label": "Boxes and arrows" }, head, ...boxes, ...arrows);
   // It shrinks to fit, but not so far that it cannot be read.
-  Object.assign(picture.style, { width: width * .9 + "px", minWidth: width * .62 + "px" });
+  Object.assign(picture.style, { width: width * .9 + "px", minWidth: width * .62 + "px", minHeight: height * .62 + "px" });
   return [section("Diagram", caption, [picture])];
 }
 

@@ -6,8 +6,8 @@ const value = at => {
   return known.get(at);
 };
 const stateOf = (machine, index) => {
-  const [betas, rule, bindings, span, term, panes, output, diagram, tree, subject] = value(machine.states[index]);
-  return { betas, rule, bindings, span, term, panes, output, diagram, tree, subject };
+  const [betas, rule, bindings, span, term, panes, output, diagram, tree, subject, pc] = value(machine.states[index]);
+  return { betas, rule, bindings, span, term, panes, output, diagram, tree, subject, pc };
 };
 const filled = (element, attributes, children) => {
   for (const [name, text] of Object.entries(attributes)) element.setAttribute(name, text);
@@ -21,8 +21,9 @@ const marked = ([before, focus, after]) => [before, make("mark", "", focus), aft
 const bytes = new TextEncoder().encode(about.source);
 const slice = (from, to) => new TextDecoder().decode(bytes.subarray(from, to));
 const colour = index => index < 0 ? "" : "v" + index % 6;
-const lead = about.machines[0];
-let at = 0, view = VIEWS[0], timer = null;
+const [lead, second] = about.machines;
+// The second machine follows the first by β steps while `own` is null, and is at state `own` otherwise.
+let at = 0, own = null, view = VIEWS[0], timer = null;
 
 function section(title, subtitle, contents, className) {
   const body = filled(make("div", "body", ...contents), { tabindex: 0 }, []);
@@ -40,17 +41,27 @@ function source({ span }) {
   return section("Source", "", marked([slice(0, from), slice(from, to), slice(to)]), "source");
 }
 
+// The code around the next instruction, with addresses, so that a jump can be followed.
+function listing({ listing }, pc) {
+  const first = Math.max(0, pc - 500);
+  return listing.slice(first, pc + 500).flatMap(([address, text, heading], row) => [
+    ...heading ? [make("div", "dim", heading + ":")] : [],
+    make("div", "row", make("span", "dim", address.padStart(5) + " "), first + row === pc ? make("mark", "", text) : text),
+  ]);
+}
+
 function registers(machine, index, state) {
   const panes = machine.panes.map(([title, register, [, empty]], pane) => {
     const row = ([runs, sign]) =>
       make("div", `row ${CHANGES[sign] ?? ""}`, (sign || " ") + " ", ...runs.map(([text, letter]) => make("span", colour(letter), text)));
+    if (title === "Control" && machine.listing[state.pc]) return section(title, register, listing(machine, state.pc));
     return section(title, register, state.panes[pane].length ? state.panes[pane].map(row) : [make("div", "dim", "  " + empty)]);
   });
   return [source(state), ...panes];
 }
 
 function trace(machine, index) {
-  const shown = machine.panes.map((pane, column) => [pane, column]).filter(([[title]]) => title !== "Heap");
+  const shown = machine.panes.map((pane, column) => [pane, column]).filter(([[title]]) => title !== "Heap" || machine.hasStore);
   const cells = index => shown.map(([[, , [separator, empty]], column]) =>
     stateOf(machine, index).panes[column].map(([runs]) => runs.map(([text]) => text).join("")).join(separator) || empty);
   const rows = [make("tr", "", ...["step", "rule", ...shown.map(it => it[0][0])].map(it => make("th", "", it)))];
@@ -63,7 +74,7 @@ function trace(machine, index) {
     const start = [(row === index ? "▶" : "") + (machine.first + row), stateOf(machine, row).rule[0]];
     const line = make("tr", row === index ? "now" : "", ...start.map(it => make("td", "", it)), ...cells(row).map(cell));
     line.dataset.step = machine.first + row;
-    line.onclick = () => go(machine === lead ? row : matching(lead, machine, row));
+    line.onclick = () => machine === lead ? go(row) : go(matching(lead, machine, row), row);
     rows.push(line);
   }
   return [section("Trace", "", [make("table", "", ...rows)])];
@@ -102,18 +113,38 @@ function matching(machine, other, index) {
   return found < 0 || hasEnded ? machine.states.length - 1 : found;
 }
 
+const indexOf = machine => machine === lead ? at : own ?? matching(machine, lead, at);
+const stepAlone = (machine, by) => machine === lead ? go(at + by, indexOf(second)) : go(at, indexOf(second) + by);
+
 function side(machine) {
-  const index = machine === lead ? at : matching(machine, lead, at), state = stateOf(machine, index);
+  const index = indexOf(machine), state = stateOf(machine, index);
+  const alone = (sign, by, words) => filled(button(sign, () => stepAlone(machine, by)),
+    { id: `alone${about.machines.indexOf(machine)}${by}`, "aria-label": `${words} on ${machine.name} alone`, title: `${words} on ${machine.name} alone` }, []);
+  const buttons = second ? [alone("←", -1, "Go back"), alone("→", 1, "Step")] : [];
   const heading = make("h2", "", machine.name, make("small", "", `  step ${machine.first + index} · β ${state.betas}`));
   const board = { registers, trace, diagram, tree }[view](machine, index, state);
   if (view === "registers" && state.output.length) board.push(section("Output", "", [state.output.join("\n")]));
   const term = state.term && view !== "tree" ? [section("Term", "", marked(state.term), "term")] : [];
-  return make("article", "", heading, ...view === "registers" ? [] : [source(state)], make("div", "board " + view, ...board), rule(state), ...term);
+  return make("article", "", make("div", "heading", heading, ...buttons), ...view === "registers" ? [] : [source(state)], make("div", "board " + view, ...board), rule(state), ...term);
+}
+
+function showDivergence() {
+  const { betas, steps, sentence } = about.divergence ?? {};
+  if (!betas) return;
+  const hasParted = about.machines.some(machine => stateOf(machine, indexOf(machine)).betas >= betas) || at === lead.states.length - 1;
+  const places = about.machines.map((machine, side) => steps[side] - machine.first);
+  const isOnPage = about.machines.every((machine, side) => places[side] in machine.states);
+  $("divergence").className = hasParted ? "parted" : "";
+  $("divergence").replaceChildren(hasParted ? `× ${sentence} ` : `The terms agree until β ${betas}. `,
+    ...isOnPage ? [button("Go there", () => go(...places))] : []);
 }
 
 function show() {
-  const step = lead.first + at;
+  const step = lead.first + at, focused = document.activeElement?.id;
   $("sides").replaceChildren(...about.machines.map(side));
+  $("sides").dataset.view = view;
+  if (focused) $(focused)?.focus();
+  showDivergence();
   for (const it of document.querySelectorAll(".body mark, tr.now, rect.focus")) {
     const body = it.closest(".body"), [own, frame] = [it, body].map(it => it.getBoundingClientRect());
     if (own.top < frame.top || own.bottom > frame.bottom) body.scrollTop += own.top - frame.top - Math.max(0, frame.height * .7 - own.height);
@@ -123,31 +154,35 @@ function show() {
   $("note").textContent = lead.marks.filter(it => it[0] === step).map(([, name, note]) => `◆ ${name}${note && ": " + note}`).join(" ");
   $("slider").value = step;
   // Some browsers refuse to change the address many times a second.
-  try { history.replaceState(null, "", `#step=${step}` + (view === VIEWS[0] ? "" : "&view=" + view)); } catch {}
+  try { history.replaceState(null, "", `#step=${step}` + (own === null ? "" : `&second=${second.first + own}`) + (view === VIEWS[0] ? "" : "&view=" + view)); } catch {}
 }
 
 function play(isOn) {
   clearInterval(timer);
-  timer = isOn ? setInterval(() => at + 1 < lead.states.length ? (at++, show()) : play(false), 700) : null;
+  timer = isOn ? setInterval(() => at + 1 < lead.states.length ? (at++, own = null, show()) : play(false), 700) : null;
   $("play").textContent = isOn ? "Pause" : "Play";
 }
 
-function go(index) {
+function go(index, secondIndex = null) {
+  const within = (machine, wanted) => Math.max(0, Math.min(machine.states.length - 1, wanted));
   play(false);
-  at = Math.max(0, Math.min(lead.states.length - 1, index));
+  at = within(lead, index);
+  own = second && secondIndex !== null ? within(second, secondIndex) : null;
   show();
 }
 
 function follow() {
   const wanted = new URLSearchParams(location.hash.slice(1));
   view = VIEWS.find(it => it === wanted.get("view")) ?? view;
-  go((parseInt(wanted.get("step")) || 0) - lead.first);
+  const [step, secondStep] = ["step", "second"].map(name => parseInt(wanted.get(name)));
+  go((step || 0) - lead.first, second && !isNaN(secondStep) ? secondStep - second.first : null);
 }
 
 const button = (text, onclick) => Object.assign(make("button", "", text), { onclick });
 const turnTo = name => { view = name; show(); };
 document.title = $("title").textContent = `${about.file} on ${about.machines.map(it => it.name).join(" and ")}`;
 $("sides").className = about.machines.length > 1 ? "two" : "";
+if (second) $("keys").prepend(`Shift with ← → steps ${second.name} alone · `);
 $("views").append(...VIEWS.map(name => button(name, () => turnTo(name))));
 const isShown = ([step]) => step >= lead.first && step < lead.first + lead.states.length;
 $("marks").append(...lead.marks.filter(isShown).map(([step, name]) => button("◆ " + name, () => go(step - lead.first))));
@@ -162,6 +197,7 @@ $("theme").onclick = () => {
 document.onkeydown = event => {
   const action = {
     arrowright: $("step").onclick, arrowleft: $("back").onclick, home: () => go(0), end: () => go(Infinity),
+    ...second && event.shiftKey && { arrowright: () => stepAlone(second, 1), arrowleft: () => stepAlone(second, -1) },
     p: $("play").onclick, v: () => turnTo(VIEWS[(VIEWS.indexOf(view) + 1) % VIEWS.length]),
   }[event.key.toLowerCase()];
   if (!action || event.altKey || event.metaKey || event.ctrlKey) return;

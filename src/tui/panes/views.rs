@@ -4,10 +4,10 @@ use ratatui::style::Style;
 
 use super::canvas::Canvas;
 use super::{PaneView, Panel, RowPosition, Scene};
-use crate::debugger::{Change, Side};
-use crate::machine::{Pane, Tree, TreeNode};
-use crate::text::{Glyphs, ascii_spelling, clip, escape_line, graphemes, pad, width};
-use crate::tui::painter::{Painter, Text, shift};
+use crate::debugger::Side;
+use crate::machine::{Tree, TreeNode};
+use crate::text::{pad, width};
+use crate::tui::painter::{Text, shift};
 use crate::tui::theme::Role;
 use crate::view::JOINTS;
 use crate::view::table::{Columns, GAP, can_look_ahead};

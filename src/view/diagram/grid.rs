@@ -14,11 +14,16 @@ use crate::text::doc::Figure;
 use crate::text::{share, width};
 use crate::view::Point;
 
-/// The widths to which text is cut, in turn, until every box has a place.
-const TEXT_WIDTHS: [usize; 5] = [usize::MAX, 64, 48, 36, 26];
+/// How wide text may be. Control is cut first, since the Source pane shows the same.
+#[derive(Clone, Copy)]
+struct TextWidth {
+    control: usize,
+    other: usize,
+}
 
-/// Control points nowhere, and the Source pane shows the same.
-const CONTROL_WIDTH: usize = 26;
+/// These are tried in turn, until every box has a place.
+const TEXT_WIDTHS: [(usize, usize); 6] =
+    [(usize::MAX, usize::MAX), (26, usize::MAX), (26, 64), (26, 48), (20, 36), (20, 26)];
 
 /// The squares of the smallest box with the room around it.
 const SMALLEST_BOX: usize = 48;
@@ -60,14 +65,10 @@ fn reserve(field: &Field) -> usize {
 }
 
 impl Problem<'_> {
-    fn size_of(&self, key: Key, text_width: usize) -> Point {
+    fn size_of(&self, key: Key, text_width: TextWidth) -> Point {
         let node = &self.nodes[&key];
-        let is_alone = self.nodes.values().all(|node| node.figure == Figure::Register);
-        let text_width = match key {
-            _ if is_alone => usize::MAX,
-            Key::Register(Pane::Control) => text_width.min(CONTROL_WIDTH),
-            _ => text_width,
-        };
+        let is_control = key == Key::Register(Pane::Control);
+        let text_width = if is_control { text_width.control } else { text_width.other };
         let fields = node.fields.iter().zip(&self.widths[&key]);
         let widest = fields.map(|(field, &own)| own.min(text_width) + reserve(field)).max();
         let inside = widest.unwrap_or(0).max(width(&node.title));
@@ -88,7 +89,7 @@ impl Problem<'_> {
     }
 
     /// Places as many boxes as fit. Those in `kept` stay there if they can.
-    fn place(&self, text_width: usize, kept: &[(Key, Point)]) -> Places {
+    fn place(&self, text_width: TextWidth, kept: &[(Key, Point)]) -> Places {
         let (mut floor, mut places, mut y) = (Floor::new(self.size), Places::new(), 0);
         let area = |key, (x, y): Point| {
             let (width, height) = self.size_of(key, text_width);
@@ -119,13 +120,16 @@ impl Problem<'_> {
     }
 
     /// A fresh layout, with text cut only as far as it must be, and the width of that text.
-    fn place_afresh(&self) -> (Places, usize) {
-        let mut last = (Places::new(), 0);
-        for text_width in TEXT_WIDTHS {
-            last = (self.place(text_width, &[]), text_width);
-            if self.order.iter().all(|key| last.0.contains_key(key)) {
-                break;
-            }
+    fn place_afresh(&self) -> (Places, TextWidth) {
+        let mut tries = TEXT_WIDTHS.into_iter().map(|(control, other)| {
+            let text_width = TextWidth { control, other };
+            (self.place(text_width, &[]), text_width)
+        });
+        let mut last = tries.next().expect("there is a width");
+        while !self.order.iter().all(|key| last.0.contains_key(key))
+            && let Some(next) = tries.next()
+        {
+            last = next;
         }
         last
     }

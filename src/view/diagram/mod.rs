@@ -1,15 +1,17 @@
 //! Boxes and arrows. `graph` says what is drawn, `grid` lays it out in characters for the terminal,
-//! and `layers` lays it out with curves for the exports.
+//! and `vector` lays it out with curves for the exports.
 
 mod fields;
 pub mod graph;
 mod grid;
-pub mod layers;
+pub mod picture;
 mod placement;
 mod routing;
 mod shape;
+mod sugiyama;
 #[cfg(test)]
 mod tests;
+mod vector;
 
 pub use grid::DiagramLayout;
 pub use shape::Part;

@@ -86,9 +86,15 @@ impl Floor {
             let near: Vec<&Area> = near.collect();
             for y in 0..=last.1 {
                 let cost = across + 3 * y.abs_diff(wanted.1);
-                if best.is_none_or(|(least, _)| cost < least)
-                    && !near.iter().any(|other| other.shares_lines(y, height))
+                if best.is_some_and(|(least, _)| least <= cost)
+                    || near.iter().any(|other| other.shares_lines(y, height))
                 {
+                    continue;
+                }
+                // A free line between two boxes lets arrows pass.
+                let touches = |other: &&Area| other.bottom() == y || other.y == y + height;
+                let cost = cost + if near.iter().any(touches) { 5 } else { 0 };
+                if best.is_none_or(|(least, _)| cost < least) {
                     best = Some((cost, Area { x, y, width, height }));
                 }
             }

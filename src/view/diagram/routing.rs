@@ -10,9 +10,9 @@ const TURN: usize = 4;
 const CROSSING: usize = 8;
 
 /// An arrow that would be longer than this, or cross or turn more often, is left out.
-const MAX_LENGTH: usize = 72;
-const MAX_CROSSINGS: usize = 2;
-const MAX_TURNS: usize = 4;
+const MAX_LENGTH: usize = 60;
+const MAX_CROSSINGS: usize = 1;
+const MAX_TURNS: usize = 3;
 
 /// How much longer than the direct way a route may be.
 const MAX_DETOUR: usize = 20;
@@ -87,7 +87,7 @@ fn distance((x, y): Point, to: Area) -> usize {
 fn entry_cost(to: Area, (x, y): Point, heading: Heading) -> Option<usize> {
     match heading {
         _ if !to.contains((x, y)) => None,
-        Heading::Left | Heading::Right if y + 1 == to.bottom() => None,
+        Heading::Right if y + 1 == to.bottom() => None,
         Heading::Up | Heading::Down if x == to.x || x + 1 == to.right() => None,
         Heading::Right => Some(usize::from(y != to.y)),
         _ => Some(3),
@@ -125,6 +125,14 @@ impl Router {
         }
     }
 
+    /// Two vertical lines in neighbouring columns are hard to tell apart.
+    fn is_beside_something(&self, at: Point) -> bool {
+        let mut beside = [Heading::Left, Heading::Right].into_iter().filter_map(|way| way.from(at));
+        beside.any(|square| {
+            !matches!(self.get(square), Square::Free | Square::Straight { is_vertical: false })
+        })
+    }
+
     /// Where an arrow that is at `at` can go next, and at what cost.
     fn moves(
         &self,
@@ -140,7 +148,9 @@ impl Router {
             }
             let ahead = way.from(at)?;
             let cost = match self.get(ahead) {
-                Square::Free => way.length(),
+                Square::Free => {
+                    way.length() + usize::from(way.is_vertical() && self.is_beside_something(ahead))
+                }
                 Square::Straight { is_vertical } if is_vertical != way.is_vertical() => CROSSING,
                 Square::Blocked if !is_turn && !is_crossing => {
                     return Some((Position::Arrived, way.length() + entry_cost(to, ahead, way)?));

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::DiagramLayout;
 use super::graph::{Graph, Key, ValueNumbers};
-use super::layers::{Layers, Panel, Pixel};
+use super::picture::{Panel, Picture, Pixel};
 use super::routing::Heading;
 use super::shape::Drawing;
 use crate::debugger::Debugger;
@@ -82,7 +82,7 @@ fn check_arrows(debugger: &mut Debugger, drawing: &Drawing, size: Point) -> usiz
         for (field, (text, stand_in)) in shape.lines.iter().enumerate() {
             let y = shape.area.y + 1 + field;
             let mut row = (shape.area.x..shape.area.right()).map(|x| (x, y));
-            let Some(dot) = row.find(|at| grid[at] == '●') else { continue };
+            let Some(dot) = row.find(|at| grid.get(at) == Some(&'●')) else { continue };
             let end = follow(&grid, dot).unwrap_or_else(|| panic!("lost from {dot:?}:\n{shown}"));
             let reached = drawing.shapes.iter().find(|(_, other)| other.area.contains(end));
             let (&reached, _) = reached.unwrap_or_else(|| panic!("no box at {end:?}:\n{shown}"));
@@ -141,7 +141,7 @@ fn text_is_whole_while_there_is_room() {
 fn bindings_are_one_frame_unless_something_points_between_them() {
     let frames = |program: &str, step| {
         let mut debugger = open_by(program, Route::Lambda, &choose("cek", &[]).unwrap());
-        debugger.give(&format!("goto beta {step}"));
+        debugger.give(&format!("beta {step}"));
         let mut numbers = ValueNumbers::default();
         let mut graph = Graph::of_registers(debugger.side_mut(), &mut numbers, 9);
         graph.explore(debugger.side(), 9);
@@ -162,8 +162,8 @@ fn a_curve_joins_its_two_boxes_and_goes_behind_no_other() {
     for_each_case(40, |dice| {
         let (name, machine) = RUNS[dice.roll(RUNS.len())];
         let mut debugger = example(name, machine, dice.roll(150));
-        let Layers { panels, curves, .. } =
-            Layers::of(debugger.side_mut(), &mut ValueNumbers::default(), 40, 9);
+        let Picture { panels, curves, .. } =
+            Picture::of(debugger.side_mut(), &mut ValueNumbers::default(), 40, 9);
         let what = format!("{name} on {machine} at {}", debugger.side().step());
         for curve in &curves {
             assert!(is_inside(curve.points[0], &panels[curve.from], 0), "{what}");
