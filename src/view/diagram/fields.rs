@@ -191,7 +191,11 @@ impl<'n> FieldReader<'n> {
             (Some(Kind::Binding), [name, sign, value]) if value.to_string() == to.name() => {
                 field(name.clone(), Some(Link { to, stand_in: format!("{sign}{value}") }))
             }
-            _ => field(text.clone(), Some(Link { to, stand_in: String::new() })),
+            _ => {
+                let stand_in =
+                    if names.contains_key(&to) { String::new() } else { format!(" {}", to.name()) };
+                field(text.clone(), Some(Link { to, stand_in }))
+            }
         }]
     }
 

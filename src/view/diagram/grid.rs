@@ -14,16 +14,29 @@ use crate::text::doc::Figure;
 use crate::text::{share, width};
 use crate::view::Point;
 
-/// How wide text may be. Control is cut first, since the Source pane shows the same.
+/// How freely a layout spends columns.
 #[derive(Clone, Copy)]
-struct TextWidth {
+struct Widths {
+    /// What is kept for the registers to grow into, so that they seldom push a box aside.
+    margin: usize,
+    /// Control's text is cut first, since the Source pane shows the same.
     control: usize,
-    other: usize,
+    text: usize,
 }
 
+const WHOLE: usize = usize::MAX;
+const SHORT_CONTROL: usize = 26;
+
 /// These are tried in turn, until every box has a place.
-const TEXT_WIDTHS: [(usize, usize); 6] =
-    [(usize::MAX, usize::MAX), (26, usize::MAX), (26, 64), (26, 48), (20, 36), (20, 26)];
+const WIDTHS: [Widths; 7] = [
+    Widths { margin: 48, control: WHOLE, text: WHOLE },
+    Widths { margin: 16, control: WHOLE, text: WHOLE },
+    Widths { margin: 16, control: SHORT_CONTROL, text: WHOLE },
+    Widths { margin: 16, control: SHORT_CONTROL, text: 64 },
+    Widths { margin: 16, control: SHORT_CONTROL, text: 48 },
+    Widths { margin: 16, control: 20, text: 36 },
+    Widths { margin: 16, control: 20, text: 26 },
+];
 
 /// The squares of the smallest box with the room around it.
 const SMALLEST_BOX: usize = 48;
@@ -35,7 +48,7 @@ const MAX_SELECTABLE: usize = 1_000;
 const MEMORY: u64 = 200;
 
 /// Boxes keep their places unless a fresh layout shows this many times as much.
-const WORTH_MOVING: f64 = 1.2;
+const WORTH_MOVING: f64 = 1.25;
 
 /// What a diagram remembers between steps.
 #[derive(Default)]
@@ -52,7 +65,7 @@ type Places = IndexMap<Key, Area>;
 struct Problem<'g> {
     nodes: &'g IndexMap<Key, Node>,
     /// By node, the width of each field's text.
-    widths: HashMap<Key, Vec<usize>>,
+    lengths: HashMap<Key, Vec<usize>>,
     /// The boxes to show, the most wanted first.
     order: IndexSet<Key>,
     selected: Option<Key>,
@@ -65,12 +78,12 @@ fn reserve(field: &Field) -> usize {
 }
 
 impl Problem<'_> {
-    fn size_of(&self, key: Key, text_width: TextWidth) -> Point {
+    fn size_of(&self, key: Key, widths: Widths) -> Point {
         let node = &self.nodes[&key];
         let is_control = key == Key::Register(Pane::Control);
-        let text_width = if is_control { text_width.control } else { text_width.other };
-        let fields = node.fields.iter().zip(&self.widths[&key]);
-        let widest = fields.map(|(field, &own)| own.min(text_width) + reserve(field)).max();
+        let most = if is_control { widths.control } else { widths.text };
+        let fields = node.fields.iter().zip(&self.lengths[&key]);
+        let widest = fields.map(|(field, &own)| own.min(most) + reserve(field)).max();
         let inside = widest.unwrap_or(0).max(width(&node.title));
         ((inside + 4).min(self.size.0), node.fields.len() + 2)
     }
@@ -89,10 +102,11 @@ impl Problem<'_> {
     }
 
     /// Places as many boxes as fit. Those in `kept` stay there if they can.
-    fn place(&self, text_width: TextWidth, kept: &[(Key, Point)]) -> Places {
-        let (mut floor, mut places, mut y) = (Floor::new(self.size), Places::new(), 0);
+    fn place(&self, widths: Widths, kept: &[(Key, Point)]) -> Places {
+        let (mut floor, mut places, mut y) =
+            (Floor::new(self.size, widths.margin.min(self.size.0 * 3 / 10)), Places::new(), 0);
         let area = |key, (x, y): Point| {
-            let (width, height) = self.size_of(key, text_width);
+            let (width, height) = self.size_of(key, widths);
             Area { x, y, width, height }
         };
         for &key in self.nodes.keys().filter(|key| matches!(key, Key::Register(_))) {
@@ -112,19 +126,16 @@ impl Problem<'_> {
             let wanted = self.wanted(key, &places).or(is_selected.then_some((self.size.0 / 3, 0)));
             let found = wanted.and_then(|wanted| match reserved.get(&key) {
                 Some(&own) => Some(own),
-                None => Some(floor.take(floor.nearest(wanted, self.size_of(key, text_width))?)),
+                None => Some(floor.take(floor.nearest(wanted, self.size_of(key, widths))?)),
             });
             places.extend(found.map(|own| (key, own)));
         }
         places
     }
 
-    /// A fresh layout, with text cut only as far as it must be, and the width of that text.
-    fn place_afresh(&self) -> (Places, TextWidth) {
-        let mut tries = TEXT_WIDTHS.into_iter().map(|(control, other)| {
-            let text_width = TextWidth { control, other };
-            (self.place(text_width, &[]), text_width)
-        });
+    /// A fresh layout, with text cut only as far as it must be, and the widths that it took.
+    fn place_afresh(&self) -> (Places, Widths) {
+        let mut tries = WIDTHS.into_iter().map(|widths| (self.place(widths, &[]), widths));
         let mut last = tries.next().expect("there is a width");
         while !self.order.iter().all(|key| last.0.contains_key(key))
             && let Some(next) = tries.next()
@@ -209,12 +220,23 @@ impl DiagramLayout {
     }
 
     fn arrange(&mut self, problem: &mut Problem) -> (Places, Vec<Arrow>) {
-        let (mut fresh, mut text_width) = problem.place_afresh();
+        let (mut fresh, mut widths) = problem.place_afresh();
         if problem.selected.is_some_and(|key| !fresh.contains_key(&key)) {
             problem.favour_selection();
-            (fresh, text_width) = problem.place_afresh();
+            (fresh, widths) = problem.place_afresh();
         }
-        let kept = problem.place(text_width, &self.kept(problem));
+        let corners = self.kept(problem);
+        let moved = |places: &Places| {
+            let has_moved = |(key, corner): &&(Key, Point)| {
+                places.get(key).is_none_or(|own| (own.x, own.y) != *corner)
+            };
+            corners.iter().filter(has_moved).count()
+        };
+        let mut kept = problem.place(widths, &corners);
+        if moved(&kept) > 0 && widths.control > SHORT_CONTROL {
+            let other = problem.place(Widths { control: SHORT_CONTROL, ..widths }, &corners);
+            kept = if moved(&other) < moved(&kept) { other } else { kept };
+        }
         let mut best = (problem.route(&kept), kept);
         if best.1 != fresh {
             let arrows = problem.route(&fresh);
@@ -252,7 +274,7 @@ impl DiagramLayout {
             |node: &Node| node.fields.iter().map(|field| width(&field.text.to_string())).collect();
         let mut problem = Problem {
             nodes,
-            widths: nodes.iter().map(|(&key, node)| (key, widths(node))).collect(),
+            lengths: nodes.iter().map(|(&key, node)| (key, widths(node))).collect(),
             order: nodes.keys().copied().filter(|key| !matches!(key, Key::Register(_))).collect(),
             selected,
             size,

@@ -8,9 +8,6 @@ use crate::view::Point;
 /// The columns between two boxes, for arrows.
 pub const GUTTER: usize = 5;
 
-/// The columns at the left in which the registers grow.
-const REGISTER_COLUMNS: usize = 16;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Area {
     pub x: usize,
@@ -45,12 +42,14 @@ impl Area {
 
 pub struct Floor {
     size: Point,
+    /// The columns at the left that are kept for the registers to grow into.
+    margin: usize,
     taken: Vec<Area>,
 }
 
 impl Floor {
-    pub fn new(size: Point) -> Floor {
-        Floor { size, taken: Vec::new() }
+    pub fn new(size: Point, margin: usize) -> Floor {
+        Floor { size, margin, taken: Vec::new() }
     }
 
     pub fn take(&mut self, area: Area) -> Area {
@@ -74,14 +73,14 @@ impl Floor {
         let last = (self.size.0.checked_sub(width)?, self.size.1.checked_sub(height)?);
         let edges = self.taken.iter().flat_map(|other| [other.x, other.right() + GUTTER]);
         let mut columns: Vec<usize> =
-            edges.chain([wanted.0, last.0]).filter(|&x| x <= last.0).collect();
+            edges.chain([wanted.0, self.margin, last.0]).filter(|&x| x <= last.0).collect();
         columns.sort_unstable();
         columns.dedup();
         let mut best: Option<(usize, Area)> = None;
         for x in columns {
             // An arrow that has to turn back is hard to follow.
             let across = if x < wanted.0 { 12 + 2 * (wanted.0 - x) } else { x - wanted.0 };
-            let across = across + if x < REGISTER_COLUMNS { 40 } else { 0 };
+            let across = across + if x < self.margin { 40 } else { 0 };
             let near = self.taken.iter().filter(|other| other.shares_columns(x, width, GUTTER));
             let near: Vec<&Area> = near.collect();
             for y in 0..=last.1 {

@@ -6,7 +6,11 @@ use super::graph::{Graph, Key, Node, ValueNumbers};
 use super::picture::{CHARACTER, Edge, LINE, PADDING, Panel, Picture};
 use super::sugiyama;
 use crate::debugger::Side;
+use crate::text::doc::Figure;
 use crate::text::{graphemes, width};
+
+/// Where the registers hold more pointers than this, only the first to each box is an arrow.
+const CROWDED: usize = 12;
 
 /// Longer text goes on in the next line.
 const WRAP: usize = 60;
@@ -32,8 +36,13 @@ fn wrapped(text: &str) -> Vec<String> {
 /// The panel for node number `from`, and its edges.
 fn panel(nodes: &IndexMap<Key, Node>, from: usize, edges: &mut Vec<Edge>) -> Panel {
     let (node, mut lines, mut widest) = (&nodes[from], Vec::new(), 0);
+    let registers = nodes.values().filter(|own| own.figure == Figure::Register);
+    let is_crowded =
+        node.figure == Figure::Register && registers.flat_map(Node::targets).count() > CROWDED;
     for field in &node.fields {
+        let is_new = |&to: &usize| edges.iter().all(|edge: &Edge| edge.to != to);
         let to = field.target().and_then(|key| nodes.get_index_of(&key));
+        let to = to.filter(|to| !is_crowded || is_new(to));
         let own = wrapped(&if to.is_some() { field.text.to_string() } else { field.written() });
         let dot = if to.is_some() { 2 } else { 0 };
         widest = own.iter().map(|line| width(line) + dot).fold(widest, usize::max);
