@@ -129,7 +129,13 @@ fn origin(debugger: &mut Debugger, call: Call) -> Outcome {
         return Reply::ask(Request::OnSelection("origin"));
     }
     let place = questions::place_of(debugger.side(), call.text)?;
+    let from = debugger.side().step();
     let arrival = debugger
         .lead(call.progress, |side, progress| questions::origin(side, call.text, place, progress));
-    moves::arrived(debugger, arrival)
+    let mut reply = moves::arrived(debugger, arrival)?;
+    if debugger.side().step() == from && !reply.interrupted {
+        let cause = if from == 0 { "the run starts with it" } else { "the last step made it" };
+        reply.lines = vec![format!("This is already the origin of {}: {cause}.", call.text)];
+    }
+    Ok(reply)
 }
