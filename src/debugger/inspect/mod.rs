@@ -2,5 +2,6 @@
 
 pub mod changes;
 pub mod frames;
+mod mismatch;
 pub mod questions;
 pub mod report;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::mismatch::mismatch;
 use crate::debugger::Side;
 use crate::debugger::breakpoints::breakpoint::parse_cell;
 use crate::debugger::breakpoints::condition::Condition;
@@ -126,16 +127,25 @@ pub fn why(side: &Side, source: &Source, name: &str) -> Result<Vec<String>> {
     if let Some(explainer) = explainer {
         return Ok(explainer.why(wanted));
     }
-    // A compiled machine's instruction picks its rule, so there are no near misses.
     let Some(rule) = side.rule() else {
         let reason = side.trouble(source).unwrap_or("the machine has its result.".to_owned());
         return Ok(vec![format!("No rule applies: {reason}")]);
     };
-    let other = spec.rules().find(|other| wanted == Some(&other.name) && other.name != rule.name);
-    let missed = other.map(|Rule { name, notation, .. }| {
-        format!("{name} does not apply: the state is not of the form on the left of {notation}")
-    });
-    Ok(missed.into_iter().chain([format!("{} applies: {}", rule.name, rule.notation)]).collect())
+    let applies = format!("{} applies: {}", rule.name, rule.notation);
+    let is_asked = |other: &&Rule| wanted.is_none_or(|name| name == other.name);
+    let others = spec.rules().filter(|other| other.name != rule.name).filter(is_asked);
+    let mut misses: Vec<_> = others.map(|other| (other, mismatch(side, other, rule))).collect();
+    // Where the instruction alone picks the rule, no miss is nearer than another.
+    misses.retain(|(_, miss)| wanted.is_some() || miss.distance.is_some());
+    misses.sort_by_key(|(_, miss)| miss.distance);
+    misses.dedup_by(|(one, _), (other, _)| one.name == other.name);
+    let lines = misses
+        .iter()
+        .map(|(other, miss)| format!("{} does not apply: {}", other.name, miss.reason));
+    Ok(match wanted {
+        Some(_) => lines.take(1).chain([applies]).collect(),
+        None => [applies].into_iter().chain(lines).collect(),
+    })
 }
 
 /// The calls that wait, innermost first: each one's function, its place and its source.
