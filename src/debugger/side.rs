@@ -29,6 +29,8 @@ pub struct Side {
     pub(super) frame: Option<Frame>,
     /// What the last search has to say of its conditions.
     pub(super) remarks: Vec<String>,
+    /// The quiz hides the instructions that name rules.
+    pub(super) is_concealing: bool,
 }
 
 impl Side {
@@ -51,6 +53,7 @@ impl Side {
             snapshots: Vec::new(),
             frame: None,
             remarks: Vec::new(),
+            is_concealing: false,
         }
     }
 

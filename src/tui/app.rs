@@ -74,6 +74,8 @@ pub struct App {
     pub(super) area: Rect,
     /// Nothing has been opened yet, so there is no session worth keeping.
     pub(super) pristine: bool,
+    /// The quiz had a question open when the screen was last drawn.
+    pub(super) was_asking: bool,
     pub(super) quitting: bool,
     pub(super) wants_mouse: bool,
     /// Queued for the terminal, which the app never touches itself.
@@ -105,6 +107,7 @@ impl App {
             regions: Regions::default(),
             area: Rect::new(0, 0, 100, 30),
             pristine: false,
+            was_asking: false,
             quitting: false,
             wants_mouse: true,
             terminal_actions: Vec::new(),
@@ -147,9 +150,14 @@ impl App {
 
     /// Carries out a command line, with the part of it that concerns the screen.
     pub fn execute(&mut self, line: &str, progress: &mut Progress) -> Outcome {
+        // Only the drawing of the screen hides instructions, and never a command's output.
+        self.debugger.conceal_instructions(false);
         let mut reply = self.debugger.execute(line, progress)?;
         if reply.moved {
             self.moved();
+        }
+        if reply.opens_note {
+            self.reset_panes();
         }
         match reply.request.take() {
             Some(request) => self.fulfil(request, progress),
@@ -162,6 +170,24 @@ impl App {
         for view in self.views.values_mut() {
             view.browsing = false;
         }
+    }
+
+    /// Hides the instructions while a question is open.
+    pub(super) fn conceal_answer(&mut self) {
+        let is_asking = self.debugger.is_asking();
+        self.debugger.conceal_instructions(is_asking);
+        // The trace's lines are kept as they were shown.
+        if std::mem::replace(&mut self.was_asking, is_asking) != is_asking {
+            self.caches = Default::default();
+        }
+    }
+
+    /// Undoes any zooming and scrolling, which could hide what a note points at.
+    fn reset_panes(&mut self) {
+        (self.zoomed, self.focus) = (false, PaneId::Source);
+        self.view = ViewKind::Registers;
+        self.views.clear();
+        self.trail.clear();
     }
 
     pub fn report(&mut self, title: &str, outcome: Outcome) {

@@ -1,11 +1,13 @@
 //! The bottom of the screen: notes on this step, and a message or the keys that apply.
 
+use std::cmp::Ordering;
+
 use super::app::{App, Mode};
 use super::layout::PaneId;
 use super::painter::{Painter, Text};
 use super::quiz::QuizInput;
 use super::theme::Role;
-use crate::debugger::{Divergence, Pace};
+use crate::debugger::{Debugger, Divergence, Pace};
 use crate::machine::Pane;
 use crate::text::{clip, grouped, share};
 
@@ -32,7 +34,8 @@ pub fn notes(
     width: usize,
 ) -> Vec<Text> {
     let debugger = &app.debugger;
-    if let Some(mark) = debugger.marks_here().last() {
+    // A note may name the rule that the quiz asks for.
+    if let Some(mark) = debugger.marks_here().last().filter(|_| !debugger.is_asking()) {
         let name =
             format!(" ◆ {}{} ", clip(&mark.name, 40), if mark.note.is_empty() { "" } else { ":" });
         let line = painter.line(&[(&name, Role::Title), (&clip(&mark.note, 2000), Role::Note)]);
@@ -74,20 +77,63 @@ pub fn status(painter: &Painter, app: &App, width: usize) -> Vec<Text> {
         }
         (_, Some(playback), _) => message.chain(say(&playback.caption(), Role::Note)).collect(),
         (_, _, Some(count)) => say(&format!("{count} times…"), Role::Note),
-        _ if app.message.is_some() => message.collect(),
+        _ if app.message.is_some() => {
+            let mut lines: Vec<Text> = message.collect();
+            if let (Some(line), Some(place)) = (lines.last_mut(), place_in_tour(painter, app))
+                && let Some(gap @ 1..) = width.checked_sub(line.width() + place.width())
+            {
+                line.spans.push(" ".repeat(gap).into());
+                line.spans.extend(place.spans);
+            }
+            lines
+        }
         _ => vec![hints(painter, app, width)],
     }
+}
+
+/// `note 2 of 6, > for the next`, if any bookmark has a note.
+fn place_in_tour(painter: &Painter, app: &App) -> Option<Text> {
+    let Debugger { marks, sides, .. } = &app.debugger;
+    if marks.iter().all(|mark| mark.note.is_empty()) || matches!(app.mode, Mode::Quiz(_)) {
+        return None;
+    }
+    let noun = if marks.iter().any(|mark| mark.note.is_empty()) { "bookmark" } else { "note" };
+    let here = app.debugger.cursor();
+    let known = marks.iter().filter(|mark| sides.iter().any(|side| mark.step_on(side).is_some()));
+    let orders: Vec<Ordering> = known.map(|mark| mark.cursor(sides).cmp(&here)).collect();
+    let (total, passed) = (orders.len(), orders.iter().filter(|order| order.is_le()).count());
+    let is_at_one = orders.contains(&Ordering::Equal);
+    let (place, command, label) = match (passed, is_at_one) {
+        _ if total == 0 || (total == 1 && is_at_one) => return None,
+        (0, _) => ("before ", "next-mark", "to go there"),
+        (_, true) if passed == total => ("", "previous-mark", "for the one before"),
+        (_, false) if passed == total => ("past ", "previous-mark", "to go back"),
+        (_, true) => ("", "next-mark", "for the next"),
+        (_, false) => ("past ", "next-mark", "for the next"),
+    };
+    let place = format!(" {place}{noun} {} of {total}, ", passed.max(1));
+    let key = app.config.keys.key_for(command).map_or(format!(":{command}"), str::to_owned);
+    Some(painter.line(&[
+        (&place, Role::Note),
+        (&key, Role::Key),
+        (&format!(" {label} "), Role::Note),
+    ]))
 }
 
 /// As many hints as fit, the most useful first, and always the way to the help.
 fn hints(painter: &Painter, app: &App, width: usize) -> Text {
     let debugger = &app.debugger;
     let is_tree = matches!(app.focus, PaneId::Register(pane) if pane != Pane::Control);
+    let place = place_in_tour(painter, app);
     // Whether each hint applies, the commands whose keys it shows, and its label.
     let hints: &[(bool, &[&str], &str)] = &[
         (true, &["back", "step"], "step"),
         (debugger.side().awaits_input(), &["prompt input"], "input"),
-        (!debugger.marks.is_empty(), &["previous-mark", "next-mark"], "bookmarks"),
+        (
+            !debugger.marks.is_empty() && place.is_none(),
+            &["previous-mark", "next-mark"],
+            "bookmarks",
+        ),
         (debugger.side().choice.strategy.is_manual(), &["focus 2", "expand"], "pick a redex"),
         (app.zoomed, &["zoom"], "unzoom"),
         (app.focus == PaneId::Term, &["focus 8"], "close"),
@@ -122,7 +168,7 @@ fn hints(painter: &Painter, app: &App, width: usize) -> Text {
     let last = [(&["prompt"][..], "command"), (&["help"], "help"), (&["quit"], "quit")];
     let last: Vec<Text> = last.into_iter().skip(usize::from(width < 60)).filter_map(hint).collect();
     let mut used: usize = last.iter().map(Text::width).sum();
-    let fitting = hints.filter_map(hint).take_while(|hint| {
+    let fitting = place.into_iter().chain(hints.filter_map(hint)).take_while(|hint| {
         used += hint.width();
         used <= width
     });

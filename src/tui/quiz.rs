@@ -4,9 +4,32 @@ use crossterm::event::{KeyCode, KeyEvent};
 
 use super::keys::is_interrupt;
 use super::painter::{Painter, Text};
+use super::panes::Panel;
 use super::theme::Role;
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, Side};
 use crate::text::width;
+
+/// What stands for a source that is a list of instructions.
+pub fn hidden_assembly(painter: &Painter) -> Panel {
+    let mut panel = Panel::default();
+    panel.push(painter.text(" (hidden by the quiz)", Role::Dim), None);
+    panel
+}
+
+/// What the rule does, where the hidden instruction leaves too little to go by.
+fn clue(painter: &Painter, side: &Side, columns: usize) -> Option<Text> {
+    let (rule, state) = (side.rule()?, side.now());
+    let notation = side.concealed_text(&rule.notation);
+    let has_operand = |pc| {
+        let instruction = state.listing().instruction(pc);
+        !instruction.operands.is_empty() || instruction.variable.is_some()
+    };
+    let is_bare =
+        side.choice.definition().is_some() || state.pc().is_some_and(|pc| !has_operand(pc));
+    let is_blind = is_bare && notation != rule.notation;
+    let line = painter.line(&[("       It does ", Role::Dim), (&notation, Role::Text)]);
+    painter.fit(&line, columns, 0, 1).pop().filter(|_| is_blind || state.listing().has_addresses())
+}
 
 #[derive(Clone, Default)]
 pub struct QuizInput {
@@ -84,7 +107,8 @@ impl QuizInput {
             rows.last_mut().into_iter().for_each(|row| row.spans.push(painter.span(&text, role)));
         }
         let hidden = (chosen_row + 2).saturating_sub(height);
-        [question].into_iter().chain(rows.into_iter().skip(hidden)).collect()
+        let clue = clue(painter, debugger.side(), columns);
+        [question].into_iter().chain(clue).chain(rows.into_iter().skip(hidden)).collect()
     }
 
     pub fn hint(debugger: &Debugger) -> &'static str {

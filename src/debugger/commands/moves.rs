@@ -229,7 +229,7 @@ fn visit(debugger: &mut Debugger, mark: usize, progress: &mut Progress) -> Outco
                 .push(format!("{name} is at step {step}, past the end of the run on {machine}."));
         }
     }
-    Ok(reply.by_place())
+    Ok(Reply { opens_note: !mark.note.is_empty(), ..reply.by_place() })
 }
 
 fn neighbour(debugger: &mut Debugger, call: Call, direction: Direction) -> Outcome {

@@ -12,6 +12,8 @@ pub struct Reply {
     pub request: Option<Request>,
     /// The command was a move, so a front end without a screen says where the cursor is.
     pub moved: bool,
+    /// The move went to a bookmark that has a note.
+    pub opens_note: bool,
     /// The user stopped the move before it arrived.
     pub interrupted: bool,
     /// Giving the command again might not end in the same place.

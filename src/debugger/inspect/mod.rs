@@ -1,6 +1,7 @@
 //! Questions about the current state.
 
 pub mod changes;
+mod concealment;
 pub mod frames;
 mod mismatch;
 pub mod questions;

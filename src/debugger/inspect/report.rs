@@ -93,7 +93,7 @@ impl Side {
             return (Vec::new(), 0);
         }
         let rows = self.timeline.now_mut().pane_for(wording, pane, 0..max);
-        (rows.rows.into_iter().map(|row| row.doc).collect(), rows.total)
+        (rows.rows.iter().map(|row| self.concealed(pane, &row.doc)).collect(), rows.total)
     }
 
     /// The first `most` rows of a pane, and a last one that counts the rest.
