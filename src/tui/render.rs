@@ -9,10 +9,12 @@ use super::highlight::Highlighter;
 use super::layout::{self, LayoutInput, PaneId, Placed, take_bottom};
 use super::painter::{Painter, Text, inside};
 use super::panes::{self, Panel, RowPosition, Scene, views};
+use super::quiz;
 use super::regions::{Region, Regions};
 use super::theme::Role;
 use crate::debugger::help::register;
 use crate::debugger::{Debugger, Divergence, Editable, ViewKind};
+use crate::lang::Language;
 use crate::machine::{Detail, Pane, ROW_BYTES, Register};
 use crate::text::{clip, grouped, width};
 
@@ -49,6 +51,7 @@ impl App {
         if self.pristine {
             return None;
         }
+        self.conceal_answer();
         let has_main_view = self.debugger.view != ViewKind::Registers;
         if std::mem::replace(&mut self.view, self.debugger.view) != self.debugger.view {
             self.views.retain(|&(_, pane), _| pane != PaneId::Main);
@@ -158,6 +161,9 @@ impl App {
             let size = size(inner);
             let view = self.views.entry((index, pane)).or_default();
             let mut panel = match pane {
+                PaneId::Source if is_asking && program.language == Language::Fam => {
+                    quiz::hidden_assembly(painter)
+                }
                 PaneId::Source => panes::source::panel(scene, side, highlighter, view, size),
                 PaneId::Register(Pane::Control) if input.is_listed => {
                     panes::code::panel(scene, side, view, inner.height as usize)

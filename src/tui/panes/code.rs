@@ -42,7 +42,8 @@ pub fn panel(scene: &Scene, side: &mut Side, view: &mut PaneView, height: usize)
             painter.span(arrow, Role::Focus),
             painter.span(&format!("{index:>digits$} "), Role::Dim),
         ];
-        let line = painter.line(&[(&listing.line(at), role), (&title, Role::Comment)]);
+        let code = listing.line(at);
+        let line = painter.line(&[(&side.concealed_text(&code), role), (&title, Role::Comment)]);
         spans.extend(shift(&line, view.pan).spans);
         panel.push(spans.into(), Some(RowPosition::of(index)));
     }

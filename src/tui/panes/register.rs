@@ -65,7 +65,9 @@ pub fn panel(
         };
         let (sign, mark) = if is_code { ("▶", Role::Focus) } else { (sign, role) };
         let line = match (node.depth(), frame) {
-            (0, 0) => scene.rule.mark(pane, node.position.row, &node.row.doc),
+            (0, 0) => {
+                scene.rule.mark(pane, node.position.row, &side.concealed(pane, &node.row.doc))
+            }
             _ => Line::new(&node.row.doc),
         };
         let lines = match view.pan {

@@ -122,8 +122,10 @@ impl<'n> Graph<'n> {
         shown.extend((rows.total > shown.len()).then(|| Row::plain("…")));
         if pane == Pane::Control {
             let links = shown.iter().flat_map(|row| row.links.clone()).collect();
-            shown =
-                vec![Row::new(Doc::join(shown.into_iter().map(|row| row.doc), separator), links)];
+            shown = vec![Row::new(
+                Doc::join(shown.iter().map(|row| side.concealed(pane, &row.doc)), separator),
+                links,
+            )];
         }
         shown.iter().flat_map(|row| self.reader.fields(row.contents(), Some(&row.links))).collect()
     }
