@@ -1,5 +1,8 @@
 //! The screen: keys go in, and the text of the cells is read.
 
+mod quiz;
+mod tours;
+
 use crossterm::event::{
     Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
 };
