@@ -1,6 +1,5 @@
 //! Steps, heaps and reference pages as documents. In every format the user's text stays text.
 
-mod abbreviations;
 mod command;
 mod diagram;
 mod dot;

@@ -1,13 +1,21 @@
 //! The columns of a table of steps: one for each register that the machine has.
 
-use super::abbreviations::Abbreviations;
 use crate::debugger::Side;
 use crate::debugger::inspect::report::BRIEF;
 use crate::machine::Pane;
 use crate::text::Source;
+use crate::text::doc::Doc;
+use crate::view::abbreviations::Abbreviations;
+use crate::view::table::punctuation;
 
 /// The rows of a register that a table holds.
 const MAX_ROWS: usize = 1_000;
+
+/// A wider part gets a name.
+const LONG: usize = 44;
+
+/// The rows of a register that stand in its cell. The rest get a name.
+const SHOWN_ROWS: usize = 3;
 
 pub struct StepTable {
     pub title: String,
@@ -21,7 +29,7 @@ impl StepTable {
         let spec = &side.choice.spec;
         StepTable {
             title: format!("{} on {}", source.file_name(), side.choice.name()),
-            abbreviations: Default::default(),
+            abbreviations: Abbreviations::new(LONG),
             panes: Pane::ALL.into_iter().filter(|&pane| spec.has(pane)).collect(),
             has_term: side.now().term(BRIEF).is_some(),
         }
@@ -33,18 +41,28 @@ impl StepTable {
         ["Step", "Rule"].into_iter().chain(panes).chain([last]).collect()
     }
 
+    /// A register's rows. A long one is named from the bottom up, so that states share their tails.
+    fn cell(&mut self, pane: Pane, rows: &[Doc]) -> Vec<String> {
+        let mut rows: Vec<Doc> = rows.iter().map(|row| self.abbreviations.shorten(row)).collect();
+        while rows.len() > SHOWN_ROWS + 1 {
+            let tail = Doc::join(rows.split_off(rows.len() - SHOWN_ROWS - 1), punctuation(pane).0);
+            rows.push(self.abbreviations.name_tail(pane, tail));
+        }
+        rows.iter().map(Doc::to_string).collect()
+    }
+
     /// The lines of each cell of the current state's row.
     pub fn cells(&mut self, side: &mut Side) -> Vec<Vec<String>> {
         let rule = side.rule().map_or(side.timeline.status().word(), |rule| &*rule.name);
         let mut cells = vec![vec![side.step().to_string()], vec![rule.to_owned()]];
-        for &pane in &self.panes {
+        for pane in self.panes.clone() {
             // Code with addresses is given by its next instruction, and listed below the table.
             let has_addresses = pane == Pane::Control && side.now().listing().has_addresses();
             let rows = match side.now().pc().filter(|_| has_addresses) {
                 Some(pc) => vec![format!("{pc} {}", side.now().listing().line(pc)).into()],
                 None => side.excerpt(pane, MAX_ROWS),
             };
-            cells.push(self.abbreviations.cell(pane, &rows));
+            cells.push(self.cell(pane, &rows));
         }
         let last = side.now().term(BRIEF).map(|term| term.text);
         let last = last.or_else(|| side.now().output().lines().next_back().map(str::to_owned));
@@ -58,6 +76,7 @@ impl StepTable {
         let count = if listing.has_addresses() { MAX_ROWS } else { 0 };
         let addresses = listing.map().addresses().take(count);
         let code = addresses.map(|at| format!("{at} {}", listing.line(at)));
-        self.abbreviations.definitions().chain(code).collect()
+        let names = self.abbreviations.definitions();
+        names.map(|named| format!("{} = {}", named.name(), named.meaning)).chain(code).collect()
     }
 }

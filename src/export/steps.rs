@@ -8,15 +8,18 @@ use super::step_table::StepTable;
 use super::{json, latex, markdown, trace_file, visit};
 use crate::debugger::Side;
 use crate::machines::Program;
-use crate::text::{Glyphs, Result, escape_line};
+use crate::text::{Glyphs, Result, Source, escape_line};
 use crate::timeline::Progress;
-use crate::view::table::{Columns, GAP, Line};
+use crate::view::table::{GAP, Line, Table};
 
 /// Rows of each pane in a text trace.
 const TRACE_ROWS: usize = 8;
 
-/// A table's columns are fitted to this many of its first lines.
-const MEASURED_LINES: usize = 1_000;
+/// A longer table is printed in parts of this many lines, each with its definitions.
+const TABLE_LINES: usize = 1_000;
+
+/// The rows of a register that a line of a table holds.
+const TABLE_ROWS: usize = 64;
 
 /// A way to write a range of steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,35 +61,51 @@ pub struct TextOptions {
     pub columns: usize,
 }
 
+/// The text of `lines` under their headings, what their names stand for, and what is left out.
+fn table_text(table: &mut Table, lines: &[Line], width: usize) -> Vec<String> {
+    let columns = table.columns(lines.iter(), 0);
+    let (mut text, mut names) = (vec![columns.headings().join(GAP)], Vec::new());
+    for line in lines {
+        let cells = table.cells(&columns, line);
+        text.push(Vec::from_iter(cells.iter().map(|cell| &*cell.text)).join(GAP));
+        names.extend(cells.into_iter().flat_map(|cell| cell.names));
+    }
+    let mut definitions = Vec::from_iter(table.definitions(names, width.saturating_sub(GAP.len())));
+    definitions.sort_by_key(|(definition, _)| (definition.letter, definition.number));
+    if !definitions.is_empty() {
+        text.extend([String::new(), "where".to_owned()]);
+    }
+    text.extend(definitions.iter().map(|(_, definition)| format!("{GAP}{definition}")));
+    if let Some(hidden) = columns.hidden() {
+        text.extend([String::new(), format!("Hidden at this width: {hidden}")]);
+    }
+    text
+}
+
 fn write_table(
     side: &mut Side,
+    source: &Source,
     steps: RangeInclusive<u64>,
     TextOptions { glyphs, columns }: TextOptions,
     out: &mut dyn Write,
     progress: &mut Progress,
 ) -> Result<()> {
-    let (spec, mut waiting, mut fitted) = (side.choice.spec.clone(), Vec::<Line>::new(), None);
-    let mut flush = |lines: &mut Vec<Line>| {
-        let mut put = |cells: Vec<String>| {
-            let cells: Vec<_> =
-                cells.iter().map(|cell| glyphs.fitted(&escape_line(cell))).collect();
-            writeln!(out, "{}", cells.join(GAP).trim_end())
-        };
-        if fitted.is_none() {
-            put(fitted.insert(Columns::fit(&spec, lines.iter(), columns)).headings())?;
-        }
-        lines.drain(..).try_for_each(|line| {
-            put(fitted.iter().flat_map(|columns| columns.cells(&line)).collect())
-        })
+    let mut table = Table::new(&side.choice.spec, source, glyphs, columns, TABLE_ROWS);
+    let mut write = |text: &[String]| {
+        let safe = |line: &String| glyphs.fitted(&escape_line(line.trim_end()));
+        text.iter().try_for_each(|line| writeln!(out, "{}", safe(line)))
     };
+    let mut waiting = Vec::new();
     visit(side, steps, progress, |side| {
-        waiting.push(Line::of(side, |cell| cell.spelled(glyphs)));
-        if waiting.len() == MEASURED_LINES {
-            flush(&mut waiting)?;
+        if waiting.len() == TABLE_LINES {
+            write(&table_text(&mut table, &std::mem::take(&mut waiting), columns))?;
+            write(&[String::new()])?;
+            table.forget();
         }
+        waiting.push(table.line(side));
         Ok(true)
     })?;
-    Ok(flush(&mut waiting)?)
+    Ok(write(&table_text(&mut table, &waiting, columns))?)
 }
 
 /// Writes the states in `steps` that exist, and leaves `side` on the last of them.
@@ -105,7 +124,7 @@ pub fn write_steps(
         Format::Html => {
             return Ok(out.write_all(page(&mut [side], program, &[], steps, progress)?.as_bytes())?);
         }
-        Format::Table => return write_table(side, steps, options, out, progress),
+        Format::Table => return write_table(side, source, steps, options, out, progress),
         _ => {}
     }
     let mut table = StepTable::new(side, source);

@@ -170,7 +170,7 @@ impl App {
                         panes::diagram::panel(scene, side, view, &mut cache.diagram, size)
                     }
                     ViewKind::Tree => views::tree(scene, side, view, size),
-                    _ => views::trace(scene, side, view, cache, size),
+                    _ => panes::trace::panel(scene, side, view, cache, size),
                 },
                 PaneId::Output => panes::output::panel(scene, side, view, size),
                 PaneId::Term => panes::rule::term_panel(scene, side, view, size),

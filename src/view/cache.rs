@@ -6,25 +6,26 @@ use std::rc::Rc;
 
 use super::diagram::DiagramLayout;
 use super::extent::Extent;
-use super::table::Line;
+use super::table::{Line, Table};
 use crate::debugger::Side;
+use crate::text::{Glyphs, Source};
 use crate::timeline::{Arrival, FutureId};
 
 /// The lines of the table that are kept, so that a step makes only one.
 const MAX_LINES: usize = 1_000;
 
+/// After this many names the table starts again.
+const MAX_NAMES: usize = 5_000;
+
+/// The rows of a register that a line of the table holds.
+const MAX_ROWS: usize = 12;
+
 #[derive(Default)]
 pub struct Cache {
     future: Option<FutureId>,
     pub diagram: DiagramLayout,
-    lines: HashMap<u64, Rc<Line>>,
+    trace: Option<Trace>,
     extent: Option<Extent>,
-}
-
-/// Moves `side` to `step`, and says whether the run has one.
-fn reach(side: &mut Side, step: u64) -> bool {
-    side.timeline.end().is_none_or(|end| step <= end)
-        && side.timeline.seek(step, &mut |_| true) == Arrival::Reached
 }
 
 impl Cache {
@@ -41,17 +42,53 @@ impl Cache {
         self.extent.get_or_insert_with(|| Extent::survey(side)).clone()
     }
 
-    /// The table's lines for those `steps` that exist. The cursor stays where it is.
-    pub fn table(&mut self, side: &mut Side, steps: RangeInclusive<u64>) -> Vec<Rc<Line>> {
+    pub fn trace(
+        &mut self,
+        side: &Side,
+        source: &Source,
+        glyphs: Glyphs,
+        width: usize,
+    ) -> &mut Trace {
+        self.trace.take_if(|known| !known.table.is_for(glyphs, width));
+        self.trace.get_or_insert_with(|| Trace {
+            table: Table::new(&side.choice.spec, source, glyphs, width, MAX_ROWS),
+            lines: HashMap::new(),
+            legend_height: 0,
+        })
+    }
+}
+
+/// The part of the table that the user has been looking at.
+pub struct Trace {
+    pub table: Table,
+    lines: HashMap<u64, Rc<Line>>,
+    /// The most lines that the definitions have needed.
+    pub legend_height: usize,
+}
+
+/// Moves `side` to `step`, and says whether the run has one.
+fn reach(side: &mut Side, step: u64) -> bool {
+    side.timeline.end().is_none_or(|end| step <= end)
+        && side.timeline.seek(step, &mut |_| true) == Arrival::Reached
+}
+
+impl Trace {
+    /// The lines for those `steps` that exist. The cursor stays where it is.
+    pub fn lines(&mut self, side: &mut Side, steps: RangeInclusive<u64>) -> Vec<Rc<Line>> {
         let (cursor, mut lines) = (side.step(), Vec::new());
-        if self.lines.len() > MAX_LINES {
+        let has_jumped = !steps.clone().any(|step| self.lines.contains_key(&step));
+        if has_jumped || self.table.name_count() > MAX_NAMES {
+            self.table.restart();
+            self.lines.clear();
+            self.legend_height = 0;
+        } else if self.lines.len() > MAX_LINES {
             self.lines.retain(|step, _| steps.contains(step));
         }
         for step in steps {
             let line = match self.lines.entry(step) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(_) if !reach(side, step) => break,
-                Entry::Vacant(new) => new.insert(Rc::new(Line::of(side, |cell| cell))),
+                Entry::Vacant(new) => new.insert(Rc::new(self.table.line(side))),
             };
             lines.push(line.clone());
         }

@@ -1,13 +1,13 @@
 //! The table of a run, the diagram and the tree, laid out for the screen and the exports to draw.
 
+pub mod abbreviations;
 mod cache;
 pub mod diagram;
 pub mod extent;
-
 pub mod table;
 pub mod tree;
 
-pub use cache::Cache;
+pub use cache::{Cache, Trace};
 
 /// A column and a line.
 pub type Point = (usize, usize);

@@ -10,6 +10,7 @@ pub mod register;
 pub mod rule;
 pub mod source;
 pub mod strip;
+pub mod trace;
 pub mod tree;
 pub mod views;
 

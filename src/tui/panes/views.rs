@@ -1,76 +1,16 @@
-//! The trace and the tree, in characters.
-
-use ratatui::style::Style;
+//! The tree view, in characters.
 
 use super::canvas::Canvas;
 use super::{PaneView, Panel, RowPosition, Scene};
-use crate::debugger::{Change, Side};
-use crate::machine::{Pane, Tree, TreeNode};
-use crate::text::{Glyphs, ascii_spelling, clip, escape_line, graphemes, pad, width};
-use crate::tui::painter::{Painter, Text, shift};
+use crate::debugger::Side;
+use crate::machine::{Tree, TreeNode};
+use crate::text::width;
+use crate::tui::painter::shift;
 use crate::tui::theme::Role;
-use crate::view::JOINTS;
-use crate::view::table::{Columns, GAP, can_look_ahead};
 use crate::view::tree::{parents, spread};
-use crate::view::{self, Cache, Point};
+use crate::view::{self, JOINTS, Point};
 
 const MAX_NODES: usize = 200;
-
-pub fn trace(
-    scene: &Scene,
-    side: &mut Side,
-    view: &mut PaneView,
-    cache: &mut Cache,
-    (columns, height): Point,
-) -> Panel {
-    let (painter, cursor, room) =
-        (scene.painter, side.step(), height.saturating_sub(1).max(1) as u64);
-    let selected = (view.selected.row as u64).min(side.timeline.frontier());
-    let middle = if view.browsing { selected } else { cursor };
-    let ahead = if can_look_ahead(side) && !scene.is_asking { room / 4 } else { 0 };
-    let first = (middle + ahead + 1).saturating_sub(room);
-    let last = match ahead {
-        0 if scene.is_asking => middle.min(cursor),
-        0 => middle,
-        _ => first + room - 1,
-    };
-    let mut lines = cache.table(side, first.saturating_sub(1)..=last);
-    if let Some(end) = lines.last().map(|line| line.step).filter(|&end| end < last) {
-        lines = cache.table(side, end.saturating_sub(room)..=end);
-    }
-    (view.selected, view.height) = (RowPosition::of(middle as usize), room as usize);
-    let shown = lines.len().saturating_sub(room as usize);
-    let visible = lines[shown..].iter().map(|line| &**line);
-    let fitted = Columns::fit(&side.choice.spec, visible, columns.saturating_sub(2));
-    let mut panel = Panel::default();
-    let headings = fitted.headings().join(GAP);
-    panel.push(painter.line(&[("  ", Role::Text), (&headings, Role::Title)]), None);
-    for (at, line) in lines.iter().enumerate().skip(shown) {
-        let is_current = line.step == cursor;
-        let mut spans = vec![painter.span(if is_current { "▶ " } else { "  " }, Role::Focus)];
-        for (column, cell) in fitted.cells(line).into_iter().enumerate() {
-            let pane = column.checked_sub(2).map(|index| fitted.registers[index].0 as usize);
-            let is_changed = pane.is_some_and(|pane| {
-                at > 0 && lines[at - 1].cells[pane].text() != line.cells[pane].text()
-            });
-            let is_hidden = column == 1 && scene.is_asking && is_current;
-            let cell = if is_hidden { pad("?", width(&cell)) } else { cell };
-            let role = match column {
-                0 => Role::Dim,
-                1 => Role::Keyword,
-                _ if is_changed && is_current => Role::Altered,
-                _ if is_changed || at == 0 => Role::Text,
-                _ => Role::Dim,
-            };
-            let gap = if is_changed && is_current { " ~" } else { GAP };
-            spans.push(painter.span(if column > 0 { gap } else { "" }, role));
-            spans.push(painter.span(&painter.glyphs.fitted(&cell), role));
-        }
-        let style = if is_current { painter.style(Role::Header) } else { Style::default() };
-        panel.push(Text::from(spans).style(style), Some(RowPosition::of(line.step as usize)));
-    }
-    panel
-}
 
 /// Each node's label with its marks in words, for those who see no colour, and its role.
 fn labels(nodes: &[TreeNode], selected: Option<usize>) -> Vec<(String, Role)> {
