@@ -37,6 +37,10 @@ impl PaneId {
         PaneId::ALL.iter().position(|&pane| pane == self).unwrap_or(0) + 1
     }
 
+    pub fn numbered_title(self) -> String {
+        format!("{} {}", self.number(), self.title())
+    }
+
     pub fn title(self) -> &'static str {
         match self {
             Source => "Source",
@@ -53,6 +57,10 @@ pub struct LayoutInput {
     pub spec: Arc<Spec>,
     pub output: bool,
     pub term: bool,
+    /// The side has a Source pane of its own, and does not share one with the other side.
+    pub source: bool,
+    /// The Rule area has to say why the run cannot go on.
+    pub has_trouble: bool,
     /// The columns and the lines that the source would like.
     pub source_columns: usize,
     pub source_lines: usize,
@@ -105,75 +113,146 @@ pub fn take_bottom(area: &mut Rect, height: u16, kept: u16) -> Rect {
     Rect { y: area.bottom(), height, ..*area }
 }
 
+/// Below this width, panes have no boxes and lie one above another.
+const NARROW: u16 = 60;
+
+/// From this height on, there are lines to spare.
+const TALL: u16 = 34;
+
+/// Cuts the Source pane that both sides of a comparison share off the top of `area`, and says
+/// whether it has a box.
+pub fn shared_source(area: &mut Rect, input: &LayoutInput) -> Option<(Rect, bool)> {
+    let (height, boxed) = (area.height as usize, area.width > 2 * NARROW);
+    let is_wanted = input.view == ViewKind::Registers || area.height >= TALL;
+    if !(is_wanted && height >= 14 || input.focus == Source && height >= 4) {
+        return None;
+    }
+    let border = 1 + usize::from(boxed);
+    let lines =
+        if input.view == ViewKind::Diagram { 2 } else { (height.saturating_sub(17) / 4).max(2) };
+    let lines = lines.min(input.source_lines).saturating_add_signed(input.offsets.height(Source));
+    let taken = (border + lines.min(height.saturating_sub(12)).max(1)) as u16;
+    let frame = Rect { height: taken, ..*area };
+    *area = Rect { y: frame.bottom(), height: area.height - taken, ..*area };
+    Some((frame, boxed))
+}
+
+/// The lines for the Term and for the Rule.
+fn text_rows(area: Rect, input: &LayoutInput, yields_to_diagram: bool) -> (u16, u16) {
+    // The sides of a comparison have lost some of their height to the source.
+    let tall = area.height >= if input.source { TALL } else { TALL - 4 };
+    let (term, rule) = match (tall, area.width < NARROW) {
+        _ if yields_to_diagram && !input.has_trouble => (1, 2),
+        (true, _) => (3, 4 + u16::from(area.width < 120)),
+        (false, false) => (2, 3 + u16::from(area.width < 120)),
+        (false, true) => {
+            // A title and a row for each pane come first.
+            let registers = Pane::ALL.into_iter().filter(|&pane| input.spec.has(pane)).count();
+            let panes = match input.view {
+                ViewKind::Registers => {
+                    registers as u16 + u16::from(input.source) + u16::from(input.output)
+                }
+                _ => 5,
+            };
+            let spare = area.height.saturating_sub(2 + u16::from(input.term) + 2 * panes);
+            (1 + u16::from(area.height >= 22), spare.clamp(2, 4))
+        }
+    };
+    (if input.term { term } else { 0 }, rule)
+}
+
 pub fn side(area: Rect, input: &LayoutInput) -> SideLayout {
     let header = Rect { height: area.height.min(1), ..area };
     let mut rest = Rect { y: header.bottom(), height: area.height - header.height, ..area };
-    let (tall, narrow) = (area.height >= 34, area.width < 60);
+    let yields_to_diagram = input.view == ViewKind::Diagram && area.height < TALL;
+    let boxed = area.width >= NARROW && !yields_to_diagram;
     let strip = take_bottom(&mut rest, 1, 6);
-    let term_rows = match (input.term, tall, narrow) {
-        (false, ..) => 0,
-        (_, true, _) => 3,
-        (_, _, true) => 1,
-        _ => 2,
-    };
+    let (term_rows, rule_rows) = text_rows(area, input, yields_to_diagram);
     let term = take_bottom(&mut rest, term_rows, 4);
-    let rule_rows = match (tall, narrow) {
-        (false, true) => 2,
-        (true, _) if area.width < 120 => 5,
-        _ => 3 + u16::from(tall || area.width < 120),
-    };
     let rule = take_bottom(&mut rest, rule_rows, 2);
+
     let shows_registers = !input.zoomed && input.view == ViewKind::Registers;
     let lacking = Pane::ALL.into_iter().filter(|&pane| shows_registers && !input.spec.has(pane));
-    let absent = lacking.rev().map(|pane| (pane, take_bottom(&mut rest, 1, 10))).collect();
+    let mut above = rest;
+    let mut absent: Vec<_> =
+        lacking.rev().map(|pane| (pane, take_bottom(&mut above, 1, 0))).collect();
+    let mut panes = place(above, input, boxed);
+    // Where lines are few, the registers that the machine has need them more.
+    let is_short = |placed: &Placed| {
+        matches!(placed.pane, Register(_))
+            && (placed.frame.height as usize)
+                < wanted_height(placed.pane, placed.frame.width as usize, input, boxed)
+    };
+    if above.height < 20 && (panes.len() == 1 || panes.iter().any(is_short)) {
+        absent.clear();
+        panes = place(rest, input, boxed);
+    }
+    SideLayout { header, panes, boxed, absent, rule, term, strip }
+}
 
+/// The panes that show, and their frames.
+fn place(mut area: Rect, input: &LayoutInput, boxed: bool) -> Vec<Placed> {
     let [control, stack, environment, dump, heap] = Pane::ALL.map(Register);
-    let is_main_view = input.view != ViewKind::Registers;
+    let (is_main_view, is_narrow) = (input.view != ViewKind::Registers, area.width < NARROW);
     // A source that is too wide for a column of its own lies across the top, if there is the height
     // for that.
-    let is_across = rest.height >= 22
+    let is_across = input.source
+        && area.height >= 22
+        && boxed
         && (is_main_view || input.source_columns > area.width as usize / 5 * 2 || area.width < 120);
-    let (mut across, mut columns) = match () {
-        _ if is_main_view => (vec![Source], vec![vec![PaneId::Main]]),
-        _ if narrow => {
-            (Vec::new(), vec![vec![Source, control, stack, environment, dump, heap, Output]])
+    let mut columns = match () {
+        _ if is_main_view => vec![vec![PaneId::Main]],
+        _ if is_narrow => vec![vec![Source, control, stack, environment, dump, heap, Output]],
+        _ if is_across || !input.source => {
+            vec![vec![control, environment, Output], vec![stack, dump, heap]]
         }
-        _ if is_across => {
-            (vec![Source], vec![vec![control, environment, Output], vec![stack, dump, heap]])
-        }
-        _ => (
-            Vec::new(),
-            vec![vec![Source, Output], vec![control, environment], vec![stack, dump, heap]],
-        ),
+        _ => vec![vec![Source, Output], vec![control, environment], vec![stack, dump, heap]],
     };
-    across.retain(|_| is_across);
     for column in &mut columns {
         column.retain(|&pane| match pane {
             Register(pane) => input.spec.has(pane),
             Output => input.output,
+            Source => input.source,
             _ => true,
         });
     }
     columns.retain(|column| !column.is_empty());
-    let boxed = !narrow;
     let cramped =
-        columns.iter().any(|column| column.len() * (2 + usize::from(boxed)) > rest.height as usize);
-    let is_hidden = !across.iter().chain(columns.iter().flatten()).any(|&pane| pane == input.focus);
-    let mut panes = Vec::new();
-    if input.zoomed || cramped || is_hidden {
-        panes.push(Placed { pane: input.focus, frame: rest, column: None });
-    } else {
-        for pane in across {
-            let max_height = rest.height as usize / if is_main_view { 4 } else { 3 };
-            let wanted = (input.source_lines + 2).min(max_height);
-            let wanted = wanted.saturating_add_signed(input.offsets.height(pane));
-            let frame = Rect { height: wanted.clamp(3, rest.height as usize - 9) as u16, ..rest };
-            rest = Rect { y: frame.bottom(), height: rest.height - frame.height, ..rest };
-            panes.push(Placed { pane, frame, column: None });
-        }
-        panes.extend(arrange(rest, &columns, input, boxed));
+        columns.iter().any(|column| column.len() * (2 + usize::from(boxed)) > area.height as usize);
+    let all = || columns.iter().flatten().copied().chain(is_across.then_some(Source));
+    let focus = match input.focus {
+        Source if !input.source => all().next().unwrap_or(Source),
+        focus => focus,
+    };
+    if input.zoomed || cramped || !all().any(|pane| pane == focus) {
+        return vec![Placed { pane: focus, frame: area, column: None }];
     }
-    SideLayout { header, panes, boxed, absent, rule, term, strip }
+    let mut panes = Vec::new();
+    if is_across {
+        let max_height = match input.view {
+            ViewKind::Registers => area.height as usize / 3,
+            ViewKind::Diagram => area.height as usize / 6,
+            _ => area.height as usize / 4,
+        };
+        let wanted = (input.source_lines + 2).min(max_height);
+        let wanted = wanted.saturating_add_signed(input.offsets.height(Source));
+        let frame = Rect { height: wanted.clamp(3, area.height as usize - 9) as u16, ..area };
+        area = Rect { y: frame.bottom(), height: area.height - frame.height, ..area };
+        panes.push(Placed { pane: Source, frame, column: None });
+    }
+    panes.extend(arrange(area, &columns, input, boxed));
+    panes
+}
+
+/// The height, with its border, at which a pane of this width shows all that it holds.
+fn wanted_height(pane: PaneId, width: usize, input: &LayoutInput, boxed: bool) -> usize {
+    let lines = match pane {
+        Source => input.source_lines,
+        Register(Pane::Control) if input.is_listed => 10,
+        Register(pane) => input.extent.lines(pane, width.saturating_sub(4)).max(1),
+        _ => 5,
+    };
+    lines + 1 + usize::from(boxed)
 }
 
 /// Moves each border between `sizes` by what `offset` says of the part before it.
@@ -198,6 +277,9 @@ fn arrange(area: Rect, columns: &[Vec<PaneId>], input: &LayoutInput, boxed: bool
     let (border, total) = (1 + usize::from(boxed), area.width as usize);
     let wide = |&pane: &PaneId| match pane {
         Source => input.source_columns,
+        Register(Pane::Control) if input.is_listed => {
+            (input.extent.listing_columns + 4).clamp(26, 60)
+        }
         // Code wraps well, so it asks for less.
         Register(pane) => {
             (input.extent.columns(pane) + 4).clamp(26, if pane == Pane::Control { 48 } else { 90 })
@@ -216,13 +298,8 @@ fn arrange(area: Rect, columns: &[Vec<PaneId>], input: &LayoutInput, boxed: bool
     let (mut panes, mut x) = (Vec::new(), area.x);
     let widths = move_borders(widths, 10, |index| input.offsets.widths[index]);
     for (index, (column, width)) in columns.iter().zip(widths).enumerate() {
-        let lines = |pane| match pane {
-            Source => input.source_lines,
-            Register(Pane::Control) if input.is_listed => 10,
-            Register(pane) => input.extent.lines(pane, width.saturating_sub(4)).max(1),
-            _ => 5,
-        };
-        let wants: Vec<usize> = column.iter().map(|&pane| border + lines(pane)).collect();
+        let wants: Vec<usize> =
+            column.iter().map(|&pane| wanted_height(pane, width, input, boxed)).collect();
         let heights = share(area.height as usize, &wants, border + 1);
         let heights = move_borders(heights, border + 1, |at| input.offsets.height(column[at]));
         let mut y = area.y;

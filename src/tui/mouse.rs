@@ -25,7 +25,11 @@ impl App {
             let is_right = (frame.y..frame.bottom()).contains(&at.y)
                 && (frame.right() - 1..=frame.right()).contains(&at.x)
                 && touches(frame.right(), at.y);
-            let is_lower = frame.contains(at) && at.y >= inner.bottom() && touches(at.x, at.y + 1);
+            // A comparison's source has the sides' headers below it.
+            let is_above_panes = pane == PaneId::Source && column.is_none() && panes.len() > 1;
+            let is_lower = frame.contains(at)
+                && at.y >= inner.bottom()
+                && (is_above_panes || touches(at.x, at.y + 1));
             let column = column.filter(|_| is_right);
             (is_right || is_lower).then_some(Border { side, pane, column, at })
         })

@@ -8,6 +8,7 @@ use super::footer;
 use super::highlight::Highlighter;
 use super::layout::{self, LayoutInput, PaneId, Placed, take_bottom};
 use super::painter::{Painter, Text, inside};
+use super::panes::rule::{ScrolledTerm, differing_terms};
 use super::panes::{self, Panel, RowPosition, Scene, views};
 use super::regions::{Region, Regions};
 use super::theme::Role;
@@ -69,15 +70,11 @@ impl App {
             || self.focus == PaneId::Term
             || area.width < 40;
         if alone {
-            self.render_side(self.debugger.active, divergence.as_ref(), highlighter, buffer, area);
+            let (index, divergence) = (self.debugger.active, divergence.as_ref());
+            let input = self.layout_input(index);
+            self.render_side(index, (&input, area), None, divergence, highlighter, buffer);
         } else {
-            let left = Rect { width: (area.width - 1) / 2, ..area };
-            let divider = Rect { x: left.right(), width: 1, ..area };
-            let right = Rect { x: divider.right(), width: area.width - left.width - 1, ..area };
-            self.render_side(0, divergence.as_ref(), highlighter, buffer, left);
-            self.render_side(1, divergence.as_ref(), highlighter, buffer, right);
-            let line = painter.text(if left.width < 60 { "│" } else { " " }, Role::Border);
-            (0..area.height as usize).for_each(|row| painter.put(buffer, divider, row, &line));
+            self.render_comparison(divergence.as_ref(), highlighter, buffer, area);
         }
 
         // A long message lies over the rows above it, so that nothing moves.
@@ -89,6 +86,50 @@ impl App {
         let Mode::Command(line) = &self.mode else { return None };
         painter.clear(buffer, bottom);
         Some(line.draw(painter, buffer, bottom))
+    }
+
+    /// The source once, and below it the two sides.
+    fn render_comparison(
+        &mut self,
+        divergence: Option<&Divergence>,
+        highlighter: &mut Highlighter,
+        buffer: &mut Buffer,
+        mut area: Rect,
+    ) {
+        let inputs = [0, 1].map(|index| LayoutInput { source: false, ..self.layout_input(index) });
+        if let Some(place) = layout::shared_source(&mut area, &inputs[self.debugger.active]) {
+            self.render_shared_source(highlighter, buffer, place);
+        }
+        let left = Rect { width: (area.width - 1) / 2, ..area };
+        let divider = Rect { x: left.right(), width: 1, ..area };
+        let right = Rect { x: divider.right(), width: area.width - left.width - 1, ..area };
+        let term_size = size(layout::side(left, &inputs[0]).term);
+        let mut terms = differing_terms(&self.debugger.sides, term_size).into_iter().flatten();
+        for (index, place) in inputs.iter().zip([left, right]).enumerate() {
+            self.render_side(index, place, terms.next(), divergence, highlighter, buffer);
+        }
+        let line = self.painter.text(if left.width < 60 { "│" } else { " " }, Role::Border);
+        (0..area.height as usize).for_each(|row| self.painter.put(buffer, divider, row, &line));
+    }
+
+    fn render_shared_source(
+        &mut self,
+        highlighter: &mut Highlighter,
+        buffer: &mut Buffer,
+        (frame, boxed): (Rect, bool),
+    ) {
+        let (painter, is_asking) = (&self.painter, self.debugger.is_asking());
+        let Debugger { sides, program, breakpoints, active, .. } = &self.debugger;
+        let (side, source, pane) = (*active, &program.source, PaneId::Source);
+        let breakpoints = &panes::stopped_codes(breakpoints, &sides[side], source);
+        let scene = &Scene { painter, source, breakpoints, rule: &Default::default(), is_asking };
+        let (inner, view) = (inside(frame, boxed), self.views.entry((side, pane)).or_default());
+        let sides = Vec::from_iter(sides);
+        let panel = panes::source::panel(scene, &sides, side, highlighter, view, size(inner));
+        let focus = (self.focus == pane).then(|| view.browsing.then_some(view.selected));
+        draw_panel(painter, buffer, frame, boxed, &pane.numbered_title(), &panel, focus);
+        let positions = panel.positions;
+        self.regions.panes.push(Region { side, pane, frame, column: None, inner, positions });
     }
 
     fn layout_input(&mut self, index: usize) -> LayoutInput {
@@ -106,6 +147,8 @@ impl App {
             spec,
             output: !side.now().output().is_empty(),
             term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
+            source: true,
+            has_trouble: side.trouble(source).is_some(),
             source_columns: lines.map(|line| width(&line)).max().unwrap_or(0) + 7,
             source_lines: source.line_count(),
             extent: if shows_registers { cache.extent(side) } else { Default::default() },
@@ -130,25 +173,22 @@ impl App {
     fn render_side(
         &mut self,
         index: usize,
+        (input, area): (&LayoutInput, Rect),
+        term: Option<ScrolledTerm>,
         divergence: Option<&Divergence>,
         highlighter: &mut Highlighter,
         buffer: &mut Buffer,
-        area: Rect,
     ) {
         let columns = area.width as usize;
         let header = panes::header::line(&self.painter, &self.debugger, index, columns);
         let is_asking = self.debugger.is_asking();
         let question = is_asking.then(|| self.question(index, columns));
         let changes = self.debugger.sides[index].changes();
-        let input = self.layout_input(index);
-        let layout = layout::side(area, &input);
+        let layout = layout::side(area, input);
         let (painter, cache) = (&self.painter, &mut self.caches[index]);
         let Debugger { sides, program, breakpoints, marks, active, .. } = &mut self.debugger;
         let (side, source) = (&mut sides[index], &program.source);
-        let breakpoints: Vec<_> = breakpoints
-            .iter()
-            .map(|breakpoint| (breakpoint, panes::stopped_code(breakpoint, side, source)))
-            .collect();
+        let breakpoints = panes::stopped_codes(breakpoints, side, source);
         let rule = side.rule_instance(ROW_BYTES).filter(|_| !is_asking).unwrap_or_default();
         let scene = &Scene { painter, source, breakpoints: &breakpoints, rule: &rule, is_asking };
 
@@ -158,7 +198,7 @@ impl App {
             let size = size(inner);
             let view = self.views.entry((index, pane)).or_default();
             let mut panel = match pane {
-                PaneId::Source => panes::source::panel(scene, side, highlighter, view, size),
+                PaneId::Source => panes::source::panel(scene, &[side], 0, highlighter, view, size),
                 PaneId::Register(Pane::Control) if input.is_listed => {
                     panes::code::panel(scene, side, view, inner.height as usize)
                 }
@@ -186,14 +226,14 @@ impl App {
             let focus = focused.then(|| (view.browsing || !follows_run).then_some(view.selected));
             let title = match pane {
                 PaneId::Main => format!("V {}", input.view.name()),
-                _ => format!("{} {}", pane.number(), pane.title()),
+                _ => pane.numbered_title(),
             };
             draw_panel(painter, buffer, frame, layout.boxed, &title, &panel, focus);
             let positions = panel.positions;
             self.regions.panes.push(Region { side: index, pane, frame, column, inner, positions });
         }
         for (pane, row) in layout.absent {
-            let title = format!(" {} {}: ", PaneId::Register(pane).number(), pane.title());
+            let title = format!(" {}: ", PaneId::Register(pane).numbered_title());
             let line =
                 painter.line(&[(&title, Role::Dim), (&register(&input.spec, pane), Role::Dim)]);
             painter.put(buffer, row, 0, &line);
@@ -201,7 +241,8 @@ impl App {
 
         let rule = question.unwrap_or_else(|| panes::rule::rule(scene, side, size(layout.rule)));
         painter.put_all(buffer, layout.rule, &rule);
-        painter.put_all(buffer, layout.term, &panes::rule::term(scene, side, size(layout.term)));
+        let term = panes::rule::term(scene, side, term, size(layout.term));
+        painter.put_all(buffer, layout.term, &term);
         let divergence = divergence.map(|divergence| divergence.steps[index]);
         let strip = panes::strip::line(painter, side, marks, divergence, columns);
         painter.put(buffer, layout.strip, 0, &strip);

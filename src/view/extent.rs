@@ -14,11 +14,30 @@ const MAX_WORK: u64 = 100_000;
 
 const MAX_ROWS: usize = 24;
 
+/// The instructions, around the next one, by which a listing is measured.
+const MAX_INSTRUCTIONS: usize = 200;
+
 #[derive(Clone, Debug, Default)]
 pub struct Extent {
     around: u64,
     /// For each pane, the widest that each of its rows gets.
     rows: [Vec<usize>; 5],
+    /// The widest line of the listing, with its address and its title.
+    pub listing_columns: usize,
+}
+
+fn listing_columns(side: &Side) -> usize {
+    let listing = side.now().listing();
+    if !listing.is_listed() {
+        return 0;
+    }
+    let (map, first) = (listing.map(), side.site().index().saturating_sub(MAX_INSTRUCTIONS / 2));
+    let columns = |at| {
+        let block = map.block(at).filter(|(block, _)| block.start == at && !block.title.is_empty());
+        width(&listing.line(at)) + block.map_or(0, |(block, _)| width(&block.title) + "  -- ".len())
+    };
+    let widest = map.addresses().skip(first).take(MAX_INSTRUCTIONS).map(columns).max();
+    map.size().to_string().len() + 1 + widest.unwrap_or(0)
 }
 
 impl Extent {
@@ -52,8 +71,9 @@ impl Extent {
         let step = side.step();
         let panes: Vec<Pane> =
             Pane::ALL.into_iter().filter(|&pane| side.choice.spec.has(pane)).collect();
+        let around = if step <= REACH { 0 } else { step };
         let mut extent =
-            Extent { around: if step <= REACH { 0 } else { step }, ..Extent::default() };
+            Extent { around, listing_columns: listing_columns(side), ..Extent::default() };
         let ahead = match step <= REACH {
             true => Some(side.timeline.replica().now().fork()),
             false => (side.now().bytes() < SMALL_STATE).then(|| side.now().fork()),

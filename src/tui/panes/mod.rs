@@ -111,8 +111,20 @@ impl Scene<'_> {
     }
 }
 
+/// Each breakpoint with the code that it stops on `side`.
+pub fn stopped_codes<'b>(
+    breakpoints: &'b [Breakpoint],
+    side: &Side,
+    source: &Source,
+) -> Vec<(&'b Breakpoint, Vec<CodeAddr>)> {
+    breakpoints
+        .iter()
+        .map(|breakpoint| (breakpoint, stopped_code(breakpoint, side, source)))
+        .collect()
+}
+
 /// The code that a breakpoint stops, including the instructions that a rule of their name runs.
-pub fn stopped_code(breakpoint: &Breakpoint, side: &Side, source: &Source) -> Vec<CodeAddr> {
+fn stopped_code(breakpoint: &Breakpoint, side: &Side, source: &Source) -> Vec<CodeAddr> {
     let (sites, listing) =
         (breakpoint.sites(side, source).unwrap_or_default(), side.now().listing());
     if sites.rules.is_empty() {

@@ -1,8 +1,11 @@
 //! The rule about to fire, and the term that the state stands for.
 
+use std::ops::Range;
+
 use super::{PaneView, Panel, RowPosition, Scene, paint};
 use crate::debugger::Side;
 use crate::machine::{Binding, Detail, pattern};
+use crate::text::doc::Printed;
 use crate::text::{clip, counted, share, width};
 use crate::timeline::Status;
 use crate::tui::painter::{Text, wrap};
@@ -12,13 +15,21 @@ use crate::view::Point;
 /// The width of ` Rule  ` and ` Term  `.
 const LABEL: usize = 7;
 
+/// How far the later lines of a rule are indented where columns are few.
+const NARROW_INDENT: usize = 3;
+
+/// How much of their terms two sides compare.
+const COMPARED_TERM: Detail = Detail::Brief(2_000);
+
 /// How much of the term its own pane shows.
 pub const WHOLE_TERM: Detail = Detail::Brief(20_000);
 
 pub fn rule(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
     let painter = scene.painter;
+    let is_narrow = width < 60;
+    let indent = if is_narrow { NARROW_INDENT } else { LABEL };
     let fit = |parts: &[(&str, Role)], max_lines| {
-        painter.fit(&painter.line(parts), width, LABEL, max_lines)
+        painter.fit(&painter.line(parts), width, indent, max_lines)
     };
     let fill = |parts: &[(&str, Role)]| fit(parts, height);
     let status = side.timeline.status();
@@ -37,10 +48,10 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
         let heading = [(" Done  ", Role::Title), (&after, Role::Text), (with, Role::Text)];
         return fill(&[&heading[..], &[(result, Role::Success)]].concat());
     };
-    let (name, blank) = (&*rule.name, " ".repeat(LABEL));
+    let (name, blank) = (&*rule.name, " ".repeat(indent));
     let extension = if rule.extension && width >= 100 { "  (an extension)" } else { "" };
     let mut notation = vec![(" Rule  ", Role::Title), (name, Role::Keyword)];
-    if width < 60 && height < 3 {
+    if is_narrow && height < 3 {
         notation.extend([(": ", Role::Text), (&sentence, Role::Text)]);
         return fill(&notation);
     }
@@ -59,8 +70,15 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
     ];
     // The values can be folded, so they are the last to get a second line.
     let mut lines = wants.map(|wanted| wanted.min(1));
+    if is_narrow || height < 3 {
+        lines[1] = 0;
+    }
     for part in [0, 2, 1] {
         lines[part] = wants[part].min(lines[part] + height.saturating_sub(lines.iter().sum()));
+    }
+    // Folded into a few columns, they would say nothing.
+    if is_narrow && lines[1] < wants[1] {
+        lines[1] = 0;
     }
     [fit(&notation, lines[0]), values(scene, width, lines[1]), fit(&words, lines[2])].concat()
 }
@@ -96,35 +114,73 @@ fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
     rows.into_iter().map(line).collect()
 }
 
-/// The term with its focus marked. If the focus is beyond `room` columns, what precedes it is cut.
-fn marked(scene: &Scene, side: &Side, detail: Detail, room: usize) -> Option<Text> {
-    let term = side.now().term(detail)?;
-    let focus = term.focus.filter(|focus| focus.len() < term.text.len()).unwrap_or_default();
-    let (before, within, after) =
-        (&term.text[..focus.start], &term.text[focus.clone()], &term.text[focus.end..]);
-    // Wrapping wastes some of each line, so the focus is kept well clear of the end.
-    let kept = if width(&term.text) <= room / 10 * 9 {
-        room
-    } else {
-        (room / 5 * 4).saturating_sub(width(within) + width(after)).max(room / 4)
-    };
-    let start = before.char_indices().nth_back(kept).map_or(0, |(at, _)| at);
-    let cut = if start > 0 { "…" } else { "" };
-    Some(scene.painter.line(&[
-        (cut, Role::Dim),
-        (&before[start..], Role::Text),
-        (within, Role::Current),
-        (after, Role::Text),
-    ]))
+/// `term` from byte `start` on, with its focus marked.
+fn marked(scene: &Scene, term: &Printed, start: usize) -> Text {
+    let Range { start: from, end: to } = focus(term);
+    let (from, to) = (from.max(start), to.max(start));
+    scene.painter.line(&[
+        (if start > 0 { "…" } else { "" }, Role::Dim),
+        (&term.text[start..from], Role::Text),
+        (&term.text[from..to], Role::Current),
+        (&term.text[to..], Role::Text),
+    ])
 }
 
-pub fn term(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
-    let room = width.saturating_sub(LABEL) * height;
-    let Some(mut line) = marked(scene, side, Detail::Brief(room.max(60) * 2), room) else {
-        return Vec::new();
+fn focus(term: &Printed) -> Range<usize> {
+    term.focus.clone().filter(|focus| focus.len() < term.text.len()).unwrap_or_default()
+}
+
+/// The byte from which to show `text`, so that byte `at` is within `room` columns.
+fn scrolled_to(text: &str, at: usize, room: usize) -> usize {
+    // Wrapping wastes some of each line, so the place is kept well clear of the end.
+    let kept = if width(text) <= room / 10 * 9 {
+        room
+    } else {
+        (room / 5 * 4).saturating_sub(width(&text[at..])).max(room / 4)
     };
+    text[..at].char_indices().nth_back(kept).map_or(0, |(start, _)| start)
+}
+
+/// A side's term, and the byte from which it is shown.
+pub struct ScrolledTerm {
+    term: Printed,
+    start: usize,
+}
+
+/// The terms of a comparison, both scrolled to where they first differ, if they do.
+pub fn differing_terms(sides: &[Side], (columns, height): Point) -> Option<[ScrolledTerm; 2]> {
+    let [left, right] = sides else { return None };
+    let terms = [left.now().term(COMPARED_TERM)?, right.now().term(COMPARED_TERM)?];
+    let [left, right] = terms.each_ref().map(|term| term.text.as_str());
+    if left == right {
+        return None;
+    }
+    let shared = left.chars().zip(right.chars()).take_while(|(left, right)| left == right);
+    let at = shared.map(|(c, _)| c.len_utf8()).sum();
+    let room = columns.saturating_sub(LABEL) * height;
+    let is_in_sight = width(&left[..at]) < room / 2;
+    let scrolled = |text| if is_in_sight { 0 } else { scrolled_to(text, at, room) };
+    let start = scrolled(left).max(scrolled(right));
+    Some(terms.map(|term| ScrolledTerm { term, start }))
+}
+
+/// The Term area. It keeps the focus in sight, unless the term is given already `scrolled`.
+pub fn term(
+    scene: &Scene,
+    side: &Side,
+    scrolled: Option<ScrolledTerm>,
+    (width, height): Point,
+) -> Vec<Text> {
+    let room = width.saturating_sub(LABEL) * height;
+    let at_focus = || {
+        let term = side.now().term(Detail::Brief(room.max(60) * 2))?;
+        Some(ScrolledTerm { start: scrolled_to(&term.text, focus(&term).start, room), term })
+    };
+    let Some(ScrolledTerm { term, start }) = scrolled.or_else(at_focus) else { return Vec::new() };
+    let mut line = marked(scene, &term, start);
     line.spans.insert(0, scene.painter.span(" Term  ", Role::Title));
-    scene.painter.fit(&line, width, LABEL, height)
+    // A single line is cut at its very end, and not at the last space before that.
+    if height == 1 { vec![line] } else { scene.painter.fit(&line, width, LABEL, height) }
 }
 
 pub fn term_panel(
@@ -135,7 +191,8 @@ pub fn term_panel(
 ) -> Panel {
     let absent =
         || scene.painter.text("The states of this machine do not stand for terms.", Role::Dim);
-    let lines = wrap(&marked(scene, side, WHOLE_TERM, usize::MAX).unwrap_or_else(absent), width, 0);
+    let whole = side.now().term(WHOLE_TERM).map_or_else(absent, |term| marked(scene, &term, 0));
+    let lines = wrap(&whole, width, 0);
     let window = view.window(lines.len(), height, None);
     let mut panel = Panel { more: lines.len() - window.end, ..Panel::default() };
     window.for_each(|index| panel.push(lines[index].clone(), Some(RowPosition::of(index))));
