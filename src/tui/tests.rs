@@ -13,6 +13,7 @@ use super::theme::{Role, Theme};
 use super::{App, Depth, UiConfig};
 use crate::debugger::session::examples;
 use crate::debugger::{Command, Debugger, Session};
+use crate::export::{Format, TextOptions, write_steps};
 use crate::lang::Language;
 use crate::machines::built_in;
 use crate::tests::{assert_has, cases, for_each_case, open, open_as, steps};
@@ -384,6 +385,115 @@ fn the_quiz_hides_the_rule_until_it_is_answered() {
     assert_has(&screen.keys("rec\n"), "1 of 1 right");
     assert_has(&screen.keys("arg\n"), "No, it is push");
     assert_has(&screen.keys("\n⎋"), "The quiz is over: 1 of 2 right");
+}
+
+/// The words of `text` that end in a subscript.
+fn subscripted(text: &str) -> Vec<&str> {
+    let words = text.split(|c: char| !c.is_alphanumeric());
+    words.filter(|word| word.ends_with(|c| ('₀'..='₉').contains(&c))).collect()
+}
+
+/// The lines inside the main pane.
+fn main_pane(shown: &str) -> String {
+    let lines = shown.lines().skip_while(|line| !line.contains("[V ")).skip(1);
+    lines.take_while(|line| line.starts_with('│')).collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+fn the_trace_names_long_parts_and_defines_them_in_sight() {
+    let mut screen = Screen::example("fact");
+    screen.resize((160, 45));
+    let table = main_pane(&screen.keys(":goto 44\n:view trace\n"));
+    assert_eq!(table.matches("if n == 0 then 1 else n * fact (n - 1)").count(), 1, "{table}");
+    for _ in 0..20 {
+        let table = main_pane(&screen.keys("→"));
+        for name in subscripted(&table) {
+            assert_eq!(table.matches(&format!(" {name} = ")).count(), 1, "{name} in {table}");
+            let rules = &screen.app.debugger.side().choice.spec.rules;
+            assert!(
+                !rules.iter().any(|rule| rule.notation.contains(name)),
+                "{name} is a metavariable"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_trace_has_the_store_and_says_what_it_hides() {
+    let mut screen = Screen::example("escape.cesk");
+    screen.resize((160, 45));
+    let shown = screen.keys(":goto 22\n:view trace\n");
+    let current = shown.lines().find(|line| line.contains("22  second")).unwrap();
+    assert_has(current, "#1 ↦ 1");
+    assert!(!shown.contains("hidden"), "{shown}");
+    assert_has(&screen.resize((60, 24)), "hidden: Heap");
+    let panned = screen.keys("ll");
+    assert_has(&panned, "hidden: Control, Environment");
+    assert_has(&main_pane(&panned), "Heap");
+}
+
+#[test]
+fn the_trace_shows_the_quiz_nothing_of_later_steps() {
+    let mut screen = Screen::example("fact");
+    screen.resize((160, 45));
+    assert_has(&screen.keys(":goto 60\n:view trace\n:goto 43\n"), "n = 2");
+    let table = main_pane(&screen.keys("Q"));
+    assert_has(&table, "43  ?");
+    assert!(!table.contains("n = 2") && !table.contains("#4"), "{table}");
+}
+
+#[test]
+fn a_small_comparison_has_one_source_both_rules_and_the_terms_difference() {
+    let program = "1 + (2 + (3 + (4 + (5 + (6 + (7 + (8 +\n\n\n\n\
+        (\\x.\n\n\n\nx * x) (20 + 1))))))))";
+    let mut screen = Screen::new(open(program, "cek"));
+    let shown = screen.keys(":compare krivine\n:beta\n");
+    assert_eq!((shown.matches("1 Source").count(), shown.matches('⇒').count()), (1, 2), "{shown}");
+    let terms = shown.lines().find(|line| line.starts_with(" Term")).unwrap();
+    assert_has(terms, "21 * 21");
+    assert_has(terms, "(20 + 1) * (20");
+    assert_has(&shown, "◀▶9");
+    let apart = screen.keys(":sync off\n:goto 0\n");
+    assert_has(&apart, "◀ 1 1 + (2");
+    assert_has(&apart, " ▶9 x * x");
+}
+
+#[test]
+fn an_absent_register_gets_a_line_only_if_one_is_spare() {
+    let mut screen = Screen::example("fact");
+    assert!(!screen.keys("").contains("Dump: none"));
+    assert_has(&screen.resize((160, 45)), "Dump: none");
+}
+
+#[test]
+fn a_listing_gets_its_width_and_a_diagram_the_screen() {
+    let mut screen = Screen::example("shapes.osm");
+    screen.keys(":goto 48\n");
+    assert_has(&screen.resize((160, 45)), "pushinst 1 (scale)  -- Shape.grow");
+    screen.resize((80, 24));
+    screen.keys(":view diagram\n");
+    let [main] = &screen.app.regions.panes[..] else { panic!("the diagram is not alone") };
+    assert_eq!((main.inner.width, main.inner.height), (80, 18));
+}
+
+#[test]
+fn a_printed_table_fits_and_defines_every_name() {
+    for (example, columns) in [("fact", 80), ("fact", 160), ("escape.cesk", 100), ("count", 50)] {
+        let mut debugger = examples::find(example).unwrap().open(steps(3000)).unwrap();
+        let Debugger { sides, program, .. } = &mut debugger;
+        let (options, mut out) = (TextOptions { glyphs: Glyphs::Unicode, columns }, Vec::new());
+        write_steps(Format::Table, &mut sides[0], program, 0..=90, options, &mut out, &mut |_| {
+            true
+        })
+        .unwrap();
+        let text = String::from_utf8(out).unwrap();
+        assert!(text.lines().all(|line| width(line) <= columns), "{text}");
+        for name in subscripted(&text) {
+            assert_eq!(text.matches(&format!("\n  {name} = ")).count(), 1, "{name} in {text}");
+        }
+        let headings = text.lines().next().unwrap();
+        assert_ne!(headings.contains("Heap"), text.contains("Hidden at this width"), "{text}");
+    }
 }
 
 #[test]
