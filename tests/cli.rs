@@ -297,7 +297,9 @@ fn tables_hold_whole_states_and_a_page_stays_small() {
     ])
     .out;
     assert!(
-        table.lines().count() == 6 && table.lines().all(|it| it.chars().count() <= 60),
+        table.lines().count() == 8
+            && table.trim_end().ends_with("Hidden at this width: Heap")
+            && table.lines().all(|it| it.chars().count() <= 60),
         "{table}"
     );
     let markdown = vmdbg(&["trace", "examples/fact.lc", "-m", "secd", "--format", "markdown"]).out;
