@@ -4,7 +4,8 @@ use crate::debugger::Side;
 use crate::machine::Pane;
 
 use crate::text::{clip, escape_line, grouped};
-use crate::view::diagram::graph::{Field, Graph, Key, ValueNumbers};
+use crate::view::diagram::graph::{Graph, ValueNumbers};
+use crate::view::diagram::node::{Field, Key};
 
 /// Graphviz cannot lay out many more, and nobody could read them.
 const MAX_CELLS: usize = 300;

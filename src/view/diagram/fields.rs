@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
-use super::graph::{Field, Key, Link, Node};
+use super::node::{Field, Key, Link, Node};
 use crate::runtime::CellId;
 use crate::text::doc::{self, Doc, Figure, Kind, Role, Wording};
 use crate::text::{deeper, subscript};
@@ -222,17 +222,6 @@ impl<'n> FieldReader<'n> {
             title: format!("{id} {title}").trim_end().to_owned(),
             fields,
             cells: vec![id],
-        }
-    }
-}
-
-impl Key {
-    /// What a field says in place of an arrow to it.
-    pub fn name(self) -> String {
-        match self {
-            Key::Register(pane) => pane.title().to_owned(),
-            Key::Cell(cell) => cell.to_string(),
-            Key::Value(letter, number) => format!("{letter}{}", subscript(number)),
         }
     }
 }

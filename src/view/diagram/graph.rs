@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 
 use super::fields::FieldReader;
 pub use super::fields::ValueNumbers;
+use super::node::{Field, Key, Node};
 use crate::debugger::{Change, Side};
 use crate::machine::{Pane, Row};
 use crate::runtime::CellId;
@@ -18,80 +19,6 @@ const MAX_BINDINGS: usize = 64;
 
 /// The rows of Control that its one field holds.
 const CONTROL_ROWS: usize = 3;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Key {
-    Register(Pane),
-    Cell(CellId),
-    /// A closure or an environment that has no address, by its letter and its number.
-    Value(char, usize),
-}
-
-#[derive(Clone)]
-pub struct Link {
-    pub to: Key,
-    /// What follows the field's text where no arrow is drawn. It is empty if the text says it.
-    pub stand_in: String,
-}
-
-/// A line of a box.
-#[derive(Clone)]
-pub struct Field {
-    pub text: Doc,
-    pub link: Option<Link>,
-    /// It points at the rest of an environment.
-    pub is_parent: bool,
-    /// It is one of the pointers in the field above.
-    pub is_continuation: bool,
-}
-
-impl Field {
-    pub fn plain(text: &str) -> Field {
-        Field { text: text.into(), link: None, is_parent: false, is_continuation: false }
-    }
-
-    pub fn target(&self) -> Option<Key> {
-        self.link.as_ref().map(|link| link.to)
-    }
-
-    pub fn stand_in(&self) -> &str {
-        self.link.as_ref().map_or("", |link| &link.stand_in)
-    }
-
-    /// Its text where it has no arrow.
-    pub fn written(&self) -> String {
-        format!("{}{}", self.text, self.stand_in())
-    }
-}
-
-#[derive(Clone)]
-pub struct Node {
-    pub figure: Figure,
-    pub title: String,
-    pub fields: Vec<Field>,
-    /// The cells that it shows. A frame may have several.
-    pub cells: Vec<CellId>,
-}
-
-impl Node {
-    pub fn targets(&self) -> impl Iterator<Item = Key> {
-        self.fields.iter().filter_map(Field::target)
-    }
-
-    /// Keeps at most `max` fields, and counts the others in the last.
-    pub fn shorten(&mut self, max: usize) {
-        if self.fields.len() > max.max(1) {
-            let dropped = self.fields.split_off(max.max(2) - 1);
-            let count = dropped.iter().filter(|field| !field.is_continuation).count();
-            let more = if count > 0 && self.figure != Figure::Register {
-                format!("… {} more", grouped(count as u64))
-            } else {
-                "…".to_owned()
-            };
-            self.fields.extend((max > 1).then(|| Field::plain(&more)));
-        }
-    }
-}
 
 pub struct Graph<'n> {
     /// The registers come first.

@@ -4,7 +4,8 @@ use std::collections::{HashMap, VecDeque};
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::graph::{Field, Graph, Key, Node, ValueNumbers};
+use super::graph::{Graph, ValueNumbers};
+use super::node::{Field, Key, Node};
 use super::placement::{Area, Floor, GUTTER};
 use super::routing::Router;
 use super::shape::{Arrow, Drawing, Shape};

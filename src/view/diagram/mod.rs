@@ -4,6 +4,7 @@
 mod fields;
 pub mod graph;
 mod grid;
+pub mod node;
 pub mod picture;
 mod placement;
 mod routing;

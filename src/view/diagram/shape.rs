@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::graph::Key;
+use super::node::Key;
 use super::placement::Area;
 use super::routing::{Heading, Route};
 use crate::debugger::Change;

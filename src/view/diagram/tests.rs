@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::DiagramLayout;
-use super::graph::{Graph, Key, ValueNumbers};
+use super::graph::{Graph, ValueNumbers};
+use super::node::Key;
 use super::picture::{Panel, Picture, Pixel};
 use super::routing::Heading;
 use super::shape::Drawing;

@@ -2,7 +2,8 @@
 
 use indexmap::IndexMap;
 
-use super::graph::{Graph, Key, Node, ValueNumbers};
+use super::graph::{Graph, ValueNumbers};
+use super::node::{Key, Node};
 use super::picture::{CHARACTER, Edge, LINE, PADDING, Panel, Picture};
 use super::sugiyama;
 use crate::debugger::Side;
