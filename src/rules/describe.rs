@@ -27,11 +27,23 @@ pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
         lines("halt ", &definition.halts),
         lines("term ", &definition.terms),
     ];
+    // A part that no line names goes to Control, and may be the register that seems to be missing.
+    let root = |name: &str| definition.grammar.root(name).map(|(root, _)| root);
+    let has_unnamed_part = model.layout.all(&definition).any(|part| {
+        let mut named = definition.panes[Pane::Control as usize].iter();
+        part.pane == Pane::Control
+            && !part.path.is_empty()
+            && !named.any(|word| root(word) == root(&part.name))
+    });
     let register = |pane: Pane| {
         let parts = model.layout.all(&definition).filter(|part| part.pane == pane);
         let names: IndexSet<&str> = parts.map(|part| &*part.name).collect();
         match names.len() {
-            0 => Register::Absent(format!("No `{}` line names a part of its state.", pane.key())),
+            0 if has_unnamed_part => Register::Absent(format!(
+                "If the state has one, name it on a line that starts with `{}`.",
+                pane.key()
+            )),
+            0 => Register::Absent("This machine has no such register.".to_owned()),
             _ => Register::Is(names.into_iter().collect::<Vec<_>>().join(", ")),
         }
     };
