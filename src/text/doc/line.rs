@@ -35,6 +35,8 @@ struct Token {
     style: Fragment<'static>,
     /// For an opening bracket, the index of the closing one.
     close: Option<usize>,
+    /// For the start of a stack whose top is last, the index after each entry but the top one.
+    entry_ends: Vec<usize>,
 }
 
 pub struct Line {
@@ -52,6 +54,8 @@ struct Folding {
     /// The width of a group's part that has no address.
     part: usize,
     spares_addresses: bool,
+    /// The entries that are kept of a stack whose top is last.
+    entries: usize,
 }
 
 fn total_width(fragments: &[Fragment]) -> usize {
@@ -123,7 +127,7 @@ impl Line {
             };
             self.text += text;
             self.width += style.width;
-            self.tokens.push(Token { bytes, style, close: None });
+            self.tokens.push(Token { bytes, style, close: None, entry_ends: Vec::new() });
         };
         match doc.node() {
             Node::Token(role, text) => push(text, *role),
@@ -132,8 +136,15 @@ impl Line {
             &Node::Branch(kind, _) => {
                 let (is_focus, is_code) =
                     (is_focus || kind == Kind::Focus, is_code || kind == Kind::Code);
-                for child in doc.children(Wording::Screen) {
+                let children = doc.children(Wording::Screen);
+                for (at, child) in children.iter().enumerate() {
+                    let start = self.tokens.len();
                     deeper(|| self.add(child, is_focus, is_code));
+                    let (end, has_top) = (self.tokens.len(), at + 1 < children.len());
+                    if child.kind() == Some(Kind::Tail) && has_top && start == first && start < end
+                    {
+                        self.tokens[start].entry_ends.push(end);
+                    }
                 }
                 let is_closed =
                     self.tokens[first..].last().is_some_and(|last| last.style.role == Role::Close);
@@ -173,11 +184,13 @@ impl Line {
 
     /// Marks the first node that is `value` and is not marked yet.
     pub fn mark(&mut self, metavariable: usize, value: &Doc) {
-        let value = value.to_string();
+        // A row may have numbers where the value has the names of opcodes.
+        let spellings = [value.to_string(), value.render(Wording::State)];
         let is_value = |node: &&Range<usize>| match &self.tokens[node.start..node.end] {
             [] => false,
             tokens => {
-                self.text[tokens[0].bytes.start..tokens[tokens.len() - 1].bytes.end] == value
+                let text = &self.text[tokens[0].bytes.start..tokens[tokens.len() - 1].bytes.end];
+                spellings.iter().any(|own| own == text)
                     && tokens.iter().all(|token| token.style.metavariable.is_none())
             }
         };
@@ -209,6 +222,12 @@ impl Line {
                     clip(&mut out, start, folding.part);
                 }
                 open.extend((close != index).then_some((close, out.len() + 1)));
+            }
+            // The lowest entry may be only the sign of an empty stack, so it never goes alone.
+            if let Some(last @ 1..) = token.entry_ends.len().checked_sub(folding.entries) {
+                out.push(token.style.ellipsis());
+                index = token.entry_ends[last];
+                continue;
             }
             out.push(self.fragment(index));
             index += 1;
@@ -247,16 +266,37 @@ impl Line {
         best
     }
 
-    /// The line in at most `columns`. Deep groups go first, then the ends of long parts, and
-    /// addresses last.
+    /// How many entries to keep of the stacks whose top is last: those that fit whole if they use
+    /// the room well, or else those that fit in outline.
+    fn kept_entries(&self, columns: usize) -> usize {
+        let most = self.tokens.iter().map(|token| token.entry_ends.len()).max().unwrap_or(0);
+        let counts: Vec<usize> = (1..=most.min(columns)).collect();
+        let width_at = |entries, depth, part| {
+            total_width(&self.folded(Folding { depth, part, spares_addresses: true, entries }))
+        };
+        let fitting =
+            |depth, part| counts.partition_point(|&count| width_at(count, depth, part) <= columns);
+        match fitting(usize::MAX, usize::MAX) {
+            whole @ 1.. if 3 * width_at(whole, usize::MAX, usize::MAX) >= 2 * columns => whole,
+            _ => fitting(1, 2 * MIN_WIDTH).max(1),
+        }
+    }
+
+    /// The line in at most `columns`. The bottom of a stack whose top is last goes first, then deep
+    /// groups, then the ends of long parts, and addresses last.
     pub fn fold(&self, columns: usize) -> Vec<Fragment<'_>> {
         if self.width() <= columns {
             return self.fragments();
         }
-        let sparing = |depth, part| Folding { depth, part, spares_addresses: true };
-        let unsparing = |depth, part| Folding { depth, part, spares_addresses: false };
+        let entries = self.kept_entries(columns);
+        let sparing = |depth, part| Folding { depth, part, spares_addresses: true, entries };
+        let unsparing = |depth, part| Folding { depth, part, spares_addresses: false, entries };
         let clipped = || {
-            let mut fragments = self.folded(unsparing(1, 2 * MIN_WIDTH));
+            // An address at the end, such as a frame's parent, outlasts the groups before it.
+            let ends_in_address =
+                self.tokens.last().is_some_and(|last| last.style.role == Role::Address);
+            let depth = usize::from(!ends_in_address);
+            let mut fragments = self.folded(unsparing(depth, 2 * MIN_WIDTH));
             clip(&mut fragments, 0, columns);
             fragments
         };
@@ -295,9 +335,27 @@ mod tests {
         assert_eq!(row.fold(55), "fact = ⟨λn. if n == 0 then 1 else n * fact (…), #1⟩");
         assert_eq!(row.fold(27), "fact = ⟨λn. if n == 0…, #1⟩");
         assert_eq!(row.fold(14), "fact = ⟨…, #1⟩");
+        let [own, parent] = [1, 2].map(|address| Doc::new(Node::Address(address)));
+        assert_eq!(doc!("n = [⟦4⟧, {}], parent {}", own, parent).fold(18), "n = […], parent #2");
         let deep = (0..500).fold(Doc::atom("👍🏽 [["), |inner, _| doc!("(1, {})", inner));
         for (doc, columns) in [row, deep].iter().flat_map(|doc| (0..70).map(move |n| (doc, n))) {
             assert!(width(&doc.fold(columns)) <= columns, "{doc} in {columns}");
+        }
+    }
+
+    #[test]
+    fn a_stack_whose_top_is_last_loses_its_bottom() {
+        let stack = Doc::top_last((1..=20).map(Doc::atom), ".");
+        assert_eq!(stack.fold(10), "….18.19.20");
+        assert_eq!(
+            doc!("[{}]", Doc::top_last((1..=20).map(Doc::atom), ", ")).fold(12),
+            "[…, 19, 20]"
+        );
+        let long = doc!("({}, {})", "a very long first part", "a very long second part");
+        let stack = Doc::top_last([Doc::atom("⟨⟩"), long.clone(), long, Doc::atom("top")], ".");
+        for columns in 5..110 {
+            let text = stack.fold(columns);
+            assert!(text.ends_with(".top") && width(&text) <= columns, "{text} in {columns}");
         }
     }
 

@@ -1,6 +1,6 @@
 //! Writing a document in the way of `format!`.
 
-use super::tree::{Doc, Kind, Role};
+use super::tree::{Doc, Kind, Role, Wording};
 
 const KEYWORDS: [&str; 6] = ["if", "then", "else", "thunk", "update", "λ"];
 
@@ -32,6 +32,21 @@ fn next_token(text: &str) -> Option<(usize, Option<Role>)> {
 }
 
 impl Doc {
+    /// This document, with `released` in its place in all of the JSON.
+    pub fn in_json(self, released: impl Into<Doc>) -> Doc {
+        let released = released.into();
+        self.reworded(Wording::State, &released).reworded(Wording::Panes, released)
+    }
+
+    /// A stack that is written from its bottom to its top. Folding takes the bottom first.
+    pub fn top_last(entries: impl IntoIterator<Item = Doc>, separator: &'static str) -> Doc {
+        let role = if separator == ", " { Role::Separator } else { Role::Syntax };
+        let push = |rest, entry| {
+            Doc::sequence([Doc::branch(Kind::Tail, [rest]), Doc::token(role, separator), entry])
+        };
+        entries.into_iter().reduce(push).unwrap_or_default()
+    }
+
     pub fn from_template(template: &'static str, arguments: impl IntoIterator<Item = Doc>) -> Doc {
         let mut arguments = arguments.into_iter();
         let (mut rest, mut children, mut open) = (template, Vec::new(), Vec::new());
