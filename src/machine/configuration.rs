@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::listing::{Instruction, Listing};
 use super::pattern::{CASES, Case, Match, Token, matches, split, stem, tokens, words};
 use super::view::Pane;
 use crate::text::doc::{Doc, Kind, Line, Wording, doc};
@@ -19,8 +20,30 @@ pub struct RuleInstance {
 #[derive(Clone, Debug)]
 pub struct Binding {
     pub name: String,
+    /// On the screen it may end in a remark.
     pub value: Doc,
     pub location: Option<(Pane, Location)>,
+    /// The value as a row has it, without the remark.
+    bare: Doc,
+}
+
+impl Binding {
+    pub fn new(name: impl Into<String>, value: Doc, location: Option<(Pane, Location)>) -> Binding {
+        Binding { name: name.into(), bare: value.clone(), value, location }
+    }
+
+    /// Remarks that the value is the index of the variable `indexed`, and that the metavariable is
+    /// not the one of the program's `variables` that has the same name.
+    pub fn explain(&mut self, indexed: Option<&str>, variables: &[&str]) {
+        let name = &*self.name;
+        let is_namesake = variables.contains(&name) && self.bare.to_string() != name;
+        let remark = match (indexed, is_namesake) {
+            (Some(variable), _) => format!(" (the index of {variable})"),
+            (None, true) => format!(" (not the program's {name})"),
+            (None, false) => return,
+        };
+        self.value = Doc::sequence([self.bare.clone(), Doc::syntax(remark).in_json("")]);
+    }
 }
 
 /// Where a pane shows a value.
@@ -32,13 +55,25 @@ pub enum Location {
 }
 
 impl RuleInstance {
+    /// The same with remarks on the values that could be taken for those of a program's variables.
+    /// `next` is the instruction in Control.
+    pub fn explained(mut self, listing: &dyn Listing, next: Option<Instruction>) -> RuleInstance {
+        let (variables, index) = (listing.variables(), next.as_ref().and_then(Instruction::index));
+        for binding in &mut self.bindings {
+            let is_operand = matches!(binding.location, Some((Pane::Control, _)));
+            let index = index.filter(|&(number, _)| is_operand && *number == binding.bare);
+            binding.explain(index.map(|(_, variable)| variable), &variables);
+        }
+        self
+    }
+
     /// Row `index` of `pane`, with the values of the metavariables marked in it.
     pub fn mark(&self, pane: Pane, index: usize, row: &Doc) -> Line {
         let mut line = Line::new(row);
-        for (number, Binding { value, location, .. }) in self.bindings.iter().enumerate() {
+        for (number, Binding { bare, location, .. }) in self.bindings.iter().enumerate() {
             match location.as_ref().filter(|(own, _)| *own == pane) {
                 Some((_, Location::Rows(rows))) if rows.contains(&index) => line.mark_all(number),
-                Some((_, Location::Within(row))) if *row == index => line.mark(number, value),
+                Some((_, Location::Within(row))) if *row == index => line.mark(number, bare),
                 _ => {}
             }
         }
@@ -95,6 +130,8 @@ pub struct Configuration {
     pub given: Vec<Binding>,
     /// The address of the current environment, if a register holds one.
     pub environment: Option<Doc>,
+    /// What that environment is called where no metavariable stands for it.
+    pub environment_name: &'static str,
 }
 
 impl Configuration {
@@ -108,6 +145,7 @@ impl Configuration {
             looked_up: None,
             given: Vec::new(),
             environment: None,
+            environment_name: "e",
         }
     }
 
@@ -134,7 +172,7 @@ impl Configuration {
     /// Gives a metavariable a value, which is a part of the first row of `pane`, if there is one.
     pub fn give(&mut self, name: &str, pane: impl Into<Option<Pane>>, value: impl Into<Doc>) {
         let location = pane.into().map(|pane| (pane, Location::Within(0)));
-        self.given.push(Binding { name: name.to_owned(), value: value.into(), location });
+        self.given.push(Binding::new(name, value.into(), location));
     }
 
     /// The first `items` whose `bytes` fit the room, and whether any were left out.
@@ -171,6 +209,12 @@ impl Configuration {
         });
         let push = |rest, entry: &Entry| entry.on_top_of(Doc::branch(Kind::Tail, [rest]));
         kept.iter().rev().fold(Doc::atom(if is_cut { "…" } else { bottom }), push)
+    }
+
+    /// A stack whose top is written last, from its top entry down.
+    pub fn top_last(&mut self, entries: impl Iterator<Item = Doc>, separator: &'static str) -> Doc {
+        let entries = self.fitting(entries, separator.len());
+        Doc::top_last(entries.into_iter().rev(), separator)
     }
 
     /// `a :: b :: nil`
@@ -218,7 +262,7 @@ impl Configuration {
                     (_, true) => Location::Rows(row..row + 1),
                     (_, false) => Location::Within(row),
                 };
-                Binding { name: name.to_owned(), value, location: Some((pane, location)) }
+                Binding::new(name, value, Some((pane, location)))
             };
             let later = self.assign(others, &[taken, &[index]].concat())?;
             Some(found.into_iter().map(bind).chain(later).collect())
@@ -232,7 +276,7 @@ impl Configuration {
             let sides = split(equation, " = ");
             let found = sides.iter().find_map(|side| matches(&self.tokens(side), value))?;
             for Match { name, value, .. } in found {
-                bindings.push(Binding { name: name.to_owned(), value, location: None });
+                bindings.push(Binding::new(name, value, None));
             }
         }
         Some(bindings)

@@ -42,7 +42,9 @@ pub trait Inspect: Variables + Scopes + Cells {
 
     /// The values of the metavariables of `rule`, which is about to fire.
     fn instantiate(&self, rule: &Rule, room: usize) -> Option<RuleInstance> {
-        self.configuration(room).instantiate(&rule.notation)
+        let instance = self.configuration(room).instantiate(&rule.notation)?;
+        let listed = || Some(self.listing().instruction(self.pc()?));
+        Some(instance.explained(self.listing(), self.changed_instruction().or_else(listed)))
     }
 
     /// What `rule`, which is about to fire at `site`, does in words.

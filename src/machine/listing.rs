@@ -28,6 +28,12 @@ impl Instruction {
         Instruction { variable: Some(variable.to_string()), ..self }
     }
 
+    /// The number by which it finds a variable, and that variable.
+    pub fn index(&self) -> Option<(&Doc, &str)> {
+        let number = self.operands.first().filter(|first| matches!(first.node(), Node::Token(..)));
+        number.zip(self.variable.as_deref())
+    }
+
     /// `access 0 (x)` or `close (x) @4`: the variable comes before any code.
     pub fn doc(&self) -> Doc {
         let is_data = |operand: &Doc| matches!(operand.node(), Node::Token(..));

@@ -79,6 +79,8 @@ pub struct Rows {
     pub wording: Wording,
     /// The rows are the entries of one map, which has no address.
     pub is_map: bool,
+    /// The machine has the register, but not in this form of state.
+    pub is_absent: bool,
     window: Range<usize>,
 }
 

@@ -1,5 +1,7 @@
 //! Values in the machine's own notation, with the brackets that reading them back needs.
 
+use rustc_hash::FxHashMap;
+
 use super::engine::values::{Engine, Store, Word};
 use super::syntax::grammar::{FormId, SortId, Symbol};
 use super::syntax::lexer::{is_word, is_word_character};
@@ -10,6 +12,9 @@ use crate::lang::lambda::Printed;
 use crate::runtime::Value;
 use crate::text::deeper;
 use crate::text::doc::{Doc, Kind, Role};
+
+/// The names of the numbers that are opcodes, by the cell and the slot that hold them.
+pub type Opcodes = FxHashMap<(Value, usize), String>;
 
 #[derive(Clone, Copy)]
 pub struct Style<'s> {
@@ -22,11 +27,12 @@ pub struct Style<'s> {
     /// The outermost form's rest is shown as this metavariable.
     pub rest: Option<&'s str>,
     pub ascii: bool,
+    pub opcodes: Option<&'s Opcodes>,
 }
 
 impl Style<'_> {
     pub fn whole(limit: usize) -> Style<'static> {
-        Style { limit, depth: usize::MAX, focus: None, rest: None, ascii: false }
+        Style { limit, depth: usize::MAX, focus: None, rest: None, ascii: false, opcodes: None }
     }
 }
 
@@ -181,6 +187,12 @@ impl<S: Store> Printer<'_, '_, S> {
         self.put(&if is_bracketed { format!("({text})") } else { text });
     }
 
+    /// Puts the name of the opcode in a slot of `cell`, and says whether there is one.
+    fn opcode(&mut self, cell: Value, slot: usize) -> bool {
+        let name = self.style.opcodes.and_then(|opcodes| opcodes.get(&(cell, slot)));
+        name.inspect(|name| self.put(name)).is_some()
+    }
+
     fn value(
         &mut self,
         value: Value,
@@ -248,7 +260,9 @@ impl<S: Store> Printer<'_, '_, S> {
             self.put(std::mem::replace(&mut gap, " "));
             let item = engine.part(list, 0);
             let around = Around { is_crowded: item.form() != FormId::INTEGER, ..Around::default() };
-            self.value(item, sort, around, depth + 1, onward(focus, 0));
+            if !self.opcode(list, 0) {
+                self.value(item, sort, around, depth + 1, onward(focus, 0));
+            }
             (list, focus) = (engine.part(list, 1), onward(focus, 1));
         }
         if list.form() != FormId::NIL {
@@ -309,6 +323,13 @@ impl<S: Store> Printer<'_, '_, S> {
             let sort = Some(signature.slots[slot]);
             match self.style.rest.filter(|_| is_rest && depth == 0) {
                 Some(rest) => self.put(rest),
+                None if self.opcode(value, slot) => {}
+                // A stack whose top is written last, such as `k; F`.
+                None if is_rest && is_first => {
+                    self.out.begin(Kind::Tail);
+                    self.value(part, sort, inner, part_depth, onward(focus, slot));
+                    self.out.end();
+                }
                 None => self.value(part, sort, inner, part_depth, onward(focus, slot)),
             }
             slot += 1;

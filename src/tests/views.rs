@@ -282,8 +282,8 @@ fn a_stack_of_environments_points_at_its_top_and_colours_only_itself() {
     let top = &graph.nodes[&Key::Register(Pane::Environment)].fields[0];
     assert_eq!(top.target(), Some(Key::Cell(CellId(2))));
     debugger.give("goto 0;; beta");
-    assert_eq!(shown(&mut debugger, Pane::Dump), ["env []", "[const 2; ap]"]);
-    assert_eq!(coloured(&mut debugger, Pane::Dump, 0), ["l: env []"]);
+    assert_eq!(shown(&mut debugger, Pane::Dump), ["env ∅", "[const 2; ap]"]);
+    assert_eq!(coloured(&mut debugger, Pane::Dump, 0), ["l: env ∅"]);
     assert_eq!(coloured(&mut debugger, Pane::Dump, 1), [""; 0]);
 }
 

@@ -181,7 +181,9 @@ impl<'a> Show<'a> {
                     Doc::binding(tables.name(binder), " = ", self.bound_to(binder, value, 0));
                 let parent = (!rest.is_none()).then(|| self.env(rest));
                 let fields = [binding.clone()].into_iter().chain(parent.clone().map(Doc::parent));
-                let row = parent.map_or(binding.clone(), |parent| doc!("{} → {}", binding, parent));
+                let link = doc!(", parent ").in_json(" → ");
+                let row =
+                    parent.map_or(binding.clone(), |parent| doc!("{}{}{}", binding, link, parent));
                 row.drawn_as(Figure::Frame, "", fields)
             }
             Cell::Pair(left, right) => {
@@ -241,7 +243,7 @@ impl<'a> Show<'a> {
         self.row(self.value(*value), value)
     }
 
-    /// `[b = Y, a = X]`, for an environment that has been put aside.
+    /// `#4 [b = Y, a = X]`, for an environment that has been put aside.
     pub fn bindings(self, env: Addr) -> Doc {
         let binding = |cell| {
             let (binder, value, _) = self.heap.binding(cell);
@@ -254,7 +256,9 @@ impl<'a> Show<'a> {
         let bindings: Vec<Doc> = self.heap.chain(env).take(25).map(binding).collect();
         let released = Doc::listed(bindings.iter().cloned(), 3);
         let listed = Doc::listed(bindings, 24).reworded(Wording::Panes, released);
-        doc!("[{}]", listed).reworded(Wording::Diagram, self.env(env))
+        let (address, listed) = (self.env(env), doc!("[{}]", listed));
+        let shown = if env.is_none() { address.clone() } else { doc!("{} {}", &address, &listed) };
+        shown.in_json(listed).reworded(Wording::Diagram, address)
     }
 
     pub fn environment(self, env: Addr, rows: &mut Rows) {

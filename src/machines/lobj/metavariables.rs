@@ -16,7 +16,10 @@ pub fn give(code: &Code, heap: &Graph, redex: Addr, pops: bool, state: &mut Conf
         |name: &str, value: Doc| state.give(name, is_term(name).then_some(Pane::Control), value);
     let source = |term| program.terms().doc(term, Level::Any, room);
     let brief = |cell| print::brief(code, heap, cell);
-    let address = |cell| Doc::atom(heap.id(heap.resolve(cell)).0);
+    let address = |cell| {
+        let id = heap.id(heap.resolve(cell));
+        Doc::from(id).in_json(Doc::atom(id.0))
+    };
     let variable = |binder: BinderId| Doc::from(&program.terms()[binder].name);
     let substitution = |env| print::substitution(code, heap, env);
     let structure = |cell| {

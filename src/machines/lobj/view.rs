@@ -137,7 +137,7 @@ impl Inspect for Instance<State> {
         for (_, location) in state.given.iter_mut().flat_map(|binding| &mut binding.location) {
             *location = Location::Within(machine.chosen);
         }
-        state.instantiate(&rule.notation)
+        Some(state.instantiate(&rule.notation)?.explained(self.listing(), None))
     }
 
     fn result(&self, limit: usize) -> Option<Answer> {

@@ -274,10 +274,10 @@ impl Inspect for Instance<OSmall> {
     fn configuration(&self, room: usize) -> Configuration {
         let OSmall { pc, fp, stack, .. } = &self.machine;
         let mut state = Configuration::new(room);
-        let cells = state.fitting(stack[1..].iter().rev().map(|&value| self.value(value)), 2);
+        let cells = state.top_last(stack[1..].iter().rev().map(|&value| self.value(value)), ", ");
         let registers = [
             ("PC", Pane::Control, Doc::from(*pc)),
-            ("ST", Pane::Stack, doc!("[{}]", Doc::join(cells.into_iter().rev(), ", "))),
+            ("ST", Pane::Stack, doc!("[{}]", cells)),
             ("SP", Pane::Stack, Doc::atom(stack.len() - 1)),
             ("FP", Pane::Stack, Doc::atom(fp)),
             ("HP", Pane::Heap, Doc::atom(self.heap.allocations())),

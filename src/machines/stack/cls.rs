@@ -196,6 +196,7 @@ impl Rules for Cls {
         let envs = state.list(self.envs.iter().rev().enumerate().map(env));
         let current = self.envs.peek(0).map(|env| show.env(env));
         state.add_environments(&["l"], envs, self.envs.len(), current);
+        state.environment_name = "first of L";
         view.add_stack(&view.core.stack, state);
     }
 

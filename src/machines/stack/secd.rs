@@ -15,6 +15,7 @@ use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Notation, Store};
 use crate::machines::papers::NEXT_700;
 use crate::runtime::{Addr, Value, registers};
+use crate::text::doc::Wording;
 use crate::text::doc::{Doc, doc};
 
 pub const SPEC: Builtin = Builtin {
@@ -116,15 +117,11 @@ impl Rules for Secd {
     }
 
     fn configure(&self, view: View<Self>, state: &mut Configuration) {
-        let View { core, show, .. } = view;
+        let core = view.core;
         view.add_stack(core.stack_of_call(core.frames.len()), state);
         view.add_env(state);
         view.add_code(state);
-        let saved = core.frames.iter().enumerate().rev().map(|(at, frame)| {
-            let stack = view.values(core.stack_of_call(at), &mut Configuration::new(show.room));
-            let (env, code) = (show.env(frame.env), view.code_from(frame.resume));
-            Entry::Nested(doc!("⟨{}, {}, {}⟩", stack, env, code))
-        });
+        let saved = (0..core.frames.len()).rev().map(|at| saved_state(&view, at));
         let dump = state.stack(saved, "end");
         state.add(&["d"], Pane::Dump, dump);
     }
@@ -146,9 +143,19 @@ impl Rules for Secd {
             Pane::Dump => rows.extend(core.frames.iter().enumerate().rev(), |(at, frame)| {
                 let stack = Doc::listed(stack(at).map(|&value| show.value(value)), 24);
                 let (env, code) = (show.bindings(frame.env), code.saved_code(frame.resume));
-                show.row(doc!("⟨[{}], {}, {}⟩", stack, env, code), frame)
+                let listed = doc!("⟨[{}], {}, {}⟩", stack, env, code);
+                let doc = saved_state(&view, at).on_top_of(doc!(if at == 0 { "end" } else { "d" }));
+                let doc = doc.reworded(Wording::Panes, &listed).reworded(Wording::Diagram, listed);
+                show.row(doc, frame)
             }),
             _ => view.usual(pane, rows),
         }
     }
+}
+
+/// Entry number `at` of the dump, from the bottom.
+fn saved_state(view: &View<Secd>, at: usize) -> Entry {
+    let (frame, show) = (&view.core.frames[at], view.show);
+    let stack = view.values(view.core.stack_of_call(at), &mut Configuration::new(show.room));
+    Entry::Nested(doc!("⟨{}, {}, {}⟩", stack, show.env(frame.env), view.code_from(frame.resume)))
 }

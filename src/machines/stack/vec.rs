@@ -307,6 +307,7 @@ impl Rules for VecMachine {
         let envs = state.list(self.envs.iter().rev().map(|&env| show.env(env)));
         let current = self.envs.peek(0).map(|env| show.env(env));
         state.add_environments(&["E"], envs, self.envs.len(), current);
+        state.environment_name = "first of E";
         view.add_pending_code(None, state);
         let parts = state.list(self.parts.iter().rev().map(|&part| half_built_pair(show, part)));
         state.add(&["k"], Pane::Control, parts);

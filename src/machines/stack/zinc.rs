@@ -11,6 +11,7 @@ use super::family::{
 use crate::lang::Language;
 use crate::lang::lambda::{BinderId, DeBruijn, Sugar, Term, TermId};
 use crate::machine::Register::Is;
+use crate::machine::Rows;
 use crate::machine::fusion::{Flush, Stage, is_taken, moves, superinstructions};
 use crate::machine::{
     Configuration, Flow, Instruction, Next, Pane, Passing, Rule, Strategy, rules,
@@ -18,6 +19,8 @@ use crate::machine::{
 use crate::machines::builtin::Builtin;
 use crate::machines::lambda::{Compiler, Describe, Entry, Store, Tables};
 use crate::runtime::{Addr, CodeAddr, Value, registers};
+use crate::text::doc::Doc;
+use crate::text::doc::Wording;
 use crate::text::doc::doc;
 
 pub const SPEC: Builtin = Builtin {
@@ -269,11 +272,20 @@ impl Rules for Zinc {
         view.add_code(state);
         view.add_env(state);
         view.add_stack(&view.core.stack, state);
-        let saved = |frame: &Frame| {
-            doc!("({}, {})", view.code_from(frame.resume), view.show.env(frame.env))
-        };
+        let saved = |frame| return_point(&view, frame);
         let returns = state.list(view.core.frames.iter().rev().map(saved));
         state.add(&["r"], Pane::Dump, returns);
+    }
+
+    fn rows(&self, view: View<Self>, pane: Pane, rows: &mut Rows) {
+        if pane != Pane::Dump {
+            return view.usual(pane, rows);
+        }
+        rows.extend(view.core.frames.iter().rev(), |frame| {
+            let (doc, listed) = (return_point(&view, frame), view.frame(frame));
+            let doc = doc.reworded(Wording::Panes, &listed).reworded(Wording::Diagram, listed);
+            view.show.row(doc, frame)
+        });
     }
 
     fn env(&self, _: &Core, _: &Store) -> Option<Addr> {
@@ -343,4 +355,9 @@ impl Fused<'_, '_, Zinc> {
             _ => false,
         }
     }
+}
+
+/// `(c, e)`
+fn return_point(view: &View<Zinc>, frame: &Frame) -> Doc {
+    doc!("({}, {})", view.code_from(frame.resume), view.show.env(frame.env))
 }

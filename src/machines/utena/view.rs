@@ -6,12 +6,11 @@ use super::object::{Object, Objects, enclosing};
 use super::read_back::read_back;
 use crate::machine::{
     Answer, Configuration, Datum, DescribeCell, Detail, Entry, Inspect, Instance, Instruction,
-    Listing, Pane, Place, ReadBack, Row, Rows, Scopes, Variable, Variables, code_list,
+    Listing, Pane, Place, ROW_BYTES, ReadBack, Row, Rows, Scopes, Variable, Variables, code_list,
 };
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
-use crate::text::doc::Figure;
-use crate::text::doc::{Doc, Printed, doc};
+use crate::text::doc::{Doc, Figure, Printed, Wording, doc};
 
 impl Listing for Code {
     fn map(&self) -> &CodeMap {
@@ -47,7 +46,9 @@ impl Listing for Code {
 impl DescribeCell for Utena {
     fn describe_cell(code: &Code, heap: &Objects, cell: Addr) -> Doc {
         let (object, outer) = (code.object(heap, cell), heap.name(heap[cell].outer(), "{}"));
-        let row = doc!("{} in {}", &object, &outer);
+        let is_binding = matches!(heap[cell], Object::Binding { .. });
+        let link = doc!(if is_binding { ", parent " } else { ", outer " }).in_json(" in ");
+        let row = doc!("{}{}{}", &object, link, &outer);
         match heap[cell] {
             Object::Binding { .. } => row.drawn_as(Figure::Frame, "", [object, Doc::parent(outer)]),
             Object::Instance { .. } => {
@@ -68,6 +69,15 @@ impl Instance<Utena> {
         let start = dump[..callers].last().map_or(0, |saved| saved.base as usize);
         let end = dump.get(callers).map_or(stack.len(), |saved| saved.base as usize);
         stack[start..end].iter().rev().copied()
+    }
+
+    /// Entry number `at` of the dump, from the bottom.
+    fn saved_state(&self, at: usize, room: usize) -> Entry {
+        let saved = &self.machine.dump[at];
+        let values = self.stack_of_call(at).map(|value| self.value(value));
+        let stack = Configuration::new(room).list(values);
+        let code = code_list(self.code.instructions(saved.resume, room));
+        Entry::Nested(doc!("⟨{}, {}, {}⟩", stack, self.heap.name(saved.env, "{}"), code))
     }
 
     fn next_instruction(&self) -> Instr {
@@ -163,7 +173,11 @@ impl Inspect for Instance<Utena> {
             (Pane::Dump, _) => rows.extend(machine.dump.iter().enumerate().rev(), |(at, saved)| {
                 let stack = Doc::listed(self.stack_of_call(at).map(|value| self.value(value)), 3);
                 let (env, resume) = (heap.name(saved.env, "{}"), code.saved_code(saved.resume));
-                Row::new(doc!("⟨[{}], {}, {}⟩", stack, env, resume), heap.links(saved))
+                let listed = doc!("⟨[{}], {}, {}⟩", stack, env, resume);
+                let rest = doc!(if at == 0 { "end" } else { "d" });
+                let doc = self.saved_state(at, ROW_BYTES).on_top_of(rest);
+                let doc = doc.reworded(Wording::Panes, &listed).reworded(Wording::Diagram, listed);
+                Row::new(doc, heap.links(saved))
             }),
             (Pane::Heap, _) => self.heap_rows(rows),
         }
@@ -172,19 +186,15 @@ impl Inspect for Instance<Utena> {
     fn configuration(&self, room: usize) -> Configuration {
         let Instance { machine, code, heap, .. } = self;
         let code_from = |at| code_list(code.instructions(at, room));
-        let stack = |call| self.stack_of_call(call).map(|value| self.value(value));
+
         let mut state = Configuration::new(room);
-        let own = state.list(stack(machine.dump.len()));
+        let own = state.list(self.stack_of_call(machine.dump.len()).map(|value| self.value(value)));
         state.add(&["s"], Pane::Stack, own);
         state.add(&["e"], Pane::Environment, heap.name(machine.env, "{}"));
         let is_accessor = matches!(self.next_instruction(), Instr::Bound);
         let control = if is_accessor { self.accessor() } else { code_from(machine.pc) };
         state.add(&["c", "ms"], Pane::Control, control);
-        let saved = machine.dump.iter().enumerate().rev().map(|(at, saved)| {
-            let values = Configuration::new(room).list(stack(at));
-            let env = heap.name(saved.env, "{}");
-            Entry::Nested(doc!("⟨{}, {}, {}⟩", values, env, code_from(saved.resume)))
-        });
+        let saved = (0..machine.dump.len()).rev().map(|at| self.saved_state(at, room));
         let dump = state.stack(saved, "end");
         state.add(&["d"], Pane::Dump, dump);
         if let Some((receiver, method)) = self.found() {

@@ -3,6 +3,7 @@
 mod assignments;
 mod lambda;
 mod lookahead;
+mod opcodes;
 mod panes;
 mod scoping;
 mod substitutions;
@@ -17,11 +18,12 @@ use super::engine::code::{Exit, Interpreter};
 use super::engine::layout::{Part, is_heap};
 use super::engine::values::{Engine, MAX_EFFORT, Placeholders, Site, Store, Word};
 use super::engine::{Loaded, Model, State};
-use super::print::Style;
-use super::syntax::grammar::{FormId, SignatureId};
+use super::print::{Opcodes, Style};
+use super::syntax::grammar::{FormId, SignatureId, SortId};
 use crate::lang::lambda::Printed;
 use crate::machine::{Answer, Detail, Pane, ReadBack};
 use crate::runtime::Value;
+use crate::text::doc::Doc;
 
 /// The longest row, and the longest value of a variable.
 const ROW_BYTES: usize = 2_000;
@@ -89,6 +91,15 @@ impl<'a, S: Store> View<'a, S> {
 
     fn value_of(&self, part: &Part) -> Value {
         part.path.iter().fold(self.state, |value, &slot| self.engine.part(value, slot))
+    }
+
+    /// A value with its opcodes by name. Scripts get them as numbers.
+    fn doc(&self, value: Value, sort: Option<SortId>, style: Style, opcodes: &Opcodes) -> Doc {
+        let numbered = self.engine.doc(value, sort, style);
+        if opcodes.is_empty() {
+            return numbered;
+        }
+        self.engine.doc(value, sort, Style { opcodes: Some(opcodes), ..style }).in_json(numbered)
     }
 
     /// Whether a cell is the machine's own, and so outlives this view.

@@ -1,18 +1,23 @@
 //! The rows of the panes: an entry of a map, an item of a list or a frame of a chain on each.
 
+use std::cell::LazyCell;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::{Part, ROW_BYTES, View, is_heap};
 use crate::machine::{Location, Pane, Row, Rows};
 use crate::rules::engine::values::{Site, Store, Word};
-use crate::rules::print::Style;
+use crate::rules::print::{Opcodes, Style};
 use crate::rules::syntax::grammar::{FormId, List, SignatureId, SortId, Symbol};
 use crate::runtime::{CellId, CodeAddr, Value};
 use crate::text::doc::{Doc, Wording, doc};
 
 /// How far into a row's value its addresses are looked for.
 const MAX_LINKED: usize = 2_000;
+
+/// The longest row for the diagram, which knows equal environments by their text.
+const DIAGRAM_BYTES: usize = 4_000;
 
 /// The literals that do not tell one form of state from another.
 const PUNCTUATION: [&str; 11] = ["⟨", "⟩", "<", ">", "(", ")", "[", "]", ",", ";", "|"];
@@ -24,6 +29,19 @@ enum RowKind {
     Items(List),
     Frames,
     Whole,
+}
+
+/// How the values in a pane are written.
+struct Writing {
+    limit: usize,
+    opcodes: Opcodes,
+}
+
+impl Writing {
+    fn of(wording: Wording) -> Writing {
+        let limit = if wording == Wording::Diagram { DIAGRAM_BYTES } else { ROW_BYTES };
+        Writing { limit, opcodes: Opcodes::default() }
+    }
 }
 
 impl<'a, S: Store + 'a> View<'a, S> {
@@ -40,31 +58,45 @@ impl<'a, S: Store + 'a> View<'a, S> {
         found.into_iter().collect()
     }
 
-    fn doc(&self, value: Value, sort: SortId, rest: Option<&str>) -> Doc {
-        self.engine.doc(value, Some(sort), Style { rest, ..Style::whole(ROW_BYTES) })
+    fn row(&self, value: Value, sort: SortId, writing: &Writing) -> Row {
+        let doc = self.doc(value, Some(sort), Style::whole(writing.limit), &writing.opcodes);
+        Row::new(doc, self.links(vec![value]))
     }
 
-    fn row(&self, value: Value, sort: SortId) -> Row {
-        Row::new(self.doc(value, sort, None), self.links(vec![value]))
+    fn item_row(&self, cell: Value, list: List, writing: &Writing) -> Row {
+        let sort = self.engine.grammar[list.cons].slots[list.item];
+        let mut row = self.row(self.engine.part(cell, list.item), sort, writing);
+        if let Some(name) = writing.opcodes.get(&(cell, list.item)) {
+            row.doc = Doc::from(name).in_json(row.doc);
+        }
+        row
     }
 
-    fn entry_row(&self, key: Value, value: Value, sort: SortId) -> Row {
-        let Row { doc, links, .. } = self.row(value, sort);
+    fn entry_row(&self, key: Value, value: Value, sort: SortId, writing: &Writing) -> Row {
+        let Row { doc, links, .. } = self.row(value, sort, writing);
         let name = self.engine.doc(key, None, Style::whole(ROW_BYTES));
         let doc = Doc::binding(name, self.engine.maps_to(false), doc);
         Row { doc, links, cell: key.as_address().map(CellId) }
     }
 
     /// A frame of a chain, with the chain's metavariable for the rows below it.
-    fn frame_row(&self, frame: Value, sort: SortId, is_last: bool) -> Row {
+    fn frame_row(&self, frame: Value, sort: SortId, is_last: bool, writing: &Writing) -> Row {
         let Some(rest) = self.engine.signature(frame, Some(sort)).rest else {
-            return self.row(frame, sort);
+            return self.row(frame, sort, writing);
         };
         let mut parts = self.engine.parts(frame);
         parts.remove(rest);
-        let mut doc = self.doc(frame, sort, Some(&self.engine.grammar[sort].name));
+        let with_rest = |rest| {
+            self.doc(
+                frame,
+                Some(sort),
+                Style { rest, ..Style::whole(writing.limit) },
+                &writing.opcodes,
+            )
+        };
+        let mut doc = with_rest(Some(&self.engine.grammar[sort].name));
         if is_last {
-            doc = self.doc(frame, sort, None).reworded(Wording::Panes, doc);
+            doc = with_rest(None).reworded(Wording::Panes, doc);
         }
         Row::new(doc, self.links(parts))
     }
@@ -143,6 +175,15 @@ impl<'a, S: Store + 'a> View<'a, S> {
     fn part_rows(&self, part: &Part, rows: &mut Rows) {
         let (engine, value) = (&self.engine, self.value_of(part));
         let depth = engine.depth(value) as usize;
+        let writing = &LazyCell::new({
+            let wording = rows.wording;
+            move || match part.pane {
+                Pane::Control => {
+                    Writing { opcodes: self.opcodes_in_control(), ..Writing::of(wording) }
+                }
+                _ => Writing::of(wording),
+            }
+        });
         match self.row_kind(part) {
             RowKind::Entries if !value.is_cell() => {}
             RowKind::Entries => {
@@ -152,17 +193,17 @@ impl<'a, S: Store + 'a> View<'a, S> {
                 }
                 let sort = engine.signature(value, Some(part.sort)).slots[1];
                 rows.is_map = self.parts_in(part.pane).count() == 1;
-                rows.extend(entries, |entry| self.entry_row(entry.key, entry.value, sort));
+                rows.extend(entries, |entry| self.entry_row(entry.key, entry.value, sort, writing));
             }
             RowKind::Items(list) => {
                 let sort = engine.grammar[list.cons].slots[list.item];
-                let row = |cell| self.row(engine.part(cell, list.item), sort);
+                let row = |cell| self.item_row(cell, list, writing);
                 rows.extend_counted(depth, engine.spine(list, value), row);
                 // Only a Lisp's list can end in something else.
                 if list.empty == FormId::NIL && depth < MAX_LINKED {
                     let end = engine.spine(list, value).last();
                     rows.extend(end.filter(|end| end.form() != list.empty), |end| {
-                        self.row(end, sort)
+                        self.row(end, sort, writing)
                     });
                 }
             }
@@ -176,10 +217,10 @@ impl<'a, S: Store + 'a> View<'a, S> {
                     && chain().last().is_some_and(|end| holds_data(end.form()));
                 let frames = chain().enumerate();
                 rows.extend_counted(depth + usize::from(has_base), frames, |(at, frame)| {
-                    self.frame_row(frame, part.sort, !has_base && at + 1 == depth)
+                    self.frame_row(frame, part.sort, !has_base && at + 1 == depth, writing)
                 });
             }
-            RowKind::Whole => rows.push(|| self.row(value, part.sort)),
+            RowKind::Whole => rows.push(|| self.row(value, part.sort, writing)),
         }
     }
 
@@ -189,9 +230,13 @@ impl<'a, S: Store + 'a> View<'a, S> {
         }
         self.parts_in(pane).for_each(|part| self.part_rows(part, rows));
         if pane != Pane::Control {
+            rows.is_absent = self.parts_in(pane).next().is_none();
             return;
         }
-        let Some((before, after)) = self.mode_marks() else { return };
+        // What goes before is a part of the state, and what goes after is a note.
+        let is_wanted =
+            |(_, after): &(_, String)| after.is_empty() || rows.wording != Wording::Diagram;
+        let Some((before, after)) = self.mode_marks().filter(is_wanted) else { return };
         if rows.total == 0 && rows.wording != Wording::Panes {
             rows.push(|| Row::new(Doc::atom((before + &after).trim()), Vec::new()));
         } else if rows.first() == 0
@@ -213,7 +258,14 @@ impl<'a, S: Store + 'a> View<'a, S> {
         let key = Value::address(id.0);
         self.heaps().into_iter().find_map(|(heap, sort)| {
             let value = self.engine.lookup(heap, key).ok()?;
-            Some(self.entry_row(key, value, sort))
+            let [row, fuller] = [Wording::Screen, Wording::Diagram]
+                .map(|wording| self.entry_row(key, value, sort, &Writing::of(wording)));
+            if row == fuller {
+                return Some(row);
+            }
+            let (name, contents) = row.doc.as_binding()?;
+            let contents = contents.clone().reworded(Wording::Diagram, fuller.contents());
+            Some(Row { doc: Doc::binding(name, self.engine.maps_to(false), contents), ..row })
         })
     }
 
@@ -223,7 +275,8 @@ impl<'a, S: Store + 'a> View<'a, S> {
             let mut found: Vec<_> =
                 entries.filter(|entry| self.links(vec![entry.value]).contains(&id)).collect();
             found.sort_unstable_by(|a, b| self.engine.order(b.key, a.key));
-            rows.extend(found, |entry| self.entry_row(entry.key, entry.value, sort));
+            let writing = Writing::of(rows.wording);
+            rows.extend(found, |entry| self.entry_row(entry.key, entry.value, sort, &writing));
         }
     }
 

@@ -3,7 +3,7 @@
 use super::{BRIEF_CALLS, Part, View};
 use crate::machine::{Pane, Tree, TreeNode};
 use crate::rules::engine::values::{Site, Store, Word};
-use crate::rules::print::onward;
+use crate::rules::print::{Opcodes, onward};
 use crate::rules::syntax::grammar::{FormId, List, SortId, Symbol};
 use crate::runtime::Value;
 
@@ -21,18 +21,34 @@ struct Pending<'f> {
     scope: Vec<(Value, usize)>,
     /// The slots on the way from it to the focus.
     focus: Option<&'f [usize]>,
+    /// Its name, if it is an opcode.
+    opcode: Option<String>,
 }
 
 impl<'f> Pending<'f> {
     fn child(&self, value: Value, sort: SortId, focus: Option<&'f [usize]>) -> Self {
         let scope = self.scope.clone();
-        Pending { value, sort, depth: self.depth + 1, prefix: String::new(), scope, focus }
+        Pending {
+            value,
+            sort,
+            depth: self.depth + 1,
+            prefix: String::new(),
+            scope,
+            focus,
+            opcode: None,
+        }
     }
 }
 
 impl<S: Store> View<'_, S> {
     /// The first `size` items of a list as they are written, and its end if that is not empty.
-    fn items<'f>(&self, node: &Pending<'f>, list: List, size: usize) -> Vec<Pending<'f>> {
+    fn items<'f>(
+        &self,
+        node: &Pending<'f>,
+        list: List,
+        size: usize,
+        opcodes: &Opcodes,
+    ) -> Vec<Pending<'f>> {
         let (cons, mut focus) = (&self.engine.grammar[list.cons], node.focus);
         let mut items = Vec::new();
         for cell in self.engine.spine(list, node.value).take(size) {
@@ -41,7 +57,8 @@ impl<S: Store> View<'_, S> {
                 let is_focus = focus == Some(&[]) && !items.is_empty();
                 let within = if is_focus { focus } else { onward(focus, list.item) };
                 let item = self.engine.part(cell, list.item);
-                items.push(node.child(item, cons.slots[list.item], within));
+                let opcode = opcodes.get(&(cell, list.item)).cloned();
+                items.push(Pending { opcode, ..node.child(item, cons.slots[list.item], within) });
             } else if cell.form() != list.empty {
                 let end = node.child(cell, node.sort, focus);
                 items.push(Pending { prefix: ". ".to_owned(), ..end });
@@ -117,13 +134,22 @@ impl<S: Store> View<'_, S> {
         });
         let path = in_control.or_else(|| self.path_to(value, site));
         let (prefix, scope) = (String::new(), Vec::new());
-        let mut pending =
-            vec![Pending { value, sort, depth: 0, prefix, scope, focus: path.as_deref() }];
+        let mut pending = vec![Pending {
+            value,
+            sort,
+            depth: 0,
+            prefix,
+            scope,
+            focus: path.as_deref(),
+            opcode: None,
+        }];
+        let opcodes = if term.is_some() { Opcodes::default() } else { self.opcodes_in_control() };
         let mut nodes = Vec::new();
         while let Some(node) = pending.pop().filter(|_| nodes.len() < size) {
             let (value, signature) = (node.value, engine.signature(node.value, Some(node.sort)));
             let is_flat = signature.slots.iter().all(|&sort| grammar.is_atomic(sort));
             let (label, children) = match grammar[node.sort].list {
+                _ if let Some(name) = &node.opcode => (name.clone(), Vec::new()),
                 _ if value.form() == FormId::MAP => {
                     let entries = engine.sorted_entries(value, usize::MAX).into_iter().take(size);
                     let entries = entries.map(|entry| Pending {
@@ -133,7 +159,7 @@ impl<S: Store> View<'_, S> {
                     ("map".to_owned(), entries.collect())
                 }
                 Some(list) if value.form() == grammar[list.cons].form => {
-                    ("list".to_owned(), self.items(&node, list, size))
+                    ("list".to_owned(), self.items(&node, list, size, &opcodes))
                 }
                 // An instruction such as `PUSH-1` is one node.
                 _ if !value.is_cell() || (term.is_none() && node.depth > 0 && is_flat) => {

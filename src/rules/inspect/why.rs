@@ -2,9 +2,10 @@
 
 use std::cmp::Reverse;
 
+use super::opcodes::InstructionSet;
 use super::{ROW_BYTES, View};
 use crate::lang::lambda::Printed;
-use crate::machine::{Binding, Next};
+use crate::machine::{Binding, Listing, Next};
 use crate::rules::engine::values::{Site, Store};
 use crate::rules::explain::{Explainer, Log, Miss, PassedOver};
 use crate::rules::print::Style;
@@ -141,14 +142,19 @@ impl<'a, S: Store> View<'a, S> {
             explainer.attempt(clause, &[state]).map(|_| explainer.bound).unwrap_or_default();
         let roots = [clause.left].into_iter().chain(clause.sides().concat());
         let written: Vec<_> = roots.flat_map(|root| definition.tree.metas(root)).collect();
+        let (instructions, variables) = (InstructionSet::of(self.model), self.program.variables());
         let binding = |name| {
             let (value, path) = bound.get(name)?;
             let &(_, node) = written.iter().find(|(other, _)| *other == name)?;
-            Some(Binding {
-                name: definition.files.text(definition.tree[node].span),
-                value: self.engine.doc(*value, None, Style::whole(ROW_BYTES)),
-                location: path.as_ref().and_then(|path| self.locate(path)),
-            })
+            let code = instructions.is_code(definition, name).then_some(*value);
+            let opcodes = self.opcodes(&instructions, code);
+            let mut binding = Binding::new(
+                definition.files.text(definition.tree[node].span),
+                self.doc(*value, None, Style::whole(ROW_BYTES), &opcodes),
+                path.as_ref().and_then(|path| self.locate(path)),
+            );
+            binding.explain(None, &variables);
+            Some(binding)
         };
         clause.metas.iter().filter_map(binding).collect()
     }

@@ -8,6 +8,7 @@ mod fam;
 mod graph;
 
 mod rewriting;
+mod spelling;
 mod step;
 mod term;
 mod text;

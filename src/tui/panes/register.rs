@@ -2,11 +2,26 @@
 
 use super::{PaneView, Panel, Scene, paint, tree};
 use crate::debugger::{Change, Changes, Side};
-use crate::machine::{Pane, Register};
+use crate::machine::{Binding, Configuration, Pane, Register, RuleInstance, Run};
 use crate::text::doc::Line;
 use crate::text::{grouped, width};
 use crate::tui::painter::{shift, wrap};
 use crate::tui::theme::Role;
+
+/// `e = #4` in about `room` columns, on a machine that knows an environment by its address. It has
+/// the name that `rule` gives it, if any.
+fn environment(state: &dyn Run, rule: Option<&RuleInstance>, room: usize) -> Option<String> {
+    let Configuration { environment, environment_name, .. } = state.configuration(0);
+    let address = environment?.to_string();
+    let is_it = |binding: &&Binding| {
+        matches!(binding.location, Some((Pane::Environment, _)))
+            && binding.value.released() == address
+    };
+    let bound = rule.and_then(|rule| rule.bindings.iter().find(is_it));
+    let name = bound.map_or(environment_name, |binding| &binding.name);
+    let equations = [format!("{name} = {address}"), format!("{name}={address}")];
+    Some(equations.into_iter().find(|equation| width(equation) <= room).unwrap_or(address))
+}
 
 pub fn panel(
     scene: &Scene,
@@ -18,14 +33,25 @@ pub fn panel(
 ) -> Panel {
     let painter = scene.painter;
     let frame = if pane == Pane::Environment { side.frame() } else { 0 };
-    let subtitle = if frame > 0 { format!("call {frame}") } else { String::new() };
-    let mut panel = Panel { subtitle, ..Panel::default() };
+    let call = (frame > 0).then(|| format!("call {frame}"));
+    let mut panel = Panel { subtitle: call.clone().unwrap_or_default(), ..Panel::default() };
     let Some(state) = (if frame > 0 { side.scope_mut() } else { Some(side.timeline.now_mut()) })
     else {
         panel.push(painter.text(" (dropped)", Role::Dim), None);
         return panel;
     };
     let (nodes, selected, total) = tree::around(state, pane, view, height);
+    let title_room = columns.saturating_sub(width(" 4 Environment · "));
+    if pane == Pane::Environment
+        && let Some(equation) = environment(state, (frame == 0).then_some(scene.rule), title_room)
+    {
+        panel.subtitle = call.into_iter().chain([equation]).collect::<Vec<_>>().join(", ");
+    }
+    if total == 0 {
+        let is_absent = state.pane(pane, 0..0).is_absent;
+        let text = if is_absent { " (not in this state)" } else { " (empty)" };
+        panel.push(painter.text(text, Role::Dim), None);
+    }
     let top = nodes.partition_point(|node| node.position < view.top);
     let top = top.min(nodes.len().saturating_sub(height));
     let top = top.max((selected + 1).saturating_sub(height)).min(selected);
@@ -37,9 +63,7 @@ pub fn panel(
     if pane == Pane::Heap && holds_cells {
         panel.subtitle = format!("{} live", grouped(total as u64));
     }
-    if total == 0 {
-        panel.push(painter.text(" (empty)", Role::Dim), None);
-    }
+
     let shown = &nodes[top.min(nodes.len())..nodes.len().min(top + height)];
     let is_code = pane == Pane::Control && side.now().pc().is_some();
     let room = |node: &tree::Node| {

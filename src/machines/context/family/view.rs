@@ -83,6 +83,7 @@ impl<R: Rules> Inspect for Instance<ContextMachine<R>> {
         match (pane, state.focus) {
             (Pane::Heap, _) => self.heap_rows(rows),
             (Pane::Environment, Focus::Eval(_, env)) => show.environment(env, rows),
+            (Pane::Environment, _) => rows.is_absent = true,
             (Pane::Control, Focus::Return(value) | Focus::Reify(value) | Focus::Normal(value)) => {
                 let mode = match state.focus {
                     Focus::Reify(_) => "reify {}",

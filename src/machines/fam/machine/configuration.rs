@@ -16,12 +16,11 @@ type Number = (&'static str, usize);
 
 /// `⟨⟩.x.y`, from `entries` that start at the top.
 fn stacked(entries: impl Iterator<Item = Doc>, state: &mut Configuration) -> Doc {
-    let entries = state.fitting(entries.chain([Doc::atom("⟨⟩")]), 1);
-    Doc::join(entries.into_iter().rev(), ".")
+    state.top_last(entries.chain([Doc::atom("⟨⟩")]), ".")
 }
 
 fn give(state: &mut Configuration, name: &str, value: Doc, location: (Pane, Location)) {
-    state.given.push(Binding { name: name.to_owned(), value, location: Some(location) });
+    state.given.push(Binding::new(name, value, Some(location)));
 }
 
 /// The numbers in an operation, under the letters that its rule has for them.
@@ -124,7 +123,7 @@ impl View<'_> {
             let shown = rows.clone().take(SHOWN_CELLS).rev().filter_map(|depth| stack.peek(depth));
             let older = (rows.len() > SHOWN_CELLS).then(|| "…".into());
             let cells =
-                Doc::join(older.into_iter().chain(shown.map(|value| self.brief(value))), ".");
+                Doc::top_last(older.into_iter().chain(shown.map(|value| self.brief(value))), ".");
             depth = rows.end;
             let cells = if rows.is_empty() { "none".into() } else { cells };
             give(state, item, cells, (Pane::Stack, Location::Rows(rows)));

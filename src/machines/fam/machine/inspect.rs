@@ -115,7 +115,8 @@ impl Inspect for Instance<Fam> {
     }
 
     fn instantiate(&self, rule: &Rule, room: usize) -> Option<RuleInstance> {
-        self.view().instantiate(&rule.notation, self.site(), room)
+        let instance = self.view().instantiate(&rule.notation, self.site(), room)?;
+        Some(instance.explained(self.listing(), None))
     }
 
     fn result(&self, limit: usize) -> Option<Answer> {

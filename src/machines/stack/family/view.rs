@@ -1,6 +1,6 @@
 //! The rows and registers that several stack machines show in the same way.
 
-use super::{Core, Postfix};
+use super::{Core, Frame, Postfix};
 use crate::machine::{Configuration, Instruction, Listing, Pane, Rows, code_list};
 use crate::machines::lambda::{Compiled, Show};
 use crate::runtime::{Addr, CodeAddr, Value};
@@ -18,19 +18,24 @@ pub struct View<'a, R: Postfix> {
 impl<R: Postfix> View<'_, R> {
     /// A pane as most of these machines have it.
     pub fn usual(&self, pane: Pane, rows: &mut Rows) {
-        let View { core, code, show, env } = *self;
+        let View { core, show, env, .. } = *self;
         match (pane, env) {
             (Pane::Stack, _) => rows.extend(core.stack.iter().rev(), |value| show.value_row(value)),
             (Pane::Environment, Some(env)) => show.environment(env, rows),
-            (Pane::Dump, _) => rows.extend(core.frames.iter().rev(), |frame| {
-                let address = Doc::default().reworded(Wording::Panes, doc!("{} ", frame.resume));
-                let mut doc = doc!("{}{}", address, code.saved_code(frame.resume));
-                if R::KEEPS_ENV && !frame.env.is_none() {
-                    doc = doc!("{} {}", doc, show.bindings(frame.env));
-                }
-                show.row(doc, frame)
-            }),
+            (Pane::Dump, _) => {
+                rows.extend(core.frames.iter().rev(), |frame| show.row(self.frame(frame), frame))
+            }
             _ => {}
+        }
+    }
+
+    /// The code that waits in a frame, and any environment that it will run in.
+    pub fn frame(&self, frame: &Frame) -> Doc {
+        let address = Doc::default().reworded(Wording::Panes, doc!("{} ", frame.resume));
+        let code = doc!("{}{}", address, self.code.saved_code(frame.resume));
+        match R::KEEPS_ENV && !frame.env.is_none() {
+            true => doc!("{} {}", code, self.show.bindings(frame.env)),
+            false => code,
         }
     }
 
