@@ -63,10 +63,10 @@ fn position(debugger: &mut Debugger) -> Vec<String> {
         lines.push(format!("◆ {}  {}", mark.name, mark.note).trim_end().to_owned());
     }
     lines.extend(debugger.displayed().iter().map(Doc::released));
-    if let Some(Divergence { betas, reason, .. }) = debugger.divergence()
-        && betas <= debugger.betas()
+    if let Some(divergence) = debugger.divergence()
+        && divergence.betas <= debugger.betas()
     {
-        lines.push(format!("They part at β {}: {reason}.", grouped(betas)));
+        lines.push(divergence.sentence());
     }
     lines
 }

@@ -2,6 +2,7 @@
 
 use super::Side;
 use crate::machine::Passing;
+use crate::text::grouped;
 use crate::timeline::{Arrival, Status};
 
 /// β steps compared beyond the cursor, so that a divergence shows before it is reached.
@@ -22,6 +23,12 @@ pub struct Divergence {
     /// Where each side is just after that β step, or where it ended without it.
     pub steps: [u64; 2],
     pub reason: String,
+}
+
+impl Divergence {
+    pub fn sentence(&self) -> String {
+        format!("They part at β {}: {}.", grouped(self.betas), self.reason)
+    }
 }
 
 /// Copies of both sides that run ahead of the user.

@@ -135,7 +135,7 @@ fn listing(side: &Side) -> Value {
 fn divergence(sides: &[&mut Side], betas: u64) -> Option<Value> {
     let [first, second] = sides else { return None };
     let found = Replicas::new(first, second).divergence(betas)?;
-    let sentence = format!("They part at β {}: {}.", grouped(found.betas), found.reason);
+    let sentence = found.sentence();
     Some(json!({"betas": found.betas, "steps": found.steps, "sentence": escape_line(&sentence)}))
 }
 

@@ -10,7 +10,8 @@ use crate::machines::{Program, Route, choose};
 use crate::runtime::CellId;
 use crate::text::Source;
 use crate::text::doc::{Doc, Wording};
-use crate::view::diagram::graph::{Graph, Key, ValueNumbers};
+use crate::view::diagram::graph::{Graph, ValueNumbers};
+use crate::view::diagram::node::Key;
 use crate::view::tree::tree;
 
 fn example_at(name: &str, step: u64) -> Debugger {

@@ -51,8 +51,8 @@ pub fn notes(
         Pace::Off => "Moving separately.",
     };
     let (text, role) = match divergence.map(|found| (found, grouped(found.betas))) {
-        Some((found, at)) if found.betas <= betas => {
-            (format!(" × They part at β {at}: {}.", found.reason), Role::Note)
+        Some((found, _)) if found.betas <= betas => {
+            (format!(" × {}", found.sentence()), Role::Note)
         }
         Some((_, at)) => (format!(" {pace} The terms agree until β {at} (×)."), Role::Dim),
         None => (format!(" {pace}"), Role::Dim),

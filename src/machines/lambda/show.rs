@@ -71,7 +71,11 @@ impl<'a> Show<'a> {
             matches!(tables.terms()[tables.sites[code.index()].denotes], Term::Lam(..));
         let (figure, title) =
             if is_function { (Figure::Closure, "closure") } else { (Figure::Thunk, "thunk") };
-        let fields = [source.clone(), Doc::labelled("env", &env)];
+        // One closure is one box, so its text may not depend on whether a row has it by name.
+        let term = tables.sites[code.index()].denotes;
+        let is_named = self.uses_names && is_function && tables.source.name_of(term).is_some();
+        let text = if is_named { tables.source_doc(term, self.room) } else { source.clone() };
+        let fields = [text, Doc::labelled("env", &env)];
         closure
             .reworded(Wording::Panes, doc!("⟨{}, {}⟩", source, env))
             .drawn_as(figure, title, fields)

@@ -5,7 +5,9 @@ use super::rules::imperative::{RE, RS, SC, VS};
 use super::rules::lambda::{FVARE, FVARG, RVAR};
 use super::unravel::unravel;
 use super::{State, metavariables, print};
+use crate::lang::lambda::Level;
 use crate::lang::lambda::Printed;
+use crate::machine::ROW_BYTES;
 use crate::text::doc::Figure;
 
 use crate::machine::{
@@ -20,14 +22,34 @@ use crate::text::doc::{Doc, doc};
 impl DescribeCell for State {
     fn describe_cell(code: &Code, heap: &Graph, cell: Addr) -> Doc {
         let row = print::cell(code, heap, cell);
-        let (figure, title) = match heap[cell] {
-            Node::Closure(..) => (Figure::Closure, "closure"),
-            Node::Binding(..) => (Figure::Frame, "substitution"),
-            Node::Object(_) => (Figure::Object, "object"),
-            Node::Method(..) | Node::Empty => (Figure::Pair, "structure"),
-            _ => return row,
-        };
-        row.clone().drawn_as(figure, title, [row])
+        let program = &code.program;
+        let address = |cell: Addr| Doc::from(heap.id(heap.resolve(cell)));
+        let parent = |rest: Addr| (!rest.is_none()).then(|| Doc::parent(address(rest)));
+        match heap[cell] {
+            Node::Closure(site, env) => {
+                let term = program.terms().doc(program.id(site), Level::Any, ROW_BYTES);
+                let env = if env.is_none() { "id".into() } else { address(env) };
+                row.drawn_as(Figure::Closure, "closure", [term, Doc::labelled("subst", env)])
+            }
+            Node::Binding(binder, value, rest) => {
+                let binding = Doc::binding(&program.terms()[binder].name, " = ", address(value));
+                row.drawn_as(Figure::Frame, "", [binding].into_iter().chain(parent(rest)))
+            }
+            Node::Object(structure) => row.drawn_as(
+                Figure::Object,
+                "object",
+                [Doc::labelled("structure", address(structure))],
+            ),
+            Node::Method(site, rest, body) => {
+                let method = Doc::binding(Doc::atom(program.method(site)), " = ", address(body));
+                row.drawn_as(
+                    Figure::Other,
+                    "method",
+                    [method, Doc::labelled("rest", address(rest))],
+                )
+            }
+            _ => row,
+        }
     }
 }
 
