@@ -6,10 +6,10 @@ use serde_json::json;
 
 use super::console::{Console, Exit, with_progress};
 use crate::debugger::inspect::report::BRIEF;
-use crate::debugger::{Debugger, Divergence, Reply, Request, Session};
+use crate::debugger::{Debugger, Reply, Request, Session};
 use crate::headless::{self, Screen};
+use crate::text::Result;
 use crate::text::doc::Doc;
-use crate::text::{Result, grouped};
 
 /// Gives each command in turn. One that fails is reported, and the rest still run.
 pub fn serve(

@@ -75,7 +75,8 @@ fn draw_panel(panel: &Panel) -> String {
         "<rect x=\"{x}\" y=\"{y}\" width=\"{wide}\" height=\"{high}\" rx=\"{radius}\" \
          fill=\"{fill}\" stroke=\"{stroke}\"{border}/>\n\
          <path d=\"M{x} {rule}h{wide}\" stroke=\"#99a\" stroke-width=\"0.6\"/>\n\
-         <text x=\"{left}\" y=\"{}\" font-size=\"12\" font-weight=\"bold\" fill=\"{stroke}\">{}</text>\n",
+         <text x=\"{left}\" y=\"{}\" font-size=\"12\" font-weight=\"bold\" \
+         fill=\"{stroke}\">{}</text>\n",
         rule - 6,
         xml(&title(panel))
     );
@@ -90,7 +91,8 @@ fn draw_curve(curve: &Curve) -> String {
     let (x, y) = curve.points[0];
     format!(
         "<circle cx=\"{x}\" cy=\"{y}\" r=\"3.5\" fill=\"{ARROW}\"/>\
-         <path d=\"M{x} {y}{}\" fill=\"none\" stroke=\"{ARROW}\" stroke-width=\"1.5\" marker-end=\"url(#head)\"/>\n",
+         <path d=\"M{x} {y}{}\" fill=\"none\" stroke=\"{ARROW}\" \
+         stroke-width=\"1.5\" marker-end=\"url(#head)\"/>\n",
         path(curve)
     )
 }

@@ -187,7 +187,12 @@ pub fn page(
     }
     let file = escape_line(source.file_name());
     let divergence = divergence(sides, sides[0].betas());
-    let about = json!({"file": file, "source": source.text, "machines": machines, "divergence": divergence});
+    let about = json!({
+        "file": file,
+        "source": source.text,
+        "machines": machines,
+        "divergence": divergence,
+    });
     let pool = Vec::from_iter(pool.0).join(",");
     let data = format!("const about = {};\nconst pool = [{pool}];", super::json(&about));
     // The data goes in last, and cannot close the script element that holds it.

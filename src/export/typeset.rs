@@ -31,8 +31,8 @@ fn sides(notation: &str) -> Option<(&str, &str, &str)> {
     })
 }
 
-/// A line of a rule file with the signs that its ASCII stands for. A quoted literal loses its quotes,
-/// unless it is a word that would then be taken for a metavariable.
+/// A line of a rule file with the signs that its ASCII stands for. A quoted literal loses its
+/// quotes, unless it is a word that would then be taken for a metavariable.
 fn as_printed(machine: &Choice, text: &str) -> String {
     let (Some(definition), Ok(tokens)) = (machine.definition(), lexer::tokens(text, 0)) else {
         return text.to_owned();

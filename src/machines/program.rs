@@ -147,6 +147,7 @@ impl Program {
         let Unit::Lambda(program) = self.in_its_language(choice)? else {
             unreachable!("only `.lc` takes this route")
         };
+        let text = definition.read_lambda(&program)?;
         if let Some(&span) = program.quoted.first()
             && !definition.syntax.reserves("quote")
             && !choice.model().is_some_and(rules::runs_free_names)
@@ -157,7 +158,7 @@ impl Program {
             definition.syntax.reserves(self.source.text[warning.span.range()].trim())
         };
         let warnings = program.warnings.iter().filter(|warning| !is_keyword(warning));
-        Ok(Text { warnings: warnings.cloned().collect(), ..definition.read_lambda(&program)? })
+        Ok(Text { warnings: warnings.cloned().collect(), ..text })
     }
 
     /// The error for a form of `.lc` that the grammar lacks, and so has read as a free variable.

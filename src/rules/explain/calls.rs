@@ -2,8 +2,7 @@
 
 use std::cmp::Reverse;
 
-use indexmap::{IndexMap, IndexSet};
-
+use super::log::{Log, PassedOver};
 use super::{Cause, Explainer, Miss, Nearness};
 use crate::rules::engine::code::{Exit, Label};
 use crate::rules::engine::values::{Site, Store};
@@ -11,42 +10,11 @@ use crate::rules::syntax::Clause;
 use crate::rules::syntax::grammar::{Function, FunctionId, Piece, Symbol, laid_out};
 use crate::rules::syntax::spelling::metavariable;
 use crate::runtime::Value;
-use crate::text::{Span, deeper};
+use crate::text::deeper;
 
-/// How many calls and premises a failure is followed into. A compiler recurses over the whole
-/// program, and a program is loaded only once, so it gets more.
-pub const MAX_CAUSES: usize = 200;
+/// A compiler recurses over the whole program, and a program is loaded only once, so a failure to
+/// load is followed into this many calls.
 const MAX_LOADING_CAUSES: usize = 3_000;
-
-/// What became of the calls and premises of some clauses.
-#[derive(Default)]
-pub struct Log {
-    /// The calls that may still be interpreted. Later ones run the compiled code.
-    budget: usize,
-    /// A call ran into a limit, so the others are not tried.
-    is_exhausted: bool,
-    /// The clauses that gave a result, each by the start of its text.
-    pub fired: IndexSet<u32>,
-    /// By equation that matched a call and then failed, the first such call and the reason.
-    pub passed_over: IndexMap<u32, PassedOver>,
-}
-
-pub struct PassedOver {
-    pub equation: Span,
-    pub call: String,
-    pub reason: String,
-}
-
-impl Log {
-    pub fn new(budget: usize) -> Log {
-        Log { budget, ..Log::default() }
-    }
-
-    fn spend(&mut self) -> bool {
-        self.budget = self.budget.saturating_sub(1);
-        self.budget > 0
-    }
-}
 
 /// Whether a clause failed only in working out its result.
 fn is_in_result(clause: &Clause, miss: &Miss) -> bool {

@@ -1,9 +1,10 @@
 //! Tries one clause slowly, to say what it binds or why it does not apply.
 
 mod calls;
+mod log;
 
-pub use calls::{Log, PassedOver};
 use indexmap::IndexMap;
+pub use log::{Log, PassedOver};
 
 use super::engine::Model;
 use super::engine::values::{Engine, Failure, Site, Splits, Store, Word};
@@ -16,6 +17,9 @@ use crate::text::{clip, deeper};
 
 /// Bytes of a value in a reason.
 const SHOWN: usize = 120;
+
+/// How many calls and premises a failure is followed into.
+const MAX_CAUSES: usize = 200;
 
 /// In S-expressions an atom, such as an opcode, tells the rules apart, and every pair is one form.
 /// So the wrong atom counts for more than any likely number of pairs that match.
@@ -88,7 +92,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             engine,
             bound: Bindings::new(),
             score: 0,
-            causes: calls::MAX_CAUSES,
+            causes: MAX_CAUSES,
             log: None,
         }
     }

@@ -90,7 +90,7 @@ impl InstructionSet {
 }
 
 impl<S: Store> View<'_, S> {
-    /// If `code` matches `pattern`, each node below its root with the cell and slot that it matched.
+    /// If `code` matches `pattern`, each node below its root with the cell and slot that it fits.
     fn places(&self, pattern: NodeId, code: Value) -> Option<Vec<(NodeId, Value, usize)>> {
         let (engine, tree) = (&self.engine, &self.model.definition().tree);
         let (mut pending, mut places) = (VecDeque::from([(pattern, code)]), Vec::new());

@@ -1,9 +1,9 @@
 //! The warning that a statement is indented as part of a body that has already ended at `;`.
 
+use super::Definition;
 use super::lexer::Token;
 use super::parser::Level;
-use super::tree::{Node, NodeId};
-use super::{Definition, Text};
+use super::tree::{Node, NodeId, Tree};
 use crate::text::{Diagnostic, Source, Span, is_blank};
 
 const MAX_WARNINGS: usize = 20;
@@ -33,11 +33,12 @@ fn looks_inside(source: &Source, [outer, body, next]: [Span; 3]) -> bool {
 
 pub fn check(
     definition: &Definition,
-    text: &Text,
+    tree: &Tree,
+    root: NodeId,
     tokens: &[Token],
     source: &Source,
 ) -> Vec<Diagnostic> {
-    let (Definition { grammar, syntax, .. }, tree) = (definition, &text.tree);
+    let Definition { grammar, syntax, .. } = definition;
     let Some(sequence) = grammar.form_like(&["_", ";", "_"]) else { return Vec::new() };
     let warning = |id: NodeId| {
         let (outer, form) = (&tree[id], tree[id].node.form()?);
@@ -61,6 +62,6 @@ pub fn check(
         let hint = "put round brackets around a body of several statements";
         Some(Diagnostic::new(next.span, message, hint))
     };
-    let sequences = tree.walk(text.root).filter(|&id| tree[id].node == Node::Form(sequence));
+    let sequences = tree.walk(root).filter(|&id| tree[id].node == Node::Form(sequence));
     sequences.filter_map(|id| warning(tree[id].parts[0])).take(MAX_WARNINGS).collect()
 }

@@ -65,7 +65,8 @@ impl Definition {
         let tokens = self.program_tokens(source, start)?;
         let text =
             self.text(&tokens, Mode::Program, self.programs, source.text.trim_end().len())?;
-        Ok(Text { warnings: indentation::check(self, &text, &tokens, source), ..text })
+        let warnings = indentation::check(self, &text.tree, text.root, &tokens, source);
+        Ok(Text { warnings, ..text })
     }
 
     /// The input of a program. S-expressions are read one after another, as a list of them.

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 
 use super::node::{Field, Key, Link, Node};
 use crate::runtime::CellId;
+use crate::text::deeper;
 use crate::text::doc::{self, Doc, Figure, Kind, Role, Wording};
-use crate::text::{deeper, subscript};
 
 /// The values whose numbers are remembered.
 const MAX_NUMBERED: usize = 10_000;
@@ -55,9 +55,10 @@ fn bare(mut doc: &Doc, wording: Wording) -> &Doc {
 }
 
 fn starts_with_lambda(doc: &Doc) -> bool {
-    let first =
-        std::iter::successors(Some(doc), |own| own.children(Wording::Screen).first()).last();
-    first.is_some_and(|token| matches!(token.node(), doc::Node::Token(Role::Keyword, text) if text == "λ" || text == "\\"))
+    match doc.node() {
+        doc::Node::Token(Role::Keyword, text) => text == "λ" || text == "\\",
+        _ => doc.children(Wording::Screen).first().is_some_and(starts_with_lambda),
+    }
 }
 
 /// `⟨λx. M, ρ⟩`, or with `may_be_tagged` also `rec(f, M, ρ)`: some parts, and then an environment.

@@ -10,12 +10,14 @@ use super::node::{Field, Key, Node};
 use crate::debugger::{Change, Side};
 use crate::machine::{Pane, Row};
 use crate::runtime::CellId;
+use crate::text::counted;
 use crate::text::doc::{Doc, Figure, Wording};
-use crate::text::{counted, grouped};
 use crate::view::table::{punctuation, registers};
 
 /// The bindings that are shown of one environment.
 const MAX_BINDINGS: usize = 64;
+
+const ABSENT: &str = "(not in this state)";
 
 /// The rows of Control that its one field holds.
 const CONTROL_ROWS: usize = 3;
@@ -37,7 +39,7 @@ impl<'n> Graph<'n> {
             side.timeline.now_mut().pane_for(Wording::Diagram, pane, 0..max_rows.max(MAX_BINDINGS));
         let (separator, empty) = punctuation(pane);
         if rows.total == 0 {
-            return vec![Field::plain(empty)];
+            return vec![Field::plain(if rows.is_absent { ABSENT } else { empty })];
         }
         if pane == Pane::Environment && rows.is_map {
             let more = (rows.total > rows.rows.len()).then(|| Doc::syntax("…"));

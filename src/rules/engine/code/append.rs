@@ -6,14 +6,9 @@
 
 use super::clause::{Emitter, Scope};
 use super::{Op, Register};
-use crate::rules::syntax::grammar::{FormId, FunctionId, List, SortId};
+use crate::rules::syntax::grammar::{FormId, FunctionId, SortId};
 use crate::rules::syntax::tree::{Node, NodeId, Operation};
 use crate::text::deeper;
-
-/// The two operands of `@`: the one on top of the list, and the one below it.
-pub fn top_and_bottom<T: Copy>(list: List, operands: [T; 2]) -> [T; 2] {
-    [operands[list.item], operands[list.rest]]
-}
 
 impl Emitter<'_> {
     /// The function that `id` calls, if it can build its result on top of a list of `sort`.
@@ -44,7 +39,7 @@ impl Emitter<'_> {
             (&Node::Operation(Operation::Append(own)), &[front, back])
                 if self.grammar.is_equivalent(own, sort) =>
             {
-                let [top, bottom] = top_and_bottom(list, [front, back]);
+                let [top, bottom] = list.top_and_bottom([front, back]);
                 let rest = deeper(|| self.on_top(bottom, sort, rest, scope));
                 return deeper(|| self.on_top(top, sort, rest, scope));
             }
@@ -64,7 +59,7 @@ impl Emitter<'_> {
                 (Op::Call { entry, function: Some(function), to, fail }, to)
             }
             _ => {
-                let [front, back] = top_and_bottom(list, [self.value(id, scope), rest]);
+                let [front, back] = list.top_and_bottom([self.value(id, scope), rest]);
                 let (operation, to) = (Operation::Append(sort), scope.take(1));
                 (Op::Apply { operation, from: [front, back, front], count: 2, to, fail }, to)
             }

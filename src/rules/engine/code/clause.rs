@@ -3,7 +3,6 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::append::top_and_bottom;
 use super::{Label, Mode, Op, Register, subject};
 use crate::lang::lambda::Name;
 use crate::machine::RuleId;
@@ -300,7 +299,7 @@ impl<'d> Emitter<'d> {
             }
             Node::Operation(Operation::Append(sort))
                 if let Some(list) = self.grammar[sort].list
-                    && let [top, bottom] = top_and_bottom(list, [parts[0], parts[1]])
+                    && let [top, bottom] = list.top_and_bottom([parts[0], parts[1]])
                     && self.appender(top, sort).is_some() =>
             {
                 let rest = deeper(|| self.value(bottom, scope));

@@ -32,7 +32,7 @@ impl<S: Store> Engine<'_, S> {
     /// `front` and then `back`, as they are written.
     pub fn append(&mut self, sort: SortId, front: Value, back: Value) -> Computed {
         let list = self.list(sort)?;
-        let (top, bottom) = if list.rest == 1 { (front, back) } else { (back, front) };
+        let [top, bottom] = list.top_and_bottom([front, back]);
         self.spend(self.depth(top).into())?;
         let mut cells: Vec<Value> = self.spine(list, top).collect();
         cells.pop().filter(|end| end.form() == list.empty).ok_or(Failure::Undefined)?;

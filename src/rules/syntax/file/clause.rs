@@ -83,8 +83,8 @@ struct Deferred {
 }
 
 impl Clause {
-    /// `whole` has the two sides and the conditions as its parts. With `has_arguments`, the patterns
-    /// are the parts of the left side.
+    /// `whole` has the two sides and the conditions as its parts. With `has_arguments`, the
+    /// patterns are the parts of the left side.
     pub fn read(
         tree: &mut Tree,
         grammar: &Grammar,

@@ -10,8 +10,9 @@ use crate::rules::syntax::lexer;
 use crate::rules::syntax::spelling::metavariable;
 use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
 
-/// No more mistakes than this are reported.
+/// No more mistakes and warnings than this are reported.
 pub const MAX_ERRORS: usize = 50;
+pub const MAX_WARNINGS: usize = 20;
 
 pub struct Declared<'i> {
     pub grammar: Grammar,

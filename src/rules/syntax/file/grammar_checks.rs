@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::declarations::MAX_WARNINGS;
 use super::definition::Definition;
-use super::lints::MAX_WARNINGS;
 use crate::rules::syntax::grammar::{
     Element, FormId, Grammar, Signature, Sort, SortId, Symbol, letter_of,
 };

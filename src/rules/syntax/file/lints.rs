@@ -5,14 +5,13 @@ use std::collections::HashSet;
 use rustc_hash::FxHashMap;
 
 use super::clause::Clause;
+use super::declarations::MAX_WARNINGS;
 use super::definition::Definition;
 use super::{binders, grammar_checks};
 use crate::lang::lambda::{Binary, Name};
 
 use crate::rules::syntax::tree::{Arithmetic, Node, NodeId, Operation};
 use crate::text::{Diagnostic, deeper};
-
-pub const MAX_WARNINGS: usize = 20;
 
 /// Each rule is compared with every earlier one, up to this many pairs.
 const MAX_PAIRS: usize = 2_000_000;

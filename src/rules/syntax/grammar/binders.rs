@@ -1,6 +1,6 @@
 //! Which names a form binds, and where.
 
-use super::{Class, FormId, Grammar, Signature, SortId, Symbol, count_slots, sorts_in};
+use super::{Binder, Class, FormId, Grammar, Signature, SortId, Symbol, count_slots, sorts_in};
 use crate::rules::syntax::lexer::is_closing;
 
 /// A form that starts with one of these binds the names before its dot.
@@ -8,24 +8,6 @@ const BINDING_SIGNS: [&str; 8] = ["λ", "Λ", "μ", "ν", "Π", "Σ", "∀", "�
 
 /// What follows one of these says something about a name, and is not bound.
 const ANNOTATION_SIGNS: [&str; 7] = [":", "::", "<:", "≤", "∈", "^", "="];
-
-/// The name in slot `name` is bound in the slots `scope`. The slot may hold a pattern instead: a
-/// list or a tree of names, which may have terms among them, as the bindings of a `let` do.
-#[derive(Clone, Debug)]
-pub struct Binder {
-    pub name: usize,
-    pub scope: Vec<usize>,
-    /// The sort of the slot `name`.
-    pub sort: SortId,
-    /// The sorts of the parts of a pattern that are, or that hold, the names that it binds.
-    pub pattern_sorts: Class,
-}
-
-impl Binder {
-    pub fn new(name: usize, sort: SortId, scope: Vec<usize>) -> Binder {
-        Binder { name, scope, sort, pattern_sorts: Class::new() }
-    }
-}
 
 impl Grammar {
     pub fn holds_names(&self, sort: SortId) -> bool {
@@ -101,8 +83,8 @@ impl Grammar {
 
     /// Whether the symbol `at` is a name with a dot and a part after it.
     fn binds_before_dot(&self, form: FormId, at: usize) -> bool {
-        matches!(self[form].symbols[at..], [_, dot, Symbol::Slot, ..] if self.is_one_of(dot, &["."]))
-            && self.is_name_slot(form, at)
+        let [_, dot, Symbol::Slot, ..] = self[form].symbols[at..] else { return false };
+        self.is_one_of(dot, &["."]) && self.is_name_slot(form, at)
     }
 
     /// `x. M` and `x : t. M`, anywhere in a form.

@@ -9,7 +9,7 @@ mod letters;
 mod relations;
 
 pub use alternative::{Element, alternatives, elements};
-pub use binders::Binder;
+
 pub use builder::{Builder, Declaration};
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
@@ -89,6 +89,24 @@ pub struct Piece {
     pub spaced: bool,
 }
 
+/// The name in slot `name` is bound in the slots `scope`. The slot may hold a pattern instead: a
+/// list or a tree of names, which may have terms among them, as the bindings of a `let` do.
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub name: usize,
+    pub scope: Vec<usize>,
+    /// The sort of the slot `name`.
+    pub sort: SortId,
+    /// The sorts of the parts of a pattern that are, or that hold, the names that it binds.
+    pub pattern_sorts: Class,
+}
+
+impl Binder {
+    pub fn new(name: usize, sort: SortId, scope: Vec<usize>) -> Binder {
+        Binder { name, scope, sort, pattern_sorts: Class::new() }
+    }
+}
+
 #[derive(Default)]
 pub struct Form {
     pub symbols: Vec<Symbol>,
@@ -113,6 +131,13 @@ pub struct List {
     pub cons: SignatureId,
     pub item: usize,
     pub rest: usize,
+}
+
+impl List {
+    /// Of two lists that are written side by side, the one that is on top and the one below it.
+    pub fn top_and_bottom<T: Copy>(self, written: [T; 2]) -> [T; 2] {
+        [written[self.item], written[self.rest]]
+    }
 }
 
 #[derive(Default)]
