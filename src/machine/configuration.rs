@@ -24,7 +24,7 @@ pub struct Binding {
     pub value: Doc,
     pub location: Option<(Pane, Location)>,
     /// The value as a row has it, without the remark.
-    bare: Doc,
+    pub bare: Doc,
 }
 
 impl Binding {

@@ -81,6 +81,8 @@ pub struct Rows {
     pub is_map: bool,
     /// The machine has the register, but not in this form of state.
     pub is_absent: bool,
+    /// The first row is the whole register, and the others only take it apart.
+    pub is_one_value: bool,
     window: Range<usize>,
 }
 

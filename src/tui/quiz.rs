@@ -85,7 +85,7 @@ impl QuizInput {
         (columns, height): (usize, usize),
     ) -> Vec<Text> {
         let score = debugger.quiz.map(|quiz| format!("   {}", quiz.score())).unwrap_or_default();
-        let question = painter.line(&[
+        let mut question = painter.line(&[
             (" Quiz  ", Role::Title),
             ("Which rule fires next? ", Role::Note),
             (&self.typed, Role::Keyword),
@@ -106,8 +106,12 @@ impl QuizInput {
             chosen_row = if index == self.chosen { rows.len() - 1 } else { chosen_row };
             rows.last_mut().into_iter().for_each(|row| row.spans.push(painter.span(&text, role)));
         }
-        let hidden = (chosen_row + 2).saturating_sub(height);
-        let clue = clue(painter, debugger.side(), columns);
+        let clue = Vec::from_iter(clue(painter, debugger.side(), columns));
+        let room = height.saturating_sub(1 + clue.len()).max(1);
+        let hidden = (chosen_row + 1).saturating_sub(room);
+        if rows.len() > room {
+            question.spans.push(painter.span("   (the list scrolls)", Role::Note));
+        }
         [question].into_iter().chain(clue).chain(rows.into_iter().skip(hidden)).collect()
     }
 

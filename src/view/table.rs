@@ -6,6 +6,7 @@ use std::collections::{HashSet, VecDeque};
 use super::SMALL_STATE;
 use super::abbreviations::{Abbreviations, Definition};
 use crate::debugger::Side;
+use crate::machine::Rows;
 use crate::machine::{Pane, Register, Spec};
 use crate::text::doc::{self, Doc, Role, Wording, doc};
 use crate::text::{Glyphs, Source, clip, grouped, pad, share, width};
@@ -174,10 +175,17 @@ impl Table {
 
     fn contents(&mut self, side: &mut Side, pane: Pane) -> Contents {
         let (separator, empty) = punctuation(pane);
-        let (all, total) = match pane == Pane::Heap && side.now().bytes() > SMALL_STATE {
+        let form = (pane != Pane::Heap).then(|| side.timeline.now_mut().pane(pane, 0..0));
+        let Rows { is_absent, is_one_value, .. } = form.unwrap_or_default();
+        let (mut all, mut total) = match pane == Pane::Heap && side.now().bytes() > SMALL_STATE {
             true => (Vec::new(), usize::MAX),
             false => side.rows(Wording::Screen, pane, self.max_rows),
         };
+        if is_one_value {
+            all.truncate(1);
+            total = all.len();
+        }
+        let empty = if is_absent { "–" } else { empty };
         let (mut rows, mut used) = (Vec::new(), 0);
         for row in &all {
             if pane == Pane::Control && used > self.width {

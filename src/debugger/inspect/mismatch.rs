@@ -29,7 +29,12 @@ fn by_control<'r>(side: &Side, rule: &'r Rule, firing: &'r Rule) -> String {
     match (state.pc(), redex(rule), redex(firing)) {
         (Some(pc), ..) => {
             let instruction = state.listing().line(pc);
-            format!("the next instruction is `{instruction}`, which {name} carries out")
+            match state.listing().instruction(pc).name == *name {
+                true => format!("the next instruction is `{instruction}`"),
+                false => {
+                    format!("the next instruction is `{instruction}`, which {name} carries out")
+                }
+            }
         }
         (None, Some(own), Some(next)) if own == next => {
             format!("{name} rewrites `{own}` too, and is the one that is chosen here")

@@ -274,6 +274,7 @@ impl Rules for Cam {
         match pane {
             Pane::Stack => rows.extend(stack.iter().rev(), |value| view.show.value_row(value)),
             Pane::Environment => {
+                rows.is_one_value = true;
                 rows.push(|| view.show.value_row(register));
                 if view.env.map(Value::reference) == Some(*register) {
                     view.usual(pane, rows);

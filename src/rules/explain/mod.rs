@@ -9,6 +9,7 @@ pub use log::{Log, PassedOver};
 use super::engine::Model;
 use super::engine::values::{Engine, Failure, Site, Splits, Store, Word};
 use super::syntax::grammar::{FormId, SortId};
+use super::syntax::lexer::is_word;
 use super::syntax::tree::{Arithmetic, Node, NodeId, Operation, Tree};
 use super::syntax::{Clause, Condition, Test};
 use crate::lang::lambda::Name;
@@ -105,6 +106,16 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         self.engine.brief(value, SHOWN)
     }
 
+    /// Where `pattern` is a named integer, such as an opcode, the name that a rule has for `value`.
+    fn constant_like(&self, pattern: NodeId, value: Value) -> Option<String> {
+        let name = |id: NodeId| Some(self.text(id)).filter(|text| is_word(text));
+        let number = name(pattern).and(self.engine.store.integers().get(value.plain()))?;
+        let is_same =
+            |&id: &NodeId| matches!(&self.tree[id].node, Node::Integer(own) if **own == *number);
+        let rules = self.model.definition().rules.iter();
+        rules.flat_map(|rule| self.tree.walk(rule.clause.left)).filter(is_same).find_map(name)
+    }
+
     fn sort_name(&self, sort: SortId) -> String {
         let grammar = self.engine.grammar;
         match grammar.signatures_of(sort).map(|own| own.form).take(2).collect::<Vec<_>>()[..] {
@@ -166,7 +177,8 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             }
             _ => {
                 self.score -= if self.model.definition().syntax.has_lists { WRONG_TAG } else { 0 };
-                format!("{} is not {}", self.show(value), self.text(pattern))
+                let actual = self.constant_like(pattern, value).unwrap_or_else(|| self.show(value));
+                format!("{actual} is not {}", self.text(pattern))
             }
         };
         self.score -= 1;

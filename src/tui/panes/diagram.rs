@@ -30,7 +30,7 @@ pub fn panel(
     if !view.browsing {
         view.selected.row = 0;
     }
-    let drawing = layout.draw(side, &mut view.selected.row, size);
+    let drawing = layout.draw(side, &mut view.selected.row, size, scene.painter.glyphs);
     let mut canvas = Canvas::new(scene.painter);
     for (at, text, part) in drawing.pieces() {
         // A line has to keep its place, so each of its characters is spelled alone.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{PaneView, Panel, RowPosition, Scene, paint};
 use crate::debugger::Side;
 use crate::machine::{Binding, Detail, pattern};
+use crate::text::doc::Doc;
 use crate::text::doc::Printed;
 use crate::text::{clip, counted, share, width};
 use crate::timeline::Status;
@@ -86,7 +87,15 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
 /// `x = n   v = 2`, in at most `height` lines.
 fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
     let (painter, room) = (scene.painter, columns.saturating_sub(LABEL));
-    let wide = |binding: &Binding| width(&binding.name) + width(&binding.value.to_string()) + 6;
+    let measure =
+        |binding: &Binding, value: &Doc| width(&binding.name) + width(&value.to_string()) + 6;
+    // A remark goes whole, and before a value is folded to less than this.
+    const LEAST: usize = 20;
+    let needed = |own: &Binding| {
+        measure(own, &own.value) - measure(own, &own.bare) + measure(own, &own.bare).min(LEAST)
+    };
+    let has_remarks = scene.rule.bindings.iter().map(needed).sum::<usize>() <= room * height;
+    let wide = |own: &Binding| measure(own, if has_remarks { &own.value } else { &own.bare });
     let (mut rows, mut used) = (Vec::<Vec<(usize, &Binding)>>::new(), room);
     let fair =
         scene.rule.bindings.iter().map(wide).sum::<usize>().div_ceil(height.max(1)).max(room);
@@ -102,7 +111,9 @@ fn values(scene: &Scene, columns: usize, height: usize) -> Vec<Text> {
         let wants: Vec<usize> = row.iter().map(|(_, binding)| wide(binding)).collect();
         let mut line = painter.text(&" ".repeat(LABEL - 3), Role::Text);
         for ((index, binding), columns) in row.into_iter().zip(share(room + 3, &wants, 0)) {
-            let value = binding.value.fold(columns.saturating_sub(width(&binding.name) + 6).max(1));
+            let is_whole = has_remarks && wide(binding) <= columns;
+            let value = if is_whole { &binding.value } else { &binding.bare };
+            let value = value.fold(columns.saturating_sub(width(&binding.name) + 6).max(1));
             line.spans.extend([
                 painter.span(&format!("   {}", binding.name), paint::colour(index)),
                 painter.span(" = ", Role::Dim),

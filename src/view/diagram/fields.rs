@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use indexmap::IndexMap;
+use indexmap::IndexSet;
 
 use super::node::{Field, Key, Link, Node};
 use crate::runtime::CellId;
@@ -29,7 +29,7 @@ struct Outline {
 #[derive(Default)]
 struct Found {
     /// What its text names, in order.
-    names: IndexMap<Key, String>,
+    names: IndexSet<Key>,
     /// The addresses in the parts that have become boxes.
     hidden: Vec<u64>,
 }
@@ -130,46 +130,48 @@ impl<'n> FieldReader<'n> {
         key
     }
 
-    /// `doc` with a name in place of each part that is a box.
-    fn with_names(&mut self, doc: &Doc, is_value: bool, found: &mut Found) -> Doc {
+    /// `doc` with a name in place of each part that is a box, if that changes it.
+    fn with_names(&mut self, doc: &Doc, is_value: bool, found: &mut Found) -> Option<Doc> {
+        let kind = match *doc.node() {
+            doc::Node::Address(address) => {
+                found.names.insert(Key::Cell(CellId(address)));
+                return None;
+            }
+            doc::Node::Branch(kind, _) => kind,
+            _ => return None,
+        };
         if let Some(outline) = self.outline(doc, is_value) {
             let key = deeper(|| self.value(outline));
             found.hidden.extend(doc.addresses());
-            found.names.insert(key, key.name());
-            return Doc::atom(key.name());
+            found.names.insert(key);
+            return Some(Doc::atom(key.name()));
         }
-        match *doc.node() {
-            doc::Node::Address(address) => {
-                found.names.insert(Key::Cell(CellId(address)), doc.to_string());
-                doc.clone()
+        let children = doc.children(self.wording());
+        let mut changed = (kind == Kind::Reworded(self.wording())).then(|| children.to_vec());
+        for (at, child) in children.iter().enumerate() {
+            if let Some(named) = deeper(|| self.with_names(child, kind == Kind::Binding, found)) {
+                changed.get_or_insert_with(|| children.to_vec())[at] = named;
             }
-            doc::Node::Branch(kind, _) => {
-                let children = doc.children(self.wording()).iter();
-                let is_value = kind == Kind::Binding;
-                let kind = if matches!(kind, Kind::Reworded(_)) { Kind::Sequence } else { kind };
-                let named =
-                    children.map(|child| deeper(|| self.with_names(child, is_value, found)));
-                Doc::branch(kind, named.collect::<Vec<_>>())
-            }
-            _ => doc.clone(),
         }
+        let kind = if matches!(kind, Kind::Reworded(_)) { Kind::Sequence } else { kind };
+        changed.map(|children| Doc::branch(kind, children))
     }
 
     /// The fields for one row. It points at `cells` if those are known, and otherwise at the
     /// addresses in its text. If it points at several boxes, each gets a field of its own.
     pub fn fields(&mut self, doc: &Doc, cells: Option<&[CellId]>) -> Vec<Field> {
         let mut found = Found::default();
-        let text = self.with_names(doc, false, &mut found);
+        let text = self.with_names(doc, false, &mut found).unwrap_or_else(|| doc.clone());
         let Found { mut names, hidden } = found;
-        let is_named = |key: &Key| names.contains_key(key);
+        let is_named = |key: &Key| names.contains(key);
         let unnamed = cells.into_iter().flatten().filter(|cell| !hidden.contains(&cell.0));
         let unnamed: Vec<Key> =
             unnamed.map(|&cell| Key::Cell(cell)).filter(|key| !is_named(key)).collect();
-        names.retain(|key, _| match (key, cells) {
+        names.retain(|key| match (key, cells) {
             (Key::Cell(cell), Some(cells)) => cells.contains(cell),
             _ => true,
         });
-        let mut targets: Vec<Key> = names.keys().copied().chain(unnamed).collect();
+        let mut targets: Vec<Key> = names.iter().copied().chain(unnamed).collect();
         targets.dedup();
         let (is_parent, inner) = match (text.kind(), text.children(Wording::Screen)) {
             (Some(Kind::Tail), [only]) => (true, only),
@@ -194,7 +196,7 @@ impl<'n> FieldReader<'n> {
             }
             _ => {
                 let stand_in =
-                    if names.contains_key(&to) { String::new() } else { format!(" {}", to.name()) };
+                    if names.contains(&to) { String::new() } else { format!(" {}", to.name()) };
                 field(text.clone(), Some(Link { to, stand_in }))
             }
         }]

@@ -35,8 +35,12 @@ impl<'n> Graph<'n> {
         {
             return self.reader.fields(&pointer, None);
         }
-        let rows =
-            side.timeline.now_mut().pane_for(Wording::Diagram, pane, 0..max_rows.max(MAX_BINDINGS));
+        let count = match pane {
+            Pane::Control => CONTROL_ROWS,
+            Pane::Environment if side.timeline.now_mut().pane(pane, 0..0).is_map => MAX_BINDINGS,
+            _ => max_rows,
+        };
+        let rows = side.timeline.now_mut().pane_for(Wording::Diagram, pane, 0..count);
         let (separator, empty) = punctuation(pane);
         if rows.total == 0 {
             return vec![Field::plain(if rows.is_absent { ABSENT } else { empty })];
@@ -46,8 +50,7 @@ impl<'n> Graph<'n> {
             let bindings = rows.rows.into_iter().map(|row| row.doc).chain(more);
             return vec![self.reader.environment(bindings.collect())];
         }
-        let shown = if pane == Pane::Control { CONTROL_ROWS } else { max_rows };
-        let mut shown: Vec<Row> = rows.rows.into_iter().take(shown).collect();
+        let mut shown = rows.rows;
         shown.extend((rows.total > shown.len()).then(|| Row::plain("…")));
         if pane == Pane::Control {
             let links = shown.iter().flat_map(|row| row.links.clone()).collect();
@@ -106,7 +109,11 @@ impl<'n> Graph<'n> {
 
     /// Adds up to `count` nodes to the registers, and joins the bindings of each frame.
     pub fn explore(&mut self, side: &Side, count: usize) {
-        self.reach(side, self.targets(), self.nodes.len() + count);
+        // The top of every register comes before what lies deeper in any.
+        let mut roots: Vec<_> =
+            self.nodes.values().flat_map(|node| node.targets().enumerate()).collect();
+        roots.sort_by_key(|&(depth, _)| depth);
+        self.reach(side, roots.into_iter().map(|(_, key)| key), self.nodes.len() + count);
         let mut referrers = HashMap::<Key, usize>::new();
         self.targets().into_iter().for_each(|key| *referrers.entry(key).or_default() += 1);
         for at in 0.. {

@@ -12,7 +12,7 @@ use super::shape::{Arrow, Drawing, Shape};
 use crate::debugger::Side;
 use crate::machine::Pane;
 use crate::text::doc::Figure;
-use crate::text::{share, width};
+use crate::text::{Glyphs, share, width};
 use crate::view::Point;
 
 /// How freely a layout spends columns.
@@ -39,8 +39,8 @@ const WIDTHS: [Widths; 7] = [
     Widths { margin: 16, control: 20, text: 26 },
 ];
 
-/// The squares of the smallest box with the room around it.
-const SMALLEST_BOX: usize = 48;
+/// The squares that a box takes on average, with the room that its arrows need.
+const SQUARES_PER_BOX: usize = 170;
 
 /// The boxes through which the selection can go.
 const MAX_SELECTABLE: usize = 1_000;
@@ -180,7 +180,8 @@ impl Problem<'_> {
     fn favour_selection(&mut self) {
         let (mut near, mut pending) = (IndexSet::new(), VecDeque::from_iter(self.selected));
         while let Some(key) = pending.pop_front().filter(|_| near.len() < 12) {
-            if self.order.contains(&key) && near.insert(key) {
+            if !matches!(key, Key::Register(_)) && self.nodes.contains_key(&key) && near.insert(key)
+            {
                 pending.extend(self.nodes[&key].targets());
             }
         }
@@ -239,7 +240,12 @@ impl DiagramLayout {
             kept = if moved(&other) < moved(&kept) { other } else { kept };
         }
         let mut best = (problem.route(&kept), kept);
-        if best.1 != fresh {
+        let links = best.1.keys().flat_map(|key| problem.nodes[key].targets());
+        let links = links.filter(|key| best.1.contains_key(key)).count();
+        // Finding arrows takes most of the time, so a layout that is good enough is not compared.
+        let is_good =
+            fresh.keys().all(|key| best.1.contains_key(key)) && 3 * best.0.len() >= 2 * links;
+        if !is_good && best.1 != fresh {
             let arrows = problem.route(&fresh);
             let lacks_selected = problem.selected.is_some_and(|key| !best.1.contains_key(&key));
             if lacks_selected
@@ -261,12 +267,23 @@ impl DiagramLayout {
 
     /// `selection` counts the boxes from 1, nearest to the registers first. It is reduced to the
     /// number that there are.
-    pub fn draw(&mut self, side: &mut Side, selection: &mut usize, size: Point) -> Drawing {
+    pub fn draw(
+        &mut self,
+        side: &mut Side,
+        selection: &mut usize,
+        size: Point,
+        glyphs: Glyphs,
+    ) -> Drawing {
         let mut numbers = std::mem::take(&mut self.numbers);
-        let mut graph = Graph::of_registers(side, &mut numbers, size.1);
+        let mut graph = Graph::of_registers(side, &mut numbers, size.1.saturating_sub(8).max(1));
         fit_registers(&mut graph, size.1);
         *selection = (*selection).min(MAX_SELECTABLE);
-        graph.explore(side, size.0 * size.1 / SMALLEST_BOX + 3 * *selection);
+        // Several cells may turn out to be one frame.
+        let boxes = (size.0 * size.1 / SQUARES_PER_BOX).max(6);
+        graph.explore(side, 2 * (boxes + *selection));
+        if glyphs == Glyphs::Ascii {
+            graph.nodes.values_mut().for_each(|node| node.spell(glyphs));
+        }
         graph.nodes.values_mut().for_each(|node| node.shorten(size.1.saturating_sub(2)));
         *selection = (*selection).min(graph.nodes.len());
         let nodes = &graph.nodes;
@@ -276,7 +293,12 @@ impl DiagramLayout {
         let mut problem = Problem {
             nodes,
             lengths: nodes.iter().map(|(&key, node)| (key, widths(node))).collect(),
-            order: nodes.keys().copied().filter(|key| !matches!(key, Key::Register(_))).collect(),
+            order: nodes
+                .keys()
+                .copied()
+                .filter(|key| !matches!(key, Key::Register(_)))
+                .take(boxes)
+                .collect(),
             selected,
             size,
         };

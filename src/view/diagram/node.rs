@@ -3,7 +3,7 @@
 use crate::machine::Pane;
 use crate::runtime::CellId;
 use crate::text::doc::{Doc, Figure};
-use crate::text::{grouped, subscript};
+use crate::text::{Glyphs, grouped, subscript};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
@@ -73,6 +73,17 @@ pub struct Node {
 impl Node {
     pub fn targets(&self) -> impl Iterator<Item = Key> {
         self.fields.iter().filter_map(Field::target)
+    }
+
+    /// Spells its signs in `glyphs`, which may change their widths.
+    pub fn spell(&mut self, glyphs: Glyphs) {
+        self.title = glyphs.spell(&self.title).into_owned();
+        for field in &mut self.fields {
+            field.text = field.text.spelled(glyphs);
+            if let Some(link) = &mut field.link {
+                link.stand_in = glyphs.spell(&link.stand_in).into_owned();
+            }
+        }
     }
 
     /// Keeps at most `max` fields, and counts the others in the last.

@@ -13,7 +13,7 @@ use crate::debugger::session::examples;
 use crate::machines::Route;
 use crate::machines::choose;
 use crate::tests::{for_each_case, open_by, steps};
-use crate::text::graphemes;
+use crate::text::{Glyphs, graphemes};
 use crate::view::Point;
 
 const RUNS: [(&str, &str); 11] = [
@@ -114,7 +114,7 @@ fn every_line_leads_from_its_field_to_the_right_box() {
         let size = (20 + dice.roll(140), 5 + dice.roll(35));
         for _ in 0..4 {
             let mut selection = dice.roll(2) * dice.roll(20);
-            let drawing = layout.draw(debugger.side_mut(), &mut selection, size);
+            let drawing = layout.draw(debugger.side_mut(), &mut selection, size, Glyphs::Unicode);
             let count = check_arrows(&mut debugger, &drawing, size);
             arrows.fetch_add(count, std::sync::atomic::Ordering::Relaxed);
             debugger.give(&format!("step {}", 1 + dice.roll(4)));
@@ -126,16 +126,18 @@ fn every_line_leads_from_its_field_to_the_right_box() {
 #[test]
 fn text_is_whole_while_there_is_room() {
     let size = (120, 28);
-    let draw = |mut debugger: Debugger| {
-        picture(&DiagramLayout::default().draw(debugger.side_mut(), &mut 0, size), size)
+    let draw = |mut debugger: Debugger, glyphs| {
+        picture(&DiagramLayout::default().draw(debugger.side_mut(), &mut 0, size, glyphs), size)
     };
-    let square = draw(example("shapes.osm", "osmall", 48));
+    let square = draw(example("shapes.osm", "osmall", 48), Glyphs::Unicode);
     assert!(
         ["#1 Square", "scale = 2", "side = 3"].iter().all(|text| square.contains(text)),
         "{square}"
     );
-    let fact = draw(example("fact.lc", "cek", 40));
+    let fact = draw(example("fact.lc", "cek", 40), Glyphs::Unicode);
     assert!(fact.contains("λn. if n == 0 then 1 else n * fact (n - 1)"), "{fact}");
+    let ascii = draw(example("fact.lc", "cek", 40), Glyphs::Ascii);
+    assert!(ascii.contains("([] - [[[1]], #3]) ●"), "{ascii}");
 }
 
 #[test]
