@@ -162,15 +162,18 @@ impl Side {
     /// What the last step changed.
     pub fn changes(&mut self) -> Changes {
         let step = self.step();
-        self.snapshots.retain(|snapshot| snapshot.step() + 1 == step);
-        if self.snapshots.is_empty() && step > 0 {
-            self.timeline.seek(step - 1, &mut |_| true);
-            self.snapshots.push(Snapshot::of(self.timeline.now_mut()));
-            self.timeline.seek(step, &mut |_| true);
+        let is_near = |snapshot: &Snapshot| snapshot.step() + 1 == step || snapshot.step() == step;
+        self.snapshots.retain(is_near);
+        // This step's is kept for the next frame, which is most often of the next step.
+        for wanted in step.saturating_sub(1)..=step {
+            if self.snapshots.iter().all(|snapshot| snapshot.step() != wanted) {
+                self.timeline.seek(wanted, &mut |_| true);
+                self.snapshots.push(Snapshot::of(self.timeline.now_mut()));
+                self.timeline.seek(step, &mut |_| true);
+            }
         }
-        let changes = Changes::since(self.snapshots.first().cloned(), self.now());
-        self.snapshots.push(Snapshot::of(self.timeline.now_mut()));
-        changes
+        let before = self.snapshots.iter().find(|snapshot| snapshot.step() + 1 == step);
+        Changes::since(before.cloned(), self.now())
     }
 
     pub(super) fn revise(&mut self, change: impl FnOnce(&mut InputLog)) {

@@ -10,8 +10,8 @@ use super::node::{Field, Key, Node};
 use crate::debugger::{Change, Side};
 use crate::machine::{Pane, Row};
 use crate::runtime::CellId;
-use crate::text::counted;
 use crate::text::doc::{Doc, Figure, Wording};
+use crate::text::{counted, share};
 use crate::view::table::{punctuation, registers};
 
 /// The bindings that are shown of one environment.
@@ -76,6 +76,21 @@ impl<'n> Graph<'n> {
     pub fn of_registers(side: &mut Side, numbers: &'n mut ValueNumbers, rows: usize) -> Graph<'n> {
         let finds_closures = side.choice.definition().is_some();
         Graph::new(side, FieldReader::new(numbers, finds_closures, false), rows)
+    }
+
+    /// The registers, cut so that they stand in a column of `height` lines with their borders.
+    pub fn in_column(side: &mut Side, numbers: &'n mut ValueNumbers, height: usize) -> Graph<'n> {
+        // Building a row takes time, so no more are built than the stacks can have between them.
+        let stacks = [Pane::Stack, Pane::Dump];
+        let totals = stacks.map(|pane| side.timeline.now_mut().pane(pane, 0..0).total);
+        let most =
+            share(height.saturating_sub(8), &totals, 1).into_iter().fold(height / 3, usize::max);
+        let mut graph = Graph::of_registers(side, numbers, most.max(1));
+        let wants: Vec<usize> = graph.nodes.values().map(|node| node.fields.len() + 2).collect();
+        for (node, room) in graph.nodes.values_mut().zip(share(height, &wants, 3)) {
+            node.shorten(room.saturating_sub(2));
+        }
+        graph
     }
 
     /// The same, but each cell will be one line, as it is in the Heap pane.

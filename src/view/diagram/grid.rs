@@ -12,7 +12,7 @@ use super::shape::{Arrow, Drawing, Shape};
 use crate::debugger::Side;
 use crate::machine::Pane;
 use crate::text::doc::Figure;
-use crate::text::{Glyphs, share, width};
+use crate::text::{Glyphs, width};
 use crate::view::Point;
 
 /// How freely a layout spends columns.
@@ -200,14 +200,6 @@ impl Problem<'_> {
     }
 }
 
-/// Shortens the registers so that they stand in a column of this height.
-fn fit_registers(graph: &mut Graph, height: usize) {
-    let wants: Vec<usize> = graph.nodes.values().map(|node| node.fields.len() + 2).collect();
-    for (node, room) in graph.nodes.values_mut().zip(share(height, &wants, 3)) {
-        node.shorten(room.saturating_sub(2));
-    }
-}
-
 impl DiagramLayout {
     /// The corners that the boxes had, the most recently drawn first.
     fn kept(&self, problem: &Problem) -> Vec<(Key, Point)> {
@@ -275,8 +267,7 @@ impl DiagramLayout {
         glyphs: Glyphs,
     ) -> Drawing {
         let mut numbers = std::mem::take(&mut self.numbers);
-        let mut graph = Graph::of_registers(side, &mut numbers, size.1.saturating_sub(8).max(1));
-        fit_registers(&mut graph, size.1);
+        let mut graph = Graph::in_column(side, &mut numbers, size.1);
         *selection = (*selection).min(MAX_SELECTABLE);
         // Several cells may turn out to be one frame.
         let boxes = (size.0 * size.1 / SQUARES_PER_BOX).max(6);

@@ -1,7 +1,8 @@
 //! The routes of arrows on a grid. An arrow shares no square with another, except to cross it at a
 //! right angle, so each can be followed from its field to its box.
 
-use pathfinding::prelude::astar;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::placement::Area;
 use crate::view::Point;
@@ -14,10 +15,10 @@ const MAX_LENGTH: usize = 60;
 const MAX_CROSSINGS: usize = 1;
 const MAX_TURNS: usize = 3;
 
-/// How much longer than the direct way a route may be.
-const MAX_DETOUR: usize = 20;
+/// How much more than the direct way a route may cost.
+const MAX_DETOUR: usize = 32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Heading {
     Left,
     Right,
@@ -70,13 +71,18 @@ enum Square {
 pub struct Router {
     size: Point,
     squares: Vec<Square>,
+    /// By square and heading, what the current search knows.
+    visits: Vec<Visit>,
+    searches: u32,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Position {
-    Field,
-    At(Point, Heading),
-    Arrived,
+#[derive(Clone, Copy, Default)]
+struct Visit {
+    /// The search that made it. That of an earlier one is stale.
+    search: u32,
+    cost: u32,
+    /// The heading in the square before, unless this is the first.
+    before: Option<Heading>,
 }
 
 fn distance((x, y): Point, to: Area) -> usize {
@@ -101,7 +107,12 @@ impl Router {
         boxes: impl Iterator<Item = Area>,
         fields: impl Iterator<Item = (Area, usize)>,
     ) -> Router {
-        let mut router = Router { size, squares: vec![Square::Free; size.0 * size.1] };
+        let mut router = Router {
+            size,
+            squares: vec![Square::Free; size.0 * size.1],
+            visits: vec![Visit::default(); 4 * size.0 * size.1],
+            searches: 0,
+        };
         fields.for_each(|(from, y)| router.set((from.right(), y), Square::Reserved));
         for area in boxes {
             for y in area.y..area.bottom() {
@@ -133,70 +144,90 @@ impl Router {
         })
     }
 
-    /// Where an arrow that is at `at` can go next, and at what cost.
-    fn moves(
-        &self,
-        at: Point,
-        heading: Heading,
-        to: Area,
-    ) -> impl Iterator<Item = (Position, usize)> + use<'_> {
-        let is_crossing = matches!(self.get(at), Square::Straight { .. });
-        Heading::ALL.into_iter().filter_map(move |way| {
-            let is_turn = way != heading;
-            if way == heading.reversed() || (is_turn && is_crossing) {
-                return None;
+    /// What it costs to go from `at`, which was entered on `heading`, one square along `way`.
+    fn step_cost(&self, at: Point, heading: Heading, way: Heading) -> Option<usize> {
+        let is_turn = way != heading;
+        if way == heading.reversed() || (is_turn && self.get(at) != Square::Free) {
+            return None;
+        }
+        let ahead = way.from(at)?;
+        let cost = match self.get(ahead) {
+            Square::Free => {
+                way.length() + usize::from(way.is_vertical() && self.is_beside_something(ahead))
             }
-            let ahead = way.from(at)?;
-            let cost = match self.get(ahead) {
-                Square::Free => {
-                    way.length() + usize::from(way.is_vertical() && self.is_beside_something(ahead))
+            Square::Straight { is_vertical } if is_vertical != way.is_vertical() => CROSSING,
+            _ => return None,
+        };
+        Some(cost + if is_turn { TURN } else { 0 })
+    }
+
+    fn visit(&mut self, (x, y): Point, heading: Heading) -> &mut Visit {
+        &mut self.visits[4 * (y * self.size.0 + x) + heading as usize]
+    }
+
+    /// The cheapest route from one of `exits` to `to`, if it costs at most `limit`. This is A*. The
+    /// crates for it take no limit, and most of the time would go on arrows that have no route.
+    fn search(
+        &mut self,
+        exits: Vec<(Point, Heading, usize)>,
+        to: Area,
+        limit: usize,
+    ) -> Option<Route> {
+        self.searches += 1;
+        let (search, mut open) = (self.searches, BinaryHeap::new());
+        for (at, heading, cost) in exits {
+            *self.visit(at, heading) = Visit { search, cost: cost as u32, before: None };
+            open.push((Reverse(cost + distance(at, to)), cost, at, heading));
+        }
+        let mut best: Option<(usize, Point, Heading)> = None;
+        while let Some((Reverse(estimate), cost, at, heading)) = open.pop() {
+            if estimate > limit || best.is_some_and(|(least, ..)| least <= estimate) {
+                break;
+            }
+            if self.visit(at, heading).cost < cost as u32 {
+                continue;
+            }
+            let entry = heading.from(at).and_then(|ahead| entry_cost(to, ahead, heading));
+            if let Some(entry) = entry.filter(|_| self.get(at) == Square::Free) {
+                best =
+                    best.into_iter().chain([(cost + heading.length() + entry, at, heading)]).min();
+            }
+            for way in Heading::ALL {
+                let Some((step, ahead)) = self.step_cost(at, heading, way).zip(way.from(at)) else {
+                    continue;
+                };
+                let (cost, known) = (cost + step, self.visit(ahead, way));
+                if known.search != search || known.cost > cost as u32 {
+                    *known = Visit { search, cost: cost as u32, before: Some(heading) };
+                    open.push((Reverse(cost + distance(ahead, to)), cost, ahead, way));
                 }
-                Square::Straight { is_vertical } if is_vertical != way.is_vertical() => CROSSING,
-                Square::Blocked if !is_turn && !is_crossing => {
-                    return Some((Position::Arrived, way.length() + entry_cost(to, ahead, way)?));
-                }
-                _ => return None,
-            };
-            Some((Position::At(ahead, way), cost + if is_turn { TURN } else { 0 }))
-        })
+            }
+        }
+        let (_, at, heading) = best?;
+        let back = |&(at, heading): &(Point, Heading)| {
+            heading.reversed().from(at).zip(self.visit(at, heading).before)
+        };
+        let mut route: Route = std::iter::successors(Some((at, heading)), back).collect();
+        route.reverse();
+        Some(route)
     }
 
     /// Finds and takes a route from the line `y` of `from`. With `is_required`, it may be long.
     pub fn route(&mut self, from: Area, y: usize, to: Area, is_required: bool) -> Option<Route> {
-        let right = (from.right(), y);
-        let direct = distance(right, to).min(distance((from.x, y), to));
-        let longest = if is_required { usize::MAX } else { direct + from.width + MAX_DETOUR };
-        let mut exits = Vec::new();
+        let (right, mut exits) = ((from.right(), y), Vec::new());
         if self.get(right) == Square::Reserved {
             self.set(right, Square::Free);
-            exits.push((Position::At(right, Heading::Right), 0));
+            exits.push((right, Heading::Right, 0));
         }
         let left = Heading::Left.from((from.x, y)).filter(|&left| self.get(left) == Square::Free);
-        exits.extend(left.map(|left| (Position::At(left, Heading::Left), 2)));
-        if direct > MAX_LENGTH && !is_required {
-            return None;
-        }
-        let is_near = |(position, _): &(Position, usize)| match *position {
-            Position::At(at, _) => distance(at, from) + distance(at, to) <= longest,
-            _ => true,
+        exits.extend(left.map(|left| (left, Heading::Left, 2)));
+        let direct = exits.iter().map(|&(at, ..)| distance(at, to)).min()?;
+        let route = match is_required {
+            true => self.search(exits, to, usize::MAX)?,
+            false if direct > MAX_LENGTH => return None,
+            false => self.search(exits, to, direct + MAX_DETOUR).filter(|own| self.is_easy(own))?,
         };
-        let successors = |position: &Position| -> Vec<(Position, usize)> {
-            match *position {
-                Position::At(at, heading) => self.moves(at, heading, to).filter(is_near).collect(),
-                _ => exits.clone(),
-            }
-        };
-        let estimate = |position: &Position| match *position {
-            Position::At(at, _) => distance(at, to),
-            _ => 0,
-        };
-        let (path, _) =
-            astar(&Position::Field, successors, estimate, |&end| end == Position::Arrived)?;
-        let square = |position| {
-            if let Position::At(at, heading) = position { Some((at, heading)) } else { None }
-        };
-        let route: Route = path.into_iter().filter_map(square).collect();
-        (is_required || self.is_easy(&route)).then(|| self.take(route))
+        Some(self.take(route))
     }
 
     fn is_easy(&self, route: &Route) -> bool {
