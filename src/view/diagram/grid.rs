@@ -136,14 +136,15 @@ impl Problem<'_> {
 
     /// A fresh layout, with text cut only as far as it must be, and the widths that it took.
     fn place_afresh(&self) -> (Places, Widths) {
-        let mut tries = WIDTHS.into_iter().map(|widths| (self.place(widths, &[]), widths));
-        let mut last = tries.next().expect("there is a width");
-        while !self.order.iter().all(|key| last.0.contains_key(key))
-            && let Some(next) = tries.next()
-        {
-            last = next;
-        }
-        last
+        let [roomy @ .., tightest] = WIDTHS;
+        let may_fit = |&widths: &Widths| {
+            let sizes = self.order.iter().map(|&key| self.size_of(key, widths));
+            let squares: usize = sizes.map(|(width, height)| (width + GUTTER) * height).sum();
+            squares <= (self.size.0 + GUTTER) * self.size.1
+        };
+        let mut tries = roomy.into_iter().filter(may_fit).map(|own| (self.place(own, &[]), own));
+        let whole = tries.find(|(places, _)| self.order.iter().all(|key| places.contains_key(key)));
+        whole.unwrap_or_else(|| (self.place(tightest, &[]), tightest))
     }
 
     fn route(&self, places: &Places) -> Vec<Arrow> {
