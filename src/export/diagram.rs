@@ -110,7 +110,7 @@ pub fn svg(side: &mut Side) -> String {
          orient=\"auto\"><path d=\"M0 0L7 3L0 6z\" fill=\"{ARROW}\"/></marker>\n\
          <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n\
          <text x=\"{MARGIN}\" y=\"26\" font-weight=\"bold\">{}</text>\n\
-         <g transform=\"translate({} {HEADING})\">\n{}</g>\n",
+         <g transform=\"translate({} {HEADING})\" style=\"white-space: pre\">\n{}</g>\n",
         xml(&heading),
         MARGIN - picture.left,
         parts.collect::<String>()
