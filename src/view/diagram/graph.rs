@@ -1,6 +1,6 @@
 //! What a diagram shows: the registers, and what they point at, nearest first.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use indexmap::IndexMap;
 
@@ -16,6 +16,9 @@ use crate::view::table::{punctuation, registers};
 
 /// The bindings that are shown of one environment.
 const MAX_BINDINGS: usize = 64;
+
+/// In bytes.
+const LARGE_STATE: usize = 2 << 20;
 
 const ABSENT: &str = "(not in this state)";
 
@@ -166,6 +169,14 @@ impl<'n> Graph<'n> {
 
     /// Says what a drawing of the nodes `shown` leaves out.
     pub fn caption(&self, side: &mut Side, shown: impl Iterator<Item = Key>) -> String {
+        let shown: HashSet<Key> = shown.collect();
+        let mut targets = shown.iter().flat_map(|key| self.nodes[key].targets());
+        // Counting the live cells takes a collection, which on a large heap is most of a frame.
+        if side.now().bytes() > LARGE_STATE
+            && targets.any(|key| matches!(key, Key::Cell(_)) && !shown.contains(&key))
+        {
+            return "more cells are not shown".to_owned();
+        }
         let has_heap = side.choice.spec.has(Pane::Heap);
         let live = if has_heap { side.timeline.now_mut().pane(Pane::Heap, 0..0).total } else { 0 };
         let (mut cells, mut values) = (live, self.reader.values.len());
