@@ -7,7 +7,7 @@ use super::{Cause, Explainer, Miss, Nearness};
 use crate::rules::engine::code::{Exit, Label};
 use crate::rules::engine::values::{Site, Store};
 use crate::rules::syntax::Clause;
-use crate::rules::syntax::grammar::{Function, FunctionId, Piece, Symbol, laid_out};
+use crate::rules::syntax::grammar::{Function, FunctionId, Piece, Symbol, laid_out, slot_names};
 use crate::rules::syntax::spelling::metavariable;
 use crate::runtime::Value;
 use crate::text::deeper;
@@ -109,9 +109,8 @@ impl<'x, S: Store> Explainer<'x, '_, S> {
 
     /// A function's own words for a failure, with its arguments in place of `{x}`.
     fn failure_text(&self, function: &Function, sentence: &str, arguments: &[Value]) -> String {
-        let pieces = function.symbols.iter().zip(&function.layout);
-        let slots = pieces.filter(|(symbol, _)| **symbol == Symbol::Slot);
-        let names: Vec<String> = slots.map(|(_, piece)| metavariable(&piece.text)).collect();
+        let names: Vec<String> =
+            slot_names(&function.symbols, &function.layout).map(metavariable).collect();
         let filled = |piece: &str| {
             let (name, rest) = piece.split_once('}')?;
             let at = names.iter().position(|own| *own == metavariable(name))?;

@@ -6,7 +6,7 @@ use super::clause::Clause;
 use super::definition::Definition;
 use super::items::Item;
 use crate::lang::lambda::Name;
-use crate::rules::syntax::grammar::{Binder, FormId, Grammar};
+use crate::rules::syntax::grammar::{Binder, FormId, Grammar, slot_names};
 use crate::rules::syntax::lexer::{Token, span_of};
 use crate::rules::syntax::parser::{Goal, Parser};
 use crate::rules::syntax::spelling::metavariable;
@@ -206,7 +206,8 @@ pub fn missing(definition: &Definition) -> Vec<Diagnostic> {
                 && let Some(signature) = grammar.overloads(form).find(|own| own.rest.is_none())
             {
                 let written = grammar.written(grammar[form].signatures[signature.place]);
-                let [name, scope] = [name, scope].map(|slot| grammar.slot_name(signature, slot));
+                let names = || slot_names(&grammar[form].symbols, &signature.layout);
+                let [name, scope] = [name, scope].map(|slot| names().nth(slot).unwrap_or("_"));
                 let message = format!(
                     "the rules substitute for `{name}` in `{written}`, but nothing says that this \
                      form binds it"

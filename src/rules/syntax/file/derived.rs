@@ -1,7 +1,7 @@
 //! `derived` lines: forms that only programs have, and that are replaced as a program is read.
 
 use super::items::Item;
-use crate::rules::syntax::grammar::{Builder, DerivedForm, Grammar, Symbol, elements};
+use crate::rules::syntax::grammar::{Builder, DerivedForm, Grammar, elements, slot_names};
 use crate::rules::syntax::lexer::Token;
 use crate::rules::syntax::parser::{Goal, Parser, Template};
 use crate::rules::syntax::spelling::metavariable;
@@ -40,9 +40,8 @@ pub fn meaning(parser: &mut Parser, form: &DerivedForm, item: &Item) -> Parsed<T
             if error.hint.is_empty() { rule.to_owned() } else { format!("{}; {rule}", error.hint) };
         Diagnostic { hint, ..error }
     })?;
-    let pieces = form.symbols.iter().zip(&form.layout);
-    let slots = pieces.filter(|(symbol, _)| **symbol == Symbol::Slot);
-    let mut unused: Vec<_> = slots.map(|(_, piece)| Some(metavariable(&piece.text))).collect();
+    let names = slot_names(&form.symbols, &form.layout);
+    let mut unused: Vec<_> = names.map(|name| Some(metavariable(name))).collect();
     let template = template(&parser.tree, root, root, &mut unused)?;
     if let Some(name) = unused.into_iter().flatten().next() {
         let message = format!("the meaning leaves out `{name}`");

@@ -1,7 +1,7 @@
 //! The declarations of functions and of derived forms, which add notation and no values.
 
 use super::builder::{Builder, MAX_SORTS, layout, shape, slots, too_many};
-use super::{DerivedForm, Element, FormId, Function, Symbol, laid_out};
+use super::{DerivedForm, Element, Function, Symbol, laid_out, slot_names};
 use crate::rules::syntax::lexer::is_word;
 use crate::rules::syntax::spelling::metavariable;
 use crate::text::{Diagnostic, Parsed, Span};
@@ -33,8 +33,7 @@ impl Builder {
         let mut written = head.iter().zip(&symbols);
         let word = written.find(|(word, symbol)| word.is_word && **symbol != Symbol::Slot);
         let name = word.map_or_else(|| laid_out(&layout), |(word, _)| word.text.clone());
-        let slots = layout.iter().zip(&symbols).filter(|(_, symbol)| **symbol == Symbol::Slot);
-        let names: Vec<String> = slots.map(|(piece, _)| metavariable(&piece.text)).collect();
+        let names: Vec<String> = slot_names(&symbols, &layout).map(metavariable).collect();
         let braced = failure.iter().flat_map(|text| text.split('{').skip(1));
         let mut words = braced.filter_map(|rest| Some(rest.split_once('}')?.0));
         if let Some(word) = words.find(|word| is_word(word) && !names.contains(&metavariable(word)))
@@ -49,8 +48,7 @@ impl Builder {
             let message = format!("the function `{name}` is declared twice");
             return Err(Diagnostic::new(span, message, hint));
         }
-        let clashes = |&form: &FormId| grammar.overloads(form).any(|old| old.slots == parameters);
-        if symbols == [Symbol::Slot] || grammar.shapes.get(&symbols).is_some_and(clashes) {
+        if symbols == [Symbol::Slot] || grammar.has_signature(&symbols, &parameters) {
             let message = format!("`{name}` is in the grammar already");
             return Err(Diagnostic::new(span, message, "give the function another name"));
         }
@@ -71,10 +69,8 @@ impl Builder {
             return Err(Diagnostic::new(span, "a derived form needs a sign or a keyword", hint));
         }
         let grammar = &mut self.grammar;
-        let is_form = |&form: &FormId| grammar.overloads(form).any(|old| old.slots == parameters);
         let is_same = |old: &DerivedForm| old.symbols == symbols && old.parameters == parameters;
-        if grammar.shapes.get(&symbols).is_some_and(is_form) || grammar.derived.iter().any(is_same)
-        {
+        if grammar.has_signature(&symbols, &parameters) || grammar.derived.iter().any(is_same) {
             return Ok(false);
         }
         if grammar.derived.len() == MAX_SORTS {

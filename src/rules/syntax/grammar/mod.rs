@@ -342,11 +342,10 @@ impl Grammar {
         }
     }
 
-    /// The metavariable with which a signature writes one of its slots.
-    pub fn slot_name<'g>(&self, signature: &'g Signature, slot: usize) -> &'g str {
-        let pieces = self[signature.form].symbols.iter().zip(&signature.layout);
-        let mut slots = pieces.filter(|(symbol, _)| **symbol == Symbol::Slot);
-        slots.nth(slot).map_or("_", |(_, piece)| &piece.text)
+    /// Whether the grammar has a form with these symbols and these sorts in its slots.
+    fn has_signature(&self, symbols: &[Symbol], slots: &[SortId]) -> bool {
+        let has = |&form: &FormId| self.overloads(form).any(|own| own.slots == slots);
+        self.shapes.get(symbols).is_some_and(has)
     }
 
     /// The sorts whose values can occur in one of `sort`, which is among them.
@@ -382,6 +381,12 @@ pub fn sorts_in(class: &Class) -> impl Iterator<Item = SortId> {
 
 fn count_slots(symbols: &[Symbol]) -> usize {
     symbols.iter().filter(|&&symbol| symbol == Symbol::Slot).count()
+}
+
+/// The metavariables that `layout` has for the slots among `symbols`, as they are written.
+pub fn slot_names<'l>(symbols: &[Symbol], layout: &'l [Piece]) -> impl Iterator<Item = &'l str> {
+    let slots = symbols.iter().zip(layout).filter(|(symbol, _)| **symbol == Symbol::Slot);
+    slots.map(|(_, piece)| &*piece.text)
 }
 
 pub fn laid_out(layout: &[Piece]) -> String {
