@@ -40,11 +40,7 @@ fn look(figure: Figure) -> Look {
 }
 
 fn title(panel: &Panel) -> String {
-    match panel.change {
-        Some(Change::Added) => format!("+{}", panel.title),
-        Some(Change::Altered) => format!("~{}", panel.title),
-        None => panel.title.clone(),
-    }
+    format!("{}{}", panel.change.map_or("", Change::sign), panel.title)
 }
 
 /// The curve as SVG path data. It is relative, which keeps the page small.

@@ -16,8 +16,8 @@ use crate::text::doc::{Fragment, Line};
 use crate::text::{Result, Source, clip, escape, escape_line, grouped};
 use crate::timeline::Progress;
 
+use crate::view;
 use crate::view::table::punctuation;
-use crate::view::{self};
 
 const PAGE: &str = include_str!("page/index.html");
 const STYLE: &str = concat!(include_str!("page/style.css"), include_str!("page/diagram.css"));
@@ -48,10 +48,6 @@ impl Pool {
         };
         self.0.insert_full(text).0
     }
-}
-
-fn sign(change: Option<Change>) -> &'static str {
-    change.map_or("", |change| if change == Change::Added { "+" } else { "~" })
 }
 
 /// A row as runs of text, each with the number of the metavariable that colours it, or -1.
@@ -88,7 +84,7 @@ fn state(side: &mut Side, source: &Source, panes: &[Pane], diagrams: &mut PageDi
     let mut rows = |&pane: &Pane| {
         let rows = side.timeline.now_mut().pane(pane, 0..PANE_ROWS);
         let shown = rows.rows.iter().enumerate().map(|(at, row)| {
-            let change = sign(changes.of(pane, row, at, rows.total));
+            let change = changes.of(pane, row, at, rows.total).map_or("", Change::sign);
             json!([runs(&instance.mark(pane, at, &row.doc)), change])
         });
         let hidden = rows.total.saturating_sub(rows.rows.len()) as u64;

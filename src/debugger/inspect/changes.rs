@@ -15,6 +15,16 @@ pub enum Change {
     Altered,
 }
 
+impl Change {
+    /// What marks it for those who see no colour.
+    pub fn sign(self) -> &'static str {
+        match self {
+            Change::Added => "+",
+            Change::Altered => "~",
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Snapshot {
     counters: Counters,

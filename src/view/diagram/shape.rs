@@ -78,12 +78,8 @@ impl Drawing {
             format!("{bottom_left}{across}{bottom_right}"),
             edge,
         ));
-        let title = match change {
-            _ if is_selected => format!("[{title}]"),
-            Some(Change::Added) => format!("+{title} "),
-            Some(Change::Altered) => format!("~{title} "),
-            None => format!(" {title} "),
-        };
+        let sign = change.map_or(" ", Change::sign);
+        let title = if is_selected { format!("[{title}]") } else { format!("{sign}{title} ") };
         let part = if *figure == Figure::Register { Part::RegisterTitle } else { Part::Title };
         pieces.push(((area.x + 1, area.y), clip(&title, area.width - 2).into_owned(), part));
         for (field, (text, stand_in)) in lines.iter().enumerate() {
