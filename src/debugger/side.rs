@@ -36,7 +36,7 @@ pub struct Side {
 impl Side {
     pub fn load(program: &Program, choice: &Choice, limits: Limits) -> Result<Side> {
         let (start, warnings) = program.load(choice)?;
-        Ok(Side::new(choice, Timeline::new(start, limits), warnings))
+        Ok(Side::new(&choice.for_run(&*start), Timeline::new(start, limits), warnings))
     }
 
     pub fn load_all(program: &Program, choices: &[Choice], limits: Limits) -> Result<Vec<Side>> {
@@ -81,6 +81,16 @@ impl Side {
     /// The rule about to fire.
     pub fn rule(&self) -> Option<&Rule> {
         self.firing().map(|firing| self.choice.spec.rule(firing.rule))
+    }
+
+    /// The rules that the next step uses in its premises, from the outermost to the last axiom.
+    pub fn premise_rules(&self) -> impl Iterator<Item = &Rule> {
+        self.now().premise_rules().into_iter().map(|id| self.choice.spec.rule(id))
+    }
+
+    /// Whether the run is the search for a derivation.
+    pub fn is_search(&self) -> bool {
+        self.now().as_derive().is_some_and(|run| run.is_search())
     }
 
     pub fn site(&self) -> CodeAddr {

@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::configuration::{Configuration, RuleInstance};
+use super::derivation::Derive;
 use super::listing::{Instruction, Listing};
 use super::rule::Rule;
+use super::rule::RuleId;
 use super::tree::Tree;
 use super::variable::{Scopes, Variables};
 use super::view::{Answer, Detail, Pane, ReadBack, Row, Rows};
@@ -81,6 +83,15 @@ pub trait Inspect: Variables + Scopes + Cells {
 
     /// What a session's check is made from, where that is not the term. It may never change.
     fn digest(&self) -> Option<String> {
+        None
+    }
+
+    /// The rules that the next step uses in its premises, each as often as it is used.
+    fn premise_rules(&self) -> Vec<RuleId> {
+        Vec::new()
+    }
+
+    fn as_derive(&self) -> Option<&dyn Derive> {
         None
     }
 

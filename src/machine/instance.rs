@@ -58,6 +58,10 @@ fn run_through<M: Machine>(
 }
 
 impl<M: Machine> Instance<M> {
+    pub fn upcoming(&self) -> &Next {
+        &self.position.next
+    }
+
     /// The site of the next step.
     pub fn site(&self) -> CodeAddr {
         self.position.next.site()
@@ -127,10 +131,12 @@ where
         let mut found = false;
         for _ in 0..limit {
             let Some(fired) = self.position.next.firing() else { break };
+            let premise_rules =
+                if fired.rule.has_premises { self.premise_rules() } else { Vec::new() };
             self.attempt(1, &NO_STOPS, inputs);
             self.attempt(1, &ALL_STOPS, inputs);
             let (level, depth) = (self.machine.level(&self.code), self.machine.depth());
-            found = is_wanted(&StepSummary { fired, level, depth });
+            found = is_wanted(&StepSummary { fired, premise_rules, level, depth });
             if found || self.heap.is_due() {
                 break;
             }

@@ -1,6 +1,7 @@
 //! What a machine is: how it steps, how it is inspected, and how it describes itself.
 
 mod configuration;
+mod derivation;
 pub mod fusion;
 mod gate;
 mod inspect;
@@ -17,13 +18,14 @@ mod variable;
 mod view;
 
 pub use configuration::{Binding, Configuration, Entry, Location, RuleInstance};
+pub use derivation::{Derivation, Derive, Inference, Omitted, Standing};
 pub use gate::{Gate, InputLog, Stops};
 pub use inspect::{Cells, Choose, Explain, File, Inspect, Io};
 pub use instance::{DescribeCell, Instance, start};
 pub use listing::{Instruction, Listing, code_list};
 pub use next::{Cause, Firing, Flow, Next};
 pub(crate) use rule::rules;
-pub use rule::{Effect, Rule, RuleId};
+pub use rule::{Effect, Phase, Rule, RuleId};
 pub use run::{Counters, Run, StepSummary};
 pub use spec::{Loader, Loading, Passing, Register, Spec, Strategy};
 pub use step::{HeapOf, Machine, Stride};

@@ -13,12 +13,46 @@ pub enum Effect {
     Beta,
 }
 
+impl Effect {
+    pub fn of(is_beta: bool, is_call: bool) -> Effect {
+        match (is_beta, is_call) {
+            (true, true) => Effect::Beta,
+            (true, false) => Effect::Bind,
+            (false, true) => Effect::Call,
+            (false, false) => Effect::Plain,
+        }
+    }
+}
+
+/// Which part of a rule's work a step does. Only the search for a derivation takes several steps
+/// over one rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// The rule is used. Breakpoints and counts go by this step.
+    Fire,
+    /// It goes to a premise that a later rule has too, so no rule has been chosen yet.
+    Try,
+    /// It goes on to another premise.
+    Continue,
+    Conclude,
+}
+
+impl Phase {
+    /// The name in JSON.
+    pub fn key(self) -> &'static str {
+        ["fire", "try", "continue", "conclude"][self as usize]
+    }
+}
+
 /// As much of a rule as a running machine needs. Its [`Spec`](crate::machine::Spec) has the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RuleId {
     /// Distinct among one machine's rules.
     pub slot: u32,
     pub effect: Effect,
+    pub phase: Phase,
+    /// Its step may use other rules in its premises.
+    pub has_premises: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -35,6 +69,10 @@ pub struct Rule {
 }
 
 impl RuleId {
+    pub const fn new(slot: u32, effect: Effect) -> RuleId {
+        RuleId { slot, effect, phase: Phase::Fire, has_premises: false }
+    }
+
     pub fn is_beta(self) -> bool {
         matches!(self.effect, Effect::Bind | Effect::Beta)
     }
@@ -83,7 +121,7 @@ macro_rules! rules {
             enum Slot { $($constant),* }
 
             $(pub const $constant: &Rule = &Rule {
-                id: RuleId { slot: $first + Slot::$constant as u32, effect: Effect::$effect },
+                id: RuleId::new($first + Slot::$constant as u32, Effect::$effect),
                 name: Cow::Borrowed($name),
                 notation: Cow::Borrowed($notation),
                 sentence: Cow::Borrowed($sentence),

@@ -7,6 +7,7 @@ use super::gate::{InputLog, Stops};
 use super::inspect::Inspect;
 use super::listing::code_list;
 use super::next::{Firing, Next};
+use super::rule::{Phase, RuleId};
 use super::step::Stride;
 use super::variable::Datum;
 use super::view::{Answer, Pane, ROW_BYTES, Row, Rows};
@@ -26,9 +27,19 @@ pub struct Counters {
 /// The cheap facts about one step.
 pub struct StepSummary {
     pub fired: Firing,
+    /// The rules that it used in its premises.
+    pub premise_rules: Vec<RuleId>,
     /// The rest describe the state that it led to.
     pub level: usize,
     pub depth: usize,
+}
+
+impl StepSummary {
+    /// The slots of the rules that fired in it, each as often as it did.
+    pub fn fired_slots(&self) -> impl Iterator<Item = u32> {
+        let own = Some(self.fired.rule).filter(|rule| rule.phase == Phase::Fire);
+        own.into_iter().chain(self.premise_rules.iter().copied()).map(|rule| rule.slot)
+    }
 }
 
 /// A state of some machine, which can step. One call runs many steps of a loop that is compiled

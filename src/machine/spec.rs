@@ -86,6 +86,7 @@ impl<Text> Register<Text> {
 /// Compiles a program, and gives state 0.
 pub type Loader = fn(&Loading) -> Parsed<Box<dyn Run>>;
 
+#[derive(Clone)]
 pub struct Spec {
     pub name: String,
     /// The text by which it is found: its name, or the path of its file.
@@ -116,8 +117,8 @@ impl Spec {
     }
 
     pub fn rule(&self, id: RuleId) -> &Rule {
-        let numbered = self.rules.get(id.slot as usize).filter(|rule| rule.id == id);
-        let search = || self.rules().find(|rule| rule.id == id);
+        let numbered = self.rules.get(id.slot as usize).filter(|rule| rule.id.slot == id.slot);
+        let search = || self.rules().find(|rule| rule.id.slot == id.slot);
         numbered.or_else(search).expect("a machine fires only its own rules")
     }
 

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use crate::lang::{Inheritance, Language};
+use crate::machine::Run;
 use crate::machine::{Loader, RuleId, Spec, Strategy};
+use crate::rules;
 use crate::rules::engine::Model;
 use crate::rules::syntax::Definition;
 use crate::text::{Error, Result};
@@ -42,6 +44,19 @@ impl Choice {
 
     pub fn definition(&self) -> Option<&Arc<Definition>> {
         self.model().map(|model| model.definition())
+    }
+
+    /// The machine as it is for the run that has this `start`. A file that has both steps and
+    /// judgements can start from either, and its panes differ.
+    pub fn for_run(&self, start: &dyn Run) -> Choice {
+        let Some(model) =
+            self.model().filter(|model| !model.definition().grammar.judgements.is_empty())
+        else {
+            return self.clone();
+        };
+        let is_search = start.as_derive().is_some_and(|run| run.is_search());
+        let spec = Spec { registers: rules::registers(model, is_search), ..(*self.spec).clone() };
+        Choice { spec: Arc::new(spec), ..self.clone() }
     }
 
     /// Whether it compiles a program to instructions. Otherwise its states hold the program itself.

@@ -11,6 +11,34 @@ use crate::lang::Language;
 use crate::machine::{Pane, Passing, Register, Spec, Strategy};
 use crate::text::Span;
 
+/// What each pane holds in a run that is a search, or in one that is not.
+pub fn registers(model: &Model, is_search: bool) -> [Register; 5] {
+    let definition = model.definition();
+    let all = || model.layout.all_of_run(definition, is_search);
+    // A part that no line names goes to Control, and may be the register that seems to be missing.
+    let root = |name: &str| definition.grammar.root(name).map(|(root, _)| root);
+    let has_unnamed_part = all().any(|part| {
+        let mut named = definition.panes[Pane::Control as usize].iter();
+        part.pane == Pane::Control
+            && !part.path.is_empty()
+            && !named.any(|word| root(word) == root(&part.name))
+    });
+    Pane::ALL.map(|pane| {
+        let names: IndexSet<&str> =
+            all().filter(|part| part.pane == pane).map(|part| &*part.name).collect();
+        match (pane, names.len()) {
+            (Pane::Control, _) if is_search => Register::Is("the goal".to_owned()),
+            (Pane::Stack, _) if is_search => Register::Is("the rules that wait".to_owned()),
+            (_, 0) if has_unnamed_part => Register::Absent(format!(
+                "If the state has one, name it on a line that starts with `{}`.",
+                pane.key()
+            )),
+            (_, 0) => Register::Absent("This machine has no such register.".to_owned()),
+            _ => Register::Is(names.into_iter().collect::<Vec<_>>().join(", ")),
+        }
+    })
+}
+
 /// `key` is the text by which the machine is found again.
 pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
     let definition = model.definition().clone();
@@ -27,26 +55,6 @@ pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
         lines("halt ", &definition.halts),
         lines("term ", &definition.terms),
     ];
-    // A part that no line names goes to Control, and may be the register that seems to be missing.
-    let root = |name: &str| definition.grammar.root(name).map(|(root, _)| root);
-    let has_unnamed_part = model.layout.all(&definition).any(|part| {
-        let mut named = definition.panes[Pane::Control as usize].iter();
-        part.pane == Pane::Control
-            && !part.path.is_empty()
-            && !named.any(|word| root(word) == root(&part.name))
-    });
-    let register = |pane: Pane| {
-        let parts = model.layout.all(&definition).filter(|part| part.pane == pane);
-        let names: IndexSet<&str> = parts.map(|part| &*part.name).collect();
-        match names.len() {
-            0 if has_unnamed_part => Register::Absent(format!(
-                "If the state has one, name it on a line that starts with `{}`.",
-                pane.key()
-            )),
-            0 => Register::Absent("This machine has no such register.".to_owned()),
-            _ => Register::Is(names.into_iter().collect::<Vec<_>>().join(", ")),
-        }
-    };
     let file = definition.files.last().file_name();
     Spec {
         name: heading.name.clone(),
@@ -72,6 +80,6 @@ pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
         state: definition.grammar_lines.iter().map(|&line| text(line)).collect(),
         compiler: ends.concat().into_iter().chain(functions).collect(),
         rules: model.rules.clone(),
-        registers: Pane::ALL.map(register),
+        registers: registers(model, definition.loads_goal),
     }
 }

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::engine::SearchState;
 use super::engine::code::Exit;
 use super::engine::values::{Engine, RunCounts, Site, Store, Word, leaves};
 use super::engine::{Loaded, Model, State};
 use super::explain::Explainer;
 use super::syntax::grammar::{FormId, Symbol, Terminal};
+use super::syntax::tree::Node;
 use super::syntax::tree::NodeId;
 use super::syntax::{Definition, Text};
 use crate::lang::{Inheritance, Numerals, lambda};
@@ -129,11 +131,20 @@ fn apply_load<S: Store>(
     }
 }
 
+enum First {
+    State(State),
+    Goal(SearchState),
+}
+
 /// `input` is for a machine that has a `load` line `with` input.
 pub fn start(model: &Arc<Model>, text: &Text, input: Option<&Text>) -> Parsed<Box<dyn Run>> {
     let (definition, mut literals) = (model.definition(), model.literals.clone());
     let input = input.map(|input| (input, leaves(&mut literals, &input.tree, input.root)));
-    let leaves = leaves(&mut literals, &text.tree, text.root);
+    let mut leaves = leaves(&mut literals, &text.tree, text.root);
+    let is_open = |&id: &NodeId| matches!(text.tree[id].node, Node::Any | Node::Blank);
+    leaves.extend(
+        text.tree.walk(text.root).filter(is_open).map(|id| (id, Value::constant(FormId::UNKNOWN))),
+    );
     let mut heap = literals.heap();
     let mut engine = Engine::new(&model.sorts, &literals, &mut heap, RunCounts::default(), 0);
     let whole = text.tree[text.root].span;
@@ -157,17 +168,31 @@ pub fn start(model: &Arc<Model>, text: &Text, input: Option<&Text>) -> Parsed<Bo
         })?,
     };
     let mut numbering = Numbering { text, places: Vec::new(), done: FxHashMap::default() };
-    let value = numbering.value(&mut engine, value, false);
-    let state = State::of(model, &engine, value)
-        .ok_or_else(|| Diagnostic::new(whole, "`load` does not give a state for this", ""))?;
+    let is_goal = if text.is_state { text.is_goal } else { definition.loads_goal };
+    let first = match engine.judgement_of(value).filter(|_| is_goal) {
+        Some(judgement) => {
+            let [goal, wanted] = engine.goal_and_answer(judgement, value);
+            let goal = numbering.value(&mut engine, goal, false);
+            Some(First::Goal(SearchState::new(&mut engine, judgement, [goal, wanted])))
+        }
+        None => {
+            let value = numbering.value(&mut engine, value, false);
+            State::of(model, &engine, value).filter(|_| !is_goal).map(First::State)
+        }
+    };
+    let first =
+        first.ok_or_else(|| Diagnostic::new(whole, "`load` does not give a state for this", ""))?;
     let mut map = code_map(&numbering.places, named_functions(definition, text));
-    map.is_term = model.rewrites();
+    map.is_term = model.rewrites() && !is_goal;
     let texts = [text].into_iter().chain(input.map(|(input, _)| input));
     let entries = texts.flat_map(|text| text.tree.walk(text.root).map(|id| &text.tree[id]));
     let names = entries.filter_map(|entry| entry.node.name().cloned());
     let forms = numbering.places.iter().map(|&(_, form)| form).collect();
     let loaded = Loaded { model: model.clone(), names: names.collect(), forms, literals, map };
-    Ok(crate::machine::start(loaded, heap, state))
+    Ok(match first {
+        First::State(state) => crate::machine::start(loaded, heap, state),
+        First::Goal(state) => crate::machine::start(loaded, heap, state),
+    })
 }
 
 /// The β steps that a machine takes on a small `.lc` term, if it halts.

@@ -2,8 +2,8 @@
 
 use std::cell::LazyCell;
 
-use super::engine::code::{Exit, Interpreter, MAX_CALLS};
-use super::engine::values::{Cell, Engine, MAX_EFFORT, Memory, RunCounts, Scratch, Site};
+use super::engine::code::{Exit, Interpreter};
+use super::engine::values::{Cell, Engine, Memory, Scratch, Site};
 use super::engine::{Loaded, State};
 use super::inspect::View;
 use super::print::Style;
@@ -13,15 +13,27 @@ use crate::machine::{
     Answer, Cause, Cells, Datum, Detail, Explain, Flow, Gate, Inspect, Instance, Listing, Machine,
     Next, Pane, ReadBack, Row, Rows, Rule, RuleInstance, Tree, Variable, Variables,
 };
+use crate::machine::{Binding, Derivation, Derive, RuleId};
 use crate::runtime::{CellId, CodeAddr};
 use crate::text::clip;
 use crate::text::doc::{Doc, Wording};
+use crate::text::{Error, Result};
 
 /// The pairs that a condition can look into.
-const MAX_PAIRS: usize = 200;
+pub(super) const MAX_PAIRS: usize = 200;
 
 /// The columns of a value in a sentence.
 const SENTENCE_VALUE: usize = 40;
+
+/// The sentence of `rule`, with the values of its metavariables filled in.
+pub(super) fn sentence_of(rule: &Rule, bindings: impl FnOnce() -> Vec<Binding>) -> String {
+    let bindings = LazyCell::new(bindings);
+    rule.sentence_with(|name| {
+        let name = metavariable(name.trim());
+        let binding = bindings.iter().find(|binding| metavariable(&binding.name) == name)?;
+        Some(clip(&binding.value.render(Wording::State), SENTENCE_VALUE).into_owned())
+    })
+}
 
 impl State {
     pub(super) fn view<'a>(&self, program: &'a Loaded, heap: &'a Memory) -> View<'a, Scratch<'a>> {
@@ -48,9 +60,7 @@ impl Machine for State {
         let mut engine =
             Engine::new(&model.sorts, &program.literals, &mut *heap, self.counts, self.steps + 1);
         let mut interpreter = Interpreter::new(&mut engine, &model.code, self.entry);
-        // A lower limit on calls lowers that on effort in proportion.
-        let withheld = (MAX_CALLS - interpreter.max_calls) * (MAX_EFFORT / MAX_CALLS);
-        interpreter.engine.effort = withheld;
+        let withheld = interpreter.withhold_effort();
         let exit = interpreter.run(&mut self.registers, Some(gate), limit);
         let taken = interpreter.taken;
         self.work += taken + interpreter.work.saturating_sub(withheld);
@@ -132,9 +142,7 @@ impl Cells for Instance<State> {
     }
 
     fn written_since(&self, since: u64) -> Vec<CellId> {
-        let RunCounts { writes, written, .. } = self.machine.counts;
-        let remembered = since.max(writes.saturating_sub(written.len() as u64))..writes;
-        remembered.map(|write| CellId(written[write as usize % written.len()])).collect()
+        self.machine.counts.written_since(since)
     }
 }
 
@@ -145,6 +153,17 @@ impl Explain for Instance<State> {
 
     fn other_topics(&self) -> &'static [&'static str] {
         &["halt"]
+    }
+}
+
+impl Derive for Instance<State> {
+    fn is_search(&self) -> bool {
+        false
+    }
+
+    fn derivation(&self, _: u64, max_nodes: usize) -> Result<Derivation<'_>> {
+        self.upcoming().firing().ok_or_else(|| Error::refused("no step comes next"))?;
+        self.view().derivation(max_nodes)
     }
 }
 
@@ -167,12 +186,7 @@ impl Inspect for Instance<State> {
     }
 
     fn sentence(&self, rule: &Rule, _: CodeAddr) -> String {
-        let bindings = LazyCell::new(|| self.view().bindings(rule.id.slot as usize));
-        rule.sentence_with(|name| {
-            let name = metavariable(name.trim());
-            let binding = bindings.iter().find(|binding| metavariable(&binding.name) == name)?;
-            Some(clip(&binding.value.render(Wording::State), SENTENCE_VALUE).into_owned())
-        })
+        sentence_of(rule, || self.view().bindings(rule.id.slot as usize))
     }
 
     fn line(&self, limit: usize, ascii: bool) -> Option<Printed> {
@@ -197,6 +211,15 @@ impl Inspect for Instance<State> {
 
     fn digest(&self) -> Option<String> {
         Some(self.view().digest())
+    }
+
+    fn premise_rules(&self) -> Vec<RuleId> {
+        let has_premises = self.upcoming().firing().is_some_and(|next| next.rule.has_premises);
+        if has_premises { self.view().premise_rules() } else { Vec::new() }
+    }
+
+    fn as_derive(&self) -> Option<&dyn Derive> {
+        Some(self)
     }
 
     fn as_explain(&self) -> Option<&dyn Explain> {

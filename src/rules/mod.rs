@@ -8,9 +8,10 @@ mod inspect;
 mod load;
 mod machine;
 mod print;
+mod search_machine;
 pub mod syntax;
 mod workbench;
 
-pub use describe::spec;
+pub use describe::{registers, spec};
 pub use load::{runs_free_names, start};
 pub use workbench::{LikelyMistake, Workbench, print_program};

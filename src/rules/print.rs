@@ -149,7 +149,9 @@ impl<S: Store> Printer<'_, '_, S> {
             || around.after.is_some_and(|outer| {
                 own.yields_right.contains(outer)
                     || (all[outer].level == Level::Postfix && is_loose)
-                    || (own.level == Level::Reaching && !own.opens_left())
+                    || (own.level == Level::Reaching
+                        && !own.opens_left()
+                        && all[outer].level != Level::Judgement)
             })
             || around.before.is_some_and(|outer| {
                 own.yields_left.contains(outer)
@@ -215,6 +217,10 @@ impl<S: Store> Printer<'_, '_, S> {
         match value.form() {
             FormId::NAME => self.name(value, sort),
             FormId::INTEGER => self.integer(value, around),
+            FormId::UNBOUND => {
+                let definition = &engine.sorts.definition;
+                self.put(&definition.files.text(definition.tree[value.own_site().node()].span));
+            }
             FormId::BOOLEAN => self.put(&(value.as_truth() == Some(true)).to_string()),
             FormId::NIL if let Some(nil) = &syntax.nil => self.put(nil),
             FormId::ADDRESS => {

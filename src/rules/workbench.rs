@@ -10,6 +10,7 @@ use super::equivalence::{Comparison, Equivalence, Report};
 use super::explain::Explainer;
 use super::inspect::View;
 use super::print::Style;
+use super::syntax::Predicate;
 use super::syntax::tree::{Node, NodeId, Tree};
 use super::syntax::{Definition, Text};
 use crate::machine::{Binding, Cause, Gate, InputLog, Machine, Next, Stops};
@@ -186,9 +187,8 @@ impl Workbench {
             view.engine.counts = counts;
             next.is_some_and(|next| view.set_state(next) && fits(view, tree, line))
         };
-        let step = |view: &mut View<Scratch>, from: Value| {
-            model.call(&mut view.engine, model.code.premise, &[from]).value()
-        };
+        let step =
+            |view: &mut View<Scratch>, from: Value| model.step(&mut view.engine, from).value();
         view.engine.allows_capture = true;
         let captured = step(&mut view, whole);
         view.engine.allows_capture = false;
@@ -196,7 +196,7 @@ impl Workbench {
             return Some(LikelyMistake::Captured);
         }
         if !model.rewrites() {
-            return model.definition().rules.iter().enumerate().find_map(|(slot, rule)| {
+            return model.definition().rules_of(Predicate::Step).find_map(|(slot, rule)| {
                 let forced = Explainer::new(model, &mut view.engine).force(&rule.clause, whole);
                 gives(&mut view, forced).then_some(LikelyMistake::Rule(slot))
             });

@@ -164,7 +164,9 @@ impl Trial {
             }
             let stride = if is_watched { 1 } else { 16.min(budget.steps - run.step()) };
             run.step_until(stride, &InputLog::default(), &mut |step| {
-                *places.entry((step.fired.rule.slot, step.fired.site)).or_default() += 1;
+                for slot in step.fired_slots() {
+                    *places.entry((slot, step.fired.site)).or_default() += 1;
+                }
                 false
             });
         };

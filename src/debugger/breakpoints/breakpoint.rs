@@ -5,6 +5,7 @@ use std::fmt;
 use super::condition::Condition;
 use crate::debugger::Side;
 use crate::machine::{Firing, Pane, RuleId, Stops};
+use crate::machine::{Phase, Run, Spec};
 use crate::runtime::{CellId, CodeAddr, CodeMap};
 use crate::text::{Error, Position, Result, Source, counted, suggest};
 
@@ -39,21 +40,37 @@ pub struct Sites {
     /// In order.
     pub code: Vec<CodeAddr>,
     pub rules: Vec<RuleId>,
+    /// The rules whose steps may use one of those in a premise.
+    enclosing: Vec<RuleId>,
 }
 
 impl Sites {
+    fn of_code(code: Vec<CodeAddr>) -> Sites {
+        Sites { code, ..Sites::default() }
+    }
+
+    fn of_rules(rules: Vec<RuleId>, spec: &Spec) -> Sites {
+        let enclosing = spec.rules().map(|rule| rule.id).filter(|rule| rule.has_premises);
+        Sites { code: Vec::new(), rules, enclosing: enclosing.collect() }
+    }
+
     pub fn is_everywhere(&self) -> bool {
         self.code.is_empty() && self.rules.is_empty()
     }
 
     pub fn add_to(&self, stops: &mut Stops) {
         self.code.iter().for_each(|&at| stops.add_code(at));
-        self.rules.iter().for_each(|&rule| stops.add_rule(rule));
+        self.rules.iter().chain(&self.enclosing).for_each(|&rule| stops.add_rule(rule));
     }
 
-    pub fn catch(&self, firing: Firing) -> bool {
-        self.rules.contains(&firing.rule)
-            || (firing.executes && self.code.binary_search(&firing.site).is_ok())
+    /// Whether the next step of `state` is one of them.
+    pub fn catch(&self, state: &dyn Run) -> bool {
+        let Some(Firing { rule, site, executes }) = state.next().firing() else { return false };
+        let is_listed = |fired: &RuleId| self.rules.iter().any(|own| own.slot == fired.slot);
+        let may_enclose = rule.has_premises && !self.rules.is_empty();
+        (rule.phase == Phase::Fire && is_listed(&rule))
+            || (executes && self.code.binary_search(&site).is_ok())
+            || (may_enclose && state.premise_rules().iter().any(is_listed))
     }
 }
 
@@ -207,7 +224,7 @@ impl Breakpoint {
             Target::Position(position) => at_position(map, source, *position)?,
             Target::Function(name) => entries(map, name)?,
         };
-        Ok(Sites { code, rules: Vec::new() })
+        Ok(Sites::of_code(code))
     }
 }
 
@@ -220,7 +237,7 @@ fn rules_named(side: &Side, name: &str) -> Result<Sites> {
     if rules.is_empty() {
         return Err(Error::lacks(&spec.name, "rule", name, spec.rules().map(|rule| &*rule.name)));
     }
-    Ok(Sites { code: Vec::new(), rules })
+    Ok(Sites::of_rules(rules, spec))
 }
 
 fn instructions_named(side: &Side, name: &str) -> Result<Sites> {
@@ -234,9 +251,11 @@ fn instructions_named(side: &Side, name: &str) -> Result<Sites> {
     let code: Vec<_> =
         addresses().filter(|&at| listing.name(at).eq_ignore_ascii_case(name)).collect();
     // A frame is not in the program, so its keyword stands for the rules that take it apart.
-    let rules = if code.is_empty() { side.choice.rules_on(name) } else { Vec::new() };
-    if !code.is_empty() || !rules.is_empty() {
-        return Ok(Sites { code, rules });
+    let rules = side.choice.rules_on(name);
+    if !code.is_empty() {
+        return Ok(Sites::of_code(code));
+    } else if !rules.is_empty() {
+        return Ok(Sites::of_rules(rules, spec));
     }
     // To a reader a rule such as `apply` is as much an instruction as any other.
     rules_named(side, name).map_err(|_| {

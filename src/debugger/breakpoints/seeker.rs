@@ -152,7 +152,7 @@ impl<'a> BreakpointSeeker<'a> {
             let caught = match target {
                 Target::Anywhere => true,
                 _ if target.is_watch() => enabled.observed.update(target, state) && stepped,
-                _ => state.next().firing().is_some_and(|firing| enabled.sites.catch(firing)),
+                _ => enabled.sites.catch(state),
             };
             let variables = InScope { state, assignment: enabled.observed.assigned.as_ref() };
             let verdict = match condition.as_ref().filter(|_| caught) {

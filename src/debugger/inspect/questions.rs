@@ -226,7 +226,7 @@ pub fn stats(side: &Side, progress: &mut Progress) -> Vec<String> {
     let (mut step, mut deepest, mut deepest_at) = (0, replica.now().depth(), 0);
     let mut count = StepSeeker(|summary: &StepSummary| {
         step += 1;
-        by_rule[summary.fired.rule.slot as usize] += 1;
+        summary.fired_slots().for_each(|slot| by_rule[slot as usize] += 1);
         by_site[summary.fired.site.index().min(map.size())] += 1;
         if summary.depth > deepest {
             (deepest, deepest_at) = (summary.depth, step);
@@ -244,14 +244,16 @@ pub fn stats(side: &Side, progress: &mut Progress) -> Vec<String> {
         format!("deepest stack: {deepest}, first at step {deepest_at}"),
     ];
     let rules = side.choice.spec.rules().map(|rule| (&*rule.name, by_rule[rule.id.slot as usize]));
-    lines.extend(tally("rule", rules, steps));
+    // A step of a derivation may use several rules, or none.
+    let uses = by_rule.iter().sum();
+    lines.extend(tally(["rule", if uses == steps { "steps" } else { "uses" }], rules, uses));
     let functions = (0..).map(|at| side.function_at(CodeAddr(at)));
-    lines.extend(tally("function", functions.zip(by_site), steps));
+    lines.extend(tally(["function", "steps"], functions.zip(by_site), steps));
     lines
 }
 
 fn tally<'a>(
-    heading: &str,
+    [heading, unit]: [&str; 2],
     counts: impl Iterator<Item = (&'a str, u64)>,
     total: u64,
 ) -> Vec<String> {
@@ -264,7 +266,7 @@ fn tally<'a>(
     }
     let mut sums: Vec<_> = sums.into_iter().collect();
     sums.sort_unstable_by_key(|&(name, count)| (std::cmp::Reverse(count), name));
-    let mut table = vec![[heading, "steps", "share"].map(str::to_owned)];
+    let mut table = vec![[heading, unit, "share"].map(str::to_owned)];
     for (name, count) in sums.into_iter().take(MAX_LINES) {
         let share = 100.0 * count as f64 / total as f64;
         table.push([name.to_owned(), grouped(count), format!("{share:.0}%")]);

@@ -38,6 +38,11 @@ pub struct StateLine {
     /// The whole state on one line, unless that is too long.
     pub state: Option<String>,
     pub bindings: indexmap::IndexMap<String, String>,
+    /// In the search for a derivation, which part of the rule's work the next step is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phase: Option<&'static str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub premise_rules: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -137,6 +142,8 @@ impl Side {
                 Next::Stuck(_) => "stuck",
             },
             rule: self.rule().map(|rule| rule.name.to_string()),
+            phase: self.firing().filter(|_| self.is_search()).map(|next| next.rule.phase.key()),
+            premise_rules: self.premise_rules().map(|rule| rule.name.to_string()).collect(),
             betas: self.betas(),
             term: self.exact_term(),
             output: self.now().output().to_owned(),

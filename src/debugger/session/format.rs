@@ -127,7 +127,12 @@ fn check(side: &mut Side) -> String {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     });
     let rule = side.rule().map_or_else(|| "ended".to_owned(), |rule| format!("rule {}", rule.name));
-    format!("betas {}, {rule}, depth {}, digest {digest:016x}", side.betas(), side.now().depth())
+    let state = format!("{rule}, depth {}, digest {digest:016x}", side.now().depth());
+    // The β steps inside premises were not always counted, so their count is not checked.
+    match side.choice.spec.rules().any(|rule| rule.id.has_premises) {
+        true => state,
+        false => format!("betas {}, {state}", side.betas()),
+    }
 }
 
 /// Whether a later release may run it differently. A session holds a rule file's text, and the
@@ -142,7 +147,7 @@ impl SavedSide {
         let (machine, found) = (&self.machine, check(side));
         let [step, reached] = [self.step, side.step()].map(grouped);
         let mut lines = vec![match step == reached {
-            true if found == self.check => return Ok(()),
+            true if self.check.ends_with(&found) => return Ok(()),
             true => format!("step {step} on {machine} is not the state that was saved"),
             false => {
                 format!("it was saved at step {step}, but {machine} now ends at step {reached}")

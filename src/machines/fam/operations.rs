@@ -43,7 +43,7 @@ macro_rules! operations {
         pub enum Opcode { $($name,)* End }
 
         pub const RULES: &[&Rule] = &[$(&Rule {
-            id: RuleId { slot: Opcode::$name as u32, effect: Effect::$effect },
+            id: RuleId::new(Opcode::$name as u32, Effect::$effect),
             name: Cow::Borrowed(stringify!($name)),
             notation: Cow::Borrowed($notation),
             sentence: Cow::Borrowed($sentence),

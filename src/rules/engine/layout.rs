@@ -5,6 +5,8 @@ use rustc_hash::FxHashMap;
 use crate::machine::Pane;
 use crate::rules::syntax::Definition;
 use crate::rules::syntax::grammar::{FormId, Grammar, SignatureId, SortId};
+use crate::rules::syntax::grammar::{JudgementId, slot_names};
+use crate::rules::syntax::spelling::metavariable;
 use crate::rules::syntax::tree::NodeId;
 
 #[derive(Clone, Debug)]
@@ -19,6 +21,10 @@ pub struct Part {
 
 pub struct Layout {
     parts: FxHashMap<SignatureId, Vec<Part>>,
+    /// By judgement, the parts of a goal and those of a conclusion.
+    judgements: Vec<[Vec<Part>; 2]>,
+    /// By judgement, the slot that it is about.
+    subjects: Vec<usize>,
     /// The pane by whose depth `next` and `finish` go.
     pub calls: Pane,
 }
@@ -91,22 +97,68 @@ fn state_parts(definition: &Definition, signature: SignatureId) -> Vec<Part> {
     if is_term { whole(Pane::Control, states) } else { parts }
 }
 
+/// The inputs of a judgement, and then its parts once each output has replaced the input like it.
+fn judgement_parts(definition: &Definition, id: JudgementId) -> [Vec<Part>; 2] {
+    let (grammar, judgement) = (&definition.grammar, &definition.grammar[id]);
+    let signature = &grammar[judgement.signature];
+    let names = slot_names(&grammar[signature.form].symbols, &signature.layout).map(metavariable);
+    let part = |(slot, (name, &sort)): (usize, (String, &SortId))| {
+        let name = grammar.root(&name).map_or(name.clone(), |(root, _)| root.to_owned());
+        let pane = pane_of(definition, &name, sort, &[]).filter(|&pane| pane != Pane::Stack);
+        Part { pane: pane.unwrap_or(Pane::Control), path: vec![slot], sort, name }
+    };
+    let parts = names.zip(&signature.slots).enumerate().map(part);
+    let (outputs, inputs): (Vec<_>, Vec<_>) = parts.partition(|part| judgement.gives[part.path[0]]);
+    let is_kept = |input: &&Part| outputs.iter().all(|output| output.sort != input.sort);
+    let concluded = outputs.iter().chain(inputs.iter().filter(is_kept)).cloned().collect();
+    [inputs, concluded]
+}
+
 impl Layout {
     pub fn of(definition: &Definition) -> Layout {
         let signatures = definition.grammar[definition.states].signatures.iter();
+        let signatures = signatures.filter(|_| definition.has_states());
         let parts: FxHashMap<_, _> =
             signatures.map(|&id| (id, state_parts(definition, id))).collect();
         let has_dump = parts.values().flatten().any(|part| part.pane == Pane::Dump);
-        Layout { parts, calls: if has_dump { Pane::Dump } else { Pane::Stack } }
+        let judgements =
+            definition.grammar.judgement_ids().map(|id| judgement_parts(definition, id));
+        let subject = |id| definition.grammar.subject_slot(id, definition.programs);
+        let subjects = definition.grammar.judgement_ids().map(subject).collect();
+        Layout {
+            parts,
+            subjects,
+            judgements: judgements.collect(),
+            calls: if has_dump { Pane::Dump } else { Pane::Stack },
+        }
     }
 
     pub fn parts(&self, signature: SignatureId) -> &[Part] {
         self.parts.get(&signature).map_or(&[], Vec::as_slice)
     }
 
+    pub fn subject(&self, id: JudgementId) -> usize {
+        self.subjects[id.index()]
+    }
+
+    pub fn of_judgement(&self, id: JudgementId, is_concluded: bool) -> &[Part] {
+        &self.judgements[id.index()][usize::from(is_concluded)]
+    }
+
     /// Every part of every form of state, in the grammar's order.
     pub fn all<'a>(&'a self, definition: &'a Definition) -> impl Iterator<Item = &'a Part> {
-        definition.grammar[definition.states].signatures.iter().flat_map(|&id| self.parts(id))
+        self.all_of_run(definition, definition.loads_goal)
+    }
+
+    /// The same, or with `is_search` the parts of every judgement.
+    pub fn all_of_run<'a>(
+        &'a self,
+        definition: &'a Definition,
+        is_search: bool,
+    ) -> impl Iterator<Item = &'a Part> {
+        let states = definition.grammar[definition.states].signatures.iter();
+        let states = states.filter(move |_| !is_search).flat_map(|&id| self.parts(id));
+        states.chain(self.judgements.iter().filter(move |_| is_search).flatten().flatten())
     }
 
     /// The parts of one side of a rule, each with its pane.

@@ -2,19 +2,23 @@
 
 pub mod code;
 pub mod layout;
+pub mod records;
 mod rule_table;
+mod search_state;
 mod state;
 pub mod values;
 
 use std::sync::Arc;
 
+use self::records::{Answer, Link};
+use super::syntax::Definition;
 use super::syntax::grammar::{FunctionId, sorts_in};
-use super::syntax::{Definition, Test};
 use crate::machine::{Pane, Rule};
 use crate::runtime::{Literals, Value};
 use crate::text::grouped;
 use code::{Code, Exit, Interpreter, Label, MAX_CALLS};
 use layout::Layout;
+pub use search_state::SearchState;
 pub use state::{Loaded, State};
 use values::{Engine, Failure, Sorts, Store};
 
@@ -36,7 +40,7 @@ impl Model {
         let (layout, mut literals) = (Layout::of(&definition), Literals::default());
         let rules = rule_table::rules(&definition, &layout);
         let code = code::compile(&definition, &layout, &rules, &mut literals);
-        let owns_its_heap = owns_its_heap(&definition, &layout);
+        let owns_its_heap = !definition.loads_goal && owns_its_heap(&definition, &layout);
         let sorts = Sorts::new(definition);
         Arc::new(Model { sorts, layout, rules, code, literals, owns_its_heap })
     }
@@ -47,10 +51,8 @@ impl Model {
 
     /// Whether it finds a redex anywhere in a term, rather than running a program's parts in turn.
     pub fn rewrites(&self) -> bool {
-        let mut conditions =
-            self.definition().rules.iter().flat_map(|rule| &rule.clause.conditions);
-        conditions
-            .any(|condition| matches!(condition.test, Test::Split { .. } | Test::Premise { .. }))
+        let mut clauses = self.definition().transitions();
+        clauses.any(|clause| clause.has_split() || clause.has_step_premise())
     }
 
     pub fn call<S: Store>(
@@ -60,6 +62,14 @@ impl Model {
         arguments: &[Value],
     ) -> Exit {
         Interpreter::new(engine, &self.code, entry).run(&mut arguments.to_vec(), None, 1)
+    }
+
+    /// The state after the step that `state` would take as a premise.
+    pub fn step<S: Store>(&self, engine: &mut Engine<S>, state: Value) -> Exit {
+        match self.call(engine, self.code.premise, &[state]) {
+            Exit::Returned(answer) => Exit::Returned(engine.at(Link::<Answer>::to(answer)).value),
+            exit => exit,
+        }
     }
 
     /// What a step ran into, if it was a limit.

@@ -2,8 +2,9 @@
 
 use super::layout::Layout;
 use crate::machine::{Effect, Rule, RuleId};
+use crate::rules::syntax::Predicate;
 use crate::rules::syntax::tree::NodeId;
-use crate::rules::syntax::{Definition, Transition};
+use crate::rules::syntax::{Definition, NamedRule};
 
 /// The frames that a side of a rule has on top of the stack by which calls are counted.
 fn frames(definition: &Definition, layout: &Layout, state: NodeId) -> usize {
@@ -20,19 +21,18 @@ fn frames(definition: &Definition, layout: &Layout, state: NodeId) -> usize {
 }
 
 pub fn rules(definition: &Definition, layout: &Layout) -> Vec<Rule> {
-    let rule = |(rule, slot): (&Transition, u32)| {
-        let calls = frames(definition, layout, rule.clause.result)
-            > frames(definition, layout, rule.clause.patterns[0]);
-        let effect = match (rule.is_beta, calls) {
-            (true, true) => Effect::Beta,
-            (true, false) => Effect::Bind,
-            (false, true) => Effect::Call,
-            (false, false) => Effect::Plain,
-        };
+    let rule = |(rule, slot): (&NamedRule, u32)| {
+        let (clause, is_step) = (&rule.clause, rule.predicates == [Predicate::Step]);
+        let frames = |side| frames(definition, layout, side);
+        let effect =
+            Effect::of(rule.is_beta, is_step && frames(clause.result) > frames(clause.patterns[0]));
+        // The search for a derivation takes the premises that are judgements in steps of their own.
+        let has_premises =
+            clause.has_step_premise() || (is_step && clause.positive_premises().next().is_some());
         Rule {
-            id: RuleId { slot, effect },
+            id: RuleId { has_premises, ..RuleId::new(slot, effect) },
             name: rule.name.clone().into(),
-            notation: definition.files.text(rule.clause.span).into(),
+            notation: definition.notation(rule).into(),
             sentence: rule.sentence.clone().into(),
             extension: rule.is_extension,
             note: "".into(),

@@ -1,9 +1,10 @@
-//! Why a call or a premise fails, and which equations a call that succeeds passes over.
+//! Why a call fails, and which equations a call that succeeds passes over.
 
 use std::cmp::Reverse;
 
+use super::Given;
 use super::log::{Log, PassedOver};
-use super::{Cause, Explainer, Miss, Nearness};
+use super::{Cause, Explainer, Miss};
 use crate::rules::engine::code::{Exit, Label};
 use crate::rules::engine::values::{Site, Store};
 use crate::rules::syntax::Clause;
@@ -22,26 +23,38 @@ fn is_in_result(clause: &Clause, miss: &Miss) -> bool {
 }
 
 impl<'x, S: Store> Explainer<'x, '_, S> {
-    /// Tries a clause without disturbing the one that calls it.
-    fn nested(&mut self, clause: &Clause, arguments: &[Value]) -> Result<Value, Miss> {
+    /// Tries a clause without disturbing the one that calls it. Gives its result, and the proofs
+    /// of its premises in the order in which they are written.
+    pub(super) fn nested(
+        &mut self,
+        clause: &Clause,
+        arguments: &[Value],
+        given: Given,
+    ) -> Result<(Value, Vec<usize>), Miss> {
         let (bound, score) = (std::mem::take(&mut self.bound), self.score);
+        let (given, cited) =
+            (std::mem::replace(&mut self.given, given), std::mem::take(&mut self.cited));
         let tried = deeper(|| self.attempt(clause, arguments));
-        (self.bound, self.score) = (bound, score);
-        tried.map_err(|miss| Miss { path: None, ..miss })
+        (self.bound, self.score, self.given) = (bound, score, given);
+        let mut own = std::mem::replace(&mut self.cited, cited);
+        own.sort_unstable();
+        let value = tried.map_err(|miss| Miss { path: None, ..miss })?;
+        Ok((value, own.into_iter().map(|(_, proof)| proof).collect()))
     }
 
     /// The misses of `clauses`, the nearest first, each with its number.
-    fn misses(
+    pub(super) fn misses(
         &mut self,
-        clauses: impl Iterator<Item = &'x Clause>,
+        clauses: impl Iterator<Item = (usize, &'x Clause)>,
         arguments: &[Value],
     ) -> Vec<(usize, Miss)> {
-        if self.causes == 0 || self.log.is_some() {
+        if self.causes == 0 || self.log.is_some() || self.is_quiet {
             return Vec::new();
         }
         self.causes -= 1;
-        let miss = |(at, clause)| Some((at, self.nested(clause, arguments).err()?));
-        let mut misses: Vec<_> = clauses.enumerate().filter_map(miss).collect();
+        let miss =
+            |(at, clause)| Some((at, self.nested(clause, arguments, Given::default()).err()?));
+        let mut misses: Vec<_> = clauses.filter_map(miss).collect();
         misses.sort_by_key(|(_, miss)| Reverse(miss.nearness));
         misses
     }
@@ -56,8 +69,8 @@ impl<'x, S: Store> Explainer<'x, '_, S> {
     ) -> Option<Value> {
         let mut failed = Vec::new();
         for clause in clauses {
-            match self.nested(clause, arguments) {
-                Ok(value) => {
+            match self.nested(clause, arguments, Given::default()) {
+                Ok((value, _)) => {
                     let call = function.filter(|_| !failed.is_empty());
                     let call = call.map(|function| self.call_text(function, arguments));
                     let Some(log) = &mut self.log else { return Some(value) };
@@ -77,19 +90,19 @@ impl<'x, S: Store> Explainer<'x, '_, S> {
         None
     }
 
-    /// The result of a call or a premise, if it has one. The error is a limit that it ran into.
+    /// The result of a call, if it has one. The error is a limit that it ran into.
     fn result(
         &mut self,
         entry: Label,
-        clauses: impl IntoIterator<Item = &'x Clause>,
-        function: Option<&Function>,
+        clauses: &'x [Clause],
+        function: &Function,
         arguments: &[Value],
     ) -> Result<Option<Value>, Miss> {
         if self.log.as_ref().is_some_and(|log| log.is_exhausted) {
             return Ok(None);
         }
         if self.log.as_mut().is_some_and(Log::spend) {
-            return Ok(self.first_applicable(clauses, function, arguments));
+            return Ok(self.first_applicable(clauses, Some(function), arguments));
         }
         let exit = self.model.call(self.engine, entry, arguments);
         let Some(limit) = self.model.limit(&exit) else { return Ok(Exit::value(exit)) };
@@ -125,7 +138,7 @@ impl<'x, S: Store> Explainer<'x, '_, S> {
         let (model, function) = (self.model, &self.engine.grammar[id]);
         let equations = &model.definition().equations[id.index()];
         let entry = model.code.functions[id.index()];
-        if let Some(value) = self.result(entry, equations, Some(function), arguments)? {
+        if let Some(value) = self.result(entry, equations, function, arguments)? {
             return Ok(value);
         }
         let mut sites = arguments.iter().map(|&argument| self.engine.site(argument));
@@ -133,7 +146,7 @@ impl<'x, S: Store> Explainer<'x, '_, S> {
         let reason = format!("no equation gives {}", self.call_text(function, arguments));
         let own = Miss { cause: Cause::FailedCall, ..Miss::new(reason, site) };
         let is_examined = self.causes > 0 && self.log.is_none();
-        let mut misses = self.misses(equations.iter(), arguments);
+        let mut misses = self.misses(equations.iter().enumerate(), arguments);
         // An equation whose conditions all hold is the one that was meant.
         let meant = misses.iter().position(|(at, miss)| is_in_result(&equations[*at], miss));
         if let Some(sentence) = function.failure.as_ref().filter(|_| is_examined && meant.is_none())
@@ -154,23 +167,6 @@ impl<'x, S: Store> Explainer<'x, '_, S> {
                 Miss { reason: format!("{}: {reason}", own.reason), explains_premise, ..own }
             }
             None => own,
-        })
-    }
-
-    pub(super) fn premise(&mut self, from: Value) -> Result<Value, Miss> {
-        let (model, rules) = (self.model, &self.model.definition().rules);
-        let clauses = || rules.iter().map(|rule| &rule.clause);
-        if let Ok(Some(value)) = self.result(model.code.premise, clauses(), None, &[from]) {
-            return Ok(value);
-        }
-        let own = Miss::new(format!("{} takes no step", self.show(from)), self.engine.site(from));
-        Err(match self.misses(clauses(), &[from]).into_iter().next() {
-            Some((_, cause)) if cause.explains_premise => cause,
-            Some((rule, cause)) if cause.nearness > Nearness::default() => {
-                let reason = format!("{} ({}: {})", own.reason, rules[rule].name, cause.reason);
-                Miss { reason, explains_premise: true, ..own }
-            }
-            _ => own,
         })
     }
 

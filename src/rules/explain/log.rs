@@ -28,8 +28,12 @@ impl Log {
         Log { budget, ..Log::default() }
     }
 
+    pub(super) fn has_budget(&self) -> bool {
+        self.budget > 0
+    }
+
     pub(super) fn spend(&mut self) -> bool {
         self.budget = self.budget.saturating_sub(1);
-        self.budget > 0
+        self.has_budget()
     }
 }

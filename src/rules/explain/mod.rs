@@ -1,11 +1,16 @@
-//! Tries one clause slowly, to say what it binds or why it does not apply.
+//! The reference interpreter. It tries a clause slowly, on its syntax tree, to say what it binds,
+//! why it does not apply, or how it is derived. The compiled code is tested against it.
 
 mod calls;
 mod log;
+mod premises;
+mod prover;
 
 use indexmap::IndexMap;
 pub use log::{Log, PassedOver};
+pub use premises::{Fact, Facts};
 
+use self::prover::Prover;
 use super::engine::Model;
 use super::engine::values::{Engine, Failure, Site, Splits, Store, Word};
 use super::syntax::grammar::{FormId, SortId};
@@ -14,6 +19,7 @@ use super::syntax::tree::{Arithmetic, Node, NodeId, Operation, Tree};
 use super::syntax::{Clause, Condition, Test};
 use crate::lang::lambda::Name;
 use crate::runtime::Value;
+use crate::text::Span;
 use crate::text::{clip, deeper};
 
 /// Bytes of a value in a reason.
@@ -47,12 +53,19 @@ enum Cause {
     Undefined,
     /// No equation applies to a call.
     FailedCall,
+    /// It needs a premise that has not been derived yet.
+    Pending,
 }
 
 impl Miss {
     fn new(reason: String, site: Site) -> Miss {
         let nearness = Nearness::default();
         Miss { reason, path: None, site, nearness, cause: Cause::Mismatch, explains_premise: false }
+    }
+
+    /// Whether the clause may still apply, once a premise has been derived.
+    pub fn is_pending(&self) -> bool {
+        self.cause == Cause::Pending
     }
 
     fn after(self, conditions: usize, forms: isize) -> Miss {
@@ -82,6 +95,21 @@ pub struct Explainer<'x, 'a, S> {
     causes: usize,
     /// With a log, calls and premises are interpreted too, and what becomes of them is recorded.
     pub log: Option<Log>,
+    /// What is given for the clause being tried, and not for those that it calls.
+    pub given: Given,
+    /// The proof of each of its premises so far, with where that premise is written.
+    cited: Vec<(u32, usize)>,
+    prover: Prover,
+    /// No one will read the reasons, so they are left empty.
+    is_quiet: bool,
+}
+
+#[derive(Default)]
+pub struct Given {
+    /// The answers to the premises that are judgements. Without them, those are derived.
+    pub facts: Option<Facts>,
+    /// Results that do not count, so that the clause is tried another way.
+    pub excluded: Vec<Value>,
 }
 
 impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
@@ -95,15 +123,23 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             score: 0,
             causes: MAX_CAUSES,
             log: None,
+            given: Given::default(),
+            cited: Vec::new(),
+            prover: Prover::default(),
+            is_quiet: false,
         }
     }
 
+    fn written(&self, span: Span) -> String {
+        if self.is_quiet { String::new() } else { self.model.definition().files.text(span) }
+    }
+
     fn text(&self, id: NodeId) -> String {
-        clip(&self.model.definition().files.text(self.tree[id].span), SHOWN).into_owned()
+        clip(&self.written(self.tree[id].span), SHOWN).into_owned()
     }
 
     fn show(&self, value: Value) -> String {
-        self.engine.brief(value, SHOWN)
+        if self.is_quiet { String::new() } else { self.engine.brief(value, SHOWN) }
     }
 
     /// Where `pattern` is a named integer, such as an opcode, the name that a rule has for `value`.
@@ -264,7 +300,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     }
 
     fn fails(&self, condition: &Condition, parts: &[NodeId]) -> Miss {
-        let text = self.model.definition().files.text(condition.span);
+        let text = self.written(condition.span);
         Miss::new(format!("{text} does not hold{}", self.values_in(parts)), Site::NONE)
     }
 
@@ -278,7 +314,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
                     {
                         return miss;
                     }
-                    let text = self.model.definition().files.text(condition.span);
+                    let text = self.written(condition.span);
                     Miss { reason: format!("in {text}, {}", miss.reason), ..miss }
                 })
             }
@@ -316,32 +352,40 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
                     self.engine.fresh(sort, Value::name(model.unwrap_or(0))).unwrap_or(Value::ZERO);
                 self.matches(meta, value, None)
             }
-            Test::Premise { from, to } => {
-                let from = self.value(from)?;
-                let next = self.premise(from)?;
-                self.matches(to, next, None)
-            }
-            Test::Split { .. } => Ok(()),
+            Test::Premise(_) | Test::Split { .. } => Ok(()),
+        }
+    }
+
+    fn result_of(&mut self, clause: &Clause) -> Result<Value, Miss> {
+        let value = self.value(clause.result)?;
+        let mut excluded = self.given.excluded.iter();
+        match excluded.any(|&old| self.engine.equal(old, value) == Ok(true)) {
+            true => Err(Miss::new(format!("it gives {} again", self.show(value)), Site::NONE)),
+            false => Ok(value),
         }
     }
 
     /// The conditions from number `at` on, and then the result.
     fn finish(&mut self, clause: &Clause, at: usize) -> Result<Value, Miss> {
         let Some(condition) = clause.conditions.get(at) else {
-            return self.value(clause.result).map_err(|miss| miss.after(at + 1, self.score));
+            return self.result_of(clause).map_err(|miss| miss.after(at + 1, self.score));
         };
-        let Test::Split { value, sort, context, inner } = condition.test else {
+        if let Test::Premise(premise) = condition.test {
+            return self.premise(clause, at, premise);
+        }
+        let Test::Split { value, sort, context, inner, is_proper } = condition.test else {
             self.test(condition).map_err(|miss| miss.after(at + 1, self.score))?;
             return deeper(|| self.finish(clause, at + 1));
         };
         let start = self.tree.metas(value).next().and_then(|(name, _)| self.bound[name].1.clone());
-        let mut splits = Splits::of(self.value(value)?, sort);
-        let (bound, score) = (self.bound.len(), self.score);
+        let mut splits = Splits::of(self.value(value)?, sort, is_proper);
+        let (bound, score, cited) = (self.bound.len(), self.score, self.cited.len());
         let reason =
             format!("no part in a context {} matches {}", self.text(context), self.text(inner));
         let mut nearest = Miss::new(reason, Site::NONE);
         while let Ok(part) = splits.next(self.engine) {
             self.bound.truncate(bound);
+            self.cited.truncate(cited);
             self.score = score;
             // A path is as long as the term is deep, so it is only made for a part that may match.
             let may_match =
@@ -361,6 +405,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             };
             match tried {
                 Ok(value) => return Ok(value),
+                Err(miss) if miss.is_pending() => return Err(miss),
                 Err(miss) if miss.nearness < nearest.nearness => {}
                 // On a tie, the inner part is likelier to be the redex that was meant.
                 Err(miss) if miss.nearness > Nearness::default() => nearest = miss,
@@ -374,10 +419,11 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     pub fn attempt(&mut self, clause: &Clause, arguments: &[Value]) -> Result<Value, Miss> {
         let counts = self.engine.counts;
         self.bound.clear();
+        self.cited.clear();
         self.score = 0;
         let mut matched = Ok(());
         for (&pattern, &value) in clause.patterns.iter().zip(arguments) {
-            matched = matched.and(self.matches(pattern, value, Some(&[])));
+            matched = matched.and(self.matches(pattern, value, (!self.is_quiet).then_some(&[])));
         }
         let matched = matched.map_err(|miss| miss.after(0, self.score));
         matched.and_then(|()| self.finish(clause, 0)).inspect_err(|_| self.engine.counts = counts)
@@ -394,7 +440,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             if values.into_iter().all(|value| is_bound(self, value))
                 && !matches!(condition.test, Test::Mismatch { .. })
             {
-                self.test(condition).ok();
+                self.overlook(condition);
             }
         }
         is_bound(self, clause.result).then(|| self.value(clause.result).ok())?

@@ -2,10 +2,13 @@
 
 use super::View;
 use super::scoping::{holds_variables, is_store};
+use crate::machine::RuleId;
 use crate::machine::{Firing, Gate, InputLog, Next, Pane, Stops};
 use crate::rules::engine::State;
+use crate::rules::engine::code::MAX_CALLS;
 use crate::rules::engine::code::{Exit, Interpreter};
 use crate::rules::engine::layout::Part;
+use crate::rules::engine::records::{Cursor, Link};
 use crate::rules::engine::values::{MAX_EFFORT, Store};
 use crate::runtime::Value;
 
@@ -18,19 +21,39 @@ static ALL_STOPS: Stops = Stops::all();
 impl<S: Store> View<'_, S> {
     /// The step that `state` would take.
     pub(super) fn firing(&mut self, state: Value) -> Option<Firing> {
+        self.firing_with_premises(state).map(|(firing, _)| firing)
+    }
+
+    /// The rules that the next step uses in its premises.
+    pub fn premise_rules(&mut self) -> Vec<RuleId> {
+        let premises = self.firing_with_premises(self.state).map_or(Link::NONE, |(_, last)| last);
+        self.rules_in(premises)
+    }
+
+    pub(super) fn rules_in(&self, premises: Link<Cursor>) -> Vec<RuleId> {
+        let slots = self.engine.rules_in(premises, MAX_CALLS as usize).into_iter();
+        slots.map(|slot| self.model.rules[slot as usize].id).collect()
+    }
+
+    fn firing_with_premises(&mut self, state: Value) -> Option<(Firing, Link<Cursor>)> {
+        self.signature?;
         let State { entry, mut registers, counts, .. } =
             State::of(self.model, &self.engine, state)?;
         let (inputs, step) = (InputLog::default(), self.engine.step);
         let mut interpreter = Interpreter::new(&mut self.engine, &self.model.code, entry);
         let exit = interpreter.run(&mut registers, Some(&mut Gate::new(&ALL_STOPS, &inputs)), 1);
+        let premises = interpreter.premises;
         (self.engine.counts, self.engine.step, self.engine.effort) = (counts, step, 0);
-        if let Exit::Stopped(Next::Fire(firing)) = exit { Some(firing) } else { None }
+        let Exit::Stopped(Next::Fire(firing)) = exit else { return None };
+        Some((firing, if firing.rule.has_premises { premises } else { Link::NONE }))
     }
 
     /// Shows the state that is up to `steps` steps on, and says why it went no further.
     pub(super) fn advance(&mut self, steps: u64, max_calls: u64) -> Exit {
         let model = self.model;
-        let Some(mut state) = State::of(model, &self.engine, self.state) else {
+        let Some(mut state) =
+            self.signature.and_then(|_| State::of(model, &self.engine, self.state))
+        else {
             return Exit::Failed;
         };
         let mut interpreter = Interpreter::new(&mut self.engine, &model.code, state.entry);
@@ -45,7 +68,7 @@ impl<S: Store> View<'_, S> {
     /// The result of running `program` with the variables and the heap of this state.
     pub(super) fn run_here(&mut self, program: Value) -> Option<Value> {
         let (model, grammar) = (self.model, self.engine.grammar);
-        if !self.engine.is(program, model.definition().programs) {
+        if self.signature.is_none() || !self.engine.is(program, model.definition().programs) {
             return None;
         }
         let is_carried = |part: &&Part| {

@@ -1,15 +1,20 @@
 //! What a state of a user's machine shows of itself.
 
 mod assignments;
+mod derivation;
 mod lambda;
 mod lookahead;
 mod opcodes;
 mod panes;
 mod scoping;
+mod search;
 mod substitutions;
 mod tree;
 mod variables;
 mod why;
+
+pub use scoping::scoping_of_search;
+pub use search::SearchView;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
@@ -47,7 +52,9 @@ pub struct View<'a, S> {
     lasting_cells: usize,
     /// The whole state.
     state: Value,
+    /// A judgement has none.
     signature: Option<SignatureId>,
+    parts: &'a [Part],
     /// Its heaps have no unreachable entries.
     is_collected: bool,
 }
@@ -59,11 +66,33 @@ impl<'a, S: Store> View<'a, S> {
             Engine::new(&model.sorts, &program.literals, store, state.counts, state.steps + 1);
         let signature = state.signature(model, &engine);
         let state = state.value(model, &mut engine);
-        View { model, engine, program, lasting_cells, state, signature, is_collected: false }
+        let parts = signature.map_or(&[][..], |signature| model.layout.parts(signature));
+        View { model, engine, program, lasting_cells, state, signature, parts, is_collected: false }
+    }
+
+    /// A view of a judgement that has these `parts`, as if that were a state.
+    fn of_judgement(
+        program: &'a Loaded,
+        engine: Engine<'a, S>,
+        lasting_cells: usize,
+        (state, parts): (Value, &'a [Part]),
+    ) -> Self {
+        let model = &*program.model;
+        // What is waiting may reach any address, so nothing is dropped from a heap.
+        View {
+            model,
+            engine,
+            program,
+            lasting_cells,
+            state,
+            signature: None,
+            parts,
+            is_collected: true,
+        }
     }
 
     fn parts(&self) -> &'a [Part] {
-        self.signature.map_or(&[], |signature| self.model.layout.parts(signature))
+        self.parts
     }
 
     fn parts_in(&self, pane: Pane) -> impl Iterator<Item = &'a Part> + use<'a, S> {
@@ -78,6 +107,7 @@ impl<'a, S: Store> View<'a, S> {
     pub fn set_state(&mut self, state: Value) -> bool {
         self.state = state;
         self.signature = self.engine.signature_in(state, self.model.definition().states);
+        self.parts = self.signature.map_or(&[], |signature| self.model.layout.parts(signature));
         self.is_collected = false;
         self.signature.is_some()
     }

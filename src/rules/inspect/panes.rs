@@ -46,7 +46,7 @@ impl Writing {
 
 impl<'a, S: Store + 'a> View<'a, S> {
     /// The addresses in some values, from the left.
-    fn links(&self, mut pending: Vec<Value>) -> Vec<CellId> {
+    pub(super) fn links(&self, mut pending: Vec<Value>) -> Vec<CellId> {
         let (mut seen, mut found) = (FxHashSet::default(), IndexSet::new());
         pending.reverse();
         while let Some(value) = pending.pop().filter(|_| seen.len() < MAX_LINKED) {

@@ -4,7 +4,7 @@ use super::substitutions::{self, Replacement};
 use crate::machine::{Pane, Scoping};
 use crate::rules::engine::Model;
 use crate::rules::engine::layout::{Part, is_heap};
-use crate::rules::syntax::Test;
+use crate::rules::syntax::Predicate;
 use crate::rules::syntax::grammar::{FormId, Grammar, Signature, SortId};
 
 /// Whether a value of `sort` can be a map from names, or a list of bindings. The items of an outer
@@ -67,8 +67,8 @@ pub fn scoping(model: &Model) -> Scoping {
     }
     let definition = model.definition();
     let (mut rules, mut substitutes) = (Vec::new(), false);
-    for (rule, transition) in model.rules.iter().zip(&definition.rules) {
-        let (clause, name) = (&transition.clause, &rule.name);
+    for (slot, transition) in definition.rules_of(Predicate::Step) {
+        let (rule, clause, name) = (&model.rules[slot], &transition.clause, &transition.name);
         let found = substitutions::of(definition, clause);
         if found.iter().any(|found| matches!(found.replacement, Replacement::Computed)) {
             return Scoping::Nameless(format!(
@@ -81,8 +81,7 @@ pub fn scoping(model: &Model) -> Scoping {
             ));
         }
         substitutes |= !found.is_empty();
-        let mut tests = clause.conditions.iter().map(|condition| condition.test);
-        if !found.is_empty() || tests.any(|test| matches!(test, Test::Premise { .. })) {
+        if !found.is_empty() || clause.has_step_premise() {
             rules.push(rule.id);
         }
     }
@@ -93,4 +92,14 @@ pub fn scoping(model: &Model) -> Scoping {
         false => "it has no `environment` line, and no rule has a substitution such as M[V/x]",
     };
     Scoping::Nameless(why.to_owned())
+}
+
+/// The same for the search for a derivation.
+pub fn scoping_of_search(model: &Model) -> Scoping {
+    let definition = model.definition();
+    let mut parts = model.layout.all_of_run(definition, true);
+    match parts.any(|part| holds_variables(&definition.grammar, part)) {
+        true => Scoping::Environment,
+        false => Scoping::Nameless("none of its judgements has an environment".to_owned()),
+    }
 }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::View;
 use crate::rules::engine::values::{Site, Store, Word};
 use crate::rules::explain::{Bindings, Explainer};
+use crate::rules::syntax::Predicate;
 use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::tree::{Node, NodeId, Operation};
 use crate::rules::syntax::{Clause, Definition, Test};
@@ -152,10 +153,9 @@ impl<S: Store> View<'_, S> {
             let state = pending.pop()?;
             let Some(firing) = self.firing(state) else { continue };
             let clause = &definition.rules[firing.rule.slot as usize].clause;
-            let premises = clause.conditions.iter().filter_map(|condition| match condition.test {
-                Test::Premise { from, .. } => Some(from),
-                _ => None,
-            });
+            let premises = clause.positive_premises().map(|(_, premise)| premise);
+            let premises =
+                premises.filter(|own| own.predicate == Predicate::Step).map(|own| own.from);
             let (found, premises) = (of(definition, clause), Vec::from_iter(premises));
             if found.is_empty() && premises.is_empty() {
                 continue;

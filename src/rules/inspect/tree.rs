@@ -119,12 +119,14 @@ impl<S: Store> View<'_, S> {
 
     /// The term's first `size` nodes, or the state's if it stands for no term.
     pub fn tree(&mut self, site: Site, size: usize) -> Tree {
-        let term = self.term_value(BRIEF_CALLS).and_then(Result::ok);
+        let term = self.signature.and_then(|_| self.term_value(BRIEF_CALLS)?.ok());
         let (value, definition) =
             (term.unwrap_or_else(|| self.collected_state()), self.model.definition());
         let (engine, grammar) = (&self.engine, self.engine.grammar);
         let (sort, subject) = if term.is_some() {
             (definition.programs, Tree::TERM)
+        } else if let (None, Some(sort)) = (self.signature, grammar.judgement_sort) {
+            (sort, "the judgement")
         } else {
             (definition.states, "the state")
         };

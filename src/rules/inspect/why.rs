@@ -1,5 +1,6 @@
 //! What the rule about to fire binds, and why the others do not apply.
 
+use indexmap::IndexSet;
 use std::cmp::Reverse;
 
 use super::opcodes::InstructionSet;
@@ -7,14 +8,16 @@ use super::{ROW_BYTES, View};
 use crate::lang::lambda::Printed;
 use crate::machine::{Binding, Listing, Next};
 use crate::rules::engine::values::{Site, Store};
+use crate::rules::explain::Bindings;
 use crate::rules::explain::{Explainer, Log, Miss, PassedOver};
 use crate::rules::print::Style;
 use crate::rules::syntax::Clause;
+use crate::rules::syntax::Predicate;
 use crate::runtime::Value;
 use crate::text::{clip, escape_line, width};
 
 /// The misses that a stuck state names, and that `why` shows in the state.
-const NEAREST: usize = 3;
+pub(super) const NEAREST: usize = 3;
 
 /// Columns of the state on each side of the part that does not match.
 const AROUND: usize = 32;
@@ -22,6 +25,9 @@ const AROUND: usize = 32;
 /// The calls of one rule that `why` looks into, and the equations that it names.
 const INTERPRETED_CALLS: usize = 2_000;
 const PASSED_OVER: usize = 5;
+
+const LATER_STEP: &str = "    A premise takes only the first step that applies, and a later one would \
+                          have met it. In a file that says `nondeterministic`, it may take any.";
 
 /// A `halt` line or a rule, and why it does not apply.
 struct Attempt<'a> {
@@ -35,7 +41,8 @@ impl<'a, S: Store> View<'a, S> {
     fn attempts(&mut self, state: Value) -> Vec<Attempt<'a>> {
         let (model, counts) = (self.model, self.engine.counts);
         let halts = model.definition().halts.iter().map(|halt| ("halt", halt));
-        let rules = model.definition().rules.iter().map(|rule| (&*rule.name, &rule.clause));
+        let rules = model.definition().rules_of(Predicate::Step);
+        let rules = rules.map(|(_, rule)| (&*rule.name, &rule.clause));
         let attempts = halts.chain(rules).map(|(name, clause)| {
             self.engine.counts = counts;
             self.engine.effort /= 2;
@@ -97,8 +104,22 @@ impl<'a, S: Store> View<'a, S> {
         log.passed_over.values().take(PASSED_OVER).map(line).collect()
     }
 
+    /// Whether a clause would apply if its premises could take any step, and not just the first.
+    fn needs_later_step(&mut self, clause: &Clause, state: Value) -> bool {
+        let counts = self.engine.counts;
+        self.engine.effort = 0;
+        let mut explainer = Explainer::new(self.model, &mut self.engine);
+        explainer.take_all_steps();
+        let applies = clause.has_step_premise() && explainer.attempt(clause, &[state]).is_ok();
+        self.engine.counts = counts;
+        applies
+    }
+
     pub fn why(&mut self, wanted: Option<&str>) -> Vec<String> {
         let state = self.collected_state();
+        let used = self.premise_rules();
+        let used: Vec<&str> =
+            used.iter().map(|id| &*self.model.rules[id.slot as usize].name).collect();
         let counts = self.engine.counts;
         let mut attempts = self.attempts(state);
         self.engine.counts = counts;
@@ -109,7 +130,23 @@ impl<'a, S: Store> View<'a, S> {
         if first.is_none() && wanted.is_none() {
             lines.push("No rule applies. The nearest come first.".to_owned());
         }
-        let mut shown = 0;
+        let inner = used
+            .iter()
+            .filter(|&&name| Some(name) != first && wanted.is_none_or(|own| own == name));
+        let inner: IndexSet<String> = inner
+            .map(|name| format!("{name} applies, in a premise of {}", first.unwrap_or_default()))
+            .collect();
+        attempts.retain(|own| Some(own.name) == first || !used.contains(&own.name));
+        if attempts.is_empty()
+            && inner.is_empty()
+            && let Some(name) = wanted
+        {
+            lines.push(format!("{name} concludes a judgement, and the next step does not use it"));
+        }
+        let (mut shown, mut inner) = (0, Some(inner));
+        if wanted.is_some() {
+            lines.extend(inner.take().into_iter().flatten());
+        }
         for Attempt { name, clause, miss } in attempts {
             lines.push(match (&miss, first) {
                 (Some(miss), _) => format!("{name}: {}", miss.reason),
@@ -119,6 +156,10 @@ impl<'a, S: Store> View<'a, S> {
                 (_, Some("halt")) => "halt applies: the machine has its result".to_owned(),
                 _ => format!("{name} applies"),
             });
+            lines.extend(inner.take().into_iter().flatten());
+            if miss.is_some() && shown < NEAREST && self.needs_later_step(clause, state) {
+                lines.push(LATER_STEP.to_owned());
+            }
             shown += usize::from(miss.is_some());
             let has_matched = miss.as_ref().is_none_or(|miss| miss.nearness.conditions > 0);
             let path = miss.and_then(|miss| miss.path).filter(|path| !path.is_empty());
@@ -135,11 +176,16 @@ impl<'a, S: Store> View<'a, S> {
     }
 
     pub fn bindings(&mut self, rule: usize) -> Vec<Binding> {
-        let (state, definition) = (self.collected_state(), self.model.definition());
-        let clause = &definition.rules[rule].clause;
+        let (state, clause) = (self.collected_state(), &self.model.definition().rules[rule].clause);
         let mut explainer = Explainer::new(self.model, &mut self.engine);
         let bound =
             explainer.attempt(clause, &[state]).map(|_| explainer.bound).unwrap_or_default();
+        self.shown_bindings(clause, &bound)
+    }
+
+    /// The metavariables of `clause` that are `bound`, in the order in which it binds them.
+    pub(super) fn shown_bindings(&self, clause: &Clause, bound: &Bindings) -> Vec<Binding> {
+        let definition = self.model.definition();
         let roots = [clause.left].into_iter().chain(clause.sides().concat());
         let written: Vec<_> = roots.flat_map(|root| definition.tree.metas(root)).collect();
         let (instructions, variables) = (InstructionSet::of(self.model), self.program.variables());
@@ -151,7 +197,7 @@ impl<'a, S: Store> View<'a, S> {
             let mut binding = Binding::new(
                 definition.files.text(definition.tree[node].span),
                 self.doc(*value, None, Style::whole(ROW_BYTES), &opcodes),
-                path.as_ref().and_then(|path| self.locate(path)),
+                self.signature.and(path.as_ref()).and_then(|path| self.locate(path)),
             );
             binding.explain(None, &variables);
             Some(binding)

@@ -12,6 +12,7 @@ pub mod spelling;
 pub mod tree;
 
 pub use file::{
-    Clause, Condition, Definition, Files, Heading, KEYWORDS, Strictness, Test, Transition,
+    Clause, Condition, Definition, Files, Heading, KEYWORDS, NamedRule, Predicate, Premise,
+    Strictness, Test,
 };
 pub use programs::Text;

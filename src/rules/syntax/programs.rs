@@ -1,8 +1,11 @@
 //! Reading programs, their input and states by a machine's grammar.
 
+use super::file::judgements_of;
+use super::grammar::JudgementId;
 use super::grammar::{FormId, SortId};
 use super::lexer::{self, Comments, Kind, Token};
 use super::parser::{Goal, Mode, Parser};
+use super::tree::Node;
 use super::tree::{NodeId, Tree};
 use super::{Definition, indentation, lambda};
 use crate::lang::lambda::LinkedTerm;
@@ -12,7 +15,9 @@ use crate::text::{Diagnostic, Parsed, Source, Span};
 pub struct Text {
     pub tree: Tree,
     pub root: NodeId,
+    /// It is not a program, but where a run starts: a state, or else a goal.
     pub is_state: bool,
+    pub is_goal: bool,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -24,7 +29,13 @@ impl Definition {
     fn text(&self, tokens: &[Token], mode: Mode, sort: SortId, end: usize) -> Parsed<Text> {
         let mut parser = self.parser(mode);
         let root = parser.parse(tokens, Goal::Term(Some(sort)), Span::new(end, end))?;
-        Ok(Text { tree: parser.tree, root, is_state: mode == Mode::State, warnings: Vec::new() })
+        Ok(Text {
+            tree: parser.tree,
+            root,
+            is_state: mode == Mode::State,
+            is_goal: false,
+            warnings: Vec::new(),
+        })
     }
 
     /// The tokens of a program from `start` on, without its comments and any sign that ends it.
@@ -87,9 +98,34 @@ impl Definition {
         self.text(&tokens, if has_lists { Mode::Program } else { Mode::State }, sort, end)
     }
 
+    /// A state, or a judgement with `?` for what is to be found.
     pub fn read_state(&self, source: &Source) -> Parsed<Text> {
-        let end = source.text.trim_end().len();
-        self.text(&lexer::tokens(&source.text, 0)?, Mode::State, self.states, end)
+        let (tokens, end) = (lexer::tokens(&source.text, 0)?, source.text.trim_end().len());
+        let state = || self.text(&tokens, Mode::State, self.states, end);
+        let Some(sort) = self.grammar.judgement_sort else { return state() };
+        let goal =
+            || self.text(&tokens, Mode::Trace, sort, end).and_then(|goal| self.checked_goal(goal));
+        if !self.has_states() {
+            return goal();
+        }
+        let is_goal = self.loads_goal || tokens.iter().any(|token| token.is("?"));
+        state().or_else(|first| goal().map_err(|second| if is_goal { second } else { first }))
+    }
+
+    /// Refuses a goal that leaves an input open.
+    fn checked_goal(&self, goal: Text) -> Parsed<Text> {
+        let Text { tree, root, .. } = &goal;
+        let is_open = |&id: &NodeId| matches!(tree[id].node, Node::Any | Node::Blank);
+        let open_input = |id: JudgementId| {
+            let parts = tree[*root].parts.iter().zip(&self.grammar[id].gives);
+            parts.filter(|(_, gives)| !**gives).find_map(|(&part, _)| tree.walk(part).find(is_open))
+        };
+        let first = judgements_of(tree, &self.grammar, *root).next();
+        let Some(open) = first.map_or(Some(*root), open_input) else {
+            return Ok(Text { is_state: true, is_goal: true, ..goal });
+        };
+        let hint = "`?` stands only for the parts that the judgement gives";
+        Err(Diagnostic::new(tree[open].span, "this part is an input, so it must be written", hint))
     }
 
     pub fn read_lambda(&self, program: &LinkedTerm) -> Parsed<Text> {

@@ -96,8 +96,13 @@ pub enum Relation {
     /// Key, and map or list.
     Member(bool),
     Fresh,
+    /// A test, or a judgement.
     Holds,
     Steps,
+    /// `t ↛`, or `not (t → t′)`.
+    NoStep,
+    /// `not (J)`
+    Underivable,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -3,11 +3,15 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use super::TABLE;
+use super::premises::Place;
 use super::{Label, Mode, Op, Register, subject};
 use crate::lang::lambda::Name;
+use crate::machine::Effect;
 use crate::machine::RuleId;
 use crate::rules::engine::layout::Layout;
 use crate::rules::engine::values::{Shape, WIDTH, Word, leaf};
+use crate::rules::syntax::grammar::JudgementId;
 use crate::rules::syntax::grammar::{FormId, FunctionId, Grammar, SignatureId, SortId, sorts_in};
 use crate::rules::syntax::tree::{Node, NodeId, Operation, Tree};
 use crate::rules::syntax::{Clause, Definition, Test};
@@ -31,7 +35,7 @@ pub struct Pending {
 }
 
 impl Pending {
-    fn new(pattern: NodeId, register: Register, known: KnownSorts) -> Pending {
+    pub fn new(pattern: NodeId, register: Register, known: KnownSorts) -> Pending {
         Pending { register, pattern, known, is_narrowed: false }
     }
 }
@@ -44,8 +48,10 @@ pub enum Ending {
     Return,
     /// It returns its result on top of the list of this sort that is in this register.
     ReturnOnTop(SortId, Register),
-    /// It is a rule that proves a premise.
-    Conclude,
+    /// It is a rule whose step is a premise.
+    Conclude(RuleId),
+    /// It is a rule that answers a goal of this judgement.
+    Answer(RuleId, JudgementId),
 }
 
 /// A clause, as a row of the pattern matrix.
@@ -67,10 +73,24 @@ impl<'d> Row<'d> {
         let pending = patterns.iter().zip(sorts).zip(0..).map(pending).collect();
         Row { clause, ending, pending, matched: Vec::new() }
     }
+
+    /// A rule of a judgement, whose goal has its parts in the registers after its table.
+    pub fn of_goal(
+        clause: &'d Clause,
+        ending: Ending,
+        definition: &Definition,
+        id: JudgementId,
+    ) -> Row<'d> {
+        let grammar = &definition.grammar;
+        let parts = &definition.tree[clause.patterns[0]].parts;
+        let mut row = Row::new(clause, ending, parts, &grammar[grammar[id].signature].slots);
+        row.pending.iter_mut().for_each(|part| part.register += TABLE + 1);
+        row
+    }
 }
 
 pub struct Emitter<'d> {
-    definition: &'d Definition,
+    pub definition: &'d Definition,
     layout: &'d Layout,
     pub grammar: &'d Grammar,
     pub tree: &'d Tree,
@@ -88,12 +108,23 @@ pub struct Emitter<'d> {
 
 /// The clause being compiled.
 pub struct Scope {
-    metas: FxHashMap<Name, Register>,
-    matched: Vec<(NodeId, Register)>,
-    top: Register,
+    pub metas: FxHashMap<Name, Register>,
+    pub matched: Vec<(NodeId, Register)>,
+    pub top: Register,
+    /// The cursor of its latest premise.
+    pub premises: Option<Register>,
+    /// The contexts of its splits that have not been needed yet.
+    unbuilt: Vec<Unbuilt>,
     pub fail: Label,
     /// The pattern whose place in the source is that of what is built.
     subject: Option<NodeId>,
+}
+
+/// Building a context takes as long as it is deep, so that waits until a condition needs it.
+struct Unbuilt {
+    pattern: NodeId,
+    sort: SortId,
+    search: Register,
 }
 
 impl Scope {
@@ -177,7 +208,7 @@ impl<'d> Emitter<'d> {
         }
     }
 
-    fn matches(&mut self, pending: Pending, scope: &mut Scope) {
+    pub fn matches(&mut self, pending: Pending, scope: &mut Scope) {
         let (from, fail, node) = (pending.register, scope.fail, &self.tree[pending.pattern].node);
         scope.matched.push((pending.pattern, from));
         match *node {
@@ -209,7 +240,7 @@ impl<'d> Emitter<'d> {
     }
 
     /// Whether a value is sure to be of `sort`, or sure not to be.
-    fn is_of(&self, value: NodeId, sort: SortId, depth: usize) -> Option<bool> {
+    pub fn is_of(&self, value: NodeId, sort: SortId, depth: usize) -> Option<bool> {
         let (grammar, entry) = (self.grammar, &self.tree[value]);
         let is_plugged =
             |id: NodeId| matches!(self.tree[id].node, Node::Operation(Operation::Plug(_)));
@@ -328,9 +359,24 @@ impl<'d> Emitter<'d> {
         to
     }
 
-    fn condition(&mut self, test: Test, scope: &mut Scope) {
-        let fail = scope.fail;
-        match test {
+    /// Builds the contexts that are still to be built, and that `is_needed` picks by their pattern.
+    fn build_contexts(&mut self, scope: &mut Scope, is_needed: impl Fn(NodeId) -> bool) {
+        let needed: Vec<_> = scope.unbuilt.extract_if(.., |own| is_needed(own.pattern)).collect();
+        for Unbuilt { pattern, sort, search } in needed {
+            let to = scope.take(1);
+            self.ops.push(Op::Context { search, to });
+            self.matches(Pending::new(pattern, to, Some(vec![sort])), scope);
+        }
+    }
+
+    fn condition(&mut self, row: &Row, at: usize, scope: &mut Scope) {
+        let (tree, condition, fail) = (self.tree, &row.clause.conditions[at], scope.fail);
+        let (pattern, values) = condition.sides();
+        let nodes = || pattern.iter().chain(&values).flat_map(|&root| tree.walk(root));
+        let mentions = |meta: NodeId| nodes().any(|id| tree[id].node == tree[meta].node);
+        let is_split = matches!(condition.test, Test::Split { .. });
+        self.build_contexts(scope, |meta| is_split || mentions(meta));
+        match condition.test {
             Test::Match { pattern, value } => {
                 let (register, own) = (self.value(value, scope), &self.tree[value].class);
                 let sort =
@@ -343,24 +389,24 @@ impl<'d> Emitter<'d> {
             }
             Test::Mismatch { pattern, value } => {
                 let register = self.value(value, scope);
-                let (differs, matched) = (self.label(), scope.matched.len());
+                let (differs, matched, top) = (self.label(), scope.matched.len(), scope.top);
                 scope.fail = differs;
                 self.matches(Pending::new(pattern, register, None), scope);
                 self.ops.push(Op::Jump(fail));
                 self.place(differs);
-                scope.fail = fail;
+                (scope.fail, scope.top) = (fail, top);
                 scope.matched.truncate(matched);
             }
-            Test::Split { value, sort, context, inner } => {
+            Test::Split { value, sort, context, inner, is_proper } => {
                 let (from, search, again) = (self.value(value, scope), scope.take(2), self.label());
-                self.ops.push(Op::Split { from, sort, to: search });
+                self.ops.push(Op::Split { from, sort, is_proper, to: search });
                 self.place(again);
                 self.ops.push(Op::NextSplit { search, to: search + 1, fail });
                 scope.fail = again;
                 self.matches(Pending::new(inner, search + 1, None), scope);
-                let to = scope.take(1);
-                self.ops.push(Op::Context { search, to });
-                self.matches(Pending::new(context, to, Some(vec![sort])), scope);
+                let is_new = matches!(&tree[context].node, Node::Meta(name, _) if !scope.metas.contains_key(name));
+                scope.unbuilt.push(Unbuilt { pattern: context, sort, search });
+                self.build_contexts(scope, |_| !is_new);
             }
             Test::Member { key, within, wanted } => {
                 let [key, within] = self.operands(&[key, within], scope);
@@ -378,27 +424,35 @@ impl<'d> Emitter<'d> {
                 self.ops.push(Op::Fresh { sort, model, to });
                 scope.metas.insert(name.clone(), to);
             }
-            Test::Premise { from, to: pattern } => {
-                let to = self.consecutive(&[from], scope);
-                let sort = self.definition.states;
-                if self.is_of(from, sort, 0).is_none() {
-                    self.ops.push(Op::IsOf { from: to, sort, fail });
-                }
-                self.ops.push(Op::Call { entry: self.premise, function: None, to, fail });
-                self.matches(Pending::new(pattern, to, Some(vec![sort])), scope);
+            Test::Premise(premise) => {
+                let rule =
+                    if let Ending::Answer(id, _) = row.ending { Some(id.slot) } else { None };
+                self.premise(
+                    premise,
+                    Place { rule, condition: at, has_split: row.clause.has_split() },
+                    scope,
+                );
             }
         }
     }
 
     /// Emits a leaf of the decision tree: the rest of one clause.
-    pub fn leaf(&mut self, row: Row, top: Register, fail: Label) {
-        let Row { clause, ending, pending, matched } = row;
-        let rule = matches!(ending, Ending::Commit(_) | Ending::Conclude)
-            .then(|| subject::of_rule(self.definition, self.layout, clause));
-        let subject =
-            rule.map(|rule| rule.pattern).or_else(|| subject::of_equation(self.definition, clause));
-        let scope = &mut Scope { metas: FxHashMap::default(), matched, top, fail, subject };
-        pending.into_iter().for_each(|part| self.matches(part, scope));
+    pub fn leaf(&mut self, mut row: Row, top: Register, fail: Label) {
+        let (definition, clause) = (self.definition, row.clause);
+        let subject = match row.ending {
+            Ending::Commit(_) | Ending::Conclude(_) => {
+                Some(subject::of_rule(definition, self.layout, clause).pattern)
+            }
+            Ending::Answer(_, id) => {
+                let slot = self.layout.subject(id);
+                Some(self.tree[clause.patterns[0]].parts[slot])
+            }
+            _ => subject::of_equation(definition, clause),
+        };
+        let (metas, matched) = (FxHashMap::default(), std::mem::take(&mut row.matched));
+        let scope =
+            &mut Scope { metas, matched, top, premises: None, unbuilt: Vec::new(), fail, subject };
+        row.pending.drain(..).for_each(|part| self.matches(part, scope));
         let calls = |&root: &NodeId| {
             self.tree.walk(root).any(|id| matches!(self.tree[id].node, Node::Call(_)))
         };
@@ -409,22 +463,20 @@ impl<'d> Emitter<'d> {
             self.ops.push(Op::SaveCounts { to });
             scope.fail = undo;
         }
-        clause.conditions.iter().for_each(|condition| self.condition(condition.test, scope));
-        let has_premise = clause.has_premise();
-        let subject = Some(scope.site()).filter(|_| !has_premise);
+        (0..clause.conditions.len()).for_each(|at| self.condition(&row, at, scope));
+        self.ending(&row, scope);
+        if let Some((from, undo)) = undoing {
+            self.place(undo);
+            self.ops.extend([Op::RestoreCounts { from }, Op::Jump(fail)]);
+        }
+    }
+
+    fn ending(&mut self, &Row { clause, ending, .. }: &Row, scope: &mut Scope) {
+        let (top, fail, premises) = (scope.top, scope.fail, scope.premises);
+        self.build_contexts(scope, |_| true);
+        let subject = Some(scope.site()).filter(|_| !clause.has_step_premise());
         let last = match ending {
-            Ending::Commit(id) => {
-                let signature = self.definition.state_signature(clause.result);
-                let mode = self.modes.iter().find(|mode| mode.signature == signature);
-                let Mode { signature, entry } = *mode.unwrap_or(&self.modes[0]);
-                let whole = [clause.result];
-                let parts =
-                    if signature.is_some() { &self.tree[clause.result].parts[..] } else { &whole };
-                let executes = has_premise || rule.is_some_and(|rule| rule.executes);
-                let is_wide = parts.len() > WIDTH;
-                let from = self.operands(parts, scope);
-                Op::Commit { rule: id, is_wide, executes, subject, from, entry }
-            }
+            Ending::Commit(rule) => return self.commit(clause, rule, subject, scope),
             Ending::Halt => {
                 self.value(clause.result, scope);
                 Op::Halt
@@ -432,16 +484,46 @@ impl<'d> Emitter<'d> {
             Ending::ReturnOnTop(sort, rest) => {
                 Op::Return { from: self.on_top(clause.result, sort, rest, scope) }
             }
-            Ending::Return | Ending::Conclude => {
+            Ending::Return => Op::Return { from: self.value(clause.result, scope) },
+            Ending::Conclude(rule) => {
+                let (from, to) = (self.value(clause.result, scope), scope.take(1));
+                self.ops.push(Op::Conclude { from, rule, premises, subject, to });
+                Op::Return { from: to }
+            }
+            Ending::Answer(rule, _) => {
                 let from = self.value(clause.result, scope);
-                self.ops.extend(rule.and(subject).map(|subject| Op::Conclude { subject }));
-                Op::Return { from }
+                Op::Answer { from, rule, premises, top, has_split: clause.has_split(), fail }
             }
         };
         self.ops.push(last);
-        if let Some((from, undo)) = undoing {
-            self.place(undo);
-            self.ops.extend([Op::RestoreCounts { from }, Op::Jump(fail)]);
+    }
+
+    fn commit(
+        &mut self,
+        clause: &Clause,
+        rule: RuleId,
+        subject: Option<Register>,
+        scope: &mut Scope,
+    ) {
+        let signature = self.definition.state_signature(clause.result);
+        let mode = self.modes.iter().find(|mode| mode.signature == signature);
+        let Mode { signature, entry } = *mode.unwrap_or(&self.modes[0]);
+        let whole = [clause.result];
+        let parts = if signature.is_some() { &self.tree[clause.result].parts[..] } else { &whole };
+        let executes =
+            subject.is_none() || subject::of_rule(self.definition, self.layout, clause).executes;
+        let (is_wide, from) = (parts.len() > WIDTH, self.operands(parts, scope));
+        let commit = |rule| Op::Commit { rule, is_wide, executes, subject, from, entry };
+        if let premises @ Some(_) = scope.premises {
+            // A step is a β step if one of its premises is.
+            let (to, plain) = (scope.take(1), self.label());
+            self.ops.extend([
+                Op::Conclude { from: from[0], rule, premises, subject, to },
+                Op::HasBeta { from: to, fail: plain },
+                commit(RuleId { effect: Effect::of(true, rule.is_call()), ..rule }),
+            ]);
+            self.place(plain);
         }
+        self.ops.push(commit(rule));
     }
 }

@@ -3,10 +3,13 @@
 
 use indexmap::IndexMap;
 
+use super::TABLE;
 use super::clause::{Emitter, Ending, Pending, Row};
 use super::{Code, Label, Mode, Op, Register, STATE_PARTS};
 use crate::machine::Rule;
 use crate::rules::engine::layout::Layout;
+use crate::rules::syntax::Predicate;
+use crate::rules::syntax::grammar::JudgementId;
 use crate::rules::syntax::grammar::{FormId, Signature, SortId};
 use crate::rules::syntax::tree::{Arithmetic, Node};
 use crate::rules::syntax::{Clause, Definition};
@@ -16,9 +19,11 @@ use crate::text::deeper;
 /// Whether the parts of every state can be kept in registers.
 fn is_unpacked(definition: &Definition) -> bool {
     let (grammar, tree) = (&definition.grammar, &definition.tree);
-    let rules = || definition.rules.iter().map(|rule| &rule.clause);
+    let rules = || definition.transitions();
     let fits = |state: &Signature| state.form.is_written() && state.slots.len() <= STATE_PARTS;
-    !definition.clauses().any(Clause::has_premise)
+    let mut premises = definition.clauses().flat_map(Clause::premises);
+    definition.has_states()
+        && premises.all(|(_, premise)| premise.predicate != Predicate::Step)
         && !grammar.overlaps(definition.programs, definition.states)
         && grammar.signatures_of(definition.states).all(fits)
         && rules().chain(&definition.halts).all(|rule| tree[rule.patterns[0]].node.form().is_some())
@@ -41,11 +46,13 @@ pub fn compile<'d>(
     let [load, load_with_input, halt, term, premise] = [(); 5].map(|()| emitter.label());
     emitter.premise = premise;
 
-    let transitions = || definition.rules.iter().map(|rule| &rule.clause);
+    let rules_of = |predicate| {
+        definition.rules_of(predicate).map(|(slot, rule)| (&rule.clause, rules[slot].id))
+    };
     for mode in emitter.modes.clone() {
         let halts = definition.halts.iter().map(|halt| (halt, Ending::Halt));
         let clauses =
-            halts.chain(transitions().zip(rules.iter().map(|rule| Ending::Commit(rule.id))));
+            halts.chain(rules_of(Predicate::Step).map(|(clause, id)| (clause, Ending::Commit(id))));
         let rows =
             clauses.filter_map(|(clause, ending)| match mode.signature.map(|id| &grammar[id]) {
                 None => Some(Row::new(clause, ending, &clause.patterns, &[definition.states])),
@@ -55,13 +62,23 @@ pub fn compile<'d>(
                         .then(|| Row::new(clause, ending, &whole.parts, &signature.slots))
                 }
             });
-        emitter.procedure(mode.entry, rows.collect(), STATE_PARTS);
+        emitter.procedure(mode.entry, rows.collect(), STATE_PARTS, &[Op::Fail]);
+    }
+    let steps = rules_of(Predicate::Step).map(|(clause, id)| {
+        Row::new(clause, Ending::Conclude(id), &clause.patterns, &[definition.states])
+    });
+    emitter.procedure(premise, steps.collect(), 1, &[Op::NoStep, Op::Fail]);
+    let judgements: Vec<Label> = grammar.judgement_ids().map(|_| emitter.label()).collect();
+    for (id, &entry) in grammar.judgement_ids().zip(&judgements) {
+        let row = |(clause, rule)| Row::of_goal(clause, Ending::Answer(rule, id), definition, id);
+        let rows = rules_of(Predicate::Judgement(id)).map(row).collect();
+        emitter.judgement(entry, id, rows);
     }
     let functions = emitter.functions.clone();
     let mut returning = |entry: Label, clauses: Vec<&'d Clause>, sorts: &[SortId], ending| {
         let rows =
             clauses.into_iter().map(|clause| Row::new(clause, ending, &clause.patterns, sorts));
-        emitter.procedure(entry, rows.collect(), sorts.len());
+        emitter.procedure(entry, rows.collect(), sorts.len(), &[Op::Fail]);
     };
     returning(load, vec![&definition.load], &[definition.programs], Ending::Return);
     if let Some((clause, input)) = &definition.load_with_input {
@@ -69,7 +86,7 @@ pub fn compile<'d>(
     }
     returning(halt, definition.halts.iter().collect(), &[definition.states], Ending::Return);
     returning(term, definition.terms.iter().collect(), &[definition.states], Ending::Return);
-    returning(premise, transitions().collect(), &[definition.states], Ending::Conclude);
+
     for (index, function) in grammar.functions.iter().enumerate() {
         let equations = definition.equations[index].iter().collect();
         returning(functions[index], equations, &function.parameters, Ending::Return);
@@ -97,6 +114,7 @@ pub fn compile<'d>(
         halt: place(halt),
         term: place(term),
         premise: place(premise),
+        judgements: judgements.into_iter().map(place).collect(),
     }
 }
 
@@ -104,7 +122,9 @@ impl Op {
     fn labels(&mut self) -> [Option<&mut Label>; 2] {
         use Op::*;
         match self {
-            Call { entry, fail, .. } => [Some(entry), Some(fail)],
+            Call { entry, fail, .. } | Recall { known: entry, fail, .. } => {
+                [Some(entry), Some(fail)]
+            }
             Switch { fail, .. }
             | Open { fail, .. }
             | Is { fail, .. }
@@ -117,6 +137,9 @@ impl Op {
             | Compute { fail, .. }
             | Operate { fail, .. }
             | Apply { fail, .. }
+            | HasBeta { fail, .. }
+            | NextAnswer { fail, .. }
+            | Answer { fail, .. }
             | NextSplit { fail, .. } => [Some(fail), None],
             Jump(label) | Commit { entry: label, .. } => [Some(label), None],
             Part { .. }
@@ -132,6 +155,10 @@ impl Op {
             | Context { .. }
             | Return { .. }
             | Conclude { .. }
+            | Cite { .. }
+            | Pose { .. }
+            | NoStep
+            | Exhausted
             | Fail
             | Halt => [None, None],
         }
@@ -147,11 +174,27 @@ impl<'d> Emitter<'d> {
             let ending = Ending::ReturnOnTop(sort, sorts.len() as Register);
             let equations = definition.equations[function.index()].iter();
             let rows = equations.map(|clause| Row::new(clause, ending, &clause.patterns, sorts));
-            self.procedure(entry, rows.collect(), sorts.len() + 1);
+            self.procedure(entry, rows.collect(), sorts.len() + 1, &[Op::Fail]);
         }
     }
 
-    fn procedure(&mut self, entry: Label, mut rows: Vec<Row<'d>>, arguments: usize) {
+    /// The code of a judgement, which starts by putting the goal's parts after its table.
+    fn judgement(&mut self, entry: Label, id: JudgementId, rows: Vec<Row<'d>>) {
+        let (form, rules) = (self.grammar.judgement_form(id), self.label());
+        self.place(entry);
+        self.ops.push(Op::Open { from: 0, to: TABLE + 1, form, fail: rules });
+        let top = self.fetch_rest(form, 0, TABLE + 1);
+        self.procedure(rules, rows, top.into(), &[Op::Exhausted]);
+    }
+
+    /// `otherwise` is run if no row applies.
+    fn procedure(
+        &mut self,
+        entry: Label,
+        mut rows: Vec<Row<'d>>,
+        arguments: usize,
+        otherwise: &[Op],
+    ) {
         let fail = self.label();
         self.place(entry);
         if arguments == 0 {
@@ -161,7 +204,7 @@ impl<'d> Emitter<'d> {
         rows.retain(|row| row.pending.iter().all(|part| self.is_possible(part)));
         self.rows(rows, arguments.max(1) as Register, fail);
         self.place(fail);
-        self.ops.push(Op::Fail);
+        self.ops.extend(otherwise);
     }
 
     fn is_possible(&self, pending: &Pending) -> bool {

@@ -1,7 +1,11 @@
 //! Runs the code of a user's machine.
 
+use super::memo::Memo;
+use super::search::Searching;
 use super::{Code, Label, Op, Register, STATE_PARTS};
 use crate::machine::{self, Firing, Flow, Gate};
+use crate::rules::engine::records::{Cursor, Link};
+use crate::rules::engine::values::MAX_EFFORT;
 use crate::rules::engine::values::{
     Cell, Computed, Engine, Failure, RunCounts, Site, Splits, Store, WIDTH, Word, compute_small,
 };
@@ -20,7 +24,7 @@ const MAX_REGISTERS: usize = 1 << 26;
 const SLICE: u64 = 1 << 18;
 
 /// Every register number is in bounds in a window of this size, so none is checked.
-const WINDOW: usize = Register::MAX as usize + 1 + STATE_PARTS;
+pub(super) const WINDOW: usize = Register::MAX as usize + 1 + STATE_PARTS;
 
 thread_local! {
     static REGISTERS: std::cell::Cell<Vec<Value>> = const { std::cell::Cell::new(Vec::new()) };
@@ -51,6 +55,8 @@ pub enum Exit {
     /// The function last called, or none for a premise.
     TooManyCalls(Option<FunctionId>),
     Limit(Failure),
+    /// The code has come to this operation, which the search for a derivation carries out.
+    Search(Label),
 }
 
 impl Exit {
@@ -59,7 +65,7 @@ impl Exit {
     }
 }
 
-struct Frame {
+pub(super) struct Frame {
     resume: Label,
     fail: Label,
     /// How far the callee's registers are from its caller's.
@@ -68,7 +74,7 @@ struct Frame {
 
 pub struct Interpreter<'e, 'a, S> {
     pub engine: &'e mut Engine<'a, S>,
-    code: &'e Code,
+    pub(super) code: &'e Code,
     /// The state's mode, and the tally after the last whole step.
     pub entry: Label,
     pub counts: RunCounts,
@@ -76,21 +82,25 @@ pub struct Interpreter<'e, 'a, S> {
     /// The calls and the effort of the steps taken.
     pub work: u64,
     pub max_calls: u64,
-    max_cells: usize,
-    calls: u64,
-    left: u64,
-    betas: u64,
+    pub(super) max_cells: usize,
+    pub(super) calls: u64,
+    pub(super) left: u64,
+    pub(super) betas: u64,
     /// The step that would follow if all that were asked for were taken.
-    last_step: u64,
+    pub(super) last_step: u64,
     /// Where the current call's registers start.
-    base: usize,
-    frames: Vec<Frame>,
-    searches: Vec<Splits>,
+    pub(super) base: usize,
+    pub(super) frames: Vec<Frame>,
+    pub(super) searches: Vec<Splits>,
     /// Where the innermost premise was proved.
-    concluded: Site,
+    pub(super) concluded: Site,
+    /// The last premise of the rule that gave a step most recently.
+    pub premises: Link<Cursor>,
+    pub(super) memo: Memo,
+    pub(super) search: Searching,
 }
 
-type Window = [Value; WINDOW];
+pub(super) type Window = [Value; WINDOW];
 
 /// Where to go on, in the same call or in another.
 enum Next {
@@ -117,36 +127,80 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
             frames: Vec::new(),
             searches: Vec::new(),
             concluded: Site::NONE,
+            premises: Link::NONE,
+            memo: Memo::default(),
+            search: Searching::default(),
         }
+    }
+
+    /// Lowers the limit on effort in proportion to that on calls, and says by how much.
+    pub fn withhold_effort(&mut self) -> u64 {
+        self.engine.effort = (MAX_CALLS - self.max_calls) * (MAX_EFFORT / MAX_CALLS);
+        self.engine.effort
+    }
+
+    /// Does `work` with the registers, which are kept from one use to the next, for `steps` steps.
+    #[inline(always)]
+    pub(super) fn with_registers<T>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self, &mut Vec<Value>) -> T,
+    ) -> T {
+        let mut registers = REGISTERS.take();
+        registers.resize(registers.len().max(2 * WINDOW), Value::ZERO);
+        (self.left, self.last_step) = (steps, self.engine.step.wrapping_add(steps));
+        let result = work(self, &mut registers);
+        self.taken = steps - self.left;
+        if registers.len() <= 4 * WINDOW {
+            REGISTERS.set(registers);
+        }
+        result
     }
 
     /// Runs from `self.entry` with `values` in the first registers, and copies those back.
     pub fn run(&mut self, values: &mut [Value], mut gate: Option<&mut Gate>, limit: u64) -> Exit {
-        let mut registers = REGISTERS.take();
-        registers.resize(registers.len().max(2 * WINDOW), Value::ZERO);
-        registers[..values.len()].copy_from_slice(values);
-        (self.left, self.last_step) = (limit, self.engine.step.wrapping_add(limit));
-        let exit = match gate.as_deref_mut().filter(|gate| !gate.is_open()) {
-            Some(gate) => self.execute(&mut registers, &mut |firing| gate.pass(firing), false),
-            None => self.execute(&mut registers, &mut |_| Ok(()), true),
-        };
-        self.taken = limit - self.left;
+        let exit = self.with_registers(limit, |this, registers| {
+            registers[..values.len()].copy_from_slice(values);
+            let mut pc = this.entry;
+            let exit = loop {
+                let exit = match gate.as_deref_mut().filter(|gate| !gate.is_open()) {
+                    Some(gate) => {
+                        this.execute(registers, pc, &mut |firing| gate.pass(firing), false)
+                    }
+                    None => this.execute(registers, pc, &mut |_| Ok(()), true),
+                };
+                match this.solve_within_step(registers, exit) {
+                    Ok(next) => pc = next,
+                    Err(exit) => break exit,
+                }
+            };
+            values.copy_from_slice(&registers[..values.len()]);
+            exit
+        });
         gate.into_iter().for_each(|gate| gate.count_betas(self.betas));
-        values.copy_from_slice(&registers[..values.len()]);
-        if registers.len() <= 4 * WINDOW {
-            REGISTERS.set(registers);
-        }
         exit
+    }
+
+    /// Runs the code of a judgement from `pc` until the search has something to do.
+    pub(super) fn resume(&mut self, registers: &mut Vec<Value>, mut pc: Label) -> Exit {
+        loop {
+            let exit = self.execute(registers, pc, &mut |_| Ok(()), true);
+            match self.solve_within_step(registers, exit) {
+                Ok(next) => pc = next,
+                Err(exit) => return exit,
+            }
+        }
     }
 
     #[inline(always)]
     fn execute(
         &mut self,
         stack: &mut Vec<Value>,
+        mut pc: Label,
         pass: &mut impl FnMut(Firing) -> Flow,
         is_open: bool,
     ) -> Exit {
-        let (ops, mut pc) = (&self.code.ops[..], self.entry);
+        let ops = &self.code.ops[..];
         loop {
             let Some(window) =
                 stack.get_mut(self.base..).and_then(|rest| rest.first_chunk_mut::<WINDOW>())
@@ -294,13 +348,13 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         Ok(Next::Op(self.switch(&self.code.ops[entry as usize], window).unwrap_or(entry)))
     }
 
-    fn is_full(&self) -> bool {
+    pub(super) fn is_full(&self) -> bool {
         self.engine.store.size() > self.max_cells || self.base > MAX_REGISTERS
     }
 
     /// Adds up the work of a finished step, and says whether it is time to pause.
     #[inline(always)]
-    fn finish_step(&mut self) -> bool {
+    pub(super) fn finish_step(&mut self) -> bool {
         if self.code.keeps_counts {
             self.counts = self.engine.counts;
         }
@@ -308,6 +362,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
         if !self.searches.is_empty() {
             self.searches.clear();
         }
+        self.memo.clear();
         self.work > SLICE
     }
 
@@ -345,8 +400,8 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                 (Ok(engine.make(form, parts, engine.site(get(site)))), to, next)
             }
             Op::Fresh { sort, model, to } => (engine.fresh(sort, model), to, next),
-            Op::Split { from, sort, to } => {
-                self.searches.push(Splits::of(get(from), sort));
+            Op::Split { from, sort, is_proper, to } => {
+                self.searches.push(Splits::of(get(from), sort, is_proper));
                 (engine.spend(1).map(|()| Value::address(self.searches.len() as u64 - 1)), to, next)
             }
             Op::NextSplit { search, to, fail } => {
@@ -376,17 +431,13 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                     RunCounts { addresses, names: names as u32, writes, ..engine.counts };
                 return Ok(Next::Op(next));
             }
-            Op::Conclude { subject } => {
-                self.concluded = engine.site(get(subject));
-                return Ok(Next::Op(next));
-            }
             Op::Fail => {
                 let frame = self.frames.pop().ok_or_else(|| Box::new(Exit::Failed))?;
                 self.base -= frame.shift as usize;
                 return Ok(Next::Frame(frame.fail));
             }
             Op::Halt => return Err(Box::new(Exit::Halted)),
-            _ => unreachable!("it is one of the common operations"),
+            _ => return self.run_premise(op, next, window).map(Next::Op).map_err(Box::new),
         };
         test(computed.map(|value| window[to as usize] = value).map(|()| true), fail)
     }

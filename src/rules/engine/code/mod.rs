@@ -5,16 +5,25 @@ mod append;
 mod clause;
 mod decision;
 mod interpreter;
+mod memo;
+mod premises;
+mod search;
+mod solver;
 mod subject;
 
 pub use decision::compile;
 pub use interpreter::{Exit, Interpreter, MAX_CALLS};
 
+use super::records::{Frame, Role};
 use super::values::Shape;
+use super::values::{Engine, Store};
 use crate::machine::RuleId;
+use crate::rules::syntax::grammar::JudgementId;
 use crate::rules::syntax::grammar::{FormId, FunctionId, SignatureId, SortId};
 use crate::rules::syntax::tree::{Arithmetic, Operation};
 use crate::runtime::Value;
+
+pub use search::{Focus, Position, Step, Stop};
 
 pub type Register = u16;
 
@@ -23,6 +32,25 @@ pub type Label = u32;
 
 /// The parts of a state that are kept in registers. A wider state is kept as one value.
 pub const STATE_PARTS: usize = 6;
+
+/// The code of a judgement has its goal in the first register, and the goal's table in this one.
+pub const TABLE: Register = 1;
+
+/// A premise that is a judgement. Its cursor is in the register before `to`, and no register from
+/// `to` on holds anything yet.
+#[derive(Clone, Copy, Debug)]
+pub struct Premise {
+    /// The slot of its rule, if that concludes a judgement. Otherwise it is derived within a step.
+    pub rule: Option<u32>,
+    /// Its place among the rule's conditions.
+    pub condition: u16,
+    pub table: Register,
+    pub to: Register,
+    pub is_tail: bool,
+    pub is_negated: bool,
+    /// Its rule splits a term, and so may pose goals that this one has posed too.
+    pub has_split: bool,
+}
 
 /// An operation that can fail goes on at `fail`, where the next rule or the next split is tried.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +111,7 @@ pub enum Op {
     RestoreCounts { from: Register },
 
     /// Starts a search for splits, whose number goes to `to`.
-    Split { from: Register, sort: SortId, to: Register },
+    Split { from: Register, sort: SortId, is_proper: bool, to: Register },
     /// Moves to the next split, and gives the part in its hole.
     NextSplit { search: Register, to: Register, fail: Label },
     /// Builds the context of the current split.
@@ -93,8 +121,40 @@ pub enum Op {
     Call { entry: Label, function: Option<FunctionId>, to: Register, fail: Label },
     /// Returns to the caller.
     Return { from: Register },
-    /// Notes where in the source a premise was proved.
-    Conclude { subject: Register },
+    /// Before the call for a premise that is a step: goes on at `known` with the answer in `to`,
+    /// or at `fail`, if the same state has been asked about.
+    Recall { to: Register, known: Label, fail: Label },
+    /// Makes the answer that the state in `from` is the step, by `rule` and after `premises`.
+    /// Without a `subject`, its place is that of its last premise that is a step.
+    Conclude {
+        from: Register,
+        rule: RuleId,
+        premises: Option<Register>,
+        subject: Option<Register>,
+        to: Register,
+    },
+    /// No rule gives a step.
+    NoStep,
+    /// Turns the answer in `to` into the cursor of a premise, and puts its value after that.
+    Cite { from: Register, previous: Option<Register>, to: Register },
+    /// Tests whether the derivation of an answer has a β rule.
+    HasBeta { from: Register, fail: Label },
+    /// Finds or enters the goal in `to` in a table, and replaces it by the cursor of a premise.
+    Pose { judgement: JudgementId, table: Register, previous: Option<Register>, to: Register },
+    /// Moves a cursor to its next answer. If that has yet to be looked for, the code stops.
+    NextAnswer { premise: Premise, fail: Label },
+    /// A rule answers its goal with `from`. Another answer is looked for from `fail`, with the
+    /// registers before `top`.
+    Answer {
+        from: Register,
+        rule: RuleId,
+        premises: Option<Register>,
+        top: Register,
+        has_split: bool,
+        fail: Label,
+    },
+    /// No rule gives another answer.
+    Exhausted,
     /// No equation or rule applies.
     Fail,
     /// A `halt` line applies.
@@ -131,7 +191,20 @@ pub struct Code {
     pub load: Label,
     pub halt: Label,
     pub term: Label,
+    /// It returns the answer that the step is.
     pub premise: Label,
+    /// By judgement, the code of its rules.
+    pub judgements: Vec<Label>,
     /// It takes a program and its input.
     pub load_with_input: Label,
+}
+
+impl Code {
+    /// The premise that a frame waits for. The root has none.
+    pub fn awaited<S: Store>(&self, engine: &Engine<S>, frame: Frame) -> Option<Premise> {
+        match self.ops[engine.at(frame.activation).label as usize] {
+            Op::NextAnswer { premise, .. } if frame.role != Role::Root => Some(premise),
+            _ => None,
+        }
+    }
 }

@@ -21,8 +21,25 @@ pub struct Splits {
 }
 
 impl Splits {
-    pub fn of(term: Value, sort: SortId) -> Splits {
-        Splits { path: vec![Place { term, sort, tried: 0, slot: 0 }], has_begun: false }
+    /// With `is_proper`, the split whose context is `▢` is passed over.
+    pub fn of(term: Value, sort: SortId, is_proper: bool) -> Splits {
+        Splits { path: vec![Place { term, sort, tried: 0, slot: 0 }], has_begun: is_proper }
+    }
+
+    /// Adds the values from which [`Splits::from_values`] makes it again, once it has begun.
+    pub fn to_values(&self, values: &mut Vec<Value>) {
+        for &Place { term, sort, tried, slot } in &self.path {
+            let numbers = [sort.index(), tried, slot].map(|number| Value::small(number as i32));
+            values.extend([term].into_iter().chain(numbers));
+        }
+    }
+
+    pub fn from_values(values: &[Value]) -> Splits {
+        let place = |fields: &[Value]| {
+            let [sort, tried, slot] = [1, 2, 3].map(|at| fields[at].as_int().unwrap_or(0) as usize);
+            Place { term: fields[0], sort: SortId(sort as u32), tried, slot }
+        };
+        Splits { path: values.chunks_exact(4).map(place).collect(), has_begun: true }
     }
 
     /// The slots on the way to the hole.

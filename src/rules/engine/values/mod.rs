@@ -4,6 +4,7 @@ mod arithmetic;
 mod binders;
 mod contexts;
 mod equality;
+mod judgements;
 mod lists;
 mod maps;
 mod placeholders;
@@ -25,6 +26,7 @@ use crate::lang::lambda::Constant;
 use crate::rules::syntax::Definition;
 use crate::rules::syntax::grammar::{FormId, Grammar, Signature, SignatureId, SortId};
 use crate::rules::syntax::tree::{Node, NodeId, Operation, Tree};
+use crate::runtime::CellId;
 use crate::runtime::{Literals, Value};
 use crate::text::deeper;
 
@@ -61,6 +63,9 @@ impl Sorts {
                 accepted[sort.index() * forms + own.form.index()] |= Shape::bit(own.place);
             }
         }
+        for row in accepted.chunks_mut(forms) {
+            (row[FormId::UNKNOWN.index()], row[FormId::UNBOUND.index()]) = (1, 1);
+        }
         let has_binders = grammar.forms.iter().any(|form| !form.binders.is_empty());
         Sorts { definition, accepted, forms, has_binders }
     }
@@ -74,6 +79,15 @@ pub struct RunCounts {
     /// Updates at an address, and the addresses of the last few.
     pub writes: u64,
     pub written: [u64; 4],
+}
+
+impl RunCounts {
+    /// The addresses that were updated after the first `since` writes, as far as they are known.
+    pub fn written_since(&self, since: u64) -> Vec<CellId> {
+        let RunCounts { writes, written, .. } = *self;
+        let remembered = since.max(writes.saturating_sub(written.len() as u64))..writes;
+        remembered.map(|write| CellId(written[write as usize % written.len()])).collect()
+    }
 }
 
 /// A name that stands for one value in a term that is being read back.

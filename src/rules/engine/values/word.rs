@@ -5,6 +5,7 @@
 //! source.
 
 use crate::rules::syntax::grammar::FormId;
+use crate::rules::syntax::tree::NodeId;
 use crate::runtime::{Addr, CodeAddr, Value};
 
 // Tags 0 and 1 are the shared integers, and from 8 on a value points at a cell.
@@ -27,6 +28,15 @@ pub struct Site(u32);
 
 impl Site {
     pub const NONE: Site = Site(0);
+
+    /// The site of an unbound part of a rule, which is its node.
+    pub fn of_node(id: NodeId) -> Site {
+        Site(id.0 + 1)
+    }
+
+    pub fn node(self) -> NodeId {
+        NodeId(self.code().0)
+    }
 
     pub fn of(at: CodeAddr) -> Site {
         Site(at.0.wrapping_add(1))

@@ -34,13 +34,19 @@ pub struct Declared<'i> {
 pub fn read<'i>(items: &'i Items, end: Span) -> Result<Declared<'i>, Vec<Diagnostic>> {
     let mut errors = Vec::new();
     let mut sorts = Vec::new();
+    let mut judgements = Vec::new();
     for item in items.select(Kind::declares_sort) {
-        sorts.extend(report(sort(item), &mut errors));
+        let is_judgement = item.kind(&[]) == Kind::Keyword("judgement");
+        let declared = if is_judgement { &mut judgements } else { &mut sorts };
+        declared.extend(report(sort(item), &mut errors));
     }
-    let (mut builder, states) = Builder::build(&sorts);
+    let (mut builder, states) = Builder::build(&sorts, &judgements);
+    let states = states.or(builder.grammar.judgement_sort);
     errors.append(&mut builder.errors);
     let states = states.filter(|_| errors.is_empty());
-    errors.extend(require(items, "state", "state ⟨M, ρ, κ⟩", end));
+    if items.lines("judgement").is_empty() {
+        errors.extend(require(items, "state", "state ⟨M, ρ, κ⟩", end));
+    }
     errors.extend(require(items, "load", "load M → ⟨M, ∅, mt⟩", end));
     let [loads, loads_with_input] = items.loads();
     if let (None, Some(only)) = (loads.first(), loads_with_input.first()) {
@@ -124,7 +130,7 @@ fn function(builder: &mut Builder, item: &Item) -> Parsed<Span> {
     Ok(item.head().to(lexer::span_of(head)))
 }
 
-/// `M, N ::= …`, or the `state` line.
+/// `M, N ::= …`, or a `state` or `judgement` line.
 fn sort(item: &Item) -> Parsed<Declaration> {
     let is_named = item.kind(&[]) == Kind::Sort;
     let (names, body) = item.sides().unwrap_or(("", item.rest()));
@@ -163,7 +169,13 @@ fn programs(grammar: &Grammar, load: &Item) -> Parsed<SortId> {
 
 /// The metavariables that a line such as `stack κ` names.
 fn pane(builder: &Builder, states: SortId, item: &Item) -> Parsed<Vec<String>> {
-    let reachable = builder.grammar.reachable(states);
+    let judgements = builder.grammar.judgement_sort;
+    if judgements == Some(states) && item.first_word() == "stack" {
+        let message = "in a derivation, the Stack shows the rules that wait";
+        return Err(Diagnostic::new(item.span, message, "name this part on a `dump` line"));
+    }
+    let mut reachable = builder.grammar.reachable(states);
+    judgements.into_iter().for_each(|sort| reachable |= builder.grammar.reachable(sort));
     let name = |word: &Element| {
         let sort = builder.sort_of(word)?;
         if sort == states || sorts_in(&reachable).any(|part| builder.grammar.overlaps(part, sort)) {

@@ -1,6 +1,7 @@
 //! A rule file that has been read and checked.
 
 use super::clause::Clause;
+use super::clause::Predicate;
 use super::files::Files;
 use super::items;
 use crate::rules::syntax::grammar::{FormId, Grammar, SignatureId, SortId};
@@ -12,8 +13,14 @@ use crate::text::{Diagnostic, Source, Span};
 pub const PANES: [&str; 5] = ["control", "stack", "environment", "dump", "heap"];
 
 #[derive(Clone, Debug)]
-pub struct Transition {
+pub struct NamedRule {
     pub name: String,
+    /// What it concludes. Its conclusion may fit several judgements.
+    pub predicates: Vec<Predicate>,
+    /// Its conclusion, and its premises and side conditions in the order written.
+    pub conclusion: Span,
+    pub premises: Vec<Span>,
+    pub has_bar: bool,
     pub is_beta: bool,
     /// The paper that the machine comes from does not have it.
     pub is_extension: bool,
@@ -40,18 +47,21 @@ pub struct Definition {
     pub grammar: Grammar,
     pub syntax: Syntax,
     pub tree: Tree,
+    /// Without a `state` line, it is the sort of judgements.
     pub states: SortId,
     pub programs: SortId,
     /// By pane, the metavariables that its line names.
     pub panes: [Vec<String>; 5],
     pub load: Clause,
+    /// `load` gives a judgement, so a run is the search for its derivation.
+    pub loads_goal: bool,
     /// The `load` line for a program with input, and the sort of that input.
     pub load_with_input: Option<(Clause, SortId)>,
     pub halts: Vec<Clause>,
     pub terms: Vec<Clause>,
     /// By function, in the order in which they are tried.
     pub equations: Vec<Vec<Clause>>,
-    pub rules: Vec<Transition>,
+    pub rules: Vec<NamedRule>,
     /// The lines that declare sorts, states, binders, constants, precedence and derived forms.
     pub grammar_lines: Vec<Span>,
     pub function_lines: Vec<Span>,
@@ -61,6 +71,30 @@ pub struct Definition {
 }
 
 impl Definition {
+    pub fn has_states(&self) -> bool {
+        Some(self.states) != self.grammar.judgement_sort
+    }
+
+    /// The rules that conclude `predicate` in the order in which they are tried, with their numbers.
+    pub fn rules_of(&self, predicate: Predicate) -> impl Iterator<Item = (usize, &NamedRule)> {
+        self.rules.iter().enumerate().filter(move |(_, rule)| rule.predicates.contains(&predicate))
+    }
+
+    /// The clauses of the rules for the machine's own step.
+    pub fn transitions(&self) -> impl Iterator<Item = &Clause> {
+        self.rules_of(Predicate::Step).map(|(_, rule)| &rule.clause)
+    }
+
+    /// A rule on one line.
+    pub fn notation(&self, rule: &NamedRule) -> String {
+        if !rule.has_bar {
+            return self.files.text(rule.clause.span);
+        }
+        let premises: Vec<_> = rule.premises.iter().map(|&span| self.files.text(span)).collect();
+        let word = if premises.is_empty() { "" } else { " where " };
+        format!("{}{word}{}", self.files.text(rule.conclusion), premises.join(", "))
+    }
+
     /// The numbers of the rules that have a form with this keyword on their left.
     pub fn rules_on(&self, keyword: &str) -> Vec<usize> {
         let is_named = |form: FormId| {
@@ -99,7 +133,7 @@ impl Heading {
             let words: Vec<&str> = text.trim_matches(['"', '“', '”']).split_whitespace().collect();
             words.join(" ")
         };
-        for item in items::split(&source.text, 0, 0) {
+        for item in items::split(&source.text, 0, 0, items::Layout::Paragraphs) {
             let rest = item.rest();
             match item.kind(&[]) {
                 items::Kind::Keyword("machine") => {

@@ -23,7 +23,7 @@ impl Files {
                 let error = Error::refused("it is larger than the limit of 1 MiB for a rule file");
                 return Err(error.context(format!("cannot read {}", source.name)));
             }
-            let items = items::split(&source.text, 0, 0);
+            let items = items::split(&source.text, 0, 0, items::Layout::Paragraphs);
             let mut lines =
                 items.iter().filter(|item| item.kind(&[]) == items::Kind::Keyword("extends"));
             let Some(item) = lines.next() else { return Ok(Files(sources)) };

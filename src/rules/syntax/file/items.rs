@@ -1,5 +1,9 @@
 //! A file cut into items. An item starts in column 0 and includes its continuation lines.
 
+use std::collections::HashSet;
+use std::ops::Range;
+
+use super::figure::{self, Figure, Line, Neighbours};
 use crate::rules::syntax::lexer::{self, Token, split_comment};
 use crate::text::{Parsed, Span, is_blank};
 
@@ -11,29 +15,103 @@ pub struct Item<'a> {
     pub comment: String,
     /// Which of the files that extend each other it is in.
     pub layer: usize,
+    /// Its parts, if it is a rule with a bar. They count from the start of all the files.
+    pub figure: Option<Figure>,
 }
 
-fn continues(line: &str) -> bool {
-    let starts = ["|", "→", "->", "=>", "⇒", "⟶", "↦", "where "];
-    line.starts_with(is_blank) || starts.iter().any(|start| line.starts_with(start))
+/// How a file's lines make up items.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    /// A paragraph may be a rule with a bar, or an axiom that is indented.
+    Paragraphs,
+    /// Every line of dashes is a comment, and every indented line carries on an item. Some files
+    /// can be read only so.
+    Lines,
+}
+
+/// Whether `code`, without its indentation, starts with a sign that no item starts with.
+fn carries_on(code: &str) -> bool {
+    let starts = ["|", "→", "->", "=>", "⇒", "⟶", "↦", "where ", "-->", "~>", "↪", "⇝"];
+    starts.iter().any(|start| code.starts_with(start)) && !code.starts_with("|-")
+}
+
+/// Whether `code` is a part of the item whose text so far is `before`.
+fn continues(code: &str, before: &str, follows_blank: bool, layout: Layout) -> bool {
+    if layout == Layout::Lines {
+        return code.starts_with(is_blank) || code.starts_with('|') || carries_on(code);
+    }
+    let own = code.trim_start_matches(is_blank);
+    let is_unfinished = before.ends_with([',', '|', '=', '→', '(', '⟨'])
+        || ["->", "where"].iter().any(|end| before.ends_with(end))
+        || before.starts_with("about");
+    let is_axiom = follows_blank && !is_unfinished && !own.starts_with(['=', ',']);
+    carries_on(own) || (own.len() < code.len() && !is_axiom)
+}
+
+fn figures(lines: &[Line]) -> Vec<Figure> {
+    let declared = lines.iter().filter_map(|line| line.text.strip_prefix("function "));
+    let head = |code: &'_ str| {
+        let code = code.trim_start();
+        let word = code.split(|c| !lexer::is_word_character(c)).next().unwrap_or_default();
+        code.chars().take(word.chars().count() + 1).collect::<String>()
+    };
+    let heads: HashSet<String> = declared.map(head).collect();
+    let starts_item = |code: &str| {
+        let item = Item::of(code, Span::default(), 0);
+        let label = code.strip_prefix('[').and_then(|rest| rest.split_once(']'));
+        match item.kind(&[]) {
+            _ if code.starts_with(is_blank) => false,
+            Kind::Keyword(word) => !code[word.len()..].starts_with(['(', '[', '⟦']),
+            Kind::Rule => {
+                label.is_some_and(|(name, _)| !name.contains(['↦', '/']) && name.len() > 1)
+            }
+            kind => kind == Kind::Sort,
+        }
+    };
+    let starts_equation = |code: &str| heads.contains(&head(code)) && code.contains('=');
+    let neighbours = Neighbours {
+        starts_item: &starts_item,
+        starts_equation: &starts_equation,
+        carries_on: &carries_on,
+    };
+    figure::find(lines, &neighbours)
 }
 
 /// `offset` is where `text` starts among all the files.
-pub fn split(text: &str, offset: usize, layer: usize) -> Vec<Item<'_>> {
-    let (mut items, mut at, mut is_adjacent) = (Vec::<Item>::new(), 0, false);
-    for line in text.split_inclusive('\n') {
+pub fn split(text: &str, offset: usize, layer: usize, layout: Layout) -> Vec<Item<'_>> {
+    let starts = text.split_inclusive('\n').scan(offset, |next, text| {
+        Some(Line { at: std::mem::replace(next, *next + text.len()), text })
+    });
+    let lines: Vec<Line> = starts.collect();
+    let found = if layout == Layout::Paragraphs { figures(&lines) } else { Vec::new() };
+    let mut figures = found.into_iter().peekable();
+    let slice = |span: Span| &text[span.start as usize - offset..span.end as usize - offset];
+    let (mut items, mut next) = (Vec::<Item>::new(), 0);
+    let (mut is_adjacent, mut follows_blank) = (false, false);
+    while let Some(&Line { at, text: line }) = lines.get(next) {
+        let start = at + line.len() - line.trim_start_matches(is_blank).len();
+        if let Some(figure) = figures.next_if(|figure| figure.lines.start == next) {
+            let span = Span::new(start, figure.conclusion.end);
+            (next, is_adjacent) = (figure.lines.end, false);
+            let (comment, figure) = (figure.sentence.clone(), Some(figure));
+            items.push(Item { comment, figure, ..Item::of(slice(span), span, layer) });
+            continue;
+        }
         let (code, comment) = split_comment(line);
         let end = at + code.trim_end_matches(is_blank).len();
         let is_code = !code.trim_matches(is_blank).is_empty();
-        match items.last_mut() {
-            Some(item) if is_code && continues(line) => item.span.end = (offset + end) as u32,
+        match items.last_mut().filter(|item| item.figure.is_none()) {
+            Some(item) if is_code && continues(code, item.text, follows_blank, layout) => {
+                item.span.end = end as u32;
+                item.text = slice(item.span);
+            }
             _ if is_code => {
-                let start = at + code.len() - code.trim_start_matches(is_blank).len();
-                let span = Span::new(offset + start, offset + end);
-                items.push(Item { text: "", span, comment: String::new(), layer });
+                let span = Span::new(start, end);
+                items.push(Item::of(slice(span), span, layer));
             }
             _ => {}
         }
+        follows_blank = !is_code && (follows_blank || comment.is_empty());
         // An indented comment just under an item is still about it.
         is_adjacent = is_code || (is_adjacent && !code.is_empty() && !comment.is_empty());
         let comment = comment.trim_start_matches('-').trim();
@@ -41,10 +119,7 @@ pub fn split(text: &str, offset: usize, layer: usize) -> Vec<Item<'_>> {
             item.comment += if item.comment.is_empty() { "" } else { " " };
             item.comment += comment;
         }
-        at += line.len();
-    }
-    for item in &mut items {
-        item.text = &text[item.span.start as usize - offset..item.span.end as usize - offset];
+        next += 1;
     }
     items
 }
@@ -55,10 +130,11 @@ pub enum Kind {
     Rule,
     /// It starts with this word of the notation.
     Keyword(&'static str),
+    /// An equation, or a rule with no name.
     Equation,
 }
 
-pub const KEYWORDS: [&str; 19] = [
+pub const KEYWORDS: [&str; 21] = [
     "machine",
     "extension",
     "extends",
@@ -78,11 +154,13 @@ pub const KEYWORDS: [&str; 19] = [
     "binder",
     "precedence",
     "derived",
+    "judgement",
+    "judgment",
 ];
 
 impl Kind {
     pub fn declares_sort(self) -> bool {
-        matches!(self, Kind::Sort | Kind::Keyword("state"))
+        matches!(self, Kind::Sort | Kind::Keyword("state" | "judgement"))
     }
 }
 
@@ -145,6 +223,16 @@ impl<'a> Items<'a> {
 }
 
 impl<'a> Item<'a> {
+    fn of(text: &'a str, span: Span, layer: usize) -> Item<'a> {
+        Item { text, span, comment: String::new(), layer, figure: None }
+    }
+
+    /// A part of its text, by where that is among all the files.
+    pub fn slice(&self, range: &Range<usize>) -> &'a str {
+        let start = self.span.start as usize;
+        self.text.get(range.start.max(start) - start..range.end.max(start) - start).unwrap_or("")
+    }
+
     pub fn tokens(&self) -> Parsed<Vec<Token<'a>>> {
         lexer::tokens(self.text, self.span.start as usize)
     }
@@ -182,10 +270,12 @@ impl<'a> Item<'a> {
         let is_call =
             functions.contains(&word) && self.text[word.len()..].starts_with(['(', '[', '⟦']);
         match KEYWORDS.iter().find(|&&keyword| keyword == word) {
+            _ if self.figure.is_some() => Kind::Rule,
             Some(&"state") if self.sides().is_some_and(|(names, _)| names.trim() == "state") => {
                 Kind::Keyword("state")
             }
             _ if self.sides().is_some() => Kind::Sort,
+            Some(&"judgment") if !is_call => Kind::Keyword("judgement"),
             Some(keyword) if !is_call => Kind::Keyword(keyword),
             _ if self.text.starts_with('[') && !self.text.starts_with("[[") => Kind::Rule,
             _ => Kind::Equation,

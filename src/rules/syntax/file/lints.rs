@@ -5,10 +5,12 @@ use std::collections::HashSet;
 use rustc_hash::FxHashMap;
 
 use super::clause::Clause;
+use super::clause::Predicate;
 use super::declarations::MAX_WARNINGS;
 use super::definition::Definition;
 use super::{binders, grammar_checks};
 use crate::lang::lambda::{Binary, Name};
+use crate::rules::syntax::grammar::JudgementId;
 
 use crate::rules::syntax::tree::{Arithmetic, Node, NodeId, Operation};
 use crate::text::{Diagnostic, deeper};
@@ -35,14 +37,21 @@ impl Role<'_> {
 }
 
 pub fn check(definition: &Definition) -> Vec<Diagnostic> {
-    let halts = definition.halts.iter().map(|halt| (halt, Role::Halt));
-    let rules = definition.rules.iter().map(|rule| (&rule.clause, Role::Rule(&rule.name)));
+    // A rule may fire in a premise, where no `halt` line is tried and a step need change nothing.
+    let has_premises = definition
+        .clauses()
+        .flat_map(Clause::premises)
+        .any(|(_, own)| own.predicate == Predicate::Step);
+    let halts = definition.halts.iter().filter(|_| !has_premises).map(|halt| (halt, Role::Halt));
+    let steps = definition.rules_of(Predicate::Step);
+    let rules = steps.map(|(_, rule)| (&rule.clause, Role::Rule(&rule.name)));
     let mut warnings = pre_empted(definition, halts.chain(rules).collect());
     for (function, equations) in definition.grammar.functions.iter().zip(&definition.equations) {
         let clauses = equations.iter().map(|clause| (clause, Role::Equation(&function.name)));
         warnings.extend(pre_empted(definition, clauses.collect()));
     }
-    warnings.extend(idle_rules(definition));
+    warnings.extend(idle_rules(definition).filter(|_| !has_premises));
+    warnings.extend(judgements_without_rules(definition));
     warnings.extend(never_matched(definition));
     warnings.extend(binders::missing(definition));
     warnings.extend(grammar_checks::holes(definition));
@@ -146,6 +155,15 @@ fn idle_rules(definition: &Definition) -> impl Iterator<Item = Diagnostic> {
     })
 }
 
+fn judgements_without_rules(definition: &Definition) -> impl Iterator<Item = Diagnostic> {
+    let has_none =
+        |&id: &JudgementId| definition.rules_of(Predicate::Judgement(id)).next().is_none();
+    definition.grammar.judgement_ids().filter(has_none).map(|id| {
+        let message = "no rule concludes this judgement, so it never holds";
+        Diagnostic::new(definition.grammar[id].span, message, "")
+    })
+}
+
 /// The forms that a rule builds and that no pattern takes apart.
 fn never_matched(definition: &Definition) -> Vec<Diagnostic> {
     let Definition { tree, grammar, .. } = definition;
@@ -165,7 +183,8 @@ fn never_matched(definition: &Definition) -> Vec<Diagnostic> {
         }
     }
     let mut warnings = Vec::new();
-    for rule in &definition.rules {
+    // What a judgement gives may be the result of the run, which nothing has to take apart.
+    for (_, rule) in definition.rules_of(Predicate::Step) {
         for id in tree.walk(rule.clause.result) {
             if let Node::Form(form) = tree[id].node
                 && grammar[form].arity > 0

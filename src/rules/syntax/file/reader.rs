@@ -5,52 +5,96 @@ use std::collections::HashSet;
 use super::binders::Binders;
 use super::clause::Clause;
 use super::declarations::{self, Declared, MAX_ERRORS, report};
-use super::definition::{Definition, Heading, Transition};
+use super::definition::{Definition, Heading};
+use super::figure;
 use super::files::Files;
 use super::grammar_checks::{self, Undeclared};
+use super::items::Layout;
 use super::items::{self, Item, Items, KEYWORDS, Kind};
+use super::lowering::Role;
 use super::{derived, lints};
 use crate::rules::syntax::grammar::{FormId, Function, Grammar, SortId, Symbol, letter_of};
 use crate::rules::syntax::lexer::{self, Token, span_of};
 use crate::rules::syntax::parser::{Goal, Mode, Parser, Syntax};
 use crate::rules::syntax::spelling::metavariable;
+use crate::rules::syntax::tree::NodeId;
 use crate::rules::syntax::tree::{Entry, Node};
-use crate::text::{Diagnostic, Parsed, Span, nearest};
+use crate::text::{Diagnostic, Parsed, Span};
 
-struct Reader<'g> {
-    grammar: &'g Grammar,
-    parser: Parser<'g>,
-    states: SortId,
-    errors: Vec<Diagnostic>,
-    warnings: Vec<Diagnostic>,
+pub struct Reader<'g> {
+    pub grammar: &'g Grammar,
+    pub parser: Parser<'g>,
+    pub states: SortId,
+    pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Reader<'_> {
-    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
+    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
         if self.errors.len() >= MAX_ERRORS {
             return None;
         }
         report(work(self), &mut self.errors)
     }
 
-    fn clause(&mut self, item: &Item, tokens: &[Token], goal: Goal) -> Parsed<Clause> {
-        let whole = self.parser.parse(tokens, goal, item.end())?;
+    pub fn has_states(&self) -> bool {
+        Some(self.states) != self.grammar.judgement_sort
+    }
+
+    /// Parses, and warns of each part that was assumed to have a narrower sort.
+    pub fn parse(&mut self, tokens: &[Token], goal: Goal, end: Span) -> Parsed<NodeId> {
+        let whole = self.parser.parse(tokens, goal, end)?;
         for &(span, sort) in &self.parser.narrowed {
             let name = &self.grammar[sort].name;
             let message = format!("this is not always of sort {name}");
             let hint = format!(
                 "where it is not, this does not apply; to say so, write `where {name} = …`"
             );
-            self.warnings.push(Diagnostic::new(span, message, hint));
+            let is_new = self.warnings.iter().all(|old| old.span != span);
+            self.warnings.extend(is_new.then(|| Diagnostic::new(span, message, hint)));
         }
-        let is_equation = matches!(goal, Goal::Equation { .. });
-        Clause::read(&mut self.parser.tree, self.grammar, whole, is_equation)
+        Ok(whole)
     }
 
-    /// A `load`, `halt` or `term` line, with the sorts of its sides.
-    fn line(&mut self, item: &Item, left: Option<SortId>, right: Option<SortId>) -> Option<Clause> {
-        let goal = Goal::Transition { left, right, states: self.states };
-        self.attempt(|reader| reader.clause(item, &item.arguments()?, goal))
+    fn clause(&mut self, item: &Item, tokens: &[Token], goal: Goal, role: Role) -> Parsed<Clause> {
+        let whole = self.parse(tokens, goal, item.end())?;
+        Clause::read(&mut self.parser.tree, self.grammar, whole, role)
+    }
+
+    /// A `halt` or `term` line.
+    fn line(&mut self, item: &Item) -> Parsed<Clause> {
+        if !self.has_states() {
+            let message =
+                format!("`{}` is about states, and there is no `state` line", item.first_word());
+            let hint =
+                "remove it: a derivation ends when its goal is proved, and gives its outputs";
+            return Err(Diagnostic::new(item.head(), message, hint));
+        }
+        let goal = Goal::Transition { left: Some(self.states), right: None, states: self.states };
+        self.clause(item, &item.arguments()?, goal, Role::Plain)
+    }
+
+    /// The sides and conditions of a `load` line, which goes from `left` to a state or a judgement.
+    fn loading(&mut self, item: &Item, tokens: &[Token], left: SortId) -> Parsed<NodeId> {
+        let states = self.states;
+        let mut parse = |right| {
+            let goal = Goal::Transition { left: Some(left), right: Some(right), states };
+            self.parse(tokens, goal, item.end())
+        };
+        let as_state = parse(states);
+        match self.grammar.judgement_sort.filter(|&sort| sort != states && as_state.is_err()) {
+            Some(sort) => {
+                let goal = Goal::Transition { left: Some(left), right: Some(sort), states };
+                let as_goal = self.parse(tokens, goal, item.end());
+                if as_goal.is_ok() || self.mentions_judgement(tokens) { as_goal } else { as_state }
+            }
+            None => as_state,
+        }
+    }
+
+    fn load(&mut self, item: &Item, programs: SortId) -> Parsed<Clause> {
+        let whole = self.loading(item, &item.arguments()?, programs)?;
+        Clause::read(&mut self.parser.tree, self.grammar, whole, Role::Goal)
     }
 
     /// `load M with L → STATE`, and the sort of `L`.
@@ -65,94 +109,70 @@ impl Reader<'_> {
             return Err(Diagnostic::new(item.span, message, hint));
         };
         let program = self.parser.parse(&tokens[..1], Goal::Term(None), item.end())?;
-        let states = self.states;
-        let goal = Goal::Transition { left: Some(input), right: Some(states), states };
-        let rest = self.parser.parse(&tokens[2..], goal, item.end())?;
+        let rest = self.loading(item, &tokens[2..], input)?;
         let tree = &mut self.parser.tree;
         let mut whole = Entry { span: span_of(&tokens), ..tree[rest].clone() };
         whole.parts[0] = tree.add(Entry { parts: vec![program, whole.parts[0]], ..whole.clone() });
         let whole = tree.add(whole);
-        Ok((Clause::read(tree, self.grammar, whole, true)?, input))
+        Ok((Clause::read(tree, self.grammar, whole, Role::Goal)?, input))
     }
 
-    fn rule(&mut self, item: &Item) -> Parsed<Transition> {
-        let close = item.text.lines().next().and_then(|line| line.find(']'));
-        let label = close.map_or("", |close| &item.text[1..close]);
-        let mut words: Vec<&str> = label.split_whitespace().collect();
-        let (mut is_beta, mut is_extension) = (false, false);
-        while let [_, .., flag @ ("β" | "beta" | "extension")] = words[..] {
-            *(if flag == "extension" { &mut is_extension } else { &mut is_beta }) = true;
-            words.pop();
-        }
-        let Some(close) = close.filter(|_| !words.is_empty()) else {
-            let message = "a rule starts with its name in square brackets";
-            return Err(Diagnostic::new(item.head(), message, "write it as `[var] LEFT → RIGHT`"));
-        };
-        let (name, states) = (words.join("-"), self.states);
-        let goal = Goal::Transition { left: Some(states), right: Some(states), states };
-        let clause = self.clause(item, &item.tokens_from(&item.text[close + 1..])?, goal)?;
-        is_beta |= name == "β" || name.eq_ignore_ascii_case("beta");
-        Ok(Transition { name, is_beta, is_extension, sentence: item.comment.clone(), clause })
-    }
-
-    /// The rules in the order in which they are tried: a file's new ones before inherited ones.
-    fn rules(&mut self, items: &Items) -> Vec<Transition> {
-        struct Defined {
-            first_layer: usize,
-            last_layer: usize,
-            rule: Transition,
-        }
-        let mut rules = indexmap::IndexMap::<String, Defined>::new();
-        for item in items.of_kind(Kind::Rule) {
-            let Some(rule) = self.attempt(|reader| reader.rule(item)) else { continue };
-            let old = rules.get(&rule.name);
-            if old.is_some_and(|old| old.last_layer == item.layer) {
-                let end = item.span.start + item.text.find(']').unwrap_or(1) as u32;
-                let span = Span { start: item.span.start + 1, end };
-                self.errors.push(used_twice(&rule.name, span, "give each rule a name of its own"));
-                continue;
-            }
-            let first_layer = old.map_or(item.layer, |old| old.first_layer);
-            rules.insert(rule.name.clone(), Defined { first_layer, last_layer: item.layer, rule });
-        }
-        rules.sort_by(|_, a, _, b| b.first_layer.cmp(&a.first_layer));
-        rules.into_values().map(|defined| defined.rule).collect()
-    }
-
-    /// By function, the equations in the order in which they are tried.
-    fn equations(&mut self, items: &Items) -> Vec<Vec<Clause>> {
+    /// By function, the equations in the order in which they are tried, and then the starts of
+    /// the items that are rules instead.
+    fn equations(&mut self, items: &Items) -> (Vec<Vec<Clause>>, HashSet<u32>) {
         let mut equations = vec![Vec::new(); self.grammar.functions.len()];
+        let mut rules = HashSet::new();
         for item in items.newest_first(Kind::Equation) {
             let is_reported = self.errors.iter().any(|error| error.span.start == item.span.start);
-            if !is_reported
-                && let Some((function, clause)) = self.attempt(|reader| reader.equation(item))
-            {
-                equations[function].push(clause);
+            match (!is_reported).then(|| self.attempt(|reader| reader.equation(item))).flatten() {
+                Some(Some((function, clause))) => equations[function].push(clause),
+                Some(None) => drop(rules.insert(item.span.start)),
+                None => {}
             }
         }
-        equations
+        (equations, rules)
     }
 
-    fn equation(&mut self, item: &Item) -> Parsed<(usize, Clause)> {
+    /// An equation and the number of its function, or nothing if the item is a rule with no name.
+    fn equation(&mut self, item: &Item) -> Parsed<Option<(usize, Clause)>> {
         let tokens = item.tokens()?;
-        let error = match self.clause(item, &tokens, Goal::Equation { states: self.states }) {
+        let goal = Goal::Equation { states: self.states };
+        let error = match self.clause(item, &tokens, goal, Role::Equation) {
             Ok(clause) if let Node::Call(function) = self.parser.tree[clause.left].node => {
-                return Ok((function.index(), clause));
+                return Ok(Some((function.index(), clause)));
             }
             Ok(clause) => Diagnostic::new(clause.span, "an equation starts with a function", ""),
             Err(error) => error,
         };
-        Err(self.not_an_equation(item, &tokens).unwrap_or(error))
+        if self.is_axiom(item, &tokens) {
+            return Ok(None);
+        }
+        self.not_an_equation(item, &tokens).map_or(Err(error), Err)
+    }
+
+    /// Whether an item that is no equation was meant as a rule.
+    fn is_axiom(&mut self, item: &Item, tokens: &[Token]) -> bool {
+        let first = tokens.first().map_or("", |token| &token.text);
+        let is_misspelt = self.parser.misspelt_keyword_of(first, &KEYWORDS).is_some();
+        let is_called = |function: &Function| function.layout[0].text == first;
+        let looks_like_one = (has_arrow(item) || self.mentions_judgement(tokens))
+            && !self.grammar.functions.iter().any(is_called)
+            && !figure::starts_with_bar(item.text);
+        (looks_like_one && !is_misspelt) || self.conclusion(tokens, item.end()).is_ok()
     }
 
     /// Any item of no other kind is read as an equation. This says what else it may have meant.
     fn not_an_equation(&self, item: &Item, tokens: &[Token]) -> Option<Diagnostic> {
+        let error = |message: &str, hint: &str| Some(Diagnostic::new(item.head(), message, hint));
+        if item.text.lines().any(|line| figure::starts_with_bar(line.trim_start())) {
+            let hint = "write the conclusion on the line just under the bar";
+            return error("no conclusion follows this rule's bar", hint);
+        }
         let first = tokens.first().map_or("", |token| &token.text);
-        let has_arrow = ["→", "->", "=>", "⇒", "⟶"].iter().any(|arrow| item.text.contains(arrow));
         let may_be_called = |function: &Function| {
             function.layout[0].text.starts_with(first)
                 || first.starts_with('[')
-                || (function.symbols[0] == Symbol::Slot && !has_arrow)
+                || (function.symbols[0] == Symbol::Slot && !has_arrow(item))
         };
         if self.grammar.functions.iter().any(may_be_called) {
             return None;
@@ -161,27 +181,21 @@ impl Reader<'_> {
             && name.kind == lexer::Kind::Word
             && next.joined
             && next.opens()
-            && !has_arrow
+            && !has_arrow(item)
         {
             let message = format!("the function `{first}` is not declared");
             let hint = format!("declare it first, as in `function {first}(M) : v`");
             return self.parser.misspelt(name).or(Some(Diagnostic::new(name.span, message, hint)));
         }
-        let error = |message: &str, hint: &str| Some(Diagnostic::new(item.head(), message, hint));
-        let indent = "a line that carries on the one before is indented";
-        if first.len() > 2
-            && let Some(near) = nearest(first, KEYWORDS).first()
-        {
-            error(&format!("unknown symbol `{first}`"), &format!("did you mean `{near}`?"))
-        } else if has_arrow {
-            error("this rule has no name", &format!("write it as `[name] LEFT → RIGHT`; {indent}"))
-        } else {
-            let mut hint = "a sort is declared with `::=`".to_owned();
-            if !item.text.contains(":=") {
-                hint += &format!(", a comment starts with `-- `, and {indent}");
-            }
-            error("this is no item of a rule file", &hint)
+        if let Some(near) = self.parser.misspelt_keyword_of(first, &KEYWORDS) {
+            return error(&format!("unknown symbol `{first}`"), &format!("did you mean `{near}`?"));
         }
+        let mut hint = "a sort is declared with `::=`".to_owned();
+        if !item.text.contains(":=") {
+            hint += ", a judgement with `judgement`, a comment starts with `-- `, and a line that \
+                     carries on the one before is indented";
+        }
+        error("this is no item of a rule file", &hint)
     }
 
     /// `constant LDC = 2`
@@ -222,7 +236,11 @@ impl Reader<'_> {
     }
 }
 
-fn used_twice(name: &str, span: Span, hint: &str) -> Diagnostic {
+fn has_arrow(item: &Item) -> bool {
+    ["→", "->", "=>", "⇒", "⟶", "~>", "↪", "⇝"].iter().any(|arrow| item.text.contains(arrow))
+}
+
+pub fn used_twice(name: &str, span: Span, hint: &str) -> Diagnostic {
     Diagnostic::new(span, format!("the name `{name}` is used twice"), hint)
 }
 
@@ -237,7 +255,10 @@ pub enum Strictness {
 impl Definition {
     /// The mistakes are in the order of their places.
     pub fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnostic>> {
-        let mut definition = read(files, strictness).map_err(|mut errors| {
+        let by_paragraphs = read(files, strictness, Layout::Paragraphs);
+        let read =
+            by_paragraphs.or_else(|errors| read(files, strictness, Layout::Lines).or(Err(errors)));
+        let mut definition = read.map_err(|mut errors| {
             errors.sort_by_key(|error| error.span.start);
             errors
         })?;
@@ -258,10 +279,14 @@ fn causes(undeclared: Vec<Undeclared>, errors: &[Diagnostic], items: &[&Item]) -
     undeclared.into_iter().filter(is_cause).map(|own| own.warning).collect()
 }
 
-fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnostic>> {
+fn read(
+    files: &Files,
+    strictness: Strictness,
+    layout: Layout,
+) -> Result<Definition, Vec<Diagnostic>> {
     let (mut all, mut end) = (Vec::new(), 0);
     for (layer, (source, offset)) in files.with_offsets().enumerate() {
-        all.extend(items::split(&source.text, offset, layer));
+        all.extend(items::split(&source.text, offset, layer, layout));
         end = offset + source.text.trim_end().len();
     }
     let items = Items::classify(all);
@@ -287,15 +312,18 @@ fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnos
     };
     let templates = grammar.derived.iter().zip(&declared.derived).filter_map(meaning).collect();
     let [loads, loads_with_input] = items.loads();
-    let load = programs.and_then(|_| reader.line(loads[0], programs, Some(states)));
+    for item in items.lines("judgement") {
+        reader.attempt(|reader| reader.refuse_own_step(item));
+    }
+    let load = programs.and_then(|sort| reader.attempt(|reader| reader.load(loads[0], sort)));
     let load_with_input = (loads_with_input.first().zip(programs))
         .and_then(|(item, sort)| reader.attempt(|reader| reader.load_with_input(item, sort)));
     let [halts, terms] = ["halt", "term"].map(|keyword| {
         let lines = items.newest_first(Kind::Keyword(keyword));
-        lines.into_iter().filter_map(|item| reader.line(item, Some(states), None)).collect()
+        lines.into_iter().filter_map(|item| reader.attempt(|reader| reader.line(item))).collect()
     });
-    let equations = reader.equations(&items);
-    let rules = reader.rules(&items);
+    let (equations, axioms) = reader.equations(&items);
+    let rules = reader.rules(&items, &axioms, programs.unwrap_or(states));
     let nil = reader.nil();
     let Reader { parser: Parser { tree, .. }, mut errors, mut warnings, .. } = reader;
     let refusals = if strictness == Strictness::Refuse { &mut errors } else { &mut warnings };
@@ -315,7 +343,12 @@ fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnos
         })
     };
     let grammar_lines = sorts_and(&["binder", "constant", "precedence", "derived"]);
+    let loads_goal = grammar.judgement_sort.is_some_and(|sort| {
+        let class = &tree[load.result].class;
+        class.contains(sort.index()) && (sort == states || !class.contains(states.index()))
+    });
     Ok(Definition {
+        loads_goal,
         files: files.clone(),
         heading: Heading::of(files.last()),
         is_ascii: sorts_and(&["load"]).iter().all(|item| files.text(item.span).is_ascii()),

@@ -16,7 +16,7 @@ const MAX_SIGNATURES: usize = 10_000;
 const MAX_OVERLOADS: usize = 64;
 const MAX_SYMBOLS: usize = 200;
 
-/// `M, N ::= …`, or the `state` line, which has no metavariables.
+/// `M, N ::= …`, or a `state` or `judgement` line, which has no metavariables on its left.
 pub struct Declaration {
     pub names: Vec<Element>,
     pub body: Vec<Element>,
@@ -79,8 +79,11 @@ pub struct Builder {
 }
 
 impl Builder {
-    /// The grammar, and the sort of states.
-    pub fn build(declarations: &[Declaration]) -> (Builder, Option<SortId>) {
+    /// The grammar, and the sort of states if they are declared.
+    pub fn build(
+        declarations: &[Declaration],
+        judgements: &[Declaration],
+    ) -> (Builder, Option<SortId>) {
         let mut builder = Builder::default();
         builder.built_in();
         let (mut state, mut layers) = (None, FxHashMap::default());
@@ -92,6 +95,10 @@ impl Builder {
         }
         let assigned = builder.assign_signatures();
         builder.errors.extend(assigned.err());
+        for line in judgements {
+            let read = builder.judgement(line, state.is_some());
+            builder.errors.extend(read.err());
+        }
         if builder.errors.is_empty() {
             builder.flatten();
         }
@@ -112,6 +119,12 @@ impl Builder {
             };
             let symbols = shape.iter().map(symbol).collect();
             self.form(symbols);
+        }
+        // No text is read as these two, so their shape stays free for the grammar.
+        for form in [FormId::UNKNOWN, FormId::UNBOUND] {
+            let symbols = vec![Symbol::Literal(self.grammar.intern("?"))];
+            self.grammar.forms.push(Form { symbols, ..Form::default() });
+            self.signature(form, Vec::new(), vec![Piece { text: "?".to_owned(), spaced: false }]);
         }
         for (index, name) in BUILT_IN_SORTS.into_iter().enumerate() {
             let sort = self.sort(name, false);
@@ -372,6 +385,15 @@ impl Builder {
             }
         };
         Ok(Part::Slot(sort, Piece { text, spaced: parts[0].piece().spaced }))
+    }
+
+    /// Adds an alternative to the sort of judgements.
+    pub(super) fn enter_judgement(&mut self, parts: &[Part], span: Span) -> Parsed<SignatureId> {
+        let sort = self.grammar.judgement_sort.unwrap_or_else(|| self.sort("judgement", false));
+        self.grammar.judgement_sort = Some(sort);
+        let signature = self.enter(parts, sort, span)?;
+        self.alternatives[sort.index()].push(Alternative::Signature(signature));
+        Ok(signature)
     }
 
     fn enter(&mut self, parts: &[Part], sort: SortId, span: Span) -> Parsed<SignatureId> {

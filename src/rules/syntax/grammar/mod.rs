@@ -5,6 +5,7 @@ mod alternative;
 mod binders;
 mod builder;
 mod functions;
+mod judgements;
 mod letters;
 mod relations;
 
@@ -13,6 +14,7 @@ pub use alternative::{Element, alternatives, elements};
 pub use builder::{Builder, Declaration};
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
+pub use judgements::Judgement;
 pub use letters::letter_of;
 use rustc_hash::FxHashMap;
 
@@ -41,6 +43,7 @@ ids! {
     SignatureId
     SortId
     FunctionId
+    JudgementId
 }
 
 /// The built-in forms. The first four stand for all the values of their kind.
@@ -55,6 +58,10 @@ impl FormId {
     pub const PAIR: FormId = FormId(6);
     pub const NIL: FormId = FormId(7);
     pub const HOLE: FormId = FormId(8);
+    /// `?`, in place of a part of a judgement that is still to be found. It is of every sort.
+    pub const UNKNOWN: FormId = FormId(9);
+    /// A part of a rule that has no value yet, and is shown as it is written. Its site is its node.
+    pub const UNBOUND: FormId = FormId(10);
 
     /// Whether it is written with literals and slots.
     pub fn is_written(self) -> bool {
@@ -187,6 +194,9 @@ pub struct Grammar {
     pub sorts: Vec<Sort>,
     pub functions: Vec<Function>,
     pub derived: Vec<DerivedForm>,
+    pub judgements: Vec<Judgement>,
+    /// The sort whose values are the judgements, if there are any.
+    pub judgement_sort: Option<SortId>,
     /// The roots of metavariables.
     pub roots: indexmap::IndexMap<String, SortId>,
     /// Signs that `precedence` has given the level of another.
@@ -211,7 +221,8 @@ macro_rules! indexing {
 
 indexing!(Terminal => terminals: String, FormId => forms: Form,
     SignatureId => signatures: Signature, SortId => sorts: Sort,
-    FunctionId => functions: Function);
+    FunctionId => functions: Function,
+    JudgementId => judgements: Judgement);
 
 impl Grammar {
     pub fn terminal(&self, text: &str) -> Option<Terminal> {
@@ -220,6 +231,11 @@ impl Grammar {
 
     pub fn intern(&mut self, text: &str) -> Terminal {
         Terminal(self.terminals.insert_full(spelling::canonical(text).to_owned()).0 as u32)
+    }
+
+    /// Makes `text` a sign of its own, and no longer a spelling of another.
+    fn intern_exactly(&mut self, text: &str) -> Terminal {
+        Terminal(self.terminals.insert_full(text.to_owned()).0 as u32)
     }
 
     /// The form with these literals, in which `_` is a slot.

@@ -62,6 +62,16 @@ impl Parser<'_> {
         Some(unknown_symbol(word, hint))
     }
 
+    /// The one of `keywords` that an unknown `word` is close to.
+    pub fn misspelt_keyword_of<'k>(&self, word: &str, keywords: &[&'k str]) -> Option<&'k str> {
+        let is_known =
+            self.syntax.spellings.contains_key(word) || self.grammar.root(word).is_some();
+        nearest(word, keywords.iter().copied())
+            .into_iter()
+            .next()
+            .filter(|_| word.len() > 2 && !is_known)
+    }
+
     pub(super) fn unknown_word(&self, tokens: &[Token]) -> Option<Diagnostic> {
         let token = tokens.iter().find(|token| self.mode == Mode::Rule && !self.is_known(token))?;
         let word = &*token.text;
@@ -87,6 +97,7 @@ impl Parser<'_> {
     pub(super) fn describe(&self, sort: SortId) -> String {
         match &*self.grammar[sort].name {
             "state" => "a state".to_owned(),
+            "judgement" => "a judgement".to_owned(),
             name if matches!(sort, SortId::INTEGER | SortId::ADDRESS) => format!("an {name}"),
             name if sort <= SortId::SEXP => format!("a {name}"),
             name if self.grammar[sort].anonymous => format!("`{name}`"),
@@ -104,7 +115,7 @@ impl Parser<'_> {
         let body = shown.join(" | ") + if ids.next().is_some() { " | …" } else { "" };
         match &*grammar[sort].name {
             _ if grammar[sort].anonymous || sort <= SortId::SEXP => String::new(),
-            "state" => format!("a state is {body}"),
+            kind @ ("state" | "judgement") => format!("a {kind} is {body}"),
             name if grammar.map(sort).is_some() => {
                 format!("{name} ::= {body}, which is written as `{{KEY ↦ VALUE, …}}` or `∅`")
             }
@@ -291,7 +302,9 @@ fn need(meaning: Meaning) -> &'static str {
         Meaning::Relation(Relation::Fresh) => {
             "`fresh` takes a metavariable for an address or a name"
         }
-        Meaning::Relation(Relation::Holds) => "a condition is an equation or a test",
+        Meaning::Relation(Relation::Holds) => "a condition is an equation, a test or a judgement",
+        Meaning::Relation(Relation::Underivable) => "`not` takes a test or a judgement",
+        Meaning::Relation(Relation::NoStep) => "only a state takes a step",
         Meaning::Relation(Relation::Steps) => "a premise goes from a state to a state",
         _ => "this operation does not take such operands",
     }

@@ -197,6 +197,16 @@ impl Parser<'_> {
         Some(self.computed(class, cost, Operation::Operate))
     }
 
+    fn is_judgement(&self, phrase: Summary) -> bool {
+        matches!(phrase.head, Head::Form(_))
+            && self.grammar.judgement_sort.is_some_and(|sort| self.is(phrase, sort))
+    }
+
+    /// The cost of `phrase` as one side of a step. A file with no `state` line has no steps.
+    fn step_side(&self, phrase: Summary, states: SortId) -> Option<u32> {
+        self.sort_cost(phrase, states).filter(|_| Some(states) != self.grammar.judgement_sort)
+    }
+
     fn relation(&self, relation: Relation, parts: &[Summary], states: SortId) -> Option<u32> {
         match (relation, parts) {
             (Relation::Equal | Relation::Differ, &[a, b]) => self.comparable(a, b),
@@ -208,11 +218,15 @@ impl Parser<'_> {
                 let has = |form| self.grammar.has_form(sort, form);
                 (has(FormId::ADDRESS) || has(FormId::NAME)).then_some(0)
             }
+            (Relation::Holds | Relation::Underivable, &[claim]) if self.is_judgement(claim) => {
+                Some(0)
+            }
+            (Relation::NoStep, &[from]) => self.step_side(from, states),
             (Relation::Holds, &[test]) => {
                 self.sort_cost(test, SortId::BOOLEAN).filter(|_| test.head != Head::Wildcard)
             }
-            (Relation::Steps, &[from, to]) => {
-                Some(self.sort_cost(from, states)? + self.sort_cost(to, states)?)
+            (Relation::Steps | Relation::NoStep, &[from, to]) => {
+                Some(self.step_side(from, states)? + self.step_side(to, states)?)
             }
             _ => None,
         }
@@ -278,6 +292,7 @@ impl Chart<'_, '_> {
         match (self.goal, item.slot) {
             (Goal::Transition { left, .. }, 0) => left,
             (Goal::Transition { right, .. }, 1) => right,
+            (Goal::Conclusion { .. }, 0) => self.parser.grammar.judgement_sort,
             (Goal::Equation { .. }, 1) => {
                 Some(self.parser.grammar.functions.get(item.viable as usize)?.result)
             }
@@ -356,7 +371,10 @@ impl Chart<'_, '_> {
         let is_misread = meaning == Meaning::Negate && self.is_infix_minus(item.start);
         let parts = self.summaries(item.link);
         let states = match self.goal {
-            Goal::Transition { states, .. } | Goal::Equation { states } => states,
+            Goal::Transition { states, .. }
+            | Goal::Equation { states }
+            | Goal::Conclusion { states }
+            | Goal::Premises { states } => states,
             Goal::Term(_) => SortId::NAME,
         };
         let only_entry = match meaning {

@@ -31,6 +31,9 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
     let after_part = terminals().skip_while(Option::is_some).any(|terminal| terminal.is_some());
     match (production.opens_left(), production.opens_right(), first) {
         (false, false, _) => Level::Closed,
+        _ if matches!(production.meaning, Meaning::Form(form) if grammar.is_judgement_form(form)) => {
+            Level::Judgement
+        }
         (.., Some(sign)) if grammar.moved.contains_key(&sign) => of(sign),
         (true, false, _) => Level::Postfix,
         (true, true, Some(sign)) if is_opening(&grammar[sign]) => Level::Infix,

@@ -8,6 +8,7 @@ use crate::rules::syntax::tree::{Arithmetic, Relation};
 /// Levels of precedence, from loosest to tightest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
+    Judgement,
     Comma,
     Sequence,
     /// `λx. M`, `if … else N` and `:=`, which reach as far right as they can.
@@ -49,6 +50,8 @@ pub enum Category {
     Transition,
     /// `LEFT = RIGHT`, with any conditions.
     Equation,
+    /// A judgement, with any conditions.
+    Conclusion,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -20,6 +20,10 @@ pub enum Goal {
     Transition { left: Option<SortId>, right: Option<SortId>, states: SortId },
     /// `LEFT = RIGHT`
     Equation { states: SortId },
+    /// A judgement with any conditions.
+    Conclusion { states: SortId },
+    /// Premises and side conditions, with commas between them.
+    Premises { states: SortId },
 }
 
 impl Goal {
@@ -28,6 +32,8 @@ impl Goal {
             Goal::Term(_) => Category::Term,
             Goal::Transition { .. } => Category::Transition,
             Goal::Equation { .. } => Category::Equation,
+            Goal::Conclusion { .. } => Category::Conclusion,
+            Goal::Premises { .. } => Category::Conditions,
         }
     }
 }

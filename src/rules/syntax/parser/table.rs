@@ -97,6 +97,9 @@ const NOTATION: &[(Category, &str, Meaning, Mode)] = {
         (Condition, "_ fresh", Meaning::Relation(Relation::Fresh), Rule),
         (Condition, "_ → _", Meaning::Relation(Relation::Steps), Rule),
         (Condition, "_ ↦ _", Meaning::Relation(Relation::Steps), Rule),
+        (Condition, "_ ↛", Meaning::Relation(Relation::NoStep), Rule),
+        (Condition, "¬ _", Meaning::Relation(Relation::Underivable), Rule),
+        (Condition, "¬ ( _ → _ )", Meaning::Relation(Relation::NoStep), Rule),
         (Condition, "_", Meaning::Relation(Relation::Holds), Rule),
         (Conditions, "C", Meaning::Conditions, Rule),
         (Conditions, "L , C", Meaning::Conditions, Rule),
@@ -108,6 +111,9 @@ const NOTATION: &[(Category, &str, Meaning, Mode)] = {
         (Equation, "_ = _", Meaning::Clause, Rule),
         (Equation, "_ = _ where L", Meaning::Clause, Rule),
         (Equation, "_ = _ if L", Meaning::Clause, Rule),
+        (Conclusion, "_", Meaning::Clause, Rule),
+        (Conclusion, "_ where L", Meaning::Clause, Rule),
+        (Conclusion, "_ if L", Meaning::Clause, Rule),
     ]
 };
 
@@ -167,7 +173,11 @@ impl Syntax {
         syntax.add_notation(grammar, &in_programs);
         precedence::assign(&mut syntax.productions, grammar);
         for (index, sign) in grammar.terminals.iter().enumerate() {
-            for spelling in spellings(sign) {
+            // A judgement may have taken one spelling of the arrow for itself.
+            let is_own = |spelling: &&str| {
+                spelling == sign || sign != "→" || !grammar.terminals.contains(*spelling)
+            };
+            for spelling in spellings(sign).filter(is_own) {
                 let terminals = syntax.spellings.entry(spelling.to_owned()).or_default();
                 terminals
                     .extend(Some(Terminal(index as u32)).filter(|new| !terminals.contains(new)));

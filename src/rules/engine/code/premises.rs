@@ -1,0 +1,99 @@
+//! The code of a premise: a call for a step, or a cursor over the answers to a goal.
+
+use super::clause::{Emitter, Pending, Scope};
+use super::{Op, Premise, Register, TABLE};
+use crate::rules::syntax::grammar::JudgementId;
+use crate::rules::syntax::{self, Predicate};
+use crate::runtime::Value;
+
+/// Where a premise stands. The fields are those of [`Premise`].
+pub struct Place {
+    pub rule: Option<u32>,
+    pub condition: usize,
+    pub has_split: bool,
+}
+
+impl Emitter<'_> {
+    pub fn premise(&mut self, premise: syntax::Premise, place: Place, scope: &mut Scope) {
+        let (fail, top, matched) = (scope.fail, scope.top, scope.matched.len());
+        let (metas, premises) = (scope.metas.clone(), scope.premises);
+        let underivable = self.label();
+        if premise.is_negated {
+            scope.fail = underivable;
+        }
+        match premise.predicate {
+            Predicate::Step => self.step(premise, scope),
+            Predicate::Judgement(id) => self.goal(id, premise, place, scope),
+        }
+        if premise.is_negated {
+            self.ops.push(Op::Jump(fail));
+            self.place(underivable);
+            scope.matched.truncate(matched);
+            (scope.fail, scope.top, scope.metas, scope.premises) = (fail, top, metas, premises);
+        }
+    }
+
+    fn step(&mut self, premise: syntax::Premise, scope: &mut Scope) {
+        let (sort, fail) = (self.definition.states, scope.fail);
+        let from = self.value(premise.from, scope);
+        if self.is_of(premise.from, sort, 0).is_none() {
+            self.ops.push(Op::IsOf { from, sort, fail });
+        }
+        let (to, known) = (scope.take(2), self.label());
+        self.ops.extend([
+            Op::Move { from, to },
+            Op::Recall { to, known, fail },
+            Op::Call { entry: self.premise, function: None, to, fail },
+        ]);
+        self.place(known);
+        self.ops.push(Op::Cite { from, previous: scope.premises.replace(to), to });
+        self.matches(Pending::new(premise.to, to + 1, Some(vec![sort])), scope);
+    }
+
+    fn goal(&mut self, id: JudgementId, premise: syntax::Premise, place: Place, scope: &mut Scope) {
+        let table = if place.rule.is_some() { TABLE } else { self.empty_table(scope) };
+        let cursor = self.consecutive(&[premise.from], scope);
+        let (previous, again) = (scope.premises.replace(cursor), self.label());
+        self.ops.push(Op::Pose { judgement: id, table, previous, to: cursor });
+        self.place(again);
+        let to = scope.take(1);
+        let Place { rule, condition, has_split } = place;
+        let syntax::Premise { is_tail, is_negated, .. } = premise;
+        let own = Premise {
+            rule,
+            condition: condition as u16,
+            table,
+            to,
+            is_tail,
+            is_negated,
+            has_split,
+        };
+        self.ops.push(Op::NextAnswer { premise: own, fail: scope.fail });
+        scope.fail = again;
+        self.outputs(id, premise, to, scope);
+    }
+
+    fn empty_table(&mut self, scope: &mut Scope) -> Register {
+        let to = scope.take(1);
+        self.ops.push(Op::Load { value: Value::ZERO, to });
+        to
+    }
+
+    /// Matches the answer in `from`, whose parts are known to be of their slots' sorts.
+    fn outputs(
+        &mut self,
+        id: JudgementId,
+        premise: syntax::Premise,
+        from: Register,
+        scope: &mut Scope,
+    ) {
+        let signature = &self.grammar[self.grammar[id].signature];
+        let (form, to) = (signature.form, scope.top);
+        self.ops.push(Op::Open { from, to, form, fail: scope.fail });
+        scope.top = self.fetch_rest(form, from, to);
+        let parts = self.tree[premise.to].parts.iter().zip(&signature.slots);
+        for ((&pattern, &sort), register) in parts.zip(to..) {
+            self.matches(Pending::new(pattern, register, Some(vec![sort])), scope);
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Derivations as trees for the views: that of one step, from the reference interpreter.
+
+use std::cell::RefCell;
+
+use super::View;
+use crate::machine::{Derivation, Inference, Standing};
+use crate::rules::engine::values::Store;
+use crate::rules::explain::Explainer;
+use crate::rules::print::Style;
+use crate::rules::syntax::Predicate;
+use crate::runtime::Value;
+use crate::text::doc::{Doc, doc};
+use crate::text::{Error, Result, grouped};
+
+/// What a node of a derivation says.
+#[derive(Clone, Copy)]
+pub enum Claim {
+    /// A state and the next.
+    Step(Value, Value),
+    Judgement(Value),
+}
+
+pub fn too_large(max_nodes: usize) -> Error {
+    let limit = grouped(max_nodes as u64);
+    Error::refused(format!("the derivation has more than {limit} judgements"))
+}
+
+impl<'a, S: Store + 'a> View<'a, S> {
+    /// The claim that the rule in `slot` makes by taking `from` to `to`.
+    pub(super) fn claim(&mut self, slot: usize, from: Value, to: Value) -> Claim {
+        match self.model.definition().rules[slot].predicates[0] {
+            Predicate::Step => Claim::Step(from, to),
+            Predicate::Judgement(_) => Claim::Judgement(self.engine.concluded(from, to)),
+        }
+    }
+
+    pub(super) fn claim_doc(&self, claim: Claim, limit: usize) -> Doc {
+        let definition = self.model.definition();
+        let doc = |value, sort| self.engine.doc(value, sort, Style::whole(limit));
+        match claim {
+            Claim::Judgement(value) => doc(value, definition.grammar.judgement_sort),
+            Claim::Step(from, to) => {
+                let arrow = Doc::syntax(if definition.is_ascii { " -> " } else { " → " });
+                let [from, to] = [from, to].map(|state| doc(state, Some(definition.states)));
+                doc!("{}{}{}", from, arrow, to)
+            }
+        }
+    }
+
+    /// The derivation of the next step.
+    pub fn derivation(mut self, max_nodes: usize) -> Result<Derivation<'a>> {
+        let state = self.collected_state();
+        let mut explainer = Explainer::new(self.model, &mut self.engine);
+        let root = explainer.derive(Predicate::Step, state, 0);
+        let mut proofs = vec![root.ok_or_else(|| too_large(max_nodes))?];
+        let (mut nodes, mut uses) = (Vec::new(), Vec::new());
+        while let Some(&number) = proofs.get(nodes.len()) {
+            let proof = explainer.proof(number);
+            let premises = (proofs.len()..proofs.len() + proof.premises.len()).collect();
+            nodes.push(Inference {
+                premises,
+                ..Inference::new(Some(proof.rule as u32), Standing::Proved)
+            });
+            uses.push((proof.rule, proof.from, proof.to));
+            proofs.extend(&proof.premises);
+            if proofs.len() > max_nodes {
+                return Err(too_large(max_nodes));
+            }
+        }
+        let view = RefCell::new(self);
+        let conclusion = move |node: usize, limit| {
+            let (view, (rule, from, to)) = (&mut *view.borrow_mut(), uses[node]);
+            let claim = view.claim(rule, from, to);
+            view.claim_doc(claim, limit)
+        };
+        Ok(Derivation { nodes, conclusion: Box::new(conclusion) })
+    }
+}

@@ -1,0 +1,161 @@
+//! The Stack of a search: the rules that wait, each with the premises that it has left.
+
+use super::SearchView;
+use crate::machine::{Row, Rows};
+use crate::rules::engine::records::{Cursor, Frame, Goal, Link, Role};
+use crate::rules::engine::values::Scratch;
+use crate::rules::explain::{Explainer, Fact, Facts, Miss};
+use crate::rules::inspect::ROW_BYTES;
+use crate::rules::inspect::derivation::Claim;
+use crate::rules::syntax::{Clause, Predicate, Premise, Test};
+use crate::runtime::CodeAddr;
+use crate::runtime::Value;
+use crate::text::counted;
+use crate::text::doc::{Doc, doc};
+
+/// A rule that has been taken as far as one of its premises, or to its end.
+#[derive(Clone, Copy)]
+pub struct Progress {
+    pub goal: Link<Goal>,
+    pub rule: usize,
+    /// Its last premise so far.
+    pub premises: Link<Cursor>,
+    /// The place of that among its conditions, if it waits for it.
+    pub awaited: Option<usize>,
+}
+
+impl<'a> SearchView<'a> {
+    pub(super) fn clause(&self, rule: usize) -> &'a Clause {
+        &self.view.model.definition().rules[rule].clause
+    }
+
+    pub(super) fn name(&self, rule: usize) -> &'a str {
+        &self.view.model.rules[rule].name
+    }
+
+    /// How far the rule of a frame has got. The root has no rule.
+    pub(super) fn progress(&self, frame: Frame) -> Option<Progress> {
+        let premise = self.view.model.code.awaited(&self.view.engine, frame)?;
+        let activation = self.view.engine.at(frame.activation);
+        let (rule, awaited) = (premise.rule? as usize, Some(premise.condition.into()));
+        Some(Progress { goal: activation.goal, rule, premises: activation.premises, awaited })
+    }
+
+    /// The premises that a rule has come to, from its first, each with its place as a condition.
+    pub(super) fn reached(&self, progress: Progress) -> Vec<(usize, Cursor)> {
+        let mut cursors: Vec<Cursor> = self.view.engine.cursors(progress.premises).collect();
+        cursors.reverse();
+        let awaited = progress.awaited.and_then(|at| Some((at, cursors.pop()?)));
+        let places = self.clause(progress.rule).positive_premises().map(|(at, _)| at);
+        places.zip(cursors).chain(awaited).collect()
+    }
+
+    /// The answers that a rule has taken, each for its own premise.
+    fn facts_of(&self, progress: Progress) -> Facts {
+        let engine = &self.view.engine;
+        let fact = |(at, cursor): (usize, Cursor)| {
+            let is_complete = Some(at) != progress.awaited;
+            let answer = engine.get(cursor.answer).filter(|_| is_complete);
+            let answer = answer.and_then(|own| Some((own.value, engine.get(own.stamp)?)));
+            Fact {
+                condition: Some(at),
+                goal: cursor.from,
+                answers: Vec::from_iter(answer),
+                is_complete,
+            }
+        };
+        Facts { known: self.reached(progress).into_iter().map(fact).collect(), is_closed: true }
+    }
+
+    /// An explainer that has gone through a rule as far as it has got.
+    pub(super) fn replay(&mut self, progress: Progress) -> Explainer<'_, 'a, Scratch<'a>> {
+        let facts = self.facts_of(progress);
+        let (clause, goal) = (self.clause(progress.rule), self.view.engine.at(progress.goal));
+        goal.stamp.restore(&mut self.view.engine.counts);
+        self.view.engine.effort = 0;
+        let mut explainer = Explainer::new(self.view.model, &mut self.view.engine);
+        explainer.given.facts = Some(facts);
+        explainer.attempt(clause, &[goal.value]).ok();
+        explainer
+    }
+
+    /// The premises of a rule from the one that it waits for on, with what is known filled in.
+    pub(super) fn premises_left(&mut self, progress: Progress) -> Vec<(usize, Claim)> {
+        let clause = self.clause(progress.rule);
+        let mut explainer = self.replay(progress);
+        let left = clause.premises().filter(|&(at, own)| {
+            Some(at) == progress.awaited || (Some(at) > progress.awaited && !own.is_negated)
+        });
+        let left = left
+            .map(|(at, own)| (at, own, [own.from, own.to].map(|side| explainer.instantiate(side))));
+        let left: Vec<_> = left.collect();
+        let claim = |(at, premise, [from, to]): (usize, Premise, [Value; 2])| match premise
+            .predicate
+        {
+            Predicate::Step => (at, Claim::Step(from, to)),
+            Predicate::Judgement(_) => (at, Claim::Judgement(self.view.engine.concluded(from, to))),
+        };
+
+        left.into_iter().map(claim).collect()
+    }
+
+    /// The rules from that of `progress` on that would wait for the same premise.
+    pub(super) fn candidates(&mut self, progress: Progress) -> Vec<&'a str> {
+        let mut facts = self.facts_of(progress);
+        facts.known.iter_mut().for_each(|fact| fact.condition = None);
+        let waits = |&(rule, ref miss): &(usize, Option<Miss>)| {
+            rule == progress.rule
+                || (rule > progress.rule && miss.as_ref().is_some_and(|miss| miss.is_pending()))
+        };
+        let attempts = self.attempts(progress.goal, &facts).into_iter();
+        attempts.filter(waits).map(|(rule, _)| self.name(rule)).collect()
+    }
+
+    fn frame_row(&mut self, frame: Frame) -> Row {
+        let Some(progress) = self.progress(frame) else { return Row::default() };
+        if frame.role == Role::Undecided {
+            let names = self.candidates(progress).join(" or ");
+            let goal = self.view.engine.awaited(frame).from;
+            return Row::plain(doc!(
+                "{}: {}",
+                Doc::atom(names),
+                self.judgement_doc(goal, ROW_BYTES)
+            ));
+        }
+        let clause = self.clause(progress.rule);
+        let left = self.premises_left(progress).into_iter().map(|(at, claim)| {
+            let own = self.view.claim_doc(claim, ROW_BYTES);
+            let is_negated =
+                matches!(clause.conditions[at].test, Test::Premise(own) if own.is_negated);
+            if is_negated { doc!("not ({})", own) } else { own }
+        });
+        Row::plain(doc!("{}: {}", Doc::atom(self.name(progress.rule)), Doc::join(left, ",  ")))
+    }
+
+    pub(super) fn stack_rows(&mut self, rows: &mut Rows) {
+        let mut frame = self.view.engine.at(self.state.position.stack);
+        let total = frame.rows;
+        rows.extend(0..total, |row| {
+            // A frame has the rows from its own down to that of the frame below it.
+            let mut below = self.view.engine.at(frame.below);
+            while below.rows >= total - row {
+                (frame, below) = (below, self.view.engine.at(below.below));
+            }
+            if frame.rows == total - row {
+                return self.frame_row(frame);
+            }
+            let dropped = counted(frame.level - below.level - 1, "more rule");
+            Row::plain(format!("… {dropped}, each at its last premise"))
+        });
+    }
+
+    /// The place in the program of each goal whose rule waits.
+    pub fn callers(self) -> impl Iterator<Item = CodeAddr> + 'a {
+        let mut next = self.state.position.stack;
+        std::iter::from_fn(move || {
+            let frame = self.view.engine.get(next).filter(|frame| frame.role != Role::Root)?;
+            next = frame.below;
+            Some(self.site_of(self.view.engine.at(frame.activation).goal).code())
+        })
+    }
+}

@@ -1,0 +1,186 @@
+//! The derivation that a search has built so far, from its stack and its answers.
+
+use std::cell::RefCell;
+
+use super::SearchView;
+use super::stack::Progress;
+use crate::machine::{Derivation, Inference, Omitted, Standing};
+use crate::rules::engine::code::{Focus, Interpreter};
+use crate::rules::engine::records::{Cursor, Frame, Goal, Link, Role};
+use crate::rules::engine::values::Store;
+use crate::rules::inspect::derivation::{Claim, too_large};
+use crate::text::Result;
+
+/// The rules that wait and are shown, from the top. One node stands for any others.
+const MAX_WAITING: usize = 200;
+
+/// The steps that are taken between two looks at the memory used, and the cells for each node.
+const STRIDE: u64 = 4_096;
+const CELLS_PER_NODE: usize = 100;
+
+/// Where a node comes from.
+#[derive(Clone, Copy)]
+enum Source {
+    /// The goal of the rule with this place among those that wait, from the root, or the focus.
+    /// The flag says that rules which have been dropped come first.
+    Waiting(usize, Link<Goal>, bool),
+    Proved(Cursor),
+    /// A premise that a rule has not come to, by its place as a condition.
+    Planned(Progress, usize),
+}
+
+impl<'a> SearchView<'a> {
+    /// Takes `steps` steps, or as many as there are, and keeps the premises of each answer.
+    fn run_ahead(&mut self, steps: u64, max_nodes: usize) -> Result<()> {
+        let (model, engine, state) = (self.view.model, &mut self.view.engine, &mut self.state);
+        let (last, room) =
+            (state.steps.saturating_add(steps), max_nodes.saturating_mul(CELLS_PER_NODE));
+        let max_cells = engine.store.size().saturating_add(room.max(1 << 22));
+        while state.steps < last {
+            engine.step = state.steps + 1;
+            let mut interpreter = Interpreter::new(engine, &model.code, 0);
+            interpreter.keep_derivations();
+            let limit = STRIDE.min(last - state.steps);
+            let result =
+                interpreter.run_search(&mut state.position, state.wanted, limit, |_, _| true);
+            state.steps += interpreter.taken;
+            if engine.store.size() > max_cells {
+                return Err(too_large(max_nodes));
+            } else if !matches!(result, Ok(false)) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts premises, each with its place as a condition of `rule`, in the order written.
+    fn as_written(&self, rule: usize, mut premises: Vec<(usize, Source)>) -> Vec<Source> {
+        premises.sort_by_key(|&(at, _)| self.clause(rule).conditions[at].span.start);
+        premises.into_iter().map(|(_, source)| source).collect()
+    }
+
+    fn proved(&self, cursor: Cursor) -> (Inference, Vec<Source>) {
+        let (engine, answer) = (&self.view.engine, self.view.engine.at(cursor.answer));
+        let step = engine.get(cursor.goal).map(|goal| goal.stamp.step);
+        let node = Inference { step, ..Inference::new(answer.rule, Standing::Proved) };
+        let stamp = engine.get(answer.stamp).unwrap_or_default();
+        let Some(rule) = answer.rule.map(|slot| slot as usize) else {
+            let inner = Source::Proved(engine.at(answer.premises));
+            return (Inference { omitted: Omitted::Rules(stamp.dropped), ..node }, vec![inner]);
+        };
+        if answer.premises.is_none() && self.clause(rule).positive_premises().next().is_some() {
+            return (
+                Inference { omitted: Omitted::Premises { concluded: stamp.step }, ..node },
+                Vec::new(),
+            );
+        }
+        let reached = self.reached(Progress {
+            goal: cursor.goal,
+            rule,
+            premises: answer.premises,
+            awaited: None,
+        });
+        (
+            node,
+            self.as_written(
+                rule,
+                reached.into_iter().map(|(at, own)| (at, Source::Proved(own))).collect(),
+            ),
+        )
+    }
+
+    /// The source of the goal that the frames before `place` wait for.
+    fn above(&self, frames: &[Frame], place: usize, goal: Link<Goal>) -> Source {
+        let level = place.checked_sub(1).map_or(0, |below| frames[below].level);
+        Source::Waiting(place, goal, frames.get(place).is_some_and(|frame| frame.level > level + 1))
+    }
+
+    /// A node without the numbers of its premises, and where those come from.
+    fn node(&self, frames: &[Frame], source: Source) -> (Inference, Vec<Source>) {
+        let engine = &self.view.engine;
+        let (place, goal, has_gap) = match source {
+            Source::Planned(..) => return (Inference::new(None, Standing::Planned), Vec::new()),
+            Source::Proved(cursor) => return self.proved(cursor),
+            Source::Waiting(place, goal, has_gap) => (place, goal, has_gap),
+        };
+        let open = Inference {
+            step: Some(engine.at(goal).stamp.step),
+            ..Inference::new(None, Standing::Open)
+        };
+        let Some((frame, progress)) =
+            frames.get(place).and_then(|&own| Some((own, self.progress(own)?)))
+        else {
+            let (node, premises) =
+                self.proved_focus().map_or((open, Vec::new()), |own| self.proved(own));
+            return (Inference { is_current: true, ..node }, premises);
+        };
+        if has_gap {
+            let level = place.checked_sub(1).map_or(0, |below| frames[below].level);
+            let omitted = Omitted::Rules(frame.level - level - 1);
+            return (
+                Inference { omitted, ..open },
+                vec![Source::Waiting(place, progress.goal, false)],
+            );
+        }
+        let source = |(at, cursor): (usize, Cursor)| match Some(at) == progress.awaited {
+            true => (at, self.above(frames, place + 1, cursor.goal)),
+            false => (at, Source::Proved(cursor)),
+        };
+        let mut premises: Vec<_> = self.reached(progress).into_iter().map(source).collect();
+        let rule = Some(progress.rule as u32).filter(|_| frame.role != Role::Undecided);
+        let later = self.clause(progress.rule).positive_premises();
+        let later = later.filter(|&(at, _)| rule.is_some() && Some(at) > progress.awaited);
+        premises.extend(later.map(|(at, _)| (at, Source::Planned(progress, at))));
+        (Inference { rule, ..open }, self.as_written(progress.rule, premises))
+    }
+
+    /// The judgement in Control as a premise, if it has been proved.
+    fn proved_focus(&self) -> Option<Cursor> {
+        let Focus::Proved(answer, _) = self.state.position.focus else { return None };
+        let engine = &self.view.engine;
+        Some(Cursor { answer, ..engine.awaited(engine.at(self.state.position.stack)) })
+    }
+
+    fn claim(&mut self, source: Source, is_current: bool) -> Claim {
+        let proved = self.proved_focus().filter(|_| is_current);
+        let engine = &mut self.view.engine;
+        match proved.map_or(source, Source::Proved) {
+            Source::Waiting(_, goal, _) => Claim::Judgement(engine.at(goal).value),
+            Source::Proved(Cursor { from, goal, answer, .. }) => match engine.at(answer).value {
+                next if goal.is_none() => Claim::Step(from, next),
+                answer => Claim::Judgement(engine.concluded(from, answer)),
+            },
+            Source::Planned(progress, at) => {
+                let mut left = self.premises_left(progress).into_iter();
+                left.find(|&(own, _)| own == at).expect("a planned premise is left").1
+            }
+        }
+    }
+
+    pub fn derivation(mut self, ahead: u64, max_nodes: usize) -> Result<Derivation<'a>> {
+        self.run_ahead(ahead, max_nodes)?;
+        let frames = self.view.engine.frames(self.state.position.stack).map(|(_, frame)| frame);
+        let mut frames: Vec<Frame> =
+            frames.filter(|frame| frame.role != Role::Root).take(MAX_WAITING).collect();
+        frames.reverse();
+        let (mut sources, mut nodes) = (vec![self.above(&frames, 0, self.state.root)], Vec::new());
+        while let Some(&source) = sources.get(nodes.len()) {
+            let (node, premises) = self.node(&frames, source);
+            nodes.push(Inference {
+                premises: (sources.len()..sources.len() + premises.len()).collect(),
+                ..node
+            });
+            sources.extend(premises);
+            if sources.len() > max_nodes {
+                return Err(too_large(max_nodes));
+            }
+        }
+        let (current, view) = (nodes.iter().position(|node| node.is_current), RefCell::new(self));
+        let conclusion = move |node: usize, limit| {
+            let view = &mut *view.borrow_mut();
+            let claim = view.claim(sources[node], Some(node) == current);
+            view.view.claim_doc(claim, limit)
+        };
+        Ok(Derivation { nodes, conclusion: Box::new(conclusion) })
+    }
+}

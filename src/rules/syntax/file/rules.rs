@@ -1,0 +1,340 @@
+//! Reading rules: with a name in brackets, with a bar, or as a bare conclusion.
+
+use std::collections::HashSet;
+
+use indexmap::IndexMap;
+
+use super::clause::{Clause, Predicate};
+use super::definition::NamedRule;
+use super::figure::{Figure, lone_label};
+use super::items::{Item, Items, Kind};
+use super::lowering::Role;
+use super::premises::{as_conclusion, judgements_of};
+use super::reader::{Reader, used_twice};
+use crate::rules::syntax::grammar::{SortId, Terminal};
+use crate::rules::syntax::lexer::{self, Token, is_closing, is_opening, span_of};
+use crate::rules::syntax::parser::Goal;
+use crate::rules::syntax::spelling::spellings;
+use crate::rules::syntax::tree::{Entry, Node, NodeId};
+use crate::text::{Diagnostic, Parsed, Span};
+
+/// Wide gaps may also stand inside a premise, to line it up. It may have this many.
+const MAX_GAPS: usize = 8;
+
+/// A rule's name and flags. The name may be empty.
+#[derive(Default)]
+struct Label {
+    name: String,
+    is_beta: bool,
+    is_extension: bool,
+    span: Span,
+}
+
+impl Label {
+    fn of(text: &str, span: Span) -> Label {
+        let mut words: Vec<&str> = text.split_whitespace().collect();
+        let mut label = Label { span, ..Label::default() };
+        while let [_, .., flag @ ("β" | "beta" | "extension")] = words[..] {
+            *(if flag == "extension" { &mut label.is_extension } else { &mut label.is_beta }) =
+                true;
+            words.pop();
+        }
+        label.name = words.join("-");
+        label.is_beta |= label.name == "β" || label.name.eq_ignore_ascii_case("beta");
+        label
+    }
+}
+
+/// A rule that has been parsed.
+struct Written {
+    label: Label,
+    /// Its conclusion with any conditions after that, as the parser gives it.
+    conclusion: NodeId,
+    /// The conditions above and beside its bar.
+    premises: Vec<NodeId>,
+}
+
+/// Cuts `tokens` at each line break or wide gap outside brackets.
+fn cut_at_gaps<'t, 'a>(item: &Item, tokens: &'t [Token<'a>]) -> Vec<&'t [Token<'a>]> {
+    let mut depth = 0;
+    let is_joined = |before: &Token, after: &Token| {
+        let is_bracket = |is: fn(&str) -> bool| i32::from(is(&before.text) && !before.quoted);
+        depth += is_bracket(is_opening) - is_bracket(is_closing);
+        let gap = item.slice(&(before.span.end as usize..after.span.start as usize));
+        depth > 0 || (gap.chars().count() < 2 && !gap.contains(['\n', '\t', '\u{2003}']))
+    };
+    tokens.chunk_by(is_joined).collect()
+}
+
+impl Reader<'_> {
+    /// Whether the text has all the signs and words of some judgement.
+    pub fn mentions_judgement(&self, tokens: &[Token]) -> bool {
+        let grammar = self.grammar;
+        let text: String = tokens.iter().map(|token| &*token.text).collect();
+        let has = |sign: Terminal| {
+            let sign = &*grammar[sign];
+            is_opening(sign) || is_closing(sign) || spellings(sign).any(|own| text.contains(own))
+        };
+        grammar.judgement_ids().any(|id| grammar.literals(grammar.judgement_form(id)).all(has))
+    }
+
+    /// Refuses a `judgement` line that only repeats the machine's own step.
+    pub fn refuse_own_step(&mut self, item: &Item) -> Parsed<()> {
+        let tokens = item.arguments()?;
+        let form = tokens.split(|token| token.is("gives")).next().unwrap_or_default();
+        let is_arrow = |token: &Token| token.is("→") || token.is(">");
+        let has_other_sign = self.grammar.judgements.iter().any(|own| {
+            let form = self.grammar[own.signature].form;
+            own.span == item.span
+                && self.grammar.literals(form).all(|sign| self.grammar[sign] != "→")
+        });
+        if has_other_sign || !form.iter().any(is_arrow) || self.step(form, item.end()).is_err() {
+            return Ok(());
+        }
+        let message = "`→` from a state to a state is the machine's own step";
+        Err(Diagnostic::new(item.span, message, "it needs no `judgement` line"))
+    }
+
+    fn step(&mut self, tokens: &[Token], end: Span) -> Parsed<NodeId> {
+        if !self.has_states() {
+            let hint = "declare it with `judgement`, or add a `state` line if it is a step";
+            return Err(Diagnostic::new(span_of(tokens), "this is none of the judgements", hint));
+        }
+        let states = self.states;
+        self.parse(
+            tokens,
+            Goal::Transition { left: Some(states), right: Some(states), states },
+            end,
+        )
+    }
+
+    /// A judgement or a step, with any conditions after it.
+    pub fn conclusion(&mut self, tokens: &[Token], end: Span) -> Parsed<NodeId> {
+        let own = tokens.split(|token| token.is("where")).next().unwrap_or_default();
+        if !self.mentions_judgement(own) {
+            return self.step(tokens, end);
+        }
+        let judgement = self.parse(tokens, Goal::Conclusion { states: self.states }, end);
+        judgement.or_else(|error| self.step(tokens, end).or(Err(error)))
+    }
+
+    /// The same, which may have its name on its right, after a wide gap.
+    fn labelled_conclusion(&mut self, item: &Item, tokens: &[Token]) -> Parsed<(NodeId, Label)> {
+        let error = match self.conclusion(tokens, item.end()) {
+            Ok(conclusion) => return Ok((conclusion, Label::default())),
+            Err(error) => error,
+        };
+        let [_, .., last] = cut_at_gaps(item, tokens)[..] else { return Err(error) };
+        let span = span_of(last);
+        let name = lone_label(item.slice(&span.range())).ok_or(error)?;
+        let rest = &tokens[..tokens.len() - last.len()];
+        Ok((self.conclusion(rest, Span { end: span.start, ..span })?, Label::of(name, span)))
+    }
+
+    /// The premises above a bar. Each takes as few of the pieces between wide gaps as it can.
+    fn premises(&mut self, item: &Item, tokens: &[Token]) -> Parsed<Vec<NodeId>> {
+        let mut ends = vec![0];
+        cut_at_gaps(item, tokens)
+            .iter()
+            .for_each(|piece| ends.push(ends[ends.len() - 1] + piece.len()));
+        // By piece, the premises before it, if those pieces can be read.
+        let mut read: Vec<Option<Vec<NodeId>>> = vec![None; ends.len()];
+        read[0] = Some(Vec::new());
+        let mut error = None;
+        for first in 0..ends.len() - 1 {
+            let Some(before) = read[first].clone() else { continue };
+            for last in (first + 1..ends.len()).take(MAX_GAPS) {
+                let piece = &tokens[ends[first]..ends[last]];
+                match self.conditions(piece) {
+                    Ok(own) if read[last].is_none() => {
+                        read[last] = Some([&before[..], &own].concat())
+                    }
+                    Err(own) if last == first + 1 => error = Some(own),
+                    _ => {}
+                }
+            }
+        }
+        read.pop()
+            .flatten()
+            .ok_or_else(|| error.expect("the first piece that is left has no reading"))
+    }
+
+    /// Conditions with commas between them, and perhaps before or after.
+    fn conditions(&mut self, tokens: &[Token]) -> Parsed<Vec<NodeId>> {
+        let end = span_of(tokens).end;
+        let is_mark = |token: &Token| token.is(",") || token.is("and") || token.is("where");
+        let start = tokens.iter().position(|token| !is_mark(token)).unwrap_or(tokens.len());
+        let end_at = tokens.iter().rposition(|token| !is_mark(token)).map_or(start, |at| at + 1);
+        let tokens = &tokens[start..end_at];
+        if tokens.is_empty() {
+            return Ok(Vec::new());
+        }
+        let all =
+            self.parse(tokens, Goal::Premises { states: self.states }, Span { start: end, end })?;
+        Ok(self.parser.tree[all].parts.clone())
+    }
+
+    fn figure(&mut self, item: &Item, figure: &Figure) -> Parsed<Written> {
+        if let Some(bar) = &figure.second_bar {
+            let hint = "put each rule in a paragraph of its own, one under the other";
+            let span = Span::new(bar.start, bar.end);
+            return Err(Diagnostic::new(span, "these rules are set side by side", hint));
+        }
+        let tokens = |range: &std::ops::Range<usize>| lexer::tokens(item.slice(range), range.start);
+        let (conclusion, mut label) =
+            self.labelled_conclusion(item, &tokens(&figure.conclusion)?)?;
+        if let Some((first, last)) = figure.label.first().zip(figure.label.last()) {
+            let words: Vec<&str> = figure.label.iter().map(|word| item.slice(word)).collect();
+            label = Label::of(&words.join(" "), Span::new(first.start, last.end));
+        }
+        let mut premises = self.premises(item, &tokens(&figure.premises)?)?;
+        premises.extend(self.premises(item, &tokens(&figure.conditions)?)?);
+        Ok(Written { label, conclusion, premises })
+    }
+
+    /// `[name] CONCLUSION`
+    fn named(&mut self, item: &Item) -> Parsed<Written> {
+        let close = item.text.lines().next().and_then(|line| line.find(']'));
+        let Some(close) = close.filter(|&close| !item.text[1..close].trim().is_empty()) else {
+            let message = "a rule starts with its name in square brackets";
+            return Err(Diagnostic::new(item.head(), message, "write it as `[var] LEFT → RIGHT`"));
+        };
+        let span = Span { start: item.span.start + 1, end: item.span.start + close as u32 };
+        let conclusion =
+            self.conclusion(&item.tokens_from(&item.text[close + 1..])?, item.end())?;
+        Ok(Written {
+            label: Label::of(&item.text[1..close], span),
+            conclusion,
+            premises: Vec::new(),
+        })
+    }
+
+    fn bare(&mut self, item: &Item) -> Parsed<Written> {
+        let (conclusion, label) = self.labelled_conclusion(item, &item.tokens()?)?;
+        Ok(Written { label, conclusion, premises: Vec::new() })
+    }
+
+    /// A rule, and the place of its name.
+    fn rule(&mut self, item: &Item) -> Parsed<(NamedRule, Span)> {
+        let Written { label, conclusion, mut premises } = match &item.figure {
+            Some(figure) => self.figure(item, figure)?,
+            // `[] ⇓ []` has no name.
+            None if item.kind(&[]) == Kind::Rule => {
+                self.named(item).or_else(|error| self.bare(item).or(Err(error)))?
+            }
+            None => self.bare(item)?,
+        };
+        let (grammar, tree) = (self.grammar, &mut self.parser.tree);
+        let whole = tree[conclusion].clone();
+        let is_condition = |&id: &NodeId| matches!(tree[id].node, Node::Relation(_));
+        let (conditions, written): (Vec<_>, Vec<_>) =
+            whole.parts.iter().copied().partition(is_condition);
+        premises.extend(conditions);
+        let first_condition = whole.parts.get(written.len()).map(|&id| tree[id].span.start);
+        let conclusion = conclusion_span(item, whole.span, first_condition);
+        let (predicates, sides, role) = match written[..] {
+            [left, right] => (vec![Predicate::Step], [left, right], Role::Plain),
+            _ => {
+                let fitting: Vec<_> = judgements_of(tree, grammar, written[0]).collect();
+                let &first = fitting.first().ok_or_else(|| {
+                    Diagnostic::new(conclusion, "this is none of the judgements", "")
+                })?;
+                let alike =
+                    fitting.into_iter().filter(|&id| grammar[id].gives == grammar[first].gives);
+                let sides = as_conclusion(tree, grammar, first, written[0]);
+                (alike.map(Predicate::Judgement).collect(), sides, Role::Inference)
+            }
+        };
+        let span = if item.figure.is_some() { item.span } else { whole.span };
+        let whole = tree.add(Entry { parts: [&sides[..], &premises].concat(), span, ..whole });
+        let rule = NamedRule {
+            name: label.name,
+            predicates,
+            conclusion,
+            premises: premises.iter().map(|&id| tree[id].span).collect(),
+            has_bar: item.figure.is_some(),
+            is_beta: label.is_beta,
+            is_extension: label.is_extension,
+            sentence: item.comment.clone(),
+            clause: Clause::read(tree, grammar, whole, role)?,
+        };
+        Ok((rule, label.span))
+    }
+
+    /// The rules in the order in which they are tried: a file's new ones before inherited ones.
+    /// `axioms` are the starts of the items that are bare conclusions.
+    pub fn rules(
+        &mut self,
+        items: &Items,
+        axioms: &HashSet<u32>,
+        programs: SortId,
+    ) -> Vec<NamedRule> {
+        struct Defined {
+            first_layer: usize,
+            last_layer: usize,
+            rule: NamedRule,
+        }
+        let mut read = Vec::new();
+        for item in items.select(|kind| matches!(kind, Kind::Rule | Kind::Equation)) {
+            if item.kind(&[]) == Kind::Rule || axioms.contains(&item.span.start) {
+                read.extend(
+                    self.attempt(|reader| reader.rule(item)).map(|rule| (rule, item.layer)),
+                );
+            }
+        }
+        let mut names: HashSet<String> =
+            read.iter().map(|((rule, _), _)| rule.name.clone()).collect();
+        let mut rules = IndexMap::<String, Defined>::new();
+        for ((mut rule, span), layer) in read {
+            if rule.name.is_empty() {
+                let stem = self.name_by_form(&rule, programs);
+                let mut numbered =
+                    [stem.clone()].into_iter().chain((2..).map(|n| format!("{stem}-{n}")));
+                rule.name =
+                    numbered.find(|name| names.insert(name.clone())).unwrap_or(stem.clone());
+            }
+            let old = rules.get(&rule.name);
+            if old.is_some_and(|old| old.last_layer == layer) {
+                self.errors.push(used_twice(&rule.name, span, "give each rule a name of its own"));
+                continue;
+            }
+            let first_layer = old.map_or(layer, |old| old.first_layer);
+            rules.insert(rule.name.clone(), Defined { first_layer, last_layer: layer, rule });
+        }
+        rules.sort_by(|_, a, _, b| b.first_layer.cmp(&a.first_layer));
+        rules.into_values().map(|defined| defined.rule).collect()
+    }
+
+    /// The keyword, the sign or the metavariable of the piece of program that a rule is about.
+    fn name_by_form(&self, rule: &NamedRule, programs: SortId) -> String {
+        let (grammar, tree) = (self.grammar, &self.parser.tree);
+        let left = match rule.predicates[0] {
+            Predicate::Step => rule.clause.left,
+            Predicate::Judgement(id) => {
+                tree[rule.clause.left].parts[grammar.subject_slot(id, programs)]
+            }
+        };
+        let in_programs = grammar.reachable(programs);
+        let is_program = |&id: &NodeId| {
+            !tree[id].class.is_disjoint(&in_programs) && !tree[id].node.is_computed()
+        };
+        match &tree[tree.walk(left).find(is_program).unwrap_or(left)].node {
+            Node::Meta(name, _) => grammar.root(name).map_or("rule", |(root, _)| root).to_owned(),
+            Node::Boolean(truth) => truth.to_string(),
+            &Node::Form(form) => {
+                let signs = grammar.literals(form).map(|sign| &*grammar[sign]);
+                let sign = signs.into_iter().find(|sign| !is_opening(sign) && !is_closing(sign));
+                grammar.keyword(form).or(sign).unwrap_or("app").to_owned()
+            }
+            _ => "rule".to_owned(),
+        }
+    }
+}
+
+/// The part of `whole` before the `where` or `if` that the conditions follow.
+fn conclusion_span(item: &Item, whole: Span, first_condition: Option<u32>) -> Span {
+    let Some(end) = first_condition else { return whole };
+    let before = Span { end, ..whole }.range();
+    let tokens = lexer::tokens(item.slice(&before), before.start).unwrap_or_default();
+    span_of(&tokens[..tokens.len().saturating_sub(1)])
+}
