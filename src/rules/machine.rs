@@ -26,12 +26,22 @@ pub(super) const MAX_PAIRS: usize = 200;
 const SENTENCE_VALUE: usize = 40;
 
 /// The sentence of `rule`, with the values of its metavariables filled in.
-pub(super) fn sentence_of(rule: &Rule, bindings: impl FnOnce() -> Vec<Binding>) -> String {
+/// One that has no value yet stands for itself.
+pub(super) fn sentence_of(
+    program: &Loaded,
+    rule: &Rule,
+    bindings: impl FnOnce() -> Vec<Binding>,
+) -> String {
+    let clause = &program.model.definition().rules[rule.id.slot as usize].clause;
     let bindings = LazyCell::new(bindings);
-    rule.sentence_with(|name| {
-        let name = metavariable(name.trim());
-        let binding = bindings.iter().find(|binding| metavariable(&binding.name) == name)?;
-        Some(clip(&binding.value.render(Wording::State), SENTENCE_VALUE).into_owned())
+    rule.sentence_with(|written| {
+        let name = metavariable(written.trim());
+        match bindings.iter().find(|binding| metavariable(&binding.name) == name) {
+            Some(binding) => {
+                Some(clip(&binding.value.render(Wording::State), SENTENCE_VALUE).into_owned())
+            }
+            None => clause.metas.iter().any(|own| **own == name).then(|| written.to_owned()),
+        }
     })
 }
 
@@ -186,7 +196,7 @@ impl Inspect for Instance<State> {
     }
 
     fn sentence(&self, rule: &Rule, _: CodeAddr) -> String {
-        sentence_of(rule, || self.view().bindings(rule.id.slot as usize))
+        sentence_of(&self.code, rule, || self.view().bindings(rule.id.slot as usize))
     }
 
     fn line(&self, limit: usize, ascii: bool) -> Option<Printed> {

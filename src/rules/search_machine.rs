@@ -165,7 +165,7 @@ impl Inspect for Instance<SearchState> {
     }
 
     fn sentence(&self, rule: &Rule, _: CodeAddr) -> String {
-        self.search().sentence(sentence_of(rule, || self.search().bindings()))
+        self.search().sentence(sentence_of(&self.code, rule, || self.search().bindings()))
     }
 
     fn line(&self, limit: usize, ascii: bool) -> Option<Printed> {

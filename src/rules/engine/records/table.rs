@@ -234,7 +234,9 @@ impl<S: Store> Engine<'_, S> {
     pub fn equal_parts(&mut self, a: Value, b: Value) -> Computed<bool> {
         let slots = 0..self.arity(a);
         let pair = |engine: &Self, slot| [a, b].map(|whole| engine.part(whole, slot));
-        if slots.clone().map(|slot| pair(self, slot)).any(|[a, b]| Self::differ_at_once(a, b)) {
+        if a.form() != b.form()
+            || slots.clone().map(|slot| pair(self, slot)).any(|[a, b]| Self::differ_at_once(a, b))
+        {
             return Ok(false);
         }
         for slot in slots {

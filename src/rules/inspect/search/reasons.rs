@@ -142,6 +142,12 @@ impl SearchView<'_> {
         if next.is_none() {
             return vec!["The derivation is complete, so no rule is tried.".to_owned()];
         }
+        if matches!(next, Some(Err(Stop::Underivable(_))))
+            && (blame.is_none() || self.unwanted_answer().is_some())
+            && let Next::Stuck(fault) = self.stuck()
+        {
+            return vec![format!("No rule is left: {}.", fault.message)];
+        }
         let (goal, table) = blame.map_or_else(|| self.goal_at_hand(), |own| (own.goal, own.table));
         let shown = self.show(self.view.engine.at(goal).value);
         let mut attempts = self.attempts(goal, &self.facts(table));

@@ -104,7 +104,7 @@ fn is_condition(text: &str) -> bool {
 
 /// The name in `(E-IfTrue)`, if that is all of `text`.
 pub fn lone_label(text: &str) -> Option<&str> {
-    let is_name = |name: &str| name.starts_with(char::is_alphabetic) && !is_condition(name);
+    let is_name = |name: &str| name.starts_with(char::is_alphanumeric) && !is_condition(name);
     let (name, rest) = bracketed(text.trim())?;
     (rest.is_empty() && is_name(name) && !name.contains(',')).then_some(name)
 }

@@ -63,7 +63,7 @@ fn figures(lines: &[Line]) -> Vec<Figure> {
             _ if code.starts_with(is_blank) => false,
             Kind::Keyword(word) => !code[word.len()..].starts_with(['(', '[', '⟦']),
             Kind::Rule => {
-                label.is_some_and(|(name, _)| !name.contains(['↦', '/']) && name.len() > 1)
+                label.is_some_and(|(name, _)| !name.contains(['↦', '/']) && !name.is_empty())
             }
             kind => kind == Kind::Sort,
         }

@@ -9,6 +9,7 @@ use crate::rules::syntax::grammar::{Grammar, SortId};
 use crate::rules::syntax::tree::{Arithmetic, Entry, Node, NodeId, Operation, Relation, Tree};
 use crate::text::{Diagnostic, Parsed, deeper, nearest};
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 /// Matching and compiling recurse over a clause, and keep its parts in numbered registers.
 const MAX_NODES: usize = 4_000;
@@ -179,7 +180,18 @@ impl Lowering<'_> {
     }
 
     /// Lowers each condition as soon as it has its inputs, and otherwise in the order written.
+    /// Beside judgements, a side condition goes first if it can: it may be what ends a recursion.
     fn conditions_by_need(&mut self, mut waiting: Vec<NodeId>) -> Parsed<()> {
+        let mut predicates = FxHashMap::default();
+        for &id in &waiting {
+            predicates.extend(self.premise(id).map(|premise| (id, premise.predicate)));
+        }
+        let has_judgement = predicates.values().any(|&own| own != Predicate::Step);
+        let is_early = |this: &Self, id: NodeId| {
+            has_judgement
+                && !predicates.contains_key(&id)
+                && this.tree[id].node != Node::Relation(Relation::Fresh)
+        };
         while !waiting.is_empty() {
             // `not (e ⇓ v)` is about any v only if nothing else binds v.
             let is_open_negation = |this: &Self, id: NodeId| {
@@ -192,7 +204,8 @@ impl Lowering<'_> {
             let mut take = |attempt: &dyn Fn(&mut Self, NodeId) -> bool| {
                 waiting.iter().position(|&id| attempt(self, id))
             };
-            let taken = take(&|this, id| !is_open_negation(this, id) && this.try_condition(id))
+            let taken = take(&|this, id| is_early(this, id) && this.try_condition(id))
+                .or_else(|| take(&|this, id| !is_open_negation(this, id) && this.try_condition(id)))
                 .or_else(|| take(&|this, id| this.try_as_fresh(id)))
                 .or_else(|| take(&|this, id| this.try_condition(id)));
             match taken {

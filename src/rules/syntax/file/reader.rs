@@ -255,9 +255,11 @@ pub enum Strictness {
 impl Definition {
     /// The mistakes are in the order of their places.
     pub fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnostic>> {
-        let by_paragraphs = read(files, strictness, Layout::Paragraphs);
-        let read =
-            by_paragraphs.or_else(|errors| read(files, strictness, Layout::Lines).or(Err(errors)));
+        let read = read(files, strictness, Layout::Paragraphs).or_else(|errors| {
+            // A file with judgements was meant to have bars, so another reading would hide its mistakes.
+            let by_lines = read(files, strictness, Layout::Lines).ok();
+            by_lines.filter(|own| own.grammar.judgements.is_empty()).ok_or(errors)
+        });
         let mut definition = read.map_err(|mut errors| {
             errors.sort_by_key(|error| error.span.start);
             errors

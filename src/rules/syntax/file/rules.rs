@@ -16,10 +16,14 @@ use crate::rules::syntax::lexer::{self, Token, is_closing, is_opening, span_of};
 use crate::rules::syntax::parser::Goal;
 use crate::rules::syntax::spelling::spellings;
 use crate::rules::syntax::tree::{Entry, Node, NodeId};
+use crate::text::deeper;
 use crate::text::{Diagnostic, Parsed, Span};
 
 /// Wide gaps may also stand inside a premise, to line it up. It may have this many.
 const MAX_GAPS: usize = 8;
+
+/// A second premise is looked for among this many tokens of one that has no reading.
+const MAX_TOKENS: usize = 60;
 
 /// A rule's name and flags. The name may be empty.
 #[derive(Default)]
@@ -120,15 +124,18 @@ impl Reader<'_> {
 
     /// The same, which may have its name on its right, after a wide gap.
     fn labelled_conclusion(&mut self, item: &Item, tokens: &[Token]) -> Parsed<(NodeId, Label)> {
-        let error = match self.conclusion(tokens, item.end()) {
-            Ok(conclusion) => return Ok((conclusion, Label::default())),
-            Err(error) => error,
-        };
-        let [_, .., last] = cut_at_gaps(item, tokens)[..] else { return Err(error) };
+        let whole = self.conclusion(tokens, item.end()).map(|own| (own, Label::default()));
+        let [_, .., last] = cut_at_gaps(item, tokens)[..] else { return whole };
         let span = span_of(last);
-        let name = lone_label(item.slice(&span.range())).ok_or(error)?;
+        let is_name = |name: &&str| whole.is_err() || self.grammar.root(name).is_none();
+        let Some(name) = lone_label(item.slice(&span.range())).filter(is_name) else {
+            return whole;
+        };
         let rest = &tokens[..tokens.len() - last.len()];
-        Ok((self.conclusion(rest, Span { end: span.start, ..span })?, Label::of(name, span)))
+        match self.conclusion(rest, Span { end: span.start, ..span }) {
+            Ok(conclusion) => Ok((conclusion, Label::of(name, span))),
+            Err(error) => whole.or(Err(error)),
+        }
     }
 
     /// The premises above a bar. Each takes as few of the pieces between wide gaps as it can.
@@ -149,14 +156,25 @@ impl Reader<'_> {
                     Ok(own) if read[last].is_none() => {
                         read[last] = Some([&before[..], &own].concat())
                     }
-                    Err(own) if last == first + 1 => error = Some(own),
+                    Err(own) if last == first + 1 => error = Some((own, piece)),
                     _ => {}
                 }
             }
         }
-        read.pop()
-            .flatten()
-            .ok_or_else(|| error.expect("the first piece that is left has no reading"))
+        read.pop().flatten().ok_or_else(|| {
+            let (error, piece) = error.expect("the first piece that is left has no reading");
+            self.run_together(piece).unwrap_or(error)
+        })
+    }
+
+    /// The error for two premises with only one space between them, if that is what `piece` is.
+    fn run_together(&mut self, piece: &[Token]) -> Option<Diagnostic> {
+        let mut gaps = (1..piece.len().min(MAX_TOKENS)).filter(|&at| !piece[at].joined);
+        let at = gaps.find(|&at| {
+            [&piece[..at], &piece[at..]].iter().all(|own| self.conditions(own).is_ok())
+        })?;
+        let hint = "part premises by two or more spaces, by a comma or by a line break";
+        Some(Diagnostic::new(piece[at].span, "another premise seems to start here", hint))
     }
 
     /// Conditions with commas between them, and perhaps before or after.
@@ -169,9 +187,19 @@ impl Reader<'_> {
         if tokens.is_empty() {
             return Ok(Vec::new());
         }
-        let all =
-            self.parse(tokens, Goal::Premises { states: self.states }, Span { start: end, end })?;
-        Ok(self.parser.tree[all].parts.clone())
+        match (
+            self.parse(tokens, Goal::Premises { states: self.states }, Span { start: end, end }),
+            tokens,
+        ) {
+            (Ok(all), _) => Ok(self.parser.tree[all].parts.clone()),
+            // A side condition is often printed in brackets.
+            (Err(error), [open, inner @ .., close])
+                if open.is("(") && close.is(")") && !inner.is_empty() =>
+            {
+                deeper(|| self.conditions(inner)).or(Err(error))
+            }
+            (Err(error), _) => Err(error),
+        }
     }
 
     fn figure(&mut self, item: &Item, figure: &Figure) -> Parsed<Written> {
