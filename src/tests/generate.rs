@@ -17,6 +17,15 @@ impl Dice {
         self.0.next().map_or(0, |byte| byte as usize % sides)
     }
 
+    /// Dice that do not run out for `rolls` rolls, for a case that needs many.
+    pub fn stretched(&mut self, rolls: usize) -> Dice {
+        let seed = (0..8).fold(1u64, |seed, _| seed << 8 | self.roll(256) as u64);
+        let next =
+            |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
+        let states = std::iter::successors(Some(seed), next).skip(1).take(rolls);
+        Dice(states.map(|state| (state >> 56) as u8).collect::<Vec<_>>().into_iter())
+    }
+
     pub fn pick<T: Clone>(&mut self, items: &[T]) -> T {
         items[self.roll(items.len())].clone()
     }

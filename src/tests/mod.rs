@@ -5,6 +5,7 @@ mod checking;
 mod commands;
 mod corpus;
 mod coverage;
+mod derivations;
 mod fuzz;
 mod generate;
 mod hard_cases;

@@ -1,7 +1,8 @@
 //! Machines that users write: the notation, its messages, and the debugger on them.
 //!
-//! Each `.rules` file in `tests/machines` (whole machines) and `tests/rules` (single cases) has a
-//! snapshot beside it, with its errors, its warnings and the outcome of each program in it. A
+//! Each `.rules` file in `tests/machines` (whole machines), `tests/books` (rules as books print
+//! them) and `tests/rules` (single cases) has a snapshot beside it,
+//! with its errors, its warnings and the outcome of each program in it. A
 //! program is a comment: `-- run: TEXT`, `-- lambda: TEXT` for a `.lc` term, or `-- state: TEXT`.
 //! It goes on over the lines that start with `--   `.
 
@@ -88,7 +89,7 @@ fn transcript(path: &str) -> Result<String, String> {
 #[test]
 fn each_rule_file_gives_what_its_snapshot_says() {
     let root = std::env::current_dir().unwrap();
-    for folder in ["tests/machines", "tests/rules"] {
+    for folder in ["tests/machines", "tests/books", "tests/rules"] {
         let mut settings = insta::Settings::clone_current();
         settings.set_snapshot_path(root.join(folder));
         settings.set_prepend_module_to_snapshot(false);
@@ -160,8 +161,9 @@ fn damaged_rule_files_programs_and_states() {
         let (_, program) = programs(path).remove(0);
         (read(path), choose(path, &[]).unwrap(), program)
     };
-    let whole: Vec<_> = rule_files("tests/machines").iter().map(load).collect();
-    for_each_case(250, |dice| {
+    let paths = ["tests/machines", "tests/books"].map(rule_files).concat();
+    let whole: Vec<_> = paths.iter().map(load).collect();
+    for_each_case(400, |dice| {
         let (text, machine, program) = &whole[dice.roll(whole.len())];
         let mut sound = open_by(program, Route::GrammarOrLambda, machine);
         sound.give(&format!("step {}", dice.roll(9)));
@@ -174,7 +176,13 @@ fn damaged_rule_files_programs_and_states() {
         for opened in tries {
             match opened {
                 Ok(mut debugger) => {
-                    debugger.give("goto end;; why;; backtrace");
+                    debugger.give("step 3;; why;; goto end;; why;; backtrace");
+                    let derive = debugger.side().now().as_derive();
+                    if let Some(Ok(tree)) = derive.map(|run| run.derivation(0, 1_000)) {
+                        assert!(
+                            !(tree.conclusion)(tree.nodes.len() - 1, 100).released().is_empty()
+                        );
+                    }
                     assert!(debugger.state().starts_with("{\"step\":"));
                 }
                 Err(error) => assert_has(&error, "-->"),
