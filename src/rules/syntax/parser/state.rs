@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::productions::{Category, Mode};
 use super::table::Syntax;
-use crate::rules::syntax::grammar::{Grammar, SortId};
+use crate::rules::syntax::grammar::{Grammar, SignatureId, SortId};
 use crate::rules::syntax::tree::{NodeId, Tree};
 use crate::text::Span;
 
@@ -74,6 +74,8 @@ pub struct Parser<'g> {
     pub tree: Tree,
     /// The computed parts of the last text that were assumed to have a narrower sort.
     pub narrowed: Vec<(Span, SortId)>,
+    /// The signatures of the maps that its texts have extended as in `Γ, x : τ`.
+    pub typing_contexts: Vec<SignatureId>,
 }
 
 /// About a second of work.
@@ -99,6 +101,7 @@ impl<'g> Parser<'g> {
             abbreviations: FxHashMap::default(),
             tree: Tree::default(),
             narrowed: Vec::new(),
+            typing_contexts: Vec::new(),
         }
     }
 }
