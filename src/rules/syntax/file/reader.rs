@@ -16,7 +16,7 @@ use super::{derived, lints};
 use crate::rules::syntax::grammar::{FormId, Function, Grammar, SortId, Symbol, letter_of};
 use crate::rules::syntax::lexer::{self, Token, span_of};
 use crate::rules::syntax::parser::{Goal, Mode, Parser, Syntax};
-use crate::rules::syntax::spelling::metavariable;
+use crate::rules::syntax::spelling::{Spellings, metavariable};
 use crate::rules::syntax::tree::NodeId;
 use crate::rules::syntax::tree::{Entry, Node};
 use crate::text::{Diagnostic, Parsed, Span};
@@ -255,11 +255,17 @@ pub enum Strictness {
 impl Definition {
     /// The mistakes are in the order of their places.
     pub fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnostic>> {
-        let read = read(files, strictness, Layout::Paragraphs).or_else(|errors| {
-            // A file with judgements was meant to have bars, so another reading would hide its mistakes.
-            let by_lines = read(files, strictness, Layout::Lines).ok();
-            by_lines.filter(|own| own.grammar.judgements.is_empty()).ok_or(errors)
-        });
+        let attempt = |layout, spellings| read(files, strictness, layout, spellings);
+        let read = attempt(Layout::Paragraphs, Spellings::Usual)
+            .or_else(|errors| {
+                // A file with judgements was meant to have bars, so this would hide its mistakes.
+                let by_lines = attempt(Layout::Lines, Spellings::Usual).ok();
+                by_lines.filter(|own| own.grammar.judgements.is_empty()).ok_or(errors)
+            })
+            .or_else(|usual| {
+                let fewer = |other: Vec<_>| if other.len() < usual.len() { other } else { usual };
+                attempt(Layout::Paragraphs, Spellings::All).map_err(fewer)
+            });
         let mut definition = read.map_err(|mut errors| {
             errors.sort_by_key(|error| error.span.start);
             errors
@@ -285,6 +291,7 @@ fn read(
     files: &Files,
     strictness: Strictness,
     layout: Layout,
+    spellings: Spellings,
 ) -> Result<Definition, Vec<Diagnostic>> {
     let (mut all, mut end) = (Vec::new(), 0);
     for (layer, (source, offset)) in files.with_offsets().enumerate() {
@@ -292,7 +299,7 @@ fn read(
         end = offset + source.text.trim_end().len();
     }
     let items = Items::classify(all);
-    let declared = declarations::read(&items, Span::new(end, end))?;
+    let declared = declarations::read(&items, spellings, Span::new(end, end))?;
     let Declared { mut grammar, states, programs, errors, .. } = declared;
     let others = items.select(|kind| !kind.declares_sort());
     let used = others.iter().flat_map(|item| item.tokens().unwrap_or_default());
@@ -327,7 +334,8 @@ fn read(
     let (equations, axioms) = reader.equations(&items);
     let rules = reader.rules(&items, &axioms, programs.unwrap_or(states));
     let nil = reader.nil();
-    let Reader { parser: Parser { tree, .. }, mut errors, mut warnings, .. } = reader;
+    let Reader { parser: Parser { tree, typing_contexts, .. }, mut errors, mut warnings, .. } =
+        reader;
     let refusals = if strictness == Strictness::Refuse { &mut errors } else { &mut warnings };
     refusals.extend(grammar_checks::endless_sorts(&grammar));
     refusals.extend(binders.enter(&mut grammar));
@@ -336,7 +344,7 @@ fn read(
         return Err(errors);
     };
 
-    (syntax.nil, syntax.templates) = (nil, templates);
+    (syntax.nil, syntax.templates, syntax.typing_contexts) = (nil, templates, typing_contexts);
     syntax.templates.iter_mut().for_each(|own| derived::mark_bound_names(&grammar, own));
     warnings.extend(undeclared.into_iter().map(|own| own.warning));
     let sorts_and = |keywords: &[&str]| {
