@@ -13,13 +13,14 @@ macro_rules! files {
     };
 }
 
-const MACHINES: [(&str, &str); 11] = files! {
+const MACHINES: [(&str, &str); 15] = files! {
     "krivine-terms" "cek-terms" "iswim" "ck" "cesk" "harper" "modern-secd"
-    "sestoft" "handlers" "while" "lispkit"
+    "sestoft" "handlers" "while" "lispkit" "imp" "imp-big" "stlc" "launchbury"
 };
 
 /// Files that are there only to be extended.
-const PARTS: [(&str, &str); 2] = files! { "parts/lambda" "parts/lambda-by-value" };
+const PARTS: [(&str, &str); 4] =
+    files! { "parts/lambda" "parts/lambda-by-value" "parts/lambda-by-need" "parts/imp" };
 
 pub fn names() -> impl Iterator<Item = &'static str> + Clone {
     MACHINES.iter().map(|&(name, _)| name)

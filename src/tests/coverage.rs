@@ -9,6 +9,7 @@ use crate::lang::{Language, Numerals};
 use crate::machines::{Choice, Program, Route};
 use crate::rules::engine::values::{Engine, RunCounts, Site, leaves};
 use crate::rules::explain::{Explainer, Log};
+use crate::rules::syntax::Predicate;
 use crate::rules::syntax::Text;
 use crate::text::Source;
 
@@ -21,8 +22,10 @@ struct Case {
 }
 
 fn cases_for(machine: &Choice) -> Vec<Case> {
-    let runs_lambda = machine.spec.languages.contains(&Language::Lc);
-    let is_own = |name: &str| name == machine.name() || (name == "λ" && runs_lambda);
+    let runs_lambda = machine.spec.languages.contains(&Language::Lc) && machine.name() != "stlc";
+    let is_own = |name: &str| {
+        name.split(' ').any(|name| name == machine.name()) || (name == "λ" && runs_lambda)
+    };
     let plain = cases("rules/library-results").into_iter();
     let plain = plain.map(|[name, program, result]| (name, program, None, result));
     let with_input = cases("rules/library-inputs").into_iter();
@@ -68,12 +71,23 @@ fn interpret(machine: &Choice, case: &Case) -> (String, Vec<u32>) {
     let mut explainer = Explainer::new(model, &mut engine);
     explainer.log = Some(Log::new(usize::MAX));
     let mut state = explainer.first_applicable([load], None, &arguments).unwrap();
+    if definition.loads_goal {
+        let fired = explainer.log.take().unwrap().fired;
+        let judgement = engine.judgement_of(state).unwrap();
+        let [goal, _] = engine.goal_and_answer(judgement, state);
+        let mut explainer = Explainer::new(model, &mut engine);
+        explainer.log = Some(Log::new(usize::MAX));
+        let proof = explainer.derive(Predicate::Judgement(judgement), goal, 0).expect(case.program);
+        let (answer, log) = (explainer.proof(proof).to, explainer.log.unwrap());
+        let result = engine.brief(engine.outputs(answer)[0], 1000);
+        return (result, fired.into_iter().chain(log.fired).collect());
+    }
     let result = loop {
         explainer.first_applicable(&definition.terms, None, &[state]);
         if let Some(result) = explainer.first_applicable(&definition.halts, None, &[state]) {
             break result;
         }
-        let rules = definition.rules.iter().map(|rule| &rule.clause);
+        let rules = definition.transitions();
         state = explainer.first_applicable(rules, None, &[state]).expect(case.program);
     };
     let fired = explainer.log.unwrap().fired.into_iter().collect();

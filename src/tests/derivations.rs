@@ -5,7 +5,7 @@ mod systems;
 
 use self::systems::{Predicate, System};
 use super::rule_files::written;
-use super::{assert_has, for_each_case, open_by, read, steps, try_open_by};
+use super::{assert_has, cases, for_each_case, open_by, read, steps, try_open_by};
 use crate::debugger::Debugger;
 use crate::machine::{Derivation, Omitted, Pane, Standing};
 use crate::machines::{Choice, Route, choose};
@@ -182,5 +182,15 @@ fn no_usual_semantics_takes_exponential_time() {
     ] {
         let end = try_open_by(&program, Route::Grammar, machine, steps(20_000)).unwrap().outcome();
         assert_eq!(end.status, status, "{program}: {:?}", end.error);
+    }
+}
+
+#[test]
+fn a_type_error_names_the_rule_the_types_and_the_place() {
+    for [program, message] in cases("rules/type-errors") {
+        let mut debugger = open_by(program, Route::Grammar, &choose("stlc", &[]).unwrap());
+        let (start, place) = message.split_once(" … ").unwrap();
+        let error = debugger.outcome().error.unwrap();
+        assert!(error.starts_with(start) && error.ends_with(&format!("{place})")), "{error}");
     }
 }

@@ -24,7 +24,7 @@ pub fn machines() -> Vec<Choice> {
 
 #[test]
 fn every_lambda_machine_runs_the_factorial() {
-    for name in BY_VALUE.into_iter().chain(["krivine-terms", "sestoft"]) {
+    for name in BY_VALUE.into_iter().chain(["krivine-terms", "sestoft", "launchbury"]) {
         assert_eq!(open(&read("examples/fact.lc"), name).value(), "24", "{name}");
     }
 }
@@ -45,7 +45,7 @@ fn pure_terms_take_as_many_beta_steps_as_their_order_does() {
         }
         if let Some((_, wanted)) = evaluate(&term, Order::Name) {
             assert_eq!(betas("krivine-terms"), wanted, "{term}");
-            assert_eq!(betas("sestoft"), betas("lazy"), "{term}");
+            assert_eq!([betas("sestoft"), betas("launchbury")], [betas("lazy"); 2], "{term}");
         }
     });
 }
@@ -103,7 +103,8 @@ fn a_right_machine_passes_with_every_rule_fired() {
     assert_eq!(report.counterexample.map(|found| found.text), None);
     assert_eq!((report.programs, report.unfired), (300, Vec::new()));
     for own in machines() {
-        let other = (!["while", "lispkit"].contains(&&*own.name())).then_some("krivine");
+        let other = (!["while", "lispkit", "imp", "imp-big", "stlc"].contains(&&*own.name()))
+            .then_some("krivine");
         let counterexample = test(&own, other, 60).counterexample.map(|found| found.text);
         assert_eq!(counterexample, None, "{}", own.name());
     }
