@@ -1,7 +1,7 @@
 //! A derivation as a tree of judgements, whole or still growing.
 
 use crate::text::Result;
-use crate::text::doc::Doc;
+use crate::text::doc::{Doc, Printed};
 
 /// A machine whose steps have derivations, or whose run is the search for one.
 pub trait Derive {
@@ -20,6 +20,8 @@ pub struct Derivation<'a> {
     pub nodes: Vec<Inference>,
     /// Gives the conclusion of the node with this number, in about so many bytes.
     pub conclusion: Box<dyn Fn(usize, usize) -> Doc + 'a>,
+    /// Gives the same as a line that reads back, in ASCII if asked. It says whether it was cut.
+    pub line: Box<dyn Fn(usize, usize, bool) -> Printed + 'a>,
 }
 
 /// One judgement, and the rule that concludes it. Side conditions are not nodes.

@@ -1,6 +1,7 @@
 //! Derivations as trees for the views: that of one step, from the reference interpreter.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use super::View;
 use crate::machine::{Derivation, Inference, Standing};
@@ -9,7 +10,7 @@ use crate::rules::explain::Explainer;
 use crate::rules::print::Style;
 use crate::rules::syntax::Predicate;
 use crate::runtime::Value;
-use crate::text::doc::{Doc, doc};
+use crate::text::doc::{Doc, Printed, doc};
 use crate::text::{Error, Result, grouped};
 
 /// What a node of a derivation says.
@@ -23,6 +24,27 @@ pub enum Claim {
 pub fn too_large(max_nodes: usize) -> Error {
     let limit = grouped(max_nodes as u64);
     Error::refused(format!("the derivation has more than {limit} judgements"))
+}
+
+/// The derivation with these nodes, where `claim` finds what each says in `owner`'s view.
+pub fn with_claims<'a, Owner: 'a, S: Store + 'a>(
+    nodes: Vec<Inference>,
+    owner: Owner,
+    claim: impl Fn(&mut Owner, usize) -> (Claim, &View<'a, S>) + 'a,
+) -> Derivation<'a> {
+    let for_docs = Rc::new((RefCell::new(owner), claim));
+    let for_lines = for_docs.clone();
+    let conclusion = move |node, limit| {
+        let owner = &mut *for_docs.0.borrow_mut();
+        let (claim, view) = for_docs.1(owner, node);
+        view.claim_doc(claim, limit)
+    };
+    let line = move |node, limit, ascii| {
+        let owner = &mut *for_lines.0.borrow_mut();
+        let (claim, view) = for_lines.1(owner, node);
+        view.claim_line(claim, limit, ascii)
+    };
+    Derivation { nodes, conclusion: Box::new(conclusion), line: Box::new(line) }
 }
 
 impl<'a, S: Store + 'a> View<'a, S> {
@@ -47,6 +69,22 @@ impl<'a, S: Store + 'a> View<'a, S> {
         }
     }
 
+    fn claim_line(&self, claim: Claim, limit: usize, ascii: bool) -> Printed {
+        let definition = self.model.definition();
+        let style = Style { ascii, ..Style::whole(limit) };
+        let print = |value, sort| self.engine.print(value, sort, style);
+        match claim {
+            Claim::Judgement(value) => print(value, definition.grammar.judgement_sort),
+            Claim::Step(from, to) => {
+                let [mut line, to] = [from, to].map(|state| print(state, Some(definition.states)));
+                line.push(if ascii || definition.is_ascii { " -> " } else { " → " }, limit);
+                line.push(&to.text, limit);
+                line.cut |= to.cut;
+                line
+            }
+        }
+    }
+
     /// The derivation of the next step.
     pub fn derivation(mut self, max_nodes: usize) -> Result<Derivation<'a>> {
         let state = self.collected_state();
@@ -67,12 +105,9 @@ impl<'a, S: Store + 'a> View<'a, S> {
                 return Err(too_large(max_nodes));
             }
         }
-        let view = RefCell::new(self);
-        let conclusion = move |node: usize, limit| {
-            let (view, (rule, from, to)) = (&mut *view.borrow_mut(), uses[node]);
-            let claim = view.claim(rule, from, to);
-            view.claim_doc(claim, limit)
-        };
-        Ok(Derivation { nodes, conclusion: Box::new(conclusion) })
+        Ok(with_claims(nodes, self, move |view, node| {
+            let (rule, from, to) = uses[node];
+            (view.claim(rule, from, to), view)
+        }))
     }
 }

@@ -1,14 +1,12 @@
 //! The derivation that a search has built so far, from its stack and its answers.
 
-use std::cell::RefCell;
-
 use super::SearchView;
 use super::stack::Progress;
 use crate::machine::{Derivation, Inference, Omitted, Standing};
 use crate::rules::engine::code::{Focus, Interpreter};
 use crate::rules::engine::records::{Cursor, Frame, Goal, Link, Role};
 use crate::rules::engine::values::Store;
-use crate::rules::inspect::derivation::{Claim, too_large};
+use crate::rules::inspect::derivation::{Claim, too_large, with_claims};
 use crate::text::Result;
 
 /// The rules that wait and are shown, from the top. One node stands for any others.
@@ -175,12 +173,9 @@ impl<'a> SearchView<'a> {
                 return Err(too_large(max_nodes));
             }
         }
-        let (current, view) = (nodes.iter().position(|node| node.is_current), RefCell::new(self));
-        let conclusion = move |node: usize, limit| {
-            let view = &mut *view.borrow_mut();
-            let claim = view.claim(sources[node], Some(node) == current);
-            view.view.claim_doc(claim, limit)
-        };
-        Ok(Derivation { nodes, conclusion: Box::new(conclusion) })
+        let current = nodes.iter().position(|node| node.is_current);
+        Ok(with_claims(nodes, self, move |search, node| {
+            (search.claim(sources[node], Some(node) == current), &search.view)
+        }))
     }
 }
