@@ -6,9 +6,10 @@ use super::arguments::{CodeFormat, Common, MachineFormat};
 use super::console::{Console, Exit};
 use super::loading::Opened;
 use crate::debugger::{Side, help};
-use crate::export::reference::machine;
+use crate::export::figure::{Figure, judgements};
+use crate::export::reference;
 use crate::export::typeset::latex;
-use crate::machine::{MAX_RESULT_BYTES, Pane, Rule, Spec};
+use crate::machine::{MAX_RESULT_BYTES, Pane, Rule};
 use crate::machines::{Choice, all, choose, library};
 use crate::text::{Error, Result, pad};
 
@@ -56,7 +57,8 @@ pub fn compile(
     Ok(Exit::Halted)
 }
 
-fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
+fn describe(machine: &Choice, in_full: bool) -> serde_json::Value {
+    let spec = &machine.spec;
     let mut about = json!({
         "name": spec.name,
         "machine": spec.name,
@@ -69,16 +71,24 @@ fn describe(spec: &Spec, in_full: bool) -> serde_json::Value {
     });
     if in_full {
         let rule = |rule: &Rule| {
-            json!({
+            let mut about = json!({
                 "name": rule.name, "notation": rule.notation, "sentence": rule.sentence_about(None),
                 "beta": rule.is_beta(), "extension": rule.extension, "note": rule.note,
-            })
+            });
+            if let Some(Figure { premises, conclusion }) = Figure::of(machine, rule) {
+                (about["premises"], about["conclusion"]) = (json!(premises), json!(conclusion));
+            }
+            about
         };
         about["state"] = json!(spec.state);
         about["compiler"] = json!(spec.compiler);
         about["panes"] =
             Pane::ALL.into_iter().map(|pane| (pane.key(), help::register(spec, pane))).collect();
         about["rules"] = spec.rules().map(rule).collect();
+        let judgements = judgements(machine);
+        if !judgements.is_empty() {
+            about["judgements"] = json!(judgements);
+        }
     }
     about
 }
@@ -92,7 +102,7 @@ fn typeset(choice: &Choice, format: MachineFormat) -> Result<String> {
             Error::refused(format!("{} is compiled in, and has no rule file", spec.name))
                 .hint(format!("these have: {}", library::names().collect::<Vec<_>>().join(", ")))
         }),
-        _ => Ok(machine(spec, "")),
+        _ => Ok(reference::machine(choice, "")),
     }
 }
 
@@ -118,10 +128,10 @@ pub fn machines(
             let usage = "say which machine, as in `vmdbg machines cek-terms --format latex`";
             return Err(Error::usage(usage));
         }
-        (Some(choice), true) => console.json(&describe(&choice.spec, true)),
-        (Some(choice), false) => console.lines(&help::machine(&choice.spec)),
+        (Some(choice), true) => console.json(&describe(&choice, true)),
+        (Some(choice), false) => console.lines(&reference::plain(&choice)),
         (None, true) => {
-            all().iter().try_for_each(|machine| console.json(&describe(&machine.spec, false)))
+            all().iter().try_for_each(|machine| console.json(&describe(machine, false)))
         }
         (None, false) => console.lines(&help::machines()),
     }?;

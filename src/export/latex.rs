@@ -1,5 +1,5 @@
-//! A table of steps as a whole LaTeX document. It needs only pdflatex's standard fonts and
-//! packages.
+//! Text and formulas in LaTeX, and a table of steps as a whole document. They need only pdflatex's
+//! standard fonts and packages.
 
 use super::StepTable;
 use crate::text::{ascii_spelling, escape_line};
@@ -20,13 +20,25 @@ fn math(c: char) -> Option<&'static str> {
         'Γ' => "\\Gamma", 'Δ' => "\\Delta", 'Θ' => "\\Theta", 'Λ' => "\\Lambda", 'Ξ' => "\\Xi",
         'Π' => "\\Pi", 'Σ' => "\\Sigma", 'Υ' => "\\Upsilon", 'Φ' => "\\Phi", 'Ψ' => "\\Psi",
         'Ω' => "\\Omega",
+        'ℓ' => "\\ell", 'ϵ' => "\\epsilon", 'ϕ' => "\\phi", 'ℕ' => "\\mathbb{N}",
+        'ℤ' => "\\mathbb{Z}", '𝔹' => "\\mathbb{B}",
         // Brackets
         '⟦' => "[\\![", '⟧' => "]\\!]", '⌊' => "\\lfloor", '⌋' => "\\rfloor", '⟨' => "\\langle",
         '⟩' => "\\rangle", '⌈' => "\\lceil", '⌉' => "\\rceil",
         // Arrows
         '⟶' => "\\longrightarrow", '↑' => "\\uparrow", '↓' => "\\downarrow", '→' => "\\to",
         '←' => "\\gets", '⇒' => "\\Rightarrow", '⇐' => "\\Leftarrow", '↦' => "\\mapsto",
+        '⇓' => "\\Downarrow", '⇑' => "\\Uparrow", '↛' | '⇸' => "\\nrightarrow",
+        '⇝' | '↝' => "\\rightsquigarrow", '↪' => "\\hookrightarrow", '⟹' => "\\Longrightarrow",
+        '⟼' => "\\longmapsto", '↠' => "\\twoheadrightarrow", '↔' => "\\leftrightarrow",
+        '⇔' => "\\Leftrightarrow", '⇀' => "\\rightharpoonup", '↘' => "\\searrow",
+        '⇛' => "\\Rrightarrow", '⇉' => "\\rightrightarrows", '⊸' => "\\multimap",
+        '—' => "\\mbox{\\rmfamily---}",
         // Relations and logic
+        '⊣' => "\\dashv", '⊨' => "\\vDash", '⊩' => "\\Vdash", '⊬' => "\\nvdash", '⊤' => "\\top",
+        '⊑' => "\\sqsubseteq", '⊂' => "\\subset", '≈' => "\\approx", '∼' => "\\sim",
+        '≃' => "\\simeq", '≅' => "\\cong", '≺' => "\\prec", '≻' => "\\succ", '≼' => "\\preceq",
+        '∣' => "\\mid", '∥' | '‖' => "\\|", '∷' => "::", '≔' => ":=",
         '≤' => "\\leq", '≥' => "\\geq", '≠' => "\\neq", '∈' => "\\in", '∉' => "\\notin",
         '∧' => "\\wedge", '∨' => "\\vee", '¬' => "\\neg", '⊢' => "\\vdash", '⊥' => "\\bot",
         '∀' => "\\forall", '∃' => "\\exists", '⊆' => "\\subseteq", '≡' => "\\equiv",
@@ -35,6 +47,8 @@ fn math(c: char) -> Option<&'static str> {
         '◂' => "\\blacktriangleleft", '♯' => "\\sharp", '⊕' => "\\oplus", '⊗' => "\\otimes",
         '∘' => "\\circ", '−' => "-", '∪' => "\\cup", '∩' => "\\cap", '…' => "\\ldots",
         '∅' => "\\emptyset", '•' => "\\bullet", '·' => "\\cdot", '▢' | '□' => "\\square",
+        '⊔' => "\\sqcup", '⊓' => "\\sqcap", '⊎' => "\\uplus", '∖' => "\\setminus", '⋆' => "\\star",
+        '∗' => "\\ast", '∞' => "\\infty", '✓' => "\\checkmark", '⊳' => "\\rhd", '⊲' => "\\lhd",
         '▫' => "\\diamond", '◀' => "\\triangleleft",
         _ => return None,
     })
@@ -60,11 +74,16 @@ fn escape(text: &str) -> String {
                 safe.push_str(&format!("\\char{}{{}}", c as u32))
             }
             (' '..='~', ..) => safe.push(c),
-            ('À'..='ÿ', ..) if !"ÐÞðþ÷".contains(c) => safe.push(c),
+            _ if is_accented(c) => safe.push(c),
             _ => safe.push_str(&format!("\\allowbreak{{}}(U+{:04X})\\allowbreak{{}}", c as u32)),
         }
     }
     safe
+}
+
+/// Whether it is a letter of Latin-1 that the standard fonts have.
+fn is_accented(c: char) -> bool {
+    ('À'..='ÿ').contains(&c) && !"ÐÞðþ×÷".contains(c)
 }
 
 /// The character of `to` that has the place of `c` in `from`.
@@ -85,7 +104,7 @@ pub fn is_script(c: char) -> bool {
     subscript(c).is_some()
 }
 
-fn typewriter(text: &str) -> String {
+pub fn typewriter(text: &str) -> String {
     format!("\\texttt{{{}}}", escape(text))
 }
 
@@ -105,23 +124,57 @@ pub fn prose(text: &str) -> String {
     text.split('`').enumerate().map(part).collect()
 }
 
-/// A word in a formula: its letters, and then its digits and primes as scripts.
-fn formula_word(word: &str, is_variable: bool) -> String {
-    let is_mark = |c: char| {
-        is_script(c) || "'′″".contains(c) || (is_variable && (c.is_ascii_digit() || c == '_'))
-    };
-    let (root, marks) =
-        word.split_at(word.find(is_mark).filter(|&at| at > 0).unwrap_or(word.len()));
-    let letter = |c: char| match math(c) {
+fn primes(c: char) -> usize {
+    match c {
+        '\'' | '′' => 1,
+        '″' => 2,
+        '‴' => 3,
+        _ => 0,
+    }
+}
+
+/// A character of a word, in math mode.
+fn letter(c: char) -> String {
+    match math(c) {
         Some(name) => format!("{name} "),
         None if c.is_ascii_alphanumeric() => c.to_string(),
         None => format!("\\mbox{{{}}}", prose(&c.to_string())),
+    }
+}
+
+/// A character outside words, in math mode.
+fn sign(c: char) -> String {
+    match (c, math(c)) {
+        (' ', _) => "\\;\\allowbreak ".to_owned(),
+        (_, Some(name)) => format!("{{{name}}}"),
+        ('{' | '}' | '#' | '%' | '&' | '$' | '_', _) => format!("\\{c}"),
+        ('′' | '″' | '‴', _) => format!("{{}}{}", "'".repeat(primes(c))),
+        _ if c.is_ascii_digit() || "()[]<>|+-*/=,.;:!?@".contains(c) => format!("{{{c}}}"),
+        _ => format!("\\mbox{{\\ttfamily {}}}", escape(&c.to_string())),
+    }
+}
+
+/// The bytes of the word that `text` starts with, if it starts with one.
+fn word_length(text: &str) -> usize {
+    let in_word = |c: char| (c.is_alphanumeric() && c != 'λ') || c == '_' || primes(c) > 0;
+    match text.starts_with(char::is_alphabetic) {
+        true => text.find(|c| !in_word(c)).unwrap_or(text.len()),
+        false => 0,
+    }
+}
+
+/// A word in a formula: its letters, and then its digits and primes as scripts.
+fn formula_word(word: &str, is_variable: bool) -> String {
+    let is_mark = |c: char| {
+        is_script(c) || primes(c) > 0 || (is_variable && (c.is_ascii_digit() || c == '_'))
     };
+    let (root, marks) =
+        word.split_at(word.find(is_mark).filter(|&at| at > 0).unwrap_or(word.len()));
     let root: String = root.chars().map(letter).collect();
-    let scripts = marks.chars().filter(|c| !"'′″_".contains(*c));
+    let scripts = marks.chars().filter(|&c| primes(c) == 0 && c != '_');
     let below: String = scripts.map(|c| letter(subscript(c).unwrap_or(c))).collect();
     let below = if below.is_empty() { below } else { format!("_{{{below}}}") };
-    let primes = "'".repeat(marks.matches(['\'', '′']).count() + 2 * marks.matches('″').count());
+    let primes = "'".repeat(marks.chars().map(primes).sum());
     let font = if is_variable { "mathit" } else { "mathsf" };
     format!("\\{font}{{{root}}}{primes}{below}")
 }
@@ -131,27 +184,95 @@ pub fn formula(text: &str, is_variable: &dyn Fn(&str) -> bool) -> String {
     let text = escape_line(text);
     let (mut formula, mut rest) = (String::new(), &*text);
     while let Some(c) = rest.chars().next() {
-        let in_word = |c: char| (c.is_alphanumeric() && c != 'λ') || "'′″_".contains(c);
         let quoted = rest.strip_prefix('"').and_then(|rest| rest.split_once('"'));
         if let Some((word, after)) = quoted.filter(|(word, _)| is_variable(word)) {
             formula += &formula_word(word, false);
             rest = after;
             continue;
         }
-        let starts_word = c.is_alphabetic() && c != 'λ';
-        let length = if starts_word { rest.find(|c| !in_word(c)).unwrap_or(rest.len()) } else { 0 };
-        formula += &match (c, math(c)) {
-            _ if length > 0 => formula_word(&rest[..length], is_variable(&rest[..length])),
-            (' ', _) => "\\;\\allowbreak ".to_owned(),
-            (_, Some(name)) => format!("{{{name}}}"),
-            ('{' | '}' | '#' | '%' | '&' | '$' | '_', _) => format!("\\{c}"),
-            ('′', _) => "{}'".to_owned(),
-            _ if c.is_ascii_digit() || "()[]<>|+-*/=,.;:!?@".contains(c) => format!("{{{c}}}"),
-            _ => format!("\\mbox{{\\ttfamily {}}}", escape(&c.to_string())),
+        let length = word_length(rest);
+        formula += &match &rest[..length] {
+            "" => sign(c),
+            word => formula_word(word, is_variable(word)),
         };
         rest = &rest[length.max(c.len_utf8())..];
     }
     formula
+}
+
+/// A piece of a run for math mode. Its names are the program's, so each is set as it is spelled:
+/// `x1` and `x_1` stay apart.
+pub fn instance(text: &str, is_keyword: &dyn Fn(&str) -> bool) -> String {
+    let spelled = |c: char| match c {
+        '_' => sign(c),
+        _ if is_accented(c) => format!("\\mbox{{\\itshape {c}}}"),
+        _ if primes(c) > 0 => format!("{{}}{}", "'".repeat(primes(c))),
+        _ => letter(c),
+    };
+    let text = escape_line(text);
+    let (mut formula, mut rest) = (String::new(), &*text);
+    while let Some(c) = rest.chars().next() {
+        let length = word_length(rest);
+        formula += &match &rest[..length] {
+            "" if c == ' ' => "\\;".to_owned(),
+            "" if c.is_ascii_digit() => c.to_string(),
+            "" => sign(c),
+            word => {
+                let font = if is_keyword(word) { "mathsf" } else { "mathit" };
+                format!("\\{font}{{{}}}", word.chars().map(spelled).collect::<String>())
+            }
+        };
+        rest = &rest[length.max(c.len_utf8())..];
+    }
+    formula
+}
+
+/// About how wide `text` is in a formula, in hundredths of an em. It errs on the wide side.
+pub fn breadth(text: &str) -> usize {
+    let of = |c: char| match c {
+        ' ' | ',' | '.' | ';' | ':' | '[' | ']' | '|' | '!' | 'i' | 'l' | '\'' | '′' => 30,
+        '(' | ')' | '⟨' | '⟩' | 'f' | 'j' | 'r' | 's' | 't' => 42,
+        'M' | 'W' => 105,
+        'm' | 'w' | '+' | '-' | '=' | '<' | '>' | '@' | '#' | '%' | '&' | 'A'..='Z' => 80,
+        '←'..='⇿' => 105,
+        '⟰'..='⟿' => 170,
+        ' '..='~' | '″' | '‴' => 53,
+        _ if is_script(c) => 50,
+        _ if math(c).is_some() || c <= 'ÿ' => 80,
+        _ => 500,
+    };
+    text.chars().map(of).sum()
+}
+
+/// `text` in lines of at most this [`breadth`], which end at spaces where they can.
+pub fn wrap(text: &str, room: usize) -> Vec<&str> {
+    let (mut lines, mut rest) = (Vec::new(), text);
+    loop {
+        let mut used = 0;
+        let is_over = |&(at, c): &(usize, char)| {
+            used += breadth(c.encode_utf8(&mut [0; 4]));
+            used > room && at > 0
+        };
+        let Some((over, _)) = rest.char_indices().find(is_over) else {
+            lines.push(rest);
+            return lines;
+        };
+        let end = rest[..over].rfind(' ').filter(|&at| at > 0).unwrap_or(over);
+        lines.push(&rest[..end]);
+        rest = rest[end..].trim_start();
+    }
+}
+
+/// Formulas one above the other, as one formula. `alignment` is `l` or `c`.
+pub fn stacked(lines: &[String], alignment: char) -> String {
+    match lines {
+        [] => String::new(),
+        [only] => only.clone(),
+        _ => format!(
+            "\\begin{{array}}[b]{{@{{}}{alignment}@{{}}}}{}\\end{{array}}",
+            lines.join("\\\\\n")
+        ),
+    }
 }
 
 pub fn opening(table: &StepTable) -> String {

@@ -7,7 +7,7 @@ use crate::debugger::help::{languages, order};
 use crate::debugger::{COMMANDS, Command};
 use crate::host::files::read_file;
 use crate::machine::Spec;
-use crate::machines::{built_in, library};
+use crate::machines::{all, built_in, library};
 
 const NOTICE: &str = "<!-- Generated. To update: UPDATE_DOCS=1 cargo test reference -->";
 
@@ -46,8 +46,8 @@ fn index() -> String {
 
 #[test]
 fn the_reference_pages_are_current() {
-    let machines = built_in().chain(library::all().map(|machine| &machine.spec)).map(|spec| {
-        (format!("machines/{}.md", spec.name), machine(spec, &format!("{NOTICE}\n\n")))
+    let machines = all().into_iter().map(|own| {
+        (format!("machines/{}.md", own.spec.name), machine(&own, &format!("{NOTICE}\n\n")))
     });
     for (name, page) in machines
         .chain([("machines/README.md".to_owned(), index()), ("commands.md".to_owned(), commands())])

@@ -3,6 +3,7 @@
 mod command;
 mod diagram;
 mod dot;
+pub mod figure;
 mod html;
 mod latex;
 #[cfg(test)]

@@ -1,9 +1,15 @@
-//! A machine's description as a page of Markdown.
+//! A machine's description as a page of Markdown, or of plain text.
 
+use super::figure::{self, JudgementForm};
 use super::markdown::escape;
-use crate::debugger::help::{citation, languages, options, order, register};
+use crate::debugger::help::{self, citation, languages, options, order, register};
 use crate::machine::{Pane, Rule, Spec};
+use crate::machines::Choice;
 use crate::text::escape_line;
+
+/// The headings of the rules, each with whether its rules are extensions.
+const RULES: [(&str, bool); 2] =
+    [("Rules", false), ("Extensions, which the paper does not have", true)];
 
 /// More backquotes than `text` has in a row, and at least `least`.
 fn fence(text: &str, least: usize) -> String {
@@ -32,7 +38,8 @@ pub fn prose(text: &str) -> String {
 }
 
 /// A machine's page. `notice` follows its title.
-pub fn machine(spec: &Spec, notice: &str) -> String {
+pub fn machine(machine: &Choice, notice: &str) -> String {
+    let spec = &*machine.spec;
     let block = |lines: &[String]| {
         let (text, fence) = (crate::text::escape(&lines.join("\n")), fence(&lines.concat(), 3));
         if lines.is_empty() { String::new() } else { format!("{fence}text\n{text}\n{fence}\n") }
@@ -44,20 +51,27 @@ pub fn machine(spec: &Spec, notice: &str) -> String {
         vec![code(&rule.name) + beta, code(&rule.notation), words]
     };
     let rules = |extension| {
+        if figure::has_figures(machine) {
+            return block(&figure::listing(machine, extension));
+        }
         let rules = spec.rules().filter(|rule| rule.extension == extension);
         table(&["Rule", "Transition", "In words"], rules.map(rule))
     };
     let pane = |pane: Pane| vec![pane.title().to_owned(), prose(&register(spec, pane))];
     let panes = Pane::ALL.into_iter().map(pane);
     let options = options(spec).into_iter().map(|[name, what]| vec![code(&name), prose(&what)]);
+    let judgement = |JudgementForm { form, gives }| {
+        vec![code(&form), if gives.is_empty() { "nothing".into() } else { code(&gives.join(", ")) }]
+    };
+    let judgements = figure::judgements(machine).into_iter().map(judgement);
     let sections = [
         ("Options", table(&["Name", "Meaning"], options)),
         (spec.headings[0], block(&spec.state) + "\n" + &table(&["Pane", "Holds"], panes)),
         (spec.headings[1], block(&spec.compiler)),
-        ("Rules", rules(false)),
-        ("Extensions, which the paper does not have", rules(true)),
+        ("Judgements", table(&["Form", "Gives"], judgements)),
     ];
-    let sections = sections.iter().filter(|(_, body)| !body.is_empty());
+    let rules = RULES.map(|(heading, extension)| (heading, rules(extension)));
+    let sections = sections.iter().chain(&rules).filter(|(_, body)| !body.is_empty());
     let sections = sections.map(|(heading, body)| format!("\n## {heading}\n\n{body}"));
     let languages = languages(spec);
     format!(
@@ -70,4 +84,20 @@ pub fn machine(spec: &Spec, notice: &str) -> String {
         prose(&citation(spec)),
         sections.collect::<String>()
     )
+}
+
+/// A machine's help, with its inference rules over bars.
+pub fn plain(machine: &Choice) -> Vec<String> {
+    if !figure::has_figures(machine) {
+        return help::machine(&machine.spec);
+    }
+    let mut lines = help::machine(&Spec { rules: Vec::new(), ..(*machine.spec).clone() });
+    for (heading, extension) in RULES {
+        let rules = figure::listing(machine, extension);
+        if !rules.is_empty() {
+            lines.extend([String::new(), heading.to_owned()]);
+            lines.extend(rules.iter().map(|line| format!("  {line}").trim_end().to_owned()));
+        }
+    }
+    lines
 }

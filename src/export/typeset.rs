@@ -1,14 +1,19 @@
 //! A machine's grammar and rules, typeset for lecture notes.
 
+use super::figure::{Figure, in_rows};
 use super::latex;
 use crate::debugger::help::citation;
 use crate::machine::Rule;
 use crate::machines::Choice;
-use crate::rules::syntax::grammar::{Element, elements};
-use crate::rules::syntax::{KEYWORDS, lexer};
+use crate::rules::syntax::grammar::{Element, Grammar, elements};
+use crate::rules::syntax::{Definition, KEYWORDS, lexer};
 
 /// A rule longer than this has its right side on a line of its own.
 const ONE_LINE: usize = 58;
+
+/// The [`latex::breadth`] of a rule with a bar, and of the gap between two of its premises.
+const BAR: usize = 3_500;
+const GAP: usize = 200;
 
 const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[a4paper,margin=22mm]{geometry}
@@ -31,23 +36,15 @@ fn sides(notation: &str) -> Option<(&str, &str, &str)> {
     })
 }
 
-/// A line of a rule file with the signs that its ASCII stands for. A quoted literal loses its
-/// quotes, unless it is a word that would then be taken for a metavariable.
-fn as_printed(machine: &Choice, text: &str) -> String {
-    let (Some(definition), Ok(tokens)) = (machine.definition(), lexer::tokens(text, 0)) else {
-        return text.to_owned();
-    };
-    let grammar = &definition.grammar;
-    let has = |sign| {
-        grammar.form_ids().flat_map(|form| grammar.literals(form)).any(|own| grammar[own] == sign)
-    };
-    let (has_angles, has_in) = (has("⟨"), has("in"));
-    let is_binder = text.starts_with("binder ");
+/// `text` with the signs that its ASCII stands for. `word` spells its words and quoted literals.
+fn with_signs(grammar: &Grammar, text: &str, word: impl Fn(&Element) -> Option<String>) -> String {
+    let Ok(tokens) = lexer::tokens(text, 0) else { return text.to_owned() };
+    let has_angles = has_literal(grammar, "⟨");
     let sign = |element: &Element| match &*element.text {
-        word if element.quoted && grammar.root(word).is_some() => format!("\"{word}\""),
+        _ if let Some(word) = word(element) => word,
         "=>" => "⇒".to_owned(),
-        "notin" if !element.quoted => "∉".to_owned(),
-        "in" if !element.quoted && !has_in && !is_binder => "∈".to_owned(),
+        "|-" => "⊢".to_owned(),
+        "-/->" => "↛".to_owned(),
         "<" | ">" if !has_angles => element.text.clone(),
         ascii if ascii.is_ascii() => element.sign.clone(),
         other => other.to_owned(),
@@ -55,6 +52,33 @@ fn as_printed(machine: &Choice, text: &str) -> String {
     let spaced =
         |element: &Element| [if element.spaced { " " } else { "" }, &sign(element)].concat();
     elements(&tokens).iter().map(spaced).collect::<String>().trim_start().to_owned()
+}
+
+fn has_literal(grammar: &Grammar, sign: &str) -> bool {
+    grammar.form_ids().flat_map(|form| grammar.literals(form)).any(|own| grammar[own] == sign)
+}
+
+/// A line of a rule file with the signs that its ASCII stands for. A quoted literal loses its
+/// quotes, unless it is a word that would then be taken for a metavariable.
+fn as_printed(machine: &Choice, text: &str) -> String {
+    let Some(definition) = machine.definition() else { return text.to_owned() };
+    let grammar = &definition.grammar;
+    let is_in_a_word = has_literal(grammar, "in") || text.starts_with("binder ");
+    with_signs(grammar, text, |element| match &*element.text {
+        word if element.quoted && grammar.root(word).is_some() => Some(format!("\"{word}\"")),
+        "notin" if !element.quoted => Some("∉".to_owned()),
+        "in" if !element.quoted && !is_in_a_word => Some("∈".to_owned()),
+        _ => None,
+    })
+}
+
+/// A conclusion from a run, with the signs that a file in ASCII stands for. Its words stay.
+pub(super) fn conclusion_as_printed(definition: &Definition, text: &str) -> String {
+    // The lexer would drop quotes, and take `--` for a comment.
+    if !definition.is_ascii || text.contains('"') || text.contains("--") {
+        return text.to_owned();
+    }
+    with_signs(&definition.grammar, text, |element| element.is_word.then(|| element.text.clone()))
 }
 
 /// Notation as mathematics, with keywords upright and metavariables in italics.
@@ -66,9 +90,22 @@ fn math(machine: &Choice, text: &str) -> String {
     latex::formula(text, &is_variable)
 }
 
-fn latex_rule(machine: &Choice, rule: &Rule) -> String {
-    let dagger = if rule.extension { "$^\\dagger$" } else { "" };
-    let name = format!("\\textsc{{{}}}{dagger}", latex::prose(&rule.name));
+/// Premises over a bar, in as many rows as they need, and the conclusion under it.
+fn over_bar(machine: &Choice, figure: &Figure) -> String {
+    let set = |text: &str| {
+        let lines = latex::wrap(text, BAR).into_iter().map(|line| math(machine, line));
+        latex::stacked(&Vec::from_iter(lines), 'l')
+    };
+    let premises = Vec::from_iter(figure.premises.iter().map(|own| as_printed(machine, own)));
+    let row = |row: &[String]| Vec::from_iter(row.iter().map(|own| set(own))).join("\\qquad ");
+    let rows = in_rows(&premises, BAR + GAP, |premise| latex::breadth(premise) + GAP);
+    let above = latex::stacked(&Vec::from_iter(rows.into_iter().map(row)), 'c');
+    let below = set(&as_printed(machine, &figure.conclusion));
+    format!("$\\displaystyle\\frac{{\\strut {above}}}{{\\strut {below}}}$")
+}
+
+/// A rule as a transition, with any conditions below it.
+fn transition(machine: &Choice, rule: &Rule) -> String {
     let is_split = |&(transition, condition): &(&str, &str)| {
         sides(transition).is_some_and(|(.., right)| !right.is_empty())
             && !condition.contains(" then ")
@@ -88,13 +125,23 @@ fn latex_rule(machine: &Choice, rule: &Rule) -> String {
         "" => String::new(),
         _ => format!("\\newline\\hspace*{{2em}}where ${}$", math(machine, condition)),
     };
+    body + &condition
+}
+
+fn latex_rule(machine: &Choice, rule: &Rule) -> String {
+    let dagger = if rule.extension { "$^\\dagger$" } else { "" };
+    let name = format!("\\textsc{{{}}}{dagger}", latex::prose(&rule.name));
+    let (body, gap) = match Figure::of(machine, rule) {
+        Some(figure) => (over_bar(machine, &figure), "\\\\ \\noalign{\\bigskip}"),
+        None => (transition(machine, rule), "\\\\[0.6ex]"),
+    };
     let sentence = rule.sentence_with(|name| Some(format!("\u{1}{name}\u{1}")));
     let typeset = |(at, part): (usize, &str)| {
         if at % 2 == 0 { latex::prose(part) } else { format!("${}$", math(machine, part)) }
     };
     let words: String = sentence.split('\u{1}').enumerate().map(typeset).collect();
     let words = if words.is_empty() { words } else { format!("\\newline{{\\small {words}}}") };
-    format!("{name} & {body}{condition}{words} \\\\[0.6ex]")
+    format!("{name} & {body}{words} {gap}")
 }
 
 /// A whole document. The part between its comments needs only `amssymb`, `array` and `longtable`.
