@@ -19,6 +19,7 @@ Examples:
   vmdbg run -e '(\\x. x * x) 7'           evaluate a term
   vmdbg compare fact.lc --machines all   one table for every machine
   vmdbg trace fact.lc --format latex     the steps, for a paper
+  vmdbg prove sum.imp -m my.rules        the derivation, by inference rules
   vmdbg fact.lc --batch -x 'break in fact' -x continue -x 'print n'
 
 Exit codes: 0 halted, 1 stuck or failed, 2 bad usage or input, 3 a step or memory limit.";
@@ -93,7 +94,8 @@ pub struct Common {
     /// How λ-terms write variables
     #[arg(long, global = true, value_name = "KIND", default_value = "names")]
     pub notation: Notation,
-    /// Stop after this many steps [default: 1e9; compare 1e7; trace 1e4; none on the screen]
+    /// Stop after this many steps [default: 1e9; compare 1e7; trace, and prove in small steps, 1e4;
+    /// none on the screen]
     #[arg(long, global = true, value_name = "N", value_parser = parse_number)]
     pub max_steps: Option<u64>,
     /// Stop when the live state is larger, as in 64M [default: 2G]
@@ -128,6 +130,8 @@ pub enum Task {
     Run(Run),
     /// Print every state of a run
     Trace(Trace),
+    /// Print the derivation of a run, or of each of its steps, on a machine from a rule file
+    Prove(Prove),
     /// Mark traces that were made by hand, and Elsa's files
     Check {
         #[arg(required = true)]
@@ -205,6 +209,23 @@ pub struct Trace {
 }
 
 #[derive(Args)]
+pub struct Prove {
+    pub file: Option<PathBuf>,
+    /// How to write each tree [default: text]
+    #[arg(long)]
+    pub format: Option<DerivationFormat>,
+    /// On a small-step machine, only the steps from these states, as in 3..20
+    #[arg(long, value_name = "FROM..TO", value_parser = parse_steps)]
+    pub steps: Option<RangeInclusive<u64>>,
+    /// Write a trace file that has only the root, with `?` for its outputs
+    #[arg(long)]
+    pub blank: bool,
+    /// The columns for a tree as text; by default, the terminal's
+    #[arg(long, value_parser = clap::value_parser!(u16).range(20..))]
+    pub width: Option<u16>,
+}
+
+#[derive(Args)]
 pub struct Exercise {
     /// How many steps each takes
     #[arg(long, value_name = "FROM..TO", value_parser = parse_steps, default_value = "8..12")]
@@ -231,6 +252,18 @@ pub struct Test {
     /// The same seed gives the same programs
     #[arg(long, value_name = "S", default_value = "1")]
     pub seed: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum DerivationFormat {
+    /// For reading
+    Text,
+    /// An outline for `vmdbg check`
+    Trace,
+    /// A line for each tree
+    Json,
+    /// A document for pdflatex, with the ebproof package
+    Latex,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -6,8 +6,10 @@ use std::time::Duration;
 use clap::ColorChoice;
 
 use super::arguments::Common;
+use crate::debugger::Side;
+use crate::export::TextOptions;
 use crate::host::clock::Stopwatch;
-use crate::text::{Error, Glyphs, escape, grouped};
+use crate::text::{Error, Glyphs, Source, escape, grouped};
 use crate::timeline::{Progress, Status};
 
 /// A run shorter than this shows no progress.
@@ -81,6 +83,19 @@ impl Console {
 
     pub fn error(&mut self, error: &Error) {
         self.notice("error", &error.to_string());
+    }
+
+    /// Says why the run cannot go on, if it has not halted, and gives its exit code.
+    pub fn ending(&mut self, side: &Side, source: &Source) -> Exit {
+        let status = side.timeline.status();
+        side.trouble(source).iter().for_each(|trouble| self.notice(status.word(), trouble));
+        status.into()
+    }
+
+    /// How text is to look, with `width` columns or else the terminal's.
+    pub fn text_options(&self, width: Option<u16>) -> TextOptions {
+        let columns = width.map(usize::from).or_else(crate::tui::columns).unwrap_or(120);
+        TextOptions { glyphs: self.glyphs, columns }
     }
 
     /// Each is given once, however many terms or machines it is about.

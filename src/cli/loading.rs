@@ -1,5 +1,6 @@
 //! From the arguments to a program, machines and limits.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::arguments::Common;
@@ -9,6 +10,8 @@ use crate::lang::{Language, Numerals};
 use crate::machines::{self, Choice, Program, Registry, Route};
 use crate::text::{Error, Result, Source};
 use crate::timeline::Limits;
+
+const TRACE_STEPS: u64 = 10_000;
 
 pub fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -163,6 +166,14 @@ impl Common {
             return Err(error.hint("--strategy is for subst and lobj"));
         }
         Ok(choices)
+    }
+
+    /// The limits of a run that prints something for each of `steps`.
+    pub fn limits_of_trace(&self, steps: &RangeInclusive<u64>) -> Limits {
+        self.limits(match *steps.end() {
+            u64::MAX => steps.start().saturating_add(TRACE_STEPS),
+            _ => Limits::BATCH_STEPS,
+        })
     }
 
     pub fn limits(&self, default_steps: u64) -> Limits {

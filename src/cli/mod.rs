@@ -8,6 +8,7 @@ mod debug;
 mod listing;
 mod loading;
 mod manual;
+mod prove;
 mod run;
 mod teaching;
 
@@ -66,6 +67,7 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
     match task {
         Task::Run(options) => run::run(options, common, console),
         Task::Trace(options) => run::trace(options, common, console),
+        Task::Prove(options) => prove::prove(options, common, console),
         Task::Compare { file, machines } => {
             compare::compare(file.as_deref(), machines, common, console)
         }

@@ -5,9 +5,11 @@ use std::io::Write;
 use super::arguments::{Common, Run, Trace};
 use super::console::{Console, Exit, with_progress};
 use super::loading::Opened;
+use super::prove::{Request, print_derivations};
 use crate::debugger::Side;
 use crate::debugger::inspect::report::annotate;
-use crate::export::{Format, TextOptions, page, write_steps};
+use crate::export::proof::ProofFormat;
+use crate::export::{Format, page, write_steps};
 use crate::host::files::write_atomically;
 use crate::lang::{Language, Numerals, lambda};
 use crate::machine::{Detail, MAX_RESULT_BYTES, ReadBack};
@@ -15,7 +17,6 @@ use crate::machines::Program;
 use crate::text::{Error, Result, Source};
 use crate::timeline::Limits;
 
-const TRACE_STEPS: u64 = 10_000;
 const WHOLE: Detail = Detail::Exact(MAX_RESULT_BYTES);
 
 pub fn run(options: &Run, common: &Common, console: &mut Console) -> Result<Exit> {
@@ -115,16 +116,17 @@ pub fn trace(options: &Trace, common: &Common, console: &mut Console) -> Result<
         &common.open(options.file.as_deref(), options.compare.as_deref())?;
     let format = if options.blank { Format::Blank } else { options.format };
     let steps = options.steps.clone().unwrap_or(0..=u64::MAX);
-    let limits = common.limits(match *steps.end() {
-        u64::MAX => steps.start().saturating_add(TRACE_STEPS),
-        _ => Limits::BATCH_STEPS,
-    });
+    let limits = common.limits_of_trace(&steps);
     let limits = if format == Format::Html { limits } else { limits.unrecorded() };
     let mut side = Side::load(program, &machines[0], limits)?;
     console.warnings(&side.warnings);
     let format = if common.json { Format::Json } else { format };
-    let columns = options.width.map(usize::from).or_else(crate::tui::columns).unwrap_or(120);
-    let text_options = TextOptions { glyphs: console.glyphs, columns };
+    if side.is_search() && matches!(format, Format::Trace | Format::Blank) {
+        let format = if options.blank { ProofFormat::Blank } else { ProofFormat::Trace };
+        let request = Request { format, steps: options.steps.clone(), width: options.width };
+        return print_derivations(program, &machines[0], request, common, console);
+    }
+    let text_options = console.text_options(options.width);
     if let (Format::Html, [_, other]) = (format, &machines[..]) {
         let mut other = Side::load(program, other, common.limits(Limits::BATCH_STEPS))?;
         let page = page(&mut [&mut side, &mut other], program, &[], steps, &mut |_| true)?;
@@ -132,7 +134,5 @@ pub fn trace(options: &Trace, common: &Common, console: &mut Console) -> Result<
     } else {
         write_steps(format, &mut side, program, steps, text_options, console, &mut |_| true)?;
     }
-    let status = side.timeline.status();
-    side.trouble(&program.source).iter().for_each(|trouble| console.notice(status.word(), trouble));
-    Ok(status.into())
+    Ok(console.ending(&side, &program.source))
 }

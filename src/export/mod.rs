@@ -9,6 +9,7 @@ mod latex;
 #[cfg(test)]
 mod manual;
 mod markdown;
+pub mod proof;
 pub mod reference;
 mod step_table;
 mod steps;

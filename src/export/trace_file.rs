@@ -14,8 +14,7 @@ fn state(side: &Side, glyphs: Glyphs) -> String {
     escape_line(&printed.unwrap_or_default().text).into_owned()
 }
 
-/// The headings and the first state.
-pub fn opening(side: &Side, program: &Program, glyphs: Glyphs) -> String {
+pub fn machine_line(side: &Side) -> String {
     let (spec, strategy) = (&side.choice.spec, side.choice.strategy.name);
     let has_folder = spec.key.contains(std::path::is_separator);
     // A bare `subst` would allow any redex, and the trace may be kept in another folder than this
@@ -27,7 +26,12 @@ pub fn opening(side: &Side, program: &Program, glyphs: Glyphs) -> String {
         }
         _ => spec.key.clone(),
     };
-    let mut heading = format!("machine {}\n", escape_line(&machine));
+    format!("machine {}\n", escape_line(&machine))
+}
+
+/// The headings and the first state.
+pub fn opening(side: &Side, program: &Program, glyphs: Glyphs) -> String {
+    let mut heading = machine_line(side);
     if let Some(definition) = side.choice.definition()
         && let Ok(text) = program.read_by(&side.choice, definition)
         && side.step() == 0
