@@ -3,11 +3,13 @@
 mod command;
 mod diagram;
 mod dot;
+pub mod figure;
 mod html;
 mod latex;
 #[cfg(test)]
 mod manual;
 mod markdown;
+pub mod proof;
 pub mod reference;
 mod step_table;
 mod steps;
