@@ -18,6 +18,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use self::step::{ROOM, Step, Verdict, cell, registers};
 use self::text::{is_metavariable, split, words};
+use crate::machine::Phase;
 use super::generate::for_every_machine;
 use super::{cases, for_each_case, lambda_machines, read, steps, try_open};
 use crate::debugger::session::examples::ENTRIES;
@@ -206,8 +207,9 @@ fn metavariables_have_values_on_rule_files_and_in_the_examples() {
             let machine = side.choice.name();
             let left = split(split(&instance.case, " ⇒ ")[0], " → ")[0];
             let is_bound = |word| instance.bindings.iter().any(|binding| binding.name == word);
-            let is_exempt =
-                ["fam", "osmall"].contains(&&*machine) || side.rule().unwrap().name == "delta";
+            // In a search, a rule's outputs have no values until its last step.
+            let is_waiting = side.is_search() && side.firing().unwrap().rule.phase != Phase::Conclude;
+            let is_exempt = ["fam", "osmall"].contains(&&*machine) || side.rule().unwrap().name == "delta" || is_waiting;
             if !is_exempt && !words(left).filter(|word| is_metavariable(word)).all(is_bound) {
                 faults.insert(format!("{machine}: {}", instance.case));
             }

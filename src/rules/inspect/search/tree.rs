@@ -7,7 +7,7 @@ use crate::rules::engine::code::{Focus, Interpreter};
 use crate::rules::engine::records::{Cursor, Frame, Goal, Link, Role};
 use crate::rules::engine::values::Store;
 use crate::rules::inspect::derivation::{Claim, too_large, with_claims};
-use crate::text::Result;
+use crate::text::{Error, Result};
 
 /// The rules that wait and are shown, from the top. One node stands for any others.
 const MAX_WAITING: usize = 200;
@@ -43,7 +43,7 @@ impl<'a> SearchView<'a> {
                 interpreter.run_search(&mut state.position, state.wanted, limit, |_, _| true);
             state.steps += interpreter.taken;
             if engine.store.size() > max_cells {
-                return Err(too_large(max_nodes));
+                return Err(Error::refused("the search is too long to keep its whole derivation"));
             } else if !matches!(result, Ok(false)) {
                 break;
             }

@@ -161,7 +161,8 @@ pub fn find(lines: &[Line], neighbours: &Neighbours) -> Vec<Figure> {
             let Neighbours { starts_item, starts_equation, carries_on } = neighbours;
             starts_item(first) || starts_equation(first) || carries_on(first)
         };
-        if !first.is_empty() && !(bar.is_dashes && is_other()) {
+        let is_comment = bar.is_dashes && is_other();
+if !first.is_empty() && !is_comment {
             let above = &lines[taken..at];
             let above = &above[above.len() - premise_lines(above, neighbours)..];
             let below = &lines[at + 1..];
