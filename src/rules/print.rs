@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::engine::values::{Engine, Store, Word};
 use super::syntax::grammar::{FormId, SortId, Symbol};
 use super::syntax::lexer::{is_word, is_word_character};
-use super::syntax::parser::{Level, Production};
+use super::syntax::parser::{Level, Meaning, Production};
 use super::syntax::spelling;
 use crate::lang::decimal;
 use crate::lang::lambda::Printed;
@@ -227,7 +227,7 @@ impl<S: Store> Printer<'_, '_, S> {
                 self.out.push_address(value.as_address().unwrap_or(0), self.style.limit)
             }
             _ if value.is_cell() && depth >= self.style.depth && focus.is_none() => self.put("…"),
-            FormId::MAP => deeper(|| self.map(value, sort, depth)),
+            FormId::MAP => deeper(|| self.map(value, sort, around, depth)),
             FormId::PAIR if syntax.has_lists => deeper(|| self.list(value, depth, focus)),
             _ => deeper(|| self.form(value, sort, around, depth, focus)),
         }
@@ -239,23 +239,51 @@ impl<S: Store> Printer<'_, '_, S> {
         }
     }
 
-    fn map(&mut self, map: Value, sort: Option<SortId>, depth: usize) {
+    /// Whether a part stands at the start of a judgement, just in front of `⊢`.
+    fn is_before_turnstile(&self, around: Around) -> bool {
+        let productions = &self.engine.sorts.definition.syntax.productions;
+        let outer = around.after.map(|id| productions[id].meaning);
+        matches!(outer, Some(Meaning::Form(form)) if self.engine.grammar.has_turnstile(form))
+    }
+
+    fn map(&mut self, map: Value, sort: Option<SortId>, around: Around, depth: usize) {
         let (engine, slots) = (self.engine, &self.engine.signature(map, sort).slots);
-        let entries = engine.sorted_entries(map, self.style.limit);
+        let (syntax, limit) = (&engine.sorts.definition.syntax, self.style.limit);
+        let is_typing = syntax.typing_contexts.iter().any(|&id| engine.grammar[id].slots == *slots);
+        let is_bare = is_typing && self.is_before_turnstile(around);
+        let sign = if is_typing { " : " } else { engine.maps_to(self.style.ascii) };
+        let inner =
+            Around { within: is_typing.then(|| syntax.extension()).flatten(), ..Around::default() };
+        let entries = engine.sorted_entries(map, limit);
         self.visited += entries.len();
-        self.out.open(Kind::Map, "{", self.style.limit);
+        // The document of a map starts and ends with its brackets, also where they are not written.
+        if is_bare {
+            self.out.begin(Kind::Map);
+            self.out.push_doc(Doc::token(Role::Open, ""), limit);
+        } else {
+            self.out.open(Kind::Map, "{", limit);
+        }
         for (at, entry) in entries.into_iter().enumerate() {
             if self.out.cut {
                 break;
             }
-            self.out.push_as(Role::Separator, if at == 0 { "" } else { ", " }, self.style.limit);
+            self.out.push_as(Role::Separator, if at == 0 { "" } else { ", " }, limit);
             self.out.begin(Kind::Binding);
-            self.value(entry.key, Some(slots[0]), Around::default(), depth + 1, None);
-            self.put(engine.maps_to(self.style.ascii));
-            self.value(entry.value, Some(slots[1]), Around::default(), depth + 1, None);
+            self.value(
+                entry.key,
+                Some(slots[0]),
+                Around { is_crowded: is_typing, ..inner },
+                depth + 1,
+                None,
+            );
+            self.put(sign);
+            self.value(entry.value, Some(slots[1]), inner, depth + 1, None);
             self.out.end();
         }
-        self.out.close("}", self.style.limit);
+        if is_bare {
+            self.out.push_doc(Doc::token(Role::Close, ""), limit);
+        }
+        self.out.close(if is_bare { "" } else { "}" }, limit);
     }
 
     fn list(&mut self, mut list: Value, depth: usize, mut focus: Option<&[usize]>) {

@@ -5,6 +5,7 @@ use super::grammar::JudgementId;
 use super::grammar::{FormId, SortId};
 use super::lexer::{self, Comments, Kind, Token};
 use super::parser::{Goal, Mode, Parser};
+use super::spelling::Spellings;
 use super::tree::Node;
 use super::tree::{NodeId, Tree};
 use super::{Definition, indentation, lambda};
@@ -21,21 +22,21 @@ pub struct Text {
     pub warnings: Vec<Diagnostic>,
 }
 
+impl Text {
+    fn read(mut parser: Parser, tokens: &[Token], sort: SortId, end: usize) -> Parsed<Text> {
+        let root = parser.parse(tokens, Goal::Term(Some(sort)), Span::new(end, end))?;
+        let is_state = parser.mode == Mode::State;
+        Ok(Text { tree: parser.tree, root, is_state, is_goal: false, warnings: Vec::new() })
+    }
+}
+
 impl Definition {
     pub fn parser(&self, mode: Mode) -> Parser<'_> {
         Parser::new(&self.grammar, &self.syntax, mode)
     }
 
     fn text(&self, tokens: &[Token], mode: Mode, sort: SortId, end: usize) -> Parsed<Text> {
-        let mut parser = self.parser(mode);
-        let root = parser.parse(tokens, Goal::Term(Some(sort)), Span::new(end, end))?;
-        Ok(Text {
-            tree: parser.tree,
-            root,
-            is_state: mode == Mode::State,
-            is_goal: false,
-            warnings: Vec::new(),
-        })
+        Text::read(self.parser(mode), tokens, sort, end)
     }
 
     /// The tokens of a program from `start` on, without its comments and any sign that ends it.
@@ -130,6 +131,9 @@ impl Definition {
 
     pub fn read_lambda(&self, program: &LinkedTerm) -> Parsed<Text> {
         let end = program.terms.span(program.root).end as usize;
-        self.text(&lambda::tokens(self, program)?, Mode::Program, self.programs, end)
+        // With the other spellings, `push a; pop` would be two terms that are each a list of one.
+        let mut parser = self.parser(Mode::Program);
+        parser.spellings = Spellings::Usual;
+        Text::read(parser, &lambda::tokens(self, program)?, self.programs, end)
     }
 }

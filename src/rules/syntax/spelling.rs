@@ -45,6 +45,21 @@ const ONE_WAY: &[&[&str]] = &[
     &["↛", "-/->", "/->", "-/→", "⇸"],
 ];
 
+/// Each sign, then the spellings that it has only in a text that cannot be read without them.
+pub const FALLBACKS: &[&[&str]] =
+    &[&["→", "-->", "~>", "↪", "⇝", "↝", "-→"], &["∅", "ø", "·", "."], &["@", "++"]];
+
+/// What may stand between square brackets to spell `▢`.
+pub const HOLE_MARKS: [&str; 4] = ["·", "_", ".", "•"];
+
+/// Which spellings a reader takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spellings {
+    Usual,
+    /// Also those that apply only where the usual ones give no reading.
+    All,
+}
+
 /// The one name of the sign that `text` spells.
 pub fn canonical(text: &str) -> &str {
     SPELLINGS.iter().find(|all| all.contains(&text)).map_or(text, |all| all[0])

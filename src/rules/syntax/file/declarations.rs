@@ -1,13 +1,14 @@
 //! The first pass over a file: the items that make its grammar.
 
 use super::definition::PANES;
-use super::derived;
 use super::items::{Item, Items, Kind};
+use super::{derived, sets};
 use crate::rules::syntax::grammar::{
-    Builder, Declaration, Element, Grammar, SortId, elements, sorts_in,
+    Builder, Declaration, Element, Grammar, SortId, Uses, elements, respell_contexts,
+    respell_environments, sorts_in, tuple_result,
 };
-use crate::rules::syntax::lexer;
-use crate::rules::syntax::spelling::metavariable;
+use crate::rules::syntax::lexer::{self, Token};
+use crate::rules::syntax::spelling::{Spellings, metavariable};
 use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
 
 /// No more mistakes and warnings than this are reported.
@@ -30,17 +31,45 @@ pub struct Declared<'i> {
     pub errors: Vec<Diagnostic>,
 }
 
-/// `end` is where to point at a missing line.
-pub fn read<'i>(items: &'i Items, end: Span) -> Result<Declared<'i>, Vec<Diagnostic>> {
-    let mut errors = Vec::new();
-    let mut sorts = Vec::new();
-    let mut judgements = Vec::new();
+/// The sorts and the judgements, and the sort of states if they are declared.
+fn build(
+    items: &Items,
+    spellings: Spellings,
+    errors: &mut Vec<Diagnostic>,
+) -> (Builder, Option<SortId>) {
+    let (mut sorts, mut judgements) = (Vec::new(), Vec::new());
     for item in items.select(Kind::declares_sort) {
         let is_judgement = item.kind(&[]) == Kind::Keyword("judgement");
         let declared = if is_judgement { &mut judgements } else { &mut sorts };
-        declared.extend(report(sort(item), &mut errors));
+        declared.extend(report(sort(item), errors));
     }
-    let (mut builder, states) = Builder::build(&sorts, &judgements);
+    let mut uses = Uses::default();
+    for item in items.select(|_| true) {
+        uses.add(&elements(&item.tokens().unwrap_or_default()));
+    }
+    respell_contexts(&mut sorts, &uses, spellings);
+    let empty_map_names = match spellings {
+        Spellings::Usual => Vec::new(),
+        Spellings::All => respell_environments(&mut sorts, &uses),
+    };
+    let result = |item: &Item| {
+        let tokens = item.arguments().ok()?;
+        tuple_result(&elements(without_failure(&tokens))).map(<[_]>::to_vec)
+    };
+    let results: Vec<_> = items.lines("function").into_iter().filter_map(result).collect();
+    let (mut builder, states) = Builder::build(&sorts, &judgements, &results);
+    builder.grammar.empty_map_names = empty_map_names;
+    (builder, states)
+}
+
+/// `end` is where to point at a missing line.
+pub fn read<'i>(
+    items: &'i Items,
+    spellings: Spellings,
+    end: Span,
+) -> Result<Declared<'i>, Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    let (mut builder, states) = build(items, spellings, &mut errors);
     let states = states.or(builder.grammar.judgement_sort);
     errors.append(&mut builder.errors);
     let states = states.filter(|_| errors.is_empty());
@@ -119,21 +148,27 @@ fn require(items: &Items, keyword: &'static str, example: &str, end: Span) -> Op
 /// that end.
 fn function(builder: &mut Builder, item: &Item) -> Parsed<Span> {
     let tokens = item.arguments()?;
-    let unquoted = tokens.iter().rposition(|token| !token.quoted);
-    let at = unquoted.filter(|&at| tokens[at].is("else") && at + 1 < tokens.len());
-    let failure = at.map(|at| {
-        let text = &item.text[(tokens[at].span.end - item.span.start) as usize..];
+    let head = without_failure(&tokens);
+    let failure = tokens.get(head.len()).map(|word| {
+        let text = &item.text[(word.span.end - item.span.start) as usize..];
         text.trim().trim_matches(['"', '“', '”']).to_owned()
     });
-    let head = &tokens[..at.unwrap_or(tokens.len())];
+
     builder.function(&elements(head), failure, item.span)?;
     Ok(item.head().to(lexer::span_of(head)))
 }
 
-/// `M, N ::= …`, or a `state` or `judgement` line.
+/// The declaration of a function, up to any `else` and its message.
+fn without_failure<'t, 'a>(tokens: &'t [Token<'a>]) -> &'t [Token<'a>] {
+    let unquoted = tokens.iter().rposition(|token| !token.quoted);
+    let at = unquoted.filter(|&at| tokens[at].is("else") && at + 1 < tokens.len());
+    &tokens[..at.unwrap_or(tokens.len())]
+}
+
+/// `M, N ::= …`, `n ∈ ℤ`, or a `state` or `judgement` line.
 fn sort(item: &Item) -> Parsed<Declaration> {
     let is_named = item.kind(&[]) == Kind::Sort;
-    let (names, body) = item.sides().unwrap_or(("", item.rest()));
+    let (names, body) = item.sides().or(item.set()).unwrap_or(("", item.rest()));
     let mut names =
         elements(&lexer::tokens(if is_named { names } else { "" }, item.span.start as usize)?);
     names.retain(|name| !name.is(","));
@@ -141,8 +176,15 @@ fn sort(item: &Item) -> Parsed<Declaration> {
         let message = "a sort is named by metavariables, which start with a letter";
         return Err(Diagnostic::new(item.head(), message, "write it as `M, N ::= x | M N`"));
     }
-    let body = elements(&item.tokens_from(body)?);
-    Ok(Declaration { names, body, span: item.span, layer: item.layer })
+    let mut body = elements(&item.tokens_from(body)?);
+    if let (Some((_, set)), Some(word)) = (item.set(), body.first()) {
+        let sort = sets::built_in(set).ok_or_else(|| {
+let hint = format!("give its alternatives, as in `{} ::= …`; the sets that need none are ℤ, ℕ, Var, Bool and Loc", item.text);
+Diagnostic::new(word.span, format!("there is no built-in set `{set}`"), hint)
+})?;
+        body = vec![word.respelled(sort)];
+    }
+    Ok(Declaration { names, body, span: item.span, layer: item.layer, is_frame: false })
 }
 
 fn unknown<'a>(

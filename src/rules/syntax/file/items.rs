@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::figure::{self, Figure, Line, Neighbours};
+use super::sets;
 use crate::rules::syntax::lexer::{self, Token, split_comment};
 use crate::text::{Parsed, Span, is_blank};
 
@@ -29,10 +30,13 @@ pub enum Layout {
     Lines,
 }
 
+const OTHER_ARROWS: [&str; 6] = ["-->", "~>", "↪", "⇝", "↝", "−→"];
+
 /// Whether `code`, without its indentation, starts with a sign that no item starts with.
 fn carries_on(code: &str) -> bool {
-    let starts = ["|", "→", "->", "=>", "⇒", "⟶", "↦", "where ", "-->", "~>", "↪", "⇝"];
-    starts.iter().any(|start| code.starts_with(start)) && !code.starts_with("|-")
+    let starts = ["|", "→", "->", "=>", "⇒", "⟶", "↦", "where "];
+    starts.iter().chain(&OTHER_ARROWS).any(|start| code.starts_with(start))
+        && !code.starts_with("|-")
 }
 
 /// Whether `code` is a part of the item whose text so far is `before`.
@@ -42,7 +46,7 @@ fn continues(code: &str, before: &str, follows_blank: bool, layout: Layout) -> b
     }
     let own = code.trim_start_matches(is_blank);
     let is_unfinished = before.ends_with([',', '|', '=', '→', '(', '⟨'])
-        || ["->", "where"].iter().any(|end| before.ends_with(end))
+        || ["->", "where"].iter().chain(&OTHER_ARROWS).any(|end| before.ends_with(end))
         || before.starts_with("about");
     let is_axiom = follows_blank && !is_unfinished && !own.starts_with(['=', ',']);
     carries_on(own) || (own.len() < code.len() && !is_axiom)
@@ -65,10 +69,14 @@ fn figures(lines: &[Line]) -> Vec<Figure> {
             Kind::Rule => {
                 label.is_some_and(|(name, _)| !name.contains(['↦', '/']) && name.len() > 1)
             }
-            kind => kind == Kind::Sort,
+            // Above a bar, `n ∈ ℤ` is a premise.
+            kind => kind == Kind::Sort && item.set().is_none(),
         }
     };
-    let starts_equation = |code: &str| heads.contains(&head(code)) && code.contains('=');
+    let starts_equation = |code: &str| {
+        (heads.contains(&head(code)) && code.contains('='))
+            || Item::of(code, Span::default(), 0).set().is_some()
+    };
     let neighbours = Neighbours {
         starts_item: &starts_item,
         starts_equation: &starts_equation,
@@ -261,7 +269,18 @@ impl<'a> Item<'a> {
         let (names, body) =
             ["::=", "∷=", "⩴"].iter().find_map(|sign| self.text.split_once(sign))?;
         let is_in_names = |c| lexer::is_word_character(c) || is_blank(c) || c == ',';
+        let names = sets::membership(names).map_or(names, |(names, _)| names);
         names.chars().all(is_in_names).then_some((names, body))
+    }
+
+    /// The metavariables and the set, if it is just `n, m ∈ ℤ`.
+    pub fn set(&self) -> Option<(&'a str, &'a str)> {
+        let is_set = |set: &str| {
+            sets::built_in(set).is_some()
+                || (set.starts_with(char::is_uppercase)
+                    && set.chars().take(3).filter(char::is_ascii_alphabetic).count() == 3)
+        };
+        sets::membership(self.text).filter(|(_, set)| is_set(set))
     }
 
     /// `functions` are the words that declared functions start with.
@@ -274,7 +293,7 @@ impl<'a> Item<'a> {
             Some(&"state") if self.sides().is_some_and(|(names, _)| names.trim() == "state") => {
                 Kind::Keyword("state")
             }
-            _ if self.sides().is_some() => Kind::Sort,
+            _ if self.sides().is_some() || self.set().is_some() => Kind::Sort,
             Some(&"judgment") if !is_call => Kind::Keyword("judgement"),
             Some(keyword) if !is_call => Kind::Keyword(keyword),
             _ if self.text.starts_with('[') && !self.text.starts_with("[[") => Kind::Rule,

@@ -14,6 +14,7 @@ mod lowering;
 mod premises;
 mod reader;
 mod rules;
+mod sets;
 
 pub use clause::{Clause, Condition, Predicate, Premise, Test};
 pub use definition::{Definition, Heading, NamedRule};

@@ -23,6 +23,18 @@ impl Element {
         self.sign == sign && !self.quoted
     }
 
+    /// The literal `text`, in the place of this one.
+    pub fn respelled(&self, text: &str) -> Element {
+        let (text, sign) = (text.to_owned(), text.to_owned());
+        Element {
+            is_word: text.starts_with(char::is_alphabetic),
+            text,
+            sign,
+            quoted: false,
+            ..*self
+        }
+    }
+
     pub fn piece(&self) -> Piece {
         Piece { text: self.text.clone(), spaced: self.spaced }
     }
@@ -144,4 +156,17 @@ pub fn alternatives(elements: &[Element]) -> Vec<&[Element]> {
             depth <= 0 && element.is("|")
         })
         .collect()
+}
+
+/// The parts between the commas of `(a, b)`, if `elements` are one pair of brackets with a comma.
+pub fn tuple(elements: &[Element]) -> Option<Vec<&[Element]>> {
+    let [open, inside @ .., close] = elements else { return None };
+    let (mut depth, mut is_one_pair) = (0, open.nesting() == 1 && close.nesting() == -1);
+    let is_comma = |element: &Element| {
+        depth += element.nesting();
+        is_one_pair &= depth >= 0;
+        depth == 0 && element.is(",")
+    };
+    let parts: Vec<_> = inside.split(is_comma).collect();
+    (is_one_pair && parts.len() > 1).then_some(parts)
 }

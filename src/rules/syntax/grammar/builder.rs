@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::alternative::tuple;
 use super::{
     BUILT_IN_SORTS, Element, Form, FormId, Grammar, Piece, Signature, SignatureId, Sort, SortId,
     Symbol, alternatives, count_slots, laid_out,
@@ -11,7 +12,7 @@ use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
 
 /// The tables that relate sorts to forms and to each other grow with the products of these.
 pub(super) const MAX_SORTS: usize = 1_000;
-const MAX_SIGNATURES: usize = 10_000;
+pub(super) const MAX_SIGNATURES: usize = 10_000;
 /// The parser keeps a bit for each signature of a form.
 const MAX_OVERLOADS: usize = 64;
 const MAX_SYMBOLS: usize = 200;
@@ -23,6 +24,8 @@ pub struct Declaration {
     pub span: Span,
     /// Which of the files that extend each other it is in.
     pub layer: usize,
+    /// The `▢` within each of its alternatives is a hole, and not a plain sign.
+    pub is_frame: bool,
 }
 
 #[derive(Clone)]
@@ -63,8 +66,15 @@ pub(super) fn layout(parts: &[Part]) -> Vec<Piece> {
 enum Alternative {
     Sort(SortId),
     Signature(SignatureId),
-    Map([SortId; 2]),
+    Map([Component; 2], Span),
     Written(Vec<Part>, Span),
+}
+
+/// A key, a value or a function's result.
+enum Component {
+    Sort(SortId),
+    /// `(ρ, e)`, which gets a sort of its own.
+    Tuple(Vec<Part>),
 }
 
 #[derive(Default)]
@@ -79,10 +89,12 @@ pub struct Builder {
 }
 
 impl Builder {
-    /// The grammar, and the sort of states if they are declared.
+    /// The grammar, and the sort of states if they are declared. `results` are the tuples that
+    /// functions give.
     pub fn build(
         declarations: &[Declaration],
         judgements: &[Declaration],
+        results: &[Vec<Element>],
     ) -> (Builder, Option<SortId>) {
         let mut builder = Builder::default();
         builder.built_in();
@@ -95,6 +107,10 @@ impl Builder {
         }
         let assigned = builder.assign_signatures();
         builder.errors.extend(assigned.err());
+        for result in results {
+            let read = builder.result_sort(result);
+            builder.errors.extend(read.err());
+        }
         for line in judgements {
             let read = builder.judgement(line, state.is_some());
             builder.errors.extend(read.err());
@@ -180,7 +196,7 @@ impl Builder {
         state: &mut Option<SortId>,
         layers: &mut FxHashMap<SortId, usize>,
     ) -> Parsed<SortId> {
-        let Declaration { names, body, span, layer } = declaration;
+        let Declaration { names, body, span, layer, .. } = declaration;
         let adds = has_lone(&alternatives(body), "…");
         let sort_of = |name: &Element| self.grammar.roots.get(&metavariable(&name.text)).copied();
         let old = names.first().map_or(*state, sort_of);
@@ -209,6 +225,7 @@ impl Builder {
             return Err(too_many(place, "1,000 sorts"));
         }
         layers.insert(sort, *layer);
+        self.grammar.sorts[sort.index()].is_frame |= declaration.is_frame;
 
         if names.is_empty() {
             *state = Some(sort);
@@ -269,7 +286,15 @@ impl Builder {
                 [map, open, key, comma, value, close]
                     if map.is("map") && open.is("(") && comma.is(",") && close.is(")") =>
                 {
-                    vec![Alternative::Map([self.sort_of(key)?, self.sort_of(value)?])]
+                    let sorts = [self.sort_of(key)?, self.sort_of(value)?];
+                    vec![Alternative::Map(sorts.map(Component::Sort), span)]
+                }
+                [map, arguments @ ..]
+                    if all.len() == 1
+                        && map.is("map")
+                        && let Some([key, value]) = map_components(arguments) =>
+                {
+                    vec![Alternative::Map([self.component(key)?, self.component(value)?], span)]
                 }
                 _ => match &self.parts(elements)?[..] {
                     [Part::Slot(other, _)] => vec![Alternative::Sort(*other)],
@@ -288,14 +313,50 @@ impl Builder {
                                 self.words.push(word.clone());
                             }
                         }
-                        self.whole.entry(shape(parts)).or_insert_with(|| slots(parts));
-                        vec![Alternative::Written(parts.to_vec(), span)]
+                        let mut parts = parts.to_vec();
+                        if declaration.is_frame && parts.len() > 1 {
+                            self.open_holes(&mut parts, span)?;
+                        }
+                        self.whole.entry(shape(&parts)).or_insert_with(|| slots(&parts));
+                        vec![Alternative::Written(parts, span)]
                     }
                 },
             };
             self.alternatives[sort.index()].extend(read);
         }
         Ok(())
+    }
+
+    /// Makes each `▢` among `parts` a slot that takes only `▢`.
+    fn open_holes(&mut self, parts: &mut [Part], span: Span) -> Parsed<()> {
+        for part in parts.iter_mut().filter(|part| part.is("▢")) {
+            *part = self.nested(std::slice::from_ref(part), span)?;
+        }
+        Ok(())
+    }
+
+    fn component(&mut self, elements: &[Element]) -> Parsed<Component> {
+        if let [only] = elements {
+            return self.sort_of(only).map(Component::Sort);
+        }
+        for word in elements.iter().filter(|element| element.is_word && !element.quoted) {
+            self.sort_of(word)?;
+        }
+        self.parts(elements).map(Component::Tuple)
+    }
+
+    fn component_sort(&mut self, component: Component, span: Span) -> Parsed<SortId> {
+        match component {
+            Component::Sort(sort) => Ok(sort),
+            Component::Tuple(parts) => Ok(slots(&[self.nested(&parts, span)?])[0]),
+        }
+    }
+
+    /// The sort that a word names, or that of a tuple, which is made when it is first asked for.
+    pub(super) fn result_sort(&mut self, elements: &[Element]) -> Parsed<SortId> {
+        let span = elements.iter().map(|element| element.span).reduce(Span::to);
+        let component = self.component(elements)?;
+        self.component_sort(component, span.unwrap_or_default())
     }
 
     pub fn sort_of(&self, word: &Element) -> Parsed<SortId> {
@@ -328,7 +389,9 @@ impl Builder {
                         self.grammar.sorts[index].alternative_spans.insert(signature, span);
                         vec![signature]
                     }
-                    Alternative::Map(slots) => {
+                    Alternative::Map([key, value], span) => {
+                        let slots =
+                            [self.component_sort(key, span)?, self.component_sort(value, span)?];
                         let empty = vec![Piece { text: "∅".to_owned(), spaced: false }];
                         let map = self.signature(FormId::MAP, slots.into(), Vec::new());
                         if self.grammar[map].place >= MAX_OVERLOADS {
@@ -516,6 +579,14 @@ impl Builder {
 pub(super) fn slots(parts: &[Part]) -> Vec<SortId> {
     let sort = |part: &Part| if let Part::Slot(sort, _) = *part { Some(sort) } else { None };
     parts.iter().filter_map(sort).collect()
+}
+
+/// The key and the value in what follows `map`, if each is a word or a tuple.
+fn map_components(arguments: &[Element]) -> Option<[&[Element]; 2]> {
+    let is_component = |part: &&[Element]| part.len() == 1 || tuple(part).is_some();
+    let parts =
+        tuple(arguments).filter(|parts| arguments[0].is("(") && parts.iter().all(is_component))?;
+    parts.try_into().ok()
 }
 
 /// Whether one of `alternatives` is just `word`.

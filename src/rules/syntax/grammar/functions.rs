@@ -1,5 +1,6 @@
 //! The declarations of functions and of derived forms, which add notation and no values.
 
+use super::alternative::tuple;
 use super::builder::{Builder, MAX_SORTS, layout, shape, slots, too_many};
 use super::{DerivedForm, Element, Function, Symbol, laid_out, slot_names};
 use crate::rules::syntax::lexer::is_word;
@@ -14,14 +15,16 @@ impl Builder {
         failure: Option<String>,
         span: Span,
     ) -> Parsed<()> {
-        let [head @ .., colon, result] = elements else { return Err(no_result(span)) };
+        let length = tuple_result(elements).map_or(1, <[_]>::len);
+        let (before, result) = elements.split_at(elements.len().saturating_sub(length));
+        let [head @ .., colon] = before else { return Err(no_result(span)) };
         if head.is_empty() || !(colon.is(":") || colon.is("→")) {
             return Err(no_result(span));
         }
         let mut head = head.to_vec();
         // `E⟦e⟧` may be a function although `E` is a sort.
         head[0].quoted |= head.get(1).is_some_and(|next| next.nesting() == 1 && !next.spaced);
-        let (parts, result) = (self.parts(&head)?, self.sort_of(result)?);
+        let (parts, result) = (self.parts(&head)?, self.result_sort(result)?);
         let mut depth = 0;
         for (element, part) in head.iter().zip(&parts) {
             depth += element.nesting();
@@ -79,6 +82,18 @@ impl Builder {
         grammar.derived.push(DerivedForm { symbols, layout, parameters });
         Ok(true)
     }
+}
+
+/// The result in the declaration of a function, if it is a tuple such as `(ρ, e)`.
+pub fn tuple_result(elements: &[Element]) -> Option<&[Element]> {
+    let mut depth = 0;
+    let start = elements.iter().rposition(|element| {
+        depth += element.nesting();
+        depth == 0
+    })?;
+    let (before, result) = elements.split_at(start);
+    let colon = before.last()?;
+    ((colon.is(":") || colon.is("→")) && tuple(result).is_some()).then_some(result)
 }
 
 fn no_result(span: Span) -> Diagnostic {

@@ -111,6 +111,14 @@ impl Grammar {
         !self[form].signatures.is_empty() && self[form].signatures.iter().all(is_judgement)
     }
 
+    /// Whether the form is a judgement's, and starts with a part and `⊢`.
+    pub fn has_turnstile(&self, form: FormId) -> bool {
+        let [Symbol::Slot, Symbol::Literal(sign), ..] = self[form].symbols[..] else {
+            return false;
+        };
+        matches!(&*self[sign], "⊢" | "|-") && self.is_judgement_form(form)
+    }
+
     /// The slot that a judgement is about: the input that is most like a piece of program.
     pub fn subject_slot(&self, id: JudgementId, programs: SortId) -> usize {
         let (slots, in_programs) = (&self[self[id].signature].slots, self.reachable(programs));

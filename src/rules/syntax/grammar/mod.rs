@@ -4,19 +4,26 @@
 mod alternative;
 mod binders;
 mod builder;
+mod contexts;
+mod environments;
 mod functions;
 mod judgements;
 mod letters;
 mod relations;
+mod uses;
 
 pub use alternative::{Element, alternatives, elements};
 
 pub use builder::{Builder, Declaration};
+pub use contexts::respell_contexts;
+pub use environments::respell_environments;
 use fixedbitset::FixedBitSet;
+pub use functions::tuple_result;
 use indexmap::IndexSet;
 pub use judgements::Judgement;
 pub use letters::letter_of;
 use rustc_hash::FxHashMap;
+pub use uses::Uses;
 
 use super::spelling;
 use crate::text::Span;
@@ -161,6 +168,8 @@ pub struct Sort {
     pub slot_names: FxHashMap<SignatureId, Vec<String>>,
     pub list: Option<List>,
     pub is_context: bool,
+    /// It is a context that is one layer deep, such as `▢ + e | v + ▢`.
+    pub is_frame: bool,
     /// Another sort has it as an alternative.
     pub is_alternative: bool,
     /// The sorts that hold all of its values, and those that may hold some.
@@ -201,6 +210,8 @@ pub struct Grammar {
     pub roots: indexmap::IndexMap<String, SortId>,
     /// Signs that `precedence` has given the level of another.
     pub moved: FxHashMap<Terminal, String>,
+    /// What the grammar calls the empty case of each list that is read as a map.
+    pub empty_map_names: Vec<String>,
     /// For each signature, the sorts that have it.
     pub holders: Vec<Class>,
     shapes: FxHashMap<Vec<Symbol>, FormId>,
@@ -319,6 +330,11 @@ impl Grammar {
         let map =
             self.signatures_of(sort).take(2).find(|signature| signature.form == FormId::MAP)?;
         (self[sort].signatures.len() == 2).then(|| [map.slots[0], map.slots[1]])
+    }
+
+    /// How the sort is a list, unless it is one of S-expressions.
+    pub fn plain_list(&self, sort: SortId) -> Option<List> {
+        self[sort].list.filter(|list| self[list.cons].form != FormId::PAIR)
     }
 
     /// Whether all that the sort has is single literals, such as `+ | - | *`.

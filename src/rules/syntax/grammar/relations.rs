@@ -108,13 +108,13 @@ impl Grammar {
     fn find_contexts(&mut self) {
         for sort in self.sort_ids() {
             self.sorts[sort.index()].is_context =
-                self.has_form(sort, FormId::HOLE) && !self[sort].anonymous;
+                self.has_form(sort, FormId::HOLE) || self[sort].is_frame;
         }
         // The parts of an alternative are numbered after the parts within them.
         for sort in self.sort_ids().filter(|&sort| self[sort].anonymous).collect::<Vec<_>>() {
             let holds_one =
                 self.signatures_of(sort).any(|signature| self.hole_slot(signature).is_some());
-            self.sorts[sort.index()].is_context = holds_one;
+            self.sorts[sort.index()].is_context |= holds_one;
         }
     }
 }

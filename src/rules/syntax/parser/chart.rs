@@ -6,12 +6,13 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::productions::{Category, Meaning, Mode, Production, Symbol};
+use super::productions::{Category, Level, Meaning, Mode, Production, Symbol, bits};
 use super::state::{Goal, Parser};
 use super::table::Index;
 use crate::lang::lambda::Name;
 use crate::rules::syntax::grammar::{FormId, SortId, Terminal};
 use crate::rules::syntax::lexer::{Kind, Token};
+use crate::rules::syntax::spelling::Spellings;
 use crate::rules::syntax::tree::{Node, NodeId, Operation};
 
 // The cheapest reading wins. Each kind of cost outweighs any likely sum of the kinds before it.
@@ -21,6 +22,8 @@ pub const NOTATION: u32 = 2;
 pub const DERIVED: u32 = 10;
 /// A part that only may be of the sort that is wanted.
 pub const UNCERTAIN: u32 = 20;
+/// An item that stands for a list of just itself.
+pub const WRAPPED: u32 = 30;
 /// A minus sign that is read as a negation, although it is written between two operands.
 pub const AGAINST_SPACING: u32 = 100;
 const AGAINST_PRECEDENCE: u32 = 200;
@@ -100,8 +103,16 @@ pub struct Link {
     pub before: u32,
     /// Another way to read the parts so far, which is as cheap.
     pub rival: u32,
-    /// The sort that the part was taken to have, although it is not sure to have it.
-    pub assumed: Option<SortId>,
+    pub coercion: Option<Coercion>,
+}
+
+/// How a part comes to stand where a sort is wanted that it is not sure to have.
+#[derive(Clone, Copy)]
+pub enum Coercion {
+    /// It is taken to have this sort.
+    Assumed(SortId),
+    /// It is the only item of a list of this sort, whose empty end was left out.
+    Wrapped(SortId),
 }
 
 /// An Earley item: a production, and how much of it has been read.
@@ -126,7 +137,7 @@ pub struct Item {
 struct Waiting {
     first_item: u32,
     /// The categories that may start here, as bits.
-    categories: u8,
+    categories: u16,
     /// The inner literals that may follow a term that starts here. Several may share a bit.
     lookahead: u64,
 }
@@ -140,6 +151,7 @@ pub struct Chart<'c, 'g> {
     pub tokens: &'c [Token<'c>],
     pub goal: Goal,
     pub pass: Pass,
+    pub spellings: Spellings,
     pub index: &'g Index,
     pub phrases: Vec<Phrase>,
     pub links: Vec<Link>,
@@ -163,7 +175,7 @@ pub struct Chart<'c, 'g> {
 }
 
 /// The categories that can start where `category` does, as bits.
-fn left_corners(category: Category) -> u8 {
+fn left_corners(category: Category) -> u16 {
     let condition =
         if category == Category::Conditions { 1 << Category::Condition as u8 } else { 0 };
     1 << category as u8 | 1 << Category::Term as u8 | condition
@@ -175,6 +187,7 @@ impl<'c, 'g> Chart<'c, 'g> {
         tokens: &'c [Token<'c>],
         goal: Goal,
         pass: Pass,
+        spellings: Spellings,
     ) -> Chart<'c, 'g> {
         let (count, room) = (tokens.len(), 2 * tokens.len().min(4096));
         let (allowance, reserve) = match pass == Pass::Strict || count <= LONG_TEXT {
@@ -182,7 +195,8 @@ impl<'c, 'g> Chart<'c, 'g> {
             false => (LATER_WORK_PER_TOKEN * count as u64, LATER_RESERVE.min(parser.reserve / 2)),
         };
         let mut chart = Chart {
-            index: parser.syntax.index(parser.mode),
+            index: parser.syntax.index(parser.mode, spellings),
+            spellings,
             budget: allowance + reserve,
             parser,
             tokens,
@@ -263,9 +277,19 @@ impl<'c, 'g> Chart<'c, 'g> {
             |next: &&Token| token.kind == Kind::Sign && next.kind == Kind::Sign && next.joined;
         let run = [token].into_iter().chain(self.tokens[at + 1..].iter().take_while(joins));
         spelled.clear();
-        for (part, end) in run.take(syntax.longest_sign).zip(at as u32 + 1..) {
+        for (part, end) in
+            run.take(syntax.longest_sign[self.spellings as usize]).zip(at as u32 + 1..)
+        {
             *spelled += &part.text;
-            let found = syntax.spellings.get(spelled).into_iter().flatten().copied();
+            let others =
+                (self.spellings == Spellings::All).then(|| syntax.fallback_spellings.get(spelled));
+            let found = syntax
+                .spellings
+                .get(spelled)
+                .into_iter()
+                .chain(others.flatten())
+                .flatten()
+                .copied();
             let found = found.filter(|&terminal| token.kind != Kind::Name && is_wanted(terminal));
             self.literals.extend(found.map(|terminal| (terminal, end)));
         }
@@ -378,6 +402,7 @@ impl<'c, 'g> Chart<'c, 'g> {
             Entry::Vacant(place) => {
                 let own = &self.parser.syntax.productions[production];
                 let lookahead = match own.symbols.get(dot + 1) {
+                    _ if category != Category::Term && self.spellings == Spellings::All => u64::MAX,
                     Some(next) => next.terminal().map_or(u64::MAX, lookahead_bit),
                     None if own.category == Category::Term => {
                         self.waiting[start as usize].lookahead
@@ -393,8 +418,8 @@ impl<'c, 'g> Chart<'c, 'g> {
         }
     }
 
-    fn link(&mut self, phrase: u32, before: u32, assumed: Option<SortId>) -> u32 {
-        self.links.push(Link { phrase, before, rival: NONE, assumed });
+    fn link(&mut self, phrase: u32, before: u32, coercion: Option<Coercion>) -> u32 {
+        self.links.push(Link { phrase, before, rival: NONE, coercion });
         self.links.len() as u32 - 1
     }
 
@@ -446,7 +471,16 @@ impl<'c, 'g> Chart<'c, 'g> {
             return false;
         };
         let yields = self.parser.yields.get(summary.yields[1]);
-        let all_yield = |productions: &[usize]| productions.iter().all(|&id| yields.contains(id));
+        let lookahead = self.waiting[summary.start as usize].lookahead;
+        // Entries and items are read only within their brackets, where anything may follow.
+        let is_out_of_place = |id: usize| {
+            self.spellings == Spellings::All
+                && lookahead != u64::MAX
+                && matches!(self.production(id).category, Category::Entries | Category::Items)
+        };
+        let all_yield = |productions: &[usize]| {
+            productions.iter().all(|&id| yields.contains(id) || is_out_of_place(id))
+        };
         let literals = &self.literals[self.literals_at(summary.end)];
         let mut literals = literals.iter().map(|&(terminal, _)| terminal);
         let starts_term = next.kind != Kind::Sign
@@ -454,7 +488,7 @@ impl<'c, 'g> Chart<'c, 'g> {
             || "_…?.#-".contains(&*next.text)
             || literals.clone().any(|literal| !self.index.by_terminal[literal.index()].is_empty());
         let index = self.index;
-        let lookahead = self.waiting[summary.start as usize].lookahead;
+
         let is_awaited = |literal: Terminal| {
             index.inner.contains(literal.index()) && lookahead & lookahead_bit(literal) != 0
         };
@@ -499,7 +533,11 @@ impl<'c, 'g> Chart<'c, 'g> {
         let own = self.production(production);
         let tolerates = |item: &Item| {
             let waiter = self.production(item.production);
-            item.dot + 1 < waiter.symbols.len() || !own.yields_left.contains(item.production)
+            // Or else each entry of `x : τ, y : σ, …` would start a map of its own.
+            let is_entry =
+                matches!(waiter.meaning, Meaning::Extend | Meaning::Entry | Meaning::Item);
+            (item.dot + 1 < waiter.symbols.len() || !own.yields_left.contains(item.production))
+                && !(is_entry && own.level == Level::Extension)
         };
         let is_welcome = || {
             self.pass != Pass::Strict
@@ -540,12 +578,29 @@ impl<'c, 'g> Chart<'c, 'g> {
             }
             cost = cost.saturating_add(AGAINST_PRECEDENCE);
         }
-        let Some((viable, assumed, penalty)) = self.fit(&item, summary) else { return };
         let yields_left = if is_first { summary.yields[0] } else { item.yields_left };
-        let link = self.link(phrase, item.link, assumed);
-        let cost = cost.saturating_add(penalty);
-        let item = Item { dot: item.dot + 1, slot: item.slot + 1, ..item };
-        self.advance(Item { viable, yields_left, link, cost, ..item }, summary.end);
+        let item = Item { yields_left, cost, ..item };
+        for list in self.lists_of_one(&item, summary) {
+            let slots = production.signatures.iter().map(|slots| slots[item.slot] == list);
+            let fit = (item.viable & bits(slots), Some(Coercion::Wrapped(list)), WRAPPED);
+            self.pass_over(item, phrase, fit);
+        }
+        if let Some((viable, assumed, penalty)) = self.fit(&item, summary) {
+            self.pass_over(item, phrase, (viable, assumed.map(Coercion::Assumed), penalty));
+        }
+    }
+
+    /// Moves `item` over a phrase that fits its next slot.
+    fn pass_over(
+        &mut self,
+        item: Item,
+        phrase: u32,
+        (viable, coercion, penalty): (u64, Option<Coercion>, u32),
+    ) {
+        let link = self.link(phrase, item.link, coercion);
+        let cost = item.cost.saturating_add(penalty);
+        let item = Item { dot: item.dot + 1, slot: item.slot + 1, viable, link, cost, ..item };
+        self.advance(item, self.summary(phrase).end);
     }
 
     fn complete(&mut self, item: Item, end: u32) {
@@ -580,6 +635,9 @@ impl<'c, 'g> Chart<'c, 'g> {
         let cost = |&root: &usize| {
             let Phrase { summary, cost, .. } = self.phrases[root];
             match self.goal {
+                Goal::Term(Some(sort)) if self.is_lone_item(summary, sort) => {
+                    Some((cost.saturating_add(WRAPPED), root))
+                }
                 Goal::Term(Some(sort)) if !self.parser.is(summary, sort) => {
                     (self.pass == Pass::Unsorted).then(|| (cost.saturating_add(WRONG_SORT), root))
                 }

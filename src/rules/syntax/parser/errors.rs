@@ -1,6 +1,6 @@
 //! The messages about unknown symbols, parts of the wrong sort, and texts with two readings.
 
-use super::chart::{Chart, Head, Origin, Summary};
+use super::chart::{Chart, Coercion, Head, Origin, Summary};
 use super::productions::{Category, Level, Meaning, Mode};
 use super::state::{Goal, Parser};
 use crate::rules::syntax::grammar::{FormId, SignatureId, SortId, laid_out};
@@ -22,15 +22,21 @@ fn unknown_symbol(token: &Token, hint: String) -> Diagnostic {
 impl Parser<'_> {
     /// In a rule every word must be a metavariable or a literal, and every sign part of one.
     fn is_known(&self, Token { kind, text, .. }: &Token) -> bool {
-        let spellings = &self.syntax.spellings;
+        let spellings = [&self.syntax.spellings, &self.syntax.fallback_spellings];
         match kind {
             Kind::Word => {
-                spellings.contains_key(&**text)
+                spellings.iter().any(|all| all.contains_key(&**text))
                     || self.grammar.root(text).is_some()
                     || matches!(&**text, "true" | "false")
                     || self.abbreviations.contains_key(&metavariable(text))
             }
-            Kind::Sign => text.is_ascii() || spellings.keys().any(|sign| sign.contains(&**text)),
+            Kind::Sign => {
+                text.is_ascii()
+                    || spellings
+                        .iter()
+                        .flat_map(|all| all.keys())
+                        .any(|sign| sign.contains(&**text))
+            }
             Kind::Number | Kind::Name => true,
         }
     }
@@ -242,7 +248,7 @@ impl Chart<'_, '_> {
                 continue;
             };
             for part in self.parts(link) {
-                if let Some(sort) = part.assumed {
+                if let Some(Coercion::Assumed(sort)) = part.coercion {
                     let is_doubtful = self.summary(part.phrase).is_computed();
                     found.push((is_doubtful, self.misplaced(part.phrase, sort)));
                 }
@@ -258,6 +264,7 @@ impl Chart<'_, '_> {
         }
         if let Goal::Term(Some(sort)) = self.goal
             && !self.parser.is(self.phrases[root].summary, sort)
+            && !self.is_lone_item(self.phrases[root].summary, sort)
         {
             found.push((true, self.misplaced(root as u32, sort)));
         }
@@ -277,12 +284,16 @@ impl Chart<'_, '_> {
 fn need(meaning: Meaning) -> &'static str {
     match meaning {
         Meaning::Last | Meaning::Dotted | Meaning::Element => "no sort of S-expression holds this",
-        Meaning::Entry | Meaning::OtherEntries | Meaning::MapLiteral => {
+        Meaning::Entry | Meaning::Binding | Meaning::OtherEntries | Meaning::MapLiteral => {
             "no sort of map has such a key and value"
         }
         Meaning::Update => {
             "this is not a map of such keys and values, nor a substitution for a name"
         }
+        Meaning::Extend => "this map does not have such keys and values",
+        Meaning::InSet(_) => "only a number is in this set",
+        Meaning::HasEntry => "this needs a key, its value and their map",
+        Meaning::Item | Meaning::ListLiteral(_) => "no sort of list has such items",
         Meaning::Substitute(_) => "a substitution puts a term in place of a name",
         Meaning::Apply => "only a map can be given a key, and only a list a position",
         Meaning::Append => "`@` joins two lists of one sort",

@@ -1,12 +1,13 @@
 //! From the cheapest reading in the chart to a tree.
 
-use super::chart::{Chart, Head, Link, NONE, Origin};
-use super::productions::{Category, Meaning};
+use super::chart::{Chart, Coercion, Head, Link, NONE, Origin};
+use super::productions::{Category, Meaning, Numbers};
+use super::state::Goal;
 use super::table::Template;
-use crate::lang::lambda::Name;
-use crate::rules::syntax::grammar::FormId;
+use crate::lang::lambda::{Binary, Name};
+use crate::rules::syntax::grammar::{FormId, SignatureId, SortId};
 use crate::rules::syntax::lexer::span_of;
-use crate::rules::syntax::tree::{Entry, Node, NodeId, Operation};
+use crate::rules::syntax::tree::{Arithmetic, Entry, Node, NodeId, Operation, Relation};
 use crate::text::{Diagnostic, MAX_NESTING, Parsed, Span, deeper};
 
 impl Chart<'_, '_> {
@@ -16,7 +17,13 @@ impl Chart<'_, '_> {
     }
 
     pub fn extract(&mut self, root: usize) -> Parsed<NodeId> {
-        self.term(root as u32, Some(0))
+        let (root, whole) = (root as u32, self.term(root as u32, Some(0))?);
+        Ok(match self.goal {
+            Goal::Term(Some(sort)) if self.is_lone_item(self.summary(root), sort) => {
+                self.list(root, sort, vec![whole])
+            }
+            _ => whole,
+        })
     }
 
     /// With a `depth`, this is the reading that counts, so it is checked for rivals.
@@ -67,7 +74,11 @@ impl Chart<'_, '_> {
 
     fn part(&mut self, link: Link, depth: Option<usize>) -> Parsed<NodeId> {
         let part = self.term(link.phrase, depth)?;
-        let Some(sort) = link.assumed else { return Ok(part) };
+        let sort = match link.coercion {
+            None => return Ok(part),
+            Some(Coercion::Wrapped(sort)) => return Ok(self.list(link.phrase, sort, vec![part])),
+            Some(Coercion::Assumed(sort)) => sort,
+        };
         let span = self.span(link.phrase);
         self.parser.narrowed.push((span, sort));
         let narrow = Node::Operation(Operation::Narrow(sort));
@@ -112,7 +123,8 @@ impl Chart<'_, '_> {
         let mut parts = Vec::with_capacity(links.len());
         for link in links {
             let summary = self.summary(link.phrase);
-            if matches!(summary.head, Head::Entries(..)) || summary.category == Category::Conditions
+            if matches!(summary.head, Head::Entries(..))
+                || matches!(summary.category, Category::Conditions | Category::Items)
             {
                 parts.extend(self.repeated(link.phrase, depth)?);
             } else {
@@ -142,7 +154,22 @@ impl Chart<'_, '_> {
                 }
                 Node::Form(FormId::PAIR)
             }
-            (Meaning::MapLiteral, _) => {
+            (Meaning::ListLiteral(sort), _) => return Ok(self.list(phrase, sort, parts)),
+            (Meaning::HasEntry, _) => return Ok(self.has_entry(phrase, &parts)),
+            (Meaning::InSet(set), _) => return Ok(self.in_set(phrase, set, parts[0])),
+            (Meaning::EmptyContext(form), _) => {
+                let (span, class) =
+                    (self.span(phrase), self.parser.form_class(FormId::EMPTY_MAP, 1));
+                let span = Span { end: span.start, ..span };
+                parts
+                    .insert(0, self.add_at(span, class, Node::Form(FormId::EMPTY_MAP), Vec::new()));
+                Node::Form(form)
+            }
+            (Meaning::Extend, _) => {
+                self.note_typing_context(phrase);
+                return Ok(self.updated(phrase, parts[0], &parts[1..]));
+            }
+            (Meaning::MapLiteral | Meaning::Binding, _) => {
                 let empty = self.add(phrase, Node::Form(FormId::EMPTY_MAP), Vec::new());
                 return Ok(self.updated(phrase, empty, &parts));
             }
@@ -202,6 +229,68 @@ impl Chart<'_, '_> {
             format!("{name}{}", "'".repeat(most.map_or(0, |most| most + 1))).into()
         };
         self.renamed.entry(name.clone()).or_insert_with(primed).clone()
+    }
+
+    /// The list of `sort` that has `items`, in the order in which they are written.
+    fn list(&mut self, phrase: u32, sort: SortId, mut items: Vec<NodeId>) -> NodeId {
+        let (grammar, span) = (self.parser.grammar, self.span(phrase));
+        let list = grammar[sort].list.expect("only a list is read as one");
+        let class = self.parser.sort_classes[sort.index()];
+        let empty = self.add_at(span, class, Node::Form(list.empty), Vec::new());
+        if list.item < list.rest {
+            items.reverse();
+        }
+        items.into_iter().fold(empty, |rest, item| {
+            let parts = list.top_and_bottom([item, rest]).into();
+            self.add_at(span, class, Node::Form(grammar[list.cons].form), parts)
+        })
+    }
+
+    /// `x : τ ∈ Γ`, as `Γ(x) = τ`.
+    fn has_entry(&mut self, phrase: u32, parts: &[NodeId]) -> NodeId {
+        let Origin::Made(_, link, _) = self.phrases[phrase as usize].origin else {
+            unreachable!("a condition is made by a production")
+        };
+        let map = self.summary(self.links[link as usize].phrase);
+        let [_, values] = self.parser.map(map).expect("its last part is a map");
+        let (class, lookup) = (self.parser.sort_classes[values.index()], Operation::Lookup);
+        let found = self.add_at(
+            self.span(phrase),
+            class,
+            Node::Operation(lookup),
+            vec![parts[2], parts[0]],
+        );
+        self.add(phrase, Node::Relation(Relation::Equal), vec![found, parts[1]])
+    }
+
+    /// `n ∈ ℤ` as the test `n ≥ n`, which only an integer passes, and `n ∈ ℕ` as `n ≥ 0`.
+    fn in_set(&mut self, phrase: u32, set: Numbers, number: NodeId) -> NodeId {
+        let span = self.span(phrase);
+        let [integer, boolean] =
+            [SortId::INTEGER, SortId::BOOLEAN].map(|sort| self.parser.sort_classes[sort.index()]);
+        let least = match set {
+            Numbers::Integers => number,
+            Numbers::Naturals => {
+                self.add_at(span, integer, Node::Integer(Default::default()), Vec::new())
+            }
+        };
+        let compare = Node::Operation(Operation::Compute(Arithmetic::Integers(Binary::Ge)));
+        let test = self.add_at(span, boolean, compare, vec![number, least]);
+        self.add(phrase, Node::Relation(Relation::Holds), vec![test])
+    }
+
+    /// Records the sort of a map, if the phrase extends it as in `Γ, x : τ`.
+    fn note_typing_context(&mut self, phrase: u32) {
+        let (grammar, extension) = (self.parser.grammar, self.parser.syntax.extension());
+        if matches!(self.phrases[phrase as usize].origin, Origin::Made(id, ..) if Some(id) == extension)
+        {
+            let slots = self.parser.map(self.summary(phrase));
+            let is_own =
+                |&&id: &&SignatureId| slots.is_some_and(|slots| grammar[id].slots == slots);
+            let own = grammar[FormId::MAP].signatures.iter().find(is_own);
+            let known = &mut self.parser.typing_contexts;
+            known.extend(own.filter(|own| !known.contains(own)));
+        }
     }
 
     fn updated(&mut self, phrase: u32, map: NodeId, entries: &[NodeId]) -> NodeId {

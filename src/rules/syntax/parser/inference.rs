@@ -11,6 +11,7 @@ use super::state::{Goal, Parser};
 use crate::lang::lambda::Binary;
 use crate::rules::syntax::grammar::{FormId, FunctionId, SortId, sorts_in};
 use crate::rules::syntax::lexer::Kind;
+use crate::rules::syntax::spelling::Spellings;
 use crate::rules::syntax::tree::{Arithmetic, Operation, Relation};
 
 /// What is inferred about a finished production.
@@ -97,7 +98,7 @@ impl Parser<'_> {
             .narrowest(self.classes.get(phrase.class), |sort| self.grammar[sort].list.is_some())
     }
 
-    fn map(&self, phrase: Summary) -> Option<[SortId; 2]> {
+    pub(super) fn map(&self, phrase: Summary) -> Option<[SortId; 2]> {
         let is_map = |sort| self.grammar.map(sort).is_some();
         self.grammar.map(self.grammar.narrowest(self.classes.get(phrase.class), is_map)?)
     }
@@ -135,6 +136,54 @@ impl Parser<'_> {
         })
     }
 
+    /// The maps and lists that only a fallback production reads.
+    fn collection(&mut self, meaning: Meaning, parts: &[Summary]) -> Option<Inferred> {
+        match (meaning, parts) {
+            (Meaning::Binding, &[key, value]) => {
+                let (viable, cost) =
+                    Some(self.entry(key, value)).filter(|&(viable, _)| viable != 0)?;
+                let class = self.form_class(FormId::MAP, viable);
+                Inferred::plain(class, Head::Form(FormId::MAP), 2 * NOTATION + cost)
+            }
+            (Meaning::Extend, &[map, key, value]) => {
+                let (viable, cost) = self.entry(key, value);
+                self.update(map, viable, cost)
+            }
+            (Meaning::Extend, &[map, Summary { head: Head::Entries(viable, _), .. }]) => {
+                self.update(map, viable, 0)
+            }
+            (Meaning::HasEntry, &[key, value, map]) => {
+                let [keys, values] = self.map(map)?;
+                let cost = self.sort_cost(key, keys)? + self.sort_cost(value, values)?;
+                Inferred::plain(0, Head::Other, cost)
+            }
+            (Meaning::Item, &[before, last]) => {
+                let shared = &**self.classes.get(before.class) & &**self.classes.get(last.class);
+                (!shared.is_clear()).then_some(())?;
+                Inferred::plain(self.classes.intern(&shared), Head::Other, 0)
+            }
+            (Meaning::ListLiteral(sort), items) => {
+                let (list, item) = (self.grammar[sort].list?, self.item(sort)?);
+                let form = if items.is_empty() { list.empty } else { self.grammar[list.cons].form };
+                Inferred::plain(self.sort_classes[sort.index()], Head::Form(form), 2 * NOTATION)
+                    .filter(|_| items.iter().all(|&own| self.is(own, item)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether `part` can start a production with this meaning. Signs such as `,` and `:` are so
+    /// common that this is not left until its end.
+    fn may_start(&self, meaning: Meaning, part: Summary) -> bool {
+        match meaning {
+            Meaning::Extend => self.map(part).is_some(),
+            Meaning::Binding | Meaning::HasEntry => {
+                self.grammar.overloads(FormId::MAP).any(|map| self.may_be(part, map.slots[0]))
+            }
+            _ => true,
+        }
+    }
+
     fn substitute(&mut self, [term, replacement, name]: [Summary; 3]) -> Option<Inferred> {
         let (viable, penalty) = self.entry(name, replacement);
         if self.map(term).is_some() && term.head != Head::Wildcard {
@@ -160,7 +209,12 @@ impl Parser<'_> {
         // A context does not say what fills it, so use the other sorts that have its forms.
         let is_context = self.sorts(inner).any(|other| grammar[other].is_context)
             && inner.head != Head::Wildcard;
-        let mut sorts: Vec<SortId> = if is_context { vec![sort] } else { Vec::new() };
+        // A frame around a context is a context of that sort.
+        let is_layered =
+            |other: SortId| grammar[other].is_context && grammar.is_within(sort, other);
+        let layered = grammar.narrowest(self.classes.get(inner.class), is_layered);
+        let whole = layered.filter(|_| grammar[sort].is_frame).unwrap_or(sort);
+        let mut sorts: Vec<SortId> = if is_context { vec![whole] } else { Vec::new() };
         let frames =
             || grammar.signatures_of(sort).filter(|other| grammar.hole_slot(other).is_some());
         let shared =
@@ -309,6 +363,28 @@ impl Chart<'_, '_> {
         viable.map(|(_, slots)| slots[item.slot]).chain(side).collect()
     }
 
+    /// Whether `part` may stand for the list of `sort` that has it as its only item.
+    pub(super) fn is_lone_item(&self, part: Summary, sort: SortId) -> bool {
+        let parser = &*self.parser;
+        self.spellings == Spellings::All
+            && parser.mode != Mode::Rule
+            && !parser.is(part, sort)
+            && parser.grammar.plain_list(sort).is_some()
+            && parser.item(sort).is_some_and(|item| parser.is(part, item))
+    }
+
+    /// The sorts of list that `item` can take next, and for which `part` may stand.
+    pub(super) fn lists_of_one(&self, item: &Item, part: Summary) -> Vec<SortId> {
+        if self.spellings == Spellings::Usual {
+            return Vec::new();
+        }
+        let mut sorts = self.wanted(item);
+        sorts.retain(|&sort| self.is_lone_item(part, sort));
+        sorts.sort_unstable();
+        sorts.dedup();
+        sorts
+    }
+
     /// Once `item` has taken `part`: what is still viable, any sort assumed for it, and the cost.
     pub(super) fn fit(&self, item: &Item, part: Summary) -> Option<(u64, Option<SortId>, u32)> {
         let (parser, production) = (&*self.parser, self.production(item.production));
@@ -328,6 +404,12 @@ impl Chart<'_, '_> {
             };
         }
         if production.signatures.is_empty() {
+            if production.is_fallback
+                && item.slot == 0
+                && !parser.may_start(production.meaning, part)
+            {
+                return None;
+            }
             let key = (item.viable, part.class, part.head, part.is_open);
             return Some((rustc_hash::FxBuildHasher.hash_one(key), None, 0));
         }
@@ -360,13 +442,22 @@ impl Chart<'_, '_> {
     pub(super) fn sort(&mut self, item: &Item) -> Option<Inferred> {
         let meaning = self.production(item.production).meaning;
         let plain = Inferred::plain;
-        if let Meaning::Form(form) = meaning {
+        if let Meaning::Form(form) | Meaning::EmptyContext(form) = meaning {
             return plain(self.parser.form_class(form, item.viable), Head::Form(form), 0);
         }
         if let Meaning::Derived(index) = meaning {
             let template = &self.parser.syntax.templates[index];
             let head = template.node.form().map_or(Head::Other, Head::Form);
             return plain(self.parser.classes.intern(&template.class), head, DERIVED);
+        }
+        if let Meaning::Binding
+        | Meaning::Extend
+        | Meaning::HasEntry
+        | Meaning::Item
+        | Meaning::ListLiteral(_) = meaning
+        {
+            let parts = self.summaries(item.link);
+            return self.parser.collection(meaning, &parts);
         }
         let is_misread = meaning == Meaning::Negate && self.is_infix_minus(item.start);
         let parts = self.summaries(item.link);
@@ -431,6 +522,9 @@ impl Chart<'_, '_> {
             }
             (Meaning::Relation(relation), parts) => {
                 plain(0, Head::Other, parser.relation(relation, parts, states)?)
+            }
+            (Meaning::InSet(_), &[part]) => {
+                plain(0, Head::Other, parser.sort_cost(part, SortId::INTEGER)?)
             }
             (Meaning::Conditions | Meaning::Clause, _) => plain(0, Head::Other, 0),
             _ => parser.operation(meaning, &parts).map(|inferred| Inferred {

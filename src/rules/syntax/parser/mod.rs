@@ -9,21 +9,35 @@ mod chart;
 mod errors;
 mod expected;
 mod extraction;
+mod fallbacks;
 mod inference;
 mod leaves;
 mod precedence;
 mod productions;
 mod state;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use chart::{Chart, Pass};
-pub use productions::{Level, Mode, Production};
+pub use productions::{Level, Meaning, Mode, Production};
 pub use state::{Goal, Parser};
 pub use table::{Syntax, Template};
 
 use super::lexer::Token;
+use super::spelling::Spellings;
 use super::tree::NodeId;
-use crate::text::{Parsed, Span};
+use crate::text::{Diagnostic, Parsed, Span};
+
+/// A text for which the passes that respect sorts found no reading.
+struct Unread {
+    spellings: Spellings,
+    /// The furthest position that they reached.
+    furthest: u32,
+    error: Diagnostic,
+    /// They gave up, so the text may have a reading after all.
+    is_exhausted: bool,
+}
 
 impl Parser<'_> {
     /// Reads all of `tokens`. `end` is where to point if they are too few.
@@ -32,28 +46,53 @@ impl Parser<'_> {
         if let Some(unknown) = self.unknown_word(tokens) {
             return Err(unknown);
         }
-        let mut sorted = None;
-        for pass in [Pass::Strict, Pass::Lenient, Pass::Unsorted] {
-            let mut chart = Chart::fill(self, tokens, goal, pass);
-            match (chart.best(), pass) {
-                // Only a rule computes. In other texts, so high a cost is the sum of small ones.
-                (Some(root), Pass::Strict)
-                    if chart.parser.mode == Mode::Rule
-                        && chart.phrases[root].cost >= chart::NARROWING => {}
-                (Some(root), Pass::Strict | Pass::Lenient) if !chart.is_exhausted() => {
-                    return chart.extract(root);
-                }
-                (Some(root), Pass::Unsorted) if let Some(error) = chart.wrong_sort(root) => {
-                    return Err(error);
-                }
-                (_, Pass::Unsorted) => return Err(sorted.unwrap_or_else(|| chart.unreadable(end))),
-                (_, Pass::Strict) if chart.is_exhausted() => return Err(chart.too_hard()),
-                (_, Pass::Lenient) if chart.is_exhausted() => {
-                    return Err(sorted.unwrap_or_else(|| chart.too_hard()));
-                }
-                _ => sorted = Some(chart.unreadable(end)),
-            }
+        let usual = match self.by_sorts(tokens, goal, end, Spellings::Usual) {
+            Ok(read) => return read,
+            Err(unread) => unread,
+        };
+        let has_others = self.spellings == Spellings::All;
+        let unread = match has_others.then(|| self.by_sorts(tokens, goal, end, Spellings::All)) {
+            Some(Ok(read)) => return read,
+            Some(Err(other)) if other.furthest > usual.furthest => other,
+            _ => usual,
+        };
+        if unread.is_exhausted {
+            return Err(unread.error);
         }
-        unreachable!("the last pass always ends it")
+        let mut chart = Chart::fill(self, tokens, goal, Pass::Unsorted, unread.spellings);
+        Err(chart.best().and_then(|root| chart.wrong_sort(root)).unwrap_or(unread.error))
+    }
+
+    /// The outcome of the strict pass, or else of the lenient one, if either decides the text.
+    fn by_sorts(
+        &mut self,
+        tokens: &[Token],
+        goal: Goal,
+        end: Span,
+        spellings: Spellings,
+    ) -> Result<Parsed<NodeId>, Unread> {
+        let mut strict = Chart::fill(self, tokens, goal, Pass::Strict, spellings);
+        let error = match strict.best() {
+            // Only a rule computes. In other texts, so high a cost is the sum of small ones.
+            Some(root)
+                if strict.parser.mode == Mode::Rule
+                    && strict.phrases[root].cost >= chart::NARROWING =>
+            {
+                None
+            }
+            _ if strict.is_exhausted() => return Ok(Err(strict.too_hard())),
+            Some(root) => return Ok(strict.extract(root)),
+            None => Some(strict.unreadable(end)),
+        };
+        let reached = strict.furthest;
+        drop(strict);
+        let mut lenient = Chart::fill(self, tokens, goal, Pass::Lenient, spellings);
+        let is_exhausted = lenient.is_exhausted();
+        let error = match lenient.best() {
+            _ if is_exhausted => error.unwrap_or_else(|| lenient.too_hard()),
+            Some(root) => return Ok(lenient.extract(root)),
+            None => lenient.unreadable(end),
+        };
+        Err(Unread { spellings, furthest: reached.max(lenient.furthest), error, is_exhausted })
     }
 }

@@ -7,7 +7,7 @@ use crate::rules::syntax::grammar::{Grammar, SortId, Terminal};
 use crate::rules::syntax::lexer::is_opening;
 
 fn groups_right(level: Level) -> bool {
-    level <= Level::Infix
+    level <= Level::Infix && level != Level::Extension
 }
 
 fn level_of_sign(sign: &str) -> Level {
@@ -33,6 +33,10 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
         (false, false, _) => Level::Closed,
         _ if matches!(production.meaning, Meaning::Form(form) if grammar.is_judgement_form(form)) => {
             Level::Judgement
+        }
+        _ if matches!(production.meaning, Meaning::EmptyContext(_)) => Level::Judgement,
+        (_, true, _) if matches!(production.meaning, Meaning::Binding | Meaning::Extend) => {
+            Level::Extension
         }
         (.., Some(sign)) if grammar.moved.contains_key(&sign) => of(sign),
         (true, false, _) => Level::Postfix,
@@ -66,7 +70,11 @@ pub fn assign(productions: &mut [Production], grammar: &Grammar) {
         let own = &productions[id];
         let [right, left] = tighter.entry(own.level).or_insert_with(|| {
             let binds = |other: &Production, right: bool| {
+                // An open phrase is never the key of `x : τ`, nor is `a, b` a map to extend.
+                let is_refused = other.meaning == Meaning::Binding
+                    || (other.meaning == Meaning::Extend && own.level == Level::Comma);
                 other.level > own.level
+                    || (right && is_refused)
                     || (other.level == own.level && groups_right(other.level) == right)
             };
             [

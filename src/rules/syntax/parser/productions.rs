@@ -2,13 +2,15 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::rules::syntax::grammar::{FormId, FunctionId, SortId, Terminal};
+use crate::rules::syntax::grammar::{self, FormId, FunctionId, Grammar, SortId, Terminal};
 use crate::rules::syntax::tree::{Arithmetic, Relation};
 
 /// Levels of precedence, from loosest to tightest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     Judgement,
+    /// `Γ, x : τ`
+    Extension,
     Comma,
     Sequence,
     /// `λx. M`, `if … else N` and `:=`, which reach as far right as they can.
@@ -52,6 +54,8 @@ pub enum Category {
     Equation,
     /// A judgement, with any conditions.
     Conclusion,
+    /// Two or more items of a list in square brackets.
+    Items,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +66,15 @@ pub enum Symbol {
     /// The sign in `M op N`, which is a part as well.
     Operator(Terminal, FormId),
     Slot(Category),
+}
+
+impl From<grammar::Symbol> for Symbol {
+    fn from(symbol: grammar::Symbol) -> Symbol {
+        match symbol {
+            grammar::Symbol::Literal(terminal) => Symbol::Literal(terminal),
+            grammar::Symbol::Slot => Symbol::Slot(Category::Term),
+        }
+    }
 }
 
 impl Symbol {
@@ -93,6 +106,20 @@ pub enum Meaning {
     MapLiteral,
     /// A map or a term, and entries.
     Update,
+    /// `x : τ`, as a map of one entry.
+    Binding,
+    /// A map, and then a key and a value, or entries.
+    Extend,
+    /// `x : τ ∈ Γ`
+    HasEntry,
+    /// `n ∈ ℤ`
+    InSet(Numbers),
+    /// `⊢ e : τ`: a judgement of this form, whose first part is the empty map.
+    EmptyContext(FormId),
+    /// An item, after those before it.
+    Item,
+    /// `[a, b]`, as a list of this sort.
+    ListLiteral(SortId),
     /// The places of the term, the replacement and the name among the parts.
     Substitute([usize; 3]),
     /// A map or a list, and a key.
@@ -112,11 +139,19 @@ pub enum Meaning {
     Clause,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Numbers {
+    Integers,
+    Naturals,
+}
+
 pub struct Production {
     pub category: Category,
     pub symbols: Vec<Symbol>,
     pub meaning: Meaning,
     pub mode: Mode,
+    /// It is used only in a text that cannot be read without such productions.
+    pub is_fallback: bool,
     pub level: Level,
     /// For a form or a function, the sorts that its slots may have.
     pub signatures: Vec<Vec<SortId>>,
@@ -142,6 +177,7 @@ impl Production {
             symbols,
             meaning,
             mode,
+            is_fallback: false,
             level: Level::Closed,
             signatures: Vec::new(),
             viable: u64::MAX,
@@ -149,6 +185,27 @@ impl Production {
             yields_right: FixedBitSet::new(),
             yields_left: FixedBitSet::new(),
         }
+    }
+
+    /// In `text`, `_` is a term, a capital is another category, and `^` marks a joined literal.
+    pub fn of_notation(
+        grammar: &mut Grammar,
+        category: Category,
+        text: &str,
+        meaning: Meaning,
+        mode: Mode,
+    ) -> Self {
+        let symbol = |word: &str| match word {
+            "_" => Symbol::Slot(Category::Term),
+            "E" => Symbol::Slot(Category::Entries),
+            "I" => Symbol::Slot(Category::Items),
+            "T" => Symbol::Slot(Category::Tail),
+            "C" => Symbol::Slot(Category::Condition),
+            "L" => Symbol::Slot(Category::Conditions),
+            "^(" => Symbol::Joined(grammar.intern("(")),
+            literal => Symbol::Literal(grammar.intern(literal)),
+        };
+        Production::new(category, text.split(' ').map(symbol).collect(), meaning, mode)
     }
 
     pub fn opens_left(&self) -> bool {

@@ -7,7 +7,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::productions::{Category, Mode};
 use super::table::Syntax;
-use crate::rules::syntax::grammar::{Grammar, SortId};
+use crate::rules::syntax::grammar::{Grammar, SignatureId, SortId};
+use crate::rules::syntax::spelling::Spellings;
 use crate::rules::syntax::tree::{NodeId, Tree};
 use crate::text::Span;
 
@@ -57,7 +58,8 @@ impl SetInterner {
 pub struct Parser<'g> {
     pub(super) grammar: &'g Grammar,
     pub(super) syntax: &'g Syntax,
-    pub(super) mode: Mode,
+    pub mode: Mode,
+    pub spellings: Spellings,
     /// Sets of sorts.
     pub(super) classes: SetInterner,
     /// By sort, the class of its metavariables.
@@ -74,6 +76,8 @@ pub struct Parser<'g> {
     pub tree: Tree,
     /// The computed parts of the last text that were assumed to have a narrower sort.
     pub narrowed: Vec<(Span, SortId)>,
+    /// The signatures of the maps that its texts have extended as in `Γ, x : τ`.
+    pub typing_contexts: Vec<SignatureId>,
 }
 
 /// About a second of work.
@@ -89,6 +93,7 @@ impl<'g> Parser<'g> {
             grammar,
             syntax,
             mode,
+            spellings: Spellings::All,
             all_sorts: classes.intern(&grammar.all_sorts()),
             classes,
             sort_classes,
@@ -99,6 +104,7 @@ impl<'g> Parser<'g> {
             abbreviations: FxHashMap::default(),
             tree: Tree::default(),
             narrowed: Vec::new(),
+            typing_contexts: Vec::new(),
         }
     }
 }

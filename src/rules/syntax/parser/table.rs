@@ -5,10 +5,12 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::precedence;
 use super::productions::{Category, Meaning, Mode, Production, Symbol, bits};
-use crate::rules::syntax::grammar::{self, Class, FormId, FunctionId, Grammar, SortId, Terminal};
-use crate::rules::syntax::spelling::spellings;
+use super::{fallbacks, precedence};
+use crate::rules::syntax::grammar::{
+    self, Class, FormId, FunctionId, Grammar, SignatureId, SortId, Terminal,
+};
+use crate::rules::syntax::spelling::{Spellings, spellings};
 use crate::rules::syntax::tree::{Arithmetic, Node, Relation};
 
 /// The productions of one mode, by how they start.
@@ -38,11 +40,16 @@ pub struct Template {
 pub struct Syntax {
     pub productions: Vec<Production>,
     pub spellings: FxHashMap<String, Vec<Terminal>>,
-    pub longest_sign: usize,
+    pub(super) fallback_spellings: FxHashMap<String, Vec<Terminal>>,
+    /// The characters in the longest sign, by [`Spellings`].
+    pub(super) longest_sign: [usize; 2],
+    /// The signatures of the maps that the rules extend as in `Γ, x : τ`.
+    pub typing_contexts: Vec<SignatureId>,
     pub has_lists: bool,
     /// The constant that is `()`, by which that is also read and printed.
     pub nil: Option<String>,
-    indexes: [Index; 4],
+    /// By mode and by [`Spellings`].
+    indexes: [[Index; 2]; 4],
     /// The literals that programs have, and those of them that no name may spell.
     in_programs: FixedBitSet,
     keywords: FixedBitSet,
@@ -56,7 +63,7 @@ pub struct Syntax {
     by_form: FxHashMap<(FormId, Option<FormId>), usize>,
 }
 
-/// The notation. `_` is a term, a capital is another category, and `^` marks a joined literal.
+/// The notation, as [`Production::of_notation`] reads it.
 const NOTATION: &[(Category, &str, Meaning, Mode)] = {
     use Category::*;
     use Mode::*;
@@ -120,11 +127,12 @@ const NOTATION: &[(Category, &str, Meaning, Mode)] = {
 const SIGNS: [&str; 13] = ["+", "-", "*", "/", "%", "<", "≤", ">", "≥", "==", "≠", "∧", "∨"];
 
 fn term(written: &[grammar::Symbol], meaning: Meaning, mode: Mode) -> Production {
-    let symbol = |symbol: &grammar::Symbol| match *symbol {
-        grammar::Symbol::Literal(terminal) => Symbol::Literal(terminal),
-        grammar::Symbol::Slot => Symbol::Slot(Category::Term),
-    };
-    Production::new(Category::Term, written.iter().map(symbol).collect(), meaning, mode)
+    Production::new(
+        Category::Term,
+        written.iter().copied().map(Symbol::from).collect(),
+        meaning,
+        mode,
+    )
 }
 
 /// The sorts that the file declares or mentions. `sexp` counts only if it is mentioned.
@@ -171,6 +179,7 @@ impl Syntax {
         }
         syntax.classify_literals(grammar);
         syntax.add_notation(grammar, &in_programs);
+        syntax.productions.extend(fallbacks::productions(grammar, &in_programs));
         precedence::assign(&mut syntax.productions, grammar);
         for (index, sign) in grammar.terminals.iter().enumerate() {
             // A judgement may have taken one spelling of the arrow for itself.
@@ -181,13 +190,18 @@ impl Syntax {
                 let terminals = syntax.spellings.entry(spelling.to_owned()).or_default();
                 terminals
                     .extend(Some(Terminal(index as u32)).filter(|new| !terminals.contains(new)));
-                if !spelling.starts_with(char::is_alphanumeric) {
-                    syntax.longest_sign = syntax.longest_sign.max(spelling.chars().count());
-                }
             }
         }
-        syntax.indexes = [Mode::Program, Mode::State, Mode::Trace, Mode::Rule]
-            .map(|mode| syntax.indexed(mode, grammar.terminals.len()));
+        syntax.fallback_spellings = fallbacks::spellings(grammar);
+        let [usual, other] = [&syntax.spellings, &syntax.fallback_spellings].map(|all| {
+            let signs = all.keys().filter(|text| !text.starts_with(char::is_alphanumeric));
+            signs.map(|sign| sign.chars().count()).max().unwrap_or(0)
+        });
+        syntax.longest_sign = [usual, usual.max(other)];
+        syntax.indexes = [Mode::Program, Mode::State, Mode::Trace, Mode::Rule].map(|mode| {
+            [Spellings::Usual, Spellings::All]
+                .map(|spellings| syntax.indexed(mode, spellings, grammar.terminals.len()))
+        });
         syntax
     }
 
@@ -270,21 +284,11 @@ impl Syntax {
                 Meaning::Entry | Meaning::MapLiteral if maps_in_programs => Mode::Program,
                 _ => mode,
             };
-            let symbol = |word: &str| match word {
-                "_" => Symbol::Slot(Category::Term),
-                "E" => Symbol::Slot(Category::Entries),
-                "T" => Symbol::Slot(Category::Tail),
-                "C" => Symbol::Slot(Category::Condition),
-                "L" => Symbol::Slot(Category::Conditions),
-                "^(" => Symbol::Joined(grammar.intern("(")),
-                literal => Symbol::Literal(grammar.intern(literal)),
-            };
-            let symbols = text.split(' ').map(symbol).collect();
-            self.productions.push(Production::new(category, symbols, meaning, mode));
+            self.productions.push(Production::of_notation(grammar, category, text, meaning, mode));
         }
     }
 
-    fn indexed(&self, mode: Mode, terminals: usize) -> Index {
+    fn indexed(&self, mode: Mode, spellings: Spellings, terminals: usize) -> Index {
         let empty = vec![Vec::new(); terminals];
         let mut index = Index {
             by_terminal: empty.clone(),
@@ -294,7 +298,7 @@ impl Syntax {
         };
         let is_read = |own: &Production| match own.meaning {
             Meaning::Derived(_) => mode == Mode::Program,
-            _ => own.mode <= mode,
+            _ => own.mode <= mode && (!own.is_fallback || spellings == Spellings::All),
         };
         for (id, production) in self.productions.iter().enumerate().filter(|(_, own)| is_read(own))
         {
@@ -314,8 +318,13 @@ impl Syntax {
         index
     }
 
-    pub fn index(&self, mode: Mode) -> &Index {
-        &self.indexes[mode as usize]
+    pub fn index(&self, mode: Mode, spellings: Spellings) -> &Index {
+        &self.indexes[mode as usize][spellings as usize]
+    }
+
+    /// The production of `Γ, x : τ`, which is the first that extends a map.
+    pub fn extension(&self) -> Option<usize> {
+        self.productions.iter().position(|own| own.meaning == Meaning::Extend)
     }
 
     /// The production by which a form is written. `middle` is the form of its second part.
