@@ -16,7 +16,7 @@ use super::{derived, lints};
 use crate::rules::syntax::grammar::{FormId, Function, Grammar, SortId, Symbol, letter_of};
 use crate::rules::syntax::lexer::{self, Token, span_of};
 use crate::rules::syntax::parser::{Goal, Mode, Parser, Syntax};
-use crate::rules::syntax::spelling::metavariable;
+use crate::rules::syntax::spelling::{Spellings, metavariable};
 use crate::rules::syntax::tree::NodeId;
 use crate::rules::syntax::tree::{Entry, Node};
 use crate::text::{Diagnostic, Parsed, Span};
@@ -255,9 +255,13 @@ pub enum Strictness {
 impl Definition {
     /// The mistakes are in the order of their places.
     pub fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnostic>> {
-        let by_paragraphs = read(files, strictness, Layout::Paragraphs);
-        let read =
-            by_paragraphs.or_else(|errors| read(files, strictness, Layout::Lines).or(Err(errors)));
+        let attempt = |layout, spellings| read(files, strictness, layout, spellings);
+        let read = attempt(Layout::Paragraphs, Spellings::Usual)
+            .or_else(|errors| attempt(Layout::Lines, Spellings::Usual).or(Err(errors)))
+            .or_else(|usual| {
+                let fewer = |other: Vec<_>| if other.len() < usual.len() { other } else { usual };
+                attempt(Layout::Paragraphs, Spellings::All).map_err(fewer)
+            });
         let mut definition = read.map_err(|mut errors| {
             errors.sort_by_key(|error| error.span.start);
             errors
@@ -283,6 +287,7 @@ fn read(
     files: &Files,
     strictness: Strictness,
     layout: Layout,
+    spellings: Spellings,
 ) -> Result<Definition, Vec<Diagnostic>> {
     let (mut all, mut end) = (Vec::new(), 0);
     for (layer, (source, offset)) in files.with_offsets().enumerate() {
@@ -290,7 +295,7 @@ fn read(
         end = offset + source.text.trim_end().len();
     }
     let items = Items::classify(all);
-    let declared = declarations::read(&items, Span::new(end, end))?;
+    let declared = declarations::read(&items, spellings, Span::new(end, end))?;
     let Declared { mut grammar, states, programs, errors, .. } = declared;
     let others = items.select(|kind| !kind.declares_sort());
     let used = others.iter().flat_map(|item| item.tokens().unwrap_or_default());
@@ -325,7 +330,8 @@ fn read(
     let (equations, axioms) = reader.equations(&items);
     let rules = reader.rules(&items, &axioms, programs.unwrap_or(states));
     let nil = reader.nil();
-    let Reader { parser: Parser { tree, .. }, mut errors, mut warnings, .. } = reader;
+    let Reader { parser: Parser { tree, typing_contexts, .. }, mut errors, mut warnings, .. } =
+        reader;
     let refusals = if strictness == Strictness::Refuse { &mut errors } else { &mut warnings };
     refusals.extend(grammar_checks::endless_sorts(&grammar));
     refusals.extend(binders.enter(&mut grammar));
@@ -334,7 +340,7 @@ fn read(
         return Err(errors);
     };
 
-    (syntax.nil, syntax.templates) = (nil, templates);
+    (syntax.nil, syntax.templates, syntax.typing_contexts) = (nil, templates, typing_contexts);
     syntax.templates.iter_mut().for_each(|own| derived::mark_bound_names(&grammar, own));
     warnings.extend(undeclared.into_iter().map(|own| own.warning));
     let sorts_and = |keywords: &[&str]| {
