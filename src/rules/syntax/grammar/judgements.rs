@@ -4,16 +4,9 @@
 use super::alternative::Element;
 use super::builder::{Builder, Declaration, Part, shape, slots};
 use super::letters::letter_of;
-use super::{FormId, Grammar, JudgementId, SignatureId, SortId, Symbol};
+use super::{FormId, Grammar, Judgement, JudgementId, SignatureId, SortId, Symbol};
 use crate::rules::syntax::spelling::metavariable;
-use crate::text::{Diagnostic, Parsed, Span};
-
-pub struct Judgement {
-    pub signature: SignatureId,
-    /// By slot, whether that part is an output.
-    pub gives: Vec<bool>,
-    pub span: Span,
-}
+use crate::text::{Diagnostic, Parsed};
 
 const EXAMPLE: &str = "write it as `judgement Γ ⊢ e : τ`, or as `judgement v value gives nothing`";
 

@@ -20,7 +20,7 @@ pub use environments::respell_environments;
 use fixedbitset::FixedBitSet;
 pub use functions::tuple_result;
 use indexmap::IndexSet;
-pub use judgements::Judgement;
+
 pub use letters::letter_of;
 use rustc_hash::FxHashMap;
 pub use uses::Uses;
@@ -186,6 +186,13 @@ pub struct Function {
     pub result: SortId,
     /// What to say when no equation fits. `{x}` stands for an argument.
     pub failure: Option<String>,
+}
+
+pub struct Judgement {
+    pub signature: SignatureId,
+    /// By slot, whether that part is an output.
+    pub gives: Vec<bool>,
+    pub span: Span,
 }
 
 /// A form that only programs have, and that stands for others.
