@@ -179,9 +179,13 @@ fn sort(item: &Item) -> Parsed<Declaration> {
     let mut body = elements(&item.tokens_from(body)?);
     if let (Some((_, set)), Some(word)) = (item.set(), body.first()) {
         let sort = sets::built_in(set).ok_or_else(|| {
-let hint = format!("give its alternatives, as in `{} ::= …`; the sets that need none are ℤ, ℕ, Var, Bool and Loc", item.text);
-Diagnostic::new(word.span, format!("there is no built-in set `{set}`"), hint)
-})?;
+            let hint = format!(
+                "give its alternatives, as in `{} ::= …`; the sets that need none are ℤ, ℕ, Var, \
+                 Bool and Loc",
+                item.text
+            );
+            Diagnostic::new(word.span, format!("there is no built-in set `{set}`"), hint)
+        })?;
         body = vec![word.respelled(sort)];
     }
     Ok(Declaration { names, body, span: item.span, layer: item.layer, is_frame: false })

@@ -282,8 +282,8 @@ impl Chart<'_, '_> {
     /// Records the sort of a map, if the phrase extends it as in `Γ, x : τ`.
     fn note_typing_context(&mut self, phrase: u32) {
         let (grammar, extension) = (self.parser.grammar, self.parser.syntax.extension());
-        if matches!(self.phrases[phrase as usize].origin, Origin::Made(id, ..) if Some(id) == extension)
-        {
+        let origin = &self.phrases[phrase as usize].origin;
+        if matches!(*origin, Origin::Made(id, ..) if Some(id) == extension) {
             let slots = self.parser.map(self.summary(phrase));
             let is_own =
                 |&&id: &&SignatureId| slots.is_some_and(|slots| grammar[id].slots == slots);

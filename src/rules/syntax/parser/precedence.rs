@@ -29,12 +29,13 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
     let terminals = || production.symbols.iter().map(|symbol| symbol.terminal());
     let first = terminals().flatten().next();
     let after_part = terminals().skip_while(Option::is_some).any(|terminal| terminal.is_some());
+    let is_judgement = match production.meaning {
+        Meaning::Form(form) | Meaning::EmptyContext(form) => grammar.is_judgement_form(form),
+        _ => false,
+    };
     match (production.opens_left(), production.opens_right(), first) {
         (false, false, _) => Level::Closed,
-        _ if matches!(production.meaning, Meaning::Form(form) if grammar.is_judgement_form(form)) => {
-            Level::Judgement
-        }
-        _ if matches!(production.meaning, Meaning::EmptyContext(_)) => Level::Judgement,
+        _ if is_judgement => Level::Judgement,
         (_, true, _) if matches!(production.meaning, Meaning::Binding | Meaning::Extend) => {
             Level::Extension
         }

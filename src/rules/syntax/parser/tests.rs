@@ -1,4 +1,4 @@
-//! The other spellings in long texts, and in what is printed. `tests/rules/spell-*` has each of them.
+//! The other spellings in long texts, and in what is printed. See also `tests/rules/spell-*`.
 
 use crate::machines::{Route, choose};
 use crate::tests::open_by;
