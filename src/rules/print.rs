@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::engine::values::{Engine, Store, Word};
 use super::syntax::grammar::{FormId, SortId, Symbol};
 use super::syntax::lexer::{is_word, is_word_character};
-use super::syntax::parser::{Level, Production};
+use super::syntax::parser::{Level, Meaning, Production};
 use super::syntax::spelling;
 use crate::lang::decimal;
 use crate::lang::lambda::Printed;
@@ -241,12 +241,9 @@ impl<S: Store> Printer<'_, '_, S> {
 
     /// Whether a part stands at the start of a judgement, just in front of `⊢`.
     fn is_before_turnstile(&self, around: Around) -> bool {
-        let (grammar, syntax) = (self.engine.grammar, &self.engine.sorts.definition.syntax);
-        around.after.map(|id| &syntax.productions[id]).is_some_and(|outer| {
-            let sign = outer.symbols[1].terminal();
-            outer.level == Level::Judgement
-                && sign.is_some_and(|sign| matches!(&*grammar[sign], "⊢" | "|-"))
-        })
+        let productions = &self.engine.sorts.definition.syntax.productions;
+        let outer = around.after.map(|id| productions[id].meaning);
+        matches!(outer, Some(Meaning::Form(form)) if self.engine.grammar.has_turnstile(form))
     }
 
     fn map(&mut self, map: Value, sort: Option<SortId>, around: Around, depth: usize) {

@@ -1,7 +1,5 @@
 //! The first pass over a file: the items that make its grammar.
 
-use std::collections::HashSet;
-
 use super::definition::PANES;
 use super::items::{Item, Items, Kind};
 use super::{derived, sets};
@@ -40,22 +38,10 @@ fn build(
     errors: &mut Vec<Diagnostic>,
 ) -> (Builder, Option<SortId>) {
     let (mut sorts, mut judgements) = (Vec::new(), Vec::new());
-    let mut ranges = HashSet::new();
     for item in items.select(Kind::declares_sort) {
         let is_judgement = item.kind(&[]) == Kind::Keyword("judgement");
-        let Some(mut declaration) = report(sort(item), errors) else { continue };
-        // `n ∈ ℤ` may be said again, as it is above the bar of a rule for numbers.
-        if let [range] = &declaration.body[..] {
-            let is_new = |name: &Element| {
-                ranges.insert((name.text.clone(), range.text.clone())) || item.set().is_none()
-            };
-            declaration.names.retain(is_new);
-        }
-        match is_judgement {
-            true => judgements.push(declaration),
-            false if item.set().is_some() && declaration.names.is_empty() => {}
-            false => sorts.push(declaration),
-        }
+        let declared = if is_judgement { &mut judgements } else { &mut sorts };
+        declared.extend(report(sort(item), errors));
     }
     let mut uses = Uses::default();
     for item in items.select(|_| true) {
@@ -193,9 +179,13 @@ fn sort(item: &Item) -> Parsed<Declaration> {
     let mut body = elements(&item.tokens_from(body)?);
     if let (Some((_, set)), Some(word)) = (item.set(), body.first()) {
         let sort = sets::built_in(set).ok_or_else(|| {
-let hint = format!("give its alternatives, as in `{} ::= …`; the sets that need none are ℤ, ℕ, Var, Bool and Loc", item.text);
-Diagnostic::new(word.span, format!("there is no built-in set `{set}`"), hint)
-})?;
+            let hint = format!(
+                "give its alternatives, as in `{} ::= …`; the sets that need none are ℤ, ℕ, Var, \
+                 Bool and Loc",
+                item.text
+            );
+            Diagnostic::new(word.span, format!("there is no built-in set `{set}`"), hint)
+        })?;
         body = vec![word.respelled(sort)];
     }
     Ok(Declaration { names, body, span: item.span, layer: item.layer, is_frame: false })

@@ -69,12 +69,14 @@ fn figures(lines: &[Line]) -> Vec<Figure> {
             Kind::Rule => {
                 label.is_some_and(|(name, _)| !name.contains(['↦', '/']) && !name.is_empty())
             }
-            // `x ∈ Xs` may be a premise.
-            Kind::Sort => item.set().is_none_or(|(_, set)| sets::built_in(set).is_some()),
-            _ => false,
+            // Above a bar, `n ∈ ℤ` is a premise.
+            kind => kind == Kind::Sort && item.set().is_none(),
         }
     };
-    let starts_equation = |code: &str| heads.contains(&head(code)) && code.contains('=');
+    let starts_equation = |code: &str| {
+        (heads.contains(&head(code)) && code.contains('='))
+            || Item::of(code, Span::default(), 0).set().is_some()
+    };
     let neighbours = Neighbours {
         starts_item: &starts_item,
         starts_equation: &starts_equation,

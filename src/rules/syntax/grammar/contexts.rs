@@ -15,6 +15,10 @@ type Alternative = Vec<Element>;
 struct Sorts<'d> {
     declarations: &'d [Declaration],
     by_root: FxHashMap<String, usize>,
+    /// By line, the sort that it declares or adds to.
+    of_line: Vec<usize>,
+    /// By sort, those of all its lines.
+    alternatives: Vec<Vec<&'d [Element]>>,
 }
 
 pub fn respell_contexts(declarations: &mut [Declaration], uses: &Uses, spellings: Spellings) {
@@ -31,7 +35,7 @@ pub fn respell_contexts(declarations: &mut [Declaration], uses: &Uses, spellings
     let sorts = Sorts::of(declarations);
     let (mut frames, mut bodies, mut room) = (IndexSet::new(), Vec::new(), MAX_SIGNATURES);
     for &line in &plugged {
-        let sort = sorts.declared_by(line);
+        let sort = sorts.of_line[line];
         // A state may hold `E[F]` as a form of its own, which its rules push and pop.
         if spellings == Spellings::All || !sorts.is_in_state(sort) {
             bodies.extend(
@@ -43,7 +47,7 @@ pub fn respell_contexts(declarations: &mut [Declaration], uses: &Uses, spellings
         }
     }
     let is_frame: Vec<bool> =
-        (0..declarations.len()).map(|line| frames.contains(&sorts.declared_by(line))).collect();
+        (0..declarations.len()).map(|line| frames.contains(&sorts.of_line[line])).collect();
     for (declaration, is_frame) in declarations.iter_mut().zip(is_frame) {
         declaration.is_frame = is_frame;
     }
@@ -60,7 +64,7 @@ struct Frame<'d> {
     alternatives: Vec<&'d [Element]>,
 }
 
-/// `F[E]` or `E[F]`, as an alternative of `E`.
+/// `F[E]`, `E[F]` or `E[▢ + e]`, as an alternative of `E`.
 struct Layer<'d> {
     frame: Frame<'d>,
     context: &'d Element,
@@ -70,29 +74,21 @@ struct Layer<'d> {
 
 impl<'d> Sorts<'d> {
     fn of(declarations: &'d [Declaration]) -> Self {
-        let mut by_root = FxHashMap::default();
+        let (mut by_root, mut of_line) = (FxHashMap::default(), Vec::new());
+        let mut by_sort = vec![Vec::new(); declarations.len()];
         for (line, declaration) in declarations.iter().enumerate() {
             let old = declaration.roots().next().and_then(|root| by_root.get(&root).copied());
-            by_root.extend(declaration.roots().map(|root| (root, old.unwrap_or(line))));
+            let sort = old.unwrap_or(line);
+            by_root.extend(declaration.roots().map(|root| (root, sort)));
+            of_line.push(sort);
+            let own = alternatives(&declaration.body).into_iter();
+            by_sort[sort].extend(own.filter(|own| !own.is_empty() && !is_lone(own, "…")));
         }
-        Sorts { declarations, by_root }
+        Sorts { declarations, by_root, of_line, alternatives: by_sort }
     }
 
     fn named(&self, word: &Element) -> Option<usize> {
         roots(word).iter().find_map(|root| self.by_root.get(root).copied())
-    }
-
-    fn declared_by(&self, line: usize) -> usize {
-        self.declarations[line].names.first().and_then(|name| self.named(name)).unwrap_or(line)
-    }
-
-    fn lines(&self, sort: usize) -> impl Iterator<Item = usize> {
-        (sort..self.declarations.len()).filter(move |&line| self.declared_by(line) == sort)
-    }
-
-    fn alternatives(&self, sort: usize) -> Vec<&'d [Element]> {
-        let all = self.lines(sort).flat_map(|line| alternatives(&self.declarations[line].body));
-        all.filter(|own| !own.is_empty() && !is_lone(own, "…")).collect()
     }
 
     /// The sort that an alternative is, if it is just a metavariable.
@@ -104,24 +100,41 @@ impl<'d> Sorts<'d> {
     fn with_included(&self, mut sorts: IndexSet<usize>) -> IndexSet<usize> {
         let mut next = 0;
         while let Some(&sort) = sorts.get_index(next) {
-            sorts.extend(self.alternatives(sort).into_iter().filter_map(|own| self.included(own)));
+            sorts.extend(
+                self.alternatives[sort].iter().copied().filter_map(|own| self.included(own)),
+            );
             next += 1;
         }
         sorts
     }
 
+    /// Whether a form of state has the sort as a part. The forms of terms do not count.
     fn is_in_state(&self, sort: usize) -> bool {
-        let states = self.declarations.iter().filter(|own| own.names.is_empty());
-        states.flat_map(|own| &own.body).any(|word| self.named(word) == Some(sort))
+        let mentions = |within: usize, sort| {
+            self.alternatives[within]
+                .iter()
+                .copied()
+                .flatten()
+                .any(|word| self.named(word) == Some(sort))
+        };
+        let lines =
+            (0..self.of_line.len()).filter(|&line| self.declarations[line].names.is_empty());
+        let mut states: Vec<usize> = lines.collect();
+        let forms = states.iter().flat_map(|&line| &self.alternatives[line]);
+        let named: IndexSet<usize> = forms.filter_map(|own| self.included(own)).collect();
+        states.extend(named.into_iter().filter(|&own| !mentions(own, own)));
+        states.into_iter().any(|state| mentions(state, sort))
     }
 
     /// The new bodies of the contexts among the lines `plugged`, with `▢` in place of `[·]`.
     fn with_holes_respelled(&self, plugged: &[usize]) -> Vec<(usize, Vec<Element>)> {
-        let mut used: IndexSet<usize> =
-            plugged.iter().map(|&line| self.declared_by(line)).collect();
+        let mut used: IndexSet<usize> = plugged.iter().map(|&line| self.of_line[line]).collect();
         // The frames of `E[F]` are used as contexts too.
-        let layers = used.iter().flat_map(|&sort| self.alternatives(sort)).filter_map(composition);
-        let inner: Vec<usize> = layers.filter_map(|[_, inner]| self.named(inner)).collect();
+        let layers = used
+            .iter()
+            .flat_map(|&sort| self.alternatives[sort].iter().copied())
+            .filter_map(composition);
+        let inner: Vec<usize> = layers.filter_map(|(_, inner)| self.included(inner)).collect();
         used.extend(inner);
         let used = self.with_included(used);
         let mentions = |own: &[Element], sort| {
@@ -133,13 +146,15 @@ impl<'d> Sorts<'d> {
             })
         };
         let is_context = |&&sort: &&usize| {
-            self.alternatives(sort).iter().all(|own| leads_to_hole(own) && mentions(own, sort) < 2)
+            self.alternatives[sort].iter().all(|own| leads_to_hole(own) && mentions(own, sort) < 2)
         };
-        let lines = used.iter().filter(is_context).flat_map(|&sort| self.lines(sort));
+        let contexts: IndexSet<usize> = used.iter().filter(is_context).copied().collect();
+        let lines = (0..self.of_line.len()).filter(|&line| contexts.contains(&self.of_line[line]));
         let body = |line: usize| {
             // In `E :: [ ]`, the brackets are an empty list.
-            let respelled = |own: &[Element]| match mentions(own, self.declared_by(line)) {
+            let respelled = |own: &[Element]| match mentions(own, self.of_line[line]) {
                 0 => with_holes(own),
+                _ if composition(own).is_some_and(|(_, inner)| inner.len() > 1) => with_holes(own),
                 _ => own.to_vec(),
             };
             (line, joined(alternatives(&self.declarations[line].body).into_iter().map(respelled)))
@@ -149,19 +164,26 @@ impl<'d> Sorts<'d> {
 
     fn frame(&self, sort: usize) -> Option<Frame<'d>> {
         let sorts = self.with_included(IndexSet::from([sort]));
-        let all = sorts.iter().flat_map(|&sort| self.alternatives(sort));
+        let all = sorts.iter().flat_map(|&sort| self.alternatives[sort].iter().copied());
         let alternatives: Vec<_> = all.filter(|own| self.included(own).is_none()).collect();
-        let has_one_hole = |own: &&[Element]| own.iter().filter(|part| part.is("▢")).count() == 1;
-        (alternatives.iter().all(has_one_hole) && alternatives.iter().any(|own| own.len() > 1))
-            .then_some(Frame { sorts, alternatives })
+
+        (alternatives.iter().all(|own| has_one_hole(own))
+            && alternatives.iter().any(|own| own.len() > 1))
+        .then_some(Frame { sorts, alternatives })
     }
 
     fn layer(&self, sort: usize, alternative: &'d [Element]) -> Option<Layer<'d>> {
-        let [outer, inner] = composition(alternative)?;
+        let (outer, inner) = composition(alternative)?;
         let is_innermost = self.named(outer)? == sort;
-        let (frame, context) = if is_innermost { (inner, outer) } else { (outer, inner) };
-        self.named(context)?;
-        Some(Layer { frame: self.frame(self.named(frame)?)?, context, is_innermost })
+        let (frame, context) = match inner {
+            [frame] if is_innermost => (self.frame(self.named(frame)?)?, outer),
+            [context] => (self.frame(self.named(outer)?)?, self.named(context).and(Some(context))?),
+            _ if is_innermost && has_one_hole(inner) => {
+                (Frame { sorts: IndexSet::new(), alternatives: vec![inner] }, outer)
+            }
+            _ => return None,
+        };
+        Some(Layer { frame, context, is_innermost })
     }
 
     /// The body of a line with each frame written out in place of each layer, if it has layers.
@@ -172,10 +194,10 @@ impl<'d> Sorts<'d> {
         frames: &mut IndexSet<usize>,
         room: &mut usize,
     ) -> Option<Vec<Element>> {
-        let sort = self.declared_by(line);
+        let sort = self.of_line[line];
         // Frames that are added at the hole give the same contexts as frames that are added
         // around the whole, unless the context can grow in some other way too.
-        let is_inside_out = self.alternatives(sort).into_iter().all(|own| {
+        let is_inside_out = self.alternatives[sort].iter().copied().all(|own| {
             is_lone(own, "▢") || self.layer(sort, own).is_some_and(|layer| layer.is_innermost)
         });
         let (mut written, before) = (Vec::new(), *room);
@@ -202,10 +224,18 @@ fn is_lone(alternative: &[Element], sign: &str) -> bool {
     matches!(alternative, [only] if only.is(sign))
 }
 
-/// The two words of `A[B]`.
-fn composition(alternative: &[Element]) -> Option<[&Element; 2]> {
-    let [outer, open, inner, close] = alternative else { return None };
-    (open.is("[") && close.is("]")).then_some([outer, inner])
+fn has_one_hole(alternative: &[Element]) -> bool {
+    alternative.iter().filter(|part| part.is("▢")).count() == 1
+}
+
+/// The word before the brackets of `A[B]`, and what is in them.
+fn composition(alternative: &[Element]) -> Option<(&Element, &[Element])> {
+    let [outer, open, inner @ .., close] = alternative else { return None };
+    let mut depths = inner.iter().scan(0, |depth, part| {
+        *depth += part.nesting();
+        Some(*depth)
+    });
+    (open.is("[") && close.is("]") && depths.all(|depth| depth >= 0)).then_some((outer, inner))
 }
 
 /// `elements` with `▢` in place of each other spelling of it.

@@ -4,16 +4,9 @@
 use super::alternative::Element;
 use super::builder::{Builder, Declaration, Part, shape, slots};
 use super::letters::letter_of;
-use super::{FormId, Grammar, JudgementId, SignatureId, SortId, Symbol};
+use super::{FormId, Grammar, Judgement, JudgementId, SignatureId, SortId, Symbol};
 use crate::rules::syntax::spelling::metavariable;
-use crate::text::{Diagnostic, Parsed, Span};
-
-pub struct Judgement {
-    pub signature: SignatureId,
-    /// By slot, whether that part is an output.
-    pub gives: Vec<bool>,
-    pub span: Span,
-}
+use crate::text::{Diagnostic, Parsed};
 
 const EXAMPLE: &str = "write it as `judgement Γ ⊢ e : τ`, or as `judgement v value gives nothing`";
 
@@ -109,6 +102,14 @@ impl Grammar {
         let is_judgement =
             |&id: &SignatureId| self.judgements.iter().any(|own| own.signature == id);
         !self[form].signatures.is_empty() && self[form].signatures.iter().all(is_judgement)
+    }
+
+    /// Whether the form is a judgement's, and starts with a part and `⊢`.
+    pub fn has_turnstile(&self, form: FormId) -> bool {
+        let [Symbol::Slot, Symbol::Literal(sign), ..] = self[form].symbols[..] else {
+            return false;
+        };
+        matches!(&*self[sign], "⊢" | "|-") && self.is_judgement_form(form)
     }
 
     /// The slot that a judgement is about: the input that is most like a piece of program.

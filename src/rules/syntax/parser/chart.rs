@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::productions::{Category, Meaning, Mode, Production, Symbol, bits};
+use super::productions::{Category, Level, Meaning, Mode, Production, Symbol, bits};
 use super::state::{Goal, Parser};
 use super::table::Index;
 use crate::lang::lambda::Name;
@@ -533,7 +533,11 @@ impl<'c, 'g> Chart<'c, 'g> {
         let own = self.production(production);
         let tolerates = |item: &Item| {
             let waiter = self.production(item.production);
-            item.dot + 1 < waiter.symbols.len() || !own.yields_left.contains(item.production)
+            // Or else each entry of `x : τ, y : σ, …` would start a map of its own.
+            let is_entry =
+                matches!(waiter.meaning, Meaning::Extend | Meaning::Entry | Meaning::Item);
+            (item.dot + 1 < waiter.symbols.len() || !own.yields_left.contains(item.production))
+                && !(is_entry && own.level == Level::Extension)
         };
         let is_welcome = || {
             self.pass != Pass::Strict
@@ -612,9 +616,7 @@ impl<'c, 'g> Chart<'c, 'g> {
         }
         let (inferred, is_faulty) = match self.sort(&item) {
             Some(inferred) => (inferred, false),
-            None if self.pass == Pass::Unsorted
-                && !matches!(production.meaning, Meaning::Operate | Meaning::Binding) =>
-            {
+            None if self.pass == Pass::Unsorted && production.meaning != Meaning::Operate => {
                 (self.unsorted(production, end - item.start), true)
             }
             None => return,

@@ -284,13 +284,14 @@ impl Chart<'_, '_> {
 fn need(meaning: Meaning) -> &'static str {
     match meaning {
         Meaning::Last | Meaning::Dotted | Meaning::Element => "no sort of S-expression holds this",
-        Meaning::Entry | Meaning::OtherEntries | Meaning::MapLiteral => {
+        Meaning::Entry | Meaning::Binding | Meaning::OtherEntries | Meaning::MapLiteral => {
             "no sort of map has such a key and value"
         }
         Meaning::Update => {
             "this is not a map of such keys and values, nor a substitution for a name"
         }
         Meaning::Extend => "this map does not have such keys and values",
+        Meaning::InSet(_) => "only a number is in this set",
         Meaning::HasEntry => "this needs a key, its value and their map",
         Meaning::Item | Meaning::ListLiteral(_) => "no sort of list has such items",
         Meaning::Substitute(_) => "a substitution puts a term in place of a name",

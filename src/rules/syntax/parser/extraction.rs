@@ -1,13 +1,13 @@
 //! From the cheapest reading in the chart to a tree.
 
 use super::chart::{Chart, Coercion, Head, Link, NONE, Origin};
-use super::productions::{Category, Meaning};
+use super::productions::{Category, Meaning, Numbers};
 use super::state::Goal;
 use super::table::Template;
-use crate::lang::lambda::Name;
+use crate::lang::lambda::{Binary, Name};
 use crate::rules::syntax::grammar::{FormId, SignatureId, SortId};
 use crate::rules::syntax::lexer::span_of;
-use crate::rules::syntax::tree::{Entry, Node, NodeId, Operation, Relation};
+use crate::rules::syntax::tree::{Arithmetic, Entry, Node, NodeId, Operation, Relation};
 use crate::text::{Diagnostic, MAX_NESTING, Parsed, Span, deeper};
 
 impl Chart<'_, '_> {
@@ -156,6 +156,15 @@ impl Chart<'_, '_> {
             }
             (Meaning::ListLiteral(sort), _) => return Ok(self.list(phrase, sort, parts)),
             (Meaning::HasEntry, _) => return Ok(self.has_entry(phrase, &parts)),
+            (Meaning::InSet(set), _) => return Ok(self.in_set(phrase, set, parts[0])),
+            (Meaning::EmptyContext(form), _) => {
+                let (span, class) =
+                    (self.span(phrase), self.parser.form_class(FormId::EMPTY_MAP, 1));
+                let span = Span { end: span.start, ..span };
+                parts
+                    .insert(0, self.add_at(span, class, Node::Form(FormId::EMPTY_MAP), Vec::new()));
+                Node::Form(form)
+            }
             (Meaning::Extend, _) => {
                 self.note_typing_context(phrase);
                 return Ok(self.updated(phrase, parts[0], &parts[1..]));
@@ -254,11 +263,27 @@ impl Chart<'_, '_> {
         self.add(phrase, Node::Relation(Relation::Equal), vec![found, parts[1]])
     }
 
+    /// `n ∈ ℤ` as the test `n ≥ n`, which only an integer passes, and `n ∈ ℕ` as `n ≥ 0`.
+    fn in_set(&mut self, phrase: u32, set: Numbers, number: NodeId) -> NodeId {
+        let span = self.span(phrase);
+        let [integer, boolean] =
+            [SortId::INTEGER, SortId::BOOLEAN].map(|sort| self.parser.sort_classes[sort.index()]);
+        let least = match set {
+            Numbers::Integers => number,
+            Numbers::Naturals => {
+                self.add_at(span, integer, Node::Integer(Default::default()), Vec::new())
+            }
+        };
+        let compare = Node::Operation(Operation::Compute(Arithmetic::Integers(Binary::Ge)));
+        let test = self.add_at(span, boolean, compare, vec![number, least]);
+        self.add(phrase, Node::Relation(Relation::Holds), vec![test])
+    }
+
     /// Records the sort of a map, if the phrase extends it as in `Γ, x : τ`.
     fn note_typing_context(&mut self, phrase: u32) {
         let (grammar, extension) = (self.parser.grammar, self.parser.syntax.extension());
-        if matches!(self.phrases[phrase as usize].origin, Origin::Made(id, ..) if Some(id) == extension)
-        {
+        let origin = &self.phrases[phrase as usize].origin;
+        if matches!(*origin, Origin::Made(id, ..) if Some(id) == extension) {
             let slots = self.parser.map(self.summary(phrase));
             let is_own =
                 |&&id: &&SignatureId| slots.is_some_and(|slots| grammar[id].slots == slots);

@@ -1,8 +1,9 @@
 //! The productions and spellings that are tried only when a text has no reading without them.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::productions::{Category, Meaning, Mode, Production};
+use super::productions::{Category, Meaning, Mode, Numbers, Production, Symbol, bits};
 use crate::rules::syntax::grammar::{Class, FormId, Grammar, Terminal};
 use crate::rules::syntax::spelling::{FALLBACKS, HOLE_MARKS};
 
@@ -70,7 +71,24 @@ pub fn productions(grammar: &mut Grammar, in_programs: &Class) -> Vec<Production
             add(grammar, Category::Items, text, Meaning::Item, Mode::Program);
         }
     }
+    for (text, set) in [("_ ∈ ℤ", Numbers::Integers), ("_ ∈ ℕ", Numbers::Naturals)] {
+        add(grammar, Category::Condition, text, Meaning::InSet(set), Mode::Rule);
+    }
+    let forms: IndexSet<FormId> =
+        grammar.judgement_ids().map(|id| grammar.judgement_form(id)).collect();
+    all.extend(forms.into_iter().filter_map(|form| without_context(grammar, form)));
     all
+}
+
+/// `⊢ e : τ`, if `form` is like `Γ ⊢ e : τ`.
+fn without_context(grammar: &Grammar, form: FormId) -> Option<Production> {
+    let symbols = grammar[form].symbols[1..].iter().map(|&symbol| Symbol::from(symbol)).collect();
+    let own = Production::new(Category::Term, symbols, Meaning::EmptyContext(form), Mode::State);
+    let overloads = grammar.has_turnstile(form).then(|| grammar.overloads(form))?;
+    let viable =
+        bits(overloads.clone().map(|own| grammar.has_form(own.slots[0], FormId::EMPTY_MAP)));
+    let signatures = overloads.map(|own| own.slots[1..].to_vec()).collect();
+    (viable != 0).then_some(Production { signatures, viable, is_fallback: true, ..own })
 }
 
 /// The literals that each of the other spellings stands for.

@@ -442,7 +442,7 @@ impl Chart<'_, '_> {
     pub(super) fn sort(&mut self, item: &Item) -> Option<Inferred> {
         let meaning = self.production(item.production).meaning;
         let plain = Inferred::plain;
-        if let Meaning::Form(form) = meaning {
+        if let Meaning::Form(form) | Meaning::EmptyContext(form) = meaning {
             return plain(self.parser.form_class(form, item.viable), Head::Form(form), 0);
         }
         if let Meaning::Derived(index) = meaning {
@@ -522,6 +522,9 @@ impl Chart<'_, '_> {
             }
             (Meaning::Relation(relation), parts) => {
                 plain(0, Head::Other, parser.relation(relation, parts, states)?)
+            }
+            (Meaning::InSet(_), &[part]) => {
+                plain(0, Head::Other, parser.sort_cost(part, SortId::INTEGER)?)
             }
             (Meaning::Conditions | Meaning::Clause, _) => plain(0, Head::Other, 0),
             _ => parser.operation(meaning, &parts).map(|inferred| Inferred {

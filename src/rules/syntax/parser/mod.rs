@@ -16,9 +16,11 @@ mod precedence;
 mod productions;
 mod state;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use chart::{Chart, Pass};
-pub use productions::{Level, Mode, Production};
+pub use productions::{Level, Meaning, Mode, Production};
 pub use state::{Goal, Parser};
 pub use table::{Syntax, Template};
 
@@ -48,10 +50,11 @@ impl Parser<'_> {
             Ok(read) => return read,
             Err(unread) => unread,
         };
-        let unread = match self.by_sorts(tokens, goal, end, Spellings::All) {
-            Ok(read) => return read,
-            Err(other) if other.furthest > usual.furthest => other,
-            Err(_) => usual,
+        let has_others = self.spellings == Spellings::All;
+        let unread = match has_others.then(|| self.by_sorts(tokens, goal, end, Spellings::All)) {
+            Some(Ok(read)) => return read,
+            Some(Err(other)) if other.furthest > usual.furthest => other,
+            _ => usual,
         };
         if unread.is_exhausted {
             return Err(unread.error);

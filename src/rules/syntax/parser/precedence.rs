@@ -29,11 +29,13 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
     let terminals = || production.symbols.iter().map(|symbol| symbol.terminal());
     let first = terminals().flatten().next();
     let after_part = terminals().skip_while(Option::is_some).any(|terminal| terminal.is_some());
+    let is_judgement = match production.meaning {
+        Meaning::Form(form) | Meaning::EmptyContext(form) => grammar.is_judgement_form(form),
+        _ => false,
+    };
     match (production.opens_left(), production.opens_right(), first) {
         (false, false, _) => Level::Closed,
-        _ if matches!(production.meaning, Meaning::Form(form) if grammar.is_judgement_form(form)) => {
-            Level::Judgement
-        }
+        _ if is_judgement => Level::Judgement,
         (_, true, _) if matches!(production.meaning, Meaning::Binding | Meaning::Extend) => {
             Level::Extension
         }
@@ -69,9 +71,11 @@ pub fn assign(productions: &mut [Production], grammar: &Grammar) {
         let own = &productions[id];
         let [right, left] = tighter.entry(own.level).or_insert_with(|| {
             let binds = |other: &Production, right: bool| {
-                // The key of `x : τ` is never an open phrase.
+                // An open phrase is never the key of `x : τ`, nor is `a, b` a map to extend.
+                let is_refused = other.meaning == Meaning::Binding
+                    || (other.meaning == Meaning::Extend && own.level == Level::Comma);
                 other.level > own.level
-                    || (right && other.meaning == Meaning::Binding)
+                    || (right && is_refused)
                     || (other.level == own.level && groups_right(other.level) == right)
             };
             [

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::rules::syntax::grammar::{FormId, FunctionId, Grammar, SortId, Terminal};
+use crate::rules::syntax::grammar::{self, FormId, FunctionId, Grammar, SortId, Terminal};
 use crate::rules::syntax::tree::{Arithmetic, Relation};
 
 /// Levels of precedence, from loosest to tightest.
@@ -68,6 +68,15 @@ pub enum Symbol {
     Slot(Category),
 }
 
+impl From<grammar::Symbol> for Symbol {
+    fn from(symbol: grammar::Symbol) -> Symbol {
+        match symbol {
+            grammar::Symbol::Literal(terminal) => Symbol::Literal(terminal),
+            grammar::Symbol::Slot => Symbol::Slot(Category::Term),
+        }
+    }
+}
+
 impl Symbol {
     pub fn terminal(self) -> Option<Terminal> {
         match self {
@@ -103,6 +112,10 @@ pub enum Meaning {
     Extend,
     /// `x : τ ∈ Γ`
     HasEntry,
+    /// `n ∈ ℤ`
+    InSet(Numbers),
+    /// `⊢ e : τ`: a judgement of this form, whose first part is the empty map.
+    EmptyContext(FormId),
     /// An item, after those before it.
     Item,
     /// `[a, b]`, as a list of this sort.
@@ -124,6 +137,12 @@ pub enum Meaning {
     Relation(Relation),
     Conditions,
     Clause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Numbers {
+    Integers,
+    Naturals,
 }
 
 pub struct Production {

@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::productions::{Category, Mode};
 use super::table::Syntax;
 use crate::rules::syntax::grammar::{Grammar, SignatureId, SortId};
+use crate::rules::syntax::spelling::Spellings;
 use crate::rules::syntax::tree::{NodeId, Tree};
 use crate::text::Span;
 
@@ -57,7 +58,8 @@ impl SetInterner {
 pub struct Parser<'g> {
     pub(super) grammar: &'g Grammar,
     pub(super) syntax: &'g Syntax,
-    pub(super) mode: Mode,
+    pub mode: Mode,
+    pub spellings: Spellings,
     /// Sets of sorts.
     pub(super) classes: SetInterner,
     /// By sort, the class of its metavariables.
@@ -91,6 +93,7 @@ impl<'g> Parser<'g> {
             grammar,
             syntax,
             mode,
+            spellings: Spellings::All,
             all_sorts: classes.intern(&grammar.all_sorts()),
             classes,
             sort_classes,

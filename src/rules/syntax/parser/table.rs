@@ -127,11 +127,12 @@ const NOTATION: &[(Category, &str, Meaning, Mode)] = {
 const SIGNS: [&str; 13] = ["+", "-", "*", "/", "%", "<", "≤", ">", "≥", "==", "≠", "∧", "∨"];
 
 fn term(written: &[grammar::Symbol], meaning: Meaning, mode: Mode) -> Production {
-    let symbol = |symbol: &grammar::Symbol| match *symbol {
-        grammar::Symbol::Literal(terminal) => Symbol::Literal(terminal),
-        grammar::Symbol::Slot => Symbol::Slot(Category::Term),
-    };
-    Production::new(Category::Term, written.iter().map(symbol).collect(), meaning, mode)
+    Production::new(
+        Category::Term,
+        written.iter().copied().map(Symbol::from).collect(),
+        meaning,
+        mode,
+    )
 }
 
 /// The sorts that the file declares or mentions. `sexp` counts only if it is mentioned.
