@@ -29,7 +29,7 @@ fn sides(notation: &str) -> Option<(&str, &str, &str)> {
     let mut depth = 0;
     notation.char_indices().find_map(|(at, c)| {
         depth += isize::from("([{⟨⟦".contains(c)) - isize::from(")]}⟩⟧".contains(c));
-        let arrow = ["→", "⇒", "⟶", "↦"]
+        let arrow = ["→", "⇒", "⟶", "↦", "↪", "⇝", "↝"]
             .into_iter()
             .find(|arrow| depth == 0 && notation[at..].starts_with(arrow))?;
         Some((notation[..at].trim(), arrow, notation[at + arrow.len()..].trim()))

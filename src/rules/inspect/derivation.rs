@@ -90,7 +90,9 @@ impl<'a, S: Store + 'a> View<'a, S> {
         let state = self.collected_state();
         let mut explainer = Explainer::new(self.model, &mut self.engine);
         let root = explainer.derive(Predicate::Step, state, 0);
-        let mut proofs = vec![root.ok_or(Error::refused("the derivation of this step is too large to go through"))?];
+        let mut proofs = vec![
+            root.ok_or(Error::refused("the derivation of this step is too large to go through"))?,
+        ];
         let (mut nodes, mut uses) = (Vec::new(), Vec::new());
         while let Some(&number) = proofs.get(nodes.len()) {
             let proof = explainer.proof(number);

@@ -18,13 +18,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use self::step::{ROOM, Step, Verdict, cell, registers};
 use self::text::{is_metavariable, split, words};
-use crate::machine::Phase;
 use super::generate::for_every_machine;
 use super::{cases, for_each_case, lambda_machines, read, steps, try_open};
 use crate::debugger::session::examples::ENTRIES;
 use crate::debugger::{Debugger, Side};
 use crate::lang::Language;
 use crate::lang::fam::NOTATION;
+use crate::machine::Phase;
 use crate::machine::pattern::CASES;
 use crate::machines::{built_in, library};
 
@@ -208,8 +208,11 @@ fn metavariables_have_values_on_rule_files_and_in_the_examples() {
             let left = split(split(&instance.case, " ⇒ ")[0], " → ")[0];
             let is_bound = |word| instance.bindings.iter().any(|binding| binding.name == word);
             // In a search, a rule's outputs have no values until its last step.
-            let is_waiting = side.is_search() && side.firing().unwrap().rule.phase != Phase::Conclude;
-            let is_exempt = ["fam", "osmall"].contains(&&*machine) || side.rule().unwrap().name == "delta" || is_waiting;
+            let is_waiting =
+                side.is_search() && side.firing().unwrap().rule.phase != Phase::Conclude;
+            let is_exempt = ["fam", "osmall"].contains(&&*machine)
+                || side.rule().unwrap().name == "delta"
+                || is_waiting;
             if !is_exempt && !words(left).filter(|word| is_metavariable(word)).all(is_bound) {
                 faults.insert(format!("{machine}: {}", instance.case));
             }

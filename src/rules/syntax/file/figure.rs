@@ -162,7 +162,7 @@ pub fn find(lines: &[Line], neighbours: &Neighbours) -> Vec<Figure> {
             starts_item(first) || starts_equation(first) || carries_on(first)
         };
         let is_comment = bar.is_dashes && is_other();
-if !first.is_empty() && !is_comment {
+        if !first.is_empty() && !is_comment {
             let above = &lines[taken..at];
             let above = &above[above.len() - premise_lines(above, neighbours)..];
             let below = &lines[at + 1..];

@@ -30,7 +30,7 @@ pub enum Layout {
     Lines,
 }
 
-const OTHER_ARROWS: [&str; 6] = ["-->", "~>", "↪", "⇝", "↝", "−→"];
+pub const OTHER_ARROWS: [&str; 6] = ["-->", "~>", "↪", "⇝", "↝", "−→"];
 
 /// Whether `code`, without its indentation, starts with a sign that no item starts with.
 fn carries_on(code: &str) -> bool {

@@ -237,7 +237,10 @@ impl Reader<'_> {
 }
 
 fn has_arrow(item: &Item) -> bool {
-    ["→", "->", "=>", "⇒", "⟶", "~>", "↪", "⇝"].iter().any(|arrow| item.text.contains(arrow))
+    ["→", "->", "=>", "⇒", "⟶"]
+        .iter()
+        .chain(&items::OTHER_ARROWS)
+        .any(|arrow| item.text.contains(arrow))
 }
 
 pub fn used_twice(name: &str, span: Span, hint: &str) -> Diagnostic {

@@ -25,6 +25,15 @@ const MAX_GAPS: usize = 8;
 /// A second premise is looked for among this many tokens of one that has no reading.
 const MAX_TOKENS: usize = 60;
 
+/// What a rule with no name is called, by the sign of its form. Sessions hold these names.
+#[rustfmt::skip]
+const SIGN_NAMES: [(&str, &str); 20] = [
+    (";", "seq"), (":=", "assign"), (",", "pair"), ("::", "cons"), ("λ", "lambda"),
+    ("+", "add"), ("-", "sub"), ("*", "mul"), ("×", "mul"), ("/", "div"), ("%", "rem"),
+    ("=", "eq"), ("==", "eq"), ("<", "lt"), ("≤", "le"), (">", "gt"), ("≥", "ge"),
+    ("∧", "and"), ("∨", "or"), ("¬", "not"),
+];
+
 /// A rule's name and flags. The name may be empty.
 #[derive(Default)]
 struct Label {
@@ -346,13 +355,24 @@ impl Reader<'_> {
         let is_program = |&id: &NodeId| {
             !tree[id].class.is_disjoint(&in_programs) && !tree[id].node.is_computed()
         };
-        match &tree[tree.walk(left).find(is_program).unwrap_or(left)].node {
+        let subject = tree.walk(left).find(is_program).unwrap_or(left);
+        match &tree[subject].node {
             Node::Meta(name, _) => grammar.root(name).map_or("rule", |(root, _)| root).to_owned(),
             Node::Boolean(truth) => truth.to_string(),
             &Node::Form(form) => {
                 let signs = grammar.literals(form).map(|sign| &*grammar[sign]);
                 let sign = signs.into_iter().find(|sign| !is_opening(sign) && !is_closing(sign));
-                grammar.keyword(form).or(sign).unwrap_or("app").to_owned()
+                let operator = tree[subject]
+                    .parts
+                    .iter()
+                    .find_map(|&part| grammar.lone_literal(tree[part].node.form()?));
+                let sign = sign.or(operator.map(|sign| &*grammar[sign]));
+                let own = grammar.keyword(form).or(sign).unwrap_or("app");
+                SIGN_NAMES
+                    .iter()
+                    .find(|(sign, _)| *sign == own)
+                    .map_or(own, |(_, name)| name)
+                    .to_owned()
             }
             _ => "rule".to_owned(),
         }
