@@ -80,6 +80,8 @@ pub struct Comparison<'c, 'a, S> {
     pub line: Span,
     /// The maps that are heaps.
     pub heaps: Vec<Value>,
+    /// The addresses up to this one must be written as they are, as within one derivation.
+    pub fixed: Option<u64>,
 }
 
 impl Equivalence {
@@ -132,6 +134,11 @@ impl<S: Store> Comparison<'_, '_, S> {
             None => !state.has_label_for(actual) && state.labels.insert(label, actual).is_none(),
         };
         match &self.tree[written].node {
+            Node::Address(number)
+                if actual.as_address().is_some_and(|own| Some(own) <= self.fixed) =>
+            {
+                actual.as_address() == Some(*number)
+            }
             Node::Address(number) => {
                 actual.as_address().is_some() && pair(state, Label::Address(*number))
             }
@@ -180,7 +187,9 @@ impl<S: Store> Comparison<'_, '_, S> {
                 let theirs = state.renumbered(actual);
                 state.differs(span, || match (theirs, &entry.node, actual.form()) {
                     (Some(number), ..) => format!("this part should be #{number}"),
-                    (None, Node::Address(_), FormId::ADDRESS) => {
+                    (None, Node::Address(_), FormId::ADDRESS)
+                        if actual.as_address() > self.fixed =>
+                    {
                         "this should be another address".to_owned()
                     }
                     _ => format!("this part should be {}", self.engine.brief(actual, SHOWN)),
@@ -254,7 +263,19 @@ impl<S: Store> Comparison<'_, '_, S> {
         if let Some(&known) = state.labels.get(&self.label(written)?) {
             return Some(known);
         }
-        self.engine.literals.symbols.find(self.tree[written].node.name()?).map(Value::name)
+        match &self.tree[written].node {
+            &Node::Address(number) => self.fixed.map(|_| Value::address(number)),
+            node => self.engine.literals.symbols.find(node.name()?).map(Value::name),
+        }
+    }
+
+    /// Each written name or address that stands for another, with that one.
+    pub fn renamings(&self, state: &Equivalence) -> Vec<[Value; 2]> {
+        let written = |label: &Label| match label {
+            &Label::Address(number) => Some(Value::address(number)),
+            Label::Name(name) => self.engine.literals.symbols.find(name).map(Value::name),
+        };
+        state.labels.iter().filter_map(|(label, &own)| Some([written(label)?, own])).collect()
     }
 
     /// Compares the entries whose keys are settled, and says whether there were any.
@@ -266,7 +287,7 @@ impl<S: Store> Comparison<'_, '_, S> {
                     map.paired.push(own);
                     self.compare(value, actual, map.span, state);
                 }
-                Some((own, Err(_))) if own.as_address().is_some() => {
+                Some((own, Err(_))) if own.as_address().is_some() && self.fixed.is_none() => {
                     let span = self.within(key, map.span);
                     state.differs(span, || "there is no entry at this address".to_owned())
                 }

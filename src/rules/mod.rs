@@ -4,6 +4,7 @@ mod describe;
 pub mod engine;
 mod equivalence;
 pub mod explain;
+pub mod inference;
 mod inspect;
 mod load;
 mod machine;
@@ -14,4 +15,4 @@ mod workbench;
 
 pub use describe::{registers, spec};
 pub use load::{runs_free_names, start};
-pub use workbench::{LikelyMistake, Workbench, print_program};
+pub use workbench::{LikelyMistake, Loading, Workbench, print_program};

@@ -36,6 +36,15 @@ pub enum LikelyMistake {
     Rule(usize),
 }
 
+/// A program, and what the `load` line makes of it.
+pub struct Loading {
+    pub program: Value,
+    /// A state or a goal.
+    pub loaded: Value,
+    /// Where its steps start. If `load` gives a goal, that is the program itself, if it is a state.
+    pub state: Option<State>,
+}
+
 /// Its states stay valid until [`Workbench::collect_if_due`].
 #[derive(Clone)]
 pub struct Workbench {
@@ -96,17 +105,28 @@ impl Workbench {
         Some((engine, value))
     }
 
-    pub fn load(&mut self, tree: &Tree, root: NodeId) -> Result<State> {
+    pub(super) fn engine(&mut self, counts: RunCounts) -> Engine<'_, &mut Memory> {
+        Engine::new(&self.loaded.model.sorts, &self.loaded.literals, &mut self.heap, counts, 0)
+    }
+
+    /// The value that `root` is, unless it has a wildcard.
+    pub fn value(&mut self, tree: &Tree, root: NodeId) -> Option<Value> {
+        Some(self.build(tree, root, FxHashMap::default(), RunCounts::default())?.1)
+    }
+
+    pub fn load(&mut self, tree: &Tree, root: NodeId) -> Result<Loading> {
         let model = self.loaded.model.clone();
         let built = self.build(tree, root, FxHashMap::default(), RunCounts::default());
         let (mut engine, program) =
             built.ok_or(Error::refused("a program cannot have a wildcard"))?;
-        let loaded = model.call(&mut engine, model.code.load, &[program]).value();
-        loaded.and_then(|state| State::of(&model, &engine, state)).ok_or_else(|| {
+        let Some(loaded) = model.call(&mut engine, model.code.load, &[program]).value() else {
             let (why, _) = Explainer::new(&model, &mut engine)
                 .why_not_loaded(&model.definition().load, &[program]);
-            Error::refused(format!("the machine cannot load this: {why}"))
-        })
+            return Err(Error::refused(format!("the machine cannot load this: {why}")));
+        };
+        let first = if model.definition().loads_goal { program } else { loaded };
+        let state = State::of(&model, &engine, first).filter(|_| model.definition().has_states());
+        Ok(Loading { program, loaded, state })
     }
 
     /// The state that `line` is, with its wildcards as they are in `like`.
@@ -168,6 +188,11 @@ impl Workbench {
 
     pub fn bindings(&self, state: &State, rule: usize) -> Vec<Binding> {
         self.view(state).bindings(rule)
+    }
+
+    /// The numbers of the rules in the premises of the next step.
+    pub fn premise_rules(&self, state: &State) -> Vec<usize> {
+        self.view(state).premise_rules().iter().map(|id| id.slot as usize).collect()
     }
 
     pub fn why(&self, state: &State, rule: &str) -> String {
@@ -235,7 +260,8 @@ fn compare(
 ) -> Equivalence {
     let (mut equivalence, span) = (Equivalence::new(report), tree[line].span);
     let (heaps, state) = (view.heap_values(), view.whole());
-    let mut comparison = Comparison { engine: &mut view.engine, tree, line: span, heaps };
+    let mut comparison =
+        Comparison { engine: &mut view.engine, tree, line: span, heaps, fixed: None };
     comparison.compare(line, state, span, &mut equivalence);
     if may_tidy && equivalence.needs_tidy_heap() {
         view.collected_state();

@@ -1,6 +1,8 @@
 //! Marking traces: the files in tests/traces, and generated ones. Those are printed by the machine,
 //! and then either rewritten in another notation or given one slip.
 
+mod derivations;
+
 use super::library::machines;
 use super::{Dice, assert_has, for_each_case, open, open_by};
 use crate::export::{Format, TextOptions, write_steps};
@@ -142,28 +144,32 @@ fn a_blank_trace_has_a_blank_for_each_step() {
     assert_eq!(mistakes(&text), Vec::from_iter((1..=6).map(|step| (FIRST + step, Kind::Blank))));
 }
 
-/// Each file in tests/traces has a snapshot of its report. One whose name starts with `complete-`
-/// is checked as with `--complete`.
+/// Compares the report on a file with its snapshot in tests/traces/snapshots.
+fn assert_snapshot(name: &str, report: &Report) {
+    let mut settings = insta::Settings::clone_current();
+    settings.set_snapshot_path(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/traces/snapshots"));
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    let Report { status, lines, stops_early, .. } = report;
+    let mut shown = format!("{status:?}; lines: {lines}; stops early: {stops_early}\n");
+    for mistake in &report.mistakes {
+        let rendered = report.render(mistake);
+        shown += &format!("\n{:?} at line {}: {rendered}\n", mistake.kind, mistake.line);
+    }
+    shown.extend(report.notes.iter().map(|note| format!("note: {note}\n")));
+    settings.bind(|| insta::assert_snapshot!(name, shown));
+}
+
+/// A file whose name starts with `complete-` is checked as with `--complete`.
 #[test]
 fn reports_on_small_files() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/traces");
-    let mut settings = insta::Settings::clone_current();
-    settings.set_snapshot_path(format!("{folder}/snapshots"));
-    settings.set_prepend_module_to_snapshot(false);
-    settings.set_omit_expression(true);
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     for path in paths.filter(|path| path.is_file()) {
         let name = path.file_name().unwrap().to_str().unwrap();
         let source = Source::new(name, &std::fs::read_to_string(&path).unwrap());
         let report = Checker::new(None, MAX_STEPS, name.starts_with("complete-")).check(source);
-        let Report { status, lines, stops_early, .. } = report;
-        let mut shown = format!("{status:?}; lines: {lines}; stops early: {stops_early}\n");
-        for mistake in &report.mistakes {
-            let rendered = report.render(mistake);
-            shown += &format!("\n{:?} at line {}: {rendered}\n", mistake.kind, mistake.line);
-        }
-        shown.extend(report.notes.iter().map(|note| format!("note: {note}\n")));
-        settings.bind(|| insta::assert_snapshot!(name, shown));
+        assert_snapshot(name, &report);
     }
 }
 

@@ -2,11 +2,13 @@
 //! why it does not apply, or how it is derived. The compiled code is tested against it.
 
 mod calls;
+mod instance;
 mod log;
 mod premises;
 mod prover;
 
 use indexmap::IndexMap;
+pub use instance::{Novelty, Obstacle, Question, Supplier};
 pub use log::{Log, PassedOver};
 pub use premises::{Fact, Facts};
 

@@ -13,12 +13,14 @@ use crate::lang::{Language, Numerals};
 use crate::machine::{Cause, Next};
 use crate::machines::{Choice, Program, Route};
 use crate::rules::engine::{Model, State};
+use crate::rules::inference::Reading;
+use crate::rules::syntax::grammar::SortId;
 use crate::rules::syntax::lexer::Kind::Word;
 use crate::rules::syntax::parser::{Goal, Mode, Parser};
 use crate::rules::syntax::spelling::metavariable;
 use crate::rules::syntax::tree::{Node, NodeId};
 use crate::rules::syntax::{Definition, lexer};
-use crate::rules::{LikelyMistake, Workbench};
+use crate::rules::{LikelyMistake, Loading, Workbench};
 use crate::text::{Diagnostic, Parsed, Source, Span, clip, suggest};
 
 /// Steps that are searched before the states passed start to be thrown away.
@@ -28,12 +30,13 @@ const KEPT_STEPS: u64 = 512;
 const FURTHER_MATCH_STEPS: u64 = 5_000;
 
 pub struct RuleMachine<'a> {
-    source: &'a Source,
+    pub source: &'a Source,
     choice: &'a Choice,
-    definition: &'a Definition,
-    parser: Parser<'a>,
-    read: FxHashMap<(u32, u32), Parsed<NodeId>>,
-    bench: Workbench,
+    pub model: &'a Model,
+    pub definition: &'a Definition,
+    pub parser: Parser<'a>,
+    read: FxHashMap<(u32, u32, SortId), Parsed<NodeId>>,
+    pub bench: Workbench,
 }
 
 fn end(next: Next) -> End {
@@ -48,7 +51,7 @@ impl<'a> RuleMachine<'a> {
     pub fn new(source: &'a Source, choice: &'a Choice, model: &'a Arc<Model>) -> RuleMachine<'a> {
         let definition = &**model.definition();
         let (parser, bench) = (definition.parser(Mode::Trace), Workbench::new(model));
-        RuleMachine { source, choice, definition, parser, read: FxHashMap::default(), bench }
+        RuleMachine { source, choice, model, definition, parser, read: FxHashMap::default(), bench }
     }
 
     fn tokens(&self, span: Span) -> Parsed<Vec<lexer::Token<'a>>> {
@@ -78,6 +81,50 @@ impl<'a> RuleMachine<'a> {
             return Err(Diagnostic::new(span, message, "give this one a name of its own"));
         }
         Ok(())
+    }
+
+    fn read_as(&mut self, span: Span, sort: SortId) -> Parsed<NodeId> {
+        if let Some(known) = self.read.get(&(span.start, span.end, sort)) {
+            return known.clone();
+        }
+        let (before, goal) = (self.parser.tree.size(), Goal::Term(Some(sort)));
+        let end = Span { start: span.end, ..span };
+        let read = self.tokens(span).and_then(|tokens| self.parser.parse(&tokens, goal, end));
+        self.bench.learn_names(&self.parser.tree, before);
+        self.read.insert((span.start, span.end, sort), read.clone());
+        read
+    }
+
+    pub fn read_step(&mut self, [from, to]: [Span; 2]) -> Parsed<Reading> {
+        let states = [self.read(from)?, self.read(to)?];
+        Ok(Reading::of_step(&mut self.bench, &self.parser.tree, states))
+    }
+
+    /// Nothing on a machine that has no judgements.
+    pub fn read_judgement(&mut self, span: Span) -> Option<Parsed<Vec<Reading>>> {
+        let grammar = &self.definition.grammar;
+        Some(self.read_as(span, grammar.judgement_sort?).map(|claim| {
+            Reading::of_judgement(&mut self.bench, grammar, &mut self.parser.tree, claim)
+        }))
+    }
+
+    pub fn loading(&mut self, span: Span) -> Parsed<Loading> {
+        // The program may use abbreviations too, and may be in `.lc`.
+        let tokens = self.tokens(span)?;
+        let refused = |why| Diagnostic::new(span, why, "");
+        let goal = Goal::Term(Some(self.definition.programs));
+        if let Ok(root) = self.parser.parse(&tokens, goal, span) {
+            return self.bench.load(&self.parser.tree, root).map_err(refused);
+        }
+        let source = Source::new("", &self.source.text[span.range()]);
+        let program =
+            Program::new(source, Language::Lc, Numerals::Integers, Route::GrammarOrLambda);
+        let moved = |error: Diagnostic| Diagnostic {
+            span: Span { start: error.span.start + span.start, end: error.span.end + span.start },
+            ..error
+        };
+        let text = program.read_by(self.choice, self.definition).map_err(moved)?;
+        self.bench.load(&text.tree, text.root).map_err(refused)
     }
 
     fn rule(&self, slot: usize) -> String {
@@ -110,7 +157,9 @@ impl StateSyntax for RuleMachine<'_> {
     }
 
     fn is_rule(&self, name: &str) -> bool {
-        self.definition.rules.iter().any(|rule| self.is_named(&rule.name, name))
+        let is_one =
+            |name: &str| self.definition.rules.iter().any(|own| self.is_named(&own.name, name));
+        is_one(name) || name.split(',').all(|name| is_one(name.trim()))
     }
 
     fn has_literal(&self, literal: &str) -> bool {
@@ -118,6 +167,13 @@ impl StateSyntax for RuleMachine<'_> {
         grammar.terminal(literal).is_some_and(|terminal| {
             grammar.form_ids().any(|form| grammar.literals(form).any(|own| own == terminal))
         })
+    }
+
+    fn spells(&self, sign: &str) -> bool {
+        let grammar = &self.definition.grammar;
+        let forms = grammar.form_ids().filter(|&form| !grammar.is_judgement_form(form));
+        let signatures = forms.flat_map(|form| &grammar[form].signatures);
+        signatures.flat_map(|&id| &grammar[id].layout).any(|piece| piece.text.contains(sign))
     }
 
     fn has_bare_states(&self) -> bool {
@@ -159,34 +215,12 @@ impl Semantics for RuleMachine<'_> {
     }
 
     fn read(&mut self, span: Span) -> Parsed<NodeId> {
-        if let Some(known) = self.read.get(&(span.start, span.end)) {
-            return known.clone();
-        }
-        let (before, goal) = (self.parser.tree.size(), Goal::Term(Some(self.definition.states)));
-        let end = Span { start: span.end, ..span };
-        let read = self.tokens(span).and_then(|tokens| self.parser.parse(&tokens, goal, end));
-        self.bench.learn_names(&self.parser.tree, before);
-        self.read.insert((span.start, span.end), read.clone());
-        read
+        self.read_as(span, self.definition.states)
     }
 
     fn load(&mut self, span: Span) -> Parsed<State> {
-        // The program may use abbreviations too, and may be in `.lc`.
-        let tokens = self.tokens(span)?;
-        let refused = |why| Diagnostic::new(span, why, "");
-        let goal = Goal::Term(Some(self.definition.programs));
-        if let Ok(root) = self.parser.parse(&tokens, goal, span) {
-            return self.bench.load(&self.parser.tree, root).map_err(refused);
-        }
-        let source = Source::new("", &self.source.text[span.range()]);
-        let program =
-            Program::new(source, Language::Lc, Numerals::Integers, Route::GrammarOrLambda);
-        let moved = |error: Diagnostic| Diagnostic {
-            span: Span { start: error.span.start + span.start, end: error.span.end + span.start },
-            ..error
-        };
-        let text = program.read_by(self.choice, self.definition).map_err(moved)?;
-        self.bench.load(&text.tree, text.root).map_err(refused)
+        let message = "`load` does not give a state for this";
+        self.loading(span)?.state.ok_or_else(|| Diagnostic::new(span, message, ""))
     }
 
     fn blank(&self, line: NodeId) -> Option<Span> {
@@ -259,6 +293,10 @@ impl Semantics for RuleMachine<'_> {
         };
         rule == claim
             || (!is_exact && (rule.eq_ignore_ascii_case(&claim.replace(' ', "-")) || is_beta()))
+    }
+
+    fn premise_rules(&self, state: &State) -> Vec<String> {
+        self.bench.premise_rules(state).into_iter().map(|slot| self.rule(slot)).collect()
     }
 
     fn why_not(&mut self, state: &State, claim: &str) -> String {

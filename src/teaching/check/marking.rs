@@ -10,7 +10,7 @@ use super::trace_file::{Claim, Entry, StateSyntax, Steps};
 use crate::text::{Diagnostic, Parsed, Source, Span, counted};
 
 pub const CAPTURED: &str = "a variable was captured: rename the bound one before substituting";
-const BLANK: &str = "this has not been filled in";
+pub const BLANK: &str = "this has not been filled in";
 
 /// How far ahead a wrong line is looked for, to say that steps were skipped.
 const LOOK_AHEAD: u64 = 300;
@@ -73,6 +73,10 @@ pub trait Semantics: StateSyntax {
     /// The rule that applies, as it is written and with its values.
     fn applying(&mut self, state: &Self::State) -> Vec<String>;
     fn is_named(&self, rule: &str, claim: &str) -> bool;
+    /// The rules that the next step uses in its premises.
+    fn premise_rules(&self, _: &Self::State) -> Vec<String> {
+        Vec::new()
+    }
     /// Why the rule that is claimed does not lead on from `state`.
     fn why_not(&mut self, state: &Self::State, claim: &str) -> String;
     /// A usual slip by which `line` would follow from `state`.
@@ -302,8 +306,24 @@ impl<'m, M: Semantics> Marker<'m, M> {
         1
     }
 
-    fn is_claimed(&self, reached: &Reached<M::State>, claim: &str) -> bool {
-        reached.rule.as_ref().is_some_and(|rule| self.machine.is_named(rule, claim))
+    /// The first rule that `claim` names and that the last step from `base` to `reached` does not
+    /// use, either as its own or in a premise.
+    fn unused<'c>(
+        &mut self,
+        base: &M::State,
+        reached: &Reached<M::State>,
+        claim: &'c str,
+    ) -> Option<&'c str> {
+        let Some(own) = reached.rule.clone() else { return Some(claim) };
+        if self.machine.is_named(&own, claim) {
+            return None;
+        }
+        let before = self.advance(base, Steps::Exactly(reached.steps - 1), None);
+        let mut used =
+            before.map(|before| self.machine.premise_rules(&before.state)).unwrap_or_default();
+        used.push(own);
+        let is_used = |name: &str| used.iter().any(|rule| self.machine.is_named(rule, name));
+        claim.split(',').map(str::trim).find(|name| !is_used(name))
     }
 
     /// Keeps the matches that the claimed rule leads to, or records that there are none.
@@ -312,9 +332,12 @@ impl<'m, M: Semantics> Marker<'m, M> {
         if found.iter().any(|(_, reached)| reached.steps == 0) {
             return;
         }
-        if found.iter().any(|(_, reached)| self.is_claimed(reached, claim)) {
-            return found.retain(|(_, reached)| self.is_claimed(reached, claim));
-        }
+        let unused: Vec<_> =
+            found.iter().map(|(base, own)| self.unused(base, own, claim)).collect();
+        let (Some(claim), false) = (unused[0], unused.contains(&None)) else {
+            let mut unused = unused.into_iter();
+            return found.retain(|_| unused.next() == Some(None));
+        };
         let (base, right) = &found[0];
         let rule = right.rule.as_deref().unwrap_or_default();
         let mut message = format!("the state is right, but {rule} leads to it, not {claim}");
@@ -421,7 +444,10 @@ impl<'m, M: Semantics> Marker<'m, M> {
                 (kind, format!("{likely_mistake}; {detail}"))
             }
             (Ok(right), _) => match &wrong.entry.claim {
-                Some(Claim { rule, .. }) if asked == 1 && !self.is_claimed(right, rule) => {
+                Some(Claim { rule, .. })
+                    if asked == 1
+                        && let Some(rule) = self.unused(wrong.base, right, rule) =>
+                {
                     let why = self.machine.why_not(wrong.base, rule);
                     (Kind::Rule, format!("{rule} does not lead here ({why}); {detail}"))
                 }

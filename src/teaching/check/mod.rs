@@ -1,11 +1,14 @@
-//! Checking a trace that was made by hand. docs/checking.md describes the files.
+//! Checking a trace or a derivation that was made by hand. docs/checking.md describes the files.
 
 mod calculus;
+mod derivation;
 mod elsa;
 mod elsa_syntax;
 mod machine;
 mod marking;
+mod outline;
 mod report;
+mod slips;
 mod trace_file;
 
 use std::collections::HashMap;
@@ -18,6 +21,7 @@ use crate::text::{Diagnostic, Parsed, Source, Span};
 use calculus::Calculus;
 use machine::RuleMachine;
 use marking::{Marker, Semantics};
+use outline::Outline;
 use trace_file::{Headings, StateSyntax};
 
 pub use report::{Kind, Report, Status};
@@ -89,23 +93,68 @@ impl Checker {
         let mut headings = trace_file::headings(source);
         let Some(model) = choice.model() else {
             let mut calculus = Calculus::new(source, &choice, !name.contains(':'));
-            return self.mark(&mut calculus, name, source, &headings);
+            let errors = calculus.abbreviate(&headings.abbreviations);
+            return self.mark(&mut calculus, name, source, &headings, errors);
         };
         let mut machine = RuleMachine::new(source, &choice, model);
         if !machine.has_literal("where") || !model.definition().syntax.reserves("where") {
             trace_file::trailing_abbreviations(source, &mut headings);
         }
-        self.mark(&mut machine, name, source, &headings)
+        let errors = machine.abbreviate(&headings.abbreviations);
+        if !errors.is_empty() || headings.others.is_empty() {
+            return self.mark(&mut machine, name, source, &headings, errors);
+        }
+        self.trace_or_derivation(&mut machine, name, &headings)
     }
 
+    /// Lines such as `A → B` may be either. What is right as a trace is one.
+    fn trace_or_derivation(
+        &self,
+        machine: &mut RuleMachine,
+        name: String,
+        headings: &Headings,
+    ) -> Parsed<Report> {
+        let (source, has_states) = (machine.source, machine.definition.has_states());
+        let trace =
+            has_states.then(|| self.mark(machine, name.clone(), source, headings, Vec::new()));
+        let trace = match trace {
+            Some(Ok(trace))
+                if trace.status == Status::Right
+                    || !Outline::is_plausible(source, &headings.others, machine) =>
+            {
+                return Ok(trace);
+            }
+            trace => trace.transpose()?,
+        };
+        let outline = Outline::read(source, &headings.others, machine);
+        let mut derivation =
+            || derivation::mark(machine, name.clone(), headings.program, &outline, self.must_end);
+        Ok(match trace {
+            Some(trace)
+                if trace.status == Status::Wrong && outline.lines[0].readings.is_empty() =>
+            {
+                trace
+            }
+            Some(trace) if !outline.has_structure() => {
+                // In a row of steps, each state but the ends is written twice.
+                let repeats = trace.mistakes.iter().any(|mistake| mistake.kind == Kind::Repeated);
+                let steps = derivation();
+                let is_steps = (repeats && outline.lines.len() > 1) || steps.status < trace.status;
+                if is_steps && steps.status != Status::Unreadable { steps } else { trace }
+            }
+            _ => derivation(),
+        })
+    }
+
+    /// Marks a trace. `errors` are those in its abbreviations.
     fn mark(
         &self,
         machine: &mut impl Semantics,
         name: String,
         source: &Source,
         headings: &Headings,
+        errors: Vec<Diagnostic>,
     ) -> Parsed<Report> {
-        let errors = machine.abbreviate(&headings.abbreviations);
         let entries = trace_file::entries(source, &headings.others, machine);
         if entries.is_empty() {
             let end = source.text.trim_end().len();

@@ -28,6 +28,12 @@ pub enum Kind {
     Blank,
     Limit,
     Incomplete,
+    /// In derivations: a premise is not what the rule needs, is missing, or is one too many.
+    Premise,
+    Missing,
+    Extra,
+    /// In derivations: a name or an address that must be new is in use.
+    Fresh,
     /// In Elsa's files: a name is defined twice, or a definition has a free name.
     Duplicate,
     Unbound,

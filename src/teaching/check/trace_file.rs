@@ -6,6 +6,9 @@ use crate::text::{Source, Span, is_blank};
 
 const ARROWS: [&str; 12] = ["|->", "-->", "==>", "->", "=>", "→", "⇒", "↦", "⟶", "⟹", "⟼", "➔"];
 
+/// These are arrows too, unless the machine's states have them.
+const RARE_ARROWS: [&str; 4] = ["~>", "↪", "⇝", "−→"];
+
 /// How many steps lead to a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Steps {
@@ -47,16 +50,28 @@ pub trait StateSyntax {
     fn is_rule(&self, name: &str) -> bool;
     /// Whether `→` or `where` may be a part of a state.
     fn has_literal(&self, literal: &str) -> bool;
+    /// Whether a form is written with just this sign, and not with another spelling of it.
+    fn spells(&self, _sign: &str) -> bool {
+        false
+    }
     /// Whether states are bare terms, so that two side by side would be another.
     fn has_bare_states(&self) -> bool;
 }
 
 #[derive(Clone, Copy)]
-struct Text<'s>(&'s str);
+pub struct Text<'s> {
+    whole: &'s str,
+    /// Those of `RARE_ARROWS` that are arrows here.
+    rare_arrows: &'s [&'s str],
+}
 
 impl<'s> Text<'s> {
-    fn of(&self, span: Span) -> &'s str {
-        &self.0[span.range()]
+    pub fn new(source: &'s Source) -> Text<'s> {
+        Text { whole: &source.text, rare_arrows: &RARE_ARROWS }
+    }
+
+    pub fn of(&self, span: Span) -> &'s str {
+        &self.whole[span.range()]
     }
 
     fn trimmed(&self, span: Span) -> Span {
@@ -87,7 +102,7 @@ impl<'s> Text<'s> {
     }
 
     /// What follows `4.`, `4)`, `4:` or `(4)`.
-    fn unnumbered(&self, span: Span) -> Option<Span> {
+    pub fn unnumbered(&self, span: Span) -> Option<Span> {
         let (number, closers) = match self.of(span).strip_prefix('(') {
             Some(inner) => (inner, ")"),
             None => (self.of(span), ".):\t"),
@@ -98,7 +113,7 @@ impl<'s> Text<'s> {
     }
 
     /// The arrow that `span` starts with, and what follows it.
-    fn arrow(&self, span: Span) -> Option<(Steps, Span)> {
+    pub fn arrow(&self, span: Span) -> Option<(Steps, Span)> {
         let text = self.of(span);
         if let Some(rest) = text.strip_prefix('↠').or(text.strip_prefix("->>")) {
             return Some((Steps::Any, self.suffix(span, rest)));
@@ -107,7 +122,8 @@ impl<'s> Text<'s> {
         {
             return Some((Steps::Exactly(0), self.suffix(span, rest)));
         }
-        let rest = ARROWS.iter().find_map(|arrow| text.strip_prefix(arrow))?;
+        let rest =
+            ARROWS.iter().chain(self.rare_arrows).find_map(|arrow| text.strip_prefix(arrow))?;
         let after_beta = rest.strip_prefix(['β', 'ᵦ']);
         let rest =
             after_beta.filter(|rest| rest.starts_with(|c| is_blank(c) || c == '*')).unwrap_or(rest);
@@ -129,7 +145,7 @@ impl<'s> Text<'s> {
 
     /// Whether `rest`, which follows an arrow, is only digits that touch it.
     fn is_count(&self, rest: Span) -> bool {
-        let touches = !self.0[..rest.start as usize].ends_with(is_blank);
+        let touches = !self.whole[..rest.start as usize].ends_with(is_blank);
         rest.start < rest.end && touches && self.of(rest).chars().all(is_digit)
     }
 
@@ -139,7 +155,7 @@ impl<'s> Text<'s> {
         let (text, mut depth) = (self.of(span), 0);
         text.char_indices().find_map(|(at, c)| {
             depth += isize::from("([{⟨".contains(c)) - isize::from(")]}⟩".contains(c));
-            let is_start = "-=|→⇒↦⟶⟹⟼➔↠".contains(c) && !text[..at].ends_with(['|', '-', '=']);
+            let is_start = "-=|→⇒↦⟶⟹⟼➔↠~↪⇝−".contains(c) && !text[..at].ends_with(['|', '-', '=']);
             if at == 0 || depth > 0 || !is_start || text[at..].starts_with("= ") {
                 return None;
             }
@@ -148,6 +164,20 @@ impl<'s> Text<'s> {
             (is_last || (anywhere && !matches!(c, '|' | '↦' | '⟼'))).then_some(at)
         })
     }
+
+    /// Each way to cut `span` in two at the arrow of one step.
+    pub fn steps(&self, span: Span) -> Vec<[Span; 2]> {
+        let (mut cuts, mut rest) = (Vec::new(), span);
+        while let Some(at) = self.inner_arrow(rest, true)
+            && let arrow = (Span { start: rest.start + at as u32, ..rest })
+            && let Some((steps, after)) = self.arrow(arrow)
+        {
+            let before = self.trimmed(Span { end: arrow.start, ..span });
+            cuts.extend((steps == Steps::Exactly(1)).then_some([before, after]));
+            rest = after;
+        }
+        cuts
+    }
 }
 
 fn is_digit(c: char) -> bool {
@@ -155,9 +185,15 @@ fn is_digit(c: char) -> bool {
 }
 
 /// Whether `text` leaves a bracket open.
-fn is_open(text: &str) -> bool {
+pub fn is_open(text: &str) -> bool {
     let count = |brackets: &str| text.chars().filter(|&c| brackets.contains(c)).count();
     count("([{⟨〈〈⟦") > count(")]}⟩〉〉⟧")
+}
+
+/// Whether `text` may be a title: it has words, and nothing else that a state would have.
+pub fn is_prose(text: &str) -> bool {
+    let is_plain = |c: char| c.is_alphanumeric() || is_blank(c) || ".,:;'’-–—#/!&()".contains(c);
+    text.starts_with(char::is_alphabetic) && text.chars().all(is_plain)
 }
 
 /// `ρ₁ = …` or `K x y = …`
@@ -180,14 +216,14 @@ fn is_let_term(line: &str) -> bool {
 fn lines(source: &Source) -> impl Iterator<Item = Span> {
     let code = |number| {
         let (code, _) = split_comment(source.line(number));
-        Text(&source.text).before(source.line_span(number), code.len())
+        Text::new(source).before(source.line_span(number), code.len())
     };
     (1..=source.line_count()).map(code).filter(|span| span.start < span.end)
 }
 
 /// The name after `machine`.
 pub fn machine(source: &Source) -> Option<Span> {
-    let text = Text(&source.text);
+    let text = Text::new(source);
     let is_name =
         |name: &str| !name.contains(is_blank) || name.trim_end_matches('"').ends_with(".rules");
     lines(source)
@@ -196,7 +232,7 @@ pub fn machine(source: &Source) -> Option<Span> {
 
 /// Sorts the lines into those that are states and those that are not.
 pub fn headings(source: &Source) -> Headings {
-    let text = Text(&source.text);
+    let text = Text::new(source);
     let machine = machine(source);
     let mut headings = Headings::default();
     let mut all = lines(source).peekable();
@@ -231,7 +267,7 @@ pub fn headings(source: &Source) -> Headings {
 
 /// Takes an abbreviation off the end of each line that has one.
 pub fn trailing_abbreviations(source: &Source, headings: &mut Headings) {
-    let text = Text(&source.text);
+    let text = Text::new(source);
     for line in &mut headings.others {
         if let Some((state, rest)) = text.of(*line).split_once(" where ")
             && is_definition(rest)
@@ -251,7 +287,7 @@ struct Piece {
 }
 
 /// Takes a rule's name such as `[app]` off either end of `span`.
-fn split_claim(text: Text, span: Span, syntax: &mut dyn StateSyntax) -> (Span, Option<Claim>) {
+pub fn split_claim(text: Text, span: Span, syntax: &mut dyn StateSyntax) -> (Span, Option<Claim>) {
     let own = text.of(span);
     let claim = |name: &str, span| Some(Claim { rule: name.trim().to_owned(), span });
     if let Some((name, rest)) = own.strip_prefix('[').and_then(|rest| rest.split_once(']'))
@@ -263,7 +299,10 @@ fn split_claim(text: Text, span: Span, syntax: &mut dyn StateSyntax) -> (Span, O
         return (span, None);
     };
     let name = name.trim();
-    let is_word = !name.is_empty() && name.chars().all(|c| is_word_character(c) || c == '-');
+    let is_one =
+        |name: &str| !name.is_empty() && name.chars().all(|c| is_word_character(c) || c == '-');
+    let names = || name.split(',').map(str::trim);
+    let is_word = is_one(name) || (names().all(is_one) && names().any(|own| syntax.is_rule(own)));
     let is_apart = before.ends_with(|c| is_blank(c) || "⟩〉〉>".contains(c)) && !is_open(before);
     if is_apart
         && (syntax.is_rule(name) || is_word)
@@ -331,7 +370,9 @@ fn pieces(text: Text, lines: &[Span], syntax: &mut dyn StateSyntax) -> Vec<Piece
 
 /// The states on `lines`. One may run over several lines.
 pub fn entries(source: &Source, lines: &[Span], syntax: &mut dyn StateSyntax) -> Vec<Entry> {
-    let text = Text(&source.text);
+    let rare_arrows: Vec<&str> =
+        RARE_ARROWS.into_iter().filter(|own| !syntax.spells(own)).collect();
+    let text = Text { rare_arrows: &rare_arrows, ..Text::new(source) };
     let pieces = pieces(text, lines, syntax);
     let column = |span: Span| source.position(span.start).column;
     let arrows = pieces.iter().filter(|piece| piece.arrow.is_some()).count();
@@ -360,14 +401,7 @@ pub fn entries(source: &Source, lines: &[Span], syntax: &mut dyn StateSyntax) ->
             None => entries.push(Entry { steps: arrow.unwrap_or(Steps::Exactly(1)), span, claim }),
         }
     }
-    // A title under the headings has words and nothing else that a state would have.
-    let is_prose = |c: char| c.is_alphanumeric() || is_blank(c) || ".,:;'’-–—#/!&()".contains(c);
-    let is_title = |entry: &&Entry| {
-        let words = text.of(entry.span);
-        words.starts_with(char::is_alphabetic)
-            && words.chars().all(is_prose)
-            && !syntax.is_state(entry.span)
-    };
+    let is_title = |entry: &&Entry| is_prose(text.of(entry.span)) && !syntax.is_state(entry.span);
     let titles = entries.iter().take_while(is_title).count();
     entries.drain(..titles.min(entries.len().saturating_sub(1)));
     entries
