@@ -1,8 +1,9 @@
-//! Small programs to trace by hand.
+//! Small programs to trace or to derive by hand.
 
 use std::ops::RangeInclusive;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 use super::generate::Generator;
 use super::trial::{self, Budget};
@@ -19,7 +20,8 @@ const MAX_FRUITLESS_WORK: u64 = 50_000_000;
 /// A program is no exercise if most of it is never run.
 const CHARACTERS_A_STEP: u64 = 5;
 
-/// Up to `count` different programs that halt in so many steps and fire each of `rules`.
+/// Up to `count` different programs that halt in so many steps and fire each of `rules`. Where the
+/// run is the search for a derivation, those rules are in the derivation that it finds.
 pub fn programs(
     machine: &Choice,
     steps: RangeInclusive<u64>,
@@ -45,6 +47,7 @@ pub fn programs(
         return Err(Error::refused(format!("exercises need {needed}, and {name} is neither")));
     }
     let (mut found, mut fruitless, mut work) = (IndexSet::new(), 0, 0);
+    let is_search = machine.definition().is_some_and(|own| own.loads_goal);
     let budget = Budget::exactly(*steps.end());
     let deepest = 2 + (*steps.end()).clamp(1, 1_000).ilog(5).min(4) as u64;
     while found.len() < count
@@ -59,9 +62,15 @@ pub fn programs(
         let mut serves = |text: &str| {
             let Some(trial) = trial::run(text, machine, budget) else { return false };
             work += trial.work;
-            let has_fired =
-                |slots: &Vec<u32>| slots.iter().any(|slot| trial.fired.contains_key(slot));
-            trial.halted() && steps.contains(&trial.steps) && wanted.iter().all(has_fired)
+            let has_all = |used: &FxHashSet<u32>| {
+                wanted.iter().all(|slots| slots.iter().any(|slot| used.contains(slot)))
+            };
+            // A search also fires rules that it goes on to give up.
+            let derived = || trial::derivation_rules(text, machine, trial.steps);
+            trial.halted()
+                && steps.contains(&trial.steps)
+                && has_all(&trial.fired.keys().copied().collect())
+                && (!is_search || derived().as_ref().is_some_and(has_all))
         };
         let longest =
             (30 + CHARACTERS_A_STEP.saturating_mul(*steps.end())).min(240) + fruitless / 500;

@@ -112,6 +112,13 @@ pub fn run(text: &str, choice: &Choice, budget: Budget) -> Option<Trial> {
     })
 }
 
+/// The slots of the rules in a program's derivation, if it has one that is found in so many steps.
+pub fn derivation_rules(text: &str, choice: &Choice, steps: u64) -> Option<FxHashSet<u32>> {
+    let (run, _) = program(text).load(choice).ok()?;
+    let derivation = run.as_derive()?.derivation(steps, MAX_STEPS as usize).ok()?;
+    derivation.nodes.iter().map(|node| node.rule).collect()
+}
+
 /// Brent's search for a cycle: each state is compared with the one at the last power of two.
 #[derive(Default)]
 struct CycleSearch {
