@@ -7,8 +7,8 @@ use num_bigint::BigInt;
 
 use crate::lang::lambda::{Binary, Constant, Term, TermId, Terms};
 use crate::machine::{Detail, Instance, Run};
-use crate::rules::engine::State;
 use crate::rules::engine::values::{Engine, Scratch, Store, Word};
+use crate::rules::engine::{SearchState, State};
 use crate::rules::syntax::grammar::{FormId, Grammar, SortId, Symbol};
 use crate::runtime::{CodeAddr, Value};
 use crate::text::deeper;
@@ -43,9 +43,14 @@ fn of_rules(run: &dyn Run) -> Option<&Instance<State>> {
     (run as &dyn Any).downcast_ref()
 }
 
+fn of_search(run: &dyn Run) -> Option<&Instance<SearchState>> {
+    (run as &dyn Any).downcast_ref()
+}
+
 /// The form at `site`, on a rule file's machine.
 pub fn form_at(run: &dyn Run, site: CodeAddr) -> Option<FormId> {
-    of_rules(run)?.code.forms.get(site.index()).copied()
+    let code = of_rules(run).map(|own| &own.code).or_else(|| Some(&of_search(run)?.code))?;
+    code.forms.get(site.index()).copied()
 }
 
 /// The literals of a form, with `_` for each slot.
@@ -65,6 +70,9 @@ pub fn state(run: &dyn Run) -> Option<Observed> {
 
 /// The result of a machine that has halted, unless it is too large.
 pub fn result(run: &dyn Run) -> Option<Observed> {
+    if let Some(search) = of_search(run) {
+        return outputs(search);
+    }
     let Some(instance) = of_rules(run) else {
         return match run.read_back(TERM) {
             Some(term) => term.complete.then(|| of_term(&term.terms, term.root)),
@@ -74,6 +82,21 @@ pub fn result(run: &dyn Run) -> Option<Observed> {
     let (model, (mut reader, state)) = (&instance.code.model, Reader::new(instance, false));
     let result = model.call(&mut reader.engine, model.code.halt, &[state]).value()?;
     reader.value(result)
+}
+
+/// What the judgement at the root of a search gives. One that gives nothing is `true`.
+fn outputs(Instance { machine, heap, code, .. }: &Instance<SearchState>) -> Option<Observed> {
+    let store = Scratch::over(heap);
+    let engine = Engine::new(&code.model.sorts, &code.literals, store, machine.counts, 0);
+    let (answer, _) = machine.position.root_answer(&engine)?;
+    let values = engine.outputs(engine.at(answer).value);
+    let mut reader = Reader { engine, is_exact: false, fuel: MAX_NODES };
+    let mut parts = values.into_iter().map(|own| reader.value(own)).collect::<Option<Vec<_>>>()?;
+    Some(match parts.len() {
+        0 => Observed::Boolean(true),
+        1 => parts.remove(0),
+        count => Observed::Form { shape: vec!["_"; count].join(" , "), parts, is_syntax: false },
+    })
 }
 
 fn of_term(terms: &Terms, term: TermId) -> Observed {

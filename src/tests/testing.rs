@@ -100,6 +100,22 @@ fn the_programs_that_do_not_count_are_reported_with_their_rules() {
 }
 
 #[test]
+fn typing_rules_are_faulted_only_by_other_typing_rules() {
+    let name = "../traces/derivations/typing.rules";
+    let rules = read(&format!("tests/testing/{name}"));
+    let careless = written(&rules.replace("where Γ ⊢ e₁ : bool, ", "where ")).unwrap();
+    assert!(test(&careless, "", 50).unwrap().counterexample.is_none());
+    assert_has(&test(&careless, name, 200).unwrap().counterexample.unwrap().text, "if");
+    assert_has(&test(&machine(name), "cek", 20).err().unwrap(), "nothing was tested");
+}
+
+#[test]
+fn a_rule_that_is_used_only_in_premises_has_fired() {
+    let report = test(&machine("../traces/derivations/imp-big.rules"), "", 300).unwrap();
+    assert_eq!((report.unfired, report.untested), (Vec::new(), Vec::new()));
+}
+
+#[test]
 fn nothing_passes_on_nothing() {
     let refusal = |own: &Choice, other| test(own, other, 20).err().unwrap();
     assert_has(&refusal(&machine("while"), "cek"), "no program could be made for while and cek");

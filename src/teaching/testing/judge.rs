@@ -12,7 +12,7 @@ use crate::lang::lambda::nameless;
 use crate::machine::Passing;
 use crate::machines::Choice;
 use crate::rules::syntax::Definition;
-use crate::rules::syntax::grammar::FormId;
+use crate::rules::syntax::grammar::{FormId, JudgementId, SortId, sorts_in};
 use crate::rules::syntax::lexer::is_word;
 use crate::rules::syntax::tree::{Node, NodeId};
 use crate::teaching::generate::{Generated, LITERALS};
@@ -91,6 +91,8 @@ pub struct Judge<'a> {
     features: Features,
     /// One machine is the other with some rules changed, so they should be stuck alike too.
     are_variants: bool,
+    /// By side, whether the machine says something of a program, such as its type, and does not run it.
+    is_static: [bool; 2],
     /// Krivine's machine, which says how much work a program is by name.
     by_name: Choice,
 }
@@ -104,6 +106,34 @@ fn are_variants(a: &Definition, b: &Definition) -> bool {
         own.rules.iter().map(|rule| rule.name.clone()).collect()
     };
     forms(a) == forms(b) && (rules(a).is_subset(&rules(b)) || rules(b).is_subset(&rules(a)))
+}
+
+/// Whether `load` poses a judgement that does not evaluate: one with a `:` before what it gives, or
+/// one that gives neither integers nor parts of programs.
+fn is_static(definition: &Definition) -> bool {
+    let Definition { grammar, tree, load, programs, .. } = definition;
+    let is_posed = |&id: &JudgementId| {
+        let (signature, posed) = (&grammar[grammar[id].signature], &tree[load.result]);
+        let mut parts = posed.parts.iter().zip(&signature.slots);
+        posed.node == Node::Form(signature.form)
+            && parts.all(|(&part, sort)| tree[part].class.contains(sort.index()))
+    };
+    let Some(id) = grammar.judgement_ids().find(is_posed).filter(|_| definition.loads_goal) else {
+        return false;
+    };
+    let signature = &grammar[grammar[id].signature];
+    let outputs = signature.slots.iter().zip(&grammar[id].gives).filter(|(_, gives)| **gives);
+    let outputs: Vec<SortId> = outputs.map(|(&sort, _)| sort).collect();
+    let has_colon =
+        grammar.literals(signature.form).last().is_some_and(|sign| grammar[sign] == ":");
+    let holds_values = |&sort: &SortId| {
+        let inner = grammar.reachable(sort);
+        grammar.occurs_in(FormId::INTEGER, &inner)
+            || sorts_in(&inner).any(|own| {
+                grammar.overlaps(own, *programs) && !grammar.is_within(own, SortId::NAME)
+            })
+    };
+    (has_colon && outputs.len() == 1) || !outputs.iter().any(holds_values)
 }
 
 fn shapes(sketch: &Sketch) -> impl Iterator<Item = String> {
@@ -135,6 +165,8 @@ impl<'a> Judge<'a> {
             seeks_loops: true,
             features: Features::of(language, definitions.len() < machines.len()),
             are_variants: matches!(definitions[..], [a, b] if are_variants(a, b)),
+            is_static: [0, machines.len() - 1]
+                .map(|side| machines[side].definition().is_some_and(|own| is_static(own))),
             by_name,
         }
     }
@@ -153,6 +185,7 @@ impl<'a> Judge<'a> {
     pub fn odds(&self, case: &Case) -> u64 {
         match case.meaning {
             _ if self.is_foreign(case) => 12,
+            _ if self.is_static == [true; 2] => 1,
             Meaning::Sound(_) | Meaning::Unknown => 1,
             Meaning::Nonsense | Meaning::Endless if self.are_variants => 3,
             Meaning::Nonsense | Meaning::Endless => 12,
@@ -204,7 +237,19 @@ impl<'a> Judge<'a> {
                 Verdict::Uncounted(Reason::Unfinished)
             }
             [own] if own.halted() => Verdict::Passed,
+            // A program that has no type says nothing against the rules, and a type is no value.
+            [_] if self.is_static[0] => Verdict::Uncounted(Reason::Stuck),
             [own] => self.stuck_alone(case, own),
+            [own, other] if self.is_static[0] != self.is_static[1] => {
+                Verdict::Uncounted(match (own.halted(), other.halted()) {
+                    (true, true) => Reason::Incomparable,
+                    (false, false) => Reason::Stuck,
+                    _ => Reason::Undefined,
+                })
+            }
+            [own, other] if self.is_static[0] && own.halted() != other.halted() => {
+                Verdict::Failed(Fault::Stuck)
+            }
             [own, other] if own.halted() && other.halted() => self.compare(case, own, other),
             [own, other] if own.halted() => self.stuck_beside(1, case, other),
             [own, other] if other.halted() => self.stuck_beside(0, case, own),
@@ -233,6 +278,7 @@ impl<'a> Judge<'a> {
     /// Whether two right machines must end alike on the program.
     fn is_binding(&self, case: &Case) -> bool {
         match case.meaning {
+            _ if self.is_static == [true; 2] => true,
             Meaning::Sound(_) => true,
             _ if self.orders_differ() => false,
             Meaning::Unknown | Meaning::Endless => true,
@@ -303,7 +349,8 @@ impl<'a> Judge<'a> {
     }
 
     fn compare(&self, case: &Case, own: &Trial, other: &Trial) -> Verdict {
-        let agrees = match case.meaning {
+        let meaning = if self.is_static[0] { Meaning::Unknown } else { case.meaning };
+        let agrees = match meaning {
             Meaning::Sound(_) if is_pure(&case.sketch) => self.functions_agree(own, other),
             Meaning::Sound(found)
                 if found.is_compound
