@@ -92,7 +92,7 @@ impl Reader<'_, '_> {
             // A line that can stand alone is no part of the one before, unless a bracket is open.
             if at > 0 && !is_open(text.of(lines[0].to(lines[at - 1]))) {
                 let (alone, _) = split_claim(text, last, self);
-                if at > MAX_LOOSE || self.is_state(alone) {
+                if at > MAX_LOOSE || is_left_out(text.of(alone)) || self.is_state(alone) {
                     break;
                 }
             }
@@ -106,13 +106,18 @@ impl Reader<'_, '_> {
                 Err(_) if longest.is_some() => break,
                 Err(_) => {}
             }
-            if is_labelled {
+            if is_labelled || is_left_out(text.of(span)) {
                 break;
             }
         }
         let unread = || Item { span: lines[0], claim: None, error: None };
         longest.unwrap_or_else(|| (first.unwrap_or_else(unread), Vec::new(), 1))
     }
+}
+
+/// Whether `text` stands for a whole line that has not been written.
+pub fn is_left_out(text: &str) -> bool {
+    matches!(text, "?" | "_" | "…" | "...")
 }
 
 /// The columns on its line before `offset`.

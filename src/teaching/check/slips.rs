@@ -40,7 +40,8 @@ impl Wording<'_> {
                 (Kind::Premise, *span, format!("{fails}, which needs the premise {wanted}: {part}"))
             }
             Slip::Premise { line, wanted, .. } => {
-                (Kind::Premise, span_of(*line), format!("{fails}, which needs {wanted} here"))
+                let message = format!("{fails}, which needs {wanted}: this is another judgement");
+                (Kind::Premise, span_of(*line), message)
             }
             Slip::Answer { line, span, reason } => {
                 let premise = self.number(*line);

@@ -1,17 +1,17 @@
 //! Marking a derivation. A line is right if a rule concludes it from the lines just below it as
 //! they are written, so one slip is at most that line and the one that it is a premise of.
 
+mod roots;
+
 use std::rc::Rc;
 
 use super::machine::RuleMachine;
 use super::marking::BLANK;
-use super::outline::{Item, Outline};
+use super::outline::{Item, Outline, is_left_out};
 use super::report::{Kind, Mistake, Opening, Report};
 use super::slips::Wording;
-use crate::machine::Next;
-use crate::rules::Loading;
 use crate::rules::engine::State;
-use crate::rules::inference::{Examiner, Half, Line, Question, Reading, Slip, Verdict};
+use crate::rules::inference::{Examiner, Line, Question, Reading, Slip, Verdict};
 use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::tree::{Node, NodeId, Tree};
 use crate::rules::syntax::{Definition, Predicate, Test};
@@ -95,116 +95,6 @@ impl<'a> Marker<'a> {
         self.wording().at(line, kind, span, message)
     }
 
-    /// Marks each tree. Gives the state or the goal from which the debugger can run them.
-    fn roots(&mut self, loading: Option<&Loading>) -> Option<String> {
-        self.reached.extend(loading.and_then(|own| own.state.clone()));
-        let (mut first_state, mut first_goal) = (None, None);
-        for (root, line) in
-            self.outline.lines.iter().enumerate().filter(|(_, own)| own.parent.is_none())
-        {
-            let had = self.mistakes.len();
-            if let Some(step) = line.reading(Predicate::Step) {
-                let context =
-                    self.start_of_step(root, step, loading.is_some() && first_state.is_none());
-                let from = self.step(root, step, context);
-                first_state = first_state.or(from.map(|from| self.examiner.bench.line(&from)));
-                self.steps += u64::from(self.mistakes.is_empty());
-                continue;
-            }
-            let context = loading.map(|own| self.start_of_judgement(root, own)).unwrap_or_default();
-            let question = line.readings.first().and_then(Reading::question).or(context.asked);
-            // The debugger opens on the first tree that has a mistake.
-            if first_goal.is_none() || had == 0 {
-                first_goal = question.map(|own| self.examiner.show(own, None)).or(first_goal);
-            }
-            self.line(root, context);
-            if line.readings.is_empty() {
-                self.reached.clear();
-            }
-        }
-        first_state.or(first_goal)
-    }
-
-    /// A step starts at the state that the program loads as, or that the step before has reached.
-    fn start_of_step(&mut self, root: usize, step: Reading, is_first: bool) -> Context {
-        let (tree, bench) = (self.tree, &*self.examiner.bench);
-        let fitting = self.reached.iter().find(|own| bench.fits(tree, step.given.node, own));
-        let mistake = match (fitting, self.reached.first()) {
-            (None, Some(state))
-                if let Some((span, part)) = bench.difference(tree, step.given.node, state) =>
-            {
-                let whose =
-                    if is_first { "the program loads as" } else { "the step before reached" };
-                let message = format!("this is not the state that {whose}: {part}");
-                let expected = Some(bench.line(state));
-                Some(Mistake { expected, ..self.at(root, Kind::Start, span, message) })
-            }
-            (None, None) if is_first && self.mistakes.is_empty() => {
-                let message = "the program does not load as a state, so no step is about it";
-                Some(self.at(root, Kind::Start, self.outline.items[root].span, message))
-            }
-            _ => None,
-        };
-        let from = step.given.value.or(fitting.map(|state| self.examiner.value(state)));
-        let asked = from.map(|from| Question { predicate: Predicate::Step, from });
-        Context { asked, mistake, ..Context::default() }
-    }
-
-    /// Marks the tree of a step, and gives the state at which it starts.
-    fn step(&mut self, root: usize, step: Reading, mut context: Context) -> Option<State> {
-        let from = context.asked.and_then(|asked| self.examiner.state(asked.from));
-        let next = from.as_ref().map(|from| self.examiner.bench.step(from));
-        if let Some(Err(Next::Halted)) = next {
-            let span = self.outline.items[root].span;
-            let halted = self.at(root, Kind::Halted, span, "the machine had already halted");
-            context.mistake.get_or_insert(halted);
-        }
-        let result = self.line(root, context).and_then(|verdict| verdict.result);
-        let written = step.found.value.or(result).and_then(|to| self.examiner.state(to));
-        // After a slip, the writer may go on from the state that should have been reached.
-        let bench = &mut *self.examiner.bench;
-        let truth = self.reached.last().and_then(|state| bench.step(state).ok());
-        let others = next.and_then(Result::ok).into_iter().chain(truth).map(|(_, state)| state);
-        let others = others.filter(|_| !self.mistakes.is_empty());
-        self.reached = written.into_iter().chain(others).collect();
-        from
-    }
-
-    /// A judgement at a root is the one that `load` poses, or else is about the program.
-    fn start_of_judgement(
-        &mut self,
-        root: usize,
-        &Loading { program, loaded, .. }: &Loading,
-    ) -> Context {
-        let (line, span) = (&self.outline.lines[root], self.outline.items[root].span);
-        let posed = self.examiner.posed(loaded).filter(|_| self.definition.loads_goal);
-        let other = || (span, "it is another judgement".to_owned());
-        let difference = match posed {
-            Some((question, wanted)) => match line.reading(question.predicate) {
-                Some(own) => self.examiner.difference(own.given, question.from).or_else(|| {
-                    let verdict = self.examiner.verdict(root, Some(question));
-                    let found = own.found.value.or(verdict.and_then(|own| own.result))?;
-                    let message =
-                        format!("it asks for {}", self.examiner.show(question, Some(wanted)));
-                    (!self.examiner.agrees(wanted, found)).then_some((span, message))
-                }),
-                None => Some(other()),
-            },
-            None => line.readings.first().and_then(|own| {
-                let Predicate::Judgement(id) = own.predicate else { return Some(other()) };
-                let slot = self.definition.grammar.subject_slot(id, self.definition.programs);
-                let node = self.tree[own.given.node].parts[slot];
-                self.examiner.difference(Half { node, value: None }, program)
-            }),
-        };
-        let asked = posed.map(|(question, _)| question);
-        let Some((span, part)) = difference else { return Context { asked, ..Context::default() } };
-        let message = format!("this is not what the `program` line asks about: {part}");
-        let expected = asked.map(|question| self.examiner.show(question, None));
-        let mistake = Mistake { expected, ..self.at(root, Kind::Start, span, message) };
-        Context { mistake: Some(mistake), ..Context::default() }
-    }
-
     /// Marks a line and all those below it.
     fn line(&mut self, number: usize, context: Context) -> Option<Rc<Verdict>> {
         let line = &self.outline.lines[number];
@@ -274,7 +164,9 @@ impl<'a> Marker<'a> {
     fn unfinished(&mut self, number: usize, asked: Option<Question>) -> Option<Mistake> {
         let (line, Item { span, error, .. }) =
             (&self.outline.lines[number], &self.outline.items[number]);
-        if let Some(error) = error {
+        if let Some(error) =
+            error.as_ref().filter(|_| !is_left_out(&self.source.text[span.range()]))
+        {
             let mistake = Mistake::syntax(self.source, error.clone());
             return Some(Mistake { line: self.source.line_of(span.start), ..mistake });
         }
@@ -337,28 +229,6 @@ impl<'a> Marker<'a> {
         let expected = Some(self.examiner.show(verdict.question, Some(to)));
         let span = self.outline.items[number].span;
         Some(Mistake { rule: Some(name.clone()), expected, ..self.at(number, kind, span, message) })
-    }
-
-    /// If the machine can go on after the last step, records a mistake or else gives a note.
-    fn finish(&mut self, must_end: bool) -> Option<String> {
-        let lines = &self.outline.lines;
-        if let (true, Some(&line)) = (self.mistakes.is_empty(), self.unmarked.first()) {
-            self.mistakes.push(self.unjudged(line));
-        }
-        let is_step = |own: &Line| own.parent.is_none() && own.reading(Predicate::Step).is_some();
-        let last = lines.iter().rposition(is_step);
-        let last = last.or((!self.definition.loads_goal).then_some(0))?;
-        let bench = &mut *self.examiner.bench;
-        let next: Option<Vec<_>> = self.reached.iter().map(|own| bench.step(own).ok()).collect();
-        let (slot, state) = next?.into_iter().next()?;
-        let (rule, expected) = (&self.definition.rules[slot].name, Some(bench.line(&state)));
-        let message = format!("the steps stop before the machine does: {rule} applies next");
-        if !must_end {
-            return Some(message);
-        }
-        let mistake = self.at(last, Kind::Incomplete, self.outline.items[last].span, message);
-        self.mistakes.push(Mistake { rule: Some(rule.clone()), expected, ..mistake });
-        None
     }
 
     /// What the verdict does not rest on.
