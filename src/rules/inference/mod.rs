@@ -61,7 +61,7 @@ impl<'a> Examiner<'a> {
     }
 
     /// How a line follows, or else how it comes nearest to that. `asked` is what the line above
-    /// takes it to be about. There is no verdict if that is not known, or if no rule could give one.
+    /// takes it to be about. There is no verdict if that is not known, or if no rule is for it.
     pub fn verdict(&mut self, line: usize, asked: Option<Question>) -> Option<Rc<Verdict>> {
         self.with_engine(|search, engine| search.verdict(engine, line, asked))
     }

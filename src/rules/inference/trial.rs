@@ -227,7 +227,7 @@ impl Trial<'_, '_> {
         tree[part].span
     }
 
-    /// Adds the slips in how the lines below stand, now that the rule has taken those that it needs.
+    /// Adds the slips in how the lines below stand, once the rule has taken those that it needs.
     fn arrange(&self, way: &mut Verdict) {
         let below = &self.written.premises;
         let is_cited = |line: &usize| way.cited.iter().any(|own| own.line == *line);

@@ -62,7 +62,8 @@ pub struct Citation {
 pub struct Verdict {
     pub rule: usize,
     pub question: Question,
-    /// What the rule gives. With no slip either, a line below is wrong and does not say what it gives.
+    /// What the rule gives. If there is no slip either, a line below is wrong and leaves out
+    /// what it gives.
     pub result: Option<Value>,
     pub slips: Vec<Slip>,
     pub cited: Vec<Citation>,

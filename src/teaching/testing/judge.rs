@@ -91,7 +91,7 @@ pub struct Judge<'a> {
     features: Features,
     /// One machine is the other with some rules changed, so they should be stuck alike too.
     are_variants: bool,
-    /// By side, whether the machine says something of a program, such as its type, and does not run it.
+    /// By side, whether the machine does not run a program, but gives something like its type.
     is_static: [bool; 2],
     /// Krivine's machine, which says how much work a program is by name.
     by_name: Choice,

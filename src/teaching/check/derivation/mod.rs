@@ -241,7 +241,8 @@ impl<'a> Marker<'a> {
         let (wild, all) =
             (lines.iter().filter(is_wild).count(), counted(lines.len() as u64, "line"));
         notes.extend((wild > 0).then(|| {
-            format!("parts are left out in {wild} of {all}; the rules filled them in, so they were not marked")
+            let filled = "the rules filled them in, so they were not marked";
+            format!("parts are left out in {wild} of {all}; {filled}")
         }));
         let unmarked = counted(self.unmarked.len() as u64, "line");
         notes.extend(
