@@ -1,0 +1,254 @@
+//! Marking a derivation. A line is right if a rule concludes it from the lines just below it as
+//! they are written, so one slip is at most that line and the one that it is a premise of.
+
+mod roots;
+
+use std::rc::Rc;
+
+use super::machine::RuleMachine;
+use super::marking::BLANK;
+use super::outline::{Item, Outline, is_left_out};
+use super::report::{Kind, Mistake, Opening, Report};
+use super::slips::Wording;
+use crate::rules::engine::State;
+use crate::rules::inference::{Examiner, Line, Question, Reading, Slip, Verdict};
+use crate::rules::syntax::grammar::FormId;
+use crate::rules::syntax::tree::{Node, NodeId, Tree};
+use crate::rules::syntax::{Definition, Predicate, Test};
+use crate::runtime::Value;
+use crate::text::{Source, Span, counted, deeper};
+
+/// What a line is marked with, besides what is written on it.
+#[derive(Clone, Default)]
+struct Context {
+    /// What the line above, or for a root the program or the step before, takes it to be about.
+    asked: Option<Question>,
+    /// Its verdict, if the line above needed that.
+    verdict: Option<Rc<Verdict>>,
+    /// The line above is wrong, so what it fills a wildcard with may be too.
+    is_doubted: bool,
+    /// A root is not about what it should be.
+    mistake: Option<Mistake>,
+}
+
+struct Marker<'a> {
+    source: &'a Source,
+    definition: &'a Definition,
+    tree: &'a Tree,
+    outline: &'a Outline,
+    examiner: Examiner<'a>,
+    mistakes: Vec<Mistake>,
+    /// The lines that a mistake elsewhere kept from being marked.
+    unmarked: Vec<usize>,
+    /// The states at which the next step may start: as written, and the true one.
+    reached: Vec<State>,
+    /// The steps at the roots, up to the first mistake.
+    steps: u64,
+}
+
+/// Marks an outline with at least one line. `name` is the machine's.
+pub fn mark(
+    machine: &mut RuleMachine,
+    name: String,
+    program: Option<Span>,
+    outline: &Outline,
+    must_end: bool,
+) -> Report {
+    let (source, definition) = (machine.source, machine.definition);
+    let (loading, mistakes) = match program.map(|span| machine.loading(span)).transpose() {
+        Ok(loading) => (loading, Vec::new()),
+        Err(error) => (None, vec![Mistake::syntax(source, error)]),
+    };
+    let tree = &machine.parser.tree;
+    let examiner = Examiner::new(machine.model, &mut machine.bench, tree, &outline.lines);
+    let (unmarked, reached) = Default::default();
+    let mut marker = Marker {
+        source,
+        definition,
+        tree,
+        outline,
+        examiner,
+        mistakes,
+        unmarked,
+        reached,
+        steps: 0,
+    };
+
+    let opening = marker.roots(loading.as_ref());
+    let step = if marker.mistakes.is_empty() { 0 } else { marker.steps };
+    let ending = marker.finish(must_end);
+    let notes = marker.notes().into_iter().chain(ending.clone()).collect();
+    Report {
+        opening: opening.map(|text| Opening { machine: name, text, step }),
+        stops_early: ending.is_some(),
+        notes,
+        ..Report::new(source, marker.mistakes, outline.lines.len())
+    }
+}
+
+impl<'a> Marker<'a> {
+    fn wording(&self) -> Wording<'a> {
+        Wording { source: self.source, definition: self.definition, outline: self.outline }
+    }
+
+    fn at(&self, line: usize, kind: Kind, span: Span, message: impl Into<String>) -> Mistake {
+        self.wording().at(line, kind, span, message)
+    }
+
+    /// Marks a line and all those below it.
+    fn line(&mut self, number: usize, context: Context) -> Option<Rc<Verdict>> {
+        let line = &self.outline.lines[number];
+        let verdict = context.verdict.or_else(|| self.examiner.verdict(number, context.asked));
+        let verdict = verdict.map(|own| self.with_state_as_in_traces(number, own));
+        let is_doubted =
+            context.is_doubted && line.readings.iter().any(|own| own.given.value.is_none());
+        let is_wrong =
+            context.mistake.is_some() || verdict.as_ref().is_some_and(|own| !own.slips.is_empty());
+        let (before, mut rests_on_mistake) = (self.mistakes.len(), false);
+        for &premise in &line.premises {
+            let cited = verdict.iter().flat_map(|own| &own.cited).find(|own| own.line == premise);
+            let (asked, filled) =
+                cited.map_or((None, None), |own| (own.question, own.verdict.clone()));
+            let (had, is_filled) = (self.mistakes.len(), filled.is_some());
+            let is_doubted = is_doubted || is_wrong;
+            deeper(|| {
+                self.line(premise, Context { asked, verdict: filled, is_doubted, mistake: None })
+            });
+            rests_on_mistake |= is_filled && self.mistakes.len() > had;
+        }
+        let mistake = self.unfinished(number, context.asked).or(context.mistake).or_else(|| {
+            let is_sure = !is_doubted && !rests_on_mistake;
+            match &verdict {
+                Some(own) if own.is_right() || (is_sure && !own.slips.is_empty()) => {
+                    self.judged(number, own, is_sure && self.mistakes.len() == before)
+                }
+                _ if self.mistakes.is_empty() && !is_doubted && line.parent.is_none() => {
+                    Some(self.unjudged(number))
+                }
+                _ => {
+                    self.unmarked.push(number);
+                    None
+                }
+            }
+        });
+        self.mistakes.extend(mistake);
+        verdict
+    }
+
+    /// The state that a whole step reaches may leave out unreachable cells and renumber the rest.
+    fn with_state_as_in_traces(&mut self, number: usize, verdict: Rc<Verdict>) -> Rc<Verdict> {
+        let line = &self.outline.lines[number];
+        if let ([Slip::Result(..)], None) = (&verdict.slips[..], line.parent)
+            && let Some((step, result)) = line.reading(Predicate::Step).zip(verdict.result)
+            && self.is_state(step.found.node, result)
+        {
+            let mut verdict = Rc::unwrap_or_clone(verdict);
+            verdict.slips.clear();
+            return Rc::new(verdict);
+        }
+        verdict
+    }
+
+    fn is_state(&mut self, written: NodeId, value: Value) -> bool {
+        let state = self.examiner.state(value);
+        state.is_some_and(|state| self.examiner.bench.fits(self.tree, written, &state))
+    }
+
+    fn nodes(&self, line: &Line) -> impl Iterator<Item = NodeId> + use<'a> {
+        let (tree, first) = (self.tree, line.readings.first().copied());
+        let halves = first.into_iter().flat_map(|own| [own.given.node, own.found.node]);
+        halves.flat_map(move |half| tree.walk(half))
+    }
+
+    /// The mistake in a line that cannot be read, has a `?`, or says nothing at all.
+    fn unfinished(&mut self, number: usize, asked: Option<Question>) -> Option<Mistake> {
+        let (line, Item { span, error, .. }) =
+            (&self.outline.lines[number], &self.outline.items[number]);
+        if let Some(error) =
+            error.as_ref().filter(|_| !is_left_out(&self.source.text[span.range()]))
+        {
+            let mistake = Mistake::syntax(self.source, error.clone());
+            return Some(Mistake { line: self.source.line_of(span.start), ..mistake });
+        }
+        let tree = self.tree;
+        let says_nothing = self.nodes(line).all(|id| {
+            !tree[id].parts.is_empty()
+                || matches!(tree[id].node, Node::Any | Node::Form(FormId::UNKNOWN))
+        });
+        let mistake = match self.nodes(line).find(|&id| tree[id].node == Node::Blank) {
+            Some(blank) => self.at(number, Kind::Blank, tree[blank].span, BLANK),
+            None if says_nothing => {
+                self.at(number, Kind::Blank, *span, "every part of this line has been left out")
+            }
+            None => return None,
+        };
+        let question = line.readings.first().and_then(Reading::question).or(asked);
+        let truth = question.and_then(|own| self.examiner.true_answer(own));
+        let rule = truth.map(|(rule, _)| self.definition.rules[rule].name.clone());
+        let expected = question.zip(truth).map(|(own, (_, to))| self.examiner.show(own, Some(to)));
+        Some(Mistake { rule, expected, ..mistake })
+    }
+
+    /// The mistake in a root that has no verdict, although nothing below it is wrong.
+    fn unjudged(&self, root: usize) -> Mistake {
+        let span = self.outline.items[root].span;
+        if self.outline.lines[root].readings.iter().any(|own| own.given.value.is_some()) {
+            return self.at(root, Kind::Rule, span, "no rule concludes this");
+        }
+        let message = "the first line needs all that it is about, or a `program` line above it";
+        self.at(root, Kind::Syntax, span, message)
+    }
+
+    /// The mistake that a verdict shows, if any. With `is_sound`, all the lines below are right.
+    fn judged(&mut self, number: usize, verdict: &Verdict, is_sound: bool) -> Option<Mistake> {
+        if let Some(mut mistake) = self.wording().mistake(number, verdict) {
+            if let [Slip::Result(..)] = verdict.slips[..] {
+                mistake.expected = Some(self.examiner.show(verdict.question, verdict.result));
+            }
+            return Some(mistake);
+        }
+        // A step is the machine's own only if no earlier rule, and no earlier redex, gives another.
+        let step = self.outline.lines[number].reading(verdict.question.predicate)?;
+        if step.predicate != Predicate::Step || !is_sound {
+            return None;
+        }
+        let (first, to) = self.examiner.true_answer(verdict.question)?;
+        let rules = &self.definition.rules;
+        let (own, name) = (&rules[verdict.rule], &rules[first].name);
+        // A wildcard would fit the true state too, and hide that the rule gives another.
+        let mut conditions = self.definition.clauses().flat_map(|own| &own.conditions);
+        let may_be_renamed =
+            step.found.value.is_some() || conditions.any(|own| matches!(own.test, Test::Fresh(_)));
+        let (kind, message) = match first == verdict.rule {
+            _ if self.examiner.agrees(to, verdict.result?) => return None,
+            _ if may_be_renamed && self.is_state(step.found.node, to) => return None,
+            true if !own.clause.has_split() => return None,
+            true => (Kind::Redex, format!("another redex was taken: {name} takes the first")),
+            false => (Kind::Rule, format!("{} would apply, but {name} is tried first", own.name)),
+        };
+        let expected = Some(self.examiner.show(verdict.question, Some(to)));
+        let span = self.outline.items[number].span;
+        Some(Mistake { rule: Some(name.clone()), expected, ..self.at(number, kind, span, message) })
+    }
+
+    /// What the verdict does not rest on.
+    fn notes(&self) -> Vec<String> {
+        let Outline { lines, titles, .. } = self.outline;
+        let title =
+            |span: &Span| format!("line {} is taken as a title", self.source.line_of(span.start));
+        let mut notes: Vec<String> = titles.iter().map(title).collect();
+        let is_wild = |line: &&Line| self.nodes(line).any(|id| self.tree[id].node == Node::Any);
+        let (wild, all) =
+            (lines.iter().filter(is_wild).count(), counted(lines.len() as u64, "line"));
+        notes.extend((wild > 0).then(|| {
+            let filled = "the rules filled them in, so they were not marked";
+            format!("parts are left out in {wild} of {all}; {filled}")
+        }));
+        let unmarked = counted(self.unmarked.len() as u64, "line");
+        notes.extend(
+            (!self.unmarked.is_empty())
+                .then(|| format!("{unmarked} cannot be marked until the mistakes are put right")),
+        );
+        notes
+    }
+}
