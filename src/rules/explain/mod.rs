@@ -2,15 +2,16 @@
 //! why it does not apply, or how it is derived. The compiled code is tested against it.
 
 mod calls;
+mod facts;
 mod instance;
 mod log;
 mod premises;
 mod prover;
 
+pub use facts::{Fact, Facts};
 use indexmap::IndexMap;
 pub use instance::{Novelty, Obstacle, Question, Supplier};
 pub use log::{Log, PassedOver};
-pub use premises::{Fact, Facts};
 
 use self::prover::Prover;
 use super::engine::Model;

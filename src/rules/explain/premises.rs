@@ -1,32 +1,13 @@
 //! Premises in the reference interpreter: going through their answers, and saying why none will do.
 
+use super::facts::Facts;
 use super::{Cause, Explainer, Log, Miss, Nearness};
-use crate::rules::engine::records::Stamp;
 use crate::rules::engine::values::{Site, Store, Word};
 use crate::rules::syntax::grammar::{FormId, JudgementId};
 use crate::rules::syntax::tree::{Node, NodeId};
 use crate::rules::syntax::{Clause, Condition, Predicate, Premise, Test};
 use crate::runtime::Value;
 use crate::text::deeper;
-
-/// What a search has found out about the premises of one goal's rules.
-#[derive(Clone, Default)]
-pub struct Facts {
-    pub known: Vec<Fact>,
-    /// Any other goal has no answer. Otherwise it has still to be derived.
-    pub is_closed: bool,
-}
-
-#[derive(Clone)]
-pub struct Fact {
-    /// The place of its premise among the rule's conditions, if it is for that one alone.
-    pub condition: Option<usize>,
-    pub goal: Value,
-    /// In the order in which they were found.
-    pub answers: Vec<(Value, Stamp)>,
-    /// There can be no others.
-    pub is_complete: bool,
-}
 
 impl<S: Store> Explainer<'_, '_, S> {
     /// Goes on from the premise that is condition `at`, with each of its answers in turn.

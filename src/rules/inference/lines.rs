@@ -4,6 +4,7 @@ use crate::rules::Workbench;
 use crate::rules::explain::Question;
 use crate::rules::syntax::Predicate;
 use crate::rules::syntax::grammar::{FormId, Grammar, JudgementId};
+use crate::rules::syntax::judgements_of;
 use crate::rules::syntax::tree::{Entry, Node, NodeId, Tree};
 use crate::runtime::Value;
 
@@ -57,13 +58,7 @@ impl Reading {
         claim: NodeId,
     ) -> Vec<Reading> {
         let whole = tree[claim].clone();
-        let fits = |&id: &JudgementId| {
-            let signature = &grammar[grammar[id].signature];
-            let mut parts = whole.parts.iter().zip(&signature.slots);
-            whole.node == Node::Form(signature.form)
-                && parts.all(|(&part, sort)| tree[part].class.contains(sort.index()))
-        };
-        let ids: Vec<JudgementId> = grammar.judgement_ids().filter(fits).collect();
+        let ids: Vec<JudgementId> = judgements_of(tree, grammar, claim).collect();
         let node = Node::Form(FormId::UNKNOWN);
         let unknown = tree.add(Entry { node, parts: Vec::new(), ..whole.clone() });
         let reading = |id: JudgementId| {

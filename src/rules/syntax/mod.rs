@@ -13,6 +13,6 @@ pub mod tree;
 
 pub use file::{
     Clause, Condition, Definition, Files, Heading, KEYWORDS, NamedRule, Predicate, Premise,
-    Strictness, Test,
+    Strictness, Test, judgements_of,
 };
 pub use programs::Text;

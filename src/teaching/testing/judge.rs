@@ -12,7 +12,8 @@ use crate::lang::lambda::nameless;
 use crate::machine::Passing;
 use crate::machines::Choice;
 use crate::rules::syntax::Definition;
-use crate::rules::syntax::grammar::{FormId, JudgementId, SortId, sorts_in};
+use crate::rules::syntax::grammar::{FormId, SortId, sorts_in};
+use crate::rules::syntax::judgements_of;
 use crate::rules::syntax::lexer::is_word;
 use crate::rules::syntax::tree::{Node, NodeId};
 use crate::teaching::generate::{Generated, LITERALS};
@@ -112,13 +113,9 @@ fn are_variants(a: &Definition, b: &Definition) -> bool {
 /// one that gives neither integers nor parts of programs.
 fn is_static(definition: &Definition) -> bool {
     let Definition { grammar, tree, load, programs, .. } = definition;
-    let is_posed = |&id: &JudgementId| {
-        let (signature, posed) = (&grammar[grammar[id].signature], &tree[load.result]);
-        let mut parts = posed.parts.iter().zip(&signature.slots);
-        posed.node == Node::Form(signature.form)
-            && parts.all(|(&part, sort)| tree[part].class.contains(sort.index()))
-    };
-    let Some(id) = grammar.judgement_ids().find(is_posed).filter(|_| definition.loads_goal) else {
+    let Some(id) =
+        judgements_of(tree, grammar, load.result).next().filter(|_| definition.loads_goal)
+    else {
         return false;
     };
     let signature = &grammar[grammar[id].signature];

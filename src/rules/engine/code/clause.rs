@@ -4,7 +4,6 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::TABLE;
-use super::premises::Place;
 use super::{Label, Mode, Op, Register, subject};
 use crate::lang::lambda::Name;
 use crate::machine::Effect;
@@ -56,8 +55,8 @@ pub enum Ending {
 
 /// A clause, as a row of the pattern matrix.
 pub struct Row<'d> {
-    clause: &'d Clause,
-    ending: Ending,
+    pub clause: &'d Clause,
+    pub ending: Ending,
     pub pending: Vec<Pending>,
     pub matched: Vec<(NodeId, Register)>,
 }
@@ -424,15 +423,7 @@ impl<'d> Emitter<'d> {
                 self.ops.push(Op::Fresh { sort, model, to });
                 scope.metas.insert(name.clone(), to);
             }
-            Test::Premise(premise) => {
-                let rule =
-                    if let Ending::Answer(id, _) = row.ending { Some(id.slot) } else { None };
-                self.premise(
-                    premise,
-                    Place { rule, condition: at, has_split: row.clause.has_split() },
-                    scope,
-                );
-            }
+            Test::Premise(premise) => self.premise(row, at, premise, scope),
         }
     }
 

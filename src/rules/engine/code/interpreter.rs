@@ -1,7 +1,6 @@
 //! Runs the code of a user's machine.
 
 use super::memo::Memo;
-use super::search::Searching;
 use super::{Code, Label, Op, Register, STATE_PARTS};
 use crate::machine::{self, Firing, Flow, Gate};
 use crate::rules::engine::records::{Cursor, Link};
@@ -70,6 +69,22 @@ pub(super) struct Frame {
     fail: Label,
     /// How far the callee's registers are from its caller's.
     shift: Register,
+}
+
+/// How the innermost search is run.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Searching {
+    /// Each answer keeps its premises, and no frame is dropped.
+    pub keeps_derivations: bool,
+    /// The searches that it is inside.
+    pub nested: usize,
+    /// The searches for splits before this one are not its own.
+    pub first_split: usize,
+}
+
+/// The record in a register, if there is such a register.
+pub(super) fn link<T>(window: &[Value], register: Option<Register>) -> Link<T> {
+    register.map_or(Link::NONE, |register| Link::to(window[register as usize]))
 }
 
 pub struct Interpreter<'e, 'a, S> {

@@ -1,20 +1,14 @@
 //! The code of a premise: a call for a step, or a cursor over the answers to a goal.
 
-use super::clause::{Emitter, Pending, Scope};
+use super::clause::{Emitter, Ending, Pending, Row, Scope};
 use super::{Op, Premise, Register, TABLE};
 use crate::rules::syntax::grammar::JudgementId;
 use crate::rules::syntax::{self, Predicate};
 use crate::runtime::Value;
 
-/// Where a premise stands. The fields are those of [`Premise`].
-pub struct Place {
-    pub rule: Option<u32>,
-    pub condition: usize,
-    pub has_split: bool,
-}
-
 impl Emitter<'_> {
-    pub fn premise(&mut self, premise: syntax::Premise, place: Place, scope: &mut Scope) {
+    /// `premise` is the row's condition number `at`.
+    pub fn premise(&mut self, row: &Row, at: usize, premise: syntax::Premise, scope: &mut Scope) {
         let (fail, top, matched) = (scope.fail, scope.top, scope.matched.len());
         let (metas, premises) = (scope.metas.clone(), scope.premises);
         let underivable = self.label();
@@ -23,7 +17,7 @@ impl Emitter<'_> {
         }
         match premise.predicate {
             Predicate::Step => self.step(premise, scope),
-            Predicate::Judgement(id) => self.goal(id, premise, place, scope),
+            Predicate::Judgement(id) => self.goal(id, (row, at), premise, scope),
         }
         if premise.is_negated {
             self.ops.push(Op::Jump(fail));
@@ -50,24 +44,23 @@ impl Emitter<'_> {
         self.matches(Pending::new(premise.to, to + 1, Some(vec![sort])), scope);
     }
 
-    fn goal(&mut self, id: JudgementId, premise: syntax::Premise, place: Place, scope: &mut Scope) {
-        let table = if place.rule.is_some() { TABLE } else { self.empty_table(scope) };
+    fn goal(
+        &mut self,
+        id: JudgementId,
+        (row, at): (&Row, usize),
+        premise: syntax::Premise,
+        scope: &mut Scope,
+    ) {
+        let rule = if let Ending::Answer(rule, _) = row.ending { Some(rule.slot) } else { None };
+        let table = if rule.is_some() { TABLE } else { self.empty_table(scope) };
         let cursor = self.consecutive(&[premise.from], scope);
         let (previous, again) = (scope.premises.replace(cursor), self.label());
         self.ops.push(Op::Pose { judgement: id, table, previous, to: cursor });
         self.place(again);
         let to = scope.take(1);
-        let Place { rule, condition, has_split } = place;
+        let (condition, has_split) = (at as u16, row.clause.has_split());
         let syntax::Premise { is_tail, is_negated, .. } = premise;
-        let own = Premise {
-            rule,
-            condition: condition as u16,
-            table,
-            to,
-            is_tail,
-            is_negated,
-            has_split,
-        };
+        let own = Premise { rule, condition, table, to, is_tail, is_negated, has_split };
         self.ops.push(Op::NextAnswer { premise: own, fail: scope.fail });
         scope.fail = again;
         self.outputs(id, premise, to, scope);

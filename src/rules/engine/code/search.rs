@@ -5,8 +5,7 @@
 //! last premise gives its own answer is concluded in the same step as that premise. Sessions hold
 //! step numbers, so none of this may change.
 
-use super::interpreter::{Exit, Interpreter, WINDOW};
-use super::solver::link;
+use super::interpreter::{Exit, Interpreter, WINDOW, link};
 use super::{Label, Op, Premise, Register, TABLE};
 use crate::machine::{Effect, Phase, RuleId};
 use crate::rules::engine::records::{
@@ -55,17 +54,6 @@ pub struct Step {
 pub enum Stop {
     Underivable(Link<Blame>),
     Limit(Exit),
-}
-
-/// How the innermost search is run.
-#[derive(Clone, Copy, Default)]
-pub struct Searching {
-    /// Each answer keeps its premises, and no frame is dropped.
-    pub keeps_derivations: bool,
-    /// The searches that it is inside.
-    pub(super) nested: usize,
-    /// The searches for splits before this one are not its own.
-    pub(super) first_split: usize,
 }
 
 /// The goal whose code is in the registers.

@@ -1,6 +1,6 @@
 //! The operations for premises, and the derivation of a judgement within one step.
 
-use super::interpreter::{Exit, Interpreter, Window};
+use super::interpreter::{Exit, Interpreter, Window, link};
 use super::search::{Focus, Position, Stop};
 use super::{Label, Op, Premise, Register};
 use crate::machine::RuleId;
@@ -12,10 +12,6 @@ use crate::text::deeper;
 /// The derivations that may wait inside each other, as when a judgement and a function need each
 /// other. Each takes native stack.
 const MAX_NESTED: usize = 20_000;
-
-pub fn link<T>(window: &[Value], register: Option<Register>) -> Link<T> {
-    register.map_or(Link::NONE, |register| Link::to(window[register as usize]))
-}
 
 impl<S: Store> Interpreter<'_, '_, S> {
     /// The present moment, in the step that is being taken.

@@ -1,6 +1,6 @@
 //! The stack of rules that wait for a premise.
 
-use super::table::{Cursor, Entry, Goal};
+use super::goals::{Cursor, Goal};
 use super::{Link, Record, cell, count, number};
 use crate::rules::engine::values::{Cell, Engine, Store};
 use crate::runtime::Value;
@@ -48,15 +48,6 @@ pub struct Frame {
     pub below: Link<Frame>,
 }
 
-/// The innermost goal that has no derivation, as it stood when its last rule failed.
-#[derive(Clone, Copy)]
-pub struct Blame {
-    pub goal: Link<Goal>,
-    pub table: Link<Entry>,
-    /// The rules that waited for it.
-    pub stack: Link<Frame>,
-}
-
 impl Record for Activation {
     fn to_cell(self) -> Cell {
         cell([self.goal.0, self.registers, self.splits, self.premises.0], self.label)
@@ -82,16 +73,6 @@ impl Record for Frame {
             rows: depth,
             below: Link::to(below),
         }
-    }
-}
-
-impl Record for Blame {
-    fn to_cell(self) -> Cell {
-        cell([self.goal.0, self.table.0, self.stack.0, Value::ZERO], 0)
-    }
-
-    fn from_cell(&Cell { parts: [goal, table, stack, _], .. }: &Cell) -> Blame {
-        Blame { goal: Link::to(goal), table: Link::to(table), stack: Link::to(stack) }
     }
 }
 

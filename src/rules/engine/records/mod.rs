@@ -2,12 +2,14 @@
 //! of the search is a few values, which are copied, collected and rewound like any others.
 
 mod frames;
+mod goals;
 mod table;
 
 use std::marker::PhantomData;
 
-pub use frames::{Activation, Blame, Frame, Role};
-pub use table::{Answer, Cursor, Entry, Goal, Rest, Stamp};
+pub use frames::{Activation, Frame, Role};
+pub use goals::{Answer, Cursor, Goal, Stamp};
+pub use table::{Blame, Entry, Rest};
 
 use super::values::{Cell, Engine, Shape, Site, Store, WIDTH, Word};
 use crate::rules::syntax::grammar::FormId;
