@@ -262,9 +262,9 @@ fn keys() {
     let home = tempfile::tempdir().unwrap();
     heading(
         "Key to drawn frame at 160×45, 99th percentile",
-        "Workload | At step | Registers | Trace | Diagram | Tree",
+        "Workload | At step | Registers | Trace | Diagram | Tree | Derivation",
     );
-    for workload in workloads::all() {
+    for workload in workloads::all().into_iter().chain([workloads::big_step_loop()]) {
         let (file, mut step) =
             (workload.file(), (finished(&workload).0.step() as f64 * workload.fullest) as u64);
         let arguments =
@@ -293,7 +293,7 @@ fn keys() {
             });
             format!("{:.1} ms", ways[0].max(ways[1]))
         };
-        let times = ["registers", "trace", "diagram", "tree"].map(&mut slower_way);
+        let times = ["registers", "trace", "diagram", "tree", "derivation"].map(&mut slower_way);
         println!("| {} | {step} | {} |", workload.title(), times.join(" | "));
     }
 }

@@ -102,6 +102,12 @@ pub fn sends() -> Workload {
     Workload { language: "osm", text: text.to_owned(), ..lambda("a send loop", "osmall", "") }
 }
 
+/// A million turns of a loop, in the search for their derivation.
+pub fn big_step_loop() -> Workload {
+    let text = "i := 0; s := 0; while i < 1000000 do (s := s + i; i := i + 1)".to_owned();
+    Workload { language: "imp", text, ..lambda("a loop of a million turns", "imp-big", "") }
+}
+
 fn sort() -> Workload {
     let text = include_str!("../../examples/sort.ml").to_owned()
         + "let unused x = x;;

@@ -55,15 +55,16 @@ fn window(first: &Value, count: &Value) -> Range<usize> {
 pub fn stack_trace(debugger: &Debugger, origin: Origin, arguments: &Value) -> Value {
     let (side, source) = (debugger.side(), source(debugger));
     let window = window(&arguments["startFrame"], &arguments["levels"]);
-    let frame = |(number, site): (usize, CodeAddr)| {
+    let frame = |(number, (site, name)): (usize, (CodeAddr, String))| {
         let frame = json!({
-            "id": number + 1, "name": side.function_at(site), "source": source,
+            "id": number + 1, "name": name, "source": source,
             "line": origin.line, "column": origin.column,
             "instructionPointerReference": format!("{:#x}", site.0),
         });
         with_range(debugger, origin, site, frame)
     };
-    let frames = side.call_sites().enumerate().skip(window.start).take(window.len()).map(frame);
+    let calls = side.call_sites().zip(side.call_names());
+    let frames = calls.enumerate().skip(window.start).take(window.len()).map(frame);
     json!({"stackFrames": frames.collect::<Value>(), "totalFrames": side.call_sites().count()})
 }
 
@@ -104,8 +105,9 @@ fn cell_row(row: Row) -> NamedRow {
 fn rule_rows(side: &Side) -> Vec<NamedRow> {
     let mut rows = Vec::new();
     let instance = side.rule_instance(ROW_BYTES);
-    if let Some((rule, RuleInstance { case, bindings })) = side.rule().zip(instance) {
-        rows.push(text_row("rule", &rule.name));
+    if let Some((label, RuleInstance { case, bindings })) = side.label().zip(instance) {
+        rows.push(text_row("rule", &label));
+        rows.extend(side.axiom().map(|axiom| text_row("axiom", &axiom.notation)));
         rows.push(text_row("notation", &case));
         rows.push(text_row("in words", &side.sentence().unwrap_or_default()));
         rows.extend(bindings.into_iter().map(|binding| (binding.name, Row::plain(binding.value))));

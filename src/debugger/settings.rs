@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::side::Side;
+
 /// What the main area shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ViewKind {
@@ -10,12 +12,28 @@ pub enum ViewKind {
     Trace,
     Diagram,
     Tree,
+    Derivation,
 }
 
 impl ViewKind {
-    pub const ALL: [ViewKind; 4] =
-        [ViewKind::Registers, ViewKind::Trace, ViewKind::Diagram, ViewKind::Tree];
-    pub const NAMES: [&str; 4] = ["registers", "trace", "diagram", "tree"];
+    pub const ALL: [ViewKind; 5] = [
+        ViewKind::Registers,
+        ViewKind::Trace,
+        ViewKind::Diagram,
+        ViewKind::Tree,
+        ViewKind::Derivation,
+    ];
+    pub const NAMES: [&str; 5] = ["registers", "trace", "diagram", "tree", "derivation"];
+
+    /// The views that have something to show of `side`, in the order in which they come round.
+    pub fn cycle(side: &Side) -> &'static [ViewKind] {
+        use ViewKind::*;
+        match side.has_inference_rules() {
+            true if side.is_search() => &[Registers, Derivation, Trace, Diagram, Tree],
+            true => &ViewKind::ALL,
+            false => &[Registers, Trace, Diagram, Tree],
+        }
+    }
 
     pub fn name(self) -> &'static str {
         ViewKind::NAMES[self as usize]

@@ -53,8 +53,7 @@ impl StepTable {
 
     /// The lines of each cell of the current state's row.
     pub fn cells(&mut self, side: &mut Side) -> Vec<Vec<String>> {
-        let rule = side.rule().map_or(side.timeline.status().word(), |rule| &*rule.name);
-        let mut cells = vec![vec![side.step().to_string()], vec![rule.to_owned()]];
+        let mut cells = vec![vec![side.step().to_string()], vec![side.label_or_status()]];
         for pane in self.panes.clone() {
             // Code with addresses is given by its next instruction, and listed below the table.
             let has_addresses = pane == Pane::Control && side.now().listing().has_addresses();

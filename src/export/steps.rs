@@ -90,7 +90,7 @@ fn write_table(
     out: &mut dyn Write,
     progress: &mut Progress,
 ) -> Result<()> {
-    let mut table = Table::new(&side.choice.spec, source, glyphs, columns, TABLE_ROWS);
+    let mut table = Table::new(side, source, glyphs, columns, TABLE_ROWS);
     let mut write = |text: &[String]| {
         let safe = |line: &String| glyphs.fitted(&escape_line(line.trim_end()));
         text.iter().try_for_each(|line| writeln!(out, "{}", safe(line)))

@@ -7,7 +7,7 @@ use super::layout::PaneId;
 use super::painter::{Painter, Text};
 use super::quiz::QuizInput;
 use super::theme::Role;
-use crate::debugger::{Debugger, Divergence, Pace};
+use crate::debugger::{Debugger, Divergence, Pace, ViewKind};
 use crate::machine::Pane;
 use crate::text::{clip, grouped, share};
 
@@ -125,6 +125,9 @@ fn hints(painter: &Painter, app: &App, width: usize) -> Text {
     let debugger = &app.debugger;
     let is_tree = matches!(app.focus, PaneId::Register(pane) if pane != Pane::Control);
     let place = place_in_tour(painter, app);
+    let leads_to_derivation = debugger.view == ViewKind::Registers && debugger.side().is_search();
+    let is_browsable = app.is_in_derivation() && debugger.side().has_inference_rules();
+    let shows_earlier = app.caches[debugger.active].derivation.earlier_step().is_some();
     // Whether each hint applies, the commands whose keys it shows, and its label.
     let hints: &[(bool, &[&str], &str)] = &[
         (true, &["back", "step"], "step"),
@@ -135,6 +138,11 @@ fn hints(painter: &Painter, app: &App, width: usize) -> Text {
             "bookmarks",
         ),
         (debugger.side().choice.strategy.is_manual(), &["focus 2", "expand"], "pick a redex"),
+        (leads_to_derivation, &["view"], "see the derivation"),
+        (is_browsable && shows_earlier, &["unfollow"], "return"),
+        (is_browsable, &["scroll -1", "scroll 1", "pan -8", "pan 8"], "select"),
+        (is_browsable, &["expand"], "open"),
+        (is_browsable, &["view"], "view"),
         (app.zoomed, &["zoom"], "unzoom"),
         (app.focus == PaneId::Term, &["focus 8"], "close"),
         (!app.trail.is_empty(), &["unfollow"], "return"),
@@ -146,7 +154,7 @@ fn hints(painter: &Painter, app: &App, width: usize) -> Text {
         (debugger.is_comparing(), &["side"], "side"),
         (true, &["continue", "reverse-continue"], "continue"),
         (true, &["break"], "break"),
-        (true, &["view"], "view"),
+        (!leads_to_derivation && !is_browsable, &["view"], "view"),
         (true, &["compare"], "compare"),
         (true, &["machine"], "machine"),
         (true, &["focus next"], "pane"),

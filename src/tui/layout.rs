@@ -14,7 +14,7 @@ pub enum PaneId {
     Register(Pane),
     Output,
     Term,
-    /// The trace, the diagram or the tree.
+    /// Any view but that of the registers.
     Main,
 }
 
@@ -61,6 +61,10 @@ pub struct LayoutInput {
     pub source: bool,
     /// The Rule area has to say why the run cannot go on.
     pub has_trouble: bool,
+    /// Some rules have premises, which take two more lines over a bar.
+    pub has_bars: bool,
+    /// The registers hold whole judgements, which need the width of the screen.
+    pub is_search: bool,
     /// The columns and the lines that the source would like.
     pub source_columns: usize,
     pub source_lines: usize,
@@ -143,6 +147,8 @@ fn text_rows(area: Rect, input: &LayoutInput, yields_to_diagram: bool) -> (u16, 
     let tall = area.height >= if input.source { TALL } else { TALL - 4 };
     let (term, rule) = match (tall, area.width < NARROW) {
         _ if yields_to_diagram && !input.has_trouble => (1, 2),
+        (true, false) if input.has_bars => (3, 6),
+        (false, false) if input.has_bars && area.height >= 22 => (2, 5),
         (true, _) => (3, 4 + u16::from(area.width < 120)),
         (false, false) => (2, 3 + u16::from(area.width < 120)),
         (false, true) => {
@@ -197,7 +203,7 @@ fn place(mut area: Rect, input: &LayoutInput, boxed: bool) -> Vec<Placed> {
     // A source that is too wide for a column of its own lies across the top, if there is the height
     // for that.
     let is_across = input.source
-        && area.height >= 22
+        && area.height >= if input.is_search && !is_main_view { 14 } else { 22 }
         && boxed
         && (is_main_view || input.source_columns > area.width as usize / 5 * 2 || area.width < 120);
     let mut columns = match () {

@@ -6,6 +6,7 @@ mod app;
 mod capture;
 mod colours;
 mod config;
+mod derivation;
 mod editor;
 mod exports;
 mod footer;

@@ -114,12 +114,16 @@ impl App {
         let position =
             at.y.checked_sub(region.inner.y).and_then(|row| *region.positions.get(row as usize)?);
         let (side, pane, in_gutter) = (region.side, region.pane, at.x < region.inner.x + 2);
+        let within = at.x.checked_sub(region.inner.x).zip(at.y.checked_sub(region.inner.y));
         let again = (side, pane) == (self.debugger.active, self.focus)
             && position == Some(self.view(pane).selected);
         self.activate_side(side, progress);
         self.focus = pane;
         if let Some(rows) = wheel {
             return self.command(&format!("scroll {rows}"), progress);
+        }
+        if let Some((x, y)) = within.filter(|_| self.is_in_derivation()) {
+            return self.click_derivation((x.into(), y.into()), progress);
         }
         let Some(position) = position else { return };
         let view = self.view(pane);

@@ -74,6 +74,9 @@ impl App {
     }
 
     pub(super) fn navigate(&mut self, view: View, progress: &mut Progress) -> Result<()> {
+        if self.is_in_derivation() && self.navigate_derivation(&view, progress)? {
+            return Ok(());
+        }
         match view {
             View::Focus(number) => {
                 let pane = PaneId::ALL[number - 1];

@@ -20,7 +20,8 @@ pub const LEGEND: &str = "Reading the screen
   The panes are the machine's registers, with the newest entry first.
   Rule is the transition that the next step will take.
   Its letters have their values under it, and their colours in the panes.
-  V shows the run as a table, the heap as a diagram, the term as a tree.
+  V shows the run as a table, the heap as a diagram, the term as a tree,
+  and on a machine with inference rules, the derivation.
   Term is the program that this state stands for, with its focus marked.
   ▶ runs next   ● breakpoint   + added by the last step   ~ changed by it
   ⟨λx. t, #3⟩ is a closure: code, and the heap cell of its environment.

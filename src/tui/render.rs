@@ -154,6 +154,8 @@ impl App {
             output: !side.now().output().is_empty(),
             term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
             source: true,
+            has_bars: side.has_inference_rules(),
+            is_search: side.is_search(),
             has_trouble: side.trouble(source).is_some(),
             source_columns: lines.map(|line| width(&line)).max().unwrap_or(0) + 7,
             source_lines: source.line_count(),
@@ -219,6 +221,9 @@ impl App {
                         panes::diagram::panel(scene, side, view, &mut cache.diagram, size)
                     }
                     ViewKind::Tree => views::tree(scene, side, view, size),
+                    ViewKind::Derivation => {
+                        panes::derivation::panel(scene, side, view, &mut cache.derivation, size)
+                    }
                     _ => panes::trace::panel(scene, side, view, cache, size),
                 },
                 PaneId::Output => panes::output::panel(scene, side, view, size),

@@ -1,5 +1,6 @@
 //! The screen: keys go in, and the text of the cells is read.
 
+mod derivation;
 mod quiz;
 mod tours;
 

@@ -5,12 +5,19 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
-use crate::machine::Pane;
-use crate::text::doc::{Doc, Kind, Role, Wording};
-use crate::text::{Glyphs, subscript, width};
+use crate::machine::{Pane, Register, Spec};
+use crate::text::doc::{Doc, Kind, Node, Role, Wording};
+use crate::text::{Glyphs, Source, subscript, width};
 
 /// The letter for the tail of each pane's register.
 const TAILS: [char; 5] = ['c', 'k', 'e', 'd', 'h'];
+
+/// What goes before the definitions, and between two on a line.
+pub const WHERE: &str = " where ";
+pub const BETWEEN: &str = "    ";
+
+/// An environment of this width is hardly longer than a name.
+const SHORT_ENVIRONMENT: usize = 4;
 
 pub struct Definition {
     pub letter: char,
@@ -31,6 +38,8 @@ pub struct Abbreviations {
     long: usize,
     /// It also names the long values of bindings, and closures whose code has a name.
     is_terse: bool,
+    /// The letter that the machine's rules have for an environment.
+    letter: Option<char>,
     /// By the text of their meaning, each after those that it uses.
     definitions: IndexMap<String, Definition>,
     /// The index of each definition, by its name in ASCII.
@@ -48,6 +57,13 @@ impl Abbreviations {
     /// For cells that have only one line.
     pub fn terse(long: usize) -> Abbreviations {
         Abbreviations { is_terse: true, ..Abbreviations::new(long) }
+    }
+
+    /// The same for text that is read beside these rules and this program.
+    pub fn beside(mut self, spec: &Spec, source: &Source) -> Abbreviations {
+        self.reserve(&source.text);
+        spec.rules.iter().for_each(|rule| self.reserve(&rule.notation));
+        Abbreviations { letter: Some(environment_letter(spec)), ..self }
     }
 
     /// Keeps the words of `text` from being used as names.
@@ -74,10 +90,12 @@ impl Abbreviations {
         let define = || {
             let count = self.counts.entry(letter).or_default();
             *count += 1;
-            while self.reserved.contains(&format!("{letter}{count}")) {
+            let plain =
+                |count: usize| Glyphs::Ascii.spell(&format!("{letter}{count}")).into_owned();
+            while self.reserved.contains(&plain(*count)) {
                 *count += 1;
             }
-            self.indices.insert(format!("{letter}{count}"), index);
+            self.indices.insert(plain(*count), index);
             Definition { letter, number: *count, meaning: meaning.clone() }
         };
         self.definitions.entry(meaning.to_string()).or_insert_with(define).name()
@@ -86,6 +104,18 @@ impl Abbreviations {
     /// A name for `rows`, which are the last of a register's.
     pub fn name_tail(&mut self, pane: Pane, rows: Doc) -> Doc {
         self.name(TAILS[pane as usize], rows)
+    }
+
+    /// `doc` with a name in place of each environment that has one, or whose text `deserves_name`.
+    pub fn name_environments(&mut self, doc: &Doc, deserves_name: &dyn Fn(&str) -> bool) -> Doc {
+        doc.replace(&mut |part| self.name_environment(part, deserves_name))
+    }
+
+    fn name_environment(&mut self, doc: &Doc, deserves_name: &dyn Fn(&str) -> bool) -> Option<Doc> {
+        environment(doc)
+            .filter(|text| deserves_name(text) || self.definitions.contains_key(text))?;
+        let meaning = doc.replace_within(&mut |part| self.name_environment(part, deserves_name));
+        Some(self.name(self.letter.unwrap_or('e'), meaning))
     }
 
     /// `doc` with a name in place of each long closure, environment and piece of code.
@@ -125,5 +155,49 @@ impl Abbreviations {
 
     pub fn definitions(&self) -> impl ExactSizeIterator<Item = &Definition> {
         self.definitions.values()
+    }
+}
+
+/// Puts each item on the first line that has room for it.
+pub fn pack<'i>(items: impl Iterator<Item = &'i str>, columns: usize) -> Vec<String> {
+    let mut lines: Vec<(String, usize)> = Vec::new();
+    for item in items {
+        let wide = BETWEEN.len() + width(item);
+        match lines.iter_mut().find(|(_, used)| used + wide <= columns) {
+            Some((line, used)) => {
+                line.extend([BETWEEN, item]);
+                *used += wide;
+            }
+            None => lines.push((item.to_owned(), width(item))),
+        }
+    }
+    lines.into_iter().map(|(line, _)| line).collect()
+}
+
+/// The text of `doc`, if it is an environment that a name would shorten. One that was cut when it
+/// was printed cannot be told from others that begin alike.
+fn environment(doc: &Doc) -> Option<String> {
+    let last = doc.children(Wording::Screen).last().filter(|_| doc.kind() == Some(Kind::Map))?;
+    let is_whole = matches!(last.node(), Node::Token(Role::Close, _));
+    is_whole.then(|| doc.to_string()).filter(|text| width(text) > SHORT_ENVIRONMENT)
+}
+
+/// The text of each outermost environment in `doc` that could have a name.
+pub fn environments(doc: &Doc) -> Vec<String> {
+    let mut found = Vec::new();
+    doc.replace(&mut |part| environment(part).map(|text| found.push(text)).map(|()| part.clone()));
+    found
+}
+
+/// The letter that the rules have for their environment or store. Where they have both, a name must
+/// not suggest either.
+fn environment_letter(spec: &Spec) -> char {
+    let letter = |pane| match spec.register(pane) {
+        Register::Is(name) if name.chars().count() == 1 => name.chars().next(),
+        _ => None,
+    };
+    match [Pane::Environment, Pane::Heap].map(letter) {
+        [Some(_), Some(_)] => 'M',
+        [one, other] => one.or(other).unwrap_or('σ'),
     }
 }

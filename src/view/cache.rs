@@ -4,6 +4,7 @@ use std::collections::hash_map::{Entry, HashMap};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+use super::derivation::Browser;
 use super::diagram::DiagramLayout;
 use super::extent::Extent;
 use super::table::{Line, Table};
@@ -24,6 +25,7 @@ const MAX_ROWS: usize = 12;
 pub struct Cache {
     future: Option<FutureId>,
     pub diagram: DiagramLayout,
+    pub derivation: Browser,
     trace: Option<Trace>,
     extent: Option<Extent>,
 }
@@ -51,7 +53,7 @@ impl Cache {
     ) -> &mut Trace {
         self.trace.take_if(|known| !known.table.is_for(glyphs, width));
         self.trace.get_or_insert_with(|| Trace {
-            table: Table::new(&side.choice.spec, source, glyphs, width, MAX_ROWS),
+            table: Table::new(side, source, glyphs, width, MAX_ROWS),
             lines: HashMap::new(),
             legend_height: 0,
         })

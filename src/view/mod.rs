@@ -1,7 +1,9 @@
-//! The table of a run, the diagram and the tree, laid out for the screen and the exports to draw.
+//! The table of a run, the diagram, the tree and the derivation, laid out for the screen and the
+//! exports to draw.
 
 pub mod abbreviations;
 mod cache;
+pub mod derivation;
 pub mod diagram;
 pub mod extent;
 pub mod table;

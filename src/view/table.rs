@@ -25,6 +25,8 @@ const COMFORTABLE_COLUMN: usize = 28;
 /// The rest of the code says little about a step, so Control asks for no more than this.
 const MAX_CONTROL: usize = 48;
 
+const MAX_RULE: usize = 16;
+
 /// The usual width of a name.
 const NAME: usize = 2;
 
@@ -62,7 +64,7 @@ struct Contents {
 
 pub struct Line {
     pub step: u64,
-    /// The rule about to fire, or how the run ended.
+    /// The label of the next step, or how the run ended.
     rule: String,
     /// By pane.
     registers: [Contents; 5],
@@ -119,7 +121,10 @@ pub struct Table {
     glyphs: Glyphs,
     /// The rows of a register that a line holds.
     max_rows: usize,
+    /// The columns for the label of a step.
+    max_rule: usize,
     panes: Vec<Pane>,
+    is_search: bool,
     /// The heap is the machine's store, and not only where the other registers' parts live.
     has_store: bool,
     abbreviations: Abbreviations,
@@ -129,18 +134,30 @@ pub struct Table {
 
 impl Table {
     pub fn new(
-        spec: &Spec,
+        side: &Side,
         source: &Source,
         glyphs: Glyphs,
         width: usize,
         max_rows: usize,
     ) -> Table {
-        let mut abbreviations = Abbreviations::terse((width / 8).clamp(12, 32));
-        abbreviations.reserve(&source.text);
-        spec.rules.iter().for_each(|rule| abbreviations.reserve(&rule.notation));
+        let (spec, is_search) = (&side.choice.spec, side.is_search());
+        let abbreviations = Abbreviations::terse((width / 8).clamp(12, 32)).beside(spec, source);
         let has_store = !matches!(spec.register(Pane::Heap), Register::Is("" | "addresses"));
-        let panes = registers(spec);
-        Table { width, glyphs, max_rows, panes, has_store, abbreviations, widest: [0; 5] }
+        // The other registers of a search are parts of its goal.
+        let panes = if is_search { vec![Pane::Control, Pane::Stack] } else { registers(spec) };
+        let max_rule =
+            if side.has_inference_rules() { (width / 4).max(MAX_RULE) } else { MAX_RULE };
+        Table {
+            width,
+            glyphs,
+            max_rows,
+            max_rule,
+            panes,
+            is_search,
+            has_store,
+            abbreviations,
+            widest: [0; 5],
+        }
     }
 
     pub fn is_for(&self, glyphs: Glyphs, width: usize) -> bool {
@@ -202,11 +219,25 @@ impl Table {
         Contents { joined: self.lay_out(&joined), rows, is_whole }
     }
 
+    /// In a search, Control is the goal with names for its environments, and the Stack has only the
+    /// names of the rules that wait.
+    fn search_contents(&mut self, side: &mut Side, pane: Pane) -> Contents {
+        let rows = match pane {
+            Pane::Control => side.rows(Wording::Screen, pane, 1).0,
+            Pane::Stack => side.waiting_rules().into_iter().map(Doc::atom).collect(),
+            _ => Vec::new(),
+        };
+        let (separator, empty) = punctuation(pane);
+        let joined = if rows.is_empty() { empty.into() } else { Doc::join(rows, separator) };
+        let joined = self.abbreviations.name_environments(&joined, &|_| true);
+        Contents { joined: self.lay_out(&joined), rows: Vec::new(), is_whole: false }
+    }
+
     /// The line for the state that `side` is in.
     pub fn line(&mut self, side: &mut Side) -> Line {
-        let registers = Pane::ALL.map(|pane| self.contents(side, pane));
-        let rule = side.rule().map_or(side.timeline.status().word(), |rule| &rule.name).to_owned();
-        Line { step: side.step(), rule, registers }
+        let contents = if self.is_search { Table::search_contents } else { Table::contents };
+        let registers = Pane::ALL.map(|pane| contents(self, side, pane));
+        Line { step: side.step(), rule: side.label_or_status(), registers }
     }
 
     /// The last register that may be the first to have a column.
@@ -223,7 +254,7 @@ impl Table {
         let (mut step, mut rule) = (4, 7);
         for line in lines {
             step = grouped(line.step).len().max(step);
-            rule = width(&line.rule).clamp(rule, 16);
+            rule = width(&line.rule).clamp(rule, self.max_rule);
             for (widest, contents) in self.widest.iter_mut().zip(&line.registers) {
                 *widest = contents.joined.width().max(*widest);
             }
@@ -247,6 +278,11 @@ impl Table {
         if panes.first() == Some(&Pane::Control) {
             let spare = room.saturating_sub(wants[1..].iter().sum());
             wants[0] = wants[0].min(spare.max(MAX_CONTROL));
+        }
+        if self.is_search && panes.len() > 1 {
+            // The outer rules change seldom, so the goal comes first.
+            wants[0] = whole(&Pane::Control).min(room / 3 * 2).max(wants[0]);
+            wants[1] = wants[1].min(room.saturating_sub(wants[0]).max(MIN_SECOND_COLUMN));
         }
         let widths = share(room.min(wants.iter().sum()), &wants, 1);
         let hidden = self.panes.iter().copied().filter(|pane| !panes.contains(pane)).collect();

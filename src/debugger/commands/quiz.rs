@@ -3,13 +3,15 @@
 use super::command::Call;
 use crate::debugger::inspect::questions;
 use crate::debugger::{Debugger, Outcome, Reply, Request};
-use crate::text::{Error, find_name};
+use crate::machine::{Phase, Run};
+use crate::text::{Error, Result, find_name};
+use crate::timeline::Progress;
 
 impl Debugger {
     /// Whether the rule about to fire is a secret.
     pub fn is_asking(&self) -> bool {
         self.quiz.is_some_and(|quiz| quiz.revealed != Some(self.side().step()))
-            && self.side().rule().is_some()
+            && self.side().firing().is_some_and(|next| next.rule.phase == Phase::Fire)
     }
 
     /// The names that an answer may have.
@@ -17,6 +19,22 @@ impl Debugger {
         let names = self.side().choice.spec.rules().map(|rule| &*rule.name);
         names.collect::<indexmap::IndexSet<_>>().into_iter().collect()
     }
+}
+
+/// Passes over the steps of a search that only try, continue or conclude a rule, and says whether
+/// there were any. They have no rule to guess.
+fn skip_to_question(debugger: &mut Debugger, progress: &mut Progress) -> Result<bool> {
+    let is_skipped =
+        |state: &dyn Run| state.next().firing().is_some_and(|next| next.rule.phase != Phase::Fire);
+    let side = debugger.side();
+    if !is_skipped(side.now()) {
+        return Ok(false);
+    }
+    let mut ahead = side.now().fork();
+    while is_skipped(&*ahead) && progress(ahead.step()) {
+        ahead.advance_without_stops(1, side.timeline.inputs());
+    }
+    debugger.execute(&format!("goto {}", ahead.step()), progress).map(|_| true)
 }
 
 pub(super) fn quiz(debugger: &mut Debugger, call: Call) -> Outcome {
@@ -30,20 +48,27 @@ pub(super) fn quiz(debugger: &mut Debugger, call: Call) -> Outcome {
         }
         (None, text) => return Err(Error::lacks(&side.choice.name(), "rule", text, names)),
     };
-    let Some((rule, sentence)) = side.rule().map(|rule| rule.name.to_string()).zip(side.sentence())
-    else {
+    let has_skipped = skip_to_question(debugger, call.progress)?;
+    let side = debugger.side();
+    let Some((rule, sentence)) = side.label().zip(side.sentence()) else {
         let error = Error::refused("no rule fires here, so there is nothing to ask");
         return Err(error.hint("`goto 0` starts again"));
+    };
+    // A rule that is used in a premise fires too.
+    let fires = |name: &str| {
+        side.rule().into_iter().chain(side.premise_rules()).any(|own| own.name == name)
     };
     let points = u64::from(debugger.is_asking() || debugger.quiz.is_none());
     let mut quiz = debugger.quiz.unwrap_or_default();
     let reply = match answer {
         None => Reply::ask(Request::Quiz),
-        Some(answer) if answer == rule => {
+        Some(answer) if fires(&answer) => {
             quiz.asked += points;
             quiz.right += points;
             let lines = vec![format!("Yes, {rule}. {sentence} ({})", quiz.score())];
-            Ok(Reply { lines, ..debugger.execute("step", call.progress)? })
+            let reply = debugger.execute("step", call.progress)?;
+            skip_to_question(debugger, call.progress)?;
+            Ok(Reply { lines, ..reply })
         }
         Some(answer) => {
             let why = questions::why(side, &debugger.program.source, &answer)?;
@@ -54,5 +79,5 @@ pub(super) fn quiz(debugger: &mut Debugger, call: Call) -> Outcome {
         }
     };
     debugger.quiz = Some(quiz);
-    reply
+    reply.map(|reply| Reply { moved: reply.moved || has_skipped, ..reply })
 }

@@ -9,7 +9,7 @@ pub const PANES: [&str; 8] =
     ["source", "control", "stack", "environment", "dump", "heap", "output", "term"];
 
 pub const COMMANDS: &[Command] = commands! {
-    Session "view [registers|trace|diagram|tree]" keys ["V"]
+    Session "view [registers|trace|diagram|tree|derivation]" keys ["V"]
         "Give the main area to this view, or to the next" => view;
     Session "listing" keys ["L"]
         "Show Control with code addresses, or as the paper writes it" => listing;
@@ -26,11 +26,11 @@ pub const COMMANDS: &[Command] = commands! {
     Outside "zoom" keys ["z"]
         "Give the focused pane the whole screen, or take it back" => |_, _| show(View::Zoom);
     Outside "expand" keys ["Enter"]
-        "Open or close the cells that the selected row points at" => |_, _| show(View::Expand);
+        "Open or close what the selected row points at or folds away" => |_, _| show(View::Expand);
     Outside "follow" keys ["a"]
         "Select, in the Heap, the cell that the row points at" => |_, _| show(View::Follow);
     Outside "unfollow" keys ["Backspace"]
-        "Come back from following an address" => |_, _| show(View::Unfollow);
+        "Come back from an address, or from an earlier derivation" => |_, _| show(View::Unfollow);
     Outside "search [TEXT]" keys [";"]
         "Select the next row with this text, or with the last"
         => |_, call| show(View::Search(call.text.to_owned()));
@@ -56,7 +56,8 @@ fn view(debugger: &mut Debugger, call: Call) -> Outcome {
     debugger.view = match ViewKind::ALL.into_iter().find(|view| view.name() == call.text) {
         Some(view) => view,
         None if call.text.is_empty() => {
-            ViewKind::ALL[(debugger.view as usize + 1) % ViewKind::ALL.len()]
+            let later = ViewKind::cycle(debugger.side()).iter().copied();
+            later.skip_while(|&view| view != debugger.view).nth(1).unwrap_or_default()
         }
         None => return Err(Error::unknown("view", call.text, ViewKind::NAMES)),
     };

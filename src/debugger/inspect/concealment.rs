@@ -13,7 +13,8 @@ impl Debugger {
         for side in &mut self.sides {
             // A term that is being rewritten has no instructions.
             let has_code = side.choice.definition().is_some() || side.now().listing().is_listed();
-            side.is_concealing = is_concealing && has_code;
+            // An inference rule is named after the syntax that it is for, which must be seen.
+            side.is_concealing = is_concealing && has_code && !side.has_inference_rules();
             // The title of a breakpoint may be the rule's name.
             side.hit = side.hit.filter(|_| !is_concealing);
         }

@@ -3,6 +3,7 @@
 pub mod changes;
 mod concealment;
 pub mod frames;
+pub mod inference;
 mod mismatch;
 pub mod questions;
 pub mod report;

@@ -151,12 +151,12 @@ pub fn why(side: &Side, source: &Source, name: &str) -> Result<Vec<String>> {
 /// The calls that wait, innermost first: each one's function, its place and its source.
 pub fn calls<'a>(side: &'a Side, source: &'a Source) -> impl Iterator<Item = [String; 3]> {
     let map = side.now().listing().map();
-    side.call_sites().map(|site| {
+    side.call_sites().zip(side.call_names()).map(|(site, name)| {
         let span = map.span(site);
         let text =
             span.and_then(|span| source.text[span.range()].lines().next()).unwrap_or_default();
         let place = span.map(|span| source.locate(span.start)).unwrap_or_default();
-        [side.function_at(site).to_owned(), place, clip(text, 40).into_owned()]
+        [name, place, clip(text, 40).into_owned()]
     })
 }
 

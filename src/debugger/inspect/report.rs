@@ -172,9 +172,9 @@ impl Side {
     /// `cek  step 4  β 1  next: access`, or how the run ended.
     pub fn headline(&self, source: &Source) -> String {
         let status = self.timeline.status();
-        let doing = match (self.trouble(source), self.rule()) {
+        let doing = match (self.trouble(source), self.label()) {
             (Some(trouble), _) => format!("{}: {trouble}", status.word()),
-            (None, Some(rule)) => format!("next: {}", rule.name),
+            (None, Some(label)) => format!("next: {label}"),
             (None, None) if let Some(result) = self.brief_result() => format!("halted: {result}"),
             (None, None) => "halted".to_owned(),
         };
@@ -193,6 +193,10 @@ impl Side {
         let equation = |Binding { name, value, .. }| format!("{name} = {}", value.fold(60));
         let values: Vec<String> = bindings.into_iter().map(equation).collect();
         let mut rule = vec![case, values.join("   "), self.sentence().unwrap_or_default()];
+        if let Some((axiom, outermost)) = self.axiom().zip(self.rule()) {
+            rule[0] = format!("{}: {}", outermost.name, rule[0]);
+            rule.insert(0, format!("{}: {}", axiom.name, axiom.notation));
+        }
         rule.retain(|line| !line.is_empty());
         section("Rule", rule);
         section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());

@@ -1,13 +1,14 @@
 const $ = id => document.getElementById(id);
-const VIEWS = ["registers", "trace", "diagram", "tree"], CHANGES = { "+": "added", "~": "altered" };
+const VIEWS = [...new Set(about.machines.flatMap(machine => machine.views))];
+const CHANGES = { "+": "added", "~": "altered" };
 const known = new Map();
 const value = at => {
   if (!known.has(at)) known.set(at, Array.isArray(pool[at]) ? pool[at].map(value) : pool[at]);
   return known.get(at);
 };
 const stateOf = (machine, index) => {
-  const [betas, rule, bindings, span, term, panes, output, diagram, tree, subject, pc] = value(machine.states[index]);
-  return { betas, rule, bindings, span, term, panes, output, diagram, tree, subject, pc };
+  const [betas, rule, bindings, span, term, panes, output, diagram, tree, subject, pc, derivation] = value(machine.states[index]);
+  return { betas, rule, bindings, span, term, panes, output, diagram, tree, subject, pc, derivation };
 };
 const filled = (element, attributes, children) => {
   for (const [name, text] of Object.entries(attributes)) element.setAttribute(name, text);
@@ -22,18 +23,22 @@ const bytes = new TextEncoder().encode(about.source);
 const slice = (from, to) => new TextDecoder().decode(bytes.subarray(from, to));
 const colour = index => index < 0 ? "" : "v" + index % 6;
 const [lead, second] = about.machines;
+const FIRST_VIEW = lead.isSearch ? "derivation" : VIEWS[0];
 // The second machine follows the first by β steps while `own` is null, and is at state `own` otherwise.
-let at = 0, own = null, view = VIEWS[0], timer = null;
+let at = 0, own = null, view = FIRST_VIEW, timer = null;
 
 function section(title, subtitle, contents, className) {
   const body = filled(make("div", "body", ...contents), { tabindex: 0 }, []);
   return make("section", className, make("h3", "", title, make("small", "", subtitle ? " · " + subtitle : "")), body);
 }
 
-function rule({ rule: [name, notation, sentence], bindings }) {
-  const words = notation.split(/(⊕|λ|[\p{L}\p{N}′']+)/u).map(word => make("span", colour(bindings.findIndex(it => it[0] === word)), word));
+function rule({ rule: [label, notation, sentence, name, figure, axiom], bindings }) {
+  const words = text => text.split(/(⊕|λ|[\p{L}\p{N}′']+)/u).map(word => make("span", colour(bindings.findIndex(it => it[0] === word)), word));
   const values = bindings.map(([name, text], index) => make("span", "value " + colour(index), `${name} = ${text}`));
-  return section("Rule", name, [make("div", "", ...words), make("div", "", ...values), make("div", "sentence", sentence ?? "")], "rule");
+  const withBar = ([premises, conclusion]) => make("div", "inference",
+    make("div", "premises", ...premises.map(premise => make("span", "", ...words(premise)))), make("span", "name", name), make("span", "judgement", ...words(conclusion)));
+  const written = figure ? withBar(figure) : make("div", "", ...words(notation));
+  return section("Rule", label, [written, make("div", "", ...values), make("div", "", axiom ?? ""), make("div", "sentence", sentence ?? "")], "rule");
 }
 
 function source({ span }) {
@@ -122,7 +127,7 @@ function side(machine) {
     { id: `alone${about.machines.indexOf(machine)}${by}`, "aria-label": `${words} on ${machine.name} alone`, title: `${words} on ${machine.name} alone` }, []);
   const buttons = second ? [alone("←", -1, "Go back"), alone("→", 1, "Step")] : [];
   const heading = make("h2", "", machine.name, make("small", "", `  step ${machine.first + index} · β ${state.betas}`));
-  const board = { registers, trace, diagram, tree }[view](machine, index, state);
+  const board = { registers, trace, diagram, tree, derivation }[view](machine, index, state);
   if (view === "registers" && state.output.length) board.push(section("Output", "", [state.output.join("\n")]));
   const term = state.term && view !== "tree" ? [section("Term", "", marked(state.term), "term")] : [];
   return make("article", "", make("div", "heading", heading, ...buttons), ...view === "registers" ? [] : [source(state)], make("div", "board " + view, ...board), rule(state), ...term);
@@ -143,6 +148,7 @@ function show() {
   const step = lead.first + at, focused = document.activeElement?.id;
   $("sides").replaceChildren(...about.machines.map(side));
   $("sides").dataset.view = view;
+  for (const part of document.querySelectorAll("section")) part.fit?.();
   if (focused) $(focused)?.focus();
   showDivergence();
   for (const it of document.querySelectorAll(".body mark, tr.now, rect.focus")) {
@@ -154,7 +160,7 @@ function show() {
   $("note").textContent = lead.marks.filter(it => it[0] === step).map(([, name, note]) => `◆ ${name}${note && ": " + note}`).join(" ");
   $("slider").value = step;
   // Some browsers refuse to change the address many times a second.
-  try { history.replaceState(null, "", `#step=${step}` + (own === null ? "" : `&second=${second.first + own}`) + (view === VIEWS[0] ? "" : "&view=" + view)); } catch {}
+  try { history.replaceState(null, "", `#step=${step}` + (own === null ? "" : `&second=${second.first + own}`) + (view === FIRST_VIEW ? "" : "&view=" + view)); } catch {}
 }
 
 function play(isOn) {
@@ -182,6 +188,7 @@ const button = (text, onclick) => Object.assign(make("button", "", text), { oncl
 const turnTo = name => { view = name; show(); };
 document.title = $("title").textContent = `${about.file} on ${about.machines.map(it => it.name).join(" and ")}`;
 $("sides").className = about.machines.length > 1 ? "two" : "";
+document.body.classList.toggle("has-bars", VIEWS.includes("derivation"));
 if (second) $("keys").prepend(`Shift with ← → steps ${second.name} alone · `);
 $("views").append(...VIEWS.map(name => button(name, () => turnTo(name))));
 const isShown = ([step]) => step >= lead.first && step < lead.first + lead.states.length;

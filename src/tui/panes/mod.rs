@@ -2,6 +2,7 @@
 
 mod canvas;
 pub mod code;
+pub mod derivation;
 pub mod diagram;
 pub mod header;
 pub mod output;

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::{PaneView, Panel, RowPosition, Scene, paint};
 use crate::debugger::Side;
+use crate::debugger::inspect::inference::Figure;
 use crate::machine::{Binding, Detail, pattern};
 use crate::text::doc::Doc;
 use crate::text::doc::Printed;
-use crate::text::{clip, counted, share, width};
+use crate::text::{clip, counted, pad, share, width};
 use crate::timeline::Status;
 use crate::tui::painter::{Text, wrap};
 use crate::tui::theme::Role;
@@ -18,6 +19,9 @@ const LABEL: usize = 7;
 
 /// How far the later lines of a rule are indented where columns are few.
 const NARROW_INDENT: usize = 3;
+
+/// The lines of a rule with a bar.
+const FIGURE: usize = 3;
 
 /// How much of their terms two sides compare.
 const COMPARED_TERM: Detail = Detail::Brief(2_000);
@@ -49,25 +53,36 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
         let heading = [(" Done  ", Role::Title), (&after, Role::Text), (with, Role::Text)];
         return fill(&[&heading[..], &[(result, Role::Success)]].concat());
     };
-    let (name, blank) = (&*rule.name, " ".repeat(indent));
+    let (label, blank) = (side.label().unwrap_or_default(), " ".repeat(indent));
     let extension = if rule.extension && width >= 100 { "  (an extension)" } else { "" };
-    let mut notation = vec![(" Rule  ", Role::Title), (name, Role::Keyword)];
+    let mut notation = vec![(" Rule  ", Role::Title), (&label, Role::Keyword)];
     if is_narrow && height < 3 {
         notation.extend([(": ", Role::Text), (&sentence, Role::Text)]);
         return fill(&notation);
     }
-    let colour = |word: &str| {
-        let number = scene.rule.bindings.iter().position(|binding| binding.name == word);
-        number.map_or(Role::Text, paint::colour)
-    };
     notation.push(("  ", Role::Text));
-    notation.extend(pattern::words(&scene.rule.case).map(|word| (word, colour(word))));
+    // The axiom comes first. The values are those of the outermost rule, which follows it.
+    let mut heading = Vec::new();
+    if let Some(axiom) = side.axiom() {
+        notation.push((&axiom.notation, Role::Text));
+        heading = fit(&notation, 1);
+        notation = vec![(&blank, Role::Text), (&rule.name, Role::Keyword), ("  ", Role::Text)];
+    }
+    let height = height.saturating_sub(heading.len());
+    notation.extend(coloured(scene, &scene.rule.case));
     notation.push((extension, Role::Dim));
     let words = [(&*blank, Role::Text), (&sentence, Role::Text)];
+    let sentence_lines = if sentence.is_empty() { 0 } else { fit(&words, height).len() };
+    let start = match heading.is_empty() {
+        true => [" Rule  ", &*label],
+        false => [&*blank, &*rule.name],
+    };
+    let figure = side.figure(rule).filter(|_| !is_narrow && FIGURE + 1 + sentence_lines <= height);
+    let figure = figure.and_then(|figure| with_bar(scene, &figure, start, width));
     let wants = [
-        fit(&notation, height).len(),
+        figure.as_ref().map_or_else(|| fit(&notation, height).len(), Vec::len),
         values(scene, width, height).len(),
-        if sentence.is_empty() { 0 } else { fit(&words, height).len() },
+        sentence_lines,
     ];
     // The values can be folded, so they are the last to get a second line.
     let mut lines = wants.map(|wanted| wanted.min(1));
@@ -81,7 +96,37 @@ pub fn rule(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
     if is_narrow && lines[1] < wants[1] {
         lines[1] = 0;
     }
-    [fit(&notation, lines[0]), values(scene, width, lines[1]), fit(&words, lines[2])].concat()
+    let notation = figure.unwrap_or_else(|| fit(&notation, lines[0]));
+    [heading, notation, values(scene, width, lines[1]), fit(&words, lines[2])].concat()
+}
+
+/// The words of a rule, with each metavariable in its colour.
+fn coloured<'t>(scene: &Scene, text: &'t str) -> Vec<(&'t str, Role)> {
+    let colour = |word: &str| {
+        let number = scene.rule.bindings.iter().position(|binding| binding.name == word);
+        number.map_or(Role::Text, paint::colour)
+    };
+    pattern::words(text).map(|word| (word, colour(word))).collect()
+}
+
+/// A rule's premises, its bar and its conclusion, if they fit in `columns`.
+fn with_bar(
+    scene: &Scene,
+    figure: &Figure,
+    [title, name]: [&str; 2],
+    columns: usize,
+) -> Option<Vec<Text>> {
+    let painter = scene.painter;
+    let [mut above, mut below] = [&figure.premises.join("    "), &figure.conclusion]
+        .map(|text| painter.line(&coloured(scene, text)));
+    let wide = above.width().max(below.width());
+    for (line, title) in [(&mut above, title), (&mut below, "")] {
+        let margin = pad(title, LABEL + (wide - line.width()) / 2);
+        line.spans.insert(0, painter.span(&margin, Role::Title));
+    }
+    let stroke = format!("{}{} ", " ".repeat(LABEL), "─".repeat(wide));
+    let bar = painter.line(&[(&stroke, Role::Dim), (name, Role::Keyword)]);
+    (bar.width() <= columns).then(|| vec![above, bar, below])
 }
 
 /// `x = n   v = 2`, in at most `height` lines.

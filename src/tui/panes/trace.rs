@@ -9,14 +9,13 @@ use crate::debugger::Side;
 use crate::text::{pad, width};
 use crate::tui::painter::{Painter, Text};
 use crate::tui::theme::Role;
+use crate::view::abbreviations::{BETWEEN, WHERE, pack};
 use crate::view::table::{Columns, Fitted, GAP, Line, Table, can_look_ahead};
 use crate::view::{Cache, Point, Trace};
 
 /// Panning by this many characters moves the table by one register.
 const PAN: usize = 8;
 
-const WHERE: &str = " where ";
-const BETWEEN: &str = "    ";
 const OTHERS: &str = "… select a row for its names";
 
 /// The lines for `room` steps around `middle`, after the one before them if there is one.
@@ -112,22 +111,6 @@ fn row(
     }
     let style = if is_current { painter.style(Role::Header) } else { Style::default() };
     Text::from(spans).style(style)
-}
-
-/// Puts each item on the first line that has room for it.
-fn pack<'i>(items: impl Iterator<Item = &'i str>, columns: usize) -> Vec<String> {
-    let mut lines: Vec<(String, usize)> = Vec::new();
-    for item in items {
-        let wide = BETWEEN.len() + width(item);
-        match lines.iter_mut().find(|(_, used)| used + wide <= columns) {
-            Some((line, used)) => {
-                line.extend([BETWEEN, item]);
-                *used += wide;
-            }
-            None => lines.push((item.to_owned(), width(item))),
-        }
-    }
-    lines.into_iter().map(|(line, _)| line).collect()
 }
 
 /// The definitions of as many of `names` as fit. The first ones are preferred.

@@ -1,14 +1,18 @@
 //! Steps as one page that needs nothing but a browser. The page's script only ever sets text.
 
+mod derivation;
+mod pool;
+
 use std::ops::RangeInclusive;
 
-use indexmap::IndexSet;
 use serde_json::{Value, json};
 
+use self::derivation::PageDerivations;
+use self::pool::Pool;
 use super::diagram::PageDiagrams;
 use super::visit;
 use crate::debugger::help::register;
-use crate::debugger::{Change, Mark, Replicas, Side};
+use crate::debugger::{Change, Mark, Replicas, Side, ViewKind};
 use crate::machine::{Detail, Pane, ROW_BYTES, TreeNode};
 use crate::machines::Program;
 use crate::runtime::CodeAddr;
@@ -19,9 +23,17 @@ use crate::timeline::Progress;
 use crate::view;
 use crate::view::table::punctuation;
 
-const PAGE: &str = include_str!("page/index.html");
-const STYLE: &str = concat!(include_str!("page/style.css"), include_str!("page/diagram.css"));
-const SCRIPT: &str = concat!(include_str!("page/diagram.js"), include_str!("page/script.js"));
+const PAGE: &str = include_str!("../page/index.html");
+const STYLE: &str = concat!(
+    include_str!("../page/style.css"),
+    include_str!("../page/diagram.css"),
+    include_str!("../page/derivation.css")
+);
+const SCRIPT: &str = concat!(
+    include_str!("../page/diagram.js"),
+    include_str!("../page/derivation.js"),
+    include_str!("../page/script.js")
+);
 
 const PANE_ROWS: usize = 24;
 const OUTPUT_LINES: usize = 24;
@@ -31,24 +43,6 @@ const MAX_INSTRUCTIONS: usize = 5_000;
 
 /// The steps of the second machine of a comparison.
 const MAX_FOLLOWED: u64 = 10_000;
-
-/// Successive states differ little, so each value is written once, and a list as the numbers of its
-/// items.
-#[derive(Default)]
-struct Pool(IndexSet<String>);
-
-impl Pool {
-    fn add(&mut self, value: &Value) -> usize {
-        let text = match value {
-            Value::Array(items) => {
-                super::json(&items.iter().map(|item| self.add(item)).collect::<Vec<_>>())
-            }
-            Value::String(text) => super::json(&escape(text)),
-            other => other.to_string(),
-        };
-        self.0.insert_full(text).0
-    }
-}
 
 /// A row as runs of text, each with the number of the metavariable that colours it, or -1.
 fn runs(line: &Line) -> Value {
@@ -77,7 +71,13 @@ fn tree(nodes: &[TreeNode], at: usize) -> Value {
     [own].into_iter().chain(parts).collect()
 }
 
-fn state(side: &mut Side, source: &Source, panes: &[Pane], diagrams: &mut PageDiagrams) -> Value {
+fn state(
+    side: &mut Side,
+    source: &Source,
+    panes: &[Pane],
+    diagrams: &mut PageDiagrams,
+    derivation: Value,
+) -> Value {
     let (changes, diagram) = (side.changes(), diagrams.of(side));
     let instance = side.rule_instance(ROW_BYTES).unwrap_or_default();
     let shown_tree = view::tree::tree(side, source, TREE_NODES);
@@ -104,14 +104,31 @@ fn state(side: &mut Side, source: &Source, panes: &[Pane], diagrams: &mut PageDi
     let ending =
         side.trouble(source).or(side.brief_result().map(|result| format!("Halted with {result}")));
     let rule = match side.rule() {
-        Some(rule) => json!([rule.name, instance.case, side.sentence()]),
+        Some(rule) => {
+            let figure = side.figure(rule).map(|figure| (figure.premises, figure.conclusion));
+            let axiom = side.axiom().map(|axiom| format!("{}: {}", axiom.name, axiom.notation));
+            json!([side.label(), instance.case, side.sentence(), rule.name, figure, axiom])
+        }
         None => json!([side.timeline.status().word(), "", ending]),
     };
     let values: Value = values.collect();
     let span = side.span().map(|span| [span.start, span.end]);
     let (root, subject) = (tree(&shown_tree.nodes, 0), shown_tree.subject);
     let pc = side.now().pc().filter(|_| side.now().listing().has_addresses()).map(|pc| pc.0);
-    json!([side.betas(), rule, values, span, term, rows, output, diagram, root, subject, pc])
+    json!([
+        side.betas(),
+        rule,
+        values,
+        span,
+        term,
+        rows,
+        output,
+        diagram,
+        root,
+        subject,
+        pc,
+        derivation
+    ])
 }
 
 /// For a machine whose paper has addresses, each instruction with its address and any heading.
@@ -158,9 +175,11 @@ pub fn page(
         let panes: Vec<Pane> =
             Pane::ALL.into_iter().filter(|&pane| side.choice.spec.has(pane)).collect();
         let (mut states, mut diagrams, mut first) = (Vec::new(), PageDiagrams::default(), None);
+        let mut derivations = PageDerivations::new(side, source);
         visit(side, steps.clone(), progress, |side| {
             first.get_or_insert(side.betas());
-            states.push(pool.add(&state(side, source, &panes, &mut diagrams)));
+            let derivation = derivations.of(side, &mut pool);
+            states.push(pool.add(&state(side, source, &panes, &mut diagrams, derivation)));
             Ok(side.betas() < *betas.end())
         })?;
         betas =
@@ -177,6 +196,8 @@ pub fn page(
             "panes": panes.iter().map(heading).collect::<Value>(),
             "listing": listing(side),
             "hasStore": side.choice.definition().is_some(),
+            "isSearch": side.is_search(),
+            "views": ViewKind::cycle(side).iter().map(|view| view.name()).collect::<Value>(),
             "states": states,
             "marks": marks.iter().filter_map(note).collect::<Value>(),
         }));
@@ -189,7 +210,7 @@ pub fn page(
         "machines": machines,
         "divergence": divergence,
     });
-    let pool = Vec::from_iter(pool.0).join(",");
+    let pool = pool.into_text();
     let data = format!("const about = {};\nconst pool = [{pool}];", super::json(&about));
     // The data goes in last, and cannot close the script element that holds it.
     let page = PAGE.replace("/* style */", STYLE).replace("/* script */", SCRIPT);

@@ -1,0 +1,132 @@
+//! Steps whose rules have premises: what such a step is called, and how its rule is set out.
+
+use std::fmt;
+
+use crate::debugger::Side;
+use crate::machine::{Omitted, Phase, Rule};
+use crate::rules::syntax::{NamedRule, Predicate};
+use crate::text::counted;
+
+/// The outer rules that a label names.
+const MAX_OUTER: usize = 4;
+
+/// A rule as it is written with a bar.
+pub struct Figure {
+    /// With its side conditions.
+    pub premises: Vec<String>,
+    pub conclusion: String,
+}
+
+/// What waits for a goal in a search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Waiting<'a> {
+    Rule(&'a str),
+    /// Several rules begin with this premise, and none has been chosen.
+    Undecided,
+    /// So many rules, which the machine no longer holds.
+    Others(u64),
+}
+
+impl fmt::Display for Waiting<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Waiting::Rule(name) => f.write_str(name),
+            Waiting::Undecided => f.write_str("(undecided)"),
+            Waiting::Others(count) => write!(f, "({})", counted(count, "rule")),
+        }
+    }
+}
+
+/// Side conditions alone do not make an inference rule of one that is written on a line.
+fn has_premises(rule: &NamedRule) -> bool {
+    !rule.premises.is_empty() && (rule.has_bar || rule.clause.premises().next().is_some())
+}
+
+impl Side {
+    /// Whether any rule of the machine has premises, so that derivations are worth seeing.
+    pub fn has_inference_rules(&self) -> bool {
+        self.is_search()
+            || self.choice.definition().is_some_and(|file| file.rules.iter().any(has_premises))
+    }
+
+    /// `rule` with its premises apart, if it has any.
+    pub fn figure(&self, rule: &Rule) -> Option<Figure> {
+        let file = self.choice.definition()?;
+        let rule = file.rules.get(rule.id.slot as usize).filter(|rule| has_premises(rule))?;
+        let premises = rule.premises.iter().map(|&span| file.files.text(span)).collect();
+        Some(Figure { premises, conclusion: file.files.text(rule.conclusion) })
+    }
+
+    /// The rules for the machine's own step that the next step's premises use, the outermost first.
+    fn inner_steps(&self) -> Vec<&Rule> {
+        let Some(file) = self.choice.definition().filter(|_| !self.is_search()) else {
+            return Vec::new();
+        };
+        let is_step =
+            |rule: &&Rule| file.rules[rule.id.slot as usize].predicates.contains(&Predicate::Step);
+        self.premise_rules().filter(is_step).collect()
+    }
+
+    /// The rule that does the work of the next step, if that is not the step's own.
+    pub fn axiom(&self) -> Option<&Rule> {
+        self.inner_steps().pop()
+    }
+
+    /// What the next step is called wherever it is shown. It is the name of its rule, or as in
+    /// `try If-True` or `conclude Add` in a search, or as in `Beta via App1, If` for a small step.
+    pub fn label(&self) -> Option<String> {
+        let (rule, phase) = (self.rule()?, self.firing()?.rule.phase);
+        if phase != Phase::Fire {
+            return Some(format!("{} {}", phase.key(), rule.name));
+        }
+        let mut outer = self.inner_steps();
+        let Some(axiom) = outer.pop() else { return Some(rule.name.to_string()) };
+        let outer = Vec::from_iter(outer.into_iter().rev().chain([rule]).map(|rule| &*rule.name));
+        let runs = outer.chunk_by(|one, other| one == other).map(|run| match run {
+            [name] => (*name).to_owned(),
+            _ => format!("{} ×{}", run[0], run.len()),
+        });
+        Some(format!("{} via {}", axiom.name, crate::text::listed(runs, MAX_OUTER)))
+    }
+
+    /// The label, or else how the run has ended.
+    pub fn label_or_status(&self) -> String {
+        self.label().unwrap_or_else(|| self.timeline.status().word().to_owned())
+    }
+
+    /// In a search, what waits for the goal in Control, the innermost first.
+    pub fn waiting_rules(&self) -> Vec<Waiting<'_>> {
+        let search = self.now().as_derive().filter(|run| run.is_search());
+        let Some(Ok(derivation)) = search.map(|run| run.derivation(0, usize::MAX)) else {
+            return Vec::new();
+        };
+        let (nodes, mut waiting) = (&derivation.nodes, Vec::new());
+        let Some(mut above) = nodes.iter().position(|node| node.is_current) else { return waiting };
+        // Each node comes before its premises.
+        for (at, node) in nodes[..above].iter().enumerate().rev() {
+            if node.premises.contains(&above) {
+                above = at;
+                let mut rules = self.choice.spec.rules();
+                waiting.push(
+                    match (node.omitted, rules.find(|own| Some(own.id.slot) == node.rule)) {
+                        (Omitted::Rules(count), _) => Waiting::Others(count),
+                        (_, Some(rule)) => Waiting::Rule(&rule.name),
+                        (_, None) => Waiting::Undecided,
+                    },
+                );
+            }
+        }
+        waiting
+    }
+
+    /// A name for each of [`Side::call_sites`]: its function, or in a search the rule that waits.
+    pub fn call_names(&self) -> Box<dyn Iterator<Item = String> + '_> {
+        if !self.is_search() {
+            return Box::new(self.call_sites().map(|site| self.function_at(site).to_owned()));
+        }
+        let held =
+            self.waiting_rules().into_iter().filter(|own| !matches!(own, Waiting::Others(_)));
+        let names = ["(the goal)".to_owned()].into_iter().chain(held.map(|own| own.to_string()));
+        Box::new(names.chain(std::iter::repeat("(a rule)".to_owned())))
+    }
+}
