@@ -6,6 +6,8 @@ const inference = at => {
 };
 // The nodes that the reader has opened.
 const opened = new Set();
+const opener = (sign, at) =>
+  filled(button(sign, () => { opened.add(at); show(); }), { class: "fold", title: "Show what is folded", "aria-label": "Show what is folded" }, []);
 
 // The nodes whose premises show: those that wait, and `budget` finished ones near the current goal.
 function unfolded(root, budget) {
@@ -23,15 +25,15 @@ function unfolded(root, budget) {
 
 function proofTree(machine, [root, below], budget) {
   const shown = unfolded(inference(root), budget), legend = new Map();
-  const figure = at => {
+  const figure = at => Object.assign(draft(at), { at });
+  const draft = at => {
     const { text, definitions, name, kind, step, premises } = inference(at), index = step - machine.first;
     definitions.forEach(([number, definition]) => legend.set(number, definition));
     const isLinked = step !== null && index in machine.states;
     const goal = isLinked ? button(text, () => machine === lead ? go(index) : go(matching(lead, machine, index), index)) : make("span", "", text);
     filled(goal, { class: "judgement " + kind, ...isLinked && { title: `Go to step ${step}` } }, []);
     if (name === null) return make("div", "inference", goal);
-    const open = () => filled(button("⋮", () => { opened.add(at); show(); }), { class: "fold", title: "Show the premises", "aria-label": "Show the premises" }, []);
-    const above = shown.has(at) ? premises.map(figure) : premises.length ? [open()] : kind.includes("cut") ? ["⋮"] : [];
+    const above = shown.has(at) ? premises.map(figure) : premises.length ? [opener("⋮", at)] : kind.includes("cut") ? ["⋮"] : [];
     return make("div", "inference " + (kind.includes("gap") ? "gap" : "barred"), make("div", "premises", ...above), make("span", "name", name), goal);
   };
   const tree = figure(root), definitions = [...legend].sort(([one], [other]) => one - other);
@@ -50,6 +52,13 @@ function derivation(machine, index, state) {
     for (const budget of [40, 20, 10, 5, 2, 1]) {
       body.replaceChildren(...proofTree(machine, state.derivation, budget));
       if (body.scrollWidth <= body.clientWidth && body.scrollHeight <= body.clientHeight) break;
+    }
+    // Then the premises beside the rules that wait are folded, the furthest from the goal first.
+    for (const row of [...body.querySelectorAll(".premises:has(.premises .current)")]) {
+      if (body.scrollWidth <= body.clientWidth) break;
+      for (const premise of row.querySelectorAll(":scope > :not(:has(.current))")) {
+        if (!opened.has(premise.at)) premise.replaceWith(opener("…", premise.at));
+      }
     }
     const [own, frame] = [body.querySelector(".current") ?? body, body].map(part => part.getBoundingClientRect());
     body.scrollLeft += own.left + own.width / 2 - frame.left - frame.width / 2;

@@ -3,10 +3,11 @@
 use super::{CLICK, Screen, main_pane, subscripted};
 use crate::debugger::{Debugger, Session, ViewKind};
 use crate::export::{Format, TextOptions, write_steps};
+use crate::machine::Standing;
 use crate::machines::{Program, Registry};
 use crate::tests::{assert_has, steps};
 use crate::text::{Glyphs, Source};
-use crate::view::derivation::with_bars;
+use crate::view::derivation::{rule_count, with_bars};
 
 const FACTORIAL: &str = "x := 3; y := 1; while 0 < x do (y := y * x; x := x - 1)";
 const LOOP: &str = "i := 0; while i < 1000 do i := i + 1";
@@ -83,13 +84,13 @@ fn forgotten_premises_open_without_moving_the_run() {
 fn rules_that_are_left_out_are_counted() {
     let mut screen = derivation("imp-big", LOOP);
     // The goal is then the loop with i = 500, above Seq and 500 uses of While-True.
-    let shown = screen.keys(":break While-True if i == 500\nc:scroll 9999\n");
+    let shown = screen.keys(":break While-True if i == 500\nc/ rules\n");
     assert_has(&shown, "╌ ");
     let nodes =
         screen.app.debugger.side().now().as_derive().unwrap().derivation(0, 9999).unwrap().nodes;
-    let below = nodes.iter().filter(|node| node.standing == crate::machine::Standing::Open);
+    let below = nodes.iter().filter(|node| node.standing == Standing::Open);
     // The loop that waits for its test is open too.
-    assert_eq!(crate::view::derivation::rule_count(below), 502);
+    assert_eq!(rule_count(below), 502);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::bars::{Block, Placement, place};
 use super::conclusion::Conclusion;
 use super::{bar_name, has_premises, parents};
-use crate::machine::{Inference, Spec};
+use crate::machine::{Inference, Spec, Standing};
 use crate::text::doc::Doc;
 use crate::text::{Glyphs, escape_line, width};
 use crate::view::Point;
@@ -159,13 +159,21 @@ impl<'a> Fitting<'a> {
         fits
     }
 
-    /// Adds the premises of `node`: all, or else those that fit beside one that shows.
+    /// Adds the premises of `node`: all, or else those that fit beside one that shows or is open.
     fn open(&mut self, node: usize) {
         let (all, limits) = (&self.nodes[node].premises, self.limits());
         let hidden = all.iter().copied().filter(|premise| !self.limits.contains_key(premise));
         let hidden = Vec::from_iter(hidden);
-        if !hidden.is_empty() && !self.add(&hidden, &limits) && hidden.len() < all.len() {
-            hidden.iter().for_each(|&premise| _ = self.add(&[premise], &limits));
+        if hidden.is_empty() || self.add(&hidden, &limits) {
+            return;
+        }
+        let open = hidden.iter().find(|&&premise| self.nodes[premise].standing == Standing::Open);
+        if hidden.len() < all.len() || open.is_some_and(|&open| self.add(&[open], &limits)) {
+            for premise in hidden {
+                if !self.limits.contains_key(&premise) {
+                    self.add(&[premise], &limits);
+                }
+            }
         }
     }
 
