@@ -14,7 +14,7 @@ use super::quiz;
 use super::regions::{Region, Regions};
 use super::theme::Role;
 use crate::debugger::help::register;
-use crate::debugger::{Debugger, Divergence, Editable, ViewKind};
+use crate::debugger::{Changes, Debugger, Divergence, Editable, ViewKind};
 use crate::lang::Language;
 use crate::machine::{Detail, Pane, ROW_BYTES, Register};
 use crate::text::{clip, grouped, width};
@@ -191,7 +191,10 @@ impl App {
         let header = panes::header::line(&self.painter, &self.debugger, index, columns);
         let is_asking = self.debugger.is_asking();
         let question = is_asking.then(|| self.question(index, columns));
-        let changes = self.debugger.sides[index].changes();
+        let changes = match input.view {
+            ViewKind::Registers => self.debugger.sides[index].changes(),
+            _ => Changes::since(None, self.debugger.sides[index].now()),
+        };
         let layout = layout::side(area, input);
         let (painter, cache) = (&self.painter, &mut self.caches[index]);
         let Debugger { sides, program, breakpoints, marks, active, .. } = &mut self.debugger;

@@ -111,7 +111,9 @@ impl Drawing {
         let mut trial = Abbreviations::default();
         let mut named = |node| trial.name_environments(&doc(node), &|_| true);
         let size = (room, height - legend_height);
-        let shown = premises_first(&Fitting::new(nodes, &mut named, style, anchor, size));
+        let mut first = Fitting::new(nodes, &mut named, style, size);
+        first.grow(anchor);
+        let (shown, limits, bottom) = (premises_first(&first), first.limits, first.bottom);
         let mut uses = HashMap::<String, usize>::new();
         for environment in shown.iter().flat_map(|&node| environments(&doc(node))) {
             *uses.entry(environment).or_default() += 1;
@@ -121,7 +123,10 @@ impl Drawing {
         shown.iter().for_each(|&node| _ = named(node));
 
         let kept = if trial.definitions().len() == 0 { 0 } else { legend_height };
-        let mut fitting = Fitting::new(nodes, &mut named, style, anchor, (room, height - kept));
+        let mut fitting = Fitting::new(nodes, &mut named, style, (room, height - kept));
+        if kept != legend_height || !fitting.adopt(limits, bottom) {
+            fitting.grow(anchor);
+        }
         let mut drawing = Drawing::default();
         let Some((parts, placement)) = fitting.placed(usize::MAX) else { return drawing };
         let folded = fitting.limits.iter().map(|(node, &limit)| fitting.lines[node].fold(limit));

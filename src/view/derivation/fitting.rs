@@ -18,6 +18,9 @@ pub(super) const MARKER: &str = "▶ ";
 /// A judgement that is folded to fewer columns says too little.
 const BRIEF: usize = 20;
 
+/// With this limit, a judgement is not printed but taken to be about as short as any is.
+const GUESSED: usize = 6;
+
 /// What a block of the picture stands for.
 #[derive(Clone, Copy)]
 pub(super) enum Part {
@@ -59,10 +62,9 @@ impl<'a> Fitting<'a> {
         nodes: &'a [Inference],
         conclusion: &'a mut dyn FnMut(usize) -> Doc,
         (spec, glyphs): (&'a Spec, Glyphs),
-        anchor: Anchor,
         size: Point,
     ) -> Fitting<'a> {
-        let mut fitting = Fitting {
+        Fitting {
             nodes,
             parents: parents(nodes),
             spec,
@@ -72,10 +74,8 @@ impl<'a> Fitting<'a> {
             lines: HashMap::new(),
             widths: HashMap::new(),
             limits: IndexMap::new(),
-            bottom: anchor.node,
-        };
-        fitting.grow(anchor);
-        fitting
+            bottom: 0,
+        }
     }
 
     pub fn measure(&self, text: &str) -> usize {
@@ -86,10 +86,13 @@ impl<'a> Fitting<'a> {
         if let Some(&known) = self.widths.get(&(node, limit)) {
             return known;
         }
+        let name = bar_name(self.spec, &self.nodes[node]).map(|name| self.measure(&name));
+        if limit == GUESSED {
+            return *self.widths.entry((node, limit)).or_insert((GUESSED, name));
+        }
         let print = || Conclusion::new(&(self.conclusion)(node).spelled(self.glyphs));
         let text = self.lines.entry(node).or_insert_with(print).folded_text(limit);
         let marker = if self.nodes[node].is_current { width(MARKER) } else { 0 };
-        let name = bar_name(self.spec, &self.nodes[node]).map(|name| self.measure(&name));
         let widths = (marker + self.measure(&text), name);
         *self.widths.entry((node, limit)).or_insert(widths)
     }
@@ -136,12 +139,14 @@ impl<'a> Fitting<'a> {
     /// Adds `nodes`, none of which shows yet, with the first of `limits` at which they fit.
     fn add(&mut self, nodes: &[usize], limits: &[usize]) -> bool {
         let before = self.limits.len();
-        limits.iter().any(|&limit| {
+        let mut fits_at = |limit: usize| {
             self.limits.extend(nodes.iter().map(|&node| (node, limit)));
-            let fits = self.fits();
-            self.limits.truncate(if fits { usize::MAX } else { before });
-            fits
-        })
+            self.fits()
+        };
+        // Most that are tried have no room at all, and printing them would take most of the time.
+        let fits = fits_at(GUESSED) && limits.iter().any(|&limit| fits_at(limit));
+        self.limits.truncate(if fits { usize::MAX } else { before });
+        fits
     }
 
     /// The limits to try for a judgement that is not the anchor, from the widest.
@@ -200,10 +205,25 @@ impl<'a> Fitting<'a> {
         self.limits[&node] = fitting;
     }
 
-    fn grow(&mut self, Anchor { node, is_opened }: Anchor) {
+    fn widen_all(&mut self) {
+        Vec::from_iter(self.limits.keys().copied()).into_iter().for_each(|node| self.widen(node));
+    }
+
+    /// Shows what another fitting of the same tree does, and says whether that fits.
+    pub fn adopt(&mut self, limits: IndexMap<usize, usize>, bottom: usize) -> bool {
+        (self.limits, self.bottom) = (limits, bottom);
+        let fits = self.fits();
+        if fits {
+            self.widen_all();
+        }
+        fits
+    }
+
+    pub fn grow(&mut self, Anchor { node, is_opened }: Anchor) {
         let (columns, nodes) = (self.size.0, self.nodes);
+        (self.limits, self.bottom) = (IndexMap::new(), node);
         if !self.add(&[node], &[(columns / 2).max(BRIEF), BRIEF]) {
-            self.limits.insert(node, (columns / 2).max(1));
+            self.limits.insert(node, (columns / 2).max(GUESSED + 1));
             return;
         }
         if is_opened {
@@ -227,6 +247,6 @@ impl<'a> Fitting<'a> {
         path[1..].iter().for_each(|&below| self.open(below));
         path.iter().take(2).for_each(|&near| self.widen(near));
         self.open_all(Vec::from_iter(self.limits.keys().copied()));
-        Vec::from_iter(self.limits.keys().copied()).into_iter().for_each(|own| self.widen(own));
+        self.widen_all();
     }
 }
