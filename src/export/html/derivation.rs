@@ -1,5 +1,5 @@
-//! The derivation at each step of the page. A finished subtree is written once, and a step adds only
-//! the few rules that wait nearest to its goal, so the page grows in step with the run.
+//! The derivation at each step of the page. A finished subtree is written once, and a step adds
+//! only the few rules that wait nearest to its goal, so the page grows in step with the run.
 
 use std::collections::HashMap;
 use std::sync::Arc;
