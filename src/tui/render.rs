@@ -14,7 +14,7 @@ use super::quiz;
 use super::regions::{Region, Regions};
 use super::theme::Role;
 use crate::debugger::help::register;
-use crate::debugger::{Debugger, Divergence, Editable, ViewKind};
+use crate::debugger::{Changes, Debugger, Divergence, Editable, ViewKind};
 use crate::lang::Language;
 use crate::machine::{Detail, Pane, ROW_BYTES, Register};
 use crate::text::{clip, grouped, width};
@@ -154,6 +154,8 @@ impl App {
             output: !side.now().output().is_empty(),
             term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
             source: true,
+            has_bars: side.has_inference_rules(),
+            is_search: side.is_search(),
             has_trouble: side.trouble(source).is_some(),
             source_columns: lines.map(|line| width(&line)).max().unwrap_or(0) + 7,
             source_lines: source.line_count(),
@@ -189,7 +191,10 @@ impl App {
         let header = panes::header::line(&self.painter, &self.debugger, index, columns);
         let is_asking = self.debugger.is_asking();
         let question = is_asking.then(|| self.question(index, columns));
-        let changes = self.debugger.sides[index].changes();
+        let changes = match input.view {
+            ViewKind::Registers => self.debugger.sides[index].changes(),
+            _ => Changes::since(None, self.debugger.sides[index].now()),
+        };
         let layout = layout::side(area, input);
         let (painter, cache) = (&self.painter, &mut self.caches[index]);
         let Debugger { sides, program, breakpoints, marks, active, .. } = &mut self.debugger;
@@ -219,6 +224,9 @@ impl App {
                         panes::diagram::panel(scene, side, view, &mut cache.diagram, size)
                     }
                     ViewKind::Tree => views::tree(scene, side, view, size),
+                    ViewKind::Derivation => {
+                        panes::derivation::panel(scene, side, view, &mut cache.derivation, size)
+                    }
                     _ => panes::trace::panel(scene, side, view, cache, size),
                 },
                 PaneId::Output => panes::output::panel(scene, side, view, size),
