@@ -56,6 +56,11 @@ fn the_page_on_rule_files_is_true() {
 }
 
 #[test]
+fn the_page_on_derivations_is_true() {
+    assert!(follow("docs/derivations.md") > 0);
+}
+
+#[test]
 fn the_page_on_testing_is_true() {
     assert!(follow("docs/testing.md") > 0);
 }

@@ -264,7 +264,7 @@ fn keys() {
         "Key to drawn frame at 160×45, 99th percentile",
         "Workload | At step | Registers | Trace | Diagram | Tree | Derivation",
     );
-    for workload in workloads::all().into_iter().chain([workloads::big_step_loop()]) {
+    for workload in workloads::all().into_iter().chain([workloads::big_step_loop(1_000_000)]) {
         let (file, mut step) =
             (workload.file(), (finished(&workload).0.step() as f64 * workload.fullest) as u64);
         let arguments =
@@ -336,6 +336,16 @@ fn memory() {
     );
 }
 
+fn derivation() {
+    let (mut debugger, time) = finished(&workloads::big_step_loop(1_000_000));
+    let steps = debugger.step();
+    println!(
+        "\nThe derivation of a million turns of a loop on `imp-big`: {steps} recorded steps in \
+         {time:.1} s, and the slowest of 101 jumps {:.1} ms.",
+        quantile(jump_times(&mut debugger), 1.0) * 1e3
+    );
+}
+
 fn scaling() {
     heading("Ten times as much", "Of | Time | Ratio | Peak memory | Ratio");
     let pairs = [
@@ -346,6 +356,7 @@ fn scaling() {
             [300_000, 3_000_000].map(|depth| workloads::sum(depth).on(CEK_RULES)),
         ),
         ("live heap", [300_000, 3_000_000].map(workloads::pairs)),
+        ("turns of a derivation", [100_000, 1_000_000].map(workloads::big_step_loop)),
         ("source", [20_000, 200_000].map(workloads::definitions)),
     ];
     for (what, [small, large]) in pairs {
@@ -369,7 +380,7 @@ fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let chosen: Vec<&String> =
         arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
-    let sections: [(&str, fn()); 11] = [
+    let sections: [(&str, fn()); 12] = [
         ("start", start),
         ("peer", peer),
         ("rules", rules),
@@ -380,6 +391,7 @@ fn main() {
         ("machines", machines),
         ("keys", keys),
         ("memory", memory),
+        ("derivation", derivation),
         ("scaling", scaling),
     ];
     // `cargo test --all-targets` runs this too, unoptimised and without `--bench`.

@@ -102,10 +102,10 @@ pub fn sends() -> Workload {
     Workload { language: "osm", text: text.to_owned(), ..lambda("a send loop", "osmall", "") }
 }
 
-/// A million turns of a loop, in the search for their derivation.
-pub fn big_step_loop() -> Workload {
-    let text = "i := 0; s := 0; while i < 1000000 do (s := s + i; i := i + 1)".to_owned();
-    Workload { language: "imp", text, ..lambda("a loop of a million turns", "imp-big", "") }
+/// A loop, in the search for its derivation.
+pub fn big_step_loop(turns: u64) -> Workload {
+    let text = format!("i := 0; s := 0; while i < {turns} do (s := s + i; i := i + 1)");
+    Workload { language: "imp", text, ..lambda(&format!("a loop of {turns} turns"), "imp-big", "") }
 }
 
 fn sort() -> Workload {

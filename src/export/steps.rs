@@ -4,12 +4,15 @@ use std::io::Write;
 use std::ops::RangeInclusive;
 
 use super::html::page;
+use super::proof::{ProofFormat, ProofWriter};
 use super::step_table::StepTable;
 use super::{json, latex, markdown, trace_file, visit};
 use crate::debugger::Side;
 use crate::machines::Program;
+use crate::text::Error;
 use crate::text::{Glyphs, Result, Source, escape_line};
 use crate::timeline::Progress;
+use crate::timeline::Status;
 use crate::view::table::{GAP, Line, Table};
 
 /// Rows of each pane in a text trace.
@@ -120,6 +123,18 @@ pub fn write_steps(
 ) -> Result<()> {
     let (source, glyphs) = (&program.source, options.glyphs);
     match format {
+        // A search has no row of states, so its trace is its derivation.
+        Format::Trace | Format::Blank if side.is_search() => {
+            let format =
+                if format == Format::Blank { ProofFormat::Blank } else { ProofFormat::Trace };
+            let writer = ProofWriter::new(format, side, program, options, out);
+            let whole = &mut side.replica();
+            writer.search(whole, progress)?;
+            return match whole.timeline.status() {
+                Status::Halted => Ok(()),
+                _ => Err(Error::refused("the search finds no derivation to write as a trace")),
+            };
+        }
         Format::Trace | Format::Blank => side.choice.check_traceable()?,
         Format::Html => {
             return Ok(out.write_all(page(&mut [side], program, &[], steps, progress)?.as_bytes())?);

@@ -33,6 +33,7 @@ pub const ENTRIES: &[Entry] = entries! {
     "sessions" "laziness.ron" [] "Tour: thunks, forcing and sharing";
     "sessions" "objects.ron" [] "Tour: frames, objects and late binding";
     "sessions" "fam.ron" [] "Tour: ML on the Functional Abstract Machine";
+    "sessions" "derivations.ron" [] "Tour: a big-step derivation grows";
     "examples" "fact.lc" ["cek"] "Factorial: recursion and a growing continuation";
     "examples" "ignored-omega.lc" ["krivine", "cek"] "An argument that loops and is never used";
     "examples" "sharing.lc" ["krivine", "lazy"] "Duplicated work against sharing";

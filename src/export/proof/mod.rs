@@ -13,8 +13,9 @@ use crate::machine::MAX_RESULT_BYTES;
 use crate::machines::{Choice, Program};
 use crate::text::{Error, Glyphs, MAX_FILE_BYTES, Result, escape_line};
 use crate::timeline::{Arrival, Progress, Status};
+use crate::view::derivation::with_bars;
 use pages::Pages;
-use tree::{Tree, too_long};
+use tree::{Tree, derivation, too_long};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ProofFormat {
@@ -34,6 +35,16 @@ pub fn check_has_derivations(machine: &Choice) -> Result<()> {
     }
     let message = format!("{} is compiled in, so its steps have no derivations", machine.name());
     Err(Error::refused(message).hint("name a machine from a rule file, as in `--machine iswim`"))
+}
+
+/// A tree with bars if that fits the width, and otherwise as an outline.
+fn for_reader(side: &Side, ahead: u64, options: TextOptions) -> Result<String> {
+    let (derivation, spec) = (derivation(side, ahead)?, &side.choice.spec);
+    let tree = Tree::of(&derivation, spec, options.glyphs == Glyphs::Ascii)?;
+    match with_bars(&derivation, spec, options.glyphs, options.columns) {
+        Some(lines) => Ok(lines.join("\n") + "\n"),
+        None => plain::outline(&tree, options.glyphs),
+    }
 }
 
 pub struct ProofWriter<'a> {
@@ -100,25 +111,21 @@ impl<'a> ProofWriter<'a> {
     fn tree(&mut self, side: &Side, ahead: u64) -> Result<()> {
         let ascii = self.options.glyphs == Glyphs::Ascii;
         let heading = (!side.is_search()).then(|| format!("step {}", side.step()));
+        let tree = |ascii| Tree::of(&derivation(side, ahead)?, &side.choice.spec, ascii);
         let text = match self.format {
             ProofFormat::Text => {
                 let gap = if self.trees == 0 { "" } else { "\n" };
                 let heading = heading.map(|heading| format!("{gap}{heading}\n"));
-                heading.unwrap_or_default()
-                    + &plain::text(&Tree::of(side, ahead, ascii)?, self.options)?
+                heading.unwrap_or_default() + &for_reader(side, ahead, self.options)?
             }
             // The printer has chosen the spellings that read back, so no sign is respelled.
-            ProofFormat::Trace => plain::outline(&Tree::of(side, ahead, ascii)?, Glyphs::Unicode)?,
+            ProofFormat::Trace => plain::outline(&tree(ascii)?, Glyphs::Unicode)?,
             ProofFormat::Blank => question(side, ascii)?,
-            ProofFormat::Json => plain::json_line(&Tree::of(side, ahead, false)?),
+            ProofFormat::Json => plain::json_line(&tree(false)?),
             ProofFormat::Latex => {
                 let definition = side.choice.definition().expect("it has a rule file");
                 let heading = heading.map(|heading| format!("{heading}\\qquad"));
-                self.pages.tree(
-                    &Tree::of(side, ahead, false)?,
-                    definition,
-                    &heading.unwrap_or_default(),
-                )
+                self.pages.tree(&tree(false)?, definition, &heading.unwrap_or_default())
             }
         };
         let text = std::mem::take(&mut self.opening) + &text;

@@ -1,7 +1,7 @@
 //! A derivation as an outline, as text and as JSON.
 
 use super::tree::{MAX_BYTES, Tree, Visit, too_long};
-use crate::export::{TextOptions, json};
+use crate::export::json;
 use crate::text::{Glyphs, Result, escape_line, width};
 
 const INDENT: usize = 2;
@@ -33,11 +33,6 @@ pub fn outline(tree: &Tree, glyphs: Glyphs) -> Result<String> {
         }
     }
     Ok(text)
-}
-
-/// The tree for a reader with `options.columns` of room.
-pub fn text(tree: &Tree, options: TextOptions) -> Result<String> {
-    outline(tree, options.glyphs)
 }
 
 /// One line. A serializer would recurse, and a tree may be too deep for that.

@@ -1,6 +1,7 @@
 //! A whole derivation, with the text of every conclusion.
 
 use crate::debugger::Side;
+use crate::machine::{Derivation, Spec};
 use crate::machine::{Inference, MAX_RESULT_BYTES, Omitted, Standing};
 use crate::text::{Error, Result, size};
 
@@ -29,11 +30,15 @@ pub fn too_long(what: &str, bytes: usize) -> Error {
     Error::refused(format!("{what} is longer than {}", size(bytes)))
 }
 
+/// The derivation of the next step, or of a search that ends `ahead` steps on.
+pub fn derivation(side: &Side, ahead: u64) -> Result<Derivation<'_>> {
+    let run = side.now().as_derive().expect("a machine from a rule file has derivations");
+    run.derivation(ahead, MAX_NODES)
+}
+
 impl Tree {
-    /// The derivation of the next step, or of a search that ends `ahead` steps on.
-    pub fn of(side: &Side, ahead: u64, ascii: bool) -> Result<Tree> {
-        let run = side.now().as_derive().expect("a machine from a rule file has derivations");
-        let (derivation, mut bytes) = (run.derivation(ahead, MAX_NODES)?, 0);
+    pub fn of(derivation: &Derivation, spec: &Spec, ascii: bool) -> Result<Tree> {
+        let mut bytes = 0;
         let node = |(at, own): (usize, &Inference)| {
             let is_whole = own.standing == Standing::Proved && own.omitted == Omitted::Nothing;
             let slot = own.rule.filter(|_| is_whole);
@@ -45,7 +50,7 @@ impl Tree {
             } else if bytes > MAX_BYTES {
                 return Err(too_long("the derivation", MAX_BYTES));
             }
-            let rule = side.choice.spec.rules[slot as usize].name.to_string();
+            let rule = spec.rules[slot as usize].name.to_string();
             Ok(Node { rule, conclusion: line.text, premises: own.premises.clone() })
         };
         derivation.nodes.iter().enumerate().map(node).collect::<Result<_>>().map(Tree)

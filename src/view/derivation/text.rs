@@ -21,9 +21,10 @@ pub fn with_bars(
     let (mut order, mut blocks, mut texts) = (vec![0], Vec::new(), Vec::new());
     while let Some(&at) = order.get(blocks.len()) {
         let node = &derivation.nodes[at];
-        let printed = (derivation.conclusion)(at, limit).to_string();
-        let (conclusion, name) = (safe(&printed), bar_name(spec, node).map(|name| safe(&name)));
-        if printed.len() >= limit || width(&conclusion) > columns {
+        let printed = (derivation.line)(at, limit, glyphs == Glyphs::Ascii);
+        let (conclusion, name) =
+            (safe(&printed.text), bar_name(spec, node).map(|name| safe(&name)));
+        if printed.cut || width(&conclusion) > columns {
             return None;
         }
         let premises = order.len()..order.len() + node.premises.len();
