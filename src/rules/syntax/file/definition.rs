@@ -87,8 +87,9 @@ impl Definition {
 
     /// A rule on one line.
     pub fn notation(&self, rule: &NamedRule) -> String {
-        if !rule.has_bar {
-            return self.files.text(rule.clause.span);
+        let span = rule.clause.span;
+        if !rule.has_bar && rule.premises.iter().all(|&own| span.to(own) == span) {
+            return self.files.text(span);
         }
         let premises: Vec<_> = rule.premises.iter().map(|&span| self.files.text(span)).collect();
         let word = if premises.is_empty() { "" } else { " where " };

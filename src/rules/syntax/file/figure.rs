@@ -3,20 +3,17 @@
 use std::ops::Range;
 
 use crate::rules::syntax::lexer::{is_closing, is_opening, split_comment};
-use crate::text::is_blank;
+use crate::text::{Diagnostic, Span, is_blank};
 
 /// A rule with a bar. Its parts are ranges of bytes in the file.
 #[derive(Clone, Default)]
 pub struct Figure {
     pub lines: Range<usize>,
     pub premises: Range<usize>,
-    /// Its name and flags, without brackets. It may be empty.
-    pub label: Vec<Range<usize>>,
-    /// The side conditions after the bar.
-    pub conditions: Range<usize>,
+    /// What stands before the bar and after it: a name, side conditions, or both.
+    pub margins: [Range<usize>; 2],
     pub conclusion: Range<usize>,
-    /// Another bar on the same line.
-    pub second_bar: Option<Range<usize>>,
+    pub fault: Option<Diagnostic>,
     pub sentence: String,
 }
 
@@ -79,7 +76,7 @@ fn run_in(text: &str, length: usize) -> Option<Range<usize>> {
 }
 
 /// The inside of the brackets that `text` starts with, and what follows them.
-fn bracketed(text: &str) -> Option<(&str, &str)> {
+pub fn bracketed(text: &str) -> Option<(&str, &str)> {
     let mut depth = 0;
     let is_angled = text.starts_with('<');
     for (at, c) in text.char_indices() {
@@ -94,19 +91,9 @@ fn bracketed(text: &str) -> Option<(&str, &str)> {
     None
 }
 
-/// Whether `text` is a side condition, where a name could stand.
-fn is_condition(text: &str) -> bool {
-    let relations = ["=", "==", "≠", "!=", "<", ">", "≤", "≥", "<=", ">=", "∈", "∉", "notin"];
-    let words: Vec<&str> = text.split_whitespace().collect();
-    matches!(words[..], ["if" | "where", _, _, ..] | ["where", _] | ["fresh", _] | [_, "fresh"])
-        || (words.len() > 2 && words.iter().any(|word| relations.contains(word)))
-}
-
-/// The name in `(E-IfTrue)`, if that is all of `text`.
-pub fn lone_label(text: &str) -> Option<&str> {
-    let is_name = |name: &str| name.starts_with(char::is_alphanumeric) && !is_condition(name);
-    let (name, rest) = bracketed(text.trim())?;
-    (rest.is_empty() && is_name(name) && !name.contains(',')).then_some(name)
+/// The inside of `text`, if that is all one pair of brackets.
+pub fn enclosed(text: &str) -> Option<&str> {
+    bracketed(text.trim()).filter(|(_, rest)| rest.is_empty()).map(|(inner, _)| inner)
 }
 
 impl<'a> Bar<'a> {
@@ -115,61 +102,44 @@ impl<'a> Bar<'a> {
         let (before, after) = (line.text[..run.start].trim(), line.text[run.end..].trim());
         let is_dashes = line.text[run.clone()].bytes().all(|byte| byte == b'-');
         let is_word = before.starts_with(char::is_alphabetic) && !before.contains(is_blank);
-        let is_named =
-            lone_label(before).is_some() || (is_word && (!is_dashes || after.is_empty()));
+        let is_named = enclosed(before).is_some() || (is_word && (!is_dashes || after.is_empty()));
         let is_heading = is_dashes && after.ends_with("--") && after.contains(char::is_alphabetic);
         ((before.is_empty() || is_named) && !is_heading).then_some(Bar { before, after, is_dashes })
-    }
-
-    /// The words of the label after the bar, and the side conditions.
-    fn label_and_conditions(&self) -> (Vec<&'a str>, &'a str) {
-        let (mut label, mut rest) = (Vec::new(), split_comment(self.after).0.trim());
-        let starts_conditions = |text: &str| text.starts_with("where ") || text.starts_with("if ");
-        if let Some((name, after)) = bracketed(rest).filter(|(name, _)| !is_condition(name)) {
-            (label, rest) = (vec![name], after);
-        }
-        while let Some(word) = rest.split_whitespace().next() {
-            let after = rest[word.len()..].trim_start();
-            let is_name = match label.is_empty() {
-                true => !is_condition(rest) || starts_conditions(after) || is_condition(after),
-                false => !starts_conditions(rest) && (!is_condition(rest) || is_condition(after)),
-            };
-            if !is_name
-                || bracketed(rest).is_some()
-                || (starts_conditions(rest) && is_condition(rest))
-            {
-                break;
-            }
-            label.push(word);
-            rest = after;
-        }
-        let whole = bracketed(rest).filter(|(_, after)| after.is_empty());
-        let rest = whole.map_or(rest, |(inner, _)| inner);
-        (label, ["where ", "if "].iter().find_map(|word| rest.strip_prefix(word)).unwrap_or(rest))
     }
 }
 
 /// The rules with a bar among `lines`, in order.
 pub fn find(lines: &[Line], neighbours: &Neighbours) -> Vec<Figure> {
     let mut figures = Vec::<Figure>::new();
+    let Neighbours { starts_item, starts_equation, carries_on } = neighbours;
     for (at, &line) in lines.iter().enumerate() {
         let taken = figures.last().map_or(0, |figure| figure.lines.end);
         let Some(bar) = Bar::of(line).filter(|_| at >= taken) else { continue };
-        let first = lines.get(at + 1).filter(|&&next| Bar::of(next).is_none());
-        let first = first.map_or("", |next| next.code().trim_start_matches(is_blank));
-        let is_other = || {
-            let Neighbours { starts_item, starts_equation, carries_on } = neighbours;
-            starts_item(first) || starts_equation(first) || carries_on(first)
-        };
-        let is_comment = bar.is_dashes && is_other();
-        if !first.is_empty() && !is_comment {
-            let above = &lines[taken..at];
-            let above = &above[above.len() - premise_lines(above, neighbours)..];
-            let below = &lines[at + 1..];
-            let below = &below[..conclusion_lines(below, neighbours)];
-            let lines = at - above.len()..at + 1 + below.len();
-            figures.push(Figure { lines, ..figure(above, line, &bar, below) });
+        let has_text = |&next: &Line| !next.code().is_empty() || Bar::of(next).is_some();
+        let Some(gap) = lines[at + 1..].iter().position(has_text) else { break };
+        let (between, below) = lines[at + 1..].split_at(gap);
+        let first = below[0].code().trim_start_matches(is_blank);
+        let is_other = starts_item(first) || starts_equation(first) || carries_on(first);
+        let above = &lines[taken..at];
+        let above = &above[above.len() - premise_lines(above, neighbours)..];
+        let is_apart = between.iter().any(|line| line.is_blank());
+        let is_comment = bar.is_dashes && (is_other || (is_apart && above.is_empty()));
+        if is_comment || (is_apart && is_other) || Bar::of(below[0]).is_some() {
+            continue;
         }
+        let below = &lines[at + 1..][..gap + conclusion_lines(below, neighbours)];
+        let mut figure = Figure {
+            lines: at - above.len()..at + 1 + below.len(),
+            ..figure(above, line, &bar, below)
+        };
+        if is_apart {
+            let Range { start, end } = line.range_of(line.text.trim());
+            let hint =
+                "write the conclusion just under the bar, or put a blank line above a comment";
+            let message = "a blank line stands between this bar and its conclusion";
+            figure.fault = Some(Diagnostic::new(Span::new(start, end), message, hint));
+        }
+        figures.push(figure);
     }
     figures
 }
@@ -178,7 +148,7 @@ pub fn find(lines: &[Line], neighbours: &Neighbours) -> Vec<Figure> {
 fn premise_lines(above: &[Line], neighbours: &Neighbours) -> usize {
     let is_outside = |line: &Line| {
         line.is_blank()
-            || ((neighbours.starts_item)(line.code()) && lone_label(line.code()).is_none())
+            || ((neighbours.starts_item)(line.code()) && enclosed(line.code()).is_none())
     };
     let inside = &above[above.iter().rposition(is_outside).map_or(0, |at| at + 1)..];
     let is_before = |line: &&Line| {
@@ -209,27 +179,21 @@ fn figure(above: &[Line], line: Line, bar: &Bar, below: &[Line]) -> Figure {
         let first = ranges.next().map_or(line.at..line.at, range);
         first.start..ranges.next_back().map_or(first.end, |last| range(last).end)
     };
-    let (words, conditions) = bar.label_and_conditions();
-    let before = Some(lone_label(bar.before).unwrap_or(bar.before)).filter(|name| !name.is_empty());
-    let mut label: Vec<_> =
-        before.into_iter().chain(words).map(|word| line.range_of(word)).collect();
-    let mut premises = above;
-    if let [top, rest @ ..] = above
-        && let Some(name) = lone_label(top.code()).filter(|_| label.is_empty())
-    {
-        (label, premises) = (vec![top.range_of(name)], rest);
-    }
+    let side_by_side = |run: Range<usize>| {
+        let Range { start, end } = line.range_of(&bar.after[run]);
+        let hint = "put each rule in a paragraph of its own, one under the other";
+        Diagnostic::new(Span::new(start, end), "these rules are set side by side", hint)
+    };
     let texts = above.iter().map(|line| line.text).chain([bar.after]);
     let comments =
         texts.chain(below.iter().map(|line| line.text)).map(|text| split_comment(text).1);
     let comments = comments.map(|comment| comment.trim_start_matches('-').trim());
     Figure {
         lines: 0..0,
-        premises: code(premises),
-        label,
-        conditions: line.range_of(conditions),
+        premises: code(above),
+        margins: [bar.before, split_comment(bar.after).0.trim()].map(|text| line.range_of(text)),
         conclusion: code(below),
-        second_bar: run_in(bar.after, 4).map(|run| line.range_of(&bar.after[run])),
+        fault: run_in(bar.after, 4).map(side_by_side),
         sentence: comments.filter(|comment| !comment.is_empty()).collect::<Vec<_>>().join(" "),
     }
 }

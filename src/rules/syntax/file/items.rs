@@ -235,6 +235,12 @@ impl<'a> Item<'a> {
         Item { text, span, comment: String::new(), layer, figure: None }
     }
 
+    /// Where `part` is, which is a slice of its text.
+    pub fn span_of(&self, part: &str) -> Span {
+        let start = self.span.start as usize + (part.as_ptr().addr() - self.text.as_ptr().addr());
+        Span::new(start, start + part.len())
+    }
+
     /// A part of its text, by where that is among all the files.
     pub fn slice(&self, range: &Range<usize>) -> &'a str {
         let start = self.span.start as usize;

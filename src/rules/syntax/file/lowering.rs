@@ -182,7 +182,7 @@ impl Lowering<'_> {
     /// Lowers each condition as soon as it has its inputs, and otherwise in the order written.
     /// Beside judgements, a side condition goes first if it can: it may be what ends a recursion.
     fn conditions_by_need(&mut self, mut waiting: Vec<NodeId>) -> Parsed<()> {
-        let mut predicates = FxHashMap::default();
+        let (all, mut predicates) = (waiting.clone(), FxHashMap::default());
         for &id in &waiting {
             predicates.extend(self.premise(id).map(|premise| (id, premise.predicate)));
         }
@@ -199,7 +199,14 @@ impl Lowering<'_> {
                     this.tree[id].node,
                     Node::Relation(Relation::NoStep | Relation::Underivable)
                 );
-                is_negation && this.tree.metas(id).any(|(name, _)| !this.bound.contains(name))
+                let others = || {
+                    all.iter()
+                        .filter(|&&other| other != id)
+                        .flat_map(|&other| this.tree.metas(other))
+                };
+                let is_awaited =
+                    |name| !this.bound.contains(name) && others().any(|(own, _)| own == name);
+                is_negation && this.tree.metas(id).any(|(name, _)| is_awaited(name))
             };
             let mut take = |attempt: &dyn Fn(&mut Self, NodeId) -> bool| {
                 waiting.iter().position(|&id| attempt(self, id))

@@ -15,6 +15,7 @@ mod premises;
 mod reader;
 mod rules;
 mod sets;
+mod written;
 
 pub use clause::{Clause, Condition, Predicate, Premise, Test};
 pub use definition::{Definition, Heading, NamedRule};

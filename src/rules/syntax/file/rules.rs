@@ -6,24 +6,17 @@ use indexmap::IndexMap;
 
 use super::clause::{Clause, Predicate};
 use super::definition::NamedRule;
-use super::figure::{Figure, lone_label};
 use super::items::{Item, Items, Kind};
 use super::lowering::Role;
 use super::premises::{as_conclusion, judgements_of};
 use super::reader::{Reader, used_twice};
+use super::written::Surroundings;
 use crate::rules::syntax::grammar::{SortId, Terminal};
 use crate::rules::syntax::lexer::{self, Token, is_closing, is_opening, span_of};
 use crate::rules::syntax::parser::Goal;
 use crate::rules::syntax::spelling::spellings;
 use crate::rules::syntax::tree::{Entry, Node, NodeId};
-use crate::text::deeper;
 use crate::text::{Diagnostic, Parsed, Span};
-
-/// Wide gaps may also stand inside a premise, to line it up. It may have this many.
-const MAX_GAPS: usize = 8;
-
-/// A second premise is looked for among this many tokens of one that has no reading.
-const MAX_TOKENS: usize = 60;
 
 /// What a rule with no name is called, by the sign of its form. Sessions hold these names.
 #[rustfmt::skip]
@@ -33,51 +26,6 @@ const SIGN_NAMES: [(&str, &str); 20] = [
     ("=", "eq"), ("==", "eq"), ("<", "lt"), ("≤", "le"), (">", "gt"), ("≥", "ge"),
     ("∧", "and"), ("∨", "or"), ("¬", "not"),
 ];
-
-/// A rule's name and flags. The name may be empty.
-#[derive(Default)]
-struct Label {
-    name: String,
-    is_beta: bool,
-    is_extension: bool,
-    span: Span,
-}
-
-impl Label {
-    fn of(text: &str, span: Span) -> Label {
-        let mut words: Vec<&str> = text.split_whitespace().collect();
-        let mut label = Label { span, ..Label::default() };
-        while let [_, .., flag @ ("β" | "beta" | "extension")] = words[..] {
-            *(if flag == "extension" { &mut label.is_extension } else { &mut label.is_beta }) =
-                true;
-            words.pop();
-        }
-        label.name = words.join("-");
-        label.is_beta |= label.name == "β" || label.name.eq_ignore_ascii_case("beta");
-        label
-    }
-}
-
-/// A rule that has been parsed.
-struct Written {
-    label: Label,
-    /// Its conclusion with any conditions after that, as the parser gives it.
-    conclusion: NodeId,
-    /// The conditions above and beside its bar.
-    premises: Vec<NodeId>,
-}
-
-/// Cuts `tokens` at each line break or wide gap outside brackets.
-fn cut_at_gaps<'t, 'a>(item: &Item, tokens: &'t [Token<'a>]) -> Vec<&'t [Token<'a>]> {
-    let mut depth = 0;
-    let is_joined = |before: &Token, after: &Token| {
-        let is_bracket = |is: fn(&str) -> bool| i32::from(is(&before.text) && !before.quoted);
-        depth += is_bracket(is_opening) - is_bracket(is_closing);
-        let gap = item.slice(&(before.span.end as usize..after.span.start as usize));
-        depth > 0 || (gap.chars().count() < 2 && !gap.contains(['\n', '\t', '\u{2003}']))
-    };
-    tokens.chunk_by(is_joined).collect()
-}
 
 impl Reader<'_> {
     /// Whether the text has all the signs and words of some judgement.
@@ -131,142 +79,29 @@ impl Reader<'_> {
         judgement.or_else(|error| self.step(tokens, end).or(Err(error)))
     }
 
-    /// The same, which may have its name on its right, after a wide gap.
-    fn labelled_conclusion(&mut self, item: &Item, tokens: &[Token]) -> Parsed<(NodeId, Label)> {
-        let whole = self.conclusion(tokens, item.end()).map(|own| (own, Label::default()));
-        let [_, .., last] = cut_at_gaps(item, tokens)[..] else { return whole };
-        let span = span_of(last);
-        let is_name = |name: &&str| whole.is_err() || self.grammar.root(name).is_none();
-        let Some(name) = lone_label(item.slice(&span.range())).filter(is_name) else {
-            return whole;
-        };
-        let rest = &tokens[..tokens.len() - last.len()];
-        match self.conclusion(rest, Span { end: span.start, ..span }) {
-            Ok(conclusion) => Ok((conclusion, Label::of(name, span))),
-            Err(error) => whole.or(Err(error)),
-        }
-    }
-
-    /// The premises above a bar. Each takes as few of the pieces between wide gaps as it can.
-    fn premises(&mut self, item: &Item, tokens: &[Token]) -> Parsed<Vec<NodeId>> {
-        let mut ends = vec![0];
-        cut_at_gaps(item, tokens)
-            .iter()
-            .for_each(|piece| ends.push(ends[ends.len() - 1] + piece.len()));
-        // By piece, the premises before it, if those pieces can be read.
-        let mut read: Vec<Option<Vec<NodeId>>> = vec![None; ends.len()];
-        read[0] = Some(Vec::new());
-        let mut error = None;
-        for first in 0..ends.len() - 1 {
-            let Some(before) = read[first].clone() else { continue };
-            for last in (first + 1..ends.len()).take(MAX_GAPS) {
-                let piece = &tokens[ends[first]..ends[last]];
-                match self.conditions(piece) {
-                    Ok(own) if read[last].is_none() => {
-                        read[last] = Some([&before[..], &own].concat())
-                    }
-                    Err(own) if last == first + 1 => error = Some((own, piece)),
-                    _ => {}
-                }
-            }
-        }
-        read.pop().flatten().ok_or_else(|| {
-            let (error, piece) = error.expect("the first piece that is left has no reading");
-            self.run_together(piece).unwrap_or(error)
-        })
-    }
-
-    /// The error for two premises with only one space between them, if that is what `piece` is.
-    fn run_together(&mut self, piece: &[Token]) -> Option<Diagnostic> {
-        let mut gaps = (1..piece.len().min(MAX_TOKENS)).filter(|&at| !piece[at].joined);
-        let at = gaps.find(|&at| {
-            [&piece[..at], &piece[at..]].iter().all(|own| self.conditions(own).is_ok())
-        })?;
-        let hint = "part premises by two or more spaces, by a comma or by a line break";
-        Some(Diagnostic::new(piece[at].span, "another premise seems to start here", hint))
-    }
-
-    /// Conditions with commas between them, and perhaps before or after.
-    fn conditions(&mut self, tokens: &[Token]) -> Parsed<Vec<NodeId>> {
-        let end = span_of(tokens).end;
-        let is_mark = |token: &Token| token.is(",") || token.is("and") || token.is("where");
-        let start = tokens.iter().position(|token| !is_mark(token)).unwrap_or(tokens.len());
-        let end_at = tokens.iter().rposition(|token| !is_mark(token)).map_or(start, |at| at + 1);
-        let tokens = &tokens[start..end_at];
-        if tokens.is_empty() {
-            return Ok(Vec::new());
-        }
-        match (
-            self.parse(tokens, Goal::Premises { states: self.states }, Span { start: end, end }),
-            tokens,
-        ) {
-            (Ok(all), _) => Ok(self.parser.tree[all].parts.clone()),
-            // A side condition is often printed in brackets.
-            (Err(error), [open, inner @ .., close])
-                if open.is("(") && close.is(")") && !inner.is_empty() =>
-            {
-                deeper(|| self.conditions(inner)).or(Err(error))
-            }
-            (Err(error), _) => Err(error),
-        }
-    }
-
-    fn figure(&mut self, item: &Item, figure: &Figure) -> Parsed<Written> {
-        if let Some(bar) = &figure.second_bar {
-            let hint = "put each rule in a paragraph of its own, one under the other";
-            let span = Span::new(bar.start, bar.end);
-            return Err(Diagnostic::new(span, "these rules are set side by side", hint));
-        }
-        let tokens = |range: &std::ops::Range<usize>| lexer::tokens(item.slice(range), range.start);
-        let (conclusion, mut label) =
-            self.labelled_conclusion(item, &tokens(&figure.conclusion)?)?;
-        if let Some((first, last)) = figure.label.first().zip(figure.label.last()) {
-            let words: Vec<&str> = figure.label.iter().map(|word| item.slice(word)).collect();
-            label = Label::of(&words.join(" "), Span::new(first.start, last.end));
-        }
-        let mut premises = self.premises(item, &tokens(&figure.premises)?)?;
-        premises.extend(self.premises(item, &tokens(&figure.conditions)?)?);
-        Ok(Written { label, conclusion, premises })
-    }
-
-    /// `[name] CONCLUSION`
-    fn named(&mut self, item: &Item) -> Parsed<Written> {
-        let close = item.text.lines().next().and_then(|line| line.find(']'));
-        let Some(close) = close.filter(|&close| !item.text[1..close].trim().is_empty()) else {
-            let message = "a rule starts with its name in square brackets";
-            return Err(Diagnostic::new(item.head(), message, "write it as `[var] LEFT → RIGHT`"));
-        };
-        let span = Span { start: item.span.start + 1, end: item.span.start + close as u32 };
-        let conclusion =
-            self.conclusion(&item.tokens_from(&item.text[close + 1..])?, item.end())?;
-        Ok(Written {
-            label: Label::of(&item.text[1..close], span),
-            conclusion,
-            premises: Vec::new(),
-        })
-    }
-
-    fn bare(&mut self, item: &Item) -> Parsed<Written> {
-        let (conclusion, label) = self.labelled_conclusion(item, &item.tokens()?)?;
-        Ok(Written { label, conclusion, premises: Vec::new() })
-    }
-
     /// A rule, and the place of its name.
     fn rule(&mut self, item: &Item) -> Parsed<(NamedRule, Span)> {
-        let Written { label, conclusion, mut premises } = match &item.figure {
+        let bare = |this: &mut Self| this.with_margin(item, &item.tokens()?);
+        let (conclusion, Surroundings { labels, conditions: mut premises }) = match &item.figure {
             Some(figure) => self.figure(item, figure)?,
             // `[] ⇓ []` has no name.
             None if item.kind(&[]) == Kind::Rule => {
-                self.named(item).or_else(|error| self.bare(item).or(Err(error)))?
+                self.named(item).or_else(|error| bare(self).or(Err(error)))?
             }
-            None => self.bare(item)?,
+            None => bare(self)?,
         };
+        if let [first, second, ..] = &labels[..] {
+            let message = format!("this rule is called `{}` already", first.name);
+            return Err(Diagnostic::new(second.span, message, "a comment starts with `-- `"));
+        }
+        let label = labels.into_iter().next().unwrap_or_default();
         let (grammar, tree) = (self.grammar, &mut self.parser.tree);
         let whole = tree[conclusion].clone();
         let is_condition = |&id: &NodeId| matches!(tree[id].node, Node::Relation(_));
         let (conditions, written): (Vec<_>, Vec<_>) =
             whole.parts.iter().copied().partition(is_condition);
         premises.extend(conditions);
+        premises.sort_by_key(|&id| tree[id].span.start);
         let first_condition = whole.parts.get(written.len()).map(|&id| tree[id].span.start);
         let conclusion = conclusion_span(item, whole.span, first_condition);
         let (predicates, sides, role) = match written[..] {
