@@ -153,7 +153,8 @@ fn a_deep_tree_is_whole_or_refused() {
     let line = prove(SEVEN, "down 20000", &["--json"]).out;
     assert_eq!(line.matches(r#""rule":"Down""#).count(), 20_000);
     assert!(line.ends_with(&("]}".repeat(20_001) + "\n")));
-    prove(SEVEN, "down 20000", &[]).assert_refused("longer than 64 MiB");
+    assert_eq!(prove(SEVEN, "down 20000", &[]).out.lines().count(), 2 * 20_001);
+    prove(SEVEN, "down 20000", &["--format", "trace"]).assert_refused("longer than 64 MiB");
     prove(SEVEN, "down 5000", &["--format", "trace"]).assert_refused("longer than 16 MiB");
 }
 

@@ -66,6 +66,12 @@ pub fn document(
         "tex" => Format::Latex,
         name => Format::named(name).ok_or_else(|| Error::unknown("format", name, FORMATS))?,
     };
+    let is_derivation = side.is_search() && matches!(format, Format::Trace | Format::Blank);
+    if is_derivation && steps.is_some() {
+        return Err(Error::usage(
+            "the trace of a search is its whole derivation, so it takes no range",
+        ));
+    }
     let (first, last) = steps.unwrap_or(0..=u64::MAX).into_inner();
     let steps = first..=last.min(first.saturating_add(MAX_STEPS));
     let cursor = debugger.cursor();
@@ -81,7 +87,10 @@ pub fn document(
     let side = &sides[*active];
     let is_cut = side.step() < last && side.firing().is_some();
     let cut = if is_cut { " (cut there; `vmdbg trace` writes more)" } else { "" };
-    let subject = format!("steps {} to {}{cut}", grouped(first), grouped(side.step()));
+    let subject = match is_derivation {
+        true => "the derivation".to_owned(),
+        false => format!("steps {} to {}{cut}", grouped(first), grouped(side.step())),
+    };
     for (side, step) in sides.iter_mut().zip(cursor) {
         side.goto(step, &mut |_| true);
     }

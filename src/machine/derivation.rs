@@ -46,6 +46,8 @@ pub enum Standing {
     Open,
     /// A rule that waits has still to come to it.
     Planned,
+    /// It is `not (J)`, and its one premise is the search for `J`, which has to fail.
+    Negated,
 }
 
 /// What a node leaves out.

@@ -17,12 +17,14 @@ pub fn registers(model: &Model, is_search: bool) -> [Register; 5] {
     let all = || model.layout.all_of_run(definition, is_search);
     // A part that no line names goes to Control, and may be the register that seems to be missing.
     let root = |name: &str| definition.grammar.root(name).map(|(root, _)| root);
-    let has_unnamed_part = all().any(|part| {
-        let mut named = definition.panes[Pane::Control as usize].iter();
-        part.pane == Pane::Control
-            && !part.path.is_empty()
-            && !named.any(|word| root(word) == root(&part.name))
-    });
+    let has_unnamed_part = all()
+        .filter(|part| !is_search || definition.grammar.map(part.sort).is_some())
+        .any(|part| {
+            let mut named = definition.panes[Pane::Control as usize].iter();
+            part.pane == Pane::Control
+                && !part.path.is_empty()
+                && !named.any(|word| root(word) == root(&part.name))
+        });
     Pane::ALL.map(|pane| {
         let names: IndexSet<&str> =
             all().filter(|part| part.pane == pane).map(|part| &*part.name).collect();

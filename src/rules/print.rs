@@ -86,6 +86,12 @@ impl<S: Store> Engine<'_, S> {
         self.print_to(Printed::structured(), value, sort, Style { depth, ..style }).into_doc()
     }
 
+    /// Whether a map with these sorts of key and value is written as `x : τ`.
+    pub fn is_typing_context(&self, slots: &[SortId]) -> bool {
+        let contexts = &self.sorts.definition.syntax.typing_contexts;
+        contexts.iter().any(|&id| self.grammar[id].slots == slots)
+    }
+
     /// The sign between a key and its value.
     pub fn maps_to(&self, ascii: bool) -> &'static str {
         if ascii || self.sorts.definition.is_ascii { " |-> " } else { " ↦ " }
@@ -249,7 +255,7 @@ impl<S: Store> Printer<'_, '_, S> {
     fn map(&mut self, map: Value, sort: Option<SortId>, around: Around, depth: usize) {
         let (engine, slots) = (self.engine, &self.engine.signature(map, sort).slots);
         let (syntax, limit) = (&engine.sorts.definition.syntax, self.style.limit);
-        let is_typing = syntax.typing_contexts.iter().any(|&id| engine.grammar[id].slots == *slots);
+        let is_typing = engine.is_typing_context(slots);
         let is_bare = is_typing && self.is_before_turnstile(around);
         let sign = if is_typing { " : " } else { engine.maps_to(self.style.ascii) };
         let inner =

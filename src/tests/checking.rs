@@ -38,9 +38,9 @@ fn printed(program: &str, machine: &Choice, format: Format, glyphs: Glyphs) -> S
     String::from_utf8(out).unwrap()
 }
 
-/// Gives each library machine's traces of generated programs.
+/// Gives each library machine's traces of generated programs. A search has a derivation instead.
 fn for_each_trace(check: impl Fn(&mut Dice, &Choice, &str)) {
-    for machine in machines() {
+    for machine in machines().into_iter().filter(|own| !own.definition().unwrap().loads_goal) {
         let programs = exercise::programs(&machine, 6..=24, 12, 3, &[], &mut |_| true).unwrap();
         for_each_case(12, |dice| {
             let program = dice.pick(&programs);

@@ -194,3 +194,59 @@ fn a_type_error_names_the_rule_the_types_and_the_place() {
         assert!(error.starts_with(start) && error.ends_with(&format!("{place})")), "{error}");
     }
 }
+
+fn with_rule(rule: &str) -> Result<Choice, String> {
+    let head = "n ::= integer\ne ::= pos n\njudgement e ⇓ n\njudgement n big\nload e → e ⇓ n";
+    written(&format!("{head}\n[big] n big if n > 0\n\n{rule}"))
+}
+
+#[test]
+fn a_side_condition_is_tested_wherever_it_stands() {
+    for [rule, name] in cases("rules/layouts") {
+        let machine = with_rule(rule).unwrap_or_else(|error| panic!("{error}"));
+        let status = |program| open_by(program, Route::Grammar, &machine).outcome().status;
+        assert_eq!(["pos 1", "pos 0"].map(status), ["halted", "stuck"], "{rule}");
+        assert_eq!(machine.spec.rules[1].name, name, "{rule}");
+    }
+    for [rule, words] in cases("rules/layout-mistakes") {
+        assert_has(&with_rule(rule).err().unwrap_or_else(|| panic!("accepted: {rule}")), words);
+    }
+}
+
+#[test]
+fn a_negated_premise_is_shown_as_one() {
+    let machine = choose("tests/rules/judgement-negation.rules", &[]).unwrap();
+    let debugger = open_by("try 1 else 2", Route::Grammar, &machine);
+    assert_has(&tree_of(&debugger, 2), "[? not (1 ⇓ n₁) [Num 1 ⇓ 1 []]");
+}
+
+#[test]
+fn going_back_is_told_truly() {
+    let machine = choose("tests/rules/judgement-backtracking.rules", &[]).unwrap();
+    let mut debugger = open_by("even (1 or 2)", Route::Grammar, &machine);
+    debugger.give("break or-2;; continue");
+    assert_eq!(
+        debugger.give("why or-2"),
+        "The search goes back to 1 or 2 ⇓ ?, where or-2 is next."
+    );
+    assert!(!debugger.side().sentence().unwrap().contains("Give up even"));
+}
+
+#[test]
+fn the_calls_of_a_long_loop_are_counted_and_have_their_own_variables() {
+    let mut debugger = imp("x := 1; while x < 50 do x := x + 1");
+    debugger.give("break Assign if x == 40;; continue");
+    let now = debugger.side().now();
+    assert_eq!((now.depth(), now.callers().count()), (41, 41));
+    assert_eq!(
+        [1, 2, 9].map(|frame| debugger
+            .give(&format!("frame {frame};; print x"))
+            .lines()
+            .last()
+            .unwrap()
+            .to_owned()),
+        ["x = 40", "x = 39", "x = 32"]
+    );
+    let mut lazy = open_by(r"(\n. n + 1) 2", Route::Lambda, &choose("launchbury", &[]).unwrap());
+    assert_has(&lazy.refuses("break if n == 2"), "substitutes");
+}

@@ -193,7 +193,10 @@ pub fn environments(doc: &Doc) -> Vec<String> {
 /// not suggest either.
 fn environment_letter(spec: &Spec) -> char {
     let letter = |pane| match spec.register(pane) {
-        Register::Is(name) if name.chars().count() == 1 => name.chars().next(),
+        Register::Is(names) => {
+            let first = names.split(", ").next().filter(|name| name.chars().count() == 1);
+            first.and_then(|name| name.chars().next())
+        }
         _ => None,
     };
     match [Pane::Environment, Pane::Heap].map(letter) {

@@ -23,8 +23,12 @@ impl Seeker for Waiting {
     }
 
     fn accepts_start(&mut self, state: &mut dyn Run) -> bool {
+        let callers = || match state.as_derive().is_some_and(|run| run.is_search()) {
+            true => state.depth(),
+            false => state.callers().take(self.callers + 1).count(),
+        };
         state.next().firing().is_some_and(|firing| firing.executes && firing.site == self.site)
-            && state.callers().take(self.callers + 1).count() == self.callers
+            && callers() == self.callers
     }
 }
 

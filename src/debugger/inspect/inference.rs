@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::debugger::Side;
+use crate::machine::Standing;
 use crate::machine::{Omitted, Phase, Rule};
 use crate::rules::syntax::{NamedRule, Predicate};
 use crate::text::counted;
@@ -106,6 +107,9 @@ impl Side {
         for (at, node) in nodes[..above].iter().enumerate().rev() {
             if node.premises.contains(&above) {
                 above = at;
+                if node.standing == Standing::Negated {
+                    continue;
+                }
                 let mut rules = self.choice.spec.rules();
                 waiting.push(
                     match (node.omitted, rules.find(|own| Some(own.id.slot) == node.rule)) {
@@ -124,9 +128,11 @@ impl Side {
         if !self.is_search() {
             return Box::new(self.call_sites().map(|site| self.function_at(site).to_owned()));
         }
-        let held =
-            self.waiting_rules().into_iter().filter(|own| !matches!(own, Waiting::Others(_)));
-        let names = ["(the goal)".to_owned()].into_iter().chain(held.map(|own| own.to_string()));
+        let names = self.waiting_rules().into_iter().flat_map(|own| match own {
+            Waiting::Others(count) => std::iter::repeat_n("(a rule)".to_owned(), count as usize),
+            own => std::iter::repeat_n(own.to_string(), 1),
+        });
+        let names = ["(the goal)".to_owned()].into_iter().chain(names);
         Box::new(names.chain(std::iter::repeat("(a rule)".to_owned())))
     }
 }

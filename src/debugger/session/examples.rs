@@ -56,7 +56,7 @@ pub const ENTRIES: &[Entry] = entries! {
     "examples" "gcd.lc" ["modern-secd"] "Tail calls that push no return frame";
     "examples" "update.lc" ["sestoft"] "An update marker shares an argument's value";
     "examples" "swap.imp" ["imp"] "Small steps, each with its derivation";
-    "examples" "count.imp-big" ["imp-big"] "A loop as one big derivation";
+    "examples" "loop.imp-big" ["imp-big"] "A loop as one big derivation";
     "examples" "apply.stlc" ["stlc"] "A typing derivation";
     "examples" "shared.lc" ["launchbury"] "Laziness in big steps: a heap goes in and comes out";
     "examples" "point.oo" ["utena"] "Nested objects, and variables that are sends";

@@ -72,7 +72,7 @@ impl Writer {
         let (text, definitions) = self.named(&conclusion);
         let standing = match node.standing {
             Standing::Proved => "proved",
-            Standing::Open => "open",
+            Standing::Open | Standing::Negated => "open",
             Standing::Planned => "planned",
         };
         let omitted = match node.omitted {

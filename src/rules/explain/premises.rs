@@ -141,9 +141,21 @@ impl<S: Store> Explainer<'_, '_, S> {
             return miss;
         };
         let (grammar, subject) = (self.engine.grammar, self.subject(id, goal));
-        let parts = self.tree[premise.to].parts.iter().zip(&grammar[id].gives);
-        let outputs: Vec<NodeId> =
-            parts.filter(|(_, gives)| **gives).map(|(&part, _)| part).collect();
+        let pairs = self.tree[premise.to].parts.iter().copied().zip(self.engine.parts(answer));
+        let given = pairs.filter(|(_, part)| part.form() != FormId::UNKNOWN);
+        let mut given: Vec<(NodeId, Value)> = given.collect();
+        let count = given.len();
+        // An output that would fit a new metavariable is not the one at fault.
+        let is_free = |&(pattern, part): &(NodeId, Value)| match &self.tree[pattern].node {
+            Node::Meta(name, Some(sort)) => {
+                !self.bound.contains_key(name) && self.engine.is(part, *sort)
+            }
+            node => *node == Node::Any,
+        };
+        if !given.iter().all(is_free) {
+            given.retain(|pair| !is_free(pair));
+        }
+        let (outputs, actual): (Vec<NodeId>, Vec<Value>) = given.into_iter().unzip();
         let wanted = match outputs[..] {
             [only]
                 if let Node::Meta(name, Some(sort)) = &self.tree[only].node
@@ -158,9 +170,9 @@ impl<S: Store> Explainer<'_, '_, S> {
             }
         };
         let last_sign = grammar.literals(goal.form()).last();
-        let is_typing = outputs.len() == 1 && last_sign.is_some_and(|sign| grammar[sign] == ":");
+        let is_typing = count == 1 && last_sign.is_some_and(|sign| grammar[sign] == ":");
         let verb = if is_typing { "has type" } else { "gives" };
-        let actual = self.listed(self.engine.outputs(answer));
+        let actual = self.listed(actual);
         Miss::new(
             format!("{} {verb} {actual}, {wanted}", self.show(subject)),
             self.engine.site(subject),

@@ -19,6 +19,8 @@ pub enum Claim {
     /// A state and the next.
     Step(Value, Value),
     Judgement(Value),
+    /// The judgement has no derivation.
+    Negation(Value),
 }
 
 pub fn too_large(max_nodes: usize) -> Error {
@@ -61,6 +63,9 @@ impl<'a, S: Store + 'a> View<'a, S> {
         let doc = |value, sort| self.engine.doc(value, sort, Style::whole(limit));
         match claim {
             Claim::Judgement(value) => doc(value, definition.grammar.judgement_sort),
+            Claim::Negation(value) => {
+                doc!("not ({})", doc(value, definition.grammar.judgement_sort))
+            }
             Claim::Step(from, to) => {
                 let arrow = Doc::syntax(if definition.is_ascii { " -> " } else { " → " });
                 let [from, to] = [from, to].map(|state| doc(state, Some(definition.states)));
@@ -75,6 +80,14 @@ impl<'a, S: Store + 'a> View<'a, S> {
         let print = |value, sort| self.engine.print(value, sort, style);
         match claim {
             Claim::Judgement(value) => print(value, definition.grammar.judgement_sort),
+            Claim::Negation(value) => {
+                let inner = print(value, definition.grammar.judgement_sort);
+                Printed {
+                    text: format!("not ({})", inner.text),
+                    cut: inner.cut,
+                    ..Printed::default()
+                }
+            }
             Claim::Step(from, to) => {
                 let [mut line, to] = [from, to].map(|state| print(state, Some(definition.states)));
                 line.push(if ascii || definition.is_ascii { " -> " } else { " → " }, limit);

@@ -72,10 +72,12 @@ impl<'a, S: Store + 'a> View<'a, S> {
         row
     }
 
-    fn entry_row(&self, key: Value, value: Value, sort: SortId, writing: &Writing) -> Row {
-        let Row { doc, links, .. } = self.row(value, sort, writing);
+    fn entry_row(&self, key: Value, value: Value, slots: &[SortId], writing: &Writing) -> Row {
+        let Row { doc, links, .. } = self.row(value, slots[1], writing);
         let name = self.engine.doc(key, None, Style::whole(ROW_BYTES));
-        let doc = Doc::binding(name, self.engine.maps_to(false), doc);
+        let sign =
+            if self.engine.is_typing_context(slots) { " : " } else { self.engine.maps_to(false) };
+        let doc = Doc::binding(name, sign, doc);
         Row { doc, links, cell: key.as_address().map(CellId) }
     }
 
@@ -191,9 +193,11 @@ impl<'a, S: Store + 'a> View<'a, S> {
                 if is_heap(engine.grammar, part.sort) {
                     entries.reverse();
                 }
-                let sort = engine.signature(value, Some(part.sort)).slots[1];
+                let slots = &engine.signature(value, Some(part.sort)).slots;
                 rows.is_map = self.parts_in(part.pane).count() == 1;
-                rows.extend(entries, |entry| self.entry_row(entry.key, entry.value, sort, writing));
+                rows.extend(entries, |entry| {
+                    self.entry_row(entry.key, entry.value, slots, writing)
+                });
             }
             RowKind::Items(list) => {
                 let sort = engine.grammar[list.cons].slots[list.item];
@@ -246,20 +250,20 @@ impl<'a, S: Store + 'a> View<'a, S> {
         }
     }
 
-    /// Each map from addresses without its unreachable entries, and the sort of its values.
-    fn heaps(&mut self) -> Vec<(Value, SortId)> {
+    /// Each map from addresses without its unreachable entries, and the sorts of its entries.
+    fn heaps(&mut self) -> Vec<(Value, [SortId; 2])> {
         self.collected_state();
         let grammar = self.engine.grammar;
         let heaps = self.parts().iter().filter(|part| is_heap(grammar, part.sort));
-        heaps.filter_map(|part| Some((self.value_of(part), grammar.map(part.sort)?[1]))).collect()
+        heaps.filter_map(|part| Some((self.value_of(part), grammar.map(part.sort)?))).collect()
     }
 
     pub fn cell(&mut self, id: CellId) -> Option<Row> {
         let key = Value::address(id.0);
-        self.heaps().into_iter().find_map(|(heap, sort)| {
+        self.heaps().into_iter().find_map(|(heap, slots)| {
             let value = self.engine.lookup(heap, key).ok()?;
             let [row, fuller] = [Wording::Screen, Wording::Diagram]
-                .map(|wording| self.entry_row(key, value, sort, &Writing::of(wording)));
+                .map(|wording| self.entry_row(key, value, &slots, &Writing::of(wording)));
             if row == fuller {
                 return Some(row);
             }
@@ -270,13 +274,13 @@ impl<'a, S: Store + 'a> View<'a, S> {
     }
 
     pub fn referrers(&mut self, id: CellId, rows: &mut Rows) {
-        for (heap, sort) in self.heaps() {
+        for (heap, slots) in self.heaps() {
             let entries = self.engine.entries(heap);
             let mut found: Vec<_> =
                 entries.filter(|entry| self.links(vec![entry.value]).contains(&id)).collect();
             found.sort_unstable_by(|a, b| self.engine.order(b.key, a.key));
             let writing = Writing::of(rows.wording);
-            rows.extend(found, |entry| self.entry_row(entry.key, entry.value, sort, &writing));
+            rows.extend(found, |entry| self.entry_row(entry.key, entry.value, &slots, &writing));
         }
     }
 

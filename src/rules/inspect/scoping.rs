@@ -4,6 +4,7 @@ use super::substitutions::{self, Replacement};
 use crate::machine::{Pane, Scoping};
 use crate::rules::engine::Model;
 use crate::rules::engine::layout::{Part, is_heap};
+use crate::rules::syntax::NamedRule;
 use crate::rules::syntax::Predicate;
 use crate::rules::syntax::grammar::{FormId, Grammar, Signature, SortId};
 
@@ -97,9 +98,20 @@ pub fn scoping(model: &Model) -> Scoping {
 /// The same for the search for a derivation.
 pub fn scoping_of_search(model: &Model) -> Scoping {
     let definition = model.definition();
-    let mut parts = model.layout.all_of_run(definition, true);
-    match parts.any(|part| holds_variables(&definition.grammar, part)) {
-        true => Scoping::Environment,
-        false => Scoping::Nameless("none of its judgements has an environment".to_owned()),
+    let parts = model.layout.all_of_run(definition, true);
+    let holders: Vec<&Part> =
+        parts.filter(|part| holds_variables(&definition.grammar, part)).collect();
+    let substitutes = |rule: &&NamedRule| !substitutions::of(definition, &rule.clause).is_empty();
+    // Beside a substitution, a map from names is a heap whose names are not the program's.
+    match definition.rules.iter().find(substitutes) {
+        _ if holders.iter().any(|part| part.pane == Pane::Environment) => Scoping::Environment,
+        Some(rule) => Scoping::Nameless(format!(
+            "it has no `environment` line, and rule {} substitutes",
+            rule.name
+        )),
+        None if holders.is_empty() => {
+            Scoping::Nameless("none of its judgements has an environment".to_owned())
+        }
+        None => Scoping::Environment,
     }
 }

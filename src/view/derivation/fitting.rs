@@ -172,7 +172,9 @@ impl<'a> Fitting<'a> {
         if hidden.is_empty() || self.add(&hidden, &limits) {
             return;
         }
-        let open = hidden.iter().find(|&&premise| self.nodes[premise].standing == Standing::Open);
+        let open = hidden.iter().find(|&&premise| {
+            matches!(self.nodes[premise].standing, Standing::Open | Standing::Negated)
+        });
         if hidden.len() < all.len() || open.is_some_and(|&open| self.add(&[open], &limits)) {
             for premise in hidden {
                 if !self.limits.contains_key(&premise) {

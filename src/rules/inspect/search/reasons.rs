@@ -97,24 +97,33 @@ impl SearchView<'_> {
         (message, sites.find(|&site| site != Site::NONE).unwrap_or(Site::NONE))
     }
 
-    /// The answer that the root has had and that was not the one wanted, if there is one.
-    fn unwanted_answer(&self) -> Option<Value> {
+    /// The answers that the root has had, of which none was the one wanted, from the first.
+    fn unwanted_answers(&self) -> Vec<Value> {
         let (engine, position) = (&self.view.engine, self.state.position);
-        let (_, root) = engine.frames(position.stack).last()?;
-        let latest = position.root_answer(engine).map(|(answer, _)| answer);
-        let (_, first) = engine.answers(latest.unwrap_or(engine.awaited(root).answer)).last()?;
-        Some(first.value)
+        let root =
+            engine.frames(position.stack).last().map(|(_, root)| engine.awaited(root).answer);
+        let latest = position.root_answer(engine).map(|(answer, _)| answer).or(root);
+        let mut all: Vec<_> =
+            engine.answers(latest.unwrap_or(Link::NONE)).map(|(_, own)| own.value).collect();
+        all.reverse();
+        all
     }
 
     pub fn stuck(&mut self) -> Next {
         let root = self.view.engine.at(self.state.root).value;
-        if let Some(answer) = self.unwanted_answer() {
-            let [found, wanted] =
-                [answer, self.state.wanted].map(|own| self.view.engine.concluded(root, own));
+        if let answers @ [_, ..] = &self.unwanted_answers()[..] {
+            let wanted = self.view.engine.concluded(root, self.state.wanted);
+            let outputs = |&answer: &Value| {
+                let shown =
+                    self.view.engine.outputs(answer).into_iter().map(|part| self.show(part));
+                shown.collect::<Vec<_>>().join(", ")
+            };
+            let mut found: Vec<String> = answers.iter().take(NEAREST).map(outputs).collect();
+            found.extend((answers.len() > NEAREST).then(|| "others".to_owned()));
             let message = format!(
                 "{} has no derivation; the rules give {}",
                 self.show(wanted),
-                self.show(found)
+                found.join(" or ")
             );
             return Next::stuck(self.site_of(self.state.root).code(), message);
         }
@@ -143,12 +152,20 @@ impl SearchView<'_> {
             return vec!["The derivation is complete, so no rule is tried.".to_owned()];
         }
         if matches!(next, Some(Err(Stop::Underivable(_))))
-            && (blame.is_none() || self.unwanted_answer().is_some())
+            && (blame.is_none() || !self.unwanted_answers().is_empty())
             && let Next::Stuck(fault) = self.stuck()
         {
             return vec![format!("No rule is left: {}.", fault.message)];
         }
         let (goal, table) = blame.map_or_else(|| self.goal_at_hand(), |own| (own.goal, own.table));
+        let elsewhere = next.and_then(Result::ok).filter(|step| step.goal != goal).map(|step| {
+            let (name, goal) =
+                (self.name(step.rule as usize), self.view.engine.at(step.goal).value);
+            (name, format!("The search goes back to {}, where {name} is next.", self.show(goal)))
+        });
+        if let Some((_, line)) = elsewhere.as_ref().filter(|(name, _)| wanted == Some(name)) {
+            return vec![line.clone()];
+        }
         let shown = self.show(self.view.engine.at(goal).value);
         let mut attempts = self.attempts(goal, &self.facts(table));
         let is_alive = |miss: &Option<Miss>| miss.as_ref().is_none_or(Miss::is_pending);
@@ -177,6 +194,7 @@ impl SearchView<'_> {
                 (None, _) => format!("{name} applies"),
             }
         }));
+        lines.extend(elsewhere.map(|(_, line)| line));
         lines
     }
 
@@ -201,12 +219,18 @@ impl SearchView<'_> {
         let waiting = self.progress(caller);
         let goes_on =
             waiting.is_some_and(|own| (own.goal, own.rule) == (step.goal, step.rule as usize));
+        let same_level =
+            engine.frames(step.position.stack).find(|(_, frame)| frame.level <= caller.level);
+        let same_level = same_level.and_then(|(_, frame)| self.progress(frame));
+        let still_waits =
+            same_level.zip(waiting).is_some_and(|(a, b)| (a.goal, a.rule) == (b.goal, b.rule));
         let (goal, table) = self.goal_at_hand();
         match (position.focus, waiting) {
             (Focus::Goal(_), _) if goal == step.goal => None,
             (Focus::Goal(_), waiting) => {
                 let (reason, _) = self.failure(goal, table);
-                let abandoned = waiting.filter(|_| !goes_on).map(|own| self.name(own.rule));
+                let abandoned =
+                    waiting.filter(|_| !goes_on && !still_waits).map(|own| self.name(own.rule));
                 Some(abandoned.map_or(format!("This goal fails: {reason}."), |name| {
                     format!("Give up {name}: {reason}.")
                 }))
@@ -219,7 +243,10 @@ impl SearchView<'_> {
                 let attempt = self.attempts(goal, &facts).into_iter().find(|&(own, _)| own == rule);
                 let reason = attempt.and_then(|(_, miss)| miss).filter(|miss| !miss.is_pending());
                 let reason = reason.map_or("it gives nothing new".to_owned(), |miss| miss.reason);
-                Some(format!("Give up {}: {reason}.", self.name(rule)))
+                Some(match still_waits {
+                    true => format!("{} needs another answer: {reason}.", self.name(rule)),
+                    false => format!("Give up {}: {reason}.", self.name(rule)),
+                })
             }
         }
     }

@@ -3,11 +3,11 @@
 use super::SearchView;
 use crate::machine::{Row, Rows};
 use crate::rules::engine::records::{Cursor, Frame, Goal, Link, Role};
-use crate::rules::engine::values::Scratch;
+use crate::rules::engine::values::{Scratch, Site};
 use crate::rules::explain::{Explainer, Fact, Facts, Miss};
 use crate::rules::inspect::ROW_BYTES;
 use crate::rules::inspect::derivation::Claim;
-use crate::rules::syntax::{Clause, Predicate, Premise, Test};
+use crate::rules::syntax::{Clause, Predicate, Premise};
 use crate::runtime::CodeAddr;
 use crate::runtime::Value;
 use crate::text::counted;
@@ -89,12 +89,21 @@ impl<'a> SearchView<'a> {
         let left = left
             .map(|(at, own)| (at, own, [own.from, own.to].map(|side| explainer.instantiate(side))));
         let left: Vec<_> = left.collect();
-        let claim = |(at, premise, [from, to]): (usize, Premise, [Value; 2])| match premise
-            .predicate
-        {
-            Predicate::Step => (at, Claim::Step(from, to)),
-            Predicate::Judgement(_) => (at, Claim::Judgement(self.view.engine.concluded(from, to))),
-        };
+        let claim =
+            |(at, premise, [from, to]): (usize, Premise, [Value; 2])| match premise.predicate {
+                Predicate::Step => (at, Claim::Step(from, to)),
+                Predicate::Judgement(_) => {
+                    let whole = self.view.engine.concluded(from, to);
+                    (
+                        at,
+                        if premise.is_negated {
+                            Claim::Negation(whole)
+                        } else {
+                            Claim::Judgement(whole)
+                        },
+                    )
+                }
+            };
 
         left.into_iter().map(claim).collect()
     }
@@ -122,13 +131,8 @@ impl<'a> SearchView<'a> {
                 self.judgement_doc(goal, ROW_BYTES)
             ));
         }
-        let clause = self.clause(progress.rule);
-        let left = self.premises_left(progress).into_iter().map(|(at, claim)| {
-            let own = self.view.claim_doc(claim, ROW_BYTES);
-            let is_negated =
-                matches!(clause.conditions[at].test, Test::Premise(own) if own.is_negated);
-            if is_negated { doc!("not ({})", own) } else { own }
-        });
+        let left = self.premises_left(progress).into_iter();
+        let left = left.map(|(_, claim)| self.view.claim_doc(claim, ROW_BYTES));
         Row::plain(doc!("{}: {}", Doc::atom(self.name(progress.rule)), Doc::join(left, ",  ")))
     }
 
@@ -149,13 +153,16 @@ impl<'a> SearchView<'a> {
         });
     }
 
-    /// The place in the program of each goal whose rule waits.
+    /// The place in the program of each goal whose rule waits. A rule that has been dropped has none.
     pub fn callers(self) -> impl Iterator<Item = CodeAddr> + 'a {
-        let mut next = self.state.position.stack;
-        std::iter::from_fn(move || {
-            let frame = self.view.engine.get(next).filter(|frame| frame.role != Role::Root)?;
-            next = frame.below;
-            Some(self.site_of(self.view.engine.at(frame.activation).goal).code())
+        let mut frame = self.view.engine.at(self.state.position.stack);
+        (1..=frame.level).rev().map(move |level| {
+            if level < frame.level && self.view.engine.at(frame.below).level == level {
+                frame = self.view.engine.at(frame.below);
+            }
+            let goal =
+                Some(self.view.engine.at(frame.activation).goal).filter(|_| level == frame.level);
+            goal.map_or(Site::NONE, |goal| self.site_of(goal)).code()
         })
     }
 }

@@ -25,6 +25,8 @@ enum Source {
     Proved(Cursor),
     /// A premise that a rule has not come to, by its place as a condition.
     Planned(Progress, usize),
+    /// The negated premise that the rule with this place among those that wait is at.
+    Negated(Progress, usize),
 }
 
 impl<'a> SearchView<'a> {
@@ -98,6 +100,10 @@ impl<'a> SearchView<'a> {
         let engine = &self.view.engine;
         let (place, goal, has_gap) = match source {
             Source::Planned(..) => return (Inference::new(None, Standing::Planned), Vec::new()),
+            Source::Negated(progress, place) => {
+                let inner = self.above(frames, place + 1, engine.at(progress.premises).goal);
+                return (Inference::new(None, Standing::Negated), vec![inner]);
+            }
             Source::Proved(cursor) => return self.proved(cursor),
             Source::Waiting(place, goal, has_gap) => (place, goal, has_gap),
         };
@@ -120,7 +126,10 @@ impl<'a> SearchView<'a> {
                 vec![Source::Waiting(place, progress.goal, false)],
             );
         }
+        let is_negated =
+            self.view.model.code.awaited(engine, frame).is_some_and(|own| own.is_negated);
         let source = |(at, cursor): (usize, Cursor)| match Some(at) == progress.awaited {
+            true if is_negated => (at, Source::Negated(progress, place)),
             true => (at, self.above(frames, place + 1, cursor.goal)),
             false => (at, Source::Proved(cursor)),
         };
@@ -148,6 +157,7 @@ impl<'a> SearchView<'a> {
                 next if goal.is_none() => Claim::Step(from, next),
                 answer => Claim::Judgement(engine.concluded(from, answer)),
             },
+            Source::Negated(progress, _) => self.premises_left(progress)[0].1,
             Source::Planned(progress, at) => {
                 let mut left = self.premises_left(progress).into_iter();
                 left.find(|&(own, _)| own == at).expect("a planned premise is left").1
