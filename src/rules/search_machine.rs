@@ -16,7 +16,7 @@ use crate::text::Result;
 use crate::text::doc::{Doc, Printed};
 
 /// A step of the search takes about as long as this many of a simple machine.
-const WORK_PER_STEP: u64 = 8;
+const WORK_PER_STEP: u64 = 16;
 
 impl Machine for SearchState {
     type Code = Loaded;

@@ -5,6 +5,9 @@ use std::ops::Range;
 /// The least room between two premises.
 const GAP: isize = 3;
 
+/// A contour starts with room for this many lines, since a tree is placed many times for one frame.
+const USUAL_LINES: usize = 16;
+
 /// A judgement to be placed. Each comes before its premises.
 pub struct Block {
     pub width: usize,
@@ -28,18 +31,24 @@ pub struct Placement {
     pub height: usize,
 }
 
-/// The columns that a subtree takes on each line from the bottom, relative to its conclusion.
+/// The columns that a subtree takes on each line, relative to its conclusion. The top line is
+/// first, so that the rule below can add its own lines without a copy.
 type Contour = Vec<Range<isize>>;
 
+fn shift_by(contour: &mut Contour, shift: isize) {
+    contour.iter_mut().for_each(|line| *line = line.start + shift..line.end + shift);
+}
+
 /// Puts `next` as near to the right of `row` as it goes, and gives how far it was moved.
-fn append(row: &mut Contour, next: Contour) -> isize {
-    let clearances = row.iter().zip(&next).map(|(left, right)| left.end + GAP - right.start);
-    let shift = clearances.max().unwrap_or(0);
-    for (line, own) in next.into_iter().enumerate() {
-        match row.get_mut(line) {
-            Some(known) => known.end = own.end + shift,
-            None => row.push(own.start + shift..own.end + shift),
-        }
+fn append(row: &mut Contour, mut next: Contour) -> isize {
+    let beside = row.iter().rev().zip(next.iter().rev());
+    let shift = beside.map(|(left, right)| left.end + GAP - right.start).max().unwrap_or(0);
+    shift_by(&mut next, shift);
+    for (left, right) in row.iter_mut().rev().zip(next.iter_mut().rev()) {
+        (left.end, right.start) = (right.end, left.start);
+    }
+    if next.len() > row.len() {
+        *row = next;
     }
     shift
 }
@@ -64,9 +73,11 @@ pub fn place(blocks: &[Block], columns: usize) -> Option<Placement> {
         block.premises.clone().for_each(|premise| offsets[premise] += shift);
         let bar = if span > width { shift..shift + span } else { 0..width };
         // A neighbour keeps clear of the bar, or it would seem to be a part of the conclusion.
-        let mut contour = vec![bar.clone()];
+        let mut contour = above;
+        shift_by(&mut contour, shift);
+        contour.reserve(if contour.is_empty() { USUAL_LINES } else { 0 });
         contour.extend(block.name.map(|name| bar.start..bar.end + 1 + name as isize));
-        contour.extend(above.into_iter().map(|line| line.start + shift..line.end + shift));
+        contour.push(bar.clone());
         if extent(&contour).len() > columns {
             return None;
         }

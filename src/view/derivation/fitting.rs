@@ -3,6 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 
 use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::bars::{Block, Placement, place};
 use super::conclusion::Conclusion;
@@ -20,6 +21,9 @@ const BRIEF: usize = 20;
 
 /// With this limit, a judgement is not printed but taken to be about as short as any is.
 const GUESSED: usize = 6;
+
+/// The most columns for each node that shows, the more important first.
+pub(super) type Limits = IndexMap<usize, usize, FxBuildHasher>;
 
 /// What a block of the picture stands for.
 #[derive(Clone, Copy)]
@@ -50,9 +54,8 @@ pub(super) struct Fitting<'a> {
     /// The conclusions that have been asked for.
     pub lines: HashMap<usize, Conclusion>,
     /// By node and limit, the width of a conclusion, and that of the name beside its bar.
-    widths: HashMap<(usize, usize), (usize, Option<usize>)>,
-    /// The most columns for each node that shows, the more important first.
-    pub limits: IndexMap<usize, usize>,
+    widths: FxHashMap<(usize, usize), (usize, Option<usize>)>,
+    pub limits: Limits,
     /// The lowest node that shows.
     pub bottom: usize,
 }
@@ -72,8 +75,8 @@ impl<'a> Fitting<'a> {
             size,
             conclusion,
             lines: HashMap::new(),
-            widths: HashMap::new(),
-            limits: IndexMap::new(),
+            widths: FxHashMap::default(),
+            limits: Limits::default(),
             bottom: 0,
         }
     }
@@ -97,28 +100,28 @@ impl<'a> Fitting<'a> {
         *self.widths.entry((node, limit)).or_insert(widths)
     }
 
-    /// The premises of `node` as they show.
-    fn parts_above(&self, node: usize) -> Vec<Part> {
+    /// Adds the premises of `node` as they show.
+    fn add_parts_above(&self, node: usize, parts: &mut Vec<Part>) {
         let premises = &self.nodes[node].premises;
         if !premises.iter().any(|premise| self.limits.contains_key(premise)) {
-            return Vec::from_iter(has_premises(&self.nodes[node]).then_some(Part::Folded(node)));
+            return parts.extend(has_premises(&self.nodes[node]).then_some(Part::Folded(node)));
         }
-        let part = |&premise: &usize| match self.limits.get(&premise) {
+        parts.extend(premises.iter().map(|&premise| match self.limits.get(&premise) {
             Some(&limit) => Part::Judgement(premise, limit),
             None => Part::Hidden(premise),
-        };
-        premises.iter().map(part).collect()
+        }));
     }
 
     /// What shows and where, unless it is wider than `columns`.
     pub fn placed(&mut self, columns: usize) -> Option<(Vec<Part>, Placement)> {
         let mut parts = vec![Part::Judgement(self.bottom, self.limits[&self.bottom])];
-        let (mut blocks, ellipsis) = (Vec::new(), self.measure("…"));
+        let (mut blocks, ellipsis) = (Vec::with_capacity(2 * self.limits.len()), self.measure("…"));
+        parts.reserve(blocks.capacity());
         while let Some(&part) = parts.get(blocks.len()) {
             let first = parts.len();
             let (width, name) = match part {
                 Part::Judgement(node, limit) => {
-                    parts.extend(self.parts_above(node));
+                    self.add_parts_above(node, &mut parts);
                     self.widths(node, limit)
                 }
                 Part::Hidden(_) => (ellipsis, None),
@@ -212,7 +215,7 @@ impl<'a> Fitting<'a> {
     }
 
     /// Shows what another fitting of the same tree does, and says whether that fits.
-    pub fn adopt(&mut self, limits: IndexMap<usize, usize>, bottom: usize) -> bool {
+    pub fn adopt(&mut self, limits: Limits, bottom: usize) -> bool {
         (self.limits, self.bottom) = (limits, bottom);
         let fits = self.fits();
         if fits {
@@ -223,7 +226,7 @@ impl<'a> Fitting<'a> {
 
     pub fn grow(&mut self, Anchor { node, is_opened }: Anchor) {
         let (columns, nodes) = (self.size.0, self.nodes);
-        (self.limits, self.bottom) = (IndexMap::new(), node);
+        (self.limits, self.bottom) = (Limits::default(), node);
         if !self.add(&[node], &[(columns / 2).max(BRIEF), BRIEF]) {
             self.limits.insert(node, (columns / 2).max(GUESSED + 1));
             return;

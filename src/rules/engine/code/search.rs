@@ -365,6 +365,10 @@ impl<S: Store> Interpreter<'_, '_, S> {
         Outcome::Stepped(Step { position, rule, phase, goal: attempt.goal, premises: cursor })
     }
 
+    fn is_last_way(&self, fail: Label) -> bool {
+        matches!(self.code.ops[fail as usize], Op::Exhausted)
+    }
+
     /// Runs on from `fail` to see what is left to try. That spoils the registers, and nothing else.
     fn alternative(
         &mut self,
@@ -372,7 +376,7 @@ impl<S: Store> Interpreter<'_, '_, S> {
         fail: Label,
         awaited: Link<Goal>,
     ) -> Alternative {
-        if let Op::Exhausted = self.code.ops[fail as usize] {
+        if self.is_last_way(fail) {
             return Alternative::None;
         }
         let engine = &mut *self.engine;
@@ -427,11 +431,14 @@ impl<S: Store> Interpreter<'_, '_, S> {
         let (value, premises) = (window[from as usize], link(window, premises));
         let stamp = self.engine.put(self.stamp());
         let mut answer = Answer { stamp, ..self.answer(value, rule, premises) };
-        let activation =
-            self.save(attempt.goal, attempt.pc, &window[..top as usize], premises, has_split);
-        let rest = match self.alternative(registers, fail, Link::NONE) {
-            Alternative::None => Rest::Nothing,
-            _ => Rest::Suspended(self.engine.push_frame(position.stack, activation, Role::Chosen)),
+        let live = &window[..top as usize];
+        let activation = (!self.is_last_way(fail))
+            .then(|| self.save(attempt.goal, attempt.pc, live, premises, has_split));
+        let rest = match activation
+            .filter(|_| self.alternative(registers, fail, Link::NONE) != Alternative::None)
+        {
+            Some(own) => Rest::Suspended(self.engine.push_frame(position.stack, own, Role::Chosen)),
+            None => Rest::Nothing,
         };
         answer = self.through_tail_frames(answer, attempt.goal, position.stack);
         let (stack, caller) = self.engine.caller(position.stack);
