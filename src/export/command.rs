@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::steps::{Format, TextOptions, write_steps};
+use super::TextOptions;
+use super::steps::{Format, write_steps};
 use super::{diagram, dot, html};
 use crate::debugger::{Debugger, Outcome, Reply};
 use crate::host::files::write_atomically;

@@ -20,6 +20,7 @@ pub mod typeset;
 use std::ops::RangeInclusive;
 
 use crate::debugger::Side;
+use crate::text::Glyphs;
 use crate::text::{Error, Result, is_unsafe};
 use crate::timeline::{Arrival, Progress};
 pub use command::{Document, FORMATS, MAX_STEPS, Picture, document, picture, takes_no_range};
@@ -27,7 +28,15 @@ pub use command::{Document, FORMATS, MAX_STEPS, Picture, document, picture, take
 pub use dot::heap_graph;
 pub use html::page;
 use step_table::StepTable;
-pub use steps::{Format, TextOptions, write_steps};
+pub use steps::{Format, write_steps};
+
+/// How text is to look.
+#[derive(Clone, Copy)]
+pub struct TextOptions {
+    pub glyphs: Glyphs,
+    /// The width of a table.
+    pub columns: usize,
+}
 
 /// One line of JSON, in which no control character stands for itself.
 pub fn json(value: &impl serde::Serialize) -> String {

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::ops::RangeInclusive;
 
+use super::TextOptions;
 use super::html::page;
 use super::proof::{ProofFormat, ProofWriter};
 use super::step_table::StepTable;
@@ -10,7 +11,7 @@ use super::{json, latex, markdown, trace_file, visit};
 use crate::debugger::Side;
 use crate::machines::Program;
 use crate::text::Error;
-use crate::text::{Glyphs, Result, Source, escape_line};
+use crate::text::{Result, Source, escape_line};
 use crate::timeline::Progress;
 use crate::timeline::Status;
 use crate::view::table::{GAP, Line, Table};
@@ -54,14 +55,6 @@ impl Format {
     pub fn named(name: &str) -> Option<Format> {
         Format::NAMED.into_iter().find(|format| format.name().eq_ignore_ascii_case(name))
     }
-}
-
-/// How text is to look.
-#[derive(Clone, Copy)]
-pub struct TextOptions {
-    pub glyphs: Glyphs,
-    /// The width of a table.
-    pub columns: usize,
 }
 
 /// The text of `lines` under their headings, what their names stand for, and what is left out.
