@@ -17,7 +17,7 @@ use crate::runtime::CodeAddr;
 pub struct InputLog {
     /// Text typed for the program, a piece for each time it had to ask.
     pub input: Vec<String>,
-    /// The redex picked at a step, from 0. Other steps take the first.
+    /// The redex or the step that is picked at a step, from 0. Other steps take the first.
     pub choices: BTreeMap<u64, usize>,
 }
 

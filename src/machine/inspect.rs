@@ -11,6 +11,7 @@ use super::tree::Tree;
 use super::variable::{Scopes, Variables};
 use super::view::{Answer, Detail, Pane, ReadBack, Row, Rows};
 use crate::runtime::{CellId, CodeAddr};
+use crate::text::doc::Doc;
 use crate::text::doc::{Printed, Wording};
 
 /// What a state shows of itself. Every answer is built on request, and none may depend on when the
@@ -129,9 +130,23 @@ pub trait Explain {
     fn other_topics(&self) -> &'static [&'static str];
 }
 
-/// A machine that lets the user pick the next redex.
+/// A machine that lets the user pick the next step.
 pub trait Choose {
     fn choices(&self) -> usize;
+
+    /// The first `count` of them, unless a pane lists them.
+    fn alternatives(&self, _count: usize) -> Vec<Alternative> {
+        Vec::new()
+    }
+}
+
+/// One of the steps that a state may take.
+pub struct Alternative {
+    /// Its rule, and then those that it uses in its premises.
+    pub rules: Vec<RuleId>,
+    /// The state that it leads to.
+    pub state: Doc,
+    pub is_next: bool,
 }
 
 /// A machine whose programs can write.

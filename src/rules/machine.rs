@@ -2,6 +2,7 @@
 
 use std::cell::LazyCell;
 
+use super::engine::Model;
 use super::engine::code::{Exit, Interpreter};
 use super::engine::values::{Cell, Engine, Memory, Scratch, Site};
 use super::engine::{Loaded, State};
@@ -9,6 +10,7 @@ use super::inspect::View;
 use super::print::Style;
 use super::syntax::spelling::metavariable;
 use crate::lang::lambda::Printed;
+use crate::machine::{Alternative, Choose};
 use crate::machine::{
     Answer, Cause, Cells, Datum, Detail, Explain, Flow, Gate, Inspect, Instance, Listing, Machine,
     Next, Pane, ReadBack, Row, Rows, Rule, RuleInstance, Tree, Variable, Variables,
@@ -21,6 +23,9 @@ use crate::text::{Error, Result};
 
 /// The pairs that a condition can look into.
 pub(super) const MAX_PAIRS: usize = 200;
+
+/// A judgement may give a state endlessly many steps. The user chooses among this many.
+const MAX_CHOICES: usize = 1_000;
 
 /// The columns of a value in a sentence.
 const SENTENCE_VALUE: usize = 40;
@@ -46,6 +51,27 @@ pub(super) fn sentence_of(
 }
 
 impl State {
+    /// Takes the step that the user has chosen, unless that is the first or there is no such step.
+    fn take_choice(
+        &mut self,
+        model: &Model,
+        engine: &mut Engine<&mut Memory>,
+        gate: &mut Gate,
+    ) -> Option<Flow> {
+        let choice = Some(std::mem::take(&mut self.choice)).filter(|&choice| choice > 0)?;
+        let state = self.registers[0];
+        let has_halted = model.call(engine, model.code.halt, &[state]).value().is_some();
+        engine.counts = self.counts;
+        let steps = model.steps(engine, state, choice + 1).unwrap_or_default();
+        engine.effort = 0;
+        let Some(step) = steps.get(choice).filter(|_| !has_halted) else {
+            engine.counts = self.counts;
+            return None;
+        };
+        self.choice = choice;
+        Some(gate.pass(model.firing(step)).map(|()| *self = self.after(model, engine, step)))
+    }
+
     pub(super) fn view<'a>(&self, program: &'a Loaded, heap: &'a Memory) -> View<'a, Scratch<'a>> {
         View::new(program, self, Scratch::over(heap))
     }
@@ -69,6 +95,16 @@ impl Machine for State {
         let model = &*program.model;
         let mut engine =
             Engine::new(&model.sorts, &program.literals, &mut *heap, self.counts, self.steps + 1);
+        // The compiled steps take the first choice, so they stop before any other.
+        let mut choices =
+            gate.inputs.choices.range(self.steps..).filter(|_| model.is_nondeterministic);
+        let (chosen_at, choice) =
+            choices.find(|(_, choice)| **choice > 0).map_or((u64::MAX, 0), |(&at, &own)| (at, own));
+        self.choice = if chosen_at == self.steps { choice } else { 0 };
+        if let Some(flow) = self.take_choice(model, &mut engine, gate) {
+            return (u64::from(flow.is_ok()), flow);
+        }
+        let limit = limit.min((chosen_at - self.steps).max(1));
         let mut interpreter = Interpreter::new(&mut engine, &model.code, self.entry);
         let withheld = interpreter.withhold_effort();
         let exit = interpreter.run(&mut self.registers, Some(gate), limit);
@@ -177,6 +213,16 @@ impl Derive for Instance<State> {
     }
 }
 
+impl Choose for Instance<State> {
+    fn choices(&self) -> usize {
+        self.upcoming().firing().map_or(0, |_| self.view().steps(MAX_CHOICES).len())
+    }
+
+    fn alternatives(&self, count: usize) -> Vec<Alternative> {
+        self.upcoming().firing().map_or(Vec::new(), |_| self.view().alternatives(count))
+    }
+}
+
 impl Inspect for Instance<State> {
     fn listing(&self) -> &dyn Listing {
         &*self.code
@@ -226,6 +272,10 @@ impl Inspect for Instance<State> {
     fn premise_rules(&self) -> Vec<RuleId> {
         let has_premises = self.upcoming().firing().is_some_and(|next| next.rule.has_premises);
         if has_premises { self.view().premise_rules() } else { Vec::new() }
+    }
+
+    fn as_choose(&self) -> Option<&dyn Choose> {
+        self.code.model.is_nondeterministic.then_some(self)
     }
 
     fn as_derive(&self) -> Option<&dyn Derive> {

@@ -6,7 +6,7 @@ mod systems;
 use self::systems::{Predicate, System};
 use super::rule_files::written;
 use super::{assert_has, cases, for_each_case, open_by, read, steps, try_open_by};
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, Session};
 use crate::machine::{Derivation, Omitted, Pane, Standing};
 use crate::machines::{Choice, Route, choose};
 
@@ -249,4 +249,70 @@ fn the_calls_of_a_long_loop_are_counted_and_have_their_own_variables() {
     );
     let mut lazy = open_by(r"(\n. n + 1) 2", Route::Lambda, &choose("launchbury", &[]).unwrap());
     assert_has(&lazy.refuses("break if n == 2"), "substitutes");
+}
+
+#[test]
+fn every_step_that_the_rules_allow_can_be_chosen() {
+    let chosen = std::cell::Cell::new(0);
+    for_each_case(80, |dice| {
+        let dice = &mut dice.stretched(2_000);
+        let mut system = System::random(dice);
+        system.is_nondeterministic = true;
+        let machine = written(&system.to_string()).unwrap();
+        for _ in 0..4 {
+            let term = systems::term(dice, 3);
+            let (wanted, what) =
+                (system.all_proofs(Predicate::Steps, &term), format!("{term} on\n{system}"));
+            let mut debugger = open_by(&term.to_string(), Route::State, &machine);
+            assert_eq!(
+                debugger.side().now().as_choose().unwrap().choices(),
+                wanted.len(),
+                "{what}"
+            );
+            for (proof, number) in wanted.iter().zip(1..).take(6) {
+                debugger.give(&format!("choose {number}"));
+                assert_eq!(
+                    debugger.side().now().line(9_999, false).unwrap().text,
+                    proof.output.to_string(),
+                    "{what}"
+                );
+                debugger.give("back");
+                assert_eq!(tree_of(&debugger, 0), proof.to_string(), "{what}");
+                let side = debugger.side();
+                let mut used: Vec<_> = side
+                    .premise_rules()
+                    .chain(side.rule())
+                    .map(|own| own.name.to_string())
+                    .collect();
+                used.sort();
+                assert_eq!(
+                    (used, side.other_steps(9_999).len()),
+                    (proof.rules(), wanted.len() - 1),
+                    "{what}"
+                );
+                chosen.set(chosen.get() + usize::from(number > 1));
+            }
+        }
+    });
+    assert!(chosen.get() > 50, "{chosen:?}");
+}
+
+#[test]
+fn choices_are_rewound_made_again_and_saved() {
+    let mut debugger = open_by(
+        "bump(1) || bump(1)",
+        Route::Grammar,
+        &choose("tests/machines/race.rules", &[]).unwrap(),
+    );
+    assert_eq!(debugger.value(), "2");
+    debugger.give("goto 1;; choose 2;; back");
+    assert_eq!(debugger.side().label().unwrap(), "read via right");
+    assert_has(&debugger.give("why"), "left applies too");
+    assert_eq!(debugger.value(), "1");
+    let session = Session::parse("test", &Session::of(&mut debugger).text().unwrap()).unwrap();
+    assert_eq!(super::sessions::exercise(&session, steps(99)).value(), "1");
+    assert_eq!(debugger.after("goto 0;; break right;; continue"), 1);
+    assert_has(&debugger.refuses("choose 3"), "choose from 1 to 2");
+    debugger.give("delete;; choose 1");
+    assert_eq!(debugger.value(), "2");
 }

@@ -63,6 +63,8 @@ pub struct LayoutInput {
     pub has_trouble: bool,
     /// Some rules have premises, which take two more lines over a bar.
     pub has_bars: bool,
+    /// The Rule area also lists the other steps that may be chosen.
+    pub has_choices: bool,
     /// The registers hold whole judgements, which need the width of the screen.
     pub is_search: bool,
     /// The columns and the lines that the source would like.
@@ -164,7 +166,8 @@ fn text_rows(area: Rect, input: &LayoutInput, yields_to_diagram: bool) -> (u16, 
             (1 + u16::from(area.height >= 22), spare.clamp(2, 4))
         }
     };
-    (if input.term { term } else { 0 }, rule)
+    let choices = if input.has_choices && rule > 3 { 1 + 2 * u16::from(tall) } else { 0 };
+    (if input.term { term } else { 0 }, rule + choices)
 }
 
 pub fn side(area: Rect, input: &LayoutInput) -> SideLayout {

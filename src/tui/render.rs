@@ -155,6 +155,7 @@ impl App {
             term: self.focus != PaneId::Term && side.now().term(Detail::Brief(1)).is_some(),
             source: true,
             has_bars: side.has_inference_rules(),
+            has_choices: side.has_alternatives(),
             is_search: side.is_search(),
             has_trouble: side.trouble(source).is_some(),
             source_columns: lines.map(|line| width(&line)).max().unwrap_or(0) + 7,

@@ -13,7 +13,7 @@ pub const COMMANDS: &[Command] = commands! {
         "Move the two sides together by step, by β, or not" => sync;
     Session "side [1|2]" keys ["x"]
         "Choose the side that leads, and that questions are about" => side;
-    Session "choose N" "Under `lobj:manual`, reduce redex N and forget the old future" => choose;
+    Session "choose N" "Take step N of those that the machine offers, and forget the old future" => choose;
     Session "input [TEXT]" "Give a line to a program that waits for input" => input;
 };
 
@@ -84,16 +84,21 @@ fn side(debugger: &mut Debugger, call: Call) -> Outcome {
 
 fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
     let side = debugger.side_mut();
-    if !side.choice.strategy.is_manual() {
-        return Err(Error::refused("only `lobj:manual` lets you choose a redex"));
+    let is_manual = side.choice.strategy.is_manual();
+    if !is_manual && !side.has_alternatives() {
+        let hint =
+            "`lobj:manual` offers a choice, and so does a rule file that says `nondeterministic`";
+        let message = format!("{} has no choice of steps here", side.choice.name());
+        return Err(Error::refused(message).hint(hint));
     }
+    let noun = if is_manual { "redex" } else { "step" };
     let step = side.step();
     let count = side.now().as_choose().map_or(0, |machine| machine.choices());
     let redex = match call.count()? as usize {
         number if (1..=count).contains(&number) => number - 1,
-        _ if count == 0 => return Err(Error::not_found("there is no redex to choose")),
+        _ if count == 0 => return Err(Error::not_found(format!("there is no {noun} to choose"))),
         number => {
-            return Err(Error::not_found(format!("there is no redex {number}"))
+            return Err(Error::not_found(format!("there is no {noun} {number} to choose"))
                 .hint(format!("choose from 1 to {count}")));
         }
     };

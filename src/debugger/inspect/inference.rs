@@ -4,9 +4,11 @@ use std::fmt;
 
 use crate::debugger::Side;
 use crate::machine::Standing;
+use crate::machine::{Alternative, RuleId};
 use crate::machine::{Omitted, Phase, Rule};
 use crate::rules::syntax::{NamedRule, Predicate};
 use crate::text::counted;
+use crate::text::doc::Doc;
 
 /// The outer rules that a label names.
 const MAX_OUTER: usize = 4;
@@ -16,6 +18,14 @@ pub struct Figure {
     /// With its side conditions.
     pub premises: Vec<String>,
     pub conclusion: String,
+}
+
+/// A step that `choose` can take.
+pub struct OtherStep {
+    pub number: usize,
+    pub label: String,
+    /// Where it leads.
+    pub state: Doc,
 }
 
 /// What waits for a goal in a search.
@@ -43,11 +53,27 @@ fn has_premises(rule: &NamedRule) -> bool {
     !rule.premises.is_empty() && (rule.has_bar || rule.clause.premises().next().is_some())
 }
 
+/// A step by `rule`, which has the steps by `outer` above it, up to the axiom.
+fn label_of(rule: &Rule, mut outer: Vec<&Rule>) -> String {
+    let Some(axiom) = outer.pop() else { return rule.name.to_string() };
+    let outer = Vec::from_iter(outer.into_iter().rev().chain([rule]).map(|rule| &*rule.name));
+    let runs = outer.chunk_by(|one, other| one == other).map(|run| match run {
+        [name] => (*name).to_owned(),
+        _ => format!("{} ×{}", run[0], run.len()),
+    });
+    format!("{} via {}", axiom.name, crate::text::listed(runs, MAX_OUTER))
+}
+
 impl Side {
     /// Whether any rule of the machine has premises, so that derivations are worth seeing.
     pub fn has_inference_rules(&self) -> bool {
         self.is_search()
             || self.choice.definition().is_some_and(|file| file.rules.iter().any(has_premises))
+    }
+
+    /// Whether a state of the run may have several steps to list.
+    pub fn has_alternatives(&self) -> bool {
+        self.choice.definition().is_some() && self.now().as_choose().is_some()
     }
 
     /// `rule` with its premises apart, if it has any.
@@ -60,12 +86,27 @@ impl Side {
 
     /// The rules for the machine's own step that the next step's premises use, the outermost first.
     fn inner_steps(&self) -> Vec<&Rule> {
-        let Some(file) = self.choice.definition().filter(|_| !self.is_search()) else {
-            return Vec::new();
+        if self.is_search() { Vec::new() } else { self.steps_among(&self.now().premise_rules()) }
+    }
+
+    fn steps_among(&self, rules: &[RuleId]) -> Vec<&Rule> {
+        let is_step = |id: &&RuleId| {
+            self.choice.definition().is_some_and(|file| {
+                file.rules[id.slot as usize].predicates.contains(&Predicate::Step)
+            })
         };
-        let is_step =
-            |rule: &&Rule| file.rules[rule.id.slot as usize].predicates.contains(&Predicate::Step);
-        self.premise_rules().filter(is_step).collect()
+        rules.iter().filter(is_step).map(|&id| self.choice.spec.rule(id)).collect()
+    }
+
+    /// The steps that may be taken in place of the next one, among the first `count` of all.
+    pub fn other_steps(&self, count: usize) -> Vec<OtherStep> {
+        let all = self.now().as_choose().map_or(Vec::new(), |machine| machine.alternatives(count));
+        let others = all.into_iter().zip(1..).filter(|(own, _)| !own.is_next);
+        let other = |(Alternative { rules, state, .. }, number)| {
+            let label = label_of(self.choice.spec.rule(rules[0]), self.steps_among(&rules[1..]));
+            OtherStep { number, label, state }
+        };
+        others.map(other).collect()
     }
 
     /// The rule that does the work of the next step, if that is not the step's own.
@@ -80,14 +121,7 @@ impl Side {
         if phase != Phase::Fire {
             return Some(format!("{} {}", phase.key(), rule.name));
         }
-        let mut outer = self.inner_steps();
-        let Some(axiom) = outer.pop() else { return Some(rule.name.to_string()) };
-        let outer = Vec::from_iter(outer.into_iter().rev().chain([rule]).map(|rule| &*rule.name));
-        let runs = outer.chunk_by(|one, other| one == other).map(|run| match run {
-            [name] => (*name).to_owned(),
-            _ => format!("{} ×{}", run[0], run.len()),
-        });
-        Some(format!("{} via {}", axiom.name, crate::text::listed(runs, MAX_OUTER)))
+        Some(label_of(rule, self.inner_steps()))
     }
 
     /// The label, or else how the run has ended.

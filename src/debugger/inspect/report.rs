@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::inference::OtherStep;
 use crate::debugger::Side;
 use crate::lang::lambda::nameless;
 use crate::machine::{
@@ -199,6 +200,11 @@ impl Side {
         }
         rule.retain(|line| !line.is_empty());
         section("Rule", rule);
+        let others = self.other_steps(PANE_ROWS).into_iter();
+        let other = |OtherStep { number, label, state }| {
+            format!("choose {number}: {label}, to {}", state.fold(200))
+        };
+        section("Or", others.map(other).collect());
         section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());
         let (spec, most) = (self.choice.spec.clone(), most.unwrap_or(PANE_ROWS));
         for pane in Pane::ALL.into_iter().filter(|&pane| spec.has(pane)) {

@@ -11,8 +11,10 @@ pub mod values;
 use std::sync::Arc;
 
 use self::records::{Answer, Link};
+use self::values::Site;
 use super::syntax::Definition;
 use super::syntax::grammar::{FunctionId, sorts_in};
+use crate::machine::{Effect, Firing, RuleId};
 use crate::machine::{Pane, Rule};
 use crate::runtime::{Literals, Value};
 use crate::text::grouped;
@@ -33,16 +35,32 @@ pub struct Model {
     /// It has a map from addresses as its heap, and no other value holds one like it. Only then can
     /// dropping the unreachable entries make no difference.
     pub owns_its_heap: bool,
+    /// Every rule that applies, in every way, is a step. The file may not say so.
+    pub is_nondeterministic: bool,
 }
 
 impl Model {
     pub fn new(definition: Arc<Definition>) -> Arc<Model> {
+        let is_nondeterministic = definition.is_nondeterministic;
+        Model::compile(definition, is_nondeterministic)
+    }
+
+    /// The same rules, as if their file said `nondeterministic`.
+    pub fn with_all_steps(self: &Arc<Model>) -> Arc<Model> {
+        if self.is_nondeterministic {
+            self.clone()
+        } else {
+            Model::compile(self.definition().clone(), true)
+        }
+    }
+
+    fn compile(definition: Arc<Definition>, is_nondeterministic: bool) -> Arc<Model> {
         let (layout, mut literals) = (Layout::of(&definition), Literals::default());
         let rules = rule_table::rules(&definition, &layout);
-        let code = code::compile(&definition, &layout, &rules, &mut literals);
+        let code = code::compile(&definition, &layout, &rules, is_nondeterministic, &mut literals);
         let owns_its_heap = !definition.loads_goal && owns_its_heap(&definition, &layout);
         let sorts = Sorts::new(definition);
-        Arc::new(Model { sorts, layout, rules, code, literals, owns_its_heap })
+        Arc::new(Model { sorts, layout, rules, code, literals, owns_its_heap, is_nondeterministic })
     }
 
     pub fn definition(&self) -> &Arc<Definition> {
@@ -70,6 +88,26 @@ impl Model {
             Exit::Returned(answer) => Exit::Returned(engine.at(Link::<Answer>::to(answer)).value),
             exit => exit,
         }
+    }
+
+    /// The first `count` of the different steps that `state` may take on a nondeterministic machine,
+    /// whether or not a `halt` line applies to it. The error is a limit.
+    pub fn steps<S: Store>(
+        &self,
+        engine: &mut Engine<S>,
+        state: Value,
+        count: usize,
+    ) -> Result<Vec<Answer>, Exit> {
+        Interpreter::new(engine, &self.code, self.code.all_steps).steps(state, count)
+    }
+
+    /// One of those steps as the debugger sees it.
+    pub fn firing(&self, step: &Answer) -> Firing {
+        let slot = step.rule.unwrap_or_default() as usize;
+        let (rule, clause) = (self.rules[slot].id, &self.definition().rules[slot].clause);
+        let rule = RuleId { effect: Effect::of(step.has_beta, rule.is_call()), ..rule };
+        let executes = code::executes(self.definition(), &self.layout, clause);
+        Firing { rule, site: step.site.code(), executes: executes && step.site != Site::NONE }
     }
 
     /// What a step ran into, if it was a limit.

@@ -4,6 +4,7 @@ use super::Model;
 use super::code::{Focus, Position};
 use super::records::{Cursor, Goal, Link, Stamp};
 use super::values::{Engine, RunCounts, Site, Store};
+use crate::rules::syntax::Predicate;
 use crate::rules::syntax::grammar::JudgementId;
 use crate::runtime::{Trace, Value, Visit};
 
@@ -37,7 +38,11 @@ impl SearchState {
         [value, wanted]: [Value; 2],
     ) -> Self {
         let counts = engine.counts;
-        let root = engine.put(Goal { judgement, value, stamp: Stamp::new(0, &counts) });
+        let root = engine.put(Goal {
+            predicate: Predicate::Judgement(judgement),
+            value,
+            stamp: Stamp::new(0, &counts),
+        });
         let cursor = engine.put(Cursor {
             from: value,
             goal: root,
@@ -70,7 +75,7 @@ impl SearchState {
 impl Model {
     /// The place in the program of what a goal is about.
     pub fn site_of<S: Store>(&self, engine: &Engine<S>, goal: Link<Goal>) -> Site {
-        let Goal { judgement, value, .. } = engine.at(goal);
-        engine.site(engine.part(value, self.layout.subject(judgement)))
+        let goal = engine.at(goal);
+        engine.site(engine.part(goal.value, self.layout.subject(goal.judgement())))
     }
 }

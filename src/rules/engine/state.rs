@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Model;
 use super::code::{Label, STATE_PARTS};
+use super::records::Answer;
 use super::values::{Engine, RunCounts, Site, Store, Word};
 use crate::lang::lambda::Name;
 use crate::machine::{Instruction, Listing, Pane};
@@ -57,6 +58,8 @@ pub struct State {
     /// The entries on its stacks, and on the one by which calls are counted.
     pub depth: usize,
     pub level: usize,
+    /// Which of the steps that it may take is next, from 0. The user decides that.
+    pub choice: usize,
 }
 
 impl Trace for State {
@@ -75,9 +78,25 @@ impl State {
         let registers = std::array::from_fn(|at| parts.get(at).copied().unwrap_or(Value::ZERO));
         let Engine { counts, step: steps, .. } = *engine;
         let entry = mode.entry;
-        let mut state = State { entry, registers, counts, steps, work: 0, depth: 0, level: 0 };
+        let mut state =
+            State { entry, registers, counts, steps, work: 0, depth: 0, level: 0, choice: 0 };
         state.measure(model, engine);
         Some(state)
+    }
+
+    /// The state after `step`, which is one of those that this one may take.
+    pub fn after<S: Store>(&self, model: &Model, engine: &Engine<S>, step: &Answer) -> State {
+        let mut next = State {
+            steps: self.steps + 1,
+            work: self.work + 1,
+            choice: 0,
+            counts: engine.counts,
+            ..*self
+        };
+        next.registers[0] = step.value;
+        engine.at(step.stamp).restore(&mut next.counts);
+        next.measure(model, engine);
+        next
     }
 
     fn unpacked(&self, model: &Model) -> Option<SignatureId> {

@@ -128,7 +128,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             log: None,
             given: Given::default(),
             cited: Vec::new(),
-            prover: Prover::default(),
+            prover: Prover::new(model.is_nondeterministic),
             is_quiet: false,
         }
     }

@@ -51,6 +51,10 @@ pub struct Prover {
 }
 
 impl Prover {
+    pub fn new(takes_all_steps: bool) -> Prover {
+        Prover { derives_steps: takes_all_steps, takes_all_steps, ..Prover::default() }
+    }
+
     /// Equal for values that are written alike, wherever they come from.
     fn hash<S: Store>(&mut self, engine: &Engine<S>, value: Value) -> u64 {
         if !value.is_cell() {

@@ -102,7 +102,7 @@ impl<'a, S: Store + 'a> View<'a, S> {
     pub fn derivation(mut self, max_nodes: usize) -> Result<Derivation<'a>> {
         let state = self.collected_state();
         let mut explainer = Explainer::new(self.model, &mut self.engine);
-        let root = explainer.derive(Predicate::Step, state, 0);
+        let root = explainer.derive(Predicate::Step, state, self.choice);
         let mut proofs = vec![
             root.ok_or(Error::refused("the derivation of this step is too large to go through"))?,
         ];

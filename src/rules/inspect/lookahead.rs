@@ -37,6 +37,11 @@ impl<S: Store> View<'_, S> {
 
     fn firing_with_premises(&mut self, state: Value) -> Option<(Firing, Link<Cursor>)> {
         self.signature?;
+        if state == self.state
+            && let Some(step) = self.chosen()
+        {
+            return Some((self.model.firing(&step), step.premises));
+        }
         let State { entry, mut registers, counts, .. } =
             State::of(self.model, &self.engine, state)?;
         let (inputs, step) = (InputLog::default(), self.engine.step);
@@ -51,6 +56,10 @@ impl<S: Store> View<'_, S> {
     /// Shows the state that is up to `steps` steps on, and says why it went no further.
     pub(super) fn advance(&mut self, steps: u64, max_calls: u64) -> Exit {
         let model = self.model;
+        if let Some(step) = self.chosen().filter(|_| steps == 1) {
+            self.set_state(step.value);
+            return Exit::Paused;
+        }
         let Some(mut state) =
             self.signature.and_then(|_| State::of(model, &self.engine, self.state))
         else {

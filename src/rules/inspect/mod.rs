@@ -1,6 +1,7 @@
 //! What a state of a user's machine shows of itself.
 
 mod assignments;
+mod choices;
 mod derivation;
 mod lambda;
 mod lookahead;
@@ -57,6 +58,8 @@ pub struct View<'a, S> {
     parts: &'a [Part],
     /// Its heaps have no unreachable entries.
     is_collected: bool,
+    /// Which of the steps that the state may take is next, from 0.
+    choice: usize,
 }
 
 impl<'a, S: Store> View<'a, S> {
@@ -64,10 +67,20 @@ impl<'a, S: Store> View<'a, S> {
         let (model, lasting_cells) = (&*program.model, store.size());
         let mut engine =
             Engine::new(&model.sorts, &program.literals, store, state.counts, state.steps + 1);
-        let signature = state.signature(model, &engine);
+        let (signature, choice) = (state.signature(model, &engine), state.choice);
         let state = state.value(model, &mut engine);
         let parts = signature.map_or(&[][..], |signature| model.layout.parts(signature));
-        View { model, engine, program, lasting_cells, state, signature, parts, is_collected: false }
+        View {
+            model,
+            engine,
+            program,
+            lasting_cells,
+            state,
+            signature,
+            parts,
+            is_collected: false,
+            choice,
+        }
     }
 
     /// A view of a judgement that has these `parts`, as if that were a state.
@@ -88,6 +101,7 @@ impl<'a, S: Store> View<'a, S> {
             signature: None,
             parts,
             is_collected: true,
+            choice: 0,
         }
     }
 

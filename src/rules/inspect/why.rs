@@ -123,9 +123,14 @@ impl<'a, S: Store> View<'a, S> {
         let counts = self.engine.counts;
         let mut attempts = self.attempts(state);
         self.engine.counts = counts;
-        let first = attempts.iter().find(|own| own.miss.is_none()).map(|own| own.name);
+        let chosen = self
+            .chosen()
+            .map(|step| &*self.model.rules[self.model.firing(&step).rule.slot as usize].name);
+        let first = chosen.or(attempts.iter().find(|own| own.miss.is_none()).map(|own| own.name));
         attempts.retain(|own| wanted.is_none_or(|wanted| own.name == wanted));
-        attempts.sort_by_key(|own| own.miss.as_ref().map(|miss| Reverse(miss.nearness)));
+        attempts.sort_by_key(|own| {
+            (own.miss.as_ref().map(|miss| Reverse(miss.nearness)), Some(own.name) != first)
+        });
         let mut lines = Vec::new();
         if first.is_none() && wanted.is_none() {
             lines.push("No rule applies. The nearest come first.".to_owned());
@@ -150,6 +155,11 @@ impl<'a, S: Store> View<'a, S> {
         for Attempt { name, clause, miss } in attempts {
             lines.push(match (&miss, first) {
                 (Some(miss), _) => format!("{name}: {}", miss.reason),
+                (_, Some(first))
+                    if first != name && first != "halt" && self.model.is_nondeterministic =>
+                {
+                    format!("{name} applies too, so `choose` can take its step")
+                }
                 (_, Some(first)) if first != name => {
                     format!("{name} would apply, but {first} is tried first")
                 }
@@ -177,7 +187,9 @@ impl<'a, S: Store> View<'a, S> {
 
     pub fn bindings(&mut self, rule: usize) -> Vec<Binding> {
         let (state, clause) = (self.collected_state(), &self.model.definition().rules[rule].clause);
+        let excluded = self.passed_over_states();
         let mut explainer = Explainer::new(self.model, &mut self.engine);
+        explainer.given.excluded = excluded;
         let bound =
             explainer.attempt(clause, &[state]).map(|_| explainer.bound).unwrap_or_default();
         self.shown_bindings(clause, &bound)

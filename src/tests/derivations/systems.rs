@@ -16,7 +16,8 @@ pub enum Term {
 pub enum Predicate {
     Evaluates,
     Yields,
-    /// The machine's own step, which takes only the first rule that applies.
+    /// The machine's own step, which takes only the first rule that applies unless the system is
+    /// nondeterministic.
     Steps,
 }
 
@@ -32,7 +33,10 @@ struct Rule {
     premises: Vec<(Claim, bool)>,
 }
 
-pub struct System(Vec<Rule>);
+pub struct System {
+    rules: Vec<Rule>,
+    pub is_nondeterministic: bool,
+}
 
 #[derive(Clone)]
 pub struct Proof {
@@ -131,7 +135,8 @@ impl Term {
 
 impl System {
     pub fn random(dice: &mut Dice) -> System {
-        System((0..14 + dice.roll(10)).map(|_| Rule::random(dice)).collect())
+        let rules = (0..14 + dice.roll(10)).map(|_| Rule::random(dice)).collect();
+        System { rules, is_nondeterministic: dice.roll(2) == 1 }
     }
 
     pub fn first_proof(&self, predicate: Predicate, input: &Term) -> Option<Proof> {
@@ -140,10 +145,20 @@ impl System {
         found
     }
 
+    /// The first proof of each different output.
+    pub fn all_proofs(&self, predicate: Predicate, input: &Term) -> Vec<Proof> {
+        let mut found = Vec::new();
+        self.solve(predicate, input, &mut |proof| {
+            found.push(proof);
+            false
+        });
+        found
+    }
+
     /// Gives `consumer` the first proof of each output in turn, and says whether it stopped.
     fn solve(&self, predicate: Predicate, input: &Term, consumer: &mut Consumer) -> bool {
         let (mut outputs, mut has_stopped) = (Vec::new(), false);
-        self.0.iter().enumerate().any(|(number, rule)| {
+        self.rules.iter().enumerate().any(|(number, rule)| {
             let mut bindings = vec![None; 8];
             let mut conclude = |bindings: &Bindings, premises: &[Proof]| {
                 let output = rule.conclusion.output.filled(bindings);
@@ -153,7 +168,7 @@ impl System {
                 outputs.push(output.clone());
                 let (input, premises) = (input.clone(), premises.to_vec());
                 has_stopped = consumer(Proof { rule: number, predicate, input, output, premises });
-                has_stopped || predicate == Predicate::Steps
+                has_stopped || (predicate == Predicate::Steps && !self.is_nondeterministic)
             };
             rule.conclusion.predicate == predicate
                 && rule.conclusion.input.matches(input, &mut bindings)
@@ -234,8 +249,9 @@ impl fmt::Display for System {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "e ::= aa | bb | f(e) | g(e, e)\njudgement e ⇓ e′\njudgement e ⊸ e′")?;
         writeln!(f, "state e | go(e) | done(e)\nload e → go(e)\nhalt done(e) → e")?;
+        writeln!(f, "{}", if self.is_nondeterministic { "nondeterministic" } else { "" })?;
         writeln!(f, "[go] go(e) → done(e′) where e ⇓ e′")?;
-        for (number, Rule { conclusion, premises }) in self.0.iter().enumerate() {
+        for (number, Rule { conclusion, premises }) in self.rules.iter().enumerate() {
             let premise = |(claim, is_negated): &(Claim, bool)| match is_negated {
                 true => format!("not ({claim})"),
                 false => claim.to_string(),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{PaneView, Panel, RowPosition, Scene, paint};
 use crate::debugger::Side;
-use crate::debugger::inspect::inference::Figure;
+use crate::debugger::inspect::inference::{Figure, OtherStep};
 use crate::machine::{Binding, Detail, pattern};
 use crate::text::doc::Doc;
 use crate::text::doc::Printed;
@@ -23,13 +23,56 @@ const NARROW_INDENT: usize = 3;
 /// The lines of a rule with a bar.
 const FIGURE: usize = 3;
 
+/// The other steps that are looked for, and the lines that they leave to the next one.
+const MAX_OTHERS: usize = 40;
+const NEXT_STEP: usize = 4;
+
 /// How much of their terms two sides compare.
 const COMPARED_TERM: Detail = Detail::Brief(2_000);
 
 /// How much of the term its own pane shows.
 pub const WHOLE_TERM: Detail = Detail::Brief(20_000);
 
+/// The Rule area: the next step, and under it any others that may be chosen.
 pub fn rule(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
+    let others = side.other_steps(MAX_OTHERS);
+    let room = others.len().min(height.saturating_sub(NEXT_STEP)).max(usize::from(height > 1));
+    let others = other_steps(scene, &others, (width, room));
+    [next_step(scene, side, (width, height - others.len())), others].concat()
+}
+
+/// A line for each, or one line for all if there is not room for that.
+fn other_steps(scene: &Scene, others: &[OtherStep], (columns, height): Point) -> Vec<Text> {
+    let painter = scene.painter;
+    let line = |(at, OtherStep { number, label, state }): (usize, &OtherStep)| {
+        let command = format!("choose {number}  ");
+        let state =
+            state.fold(columns.saturating_sub(LABEL + width(&command) + width(label) + 5).max(1));
+        let title = if at == 0 { " Or    " } else { "       " };
+        let parts = [
+            (title, Role::Title),
+            (&command, Role::Dim),
+            (label, Role::Keyword),
+            ("  to ", Role::Dim),
+            (&state, Role::Text),
+        ];
+        painter.fit(&painter.line(&parts), columns, LABEL, 1)
+    };
+    if others.len() <= height {
+        return others.iter().enumerate().flat_map(line).collect();
+    }
+    let all: Vec<String> =
+        others.iter().map(|own| format!("{} {}", own.number, own.label)).collect();
+    let parts =
+        [(" Or    ", Role::Title), ("choose ", Role::Dim), (&all.join(";  "), Role::Keyword)];
+    if height == 0 {
+        Vec::new()
+    } else {
+        painter.fit(&painter.line(&parts), columns, LABEL, height)
+    }
+}
+
+fn next_step(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
     let painter = scene.painter;
     let is_narrow = width < 60;
     let indent = if is_narrow { NARROW_INDENT } else { LABEL };

@@ -10,6 +10,7 @@ use crate::machine::Effect;
 use crate::machine::RuleId;
 use crate::rules::engine::layout::Layout;
 use crate::rules::engine::values::{Shape, WIDTH, Word, leaf};
+use crate::rules::syntax::Predicate;
 use crate::rules::syntax::grammar::JudgementId;
 use crate::rules::syntax::grammar::{FormId, FunctionId, Grammar, SignatureId, SortId, sorts_in};
 use crate::rules::syntax::tree::{Node, NodeId, Operation, Tree};
@@ -49,8 +50,8 @@ pub enum Ending {
     ReturnOnTop(SortId, Register),
     /// It is a rule whose step is a premise.
     Conclude(RuleId),
-    /// It is a rule that answers a goal of this judgement.
-    Answer(RuleId, JudgementId),
+    /// It is a rule that gives one of the answers to a goal.
+    Answer(RuleId, Predicate),
 }
 
 /// A clause, as a row of the pattern matrix.
@@ -103,6 +104,8 @@ pub struct Emitter<'d> {
     pub appenders: IndexMap<FunctionId, (Label, SortId)>,
     pub premise: Label,
     pub makes_fresh: bool,
+    /// A premise may be any step that the rules allow.
+    pub is_nondeterministic: bool,
 }
 
 /// The clause being compiled.
@@ -157,6 +160,7 @@ impl<'d> Emitter<'d> {
             functions: Vec::new(),
             appenders: IndexMap::new(),
             premise: 0,
+            is_nondeterministic: false,
             makes_fresh: conditions.any(|condition| matches!(condition.test, Test::Fresh(_))),
         }
     }
@@ -431,10 +435,10 @@ impl<'d> Emitter<'d> {
     pub fn leaf(&mut self, mut row: Row, top: Register, fail: Label) {
         let (definition, clause) = (self.definition, row.clause);
         let subject = match row.ending {
-            Ending::Commit(_) | Ending::Conclude(_) => {
+            Ending::Commit(_) | Ending::Conclude(_) | Ending::Answer(_, Predicate::Step) => {
                 Some(subject::of_rule(definition, self.layout, clause).pattern)
             }
-            Ending::Answer(_, id) => {
+            Ending::Answer(_, Predicate::Judgement(id)) => {
                 let slot = self.layout.subject(id);
                 Some(self.tree[clause.patterns[0]].parts[slot])
             }
@@ -483,7 +487,15 @@ impl<'d> Emitter<'d> {
             }
             Ending::Answer(rule, _) => {
                 let from = self.value(clause.result, scope);
-                Op::Answer { from, rule, premises, top, has_split: clause.has_split(), fail }
+                Op::Answer {
+                    from,
+                    rule,
+                    premises,
+                    subject,
+                    top,
+                    has_split: clause.has_split(),
+                    fail,
+                }
             }
         };
         self.ops.push(last);
@@ -501,8 +513,7 @@ impl<'d> Emitter<'d> {
         let Mode { signature, entry } = *mode.unwrap_or(&self.modes[0]);
         let whole = [clause.result];
         let parts = if signature.is_some() { &self.tree[clause.result].parts[..] } else { &whole };
-        let executes =
-            subject.is_none() || subject::of_rule(self.definition, self.layout, clause).executes;
+        let executes = subject::executes(self.definition, self.layout, clause);
         let (is_wide, from) = (parts.len() > WIDTH, self.operands(parts, scope));
         let commit = |rule| Op::Commit { rule, is_wide, executes, subject, from, entry };
         if let premises @ Some(_) = scope.premises {

@@ -34,16 +34,22 @@ pub fn compile<'d>(
     definition: &'d Definition,
     layout: &'d Layout,
     rules: &[Rule],
+    is_nondeterministic: bool,
     literals: &'d mut Literals,
 ) -> Code {
     let grammar = &definition.grammar;
     let mut emitter = Emitter::new(definition, layout, literals);
+    emitter.is_nondeterministic = is_nondeterministic;
     let unpacked = grammar[definition.states].signatures.iter().copied().map(Some);
-    let signatures = if is_unpacked(definition) { unpacked.collect() } else { vec![None] };
+    let signatures = if is_unpacked(definition) && !is_nondeterministic {
+        unpacked.collect()
+    } else {
+        vec![None]
+    };
     let mode = |signature| Mode { signature, entry: emitter.label() };
     emitter.modes = signatures.into_iter().map(mode).collect();
     emitter.functions = grammar.functions.iter().map(|_| emitter.label()).collect();
-    let [load, load_with_input, halt, term, premise] = [(); 5].map(|()| emitter.label());
+    let [load, load_with_input, halt, term, premise, all_steps] = [(); 6].map(|()| emitter.label());
     emitter.premise = premise;
 
     let rules_of = |predicate| {
@@ -68,9 +74,20 @@ pub fn compile<'d>(
         Row::new(clause, Ending::Conclude(id), &clause.patterns, &[definition.states])
     });
     emitter.procedure(premise, steps.collect(), 1, &[Op::NoStep, Op::Fail]);
+    let steps = rules_of(Predicate::Step).filter(|_| is_nondeterministic).map(|(clause, id)| {
+        Row::new(
+            clause,
+            Ending::Answer(id, Predicate::Step),
+            &clause.patterns,
+            &[definition.states],
+        )
+    });
+    emitter.procedure(all_steps, steps.collect(), usize::from(TABLE) + 1, &[Op::Exhausted]);
     let judgements: Vec<Label> = grammar.judgement_ids().map(|_| emitter.label()).collect();
     for (id, &entry) in grammar.judgement_ids().zip(&judgements) {
-        let row = |(clause, rule)| Row::of_goal(clause, Ending::Answer(rule, id), definition, id);
+        let row = |(clause, rule)| {
+            Row::of_goal(clause, Ending::Answer(rule, Predicate::Judgement(id)), definition, id)
+        };
         let rows = rules_of(Predicate::Judgement(id)).map(row).collect();
         emitter.judgement(entry, id, rows);
     }
@@ -114,6 +131,7 @@ pub fn compile<'d>(
         halt: place(halt),
         term: place(term),
         premise: place(premise),
+        all_steps: place(all_steps),
         judgements: judgements.into_iter().map(place).collect(),
     }
 }

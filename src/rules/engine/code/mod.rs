@@ -18,12 +18,13 @@ use super::records::{Frame, Role};
 use super::values::Shape;
 use super::values::{Engine, Store};
 use crate::machine::RuleId;
-use crate::rules::syntax::grammar::JudgementId;
+use crate::rules::syntax::Predicate;
 use crate::rules::syntax::grammar::{FormId, FunctionId, SignatureId, SortId};
 use crate::rules::syntax::tree::{Arithmetic, Operation};
 use crate::runtime::Value;
 
 pub use search::{Focus, Position, Step, Stop};
+pub use subject::executes;
 
 pub type Register = u16;
 
@@ -40,7 +41,7 @@ pub const TABLE: Register = 1;
 /// `to` on holds anything yet.
 #[derive(Clone, Copy, Debug)]
 pub struct Premise {
-    /// The slot of its rule, if that concludes a judgement. Otherwise it is derived within a step.
+    /// The slot of its rule, if it is a goal of that rule's own search. Otherwise it has another.
     pub rule: Option<u32>,
     /// Its place among the rule's conditions.
     pub condition: u16,
@@ -140,7 +141,7 @@ pub enum Op {
     /// Tests whether the derivation of an answer has a β rule.
     HasBeta { from: Register, fail: Label },
     /// Finds or enters the goal in `to` in a table, and replaces it by the cursor of a premise.
-    Pose { judgement: JudgementId, table: Register, previous: Option<Register>, to: Register },
+    Pose { predicate: Predicate, table: Register, previous: Option<Register>, to: Register },
     /// Moves a cursor to its next answer. If that has yet to be looked for, the code stops.
     NextAnswer { premise: Premise, fail: Label },
     /// A rule answers its goal with `from`. Another answer is looked for from `fail`, with the
@@ -149,6 +150,7 @@ pub enum Op {
         from: Register,
         rule: RuleId,
         premises: Option<Register>,
+        subject: Option<Register>,
         top: Register,
         has_split: bool,
         fail: Label,
@@ -195,11 +197,21 @@ pub struct Code {
     pub premise: Label,
     /// By judgement, the code of its rules.
     pub judgements: Vec<Label>,
+    /// The same for the machine's own step, which has rules there only if it is nondeterministic.
+    pub all_steps: Label,
     /// It takes a program and its input.
     pub load_with_input: Label,
 }
 
 impl Code {
+    /// The code that gives each answer to a goal in turn.
+    fn rules_of(&self, predicate: Predicate) -> Label {
+        match predicate {
+            Predicate::Step => self.all_steps,
+            Predicate::Judgement(id) => self.judgements[id.index()],
+        }
+    }
+
     /// The premise that a frame waits for. The root has none.
     pub fn awaited<S: Store>(&self, engine: &Engine<S>, frame: Frame) -> Option<Premise> {
         match self.ops[engine.at(frame.activation).label as usize] {

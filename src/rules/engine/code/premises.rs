@@ -1,4 +1,4 @@
-//! The code of a premise: a call for a step, or a cursor over the answers to a goal.
+//! The code of a premise: a call for the only step, or a cursor over the answers to a goal.
 
 use super::clause::{Emitter, Ending, Pending, Row, Scope};
 use super::{Op, Premise, Register, TABLE};
@@ -16,8 +16,8 @@ impl Emitter<'_> {
             scope.fail = underivable;
         }
         match premise.predicate {
-            Predicate::Step => self.step(premise, scope),
-            Predicate::Judgement(id) => self.goal(id, (row, at), premise, scope),
+            Predicate::Step if !self.is_nondeterministic => self.step(premise, scope),
+            _ => self.goal(row, at, premise, scope),
         }
         if premise.is_negated {
             self.ops.push(Op::Jump(fail));
@@ -44,18 +44,21 @@ impl Emitter<'_> {
         self.matches(Pending::new(premise.to, to + 1, Some(vec![sort])), scope);
     }
 
-    fn goal(
-        &mut self,
-        id: JudgementId,
-        (row, at): (&Row, usize),
-        premise: syntax::Premise,
-        scope: &mut Scope,
-    ) {
-        let rule = if let Ending::Answer(rule, _) = row.ending { Some(rule.slot) } else { None };
+    fn goal(&mut self, row: &Row, at: usize, premise: syntax::Premise, scope: &mut Scope) {
+        let (predicate, states) = (premise.predicate, self.definition.states);
+        let rule = match row.ending {
+            // To the search for a judgement, a step of the machine is not a goal of its own.
+            Ending::Answer(_, Predicate::Judgement(_)) if predicate == Predicate::Step => None,
+            Ending::Answer(rule, _) => Some(rule.slot),
+            _ => None,
+        };
         let table = if rule.is_some() { TABLE } else { self.empty_table(scope) };
         let cursor = self.consecutive(&[premise.from], scope);
+        if predicate == Predicate::Step && self.is_of(premise.from, states, 0).is_none() {
+            self.ops.push(Op::IsOf { from: cursor, sort: states, fail: scope.fail });
+        }
         let (previous, again) = (scope.premises.replace(cursor), self.label());
-        self.ops.push(Op::Pose { judgement: id, table, previous, to: cursor });
+        self.ops.push(Op::Pose { predicate, table, previous, to: cursor });
         self.place(again);
         let to = scope.take(1);
         let (condition, has_split) = (at as u16, row.clause.has_split());
@@ -63,7 +66,12 @@ impl Emitter<'_> {
         let own = Premise { rule, condition, table, to, is_tail, is_negated, has_split };
         self.ops.push(Op::NextAnswer { premise: own, fail: scope.fail });
         scope.fail = again;
-        self.outputs(id, premise, to, scope);
+        match predicate {
+            Predicate::Step => {
+                self.matches(Pending::new(premise.to, to, Some(vec![states])), scope)
+            }
+            Predicate::Judgement(id) => self.outputs(id, premise, to, scope),
+        }
     }
 
     fn empty_table(&mut self, scope: &mut Scope) -> Register {

@@ -112,7 +112,7 @@ impl Step {
     pub fn step_premises<S: Store>(&self, engine: &Engine<S>) -> Vec<Cursor> {
         let awaited = usize::from(matches!(self.position.focus, Focus::Goal(_)));
         let taken = engine.cursors(self.premises).skip(awaited);
-        taken.take_while(|cursor| cursor.goal.is_none()).collect()
+        taken.take_while(|cursor| engine.is_step(cursor)).collect()
     }
 
     /// `rule` as it is used in this step.
@@ -209,14 +209,10 @@ impl<S: Store> Interpreter<'_, '_, S> {
         self.searches.truncate(self.search.first_split);
         let (answer, rest, failed) = match position.focus {
             Focus::Goal(goal) => {
-                let Goal { judgement, value, stamp } = self.engine.at(goal);
+                let Goal { predicate, value, stamp } = self.engine.at(goal);
                 stamp.restore(&mut self.engine.counts);
                 (window[0], window[TABLE as usize]) = (value, Link::<Entry>::NONE.0);
-                return Ok(Some(Attempt {
-                    goal,
-                    chosen: None,
-                    pc: self.code.judgements[judgement.index()],
-                }));
+                return Ok(Some(Attempt { goal, chosen: None, pc: self.code.rules_of(predicate) }));
             }
             Focus::Suspended(frame) => {
                 let frame = self.engine.at(frame);
@@ -422,7 +418,7 @@ impl<S: Store> Interpreter<'_, '_, S> {
         attempt: Attempt,
         position: Position,
     ) -> Step {
-        let Op::Answer { from, rule, premises, top, has_split, fail } =
+        let Op::Answer { from, rule, premises, subject, top, has_split, fail } =
             self.code.ops[attempt.pc as usize]
         else {
             unreachable!("the code has stopped at an answer")
@@ -430,7 +426,8 @@ impl<S: Store> Interpreter<'_, '_, S> {
         let window = &registers[self.base..];
         let (value, premises) = (window[from as usize], link(window, premises));
         let stamp = self.engine.put(self.stamp());
-        let mut answer = Answer { stamp, ..self.answer(value, rule, premises) };
+        let site = self.site_of_rule(window, subject, premises);
+        let mut answer = Answer { stamp, site, ..self.answer(value, rule, premises) };
         let live = &window[..top as usize];
         let activation = (!self.is_last_way(fail))
             .then(|| self.save(attempt.goal, attempt.pc, live, premises, has_split));

@@ -6,6 +6,7 @@ use super::{Label, Op, Premise, Register};
 use crate::machine::RuleId;
 use crate::rules::engine::records::{Answer, Cursor, Goal, Link, Rest, Stamp};
 use crate::rules::engine::values::{Site, Store};
+use crate::rules::syntax::Predicate;
 use crate::runtime::Value;
 use crate::text::deeper;
 
@@ -55,10 +56,7 @@ impl<S: Store> Interpreter<'_, '_, S> {
             }
             Op::Conclude { from, rule, premises, subject, to } => {
                 self.premises = link(window, premises);
-                self.concluded = match subject {
-                    Some(subject) => self.engine.site(window[at(subject)]),
-                    None => self.site_of_last_step(),
-                };
+                self.concluded = self.site_of_rule(window, subject, self.premises);
                 let answer = self.answer(window[at(from)], rule, self.premises);
                 let answer = self.engine.put(Answer { site: self.concluded, ..answer });
                 self.memo.remember(answer, self.engine.counts);
@@ -75,9 +73,9 @@ impl<S: Store> Interpreter<'_, '_, S> {
                 let answer: Answer = self.engine.at(link(window, Some(from)));
                 return Ok(if answer.has_beta { next } else { fail });
             }
-            Op::Pose { judgement, table, previous, to } => {
+            Op::Pose { predicate, table, previous, to } => {
                 let (from, previous) = (window[at(to)], link(window, previous));
-                let wanted = Goal { judgement, value: from, stamp: self.stamp() };
+                let wanted = Goal { predicate, value: from, stamp: self.stamp() };
                 let mut entries = link(window, Some(table));
                 let goal = self.engine.pose(&mut entries, wanted, previous).map_err(Exit::Limit)?;
                 window[at(table)] = entries.0;
@@ -92,9 +90,19 @@ impl<S: Store> Interpreter<'_, '_, S> {
         Ok(next)
     }
 
-    fn site_of_last_step(&self) -> Site {
-        let last = self.engine.cursors(self.premises).find(|cursor| cursor.goal.is_none());
-        last.map_or(Site::NONE, |cursor| self.engine.at(cursor.answer).site)
+    /// The place of a rule's subject. Without one, it is that of its last premise that is a step.
+    pub(super) fn site_of_rule(
+        &self,
+        window: &[Value],
+        subject: Option<Register>,
+        premises: Link<Cursor>,
+    ) -> Site {
+        let engine = &*self.engine;
+        let last_step = || engine.cursors(premises).find(|cursor| engine.is_step(cursor));
+        match subject {
+            Some(subject) => engine.site(window[subject as usize]),
+            None => last_step().map_or(Site::NONE, |cursor| engine.at(cursor.answer).site),
+        }
     }
 
     fn next_answer(
@@ -157,7 +165,8 @@ impl<S: Store> Interpreter<'_, '_, S> {
         self.base += premise.to as usize;
         (self.search.nested, self.search.keeps_derivations) = (outer.nested + 1, true);
         self.search.first_split = self.searches.len();
-        let position = Position { stack: self.engine.root_frame(cursor), focus, blame: Link::NONE };
+        let position =
+            &mut Position { stack: self.engine.root_frame(cursor), focus, blame: Link::NONE };
         let (answer, rest) = deeper(|| self.first_answer(registers, position))?;
         self.searches.truncate(self.search.first_split);
         (self.base, self.search) = (base, outer);
@@ -165,18 +174,46 @@ impl<S: Store> Interpreter<'_, '_, S> {
         Ok(())
     }
 
+    /// The first `count` of the different steps that `state` may take, in the order of the rules.
+    /// The code must have been compiled as nondeterministic.
+    pub fn steps(&mut self, state: Value, count: usize) -> Result<Vec<Answer>, Exit> {
+        self.with_registers(1, |this, registers| {
+            let stamp = this.stamp();
+            let goal = this.engine.put(Goal { predicate: Predicate::Step, value: state, stamp });
+            let cursor = this.engine.put(Cursor {
+                from: state,
+                goal,
+                answer: Link::NONE,
+                previous: Link::NONE,
+            });
+            let stack = this.engine.root_frame(cursor);
+            let mut position = Position { stack, focus: Focus::Goal(goal), blame: Link::NONE };
+            let mut steps = Vec::new();
+            this.search.keeps_derivations = true;
+            while steps.len() < count {
+                let (answer, rest) = this.first_answer(registers, &mut position)?;
+                steps.extend(this.engine.get(answer));
+                if rest == Rest::Nothing {
+                    break;
+                }
+            }
+            stamp.restore(&mut this.engine.counts);
+            Ok(steps)
+        })
+    }
+
     /// Searches until the root has another answer, or can have none.
     fn first_answer(
         &mut self,
         registers: &mut Vec<Value>,
-        mut position: Position,
+        position: &mut Position,
     ) -> Result<(Link<Answer>, Rest), Exit> {
         loop {
             self.calls += 1;
             if self.calls >= self.max_calls || self.is_full() {
                 return Err(Exit::TooManyCalls(None));
             }
-            position = match self.search_step(registers, position) {
+            *position = match self.search_step(registers, *position) {
                 Ok(step) => step.position,
                 Err(Stop::Underivable(_)) => return Ok((Link::NONE, Rest::Nothing)),
                 Err(Stop::Limit(exit)) => return Err(exit),

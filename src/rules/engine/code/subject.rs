@@ -64,3 +64,8 @@ pub fn of_equation(definition: &Definition, clause: &Clause) -> Option<NodeId> {
     let rank = |&id: &NodeId| (!is_source(id), !is_program(id), tree[id].parts.is_empty());
     clause.patterns.iter().copied().min_by_key(rank)
 }
+
+/// Whether a step by this rule runs the part of the program where it takes place.
+pub fn executes(definition: &Definition, layout: &Layout, clause: &Clause) -> bool {
+    clause.has_step_premise() || of_rule(definition, layout, clause).executes
+}

@@ -2,6 +2,7 @@
 
 use super::{Link, Record, cell, count, number};
 use crate::rules::engine::values::{Cell, Engine, RunCounts, Site, Store};
+use crate::rules::syntax::Predicate;
 use crate::rules::syntax::grammar::JudgementId;
 use crate::runtime::Value;
 
@@ -18,8 +19,9 @@ pub struct Stamp {
 
 #[derive(Clone, Copy)]
 pub struct Goal {
-    pub judgement: JudgementId,
-    /// The judgement, with `?` for its outputs.
+    /// It is the machine's own step only where a state may take several.
+    pub predicate: Predicate,
+    /// The judgement, with `?` for its outputs, or the state.
     pub value: Value,
     pub stamp: Stamp,
 }
@@ -45,10 +47,20 @@ pub struct Answer {
 pub struct Cursor {
     /// The goal's value, or the state that takes a step.
     pub from: Value,
-    /// A step has none.
+    /// A step has none, unless a state may take several.
     pub goal: Link<Goal>,
     pub answer: Link<Answer>,
     pub previous: Link<Cursor>,
+}
+
+impl Goal {
+    /// The judgement of a goal in Control or on the Stack, where there are no others.
+    pub fn judgement(self) -> JudgementId {
+        match self.predicate {
+            Predicate::Judgement(id) => id,
+            Predicate::Step => unreachable!("a step is derived within one step of a search"),
+        }
+    }
 }
 
 impl Stamp {
@@ -82,14 +94,18 @@ impl Record for Stamp {
 impl Record for Goal {
     fn to_cell(self) -> Cell {
         let mut cell = self.stamp.to_cell();
-        cell.parts[2..].copy_from_slice(&[self.value, number(self.judgement.0.into())]);
+        let predicate = match self.predicate {
+            Predicate::Step => 0,
+            Predicate::Judgement(id) => u64::from(id.0) + 1,
+        };
+        cell.parts[2..].copy_from_slice(&[self.value, number(predicate)]);
         cell
     }
 
     fn from_cell(cell: &Cell) -> Goal {
-        let judgement = JudgementId(count(cell.parts[3]) as u32);
+        let judgement = (count(cell.parts[3]) as u32).checked_sub(1).map(JudgementId);
         Goal {
-            judgement,
+            predicate: judgement.map_or(Predicate::Step, Predicate::Judgement),
             value: cell.parts[2],
             stamp: Stamp { dropped: 0, ..Stamp::from_cell(cell) },
         }
@@ -132,6 +148,11 @@ impl Record for Cursor {
 }
 
 impl<S: Store> Engine<'_, S> {
+    /// Whether a premise is a step of the machine, and not a judgement.
+    pub fn is_step(&self, cursor: &Cursor) -> bool {
+        self.get(cursor.goal).is_none_or(|goal| goal.predicate == Predicate::Step)
+    }
+
     /// A rule's premises from `last` back to its first.
     pub fn cursors(&self, last: Link<Cursor>) -> impl Iterator<Item = Cursor> {
         self.linked(last, |cursor| cursor.previous).map(|(_, cursor)| cursor)

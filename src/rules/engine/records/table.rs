@@ -96,8 +96,8 @@ impl<S: Store> Engine<'_, S> {
     ) -> Computed<Link<Goal>> {
         let (mut next, mut oldest) = (*table, None);
         while let Some(entry) = self.get(next) {
-            let Goal { judgement, value, stamp } = self.at(entry.goal);
-            let is_alike = judgement == wanted.judgement
+            let Goal { predicate, value, stamp } = self.at(entry.goal);
+            let is_alike = predicate == wanted.predicate
                 && (stamp.addresses, stamp.names) == (wanted.stamp.addresses, wanted.stamp.names)
                 && self.cursors(earlier).all(|cursor| cursor.goal != entry.goal);
             if is_alike && self.equal_parts(value, wanted.value)? {
@@ -116,6 +116,10 @@ impl<S: Store> Engine<'_, S> {
     /// Compares two goals or two answers. A part that differs at once spares a walk of the others.
     pub fn equal_parts(&mut self, a: Value, b: Value) -> Computed<bool> {
         let slots = 0..self.arity(a);
+        // The parts of a form that binds a name cannot be compared one by one.
+        if slots.is_empty() || !self.grammar[a.form()].binders.is_empty() {
+            return self.equal(a, b);
+        }
         let pair = |engine: &Self, slot| [a, b].map(|whole| engine.part(whole, slot));
         if a.form() != b.form()
             || slots.clone().map(|slot| pair(self, slot)).any(|[a, b]| Self::differ_at_once(a, b))

@@ -27,7 +27,8 @@ fn focus<'a, S: Store>(
     engine: &mut Engine<S>,
     state: &SearchState,
 ) -> (Value, &'a [Part]) {
-    let Goal { judgement, value, .. } = engine.at(state.goal(engine));
+    let goal = engine.at(state.goal(engine));
+    let (judgement, value) = (goal.judgement(), goal.value);
     match state.position.focus {
         Focus::Proved(answer, _) => {
             let whole = engine.concluded(value, engine.at(answer).value);
@@ -99,7 +100,7 @@ impl<'a> SearchView<'a> {
         let engine = &self.view.engine;
         let (answer, _) = self.state.position.root_answer(engine)?;
         let (judgement, mut all) =
-            (&engine.grammar[engine.at(self.state.root).judgement], Printed::default());
+            (&engine.grammar[engine.at(self.state.root).judgement()], Printed::default());
         let parts = engine
             .parts(engine.at(answer).value)
             .into_iter()

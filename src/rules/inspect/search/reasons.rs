@@ -10,7 +10,6 @@ use crate::rules::engine::records::{Blame, Entry, Frame, Goal, Link, Rest};
 use crate::rules::engine::values::Site;
 use crate::rules::explain::{Explainer, Fact, Facts, Miss};
 use crate::rules::inspect::why::NEAREST;
-use crate::rules::syntax::Predicate;
 use crate::runtime::Value;
 use crate::text::counted;
 
@@ -42,15 +41,14 @@ impl SearchView<'_> {
         facts: &Facts,
     ) -> Vec<(usize, Option<Miss>)> {
         let (model, engine) = (self.view.model, &mut self.view.engine);
-        let Goal { judgement, value, stamp } = engine.at(goal);
-        let attempts =
-            model.definition().rules_of(Predicate::Judgement(judgement)).map(|(slot, rule)| {
-                stamp.restore(&mut engine.counts);
-                engine.effort = 0;
-                let mut explainer = Explainer::new(model, engine);
-                explainer.given.facts = Some(facts.clone());
-                (slot, explainer.attempt(&rule.clause, &[value]).err())
-            });
+        let Goal { predicate, value, stamp } = engine.at(goal);
+        let attempts = model.definition().rules_of(predicate).map(|(slot, rule)| {
+            stamp.restore(&mut engine.counts);
+            engine.effort = 0;
+            let mut explainer = Explainer::new(model, engine);
+            explainer.given.facts = Some(facts.clone());
+            (slot, explainer.attempt(&rule.clause, &[value]).err())
+        });
         attempts.collect()
     }
 

@@ -61,7 +61,10 @@ impl<'a> SearchView<'a> {
 
     fn proved(&self, cursor: Cursor) -> (Inference, Vec<Source>) {
         let (engine, answer) = (&self.view.engine, self.view.engine.at(cursor.answer));
-        let step = engine.get(cursor.goal).map(|goal| goal.stamp.step);
+        let step = engine
+            .get(cursor.goal)
+            .filter(|_| !engine.is_step(&cursor))
+            .map(|goal| goal.stamp.step);
         let node = Inference { step, ..Inference::new(answer.rule, Standing::Proved) };
         let stamp = engine.get(answer.stamp).unwrap_or_default();
         let Some(rule) = answer.rule.map(|slot| slot as usize) else {
@@ -153,8 +156,8 @@ impl<'a> SearchView<'a> {
         let engine = &mut self.view.engine;
         match proved.map_or(source, Source::Proved) {
             Source::Waiting(_, goal, _) => Claim::Judgement(engine.at(goal).value),
-            Source::Proved(Cursor { from, goal, answer, .. }) => match engine.at(answer).value {
-                next if goal.is_none() => Claim::Step(from, next),
+            Source::Proved(cursor @ Cursor { from, answer, .. }) => match engine.at(answer).value {
+                next if engine.is_step(&cursor) => Claim::Step(from, next),
                 answer => Claim::Judgement(engine.concluded(from, answer)),
             },
             Source::Negated(progress, _) => self.premises_left(progress)[0].1,

@@ -55,6 +55,8 @@ pub struct Definition {
     pub load: Clause,
     /// `load` gives a judgement, so a run is the search for its derivation.
     pub loads_goal: bool,
+    /// Every rule that applies, in every way, is a step.
+    pub is_nondeterministic: bool,
     /// The `load` line for a program with input, and the sort of that input.
     pub load_with_input: Option<(Clause, SortId)>,
     pub halts: Vec<Clause>,

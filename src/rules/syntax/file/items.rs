@@ -142,7 +142,7 @@ pub enum Kind {
     Equation,
 }
 
-pub const KEYWORDS: [&str; 21] = [
+pub const KEYWORDS: [&str; 22] = [
     "machine",
     "extension",
     "extends",
@@ -164,6 +164,7 @@ pub const KEYWORDS: [&str; 21] = [
     "derived",
     "judgement",
     "judgment",
+    "nondeterministic",
 ];
 
 impl Kind {

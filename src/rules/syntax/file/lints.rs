@@ -45,12 +45,15 @@ pub fn check(definition: &Definition) -> Vec<Diagnostic> {
     let halts = definition.halts.iter().filter(|_| !has_premises).map(|halt| (halt, Role::Halt));
     let steps = definition.rules_of(Predicate::Step);
     let rules = steps.map(|(_, rule)| (&rule.clause, Role::Rule(&rule.name)));
+    let rules = rules.filter(|_| !definition.is_nondeterministic);
     let mut warnings = pre_empted(definition, halts.chain(rules).collect());
     for (function, equations) in definition.grammar.functions.iter().zip(&definition.equations) {
         let clauses = equations.iter().map(|clause| (clause, Role::Equation(&function.name)));
         warnings.extend(pre_empted(definition, clauses.collect()));
     }
-    warnings.extend(idle_rules(definition).filter(|_| !has_premises));
+    warnings.extend(
+        idle_rules(definition).filter(|_| !has_premises && !definition.is_nondeterministic),
+    );
     warnings.extend(judgements_without_rules(definition));
     warnings.extend(never_matched(definition));
     warnings.extend(binders::missing(definition));

@@ -61,6 +61,18 @@ impl Reader<'_> {
         Clause::read(&mut self.parser.tree, self.grammar, whole, role)
     }
 
+    fn nondeterministic(&self, item: &Item) -> Parsed<()> {
+        if !item.rest().is_empty() {
+            let message = "`nondeterministic` stands alone, and is about all the rules";
+            return Err(Diagnostic::new(item.span_of(item.rest()), message, ""));
+        } else if !self.has_states() {
+            let message = "`nondeterministic` is about steps, and there is no `state` line";
+            let hint = "remove it: a judgement may have several answers already";
+            return Err(Diagnostic::new(item.span, message, hint));
+        }
+        Ok(())
+    }
+
     /// A `halt` or `term` line.
     fn line(&mut self, item: &Item) -> Parsed<Clause> {
         if !self.has_states() {
@@ -324,6 +336,9 @@ fn read(
     };
     let templates = grammar.derived.iter().zip(&declared.derived).filter_map(meaning).collect();
     let [loads, loads_with_input] = items.loads();
+    for item in items.lines("nondeterministic") {
+        reader.attempt(|reader| reader.nondeterministic(item));
+    }
     for item in items.lines("judgement") {
         reader.attempt(|reader| reader.refuse_own_step(item));
     }
@@ -362,6 +377,7 @@ fn read(
     });
     Ok(Definition {
         loads_goal,
+        is_nondeterministic: !items.lines("nondeterministic").is_empty(),
         files: files.clone(),
         heading: Heading::of(files.last()),
         is_ascii: sorts_and(&["load"]).iter().all(|item| files.text(item.span).is_ascii()),
