@@ -90,7 +90,8 @@ fn every_state_of_a_search_shows_itself() {
 #[test]
 fn a_derivation_is_the_one_worked_out_by_hand() {
     let mut debugger = imp("x := 1 + 2");
-    let whole = "Assign ⟨∅, x := 1 + 2⟩ ⇓ {x ↦ 3} [Add ⟨∅, 1 + 2⟩ ⇓ 3 [Num ⟨∅, 1⟩ ⇓ 1 []; Num ⟨∅, 2⟩ ⇓ 2 []]]";
+    let whole = "Assign ⟨∅, x := 1 + 2⟩ ⇓ {x ↦ 3} [Add ⟨∅, 1 + 2⟩ ⇓ 3 \
+                 [Num ⟨∅, 1⟩ ⇓ 1 []; Num ⟨∅, 2⟩ ⇓ 2 []]]";
     assert_eq!(tree_of(&debugger, u64::MAX), whole);
     let begun =
         "Assign ⟨∅, x := 1 + 2⟩ ⇓ ? [Add ⟨∅, 1 + 2⟩ ⇓ ? [? ⟨∅, 1⟩ ⇓ ? []; ? ⟨∅, 2⟩ ⇓ n₂ []]]";

@@ -13,7 +13,7 @@ pub const COMMANDS: &[Command] = commands! {
         "Move the two sides together by step, by β, or not" => sync;
     Session "side [1|2]" keys ["x"]
         "Choose the side that leads, and that questions are about" => side;
-    Session "choose N" "Take step N of those that the machine offers, and forget the old future" => choose;
+    Session "choose N" "Take step N of those on offer, and forget the old future" => choose;
     Session "input [TEXT]" "Give a line to a program that waits for input" => input;
 };
 

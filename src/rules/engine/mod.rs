@@ -90,8 +90,8 @@ impl Model {
         }
     }
 
-    /// The first `count` of the different steps that `state` may take on a nondeterministic machine,
-    /// whether or not a `halt` line applies to it. The error is a limit.
+    /// The first `count` of the different steps that `state` may take on a nondeterministic
+    /// machine, whether or not a `halt` line applies to it. The error is a limit.
     pub fn steps<S: Store>(
         &self,
         engine: &mut Engine<S>,

@@ -12,7 +12,7 @@ use crate::rules::syntax::grammar::FormId;
 use crate::runtime::Value;
 use crate::text::deeper;
 
-/// The attempts at goals that one explainer makes, and how deep they may lie. It takes native stack.
+/// The attempts at goals that one explainer makes, and their depth, which takes native stack.
 const MAX_ATTEMPTS: usize = 300_000;
 const MAX_DEPTH: usize = 20_000;
 

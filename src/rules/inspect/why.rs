@@ -26,8 +26,9 @@ const AROUND: usize = 32;
 const INTERPRETED_CALLS: usize = 2_000;
 const PASSED_OVER: usize = 5;
 
-const LATER_STEP: &str = "    A premise takes only the first step that applies, and a later one would \
-                          have met it. In a file that says `nondeterministic`, it may take any.";
+const LATER_STEP: &str = "    A premise takes only the first step that applies, and a later one \
+                          would have met it. In a file that says `nondeterministic`, it may take \
+                          any.";
 
 /// A `halt` line or a rule, and why it does not apply.
 struct Attempt<'a> {

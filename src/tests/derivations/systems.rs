@@ -1,4 +1,4 @@
-//! Random systems of inference rules, and an evaluator for them that shares no code with the engine.
+//! Random systems of inference rules, and an evaluator that shares no code with the engine.
 //! Every premise is about a proper part of its rule's input, so every search ends.
 
 use std::fmt;

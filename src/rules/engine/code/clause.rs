@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 use super::TABLE;
 use super::{Label, Mode, Op, Register, subject};
 use crate::lang::lambda::Name;
-use crate::machine::Effect;
 use crate::machine::RuleId;
 use crate::rules::engine::layout::Layout;
 use crate::rules::engine::values::{Shape, WIDTH, Word, leaf};
@@ -91,7 +90,7 @@ impl<'d> Row<'d> {
 
 pub struct Emitter<'d> {
     pub definition: &'d Definition,
-    layout: &'d Layout,
+    pub layout: &'d Layout,
     pub grammar: &'d Grammar,
     pub tree: &'d Tree,
     literals: &'d mut Literals,
@@ -292,7 +291,11 @@ impl<'d> Emitter<'d> {
     }
 
     /// The registers of `values`, with the first again for any that are missing.
-    fn operands<const N: usize>(&mut self, values: &[NodeId], scope: &mut Scope) -> [Register; N] {
+    pub fn operands<const N: usize>(
+        &mut self,
+        values: &[NodeId],
+        scope: &mut Scope,
+    ) -> [Register; N] {
         let found: Vec<Register> =
             values.iter().map(|&value| deeper(|| self.value(value, scope))).collect();
         std::array::from_fn(|at| found.get(at).or(found.first()).copied().unwrap_or(0))
@@ -363,7 +366,7 @@ impl<'d> Emitter<'d> {
     }
 
     /// Builds the contexts that are still to be built, and that `is_needed` picks by their pattern.
-    fn build_contexts(&mut self, scope: &mut Scope, is_needed: impl Fn(NodeId) -> bool) {
+    pub fn build_contexts(&mut self, scope: &mut Scope, is_needed: impl Fn(NodeId) -> bool) {
         let needed: Vec<_> = scope.unbuilt.extract_if(.., |own| is_needed(own.pattern)).collect();
         for Unbuilt { pattern, sort, search } in needed {
             let to = scope.take(1);
@@ -407,7 +410,10 @@ impl<'d> Emitter<'d> {
                 self.ops.push(Op::NextSplit { search, to: search + 1, fail });
                 scope.fail = again;
                 self.matches(Pending::new(inner, search + 1, None), scope);
-                let is_new = matches!(&tree[context].node, Node::Meta(name, _) if !scope.metas.contains_key(name));
+                let is_new = match &tree[context].node {
+                    Node::Meta(name, _) => !scope.metas.contains_key(name),
+                    _ => false,
+                };
                 scope.unbuilt.push(Unbuilt { pattern: context, sort, search });
                 self.build_contexts(scope, |_| !is_new);
             }
@@ -464,68 +470,5 @@ impl<'d> Emitter<'d> {
             self.place(undo);
             self.ops.extend([Op::RestoreCounts { from }, Op::Jump(fail)]);
         }
-    }
-
-    fn ending(&mut self, &Row { clause, ending, .. }: &Row, scope: &mut Scope) {
-        let (top, fail, premises) = (scope.top, scope.fail, scope.premises);
-        self.build_contexts(scope, |_| true);
-        let subject = Some(scope.site()).filter(|_| !clause.has_step_premise());
-        let last = match ending {
-            Ending::Commit(rule) => return self.commit(clause, rule, subject, scope),
-            Ending::Halt => {
-                self.value(clause.result, scope);
-                Op::Halt
-            }
-            Ending::ReturnOnTop(sort, rest) => {
-                Op::Return { from: self.on_top(clause.result, sort, rest, scope) }
-            }
-            Ending::Return => Op::Return { from: self.value(clause.result, scope) },
-            Ending::Conclude(rule) => {
-                let (from, to) = (self.value(clause.result, scope), scope.take(1));
-                self.ops.push(Op::Conclude { from, rule, premises, subject, to });
-                Op::Return { from: to }
-            }
-            Ending::Answer(rule, _) => {
-                let from = self.value(clause.result, scope);
-                Op::Answer {
-                    from,
-                    rule,
-                    premises,
-                    subject,
-                    top,
-                    has_split: clause.has_split(),
-                    fail,
-                }
-            }
-        };
-        self.ops.push(last);
-    }
-
-    fn commit(
-        &mut self,
-        clause: &Clause,
-        rule: RuleId,
-        subject: Option<Register>,
-        scope: &mut Scope,
-    ) {
-        let signature = self.definition.state_signature(clause.result);
-        let mode = self.modes.iter().find(|mode| mode.signature == signature);
-        let Mode { signature, entry } = *mode.unwrap_or(&self.modes[0]);
-        let whole = [clause.result];
-        let parts = if signature.is_some() { &self.tree[clause.result].parts[..] } else { &whole };
-        let executes = subject::executes(self.definition, self.layout, clause);
-        let (is_wide, from) = (parts.len() > WIDTH, self.operands(parts, scope));
-        let commit = |rule| Op::Commit { rule, is_wide, executes, subject, from, entry };
-        if let premises @ Some(_) = scope.premises {
-            // A step is a β step if one of its premises is.
-            let (to, plain) = (scope.take(1), self.label());
-            self.ops.extend([
-                Op::Conclude { from: from[0], rule, premises, subject, to },
-                Op::HasBeta { from: to, fail: plain },
-                commit(RuleId { effect: Effect::of(true, rule.is_call()), ..rule }),
-            ]);
-            self.place(plain);
-        }
-        self.ops.push(commit(rule));
     }
 }

@@ -4,8 +4,10 @@
 mod append;
 mod clause;
 mod decision;
+mod ending;
 mod interpreter;
 mod memo;
+mod position;
 mod premises;
 mod search;
 mod solver;
@@ -23,7 +25,8 @@ use crate::rules::syntax::grammar::{FormId, FunctionId, SignatureId, SortId};
 use crate::rules::syntax::tree::{Arithmetic, Operation};
 use crate::runtime::Value;
 
-pub use search::{Focus, Position, Step, Stop};
+pub use position::{Focus, Position, Step};
+pub use search::Stop;
 pub use subject::executes;
 
 pub type Register = u16;

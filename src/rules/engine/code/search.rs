@@ -6,49 +6,19 @@
 //! step numbers, so none of this may change.
 
 use super::interpreter::{Exit, Interpreter, WINDOW, link};
+use super::position::{Focus, Position, Step};
 use super::{Label, Op, Premise, Register, TABLE};
-use crate::machine::{Effect, Phase, RuleId};
+use crate::machine::Phase;
 use crate::rules::engine::records::{
     Activation, Answer, Blame, Cursor, Entry, Frame, Goal, Link, Rest, Role, Stamp,
 };
 use crate::rules::engine::values::{Engine, MAX_EFFORT, Splits, Store};
-use crate::runtime::{Trace, Value, Visit};
+use crate::runtime::Value;
 
 /// The calls and the effort that looking at the later rules may take. Beyond them, a rule is taken
 /// to have another way left.
 const LOOKAHEAD_CALLS: u64 = 200;
 const LOOKAHEAD_EFFORT: u64 = 20_000;
-
-#[derive(Clone, Copy)]
-pub enum Focus {
-    /// No rule has been tried on it yet.
-    Goal(Link<Goal>),
-    /// The answer to the premise that the top frame waits for, and what is left of its search.
-    Proved(Link<Answer>, Rest),
-    /// A rule that is asked for another answer. No step ends here.
-    Suspended(Link<Frame>),
-    /// The goal with this table has no more answers. No step ends here either.
-    Failed(Link<Entry>),
-}
-
-/// A state of the search.
-#[derive(Clone, Copy)]
-pub struct Position {
-    pub stack: Link<Frame>,
-    pub focus: Focus,
-    pub blame: Link<Blame>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Step {
-    /// Where it leads.
-    pub position: Position,
-    pub rule: u32,
-    pub phase: Phase,
-    /// The goal that the rule is used on, and the rule's last premise so far.
-    pub goal: Link<Goal>,
-    pub premises: Link<Cursor>,
-}
 
 /// Why there is no step.
 pub enum Stop {
@@ -79,51 +49,6 @@ enum Outcome {
     Stepped(Step),
     /// The step goes on from here.
     Moved(Position),
-}
-
-impl Trace for Position {
-    fn trace(&mut self, visit: &mut impl Visit) {
-        self.stack.trace(visit);
-        self.blame.trace(visit);
-        match &mut self.focus {
-            Focus::Goal(goal) => goal.trace(visit),
-            Focus::Proved(answer, rest) => {
-                answer.trace(visit);
-                if let Rest::Suspended(frame) = rest {
-                    frame.trace(visit);
-                }
-            }
-            Focus::Suspended(frame) => frame.trace(visit),
-            Focus::Failed(table) => table.trace(visit),
-        }
-    }
-}
-
-impl Position {
-    /// The answer to the whole search and what is left of that, if one has just been found.
-    pub fn root_answer<S: Store>(self, engine: &Engine<S>) -> Option<(Link<Answer>, Rest)> {
-        let Focus::Proved(answer, rest) = self.focus else { return None };
-        (engine.at(self.stack).role == Role::Root).then_some((answer, rest))
-    }
-}
-
-impl Step {
-    /// The premises that are steps of the machine, and that this step has taken.
-    pub fn step_premises<S: Store>(&self, engine: &Engine<S>) -> Vec<Cursor> {
-        let awaited = usize::from(matches!(self.position.focus, Focus::Goal(_)));
-        let taken = engine.cursors(self.premises).skip(awaited);
-        taken.take_while(|cursor| engine.is_step(cursor)).collect()
-    }
-
-    /// `rule` as it is used in this step.
-    pub fn firing_of<S: Store>(&self, rule: RuleId, engine: &Engine<S>) -> RuleId {
-        let has_beta = |cursor: &Cursor| engine.at(cursor.answer).has_beta;
-        let is_beta = (rule.is_beta() && self.phase == Phase::Fire)
-            || (rule.has_premises && self.step_premises(engine).iter().any(has_beta));
-        let is_call =
-            matches!((self.phase, self.position.focus), (Phase::Fire | Phase::Try, Focus::Goal(_)));
-        RuleId { effect: Effect::of(is_beta, is_call), phase: self.phase, ..rule }
-    }
 }
 
 impl<S: Store> Interpreter<'_, '_, S> {

@@ -1,7 +1,8 @@
 //! The operations for premises, and the derivation of a judgement within one step.
 
 use super::interpreter::{Exit, Interpreter, Window, link};
-use super::search::{Focus, Position, Stop};
+use super::position::{Focus, Position};
+use super::search::Stop;
 use super::{Label, Op, Premise, Register};
 use crate::machine::RuleId;
 use crate::rules::engine::records::{Answer, Cursor, Goal, Link, Rest, Stamp};

@@ -33,7 +33,7 @@ pub enum Role {
     /// Its rule shares the premise with a later one.
     Undecided,
     Chosen,
-    /// Its rule concludes whatever its premise does, and has no other way left. It is never resumed.
+    /// Its rule gives whatever its premise does and has no other way left, so it is never resumed.
     Tail,
 }
 

@@ -153,7 +153,7 @@ impl<'a> SearchView<'a> {
         });
     }
 
-    /// The place in the program of each goal whose rule waits. A rule that has been dropped has none.
+    /// The place in the program of each goal whose rule waits. A dropped rule has none.
     pub fn callers(self) -> impl Iterator<Item = CodeAddr> + 'a {
         let mut frame = self.view.engine.at(self.state.position.stack);
         (1..=frame.level).rev().map(move |level| {

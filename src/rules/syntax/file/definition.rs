@@ -77,7 +77,7 @@ impl Definition {
         Some(self.states) != self.grammar.judgement_sort
     }
 
-    /// The rules that conclude `predicate` in the order in which they are tried, with their numbers.
+    /// The rules that conclude `predicate`, with their numbers, in the order of trying.
     pub fn rules_of(&self, predicate: Predicate) -> impl Iterator<Item = (usize, &NamedRule)> {
         self.rules.iter().enumerate().filter(move |(_, rule)| rule.predicates.contains(&predicate))
     }

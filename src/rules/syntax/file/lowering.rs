@@ -69,7 +69,8 @@ impl Lowering<'_> {
         if self.role == Role::Inference && !is_address {
             let message = format!("nothing binds `{name}`, so this rule would have to guess it");
             let hint = "a rule works only from its conclusion's inputs and its premises' outputs; \
-                        write it in the term, as in `λx : τ. e`, or change what the judgement `gives`";
+                        write it in the term, as in `λx : τ. e`, or change what the judgement \
+                        `gives`";
             return Err(Diagnostic::new(span, message, hint));
         }
         let bound = self.bound.iter().map(|other| &**other);

@@ -1,4 +1,4 @@
-//! A written judgement as a goal and an answer, and what follows from the shape of a rule's premises.
+//! A written judgement as a goal and an answer, and what follows from the shape of a premise.
 
 use std::sync::Arc;
 
@@ -26,7 +26,7 @@ pub fn placeholder(tree: &mut Tree, grammar: &Grammar, node: Node, span: Span) -
     tree.add(Entry { node, parts: Vec::new(), span, class: Arc::new(grammar.all_sorts()) })
 }
 
-/// `claim` with `for_outputs` in place of its outputs, and with `for_inputs` in place of its inputs.
+/// `claim` with `for_outputs` in place of its outputs, and with `for_inputs` for its inputs.
 fn halves(
     tree: &mut Tree,
     grammar: &Grammar,

@@ -175,7 +175,8 @@ impl Reader<'_> {
     fn margin(&mut self, item: &Item, text: &str) -> Parsed<Surroundings> {
         let bare = enclosed(text).unwrap_or(text);
         if ["otherwise", "else", "o.w."].contains(&bare) {
-            let hint = "write out the condition under which this rule holds, such as `if n > m` or `not (J)`";
+            let hint = "write out the condition under which this rule holds, such as \
+                        `if n > m` or `not (J)`";
             return Err(Diagnostic::new(
                 item.span_of(text),
                 format!("`{bare}` is not a condition"),
