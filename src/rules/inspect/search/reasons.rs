@@ -31,7 +31,10 @@ impl SearchView<'_> {
             let (goal, is_complete) = (engine.at(entry.goal).value, entry.rest == Rest::Nothing);
             Fact { condition: None, goal, answers, is_complete }
         };
-        Facts { known: engine.table(table).map(fact).collect(), is_closed: false }
+        // One rule may pose a goal twice. The entry that has been searched furthest speaks for both.
+        let mut known: Vec<Fact> = engine.table(table).map(fact).collect();
+        known.sort_by_key(|fact| Reverse((fact.is_complete, fact.answers.len())));
+        Facts { known, is_closed: false }
     }
 
     /// The rules for `goal` in the order in which they are tried, each with any miss.
