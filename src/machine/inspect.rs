@@ -132,12 +132,20 @@ pub trait Explain {
 
 /// A machine that lets the user pick the next step.
 pub trait Choose {
-    fn choices(&self) -> usize;
+    /// How many it offers, or any number from `enough` on. It is unknown if that reaches a limit.
+    fn choices(&self, enough: usize) -> Option<usize>;
 
     /// The first `count` of them, unless a pane lists them.
-    fn alternatives(&self, _count: usize) -> Vec<Alternative> {
-        Vec::new()
+    fn alternatives(&self, _count: usize) -> Alternatives {
+        Alternatives::default()
     }
+}
+
+#[derive(Default)]
+pub struct Alternatives {
+    pub steps: Vec<Alternative>,
+    /// There may be more.
+    pub is_partial: bool,
 }
 
 /// One of the steps that a state may take.

@@ -20,7 +20,7 @@ mod view;
 pub use configuration::{Binding, Configuration, Entry, Location, RuleInstance};
 pub use derivation::{Derivation, Derive, Inference, Omitted, Standing};
 pub use gate::{Gate, InputLog, Stops};
-pub use inspect::{Alternative, Cells, Choose, Explain, File, Inspect, Io};
+pub use inspect::{Alternative, Alternatives, Cells, Choose, Explain, File, Inspect, Io};
 pub use instance::{DescribeCell, Instance, start};
 pub use listing::{Instruction, Listing, code_list};
 pub use next::{Cause, Firing, Flow, Next};

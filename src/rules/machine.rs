@@ -3,6 +3,7 @@
 use std::cell::LazyCell;
 
 use super::engine::Model;
+use super::engine::code::MAX_CALLS;
 use super::engine::code::{Exit, Interpreter};
 use super::engine::values::{Cell, Engine, Memory, Scratch, Site};
 use super::engine::{Loaded, State};
@@ -10,7 +11,7 @@ use super::inspect::View;
 use super::print::Style;
 use super::syntax::spelling::metavariable;
 use crate::lang::lambda::Printed;
-use crate::machine::{Alternative, Choose};
+use crate::machine::{Alternatives, Choose};
 use crate::machine::{
     Answer, Cause, Cells, Datum, Detail, Explain, Flow, Gate, Inspect, Instance, Listing, Machine,
     Next, Pane, ReadBack, Row, Rows, Rule, RuleInstance, Tree, Variable, Variables,
@@ -23,9 +24,6 @@ use crate::text::{Error, Result};
 
 /// The pairs that a condition can look into.
 pub(super) const MAX_PAIRS: usize = 200;
-
-/// A judgement may give a state endlessly many steps. The user chooses among this many.
-const MAX_CHOICES: usize = 1_000;
 
 /// The columns of a value in a sentence.
 const SENTENCE_VALUE: usize = 40;
@@ -214,12 +212,16 @@ impl Derive for Instance<State> {
 }
 
 impl Choose for Instance<State> {
-    fn choices(&self) -> usize {
-        self.upcoming().firing().map_or(0, |_| self.view().steps(MAX_CHOICES).len())
+    fn choices(&self, enough: usize) -> Option<usize> {
+        self.upcoming()
+            .firing()
+            .map_or(Some(0), |_| Some(self.view().steps(enough, MAX_CALLS)?.len()))
     }
 
-    fn alternatives(&self, count: usize) -> Vec<Alternative> {
-        self.upcoming().firing().map_or(Vec::new(), |_| self.view().alternatives(count))
+    fn alternatives(&self, count: usize) -> Alternatives {
+        self.upcoming()
+            .firing()
+            .map_or_else(Alternatives::default, |_| self.view().alternatives(count))
     }
 }
 

@@ -266,8 +266,8 @@ fn every_step_that_the_rules_allow_can_be_chosen() {
                 (system.all_proofs(Predicate::Steps, &term), format!("{term} on\n{system}"));
             let mut debugger = open_by(&term.to_string(), Route::State, &machine);
             assert_eq!(
-                debugger.side().now().as_choose().unwrap().choices(),
-                wanted.len(),
+                debugger.side().now().as_choose().unwrap().choices(usize::MAX),
+                Some(wanted.len()),
                 "{what}"
             );
             for (proof, number) in wanted.iter().zip(1..).take(6) {
@@ -287,7 +287,7 @@ fn every_step_that_the_rules_allow_can_be_chosen() {
                     .collect();
                 used.sort();
                 assert_eq!(
-                    (used, side.other_steps(9_999).len()),
+                    (used, side.other_steps(9_999).0.len()),
                     (proof.rules(), wanted.len() - 1),
                     "{what}"
                 );
@@ -316,4 +316,16 @@ fn choices_are_rewound_made_again_and_saved() {
     assert_has(&debugger.refuses("choose 3"), "choose from 1 to 2");
     debugger.give("delete;; choose 1");
     assert_eq!(debugger.value(), "2");
+}
+
+#[test]
+fn endless_steps_are_listed_in_part_and_any_can_be_chosen() {
+    let rules = "nondeterministic\nn ::= integer\ne ::= n | any\njudgement n below n′\nstate e\n\
+                 load e → e\nhalt n → n\nn below n\nn below n′ where n + 1 below n′\n\
+                 [pick] any → n where 0 below n";
+    let mut debugger = open_by("any", Route::Grammar, &written(rules).unwrap());
+    let (others, is_partial) = debugger.side().other_steps(5);
+    assert_eq!((others.len(), is_partial), (4, true));
+    debugger.give("choose 60");
+    assert_eq!(debugger.value(), "59");
 }

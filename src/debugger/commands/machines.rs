@@ -93,10 +93,17 @@ fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
     }
     let noun = if is_manual { "redex" } else { "step" };
     let step = side.step();
-    let count = side.now().as_choose().map_or(0, |machine| machine.choices());
-    let redex = match call.count()? as usize {
+    let wanted = call.count()? as usize;
+    let count = side.now().as_choose().map_or(Some(0), |machine| machine.choices(wanted.max(1)));
+    let count = count.ok_or_else(|| {
+        Error::refused(format!("the search for step {wanted} reaches the limit for one step"))
+    })?;
+    let redex = match wanted {
         number if (1..=count).contains(&number) => number - 1,
         _ if count == 0 => return Err(Error::not_found(format!("there is no {noun} to choose"))),
+        0 => {
+            return Err(Error::not_found(format!("there is no {noun} 0")).hint("they count from 1"));
+        }
         number => {
             return Err(Error::not_found(format!("there is no {noun} {number} to choose"))
                 .hint(format!("choose from 1 to {count}")));

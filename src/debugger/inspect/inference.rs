@@ -98,15 +98,17 @@ impl Side {
         rules.iter().filter(is_step).map(|&id| self.choice.spec.rule(id)).collect()
     }
 
-    /// The steps that may be taken in place of the next one, among the first `count` of all.
-    pub fn other_steps(&self, count: usize) -> Vec<OtherStep> {
-        let all = self.now().as_choose().map_or(Vec::new(), |machine| machine.alternatives(count));
-        let others = all.into_iter().zip(1..).filter(|(own, _)| !own.is_next);
+    /// The steps that may be taken in place of the next one, among the first `count` of all, and
+    /// whether there may be more.
+    pub fn other_steps(&self, count: usize) -> (Vec<OtherStep>, bool) {
+        let all =
+            self.now().as_choose().map(|machine| machine.alternatives(count)).unwrap_or_default();
+        let others = all.steps.into_iter().zip(1..).filter(|(own, _)| !own.is_next);
         let other = |(Alternative { rules, state, .. }, number)| {
             let label = label_of(self.choice.spec.rule(rules[0]), self.steps_among(&rules[1..]));
             OtherStep { number, label, state }
         };
-        others.map(other).collect()
+        (others.map(other).collect(), all.is_partial)
     }
 
     /// The rule that does the work of the next step, if that is not the step's own.

@@ -200,11 +200,12 @@ impl Side {
         }
         rule.retain(|line| !line.is_empty());
         section("Rule", rule);
-        let others = self.other_steps(PANE_ROWS).into_iter();
+        let (others, is_partial) = self.other_steps(PANE_ROWS);
         let other = |OtherStep { number, label, state }| {
             format!("choose {number}: {label}, to {}", state.fold(200))
         };
-        section("Or", others.map(other).collect());
+        let more = is_partial.then(|| "… and perhaps more".to_owned());
+        section("Or", others.into_iter().map(other).chain(more).collect());
         section("Term", self.now().term(BRIEF).map(|term| term.text).into_iter().collect());
         let (spec, most) = (self.choice.spec.clone(), most.unwrap_or(PANE_ROWS));
         for pane in Pane::ALL.into_iter().filter(|&pane| spec.has(pane)) {

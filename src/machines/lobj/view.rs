@@ -106,8 +106,8 @@ impl Variables for Instance<State> {
 }
 
 impl Choose for Instance<State> {
-    fn choices(&self) -> usize {
-        self.machine.redexes(&self.code, &self.heap).len()
+    fn choices(&self, _: usize) -> Option<usize> {
+        Some(self.machine.redexes(&self.code, &self.heap).len())
     }
 }
 

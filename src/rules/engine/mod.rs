@@ -98,7 +98,9 @@ impl Model {
         state: Value,
         count: usize,
     ) -> Result<Vec<Answer>, Exit> {
-        Interpreter::new(engine, &self.code, self.code.all_steps).steps(state, count)
+        let mut interpreter = Interpreter::new(engine, &self.code, self.code.all_steps);
+        interpreter.withhold_effort();
+        interpreter.steps(state, count)
     }
 
     /// One of those steps as the debugger sees it.

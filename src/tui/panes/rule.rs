@@ -35,14 +35,19 @@ pub const WHOLE_TERM: Detail = Detail::Brief(20_000);
 
 /// The Rule area: the next step, and under it any others that may be chosen.
 pub fn rule(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
-    let others = side.other_steps(MAX_OTHERS);
+    let (others, is_partial) = side.other_steps(MAX_OTHERS);
     let room = others.len().min(height.saturating_sub(NEXT_STEP)).max(usize::from(height > 1));
-    let others = other_steps(scene, &others, (width, room));
+    let others = other_steps(scene, &others, is_partial, (width, room));
     [next_step(scene, side, (width, height - others.len())), others].concat()
 }
 
 /// A line for each, or one line for all if there is not room for that.
-fn other_steps(scene: &Scene, others: &[OtherStep], (columns, height): Point) -> Vec<Text> {
+fn other_steps(
+    scene: &Scene,
+    others: &[OtherStep],
+    is_partial: bool,
+    (columns, height): Point,
+) -> Vec<Text> {
     let painter = scene.painter;
     let line = |(at, OtherStep { number, label, state }): (usize, &OtherStep)| {
         let command = format!("choose {number}  ");
@@ -58,11 +63,11 @@ fn other_steps(scene: &Scene, others: &[OtherStep], (columns, height): Point) ->
         ];
         painter.fit(&painter.line(&parts), columns, LABEL, 1)
     };
-    if others.len() <= height {
+    if others.len() <= height && !is_partial {
         return others.iter().enumerate().flat_map(line).collect();
     }
-    let all: Vec<String> =
-        others.iter().map(|own| format!("{} {}", own.number, own.label)).collect();
+    let all = others.iter().map(|own| format!("{} {}", own.number, own.label));
+    let all: Vec<String> = all.chain(is_partial.then(|| "…".to_owned())).collect();
     let parts =
         [(" Or    ", Role::Title), ("choose ", Role::Dim), (&all.join(";  "), Role::Keyword)];
     if height == 0 {

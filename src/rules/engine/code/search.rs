@@ -328,6 +328,7 @@ impl<S: Store> Interpreter<'_, '_, S> {
     fn is_repeated(&mut self, stack: Link<Frame>, value: Value) -> Result<bool, Exit> {
         let mut older = self.engine.awaited(self.engine.caller(stack).1).answer;
         while let Some(answer) = self.engine.get(older) {
+            self.engine.spend(1).map_err(Exit::Limit)?;
             if self.engine.equal_parts(answer.value, value).map_err(Exit::Limit)? {
                 return Ok(true);
             }
