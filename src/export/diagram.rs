@@ -100,6 +100,11 @@ pub fn svg(side: &mut Side) -> String {
     if !picture.caption.is_empty() {
         heading += &format!("; {}", picture.caption);
     }
+    drawing(&picture, &heading)
+}
+
+/// A picture under its heading, as an SVG file.
+pub(super) fn drawing(picture: &Picture, heading: &str) -> String {
     let parts = picture.panels.iter().map(draw_panel).chain(picture.curves.iter().map(draw_curve));
     let body = format!(
         "<marker id=\"head\" markerWidth=\"7\" markerHeight=\"6\" refX=\"7\" refY=\"3\" \
@@ -107,11 +112,11 @@ pub fn svg(side: &mut Side) -> String {
          <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n\
          <text x=\"{MARGIN}\" y=\"26\" font-weight=\"bold\">{}</text>\n\
          <g transform=\"translate({} {HEADING})\" style=\"white-space: pre\">\n{}</g>\n",
-        xml(&heading),
+        xml(heading),
         MARGIN - picture.left,
         parts.collect::<String>()
     );
-    let wide = picture.size.0.max(width(&heading) as i32 * CHARACTER) + 2 * MARGIN;
+    let wide = picture.size.0.max(width(heading) as i32 * CHARACTER) + 2 * MARGIN;
     document(wide as usize, (picture.size.1 + HEADING) as usize, &body)
 }
 

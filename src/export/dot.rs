@@ -11,7 +11,7 @@ use crate::view::diagram::node::{Field, Key};
 const MAX_CELLS: usize = 300;
 const MAX_ROOTS: usize = 40;
 
-fn label(text: &str) -> String {
+pub(super) fn label(text: &str) -> String {
     // Graphviz reads entities even in a plain label.
     let safe = escape_line(&clip(text, 80)).replace('&', "&amp;");
     format!("\"{}\"", safe.replace('\\', "\\\\").replace('"', "\\\""))

@@ -16,7 +16,7 @@ const CROWDED: usize = 12;
 /// Longer text goes on in the next line.
 const WRAP: usize = 60;
 
-fn wrapped(text: &str) -> Vec<String> {
+pub(super) fn wrapped(text: &str) -> Vec<String> {
     let mut lines = vec![String::new()];
     for word in text.split_inclusive(' ') {
         let pieces = if width(word) > WRAP {
