@@ -61,6 +61,11 @@ fn the_page_on_derivations_is_true() {
 }
 
 #[test]
+fn the_page_on_nondeterminism_is_true() {
+    assert!(follow("docs/nondeterminism.md") > 0);
+}
+
+#[test]
 fn the_page_on_testing_is_true() {
     assert!(follow("docs/testing.md") > 0);
 }

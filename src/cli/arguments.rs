@@ -20,6 +20,7 @@ Examples:
   vmdbg compare fact.lc --machines all   one table for every machine
   vmdbg trace fact.lc --format latex     the steps, for a paper
   vmdbg prove sum.imp -m my.rules        the derivation, by inference rules
+  vmdbg explore race.imp -m my.rules     every outcome, and a way to each
   vmdbg fact.lc --batch -x 'break in fact' -x continue -x 'print n'
 
 Exit codes: 0 halted, 1 stuck or failed, 2 bad usage or input, 3 a step or memory limit.";
@@ -95,7 +96,7 @@ pub struct Common {
     #[arg(long, global = true, value_name = "KIND", default_value = "names")]
     pub notation: Notation,
     /// Stop after this many steps [default: 1e9; compare 1e7; trace, and prove in small steps, 1e4;
-    /// none on the screen]
+    /// none on the screen and for explore]
     #[arg(long, global = true, value_name = "N", value_parser = parse_number)]
     pub max_steps: Option<u64>,
     /// Stop when the live state is larger, as in 64M [default: 2G]
@@ -132,6 +133,8 @@ pub enum Task {
     Trace(Trace),
     /// Print the derivation of a run, or of each of its steps, on a machine from a rule file
     Prove(Prove),
+    /// List every outcome that a program can have, on a machine from a rule file
+    Explore(Explore),
     /// Mark traces that were made by hand, and Elsa's files
     Check {
         #[arg(required = true)]
@@ -226,6 +229,16 @@ pub struct Prove {
 }
 
 #[derive(Args)]
+pub struct Explore {
+    pub file: Option<PathBuf>,
+    #[arg(long, default_value = "text")]
+    pub format: GraphFormat,
+    /// Stop when this many states have been found
+    #[arg(long, value_name = "N", value_parser = parse_number, default_value = "1000000")]
+    pub max_states: u64,
+}
+
+#[derive(Args)]
 pub struct Exercise {
     /// How many steps each takes
     #[arg(long, value_name = "FROM..TO", value_parser = parse_steps, default_value = "8..12")]
@@ -264,6 +277,16 @@ pub enum DerivationFormat {
     Json,
     /// A document for pdflatex, with the ebproof package
     Latex,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum GraphFormat {
+    /// The outcomes
+    Text,
+    /// The states and their steps, for Graphviz
+    Dot,
+    /// The same as a drawing
+    Svg,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -12,7 +12,7 @@ const PROGRAM: &str =
 
 fn is_used(subcommand: &str, flag: &str) -> bool {
     let own: &[&str] = match subcommand {
-        "run" | "trace" | "prove" | "compare" => &["max_steps", "max_memory", "json"],
+        "run" | "trace" | "prove" | "explore" | "compare" => &["max_steps", "max_memory", "json"],
         "check" => &["machine", "max_steps", "json"],
         "exercise" | "test" => &["machine", "strategy", "json"],
         "replay" => &["max_steps", "max_memory", "json", "theme", "keys"],
@@ -20,7 +20,8 @@ fn is_used(subcommand: &str, flag: &str) -> bool {
         "compile" => &[],
         _ => return false,
     };
-    let reads_program = ["run", "trace", "prove", "compare", "compile"].contains(&subcommand);
+    let reads_program =
+        ["run", "trace", "prove", "explore", "compare", "compile"].contains(&subcommand);
     own.contains(&flag)
         || ["color", "ascii"].contains(&flag)
         || (reads_program && PROGRAM.split(' ').any(|own| own == flag))

@@ -5,10 +5,12 @@ mod batch;
 mod compare;
 mod console;
 mod debug;
+mod explore;
 mod listing;
 mod loading;
 mod manual;
 mod prove;
+mod reopening;
 mod run;
 mod teaching;
 
@@ -68,6 +70,7 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
         Task::Run(options) => run::run(options, common, console),
         Task::Trace(options) => run::trace(options, common, console),
         Task::Prove(options) => prove::prove(options, common, console),
+        Task::Explore(options) => explore::explore(options, common, console),
         Task::Compare { file, machines } => {
             compare::compare(file.as_deref(), machines, common, console)
         }

@@ -11,6 +11,7 @@ mod manual;
 mod markdown;
 pub mod proof;
 pub mod reference;
+pub mod state_graph;
 mod step_table;
 mod steps;
 pub mod svg;

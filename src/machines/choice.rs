@@ -46,6 +46,17 @@ impl Choice {
         self.model().map(|model| model.definition())
     }
 
+    /// Whether its rule file says `nondeterministic`.
+    pub fn is_nondeterministic(&self) -> bool {
+        self.model().is_some_and(|model| model.is_nondeterministic)
+    }
+
+    /// The machine as if its rule file said that, if it has one.
+    pub fn with_all_steps(&self) -> Option<Choice> {
+        let implementation = Implementation::Rules(self.model()?.with_all_steps());
+        Some(Choice { implementation, ..self.clone() })
+    }
+
     /// The machine as it is for the run that has this `start`. A file that has both steps and
     /// judgements can start from either, and its panes differ.
     pub fn for_run(&self, start: &dyn Run) -> Choice {

@@ -4,6 +4,7 @@ mod describe;
 pub mod engine;
 mod equivalence;
 pub mod explain;
+pub mod explore;
 pub mod inference;
 mod inspect;
 mod load;

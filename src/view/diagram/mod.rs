@@ -9,6 +9,7 @@ pub mod picture;
 mod placement;
 mod routing;
 mod shape;
+pub mod states;
 mod sugiyama;
 #[cfg(test)]
 mod tests;
