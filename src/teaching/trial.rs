@@ -1,5 +1,6 @@
 //! Running a small generated program to its end, as `-e` would read it.
 
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::observed::{self, Observed};
@@ -7,8 +8,10 @@ use crate::lang::{Language, Numerals};
 use crate::machine::{Cause, InputLog, Next, Run};
 use crate::machines::{Choice, Program, Route};
 use crate::rules::engine::code::Code;
+use crate::rules::explore::{self, Outcome, Scope};
 use crate::rules::syntax::grammar::FormId;
-use crate::text::{Source, counted, grouped};
+use crate::runtime::CodeAddr;
+use crate::text::{Source, counted, grouped, listed};
 
 /// The most steps that an exercise may take.
 const MAX_STEPS: u64 = 20_000;
@@ -24,6 +27,13 @@ const MAX_INTEGER_BYTES: usize = 2_000;
 
 /// Looking for a state that comes back is slow, so it stops after this step.
 const WATCHED_STEPS: u64 = 2_048;
+
+/// The bytes that an exploration may hold, and the work of visiting one of its states.
+const EXPLORED_BYTES: usize = 1 << 20;
+const WORK_A_STATE: u64 = 20;
+
+/// The outcomes that are named in a report.
+const SHOWN_OUTCOMES: usize = 12;
 
 /// What a run may take before it is given up.
 #[derive(Clone, Copy)]
@@ -82,6 +92,13 @@ pub struct Trial {
     /// The forms that some step was about.
     pub handled: FxHashSet<FormId>,
     pub last: Option<Box<dyn Run>>,
+    /// If every way was tried. The trial itself then ends as the best of these does.
+    pub outcomes: Option<Outcomes>,
+}
+
+pub struct Outcomes {
+    pub ends: Vec<Trial>,
+    pub is_complete: bool,
 }
 
 pub fn program(text: &str) -> Program {
@@ -94,6 +111,20 @@ pub fn loads(program: &Program, choice: &Choice) -> bool {
 
 /// `None` if the machine cannot read the program.
 pub fn run(text: &str, choice: &Choice, budget: Budget) -> Option<Trial> {
+    start(text, choice, budget, Trial::of)
+}
+
+/// The same, but it tries every step of a nondeterministic machine and every answer to a goal.
+pub fn explore(text: &str, choice: &Choice, budget: Budget) -> Option<Trial> {
+    start(text, choice, budget, Trial::of_every_way)
+}
+
+fn start(
+    text: &str,
+    choice: &Choice,
+    budget: Budget,
+    finish: fn(Box<dyn Run>, Budget) -> Trial,
+) -> Option<Trial> {
     let program = program(text);
     Code::with_call_limit(budget.calls(), || {
         let start = match choice.model() {
@@ -103,7 +134,7 @@ pub fn run(text: &str, choice: &Choice, budget: Budget) -> Option<Trial> {
             }
         };
         Some(match start {
-            Ok(run) => Trial::of(run, budget),
+            Ok(run) => finish(run, budget),
             // Loading may have failed by using all its calls.
             Err(error) => {
                 Trial { work: budget.calls() / 10, ..Trial::new(Ending::NotLoaded(error.message)) }
@@ -143,8 +174,8 @@ impl CycleSearch {
 
 impl Trial {
     fn new(ending: Ending) -> Trial {
-        let (fired, handled) = Default::default();
-        Trial { ending, steps: 0, betas: 0, work: 0, fired, repeats: 0, handled, last: None }
+        let (fired, handled, last, outcomes) = Default::default();
+        Trial { ending, steps: 0, betas: 0, work: 0, fired, repeats: 0, handled, last, outcomes }
     }
 
     fn of(mut run: Box<dyn Run>, budget: Budget) -> Trial {
@@ -180,14 +211,61 @@ impl Trial {
         let unfinished = if let Ending::EndlessStep(calls) = ending { calls } else { 0 };
         let (steps, betas, work) = (run.step(), run.counters().betas, run.work() + unfinished);
         let mut trial = Trial { steps, betas, work, ..Trial::new(ending) };
+        trial.count(places, &*run);
+        Trial { last: Some(run), ..trial }
+    }
+
+    /// Adds how often the rule in each slot fired at each place in the program of `run`.
+    fn count(&mut self, places: FxHashMap<(u32, CodeAddr), u32>, run: &dyn Run) {
         for ((slot, site), count) in places {
-            *trial.fired.entry(slot).or_default() += count;
-            if let Some(form) = observed::form_at(&*run, site) {
-                trial.handled.insert(form);
-                trial.repeats = trial.repeats.max(count);
+            *self.fired.entry(slot).or_default() += count;
+            if let Some(form) = observed::form_at(run, site) {
+                self.handled.insert(form);
+                self.repeats = self.repeats.max(count);
             }
         }
-        Trial { last: Some(run), ..trial }
+    }
+
+    fn of_every_way(start: Box<dyn Run>, budget: Budget) -> Trial {
+        let scope = Scope {
+            states: budget.steps,
+            memory: EXPLORED_BYTES,
+            is_test: true,
+            ..Scope::default()
+        };
+        let Some(found) = explore::explore(&*start, scope, &mut |_| {}) else {
+            return Trial::of(start, budget);
+        };
+        let is_complete = found.is_complete();
+        let end = |outcome: Outcome| {
+            let end = Trial::of(outcome.run?, Budget::of(0));
+            (end.halted() || end.is_stuck()).then_some(Trial { steps: outcome.steps, ..end })
+        };
+        let ends: Vec<Trial> = found.outcomes.into_iter().filter_map(end).collect();
+        let best = ends.iter().find(|end| end.halted()).or(ends.first().filter(|_| is_complete));
+        let mut trial = match best {
+            Some(end) => {
+                let last = end.last.as_ref().map(|run| run.fork());
+                Trial { steps: end.steps, last, ..Trial::new(end.ending.clone()) }
+            }
+            // No way ends, so the first is as good as any.
+            None if is_complete => Trial::of(start.fork(), budget),
+            None => Trial { last: Some(start.fork()), ..Trial::new(Ending::TooLarge) },
+        };
+        trial.work += found.states * WORK_A_STATE;
+        trial.count(found.fired, &*start);
+        let is_endless = is_complete && ends.is_empty();
+        Trial { outcomes: (!is_endless).then_some(Outcomes { ends, is_complete }), ..trial }
+    }
+
+    /// Each way in which it was seen to end.
+    pub fn ends(&self) -> &[Trial] {
+        self.outcomes.as_ref().map_or(std::slice::from_ref(self), |outcomes| &outcomes.ends)
+    }
+
+    /// Whether it may have outcomes that were not found.
+    pub fn is_partial(&self) -> bool {
+        self.outcomes.as_ref().is_some_and(|outcomes| !outcomes.is_complete)
     }
 
     pub fn halted(&self) -> bool {
@@ -208,6 +286,15 @@ impl std::fmt::Display for Trial {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let (steps, last) = (counted(self.steps, "step"), self.steps);
         match &self.ending {
+            _ if self.ends().len() > 1 => {
+                let shown = |end: &Trial| if end.halted() { end.answer() } else { "stuck".into() };
+                let ends: IndexSet<String> = self.ends().iter().map(shown).collect();
+                let ends = listed(ends, SHOWN_OUTCOMES);
+                write!(f, "has the outcomes {ends}; `vmdbg explore` shows a way to each")
+            }
+            Ending::Halted if self.outcomes.is_some() => {
+                write!(f, "has the one outcome {}, after {steps}", self.answer())
+            }
             Ending::Halted => {
                 write!(f, "gives {}, after {steps} ({} β)", self.answer(), self.betas)
             }

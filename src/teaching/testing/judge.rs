@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use num_bigint::Sign;
 use rustc_hash::FxHashSet;
-use serde::Serialize;
 
 use super::meaning::{Evaluation, Features, Meaning, is_pure};
 use super::supply::is_lisp;
+use super::verdict::{Fault, Reason, Verdict, compare_sets};
 use crate::lang::lambda::nameless;
 use crate::machine::Passing;
 use crate::machines::Choice;
@@ -31,37 +31,6 @@ const LOOP_FACTOR: u64 = 100;
 
 /// A program that needs more work than this is no evidence of a loop.
 const MAX_NEEDED: u64 = 2_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Fault {
-    Result,
-    Stuck,
-    Loop,
-}
-
-/// Why a program does not count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Reason {
-    /// The other machine cannot read it.
-    Unreadable,
-    /// Every machine is stuck on it.
-    Stuck,
-    /// The two differ on a program that has no sure meaning.
-    Undefined,
-    Unfinished,
-    Incomparable,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Passed,
-    Uncounted(Reason),
-    /// It is a fault unless a later program shows that the machine can handle the form.
-    Suspect,
-    Failed(Fault),
-}
 
 #[derive(Clone)]
 pub struct Case {
@@ -194,12 +163,18 @@ impl<'a> Judge<'a> {
         case.is_guessed && self.machines.iter().any(|machine| misreads(machine, &case.sketch))
     }
 
+    /// Whether some machine is nondeterministic, so that sets of outcomes are compared.
+    pub fn has_choices(&self) -> bool {
+        self.machines.iter().any(|machine| machine.is_nondeterministic())
+    }
+
     fn run(&mut self, side: usize, case: &Case, budget: Budget) -> Option<Trial> {
         let machine = self.machines[side];
         if case.is_guessed && misreads(machine, &case.sketch) {
             return None;
         }
-        let (trial, record) = (trial::run(&case.text, machine, budget)?, &mut self.records[side]);
+        let run = if self.has_choices() { trial::explore } else { trial::run };
+        let (trial, record) = (run(&case.text, machine, budget)?, &mut self.records[side]);
         self.work += trial.work;
         record.fired.extend(trial.fired.keys());
         record.handled.extend(&trial.handled);
@@ -224,6 +199,9 @@ impl<'a> Judge<'a> {
         if has_lists && trials.iter().all(|trial| trial.last.is_none()) {
             return None;
         }
+        if trials.len() > 1 && trials.iter().any(Trial::is_partial) {
+            return Some((Verdict::Uncounted(Reason::Unfinished), trials));
+        }
         for side in sides {
             if self.loops(side, case, &mut trials) {
                 return Some((Verdict::Failed(Fault::Loop), trials));
@@ -237,22 +215,27 @@ impl<'a> Judge<'a> {
             // A program that has no type says nothing against the rules, and a type is no value.
             [_] if self.is_static[0] => Verdict::Uncounted(Reason::Stuck),
             [own] => self.stuck_alone(case, own),
-            [own, other] if self.is_static[0] != self.is_static[1] => {
-                Verdict::Uncounted(match (own.halted(), other.halted()) {
-                    (true, true) => Reason::Incomparable,
-                    (false, false) => Reason::Stuck,
-                    _ => Reason::Undefined,
-                })
-            }
-            [own, other] if self.is_static[0] && own.halted() != other.halted() => {
-                Verdict::Failed(Fault::Stuck)
-            }
-            [own, other] if own.halted() && other.halted() => self.compare(case, own, other),
-            [own, other] if own.halted() => self.stuck_beside(1, case, other),
-            [own, other] if other.halted() => self.stuck_beside(0, case, own),
-            _ => Verdict::Uncounted(Reason::Stuck),
+            [own, other, ..] => compare_sets(own.ends(), other.ends(), |own, other| {
+                self.compare_ends(case, own, other)
+            }),
+            [] => return None,
         };
         Some((verdict, trials))
+    }
+
+    /// The verdict on one outcome of each machine.
+    fn compare_ends(&self, case: &Case, own: &Trial, other: &Trial) -> Verdict {
+        match (own.halted(), other.halted()) {
+            (false, false) => Verdict::Uncounted(Reason::Stuck),
+            (true, true) if self.is_static[0] != self.is_static[1] => {
+                Verdict::Uncounted(Reason::Incomparable)
+            }
+            (true, true) => self.compare(case, own, other),
+            _ if self.is_static[0] != self.is_static[1] => Verdict::Uncounted(Reason::Undefined),
+            _ if self.is_static[0] => Verdict::Failed(Fault::Stuck),
+            (true, false) => self.stuck_beside(1, case, other),
+            (false, true) => self.stuck_beside(0, case, own),
+        }
     }
 
     fn orders(&self) -> [(Passing, bool); 2] {
@@ -384,7 +367,7 @@ impl<'a> Judge<'a> {
         let [(passing, is_strong), (_, is_other_strong)] = self.orders();
         match (is_strong && is_other_strong, self.same_order()) {
             (true, _) => terms_agree(),
-            (false, true) if own.betas != other.betas => Some(false),
+            (false, true) if own.betas != other.betas && !self.has_choices() => Some(false),
             (false, true) => Some(passing == Passing::Need || terms_agree().unwrap_or(true)),
             // All that can be seen of a function is that it was reached.
             (false, false) => Some(true),

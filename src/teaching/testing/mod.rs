@@ -9,6 +9,7 @@ mod judge;
 mod meaning;
 mod shrink;
 mod supply;
+mod verdict;
 
 use std::collections::BTreeMap;
 
@@ -17,8 +18,9 @@ use rustc_hash::FxHashSet;
 use crate::machines::{Choice, choose};
 use crate::text::{Error, Result, grouped};
 use crate::timeline::Progress;
-pub use judge::{Fault, Reason};
-use judge::{Judge, Verdict};
+use judge::Judge;
+use verdict::Verdict;
+pub use verdict::{Fault, Reason};
 
 pub use shrink::Counterexample;
 use supply::Supply;

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::judge::{Case, Fault, Judge, Verdict};
+use super::judge::{Case, Judge};
+use super::verdict::{Fault, Verdict};
 use crate::debugger::Debugger;
 use crate::machine::Datum;
 use crate::machine::Scoping;
@@ -61,6 +62,10 @@ pub fn shortest(
     }
     let best = found.into_iter().min_by_key(|(rank, _, text)| (*rank, text.chars().count()));
     let (_, (fault, outcomes), text) = best?;
+    if judge.has_choices() {
+        // The first steps need not lead to the outcome that differs, so the user starts choosing.
+        return Some(Counterexample { text, fault, steps: vec![0; outcomes.len()], outcomes });
+    }
     let is_finished = |trial: &Trial| matches!(trial.ending, Ending::Halted | Ending::Stuck(..));
     let diverged = outcomes.iter().all(is_finished).then(|| divergence(judge, &text, &outcomes));
     let last_step = |trial: &Trial| match trial.ending {
