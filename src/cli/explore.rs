@@ -85,7 +85,7 @@ fn why(shortfall: Shortfall, scope: Scope, is_search: bool) -> String {
             format!("it needs more than {}; raise --max-memory", size(scope.memory))
         }
         Shortfall::Branches if is_search => format!("the goal has more than {most} answers"),
-        Shortfall::Branches => format!("a state has more than {most} steps"),
+        Shortfall::Branches => format!("a state has too many steps to follow ({most} at most)"),
         Shortfall::Limit => "a step ran into a limit".to_owned(),
         Shortfall::LargeState => "a state has more than twenty million parts".to_owned(),
     }

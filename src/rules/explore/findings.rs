@@ -39,7 +39,7 @@ pub enum Shortfall {
     States,
     Steps,
     Memory,
-    /// A state has more than [`MAX_BRANCHES`] steps, or the goal as many answers.
+    /// A state has too many steps to follow, or the goal too many answers.
     Branches,
     /// A step ran into a limit, so it and the later steps of its state are unknown.
     Limit,

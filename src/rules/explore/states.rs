@@ -28,6 +28,19 @@ const MAX_GARBAGE: usize = 32;
 /// The steps that are drawn.
 const MAX_EDGES: usize = 2_000;
 
+/// A state is asked for this many steps, and then for twice as many until a batch takes more than
+/// so many cells. Each of endlessly many steps may cost more than the last.
+const FIRST_BATCH: usize = 64;
+const BATCH_CELLS: u64 = 500_000;
+
+/// Why a state may have steps that were not found.
+#[derive(PartialEq)]
+enum Cutoff {
+    TooMany,
+    /// With its message.
+    Limit(String),
+}
+
 /// The states that have been found and not yet visited, in the order of their numbers.
 struct Frontier(VecDeque<State>);
 
@@ -168,11 +181,13 @@ impl Explorer<'_> {
             return self.hit_limit(number, state, message);
         }
         let was_closed = self.is_closed;
-        let (mut steps, limit) = self.steps(state, if was_closed { 1 } else { MAX_BRANCHES + 1 });
-        let is_all = limit.is_none() && steps.len() <= MAX_BRANCHES;
-        match limit {
-            Some(message) if steps.is_empty() => return self.hit_limit(number, state, message),
-            Some(message) => {
+        let (mut steps, cutoff) = self.steps(state, if was_closed { 1 } else { MAX_BRANCHES + 1 });
+        let (is_all, has_too_many) = (cutoff.is_none(), cutoff == Some(Cutoff::TooMany));
+        match cutoff {
+            Some(Cutoff::Limit(message)) if steps.is_empty() => {
+                return self.hit_limit(number, state, message);
+            }
+            Some(Cutoff::Limit(message)) => {
                 let message = format!("in looking for another step, {message}");
                 self.hit_limit(number, state, message);
             }
@@ -180,12 +195,12 @@ impl Explorer<'_> {
                 let ending = Ending::of_fault(self.view(state).stuck());
                 return self.end(number, state, ending);
             }
-            None => {}
+            Some(Cutoff::TooMany) | None => {}
         }
         if was_closed {
             return;
         }
-        let has_too_many = steps.len() > MAX_BRANCHES;
+
         steps.truncate(MAX_BRANCHES);
         self.note_overlap(state, &steps);
         self.expand(number, state, &steps);
@@ -197,17 +212,26 @@ impl Explorer<'_> {
         }
     }
 
-    /// The first `most` steps of `state`, or those that come before a limit, with its message.
-    fn steps(&mut self, state: &State, most: usize) -> (Vec<Answer>, Option<String>) {
+    /// The first `most` steps of `state` at most, and why there may be others.
+    fn steps(&mut self, state: &State, most: usize) -> (Vec<Answer>, Option<Cutoff>) {
         let model = &*self.program.model;
-        let mut first = |count| model.steps(&mut self.engine(state), state.registers[0], count);
-        let limit = match first(most) {
-            Ok(steps) => return (steps, None),
-            Err(limit) => model.limit(&limit),
+        let (mut steps, mut count) = (Vec::new(), most.min(FIRST_BATCH));
+        let limit = loop {
+            let before = self.heap.allocations();
+            match model.steps(&mut self.engine(state), state.registers[0], count) {
+                Ok(all) if all.len() < count => return (all, None),
+                Ok(first) if count == most || self.heap.allocations() - before > BATCH_CELLS => {
+                    return (first, Some(Cutoff::TooMany));
+                }
+                Ok(first) => (steps, count) = (first, most.min(2 * count)),
+                Err(limit) => break model.limit(&limit).unwrap_or_default(),
+            }
         };
-        let counts = std::iter::successors(Some(1), |count| Some(count + 1 + count / 8));
-        let found = counts.take_while(|&count| count < most).map_while(|count| first(count).ok());
-        (found.last().unwrap_or_default(), limit)
+        if steps.is_empty() {
+            let first = |own| model.steps(&mut self.engine(state), state.registers[0], own).ok();
+            steps = (1..count).map_while(first).last().unwrap_or_default();
+        }
+        (steps, Some(Cutoff::Limit(limit)))
     }
 
     fn expand(&mut self, number: u32, state: &State, steps: &[Answer]) {
