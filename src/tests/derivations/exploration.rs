@@ -81,9 +81,9 @@ x ::= name
 n ::= integer
 a ::= address
 p ::= x | pair(p, p)
-e ::= x | n | a | two(e, e) | env(ρ)
-    | λx. e  binds x in e
-    | fn(p, e)  binds p in e
+e ::= x | n | a | two(e, e) | env(ρ) | λx. e | fn(p, e)
+binder λx. e binds x in e
+binder fn(p, e) binds p in e
 ρ ::= map(x, e)
 σ ::= map(a, e)
 c ::= ⟨e, σ⟩ | pick(c, c) | left(c) | right(c)
