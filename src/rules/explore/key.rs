@@ -63,7 +63,7 @@ fn anonymous() -> Value {
 }
 
 impl KeyWriter {
-    /// Makes the key of `value`, in which `heaps` are the maps whose unreachable cells do not count.
+    /// Makes the key of `value`. In the maps that are `heaps`, unreachable cells do not count.
     pub fn write<S: Store>(
         &mut self,
         engine: &mut Engine<S>,
