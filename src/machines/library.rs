@@ -13,9 +13,10 @@ macro_rules! files {
     };
 }
 
-const MACHINES: [(&str, &str); 15] = files! {
+const MACHINES: [(&str, &str); 17] = files! {
     "krivine-terms" "cek-terms" "iswim" "ck" "cesk" "harper" "modern-secd"
     "sestoft" "handlers" "while" "lispkit" "imp" "imp-big" "stlc" "launchbury"
+    "imp-parallel" "ccs"
 };
 
 /// Files that are there only to be extended.
