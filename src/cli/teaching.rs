@@ -208,7 +208,7 @@ pub fn open_trace(path: &Path, common: &Common, limits: Limits) -> Result<Debugg
     let machine = registry.choose(&opening.machine, &[])?;
     let program = Program::of_state(Source::new(&report.file, &opening.text), &machine);
     let mut debugger = Debugger::with_registry(program, &[machine], registry, limits)?;
-    let mark = match (report.mistakes.first(), &report.source) {
+    let mut mark = match (report.mistakes.first(), &report.source) {
         (Some(mistake), Some(source)) => {
             let text: Vec<&str> = source.line(mistake.line).split_whitespace().collect();
             let note = format!("Line {}: {}", mistake.line, mistake.message);
@@ -216,7 +216,17 @@ pub fn open_trace(path: &Path, common: &Common, limits: Limits) -> Result<Debugg
         }
         _ => "mark right The trace has no mistake.".to_owned(),
     };
-    debugger.execute(&format!("goto {}", opening.step), &mut |_| true)?;
+    if opening.choices.is_none() {
+        mark +=
+            " The debugger cannot follow the file's choices, and takes the first step each time.";
+    }
+    for (step, choice) in opening.choices.iter().flatten().enumerate().filter(|(_, own)| **own > 0)
+    {
+        debugger.execute(&format!("goto {step}"), &mut |_| true)?;
+        debugger.execute(&format!("choose {}", choice + 1), &mut |_| true)?;
+    }
+    let step = if opening.choices.is_some() { opening.step } else { 0 };
+    debugger.execute(&format!("goto {step}"), &mut |_| true)?;
     debugger.execute(&mark, &mut |_| true)?;
     Ok(debugger)
 }

@@ -60,6 +60,8 @@ pub struct Equivalence {
     pub fills: FxHashMap<NodeId, Value>,
     /// The first part that differs.
     pub difference: Option<(Span, String)>,
+    /// How many written parts are right.
+    pub agreed: u32,
     report: Report,
     has_wildcard: bool,
     spent: u32,
@@ -180,9 +182,12 @@ impl<S: Store> Comparison<'_, '_, S> {
             {
                 deeper(|| self.map(written, actual, span, state))
             }
-            Node::Form(form) if form == actual.form() => self.parts(written, actual, span, state),
+            Node::Form(form) if form == actual.form() => {
+                state.agreed += 1;
+                self.parts(written, actual, span, state)
+            }
             _ if state.binding.contains(&written) => {}
-            _ if self.is_atom(written, actual, state) => {}
+            _ if self.is_atom(written, actual, state) => state.agreed += 1,
             _ => {
                 let theirs = state.renumbered(actual);
                 state.differs(span, || match (theirs, &entry.node, actual.form()) {
@@ -285,6 +290,7 @@ impl<S: Store> Comparison<'_, '_, S> {
             match self.key(key, state).map(|own| (own, self.engine.lookup(map.actual, own))) {
                 Some((own, Ok(actual))) => {
                     map.paired.push(own);
+                    state.agreed += 1;
                     self.compare(value, actual, map.span, state);
                 }
                 Some((own, Err(_))) if own.as_address().is_some() && self.fixed.is_none() => {

@@ -1,5 +1,7 @@
 //! Loads, steps and compares the states of a trace that someone has written.
 
+mod choices;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;

@@ -1,6 +1,7 @@
 //! Marking traces: the files in tests/traces, and generated ones. Those are printed by the machine,
 //! and then either rewritten in another notation or given one slip.
 
+mod choices;
 mod derivations;
 
 use super::library::machines;
@@ -116,6 +117,10 @@ fn a_right_trace_passes_however_it_is_written() {
 #[test]
 fn one_slip_is_one_mistake_at_its_line() {
     for_each_trace(|dice, machine, program| {
+        // With a choice of steps, what is left after a slip may be another run.
+        if machine.definition().unwrap().is_nondeterministic {
+            return;
+        }
         let (headings, states) = parts(&printed(program, machine, Format::Trace, Glyphs::Unicode));
         let at = 1 + dice.roll(states.len() - 2);
         let [mut dropped, mut swapped, mut changed] = [(); 3].map(|()| states.clone());

@@ -361,8 +361,11 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
 
     fn result_of(&mut self, clause: &Clause) -> Result<Value, Miss> {
         let value = self.value(clause.result)?;
-        let mut excluded = self.given.excluded.iter();
-        match excluded.any(|&old| self.engine.equal(old, value) == Ok(true)) {
+        let is_repeated = self.given.excluded.iter().enumerate().any(|(answer, &old)| {
+            self.engine.equal(old, value) == Ok(true)
+                && self.prover.uses_same_groups(answer, self.cited.iter().map(|&(_, proof)| proof))
+        });
+        match is_repeated {
             true => Err(Miss::new(format!("it gives {} again", self.show(value)), Site::NONE)),
             false => Ok(value),
         }

@@ -16,6 +16,9 @@ use crate::text::deeper;
 const MAX_ATTEMPTS: usize = 300_000;
 const MAX_DEPTH: usize = 20_000;
 
+/// The derivations from one state that are looked through for certain rules.
+const MAX_DERIVATIONS: usize = 500;
+
 /// One use of a rule.
 pub struct Proof {
     pub rule: usize,
@@ -25,6 +28,8 @@ pub struct Proof {
     /// By their numbers, in the order in which they are written.
     pub premises: Vec<usize>,
     counts: RunCounts,
+    /// A bit for each group of `Prover::watched` that has a rule in this derivation.
+    watched: u64,
 }
 
 /// The different answers to one goal that have been found.
@@ -48,11 +53,30 @@ pub struct Prover {
     pub derives_steps: bool,
     /// Every rule that applies is a step, and not just the first.
     pub takes_all_steps: bool,
+    /// Groups of rules. Derivations of one answer count as different if they use different groups.
+    watched: Vec<Vec<usize>>,
+    /// The place in `found` of the goal that is being derived, and the rule that is tried on it.
+    trying: (usize, usize),
 }
 
 impl Prover {
     pub fn new(takes_all_steps: bool) -> Prover {
         Prover { derives_steps: takes_all_steps, takes_all_steps, ..Prover::default() }
+    }
+
+    /// The watched groups that `rule` and the derivations of its `premises` use.
+    fn groups_used(&self, rule: usize, premises: impl Iterator<Item = usize>) -> u64 {
+        let groups = self.watched.iter().enumerate();
+        let own = groups.map(|(bit, group)| u64::from(group.contains(&rule)) << bit).sum();
+        premises.fold(own, |used, premise| used | self.proofs[premise].watched)
+    }
+
+    /// Whether the rule being tried, with these premises, uses the same groups as an earlier answer.
+    pub fn uses_same_groups(&self, answer: usize, premises: impl Iterator<Item = usize>) -> bool {
+        let (place, rule) = self.trying;
+        self.watched.is_empty()
+            || self.proofs[self.found[place].proofs[answer]].watched
+                == self.groups_used(rule, premises)
     }
 
     /// Equal for values that are written alike, wherever they come from.
@@ -95,6 +119,24 @@ impl<S: Store> Explainer<'_, '_, S> {
         self.prove(predicate, from, answer).filter(|_| !self.is_exhausted())
     }
 
+    /// Whether one derivation of a step uses a rule from each of the `groups`, if that can be decided.
+    pub fn derives_by(mut self, [from, to]: [Value; 2], groups: &[Vec<usize>]) -> Option<bool> {
+        let all = 1u64.checked_shl(groups.len() as u32)? - 1;
+        self.prover.watched = groups.to_vec();
+        let counts = self.engine.counts;
+        for answer in 0..MAX_DERIVATIONS {
+            self.engine.counts = counts;
+            let Some(number) = self.derive(Predicate::Step, from, answer) else {
+                return (!self.is_exhausted()).then_some(false);
+            };
+            let Proof { to: own, watched, .. } = *self.proof(number);
+            if watched == all && self.engine.equal(own, to) == Ok(true) {
+                return Some(true);
+            }
+        }
+        None
+    }
+
     pub(super) fn prove(
         &mut self,
         predicate: Predicate,
@@ -107,7 +149,7 @@ impl<S: Store> Explainer<'_, '_, S> {
         {
             let excluded = proofs.iter().map(|&own| self.prover.proofs[own].to).collect();
             self.engine.counts = counts;
-            let proof = self.first_proof(predicate, from, excluded);
+            let proof = self.first_proof(predicate, from, place, excluded);
             let has_one_at_most = predicate == Predicate::Step && !self.prover.takes_all_steps;
             let Prover { proofs, found, .. } = &mut self.prover;
             found[place].is_complete = proof.is_none() || has_one_at_most;
@@ -137,9 +179,11 @@ impl<S: Store> Explainer<'_, '_, S> {
         &mut self,
         predicate: Predicate,
         from: Value,
+        place: usize,
         excluded: Vec<Value>,
     ) -> Option<Proof> {
         let prover = &mut self.prover;
+        let outer = prover.trying;
         prover.attempts += 1;
         prover.is_exhausted |= prover.attempts > MAX_ATTEMPTS || prover.depth == MAX_DEPTH;
         prover.depth += 1;
@@ -148,10 +192,13 @@ impl<S: Store> Explainer<'_, '_, S> {
         let proof = self.model.definition().rules_of(predicate).find_map(|(rule, named)| {
             let given = Given { facts: None, excluded: excluded.clone() };
             let clause = Some(&named.clause).filter(|_| !self.prover.is_exhausted)?;
+            self.prover.trying = (place, rule);
             let (to, premises) = self.nested(clause, &[from], given).ok()?;
             self.log.iter_mut().for_each(|log| _ = log.fired.insert(clause.span.start));
-            Some(Proof { rule, from, to, premises, counts: self.engine.counts })
+            let watched = self.prover.groups_used(rule, premises.iter().copied());
+            Some(Proof { rule, from, to, premises, counts: self.engine.counts, watched })
         });
+        self.prover.trying = outer;
         (self.is_quiet, self.prover.depth) = (was_quiet, self.prover.depth - 1);
         proof
     }

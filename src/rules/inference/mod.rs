@@ -66,6 +66,12 @@ impl<'a> Examiner<'a> {
         self.with_engine(|search, engine| search.verdict(engine, line, asked))
     }
 
+    /// All that a line may give, if it leaves parts of that out.
+    pub fn results(&mut self, line: usize, question: Question) -> Vec<Value> {
+        let verdicts = self.with_engine(|search, engine| search.valid(engine, line, question));
+        verdicts.iter().filter_map(|verdict| verdict.result).collect()
+    }
+
     /// The smallest part of `half` that is not as in `value`, and what it should be.
     pub fn difference(&mut self, half: Half, value: Value) -> Option<(Span, String)> {
         self.with_engine(|search, engine| search.compare(engine, half, value).err())
@@ -73,7 +79,7 @@ impl<'a> Examiner<'a> {
 
     /// The rule by which the machine itself answers `question`, and its answer.
     pub fn true_answer(&mut self, question: Question) -> Option<(usize, Value)> {
-        self.with_engine(|search, engine| search.true_answer(engine, question))
+        self.with_engine(|search, engine| search.true_answer(engine, question, 0))
     }
 
     /// The goal that `load` gave as `whole`, and the answer that it asks for.

@@ -185,12 +185,13 @@ impl Search<'_> {
         &mut self,
         engine: &mut Engine<S>,
         Question { predicate, from }: Question,
+        answer: usize,
     ) -> Option<(usize, Value)> {
         if self.is_exhausted && predicate != Predicate::Step {
             return None;
         }
         let mut explainer = Explainer::new(self.model, engine);
-        let proof = explainer.derive(predicate, from, 0).map(|number| explainer.proof(number));
+        let proof = explainer.derive(predicate, from, answer).map(|number| explainer.proof(number));
         let answer = proof.map(|proof| (proof.rule, proof.to));
         self.is_exhausted |= explainer.is_exhausted();
         engine.effort = 0;

@@ -79,7 +79,7 @@ impl Search<'_> {
     }
 
     /// The verdicts with no slip, by the rule that the line names or else by any.
-    fn valid<S: Store>(
+    pub(super) fn valid<S: Store>(
         &mut self,
         engine: &mut Engine<S>,
         line: usize,
@@ -202,17 +202,24 @@ impl Trial<'_, '_> {
     fn missing<S: Store>(
         &mut self,
         engine: &mut Engine<S>,
-        mut way: Verdict,
+        way: Verdict,
         place: usize,
         question: Question,
     ) -> Vec<(Value, Verdict)> {
-        let answer = self.search.true_answer(engine, question).map(|(_, answer)| answer);
-        let wanted = show(self.search.model, engine, question, answer, SHOWN);
-        way.slips.push(Slip::Missing { place, wanted });
-        if answer.is_none() {
-            self.keep(way.clone());
+        let model = self.search.model;
+        let count = if model.is_nondeterministic { MAX_ANSWERS } else { 1 };
+        let answers =
+            (0..count).map_while(|number| self.search.true_answer(engine, question, number));
+        let answers: Vec<Value> = answers.map(|(_, answer)| answer).collect();
+        let mut without = |answer| {
+            let (mut way, wanted) = (way.clone(), show(model, engine, question, answer, SHOWN));
+            way.slips.push(Slip::Missing { place, wanted });
+            way
+        };
+        if answers.is_empty() {
+            self.keep(without(None));
         }
-        Vec::from_iter(answer.map(|answer| (answer, way)))
+        answers.into_iter().map(|answer| (answer, without(Some(answer)))).collect()
     }
 
     /// The part of a line's outputs at the end of `path`.

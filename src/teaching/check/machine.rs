@@ -39,7 +39,7 @@ pub struct RuleMachine<'a> {
     pub bench: Workbench,
 }
 
-fn end(next: Next) -> End {
+pub fn end(next: Next) -> End {
     match next {
         Next::Stuck(fault) if fault.cause == Cause::NoRule => End::Stuck(fault.message.clone()),
         Next::Stuck(_) => End::Limit,
@@ -127,11 +127,23 @@ impl<'a> RuleMachine<'a> {
         self.bench.load(&text.tree, text.root).map_err(refused)
     }
 
-    fn rule(&self, slot: usize) -> String {
+    pub fn rule(&self, slot: usize) -> String {
         self.definition.rules[slot].name.clone()
     }
 
-    fn is_wild(&self, line: NodeId) -> bool {
+    /// A rule as it is written, and with its values in the next step from `state`.
+    pub fn instance(&self, state: &State, slot: usize) -> Vec<String> {
+        let bindings = self.bench.bindings(state, slot).into_iter();
+        let values = bindings
+            .map(|binding| format!("{} = {}", binding.name, clip(&binding.value.released(), 60)));
+        let values = values.collect::<Vec<_>>().join(",  ");
+        let rule = &self.choice.spec.rules[slot];
+        let mut notes = vec![format!("rule {}: {}", rule.name, rule.notation)];
+        notes.extend((!values.is_empty()).then(|| format!("with {values}")));
+        notes
+    }
+
+    pub fn is_wild(&self, line: NodeId) -> bool {
         self.parser.tree.walk(line).any(|id| self.parser.tree[id].node == Node::Any)
     }
 
@@ -275,14 +287,7 @@ impl Semantics for RuleMachine<'_> {
 
     fn applying(&mut self, state: &State) -> Vec<String> {
         let Ok((slot, _)) = self.bench.step(state) else { return Vec::new() };
-        let bindings = self.bench.bindings(state, slot).into_iter();
-        let values = bindings
-            .map(|binding| format!("{} = {}", binding.name, clip(&binding.value.released(), 60)));
-        let values = values.collect::<Vec<_>>().join(",  ");
-        let rule = &self.choice.spec.rules[slot];
-        let mut notes = vec![format!("rule {}: {}", rule.name, rule.notation)];
-        notes.extend((!values.is_empty()).then(|| format!("with {values}")));
-        notes
+        self.instance(state, slot)
     }
 
     fn is_named(&self, rule: &str, claim: &str) -> bool {

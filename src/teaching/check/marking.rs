@@ -12,8 +12,11 @@ use crate::text::{Diagnostic, Parsed, Source, Span, counted};
 pub const CAPTURED: &str = "a variable was captured: rename the bound one before substituting";
 pub const BLANK: &str = "this has not been filled in";
 
+const GIVEN_UP: &str = "the search for this state was given up, so it may be right: there are too \
+                        many ways to go; write out more of the states before it";
+
 /// How far ahead a wrong line is looked for, to say that steps were skipped.
-const LOOK_AHEAD: u64 = 300;
+pub const LOOK_AHEAD: u64 = 300;
 
 /// The states that a line with wildcards may stand for.
 pub const MAX_MATCHES: usize = 256;
@@ -27,6 +30,10 @@ pub enum End {
     Halted,
     Stuck(String),
     Limit,
+    /// Where there is a choice of steps: no run passes through the line.
+    Unreachable,
+    /// Where there is a choice of steps: not every run could be followed.
+    TooManyStates,
 }
 
 #[derive(Clone)]
@@ -69,9 +76,36 @@ pub trait Semantics: StateSyntax {
         least: u64,
         most: u64,
     ) -> Matches<Self::State>;
+    /// As `search`. Where there is a choice, it prefers a last step by the rules that are claimed.
+    fn search_by(
+        &mut self,
+        from: &Self::State,
+        line: Self::Line,
+        least: u64,
+        most: u64,
+        _claim: Option<&str>,
+    ) -> Matches<Self::State> {
+        self.search(from, line, least, most)
+    }
+    /// Whether the claimed rules lead to `to`, on a machine whose steps have several derivations.
+    fn may_be_by(&mut self, _to: &Self::State, _claim: &str) -> Option<bool> {
+        None
+    }
+    /// Whether a run may be over at `state`, although another goes on.
+    fn may_end(&mut self, _: &Self::State) -> bool {
+        false
+    }
+    /// Which step was taken at each state on the way to this one, if `choose` can take them.
+    fn choices(&self, _: &Self::State) -> Option<Vec<usize>> {
+        None
+    }
     fn show(&mut self, state: &Self::State) -> String;
     /// The rule that applies, as it is written and with its values.
     fn applying(&mut self, state: &Self::State) -> Vec<String>;
+    /// The same for the step from `from` to `to`.
+    fn applied(&mut self, from: &Self::State, _to: &Self::State) -> Vec<String> {
+        self.applying(from)
+    }
     fn is_named(&self, rule: &str, claim: &str) -> bool;
     /// The rules that the next step uses in its premises.
     fn premise_rules(&self, _: &Self::State) -> Vec<String> {
@@ -94,6 +128,8 @@ pub struct Marker<'m, M: Semantics> {
     mistakes: Vec<Mistake>,
     /// The steps up to just before the first mistake.
     steps: u64,
+    /// The state that they reach.
+    last_right: Option<M::State>,
 }
 
 /// What is known about a line that does not follow from `base`.
@@ -112,7 +148,16 @@ struct WrongLine<'a, M: Semantics> {
 impl<'m, M: Semantics> Marker<'m, M> {
     pub fn new(machine: &'m mut M, source: &'m Source, max_steps: u64) -> Self {
         let (bases, mistakes) = (Vec::new(), Vec::new());
-        Marker { machine, source, max_steps, bases, truth: None, mistakes, steps: 0 }
+        Marker {
+            machine,
+            source,
+            max_steps,
+            bases,
+            truth: None,
+            mistakes,
+            steps: 0,
+            last_right: None,
+        }
     }
 
     /// Marks at least one entry. `name` is the machine's.
@@ -136,10 +181,13 @@ impl<'m, M: Semantics> Marker<'m, M> {
             };
         }
         let note = self.finish(&entries[entries.len() - 1], must_end);
-        let step = if self.mistakes.is_empty() { 0 } else { self.steps };
+        let choices = self.last_right.as_ref().and_then(|state| self.machine.choices(state));
+        let steps = choices.as_ref().map_or(self.steps, |choices| choices.len() as u64);
+        let (step, choices) =
+            (if self.mistakes.is_empty() { 0 } else { steps }, choices.unwrap_or_default());
         let text = first.map(|first| self.machine.show(&first));
         Report {
-            opening: text.map(|text| Opening { machine: name, text, step }),
+            opening: text.map(|text| Opening { machine: name, text, step, choices: Some(choices) }),
             stops_early: note.is_some(),
             notes: Vec::from_iter(note),
             ..Report::new(self.source, self.mistakes, entries.len())
@@ -161,7 +209,7 @@ impl<'m, M: Semantics> Marker<'m, M> {
     ) {
         if let Some(right) = right {
             if right.steps == 1 {
-                mistake.notes = self.machine.applying(base);
+                mistake.notes = self.machine.applied(base, &right.state);
             }
             mistake.rule = right.rule.clone();
             mistake.expected = Some(self.machine.show(&right.state));
@@ -200,6 +248,9 @@ impl<'m, M: Semantics> Marker<'m, M> {
     /// If the machine can go on after the last line, records a mistake or else gives a note.
     fn finish(&mut self, last: &Entry, must_end: bool) -> Option<String> {
         let states: Vec<_> = self.bases.iter().chain(&self.truth).cloned().collect();
+        if states.iter().any(|state| self.machine.may_end(state)) {
+            return None;
+        }
         let successors = states.iter().map(|state| self.machine.step(state, None).ok());
         let next = successors.collect::<Option<Vec<_>>>()?.into_iter().next()?;
         let rule = next.rule.as_deref().unwrap_or("a rule");
@@ -243,14 +294,15 @@ impl<'m, M: Semantics> Marker<'m, M> {
         1
     }
 
-    fn search(&mut self, base: &M::State, line: M::Line, steps: Steps) -> Matches<M::State> {
+    fn search(&mut self, base: &M::State, line: M::Line, entry: &Entry) -> Matches<M::State> {
+        let claim = entry.claim.as_ref().map(|claim| &*claim.rule);
         let failed = self.mistakes.iter().filter(|mistake| mistake.kind == Kind::Limit).count();
         let most =
             self.max_steps.min(if failed < MAX_FAILED_SEARCHES { u64::MAX } else { LOOK_AHEAD });
-        match steps {
+        match entry.steps {
             Steps::Exactly(count) if count > most => Err(End::Limit),
-            Steps::Exactly(count) => self.machine.search(base, line, count, count),
-            Steps::Any => self.machine.search(base, line, 0, most),
+            Steps::Exactly(count) => self.machine.search_by(base, line, count, count, claim),
+            Steps::Any => self.machine.search_by(base, line, 0, most, claim),
         }
     }
 
@@ -269,16 +321,16 @@ impl<'m, M: Semantics> Marker<'m, M> {
         let is_search = entry.steps == Steps::Any;
         let (mut found, mut end) = (Vec::new(), None);
         for base in bases.iter().take(if is_search { 2 } else { MAX_MATCHES }) {
-            match self.search(base, line, entry.steps) {
+            match self.search(base, line, entry) {
                 Ok(all) => found.extend(all.into_iter().map(|reached| (base, reached))),
                 Err(why) => end = end.or(Some(why)),
             }
-            if is_search && end == Some(End::Limit) {
+            if is_search && matches!(end, Some(End::Limit | End::TooManyStates)) {
                 break;
             }
         }
         if let Some(truth) = &truth {
-            match self.search(truth, line, entry.steps) {
+            match self.search(truth, line, entry) {
                 Ok(all) => found.extend(all.into_iter().map(|reached| (truth, reached))),
                 Err(why) => {
                     end = end.or(Some(why));
@@ -294,7 +346,10 @@ impl<'m, M: Semantics> Marker<'m, M> {
         }
         self.check_claim(entry, &mut found);
         let (_, first) = &found[0];
-        self.steps += if self.mistakes.is_empty() { first.steps } else { 0 };
+        if self.mistakes.is_empty() {
+            self.steps += first.steps;
+            self.last_right = Some(first.state.clone());
+        }
         // The next line may follow from this one's own bound names and addresses.
         let is_definite = found.iter().all(|(_, other)| other.steps == first.steps);
         let written = self.machine.as_written(line, Some(&first.state)).filter(|_| is_definite);
@@ -314,6 +369,9 @@ impl<'m, M: Semantics> Marker<'m, M> {
         reached: &Reached<M::State>,
         claim: &'c str,
     ) -> Option<&'c str> {
+        if let Some(is_right) = self.machine.may_be_by(&reached.state, claim) {
+            return (!is_right).then_some(claim);
+        }
         let Some(own) = reached.rule.clone() else { return Some(claim) };
         if self.machine.is_named(&own, claim) {
             return None;
@@ -351,7 +409,7 @@ impl<'m, M: Semantics> Marker<'m, M> {
     /// Records the mistake in a line, and gives the number of lines consumed.
     fn wrong(&mut self, wrong: WrongLine<M>) -> usize {
         let WrongLine { entry, line, base, .. } = wrong;
-        let is_counted = entry.steps != Steps::Any;
+        let is_counted = entry.steps != Steps::Any && wrong.end != End::TooManyStates;
         let elsewhere = is_counted.then(|| self.machine.search(base, line, 0, LOOK_AHEAD).ok());
         let elsewhere = elsewhere.flatten().and_then(|all| all.into_iter().next());
         let right = wrong.right.as_ref().ok().filter(|_| is_counted);
@@ -395,6 +453,7 @@ impl<'m, M: Semantics> Marker<'m, M> {
             wrong.next.is_some_and(|next| self.machine.difference(next, &right.state).is_none())
         };
         match (&wrong.right, distance) {
+            _ if wrong.end == End::TooManyStates => (Kind::Limit, GIVEN_UP.into()),
             (Err(End::Halted), _) if asked == 1 => {
                 (Kind::Halted, "the machine had already halted".into())
             }
@@ -420,6 +479,7 @@ impl<'m, M: Semantics> Marker<'m, M> {
             (Err(End::Stuck(why)), _) => {
                 (Kind::Stuck, format!("the machine is stuck in fewer than {}: {why}", steps(asked)))
             }
+            (Err(End::TooManyStates | End::Unreachable), _) => (Kind::Limit, GIVEN_UP.into()),
             (Err(End::Limit), _) => {
                 (Kind::Limit, format!("this takes more steps than are searched; {RAISE}"))
             }
@@ -430,7 +490,10 @@ impl<'m, M: Semantics> Marker<'m, M> {
                     End::Stuck(why) => {
                         (Kind::State, format!("the machine gets stuck {missed}: {why}"))
                     }
-                    End::Limit => (
+                    End::Unreachable => {
+                        (Kind::State, "no choice of steps leads to this state".into())
+                    }
+                    End::Limit | End::TooManyStates => (
                         Kind::Limit,
                         format!("the search for this state was given up, within {limit}; {RAISE}"),
                     ),

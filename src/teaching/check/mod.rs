@@ -1,9 +1,11 @@
 //! Checking a trace or a derivation that was made by hand. docs/checking.md describes the files.
 
+mod branching;
 mod calculus;
 mod derivation;
 mod elsa;
 mod elsa_syntax;
+mod graph;
 mod machine;
 mod marking;
 mod outline;
@@ -18,6 +20,7 @@ use crate::host::files::is_file;
 use crate::lang::Language;
 use crate::machines::{self, Choice, is_rule_file};
 use crate::text::{Diagnostic, Parsed, Source, Span};
+use branching::Branching;
 use calculus::Calculus;
 use machine::RuleMachine;
 use marking::{Marker, Semantics};
@@ -115,8 +118,12 @@ impl Checker {
         headings: &Headings,
     ) -> Parsed<Report> {
         let (source, has_states) = (machine.source, machine.definition.has_states());
-        let trace =
-            has_states.then(|| self.mark(machine, name.clone(), source, headings, Vec::new()));
+        let trace = has_states.then(|| match machine.model.is_nondeterministic {
+            true => {
+                self.mark(&mut Branching::new(machine), name.clone(), source, headings, Vec::new())
+            }
+            false => self.mark(machine, name.clone(), source, headings, Vec::new()),
+        });
         let trace = match trace {
             Some(Ok(trace))
                 if trace.status == Status::Right

@@ -76,6 +76,9 @@ impl Reader<'_, '_> {
         }
         let hint = "each line is one judgement or one step; side conditions are not written";
         let error = tried.into_iter().filter_map(Result::err).max_by_key(|error| error.span.start);
+        if let Some(hint) = self.layout_hint(span) {
+            return Err(Diagnostic::new(span, "this is not a line of a derivation", hint));
+        }
         Err(match error {
             Some(error) if error.hint.is_empty() => {
                 Diagnostic::new(error.span, error.message, hint)
@@ -83,6 +86,18 @@ impl Reader<'_, '_> {
             Some(error) => error,
             None => Diagnostic::new(span, "this is not a line of a derivation", hint),
         })
+    }
+
+    /// How to write a line that has a bar, or its rule in round brackets, as books print them.
+    fn layout_hint(&self, span: Span) -> Option<String> {
+        let text = self.text.of(span);
+        if text.chars().take(3).filter(|&c| "-─—_=".contains(c)).count() == 3 {
+            let hint = "leave the bars out: write each conclusion first, with its [rule] after it \
+                        and its premises indented below it";
+            return Some(hint.to_owned());
+        }
+        let (_, name) = text.strip_suffix(')')?.rsplit_once('(')?;
+        self.is_rule(name).then(|| format!("write the rule in square brackets, as [{name}]"))
     }
 
     /// The conclusion that `lines` start with, and how many of them it takes.

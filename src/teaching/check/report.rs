@@ -90,6 +90,9 @@ pub struct Opening {
     /// A state, or for `subst` a term.
     pub text: String,
     pub step: u64,
+    /// Which step the file takes at each state, from 0, unless that cannot be told. After these, it
+    /// takes the first.
+    pub choices: Option<Vec<usize>>,
 }
 
 #[derive(Serialize)]

@@ -5,6 +5,7 @@ mod roots;
 
 use std::rc::Rc;
 
+use self::roots::Taken;
 use super::machine::RuleMachine;
 use super::marking::BLANK;
 use super::outline::{Item, Outline, is_left_out};
@@ -13,7 +14,7 @@ use super::slips::Wording;
 use crate::rules::engine::State;
 use crate::rules::inference::{Examiner, Line, Question, Reading, Slip, Verdict};
 use crate::rules::syntax::grammar::FormId;
-use crate::rules::syntax::tree::{Node, NodeId, Tree};
+use crate::rules::syntax::tree::{Node, NodeId, Operation, Tree};
 use crate::rules::syntax::{Definition, Predicate, Test};
 use crate::runtime::Value;
 use crate::text::{Source, Span, counted, deeper};
@@ -43,7 +44,7 @@ struct Marker<'a> {
     /// The states at which the next step may start: as written, and the true one.
     reached: Vec<State>,
     /// The steps at the roots, up to the first mistake.
-    steps: u64,
+    taken: Vec<Taken>,
 }
 
 /// Marks an outline with at least one line. `name` is the machine's.
@@ -71,19 +72,32 @@ pub fn mark(
         mistakes,
         unmarked,
         reached,
-        steps: 0,
+        taken: Vec::new(),
     };
 
     let opening = marker.roots(loading.as_ref());
-    let step = if marker.mistakes.is_empty() { 0 } else { marker.steps };
+    let step = if marker.mistakes.is_empty() { 0 } else { marker.taken.len() as u64 };
+    let choices = marker.choices();
     let ending = marker.finish(must_end);
     let notes = marker.notes().into_iter().chain(ending.clone()).collect();
     Report {
-        opening: opening.map(|text| Opening { machine: name, text, step }),
+        opening: opening.map(|text| Opening { machine: name, text, step, choices }),
         stops_early: ending.is_some(),
         notes,
         ..Report::new(source, marker.mistakes, outline.lines.len())
     }
+}
+
+/// Whether two places in `text` stand directly within the same pair of braces.
+fn share_braces(text: &str, spans: [Span; 2]) -> bool {
+    let [first, second] = spans.map(|span| {
+        let mut depth = 0;
+        text[..span.start as usize].rfind(|c| {
+            depth += i32::from(")]}".contains(c)) - i32::from("([{".contains(c));
+            depth < 0
+        })
+    });
+    first == second && first.is_some_and(|at| text[at..].starts_with('{'))
 }
 
 impl<'a> Marker<'a> {
@@ -116,21 +130,25 @@ impl<'a> Marker<'a> {
             });
             rests_on_mistake |= is_filled && self.mistakes.len() > had;
         }
-        let mistake = self.unfinished(number, context.asked).or(context.mistake).or_else(|| {
-            let is_sure = !is_doubted && !rests_on_mistake;
-            match &verdict {
-                Some(own) if own.is_right() || (is_sure && !own.slips.is_empty()) => {
-                    self.judged(number, own, is_sure && self.mistakes.len() == before)
+        let mistake = self
+            .unfinished(number, context.asked)
+            .or_else(|| self.repeated_key(number))
+            .or(context.mistake)
+            .or_else(|| {
+                let is_sure = !is_doubted && !rests_on_mistake;
+                match &verdict {
+                    Some(own) if own.is_right() || (is_sure && !own.slips.is_empty()) => {
+                        self.judged(number, own, is_sure && self.mistakes.len() == before)
+                    }
+                    _ if self.mistakes.is_empty() && !is_doubted && line.parent.is_none() => {
+                        Some(self.unjudged(number))
+                    }
+                    _ => {
+                        self.unmarked.push(number);
+                        None
+                    }
                 }
-                _ if self.mistakes.is_empty() && !is_doubted && line.parent.is_none() => {
-                    Some(self.unjudged(number))
-                }
-                _ => {
-                    self.unmarked.push(number);
-                    None
-                }
-            }
-        });
+            });
         self.mistakes.extend(mistake);
         verdict
     }
@@ -189,6 +207,23 @@ impl<'a> Marker<'a> {
         Some(Mistake { rule, expected, ..mistake })
     }
 
+    /// The mistake in a line that writes a map in braces with one key twice. A context such as
+    /// `x : int, x : bool` may shadow, and so may an update such as `{x ↦ 0}[x ↦ 1]`.
+    fn repeated_key(&self, number: usize) -> Option<Mistake> {
+        let tree = self.tree;
+        let is_entry = |id: &NodeId| tree[*id].node == Node::Operation(Operation::Update);
+        let key = self.nodes(&self.outline.lines[number]).filter(is_entry).find_map(|last| {
+            let key = tree[last].parts[1];
+            let earlier =
+                std::iter::successors(Some(last), |&id| Some(tree[id].parts[0]).filter(is_entry));
+            let mut keys = earlier.skip(1).map(|id| tree[id].parts[1]);
+            let first = keys.find(|&own| tree[own].node != Node::Any && tree.is_same(own, key))?;
+            share_braces(&self.source.text, [tree[first].span, tree[key].span]).then_some(key)
+        })?;
+        let message = "this key is in the map twice; a new value takes the place of the old one";
+        Some(self.at(number, Kind::State, tree[key].span, message))
+    }
+
     /// The mistake in a root that has no verdict, although nothing below it is wrong.
     fn unjudged(&self, root: usize) -> Mistake {
         let span = self.outline.items[root].span;
@@ -209,7 +244,7 @@ impl<'a> Marker<'a> {
         }
         // A step is the machine's own only if no earlier rule, and no earlier redex, gives another.
         let step = self.outline.lines[number].reading(verdict.question.predicate)?;
-        if step.predicate != Predicate::Step || !is_sound {
+        if step.predicate != Predicate::Step || !is_sound || self.definition.is_nondeterministic {
             return None;
         }
         let (first, to) = self.examiner.true_answer(verdict.question)?;

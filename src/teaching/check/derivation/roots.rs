@@ -6,9 +6,36 @@ use crate::rules::Loading;
 use crate::rules::engine::State;
 use crate::rules::inference::{Half, Line, Question, Reading};
 use crate::rules::syntax::Predicate;
+use crate::rules::syntax::tree::NodeId;
 use crate::teaching::check::report::{Kind, Mistake};
 
+/// A step at a root that is right.
+pub(super) struct Taken {
+    from: Option<State>,
+    written: NodeId,
+    to: Option<State>,
+}
+
 impl Marker<'_> {
+    /// Which of the steps that the machine offers each of the right ones is, if that can be told.
+    pub(super) fn choices(&mut self) -> Option<Vec<usize>> {
+        let bench = &mut *self.examiner.bench;
+        if !bench.is_nondeterministic() {
+            return Some(Vec::new());
+        }
+        let choice = |(at, taken): (usize, &Taken)| {
+            let steps = bench.choices(taken.from.as_ref()?).ok()?.steps;
+            // Where a wildcard leaves the end of a step open, the start of the next settles it.
+            let to = self.taken.get(at + 1).map_or(&taken.to, |next| &next.from);
+            let key = to.as_ref().and_then(|to| bench.key(to));
+            let same = steps.iter().position(|step| key.is_some() && bench.key(&step.to) == key);
+            same.or_else(|| {
+                steps.iter().position(|step| bench.fits(self.tree, taken.written, &step.to))
+            })
+        };
+        self.taken.iter().enumerate().map(choice).collect()
+    }
+
     /// Marks each tree. Gives the state or the goal from which the debugger can run them.
     pub(super) fn roots(&mut self, loading: Option<&Loading>) -> Option<String> {
         self.reached.extend(loading.and_then(|own| own.state.clone()));
@@ -21,8 +48,11 @@ impl Marker<'_> {
                 let context =
                     self.start_of_step(root, step, loading.is_some() && first_state.is_none());
                 let from = self.step(root, step, context);
-                first_state = first_state.or(from.map(|from| self.examiner.bench.line(&from)));
-                self.steps += u64::from(self.mistakes.is_empty());
+                first_state =
+                    first_state.or(from.as_ref().map(|own| self.examiner.bench.line(own)));
+                let taken =
+                    Taken { from, written: step.found.node, to: self.reached.first().cloned() };
+                self.taken.extend(self.mistakes.is_empty().then_some(taken));
                 continue;
             }
             let context = loading.map(|own| self.start_of_judgement(root, own)).unwrap_or_default();
@@ -41,8 +71,19 @@ impl Marker<'_> {
 
     /// A step starts at the state that the program loads as, or that the step before has reached.
     fn start_of_step(&mut self, root: usize, step: Reading, is_first: bool) -> Context {
-        let (tree, bench) = (self.tree, &*self.examiner.bench);
-        let fitting = self.reached.iter().find(|own| bench.fits(tree, step.given.node, own));
+        let (tree, examiner) = (self.tree, &mut self.examiner);
+        let mut fitting: Vec<&State> = self.reached.iter().collect();
+        fitting.retain(|own| examiner.bench.fits(tree, step.given.node, own));
+        // Of the states that wildcards leave open, it is about one from which it follows.
+        let is_open = fitting.len() > 1 && examiner.bench.is_nondeterministic();
+        let follows = |state: &&State| {
+            let from = examiner.value(state);
+            let verdict =
+                examiner.verdict(root, Some(Question { predicate: Predicate::Step, from }));
+            verdict.is_some_and(|own| own.is_right())
+        };
+        let apt = fitting.iter().copied().filter(|_| is_open).find(follows);
+        let (fitting, bench) = (apt.or(fitting.first().copied()), &*self.examiner.bench);
         let mistake = match (fitting, self.reached.first()) {
             (None, Some(state))
                 if let Some((span, part)) = bench.difference(tree, step.given.node, state) =>
@@ -67,20 +108,30 @@ impl Marker<'_> {
     /// Marks the tree of a step, and gives the state at which it starts.
     fn step(&mut self, root: usize, step: Reading, mut context: Context) -> Option<State> {
         let from = context.asked.and_then(|asked| self.examiner.state(asked.from));
-        let next = from.as_ref().map(|from| self.examiner.bench.step(from));
+        let next = from.as_ref().map(|from| self.examiner.bench.choices(from));
         if let Some(Err(Next::Halted)) = next {
             let span = self.outline.items[root].span;
             let halted = self.at(root, Kind::Halted, span, "the machine had already halted");
             context.mistake.get_or_insert(halted);
         }
+        let open = context
+            .asked
+            .filter(|_| step.found.value.is_none() && self.definition.is_nondeterministic);
         let result = self.line(root, context).and_then(|verdict| verdict.result);
         let written = step.found.value.or(result).and_then(|to| self.examiner.state(to));
+        let open = open.map(|asked| self.examiner.results(root, asked)).unwrap_or_default();
+        let open: Vec<State> = open.into_iter().filter_map(|to| self.examiner.state(to)).collect();
         // After a slip, the writer may go on from the state that should have been reached.
         let bench = &mut *self.examiner.bench;
-        let truth = self.reached.last().and_then(|state| bench.step(state).ok());
-        let others = next.and_then(Result::ok).into_iter().chain(truth).map(|(_, state)| state);
+        let truth = self.reached.last().and_then(|state| bench.choices(state).ok());
+        let others = next
+            .and_then(Result::ok)
+            .into_iter()
+            .chain(truth)
+            .flat_map(|own| own.steps)
+            .map(|step| step.to);
         let others = others.filter(|_| !self.mistakes.is_empty());
-        self.reached = written.into_iter().chain(others).collect();
+        self.reached = written.into_iter().chain(open).chain(others).collect();
         from
     }
 
