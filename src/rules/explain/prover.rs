@@ -71,7 +71,7 @@ impl Prover {
         premises.fold(own, |used, premise| used | self.proofs[premise].watched)
     }
 
-    /// Whether the rule being tried, with these premises, uses the same groups as an earlier answer.
+    /// Whether the rule being tried, with these premises, uses the groups of an earlier answer.
     pub fn uses_same_groups(&self, answer: usize, premises: impl Iterator<Item = usize>) -> bool {
         let (place, rule) = self.trying;
         self.watched.is_empty()
@@ -119,7 +119,7 @@ impl<S: Store> Explainer<'_, '_, S> {
         self.prove(predicate, from, answer).filter(|_| !self.is_exhausted())
     }
 
-    /// Whether one derivation of a step uses a rule from each of the `groups`, if that can be decided.
+    /// Whether one derivation of a step uses a rule of each group, if that can be decided.
     pub fn derives_by(mut self, [from, to]: [Value; 2], groups: &[Vec<usize>]) -> Option<bool> {
         let all = 1u64.checked_shl(groups.len() as u32)? - 1;
         self.prover.watched = groups.to_vec();
