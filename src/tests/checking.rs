@@ -41,7 +41,9 @@ fn printed(program: &str, machine: &Choice, format: Format, glyphs: Glyphs) -> S
 
 /// Gives each library machine's traces of generated programs. A search has a derivation instead.
 fn for_each_trace(check: impl Fn(&mut Dice, &Choice, &str)) {
-    for machine in machines().into_iter().filter(|own| !own.definition().unwrap().loads_goal) {
+    // Generated processes have unguarded recursion, on which each step runs to its limit.
+    let is_traced = |own: &Choice| !own.definition().unwrap().loads_goal && own.name() != "ccs";
+    for machine in machines().into_iter().filter(is_traced) {
         let programs = exercise::programs(&machine, 6..=24, 12, 3, &[], &mut |_| true).unwrap();
         for_each_case(12, |dice| {
             let program = dice.pick(&programs);
