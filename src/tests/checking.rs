@@ -1,6 +1,7 @@
 //! Marking traces: the files in tests/traces, and generated ones. Those are printed by the machine,
 //! and then either rewritten in another notation or given one slip.
 
+mod choices;
 mod derivations;
 
 use super::library::machines;
@@ -40,7 +41,9 @@ fn printed(program: &str, machine: &Choice, format: Format, glyphs: Glyphs) -> S
 
 /// Gives each library machine's traces of generated programs. A search has a derivation instead.
 fn for_each_trace(check: impl Fn(&mut Dice, &Choice, &str)) {
-    for machine in machines().into_iter().filter(|own| !own.definition().unwrap().loads_goal) {
+    // Generated processes have unguarded recursion, on which each step runs to its limit.
+    let is_traced = |own: &Choice| !own.definition().unwrap().loads_goal && own.name() != "ccs";
+    for machine in machines().into_iter().filter(is_traced) {
         let programs = exercise::programs(&machine, 6..=24, 12, 3, &[], &mut |_| true).unwrap();
         for_each_case(12, |dice| {
             let program = dice.pick(&programs);
@@ -116,6 +119,10 @@ fn a_right_trace_passes_however_it_is_written() {
 #[test]
 fn one_slip_is_one_mistake_at_its_line() {
     for_each_trace(|dice, machine, program| {
+        // With a choice of steps, what is left after a slip may be another run.
+        if machine.definition().unwrap().is_nondeterministic {
+            return;
+        }
         let (headings, states) = parts(&printed(program, machine, Format::Trace, Glyphs::Unicode));
         let at = 1 + dice.roll(states.len() - 2);
         let [mut dropped, mut swapped, mut changed] = [(); 3].map(|()| states.clone());
