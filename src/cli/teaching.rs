@@ -7,6 +7,7 @@ use serde_json::json;
 use super::arguments::{Common, Exercise, Test};
 use super::console::{Console, Exit, with_count};
 use super::loading::{read, source_name};
+use super::reopening::quoted;
 use crate::debugger::Debugger;
 use crate::host::threads;
 use crate::machines::{Choice, Program, Registry};
@@ -18,11 +19,6 @@ use crate::timeline::Limits;
 
 /// The mistakes of one file that are printed in full.
 const SHOWN_MISTAKES: usize = 20;
-
-fn quoted(word: &str) -> String {
-    let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:".contains(c));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
-}
 
 pub fn test(options: &Test, common: &Common, console: &mut Console) -> Result<Exit> {
     let usage = "say which machine to test, as in `vmdbg test my.rules --against cek`";
@@ -92,6 +88,19 @@ fn print_counterexample(
     console.lines(&columns(rows))?;
     // A text that starts with a minus sign would be taken for an option.
     let gap = if found.text.starts_with('-') { "=" } else { " " };
+    let has_choices =
+        |machine: &Choice| machine.model().is_some_and(|model| model.is_nondeterministic);
+    if machines.iter().any(has_choices) {
+        console.line("\nTo see the ways to each outcome:\n")?;
+        for (name, _) in names.iter().zip(machines).filter(|(_, own)| own.model().is_some()) {
+            console.line(&format!(
+                "  vmdbg explore -e{gap}{} --machine {}",
+                quoted(&found.text),
+                quoted(name)
+            ))?;
+        }
+        return Ok(console.line("")?);
+    }
     let mut command =
         format!("vmdbg -e{gap}{} --machine {}", quoted(&found.text), quoted(names[0]));
     command.extend(names.get(1).map(|other| format!(" --compare {}", quoted(other))));
