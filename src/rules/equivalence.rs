@@ -226,7 +226,11 @@ impl<S: Store> Comparison<'_, '_, S> {
                     state.bound.extend(own.map(|own| (own.clone(), name)));
                 }
             }
+            // No binder reaches a label.
+            let outer =
+                self.engine.is_label(actual, slot).then(|| std::mem::take(&mut state.bound));
             deeper(|| self.compare(part, self.engine.part(actual, slot), span, state));
+            state.bound.extend(outer.into_iter().flatten());
             state.bound.truncate(bound);
             state.binding.truncate(binding);
         }

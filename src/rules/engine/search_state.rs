@@ -43,12 +43,7 @@ impl SearchState {
             value,
             stamp: Stamp::new(0, &counts),
         });
-        let cursor = engine.put(Cursor {
-            from: value,
-            goal: root,
-            answer: Link::NONE,
-            previous: Link::NONE,
-        });
+        let cursor = engine.put(Cursor::first(value, root));
         let position = Position {
             stack: engine.root_frame(cursor),
             focus: Focus::Goal(root),

@@ -37,9 +37,9 @@ impl<'x, S: Store> Explainer<'x, '_, S> {
         let tried = deeper(|| self.attempt(clause, arguments));
         (self.bound, self.score, self.given) = (bound, score, given);
         let mut own = std::mem::replace(&mut self.cited, cited);
-        own.sort_unstable();
+        own.sort_by_key(|&(order, _)| order);
         let value = tried.map_err(|miss| Miss { path: None, ..miss })?;
-        Ok((value, own.into_iter().map(|(_, proof)| proof).collect()))
+        Ok((value, own.into_iter().filter_map(|(_, proof)| proof).collect()))
     }
 
     /// The misses of `clauses`, the nearest first, each with its number.

@@ -13,8 +13,8 @@ pub struct Facts {
 
 #[derive(Clone)]
 pub struct Fact {
-    /// The place of its premise among the rule's conditions, if it is for that one alone.
-    pub condition: Option<usize>,
+    /// How many premises the rule takes before its own, if it is for that one alone.
+    pub place: Option<usize>,
     pub goal: Value,
     /// In the order in which they were found.
     pub answers: Vec<(Value, Stamp)>,

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::Ahead;
 use super::{Explainer, Miss};
 use crate::rules::engine::values::{Engine, Site, Splits, Store, Word};
 use crate::rules::syntax::grammar::{FormId, SortId};
@@ -9,6 +10,9 @@ use crate::rules::syntax::tree::{Node, NodeId, Relation};
 use crate::rules::syntax::{Clause, Predicate, Premise, Test};
 use crate::runtime::Value;
 use crate::text::deeper;
+
+/// The premises of one run that are counted.
+const MAX_PREMISES: usize = 1_000;
 
 /// A state whose step is wanted, or a judgement with `?` for its outputs.
 #[derive(Clone, Copy)]
@@ -28,6 +32,14 @@ pub enum Obstacle {
     Limit,
 }
 
+/// Where a premise is written among those that its rule has in this use.
+#[derive(Clone, Copy)]
+pub struct Place {
+    /// From 0.
+    pub number: usize,
+    pub total: usize,
+}
+
 /// A rule's need for a new name or address.
 pub struct Novelty {
     pub sort: SortId,
@@ -42,12 +54,12 @@ pub trait Supplier<S> {
     /// The choices made so far.
     type Way: Clone;
 
-    /// The answers to the premise that is written at `place`, from 0.
+    /// The answers to the premise that is written at `place`.
     fn answers(
         &mut self,
         engine: &mut Engine<S>,
         way: Self::Way,
-        place: usize,
+        place: Place,
         question: Question,
     ) -> Vec<(Value, Self::Way)>;
 
@@ -78,6 +90,7 @@ impl<S: Store> Explainer<'_, '_, S> {
         supplier: &mut P,
     ) -> ControlFlow<()> {
         self.bound.clear();
+        self.cited.clear();
         match self.matches(clause.patterns[0], from, None) {
             Ok(()) => self.proceed(clause, 0, way, supplier),
             Err(miss) => supplier.end(self.engine, way, Err(Obstacle::Conclusion(miss))),
@@ -96,17 +109,25 @@ impl<S: Store> Explainer<'_, '_, S> {
             let result = self.value(clause.result).map_err(|miss| self.obstacle(miss));
             return supplier.end(self.engine, way, result);
         };
-        let bound = self.bound.len();
+        let (bound, cited) = (self.bound.len(), self.cited.len());
         let tested = match condition.test {
+            _ if condition.is_control() => {
+                match self.control(clause, at, &mut |this, next| {
+                    this.proceed(clause, next, way.clone(), supplier)
+                }) {
+                    Ok(flow) => return flow,
+                    Err(miss) => Err(miss),
+                }
+            }
             Test::Premise(premise) if premise.is_negated => self.refute(clause, at, premise),
             Test::Premise(premise) => match self.value(premise.from) {
                 Ok(from) => {
-                    let order = |at: usize| (clause.conditions[at].span.start, at);
-                    let earlier = |&(other, _): &(usize, Premise)| order(other) < order(at);
-                    let place = clause.positive_premises().filter(earlier).count();
+                    let place = self.place(clause, at);
                     let question = Question { predicate: premise.predicate, from };
                     for (answer, way) in supplier.answers(self.engine, way, place, question) {
                         self.bound.truncate(bound);
+                        self.cited.truncate(cited);
+                        self.cited.push((condition.order, None));
                         match self.matches(premise.to, answer, Some(&[])) {
                             Ok(()) => deeper(|| self.proceed(clause, at + 1, way, supplier))?,
                             Err(miss) => {
@@ -129,6 +150,7 @@ impl<S: Store> Explainer<'_, '_, S> {
                         deeper(|| self.proceed(clause, at + 1, way, supplier))?;
                     }
                     self.bound.truncate(bound);
+                    self.cited.truncate(cited);
                 }
                 self.test(condition)
             }
@@ -143,6 +165,7 @@ impl<S: Store> Explainer<'_, '_, S> {
                             deeper(|| self.proceed(clause, at + 1, way.clone(), supplier))?;
                         }
                         self.bound.truncate(bound);
+                        self.cited.truncate(cited);
                     }
                     let (context, inner) = (self.text(context), self.text(inner));
                     let reason = format!("no part in a context {context} matches {inner}");
@@ -158,6 +181,25 @@ impl<S: Store> Explainer<'_, '_, S> {
             Ok(()) => deeper(|| self.proceed(clause, at + 1, way, supplier)),
             Err(miss) => supplier.end(self.engine, way, Err(self.obstacle(miss))),
         }
+    }
+
+    /// The place of the premise that is condition `at`, which is the next to be taken.
+    fn place(&mut self, clause: &Clause, at: usize) -> Place {
+        let later: Vec<usize> = match clause.repeats_premises() {
+            true => self
+                .premises_ahead(clause, at, MAX_PREMISES)
+                .iter()
+                .map(Ahead::condition)
+                .skip(1)
+                .collect(),
+            false => {
+                clause.positive_premises().map(|(own, _)| own).filter(|&own| own > at).collect()
+            }
+        };
+        let order = clause.conditions[at].order;
+        let before = self.cited.iter().filter(|&&(own, _)| own <= order).count();
+        let put_off = later.iter().filter(|&&own| clause.conditions[own].order < order).count();
+        Place { number: before + put_off, total: self.cited.len() + 1 + later.len() }
     }
 
     /// Says what a premise gives, and what the rule needs of it.
@@ -185,8 +227,10 @@ impl<S: Store> Explainer<'_, '_, S> {
         let conditions = vec![clause.conditions[at]];
         let (alone, bound) =
             (Clause { conditions, result: premise.from, ..clause.clone() }, self.bound.len());
+        let cited = self.cited.len();
         let tested = self.premise(&alone, 0, premise);
         self.bound.truncate(bound);
+        self.cited.truncate(cited);
         tested.map(drop)
     }
 
@@ -196,6 +240,6 @@ impl<S: Store> Explainer<'_, '_, S> {
         let written = later.find(|entry| {
             entry.node == Node::Relation(Relation::Member(false)) && entry.parts[0] == meta
         })?;
-        self.value(written.parts[1]).ok()
+        self.known_value(written.parts[1])
     }
 }

@@ -5,13 +5,15 @@ mod calls;
 mod facts;
 mod instance;
 mod log;
+mod loops;
 mod premises;
 mod prover;
 
 pub use facts::{Fact, Facts};
 use indexmap::IndexMap;
-pub use instance::{Novelty, Obstacle, Question, Supplier};
+pub use instance::{Novelty, Obstacle, Place, Question, Supplier};
 pub use log::{Log, PassedOver};
+pub use loops::Ahead;
 
 use self::prover::Prover;
 use super::engine::Model;
@@ -24,6 +26,7 @@ use crate::lang::lambda::Name;
 use crate::runtime::Value;
 use crate::text::Span;
 use crate::text::{clip, deeper};
+use indexmap::IndexSet;
 
 /// Bytes of a value in a reason.
 const SHOWN: usize = 120;
@@ -100,8 +103,10 @@ pub struct Explainer<'x, 'a, S> {
     pub log: Option<Log>,
     /// What is given for the clause being tried, and not for those that it calls.
     pub given: Given,
-    /// The proof of each of its premises so far, with where that premise is written.
-    cited: Vec<(u32, usize)>,
+    /// Where each of its premises so far is written, with any proof of it.
+    cited: Vec<(u32, Option<usize>)>,
+    /// The turns of loops that are under way.
+    turns: usize,
     prover: Prover,
     /// No one will read the reasons, so they are left empty.
     is_quiet: bool,
@@ -128,13 +133,18 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             log: None,
             given: Given::default(),
             cited: Vec::new(),
+            turns: 0,
             prover: Prover::new(model.is_nondeterministic),
             is_quiet: false,
         }
     }
 
     fn written(&self, span: Span) -> String {
-        if self.is_quiet { String::new() } else { self.model.definition().files.text(span) }
+        if self.is_quiet {
+            String::new()
+        } else {
+            self.model.definition().text_at(span, |counter| self.bound.get(counter)?.0.as_int())
+        }
     }
 
     fn text(&self, id: NodeId) -> String {
@@ -209,6 +219,10 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             Node::Form(FormId::NIL) if tree[pattern].span.range().len() == 1 => {
                 format!("{} is left over at the end of a list", self.show(value))
             }
+            Node::Form(FormId::END) => format!("{} is left over", self.show(value)),
+            Node::Form(_) if value.form() == FormId::END => {
+                format!("there is no item for {}", self.text(pattern))
+            }
             Node::Form(_) => format!("{} does not match {}", self.show(value), self.text(pattern)),
             _ if self.value(pattern).is_ok_and(|own| self.engine.equal(own, value) == Ok(true)) => {
                 self.score += 2;
@@ -217,7 +231,14 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             _ => {
                 self.score -= if self.model.definition().syntax.has_lists { WRONG_TAG } else { 0 };
                 let actual = self.constant_like(pattern, value).unwrap_or_else(|| self.show(value));
-                format!("{actual} is not {}", self.text(pattern))
+                let is_item = tree[pattern].node == Node::Operation(Operation::Item);
+                match is_item.then(|| self.value(pattern)) {
+                    Some(Ok(own)) => {
+                        format!("{} is {}, not {actual}", self.text(pattern), self.show(own))
+                    }
+                    Some(Err(missing)) => missing.reason,
+                    None => format!("{actual} is not {}", self.text(pattern)),
+                }
             }
         };
         self.score -= 1;
@@ -243,7 +264,7 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     }
 
     fn undefined(
-        &self,
+        &mut self,
         id: NodeId,
         operation: Operation,
         parts: &[Value],
@@ -266,6 +287,16 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
             _ if failure != Failure::Undefined => format!("{text} is too large to compute"),
             (Operation::Lookup | Operation::Remove, _) => {
                 format!("{subject} has no {}", self.show(last))
+            }
+            (Operation::Item, _)
+                if let Node::Integer(_) = self.tree[self.tree[id].parts[1]].node =>
+            {
+                format!("nothing gives {text} a value")
+            }
+            (Operation::Item, _) => format!("there is no item {} for {text}", self.show(last)),
+            (Operation::WithItem, _) => {
+                let old = self.engine.lookup_atom(first, parts[1]).unwrap_or(last);
+                format!("{text} is {}, and cannot also be {}", self.show(old), self.show(last))
             }
             (Operation::Index(_), _) => {
                 let length = self.engine.depth(first);
@@ -290,30 +321,53 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
     }
 
     /// `, with n = 0, m = 2`
-    fn values_in(&self, roots: &[NodeId]) -> String {
-        let metas: IndexMap<&Name, NodeId> =
-            roots.iter().flat_map(|&root| self.tree.metas(root)).collect();
-        let value = |(name, &id): (&&Name, &NodeId)| {
-            let value = self.show(self.bound.get(*name)?.0);
-            let is_named = !self.tree[id].node.is_temporary();
-            Some(if is_named { format!("{} = {value}", self.text(id)) } else { value })
-        };
-        let values: Vec<String> = metas.iter().filter_map(value).collect();
-        if values.is_empty() { String::new() } else { format!(", with {}", values.join(", ")) }
+    fn values_in(&mut self, roots: &[NodeId]) -> String {
+        let (tree, mut values) = (self.tree, IndexSet::new());
+        let mut pending = Vec::from_iter(roots.iter().rev().copied());
+        while let Some(id) = pending.pop() {
+            let node = &tree[id].node;
+            if !matches!(node, Node::Meta(..) | Node::Operation(Operation::Item)) {
+                pending.extend(tree[id].parts.iter().rev());
+            } else if let Some(value) =
+                self.known_value(id).filter(|own| self.engine.can_print(*own))
+            {
+                let name = if node.is_temporary() { String::new() } else { self.text(id) + " = " };
+                values.insert(name + &self.show(value));
+            }
+        }
+        if values.is_empty() {
+            String::new()
+        } else {
+            format!(", with {}", Vec::from_iter(values).join(", "))
+        }
     }
 
-    fn fails(&self, condition: &Condition, parts: &[NodeId]) -> Miss {
+    /// The value of `id`, if all that it needs is bound and it has one.
+    fn known_value(&mut self, id: NodeId) -> Option<Value> {
+        let is_known = |id: NodeId| match &self.tree[id].node {
+            Node::Meta(name, _) => self.bound.contains_key(name),
+            node => !matches!(node, Node::Item(_) | Node::Run(_)),
+        };
+        self.tree.walk(id).all(is_known).then(|| self.value(id).ok())?
+    }
+
+    fn fails(&mut self, condition: &Condition, parts: &[NodeId]) -> Miss {
         let text = self.written(condition.span);
         Miss::new(format!("{text} does not hold{}", self.values_in(parts)), Site::NONE)
     }
 
     fn test(&mut self, condition: &Condition) -> Result<(), Miss> {
+        self.test_as_written(condition).map_err(|miss| self.reworded(condition, miss))
+    }
+
+    fn test_as_written(&mut self, condition: &Condition) -> Result<(), Miss> {
         match condition.test {
             Test::Match { pattern, value } => {
                 let computed = self.value(value)?;
                 self.matches(pattern, computed, None).map_err(|miss| {
                     if matches!(self.tree[value].node, Node::Meta(..) | Node::Form(_))
                         || self.tree[pattern].node.is_temporary()
+                        || self.tree[pattern].span == condition.span
                     {
                         return miss;
                     }
@@ -355,7 +409,11 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
                     self.engine.fresh(sort, Value::name(model.unwrap_or(0))).unwrap_or(Value::ZERO);
                 self.matches(meta, value, None)
             }
-            Test::Premise(_) | Test::Split { .. } => Ok(()),
+            Test::Premise(_)
+            | Test::Split { .. }
+            | Test::Assign { .. }
+            | Test::Loop(_)
+            | Test::Repeat { .. } => Ok(()),
         }
     }
 
@@ -363,7 +421,9 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         let value = self.value(clause.result)?;
         let is_repeated = self.given.excluded.iter().enumerate().any(|(answer, &old)| {
             self.engine.equal(old, value) == Ok(true)
-                && self.prover.uses_same_groups(answer, self.cited.iter().map(|&(_, proof)| proof))
+                && self
+                    .prover
+                    .uses_same_groups(answer, self.cited.iter().filter_map(|&(_, proof)| proof))
         });
         match is_repeated {
             true => Err(Miss::new(format!("it gives {} again", self.show(value)), Site::NONE)),
@@ -378,6 +438,8 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         };
         if let Test::Premise(premise) = condition.test {
             return self.premise(clause, at, premise);
+        } else if condition.is_control() {
+            return self.finish_by_turns(clause, at);
         }
         let Test::Split { value, sort, context, inner, is_proper } = condition.test else {
             self.test(condition).map_err(|miss| miss.after(at + 1, self.score))?;
@@ -435,8 +497,12 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
         matched.and_then(|()| self.finish(clause, 0)).inspect_err(|_| self.engine.counts = counts)
     }
 
-    /// What a rule would give if what does not match in it, and its tests, were overlooked.
+    /// What a rule would give if what does not match in it, and its tests, were overlooked. That is
+    /// not known for one with a run.
     pub fn force(&mut self, clause: &Clause, state: Value) -> Option<Value> {
+        if clause.conditions.iter().any(Condition::is_control) {
+            return None;
+        }
         self.matches(clause.patterns[0], state, None).ok();
         let is_bound = |this: &Self, id: NodeId| {
             this.tree.metas(id).all(|(name, _)| this.bound.contains_key(name))
@@ -449,6 +515,6 @@ impl<'x, 'a, S: Store> Explainer<'x, 'a, S> {
                 self.overlook(condition);
             }
         }
-        is_bound(self, clause.result).then(|| self.value(clause.result).ok())?
+        self.known_value(clause.result)
     }
 }

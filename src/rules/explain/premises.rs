@@ -26,11 +26,11 @@ impl<S: Store> Explainer<'_, '_, S> {
             self.cited.truncate(cited);
             (self.score, self.engine.counts) = (score, counts);
             let Some((answer, proof)) =
-                self.answer(premise.predicate, at, from, number).map_err(here)?
+                self.answer(premise.predicate, from, number).map_err(here)?
             else {
                 break;
             };
-            self.cited.extend(proof.map(|proof| (clause.conditions[at].span.start, proof)));
+            self.cited.push((clause.conditions[at].order, proof));
             let miss = match self.matches(premise.to, answer, None) {
                 Ok(()) if premise.is_negated => {
                     return Err(here(self.holds(premise, from, answer)));
@@ -58,7 +58,7 @@ impl<S: Store> Explainer<'_, '_, S> {
         match condition.test {
             Test::Premise(premise) if !premise.is_negated => {
                 let Ok(from) = self.value(premise.from) else { return };
-                if let Ok(Some((answer, _))) = self.answer(premise.predicate, usize::MAX, from, 0) {
+                if let Ok(Some((answer, _))) = self.answer(premise.predicate, from, 0) {
                     self.matches(premise.to, answer, None).ok();
                 }
             }
@@ -66,16 +66,15 @@ impl<S: Store> Explainer<'_, '_, S> {
         }
     }
 
-    /// The answer with this number for the premise that is condition `at`, and any proof of it.
+    /// The answer with this number for the next premise, and any proof of it.
     fn answer(
         &mut self,
         predicate: Predicate,
-        at: usize,
         from: Value,
         number: usize,
     ) -> Result<Option<(Value, Option<usize>)>, Miss> {
         if predicate != Predicate::Step && self.given.facts.is_some() {
-            return Ok(self.fact(at, from, number)?.map(|answer| (answer, None)));
+            return Ok(self.fact(from, number)?.map(|answer| (answer, None)));
         }
         let is_logged = self.log.as_mut().is_some_and(Log::spend);
         if predicate == Predicate::Step && !self.prover.derives_steps && !is_logged {
@@ -98,9 +97,10 @@ impl<S: Store> Explainer<'_, '_, S> {
         Ok(proof.map(|proof| (self.proof(proof).to, Some(proof))))
     }
 
-    fn fact(&mut self, at: usize, goal: Value, number: usize) -> Result<Option<Value>, Miss> {
+    fn fact(&mut self, goal: Value, number: usize) -> Result<Option<Value>, Miss> {
         let Some(Facts { known, is_closed }) = &self.given.facts else { return Ok(None) };
-        let mut candidates = known.iter().filter(|fact| fact.condition.is_none_or(|own| own == at));
+        let place = self.cited.len();
+        let mut candidates = known.iter().filter(|fact| fact.place.is_none_or(|own| own == place));
         let fact = candidates.find(|fact| self.engine.equal_parts(fact.goal, goal) == Ok(true));
         if let Some(&(answer, stamp)) = fact.and_then(|fact| fact.answers.get(number)) {
             stamp.restore(&mut self.engine.counts);
@@ -116,7 +116,6 @@ impl<S: Store> Explainer<'_, '_, S> {
     /// A part of a rule with what is bound filled in. The rest is shown as it is written.
     pub fn instantiate(&mut self, id: NodeId) -> Value {
         let entry = &self.tree[id];
-        let is_bound = self.tree.metas(id).all(|(name, _)| self.bound.contains_key(name));
         let known = match entry.node {
             Node::Form(form) => {
                 let parts = entry.parts.iter().map(|&part| deeper(|| self.instantiate(part)));
@@ -124,10 +123,22 @@ impl<S: Store> Explainer<'_, '_, S> {
                 Some(self.engine.make(form, &parts, Site::NONE))
             }
             Node::Any => Some(Value::constant(FormId::UNKNOWN)),
-            _ if is_bound => self.value(id).ok(),
+            _ => self.known_value(id),
+        };
+        known.unwrap_or_else(|| self.unbound(id))
+    }
+
+    /// A value that is shown as the text of `id`, with the index of the turn that it is in.
+    pub fn unbound(&mut self, id: NodeId) -> Value {
+        let span = self.tree[id].span;
+        let around =
+            self.tree.counted.iter().filter(|(_, repeated)| repeated.to(span) == *repeated);
+        let counter = |&(item, _): &(NodeId, _)| match &self.tree[item].node {
+            Node::Item(item) => Some(self.bound.get(item.index.variable.as_ref()?)?.0),
             _ => None,
         };
-        known.unwrap_or(Value::constant(FormId::UNBOUND).at(Site::of_node(id)))
+        let turn = around.filter_map(counter).next_back();
+        self.engine.unbound(id, turn)
     }
 
     /// The part of a goal that it is about.

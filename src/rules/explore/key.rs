@@ -165,7 +165,10 @@ impl KeyWriter {
         slot: usize,
     ) -> Computed<()> {
         let (mut part, binders) = (engine.part(whole, slot), &engine.grammar[whole.form()].binders);
-        if binders.is_empty() {
+        if engine.is_label(whole, slot) {
+            self.free_name(part.plain());
+            return Ok(());
+        } else if binders.is_empty() {
             return self.value(engine, part);
         }
         if let Some(binder) = binders.iter().find(|binder| binder.name == slot) {

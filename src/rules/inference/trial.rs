@@ -9,6 +9,7 @@ use super::lines::{Half, Line, Reading};
 use super::search::{Search, Verdicts, atoms, show};
 use super::verdict::{Citation, Slip, Verdict};
 use crate::rules::engine::values::{Engine, MAX_EFFORT, Store, Word};
+use crate::rules::explain::Place;
 use crate::rules::explain::{Explainer, Novelty, Obstacle, Question, Supplier};
 use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::tree::NodeId;
@@ -37,7 +38,7 @@ struct Trial<'t, 'a> {
     line: usize,
     written: &'a Line,
     found: Half,
-    /// The premises that the rule has.
+    /// The premises that the rule has, as far as that is known.
     premises: usize,
     aim: Aim,
     ways: usize,
@@ -98,7 +99,8 @@ impl Search<'_> {
             let is_done = !is_open && all.iter().any(|verdict| verdict.is_right());
             if !is_done
                 && written.rule.is_none_or(|own| own == rule)
-                && named.clause.positive_premises().count() == written.premises.len()
+                && (named.clause.repeats_premises()
+                    || named.clause.positive_premises().count() == written.premises.len())
             {
                 let verdicts = deeper(|| self.attempt(engine, line, question, rule, Aim::Valid));
                 all.extend(verdicts.into_iter().map(Rc::new));
@@ -121,8 +123,9 @@ impl Search<'_> {
             return Vec::new();
         };
         let clause = &model.definition().rules[rule].clause;
-        let (premises, verdicts) = (clause.positive_premises().count(), Vec::new());
-        let forms = match (aim, premises) {
+        let single = clause.positive_premises().filter(|&(at, _)| clause.loop_around(at).is_none());
+        let (premises, verdicts) = (single.count(), Vec::new());
+        let forms = match (aim, written.premises.len()) {
             (Aim::Valid, 1..) => self.renamed(engine, line, clause.patterns[0], question.from),
             _ => vec![question.from],
         };
@@ -241,7 +244,7 @@ impl Trial<'_, '_> {
         let extra = below.iter().filter(|line| !is_cited(line));
         let mut slips: Vec<Slip> = extra.map(|&line| Slip::Extra { line }).collect();
         if slips.is_empty() && way.slips.is_empty() {
-            let moved = way.cited.iter().find(|own| below[own.place] != own.line);
+            let moved = way.cited.iter().find(|own| below.get(own.place) != Some(&own.line));
             slips.extend(moved.map(|own| Slip::Order { line: own.line, place: own.place }));
         }
         way.slips.extend(slips);
@@ -268,9 +271,10 @@ impl<S: Store> Supplier<S> for Trial<'_, '_> {
         &mut self,
         engine: &mut Engine<S>,
         mut way: Verdict,
-        place: usize,
+        Place { number: place, total }: Place,
         question: Question,
     ) -> Vec<(Value, Verdict)> {
+        self.premises = total;
         let (below, lines) = (&self.written.premises, self.search.lines);
         let mut free: Vec<usize> = below.get(place).copied().into_iter().collect();
         if self.aim == Aim::Nearest {

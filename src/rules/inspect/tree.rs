@@ -10,6 +10,9 @@ use crate::runtime::Value;
 /// The bytes of a value in a label.
 const LABEL_BYTES: usize = 40;
 
+/// The items of one sequence that have nodes, which is more than a tree has room for.
+const MAX_ITEMS: usize = 10_000;
+
 /// A value that is waiting to become a node.
 struct Pending<'f> {
     value: Value,
@@ -71,13 +74,34 @@ impl<S: Store> View<'_, S> {
         items
     }
 
+    /// `node`, or its items if it is a sequence. An item of several parts is its link.
+    fn spread<'f>(&self, mut node: Pending<'f>) -> Vec<Pending<'f>> {
+        let (engine, mut items) = (&self.engine, Vec::new());
+        while let Some(id) =
+            engine.grammar[node.value.form()].link_of.filter(|_| items.len() < MAX_ITEMS)
+        {
+            let slots = &engine.signature(node.value, Some(node.sort)).slots;
+            let part = |slot: usize| Pending {
+                depth: node.depth,
+                ..node.child(engine.part(node.value, slot), slots[slot], onward(node.focus, slot))
+            };
+            let (first, rest) = (part(0), part(slots.len() - 1));
+            let own = Pending { focus: node.focus.filter(|_| rest.focus.is_none()), ..node };
+            items.push(if engine.grammar[id].item.len() == 1 { first } else { own });
+            node = rest;
+        }
+        items.extend((node.value.form() != FormId::END).then_some(node));
+        items
+    }
+
     /// The label of a form, made of its literals, operators and binding names, and its other parts.
     fn form<'f>(&self, node: &Pending<'f>, number: usize) -> (String, Vec<Pending<'f>>) {
         let (engine, grammar, value) = (&self.engine, self.engine.grammar, node.value);
         let (form, signature) = (&grammar[value.form()], engine.signature(value, Some(node.sort)));
         let is_angled = signature.layout[0].text == "<";
         let (mut words, mut children, mut slot) = (Vec::new(), Vec::new(), 0);
-        for (symbol, piece) in form.symbols.iter().zip(&signature.layout) {
+        let shown = form.link_of.map_or(form.symbols.len(), |id| grammar[id].item.len());
+        for (symbol, piece) in form.symbols.iter().zip(&signature.layout).take(shown) {
             if *symbol != Symbol::Slot {
                 let is_punctuation = matches!(&*piece.text, "(" | ")" | "," | "." | "⟨" | "⟩")
                     || (is_angled && matches!(&*piece.text, "<" | ">"));
@@ -88,8 +112,11 @@ impl<S: Store> View<'_, S> {
             let is_infix = slot == 1 && form.symbols == [Symbol::Slot; 3];
             let is_operator = grammar.is_operator_sort(sort)
                 && (is_infix || grammar.keyword(part.form()).is_none());
-            if is_operator || form.binders.iter().any(|binder| binder.name == slot) {
-                words.push(engine.brief(part, LABEL_BYTES));
+            let binder = form.binders.iter().find(|binder| binder.name == slot);
+            // The bindings of a `let` hold terms, and the parameters of a function do not.
+            let has_terms = grammar[part.form()].link_of.is_some() && engine.parts(part).len() > 2;
+            if is_operator || engine.is_label(value, slot) || (binder.is_some() && !has_terms) {
+                words.extend((part.form() != FormId::END).then(|| engine.brief(part, LABEL_BYTES)));
             } else {
                 let mut child = node.child(part, sort, onward(node.focus, slot));
                 child.scope.extend(engine.bound_in(value, slot).map(|name| (name, number)));
@@ -97,7 +124,7 @@ impl<S: Store> View<'_, S> {
                 if let Some(register) = self.parts().iter().find(is_register) {
                     child.prefix = format!("{} = ", register.name);
                 }
-                children.push(child);
+                children.extend(self.spread(child));
             }
             slot += 1;
         }

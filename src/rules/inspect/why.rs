@@ -13,6 +13,7 @@ use crate::rules::explain::{Explainer, Log, Miss, PassedOver};
 use crate::rules::print::Style;
 use crate::rules::syntax::Clause;
 use crate::rules::syntax::Predicate;
+use crate::rules::syntax::dots::subscripted;
 use crate::runtime::Value;
 use crate::text::{clip, escape_line, width};
 
@@ -29,6 +30,9 @@ const PASSED_OVER: usize = 5;
 const LATER_STEP: &str = "    A premise takes only the first step that applies, and a later one \
                           would have met it. In a file that says `nondeterministic`, it may take \
                           any.";
+
+/// The items of one family that are shown.
+const MAX_ITEMS: usize = 100;
 
 /// A `halt` line or a rule, and why it does not apply.
 struct Attempt<'a> {
@@ -204,17 +208,37 @@ impl<'a, S: Store> View<'a, S> {
         let (instructions, variables) = (InstructionSet::of(self.model), self.program.variables());
         let binding = |name| {
             let (value, path) = bound.get(name)?;
-            let &(_, node) = written.iter().find(|(other, _)| *other == name)?;
+            // The count of a run may be written only as an index.
+            let is_written = |&&(other, node): &&(_, _)| {
+                other == name && !definition.tree[node].node.is_temporary()
+            };
+            let text = written
+                .iter()
+                .find(is_written)
+                .map(|&(_, node)| definition.files.text(definition.tree[node].span));
             let code = instructions.is_code(definition, name).then_some(*value);
             let opcodes = self.opcodes(&instructions, code);
             let mut binding = Binding::new(
-                definition.files.text(definition.tree[node].span),
+                text.unwrap_or(name.to_string()),
                 self.doc(*value, None, Style::whole(ROW_BYTES), &opcodes),
                 self.signature.and(path.as_ref()).and_then(|path| self.locate(path)),
             );
             binding.explain(None, &variables);
             Some(binding)
         };
-        clause.metas.iter().filter_map(binding).collect()
+        let mut all: Vec<Binding> = clause.metas.iter().filter_map(binding).collect();
+        for family in &clause.families {
+            let items =
+                bound.get(&family.holder()).map_or(Vec::new(), |&(own, _)| self.engine.items(own));
+            all.extend(items.into_iter().take(MAX_ITEMS).map(|(index, item)| {
+                let index = if family.is_indexed { index.to_string() } else { String::new() };
+                let name = subscripted(&family.name, &index, definition.is_ascii);
+                let mut binding =
+                    Binding::new(name, self.engine.doc(item, None, Style::whole(ROW_BYTES)), None);
+                binding.explain(None, &variables);
+                binding
+            }));
+        }
+        all
     }
 }

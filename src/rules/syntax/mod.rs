@@ -1,6 +1,7 @@
 //! The notation in which users write their own machines (`.rules`), and the programs and states
 //! that are written in such a machine's grammar. docs/rules.md describes it.
 
+pub mod dots;
 mod file;
 pub mod grammar;
 mod indentation;
@@ -12,7 +13,7 @@ pub mod spelling;
 pub mod tree;
 
 pub use file::{
-    Clause, Condition, Definition, Files, Heading, KEYWORDS, NamedRule, Predicate, Premise,
-    Strictness, Test, judgements_of,
+    Clause, Condition, Definition, Files, Heading, KEYWORDS, Loop, NamedRule, Predicate, Premise,
+    Purpose, Strictness, Test, judgements_of,
 };
 pub use programs::Text;

@@ -86,6 +86,14 @@ pub enum Operation {
     Plug(SortId),
     /// A computed value, which has to be of this sort.
     Narrow(SortId),
+    /// Term, map from names to their replacements.
+    SubstituteAll,
+    /// Family, index. A family such as `e₁, …, eₙ` is a map from its indices.
+    Item,
+    /// Family, index, value. An item that the family has already must be equal.
+    WithItem,
+    /// Family.
+    LastIndex,
 }
 
 /// A condition as it is written.
@@ -103,6 +111,74 @@ pub enum Relation {
     NoStep,
     /// `not (J)`
     Underivable,
+    /// The dots between a first condition and a last.
+    Dots,
+}
+
+/// A number, or a variable and a number to add to it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Index {
+    pub variable: Option<Name>,
+    pub offset: i64,
+}
+
+impl Index {
+    pub fn plus(&self, more: i64) -> Index {
+        Index { variable: self.variable.clone(), offset: self.offset + more }
+    }
+
+    /// Its value, as a tree with the span of `place`.
+    pub fn node(&self, tree: &mut Tree, place: NodeId) -> NodeId {
+        let offset = |tree: &mut Tree| {
+            tree.add_helper(place, Node::Integer(Arc::new(self.offset.into())), Vec::new())
+        };
+        let Some(variable) = &self.variable else { return offset(tree) };
+        let variable = tree.add_helper(place, Node::Meta(variable.clone(), None), Vec::new());
+        if self.offset == 0 {
+            return variable;
+        }
+        let parts = vec![variable, offset(tree)];
+        tree.add_helper(place, Node::computing(Binary::Add), parts)
+    }
+
+    /// How far it is beyond `other`, if that is the same for all values of their variables.
+    pub fn beyond(&self, other: &Index) -> Option<i64> {
+        (self.variable == other.variable).then_some(self.offset - other.offset)
+    }
+}
+
+/// `eᵢ`: one of a family of metavariables.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Item {
+    pub family: Name,
+    pub sort: SortId,
+    pub index: Index,
+}
+
+/// The values that a counter goes through.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Turns {
+    pub counter: Name,
+    pub first: Index,
+    pub last: Index,
+    /// 1 or −1.
+    pub step: i64,
+}
+
+impl Turns {
+    pub fn reversed(&self) -> Turns {
+        let (first, last) = (self.last.clone(), self.first.clone());
+        Turns { counter: self.counter.clone(), first, last, step: -self.step }
+    }
+}
+
+/// One node for each turn, each inside the one before it, as in `a₀ : … : aₙ : s`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Run {
+    pub turns: Turns,
+    pub link: Node,
+    /// The part of each that is the next. In the run itself, it is what follows the last.
+    pub spine: usize,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -123,6 +199,12 @@ pub enum Node {
     Relation(Relation),
     /// The parts of a whole item: its sides, then its conditions.
     Clause,
+    /// `…`, in the place of a part. Once a clause has been read, it is one of the next three.
+    Dots,
+    Item(Arc<Item>),
+    Run(Arc<Run>),
+    /// Its parts are conditions, which hold at each turn.
+    Each(Arc<Turns>),
 }
 
 impl Node {
@@ -141,6 +223,28 @@ impl Node {
     pub fn is_temporary(&self) -> bool {
         matches!(self, Node::Meta(_, None))
     }
+
+    pub fn computing(op: Binary) -> Node {
+        Node::Operation(Operation::Compute(Arithmetic::Integers(op)))
+    }
+
+    /// The sort of a metavariable.
+    pub fn sort(&self) -> Option<SortId> {
+        if let Node::Meta(_, sort) = *self { sort } else { None }
+    }
+
+    pub fn is_dots(&self) -> bool {
+        matches!(self, Node::Dots | Node::Relation(Relation::Dots))
+    }
+
+    /// The name of a metavariable, or of an item's family.
+    pub fn variable(&self) -> Option<&Name> {
+        match self {
+            Node::Meta(name, _) => Some(name),
+            Node::Item(item) => Some(&item.family),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -154,16 +258,36 @@ pub struct Entry {
 
 /// Parts come before what holds them.
 #[derive(Clone, Default)]
-pub struct Tree(Vec<Entry>);
+pub struct Tree {
+    entries: Vec<Entry>,
+    /// The items that go by a counter, each with the text that is repeated around it.
+    pub counted: Vec<(NodeId, Span)>,
+}
 
 impl Tree {
     pub fn add(&mut self, entry: Entry) -> NodeId {
-        self.0.push(entry);
-        NodeId(self.0.len() as u32 - 1)
+        self.entries.push(entry);
+        NodeId(self.entries.len() as u32 - 1)
+    }
+
+    /// Adds a node with the span and the sorts of `model`.
+    pub fn add_like(&mut self, model: NodeId, node: Node, parts: Vec<NodeId>) -> NodeId {
+        let Entry { span, ref class, .. } = self[model];
+        self.add(Entry { node, parts, span, class: class.clone() })
+    }
+
+    /// Adds a node that was not written, and is not sure to have any sort.
+    pub fn add_helper(&mut self, place: NodeId, node: Node, parts: Vec<NodeId>) -> NodeId {
+        self.add(Entry { node, parts, span: self[place].span, class: Arc::default() })
+    }
+
+    /// `id` with other parts.
+    pub fn with_parts(&mut self, id: NodeId, parts: Vec<NodeId>) -> NodeId {
+        if parts == self[id].parts { id } else { self.add_like(id, self[id].node.clone(), parts) }
     }
 
     pub fn size(&self) -> usize {
-        self.0.len()
+        self.entries.len()
     }
 
     /// `root` and all below it, each before its parts. What is shared comes once.
@@ -200,6 +324,6 @@ impl std::ops::Index<NodeId> for Tree {
     type Output = Entry;
 
     fn index(&self, id: NodeId) -> &Entry {
-        &self.0[id.0 as usize]
+        &self.entries[id.0 as usize]
     }
 }

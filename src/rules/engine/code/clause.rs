@@ -9,6 +9,7 @@ use crate::lang::lambda::Name;
 use crate::machine::RuleId;
 use crate::rules::engine::layout::Layout;
 use crate::rules::engine::values::{Shape, WIDTH, Word, leaf};
+use crate::rules::syntax::Condition;
 use crate::rules::syntax::Predicate;
 use crate::rules::syntax::grammar::JudgementId;
 use crate::rules::syntax::grammar::{FormId, FunctionId, Grammar, SignatureId, SortId, sorts_in};
@@ -16,6 +17,7 @@ use crate::rules::syntax::tree::{Node, NodeId, Operation, Tree};
 use crate::rules::syntax::{Clause, Definition, Test};
 use crate::runtime::{Literals, Value};
 use crate::text::deeper;
+use std::ops::Range;
 
 /// A form to be built is first looked for among this many matched ones, to reuse its cell.
 const REUSED: usize = 64;
@@ -375,13 +377,30 @@ impl<'d> Emitter<'d> {
         }
     }
 
+    /// The row's conditions at `places`. A loop counts as one, with its body.
+    pub fn conditions(&mut self, row: &Row, mut places: Range<usize>, scope: &mut Scope) {
+        let (tree, all) = (self.tree, &row.clause.conditions);
+        while let Some(at) = places.next() {
+            if let Test::Loop(own) = all[at].test {
+                places.start = own.end + 1;
+            }
+            let own = &all[at..places.start];
+            let roots = || {
+                own.iter()
+                    .map(Condition::sides)
+                    .flat_map(|(pattern, values)| values.into_iter().chain(pattern))
+            };
+            let mentions = |meta: NodeId| {
+                roots().flat_map(|root| tree.walk(root)).any(|id| tree[id].node == tree[meta].node)
+            };
+            let has_split = own.iter().any(|own| matches!(own.test, Test::Split { .. }));
+            self.build_contexts(scope, |meta| has_split || mentions(meta));
+            self.condition(row, at, scope);
+        }
+    }
+
     fn condition(&mut self, row: &Row, at: usize, scope: &mut Scope) {
         let (tree, condition, fail) = (self.tree, &row.clause.conditions[at], scope.fail);
-        let (pattern, values) = condition.sides();
-        let nodes = || pattern.iter().chain(&values).flat_map(|&root| tree.walk(root));
-        let mentions = |meta: NodeId| nodes().any(|id| tree[id].node == tree[meta].node);
-        let is_split = matches!(condition.test, Test::Split { .. });
-        self.build_contexts(scope, |meta| is_split || mentions(meta));
         match condition.test {
             Test::Match { pattern, value } => {
                 let (register, own) = (self.value(value, scope), &self.tree[value].class);
@@ -434,6 +453,15 @@ impl<'d> Emitter<'d> {
                 scope.metas.insert(name.clone(), to);
             }
             Test::Premise(premise) => self.premise(row, at, premise, scope),
+            Test::Assign { target, value } => {
+                let from = self.value(value, scope);
+                let register = self.copied(Some(from), scope);
+                scope
+                    .metas
+                    .extend(tree[target].node.variable().map(|name| (name.clone(), register)));
+            }
+            Test::Loop(own) => deeper(|| self.repeat(row, at, own, scope)),
+            Test::Repeat { .. } => unreachable!("it is compiled with its loop"),
         }
     }
 
@@ -464,7 +492,7 @@ impl<'d> Emitter<'d> {
             self.ops.push(Op::SaveCounts { to });
             scope.fail = undo;
         }
-        (0..clause.conditions.len()).for_each(|at| self.condition(&row, at, scope));
+        self.conditions(&row, 0..clause.conditions.len(), scope);
         self.ending(&row, scope);
         if let Some((from, undo)) = undoing {
             self.place(undo);

@@ -140,9 +140,9 @@ impl Op {
     fn labels(&mut self) -> [Option<&mut Label>; 2] {
         use Op::*;
         match self {
-            Call { entry, fail, .. } | Recall { known: entry, fail, .. } => {
-                [Some(entry), Some(fail)]
-            }
+            Call { entry, fail, .. }
+            | Unturn { resume: entry, fail, .. }
+            | Recall { known: entry, fail, .. } => [Some(entry), Some(fail)],
             Switch { fail, .. }
             | Open { fail, .. }
             | Is { fail, .. }
@@ -159,7 +159,7 @@ impl Op {
             | NextAnswer { fail, .. }
             | Answer { fail, .. }
             | NextSplit { fail, .. } => [Some(fail), None],
-            Jump(label) | Commit { entry: label, .. } => [Some(label), None],
+            Jump(label) | Turn { head: label } | Commit { entry: label, .. } => [Some(label), None],
             Part { .. }
             | Move { .. }
             | Load { .. }
@@ -175,6 +175,7 @@ impl Op {
             | Conclude { .. }
             | Cite { .. }
             | Pose { .. }
+            | Remember { .. }
             | NoStep
             | Exhausted
             | Fail

@@ -433,6 +433,10 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
                 );
             }
             Op::Jump(label) => return Ok(Next::Op(label)),
+            Op::Remember { .. } | Op::Turn { .. } | Op::Unturn { .. } => {
+                let next = engine.run_loop(op, next, window);
+                return next.map(Next::Op).map_err(|failure| Box::new(Exit::Limit(failure)));
+            }
             Op::SaveCounts { to } => {
                 let RunCounts { addresses, names, writes, .. } = engine.counts;
                 window[to as usize..][..3]

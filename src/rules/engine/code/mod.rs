@@ -6,6 +6,7 @@ mod clause;
 mod decision;
 mod ending;
 mod interpreter;
+mod loops;
 mod memo;
 mod position;
 mod premises;
@@ -25,6 +26,7 @@ use crate::rules::syntax::grammar::{FormId, FunctionId, SignatureId, SortId};
 use crate::rules::syntax::tree::{Arithmetic, Operation};
 use crate::runtime::Value;
 
+pub use loops::EFFORT_PER_TURN;
 pub use position::{Focus, Position, Step};
 pub use search::Stop;
 pub use subject::executes;
@@ -121,6 +123,12 @@ pub enum Op {
     /// Builds the context of the current split.
     Context { search: Register, to: Register },
 
+    /// Keeps the registers from `from` to `top` in `history`, which is one of them.
+    Remember { history: Register, from: Register, top: Register },
+    /// Starts the next turn of a loop.
+    Turn { head: Label },
+    /// Goes back into the last turn, whose registers start at `to`, and on at `resume`.
+    Unturn { history: Register, to: Register, resume: Label, fail: Label },
     /// Calls with the arguments in the registers from `to` on. The result replaces the first.
     Call { entry: Label, function: Option<FunctionId>, to: Register, fail: Label },
     /// Returns to the caller.
@@ -140,11 +148,17 @@ pub enum Op {
     /// No rule gives a step.
     NoStep,
     /// Turns the answer in `to` into the cursor of a premise, and puts its value after that.
-    Cite { from: Register, previous: Option<Register>, to: Register },
+    Cite { condition: u16, from: Register, previous: Option<Register>, to: Register },
     /// Tests whether the derivation of an answer has a β rule.
     HasBeta { from: Register, fail: Label },
     /// Finds or enters the goal in `to` in a table, and replaces it by the cursor of a premise.
-    Pose { predicate: Predicate, table: Register, previous: Option<Register>, to: Register },
+    Pose {
+        condition: u16,
+        predicate: Predicate,
+        table: Register,
+        previous: Option<Register>,
+        to: Register,
+    },
     /// Moves a cursor to its next answer. If that has yet to be looked for, the code stops.
     NextAnswer { premise: Premise, fail: Label },
     /// A rule answers its goal with `from`. Another answer is looked for from `fail`, with the

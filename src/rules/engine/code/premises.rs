@@ -4,7 +4,6 @@ use super::clause::{Emitter, Ending, Pending, Row, Scope};
 use super::{Op, Premise, Register, TABLE};
 use crate::rules::syntax::grammar::JudgementId;
 use crate::rules::syntax::{self, Predicate};
-use crate::runtime::Value;
 
 impl Emitter<'_> {
     /// `premise` is the row's condition number `at`.
@@ -16,7 +15,7 @@ impl Emitter<'_> {
             scope.fail = underivable;
         }
         match premise.predicate {
-            Predicate::Step if !self.is_nondeterministic => self.step(premise, scope),
+            Predicate::Step if !self.is_nondeterministic => self.step(at, premise, scope),
             _ => self.goal(row, at, premise, scope),
         }
         if premise.is_negated {
@@ -27,7 +26,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn step(&mut self, premise: syntax::Premise, scope: &mut Scope) {
+    fn step(&mut self, at: usize, premise: syntax::Premise, scope: &mut Scope) {
         let (sort, fail) = (self.definition.states, scope.fail);
         let from = self.value(premise.from, scope);
         if self.is_of(premise.from, sort, 0).is_none() {
@@ -40,7 +39,12 @@ impl Emitter<'_> {
             Op::Call { entry: self.premise, function: None, to, fail },
         ]);
         self.place(known);
-        self.ops.push(Op::Cite { from, previous: scope.premises.replace(to), to });
+        self.ops.push(Op::Cite {
+            condition: at as u16,
+            from,
+            previous: scope.premises.replace(to),
+            to,
+        });
         self.matches(Pending::new(premise.to, to + 1, Some(vec![sort])), scope);
     }
 
@@ -52,13 +56,13 @@ impl Emitter<'_> {
             Ending::Answer(rule, _) => Some(rule.slot),
             _ => None,
         };
-        let table = if rule.is_some() { TABLE } else { self.empty_table(scope) };
+        let table = if rule.is_some() { TABLE } else { self.copied(None, scope) };
         let cursor = self.consecutive(&[premise.from], scope);
         if predicate == Predicate::Step && self.is_of(premise.from, states, 0).is_none() {
             self.ops.push(Op::IsOf { from: cursor, sort: states, fail: scope.fail });
         }
         let (previous, again) = (scope.premises.replace(cursor), self.label());
-        self.ops.push(Op::Pose { predicate, table, previous, to: cursor });
+        self.ops.push(Op::Pose { condition: at as u16, predicate, table, previous, to: cursor });
         self.place(again);
         let to = scope.take(1);
         let (condition, has_split) = (at as u16, row.clause.has_split());
@@ -72,12 +76,6 @@ impl Emitter<'_> {
             }
             Predicate::Judgement(id) => self.outputs(id, premise, to, scope),
         }
-    }
-
-    fn empty_table(&mut self, scope: &mut Scope) -> Register {
-        let to = scope.take(1);
-        self.ops.push(Op::Load { value: Value::ZERO, to });
-        to
     }
 
     /// Matches the answer in `from`, whose parts are known to be of their slots' sorts.

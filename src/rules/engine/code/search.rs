@@ -384,15 +384,20 @@ impl<S: Store> Interpreter<'_, '_, S> {
         if !self.search.keeps_derivations {
             let outermost = self.engine.tail_frames(stack).last();
             let rule = outermost.map_or(answer.rule, |frame| rule_of(self, frame));
-            return Answer { rule, premises: Link::NONE, ..answer };
+            let has_none = outermost.is_none() && answer.premises.is_none();
+            return Answer {
+                rule,
+                premises: if has_none { Link::NONE } else { Link::DROPPED },
+                ..answer
+            };
         }
         let mut level = self.engine.at(stack).level + 1;
         for frame in self.engine.tail_frames(stack).collect::<Vec<_>>() {
             let (rule, engine) = (rule_of(self, frame), &mut *self.engine);
             if let dropped @ 1.. = level - frame.level - 1 {
-                let (own, previous) = (engine.put(answer), Link::NONE);
-                let premises =
-                    engine.put(Cursor { from: engine.at(goal).value, goal, answer: own, previous });
+                let own = engine.put(answer);
+                let premises = engine
+                    .put(Cursor { answer: own, ..Cursor::first(engine.at(goal).value, goal) });
                 let stamp = engine.put(Stamp { dropped, ..engine.at(answer.stamp) });
                 answer = Answer { rule: None, premises, stamp, ..answer };
             }

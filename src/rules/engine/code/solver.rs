@@ -64,9 +64,15 @@ impl<S: Store> Interpreter<'_, '_, S> {
                 window[at(to)] = answer.0;
             }
             Op::NoStep => self.memo.remember(Link::NONE, self.engine.counts),
-            Op::Cite { from, previous, to } => {
+            Op::Cite { condition, from, previous, to } => {
                 let (answer, previous) = (link(window, Some(to)), link(window, previous));
-                let cursor = Cursor { from: window[at(from)], goal: Link::NONE, answer, previous };
+                let cursor = Cursor {
+                    from: window[at(from)],
+                    goal: Link::NONE,
+                    answer,
+                    previous,
+                    condition,
+                };
                 window[at(to)] = self.engine.put(cursor).0;
                 window[at(to) + 1] = self.engine.at(answer).value;
             }
@@ -74,14 +80,16 @@ impl<S: Store> Interpreter<'_, '_, S> {
                 let answer: Answer = self.engine.at(link(window, Some(from)));
                 return Ok(if answer.has_beta { next } else { fail });
             }
-            Op::Pose { predicate, table, previous, to } => {
+            Op::Pose { condition, predicate, table, previous, to } => {
                 let (from, previous) = (window[at(to)], link(window, previous));
                 let wanted = Goal { predicate, value: from, stamp: self.stamp() };
                 let mut entries = link(window, Some(table));
                 let goal = self.engine.pose(&mut entries, wanted, previous).map_err(Exit::Limit)?;
                 window[at(table)] = entries.0;
-                window[at(to)] =
-                    self.engine.put(Cursor { from, goal, answer: Link::NONE, previous }).0;
+                window[at(to)] = self
+                    .engine
+                    .put(Cursor { from, goal, answer: Link::NONE, previous, condition })
+                    .0;
             }
             Op::NextAnswer { premise, fail } => {
                 return self.next_answer(premise, [next, fail], window);
@@ -181,12 +189,7 @@ impl<S: Store> Interpreter<'_, '_, S> {
         self.with_registers(1, |this, registers| {
             let stamp = this.stamp();
             let goal = this.engine.put(Goal { predicate: Predicate::Step, value: state, stamp });
-            let cursor = this.engine.put(Cursor {
-                from: state,
-                goal,
-                answer: Link::NONE,
-                previous: Link::NONE,
-            });
+            let cursor = this.engine.put(Cursor::first(state, goal));
             let stack = this.engine.root_frame(cursor);
             let mut position = Position { stack, focus: Focus::Goal(goal), blame: Link::NONE };
             let mut steps = Vec::new();

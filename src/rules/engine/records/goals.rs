@@ -51,6 +51,15 @@ pub struct Cursor {
     pub goal: Link<Goal>,
     pub answer: Link<Answer>,
     pub previous: Link<Cursor>,
+    /// The place of the premise among its rule's conditions.
+    pub condition: u16,
+}
+
+impl Cursor {
+    /// For a goal that is no premise of a rule, and has no answer yet.
+    pub fn first(from: Value, goal: Link<Goal>) -> Cursor {
+        Cursor { from, goal, answer: Link::NONE, previous: Link::NONE, condition: 0 }
+    }
 }
 
 impl Goal {
@@ -134,11 +143,12 @@ impl Record for Answer {
 
 impl Record for Cursor {
     fn to_cell(self) -> Cell {
-        cell([self.from, self.goal.0, self.answer.0, self.previous.0], 0)
+        cell([self.from, self.goal.0, self.answer.0, self.previous.0], self.condition.into())
     }
 
-    fn from_cell(&Cell { parts: [from, goal, answer, previous], .. }: &Cell) -> Cursor {
+    fn from_cell(&Cell { parts: [from, goal, answer, previous], depth, .. }: &Cell) -> Cursor {
         Cursor {
+            condition: depth as u16,
             from,
             goal: Link::to(goal),
             answer: Link::to(answer),

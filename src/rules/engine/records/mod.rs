@@ -47,6 +47,9 @@ impl<T> Trace for Link<T> {
 impl<T> Link<T> {
     pub const NONE: Link<T> = Link::to(Value::ZERO);
 
+    /// No record, where there was one that has not been kept.
+    pub const DROPPED: Link<T> = Link::to(Value::ONE);
+
     pub const fn to(record: Value) -> Link<T> {
         Link(record, PhantomData)
     }

@@ -94,10 +94,14 @@ impl<S: Store> Engine<'_, S> {
         wanted: Goal,
         earlier: Link<Cursor>,
     ) -> Computed<Link<Goal>> {
-        let (mut next, mut oldest) = (*table, None);
+        let (mut next, mut oldest, mut latest) = (*table, None, earlier);
         while let Some(entry) = self.get(next) {
             let Goal { predicate, value, stamp } = self.at(entry.goal);
-            let is_alike = predicate == wanted.predicate
+            // A long run of premises is mostly in the order of the table, which spares looking for each.
+            let own = self.get(latest).filter(|cursor| cursor.goal == entry.goal);
+            latest = own.map_or(latest, |cursor| cursor.previous);
+            let is_alike = own.is_none()
+                && predicate == wanted.predicate
                 && (stamp.addresses, stamp.names) == (wanted.stamp.addresses, wanted.stamp.names)
                 && self.cursors(earlier).all(|cursor| cursor.goal != entry.goal);
             if is_alike && self.equal_parts(value, wanted.value)? {

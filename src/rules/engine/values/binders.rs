@@ -32,6 +32,11 @@ impl<'a, S: Store> Engine<'a, S> {
             && self.part(value, slot).as_name().is_some()
     }
 
+    /// Whether the part `slot` of `value` is a label, and so no variable.
+    pub fn is_label(&self, value: Value, slot: usize) -> bool {
+        self.grammar[value.form()].labels.contains(&slot)
+    }
+
     /// The binder whose pattern is the part `slot` of `value`.
     pub(super) fn pattern_binder(&self, value: Value, slot: usize) -> Option<&'a Binder> {
         let mut binders = self.grammar[value.form()].binders.iter();

@@ -58,6 +58,11 @@ impl<S: Store> Engine<'_, S> {
                 for slot in 0..self.arity(a) {
                     if self.is_binder(a, slot) && self.is_binder(b, slot) {
                         continue;
+                    } else if self.is_label(a, slot) {
+                        match self.part(a, slot).plain() == self.part(b, slot).plain() {
+                            true => continue,
+                            false => return Ok(false),
+                        }
                     }
                     let outer = bound.len();
                     bound.extend(self.bound_in(a, slot).zip(self.bound_in(b, slot)));

@@ -1,7 +1,9 @@
 //! Judgements as values. A goal has `?` for its outputs, and an answer has `?` for its inputs.
 
+use super::{Cell, Shape, WIDTH};
 use super::{Computed, Engine, Site, Store, Word};
 use crate::rules::syntax::grammar::{FormId, JudgementId};
+use crate::rules::syntax::tree::NodeId;
 use crate::runtime::Value;
 use crate::text::deeper;
 
@@ -34,6 +36,13 @@ impl<S: Store> Engine<'_, S> {
     /// The parts that an answer gives.
     pub fn outputs(&self, answer: Value) -> Vec<Value> {
         self.parts(answer).into_iter().filter(|part| part.form() != FormId::UNKNOWN).collect()
+    }
+
+    /// A part of a rule that has no value yet. It keeps the `turn` of a loop that it is in.
+    pub fn unbound(&mut self, id: NodeId, turn: Option<Value>) -> Value {
+        let (site, shape) = (Site::of_node(id), Shape::new(FormId::UNBOUND, 1));
+        let cell = |turn| shape.of(self.store.alloc(Cell { parts: [turn; WIDTH], site, depth: 0 }));
+        turn.map_or(Value::constant(FormId::UNBOUND).at(site), cell)
     }
 
     fn has_unknown(&self, value: Value) -> bool {

@@ -110,6 +110,12 @@ impl<S: Store> Engine<'_, S> {
         self.insert(map, entry, self.hash(key), Shape::new(FormId::MAP, fits))
     }
 
+    /// The same for a map that is of no sort, and whose keys are integers.
+    pub(super) fn with_entry(&mut self, map: Value, key: Value, value: Value) -> Computed {
+        let key = key.plain();
+        self.insert(map, Entry { key, value, birth: 0 }, self.hash(key), Shape::new(FormId::MAP, 1))
+    }
+
     #[inline(always)]
     fn insert(&mut self, map: Value, entry: Entry, hash: u64, shape: Shape) -> Computed {
         let empty = Value::constant(FormId::EMPTY_MAP);

@@ -4,6 +4,7 @@ mod arithmetic;
 mod binders;
 mod contexts;
 mod equality;
+mod families;
 mod judgements;
 mod lists;
 mod maps;
@@ -290,7 +291,7 @@ impl<'a, S: Store> Engine<'a, S> {
     pub fn operate(&mut self, operation: Operation, parts: &[Value]) -> Computed {
         match (operation, parts) {
             (Operation::Update, &[map, key, value]) => self.update(map, key, value),
-            (Operation::Lookup, &[map, key]) => self.lookup(map, key),
+            (Operation::Lookup | Operation::Item, &[map, key]) => self.lookup(map, key),
             (Operation::Remove, &[map, key]) => self.remove(map, key),
             (Operation::Index(sort), &[list, index]) => self.index(sort, list, index),
             (Operation::Append(sort), &[front, back]) => self.append(sort, front, back),
@@ -310,6 +311,11 @@ impl<'a, S: Store> Engine<'a, S> {
             (Operation::Substitute, &[term, replacement, name]) => {
                 self.substitute(term, replacement, name)
             }
+            (Operation::SubstituteAll, &[term, replacements]) => {
+                self.substitute_all(term, replacements)
+            }
+            (Operation::WithItem, &[family, index, item]) => self.with_item(family, index, item),
+            (Operation::LastIndex, &[family]) => self.last_index(family),
             (Operation::Plug(sort), &[context, inner]) => self.plug(sort, context, inner),
             (Operation::Narrow(sort), &[only]) if self.is(only, sort) => Ok(only),
             _ => Err(Failure::Undefined),

@@ -88,7 +88,10 @@ impl<'a, S: Store> Engine<'a, S> {
         };
         let mut names = Names::default();
         for (slot, part) in parts.into_iter().enumerate() {
-            if (!part.is_cell() && part.as_name().is_none()) || self.is_binder(value, slot) {
+            if (!part.is_cell() && part.as_name().is_none())
+                || self.is_binder(value, slot)
+                || self.is_label(value, slot)
+            {
                 continue;
             }
             let mut own = deeper(|| self.free_names(part, known))?;
@@ -135,6 +138,29 @@ impl<'a, S: Store> Engine<'a, S> {
         self.replace(term, &mut substitution)
     }
 
+    /// Replaces each key of a map by its value, all at once.
+    pub fn substitute_all(&mut self, mut term: Value, replacements: Value) -> Computed {
+        let (mut free, mut known) = (FxHashSet::default(), FxHashMap::default());
+        let (entries, mut stand_ins) = (self.sorted_entries(replacements, usize::MAX), Vec::new());
+        // A name that an earlier replacement brings in must stay, so its own uses are set aside first.
+        for (entry, number) in entries.iter().zip(1..) {
+            let stand_in = free.contains(&entry.key).then(|| Value::variant(0, u32::MAX - number));
+            if let Some(stand_in) = stand_in {
+                term = self.substitute(term, stand_in, entry.key)?;
+            }
+            stand_ins.push(stand_in);
+            free.extend(self.free_names(entry.value, &mut known)?.iter().copied());
+        }
+        for (entry, &stand_in) in entries.iter().zip(&stand_ins) {
+            term = self.substitute(term, entry.value, stand_in.unwrap_or(entry.key))?;
+        }
+        // One is left where only a name may stand, as in `x := e`.
+        for (entry, stand_in) in entries.iter().zip(stand_ins) {
+            term = stand_in.map_or(Ok(term), |own| self.substitute(term, entry.key, own))?;
+        }
+        Ok(term)
+    }
+
     fn replace(&mut self, term: Value, subst: &mut Substitution) -> Computed {
         if !term.is_cell() {
             return Ok(match term.plain() == subst.name {
@@ -165,6 +191,7 @@ impl<'a, S: Store> Engine<'a, S> {
         for (slot, part) in parts.iter_mut().enumerate() {
             let is_shadowed = || {
                 self.is_binder(term, slot)
+                    || self.is_label(term, slot)
                     || self.bound_in(term, slot).any(|name| name == subst.name)
             };
             if (!part.is_cell() && (part.plain() != subst.name || !self.admits(term, slot, subst)))
@@ -247,7 +274,9 @@ impl<'a, S: Store> Engine<'a, S> {
                     |name: Value| if name.plain() == old { new.at(name.own_site()) } else { name };
                 *part = self.rebind(*part, binder.sort, binder, &mut rename);
             }
-            if self.is_binder(term, slot) || self.bound_in(term, slot).any(|name| name == old) {
+            let is_in_scope =
+                !self.is_label(term, slot) && self.bound_in(term, slot).any(|name| name == old);
+            if self.is_binder(term, slot) || is_in_scope {
                 *part = self.substitute(*part, new, old)?;
             }
         }

@@ -29,7 +29,7 @@ impl SearchView<'_> {
             let mut answers: Vec<_> = answers.collect();
             answers.reverse();
             let (goal, is_complete) = (engine.at(entry.goal).value, entry.rest == Rest::Nothing);
-            Fact { condition: None, goal, answers, is_complete }
+            Fact { place: None, goal, answers, is_complete }
         };
         // One rule may pose a goal twice. The entry that has been searched furthest speaks for both.
         let mut known: Vec<Fact> = engine.table(table).map(fact).collect();

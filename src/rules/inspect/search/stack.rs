@@ -4,14 +4,18 @@ use super::SearchView;
 use crate::machine::{Row, Rows};
 use crate::rules::engine::records::{Cursor, Frame, Goal, Link, Role};
 use crate::rules::engine::values::{Scratch, Site};
+use crate::rules::explain::Ahead;
 use crate::rules::explain::{Explainer, Fact, Facts, Miss};
 use crate::rules::inspect::ROW_BYTES;
 use crate::rules::inspect::derivation::Claim;
-use crate::rules::syntax::{Clause, Predicate, Premise};
+use crate::rules::syntax::Test;
+use crate::rules::syntax::{Clause, Predicate};
 use crate::runtime::CodeAddr;
-use crate::runtime::Value;
 use crate::text::counted;
 use crate::text::doc::{Doc, doc};
+
+/// The premises of a run that are shown one by one.
+const MAX_LEFT: usize = 50;
 
 /// A rule that has been taken as far as one of its premises, or to its end.
 #[derive(Clone, Copy)]
@@ -41,30 +45,28 @@ impl<'a> SearchView<'a> {
         Some(Progress { goal: activation.goal, rule, premises: activation.premises, awaited })
     }
 
-    /// The premises that a rule has come to, from its first, each with its place as a condition.
-    pub(super) fn reached(&self, progress: Progress) -> Vec<(usize, Cursor)> {
+    /// The premises that a rule has come to, from its first.
+    pub(super) fn reached(&self, progress: Progress) -> Vec<Cursor> {
         let mut cursors: Vec<Cursor> = self.view.engine.cursors(progress.premises).collect();
         cursors.reverse();
-        let awaited = progress.awaited.and_then(|at| Some((at, cursors.pop()?)));
-        let places = self.clause(progress.rule).positive_premises().map(|(at, _)| at);
-        places.zip(cursors).chain(awaited).collect()
+        cursors
     }
 
     /// The answers that a rule has taken, each for its own premise.
     fn facts_of(&self, progress: Progress) -> Facts {
-        let engine = &self.view.engine;
-        let fact = |(at, cursor): (usize, Cursor)| {
-            let is_complete = Some(at) != progress.awaited;
+        let (engine, reached) = (&self.view.engine, self.reached(progress));
+        let fact = |(place, cursor): (usize, &Cursor)| {
+            let is_complete = progress.awaited.is_none() || place + 1 < reached.len();
             let answer = engine.get(cursor.answer).filter(|_| is_complete);
             let answer = answer.and_then(|own| Some((own.value, engine.get(own.stamp)?)));
             Fact {
-                condition: Some(at),
+                place: Some(place),
                 goal: cursor.from,
                 answers: Vec::from_iter(answer),
                 is_complete,
             }
         };
-        Facts { known: self.reached(progress).into_iter().map(fact).collect(), is_closed: true }
+        Facts { known: reached.iter().enumerate().map(fact).collect(), is_closed: true }
     }
 
     /// An explainer that has gone through a rule as far as it has got.
@@ -79,39 +81,28 @@ impl<'a> SearchView<'a> {
         explainer
     }
 
-    /// The premises of a rule from the one that it waits for on, with what is known filled in.
+    /// The premises of a rule from the one that it waits for on, each with its place as a condition
+    /// and with what is known filled in.
     pub(super) fn premises_left(&mut self, progress: Progress) -> Vec<(usize, Claim)> {
-        let clause = self.clause(progress.rule);
-        let mut explainer = self.replay(progress);
-        let left = clause.premises().filter(|&(at, own)| {
-            Some(at) == progress.awaited || (Some(at) > progress.awaited && !own.is_negated)
-        });
-        let left = left
-            .map(|(at, own)| (at, own, [own.from, own.to].map(|side| explainer.instantiate(side))));
-        let left: Vec<_> = left.collect();
-        let claim =
-            |(at, premise, [from, to]): (usize, Premise, [Value; 2])| match premise.predicate {
-                Predicate::Step => (at, Claim::Step(from, to)),
-                Predicate::Judgement(_) => {
-                    let whole = self.view.engine.concluded(from, to);
-                    (
-                        at,
-                        if premise.is_negated {
-                            Claim::Negation(whole)
-                        } else {
-                            Claim::Judgement(whole)
-                        },
-                    )
-                }
-            };
-
-        left.into_iter().map(claim).collect()
+        let (clause, at) = (self.clause(progress.rule), progress.awaited.unwrap_or(0));
+        let ahead = self.replay(progress).premises_ahead(clause, at, MAX_LEFT);
+        let engine = &mut self.view.engine;
+        let mut claim = |own: Ahead| match (own, clause.conditions[own.condition()].test) {
+            (Ahead::Premise(_, [from, to]), Test::Premise(premise)) => match premise.predicate {
+                Predicate::Step => Claim::Step(from, to),
+                _ if premise.is_negated => Claim::Negation(engine.concluded(from, to)),
+                _ => Claim::Judgement(engine.concluded(from, to)),
+            },
+            (Ahead::Run(_, written), _) => Claim::Judgement(engine.unbound(written, None)),
+            _ => unreachable!("only premises and runs are ahead"),
+        };
+        ahead.into_iter().map(|own| (own.condition(), claim(own))).collect()
     }
 
     /// The rules from that of `progress` on that would wait for the same premise.
     pub(super) fn candidates(&mut self, progress: Progress) -> Vec<&'a str> {
         let mut facts = self.facts_of(progress);
-        facts.known.iter_mut().for_each(|fact| fact.condition = None);
+        facts.known.iter_mut().for_each(|fact| fact.place = None);
         let waits = |&(rule, ref miss): &(usize, Option<Miss>)| {
             rule == progress.rule
                 || (rule > progress.rule && miss.as_ref().is_some_and(|miss| miss.is_pending()))

@@ -23,7 +23,7 @@ enum Source {
     /// The flag says that rules which have been dropped come first.
     Waiting(usize, Link<Goal>, bool),
     Proved(Cursor),
-    /// A premise that a rule has not come to, by its place as a condition.
+    /// A premise that a rule has not come to, by its place among those that are left.
     Planned(Progress, usize),
     /// The negated premise that the rule with this place among those that wait is at.
     Negated(Progress, usize),
@@ -55,7 +55,7 @@ impl<'a> SearchView<'a> {
 
     /// Puts premises, each with its place as a condition of `rule`, in the order written.
     fn as_written(&self, rule: usize, mut premises: Vec<(usize, Source)>) -> Vec<Source> {
-        premises.sort_by_key(|&(at, _)| self.clause(rule).conditions[at].span.start);
+        premises.sort_by_key(|&(at, _)| self.clause(rule).conditions[at].order);
         premises.into_iter().map(|(_, source)| source).collect()
     }
 
@@ -71,7 +71,7 @@ impl<'a> SearchView<'a> {
             let inner = Source::Proved(engine.at(answer.premises));
             return (Inference { omitted: Omitted::Rules(stamp.dropped), ..node }, vec![inner]);
         };
-        if answer.premises.is_none() && self.clause(rule).positive_premises().next().is_some() {
+        if answer.premises == Link::DROPPED {
             return (
                 Inference { omitted: Omitted::Premises { concluded: stamp.step }, ..node },
                 Vec::new(),
@@ -87,7 +87,10 @@ impl<'a> SearchView<'a> {
             node,
             self.as_written(
                 rule,
-                reached.into_iter().map(|(at, own)| (at, Source::Proved(own))).collect(),
+                reached
+                    .into_iter()
+                    .map(|own| (own.condition.into(), Source::Proved(own)))
+                    .collect(),
             ),
         )
     }
@@ -99,7 +102,7 @@ impl<'a> SearchView<'a> {
     }
 
     /// A node without the numbers of its premises, and where those come from.
-    fn node(&self, frames: &[Frame], source: Source) -> (Inference, Vec<Source>) {
+    fn node(&mut self, frames: &[Frame], source: Source) -> (Inference, Vec<Source>) {
         let engine = &self.view.engine;
         let (place, goal, has_gap) = match source {
             Source::Planned(..) => return (Inference::new(None, Standing::Planned), Vec::new()),
@@ -131,17 +134,33 @@ impl<'a> SearchView<'a> {
         }
         let is_negated =
             self.view.model.code.awaited(engine, frame).is_some_and(|own| own.is_negated);
-        let source = |(at, cursor): (usize, Cursor)| match Some(at) == progress.awaited {
-            true if is_negated => (at, Source::Negated(progress, place)),
-            true => (at, self.above(frames, place + 1, cursor.goal)),
-            false => (at, Source::Proved(cursor)),
+        let reached = self.reached(progress);
+        let source = |(number, cursor): (usize, &Cursor)| match number + 1 == reached.len() {
+            true if is_negated => Source::Negated(progress, place),
+            true => self.above(frames, place + 1, cursor.goal),
+            false => Source::Proved(*cursor),
         };
-        let mut premises: Vec<_> = self.reached(progress).into_iter().map(source).collect();
+        let places = reached.iter().map(|own| usize::from(own.condition));
+        let mut premises: Vec<_> = places.zip(reached.iter().enumerate().map(source)).collect();
         let rule = Some(progress.rule as u32).filter(|_| frame.role != Role::Undecided);
-        let later = self.clause(progress.rule).positive_premises();
-        let later = later.filter(|&(at, _)| rule.is_some() && Some(at) > progress.awaited);
-        premises.extend(later.map(|(at, _)| (at, Source::Planned(progress, at))));
+        let later = if rule.is_some() { self.planned(progress) } else { Vec::new() };
+        premises.extend(
+            later.into_iter().zip(1..).map(|(at, left)| (at, Source::Planned(progress, left))),
+        );
         (Inference { rule, ..open }, self.as_written(progress.rule, premises))
+    }
+
+    /// The places as conditions of the premises that come after the one that a rule waits for.
+    fn planned(&mut self, progress: Progress) -> Vec<usize> {
+        let clause = self.clause(progress.rule);
+        if clause.repeats_premises() {
+            return self.premises_left(progress).into_iter().skip(1).map(|(at, _)| at).collect();
+        }
+        clause
+            .positive_premises()
+            .map(|(at, _)| at)
+            .filter(|&at| Some(at) > progress.awaited)
+            .collect()
     }
 
     /// The judgement in Control as a premise, if it has been proved.
@@ -161,10 +180,7 @@ impl<'a> SearchView<'a> {
                 answer => Claim::Judgement(engine.concluded(from, answer)),
             },
             Source::Negated(progress, _) => self.premises_left(progress)[0].1,
-            Source::Planned(progress, at) => {
-                let mut left = self.premises_left(progress).into_iter();
-                left.find(|&(own, _)| own == at).expect("a planned premise is left").1
-            }
+            Source::Planned(progress, left) => self.premises_left(progress)[left].1,
         }
     }
 

@@ -41,6 +41,57 @@ pub enum Test {
     /// The metavariable gets a new address or name.
     Fresh(NodeId),
     Premise(Premise),
+    /// The temporary gets this value, in place of any that it has.
+    Assign {
+        target: NodeId,
+        value: NodeId,
+    },
+    Loop(Loop),
+    /// The end of the body of the loop that is condition `start`.
+    Repeat {
+        start: usize,
+    },
+}
+
+/// The conditions up to number `end` are taken once for each value of a counter. What they bind
+/// lasts for one turn, and what they assign lasts. A later failure goes back into earlier turns.
+#[derive(Clone, Copy, Debug)]
+pub struct Loop {
+    pub counter: NodeId,
+    /// The counter's first value, and its next.
+    pub first: NodeId,
+    pub next: NodeId,
+    /// Whether there is another turn. Without it, each number of turns is tried, from none.
+    pub more: Option<NodeId>,
+    pub end: usize,
+    /// The run that it comes from.
+    pub written: NodeId,
+}
+
+/// What a condition is for, if it comes from a run and was not written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Purpose {
+    Written,
+    /// There is another item.
+    Link,
+    /// The run has the right number of items, which is this.
+    Count(NodeId),
+    /// It tries each value of an index in turn, for the conditions that have the same span.
+    Search,
+}
+
+/// Metavariables that go by an index, or one that is the same at each turn of a loop.
+#[derive(Clone, Debug)]
+pub struct Family {
+    pub name: Name,
+    pub is_indexed: bool,
+}
+
+impl Family {
+    /// The temporary that holds its items, as a map from their indices.
+    pub fn holder(&self) -> Name {
+        format!("%{}{}", self.name, if self.is_indexed { "_" } else { "" }).into()
+    }
 }
 
 /// What a rule concludes, or a premise asks for.
@@ -68,9 +119,17 @@ pub struct Premise {
 pub struct Condition {
     pub test: Test,
     pub span: Span,
+    pub purpose: Purpose,
+    /// Where it is written, or where the run is that it is a part of.
+    pub order: u32,
 }
 
 impl Condition {
+    /// Whether it assigns, starts a loop or ends a turn.
+    pub fn is_control(&self) -> bool {
+        matches!(self.test, Test::Assign { .. } | Test::Loop(_) | Test::Repeat { .. })
+    }
+
     /// The tree that it matches, and those that it computes.
     pub fn sides(&self) -> (Option<NodeId>, Vec<NodeId>) {
         match self.test {
@@ -81,7 +140,11 @@ impl Condition {
             Test::Premise(Premise { from, to, .. }) => (Some(to), vec![from]),
             Test::Member { key, within, .. } => (None, vec![key, within]),
             Test::Holds(test) => (None, vec![test]),
-            Test::Fresh(_) => (None, Vec::new()),
+            Test::Assign { target, value } => (Some(target), vec![value]),
+            Test::Loop(Loop { counter, first, more, .. }) => {
+                (Some(counter), [first].into_iter().chain(more).collect())
+            }
+            Test::Fresh(_) | Test::Repeat { .. } => (None, Vec::new()),
         }
     }
 }
@@ -94,9 +157,12 @@ pub struct Clause {
     pub result: NodeId,
     /// In the order in which they are bound.
     pub metas: Vec<Name>,
+    pub families: Vec<Family>,
     pub span: Span,
     /// Its left side, as it was written.
     pub left: NodeId,
+    /// All of it, with its runs and before any part became a condition.
+    pub written: NodeId,
 }
 
 impl Clause {
@@ -111,6 +177,21 @@ impl Clause {
     /// Those of its premises that have derivations of their own.
     pub fn positive_premises(&self) -> impl Iterator<Item = (usize, Premise)> + Clone {
         self.premises().filter(|(_, premise)| !premise.is_negated)
+    }
+
+    /// The outermost loop that condition `at` is inside, and its place.
+    pub fn loop_around(&self, at: usize) -> Option<(usize, Loop)> {
+        self.conditions[..at].iter().enumerate().find_map(|(start, condition)| {
+            match condition.test {
+                Test::Loop(own) if own.end >= at => Some((start, own)),
+                _ => None,
+            }
+        })
+    }
+
+    /// Whether the number of its premises depends on what it is used for.
+    pub fn repeats_premises(&self) -> bool {
+        self.premises().any(|(at, _)| self.loop_around(at).is_some())
     }
 
     /// Whether a premise is a step of the machine.

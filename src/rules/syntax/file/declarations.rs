@@ -1,12 +1,15 @@
 //! The first pass over a file: the items that make its grammar.
 
 use super::definition::PANES;
+use super::items::Layout;
 use super::items::{Item, Items, Kind};
 use super::{derived, sets};
+use crate::rules::syntax::dots;
 use crate::rules::syntax::grammar::{
     Builder, Declaration, Element, Grammar, SortId, Uses, elements, respell_contexts,
-    respell_environments, sorts_in, tuple_result,
+    respell_environments, sorts_in,
 };
+use crate::rules::syntax::grammar::{respell_as_list, respell_runs};
 use crate::rules::syntax::lexer::{self, Token};
 use crate::rules::syntax::spelling::{Spellings, metavariable};
 use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
@@ -29,19 +32,29 @@ pub struct Declared<'i> {
     pub function_lines: Vec<Span>,
     /// The mistakes that do not stop the second pass.
     pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Which of the readings of a file is tried.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    pub layout: Layout,
+    pub spellings: Spellings,
+    /// Otherwise dots are a sign like any other, as they are in some saved sessions.
+    pub reads_dots: bool,
 }
 
 /// The sorts and the judgements, and the sort of states if they are declared.
 fn build(
     items: &Items,
-    spellings: Spellings,
+    Reading { spellings, reads_dots, .. }: Reading,
     errors: &mut Vec<Diagnostic>,
 ) -> (Builder, Option<SortId>) {
     let (mut sorts, mut judgements) = (Vec::new(), Vec::new());
     for item in items.select(Kind::declares_sort) {
         let is_judgement = item.kind(&[]) == Kind::Keyword("judgement");
         let declared = if is_judgement { &mut judgements } else { &mut sorts };
-        declared.extend(report(sort(item), errors));
+        declared.extend(report(sort(item, reads_dots), errors));
     }
     let mut uses = Uses::default();
     for item in items.select(|_| true) {
@@ -52,12 +65,10 @@ fn build(
         Spellings::Usual => Vec::new(),
         Spellings::All => respell_environments(&mut sorts, &uses),
     };
-    let result = |item: &Item| {
-        let tokens = item.arguments().ok()?;
-        tuple_result(&elements(without_failure(&tokens))).map(<[_]>::to_vec)
-    };
-    let results: Vec<_> = items.lines("function").into_iter().filter_map(result).collect();
-    let (mut builder, states) = Builder::build(&sorts, &judgements, &results);
+    sorts.iter_mut().filter(|_| reads_dots).for_each(respell_as_list);
+    let head = |item: &Item| Some(declared(without_failure(&item.arguments().ok()?), reads_dots));
+    let functions: Vec<_> = items.lines("function").into_iter().filter_map(head).collect();
+    let (mut builder, states) = Builder::build(&sorts, &judgements, &functions, reads_dots);
     builder.grammar.empty_map_names = empty_map_names;
     (builder, states)
 }
@@ -65,11 +76,11 @@ fn build(
 /// `end` is where to point at a missing line.
 pub fn read<'i>(
     items: &'i Items,
-    spellings: Spellings,
+    reading: Reading,
     end: Span,
 ) -> Result<Declared<'i>, Vec<Diagnostic>> {
     let mut errors = Vec::new();
-    let (mut builder, states) = build(items, spellings, &mut errors);
+    let (mut builder, states) = build(items, reading, &mut errors);
     let states = states.or(builder.grammar.judgement_sort);
     errors.append(&mut builder.errors);
     let states = states.filter(|_| errors.is_empty());
@@ -110,7 +121,7 @@ pub fn read<'i>(
         let lines = items.latest(keyword).into_iter().map(|item| pane(&builder, states, item));
         lines.filter_map(|names| report(names, &mut errors)).flatten().collect::<Vec<_>>()
     });
-    let Builder { mut grammar, words, .. } = builder;
+    let Builder { mut grammar, words, warnings, .. } = builder;
     for item in items.lines("precedence") {
         report(precedence(&mut grammar, item), &mut errors);
     }
@@ -121,7 +132,17 @@ pub fn read<'i>(
             grammar.chain(sort);
         }
     }
-    Ok(Declared { grammar, states, programs, panes, words, derived, function_lines, errors })
+    Ok(Declared {
+        grammar,
+        states,
+        programs,
+        panes,
+        words,
+        derived,
+        function_lines,
+        errors,
+        warnings,
+    })
 }
 
 pub fn report<T>(result: Parsed<T>, errors: &mut Vec<Diagnostic>) -> Option<T> {
@@ -154,7 +175,7 @@ fn function(builder: &mut Builder, item: &Item) -> Parsed<Span> {
         text.trim().trim_matches(['"', '“', '”']).to_owned()
     });
 
-    builder.function(&elements(head), failure, item.span)?;
+    builder.function(&declared(head, builder.grammar.reads_dots), failure, item.span)?;
     Ok(item.head().to(lexer::span_of(head)))
 }
 
@@ -165,8 +186,18 @@ fn without_failure<'t, 'a>(tokens: &'t [Token<'a>]) -> &'t [Token<'a>] {
     &tokens[..at.unwrap_or(tokens.len())]
 }
 
+/// The elements of a form that is being declared.
+fn declared(tokens: &[Token], reads_dots: bool) -> Vec<Element> {
+    if !reads_dots || !dots::has_dots(tokens) {
+        return elements(tokens);
+    }
+    let mut elements = elements(&dots::joined(tokens, |_| true));
+    respell_runs(&mut elements);
+    elements
+}
+
 /// `M, N ::= …`, `n ∈ ℤ`, or a `state` or `judgement` line.
-fn sort(item: &Item) -> Parsed<Declaration> {
+fn sort(item: &Item, reads_dots: bool) -> Parsed<Declaration> {
     let is_named = item.kind(&[]) == Kind::Sort;
     let (names, body) = item.sides().or(item.set()).unwrap_or(("", item.rest()));
     let mut names =
@@ -176,7 +207,7 @@ fn sort(item: &Item) -> Parsed<Declaration> {
         let message = "a sort is named by metavariables, which start with a letter";
         return Err(Diagnostic::new(item.head(), message, "write it as `M, N ::= x | M N`"));
     }
-    let mut body = elements(&item.tokens_from(body)?);
+    let mut body = declared(&item.tokens_from(body)?, reads_dots);
     if let (Some((_, set)), Some(word)) = (item.set(), body.first()) {
         let sort = sets::built_in(set).ok_or_else(|| {
             let hint = format!(
@@ -188,7 +219,14 @@ fn sort(item: &Item) -> Parsed<Declaration> {
         })?;
         body = vec![word.respelled(sort)];
     }
-    Ok(Declaration { names, body, span: item.span, layer: item.layer, is_frame: false })
+    Ok(Declaration {
+        names,
+        body,
+        span: item.span,
+        layer: item.layer,
+        is_frame: false,
+        is_dotted: false,
+    })
 }
 
 fn unknown<'a>(

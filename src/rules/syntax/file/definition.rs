@@ -4,8 +4,11 @@ use super::clause::Clause;
 use super::clause::Predicate;
 use super::files::Files;
 use super::items;
+use crate::lang::lambda::Name;
+use crate::rules::syntax::dots::subscripted;
 use crate::rules::syntax::grammar::{FormId, Grammar, SignatureId, SortId};
 use crate::rules::syntax::parser::Syntax;
+use crate::rules::syntax::tree::Entry;
 use crate::rules::syntax::tree::{Node, NodeId, Tree};
 use crate::text::{Diagnostic, Source, Span};
 
@@ -96,6 +99,20 @@ impl Definition {
         let premises: Vec<_> = rule.premises.iter().map(|&span| self.files.text(span)).collect();
         let word = if premises.is_empty() { "" } else { " where " };
         format!("{}{word}{}", self.files.text(rule.conclusion), premises.join(", "))
+    }
+
+    /// The text of `span`, where an item in a run has the index that `value_of` its counter gives.
+    pub fn text_at(&self, span: Span, value_of: impl Fn(&Name) -> Option<i64>) -> String {
+        let is_within = |inner: Span, outer: Span| outer.to(inner) == outer;
+        let respelled = |&(id, repeated): &(NodeId, Span)| {
+            let Entry { node: Node::Item(item), span: own, .. } = &self.tree[id] else {
+                return None;
+            };
+            (is_within(*own, span) && is_within(span, repeated)).then_some(())?;
+            let index = value_of(item.index.variable.as_ref()?)? + item.index.offset;
+            Some((*own, subscripted(&item.family, &index.to_string(), self.is_ascii)))
+        };
+        self.files.text_with(span, self.tree.counted.iter().filter_map(respelled).collect())
     }
 
     /// The numbers of the rules that have a form with this keyword on their left.

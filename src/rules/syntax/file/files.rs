@@ -69,8 +69,22 @@ impl Files {
 
     /// The text of `span` on one line, with no comments.
     pub fn text(&self, span: Span) -> String {
-        let (source, span) = self.locate(span);
-        let code = source.text[span.range()].lines().map(|line| split_comment(line).0);
+        self.text_with(span, Vec::new())
+    }
+
+    /// The same with other texts in the place of some of its parts.
+    pub fn text_with(&self, span: Span, mut changes: Vec<(Span, String)>) -> String {
+        let (source, within) = self.locate(span);
+        let mut text = source.text[within.range()].to_owned();
+        changes.sort_by_key(|(own, _)| std::cmp::Reverse(own.start));
+        changes.dedup_by_key(|(own, _)| own.start);
+        for (own, new) in changes {
+            text.replace_range(
+                (own.start - span.start) as usize..(own.end - span.start) as usize,
+                &new,
+            );
+        }
+        let code = text.lines().map(|line| split_comment(line).0);
         code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
     }
 

@@ -252,6 +252,17 @@ impl<'a> Item<'a> {
         lexer::tokens(self.text, self.span.start as usize)
     }
 
+    /// Its tokens, as far as they can be read. A bar of dashes would hide what is beside it.
+    pub fn all_tokens(&self) -> Vec<Token<'a>> {
+        let Some(figure) = &self.figure else { return self.tokens().unwrap_or_default() };
+        let [before, after] = &figure.margins;
+        let parts = [&figure.premises, before, after, &figure.conclusion];
+        parts
+            .into_iter()
+            .flat_map(|part| lexer::tokens(self.slice(part), part.start).unwrap_or_default())
+            .collect()
+    }
+
     /// The tokens of the end of its text.
     pub fn tokens_from(&self, rest: &'a str) -> Parsed<Vec<Token<'a>>> {
         lexer::tokens(rest, self.span.end as usize - rest.len())

@@ -181,6 +181,7 @@ fn never_matched(definition: &Definition) -> Vec<Diagnostic> {
     // The notation itself takes lists and contexts apart.
     for sort in grammar.sort_ids() {
         matched.extend(grammar[sort].list.map(|list| grammar[list.cons].form));
+        matched.extend(grammar[sort].sequence.map(|id| grammar[id].link));
         if grammar[sort].is_context {
             matched.extend(grammar.signatures_of(sort).map(|signature| signature.form));
         }

@@ -4,8 +4,10 @@ use std::collections::HashSet;
 
 use super::binders::Binders;
 use super::clause::Clause;
+use super::declarations::Reading;
 use super::declarations::{self, Declared, MAX_ERRORS, report};
 use super::definition::{Definition, Heading};
+use super::dotted::Quantifier;
 use super::figure;
 use super::files::Files;
 use super::grammar_checks::{self, Undeclared};
@@ -27,6 +29,8 @@ pub struct Reader<'g> {
     pub states: SortId,
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
+    /// Those of the item being read.
+    pub quantifiers: Vec<Quantifier>,
 }
 
 impl Reader<'_> {
@@ -37,13 +41,38 @@ impl Reader<'_> {
         report(work(self), &mut self.errors)
     }
 
+    /// The same for the whole of an item that may have dots.
+    pub fn attempt_item<T>(
+        &mut self,
+        item: &Item,
+        work: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Option<T> {
+        let tokens = item.all_tokens();
+        self.parser.begin_item(&tokens);
+        self.quantifiers = Quantifier::all_in(&tokens);
+        self.quantifiers.retain(|own| self.parser.is_index(&own.letter().to_string()));
+        let result = self.attempt(work);
+        (self.parser.indices, self.quantifiers) = (None, Vec::new());
+        result
+    }
+
+    pub fn without_quantifiers<'a>(&self, tokens: &[Token<'a>]) -> Vec<Token<'a>> {
+        let is_outside =
+            |token: &&Token| self.quantifiers.iter().all(|own| own.span.to(token.span) != own.span);
+        tokens.iter().filter(is_outside).cloned().collect()
+    }
+
+    pub fn lowered(&mut self, whole: NodeId, role: Role) -> Parsed<Clause> {
+        Clause::read(&mut self.parser.tree, self.grammar, whole, role, &self.quantifiers)
+    }
+
     pub fn has_states(&self) -> bool {
         Some(self.states) != self.grammar.judgement_sort
     }
 
     /// Parses, and warns of each part that was assumed to have a narrower sort.
     pub fn parse(&mut self, tokens: &[Token], goal: Goal, end: Span) -> Parsed<NodeId> {
-        let whole = self.parser.parse(tokens, goal, end)?;
+        let whole = self.parser.parse(&self.without_quantifiers(tokens), goal, end)?;
         for &(span, sort) in &self.parser.narrowed {
             let name = &self.grammar[sort].name;
             let message = format!("this is not always of sort {name}");
@@ -58,7 +87,7 @@ impl Reader<'_> {
 
     fn clause(&mut self, item: &Item, tokens: &[Token], goal: Goal, role: Role) -> Parsed<Clause> {
         let whole = self.parse(tokens, goal, item.end())?;
-        Clause::read(&mut self.parser.tree, self.grammar, whole, role)
+        self.lowered(whole, role)
     }
 
     fn nondeterministic(&self, item: &Item) -> Parsed<()> {
@@ -106,7 +135,7 @@ impl Reader<'_> {
 
     fn load(&mut self, item: &Item, programs: SortId) -> Parsed<Clause> {
         let whole = self.loading(item, &item.arguments()?, programs)?;
-        Clause::read(&mut self.parser.tree, self.grammar, whole, Role::Goal)
+        self.lowered(whole, Role::Goal)
     }
 
     /// `load M with L → STATE`, and the sort of `L`.
@@ -126,7 +155,7 @@ impl Reader<'_> {
         let mut whole = Entry { span: span_of(&tokens), ..tree[rest].clone() };
         whole.parts[0] = tree.add(Entry { parts: vec![program, whole.parts[0]], ..whole.clone() });
         let whole = tree.add(whole);
-        Ok((Clause::read(tree, self.grammar, whole, Role::Goal)?, input))
+        Ok((self.lowered(whole, Role::Goal)?, input))
     }
 
     /// By function, the equations in the order in which they are tried, and then the starts of
@@ -136,7 +165,10 @@ impl Reader<'_> {
         let mut rules = HashSet::new();
         for item in items.newest_first(Kind::Equation) {
             let is_reported = self.errors.iter().any(|error| error.span.start == item.span.start);
-            match (!is_reported).then(|| self.attempt(|reader| reader.equation(item))).flatten() {
+            match (!is_reported)
+                .then(|| self.attempt_item(item, |reader| reader.equation(item)))
+                .flatten()
+            {
                 Some(Some((function, clause))) => equations[function].push(clause),
                 Some(None) => drop(rules.insert(item.span.start)),
                 None => {}
@@ -270,17 +302,26 @@ pub enum Strictness {
 impl Definition {
     /// The mistakes are in the order of their places.
     pub fn read(files: &Files, strictness: Strictness) -> Result<Definition, Vec<Diagnostic>> {
-        let attempt = |layout, spellings| read(files, strictness, layout, spellings);
-        let read = attempt(Layout::Paragraphs, Spellings::Usual)
-            .or_else(|errors| {
-                // A file with judgements was meant to have bars, so this would hide its mistakes.
-                let by_lines = attempt(Layout::Lines, Spellings::Usual).ok();
-                by_lines.filter(|own| own.grammar.judgements.is_empty()).ok_or(errors)
-            })
-            .or_else(|usual| {
-                let fewer = |other: Vec<_>| if other.len() < usual.len() { other } else { usual };
-                attempt(Layout::Paragraphs, Spellings::All).map_err(fewer)
-            });
+        let with_dots = |reads_dots| {
+            let attempt = |layout, spellings| {
+                read(files, strictness, Reading { layout, spellings, reads_dots })
+            };
+            attempt(Layout::Paragraphs, Spellings::Usual)
+                .or_else(|errors| {
+                    // A file with judgements was meant to have bars, so this would hide its mistakes.
+                    let by_lines = attempt(Layout::Lines, Spellings::Usual).ok();
+                    by_lines.filter(|own| own.grammar.judgements.is_empty()).ok_or(errors)
+                })
+                .or_else(|usual| {
+                    let fewer =
+                        |other: Vec<_>| if other.len() < usual.len() { other } else { usual };
+                    attempt(Layout::Paragraphs, Spellings::All).map_err(fewer)
+                })
+        };
+        let read = with_dots(true).or_else(|errors| match strictness {
+            Strictness::Refuse => Err(errors),
+            Strictness::Warn => with_dots(false).or(Err(errors)),
+        });
         let mut definition = read.map_err(|mut errors| {
             errors.sort_by_key(|error| error.span.start);
             errors
@@ -305,17 +346,16 @@ fn causes(undeclared: Vec<Undeclared>, errors: &[Diagnostic], items: &[&Item]) -
 fn read(
     files: &Files,
     strictness: Strictness,
-    layout: Layout,
-    spellings: Spellings,
+    reading: Reading,
 ) -> Result<Definition, Vec<Diagnostic>> {
     let (mut all, mut end) = (Vec::new(), 0);
     for (layer, (source, offset)) in files.with_offsets().enumerate() {
-        all.extend(items::split(&source.text, offset, layer, layout));
+        all.extend(items::split(&source.text, offset, layer, reading.layout));
         end = offset + source.text.trim_end().len();
     }
     let items = Items::classify(all);
-    let declared = declarations::read(&items, spellings, Span::new(end, end))?;
-    let Declared { mut grammar, states, programs, errors, .. } = declared;
+    let declared = declarations::read(&items, reading, Span::new(end, end))?;
+    let Declared { mut grammar, states, programs, errors, warnings, .. } = declared;
     let others = items.select(|kind| !kind.declares_sort());
     let used = others.iter().flat_map(|item| item.tokens().unwrap_or_default());
     let used = used.map(|token| token.text.into_owned()).collect();
@@ -323,13 +363,14 @@ fn read(
     let mut syntax = Syntax::new(&mut grammar, programs);
 
     let parser = Parser::new(&grammar, &syntax, Mode::Rule);
-    let mut reader = Reader { grammar: &grammar, parser, states, errors, warnings: Vec::new() };
+    let mut reader =
+        Reader { grammar: &grammar, parser, states, errors, warnings, quantifiers: Vec::new() };
     for item in items.lines("constant") {
         reader.attempt(|reader| reader.constant(item));
     }
     let mut binders = Binders::default();
     for item in items.lines("binder") {
-        reader.attempt(|reader| binders.read(&mut reader.parser, &grammar, item));
+        reader.attempt_item(item, |reader| binders.read(&mut reader.parser, &grammar, item));
     }
     let meaning = |(form, item): (_, &&Item)| {
         reader.attempt(|reader| derived::meaning(&mut reader.parser, form, item))
@@ -340,14 +381,19 @@ fn read(
         reader.attempt(|reader| reader.nondeterministic(item));
     }
     for item in items.lines("judgement") {
-        reader.attempt(|reader| reader.refuse_own_step(item));
+        reader.attempt_item(item, |reader| reader.refuse_own_step(item));
     }
-    let load = programs.and_then(|sort| reader.attempt(|reader| reader.load(loads[0], sort)));
-    let load_with_input = (loads_with_input.first().zip(programs))
-        .and_then(|(item, sort)| reader.attempt(|reader| reader.load_with_input(item, sort)));
+    let load = programs
+        .and_then(|sort| reader.attempt_item(loads[0], |reader| reader.load(loads[0], sort)));
+    let load_with_input = (loads_with_input.first().zip(programs)).and_then(|(item, sort)| {
+        reader.attempt_item(item, |reader| reader.load_with_input(item, sort))
+    });
     let [halts, terms] = ["halt", "term"].map(|keyword| {
         let lines = items.newest_first(Kind::Keyword(keyword));
-        lines.into_iter().filter_map(|item| reader.attempt(|reader| reader.line(item))).collect()
+        lines
+            .into_iter()
+            .filter_map(|item| reader.attempt_item(item, |reader| reader.line(item)))
+            .collect()
     });
     let (equations, axioms) = reader.equations(&items);
     let rules = reader.rules(&items, &axioms, programs.unwrap_or(states));

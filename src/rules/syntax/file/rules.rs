@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use indexmap::IndexMap;
 
-use super::clause::{Clause, Predicate};
+use super::clause::Predicate;
 use super::definition::NamedRule;
 use super::items::{Item, Items, Kind};
 use super::lowering::Role;
@@ -128,7 +128,7 @@ impl Reader<'_> {
             is_beta: label.is_beta,
             is_extension: label.is_extension,
             sentence: item.comment.clone(),
-            clause: Clause::read(tree, grammar, whole, role)?,
+            clause: self.lowered(whole, role)?,
         };
         Ok((rule, label.span))
     }
@@ -150,7 +150,8 @@ impl Reader<'_> {
         for item in items.select(|kind| matches!(kind, Kind::Rule | Kind::Equation)) {
             if item.kind(&[]) == Kind::Rule || axioms.contains(&item.span.start) {
                 read.extend(
-                    self.attempt(|reader| reader.rule(item)).map(|rule| (rule, item.layer)),
+                    self.attempt_item(item, |reader| reader.rule(item))
+                        .map(|rule| (rule, item.layer)),
                 );
             }
         }

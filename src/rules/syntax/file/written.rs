@@ -101,7 +101,7 @@ fn first_part(text: &str) -> (&str, &str) {
 impl Reader<'_> {
     /// Conditions with commas or `∧` between them. Each may be in brackets, or follow `if`.
     fn conditions(&mut self, tokens: &[Token]) -> Parsed<Vec<NodeId>> {
-        let end = span_of(tokens).end;
+        let (end, tokens) = (span_of(tokens).end, &self.without_quantifiers(tokens)[..]);
         let tokens = match tokens {
             [] => return Ok(Vec::new()),
             [comma, rest @ ..] if comma.is(",") => return deeper(|| self.conditions(rest)),

@@ -1,5 +1,6 @@
 //! Which names a form binds, and where.
 
+use super::SequenceId;
 use super::{Binder, Class, FormId, Grammar, Signature, SortId, Symbol, count_slots, sorts_in};
 use crate::rules::syntax::lexer::is_closing;
 
@@ -62,7 +63,9 @@ impl Grammar {
             let is_pattern = |own: &&Signature| {
                 let sort = own.slots[name];
                 self.is_within(sort, SortId::NAME)
-                    || (name == 0 && self.holds_names(sort) && !self.has_form(sort, form))
+                    || ((name == 0 || self[sort].sequence.is_some())
+                        && self.holds_names(sort)
+                        && !self.has_form(sort, form))
             };
             let sort = self.overloads(form).find(is_pattern)?.slots[name];
             Some(Binder::new(name, sort, vec![scope]))
@@ -76,8 +79,11 @@ impl Grammar {
     fn is_name_slot(&self, form: FormId, at: usize) -> bool {
         let symbols = &self[form].symbols;
         let slot = count_slots(&symbols[..at]);
-        let is_name =
-            |own: &Signature| own.rest.is_none() && self.is_within(own.slots[slot], SortId::NAME);
+        // In a list, a dot joins the name to the rest.
+        let is_item = self[form].link_of.is_some() && slot + 2 < self[form].arity;
+        let is_name = |own: &Signature| {
+            (own.rest.is_none() || is_item) && self.is_within(own.slots[slot], SortId::NAME)
+        };
         symbols[at] == Symbol::Slot && self.overloads(form).any(is_name)
     }
 
@@ -122,6 +128,26 @@ impl Grammar {
                 self.forms[form.index()].binders[at].pattern_sorts = sorts;
             }
         }
+        self.find_labels();
+    }
+
+    /// The sorts of a sequence that a binder has as its pattern, and those in the bound part of an item.
+    fn sequence_pattern_sorts(&self, form: FormId, binder: &Binder, id: SequenceId) -> Class {
+        let mut found = self.no_sorts();
+        found.extend(
+            self.sort_ids().filter(|&sort| self[sort].sequence == Some(id)).map(SortId::index),
+        );
+        for link in self.signatures_of(binder.sort).filter(|own| own.form == self[id].link) {
+            let mut names =
+                link.slots[..link.slots.len() - 1].iter().filter(|&&own| self.holds_names(own));
+            let is_variable = |&&sort: &&SortId| self[sort].is_alternative || !self.is_atomic(sort);
+            let likeliest = names.clone().find(is_variable).or(names.next());
+            if let Some(&sort) = binder.item_slot.map(|slot| &link.slots[slot]).or(likeliest) {
+                found.insert(sort.index());
+                found |= self.pattern_sorts(form, &Binder { sort, ..binder.clone() });
+            }
+        }
+        found
     }
 
     /// The sorts that occur in a binder's scope other than within patterns.
@@ -146,6 +172,8 @@ impl Grammar {
     fn pattern_sorts(&self, form: FormId, binder: &Binder) -> Class {
         if self.is_atomic(binder.sort) {
             return Class::new();
+        } else if let Some(id) = self[binder.sort].sequence {
+            return self.sequence_pattern_sorts(form, binder, id);
         }
         let terms = self.term_sorts(form, binder);
         let is_name = |sort| self.is_within(sort, SortId::NAME);

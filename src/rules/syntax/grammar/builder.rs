@@ -2,13 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
+use super::SequenceId;
 use super::alternative::tuple;
 use super::{
     BUILT_IN_SORTS, Element, Form, FormId, Grammar, Piece, Signature, SignatureId, Sort, SortId,
     Symbol, alternatives, count_slots, laid_out,
 };
+use crate::rules::syntax::dots::DOTS;
 use crate::rules::syntax::spelling::metavariable;
 use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
+use rustc_hash::FxHashSet;
 
 /// The tables that relate sorts to forms and to each other grow with the products of these.
 pub(super) const MAX_SORTS: usize = 1_000;
@@ -26,6 +29,8 @@ pub struct Declaration {
     pub layer: usize,
     /// The `▢` within each of its alternatives is a hole, and not a plain sign.
     pub is_frame: bool,
+    /// It was written as one run of items, and is now a list.
+    pub is_dotted: bool,
 }
 
 #[derive(Clone)]
@@ -39,14 +44,14 @@ impl Part {
         if let Part::Literal(symbol, _) = self { *symbol } else { Symbol::Slot }
     }
 
-    fn piece(&self) -> Piece {
+    pub(super) fn piece(&self) -> Piece {
         match self {
             Part::Literal(_, element) => element.piece(),
             Part::Slot(_, piece) => piece.clone(),
         }
     }
 
-    fn nesting(&self) -> isize {
+    pub(super) fn nesting(&self) -> isize {
         if let Part::Literal(_, element) = self { element.nesting() } else { 0 }
     }
 
@@ -63,7 +68,7 @@ pub(super) fn layout(parts: &[Part]) -> Vec<Piece> {
     parts.iter().map(Part::piece).collect()
 }
 
-enum Alternative {
+pub(super) enum Alternative {
     Sort(SortId),
     Signature(SignatureId),
     Map([Component; 2], Span),
@@ -71,7 +76,7 @@ enum Alternative {
 }
 
 /// A key, a value or a function's result.
-enum Component {
+pub(super) enum Component {
     Sort(SortId),
     /// `(ρ, e)`, which gets a sort of its own.
     Tuple(Vec<Part>),
@@ -80,23 +85,35 @@ enum Component {
 #[derive(Default)]
 pub struct Builder {
     pub grammar: Grammar,
-    alternatives: Vec<Vec<Alternative>>,
+    pub(super) alternatives: Vec<Vec<Alternative>>,
     /// The shape of each whole alternative, with the sorts of its slots.
-    whole: FxHashMap<Vec<Symbol>, Vec<SortId>>,
+    pub(super) whole: FxHashMap<Vec<Symbol>, Vec<SortId>>,
+    /// The sorts that are declared as contexts, and those that are declared as `name`.
+    pub(super) contexts: FxHashSet<SortId>,
+    pub(super) names: FxHashSet<SortId>,
+    /// By the symbols of a link, and the sorts of the names in it.
+    pub(super) sequences: FxHashMap<(Vec<Symbol>, Vec<SortId>), SequenceId>,
+    /// By sequence, the sorts in the first item, whether that repeats, and the sort of the rest.
+    pub(super) sequence_sorts: FxHashMap<(SequenceId, Vec<SortId>, bool, Option<SortId>), SortId>,
+    /// The forms that have sequences, which are not the forms with terms in the same places.
+    sequence_forms: FxHashMap<(Vec<Symbol>, Vec<Option<SequenceId>>), FormId>,
     pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// Each literal word, and where it first stands.
     pub words: Vec<Element>,
 }
 
 impl Builder {
-    /// The grammar, and the sort of states if they are declared. `results` are the tuples that
-    /// functions give.
+    /// The grammar, and the sort of states if they are declared. The lines of `functions` may need
+    /// sorts for their tuples and sequences.
     pub fn build(
         declarations: &[Declaration],
         judgements: &[Declaration],
-        results: &[Vec<Element>],
+        functions: &[Vec<Element>],
+        reads_dots: bool,
     ) -> (Builder, Option<SortId>) {
         let mut builder = Builder::default();
+        builder.grammar.reads_dots = reads_dots;
         builder.built_in();
         let (mut state, mut layers) = (None, FxHashMap::default());
         let declare = |line| builder.declare(line, &mut state, &mut layers);
@@ -107,8 +124,8 @@ impl Builder {
         }
         let assigned = builder.assign_signatures();
         builder.errors.extend(assigned.err());
-        for result in results {
-            let read = builder.result_sort(result);
+        for function in functions {
+            let read = builder.sorts_of_function(function);
             builder.errors.extend(read.err());
         }
         for line in judgements {
@@ -121,6 +138,12 @@ impl Builder {
         if builder.errors.is_empty() {
             builder.grammar.relate();
         }
+        let grammar = &mut builder.grammar;
+        let has_literal = grammar.forms[FormId::END.index() + 1..]
+            .iter()
+            .flat_map(|form| &form.symbols)
+            .any(|own| own.terminal().is_some_and(|sign| grammar[sign] == DOTS));
+        grammar.reads_dots &= !has_literal || !grammar.sequences.is_empty();
         (builder, state)
     }
 
@@ -136,12 +159,14 @@ impl Builder {
             let symbols = shape.iter().map(symbol).collect();
             self.form(symbols);
         }
-        // No text is read as these two, so their shape stays free for the grammar.
+        // No text is read as these two or as the end of a sequence, so their shape stays free for the grammar.
         for form in [FormId::UNKNOWN, FormId::UNBOUND] {
             let symbols = vec![Symbol::Literal(self.grammar.intern("?"))];
             self.grammar.forms.push(Form { symbols, ..Form::default() });
             self.signature(form, Vec::new(), vec![Piece { text: "?".to_owned(), spaced: false }]);
         }
+        let symbols = vec![Symbol::Literal(self.grammar.intern(DOTS))];
+        self.grammar.forms.push(Form { symbols, ..Form::default() });
         for (index, name) in BUILT_IN_SORTS.into_iter().enumerate() {
             let sort = self.sort(name, false);
             if sort != SortId::SEXP {
@@ -163,7 +188,7 @@ impl Builder {
         atoms.into_iter().chain([nil, pair].map(Alternative::Signature)).collect()
     }
 
-    fn sort(&mut self, name: &str, anonymous: bool) -> SortId {
+    pub(super) fn sort(&mut self, name: &str, anonymous: bool) -> SortId {
         self.grammar.sorts.push(Sort { name: name.to_owned(), anonymous, ..Sort::default() });
         self.alternatives.push(Vec::new());
         SortId(self.alternatives.len() as u32 - 1)
@@ -178,7 +203,12 @@ impl Builder {
         })
     }
 
-    fn signature(&mut self, form: FormId, slots: Vec<SortId>, layout: Vec<Piece>) -> SignatureId {
+    pub(super) fn signature(
+        &mut self,
+        form: FormId,
+        slots: Vec<SortId>,
+        layout: Vec<Piece>,
+    ) -> SignatureId {
         let known = &self.grammar[form].signatures;
         if let Some(&id) = known.iter().find(|&&id| self.grammar[id].slots == slots) {
             return id;
@@ -226,6 +256,10 @@ impl Builder {
         }
         layers.insert(sort, *layer);
         self.grammar.sorts[sort.index()].is_frame |= declaration.is_frame;
+        self.grammar.sorts[sort.index()].is_dotted |= declaration.is_dotted;
+        self.contexts
+            .extend((declaration.is_frame || has_lone(&alternatives(body), "▢")).then_some(sort));
+        self.names.extend(matches!(&body[..], [only] if only.is("name")).then_some(sort));
 
         if names.is_empty() {
             *state = Some(sort);
@@ -304,27 +338,38 @@ impl Builder {
                     {
                         return Err(error);
                     }
-                    parts => {
-                        for part in parts {
-                            if let Part::Literal(_, word) = part
-                                && word.is_word
-                                && !word.quoted
-                            {
-                                self.words.push(word.clone());
-                            }
-                        }
-                        let mut parts = parts.to_vec();
-                        if declaration.is_frame && parts.len() > 1 {
-                            self.open_holes(&mut parts, span)?;
-                        }
-                        self.whole.entry(shape(&parts)).or_insert_with(|| slots(&parts));
-                        vec![Alternative::Written(parts, span)]
-                    }
+                    parts => vec![self.written(elements, parts.to_vec(), declaration, span)?],
                 },
             };
             self.alternatives[sort.index()].extend(read);
         }
         Ok(())
+    }
+
+    /// An alternative with literals or several parts, which were made from `elements`.
+    fn written(
+        &mut self,
+        elements: &[Element],
+        mut parts: Vec<Part>,
+        declaration: &Declaration,
+        span: Span,
+    ) -> Parsed<Alternative> {
+        for part in &parts {
+            if let Part::Literal(_, word) = part
+                && word.is_word
+                && !word.quoted
+            {
+                self.words.push(word.clone());
+            }
+        }
+        if declaration.is_frame && parts.len() > 1 {
+            self.open_holes(&mut parts, span)?;
+        }
+        let parts = self.with_sequences(elements, parts)?;
+        if shape(&parts) != [Symbol::Slot] {
+            self.whole.entry(shape(&parts)).or_insert_with(|| slots(&parts));
+        }
+        Ok(Alternative::Written(parts, span))
     }
 
     /// Makes each `▢` among `parts` a slot that takes only `▢`.
@@ -436,7 +481,11 @@ impl Builder {
     /// A slot that takes only what `parts` describe.
     fn nested(&mut self, parts: &[Part], span: Span) -> Parsed<Part> {
         let text = laid_out(&layout(parts));
-        let known = self.grammar.sorts.iter().position(|sort| sort.anonymous && sort.name == text);
+        let known = self
+            .grammar
+            .sorts
+            .iter()
+            .position(|sort| sort.anonymous && sort.sequence.is_none() && sort.name == text);
         let sort = match known {
             Some(index) => SortId(index as u32),
             None => {
@@ -460,11 +509,28 @@ impl Builder {
     }
 
     fn enter(&mut self, parts: &[Part], sort: SortId, span: Span) -> Parsed<SignatureId> {
-        let form = self.form(shape(parts));
+        let form = self.form_of(parts);
         let signature = self.signature(form, slots(parts), layout(parts));
         let slots = parts.iter().filter(|part| part.symbol() == Symbol::Slot);
         let names = slots.map(|slot| metavariable(&slot.piece().text));
         self.grammar.sorts[sort.index()].slot_names.entry(signature).or_insert(names.collect());
+        self.check_room(signature, span).map(|()| signature)
+    }
+
+    fn form_of(&mut self, parts: &[Part]) -> FormId {
+        let symbols = shape(parts);
+        let sequences = self.grammar.sequences_in(&symbols, &slots(parts));
+        if sequences.iter().all(Option::is_none) {
+            return self.form(symbols);
+        }
+        let forms = &mut self.grammar.forms;
+        *self.sequence_forms.entry((symbols.clone(), sequences)).or_insert_with(|| {
+            forms.push(Form { arity: count_slots(&symbols), symbols, ..Form::default() });
+            FormId(forms.len() as u32 - 1)
+        })
+    }
+
+    pub(super) fn check_room(&self, signature: SignatureId, span: Span) -> Parsed<()> {
         if self.grammar[signature].place >= MAX_OVERLOADS {
             Err(too_many(span, "64 alternatives with the same literals"))
         } else if signature.index() >= MAX_SIGNATURES {
@@ -472,7 +538,7 @@ impl Builder {
         } else if self.alternatives.len() > MAX_SORTS {
             Err(too_many(span, "1,000 sorts"))
         } else {
-            Ok(signature)
+            Ok(())
         }
     }
 

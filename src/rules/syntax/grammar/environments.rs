@@ -1,5 +1,7 @@
-//! `Γ ::= ∅ | Γ, x : τ` is a list, but where the rules look names up in it, it is read as a map.
+//! `Γ ::= ∅ | Γ, x : τ` and `Γ ::= x₁ : τ₁, …, xₙ : τₙ` are lists, but where the rules look names up
+//! in one, it is read as a map.
 
+use super::runs::runs;
 use super::{Declaration, Element, Uses, alternatives};
 
 /// Rewrites each such declaration, and gives what they call their empty cases.
@@ -16,7 +18,19 @@ pub fn respell_environments(declarations: &mut [Declaration], uses: &Uses) -> Ve
 
 /// The body `map(x, τ)`, and the name of the empty case.
 fn as_map(declaration: &Declaration) -> Option<(Vec<Element>, String)> {
-    let mut cases = alternatives(&declaration.body);
+    let map = |key: &Element, value: &Element| {
+        let [map, open, comma, close] = ["map", "(", ",", ")"].map(|text| key.respelled(text));
+        vec![map, open, key.clone(), comma, value.clone(), close]
+    };
+    let body = &declaration.body;
+    if let [run] = &runs(body)[..]
+        && let [key, sign, value] = &body[run.first()]
+        && (sign.is(":") || sign.is("↦") || sign.is("="))
+        && (0..body.len()).all(|at| run.whole.contains(&at) || body[at].nesting() != 0)
+    {
+        return Some((map(key, value), "ε".to_owned()));
+    }
+    let mut cases = alternatives(body);
     cases.retain(|case| !case.is_empty());
     cases.sort_by_key(|case| case.len());
     let [empty, [rest, comma, key, sign, value]] = cases[..] else { return None };
@@ -25,7 +39,5 @@ fn as_map(declaration: &Declaration) -> Option<(Vec<Element>, String)> {
     {
         return None;
     }
-    let [map, open, close] = ["map", "(", ")"].map(|text| rest.respelled(text));
-    let body = vec![map, open, key.clone(), comma.clone(), value.clone(), close];
-    Some((body, empty.iter().map(|element| &*element.text).collect()))
+    Some((map(key, value), empty.iter().map(|element| &*element.text).collect()))
 }

@@ -2,12 +2,26 @@
 
 use super::alternative::tuple;
 use super::builder::{Builder, MAX_SORTS, layout, shape, slots, too_many};
+use super::runs::runs;
 use super::{DerivedForm, Element, Function, Symbol, laid_out, slot_names};
 use crate::rules::syntax::lexer::is_word;
 use crate::rules::syntax::spelling::metavariable;
 use crate::text::{Diagnostic, Parsed, Span};
 
 impl Builder {
+    /// Makes the sorts for the sequences and the tuple in the declaration of a function.
+    pub(super) fn sorts_of_function(&mut self, elements: &[Element]) -> Parsed<()> {
+        if let Some(result) = tuple_result(elements) {
+            self.result_sort(result)?;
+        }
+        if !runs(elements).is_empty() {
+            let head = with_name_quoted(elements);
+            let parts = self.parts(&head)?;
+            self.with_sequences(&head, parts)?;
+        }
+        Ok(())
+    }
+
     /// Declares `compile(t, g) : c`.
     pub fn function(
         &mut self,
@@ -21,9 +35,7 @@ impl Builder {
         if head.is_empty() || !(colon.is(":") || colon.is("→")) {
             return Err(no_result(span));
         }
-        let mut head = head.to_vec();
-        // `E⟦e⟧` may be a function although `E` is a sort.
-        head[0].quoted |= head.get(1).is_some_and(|next| next.nesting() == 1 && !next.spaced);
+        let head = with_name_quoted(head);
         let (parts, result) = (self.parts(&head)?, self.result_sort(result)?);
         let mut depth = 0;
         for (element, part) in head.iter().zip(&parts) {
@@ -32,9 +44,10 @@ impl Builder {
                 self.sort_of(element)?;
             }
         }
+        let mut written = head.iter().zip(shape(&parts));
+        let word = written.find(|(word, symbol)| word.is_word && *symbol != Symbol::Slot);
+        let parts = self.with_sequences(&head, parts)?;
         let (symbols, parameters, layout) = (shape(&parts), slots(&parts), layout(&parts));
-        let mut written = head.iter().zip(&symbols);
-        let word = written.find(|(word, symbol)| word.is_word && **symbol != Symbol::Slot);
         let name = word.map_or_else(|| laid_out(&layout), |(word, _)| word.text.clone());
         let names: Vec<String> = slot_names(&symbols, &layout).map(metavariable).collect();
         let braced = failure.iter().flat_map(|text| text.split('{').skip(1));
@@ -65,6 +78,11 @@ impl Builder {
     /// Declares the left side of a `derived` line, and says whether it is new. A file that extends
     /// another may have made it a form of the grammar, or given it another meaning.
     pub fn derived_form(&mut self, elements: &[Element], span: Span) -> Parsed<bool> {
+        if let Some(run) = runs(elements).first().filter(|_| self.grammar.reads_dots) {
+            let span = elements[run.whole.start].span.to(elements[run.whole.end - 1].span);
+            let hint = "add the form to the grammar, and give it a rule";
+            return Err(Diagnostic::new(span, "a derived form cannot have a sequence", hint));
+        }
         let parts = self.parts(elements)?;
         let (symbols, parameters, layout) = (shape(&parts), slots(&parts), layout(&parts));
         if symbols.iter().all(|&symbol| symbol == Symbol::Slot) {
@@ -84,8 +102,15 @@ impl Builder {
     }
 }
 
+/// `E⟦e⟧` may be a function although `E` is a sort.
+fn with_name_quoted(head: &[Element]) -> Vec<Element> {
+    let mut head = head.to_vec();
+    head[0].quoted |= head.get(1).is_some_and(|next| next.nesting() == 1 && !next.spaced);
+    head
+}
+
 /// The result in the declaration of a function, if it is a tuple such as `(ρ, e)`.
-pub fn tuple_result(elements: &[Element]) -> Option<&[Element]> {
+fn tuple_result(elements: &[Element]) -> Option<&[Element]> {
     let mut depth = 0;
     let start = elements.iter().rposition(|element| {
         depth += element.nesting();

@@ -5,6 +5,7 @@ use super::alternative::Element;
 use super::builder::{Builder, Declaration, Part, shape, slots};
 use super::letters::letter_of;
 use super::{FormId, Grammar, Judgement, JudgementId, SignatureId, SortId, Symbol};
+use crate::rules::syntax::lexer::is_word_character;
 use crate::rules::syntax::spelling::metavariable;
 use crate::text::{Diagnostic, Parsed};
 
@@ -29,9 +30,10 @@ impl Builder {
                 *symbol = Symbol::Literal(self.grammar.intern_exactly(&word.text));
             }
         }
+        let parts = self.with_sequences(form, parts)?;
         let gives = match outputs {
-            [] => last_part(form, &shape(&parts)),
-            [gives, names @ ..] => named_parts(form, &shape(&parts), gives, names)?,
+            [] => last_part(&parts),
+            [gives, names @ ..] => named_parts(&parts, gives, names)?,
         };
         let signature = self.enter_judgement(&parts, line.span)?;
         if self.grammar.judgements.iter().any(|old| old.signature == signature) {
@@ -50,10 +52,10 @@ fn slot_places(symbols: &[Symbol]) -> impl DoubleEndedIterator<Item = usize> + C
 
 /// Marks the last metavariable, or all those in a last pair of brackets, as in `… ⇓ ⟨σ′, v⟩`. One
 /// metavariable at least is left as an input.
-fn last_part(form: &[Element], symbols: &[Symbol]) -> Vec<bool> {
-    let mut depth = 0;
-    let group = form.iter().rposition(|element| {
-        depth += element.nesting();
+fn last_part(parts: &[Part]) -> Vec<bool> {
+    let (mut depth, symbols) = (0, &shape(parts));
+    let group = parts.iter().rposition(|part| {
+        depth += part.nesting();
         depth == 0
     });
     let places = slot_places(symbols);
@@ -63,20 +65,21 @@ fn last_part(form: &[Element], symbols: &[Symbol]) -> Vec<bool> {
 }
 
 /// Marks the metavariables that follow `gives`.
-fn named_parts(
-    form: &[Element],
-    symbols: &[Symbol],
-    gives: &Element,
-    names: &[Element],
-) -> Parsed<Vec<bool>> {
-    let own: Vec<String> = slot_places(symbols).map(|at| metavariable(&form[at].text)).collect();
+fn named_parts(parts: &[Part], gives: &Element, names: &[Element]) -> Parsed<Vec<bool>> {
+    let own: Vec<String> =
+        slot_places(&shape(parts)).map(|at| metavariable(&parts[at].piece().text)).collect();
     let mut marked = vec![false; own.len()];
     match names {
         [] => Err(Diagnostic::new(gives.span, "`gives` names the parts to be found", EXAMPLE)),
         [only] if only.is("nothing") => Ok(marked),
         _ => {
-            for name in names.iter().filter(|name| !name.is(",") && !name.is("and")) {
-                let slot = own.iter().rposition(|own| *own == metavariable(&name.text));
+            for name in names.iter().filter(|name| name.is_word && !name.is("and")) {
+                // The slot of a sequence goes by any of its words.
+                let has_name = |own: &String| {
+                    own.split(|c| !is_word_character(c))
+                        .any(|word| word == metavariable(&name.text))
+                };
+                let slot = own.iter().rposition(has_name);
                 let slot = slot.ok_or_else(|| {
                     let message = format!("`{}` is not a part of this judgement", name.text);
                     Diagnostic::new(name.span, message, format!("it has {}", own.join(", ")))

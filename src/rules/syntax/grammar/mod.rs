@@ -10,6 +10,8 @@ mod functions;
 mod judgements;
 mod letters;
 mod relations;
+mod runs;
+mod sequences;
 mod uses;
 
 pub use alternative::{Element, alternatives, elements};
@@ -18,10 +20,11 @@ pub use builder::{Builder, Declaration};
 pub use contexts::respell_contexts;
 pub use environments::respell_environments;
 use fixedbitset::FixedBitSet;
-pub use functions::tuple_result;
+
 use indexmap::IndexSet;
 
 pub use letters::letter_of;
+pub use runs::{respell_as_list, respell_runs};
 use rustc_hash::FxHashMap;
 pub use uses::Uses;
 
@@ -51,6 +54,7 @@ ids! {
     SortId
     FunctionId
     JudgementId
+    SequenceId
 }
 
 /// The built-in forms. The first four stand for all the values of their kind.
@@ -69,6 +73,8 @@ impl FormId {
     pub const UNKNOWN: FormId = FormId(9);
     /// A part of a rule that has no value yet, and is shown as it is written. Its site is its node.
     pub const UNBOUND: FormId = FormId(10);
+    /// What follows the last item of a sequence.
+    pub const END: FormId = FormId(11);
 
     /// Whether it is written with literals and slots.
     pub fn is_written(self) -> bool {
@@ -95,12 +101,24 @@ pub enum Symbol {
     Slot,
 }
 
+impl Symbol {
+    pub fn terminal(self) -> Option<Terminal> {
+        if let Symbol::Literal(terminal) = self { Some(terminal) } else { None }
+    }
+}
+
 /// How one symbol of an alternative was written.
 #[derive(Clone, Debug)]
 pub struct Piece {
     /// The literal, or the metavariable of a slot.
     pub text: String,
     pub spaced: bool,
+}
+
+impl Piece {
+    fn of(text: &str) -> Piece {
+        Piece { text: text.to_owned(), spaced: false }
+    }
 }
 
 /// The name in slot `name` is bound in the slots `scope`. The slot may hold a pattern instead: a
@@ -113,11 +131,13 @@ pub struct Binder {
     pub sort: SortId,
     /// The sorts of the parts of a pattern that are, or that hold, the names that it binds.
     pub pattern_sorts: Class,
+    /// If the slot holds a sequence, the part of each item that a `binder` line names.
+    pub item_slot: Option<usize>,
 }
 
 impl Binder {
     pub fn new(name: usize, sort: SortId, scope: Vec<usize>) -> Binder {
-        Binder { name, scope, sort, pattern_sorts: Class::new() }
+        Binder { name, scope, sort, pattern_sorts: Class::new(), item_slot: None }
     }
 }
 
@@ -127,6 +147,18 @@ pub struct Form {
     pub arity: usize,
     pub signatures: Vec<SignatureId>,
     pub binders: Vec<Binder>,
+    /// The slots whose names are labels, which nothing binds or replaces.
+    pub labels: Vec<usize>,
+    /// The sequence whose items it links.
+    pub link_of: Option<SequenceId>,
+}
+
+/// One way to write a sequence, whatever the sorts of its items.
+pub struct Sequence {
+    /// Its slots are those of an item, and then one for the rest.
+    pub link: FormId,
+    pub item: Vec<Symbol>,
+    pub separator: Option<Terminal>,
 }
 
 pub struct Signature {
@@ -167,6 +199,9 @@ pub struct Sort {
     /// The metavariables in the slots of those signatures.
     pub slot_names: FxHashMap<SignatureId, Vec<String>>,
     pub list: Option<List>,
+    /// It is a list that was declared with dots, so its end is not printed.
+    pub is_dotted: bool,
+    pub sequence: Option<SequenceId>,
     pub is_context: bool,
     /// It is a context that is one layer deep, such as `▢ + e | v + ▢`.
     pub is_frame: bool,
@@ -211,6 +246,9 @@ pub struct Grammar {
     pub functions: Vec<Function>,
     pub derived: Vec<DerivedForm>,
     pub judgements: Vec<Judgement>,
+    pub sequences: Vec<Sequence>,
+    /// Dots make sequences. Otherwise they are a sign like any other.
+    pub reads_dots: bool,
     /// The sort whose values are the judgements, if there are any.
     pub judgement_sort: Option<SortId>,
     /// The roots of metavariables.
@@ -240,7 +278,8 @@ macro_rules! indexing {
 indexing!(Terminal => terminals: String, FormId => forms: Form,
     SignatureId => signatures: Signature, SortId => sorts: Sort,
     FunctionId => functions: Function,
-    JudgementId => judgements: Judgement);
+    JudgementId => judgements: Judgement,
+    SequenceId => sequences: Sequence);
 
 impl Grammar {
     pub fn terminal(&self, text: &str) -> Option<Terminal> {
@@ -365,9 +404,7 @@ impl Grammar {
     }
 
     pub fn literals(&self, form: FormId) -> impl Iterator<Item = Terminal> {
-        self[form].symbols.iter().filter_map(|symbol| {
-            if let Symbol::Literal(symbol) = symbol { Some(*symbol) } else { None }
-        })
+        self[form].symbols.iter().filter_map(|symbol| symbol.terminal())
     }
 
     /// A signature as the grammar writes it.

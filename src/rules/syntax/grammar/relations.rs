@@ -15,7 +15,11 @@ impl Grammar {
             sort.overlapping = &within | &overlapping;
             sort.supersorts = within;
         }
-        self.sort_ids().for_each(|sort| self.find_list(sort));
+        for sort in self.sort_ids() {
+            if self[sort].sequence.is_none() {
+                self.find_list(sort);
+            }
+        }
         self.find_contexts();
         self.infer_binders();
     }

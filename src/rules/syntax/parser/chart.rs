@@ -7,9 +7,11 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::productions::{Category, Level, Meaning, Mode, Production, Symbol, bits};
+use super::sequences::Extent;
 use super::state::{Goal, Parser};
 use super::table::Index;
 use crate::lang::lambda::Name;
+use crate::rules::syntax::grammar::SequenceId;
 use crate::rules::syntax::grammar::{FormId, SortId, Terminal};
 use crate::rules::syntax::lexer::{Kind, Token};
 use crate::rules::syntax::spelling::Spellings;
@@ -61,6 +63,8 @@ pub enum Head {
     Domain,
     /// The signatures of map that its entries fit, and whether it has just one.
     Entries(u64, bool),
+    /// Its prospects, as a number in `Parser::prospects`.
+    Sequence(u32, Extent),
     Other,
 }
 
@@ -175,10 +179,16 @@ pub struct Chart<'c, 'g> {
 }
 
 /// The categories that can start where `category` does, as bits.
-fn left_corners(category: Category) -> u16 {
-    let condition =
-        if category == Category::Conditions { 1 << Category::Condition as u8 } else { 0 };
-    1 << category as u8 | 1 << Category::Term as u8 | condition
+fn left_corners(category: Category, index: &Index) -> u16 {
+    let others = match category {
+        // `a, b fresh` is a condition.
+        Category::Conditions => &[Category::Condition, Category::Items][..],
+        Category::Condition => &[Category::Items],
+        _ => &[],
+    };
+    let sequence = (!index.leading.is_empty()).then_some(Category::Sequence(SequenceId(0)));
+    let all = [category, Category::Term].into_iter().chain(others.iter().copied()).chain(sequence);
+    all.fold(0, |bits, own| bits | 1 << own.rank())
 }
 
 impl<'c, 'g> Chart<'c, 'g> {
@@ -218,7 +228,7 @@ impl<'c, 'g> Chart<'c, 'g> {
             work: 0,
         };
         chart.find_literals();
-        chart.waiting[0].categories = left_corners(goal.category());
+        chart.waiting[0].categories = left_corners(goal.category(), chart.index);
         for at in 0..=count as u32 {
             while let Some(&(Reverse(end), _, _, phrase)) = chart.agenda.peek()
                 && end == at
@@ -321,11 +331,17 @@ impl<'c, 'g> Chart<'c, 'g> {
     }
 
     pub fn wants(&self, at: u32, category: Category) -> bool {
-        self.waiting[at as usize].categories & 1 << category as u8 != 0
+        self.waiting[at as usize].categories & 1 << category.rank() != 0
     }
 
     fn initial_item(&self, production: usize, start: u32) -> Item {
-        let viable = self.production(production).viable;
+        let own = self.production(production);
+        let viable = match own.category {
+            Category::Sequence(id) if own.symbols[0] != Symbol::Slot(own.category) => {
+                self.first_links(start, id)
+            }
+            _ => own.viable,
+        };
         Item { production, start, viable, link: NONE, next: NONE, ..Item::default() }
     }
 
@@ -337,8 +353,11 @@ impl<'c, 'g> Chart<'c, 'g> {
             let is_first = self.is_first_spelling(at, literal);
             let (terminal, _) = self.literals[literal];
             for &production in &self.index.by_terminal[terminal.index()] {
-                if is_first && self.wants(at, self.production(production).category) {
-                    self.advance(self.initial_item(production, at), at);
+                if is_first
+                    && self.wants(at, self.production(production).category)
+                    && let item @ Item { viable: 1.., .. } = self.initial_item(production, at)
+                {
+                    self.advance(item, at);
                 }
             }
         }
@@ -413,7 +432,7 @@ impl<'c, 'g> Chart<'c, 'g> {
                 waiting.lookahead |= lookahead;
                 self.items.push(Item { next: waiting.first_item, ..item });
                 waiting.first_item = *place.insert(self.items.len() as u32 - 1);
-                waiting.categories |= left_corners(category);
+                waiting.categories |= left_corners(category, self.index);
             }
         }
     }
@@ -458,7 +477,7 @@ impl<'c, 'g> Chart<'c, 'g> {
                 let id = self.push(phrase);
                 self.known_phrases.insert(summary, id);
                 let Summary { start, end, category, .. } = summary;
-                self.agenda.push((Reverse(end), start, Reverse(category as u8), id));
+                self.agenda.push((Reverse(end), start, Reverse(category.rank()), id));
             }
         }
     }
@@ -476,7 +495,10 @@ impl<'c, 'g> Chart<'c, 'g> {
         let is_out_of_place = |id: usize| {
             self.spellings == Spellings::All
                 && lookahead != u64::MAX
-                && matches!(self.production(id).category, Category::Entries | Category::Items)
+                && matches!(
+                    self.production(id).category,
+                    Category::Entries | Category::Items | Category::Replacements
+                )
         };
         let all_yield = |productions: &[usize]| {
             productions.iter().all(|&id| yields.contains(id) || is_out_of_place(id))
@@ -529,7 +551,7 @@ impl<'c, 'g> Chart<'c, 'g> {
 
     /// Starts `production` with `phrase` as its first part.
     fn extend(&mut self, production: usize, phrase: u32) {
-        let Summary { start, end, .. } = self.summary(phrase);
+        let Summary { start, end, category, .. } = self.summary(phrase);
         let own = self.production(production);
         let tolerates = |item: &Item| {
             let waiter = self.production(item.production);
@@ -548,8 +570,13 @@ impl<'c, 'g> Chart<'c, 'g> {
         let next = self.tokens.get(end as usize);
         let may_go_on =
             own.meaning != Meaning::Operate || next.is_some_and(|next| next.kind == Kind::Word);
-        if may_go_on && self.wants(start, own.category) && is_welcome() {
-            self.take(self.initial_item(production, start), phrase);
+        if may_go_on
+            && own.symbols[0] == Symbol::Slot(category)
+            && self.wants(start, own.category)
+            && is_welcome()
+            && let item @ Item { viable: 1.., .. } = self.initial_item(production, start)
+        {
+            self.take(item, phrase);
         }
     }
 
@@ -572,7 +599,7 @@ impl<'c, 'g> Chart<'c, 'g> {
             summary.yields[side] != 0
                 && self.parser.yields.get(summary.yields[side]).contains(item.production)
         };
-        if (is_first && yields(1)) || (is_last && yields(0)) {
+        if ((is_first && yields(1)) || (is_last && yields(0))) && !production.is_unit() {
             if self.pass == Pass::Strict {
                 return;
             }
@@ -614,9 +641,19 @@ impl<'c, 'g> Chart<'c, 'g> {
             let inner = last.map_or(0, |last| self.summary(last.phrase).yields[1]);
             yields[1] = self.parser.union(inner, item.production, true);
         }
+        let is_sequence = matches!(production.category, Category::Sequence(_));
+        if is_sequence {
+            let last = self
+                .links
+                .get(item.link as usize)
+                .filter(|_| production.symbols[item.dot - 1].is_open());
+            yields = [item.yields_left, last.map_or(0, |last| self.summary(last.phrase).yields[1])];
+        }
+        let may_be_faulty =
+            production.meaning != Meaning::Operate && !is_sequence && !production.is_unit();
         let (inferred, is_faulty) = match self.sort(&item) {
             Some(inferred) => (inferred, false),
-            None if self.pass == Pass::Unsorted && production.meaning != Meaning::Operate => {
+            None if self.pass == Pass::Unsorted && may_be_faulty => {
                 (self.unsorted(production, end - item.start), true)
             }
             None => return,

@@ -21,12 +21,13 @@ fn unknown_symbol(token: &Token, hint: String) -> Diagnostic {
 
 impl Parser<'_> {
     /// In a rule every word must be a metavariable or a literal, and every sign part of one.
-    fn is_known(&self, Token { kind, text, .. }: &Token) -> bool {
+    pub(super) fn is_known(&self, Token { kind, text, .. }: &Token) -> bool {
         let spellings = [&self.syntax.spellings, &self.syntax.fallback_spellings];
         match kind {
             Kind::Word => {
                 spellings.iter().any(|all| all.contains_key(&**text))
                     || self.grammar.root(text).is_some()
+                    || self.is_index(text)
                     || matches!(&**text, "true" | "false")
                     || self.abbreviations.contains_key(&metavariable(text))
             }
@@ -294,7 +295,10 @@ fn need(meaning: Meaning) -> &'static str {
         Meaning::InSet(_) => "only a number is in this set",
         Meaning::HasEntry => "this needs a key, its value and their map",
         Meaning::Item | Meaning::ListLiteral(_) => "no sort of list has such items",
-        Meaning::Substitute(_) => "a substitution puts a term in place of a name",
+        Meaning::Substitute(_)
+        | Meaning::Replacement { .. }
+        | Meaning::SubstituteAll
+        | Meaning::SubstituteEach(_) => "a substitution puts a term in place of a name",
         Meaning::Apply => "only a map can be given a key, and only a list a position",
         Meaning::Append => "`@` joins two lists of one sort",
         Meaning::Length => "`length` takes a list",
@@ -304,13 +308,13 @@ fn need(meaning: Meaning) -> &'static str {
         Meaning::Plug => {
             "only a context, which is a sort with the alternative `▢`, takes a term so"
         }
-        Meaning::Relation(Relation::Equal | Relation::Differ) => {
+        Meaning::Relation(Relation::Equal | Relation::Differ) | Meaning::Among(_) => {
             "the two sides have no value in common"
         }
         Meaning::Relation(Relation::Member(_)) => {
             "this needs a key and its map, or an item and its list"
         }
-        Meaning::Relation(Relation::Fresh) => {
+        Meaning::Relation(Relation::Fresh) | Meaning::RelateEach(Relation::Fresh) => {
             "`fresh` takes a metavariable for an address or a name"
         }
         Meaning::Relation(Relation::Holds) => "a condition is an equation, a test or a judgement",

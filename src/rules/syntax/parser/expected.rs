@@ -92,7 +92,7 @@ impl Chart<'_, '_> {
             let is_wanted = match own.meaning {
                 Meaning::Form(form) => grammar.occurs_in(form, &initial),
                 Meaning::Derived(index) => !syntax.templates[index].class.is_disjoint(&initial),
-                Meaning::Last | Meaning::Entry => {
+                Meaning::Last | Meaning::Entry | Meaning::Link => {
                     return own.symbols[0] == Symbol::Slot(phrase.category)
                         && self.wants(phrase.start, own.category);
                 }

@@ -1,10 +1,11 @@
 //! From the cheapest reading in the chart to a tree.
 
-use super::chart::{Chart, Coercion, Head, Link, NONE, Origin};
+use super::chart::{Chart, Coercion, Link, NONE, Origin};
 use super::productions::{Category, Meaning, Numbers};
 use super::state::Goal;
 use super::table::Template;
 use crate::lang::lambda::{Binary, Name};
+use crate::rules::syntax::dots::DOTS;
 use crate::rules::syntax::grammar::{FormId, SignatureId, SortId};
 use crate::rules::syntax::lexer::span_of;
 use crate::rules::syntax::tree::{Arithmetic, Entry, Node, NodeId, Operation, Relation};
@@ -38,7 +39,7 @@ impl Chart<'_, '_> {
         Ok(made)
     }
 
-    fn refuse_rivals(&mut self, phrase: u32) -> Parsed<()> {
+    pub(super) fn refuse_rivals(&mut self, phrase: u32) -> Parsed<()> {
         let mut pairs = Vec::new();
         if self.phrases[phrase as usize].rival != NONE {
             pairs.push([vec![phrase], vec![self.phrases[phrase as usize].rival]]);
@@ -63,7 +64,7 @@ impl Chart<'_, '_> {
         Ok(())
     }
 
-    fn add(&mut self, phrase: u32, node: Node, parts: Vec<NodeId>) -> NodeId {
+    pub(super) fn add(&mut self, phrase: u32, node: Node, parts: Vec<NodeId>) -> NodeId {
         self.add_at(self.span(phrase), self.summary(phrase).class, node, parts)
     }
 
@@ -72,7 +73,7 @@ impl Chart<'_, '_> {
         self.parser.tree.add(Entry { node, parts, span, class })
     }
 
-    fn part(&mut self, link: Link, depth: Option<usize>) -> Parsed<NodeId> {
+    pub(super) fn part(&mut self, link: Link, depth: Option<usize>) -> Parsed<NodeId> {
         let part = self.term(link.phrase, depth)?;
         let sort = match link.coercion {
             None => return Ok(part),
@@ -94,12 +95,24 @@ impl Chart<'_, '_> {
             }
             let links = self.parts(link);
             let more = self.summary(links[0].phrase).category == category;
-            for &link in links[usize::from(more)..].iter().rev() {
-                items.push(self.part(link, depth)?);
+            let mut own = Vec::new();
+            for &link in &links[usize::from(more)..] {
+                let part = self.part(link, depth)?;
+                match &self.parser.tree[part] {
+                    Entry { node: Node::Clause, parts, .. } => own.extend(parts),
+                    _ => own.push(part),
+                }
             }
-            if self.production(production).meaning == Meaning::OtherEntries {
-                items.extend([self.add(phrase, Node::Any, Vec::new()); 2]);
+            match self.production(production).meaning {
+                Meaning::OtherEntries if self.parser.indices.is_none() => {
+                    own.extend([self.add(phrase, Node::Any, Vec::new()); 2])
+                }
+                Meaning::OtherEntries => {
+                    own.extend(self.final_dots(phrase).into_iter().flat_map(|dots| [dots; 2]))
+                }
+                _ => {}
             }
+            items.extend(own.into_iter().rev());
             if !more {
                 break;
             }
@@ -109,30 +122,66 @@ impl Chart<'_, '_> {
         Ok(items)
     }
 
+    /// A node for the dots that a phrase ends in, if it does.
+    pub(super) fn final_dots(&mut self, phrase: u32) -> Option<NodeId> {
+        let last = &self.tokens[self.summary(phrase).end as usize - 1];
+        last.is(DOTS).then(|| self.add_unsorted(last.span, Node::Dots, Vec::new()))
+    }
+
+    /// The nodes for each part of a phrase. Entries, items and conditions have several.
+    fn parts_of(
+        &mut self,
+        phrase: u32,
+        last: u32,
+        depth: Option<usize>,
+    ) -> Parsed<Vec<Vec<NodeId>>> {
+        let links = self.parts(last);
+        let nodes = |link: Link| match self.summary(link.phrase).category {
+            Category::Entries | Category::Conditions | Category::Items => {
+                self.repeated(link.phrase, depth)
+            }
+            Category::Sequence(id) => Ok(vec![self.sequence(link.phrase, id, depth)?]),
+            _ => {
+                let is_chained = self.is_chain(phrase, link.phrase);
+                Ok(vec![self.part(link, depth.map(|depth| depth - usize::from(is_chained)))?])
+            }
+        };
+        links.into_iter().map(nodes).collect()
+    }
+
     fn make(&mut self, phrase: u32, depth: Option<usize>) -> Parsed<NodeId> {
-        let (meaning, links, operation) = match &self.phrases[phrase as usize].origin {
+        let (production, last, operation) = match &self.phrases[phrase as usize].origin {
             Origin::Leaf(node) => return Ok(self.add(phrase, node.clone(), Vec::new())),
             Origin::Abbreviation(meaning) => {
                 let entry = Entry { span: self.span(phrase), ..self.parser.tree[*meaning].clone() };
                 return Ok(self.parser.tree.add(entry));
             }
             &Origin::Made(production, link, operation) => {
-                (self.production(production).meaning, self.parts(link), operation)
+                (self.production(production), link, operation)
             }
         };
-        let mut parts = Vec::with_capacity(links.len());
-        for link in links {
-            let summary = self.summary(link.phrase);
-            if matches!(summary.head, Head::Entries(..))
-                || matches!(summary.category, Category::Conditions | Category::Items)
-            {
-                parts.extend(self.repeated(link.phrase, depth)?);
-            } else {
-                let is_chained = self.is_chain(phrase, link.phrase);
-                parts.push(self.part(link, depth.map(|depth| depth - usize::from(is_chained)))?);
-            }
-        }
+        let (meaning, grouped) = (production.meaning, self.parts_of(phrase, last, depth)?);
+        let mut parts = grouped.concat();
+        self.fill_omitted(phrase, production, &mut parts);
         let node = match (meaning, operation) {
+            (Meaning::Replacement { .. } | Meaning::Dots, _) => {
+                return Ok(self.replacements(phrase, meaning, parts));
+            }
+            (
+                Meaning::SubstituteAll
+                | Meaning::SubstituteEach(_)
+                | Meaning::Among(_)
+                | Meaning::RelateEach(_),
+                _,
+            ) => return self.several(phrase, meaning, &grouped),
+            (Meaning::Conditions | Meaning::BesideDots, _) => {
+                let flat = |id: NodeId| match &self.parser.tree[id] {
+                    Entry { node: Node::Clause, parts, .. } => parts.clone(),
+                    _ => vec![id],
+                };
+                parts = parts.into_iter().flat_map(flat).collect();
+                Node::Clause
+            }
             (Meaning::Group | Meaning::Domain, _) => return Ok(parts[0]),
             (Meaning::Derived(index), _) => {
                 let template = &self.parser.syntax.templates[index];
@@ -167,6 +216,7 @@ impl Chart<'_, '_> {
             }
             (Meaning::Extend, _) => {
                 self.note_typing_context(phrase);
+                parts.extend(self.final_dots(phrase).into_iter().flat_map(|dots| [dots; 2]));
                 return Ok(self.updated(phrase, parts[0], &parts[1..]));
             }
             (Meaning::MapLiteral | Meaning::Binding, _) => {

@@ -4,6 +4,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::productions::{Category, Meaning, Mode, Numbers, Production, Symbol, bits};
+use super::several;
+use crate::rules::syntax::dots::DOTS;
 use crate::rules::syntax::grammar::{Class, FormId, Grammar, Terminal};
 use crate::rules::syntax::spelling::{FALLBACKS, HOLE_MARKS};
 
@@ -15,6 +17,7 @@ const MAPS: &[(Category, &str, Meaning)] = {
     &[
         (Term, "_ , _ : _", Meaning::Extend),
         (Term, "_ , _ ↦ _", Meaning::Extend),
+        (Term, "_ , …", Meaning::Extend),
         (Term, "_ + { E }", Meaning::Extend),
         (Term, "_ + [ E ]", Meaning::Extend),
         (Term, "_ ∪ { E }", Meaning::Extend),
@@ -35,7 +38,8 @@ pub fn productions(grammar: &mut Grammar, in_programs: &Class) -> Vec<Production
     let mode = |is_code| if is_code { Mode::Program } else { Mode::State };
     let mut all = Vec::new();
     let mut add = |grammar: &mut Grammar, category, text: &str, meaning, mode| {
-        let mode = if category == Category::Condition { Mode::Rule } else { mode };
+        let mode =
+            if category == Category::Condition || text.ends_with(DOTS) { Mode::Rule } else { mode };
         let own = Production::of_notation(grammar, category, text, meaning, mode);
         all.push(Production { is_fallback: true, ..own });
     };
@@ -66,10 +70,17 @@ pub fn productions(grammar: &mut Grammar, in_programs: &Class) -> Vec<Production
             add(grammar, Category::Term, text, Meaning::ListLiteral(sort), mode);
         }
     }
-    if !lists.is_empty() {
-        for text in ["_ , _", "I , _"] {
-            add(grammar, Category::Items, text, Meaning::Item, Mode::Program);
-        }
+    for text in ["_ , _", "I , _"] {
+        add(
+            grammar,
+            Category::Items,
+            text,
+            Meaning::Item,
+            if lists.is_empty() { Mode::Rule } else { Mode::Program },
+        );
+    }
+    for (category, text, meaning) in several::notation() {
+        add(grammar, category, &text, meaning, Mode::Rule);
     }
     for (text, set) in [("_ ∈ ℤ", Numbers::Integers), ("_ ∈ ℕ", Numbers::Naturals)] {
         add(grammar, Category::Condition, text, Meaning::InSet(set), Mode::Rule);
@@ -84,7 +95,12 @@ pub fn productions(grammar: &mut Grammar, in_programs: &Class) -> Vec<Production
 fn without_context(grammar: &Grammar, form: FormId) -> Option<Production> {
     let symbols = grammar[form].symbols[1..].iter().map(|&symbol| Symbol::from(symbol)).collect();
     let own = Production::new(Category::Term, symbols, Meaning::EmptyContext(form), Mode::State);
-    let overloads = grammar.has_turnstile(form).then(|| grammar.overloads(form))?;
+    let has_sequence = grammar
+        .overloads(form)
+        .flat_map(|own| &own.slots)
+        .any(|&sort| grammar[sort].sequence.is_some());
+    let overloads =
+        (grammar.has_turnstile(form) && !has_sequence).then(|| grammar.overloads(form))?;
     let viable =
         bits(overloads.clone().map(|own| grammar.has_form(own.slots[0], FormId::EMPTY_MAP)));
     let signatures = overloads.map(|own| own.slots[1..].to_vec()).collect();

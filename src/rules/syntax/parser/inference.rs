@@ -9,6 +9,7 @@ use super::chart::{
 use super::productions::{Category, Meaning, Mode, Production, bits};
 use super::state::{Goal, Parser};
 use crate::lang::lambda::Binary;
+use crate::rules::syntax::dots::DOTS;
 use crate::rules::syntax::grammar::{FormId, FunctionId, SortId, sorts_in};
 use crate::rules::syntax::lexer::Kind;
 use crate::rules::syntax::spelling::Spellings;
@@ -23,7 +24,7 @@ pub struct Inferred {
 }
 
 impl Inferred {
-    fn plain(class: u32, head: Head, cost: u32) -> Option<Inferred> {
+    pub(super) fn plain(class: u32, head: Head, cost: u32) -> Option<Inferred> {
         Some(Inferred { class, head, cost, operation: None })
     }
 }
@@ -52,7 +53,7 @@ impl Parser<'_> {
     }
 
     /// The cost of comparing two phrases. A bare metavariable fixes the other's sort.
-    fn comparable(&self, a: Summary, b: Summary) -> Option<u32> {
+    pub(super) fn comparable(&self, a: Summary, b: Summary) -> Option<u32> {
         let against = |bare: Summary, other| {
             if let Head::Meta(sort) = bare.head { Some(self.sort_cost(other, sort)) } else { None }
         };
@@ -107,7 +108,7 @@ impl Parser<'_> {
         self.grammar[list].list.map(|list| self.grammar[list.cons].slots[list.item])
     }
 
-    fn computed(&self, class: u32, cost: u32, operation: Operation) -> Inferred {
+    pub(super) fn computed(&self, class: u32, cost: u32, operation: Operation) -> Inferred {
         Inferred { class, head: Head::Computed, cost: NOTATION + cost, operation: Some(operation) }
     }
 
@@ -152,6 +153,9 @@ impl Parser<'_> {
             (Meaning::Extend, &[map, Summary { head: Head::Entries(viable, _), .. }]) => {
                 self.update(map, viable, 0)
             }
+            (Meaning::Extend, &[map]) => {
+                self.update(map, u64::MAX, 0).filter(|_| self.indices.is_some())
+            }
             (Meaning::HasEntry, &[key, value, map]) => {
                 let [keys, values] = self.map(map)?;
                 let cost = self.sort_cost(key, keys)? + self.sort_cost(value, values)?;
@@ -177,6 +181,7 @@ impl Parser<'_> {
     fn may_start(&self, meaning: Meaning, part: Summary) -> bool {
         match meaning {
             Meaning::Extend => self.map(part).is_some(),
+            Meaning::BesideDots => self.indices.is_some(),
             Meaning::Binding | Meaning::HasEntry => {
                 self.grammar.overloads(FormId::MAP).any(|map| self.may_be(part, map.slots[0]))
             }
@@ -189,17 +194,21 @@ impl Parser<'_> {
         if self.map(term).is_some() && term.head != Head::Wildcard {
             return self.update(term, viable, penalty);
         }
-        let has_names = |&sort: &SortId| self.grammar.has_form(sort, FormId::NAME);
-        let sorts = self.grammar.sort_ids().filter(has_names);
-        let replaces = sorts.filter_map(|sort| self.sort_cost(replacement, sort)).min()?;
+
         // A variable becomes whatever replaces it.
         let class = if self.is(term, SortId::NAME) {
             self.class_of(self.sorts(term).filter(|&sort| self.is(replacement, sort)).collect())?
         } else {
             term.class
         };
-        let cost = replaces + self.sort_cost(name, SortId::NAME)?;
-        Some(self.computed(class, cost, Operation::Substitute))
+        Some(self.computed(class, self.replacement_cost(replacement, name)?, Operation::Substitute))
+    }
+
+    pub(super) fn replacement_cost(&self, replacement: Summary, name: Summary) -> Option<u32> {
+        let has_names = |&sort: &SortId| self.grammar.has_form(sort, FormId::NAME);
+        let sorts = self.grammar.sort_ids().filter(has_names);
+        let replaces = sorts.filter_map(|sort| self.sort_cost(replacement, sort)).min()?;
+        Some(replaces + self.sort_cost(name, SortId::NAME)?)
     }
 
     fn plug(&mut self, context: Summary, inner: Summary) -> Option<Inferred> {
@@ -261,7 +270,12 @@ impl Parser<'_> {
         self.sort_cost(phrase, states).filter(|_| Some(states) != self.grammar.judgement_sort)
     }
 
-    fn relation(&self, relation: Relation, parts: &[Summary], states: SortId) -> Option<u32> {
+    pub(super) fn relation(
+        &self,
+        relation: Relation,
+        parts: &[Summary],
+        states: SortId,
+    ) -> Option<u32> {
         match (relation, parts) {
             (Relation::Equal | Relation::Differ, &[a, b]) => self.comparable(a, b),
             (Relation::Member(_), &[key, within]) => {
@@ -275,6 +289,7 @@ impl Parser<'_> {
             (Relation::Holds | Relation::Underivable, &[claim]) if self.is_judgement(claim) => {
                 Some(0)
             }
+            (Relation::Dots, _) => self.indices.is_some().then_some(0),
             (Relation::NoStep, &[from]) => self.step_side(from, states),
             (Relation::Holds, &[test]) => {
                 self.sort_cost(test, SortId::BOOLEAN).filter(|_| test.head != Head::Wildcard)
@@ -367,7 +382,7 @@ impl Chart<'_, '_> {
     pub(super) fn is_lone_item(&self, part: Summary, sort: SortId) -> bool {
         let parser = &*self.parser;
         self.spellings == Spellings::All
-            && parser.mode != Mode::Rule
+            && (parser.mode != Mode::Rule || parser.indices.is_some())
             && !parser.is(part, sort)
             && parser.grammar.plain_list(sort).is_some()
             && parser.item(sort).is_some_and(|item| parser.is(part, item))
@@ -402,6 +417,13 @@ impl Chart<'_, '_> {
                 Some(sort) => Some((viable, Some(sort), assume(sort)?)),
                 None => Some((viable, None, 0)),
             };
+        }
+        if let Category::Sequence(id) = part.category
+            && production.category == part.category
+        {
+            let viable =
+                if production.meaning == Meaning::Link { self.later_links(part, id) } else { 1 };
+            return (viable != 0).then_some((viable, None, 0));
         }
         if production.signatures.is_empty() {
             if production.is_fallback
@@ -442,8 +464,12 @@ impl Chart<'_, '_> {
     pub(super) fn sort(&mut self, item: &Item) -> Option<Inferred> {
         let meaning = self.production(item.production).meaning;
         let plain = Inferred::plain;
+        if let Category::Sequence(id) = self.production(item.production).category {
+            return self.sequence_sort(item, id);
+        }
         if let Meaning::Form(form) | Meaning::EmptyContext(form) = meaning {
-            return plain(self.parser.form_class(form, item.viable), Head::Form(form), 0);
+            let cost = self.disguise_cost(item, form)?;
+            return plain(self.parser.form_class(form, item.viable), Head::Form(form), cost);
         }
         if let Meaning::Derived(index) = meaning {
             let template = &self.parser.syntax.templates[index];
@@ -473,6 +499,10 @@ impl Chart<'_, '_> {
             _ => None,
         };
         let (before, first) = self.tokens.split_at(item.start as usize);
+        if meaning == Meaning::BesideDots {
+            let seam = &self.tokens[parts[0].end as usize - 1..][..2];
+            return plain(0, Head::Other, 0).filter(|_| seam.iter().any(|own| own.is(DOTS)));
+        }
         let follows_word =
             first[0].joined && before.last().is_some_and(|last| last.kind == Kind::Word);
         let parser = &mut *self.parser;
@@ -527,6 +557,15 @@ impl Chart<'_, '_> {
                 plain(0, Head::Other, parser.sort_cost(part, SortId::INTEGER)?)
             }
             (Meaning::Conditions | Meaning::Clause, _) => plain(0, Head::Other, 0),
+            (
+                Meaning::Replacement { .. }
+                | Meaning::Dots
+                | Meaning::SubstituteAll
+                | Meaning::SubstituteEach(_)
+                | Meaning::Among(_)
+                | Meaning::RelateEach(_),
+                _,
+            ) => parser.several(meaning, &parts),
             _ => parser.operation(meaning, &parts).map(|inferred| Inferred {
                 cost: inferred.cost + if is_misread { AGAINST_SPACING } else { 0 },
                 ..inferred

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::chart::{AGAINST_SPACING, Chart, Head, Origin, Phrase, Summary};
 use super::productions::Mode;
 use super::table::Syntax;
+use crate::rules::syntax::dots::DOTS;
 use crate::rules::syntax::grammar::{FormId, SortId};
 use crate::rules::syntax::lexer::{self, Kind, Token, is_operator_character};
 use crate::rules::syntax::spelling::metavariable;
@@ -137,6 +138,10 @@ impl Chart<'_, '_> {
             {
                 self.leaf(at, 1, Node::Meta(metavariable(word).into(), Some(sort)), 0);
             }
+            (Kind::Word, word) if self.parser.is_index(word) => {
+                self.leaf(at, 1, Node::Meta(word.into(), Some(SortId::INTEGER)), 1);
+            }
+            (_, DOTS) if self.parser.indices.is_some() => self.leaf(at, 1, Node::Dots, 1),
             (_, "-")
                 if let Some(negative) =
                     number.and_then(|digits| integer(&format!("-{}", digits.text))) =>

@@ -10,10 +10,14 @@ mod errors;
 mod expected;
 mod extraction;
 mod fallbacks;
+mod indices;
 mod inference;
 mod leaves;
 mod precedence;
 mod productions;
+mod sequence_table;
+mod sequences;
+mod several;
 mod state;
 mod table;
 #[cfg(test)]
@@ -43,6 +47,7 @@ impl Parser<'_> {
     /// Reads all of `tokens`. `end` is where to point if they are too few.
     pub fn parse(&mut self, tokens: &[Token], goal: Goal, end: Span) -> Parsed<NodeId> {
         self.narrowed.clear();
+        let tokens = &*self.with_indices(tokens);
         if let Some(unknown) = self.unknown_word(tokens) {
             return Err(unknown);
         }

@@ -2,7 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::productions::{Category, Symbol};
 use super::productions::{Level, Meaning, Production};
+use super::sequence_table;
 use crate::rules::syntax::grammar::{Grammar, SortId, Terminal};
 use crate::rules::syntax::lexer::is_opening;
 
@@ -24,8 +26,12 @@ fn level_of_sign(sign: &str) -> Level {
     }
 }
 
+fn level_in(grammar: &Grammar, sign: Terminal) -> Level {
+    level_of_sign(grammar.moved.get(&sign).unwrap_or(&grammar[sign]))
+}
+
 fn level(production: &Production, grammar: &Grammar) -> Level {
-    let of = |sign: Terminal| level_of_sign(grammar.moved.get(&sign).unwrap_or(&grammar[sign]));
+    let of = |sign| level_in(grammar, sign);
     let terminals = || production.symbols.iter().map(|symbol| symbol.terminal());
     let first = terminals().flatten().next();
     let after_part = terminals().skip_while(Option::is_some).any(|terminal| terminal.is_some());
@@ -36,6 +42,10 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
     match (production.opens_left(), production.opens_right(), first) {
         (false, false, _) => Level::Closed,
         _ if is_judgement => Level::Judgement,
+        _ if let [Symbol::Slot(Category::Sequence(id))] = production.symbols[..] => {
+            grammar[id].separator.map_or(Level::Juxtaposition, of)
+        }
+        _ if production.is_unit() => Level::Closed,
         (_, true, _) if matches!(production.meaning, Meaning::Binding | Meaning::Extend) => {
             Level::Extension
         }
@@ -49,7 +59,13 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
                 production.specialised.iter().filter_map(|&form| grammar.lone_literal(form));
             signs.map(of).min().unwrap_or(Level::Juxtaposition)
         }
-        _ if matches!(production.meaning, Meaning::Substitute(_)) => Level::TightPrefix,
+        _ if matches!(
+            production.meaning,
+            Meaning::Substitute(_) | Meaning::SubstituteAll | Meaning::SubstituteEach(_)
+        ) =>
+        {
+            Level::TightPrefix
+        }
         _ if after_part => Level::Reaching,
         _ => Level::Prefix,
     }
@@ -103,6 +119,7 @@ pub fn assign(productions: &mut [Production], grammar: &Grammar) {
     for (id, right, left) in found {
         (productions[id].yields_right, productions[id].yields_left) = (right, left);
     }
+    sequence_table::assign_precedence(productions, grammar, |sign| level_in(grammar, sign));
 }
 
 /// For each sort, the open productions that can stand at either end of one of its values.
@@ -126,6 +143,11 @@ fn ends(productions: &[Production], open: &[usize], grammar: &Grammar) -> Vec<Fi
                 next[sort].extend(edges.iter().flatten().map(|edge| edge.index()));
             }
         }
+    }
+    // A sequence ends as its items do.
+    for sort in grammar.sort_ids().filter(|&sort| grammar[sort].sequence.is_some()) {
+        next[sort.index()]
+            .extend(grammar.signatures_of(sort).flat_map(|own| &own.slots).map(|own| own.index()));
     }
     for through in 0..next.len() {
         let onward = next[through].clone();

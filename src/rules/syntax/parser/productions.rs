@@ -2,6 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
+use crate::rules::syntax::grammar::SequenceId;
 use crate::rules::syntax::grammar::{self, FormId, FunctionId, Grammar, SortId, Terminal};
 use crate::rules::syntax::tree::{Arithmetic, Relation};
 
@@ -54,8 +55,30 @@ pub enum Category {
     Equation,
     /// A judgement, with any conditions.
     Conclusion,
-    /// Two or more items of a list in square brackets.
+    /// Two or more items with commas between them, as a list has in square brackets.
     Items,
+    /// `v/x, w/y`
+    Replacements,
+    Sequence(SequenceId),
+}
+
+impl Category {
+    /// Of two phrases with the same tokens, the one with the lower rank may be a part of the other.
+    pub fn rank(self) -> u8 {
+        match self {
+            Category::Term => 0,
+            Category::Entries => 1,
+            Category::Tail => 2,
+            Category::Condition => 3,
+            Category::Conditions => 4,
+            Category::Transition => 5,
+            Category::Equation => 6,
+            Category::Conclusion => 7,
+            Category::Items => 8,
+            Category::Replacements => 9,
+            Category::Sequence(_) => 10,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +101,11 @@ impl From<grammar::Symbol> for Symbol {
 }
 
 impl Symbol {
+    /// Whether a term may stand here, alone or as an item.
+    pub fn is_open(self) -> bool {
+        matches!(self, Symbol::Slot(Category::Term | Category::Sequence(_)))
+    }
+
     pub fn terminal(self) -> Option<Terminal> {
         match self {
             Symbol::Literal(sign) | Symbol::Joined(sign) | Symbol::Operator(sign, _) => Some(sign),
@@ -118,6 +146,26 @@ pub enum Meaning {
     EmptyContext(FormId),
     /// An item, after those before it.
     Item,
+    /// An item of a sequence, after any before it.
+    Link,
+    /// `…`, after any items of a sequence or replacements.
+    Dots,
+    /// Conditions and one more, which need no comma since there are dots where they meet.
+    BesideDots,
+    /// A sequence with a separator after it.
+    Ended,
+    /// Pairs of a name and its replacement, after any others. The name may be written first.
+    Replacement {
+        is_name_first: bool,
+    },
+    /// A term and its replacements, in either order.
+    SubstituteAll,
+    /// The places of a term, a list of replacements and a list of names among the parts.
+    SubstituteEach([usize; 3]),
+    /// `x ∈ {a, b}`, or `∉` if it is not wanted.
+    Among(bool),
+    /// `fresh a, b` and `a, b ∉ dom(h)`: one condition for each of the items.
+    RelateEach(Relation),
     /// `[a, b]`, as a list of this sort.
     ListLiteral(SortId),
     /// The places of the term, the replacement and the name among the parts.
@@ -145,6 +193,7 @@ pub enum Numbers {
     Naturals,
 }
 
+#[derive(Clone)]
 pub struct Production {
     pub category: Category,
     pub symbols: Vec<Symbol>,
@@ -159,6 +208,8 @@ pub struct Production {
     pub viable: u64,
     /// The operators that have productions of their own in place of this one.
     pub specialised: Vec<FormId>,
+    /// The slots, as bits, whose sequences are empty and so are not written.
+    pub omitted: u64,
     /// The productions that cannot take it, unbracketed, at the end of their first part and at the
     /// start of their last. Both are empty unless it has a slot at that end.
     pub yields_right: FixedBitSet,
@@ -182,6 +233,7 @@ impl Production {
             signatures: Vec::new(),
             viable: u64::MAX,
             specialised: Vec::new(),
+            omitted: 0,
             yields_right: FixedBitSet::new(),
             yields_left: FixedBitSet::new(),
         }
@@ -199,6 +251,7 @@ impl Production {
             "_" => Symbol::Slot(Category::Term),
             "E" => Symbol::Slot(Category::Entries),
             "I" => Symbol::Slot(Category::Items),
+            "R" => Symbol::Slot(Category::Replacements),
             "T" => Symbol::Slot(Category::Tail),
             "C" => Symbol::Slot(Category::Condition),
             "L" => Symbol::Slot(Category::Conditions),
@@ -209,11 +262,15 @@ impl Production {
     }
 
     pub fn opens_left(&self) -> bool {
-        self.category == Category::Term && self.symbols[0] == Symbol::Slot(Category::Term)
+        self.category == Category::Term && self.symbols[0].is_open()
     }
 
     pub fn opens_right(&self) -> bool {
-        self.category == Category::Term
-            && self.symbols.last() == Some(&Symbol::Slot(Category::Term))
+        self.category == Category::Term && self.symbols[self.symbols.len() - 1].is_open()
+    }
+
+    /// Whether it is a term that has no literal and just one part.
+    pub fn is_unit(&self) -> bool {
+        self.symbols.len() == 1 && self.opens_left()
     }
 }

@@ -6,6 +6,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::productions::{Category, Mode};
+use super::sequences::Prospects;
 use super::table::Syntax;
 use crate::rules::syntax::grammar::{Grammar, SignatureId, SortId};
 use crate::rules::syntax::spelling::Spellings;
@@ -71,6 +72,9 @@ pub struct Parser<'g> {
     pub(super) unions: FxHashMap<(u32, u32, bool), u32>,
     /// The work that may still be spent on hard texts, among all that this parser reads.
     pub(super) reserve: u64,
+    pub(super) prospects: indexmap::IndexSet<Prospects, FxBuildHasher>,
+    /// The letters that are indices in the item being read, if that has dots.
+    pub indices: Option<Vec<char>>,
     /// Words that stand for a part of `tree`.
     pub abbreviations: FxHashMap<String, NodeId>,
     pub tree: Tree,
@@ -101,6 +105,8 @@ impl<'g> Parser<'g> {
             yields,
             unions: FxHashMap::default(),
             reserve: RESERVE,
+            prospects: Default::default(),
+            indices: None,
             abbreviations: FxHashMap::default(),
             tree: Tree::default(),
             narrowed: Vec::new(),

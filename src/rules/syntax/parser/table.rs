@@ -6,7 +6,9 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::productions::{Category, Meaning, Mode, Production, Symbol, bits};
+use super::sequence_table;
 use super::{fallbacks, precedence};
+use crate::rules::syntax::grammar::SequenceId;
 use crate::rules::syntax::grammar::{
     self, Class, FormId, FunctionId, Grammar, SignatureId, SortId, Terminal,
 };
@@ -23,6 +25,8 @@ pub struct Index {
     /// The literals that follow a slot other than a production's first.
     pub inner: FixedBitSet,
     pub has_inner_slots: bool,
+    /// The sorts of the sequences that a term may start with.
+    pub leading: Vec<SortId>,
 }
 
 /// What a derived form stands for.
@@ -61,6 +65,10 @@ pub struct Syntax {
     pub templates: Vec<Template>,
     /// The production of each form, and of each operator in it.
     by_form: FxHashMap<(FormId, Option<FormId>), usize>,
+    /// Those of the forms with some of their sequences left out, by the slots of those as bits.
+    by_omitted: FxHashMap<(FormId, u64), usize>,
+    /// By sequence, the production of its next item.
+    next_items: Vec<usize>,
 }
 
 /// The notation, as [`Production::of_notation`] reads it.
@@ -108,6 +116,7 @@ const NOTATION: &[(Category, &str, Meaning, Mode)] = {
         (Condition, "¬ _", Meaning::Relation(Relation::Underivable), Rule),
         (Condition, "¬ ( _ → _ )", Meaning::Relation(Relation::NoStep), Rule),
         (Condition, "_", Meaning::Relation(Relation::Holds), Rule),
+        (Condition, "…", Meaning::Relation(Relation::Dots), Rule),
         (Conditions, "C", Meaning::Conditions, Rule),
         (Conditions, "L , C", Meaning::Conditions, Rule),
         (Transition, "_ → _", Meaning::Clause, Rule),
@@ -159,18 +168,21 @@ impl Syntax {
             grammar.occurs_in(FormId::PAIR, &used) && lists.any(|list| list.empty == FormId::NIL);
         let mut syntax = Syntax { has_lists, ..Syntax::default() };
         for form in grammar.form_ids() {
-            if form.is_written()
-                && grammar.occurs_in(form, &used)
-                && !(form == FormId::PAIR && has_lists)
-            {
-                let is_code = grammar.occurs_in(form, &in_programs);
-                syntax.add_form(grammar, form, if is_code { Mode::Program } else { Mode::State });
+            let mode =
+                if grammar.occurs_in(form, &in_programs) { Mode::Program } else { Mode::State };
+            let is_special = form == FormId::END || (form == FormId::PAIR && has_lists);
+            if let Some(id) = grammar[form].link_of {
+                syntax.next_items.push(syntax.productions.len());
+                syntax.productions.extend(sequence_table::productions(grammar, id, mode));
+            } else if form.is_written() && grammar.occurs_in(form, &used) && !is_special {
+                syntax.add_form(grammar, form, mode);
             }
         }
-        for (function, id) in grammar.functions.iter().zip(0..) {
-            let call = term(&function.symbols, Meaning::Call(FunctionId(id)), Mode::Rule);
-            let signatures = vec![function.parameters.clone()];
-            syntax.productions.push(Production { signatures, viable: 1, ..call });
+        for id in (0..grammar.functions.len() as u32).map(FunctionId) {
+            let (symbols, signatures) =
+                (grammar[id].symbols.clone(), vec![grammar[id].parameters.clone()]);
+            let call = Production { signatures, ..term(&symbols, Meaning::Call(id), Mode::Rule) };
+            syntax.productions.extend(sequence_table::variants(grammar, &symbols, call));
         }
         for (index, form) in grammar.derived.iter().enumerate() {
             let derived = term(&form.symbols, Meaning::Derived(index), Mode::Program);
@@ -212,7 +224,8 @@ impl Syntax {
         };
         let slot = Symbol::Slot(Category::Term);
         let code = || up_to(Mode::Program);
-        let juxtaposes = code().any(|own| own.symbols.windows(2).any(|pair| pair == [slot; 2]));
+        let juxtaposes = code()
+            .any(|own| own.symbols.windows(2).any(|pair| pair.iter().all(|own| own.is_open())));
         // Without juxtaposition, a name is never mistaken for `or`, `od`, `begin` or `end`.
         let is_word = |symbol: Symbol| {
             symbol.terminal().is_some_and(|word| grammar[word].starts_with(char::is_alphabetic))
@@ -241,11 +254,22 @@ impl Syntax {
         (self.keywords, self.allows_final_semicolon) = (keywords, allows_final_semicolon);
     }
 
-    fn add_form(&mut self, grammar: &Grammar, form: FormId, mode: Mode) {
+    fn add_form(&mut self, grammar: &mut Grammar, form: FormId, mode: Mode) {
         let signatures: Vec<_> =
             grammar.overloads(form).map(|signature| signature.slots.clone()).collect();
         let mut general = term(&grammar[form].symbols, Meaning::Form(form), mode);
         general.viable = bits(signatures.iter().map(|_| true));
+        if signatures[0].iter().any(|&sort| grammar[sort].sequence.is_some()) {
+            self.by_form.insert((form, None), self.productions.len());
+            let symbols = grammar[form].symbols.clone();
+            for own in
+                sequence_table::variants(grammar, &symbols, Production { signatures, ..general })
+            {
+                self.by_omitted.insert((form, own.omitted), self.productions.len());
+                self.productions.push(own);
+            }
+            return;
+        }
         // In `M op N` each operator has a level of its own, and so a production.
         let is_infix = grammar[form].symbols == [grammar::Symbol::Slot; 3];
         let operators =
@@ -266,7 +290,9 @@ impl Syntax {
             general.specialised.push(operator);
         }
         self.by_form.insert((form, None), self.productions.len());
-        self.productions.push(Production { signatures, ..general });
+        let general = Production { signatures, ..general };
+        let others = sequence_table::without_dotted_lists(grammar, &general);
+        self.productions.extend([general].into_iter().chain(others));
     }
 
     fn add_notation(&mut self, grammar: &mut Grammar, in_programs: &Class) {
@@ -303,6 +329,9 @@ impl Syntax {
         for (id, production) in self.productions.iter().enumerate().filter(|(_, own)| is_read(own))
         {
             let symbols = &production.symbols;
+            if production.opens_left() && symbols[0] != Symbol::Slot(Category::Term) {
+                index.leading.extend(production.signatures.iter().map(|slots| slots[0]));
+            }
             match (symbols[0].terminal(), symbols.get(1).and_then(|symbol| symbol.terminal())) {
                 (Some(first), _) => index.by_terminal[first.index()].push(id),
                 (None, Some(second)) => index.after_slot[second.index()].push(id),
@@ -330,6 +359,15 @@ impl Syntax {
     /// The production by which a form is written. `middle` is the form of its second part.
     pub fn production_of(&self, form: FormId, middle: Option<FormId>) -> Option<usize> {
         self.by_form.get(&(form, middle)).or_else(|| self.by_form.get(&(form, None))).copied()
+    }
+
+    /// The same for a form whose sequences in the slots `omitted` are empty.
+    pub fn production_without(&self, form: FormId, omitted: u64) -> Option<usize> {
+        self.by_omitted.get(&(form, omitted)).copied()
+    }
+
+    pub fn production_of_item(&self, id: SequenceId) -> usize {
+        self.next_items[id.index()]
     }
 
     fn spells_one_of(&self, text: &str, literals: &FixedBitSet) -> bool {

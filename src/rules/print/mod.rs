@@ -1,9 +1,11 @@
 //! Values in the machine's own notation, with the brackets that reading them back needs.
 
+mod forms;
+
 use rustc_hash::FxHashMap;
 
 use super::engine::values::{Engine, Store, Word};
-use super::syntax::grammar::{FormId, SortId, Symbol};
+use super::syntax::grammar::{FormId, SortId};
 use super::syntax::lexer::{is_word, is_word_character};
 use super::syntax::parser::{Level, Meaning, Production};
 use super::syntax::spelling;
@@ -47,6 +49,16 @@ struct Around {
     within: Option<usize>,
     /// Another part is next to it, with no literal between.
     is_crowded: bool,
+}
+
+/// Where a value stands.
+#[derive(Clone, Copy)]
+struct Place<'f> {
+    sort: Option<SortId>,
+    around: Around,
+    depth: usize,
+    /// The slots on the way from it to the part to mark.
+    focus: Option<&'f [usize]>,
 }
 
 struct Printer<'p, 'a, S> {
@@ -95,6 +107,11 @@ impl<S: Store> Engine<'_, S> {
     /// The sign between a key and its value.
     pub fn maps_to(&self, ascii: bool) -> &'static str {
         if ascii || self.sorts.definition.is_ascii { " |-> " } else { " ↦ " }
+    }
+
+    /// The maps that a rule makes for its own use are of no sort, and have no notation.
+    pub fn can_print(&self, value: Value) -> bool {
+        !self.grammar[value.form()].signatures.is_empty()
     }
 
     pub fn brief(&self, value: Value, limit: usize) -> String {
@@ -157,7 +174,7 @@ impl<S: Store> Printer<'_, '_, S> {
                     || (all[outer].level == Level::Postfix && is_loose)
                     || (own.level == Level::Reaching
                         && !own.opens_left()
-                        && all[outer].level != Level::Judgement)
+                        && !matches!(all[outer].level, Level::Judgement | Level::Closed))
             })
             || around.before.is_some_and(|outer| {
                 own.yields_left.contains(outer)
@@ -225,7 +242,10 @@ impl<S: Store> Printer<'_, '_, S> {
             FormId::INTEGER => self.integer(value, around),
             FormId::UNBOUND => {
                 let definition = &engine.sorts.definition;
-                self.put(&definition.files.text(definition.tree[value.own_site().node()].span));
+                let turn = value.is_cell().then(|| engine.cell(value).parts[0].as_int()).flatten();
+                self.put(
+                    &definition.text_at(definition.tree[engine.site(value).node()].span, |_| turn),
+                );
             }
             FormId::BOOLEAN => self.put(&(value.as_truth() == Some(true)).to_string()),
             FormId::NIL if let Some(nil) = &syntax.nil => self.put(nil),
@@ -234,8 +254,11 @@ impl<S: Store> Printer<'_, '_, S> {
             }
             _ if value.is_cell() && depth >= self.style.depth && focus.is_none() => self.put("…"),
             FormId::MAP => deeper(|| self.map(value, sort, around, depth)),
+            form if let Some(id) = engine.grammar[form].link_of => {
+                deeper(|| self.sequence(value, id, Place { sort, around, depth, focus }))
+            }
             FormId::PAIR if syntax.has_lists => deeper(|| self.list(value, depth, focus)),
-            _ => deeper(|| self.form(value, sort, around, depth, focus)),
+            _ => deeper(|| self.form(value, Place { sort, around, depth, focus })),
         }
         self.out.end();
         if focus.is_some_and(<[_]>::is_empty) || (focus.is_some() && self.out.focus.is_none()) {
@@ -310,74 +333,6 @@ impl<S: Store> Printer<'_, '_, S> {
             self.value(list, sort, Around::default(), depth + 1, focus);
         }
         self.out.close(")", self.style.limit);
-    }
-
-    fn form(
-        &mut self,
-        value: Value,
-        sort: Option<SortId>,
-        mut around: Around,
-        depth: usize,
-        focus: Option<&[usize]>,
-    ) {
-        let (engine, signature) = (self.engine, self.engine.signature(value, sort));
-        let (syntax, form) = (&engine.sorts.definition.syntax, &engine.grammar[value.form()]);
-        let id = syntax
-            .production_of(value.form(), (form.arity == 3).then(|| engine.part(value, 1).form()));
-        let is_bracketed = id.is_some_and(|id| self.needs_brackets(id, around));
-        if is_bracketed {
-            self.out.open(Kind::Group, "(", self.style.limit);
-            around = Around::default();
-        }
-        let written = id.map_or(&[][..], |id| &syntax.productions[id].symbols);
-        let is_slot = |at: usize| written.get(at).is_some_and(|symbol| symbol.terminal().is_none());
-        // The space after a comma is part of the separator, so that folding a part keeps it.
-        let is_spaced_comma = |at: usize| match &signature.layout[at..] {
-            [comma, next, ..] => comma.text == "," && next.spaced,
-            _ => false,
-        };
-        let (mut slot, mut open) = (0, 0);
-        for (at, (symbol, piece)) in form.symbols.iter().zip(&signature.layout).enumerate() {
-            if at > 0
-                && !is_spaced_comma(at - 1)
-                && (piece.spaced || (is_slot(at) && is_slot(at - 1)))
-            {
-                self.put(" ");
-            }
-            if *symbol != Symbol::Slot {
-                self.literal(if is_spaced_comma(at) { ", " } else { &piece.text }, &mut open);
-                continue;
-            }
-            let (part, is_rest) = (engine.part(value, slot), signature.rest == Some(slot));
-            let (is_first, is_last) = (at == 0, at + 1 == form.symbols.len());
-            let inner = Around {
-                before: if is_first { around.before } else { id.filter(|_| is_last) },
-                after: if is_last { around.after } else { id.filter(|_| is_first) },
-                within: if is_first || is_last { around.within } else { id },
-                is_crowded: is_slot(at)
-                    && (is_slot(at.wrapping_sub(1))
-                        || (is_slot(at + 1)
-                            && !(is_first && part.form() == value.form() && form.arity == 2))),
-            };
-            let part_depth = depth + usize::from(!(is_rest && is_last && depth > 0));
-            let sort = Some(signature.slots[slot]);
-            match self.style.rest.filter(|_| is_rest && depth == 0) {
-                Some(rest) => self.put(rest),
-                None if self.opcode(value, slot) => {}
-                // A stack whose top is written last, such as `k; F`.
-                None if is_rest && is_first => {
-                    self.out.begin(Kind::Tail);
-                    self.value(part, sort, inner, part_depth, onward(focus, slot));
-                    self.out.end();
-                }
-                None => self.value(part, sort, inner, part_depth, onward(focus, slot)),
-            }
-            slot += 1;
-        }
-        (0..open).for_each(|_| self.out.end());
-        if is_bracketed {
-            self.out.close(")", self.style.limit);
-        }
     }
 }
 

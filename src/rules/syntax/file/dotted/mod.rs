@@ -1,0 +1,334 @@
+//! Gives the dots in a clause their meaning. The parser reads them as one more item of a sequence,
+//! a list, a map, a sum or the conditions. Here they and their two neighbours become a run.
+
+mod ends;
+mod quantifiers;
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use quantifiers::Quantifier;
+
+use crate::lang::lambda::{Binary, Name};
+use crate::rules::syntax::dots::Indexed;
+use crate::rules::syntax::grammar::{Grammar, SortId};
+use crate::rules::syntax::tree::{
+    Arithmetic, Entry, Index, Item, Node, NodeId, Operation, Run, Tree, Turns,
+};
+use crate::text::{Diagnostic, Parsed, Span, deeper};
+
+const HOW: &str = "write a first and a last item that differ only in their index, as in \
+                   `e₁, …, eₙ`; an item between two runs is written `v₁, …, vₘ, e, e₁, …, eₙ`";
+
+struct Dotted<'a> {
+    tree: &'a mut Tree,
+    grammar: &'a Grammar,
+    /// Those that some run goes through. Any other `e₁` is a plain metavariable.
+    families: FxHashSet<Name>,
+    aliases: FxHashMap<Name, Item>,
+    /// The turns of each run so far, as it is written, with its items.
+    runs: Vec<(Turns, Vec<NodeId>)>,
+}
+
+/// The parts of one item, or the place of some dots.
+type Written = Result<Vec<NodeId>, Span>;
+
+/// The parts of one item, or of the item at each turn.
+struct Segment {
+    parts: Vec<NodeId>,
+    turns: Option<Turns>,
+    span: Span,
+}
+
+/// `whole` has the two sides of a clause and its conditions as its parts.
+pub fn resolve(
+    tree: &mut Tree,
+    grammar: &Grammar,
+    whole: NodeId,
+    quantifiers: &[Quantifier],
+) -> Parsed<NodeId> {
+    if !tree.walk(whole).any(|id| tree[id].node.is_dots()) {
+        return Ok(whole);
+    }
+    let (families, aliases, runs) = Default::default();
+    let mut dotted = Dotted { tree, grammar, families, aliases, runs };
+    let parts = dotted.tree[whole].parts.clone();
+    let (sides, conditions) = parts.split_at(2);
+    let sides = sides.iter().map(|&side| dotted.term(side)).collect::<Parsed<Vec<_>>>()?;
+    let mut conditions = dotted.conditions(conditions)?;
+    for quantifier in quantifiers {
+        conditions = dotted.quantified(quantifier, &sides, conditions)?;
+    }
+    let whole = dotted.tree.with_parts(whole, [sides, conditions].concat());
+    Ok(dotted.with_items(whole))
+}
+
+impl Dotted<'_> {
+    /// The variable of an index. It is the metavariable with that letter, if that is a number.
+    fn variable(&self, letter: char) -> Name {
+        let root = self.grammar.root(&letter.to_string()).map(|(_, sort)| sort);
+        let is_other = root.is_some_and(|sort| !self.grammar.is_within(sort, SortId::INTEGER));
+        format!("{letter}{}", if is_other { "%" } else { "" }).into()
+    }
+
+    /// The item that a metavariable is, if it has an index.
+    fn item(&self, id: NodeId) -> Option<Item> {
+        let Node::Meta(name, Some(sort)) = &self.tree[id].node else { return None };
+        let Indexed { family, letter, offset } = Indexed::of(name)?;
+        let index = Index { variable: letter.map(|letter| self.variable(letter)), offset };
+        Some(Item { family: family.into(), sort: *sort, index })
+    }
+
+    /// `id` with an item for each metavariable that is one of a family.
+    fn with_items(&mut self, id: NodeId) -> NodeId {
+        let own = self.item(id).filter(|item| self.families.contains(&item.family));
+        let alias = || self.aliases.get(self.tree[id].node.variable()?).cloned();
+        if let Node::Meta(..) = self.tree[id].node
+            && let Some(item) = own.or_else(alias)
+        {
+            return self.tree.add_like(id, Node::Item(Arc::new(item)), Vec::new());
+        }
+        let parts = self.tree[id].parts.clone();
+        let parts = parts.into_iter().map(|part| deeper(|| self.with_items(part))).collect();
+        self.tree.with_parts(id, parts)
+    }
+
+    fn span_of(&self, parts: &[NodeId]) -> Span {
+        parts.iter().map(|&part| self.tree[part].span).reduce(Span::to).unwrap_or_default()
+    }
+
+    fn turns(&self, [first, last]: [Index; 2]) -> Turns {
+        let is_downward = last.beyond(&first).map_or(last.variable.is_none(), |beyond| beyond < 0);
+        let counter = format!("%{}", self.tree.size()).into();
+        Turns { counter, first, last, step: if is_downward { -1 } else { 1 } }
+    }
+
+    /// Records a run, so that its text can be shown with the index of any turn.
+    fn note_run(&mut self, turns: &Turns, parts: &[NodeId]) {
+        let is_counted = |&id: &NodeId| matches!(&self.tree[id].node, Node::Item(item) if item.index.variable.as_ref() == Some(&turns.counter));
+        let items =
+            Vec::from_iter(parts.iter().flat_map(|&part| self.tree.walk(part)).filter(is_counted));
+        let span = self.span_of(parts);
+        self.tree.counted.extend(items.iter().map(|&item| (item, span)));
+        self.runs.push((turns.clone(), items));
+    }
+
+    /// The run from `first` to `last`, and which of those two stand alone and are not a part of it.
+    /// `shared` says which of them are the ends of other runs too.
+    fn run(&mut self, ends: [&[NodeId]; 2], shared: [bool; 2]) -> Option<(Segment, [bool; 2])> {
+        let [first, last] = ends;
+        let mut turns = self.turns(self.bounds(first, last)?);
+        let aliases = self.aliases.clone();
+        let common = first.iter().zip(last).map(|(&a, &b)| self.generalised([a, b], &turns));
+        let (parts, alone) = match common.collect::<Option<Vec<_>>>() {
+            Some(parts) => (parts, shared),
+            // In `e₁, …, eᵢ′, …, eₙ`, the middle item is unlike the others.
+            None => {
+                self.aliases = aliases;
+                let primes = |end: &[NodeId]| -> usize {
+                    let names = end.iter().flat_map(|&part| self.tree.metas(part));
+                    names.map(|(name, _)| name.matches('\'').count()).sum()
+                };
+                let is_odd = match shared {
+                    [false, false] => [primes(first) > primes(last), primes(last) > primes(first)],
+                    _ => shared,
+                };
+                let model = usize::from(is_odd[0]);
+                let at = [&turns.first, &turns.last][model].clone();
+                (is_odd[0] != is_odd[1]).then_some(())?;
+                (
+                    ends[model].iter().map(|&part| self.abstracted(part, &at, &turns)).collect(),
+                    is_odd,
+                )
+            }
+        };
+        turns.first.offset += if alone[0] { turns.step } else { 0 };
+        turns.last.offset -= if alone[1] { turns.step } else { 0 };
+        self.note_run(&turns, &parts);
+        Some((Segment { parts, turns: Some(turns), span: self.span_of(&ends.concat()) }, alone))
+    }
+
+    /// The segments of `items`, which are in the order written.
+    fn segments(&mut self, items: &[Written]) -> Parsed<Vec<Segment>> {
+        let mut segments = Vec::new();
+        let is_dots = |at: usize| items.get(at).is_some_and(Result::is_err);
+        for (at, item) in items.iter().enumerate() {
+            let single = |this: &Self, parts: &[NodeId]| Segment {
+                parts: parts.to_vec(),
+                turns: None,
+                span: this.span_of(parts),
+            };
+            let dots = match item {
+                Ok(_) if is_dots(at + 1) || is_dots(at.wrapping_sub(1)) => continue,
+                Ok(parts) => {
+                    segments.push(single(self, parts));
+                    continue;
+                }
+                &Err(dots) => dots,
+            };
+            let (Some(Ok(first)), Some(Ok(last))) =
+                (items.get(at.wrapping_sub(1)), items.get(at + 1))
+            else {
+                return Err(Diagnostic::new(
+                    dots,
+                    "dots stand between a first item and a last",
+                    HOW,
+                ));
+            };
+            let shared = [is_dots(at.wrapping_sub(2)), is_dots(at + 2)];
+            let (run, alone) = self.run([first, last], shared).ok_or_else(|| unmatched(dots))?;
+            segments.extend((alone[0] && !shared[0]).then(|| single(self, first)));
+            segments.push(run);
+            segments.extend(alone[1].then(|| single(self, last)));
+        }
+        Ok(segments)
+    }
+
+    /// Each run of conditions becomes one. It may repeat several, as in `A₁, B₁, …, Aₙ, Bₙ`.
+    fn conditions(&mut self, written: &[NodeId]) -> Parsed<Vec<NodeId>> {
+        let (mut all, mut rest) = (Vec::new(), written);
+        while let Some(at) = rest.iter().position(|&id| self.tree[id].node.is_dots()) {
+            let (dots, before, after) = (rest[at], &rest[..at], &rest[at + 1..]);
+            let room =
+                after.iter().take_while(|&&id| !self.tree[id].node.is_dots()).count().min(at);
+            let mut found = None;
+            for count in 1..=room {
+                let ends = [&before[at - count..], &after[..count]];
+                if let Some((run, [false, false])) = self.run(ends, [false; 2]) {
+                    found = Some((run, count));
+                    break;
+                }
+            }
+            let Some((Segment { parts, turns: Some(turns), span }, count)) = found else {
+                return Err(unmatched(self.tree[dots].span));
+            };
+            all.extend(&before[..at - count]);
+            all.push(self.tree.add(Entry {
+                node: Node::Each(Arc::new(turns)),
+                parts,
+                span,
+                ..self.tree[dots].clone()
+            }));
+            rest = &after[count..];
+        }
+        all.iter().chain(rest).map(|&id| self.term(id)).collect()
+    }
+
+    /// The part of `id` along which it is the outermost link of a chain with dots, if it is.
+    fn spine(&self, id: NodeId) -> Option<usize> {
+        let tree = &*self.tree;
+        let is_link = |&own: &NodeId| tree[own].node == tree[id].node;
+        let has_dots =
+            |own: NodeId| tree[own].parts.iter().any(|&part| tree[part].node == Node::Dots);
+        let is_spine = |&slot: &usize| {
+            let mut links = std::iter::successors(Some(id), |&own| {
+                tree[own].parts.get(slot).copied().filter(is_link)
+            });
+            links.nth(1).is_some_and(|second| has_dots(second) || links.any(has_dots))
+        };
+        let slots = match tree[id].node {
+            Node::Form(form) if self.grammar[form].link_of.is_some() => {
+                vec![self.grammar[form].arity - 1]
+            }
+            Node::Operation(Operation::Update) => vec![0],
+            Node::Form(_) | Node::Call(_) | Node::Operation(_) => {
+                vec![tree[id].parts.len().checked_sub(1)?, 0]
+            }
+            _ => Vec::new(),
+        };
+        slots.into_iter().find(is_spine)
+    }
+
+    /// What a chain of no items comes to, as a sum of none is 0.
+    fn identity(&self, link: &Node) -> Option<Node> {
+        Some(match *link {
+            Node::Operation(Operation::Compute(op)) => match op {
+                Arithmetic::Integers(Binary::Add) => Node::Integer(Arc::new(0.into())),
+                Arithmetic::Integers(Binary::Mul) => Node::Integer(Arc::new(1.into())),
+                Arithmetic::And | Arithmetic::Or => Node::Boolean(op == Arithmetic::And),
+                _ => return None,
+            },
+            Node::Operation(Operation::Append(sort)) => Node::Form(self.grammar[sort].list?.empty),
+            _ => return None,
+        })
+    }
+
+    fn term(&mut self, id: NodeId) -> Parsed<NodeId> {
+        if self.tree[id].node == Node::Dots {
+            return Err(Diagnostic::new(
+                self.tree[id].span,
+                "dots stand between a first item and a last",
+                HOW,
+            ));
+        }
+        if let Some(spine) = self.spine(id) {
+            return self.chain(id, spine);
+        }
+        let parts = self.tree[id].parts.clone().into_iter().map(|part| deeper(|| self.term(part)));
+        let parts = parts.collect::<Parsed<_>>()?;
+        Ok(self.tree.with_parts(id, parts))
+    }
+
+    /// The items of a chain from the outermost, and what is inside the last.
+    fn links(&self, id: NodeId, spine: usize) -> (Vec<Written>, NodeId) {
+        let (tree, mut items, mut base) = (&*self.tree, Vec::new(), id);
+        while tree[base].node == tree[id].node {
+            let mut parts = tree[base].parts.clone();
+            base = parts.remove(spine);
+            let dots = parts.iter().find(|&&part| tree[part].node == Node::Dots);
+            items.push(dots.map(|&dots| tree[dots].span).map_or(Ok(parts), Err));
+        }
+        (items, base)
+    }
+
+    fn chain(&mut self, id: NodeId, spine: usize) -> Parsed<NodeId> {
+        let (link, (mut items, base)) = (self.tree[id].node.clone(), self.links(id, spine));
+        // In `n₁ + … + nₖ`, the innermost item has no link of its own.
+        let is_bare =
+            items.last().is_some_and(Result::is_err) && link != Node::Operation(Operation::Update);
+        if is_bare && let Some(Ok(mut parts)) = items.first().cloned() {
+            let at = if spine == 0 { parts.len() - 1 } else { 0 };
+            parts[at] = base;
+            items.push(Ok(parts));
+        }
+        let is_reversed = spine == 0;
+        if is_reversed {
+            items.reverse();
+        }
+        let mut segments = self.segments(&items)?;
+        if !is_reversed {
+            segments.reverse();
+        }
+        let mut inner = match (is_bare, self.identity(&link), &mut segments[0]) {
+            (true, Some(identity), _) => self.tree.add_like(id, identity, Vec::new()),
+            (true, None, Segment { turns: Some(turns), .. }) => {
+                let end = if is_reversed { &mut turns.first } else { &mut turns.last };
+                end.offset += if is_reversed { turns.step } else { -turns.step };
+                self.term(base)?
+            }
+            (true, None, _) => return Err(unmatched(self.tree[id].span)),
+            _ => self.term(base)?,
+        };
+        for Segment { parts, turns, span } in segments {
+            let mut parts =
+                parts.into_iter().map(|part| self.term(part)).collect::<Parsed<Vec<_>>>()?;
+            parts.insert(spine, inner);
+            let turns = turns.map(|turns| if is_reversed { turns.reversed() } else { turns });
+            let span = if turns.is_some() || self.tree[inner].span.range().is_empty() {
+                span
+            } else {
+                span.to(self.tree[inner].span)
+            };
+            let node = turns.map_or(link.clone(), |turns| {
+                Node::Run(Arc::new(Run { turns, link: link.clone(), spine }))
+            });
+            inner = self.tree.add(Entry { node, parts, span, ..self.tree[id].clone() });
+        }
+        Ok(inner)
+    }
+}
+
+fn unmatched(dots: Span) -> Diagnostic {
+    Diagnostic::new(dots, "the items on the two sides of these dots do not match", HOW)
+}
