@@ -174,7 +174,7 @@ impl Program {
         };
         let entries = text.tree.walk(text.root).map(|id| &text.tree[id]);
         let special: Vec<Span> = entries.filter(is_special).map(|entry| entry.span).collect();
-        if special.is_empty() || self.syntax.is_err() || !definition.syntax.reserves("λ") {
+        if special.is_empty() || self.syntax.is_err() || !definition.has_lambda() {
             return None;
         }
         let error = self.through_lambda(choice, definition).err()?;
@@ -198,7 +198,7 @@ impl Program {
                 // Of two errors, the one that says more is from the reader that got further.
                 Err(first) => by_lambda().map_err(|second| {
                     let got_further = self.syntax.is_ok() || second.span.start > first.span.start;
-                    if got_further && definition.syntax.reserves("λ") { second } else { first }
+                    if got_further && definition.has_lambda() { second } else { first }
                 }),
             },
         }

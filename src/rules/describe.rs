@@ -1,15 +1,32 @@
 //! A rule file as the description that the rest of the debugger reads.
 
+mod label;
+
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 
 use super::engine::Model;
 use super::load;
-use super::syntax::Clause;
+use super::syntax::grammar::Symbol;
+use super::syntax::{Clause, Definition};
 use crate::lang::Language;
 use crate::machine::{Pane, Passing, Register, Spec, Strategy};
 use crate::text::Span;
+
+impl Definition {
+    /// Whether programs have a form that starts with `λ`, after any bracket. Having the sign is not
+    /// enough, since it is also the `\` of `P \ a`.
+    pub fn has_lambda(&self) -> bool {
+        let (grammar, sorts) = (&self.grammar, self.grammar.reachable(self.programs));
+        let [lambda, bracket] = ["λ", "("].map(|sign| grammar.terminal(sign).map(Symbol::Literal));
+        let forms = grammar.form_ids().filter(|&form| grammar.occurs_in(form, &sorts));
+        let derived = grammar.derived.iter().map(|form| &form.symbols);
+        let mut firsts = (forms.map(|form| &grammar[form].symbols).chain(derived))
+            .filter_map(|symbols| symbols.iter().find(|&&symbol| Some(symbol) != bracket));
+        firsts.any(|&first| Some(first) == lambda)
+    }
+}
 
 /// What each pane holds in a run that is a search, or in one that is not.
 pub fn registers(model: &Model, is_search: bool) -> [Register; 5] {
@@ -73,7 +90,7 @@ pub fn spec(model: &Arc<Model>, key: &str) -> Spec {
             format!("After {}", heading.after)
         },
         section: String::new(),
-        languages: if definition.syntax.reserves("λ") { vec![Language::Lc] } else { Vec::new() },
+        languages: if definition.has_lambda() { vec![Language::Lc] } else { Vec::new() },
         strategies: vec![
             load::strategy(model).unwrap_or(Strategy::weak(Passing::Unknown, "by its own rules")),
         ],

@@ -104,7 +104,7 @@ impl Generator {
                 .is_ok_and(|program| machines.iter().all(|machine| trial::loads(&program, machine)))
         };
         let definition = machines[0].definition().cloned();
-        let is_lambda = definition.as_ref().is_none_or(|own| own.syntax.reserves("λ"));
+        let is_lambda = definition.as_ref().is_none_or(|own| own.has_lambda());
         let forms = FORMS.iter().filter(|(_, example)| is_lambda && is_taken(example));
         let forms = forms.map(|&(form, _)| form).collect();
         let mut others = Vec::new();

@@ -155,7 +155,7 @@ impl<'a> Reader<'a> {
         let (grammar, definition) = (self.engine.grammar, &self.engine.sorts.definition);
         let (shape, signature) = (shape(grammar, value.form()), self.engine.signature(value, None));
         let is_syntax = grammar.has_form(definition.programs, value.form());
-        let has_functions = definition.syntax.reserves("λ");
+        let has_functions = definition.has_lambda();
         let binds = !grammar[value.form()].binders.is_empty();
         // Beside a program, what a closure holds is an environment, some code or some frames.
         let is_machinery = |&slot: &SortId| {

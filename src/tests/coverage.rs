@@ -22,8 +22,7 @@ struct Case {
 }
 
 fn cases_for(machine: &Choice) -> Vec<Case> {
-    let runs_lambda = machine.spec.languages.contains(&Language::Lc)
-        && !["stlc", "ccs"].contains(&&*machine.name());
+    let runs_lambda = machine.spec.languages.contains(&Language::Lc) && machine.name() != "stlc";
     let is_own = |name: &str| {
         name.split(' ').any(|name| name == machine.name()) || (name == "λ" && runs_lambda)
     };

@@ -168,14 +168,14 @@ impl<'a> Drawer<'a> {
 
     /// The forms `S; S` and `x := a`, in a language without functions that has them.
     fn sequence_and_assignment(&self) -> Option<[&'a Signature; 2]> {
-        let Definition { grammar, programs, syntax, .. } = self.definition;
+        let Definition { grammar, programs, .. } = self.definition;
         let sequence = self.find(*programs, &["_", ";", "_"])?;
         let assignment = grammar.signatures_of(sequence.slots[0]).find(|own| {
             is_assignment(&shape(grammar, own.form))
                 && grammar.is_within(own.slots[0], SortId::NAME)
                 && grammar.has_form(own.slots[1], FormId::INTEGER)
         })?;
-        (!syntax.reserves("λ")).then_some([sequence, assignment])
+        (!self.definition.has_lambda()).then_some([sequence, assignment])
     }
 
     fn is_recursive(&self, slot: SortId, sort: SortId) -> bool {

@@ -69,7 +69,7 @@ impl Features {
     /// Those of a rule file's programs, or else of `.lc`. With `is_beside_lc`, a compiled machine
     /// runs them too.
     pub fn of(definition: Option<&Definition>, is_beside_lc: bool) -> Features {
-        let Some(Definition { grammar, syntax, programs, .. }) = definition else {
+        let Some(definition @ Definition { grammar, syntax, programs, .. }) = definition else {
             return Features {
                 functions: true,
                 subtraction: true,
@@ -82,7 +82,7 @@ impl Features {
         let mut named = sorts_in(&sorts)
             .flat_map(|sort| grammar.signatures_of(sort))
             .filter(|own| own.slots.iter().any(|&slot| grammar.is_within(slot, SortId::NAME)));
-        let functions = syntax.reserves("λ");
+        let functions = definition.has_lambda();
         Features {
             functions,
             subtraction: syntax.reserves("-"),
