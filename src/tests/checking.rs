@@ -41,10 +41,11 @@ fn printed(program: &str, machine: &Choice, format: Format, glyphs: Glyphs) -> S
 
 /// Gives each library machine's traces of generated programs. A search has a derivation instead.
 fn for_each_trace(check: impl Fn(&mut Dice, &Choice, &str)) {
-    // Generated processes have unguarded recursion, on which each step runs to its limit.
-    let is_traced = |own: &Choice| !own.definition().unwrap().loads_goal && own.name() != "ccs";
+    let is_traced = |own: &Choice| !own.definition().unwrap().loads_goal;
     for machine in machines().into_iter().filter(is_traced) {
-        let programs = exercise::programs(&machine, 6..=24, 12, 3, &[], &mut |_| true).unwrap();
+        // Few generated processes take many steps and then stop.
+        let least = if machine.name() == "ccs" { 2 } else { 6 };
+        let programs = exercise::programs(&machine, least..=24, 12, 3, &[], &mut |_| true).unwrap();
         for_each_case(12, |dice| {
             let program = dice.pick(&programs);
             check(dice, &machine, &program)
