@@ -166,7 +166,10 @@ fn text_rows(area: Rect, input: &LayoutInput, yields_to_diagram: bool) -> (u16, 
             (1 + u16::from(area.height >= 22), spare.clamp(2, 4))
         }
     };
-    let choices = if input.has_choices && rule > 3 { 1 + 2 * u16::from(tall) } else { 0 };
+    let choices = match input.has_choices && rule > 3 {
+        true => 1 + u16::from(area.height >= 22) + u16::from(tall),
+        false => 0,
+    };
     (if input.term { term } else { 0 }, rule + choices)
 }
 

@@ -3,15 +3,12 @@
 use std::fmt;
 
 use crate::debugger::Side;
+use crate::machine::Alternative;
 use crate::machine::Standing;
-use crate::machine::{Alternative, RuleId};
 use crate::machine::{Omitted, Phase, Rule};
-use crate::rules::syntax::{NamedRule, Predicate};
+use crate::rules::syntax::{Definition, NamedRule};
 use crate::text::counted;
 use crate::text::doc::Doc;
-
-/// The outer rules that a label names.
-const MAX_OUTER: usize = 4;
 
 /// A rule as it is written with a bar.
 pub struct Figure {
@@ -24,6 +21,8 @@ pub struct Figure {
 pub struct OtherStep {
     pub number: usize,
     pub label: String,
+    /// The rule that does its work.
+    pub axiom: String,
     /// Where it leads.
     pub state: Doc,
 }
@@ -53,17 +52,6 @@ fn has_premises(rule: &NamedRule) -> bool {
     !rule.premises.is_empty() && (rule.has_bar || rule.clause.premises().next().is_some())
 }
 
-/// A step by `rule`, which has the steps by `outer` above it, up to the axiom.
-fn label_of(rule: &Rule, mut outer: Vec<&Rule>) -> String {
-    let Some(axiom) = outer.pop() else { return rule.name.to_string() };
-    let outer = Vec::from_iter(outer.into_iter().rev().chain([rule]).map(|rule| &*rule.name));
-    let runs = outer.chunk_by(|one, other| one == other).map(|run| match run {
-        [name] => (*name).to_owned(),
-        _ => format!("{} ×{}", run[0], run.len()),
-    });
-    format!("{} via {}", axiom.name, crate::text::listed(runs, MAX_OUTER))
-}
-
 impl Side {
     /// Whether any rule of the machine has premises, so that derivations are worth seeing.
     pub fn has_inference_rules(&self) -> bool {
@@ -84,36 +72,33 @@ impl Side {
         Some(Figure { premises, conclusion: file.files.text(rule.conclusion) })
     }
 
-    /// The rules for the machine's own step that the next step's premises use, the outermost first.
-    fn inner_steps(&self) -> Vec<&Rule> {
-        if self.is_search() { Vec::new() } else { self.steps_among(&self.now().premise_rules()) }
-    }
-
-    fn steps_among(&self, rules: &[RuleId]) -> Vec<&Rule> {
-        let is_step = |id: &&RuleId| {
-            self.choice.definition().is_some_and(|file| {
-                file.rules[id.slot as usize].predicates.contains(&Predicate::Step)
-            })
-        };
-        rules.iter().filter(is_step).map(|&id| self.choice.spec.rule(id)).collect()
+    /// The rules in the derivation of the next step, if a rule file's machine takes one.
+    fn derivation_rules(&self) -> Option<(&Definition, Vec<usize>)> {
+        let file = self.choice.definition().filter(|_| !self.is_search())?;
+        let rules = [self.firing()?.rule].into_iter().chain(self.now().premise_rules());
+        Some((file, rules.map(|id| id.slot as usize).collect()))
     }
 
     /// The steps that may be taken in place of the next one, among the first `count` of all, and
     /// whether there may be more.
     pub fn other_steps(&self, count: usize) -> (Vec<OtherStep>, bool) {
+        let Some(file) = self.choice.definition() else { return (Vec::new(), false) };
         let all =
             self.now().as_choose().map(|machine| machine.alternatives(count)).unwrap_or_default();
         let others = all.steps.into_iter().zip(1..).filter(|(own, _)| !own.is_next);
         let other = |(Alternative { rules, state, .. }, number)| {
-            let label = label_of(self.choice.spec.rule(rules[0]), self.steps_among(&rules[1..]));
-            OtherStep { number, label, state }
+            let spine = file.spine(rules.iter().map(|id| id.slot as usize));
+            let axiom = spine.last().map(|&rule| file.rules[rule].name.clone()).unwrap_or_default();
+            OtherStep { number, label: file.label(spine), axiom, state }
         };
         (others.map(other).collect(), all.is_partial)
     }
 
     /// The rule that does the work of the next step, if that is not the step's own.
     pub fn axiom(&self) -> Option<&Rule> {
-        self.inner_steps().pop()
+        let (file, rules) = self.derivation_rules()?;
+        let [_, .., axiom] = file.spine(rules)[..] else { return None };
+        self.choice.spec.rules().find(|rule| rule.id.slot as usize == axiom)
     }
 
     /// What the next step is called wherever it is shown. It is the name of its rule, or as in
@@ -123,7 +108,8 @@ impl Side {
         if phase != Phase::Fire {
             return Some(format!("{} {}", phase.key(), rule.name));
         }
-        Some(label_of(rule, self.inner_steps()))
+        let derived = self.derivation_rules().map(|(file, rules)| file.label(rules));
+        Some(derived.unwrap_or_else(|| rule.name.to_string()))
     }
 
     /// The label, or else how the run has ended.

@@ -201,7 +201,7 @@ impl Side {
         rule.retain(|line| !line.is_empty());
         section("Rule", rule);
         let (others, is_partial) = self.other_steps(PANE_ROWS);
-        let other = |OtherStep { number, label, state }| {
+        let other = |OtherStep { number, label, state, .. }| {
             format!("choose {number}: {label}, to {}", state.fold(200))
         };
         let more = is_partial.then(|| "… and perhaps more".to_owned());

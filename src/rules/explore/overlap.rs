@@ -3,11 +3,13 @@
 use crate::rules::engine::records::{Answer, Cursor};
 use crate::rules::engine::values::{Engine, Store};
 
-/// The slot of the innermost rule that takes a step.
+/// The slot of the rule that does the work of a step, which is the last of its spine.
 pub fn innermost_rule<S: Store>(engine: &Engine<S>, step: &Answer) -> u32 {
+    let file = &engine.sorts.definition;
     let inner = |step: &Answer| {
-        let premise = engine.cursors(step.premises).find(|cursor| engine.is_step(cursor))?;
-        engine.get(premise.answer)
+        step.rule.filter(|&rule| file.passes_step_on(rule as usize))?;
+        let mut premises = engine.cursors(step.premises).filter_map(|own| engine.get(own.answer));
+        premises.find(|own| own.rule.is_some_and(|rule| file.concludes_transition(rule as usize)))
     };
     std::iter::successors(Some(*step), inner).filter_map(|own| own.rule).last().unwrap_or_default()
 }

@@ -36,45 +36,48 @@ pub const WHOLE_TERM: Detail = Detail::Brief(20_000);
 /// The Rule area: the next step, and under it any others that may be chosen.
 pub fn rule(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {
     let (others, is_partial) = side.other_steps(MAX_OTHERS);
-    let room = others.len().min(height.saturating_sub(NEXT_STEP)).max(usize::from(height > 1));
+    let room = height.saturating_sub(NEXT_STEP).max(usize::from(height > 1));
     let others = other_steps(scene, &others, is_partial, (width, room));
     [next_step(scene, side, (width, height - others.len())), others].concat()
 }
 
-/// A line for each, or one line for all if there is not room for that.
+/// A line for each while there is room, and then one line for the rest.
 fn other_steps(
     scene: &Scene,
     others: &[OtherStep],
     is_partial: bool,
     (columns, height): Point,
 ) -> Vec<Text> {
-    let painter = scene.painter;
-    let line = |(at, OtherStep { number, label, state }): (usize, &OtherStep)| {
-        let command = format!("choose {number}  ");
-        let state =
-            state.fold(columns.saturating_sub(LABEL + width(&command) + width(label) + 5).max(1));
-        let title = if at == 0 { " Or    " } else { "       " };
-        let parts = [
-            (title, Role::Title),
-            (&command, Role::Dim),
-            (label, Role::Keyword),
-            ("  to ", Role::Dim),
-            (&state, Role::Text),
-        ];
-        painter.fit(&painter.line(&parts), columns, LABEL, 1)
+    let has_room = others.len() + usize::from(is_partial) <= height;
+    let (first, rest) = others.split_at(if has_room { others.len() } else { height.max(1) - 1 });
+    let mut rows: Vec<_> = first.iter().map(|step| other_step(step, columns)).collect();
+    if !rest.is_empty() || is_partial {
+        let all = rest.iter().map(|own| format!("{} {}", own.number, own.axiom));
+        let all: Vec<String> = all.chain(is_partial.then(|| "…".to_owned())).collect();
+        rows.push(vec![("choose ".to_owned(), Role::Dim), (all.join(";  "), Role::Keyword)]);
+    }
+    let line = |(at, row): (usize, &Vec<(String, Role)>)| {
+        let mut parts = vec![(if at == 0 { " Or    " } else { "       " }, Role::Title)];
+        parts.extend(row.iter().map(|(text, role)| (&**text, *role)));
+        scene.painter.fit(&scene.painter.line(&parts), columns, LABEL, 1)
     };
-    if others.len() <= height && !is_partial {
-        return others.iter().enumerate().flat_map(line).collect();
-    }
-    let all = others.iter().map(|own| format!("{} {}", own.number, own.label));
-    let all: Vec<String> = all.chain(is_partial.then(|| "…".to_owned())).collect();
-    let parts =
-        [(" Or    ", Role::Title), ("choose ", Role::Dim), (&all.join(";  "), Role::Keyword)];
-    if height == 0 {
-        Vec::new()
-    } else {
-        painter.fit(&painter.line(&parts), columns, LABEL, height)
-    }
+    rows.iter().take(height).enumerate().flat_map(line).collect()
+}
+
+/// The outer rules of its label give way to its state.
+fn other_step(step: &OtherStep, columns: usize) -> Vec<(String, Role)> {
+    let (command, to) = (format!("choose {}  ", step.number), "  to ");
+    let room =
+        |name: &str| columns.saturating_sub(LABEL + width(&command) + width(name) + to.len());
+    let is_roomy = width(&step.state.to_string()) <= room(&step.label);
+    let name = if is_roomy { &step.label } else { &step.axiom };
+    let state = step.state.fold(room(name).max(1));
+    vec![
+        (command, Role::Dim),
+        (name.clone(), Role::Keyword),
+        (to.to_owned(), Role::Dim),
+        (state, Role::Text),
+    ]
 }
 
 fn next_step(scene: &Scene, side: &Side, (width, height): Point) -> Vec<Text> {

@@ -4,8 +4,8 @@ use super::{CLICK, Screen, main_pane, subscripted};
 use crate::debugger::{Debugger, Session, ViewKind};
 use crate::export::{Format, TextOptions, write_steps};
 use crate::machine::Standing;
-use crate::machines::{Program, Registry};
-use crate::tests::{assert_has, steps};
+use crate::machines::{Program, Registry, Route};
+use crate::tests::{assert_has, open_by, steps};
 use crate::text::{Glyphs, Source};
 use crate::view::derivation::{rule_count, with_bars};
 
@@ -169,4 +169,18 @@ fn a_page_grows_in_step_with_the_run() {
     };
     let [none, some, twice] = [600, 630, 660].map(bytes);
     assert!(twice - some < (some - none) * 5 / 4, "{none} {some} {twice}");
+}
+
+#[test]
+fn the_other_steps_show_their_innermost_rules_and_their_states() {
+    let screen = |program| {
+        let machine = Registry::default().choose("ccs", &[]).unwrap();
+        Screen::new(open_by(program, Route::Grammar, &machine)).resize((80, 24))
+    };
+    let shown = screen("a.b.0 | ~a.0");
+    assert_has(&shown, "choose 2  Act via Par-Right, Step  to ⟨a.b.0 | 0, ε · ~a⟩");
+    assert_has(&shown, "choose 3  Com-Left via Step  to ⟨b.0 | 0, ε · τ⟩");
+    let shown = screen("first.second.third.0 | ~first.0 | other.0 | another.0");
+    assert_has(&shown, "choose 2  Act  to ⟨first.second.third.0 | 0 | other.0");
+    assert_has(&shown, "choose 4 Act;  5 Act");
 }
