@@ -250,6 +250,11 @@ impl Semantics for Branching<'_, '_> {
         step.map(|(from, rules)| self.machine.instance(&from, rules[0])).unwrap_or_default()
     }
 
+    fn label(&mut self, _: &Candidates, reached: &Reached<Candidates>) -> Option<String> {
+        let (_, rules) = self.graph.last_step(reached.state.visits[0])?;
+        Some(self.machine.definition.label(rules.iter().copied()))
+    }
+
     fn is_named(&self, rule: &str, claim: &str) -> bool {
         self.machine.is_named(rule, claim)
     }
@@ -289,12 +294,11 @@ impl Semantics for Branching<'_, '_> {
         }
         let next = self.step(state, Some(line)).ok()?.state.visits;
         let (_, rules) = self.graph.last_step(next[0])?;
-        let rules: Vec<String> = rules.iter().take(8).map(|&own| self.machine.rule(own)).collect();
+        let label = self.machine.definition.label(rules.iter().copied());
         let which = match next.len() {
             1 => "the only one".to_owned(),
             count => format!("the nearest of the {count}"),
         };
-        let rules = rules.join(", ");
-        Some((Kind::State, format!("no rule allows this step: {which} allowed is by {rules}")))
+        Some((Kind::State, format!("no rule allows this step: {which} allowed is by {label}")))
     }
 }

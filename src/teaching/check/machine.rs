@@ -131,7 +131,13 @@ impl<'a> RuleMachine<'a> {
         self.definition.rules[slot].name.clone()
     }
 
-    /// A rule as it is written, and with its values in the next step from `state`.
+    /// The spine of the next step from `state`, which is by the rule in `slot`.
+    fn spine(&self, state: &State, slot: usize) -> Vec<usize> {
+        self.definition.spine([slot].into_iter().chain(self.bench.premise_rules(state)))
+    }
+
+    /// A rule as it is written, with its values in the next step from `state`, and then any rule in
+    /// its premises that does the work.
     pub fn instance(&self, state: &State, slot: usize) -> Vec<String> {
         let bindings = self.bench.bindings(state, slot).into_iter();
         let values = bindings
@@ -140,6 +146,10 @@ impl<'a> RuleMachine<'a> {
         let rule = &self.choice.spec.rules[slot];
         let mut notes = vec![format!("rule {}: {}", rule.name, rule.notation)];
         notes.extend((!values.is_empty()).then(|| format!("with {values}")));
+        if let [_, .., axiom] = self.spine(state, slot)[..] {
+            let axiom = &self.choice.spec.rules[axiom];
+            notes.push(format!("the work is done by {}: {}", axiom.name, axiom.notation));
+        }
         notes
     }
 
@@ -288,6 +298,16 @@ impl Semantics for RuleMachine<'_> {
     fn applying(&mut self, state: &State) -> Vec<String> {
         let Ok((slot, _)) = self.bench.step(state) else { return Vec::new() };
         self.instance(state, slot)
+    }
+
+    fn label(&mut self, base: &State, reached: &Reached<State>) -> Option<String> {
+        if self.definition.transitions().all(|clause| clause.premises().next().is_none()) {
+            return None;
+        }
+        let mut steps = 1..reached.steps;
+        let before = steps.try_fold(base.clone(), |now, _| Some(self.bench.step(&now).ok()?.1))?;
+        let (slot, _) = self.bench.step(&before).ok()?;
+        Some(self.definition.label(self.spine(&before, slot)))
     }
 
     fn is_named(&self, rule: &str, claim: &str) -> bool {

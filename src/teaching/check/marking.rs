@@ -106,6 +106,10 @@ pub trait Semantics: StateSyntax {
     fn applied(&mut self, from: &Self::State, _to: &Self::State) -> Vec<String> {
         self.applying(from)
     }
+    /// What the last step on the way from `base` is called, where its rule's name may not do.
+    fn label(&mut self, _base: &Self::State, _: &Reached<Self::State>) -> Option<String> {
+        None
+    }
     fn is_named(&self, rule: &str, claim: &str) -> bool;
     /// The rules that the next step uses in its premises.
     fn premise_rules(&self, _: &Self::State) -> Vec<String> {
@@ -253,7 +257,7 @@ impl<'m, M: Semantics> Marker<'m, M> {
         }
         let successors = states.iter().map(|state| self.machine.step(state, None).ok());
         let next = successors.collect::<Option<Vec<_>>>()?.into_iter().next()?;
-        let rule = next.rule.as_deref().unwrap_or("a rule");
+        let rule = self.label(&states[0], &next);
         let message = format!("the trace stops before the machine does: {rule} applies next");
         if !must_end {
             return Some(message);
@@ -261,6 +265,11 @@ impl<'m, M: Semantics> Marker<'m, M> {
         let mistake = Mistake::new(Kind::Incomplete, self.source, last.span, message);
         self.correct(last, mistake, &states[0], Some(&next));
         None
+    }
+
+    fn label(&mut self, base: &M::State, reached: &Reached<M::State>) -> String {
+        let label = self.machine.label(base, reached).or_else(|| reached.rule.clone());
+        label.unwrap_or_else(|| "a rule".to_owned())
     }
 
     fn advance(
@@ -397,7 +406,7 @@ impl<'m, M: Semantics> Marker<'m, M> {
             return found.retain(|_| unused.next() == Some(None));
         };
         let (base, right) = &found[0];
-        let rule = right.rule.as_deref().unwrap_or_default();
+        let rule = self.label(base, right);
         let mut message = format!("the state is right, but {rule} leads to it, not {claim}");
         if right.steps == 1 || !self.machine.is_rule(claim) {
             message += &format!(" ({})", self.machine.why_not(base, claim));

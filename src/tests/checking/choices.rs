@@ -3,7 +3,7 @@
 
 use super::{FIRST, assert_right, check, mistakes};
 use crate::teaching::check::Kind;
-use crate::tests::{Dice, for_each_case};
+use crate::tests::{Dice, assert_has, for_each_case};
 
 /// A thread, with the numbers that it has still to assign, the last first.
 #[derive(Clone)]
@@ -80,4 +80,17 @@ fn a_step_that_is_not_allowed_is_a_mistake_at_its_line() {
         misnamed[at - 1] = if rules[at - 1] == "Par-Left" { "Par-Right" } else { "Par-Left" };
         assert_eq!(mistakes(&trace(&states, &misnamed)), [(FIRST + at, Kind::Rule)]);
     });
+}
+
+#[test]
+fn a_mistake_names_the_rule_that_does_the_work() {
+    let deep = format!("{}1 + 2{}\n→ 5", "1 + (".repeat(12), ")".repeat(12));
+    for (lines, wanted) in [
+        ("amb(1, 2) + 3\n→ 1 + 3 [R]", "but L via Ctx leads to it, not R"),
+        ("amb(1, 2) + 3\n→ 1 + 3 [R]", "the work is done by L: amb(e₁, e₂) → e₁"),
+        (&deep, "the only one allowed is by Add via Ctx ×12;"),
+    ] {
+        let report = check(&format!("machine tests/machines/amb.rules\n{lines}"));
+        assert_has(&report.render(&report.mistakes[0]), wanted);
+    }
 }
