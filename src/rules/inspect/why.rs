@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use std::cmp::Reverse;
 
+use super::choices::{NAMED_OFFERS, Offer, Offers};
 use super::opcodes::InstructionSet;
 use super::{ROW_BYTES, View};
 use crate::lang::lambda::Printed;
@@ -29,6 +30,9 @@ const PASSED_OVER: usize = 5;
 const LATER_STEP: &str = "    A premise takes only the first step that applies, and a later one \
                           would have met it. In a file that says `nondeterministic`, it may take \
                           any.";
+
+const NOT_ALL_STEPS: &str = "There are too many derivations of steps to look through, so a rule \
+                             may apply in one that is not named here.";
 
 /// A `halt` line or a rule, and why it does not apply.
 struct Attempt<'a> {
@@ -116,6 +120,27 @@ impl<'a, S: Store> View<'a, S> {
         applies
     }
 
+    /// A line for each step on offer that uses a rule, other than the next step as it is shown.
+    fn offered(&self, offers: &Offers, most: usize) -> Vec<String> {
+        let definition = self.model.definition();
+        let line = |name: &str, Offer { number, rules, is_shown }: &Offer| {
+            let (root, label) = (&definition.rules[rules[0]].name, definition.label(rules.clone()));
+            let how = match is_shown {
+                true if root == name => String::new(),
+                true => format!(", in a premise of {root}"),
+                false => format!(", but gives the same state as {label}, so the two count once"),
+            };
+            format!("{name} applies too{how}: `choose {number}` takes that step")
+        };
+        let mut lines = Vec::new();
+        for (name, all) in &offers.by_rule {
+            let others = all.iter().filter(|own| !own.is_shown || own.number != self.choice + 1);
+            lines.extend(others.take(most).map(|offer| line(name, offer)));
+            lines.extend((most > 1 && all.len() > most).then(|| "… and perhaps more".to_owned()));
+        }
+        lines
+    }
+
     pub fn why(&mut self, wanted: Option<&str>) -> Vec<String> {
         let state = self.collected_state();
         let used = self.premise_rules();
@@ -128,6 +153,11 @@ impl<'a, S: Store> View<'a, S> {
             .chosen()
             .map(|step| &*self.model.rules[self.model.firing(&step).rule.slot as usize].name);
         let first = chosen.or(attempts.iter().find(|own| own.miss.is_none()).map(|own| own.name));
+        let has_offers = self.model.is_nondeterministic && first.is_some_and(|own| own != "halt");
+        let mut offers = if has_offers { self.offers(wanted) } else { Offers::default() };
+        let is_next = |name: &str| Some(name) == first || used.contains(&name);
+        offers.by_rule.retain(|name, _| wanted.is_some() || !is_next(name));
+        let offered = self.offered(&offers, if wanted.is_some() { NAMED_OFFERS } else { 1 });
         attempts.retain(|own| wanted.is_none_or(|wanted| own.name == wanted));
         attempts.sort_by_key(|own| {
             (own.miss.as_ref().map(|miss| Reverse(miss.nearness)), Some(own.name) != first)
@@ -141,8 +171,10 @@ impl<'a, S: Store> View<'a, S> {
             .filter(|&&name| Some(name) != first && wanted.is_none_or(|own| own == name));
         let inner: IndexSet<String> = inner
             .map(|name| format!("{name} applies, in a premise of {}", first.unwrap_or_default()))
+            .chain(offered)
             .collect();
-        attempts.retain(|own| Some(own.name) == first || !used.contains(&own.name));
+        let is_told = |name: &str| used.contains(&name) || offers.by_rule.contains_key(name);
+        attempts.retain(|own| Some(own.name) == first || !is_told(own.name));
         if attempts.is_empty()
             && inner.is_empty()
             && let Some(name) = wanted
@@ -150,17 +182,13 @@ impl<'a, S: Store> View<'a, S> {
             lines.push(format!("{name} concludes a judgement, and the next step does not use it"));
         }
         let (mut shown, mut inner) = (0, Some(inner));
-        if wanted.is_some() {
+        if wanted.is_some() && wanted != first {
             lines.extend(inner.take().into_iter().flatten());
         }
         for Attempt { name, clause, miss } in attempts {
             lines.push(match (&miss, first) {
                 (Some(miss), _) => format!("{name}: {}", miss.reason),
-                (_, Some(first))
-                    if first != name && first != "halt" && self.model.is_nondeterministic =>
-                {
-                    format!("{name} applies too, so `choose` can take its step")
-                }
+                (_, Some(first)) if first != name && has_offers => format!("{name} applies too"),
                 (_, Some(first)) if first != name => {
                     format!("{name} would apply, but {first} is tried first")
                 }
@@ -183,6 +211,8 @@ impl<'a, S: Store> View<'a, S> {
                 });
             }
         }
+        let is_open = offers.is_partial && wanted.is_none_or(|own| !is_next(own) && !is_told(own));
+        lines.extend(is_open.then(|| NOT_ALL_STEPS.to_owned()));
         lines
     }
 
