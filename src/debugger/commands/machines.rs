@@ -13,7 +13,8 @@ pub const COMMANDS: &[Command] = commands! {
         "Move the two sides together by step, by β, or not" => sync;
     Session "side [1|2]" keys ["x"]
         "Choose the side that leads, and that questions are about" => side;
-    Session "choose N" "Take step N of those on offer, and forget the old future" => choose;
+    Session "choose [N]"
+        "Take step or redex N on offer, or else the first; a new choice forgets the old future" => choose;
     Session "input [TEXT]" "Give a line to a program that waits for input" => input;
 };
 
@@ -27,20 +28,27 @@ fn load(debugger: &mut Debugger, name: &str) -> Result<Side> {
     Ok(side)
 }
 
-fn rearranged(debugger: &mut Debugger) -> Outcome {
+/// The choices that were made on the `old` side have gone with it.
+fn rearranged(debugger: &mut Debugger, old: Option<Side>) -> Outcome {
     debugger.forget_steps();
-    Reply::moved([debugger.machine_warnings(), debugger.idle_breakpoints()].concat())
+    let removed = old.and_then(|old| {
+        let (&step, _) = old.timeline.inputs().choices.iter().find(|(_, choice)| **choice > 0)?;
+        debugger.marks.remove_after(&old, step)
+    });
+    let removed = Vec::from_iter(removed);
+    Reply::moved([removed, debugger.machine_warnings(), debugger.idle_breakpoints()].concat())
 }
 
 fn machine(debugger: &mut Debugger, call: Call) -> Outcome {
     if call.text.is_empty() {
         return Reply::ask(Request::Pick(Picker::Machine));
     }
-    *debugger.side_mut() = load(debugger, call.text)?;
+    let new = load(debugger, call.text)?;
+    let old = std::mem::replace(debugger.side_mut(), new);
     if debugger.is_comparing() {
         debugger.align(debugger.active, call.progress);
     }
-    rearranged(debugger)
+    rearranged(debugger, Some(old))
 }
 
 fn compare(debugger: &mut Debugger, call: Call) -> Outcome {
@@ -49,13 +57,13 @@ fn compare(debugger: &mut Debugger, call: Call) -> Outcome {
         "off" => None,
         name => Some(load(debugger, name)?),
     };
-    debugger.sides.truncate(1);
+    let old = debugger.sides.split_off(1).pop();
     debugger.active = 0;
     if let Some(second) = second {
         debugger.sides.push(second);
         debugger.align(1, call.progress);
     }
-    rearranged(debugger)
+    rearranged(debugger, old)
 }
 
 fn sync(debugger: &mut Debugger, call: Call) -> Outcome {
@@ -109,16 +117,18 @@ fn choose(debugger: &mut Debugger, call: Call) -> Outcome {
                 .hint(format!("choose from 1 to {count}")));
         }
     };
+    let mut removed = Vec::new();
     if side.timeline.inputs().choices.get(&step).copied().unwrap_or(0) != redex {
         side.revise(|inputs| {
             inputs.choices.split_off(&step);
             inputs.choices.insert(step, redex);
         });
         debugger.replicas = None;
+        removed.extend(debugger.marks.remove_after(&debugger.sides[debugger.active], step));
     }
     debugger.remember(debugger.cursor());
     debugger.side_mut().goto(step + 1, call.progress);
-    Reply::moved(Vec::new())
+    Reply::moved(removed)
 }
 
 fn input(debugger: &mut Debugger, call: Call) -> Outcome {

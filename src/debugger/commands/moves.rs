@@ -187,7 +187,12 @@ fn missing_mark(debugger: &Debugger, name: &str) -> Error {
 }
 
 fn unmark(debugger: &mut Debugger, call: Call) -> Outcome {
-    let index = debugger.marks.find(call.text).ok_or_else(|| missing_mark(debugger, call.text))?;
+    let index = match debugger.marks.find(call.text) {
+        Some(index) => index,
+        // A session may be from a release in which bookmarks outlived the choices before them.
+        None if debugger.is_replaying => return Reply::done(),
+        None => return Err(missing_mark(debugger, call.text)),
+    };
     Reply::say(format!("Removed bookmark {}.", debugger.marks.remove(index).name))
 }
 

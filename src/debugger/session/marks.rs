@@ -6,6 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::setup::is_default;
 use crate::debugger::{Side, ViewKind};
+use crate::text::{grouped, listed};
+
+/// The bookmarks that a message names.
+const NAMED: usize = 12;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mark {
@@ -55,6 +59,17 @@ impl Marks {
     pub fn remove(&mut self, index: usize) -> Mark {
         self.names.remove(&self.list[index].name);
         self.list.remove(index)
+    }
+
+    /// Removes those that come after `step` on `side`, where the run no longer goes the same way.
+    /// Gives a line that says so, if there were any.
+    pub fn remove_after(&mut self, side: &Side, step: u64) -> Option<String> {
+        let is_later = |mark: &mut Mark| mark.step_on(side).is_some_and(|own| own > step);
+        let names: Vec<String> = self.list.extract_if(.., is_later).map(|mark| mark.name).collect();
+        names.iter().for_each(|name| _ = self.names.remove(name));
+        let noun = if names.len() == 1 { "bookmark" } else { "bookmarks" };
+        let names = Some(listed(names, NAMED)).filter(|names| !names.is_empty())?;
+        Some(format!("Removed {noun} {names}: the old run after step {} is gone.", grouped(step)))
     }
 
     /// Those that may be at one of these steps.
