@@ -136,6 +136,11 @@ fn print(
             Ending::Limit(why) => format!("\nReaches a limit after {steps}: {why}"),
         })?;
         console.line(&format!("  in {}", outcome.state))?;
+        if outcome.states > 1 {
+            let (states, or_more) =
+                (grouped(outcome.states), if found.is_complete() { "" } else { " or more" });
+            console.line(&format!("  the nearest of {states}{or_more} different final states"))?;
+        }
         if !way.is_empty() {
             let names = way.iter().map(|own| rule_name(opener.machine, own.rule).to_owned());
             console.line(&format!("  by {}", listed(names, NAMED_RULES)))?;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::arguments::Common;
 use super::loading::is_standard_input;
-use crate::machine::{InputLog, Run};
+use crate::machine::{InputLog, Next, Run};
 use crate::machines::{Choice, Program};
 use crate::rules::explore::{Ending, Move, Outcome, TEXT_BYTES};
 use crate::text::{Notation, Source};
@@ -110,6 +110,12 @@ impl Reopener<'_> {
     /// only one step, so even a way that has no choices may not be that run.
     fn is_own_run(&self, outcome: &Outcome) -> bool {
         self.run(self.program, outcome.steps).is_some_and(|run| {
+            // A search that fails is left at the last goal that it tried, and not at its own.
+            if let (Ending::Stuck(why), Next::Stuck(fault)) = (&outcome.ending, run.next())
+                && run.as_derive().is_some_and(|run| run.is_search())
+            {
+                return fault.message == *why;
+            }
             let line = run.line(TEXT_BYTES, false);
             !run.is_running() && line.is_some_and(|line| line.text == outcome.state)
         })

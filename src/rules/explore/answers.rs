@@ -10,6 +10,7 @@ use crate::rules::engine::code::{Exit, Interpreter, Step, Stop};
 use crate::rules::engine::values::{Engine, Memory};
 use crate::rules::engine::{Loaded, SearchState};
 use crate::rules::inspect::SearchView;
+use crate::rules::print::Style;
 use crate::runtime::Value;
 
 struct Search<'a> {
@@ -117,8 +118,19 @@ impl Search<'_> {
         let run = self.scope.is_test.then(|| {
             crate::machine::start(self.program.clone(), self.heap.clone(), self.state.clone())
         });
-        let (state, steps) = (self.view().line(TEXT_BYTES, false).text, self.state.steps);
-        let has_labels = self.writer.has_labels();
-        self.found.outcomes.push(Outcome { ending, state, steps, number: 0, has_labels, run });
+        let state = match ending {
+            Ending::Stuck(_) => self.asked(),
+            _ => self.view().line(TEXT_BYTES, false).text,
+        };
+        let (steps, has_labels) = (self.state.steps, self.writer.has_labels());
+        let outcome = Outcome { ending, state, steps, states: 1, number: 0, has_labels, run };
+        self.found.outcomes.push(outcome);
+    }
+
+    /// The goal of the whole search, with any answer that it asks for.
+    fn asked(&self) -> String {
+        let engine = &mut self.view().view.engine;
+        let goal = engine.concluded(engine.at(self.state.root).value, self.state.wanted);
+        engine.print(goal, engine.grammar.judgement_sort, Style::whole(TEXT_BYTES)).text
     }
 }

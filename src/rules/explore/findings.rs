@@ -89,9 +89,12 @@ impl Ending {
 
 pub struct Outcome {
     pub ending: Ending,
-    /// The nearest state that ends so. For the answer to a goal, it is the whole judgement.
+    /// The nearest state that ends so. In a search, it is the judgement that is derived, or that
+    /// has no derivation.
     pub state: String,
     pub steps: u64,
+    /// How many different states end so. Only halted states share an outcome.
+    pub states: u64,
     /// The number of that state, in the order in which the states were found.
     pub(super) number: u32,
     /// It is an answer with addresses or fresh names, which are not the same when written out.

@@ -58,6 +58,8 @@ struct Explorer<'a> {
     writer: KeyWriter,
     states: KeySet,
     results: KeySet,
+    /// For each of those results, its place among the outcomes.
+    places: Vec<usize>,
     found: Exploration,
     /// No more states are added. Those in the frontier may still be outcomes.
     is_closed: bool,
@@ -81,6 +83,7 @@ pub fn explore(
         writer: KeyWriter::default(),
         states: KeySet::new(),
         results: KeySet::new(),
+        places: Vec::new(),
         found: Exploration::default(),
         is_closed: false,
         limits: 0,
@@ -282,6 +285,10 @@ impl Explorer<'_> {
         if self.writer.write(&mut view.engine, result, Vec::new()).is_err() {
             return self.close(Shortfall::LargeState);
         }
+        match self.results.find(self.writer.key()) {
+            Some(known) => self.found.outcomes[self.places[known as usize]].states += 1,
+            None => self.places.push(self.found.outcomes.len()),
+        }
         let is_new = self.results.insert(self.writer.key());
         if is_new || (number as usize) < self.found.graph.len() {
             let ending = Ending::Halted(view.answer(TEXT_BYTES).unwrap_or_default().text);
@@ -311,6 +318,7 @@ impl Explorer<'_> {
         });
         let (steps, state) = (state.steps, self.line(state));
         self.text_bytes += size_of::<Outcome>() + state.len() + ending.text().len();
-        self.found.outcomes.push(Outcome { ending, state, steps, number, has_labels: false, run });
+        let outcome = Outcome { ending, state, steps, states: 1, number, has_labels: false, run };
+        self.found.outcomes.push(outcome);
     }
 }
