@@ -94,7 +94,8 @@ fn the_outcomes_of_a_search_are_its_answers() {
     let shell = Shell::with(COIN);
     assert_eq!(shell.follow("-e 'flip(1, flip(2, 1))'"), ["1", "2"]);
     assert_eq!(shell.follow("--state 'flip(1, 2) ⇓ 2'"), ["2"]);
-    assert_eq!(shell.json("--state 'flip(1, 2) ⇓ 3'")["outcomes"][0]["status"], "stuck");
+    let stuck = shell.json("--state 'flip(1, 2) ⇓ 3'")["outcomes"][0].take();
+    assert_eq!([&stuck["status"], &stuck["state"]], ["stuck", "flip(1, 2) ⇓ 3"]);
     assert_eq!(shell.explore("-e 1 --format svg").0, 2);
 }
 
@@ -131,6 +132,25 @@ fn stuck_states_are_outcomes_and_loops_are_none() {
     assert_eq!(shell.follow("-e aa"), [Value::Null, Value::Null]);
     assert_eq!(shell.explore("-e dd").1, "1 state. No run ends.\n");
     assert!(shell.explore("-e dd --format svg").1.contains("spin"));
+}
+
+#[test]
+fn an_outcome_counts_its_final_states() {
+    let shell = Shell::with(
+        "nondeterministic\ne ::= aa | bb | cc | dd\nstate e\nload e → e\n\
+         halt bb → 1\nhalt cc → 2\nhalt dd → 2\n[b] aa → bb\n[c] aa → cc\n[d] aa → dd\n",
+    );
+    let (_, text, _) = shell.explore("-e aa");
+    assert!(text.contains("  in cc\n  the nearest of 2 different final states\n"), "{text}");
+    assert_eq!(text.matches("final states").count(), 1, "{text}");
+}
+
+#[test]
+fn a_trace_opens_on_the_first_derivation_of_its_step() {
+    let shell = Shell::with(include_str!("machines/amb.rules"));
+    shell.run("printf 'amb(1, 1)\\n-> 1 [R]\\n' > one.trace");
+    let (code, text, _) = shell.run("vmdbg one.trace -m \"$M\" --batch -x 'why R'");
+    assert!(code == 0 && text.contains("gives the same state as L"), "{text}");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The search for a derivation, the compiled premises and the reference interpreter, against each
 //! other and against plain backtracking.
 
+mod choices;
 mod exploration;
 mod systems;
 
