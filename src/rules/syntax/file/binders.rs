@@ -2,13 +2,13 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::rules::syntax::grammar::SortId;
 use super::clause::Clause;
 use super::definition::Definition;
 use super::items::Item;
 use crate::lang::lambda::Name;
 use crate::rules::syntax::dots::subscripted;
 use crate::rules::syntax::dots::{DOTS, Indexed, has_dots};
+use crate::rules::syntax::grammar::SortId;
 use crate::rules::syntax::grammar::{Binder, FormId, Grammar, slot_names};
 use crate::rules::syntax::lexer::{Token, span_of};
 use crate::rules::syntax::parser::{Goal, Parser};
