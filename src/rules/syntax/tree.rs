@@ -286,6 +286,11 @@ impl Tree {
         if parts == self[id].parts { id } else { self.add_like(id, self[id].node.clone(), parts) }
     }
 
+    /// A name for the counter of a loop, which no temporary has.
+    pub fn new_counter(&self) -> Name {
+        format!("%turn{}", self.size()).into()
+    }
+
     pub fn size(&self) -> usize {
         self.entries.len()
     }

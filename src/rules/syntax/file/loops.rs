@@ -178,12 +178,8 @@ impl Lowering<'_> {
             return false;
         };
         let first = Index { variable: None, offset: 0 };
-        let turns = Turns {
-            counter: format!("%{}", self.tree.size()).into(),
-            first,
-            last: item.index.plus(-1),
-            step: 1,
-        };
+        let turns =
+            Turns { counter: self.tree.new_counter(), first, last: item.index.plus(-1), step: 1 };
         let holder = self.named(family.holder(), root);
         let last = self.helper(root, Node::Operation(Operation::LastIndex), [holder]);
         let (last, start) = (self.assigned(last, root), self.conditions.len());
@@ -290,8 +286,7 @@ impl Lowering<'_> {
         let until = |rest, otherwise| if is_end { Until::Equal([rest, base]) } else { otherwise };
         // `vₙ : … : v₁` has to be counted before its items have indices.
         if !self.is_known(&run.turns.first) {
-            let turns =
-                Turns { counter: format!("%{}", self.tree.size()).into(), ..run.turns.reversed() };
+            let turns = Turns { counter: self.tree.new_counter(), ..run.turns.reversed() };
             let (rest, any) = (self.assigned(holder, id), self.helper(id, Node::Any, []));
             self.repeat(&turns, until(rest, Until::Anywhere), id, |this, _| {
                 this.take_link(run, id, rest, vec![any; items.len()])

@@ -14,12 +14,14 @@ use crate::lang::lambda::{Binary, Name};
 use crate::rules::syntax::dots::Indexed;
 use crate::rules::syntax::grammar::{Grammar, SortId};
 use crate::rules::syntax::tree::{
-    Arithmetic, Entry, Index, Item, Node, NodeId, Operation, Run, Tree, Turns,
+    Arithmetic, Entry, Index, Item, Node, NodeId, Operation, Relation, Run, Tree, Turns,
 };
 use crate::text::{Diagnostic, Parsed, Span, deeper};
 
 const HOW: &str = "write a first and a last item that differ only in their index, as in \
                    `e₁, …, eₙ`; an item between two runs is written `v₁, …, vₘ, e, e₁, …, eₙ`";
+
+const USUAL_INDICES: [char; 5] = ['i', 'j', 'k', 'm', 'n'];
 
 struct Dotted<'a> {
     tree: &'a mut Tree,
@@ -27,6 +29,8 @@ struct Dotted<'a> {
     /// Those that some run goes through. Any other `e₁` is a plain metavariable.
     families: FxHashSet<Name>,
     aliases: FxHashMap<Name, Item>,
+    /// The variables that are indices. With another subscript, as in `e_c`, a word is no item.
+    indices: FxHashSet<Name>,
     /// The turns of each run so far, as it is written, with its items.
     runs: Vec<(Turns, Vec<NodeId>)>,
 }
@@ -51,8 +55,8 @@ pub fn resolve(
     if !tree.walk(whole).any(|id| tree[id].node.is_dots()) {
         return Ok(whole);
     }
-    let (families, aliases, runs) = Default::default();
-    let mut dotted = Dotted { tree, grammar, families, aliases, runs };
+    let (families, aliases, indices, runs) = Default::default();
+    let mut dotted = Dotted { tree, grammar, families, aliases, indices, runs };
     let parts = dotted.tree[whole].parts.clone();
     let (sides, conditions) = parts.split_at(2);
     let sides = sides.iter().map(|&side| dotted.term(side)).collect::<Parsed<Vec<_>>>()?;
@@ -61,6 +65,7 @@ pub fn resolve(
         conditions = dotted.quantified(quantifier, &sides, conditions)?;
     }
     let whole = dotted.tree.with_parts(whole, [sides, conditions].concat());
+    dotted.find_indices(whole);
     Ok(dotted.with_items(whole))
 }
 
@@ -80,9 +85,34 @@ impl Dotted<'_> {
         Some(Item { family: family.into(), sort: *sort, index })
     }
 
+    /// An index is one of the usual letters, the end of a run, or a number that the clause has. So
+    /// is the `r` of `l = lᵣ` if nothing else has `lᵣ`, for that would otherwise always hold.
+    fn find_indices(&mut self, whole: NodeId) {
+        let tree = &*self.tree;
+        let usual = USUAL_INDICES.map(|letter| self.variable(letter));
+        let ends = self.runs.iter().flat_map(|(turns, _)| [&turns.first, &turns.last]);
+        let is_number = |&(_, id): &(&Name, NodeId)| {
+            tree[id].node.sort().is_some_and(|own| self.grammar.is_within(own, SortId::INTEGER))
+        };
+        let is_lone = |&&id: &&NodeId| {
+            tree.walk(whole).filter(|&own| tree[own].node == tree[id].node).count() == 1
+        };
+        let equations =
+            tree.walk(whole).filter(|&id| tree[id].node == Node::Relation(Relation::Equal));
+        let sought = equations.flat_map(|id| &tree[id].parts).filter(is_lone);
+        self.indices = (usual.into_iter())
+            .chain(ends.filter_map(|end| end.variable.clone()))
+            .chain(tree.metas(whole).filter(is_number).map(|(name, _)| name.clone()))
+            .chain(sought.filter_map(|&id| self.item(id)?.index.variable))
+            .collect();
+    }
+
     /// `id` with an item for each metavariable that is one of a family.
     fn with_items(&mut self, id: NodeId) -> NodeId {
-        let own = self.item(id).filter(|item| self.families.contains(&item.family));
+        let own = self.item(id).filter(|Item { family, index, .. }| {
+            self.families.contains(family)
+                && index.variable.iter().all(|own| self.indices.contains(own))
+        });
         let alias = || self.aliases.get(self.tree[id].node.variable()?).cloned();
         if let Node::Meta(..) = self.tree[id].node
             && let Some(item) = own.or_else(alias)
@@ -100,8 +130,12 @@ impl Dotted<'_> {
 
     fn turns(&self, [first, last]: [Index; 2]) -> Turns {
         let is_downward = last.beyond(&first).map_or(last.variable.is_none(), |beyond| beyond < 0);
-        let counter = format!("%{}", self.tree.size()).into();
-        Turns { counter, first, last, step: if is_downward { -1 } else { 1 } }
+        Turns {
+            counter: self.tree.new_counter(),
+            first,
+            last,
+            step: if is_downward { -1 } else { 1 },
+        }
     }
 
     /// Records a run, so that its text can be shown with the index of any turn.
@@ -285,8 +319,9 @@ impl Dotted<'_> {
     fn chain(&mut self, id: NodeId, spine: usize) -> Parsed<NodeId> {
         let (link, (mut items, base)) = (self.tree[id].node.clone(), self.links(id, spine));
         // In `n₁ + … + nₖ`, the innermost item has no link of its own.
-        let is_bare =
-            items.last().is_some_and(Result::is_err) && link != Node::Operation(Operation::Update);
+        let is_bare = items.last().is_some_and(Result::is_err)
+            && link != Node::Operation(Operation::Update)
+            && link.form().is_none_or(|form| self.grammar[form].link_of.is_none());
         if is_bare && let Some(Ok(mut parts)) = items.first().cloned() {
             let at = if spine == 0 { parts.len() - 1 } else { 0 };
             parts[at] = base;
