@@ -1,6 +1,7 @@
 //! The first pass over a file: the items that make its grammar.
 
 use super::definition::PANES;
+use super::grammar_checks;
 use super::items::Layout;
 use super::items::{Item, Items, Kind};
 use super::{derived, sets};
@@ -121,7 +122,8 @@ pub fn read<'i>(
         let lines = items.latest(keyword).into_iter().map(|item| pane(&builder, states, item));
         lines.filter_map(|names| report(names, &mut errors)).flatten().collect::<Vec<_>>()
     });
-    let Builder { mut grammar, words, warnings, .. } = builder;
+    let Builder { mut grammar, words, mut warnings, starred, .. } = builder;
+    warnings.extend(grammar_checks::stars(&grammar, &starred));
     for item in items.lines("precedence") {
         report(precedence(&mut grammar, item), &mut errors);
     }

@@ -6,6 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::declarations::MAX_WARNINGS;
 use super::definition::Definition;
+use crate::rules::syntax::dots::subscripted;
 use crate::rules::syntax::grammar::{
     Element, FormId, Grammar, Signature, Sort, SortId, Symbol, letter_of,
 };
@@ -80,6 +81,22 @@ pub fn holes(definition: &Definition) -> Vec<Diagnostic> {
         }
     }
     warnings.into_values().collect()
+}
+
+/// The places where `e*` probably means any number of `e`, since `e*` is not itself an `e`.
+pub fn stars(grammar: &Grammar, starred: &[(SortId, Element)]) -> Vec<Diagnostic> {
+    let postfix = grammar.form_like(&["_", "*"]);
+    let is_doubtful =
+        |(sort, _): &&(SortId, Element)| !postfix.is_some_and(|form| grammar.has_form(*sort, form));
+    let warning = |(_, Element { text, span, .. }): &(SortId, Element)| {
+        let run = ["1", "n"].map(|index| subscripted(text, index, false)).join(", …, ");
+        let message = format!("`{text}*` is one `{text}` and then the sign `*`");
+        let hint = format!(
+            "for any number of them, write `{run}`; if you meant the sign, write `{text} \"*\"`"
+        );
+        Diagnostic::new(*span, message, hint)
+    };
+    starred.iter().filter(is_doubtful).take(MAX_WARNINGS).map(warning).collect()
 }
 
 /// A literal of the grammar that looks like a metavariable.

@@ -101,6 +101,8 @@ pub struct Builder {
     pub warnings: Vec<Diagnostic>,
     /// Each literal word, and where it first stands.
     pub words: Vec<Element>,
+    /// Each metavariable that has a `*` joined to it and no operand after that.
+    pub starred: Vec<(SortId, Element)>,
 }
 
 impl Builder {
@@ -362,6 +364,7 @@ impl Builder {
                 self.words.push(word.clone());
             }
         }
+        self.note_stars(elements, &parts);
         if declaration.is_frame && parts.len() > 1 {
             self.open_holes(&mut parts, span)?;
         }
@@ -370,6 +373,23 @@ impl Builder {
             self.whole.entry(shape(&parts)).or_insert_with(|| slots(&parts));
         }
         Ok(Alternative::Written(parts, span))
+    }
+
+    fn note_stars(&mut self, elements: &[Element], parts: &[Part]) {
+        if elements.len() != parts.len() {
+            return;
+        }
+        for (at, pair) in elements.windows(2).enumerate() {
+            if let (&Part::Slot(sort, _), [word, star]) = (&parts[at], pair)
+                && star.is("*")
+                && !star.spaced
+                && !matches!(parts.get(at + 2), Some(Part::Slot(..)) if !elements[at + 2].spaced)
+                && !parts.get(at + 2).is_some_and(|next| next.is("▢"))
+            {
+                self.starred
+                    .push((sort, Element { span: word.span.to(star.span), ..word.clone() }));
+            }
+        }
     }
 
     /// Makes each `▢` among `parts` a slot that takes only `▢`.

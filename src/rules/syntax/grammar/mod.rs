@@ -295,12 +295,17 @@ impl Grammar {
         Terminal(self.terminals.insert_full(text.to_owned()).0 as u32)
     }
 
-    /// The form with these literals, in which `_` is a slot.
-    pub fn form_like(&self, shape: &[&str]) -> Option<FormId> {
+    /// The symbols of a form with these literals, in which `_` is a slot.
+    pub fn symbols_like(&self, shape: &[&str]) -> Option<Vec<Symbol>> {
         let symbol = |&text: &&str| {
             if text == "_" { Some(Symbol::Slot) } else { self.terminal(text).map(Symbol::Literal) }
         };
-        self.shapes.get(&shape.iter().map(symbol).collect::<Option<Vec<_>>>()?).copied()
+        shape.iter().map(symbol).collect()
+    }
+
+    /// The form with those symbols and no sequence.
+    pub fn form_like(&self, shape: &[&str]) -> Option<FormId> {
+        self.shapes.get(&self.symbols_like(shape)?).copied()
     }
 
     /// The root of a metavariable, and its sort.
