@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::lines::{Half, Line, Reading};
 use super::verdict::Verdict;
 use crate::rules::engine::Model;
-use crate::rules::engine::values::{Engine, Site, Store, Word};
+use crate::rules::engine::values::{Engine, Store, Word};
 use crate::rules::equivalence::{Comparison, Equivalence, Report};
 use crate::rules::explain::{Explainer, Question};
 use crate::rules::syntax::Predicate;
@@ -17,7 +17,7 @@ use crate::runtime::Value;
 use crate::text::Span;
 
 /// The forms of one line, with its binders renamed, on which a rule is tried.
-const MAX_RENAMINGS: usize = 32;
+const MAX_RENAMINGS: usize = 256;
 
 pub type Verdicts = Vec<Rc<Verdict>>;
 
@@ -133,9 +133,14 @@ impl<'a> Search<'a> {
             for (slot, &part) in rules[pattern].parts.iter().enumerate() {
                 pending.push((part, engine.part(value, slot), [&path[..], &[slot]].concat()));
             }
-            for binder in &grammar[value.form()].binders {
+            let binders = grammar[value.form()].binders.iter();
+            let bound =
+                binders.flat_map(|own| engine.pattern_names(engine.part(value, own.name), own));
+            for bound in Vec::from_iter(bound.map(Value::plain)) {
                 let (mut names, used) = (self.written_atoms(engine, line), atoms(engine, &[from]));
-                names.retain(|name| name.as_name().is_some() && !used.contains(name));
+                names.retain(|&name| {
+                    name.as_name().is_some() && name != bound && !used.contains(&name)
+                });
                 for (whole, &name) in all
                     .clone()
                     .into_iter()
@@ -145,15 +150,9 @@ impl<'a> Search<'a> {
                         return all;
                     }
                     let old = path.iter().fold(whole, |value, &slot| engine.part(value, slot));
-                    let mut parts = engine.parts(old);
-                    let bound = std::mem::replace(&mut parts[binder.name], name);
-                    for &slot in &binder.scope {
-                        let part = parts[slot];
-                        parts[slot] = engine.substitute(part, name, bound).unwrap_or(part);
-                    }
-                    let new = engine.make(old.form(), &parts, Site::NONE);
+                    let Ok(new) = engine.with_bound_name(old, bound, name) else { continue };
                     let new = engine.with_part_at(whole, &path, new);
-                    if bound.plain() != name && engine.equal(new, from) == Ok(true) {
+                    if engine.equal(new, from) == Ok(true) {
                         all.push(new);
                     }
                 }

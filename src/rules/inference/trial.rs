@@ -274,7 +274,7 @@ impl<S: Store> Supplier<S> for Trial<'_, '_> {
         Place { number: place, total }: Place,
         question: Question,
     ) -> Vec<(Value, Verdict)> {
-        self.premises = total;
+        (self.premises, way.premises) = (total, total);
         let (below, lines) = (&self.written.premises, self.search.lines);
         let mut free: Vec<usize> = below.get(place).copied().into_iter().collect();
         if self.aim == Aim::Nearest {

@@ -67,6 +67,8 @@ pub struct Verdict {
     pub result: Option<Value>,
     pub slips: Vec<Slip>,
     pub cited: Vec<Citation>,
+    /// How many premises the rule has in this use. With dots, that depends on the line.
+    pub premises: usize,
     /// The premises' answers, and the new names and addresses, so far.
     pub(super) known: Vec<Value>,
     /// Names and addresses that the interpreter made, each after the one that is written for it.
@@ -77,8 +79,18 @@ pub struct Verdict {
 
 impl Verdict {
     pub(super) fn new(rule: usize, question: Question) -> Verdict {
-        let (slips, cited, known, renamings) = Default::default();
-        Verdict { rule, question, result: None, slips, cited, known, renamings, unseen: 0 }
+        let (slips, cited, premises, known, renamings) = Default::default();
+        Verdict {
+            rule,
+            question,
+            result: None,
+            slips,
+            cited,
+            premises,
+            known,
+            renamings,
+            unseen: 0,
+        }
     }
 
     pub fn is_right(&self) -> bool {

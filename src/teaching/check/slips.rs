@@ -24,8 +24,7 @@ impl Wording<'_> {
     }
 
     fn slip(&self, line: usize, verdict: &Verdict, slip: &Slip) -> (Kind, Span, String) {
-        let rule = &self.definition.rules[verdict.rule];
-        let (name, count) = (&rule.name, rule.clause.positive_premises().count());
+        let (name, count) = (&self.definition.rules[verdict.rule].name, verdict.premises);
         let span_of = |line: usize| self.outline.items[line].span;
         let fails = format!("line {} does not follow by {name}", self.number(line));
         match slip {

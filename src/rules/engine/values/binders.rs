@@ -69,7 +69,7 @@ impl<'a, S: Store> Engine<'a, S> {
         }
     }
 
-    pub(super) fn pattern_names(&self, pattern: Value, binder: &Binder) -> Vec<Value> {
+    pub fn pattern_names(&self, pattern: Value, binder: &Binder) -> Vec<Value> {
         let mut names = Vec::new();
         self.visit_bound(pattern, binder, |_, name| names.push(name));
         names

@@ -259,15 +259,21 @@ impl<'a, S: Store> Engine<'a, S> {
         Ok(self.bound_in(term, slot).find(|name| free.contains(name)))
     }
 
-    /// `term` with another name for its binder `old`.
+    /// `term` with a name that captures nothing for its binder `old`.
     fn renamed(&mut self, term: Value, old: Value, subst: &Substitution) -> Computed {
-        let (mut parts, mut known) = (self.parts(term), FxHashMap::default());
+        let (parts, mut known) = (self.parts(term), FxHashMap::default());
         let used = parts.iter().map(|&part| self.free_names(part, &mut known));
         let used = used.collect::<Computed<Vec<_>>>()?;
         let is_taken = |name: &Value| {
             *name == subst.name || used.iter().chain(&subst.free).any(|names| names.contains(name))
         };
         let new = self.variants(old).find(|name| !is_taken(name)).ok_or(Failure::TooMuchWork)?;
+        self.with_bound_name(term, old, new)
+    }
+
+    /// `term` with `new` for the name `old` that it binds, whether or not that captures another.
+    pub fn with_bound_name(&mut self, term: Value, old: Value, new: Value) -> Computed {
+        let mut parts = self.parts(term);
         for (slot, part) in parts.iter_mut().enumerate() {
             if let Some(binder) = self.pattern_binder(term, slot) {
                 let mut rename =
