@@ -129,7 +129,7 @@ impl<S: Store> View<'_, S> {
             slot += 1;
         }
         let is_program_like = |shape: &[&str]| {
-            grammar.form_like(shape) == Some(value.form())
+            grammar.symbols_like(shape).is_some_and(|own| own == form.symbols)
                 && engine.is(value, self.model.definition().programs)
         };
         let label = match &words[..] {
