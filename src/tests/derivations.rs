@@ -25,7 +25,7 @@ fn outline(tree: &Derivation, node: usize, machine: &Choice) -> String {
 }
 
 /// The tree of the next step, or that of a search `ahead` steps on.
-fn tree_of(debugger: &Debugger, ahead: u64) -> String {
+pub fn tree_of(debugger: &Debugger, ahead: u64) -> String {
     let side = debugger.side();
     outline(&side.now().as_derive().unwrap().derivation(ahead, 10_000).unwrap(), 0, &side.choice)
 }

@@ -21,6 +21,7 @@ mod papers;
 mod programs;
 mod rule_files;
 mod searches;
+mod sequences;
 mod sessions;
 mod testing;
 mod timeline;

@@ -4,7 +4,8 @@
 //! them) and `tests/rules` (single cases) has a snapshot beside it,
 //! with its errors, its warnings and the outcome of each program in it. A
 //! program is a comment: `-- run: TEXT`, `-- lambda: TEXT` for a `.lc` term, or `-- state: TEXT`.
-//! It goes on over the lines that start with `--   `.
+//! It goes on over the lines that start with `--   `. A `-- gives: TEXT` after it is the result
+//! that was worked out from the rules without running them.
 
 use std::path::Path;
 
@@ -100,6 +101,25 @@ fn each_rule_file_gives_what_its_snapshot_says() {
             settings.bind(|| insta::assert_snapshot!(name, text));
         }
     }
+}
+
+#[test]
+fn each_program_gives_what_its_comment_says() {
+    let mut count = 0;
+    for path in rule_files("tests/books") {
+        let (text, machine) = (read(&path), choose(&path, &[]).unwrap());
+        for (line, next) in text.lines().zip(text.lines().skip(1)) {
+            if let Some((program, wanted)) =
+                line.strip_prefix("-- run: ").zip(next.strip_prefix("-- gives: "))
+            {
+                let end = open_by(program, Route::Grammar, &machine).outcome();
+                let found = end.result.unwrap_or(end.status.to_owned());
+                assert_eq!(found.replace(' ', ""), wanted.replace(' ', ""), "{path}: {program}");
+                count += 1;
+            }
+        }
+    }
+    assert!(count > 50, "{count}");
 }
 
 #[test]
