@@ -11,6 +11,7 @@ use super::{Choice, machines_for};
 use crate::lang::{Language, Numerals, Syntax, Unit, lambda};
 use crate::machine::{Loading, Run};
 use crate::rules;
+use crate::rules::syntax::grammar::{Binder, Symbol};
 use crate::rules::syntax::tree::Entry;
 use crate::rules::syntax::{Definition, Text};
 use crate::text::{Diagnostic, Error, Parsed, Result, Source, Span, counted};
@@ -194,6 +195,7 @@ impl Program {
                 by_lambda().or_else(|error| by_grammar().map_err(|_| error))
             }
             Route::GrammarOrLambda => match by_grammar() {
+                Ok(text) if has_recursive_let(&text, definition) => Ok(by_lambda().unwrap_or(text)),
                 Ok(text) => self.misread_form(&text, choice, definition).map_or(Ok(text), Err),
                 // Of two errors, the one that says more is from the reader that got further.
                 Err(first) => by_lambda().map_err(|second| {
@@ -273,4 +275,19 @@ impl Program {
         }
         Ok((start, all))
     }
+}
+
+/// Whether `text` has a recursive `let x₁ = e₁, …, xₙ = eₙ in e`, in a grammar that also has the
+/// `let rec` of `.lc`. With one binding that looks like the `let` of `.lc`, whose scope differs.
+/// A text that both readers accept is then read as `.lc`, to mean what it does on other machines.
+fn has_recursive_let(text: &Text, definition: &Definition) -> bool {
+    let grammar = &definition.grammar;
+    let keyword = grammar.terminal("let").map(Symbol::Literal);
+    let is_recursive = |own: &Binder| own.item_slot.is_some() && own.scope.contains(&own.name);
+    let mut forms = text.tree.walk(text.root).filter_map(|id| text.tree[id].node.form());
+    grammar.form_like(&["let", "rec", "_", "=", "_", "in", "_"]).is_some()
+        && forms.any(|form| {
+            grammar[form].symbols.first().copied() == keyword
+                && grammar[form].binders.iter().any(is_recursive)
+        })
 }
