@@ -7,16 +7,19 @@ use crate::rules::syntax::Files;
 use crate::rules::syntax::Strictness;
 use crate::text::{Error, Source};
 
+#[cfg(test)]
+mod tests;
+
 macro_rules! files {
     ($($path:literal)*) => {
         [$(($path, include_str!(concat!("../../machines/", $path, ".rules")))),*]
     };
 }
 
-const MACHINES: [(&str, &str); 17] = files! {
+const MACHINES: [(&str, &str); 18] = files! {
     "krivine-terms" "cek-terms" "iswim" "ck" "cesk" "harper" "modern-secd"
     "sestoft" "handlers" "while" "lispkit" "imp" "imp-big" "stlc" "launchbury"
-    "imp-parallel" "ccs"
+    "imp-parallel" "ccs" "g-machine"
 };
 
 /// Files that are there only to be extended.
