@@ -183,7 +183,9 @@ impl Marker<'_> {
         let next: Option<Vec<_>> = self.reached.iter().map(|own| bench.step(own).ok()).collect();
         let (slot, state) = next?.into_iter().next()?;
         let (rule, expected) = (&self.definition.rules[slot].name, Some(bench.line(&state)));
-        let message = format!("the steps stop before the machine does: {rule} applies next");
+        let premises = bench.premise_rules(self.reached.first()?);
+        let label = self.definition.label([slot].into_iter().chain(premises));
+        let message = format!("the steps stop before the machine does: {label} applies next");
         if !must_end {
             return Some(message);
         }
