@@ -5,6 +5,7 @@ use serde::Serialize;
 use crate::machine::Rule;
 use crate::machines::Choice;
 use crate::rules::syntax::Predicate;
+use crate::rules::syntax::dots::DOTS;
 use crate::rules::syntax::grammar::{JudgementId, Symbol};
 use crate::text::width;
 
@@ -29,7 +30,7 @@ impl Figure {
             || rule.predicates[0] != Predicate::Step
             || rule.clause.premises().next().is_some();
         is_inference.then(|| Figure {
-            premises: rule.premises.iter().map(|&span| definition.files.text(span)).collect(),
+            premises: definition.premise_texts(rule),
             conclusion: definition.files.text(rule.conclusion),
         })
     }
@@ -51,10 +52,14 @@ pub fn has_figures(machine: &Choice) -> bool {
 }
 
 /// Cuts `premises` into rows whose sizes add up to at most `room`. A larger one is a row by itself.
+/// Those on the two sides of dots stay together if they fit in a row.
 pub fn in_rows(premises: &[String], room: usize, size: impl Fn(&str) -> usize) -> Vec<&[String]> {
     let (mut rows, mut start, mut used) = (Vec::new(), 0, 0);
     for (at, premise) in premises.iter().enumerate() {
-        if at > start && used + size(premise) > room {
+        let run = premises.get(at..at + 3).filter(|run| run[1] == DOTS || run[1] == "...");
+        let together = run.map(|run| run.iter().map(|own| size(own)).sum::<usize>());
+        let needed = together.filter(|&all| all <= room).unwrap_or(size(premise));
+        if at > start && used + needed > room {
             rows.push(&premises[start..at]);
             (start, used) = (at, 0);
         }

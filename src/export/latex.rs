@@ -24,7 +24,7 @@ fn math(c: char) -> Option<&'static str> {
         'ℤ' => "\\mathbb{Z}", '𝔹' => "\\mathbb{B}",
         // Brackets
         '⟦' => "[\\![", '⟧' => "]\\!]", '⌊' => "\\lfloor", '⌋' => "\\rfloor", '⟨' => "\\langle",
-        '⟩' => "\\rangle", '⌈' => "\\lceil", '⌉' => "\\rceil",
+        '⟩' => "\\rangle", '⌈' => "\\lceil", '⌉' => "\\rceil", '⦇' => "(\\!|", '⦈' => "|\\!)",
         // Arrows
         '⟶' => "\\longrightarrow", '↑' => "\\uparrow", '↓' => "\\downarrow", '→' => "\\to",
         '←' => "\\gets", '⇒' => "\\Rightarrow", '⇐' => "\\Leftarrow", '↦' => "\\mapsto",
@@ -49,7 +49,7 @@ fn math(c: char) -> Option<&'static str> {
         '∅' => "\\emptyset", '•' => "\\bullet", '·' => "\\cdot", '▢' | '□' => "\\square",
         '⊔' => "\\sqcup", '⊓' => "\\sqcap", '⊎' => "\\uplus", '∖' => "\\setminus", '⋆' => "\\star",
         '∗' => "\\ast", '∞' => "\\infty", '✓' => "\\checkmark", '⊳' => "\\rhd", '⊲' => "\\lhd",
-        '▫' => "\\diamond", '◀' => "\\triangleleft",
+        '▫' => "\\diamond", '◀' => "\\triangleleft", '⋯' => "\\cdots", '⋮' => "\\vdots",
         _ => return None,
     })
 }
@@ -97,7 +97,7 @@ fn latin_lookalike(c: char) -> Option<char> {
 }
 
 fn subscript(c: char) -> Option<char> {
-    translate(c, "₀₁₂₃₄₅₆₇₈₉ₐₑᵢⱼₖₘₙₚ", "0123456789aeijkmnp")
+    translate(c, "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ₊₋", "0123456789aehijklmnoprstuvx+-")
 }
 
 pub fn is_script(c: char) -> bool {
@@ -163,6 +163,17 @@ fn word_length(text: &str) -> usize {
     }
 }
 
+/// The same in a rule, where a word may go on with an index in braces, as `s_{n-1}′` does.
+fn indexed_word_length(text: &str) -> usize {
+    let (word, rest) = text.split_at(word_length(text));
+    let index = rest.strip_prefix('{').filter(|_| word.ends_with('_'));
+    let is_in_index = |c: char| c.is_ascii_alphanumeric() || matches!(c, '+' | '-');
+    match index.and_then(|index| index.trim_start_matches(is_in_index).strip_prefix('}')) {
+        Some(after) => text.len() - after.trim_start_matches(|c| primes(c) > 0).len(),
+        None => word.len(),
+    }
+}
+
 /// A word in a formula: its letters, and then its digits and primes as scripts.
 fn formula_word(word: &str, is_variable: bool) -> String {
     let is_mark = |c: char| {
@@ -171,8 +182,9 @@ fn formula_word(word: &str, is_variable: bool) -> String {
     let (root, marks) =
         word.split_at(word.find(is_mark).filter(|&at| at > 0).unwrap_or(word.len()));
     let root: String = root.chars().map(letter).collect();
-    let scripts = marks.chars().filter(|&c| primes(c) == 0 && c != '_');
-    let below: String = scripts.map(|c| letter(subscript(c).unwrap_or(c))).collect();
+    let scripts = marks.chars().filter(|&c| primes(c) == 0 && !"_{}".contains(c));
+    let script = |c: char| if "+-".contains(c) { c.to_string() } else { letter(c) };
+    let below: String = scripts.map(|c| script(subscript(c).unwrap_or(c))).collect();
     let below = if below.is_empty() { below } else { format!("_{{{below}}}") };
     let primes = "'".repeat(marks.chars().map(primes).sum());
     let font = if is_variable { "mathit" } else { "mathsf" };
@@ -190,7 +202,7 @@ pub fn formula(text: &str, is_variable: &dyn Fn(&str) -> bool) -> String {
             rest = after;
             continue;
         }
-        let length = word_length(rest);
+        let length = indexed_word_length(rest);
         formula += &match &rest[..length] {
             "" => sign(c),
             word => formula_word(word, is_variable(word)),

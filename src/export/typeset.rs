@@ -5,8 +5,10 @@ use super::latex;
 use crate::debugger::help::citation;
 use crate::machine::Rule;
 use crate::machines::Choice;
-use crate::rules::syntax::grammar::{Element, Grammar, elements};
-use crate::rules::syntax::{Definition, KEYWORDS, lexer};
+use crate::rules::syntax::dots::{self, Indexed};
+use crate::rules::syntax::grammar::{Element, Grammar, SortId, elements};
+use crate::rules::syntax::lexer::{self, Kind, Token};
+use crate::rules::syntax::{Definition, KEYWORDS};
 
 /// A rule longer than this has its right side on a line of its own.
 const ONE_LINE: usize = 58;
@@ -36,9 +38,12 @@ fn sides(notation: &str) -> Option<(&str, &str, &str)> {
     })
 }
 
-/// `text` with the signs that its ASCII stands for. `word` spells its words and quoted literals.
-fn with_signs(grammar: &Grammar, text: &str, word: impl Fn(&Element) -> Option<String>) -> String {
-    let Ok(tokens) = lexer::tokens(text, 0) else { return text.to_owned() };
+/// `tokens` with the signs that their ASCII stands for. `word` spells words and quoted literals.
+fn with_signs(
+    grammar: &Grammar,
+    tokens: &[Token],
+    word: impl Fn(&Element) -> Option<String>,
+) -> String {
     let has_angles = has_literal(grammar, "⟨");
     let sign = |element: &Element| match &*element.text {
         _ if let Some(word) = word(element) => word,
@@ -51,25 +56,88 @@ fn with_signs(grammar: &Grammar, text: &str, word: impl Fn(&Element) -> Option<S
     };
     let spaced =
         |element: &Element| [if element.spaced { " " } else { "" }, &sign(element)].concat();
-    elements(&tokens).iter().map(spaced).collect::<String>().trim_start().to_owned()
+    elements(tokens).iter().map(spaced).collect::<String>().trim_start().to_owned()
 }
 
 fn has_literal(grammar: &Grammar, sign: &str) -> bool {
     grammar.form_ids().flat_map(|form| grammar.literals(form)).any(|own| grammar[own] == sign)
 }
 
-/// A line of a rule file with the signs that its ASCII stands for. A quoted literal loses its
-/// quotes, unless it is a word that would then be taken for a metavariable.
-fn as_printed(machine: &Choice, text: &str) -> String {
-    let Some(definition) = machine.definition() else { return text.to_owned() };
-    let grammar = &definition.grammar;
-    let is_in_a_word = has_literal(grammar, "in") || text.starts_with("binder ");
-    with_signs(grammar, text, |element| match &*element.text {
-        word if element.quoted && grammar.root(word).is_some() => Some(format!("\"{word}\"")),
-        "notin" if !element.quoted => Some("∉".to_owned()),
-        "in" if !element.quoted && !is_in_a_word => Some("∈".to_owned()),
-        _ => None,
-    })
+/// Sets the parts of one rule or line.
+#[derive(Clone, Copy)]
+struct Setter<'a> {
+    definition: Option<&'a Definition>,
+    /// The rule or line has dots, so a letter may be an index, and `en` may be `eₙ`.
+    has_indices: bool,
+}
+
+impl<'a> Setter<'a> {
+    fn of(machine: &'a Choice, whole: &str) -> Setter<'a> {
+        let definition = machine.definition().map(|own| &**own);
+        let has_indices = definition.is_some_and(|own| own.grammar.reads_dots)
+            && lexer::tokens(whole, 0).is_ok_and(|tokens| dots::has_dots(&tokens));
+        Setter { definition, has_indices }
+    }
+
+    /// `text` with the signs that its ASCII stands for. A quoted literal loses its quotes, unless
+    /// it is a word that would then be taken for a metavariable.
+    fn as_printed(self, text: &str) -> String {
+        let (Some(definition), Ok(mut tokens)) = (self.definition, lexer::tokens(text, 0)) else {
+            return text.to_owned();
+        };
+        if self.has_indices {
+            tokens = with_indices(definition, &tokens);
+        }
+        let grammar = &definition.grammar;
+        let is_in_a_word = has_literal(grammar, "in") || text.starts_with("binder ");
+        with_signs(grammar, &tokens, |element| match &*element.text {
+            word if element.quoted && grammar.root(word).is_some() => Some(format!("\"{word}\"")),
+            "notin" if !element.quoted => Some("∉".to_owned()),
+            "in" if !element.quoted && !is_in_a_word => Some("∈".to_owned()),
+            "forall" if self.has_indices && !has_literal(grammar, "forall") => Some("∀".to_owned()),
+            _ => None,
+        })
+    }
+
+    /// Notation as mathematics, with keywords upright and metavariables in italics.
+    fn math(self, text: &str) -> String {
+        let is_letter = |word: &str| matches!(word.as_bytes(), [b'a'..=b'z']);
+        let is_variable = |word: &str| match self.definition {
+            Some(Definition { grammar, .. }) => {
+                grammar.root(word).is_some()
+                    || (self.has_indices && is_letter(word) && !has_literal(grammar, word))
+            }
+            None => {
+                word.chars().filter(|c| c.is_alphabetic() && !latex::is_script(*c)).count() == 1
+            }
+        };
+        latex::formula(text, &is_variable)
+    }
+}
+
+/// `tokens` with one for each spelling of the dots, and with indices spelled as in LaTeX.
+fn with_indices<'t>(definition: &Definition, tokens: &[Token<'t>]) -> Vec<Token<'t>> {
+    let Definition { grammar, syntax, .. } = definition;
+    let is_no_number = |word: &str| {
+        grammar.root(word).is_some_and(|(_, sort)| !grammar.is_within(sort, SortId::INTEGER))
+    };
+    let respelled = |word: &str| match grammar.root(word) {
+        Some(_) => {
+            let Indexed { family, letter, offset } = Indexed::of(word)?;
+            let (stem, primes) = family.split_at(family.trim_end_matches('\'').len());
+            let letter = letter.filter(|_| offset != 0)?;
+            Some(format!("{stem}_{{{letter}{offset:+}}}{primes}"))
+        }
+        None if syntax.spellings.contains_key(word) => None,
+        None => dots::with_index_marked(word).filter(|own| grammar.root(own).is_some()),
+    };
+    let mut tokens = dots::joined(tokens, is_no_number);
+    for token in tokens.iter_mut().filter(|own| own.kind == Kind::Word && !own.quoted) {
+        if let Some(word) = respelled(&token.text) {
+            token.text = word.into();
+        }
+    }
+    tokens
 }
 
 /// A conclusion from a run, with the signs that a file in ASCII stands for. Its words stay.
@@ -78,66 +146,61 @@ pub(super) fn conclusion_as_printed(definition: &Definition, text: &str) -> Stri
     if !definition.is_ascii || text.contains('"') || text.contains("--") {
         return text.to_owned();
     }
-    with_signs(&definition.grammar, text, |element| element.is_word.then(|| element.text.clone()))
-}
-
-/// Notation as mathematics, with keywords upright and metavariables in italics.
-fn math(machine: &Choice, text: &str) -> String {
-    let is_variable = |word: &str| match machine.definition() {
-        Some(definition) => definition.grammar.root(word).is_some(),
-        None => word.chars().filter(|c| c.is_alphabetic() && !latex::is_script(*c)).count() == 1,
-    };
-    latex::formula(text, &is_variable)
+    let Ok(tokens) = lexer::tokens(text, 0) else { return text.to_owned() };
+    with_signs(&definition.grammar, &tokens, |element| {
+        element.is_word.then(|| element.text.clone())
+    })
 }
 
 /// Premises over a bar, in as many rows as they need, and the conclusion under it.
-fn over_bar(machine: &Choice, figure: &Figure) -> String {
+fn over_bar(setter: Setter, figure: &Figure) -> String {
     let set = |text: &str| {
-        let lines = latex::wrap(text, BAR).into_iter().map(|line| math(machine, line));
+        let lines = latex::wrap(text, BAR).into_iter().map(|line| setter.math(line));
         latex::stacked(&Vec::from_iter(lines), 'l')
     };
-    let premises = Vec::from_iter(figure.premises.iter().map(|own| as_printed(machine, own)));
+    let premises = Vec::from_iter(figure.premises.iter().map(|own| setter.as_printed(own)));
     let row = |row: &[String]| Vec::from_iter(row.iter().map(|own| set(own))).join("\\qquad ");
     let rows = in_rows(&premises, BAR + GAP, |premise| latex::breadth(premise) + GAP);
     let above = latex::stacked(&Vec::from_iter(rows.into_iter().map(row)), 'c');
-    let below = set(&as_printed(machine, &figure.conclusion));
+    let below = set(&setter.as_printed(&figure.conclusion));
     format!("$\\displaystyle\\frac{{\\strut {above}}}{{\\strut {below}}}$")
 }
 
 /// A rule as a transition, with any conditions below it.
-fn transition(machine: &Choice, rule: &Rule) -> String {
+fn transition(setter: Setter, rule: &Rule) -> String {
     let is_split = |&(transition, condition): &(&str, &str)| {
         sides(transition).is_some_and(|(.., right)| !right.is_empty())
             && !condition.contains(" then ")
     };
-    let whole = as_printed(machine, &rule.notation);
+    let whole = setter.as_printed(&rule.notation);
     let split = |keyword| whole.rsplit_once(keyword).filter(is_split);
     let (notation, condition) = split(" where ").or(split(" if ")).unwrap_or((&whole, ""));
     let body = match sides(notation) {
         Some((left, arrow, right)) if notation.chars().count() > ONE_LINE => format!(
             "${}$\\newline\\hspace*{{2em}}${}$",
-            math(machine, left),
-            math(machine, &format!("{arrow} {right}"))
+            setter.math(left),
+            setter.math(&format!("{arrow} {right}"))
         ),
-        _ => format!("${}$", math(machine, notation)),
+        _ => format!("${}$", setter.math(notation)),
     };
     let condition = match condition {
         "" => String::new(),
-        _ => format!("\\newline\\hspace*{{2em}}where ${}$", math(machine, condition)),
+        _ => format!("\\newline\\hspace*{{2em}}where ${}$", setter.math(condition)),
     };
     body + &condition
 }
 
 fn latex_rule(machine: &Choice, rule: &Rule) -> String {
+    let setter = Setter::of(machine, &rule.notation);
     let dagger = if rule.extension { "$^\\dagger$" } else { "" };
     let name = format!("\\textsc{{{}}}{dagger}", latex::prose(&rule.name));
     let (body, gap) = match Figure::of(machine, rule) {
-        Some(figure) => (over_bar(machine, &figure), "\\\\ \\noalign{\\bigskip}"),
-        None => (transition(machine, rule), "\\\\[0.6ex]"),
+        Some(figure) => (over_bar(setter, &figure), "\\\\ \\noalign{\\bigskip}"),
+        None => (transition(setter, rule), "\\\\[0.6ex]"),
     };
     let sentence = rule.sentence_with(|name| Some(format!("\u{1}{name}\u{1}")));
     let typeset = |(at, part): (usize, &str)| {
-        if at % 2 == 0 { latex::prose(part) } else { format!("${}$", math(machine, part)) }
+        if at % 2 == 0 { latex::prose(part) } else { format!("${}$", setter.math(part)) }
     };
     let words: String = sentence.split('\u{1}').enumerate().map(typeset).collect();
     let words = if words.is_empty() { words } else { format!("\\newline{{\\small {words}}}") };
@@ -159,23 +222,28 @@ pub fn latex(machine: &Choice) -> String {
         ),
     };
     let is_keyword = |word: &str| machine.definition().is_some() && KEYWORDS.contains(&word);
-    let printed = |lines: &[String]| -> Vec<String> {
-        let indent = |line: &str| if line.starts_with(' ') { " " } else { "" };
-        lines.iter().map(|line| indent(line).to_owned() + &as_printed(machine, line)).collect()
-    };
-    let plain = |line: &String| match line.split_once(' ').filter(|(word, _)| is_keyword(word)) {
-        Some((keyword, rest)) => format!("\\textbf{{{keyword}}} ${}$ \\\\", math(machine, rest)),
-        None => {
+    let plain = |setter: Setter, line: &str| match line.split_once(' ') {
+        Some((keyword, rest)) if is_keyword(keyword) => {
+            format!("\\textbf{{{keyword}}} ${}$ \\\\", setter.math(rest))
+        }
+        _ => {
             let indent = if line.starts_with(' ') { "\\quad " } else { " " };
-            format!("\\hangindent=3em{indent}${}$ \\\\", math(machine, line.trim()))
+            format!("\\hangindent=3em{indent}${}$ \\\\", setter.math(line.trim()))
         }
     };
-    let production = |line: &String| match line.split_once("::=") {
+    let production = |setter: Setter, line: &str| match line.split_once("::=") {
         Some((names, body)) => {
-            let [names, body] = [names, body].map(|part| math(machine, part.trim()));
+            let [names, body] = [names, body].map(|part| setter.math(part.trim()));
             format!("${names}$ & ${{}}::= {body}$ \\\\")
         }
-        None => format!("& {}", plain(line)),
+        None => format!("& {}", plain(setter, line)),
+    };
+    let rows = |lines: &[String], set: &dyn Fn(Setter, &str) -> String| {
+        let row = |line: &String| {
+            let (setter, indent) = (Setter::of(machine, line), line.starts_with(' '));
+            set(setter, &[if indent { " " } else { "" }, &setter.as_printed(line)].concat())
+        };
+        lines.iter().map(row).collect()
     };
     let [state, compiler] = spec.headings;
     let [title, source] = [&spec.title, &citation(spec)].map(|text| latex::prose(text));
@@ -187,10 +255,10 @@ pub fn latex(machine: &Choice) -> String {
     [
         PREAMBLE.to_owned(),
         format!("\\section*{{{title}}}\n{source}"),
-        table(state, "r@{}", printed(&spec.state).iter().map(production).collect()),
+        table(state, "r@{}", rows(&spec.state, &production)),
         table("Rules", "l", spec.rules().map(|rule| latex_rule(machine, rule)).collect()),
         if has_extensions { FOOTNOTE } else { "" }.to_owned(),
-        table(compiler, "", printed(&spec.compiler).iter().map(plain).collect()),
+        table(compiler, "", rows(&spec.compiler, &plain)),
         "% To here.\n\\end{document}\n".to_owned(),
     ]
     .concat()
@@ -198,7 +266,7 @@ pub fn latex(machine: &Choice) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::as_printed;
+    use super::Setter;
     use crate::machines::choose;
 
     #[test]
@@ -212,7 +280,7 @@ mod tests {
             ("<n1 >= n2, n1 < 3> => <n1 != 0, hole>", "⟨n1 ≥ n2, n1 < 3⟩ ⇒ ⟨n1 ≠ 0, ▢⟩"),
             (r#"t ::= t1 "->" t2 | "|" t | "n""#, r#"t ::= t1 → t2 | | t | "n""#),
         ] {
-            assert_eq!(as_printed(&machine, typed), printed);
+            assert_eq!(Setter::of(&machine, typed).as_printed(typed), printed);
         }
     }
 }

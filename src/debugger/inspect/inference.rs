@@ -68,7 +68,7 @@ impl Side {
     pub fn figure(&self, rule: &Rule) -> Option<Figure> {
         let file = self.choice.definition()?;
         let rule = file.rules.get(rule.id.slot as usize).filter(|rule| has_premises(rule))?;
-        let premises = rule.premises.iter().map(|&span| file.files.text(span)).collect();
+        let premises = file.premise_texts(rule);
         Some(Figure { premises, conclusion: file.files.text(rule.conclusion) })
     }
 

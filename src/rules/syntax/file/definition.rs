@@ -15,6 +15,13 @@ use crate::text::{Diagnostic, Source, Span};
 /// The words that give a part of the state to a pane, in the order of the panes.
 pub const PANES: [&str; 5] = ["control", "stack", "environment", "dump", "heap"];
 
+/// A `for each i` or a `∀i`, and the number of the premise that it is printed with.
+#[derive(Clone, Debug)]
+pub struct Quantified {
+    pub premise: usize,
+    pub quantifier: Span,
+}
+
 #[derive(Clone, Debug)]
 pub struct NamedRule {
     pub name: String,
@@ -23,6 +30,7 @@ pub struct NamedRule {
     /// Its conclusion, and its premises and side conditions in the order written.
     pub conclusion: Span,
     pub premises: Vec<Span>,
+    pub quantified: Vec<Quantified>,
     pub has_bar: bool,
     pub is_beta: bool,
     /// The paper that the machine comes from does not have it.
@@ -88,17 +96,6 @@ impl Definition {
     /// The clauses of the rules for the machine's own step.
     pub fn transitions(&self) -> impl Iterator<Item = &Clause> {
         self.rules_of(Predicate::Step).map(|(_, rule)| &rule.clause)
-    }
-
-    /// A rule on one line.
-    pub fn notation(&self, rule: &NamedRule) -> String {
-        let span = rule.clause.span;
-        if !rule.has_bar && rule.premises.iter().all(|&own| span.to(own) == span) {
-            return self.files.text(span);
-        }
-        let premises: Vec<_> = rule.premises.iter().map(|&span| self.files.text(span)).collect();
-        let word = if premises.is_empty() { "" } else { " where " };
-        format!("{}{word}{}", self.files.text(rule.conclusion), premises.join(", "))
     }
 
     /// The text of `span`, where an item in a run has the index that `value_of` its counter gives.

@@ -14,6 +14,7 @@ mod items;
 mod lints;
 mod loops;
 mod lowering;
+mod notation;
 mod premises;
 mod reader;
 mod rules;

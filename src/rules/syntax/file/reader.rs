@@ -63,7 +63,11 @@ impl Reader<'_> {
     }
 
     pub fn lowered(&mut self, whole: NodeId, role: Role) -> Parsed<Clause> {
-        Clause::read(&mut self.parser.tree, self.grammar, whole, role, &self.quantifiers)
+        let clause =
+            Clause::read(&mut self.parser.tree, self.grammar, whole, role, &self.quantifiers)?;
+        // The parser never saw a quantifier at its end.
+        let span = self.quantifiers.iter().map(|own| own.span).fold(clause.span, Span::to);
+        Ok(Clause { span, ..clause })
     }
 
     pub fn has_states(&self) -> bool {

@@ -6,8 +6,10 @@ use indexmap::IndexMap;
 
 use super::clause::Predicate;
 use super::definition::NamedRule;
+use super::dotted::Quantifier;
 use super::items::{Item, Items, Kind};
 use super::lowering::Role;
+use super::notation::{as_written, condition_span};
 use super::premises::{as_conclusion, judgements_of};
 use super::reader::{Reader, used_twice};
 use super::written::Surroundings;
@@ -102,8 +104,9 @@ impl Reader<'_> {
             whole.parts.iter().copied().partition(is_condition);
         premises.extend(conditions);
         premises.sort_by_key(|&id| tree[id].span.start);
-        let first_condition = whole.parts.get(written.len()).map(|&id| tree[id].span.start);
-        let conclusion = conclusion_span(item, whole.span, first_condition);
+        let first_condition = whole.parts.get(written.len()).map(|&id| condition_span(tree, id));
+        let conclusion = conclusion_span(item, whole.span, first_condition, &self.quantifiers);
+        let (premise_spans, quantified) = as_written(tree, &premises, &self.quantifiers);
         let (predicates, sides, role) = match written[..] {
             [left, right] => (vec![Predicate::Step], [left, right], Role::Plain),
             _ => {
@@ -123,7 +126,8 @@ impl Reader<'_> {
             name: label.name,
             predicates,
             conclusion,
-            premises: premises.iter().map(|&id| tree[id].span).collect(),
+            premises: premise_spans,
+            quantified,
             has_bar: item.figure.is_some(),
             is_beta: label.is_beta,
             is_extension: label.is_extension,
@@ -216,8 +220,15 @@ impl Reader<'_> {
 }
 
 /// The part of `whole` before the `where` or `if` that the conditions follow.
-fn conclusion_span(item: &Item, whole: Span, first_condition: Option<u32>) -> Span {
-    let Some(end) = first_condition else { return whole };
+fn conclusion_span(
+    item: &Item,
+    whole: Span,
+    first_condition: Option<Span>,
+    quantifiers: &[Quantifier],
+) -> Span {
+    let Some(first) = first_condition else { return whole };
+    let starts = quantifiers.iter().map(|own| own.span.start).filter(|&start| start > whole.start);
+    let end = starts.fold(first.start, u32::min);
     let before = Span { end, ..whole }.range();
     let tokens = lexer::tokens(item.slice(&before), before.start).unwrap_or_default();
     span_of(&tokens[..tokens.len().saturating_sub(1)])
