@@ -272,6 +272,11 @@ impl Trial {
         self.ending == Ending::Halted
     }
 
+    /// Whether `load` failed, so that there was no run.
+    pub fn is_refused(&self) -> bool {
+        matches!(self.ending, Ending::NotLoaded(_))
+    }
+
     pub fn is_stuck(&self) -> bool {
         matches!(self.ending, Ending::Stuck(..) | Ending::NotLoaded(_))
     }

@@ -16,6 +16,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use crate::machines::{Choice, choose};
+use crate::teaching::trial::Trial;
 use crate::text::{Error, Result, grouped};
 use crate::timeline::Progress;
 use judge::Judge;
@@ -39,6 +40,8 @@ pub struct Report {
     /// The different programs that ran to a result, and to the same one on both machines.
     pub programs: u64,
     pub uncounted: BTreeMap<Reason, u64>,
+    /// The programs that `load` refused. They are outside the language, and were not run.
+    refused: u64,
     pub counterexample: Option<Counterexample>,
     pub unfired: Vec<String>,
     /// The rules that fired only in programs that did not count.
@@ -79,14 +82,18 @@ impl Report {
     fn refusal(&self, own: &Choice, other: Option<&Choice>) -> Error {
         let names =
             [own].into_iter().chain(other).map(Choice::name).collect::<Vec<_>>().join(" and ");
-        if self.programs == 0 && self.uncounted.keys().all(|&reason| reason == Reason::Unreadable) {
+        if self.programs + self.refused == 0
+            && self.uncounted.keys().all(|&reason| reason == Reason::Unreadable)
+        {
             let hint = "testing needs `.lc` or a rule file's grammar, which both must read";
             return Error::refused(format!("no program could be made for {names}")).hint(hint);
         }
         let idle =
             (self.programs > 0).then(|| format!("{} halted at once", grouped(self.programs)));
         let reasons = self.reasons(own, other).map(|(count, why)| format!("{count} {why}"));
-        let hint = idle.into_iter().chain(reasons).collect::<Vec<_>>().join("; ");
+        let refused =
+            (self.refused > 0).then(|| format!("{} refused by `load`", grouped(self.refused)));
+        let hint = idle.into_iter().chain(reasons).chain(refused).collect::<Vec<_>>().join("; ");
         let message =
             format!("nothing was tested: no program took a step and ran to a result on {names}");
         Error::refused(message).hint(format!("of those tried, {hint}"))
@@ -118,6 +125,7 @@ pub fn test(
         let enough = if failures.is_empty() { effort.saturating_mul(RUN) } else { count };
         if (report.programs >= count && has_stepped)
             || tried >= enough
+            || report.refused >= enough.saturating_mul(RUN)
             || !progress(report.programs)
         {
             break;
@@ -130,10 +138,15 @@ pub fn test(
             continue;
         }
         let Some((verdict, trials)) = judge.judge(&case) else { continue };
-        tried += 1;
+        let is_refused = !trials.is_empty() && trials.iter().all(Trial::is_refused);
+        tried += u64::from(!is_refused);
         has_run |= !trials.is_empty();
         supply.learn(&case.sketch, case.meaning, &trials);
         match verdict {
+            _ if is_refused => {
+                report.refused += 1;
+                suspects.extend((verdict == Verdict::Suspect).then_some(case));
+            }
             Verdict::Passed => {
                 report.programs += 1;
                 tested.extend(trials[0].fired.keys());
