@@ -7,6 +7,8 @@ use serde_json::{Value, json};
 const IMP: &str = "tests/proofs/imp-big.rules";
 const TYPING: &str = "tests/proofs/typing.rules";
 const SEVEN: &str = "tests/proofs/seven.rules";
+const INDICES: &str = "tests/proofs/indices.rules";
+const CALLS: [&str; 2] = ["tests/testing/calls.rules", "tests/testing/calls-big.rules"];
 const SMALL: &str = "tests/machines/premises.rules";
 
 const LOOP: &str = "my_sum := 0; x1 := 0; while x1 < 10 do (my_sum := my_sum + x1; x1 := x1 + 1)";
@@ -191,6 +193,72 @@ fn listings_set_premises_over_a_bar() {
 }
 
 #[test]
+fn listings_keep_quantifiers_and_indices() {
+    let listing = |format| vmdbg(&["machines", INDICES, "--format", format]).out;
+    insta::assert_snapshot!("indices-text", listing("text"));
+    insta::assert_snapshot!("indices-latex", listing("latex"));
+    let page = on("trace", INDICES, "sum(1, 2)", &["--format", "html"]).out;
+    assert!(page.contains("ki for each i"));
+}
+
+/// Each rule is written out again from its one-line form, and then from its figure.
+#[test]
+fn a_printed_rule_reads_back_as_the_same_rule() {
+    let about: Value = serde_json::from_str(&vmdbg(&["machines", INDICES, "--json"]).out).unwrap();
+    let file = std::fs::read_to_string(INDICES).unwrap();
+    let (declarations, _) = file.split_once("[Num]").unwrap();
+    let text = |value: &Value| value.as_str().unwrap().to_owned();
+    let on_a_line =
+        |rule: &Value| format!("[{}] {}\n", text(&rule["name"]), text(&rule["notation"]));
+    let over_a_bar = |rule: &Value| {
+        let premises = Vec::from_iter(rule["premises"].as_array().unwrap().iter().map(text));
+        let [name, conclusion] = ["name", "conclusion"].map(|key| text(&rule[key]));
+        format!("\n{}\n───── {name}\n{conclusion}\n", premises.join("    "))
+    };
+    let rules = about["rules"].as_array().unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("again.rules");
+    for again in
+        [rules.iter().map(on_a_line).collect::<String>(), rules.iter().map(over_a_bar).collect()]
+    {
+        std::fs::write(&path, [declarations, &again].concat()).unwrap();
+        for (program, result) in [
+            ("sum(1, 2, 3)", "6"),
+            ("all(1, 1)", "2"),
+            ("all(1, 0)", "stuck"),
+            ("two(2, 2, 2)", "6"),
+            ("two(2, 1)", "stuck"),
+            ("zeros(0, 0)", "2"),
+            ("zeros(0, 1)", "stuck"),
+            ("absent(p, q, r)", "0"),
+            ("absent(p, q, p)", "stuck"),
+            ("new(5, 5)", "2"),
+            ("old(1, 2)", "0"),
+        ] {
+            let Ran { out, err, .. } = on("run", path.to_str().unwrap(), program, &[]);
+            assert!([&*out, &err].concat().starts_with(result), "{program}: {out}{err}\n{again}");
+        }
+    }
+}
+
+#[test]
+fn the_answers_to_exercises_with_dots_pass_the_check() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("answer.trace");
+    for (machine, subcommand, steps) in [(CALLS[0], "trace", "3..8"), (CALLS[1], "prove", "10..30")]
+    {
+        let programs = vmdbg(&["exercise", "-m", machine, "--steps", steps, "--count", "8"]).out;
+        assert_eq!(programs.lines().count(), 8);
+        for program in programs.lines() {
+            let answer = on(subcommand, machine, program, &["--format", "trace"]).out;
+            std::fs::write(&path, &answer).unwrap();
+            let marked = vmdbg(&["check", path.to_str().unwrap(), "-m", machine]);
+            assert_eq!(marked.code, 0, "{answer}\n{}{}", marked.out, marked.err);
+        }
+    }
+}
+
+#[test]
 #[ignore = "needs pdflatex and ebproof"]
 fn pdflatex_builds_each_document_within_its_margins() {
     let long = format!("x := {}; y := x * x * x * x", "1234567890".repeat(20));
@@ -203,8 +271,8 @@ fn pdflatex_builds_each_document_within_its_margins() {
         ("sestoft", r"let f = \x. x in f f"),
     ];
     let proofs = proofs.map(|(machine, program)| prove(machine, program, &["--format", "latex"]));
-    let rules =
-        [IMP, TYPING, SEVEN, SMALL].map(|own| vmdbg(&["machines", own, "--format", "latex"]));
+    let rules = [IMP, TYPING, SEVEN, SMALL, INDICES, CALLS[0], CALLS[1]]
+        .map(|own| vmdbg(&["machines", own, "--format", "latex"]));
     let folder = tempfile::tempdir().unwrap();
     for ran in proofs.into_iter().chain(rules) {
         assert_eq!(ran.code, 0, "{}", ran.err);

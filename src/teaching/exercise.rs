@@ -59,9 +59,11 @@ pub fn programs(
         let program = generator.program(1 + (fruitless % deepest) as usize);
         let text = program.sketch.text();
         work += text.len() as u64;
+        let mut has_halted = false;
         let mut serves = |text: &str| {
             let Some(trial) = trial::run(text, machine, budget) else { return false };
             work += trial.work;
+            has_halted |= trial.halted();
             let has_all = |used: &FxHashSet<u32>| {
                 wanted.iter().all(|slots| slots.iter().any(|slot| used.contains(slot)))
             };
@@ -74,12 +76,15 @@ pub fn programs(
         };
         let longest =
             (30 + CHARACTERS_A_STEP.saturating_mul(*steps.end())).min(240) + fruitless / 500;
-        if text.len() as u64 > 2 * longest || !serves(&text) {
-            continue;
+        if text.len() as u64 <= 2 * longest && generator.is_clear(&program.sketch) && serves(&text)
+        {
+            let tidy = generator.tidy(&text, machine, program.is_guessed);
+            if tidy.chars().count() as u64 <= longest && serves(&tidy) && found.insert(tidy) {
+                (fruitless, work) = (0, 0);
+            }
         }
-        let tidy = generator.tidy(&text, machine, program.is_guessed);
-        if tidy.chars().count() as u64 <= longest && serves(&tidy) && found.insert(tidy) {
-            (fruitless, work) = (0, 0);
+        if has_halted {
+            generator.learn(&program.sketch);
         }
     }
     Ok(found.into_iter().collect())

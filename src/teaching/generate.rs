@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use super::draw::Drawer;
+use super::forms::{self, written};
 use super::sizes::Sizes;
-use super::sketch::{Name, Piece, Sketch};
+use super::sketch::{Name, Sketch};
 use super::trial;
 use crate::lang::lambda::{self, Dialect, Style};
 use crate::lang::{Language, Numerals};
 use crate::machines::{Choice, Program};
 use crate::rules::print_program;
-use crate::rules::syntax::grammar::{FormId, Signature, SignatureId, SortId, Symbol, laid_out};
+use crate::rules::syntax::grammar::{FormId, Signature, SignatureId, SortId, laid_out};
 use crate::rules::syntax::tree::{Node, NodeId};
 use crate::rules::syntax::{Clause, Definition};
 use crate::text::{Source, deeper};
@@ -76,12 +78,14 @@ pub struct Generated {
     pub is_guessed: bool,
 }
 
-pub struct Generator {
+pub struct Generator<'a> {
     rng: Rng,
     /// The forms of `.lc` that all the machines take.
     forms: Vec<&'static str>,
     names: Vec<&'static str>,
     definition: Option<Arc<Definition>>,
+    /// If the grammar has dots, this makes the programs that are not those of `.lc`.
+    drawer: Option<Drawer<'a>>,
     /// The other forms of its programs.
     others: Vec<SignatureId>,
     /// Whether the program being made may have such forms, and whether it has.
@@ -95,9 +99,9 @@ pub struct Generator {
     ends_by_size: bool,
 }
 
-impl Generator {
+impl<'a> Generator<'a> {
     /// Programs for the first of `machines`, with only the forms of `.lc` that the others have too.
-    pub fn new(machines: &[&Choice], seed: u64) -> Generator {
+    pub fn new(machines: &[&'a Choice], seed: u64) -> Generator<'a> {
         let is_taken = |text: &str| {
             let program = Program::parse(Source::new("", text), Language::Lc, Numerals::Integers);
             program
@@ -110,14 +114,21 @@ impl Generator {
         let mut others = Vec::new();
         if let Some(Definition { grammar, programs, .. }) = definition.as_deref() {
             let is_known = |literal| LITERALS.split(' ').any(|known| known == grammar[literal]);
-            let is_other = |&&id: &&SignatureId| !grammar.literals(grammar[id].form).all(is_known);
+            let is_other = |&&id: &&SignatureId| {
+                !grammar.literals(grammar[id].form).all(is_known)
+                    || grammar[id].slots.iter().any(|&slot| grammar[slot].sequence.is_some())
+            };
             others.extend(grammar[*programs].signatures.iter().filter(is_other));
         }
         let definitions = || machines.iter().flat_map(|machine| machine.definition());
         let is_free = |name: &&str| definitions().all(|own| !own.syntax.reserves(name));
-        let names = NAMES.into_iter().chain(["u", "w"]).filter(is_free).take(NAMES.len()).collect();
+        let names: Vec<Name> =
+            NAMES.into_iter().chain(["u", "w"]).filter(is_free).take(NAMES.len()).collect();
         let sizes = definition.as_ref().map(|own| Sizes::of(&own.grammar)).unwrap_or_default();
+        let dotted = machines[0].definition().filter(|own| forms::has_dots(own));
+        let drawer = dotted.and_then(|own| Drawer::new(own, &names, Rng::with_seed(seed).fork()));
         Generator {
+            drawer,
             rng: Rng::with_seed(seed),
             forms,
             names,
@@ -170,17 +181,34 @@ impl Generator {
     pub fn program(&mut self, depth: usize) -> Generated {
         self.may_guess = !self.others.is_empty() && self.rng.bool();
         (self.has_guessed, self.drawn) = (false, 0);
+        let is_dotted = self.drawer.is_some();
         let sketch = match self.definition.clone() {
-            _ if self.has("λ") && self.has("integer") => {
+            _ if self.has("λ") && self.has("integer") && !(self.may_guess && is_dotted) => {
                 self.typed(&Type::Integer, &Vec::new(), depth)
             }
             Some(definition) if !self.has("λ") || self.may_guess || self.rng.u8(..4) == 0 => {
                 self.has_guessed = true;
-                self.of_sort(&definition, definition.programs, &mut Vec::new(), depth)
+                match &mut self.drawer {
+                    Some(drawer) => drawer.program(depth),
+                    None => self.of_sort(&definition, definition.programs, &mut Vec::new(), depth),
+                }
             }
             _ => Sketch::of("_ _", [(); 2].map(|()| self.pure(&[], depth))),
         };
         Generated { sketch, is_guessed: self.has_guessed }
+    }
+
+    /// Whether a student could tell what the program means. One that is drawn for a test may have a
+    /// free variable, or a parameter twice.
+    pub fn is_clear(&self, program: &Sketch) -> bool {
+        self.drawer.is_none() || (program.is_closed() && !program.any(&Sketch::repeats_a_parameter))
+    }
+
+    /// Takes note of a program that halted.
+    pub fn learn(&mut self, program: &Sketch) {
+        if let Some(drawer) = &mut self.drawer {
+            drawer.learn(program);
+        }
     }
 
     /// The smallest programs, to put in the place of larger ones.
@@ -499,29 +527,4 @@ impl Generator {
             _ => self.lisp(definition, depth.saturating_sub(1)),
         }
     }
-}
-
-/// A form of the grammar, with `parts` in its slots.
-pub fn written(definition: &Definition, signature: &Signature, parts: Vec<Sketch>) -> Sketch {
-    let grammar = &definition.grammar;
-    let form = &grammar[signature.form];
-    let fill = |(slot, part): (usize, Sketch)| match part.pieces[..] {
-        [Piece::Variable(name)] if grammar.is_within(signature.slots[slot], SortId::NAME) => {
-            match form.binders.iter().find(|binder| binder.name == slot) {
-                Some(binder) => Piece::Binder(name, binder.scope.clone()),
-                None => Piece::Label(name),
-            }
-        }
-        _ => Piece::Part(Sketch { sort: Some(signature.slots[slot]), ..part }),
-    };
-    let (mut parts, mut pieces) = (parts.into_iter().enumerate().map(fill), Vec::new());
-    for (symbol, piece) in form.symbols.iter().zip(&signature.layout) {
-        pieces.extend((!pieces.is_empty() && piece.spaced).then(|| Piece::Text(" ".to_owned())));
-        pieces.push(match symbol {
-            Symbol::Slot if let Some(part) = parts.next() => part,
-            _ => Piece::Text(piece.text.clone()),
-        });
-    }
-    let is_bare = ![form.symbols.first(), form.symbols.last()].contains(&Some(&Symbol::Slot));
-    Sketch { pieces, is_bare, sort: None }
 }

@@ -2,7 +2,9 @@
 //! checking traces that were made by hand.
 
 pub mod check;
+mod draw;
 pub mod exercise;
+mod forms;
 mod generate;
 mod lambda;
 mod observed;

@@ -159,13 +159,20 @@ impl<'a> Reader<'a> {
         let binds = !grammar[value.form()].binders.is_empty();
         // Beside a program, what a closure holds is an environment, some code or some frames.
         let is_machinery = |&slot: &SortId| {
+            if grammar[slot].sequence.is_some() {
+                // The items of a tuple or a record may be tuples or records.
+                let mut parts = grammar.signatures_of(slot).flat_map(|link| &link.slots);
+                return !parts.any(|&part| grammar.has_form(part, value.form()));
+            }
             grammar.map(slot).is_some()
                 || grammar[slot].is_context
                 || (grammar[slot].list.is_some() && signature.rest.is_none())
                 || grammar.is_equivalent(slot, definition.programs)
                 || definition.panes[1].iter().any(|stack| grammar.sort_named(stack) == Some(slot))
         };
-        let is_closure = has_functions && !is_syntax && signature.slots.iter().any(is_machinery);
+        let is_link = grammar[value.form()].link_of.is_some();
+        let is_closure =
+            has_functions && !is_syntax && !is_link && signature.slots.iter().any(is_machinery);
         if !self.is_exact && (binds || shape.contains(&"λ") || is_closure) {
             // The closure of a number is that number.
             return Some(match self.engine.parts(value)[..] {

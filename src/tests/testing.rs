@@ -1,5 +1,7 @@
 //! The verdicts of `vmdbg test` on right machines and on wrong ones.
 
+mod sequences;
+
 use super::rule_files::written;
 use super::{assert_has, cases, open_by, read, steps, try_open_by};
 use crate::machines::{Choice, Route, choose};
@@ -97,6 +99,19 @@ fn the_programs_that_do_not_count_are_reported_with_their_rules() {
         ["callcc", "store"].iter().all(|rule| unseen.contains(&rule.to_string())),
         "{unseen:?}"
     );
+}
+
+#[test]
+fn a_program_that_load_refuses_is_no_run() {
+    let rules = "n ::= integer\nt ::= n | box(t)\nstate t\nhalt n → n\n[open] box(t) → t\n";
+    let picky = written(&format!("{rules}load t → t  where t = box(box(t′))")).unwrap();
+    let report = test(&picky, "", 30).unwrap();
+    assert_eq!((report.programs, report.uncounted), (30, [].into()));
+    assert_eq!(test(&machine("ccs"), "", 100).unwrap().uncounted.get(&Reason::Stuck), None);
+    let closed = "t ::= leaf | box(t)\nstate t\nload t → t  where t = box(t)\nhalt leaf → leaf\n\
+                  [open] box(t) → t";
+    let closed = written(closed).unwrap();
+    assert_has(&test(&closed, "", 30).err().unwrap(), "refused by `load`");
 }
 
 #[test]

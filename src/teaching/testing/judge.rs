@@ -305,8 +305,9 @@ impl<'a> Judge<'a> {
             return false;
         };
         let Definition { grammar, tree, programs, rules, halts, .. } = &**definition;
+        let is_sequence = |form: FormId| form == FormId::END || grammar[form].link_of.is_some();
         let form = match trial.ending {
-            Ending::Stuck(_, Some(form)) if form.is_written() => form,
+            Ending::Stuck(_, Some(form)) if form.is_written() && !is_sequence(form) => form,
             Ending::NotLoaded(_) if matches!(case.meaning, Meaning::Sound(_)) => {
                 return !case.is_guessed
                     || shapes(&case.sketch).any(|own| !record.loaded.contains(&own));

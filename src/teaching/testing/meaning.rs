@@ -25,7 +25,8 @@ pub enum Meaning {
     Unknown,
     /// It runs for very long, or for ever.
     Endless,
-    /// It reads an unbound variable, divides by zero, or has a type error such as `pred true`.
+    /// It reads an unbound variable, divides by zero, has a type error such as `pred true`, or
+    /// has two parameters of one name.
     Nonsense,
 }
 
@@ -94,7 +95,9 @@ impl Features {
 
     pub fn meaning(self, program: &Sketch) -> Meaning {
         let is_closed = program.is_closed();
-        if (!is_closed && !self.globals) || program.any(&is_recursive_value) {
+        // Machines differ on which of two parameters with one name hides the other.
+        let is_disputed = |node: &Sketch| is_recursive_value(node) || node.repeats_a_parameter();
+        if (!is_closed && !self.globals) || program.any(&is_disputed) {
             return Meaning::Nonsense;
         }
         // A machine may go on from an unknown form to any part, so each that can be is tried alone.
@@ -238,6 +241,7 @@ impl Evaluator {
         self.fuel = self.fuel.checked_sub(1).ok_or(Meaning::Endless)?;
         self.found.cost = self.found.cost.saturating_add(1);
         match &node.pieces[..] {
+            _ if !node.is_phrase() => Err(Meaning::Unknown),
             [Piece::Integer(number)] => self.number(number.clone()),
             [Piece::Variable(name)] => self.look_up(name, scope),
             _ => deeper(|| self.form(node, scope)),

@@ -4,7 +4,6 @@
 //! gives a verdict, and `shrink` makes a counterexample small.
 
 mod corpus;
-mod draw;
 mod judge;
 mod meaning;
 mod shrink;

@@ -4,12 +4,13 @@ use fastrand::Rng;
 use num_bigint::BigInt;
 
 use super::corpus::Corpus;
-use super::draw::Drawer;
 use super::meaning::Meaning;
 use crate::machines::Choice;
 use crate::rules::syntax::Definition;
 use crate::rules::syntax::grammar::{FormId, SortId};
 use crate::rules::syntax::tree::{Node, NodeId};
+use crate::teaching::draw::Drawer;
+use crate::teaching::forms::has_dots;
 use crate::teaching::generate::{Generated, Generator};
 use crate::teaching::sketch::{Name, Sketch};
 use crate::teaching::trial::Trial;
@@ -18,11 +19,12 @@ use crate::teaching::trial::Trial;
 const WIDTHS: [u32; 14] = [7, 8, 15, 16, 24, 30, 31, 32, 53, 62, 63, 64, 127, 128];
 
 pub struct Supply<'a> {
-    pub generator: Generator,
+    pub generator: Generator<'a>,
     drawer: Option<Drawer<'a>>,
     definition: Option<&'a Definition>,
     /// Its programs are S-expressions, whose forms no grammar tells apart.
     is_lisp: bool,
+    has_dots: bool,
     rng: Rng,
     /// The integers that the rule files mention.
     constants: Vec<BigInt>,
@@ -55,7 +57,8 @@ impl<'a> Supply<'a> {
         constants.sort();
         constants.dedup();
         let corpus = Corpus::new(rng.fork());
-        Supply { generator, drawer, definition, is_lisp, rng, constants, corpus }
+        let has_dots = definition.is_some_and(has_dots);
+        Supply { generator, drawer, definition, is_lisp, has_dots, rng, constants, corpus }
     }
 
     pub fn program(&mut self) -> Generated {
@@ -75,7 +78,10 @@ impl<'a> Supply<'a> {
         } else {
             let mutant = if self.rng.bool() { self.mutant() } else { None };
             let depth = self.rng.usize(1..depth.max(2));
-            let sketch = mutant.unwrap_or_else(|| self.phrase(None, None, depth));
+            // Only a free variable tells substituting all at once from one at a time.
+            let is_open = self.has_dots && self.rng.u8(..4) == 0;
+            let free = is_open.then(|| self.generator.names().iter().copied().take(2).collect());
+            let sketch = mutant.unwrap_or_else(|| self.phrase(None, free, depth));
             Generated { sketch, is_guessed: true }
         };
         if self.rng.u8(..if self.is_lisp { 8 } else { 3 }) == 0 {
@@ -91,6 +97,7 @@ impl<'a> Supply<'a> {
         self.corpus.learn(sketch, meaning, trials);
         if let Some(drawer) = self.drawer.as_mut().filter(|_| trials.iter().any(Trial::halted)) {
             drawer.learn(sketch);
+            self.generator.learn(sketch);
         }
     }
 
@@ -108,6 +115,9 @@ impl<'a> Supply<'a> {
     /// A kept program with one part drawn again, taken from another, or put inside a new form.
     fn mutant(&mut self) -> Option<Sketch> {
         let (parent, programs) = (self.corpus.pick()?, self.definition?.programs);
+        if let Some(drawer) = &mut self.drawer {
+            drawer.follow(&parent);
+        }
         let mut nodes = parent.nodes();
         // The words of a Lisp are its keywords.
         let is_lisp = self.is_lisp;

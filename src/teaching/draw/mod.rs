@@ -1,16 +1,19 @@
 //! Programs from a grammar alone. They use few names and often combine a variable with a small
 //! number, which is what it takes for a loop to run a few times and then end.
 
+mod plan;
+mod sequences;
+
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
+use super::forms::{self, shape, written};
+use super::sizes::Sizes;
+use super::sketch::{Name, Sketch, is_assignment};
 use crate::rules::syntax::Definition;
 use crate::rules::syntax::grammar::{Class, FormId, Signature, SortId};
-use crate::teaching::generate::written;
-use crate::teaching::observed::shape;
-use crate::teaching::sizes::Sizes;
-use crate::teaching::sketch::{Name, Sketch, is_assignment};
 use crate::text::deeper;
+use plan::{Parameters, label_sorts};
 
 /// After this many forms, a program is finished with the smallest ones.
 const MAX_FORMS: usize = 60;
@@ -31,12 +34,25 @@ pub struct Drawer<'a> {
     successes: FxHashMap<FormId, u64>,
     /// Most operands of the form being drawn are to be constructors.
     is_probing: bool,
+    /// The grammar has dots. Otherwise the fields after this one are not used.
+    has_dots: bool,
+    /// There are enough of these for a sequence to have a different one in each item.
+    item_names: Vec<Name>,
+    labels: Class,
+    usual_length: usize,
+    /// The form being drawn is a leaf, so its sequences are empty.
+    is_at_leaf: bool,
+    /// For each form, that of its first operand in each program that halted with it at the root.
+    first_operands: FxHashMap<FormId, Vec<&'a Signature>>,
+    /// The form that the next operand is to have.
+    next_operand: Option<&'a Signature>,
 }
 
 impl<'a> Drawer<'a> {
     /// `None` if the grammar has no program, or there is no name to use.
     pub fn new(definition: &'a Definition, names: &[Name], rng: Rng) -> Option<Drawer<'a>> {
-        let (grammar, names) = (&definition.grammar, names[..names.len().min(3)].to_vec());
+        let (grammar, has_dots) = (&definition.grammar, forms::has_dots(definition));
+        let (item_names, names) = (names.to_vec(), names[..names.len().min(3)].to_vec());
         let sizes = Sizes::of(grammar);
         let reachable = grammar.sort_ids().map(|sort| grammar.reachable(sort)).collect();
         (sizes.is_inhabited(definition.programs) && !names.is_empty()).then_some(Drawer {
@@ -50,6 +66,13 @@ impl<'a> Drawer<'a> {
             constructors: Vec::new(),
             successes: FxHashMap::default(),
             is_probing: false,
+            has_dots,
+            item_names,
+            labels: if has_dots { label_sorts(grammar) } else { Class::new() },
+            usual_length: 0,
+            is_at_leaf: false,
+            first_operands: FxHashMap::default(),
+            next_operand: None,
         })
     }
 
@@ -58,10 +81,17 @@ impl<'a> Drawer<'a> {
     pub fn learn(&mut self, program: &Sketch) {
         let Some(root) = self.find(self.definition.programs, &program.shape()) else { return };
         *self.successes.entry(root.form).or_default() += 1;
-        let is_flat = program.size() > 1 && program.operands().all(|part| part.size() == 1);
+        let (programs, operands) = (self.definition.programs, program.nodes().split_off(1));
+        let is_flat = !operands.is_empty() && operands.iter().all(|(_, part)| part.size() == 1);
         let is_new = self.constructors.iter().all(|own| own.form != root.form);
         if is_flat && is_new && self.sequence_and_assignment().is_none() {
             self.constructors.push(root);
+        }
+        let terms =
+            operands.iter().filter(|(_, part)| self.has_dots && part.sort == Some(programs));
+        let first = terms.min_by_key(|(path, _)| path).filter(|(_, part)| part.size() > 1);
+        if let Some(operand) = first.and_then(|(_, part)| self.find(programs, &part.shape())) {
+            self.first_operands.entry(root.form).or_default().push(operand);
         }
     }
 
@@ -84,6 +114,9 @@ impl<'a> Drawer<'a> {
     /// A program nested about `depth` deep. If it can, it first gives some variables a value.
     pub fn program(&mut self, depth: usize) -> Sketch {
         let programs = self.definition.programs;
+        if self.has_dots {
+            self.draw_usual_length();
+        }
         let names = self.names[..self.rng.usize(..=self.names.len())].to_vec();
         if let Some([sequence, assignment]) = self.sequence_and_assignment() {
             let start = self.rng.u8(4..7);
@@ -157,7 +190,7 @@ impl<'a> Drawer<'a> {
 
     fn find(&self, sort: SortId, wanted: &[&str]) -> Option<&'a Signature> {
         let grammar = &self.definition.grammar;
-        grammar.signatures_of(sort).find(|own| shape(grammar, own.form) == wanted)
+        grammar.signatures_of(sort).find(|own| shape(grammar, own) == wanted)
     }
 
     /// A value of `sort` that may read the names in `scope`.
@@ -171,7 +204,7 @@ impl<'a> Drawer<'a> {
         let Definition { grammar, programs, .. } = self.definition;
         let sequence = self.find(*programs, &["_", ";", "_"])?;
         let assignment = grammar.signatures_of(sequence.slots[0]).find(|own| {
-            is_assignment(&shape(grammar, own.form))
+            is_assignment(&shape(grammar, own))
                 && grammar.is_within(own.slots[0], SortId::NAME)
                 && grammar.has_form(own.slots[1], FormId::INTEGER)
         })?;
@@ -182,10 +215,17 @@ impl<'a> Drawer<'a> {
         self.reachable[slot.index()].contains(sort.index())
     }
 
-    /// Most often the newest name in scope.
+    /// Whether its values only hold the rest of a program, as a list of declarations does.
+    fn is_wrapper(&self, sort: SortId) -> bool {
+        let grammar = &self.definition.grammar;
+        let mut slots = grammar.signatures_of(sort).flat_map(|own| &own.slots);
+        grammar[sort].is_dotted || !slots.any(|&slot| self.is_recursive(slot, sort))
+    }
+
+    /// Most often the newest name in scope, unless names are bound several at a time.
     fn variable(&mut self) -> Name {
         match self.scope.last() {
-            Some(newest) if self.rng.bool() => newest,
+            Some(newest) if !self.has_dots && self.rng.bool() => newest,
             Some(_) => self.scope[self.rng.usize(..self.scope.len())],
             None => self.names[0],
         }
@@ -194,6 +234,14 @@ impl<'a> Drawer<'a> {
     fn of_sort(&mut self, sort: SortId, depth: usize) -> Sketch {
         self.forms += 1;
         let may_construct = sort == self.definition.programs && self.forms < MAX_FORMS;
+        if let Some(form) = self.next_operand.take_if(|_| may_construct) {
+            return deeper(|| self.form(form, sort, depth));
+        }
+        if self.definition.grammar[sort].is_dotted
+            && let Some(list) = deeper(|| self.dotted_list(sort, depth))
+        {
+            return list;
+        }
         if may_construct
             && self.rng.u8(..10) < if self.is_probing { 8 } else { 1 }
             && let Some(&form) = self.rng.choice(&self.constructors)
@@ -209,7 +257,10 @@ impl<'a> Drawer<'a> {
             let is_smallest = self.sizes.is_smallest(own, sort);
             match own.form {
                 _ if !self.sizes.is_writable(own) => 0,
-                _ if !is_smallest && (self.forms > MAX_FORMS || (is_leaf && recurs)) => 0,
+                _ if !is_smallest && self.forms > MAX_FORMS => 0,
+                _ if !is_smallest && is_leaf && recurs => {
+                    10 * u32::from(self.may_be_leaf(own, sort))
+                }
                 FormId::NAME if self.scope.is_empty() => 1,
                 _ if recurs => 300,
                 _ if !is_leaf && own.slots.is_empty() => 20,
@@ -224,7 +275,12 @@ impl<'a> Drawer<'a> {
             |own: &&Signature| ticket.checked_sub(weight(own)).map(|left| ticket = left).is_none();
         match all.find(is_drawn) {
             Some(signature) if signature.form.is_written() => {
-                deeper(|| self.form(signature, sort, depth))
+                let ends =
+                    is_leaf && signature.slots.iter().any(|&own| self.is_recursive(own, sort));
+                let was_at_leaf = std::mem::replace(&mut self.is_at_leaf, ends);
+                let value = deeper(|| self.form(signature, sort, depth));
+                self.is_at_leaf = was_at_leaf;
+                value
             }
             Some(Signature { form: FormId::NAME, .. }) => Sketch::variable(self.variable()),
             Some(Signature { form: FormId::BOOLEAN, .. }) => Sketch::atom(self.rng.bool()),
@@ -233,25 +289,61 @@ impl<'a> Drawer<'a> {
     }
 
     fn form(&mut self, signature: &Signature, sort: SortId, depth: usize) -> Sketch {
+        // With dots there are too many ways to be stuck for a call to meet a function by chance.
+        let known = self.first_operands.get(&signature.form).filter(|_| depth > 0);
+        if let Some(known) = known.filter(|_| self.rng.u8(..3) > 0) {
+            self.next_operand = self.rng.choice(known).copied();
+        }
+        let names = self.names_for(signature);
+        let parts = self.parts(signature, &names, None, sort, depth);
+        self.next_operand = None;
+        written(self.definition, signature, parts)
+    }
+
+    /// A name for each slot that takes one.
+    fn names_for(&mut self, signature: &Signature) -> Vec<Option<Name>> {
         let grammar = &self.definition.grammar;
-        let (binders, shape) = (&grammar[signature.form].binders, shape(grammar, signature.form));
-        let assigns = is_assignment(&shape);
-        let name = |this: &mut Self| match binders.is_empty() && this.rng.u8(..4) > 0 {
-            true => this.variable(),
-            false => this.names[this.rng.usize(..this.names.len())],
+        let name = |&slot: &SortId| match slot {
+            _ if !grammar.is_within(slot, SortId::NAME) => None,
+            _ if self.is_label(slot) => Some(self.label()),
+            _ if grammar[signature.form].binders.is_empty() && self.rng.u8(..4) > 0 => {
+                Some(self.variable())
+            }
+            _ => Some(self.names[self.rng.usize(..self.names.len())]),
         };
-        let is_name = |slot: &SortId| grammar.is_within(*slot, SortId::NAME);
-        let names: Vec<_> =
-            signature.slots.iter().map(|slot| is_name(slot).then(|| name(self))).collect();
+        signature.slots.iter().map(name).collect()
+    }
+
+    /// The parts of a value of `sort` that has these `names`. Those of a link or a dotted list are
+    /// the parts of one item, and `parameters` says which of its names is bound outside it.
+    fn parts(
+        &mut self,
+        signature: &Signature,
+        names: &[Option<Name>],
+        parameters: Option<&Parameters>,
+        sort: SortId,
+        depth: usize,
+    ) -> Vec<Sketch> {
+        let grammar = &self.definition.grammar;
+        let (binders, shape) = (&grammar[signature.form].binders, shape(grammar, signature));
+        let assigns = is_assignment(&shape);
+        let is_item = grammar[signature.form].link_of.is_some() || grammar[sort].is_dotted;
+        let slots = &signature.slots[..signature.slots.len().saturating_sub(is_item.into())];
+        let plans = Vec::from_iter((0..slots.len()).map(|at| self.plan(signature, at)));
+        let parameter = |at: usize| parameters.filter(|own| own.slot == at);
         let mut parts = Vec::new();
-        for (at, &slot) in signature.slots.iter().enumerate() {
+        for (at, &slot) in slots.iter().enumerate() {
             let outer = self.scope.len();
             // Without a `binder` line, a name is taken to be bound in the last part after it.
-            let is_last = at + 1 == names.len() || names[at + 1].is_some();
+            let is_last = at + 1 == slots.len() || names[at + 1].is_some();
             let bound = binders.iter().filter(|binder| binder.scope.contains(&at));
             self.scope.extend(bound.filter_map(|binder| names[binder.name]));
+            let binding = plans.iter().flatten().filter(|plan| plan.binds_in(at));
+            self.scope.extend(binding.flat_map(|plan| plan.parameters()));
             if binders.is_empty() && !assigns && is_last {
-                self.scope.extend(names[..at].iter().flatten().next_back());
+                let may_bind =
+                    |&own: &usize| !self.is_label(slots[own]) && parameter(own).is_none();
+                self.scope.extend((0..at).rev().filter(may_bind).find_map(|own| names[own]));
             }
             let is_inner = !self.is_recursive(slot, sort);
             let target =
@@ -260,12 +352,21 @@ impl<'a> Drawer<'a> {
             let is_statement =
                 assigns || signature.slots.iter().any(|&own| self.is_recursive(own, sort));
             parts.push(match names[at] {
+                Some(name) if let Some(own) = parameter(at) => {
+                    Sketch::parameter(name, own.scope.clone())
+                }
                 Some(name) => Sketch::variable(name),
+                None if let Some(plan) = &plans[at] => {
+                    forms::sequence(grammar, signature, at, self.items(plan, sort, depth))
+                }
                 None if is_simple
                     && is_statement
                     && let Some(part) = self.simple(slot, target) =>
                 {
                     part
+                }
+                None if is_inner && self.has_dots && self.is_wrapper(sort) => {
+                    self.of_sort(slot, depth)
                 }
                 None if is_inner => {
                     let depth = [0, 0, 1, 1, 2][self.rng.usize(..5)];
@@ -277,8 +378,11 @@ impl<'a> Drawer<'a> {
                 self.scope.truncate(outer);
             }
         }
-        self.scope.extend(names.iter().flatten().filter(|_| assigns));
-        written(self.definition, signature, parts)
+        if assigns {
+            self.scope.extend(names.iter().flatten());
+            self.scope.extend(plans.iter().flatten().flat_map(|plan| plan.parameters()));
+        }
+        parts
     }
 
     /// A small change to `target`, or without one any operation on a variable and a number.
