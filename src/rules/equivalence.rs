@@ -197,6 +197,13 @@ impl<S: Store> Comparison<'_, '_, S> {
                     {
                         "this should be another address".to_owned()
                     }
+                    (_, _, FormId::END) => "the sequence should end before this".to_owned(),
+                    (_, Node::Form(FormId::END), _) => {
+                        format!(
+                            "the sequence should go on with {}",
+                            self.engine.brief(actual, SHOWN)
+                        )
+                    }
                     _ => format!("this part should be {}", self.engine.brief(actual, SHOWN)),
                 });
             }

@@ -103,9 +103,10 @@ fn a_right_machine_passes_with_every_rule_fired() {
     assert_eq!(report.counterexample.map(|found| found.text), None);
     assert_eq!((report.programs, report.unfired), (300, Vec::new()));
     for own in machines() {
-        let other = (!["while", "lispkit", "imp", "imp-big", "stlc", "imp-parallel", "ccs"]
-            .contains(&&*own.name()))
-        .then_some("krivine");
+        let other =
+            (!["while", "lispkit", "imp", "imp-big", "stlc", "imp-parallel", "ccs", "g-machine"]
+                .contains(&&*own.name()))
+            .then_some("krivine");
         let counterexample = test(&own, other, 60).counterexample.map(|found| found.text);
         assert_eq!(counterexample, None, "{}", own.name());
     }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
-use crate::machine::{Pane, Register, Spec};
+use crate::machine::{Pane, Register, Rule, Spec};
 use crate::text::doc::{Doc, Kind, Node, Role, Wording};
 use crate::text::{Glyphs, Source, subscript, width};
 
@@ -63,7 +63,14 @@ impl Abbreviations {
     pub fn beside(mut self, spec: &Spec, source: &Source) -> Abbreviations {
         self.reserve(&source.text);
         spec.rules.iter().for_each(|rule| self.reserve(&rule.notation));
-        Abbreviations { letter: Some(environment_letter(spec)), ..self }
+        // A rule that has `σ₁, …, σₙ` may show `σ` with any number.
+        let has_dots = |rule: &Rule| rule.notation.contains('…') || rule.notation.contains("...");
+        let is_free = |letter: &char| {
+            let first = Glyphs::Ascii.spell(&format!("{letter}1")).into_owned();
+            !self.reserved.contains(&first) || !spec.rules.iter().any(has_dots)
+        };
+        let letter = [environment_letter(spec)].into_iter().chain('A'..='Z').find(is_free);
+        Abbreviations { letter, ..self }
     }
 
     /// Keeps the words of `text` from being used as names.

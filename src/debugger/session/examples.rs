@@ -59,6 +59,9 @@ pub const ENTRIES: &[Entry] = entries! {
     "examples" "loop.imp-big" ["imp-big"] "A loop as one big derivation";
     "examples" "apply.stlc" ["stlc"] "A typing derivation";
     "examples" "shared.lc" ["launchbury"] "Laziness in big steps: a heap goes in and comes out";
+    "examples" "skk.core" ["g-machine"] "Graph reduction: S K K is the identity";
+    "examples" "records.stlc" ["stlc"] "The types of records";
+    "examples" "mutual.launchbury" ["launchbury"] "Bindings that use each other";
     "examples" "lost-update.imp-parallel" ["imp-parallel"] "Two threads race, and `choose` decides";
     "examples" "vending.ccs" ["ccs"] "A vending machine and its customer communicate";
     "examples" "point.oo" ["utena"] "Nested objects, and variables that are sends";

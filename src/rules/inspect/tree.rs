@@ -139,6 +139,9 @@ impl<S: Store> View<'_, S> {
                 "@".to_owned()
             }
             [] if is_program_like(&["(", "_", ",", "_", ")"]) => "pair".to_owned(),
+            [] if signature.slots.iter().any(|&own| grammar[own].sequence.is_some()) => {
+                "tuple".to_owned()
+            }
             [] => grammar[node.sort].name.clone(),
         };
         (label, children)

@@ -130,15 +130,18 @@ impl<'a, S: Store> Printer<'_, 'a, S> {
                 Some(rest) => self.put(rest),
                 None if self.opcode(value, slot) => {}
                 None if let Some(sequence) = grammar[part.form()].link_of => {
+                    let rest = engine.part(part, engine.arity(part) - 1);
+                    let separator = grammar[sequence]
+                        .separator
+                        .filter(|_| !rest.is_cell() && grammar.hides_one_item(value.form()));
+                    let next = engine.sorts.definition.syntax.production_of_item(sequence);
+                    let around =
+                        Around { after: separator.map(|_| next).or(around.after), ..around };
                     // The items are parts of this form, unless they are marked as a whole.
                     match focus {
                         Some([]) => self.value(part, sort, around, depth, focus),
                         _ => self.sequence(part, sequence, Place { sort, around, depth, focus }),
                     }
-                    let rest = engine.part(part, engine.arity(part) - 1);
-                    let separator = grammar[sequence]
-                        .separator
-                        .filter(|_| !rest.is_cell() && grammar.hides_one_item(value.form()));
                     separator.into_iter().for_each(|own| self.literal(&grammar[own], &mut 0));
                 }
                 // A stack whose top is written last, such as `k; F`.

@@ -204,8 +204,8 @@ impl<S: Store> Printer<'_, '_, S> {
         let Some(number) = self.engine.store.integers().get(value.plain()) else { return };
         let text = decimal(&number, self.style.limit);
         let mut neighbours = [around.before, around.after].into_iter().flatten();
-        let is_tight =
-            around.is_crowded || neighbours.any(|id| productions[id].level >= Level::Sum);
+        let is_tight = around.is_crowded
+            || neighbours.any(|id| (Level::Sum..Level::Closed).contains(&productions[id].level));
         let is_negated = self.out.text.ends_with('-')
             && around.before.is_some_and(|id| productions[id].symbols.len() == 2);
         let is_bracketed = is_negated || (text.starts_with('-') && is_tight);

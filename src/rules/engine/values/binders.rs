@@ -46,7 +46,17 @@ impl<'a, S: Store> Engine<'a, S> {
     /// The slots of a part of a pattern that are or hold bound names, each with its sort.
     fn pattern_slots(&self, part: Value, sort: SortId, binder: &Binder) -> Vec<(usize, SortId)> {
         let slots = self.signature(part, Some(sort)).slots.iter().copied().take(self.arity(part));
-        slots.enumerate().filter(|(_, sort)| binder.pattern_sorts.contains(sort.index())).collect()
+        let is_item = self.grammar[sort].sequence == self.grammar[binder.sort].sequence;
+        // Of `f₁(x₁) = e₁, …`, a `binder` line may name `f₁` and not `x₁`.
+        let is_named = |slot: usize| {
+            !is_item
+                || slot + 1 == self.arity(part)
+                || binder.item_slot.is_none_or(|own| own == slot)
+        };
+        let is_bound = |&(slot, sort): &(usize, SortId)| {
+            binder.pattern_sorts.contains(sort.index()) && is_named(slot)
+        };
+        slots.enumerate().filter(is_bound).collect()
     }
 
     /// Calls `visit` with each name that `pattern` binds, and the slots on the way to it.

@@ -81,8 +81,13 @@ impl Families {
         let covers =
             |[from, to]: &[Index; 2]| low.beyond(from) >= Some(0) && to.beyond(&high) >= Some(0);
         let is_threaded = index.variable.as_ref().is_some_and(|own| self.threading.contains(own));
+        let is_just_outside =
+            |[from, to]: &[Index; 2]| from.beyond(index) == Some(1) || index.beyond(to) == Some(1);
         // `lᵢ` is one of `l₁, …, lₙ`, whatever `i` is.
-        let is_chosen = index.variable.is_some() && first == *index && self.may_have(family, index);
+        let is_chosen = index.variable.is_some()
+            && first == *index
+            && self.may_have(family, index)
+            && !self.stretches(family).iter().any(is_just_outside);
         // A metavariable that a loop binds has no value if the loop takes no turn.
         if family.is_indexed && (is_chosen || self.stretches(family).iter().any(covers)) {
             Presence::Settled

@@ -144,22 +144,27 @@ impl Lowering<'_> {
     /// as one item differs, which is seldom what is meant.
     pub(super) fn is_lone_denial(&self, id: NodeId) -> bool {
         use Relation::{Differ, Member, NoStep, Underivable};
-        let uses = |root: NodeId, variable: &Name| {
-            let has = |&own: &NodeId| match &self.tree[own].node {
-                Node::Item(item) => item.index.variable.as_ref() == Some(variable),
-                node => node.variable() == Some(variable),
-            };
-            self.tree.walk(root).filter(has).count()
-        };
+        let negates = |own| self.tree[own].node == Node::Operation(Operation::Not);
         let mut open = self
             .tree
             .walk(id)
             .filter_map(|own| self.item(own))
             .filter(|(_, item)| !self.is_known(&item.index));
-        matches!(self.tree[id].node, Node::Relation(Differ | Member(false) | NoStep | Underivable))
-            && open.any(|(_, item)| {
-                item.index.variable.is_some_and(|own| uses(id, &own) == uses(self.whole, &own))
-            })
+        (matches!(
+            self.tree[id].node,
+            Node::Relation(Differ | Member(false) | NoStep | Underivable)
+        ) || self.tree[id].parts.iter().copied().any(negates))
+            && open.any(|(_, item)| self.is_local(&item.index, id))
+    }
+
+    /// Whether `index` has a variable that the clause has only under `root`.
+    fn is_local(&self, index: &Index, root: NodeId) -> bool {
+        let has = |&own: &NodeId| match &self.tree[own].node {
+            Node::Item(item) => item.index.variable == index.variable,
+            node => node.variable() == index.variable.as_ref(),
+        };
+        let uses = |root| self.tree.walk(root).filter(has).count();
+        index.variable.is_some() && uses(root) == uses(self.whole)
     }
 
     /// Tries each value of the first index under `root` that has none, if its family has items.
@@ -340,8 +345,10 @@ impl Lowering<'_> {
         self.families.threading.push(turns.counter.clone());
         self.repeat(turns, Until::Counted, id, |this, _| this.conditions_by_need(conditions))?;
         self.families.threading.pop();
+        // An index that only these conditions have is looked for anew at each turn.
+        let is_sought = |index| !self.is_known(index) && self.is_local(index, id);
         let is_missing = |&part: &NodeId| {
-            matches!(self.tree[part].node, Node::Item(_))
+            matches!(&self.tree[part].node, Node::Item(item) if !is_sought(&item.index))
                 && self.presence(part) == Some(Presence::No)
         };
         self.tree.walk(id).find(is_missing).map_or(Ok(()), |part| Err(self.unbound(part)))

@@ -3,9 +3,10 @@
 
 use super::clause::Purpose;
 use super::clause::{Clause, Condition, Predicate, Premise, Test};
-use super::dotted::{self, Quantifier};
+use super::dotted;
 use super::families::{Families, Presence};
 use super::premises;
+use super::quantifier::Quantifier;
 use crate::lang::lambda::{Binary, Name};
 use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::grammar::{Grammar, SortId};

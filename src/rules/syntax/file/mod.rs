@@ -16,6 +16,7 @@ mod loops;
 mod lowering;
 mod notation;
 mod premises;
+mod quantifier;
 mod reader;
 mod rules;
 mod sets;

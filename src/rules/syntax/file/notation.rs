@@ -2,7 +2,7 @@
 //! `fresh a₁, …, aₙ` into several, so here they are put back together.
 
 use super::definition::{Definition, NamedRule, Quantified};
-use super::dotted::Quantifier;
+use super::quantifier::Quantifier;
 use crate::rules::syntax::dots::{DOTS, Indexed};
 use crate::rules::syntax::tree::{Entry, Node, NodeId, Relation, Tree};
 use crate::text::Span;

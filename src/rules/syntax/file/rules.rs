@@ -6,11 +6,11 @@ use indexmap::IndexMap;
 
 use super::clause::Predicate;
 use super::definition::NamedRule;
-use super::dotted::Quantifier;
 use super::items::{Item, Items, Kind};
 use super::lowering::Role;
 use super::notation::{as_written, condition_span};
 use super::premises::{as_conclusion, judgements_of};
+use super::quantifier::Quantifier;
 use super::reader::{Reader, used_twice};
 use super::written::Surroundings;
 use crate::rules::syntax::grammar::{SortId, Terminal};

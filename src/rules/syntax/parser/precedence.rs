@@ -30,6 +30,14 @@ fn level_in(grammar: &Grammar, sign: Terminal) -> Level {
     level_of_sign(grammar.moved.get(&sign).unwrap_or(&grammar[sign]))
 }
 
+/// Whether it is like `e.l`. Without sequences it stays an infix form, as saved sessions need.
+fn is_selection(production: &Production, grammar: &Grammar) -> bool {
+    let selects = |slots: &Vec<SortId>| matches!(slots[..], [whole, label] if !grammar.is_atomic(whole) && grammar.is_atomic(label));
+    !grammar.sequences.is_empty()
+        && matches!(production.symbols[..], [_, sign, _] if sign.terminal() == grammar.terminal("."))
+        && production.signatures.iter().any(selects)
+}
+
 fn level(production: &Production, grammar: &Grammar) -> Level {
     let of = |sign| level_in(grammar, sign);
     let terminals = || production.symbols.iter().map(|symbol| symbol.terminal());
@@ -51,6 +59,7 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
         }
         (.., Some(sign)) if grammar.moved.contains_key(&sign) => of(sign),
         (true, false, _) => Level::Postfix,
+        (true, true, Some(_)) if is_selection(production, grammar) => Level::Postfix,
         (true, true, Some(sign)) if is_opening(&grammar[sign]) => Level::Infix,
         (true, true, Some(sign)) => of(sign),
         (true, true, None) if production.meaning == Meaning::Operate => Level::Comparison,
@@ -66,7 +75,7 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
         {
             Level::TightPrefix
         }
-        _ if after_part => Level::Reaching,
+        _ if after_part || production.omitted != 0 => Level::Reaching,
         _ => Level::Prefix,
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use quantifiers::Quantifier;
+use super::quantifier::Quantifier;
 
 use crate::lang::lambda::{Binary, Name};
 use crate::rules::syntax::dots::Indexed;
@@ -61,7 +61,11 @@ pub fn resolve(
     let (sides, conditions) = parts.split_at(2);
     let sides = sides.iter().map(|&side| dotted.term(side)).collect::<Parsed<Vec<_>>>()?;
     let mut conditions = dotted.conditions(conditions)?;
-    for quantifier in quantifiers {
+    for (at, quantifier) in quantifiers.iter().enumerate() {
+        if quantifiers[..at].iter().any(|own| own.letter() == quantifier.letter()) {
+            let hint = "the first is about every condition that has this index; use another letter";
+            return Err(Diagnostic::new(quantifier.span, "this index is quantified twice", hint));
+        }
         conditions = dotted.quantified(quantifier, &sides, conditions)?;
     }
     let whole = dotted.tree.with_parts(whole, [sides, conditions].concat());
@@ -128,8 +132,30 @@ impl Dotted<'_> {
         parts.iter().map(|&part| self.tree[part].span).reduce(Span::to).unwrap_or_default()
     }
 
-    fn turns(&self, [first, last]: [Index; 2]) -> Turns {
-        let is_downward = last.beyond(&first).map_or(last.variable.is_none(), |beyond| beyond < 0);
+    /// Whether the run from `first` to `last` counts down. Between two letters, as from `n` to `i`,
+    /// the runs before it tell.
+    fn is_downward(&self, [first, last]: &[Index; 2]) -> bool {
+        let is_lowest = |index: &Index| {
+            let mut lowest =
+                self.runs.iter().map(|(own, _)| if own.step > 0 { &own.first } else { &own.last });
+            lowest.any(|own| own.variable == index.variable)
+        };
+        let is_highest = |index: &Index| {
+            let mut highest =
+                self.runs.iter().map(|(own, _)| if own.step > 0 { &own.last } else { &own.first });
+            highest.any(|own| own.variable == index.variable)
+        };
+        match last.beyond(first) {
+            Some(beyond) => beyond < 0,
+            None if first.variable.is_none() => false,
+            None => {
+                last.variable.is_none()
+                    || (is_highest(first) && !is_lowest(first) && is_lowest(last))
+            }
+        }
+    }
+
+    fn turns(&self, [first, last]: [Index; 2], is_downward: bool) -> Turns {
         Turns {
             counter: self.tree.new_counter(),
             first,
@@ -149,10 +175,19 @@ impl Dotted<'_> {
     }
 
     /// The run from `first` to `last`, and which of those two stand alone and are not a part of it.
-    /// `shared` says which of them are the ends of other runs too.
-    fn run(&mut self, ends: [&[NodeId]; 2], shared: [bool; 2]) -> Option<(Segment, [bool; 2])> {
+    /// `shared` says which of them are the ends of other runs too, and `is_downward` that those
+    /// count down.
+    fn run(
+        &mut self,
+        ends: [&[NodeId]; 2],
+        shared: [bool; 2],
+        is_downward: bool,
+    ) -> Option<(Segment, [bool; 2])> {
         let [first, last] = ends;
-        let mut turns = self.turns(self.bounds(first, last)?);
+        let bounds = self.bounds(first, last)?;
+        let has_letters = bounds.iter().all(|own| own.variable.is_some());
+        let is_downward = (is_downward && has_letters) || self.is_downward(&bounds);
+        let mut turns = self.turns(bounds, is_downward);
         let aliases = self.aliases.clone();
         let common = first.iter().zip(last).map(|(&a, &b)| self.generalised([a, b], &turns));
         let (parts, alone) = match common.collect::<Option<Vec<_>>>() {
@@ -183,6 +218,33 @@ impl Dotted<'_> {
         Some((Segment { parts, turns: Some(turns), span: self.span_of(&ends.concat()) }, alone))
     }
 
+    /// Whether the runs that share their ends with the dots at `at` go down to a number, as
+    /// `eₙ, …, eᵢ, …, e₁` does.
+    fn counts_down_around(&self, items: &[Written], at: usize) -> bool {
+        let dots = (at..items.len()).step_by(2).take_while(|&own| items[own].is_err());
+        match dots.last().map(|last| &items[last - 1..]) {
+            Some([Ok(first), _, Ok(last), ..]) => self
+                .bounds(first, last)
+                .is_some_and(|[first, last]| first.variable.is_some() && last.variable.is_none()),
+            _ => false,
+        }
+    }
+
+    /// Whether `after` goes on through the items of `before`, and starts before that has ended.
+    fn overlap(&self, before: &Segment, after: &Segment) -> bool {
+        let families = |own: &Segment| {
+            let nodes = own.parts.iter().flat_map(|&part| self.tree.walk(part));
+            Vec::from_iter(nodes.filter_map(|id| self.tree[id].node.variable()))
+        };
+        let Some((one, other)) = before.turns.as_ref().zip(after.turns.as_ref()) else {
+            return false;
+        };
+        one.step == other.step
+            && one.last.variable.is_some()
+            && other.first.beyond(&one.last).is_some_and(|beyond| beyond * one.step <= 0)
+            && families(before) == families(after)
+    }
+
     /// The segments of `items`, which are in the order written.
     fn segments(&mut self, items: &[Written]) -> Parsed<Vec<Segment>> {
         let mut segments = Vec::new();
@@ -211,7 +273,14 @@ impl Dotted<'_> {
                 ));
             };
             let shared = [is_dots(at.wrapping_sub(2)), is_dots(at + 2)];
-            let (run, alone) = self.run([first, last], shared).ok_or_else(|| unmatched(dots))?;
+            let is_downward = self.counts_down_around(items, at);
+            let (run, alone) =
+                self.run([first, last], shared, is_downward).ok_or_else(|| unmatched(dots))?;
+            if segments.last().is_some_and(|before| self.overlap(before, &run)) {
+                let hint = "to swap two items, write `e₁, …, eᵢ₋₁, eᵢ₊₁, eᵢ, eᵢ₊₂, …, eₙ`";
+                let message = "this run has an item that the run before it has too";
+                return Err(Diagnostic::new(run.span, message, hint));
+            }
             segments.extend((alone[0] && !shared[0]).then(|| single(self, first)));
             segments.push(run);
             segments.extend(alone[1].then(|| single(self, last)));
@@ -229,7 +298,7 @@ impl Dotted<'_> {
             let mut found = None;
             for count in 1..=room {
                 let ends = [&before[at - count..], &after[..count]];
-                if let Some((run, [false, false])) = self.run(ends, [false; 2]) {
+                if let Some((run, [false, false])) = self.run(ends, [false; 2], false) {
                     found = Some((run, count));
                     break;
                 }
