@@ -39,6 +39,8 @@ pub struct Drawer<'a> {
     /// There are enough of these for a sequence to have a different one in each item.
     item_names: Vec<Name>,
     labels: Class,
+    /// The names that have equations of their own, as the functions of a prelude do.
+    predefined: Vec<&'a str>,
     usual_length: usize,
     /// The form being drawn is a leaf, so its sequences are empty.
     is_at_leaf: bool,
@@ -69,6 +71,7 @@ impl<'a> Drawer<'a> {
             has_dots,
             item_names,
             labels: if has_dots { label_sorts(grammar) } else { Class::new() },
+            predefined: if has_dots { predefined_names(definition) } else { Vec::new() },
             usual_length: 0,
             is_at_leaf: false,
             first_operands: FxHashMap::default(),
@@ -261,7 +264,7 @@ impl<'a> Drawer<'a> {
                 _ if !is_smallest && is_leaf && recurs => {
                     10 * u32::from(self.may_be_leaf(own, sort))
                 }
-                FormId::NAME if self.scope.is_empty() => 1,
+                FormId::NAME if self.scope.is_empty() && self.predefined.is_empty() => 1,
                 _ if recurs => 300,
                 _ if !is_leaf && own.slots.is_empty() => 20,
                 FormId::NAME => 300,
@@ -282,7 +285,10 @@ impl<'a> Drawer<'a> {
                 self.is_at_leaf = was_at_leaf;
                 value
             }
-            Some(Signature { form: FormId::NAME, .. }) => Sketch::variable(self.variable()),
+            Some(Signature { form: FormId::NAME, .. }) => match self.rng.choice(&self.predefined) {
+                Some(name) if self.scope.is_empty() || self.rng.bool() => Sketch::atom(name),
+                _ => Sketch::variable(self.variable()),
+            },
             Some(Signature { form: FormId::BOOLEAN, .. }) => Sketch::atom(self.rng.bool()),
             _ => Sketch::integer(self.rng.u8(..6)),
         }
@@ -425,4 +431,9 @@ impl<'a> Drawer<'a> {
         let parts = parts.collect::<Option<_>>()?;
         Some(written(self.definition, signature, parts))
     }
+}
+
+fn predefined_names(definition: &Definition) -> Vec<&str> {
+    let patterns = definition.equations.iter().flatten().flat_map(|clause| &clause.patterns);
+    patterns.filter_map(|&pattern| Some(&**definition.tree[pattern].node.name()?)).collect()
 }
