@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValue;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
+use super::derive::Derive;
 use crate::debugger::{parse_number, parse_range};
 use crate::export::Format;
 use crate::text::{Error, Notation, Result};
@@ -135,6 +136,8 @@ pub enum Task {
     Prove(Prove),
     /// List every outcome that a program can have, on a machine from a rule file
     Explore(Explore),
+    /// Turn an evaluator into a machine, or into a compiler and a virtual machine
+    Derive(Derive),
     /// Mark traces that were made by hand, and Elsa's files
     Check {
         #[arg(required = true)]

@@ -5,6 +5,7 @@ mod batch;
 mod compare;
 mod console;
 mod debug;
+mod derive;
 mod explore;
 mod listing;
 mod loading;
@@ -71,6 +72,7 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
         Task::Trace(options) => run::trace(options, common, console),
         Task::Prove(options) => prove::prove(options, common, console),
         Task::Explore(options) => explore::explore(options, common, console),
+        Task::Derive(options) => derive::derive(options, console),
         Task::Compare { file, machines } => {
             compare::compare(file.as_deref(), machines, common, console)
         }

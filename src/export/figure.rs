@@ -29,7 +29,7 @@ impl Figure {
         let is_inference = rule.has_bar
             || rule.predicates[0] != Predicate::Step
             || rule.clause.premises().next().is_some();
-        is_inference.then(|| Figure {
+        (is_inference && !rule.is_equation).then(|| Figure {
             premises: definition.premise_texts(rule),
             conclusion: definition.files.text(rule.conclusion),
         })

@@ -11,6 +11,7 @@ use crate::host::files::{exists, has_extension, is_file, list, read_file};
 use crate::host::folders::configuration;
 use crate::lang::Language;
 use crate::machine::Spec;
+use crate::rules::derive::{Request, Stage};
 use crate::rules::syntax::Strictness;
 use crate::rules::syntax::{Files, Heading};
 use crate::text::{Error, Result, Source, suggest};
@@ -106,6 +107,15 @@ fn base(name: &str, from: &Source) -> Result<Source> {
     }
 }
 
+/// The evaluator and the stage that `FILE:vm` or `FILE:machine:push-enter` names.
+fn derivation(text: &str) -> Option<(&str, Request)> {
+    let plain = text.strip_suffix(":push-enter");
+    let staged = plain.unwrap_or(text).rsplit_once(':');
+    let staged = staged.and_then(|(evaluator, name)| Some((evaluator, Stage::named(name)?)));
+    let (evaluator, stage) = staged.or(plain.map(|own| (own, Stage::Machine)))?;
+    Some((evaluator, Request { stage, is_push_enter: plain.is_some() }))
+}
+
 /// A machine that came from a rule file.
 #[derive(Clone)]
 pub struct RuleFile {
@@ -185,6 +195,11 @@ impl Registry {
     pub fn choose(&mut self, text: &str, defaults: &[&str]) -> Result<Choice> {
         if is_rule_file(Path::new(text)) || self.0.contains_key(text) {
             return self.find(text);
+        }
+        if let Some((evaluator, request)) = derivation(text) {
+            let machine = rule_file::derived(&self.choose(evaluator, &[])?, request, text)?;
+            self.adopt(&machine);
+            return Ok(machine);
         }
         let mut words = text.split(':').map(str::trim);
         let plain = self.find(words.next().unwrap_or_default())?;

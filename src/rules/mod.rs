@@ -1,5 +1,6 @@
 //! Rule files: reading them, running them, and explaining their steps.
 
+pub mod derive;
 mod describe;
 pub mod engine;
 mod equivalence;

@@ -69,6 +69,11 @@ impl Miss {
         Miss { reason, path: None, site, nearness, cause: Cause::Mismatch, explains_premise: false }
     }
 
+    /// Whether `clause` has got so far that no later one is tried.
+    pub fn is_after_commit(&self, clause: &Clause) -> bool {
+        clause.commits && self.nearness.conditions == clause.conditions.len()
+    }
+
     /// Whether the clause may still apply, once a premise has been derived.
     pub fn is_pending(&self) -> bool {
         self.cause == Cause::Pending

@@ -123,6 +123,10 @@ impl<S: Store> Explainer<'_, '_, S> {
                 Some(self.engine.make(form, &parts, Site::NONE))
             }
             Node::Any => Some(Value::constant(FormId::UNKNOWN)),
+            // The result of a call that has no name.
+            Node::Meta(..) if entry.span.range().is_empty() => {
+                self.known_value(id).or(Some(Value::constant(FormId::UNKNOWN)))
+            }
             _ => self.known_value(id),
         };
         known.unwrap_or_else(|| self.unbound(id))

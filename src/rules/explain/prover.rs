@@ -150,7 +150,8 @@ impl<S: Store> Explainer<'_, '_, S> {
             let excluded = proofs.iter().map(|&own| self.prover.proofs[own].to).collect();
             self.engine.counts = counts;
             let proof = self.first_proof(predicate, from, place, excluded);
-            let has_one_at_most = predicate == Predicate::Step && !self.prover.takes_all_steps;
+            let has_one_at_most = (predicate == Predicate::Step && !self.prover.takes_all_steps)
+                || self.model.definition().is_function(predicate);
             let Prover { proofs, found, .. } = &mut self.prover;
             found[place].is_complete = proof.is_none() || has_one_at_most;
             found[place].proofs.extend(proof.is_some().then_some(proofs.len()));
@@ -189,11 +190,15 @@ impl<S: Store> Explainer<'_, '_, S> {
         prover.depth += 1;
         let is_logged = self.log.as_ref().is_some_and(|log| log.has_budget());
         let was_quiet = std::mem::replace(&mut self.is_quiet, !is_logged);
+        let mut is_committed = false;
         let proof = self.model.definition().rules_of(predicate).find_map(|(rule, named)| {
             let given = Given { facts: None, excluded: excluded.clone() };
-            let clause = Some(&named.clause).filter(|_| !self.prover.is_exhausted)?;
+            let clause =
+                Some(&named.clause).filter(|_| !self.prover.is_exhausted && !is_committed)?;
             self.prover.trying = (place, rule);
-            let (to, premises) = self.nested(clause, &[from], given).ok()?;
+            let tried = self.nested(clause, &[from], given);
+            is_committed = tried.as_ref().is_err_and(|miss| miss.is_after_commit(clause));
+            let (to, premises) = tried.ok()?;
             self.log.iter_mut().for_each(|log| _ = log.fired.insert(clause.span.start));
             let watched = self.prover.groups_used(rule, premises.iter().copied());
             Some(Proof { rule, from, to, premises, counts: self.engine.counts, watched })

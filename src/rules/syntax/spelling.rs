@@ -98,3 +98,14 @@ pub fn is_decoration(text: &str) -> bool {
     let is_mark = |c: char| c.is_ascii_digit() || matches!(c, '\'' | 'ₐ'..='ₜ' | 'ᵢ'..='ᵥ' | 'ⱼ');
     marks.chars().all(is_mark) && !text.ends_with('_')
 }
+
+/// `N1'` as `N₁′`, unless it is to stay in ASCII.
+pub fn typeset(name: &str, is_ascii: bool) -> String {
+    let (marked, words) = name.split_at(name.find('_').unwrap_or(name.len()));
+    let set = |c: char| match c {
+        '0'..='9' if !is_ascii => char::from_u32('₀' as u32 + (c as u32 - '0' as u32)).unwrap_or(c),
+        '\'' if !is_ascii => '′',
+        c => c,
+    };
+    marked.chars().map(set).chain(words.chars()).collect()
+}

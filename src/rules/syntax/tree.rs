@@ -195,6 +195,8 @@ pub enum Node {
     Address(u64),
     Form(FormId),
     Call(FunctionId),
+    /// A `fun` that this function applies. Its parts are its cases.
+    Fun(FunctionId),
     Operation(Operation),
     Relation(Relation),
     /// The parts of a whole item: its sides, then its conditions.

@@ -104,6 +104,8 @@ pub struct Emitter<'d> {
     /// The second versions of functions (see `append`), each with its entry and its sort of list.
     pub appenders: IndexMap<FunctionId, (Label, SortId)>,
     pub premise: Label,
+    /// Where a goal has no more answers.
+    pub exhausted: Label,
     pub makes_fresh: bool,
     /// A premise may be any step that the rules allow.
     pub is_nondeterministic: bool,
@@ -161,6 +163,7 @@ impl<'d> Emitter<'d> {
             functions: Vec::new(),
             appenders: IndexMap::new(),
             premise: 0,
+            exhausted: 0,
             is_nondeterministic: false,
             makes_fresh: conditions.any(|condition| matches!(condition.test, Test::Fresh(_))),
         }

@@ -50,7 +50,7 @@ pub fn compile<'d>(
     emitter.modes = signatures.into_iter().map(mode).collect();
     emitter.functions = grammar.functions.iter().map(|_| emitter.label()).collect();
     let [load, load_with_input, halt, term, premise, all_steps] = [(); 6].map(|()| emitter.label());
-    emitter.premise = premise;
+    (emitter.premise, emitter.exhausted) = (premise, emitter.label());
 
     let rules_of = |predicate| {
         definition.rules_of(predicate).map(|(slot, rule)| (&rule.clause, rules[slot].id))
@@ -91,6 +91,8 @@ pub fn compile<'d>(
         let rows = rules_of(Predicate::Judgement(id)).map(row).collect();
         emitter.judgement(entry, id, rows);
     }
+    emitter.place(emitter.exhausted);
+    emitter.ops.push(Op::Exhausted);
     let functions = emitter.functions.clone();
     let mut returning = |entry: Label, clauses: Vec<&'d Clause>, sorts: &[SortId], ending| {
         let rows =

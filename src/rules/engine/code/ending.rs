@@ -26,8 +26,10 @@ impl Emitter<'_> {
                 self.ops.push(Op::Conclude { from, rule, premises, subject, to });
                 Op::Return { from: to }
             }
-            Ending::Answer(rule, _) => {
+            Ending::Answer(rule, predicate) => {
                 let from = self.value(clause.result, scope);
+                let fail =
+                    if self.definition.is_function(predicate) { self.exhausted } else { fail };
                 Op::Answer {
                     from,
                     rule,

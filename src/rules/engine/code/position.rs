@@ -70,10 +70,23 @@ impl Step {
         taken.take_while(|cursor| engine.is_step(cursor)).collect()
     }
 
+    /// Whether this is the step at which a β rule counts. That is its first, but for an equation it
+    /// is the last, where the machine that is derived from it has its β step.
+    fn is_decisive<S: Store>(&self, engine: &Engine<S>) -> bool {
+        let rule = &engine.sorts.definition.rules[self.rule as usize];
+        let is_last =
+            || usize::from(engine.at(self.premises).condition) + 1 == rule.clause.conditions.len();
+        match self.position.focus {
+            _ if !rule.is_equation => self.phase == Phase::Fire,
+            Focus::Goal(_) => rule.clause.ends_in_call && is_last(),
+            _ => !rule.clause.ends_in_call,
+        }
+    }
+
     /// `rule` as it is used in this step.
     pub fn firing_of<S: Store>(&self, rule: RuleId, engine: &Engine<S>) -> RuleId {
         let has_beta = |cursor: &Cursor| engine.at(cursor.answer).has_beta;
-        let is_beta = (rule.is_beta() && self.phase == Phase::Fire)
+        let is_beta = (rule.is_beta() && self.is_decisive(engine))
             || (rule.has_premises && self.step_premises(engine).iter().any(has_beta));
         let is_call =
             matches!((self.phase, self.position.focus), (Phase::Fire | Phase::Try, Focus::Goal(_)));

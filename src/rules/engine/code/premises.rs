@@ -68,7 +68,9 @@ impl Emitter<'_> {
         let (condition, has_split) = (at as u16, row.clause.has_split());
         let syntax::Premise { is_tail, is_negated, .. } = premise;
         let own = Premise { rule, condition, table, to, is_tail, is_negated, has_split };
-        self.ops.push(Op::NextAnswer { premise: own, fail: scope.fail });
+        let is_committed = row.clause.commits && at + 1 == row.clause.conditions.len();
+        let fail = if is_committed { self.exhausted } else { scope.fail };
+        self.ops.push(Op::NextAnswer { premise: own, fail });
         scope.fail = again;
         match predicate {
             Predicate::Step => {

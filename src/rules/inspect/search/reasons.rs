@@ -52,7 +52,12 @@ impl SearchView<'_> {
             explainer.given.facts = Some(facts.clone());
             (slot, explainer.attempt(&rule.clause, &[value]).err())
         });
-        attempts.collect()
+        let mut attempts = Vec::from_iter(attempts);
+        let commits = |(slot, miss): &(usize, Option<Miss>)| {
+            miss.as_ref().is_some_and(|own| own.is_after_commit(self.clause(*slot)))
+        };
+        attempts.truncate(attempts.iter().position(commits).map_or(usize::MAX, |at| at + 1));
+        attempts
     }
 
     /// The goal of `frame` and its table, once its premise has had `answer` or has failed.

@@ -7,6 +7,7 @@ use crate::lang::lambda::Name;
 use crate::rules::syntax::grammar::JudgementId;
 use crate::rules::syntax::grammar::SortId;
 use crate::rules::syntax::tree::NodeId;
+use crate::rules::syntax::tree::Tree;
 use crate::text::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -163,9 +164,35 @@ pub struct Clause {
     pub left: NodeId,
     /// All of it, with its runs and before any part became a condition.
     pub written: NodeId,
+    /// All of it as it was read, with its `fun`s and its serious calls.
+    pub source: NodeId,
+    /// It is an equation whose last premise is the call that is all of its right side.
+    pub ends_in_call: bool,
+    /// If that call fails, no later equation is tried.
+    pub commits: bool,
 }
 
 impl Clause {
+    /// A clause of which only the text is known.
+    pub fn unlowered(tree: &Tree, whole: NodeId) -> Clause {
+        let (patterns, conditions, metas, families, ends_in_call, commits) = Default::default();
+        let (left, result, span) = (tree[whole].parts[0], tree[whole].parts[1], tree[whole].span);
+        let (written, source) = (whole, whole);
+        Clause {
+            patterns,
+            conditions,
+            result,
+            metas,
+            families,
+            span,
+            left,
+            written,
+            source,
+            ends_in_call,
+            commits,
+        }
+    }
+
     /// Its premises in the order in which they are taken, each with its place among the conditions.
     pub fn premises(&self) -> impl Iterator<Item = (usize, Premise)> + Clone {
         self.conditions.iter().enumerate().filter_map(|(at, condition)| match condition.test {

@@ -1,11 +1,13 @@
 //! The first pass over a file: the items that make its grammar.
 
 use super::definition::PANES;
+use super::evaluator::respell_function_sort;
 use super::grammar_checks;
 use super::items::Layout;
 use super::items::{Item, Items, Kind};
 use super::{derived, sets};
 use crate::rules::syntax::dots;
+use crate::rules::syntax::grammar::Additions;
 use crate::rules::syntax::grammar::{
     Builder, Declaration, Element, Grammar, SortId, Uses, elements, respell_contexts,
     respell_environments, sorts_in,
@@ -45,18 +47,22 @@ pub struct Reading {
     pub reads_dots: bool,
 }
 
-/// The sorts and the judgements, and the sort of states if they are declared.
+/// The sorts and the judgements, the sort of states if they are declared, and for each sort of
+/// functions the declaration of its application.
 fn build(
     items: &Items,
     Reading { spellings, reads_dots, .. }: Reading,
     errors: &mut Vec<Diagnostic>,
-) -> (Builder, Option<SortId>) {
+) -> (Builder, Option<SortId>, Vec<(Vec<Element>, Span)>) {
     let (mut sorts, mut judgements) = (Vec::new(), Vec::new());
     for item in items.select(Kind::declares_sort) {
         let is_judgement = item.kind(&[]) == Kind::Keyword("judgement");
         let declared = if is_judgement { &mut judgements } else { &mut sorts };
         declared.extend(report(sort(item, reads_dots), errors));
     }
+    let application = |line: &mut Declaration| Some((respell_function_sort(line)?, line.span));
+    let applications =
+        Vec::from_iter(sorts.iter_mut().filter(|_| items.has_fun()).filter_map(application));
     let mut uses = Uses::default();
     for item in items.select(|_| true) {
         uses.add(&elements(&item.tokens().unwrap_or_default()));
@@ -68,24 +74,29 @@ fn build(
     };
     sorts.iter_mut().filter(|_| reads_dots).for_each(respell_as_list);
     let head = |item: &Item| Some(declared(without_failure(&item.arguments().ok()?), reads_dots));
-    let functions: Vec<_> = items.lines("function").into_iter().filter_map(head).collect();
+    let functions = items.lines("function").into_iter().filter_map(head);
+    let functions =
+        Vec::from_iter(functions.chain(applications.iter().map(|(own, _)| own.clone())));
     let (mut builder, states) = Builder::build(&sorts, &judgements, &functions, reads_dots);
     builder.grammar.empty_map_names = empty_map_names;
-    (builder, states)
+    (builder, states, applications)
 }
 
-/// `end` is where to point at a missing line.
+/// `end` is where to point at a missing line. Without `additions`, the clauses have yet to be
+/// surveyed, so nothing may say yet what states are.
 pub fn read<'i>(
     items: &'i Items,
     reading: Reading,
+    additions: Option<&Additions>,
     end: Span,
 ) -> Result<Declared<'i>, Vec<Diagnostic>> {
     let mut errors = Vec::new();
-    let (mut builder, states) = build(items, reading, &mut errors);
-    let states = states.or(builder.grammar.judgement_sort);
+    let (mut builder, states, applications) = build(items, reading, &mut errors);
     errors.append(&mut builder.errors);
-    let states = states.filter(|_| errors.is_empty());
-    if items.lines("judgement").is_empty() {
+    let is_evaluator = additions.is_none_or(|own| own.loads_call);
+    let is_sound =
+        errors.is_empty() && (states.or(builder.grammar.judgement_sort).is_some() || is_evaluator);
+    if items.lines("judgement").is_empty() && !is_evaluator {
         errors.extend(require(items, "state", "state ⟨M, ρ, κ⟩", end));
     }
     errors.extend(require(items, "load", "load M → ⟨M, ∅, mt⟩", end));
@@ -98,15 +109,22 @@ pub fn read<'i>(
         let hint = "a function can tell the kinds of program apart";
         errors.push(Diagnostic::new(second.head(), "there is a `load` line already", hint));
     }
-    let Some(states) = states else {
+    if !is_sound {
         errors.truncate(MAX_ERRORS);
         return Err(errors);
-    };
+    }
 
     let (mut function_lines, mut derived) = (Vec::new(), Vec::new());
     for item in items.lines("function") {
         function_lines.extend(report(function(&mut builder, item), &mut errors));
     }
+    for (elements, span) in &applications {
+        report(builder.application(elements, *span), &mut errors);
+    }
+    if let Some(additions) = additions.filter(|own| own.loads_call || !own.closures.is_empty()) {
+        builder.add(additions, items.are_ascii());
+    }
+    let states = states.or(builder.grammar.judgement_sort).unwrap_or(SortId::NAME);
     for item in items.newest_first(Kind::Keyword("derived")) {
         match report(derived::declare(&mut builder, item), &mut errors) {
             Some(true) => derived.push(item),

@@ -4,8 +4,10 @@ use super::clause::Clause;
 use super::clause::Predicate;
 use super::files::Files;
 use super::items;
+use super::label::Label;
 use crate::lang::lambda::Name;
 use crate::rules::syntax::dots::subscripted;
+use crate::rules::syntax::grammar::FunctionId;
 use crate::rules::syntax::grammar::{FormId, Grammar, SignatureId, SortId};
 use crate::rules::syntax::parser::Syntax;
 use crate::rules::syntax::tree::Entry;
@@ -32,11 +34,23 @@ pub struct NamedRule {
     pub premises: Vec<Span>,
     pub quantified: Vec<Quantified>,
     pub has_bar: bool,
+    /// It is an equation of a serious function, or a case of a `fun`.
+    pub is_equation: bool,
     pub is_beta: bool,
     /// The paper that the machine comes from does not have it.
     pub is_extension: bool,
     pub sentence: String,
     pub clause: Clause,
+}
+
+/// An equation as it is written.
+#[derive(Clone, Debug)]
+pub struct Equation {
+    pub function: FunctionId,
+    pub label: Label,
+    pub sentence: String,
+    /// The call, the result and the conditions are its parts.
+    pub whole: NodeId,
 }
 
 /// What a file says of itself.
@@ -75,6 +89,10 @@ pub struct Definition {
     /// By function, in the order in which they are tried.
     pub equations: Vec<Vec<Clause>>,
     pub rules: Vec<NamedRule>,
+    /// The equations of all functions, serious or not, as they are written.
+    pub written_equations: Vec<Equation>,
+    /// Those of the cases of `fun`s.
+    pub case_labels: Vec<Label>,
     /// The lines that declare sorts, states, binders, constants, precedence and derived forms.
     pub grammar_lines: Vec<Span>,
     pub function_lines: Vec<Span>,
@@ -91,6 +109,11 @@ impl Definition {
     /// The rules that conclude `predicate`, with their numbers, in the order of trying.
     pub fn rules_of(&self, predicate: Predicate) -> impl Iterator<Item = (usize, &NamedRule)> {
         self.rules.iter().enumerate().filter(move |(_, rule)| rule.predicates.contains(&predicate))
+    }
+
+    /// Whether `predicate` stands for a serious function, so that only its first answer counts.
+    pub fn is_function(&self, predicate: Predicate) -> bool {
+        matches!(predicate, Predicate::Judgement(id) if self.grammar[id].function.is_some())
     }
 
     /// The clauses of the rules for the machine's own step.

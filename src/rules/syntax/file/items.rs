@@ -142,7 +142,7 @@ pub enum Kind {
     Equation,
 }
 
-pub const KEYWORDS: [&str; 22] = [
+pub const KEYWORDS: [&str; 23] = [
     "machine",
     "extension",
     "extends",
@@ -165,6 +165,7 @@ pub const KEYWORDS: [&str; 22] = [
     "judgement",
     "judgment",
     "nondeterministic",
+    "serious",
 ];
 
 impl Kind {
@@ -188,6 +189,20 @@ impl<'a> Items<'a> {
 
     pub fn select(&self, is_wanted: impl Fn(Kind) -> bool) -> Vec<&Item<'a>> {
         self.0.iter().filter(|(kind, _)| is_wanted(*kind)).map(|(_, item)| item).collect()
+    }
+
+    /// Whether some clause has the word `fun`.
+    pub fn has_fun(&self) -> bool {
+        let clauses = self.select(|kind| !kind.declares_sort());
+        clauses.iter().any(|item| {
+            item.text.contains("fun") && item.all_tokens().iter().any(|own| own.is("fun"))
+        })
+    }
+
+    /// Whether the grammar and `load` have no sign outside ASCII.
+    pub fn are_ascii(&self) -> bool {
+        let lines = self.select(|kind| kind.declares_sort() || kind == Kind::Keyword("load"));
+        lines.iter().flat_map(|item| item.text.lines()).all(|line| split_comment(line).0.is_ascii())
     }
 
     pub fn last_layer(&self) -> usize {

@@ -10,6 +10,7 @@ use super::declarations::MAX_WARNINGS;
 use super::definition::Definition;
 use super::{binders, grammar_checks};
 use crate::lang::lambda::{Binary, Name};
+use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::grammar::JudgementId;
 
 use crate::rules::syntax::tree::{Arithmetic, Node, NodeId, Operation};
@@ -54,6 +55,11 @@ pub fn check(definition: &Definition) -> Vec<Diagnostic> {
     warnings.extend(
         idle_rules(definition).filter(|_| !has_premises && !definition.is_nondeterministic),
     );
+    for predicate in definition.grammar.judgement_ids().map(Predicate::Judgement) {
+        let rules = definition.rules_of(predicate).filter(|_| definition.is_function(predicate));
+        let rules = rules.map(|(_, rule)| (&rule.clause, Role::Rule(&rule.name)));
+        warnings.extend(pre_empted(definition, rules.collect()));
+    }
     warnings.extend(judgements_without_rules(definition));
     warnings.extend(never_matched(definition));
     warnings.extend(binders::missing(definition));
@@ -159,8 +165,10 @@ fn idle_rules(definition: &Definition) -> impl Iterator<Item = Diagnostic> {
 }
 
 fn judgements_without_rules(definition: &Definition) -> impl Iterator<Item = Diagnostic> {
-    let has_none =
-        |&id: &JudgementId| definition.rules_of(Predicate::Judgement(id)).next().is_none();
+    let has_none = |&id: &JudgementId| {
+        definition.grammar[id].function.is_none()
+            && definition.rules_of(Predicate::Judgement(id)).next().is_none()
+    };
     definition.grammar.judgement_ids().filter(has_none).map(|id| {
         let message = "no rule concludes this judgement, so it never holds";
         Diagnostic::new(definition.grammar[id].span, message, "")
@@ -177,6 +185,16 @@ fn never_matched(definition: &Definition) -> Vec<Diagnostic> {
             let nodes = patterns.into_iter().flat_map(|pattern| tree.walk(pattern));
             matched.extend(nodes.filter_map(|id| tree[id].node.form()));
         }
+    }
+    // A result is there to be printed.
+    for halt in &definition.halts {
+        let sort = grammar.narrowest(&tree[halt.result].class, |_| true);
+        let within = sort.map(|sort| grammar.reachable(sort)).unwrap_or_default();
+        let is_data = |&form: &FormId| {
+            grammar.occurs_in(form, &within)
+                && !grammar.occurs_in(form, &grammar.reachable(definition.programs))
+        };
+        matched.extend(grammar.form_ids().filter(is_data));
     }
     // The notation itself takes lists and contexts apart.
     for sort in grammar.sort_ids() {

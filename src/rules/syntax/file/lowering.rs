@@ -568,8 +568,14 @@ impl Clause {
         let Lowering { conditions, bound, families, .. } = lowering;
         let metas = bound.into_iter().filter(|name| !name.contains('%')).collect();
         let families = families.all().cloned().collect();
-        let mut clause =
-            Clause { patterns, conditions, result, metas, families, span, left, written: whole };
+        let mut clause = Clause {
+            patterns,
+            conditions,
+            result,
+            metas,
+            families,
+            ..Clause::unlowered(tree, whole)
+        };
         premises::mark_proper_splits(tree, &mut clause);
         premises::mark_tail_premise(tree, grammar, &mut clause);
         Ok(clause)

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 
 use super::clause::Predicate;
 use super::definition::NamedRule;
+use super::equations::unused_name;
 use super::items::{Item, Items, Kind};
 use super::lowering::Role;
 use super::notation::{as_written, condition_span};
@@ -38,7 +39,8 @@ impl Reader<'_> {
             let sign = &*grammar[sign];
             is_opening(sign) || is_closing(sign) || spellings(sign).any(|own| text.contains(own))
         };
-        grammar.judgement_ids().any(|id| grammar.literals(grammar.judgement_form(id)).all(has))
+        let mut written = grammar.judgement_ids().filter(|&id| grammar[id].function.is_none());
+        written.any(|id| grammar.literals(grammar.judgement_form(id)).all(has))
     }
 
     /// Refuses a `judgement` line that only repeats the machine's own step.
@@ -129,6 +131,7 @@ impl Reader<'_> {
             premises: premise_spans,
             quantified,
             has_bar: item.figure.is_some(),
+            is_equation: false,
             is_beta: label.is_beta,
             is_extension: label.is_extension,
             sentence: item.comment.clone(),
@@ -138,11 +141,11 @@ impl Reader<'_> {
     }
 
     /// The rules in the order in which they are tried: a file's new ones before inherited ones.
-    /// `axioms` are the starts of the items that are bare conclusions.
+    /// `starts` are those of the items that are rules.
     pub fn rules(
         &mut self,
         items: &Items,
-        axioms: &HashSet<u32>,
+        starts: &HashSet<u32>,
         programs: SortId,
     ) -> Vec<NamedRule> {
         struct Defined {
@@ -152,7 +155,7 @@ impl Reader<'_> {
         }
         let mut read = Vec::new();
         for item in items.select(|kind| matches!(kind, Kind::Rule | Kind::Equation)) {
-            if item.kind(&[]) == Kind::Rule || axioms.contains(&item.span.start) {
+            if starts.contains(&item.span.start) {
                 read.extend(
                     self.attempt_item(item, |reader| reader.rule(item))
                         .map(|rule| (rule, item.layer)),
@@ -164,11 +167,14 @@ impl Reader<'_> {
         let mut rules = IndexMap::<String, Defined>::new();
         for ((mut rule, span), layer) in read {
             if rule.name.is_empty() {
-                let stem = self.name_by_form(&rule, programs);
-                let mut numbered =
-                    [stem.clone()].into_iter().chain((2..).map(|n| format!("{stem}-{n}")));
-                rule.name =
-                    numbered.find(|name| names.insert(name.clone())).unwrap_or(stem.clone());
+                let left = match rule.predicates[0] {
+                    Predicate::Step => rule.clause.left,
+                    Predicate::Judgement(id) => {
+                        self.parser.tree[rule.clause.left].parts
+                            [self.grammar.subject_slot(id, programs)]
+                    }
+                };
+                rule.name = unused_name(&self.name_by_form(left, programs), &mut names);
             }
             let old = rules.get(&rule.name);
             if old.is_some_and(|old| old.last_layer == layer) {
@@ -182,15 +188,9 @@ impl Reader<'_> {
         rules.into_values().map(|defined| defined.rule).collect()
     }
 
-    /// The keyword, the sign or the metavariable of the piece of program that a rule is about.
-    fn name_by_form(&self, rule: &NamedRule, programs: SortId) -> String {
+    /// The keyword, the sign or the metavariable of the piece of program in the pattern `left`.
+    pub fn name_by_form(&self, left: NodeId, programs: SortId) -> String {
         let (grammar, tree) = (self.grammar, &self.parser.tree);
-        let left = match rule.predicates[0] {
-            Predicate::Step => rule.clause.left,
-            Predicate::Judgement(id) => {
-                tree[rule.clause.left].parts[grammar.subject_slot(id, programs)]
-            }
-        };
         let in_programs = grammar.reachable(programs);
         let is_program = |&id: &NodeId| {
             !tree[id].class.is_disjoint(&in_programs) && !tree[id].node.is_computed()

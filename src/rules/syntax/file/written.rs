@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::figure::{Figure, bracketed, enclosed};
 use super::items::Item;
+use super::label::Label;
 use super::reader::Reader;
 use crate::rules::syntax::lexer::{self, Kind, Token, is_closing, is_opening, span_of};
 use crate::rules::syntax::parser::Goal;
@@ -25,33 +26,6 @@ const INTRODUCTIONS: [&str; 7] = ["where", "if", "when", "provided", "that", "wi
 
 /// A name has none of these between two of its words.
 const RELATIONS: [char; 12] = ['=', '<', '>', '≠', '≤', '≥', '∈', '∉', '#', '⊢', '⊆', '≡'];
-
-/// A rule's name and flags. The name may be empty.
-#[derive(Clone, Default)]
-pub struct Label {
-    pub name: String,
-    pub is_beta: bool,
-    pub is_extension: bool,
-    pub span: Span,
-    /// How many of its words are flags.
-    flags: usize,
-}
-
-impl Label {
-    fn of(text: &str, span: Span) -> Label {
-        let mut words: Vec<&str> = text.split_whitespace().collect();
-        let mut label = Label { span, ..Label::default() };
-        while let [_, .., flag @ ("β" | "beta" | "extension")] = words[..] {
-            *(if flag == "extension" { &mut label.is_extension } else { &mut label.is_beta }) =
-                true;
-            words.pop();
-            label.flags += 1;
-        }
-        label.name = words.join("-");
-        label.is_beta |= label.name == "β" || label.name.eq_ignore_ascii_case("beta");
-        label
-    }
-}
 
 /// What stands around a conclusion.
 #[derive(Clone, Default)]

@@ -196,7 +196,7 @@ impl Builder {
         SortId(self.alternatives.len() as u32 - 1)
     }
 
-    fn form(&mut self, symbols: Vec<Symbol>) -> FormId {
+    pub(super) fn form(&mut self, symbols: Vec<Symbol>) -> FormId {
         let forms = &mut self.grammar.forms;
         *self.grammar.shapes.entry(symbols).or_insert_with_key(|symbols| {
             let arity = count_slots(symbols);
@@ -519,10 +519,15 @@ impl Builder {
         Ok(Part::Slot(sort, Piece { text, spaced: parts[0].piece().spaced }))
     }
 
+    /// The sort of judgements, which is made when it is first asked for.
+    pub(super) fn judgement_sort(&mut self) -> SortId {
+        let sort = self.grammar.judgement_sort.unwrap_or_else(|| self.sort("judgement", false));
+        *self.grammar.judgement_sort.insert(sort)
+    }
+
     /// Adds an alternative to the sort of judgements.
     pub(super) fn enter_judgement(&mut self, parts: &[Part], span: Span) -> Parsed<SignatureId> {
-        let sort = self.grammar.judgement_sort.unwrap_or_else(|| self.sort("judgement", false));
-        self.grammar.judgement_sort = Some(sort);
+        let sort = self.judgement_sort();
         let signature = self.enter(parts, sort, span)?;
         self.alternatives[sort.index()].push(Alternative::Signature(signature));
         Ok(signature)
@@ -629,7 +634,7 @@ impl Builder {
     }
 
     /// Gives each sort the signatures of the sorts that it includes.
-    fn flatten(&mut self) {
+    pub(super) fn flatten(&mut self) {
         for sort in self.grammar.sort_ids() {
             let (mut seen, mut pending) = (self.grammar.no_sorts(), vec![(sort, 0)]);
             seen.insert(sort.index());

@@ -68,7 +68,8 @@ impl Builder {
             let message = format!("`{name}` is in the grammar already");
             return Err(Diagnostic::new(span, message, "give the function another name"));
         }
-        grammar.functions.push(Function { name, symbols, layout, parameters, result, failure });
+        let function = Function::new(name, symbols, layout, parameters, result);
+        grammar.functions.push(Function { failure, ..function });
         if grammar.functions.len() > MAX_SORTS {
             return Err(too_many(span, "1,000 functions"));
         }

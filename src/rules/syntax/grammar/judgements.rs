@@ -40,7 +40,12 @@ impl Builder {
             let hint = "declare it once; its rules may stand anywhere";
             return Err(Diagnostic::new(line.span, "this judgement is declared twice", hint));
         }
-        self.grammar.judgements.push(Judgement { signature, gives, span: line.span });
+        self.grammar.judgements.push(Judgement {
+            signature,
+            gives,
+            span: line.span,
+            function: None,
+        });
         Ok(())
     }
 }

@@ -6,6 +6,7 @@ mod binders;
 mod builder;
 mod contexts;
 mod environments;
+mod evaluator;
 mod functions;
 mod judgements;
 mod letters;
@@ -23,6 +24,7 @@ use fixedbitset::FixedBitSet;
 
 use indexmap::IndexSet;
 
+pub use evaluator::{Additions, Closure, applied};
 pub use letters::letter_of;
 pub use runs::{respell_as_list, respell_runs};
 use rustc_hash::FxHashMap;
@@ -116,7 +118,7 @@ pub struct Piece {
 }
 
 impl Piece {
-    fn of(text: &str) -> Piece {
+    pub fn of(text: &str) -> Piece {
         Piece { text: text.to_owned(), spaced: false }
     }
 }
@@ -221,6 +223,23 @@ pub struct Function {
     pub result: SortId,
     /// What to say when no equation fits. `{x}` stands for an argument.
     pub failure: Option<String>,
+    /// If it is serious, the judgement that says what a call gives.
+    pub judgement: Option<JudgementId>,
+    /// If it is the `f(v)` of a sort of functions, that sort.
+    pub applies: Option<SortId>,
+}
+
+impl Function {
+    fn new(
+        name: String,
+        symbols: Vec<Symbol>,
+        layout: Vec<Piece>,
+        parameters: Vec<SortId>,
+        result: SortId,
+    ) -> Function {
+        let (failure, judgement, applies) = Default::default();
+        Function { name, symbols, layout, parameters, result, failure, judgement, applies }
+    }
 }
 
 pub struct Judgement {
@@ -228,6 +247,8 @@ pub struct Judgement {
     /// By slot, whether that part is an output.
     pub gives: Vec<bool>,
     pub span: Span,
+    /// The serious function that it stands for. A goal then has one answer at most.
+    pub function: Option<FunctionId>,
 }
 
 /// A form that only programs have, and that stands for others.
@@ -247,6 +268,9 @@ pub struct Grammar {
     pub derived: Vec<DerivedForm>,
     pub judgements: Vec<Judgement>,
     pub sequences: Vec<Sequence>,
+    pub closures: Vec<(Closure, SignatureId)>,
+    /// The function that does the work of an evaluator's `load`, if that is more than one call.
+    pub main: Option<FunctionId>,
     /// Dots make sequences. Otherwise they are a sign like any other.
     pub reads_dots: bool,
     /// The sort whose values are the judgements, if there are any.
@@ -330,6 +354,22 @@ impl Grammar {
 
     pub fn form_ids(&self) -> impl Iterator<Item = FormId> + use<> {
         (0..self.forms.len() as u32).map(FormId)
+    }
+
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len() as u32).map(FunctionId)
+    }
+
+    /// Whether the form is one that an evaluator has added, and that no rule can write.
+    pub fn is_added(&self, form: FormId) -> bool {
+        let judgements = self.judgements.iter().filter(|own| own.function.is_some());
+        let closures = self.closures.iter().map(|&(_, signature)| signature);
+        let added = Vec::from_iter(judgements.map(|own| own.signature).chain(closures));
+        !added.is_empty() && self[form].signatures.iter().all(|own| added.contains(own))
+    }
+
+    pub fn has_function_sorts(&self) -> bool {
+        self.functions.iter().any(|own| own.applies.is_some())
     }
 
     pub fn no_sorts(&self) -> Class {

@@ -182,6 +182,7 @@ impl Chart<'_, '_> {
                 parts = parts.into_iter().flat_map(flat).collect();
                 Node::Clause
             }
+            (Meaning::Fun(id), _) => return Ok(self.fun(phrase, id, production, parts)),
             (Meaning::Group | Meaning::Domain, _) => return Ok(parts[0]),
             (Meaning::Derived(index), _) => {
                 let template = &self.parser.syntax.templates[index];

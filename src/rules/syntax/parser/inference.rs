@@ -6,6 +6,7 @@ use super::chart::{
     AGAINST_SPACING, Chart, DERIVED, Head, Item, NARROWING, NOTATION, Origin, Pass, Summary,
     UNCERTAIN, WRONG_SORT,
 };
+use super::productions::Symbol;
 use super::productions::{Category, Meaning, Mode, Production, bits};
 use super::state::{Goal, Parser};
 use crate::lang::lambda::Binary;
@@ -425,6 +426,9 @@ impl Chart<'_, '_> {
                 if production.meaning == Meaning::Link { self.later_links(part, id) } else { 1 };
             return (viable != 0).then_some((viable, None, 0));
         }
+        if part.category == Category::Conditions && production.category == Category::Cases {
+            return Some((item.viable, None, 0));
+        }
         if production.signatures.is_empty() {
             if production.is_fallback
                 && item.slot == 0
@@ -470,6 +474,17 @@ impl Chart<'_, '_> {
         if let Meaning::Form(form) | Meaning::EmptyContext(form) = meaning {
             let cost = self.disguise_cost(item, form)?;
             return plain(self.parser.form_class(form, item.viable), Head::Form(form), cost);
+        }
+        if let Meaning::Fun(id) = meaning {
+            // Brackets around one plain case only group it.
+            let is_bracketed =
+                self.production(item.production).symbols[1] == Symbol::Slot(Category::Cases);
+            let sort = self.parser.grammar[id].parameters[0];
+            return plain(
+                self.parser.sort_classes[sort.index()],
+                Head::Other,
+                2 * u32::from(is_bracketed),
+            );
         }
         if let Meaning::Derived(index) = meaning {
             let template = &self.parser.syntax.templates[index];

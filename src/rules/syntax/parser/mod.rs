@@ -10,6 +10,7 @@ mod errors;
 mod expected;
 mod extraction;
 mod fallbacks;
+mod funs;
 mod indices;
 mod inference;
 mod leaves;

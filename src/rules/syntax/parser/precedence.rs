@@ -75,6 +75,7 @@ fn level(production: &Production, grammar: &Grammar) -> Level {
         {
             Level::TightPrefix
         }
+        _ if matches!(production.meaning, Meaning::Fun(_)) => Level::Reaching,
         _ if after_part || production.omitted != 0 => Level::Reaching,
         _ => Level::Prefix,
     }

@@ -60,6 +60,8 @@ pub enum Category {
     /// `v/x, w/y`
     Replacements,
     Sequence(SequenceId),
+    /// The cases of a `fun`, within round brackets.
+    Cases,
 }
 
 impl Category {
@@ -77,6 +79,7 @@ impl Category {
             Category::Items => 8,
             Category::Replacements => 9,
             Category::Sequence(_) => 10,
+            Category::Cases => 11,
         }
     }
 }
@@ -118,6 +121,8 @@ impl Symbol {
 pub enum Meaning {
     Form(FormId),
     Call(FunctionId),
+    /// A `fun` that this function applies, or its cases so far.
+    Fun(FunctionId),
     /// The derived form with this number.
     Derived(usize),
     Group,
@@ -250,6 +255,7 @@ impl Production {
         let symbol = |word: &str| match word {
             "_" => Symbol::Slot(Category::Term),
             "E" => Symbol::Slot(Category::Entries),
+            "F" => Symbol::Slot(Category::Cases),
             "I" => Symbol::Slot(Category::Items),
             "R" => Symbol::Slot(Category::Replacements),
             "T" => Symbol::Slot(Category::Tail),

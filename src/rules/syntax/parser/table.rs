@@ -5,12 +5,13 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::funs;
 use super::productions::{Category, Meaning, Mode, Production, Symbol, bits};
 use super::sequence_table;
 use super::{fallbacks, precedence};
 use crate::rules::syntax::grammar::SequenceId;
 use crate::rules::syntax::grammar::{
-    self, Class, FormId, FunctionId, Grammar, SignatureId, SortId, Terminal,
+    self, Class, FormId, Grammar, SignatureId, SortId, Terminal,
 };
 use crate::rules::syntax::spelling::{Spellings, spellings};
 use crate::rules::syntax::tree::{Arithmetic, Node, Relation};
@@ -178,7 +179,7 @@ impl Syntax {
                 syntax.add_form(grammar, form, mode);
             }
         }
-        for id in (0..grammar.functions.len() as u32).map(FunctionId) {
+        for id in grammar.function_ids() {
             let (symbols, signatures) =
                 (grammar[id].symbols.clone(), vec![grammar[id].parameters.clone()]);
             let call = Production { signatures, ..term(&symbols, Meaning::Call(id), Mode::Rule) };
@@ -189,6 +190,7 @@ impl Syntax {
             let signatures = vec![form.parameters.clone()];
             syntax.productions.push(Production { signatures, viable: 1, ..derived });
         }
+        syntax.productions.extend(funs::productions(grammar));
         syntax.classify_literals(grammar);
         syntax.add_notation(grammar, &in_programs);
         syntax.productions.extend(fallbacks::productions(grammar, &in_programs));
@@ -212,7 +214,7 @@ impl Syntax {
         syntax.longest_sign = [usual, usual.max(other)];
         syntax.indexes = [Mode::Program, Mode::State, Mode::Trace, Mode::Rule].map(|mode| {
             [Spellings::Usual, Spellings::All]
-                .map(|spellings| syntax.indexed(mode, spellings, grammar.terminals.len()))
+                .map(|spellings| syntax.indexed(mode, spellings, grammar))
         });
         syntax
     }
@@ -314,7 +316,8 @@ impl Syntax {
         }
     }
 
-    fn indexed(&self, mode: Mode, spellings: Spellings, terminals: usize) -> Index {
+    fn indexed(&self, mode: Mode, spellings: Spellings, grammar: &Grammar) -> Index {
+        let terminals = grammar.terminals.len();
         let empty = vec![Vec::new(); terminals];
         let mut index = Index {
             by_terminal: empty.clone(),
@@ -324,6 +327,7 @@ impl Syntax {
         };
         let is_read = |own: &Production| match own.meaning {
             Meaning::Derived(_) => mode == Mode::Program,
+            Meaning::Form(form) if mode == Mode::Rule && grammar.is_added(form) => false,
             _ => own.mode <= mode && (!own.is_fallback || spellings == Spellings::All),
         };
         for (id, production) in self.productions.iter().enumerate().filter(|(_, own)| is_read(own))

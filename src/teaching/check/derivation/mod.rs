@@ -243,8 +243,11 @@ impl<'a> Marker<'a> {
             return Some(mistake);
         }
         // A step is the machine's own only if no earlier rule, and no earlier redex, gives another.
+        // The same goes for the equations of a function.
         let step = self.outline.lines[number].reading(verdict.question.predicate)?;
-        if step.predicate != Predicate::Step || !is_sound || self.definition.is_nondeterministic {
+        let is_ordered = self.definition.is_function(step.predicate)
+            || (step.predicate == Predicate::Step && !self.definition.is_nondeterministic);
+        if !is_ordered || !is_sound {
             return None;
         }
         let (first, to) = self.examiner.true_answer(verdict.question)?;

@@ -1,0 +1,180 @@
+//! Merging a transition with the one that must follow it.
+
+use super::overlap::may_overlap;
+use super::system::System;
+use super::term::{Clause, Head, Meta, Scope, Substitution, Term, metas};
+use crate::rules::syntax::grammar::FormId;
+use crate::rules::syntax::tree::Relation;
+use crate::text::deeper;
+
+/// Matches the left side of one clause against the right side of the clause before it.
+struct Matching<'s> {
+    system: &'s System<'s>,
+    /// The metavariables that have a value so far, and those of them that no pattern has bound.
+    bound: Scope,
+    fresh: Scope,
+    values: Substitution,
+    /// What can be matched only as the machine runs.
+    conditions: Vec<Term>,
+}
+
+impl Matching<'_> {
+    fn resolved(&self, term: &Term) -> Term {
+        term.replaced(&mut |own| {
+            self.values.get(own.meta()?).map(|value| deeper(|| self.resolved(value)))
+        })
+    }
+
+    /// Gives nothing if the two can never match.
+    fn matches(&mut self, pattern: &Term, value: &Term) -> Option<()> {
+        let (system, pattern, value) = (self.system, self.resolved(pattern), self.resolved(value));
+        let is_new = metas([&pattern]).is_disjoint(&self.bound)
+            && !pattern.computes()
+            && !pattern.has_wildcard();
+        match (&pattern.head, &value.head) {
+            (Head::Any, _) if !value.computes() => {}
+            (Head::Form(_) | Head::Atom(_), Head::Form(_) | Head::Atom(_)) => {
+                (pattern.head == value.head).then_some(())?;
+                pattern
+                    .parts
+                    .iter()
+                    .zip(&value.parts)
+                    .try_for_each(|(a, b)| deeper(|| self.matches(a, b)))?;
+            }
+            _ if !system.may_meet(&pattern, &value) => return None,
+            (Head::Meta(meta), _)
+                if is_new && !value.computes() && system.is_of(&value, meta.sort) =>
+            {
+                self.values.insert(meta.clone(), value);
+            }
+            // The earlier clause can ask for the pattern where it binds the metavariable.
+            (_, Head::Meta(meta))
+                if is_new && !self.fresh.contains(meta) && system.is_of(&pattern, meta.sort) =>
+            {
+                self.bound.extend(metas([&pattern]));
+                self.values.insert(meta.clone(), pattern);
+            }
+            _ => {
+                self.bound.extend(metas([&pattern]));
+                self.conditions.push(Term::equation(pattern, value));
+            }
+        }
+        Some(())
+    }
+}
+
+/// The clause that does what `first` and then `second` do, unless `second` cannot follow.
+fn merged(system: &mut System, first: &Clause, second: &Clause) -> Option<Clause> {
+    let (bound, mut taken) = (first.metas(), &first.metas() | &second.metas());
+    let clashing =
+        second.metas().into_iter().filter(|own| bound.iter().any(|other| other.name == own.name));
+    let variants = Vec::from_iter(clashing.map(|own| (system.variant(&own, &mut taken), own)));
+    let apart =
+        variants.iter().map(|(variant, own)| (own.clone(), variant.clone().into())).collect();
+    let second = second.mapped(|term| term.substituted(&apart));
+    let makes_name =
+        |own: &&Term| matches!(own.head, Head::Relation(Relation::Fresh | Relation::Member(false)));
+    let fresh = metas(first.conditions.iter().filter(makes_name).map(|own| &own.parts[0]));
+    let mut matching =
+        Matching { system, bound, fresh, values: Substitution::new(), conditions: Vec::new() };
+    matching.matches(&second.patterns[0], &first.result)?;
+    let conditions = [&first.conditions[..], &matching.conditions, &second.conditions].concat();
+    let mut whole = Clause { conditions, result: second.result, ..first.clone() }
+        .mapped(|term| matching.resolved(term));
+    whole.label.is_beta |= second.label.is_beta;
+    let left = whole.metas();
+    let is_free = |(_, own): &(Meta, Meta)| left.iter().all(|other| other.name != own.name);
+    let back =
+        variants.into_iter().filter(is_free).map(|(variant, own)| (variant, own.into())).collect();
+    Some(whole.mapped(|term| term.substituted(&back)))
+}
+
+fn form_of(state: &Term) -> Option<FormId> {
+    if let Head::Form(form) = state.head { Some(form) } else { None }
+}
+
+/// Whether one of `others` may apply where `rule` does. If `rule` asked for more, that would fire.
+fn has_rival(system: &System, rule: &Clause, others: &[Clause]) -> bool {
+    others.iter().any(|other| may_overlap(system, rule.into(), other.into(), &Scope::new()))
+}
+
+/// Drops the clauses for the states of `form` that no clause leads to.
+fn drop_unreachable(system: &mut System, form: FormId) {
+    loop {
+        let sources = Vec::from_iter(system.loads.iter().chain(&system.rules).cloned());
+        let [mut halts, mut rules] = [system.halts.clone(), system.rules.clone()];
+        for clauses in [&mut halts, &mut rules] {
+            clauses.retain(|own| {
+                form_of(&own.patterns[0]) != Some(form)
+                    || sources.iter().any(|first| merged(system, first, own).is_some())
+            });
+        }
+        let is_done = rules.len() == system.rules.len();
+        (system.halts, system.rules) = (halts, rules);
+        if is_done {
+            return;
+        }
+    }
+}
+
+/// Merges each rule that is the only one for its form of state with the clauses that lead to it.
+/// `returns` are the forms in which a value is returned, and they stay.
+pub fn merge_corridors(system: &mut System, returns: &[FormId]) {
+    let states = system
+        .added_forms()
+        .filter(|(form, own)| Some(own.sort) == system.states && !returns.contains(form));
+    for form in Vec::from_iter(states.map(|(form, _)| form)) {
+        let is_for = |own: &&Clause| form_of(&own.patterns[0]) == Some(form);
+        let takers = Vec::from_iter(system.rules.iter().filter(is_for).cloned());
+        let ([second], None) = (&takers[..], system.halts.iter().find(is_for)) else { continue };
+        if form_of(&second.result) == Some(form) {
+            continue;
+        }
+        for at in 0..system.rules.len() {
+            let first = system.rules[at].clone();
+            if !(first.label.is_beta && second.label.is_beta)
+                && let Some(mut whole) = merged(system, &first, second)
+                && !has_rival(system, &first, &system.rules[at + 1..])
+            {
+                whole.sentence += &format!(" Then go straight on with {}.", second.origin);
+                system.rules[at] = whole;
+            }
+        }
+        for at in (0..system.loads.len()).filter(|_| !second.label.is_beta) {
+            let first = system.loads[at].clone();
+            let asks_no_more =
+                |own: &Clause| own.patterns == first.patterns && own.conditions == first.conditions;
+            system.loads[at] = merged(system, &first, second).filter(asks_no_more).unwrap_or(first);
+        }
+        drop_unreachable(system, form);
+    }
+}
+
+/// Merges each rule that returns a value of a known form with every clause that may take it.
+pub fn push_enter(system: &mut System, returns: &[FormId]) {
+    let (halts, rules) = (system.halts.clone(), std::mem::take(&mut system.rules));
+    for (at, first) in rules.iter().enumerate() {
+        let is_return = form_of(&first.result).is_some_and(|form| returns.contains(&form));
+        let is_known =
+            is_return && first.result.parts[1..].iter().any(|own| form_of(own).is_some());
+        let others = [&rules[..at], &rules[at + 1..]].concat();
+        if !is_known || first.label.is_beta || has_rival(system, first, &others) {
+            system.rules.push(first.clone());
+            continue;
+        }
+        let ends = Vec::from_iter(halts.iter().filter_map(|second| merged(system, first, second)));
+        system.halts.extend(ends);
+        for second in &rules {
+            if let Some(mut whole) = merged(system, first, second) {
+                whole.label.name =
+                    system.new_label(&format!("{}-{}", first.label.name, second.label.name));
+                whole.sentence = format!(
+                    "Give the value of {} straight to {}. {}",
+                    first.origin, second.label.name, second.sentence
+                );
+                system.rules.push(whole);
+            }
+        }
+    }
+    returns.iter().for_each(|&form| drop_unreachable(system, form));
+}

@@ -1,0 +1,289 @@
+//! Terms as a rule file writes them. Where precedence might not settle a reading, there are brackets.
+
+use crate::lang::lambda::Binary;
+use crate::rules::derive::import::notation;
+use crate::rules::derive::system::{Kind, Notation, System};
+use crate::rules::derive::term::{Clause, Fun, Head, Term};
+use crate::rules::syntax::Label;
+use crate::rules::syntax::grammar::{FormId, Piece};
+use crate::rules::syntax::lexer::is_word;
+use crate::rules::syntax::parser::Level;
+use crate::rules::syntax::spelling::{ascii, typeset};
+use crate::rules::syntax::tree::{Arithmetic, Node, Operation, Relation};
+use crate::text::deeper;
+
+#[derive(Clone, Copy)]
+pub struct Printer<'s> {
+    pub system: &'s System<'s>,
+    /// If each `fun` is to start a line, the indentation of the line at hand.
+    pub indentation: Option<usize>,
+}
+
+/// `[name β]`
+pub fn label(system: &System, label: &Label) -> String {
+    let beta = if system.is_ascii() { " beta" } else { " β" };
+    let is_named_beta = Label::of(&label.name, label.span).is_beta;
+    let flags = [
+        (label.is_beta && !is_named_beta, beta),
+        (label.is_extension, " extension"),
+        (label.commits, " commit"),
+    ];
+    let flags =
+        String::from_iter(flags.into_iter().filter_map(|(is_set, word)| is_set.then_some(word)));
+    format!("[{}{flags}]", label.name)
+}
+
+fn arithmetic(op: Arithmetic) -> (&'static str, Level) {
+    match op {
+        Arithmetic::Or => ("_ ∨ _", Level::Or),
+        Arithmetic::And => ("_ ∧ _", Level::And),
+        Arithmetic::Integers(Binary::Add) => ("_ + _", Level::Sum),
+        Arithmetic::Integers(Binary::Sub) => ("_ - _", Level::Sum),
+        Arithmetic::Integers(Binary::Mul) => ("_ * _", Level::Product),
+        Arithmetic::Integers(Binary::Div) => ("_ / _", Level::Product),
+        Arithmetic::Integers(Binary::Rem) => ("_ % _", Level::Product),
+        Arithmetic::Integers(Binary::Lt) => ("_ < _", Level::Comparison),
+        Arithmetic::Integers(Binary::Le) => ("_ ≤ _", Level::Comparison),
+        Arithmetic::Integers(Binary::Gt) => ("_ > _", Level::Comparison),
+        Arithmetic::Integers(Binary::Ge) => ("_ ≥ _", Level::Comparison),
+        Arithmetic::Integers(Binary::Ne) => ("_ ≠ _", Level::Comparison),
+        Arithmetic::Integers(_) => ("_ == _", Level::Comparison),
+    }
+}
+
+/// How an operation is written, with `_` for each operand.
+fn operation(operation: Operation) -> (&'static str, Level) {
+    match operation {
+        Operation::Compute(op) => arithmetic(op),
+        Operation::Update => ("_[_ ↦ _]", Level::Postfix),
+        Operation::Substitute => ("_[_/_]", Level::Postfix),
+        Operation::Plug(_) => ("_[_]", Level::Postfix),
+        Operation::Append(_) => ("_ @ _", Level::Infix),
+        Operation::Length => ("length(_)", Level::Closed),
+        Operation::Free => ("free(_, _)", Level::Closed),
+        Operation::Placeholder => ("fresh(_, _)", Level::Closed),
+        Operation::Operate => ("_ _ _", Level::Comparison),
+        Operation::Negate => ("-_", Level::Prefix),
+        Operation::Not => ("¬_", Level::Prefix),
+        _ => ("_(_)", Level::Postfix),
+    }
+}
+
+impl Printer<'_> {
+    pub fn sign<'t>(&self, sign: &'t str) -> &'t str {
+        match sign {
+            "⇒" if self.system.is_ascii() => "=>",
+            "¬" if self.system.is_ascii() => "not ",
+            _ if self.system.is_ascii() => ascii(sign),
+            _ => sign,
+        }
+    }
+
+    /// The notation in which `_` is a slot.
+    fn template(&self, text: &str) -> Notation {
+        let mut pieces = Vec::new();
+        for (at, word) in text.split(' ').enumerate() {
+            let parts = word.split('_').flat_map(|literal| [None, Some(literal)]).skip(1);
+            for (place, part) in parts.filter(|part| *part != Some("")).enumerate() {
+                let text = part.map_or("_", |sign| self.sign(sign)).to_owned();
+                pieces.push((Piece { text, spaced: at > 0 && place == 0 }, part.is_none()));
+            }
+        }
+        pieces
+    }
+
+    fn form(&self, form: FormId, parts: &[Term]) -> (Notation, Level) {
+        let (grammar, syntax) = (self.system.grammar, &self.system.definition.syntax);
+        if let Some(added) = self.system.added_form(form) {
+            return (
+                added.notation.clone(),
+                if added.notation[0].1 { Level::Sequence } else { Level::Closed },
+            );
+        } else if form == FormId::EMPTY_MAP {
+            return (self.template("∅"), Level::Closed);
+        }
+        let middle = parts
+            .get(1)
+            .and_then(|own| if let Head::Form(form) = own.head { Some(form) } else { None });
+        let level = syntax
+            .production_of(form, middle)
+            .map_or(Level::Closed, |id| syntax.productions[id].level);
+        let layout = grammar.overloads(form).next().map_or(&[][..], |own| &own.layout);
+        (notation(&grammar[form].symbols, layout), level)
+    }
+
+    fn level(&self, term: &Term) -> Level {
+        match &term.head {
+            Head::Atom(Node::Integer(number)) if **number < 0.into() => Level::Prefix,
+            Head::Form(form) => self.form(*form, &term.parts).1,
+            Head::Call(id)
+                if self.system[*id].notation.last().is_some_and(|&(_, is_slot)| is_slot) =>
+            {
+                Level::Reaching
+            }
+            Head::Operation(Operation::Narrow(_), _) => self.level(&term.parts[0]),
+            Head::Operation(own, _) => operation(*own).1,
+            Head::Fun(fun) if is_plain(fun) => Level::Reaching,
+            _ => Level::Closed,
+        }
+    }
+
+    fn bracketed_unless(&self, is_safe: bool, term: &Term) -> String {
+        let text = deeper(|| self.term(term));
+        if is_safe { text } else { format!("({text})") }
+    }
+
+    /// A term between two signs that are looser than any other.
+    pub fn enclosed(&self, term: &Term) -> String {
+        // In ASCII, `<` and `>` may be brackets.
+        let is_angled = self.system.is_ascii() && self.level(term) == Level::Comparison;
+        self.bracketed_unless(self.level(term) > Level::Comma && !is_angled, term)
+    }
+
+    /// `notation` with `parts` in its slots. It is that of `head`, which has `level`.
+    fn filled(&self, notation: &Notation, parts: &[Term], head: &Head, level: Level) -> String {
+        let (mut parts, mut text) = (parts.iter(), String::new());
+        let is_open = |at: usize| notation.get(at).is_none_or(|&(_, is_slot)| is_slot);
+        for (at, (piece, is_slot)) in notation.iter().enumerate() {
+            text +=
+                if at > 0 && (piece.spaced || (*is_slot && is_open(at - 1))) { " " } else { "" };
+            let Some(part) = is_slot.then(|| parts.next()).flatten() else {
+                text += &piece.text;
+                continue;
+            };
+            let own = self.level(part);
+            let is_tighter = own > level
+                && !matches!(own, Level::Reaching | Level::Prefix)
+                && notation.len() <= 3
+                && !(is_open(0) && is_open(1));
+            let is_chained = part.head == *head
+                && if at == 0 {
+                    level == Level::Juxtaposition
+                } else {
+                    level <= Level::Infix && at + 1 == notation.len()
+                };
+            let is_body = at + 1 == notation.len()
+                && level == Level::Reaching
+                && own >= level
+                && !matches!(head, Head::Call(_));
+            text += &match is_open(at.wrapping_sub(1)) || is_open(at + 1) {
+                true => self.bracketed_unless(
+                    own >= Level::Postfix || is_tighter || is_chained || is_body,
+                    part,
+                ),
+                false if matches!(head, Head::Operation(Operation::Substitute, _)) => {
+                    self.bracketed_unless(own >= Level::Juxtaposition, part)
+                }
+                false => self.enclosed(part),
+            };
+        }
+        text
+    }
+
+    pub fn list(&self, terms: &[Term]) -> String {
+        Vec::from_iter(terms.iter().map(|own| self.enclosed(own))).join(", ")
+    }
+
+    /// The judgement that `call` gives `outputs`.
+    pub fn claim(&self, call: &Term, outputs: &Term) -> Option<String> {
+        let function = &self.system[call.callee()?];
+        let Kind::Judgement(gives) = &function.kind else { return None };
+        let mut halves = [call.parts.iter(), outputs.parts.iter()];
+        let parts = Vec::from_iter(
+            gives.iter().filter_map(|&own| halves[usize::from(own)].next().cloned()),
+        );
+        Some(self.filled(&function.notation, &parts, &call.head, Level::Judgement))
+    }
+
+    fn condition(&self, relation: Relation, parts: &[Term]) -> String {
+        let side = |at: usize| {
+            self.bracketed_unless(
+                self.level(&parts[at]) > Level::Comparison
+                    || self.level(&parts[at]) == Level::Infix,
+                &parts[at],
+            )
+        };
+        let infix = |sign: &str| format!("{} {} {}", side(0), self.sign(sign), side(1));
+        match (relation, parts.get(1).and_then(|call| self.claim(call, &parts[0]))) {
+            (Relation::Equal, Some(claim)) => claim,
+            (_, Some(claim)) => format!("not ({claim})"),
+            (Relation::Equal, _) => infix("="),
+            (Relation::Differ, _) => infix("≠"),
+            (Relation::Member(wanted), _) => infix(if wanted { "∈" } else { "∉" }),
+            (Relation::Fresh, _) => format!("fresh {}", side(0)),
+            (Relation::Steps, _) => infix("→"),
+            (Relation::NoStep, _) if parts.len() > 1 => format!("not ({})", infix("→")),
+            (Relation::NoStep, _) => format!("{} {}", side(0), self.sign("↛")),
+            _ => self.term(&parts[0]),
+        }
+    }
+
+    /// `where …`, or nothing.
+    pub fn conditions(&self, clause: &Clause) -> String {
+        let all = Vec::from_iter(clause.conditions.iter().map(|own| self.term(own)));
+        if all.is_empty() { String::new() } else { format!("where {}", all.join(", ")) }
+    }
+
+    fn fun(&self, fun: &Fun) -> String {
+        let inner = Printer { indentation: self.indentation.map(|own| own + 2), ..*self };
+        let gap = inner.indentation.map_or(" ".to_owned(), |own| format!("\n{}", " ".repeat(own)));
+        let case = |case: &Clause| {
+            let is_labelled = case.label.is_beta || case.label.commits || fun.cases.len() > 1;
+            let label = if is_labelled { label(self.system, &case.label) } else { String::new() };
+            let (patterns, body) = (inner.list(&case.patterns), inner.enclosed(&case.result));
+            let words = [&*label, &patterns, self.sign("⇒"), &body, &inner.conditions(case)];
+            Vec::from_iter(words.into_iter().filter(|own| !own.is_empty())).join(" ")
+        };
+        let bar = if self.indentation.is_some() { format!("{gap}   | ") } else { " | ".to_owned() };
+        let cases = Vec::from_iter(fun.cases.iter().map(case)).join(&bar);
+        let start = if self.indentation.is_some() { &*gap } else { "" };
+        if is_plain(fun) { format!("{start}fun {cases}") } else { format!("{start}(fun {cases})") }
+    }
+
+    pub fn term(&self, term: &Term) -> String {
+        let Term { head, parts } = term;
+        match head {
+            Head::Meta(meta) => typeset(&meta.name, self.system.is_ascii()),
+            Head::Any => "_".to_owned(),
+            Head::Atom(Node::Name(name)) if is_word(name) => format!("'{name}"),
+            Head::Atom(Node::Name(name)) => format!("'\"{name}\""),
+            Head::Atom(Node::Integer(number)) => number.to_string(),
+            Head::Atom(truth) => (*truth == Node::Boolean(true)).to_string(),
+            Head::Form(form) => {
+                let (notation, level) = self.form(*form, parts);
+                self.filled(&notation, parts, head, level)
+            }
+            Head::Call(id) => self.filled(&self.system[*id].notation, parts, head, Level::Postfix),
+            Head::Operation(Operation::Narrow(_), _) => self.term(&parts[0]),
+            Head::Operation(Operation::SubstituteAll, _) => {
+                let entries = std::iter::successors(parts.get(1), |own| own.parts.first())
+                    .filter(|own| own.parts.len() == 3);
+                let pair = |own: &Term| {
+                    format!(
+                        "{}/{}",
+                        self.bracketed_unless(
+                            self.level(&own.parts[2]) >= Level::Postfix,
+                            &own.parts[2]
+                        ),
+                        self.term(&own.parts[1])
+                    )
+                };
+                let subject =
+                    self.bracketed_unless(self.level(&parts[0]) >= Level::Postfix, &parts[0]);
+                format!("{subject}[{}]", Vec::from_iter(entries.map(pair)).join(", "))
+            }
+            Head::Operation(own, _) => {
+                let (text, level) = operation(*own);
+                self.filled(&self.template(text), parts, head, level)
+            }
+            Head::Relation(relation) => self.condition(*relation, parts),
+            Head::Outputs => format!("({})", self.list(parts)),
+            Head::Fun(fun) => self.fun(fun),
+        }
+    }
+}
+
+/// Whether `fun` has one case and no conditions, and so needs no brackets of its own.
+fn is_plain(fun: &Fun) -> bool {
+    matches!(&fun.cases[..], [only] if only.conditions.is_empty())
+}
