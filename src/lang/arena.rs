@@ -39,6 +39,10 @@ impl<T> Arena<T> {
         self.0[id.index()].1
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.0.iter().map(|(node, _)| node)
+    }
+
     pub fn size(&self) -> usize {
         self.0.len()
     }

@@ -1,6 +1,6 @@
 //! The types of varstructs and declarations, and which of them are polymorphic.
 
-use super::infer::{Checker, Meaning};
+use super::infer::{Checker, Meaning, Pass};
 use super::syntax::{Binding, Declaration, Expr, Varstruct};
 use super::types::{Head, TypeId};
 use crate::lang::arena::Id;
@@ -30,7 +30,10 @@ impl Checker<'_> {
                 self.binders[varstruct.index()] = Some(index);
                 self.variables[index].type_id
             }
-            Varstruct::Empty => self.types.variable(self.level),
+            Varstruct::Empty => match self.pass {
+                Pass::Typing => self.types.variable(self.level),
+                Pass::EmptyPatterns => self.types.apply(Head::Empty, &[]),
+            },
             Varstruct::Nil => self.list_of_any(),
             Varstruct::Pair(left, right) => {
                 let parts = [part(self, left)?, part(self, right)?];

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::builtins::{Builtin, Operator, builtins};
 use super::scope::Scope;
-use super::syntax::{Arm, Catch, Expr, Phrase, Tree};
+use super::syntax::{Arm, Catch, Expr, Phrase, Tree, Varstruct};
 use super::types::{Clash, Head, TypeId, Types};
 
 use crate::lang::arena::Id;
@@ -13,6 +13,8 @@ use crate::text::{Diagnostic, Parsed, Span, deeper, suggest};
 
 /// The length of a type in a message.
 const SHOWN: usize = 300;
+
+const MAX_WARNINGS: usize = 10;
 
 const MONOMORPHIC: &str = "a letref variable is not polymorphic";
 
@@ -55,8 +57,18 @@ pub struct TypeError {
     pub unbound: Option<Name>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pass {
+    /// The pattern `()` matches any value, and a clash of types is an error.
+    Typing,
+    /// Over a well-typed program: the pattern `()` has type `.`, and a clash is a warning.
+    EmptyPatterns,
+}
+
 pub struct Checker<'a> {
     pub tree: &'a Tree,
+    pub(super) pass: Pass,
+    warnings: Vec<Diagnostic>,
     pub types: Types,
     pub values: Scope<(Meaning, TypeId)>,
     pub operators: Scope<Operator>,
@@ -75,27 +87,7 @@ pub struct Checker<'a> {
 }
 
 pub fn infer(tree: Tree) -> Result<Module, TypeError> {
-    let mut checker = Checker {
-        tree: &tree,
-        types: Types::default(),
-        values: Scope::new(),
-        operators: Scope::new(),
-        type_variables: Scope::new(),
-        private: HashMap::new(),
-        level: 0,
-        functions: 0,
-        variables: Vec::new(),
-        uses: vec![None; tree.exprs.size()],
-        binders: vec![None; tree.varstructs.size()],
-        equations: Vec::new(),
-        unbound: None,
-    };
-    for (name, builtin, type_id) in builtins(&mut checker.types) {
-        checker.values.bind(name, (Meaning::Builtin(builtin), type_id));
-    }
-    for (name, operator) in Operator::standard(&mut checker.types) {
-        checker.operators.bind(name, operator);
-    }
+    let mut checker = Checker::new(&tree, Pass::Typing);
     let defined = checker.program();
     let Checker { types, variables, mut uses, binders, equations, unbound, .. } = checker;
     let defined = defined.map_err(|diagnostic| TypeError { diagnostic, unbound })?;
@@ -109,7 +101,45 @@ pub fn infer(tree: Tree) -> Result<Module, TypeError> {
     Ok(Module { tree, types, variables, uses, binders, defined, supplied: 0, warnings: Vec::new() })
 }
 
-impl Checker<'_> {
+/// The places where a well-typed program relies on `()` matching a value of another type.
+pub fn empty_pattern_warnings(tree: &Tree) -> Vec<Diagnostic> {
+    if !tree.varstructs.iter().any(|varstruct| matches!(varstruct, Varstruct::Empty)) {
+        return Vec::new();
+    }
+    let mut checker = Checker::new(tree, Pass::EmptyPatterns);
+    // The program has passed already, so an error here only ends the search for warnings.
+    checker.program().ok();
+    checker.warnings
+}
+
+impl<'a> Checker<'a> {
+    fn new(tree: &'a Tree, pass: Pass) -> Checker<'a> {
+        let mut checker = Checker {
+            tree,
+            pass,
+            warnings: Vec::new(),
+            types: Types::default(),
+            values: Scope::new(),
+            operators: Scope::new(),
+            type_variables: Scope::new(),
+            private: HashMap::new(),
+            level: 0,
+            functions: 0,
+            variables: Vec::new(),
+            uses: vec![None; tree.exprs.size()],
+            binders: vec![None; tree.varstructs.size()],
+            equations: Vec::new(),
+            unbound: None,
+        };
+        for (name, builtin, type_id) in builtins(&mut checker.types) {
+            checker.values.bind(name, (Meaning::Builtin(builtin), type_id));
+        }
+        for (name, operator) in Operator::standard(&mut checker.types) {
+            checker.operators.bind(name, operator);
+        }
+        checker
+    }
+
     /// Checks every phrase, and gives the variables that each defines.
     fn program(&mut self) -> Parsed<Vec<Vec<usize>>> {
         let phrases = self.tree.phrases.iter().map(|(phrase, span)| self.phrase(phrase, *span));
@@ -184,6 +214,15 @@ impl Checker<'_> {
     pub fn unify(&mut self, found: TypeId, expected: TypeId, span: Span, hint: &str) -> Parsed<()> {
         let Err(clash) = self.types.unify(found, expected) else { return Ok(()) };
         let [found, expected] = self.types.print([found, expected], SHOWN);
+        if self.pass == Pass::EmptyPatterns && self.warnings.len() < MAX_WARNINGS {
+            let message = "this is well typed only because a `()` pattern matches any value";
+            let hint = format!(
+                "if the pattern had type `.`, this would have type `{found}` where `{expected}` \
+                 is expected; to ignore a value, bind it to a name"
+            );
+            self.warnings.push(Diagnostic::new(span, message, hint));
+            return Ok(());
+        }
         let (expected, hint) = match clash {
             Clash::Circular => (
                 format!("type {expected}"),

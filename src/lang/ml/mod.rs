@@ -28,7 +28,8 @@ pub fn parse(source: &Source) -> Parsed<Module> {
     loop {
         let error = match infer::infer(parser::parse(source, &needed).map_err(explain)?) {
             Ok(module) => {
-                let warnings = dialects::warnings(source);
+                let mut warnings = dialects::warnings(source);
+                warnings.extend(infer::empty_pattern_warnings(&module.tree));
                 return Ok(Module { supplied: needed.len(), warnings, ..module });
             }
             Err(error) => error,

@@ -1,7 +1,7 @@
 //! ML, by what its top level prints.
 
 use crate::lang::Language::Ml;
-use crate::tests::{assert_refusals, cases, open_as, read};
+use crate::tests::{assert_has, assert_refusals, cases, open_as, read};
 
 #[track_caller]
 fn expect_last_lines(table: &str) {
@@ -46,4 +46,18 @@ fn the_debugger_shows_values_with_their_types() {
     let before = debugger.give("watch calls;; reverse-continue;; back;; print calls");
     assert_eq!(before, "calls = 0 : int");
     assert_eq!(debugger.value(), "4");
+}
+
+#[test]
+fn an_empty_pattern_that_meets_another_type_gets_a_warning_and_runs() {
+    for [text, last_line, places] in cases("ml/empty-patterns") {
+        let mut debugger = open_as(text, Ml, "fam");
+        assert_eq!(debugger.outcome().output.lines().next_back(), Some(last_line), "{text}");
+        let warnings = &debugger.side().warnings;
+        assert_eq!(warnings.len(), places.split_whitespace().count(), "{text}: {warnings:?}");
+        for (warning, place) in warnings.iter().zip(places.split_whitespace()) {
+            assert_has(warning, "a `()` pattern matches any value");
+            assert_has(warning, &format!("test:{place}\n"));
+        }
+    }
 }
