@@ -1,6 +1,7 @@
 //! Counts and traces that the papers give, or that a separate implementation of their rules gave.
 
-use super::{assert_has, cases, open, open_as, steps, try_open};
+use super::{assert_has, cases, open, open_as, read, steps, try_open};
+use crate::debugger::session::examples;
 use crate::host::files::read_file;
 use crate::lang::Language;
 use crate::machine::Pane;
@@ -63,4 +64,21 @@ fn each_example_shows_its_difference() {
     let mut lazy = open("sharing", "lazy");
     assert_eq!(lazy.after("break rule update;; continue 2;; step"), 14);
     assert_has(&lazy.pane(Pane::Heap).join("\n"), "#1 updated: 12");
+}
+
+#[test]
+fn the_examples_from_the_papers_give_the_papers_results() {
+    let open = |name| examples::find(name).unwrap().open(steps(100_000)).unwrap();
+    for (name, result, length) in [("keep-first", "X", 9), ("getters", "A", 16)] {
+        let mut debugger = open(name);
+        assert_eq!((debugger.value().as_str(), debugger.side().step()), (result, length));
+    }
+    for name in ["accounts", "fees"] {
+        assert_eq!(open(name).outcome().output, "5000\n4995\n4990\n", "{name}");
+    }
+    // The paper gives the pixel no result. This is 2 × 10 + 3 × 100, with the light off.
+    let pixel = read("examples/pixel.lobj");
+    for machine in ["lobj", "lobj:embedding", "lobj:value"] {
+        assert_eq!(open_as(&pixel, Language::Lobj, machine).value(), "320", "{machine}");
+    }
 }
