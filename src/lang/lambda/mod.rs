@@ -7,6 +7,7 @@ mod hints;
 mod lexer;
 mod link;
 mod parser;
+mod passing_marks;
 mod print;
 mod rename;
 mod resolve;
@@ -33,7 +34,12 @@ use crate::text::{Parsed, Source};
 
 pub fn parse(source: &Source, dialect: Dialect, numerals: Numerals) -> Parsed<Module> {
     let tokens = lexer::tokens(source, dialect);
-    let warnings = spellings::warnings(source, &tokens);
+    let mut warnings = spellings::warnings(source, &tokens);
+    let marks = passing_marks::candidates(&tokens);
     let (syntax, items) = parser::parse(source, tokens)?;
-    Ok(Module { warnings, ..resolve::resolve(&syntax, &items, dialect, numerals)? })
+    let module = resolve::resolve(&syntax, &items, dialect, numerals)?;
+    if dialect == Dialect::Lambda {
+        warnings.extend(passing_marks::warnings(marks, &module.terms));
+    }
+    Ok(Module { warnings, ..module })
 }

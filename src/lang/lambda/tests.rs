@@ -72,3 +72,15 @@ fn printed_terms_parse_back() {
     let value = open(r"(\n. \1. \fst. n) (\z. fst (1, true))", "krivine").value();
     assert_eq!(open(&format!("({value}) 5 6 7"), "cek").value(), "1");
 }
+
+#[test]
+fn a_mark_of_passing_that_is_read_as_a_parameter_gets_a_warning() {
+    for [text, spellings] in cases("lc/passing-marks") {
+        let warnings = open(text, "vec").side().warnings.clone();
+        assert_eq!(warnings.len(), spellings.split_whitespace().count(), "{text}: {warnings:?}");
+        for (warning, spelling) in warnings.iter().zip(spellings.split_whitespace()) {
+            assert_has(warning, &format!("on `vec`, write `{spelling}`"));
+        }
+    }
+    assert_eq!(open("(λv x. x + x) 1 2", "vec").value(), "4");
+}
