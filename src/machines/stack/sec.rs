@@ -39,10 +39,11 @@ rules! { mod rule, first = 0, extension = false;
         "Look up {x} and push its value.";
     CLOSE "close" Plain "⟨s, e, close(x, c′); c⟩ ⇒ ⟨[x, c′, e] :: s, e, c⟩"
         "Pair the function of {x} with the environment, and push that closure.";
-    CALL "call" Beta "⟨[x, c′, e′] :: v :: s, e, call; c⟩ ⇒ ⟨s, e′[x ↦ v], c′; c⟩"
+    CALL "call" Beta "⟨[x, c′, e′] :: v :: s, e, call; c⟩ ⇒ ⟨s, e′[x ↦ v], c′; keep(e, c)⟩"
         "Bind the argument, and run the function's body before the rest of the code."
         "The paper's rule drops e, which c still needs. \
-         Here the pending code keeps its environment.";
+         Here `keep` puts `restore e` in front of c, unless c is empty or has one already. \
+         When that comes to the front, e is the environment again, without a step.";
 }
 
 registers! {

@@ -62,10 +62,12 @@ rules! { mod rule, first = 0, extension = false;
         "Run the closure on top of V in its own environment.";
     RETURN "return" Plain "⟨V, e :: E, return; C⟩ ⇒ ⟨V, E, C⟩"
         "Drop the environment of the closure that has ended.";
-    PUSH "push" Plain "⟨V, e :: E, push x; C⟩ ⇒ ⟨v :: V, e :: E, C⟩ if e(x) = v"
+    PUSH "push" Plain "⟨V, e :: E, push x; C⟩ ⇒ ⟨v :: V, e :: E, C⟩ if ¬thunk(e(x)), e(x) = v"
         "{x} was bound by value; push it."
-        "The paper enters every closure. A function that was bound by value is pushed instead.";
-    ENTER "push-thunk" Call "⟨V, e :: E, push x; C⟩ ⇒ ⟨V, e′ :: e :: E, C′; C⟩ if e(x) = [C′, e′]"
+        "The paper enters every closure. A function that was bound by value is pushed instead. \
+         A thunk is a closure whose code does not start by binding a parameter.";
+    ENTER "push-thunk" Call
+        "⟨V, e :: E, push x; C⟩ ⇒ ⟨V, e′ :: e :: E, C′; C⟩ if thunk(e(x)), e(x) = [C′, e′]"
         "{x} was bound by name; run its thunk.";
     BIND "bind" Bind "⟨v :: V, e :: E, bind x; C⟩ ⇒ ⟨V, e[x ↦ v] :: E, C⟩"
         "Take the argument from V and bind it to {x}.";

@@ -72,6 +72,8 @@ impl Step<'_> {
                 format!("{name} = {value} → {environment}")
             }
             ("tail(", ..) => cut(&cell(self.before, inside)?, " → ").map_or("∅", |(_, e)| e).into(),
+            // The Control pane has the pending code, and `resumed_environment` has what it keeps.
+            ("keep(", _, [_, code]) => (*code).to_owned(),
             ("code(", _, [closure]) => items(closure, ", ")?[0].to_owned(),
             ("env(", _, [closure]) => items(closure, ", ")?[1].to_owned(),
             ("bind(", _, [name, value, outer]) => format!("{name} = {value} in {outer}"),
@@ -191,6 +193,8 @@ pub fn check(step: &Step) -> Verdict {
     let (left, rest) = cut(&step.case, " ⇒ ").ok_or(LEFT)?;
     let condition = cut(rest, " if ").or_else(|| cut(rest, " where "));
     let (right, condition) = condition.unwrap_or((rest, ""));
+    // The VEC machine prints a thunk as it does a function. `paper_rules.rs` runs this condition.
+    let condition = condition.split_once("thunk(e(x)), ").map_or(condition, |(_, rest)| rest);
     require(step.unbound(left).is_none(), UNBOUND)?;
     let (strategy, equality) = (step.machine.strategy, Equality { state: step.after });
     let is_by_need = strategy.passing == Passing::Need;
