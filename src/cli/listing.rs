@@ -1,5 +1,7 @@
 //! `vmdbg compile` and `vmdbg machines`.
 
+use std::path::Path;
+
 use serde_json::json;
 
 use super::arguments::{CodeFormat, Common, MachineFormat};
@@ -10,7 +12,8 @@ use crate::export::figure::{Figure, judgements};
 use crate::export::reference;
 use crate::export::typeset::latex;
 use crate::machine::{MAX_RESULT_BYTES, Pane, Rule};
-use crate::machines::{Choice, all, choose, library};
+use crate::machines::{Choice, all, choose, is_rule_file, library, paper_rules};
+use crate::rules::syntax::Clause;
 use crate::text::{Error, Result, pad};
 
 pub fn compile(
@@ -85,6 +88,11 @@ fn describe(machine: &Choice, in_full: bool) -> serde_json::Value {
         about["panes"] =
             Pane::ALL.into_iter().map(|pane| (pane.key(), help::register(spec, pane))).collect();
         about["rules"] = spec.rules().map(rule).collect();
+        if let Some(file) = machine.paper_file().and_then(Choice::definition) {
+            let text = |clause: &Clause| file.files.text(clause.span);
+            about["load"] = json!(text(&file.load));
+            about["halt"] = file.halts.iter().map(text).collect();
+        }
         let judgements = judgements(machine);
         if !judgements.is_empty() {
             about["judgements"] = json!(judgements);
@@ -95,12 +103,14 @@ fn describe(machine: &Choice, in_full: bool) -> serde_json::Value {
 
 fn typeset(choice: &Choice, format: MachineFormat) -> Result<String> {
     let spec = &choice.spec;
-    let file = || choice.definition().map(|definition| definition.files.last().text.clone());
+    let definition = || choice.for_written_states().definition();
+    let file = || definition().map(|definition| definition.files.last().text.clone());
     match format {
         MachineFormat::Latex => Ok(latex(choice)),
         MachineFormat::Rules => file().ok_or_else(|| {
+            let others = Vec::from_iter(paper_rules::names().chain(library::names()));
             Error::refused(format!("{} is compiled in, and has no rule file", spec.name))
-                .hint(format!("these have: {}", library::names().collect::<Vec<_>>().join(", ")))
+                .hint(format!("these have: {}", others.join(", ")))
         }),
         _ => Ok(reference::machine(choice, "")),
     }
@@ -113,8 +123,9 @@ pub fn machines(
     console: &mut Console,
 ) -> Result<Exit> {
     // A part is no machine, but a user who copies a machine wants the parts that it extends.
-    let part = name.filter(|name| format == MachineFormat::Rules && name.starts_with("parts/"));
-    if let Some(part) = part.and_then(library::source) {
+    let part = name.filter(|name| format == MachineFormat::Rules && name.contains('/'));
+    let part = part.filter(|name| !is_rule_file(Path::new(name)) || name.starts_with("parts/"));
+    if let Some(part) = part.and_then(|name| library::source(name).or(paper_rules::source(name))) {
         console.line(part.text.trim_end())?;
         return Ok(Exit::Halted);
     }

@@ -37,8 +37,19 @@ pub fn prose(text: &str) -> String {
     parts.map(|(at, part)| if at % 2 == 0 { escape(part) } else { code(part) }).collect()
 }
 
+/// Where the page of a compiled machine has its rules from, if that is a file.
+fn origin(machine: &Choice) -> Option<String> {
+    let name = &machine.paper_file()?.spec.name;
+    Some(format!(
+        "`vmdbg machines {name} --format rules` prints it as a rule file, \
+         which has the rules that are written with →."
+    ))
+}
+
 /// A machine's page. `notice` follows its title.
 pub fn machine(machine: &Choice, notice: &str) -> String {
+    let origin = origin(machine).map(|text| prose(&text) + "\n").unwrap_or_default();
+    let machine = &machine.as_printed();
     let spec = &*machine.spec;
     let block = |lines: &[String]| {
         let (text, fence) = (crate::text::escape(&lines.join("\n")), fence(&lines.concat(), 3));
@@ -75,7 +86,7 @@ pub fn machine(machine: &Choice, notice: &str) -> String {
     let sections = sections.map(|(heading, body)| format!("\n## {heading}\n\n{body}"));
     let languages = languages(spec);
     format!(
-        "# {}: {}\n\n{notice}{}\nIt runs {} ({}).\nFrom: {}.\n{}",
+        "# {}: {}\n\n{notice}{}\nIt runs {} ({}).\nFrom: {}.\n{origin}{}",
         code(&spec.name),
         prose(&spec.title),
         prose(&spec.summary),
@@ -89,7 +100,9 @@ pub fn machine(machine: &Choice, notice: &str) -> String {
 /// A machine's help, with its inference rules over bars.
 pub fn plain(machine: &Choice) -> Vec<String> {
     if !figure::has_figures(machine) {
-        return help::machine(&machine.spec);
+        let mut lines = help::machine(&machine.as_printed().spec);
+        lines.extend(origin(machine).into_iter().flat_map(|line| [String::new(), line]));
+        return lines.iter().map(|line| line.trim_end().to_owned()).collect();
     }
     let mut lines = help::machine(&Spec { rules: Vec::new(), ..(*machine.spec).clone() });
     for (heading, extension) in RULES {

@@ -209,6 +209,7 @@ fn latex_rule(machine: &Choice, rule: &Rule) -> String {
 
 /// A whole document. The part between its comments needs only `amssymb`, `array` and `longtable`.
 pub fn latex(machine: &Choice) -> String {
+    let machine = &machine.as_printed();
     let spec = &machine.spec;
     let table = |heading: &str, first: &str, rows: Vec<String>| match rows.is_empty() {
         true => String::new(),
@@ -243,7 +244,7 @@ pub fn latex(machine: &Choice) -> String {
             let (setter, indent) = (Setter::of(machine, line), line.starts_with(' '));
             set(setter, &[if indent { " " } else { "" }, &setter.as_printed(line)].concat())
         };
-        lines.iter().map(row).collect()
+        lines.iter().filter(|line| !line.is_empty() && !line.starts_with("-- ")).map(row).collect()
     };
     let [state, compiler] = spec.headings;
     let [title, source] = [&spec.title, &citation(spec)].map(|text| latex::prose(text));

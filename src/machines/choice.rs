@@ -84,18 +84,31 @@ impl Choice {
 
     /// Refuses a machine whose states cannot be written in a trace, and names one whose can.
     pub fn check_traceable(&self) -> Result<()> {
-        let nearest = match &*self.spec.name {
-            _ if !self.has_instructions() => return Ok(()),
-            "subst" => return Ok(()),
-            "krivine" | "strong-krivine" | "vec" => "krivine-terms",
-            "cek" | "strong-cek" => "cek-terms",
-            "lazy" | "strong-lazy" => "sestoft",
-            "lobj" | "lobj-plus" => "iswim",
-            _ => "modern-secd",
-        };
+        match self.spec.name == "subst" || self.for_written_states().definition().is_some() {
+            true => Ok(()),
+            false => Err(self.takes_no_written_state()),
+        }
+    }
+
+    /// The refusal of a written state by a compiled machine.
+    pub(super) fn takes_no_written_state(&self) -> Error {
         let name = self.name();
-        let message = format!("{name} runs compiled code, so its states cannot be written by hand");
-        Err(Error::refused(message).hint(format!("the nearest machine whose can is `{nearest}`")))
+        if let Some(file) = self.paper_file() {
+            let message = format!("{name} starts from a written state only as its rule file");
+            return Error::refused(message).hint(format!("that is `{}`", file.spec.key));
+        }
+        let (why, nearest) = match &*self.spec.name {
+            "subst" => {
+                let error = Error::refused(format!("a state of {name} is just a term"));
+                return error.hint("give it with -e");
+            }
+            "lobj" => ("rewrites a graph, which has no written form", "iswim"),
+            "lobj-plus" => ("has no rule file to read its states by", "iswim"),
+            "lazy" | "strong-lazy" => ("runs compiled code and has no rule file", "sestoft"),
+            _ => ("runs compiled code and has no rule file", "secd"),
+        };
+        Error::refused(format!("{name} {why}, so its states cannot be written by hand"))
+            .hint(format!("the nearest machine whose can is `{nearest}`"))
     }
 
     /// The warnings about its rule file.

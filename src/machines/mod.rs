@@ -9,6 +9,7 @@ mod lambda;
 pub mod library;
 mod lobj;
 mod osmall;
+pub mod paper_rules;
 mod papers;
 mod program;
 mod registry;

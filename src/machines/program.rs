@@ -189,6 +189,11 @@ impl Program {
         match self.route {
             Route::State => definition.read_state(&self.source),
             _ if self.language != Language::Lc => by_grammar(),
+            // A program has to mean what it does on the compiled machine, so `.lc` comes first.
+            _ if choice.is_paper_file() => by_lambda().or_else(|error| {
+                let is_sound = |text: &Text| self.misread_form(text, choice, definition).is_none();
+                by_grammar().ok().filter(is_sound).ok_or(error)
+            }),
             Route::Grammar => by_grammar(),
             Route::Lambda => by_lambda(),
             Route::GrammarOrLambda if self.term_count() > 1 => {
@@ -212,10 +217,7 @@ impl Program {
             return Ok(());
         }
         if self.route == Route::State {
-            let message =
-                format!("{name} runs compiled code, so it cannot start from a written state");
-            let hint = "use a rule file, or a library machine such as cek-terms";
-            return Err(Error::refused(message).hint(hint));
+            return Err(choice.takes_no_written_state());
         }
         if !choice.spec.languages.contains(&self.language) {
             let able: Vec<&str> = machines_for(self.language).map(|spec| &*spec.name).collect();

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::builtin::Builtin;
 use super::choice::Implementation;
-use super::{BUILT_IN, Choice, library, rule_file};
+use super::{BUILT_IN, Choice, library, paper_rules, rule_file};
 use crate::host::files::{exists, has_extension, is_file, list, read_file};
 use crate::host::folders::configuration;
 use crate::lang::Language;
@@ -86,18 +86,19 @@ pub fn for_extension(extension: &str) -> Option<String> {
 
 /// The file that `extends NAME` means in `from`.
 fn base(name: &str, from: &Source) -> Result<Source> {
-    let is_shipped = library::source(&from.name).is_some_and(|shipped| shipped.text == from.text);
+    let shipped = |name: &str| library::source(name).or_else(|| paper_rules::source(name));
+    let is_shipped = shipped(&from.name).is_some_and(|shipped| shipped.text == from.text);
     let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
     let beside = [name.to_owned(), format!("{name}.rules")].map(|name| folder.join(name));
     let beside = beside.iter().find(|path| is_file(path) && !is_shipped);
     let beside = beside.map(|path| read(path)).transpose()?;
-    match (beside, library::source(name)) {
+    match (beside, shipped(name)) {
         (Some(own), Some(shipped)) if own.text == from.text => Ok(shipped),
         (Some(found), _) | (_, Some(found)) => Ok(found),
         _ if let Some(path) = own_file(name) => read(&path),
         _ if built_in().any(|spec| spec.name == name) => {
             Err(Error::refused(format!("`{name}` is compiled in, and has no rule file"))
-                .hint(suggest(&format!("{name}-terms"), library::names())))
+                .hint(suggest(name, paper_rules::names().chain(library::names()))))
         }
         _ => Err(Error::not_found(
             "there is no such file beside this one, and no such library machine",
@@ -167,7 +168,7 @@ impl Registry {
         let path = Path::new(name);
         let file = match name {
             _ if is_rule_file(path) => RuleFile::read(path, name)?,
-            _ if let Some(machine) = library::find(name) => {
+            _ if let Some(machine) = library::find(name).or_else(|| paper_rules::find(name)) => {
                 RuleFile { machine: machine.clone(), path: None, unedited: None }
             }
             _ if let Some(path) = own_file(name) => RuleFile::read(&path, name)?,

@@ -17,6 +17,7 @@ mod notation;
 mod objects;
 mod oracle;
 mod osmall;
+mod paper_rules;
 mod papers;
 mod programs;
 mod rule_files;
