@@ -73,7 +73,7 @@ pub struct Common {
     /// The term to run, with the definitions of FILE if there is one
     #[arg(short, long, global = true, value_name = "TERM", allow_hyphen_values = true)]
     pub expression: Option<String>,
-    /// Start a machine from a rule file in this state, and not with a program
+    /// Start a machine that has a rule file in this state, and not with a program
     #[arg(long, global = true, value_name = "STATE", allow_hyphen_values = true)]
     #[arg(conflicts_with = "expression")]
     pub state: Option<String>,

@@ -81,7 +81,7 @@ impl Common {
         let program = self.program(file)?;
         let first = self.machine.clone().or_else(|| self.machine_by_extension(file));
         if first.is_none() && self.state.is_some() {
-            let usage = "--state needs a machine from a rule file, as in `--machine cek-terms`";
+            let usage = "--state needs a machine, as in `--machine secd` or `--machine cek-terms`";
             return Err(Error::usage(usage));
         }
         let first = first.as_deref().unwrap_or(program.language.default_machine());
@@ -154,7 +154,11 @@ impl Common {
     /// The machines with these names. A `--strategy` has to suit one of them.
     pub fn choices(&self, names: &[&str], registry: &mut Registry) -> Result<Vec<Choice>> {
         let choices = names.iter().map(|name| registry.choose(name, &self.defaults()));
-        let choices: Vec<Choice> = choices.collect::<Result<_>>()?;
+        let mut choices: Vec<Choice> = choices.collect::<Result<_>>()?;
+        for choice in choices.iter_mut().filter(|_| self.state.is_some()) {
+            *choice = choice.for_written_states().clone();
+            registry.adopt(choice);
+        }
         if let Some(strategy) = &self.strategy
             && choices.iter().all(|choice| choice.with(strategy).is_err())
         {

@@ -114,8 +114,19 @@ pub fn exercise(options: &Exercise, common: &Common, console: &mut Console) -> R
     let name = common.machine.as_deref().ok_or(Error::usage(usage))?;
     let machine = common.choices(&[name], &mut Registry::default())?.remove(0);
     console.warnings(&machine.warnings());
+    // An exercise needs a model answer, which only the rule file can write.
+    let file = machine.for_written_states();
+    let has = |machine: &Choice, wish: &str| {
+        machine.spec.rules().any(|rule| rule.name.eq_ignore_ascii_case(wish))
+    };
+    let lacking = rules.iter().find(|wish| !has(file, wish));
+    if let Some(rule) = lacking.filter(|rule| has(&machine, rule)) {
+        let note = format!("the rule file of {name} lacks `{rule}`, so these cannot be checked");
+        console.notice("note", &note);
+    }
+    let machine = if lacking.is_some() { &machine } else { file };
     let programs = with_count("searching", "program", |progress| {
-        exercise::programs(&machine, steps.clone(), count, seed, rules, progress)
+        exercise::programs(machine, steps.clone(), count, seed, rules, progress)
     })?;
     for program in &programs {
         console.json_or_line(&json!({"program": program}), program)?;
@@ -214,7 +225,8 @@ pub fn open_trace(path: &Path, common: &Common, limits: Limits) -> Result<Debugg
         Error::syntax(report.mistakes.first().map(|first| report.render(first)).unwrap_or_default())
     })?;
     let mut registry = Registry::default();
-    let machine = registry.choose(&opening.machine, &[])?;
+    let machine = registry.choose(&opening.machine, &[])?.for_written_states().clone();
+    registry.adopt(&machine);
     let program = Program::of_state(Source::new(&report.file, &opening.text), &machine);
     let mut debugger = Debugger::with_registry(program, &[machine], registry, limits)?;
     let mut mark = match (report.mistakes.first(), &report.source) {

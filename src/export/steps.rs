@@ -128,7 +128,10 @@ pub fn write_steps(
                 _ => Err(Error::refused("the search finds no derivation to write as a trace")),
             };
         }
-        Format::Trace | Format::Blank => side.choice.check_traceable()?,
+        Format::Trace | Format::Blank => {
+            let is_blank = format == Format::Blank;
+            return trace_file::write(side, program, steps, is_blank, glyphs, out, progress);
+        }
         Format::Html => {
             return Ok(out.write_all(page(&mut [side], program, &[], steps, progress)?.as_bytes())?);
         }
@@ -137,7 +140,6 @@ pub fn write_steps(
     }
     let mut table = StepTable::new(side, source);
     let first = *steps.start();
-    let mut last_rule = None::<String>;
     visit(side, steps, progress, |side| {
         match format {
             _ if side.step() != first => {}
@@ -145,17 +147,12 @@ pub fn write_steps(
             Format::Latex => out.write_all(latex::opening(&table).as_bytes())?,
             _ => {}
         }
-        let state = match (format, &last_rule) {
-            (Format::Json, _) => json(&side.state_line()),
-            (Format::Markdown, _) => markdown::row(&table.cells(side), glyphs),
-            (Format::Latex, _) => latex::row(&table.cells(side)),
-            (Format::Trace | Format::Blank, Some(rule)) => {
-                trace_file::line(side, rule, format == Format::Blank, glyphs)
-            }
-            (Format::Trace | Format::Blank, None) => trace_file::opening(side, program, glyphs),
+        let state = match format {
+            Format::Json => json(&side.state_line()),
+            Format::Markdown => markdown::row(&table.cells(side), glyphs),
+            Format::Latex => latex::row(&table.cells(side)),
             _ => glyphs.safe(&side.state_text(source, Some(TRACE_ROWS)).join("\n")) + "\n",
         };
-        last_rule = side.rule().map(|rule| rule.name.to_string());
         writeln!(out, "{state}")?;
         Ok(true)
     })?;

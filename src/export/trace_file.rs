@@ -1,11 +1,18 @@
 //! Steps as a trace file, which `vmdbg check` reads.
 
+use std::io::Write;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::visit;
 use crate::debugger::Side;
 use crate::host::files::is_file;
 use crate::machine::{Detail, MAX_RESULT_BYTES};
-use crate::machines::{Program, is_rule_file};
+use crate::machines::{Program, choose, is_rule_file};
 use crate::rules::print_program;
-use crate::text::{Glyphs, escape_line};
+use crate::rules::syntax::Definition;
+use crate::text::{Error, Glyphs, Result, escape_line};
+use crate::timeline::Progress;
 
 fn state(side: &Side, glyphs: Glyphs) -> String {
     let line = side.now().line(MAX_RESULT_BYTES, glyphs == Glyphs::Ascii);
@@ -20,6 +27,7 @@ pub fn machine_line(side: &Side) -> String {
     // A bare `subst` would allow any redex, and the trace may be kept in another folder than this
     // one.
     let machine = match std::path::absolute(&spec.key) {
+        _ if side.choice.is_paper_file() => spec.name.clone(),
         _ if !strategy.is_empty() => format!("{}:{strategy}", spec.key),
         Ok(path) if has_folder && is_file(&path) && is_rule_file(&path) => {
             path.display().to_string()
@@ -29,26 +37,72 @@ pub fn machine_line(side: &Side) -> String {
     format!("machine {}\n", escape_line(&machine))
 }
 
-/// The headings and the first state.
-pub fn opening(side: &Side, program: &Program, glyphs: Glyphs) -> String {
-    let mut heading = machine_line(side);
-    if let Some(definition) = side.choice.definition()
-        && let Ok(text) = program.read_by(&side.choice, definition)
-        && side.step() == 0
-        && !text.is_state
-        && let Some(printed) = print_program(definition, &text, glyphs == Glyphs::Ascii)
-    {
-        heading += &format!("program {}\n", escape_line(&printed));
+/// The program of a run that is at its start, as a `program` line has it.
+fn program_text(side: &Side, program: &Program, glyphs: Glyphs) -> Option<String> {
+    let text = program.read_by(side.choice.for_written_states(), definition(side)?).ok();
+    let text = text.filter(|text| side.step() == 0 && !text.is_state)?;
+    if side.choice.paper_file().is_none() && !side.choice.is_paper_file() {
+        return print_program(definition(side)?, &text, glyphs == Glyphs::Ascii);
     }
-    format!("{heading}\n   {}", state(side, glyphs))
+    // The papers' files read a program as `.lc`, which brackets `succ f x` otherwise than they do.
+    let compiled = choose(&side.choice.spec.name, &[]).ok()?;
+    let (start, _) = program.load(&compiled).ok()?;
+    let text = start.term(Detail::Exact(MAX_RESULT_BYTES))?.text;
+    Some(if glyphs == Glyphs::Ascii { text } else { text.replace('\\', "λ") })
 }
 
-/// A state, which `rule` has led to.
-pub fn line(side: &Side, rule: &str, is_blank: bool, glyphs: Glyphs) -> String {
+fn definition(side: &Side) -> Option<&Arc<Definition>> {
+    side.choice.for_written_states().definition()
+}
+
+fn rule_name(side: &Side) -> Option<String> {
+    side.rule().map(|rule| rule.name.to_string())
+}
+
+/// The same run on the rule file that writes the states of a compiled machine.
+fn stand_in(side: &Side, program: &Program) -> Result<Option<Side>> {
+    let load = |file| {
+        Side::load(program, file, side.timeline.limits().unrecorded()).map_err(|error| {
+            error.context(format!("{} cannot write a trace of this program", side.choice.name()))
+        })
+    };
+    side.choice.paper_file().map(load).transpose()
+}
+
+/// Writes the states in `steps` that exist, and leaves `side` on the last of them.
+pub fn write(
+    side: &mut Side,
+    program: &Program,
+    steps: RangeInclusive<u64>,
+    is_blank: bool,
+    glyphs: Glyphs,
+    out: &mut dyn Write,
+    progress: &mut Progress,
+) -> Result<()> {
+    side.choice.check_traceable()?;
+    let mut stand_in = stand_in(side, program)?;
     let arrow = if glyphs == Glyphs::Ascii { "->" } else { "→ " };
-    if is_blank {
-        format!("{arrow} ?")
-    } else {
-        format!("{arrow} {}   [{}]", state(side, glyphs), escape_line(rule))
-    }
+    let mut last_rule = None::<String>;
+    visit(side, steps, progress, |side| {
+        if let Some(file) = &mut stand_in {
+            file.goto(side.step(), &mut |_| true);
+            if (file.step(), rule_name(file)) != (side.step(), rule_name(side)) {
+                let (name, step) = (side.choice.name(), side.step());
+                let message = format!("the rule file of {name} cannot follow it at step {step}");
+                return Err(Error::refused(message));
+            }
+        }
+        let state = || state(stand_in.as_ref().unwrap_or(side), glyphs);
+        match &last_rule {
+            Some(_) if is_blank => writeln!(out, "{arrow} ?")?,
+            Some(rule) => writeln!(out, "{arrow} {}   [{}]", state(), escape_line(rule))?,
+            None => {
+                let text = program_text(side, program, glyphs);
+                let line = text.map(|text| format!("program {}\n", escape_line(&text)));
+                writeln!(out, "{}{}\n   {}", machine_line(side), line.unwrap_or_default(), state())?
+            }
+        }
+        last_rule = rule_name(side);
+        Ok(true)
+    })
 }

@@ -3,6 +3,7 @@
 
 mod choices;
 mod derivations;
+mod papers;
 
 use super::library::machines;
 use super::{Dice, assert_has, for_each_case, open, open_by};

@@ -8,6 +8,7 @@ use super::marking::{
     CAPTURED, Difference, End, MAX_MATCHES, Matches, Outcome, Reached, Semantics,
 };
 use super::report::Kind;
+use super::screen::{self, Screen};
 use super::trace_file::StateSyntax;
 use crate::lang::{Language, Numerals};
 use crate::machine::{Cause, Next};
@@ -37,6 +38,8 @@ pub struct RuleMachine<'a> {
     pub parser: Parser<'a>,
     read: FxHashMap<(u32, u32, SortId), Parsed<NodeId>>,
     pub bench: Workbench,
+    /// On a paper's machine, the run that lines may have been copied from.
+    screen: Option<Screen>,
 }
 
 pub fn end(next: Next) -> End {
@@ -51,11 +54,42 @@ impl<'a> RuleMachine<'a> {
     pub fn new(source: &'a Source, choice: &'a Choice, model: &'a Arc<Model>) -> RuleMachine<'a> {
         let definition = &**model.definition();
         let (parser, bench) = (definition.parser(Mode::Trace), Workbench::new(model));
-        RuleMachine { source, choice, model, definition, parser, read: FxHashMap::default(), bench }
+        let read = FxHashMap::default();
+        RuleMachine { source, choice, model, definition, parser, read, bench, screen: None }
+    }
+
+    /// Lets lines be copied from the compiled machine's run of the program, if there is one.
+    pub fn expect_states_of(&mut self, program: Option<Span>) {
+        let program = program.filter(|_| self.choice.is_paper_file());
+        self.screen = program.map(|span| Screen::new(self.program(span), self.choice));
+    }
+
+    fn program(&self, span: Span) -> Program {
+        let source = Source::new("", &self.source.text[span.range()]);
+        Program::new(source, Language::Lc, Numerals::Integers, Route::GrammarOrLambda)
+    }
+
+    /// A state of a paper's machine, in its file's notation or as the compiled machine shows it.
+    fn read_paper_state(&mut self, span: Span) -> Parsed<NodeId> {
+        let (goal, end) =
+            (Goal::Term(Some(self.definition.states)), Span { start: span.end, ..span });
+        let tokens = self.tokens(span)?;
+        let own = self.parser.parse(&tokens, goal, end);
+        own.or_else(|error| {
+            let copied = self.screen.as_mut().and_then(|screen| screen.in_full(&tokens, span));
+            match copied {
+                Some(tokens) => self.parser.parse(&tokens, goal, end),
+                None => Err(screen::unresolved(&tokens).unwrap_or(error)),
+            }
+        })
     }
 
     fn tokens(&self, span: Span) -> Parsed<Vec<lexer::Token<'a>>> {
-        lexer::tokens(&self.source.text[span.range()], span.start as usize)
+        let tokens = lexer::tokens(&self.source.text[span.range()], span.start as usize)?;
+        Ok(match self.choice.is_paper_file() {
+            true => screen::respelled(tokens, self.definition),
+            false => tokens,
+        })
     }
 
     /// The name of an abbreviation, and the tokens of its value.
@@ -89,7 +123,10 @@ impl<'a> RuleMachine<'a> {
         }
         let (before, goal) = (self.parser.tree.size(), Goal::Term(Some(sort)));
         let end = Span { start: span.end, ..span };
-        let read = self.tokens(span).and_then(|tokens| self.parser.parse(&tokens, goal, end));
+        let read = match self.choice.is_paper_file() && sort == self.definition.states {
+            true => self.read_paper_state(span),
+            false => self.tokens(span).and_then(|tokens| self.parser.parse(&tokens, goal, end)),
+        };
         self.bench.learn_names(&self.parser.tree, before);
         self.read.insert((span.start, span.end, sort), read.clone());
         read
@@ -113,12 +150,14 @@ impl<'a> RuleMachine<'a> {
         let tokens = self.tokens(span)?;
         let refused = |why| Diagnostic::new(span, why, "");
         let goal = Goal::Term(Some(self.definition.programs));
-        if let Ok(root) = self.parser.parse(&tokens, goal, span) {
+        let is_abbreviation = |token: &lexer::Token| {
+            token.kind == Word && self.parser.abbreviations.contains_key(&metavariable(&token.text))
+        };
+        let is_lambda = self.choice.is_paper_file() && !tokens.iter().any(is_abbreviation);
+        if !is_lambda && let Ok(root) = self.parser.parse(&tokens, goal, span) {
             return self.bench.load(&self.parser.tree, root).map_err(refused);
         }
-        let source = Source::new("", &self.source.text[span.range()]);
-        let program =
-            Program::new(source, Language::Lc, Numerals::Integers, Route::GrammarOrLambda);
+        let program = self.program(span);
         let moved = |error: Diagnostic| Diagnostic {
             span: Span { start: error.span.start + span.start, end: error.span.end + span.start },
             ..error

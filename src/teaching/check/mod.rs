@@ -10,6 +10,7 @@ mod machine;
 mod marking;
 mod outline;
 mod report;
+mod screen;
 mod slips;
 mod trace_file;
 
@@ -86,7 +87,7 @@ impl Checker {
             let error = |why| Diagnostic::new(span, why, "");
             let choice = machines::choose(&name, &[]).map_err(error)?;
             choice.check_traceable().map_err(error)?;
-            Ok(choice)
+            Ok(choice.for_written_states().clone())
         });
         let choice = loaded.clone().map_err(|error| Diagnostic { span, ..error })?;
         if source.line_count() > MAX_LINES {
@@ -100,6 +101,7 @@ impl Checker {
             return self.mark(&mut calculus, name, source, &headings, errors);
         };
         let mut machine = RuleMachine::new(source, &choice, model);
+        machine.expect_states_of(headings.program);
         if !machine.has_literal("where") || !model.definition().syntax.reserves("where") {
             trace_file::trailing_abbreviations(source, &mut headings);
         }
