@@ -149,7 +149,7 @@ fn compare_has_a_row_for_machines_that_diverge_or_refuse() {
 #[test]
 fn listings_and_manuals() {
     assert!(vmdbg(&["compile", "examples/shapes.osm"]).out.contains("area → Shape.area @"));
-    assert_eq!(vmdbg(&["machines", "--json"]).json().len(), 18 + 18);
+    assert_eq!(vmdbg(&["machines", "--json"]).json().len(), 18 + 27);
     assert!(vmdbg(&["machines", "sec"]).out.contains("Note:"));
     assert!(
         vmdbg(&["completions", "bash"]).out.contains("--max-steps")

@@ -22,6 +22,7 @@ Examples:
   vmdbg trace fact.lc --format latex     the steps, for a paper
   vmdbg prove sum.imp -m my.rules        the derivation, by inference rules
   vmdbg explore race.imp -m my.rules     every outcome, and a way to each
+  vmdbg derive eval-by-value             the machine that an evaluator becomes
   vmdbg fact.lc --batch -x 'break in fact' -x continue -x 'print n'
 
 Exit codes: 0 halted, 1 stuck or failed, 2 bad usage or input, 3 a step or memory limit.";

@@ -1,6 +1,5 @@
 //! `vmdbg derive`.
 
-
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::console::{Console, Exit};
@@ -39,6 +38,15 @@ pub fn derive(options: &Derive, console: &mut Console) -> Result<Exit> {
     let request = Request { stage: options.stage, is_push_enter: options.push_enter };
     let machine = derived(&evaluator, request, &options.evaluator)?;
     let definition = machine.definition().expect("it has a rule file");
+    if evaluator
+        .definition()
+        .is_some_and(|own| own.files.last().text == definition.files.last().text)
+    {
+        let (name, stage) = (evaluator.name(), options.stage.name());
+        let note =
+            format!("{name} has been through the stage `{stage}`, so it is printed as it is");
+        console.warnings(&[note]);
+    }
     definition.files.last().text.lines().try_for_each(|line| console.line(line))?;
     Ok(Exit::Halted)
 }

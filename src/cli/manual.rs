@@ -2,7 +2,9 @@
 
 use std::io::{self, Write};
 
-use clap::{Command, CommandFactory};
+use clap::error::ErrorKind;
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches, Command, CommandFactory};
 
 use super::arguments::Arguments;
 
@@ -18,6 +20,7 @@ fn is_used(subcommand: &str, flag: &str) -> bool {
         "replay" => &["max_steps", "max_memory", "json", "theme", "keys"],
         "machines" => &["json"],
         "compile" => &[],
+        "derive" => return flag == "color",
         _ => return false,
     };
     let reads_program =
@@ -27,7 +30,22 @@ fn is_used(subcommand: &str, flag: &str) -> bool {
         || (reads_program && PROGRAM.split(' ').any(|own| own == flag))
 }
 
-/// Every flag is still accepted everywhere.
+/// Refuses the flags that would do nothing. The other subcommands were released taking them all.
+pub fn refuse_idle_flags(matches: &ArgMatches) -> Result<(), clap::Error> {
+    let Some((name @ "derive", given)) = matches.subcommand() else { return Ok(()) };
+    let is_idle = |flag: &&Arg| {
+        let id = flag.get_id().as_str();
+        flag.is_global_set()
+            && !is_used(name, id)
+            && given.value_source(id) == Some(ValueSource::CommandLine)
+    };
+    let command = Arguments::command();
+    let Some(flag) = command.get_arguments().find(is_idle) else { return Ok(()) };
+    let message = format!("`{name}` takes no `--{}`\n", flag.get_long().unwrap_or_default());
+    Err(clap::Error::raw(ErrorKind::UnknownArgument, message))
+}
+
+/// The grammar of the command line, in which a flag is hidden where it does nothing.
 pub fn command() -> Command {
     let mut command = Arguments::command();
     command.build();

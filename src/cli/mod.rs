@@ -27,6 +27,7 @@ use console::{Console, Exit};
 
 pub fn main() -> ExitCode {
     let matches = manual::command().try_get_matches();
+    let matches = matches.and_then(|own| manual::refuse_idle_flags(&own).map(|()| own));
     let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => arguments,
         Err(message) => return print_usage(&message),

@@ -14,7 +14,7 @@ pub fn help(topic: &str, spec: &Spec, keys: &dyn Fn(&Command) -> String) -> Resu
         ("machines", ..) => machines(),
         ("rules", ..) => machine(spec),
         (_, Ok(found), _) => command(found, keys).into_iter().chain(rules).collect(),
-        (_, _, Ok(found)) => machine(&found.spec),
+        (_, _, Ok(found)) => machine(&found.as_printed().spec),
         _ if rules.is_empty() => return Err(Error::unknown("help on", topic, topics(spec))),
         _ => rules,
     })

@@ -16,15 +16,17 @@ macro_rules! files {
     };
 }
 
-const MACHINES: [(&str, &str); 18] = files! {
+const MACHINES: [(&str, &str); 27] = files! {
     "krivine-terms" "cek-terms" "iswim" "ck" "cesk" "harper" "modern-secd"
     "sestoft" "handlers" "while" "lispkit" "imp" "imp-big" "stlc" "launchbury"
     "imp-parallel" "ccs" "g-machine"
+    "eval-by-name" "eval-by-value" "eval-by-need" "nbe-by-name" "nbe-by-value"
+    "eval-cam" "eval-vec" "eval-cls" "eval-secd"
 };
 
 /// Files that are there only to be extended.
-const PARTS: [(&str, &str); 4] =
-    files! { "parts/lambda" "parts/lambda-by-value" "parts/lambda-by-need" "parts/imp" };
+const PARTS: [(&str, &str); 6] = files! { "parts/lambda" "parts/lambda-by-value" "parts/lambda-by-need" "parts/imp"
+"parts/arithmetic" "parts/indices" };
 
 pub fn names() -> impl Iterator<Item = &'static str> + Clone {
     MACHINES.iter().map(|&(name, _)| name)

@@ -16,5 +16,6 @@ pub mod syntax;
 mod workbench;
 
 pub use describe::{registers, spec};
+pub use inspect::lambda::convert as as_lambda_term;
 pub use load::{runs_free_names, start};
 pub use workbench::{LikelyMistake, Loading, Workbench, print_program};

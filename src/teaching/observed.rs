@@ -6,7 +6,9 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 
 use crate::lang::lambda::{Binary, Constant, Term, TermId, Terms};
+use crate::machine::ReadBack;
 use crate::machine::{Detail, Instance, Run};
+use crate::rules::as_lambda_term;
 use crate::rules::engine::values::{Engine, Scratch, Store, Word};
 use crate::rules::engine::{SearchState, State};
 use crate::rules::syntax::grammar::{FormId, Grammar, SortId, Symbol};
@@ -79,18 +81,24 @@ pub fn result(run: &dyn Run) -> Option<Observed> {
             None => Some(Observed::Printed(run.answer(TERM.limit())?.text)),
         };
     };
-    let (model, (mut reader, state)) = (&instance.code.model, Reader::new(instance, false));
-    let result = model.call(&mut reader.engine, model.code.halt, &[state]).value()?;
+    let (mut reader, result) = Reader::at_result(instance)?;
     reader.value(result)
 }
 
+/// The result of a rule file's machine as a λ-term, if it is one.
+pub fn result_as_term(run: &dyn Run) -> Option<ReadBack> {
+    let (reader, result) = match of_search(run) {
+        Some(search) => {
+            Reader::at_outputs(search).map(|(reader, all)| (reader, all.first().copied()))?
+        }
+        None => Reader::at_result(of_rules(run)?).map(|(reader, result)| (reader, Some(result)))?,
+    };
+    as_lambda_term(&reader.engine, result?, TERM.limit())
+}
+
 /// What the judgement at the root of a search gives. One that gives nothing is `true`.
-fn outputs(Instance { machine, heap, code, .. }: &Instance<SearchState>) -> Option<Observed> {
-    let store = Scratch::over(heap);
-    let engine = Engine::new(&code.model.sorts, &code.literals, store, machine.counts, 0);
-    let (answer, _) = machine.position.root_answer(&engine)?;
-    let values = engine.outputs(engine.at(answer).value);
-    let mut reader = Reader { engine, is_exact: false, fuel: MAX_NODES };
+fn outputs(search: &Instance<SearchState>) -> Option<Observed> {
+    let (mut reader, values) = Reader::at_outputs(search)?;
     let mut parts = values.into_iter().map(|own| reader.value(own)).collect::<Option<Vec<_>>>()?;
     Some(match parts.len() {
         0 => Observed::Boolean(true),
@@ -128,6 +136,21 @@ impl<'a> Reader<'a> {
         let mut engine = Engine::new(&model.sorts, &code.literals, store, machine.counts, 0);
         let state = machine.value(model, &mut engine);
         (Reader { engine, is_exact, fuel: MAX_NODES }, state)
+    }
+
+    fn at_result(instance: &'a Instance<State>) -> Option<(Reader<'a>, Value)> {
+        let (model, (mut reader, state)) = (&instance.code.model, Reader::new(instance, false));
+        let result = model.call(&mut reader.engine, model.code.halt, &[state]).value()?;
+        Some((reader, result))
+    }
+
+    fn at_outputs(search: &'a Instance<SearchState>) -> Option<(Reader<'a>, Vec<Value>)> {
+        let Instance { machine, heap, code, .. } = search;
+        let store = Scratch::over(heap);
+        let engine = Engine::new(&code.model.sorts, &code.literals, store, machine.counts, 0);
+        let (answer, _) = machine.position.root_answer(&engine)?;
+        let values = engine.outputs(engine.at(answer).value).into_iter().collect();
+        Some((Reader { engine, is_exact: false, fuel: MAX_NODES }, values))
     }
 
     fn value(&mut self, value: Value) -> Option<Observed> {

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::evaluators::LIBRARY;
 use super::library::machines;
 use super::{cases, open, open_by, steps};
 use crate::debugger::Debugger;
@@ -22,7 +23,9 @@ struct Case {
 }
 
 fn cases_for(machine: &Choice) -> Vec<Case> {
-    let runs_lambda = machine.spec.languages.contains(&Language::Lc) && machine.name() != "stlc";
+    // Typing rules give no values, and the evaluators have only a part of `.lc`.
+    let is_apart = machine.name() == "stlc" || LIBRARY.iter().any(|own| own.0 == machine.name());
+    let runs_lambda = machine.spec.languages.contains(&Language::Lc) && !is_apart;
     let is_own = |name: &str| {
         name.split(' ').any(|name| name == machine.name()) || (name == "λ" && runs_lambda)
     };

@@ -106,7 +106,7 @@ fn a_right_machine_passes_with_every_rule_fired() {
         let other =
             (!["while", "lispkit", "imp", "imp-big", "stlc", "imp-parallel", "ccs", "g-machine"]
                 .contains(&&*own.name()))
-            .then_some("krivine");
+            .then_some(if own.strategy.strong { "strong-krivine" } else { "krivine" });
         let counterexample = test(&own, other, 60).counterexample.map(|found| found.text);
         assert_eq!(counterexample, None, "{}", own.name());
     }

@@ -6,6 +6,7 @@ mod commands;
 mod corpus;
 mod coverage;
 mod derivations;
+mod evaluators;
 mod fuzz;
 mod generate;
 mod hard_cases;

@@ -14,7 +14,9 @@ use super::sessions::exercise;
 use super::{assert_has, for_each_case, open_by, read, steps, try_open_by};
 use crate::debugger::{Debugger, Session};
 use crate::machine::Pane;
+use crate::machines::rule_file::derived;
 use crate::machines::{Choice, Route, choose};
+use crate::rules::derive::{Request, Stage};
 
 pub const CEK: &str = "tests/machines/cek.rules";
 
@@ -106,7 +108,7 @@ fn each_rule_file_gives_what_its_snapshot_says() {
 #[test]
 fn each_program_gives_what_its_comment_says() {
     let mut count = 0;
-    for path in rule_files("tests/books") {
+    for path in ["tests/books", "tests/evaluators"].map(rule_files).concat() {
         let (text, machine) = (read(&path), choose(&path, &[]).unwrap());
         for (line, next) in text.lines().zip(text.lines().skip(1)) {
             if let Some((program, wanted)) =
@@ -181,7 +183,7 @@ fn damaged_rule_files_programs_and_states() {
         let (_, program) = programs(path).remove(0);
         (read(path), choose(path, &[]).unwrap(), program)
     };
-    let paths = ["tests/machines", "tests/books"].map(rule_files).concat();
+    let paths = ["tests/machines", "tests/books", "tests/evaluators"].map(rule_files).concat();
     let whole: Vec<_> = paths.iter().map(load).collect();
     for_each_case(400, |dice| {
         let (text, machine, program) = &whole[dice.roll(whole.len())];
@@ -197,6 +199,12 @@ fn damaged_rule_files_programs_and_states() {
             match opened {
                 Ok(mut debugger) => {
                     debugger.give("step 3;; why;; goto end;; why;; backtrace");
+                    let request = Request { stage: Stage::Vm, is_push_enter: false };
+                    let refusal = derived(&debugger.side().choice, request, "own").err();
+                    assert!(
+                        refusal.iter().all(|own| !own.to_string().contains("read back")),
+                        "{refusal:?}"
+                    );
                     let derive = debugger.side().now().as_derive();
                     if let Some(Ok(tree)) = derive.map(|run| run.derivation(0, 1_000)) {
                         assert!(

@@ -34,6 +34,7 @@ pub const ENTRIES: &[Entry] = entries! {
     "sessions" "objects.ron" [] "Tour: frames, objects and late binding";
     "sessions" "fam.ron" [] "Tour: ML on the Functional Abstract Machine";
     "sessions" "derivations.ron" [] "Tour: a big-step derivation grows";
+    "sessions" "evaluator.ron" [] "Tour: from an evaluator to the CEK machine";
     "examples" "fact.lc" ["cek"] "Factorial: recursion and a growing continuation";
     "examples" "ignored-omega.lc" ["krivine", "cek"] "An argument that loops and is never used";
     "examples" "sharing.lc" ["krivine", "lazy"] "Duplicated work against sharing";

@@ -48,7 +48,11 @@ fn closure(system: &mut System, fun: &Fun, captured: &[Term]) -> Term {
         let parameters = metas(&case.patterns);
         let mut hide = |own: &Term| parameters.contains(own.meta()?).then(|| Term::leaf(Head::Any));
         let patterns = [vec![closure.replaced(&mut hide)], case.patterns.clone()].concat();
-        let equation = Clause { patterns, ..converted(system, case) };
+        let mut label = case.label.clone();
+        if label.name.is_empty() {
+            label.name = system.new_label(&case.origin);
+        }
+        let equation = Clause { label, patterns, ..converted(system, case) };
         system[fun.function].equations.insert(at, equation);
     }
     closure

@@ -3,7 +3,7 @@
 use super::system::{Function, Kind, Line, Notation, Phrase, System};
 use super::term::{Clause, Fun, Head, Meta, Scope, Term};
 use crate::rules::syntax::grammar::{
-    FormId, FunctionId, Grammar, JudgementId, Piece, SortId, Symbol, slot_names,
+    FunctionId, Grammar, JudgementId, Piece, SortId, Symbol, slot_names,
 };
 use crate::rules::syntax::spelling::metavariable;
 use crate::rules::syntax::tree::{Node, NodeId, Operation, Relation};
@@ -105,14 +105,15 @@ impl Importer<'_> {
     }
 
     fn term(&self, id: NodeId, scope: &Scope) -> Term {
-        let (grammar, entry) = (&self.0.grammar, &self.0.tree[id]);
+        let entry = &self.0.tree[id];
         let head = match entry.node {
             Node::Meta(ref name, Some(sort)) => Head::Meta(Meta { name: name.clone(), sort }),
             Node::Name(_) | Node::Integer(_) | Node::Boolean(_) => Head::Atom(entry.node.clone()),
             Node::Form(form) => Head::Form(form),
             Node::Call(function) => Head::Call(function),
             Node::Operation(own @ Operation::Narrow(sort)) => Head::Operation(own, Some(sort)),
-            Node::Operation(own) => Head::Operation(own, grammar.narrowest(&entry.class, |_| true)),
+            Node::Operation(own) => Head::Operation(own, self.0.tree.sort_of(&self.0.grammar, id)),
+            Node::Dots => Head::Dots,
             Node::Relation(own @ (Relation::Holds | Relation::Underivable))
                 if let Some(parts) = self.claim(entry.parts[0], scope) =>
             {
@@ -132,11 +133,10 @@ impl Importer<'_> {
         let closure =
             closures.find(|own| own.span == tree[id].span).expect("each `fun` has a closure");
         let case = |&case: &NodeId| {
-            let mut label = Label::of_case(case_labels, tree, case).cloned().unwrap_or_default();
-            if label.name.is_empty() {
-                label.name.clone_from(&closure.case_name);
-            }
-            self.clause(case, &tree[tree[case].parts[0]].parts, &label, scope)
+            let label = Label::of_case(case_labels, tree, case).cloned().unwrap_or_default();
+            let clause = self.clause(case, &tree[tree[case].parts[0]].parts, &label, scope);
+            let origin = if label.name.is_empty() { &closure.case_name } else { &label.name };
+            Clause { origin: origin.clone(), ..clause }
         };
         let fun = Fun {
             function,
@@ -161,22 +161,19 @@ impl Importer<'_> {
     }
 
     fn clause(&self, whole: NodeId, patterns: &[NodeId], label: &Label, outer: &Scope) -> Clause {
-        let (Definition { grammar, tree, files, .. }, mut scope) = (self.0, outer.clone());
+        let (Definition { tree, files, .. }, mut scope) = (self.0, outer.clone());
         let (parts, span) = (&tree[whole].parts, tree[whole].span);
         [patterns, &parts[2..], &parts[1..2]]
             .concat()
             .into_iter()
             .for_each(|id| self.add_bound(id, &mut scope));
-        let is_of_sequence = |id: NodeId| {
-            let is_link = |form: FormId| form == FormId::END || grammar[form].link_of.is_some();
-            tree[id].node.is_dots() || tree[id].node.form().is_some_and(is_link)
-        };
+        let quantified = self.0.quantified_items.iter().find(|own| own.to(span) == **own);
         Clause {
             label: label.clone(),
             origin: label.name.clone(),
             span,
             conditions: self.terms(&parts[2..], &scope),
-            verbatim: tree.walk(whole).any(is_of_sequence).then(|| files.text(span)),
+            verbatim: quantified.map(|item| files.text(Span { end: item.end, ..span })),
             ..Clause::new(self.terms(patterns, &scope), self.term(parts[1], &scope))
         }
     }
@@ -240,8 +237,11 @@ impl<'d> System<'d> {
             .into_iter()
             .chain(definition.load_with_input.iter().map(|(own, _)| own));
         let lines = |name, own| importer.line(own, &Label::of(name, own.span));
-        let answer = &tree[tree[definition.load.source].parts[1]].class;
-        let labels = definition.rules.iter().map(|own| own.name.clone());
+
+        let labels = definition.written_equations.iter().map(|own| &own.label);
+        let labels = labels.chain(&definition.case_labels).map(|own| &own.name);
+        let rule_names =
+            definition.rules.iter().filter(|own| !own.is_equation).map(|own| &own.name);
         System {
             definition,
             grammar,
@@ -251,15 +251,13 @@ impl<'d> System<'d> {
             functions,
             panes: definition.panes.clone(),
             loads: loads.map(|own| lines("load", own)).collect(),
-            answer: grammar.narrowest(answer, |sort| Some(sort) != grammar.judgement_sort),
+            answer: tree.sort_of(grammar, tree[definition.load.source].parts[1]),
             states: Some(definition.states).filter(|_| !definition.loads_goal),
             halts: definition.halts.iter().map(|own| lines("halt", own)).collect(),
             rules,
             letters: Default::default(),
             words: grammar.closures.iter().map(|(own, _)| own.name.clone()).collect(),
-            labels: labels
-                .chain(definition.written_equations.iter().map(|own| own.label.name.clone()))
-                .collect(),
+            labels: labels.chain(rule_names).cloned().collect(),
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Merging a transition with the one that must follow it.
 
-use super::overlap::may_overlap;
+use super::overlap::{is_instance, may_overlap};
 use super::system::System;
-use super::term::{Clause, Head, Meta, Scope, Substitution, Term, metas};
+use super::term::{Clause, Head, Scope, Substitution, Term, metas};
 use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::tree::Relation;
 use crate::text::deeper;
@@ -63,6 +63,32 @@ impl Matching<'_> {
     }
 }
 
+/// Whether the forms and sorts of two terms show that their values differ.
+fn are_apart(system: &System, a: &Term, b: &Term) -> bool {
+    let is_built = |own: &Term| matches!(own.head, Head::Form(_) | Head::Atom(_));
+    let mut parts = a.parts.iter().zip(&b.parts);
+    match is_built(a) && is_built(b) {
+        true => a.head != b.head || parts.any(|(a, b)| deeper(|| are_apart(system, a, b))),
+        false => !system.may_meet(a, b),
+    }
+}
+
+/// Whether `condition` holds, if that can be told without running it.
+fn known_outcome(system: &System, condition: &Term) -> Option<bool> {
+    let (Head::Relation(relation @ (Relation::Equal | Relation::Differ)), [a, b]) =
+        (&condition.head, &condition.parts[..])
+    else {
+        return None;
+    };
+    let are_equal = match are_apart(system, a, b) {
+        true => false,
+        false => (is_instance(a, b) || is_instance(b, a)).then_some(true)?,
+    };
+    let holds = are_equal == (*relation == Relation::Equal);
+    // Working out a side may fail.
+    (!holds || !condition.computes()).then_some(holds)
+}
+
 /// The clause that does what `first` and then `second` do, unless `second` cannot follow.
 fn merged(system: &mut System, first: &Clause, second: &Clause) -> Option<Clause> {
     let (bound, mut taken) = (first.metas(), &first.metas() | &second.metas());
@@ -82,11 +108,30 @@ fn merged(system: &mut System, first: &Clause, second: &Clause) -> Option<Clause
     let mut whole = Clause { conditions, result: second.result, ..first.clone() }
         .mapped(|term| matching.resolved(term));
     whole.label.is_beta |= second.label.is_beta;
-    let left = whole.metas();
-    let is_free = |(_, own): &(Meta, Meta)| left.iter().all(|other| other.name != own.name);
-    let back =
-        variants.into_iter().filter(is_free).map(|(variant, own)| (variant, own.into())).collect();
-    Some(whole.mapped(|term| term.substituted(&back)))
+    let outcome = |own: &Term| known_outcome(system, own);
+    whole.conditions.iter().all(|own| outcome(own) != Some(false)).then_some(())?;
+    whole.conditions.retain(|own| outcome(own).is_none());
+    // Most of the names that clashed have gone, so the others can have plainer ones.
+    let (mut left, mut plainer) = (whole.metas(), Substitution::new());
+    for (variant, own) in variants {
+        if left.shift_remove(&variant) {
+            let is_free = left.iter().all(|other| other.name != own.name);
+            let name = if is_free && left.insert(own.clone()) {
+                own
+            } else {
+                system.variant(&own, &mut left)
+            };
+            plainer.insert(variant, name.into());
+        }
+    }
+    Some(whole.mapped(|term| term.substituted(&plainer)))
+}
+
+fn may_follow(system: &mut System, first: &Clause, second: &Clause) -> bool {
+    match first.has_dots() || second.has_dots() {
+        true => first.result.head == second.patterns[0].head,
+        false => merged(system, first, second).is_some(),
+    }
 }
 
 fn form_of(state: &Term) -> Option<FormId> {
@@ -106,7 +151,7 @@ fn drop_unreachable(system: &mut System, form: FormId) {
         for clauses in [&mut halts, &mut rules] {
             clauses.retain(|own| {
                 form_of(&own.patterns[0]) != Some(form)
-                    || sources.iter().any(|first| merged(system, first, own).is_some())
+                    || sources.iter().any(|first| may_follow(system, first, own))
             });
         }
         let is_done = rules.len() == system.rules.len();
@@ -127,16 +172,17 @@ pub fn merge_corridors(system: &mut System, returns: &[FormId]) {
         let is_for = |own: &&Clause| form_of(&own.patterns[0]) == Some(form);
         let takers = Vec::from_iter(system.rules.iter().filter(is_for).cloned());
         let ([second], None) = (&takers[..], system.halts.iter().find(is_for)) else { continue };
-        if form_of(&second.result) == Some(form) {
+        if form_of(&second.result) == Some(form) || second.has_dots() {
             continue;
         }
         for at in 0..system.rules.len() {
             let first = system.rules[at].clone();
             if !(first.label.is_beta && second.label.is_beta)
+                && !first.has_dots()
                 && let Some(mut whole) = merged(system, &first, second)
                 && !has_rival(system, &first, &system.rules[at + 1..])
             {
-                whole.sentence += &format!(" Then go straight on with {}.", second.origin);
+                whole.sentence += &format!(" The same step does {}.", second.origin);
                 system.rules[at] = whole;
             }
         }
@@ -158,7 +204,8 @@ pub fn push_enter(system: &mut System, returns: &[FormId]) {
         let is_known =
             is_return && first.result.parts[1..].iter().any(|own| form_of(own).is_some());
         let others = [&rules[..at], &rules[at + 1..]].concat();
-        if !is_known || first.label.is_beta || has_rival(system, first, &others) {
+        let has_dots = rules.iter().chain(&halts).any(Clause::has_dots);
+        if !is_known || has_dots || first.label.is_beta || has_rival(system, first, &others) {
             system.rules.push(first.clone());
             continue;
         }
@@ -169,8 +216,8 @@ pub fn push_enter(system: &mut System, returns: &[FormId]) {
                 whole.label.name =
                     system.new_label(&format!("{}-{}", first.label.name, second.label.name));
                 whole.sentence = format!(
-                    "Give the value of {} straight to {}. {}",
-                    first.origin, second.label.name, second.sentence
+                    "Do {} and then {}, which takes its value.",
+                    first.label.name, second.label.name
                 );
                 system.rules.push(whole);
             }

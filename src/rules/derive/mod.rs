@@ -70,8 +70,13 @@ fn spread_seriousness(system: &mut System) {
         function.is_serious |=
             function.is_judgement() && (goals.contains(&id) || !function.results.is_empty());
     }
-    for id in used {
-        system[id].is_serious = system.reached([id]).iter().any(|&own| system[own].is_serious);
+    for id in system.function_ids() {
+        let reaches = system.reached([id]).iter().any(|&own| system[own].is_serious);
+        system[id].is_serious = reaches && used.contains(&id);
+    }
+    // A helper's equations are printed without their names.
+    for helper in system.functions.iter().filter(|own| !own.is_serious && !own.is_judgement()) {
+        helper.equations.iter().for_each(|own| _ = system.labels.remove(&own.label.name));
     }
 }
 
@@ -134,6 +139,7 @@ pub fn derive(definition: &Definition, request: Request) -> Parsed<Option<String
             if is_push_enter {
                 merging::push_enter(&mut system, &returns);
             }
+            transitions::assign_panes(&mut system);
         }
     }
     if stage == Stage::Vm && !vm::factor(&mut system)? && !definition.loads_goal {

@@ -47,10 +47,10 @@ impl System<'_> {
         all.find(|own| self.labels.insert(own.clone())).unwrap_or_default()
     }
 
-    /// The next of `app-1`, `app-2` and so on, for a form that comes from the equation `origin`.
-    pub fn numbered(&mut self, origin: &str) -> String {
+    /// A name such as `app-1` for a form that comes from the equation `origin`, with a number from `least`.
+    pub fn numbered(&mut self, origin: &str, least: usize) -> String {
         let stem = self.grammar.stem_of(origin);
-        let mut all = (1..).map(|number| format!("{stem}-{number}"));
+        let mut all = (least..).map(|number| format!("{stem}-{number}"));
         all.find(|own| self.words.insert(own.clone())).unwrap_or_default()
     }
 
@@ -101,7 +101,7 @@ impl System<'_> {
 }
 
 fn renamed(letter: &str, sort: SortId, scope: &mut Scope) -> Meta {
-    let primed = [letter.to_owned(), format!("{letter}'")];
+    let primed = ["", "'", "''"].map(|primes| format!("{letter}{primes}"));
     let mut names = primed.into_iter().chain((1..).map(|number| format!("{letter}{number}")));
     let name = names.find(|name| scope.iter().all(|own| *own.name != **name)).unwrap_or_default();
     let meta = Meta { name: name.into(), sort };

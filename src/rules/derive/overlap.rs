@@ -66,7 +66,7 @@ fn orders(op: Binary) -> Option<Orders> {
 }
 
 /// Whether every value of `term` matches `pattern`.
-fn is_instance(term: &Term, pattern: &Term) -> bool {
+pub fn is_instance(term: &Term, pattern: &Term) -> bool {
     let mut parts = term.parts.iter().zip(&pattern.parts);
     pattern.head == Head::Any
         || (term.head == pattern.head && parts.all(|(a, b)| deeper(|| is_instance(a, b))))
@@ -302,15 +302,38 @@ impl Facts<'_> {
     }
 }
 
+/// The patterns, conditions and values of `guard`, with nothing that depends on the length of a run.
+fn without_runs(system: &System, guard: Guard) -> [Vec<Term>; 3] {
+    let all = [guard.patterns, guard.conditions, guard.values];
+    if !all.iter().copied().flatten().any(Term::has_dots) {
+        return all.map(<[_]>::to_vec);
+    }
+    let is_plain_form = |own: &Term| match own.head {
+        Head::Form(form) if system.added_form(form).is_none() => {
+            system.grammar[form].link_of.is_none()
+                && own.parts.iter().all(|part| part.head != Head::Dots && part.head != own.head)
+        }
+        _ => matches!(own.head, Head::Form(_)),
+    };
+    let mut blur =
+        |own: &Term| (own.has_dots() && !is_plain_form(own)).then(|| Term::leaf(Head::Any));
+    [guard.patterns.iter().map(|own| own.replaced(&mut blur)).collect(), Vec::new(), Vec::new()]
+}
+
 /// `shared` are the metavariables that mean the same in both.
 pub fn may_overlap(system: &System, first: Guard, second: Guard, shared: &Scope) -> bool {
     let mut apart = |own: &Term| {
         let meta = own.meta().filter(|meta| !shared.contains(*meta))?;
         Some(Meta { name: format!("{}%", meta.name).into(), ..*meta }.into())
     };
-    let [patterns, conditions, values] = [second.patterns, second.conditions, second.values]
+    let second = without_runs(system, second)
         .map(|terms| Vec::from_iter(terms.iter().map(|term| term.replaced(&mut apart))));
-    let second = Guard { patterns: &patterns, conditions: &conditions, values: &values };
+    let first = without_runs(system, first);
+    let [first, second] = [&first, &second].map(|[patterns, conditions, values]| Guard {
+        patterns,
+        conditions,
+        values,
+    });
     let (values, results, unknowns, different, ordered) = Default::default();
     Facts { system, values, results, unknowns, different, ordered }
         .assume_both([first, second])

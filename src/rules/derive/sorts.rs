@@ -19,10 +19,6 @@ impl System<'_> {
         }
     }
 
-    pub fn is_equivalent(&self, sort: SortId, other: SortId) -> bool {
-        self.is_within(sort, other) && self.is_within(other, sort)
-    }
-
     pub fn overlaps(&self, sort: SortId, other: SortId) -> bool {
         match (self.added_sort(sort), self.added_sort(other)) {
             (None, None) => self.grammar.overlaps(sort, other),

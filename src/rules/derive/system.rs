@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::term::{Clause, Meta};
+use super::term::{Clause, Head, Meta};
 use crate::rules::syntax::Definition;
 use crate::rules::syntax::grammar::{FormId, FunctionId, Grammar, Piece, SortId};
 
@@ -160,6 +160,15 @@ impl System<'_> {
 
     pub fn added_forms(&self) -> impl Iterator<Item = (FormId, &AddedForm)> {
         (self.grammar.forms.len() as u32..).map(FormId).zip(&self.forms)
+    }
+
+    /// The forms of state that a pass has made, and that some clause still has.
+    pub fn state_forms(&self) -> Vec<(FormId, &AddedForm)> {
+        let sides = Vec::from_iter(self.roots().flat_map(|own| [&own.patterns[0], &own.result]));
+        let is_used = |form: FormId| sides.iter().any(|own| own.head == Head::Form(form));
+        self.added_forms()
+            .filter(|&(form, own)| Some(own.sort) == self.states && is_used(form))
+            .collect()
     }
 
     /// The `load` and `halt` lines and the rules.

@@ -26,6 +26,8 @@ pub enum Head {
     Meta(Meta),
     /// `_`
     Any,
+    /// `…`, between the first item of a run and its last.
+    Dots,
     /// A name, an integer or a truth value.
     Atom(Node),
     Form(FormId),
@@ -72,7 +74,7 @@ pub struct Clause {
     pub patterns: Vec<Term>,
     pub conditions: Vec<Term>,
     pub result: Term,
-    /// The text of a clause with sequences, which no pass can change.
+    /// The text of a clause that has `for each i`, which no pass can change.
     pub verbatim: Option<String>,
 }
 
@@ -139,6 +141,10 @@ impl Term {
         self.walk().any(|own| matches!(own.head, Head::Call(_) | Head::Operation(..)))
     }
 
+    pub fn has_dots(&self) -> bool {
+        self.walk().any(|own| matches!(own.head, Head::Dots | Head::Relation(Relation::Dots)))
+    }
+
     pub fn has_wildcard(&self) -> bool {
         self.walk().any(|own| own.head == Head::Any)
     }
@@ -174,6 +180,11 @@ impl Clause {
 
     pub fn metas(&self) -> Scope {
         metas(self.terms())
+    }
+
+    /// Whether it has a run. Its metavariables must then keep their names.
+    pub fn has_dots(&self) -> bool {
+        self.terms().any(Term::has_dots)
     }
 
     /// The functions that it calls, other than within a `fun`.

@@ -5,7 +5,6 @@ use super::overlap::may_overlap;
 use super::system::{Line, Notation, System};
 use super::term::{Clause, Head, Meta, Scope, Term};
 use crate::machine::Pane;
-use crate::rules::engine::layout::is_heap;
 use crate::rules::syntax::grammar::{FormId, FunctionId, Piece, SortId};
 
 fn is_serious(system: &System, term: &Term) -> bool {
@@ -64,7 +63,7 @@ fn state(system: &mut System, id: FunctionId, states: SortId) -> FormId {
 }
 
 /// Puts continuations on the Stack, and each other part that has no pane where it is likeliest to belong.
-fn assign_panes(system: &mut System, states: SortId) {
+pub fn assign_panes(system: &mut System) {
     let grammar = system.grammar;
     let stacks = system.functions.iter().filter(|own| own.is_continuation);
     let stacks = Vec::from_iter(stacks.map(|own| own.parameters[0].name.to_string()));
@@ -80,14 +79,12 @@ fn assign_panes(system: &mut System, states: SortId) {
         std::mem::take(&mut system.panes[Pane::Heap as usize]).into_iter().partition(is_printed);
     system.panes[Pane::Heap as usize] = heaps;
     system.panes[Pane::Environment as usize].extend::<Vec<_>>(printed);
-    let parts = Vec::from_iter(
-        system.forms.iter().filter(|own| own.sort == states).flat_map(|own| own.slots.clone()),
-    );
+    let parts =
+        Vec::from_iter(system.state_forms().into_iter().flat_map(|(_, own)| own.slots.clone()));
     for Meta { sort, .. } in parts {
         let letter = system.letter(sort);
         let is_named = |name: &String| *name == letter || grammar.sort_named(name) == Some(sort);
-        let is_table = system.added_sort(sort).is_none()
-            && (grammar.map(sort).is_some() || is_heap(grammar, sort));
+        let is_table = system.added_sort(sort).is_none() && grammar.map(sort).is_some();
         if !system.panes.iter().flatten().any(is_named) {
             system.panes[if is_table { Pane::Environment } else { Pane::Control } as usize]
                 .push(letter);
@@ -128,6 +125,5 @@ pub fn make_machine(system: &mut System) -> Vec<FormId> {
         }
         returns.extend(system[id].is_continuation.then_some(form));
     }
-    assign_panes(system, states);
     returns
 }

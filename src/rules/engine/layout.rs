@@ -84,14 +84,18 @@ fn state_parts(definition: &Definition, signature: SignatureId) -> Vec<Part> {
         let name = grammar[if sort == states { programs } else { sort }].name.clone();
         vec![Part { pane, path: Vec::new(), sort, name }]
     };
-    for pane in Pane::ALL {
+    let (parts, is_named) = slots(definition, states, signature, &[]);
+    // A dump may hold whole states, as in `d ::= end | ⟨s, e, c, d⟩`.
+    let has_registers = !holds(programs)
+        && parts.iter().any(|own| own.pane == Pane::Dump)
+        && parts.iter().any(|own| own.pane != Pane::Dump);
+    for pane in Pane::ALL.into_iter().filter(|&pane| !has_registers || pane != Pane::Dump) {
         let mut sorts =
             definition.panes[pane as usize].iter().filter_map(|word| grammar.sort_named(word));
         if let Some(sort) = sorts.find(|&sort| holds(sort)) {
             return whole(pane, sort);
         }
     }
-    let (parts, is_named) = slots(definition, states, signature, &[]);
     let is_recursive = parts.iter().any(|part| grammar.is_within(states, part.sort));
     let is_term = parts.is_empty() || holds(programs) || (is_recursive && !is_named);
     if is_term { whole(Pane::Control, states) } else { parts }

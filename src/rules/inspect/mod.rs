@@ -3,7 +3,7 @@
 mod assignments;
 mod choices;
 mod derivation;
-mod lambda;
+pub(super) mod lambda;
 mod lookahead;
 mod opcodes;
 mod panes;

@@ -201,6 +201,14 @@ impl Speller<'_> {
             Term::Var(binder, _) if self.has(FormId::NAME) => self.name(binder, terms.span(id)),
             Term::Var(..) => return Err(self.lacks(id, "variables")),
             Term::Const(ref constant) => self.constant(id, constant)?,
+            Term::Lam(binder, body)
+                if terms[binder].by_value && self.has_shape(&["λ", "!", "_", ".", "_"]) =>
+            {
+                self.spell(
+                    id,
+                    &[Literal("λ"), Literal("!"), Binder(binder), Literal("."), T(body)],
+                )?
+            }
             Term::Lam(binder, _) if terms[binder].by_value => {
                 return Err(self.lacks(id, "value parameters, such as `\\!x`"));
             }

@@ -13,7 +13,7 @@ pub mod spelling;
 pub mod tree;
 
 pub use file::{
-    Clause, Condition, Definition, Files, Heading, KEYWORDS, Label, Loop, NamedRule,
-    PANES, Predicate, Premise, Purpose, Strictness, Test, judgements_of,
+    Clause, Condition, Definition, Files, Heading, KEYWORDS, Label, Loop, NamedRule, PANES,
+    Predicate, Premise, Purpose, Strictness, Test, judgements_of,
 };
 pub use programs::Text;

@@ -107,5 +107,5 @@ pub fn typeset(name: &str, is_ascii: bool) -> String {
         '\'' if !is_ascii => '′',
         c => c,
     };
-    marked.chars().map(set).chain(words.chars()).collect()
+    marked.chars().map(set).collect::<String>().replace("′′", "″") + words
 }

@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use super::grammar::{Class, FormId, FunctionId, Grammar, SortId};
 use crate::lang::lambda::{Binary, Name};
 use crate::text::Span;
+use crate::text::deeper;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeId(pub u32);
@@ -291,6 +292,25 @@ impl Tree {
     /// A name for the counter of a loop, which no temporary has.
     pub fn new_counter(&self) -> Name {
         format!("%turn{}", self.size()).into()
+    }
+
+    /// Of sorts that have the same values, it is the one that the file has declared for `id`.
+    pub fn sort_of(&self, grammar: &Grammar, id: NodeId) -> Option<SortId> {
+        let entry = &self[id];
+        let first = || deeper(|| self.sort_of(grammar, entry.parts[0]));
+        let declared = match entry.node {
+            Node::Meta(_, sort) => sort,
+            Node::Call(function) => Some(grammar[function].result),
+            Node::Operation(Operation::Lookup) => {
+                first().and_then(|own| Some(grammar.map(own)?[1]))
+            }
+            Node::Operation(Operation::Operate) => {
+                return grammar.narrowest(&entry.class, |own| grammar.is_atomic(own));
+            }
+            _ => None,
+        };
+        declared
+            .or_else(|| grammar.narrowest(&entry.class, |own| Some(own) != grammar.judgement_sort))
     }
 
     pub fn size(&self) -> usize {

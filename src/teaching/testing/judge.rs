@@ -361,7 +361,9 @@ impl<'a> Judge<'a> {
         let term = |side: usize, trial: &Trial| {
             // A mistake in a `term` line is none in the machine.
             let is_direct = self.machines[side].definition().is_none_or(|own| own.terms.is_empty());
-            let term = trial.last.as_ref().filter(|_| is_direct)?.read_back(TERM)?;
+            let last = trial.last.as_deref()?;
+            let normal_form = || observed::result_as_term(last).filter(|_| self.orders()[side].1);
+            let term = is_direct.then(|| last.read_back(TERM)).flatten().or_else(normal_form)?;
             term.complete.then(|| nameless(&term.terms, term.root))
         };
         let terms_agree = || Some(term(0, own)? == term(1, other)?);

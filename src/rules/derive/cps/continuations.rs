@@ -16,10 +16,10 @@ fn answer(system: &mut System) -> Meta {
     let goal = system.loads[0].result.parts.last().and_then(|own| own.callee());
     let tuple = match (system.answer, goal) {
         (Some(sort), _) if system.grammar[sort].anonymous => system.grammar[sort].name.clone(),
-        (Some(sort), _) => return Meta { name: system.grammar[sort].name.as_str().into(), sort },
+        (Some(sort), _) => return system.new_meta(sort, &mut Scope::new()),
         (None, goal) => match goal.map_or(&[][..], |id| &system[id].results) {
             [] => return Meta { name: "boolean".into(), sort: SortId::BOOLEAN },
-            [only] => return only.clone(),
+            &[Meta { sort, .. }] => return system.new_meta(sort, &mut Scope::new()),
             several => format!("({})", system.names_of(several).join(", ")),
         },
     };

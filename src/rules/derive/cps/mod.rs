@@ -66,7 +66,7 @@ impl Transformation<'_, '_> {
             [only] if self.own.is_none() && only.stretches.len() == 1 => {
                 self.system.new_word(&["mt", "stop"])
             }
-            _ => self.system.numbered(&origin(&members)),
+            _ => self.system.numbered(&origin(&members), members[0].calls_made),
         };
         let cases = deeper(|| self.clauses(members, &results, scope))?;
         let (own, function) = (self.continuation(), self.continuations[&results.len()]);
@@ -75,28 +75,49 @@ impl Transformation<'_, '_> {
         }))
     }
 
-    /// Says where a clause comes from. It has made `calls_made` calls, and may be the last of its equation.
-    fn sentence(members: &[Sequenced], calls_made: usize, is_last: bool) -> String {
+    /// Says where a clause comes from. It has made `calls_made` calls, and `next` is the next.
+    fn sentence(
+        &self,
+        members: &[Sequenced],
+        calls_made: usize,
+        next: Option<&(FunctionId, Vec<Term>)>,
+    ) -> String {
         let names = Vec::from_iter(members.iter().map(|own| &*own.label.name));
-        let source = match names.split_last() {
-            Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
-            _ => names.concat(),
-        };
-        let call = |number: usize| {
-            ORDINALS.get(number).map_or(format!("call {}", number + 1), |own| format!("{own} call"))
-        };
-        let its = if names.len() > 1 { "their" } else { "its" };
-        match (calls_made, is_last) {
-            (0, true) if members[0].sentence.is_empty() => format!("This is all of {source}."),
-            (0, true) => format!("{} This is all of {source}.", members[0].sentence),
-            (0, false) => format!("Begin {source}, and make {its} first call."),
-            (_, false) => format!(
-                "Go on with {source} after {its} {}, and make the next.",
-                call(calls_made - 1)
-            ),
-            (_, true) => {
-                format!("End {source}, now that {its} {} has returned.", call(calls_made - 1))
+        let (source, its) = match names.split_last() {
+            Some((last, others @ [_, ..])) => {
+                (format!("{} and {last}", others.join(", ")), "their")
             }
+            _ => (names.concat(), "its"),
+        };
+        let (grammar, programs) = (self.system.grammar, self.system.definition.programs);
+        let is_term = |own: &&Meta| {
+            grammar.reachable(programs).contains(own.sort.index())
+                && !self.system.is_atomic(own.sort)
+        };
+        let action = next.map(|(callee, arguments)| {
+            match arguments.iter().filter_map(Term::meta).find(is_term) {
+                Some(term) => format!(
+                    "evaluate {{{}}}",
+                    self.system.names_of(std::slice::from_ref(term)).concat()
+                ),
+                None if self.system[*callee].is_judgement() => "derive the next premise".to_owned(),
+                None => format!("call {}", self.system[*callee].name),
+            }
+        });
+        let call = calls_made.checked_sub(1).map(|number| {
+            ORDINALS
+                .get(number)
+                .map_or(format!("call number {calls_made}"), |own| format!("{own} call"))
+        });
+        match (call, action) {
+            (None, None) => {
+                format!("{} This is all of {source}.", members[0].sentence).trim_start().to_owned()
+            }
+            (None, Some(action)) => format!("Begin {source}: {}.", action.replace("next", "first")),
+            (Some(call), Some(action)) => {
+                format!("Go on with {source} after {its} {call}: {action}.")
+            }
+            (Some(call), None) => format!("End {source} after {its} {call}."),
         }
     }
 
@@ -111,10 +132,13 @@ impl Transformation<'_, '_> {
             (label.is_beta && is_last, hides_later && self.own.is_some());
         if calls_made > 0 {
             label.name = self.system.new_label(&format!("{origin}-{calls_made}"));
-        } else if origin != label.name {
+        } else if members.iter().any(|own| own.label.name == origin) {
+            label.name.clone_from(&origin);
+        } else {
             label.name = self.system.new_label(&origin);
         }
-        let sentence = Self::sentence(&members, calls_made, is_last);
+        let next = call.as_ref().filter(|_| !is_last);
+        let sentence = self.sentence(&members, calls_made, next);
         let result = match (call, self.continuation().map(Term::from)) {
             (None, None) => first.results[0].clone(),
             (None, Some(own)) => {

@@ -5,9 +5,11 @@ use crate::rules::derive::overlap::Guard;
 use crate::rules::derive::system::System;
 use crate::rules::derive::term::{Clause, Head, Scope, Substitution, Term, metas};
 use crate::rules::syntax::Label;
+use crate::rules::syntax::dots::Indexed;
 use crate::rules::syntax::grammar::FunctionId;
 use crate::rules::syntax::tree::{Node, Operation, Relation};
 use crate::text::{Diagnostic, Parsed, Span, deeper};
+use std::collections::HashSet;
 
 #[derive(Clone)]
 pub struct Call {
@@ -50,6 +52,41 @@ impl Sequenced {
         let conditions = self.stretches.iter().flat_map(|own| &own.conditions);
         let operands = calls.flat_map(|call| call.arguments.iter().chain(&call.outputs));
         self.patterns.iter().chain(conditions).chain(operands).chain(&self.results)
+    }
+
+    /// Whether an item of a run, or its length, is used on both sides of a call.
+    fn keeps_run_over_call(&self) -> bool {
+        let indexed = |terms: &[Term]| {
+            Vec::from_iter(metas(terms).into_iter().filter_map(|own| Indexed::of(&own.name)))
+        };
+        let mut items = indexed(&Vec::from_iter(self.terms().cloned()));
+        items.retain(|own| own.letter.is_some());
+        // A family goes by its name, and an index by its letter.
+        let names = |terms: &[Term]| -> HashSet<String> {
+            let own = indexed(terms)
+                .into_iter()
+                .flat_map(|own| [Some(own.family), own.letter.map(String::from)])
+                .flatten();
+            let is_index = |name: &String| {
+                items.iter().any(|own| own.letter.map(String::from).as_ref() == Some(name))
+            };
+            let letters = metas(terms).into_iter().map(|own| own.name.to_string()).filter(is_index);
+            own.filter(|name| is_index(name) || items.iter().any(|own| own.family == *name))
+                .chain(letters)
+                .collect()
+        };
+        let (mut before, mut bound) = (HashSet::new(), self.patterns.clone());
+        self.stretches.iter().any(|Stretch { conditions, call }| {
+            let (used, outputs) = call
+                .as_ref()
+                .map_or((&self.results, &[][..]), |own| (&own.arguments, &own.outputs));
+            let own = names(
+                &[&std::mem::replace(&mut bound, outputs.to_vec())[..], conditions, used].concat(),
+            );
+            let is_kept = !own.is_disjoint(&before);
+            before.extend(own);
+            is_kept
+        })
     }
 
     pub fn substitute(&mut self, substitution: &Substitution) {
@@ -204,9 +241,9 @@ impl Naming<'_, '_> {
     fn simplify_outputs(&mut self, call: &mut Call, bound: &Scope) {
         for (at, output) in call.outputs.iter_mut().enumerate() {
             let sort = self.system[call.function].results[at].sort;
-            if output.computes()
+            if (output.computes() && !output.has_dots())
                 || !metas([&*output]).is_disjoint(bound)
-                || !self.system.is_of(output, sort)
+                || !(output.has_dots() || self.system.is_of(output, sort))
             {
                 let value = Term::from(self.system.new_meta(sort, &mut self.taken));
                 let test = Term::equation(std::mem::replace(output, value.clone()), value);
@@ -215,10 +252,11 @@ impl Naming<'_, '_> {
         }
     }
 
-    fn stretches(&mut self, mut bound: Scope) -> Vec<Stretch> {
+    /// With `has_dots`, the actions keep their order, so that the conditions of a run stay together.
+    fn stretches(&mut self, mut bound: Scope, has_dots: bool) -> Vec<Stretch> {
         let (mut done, mut stretch) = (Vec::new(), Stretch::default());
         while !self.actions.is_empty() {
-            match self.actions.remove(self.next(&bound)) {
+            match self.actions.remove(if has_dots { 0 } else { self.next(&bound) }) {
                 Action::Condition(condition) => {
                     bound.extend(metas([&condition]));
                     stretch.conditions.push(condition);
@@ -235,34 +273,40 @@ impl Naming<'_, '_> {
     }
 }
 
+/// What is wrong with a clause, and a hint.
+type Fault = (&'static str, &'static str);
+
+const NEEDS_RUN: Fault = (
+    "needs the items of a run after a call, and a frame has a fixed number of parts",
+    "write the sequence as a list sort, and go through it with a function or a judgement of its own",
+);
+const NEGATES: Fault =
+    ("needs a judgement to have no derivation, and a machine cannot go on after a failure", "");
+const SPLITS: Fault =
+    ("tries each way to split a term until a call succeeds, and a machine cannot go back", "");
+
+fn refusal(clause: &Clause, (fault, hint): Fault) -> Diagnostic {
+    Diagnostic::new(clause.span, format!("`{}` {fault}", clause.origin), hint)
+}
+
 /// Refuses what an evaluator can do with a serious call, and a machine cannot.
 fn check(system: &System, clause: &Clause) -> Parsed<()> {
-    let refuse = |fault: &str, hint: &str| {
-        Err(Diagnostic::new(clause.span, format!("`{}` {fault}", clause.origin), hint))
-    };
     let is_serious = |term: &Term| term.callee().is_some_and(|id| system[id].is_serious);
     let is_negated = |term: &Term| {
-        term.head == Head::Relation(Relation::Underivable) && is_serious(&term.parts[1])
+        term.head == Head::Relation(Relation::Underivable)
+            && term.parts.last().is_some_and(is_serious)
     };
     let is_split = |term: &Term| matches!(term.head, Head::Operation(Operation::Plug(_), _));
-    let matched = || clause.patterns.iter().chain(&clause.conditions).flat_map(Term::walk);
-    if clause.verbatim.is_some() {
-        let hint =
-            "write the sequence as a list sort, and go through it with a function of its own";
-        refuse("has a sequence, and a frame holds only a fixed number of parts", hint)
-    } else if clause.conditions.iter().any(is_negated) {
-        refuse(
-            "needs a judgement to have no derivation, and a machine cannot go on after a failure",
-            "",
-        )
-    } else if matched().any(is_split) && clause.callees().any(|id| system[id].is_serious) {
-        refuse(
-            "tries each way to split a term until a call succeeds, and a machine cannot go back",
-            "",
-        )
-    } else {
-        Ok(())
-    }
+    let mut matched = clause.patterns.iter().chain(&clause.conditions).flat_map(Term::walk);
+    let faults = [
+        (clause.verbatim.is_some(), NEEDS_RUN),
+        (clause.conditions.iter().any(is_negated), NEGATES),
+        (matched.any(is_split) && clause.callees().any(|id| system[id].is_serious), SPLITS),
+    ];
+    faults
+        .into_iter()
+        .find(|&(holds, _)| holds)
+        .map_or(Ok(()), |(_, fault)| Err(refusal(clause, fault)))
 }
 
 /// `clause` is an equation of `function`, or without one a `load` line.
@@ -275,7 +319,12 @@ pub fn sequenced(
     let mut naming = Naming { system, taken: clause.metas(), actions: Vec::new() };
     clause.conditions.iter().for_each(|condition| naming.condition(condition));
     let results = naming.results(function, &clause.result);
-    let stretches = naming.stretches(metas(&clause.patterns));
+    let stretches = naming.stretches(metas(&clause.patterns), clause.has_dots());
     let Clause { label, span, sentence, patterns, .. } = clause.clone();
-    Ok(Sequenced { label, span, sentence, calls_made: 0, patterns, stretches, results })
+    let sequenced =
+        Sequenced { label, span, sentence, calls_made: 0, patterns, stretches, results };
+    if clause.has_dots() && sequenced.keeps_run_over_call() {
+        return Err(refusal(clause, NEEDS_RUN));
+    }
+    Ok(sequenced)
 }

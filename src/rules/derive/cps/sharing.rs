@@ -41,6 +41,8 @@ pub struct Choice<'c> {
 struct Generalisation<'c> {
     scope: &'c Scope,
     taken: Scope,
+    /// By member, all its metavariables.
+    metas: Vec<Scope>,
     /// By member, the common name of each metavariable that has one.
     renamings: Vec<Substitution>,
     /// By member, what it asks of the common metavariables beyond the common patterns.
@@ -106,7 +108,16 @@ impl Generalisation<'_> {
                 parts: slots.into_iter().enumerate().map(part).collect(),
             };
         }
-        let any = system.new_meta(sort, &mut self.taken);
+        let covers = |&&(member, term): &&(usize, &Term)| {
+            let is_only_here = |meta: &Meta| {
+                terms.iter().all(|&(at, own)| own == term || !self.metas[at].contains(meta))
+            };
+            term.meta().is_some_and(|own| {
+                self.is_new(member, own) && own.sort == sort && is_only_here(own)
+            })
+        };
+        let named = terms.iter().find(covers).and_then(|(_, own)| own.meta().cloned());
+        let any = named.unwrap_or_else(|| system.new_meta(sort, &mut self.taken));
         for &(member, term) in terms.iter().filter(|(_, own)| own.head != Head::Any) {
             match term
                 .meta()
@@ -180,7 +191,7 @@ impl Generalisation<'_> {
         }
         member.substitute(&self.renamings[at]);
         let test = |(pattern, meta): &(Term, Meta)| {
-            Term::equation(pattern.substituted(&self.renamings[at]), meta.clone().into())
+            Term::equation(meta.clone().into(), pattern.substituted(&self.renamings[at]))
         };
         member.stretches[0].conditions.splice(0..0, self.residues[at].iter().map(test));
         member
@@ -203,12 +214,16 @@ fn block(system: &mut System, members: Vec<Sequenced>, choice: &Choice) -> Optio
             hides_later: false,
         });
     };
+    // Sharing renames metavariables, and the items of a run must keep their names.
+    (count == 1 || !members.iter().flat_map(Sequenced::terms).any(Term::has_dots)).then_some(())?;
     let taken = metas(members.iter().flat_map(Sequenced::terms))
         .into_iter()
         .chain(choice.scope.clone())
         .collect();
     let (renamings, residues) = (vec![Substitution::new(); count], vec![Vec::new(); count]);
-    let mut general = Generalisation { scope: choice.scope, taken, renamings, residues };
+    let own = members.iter().map(|own| metas(own.terms())).collect();
+    let mut general =
+        Generalisation { scope: choice.scope, taken, metas: own, renamings, residues };
     let pattern = |(at, &sort): (usize, &SortId)| {
         let column = Vec::from_iter(members.iter().map(|own| &own.patterns[at]).enumerate());
         general.pattern(system, &column, sort)
@@ -221,7 +236,7 @@ fn block(system: &mut System, members: Vec<Sequenced>, choice: &Choice) -> Optio
     let is_known = |(member, call): (usize, &Term)| {
         metas([call]).iter().all(|own| !general.is_new(member, own))
     };
-    written.iter().enumerate().all(is_known).then_some(())?;
+    (count == 1 || written.iter().enumerate().all(is_known)).then_some(())?;
     let call = general.common(&Vec::from_iter(written.iter().enumerate()))?;
     let bound = metas(patterns.iter().chain(&conditions));
     let rests = members.into_iter().zip(left).enumerate();

@@ -11,6 +11,7 @@ use crate::rules::syntax::PANES;
 use crate::rules::syntax::grammar::{FunctionId, Piece, SortId};
 use crate::rules::syntax::spelling::metavariable;
 use crate::text::width;
+use indexmap::IndexSet;
 
 const COLUMNS: usize = 100;
 
@@ -69,12 +70,12 @@ impl Printer<'_> {
         let system = self.system;
         let name = |&sort: &SortId| system.grammar[sort].name.clone();
         let included = system.added_sort(sort).into_iter().flat_map(|own| &own.includes).map(name);
-        let states = Vec::from_iter(system.roots().flat_map(|own| [&own.patterns[0], &own.result]));
-        let is_used = |form| {
-            Some(sort) != system.states || states.iter().any(|own| own.head == Head::Form(form))
+        let forms = match Some(sort) == system.states {
+            true => system.state_forms(),
+            false => system.added_forms().filter(|(_, own)| own.sort == sort).collect(),
         };
-        let forms = system.added_forms().filter(|&(form, own)| own.sort == sort && is_used(form));
-        included.chain(forms.map(|(_, own)| self.declared(&own.notation, &own.slots))).collect()
+        let forms = forms.into_iter().map(|(_, own)| self.declared(&own.notation, &own.slots));
+        IndexSet::<_>::from_iter(included.chain(forms)).into_iter().collect()
     }
 
     /// The sorts with their `::=` in one column, then the other lines of the grammar, then the states.
@@ -152,8 +153,7 @@ impl Printer<'_> {
             if clause.verbatim.is_some() { String::new() } else { self.conditions(clause) };
         let sentence = Some(Self::sentence(clause)).filter(|own| has_sentence && !own.is_empty());
         for part in [conditions, sentence.map(|own| format!("-- {own}")).unwrap_or_default()] {
-            let is_beside =
-                fits(&format!("{text}  {part}")) && !text.contains('\n') && !part.starts_with("--");
+            let is_beside = fits(&format!("{text}  {part}")) && !text.contains('\n');
             text += &if part.is_empty() {
                 part
             } else if is_beside {

@@ -55,7 +55,6 @@ fn arithmetic(op: Arithmetic) -> (&'static str, Level) {
 fn operation(operation: Operation) -> (&'static str, Level) {
     match operation {
         Operation::Compute(op) => arithmetic(op),
-        Operation::Update => ("_[_ ↦ _]", Level::Postfix),
         Operation::Substitute => ("_[_/_]", Level::Postfix),
         Operation::Plug(_) => ("_[_]", Level::Postfix),
         Operation::Append(_) => ("_ @ _", Level::Infix),
@@ -115,6 +114,7 @@ impl Printer<'_> {
     fn level(&self, term: &Term) -> Level {
         match &term.head {
             Head::Atom(Node::Integer(number)) if **number < 0.into() => Level::Prefix,
+            Head::Form(form) if self.is_link(*form) || *form == FormId::END => Level::Closed,
             Head::Form(form) => self.form(*form, &term.parts).1,
             Head::Call(id)
                 if self.system[*id].notation.last().is_some_and(|&(_, is_slot)| is_slot) =>
@@ -142,6 +142,27 @@ impl Printer<'_> {
 
     /// `notation` with `parts` in its slots. It is that of `head`, which has `level`.
     fn filled(&self, notation: &Notation, parts: &[Term], head: &Head, level: Level) -> String {
+        // An empty sequence is not written, and nor is a separator beside it.
+        let is_empty = |part: &Term| part.head == Head::Form(FormId::END);
+        if let (&Head::Form(form), true) = (head, parts.iter().any(is_empty)) {
+            let (grammar, own) = (self.system.grammar, &self.system.grammar[form]);
+            let sorts = &grammar[own.signatures[0]].slots;
+            let empty =
+                |slot: usize| grammar[sorts[slot]].sequence.filter(|_| is_empty(&parts[slot]));
+            let kept = notation
+                .iter()
+                .zip(grammar.written_symbols(&own.symbols, empty))
+                .filter(|&(_, is_kept)| is_kept);
+            let (notation, parts) = (
+                Vec::from_iter(kept.map(|(own, _)| own.clone())),
+                Vec::from_iter(parts.iter().filter(|own| !is_empty(own)).cloned()),
+            );
+            return if notation.is_empty() {
+                self.sign("ε").to_owned()
+            } else {
+                self.filled(&notation, &parts, head, level)
+            };
+        }
         let (mut parts, mut text) = (parts.iter(), String::new());
         let is_open = |at: usize| notation.get(at).is_none_or(|&(_, is_slot)| is_slot);
         for (at, (piece, is_slot)) in notation.iter().enumerate() {
@@ -180,6 +201,52 @@ impl Printer<'_> {
         text
     }
 
+    /// A term to which something is joined.
+    fn operand(&self, term: &Term) -> String {
+        self.bracketed_unless(self.level(term) >= Level::Postfix, term)
+    }
+
+    /// The map that a chain of updates starts from, and their entries as `entry` writes each.
+    fn entries<'t>(
+        &self,
+        mut map: &'t Term,
+        entry: impl Fn(&Term, &Term) -> String,
+    ) -> (&'t Term, String) {
+        let mut all = Vec::new();
+        while let (Head::Operation(Operation::Update, _), [inner, key, value]) =
+            (&map.head, &map.parts[..])
+        {
+            all.insert(0, if key.head == Head::Dots { self.term(key) } else { entry(key, value) });
+            map = inner;
+        }
+        (map, all.join(", "))
+    }
+
+    fn is_link(&self, form: FormId) -> bool {
+        self.system.added_form(form).is_none() && self.system.grammar[form].link_of.is_some()
+    }
+
+    fn sequence(&self, mut link: &Term) -> String {
+        let (grammar, mut text) = (self.system.grammar, String::new());
+        while let (&Head::Form(form), Some((rest, item))) = (&link.head, link.parts.split_last()) {
+            let (mut notation, _) = self.form(form, &[]);
+            let length = grammar[form].link_of.map_or(0, |id| grammar[id].item.len());
+            let after = notation.split_off(length);
+            let is_spaced = after.len() == 1;
+            text += &match item {
+                [first, ..] if first.head == Head::Dots => self.term(first),
+                [only] if length == 1 && !is_spaced => self.enclosed(only),
+                _ => self.filled(&notation, item, &link.head, Level::Juxtaposition),
+            };
+            for (piece, is_slot) in after.iter().filter(|_| !rest.parts.is_empty()) {
+                text += if piece.spaced || is_spaced { " " } else { "" };
+                text += if *is_slot { "" } else { &piece.text };
+            }
+            link = rest;
+        }
+        text
+    }
+
     pub fn list(&self, terms: &[Term]) -> String {
         Vec::from_iter(terms.iter().map(|own| self.enclosed(own))).join(", ")
     }
@@ -199,7 +266,8 @@ impl Printer<'_> {
         let side = |at: usize| {
             self.bracketed_unless(
                 self.level(&parts[at]) > Level::Comparison
-                    || self.level(&parts[at]) == Level::Infix,
+                    || self.level(&parts[at]) == Level::Infix
+                    || matches!(parts[at].head, Head::Operation(Operation::Operate, _)),
                 &parts[at],
             )
         };
@@ -211,6 +279,7 @@ impl Printer<'_> {
             (Relation::Differ, _) => infix("≠"),
             (Relation::Member(wanted), _) => infix(if wanted { "∈" } else { "∉" }),
             (Relation::Fresh, _) => format!("fresh {}", side(0)),
+            (Relation::Dots, _) => self.sign("…").to_owned(),
             (Relation::Steps, _) => infix("→"),
             (Relation::NoStep, _) if parts.len() > 1 => format!("not ({})", infix("→")),
             (Relation::NoStep, _) => format!("{} {}", side(0), self.sign("↛")),
@@ -225,8 +294,10 @@ impl Printer<'_> {
     }
 
     fn fun(&self, fun: &Fun) -> String {
-        let inner = Printer { indentation: self.indentation.map(|own| own + 2), ..*self };
-        let gap = inner.indentation.map_or(" ".to_owned(), |own| format!("\n{}", " ".repeat(own)));
+        let hanging = if fun.cases.len() > 1 { "(fun ".len() } else { 0 };
+        let inner = Printer { indentation: self.indentation.map(|own| own + 2 + hanging), ..*self };
+        let gap =
+            self.indentation.map_or(" ".to_owned(), |own| format!("\n{}", " ".repeat(own + 2)));
         let case = |case: &Clause| {
             let is_labelled = case.label.is_beta || case.label.commits || fun.cases.len() > 1;
             let label = if is_labelled { label(self.system, &case.label) } else { String::new() };
@@ -245,32 +316,30 @@ impl Printer<'_> {
         match head {
             Head::Meta(meta) => typeset(&meta.name, self.system.is_ascii()),
             Head::Any => "_".to_owned(),
+            Head::Dots => self.sign("…").to_owned(),
             Head::Atom(Node::Name(name)) if is_word(name) => format!("'{name}"),
             Head::Atom(Node::Name(name)) => format!("'\"{name}\""),
             Head::Atom(Node::Integer(number)) => number.to_string(),
             Head::Atom(truth) => (*truth == Node::Boolean(true)).to_string(),
+            Head::Form(form) if self.is_link(*form) => self.sequence(term),
             Head::Form(form) => {
                 let (notation, level) = self.form(*form, parts);
                 self.filled(&notation, parts, head, level)
             }
             Head::Call(id) => self.filled(&self.system[*id].notation, parts, head, Level::Postfix),
+            Head::Operation(Operation::Update, _) => {
+                let entry = |key: &Term, value: &Term| {
+                    format!("{} {} {}", self.enclosed(key), self.sign("↦"), self.enclosed(value))
+                };
+                let (base, entries) = self.entries(term, entry);
+                format!("{}[{entries}]", self.operand(base))
+            }
             Head::Operation(Operation::Narrow(_), _) => self.term(&parts[0]),
             Head::Operation(Operation::SubstituteAll, _) => {
-                let entries = std::iter::successors(parts.get(1), |own| own.parts.first())
-                    .filter(|own| own.parts.len() == 3);
-                let pair = |own: &Term| {
-                    format!(
-                        "{}/{}",
-                        self.bracketed_unless(
-                            self.level(&own.parts[2]) >= Level::Postfix,
-                            &own.parts[2]
-                        ),
-                        self.term(&own.parts[1])
-                    )
-                };
-                let subject =
-                    self.bracketed_unless(self.level(&parts[0]) >= Level::Postfix, &parts[0]);
-                format!("{subject}[{}]", Vec::from_iter(entries.map(pair)).join(", "))
+                let (_, entries) = self.entries(&parts[1], |name, value| {
+                    format!("{}/{}", self.operand(value), self.term(name))
+                });
+                format!("{}[{entries}]", self.operand(&parts[0]))
             }
             Head::Operation(own, _) => {
                 let (text, level) = operation(*own);

@@ -52,9 +52,7 @@ pub fn sorts_of_terms(system: &System) -> Vec<SortId> {
     let source =
         IndexSet::<_>::from_iter(roots.chain([system.definition.programs]).flat_map(all_in));
     let is_source = |&sort: &SortId| {
-        source.iter().any(|&own| system.is_equivalent(own, sort))
-            && !system.is_atomic(sort)
-            && system.grammar.map(sort).is_none()
+        source.contains(&sort) && !system.is_atomic(sort) && system.grammar.map(sort).is_none()
     };
     let parts = system.rules.iter().flat_map(|rule| registers(system, &rule.patterns[0]));
     let is_taken_apart = |&(part, sort): &(&Term, SortId)| {
@@ -64,18 +62,13 @@ pub fn sorts_of_terms(system: &System) -> Vec<SortId> {
         parts.filter(is_taken_apart).map(|(_, sort)| sort).filter(is_source),
     );
     let held = system.states.into_iter().flat_map(all_in).filter(is_source);
-    held.filter(|&sort| {
-        all_in(sort)
-            .iter()
-            .any(|&own| subjects.iter().any(|&subject| system.is_equivalent(own, subject)))
-    })
-    .collect()
+    held.filter(|&sort| !all_in(sort).is_disjoint(&subjects)).collect()
 }
 
 impl Code {
     /// The widest sort of terms that includes `sort`, if that is a sort of terms.
     pub fn widest(&self, system: &System, sort: SortId) -> Option<SortId> {
-        self.terms.iter().find(|&&own| system.is_equivalent(own, sort))?;
+        self.terms.contains(&sort).then_some(())?;
         let wider = || self.terms.iter().copied().filter(|&own| system.is_within(sort, own));
         wider().find(|&own| {
             wider().all(|other| !system.is_within(own, other) || system.is_within(other, own))
@@ -154,11 +147,14 @@ impl Code {
         let names = Vec::from_iter(rules.iter().map(|(rule, _)| &*rule.origin));
         let keyword =
             if let Head::Form(form) = source.head { system.grammar.keyword(form) } else { None };
-        let stem = system.grammar.stem_of(common_name(&names).or(keyword).unwrap_or("op"));
-        let (name, mut scope) = (
-            system.new_word(&[&stem.to_uppercase(), &format!("DO{}", stem.to_uppercase())]),
-            Scope::new(),
-        );
+        let mut parts = own.iter().filter_map(Term::meta);
+        let operator =
+            parts.find(|own| system.grammar.is_operator_sort(own.sort)).map(|own| &*own.name);
+        let stem =
+            system.grammar.stem_of(common_name(&names).or(keyword).or(operator).unwrap_or("op"));
+        let capitals = stem.to_uppercase();
+        let (name, mut scope) =
+            (system.new_word(&[&capitals, &format!("DO{capitals}")]), Scope::new());
         let kept = own
             .iter()
             .enumerate()

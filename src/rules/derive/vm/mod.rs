@@ -103,7 +103,7 @@ impl Translation<'_, '_> {
         let parts =
             parts.map(|(part, slot)| deeper(|| self.term(&part, system.sort_of(&slot), place)));
         let parts = parts.collect::<Result<_, _>>()?;
-Ok(self.code.assembled(instruction, parts))
+        Ok(self.code.assembled(instruction, parts))
     }
 
     /// `term`, which is no form of term itself, with code in its parts.
@@ -203,7 +203,7 @@ Ok(self.code.assembled(instruction, parts))
         let mut translated = || {
             let is_term = |own: &&Term| own.meta().is_some_and(|own| self.is_term(own.sort));
             let terms = Vec::from_iter(clause.patterns.iter().flat_map(Term::walk).filter(is_term));
-            if clause.verbatim.is_some() {
+            if clause.has_dots() {
                 return Err(HAS_SEQUENCE);
             } else if metas(terms.iter().copied()).len() < terms.len() {
                 return Err(COMPARES);
@@ -323,13 +323,43 @@ fn redeclare(system: &mut System, code: &Code, sorts: &IndexSet<SortId>, functio
     }
 }
 
+/// States that differed in their sorts of terms look alike now. Instructions tell them apart, unless
+/// a clause takes any code, and then its state needs a name.
+fn keep_states_apart(system: &mut System, code: &Code) {
+    let takes_any = |state: &Term| {
+        state.parts.iter().any(|own| own.meta().is_some_and(|own| own.sort == code.sort))
+    };
+    let states = system
+        .rules
+        .iter()
+        .chain(&system.halts)
+        .map(|own| &own.patterns[0])
+        .filter(|own| takes_any(own));
+    let heads = Vec::from_iter(states.map(|own| own.head.clone()));
+    let all = Vec::from_iter(
+        system.state_forms().into_iter().map(|(form, own)| (form, own.slots.clone())),
+    );
+    for (form, slots) in all.iter().filter(|(form, _)| heads.contains(&Head::Form(*form))) {
+        let is_alike = |(other, own): &(_, Vec<Meta>)| {
+            other != form
+                && own.len() == slots.len()
+                && own.iter().zip(slots).all(|(a, b)| system.overlaps(a.sort, b.sort))
+        };
+        if all.iter().any(is_alike) {
+            let name = system.numbered("mode", 1);
+            system.forms[form.index() - system.grammar.forms.len()].notation =
+                system.applied(&name, slots);
+        }
+    }
+}
+
 /// Says whether the machine had any term to compile.
 pub fn factor(system: &mut System) -> Parsed<bool> {
     let (states, terms) = (system.states.expect("it is a machine"), sorts_of_terms(system));
     let first = system.rules.first().unwrap_or(&system.loads[0]).clone();
     if system.overlaps(states, system.definition.programs) {
         return Err(refusal(&first, ("rewrites a whole term, so there is no code to run", "")));
-    } else if let Some(own) = system.rules.iter().find(|own| own.verbatim.is_some()) {
+    } else if let Some(own) = system.rules.iter().find(|own| own.has_dots()) {
         return Err(refusal(own, HAS_SEQUENCE));
     } else if terms.iter().any(|&sort| system.grammar[sort].sequence.is_some()) {
         return Err(refusal(&system.loads[0], HAS_SEQUENCE));
@@ -373,5 +403,6 @@ pub fn factor(system: &mut System) -> Parsed<bool> {
         system[id].equations = renamed(system, &equations);
     }
     redeclare(system, code, &sorts, &ids);
+    keep_states_apart(system, code);
     Ok(true)
 }

@@ -93,6 +93,8 @@ pub struct Definition {
     pub written_equations: Vec<Equation>,
     /// Those of the cases of `fun`s.
     pub case_labels: Vec<Label>,
+    /// The items that have `for each i` or `∀i`, which their trees lack.
+    pub quantified_items: Vec<Span>,
     /// The lines that declare sorts, states, binders, constants, precedence and derived forms.
     pub grammar_lines: Vec<Span>,
     pub function_lines: Vec<Span>,

@@ -64,7 +64,15 @@ impl Reader<'_> {
             |&sort: &SortId| in_programs.contains(sort.index()) && !grammar.is_atomic(sort);
         match function.parameters.iter().position(is_syntax) {
             Some(slot) => {
-                self.name_by_form(tree[tree[equation.whole].parts[0]].parts[slot], programs)
+                let subject = tree[tree[equation.whole].parts[0]].parts[slot];
+                let leaves =
+                    [(SortId::NAME, "var"), (SortId::INTEGER, "num"), (SortId::BOOLEAN, "bool")];
+                let leaf =
+                    leaves.into_iter().find(|(sort, _)| tree[subject].class.contains(sort.index()));
+                leaf.map_or_else(
+                    || self.name_by_form(subject, programs),
+                    |(_, name)| name.to_owned(),
+                )
             }
             None => grammar.stem_of(&function.name),
         }
@@ -181,7 +189,8 @@ impl Reader<'_> {
         let call = tree.add_like(parts[1], Node::Call(function), parts[..1].to_vec());
         let definition = tree.with_parts(whole, [&[call], &parts[1..]].concat());
         let label = Label::of("load", tree[whole].span);
-        self.define(&Equation { function, label, sentence: String::new(), whole: definition })?;
+        let sentence = "Begin the run, as the `load` line says.".to_owned();
+        self.define(&Equation { function, label, sentence, whole: definition })?;
         Ok(self.parser.tree.with_parts(whole, vec![parts[0], call]))
     }
 

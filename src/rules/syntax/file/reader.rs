@@ -1,6 +1,5 @@
 //! The second pass over a file: the items that are written in its grammar.
 
-
 use super::clause::Clause;
 use super::declarations::{MAX_ERRORS, report};
 use super::definition::{Equation, NamedRule};
@@ -27,6 +26,7 @@ pub struct Reader<'g> {
     /// Those of the item being read.
     pub quantifiers: Vec<Quantifier>,
     pub has_dots: bool,
+    pub quantified_items: Vec<Span>,
     /// The clauses are only parsed, to find out what the grammar lacks.
     pub is_survey: bool,
     /// Those of the cases of `fun`s.
@@ -42,7 +42,7 @@ impl<'g> Reader<'g> {
     pub fn new(grammar: &'g Grammar, syntax: &'g Syntax, states: SortId) -> Reader<'g> {
         let (errors, warnings, quantifiers, has_dots, is_survey, labels, cases, serious) =
             Default::default();
-        let parser = Parser::new(grammar, syntax, Mode::Rule);
+        let (parser, quantified_items) = (Parser::new(grammar, syntax, Mode::Rule), Vec::new());
         let defined = vec![Vec::new(); grammar.functions.len()];
         Reader {
             grammar,
@@ -52,6 +52,7 @@ impl<'g> Reader<'g> {
             warnings,
             quantifiers,
             has_dots,
+            quantified_items,
             is_survey,
             labels,
             cases,
@@ -78,6 +79,7 @@ impl<'g> Reader<'g> {
         self.has_dots = self.parser.indices.is_some();
         self.quantifiers = Quantifier::all_in(&tokens);
         self.quantifiers.retain(|own| self.parser.is_index(&own.letter().to_string()));
+        self.quantified_items.extend(self.quantifiers.first().map(|_| item.span));
         let result = self.attempt(work);
         (self.parser.indices, self.quantifiers, self.has_dots) = (None, Vec::new(), false);
         result

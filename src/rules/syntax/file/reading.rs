@@ -203,6 +203,7 @@ fn read(
         mut warnings,
         labels,
         defined,
+        quantified_items,
         ..
     } = reader;
     let refusals = if strictness == Strictness::Refuse { &mut errors } else { &mut warnings };
@@ -246,6 +247,7 @@ fn read(
         rules,
         written_equations: equations,
         case_labels: labels,
+        quantified_items,
         warnings,
     })
 }

@@ -2,9 +2,11 @@
 //! judgement for each serious function.
 
 use super::builder::{Alternative, Builder};
+use super::letters::letter_of;
 use super::{Element, Function, FunctionId, Grammar, Judgement, JudgementId};
 use super::{Piece, SignatureId, SortId, Symbol};
 use crate::lang::lambda::Name;
+use crate::rules::syntax::lexer::is_word;
 use crate::rules::syntax::spelling::{metavariable, typeset};
 use crate::text::{Parsed, Span};
 
@@ -22,6 +24,8 @@ pub struct Closure {
     pub name: String,
     /// What a case of the `fun` is called if it has no name of its own.
     pub case_name: String,
+    /// The name of the clause that it stands in.
+    pub owner: String,
     /// The metavariables that it closes over.
     pub captured: Vec<(Name, SortId)>,
     /// Where the `fun` is written.
@@ -62,10 +66,14 @@ impl Grammar {
             name.split(|c: char| !c.is_alphanumeric() || c == 'λ').filter(|own| !own.is_empty());
         let first = words.next().unwrap_or_default().to_owned();
         let stem = words.fold(first, |stem, word| stem + &capitalised(word));
-        let is_usable = crate::rules::syntax::lexer::is_word(&stem)
-            && self.sort_named(&stem).is_none()
-            && !NOTATION.contains(&&*stem);
-        if is_usable { stem } else { format!("on{}", capitalised(&stem)) }
+        let is_usable = |word: &String| {
+            is_word(word)
+                && letter_of(word).is_none()
+                && self.sort_named(word).is_none()
+                && !NOTATION.contains(&&**word)
+        };
+        let fallback = format!("on{}", capitalised(&stem));
+        [stem.clone(), capitalised(&stem)].into_iter().find(is_usable).unwrap_or(fallback)
     }
 
     /// Whether `word` means nothing yet.

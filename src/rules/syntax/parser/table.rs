@@ -10,9 +10,7 @@ use super::productions::{Category, Meaning, Mode, Production, Symbol, bits};
 use super::sequence_table;
 use super::{fallbacks, precedence};
 use crate::rules::syntax::grammar::SequenceId;
-use crate::rules::syntax::grammar::{
-    self, Class, FormId, Grammar, SignatureId, SortId, Terminal,
-};
+use crate::rules::syntax::grammar::{self, Class, FormId, Grammar, SignatureId, SortId, Terminal};
 use crate::rules::syntax::spelling::{Spellings, spellings};
 use crate::rules::syntax::tree::{Arithmetic, Node, Relation};
 

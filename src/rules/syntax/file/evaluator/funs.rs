@@ -25,8 +25,10 @@ pub fn take_labels<'a>(grammar: &Grammar, tokens: &[Token<'a>]) -> (Vec<Token<'a
         let is_label = |&close: &usize| {
             let has_variable = rest[1..close].iter().any(|own| grammar.root(&own.text).is_some());
             let goes_on = |next: &Token| next.kind != Kind::Sign || next.opens() || next.is("_");
-            rest[1].kind == Kind::Word
-                && (!has_variable || rest.get(close + 1).is_some_and(goes_on))
+            let is_numbered = rest[..close].windows(2).any(|own| own[0].is("-") && own[1].joined);
+            (rest[1].kind == Kind::Word && !has_variable)
+                || is_numbered
+                || rest.get(close + 1).is_some_and(goes_on)
         };
         let Some(close) = close.filter(is_label) else {
             kept.push(first.clone());
@@ -98,7 +100,9 @@ impl Reader<'_> {
             let is_hidden = hidden.contains(name);
             let node = if is_hidden { Node::Any } else { Node::Meta(name.clone(), Some(*sort)) };
             let class = grammar[*sort].supersorts.clone().into();
-            tree.add(Entry { node, parts: Vec::new(), span: closure.span, class })
+            let written = tree.metas(fun).find(|(own, _)| *own == name);
+            let span = written.map_or(closure.span, |(_, id)| tree[id].span);
+            tree.add(Entry { node, parts: Vec::new(), span, class })
         };
         let parts = closure.captured.iter().map(part).collect();
         tree.add_like(fun, Node::Form(form), parts)
@@ -117,7 +121,8 @@ impl Reader<'_> {
         if label.name.is_empty() {
             (label.name, label.span) = (closure.case_name.clone(), label.span.to(span));
         }
-        let (whole, sentence) = (tree.add_like(case, Node::Clause, parts), String::new());
+        let whole = tree.add_like(case, Node::Clause, parts);
+        let sentence = format!("Run the body of the `fun` that {} made.", closure.owner);
         Equation { function: closure.function, label, sentence, whole }
     }
 

@@ -61,40 +61,27 @@ impl Survey<'_> {
         calls
     }
 
-    /// The functions that are recursive together with the outermost in `load`, and their callers.
-    /// If that one only starts the work, or only prints its result, the next one counts.
+    /// The recursive function that does the evaluating, and those that can call it.
     fn serious(
         &self,
         calls: &Calls,
         outermost: &[FunctionId],
         programs: SortId,
     ) -> Vec<FunctionId> {
-        let grammar = self.grammar;
-        let all =
-            IndexSet::<_>::from_iter(outermost.iter().copied().chain(reached(calls, outermost)));
-        let in_programs = grammar.reachable(programs);
+        let (grammar, in_programs) = (self.grammar, self.grammar.reachable(programs));
+        let all = outermost.iter().copied().chain(reached(calls, outermost));
+        let all = IndexSet::<_>::from_iter(all);
         let reaches = |from: FunctionId, to: FunctionId| reached(calls, &[from]).contains(&to);
-        let takes_program = |&own: &FunctionId| {
-            let is_syntax =
-                |sort: &SortId| in_programs.contains(sort.index()) && !grammar.is_atomic(*sort);
-            grammar[own].parameters.iter().any(is_syntax)
+        let is_syntax =
+            |sort: &SortId| in_programs.contains(sort.index()) && !grammar.is_atomic(*sort);
+        // The `show` of `show(eval(M, ∅))` takes one value, and no program.
+        let only_shows =
+            |id: FunctionId| matches!(&grammar[id].parameters[..], [only] if !is_syntax(only));
+        let evaluates = |&id: &FunctionId| {
+            outermost == [id]
+                || all.iter().any(|&own| reaches(id, own) && reaches(own, id) && !only_shows(own))
         };
-        let is_fed = |own: FunctionId| outermost.first() == Some(&own) && outermost.len() == 1;
         let recursive = || all.iter().copied().filter(|&own| reaches(own, own));
-        // `eval(index(M), nil)` evaluates what `index` makes, and `show(eval(M, ∅))` only shows.
-        let evaluates = |&own: &FunctionId| {
-            let is_fellow = |other: &&FunctionId| reaches(own, **other) && reaches(**other, own);
-            let feeds_others = grammar
-                .functions
-                .iter()
-                .any(|other| other.parameters.contains(&grammar[own].result));
-            is_fed(own)
-                || all
-                    .iter()
-                    .filter(is_fellow)
-                    .any(|fellow| takes_program(fellow) || grammar[*fellow].parameters.len() > 1)
-                || !feeds_others
-        };
         let core = recursive().find(evaluates).or(recursive().next()).unwrap_or(outermost[0]);
         all.iter().copied().filter(|&own| own == core || reaches(own, core)).collect()
     }
@@ -125,26 +112,45 @@ impl Survey<'_> {
             let funs = funs_in(tree, *whole, Scope::new());
             Vec::from_iter(funs.into_iter().map(|(fun, captured)| (owner.clone(), fun, captured)))
         };
-        let (funs, mut names) =
-            (Vec::from_iter(self.clauses.iter().flat_map(in_clause)), IndexSet::new());
+        let funs = Vec::from_iter(self.clauses.iter().flat_map(in_clause));
+        let mut names = IndexSet::<_>::from_iter(self.clauses.iter().map(|own| own.0.clone()));
         let closure = |(owner, fun, captured): &(String, NodeId, Scope)| {
             let Node::Fun(function) = tree[*fun].node else { unreachable!("it is a `fun`") };
-            let (sort, is_thunk) =
-                (grammar[function].applies, grammar[function].parameters.len() == 1);
-            let is_only =
-                funs.iter().filter(|(_, own, _)| tree[*own].node == tree[*fun].node).count() == 1;
-            let plain = Some(if is_thunk { "thunk" } else { "closure" }.to_owned());
-            let plain = plain
-                .filter(|name| is_only && grammar.is_unused(name) && names.insert(name.clone()));
-            let mut numbered = (1..).map(|number| format!("{}-{number}", grammar.stem_of(owner)));
-            let name = plain.clone().or_else(|| numbered.find(|own| names.insert(own.clone())));
-            let name = name.unwrap_or_default();
-            let case_name = plain.map_or(name.clone(), |_| format!("{owner}-call"));
+            let sort = grammar[function].applies;
+            let alike = funs.iter().filter(|(_, own, _)| tree[*own].node == tree[*fun].node);
+            let is_thunk = grammar[function].parameters.len() == 1;
+            let (plain, stem) =
+                (if is_thunk { "thunk" } else { "closure" }, grammar.stem_of(owner));
+            let is_plain = alike.count() == 1 && grammar.is_unused(plain);
+            let is_data = sort.is_some_and(|own| self.is_data(own));
+            // Frames are numbered, as `derive` numbers them.
+            let wishes =
+                [is_plain.then(|| plain.to_owned()), is_data.then(|| format!("{stem}-{plain}"))];
+            let numbered = (1..).map(|number| format!("{stem}-{number}"));
+            let mut all = wishes.into_iter().flatten().chain(numbered);
+            let name = all.find(|own| names.insert(own.clone())).unwrap_or_default();
+            let case_name = if name == plain { format!("{owner}-call") } else { name.clone() };
             let mut captured = Vec::from_iter(captured.clone());
             captured.sort_by_key(|&(_, own)| Some(own) == sort);
-            Closure { function, name, case_name, captured, span: tree[*fun].span }
+            Closure {
+                function,
+                name,
+                case_name,
+                owner: owner.clone(),
+                captured,
+                span: tree[*fun].span,
+            }
         };
         funs.iter().map(closure).collect()
+    }
+
+    /// Whether other sorts hold the functions of `sort`. They never hold a continuation.
+    fn is_data(&self, sort: SortId) -> bool {
+        let grammar = self.grammar;
+        let holds = |&own: &SortId| {
+            grammar.is_within(sort, own) || grammar.reachable(own).contains(sort.index())
+        };
+        grammar.roots.values().filter(|&&own| own != sort).any(holds)
     }
 
     /// `lines` are those that start with `serious`.
@@ -176,7 +182,7 @@ impl Survey<'_> {
         let is_fun = |id: &NodeId| matches!(tree[*id].node, Node::Fun(_));
         let in_funs = Vec::from_iter(tree.walk(load).filter(is_fun).flat_map(|fun| tree.walk(fun)));
         let made = tree.walk(load).filter(|id| is_serious(id) && !in_funs.contains(id));
-        let sort = grammar.narrowest(&tree[result].class, |_| true);
+        let sort = tree.sort_of(grammar, result);
         let main = sort.filter(|_| Vec::from_iter(made) != [result]).map(|sort| [programs, sort]);
         Ok(Additions { closures, serious, loads_call: true, main })
     }
