@@ -5,7 +5,7 @@ use crate::rules::derive::import::notation;
 use crate::rules::derive::system::{Kind, Notation, System};
 use crate::rules::derive::term::{Clause, Fun, Head, Term};
 use crate::rules::syntax::Label;
-use crate::rules::syntax::grammar::{FormId, Piece};
+use crate::rules::syntax::grammar::{FormId, Piece, SortId, Symbol};
 use crate::rules::syntax::lexer::is_word;
 use crate::rules::syntax::parser::Level;
 use crate::rules::syntax::spelling::{ascii, typeset};
@@ -140,18 +140,36 @@ impl Printer<'_> {
         self.bracketed_unless(self.level(term) > Level::Comma && !is_angled, term)
     }
 
+    /// The symbols and the slots of a form or a function that is as the user declared it.
+    fn declaration_of(&self, head: &Head) -> Option<(&[Symbol], &[SortId])> {
+        let grammar = self.system.grammar;
+        match *head {
+            Head::Form(id) => {
+                let form = grammar.forms.get(id.index())?;
+                Some((&form.symbols, &grammar[*form.signatures.first()?].slots))
+            }
+            Head::Call(id) => {
+                let function = grammar.functions.get(id.index())?;
+                let is_same = function.symbols.len() == self.system[id].notation.len();
+                is_same.then_some((&function.symbols, &function.parameters))
+            }
+            _ => None,
+        }
+    }
+
     /// `notation` with `parts` in its slots. It is that of `head`, which has `level`.
     fn filled(&self, notation: &Notation, parts: &[Term], head: &Head, level: Level) -> String {
         // An empty sequence is not written, and nor is a separator beside it.
         let is_empty = |part: &Term| part.head == Head::Form(FormId::END);
-        if let (&Head::Form(form), true) = (head, parts.iter().any(is_empty)) {
-            let (grammar, own) = (self.system.grammar, &self.system.grammar[form]);
-            let sorts = &grammar[own.signatures[0]].slots;
+        let grammar = self.system.grammar;
+        if let Some((symbols, sorts)) =
+            self.declaration_of(head).filter(|_| parts.iter().any(is_empty))
+        {
             let empty =
                 |slot: usize| grammar[sorts[slot]].sequence.filter(|_| is_empty(&parts[slot]));
             let kept = notation
                 .iter()
-                .zip(grammar.written_symbols(&own.symbols, empty))
+                .zip(grammar.written_symbols(symbols, empty))
                 .filter(|&(_, is_kept)| is_kept);
             let (notation, parts) = (
                 Vec::from_iter(kept.map(|(own, _)| own.clone())),

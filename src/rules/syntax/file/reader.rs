@@ -178,7 +178,7 @@ impl<'g> Reader<'g> {
             self.parse(tokens, goal, item.end())
         };
         let as_state = parse(states);
-        if as_state.is_err()
+        if (as_state.is_err() || self.is_survey)
             && !self.has_states()
             && !self.mentions_judgement(tokens)
             && !self.grammar.functions.is_empty()

@@ -38,7 +38,8 @@ impl Reader<'_> {
         let Some((judgement, sort)) = self.serious_call(call) else { return Ok(call) };
         let tree = &mut self.parser.tree;
         let is_item = |name: &str| Indexed::of(name).is_some_and(|own| own.letter.is_some());
-        if self.has_dots && tree.metas(id).any(|(name, _)| is_item(name)) {
+        let holds_run = tree.walk(id).any(|own| tree[own].node.is_dots());
+        if self.has_dots && !holds_run && tree.metas(id).any(|(name, _)| is_item(name)) {
             let hint = "name the results first, as in `where v₁ = eval(e₁), …, vₙ = eval(eₙ)`";
             let message = "this call is one of a run, so it must be a condition of its own";
             return Err(Diagnostic::new(tree[id].span, message, hint));
