@@ -93,6 +93,11 @@ fn explain(sides: &[Side; 2], reached: [bool; 2]) -> String {
     });
     either_way.unwrap_or_else(|| {
         let [left, right] = sides.each_ref().map(|side| side.choice.name());
-        format!("{left} and {right} evaluate the parts of a term in different orders")
+        let [one, other] = sides.each_ref().map(|side| side.choice.strategy);
+        let are_strict = [one.passing, other.passing] == [Passing::Value; 2];
+        match are_strict && one.summary != other.summary {
+            true => format!("{left} and {right} evaluate the parts of a term in different orders"),
+            false => format!("{left} and {right} stand for different terms after this β step"),
+        }
     })
 }

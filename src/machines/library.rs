@@ -25,8 +25,10 @@ const MACHINES: [(&str, &str); 27] = files! {
 };
 
 /// Files that are there only to be extended.
-const PARTS: [(&str, &str); 6] = files! { "parts/lambda" "parts/lambda-by-value" "parts/lambda-by-need" "parts/imp"
-"parts/arithmetic" "parts/indices" };
+const PARTS: [(&str, &str); 6] = files! {
+    "parts/lambda" "parts/lambda-by-value" "parts/lambda-by-need" "parts/imp" "parts/arithmetic"
+    "parts/indices"
+};
 
 pub fn names() -> impl Iterator<Item = &'static str> + Clone {
     MACHINES.iter().map(|&(name, _)| name)

@@ -223,7 +223,8 @@ fn a_derived_machine_gives_what_a_plain_evaluator_does_or_is_refused() {
 const GRAMMAR: &str = "x ::= name\nn ::= integer\ne ::= x | n | neg(e) | or(e, e) | λx. e\n\
                        v ::= n | none | FUN(f)\nf ::= function(v) : v\nρ ::= map(x, v)\n\
                        load e → eval(e, ∅)\nfunction eval(e, ρ) : v\n\
-                       [lam] eval(λx. e, ρ) = FUN(fun v ⇒ eval(e, ρ[x ↦ v]))\n[num] eval(n, ρ) = n\n";
+                       [lam] eval(λx. e, ρ) = FUN(fun v ⇒ eval(e, ρ[x ↦ v]))\n[num] eval(n, ρ) = \
+                       n\n";
 
 #[test]
 fn equations_are_tried_as_the_manual_says() {

@@ -1,5 +1,5 @@
-//! Rules with dots: the compiled engine and the reference interpreter, against a plain matcher and a
-//! plain evaluator.
+//! Rules with dots: the compiled engine and the reference interpreter, against a plain matcher and
+//! a plain evaluator.
 
 mod calls;
 mod tables;

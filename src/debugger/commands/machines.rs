@@ -14,7 +14,8 @@ pub const COMMANDS: &[Command] = commands! {
     Session "side [1|2]" keys ["x"]
         "Choose the side that leads, and that questions are about" => side;
     Session "choose [N]"
-        "Take step or redex N on offer, or else the first; a new choice forgets the old future" => choose;
+        "Take step or redex N on offer, or else the first; a new choice forgets the old future"
+        => choose;
     Session "input [TEXT]" "Give a line to a program that waits for input" => input;
 };
 

@@ -134,10 +134,6 @@ fn may_follow(system: &mut System, first: &Clause, second: &Clause) -> bool {
     }
 }
 
-fn form_of(state: &Term) -> Option<FormId> {
-    if let Head::Form(form) = state.head { Some(form) } else { None }
-}
-
 /// Whether one of `others` may apply where `rule` does. If `rule` asked for more, that would fire.
 fn has_rival(system: &System, rule: &Clause, others: &[Clause]) -> bool {
     others.iter().any(|other| may_overlap(system, rule.into(), other.into(), &Scope::new()))
@@ -150,7 +146,7 @@ fn drop_unreachable(system: &mut System, form: FormId) {
         let [mut halts, mut rules] = [system.halts.clone(), system.rules.clone()];
         for clauses in [&mut halts, &mut rules] {
             clauses.retain(|own| {
-                form_of(&own.patterns[0]) != Some(form)
+                own.patterns[0].form_id() != Some(form)
                     || sources.iter().any(|first| may_follow(system, first, own))
             });
         }
@@ -169,10 +165,10 @@ pub fn merge_corridors(system: &mut System, returns: &[FormId]) {
         .added_forms()
         .filter(|(form, own)| Some(own.sort) == system.states && !returns.contains(form));
     for form in Vec::from_iter(states.map(|(form, _)| form)) {
-        let is_for = |own: &&Clause| form_of(&own.patterns[0]) == Some(form);
+        let is_for = |own: &&Clause| own.patterns[0].form_id() == Some(form);
         let takers = Vec::from_iter(system.rules.iter().filter(is_for).cloned());
         let ([second], None) = (&takers[..], system.halts.iter().find(is_for)) else { continue };
-        if form_of(&second.result) == Some(form) || second.has_dots() {
+        if second.result.form_id() == Some(form) || second.has_dots() {
             continue;
         }
         for at in 0..system.rules.len() {
@@ -200,9 +196,9 @@ pub fn merge_corridors(system: &mut System, returns: &[FormId]) {
 pub fn push_enter(system: &mut System, returns: &[FormId]) {
     let (halts, rules) = (system.halts.clone(), std::mem::take(&mut system.rules));
     for (at, first) in rules.iter().enumerate() {
-        let is_return = form_of(&first.result).is_some_and(|form| returns.contains(&form));
+        let is_return = first.result.form_id().is_some_and(|form| returns.contains(&form));
         let is_known =
-            is_return && first.result.parts[1..].iter().any(|own| form_of(own).is_some());
+            is_return && first.result.parts[1..].iter().any(|own| own.form_id().is_some());
         let others = [&rules[..at], &rules[at + 1..]].concat();
         let has_dots = rules.iter().chain(&halts).any(Clause::has_dots);
         if !is_known || has_dots || first.label.is_beta || has_rival(system, first, &others) {

@@ -48,7 +48,8 @@ pub struct Request {
     pub is_push_enter: bool,
 }
 
-/// Makes serious each judgement whose outputs a run needs, and whatever may call a serious function.
+/// Makes serious each judgement whose outputs a run needs, and whatever may call a serious
+/// function.
 fn spread_seriousness(system: &mut System) {
     let is_positive = |own: &&Term| own.head != Head::Relation(Relation::Underivable);
     let needed = |clause: &Clause| {

@@ -47,7 +47,8 @@ impl System<'_> {
         all.find(|own| self.labels.insert(own.clone())).unwrap_or_default()
     }
 
-    /// A name such as `app-1` for a form that comes from the equation `origin`, with a number from `least`.
+    /// A name such as `app-1` for a form that comes from the equation `origin`, with a number from
+    /// `least`.
     pub fn numbered(&mut self, origin: &str, least: usize) -> String {
         let stem = self.grammar.stem_of(origin);
         let mut all = (least..).map(|number| format!("{stem}-{number}"));

@@ -226,7 +226,8 @@ impl Facts<'_> {
         let Head::Relation(relation) = condition.head else { return Ok(()) };
         match (relation, &condition.parts[..]) {
             (Relation::Holds, [test]) => self.assume_test(test, true),
-            // A judgement with outputs may have several answers, so only one without tells anything.
+            // A judgement with outputs may have several answers, so only one without tells
+            // anything.
             (Relation::Equal | Relation::Underivable, [outputs, claim])
                 if outputs.head == Head::Outputs =>
             {
@@ -302,7 +303,8 @@ impl Facts<'_> {
     }
 }
 
-/// The patterns, conditions and values of `guard`, with nothing that depends on the length of a run.
+/// The patterns, conditions and values of `guard`, with nothing that depends on the length of a
+/// run.
 fn without_runs(system: &System, guard: Guard) -> [Vec<Term>; 3] {
     let all = [guard.patterns, guard.conditions, guard.values];
     if !all.iter().copied().flatten().any(Term::has_dots) {

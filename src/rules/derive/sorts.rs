@@ -48,7 +48,8 @@ impl System<'_> {
         self.signatures(sort).iter().all(|(_, slots)| slots.is_empty())
     }
 
-    /// The sorts whose values can occur in one of `sort`, other than within those that are `opaque`.
+    /// The sorts whose values can occur in one of `sort`, other than within those that are
+    /// `opaque`.
     pub fn reachable(&self, sort: SortId, opaque: impl Fn(SortId) -> bool) -> IndexSet<SortId> {
         let mut found = IndexSet::from([sort]);
         for at in 0.. {
@@ -73,7 +74,8 @@ impl System<'_> {
         }
     }
 
-    /// The sorts of the parts of the form `term`, in the first signature of `sort` that `fits` them.
+    /// The sorts of the parts of the form `term`, in the first signature of `sort` that `fits`
+    /// them.
     fn slots_by(
         &self,
         term: &Term,

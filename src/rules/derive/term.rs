@@ -122,6 +122,10 @@ impl Term {
         if let Head::Meta(meta) = &self.head { Some(meta) } else { None }
     }
 
+    pub fn form_id(&self) -> Option<FormId> {
+        if let Head::Form(form) = self.head { Some(form) } else { None }
+    }
+
     pub fn callee(&self) -> Option<FunctionId> {
         if let Head::Call(function) = self.head { Some(function) } else { None }
     }

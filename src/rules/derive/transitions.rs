@@ -46,7 +46,8 @@ fn angled(system: &System, parts: &[Meta]) -> Notation {
     notation
 }
 
-/// The state that a call of `id` is. It keeps the function's name if its sorts do not tell it apart.
+/// The state that a call of `id` is. It keeps the function's name if its sorts do not tell it
+/// apart.
 fn state(system: &mut System, id: FunctionId, states: SortId) -> FormId {
     let (name, parts) = (system[id].name.clone(), system[id].parameters.clone());
     let is_alike = |slots: &[Meta]| {
@@ -62,7 +63,8 @@ fn state(system: &mut System, id: FunctionId, states: SortId) -> FormId {
     system.add_form(states, notation, parts)
 }
 
-/// Puts continuations on the Stack, and each other part that has no pane where it is likeliest to belong.
+/// Puts continuations on the Stack, and each other part that has no pane where it is likeliest to
+/// belong.
 pub fn assign_panes(system: &mut System) {
     let grammar = system.grammar;
     let stacks = system.functions.iter().filter(|own| own.is_continuation);
@@ -109,9 +111,11 @@ pub fn make_machine(system: &mut System) -> Vec<FormId> {
     for &(id, form) in &forms {
         for mut equation in std::mem::take(&mut system[id].equations) {
             let is_step = is_serious(system, &equation.result);
-            // In a file that was in continuation-passing style already, only this shows which function that is.
-            system[id].is_continuation |= !is_step
-                && matches!(equation.patterns.first(), Some(Term { head: Head::Form(own), .. }) if system.added_form(*own).is_some());
+            // In a file that was in continuation-passing style already, only this shows which
+            // function that is.
+            let first = equation.patterns.first().and_then(Term::form_id);
+            system[id].is_continuation |=
+                !is_step && first.is_some_and(|own| system.added_form(own).is_some());
             equation.label.commits = false;
             let (patterns, result) = (
                 vec![Term::form(form, equation.patterns.clone())],

@@ -100,7 +100,10 @@ impl<'a, S: Store> Printer<'_, 'a, S> {
         let (engine, grammar) = (self.engine, self.engine.grammar);
         let is_term = |at: usize| written.get(at).is_some_and(|own| own.is_term);
         // The space after a comma is part of the separator, so that folding a part keeps it.
-        let is_spaced_comma = |at: usize| matches!(&written[at..], [comma, next, ..] if comma.text == "," && next.spaced);
+        let is_spaced_comma = |at: usize| match &written[at..] {
+            [comma, next, ..] => comma.text == "," && next.spaced,
+            _ => false,
+        };
         let mut open = 0;
         for (at, own) in written.iter().enumerate() {
             if at > 0

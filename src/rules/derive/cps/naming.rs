@@ -232,7 +232,10 @@ impl Naming<'_, '_> {
             },
         };
         // `l ∉ dom(σ)` makes a new `l` if nothing else binds it.
-        let is_fresh = |action: &Action| matches!(action, Action::Condition(own) if own.parts.last().is_some_and(is_value));
+        let is_fresh = |action: &Action| match action {
+            Action::Condition(own) => own.parts.last().is_some_and(is_value),
+            _ => false,
+        };
         let first = |is_wanted: &dyn Fn(&Action) -> bool| self.actions.iter().position(is_wanted);
         first(&is_test).or_else(|| first(&is_ready)).or_else(|| first(&is_fresh)).unwrap_or(0)
     }
@@ -252,7 +255,8 @@ impl Naming<'_, '_> {
         }
     }
 
-    /// With `has_dots`, the actions keep their order, so that the conditions of a run stay together.
+    /// With `has_dots`, the actions keep their order, so that the conditions of a run stay
+    /// together.
     fn stretches(&mut self, mut bound: Scope, has_dots: bool) -> Vec<Stretch> {
         let (mut done, mut stretch) = (Vec::new(), Stretch::default());
         while !self.actions.is_empty() {
@@ -278,7 +282,8 @@ type Fault = (&'static str, &'static str);
 
 const NEEDS_RUN: Fault = (
     "needs the items of a run after a call, and a frame has a fixed number of parts",
-    "write the sequence as a list sort, and go through it with a function or a judgement of its own",
+    "write the sequence as a list sort, and go through it with a function or a judgement of its \
+     own",
 );
 const NEGATES: Fault =
     ("needs a judgement to have no derivation, and a machine cannot go on after a failure", "");

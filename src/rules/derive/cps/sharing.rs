@@ -1,5 +1,6 @@
-//! Equations that begin alike. An evaluator may try one, fail in a call, and try the next. A machine
-//! cannot go back, so it has to make their common call once, and tell them apart by its result.
+//! Equations that begin alike. An evaluator may try one, fail in a call, and try the next. A
+//! machine cannot go back, so it has to make their common call once, and tell them apart by its
+//! result.
 
 use super::naming::{Call, Sequenced};
 use crate::rules::derive::overlap::{Guard, may_overlap};
@@ -262,7 +263,8 @@ fn refusal(system: &System, first: &Sequenced, second: &Sequenced, choice: &Choi
     let exclude = format!("give `{other}` a pattern or a test that excludes `{one}`");
     let Some(call) = &first.stretches[0].call else {
         let message = format!(
-            "`{one}` and `{other}` may both apply, and a machine cannot come back for a second answer"
+            "`{one}` and `{other}` may both apply, and a machine cannot come back for a second \
+             answer"
         );
         return Diagnostic::new(second.span, message, exclude);
     };
@@ -271,7 +273,8 @@ fn refusal(system: &System, first: &Sequenced, second: &Sequenced, choice: &Choi
         own => format!("call of `{}`", own.name),
     };
     let message = format!(
-        "the choice between `{one}` and `{other}` depends on a {callee} that they do not share: if that \
+        "the choice between `{one}` and `{other}` depends on a {callee} that they do not share: \
+         if that \
          fails in `{one}`, the evaluator goes on to `{other}`, and a machine cannot"
     );
     let is_last = first.stretches.len() == 2 && first.stretches[1].conditions.is_empty();

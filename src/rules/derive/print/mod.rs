@@ -78,7 +78,8 @@ impl Printer<'_> {
         IndexSet::<_>::from_iter(included.chain(forms)).into_iter().collect()
     }
 
-    /// The sorts with their `::=` in one column, then the other lines of the grammar, then the states.
+    /// The sorts with their `::=` in one column, then the other lines of the grammar, then the
+    /// states.
     fn grammar(&self) -> [Vec<String>; 3] {
         let (system, used) = (self.system, self.system.used());
         let (mut sorts, mut others, mut states) = (Vec::new(), Vec::new(), Vec::new());

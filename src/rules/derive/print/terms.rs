@@ -1,4 +1,5 @@
-//! Terms as a rule file writes them. Where precedence might not settle a reading, there are brackets.
+//! Terms as a rule file writes them. Where precedence might not settle a reading, there are
+//! brackets.
 
 use crate::lang::lambda::Binary;
 use crate::rules::derive::import::notation;

@@ -323,8 +323,8 @@ fn redeclare(system: &mut System, code: &Code, sorts: &IndexSet<SortId>, functio
     }
 }
 
-/// States that differed in their sorts of terms look alike now. Instructions tell them apart, unless
-/// a clause takes any code, and then its state needs a name.
+/// States that differed in their sorts of terms look alike now. Instructions tell them apart,
+/// unless a clause takes any code, and then its state needs a name.
 fn keep_states_apart(system: &mut System, code: &Code) {
     let takes_any = |state: &Term| {
         state.parts.iter().any(|own| own.meta().is_some_and(|own| own.sort == code.sort))

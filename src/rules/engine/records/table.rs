@@ -97,7 +97,8 @@ impl<S: Store> Engine<'_, S> {
         let (mut next, mut oldest, mut latest) = (*table, None, earlier);
         while let Some(entry) = self.get(next) {
             let Goal { predicate, value, stamp } = self.at(entry.goal);
-            // A long run of premises is mostly in the order of the table, which spares looking for each.
+            // A long run of premises is mostly in the order of the table, which spares looking for
+            // each.
             let own = self.get(latest).filter(|cursor| cursor.goal == entry.goal);
             latest = own.map_or(latest, |cursor| cursor.previous);
             let is_alike = own.is_none()

@@ -142,7 +142,8 @@ impl<'a, S: Store> Engine<'a, S> {
     pub fn substitute_all(&mut self, mut term: Value, replacements: Value) -> Computed {
         let (mut free, mut known) = (FxHashSet::default(), FxHashMap::default());
         let (entries, mut stand_ins) = (self.sorted_entries(replacements, usize::MAX), Vec::new());
-        // A name that an earlier replacement brings in must stay, so its own uses are set aside first.
+        // A name that an earlier replacement brings in must stay, so its own uses are set aside
+        // first.
         for (entry, number) in entries.iter().zip(1..) {
             let stand_in = free.contains(&entry.key).then(|| Value::variant(0, u32::MAX - number));
             if let Some(stand_in) = stand_in {

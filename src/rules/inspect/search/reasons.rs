@@ -31,7 +31,8 @@ impl SearchView<'_> {
             let (goal, is_complete) = (engine.at(entry.goal).value, entry.rest == Rest::Nothing);
             Fact { place: None, goal, answers, is_complete }
         };
-        // One rule may pose a goal twice. The entry that has been searched furthest speaks for both.
+        // One rule may pose a goal twice. The entry that has been searched furthest speaks for
+        // both.
         let mut known: Vec<Fact> = engine.table(table).map(fact).collect();
         known.sort_by_key(|fact| Reverse((fact.is_complete, fact.answers.len())));
         Facts { known, is_closed: false }

@@ -19,7 +19,6 @@ use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
 
 /// No more mistakes and warnings than this are reported.
 pub const MAX_ERRORS: usize = 50;
-pub const MAX_WARNINGS: usize = 20;
 
 pub struct Declared<'i> {
     pub grammar: Grammar,

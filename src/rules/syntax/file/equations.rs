@@ -243,7 +243,8 @@ impl Reader<'_> {
     }
 }
 
-/// `stem`, or else the first of `stem-2`, `stem-3` and so on that `names` lacks. It is added to them.
+/// `stem`, or else the first of `stem-2`, `stem-3` and so on that `names` lacks. It is added to
+/// them.
 pub fn unused_name(stem: &str, names: &mut HashSet<String>) -> String {
     let mut numbered = [stem.to_owned()].into_iter().chain((2..).map(|n| format!("{stem}-{n}")));
     numbered.find(|name| names.insert(name.clone())).unwrap_or_default()

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::declarations::MAX_WARNINGS;
 use super::definition::Definition;
 use crate::rules::syntax::dots::subscripted;
 use crate::rules::syntax::grammar::{
@@ -12,6 +11,8 @@ use crate::rules::syntax::grammar::{
 };
 use crate::rules::syntax::tree::{Node, Operation};
 use crate::text::{Diagnostic, nearest};
+
+pub const MAX_WARNINGS: usize = 20;
 
 /// The sorts that have no finite value, and not just because another such sort has none.
 pub fn endless_sorts(grammar: &Grammar) -> Vec<Diagnostic> {

@@ -1,5 +1,7 @@
 //! What stands in the square brackets before a rule, an equation or a case of a `fun`.
 
+use crate::rules::syntax::grammar::Grammar;
+use crate::rules::syntax::lexer::{Kind, Token, span_of};
 use crate::rules::syntax::tree::{NodeId, Tree};
 use crate::text::Span;
 
@@ -43,4 +45,33 @@ impl Label {
         let end = tree[tree[left].parts.first().copied().unwrap_or(body)].span.start;
         labels.iter().find(|own| (tree[case].span.start..end).contains(&own.span.start))
     }
+}
+
+/// `tokens` without the label of each case of a `fun`, as in `fun [app-2 β] v ⇒ …`, and those.
+pub fn take_labels<'a>(grammar: &Grammar, tokens: &[Token<'a>]) -> (Vec<Token<'a>>, Vec<Label>) {
+    let (mut kept, mut labels, mut rest) = (Vec::<Token>::new(), Vec::new(), tokens);
+    while let [first, after @ ..] = rest {
+        let starts_case = kept.last().is_some_and(|last| last.is("fun") || last.is("|"));
+        let close = rest.iter().position(|own| own.is("]"));
+        let close = close.filter(|_| starts_case && first.is("[") && grammar.has_function_sorts());
+        // `fun [v] ⇒ …` has a list as its parameter.
+        let is_label = |&close: &usize| {
+            let has_variable = rest[1..close].iter().any(|own| grammar.root(&own.text).is_some());
+            let goes_on = |next: &Token| next.kind != Kind::Sign || next.opens() || next.is("_");
+            let is_numbered = rest[..close].windows(2).any(|own| own[0].is("-") && own[1].joined);
+            (rest[1].kind == Kind::Word && !has_variable)
+                || is_numbered
+                || rest.get(close + 1).is_some_and(goes_on)
+        };
+        let Some(close) = close.filter(is_label) else {
+            kept.push(first.clone());
+            rest = after;
+            continue;
+        };
+        let spaced = |own: &Token| [if own.joined { "" } else { " " }, &own.text].concat();
+        let text: String = rest[1..close].iter().map(spaced).collect();
+        labels.push(Label::of_equation(&text, span_of(&rest[1..close])));
+        rest = &rest[close + 1..];
+    }
+    (kept, labels)
 }

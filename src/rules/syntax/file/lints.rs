@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::clause::Clause;
 use super::clause::Predicate;
-use super::declarations::MAX_WARNINGS;
 use super::definition::Definition;
+use super::grammar_checks::MAX_WARNINGS;
 use super::{binders, grammar_checks};
 use crate::lang::lambda::{Binary, Name};
 use crate::rules::syntax::grammar::FormId;

@@ -140,8 +140,8 @@ impl Lowering<'_> {
         self.families.bind(&family, &item.index);
     }
 
-    /// Whether a condition is like `l ≠ lᵢ`, and nothing else has its index. That would hold as soon
-    /// as one item differs, which is seldom what is meant.
+    /// Whether a condition is like `l ≠ lᵢ`, and nothing else has its index. That would hold as
+    /// soon as one item differs, which is seldom what is meant.
     pub(super) fn is_lone_denial(&self, id: NodeId) -> bool {
         use Relation::{Differ, Member, NoStep, Underivable};
         let negates = |own| self.tree[own].node == Node::Operation(Operation::Not);

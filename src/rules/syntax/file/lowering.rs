@@ -74,18 +74,22 @@ impl Lowering<'_> {
         let span = self.tree[unknown].span;
         match &self.tree[unknown].node {
             Node::Run(_) | Node::Each(_) => {
-                let hint = "a run gets its length from a pattern with the same last index, or from `where n = …`";
+                let hint = "a run gets its length from a pattern with the same last index, or \
+                            from `where n = …`";
                 return Diagnostic::new(span, "nothing says how many items this has", hint);
             }
             Node::Item(item)
                 if !self.is_known(&item.index)
                     && self.item(unknown).is_some_and(|(own, _)| self.families.has_any(&own)) =>
             {
-                let hint = "if this is to hold of every item, add `for each i`, or write it as in `l ∉ {l₁, …, lₙ}`";
+                let hint = "if this is to hold of every item, add `for each i`, or write it as \
+                            in `l ∉ {l₁, …, lₙ}`";
                 return Diagnostic::new(span, "nothing says which item this is", hint);
             }
             Node::Item(item) => {
-                let hint = "a pattern or a run of premises binds a family, as in `ρ ⊢ e₁ ⇓ v₁  …  ρ ⊢ eₙ ⇓ vₙ`; check that its first and last indices are the same as here";
+                let hint = "a pattern or a run of premises binds a family, as in \
+                            `ρ ⊢ e₁ ⇓ v₁  …  ρ ⊢ eₙ ⇓ vₙ`; check that its first and last indices \
+                            are the same as here";
                 let which = if self.is_known(&item.index)
                     && item.index.variable.iter().any(|own| self.families.turns.contains_key(own))
                 {

@@ -3,9 +3,9 @@
 use super::clause::Clause;
 use super::declarations::{MAX_ERRORS, report};
 use super::definition::{Equation, NamedRule};
-use super::evaluator::take_labels;
 use super::items::Item;
 use super::label::Label;
+use super::label::take_labels;
 use super::lowering::Role;
 use super::quantifier::Quantifier;
 use crate::rules::syntax::grammar::{FormId, Grammar, SortId};

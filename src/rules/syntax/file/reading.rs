@@ -39,7 +39,8 @@ impl Definition {
             };
             attempt(Layout::Paragraphs, Spellings::Usual)
                 .or_else(|errors| {
-                    // A file with judgements was meant to have bars, so this would hide its mistakes.
+                    // A file with judgements was meant to have bars, so this would hide its
+                    // mistakes.
                     let by_lines = attempt(Layout::Lines, Spellings::Usual).ok();
                     by_lines.filter(|own| own.grammar.judgements.is_empty()).ok_or(errors)
                 })

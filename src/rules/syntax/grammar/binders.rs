@@ -131,7 +131,8 @@ impl Grammar {
         self.find_labels();
     }
 
-    /// The sorts of a sequence that a binder has as its pattern, and those in the bound part of an item.
+    /// The sorts of a sequence that a binder has as its pattern, and those in the bound part of an
+    /// item.
     fn sequence_pattern_sorts(&self, form: FormId, binder: &Binder, id: SequenceId) -> Class {
         let mut found = self.no_sorts();
         found.extend(

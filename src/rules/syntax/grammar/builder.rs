@@ -161,7 +161,8 @@ impl Builder {
             let symbols = shape.iter().map(symbol).collect();
             self.form(symbols);
         }
-        // No text is read as these two or as the end of a sequence, so their shape stays free for the grammar.
+        // No text is read as these two or as the end of a sequence, so their shape stays free for
+        // the grammar.
         for form in [FormId::UNKNOWN, FormId::UNBOUND] {
             let symbols = vec![Symbol::Literal(self.grammar.intern("?"))];
             self.grammar.forms.push(Form { symbols, ..Form::default() });

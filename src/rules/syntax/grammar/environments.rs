@@ -1,5 +1,5 @@
-//! `Γ ::= ∅ | Γ, x : τ` and `Γ ::= x₁ : τ₁, …, xₙ : τₙ` are lists, but where the rules look names up
-//! in one, it is read as a map.
+//! `Γ ::= ∅ | Γ, x : τ` and `Γ ::= x₁ : τ₁, …, xₙ : τₙ` are lists, but where the rules look names
+//! up in one, it is read as a map.
 
 use super::runs::runs;
 use super::{Declaration, Element, Uses, alternatives};

@@ -171,7 +171,8 @@ impl Builder {
         let symbols =
             [shape(item), Vec::from_iter(separator.map(Part::symbol)), vec![Symbol::Slot]];
         let symbols = symbols.concat();
-        // `l = e` in a record and `x = e` in a `let` are not one form, since only `x` is a variable.
+        // `l = e` in a record and `x = e` in a `let` are not one form, since only `x` is a
+        // variable.
         let names =
             slots(item).into_iter().filter(|sort| item.len() > 1 && self.names.contains(sort));
         let grammar = &mut self.grammar;

@@ -32,9 +32,13 @@ fn level_in(grammar: &Grammar, sign: Terminal) -> Level {
 
 /// Whether it is like `e.l`. Without sequences it stays an infix form, as saved sessions need.
 fn is_selection(production: &Production, grammar: &Grammar) -> bool {
-    let selects = |slots: &Vec<SortId>| matches!(slots[..], [whole, label] if !grammar.is_atomic(whole) && grammar.is_atomic(label));
+    let selects = |slots: &Vec<SortId>| match slots[..] {
+        [whole, label] => !grammar.is_atomic(whole) && grammar.is_atomic(label),
+        _ => false,
+    };
+    let dot = grammar.terminal(".");
     !grammar.sequences.is_empty()
-        && matches!(production.symbols[..], [_, sign, _] if sign.terminal() == grammar.terminal("."))
+        && matches!(production.symbols[..], [_, sign, _] if sign.terminal() == dot)
         && production.signatures.iter().any(selects)
 }
 

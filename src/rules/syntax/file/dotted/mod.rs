@@ -166,7 +166,10 @@ impl Dotted<'_> {
 
     /// Records a run, so that its text can be shown with the index of any turn.
     fn note_run(&mut self, turns: &Turns, parts: &[NodeId]) {
-        let is_counted = |&id: &NodeId| matches!(&self.tree[id].node, Node::Item(item) if item.index.variable.as_ref() == Some(&turns.counter));
+        let is_counted = |&id: &NodeId| match &self.tree[id].node {
+            Node::Item(item) => item.index.variable.as_ref() == Some(&turns.counter),
+            _ => false,
+        };
         let items =
             Vec::from_iter(parts.iter().flat_map(|&part| self.tree.walk(part)).filter(is_counted));
         let span = self.span_of(parts);

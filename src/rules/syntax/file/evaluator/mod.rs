@@ -6,6 +6,5 @@ mod funs;
 mod sorts;
 mod survey;
 
-pub use funs::take_labels;
 pub use sorts::respell_function_sort;
 pub use survey::Survey;
