@@ -173,7 +173,8 @@ pub fn merge_corridors(system: &mut System, returns: &[FormId]) {
         }
         for at in 0..system.rules.len() {
             let first = system.rules[at].clone();
-            if !(first.label.is_beta && second.label.is_beta)
+            let are_both_betas = first.label.is_beta && second.label.is_beta;
+            if !are_both_betas
                 && !first.has_dots()
                 && let Some(mut whole) = merged(system, &first, second)
                 && !has_rival(system, &first, &system.rules[at + 1..])

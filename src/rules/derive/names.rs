@@ -14,7 +14,7 @@ pub fn common_name<'n>(names: &[&'n str]) -> Option<&'n str> {
             own.strip_prefix(start).is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
         })
     };
-    ends.map(|end| &first[..end]).filter(is_shared).last().filter(|start| start.chars().count() > 1)
+    ends.map(|end| &first[..end]).rfind(is_shared).filter(|start| start.chars().count() > 1)
 }
 
 impl System<'_> {

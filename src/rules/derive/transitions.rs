@@ -3,7 +3,7 @@
 
 use super::overlap::may_overlap;
 use super::system::{Line, Notation, System};
-use super::term::{Clause, Head, Meta, Scope, Term};
+use super::term::{Clause, Meta, Scope, Term};
 use crate::machine::Pane;
 use crate::rules::syntax::grammar::{FormId, FunctionId, Piece, SortId};
 

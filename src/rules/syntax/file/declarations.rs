@@ -17,6 +17,9 @@ use crate::rules::syntax::lexer::{self, Token};
 use crate::rules::syntax::spelling::{Spellings, metavariable};
 use crate::text::{Diagnostic, Parsed, Span, nearest, suggest};
 
+/// What declares a function, and its place.
+type Heading = (Vec<Element>, Span);
+
 /// No more mistakes and warnings than this are reported.
 pub const MAX_ERRORS: usize = 50;
 
@@ -52,7 +55,7 @@ fn build(
     items: &Items,
     Reading { spellings, reads_dots, .. }: Reading,
     errors: &mut Vec<Diagnostic>,
-) -> (Builder, Option<SortId>, Vec<(Vec<Element>, Span)>) {
+) -> (Builder, Option<SortId>, Vec<Heading>) {
     let (mut sorts, mut judgements) = (Vec::new(), Vec::new());
     for item in items.select(Kind::declares_sort) {
         let is_judgement = item.kind(&[]) == Kind::Keyword("judgement");

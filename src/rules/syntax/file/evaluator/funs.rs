@@ -7,8 +7,7 @@ use crate::rules::syntax::dots::Indexed;
 use crate::rules::syntax::file::definition::Equation;
 use crate::rules::syntax::file::label::Label;
 use crate::rules::syntax::file::reader::Reader;
-use crate::rules::syntax::grammar::{Closure, Grammar, SortId};
-use crate::rules::syntax::lexer::{Kind, Token, span_of};
+use crate::rules::syntax::grammar::{Closure, SortId};
 use crate::rules::syntax::tree::{Entry, Node, NodeId, Tree};
 use crate::text::{Diagnostic, Parsed, deeper};
 
