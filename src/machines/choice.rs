@@ -6,6 +6,7 @@ use crate::lang::{Inheritance, Language};
 use crate::machine::Run;
 use crate::machine::{Loader, RuleId, Spec, Strategy};
 use crate::rules;
+use crate::rules::derive::Stage;
 use crate::rules::engine::Model;
 use crate::rules::syntax::Definition;
 use crate::text::{Error, Result};
@@ -129,7 +130,14 @@ impl Choice {
 
     pub fn with(&self, option: &str) -> Result<Choice> {
         let options = Choice::options(&self.spec);
-        if !options.contains(&option) {
+        if !options.contains(&option) && self.definition().is_some_and(|own| own.loads_goal) {
+            return Err(Error::lacks(
+                &self.spec.name,
+                "stage",
+                option,
+                Stage::ALL.map(Stage::name),
+            ));
+        } else if !options.contains(&option) {
             return Err(Error::lacks(&self.spec.name, "strategy", option, options));
         }
         let strategy = self.spec.strategies.iter().find(|strategy| strategy.name == option);

@@ -126,7 +126,17 @@ impl Program {
     /// The terms that `choice` finds in it.
     pub fn terms_for(&self, choice: &Choice) -> usize {
         let is_whole = matches!(self.route, Route::Grammar | Route::State);
-        if is_whole && choice.definition().is_some() { 1 } else { self.term_count() }
+        match choice.definition() {
+            Some(definition) if is_whole || self.is_one_sequence(definition) => 1,
+            _ => self.term_count(),
+        }
+    }
+
+    /// Whether it is one program with the grammar's `;`, where `.lc` would see several terms.
+    fn is_one_sequence(&self, definition: &Definition) -> bool {
+        (self.route == Route::GrammarOrLambda && self.term.is_none_or(|own| own == 1))
+            && self.source.text.contains(';')
+            && definition.read_program(&self.source).is_ok()
     }
 
     pub fn select(&mut self, term: Option<usize>) -> Result<()> {
@@ -196,7 +206,9 @@ impl Program {
             }),
             Route::Grammar => by_grammar(),
             Route::Lambda => by_lambda(),
-            Route::GrammarOrLambda if self.term_count() > 1 => {
+            Route::GrammarOrLambda
+                if self.term_count() > 1 && !self.is_one_sequence(definition) =>
+            {
                 by_lambda().or_else(|error| by_grammar().map_err(|_| error))
             }
             Route::GrammarOrLambda => match by_grammar() {

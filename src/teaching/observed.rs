@@ -283,10 +283,16 @@ impl Observed {
             (Map(a), Map(_)) if a.keys().any(|key| matches!(key, Address(_))) => None,
             (Map(a), Map(b)) if !a.keys().eq(b.keys()) => Some(false),
             (Map(a), Map(b)) => all_agree(a.values().zip(b.values()).map(agree)),
-            (Form { shape: a, parts: ours, .. }, Form { shape: b, parts: theirs, .. })
+            (Form { shape: a, parts: ours, is_syntax }, Form { shape: b, parts: theirs, .. })
                 if a == b =>
             {
-                all_agree(ours.iter().zip(theirs).map(agree))
+                // One machine's closure may hold a term where the other's holds code.
+                let is_compiled = |parts: (&Observed, &Observed)| match parts {
+                    (Form { is_syntax: a, .. }, Form { is_syntax: b, .. }) => a != b,
+                    _ => false,
+                };
+                let parts = || ours.iter().zip(theirs);
+                (*is_syntax || !parts().any(is_compiled)).then(|| all_agree(parts().map(agree)))?
             }
             _ if is_plain(self) && is_plain(other) => Some(self == other),
             _ => match (&self.atoms()?[..], &other.atoms()?[..]) {

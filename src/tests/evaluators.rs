@@ -239,10 +239,16 @@ fn equations_are_tried_as_the_manual_says() {
             "{lines}: {:?}",
             stages[2].as_ref().err()
         );
-        for own in stages.into_iter().chain([Ok(evaluator)]) {
+        let (betas, pushing) =
+            (outcome(program, &evaluator).betas, at_stage(&evaluator, Stage::Machine, true));
+        for own in stages.into_iter().chain([pushing, Ok(evaluator)]) {
             match own.map(|own| outcome(program, &own)) {
                 Ok(end) => {
-                    assert_eq!(end.result.as_deref().unwrap_or(end.status), result, "{lines}")
+                    assert_eq!(
+                        (end.result.as_deref().unwrap_or(end.status), end.betas),
+                        (result, betas),
+                        "{lines}"
+                    )
                 }
                 Err(error) => assert_has(&error, refusal),
             }
@@ -281,4 +287,27 @@ fn an_evaluator_and_its_machine_go_side_by_side_and_are_saved() {
     assert_eq!(Vec::from_iter(bindings.iter().map(|own| &*own.name)), ["x", "M", "ρ", "v"]);
     let session = Session::parse("test", &Session::of(&mut debugger).text().unwrap()).unwrap();
     assert_eq!(super::sessions::exercise(&session, steps(99)).value(), "3");
+}
+
+#[test]
+fn a_sequence_on_the_command_line_is_one_program() {
+    let store = machine("tests/evaluators/store.rules");
+    let mut program = open_by("y; 2", Route::GrammarOrLambda, &store).program;
+    assert_eq!((program.terms_for(&store), outcome("y; 2", &store).status), (1, "stuck"));
+    program = open_by("1; 2", Route::GrammarOrLambda, &store).program;
+    program.select(Some(1)).unwrap();
+    assert_eq!(Debugger::new(program, &[store], steps(99)).unwrap().value(), "2");
+}
+
+#[test]
+fn a_closure_that_holds_code_is_not_compared_with_one_that_holds_a_term() {
+    let evaluator = written(
+        "n ::= integer\nt ::= num(n) | delay(t) | plus(t, t)\nv ::= later(t) | n\n\
+         load t → eval(t)\nfunction eval(t) : v\neval(num(n)) = n\neval(delay(t)) = later(t)\n\
+         eval(plus(t₁, t₂)) = n where n = eval(t₁) + eval(t₂)",
+    )
+    .unwrap();
+    let compiled = at_stage(&evaluator, Stage::Vm, false).unwrap();
+    let report = testing::test(&evaluator, Some(&compiled), 60, 0, &mut |_| true).unwrap();
+    assert_eq!(report.counterexample.map(|own| own.text), None);
 }

@@ -3,8 +3,9 @@
 use super::overlap::{is_instance, may_overlap};
 use super::system::System;
 use super::term::{Clause, Head, Scope, Substitution, Term, metas};
-use crate::rules::syntax::grammar::FormId;
-use crate::rules::syntax::tree::Relation;
+use crate::lang::lambda::Binary;
+use crate::rules::syntax::grammar::{FormId, SortId};
+use crate::rules::syntax::tree::{Arithmetic, Operation, Relation};
 use crate::text::deeper;
 
 /// Matches the left side of one clause against the right side of the clause before it.
@@ -89,6 +90,20 @@ fn known_outcome(system: &System, condition: &Term) -> Option<bool> {
     (!holds || !condition.computes()).then_some(holds)
 }
 
+/// Whether the operands of `term` may be of the sorts that its operation takes.
+fn may_succeed(system: &System, term: &Term) -> bool {
+    let Head::Operation(operation, _) = term.head else { return true };
+    let sort = match operation {
+        Operation::Compute(Arithmetic::Integers(Binary::Eq | Binary::Ne)) => return true,
+        Operation::Compute(op) => op.operand(),
+        Operation::Narrow(sort) => sort,
+        Operation::Negate => SortId::INTEGER,
+        Operation::Not => SortId::BOOLEAN,
+        _ => return true,
+    };
+    term.parts.iter().all(|part| system.may_be(part, sort))
+}
+
 /// The clause that does what `first` and then `second` do, unless `second` cannot follow.
 fn merged(system: &mut System, first: &Clause, second: &Clause) -> Option<Clause> {
     let (bound, mut taken) = (first.metas(), &first.metas() | &second.metas());
@@ -111,6 +126,7 @@ fn merged(system: &mut System, first: &Clause, second: &Clause) -> Option<Clause
     let outcome = |own: &Term| known_outcome(system, own);
     whole.conditions.iter().all(|own| outcome(own) != Some(false)).then_some(())?;
     whole.conditions.retain(|own| outcome(own).is_none());
+    whole.terms().flat_map(Term::walk).all(|own| may_succeed(system, own)).then_some(())?;
     // Most of the names that clashed have gone, so the others can have plainer ones.
     let (mut left, mut plainer) = (whole.metas(), Substitution::new());
     for (variant, own) in variants {

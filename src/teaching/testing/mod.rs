@@ -70,7 +70,8 @@ impl Report {
                 }
                 (Reason::Unfinished, _) => "not finished within the limit".to_owned(),
                 (Reason::Incomparable, _) => {
-                    "gave results that cannot be compared, such as functions".to_owned()
+                    "gave results that cannot be compared, such as functions or addresses"
+                        .to_owned()
                 }
             };
             (grouped(count), words)

@@ -206,6 +206,8 @@ fn metavariables_have_values_on_rule_files_and_in_the_examples() {
             check_sentence(side);
             let machine = side.choice.name();
             let left = split(split(&instance.case, " ⇒ ")[0], " → ")[0];
+            // The parameters of a `fun` get their values when it is called.
+            let left = left.split_once("(fun ").map_or(left, |(before, _)| before);
             let is_bound = |word| instance.bindings.iter().any(|binding| binding.name == word);
             // In a search, a rule's outputs have no values until its last step.
             let is_waiting =

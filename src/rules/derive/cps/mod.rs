@@ -17,6 +17,7 @@ use super::names::common_name;
 use super::system::{Line, System};
 use super::term::{Clause, Fun, Meta, Scope, Term, metas};
 use crate::machine::Pane;
+use crate::rules::syntax::Label;
 use crate::rules::syntax::grammar::FunctionId;
 use crate::text::{Parsed, deeper};
 
@@ -132,6 +133,9 @@ impl Transformation<'_, '_> {
             (label.is_beta && is_last, hides_later && self.own.is_some());
         if calls_made > 0 {
             label.name = self.system.new_label(&format!("{origin}-{calls_made}"));
+        } else if !is_last && Label::of(&origin, label.span).is_beta {
+            // That name alone would make it a β step.
+            label.name = self.system.new_label(&format!("{origin}-0"));
         } else if members.iter().any(|own| own.label.name == origin) {
             label.name.clone_from(&origin);
         } else {

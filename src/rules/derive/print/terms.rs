@@ -312,6 +312,12 @@ impl Printer<'_> {
         if all.is_empty() { String::new() } else { format!("where {}", all.join(", ")) }
     }
 
+    /// A pattern or the body of a `fun`, whose own arrow must stay the only one outside brackets.
+    fn beside_arrow(&self, term: &Term) -> String {
+        let is_open = term.form_id().is_some() && self.level(term) < Level::Juxtaposition;
+        self.bracketed_unless(!is_open && self.level(term) > Level::Comma, term)
+    }
+
     fn fun(&self, fun: &Fun) -> String {
         let hanging = if fun.cases.len() > 1 { "(fun ".len() } else { 0 };
         let inner = Printer { indentation: self.indentation.map(|own| own + 2 + hanging), ..*self };
@@ -320,7 +326,8 @@ impl Printer<'_> {
         let case = |case: &Clause| {
             let is_labelled = case.label.is_beta || case.label.commits || fun.cases.len() > 1;
             let label = if is_labelled { label(self.system, &case.label) } else { String::new() };
-            let (patterns, body) = (inner.list(&case.patterns), inner.enclosed(&case.result));
+            let patterns = Vec::from_iter(case.patterns.iter().map(|own| inner.beside_arrow(own)));
+            let (patterns, body) = (patterns.join(", "), inner.beside_arrow(&case.result));
             let words = [&*label, &patterns, self.sign("⇒"), &body, &inner.conditions(case)];
             Vec::from_iter(words.into_iter().filter(|own| !own.is_empty())).join(" ")
         };

@@ -34,6 +34,8 @@ pub struct Step {
     /// The goal that the rule is used on, and the rule's last premise so far.
     pub goal: Link<Goal>,
     pub premises: Link<Cursor>,
+    /// The premise whose answer the step began with.
+    pub awaited: Link<Cursor>,
 }
 
 impl Trace for Position {
@@ -74,12 +76,16 @@ impl Step {
     /// is the last, where the machine that is derived from it has its β step.
     fn is_decisive<S: Store>(&self, engine: &Engine<S>) -> bool {
         let rule = &engine.sorts.definition.rules[self.rule as usize];
-        let is_last =
-            || usize::from(engine.at(self.premises).condition) + 1 == rule.clause.conditions.len();
+        let is_last_call = |premise: Link<Cursor>| {
+            let is_last =
+                |own: Cursor| usize::from(own.condition) + 1 == rule.clause.conditions.len();
+            rule.clause.ends_in_call && engine.get(premise).is_some_and(is_last)
+        };
         match self.position.focus {
             _ if !rule.is_equation => self.phase == Phase::Fire,
-            Focus::Goal(_) => rule.clause.ends_in_call && is_last(),
-            _ => !rule.clause.ends_in_call,
+            Focus::Goal(_) => self.phase != Phase::Try && is_last_call(self.premises),
+            // Its last call takes no step if an earlier equation has made it.
+            _ => self.phase != Phase::Conclude || !is_last_call(self.awaited),
         }
     }
 

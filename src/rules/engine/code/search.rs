@@ -32,6 +32,8 @@ struct Attempt {
     goal: Link<Goal>,
     /// The rule that has fired on it, if that may still be the one being tried.
     chosen: Option<u32>,
+    /// The premise whose answer it has been waiting for.
+    awaited: Link<Cursor>,
     pc: Label,
 }
 
@@ -137,7 +139,8 @@ impl<S: Store> Interpreter<'_, '_, S> {
                 let Goal { predicate, value, stamp } = self.engine.at(goal);
                 stamp.restore(&mut self.engine.counts);
                 (window[0], window[TABLE as usize]) = (value, Link::<Entry>::NONE.0);
-                return Ok(Some(Attempt { goal, chosen: None, pc: self.code.rules_of(predicate) }));
+                let pc = self.code.rules_of(predicate);
+                return Ok(Some(Attempt { goal, chosen: None, awaited: Link::NONE, pc }));
             }
             Focus::Suspended(frame) => {
                 let frame = self.engine.at(frame);
@@ -147,7 +150,12 @@ impl<S: Store> Interpreter<'_, '_, S> {
                 let Op::Answer { rule, fail, .. } = self.code.ops[label as usize] else {
                     unreachable!("a rule is suspended only where it has answered")
                 };
-                return Ok(Some(Attempt { goal, chosen: Some(rule.slot), pc: fail }));
+                return Ok(Some(Attempt {
+                    goal,
+                    chosen: Some(rule.slot),
+                    awaited: Link::NONE,
+                    pc: fail,
+                }));
             }
             Focus::Proved(answer, rest) => (answer, rest, Link::NONE),
             Focus::Failed(table) => (Link::NONE, Rest::Nothing, table),
@@ -166,7 +174,7 @@ impl<S: Store> Interpreter<'_, '_, S> {
         if premise.is_negated {
             position.blame = self.blame_outside(position.blame, cursor.goal);
         }
-        let Activation { goal, label, .. } = self.restore(window, caller);
+        let Activation { goal, label, premises: awaited, .. } = self.restore(window, caller);
         let table = self.engine.record(link(window, Some(TABLE)), cursor.goal, answer, rest);
         window[TABLE as usize] =
             if premise.has_split { self.engine.merge(table, failed) } else { table }.0;
@@ -174,6 +182,7 @@ impl<S: Store> Interpreter<'_, '_, S> {
         Ok(Some(Attempt {
             goal,
             chosen: premise.rule.filter(|_| caller.role == Role::Chosen),
+            awaited,
             pc: label,
         }))
     }
@@ -283,7 +292,8 @@ impl<S: Store> Interpreter<'_, '_, S> {
         let stack = self.engine.push_frame(position.stack, activation, role);
         let position = Position { stack, focus: Focus::Goal(goal), ..position };
         let rule = premise.rule.unwrap_or_default();
-        Outcome::Stepped(Step { position, rule, phase, goal: attempt.goal, premises: cursor })
+        let (goal, awaited) = (attempt.goal, attempt.awaited);
+        Outcome::Stepped(Step { position, rule, phase, goal, premises: cursor, awaited })
     }
 
     fn is_last_way(&self, fail: Label) -> bool {
@@ -370,7 +380,8 @@ impl<S: Store> Interpreter<'_, '_, S> {
         let blame = self.blame_outside(position.blame, cursor.goal);
         let position = Position { stack, focus: Focus::Proved(answer, rest), blame };
         let phase = if attempt.chosen == Some(rule.slot) { Phase::Conclude } else { Phase::Fire };
-        Step { position, rule: rule.slot, phase, goal: attempt.goal, premises }
+        let (goal, awaited) = (attempt.goal, attempt.awaited);
+        Step { position, rule: rule.slot, phase, goal, premises, awaited }
     }
 
     /// The answer to `goal` as the answer of the rules on top of `stack` that only pass it on.

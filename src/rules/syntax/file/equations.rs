@@ -69,10 +69,13 @@ impl Reader<'_> {
                     [(SortId::NAME, "var"), (SortId::INTEGER, "num"), (SortId::BOOLEAN, "bool")];
                 let leaf =
                     leaves.into_iter().find(|(sort, _)| tree[subject].class.contains(sort.index()));
-                leaf.map_or_else(
-                    || self.name_by_form(subject, programs),
-                    |(_, name)| name.to_owned(),
-                )
+                match leaf {
+                    Some((_, name)) => name.to_owned(),
+                    None if tree[subject].node.variable().is_some() => {
+                        grammar.stem_of(&function.name)
+                    }
+                    None => self.name_by_form(subject, programs),
+                }
             }
             None => grammar.stem_of(&function.name),
         }
