@@ -18,6 +18,12 @@
 //! assert_eq!((debugger.step(), debugger.rule()), (4, Some("apply")));
 //! # Ok::<(), vmdbg::Error>(())
 //! ```
+//!
+//! [`Machine`] makes a machine from the text of a rule file, and [`Checker`] marks a trace.
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/autograder.md")]
+struct AutograderPage;
 
 mod api;
 mod cli;
@@ -39,7 +45,10 @@ mod timeline;
 mod tui;
 mod view;
 
-pub use api::{Debugger, Error, Status};
+pub use api::{
+    Checker, Debugger, Error, ErrorKind, Limits, Machine, Mistake, MistakeKind, Place, Report,
+    State, Status, Verdict,
+};
 
 /// Runs the `vmdbg` program on this process's arguments.
 pub fn main() -> std::process::ExitCode {

@@ -66,6 +66,11 @@ fn the_page_on_deriving_is_true() {
 }
 
 #[test]
+fn the_page_on_marking_is_true() {
+    assert!(follow("docs/marking.md") > 0);
+}
+
+#[test]
 fn the_page_on_dots_is_true() {
     assert!(follow("docs/sequences.md") > 0);
 }

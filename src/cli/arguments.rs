@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use clap::builder::PossibleValue;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
+use super::check::Check;
 use super::derive::Derive;
+use super::exercise::Exercise;
 use crate::debugger::{parse_number, parse_range};
 use crate::export::Format;
 use crate::text::{Error, Notation, Result};
@@ -140,14 +142,8 @@ pub enum Task {
     /// Turn an evaluator into a machine, or into a compiler and a virtual machine
     Derive(Derive),
     /// Mark traces that were made by hand, and Elsa's files
-    Check {
-        #[arg(required = true)]
-        files: Vec<PathBuf>,
-        /// A trace that stops before the machine does is wrong
-        #[arg(long)]
-        complete: bool,
-    },
-    /// Print small programs to trace by hand, one a line
+    Check(Check),
+    /// Print small programs to trace by hand, or write a handout with its answers
     Exercise(Exercise),
     /// Look for a machine's faults, on generated programs
     Test(Test),
@@ -243,21 +239,6 @@ pub struct Explore {
 }
 
 #[derive(Args)]
-pub struct Exercise {
-    /// How many steps each takes
-    #[arg(long, value_name = "FROM..TO", value_parser = parse_steps, default_value = "8..12")]
-    pub steps: RangeInclusive<u64>,
-    #[arg(long, value_name = "N", default_value = "10")]
-    pub count: usize,
-    /// The same seed gives the same programs
-    #[arg(long, value_name = "S", default_value = "1")]
-    pub seed: u64,
-    /// Rules that each must fire
-    #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
-    pub using: Vec<String>,
-}
-
-#[derive(Args)]
 pub struct Test {
     #[arg(value_name = "MACHINE")]
     pub name: Option<String>,
@@ -339,7 +320,7 @@ impl ValueEnum for Format {
     }
 }
 
-fn parse_steps(text: &str) -> Result<RangeInclusive<u64>> {
+pub fn parse_steps(text: &str) -> Result<RangeInclusive<u64>> {
     text.parse().map(|exact| exact..=exact).or_else(|_| parse_range(text))
 }
 

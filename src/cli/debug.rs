@@ -7,9 +7,9 @@ use clap::Parser;
 
 use super::arguments::{Arguments, Common};
 use super::batch;
+use super::check::open_trace;
 use super::console::{Console, Exit, with_progress};
 use super::loading::{Opened, is_standard_input, is_trace, read};
-use super::teaching::open_trace;
 use crate::dap::Launch;
 use crate::debugger::session::examples;
 use crate::debugger::{Debugger, Reply, Session};

@@ -15,7 +15,7 @@ const PROGRAM: &str =
 fn is_used(subcommand: &str, flag: &str) -> bool {
     let own: &[&str] = match subcommand {
         "run" | "trace" | "prove" | "explore" | "compare" => &["max_steps", "max_memory", "json"],
-        "check" => &["machine", "max_steps", "json"],
+        "check" => &["machine", "strategy", "notation", "max_steps", "json"],
         "exercise" | "test" => &["machine", "strategy", "json"],
         "replay" => &["max_steps", "max_memory", "json", "theme", "keys"],
         "machines" => &["json"],

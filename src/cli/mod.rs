@@ -2,10 +2,12 @@
 
 mod arguments;
 mod batch;
+mod check;
 mod compare;
 mod console;
 mod debug;
 mod derive;
+mod exercise;
 mod explore;
 mod listing;
 mod loading;
@@ -13,7 +15,7 @@ mod manual;
 mod prove;
 mod reopening;
 mod run;
-mod teaching;
+mod testing;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -83,9 +85,9 @@ fn dispatch(arguments: &Arguments, console: &mut Console) -> Result<Exit> {
         Task::Replay { session, batch } => {
             debug::replay(session, *batch || debugging.batch, common, console)
         }
-        Task::Check { files, complete } => teaching::check(files, *complete, common, console),
-        Task::Exercise(options) => teaching::exercise(options, common, console),
-        Task::Test(options) => teaching::test(options, common, console),
+        Task::Check(options) => check::check(options, common, console),
+        Task::Exercise(options) => exercise::exercise(options, common, console),
+        Task::Test(options) => testing::test(options, common, console),
         Task::Machines { name, format } => {
             listing::machines(name.as_deref(), *format, common, console)
         }

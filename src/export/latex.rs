@@ -1,6 +1,9 @@
 //! Text and formulas in LaTeX, and a table of steps as a whole document. They need only pdflatex's
 //! standard fonts and packages.
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
 use super::StepTable;
 use crate::text::{ascii_spelling, escape_line};
 
@@ -52,6 +55,16 @@ fn math(c: char) -> Option<&'static str> {
         '▫' => "\\diamond", '◀' => "\\triangleleft", '⋯' => "\\cdots", '⋮' => "\\vdots",
         _ => return None,
     })
+}
+
+/// The sign that the macro with this name prints.
+pub fn symbol(name: &str) -> Option<char> {
+    static SIGNS: LazyLock<HashMap<&str, char>> = LazyLock::new(|| {
+        // Of two signs with one macro, the earlier is the usual one.
+        let signs = ('\u{a0}'..'\u{3000}').rev();
+        signs.filter_map(|c| Some((math(c)?.strip_prefix('\\')?, c))).collect()
+    });
+    SIGNS.get(name).copied()
 }
 
 /// Text for the typewriter font, which has every ASCII sign at its own code.

@@ -28,8 +28,10 @@ pub use command::{Document, FORMATS, MAX_STEPS, Picture, document, picture, take
 #[cfg(test)]
 pub use dot::heap_graph;
 pub use html::page;
+pub use latex::symbol as latex_symbol;
 use step_table::StepTable;
-pub use steps::{Format, write_steps};
+pub use steps::{Format, write_exercise, write_steps};
+pub use trace_file::machine_name;
 
 /// How text is to look.
 #[derive(Clone, Copy)]

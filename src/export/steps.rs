@@ -129,8 +129,9 @@ pub fn write_steps(
             };
         }
         Format::Trace | Format::Blank => {
-            let is_blank = format == Format::Blank;
-            return trace_file::write(side, program, steps, is_blank, glyphs, out, progress);
+            let style =
+                trace_file::Style { is_blank: format == Format::Blank, has_headings: true, glyphs };
+            return trace_file::write(side, program, steps, style, out, progress);
         }
         Format::Html => {
             return Ok(out.write_all(page(&mut [side], program, &[], steps, progress)?.as_bytes())?);
@@ -163,4 +164,31 @@ pub fn write_steps(
         _ => String::new(),
     };
     Ok(out.write_all(closing.as_bytes())?)
+}
+
+/// Writes a whole run as one exercise of a file, from its `program` line on.
+pub fn write_exercise(
+    format: Format,
+    side: &mut Side,
+    program: &Program,
+    options: TextOptions,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let (is_blank, glyphs) = (format == Format::Blank, options.glyphs);
+    let text = trace_file::program_text(side, program, glyphs)
+        .unwrap_or_else(|| trace_file::state(side, glyphs));
+    writeln!(out, "program {}\n", escape_line(&text))?;
+    if side.is_search() {
+        let format = if is_blank { ProofFormat::Blank } else { ProofFormat::Trace };
+        let writer = ProofWriter::new(format, side, program, options, out).without_opening();
+        return writer.search(side, &mut |_| true);
+    }
+    trace_file::write(
+        side,
+        program,
+        0..=u64::MAX,
+        trace_file::Style { is_blank, has_headings: false, glyphs },
+        out,
+        &mut |_| true,
+    )
 }

@@ -8,37 +8,41 @@ use super::visit;
 use crate::debugger::Side;
 use crate::host::files::is_file;
 use crate::machine::{Detail, MAX_RESULT_BYTES};
-use crate::machines::{Program, choose, is_rule_file};
+use crate::machines::{Choice, Program, choose, is_rule_file};
 use crate::rules::print_program;
 use crate::rules::syntax::Definition;
 use crate::text::{Error, Glyphs, Result, escape_line};
 use crate::timeline::Progress;
 
-fn state(side: &Side, glyphs: Glyphs) -> String {
+pub fn state(side: &Side, glyphs: Glyphs) -> String {
     let line = side.now().line(MAX_RESULT_BYTES, glyphs == Glyphs::Ascii);
     let own = line.filter(|_| !side.choice.has_instructions());
     let printed = own.or_else(|| side.now().term(Detail::Exact(MAX_RESULT_BYTES)));
     escape_line(&printed.unwrap_or_default().text).into_owned()
 }
 
-pub fn machine_line(side: &Side) -> String {
-    let (spec, strategy) = (&side.choice.spec, side.choice.strategy.name);
+/// The name by which a trace file finds `machine`.
+pub fn machine_name(machine: &Choice) -> String {
+    let (spec, strategy) = (&machine.spec, machine.strategy.name);
     let has_folder = spec.key.contains(std::path::is_separator);
     // A bare `subst` would allow any redex, and the trace may be kept in another folder than this
     // one.
-    let machine = match std::path::absolute(&spec.key) {
-        _ if side.choice.is_paper_file() => spec.name.clone(),
+    match std::path::absolute(&spec.key) {
+        _ if machine.is_paper_file() => spec.name.clone(),
         _ if !strategy.is_empty() => format!("{}:{strategy}", spec.key),
         Ok(path) if has_folder && is_file(&path) && is_rule_file(&path) => {
             path.display().to_string()
         }
         _ => spec.key.clone(),
-    };
-    format!("machine {}\n", escape_line(&machine))
+    }
+}
+
+pub fn machine_line(side: &Side) -> String {
+    format!("machine {}\n", escape_line(&machine_name(&side.choice)))
 }
 
 /// The program of a run that is at its start, as a `program` line has it.
-fn program_text(side: &Side, program: &Program, glyphs: Glyphs) -> Option<String> {
+pub fn program_text(side: &Side, program: &Program, glyphs: Glyphs) -> Option<String> {
     let text = program.read_by(side.choice.for_written_states(), definition(side)?).ok();
     let text = text.filter(|text| side.step() == 0 && !text.is_state)?;
     if side.choice.paper_file().is_none() && !side.choice.is_paper_file() {
@@ -69,13 +73,21 @@ fn stand_in(side: &Side, program: &Program) -> Result<Option<Side>> {
     side.choice.paper_file().map(load).transpose()
 }
 
+/// How a run is written.
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub is_blank: bool,
+    /// It starts with the `machine` and `program` lines.
+    pub has_headings: bool,
+    pub glyphs: Glyphs,
+}
+
 /// Writes the states in `steps` that exist, and leaves `side` on the last of them.
 pub fn write(
     side: &mut Side,
     program: &Program,
     steps: RangeInclusive<u64>,
-    is_blank: bool,
-    glyphs: Glyphs,
+    Style { is_blank, has_headings, glyphs }: Style,
     out: &mut dyn Write,
     progress: &mut Progress,
 ) -> Result<()> {
@@ -96,6 +108,7 @@ pub fn write(
         match &last_rule {
             Some(_) if is_blank => writeln!(out, "{arrow} ?")?,
             Some(rule) => writeln!(out, "{arrow} {}   [{}]", state(), escape_line(rule))?,
+            None if !has_headings => writeln!(out, "   {}", state())?,
             None => {
                 let text = program_text(side, program, glyphs);
                 let line = text.map(|text| format!("program {}\n", escape_line(&text)));

@@ -24,7 +24,8 @@ pub use choice::Choice;
 use context::{cek, krivine, lazy, strong_cek, strong_krivine, strong_lazy};
 pub use program::{Program, Route};
 pub use registry::{
-    Registry, RuleFile, all, built_in, choose, for_extension, is_rule_file, machines_for, names,
+    Registry, RuleFile, all, built_in, choose, for_extension, from_text, is_rule_file,
+    machines_for, names,
 };
 use rewrite::{lobj_plus, subst};
 use stack::{cam, cls, sec, secd, vec, zinc};

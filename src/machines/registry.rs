@@ -210,6 +210,16 @@ impl Registry {
     }
 }
 
+/// The machine of a rule file that is not on the disk. It may extend only one that is shipped.
+pub fn from_text(source: Source) -> Result<Choice> {
+    let key = source.name.clone();
+    let mut shipped = |name: &str, _: &Source| {
+        let found = library::source(name).or_else(|| paper_rules::source(name));
+        found.ok_or_else(|| Error::unknown("library machine", name, library::names()))
+    };
+    rule_file::compile(&Files::gather(source, &mut shipped)?, &key, Strictness::Refuse)
+}
+
 /// The machine that `text` names, outside any session.
 pub fn choose(text: &str, defaults: &[&str]) -> Result<Choice> {
     Registry::default().choose(text, defaults)

@@ -3,13 +3,15 @@
 
 mod choices;
 mod derivations;
+mod handouts;
 mod papers;
+mod spellings;
 
 use super::library::machines;
 use super::{Dice, assert_has, for_each_case, open, open_by};
 use crate::export::{Format, TextOptions, write_steps};
 use crate::machines::{Choice, Route, choose};
-use crate::teaching::check::{Checker, Kind, Report, Status};
+use crate::teaching::check::{Checker, Kind, Report, Score, Status};
 use crate::teaching::exercise;
 use crate::text::{Glyphs, Source};
 
@@ -24,6 +26,13 @@ fn check(text: &str) -> Report {
 
 fn mistakes(text: &str) -> Vec<(usize, Kind)> {
     check(text).mistakes.iter().map(|mistake| (mistake.line, mistake.kind)).collect()
+}
+
+/// The score, and then each mistake as its line and its kind.
+fn summary(report: &Report) -> String {
+    let mistakes = report.mistakes.iter().map(|own| format!(" {}:{:?}", own.line, own.kind));
+    let Score { score, total, .. } = report.grade.score;
+    format!("{score}/{total}{}", String::from_iter(mistakes).to_lowercase())
 }
 
 #[track_caller]

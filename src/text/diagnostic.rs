@@ -57,7 +57,8 @@ impl Diagnostic {
             " ".repeat(width(&before)),
             "^".repeat(width(&marked).clamp(1, CONTEXT)),
         );
-        let excerpt = Location::Excerpt { lines, margin: margin.len() };
+        let (file, position) = (source.name.clone(), source.position(self.span.start));
+        let excerpt = Location::Excerpt { file, position, lines, margin: margin.len() };
         Error::syntax(clip(&self.message, 2000)).at(excerpt).hint(clip(&self.hint, 2000))
     }
 }

@@ -34,6 +34,8 @@ pub enum Location {
     },
     /// The place, the source line and a caret, indented by `margin`.
     Excerpt {
+        file: String,
+        position: Position,
         lines: String,
         margin: usize,
     },
@@ -118,6 +120,13 @@ impl Error {
         self
     }
 
+    /// The file and the place in it that the error is about.
+    pub fn place(&self) -> Option<(&str, Position)> {
+        let (Location::Point { file, position } | Location::Excerpt { file, position, .. }) =
+            self.location.as_deref()?;
+        Some((file, *position))
+    }
+
     /// The message and the hint, for where there is no room for an excerpt.
     pub fn summary(&self) -> (String, String) {
         match self.location.as_deref() {
@@ -139,7 +148,7 @@ impl fmt::Display for Error {
             Some(Location::Point { file, position }) => {
                 write!(f, "{context}{file}:{position}: {message}")?
             }
-            Some(Location::Excerpt { lines, margin }) => {
+            Some(Location::Excerpt { lines, margin, .. }) => {
                 write!(f, "{context}{message}\n{lines}")?;
                 before_hint = format!("\n{} = hint: ", " ".repeat(*margin));
             }

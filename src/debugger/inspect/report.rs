@@ -48,11 +48,11 @@ pub struct StateLine {
 
 #[derive(Serialize)]
 pub struct Panes {
-    control: Vec<String>,
-    stack: Vec<String>,
-    environment: Vec<String>,
-    dump: Vec<String>,
-    heap: Vec<String>,
+    pub control: Vec<String>,
+    pub stack: Vec<String>,
+    pub environment: Vec<String>,
+    pub dump: Vec<String>,
+    pub heap: Vec<String>,
 }
 
 #[derive(Default, Serialize)]

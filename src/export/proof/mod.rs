@@ -76,6 +76,11 @@ impl<'a> ProofWriter<'a> {
         ProofWriter { format, options, out, opening, bytes: 0, trees: 0, pages: Pages::default() }
     }
 
+    /// The same for a file that has its opening already.
+    pub fn without_opening(self) -> ProofWriter<'a> {
+        ProofWriter { opening: String::new(), ..self }
+    }
+
     /// Runs a search to its end, and writes its derivation if it has one.
     pub fn search(mut self, side: &mut Side, progress: &mut Progress) -> Result<()> {
         let start = side.replica();

@@ -8,9 +8,9 @@ use rustc_hash::FxHashSet;
 
 use super::graph::{Graph, Visit};
 use super::machine::RuleMachine;
-use super::marking::{Difference, End, LOOK_AHEAD, Matches, Outcome, Reached, Semantics};
 use super::report::Kind;
-use super::trace_file::StateSyntax;
+use super::semantics::{Difference, End, LOOK_AHEAD, Matches, Outcome, Reached, Semantics};
+use super::semantics::{Omissions, StateSyntax};
 use crate::rules::engine::State;
 use crate::rules::syntax::tree::NodeId;
 use crate::text::{Diagnostic, Parsed, Span, clip};
@@ -149,6 +149,15 @@ impl Semantics for Branching<'_, '_> {
 
     fn blank(&self, line: NodeId) -> Option<Span> {
         self.machine.blank(line)
+    }
+
+    fn omissions(&self, line: NodeId) -> Omissions {
+        self.machine.omissions(line)
+    }
+
+    fn length(&mut self, state: &Candidates, most: u64) -> Option<u64> {
+        let may_end = !state.is_partial && self.may_end(state);
+        if may_end { Some(0) } else { self.machine.length(&self.likeliest(state), most) }
     }
 
     fn as_written(&mut self, line: NodeId, model: Option<&Candidates>) -> Option<Candidates> {

@@ -2,15 +2,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::marking::{CAPTURED, Difference, End, Matches, Outcome, Reached, Semantics};
 use super::report::Kind;
-use super::trace_file::StateSyntax;
+use super::semantics::{CAPTURED, Difference, End, Matches, Outcome, Reached, Semantics};
+use super::semantics::{Omissions, StateSyntax};
 use crate::lang::Numerals;
 use crate::lang::lambda::{self, Dialect, Module};
 use crate::machine::{Detail, InputLog, Next, Run};
 use crate::machines::Choice;
 use crate::rules::syntax::lexer::split_comment;
-use crate::teaching::lambda::{Contraction, Exhausted, Id, Terms};
+use crate::teaching::lambda::{Contraction, Exhausted, Id, Terms, is_wildcard};
+use crate::text::Notation;
 use crate::text::{Diagnostic, Parsed, Source, Span};
 
 const LARGEST_TERM: usize = 64 << 10;
@@ -20,6 +21,9 @@ const NEARBY: usize = 2_000;
 
 /// The steps up to which every order of redexes is tried, when the number is not given.
 const EXPLORED_STEPS: u64 = 12;
+
+/// A run with more steps than this is taken not to end.
+const MAX_COUNTED: u64 = 2_000;
 
 pub struct Calculus<'a> {
     source: &'a Source,
@@ -58,8 +62,10 @@ fn flattened(text: &str) -> String {
     text.split('\n').map(line).collect::<Vec<_>>().join(" ")
 }
 
-fn parse(text: &str) -> Parsed<Module> {
-    lambda::parse(&Source::new("", text), Dialect::Lambda, Numerals::Integers)
+fn parse(text: &str, notation: Notation) -> Parsed<Module> {
+    let mut source = Source::new("", text);
+    source.notation = notation;
+    lambda::parse(&source, Dialect::Lambda, Numerals::Integers)
 }
 
 impl<'a> Calculus<'a> {
@@ -78,7 +84,8 @@ impl<'a> Calculus<'a> {
     }
 
     fn module(&self, span: Span) -> Parsed<Module> {
-        let module = parse(&(self.prelude.clone() + &flattened(&self.source.text[span.range()])))
+        let text = self.prelude.clone() + &flattened(&self.source.text[span.range()]);
+        let module = parse(&text, self.source.notation)
             .map_err(|error| Diagnostic { span: self.place(error.span, span), ..error })?;
         if module.roots.len() != 1 {
             let hint = "a definition is written `let NAME = TERM`";
@@ -125,7 +132,7 @@ impl<'a> Calculus<'a> {
     }
 
     fn is_wild(&self, line: Line) -> bool {
-        self.terms.free_names(line.term).iter().any(|&name| self.terms.spelling(name) == "_")
+        self.terms.free_names(line.term).iter().any(|&name| is_wildcard(self.terms.spelling(name)))
     }
 
     /// Follows the strategy to the first term that matches `line`.
@@ -200,7 +207,7 @@ impl Semantics for Calculus<'_> {
         let mut errors = Vec::new();
         for &span in spans {
             let text = flattened(&self.source.text[span.range()]);
-            match parse(&text) {
+            match parse(&text, self.source.notation) {
                 Ok(_) => self.prelude += &(text + "\n"),
                 Err(error) => errors.push(Diagnostic { span, ..error }),
             }
@@ -233,6 +240,31 @@ impl Semantics for Calculus<'_> {
         let at = marks.find(|&at| !text[..at].ends_with(char::is_alphanumeric))?;
         let at = at + line.span.start as usize;
         Some(Span::new(at, at + 1))
+    }
+
+    /// A term has no registers, so a handout that lets one part be left out lets any be.
+    fn omissions(&self, line: Line) -> Omissions {
+        let text = flattened(&self.source.text[line.span.range()].replace('?', " "));
+        let words =
+            || text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|own| !own.is_empty());
+        // An abbreviation may hide one.
+        let least = usize::from(self.blank(line).is_none());
+        let written = words().filter(|own| is_wildcard(own)).count();
+        let count = if self.is_wild(line) { written.max(least) } else { 0 };
+        let is_everything = count > 0 && self.terms.has_only_wildcards(line.term);
+        Omissions { parts: vec![(Vec::new(), line.span); count], is_everything }
+    }
+
+    fn length(&mut self, state: &Id, most: u64) -> Option<u64> {
+        let mut run = self.start(*state).ok()?;
+        self.terms.refuel(10);
+        for steps in 0..=most.min(MAX_COUNTED) {
+            match self.advance(&mut *run) {
+                Ok(_) => {}
+                Err(end) => return (end != End::Limit).then_some(steps),
+            }
+        }
+        None
     }
 
     fn as_written(&mut self, line: Line, _: Option<&Id>) -> Option<Id> {

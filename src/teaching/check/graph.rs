@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::machine::end;
-use super::marking::End;
+use super::semantics::End;
 use crate::rules::Workbench;
 use crate::rules::engine::State;
 

@@ -4,12 +4,16 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::marking::{
-    CAPTURED, Difference, End, MAX_MATCHES, Matches, Outcome, Reached, Semantics,
-};
+use super::labels::split_claim;
+use super::line_text::Text;
 use super::report::Kind;
 use super::screen::{self, Screen};
-use super::trace_file::StateSyntax;
+use super::semantics::{
+    CAPTURED, Difference, End, MAX_MATCHES, Matches, Outcome, Reached, Semantics,
+};
+use super::semantics::{Omissions, StateSyntax};
+use super::spellings;
+use crate::lang::lambda;
 use crate::lang::{Language, Numerals};
 use crate::machine::{Cause, Next};
 use crate::machines::{Choice, Program, Route};
@@ -22,6 +26,7 @@ use crate::rules::syntax::spelling::metavariable;
 use crate::rules::syntax::tree::{Node, NodeId};
 use crate::rules::syntax::{Definition, lexer};
 use crate::rules::{LikelyMistake, Loading, Workbench};
+use crate::text::Notation;
 use crate::text::{Diagnostic, Parsed, Source, Span, clip, suggest};
 
 /// Steps that are searched before the states passed start to be thrown away.
@@ -32,7 +37,7 @@ const FURTHER_MATCH_STEPS: u64 = 5_000;
 
 pub struct RuleMachine<'a> {
     pub source: &'a Source,
-    choice: &'a Choice,
+    pub choice: &'a Choice,
     pub model: &'a Model,
     pub definition: &'a Definition,
     pub parser: Parser<'a>,
@@ -40,6 +45,10 @@ pub struct RuleMachine<'a> {
     pub bench: Workbench,
     /// On a paper's machine, the run that lines may have been copied from.
     screen: Option<Screen>,
+    /// The words of the program, which are never addresses.
+    names: FxHashSet<String>,
+    /// The names of the abbreviations, read or not.
+    abbreviated: FxHashSet<String>,
 }
 
 pub fn end(next: Next) -> End {
@@ -54,18 +63,32 @@ impl<'a> RuleMachine<'a> {
     pub fn new(source: &'a Source, choice: &'a Choice, model: &'a Arc<Model>) -> RuleMachine<'a> {
         let definition = &**model.definition();
         let (parser, bench) = (definition.parser(Mode::Trace), Workbench::new(model));
-        let read = FxHashMap::default();
-        RuleMachine { source, choice, model, definition, parser, read, bench, screen: None }
+        let (read, screen, names, abbreviated) = Default::default();
+        RuleMachine {
+            source,
+            choice,
+            model,
+            definition,
+            parser,
+            read,
+            bench,
+            screen,
+            names,
+            abbreviated,
+        }
     }
 
     /// Lets lines be copied from the compiled machine's run of the program, if there is one.
     pub fn expect_states_of(&mut self, program: Option<Span>) {
+        let tokens = program.and_then(|span| self.tokens(span).ok()).unwrap_or_default();
+        self.names = tokens.into_iter().map(|token| token.text.into_owned()).collect();
         let program = program.filter(|_| self.choice.is_paper_file());
         self.screen = program.map(|span| Screen::new(self.program(span), self.choice));
     }
 
     fn program(&self, span: Span) -> Program {
-        let source = Source::new("", &self.source.text[span.range()]);
+        let mut source = Source::new("", &self.source.text[span.range()]);
+        source.notation = self.source.notation;
         Program::new(source, Language::Lc, Numerals::Integers, Route::GrammarOrLambda)
     }
 
@@ -74,7 +97,7 @@ impl<'a> RuleMachine<'a> {
         let (goal, end) =
             (Goal::Term(Some(self.definition.states)), Span { start: span.end, ..span });
         let tokens = self.tokens(span)?;
-        let own = self.parser.parse(&tokens, goal, end);
+        let own = self.parse(&tokens, goal, end);
         own.or_else(|error| {
             let copied = self.screen.as_mut().and_then(|screen| screen.in_full(&tokens, span));
             match copied {
@@ -85,11 +108,41 @@ impl<'a> RuleMachine<'a> {
     }
 
     fn tokens(&self, span: Span) -> Parsed<Vec<lexer::Token<'a>>> {
-        let tokens = lexer::tokens(&self.source.text[span.range()], span.start as usize)?;
+        let mut tokens = lexer::tokens(&self.source.text[span.range()], span.start as usize)?;
+        if self.source.notation == Notation::Letters {
+            let is_kept = |word: &str| {
+                self.definition.grammar.terminal(word).is_some()
+                    || lambda::is_built_in(word)
+                    || self.abbreviated.contains(&metavariable(word))
+            };
+            tokens = spellings::with_letters(tokens, is_kept);
+        }
         Ok(match self.choice.is_paper_file() {
             true => screen::respelled(tokens, self.definition),
             false => tokens,
         })
+    }
+
+    /// Reads `tokens` as they are or in students' other spellings. An error is about the former.
+    fn parse(&mut self, tokens: &[lexer::Token], goal: Goal, end: Span) -> Parsed<NodeId> {
+        let is_kept = |word: &str| {
+            self.names.contains(word) || self.abbreviated.contains(&metavariable(word))
+        };
+        let addressed = spellings::with_addresses(tokens, self.definition, is_kept);
+        let mut ways = vec![addressed, tokens.to_vec()];
+        ways.extend(Vec::from_iter(ways.iter().map(|own| spellings::with_single_parameters(own))));
+        ways.dedup_by_key(|own| own.len());
+        let mut first_error = None;
+        for way in ways {
+            match self.parser.parse(&way, goal, end) {
+                Err(error) if way.len() == tokens.len() => {
+                    first_error = first_error.or(Some(error))
+                }
+                Err(_) => {}
+                read => return read,
+            }
+        }
+        Err(first_error.expect("one of the ways is as they are"))
     }
 
     /// The name of an abbreviation, and the tokens of its value.
@@ -107,8 +160,7 @@ impl<'a> RuleMachine<'a> {
     }
 
     fn define(&mut self, name: &str, tokens: &[lexer::Token<'a>], span: Span) -> Parsed<()> {
-        let meaning =
-            self.parser.parse(tokens, Goal::Term(None), Span { start: span.end, ..span })?;
+        let meaning = self.parse(tokens, Goal::Term(None), Span { start: span.end, ..span })?;
         let old = self.parser.abbreviations.insert(name.to_owned(), meaning);
         if old.is_some_and(|old| !self.parser.tree.is_same(old, meaning)) {
             let message = format!("`{name}` has been given another meaning already");
@@ -125,7 +177,7 @@ impl<'a> RuleMachine<'a> {
         let end = Span { start: span.end, ..span };
         let read = match self.choice.is_paper_file() && sort == self.definition.states {
             true => self.read_paper_state(span),
-            false => self.tokens(span).and_then(|tokens| self.parser.parse(&tokens, goal, end)),
+            false => self.tokens(span).and_then(|tokens| self.parse(&tokens, goal, end)),
         };
         self.bench.learn_names(&self.parser.tree, before);
         self.read.insert((span.start, span.end, sort), read.clone());
@@ -217,6 +269,11 @@ impl StateSyntax for RuleMachine<'_> {
         Semantics::read(self, span).is_ok()
     }
 
+    fn is_judgement(&mut self, span: Span) -> bool {
+        let (span, _) = split_claim(Text::new(self.source), span, self);
+        self.read_judgement(span).is_some_and(|read| read.is_ok())
+    }
+
     fn is_rule(&self, name: &str) -> bool {
         let is_one =
             |name: &str| self.definition.rules.iter().any(|own| self.is_named(&own.name, name));
@@ -249,6 +306,10 @@ impl Semantics for RuleMachine<'_> {
     /// Each abbreviation is read after those that it uses.
     fn abbreviate(&mut self, spans: &[Span]) -> Vec<Diagnostic> {
         let (mut waiting, mut errors) = (Vec::new(), Vec::new());
+        let first_words = spans.iter().filter_map(|span| {
+            self.source.text[span.range()].split(|c| !lexer::is_word_character(c)).next()
+        });
+        self.abbreviated = first_words.map(metavariable).collect();
         for &span in spans {
             match self.abbreviation(span) {
                 Ok((name, tokens)) => waiting.push((name, tokens, span)),
@@ -287,6 +348,36 @@ impl Semantics for RuleMachine<'_> {
     fn blank(&self, line: NodeId) -> Option<Span> {
         let tree = &self.parser.tree;
         tree.walk(line).find(|&id| tree[id].node == Node::Blank).map(|id| tree[id].span)
+    }
+
+    fn omissions(&self, line: NodeId) -> Omissions {
+        let (tree, mut parts, mut is_everything) =
+            (&self.parser.tree, Vec::new(), self.is_wild(line));
+        let (mut pending, mut path) =
+            (Vec::from_iter(is_everything.then_some((line, 0, 0))), Vec::new());
+        while let Some((id, depth, slot)) = pending.pop() {
+            path.truncate(depth);
+            path.push(slot);
+            match tree[id].node {
+                Node::Any => parts.push((path[1..].to_vec(), tree[id].span)),
+                _ => is_everything &= !tree[id].parts.is_empty(),
+            }
+            let inner = tree[id].parts.iter().enumerate().rev();
+            pending.extend(inner.map(|(slot, &part)| (part, depth + 1, slot)));
+        }
+        Omissions { parts, is_everything }
+    }
+
+    fn length(&mut self, state: &State, most: u64) -> Option<u64> {
+        let (mut bench, mut now) = (self.bench.clone(), state.clone());
+        for steps in 0..=most {
+            match bench.step(&now) {
+                Ok((_, next)) => now = next,
+                Err(next) => return (end(next) != End::Limit).then_some(steps),
+            }
+            bench.collect_if_due(&mut now).then_some(())?;
+        }
+        None
     }
 
     fn as_written(&mut self, line: NodeId, model: Option<&State>) -> Option<State> {

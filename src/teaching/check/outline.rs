@@ -3,9 +3,11 @@
 
 use std::collections::BTreeSet;
 
+use super::labels::{Claim, split_claim};
+use super::line_text::{Text, is_open, is_prose};
 use super::machine::RuleMachine;
-use super::marking::Semantics;
-use super::trace_file::{Claim, StateSyntax, Text, is_open, is_prose, split_claim};
+use super::semantics::Semantics;
+use super::semantics::StateSyntax;
 use crate::rules::inference::{Line, Reading};
 use crate::rules::syntax::Predicate;
 use crate::text::{Diagnostic, Parsed, Source, Span, is_blank};
@@ -88,16 +90,14 @@ impl Reader<'_, '_> {
         })
     }
 
-    /// How to write a line that has a bar, or its rule in round brackets, as books print them.
-    fn layout_hint(&self, span: Span) -> Option<String> {
-        let text = self.text.of(span);
-        if text.chars().take(3).filter(|&c| "-─—_=".contains(c)).count() == 3 {
-            let hint = "leave the bars out: write each conclusion first, with its [rule] after it \
-                        and its premises indented below it";
-            return Some(hint.to_owned());
-        }
-        let (_, name) = text.strip_suffix(')')?.rsplit_once('(')?;
-        self.is_rule(name).then(|| format!("write the rule in square brackets, as [{name}]"))
+    /// How to write a line that has a bar, as books print it.
+    fn layout_hint(&self, span: Span) -> Option<&'static str> {
+        let is_bar =
+            self.text.of(span).chars().take(3).filter(|&c| "-─—_=".contains(c)).count() == 3;
+        is_bar.then_some(
+            "leave the bars out: write each conclusion first, with its [rule] after it and its \
+             premises indented below it",
+        )
     }
 
     /// The conclusion that `lines` start with, and how many of them it takes.

@@ -67,6 +67,11 @@ impl std::ops::Index<Id> for Terms {
     }
 }
 
+/// Whether a free variable with this name matches anything.
+pub fn is_wildcard(name: &str) -> bool {
+    name.starts_with('_') && name.len() <= 2
+}
+
 impl Node {
     pub fn parts(&self) -> Vec<Id> {
         match self {
@@ -182,7 +187,6 @@ impl Terms {
     /// The path to the first part of `written` that differs from `right`, ignoring bound names. A
     /// free `_` matches anything.
     pub fn difference(&self, written: Id, right: Id) -> Option<Vec<usize>> {
-        let is_wildcard = |name: &str| name.starts_with('_') && name.len() <= 2;
         let mut pending = vec![(written, right, 0, 0)];
         let (mut path, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some((a, b, depth, slot)) = pending.pop() {
@@ -204,6 +208,28 @@ impl Terms {
     /// How deep the first difference is. The deeper, the more of `written` is right.
     pub fn agreement(&self, written: Id, right: Id) -> usize {
         self.difference(written, right).map_or(usize::MAX, |path| path.len())
+    }
+
+    /// The parts of `term`, each once.
+    fn parts_within(&self, term: Id) -> impl Iterator<Item = &Node> {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        std::iter::from_fn(move || {
+            let node = &self[pending.pop()?];
+            pending.extend(node.parts().into_iter().filter(|&part| seen.insert(part)));
+            Some(node)
+        })
+    }
+
+    pub fn has_only_wildcards(&self, term: Id) -> bool {
+        self.parts_within(term).all(|node| match node {
+            Node::Free(name) => is_wildcard(self.spelling(*name)),
+            node => !node.parts().is_empty(),
+        })
+    }
+
+    /// Whether the step that made `term` had to rename a bound variable.
+    pub fn has_renamed(&self, term: Id) -> bool {
+        self.parts_within(term).any(|node| matches!(node, Node::Lambda(own, _) if own.is_renamed))
     }
 
     /// The names that occur free, each once.

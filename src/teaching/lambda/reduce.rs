@@ -129,6 +129,18 @@ impl Terms {
         self.replace(body, 0, &mut substitution).map(Some)
     }
 
+    /// `term` with another name for each binder, which no free variable has.
+    pub fn with_distinct_binders(&mut self, term: Id) -> Result<Id, Exhausted> {
+        self.numbered(term, &mut 0)
+    }
+
+    fn numbered(&mut self, term: Id, count: &mut u32) -> Result<Id, Exhausted> {
+        let rebuilt = self.rebuilt(term, 0, |terms, part, _| terms.numbered(part, count))?;
+        let Node::Lambda(_, body) = self[rebuilt] else { return Ok(rebuilt) };
+        *count += 1;
+        Ok(self.lambda(&format!("${count}"), body))
+    }
+
     /// β at the root, with the binders that it has to rename marked.
     pub fn beta(&mut self, term: Id, scope: &[u32]) -> Reduct {
         self.contract(term, scope, Clash::Renamed)

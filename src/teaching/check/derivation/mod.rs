@@ -6,18 +6,21 @@ mod roots;
 use std::rc::Rc;
 
 use self::roots::Taken;
+use super::line_text::Steps;
 use super::machine::RuleMachine;
-use super::marking::BLANK;
 use super::outline::{Item, Outline, is_left_out};
 use super::report::{Kind, Mistake, Opening, Report};
+use super::score::{STEPS_BEYOND, Tally, derivation_lines};
+use super::semantics::{BLANK, WILDCARD};
 use super::slips::Wording;
+use super::task::{Form, Prompt, Task};
 use crate::rules::engine::State;
 use crate::rules::inference::{Examiner, Line, Question, Reading, Slip, Verdict};
 use crate::rules::syntax::grammar::FormId;
 use crate::rules::syntax::tree::{Node, NodeId, Operation, Tree};
 use crate::rules::syntax::{Definition, Predicate, Test};
 use crate::runtime::Value;
-use crate::text::{Source, Span, counted, deeper};
+use crate::text::{Diagnostic, Parsed, Source, Span, counted, deeper};
 
 /// What a line is marked with, besides what is written on it.
 #[derive(Clone, Default)]
@@ -30,6 +33,22 @@ struct Context {
     is_doubted: bool,
     /// A root is not about what it should be.
     mistake: Option<Mistake>,
+    /// It is not a part of what was asked for, so it earns nothing.
+    is_astray: bool,
+}
+
+/// What a handout asks to be derived.
+pub enum Given {
+    Steps(State),
+    Judgement(Question),
+}
+
+/// What is asked of a derivation, besides that each line follows.
+pub struct Demands<'a> {
+    pub program: Option<Span>,
+    pub task: Option<(&'a Task, Given)>,
+    pub must_end: bool,
+    pub max_steps: u64,
 }
 
 struct Marker<'a> {
@@ -45,24 +64,26 @@ struct Marker<'a> {
     reached: Vec<State>,
     /// The steps at the roots, up to the first mistake.
     taken: Vec<Taken>,
+    task: Option<&'a Task>,
+    tally: Tally,
 }
 
 /// Marks an outline with at least one line. `name` is the machine's.
 pub fn mark(
     machine: &mut RuleMachine,
     name: String,
-    program: Option<Span>,
     outline: &Outline,
-    must_end: bool,
+    demands: &Demands,
 ) -> Report {
-    let (source, definition) = (machine.source, machine.definition);
-    let (loading, mistakes) = match program.map(|span| machine.loading(span)).transpose() {
+    let (source, definition, choice) = (machine.source, machine.definition, machine.choice);
+    let (loading, mistakes) = match demands.program.map(|span| machine.loading(span)).transpose() {
         Ok(loading) => (loading, Vec::new()),
         Err(error) => (None, vec![Mistake::syntax(source, error)]),
     };
     let tree = &machine.parser.tree;
     let examiner = Examiner::new(machine.model, &mut machine.bench, tree, &outline.lines);
-    let (unmarked, reached) = Default::default();
+    let (unmarked, reached, taken, tally) = Default::default();
+    let (task, given) = demands.task.as_ref().map(|(task, given)| (*task, given)).unzip();
     let mut marker = Marker {
         source,
         definition,
@@ -72,20 +93,29 @@ pub fn mark(
         mistakes,
         unmarked,
         reached,
-        taken: Vec::new(),
+        taken,
+        task,
+        tally,
     };
 
-    let opening = marker.roots(loading.as_ref());
+    let opening = marker.roots(loading.as_ref(), given);
     let step = if marker.mistakes.is_empty() { 0 } else { marker.taken.len() as u64 };
     let choices = marker.choices();
-    let ending = marker.finish(must_end);
-    let notes = marker.notes().into_iter().chain(ending.clone()).collect();
+    let is_enough =
+        task.is_some_and(|own| own.is_endless && marker.taken.len() >= own.prompts.len());
+    let ending = marker.finish(demands.must_end && !is_enough).filter(|_| !is_enough);
+    let (tally, is_whole) = (marker.tally, marker.mistakes.is_empty() && ending.is_none());
+    let true_lines =
+        || derivation_lines(choice, opening.as_ref()?, demands.max_steps.min(STEPS_BEYOND));
+    let total = task.map(|own| own.total).or_else(|| (!is_whole).then(true_lines)?);
+    let score = tally.score(total.unwrap_or(tally.covered), marker.mistakes.len(), is_whole);
+    let caution = tally.caution("line").filter(|_| marker.mistakes.is_empty());
     Report {
         opening: opening.map(|text| Opening { machine: name, text, step, choices }),
-        stops_early: ending.is_some(),
-        notes,
+        notes: marker.notes(),
         ..Report::new(source, marker.mistakes, outline.lines.len())
     }
+    .with_score(score, ending, caution)
 }
 
 /// Whether two places in `text` stand directly within the same pair of braces.
@@ -125,15 +155,16 @@ impl<'a> Marker<'a> {
                 cited.map_or((None, None), |own| (own.question, own.verdict.clone()));
             let (had, is_filled) = (self.mistakes.len(), filled.is_some());
             let is_doubted = is_doubted || is_wrong;
-            deeper(|| {
-                self.line(premise, Context { asked, verdict: filled, is_doubted, mistake: None })
-            });
+            let is_astray = context.is_astray || asked.is_none();
+            let inner = Context { asked, verdict: filled, is_doubted, mistake: None, is_astray };
+            deeper(|| self.line(premise, inner));
             rests_on_mistake |= is_filled && self.mistakes.len() > had;
         }
         let mistake = self
             .unfinished(number, context.asked)
             .or_else(|| self.repeated_key(number))
             .or(context.mistake)
+            .or_else(|| self.wildcard(number))
             .or_else(|| {
                 let is_sure = !is_doubted && !rests_on_mistake;
                 match &verdict {
@@ -149,8 +180,29 @@ impl<'a> Marker<'a> {
                     }
                 }
             });
+        let is_right = mistake.is_none() && self.unmarked.last() != Some(&number);
+        self.credit(line, is_right && !context.is_astray);
         self.mistakes.extend(mistake);
         verdict
+    }
+
+    fn wildcards(&self, line: &Line) -> impl Iterator<Item = Span> + use<'a> {
+        let tree = self.tree;
+        self.nodes(line).filter(|&id| tree[id].node == Node::Any).map(|id| tree[id].span)
+    }
+
+    /// The mistake in a line that leaves out more than its handout allows.
+    fn wildcard(&self, number: usize) -> Option<Mistake> {
+        let span = self.wildcards(&self.outline.lines[number]).next()?;
+        let is_refused = self.task.is_some_and(|task| !task.allowed.wildcards);
+        is_refused.then(|| self.at(number, Kind::Wildcard, span, WILDCARD))
+    }
+
+    fn credit(&mut self, line: &Line, is_right: bool) {
+        self.tally.wildcards += self.wildcards(line).count() as u64;
+        self.tally.covered += 1;
+        self.tally.earned += u64::from(is_right);
+        self.tally.shown += u64::from(is_right);
     }
 
     /// The state that a whole step reaches may leave out unreachable cells and renumber the rest.
@@ -275,7 +327,7 @@ impl<'a> Marker<'a> {
         let title =
             |span: &Span| format!("line {} is taken as a title", self.source.line_of(span.start));
         let mut notes: Vec<String> = titles.iter().map(title).collect();
-        let is_wild = |line: &&Line| self.nodes(line).any(|id| self.tree[id].node == Node::Any);
+        let is_wild = |line: &&Line| self.wildcards(line).next().is_some();
         let (wild, all) =
             (lines.iter().filter(is_wild).count(), counted(lines.len() as u64, "line"));
         notes.extend((wild > 0).then(|| {
@@ -289,4 +341,39 @@ impl<'a> Marker<'a> {
         );
         notes
     }
+}
+
+/// What a handout asks for, with its first state or goal. `place` is where its exercise starts.
+pub fn form(
+    machine: &mut RuleMachine,
+    outline: &Outline,
+    place: Span,
+    max_steps: u64,
+) -> Parsed<(Form, String)> {
+    if let Some(error) = outline.items.first().and_then(|own| own.error.clone()) {
+        return Err(error);
+    }
+    let roots = Vec::from_iter(
+        outline.lines.iter().zip(&outline.items).filter(|own| own.0.parent.is_none()),
+    );
+    let question = roots.first().and_then(|(line, _)| line.readings.first()?.question());
+    let message = "an exercise needs its judgement, with `?` only for what that gives";
+    let question = question.ok_or_else(|| Diagnostic::new(place, message, ""))?;
+    if let Some((_, second)) = roots.get(1).filter(|_| question.predicate != Predicate::Step) {
+        let hint = "start each exercise with a `program` line";
+        return Err(Diagnostic::new(second.span, "an exercise has only one judgement", hint));
+    }
+    let mut examiner =
+        Examiner::new(machine.model, &mut machine.bench, &machine.parser.tree, &outline.lines);
+    let first =
+        match examiner.state(question.from).filter(|_| question.predicate == Predicate::Step) {
+            Some(state) => examiner.bench.line(&state),
+            None => examiner.show(question, None),
+        };
+    let prompts = vec![Prompt { steps: Steps::Exactly(1), wildcards: Vec::new() }; roots.len()];
+    let length = derivation_lines(machine.choice, &first, max_steps);
+    if length.is_none() && question.predicate != Predicate::Step {
+        return Err(Diagnostic::new(roots[0].1.span, "no derivation of this is found", ""));
+    }
+    Ok((Form { is_derivation: true, prompts, length }, first))
 }

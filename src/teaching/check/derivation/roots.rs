@@ -1,6 +1,6 @@
 //! The roots of a file's trees: what each must be about, and how one step leads to the next.
 
-use super::{Context, Marker};
+use super::{Context, Given, Marker};
 use crate::machine::Next;
 use crate::rules::Loading;
 use crate::rules::engine::State;
@@ -37,17 +37,27 @@ impl Marker<'_> {
     }
 
     /// Marks each tree. Gives the state or the goal from which the debugger can run them.
-    pub(super) fn roots(&mut self, loading: Option<&Loading>) -> Option<String> {
-        self.reached.extend(loading.and_then(|own| own.state.clone()));
+    pub(super) fn roots(
+        &mut self,
+        loading: Option<&Loading>,
+        given: Option<&Given>,
+    ) -> Option<String> {
+        self.reached.extend(match given {
+            Some(Given::Steps(state)) => Some(state.clone()),
+            Some(Given::Judgement(_)) => None,
+            None => loading.and_then(|own| own.state.clone()),
+        });
         let (mut first_state, mut first_goal) = (None, None);
+        let (has_start, mut is_astray) = (loading.is_some() || given.is_some(), false);
         for (root, line) in
             self.outline.lines.iter().enumerate().filter(|(_, own)| own.parent.is_none())
         {
             let had = self.mistakes.len();
             if let Some(step) = line.reading(Predicate::Step) {
-                let context =
-                    self.start_of_step(root, step, loading.is_some() && first_state.is_none());
-                let from = self.step(root, step, context);
+                let context = self.start_of_step(root, step, has_start && first_state.is_none());
+                is_astray |=
+                    given.is_some() && (context.mistake.is_some() || self.reached.is_empty());
+                let from = self.step(root, step, Context { is_astray, ..context });
                 first_state =
                     first_state.or(from.as_ref().map(|own| self.examiner.bench.line(own)));
                 let taken =
@@ -55,7 +65,14 @@ impl Marker<'_> {
                 self.taken.extend(self.mistakes.is_empty().then_some(taken));
                 continue;
             }
-            let context = loading.map(|own| self.start_of_judgement(root, own)).unwrap_or_default();
+            let mut context = match (given, loading) {
+                (Some(given), _) => self.start_of_answer(root, given),
+                (None, Some(own)) => self.start_of_judgement(root, own),
+                (None, None) => Context::default(),
+            };
+            // A handout has one judgement, so a second tree for it earns nothing.
+            context.is_astray =
+                context.mistake.is_some() || (given.is_some() && first_goal.is_some());
             let question = line.readings.first().and_then(Reading::question).or(context.asked);
             // The debugger opens on the first tree that has a mistake.
             if first_goal.is_none() || had == 0 {
@@ -88,8 +105,11 @@ impl Marker<'_> {
             (None, Some(state))
                 if let Some((span, part)) = bench.difference(tree, step.given.node, state) =>
             {
-                let whose =
-                    if is_first { "the program loads as" } else { "the step before reached" };
+                let whose = match is_first {
+                    true if self.task.is_some() => "the handout starts in",
+                    true => "the program loads as",
+                    false => "the step before reached",
+                };
                 let message = format!("this is not the state that {whose}: {part}");
                 let expected = Some(bench.line(state));
                 Some(Mistake { expected, ..self.at(root, Kind::Start, span, message) })
@@ -133,6 +153,22 @@ impl Marker<'_> {
         let others = others.filter(|_| !self.mistakes.is_empty());
         self.reached = written.into_iter().chain(open).chain(others).collect();
         from
+    }
+
+    /// A judgement at a root is the one that the handout asks for.
+    fn start_of_answer(&mut self, root: usize, given: &Given) -> Context {
+        let asked = if let &Given::Judgement(question) = given { Some(question) } else { None };
+        let reading =
+            asked.and_then(|own| Some((own, self.outline.lines[root].reading(own.predicate)?)));
+        let difference = match reading {
+            Some((question, own)) => self.examiner.difference(own.given, question.from),
+            None => Some((self.outline.items[root].span, "it is another judgement".to_owned())),
+        };
+        let Some((span, part)) = difference else { return Context { asked, ..Context::default() } };
+        let message = format!("this is not what the handout asks about: {part}");
+        let expected = self.task.map(|own| own.first.clone());
+        let mistake = Mistake { expected, ..self.at(root, Kind::Start, span, message) };
+        Context { mistake: Some(mistake), ..Context::default() }
     }
 
     /// A judgement at a root is the one that `load` poses, or else is about the program.

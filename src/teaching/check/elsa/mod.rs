@@ -1,11 +1,15 @@
 //! Elsa's verdict on each block of one of its files.
 
+mod stricter;
+mod syntax;
+
 use std::collections::HashSet;
 
 use rustc_hash::FxHashMap;
 
-use super::elsa_syntax::{self, File, Form, Item, Keyword, Relation, Sign};
+use self::syntax::{File, Form, Item, Keyword, Relation, Sign};
 use super::report::{Kind, Mistake, Report};
+use super::score::Tally;
 use crate::lang::lambda::strategy::Order;
 use crate::teaching::lambda::{Exhausted, Id, Terms};
 use crate::text::{Parsed, Source, Span};
@@ -28,12 +32,16 @@ struct BlockChecker<'a> {
     expanded: FxHashMap<Id, Id>,
     /// Searches that have been given up. Each one shortens the next.
     given_up: u64,
+    right_steps: u64,
+    /// What passes here and not in Elsa.
+    warnings: Vec<(Span, &'static str)>,
 }
 
 fn fault(kind: Kind, message: &str, right: Option<Id>) -> Fault {
     Fault { kind, message: message.to_owned(), right }
 }
 
+const RENAMES: &str = "this also renames a variable, which takes a step `=a>`";
 const NO_REDEX: &str = "there is no β-redex to reduce";
 
 fn order_name(order: Order) -> &'static str {
@@ -54,13 +62,30 @@ impl BlockChecker<'_> {
         all.iter().any(|&term| self.terms.alpha_equal(term, to))
     }
 
-    fn beta(&mut self, from: Id, to: Id) -> Verdict {
+    /// Whether `to` is one of the `reducts`. A sign with a form compares them loosely: with their
+    /// definitions expanded, and up to bound names.
+    fn is_among(&mut self, reducts: &[Id], to: Id, sign: Sign) -> Result<bool, Exhausted> {
+        let mut found = Vec::new();
+        for &reduct in reducts {
+            let [own, wanted] =
+                [reduct, to].map(|term| if sign.is_loose() { self.expand(term) } else { term });
+            if self.terms.alpha_equal(own, wanted)
+                && (sign.is_loose() || self.terms.has_names_of(to, reduct)?)
+            {
+                found.push(reduct);
+            }
+        }
+        if !found.is_empty() && found.iter().all(|&own| self.terms.has_renamed(own)) {
+            self.warnings.push((sign.span, stricter::RENAMING));
+        }
+        Ok(!found.is_empty())
+    }
+
+    fn beta(&mut self, sign: Sign, from: Id, to: Id) -> Verdict {
         let reducts = self.terms.reducts(from, &Terms::beta)?;
         let [whole, goal] = [from, to].map(|term| self.expand(term));
-        for &reduct in &reducts {
-            if self.terms.alpha_equal(reduct, to) && self.terms.has_names_of(to, reduct)? {
-                return Ok(None);
-            }
+        if self.is_among(&reducts, to, sign)? {
+            return Ok(None);
         }
         let capturing = self.terms.reducts(from, &Terms::capturing_beta)?;
         let unfolded = self.terms.reducts(whole, &Terms::beta).unwrap_or_default();
@@ -84,15 +109,31 @@ impl BlockChecker<'_> {
         Ok(Some(fault(kind, message, self.nearest(&reducts, to))))
     }
 
-    fn ordered_step(&mut self, order: Order, from: Id, to: Id) -> Verdict {
-        let next = match self.terms.step(from, order)? {
-            Some(next) if self.terms.alpha_equal(next, to) => return Ok(None),
-            Some(next) => next,
-            None => return Ok(Some(fault(Kind::Step, NO_REDEX, None))),
-        };
+    /// The next step in `order`, with the binders that it has to rename marked.
+    fn next(&mut self, order: Order, from: Id) -> Result<Vec<Id>, Exhausted> {
+        let Some(next) = self.terms.step(from, order)? else { return Ok(Vec::new()) };
+        let mut reducts = self.terms.reducts(from, &Terms::beta)?;
+        reducts.retain(|&own| {
+            self.terms.alpha_equal(own, next) && self.terms.has_names_of(next, own) == Ok(true)
+        });
+        Ok(reducts)
+    }
+
+    fn ordered_step(&mut self, sign: Sign, order: Order, written: [Id; 2]) -> Verdict {
+        let [from, to] = written.map(|term| self.expand(term));
+        let (literal, nexts) = (self.next(order, written[0])?, self.next(order, from)?);
+        if self.is_among(&literal, written[1], sign)? {
+            return Ok(None);
+        } else if self.is_among(&nexts, to, sign)? {
+            self.warnings.push((sign.span, stricter::DEFINITIONS));
+            return Ok(None);
+        }
+        let Some(&next) = nexts.first() else { return Ok(Some(fault(Kind::Step, NO_REDEX, None))) };
         let reducts = self.terms.reducts(from, &Terms::beta)?;
         let order = order_name(order);
-        let (kind, message) = if self.has_alpha_equal(&reducts, to) {
+        let (kind, message) = if self.terms.alpha_equal(next, to) {
+            (Kind::Step, RENAMES.to_owned())
+        } else if self.has_alpha_equal(&reducts, to) {
             (Kind::Redex, format!("another redex was taken than the next in {order}"))
         } else {
             (Kind::Step, format!("the next step in {order} does not give this"))
@@ -100,9 +141,9 @@ impl BlockChecker<'_> {
         Ok(Some(Fault { kind, message, right: Some(next) }))
     }
 
-    fn relates(&mut self, relation: Relation, from: Id, to: Id) -> Verdict {
+    fn relates(&mut self, sign: Sign, from: Id, to: Id) -> Verdict {
         let [whole, goal] = [from, to].map(|term| self.expand(term));
-        let (message, right) = match relation {
+        let (message, right) = match sign.relation {
             Relation::Alpha if self.terms.alpha_equal(from, to) => return Ok(None),
             Relation::Alpha if self.terms.alpha_equal(whole, goal) => {
                 ("these are the same only with a definition, which takes a step `=d>`", Some(from))
@@ -111,21 +152,23 @@ impl BlockChecker<'_> {
                 ("these differ in more than the names of bound variables", Some(from))
             }
             Relation::Definitions if whole == goal => return Ok(None),
-            Relation::Definitions if self.terms.alpha_equal(whole, goal) => {
-                ("this also renames a variable, which takes a step `=a>`", Some(whole))
-            }
+            Relation::Definitions if self.terms.alpha_equal(whole, goal) => match sign.is_loose() {
+                true => return Ok(None),
+                false => (RENAMES, Some(whole)),
+            },
             Relation::Definitions => {
                 ("these are not the same term once definitions are expanded", Some(whole))
             }
-            Relation::Beta => return self.beta(from, to),
+            Relation::Beta => return self.beta(sign, from, to),
             Relation::Eta => match self.terms.reducts(whole, &Terms::eta)? {
-                all if self.has_alpha_equal(&all, goal) => return Ok(None),
+                all if self.is_among(&all, goal, sign)? => return Ok(None),
+                all if self.has_alpha_equal(&all, goal) => (RENAMES, self.nearest(&all, goal)),
                 all if all.is_empty() => {
                     ("there is no η-redex: a function `\\x -> f x` in whose f no x is free", None)
                 }
                 all => ("no one η step gives this", self.nearest(&all, goal)),
             },
-            Relation::Step(order) => return self.ordered_step(order, whole, goal),
+            Relation::Step(order) => return self.ordered_step(sign, order, [from, to]),
             Relation::Steps(order) if self.terms.leads(whole, goal, order)? => return Ok(None),
             Relation::Steps(order) => {
                 (&*format!("steps in {} never give this", order_name(order)), None)
@@ -146,9 +189,12 @@ impl BlockChecker<'_> {
             if sign.is_reversed { [right, left] } else { [left, right] }.map(|at| placed[at].term);
         self.terms.refuel(1 << (2 * self.given_up).min(12));
         let whole = self.expand(placed[right].term);
-        let fault = match self.relates(sign.relation, from, to) {
+        let fault = match self.relates(sign, from, to) {
             Ok(Some(fault)) => fault,
             Ok(None) => {
+                let ends = [from, to].map(|term| self.expand(term));
+                let refusal = stricter::of_many_steps(&mut self.terms, sign.relation, ends);
+                self.warnings.extend(refusal.map(|why| (sign.span, why)));
                 let form = match sign.form? {
                     Form::Strong if self.terms.has_redex(whole) => "normal form",
                     Form::Weak if !self.terms.is_weak_normal(whole) => {
@@ -194,6 +240,7 @@ impl BlockChecker<'_> {
                 return Some(mistake);
             }
             last = right;
+            self.right_steps += 1;
         }
         let last = &self.file.placed[last];
         let whole = self.expand(last.term);
@@ -231,9 +278,11 @@ impl BlockChecker<'_> {
 
 pub fn check(source: &Source) -> Parsed<Report> {
     let mut terms = Terms::default();
-    let file = &elsa_syntax::parse(source, &mut terms)?;
-    let (meanings, expanded) = Default::default();
-    let mut checker = BlockChecker { source, file, terms, meanings, expanded, given_up: 0 };
+    let file = &syntax::parse(source, &mut terms)?;
+    let (meanings, expanded, given_up, right_steps) = Default::default();
+    let warnings = file.extensions.clone();
+    let mut checker =
+        BlockChecker { source, file, terms, meanings, expanded, given_up, right_steps, warnings };
     let (mut mistakes, mut notes, mut names) = (Vec::new(), Vec::new(), HashSet::new());
     let (definitions, blocks): (Vec<&Item>, Vec<&Item>) =
         file.items.iter().partition(|item| item.keyword == Keyword::Let);
@@ -261,5 +310,9 @@ pub fn check(source: &Source) -> Parsed<Report> {
         notes.push("there is no `eval` or `conf` block to check".to_owned());
     }
     let lines = blocks.iter().map(|block| block.steps.len()).sum();
-    Ok(Report { notes, ..Report::new(source, mistakes, lines) })
+    let tally = Tally { earned: checker.right_steps, ..Tally::default() };
+    let score = tally.score(lines as u64, mistakes.len(), false);
+    let report =
+        Report { notes, ..Report::new(source, mistakes, lines) }.with_score(score, None, None);
+    Ok(report.with_warnings(stricter::worded(source, checker.warnings)))
 }

@@ -34,6 +34,13 @@ pub struct Sign {
     pub span: Span,
 }
 
+impl Sign {
+    /// Whether its sides are compared with definitions expanded, and up to bound names.
+    pub fn is_loose(self) -> bool {
+        self.form.is_some() && !self.is_reversed
+    }
+}
+
 /// A term with where it is, and where its parts are.
 pub struct Placed {
     pub term: Id,
@@ -59,6 +66,8 @@ pub struct Item {
 pub struct File {
     pub items: Vec<Item>,
     pub placed: Vec<Placed>,
+    /// What it has that Elsa does not read, and why.
+    pub extensions: Vec<(Span, &'static str)>,
 }
 
 impl File {
@@ -86,6 +95,7 @@ struct Parser<'a> {
     terms: &'a mut Terms,
     scope: Vec<&'a str>,
     placed: Vec<Placed>,
+    extensions: Vec<(Span, &'static str)>,
 }
 
 fn is_name_character(c: char) -> bool {
@@ -129,7 +139,11 @@ impl<'a> Parser<'a> {
     fn name(&mut self) -> Option<Span> {
         let word = Some(self.word()).filter(|word| !word.is_empty() && keyword(word).is_none())?;
         self.at += word.len();
-        Some(Span::new(self.at - word.len(), self.at))
+        let span = Span::new(self.at - word.len(), self.at);
+        if !word.starts_with(char::is_alphabetic) {
+            self.extensions.push((span, "a name must start with a letter"));
+        }
+        Some(span)
     }
 
     fn place(&mut self, term: Id, span: Span, parts: Vec<usize>) -> usize {
@@ -143,6 +157,10 @@ impl<'a> Parser<'a> {
         if !["->", "→", "."].iter().any(|sign| self.take(sign)) {
             let hint = "a function is written `\\x y -> x`";
             return Err(self.expected("`->` after the parameters", hint));
+        }
+        if !self.text[start..].starts_with('\\') || !self.text[..self.at].ends_with("->") {
+            self.extensions
+                .push((Span::new(start, self.at), "a function must be written `\\x -> e`"));
         }
         self.scope.extend(&names);
         let body = self.term(depth + names.len())?;
@@ -184,6 +202,9 @@ impl<'a> Parser<'a> {
             deeper(|| self.operand(depth))?.ok_or_else(|| self.expected("a term", ""))?;
         while let Some(argument) = deeper(|| self.operand(depth))? {
             let (left, right) = (&self.placed[whole], &self.placed[argument]);
+            if self.text[right.span.range()].starts_with(['\\', 'λ']) {
+                self.extensions.push((right.span, "a function that is an argument needs brackets"));
+            }
             let term = self.terms.add(Node::Apply(left.term, right.term));
             whole = self.place(term, left.span.to(right.span), vec![whole, argument]);
         }
@@ -250,11 +271,11 @@ fn sign(rest: &str, at: usize) -> Option<Sign> {
 }
 
 pub fn parse(source: &Source, terms: &mut Terms) -> Parsed<File> {
-    let mut parser =
-        Parser { text: &source.text, at: 0, terms, scope: Vec::new(), placed: Vec::new() };
+    let (at, scope, placed, extensions) = Default::default();
+    let mut parser = Parser { text: &source.text, at, terms, scope, placed, extensions };
     let mut items = Vec::new();
     while !parser.rest().is_empty() {
         items.push(parser.item()?);
     }
-    Ok(File { items, placed: parser.placed })
+    Ok(File { items, placed: parser.placed, extensions: parser.extensions })
 }
