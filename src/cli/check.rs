@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::arguments::Common;
+use super::common::Common;
 use super::console::{Console, Exit};
 use super::loading::{read, source_name};
 use crate::debugger::Debugger;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::arguments::Common;
+use super::common::Common;
 use super::console::{Console, Exit, with_progress};
 use crate::debugger::Side;
 use crate::debugger::inspect::report::{RunLine, annotate};

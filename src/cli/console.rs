@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::ColorChoice;
 
-use super::arguments::Common;
+use super::common::Common;
 use crate::debugger::Side;
 use crate::export::TextOptions;
 use crate::host::clock::Stopwatch;

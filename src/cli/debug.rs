@@ -5,9 +5,10 @@ use std::path::Path;
 
 use clap::Parser;
 
-use super::arguments::{Arguments, Common};
+use super::arguments::Arguments;
 use super::batch;
 use super::check::open_trace;
+use super::common::Common;
 use super::console::{Console, Exit, with_progress};
 use super::loading::{Opened, is_standard_input, is_trace, read};
 use crate::dap::Launch;

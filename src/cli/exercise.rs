@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::arguments::{Common, parse_steps};
+use super::common::{Common, parse_steps};
 use super::console::{Console, Exit, with_count};
 use super::loading::read;
 use crate::export::Format;

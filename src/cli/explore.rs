@@ -4,7 +4,8 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::arguments::{Common, Explore, GraphFormat};
+use super::arguments::{Explore, GraphFormat};
+use super::common::Common;
 use super::console::{Console, Exit, with_count};
 use super::loading::Opened;
 use super::reopening::{Opening, Reopener};

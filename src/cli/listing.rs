@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::arguments::{CodeFormat, Common, MachineFormat};
+use super::arguments::{CodeFormat, MachineFormat};
+use super::common::Common;
 use super::console::{Console, Exit};
 use super::loading::Opened;
 use crate::debugger::{Side, help};

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::arguments::Common;
+use super::common::Common;
 use crate::debugger::Session;
 use crate::host::files::{has_extension, read_file, read_stream};
 use crate::lang::{Language, Numerals};

@@ -3,6 +3,7 @@
 mod arguments;
 mod batch;
 mod check;
+mod common;
 mod compare;
 mod console;
 mod debug;

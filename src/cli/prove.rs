@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::arguments::{Common, DerivationFormat, Prove};
+use super::arguments::{DerivationFormat, Prove};
+use super::common::Common;
 use super::console::{Console, Exit, with_progress};
 use super::loading::Opened;
 use crate::debugger::Side;

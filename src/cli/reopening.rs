@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::arguments::Common;
+use super::common::Common;
 use super::loading::is_standard_input;
 use crate::machine::{InputLog, Next, Run};
 use crate::machines::{Choice, Program};

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use super::arguments::{Common, Run, Trace};
+use super::arguments::{Run, Trace};
+use super::common::Common;
 use super::console::{Console, Exit, with_progress};
 use super::loading::Opened;
 use super::prove::{Request, print_derivations};

@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use super::arguments::{Common, Test};
+use super::arguments::Test;
+use super::common::Common;
 use super::console::{Console, Exit, with_count};
 use super::reopening::quoted;
 use crate::machines::{Choice, Registry};

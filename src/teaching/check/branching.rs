@@ -155,6 +155,10 @@ impl Semantics for Branching<'_, '_> {
         self.machine.omissions(line)
     }
 
+    fn repeated_key(&self, line: NodeId) -> Option<Span> {
+        self.machine.repeated_key(line)
+    }
+
     fn length(&mut self, state: &Candidates, most: u64) -> Option<u64> {
         let may_end = !state.is_partial && self.may_end(state);
         if may_end { Some(0) } else { self.machine.length(&self.likeliest(state), most) }

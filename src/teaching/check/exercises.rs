@@ -1,6 +1,6 @@
 //! Sorts the lines of a file into exercises, each with its headings, abbreviations and states.
 
-use super::line_text::{Text, is_open, is_prose};
+use super::line_text::{Text, is_exercise_title, is_open, is_prose};
 use crate::rules::syntax::lexer::{is_word_character, split_comment};
 use crate::text::{Source, Span, is_blank};
 
@@ -15,8 +15,6 @@ pub struct Exercise {
     pub lines: Vec<Span>,
     /// How many of them stand above a heading, as a title does.
     pub above_heading: usize,
-    /// Another exercise follows, whose title its last lines may be.
-    pub is_followed: bool,
 }
 
 impl Exercise {
@@ -105,6 +103,8 @@ enum Line {
     Machine(Span),
     Program(Span),
     Abbreviations(Vec<Span>),
+    /// Such as `Exercise 2`.
+    Title,
     Other(Span),
 }
 
@@ -143,6 +143,7 @@ fn classified(source: &Source) -> Vec<Line> {
             (Some(first), _) if !is_let_term(text.of(line)) => {
                 Line::Abbreviations(definitions(text, Span { end: line.end, ..first }))
             }
+            _ if is_exercise_title(text.of(line)) => Line::Title,
             _ => Line::Other(line),
         });
     }
@@ -166,6 +167,7 @@ pub fn exercises(source: &Source) -> Vec<Exercise> {
         let starts_another = match line {
             Line::Machine(_) => has_machine && !own.lines.is_empty(),
             Line::Program(_) => own.program.is_some() || !own.lines.is_empty(),
+            Line::Title => !own.lines.is_empty(),
             _ => false,
         };
         if let Line::Program(_) = line {
@@ -174,11 +176,11 @@ pub fn exercises(source: &Source) -> Vec<Exercise> {
             });
         }
         if starts_another {
-            let is_preamble = own.program.is_none() && matches!(line, Line::Program(_));
+            let is_preamble = own.program.is_none() && !matches!(line, Line::Machine(_));
             let abbreviations = if is_preamble { own.abbreviations.clone() } else { Vec::new() };
             own.above_heading = if is_preamble { own.lines.len() } else { own.above_heading };
             let next = Exercise { machine: own.machine, abbreviations, ..Exercise::default() };
-            done.push(Exercise { is_followed: true, ..std::mem::replace(&mut own, next) });
+            done.push(std::mem::replace(&mut own, next));
         }
         match line {
             Line::Machine(name) => {
@@ -186,6 +188,7 @@ pub fn exercises(source: &Source) -> Vec<Exercise> {
             }
             Line::Program(text) => own.program = Some(text),
             Line::Abbreviations(all) => own.abbreviations.extend(all),
+            Line::Title => {}
             Line::Other(line) => own.lines.push(line),
         }
     }

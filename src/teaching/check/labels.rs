@@ -11,6 +11,13 @@ pub struct Claim {
     pub span: Span,
 }
 
+impl Claim {
+    /// The claim that a step uses the rules of both.
+    pub fn and(self, other: Claim) -> Claim {
+        Claim { rule: format!("{}, {}", self.rule, other.rule), ..other }
+    }
+}
+
 /// The name in a label such as `by app` or `β-reduction`.
 pub fn rule_name(label: &str) -> &str {
     let starts = ["by ", "By ", "rule ", "Rule "];
@@ -47,6 +54,7 @@ pub fn split_subscript(text: Text, span: Span, syntax: &dyn StateSyntax) -> Opti
         braced if let Some(inner) = braced.strip_prefix('{').filter(|_| lowered.is_some()) => {
             inner.split_once('}')?
         }
+        bracketed if let Some(inner) = bracketed.strip_prefix('(') => inner.split_once(')')?,
         word => word.split_at(word.find(|c: char| !c.is_alphabetic() || c == 'λ')?),
     };
     let label = if label == "ᵦ" { "β" } else { label };
@@ -56,6 +64,21 @@ pub fn split_subscript(text: Text, span: Span, syntax: &dyn StateSyntax) -> Opti
     let is_label = is_sure && is_apart && is_known(label, syntax);
     let place = text.before(span, own.len() - rest.len());
     claim(label, place, syntax).filter(|_| is_label).zip(Some(text.suffix(span, rest)))
+}
+
+/// Takes an arrow such as `--app-->` or `-[app]->` off the start of `span`.
+pub fn split_labelled_arrow(
+    text: Text,
+    span: Span,
+    syntax: &dyn StateSyntax,
+) -> Option<(Claim, Span)> {
+    let (arrow, rest) = text.of(span).strip_prefix('-')?.split_once("->")?;
+    let label =
+        Some(arrow.trim_matches(['-', '[', ']', '(', ')'])).filter(|own| !own.is_empty())?;
+    let place = text.before(span, arrow.len() + "-->".len());
+    claim(label, place, syntax)
+        .filter(|_| is_known(label, syntax))
+        .zip(Some(text.suffix(span, rest)))
 }
 
 /// Takes `(app)`, `by app` or, after a closing bracket, `app` off the end of `span`.

@@ -219,3 +219,11 @@ pub fn is_prose(text: &str) -> bool {
 pub fn starts_with_arrow(text: &str) -> bool {
     ARROWS.iter().any(|arrow| text.starts_with(arrow)) || text.starts_with('↠')
 }
+
+/// Whether it is like `Exercise 2`.
+pub fn is_exercise_title(line: &str) -> bool {
+    let mut words = line.split_whitespace();
+    let is_kind = |word: &str| ["Exercise", "Question", "Problem", "Task"].contains(&word);
+    words.next().is_some_and(is_kind)
+        && words.next().is_some_and(|own| own.starts_with(|c: char| c.is_ascii_digit()))
+}

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::keys;
 use super::labels::split_claim;
 use super::line_text::Text;
 use super::report::Kind;
@@ -368,6 +369,10 @@ impl Semantics for RuleMachine<'_> {
         Omissions { parts, is_everything }
     }
 
+    fn repeated_key(&self, line: NodeId) -> Option<Span> {
+        keys::repeated_key(self.source, &self.parser.tree, self.parser.tree.walk(line))
+    }
+
     fn length(&mut self, state: &State, most: u64) -> Option<u64> {
         let (mut bench, mut now) = (self.bench.clone(), state.clone());
         for steps in 0..=most {
@@ -446,6 +451,7 @@ impl Semantics for RuleMachine<'_> {
             matches!(claim, "β" | "beta")
                 && self.definition.rules.iter().any(|own| own.name == rule && own.is_beta)
         };
+        let claim = if claim == "δ" && !is_exact { "delta" } else { claim };
         rule == claim
             || (!is_exact && (rule.eq_ignore_ascii_case(&claim.replace(' ', "-")) || is_beta()))
     }

@@ -9,6 +9,7 @@ mod exercises;
 pub mod gradebook;
 mod graph;
 mod handout;
+mod keys;
 mod labels;
 mod line_text;
 mod machine;
@@ -141,11 +142,12 @@ impl Checker {
         let (mut source, notes) =
             pasted.for_machine(&first.map_err(|error| (error, plain))?.choice);
         source.notation = notation;
-        let mut all = Vec::new();
-        for exercise in exercises::exercises(&source) {
+        let (mut all, exercises) = (Vec::new(), exercises::exercises(&source));
+        let count = exercises.len();
+        for (number, exercise) in (1..).zip(exercises) {
             let machine =
                 self.machine(&source, exercise.machine).map_err(|error| (error, source.clone()))?;
-            let is_needed = all.is_empty() && !exercise.is_followed;
+            let is_needed = all.is_empty() && number == count;
             if is_needed || !self.marker(&source, &machine).is_only_title(&exercise) {
                 all.push((machine, exercise));
             }

@@ -80,6 +80,10 @@ pub trait Semantics: StateSyntax {
     /// The place of a `?`.
     fn blank(&self, line: Self::Line) -> Option<Span>;
     fn omissions(&self, line: Self::Line) -> Omissions;
+    /// The place of a key that a map has twice.
+    fn repeated_key(&self, _: Self::Line) -> Option<Span> {
+        None
+    }
     /// The steps from `state` to the end of its run, unless they are more than `most`.
     fn length(&mut self, state: &Self::State, most: u64) -> Option<u64>;
     /// The line as a state. Its wildcards are filled from `model`.

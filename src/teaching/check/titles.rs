@@ -23,21 +23,20 @@ struct Titles<'a, M> {
 impl<M: Semantics> Titles<'_, M> {
     /// Whether a line above a heading belongs to a trace or a derivation.
     fn is_work(&mut self, line: Span) -> bool {
-        let (text, is_bare) = (self.text, self.machine.has_bare_states());
-        let is_number = |own: &str| own.chars().all(|c| c.is_ascii_digit() || "-/.".contains(c));
         let all = entries(self.source, &[line], self.machine);
         self.machine.is_judgement(line)
             || all.iter().any(|entry| {
-                let own = text.of(entry.span);
                 self.machine.is_state(entry.span)
-                    && (entry.has_arrow || !is_bare || !(is_prose(own) || is_number(own)))
+                    && (entry.has_arrow || !self.only_looks_like_state(entry.span))
             })
     }
 
-    /// Whether `line` is words that read as a state from which the machine takes no step.
+    /// Whether `line` is words or numbers that read as a state from which the machine takes no
+    /// step.
     fn only_looks_like_state(&mut self, line: Span) -> bool {
         let own = self.text.of(line);
-        let is_words = is_prose(own) && (own.contains(' ') || own.starts_with(char::is_uppercase));
+        let is_words =
+            self.machine.has_bare_states() && is_prose(&format!("a{own}")) && !own.contains('λ');
         let read = is_words.then(|| self.machine.read(line).ok()).flatten();
         let state = read.and_then(|line| self.machine.as_written(line, None));
         is_date(own) || state.is_some_and(|state| self.machine.step(&state, None).is_err())
@@ -51,7 +50,7 @@ impl<M: Semantics> Titles<'_, M> {
             let own = text.of(pair[0]);
             let may_be_first = program == Some(own)
                 || (text.has_arrow(pair[1])
-                    && (program.is_none() || own.starts_with(char::is_lowercase)));
+                    && (program.is_none() || !own.contains(char::is_uppercase)));
             if !may_be_first && self.only_looks_like_state(pair[0]) {
                 count = at + 1;
             } else if !is_prose(own)
@@ -64,14 +63,16 @@ impl<M: Semantics> Titles<'_, M> {
         count
     }
 
-    /// Whether the last of `lines` is the title of the next exercise.
+    /// Whether the last of `lines` is a signature, or the title of the next exercise.
     fn ends_in_title(&mut self, lines: &[Span]) -> bool {
-        let Some((&last, before)) = lines.split_last() else { return false };
+        let Some((&last, before @ [.., _])) = lines.split_last() else { return false };
         let own = self.text.of(last);
         let is_awaited = before
             .last()
             .is_some_and(|&line| is_open(self.text.of(line)) || self.text.ends_in_arrow(line));
-        (is_prose(own) && own.starts_with(char::is_uppercase) && !is_awaited)
+        let is_set_off = self.source.position(last.start).column == 1
+            && self.text.after_step_number(last).is_none();
+        (is_prose(own) && own.starts_with(char::is_uppercase) && is_set_off && !is_awaited)
             && !self.machine.is_judgement(last)
             && (!self.machine.is_state(last) || self.only_looks_like_state(last))
     }
@@ -92,10 +93,10 @@ pub fn strip(
     exercise.lines.drain(..first);
     let count = titles.leading(exercise);
     let mut doubtful = Vec::from_iter(exercise.lines.drain(..count));
-    while exercise.is_followed && titles.ends_in_title(&exercise.lines) {
-        exercise.lines.pop();
-    }
     doubtful.retain(|&line| titles.machine.is_state(line));
+    while titles.ends_in_title(&exercise.lines) {
+        doubtful.extend(exercise.lines.pop());
+    }
     let note = |line: Span| format!("line {} is taken as a title", source.line_of(line.start));
     doubtful.into_iter().map(note).collect()
 }

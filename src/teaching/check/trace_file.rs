@@ -1,6 +1,6 @@
 //! Cuts the lines of a trace into states, without the arrows, numbers and labels around them.
 
-use super::labels::{Claim, is_alpha, split_claim, split_subscript};
+use super::labels::{Claim, is_alpha, split_claim, split_labelled_arrow, split_subscript};
 use super::line_text::{RARE_ARROWS, Steps, Text, is_digit, is_open, is_prose};
 use super::semantics::StateSyntax;
 use crate::text::{Source, Span, is_blank};
@@ -63,6 +63,9 @@ fn arrow(
     span: Span,
     syntax: &mut dyn StateSyntax,
 ) -> Option<(Steps, Option<Claim>, Span)> {
+    if let Some((claim, rest)) = split_labelled_arrow(text, span, syntax) {
+        return Some((Steps::Exactly(1), Some(claim), rest));
+    }
     let (steps, rest) = text.arrow(span)?;
     if let Some(whole) = text.digits_after_arrow(span) {
         let [counted, uncounted] = [rest, whole].map(|own| first_state(text, own, syntax).0);
@@ -105,9 +108,10 @@ fn pieces(text: Text, lines: &[Span], syntax: &mut dyn StateSyntax) -> Vec<Piece
             }
             let (span, claim, next) = first_state(text, rest, syntax);
             if span.start < span.end {
-                let (arrow, claim) = (steps.take(), claim.or(label.take()));
+                let (arrow, claim) =
+                    (steps.take(), label.take().into_iter().chain(claim).reduce(Claim::and));
                 pieces.push(Piece { arrow, span, claim, is_numbered });
-                (label, is_numbered) = (None, false);
+                is_numbered = false;
             } else if let (Some(last), Some(_), None) = (pieces.last_mut(), &claim, steps) {
                 last.claim = claim;
             }

@@ -6,6 +6,7 @@ mod roots;
 use std::rc::Rc;
 
 use self::roots::Taken;
+use super::keys::{REPEATED_KEY, repeated_key};
 use super::line_text::Steps;
 use super::machine::RuleMachine;
 use super::outline::{Item, Outline, is_left_out};
@@ -17,7 +18,7 @@ use super::task::{Form, Prompt, Task};
 use crate::rules::engine::State;
 use crate::rules::inference::{Examiner, Line, Question, Reading, Slip, Verdict};
 use crate::rules::syntax::grammar::FormId;
-use crate::rules::syntax::tree::{Node, NodeId, Operation, Tree};
+use crate::rules::syntax::tree::{Node, NodeId, Tree};
 use crate::rules::syntax::{Definition, Predicate, Test};
 use crate::runtime::Value;
 use crate::text::{Diagnostic, Parsed, Source, Span, counted, deeper};
@@ -116,18 +117,6 @@ pub fn mark(
         ..Report::new(source, marker.mistakes, outline.lines.len())
     }
     .with_score(score, ending, caution)
-}
-
-/// Whether two places in `text` stand directly within the same pair of braces.
-fn share_braces(text: &str, spans: [Span; 2]) -> bool {
-    let [first, second] = spans.map(|span| {
-        let mut depth = 0;
-        text[..span.start as usize].rfind(|c| {
-            depth += i32::from(")]}".contains(c)) - i32::from("([{".contains(c));
-            depth < 0
-        })
-    });
-    first == second && first.is_some_and(|at| text[at..].starts_with('{'))
 }
 
 impl<'a> Marker<'a> {
@@ -259,21 +248,9 @@ impl<'a> Marker<'a> {
         Some(Mistake { rule, expected, ..mistake })
     }
 
-    /// The mistake in a line that writes a map in braces with one key twice. A context such as
-    /// `x : int, x : bool` may shadow, and so may an update such as `{x ↦ 0}[x ↦ 1]`.
     fn repeated_key(&self, number: usize) -> Option<Mistake> {
-        let tree = self.tree;
-        let is_entry = |id: &NodeId| tree[*id].node == Node::Operation(Operation::Update);
-        let key = self.nodes(&self.outline.lines[number]).filter(is_entry).find_map(|last| {
-            let key = tree[last].parts[1];
-            let earlier =
-                std::iter::successors(Some(last), |&id| Some(tree[id].parts[0]).filter(is_entry));
-            let mut keys = earlier.skip(1).map(|id| tree[id].parts[1]);
-            let first = keys.find(|&own| tree[own].node != Node::Any && tree.is_same(own, key))?;
-            share_braces(&self.source.text, [tree[first].span, tree[key].span]).then_some(key)
-        })?;
-        let message = "this key is in the map twice; a new value takes the place of the old one";
-        Some(self.at(number, Kind::State, tree[key].span, message))
+        let key = repeated_key(self.source, self.tree, self.nodes(&self.outline.lines[number]))?;
+        Some(self.at(number, Kind::State, key, REPEATED_KEY))
     }
 
     /// The mistake in a root that has no verdict, although nothing below it is wrong.

@@ -70,9 +70,12 @@ impl Marker<'_> {
                 (None, Some(own)) => self.start_of_judgement(root, own),
                 (None, None) => Context::default(),
             };
-            // A handout has one judgement, so a second tree for it earns nothing.
-            context.is_astray =
-                context.mistake.is_some() || (given.is_some() && first_goal.is_some());
+            if given.is_some() && first_goal.is_some() && context.mistake.is_none() {
+                let (span, message) =
+                    (self.outline.items[root].span, "the handout asks for one derivation");
+                context.mistake = Some(self.at(root, Kind::Extra, span, message));
+            }
+            context.is_astray = context.mistake.is_some();
             let question = line.readings.first().and_then(Reading::question).or(context.asked);
             // The debugger opens on the first tree that has a mistake.
             if first_goal.is_none() || had == 0 {

@@ -70,6 +70,10 @@ impl<M: Semantics> Marker<'_, M> {
             (Ok(right), Some(2)) if asked == 1 && is_next(right) => {
                 (Kind::Order, "this line and the next are in each other's place".into())
             }
+            (_, Some(found)) if asked == 0 => (
+                Kind::Skipped,
+                format!("`=` and `α` take no step, but this state is {} on", steps(found)),
+            ),
             (_, Some(found)) if found > asked => {
                 let skipped = found - asked;
                 let subject = if skipped == 1 { "step was" } else { "steps were" };

@@ -9,6 +9,7 @@ mod start;
 
 use std::collections::HashSet;
 
+use super::keys::REPEATED_KEY;
 use super::labels::Claim;
 use super::line_text::Steps;
 use super::report::{Kind, Mistake, Opening, Report};
@@ -268,7 +269,12 @@ impl<'m, M: Semantics> Marker<'m, M> {
                 (end.unwrap_or(End::Limit), self.advance(base, entry.steps, Some(line)));
             return self.wrong(WrongLine { entry, line, next, base, end, right });
         }
-        self.check_claim(entry, &mut found);
+        match self.machine.repeated_key(line) {
+            Some(key) => {
+                self.report(entry, Mistake::new(Kind::State, self.source, key, REPEATED_KEY))
+            }
+            None => self.check_claim(entry, &mut found),
+        }
         let (base, first) = &found[0];
         // After a slip, a line earns its mark by taking the step that the true run takes there.
         let is_on_course = !self.is_astray

@@ -39,7 +39,11 @@ impl<M: Semantics> Marker<'_, M> {
         };
         match self.machine.blank(*line) {
             Some(_) => entry.has_arrow,
-            None if self.machine.difference(*line, &loaded).is_none() => false,
+            // A line with wildcards may fit both states.
+            None if self.machine.difference(*line, &loaded).is_none() => {
+                let is_wild = !self.machine.omissions(*line).parts.is_empty();
+                entry.has_arrow && is_wild && self.search(&loaded, *line, entry).is_ok()
+            }
             None => entry.has_arrow || self.search(&loaded, *line, entry).is_ok(),
         }
     }

@@ -1,5 +1,6 @@
 //! LaTeX as the text that it prints. The cells of a table are left between tabs.
 
+use super::headers::is_heading;
 use crate::export::latex_symbol;
 use crate::text::subscript;
 
@@ -119,7 +120,7 @@ pub fn convert(lines: &mut [String]) {
         let first = text.strip_prefix('\\').map(|own| name_of(own).0);
         let comment = text.strip_prefix('%').map(str::trim_start);
         *line = match (comment, first) {
-            (Some(comment), _) if super::is_heading(comment) => comment.to_owned(),
+            (Some(comment), _) if is_heading(comment) => comment.to_owned(),
             (Some(_), _) => String::new(),
             (_, Some(name)) if is_among(name, STRUCTURE) => String::new(),
             _ if line.contains(['\\', '$', '&']) && !is_plain_heading(text) => printed(line, 8),
@@ -130,5 +131,5 @@ pub fn convert(lines: &mut [String]) {
 
 /// Whether it is like `program (\x. x) 1`, which is not LaTeX although the rest of the file is.
 fn is_plain_heading(line: &str) -> bool {
-    super::is_heading(line) && !line.contains('$') && !is_latex(line)
+    is_heading(line) && !line.contains('$') && !is_latex(line)
 }

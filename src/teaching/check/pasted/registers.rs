@@ -1,5 +1,6 @@
 //! A state, from the cells of a row that has a column for each register.
 
+use super::headers::pane_named;
 use crate::machine::Pane;
 use crate::machines::Choice;
 use crate::rules::engine::layout::{Layout, Part};
@@ -13,21 +14,6 @@ pub type Cell<'t> = (&'t str, &'t str);
 
 /// Whether a header names a part.
 type Naming<'a> = dyn Fn(&Part, &str) -> bool + 'a;
-
-/// The pane that shows the register which people call `header`.
-pub fn pane_named(header: &str) -> Option<Pane> {
-    let header = header.to_lowercase();
-    header.split(|c: char| !c.is_alphabetic()).find_map(|word| {
-        Some(match word {
-            "c" | "control" | "code" | "focus" | "command" | "statement" => Pane::Control,
-            "s" | "k" | "stack" | "continuation" | "kontinuation" | "kont" | "cont" => Pane::Stack,
-            "e" | "env" | "environment" => Pane::Environment,
-            "d" | "dump" => Pane::Dump,
-            "h" | "heap" | "store" | "memory" => Pane::Heap,
-            _ => return None,
-        })
-    })
-}
 
 pub fn is_empty(cell: &str) -> bool {
     matches!(cell, "" | "-" | "–" | "—" | "n/a")

@@ -1,9 +1,10 @@
 //! Finding the tables in a file, and cutting their rows into cells.
 
-use super::columns::is_known_header;
-use super::{is_heading, without_emphasis};
+use super::headers::{is_heading, is_known_header};
+use super::markdown::without_emphasis;
 
 pub struct Table {
+    pub separator: char,
     /// The index of its line, and a name for each column.
     pub header: Option<(usize, Vec<String>)>,
     /// Each has the index of its line.
@@ -110,7 +111,11 @@ fn start(lines: &[String]) -> Option<(char, bool)> {
     let first = Some(&lines[0]).filter(|own| !own.trim().is_empty() && !is_heading(own))?;
     let second = lines[1..].iter().take(8).find(|own| !own.trim().is_empty())?;
     if is_ruling(second) || has_edges(first) {
-        return Some(('|', is_ruling(second) || is_header(&cells(first, '|'))));
+        let is_work = |cell: &String| {
+            cell.contains(['λ', '\\', '⟨', '<', '+', '*']) || cell.parse::<u64>().is_ok()
+        };
+        let cells = cells(first, '|');
+        return Some(('|', is_header(&cells) || (is_ruling(second) && !cells.iter().any(is_work))));
     }
     ['\t', ',', ';', '|'].into_iter().filter(|&own| first.contains(own)).find_map(|separator| {
         let [first, second] = [first, second].map(|line| cells(line, separator));
@@ -158,7 +163,7 @@ pub fn find(lines: &mut [String]) -> Vec<Table> {
         }
         let header = has_header.then(|| rows.remove(0));
         spreadsheet = spreadsheet.or((separator != '|' && has_header).then_some(separator));
-        tables.push(Table { header, rows });
+        tables.push(Table { separator, header, rows });
     }
     for (at, separator) in others.into_iter().zip(spreadsheet.into_iter().cycle()) {
         if let Some(plain) = outside(&lines[at], separator) {
