@@ -128,9 +128,13 @@ pub fn trace(options: &Trace, common: &Common, console: &mut Console) -> Result<
         return print_derivations(program, &machines[0], request, common, console);
     }
     let text_options = console.text_options(options.width);
-    if let (Format::Html, [_, other]) = (format, &machines[..]) {
-        let mut other = Side::load(program, other, common.limits(Limits::BATCH_STEPS))?;
-        let page = page(&mut [&mut side, &mut other], program, &[], steps, &mut |_| true)?;
+    if format == Format::Html {
+        let load = |other| Side::load(program, other, common.limits(Limits::BATCH_STEPS));
+        let mut other = machines.get(1).map(load).transpose()?;
+        let mut sides: Vec<&mut Side> = [&mut side].into_iter().chain(&mut other).collect();
+        let page = with_progress("Writing the page", |progress| {
+            page(&mut sides, program, &[], steps, progress)
+        })?;
         console.write_all(page.as_bytes())?;
     } else {
         write_steps(format, &mut side, program, steps, text_options, console, &mut |_| true)?;

@@ -4,7 +4,7 @@
 //! gate before it changes anything. An open gate counts the step; a closed one stops it. So the
 //! same function runs the machine, honours breakpoints and tells which rule is about to fire.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +31,8 @@ pub struct Stops {
     /// A bit for each rule at each site, which is clear if such a step never stops. Most steps pass
     /// after this one test.
     filter: [[u8; FILTER_SITES]; FILTER_ROWS],
-    code: BTreeSet<CodeAddr>,
+    /// In order.
+    code: Vec<CodeAddr>,
     /// By slot.
     rules: Vec<bool>,
     is_everywhere: bool,
@@ -48,12 +49,14 @@ impl Stops {
 
     const fn throughout(is_everywhere: bool) -> Stops {
         let filter = [[if is_everywhere { u8::MAX } else { 0 }; FILTER_SITES]; FILTER_ROWS];
-        Stops { filter, code: BTreeSet::new(), rules: Vec::new(), is_everywhere }
+        Stops { filter, code: Vec::new(), rules: Vec::new(), is_everywhere }
     }
 
     pub fn add_code(&mut self, at: CodeAddr) {
         self.filter.iter_mut().for_each(|row| row[at.index() % FILTER_SITES] = u8::MAX);
-        self.code.insert(at);
+        if let Err(place) = self.code.binary_search(&at) {
+            self.code.insert(place, at);
+        }
     }
 
     pub fn add_rule(&mut self, rule: RuleId) {
@@ -70,14 +73,14 @@ impl Stops {
     }
 
     #[inline(always)]
-    pub(super) fn catches(&self, firing: Firing) -> bool {
+    pub fn catches(&self, firing: Firing) -> bool {
         self.may_catch(firing) && (self.is_everywhere || self.lists(firing))
     }
 
     #[cold]
     fn lists(&self, firing: Firing) -> bool {
         self.rules.get(firing.rule.slot as usize) == Some(&true)
-            || (firing.executes && self.code.contains(&firing.site))
+            || (firing.executes && self.code.binary_search(&firing.site).is_ok())
     }
 }
 

@@ -3,16 +3,17 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use super::bound::SliceStart;
 use super::gate::{Gate, InputLog, Stops};
 use super::inspect::{Cells, Inspect};
 use super::next::{Flow, Next};
-use super::run::{Counters, NO_STOPS, Run, StepSummary};
+use super::run::{Counters, NO_STOPS, Observer, Run, StepSummary};
 use super::step::{HeapOf, Machine, Stride};
 use super::view::{Row, Rows};
 use crate::runtime::{Addr, CellId, CodeAddr, Trace, Value};
 use crate::text::doc::Doc;
 
-static ALL_STOPS: Stops = Stops::all();
+pub static ALL_STOPS: Stops = Stops::all();
 
 /// A whole state. Each machine `M` implements [`Inspect`] for `Instance<M>`.
 pub struct Instance<M: Machine> {
@@ -111,14 +112,22 @@ where
         limit: u64,
         stops: &Stops,
         inputs: &InputLog,
-        look: &mut dyn FnMut(&dyn Run, usize, CellId),
+        observer: &mut dyn Observer,
     ) {
-        let first = self.heap.addresses().len();
+        let start = SliceStart { cell: self.heap.addresses().len(), counters: self.counters() };
+        let last = start.counters.steps + limit;
         self.heap.forget_oldest_written();
         self.take(limit, stops, inputs);
+        while observer.at_stop(self) && self.position.steps < last && !self.heap.is_due() {
+            self.take(last - self.position.steps, stops, inputs);
+        }
         // A machine may count writes to a store of its own, which the heap does not see.
         let sees_writes = self.counters().writes == self.heap.writes();
-        look(self, first, if sees_writes { self.heap.oldest_written() } else { CellId(0) });
+        observer.at_end(
+            self,
+            start,
+            if sees_writes { self.heap.oldest_written() } else { CellId(0) },
+        );
         self.collect_if_due();
     }
 
@@ -209,7 +218,7 @@ where
     }
 
     fn depth_stride(&self) -> Option<Stride> {
-        self.machine.depth_stride()
+        self.machine.depth_stride(&self.code)
     }
 
     fn is_collected(&self) -> bool {

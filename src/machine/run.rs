@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::ops::Range;
 
+use super::bound::SliceStart;
 use super::gate::{InputLog, Stops};
 use super::inspect::Inspect;
 use super::listing::code_list;
@@ -42,6 +43,15 @@ impl StepSummary {
     }
 }
 
+/// Looks at a slice of steps that is run at full speed.
+pub trait Observer {
+    /// The run has stopped for any reason. It says whether to go on.
+    fn at_stop(&mut self, state: &dyn Run) -> bool;
+
+    /// The slice is over, and may have written any cell from `oldest_written` on.
+    fn at_end(&mut self, state: &dyn Run, start: SliceStart, oldest_written: CellId);
+}
+
 /// A state of some machine, which can step. One call runs many steps of a loop that is compiled
 /// for that machine.
 pub trait Run: Inspect + Any + Send {
@@ -49,14 +59,14 @@ pub trait Run: Inspect + Any + Send {
     /// `stops` catches, and may stop early to collect.
     fn advance(&mut self, limit: u64, stops: &Stops, inputs: &InputLog);
 
-    /// Like `advance`, but before it collects it calls `look` with the arena index of the first new
-    /// cell, and with the oldest cell that these steps may have written.
+    /// Like `advance`, but `observer` may let it pass a stop, and sees the end before any
+    /// collection.
     fn speculate(
         &mut self,
         limit: u64,
         stops: &Stops,
         inputs: &InputLog,
-        look: &mut dyn FnMut(&dyn Run, usize, CellId),
+        observer: &mut dyn Observer,
     );
 
     /// Like `advance`, but stops after the first step for which `is_wanted` holds, and says so.

@@ -45,7 +45,7 @@ pub trait Machine: Trace + Clone + Send + 'static {
     fn depth(&self) -> usize;
 
     /// How far one step can move the depth, if that is known.
-    fn depth_stride(&self) -> Option<Stride> {
+    fn depth_stride(&self, _: &Self::Code) -> Option<Stride> {
         None
     }
 

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::bound::{BindingSites, BoundValues, Inquiry};
 use super::rule::RuleId;
 use super::view::{ReadBack, WHOLE_BYTES};
 use crate::lang::lambda::{Constant, constant_text};
@@ -39,9 +40,14 @@ pub trait Variables {
         None
     }
 
-    /// The values to which the arena's cells from index `first` on bind `name`. It gives `None`
-    /// unless this machine keeps every variable in such a cell, and never changes that cell.
-    fn bound_in_cells(&self, _name: &str, _first: usize) -> Option<Vec<Value>> {
+    /// The steps at which a run has to stop and read `name`, to learn of every value that it gets.
+    fn binding_sites(&self, _name: &str) -> BindingSites {
+        BindingSites::default()
+    }
+
+    /// The values that a variable has had, other than those read there. It gives `None` if the
+    /// machine cannot tell.
+    fn bound_values(&self, _inquiry: Inquiry) -> Option<BoundValues> {
         None
     }
 }

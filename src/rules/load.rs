@@ -188,7 +188,14 @@ pub fn start(model: &Arc<Model>, text: &Text, input: Option<&Text>) -> Parsed<Bo
     let entries = texts.flat_map(|text| text.tree.walk(text.root).map(|id| &text.tree[id]));
     let names = entries.filter_map(|entry| entry.node.name().cloned());
     let forms = numbering.places.iter().map(|&(_, form)| form).collect();
-    let loaded = Loaded { model: model.clone(), names: names.collect(), forms, literals, map };
+    let loaded = Loaded {
+        model: model.clone(),
+        names: names.collect(),
+        forms,
+        literals,
+        map,
+        docs: Default::default(),
+    };
     Ok(match first {
         First::State(state) => crate::machine::start(loaded, heap, state),
         First::Goal(state) => crate::machine::start(loaded, heap, state),

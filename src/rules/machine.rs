@@ -17,6 +17,7 @@ use crate::machine::{
     Next, Pane, ReadBack, Row, Rows, Rule, RuleInstance, Tree, Variable, Variables,
 };
 use crate::machine::{Binding, Derivation, Derive, RuleId};
+use crate::machine::{BoundValues, Inquiry, Stride};
 use crate::runtime::{CellId, CodeAddr};
 use crate::text::clip;
 use crate::text::doc::{Doc, Wording};
@@ -70,6 +71,27 @@ impl State {
         Some(gate.pass(model.firing(step)).map(|()| *self = self.after(model, engine, step)))
     }
 
+    /// Takes up to `limit` steps by the compiled rules, and gives their number.
+    fn interpret(
+        &mut self,
+        model: &Model,
+        engine: &mut Engine<&mut Memory>,
+        gate: &mut Gate,
+        limit: u64,
+    ) -> (u64, Exit) {
+        let mut interpreter = Interpreter::new(engine, &model.code, self.entry);
+        let withheld = interpreter.withhold_effort();
+        let exit = interpreter.run(&mut self.registers, Some(gate), limit);
+        let taken = interpreter.taken;
+        self.work += taken + interpreter.work.saturating_sub(withheld);
+        self.steps += taken;
+        (self.entry, self.counts) = (interpreter.entry, interpreter.counts);
+        if taken > 0 {
+            self.measure(model, engine);
+        }
+        (taken, exit)
+    }
+
     pub(super) fn view<'a>(&self, program: &'a Loaded, heap: &'a Memory) -> View<'a, Scratch<'a>> {
         View::new(program, self, Scratch::over(heap))
     }
@@ -103,16 +125,12 @@ impl Machine for State {
             return (u64::from(flow.is_ok()), flow);
         }
         let limit = limit.min((chosen_at - self.steps).max(1));
-        let mut interpreter = Interpreter::new(&mut engine, &model.code, self.entry);
-        let withheld = interpreter.withhold_effort();
-        let exit = interpreter.run(&mut self.registers, Some(gate), limit);
-        let taken = interpreter.taken;
-        self.work += taken + interpreter.work.saturating_sub(withheld);
-        self.steps += taken;
-        (self.entry, self.counts) = (interpreter.entry, interpreter.counts);
-        if taken > 0 {
-            self.measure(model, &engine);
-        }
+        let (taken, exit) = engine.with_known_occurrences(|engine| {
+            match self.refocus(model, engine, gate, limit) {
+                0 => self.interpret(model, engine, gate, limit),
+                taken => (taken, Exit::Paused),
+            }
+        });
         let next = match exit {
             Exit::Paused => return (taken, Ok(())),
             Exit::Stopped(next) => next,
@@ -134,6 +152,10 @@ impl Machine for State {
 
     fn depth(&self) -> usize {
         self.depth
+    }
+
+    fn depth_stride(&self, program: &Loaded) -> Option<Stride> {
+        Some(program.model.stride)
     }
 
     fn level(&self, _: &Loaded) -> usize {
@@ -173,6 +195,10 @@ impl Variables for Instance<State> {
 
     fn evaluate(&self, variable: Variable) -> Datum {
         self.view().datum(variable.value, &mut { MAX_PAIRS })
+    }
+
+    fn bound_values(&self, inquiry: Inquiry) -> Option<BoundValues> {
+        self.view().bound_values(inquiry, &self.heap, false, MAX_PAIRS)
     }
 }
 

@@ -11,6 +11,7 @@ use crate::machine::{
     Instance, Listing, Machine, Next, Pane, Row, Rows, Rule, RuleId, RuleInstance, Scopes, Scoping,
     Tree, Variable, Variables,
 };
+use crate::machine::{BoundValues, Inquiry};
 use crate::runtime::{CellId, CodeAddr};
 use crate::text::Result;
 use crate::text::doc::{Doc, Printed};
@@ -104,6 +105,10 @@ impl Variables for Instance<SearchState> {
 
     fn evaluate(&self, variable: Variable) -> Datum {
         self.search().view.datum(variable.value, &mut { MAX_PAIRS })
+    }
+
+    fn bound_values(&self, inquiry: Inquiry) -> Option<BoundValues> {
+        self.search().view.bound_values(inquiry, &self.heap, true, MAX_PAIRS)
     }
 }
 

@@ -69,6 +69,7 @@ pub fn print_program(definition: &Arc<Definition>, text: &Text, ascii: bool) -> 
 impl Workbench {
     pub fn new(model: &Arc<Model>) -> Workbench {
         let loaded = Loaded {
+            docs: Default::default(),
             model: model.clone(),
             literals: model.literals.clone(),
             map: CodeMap::default(),

@@ -11,7 +11,7 @@ mod trace;
 mod value;
 
 pub use code::{Assembler, Block, CodeAddr, CodeMap, Function, FunctionId, Label, assemble};
-pub use heap::{CellId, Heap};
+pub use heap::{CellId, CellKey, Heap};
 pub use integers::{Computed, Failure, Integers};
 pub use literals::{Interner, Literals};
 pub use slots::Slots;

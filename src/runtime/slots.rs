@@ -59,6 +59,24 @@ impl<L> Slots<L> {
         })
     }
 
+    /// The instructions whose frame has a wanted cell that the frame of the one before lacks.
+    pub fn first_uses(&self, is_wanted: impl Fn(&L) -> bool) -> Vec<CodeAddr> {
+        // For each cell, the nearest wanted one at or below it.
+        let mut nearest: Vec<Option<usize>> = Vec::new();
+        let within = |nearest: &[Option<usize>], layout: Layout| {
+            (layout.height > 0).then(|| nearest[layout.top as usize]).flatten()
+        };
+        for (index, (label, below)) in self.cells.iter().enumerate() {
+            nearest.push(if is_wanted(label) { Some(index) } else { within(&nearest, *below) });
+        }
+        let mut before = None;
+        let is_first = |&(layout, _): &(&Layout, u32)| {
+            let now = within(&nearest, *layout);
+            std::mem::replace(&mut before, now) != now && now.is_some()
+        };
+        self.layouts.iter().zip(0..).filter(is_first).map(|(_, at)| CodeAddr(at)).collect()
+    }
+
     pub fn all(&self) -> impl Iterator<Item = &L> {
         self.cells.iter().map(|(label, _)| label)
     }

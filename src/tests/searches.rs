@@ -1,5 +1,6 @@
 //! Every search command against a scan of all the states, in both directions, on every machine.
 
+mod speculation;
 mod variables;
 
 use super::generate::for_every_machine;

@@ -104,7 +104,7 @@ impl Timeline {
     pub fn new(start: Box<dyn Run>, limits: Limits) -> Timeline {
         Timeline {
             checkpoints: Checkpoints::new(start.fork(), limits.history),
-            profile: Profile::new(start.depth()),
+            profile: Profile::new(&*start),
             ended: !start.is_running(),
             now: start,
             inputs: InputLog::default(),

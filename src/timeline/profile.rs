@@ -1,5 +1,7 @@
 //! The depth of the stack over the known run, in bounded memory.
 
+use crate::machine::{Run, Stride};
+
 /// More than a terminal has columns.
 const MAX_SAMPLES: usize = 1024;
 
@@ -10,8 +12,10 @@ pub struct Profile {
 }
 
 impl Profile {
-    pub(super) fn new(depth: usize) -> Profile {
-        Profile { depths: vec![depth], stride: 1 }
+    /// A machine whose depth cannot change is never stopped for a sample.
+    pub(super) fn new(start: &dyn Run) -> Profile {
+        let is_flat = matches!(start.depth_stride(), Some(Stride { fall: 0, rise: 0 }));
+        Profile { depths: vec![start.depth()], stride: if is_flat { u64::MAX } else { 1 } }
     }
 
     /// The next step to sample.

@@ -70,12 +70,24 @@ impl Condition {
         self.names().filter(|name| !name.starts_with('$'))
     }
 
+    pub fn has_counters(&self) -> bool {
+        self.names().any(|name| name.starts_with('$'))
+    }
+
+    /// Whether it is no hit where its only free name has this value, or is out of scope.
+    pub fn is_false_for(&self, value: Option<&Datum>) -> bool {
+        matches!(
+            evaluate(&self.module, &|_| value.cloned(), true),
+            Ok(Datum::Atom(Constant::Bool(false))) | Err(Failure::OutOfScope(_))
+        )
+    }
+
     pub fn is_empty(&self) -> bool {
         self.module.roots.is_empty()
     }
 
     pub fn value(&self, variables: InScope) -> Result<Datum, Failure> {
-        evaluate(&self.module, variables, true)
+        evaluate(&self.module, &|name| variables.free_name(name), true)
     }
 
     pub fn test(&self, variables: InScope) -> Result<bool, Failure> {
@@ -96,7 +108,7 @@ impl Condition {
     pub fn test_leniently(&self, variables: InScope) -> bool {
         !self.is_respelled
             && matches!(
-                evaluate(&self.module, variables, false),
+                evaluate(&self.module, &|name| variables.free_name(name), false),
                 Ok(Datum::Atom(Constant::Bool(true)))
             )
     }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::scope::InScope;
 use crate::lang::lambda::{Binary, BinderId, Constant, Module, Term, TermId, Terms, Unary};
 use crate::machine::Datum;
 use crate::runtime::{Computed, Integers};
@@ -34,6 +33,9 @@ impl std::fmt::Display for Failure {
         }
     }
 }
+
+/// What the free names of an expression stand for.
+type FreeNames<'a> = &'a dyn Fn(&str) -> Option<Datum>;
 
 /// An index into the evaluator's bindings.
 type Scope = Option<usize>;
@@ -67,7 +69,7 @@ struct Evaluator<'a> {
     terms: &'a Terms,
     definitions: &'a [TermId],
     /// Where free names are looked up. A term that is read back from a machine has none.
-    variables: Option<InScope<'a>>,
+    variables: Option<FreeNames<'a>>,
     /// Terms that the machine has not evaluated are evaluated here.
     is_forcing: bool,
     fuel: usize,
@@ -80,7 +82,7 @@ struct Entry {
     outer: Scope,
 }
 
-pub fn evaluate(module: &Module, variables: InScope, is_forcing: bool) -> Result<Datum, Failure> {
+pub fn evaluate(module: &Module, variables: FreeNames, is_forcing: bool) -> Result<Datum, Failure> {
     let root = *module.roots.last().ok_or(Failure::Wrong("it is only a definition".to_owned()))?;
     let mut evaluator = Evaluator {
         terms: &module.terms,
@@ -213,16 +215,7 @@ impl Evaluator<'_> {
 
     fn free(&self, name: &str) -> Result<Value, Failure> {
         let variables = self.variables.ok_or(Failure::Unevaluated)?;
-        let state = variables.state;
-        Ok(match name {
-            "$step" => number(state.counters().steps),
-            "$betas" => number(state.counters().betas),
-            "$depth" => number(state.depth()),
-            _ => {
-                let missing = || Failure::OutOfScope(name.to_owned());
-                Value::Datum(variables.datum(name).ok_or_else(missing)?)
-            }
-        })
+        variables(name).map(Value::Datum).ok_or_else(|| Failure::OutOfScope(name.to_owned()))
     }
 }
 

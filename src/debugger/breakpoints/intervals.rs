@@ -56,14 +56,8 @@ impl IntervalExpr {
         }
     }
 
-    /// Its counters and variables.
-    pub fn leaves(&self) -> Vec<&IntervalExpr> {
-        match self {
-            Self::Number(_) | Self::Truth(_) => Vec::new(),
-            Self::Binary(_, parts) => parts.iter().flat_map(Self::leaves).collect(),
-            Self::If(parts) => parts.iter().flat_map(Self::leaves).collect(),
-            leaf => vec![leaf],
-        }
+    pub fn variable(&self) -> Option<&str> {
+        if let Self::Variable(name) = self { Some(name) } else { None }
     }
 
     /// What a counter can be, from `behind` steps before `state` to `ahead` steps after it.

@@ -1,5 +1,8 @@
 //! The variables that an expression can read.
 
+use std::sync::Arc;
+
+use crate::lang::lambda::Constant;
 use crate::machine::{Datum, Run, Stored, WHOLE_BYTES};
 use crate::text::doc::Doc;
 
@@ -30,6 +33,17 @@ impl<'a> InScope<'a> {
         let assigned =
             || Some(self.assigned(name)?.constant.clone().map_or(Datum::Opaque, Datum::Atom));
         self.state.datum(name).or_else(assigned)
+    }
+
+    /// The same, or the value of a counter.
+    pub fn free_name(self, name: &str) -> Option<Datum> {
+        let count = match name {
+            "$step" => self.state.counters().steps,
+            "$betas" => self.state.counters().betas,
+            "$depth" => self.state.depth() as u64,
+            _ => return self.datum(name),
+        };
+        Some(Datum::Atom(Constant::Int(Arc::new(count.into()))))
     }
 
     /// A variable's value for a reader.

@@ -85,7 +85,14 @@ impl<'a> BreakpointSeeker<'a> {
         let mut stops = Stops::none();
         enabled.iter().for_each(|enabled| enabled.sites.add_to(&mut stops));
         let speculation = SpeculativeScan::new(
-            enabled.iter().map(|enabled| (enabled.breakpoint, enabled.sites.clone())),
+            enabled.iter().map(|enabled| {
+                (
+                    enabled.breakpoint,
+                    enabled.sites.clone(),
+                    !enabled.observed.assignment_sites.is_empty(),
+                )
+            }),
+            side.now(),
         );
         let single_steps = enabled.iter().any(|enabled| enabled.sites.is_everywhere());
         BreakpointSeeker {

@@ -1,21 +1,24 @@
 //! Ruling out a condition or a watch for a whole slice of steps, after running it at full speed.
 //!
-//! Where an environment is made of cells, a variable can only have a value that some cell binds it
-//! to. If a condition is false for all those, it was false at every step. Otherwise the slice is
-//! rolled back and scanned step by step.
+//! A machine can tell which values a slice has given to a variable. If a condition is false for all
+//! those and for the older ones, it was false at every step. Otherwise the slice is rolled back and
+//! scanned step by step.
 
 use std::sync::Arc;
 
 use super::breakpoint::Sites;
 use super::condition::Condition;
-use super::intervals::{Interval, IntervalExpr};
+use super::history::History;
+use super::intervals::IntervalExpr;
+use super::refutation::Refutation;
 use crate::debugger::{Breakpoint, Target};
-use crate::machine::{Counters, InputLog, Run, Stops};
-use crate::runtime::{CellId, Value};
+use crate::machine::{BoundValues, InputLog, Observer, Run, SliceStart, Stops};
+use crate::runtime::CellId;
 use crate::timeline::Speculation;
 
-/// The steps that are scanned before the first try, so that a near hit costs no going back.
-const FIRST_PAUSE: u64 = 1 << 12;
+/// The steps that are scanned before the first try, so that a near hit costs no going back. Tests
+/// have short runs.
+const FIRST_PAUSE: u64 = if cfg!(test) { 2 } else { 1 << 8 };
 
 /// After a pause this long, speculation has failed too often to be tried on other cores.
 const MAX_PENALTY: u64 = 1 << 18;
@@ -26,91 +29,65 @@ const MIN_STEPS: u64 = 32;
 #[derive(Clone)]
 pub struct SpeculativeScan<'a> {
     /// The breakpoints that have no condition. They stop a speculative run like any other.
+    certain: Arc<Stops>,
+    /// Those, and the steps at which a variable is read on the way.
     stops: Arc<Stops>,
     /// Conditions on counters alone, each with the steps for which it was last sure to stay false.
     ahead: Vec<(&'a IntervalExpr, u64)>,
     /// Those that are ruled out afterwards.
-    behind: Vec<&'a Breakpoint>,
-    variables: Vec<BoundValues<'a>>,
-    /// `variables` covers every cell of the state.
+    behind: Vec<(&'a Target, Option<Refutation<'a>>)>,
+    histories: Vec<History<'a>>,
+    /// The histories cover all that the state holds.
     is_surveyed: bool,
     /// The steps to scan before the next try, and after the next failure.
     pause: u64,
     penalty: u64,
 }
 
-/// What the cells bind a variable to.
-#[derive(Clone)]
-struct BoundValues<'a> {
-    name: &'a str,
-    /// In the cells that were looked at last.
-    newest: Vec<Value>,
-    /// In all of them.
-    hull: Hull,
-}
-
-#[derive(Clone, Copy)]
-enum Hull {
-    Empty,
-    Integers(Interval),
-    /// One binding, to something else.
-    Other,
-    Mixed,
-}
-
-impl Hull {
-    fn with(self, value: &Value) -> Hull {
-        match (self, value.as_int()) {
-            (Hull::Empty, Some(number)) => Hull::Integers((number, number)),
-            (Hull::Empty, None) => Hull::Other,
-            (Hull::Integers((least, greatest)), Some(number)) => {
-                Hull::Integers((least.min(number), greatest.max(number)))
-            }
-            _ => Hull::Mixed,
-        }
-    }
-}
-
-fn variable(leaf: &IntervalExpr) -> Option<&str> {
-    if let IntervalExpr::Variable(name) = leaf { Some(name) } else { None }
-}
-
 impl<'a> SpeculativeScan<'a> {
-    /// `None` if speculation is of no use for these breakpoints.
+    /// `None` if speculation is of no use for these breakpoints. Each comes with its sites, and
+    /// with whether it watches a variable that may be assigned to out of its scope.
     pub fn new(
-        enabled: impl Iterator<Item = (&'a Breakpoint, Sites)>,
+        enabled: impl Iterator<Item = (&'a Breakpoint, Sites, bool)>,
+        state: &dyn Run,
     ) -> Option<SpeculativeScan<'a>> {
-        let mut stops = Stops::none();
-        let (mut ahead, mut behind, mut names) = (Vec::new(), Vec::new(), Vec::new());
+        let mut certain = Stops::none();
+        let (mut ahead, mut behind, mut names, mut assigned) = (vec![], vec![], vec![], vec![]);
         let mut is_useful = false;
-        for (breakpoint, sites) in enabled {
-            let intervals = breakpoint.condition.as_ref().map(|condition| &*condition.intervals);
-            let leaves = intervals.map(IntervalExpr::leaves).unwrap_or_default();
-            let is_on_counters = leaves.iter().all(|leaf| variable(leaf).is_none());
-            match (&breakpoint.target, intervals) {
+        for (Breakpoint { target, condition, .. }, sites, is_assigned) in enabled {
+            match (target, condition) {
                 (Target::Anywhere | Target::Pane(_), None) => return None,
-                (target, None) if !target.is_watch() => sites.add_to(&mut stops),
-                (target, Some(intervals)) if is_on_counters && !target.is_watch() => {
+                (_, None) if !target.is_watch() => sites.add_to(&mut certain),
+                (_, Some(own)) if own.variables().next().is_none() && !target.is_watch() => {
                     is_useful |= *target != Target::Anywhere;
-                    ahead.push((intervals, 0));
+                    ahead.push((&*own.intervals, 0));
                 }
-                (target, _) => {
-                    names.extend(leaves.into_iter().filter_map(variable));
+                _ => {
+                    names.extend(condition.iter().flat_map(Condition::variables));
                     if let Target::Variable(name) = target {
                         names.push(name);
+                        assigned.extend(is_assigned.then_some(&**name));
                     }
-                    behind.push(breakpoint);
+                    behind.push((target, condition.as_ref()));
                 }
             }
         }
         names.sort_unstable();
         names.dedup();
-        let unbound = |name| BoundValues { name, newest: Vec::new(), hull: Hull::Empty };
+        let mut stops = certain.clone();
+        let mut histories: Vec<History> =
+            names.into_iter().map(|name| History::new(name, state, &mut stops)).collect();
+        histories.iter_mut().for_each(|own| own.is_assigned = assigned.contains(&own.name));
+        let refuted = |(target, condition): (_, Option<&'a Condition>)| {
+            (target, condition.map(|condition| Refutation::new(condition, &histories)))
+        };
+        let behind: Vec<_> = behind.into_iter().map(refuted).collect();
         (is_useful || !behind.is_empty()).then_some(SpeculativeScan {
+            certain: Arc::new(certain),
             stops: Arc::new(stops),
             ahead,
             behind,
-            variables: names.into_iter().map(unbound).collect(),
+            histories,
             is_surveyed: false,
             pause: FIRST_PAUSE,
             penalty: FIRST_PAUSE,
@@ -149,20 +126,18 @@ impl<'a> SpeculativeScan<'a> {
             }
             limit = limit.min(*slack);
         }
-        let before = state.counters();
         if !self.is_surveyed {
-            self.variables.iter_mut().for_each(|variable| variable.hull = Hull::Empty);
-            if !self.rules_out(state, 0, None) {
+            self.behind.iter_mut().flat_map(|(_, own)| own).for_each(Refutation::restart);
+            if !self.rules_out(state, None, self.unprobed()) {
                 self.back_off(state.bytes() as u64 / 64);
                 return Speculation::Declined;
             }
             self.is_surveyed = true;
         }
-        let (stops, mut is_clear) = (self.stops.clone(), false);
-        state.speculate(limit, &stops, inputs, &mut |state, first, oldest_written| {
-            is_clear = self.rules_out(state, first, Some((before, oldest_written)));
-        });
-        if is_clear {
+        let (stops, probed) = (self.stops.clone(), self.unprobed());
+        let mut slice = Slice { scan: self, probed, is_clear: false };
+        state.speculate(limit, &stops, inputs, &mut slice);
+        if slice.is_clear {
             self.penalty = FIRST_PAUSE.max(self.penalty - self.penalty / 16);
             Speculation::Clear
         } else {
@@ -170,78 +145,65 @@ impl<'a> SpeculativeScan<'a> {
         }
     }
 
-    /// Reads the cells from `first` on, and says whether all of `behind` are quiet. That can only
-    /// be so if the machine's variables are in cells.
+    fn unprobed(&self) -> Vec<Option<BoundValues>> {
+        vec![Some(BoundValues::default()); self.histories.len()]
+    }
+
+    /// Whether all of `behind` are sure to have stopped at no step of a slice, which comes with the
+    /// oldest cell that it wrote. Without a slice, only what the state holds is judged.
     fn rules_out(
         &mut self,
         state: &dyn Run,
-        first: usize,
-        since: Option<(Counters, CellId)>,
+        slice: Option<(SliceStart, CellId)>,
+        probed: Vec<Option<BoundValues>>,
     ) -> bool {
-        for variable in &mut self.variables {
-            let Some(newest) = state.bound_in_cells(variable.name, first) else { return false };
-            variable.hull = newest.iter().fold(variable.hull, Hull::with);
-            variable.newest = newest;
-        }
-        self.behind.iter().all(|breakpoint| self.is_quiet(breakpoint, state, since))
-    }
-
-    fn bound(&self, name: &str) -> Option<&BoundValues<'a>> {
-        self.variables.iter().find(|variable| variable.name == name)
-    }
-
-    /// Whether `breakpoint` is sure to have stopped at no step. `since` has the counters before the
-    /// steps and the oldest cell that they wrote. Without it, only the old cells are judged.
-    fn is_quiet(
-        &self,
-        breakpoint: &Breakpoint,
-        state: &dyn Run,
-        since: Option<(Counters, CellId)>,
-    ) -> bool {
-        let (now, before) = (state.counters(), since.map(|(before, _)| before));
-        let is_unchanged = match (&breakpoint.target, before) {
-            _ if breakpoint.condition.is_some() => false,
-            (Target::Cell(_), None) => true,
-            (&Target::Cell(cell), Some(before)) => {
+        let since = slice.map(|(start, _)| start);
+        let histories = self.histories.iter_mut().zip(probed);
+        let newest = histories.map(|(history, probed)| history.update(state, since, probed?));
+        let Some(newest) = newest.collect::<Option<Vec<_>>>() else { return false };
+        let (histories, now) = (&self.histories, state.counters());
+        let before = since.map_or(now, |start| start.counters);
+        let is_written = now.writes != before.writes;
+        let is_unchanged = |target: &Target| match target {
+            &Target::Cell(cell) => {
                 !(before.allocations + 1..=now.allocations).contains(&cell.0)
-                    && (now.writes == before.writes
+                    && (!is_written
                         || cell.0 > now.allocations
-                        || since.is_some_and(|(_, oldest_written)| oldest_written > cell))
+                        || slice.is_some_and(|(_, oldest_written)| oldest_written > cell))
             }
-            (Target::Variable(name), _) => self.bound(name).is_some_and(|bound| {
-                (before.is_none() || bound.newest.is_empty())
-                    && match bound.hull {
-                        Hull::Empty => true,
-                        Hull::Integers((least, greatest)) => least == greatest,
-                        Hull::Other => before.is_none_or(|before| before.writes == now.writes),
-                        Hull::Mixed => false,
-                    }
+            Target::Variable(name) => histories.iter().zip(&newest).any(|(own, newest)| {
+                own.name == name
+                    && (since.is_none() || newest.count() == 0)
+                    && own.is_constant(is_written)
             }),
             _ => false,
         };
-        let steps = before.map_or(0, |before| now.steps - before.steps) as i64;
-        let is_false = |condition: &Condition| self.is_false(&condition.intervals, state, steps);
-        is_unchanged || breakpoint.condition.as_ref().is_some_and(is_false)
+        self.behind.iter_mut().all(|(target, refutation)| match refutation {
+            Some(own) => own.holds(histories, &newest, state, (now.steps - before.steps) as i64),
+            None => is_unchanged(target),
+        })
+    }
+}
+
+/// A slice as it is being run.
+struct Slice<'s, 'a> {
+    scan: &'s mut SpeculativeScan<'a>,
+    /// For each history, what has been read of its variable.
+    probed: Vec<Option<BoundValues>>,
+    is_clear: bool,
+}
+
+impl Observer for Slice<'_, '_> {
+    fn at_stop(&mut self, state: &dyn Run) -> bool {
+        let mut is_probed = false;
+        for (history, probed) in self.scan.histories.iter().zip(&mut self.probed) {
+            is_probed |= history.probe(state, probed);
+        }
+        is_probed && state.next().firing().is_some_and(|next| !self.scan.certain.catches(next))
     }
 
-    fn is_false(&self, intervals: &IntervalExpr, state: &dyn Run, steps: i64) -> bool {
-        let over_all = intervals.truth_within(&|leaf| match variable(leaf) {
-            None => leaf.counter(state, steps, 0),
-            Some(name) => match self.bound(name)?.hull {
-                // A condition that reads a variable out of scope is false, so any number will do.
-                Hull::Empty => Some((1, 1)),
-                Hull::Integers(range) => Some(range),
-                Hull::Other | Hull::Mixed => None,
-            },
-        });
-        if over_all == Some(false) {
-            return true;
-        }
-        // With one variable and nothing else, each value can be tried by itself, and only once.
-        let names = intervals.leaves().into_iter().map(variable);
-        let only = names.reduce(|first, next| first.filter(|_| first == next)).flatten();
-        let Some(bound) = only.and_then(|name| self.bound(name)) else { return false };
-        let mut numbers = bound.newest.iter().map(|value| value.as_int());
-        numbers.all(|number| intervals.truth_within(&|_| number.zip(number)) == Some(false))
+    fn at_end(&mut self, state: &dyn Run, start: SliceStart, oldest_written: CellId) {
+        let probed = std::mem::take(&mut self.probed);
+        self.is_clear = self.scan.rules_out(state, Some((start, oldest_written)), probed);
     }
 }

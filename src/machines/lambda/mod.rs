@@ -1,6 +1,7 @@
 //! What the λ machines share: cells, primitives, the compiler's driver, and the ways to show a
 //! value and to read a state back as a term.
 
+mod arithmetic;
 mod compile;
 mod labels;
 mod primitive;

@@ -266,7 +266,7 @@ impl<'a> Reader<'a> {
                 term
             }
             (Some(Shared::Open(_)), Cell::Delayed(code, _) | Cell::Evaluated(code, _))
-            | (_, Cell::Forcing(code)) => {
+            | (_, Cell::Forcing(code, _)) => {
                 let binder = match self.shared.get(&cell) {
                     Some(&Shared::Open(Some(binder))) => binder,
                     _ => self.out.bind_name(self.recursive_name(code)),

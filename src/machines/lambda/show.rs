@@ -139,7 +139,7 @@ impl<'a> Show<'a> {
                 doc!("({}, {}: {})", part(Value::reference(rest)), name, part(value))
             }
             Cell::Delayed(code, _) => doc!("{}⟨{}⟩", id, self.source(code)),
-            Cell::Forcing(_) => doc!("{}⟨being forced⟩", id),
+            Cell::Forcing(..) => doc!("{}⟨being forced⟩", id),
             Cell::Evaluated(_, value) => doc!("{}={}", id, part(value)),
         };
         annotated.reworded(Wording::State, id).reworded(Wording::Diagram, id)
@@ -166,7 +166,7 @@ impl<'a> Show<'a> {
                 doc!("thunk {}", self.closure(Notation::CodeFirst, code, env))
             }
             Some(&Cell::Evaluated(_, value)) => self.value(value),
-            Some(Cell::Forcing(_)) => doc!("being forced"),
+            Some(Cell::Forcing(..)) => doc!("being forced"),
             _ => self.value(value),
         }
     }
@@ -198,7 +198,7 @@ impl<'a> Show<'a> {
                 let fields = [self.source(code), Doc::labelled("env", self.env(env))];
                 self.contents(Value::reference(cell)).drawn_as(Figure::Thunk, "thunk", fields)
             }
-            Cell::Forcing(code) => {
+            Cell::Forcing(code, _) => {
                 let source = self.source(code);
                 doc!("being forced: {}", &source).drawn_as(Figure::Thunk, "being forced", [source])
             }
@@ -230,7 +230,7 @@ impl<'a> Show<'a> {
         }
         state.is_cut |= next == max;
         reached.retain(|&cell| {
-            matches!(heap[cell], Cell::Delayed(..) | Cell::Forcing(_) | Cell::Evaluated(..))
+            matches!(heap[cell], Cell::Delayed(..) | Cell::Forcing(..) | Cell::Evaluated(..))
         });
         reached.sort_by_key(|&cell| std::cmp::Reverse(heap.id(cell)));
         let entry =

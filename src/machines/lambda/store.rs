@@ -16,8 +16,9 @@ pub enum Cell {
     Pair(Value, Value),
     /// A shared argument that has not been needed yet.
     Delayed(CodeAddr, Addr),
-    /// A shared argument under evaluation. It has let go of its environment.
-    Forcing(CodeAddr),
+    /// A shared argument under evaluation. It has let go of its environment, whose address is good
+    /// only until the next collection.
+    Forcing(CodeAddr, Addr),
     Evaluated(CodeAddr, Value),
     /// The variable of a λ that a strong machine has gone under, and which one it is.
     Unknown(BinderId, u32),
@@ -52,7 +53,7 @@ impl Trace for Cell {
             }
             Cell::Delayed(_, env) => env.trace(visit),
             Cell::Evaluated(_, value) => visit(value),
-            Cell::Forcing(_) | Cell::Unknown(..) => {}
+            Cell::Forcing(..) | Cell::Unknown(..) => {}
         }
     }
 }

@@ -2,8 +2,11 @@
 
 use std::rc::Rc;
 
+use super::arithmetic::Calculator;
 use super::{Cell, Show};
-use crate::machine::{DELAYED_TERM, Datum, Place, Scopes, Variable, Variables};
+use crate::machine::{
+    BoundValues, DELAYED_TERM, Datum, Inquiry, Place, Scopes, Variable, Variables,
+};
 use crate::runtime::{Addr, Kind, Value};
 use crate::text::deeper;
 use crate::text::doc::Doc;
@@ -59,18 +62,31 @@ impl<T: Environment> Variables for T {
         datum(self.show(), variable.value, &mut { VISIBLE_PAIRS })
     }
 
-    fn bound_in_cells(&self, name: &str, first: usize) -> Option<Vec<Value>> {
-        let Show { tables, heap, .. } = self.show();
+    fn bound_values(&self, inquiry: Inquiry) -> Option<BoundValues> {
+        let show @ Show { tables, heap, .. } = self.show();
+        let first_young = inquiry.since.map_or(usize::MAX, |start| start.cell);
+        let (mut found, mut calculator) =
+            (BoundValues::dated(), Calculator::new(tables, heap, first_young));
         // By binder, so that each name is compared only once.
         let mut is_named = Vec::new();
-        let bound = |cell: &Cell| {
-            let Cell::Binding { binder, value, .. } = *cell else { return None };
+        for cell in heap.cells_from(inquiry.first_cell()) {
+            let Cell::Binding { binder, value, .. } = *cell else { continue };
             let index = binder.0 as usize;
             if index >= is_named.len() {
                 is_named.resize(index + 1, None);
             }
-            is_named[index].get_or_insert_with(|| **tables.name(binder) == *name).then_some(value)
-        };
-        Some(heap.cells_from(first).iter().filter_map(bound).collect())
+            if !*is_named[index].get_or_insert_with(|| **tables.name(binder) == *inquiry.name) {
+                continue;
+            }
+            match value.as_int() {
+                None if let Some(forced) = calculator.integer(value) => {
+                    found.forced.extend(forced.as_int())
+                }
+                // Its value is still to come, and no later slice will look at this binding.
+                None if matches!(heap.cell_of(value), Some(Cell::Forcing(..))) => return None,
+                integer => found.add(integer, || datum(show, value, &mut { VISIBLE_PAIRS }))?,
+            }
+        }
+        Some(found)
     }
 }

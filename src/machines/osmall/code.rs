@@ -44,6 +44,10 @@ pub enum Slot {
 }
 
 impl Slot {
+    pub fn is_variable(&self, name: &str) -> bool {
+        self.variable().is_some_and(|own| **own == *name)
+    }
+
     pub fn variable(&self) -> Option<&Name> {
         if let Slot::Variable(name) = self { Some(name) } else { None }
     }

@@ -9,6 +9,7 @@ use crate::machine::{
     Answer, Configuration, Datum, DescribeCell, Identity, Inspect, Instance, Instruction, Io,
     Listing, Pane, Place, Row, Rows, Scopes, Variable, Variables,
 };
+use crate::machine::{BindingSites, BoundValues, Inquiry};
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
 use crate::text::counted;
 use crate::text::doc::Figure;
@@ -217,6 +218,39 @@ impl Variables for Instance<OSmall> {
 
     fn evaluate(&self, variable: Variable) -> Datum {
         Datum::of(&self.code.literals, &self.heap, variable.value)
+    }
+
+    fn binding_sites(&self, name: &str) -> BindingSites {
+        let mut code = self.code.slots.first_uses(|slot| slot.is_variable(name));
+        let stores = self.code.instructions.iter().zip(&self.code.subjects).zip(1..);
+        let stores = stores.filter(|((instruction, subject), _)| {
+            matches!(instruction, Instr::StoreLoc(_) | Instr::StoreInst(_)) && ***subject == *name
+        });
+        code.extend(stores.map(|(_, next)| CodeAddr(next)));
+        BindingSites { code, rules: Vec::new() }
+    }
+
+    fn bound_values(&self, inquiry: Inquiry) -> Option<BoundValues> {
+        let Instance { machine, code, heap, .. } = self;
+        let mut values = Vec::new();
+        if inquiry.since.is_none() {
+            let cells = labels(machine, code).zip(machine.stack.iter().rev());
+            let named = cells.filter(|(slot, _)| slot.is_variable(inquiry.name));
+            values.extend(named.map(|(_, &value)| value));
+        }
+        let places = |class| {
+            let variables = code.all_variables(class).into_iter();
+            variables.filter(|(own, _)| ***own == *inquiry.name).map(|(_, at)| at).collect()
+        };
+        let places: Vec<Vec<usize>> = (0..code.classes.len()).map(places).collect();
+        for object in heap.cells_from(inquiry.first_cell()) {
+            values.extend(places[object.class as usize].iter().map(|&at| object.variables[at]));
+        }
+        let mut found = BoundValues::default();
+        for value in values {
+            found.add(value.as_int(), || Datum::of(&code.literals, heap, value))?;
+        }
+        Some(found)
     }
 
     fn slot(&self, index: usize) -> Option<Identity> {

@@ -8,6 +8,7 @@ use crate::machine::{
     Answer, Configuration, Datum, DescribeCell, Detail, Entry, Inspect, Instance, Instruction,
     Listing, Pane, Place, ROW_BYTES, ReadBack, Row, Rows, Scopes, Variable, Variables, code_list,
 };
+use crate::machine::{BoundValues, Inquiry};
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, CodeMap, Value};
 use crate::text::doc::{Doc, Figure, Printed, Wording, doc};
@@ -145,6 +146,19 @@ impl Variables for Instance<Utena> {
 
     fn evaluate(&self, variable: Variable) -> Datum {
         Datum::of(&self.code.literals, &self.heap, variable.value)
+    }
+
+    fn bound_values(&self, inquiry: Inquiry) -> Option<BoundValues> {
+        let Instance { code, heap, .. } = self;
+        let (name, mut found) = (code.literals.symbols.find(inquiry.name), BoundValues::dated());
+        for object in heap.cells_from(inquiry.first_cell()) {
+            if let Object::Binding { method, value, .. } = *object
+                && Some(code.methods[method as usize].parameter) == name
+            {
+                found.add(value.as_int(), || Datum::of(&code.literals, heap, value))?;
+            }
+        }
+        Some(found)
     }
 }
 

@@ -1,11 +1,15 @@
 //! The engine that runs a `.rules` file.
 
 pub mod code;
+pub mod doc_cache;
 pub mod layout;
 pub mod records;
+mod reductions;
+mod refocusing;
 mod rule_table;
 mod search_state;
 mod state;
+mod stride;
 pub mod values;
 
 use std::sync::Arc;
@@ -15,11 +19,12 @@ use self::values::Site;
 use super::syntax::Definition;
 use super::syntax::grammar::{FunctionId, sorts_in};
 use crate::machine::{Effect, Firing, RuleId};
-use crate::machine::{Pane, Rule};
+use crate::machine::{Pane, Rule, Stride};
 use crate::runtime::{Literals, Value};
 use crate::text::grouped;
 use code::{Code, Exit, Interpreter, Label, MAX_CALLS};
 use layout::Layout;
+use reductions::Reductions;
 pub use search_state::SearchState;
 pub use state::{Loaded, State};
 use values::{Engine, Failure, Sorts, Store};
@@ -37,6 +42,8 @@ pub struct Model {
     pub owns_its_heap: bool,
     /// Every rule that applies, in every way, is a step. The file may not say so.
     pub is_nondeterministic: bool,
+    pub stride: Stride,
+    reductions: Option<Reductions>,
 }
 
 impl Model {
@@ -59,8 +66,20 @@ impl Model {
         let rules = rule_table::rules(&definition, &layout);
         let code = code::compile(&definition, &layout, &rules, is_nondeterministic, &mut literals);
         let owns_its_heap = !definition.loads_goal && owns_its_heap(&definition, &layout);
+        let stride = stride::of_rules(&definition, &layout);
+        let reductions = Reductions::of(&definition, &code).filter(|_| !is_nondeterministic);
         let sorts = Sorts::new(definition);
-        Arc::new(Model { sorts, layout, rules, code, literals, owns_its_heap, is_nondeterministic })
+        Arc::new(Model {
+            sorts,
+            layout,
+            rules,
+            code,
+            literals,
+            owns_its_heap,
+            is_nondeterministic,
+            stride,
+            reductions,
+        })
     }
 
     pub fn definition(&self) -> &Arc<Definition> {
@@ -101,6 +120,23 @@ impl Model {
         let mut interpreter = Interpreter::new(engine, &self.code, self.code.all_steps);
         interpreter.withhold_effort();
         interpreter.steps(state, count)
+    }
+
+    /// All those steps, and what the `halt` lines say of `state`, if the steps are soon found.
+    pub fn outlook<S: Store>(
+        &self,
+        engine: &mut Engine<S>,
+        state: Value,
+    ) -> Option<(Vec<Answer>, Exit)> {
+        let mut interpreter = Interpreter::new(engine, &self.code, self.code.all_steps);
+        interpreter.withhold_effort();
+        let newest = interpreter.enumerate_steps(state)?;
+        let mut steps: Vec<Answer> = engine.answers(newest).map(|(_, step)| step).collect();
+        steps.reverse();
+        engine.effort = 0;
+        let mut interpreter = Interpreter::new(engine, &self.code, self.code.halt);
+        interpreter.known_steps = Some((state, newest));
+        Some((steps, interpreter.run(&mut [state], None, 1)))
     }
 
     /// One of those steps as the debugger sees it.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Model;
 use super::code::{Label, STATE_PARTS};
+use super::doc_cache::DocCache;
 use super::records::Answer;
 use super::values::{Engine, RunCounts, Site, Store, Word};
 use crate::lang::lambda::Name;
@@ -21,6 +22,7 @@ pub struct Loaded {
     /// The form at each address.
     pub forms: Vec<FormId>,
     pub names: BTreeSet<Name>,
+    pub docs: Arc<DocCache>,
 }
 
 impl Listing for Loaded {

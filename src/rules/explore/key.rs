@@ -150,9 +150,8 @@ impl KeyWriter {
             form => {
                 self.number(Tag::Form as u64 + u64::from(form.0));
                 self.holes += u64::from(form == FormId::HOLE);
-                for slot in 0..engine.arity(value) {
-                    deeper(|| self.part(engine, value, slot))?;
-                }
+                let mut slots = 0..engine.arity(value);
+                deeper(|| slots.try_for_each(|slot| self.part(engine, value, slot)))?;
             }
         }
         Ok(())

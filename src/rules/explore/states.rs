@@ -25,6 +25,11 @@ const MAX_LIMITS: usize = 4;
 /// A state is tidied once its heap has more unreachable cells than this.
 const MAX_GARBAGE: usize = 32;
 
+/// Nearly all that a visit allocates is garbage, and a collection goes through the whole frontier.
+/// So it waits for this many times the live bytes, up to a limit.
+const GARBAGE_FACTOR: usize = 8;
+const MAX_GARBAGE_BYTES: usize = 32 << 20;
+
 /// The steps that are drawn.
 const MAX_EDGES: usize = 2_000;
 
@@ -32,6 +37,9 @@ const MAX_EDGES: usize = 2_000;
 /// so many cells. Each of endlessly many steps may cost more than the last.
 const FIRST_BATCH: usize = 64;
 const BATCH_CELLS: u64 = 500_000;
+
+/// Failing to find all the steps of a state at once loses the time that so many successes save.
+const FAILURE_COST: u64 = 64;
 
 /// Why a state may have steps that were not found.
 #[derive(PartialEq)]
@@ -46,7 +54,8 @@ struct Frontier(VecDeque<State>);
 
 impl Trace for Frontier {
     fn trace(&mut self, visit: &mut impl Visit) {
-        self.0.iter_mut().for_each(|state| state.trace(visit));
+        // A state that may take several steps is kept whole, in one register.
+        self.0.iter_mut().for_each(|state| visit(&mut state.registers[0]));
     }
 }
 
@@ -65,6 +74,8 @@ struct Explorer<'a> {
     is_closed: bool,
     limits: usize,
     edges: usize,
+    /// What finding all steps at once has saved so far, with a little to start from.
+    credit: u64,
     /// The heap after its last collection, and the texts of the outcomes.
     live_bytes: usize,
     text_bytes: usize,
@@ -88,6 +99,7 @@ pub fn explore(
         is_closed: false,
         limits: 0,
         edges: 0,
+        credit: 4 * FAILURE_COST,
         live_bytes: 0,
         text_bytes: 0,
     };
@@ -132,7 +144,8 @@ impl Explorer<'_> {
     }
 
     fn is_out_of_memory(&mut self) -> bool {
-        if self.heap.is_due() {
+        let slack = (GARBAGE_FACTOR * self.live_bytes).min(MAX_GARBAGE_BYTES);
+        if self.heap.is_due() && self.heap.bytes() > self.live_bytes + slack {
             self.heap.collect(&mut self.frontier);
             self.live_bytes = self.heap.bytes();
         }
@@ -177,14 +190,22 @@ impl Explorer<'_> {
 
     fn visit(&mut self, number: u32, state: &State) {
         let model = &*self.program.model;
-        let halting = model.call(&mut self.engine(state), model.code.halt, &[state.registers[0]]);
+        let (all, halting) = match self.outlook(state) {
+            Some((all, halting)) => (Some(all), halting),
+            None => {
+                (None, model.call(&mut self.engine(state), model.code.halt, &state.registers[..1]))
+            }
+        };
         if let Exit::Returned(result) = halting {
             return self.halt(number, state, result);
         } else if let Some(message) = model.limit(&halting) {
             return self.hit_limit(number, state, message);
         }
         let was_closed = self.is_closed;
-        let (mut steps, cutoff) = self.steps(state, if was_closed { 1 } else { MAX_BRANCHES + 1 });
+        let (mut steps, cutoff) = match all.filter(|all| all.len() <= MAX_BRANCHES) {
+            Some(all) => (all, None),
+            None => self.steps(state, if was_closed { 1 } else { MAX_BRANCHES + 1 }),
+        };
         let (is_all, has_too_many) = (cutoff.is_none(), cutoff == Some(Cutoff::TooMany));
         match cutoff {
             Some(Cutoff::Limit(message)) if steps.is_empty() => {
@@ -213,6 +234,15 @@ impl Explorer<'_> {
         if has_too_many {
             self.close(Shortfall::Branches);
         }
+    }
+
+    /// [`Model::outlook`](crate::rules::engine::Model::outlook), while that fails seldom enough to
+    /// pay.
+    fn outlook(&mut self, state: &State) -> Option<(Vec<Answer>, Exit)> {
+        let (model, credit) = (&*self.program.model, self.credit.checked_sub(FAILURE_COST)?);
+        let found = model.outlook(&mut self.engine(state), state.registers[0]);
+        self.credit = if found.is_some() { self.credit + 1 } else { credit };
+        found
     }
 
     /// The first `most` steps of `state` at most, and why there may be others.

@@ -1,6 +1,7 @@
 //! What a state of a user's machine shows of itself.
 
 mod assignments;
+mod bound;
 mod choices;
 mod derivation;
 pub(super) mod lambda;
@@ -21,6 +22,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::engine::code::{Exit, Interpreter};
+use super::engine::doc_cache::Printing;
 use super::engine::layout::{Part, is_heap};
 use super::engine::values::{Engine, MAX_EFFORT, Placeholders, Site, Store, Word};
 use super::engine::{Loaded, Model, State};
@@ -139,7 +141,15 @@ impl<'a, S: Store> View<'a, S> {
 
     /// A value with its opcodes by name. Scripts get them as numbers.
     fn doc(&self, value: Value, sort: Option<SortId>, style: Style, opcodes: &Opcodes) -> Doc {
-        let numbered = self.engine.doc(value, sort, style);
+        let print = || self.engine.doc(value, sort, style);
+        let numbered = match value.is_cell().then(|| self.engine.store.key(value.parts().1)) {
+            Some(Some(cell)) => {
+                let key =
+                    Printing { cell, sort, limit: style.limit, is_frame: style.rest.is_some() };
+                self.program.docs.get_or_print(key, print)
+            }
+            _ => print(),
+        };
         if opcodes.is_empty() {
             return numbered;
         }

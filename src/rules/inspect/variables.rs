@@ -13,7 +13,7 @@ use crate::rules::engine::values::{Store, Word};
 use crate::rules::syntax::grammar::FormId;
 use crate::runtime::{CellId, Value};
 
-fn is_map(value: Value) -> bool {
+pub(super) fn is_map(value: Value) -> bool {
     matches!(value.form(), FormId::MAP | FormId::EMPTY_MAP)
 }
 

@@ -59,6 +59,7 @@ impl<C: Trace> Heap<C> {
             self.ids.truncate(free);
         }
         self.counts.allocated += young as u64;
+        self.counts.collections += 1;
         self.counts.owned_bytes = marks.owned_bytes;
         // Cells below the old floor point only below it, so the floor can rise without a look at
         // them.

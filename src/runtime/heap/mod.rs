@@ -9,6 +9,7 @@ use std::fmt;
 use std::mem::ManuallyDrop;
 use std::ops::Index;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use num_bigint::BigInt;
 
@@ -39,10 +40,24 @@ impl fmt::Display for CellId {
     }
 }
 
+/// Tells a cell from every other in any heap. Copies of a heap give the same number to different
+/// cells, so each copy has a lineage of its own.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct CellKey {
+    lineage: u64,
+    id: CellId,
+}
+
+fn new_lineage() -> u64 {
+    static LINEAGES: AtomicU64 = AtomicU64::new(0);
+    LINEAGES.fetch_add(1, Ordering::Relaxed)
+}
+
 #[derive(Clone, Copy, Default)]
 struct Counts {
     /// Cells allocated before the last collection.
     allocated: u64,
+    collections: u64,
     /// The length of the arena at which a collection is due.
     due_at: usize,
     /// Memory that cells own outside the arena.
@@ -73,6 +88,7 @@ pub struct Heap<C> {
     integers: Integers,
     /// Two heaps that share it have the same old cells.
     old: Option<Arc<OldGeneration>>,
+    lineage: u64,
 }
 
 impl<C: Clone> Clone for Heap<C> {
@@ -83,6 +99,7 @@ impl<C: Clone> Clone for Heap<C> {
             counts: self.counts,
             integers: self.integers.clone(),
             old: self.old.clone(),
+            lineage: new_lineage(),
         }
     }
 
@@ -95,7 +112,7 @@ impl<C: Clone> Clone for Heap<C> {
         self.ids.truncate(floor);
         self.ids.extend_from_slice(&source.ids[floor..]);
         self.old.clone_from(&source.old);
-        self.counts = source.counts;
+        (self.counts, self.lineage) = (source.counts, new_lineage());
         self.integers = source.integers.clone();
     }
 }
@@ -112,7 +129,14 @@ impl<C> Index<Addr> for Heap<C> {
 impl<C: Trace> Heap<C> {
     pub fn new(integers: Integers) -> Heap<C> {
         let counts = Counts { due_at: NURSERY_BYTES / size_of::<C>(), ..Counts::default() };
-        Heap { cells: Vec::new(), ids: Vec::new(), counts, integers, old: None }
+        Heap {
+            cells: Vec::new(),
+            ids: Vec::new(),
+            counts,
+            integers,
+            old: None,
+            lineage: new_lineage(),
+        }
     }
 
     #[inline(always)]
@@ -211,6 +235,16 @@ impl<C: Trace> Heap<C> {
             Some(&id) => id,
             None => CellId(self.counts.allocated + (index - self.ids.len()) as u64 + 1),
         }
+    }
+
+    /// While this stays the same, so does the cell at each address.
+    pub fn epoch(&self) -> (u64, u64) {
+        (self.lineage, self.counts.collections)
+    }
+
+    /// It has none if `cell` is yet to be allocated.
+    pub fn key(&self, cell: Addr) -> Option<CellKey> {
+        self.get(cell).map(|_| CellKey { lineage: self.lineage, id: self.id(cell) })
     }
 
     /// `#3`, or `none` for the empty address.

@@ -269,7 +269,7 @@ fn is_cyclic_value(heap: &Store, value: Value, depth: usize) -> bool {
                 is_cyclic |= was_open;
                 open.insert(value, was_open);
             }
-            (Some(Cell::Delayed(..) | Cell::Forcing(_)), _) => return false,
+            (Some(Cell::Delayed(..) | Cell::Forcing(..)), _) => return false,
             (Some(&Cell::Pair(left, right)), _) => {
                 pending.extend([(value, false), (right, true), (left, true)])
             }

@@ -115,7 +115,8 @@ impl<R: Rules> Step<'_, '_, R> {
     #[inline(always)]
     fn returning(&self) -> Option<(FrameKind, Frame, Value)> {
         let Focus::Return(value) = self.state.focus else { return None };
-        if R::PASSING == Passing::Need && matches!(self.heap.cell_of(value), Some(Cell::Forcing(_)))
+        if R::PASSING == Passing::Need
+            && matches!(self.heap.cell_of(value), Some(Cell::Forcing(..)))
         {
             return None;
         }

@@ -44,7 +44,7 @@ impl<R: Rules> Machine for ContextMachine<R> {
     type Code = Code;
     type Cell = Cell;
 
-    fn depth_stride(&self) -> Option<Stride> {
+    fn depth_stride(&self, _: &Self::Code) -> Option<Stride> {
         Some(Stride { fall: 2, rise: 2 })
     }
 

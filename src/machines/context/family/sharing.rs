@@ -39,7 +39,7 @@ pub fn share<R: Rules>(vm: &mut Step<R>) -> Result<bool, Next> {
             _ => return Ok(false),
         },
         (Focus::Return(value), Some(frame)) => match vm.heap.cell_of(value) {
-            Some(&Cell::Forcing(code)) => return Err(black_hole(vm.code, vm.heap, code, code)),
+            Some(&Cell::Forcing(code, _)) => return Err(black_hole(vm.code, vm.heap, code, code)),
             _ if frame.kind == FrameKind::Update => update(vm, frame, value),
             _ => return Ok(false),
         },
@@ -52,7 +52,7 @@ pub fn share<R: Rules>(vm: &mut Step<R>) -> Result<bool, Next> {
 pub fn access<R: Rules>(vm: &mut Step<R>, value: Value, pc: CodeAddr) -> Flow {
     match vm.heap.cell_of(value) {
         Some(Cell::Delayed(..)) => vm.gate.execute(rule::FORCE, pc)?,
-        Some(&Cell::Forcing(code)) => return Err(black_hole(vm.code, vm.heap, code, pc)),
+        Some(&Cell::Forcing(code, _)) => return Err(black_hole(vm.code, vm.heap, code, pc)),
         _ => vm.gate.execute(rule::ACCESS, pc)?,
     }
     vm.enter(value, pc)
@@ -62,7 +62,7 @@ pub fn access<R: Rules>(vm: &mut Step<R>, value: Value, pc: CodeAddr) -> Flow {
 pub fn update<R: Rules>(vm: &mut Step<R>, mark: Frame, value: Value) -> Flow {
     vm.gate.fire(rule::UPDATE, mark.site)?;
     let cell: Addr = mark.value.addr();
-    if let Cell::Forcing(code) = vm.heap[cell] {
+    if let Cell::Forcing(code, _) = vm.heap[cell] {
         *vm.heap.write(cell) = Cell::Evaluated(code, value);
     }
     vm.pop();

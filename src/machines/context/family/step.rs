@@ -92,7 +92,7 @@ impl<'a, 'g, R: Rules> Step<'a, 'g, R> {
         {
             match self.heap[cell] {
                 Cell::Delayed(code, env) => {
-                    *self.heap.write(cell) = Cell::Forcing(code);
+                    *self.heap.write(cell) = Cell::Forcing(code, env);
                     self.push(FrameKind::Update, site, value);
                     return self.go(Focus::Eval(code, env));
                 }

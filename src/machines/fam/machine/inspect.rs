@@ -11,6 +11,7 @@ use crate::machine::{
     Answer, Configuration, Datum, DescribeCell, File, Identity, Inspect, Instance, Io, Listing,
     Pane, ROW_BYTES, Rows, Rule, RuleInstance, Scopes, Variable, Variables,
 };
+use crate::machine::{BindingSites, BoundValues, Inquiry};
 use crate::machines::fam::code::Code;
 use crate::runtime::Value;
 use crate::runtime::{Addr, CodeAddr};
@@ -76,6 +77,15 @@ impl Variables for Instance<Fam> {
 
     fn evaluate(&self, variable: Variable) -> Datum {
         self.view().datum(variable.value, &mut { VISIBLE_PAIRS })
+    }
+
+    fn binding_sites(&self, name: &str) -> BindingSites {
+        BindingSites { code: self.view().binding_sites(name), rules: Vec::new() }
+    }
+
+    fn bound_values(&self, inquiry: Inquiry) -> Option<BoundValues> {
+        // Imported code has no binding sites.
+        self.machine.extended.is_none().then(|| self.view().bound_values(inquiry, VISIBLE_PAIRS))?
     }
 
     fn slot(&self, index: usize) -> Option<Identity> {

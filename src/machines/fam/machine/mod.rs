@@ -2,6 +2,7 @@
 
 mod areas;
 mod basic;
+mod bindings;
 mod cell;
 mod collector;
 mod configuration;
@@ -75,7 +76,7 @@ impl Machine for Fam {
     }
 
     /// A failure can drop any number of cells.
-    fn depth_stride(&self) -> Option<Stride> {
+    fn depth_stride(&self, _: &Self::Code) -> Option<Stride> {
         (!self.registers.areas.are_kept).then_some(Stride { fall: u32::MAX, rise: self.rise })
     }
 

@@ -74,7 +74,7 @@ impl<'a> View<'a> {
         self.state.returns.last().copied().filter(|_| has_returned).unwrap_or(self.state.frame)
     }
 
-    fn globals(self, closure: Value) -> impl Iterator<Item = (Option<VarId>, Value)> {
+    pub fn globals(self, closure: Value) -> impl Iterator<Item = (Option<VarId>, Value)> {
         let (names, values) = match cell(self.heap, closure) {
             Some(Cell::Closure { text, globals, .. }) => {
                 (self.code.texts.get(text).map_or(&[][..], |text| &text.globals), &globals[..])
@@ -94,15 +94,16 @@ impl<'a> View<'a> {
         let (stack, closure) = (&self.state.stack, self.running_closure());
         let on_stack = |(id, at): (Option<VarId>, usize)| (id, stack[at], Place::Slot(at));
         let in_closure = |(id, stored)| (id, stored, Place::Cell(self.heap.id(closure.addr())));
-        let locals = self.locals().zip((0..stack.len()).rev()).map(on_stack);
-        let mut scope = locals
-            .chain(self.globals(closure).map(in_closure))
-            .chain(self.top_level().map(on_stack));
-        scope.find_map(|(declaration, stored, place)| {
+        let mut locals = self.locals().zip((0..stack.len()).rev()).map(on_stack);
+        let named = |(declaration, stored, place): (Option<VarId>, Value, Place)| {
             let variable = Some(&self.code.variables[declaration? as usize])
                 .filter(|variable| *variable.name == *name)?;
             Some(Variable { value: variable.contents(self.heap, stored), place, declaration })
-        })
+        };
+        locals
+            .find_map(named)
+            .or_else(|| self.globals(closure).map(in_closure).find_map(named))
+            .or_else(|| self.top_level().map(on_stack).find_map(named))
     }
 
     fn atom(self, value: Value) -> Option<Constant> {

@@ -6,6 +6,7 @@ use crate::machine::{
     Answer, Configuration, DELAYED_TERM, Datum, DescribeCell, Detail, Inspect, Instance, Listing,
     Pane, Place, ReadBack, Row, Rows, Scopes, Scoping, Variable, Variables,
 };
+use crate::machine::{BindingSites, BoundValues, Inquiry};
 use crate::machines::lambda::Reader;
 use crate::runtime::{Addr, CodeAddr, Value};
 use crate::text::doc::Doc;
@@ -73,6 +74,15 @@ impl Variables for Instance<Zipper> {
     fn variable(&self, name: &str) -> Option<Variable> {
         let (_, value) = self.substitution().filter(|(own, _)| own == name)?;
         Some(Variable::new(value, Place::Cell(self.heap.id(self.machine.focus.addr()))))
+    }
+
+    fn binding_sites(&self, _: &str) -> BindingSites {
+        BindingSites { code: Vec::new(), rules: vec![self.code.options.beta.id] }
+    }
+
+    /// A variable has a value only at a binding site, and no state keeps it for later.
+    fn bound_values(&self, _: Inquiry) -> Option<BoundValues> {
+        Some(BoundValues::default())
     }
 
     fn describe(&self, variable: Variable, _: usize) -> Doc {

@@ -44,7 +44,7 @@ impl<R: Rules> Machine for StackMachine<R> {
     type Code = Code<R>;
     type Cell = Cell;
 
-    fn depth_stride(&self) -> Option<Stride> {
+    fn depth_stride(&self, _: &Self::Code) -> Option<Stride> {
         Some(Stride { fall: 4, rise: 4 })
     }
 

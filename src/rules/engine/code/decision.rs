@@ -11,7 +11,7 @@ use crate::rules::engine::layout::Layout;
 use crate::rules::syntax::Predicate;
 use crate::rules::syntax::grammar::JudgementId;
 use crate::rules::syntax::grammar::{FormId, Signature, SortId};
-use crate::rules::syntax::tree::{Arithmetic, Node};
+use crate::rules::syntax::tree::{Arithmetic, Node, Operation};
 use crate::rules::syntax::{Clause, Definition};
 use crate::runtime::{Literals, Value};
 use crate::text::deeper;
@@ -116,6 +116,10 @@ pub fn compile<'d>(
     let mut sorts = grammar.sort_ids().skip(SortId::SEXP.index());
     let keeps_counts =
         emitter.makes_fresh || sorts.any(|sort| grammar.has_form(sort, FormId::ADDRESS));
+    let is_substitution = |op: &Op| {
+        matches!(op, Op::Apply { operation: Operation::Substitute | Operation::SubstituteAll, .. })
+    };
+    let substitutes = emitter.ops.iter().any(is_substitution);
     let Emitter { mut ops, mut tables, labels, modes, .. } = emitter;
     let place = |label: Label| labels[label as usize];
     for label in ops.iter_mut().flat_map(Op::labels).flatten().chain(&mut tables) {
@@ -126,6 +130,7 @@ pub fn compile<'d>(
         tables,
         signs: grammar.form_ids().map(|form| Arithmetic::of_form(grammar, form)).collect(),
         keeps_counts,
+        substitutes,
         modes: modes.into_iter().map(|mode| Mode { entry: place(mode.entry), ..mode }).collect(),
         functions: functions.into_iter().map(place).collect(),
         load: place(load),

@@ -3,7 +3,7 @@
 use super::memo::Memo;
 use super::{Code, Label, Op, Register, STATE_PARTS};
 use crate::machine::{self, Firing, Flow, Gate};
-use crate::rules::engine::records::{Cursor, Link};
+use crate::rules::engine::records::{Answer, Cursor, Link};
 use crate::rules::engine::values::MAX_EFFORT;
 use crate::rules::engine::values::{
     Cell, Computed, Engine, Failure, RunCounts, Site, Splits, Store, WIDTH, Word, compute_small,
@@ -20,7 +20,7 @@ const MAX_CELLS: usize = 30_000_000;
 const MAX_REGISTERS: usize = 1 << 26;
 
 /// After this much work a run of steps returns, so that the user can interrupt it.
-const SLICE: u64 = 1 << 18;
+pub const SLICE: u64 = 1 << 18;
 
 /// Every register number is in bounds in a window of this size, so none is checked.
 pub(super) const WINDOW: usize = Register::MAX as usize + 1 + STATE_PARTS;
@@ -111,6 +111,8 @@ pub struct Interpreter<'e, 'a, S> {
     pub(super) concluded: Site,
     /// The last premise of the rule that gave a step most recently.
     pub premises: Link<Cursor>,
+    /// A state, and the last of all its steps.
+    pub known_steps: Option<(Value, Link<Answer>)>,
     pub(super) memo: Memo,
     pub(super) search: Searching,
 }
@@ -143,6 +145,7 @@ impl<'e, 'a, S: Store> Interpreter<'e, 'a, S> {
             searches: Vec::new(),
             concluded: Site::NONE,
             premises: Link::NONE,
+            known_steps: None,
             memo: Memo::default(),
             search: Searching::default(),
         }

@@ -5,6 +5,7 @@ mod append;
 mod clause;
 mod decision;
 mod ending;
+mod enumeration;
 mod interpreter;
 mod loops;
 mod memo;
@@ -15,7 +16,7 @@ mod solver;
 mod subject;
 
 pub use decision::compile;
-pub use interpreter::{Exit, Interpreter, MAX_CALLS};
+pub use interpreter::{Exit, Interpreter, MAX_CALLS, SLICE};
 
 use super::records::{Frame, Role};
 use super::values::Shape;
@@ -204,6 +205,8 @@ pub struct Code {
     pub signs: Vec<Option<Arithmetic>>,
     /// Some step may change the tally.
     pub keeps_counts: bool,
+    /// Some rule or equation has a substitution.
+    pub substitutes: bool,
     pub modes: Vec<Mode>,
     pub functions: Vec<Label>,
     /// These take a whole program or state, and return a value.

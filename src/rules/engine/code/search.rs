@@ -189,10 +189,7 @@ impl<S: Store> Interpreter<'_, '_, S> {
 
     fn restore(&mut self, window: &mut [Value], frame: Frame) -> Activation {
         let (engine, activation) = (&*self.engine, self.engine.at(frame.activation));
-        window
-            .iter_mut()
-            .zip(engine.unpack(activation.registers))
-            .for_each(|(to, value)| *to = value);
+        engine.unpack(activation.registers).enumerate().for_each(|(at, value)| window[at] = value);
         let splits = engine.unpack(activation.splits);
         self.searches
             .extend(splits.map(|own| Splits::from_values(&Vec::from_iter(engine.unpack(own)))));
@@ -336,7 +333,11 @@ impl<S: Store> Interpreter<'_, '_, S> {
 
     /// Whether the goal above `stack` has had this answer. Taking it again could only repeat work.
     fn is_repeated(&mut self, stack: Link<Frame>, value: Value) -> Result<bool, Exit> {
-        let mut older = self.engine.awaited(self.engine.caller(stack).1).answer;
+        self.is_among(self.engine.awaited(self.engine.caller(stack).1).answer, value)
+    }
+
+    /// Whether `value` is that of an answer from `older` back.
+    pub(super) fn is_among(&mut self, mut older: Link<Answer>, value: Value) -> Result<bool, Exit> {
         while let Some(answer) = self.engine.get(older) {
             self.engine.spend(1).map_err(Exit::Limit)?;
             if self.engine.equal_parts(answer.value, value).map_err(Exit::Limit)? {

@@ -164,6 +164,14 @@ impl<S: Store> Interpreter<'_, '_, S> {
         let cursor: Link<Cursor> = link(&registers[base..], Some(premise.to - 1));
         let (goal, table) =
             (self.engine.at(cursor).goal, link(&registers[base..], Some(premise.table)));
+        let Goal { predicate, value, .. } = self.engine.at(goal);
+        if let Some((state, steps)) = self.known_steps
+            && (premise.is_negated && predicate == Predicate::Step && value == state)
+        {
+            let table = self.engine.record(table, goal, steps, Rest::Nothing);
+            registers[base + premise.table as usize] = table.0;
+            return Ok(());
+        }
         let focus = match self.engine.entry(table, goal).rest {
             Rest::Suspended(frame) => Focus::Suspended(frame),
             _ => Focus::Goal(goal),

@@ -49,10 +49,12 @@ pub struct Frame {
 }
 
 impl Record for Activation {
+    #[inline]
     fn to_cell(self) -> Cell {
         cell([self.goal.0, self.registers, self.splits, self.premises.0], self.label)
     }
 
+    #[inline]
     fn from_cell(&Cell { parts: [goal, registers, splits, premises], depth, .. }: &Cell) -> Self {
         let (goal, premises) = (Link::to(goal), Link::to(premises));
         Activation { goal, label: depth, registers, splits, premises }
@@ -60,11 +62,13 @@ impl Record for Activation {
 }
 
 impl Record for Frame {
+    #[inline]
     fn to_cell(self) -> Cell {
         let role = number(self.role as u64);
         cell([self.activation.0, role, number(self.level), self.below.0], self.rows)
     }
 
+    #[inline]
     fn from_cell(&Cell { parts: [activation, role, level, below], depth, .. }: &Cell) -> Frame {
         Frame {
             activation: Link::to(activation),
@@ -83,6 +87,7 @@ impl<S: Store> Engine<'_, S> {
     }
 
     /// The frame that takes the answers to the goal above `top`.
+    #[inline]
     pub fn caller(&self, top: Link<Frame>) -> (Link<Frame>, Frame) {
         let mut frames = self.frames(top);
         frames.find(|(_, frame)| frame.role != Role::Tail).expect("a stack ends in its root")
@@ -94,6 +99,7 @@ impl<S: Store> Engine<'_, S> {
     }
 
     /// The premise that a frame waits for.
+    #[inline]
     pub fn awaited(&self, frame: Frame) -> Cursor {
         self.at(self.at(frame.activation).premises)
     }
@@ -107,6 +113,7 @@ impl<S: Store> Engine<'_, S> {
         self.put(Frame { activation, role: Role::Root, level: 0, rows: 0, below: Link::NONE })
     }
 
+    #[inline]
     pub fn push_frame(
         &mut self,
         below: Link<Frame>,

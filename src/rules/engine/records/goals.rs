@@ -83,6 +83,7 @@ impl Stamp {
 }
 
 impl Record for Stamp {
+    #[inline]
     fn to_cell(self) -> Cell {
         cell(
             [number(self.step), number(self.addresses), number(self.dropped), Value::ZERO],
@@ -90,6 +91,7 @@ impl Record for Stamp {
         )
     }
 
+    #[inline]
     fn from_cell(&Cell { parts, depth, .. }: &Cell) -> Stamp {
         Stamp {
             step: count(parts[0]),
@@ -101,6 +103,7 @@ impl Record for Stamp {
 }
 
 impl Record for Goal {
+    #[inline]
     fn to_cell(self) -> Cell {
         let mut cell = self.stamp.to_cell();
         let predicate = match self.predicate {
@@ -111,6 +114,7 @@ impl Record for Goal {
         cell
     }
 
+    #[inline]
     fn from_cell(cell: &Cell) -> Goal {
         let judgement = (count(cell.parts[3]) as u32).checked_sub(1).map(JudgementId);
         Goal {
@@ -122,12 +126,14 @@ impl Record for Goal {
 }
 
 impl Record for Answer {
+    #[inline]
     fn to_cell(self) -> Cell {
         let depth = self.rule.map_or(0, |slot| slot + 1) << 1 | u32::from(self.has_beta);
         let parts = [self.value, self.premises.0, self.older.0, self.stamp.0];
         Cell { parts, site: self.site, depth }
     }
 
+    #[inline]
     fn from_cell(&Cell { parts: [value, premises, older, stamp], site, depth }: &Cell) -> Answer {
         Answer {
             value,
@@ -142,10 +148,12 @@ impl Record for Answer {
 }
 
 impl Record for Cursor {
+    #[inline]
     fn to_cell(self) -> Cell {
         cell([self.from, self.goal.0, self.answer.0, self.previous.0], self.condition.into())
     }
 
+    #[inline]
     fn from_cell(&Cell { parts: [from, goal, answer, previous], depth, .. }: &Cell) -> Cursor {
         Cursor {
             condition: depth as u16,

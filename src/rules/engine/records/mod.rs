@@ -59,14 +59,17 @@ impl<T> Link<T> {
     }
 }
 
+#[inline]
 fn cell(parts: [Value; WIDTH], depth: u32) -> Cell {
     Cell { parts, site: Site::NONE, depth }
 }
 
+#[inline]
 fn number(count: u64) -> Value {
     Value::int(count as i64).unwrap_or(Value::ZERO)
 }
 
+#[inline]
 fn count(number: Value) -> u64 {
     number.as_int().unwrap_or(0) as u64
 }

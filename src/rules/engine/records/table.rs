@@ -35,16 +35,19 @@ pub struct Blame {
 }
 
 impl Record for Blame {
+    #[inline]
     fn to_cell(self) -> Cell {
         cell([self.goal.0, self.table.0, self.stack.0, Value::ZERO], 0)
     }
 
+    #[inline]
     fn from_cell(&Cell { parts: [goal, table, stack, _], .. }: &Cell) -> Blame {
         Blame { goal: Link::to(goal), table: Link::to(table), stack: Link::to(stack) }
     }
 }
 
 impl Rest {
+    #[inline]
     pub fn to_value(self) -> Value {
         match self {
             Rest::Everything => Value::ONE,
@@ -53,6 +56,7 @@ impl Rest {
         }
     }
 
+    #[inline]
     pub fn from_value(value: Value) -> Rest {
         match value {
             _ if value == Value::ONE => Rest::Everything,
@@ -63,10 +67,12 @@ impl Rest {
 }
 
 impl Record for Entry {
+    #[inline]
     fn to_cell(self) -> Cell {
         cell([self.goal.0, self.answers.0, self.rest.to_value(), self.next.0], 0)
     }
 
+    #[inline]
     fn from_cell(&Cell { parts: [goal, answers, rest, next], .. }: &Cell) -> Entry {
         let (goal, answers, next) = (Link::to(goal), Link::to(answers), Link::to(next));
         Entry { goal, answers, rest: Rest::from_value(rest), next }
@@ -79,6 +85,7 @@ impl<S: Store> Engine<'_, S> {
     }
 
     /// The entry of a goal that has been posed.
+    #[inline]
     pub fn entry(&self, table: Link<Entry>, goal: Link<Goal>) -> Entry {
         self.table(table)
             .find(|entry| entry.goal == goal)
@@ -145,6 +152,7 @@ impl<S: Store> Engine<'_, S> {
     }
 
     /// `table` with a newest answer for `goal`, if there is one, and with what is left to try.
+    #[inline]
     pub fn record(
         &mut self,
         table: Link<Entry>,

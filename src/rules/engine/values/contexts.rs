@@ -13,6 +13,15 @@ struct Place {
     slot: usize,
 }
 
+/// A way for a context to go into a term.
+pub struct Way {
+    /// Its place among the signatures of the context's sort.
+    index: usize,
+    pub slot: usize,
+    /// The sort of the context in that slot.
+    pub sort: SortId,
+}
+
 /// A search through the splits of one term: outermost first, and then in the grammar's order.
 pub struct Splits {
     /// From the whole term down to the part in the hole.
@@ -56,25 +65,12 @@ impl Splits {
                 return Ok(place.term);
             }
             engine.spend(1)?;
-            let (term, form) = (place.term, place.term.form());
-            let mut signatures = grammar.signatures_of(place.sort).enumerate().skip(place.tried);
-            let way = signatures.find_map(|(index, signature)| {
-                if signature.form != form || !term.is_cell() {
-                    return None;
-                }
-                let hole = grammar.hole_slot(signature)?;
-                let fits = |(slot, &sort)| slot == hole || engine.is(engine.part(term, slot), sort);
-                signature.slots.iter().enumerate().all(fits).then_some((
-                    index,
-                    hole,
-                    signature.slots[hole],
-                ))
-            });
+            let way = engine.ways_into(place.term, place.sort, place.tried).next();
             is_new = way.is_some();
             match way {
-                Some((index, slot, sort)) => {
+                Some(Way { index, slot, sort }) => {
                     (place.tried, place.slot) = (index + 1, slot);
-                    let term = engine.part(term, slot);
+                    let term = engine.part(place.term, slot);
                     self.path.push(Place { term, sort, tried: 0, slot: 0 });
                 }
                 None => drop(self.path.pop()),
@@ -94,6 +90,20 @@ impl Splits {
 }
 
 impl<S: Store> Engine<'_, S> {
+    /// The ways for a context of `sort` to go into `term`, by the signatures from number `first`
+    /// on.
+    #[inline]
+    pub fn ways_into(&self, term: Value, sort: SortId, first: usize) -> impl Iterator<Item = Way> {
+        let signatures = self.grammar.signatures_of(sort).enumerate().skip(first);
+        let alike = signatures.filter(move |(_, own)| term.is_cell() && own.form == term.form());
+        alike.filter_map(move |(index, signature)| {
+            let hole = self.grammar.hole_slot(signature)?;
+            let fits = |(slot, &sort)| slot == hole || self.is(self.part(term, slot), sort);
+            let way = Way { index, slot: hole, sort: signature.slots[hole] };
+            signature.slots.iter().enumerate().all(fits).then_some(way)
+        })
+    }
+
     pub fn plug(&mut self, mut sort: SortId, mut context: Value, inner: Value) -> Computed {
         let mut path = Vec::new();
         while context.form() != FormId::HOLE {

@@ -110,7 +110,14 @@ impl<S: Store> Engine<'_, S> {
         self.insert(map, entry, self.hash(key), Shape::new(FormId::MAP, fits))
     }
 
-    /// The same for a map that is of no sort, and whose keys are integers.
+    /// Leaves an entry that no map has, by which a search can tell what `name` has stood for.
+    pub(super) fn record_binding(&mut self, name: Value, value: Value) {
+        let empty = Value::constant(FormId::EMPTY_MAP);
+        let parts = [name.plain(), value, empty, empty];
+        self.store.alloc(Cell { parts, site: Site::NONE, depth: self.step as u32 });
+    }
+
+    /// Updates a map that is of no sort, and whose keys are integers.
     pub(super) fn with_entry(&mut self, map: Value, key: Value, value: Value) -> Computed {
         let key = key.plain();
         self.insert(map, Entry { key, value, birth: 0 }, self.hash(key), Shape::new(FormId::MAP, 1))

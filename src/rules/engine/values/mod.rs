@@ -8,6 +8,7 @@ mod families;
 mod judgements;
 mod lists;
 mod maps;
+mod occurrences;
 mod placeholders;
 mod store;
 mod substitution;
@@ -116,6 +117,7 @@ pub struct Engine<'a, S> {
     pub allows_capture: bool,
     /// Only an engine that reads a state back has these.
     pub placeholders: Option<Placeholders>,
+    occurrences: occurrences::Occurrences,
 }
 
 impl<'a, S: Store> Engine<'a, S> {
@@ -137,6 +139,7 @@ impl<'a, S: Store> Engine<'a, S> {
             effort: 0,
             allows_capture: false,
             placeholders: None,
+            occurrences: Default::default(),
         }
     }
 
@@ -247,6 +250,12 @@ impl<'a, S: Store> Engine<'a, S> {
 
     /// `value` with another part in one slot.
     pub fn with_part(&mut self, value: Value, slot: usize, part: Value) -> Value {
+        let arity = self.arity(value);
+        if arity <= WIDTH {
+            let Cell { mut parts, site, .. } = *self.cell(value);
+            parts[slot] = part;
+            return self.make(value.form(), &parts[..arity], site);
+        }
         let mut parts = self.parts(value);
         parts[slot] = part;
         self.make(value.form(), &parts, self.site(value))
@@ -309,6 +318,7 @@ impl<'a, S: Store> Engine<'a, S> {
                 only.as_truth().map(|truth| Value::truth(!truth)).ok_or(Failure::Undefined)
             }
             (Operation::Substitute, &[term, replacement, name]) => {
+                self.record_binding(name, replacement);
                 self.substitute(term, replacement, name)
             }
             (Operation::SubstituteAll, &[term, replacements]) => {

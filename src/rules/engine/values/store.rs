@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 
 use super::Site;
-use crate::runtime::{Addr, Heap, Integers, Trace, Value, Visit};
+use crate::runtime::{Addr, CellKey, Heap, Integers, Trace, Value, Visit};
 
 /// The parts in one cell.
 pub const WIDTH: usize = 4;
@@ -31,6 +31,8 @@ pub trait Store {
     fn alloc(&mut self, cell: Cell) -> Addr;
     fn integers(&self) -> &Integers;
     fn integer(&mut self, number: BigInt) -> Value;
+    /// A cell that only a view has made has none.
+    fn key(&self, at: Addr) -> Option<CellKey>;
     fn size(&self) -> usize;
     fn is_due(&self) -> bool;
 }
@@ -52,6 +54,10 @@ impl Store for &mut Memory {
 
     fn integer(&mut self, number: BigInt) -> Value {
         Heap::integer(self, number)
+    }
+
+    fn key(&self, at: Addr) -> Option<CellKey> {
+        Heap::key(self, at)
     }
 
     fn size(&self) -> usize {
@@ -96,6 +102,10 @@ impl Store for Scratch<'_> {
 
     fn integer(&mut self, number: BigInt) -> Value {
         self.integers.get_or_insert_with(|| self.base.integers().clone()).store(number)
+    }
+
+    fn key(&self, at: Addr) -> Option<CellKey> {
+        self.base.key(at)
     }
 
     fn size(&self) -> usize {

@@ -12,7 +12,7 @@ use crate::runtime::Value;
 use crate::text::deeper;
 
 /// Results are cached only after this many cells. A small term is faster to walk again.
-const UNCACHED: u64 = 200;
+const UNCACHED: u64 = if cfg!(test) { 8 } else { 100 };
 
 type Names = Rc<FxHashSet<Value>>;
 
@@ -172,6 +172,13 @@ impl<'a, S: Store> Engine<'a, S> {
         }
         subst.visited += 1;
         self.spend(1)?;
+        let free = match subst.visited <= UNCACHED {
+            true => self.occurrences.get(&term).cloned().flatten(),
+            false => self.few_free_names(term)?,
+        };
+        if free.is_some_and(|names| !names.contains(&subst.name)) {
+            return Ok(term);
+        }
         if subst.visited <= UNCACHED {
             return self.replace_within(term, subst);
         }
@@ -253,9 +260,10 @@ impl<'a, S: Store> Engine<'a, S> {
         }
         let free = match &subst.free {
             Some(free) => free,
-            None => {
-                subst.free.insert(self.free_names(subst.replacement, &mut FxHashMap::default())?)
-            }
+            None => subst.free.insert(match self.few_free_names(subst.replacement)? {
+                Some(few) => Rc::new(few.iter().copied().collect()),
+                None => self.free_names(subst.replacement, &mut FxHashMap::default())?,
+            }),
         };
         Ok(self.bound_in(term, slot).find(|name| free.contains(name)))
     }
