@@ -1,67 +1,28 @@
-//! Measures vmdbg against its targets, and beside `ocamldebug` if that is installed. Words after
-//! `cargo bench --` choose sections, by the names in `main`.
+//! Measures vmdbg, and beside it `ocamldebug`, Maude and SWI-Prolog if they are installed. Words
+//! after `cargo bench --` choose sections, by the names in `main`.
 
+mod conditions;
+mod growth;
 mod maude;
+mod measure;
 mod ocaml;
 mod process;
 mod programs;
+mod searches;
 #[path = "../../tests/support/mod.rs"]
 mod support;
 mod workloads;
 
 use std::time::Instant;
 
+use measure::{
+    best_of, finished, heading, jump_times, mebibytes, median, places, quantile, seconds,
+};
 use process::{Batch, run};
 use support::Terminal;
-use vmdbg::Debugger;
 use workloads::Workload;
 
-const REPEATS: usize = 9;
 const KEY_PRESSES: usize = 200;
-
-fn seconds(work: impl FnOnce()) -> f64 {
-    let start = Instant::now();
-    work();
-    start.elapsed().as_secs_f64()
-}
-
-fn quantile(mut samples: Vec<f64>, share: f64) -> f64 {
-    samples.sort_by(f64::total_cmp);
-    samples[((samples.len() as f64 * share).ceil() as usize).max(1) - 1]
-}
-
-fn median(samples: impl IntoIterator<Item = f64>) -> f64 {
-    quantile(samples.into_iter().collect(), 0.5)
-}
-
-/// The least of each of several measures, which take turns. A shared processor is at times half as
-/// fast for seconds on end, and a median would then set one side's slow rounds against the other's
-/// fast ones.
-fn best_of<const N: usize>(mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
-    let rounds: Vec<[f64; N]> = (0..REPEATS).map(|_| round()).collect();
-    std::array::from_fn(|index| rounds.iter().map(|round| round[index]).fold(f64::NAN, f64::min))
-}
-
-/// Places in a run, evenly spread but in no order: multiples of the golden ratio.
-fn places(count: usize) -> impl Iterator<Item = f64> {
-    (1..=count).map(|index| (index as f64 * 0.618_033_988_75).fract())
-}
-
-fn heading(title: &str, columns: &str) {
-    println!("\n### {title}\n\n| {columns} |\n|{}", "---|".repeat(columns.split('|').count()));
-}
-
-fn finished(workload: &Workload) -> (Debugger, f64) {
-    let mut debugger = workload.load();
-    let time = seconds(|| debugger.goto(u64::MAX));
-    (debugger, time)
-}
-
-/// The seconds that each of 101 jumps takes, in a run that has been recorded to its end.
-fn jump_times(debugger: &mut Debugger) -> Vec<f64> {
-    let steps = debugger.step() as f64;
-    places(101).map(|place| seconds(|| debugger.goto((place * steps) as u64))).collect()
-}
 
 fn peer() {
     const MACHINES: [&str; 3] = ["zinc", "fam", "cek"];
@@ -160,32 +121,6 @@ fn unlike() {
         "| Against ocamlrun: the mean, and the worst | | {} |",
         [0, 1, 2].map(summary).join(" | ")
     );
-}
-
-fn questions() {
-    const MACHINES: [&str; 3] = ["cek", "zinc", "fam"];
-    heading(
-        "`continue` on fib 28, recorded, against no breakpoint",
-        "Never hit | `cek` | `zinc` | `fam`",
-    );
-    let time = |machine: &'static str, command: &str| {
-        let mut debugger = workloads::fib(28, machine).load();
-        debugger.command(command).unwrap();
-        seconds(|| drop(debugger.command("continue").unwrap()))
-    };
-    let commands = [
-        ["break if $depth > 1000"; 3],
-        ["break in fib if n == 99"; 3],
-        ["break rule primitive", "break rule primitive", "break rule Head"],
-        ["watch n if n == 99"; 3],
-    ];
-    for row in commands {
-        let ratios = [0, 1, 2].map(|at| {
-            let [with, without] = best_of(|| [time(MACHINES[at], row[at]), time(MACHINES[at], "")]);
-            with / without
-        });
-        println!("| `{}` | {} |", row[0], ratios.map(|ratio| format!("{ratio:.1}×")).join(" | "));
-    }
 }
 
 fn marking() {
@@ -312,12 +247,6 @@ fn start() {
     );
 }
 
-fn mebibytes(peak: Option<f64>) -> String {
-    peak.map_or("not measured on this system".to_owned(), |bytes| {
-        format!("{:.0} MiB", bytes / f64::from(1 << 20))
-    })
-}
-
 fn memory() {
     let mut batch = Batch::start(&workloads::count(1_000_000_000));
     let time = seconds(|| assert!(batch.give("continue").contains("step 1,000,000,000")));
@@ -336,46 +265,6 @@ fn memory() {
     );
 }
 
-fn derivation() {
-    let (mut debugger, time) = finished(&workloads::big_step_loop(1_000_000));
-    let steps = debugger.step();
-    println!(
-        "\nThe derivation of a million turns of a loop on `imp-big`: {steps} recorded steps in \
-         {time:.1} s, and the slowest of 101 jumps {:.1} ms.",
-        quantile(jump_times(&mut debugger), 1.0) * 1e3
-    );
-}
-
-fn scaling() {
-    heading("Ten times as much", "Of | Time | Ratio | Peak memory | Ratio");
-    let pairs = [
-        ("steps", [1_000_000, 10_000_000].map(workloads::count)),
-        ("live stack", [1_000_000, 10_000_000].map(workloads::sum)),
-        (
-            "live stack, on cek.rules",
-            [300_000, 3_000_000].map(|depth| workloads::sum(depth).on(CEK_RULES)),
-        ),
-        ("live heap", [300_000, 3_000_000].map(workloads::pairs)),
-        ("turns of a derivation", [100_000, 1_000_000].map(workloads::big_step_loop)),
-        ("source", [20_000, 200_000].map(workloads::definitions)),
-    ];
-    for (what, [small, large]) in pairs {
-        let measure = |workload| {
-            let mut batch = Batch::start(workload);
-            batch.give("continue");
-            [batch.started.elapsed().as_secs_f64(), batch.peak().unwrap_or(f64::NAN)]
-        };
-        let [time, peak, long, high] =
-            best_of(|| [measure(&small), measure(&large)].concat().try_into().unwrap());
-        println!(
-            "| {what} | {long:.2} s | {:.1}× | {} | {:.1}× |",
-            long / time,
-            mebibytes(Some(high).filter(|peak| peak.is_finite())),
-            high / peak
-        );
-    }
-}
-
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let chosen: Vec<&String> =
@@ -385,14 +274,14 @@ fn main() {
         ("peer", peer),
         ("rules", rules),
         ("marking", marking),
-        ("questions", questions),
+        ("conditions", conditions::all),
         ("unlike", unlike),
         ("recording", recording),
         ("machines", machines),
         ("keys", keys),
         ("memory", memory),
-        ("derivation", derivation),
-        ("scaling", scaling),
+        ("searches", searches::all),
+        ("growth", growth::all),
     ];
     // `cargo test --all-targets` runs this too, unoptimised and without `--bench`.
     if arguments.iter().any(|argument| argument == "--bench") {

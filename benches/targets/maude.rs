@@ -1,17 +1,22 @@
-//! The machine of `tests/machines/cek.rules` as Maude's equations, which record nothing.
+//! Maude, on the same rules. It records nothing.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-/// The seconds that Maude takes to rewrite `fib n`, by its own clock, which leaves out its start.
+/// The seconds that Maude takes to rewrite `fib n` by the machine of `tests/machines/cek.rules`.
 pub fn measure(n: u32) -> Option<f64> {
+    time("cek", &format!("red in CEK : fib({n}) ."))
+}
+
+/// The seconds that a command takes by Maude's own clock, which leaves out its start.
+pub fn time(module: &str, request: &str) -> Option<f64> {
     let mut command = Command::new("maude");
     command
-        .args(["-no-banner", "benches/targets/cek.maude"])
+        .args(["-no-banner", &format!("benches/targets/{module}.maude")])
         .stdin(Stdio::piped())
         .stdout(Stdio::piped());
     let mut maude = command.spawn().ok()?;
-    writeln!(maude.stdin.take()?, "red in CEK : fib({n}) .").ok()?;
+    writeln!(maude.stdin.take()?, "{request}").ok()?;
     let output = String::from_utf8(maude.wait_with_output().ok()?.stdout).ok()?;
-    Some(output.split("ms real").next()?.rsplit('(').next()?.parse::<f64>().ok()? / 1e3)
+    Some(output.rsplit_once("ms real")?.0.rsplit('(').next()?.parse::<f64>().ok()? / 1e3)
 }

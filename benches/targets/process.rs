@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::workloads::Workload;
 
@@ -11,6 +11,23 @@ const VMDBG: &str = env!("CARGO_BIN_EXE_vmdbg");
 pub fn run(arguments: &[&str]) {
     let output = Command::new(VMDBG).args(arguments).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
+/// Runs to the end, and gives the most memory that was seen to be held, where the system tells.
+pub fn peak_of(arguments: &[&str]) -> Option<f64> {
+    let mut child = Command::new(VMDBG).args(arguments).stdout(Stdio::null()).spawn().unwrap();
+    let mut most = None;
+    while child.try_wait().unwrap().is_none() {
+        most = peak(&child).or(most);
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    most
+}
+
+/// The most memory that `child` has held, in bytes.
+fn peak(child: &Child) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
+    Some(status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0)
 }
 
 /// A debugger that takes commands on its standard input.
@@ -42,10 +59,7 @@ impl Batch {
 
     /// The most memory that it has held, in bytes, where the system tells.
     pub fn peak(&self) -> Option<f64> {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).ok()?;
-        Some(
-            status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0,
-        )
+        peak(&self.child)
     }
 }
 

@@ -18,10 +18,6 @@ impl Workload {
         format!("{} on `{}`", self.name, self.machine)
     }
 
-    pub fn on(self, machine: &'static str) -> Workload {
-        Workload { machine, ..self }
-    }
-
     pub fn load(&self) -> Debugger {
         Debugger::load(&self.text, self.language, self.machine).unwrap()
     }
@@ -75,6 +71,16 @@ pub fn pairs(length: u64) -> Workload {
           in churn (3 * {length}) (build {length} nil)"
     );
     lambda("a million pairs live", "cek", &term)
+}
+
+/// A program for a rule file, in the language that its extension names.
+pub fn written(
+    name: &str,
+    language: &'static str,
+    machine: &'static str,
+    text: String,
+) -> Workload {
+    Workload { language, text, ..lambda(name, machine, "") }
 }
 
 pub fn definitions(count: u64) -> Workload {
